@@ -9,6 +9,8 @@ mod question;
 
 mod evidence;
 
+mod engine;
+
 mod solver;
 
 mod cegar;

@@ -4,14 +4,14 @@ use super::images::Images;
 use super::level::{Classes, Level};
 use crate::base::{Buffer, Lists, Meter, Result};
 use crate::model::{ActionId, StateId};
-use crate::solver::{MayMust, Rules};
+use crate::solver::{Choices, Game, Labelling, MayMust, Menus};
 
 /// Equal partitions of equal behaviour give equal results, whatever the order of the states.
-pub(super) fn abstract_level(level: &Level, images: &Images, rules: &Rules<'_>) -> Result<MayMust> {
-    let (meter, blocks) = (rules.meter, level.sizes.len());
+pub(super) fn abstract_level(level: &Level, images: &Images, game: &Game<'_>) -> Result<MayMust> {
+    let (meter, blocks) = (game.meter, level.sizes.len());
     let of_block = images.by_block(blocks, meter)?;
     let outcomes = |image| images.outcomes(image);
-    let mut abstraction = MayMust::new(meter.account())?;
+    let mut abstraction = Choices::new(meter.account())?;
     let (mut mentions, mut may) = (meter.buffer(), meter.buffer());
     for block in 0..blocks {
         for images in of_block.get(block).chunk_by(|a, b| a.action == b.action) {
@@ -21,12 +21,12 @@ pub(super) fn abstract_level(level: &Level, images: &Images, rules: &Rules<'_>) 
                 Classes::Merged => false,
                 Classes::Exact => true,
                 Classes::ExactFor(bits) => {
-                    bits.contains(block * rules.action_count() + action.index())
+                    bits.contains(block * game.action_count() + action.index())
                 }
             };
             if exact || images.len() == 1 {
                 for (may, must) in images.iter().map(outcomes) {
-                    abstraction.push_choice(action, may, must)?;
+                    abstraction.push(action, may, must)?;
                 }
                 continue;
             }
@@ -48,33 +48,35 @@ pub(super) fn abstract_level(level: &Level, images: &Images, rules: &Rules<'_>) 
             may.extend(runs().filter(is_sure).map(|run| run[0].0))?;
             let must = may.len();
             may.extend(runs().filter(|run| !is_sure(run)).map(|run| run[0].0))?;
-            abstraction.push_choice(action, &may, must)?;
+            abstraction.push(action, &may, must)?;
         }
         abstraction.graph.close_state()?;
     }
+    let mut labelling = Labelling(meter.buffer());
     for (&label, &block) in level.stage.labelling.0.iter().zip(level.block_of.iter()) {
         meter.tick(1)?;
-        abstraction.labelling.set(StateId(block), label)?;
+        labelling.set(StateId(block), label)?;
     }
-    abstraction.initial = meter.collect(
+    let mut initial = meter.collect(
         level
             .stage
             .initial
             .iter()
             .map(|&state| StateId(level.block(state))),
     )?;
-    abstraction.initial.make_set();
-    if rules.idle_key().is_some() {
-        intersect_menus(level, &level.members(rules)?, &mut abstraction, meter)?;
+    initial.make_set();
+    let mut menus = Menus::new(meter.account())?;
+    if game.idle_key().is_some() {
+        intersect_menus(level, &level.members(game)?, &mut menus, meter)?;
     }
-    Ok(abstraction)
+    Ok(abstraction.finish(initial, labelling, menus))
 }
 
 /// A block surely offers what all its members that can be blocked offer.
 fn intersect_menus(
     level: &Level,
     members: &Lists<StateId>,
-    abstraction: &mut MayMust,
+    of_blocks: &mut Menus,
     meter: &Meter,
 ) -> Result<()> {
     let menus = &level.stage.menus;
@@ -92,7 +94,7 @@ fn intersect_menus(
             meter.tick(1 + common.len())?;
             common.retain(|action| menu.binary_search(action).is_ok());
         }
-        abstraction.menus.push(first.map(|_| &*common))?;
+        of_blocks.push(first.map(|_| &*common))?;
     }
     Ok(())
 }

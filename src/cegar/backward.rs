@@ -17,8 +17,8 @@ const SMALL_BLOCK: usize = 16;
 
 /// Splits by the Conc sets, and the classes in which only some choices pass.
 pub(super) fn backward(demands: &Demands<'_>) -> Result<Splits> {
-    let (claim, meter) = (demands.claim, demands.rules.meter);
-    let members = demands.level.members(demands.rules)?;
+    let (claim, meter) = (demands.claim, demands.game.meter);
+    let members = demands.level.members(demands.game)?;
     let mut concs = Concs {
         demands,
         members: &members,
@@ -127,10 +127,7 @@ impl Concs<'_> {
     /// if they are no quicker to find than it is to try every member.
     fn candidates(&self, node: NodeId, members: usize) -> Result<Option<Buffer<StateId>>> {
         let Demands {
-            claim,
-            level,
-            rules,
-            ..
+            claim, level, game, ..
         } = self.demands;
         let (stage, action, states) = (
             &level.stage,
@@ -156,30 +153,27 @@ impl Concs<'_> {
             .filter(|&(size, _)| size <= members / 8);
         let Some((_, children)) = narrowest else {
             return (action != STANDS_STILL)
-                .then(|| stage.offering(action, rules.meter))
+                .then(|| stage.offering(action, game.meter))
                 .transpose();
         };
         let outcomes = union(
             children.iter().map(|&child| self.conc(child)),
             states,
-            rules.meter,
+            game.meter,
         )?;
         match action {
             STANDS_STILL => Ok(Some(outcomes)),
-            _ => stage.sources_of(&outcomes, rules.meter).map(Some),
+            _ => stage.sources_of(&outcomes, game.meter).map(Some),
         }
     }
 
     fn work_out(&mut self, node: NodeId) -> Result<u32> {
         let Demands {
-            claim,
-            level,
-            rules,
-            ..
+            claim, level, game, ..
         } = self.demands;
         let (block, action) = (claim.blocks[node.index()], claim.actions[node.index()]);
         let (demands, members) = (self.demands, self.members.get(block as usize));
-        let (candidates, mut conc) = (self.candidates(node, members.len())?, rules.meter.buffer());
+        let (candidates, mut conc) = (self.candidates(node, members.len())?, game.meter.buffer());
         for &state in candidates.as_deref().unwrap_or(members) {
             let is_good = |child, outcome| self.contains(child, outcome);
             if level.block(state) == block && demands.passing_move(node, state, is_good)?.is_some()
@@ -190,7 +184,7 @@ impl Concs<'_> {
         if action != STANDS_STILL && matches!(level.classes, Classes::ExactFor(_)) {
             let mut passing = conc.iter().peekable();
             for member in members {
-                rules.meter.tick(2)?;
+                game.meter.tick(2)?;
                 if passing.next_if_eq(&member).is_none()
                     && demands.moves(node, *member).next().is_some()
                 {
@@ -216,7 +210,7 @@ impl Concs<'_> {
         as_bits(
             states,
             self.demands.level.block_of.len(),
-            self.demands.rules.meter,
+            self.demands.game.meter,
         )
     }
 
@@ -227,7 +221,7 @@ impl Concs<'_> {
         members: &[StateId],
         conc: &mut Buffer<StateId>,
     ) -> Result<()> {
-        let (demands, meter) = (self.demands, self.demands.rules.meter);
+        let (demands, meter) = (self.demands, self.demands.game.meter);
         let (mut inside, mut steps) = (self.as_bits(conc)?, meter.buffer());
         for &member in members
             .iter()

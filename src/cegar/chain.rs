@@ -1,21 +1,21 @@
 //! The loop: check, concretize, refine.
 
-use std::cell::Cell;
-
 use super::backward::backward;
 use super::claim::Claim;
 use super::concretize::Concretization;
 use super::demands::Demands;
 use super::descend::{Origin, descend};
 use super::layout::Layout;
-use super::level::{Group, Level, reabstract, recompose};
-use super::{Pause, refine, witness};
+use super::level::{Group, Level, reabstract};
+use super::stage::{Exploration, Stage};
+use super::{refine, witness};
 use crate::base::{Buffer, Error, Result};
+use crate::engine::Counts;
 use crate::evidence::{Evidence, Strategy};
 use crate::question::Abstraction;
 use crate::solver::{
-    Composition, Counts, Decider, Moves, OnTheFly, Rules, Search, Spec, SpecClasses, find_attacks,
-    reduce_spec, unfold,
+    Composition, Game, Moves, OnTheFly, Search, Spec, SpecClasses, find_attacks, reduce_spec,
+    unfold,
 };
 
 /// A nondeterministic specification with more states than this is reduced first, since every
@@ -27,11 +27,9 @@ const LARGE_COMPONENT: usize = 256;
 /// A single level is cut into layers once this many counterexamples were each larger than all
 /// before, as they are while a counter is taken apart value by value.
 const PATIENCE: u32 = 3;
-/// Steps of the search between two pauses.
-const SLICE: u64 = 1 << 13;
 
-pub(crate) struct Chain<'a> {
-    rules: &'a Rules<'a>,
+pub(super) struct Chain<'a> {
+    game: Game<'a>,
     spec: Spec,
     spec_classes: Option<SpecClasses>,
     abstraction: Abstraction,
@@ -54,127 +52,144 @@ pub(crate) struct Chain<'a> {
     /// The most nodes of a counterexample at the top, and how often that has grown.
     growth: (usize, u32),
     iterations: u64,
-    /// Counted while the search still borrows the levels.
-    pairs: Cell<u64>,
+    /// Of the searches before `search`.
+    pairs: u64,
+    /// The level that is being composed.
+    exploration: Option<Exploration<'a>>,
+    /// The abstract check, while it runs and once it holds.
+    search: Option<(OnTheFly<'a>, Search)>,
 }
 
 impl<'a> Chain<'a> {
-    pub(crate) fn new(
-        rules: &'a Rules<'a>,
-        layout: Layout,
-        abstraction: Abstraction,
-    ) -> Result<Self> {
-        let (mut spec, mut spec_classes) = (Spec::new(rules)?, None);
+    pub(super) fn new(game: &Game<'a>, layout: Layout, abstraction: Abstraction) -> Result<Self> {
+        let (mut spec, mut spec_classes) = (Spec::new(game)?, None);
         if !spec.is_deterministic() && spec.state_count() > SMALL_SPEC {
-            let (reduced, classes) = reduce_spec(rules)?;
+            let (reduced, classes) = reduce_spec(game)?;
             (spec, spec_classes) = (reduced, Some(classes));
         }
         Ok(Self {
-            rules,
+            game: game.clone(),
             spec,
             spec_classes,
             abstraction,
-            groups: layout.groups(rules)?,
+            groups: layout.groups(game)?,
             top: layout.top,
-            levels: rules.meter.buffer(),
+            levels: game.meter.buffer(),
             current: 0,
-            claims: rules.meter.buffer(),
+            claims: game.meter.buffer(),
             top_moves: None,
-            trail: rules.meter.buffer(),
+            trail: game.meter.buffer(),
             real: None,
             growth: (0, 0),
             iterations: 1,
-            pairs: Cell::new(0),
+            pairs: 0,
+            exploration: None,
+            search: None,
         })
     }
 
-    /// Works until the verdict is known. After an error the chain is of no further use.
-    pub(crate) fn run(&mut self, pause: Pause<'_>) -> Result<bool> {
+    /// As [`Engine::run`](crate::engine::Engine::run).
+    pub(super) fn run(&mut self, until: u64) -> Result<Option<bool>> {
         loop {
-            if let Some(holds) = self.step(pause)? {
-                return Ok(holds);
+            let verdict = self.step(until)?;
+            if verdict.is_some() || self.game.meter.work() > until {
+                return Ok(verdict);
             }
-            pause()?;
         }
+    }
+
+    /// Frees what is large, after which the chain is of no further use.
+    pub(super) fn release(&mut self) {
+        (self.exploration, self.search) = (None, None);
+        self.levels.clear();
     }
 
     /// Does the next thing at the top or at one level.
-    fn step(&mut self, pause: Pause<'_>) -> Result<Option<bool>> {
-        let (rules, index) = (self.rules, self.groups.len() - self.claims.len());
+    fn step(&mut self, until: u64) -> Result<Option<bool>> {
+        let index = self.groups.len() - self.claims.len();
         if self.current < index {
-            if self.current == self.levels.len() {
-                self.levels.push(Level::new(
-                    &self.groups[self.current],
-                    self.levels.last(),
-                    self.abstraction,
-                    rules,
-                    pause,
-                )?)?;
+            if self.compose(self.current, until)? {
+                reabstract(&mut self.levels, self.current, &self.game)?;
+                self.current += 1;
             }
-            recompose(&mut self.levels, self.current, rules, pause)?;
-            reabstract(&mut self.levels, self.current, rules)?;
-            self.current += 1;
-            return Ok(None);
+        } else if self.claims.is_empty() {
+            return Ok(self.check_top(until)?.then_some(true));
+        } else if self.compose(index, until)? {
+            self.follow(index)?;
         }
-        if self.claims.is_empty() {
-            return Ok(self.check_top(pause)?.then_some(true));
-        }
-        recompose(&mut self.levels, index, rules, pause)?;
-        self.follow(index)?;
         Ok(self.real.is_some().then_some(false))
     }
 
-    fn top_system(&self) -> Result<OnTheFly<'_>> {
-        let lower = self.levels.last().map(Level::operand);
-        OnTheFly::new(
-            self.rules,
-            Composition::new(self.rules, &self.top, lower, None)?,
-        )
-    }
-
-    /// Returns whether the abstract check holds. If not, there is a claim for the highest level.
-    fn check_top(&mut self, pause: Pause<'_>) -> Result<bool> {
-        let rules = self.rules;
-        let (mut system, mut search) = (self.top_system()?, Search::new(&self.spec, rules)?);
-        let mut solve = || loop {
-            match search.run(&mut system, &self.spec, rules, rules.meter.work() + SLICE)? {
-                Some(holds) => return Ok(holds),
-                None => pause()?,
+    /// Works on the stage of a level, and returns whether it is up to date. The abstraction below
+    /// it must be so.
+    fn compose(&mut self, index: usize, until: u64) -> Result<bool> {
+        if self
+            .levels
+            .get(index)
+            .is_some_and(|level| level.is_composed)
+        {
+            return Ok(true);
+        }
+        let (game, group) = (&self.game, &self.groups[index]);
+        let stage = match (&*group.components, self.levels[..index].last()) {
+            (&[only], None) => Stage::lone(only as usize, &group.shared, game)?,
+            (components, lower) => {
+                let start = || Exploration::new(components, lower.map(Level::operand), game);
+                let mut exploration = self.exploration.take().map_or_else(start, Ok)?;
+                if !exploration.run(&group.shared, game, until)? {
+                    self.exploration = Some(exploration);
+                    return Ok(false);
+                }
+                exploration.finish(&group.shared, game)?
             }
         };
-        let verdict: Result<bool> = solve();
-        self.pairs
-            .set(self.pairs.get() + search.pair_count() as u64);
-        let holds = verdict?;
-        let mut found = None;
-        if let Some(level) = self.levels.last().filter(|_| !holds) {
-            let attacks = find_attacks(&mut system, &self.spec, rules, |state, spec| {
-                search.rank(state, spec)
-            })?;
-            let moves = attacks.moves(&mut system, rules.meter)?;
-            found = Some((
-                Claim::from_top(attacks.strategy, &self.top, &moves, level, rules)?,
-                moves,
-            ));
+        match self.levels.get_mut(..=index) {
+            Some([.., lower, level]) => level.replace_stage(stage, lower, game)?,
+            _ => self
+                .levels
+                .push(Level::new(group, stage, self.abstraction, game)?)?,
         }
-        drop(system);
+        Ok(true)
+    }
 
-        if let Some((claim, moves)) = found {
-            if claim.strategy.len() > self.growth.0 {
-                self.growth = (claim.strategy.len(), self.growth.1 + 1);
+    /// Works on the abstract check, and returns whether it is known to hold. Once it fails, there
+    /// is a claim for the highest level.
+    fn check_top(&mut self, until: u64) -> Result<bool> {
+        let (game, level) = (&self.game, &self.levels[self.levels.len() - 1]);
+        let (system, search) = match &mut self.search {
+            Some(running) => running,
+            none => {
+                let composition = Composition::new(game, &self.top, Some(level.operand()), None)?;
+                none.insert((
+                    OnTheFly::new(game, composition)?,
+                    Search::new(&self.spec, game)?,
+                ))
             }
-            self.claims.push(claim)?;
-            self.top_moves = Some(moves);
+        };
+        match search.run(system, &self.spec, game, until)? {
+            Some(false) => {}
+            verdict => return Ok(verdict.is_some()),
         }
-        Ok(holds)
+        let attacks = find_attacks(system, &self.spec, game, |state, spec| {
+            search.rank(state, spec)
+        })?;
+        let moves = attacks.moves(system, game.meter)?;
+        let claim = Claim::from_top(attacks.strategy, &self.top, &moves, level, game)?;
+        if claim.strategy.len() > self.growth.0 {
+            self.growth = (claim.strategy.len(), self.growth.1 + 1);
+        }
+        self.pairs += search.pair_count() as u64;
+        (self.search, self.top_moves) = (None, Some(moves));
+        self.claims.push(claim)?;
+        Ok(false)
     }
 
     /// Takes the last claim down through its level, or drops it so that the level above has to
     /// find another. Levels further up are left alone until a claim comes back to them.
     fn follow(&mut self, index: usize) -> Result<()> {
-        let rules = self.rules;
+        let game = &self.game;
         let (level, claim) = (&self.levels[index], &self.claims[self.claims.len() - 1]);
-        let demands = Demands::new(claim, level, &self.spec, rules)?;
+        let demands = Demands::new(claim, level, &self.spec, game)?;
         let conc = Concretization::new(&demands)?;
         if let Some(start) = conc.start() {
             let (strategy, origins) = descend(&conc, start)?;
@@ -184,12 +199,12 @@ impl<'a> Chain<'a> {
                 self.real = Some(strategy);
             } else {
                 self.claims
-                    .push(claim.passed_through(level, strategy, &origins, rules)?)?;
+                    .push(claim.passed_through(level, strategy, &origins, game)?)?;
             }
             return self.trail.push(origins);
         }
         let is_large = |&component: &u32| {
-            rules.factor(component as usize).graph.state_count() > LARGE_COMPONENT
+            game.factor(component as usize).graph.state_count() > LARGE_COMPONENT
         };
         let mut backward = (index == 0 || level.components.iter().any(is_large))
             .then(|| backward(&demands))
@@ -206,18 +221,18 @@ impl<'a> Chain<'a> {
         drop(conc);
         drop(demands);
         // Refinement below may already have taken from the abstraction what the claim used.
-        let is_stale = reabstract(&mut self.levels, index, rules)?;
+        let is_stale = reabstract(&mut self.levels, index, game)?;
         self.current = index;
         self.claims.pop();
         self.trail.pop();
         if !is_stale {
             let level = &mut self.levels[index];
-            let mut changed = backward.map_or(Ok(false), |splits| splits.apply(level, rules))?;
+            let mut changed = backward.map_or(Ok(false), |splits| splits.apply(level, game))?;
             if !changed || index > 0 {
-                changed |= forward.apply(level, rules)?;
+                changed |= forward.apply(level, game)?;
             }
             if is_alone && level.saves_little() {
-                level.stabilize(rules)?;
+                level.stabilize(game)?;
             }
             self.iterations += 1;
             changed
@@ -226,40 +241,37 @@ impl<'a> Chain<'a> {
         }
         Ok(())
     }
-}
 
-impl Decider for Chain<'_> {
-    fn evidence(&mut self, _holds: bool) -> Result<Evidence> {
-        let (rules, classes) = (self.rules, self.spec_classes.as_ref());
+    pub(super) fn evidence(&mut self) -> Result<Evidence> {
+        let (game, classes) = (&self.game, self.spec_classes.as_ref());
         if let Some((strategy, moves)) = self.real.take().zip(self.top_moves.as_ref()) {
             let found = witness::counterexample(
                 strategy,
                 (&self.top, moves),
                 self.levels.take(),
                 &self.trail,
-                rules,
+                game,
             )?;
             return Ok(Evidence::Counterexample(match classes {
-                Some(classes) => unfold(&found, &self.spec, classes, rules)?,
+                Some(classes) => unfold(&found, &self.spec, classes, game)?,
                 None => found,
             }));
         }
-        // The last search borrowed the levels and could not be kept.
-        let (mut system, mut search) = (self.top_system()?, Search::new(&self.spec, rules)?);
-        search.run(&mut system, &self.spec, rules, u64::MAX)?;
+        let (system, search) =
+            (self.search.as_ref()).ok_or_else(|| Error::internal("the chain has no verdict"))?;
         let mut proof = witness::proof(
             &self.top,
             &self.levels,
-            search.relation(&system, classes, rules)?,
-            rules,
+            search.relation(system, classes, game)?,
+            game,
         )?;
         proof.spec_representatives = classes
-            .map(|c| c.representative_map(rules.meter))
+            .map(|c| c.representative_map(game.meter))
             .transpose()?;
         Ok(Evidence::Proof(proof))
     }
 
-    fn counts(&self) -> Counts {
+    pub(super) fn counts(&self) -> Counts {
         Counts {
             blocks: self
                 .levels
@@ -267,7 +279,11 @@ impl Decider for Chain<'_> {
                 .map(|level| level.block_count() as u64)
                 .sum(),
             iterations: self.iterations,
-            pairs: self.pairs.get(),
+            pairs: self.pairs
+                + self
+                    .search
+                    .as_ref()
+                    .map_or(0, |(_, search)| search.pair_count() as u64),
         }
     }
 }

@@ -6,7 +6,7 @@ use super::stage::STANDS_STILL;
 use crate::base::{Buffer, Lists, Result};
 use crate::evidence::{NodeId, Play, Strategy};
 use crate::model::{ActionId, StateId};
-use crate::solver::{Moves, Rules};
+use crate::solver::{Game, Moves};
 
 /// A strategy whose moves are real for the components above a level, and what it asks of that
 /// level's abstraction.
@@ -27,9 +27,9 @@ impl Claim {
         top: &[u32],
         moves: &Moves,
         level: &Level,
-        rules: &Rules<'_>,
+        game: &Game<'_>,
     ) -> Result<Self> {
-        let mut claim = Self::new(strategy, rules)?;
+        let mut claim = Self::new(strategy, game)?;
         for (node, tuple) in moves.states.chunks_exact(top.len() + 1).enumerate() {
             let class = moves
                 .movers
@@ -43,7 +43,7 @@ impl Claim {
                 .iter()
                 .zip(tuple)
                 .map(|(&component, &state)| (component, StateId(state)));
-            claim.push(StateId(tuple[top.len()]), action, states, &[], rules)?;
+            claim.push(StateId(tuple[top.len()]), action, states, &[], game)?;
         }
         Ok(claim)
     }
@@ -54,9 +54,9 @@ impl Claim {
         level: &Level,
         strategy: Strategy,
         origins: &[Origin],
-        rules: &Rules<'_>,
+        game: &Game<'_>,
     ) -> Result<Self> {
-        let (mut claim, stage) = (Self::new(strategy, rules)?, &level.stage);
+        let (mut claim, stage) = (Self::new(strategy, game)?, &level.stage);
         for origin in origins {
             let states = (level.components.iter().enumerate())
                 .map(|(side, &component)| (component, stage.side(origin.member, side)));
@@ -66,15 +66,15 @@ impl Claim {
                 stage.lower_action(origin.choice),
                 states,
                 self.refused.get(origin.node.index()),
-                rules,
+                game,
             )?;
         }
         Ok(claim)
     }
 
     /// A claim to which `push` must add each node of the strategy.
-    fn new(strategy: Strategy, rules: &Rules<'_>) -> Result<Self> {
-        let meter = rules.meter;
+    fn new(strategy: Strategy, game: &Game<'_>) -> Result<Self> {
+        let meter = game.meter;
         Ok(Self {
             strategy,
             blocks: meter.buffer(),
@@ -91,23 +91,23 @@ impl Claim {
         action: ActionId,
         own: impl Iterator<Item = (u32, StateId)>,
         refused: &[ActionId],
-        rules: &Rules<'_>,
+        game: &Game<'_>,
     ) -> Result<()> {
         let node = self.blocks.len();
-        rules.meter.tick(2)?;
+        game.meter.tick(2)?;
         self.blocks.push(block.0)?;
         self.actions.push(action)?;
         if self.strategy.plays[node] != Play::Idle {
             return self.refused.close();
         }
-        let mut all = rules.meter.copy(refused)?;
+        let mut all = game.meter.copy(refused)?;
         for (component, state) in own {
-            let factor = rules.factor(component as usize);
-            let mut offered: Buffer<bool> = rules.meter.zeroed(factor.actions.len())?;
+            let factor = game.factor(component as usize);
+            let mut offered: Buffer<bool> = game.meter.zeroed(factor.actions.len())?;
             for choice in factor.graph.choices(state) {
                 offered[factor.graph.action(choice).index()] = true;
             }
-            rules.meter.tick(offered.len())?;
+            game.meter.tick(offered.len())?;
             let named = factor.actions.iter().zip(offered.iter()).skip(1);
             all.extend(
                 named

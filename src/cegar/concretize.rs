@@ -59,7 +59,7 @@ impl Arrivals {
                 ))?;
             }
         }
-        demands.rules.meter.tick(outcomes.len())
+        demands.game.meter.tick(outcomes.len())
     }
 
     fn at(&self, node: NodeId) -> impl Iterator<Item = StateId> {
@@ -80,7 +80,7 @@ pub(super) struct Concretization<'a> {
 
 impl<'a> Concretization<'a> {
     pub(super) fn new(demands: &'a Demands<'a>) -> Result<Self> {
-        let meter = demands.rules.meter;
+        let meter = demands.game.meter;
         let mut this = Self {
             demands,
             entries: meter.buffer(),
@@ -148,7 +148,7 @@ impl<'a> Concretization<'a> {
     }
 
     fn reach_forward(&mut self) -> Result<()> {
-        let (demands, meter) = (self.demands, self.demands.rules.meter);
+        let (demands, meter) = (self.demands, self.demands.game.meter);
         let mut arrivals = Arrivals {
             first: meter.filled(self.spans.len(), NONE)?,
             links: meter.buffer(),
@@ -208,7 +208,7 @@ impl<'a> Concretization<'a> {
 
     /// Finds Conc at a node whose children are judged.
     fn judge(&mut self, node: NodeId) -> Result<()> {
-        let (demands, meter, range) = (self.demands, self.demands.rules.meter, self.range(node));
+        let (demands, meter, range) = (self.demands, self.demands.game.meter, self.range(node));
         let (mut admitted, is_free) = (
             meter.buffer(),
             !range.is_empty() && demands.allows_free_steps(node),

@@ -15,13 +15,13 @@ use super::stage::STANDS_STILL;
 use crate::base::{Buffer, NONE, Result};
 use crate::evidence::{Answer, NodeId, Play, Side};
 use crate::model::{ActionId, ChoiceId, StateId};
-use crate::solver::{Condition, Key, Rules, Spec};
+use crate::solver::{Condition, Game, Key, Spec};
 
 pub(super) struct Demands<'a> {
     pub(super) claim: &'a Claim,
     pub(super) level: &'a Level,
     pub(super) spec: &'a Spec,
-    pub(super) rules: &'a Rules<'a>,
+    pub(super) game: &'a Game<'a>,
     /// Per key, the specification state for which it was last judged, and whether it is free.
     free_keys: Buffer<Cell<(u32, bool)>>,
 }
@@ -31,16 +31,16 @@ impl<'a> Demands<'a> {
         claim: &'a Claim,
         level: &'a Level,
         spec: &'a Spec,
-        rules: &'a Rules<'a>,
+        game: &'a Game<'a>,
     ) -> Result<Self> {
-        let free_keys = rules
+        let free_keys = game
             .meter
-            .filled(rules.key_count(), Cell::new((NONE, false)))?;
+            .filled(game.key_count(), Cell::new((NONE, false)))?;
         Ok(Self {
             claim,
             level,
             spec,
-            rules,
+            game,
             free_keys,
         })
     }
@@ -161,7 +161,7 @@ impl<'a> Demands<'a> {
     ) -> Result<bool> {
         let (may, must) = self.outcomes(&member, choice);
         for (side, _, children) in self.parts(node) {
-            self.rules.meter.tick(may.len() * children.len())?;
+            self.game.meter.tick(may.len() * children.len())?;
             let passed = match side {
                 Side::Forth => self.forth_outcome(children, may, good).is_some(),
                 Side::Back => must.iter().all(|&t| {
@@ -184,7 +184,7 @@ impl<'a> Demands<'a> {
         member: StateId,
         good: impl Fn(NodeId, StateId) -> bool + Copy,
     ) -> Result<Option<u32>> {
-        self.rules
+        self.game
             .meter
             .tick(1 + self.level.stage.graph.choice_range(member).len() / 4)?;
         for choice in self.moves(node, member) {
@@ -216,19 +216,19 @@ impl<'a> Demands<'a> {
         member: StateId,
         mut visit: impl FnMut(ChoiceId, StateId) -> Result<()>,
     ) -> Result<()> {
-        let (level, rules) = (self.level, self.rules);
+        let (level, game) = (self.level, self.game);
         let (state, block) = (
             self.claim.strategy.spec_states[node.index()],
             self.claim.blocks[node.index()],
         );
         for choice in level.stage.graph.choices(member) {
             let (action, (may, must)) = (level.stage.action(choice), level.stage.sets(choice));
-            rules.meter.tick(may.len())?;
+            game.meter.tick(may.len())?;
             // Where the adversary cannot pick the outcome, there must be only one.
-            let steerable = rules.condition != Condition::Back || may.len() == 1 && must.len() == 1;
+            let steerable = game.condition != Condition::Back || may.len() == 1 && must.len() == 1;
             if steerable
                 && !level.shared.contains(action.index())
-                && self.is_harmless(state, rules.key(action))
+                && self.is_harmless(state, game.key(action))
             {
                 for &target in may
                     .iter()

@@ -23,7 +23,7 @@ pub(super) fn descend(
     conc: &Concretization<'_>,
     start: StateId,
 ) -> Result<(Strategy, Buffer<Origin>)> {
-    let (above, meter) = (&conc.demands.claim.strategy, conc.demands.rules.meter);
+    let (above, meter) = (&conc.demands.claim.strategy, conc.demands.game.meter);
     let mut draft = Draft {
         conc,
         strategy: Strategy::new(meter.account())?,
@@ -103,17 +103,17 @@ impl<'a> Draft<'a> {
 
     fn add_free_step(&mut self, entry: &Entry, state: StateId) -> Result<()> {
         let demands = self.conc.demands;
-        let (spec, rules) = (demands.spec, demands.rules);
-        let key = rules.key(demands.level.stage.action(ChoiceId(entry.choice)));
+        let (spec, game) = (demands.spec, demands.game);
+        let key = game.key(demands.level.stage.action(ChoiceId(entry.choice)));
         let lost = |reply: StateId| (reply != state).then_some(reply);
-        if rules.condition == Condition::Back {
+        if game.condition == Condition::Back {
             for (index, answer) in spec.named_answers(state, key) {
                 self.add_child(entry.then, lost(spec.outcomes(index)[0]))?;
                 self.end_part(Side::Back, answer)?;
             }
             return Ok(());
         }
-        let mut replies = rules
+        let mut replies = game
             .meter
             .copy(spec.all_outcomes(spec.answers(state, key)))?;
         replies.make_set();
@@ -126,7 +126,7 @@ impl<'a> Draft<'a> {
     fn add_children(&mut self, children: &'a [NodeId], outcomes: &[StateId]) -> Result<()> {
         let (conc, demands) = (self.conc, self.conc.demands);
         for &outcome in outcomes {
-            demands.rules.meter.tick(children.len())?;
+            demands.game.meter.tick(children.len())?;
             for entry in demands
                 .children_at(children, outcome)
                 .filter_map(|child| conc.arrival(child, outcome))

@@ -4,9 +4,9 @@ use super::level::Group;
 use super::order::Sharing;
 use crate::base::{Bits, Buffer, Lists, Result};
 use crate::question::Options;
-use crate::solver::Rules;
+use crate::solver::Game;
 
-pub(crate) struct Layout {
+pub(super) struct Layout {
     /// The components that stay concrete.
     pub(super) top: Buffer<u32>,
     /// The components of each level, the lowest first.
@@ -15,8 +15,8 @@ pub(crate) struct Layout {
 
 impl Layout {
     /// The caller's split, or else one level per component.
-    pub(crate) fn new(rules: &Rules<'_>, options: &Options) -> Result<Self> {
-        let (meter, count) = (rules.meter, rules.question.system().len() as u32);
+    pub(super) fn new(game: &Game<'_>, options: &Options) -> Result<Self> {
+        let (meter, count) = (game.meter, game.question.system().len() as u32);
         let mut groups = Lists::new(meter.account())?;
         if let Some(split) = options.split {
             groups.items.extend(split as u32..count)?;
@@ -30,7 +30,7 @@ impl Layout {
         let mut order = if as_given {
             meter.collect((0..count).rev())?
         } else {
-            Sharing::new(rules)?.order()?
+            Sharing::new(game)?.order()?
         };
         // A lone component is abstracted, with nothing on top.
         let top = meter.collect(if count > 1 { order.pop() } else { None })?;
@@ -43,8 +43,8 @@ impl Layout {
     /// For three or more components that all share an action, such as a clock: one group on top,
     /// and only the largest unobserved component abstracted. Such components hold each other in
     /// check, so a level without the others has far more states than the whole system.
-    pub(crate) fn for_lockstep(rules: &Rules<'_>, options: &Options) -> Result<Option<Self>> {
-        let (sharing, count) = (Sharing::new(rules)?, rules.question.system().len());
+    pub(super) fn for_lockstep(game: &Game<'_>, options: &Options) -> Result<Option<Self>> {
+        let (sharing, count) = (Sharing::new(game)?, game.question.system().len());
         let lockstep =
             (0..sharing.users.len()).any(|action| sharing.users.get(action).len() == count);
         if !lockstep || count < 3 || options.keep_order || options.split.is_some() {
@@ -53,24 +53,20 @@ impl Layout {
         let merit = |&c: &u32| {
             (
                 !sharing.is_observed(c),
-                rules.factor(c as usize).graph.state_count(),
+                game.factor(c as usize).graph.state_count(),
             )
         };
         let abstracted = (0..count as u32).max_by_key(merit).unwrap_or(0);
-        let mut groups = Lists::new(rules.meter.account())?;
+        let mut groups = Lists::new(game.meter.account())?;
         groups.push(&[abstracted])?;
-        let top = rules
+        let top = game
             .meter
             .collect((0..count as u32).filter(|&c| c != abstracted))?;
         Ok(Some(Self { top, groups }))
     }
 
-    pub(crate) fn top(&self) -> &[u32] {
-        &self.top
-    }
-
-    pub(super) fn groups(&self, rules: &Rules<'_>) -> Result<Buffer<Group>> {
-        let (meter, sharing) = (rules.meter, Sharing::new(rules)?);
+    pub(super) fn groups(&self, game: &Game<'_>) -> Result<Buffer<Group>> {
+        let (meter, sharing) = (game.meter, Sharing::new(game)?);
         let mut outside = meter
             .collect((0..sharing.users.len()).map(|action| sharing.users.get(action).len()))?;
         let (mut inside, mut shared) = (Bits::new(meter.account()), Bits::new(meter.account()));

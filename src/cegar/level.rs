@@ -1,13 +1,14 @@
 //! One level of the chain: a stage, its partition and the abstraction that gives.
 
-use super::Pause;
+use std::rc::Rc;
+
 use super::abstraction::abstract_level;
 use super::images::Images;
 use super::stage::{Operand, Stage};
 use crate::base::{Bits, Buffer, Error, Lists, NONE, Result};
 use crate::model::{ActionId, StateId};
 use crate::question::Abstraction;
-use crate::solver::{Condition, MayMust, Rules, bisimulation};
+use crate::solver::{Choices, Condition, Game, Labelling, MayMust, Menus, bisimulation};
 
 /// So many states are gone through between two ticks.
 const PIECE: usize = 1 << 14;
@@ -44,8 +45,8 @@ pub(super) struct Level {
     /// Per block, the one it was part of when the level above was last composed.
     ancestors: Buffer<u32>,
     pub(super) classes: Classes,
-    abstraction: MayMust,
-    is_composed: bool,
+    abstraction: Rc<MayMust>,
+    pub(super) is_composed: bool,
     /// Of the stage, under the partition that the abstraction was made for.
     images: Option<Images>,
     /// Whether the stage, the partition or the classes have changed since then.
@@ -53,16 +54,15 @@ pub(super) struct Level {
 }
 
 impl Level {
-    /// A level with one block per label. The abstraction of `lower` must be up to date.
+    /// A level with one block per label.
     pub(super) fn new(
         group: &Group,
-        lower: Option<&Level>,
+        stage: Stage,
         abstraction: Abstraction,
-        rules: &Rules<'_>,
-        pause: Pause<'_>,
+        game: &Game<'_>,
     ) -> Result<Self> {
-        let meter = rules.meter;
-        let mut alphabet: Buffer<ActionId> = meter.zeroed(rules.action_count())?;
+        let meter = game.meter;
+        let mut alphabet: Buffer<ActionId> = meter.zeroed(game.action_count())?;
         for action in group
             .inside
             .iter()
@@ -70,22 +70,15 @@ impl Level {
             .chain([ActionId::UNNAMED])
         {
             meter.tick(1)?;
-            for action in [action, rules.hide(action)] {
+            for action in [action, game.hide(action)] {
                 alphabet[action.index()] = action;
             }
         }
-        let stage = Stage::new(
-            &group.components,
-            lower.map(Level::operand),
-            &group.shared,
-            rules,
-            pause,
-        )?;
-        let block_of = blocks_by_label(&stage, rules)?;
+        let block_of = blocks_by_label(&stage, game)?;
         let sizes = if stage.labelling.0.is_empty() {
             meter.filled(1, block_of.len() as u32)?
         } else {
-            count_members(&block_of, 0, rules)?
+            count_members(&block_of, 0, game)?
         };
         Ok(Self {
             components: meter.copy(&group.components)?,
@@ -95,12 +88,16 @@ impl Level {
             block_of,
             ancestors: meter.collect(0..sizes.len() as u32)?,
             sizes,
-            classes: match (rules.condition, abstraction) {
+            classes: match (game.condition, abstraction) {
                 (Condition::Forth, _) => Classes::Merged,
                 (_, Abstraction::Quotient) => Classes::Exact,
                 (_, Abstraction::MayMust) => Classes::ExactFor(Bits::new(meter.account())),
             },
-            abstraction: MayMust::new(meter.account())?,
+            abstraction: Rc::new(Choices::new(meter.account())?.finish(
+                meter.buffer(),
+                Labelling(meter.buffer()),
+                Menus::new(meter.account())?,
+            )),
             is_composed: true,
             images: None,
             is_outdated: true,
@@ -122,8 +119,8 @@ impl Level {
 
     /// Per block, its members, ascending. The sizes are known, which spares the first pass of
     /// [`Lists::grouped`] in every iteration.
-    pub(super) fn members(&self, rules: &Rules<'_>) -> Result<Lists<StateId>> {
-        let meter = rules.meter;
+    pub(super) fn members(&self, game: &Game<'_>) -> Result<Lists<StateId>> {
+        let meter = game.meter;
         // Shifted by one, the offsets serve as write cursors and end up in place.
         let starts = self
             .sizes
@@ -153,14 +150,14 @@ impl Level {
     }
 
     /// Refines the only level of a chain to a bisimulation, after which every claim is real.
-    pub(super) fn stabilize(&mut self, rules: &Rules<'_>) -> Result<()> {
+    pub(super) fn stabilize(&mut self, game: &Game<'_>) -> Result<()> {
         (self.block_of, _) = bisimulation(
             &self.stage.graph,
             |state| self.block(state) as usize,
-            rules.meter,
+            game.meter,
         )?;
-        self.sizes = count_members(&self.block_of, 0, rules)?;
-        self.ancestors = rules.meter.collect(0..self.sizes.len() as u32)?;
+        self.sizes = count_members(&self.block_of, 0, game)?;
+        self.ancestors = game.meter.collect(0..self.sizes.len() as u32)?;
         if let Classes::ExactFor(_) = self.classes {
             self.classes = Classes::Exact;
         }
@@ -169,13 +166,13 @@ impl Level {
     }
 
     /// Adds an empty block that is split off `parent`.
-    pub(super) fn add_block(&mut self, parent: u32, rules: &Rules<'_>) -> Result<u32> {
+    pub(super) fn add_block(&mut self, parent: u32, game: &Game<'_>) -> Result<u32> {
         let block = self.sizes.len();
 
         self.sizes.push(0)?;
         self.ancestors.push(self.ancestors[parent as usize])?;
         if let Classes::ExactFor(exact) = &mut self.classes {
-            let actions = rules.action_count();
+            let actions = game.action_count();
             for action in 0..actions {
                 if exact.contains(parent as usize * actions + action) {
                     exact.insert(block * actions + action)?;
@@ -185,18 +182,16 @@ impl Level {
         Ok(block as u32)
     }
 
-    /// Composes the stage anew, and carries the partition over: a state goes where the state with
+    /// Takes a stage that was composed anew, and carries the partition over: a state goes where the state with
     /// the lower block's ancestor was. That one was reachable, because the coarser abstraction had
     /// all moves of the finer one.
-    fn recompose(&mut self, lower: &mut Level, rules: &Rules<'_>, pause: Pause<'_>) -> Result<()> {
-        let (meter, own) = (rules.meter, self.components.len());
-        let stage = Stage::new(
-            &self.components,
-            Some(lower.operand()),
-            &self.shared,
-            rules,
-            pause,
-        )?;
+    pub(super) fn replace_stage(
+        &mut self,
+        stage: Stage,
+        lower: &mut Level,
+        game: &Game<'_>,
+    ) -> Result<()> {
+        let (meter, own) = (game.meter, self.components.len());
         let (mut block_of, mut scratch) = (meter.buffer(), meter.buffer());
         block_of.reserve(stage.graph.state_count())?;
         for state in stage.graph.states() {
@@ -212,7 +207,7 @@ impl Level {
                 self.block(before.ok_or_else(|| Error::internal("refinement added a state"))?),
             )?;
         }
-        self.sizes = count_members(&block_of, self.sizes.len(), rules)?;
+        self.sizes = count_members(&block_of, self.sizes.len(), game)?;
         (lower.ancestors.iter_mut().zip(0..)).for_each(|(ancestor, block)| *ancestor = block);
         (self.stage, self.block_of) = (stage, block_of);
         (self.is_composed, self.is_outdated, self.images) = (true, true, None);
@@ -220,15 +215,15 @@ impl Level {
     }
 }
 
-fn blocks_by_label(stage: &Stage, rules: &Rules<'_>) -> Result<Buffer<u32>> {
-    let mut block_of: Buffer<u32> = rules.meter.zeroed(stage.graph.state_count())?;
-    let (mut of_label, mut blocks) = (rules.meter.buffer(), 0);
+fn blocks_by_label(stage: &Stage, game: &Game<'_>) -> Result<Buffer<u32>> {
+    let mut block_of: Buffer<u32> = game.meter.zeroed(stage.graph.state_count())?;
+    let (mut of_label, mut blocks) = (game.meter.buffer(), 0);
     for state in stage
         .graph
         .states()
         .take_while(|_| !stage.labelling.0.is_empty())
     {
-        rules.meter.tick(1)?;
+        game.meter.tick(1)?;
         let block = of_label.cover(stage.labelling.of(state).index(), NONE)?;
         if *block == NONE {
             *block = blocks;
@@ -239,10 +234,10 @@ fn blocks_by_label(stage: &Stage, rules: &Rules<'_>) -> Result<Buffer<u32>> {
     Ok(block_of)
 }
 
-fn count_members(block_of: &[u32], blocks: usize, rules: &Rules<'_>) -> Result<Buffer<u32>> {
-    let mut sizes: Buffer<u32> = rules.meter.zeroed(blocks)?;
+fn count_members(block_of: &[u32], blocks: usize, game: &Game<'_>) -> Result<Buffer<u32>> {
+    let mut sizes: Buffer<u32> = game.meter.zeroed(blocks)?;
     for piece in block_of.chunks(PIECE) {
-        rules.meter.tick(piece.len() / 2)?;
+        game.meter.tick(piece.len() / 2)?;
         for &block in piece {
             *sizes.cover(block as usize, 0)? += 1;
         }
@@ -250,31 +245,18 @@ fn count_members(block_of: &[u32], blocks: usize, rules: &Rules<'_>) -> Result<B
     Ok(sizes)
 }
 
-/// Brings the stage of a level up to date. The abstraction below it must be so.
-pub(super) fn recompose(
-    levels: &mut [Level],
-    index: usize,
-    rules: &Rules<'_>,
-    pause: Pause<'_>,
-) -> Result<()> {
-    match &mut levels[..=index] {
-        [.., lower, level] if !level.is_composed => level.recompose(lower, rules, pause),
-        _ => Ok(()),
-    }
-}
-
 /// Brings the abstraction of a composed level up to date, and returns whether it has changed.
 /// Only then does the level above have to be composed anew.
-pub(super) fn reabstract(levels: &mut [Level], index: usize, rules: &Rules<'_>) -> Result<bool> {
+pub(super) fn reabstract(levels: &mut [Level], index: usize, game: &Game<'_>) -> Result<bool> {
     let level = &mut levels[index];
     if !std::mem::take(&mut level.is_outdated) {
         return Ok(false);
     }
     let partition = (&*level.block_of, level.sizes.len());
-    let images = Images::of(&level.stage, partition, level.images.take(), rules.meter)?;
-    let abstraction = abstract_level(level, &images, rules)?;
-    let changed = abstraction != level.abstraction;
-    (level.abstraction, level.images) = (abstraction, Some(images));
+    let images = Images::of(&level.stage, partition, level.images.take(), game.meter)?;
+    let abstraction = abstract_level(level, &images, game)?;
+    let changed = abstraction != *level.abstraction;
+    (level.abstraction, level.images) = (Rc::new(abstraction), Some(images));
     if let Some(above) = levels.get_mut(index + 1) {
         above.is_composed &= !changed;
     }

@@ -20,6 +20,7 @@ mod claim;
 mod concretize;
 mod demands;
 mod descend;
+mod engine;
 mod images;
 mod layout;
 mod level;
@@ -30,8 +31,4 @@ mod splits;
 mod stage;
 mod witness;
 
-pub(crate) use chain::Chain;
-pub(crate) use layout::Layout;
-
-/// Called often while a chain works, for the caller to do something else or to end it by an error.
-pub(crate) type Pause<'a> = &'a mut dyn FnMut() -> crate::base::Result<()>;
+pub(crate) use engine::assume_guarantee;

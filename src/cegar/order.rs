@@ -5,42 +5,42 @@
 
 use crate::base::{Buffer, Lists, Result};
 use crate::model::ActionId;
-use crate::solver::{Key, Rules};
+use crate::solver::{Game, Key};
 
 const MAX_PASSES: usize = 8;
 
 /// Who has which action.
 pub(super) struct Sharing<'a> {
-    rules: &'a Rules<'a>,
+    game: &'a Game<'a>,
     /// Per action, the components that have it.
     pub(super) users: Lists<u32>,
 }
 
 impl<'a> Sharing<'a> {
-    pub(super) fn new(rules: &'a Rules<'a>) -> Result<Self> {
-        let components = 0..rules.question.system().len() as u32;
+    pub(super) fn new(game: &'a Game<'a>) -> Result<Self> {
+        let components = 0..game.question.system().len() as u32;
         let own = |component| {
-            rules.factor(component as usize).actions[1..]
+            game.factor(component as usize).actions[1..]
                 .iter()
                 .map(move |action| (action.index(), component))
         };
         let users = Lists::grouped(
-            rules.action_count(),
+            game.action_count(),
             || components.clone().flat_map(own),
-            rules.meter,
+            game.meter,
         )?;
-        Ok(Self { rules, users })
+        Ok(Self { game, users })
     }
 
     /// The named actions of a component.
     pub(super) fn actions(&self, component: u32) -> &'a [ActionId] {
-        &self.rules.factor(component as usize).actions[1..]
+        &self.game.factor(component as usize).actions[1..]
     }
 
     /// Whether the specification sees a proposition or an action of the component.
     pub(super) fn is_observed(&self, component: u32) -> bool {
-        let seen = |&action: &ActionId| self.rules.key(action) > Key::OTHER;
-        !self.rules.labelling(component as usize).0.is_empty()
+        let seen = |&action: &ActionId| self.game.key(action) > Key::OTHER;
+        !self.game.labelling(component as usize).0.is_empty()
             || self.actions(component).iter().any(seen)
     }
 
@@ -49,7 +49,7 @@ impl<'a> Sharing<'a> {
         let mut order = self.grow()?;
         for _ in 0..MAX_PASSES {
             let mut moved = false;
-            for &component in self.rules.meter.copy(&order)?.iter() {
+            for &component in self.game.meter.copy(&order)?.iter() {
                 moved |= self.sift(&mut order, component)?;
             }
             if !moved {
@@ -62,15 +62,15 @@ impl<'a> Sharing<'a> {
     /// Takes next the component that shares most with those placed, and widens the cut least.
     /// Ties go by names and sizes, so that the order in which they were given hardly matters.
     fn grow(&self) -> Result<Buffer<u32>> {
-        let (rules, meter) = (self.rules, self.rules.meter);
-        let mut left = meter.collect(0..rules.question.system().len() as u32)?;
+        let (game, meter) = (self.game, self.game.meter);
+        let mut left = meter.collect(0..game.question.system().len() as u32)?;
         let signatures = meter.collect(left.iter().map(|&component| {
             let names = || {
                 self.actions(component)
                     .iter()
-                    .map(|&action| rules.action_name(action))
+                    .map(|&action| game.action_name(action))
             };
-            let size = rules.factor(component as usize).graph.transition_count();
+            let size = game.factor(component as usize).graph.transition_count();
             (
                 self.is_observed(component),
                 names().min(),
@@ -108,7 +108,7 @@ impl<'a> Sharing<'a> {
     /// Moves a component to where the squares of the cuts' widths have the least sum, and returns
     /// whether that is a new place.
     fn sift(&self, order: &mut Buffer<u32>, component: u32) -> Result<bool> {
-        let (meter, count) = (self.rules.meter, order.len());
+        let (meter, count) = (self.game.meter, order.len());
         let old = order
             .iter()
             .position(|&other| other == component)

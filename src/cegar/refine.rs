@@ -25,7 +25,7 @@ use crate::model::StateId;
 
 /// The failing nodes that have no failing child.
 fn dead_ends(conc: &Concretization<'_>) -> Result<Buffer<NodeId>> {
-    let (demands, meter) = (conc.demands, conc.demands.rules.meter);
+    let (demands, meter) = (conc.demands, conc.demands.game.meter);
     let fails = meter.collect(
         demands
             .nodes()
@@ -40,7 +40,7 @@ fn dead_ends(conc: &Concretization<'_>) -> Result<Buffer<NodeId>> {
 }
 
 pub(super) fn forward(conc: &Concretization<'_>) -> Result<Splits> {
-    let (demands, meter) = (conc.demands, conc.demands.rules.meter);
+    let (demands, meter) = (conc.demands, conc.demands.game.meter);
     let Demands { claim, level, .. } = demands;
     let mut splits = Splits::new(meter)?;
     for &node in dead_ends(conc)?.iter() {
@@ -77,9 +77,9 @@ pub(super) fn forward(conc: &Concretization<'_>) -> Result<Splits> {
 /// move. That takes a counter or a clock apart at once, instead of one value per iteration, at the
 /// price of blocks that the context may not need.
 pub(super) fn add_layers(conc: &Concretization<'_>, splits: &mut Splits) -> Result<()> {
-    let (demands, meter) = (conc.demands, conc.demands.rules.meter);
+    let (demands, meter) = (conc.demands, conc.demands.game.meter);
     let (level, graph) = (demands.level, &demands.level.stage.graph);
-    let members = level.members(demands.rules)?;
+    let members = level.members(demands.game)?;
     for &node in dead_ends(conc)?.iter() {
         let members = members.get(demands.claim.blocks[node.index()] as usize);
         let steps = || {

@@ -3,7 +3,7 @@
 use super::level::{Classes, Level};
 use crate::base::{Buffer, Lists, Meter, NONE, Result};
 use crate::model::{ActionId, StateId};
-use crate::solver::Rules;
+use crate::solver::Game;
 
 pub(super) struct Splits {
     /// Sets of states to part from the rest of their blocks.
@@ -21,21 +21,21 @@ impl Splits {
     }
 
     /// Returns whether anything was split.
-    pub(super) fn apply(&self, level: &mut Level, rules: &Rules<'_>) -> Result<bool> {
+    pub(super) fn apply(&self, level: &mut Level, game: &Game<'_>) -> Result<bool> {
         let mut changed = false;
 
         for &(block, action) in self.classes.iter() {
             if let Classes::ExactFor(exact) = &mut level.classes
-                && exact.insert(block as usize * rules.action_count() + action.index())?
+                && exact.insert(block as usize * game.action_count() + action.index())?
             {
                 changed = true;
             }
         }
         // Per block: how many of the set are in it, and the block that they move to.
-        let mut shares: Buffer<(u32, u32)> = rules.meter.buffer();
-        let mut touched = rules.meter.buffer();
+        let mut shares: Buffer<(u32, u32)> = game.meter.buffer();
+        let mut touched = game.meter.buffer();
         for set in (0..self.sets.len()).map(|index| self.sets.get(index)) {
-            rules.meter.tick(set.len())?;
+            game.meter.tick(set.len())?;
             shares.resize(level.sizes.len(), (0, NONE))?;
             for &state in set {
                 let share = &mut shares[level.block(state) as usize];
@@ -47,7 +47,7 @@ impl Splits {
             for &block in touched.iter() {
                 let share = &mut shares[block as usize];
                 if share.0 < level.sizes[block as usize] {
-                    share.1 = level.add_block(block, rules)?;
+                    share.1 = level.add_block(block, game)?;
                     level.sizes[block as usize] -= share.0;
                     level.sizes[share.1 as usize] = share.0;
                     changed = true;

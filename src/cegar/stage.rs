@@ -1,31 +1,26 @@
 //! What a level abstracts: its components, composed with the abstraction below.
 
-use std::ops::Range;
-use std::sync::Arc;
+use std::ops::{Deref, Range};
+use std::rc::Rc;
 
-use super::Pause;
 use super::sources::{Sources, offering};
 use crate::base::{Bits, Buffer, Meter, NONE, Result};
 use crate::model::{ActionId, ChoiceId, Graph, Mover, StateId, Tuples};
-use crate::solver::{Composition, Key, Labelling, MayMust, Menus, MustCounts, Rules};
+use crate::solver::{Choices, Composition, Game, Key, MayMust, Menus};
 
 /// In place of an action: the level does not take part.
 pub(super) const STANDS_STILL: ActionId = ActionId(NONE);
 
 /// An abstraction with its alphabet, for composing.
-pub(super) type Operand<'a> = (&'a MayMust, &'a [ActionId]);
+pub(super) type Operand<'a> = (&'a Rc<MayMust>, &'a [ActionId]);
 
 pub(super) struct Stage {
-    pub(super) graph: Arc<Graph>,
+    model: MayMust,
     /// For each action of the graph, the one that the level shows: hidden, unless it is shared.
     shown: Buffer<ActionId>,
     /// For each action of the graph, how many choices have it.
     uses: Buffer<u32>,
     sources: Sources,
-    must_counts: MustCounts,
-    pub(super) labelling: Labelling,
-    pub(super) menus: Menus,
-    pub(super) initial: Buffer<StateId>,
     /// The keys of the actions that it takes without the components above.
     pub(super) own_keys: Buffer<Key>,
     /// The choices in which the abstraction below takes part.
@@ -34,27 +29,106 @@ pub(super) struct Stage {
     tuples: Option<Tuples>,
 }
 
-impl Stage {
+impl Deref for Stage {
+    type Target = MayMust;
+
+    #[inline]
+    fn deref(&self) -> &MayMust {
+        &self.model
+    }
+}
+
+/// A stage whose states are still being found.
+pub(super) struct Exploration<'a> {
+    composition: Composition<'a>,
+    initial: Buffer<StateId>,
+    choices: Choices,
+    involves_lower: Bits,
+    menus: Menus,
+}
+
+impl<'a> Exploration<'a> {
     pub(super) fn new(
         components: &[u32],
         lower: Option<Operand<'_>>,
-        shared: &Bits,
-        rules: &Rules<'_>,
-        pause: Pause<'_>,
+        game: &Game<'a>,
     ) -> Result<Self> {
-        match (components, lower) {
-            (&[only], None) => Self::lone(only as usize, shared, rules),
-            _ => Self::composed(components, lower, shared, rules, pause),
-        }
+        let (account, mut composition) = (
+            game.meter.account(),
+            Composition::new(game, components, lower, None)?,
+        );
+        Ok(Self {
+            initial: composition.initial_states()?,
+            composition,
+            choices: Choices::new(account)?,
+            involves_lower: Bits::new(account),
+            menus: Menus::new(account)?,
+        })
     }
 
-    fn lone(component: usize, shared: &Bits, rules: &Rules<'_>) -> Result<Self> {
-        let (meter, factor) = (rules.meter, rules.factor(component));
+    /// Returns whether all states were found before the meter passed `until`.
+    pub(super) fn run(&mut self, shared: &Bits, game: &Game<'_>, until: u64) -> Result<bool> {
+        let (choices, mut menu) = (&mut self.choices, game.meter.buffer());
+        let loops = game.idle_key().is_some();
+        while choices.graph.state_count() < self.composition.tuples().len() {
+            let state = StateId(choices.graph.state_count() as u32);
+            let has_menu = self.composition.expand(state, |step| {
+                if loops && step.sure {
+                    menu.push(step.action)?;
+                }
+                if step.involves_lower {
+                    self.involves_lower.insert(choices.graph.choice_count())?;
+                }
+                choices.push(step.action, step.may, step.must)
+            })?;
+            choices.graph.close_state()?;
+            if loops {
+                push_menu(&mut self.menus, &mut menu, has_menu, shared)?;
+            }
+            if game.meter.work() > until {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    pub(super) fn finish(self, shared: &Bits, game: &Game<'_>) -> Result<Stage> {
+        let (tuples, labelling) = self.composition.into_parts();
+        let actions = game
+            .meter
+            .collect((0..game.action_count() as u32).map(ActionId))?;
+        let model = self.choices.finish(self.initial, labelling, self.menus);
+        Ok(Stage {
+            involves_lower: self.involves_lower,
+            tuples: Some(tuples),
+            ..Stage::new(model, &actions, shared, game)?
+        })
+    }
+}
+
+impl Stage {
+    /// `actions` maps those of the model to those of the game.
+    fn new(model: MayMust, actions: &[ActionId], shared: &Bits, game: &Game<'_>) -> Result<Self> {
+        let meter = game.meter;
+        let uses = count_uses(&model.graph, actions.len(), meter)?;
+        Ok(Self {
+            model,
+            shown: meter.collect(actions.iter().map(|&action| show(action, shared, game)))?,
+            own_keys: own_keys(&uses, actions, shared, game)?,
+            uses,
+            sources: Sources::default(),
+            involves_lower: Bits::new(meter.account()),
+            tuples: None,
+        })
+    }
+
+    pub(super) fn lone(component: usize, shared: &Bits, game: &Game<'_>) -> Result<Self> {
+        let (meter, factor) = (game.meter, game.factor(component));
         let (mut menus, mut menu) = (Menus::new(meter.account())?, meter.buffer());
         for state in factor
             .graph
             .states()
-            .take_while(|_| rules.idle_key().is_some())
+            .take_while(|_| game.idle_key().is_some())
         {
             menu.extend(
                 factor
@@ -65,73 +139,14 @@ impl Stage {
             meter.tick(1 + menu.len())?;
             push_menu(&mut menus, &mut menu, true, shared)?;
         }
-        let uses = count_uses(factor.graph, factor.actions.len(), meter)?;
-        Ok(Self {
-            graph: rules.question.system()[component].shared_graph(),
-            shown: meter.collect(
-                factor
-                    .actions
-                    .iter()
-                    .map(|&action| show(action, shared, rules)),
-            )?,
-            must_counts: MustCounts::new(meter.account()),
-            labelling: Labelling(meter.copy(&rules.labelling(component).0)?),
+        let model = MayMust {
+            graph: factor.graph.clone(),
+            must_counts: meter.buffer(),
+            labelling: game.labelling(component).clone(),
             menus,
             initial: meter.copy(factor.initial)?,
-            own_keys: own_keys(&uses, factor.actions, shared, rules)?,
-            uses,
-            sources: Sources::default(),
-            involves_lower: Bits::new(meter.account()),
-            tuples: None,
-        })
-    }
-
-    fn composed(
-        components: &[u32],
-        lower: Option<Operand<'_>>,
-        shared: &Bits,
-        rules: &Rules<'_>,
-        pause: Pause<'_>,
-    ) -> Result<Self> {
-        let (meter, account) = (rules.meter, rules.meter.account());
-        let mut composition = Composition::new(rules, components, lower, None)?;
-        let initial = composition.initial_states()?;
-        let (mut graph, mut must_counts) = (Graph::new(account)?, MustCounts::new(account));
-        let (mut involves_lower, mut menus, mut menu) =
-            (Bits::new(account), Menus::new(account)?, meter.buffer());
-        let loops = rules.idle_key().is_some();
-        while graph.state_count() < composition.tuples().len() {
-            let has_menu = composition.expand(StateId(graph.state_count() as u32), |step| {
-                if loops && step.sure {
-                    menu.push(step.action)?;
-                }
-                if step.involves_lower {
-                    involves_lower.insert(graph.choice_count())?;
-                }
-                must_counts.push_choice(&mut graph, step.action, step.may, step.must)
-            })?;
-            graph.close_state()?;
-            pause()?;
-            if loops {
-                push_menu(&mut menus, &mut menu, has_menu, shared)?;
-            }
-        }
-        let (tuples, labelling) = composition.into_parts();
-        let actions = meter.collect((0..rules.action_count() as u32).map(ActionId))?;
-        let uses = count_uses(&graph, actions.len(), meter)?;
-        Ok(Self {
-            own_keys: own_keys(&uses, &actions, shared, rules)?,
-            uses,
-            sources: Sources::default(),
-            graph: Arc::new(graph),
-            shown: meter.collect(actions.iter().map(|&action| show(action, shared, rules)))?,
-            must_counts,
-            labelling,
-            menus,
-            initial,
-            involves_lower,
-            tuples: Some(tuples),
-        })
+        };
+        Self::new(model, factor.actions, shared, game)
     }
 
     #[inline]
@@ -156,12 +171,6 @@ impl Stage {
         offering(&self.graph, &wanted, meter)
     }
 
-    /// Whether may equals must in all choices.
-    #[inline]
-    pub(super) fn is_exact(&self) -> bool {
-        self.must_counts.is_exact()
-    }
-
     /// The first of `choices` that shows `action`. Those up to it are taken out.
     #[inline]
     pub(super) fn next_with(&self, action: ActionId, choices: &mut Range<u32>) -> Option<u32> {
@@ -172,12 +181,6 @@ impl Stage {
                 .position(|own| self.shown[own.index()] == action)? as u32;
         choices.start = choice + 1;
         Some(choice)
-    }
-
-    /// The may set and the must set.
-    #[inline]
-    pub(super) fn sets(&self, choice: ChoiceId) -> (&[StateId], &[StateId]) {
-        self.must_counts.sets(&self.graph, choice)
     }
 
     /// What the abstraction below does in a choice; [`NONE`] is no choice.
@@ -214,19 +217,19 @@ impl Stage {
         self,
         (components, lower): (&[u32], Option<Operand<'_>>),
         choices: impl Iterator<Item = (usize, StateId, ChoiceId)>,
-        rules: &Rules<'_>,
+        game: &Game<'_>,
         mut visit: impl FnMut(usize, &[Mover]) -> Result<()>,
     ) -> Result<()> {
         let composition = self
             .tuples
-            .map(|known| Composition::new(rules, components, lower, Some(known)));
-        let (mut composition, mut movers) = (composition.transpose()?, rules.meter.buffer());
+            .map(|known| Composition::new(game, components, lower, Some(known)));
+        let (mut composition, mut movers) = (composition.transpose()?, game.meter.buffer());
         for (tag, state, choice) in choices {
             movers.clear();
             match &mut composition {
                 Some(composition) => composition.movers(
                     state,
-                    choice.0 - self.graph.choice_range(state).start,
+                    choice.0 - self.model.graph.choice_range(state).start,
                     &mut movers,
                 )?,
                 None => movers.push(Mover { factor: 0, choice })?,
@@ -246,29 +249,29 @@ fn count_uses(graph: &Graph, actions: usize, meter: &Meter) -> Result<Buffer<u32
     Ok(uses)
 }
 
-/// `actions` maps those of the graph to those of the rules.
+/// `actions` maps those of the graph to those of the game.
 fn own_keys(
     uses: &[u32],
     actions: &[ActionId],
     shared: &Bits,
-    rules: &Rules<'_>,
+    game: &Game<'_>,
 ) -> Result<Buffer<Key>> {
     let own = actions
         .iter()
         .zip(uses)
         .filter(|&(action, &count)| count > 0 && !shared.contains(action.index()));
-    let mut keys = rules
+    let mut keys = game
         .meter
-        .collect(own.map(|(&action, _)| rules.key(action)))?;
+        .collect(own.map(|(&action, _)| game.key(action)))?;
     keys.make_set();
     Ok(keys)
 }
 
-fn show(action: ActionId, shared: &Bits, rules: &Rules<'_>) -> ActionId {
+fn show(action: ActionId, shared: &Bits, game: &Game<'_>) -> ActionId {
     if shared.contains(action.index()) {
         action
     } else {
-        rules.hide(action)
+        game.hide(action)
     }
 }
 

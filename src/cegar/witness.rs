@@ -5,16 +5,16 @@ use super::level::Level;
 use crate::base::{Buffer, Lists, Meter, NONE, Result};
 use crate::evidence::{Counterexample, NodeId, Operand, Partition, Proof, Strategy};
 use crate::model::{ChoiceId, Mover, StateId};
-use crate::solver::{Moves, Rules};
+use crate::solver::{Game, Moves};
 
 /// `relation` has the top components' states, a block of the last level and a specification state.
 pub(super) fn proof(
     top: &[u32],
     levels: &[Level],
     mut relation: Buffer<u32>,
-    rules: &Rules<'_>,
+    game: &Game<'_>,
 ) -> Result<Proof> {
-    let meter = rules.meter;
+    let meter = game.meter;
     let operands = |components: &[u32], levels_below: usize| {
         let lower = levels_below
             .checked_sub(1)
@@ -74,9 +74,9 @@ pub(super) fn counterexample(
     (top, top_moves): (&[u32], &Moves),
     mut levels: Buffer<Level>,
     trail: &[Buffer<Origin>],
-    rules: &Rules<'_>,
+    game: &Game<'_>,
 ) -> Result<Counterexample> {
-    let (meter, width, nodes) = (rules.meter, rules.question.system().len(), strategy.len());
+    let (meter, width, nodes) = (game.meter, game.question.system().len(), strategy.len());
     let mut system_states: Buffer<StateId> = meter.zeroed(nodes.saturating_mul(width))?;
     // Per level from the lowest and then for the top, per node: its ancestor there, and whether
     // that one's move is its own.
@@ -139,7 +139,7 @@ pub(super) fn counterexample(
         let choices =
             moving.map(|(node, (origin, _))| (node, origin.member, ChoiceId(origin.choice)));
         let sides = (&*components, levels.last().map(Level::operand));
-        stage.into_movers(sides, choices, rules, |node, movers| {
+        stage.into_movers(sides, choices, game, |node, movers| {
             record(node, &components, movers)
         })?;
     }

@@ -2,17 +2,16 @@
 
 mod assumption;
 mod outcome;
-mod race;
+mod schedule;
 
 pub use assumption::Assumption;
 pub use outcome::{Outcome, Statistics, Verdict};
 
 use crate::base::{Budget, Error, Meter, Phase, Result};
+use crate::engine::Counts;
 use crate::evidence::Evidence;
 use crate::model::Model;
 use crate::question::{Method, Options, Question};
-use crate::solver::{Counts, Rules};
-use race::Race;
 
 /// Decides whether the composition of `system` refines `spec`.
 ///
@@ -117,16 +116,15 @@ impl Findings {
             self.method = options.method;
         }
         meter.poll()?;
-        let rules = Rules::new(question, meter)?;
-        let mut race = Race::new(&rules, options);
-        let verdict = race.run();
-        (self.method, self.counts) = race.standing;
+        let mut standing = (self.method, self.counts);
+        let verdict = schedule::take_turns(question, options, meter, &mut standing);
+        (self.method, self.counts) = standing;
         let (holds, mut winner) = verdict?;
         self.holds = Some(holds);
 
         if options.evidence || options.counterexample && !holds {
             meter.enter(Phase::Explaining);
-            self.evidence = Some(winner.evidence(holds)?);
+            self.evidence = winner.evidence(holds)?;
         }
         Ok(())
     }

@@ -49,7 +49,7 @@ impl Alphabet {
 
     pub(crate) fn factor<'a>(&'a self, position: usize, model: &'a Model) -> Factor<'a> {
         Factor {
-            graph: model.graph(),
+            graph: &model.graph,
             actions: self.of_model.get(position),
             initial: model.initial_states(),
         }

@@ -177,10 +177,6 @@ impl Model {
         &self.graph
     }
 
-    pub(crate) fn shared_graph(&self) -> Arc<Graph> {
-        self.graph.clone()
-    }
-
     /// One per transition.
     pub(crate) fn probabilities(&self) -> Option<&[f64]> {
         self.probabilities.as_deref().map(|stored| &**stored)

@@ -1,5 +1,7 @@
 //! The synchronised product, state by state on demand.
 
+use std::sync::Arc;
+
 use super::{ActionId, ChoiceId, Graph, StateId, Tuples};
 use crate::base::{Buffer, Error, Lists, Meter, NONE, Result};
 
@@ -10,7 +12,7 @@ const MAX_COMBINATIONS: usize = 1 << 26;
 /// One side of a product.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Factor<'a> {
-    pub(crate) graph: &'a Graph,
+    pub(crate) graph: &'a Arc<Graph>,
     /// For each action of the graph, its index in the product's alphabet.
     pub(crate) actions: &'a [ActionId],
     pub(crate) initial: &'a [StateId],
@@ -57,7 +59,9 @@ struct Digit {
 
 /// Numbers the reachable tuples as they are found and lists their choices. It stores no choice.
 pub(crate) struct Product<'a> {
-    factors: Buffer<Factor<'a>>,
+    graphs: Buffer<Arc<Graph>>,
+    /// Per factor.
+    initial: Lists<StateId>,
     tuples: Tuples,
     meetings: Buffer<Meeting>,
     /// Per factor and action.
@@ -77,8 +81,8 @@ pub(crate) struct Product<'a> {
 impl<'a> Product<'a> {
     /// Every action that two factors map to synchronises them, except the unnamed one. `known`
     /// carries on the numbering of an earlier product of the same factors.
-    pub(crate) fn new(
-        factors: impl IntoIterator<Item = Factor<'a>>,
+    pub(crate) fn new<'f>(
+        factors: impl IntoIterator<Item = Factor<'f>>,
         action_count: usize,
         known: Option<Tuples>,
         meter: &'a Meter,
@@ -95,7 +99,7 @@ impl<'a> Product<'a> {
             last_offer: NONE,
         };
         let mut meetings = meter.filled(action_count, meeting)?;
-        let mut roles = Lists::new(meter.account())?;
+        let (mut roles, mut initial) = (Lists::new(meter.account())?, Lists::new(meter.account())?);
         for factor in factors.iter() {
             meter.tick(factor.actions.len())?;
             roles.items.extend(factor.actions.iter().map(|&action| {
@@ -105,6 +109,7 @@ impl<'a> Product<'a> {
                 Role { action, rank }
             }))?;
             roles.close()?;
+            initial.push(factor.initial)?;
         }
         for role in roles
             .items
@@ -116,7 +121,8 @@ impl<'a> Product<'a> {
         Ok(Self {
             source: meter.filled(tuples.width, 0)?,
             target: meter.filled(tuples.width, 0)?,
-            factors,
+            graphs: meter.collect(factors.iter().map(|factor| factor.graph.clone()))?,
+            initial,
             tuples,
             meetings,
             roles,
@@ -140,10 +146,10 @@ impl<'a> Product<'a> {
 
     /// All tuples of initial states. Called first, they get the first numbers.
     pub(crate) fn initial_states(&mut self) -> Result<Buffer<StateId>> {
-        let sides = self.factors.len();
+        let sides = self.graphs.len();
         self.successors.clear();
         self.combine(sides, "initial states", |product, side| {
-            (side, product.factors[side].initial)
+            (side, product.initial.get(side))
         })?;
         Ok(self.successors.take())
     }
@@ -161,11 +167,11 @@ impl<'a> Product<'a> {
             self.meetings[action.index()].present = 0;
         }
         self.offers.clear();
-        for side in 0..self.factors.len() {
-            let (factor, field) = (self.factors[side], self.tuples.fields[side]);
+        for side in 0..self.graphs.len() {
+            let (graph, field) = (&*self.graphs[side], self.tuples.fields[side]);
             let own_state = field.get(&self.source);
-            let (choices, roles) = (factor.graph.choice_range(own_state), self.roles.get(side));
-            let actions = &factor.graph.actions[choices.start as usize..choices.end as usize];
+            let (choices, roles) = (graph.choice_range(own_state), self.roles.get(side));
+            let actions = &graph.actions[choices.start as usize..choices.end as usize];
             self.meter.tick(2 + actions.len() / 2)?;
             for (own_action, choice) in actions.iter().zip(choices.map(ChoiceId)) {
                 let Role { action, rank } = roles[own_action.index()];
@@ -189,7 +195,7 @@ impl<'a> Product<'a> {
                     }
                     continue;
                 }
-                let own_successors = factor.graph.successors(choice);
+                let own_successors = graph.successors(choice);
                 self.meter
                     .tick(self.tuples.lookup_cost() * own_successors.len())?;
                 self.successors.clear();
@@ -228,7 +234,7 @@ impl<'a> Product<'a> {
         let mut index = meeting.first_offer;
         while let Some(&Offer { mover, next }) = self.offers.get(index as usize) {
             let side = mover.factor as usize;
-            let &[successor] = self.factors[side].graph.successors(mover.choice) else {
+            let &[successor] = self.graphs[side].successors(mover.choice) else {
                 return Ok(false);
             };
             self.tuples.fields[side].set(&mut self.target, successor);
@@ -287,7 +293,7 @@ impl<'a> Product<'a> {
                     let Mover { factor, choice } = product.movers[position];
                     (
                         factor as usize,
-                        product.factors[factor as usize].graph.successors(choice),
+                        product.graphs[factor as usize].successors(choice),
                     )
                 },
             )?;
@@ -319,14 +325,15 @@ impl<'a> Product<'a> {
         &mut self,
         count: usize,
         what: &str,
-        options: impl Fn(&Self, usize) -> (usize, &'a [StateId]),
+        options: impl Fn(&Self, usize) -> (usize, &[StateId]),
     ) -> Result<()> {
         copy(&self.source, &mut self.target);
         let mut total = 1usize;
         for position in 0..count {
             let (side, states) = options(self, position);
             total = total.saturating_mul(states.len());
-            self.tuples.fields[side].set(&mut self.target, states[0]);
+            let first = states[0];
+            self.tuples.fields[side].set(&mut self.target, first);
         }
         if total > 1 {
             refuse_too_many(total, what)?;
@@ -342,14 +349,12 @@ impl<'a> Product<'a> {
             }
             for position in 0..count {
                 let (side, states) = options(self, position);
-                let digit = &mut self.positions[position];
-                *digit = if *digit + 1 == states.len() {
-                    0
-                } else {
-                    *digit + 1
-                };
-                self.tuples.fields[side].set(&mut self.target, states[*digit]);
-                if *digit != 0 {
+                let digit = self.positions[position] + 1;
+                let digit = if digit == states.len() { 0 } else { digit };
+                let state = states[digit];
+                self.positions[position] = digit;
+                self.tuples.fields[side].set(&mut self.target, state);
+                if digit != 0 {
                     break;
                 }
             }

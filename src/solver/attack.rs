@@ -1,8 +1,8 @@
 //! From lost pairs to the adversary's winning strategy.
 
+use super::game::Condition;
 use super::pairs::{Pair, PairTable};
-use super::rules::Condition;
-use super::{IDLE, Rules, Spec, System};
+use super::{Game, IDLE, Spec, System};
 use crate::base::{Buffer, Error, Lists, Meter, NONE, Result};
 use crate::evidence::{Answer, NodeId, Play, Side, Strategy};
 use crate::model::{Mover, StateId};
@@ -47,10 +47,10 @@ impl Defeat<'_> {
 pub(crate) fn find_attacks<S: System>(
     system: &mut S,
     spec: &Spec,
-    rules: &Rules<'_>,
+    game: &Game<'_>,
     rank: impl Fn(StateId, StateId) -> Option<u32>,
 ) -> Result<Attacks> {
-    let meter = rules.meter;
+    let meter = game.meter;
     // Nodes are found parents first, and renumbered at the end.
     let mut draft = Strategy::new(meter.account())?;
     let mut found = PairTable::new(meter);
@@ -73,7 +73,7 @@ pub(crate) fn find_attacks<S: System>(
     let judge = Judge {
         system: &*system,
         spec,
-        rules,
+        game,
         rank: &rank,
     };
     let start = judge
@@ -94,7 +94,7 @@ pub(crate) fn find_attacks<S: System>(
         let judge = Judge {
             system: &*system,
             spec,
-            rules,
+            game,
             rank: &rank,
         };
         let mut best: Option<(u32, u32, u32, Buffer<Defeat<'_>>)> = None;
@@ -141,7 +141,7 @@ fn no_attack() -> Error {
 struct Judge<'a, S, R> {
     system: &'a S,
     spec: &'a Spec,
-    rules: &'a Rules<'a>,
+    game: &'a Game<'a>,
     rank: &'a R,
 }
 
@@ -156,7 +156,7 @@ impl<'a, S: System, R: Fn(StateId, StateId) -> Option<u32>> Judge<'a, S, R> {
     ) -> Result<Option<Defeat<'a>>> {
         let mut best: Option<Defeat<'a>> = None;
         for &outcome in outcomes {
-            self.rules.meter.tick(1 + against.len())?;
+            self.game.meter.tick(1 + against.len())?;
             let defeat = Defeat {
                 answer,
                 side,
@@ -182,10 +182,10 @@ impl<'a, S: System, R: Fn(StateId, StateId) -> Option<u32>> Judge<'a, S, R> {
 
     /// How a choice defeats all answers, if the losses so far show that it does.
     fn defeats(&self, pair: &'a Pair, choice: u32) -> Result<Option<Buffer<Defeat<'a>>>> {
-        let (condition, key) = (self.rules.condition, self.system.key(choice));
+        let (condition, key) = (self.game.condition, self.system.key(choice));
         let (may, must) = self.system.outcomes(&pair.system, choice);
         let answers = self.spec.answers(pair.spec, key);
-        let mut defeats = self.rules.meter.buffer();
+        let mut defeats = self.game.meter.buffer();
         if answers.is_empty() {
             return Ok(Some(defeats));
         }

@@ -5,8 +5,9 @@
 //! by going backwards from the rows of its successors. Refining a row costs no more than the
 //! transitions into those rows, so the work shrinks as the rows do.
 
-use super::reduction::{Keyed, reduce_apart};
-use super::{Condition, Key, Rules, Spec, System};
+use super::reduction::reduce_apart;
+use super::system::Explicit;
+use super::{Condition, Game, Key, Spec, System};
 use crate::base::{Budget, Buffer, Error, Lists, Meter, Phase, Result, ones};
 use crate::model::{Model, StateId};
 use crate::question::{Options, Question};
@@ -33,9 +34,9 @@ pub fn largest_relation(
 ) -> Result<LargestRelation> {
     let meter = budget.start(Phase::Checking);
     let question = Question::new(std::slice::from_ref(left), right, options)?;
-    let rules = Rules::new(&question, &meter)?;
-    let (system, spec, spec_classes) = reduce_apart(&rules)?;
-    let matrix = Refiner::new(&system.quotient, &spec, &rules)?.run()?;
+    let game = Game::new(&question, &meter)?;
+    let (system, spec, spec_classes) = reduce_apart(&game)?;
+    let matrix = Refiner::new(&system.quotient, &spec, &game)?.run()?;
     let (left, right) = (system.class_of, spec_classes.class_of);
     let (left_sizes, right_sizes) = (class_sizes(&left, &meter)?, class_sizes(&right, &meter)?);
     let mut pairs = 0;
@@ -124,9 +125,9 @@ fn set(words: &mut [u64], bit: usize) {
 }
 
 struct Refiner<'a> {
-    system: super::system::Explicit<'a>,
+    system: &'a Explicit,
     spec: &'a Spec,
-    rules: &'a Rules<'a>,
+    game: &'a Game<'a>,
     matrix: Matrix,
     /// Per row, its number of ones.
     counts: Buffer<u32>,
@@ -138,8 +139,8 @@ struct Refiner<'a> {
 }
 
 impl<'a> Refiner<'a> {
-    fn new(system: &'a Keyed, spec: &'a Spec, rules: &'a Rules<'a>) -> Result<Self> {
-        let (meter, system) = (rules.meter, system.view(rules)?);
+    fn new(system: &'a Explicit, spec: &'a Spec, game: &'a Game<'a>) -> Result<Self> {
+        let meter = game.meter;
         let (rows, width) = (system.graph.state_count(), spec.state_count().div_ceil(64));
         let mut matrix = Matrix {
             width,
@@ -189,7 +190,7 @@ impl<'a> Refiner<'a> {
         Ok(Self {
             system,
             spec,
-            rules,
+            game,
             matrix,
             counts,
             into,
@@ -201,7 +202,7 @@ impl<'a> Refiner<'a> {
     /// Always passes on the smallest changed row first: it is the cheapest, and it makes the rows
     /// before it small as well.
     fn run(mut self) -> Result<Matrix> {
-        let (meter, graph) = (self.rules.meter, self.system.graph);
+        let (meter, graph) = (self.game.meter, &*self.system.graph);
         let edges = || {
             graph.states().flat_map(|s| {
                 graph.choices(s).flat_map(move |c| {
@@ -234,7 +235,7 @@ impl<'a> Refiner<'a> {
         let Self {
             system,
             spec,
-            rules,
+            game,
             matrix,
             counts,
             into,
@@ -248,7 +249,7 @@ impl<'a> Refiner<'a> {
         }
         let mut reached = matrix.row(changed.index());
         let mut reached_count = counts[changed.index()] as usize;
-        if rules.condition != Condition::Forth && outcomes.len() > 1 {
+        if game.condition != Condition::Forth && outcomes.len() > 1 {
             union.fill(0);
             for outcome in outcomes {
                 union
@@ -256,8 +257,8 @@ impl<'a> Refiner<'a> {
                     .zip(matrix.row(outcome.index()))
                     .for_each(|(all, word)| *all |= word);
             }
-            rules.meter.tick(outcomes.len() * matrix.width / 4)?;
-            if rules.condition == Condition::Back {
+            game.meter.tick(outcomes.len() * matrix.width / 4)?;
+            if game.condition == Condition::Back {
                 (reached, reached_count) = (
                     &**union,
                     outcomes.iter().map(|t| counts[t.index()] as usize).sum(),
@@ -279,7 +280,7 @@ impl<'a> Refiner<'a> {
         };
         let answers = |q: StateId| {
             let mut all = spec.answers(q, key);
-            match rules.condition {
+            match game.condition {
                 Condition::Forth => forth(spec.all_outcomes(all), changed),
                 Condition::Back => all.any(back),
                 Condition::Separate => {
@@ -294,7 +295,7 @@ impl<'a> Refiner<'a> {
         let mut after = 0;
         if before <= reached_count {
             for q in ones(row) {
-                rules.meter.tick(2 + outcomes.len())?;
+                game.meter.tick(2 + outcomes.len())?;
                 if answers(StateId(q as u32)) {
                     set(kept, q);
                     after += 1;
@@ -302,17 +303,17 @@ impl<'a> Refiner<'a> {
             }
         } else {
             for u in ones(reached) {
-                rules.meter.tick(1 + into.get(u).len())?;
+                game.meter.tick(1 + into.get(u).len())?;
                 for &(q, other) in into.get(u) {
                     let candidate = other == key && has(row, q.index()) && !has(kept, q.index());
-                    if candidate && (rules.condition == Condition::Forth || answers(q)) {
+                    if candidate && (game.condition == Condition::Forth || answers(q)) {
                         set(kept, q.index());
                         after += 1;
                     }
                 }
             }
         }
-        rules.meter.tick(1 + matrix.width / 4)?;
+        game.meter.tick(1 + matrix.width / 4)?;
         matrix.row_mut(state.index()).copy_from_slice(kept);
         counts[state.index()] = after as u32;
         Ok(after < before)

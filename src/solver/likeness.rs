@@ -7,7 +7,7 @@
 //! all of them probably is.
 
 use super::system::Explicit;
-use super::{Condition, Key, Label, Rules, System};
+use super::{Condition, Game, Key, Label, System};
 use crate::base::{Bits, Buffer, Lists, Meter, NONE, Result};
 use crate::model::StateId;
 
@@ -37,14 +37,14 @@ impl Hints {
     /// Both models must have the loops of their deadlocks as choices.
     pub(super) fn locate(
         &mut self,
-        system: &Explicit<'_>,
-        spec: &Explicit<'_>,
-        rules: &Rules<'_>,
+        system: &Explicit,
+        spec: &Explicit,
+        game: &Game<'_>,
     ) -> Result<()> {
-        if rules.condition == Condition::Back {
+        if game.condition == Condition::Back {
             return Ok(());
         }
-        let meter = rules.meter;
+        let meter = game.meter;
         let (mut keys, mut labels) = (Bits::new(meter.account()), Bits::new(meter.account()));
         for state in system.graph.states() {
             meter.tick(1 + system.graph.choice_range(state).len())?;
@@ -110,12 +110,8 @@ enum Landmark {
     Label(Label),
 }
 
-fn positions(
-    model: &Explicit<'_>,
-    landmarks: &[Landmark],
-    meter: &Meter,
-) -> Result<Buffer<Position>> {
-    let graph = model.graph;
+fn positions(model: &Explicit, landmarks: &[Landmark], meter: &Meter) -> Result<Buffer<Position>> {
+    let graph = &model.graph;
     let predecessors = graph.predecessors(meter)?;
     let mut positions = meter.filled(graph.state_count(), [u8::MAX; size_of::<Position>()])?;
     for (index, &landmark) in landmarks.iter().enumerate() {

@@ -3,12 +3,14 @@
 use super::likeness::Hints;
 use super::reduction::{SystemClasses, reduce_both};
 use super::{
-    Composition, Counts, Decider, OnTheFly, Resumable, Rules, Search, Spec, SpecClasses, System,
-    find_attacks, reduce_spec, unfold,
+    Composition, Game, OnTheFly, Search, Spec, SpecClasses, System, find_attacks, reduce_spec,
+    unfold,
 };
-use crate::base::{NONE, Result};
+use crate::base::{Meter, NONE, Result};
+use crate::engine::{Counts, Engine, Prospect};
 use crate::evidence::{Counterexample, Evidence, Operand, Partition, Proof};
 use crate::model::StateId;
+use crate::question::{Options, Question};
 
 /// The search is given this many steps per outcome of the specification before reduction, which
 /// costs many times as much, is considered.
@@ -20,18 +22,28 @@ const COMPARABLE: usize = 32;
 /// With so few specification states, pairs cannot outnumber system states by much.
 const SMALL_SPEC: usize = 8;
 
-pub(crate) fn monolithic<'a>(rules: &'a Rules<'a>) -> Result<Box<dyn Resumable + 'a>> {
-    let components = rules.question.system().len() as u32;
+/// Past this many pairs memory matters, and a product that may have [`HUGE_PRODUCT`] states is
+/// unlikely to fit.
+const MANY_PAIRS: usize = 1 << 20;
+const HUGE_PRODUCT: f64 = 1e12;
+
+pub(crate) fn monolithic<'a>(
+    question: &'a Question,
+    _: &'a Options,
+    meter: &'a Meter,
+) -> Result<Box<dyn Engine + 'a>> {
+    let game = &Game::new(question, meter)?;
+    let components = game.question.system().len() as u32;
     if components == 1 {
-        return Ok(Box::new(Monolithic::new(rules.alone(0)?, rules)?));
+        return Ok(Box::new(Monolithic::new(game.alone(0)?, game)?));
     }
-    let all = rules.meter.collect(0..components)?;
-    let system = OnTheFly::new(rules, Composition::new(rules, &all, None, None)?)?;
-    Ok(Box::new(Monolithic::new(system, rules)?))
+    let all = game.meter.collect(0..components)?;
+    let system = OnTheFly::new(game, Composition::new(game, &all, None, None)?)?;
+    Ok(Box::new(Monolithic::new(system, game)?))
 }
 
 struct Monolithic<'a, S> {
-    rules: &'a Rules<'a>,
+    game: Game<'a>,
     system: S,
     spec: Spec,
     search: Search,
@@ -39,73 +51,68 @@ struct Monolithic<'a, S> {
     spec_classes: Option<SpecClasses>,
     system_classes: Option<SystemClasses>,
     earlier_pairs: usize,
-    verdict: Option<bool>,
 }
 
 impl<'a, S: System> Monolithic<'a, S> {
-    fn new(system: S, rules: &'a Rules<'a>) -> Result<Self> {
-        let spec = Spec::new(rules)?;
-        let search = Search::new(&spec, rules)?;
+    fn new(system: S, game: &Game<'a>) -> Result<Self> {
+        let spec = Spec::new(game)?;
+        let search = Search::new(&spec, game)?;
         Ok(Self {
-            rules,
+            game: game.clone(),
             system,
             spec,
             search,
             spec_classes: None,
             system_classes: None,
             earlier_pairs: 0,
-            verdict: None,
         })
     }
 
     fn search(&mut self, until: u64) -> Result<Option<bool>> {
-        match &self.system_classes {
-            Some(classes) => self.search.run(
-                &mut classes.quotient.view(self.rules)?,
-                &self.spec,
-                self.rules,
-                until,
-            ),
+        match &mut self.system_classes {
+            Some(classes) => self
+                .search
+                .run(&mut classes.quotient, &self.spec, &self.game, until),
             None => self
                 .search
-                .run(&mut self.system, &self.spec, self.rules, until),
+                .run(&mut self.system, &self.spec, &self.game, until),
         }
     }
 
     /// Starts again on quotients. Many specification states that only look alike are what makes
     /// pairs multiply; bisimulation tells them apart in nearly linear time.
     fn reduce(&mut self) -> Result<()> {
-        let rules = self.rules;
+        let game = &self.game;
         self.earlier_pairs = self.search.pair_count();
-        self.search = Search::new(&self.spec, rules)?;
-        let mut hints = Hints::none(rules.meter);
+        self.search = Search::new(&self.spec, game)?;
+        let mut hints = Hints::none(game.meter);
         let (spec, classes) = match reduce_both(
             &mut self.system,
             COMPARABLE * self.spec.outcome_count(),
-            rules,
+            game,
         )? {
             Some(joint) => {
                 self.system_classes = Some(joint.system);
                 hints = joint.hints;
                 (joint.spec, joint.spec_classes)
             }
-            None => reduce_spec(rules)?,
+            None => reduce_spec(game)?,
         };
-        self.search = Search::with_hints(&spec, hints, rules)?;
+        self.search = Search::with_hints(&spec, hints, game)?;
         (self.spec, self.spec_classes) = (spec, Some(classes));
         Ok(())
     }
 
     fn proof(&self) -> Result<Proof> {
-        let (rules, spec_classes) = (self.rules, self.spec_classes.as_ref());
-        let components = (0..rules.question.system().len() as u32)
+        let (game, spec_classes) = (&self.game, self.spec_classes.as_ref());
+        let components = (0..game.question.system().len() as u32)
             .map(Operand::Component)
             .collect();
         let spec_representatives = spec_classes
-            .map(|classes| classes.representative_map(rules.meter))
+            .map(|classes| classes.representative_map(game.meter))
             .transpose()?;
         let Some(classes) = &self.system_classes else {
-            let rows = self.search.relation(&self.system, spec_classes, rules)?;
+            let rows = self.search.relation(&self.system, spec_classes, game)?;
             return Ok(Proof {
                 partitions: Vec::new(),
                 operands: components,
@@ -115,7 +122,7 @@ impl<'a, S: System> Monolithic<'a, S> {
         };
         let mut partition = Partition {
             operands: components,
-            rows: rules.meter.buffer(),
+            rows: game.meter.buffer(),
         };
         for (class, state) in classes
             .class_of
@@ -123,13 +130,13 @@ impl<'a, S: System> Monolithic<'a, S> {
             .zip(0..)
             .filter(|(class, _)| class.0 != NONE)
         {
-            rules.meter.tick(partition.operands.len())?;
+            game.meter.tick(partition.operands.len())?;
             self.system.describe(StateId(state), &mut partition.rows)?;
             partition.rows.push(class.0)?;
         }
         let rows = self
             .search
-            .relation(&classes.quotient.view(rules)?, spec_classes, rules)?;
+            .relation(&classes.quotient, spec_classes, game)?;
         Ok(Proof {
             partitions: vec![partition],
             operands: vec![Operand::Quotient(0)],
@@ -139,18 +146,9 @@ impl<'a, S: System> Monolithic<'a, S> {
     }
 }
 
-impl<S: System> Resumable for Monolithic<'_, S> {
+impl<S: System> Engine for Monolithic<'_, S> {
     fn run(&mut self, until: u64) -> Result<Option<bool>> {
-        if self.verdict.is_none() {
-            self.verdict = self.advance(until)?;
-        }
-        Ok(self.verdict)
-    }
-}
-
-impl<S: System> Monolithic<'_, S> {
-    fn advance(&mut self, until: u64) -> Result<Option<bool>> {
-        let meter = self.rules.meter;
+        let meter = self.game.meter;
         if self.search.pair_count() == 0
             && self.spec_classes.is_none()
             && !self.spec.is_deterministic()
@@ -176,30 +174,42 @@ impl<S: System> Monolithic<'_, S> {
         }
         self.search(until)
     }
-}
 
-impl<S: System> Decider for Monolithic<'_, S> {
-    fn evidence(&mut self, holds: bool) -> Result<Evidence> {
+    fn evidence(&mut self, holds: bool) -> Result<Option<Evidence>> {
         if holds {
-            return self.proof().map(Evidence::Proof);
+            return Ok(Some(Evidence::Proof(self.proof()?)));
         }
         // Bisimilar states lose alike, so the ranks of the classes guide the real system.
         let rank = |state: StateId, spec: StateId| match &self.system_classes {
             Some(classes) => self.search.rank(classes.class_of[state.index()], spec),
             None => self.search.rank(state, spec),
         };
-        let attacks = find_attacks(&mut self.system, &self.spec, self.rules, rank)?;
-        let moves = attacks.moves(&mut self.system, self.rules.meter)?;
+        let attacks = find_attacks(&mut self.system, &self.spec, &self.game, rank)?;
+        let moves = attacks.moves(&mut self.system, self.game.meter)?;
         let found = Counterexample {
             strategy: attacks.strategy,
-            components: self.rules.question.system().len(),
-            system_states: self.rules.meter.copy(bytemuck::cast_slice(&moves.states))?,
+            components: self.game.question.system().len(),
+            system_states: self.game.meter.copy(bytemuck::cast_slice(&moves.states))?,
             movers: moves.movers,
         };
-        Ok(Evidence::Counterexample(match &self.spec_classes {
-            Some(classes) => unfold(&found, &self.spec, classes, self.rules)?,
+        Ok(Some(Evidence::Counterexample(match &self.spec_classes {
+            Some(classes) => unfold(&found, &self.spec, classes, &self.game)?,
             None => found,
-        }))
+        })))
+    }
+
+    fn prospect(&self) -> Prospect {
+        let sizes = self
+            .game
+            .question
+            .system()
+            .iter()
+            .map(|model| model.state_count() as f64);
+        if self.search.pair_count() > MANY_PAIRS && sizes.product::<f64>() > HUGE_PRODUCT {
+            Prospect::Poor
+        } else {
+            Prospect::Fair
+        }
     }
 
     fn counts(&self) -> Counts {

@@ -1,9 +1,12 @@
 //! Shrinking the two sides by bisimulation before they are compared.
 
+use std::rc::Rc;
+use std::sync::Arc;
+
 use super::bisimulation::bisimulation;
 use super::likeness::Hints;
 use super::system::Explicit;
-use super::{Key, Labelling, Rules, Spec, System};
+use super::{Game, Key, Labelling, Spec, System};
 use crate::base::{Budget, Buffer, ListInterner, Meter, NONE, Phase, Result};
 use crate::model::{ActionId, Graph, Model, StateId, quotient_within};
 use crate::question::{Options, Question};
@@ -16,14 +19,14 @@ use crate::question::{Options, Question};
 pub fn reduce(model: &Model, options: &Options, budget: &Budget) -> Result<Model> {
     let meter = budget.start(Phase::Exploring);
     let question = Question::new(std::slice::from_ref(model), model, options)?;
-    let rules = Rules::new(&question, &meter)?;
-    let labelling = rules.labelling(0);
+    let game = Game::new(&question, &meter)?;
+    let labelling = game.labelling(0);
     let (blocks, _) = bisimulation(model.graph(), |state| labelling.of(state).index(), &meter)?;
     quotient_within(model, &blocks, &meter)
 }
 
 /// A model whose actions are keys, and whose deadlocks have got their loops.
-pub(super) struct Keyed {
+struct Keyed {
     graph: Graph,
     labelling: Labelling,
     initial: Buffer<StateId>,
@@ -38,15 +41,13 @@ impl Keyed {
         })
     }
 
-    pub(super) fn view(&self, rules: &Rules<'_>) -> Result<Explicit<'_>> {
+    fn finish(self, game: &Game<'_>) -> Result<Explicit> {
         Ok(Explicit {
-            graph: &self.graph,
-            keys: rules
-                .meter
-                .collect((0..rules.key_count() as u32).map(Key))?,
+            graph: Arc::new(self.graph),
+            keys: game.meter.collect((0..game.key_count() as u32).map(Key))?,
             idle: None,
-            labelling: &self.labelling,
-            initial: &self.initial,
+            labelling: Rc::new(self.labelling),
+            initial: self.initial,
         })
     }
 
@@ -74,10 +75,10 @@ impl Keyed {
         self.graph.close_state()
     }
 
-    fn of(mut view: Explicit<'_>, rules: &Rules<'_>) -> Result<Self> {
-        let mut keyed = Self::new(rules.meter)?;
+    fn of(mut view: Explicit, game: &Game<'_>) -> Result<Self> {
+        let mut keyed = Self::new(game.meter)?;
         for state in view.graph.states() {
-            keyed.push_state(&mut view, state, rules.meter, Ok)?;
+            keyed.push_state(&mut view, state, game.meter, Ok)?;
         }
         Ok(keyed)
     }
@@ -168,10 +169,10 @@ impl SpecClasses {
     }
 }
 
-pub(crate) fn reduce_spec(rules: &Rules<'_>) -> Result<(Spec, SpecClasses)> {
-    let keyed = Keyed::of(rules.spec_view()?, rules)?;
-    let (block_of, blocks) = keyed.bisimulation(rules.meter)?;
-    let (spec, classes, ..) = spec_quotient(&keyed, (&block_of, blocks), rules)?;
+pub(crate) fn reduce_spec(game: &Game<'_>) -> Result<(Spec, SpecClasses)> {
+    let keyed = Keyed::of(game.spec_view()?, game)?;
+    let (block_of, blocks) = keyed.bisimulation(game.meter)?;
+    let (spec, classes, ..) = spec_quotient(&keyed, (&block_of, blocks), game)?;
     Ok((spec, classes))
 }
 
@@ -179,31 +180,32 @@ pub(crate) fn reduce_spec(rules: &Rules<'_>) -> Result<(Spec, SpecClasses)> {
 fn spec_quotient(
     keyed: &Keyed,
     partition: (&[u32], usize),
-    rules: &Rules<'_>,
-) -> Result<(Spec, SpecClasses, Keyed, Buffer<StateId>)> {
-    let model = rules.question.spec();
+    game: &Game<'_>,
+) -> Result<(Spec, SpecClasses, Explicit, Buffer<StateId>)> {
+    let model = game.question.spec();
     let initial = model.initial_states().iter().copied();
-    let quotient = keyed.quotient(model.graph().states(), initial, partition, rules.meter)?;
+    let quotient = keyed.quotient(model.graph().states(), initial, partition, game.meter)?;
     let blocks = &partition.0[..model.state_count()];
     let classes = SpecClasses {
-        class_of: rules.meter.collect(
+        class_of: game.meter.collect(
             blocks
                 .iter()
                 .map(|&block| quotient.class_of_block[block as usize]),
         )?,
         representatives: quotient.members,
     };
+    let mut reduced = quotient.keyed.finish(game)?;
     Ok((
-        Spec::of(rules, quotient.keyed.view(rules)?)?,
+        Spec::of(game, &mut reduced)?,
         classes,
-        quotient.keyed,
+        reduced,
         quotient.class_of_block,
     ))
 }
 
 /// A system, reduced.
 pub(super) struct SystemClasses {
-    pub(super) quotient: Keyed,
+    pub(super) quotient: Explicit,
     /// Per state of the system its class; [`NONE`] if it is unreachable.
     pub(super) class_of: Buffer<StateId>,
 }
@@ -221,10 +223,10 @@ pub(super) struct Joint {
 pub(super) fn reduce_both<S: System>(
     system: &mut S,
     limit: usize,
-    rules: &Rules<'_>,
+    game: &Game<'_>,
 ) -> Result<Option<Joint>> {
-    let meter = rules.meter;
-    let mut keyed = Keyed::of(rules.spec_view()?, rules)?;
+    let meter = game.meter;
+    let mut keyed = Keyed::of(game.spec_view()?, game)?;
     let (offset, limit) = (
         keyed.graph.state_count(),
         limit + keyed.graph.transition_count(),
@@ -254,7 +256,7 @@ pub(super) fn reduce_both<S: System>(
     }
     let (block_of, blocks) = keyed.bisimulation(meter)?;
     let (spec, spec_classes, spec_keyed, spec_class_of_block) =
-        spec_quotient(&keyed, (&block_of, blocks), rules)?;
+        spec_quotient(&keyed, (&block_of, blocks), game)?;
     let quotient = keyed.quotient(
         keyed.graph.states().skip(offset),
         initial.iter().copied(),
@@ -272,33 +274,29 @@ pub(super) fn reduce_both<S: System>(
     let mut hints = Hints::none(meter);
     hints.twins = meter.collect(twins)?;
     drop(keyed);
-    if quotient
-        .keyed
+    let reduced = quotient.keyed.finish(game)?;
+    if reduced
         .initial
         .iter()
         .any(|&state| hints.twin(state).is_none())
         && !spec.is_deterministic()
     {
-        hints.locate(
-            &quotient.keyed.view(rules)?,
-            &spec_keyed.view(rules)?,
-            rules,
-        )?;
+        hints.locate(&reduced, &spec_keyed, game)?;
     }
     Ok(Some(Joint {
         spec,
         spec_classes,
         hints,
         system: SystemClasses {
-            quotient: quotient.keyed,
+            quotient: reduced,
             class_of: numbers,
         },
     }))
 }
 
 /// All states of a one-component system, and of the specification, each reduced on their own.
-pub(super) fn reduce_apart(rules: &Rules<'_>) -> Result<(SystemClasses, Spec, SpecClasses)> {
-    let (meter, keyed) = (rules.meter, Keyed::of(rules.alone(0)?, rules)?);
+pub(super) fn reduce_apart(game: &Game<'_>) -> Result<(SystemClasses, Spec, SpecClasses)> {
+    let (meter, keyed) = (game.meter, Keyed::of(game.alone(0)?, game)?);
     let (block_of, blocks) = keyed.bisimulation(meter)?;
     let quotient = keyed.quotient(
         keyed.graph.states(),
@@ -311,10 +309,10 @@ pub(super) fn reduce_apart(rules: &Rules<'_>) -> Result<(SystemClasses, Spec, Sp
             .iter()
             .map(|&block| quotient.class_of_block[block as usize]),
     )?;
-    let (spec, spec_classes) = reduce_spec(rules)?;
+    let (spec, spec_classes) = reduce_spec(game)?;
     Ok((
         SystemClasses {
-            quotient: quotient.keyed,
+            quotient: quotient.keyed.finish(game)?,
             class_of,
         },
         spec,

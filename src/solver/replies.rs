@@ -1,6 +1,6 @@
 //! The table of a deterministic specification.
 
-use super::{Condition, Key, Label, Rules, Spec};
+use super::{Condition, Game, Key, Label, Spec};
 use crate::base::{Buffer, NONE, Result};
 use crate::model::StateId;
 
@@ -21,8 +21,8 @@ pub(super) struct Replies {
 
 impl Replies {
     /// `None` if the specification is not deterministic, or the table would be too large.
-    pub(super) fn of(spec: &Spec, rules: &Rules<'_>) -> Result<Option<Self>> {
-        let (meter, keys) = (rules.meter, rules.key_count());
+    pub(super) fn of(spec: &Spec, game: &Game<'_>) -> Result<Option<Self>> {
+        let (meter, keys) = (game.meter, game.key_count());
         let states = || (0..spec.state_count() as u32).map(StateId);
         let (mut columns, mut width) = (meter.buffer(), 0);
         for state in states() {
@@ -38,7 +38,7 @@ impl Replies {
             .saturating_mul(keys)
             .saturating_mul(width);
         let branches =
-            rules.condition != Condition::Forth && spec.outcome_count() > spec.answer_count();
+            game.condition != Condition::Forth && spec.outcome_count() > spec.answer_count();
         let mut initial_labels = meter.collect(spec.initial.iter().map(|&q| spec.label(q)))?;
         initial_labels.make_set();
         if size > MAX_TABLE.max(8 * spec.outcome_count())

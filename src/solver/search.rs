@@ -4,33 +4,10 @@ use super::likeness::Hints;
 use super::pairs::Pair;
 use super::walk::Walk;
 use super::watch::Watch;
-use super::{Rules, Spec, SpecClasses, System};
+use super::{Game, Spec, SpecClasses, System};
 use crate::base::{Buffer, Result};
-use crate::evidence::Evidence;
+
 use crate::model::StateId;
-
-/// How much a method has done.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Counts {
-    pub(crate) iterations: u64,
-    pub(crate) blocks: u64,
-    pub(crate) pairs: u64,
-}
-
-/// A method that is deciding a question.
-pub(crate) trait Decider {
-    /// The evidence for the verdict that it gave.
-    fn evidence(&mut self, holds: bool) -> Result<Evidence>;
-
-    fn counts(&self) -> Counts;
-}
-
-/// A method that can take turns with another.
-pub(crate) trait Resumable: Decider {
-    /// Works until the meter has booked about `until` steps in all, or the verdict is known. Once
-    /// it is, every call gives it.
-    fn run(&mut self, until: u64) -> Result<Option<bool>>;
-}
 
 enum Algorithm {
     Walk(Walk),
@@ -41,14 +18,14 @@ enum Algorithm {
 pub(crate) struct Search(Algorithm);
 
 impl Search {
-    pub(crate) fn new(spec: &Spec, rules: &Rules<'_>) -> Result<Self> {
-        Self::with_hints(spec, Hints::none(rules.meter), rules)
+    pub(crate) fn new(spec: &Spec, game: &Game<'_>) -> Result<Self> {
+        Self::with_hints(spec, Hints::none(game.meter), game)
     }
 
-    pub(super) fn with_hints(spec: &Spec, hints: Hints, rules: &Rules<'_>) -> Result<Self> {
+    pub(super) fn with_hints(spec: &Spec, hints: Hints, game: &Game<'_>) -> Result<Self> {
         Ok(Self(match &spec.replies {
-            Some(replies) => Algorithm::Walk(Walk::new(spec, replies.clone(), rules.meter)),
-            None => Algorithm::Watch(Watch::new(hints, rules)?),
+            Some(replies) => Algorithm::Walk(Walk::new(spec, replies.clone(), game.meter)),
+            None => Algorithm::Watch(Watch::new(hints, game)?),
         }))
     }
 
@@ -57,12 +34,12 @@ impl Search {
         &mut self,
         system: &mut S,
         spec: &Spec,
-        rules: &Rules<'_>,
+        game: &Game<'_>,
         until: u64,
     ) -> Result<Option<bool>> {
         match &mut self.0 {
-            Algorithm::Walk(walk) => walk.run(system, spec, rules, until),
-            Algorithm::Watch(watch) => watch.run(system, spec, rules, until),
+            Algorithm::Walk(walk) => walk.run(system, spec, game, until),
+            Algorithm::Watch(watch) => watch.run(system, spec, game, until),
         }
     }
 
@@ -92,9 +69,9 @@ impl Search {
         &self,
         system: &S,
         classes: Option<&SpecClasses>,
-        rules: &Rules<'_>,
+        game: &Game<'_>,
     ) -> Result<Buffer<u32>> {
-        let mut rows = rules.meter.buffer();
+        let mut rows = game.meter.buffer();
         let write = |pair: Pair| {
             let before = rows.len();
             system.describe(pair.system, &mut rows)?;
@@ -103,7 +80,7 @@ impl Search {
                     .map_or(pair.spec, |c| c.representatives[pair.spec.index()])
                     .0,
             )?;
-            rules.meter.tick(rows.len() - before)
+            game.meter.tick(rows.len() - before)
         };
         match &self.0 {
             Algorithm::Walk(walk) => walk.pairs().try_for_each(write)?,

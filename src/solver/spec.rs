@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::game::Condition;
 use super::replies::Replies;
-use super::rules::Condition;
 use super::system::Explicit;
-use super::{IDLE, Key, Label, Labelling, Rules, System};
+use super::{Game, IDLE, Key, Label, Labelling, System};
 use crate::base::{Buffer, Lists, Meter, Result};
 use crate::evidence::Answer;
 use crate::model::{ChoiceId, StateId};
@@ -24,7 +24,7 @@ pub(crate) struct Spec {
     origins: Buffer<u32>,
     /// Per answer.
     outcomes: Lists<StateId>,
-    labelling: Labelling,
+    labelling: Rc<Labelling>,
     pub(crate) initial: Buffer<StateId>,
     /// Whether a silent action is answered by all choices, not only by the silent ones.
     all_answer_silence: bool,
@@ -33,24 +33,24 @@ pub(crate) struct Spec {
 }
 
 impl Spec {
-    pub(crate) fn new(rules: &Rules<'_>) -> Result<Self> {
-        Self::of(rules, rules.spec_view()?)
+    pub(crate) fn new(game: &Game<'_>) -> Result<Self> {
+        Self::of(game, &mut game.spec_view()?)
     }
 
-    pub(super) fn of(rules: &Rules<'_>, mut view: Explicit<'_>) -> Result<Self> {
-        let meter = rules.meter;
+    pub(super) fn of(game: &Game<'_>, view: &mut Explicit) -> Result<Self> {
+        let meter = game.meter;
         let mut spec = Self {
             keys: Lists::new(meter.account())?,
             index: meter.buffer(),
-            key_count: rules.key_count(),
+            key_count: game.key_count(),
             origins: meter.buffer(),
             outcomes: Lists::new(meter.account())?,
-            labelling: Labelling(meter.copy(&view.labelling.0)?),
-            initial: meter.copy(view.initial)?,
-            all_answer_silence: !rules.question.settings().observe_actions,
+            labelling: view.labelling.clone(),
+            initial: meter.copy(&view.initial)?,
+            all_answer_silence: !game.question.settings().observe_actions,
             replies: None,
         };
-        let may_stay = !rules.question.settings().silent.is_empty();
+        let may_stay = !game.question.settings().silent.is_empty();
         let mut answers = meter.buffer();
         for state in view.graph.states() {
             answers.clear();
@@ -77,8 +77,8 @@ impl Spec {
             spec.index = spec.make_index(meter)?;
         }
         // Under the alternating relation the proponent still picks among the system's outcomes.
-        if rules.condition != Condition::Back {
-            spec.replies = Replies::of(&spec, rules)?.map(Rc::new);
+        if game.condition != Condition::Back {
+            spec.replies = Replies::of(&spec, game)?.map(Rc::new);
         }
         Ok(spec)
     }

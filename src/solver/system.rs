@@ -1,9 +1,11 @@
 //! The system's side of the game: a stored model, or a composition explored on demand.
 
 use std::ops::Range;
+use std::rc::Rc;
 use std::slice;
+use std::sync::Arc;
 
-use super::{Composition, Key, Label, Labelling, MayMust, Rules};
+use super::{Choices, Composition, Game, Key, Label, Labelling};
 use crate::base::{Buffer, NONE, Result};
 use crate::model::{ActionId, ChoiceId, Graph, Mover, StateId};
 
@@ -103,23 +105,23 @@ fn keyed_sets<'a>(
 }
 
 /// A stored model, read in place.
-pub(super) struct Explicit<'a> {
-    pub(super) graph: &'a Graph,
+pub(super) struct Explicit {
+    pub(super) graph: Arc<Graph>,
     /// Per action of the graph.
     pub(super) keys: Buffer<Key>,
     pub(super) idle: Option<Key>,
-    pub(super) labelling: &'a Labelling,
-    pub(super) initial: &'a [StateId],
+    pub(super) labelling: Rc<Labelling>,
+    pub(super) initial: Buffer<StateId>,
 }
 
-impl System for Explicit<'_> {
+impl System for Explicit {
     fn initial(&self) -> &[StateId] {
-        self.initial
+        &self.initial
     }
 
     #[inline]
     fn labelling(&self) -> &Labelling {
-        self.labelling
+        &self.labelling
     }
 
     #[inline]
@@ -136,12 +138,12 @@ impl System for Explicit<'_> {
 
     #[inline]
     fn plain(&self, choices: Range<u32>) -> Option<impl Iterator<Item = (Key, StateId)>> {
-        keyed(self.graph, &self.keys, choices)
+        keyed(&self.graph, &self.keys, choices)
     }
 
     #[inline]
     fn exact(&self, choices: Range<u32>) -> Option<impl Iterator<Item = (Key, &[StateId])>> {
-        Some(keyed_sets(self.graph, &self.keys, choices))
+        Some(keyed_sets(&self.graph, &self.keys, choices))
     }
 
     #[inline]
@@ -180,10 +182,11 @@ struct Span {
 
 /// A composition that finds a state's choices when the search first asks for them.
 pub(crate) struct OnTheFly<'a> {
-    rules: &'a Rules<'a>,
+    game: Game<'a>,
     composition: Composition<'a>,
     /// Its choices are in the order of expansion, so only `spans` finds those of a state.
-    explored: MayMust,
+    explored: Choices,
+    initial: Buffer<StateId>,
     spans: Buffer<Span>,
     keep: bool,
     /// The state whose choices were stored last, if they may be released.
@@ -191,14 +194,13 @@ pub(crate) struct OnTheFly<'a> {
 }
 
 impl<'a> OnTheFly<'a> {
-    pub(crate) fn new(rules: &'a Rules<'a>, mut composition: Composition<'a>) -> Result<Self> {
-        let mut explored = MayMust::new(rules.meter.account())?;
-        explored.initial = composition.initial_states()?;
+    pub(crate) fn new(game: &Game<'a>, mut composition: Composition<'a>) -> Result<Self> {
         Ok(Self {
-            rules,
+            game: game.clone(),
+            initial: composition.initial_states()?,
             composition,
-            explored,
-            spans: rules.meter.buffer(),
+            explored: Choices::new(game.meter.account())?,
+            spans: game.meter.buffer(),
             keep: true,
             fresh: None,
         })
@@ -207,7 +209,7 @@ impl<'a> OnTheFly<'a> {
 
 impl System for OnTheFly<'_> {
     fn initial(&self) -> &[StateId] {
-        &self.explored.initial
+        &self.initial
     }
 
     #[inline]
@@ -227,16 +229,16 @@ impl System for OnTheFly<'_> {
         }
         let explored = &mut self.explored;
         if !self.keep {
-            explored.truncate_choices(0);
+            explored.truncate(0);
         }
         let start = explored.graph.choice_count() as u32;
         let mut moves = false;
         let has_menu = self.composition.expand(state, |step| {
             moves |= step.sure;
-            explored.push_choice(step.action, step.may, step.must)
+            explored.push(step.action, step.may, step.must)
         })?;
         let end = explored.graph.choice_count() as u32;
-        let idle = has_menu && !moves && self.rules.idle_key().is_some();
+        let idle = has_menu && !moves && self.game.idle_key().is_some();
         if self.keep {
             let unknown = Span {
                 start: NONE,
@@ -260,14 +262,14 @@ impl System for OnTheFly<'_> {
     fn release(&mut self, state: StateId) {
         if self.fresh.take() == Some(state) {
             let span = &mut self.spans[state.index()];
-            self.explored.truncate_choices(span.start as usize);
+            self.explored.truncate(span.start as usize);
             (span.start, span.released) = (NONE, true);
         }
     }
 
     #[inline]
     fn plain(&self, choices: Range<u32>) -> Option<impl Iterator<Item = (Key, StateId)>> {
-        keyed(&self.explored.graph, &self.rules.keys, choices).filter(|_| self.explored.is_exact())
+        keyed(&self.explored.graph, &self.game.keys, choices).filter(|_| self.explored.is_exact())
     }
 
     #[inline]
@@ -275,7 +277,7 @@ impl System for OnTheFly<'_> {
         let explored = &self.explored;
         explored
             .is_exact()
-            .then(|| keyed_sets(&explored.graph, &self.rules.keys, choices))
+            .then(|| keyed_sets(&explored.graph, &self.game.keys, choices))
     }
 
     fn keep_choices(&mut self, keep: bool) {
@@ -288,7 +290,7 @@ impl System for OnTheFly<'_> {
     #[inline]
     fn key(&self, choice: u32) -> Key {
         let action = self.explored.graph.actions.get(choice as usize);
-        self.rules.key(action.copied().unwrap_or(ActionId::UNNAMED))
+        self.game.key(action.copied().unwrap_or(ActionId::UNNAMED))
     }
 
     #[inline]

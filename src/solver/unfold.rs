@@ -1,6 +1,6 @@
 //! From a counterexample against a reduced specification to one against the real one.
 
-use super::{Key, Rules, Spec, SpecClasses};
+use super::{Game, Key, Spec, SpecClasses};
 use crate::base::{Buffer, Error, Lists, Result, RowInterner};
 use crate::evidence::{Answer, Counterexample, NodeId, Play, Side, Strategy};
 use crate::model::{ActionId, StateId};
@@ -10,13 +10,13 @@ pub(crate) fn unfold(
     folded: &Counterexample,
     reduced: &Spec,
     classes: &SpecClasses,
-    rules: &Rules<'_>,
+    game: &Game<'_>,
 ) -> Result<Counterexample> {
-    let (meter, real) = (rules.meter, Spec::new(rules)?);
+    let (meter, real) = (game.meter, Spec::new(game)?);
     let mut unfolder = Unfolder {
         folded: &folded.strategy,
         classes,
-        rules,
+        game,
         found: RowInterner::new(2, meter.account()),
         children: meter.buffer(),
     };
@@ -30,7 +30,7 @@ pub(crate) fn unfold(
     while draft.len() < unfolder.found.len() {
         let row = unfolder.found.get(draft.len() as u32);
         let (node, state) = (NodeId(row[0]), StateId(row[1]));
-        let (key, parts) = (key_at(folded, node, rules), folded.strategy.parts_of(node));
+        let (key, parts) = (key_at(folded, node, game), folded.strategy.parts_of(node));
         meter.tick(4)?;
         if parts.len() == 1 && folded.strategy.parts[parts.start].1 == Answer::Any {
             let outcomes = real.all_outcomes(real.answers(state, key));
@@ -88,11 +88,11 @@ pub(crate) fn unfold(
     })
 }
 
-fn key_at(counterexample: &Counterexample, node: NodeId, rules: &Rules<'_>) -> Key {
+fn key_at(counterexample: &Counterexample, node: NodeId, game: &Game<'_>) -> Key {
     let mover = counterexample.movers.get(node.index()).first();
     let chosen = mover.filter(|_| counterexample.strategy.plays[node.index()] == Play::Choice);
-    rules.key(chosen.map_or(ActionId::UNNAMED, |mover| {
-        let factor = rules.factor(mover.factor as usize);
+    game.key(chosen.map_or(ActionId::UNNAMED, |mover| {
+        let factor = game.factor(mover.factor as usize);
         factor.actions[factor.graph.action(mover.choice).index()]
     }))
 }
@@ -104,7 +104,7 @@ fn mismatch() -> Error {
 struct Unfolder<'a> {
     folded: &'a Strategy,
     classes: &'a SpecClasses,
-    rules: &'a Rules<'a>,
+    game: &'a Game<'a>,
     /// A folded node and a real state.
     found: RowInterner<u32>,
     children: Buffer<NodeId>,
@@ -113,7 +113,7 @@ struct Unfolder<'a> {
 impl Unfolder<'_> {
     /// The children of a part for an answer with these real `outcomes`.
     fn lift(&mut self, side: Side, folded: &[NodeId], outcomes: &[StateId]) -> Result<&[NodeId]> {
-        let meter = self.rules.meter;
+        let meter = self.game.meter;
         self.children.clear();
         for outcome in outcomes {
             meter.tick(folded.len())?;

@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use super::pairs::{Pair, PairTable};
 use super::replies::Replies;
-use super::{Condition, IDLE, Key, Label, Rules, Spec, System};
+use super::{Condition, Game, IDLE, Key, Label, Spec, System};
 use crate::base::{Bits, Buffer, Error, Meter, NONE, Result, index32};
 use crate::model::StateId;
 
@@ -103,10 +103,10 @@ impl Walk {
         &mut self,
         system: &mut S,
         spec: &Spec,
-        rules: &Rules<'_>,
+        game: &Game<'_>,
         until: u64,
     ) -> Result<Option<bool>> {
-        let (meter, replies, frontier) = (rules.meter, &*self.replies, &mut self.frontier);
+        let (meter, replies, frontier) = (game.meter, &*self.replies, &mut self.frontier);
         system.keep_choices(false);
         if frontier.queue.is_empty() {
             for &state in system.initial() {
@@ -144,7 +144,7 @@ impl Walk {
                 system: &*system,
                 spec,
                 replies,
-                rules,
+                game,
                 pair,
                 position: index32(self.next, "pairs")?,
             };
@@ -170,7 +170,7 @@ struct Turn<'a, S> {
     system: &'a S,
     spec: &'a Spec,
     replies: &'a Replies,
-    rules: &'a Rules<'a>,
+    game: &'a Game<'a>,
     pair: Pair,
     /// In the queue.
     position: u32,
@@ -197,11 +197,11 @@ impl<S: System> Turn<'_, S> {
                         return Ok(false);
                     };
                     for &system in successors {
-                        frontier.visit(Pair { system, spec }, self.position, self.rules.meter)?;
+                        frontier.visit(Pair { system, spec }, self.position, self.game.meter)?;
                     }
                     outcomes += successors.len();
                 }
-                return self.rules.meter.tick(outcomes / 2).map(|()| true);
+                return self.game.meter.tick(outcomes / 2).map(|()| true);
             }
         }
         for choice in choices {
@@ -225,7 +225,7 @@ impl<S: System> Turn<'_, S> {
             let Some(spec) = row.reply(key, label(system)) else {
                 return Ok(false);
             };
-            frontier.visit(Pair { system, spec }, self.position, self.rules.meter)?;
+            frontier.visit(Pair { system, spec }, self.position, self.game.meter)?;
         }
         Ok(true)
     }
@@ -237,12 +237,12 @@ impl<S: System> Turn<'_, S> {
             system,
             spec,
             replies,
-            rules,
+            game,
             pair,
             ..
         } = *self;
         let (key, (may, must)) = (system.key(choice), system.outcomes(&pair.system, choice));
-        rules.meter.tick(may.len())?;
+        game.meter.tick(may.len())?;
         if !self.follow_plain(
             may.iter().map(|&state| (key, state)),
             |state| system.label(state),
@@ -250,10 +250,10 @@ impl<S: System> Turn<'_, S> {
         )? {
             return Ok(false);
         }
-        if rules.condition == Condition::Forth {
+        if game.condition == Condition::Forth {
             return Ok(true);
         }
-        let joint = rules.condition == Condition::Joint;
+        let joint = game.condition == Condition::Joint;
         if replies.masks.is_empty() {
             let alike = || {
                 may.windows(2)
@@ -265,7 +265,7 @@ impl<S: System> Turn<'_, S> {
             |states: &[StateId]| replies.mask(states.iter().map(|&state| system.label(state)));
         let (forth, back) = (if joint { mask(may) } else { 0 }, mask(must));
         let answers = spec.answers(pair.spec, key);
-        rules.meter.tick(answers.len() / 4)?;
+        game.meter.tick(answers.len() / 4)?;
         let masks = &replies.masks[answers.start as usize..answers.end as usize];
         Ok(masks
             .iter()

@@ -19,10 +19,10 @@ mod guess;
 
 use std::ops::Range;
 
+use super::game::Condition;
 use super::likeness::Hints;
 use super::pairs::{Pair, PairTable};
-use super::rules::Condition;
-use super::{Key, Rules, Spec, System};
+use super::{Game, Key, Spec, System};
 use crate::base::{Buffer, Meter, NONE, Result, index32};
 use crate::model::StateId;
 use challenge::{Challenge, Clause, Pick};
@@ -85,8 +85,8 @@ pub(super) struct Watch {
 }
 
 impl Watch {
-    pub(super) fn new(hints: Hints, rules: &Rules<'_>) -> Result<Self> {
-        let meter = rules.meter;
+    pub(super) fn new(hints: Hints, game: &Game<'_>) -> Result<Self> {
+        let meter = game.meter;
         Ok(Self {
             table: PairTable::new(meter),
             nodes: meter.buffer(),
@@ -98,8 +98,8 @@ impl Watch {
             losses: meter.buffer(),
             propagated: 0,
             hints,
-            seen: meter.zeroed(rules.key_count())?,
-            rotations: meter.zeroed(rules.key_count())?,
+            seen: meter.zeroed(game.key_count())?,
+            rotations: meter.zeroed(game.key_count())?,
             answers: meter.buffer(),
             picks: meter.buffer(),
         })
@@ -135,10 +135,10 @@ impl Watch {
         &mut self,
         system: &mut S,
         spec: &Spec,
-        rules: &Rules<'_>,
+        game: &Game<'_>,
         until: u64,
     ) -> Result<Option<bool>> {
-        let meter = rules.meter;
+        let meter = game.meter;
         system.keep_choices(true);
         if self.nodes.is_empty() {
             self.nodes.push(Node::new(EXPANDED))?;
@@ -173,7 +173,7 @@ impl Watch {
             self.next += 1;
             if self.is_needed(node, meter)? {
                 let challenges = self.challenges.len();
-                self.expand(system, spec, rules, node)?;
+                self.expand(system, spec, game, node)?;
                 if self.challenges.len() == challenges {
                     system.release(self.pair(node).system);
                 }
@@ -256,7 +256,7 @@ impl Watch {
         &mut self,
         system: &mut S,
         spec: &Spec,
-        rules: &Rules<'_>,
+        game: &Game<'_>,
         node: u32,
     ) -> Result<()> {
         let pair = self.pair(node);
@@ -264,7 +264,7 @@ impl Watch {
         let board = Board {
             system: &*system,
             spec,
-            meter: rules.meter,
+            meter: game.meter,
         };
         board.meter.tick(12)?;
         self.nodes[node as usize].status = EXPANDED;
@@ -285,7 +285,7 @@ impl Watch {
             let (key, answers) = self.answers[index].clone();
             let is_forced = answers.len() == 1
                 && !must.is_empty()
-                && (may.len() == 1 || rules.condition != Condition::Back);
+                && (may.len() == 1 || game.condition != Condition::Back);
             if let (true, &[reply]) = (is_forced, spec.all_outcomes(answers)) {
                 board.meter.tick(3 * may.len())?;
                 for next in may.iter().map(|&system| Pair {
@@ -302,11 +302,11 @@ impl Watch {
             let seen = &mut self.seen[key.index()];
             let position = *seen;
             *seen += u32::from(may != [pair.system]);
-            let conditions = match rules.condition {
+            let conditions = match game.condition {
                 // With one outcome, back implies forth.
                 Condition::Separate if may.len() == 1 && must.len() == 1 => &[Condition::Back][..],
                 Condition::Separate => &[Condition::Back, Condition::Forth],
-                _ => std::slice::from_ref(&rules.condition),
+                _ => std::slice::from_ref(&game.condition),
             };
             for &condition in conditions {
                 self.challenge(&board, node, choice, condition, position)?;

@@ -1,6 +1,7 @@
-//! A question in numbers: what is observed of each state and each action.
+//! The simulation game of a question, in numbers: what is observed of each state and each action.
 
 use std::cell::RefCell;
+use std::rc::Rc;
 
 use super::labels::Labels;
 use super::system::Explicit;
@@ -33,20 +34,22 @@ pub(crate) enum Condition {
     Joint,
 }
 
-pub(crate) struct Rules<'a> {
+/// Clones share their tables.
+#[derive(Clone)]
+pub(crate) struct Game<'a> {
     pub(crate) question: &'a Question,
     pub(crate) meter: &'a Meter,
     pub(crate) condition: Condition,
     /// The components, and last the specification.
-    alphabet: Alphabet,
+    alphabet: Rc<Alphabet>,
     /// Per action, and then for the two that hidden actions become.
-    pub(super) keys: Buffer<Key>,
+    pub(super) keys: Rc<Buffer<Key>>,
     /// Per model of the alphabet.
-    labellings: Buffer<Labelling>,
-    labels: RefCell<Labels>,
+    labellings: Rc<Buffer<Rc<Labelling>>>,
+    labels: Rc<RefCell<Labels>>,
 }
 
-impl<'a> Rules<'a> {
+impl<'a> Game<'a> {
     pub(crate) fn new(question: &'a Question, meter: &'a Meter) -> Result<Self> {
         let (settings, spec) = (question.settings(), question.spec());
         let models = || question.system().iter().chain([spec]);
@@ -66,7 +69,11 @@ impl<'a> Rules<'a> {
         let mut labels = Labels::new(meter)?;
         let mut labellings = meter.buffer();
         for model in models() {
-            labellings.push(labels.of_model(model, &settings.propositions, meter)?)?;
+            labellings.push(Rc::new(labels.of_model(
+                model,
+                &settings.propositions,
+                meter,
+            )?))?;
         }
         let condition = match (settings.relation, settings.kind) {
             (Relation::Simulation, _) => Condition::Forth,
@@ -78,10 +85,10 @@ impl<'a> Rules<'a> {
             question,
             meter,
             condition,
-            alphabet,
-            keys,
-            labellings,
-            labels: RefCell::new(labels),
+            alphabet: Rc::new(alphabet),
+            keys: Rc::new(keys),
+            labellings: Rc::new(labellings),
+            labels: Rc::new(RefCell::new(labels)),
         })
     }
 
@@ -133,7 +140,7 @@ impl<'a> Rules<'a> {
         self.alphabet.factor(component, self.model(component))
     }
 
-    pub(crate) fn labelling(&self, component: usize) -> &Labelling {
+    pub(crate) fn labelling(&self, component: usize) -> &Rc<Labelling> {
         &self.labellings[component]
     }
 
@@ -146,28 +153,28 @@ impl<'a> Rules<'a> {
     }
 
     /// One component as a whole system.
-    pub(super) fn alone(&self, component: usize) -> Result<Explicit<'_>> {
+    pub(super) fn alone(&self, component: usize) -> Result<Explicit> {
         self.view(component, |key| key)
     }
 
     /// The specification's own choices, under the keys they answer.
-    pub(super) fn spec_view(&self) -> Result<Explicit<'_>> {
+    pub(super) fn spec_view(&self) -> Result<Explicit> {
         let observed = self.question.settings().observe_actions;
         self.view(self.question.system().len(), |key| {
             if observed { key } else { Key::OTHER }
         })
     }
 
-    fn view(&self, index: usize, adapt: impl Fn(Key) -> Key) -> Result<Explicit<'_>> {
+    fn view(&self, index: usize, adapt: impl Fn(Key) -> Key) -> Result<Explicit> {
         let factor = self.factor(index);
         Ok(Explicit {
-            graph: factor.graph,
+            graph: factor.graph.clone(),
             keys: self
                 .meter
                 .collect(factor.actions.iter().map(|&action| adapt(self.key(action))))?,
             idle: self.idle_key().map(&adapt),
-            labelling: self.labelling(index),
-            initial: factor.initial,
+            labelling: self.labelling(index).clone(),
+            initial: self.meter.copy(factor.initial)?,
         })
     }
 }

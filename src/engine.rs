@@ -1,0 +1,59 @@
+//! The one interface behind which every method decides a question.
+//!
+//! An engine works in turns that are measured in the meter's steps, not in time, so that several
+//! can share one thread and still give the same result in every run.
+
+use crate::base::{Error, Meter, Result, Stop};
+use crate::evidence::Evidence;
+use crate::question::{Options, Question};
+
+/// Makes an engine, at its first turn. It may read the question once; all else belongs in `run`.
+///
+/// An engine that does not apply to the question fails with [`Error::Unsupported`], here or later.
+pub(crate) type Start =
+    for<'a> fn(&'a Question, &'a Options, &'a Meter) -> Result<Box<dyn Engine + 'a>>;
+
+/// How much an engine has done. See [`Statistics`](crate::Statistics).
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Counts {
+    pub(crate) iterations: u64,
+    pub(crate) blocks: u64,
+    pub(crate) pairs: u64,
+}
+
+/// An engine's own estimate of its chances, which sets its share of the work.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Prospect {
+    Poor = 1,
+    Fair = 8,
+    Good = 64,
+}
+
+/// A method at work on one question.
+pub(crate) trait Engine {
+    /// Works until it knows whether the check holds, or else until [`Meter::work`] has passed
+    /// `until`. Every call makes progress. There is no further call after a verdict or an error.
+    fn run(&mut self, until: u64) -> Result<Option<bool>>;
+
+    /// Also asked after an error.
+    fn counts(&self) -> Counts;
+
+    /// The evidence for the verdict that `run` gave, unless the engine has none of that kind.
+    fn evidence(&mut self, holds: bool) -> Result<Option<Evidence>>;
+
+    fn prospect(&self) -> Prospect {
+        Prospect::Fair
+    }
+}
+
+/// Whether an error ends only the engine that met it: what is too much for one may be little for
+/// another.
+pub(crate) fn drops_out(error: &Error) -> bool {
+    matches!(
+        error,
+        Error::Unsupported(_)
+            | Error::TooLarge(_)
+            | Error::OutOfMemory
+            | Error::Stopped(Stop::MemoryLimit)
+    )
+}
