@@ -404,7 +404,8 @@ qs_status qs_budget_set_deadline(qs_budget *budget, double seconds, qs_error **e
 qs_status qs_budget_set_memory_limit(qs_budget *budget, uint64_t bytes, qs_error **error);
 
 // Has `progress` called when work begins and then every 50 ms, on the thread that made the call.
-// NULL removes the callback. It may call any function, and free any handle.
+// NULL removes the callback. It may call any function, and free any handle. For that reason a
+// call with a callback copies the text or array that it reads, within the memory limit.
 //
 // If this call succeeds and `release` is not NULL, `release` is called once: when the callback is
 // replaced or the budget freed, and no running call has it any more.

@@ -1,18 +1,20 @@
 //! Limits, cancellation and progress.
 
 use std::ffi::c_void;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Deref};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
-use super::guard::{call, create, free};
+use super::codes::{qs_phase, qs_status};
+use super::coding::Code;
+use super::guard::{call, create, free, qs_error};
 use super::pointer::{Address, borrow, peek};
-use super::{Code, qs_error, qs_phase, qs_status};
-use crate::base::{Budget, CancelToken, Error, Progress, Result};
+use crate::base::{Budget, Buffer, CancelToken, Error, Phase, Progress, Result};
 
 /// What long calls may spend. One budget can serve many calls, also at once.
+#[derive(Default)]
 pub struct qs_budget {
     /// Outside the lock, so that a signal handler can reach it.
     cancel: CancelToken,
@@ -68,8 +70,45 @@ impl Drop for Listener {
 
 /// The budget of a call that begins now. It needs neither the handle nor its lock.
 pub(super) unsafe fn budget_for_call(handle: *const qs_budget) -> Budget {
+    begin_call(handle).0
+}
+
+/// An array that stays valid whatever a callback frees.
+pub(super) enum Input<'a, T> {
+    InPlace(&'a [T]),
+    Copied(Buffer<T>),
+}
+
+impl<T> Deref for Input<'_, T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        match self {
+            Self::InPlace(items) => items,
+            Self::Copied(items) => items,
+        }
+    }
+}
+
+/// The budget of a call that reads `items`. A handle may have lent them, so they are copied if
+/// there is a callback that could free it.
+pub(super) unsafe fn budget_with_input<T: Copy>(
+    handle: *const qs_budget,
+    items: &[T],
+) -> Result<(Budget, Input<'_, T>)> {
+    Ok(match begin_call(handle) {
+        (budget, None) => (budget, Input::InPlace(items)),
+        (budget, Some(quiet)) => (
+            budget,
+            Input::Copied(quiet.start(Phase::Loading).copy(items)?),
+        ),
+    })
+}
+
+/// The budget, and if it has a callback, the same without it.
+unsafe fn begin_call(handle: *const qs_budget) -> (Budget, Option<Budget>) {
     let Some(handle) = peek(handle) else {
-        return Budget::unlimited();
+        return (Budget::unlimited(), None);
     };
     let limits = handle.limits.lock().clone();
     let mut budget = limits.memory.cancel_token(handle.cancel.clone());
@@ -78,10 +117,11 @@ pub(super) unsafe fn budget_for_call(handle: *const qs_budget) -> Budget {
     if let Some(deadline) = own.into_iter().chain(limits.deadline).min() {
         budget = budget.deadline(deadline);
     }
-    match limits.listener {
-        Some(listener) => budget.progress(move |progress| listener.tell(progress)),
-        None => budget,
-    }
+    let Some(listener) = limits.listener else {
+        return (budget, None);
+    };
+    let tell = move |progress: &Progress| listener.tell(progress);
+    (budget.clone().progress(tell), Some(budget))
 }
 
 fn from_now(duration: Duration) -> Option<Instant> {
@@ -104,12 +144,7 @@ pub unsafe extern "C" fn qs_budget_new(
     out: *mut *mut qs_budget,
     error: *mut *mut qs_error,
 ) -> qs_status {
-    create(out, error, || {
-        Ok(qs_budget {
-            cancel: CancelToken::new(),
-            limits: Mutex::default(),
-        })
-    })
+    create(out, error, || Ok(qs_budget::default()))
 }
 
 /// Stops each call this many seconds after it began. `INFINITY` removes the limit.
@@ -156,7 +191,8 @@ pub unsafe extern "C" fn qs_budget_set_memory_limit(
 }
 
 /// Has `progress` called when work begins and then every 50 ms, on the thread that made the call.
-/// NULL removes the callback. It may call any function, and free any handle.
+/// NULL removes the callback. It may call any function, and free any handle. For that reason a
+/// call with a callback copies the text or array that it reads, within the memory limit.
 ///
 /// If this call succeeds and `release` is not NULL, `release` is called once: when the callback is
 /// replaced or the budget freed, and no running call has it any more.

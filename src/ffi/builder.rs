@@ -5,9 +5,11 @@ use std::ffi::c_char;
 use bytemuck::cast_slice;
 use parking_lot::Mutex;
 
-use super::guard::{call, create, free, get, produce};
+use super::codes::{qs_kind, qs_status};
+use super::coding::Code;
+use super::guard::{call, create, free, get, produce, qs_error};
+use super::model::qs_model;
 use super::pointer::{Out, array, borrow, optional_array, string};
-use super::{Code, qs_error, qs_kind, qs_model, qs_status};
 use crate::base::{Error, Meter, Result};
 use crate::model::{ActionId, Arrays, Builder, Kind, PropositionId, StateId};
 

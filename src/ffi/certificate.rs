@@ -3,15 +3,15 @@
 use std::ffi::{CString, c_char, c_void};
 use std::io::Write;
 
-use super::budget::budget_for_call;
-use super::data::c_string;
-use super::guard::{call, create, free, get};
-use super::model::Components;
-use super::pointer::{self, array, borrow, share, string};
-use super::{
-    QS_VERDICT_FAILS, QS_VERDICT_HOLDS, qs_budget, qs_error, qs_model, qs_result, qs_settings,
-    qs_status, qs_text, qs_verdict,
-};
+use super::budget::{budget_for_call, budget_with_input, qs_budget};
+use super::check::qs_result;
+use super::codes::*;
+use super::copies::c_string;
+use super::data::qs_text;
+use super::guard::{call, create, free, get, qs_error};
+use super::model::{models, qs_model, share_all};
+use super::pointer::{self, array, borrow, owned_string, share};
+use super::settings::qs_settings;
 use crate::certificate::{self, Verification};
 use crate::{Budget, Result, write_file};
 
@@ -81,15 +81,11 @@ pub unsafe extern "C" fn qs_verify_file(
     create(out, error, || {
         let (path, budget) = (pointer::path(path)?, budget_for_call(budget));
         let (system, spec) = (
-            Components::given(components, count)?.models()?,
+            models(&share_all(components, count)?)?,
             share(spec, "spec")?,
         );
-        qs_verification::of(certificate::verify_file(
-            &path,
-            &system,
-            &spec.inner,
-            &budget,
-        )?)
+        let verification = certificate::verify_file(&path, &system, &spec.inner, &budget);
+        qs_verification::of(verification?)
     })
 }
 
@@ -107,19 +103,14 @@ pub unsafe extern "C" fn qs_verify_memory(
     error: *mut *mut qs_error,
 ) -> qs_status {
     create(out, error, || {
-        let (name, budget) = (string(name, "name")?, budget_for_call(budget));
-        let mut bytes = array(data.cast::<u8>(), size, "data")?;
+        let name = owned_string(name, "name")?;
+        let (budget, bytes) = budget_with_input(budget, array(data.cast::<u8>(), size, "data")?)?;
         let (system, spec) = (
-            Components::given(components, count)?.models()?,
+            models(&share_all(components, count)?)?,
             share(spec, "spec")?,
         );
-        qs_verification::of(certificate::verify(
-            name,
-            &mut bytes,
-            &system,
-            &spec.inner,
-            &budget,
-        )?)
+        let verification = certificate::verify(&name, &mut &*bytes, &system, &spec.inner, &budget);
+        qs_verification::of(verification?)
     })
 }
 

@@ -1,23 +1,22 @@
 //! The check and its result.
 
 use std::ffi::c_char;
-use std::sync::Arc;
 
-use super::budget::budget_for_call;
+use super::budget::{budget_for_call, qs_budget};
 use super::codes::*;
+use super::coding::Code;
 use super::data::Strings;
-use super::guard::{create, free, get, lend};
-use super::model::Components;
-use super::options::options_for_call;
-use super::pointer::share;
-use super::{Code, qs_budget, qs_error, qs_model, qs_options};
+use super::guard::{create, free, get, lend, qs_error};
+use super::model::{Components, models, qs_model, share_all};
+use super::options::{options_for_call, qs_options};
+use super::pointer::{Handle, share};
 use crate::{Error, Evidence, Outcome, Result, Verdict};
 
 /// What a check found. It keeps the models alive.
 pub struct qs_result {
     pub(super) outcome: Outcome,
     pub(super) components: Components,
-    spec: Arc<qs_model>,
+    spec: Handle<qs_model>,
     warnings: Strings,
 }
 
@@ -48,9 +47,9 @@ pub unsafe extern "C" fn qs_check(
     error: *mut *mut qs_error,
 ) -> qs_status {
     create(out, error, || {
-        let (components, spec) = (Components::given(components, count)?, share(spec, "spec")?);
+        let (components, spec) = (share_all(components, count)?, share(spec, "spec")?);
         let (options, budget) = (options_for_call(options), budget_for_call(budget));
-        let outcome = crate::check(&components.models()?, &spec.inner, &options.check, &budget)?;
+        let outcome = crate::check(&models(&components)?, &spec.inner, &options.check, &budget)?;
         let warnings = Strings::of(outcome.question().warnings())?;
         Ok(qs_result {
             outcome,
@@ -130,19 +129,19 @@ pub unsafe extern "C" fn qs_result_warnings(
 /// The components that were checked.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_result_components(result: *const qs_result) -> *const *const qs_model {
-    get(result, |result| result.components.addresses.as_ptr().cast())
+    get(result, |result| result.components.as_ptr().cast())
 }
 
 /// The number of components.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_result_component_count(result: *const qs_result) -> usize {
-    get(result, |result| result.components.handles.len())
+    get(result, |result| result.components.len())
 }
 
 /// The specification that was checked.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_result_spec(result: *const qs_result) -> *const qs_model {
-    get(result, |result| Arc::as_ptr(&result.spec))
+    get(result, |result| result.spec.lend())
 }
 
 /// Frees a result.

@@ -5,12 +5,15 @@ use std::io::Write;
 
 use bytemuck::cast_slice;
 
-use super::budget::budget_for_call;
+use super::budget::{budget_for_call, qs_budget};
+use super::check::qs_result;
 use super::codes::*;
-use super::data::{owned, try_collect};
-use super::guard::{call, create, get, lend};
+use super::coding::{Code, out_of_range, unknown};
+use super::copies::{owned, try_collect};
+use super::data::qs_text;
+use super::guard::{call, create, get, lend, qs_error};
+use super::logic::qs_formula;
 use super::pointer::{self, Out, borrow, share};
-use super::{Code, out_of_range, qs_budget, qs_error, qs_formula, qs_result, qs_text, unknown};
 use crate::explain::Explanation;
 use crate::{Answer, Budget, Counterexample, Error, Evidence, Node, NodeId, Result, write_file};
 
@@ -32,7 +35,7 @@ impl qs_result {
 
     fn explain(&self, how: qs_explanation, out: &mut dyn Write, budget: &Budget) -> Result<()> {
         let explanation = Explanation::new(self.outcome.question(), self.counterexample()?);
-        let components = self.components.handles.iter();
+        let components = self.components.iter();
         let names = try_collect(components.map(|model| owned(&model.name.to_string_lossy())))?;
         let explanation = explanation.component_names(&names);
         match how {

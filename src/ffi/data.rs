@@ -3,9 +3,10 @@
 use std::ffi::{CString, c_char};
 use std::io::{self, Write};
 
+use super::copies::{c_string, try_collect};
 use super::guard::{free, get, parts};
 use super::pointer::Address;
-use crate::base::{Budget, Buffer, Error, Meter, Phase, Result};
+use crate::base::{Budget, Buffer, Meter, Phase, Result};
 
 /// Bytes that a call made.
 pub struct qs_text {
@@ -68,39 +69,6 @@ impl Strings {
     pub(super) fn addresses(&self) -> &[Address<c_char>] {
         &self.addresses
     }
-}
-
-pub(super) fn try_collect<T>(items: impl Iterator<Item = Result<T>>) -> Result<Vec<T>> {
-    let mut list = with_room(items.size_hint().0)?;
-    for item in items {
-        list.try_reserve(1).map_err(|_| Error::OutOfMemory)?;
-        list.push(item?);
-    }
-    Ok(list)
-}
-
-pub(super) fn with_room<T>(count: usize) -> Result<Vec<T>> {
-    let mut list = Vec::new();
-    let reserved = list.try_reserve_exact(count);
-    reserved.map(|()| list).map_err(|_| Error::OutOfMemory)
-}
-
-/// A NUL, which a message may quote from a file, becomes a space.
-pub(super) fn c_string(text: &str) -> Result<CString> {
-    let mut bytes = with_room(text.len() + 1)?;
-    bytes.extend(text.bytes().map(|b| if b == 0 { b' ' } else { b }));
-    CString::new(bytes).map_err(|_| Error::internal("a NUL is left in a string"))
-}
-
-pub(super) fn owned(text: &str) -> Result<String> {
-    let mut copy = String::new();
-    let reserved = copy.try_reserve_exact(text.len());
-    reserved.map_err(|_| Error::OutOfMemory)?;
-    Ok(copy + text)
-}
-
-pub(super) fn all_owned(texts: &[&str]) -> Result<Vec<String>> {
-    try_collect(texts.iter().map(|text| owned(text)))
 }
 
 /// The bytes, followed by a NUL. They are UTF-8, except in `QS_FORMAT_UMB`.

@@ -2,13 +2,13 @@
 
 use std::ffi::c_char;
 
-use super::budget::budget_for_call;
-use super::data::try_collect;
-use super::guard::create;
-use super::model::Components;
-use super::options::options_for_call;
+use super::budget::{budget_for_call, budget_with_input, qs_budget};
+use super::codes::qs_status;
+use super::copies::try_collect;
+use super::guard::{create, qs_error};
+use super::model::{models, qs_model, share_all};
+use super::options::{options_for_call, qs_options};
 use super::pointer::{array, share, string, strings};
-use super::{qs_budget, qs_error, qs_model, qs_options, qs_status};
 use crate::{Model, Result};
 
 unsafe fn derive(
@@ -43,7 +43,7 @@ pub unsafe extern "C" fn qs_compose(
     error: *mut *mut qs_error,
 ) -> qs_status {
     create(out, error, || {
-        let models = Components::given(components, count)?.models()?;
+        let models = models(&share_all(components, count)?)?;
         Ok(crate::compose(&models, &budget_for_call(budget))?.into())
     })
 }
@@ -113,11 +113,8 @@ pub unsafe extern "C" fn qs_model_reduce(
     error: *mut *mut qs_error,
 ) -> qs_status {
     derive(model, out, error, |model| {
-        crate::reduce(
-            model,
-            &options_for_call(options).check,
-            &budget_for_call(budget),
-        )
+        let options = options_for_call(options);
+        crate::reduce(model, &options.check, &budget_for_call(budget))
     })
 }
 
@@ -134,11 +131,8 @@ pub unsafe extern "C" fn qs_model_quotient(
     error: *mut *mut qs_error,
 ) -> qs_status {
     derive(model, out, error, |model| {
-        crate::quotient(
-            model,
-            array(blocks, count, "blocks")?,
-            &budget_for_call(budget),
-        )
+        let (budget, blocks) = budget_with_input(budget, array(blocks, count, "blocks")?)?;
+        crate::quotient(model, &blocks, &budget)
     })
 }
 
@@ -154,11 +148,8 @@ pub unsafe extern "C" fn qs_model_simulation_abstraction(
     error: *mut *mut qs_error,
 ) -> qs_status {
     derive(model, out, error, |model| {
-        crate::simulation_abstraction(
-            model,
-            array(blocks, count, "blocks")?,
-            &budget_for_call(budget),
-        )
+        let (budget, blocks) = budget_with_input(budget, array(blocks, count, "blocks")?)?;
+        crate::simulation_abstraction(model, &blocks, &budget)
     })
 }
 
@@ -174,10 +165,7 @@ pub unsafe extern "C" fn qs_model_alternating_abstraction(
     error: *mut *mut qs_error,
 ) -> qs_status {
     derive(model, out, error, |model| {
-        crate::alternating_abstraction(
-            model,
-            array(blocks, count, "blocks")?,
-            &budget_for_call(budget),
-        )
+        let (budget, blocks) = budget_with_input(budget, array(blocks, count, "blocks")?)?;
+        crate::alternating_abstraction(model, &blocks, &budget)
     })
 }

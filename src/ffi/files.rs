@@ -1,28 +1,55 @@
 //! Loading and saving models.
+#![cfg_attr(not(feature = "formats"), allow(unused))]
 
 use std::ffi::{c_char, c_void};
-use std::sync::Arc;
 
-use super::budget::budget_for_call;
-use super::data::Strings;
-use super::guard::{call, create, free, get, lend};
-use super::load_options::load_options_for_call;
-use super::model::Components;
-use super::pointer::{self, array, share, string};
-use super::{
-    QS_FORMAT_AUTO, QS_FORMAT_DOT, formats, qs_budget, qs_error, qs_format, qs_load_options,
-    qs_model, qs_status, qs_text,
-};
+use super::budget::{budget_for_call, budget_with_input, qs_budget};
+use super::codes::*;
+use super::coding::Code;
+use super::copies::try_collect;
+use super::data::{Strings, qs_text};
+use super::guard::{call, create, free, get, lend, qs_error};
+use super::load_options::{load_options_for_call, qs_load_options};
+use super::model::{Components, qs_model};
+use super::pointer::{self, Handle, array, owned_string, share};
 use crate::explain::write_model_dot;
-use crate::write_file;
+#[cfg(feature = "formats")]
+use crate::formats::{self, Format, Loaded};
+use crate::{Result, write_file};
+
+/// The call, or a refusal in its place, so that every build has the same ABI.
+macro_rules! with_formats {
+    ($call:expr) => {{
+        #[cfg(feature = "formats")]
+        let result = $call;
+        #[cfg(not(feature = "formats"))]
+        let result = Err(crate::Error::Unsupported(
+            "this library was built without model files (the cargo feature \"formats\")".into(),
+        ));
+        result
+    }};
+}
 
 /// The models of one file.
 pub struct qs_loaded {
-    pub(super) components: Components,
-    pub(super) spec: Option<Arc<qs_model>>,
-    pub(super) format: qs_format,
-    pub(super) constants: Strings,
-    pub(super) warnings: Strings,
+    components: Components,
+    spec: Option<Handle<qs_model>>,
+    format: qs_format,
+    constants: Strings,
+    warnings: Strings,
+}
+
+#[cfg(feature = "formats")]
+fn handle(loaded: Loaded) -> Result<qs_loaded> {
+    let named = loaded.components.into_iter().zip(&loaded.names);
+    let handles = named.map(|(model, name)| qs_model::named(model, name).map(Handle::new));
+    Ok(qs_loaded {
+        components: try_collect(handles)?,
+        spec: loaded.spec.map(|spec| Handle::new(spec.into())),
+        format: loaded.format.code(),
+        constants: Strings::of(&loaded.constants)?,
+        warnings: Strings::of(&loaded.warnings)?,
+    })
 }
 
 /// Reads a model file. Format, compression and text encoding are told from the content.
@@ -36,11 +63,12 @@ pub unsafe extern "C" fn qs_load_file(
     error: *mut *mut qs_error,
 ) -> qs_status {
     create(out, error, || {
-        formats::load(
-            &pointer::path(path)?,
-            &load_options_for_call(options),
-            &budget_for_call(budget),
-        )
+        let (path, options) = (pointer::path(path)?, load_options_for_call(options));
+        with_formats!(handle(formats::load(
+            path,
+            &options,
+            &budget_for_call(budget)
+        )?))
     })
 }
 
@@ -56,32 +84,28 @@ pub unsafe extern "C" fn qs_load_memory(
     error: *mut *mut qs_error,
 ) -> qs_status {
     create(out, error, || {
-        let (name, bytes) = (string(name, "name")?, array(data.cast(), size, "data")?);
-        formats::load_bytes(
-            name,
-            bytes,
-            &load_options_for_call(options),
-            &budget_for_call(budget),
-        )
+        let (name, options) = (owned_string(name, "name")?, load_options_for_call(options));
+        let (budget, bytes) = budget_with_input(budget, array(data.cast::<u8>(), size, "data")?)?;
+        with_formats!(formats::load_bytes(&name, &bytes, &options, &budget).and_then(handle))
     })
 }
 
 /// The system, ready for `qs_check` or `qs_compose`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_loaded_components(loaded: *const qs_loaded) -> *const *const qs_model {
-    get(loaded, |loaded| loaded.components.addresses.as_ptr().cast())
+    get(loaded, |loaded| loaded.components.as_ptr().cast())
 }
 
 /// The number of components. Only a PRISM-language file has more than one.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_loaded_component_count(loaded: *const qs_loaded) -> usize {
-    get(loaded, |loaded| loaded.components.handles.len())
+    get(loaded, |loaded| loaded.components.len())
 }
 
 /// The specification if the options named its module, otherwise NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_loaded_spec(loaded: *const qs_loaded) -> *const qs_model {
-    get(loaded, |loaded| loaded.spec.as_ref().map(Arc::as_ptr)).unwrap_or_default()
+    get(loaded, |loaded| loaded.spec.as_ref().map(Handle::lend)).unwrap_or_default()
 }
 
 /// The format that was detected.
@@ -133,7 +157,12 @@ pub unsafe extern "C" fn qs_model_save(
         if format == QS_FORMAT_DOT || format == QS_FORMAT_AUTO && named_dot {
             write_file(&path, |out| write_model_dot(&model.inner, out, &budget))
         } else {
-            formats::save(&model.inner, format, &path, &budget)
+            with_formats!(formats::save(
+                &model.inner,
+                &path,
+                Format::decode_or_auto(format)?,
+                &budget
+            ))
         }
     })
 }
@@ -151,7 +180,12 @@ pub unsafe extern "C" fn qs_model_write(
         let (model, budget) = (share(model, "model")?, budget_for_call(budget));
         qs_text::written(&budget, |out| match format {
             QS_FORMAT_DOT => write_model_dot(&model.inner, out, &budget),
-            _ => formats::write(&model.inner, format, out, &budget),
+            _ => with_formats!(formats::write(
+                &model.inner,
+                out,
+                Format::decode(format)?,
+                &budget
+            )),
         })
     })
 }

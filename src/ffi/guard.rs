@@ -1,11 +1,33 @@
 //! The shapes that an export can have. None of them lets a panic reach C.
 
+use std::ffi::CString;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 
+use super::codes::{QS_OK, qs_status};
+use super::coding::status_of;
+use super::copies::c_string;
 use super::pointer::{Out, export, peek, reclaim};
-use super::{QS_OK, qs_error, qs_status, status_of};
 use crate::base::{Error, Result};
+
+/// Why a call failed.
+pub struct qs_error {
+    pub(super) message: CString,
+    pub(super) source: Option<CString>,
+    pub(super) inner: Error,
+}
+
+impl From<Error> for qs_error {
+    fn from(inner: Error) -> Self {
+        Self {
+            message: c_string(&inner.to_string()).unwrap_or_else(|_| c"out of memory".into()),
+            source: match &inner {
+                Error::Syntax(place, _) => c_string(&place.source).ok(),
+                _ => None,
+            },
+            inner,
+        }
+    }
+}
 
 /// Handles stay usable after a panic: the immutable ones cannot be half changed, and the locks of
 /// the others do not poison.
@@ -25,9 +47,9 @@ pub(super) unsafe fn call(
     let Err(failure) = guard(body) else {
         return QS_OK;
     };
-    Out::optional(error)
-        .set_with(|| guard(|| Ok(export(Arc::new(qs_error::new(&failure))))).unwrap_or_default());
-    status_of(&failure)
+    let status = status_of(&failure);
+    Out::optional(error).set_with(|| guard(|| Ok(export(failure.into()))).unwrap_or_default());
+    status
 }
 
 /// A call with one output, which is checked before any work.
@@ -48,7 +70,7 @@ pub(super) unsafe fn create<T: Send + Sync>(
     error: *mut *mut qs_error,
     body: impl FnOnce() -> Result<T>,
 ) -> qs_status {
-    produce(out, error, || Ok(export(Arc::new(body()?))))
+    produce(out, error, || Ok(export(body()?)))
 }
 
 /// A getter, which gives zero for a NULL handle.

@@ -3,13 +3,29 @@
 use std::ffi::{c_char, c_void};
 use std::sync::Arc;
 
-use super::data::{all_owned, owned, with_room};
-use super::formats::LoadOptions;
-use super::guard::{call, create, free};
-use super::pointer::{borrow, optional_array, peek, string, strings};
+use super::codes::qs_status;
+use super::coding::flag;
+use super::copies::with_room;
+use super::guard::{call, create, free, qs_error};
+use super::pointer::{borrow, optional_array, owned_string, owned_strings, peek};
 use super::shared::Shared;
-use super::{flag, qs_error, qs_status};
+#[cfg(feature = "formats")]
+use crate::formats::LoadOptions;
 use crate::{Error, Result};
+
+/// Every build has the same ABI, so options can be set where nothing can be loaded.
+#[cfg(not(feature = "formats"))]
+#[derive(Clone, Default)]
+pub(super) struct LoadOptions {
+    constants: Vec<(String, String)>,
+    allow_unknown_constants: bool,
+    observe: Option<Vec<String>>,
+    spec_module: Option<String>,
+    whole: bool,
+    merge_players: bool,
+    lab: Option<Vec<u8>>,
+    sta: Option<Vec<u8>>,
+}
 
 /// How to read a model file. Each format ignores the options that are not meant for it.
 #[derive(Default)]
@@ -59,8 +75,8 @@ pub unsafe extern "C" fn qs_load_options_set_constant(
     error: *mut *mut qs_error,
 ) -> qs_status {
     set(options, error, |options| {
-        let name = owned(string(name, "name")?)?;
-        let value = owned(string(value, "value")?)?;
+        let name = owned_string(name, "name")?;
+        let value = owned_string(value, "value")?;
         let constants = &mut options.constants;
         constants.try_reserve(1).map_err(|_| Error::OutOfMemory)?;
         constants.retain(|(other, _)| *other != name);
@@ -93,7 +109,7 @@ pub unsafe extern "C" fn qs_load_options_set_observe(
     error: *mut *mut qs_error,
 ) -> qs_status {
     set(options, error, |options| {
-        options.observe = Some(all_owned(&strings(names, count, "names")?)?);
+        options.observe = Some(owned_strings(names, count, "names")?);
         Ok(())
     })
 }
@@ -107,7 +123,7 @@ pub unsafe extern "C" fn qs_load_options_set_spec_module(
     error: *mut *mut qs_error,
 ) -> qs_status {
     set(options, error, |options| {
-        let name = (!name.is_null()).then(|| owned(string(name, "name")?));
+        let name = (!name.is_null()).then(|| owned_string(name, "name"));
         options.spec_module = name.transpose()?;
         Ok(())
     })

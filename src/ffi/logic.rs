@@ -2,13 +2,14 @@
 
 use std::ffi::c_char;
 
-use super::budget::budget_for_call;
-use super::guard::{create, free, get, produce};
-use super::options::options_for_call;
-use super::pointer::{borrow, share, string};
-use super::{
-    check_state, qs_budget, qs_error, qs_indices, qs_model, qs_options, qs_status, qs_text,
-};
+use super::budget::{budget_for_call, qs_budget};
+use super::codes::qs_status;
+use super::coding::check_state;
+use super::data::{qs_indices, qs_text};
+use super::guard::{create, free, get, produce, qs_error};
+use super::model::qs_model;
+use super::options::{options_for_call, qs_options};
+use super::pointer::{borrow, owned_string, share};
 use crate::logic::{Evaluation, Formula, Options, evaluate};
 
 /// A state formula of ATL or QCTL.
@@ -31,7 +32,7 @@ pub unsafe extern "C" fn qs_formula_parse(
     error: *mut *mut qs_error,
 ) -> qs_status {
     create(out, error, || {
-        let inner = Formula::parse(string(text, "text")?, &budget_for_call(budget))?;
+        let inner = Formula::parse(&owned_string(text, "text")?, &budget_for_call(budget))?;
         Ok(qs_formula { inner })
     })
 }

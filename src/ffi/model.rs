@@ -1,16 +1,16 @@
 //! Reading models back.
 
 use std::ffi::{CString, c_char};
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use bytemuck::cast_slice;
 
-use super::data::{Strings, c_string, try_collect};
-use super::guard::{create, free, get, lend, parts, produce};
-use super::pointer::{Address, borrow, each, export, share, string};
-use super::{
-    Code, QS_NONE, check_state, out_of_range, qs_error, qs_indices, qs_kind, qs_status, qs_text,
-};
+use super::codes::*;
+use super::coding::{Code, check_state, out_of_range};
+use super::copies::{c_string, try_collect};
+use super::data::{Strings, qs_indices, qs_text};
+use super::guard::{create, free, get, lend, parts, produce, qs_error};
+use super::pointer::{Handle, borrow, each, share, string};
 use crate::base::{Bits, Budget, Result};
 use crate::model::{Model, PropositionId, State};
 
@@ -52,26 +52,19 @@ impl qs_model {
 }
 
 /// The components of a system, in a form that can be lent to C.
-pub(super) struct Components {
-    pub(super) handles: Vec<Arc<qs_model>>,
-    pub(super) addresses: Vec<Address<qs_model>>,
+pub(super) type Components = Vec<Handle<qs_model>>;
+
+pub(super) unsafe fn share_all(
+    components: *const *const qs_model,
+    count: usize,
+) -> Result<Components> {
+    each(components, count, "components", |model, name| {
+        share(model, name)
+    })
 }
 
-impl Components {
-    pub(super) fn new(handles: Vec<Arc<qs_model>>) -> Result<Self> {
-        let addresses = try_collect(handles.iter().map(|model| Ok(Address(Arc::as_ptr(model)))))?;
-        Ok(Self { handles, addresses })
-    }
-
-    pub(super) unsafe fn given(components: *const *const qs_model, count: usize) -> Result<Self> {
-        Self::new(each(components, count, "components", |model, name| {
-            share(model, name)
-        })?)
-    }
-
-    pub(super) fn models(&self) -> Result<Vec<Model>> {
-        try_collect(self.handles.iter().map(|model| Ok(model.inner.clone())))
-    }
+pub(super) fn models(components: &Components) -> Result<Vec<Model>> {
+    try_collect(components.iter().map(|model| Ok(model.inner.clone())))
 }
 
 fn name_at<'a>(
@@ -97,7 +90,7 @@ fn name_at<'a>(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_model_clone(model: *const qs_model) -> *mut qs_model {
     get(model, |_| {
-        share(model, "model").map(export).unwrap_or_default()
+        share(model, "model").map(Handle::give).unwrap_or_default()
     })
 }
 

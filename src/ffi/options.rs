@@ -4,11 +4,10 @@ use std::ffi::c_char;
 use std::sync::Arc;
 
 use super::codes::*;
-use super::data::all_owned;
-use super::guard::{call, create, free};
-use super::pointer::{borrow, peek, strings};
+use super::coding::{Code, flag, unknown};
+use super::guard::{call, create, free, qs_error};
+use super::pointer::{borrow, owned_strings, peek};
 use super::shared::Shared;
-use super::{Code, flag, qs_error, unknown};
 use crate::{Options, Result};
 
 /// Options for a check, a largest relation, a reduction or a formula.
@@ -81,7 +80,7 @@ pub unsafe extern "C" fn qs_options_set_observe(
     error: *mut *mut qs_error,
 ) -> qs_status {
     set(options, error, |options| {
-        options.check.observe = Some(all_owned(&strings(names, count, "names")?)?);
+        options.check.observe = Some(owned_strings(names, count, "names")?);
         Ok(())
     })
 }
@@ -114,7 +113,7 @@ pub unsafe extern "C" fn qs_options_set_silent(
     error: *mut *mut qs_error,
 ) -> qs_status {
     set(options, error, |options| {
-        options.check.silent = all_owned(&strings(names, count, "names")?)?;
+        options.check.silent = owned_strings(names, count, "names")?;
         Ok(())
     })
 }

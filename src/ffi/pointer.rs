@@ -1,12 +1,17 @@
 //! Everything that follows or makes a C pointer.
 //!
-//! A handle is an `Arc` turned into a pointer. Each function here needs what the header asks of
-//! callers: a pointer is NULL or valid for its stated length, and a handle is not yet freed.
+//! Each function here needs what the header asks of callers: a pointer is NULL or valid for its
+//! stated length, and a handle is not yet freed. A callback may free any handle, and with it the
+//! strings and arrays that the handle lent. So a call that takes a budget must [`share`] its
+//! handles, and copy its strings and arrays (`budget::budget_with_input`).
 
 use std::ffi::{CStr, c_char};
+use std::mem::ManuallyDrop;
+use std::ops::Deref;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::copies::{owned, try_collect};
 use crate::base::{Error, Result};
 
 /// An address kept inside a handle, so that C can be lent an array of them.
@@ -54,15 +59,54 @@ fn usable<T>(pointer: *const T, name: &str) -> Result<()> {
     }
 }
 
-/// Hands one share of `value` to C.
-pub(super) fn export<T: Send + Sync>(value: Arc<T>) -> *mut T {
-    Arc::into_raw(value).cast_mut()
+/// One share of a value. Every pointer to a handle that C sees, given or lent, is such a share's,
+/// and so has come from `Arc::into_raw`.
+#[repr(transparent)]
+pub(super) struct Handle<T>(*const T);
+
+// SAFETY: it is an `Arc<T>` in another form.
+unsafe impl<T: Send + Sync> Send for Handle<T> {}
+// SAFETY: as for `Send`.
+unsafe impl<T: Send + Sync> Sync for Handle<T> {}
+
+impl<T: Send + Sync> Handle<T> {
+    pub(super) fn new(value: T) -> Self {
+        Self(Arc::into_raw(Arc::new(value)))
+    }
+
+    pub(super) fn lend(&self) -> *const T {
+        self.0
+    }
+
+    pub(super) fn give(self) -> *mut T {
+        ManuallyDrop::new(self).0.cast_mut()
+    }
+}
+
+impl<T> Deref for Handle<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        // SAFETY: this share keeps the value alive.
+        unsafe { &*self.0 }
+    }
+}
+
+impl<T> Drop for Handle<T> {
+    fn drop(&mut self) {
+        // SAFETY: the pointer came from `into_raw`, and stands for one share.
+        unsafe { Arc::decrement_strong_count(self.0) }
+    }
+}
+
+/// Makes a handle that C owns.
+pub(super) fn export<T: Send + Sync>(value: T) -> *mut T {
+    Handle::new(value).give()
 }
 
 /// Takes a share back from C.
-pub(super) unsafe fn reclaim<T>(handle: *mut T) -> Option<Arc<T>> {
-    // SAFETY: a handle that is not NULL came from `export`, and the caller gives it up.
-    (!handle.is_null()).then(|| unsafe { Arc::from_raw(handle) })
+pub(super) unsafe fn reclaim<T>(handle: *mut T) -> Option<Handle<T>> {
+    (!handle.is_null()).then(|| Handle(handle))
 }
 
 /// For calls during which no callback runs.
@@ -79,13 +123,11 @@ pub(super) unsafe fn borrow<'a, T>(handle: *const T, name: &str) -> Result<&'a T
 }
 
 /// A share of its own for a long call, whose callback may free the handle.
-pub(super) unsafe fn share<T>(handle: *const T, name: &str) -> Result<Arc<T>> {
+pub(super) unsafe fn share<T>(handle: *const T, name: &str) -> Result<Handle<T>> {
     usable(handle, name)?;
-    // SAFETY: the handle points into an `Arc` that is alive, and the new share is counted.
-    unsafe {
-        Arc::increment_strong_count(handle);
-        Ok(Arc::from_raw(handle))
-    }
+    // SAFETY: the pointer is that of a `Handle` which is alive.
+    unsafe { Arc::increment_strong_count(handle) };
+    Ok(Handle(handle))
 }
 
 /// An empty array may be NULL.
@@ -126,12 +168,26 @@ pub(super) unsafe fn string<'a>(text: *const c_char, name: &str) -> Result<&'a s
     })
 }
 
+pub(super) unsafe fn owned_string(text: *const c_char, name: &str) -> Result<String> {
+    // SAFETY: the contract is the same.
+    owned(unsafe { string(text, name) }?)
+}
+
+pub(super) unsafe fn owned_strings(
+    texts: *const *const c_char,
+    count: usize,
+    name: &str,
+) -> Result<Vec<String>> {
+    // SAFETY: the caller vouches for the array and for each string in it.
+    unsafe { each(texts, count, name, |text, name| owned_string(text, name)) }
+}
+
 pub(super) unsafe fn strings<'a>(
     texts: *const *const c_char,
     count: usize,
     name: &str,
 ) -> Result<Vec<&'a str>> {
-    // SAFETY: the caller vouches for the array and for each string in it.
+    // SAFETY: as in `owned_strings`.
     unsafe { each(texts, count, name, |text, name| string(text, name)) }
 }
 
@@ -144,7 +200,7 @@ pub(super) unsafe fn each<T, U>(
 ) -> Result<Vec<U>> {
     // SAFETY: the contract is the same.
     let pointers = unsafe { array(pointers, count, name) }?;
-    super::data::try_collect(pointers.iter().enumerate().map(|(index, &pointer)| {
+    try_collect(pointers.iter().enumerate().map(|(index, &pointer)| {
         convert(pointer, name).or_else(|_| convert(pointer, &format!("{name}[{index}]")))
     }))
 }

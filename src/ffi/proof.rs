@@ -1,13 +1,15 @@
 //! The proof of a result, and the assumption that it learned.
 
-use std::sync::Arc;
-
 use bytemuck::cast_slice;
 
-use super::budget::budget_for_call;
-use super::guard::{call, get, lend, parts};
+use super::budget::{budget_for_call, qs_budget};
+use super::check::qs_result;
+use super::codes::qs_status;
+use super::coding::out_of_range;
+use super::data::qs_indices;
+use super::guard::{call, get, lend, parts, qs_error};
+use super::model::qs_model;
 use super::pointer::{Out, borrow, export, share};
-use super::{out_of_range, qs_budget, qs_error, qs_indices, qs_model, qs_result, qs_status};
 use crate::{Error, Evidence, Operand, Proof, Result};
 
 impl qs_result {
@@ -28,12 +30,12 @@ impl qs_result {
         row_count: *mut usize,
     ) -> Result<()> {
         let out_operands = Out::required(out_operands, "operands")?;
-        let components = self.components.handles.len() as u32;
+        let components = self.components.len() as u32;
         let numbers = qs_indices::of(operands.iter().map(|operand| match *operand {
             Operand::Component(index) => index,
             Operand::Quotient(index) => components + index,
         }))?;
-        out_operands.set(export(Arc::new(numbers)));
+        out_operands.set(export(numbers));
         Out::optional(rows).set(parts(cells).0);
         Out::optional(row_count).set(cells.len() / (operands.len() + 1));
         Ok(())
@@ -62,8 +64,8 @@ pub unsafe extern "C" fn qs_result_assumption(
             Error::invalid("the proof has no assumption: assume-guarantee abstracted nothing")
         })?;
         let indices = qs_indices::of(assumption.components.iter().map(|&index| index as u32))?;
-        out.set(export(Arc::new(assumption.model.into())));
-        Out::optional(components).set_with(|| export(Arc::new(indices)));
+        out.set(export(assumption.model.into()));
+        Out::optional(components).set_with(|| export(indices));
         Ok(())
     })
 }

@@ -1,10 +1,13 @@
 //! The largest relation between two models.
 
-use super::budget::budget_for_call;
-use super::guard::{create, free, get, produce};
-use super::options::options_for_call;
+use super::budget::{budget_for_call, qs_budget};
+use super::codes::qs_status;
+use super::coding::check_state;
+use super::data::qs_indices;
+use super::guard::{create, free, get, produce, qs_error};
+use super::model::qs_model;
+use super::options::{options_for_call, qs_options};
 use super::pointer::{borrow, share};
-use super::{check_state, qs_budget, qs_error, qs_indices, qs_model, qs_options, qs_status};
 use crate::{LargestRelation, largest_relation};
 
 /// The largest relation between two models, over all their states.

@@ -2,10 +2,12 @@
 
 use std::ffi::c_char;
 
+use super::check::qs_result;
+use super::codes::*;
+use super::coding::Code;
 use super::data::Strings;
-use super::guard::{create, free, get, lend};
+use super::guard::{create, free, get, lend, qs_error};
 use super::pointer::borrow;
-use super::{Code, qs_deadlock, qs_error, qs_kind, qs_relation, qs_result, qs_status};
 use crate::{Result, Settings};
 
 /// Everything besides the models that a verdict depends on, with no default left open.

@@ -148,6 +148,70 @@ fn a_callback_may_free_the_handles_of_its_call() {
     assert_eq!(get!(qs_model_state_count(qs_result_spec(result.0))), 100);
 }
 
+/// A budget whose callback frees `doomed`.
+fn freeing<T: Handle + 'static>(doomed: Owned<T>) -> Owned<qs_budget> {
+    let (budget, doomed) = (Owned::<qs_budget>::new(), Mutex::new(Some(doomed)));
+    budget.on_progress(move |_| {
+        drop(doomed.lock().unwrap().take());
+        false
+    });
+    budget
+}
+
+/// The allocator overwrites the start of what is freed, and valgrind sees the rest.
+#[test]
+fn a_callback_may_free_the_handle_that_lent_the_input_of_its_call() {
+    let model = mdp(40, |s| vec![(c"a", vec![(s + 1) % 40])], |_| true);
+    let system = std::slice::from_ref(&model);
+    let options = options(QS_METHOD_MONOLITHIC);
+    let result = check(system, &model, options.0, null()).unwrap();
+    let lend = |text: Owned<qs_text>| {
+        let (data, size) = get!((qs_text_data(text.0), qs_text_size(text.0)));
+        (data, size, freeing(text))
+    };
+
+    let (data, size, budget) = lend(make!(qs_result_certificate(result.0, null())).unwrap());
+    let models = system.as_ptr().cast();
+    let verified = make!(qs_verify_memory(
+        data,
+        data.cast(),
+        size,
+        models,
+        1,
+        model.0,
+        budget.0
+    ));
+    assert!(verified.unwrap().is_valid());
+
+    if cfg!(feature = "formats") {
+        let drn = make!(qs_model_write(model.0, QS_FORMAT_DRN, null())).unwrap();
+        let (data, size, budget) = lend(drn);
+        let loaded = make!(qs_load_memory(data, data.cast(), size, null(), budget.0)).unwrap();
+        let name = get!(qs_model_name(*qs_loaded_components(loaded.0)));
+        assert!(string(name).starts_with("@type: MDP"));
+    }
+
+    let formula = make!(qs_formula_parse(c"Pmax>=1 [F \"p\"]".as_ptr(), null())).unwrap();
+    let (data, _, budget) = lend(make!(qs_formula_write(formula.0, null())).unwrap());
+    let parsed = make!(qs_formula_parse(data, budget.0)).unwrap();
+    let evaluation = make!(qs_evaluate(model.0, parsed.0, null(), null())).unwrap();
+    assert_eq!(get!(qs_evaluation_count(evaluation.0)), 40);
+
+    for build in [
+        qs_model_quotient,
+        qs_model_simulation_abstraction,
+        qs_model_alternating_abstraction,
+    ] {
+        let each_alone = make!(qs_model_labelled_states(model.0, 0)).unwrap();
+        let blocks = get!(qs_indices_data(each_alone.0));
+        let budget = freeing(each_alone);
+        assert_eq!(
+            states(&make!(build(model.0, blocks, 40, budget.0)).unwrap()),
+            40
+        );
+    }
+}
+
 /// Runs a check that only a stop can end. `cancel` runs on another thread once it is at work.
 fn assert_cancelled(budget: &Owned<qs_budget>, cancel: impl FnOnce() + Send) {
     let (begun, has_begun) = std::sync::mpsc::channel();
