@@ -5,6 +5,12 @@ mod base;
 
 mod model;
 
+mod program;
+
+mod syntax;
+
+mod system;
+
 mod question;
 
 mod evidence;
@@ -16,6 +22,9 @@ mod solver;
 mod cegar;
 
 mod check;
+
+#[cfg(feature = "formats")]
+mod components;
 
 pub mod certificate;
 pub mod explain;
@@ -33,6 +42,12 @@ pub use model::{
     State, StateId, TURN_PROPOSITION, alternating_abstraction, compose, quotient,
     simulation_abstraction,
 };
+
+pub use program::Program;
+
+pub use syntax::ProgramOptions;
+
+pub use system::Component;
 
 pub use question::{Abstraction, Deadlock, Method, Options, Question, Relation, Settings};
 

@@ -59,7 +59,7 @@ impl<T: Copy + Eq + Hash> RowInterner<T> {
     }
 
     /// All rows, one after the other.
-    #[cfg(feature = "formats")]
+
     pub(crate) fn into_rows(self) -> Buffer<T> {
         self.rows
     }

@@ -9,6 +9,7 @@ mod id;
 mod interner;
 mod memory;
 mod table;
+mod wording;
 
 pub(crate) use bits::{Bits, ones};
 pub(crate) use budget::Meter;
@@ -20,3 +21,4 @@ pub(crate) use id::{NONE, index32, typed_index};
 pub(crate) use interner::{ListInterner, RowInterner};
 pub(crate) use memory::{Account, Booking};
 pub(crate) use table::{IndexTable, hash_of};
+pub(crate) use wording::{listed, nearest};

@@ -1,12 +1,15 @@
-//! The loading calls.
+//! Reading a file into a model or a program.
 
 use std::io::Read;
 use std::path::Path;
 
 use super::detect::{Dialect, detect};
 use super::input::{Content, Lines, malformed, open_file, unpack};
-use super::{Format, Loaded, aut, drn, language, tra, umb};
+use super::{Format, Loaded, Opened, aut, drn, tra, umb};
 use crate::base::{Budget, Error, Meter, Phase, Result};
+use crate::program::{Program, Split};
+use crate::syntax::{self, ProgramOptions};
+use crate::system::Component;
 
 /// How to read a file. Each format ignores the options that are not meant for it.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -32,23 +35,49 @@ pub struct LoadOptions {
     pub sta: Option<Vec<u8>>,
 }
 
-/// Reads a model file of any [`Format`], plain or compressed. The `.lab` and `.sta` files of a
-/// `.tra` file are found beside it.
-pub fn load(path: impl AsRef<Path>, options: &LoadOptions, budget: &Budget) -> Result<Loaded> {
-    let path = path.as_ref();
-    let meter = budget.start(Phase::Loading);
-    let name = path.display().to_string();
-    read(&name, open_file(path)?, Some(path), options, &meter)
+impl LoadOptions {
+    fn names(&self, label: &str) -> bool {
+        self.observe.iter().flatten().any(|name| name == label)
+    }
+
+    pub(crate) fn observes(&self, label: &str) -> bool {
+        self.observe.is_none() || self.names(label)
+    }
 }
 
-/// Reads a model file from memory, and touches no other. `name` stands for it in messages.
-pub fn load_bytes(
+/// Reads a model file of any [`Format`], plain or compressed. A program stays one: unlike
+/// [`load`](super::load), this builds none of its states.
+pub fn open(path: impl AsRef<Path>, options: &LoadOptions, budget: &Budget) -> Result<Opened> {
+    read_file(path.as_ref(), options, &budget.start(Phase::Loading))
+}
+
+/// The same from memory. `name` stands for the file in messages.
+pub fn open_bytes(
     name: &str,
     bytes: &[u8],
     options: &LoadOptions,
     budget: &Budget,
-) -> Result<Loaded> {
-    read(name, bytes, None, options, &budget.start(Phase::Loading))
+) -> Result<Opened> {
+    read_bytes(name, bytes, options, &budget.start(Phase::Loading))
+}
+
+pub(crate) fn read_file(path: &Path, options: &LoadOptions, meter: &Meter) -> Result<Opened> {
+    read(
+        &path.display().to_string(),
+        open_file(path)?,
+        Some(path),
+        options,
+        meter,
+    )
+}
+
+pub(crate) fn read_bytes(
+    name: &str,
+    bytes: &[u8],
+    options: &LoadOptions,
+    meter: &Meter,
+) -> Result<Opened> {
+    read(name, bytes, None, options, meter)
 }
 
 fn read(
@@ -57,43 +86,75 @@ fn read(
     path: Option<&Path>,
     options: &LoadOptions,
     meter: &Meter,
-) -> Result<Loaded> {
+) -> Result<Opened> {
     meter.poll()?;
-    let mut loaded = match unpack(name, source, meter)? {
+    let Loaded {
+        mut components,
+        format,
+        mut warnings,
+        ..
+    } = match unpack(name, source, meter)? {
         Content::Umb(archive) => umb::read(archive, options)?,
         Content::Text(mut lines) => match detect(&mut lines)? {
             Dialect::Drn => drn::read(&mut lines, options)?,
             Dialect::Aut => aut::read(&mut lines)?,
             Dialect::Tra => tra::read(&mut lines, path, options)?,
-            Dialect::Other => read_program(&mut lines, options)?,
+            Dialect::Other => return read_program(&mut lines, options),
         },
     };
-    if loaded.format != Format::Prism {
-        if let Some(module) = &options.spec_module {
-            return Err(Error::invalid(format!(
-                "{name} has no module {module:?}: only the PRISM language has modules"
-            )));
-        }
-        if !options.constants.is_empty() && !options.allow_unknown_constants {
-            let warning =
-                format!("{name}: the constants are ignored: only the PRISM language has any");
-            loaded.warnings.push(warning);
-        }
+    if let Some(module) = &options.spec_module {
+        return Err(Error::invalid(format!(
+            "{name} has no module {module:?}: only the PRISM language has modules"
+        )));
     }
-    Ok(loaded)
+    if !options.constants.is_empty() && !options.allow_unknown_constants {
+        warnings.push(format!(
+            "{name}: the constants are ignored: only the PRISM language has any"
+        ));
+    }
+    Ok(Opened {
+        name: name.into(),
+        system: Component::Model(components.remove(0)),
+        spec: None,
+        format,
+        constants: Vec::new(),
+        warnings,
+    })
 }
 
-fn read_program(lines: &mut Lines<'_>, options: &LoadOptions) -> Result<Loaded> {
+fn read_program(lines: &mut Lines<'_>, options: &LoadOptions) -> Result<Opened> {
     let (name, meter) = (lines.name(), lines.meter());
-    let text = lines.peek(language::MAX_TEXT + 1)?;
-    if language::looks_like(text) {
-        language::read(name, text, options, meter)
-    } else {
-        unknown_format(lines)
+    let text = lines.peek(Program::MAX_TEXT + 1)?;
+    if !syntax::looks_like(text) {
+        return unknown_format(lines);
     }
+    let own = ProgramOptions {
+        constants: options.constants.clone(),
+        allow_unknown_constants: options.allow_unknown_constants,
+        merge_players: options.merge_players,
+        whole: options.whole,
+    };
+    let mut warnings = Vec::new();
+    let (mut program, constants) = Program::read(name, text, &own, meter, &mut warnings)?;
+    let mut spec = None;
+    let finish =
+        |program: Program| program.with_built_in_labels(|label| options.names(label), meter);
+    if let Some(module) = &options.spec_module {
+        let (rest, taken) =
+            Split::take_module(&program, module, |label| options.observes(label), meter)?;
+        (program, spec) = (rest, Some(finish(taken)?));
+    }
+    Ok(Opened {
+        name: name.into(),
+        system: Component::Program(finish(program)?),
+        spec,
+        format: Format::Prism,
+        constants,
+        warnings,
+    })
 }
 
-fn unknown_format(lines: &mut Lines<'_>) -> Result<Loaded> {
+fn unknown_format(lines: &mut Lines<'_>) -> Result<Opened> {
     let expected = "a model in the PRISM language, DRN, .tra, .aut or UMB";
     Err(match lines.advance()? {
         true => lines.cursor().expected(expected),

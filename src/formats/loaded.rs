@@ -3,8 +3,28 @@
 use super::Format;
 use crate::base::{Budget, Result};
 use crate::model::{Model, compose};
+use crate::program::Program;
+use crate::system::Component;
 
-/// The models of one file.
+/// The content of one file, as [`open`](super::open) reads it.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Opened {
+    /// The name of the file.
+    pub name: String,
+    /// The system.
+    pub system: Component,
+    /// The specification, if [`LoadOptions::spec_module`](super::LoadOptions::spec_module) names one.
+    pub spec: Option<Program>,
+    /// The format that was detected.
+    pub format: Format,
+    /// The names in [`LoadOptions::constants`](super::LoadOptions::constants) that the file took.
+    pub constants: Vec<String>,
+    /// What the user should be told, each naming the file.
+    pub warnings: Vec<String>,
+}
+
+/// The explicit models of one file.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Loaded {

@@ -20,11 +20,11 @@ mod drn;
 mod export;
 mod format;
 mod input;
-mod language;
+
 mod load;
 mod loaded;
 mod loops;
-mod refusal;
+
 mod save;
 mod tra;
 mod turns;
@@ -33,11 +33,13 @@ mod valuation;
 mod weight;
 
 pub use format::Format;
-pub use load::{LoadOptions, load, load_bytes};
-pub use loaded::Loaded;
+pub use load::{LoadOptions, open, open_bytes};
+pub(crate) use load::{read_bytes, read_file};
+pub use loaded::{Loaded, Opened};
 pub use save::{save, write};
 
-/// The label that PRISM and Storm put on initial states.
-const INIT: &str = "init";
-/// The label that PRISM and Storm put on a state that they gave a self-loop for want of a choice.
-const DEADLOCK: &str = "deadlock";
+// These two build states and so stand above the methods; only their path is here.
+pub use crate::components::{load, load_bytes};
+
+use crate::model::refusal;
+use crate::program::{DEADLOCK, INIT};

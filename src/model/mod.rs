@@ -8,6 +8,11 @@ mod names;
 mod packing;
 mod product;
 mod quotient;
+#[cfg_attr(
+    not(feature = "formats"),
+    expect(dead_code, reason = "most are for files")
+)]
+pub(crate) mod refusal;
 mod rename;
 mod successors;
 mod view;
@@ -27,7 +32,6 @@ pub(crate) use packing::Tuples;
 pub(crate) use product::{Factor, Mover, Product};
 pub(crate) use quotient::quotient_within;
 pub use quotient::{alternating_abstraction, quotient, simulation_abstraction};
-#[cfg(feature = "formats")]
 pub(crate) use successors::SUM_TOLERANCE;
 pub use view::{Choice, State};
 
@@ -187,7 +191,6 @@ impl Model {
     }
 
     /// Lets a reader that keeps valuations in its own way name the states on demand.
-    #[cfg(feature = "formats")]
     pub(crate) fn with_state_names(mut self, names: Arc<dyn StateNames>) -> Self {
         self.state_names = Some(names);
         self

@@ -78,7 +78,7 @@ fn ill_typed_commands() {
         ("[] (b §? 1 : b) -> true;", "the two branches"),
         ("[] (x §? b : b) -> true;", "the condition has type int"),
         ("[] §mod(x, 2.0)=0 -> true;", "operands of type int"),
-        ("[] §min(x)=0 -> true;", "at least two arguments"),
+        ("[] §min(true)=0 -> true;", "this needs numbers"),
         ("[] §sqrt(x)=0 -> true;", "unknown function `sqrt`"),
         (
             "[] §y=0 -> true;",

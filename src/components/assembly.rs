@@ -1,0 +1,240 @@
+//! Builds each group alone, so that the composition of the results is exactly PRISM's model.
+//!
+//! Alone, a group can do more than beside the others. So it may meet faults that the system never
+//! does, and may have far more states, even infinitely many. Faults are left out and large groups
+//! cut short, and a refinement check then proves that the system reaches neither a fault nor a cut.
+//!
+//! Only sizes and verdicts decide what comes out, never time or memory: certificates depend on it.
+
+use super::probe::{Probe, Reached};
+use crate::base::{Buffer, Meter, Result, listed};
+use crate::model::Model;
+use crate::program::explore::{Explorer, Spot};
+use crate::program::expression::Machine;
+use crate::program::{Cause, Program, Split, Symbol, catch};
+
+// Sizes count states and transitions.
+/// The size at which a group is suspected of running away.
+const LARGE: usize = 1 << 22;
+/// The same for a group with a wide variable, which is likely to be a counter.
+const SMALL: usize = 1 << 10;
+/// A variable with more values is wide.
+const WIDE: u32 = 1 << 16;
+/// By how much the size grows while the system reaches the cut.
+const GROWTH: usize = 4;
+/// With more branching, the whole system is no way out.
+const WHOLE_BRANCHING: usize = 1 << 16;
+
+enum Built {
+    Components(Vec<(String, Model)>),
+    /// A part of this label has no value in a reachable state. An earlier part, in another group,
+    /// may hold there, and then it is not needed.
+    FaultInLabel(Symbol),
+}
+
+enum Part<'a> {
+    /// Complete and without faults.
+    Done(Model),
+    Open(Box<Explorer<'a>>),
+}
+
+struct Assembly<'a, 'm, 'n> {
+    program: &'a Program,
+    groups: &'a [Program],
+    machine: &'m mut Machine<'n>,
+    meter: &'a Meter,
+    parts: Buffer<Part<'a>>,
+    /// How far the groups with a wide variable have been explored.
+    size: usize,
+    warnings: &'m mut Vec<String>,
+}
+
+/// The components with their names. Modules that an `observed` label spans stay together.
+pub(super) fn assemble(
+    program: &Program,
+    observed: impl Fn(&str) -> bool,
+    meter: &Meter,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<(String, Model)>> {
+    let mut split = Split::new(program, observed, meter)?;
+    let earlier = warnings.len();
+    loop {
+        let groups = split.groups()?;
+        if let [only] = &*groups {
+            return Ok(vec![(only.name(), only.explore_within(meter, warnings)?.0)]);
+        }
+        let machine = &mut Machine::new(&program.code.nodes, meter)?;
+        let mut parts = meter.buffer();
+        for group in groups.iter() {
+            parts.push(Part::Open(Explorer::start(group, machine, meter)?))?;
+        }
+        let assembly = Assembly {
+            program,
+            groups: &groups,
+            machine,
+            meter,
+            parts,
+            size: SMALL,
+            warnings,
+        };
+        match assembly.run()? {
+            Built::Components(components) => return Ok(components),
+            Built::FaultInLabel(label) => split.keep_label_together(label)?,
+        }
+        warnings.truncate(earlier);
+    }
+}
+
+/// The whole system, explored beside a group that may be running away.
+enum Whole<'a> {
+    NotBegun,
+    Running(Box<Explorer<'a>>),
+    GivenUp,
+}
+
+impl<'a> Assembly<'a, '_, '_> {
+    fn run(mut self) -> Result<Built> {
+        let mut whole = Whole::NotBegun;
+        loop {
+            self.advance()?;
+            let is_cut = self.cut_groups().next().is_some();
+            if is_cut && let Some(explorer) = self.advance_whole(&mut whole)? {
+                return self.merged(explorer);
+            }
+            // A check that fails is wasted, so groups that may just be large get one only late.
+            let counters_only = self.cut_groups().all(|group| self.is_wide(group));
+            if !is_cut || self.size >= LARGE || (self.size == SMALL && counters_only) {
+                match self.probe()? {
+                    Reached::Nothing => return self.finish(),
+                    Reached::Spot(group, spot) => return self.report(group, &spot),
+                    Reached::Frontier => {}
+                }
+            }
+            self.size = self.size.saturating_mul(GROWTH);
+        }
+    }
+
+    fn is_wide(&self, group: usize) -> bool {
+        let mut variables = self.groups[group].scope.variables.iter();
+        variables.any(|&v| self.program.code.variables[v as usize].spread() >= WIDE)
+    }
+
+    fn size_for(&self, group: usize) -> usize {
+        if self.is_wide(group) {
+            self.size
+        } else {
+            self.size.max(LARGE)
+        }
+    }
+
+    fn cut_groups(&self) -> impl Iterator<Item = usize> {
+        let is_cut = |part: &Part<'_>| matches!(part, Part::Open(open) if !open.is_complete());
+        (0..self.parts.len()).filter(move |&group| is_cut(&self.parts[group]))
+    }
+
+    fn advance(&mut self) -> Result<()> {
+        for (group, mut part) in self.parts.take().into_vec().into_iter().enumerate() {
+            if let Part::Open(mut explorer) = part {
+                explorer.advance(self.size_for(group), false, self.machine)?;
+                part = if explorer.is_complete() && explorer.spots().is_empty() {
+                    Part::Done(explorer.finish(self.warnings)?.0)
+                } else {
+                    Part::Open(explorer)
+                };
+            }
+            self.parts.push(part)?;
+        }
+        Ok(())
+    }
+
+    /// Explores the whole system up to the present size, and returns it if that completes it.
+    fn advance_whole(&mut self, whole: &mut Whole<'a>) -> Result<Option<Box<Explorer<'a>>>> {
+        let mut explorer = match std::mem::replace(whole, Whole::GivenUp) {
+            Whole::GivenUp => return Ok(None),
+            Whole::Running(explorer) => explorer,
+            Whole::NotBegun => {
+                let (program, meter) = (self.program, self.meter);
+                match catch(Explorer::with_branching(
+                    program,
+                    WHOLE_BRANCHING,
+                    self.machine,
+                    meter,
+                ))? {
+                    Ok(explorer) => explorer,
+                    Err(_) => return Ok(None),
+                }
+            }
+        };
+        explorer.advance(self.size, true, self.machine)?;
+        match explorer.spots().first() {
+            Some(spot) if matches!(spot.fault.cause, Cause::TooManyTransitions(_)) => {}
+            Some(spot) => return Err(explorer.error(spot)),
+            None if explorer.is_complete() => return Ok(Some(explorer)),
+            None => *whole = Whole::Running(explorer),
+        }
+        Ok(None)
+    }
+
+    fn probe(&mut self) -> Result<Reached> {
+        if self.parts.iter().all(|part| matches!(part, Part::Done(_))) {
+            return Ok(Reached::Nothing);
+        }
+        let mut probe = Probe::new(self.meter);
+        for (group, part) in self.parts.iter().enumerate() {
+            match part {
+                Part::Done(model) => probe.add_model(model.clone())?,
+                // The marks go into a second copy, since the first may have to grow on.
+                Part::Open(_) => {
+                    let mut copy = Explorer::start(&self.groups[group], self.machine, self.meter)?;
+                    copy.advance(self.size_for(group), false, self.machine)?;
+                    probe.add_marked(copy)?;
+                }
+            }
+        }
+        probe.run()
+    }
+
+    fn report(&self, group: usize, spot: &Spot) -> Result<Built> {
+        let has = |group: &&Program, label| group.scope.label(label).next().is_some();
+        match (spot.fault.label, &self.parts[group]) {
+            (Some(label), _) if self.groups.iter().filter(|g| has(g, label)).count() > 1 => {
+                Ok(Built::FaultInLabel(label))
+            }
+            (_, Part::Open(explorer)) => Err(explorer.error(spot)),
+            (_, Part::Done(_)) => Err(spot.fault.error(&self.program.code, None)),
+        }
+    }
+
+    /// Tells what became of the groups that ran away, if any did.
+    fn warn(&mut self, consequence: &str) {
+        let names = listed(
+            self.cut_groups()
+                .flat_map(|group| self.groups[group].modules()),
+        );
+        if !names.is_empty() {
+            self.warnings.push(format!(
+                "{}: far more states alone than beside the other modules: {names}; {consequence}",
+                self.program.code.sources.at(0).name
+            ));
+        }
+    }
+
+    fn merged(mut self, explorer: Box<Explorer<'_>>) -> Result<Built> {
+        self.warn("so all modules form one component");
+        let (model, _) = explorer.finish(self.warnings)?;
+        Ok(Built::Components(vec![(self.program.name(), model)]))
+    }
+
+    fn finish(mut self) -> Result<Built> {
+        self.warn("such a component is cut short, and fits only this system");
+        let mut components = Vec::new();
+        for (group, part) in self.parts.take().into_vec().into_iter().enumerate() {
+            let model = match part {
+                Part::Done(model) => model,
+                Part::Open(explorer) => explorer.finish(self.warnings)?.0,
+            };
+            components.push((self.groups[group].name(), model));
+        }
+        Ok(Built::Components(components))
+    }
+}

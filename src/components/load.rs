@@ -1,0 +1,49 @@
+//! Reading a file all the way to explicit models.
+
+use std::path::Path;
+
+use super::assembly::assemble;
+use crate::base::{Budget, Meter, Phase, Result};
+use crate::formats::{LoadOptions, Loaded, Opened, read_bytes, read_file};
+use crate::system::Component;
+
+/// Reads a model file of any [`Format`](crate::formats::Format), plain or compressed, and builds
+/// its states. The `.lab` and `.sta` files of a `.tra` file are found beside it.
+pub fn load(path: impl AsRef<Path>, options: &LoadOptions, budget: &Budget) -> Result<Loaded> {
+    let meter = budget.start(Phase::Loading);
+    build(read_file(path.as_ref(), options, &meter)?, options, &meter)
+}
+
+/// Reads a model file from memory, and touches no other. `name` stands for it in messages.
+pub fn load_bytes(
+    name: &str,
+    bytes: &[u8],
+    options: &LoadOptions,
+    budget: &Budget,
+) -> Result<Loaded> {
+    let meter = budget.start(Phase::Loading);
+    build(read_bytes(name, bytes, options, &meter)?, options, &meter)
+}
+
+fn build(opened: Opened, options: &LoadOptions, meter: &Meter) -> Result<Loaded> {
+    let (mut components, mut warnings) = (Vec::new(), Vec::new());
+    match opened.system {
+        Component::Model(model) => components.push((opened.name, model)),
+        Component::Program(program) => {
+            meter.enter(Phase::Exploring);
+            components = assemble(
+                &program,
+                |name| options.observes(name),
+                meter,
+                &mut warnings,
+            )?;
+        }
+    }
+    let mut loaded = Loaded::new(opened.format, components);
+    if let Some(spec) = opened.spec {
+        loaded.spec = Some(spec.explore_within(meter, &mut warnings)?.0);
+    }
+    warnings.extend(opened.warnings);
+    (loaded.constants, loaded.warnings) = (opened.constants, warnings);
+    Ok(loaded)
+}

@@ -1,0 +1,186 @@
+//! Variables, commands and modules, with all names resolved and all types checked.
+
+use super::expression::{Condition, NodeId, Nodes, Typed};
+use super::source::{Offset, Sources, Span};
+use crate::base::{Buffer, Lists, Meter, Result, typed_index};
+use crate::model::Names;
+
+typed_index! {
+    /// A name. Symbol 0 is the empty one, that of the unnamed action.
+    pub(crate) Symbol
+}
+
+/// How the enabled commands of a state become its choices.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ModelType {
+    /// Each is a choice.
+    Mdp,
+    /// One choice picks among them uniformly.
+    Dtmc,
+    /// Each is a choice, and has one outcome.
+    Lts,
+    /// Two players own them, and each has one outcome. Player 1's are choices; Player 2's are the
+    /// successors of one choice.
+    Game,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Variable {
+    pub(crate) name: Symbol,
+    /// `None` for a global variable.
+    pub(crate) module: Option<u32>,
+    pub(crate) is_bool: bool,
+    pub(crate) low: i32,
+    pub(crate) high: i32,
+    /// It counts only if there is no initial condition.
+    pub(crate) initial: i32,
+}
+
+impl Variable {
+    /// The number of its values, less one.
+    pub(crate) fn spread(&self) -> u32 {
+        self.high.abs_diff(self.low)
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Module {
+    pub(crate) name: Symbol,
+    pub(crate) commands: Span,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Command {
+    pub(crate) at: Offset,
+    pub(crate) module: u32,
+    /// As written. What it synchronises with is in [`Code::joins`].
+    pub(crate) action: Symbol,
+    pub(crate) player: Option<u32>,
+    /// Conditions that must all hold. Each is evaluated only if those before it hold.
+    pub(crate) guard: Span,
+    pub(crate) updates: Span,
+}
+
+impl Command {
+    pub(crate) fn is_player_2s(&self) -> bool {
+        self.player == Some(1)
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Update {
+    pub(crate) at: Offset,
+    /// The bounds of its probability: one node twice, unless it is an interval.
+    pub(crate) probability: [NodeId; 2],
+    pub(crate) assignments: Span,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Assignment {
+    pub(crate) at: Offset,
+    pub(crate) variable: u32,
+    pub(crate) value: NodeId,
+}
+
+#[derive(Debug)]
+pub(crate) struct Code {
+    pub(crate) sources: Sources,
+    pub(crate) names: Names,
+    pub(crate) model_type: ModelType,
+    pub(crate) nodes: Nodes,
+    /// Per symbol, the variable, constant or formula of that name.
+    pub(crate) definitions: Buffer<Option<Typed>>,
+    /// The global ones first, then those of each module.
+    pub(crate) variables: Buffer<Variable>,
+    pub(crate) modules: Buffer<Module>,
+    /// As declared. If there are several and this is no game, they have been merged.
+    pub(crate) players: Buffer<Symbol>,
+    /// Where a condition gives the initial states, in the place of one value per variable.
+    pub(crate) initial_condition: Option<Offset>,
+    /// Per synchronisation vector, the action of its choices. A choice takes one enabled command
+    /// of each module that joins the vector, and no two of these write one variable. Vector 0 is
+    /// different: its commands are taken alone.
+    pub(crate) vectors: Buffer<Symbol>,
+    /// Per command, the vectors that it joins.
+    pub(crate) joins: Lists<u32>,
+
+    // What the spans point into.
+    pub(crate) commands: Buffer<Command>,
+    pub(crate) updates: Buffer<Update>,
+    pub(crate) assignments: Buffer<Assignment>,
+    pub(crate) conditions: Buffer<Condition>,
+}
+
+impl Code {
+    pub(crate) fn new(model_type: ModelType, meter: &Meter) -> Result<Self> {
+        Ok(Self {
+            sources: Sources::new(meter)?,
+            names: Names::for_actions(meter)?,
+            model_type,
+            nodes: Nodes::new(meter),
+            definitions: meter.buffer(),
+            variables: meter.buffer(),
+            modules: meter.buffer(),
+            players: meter.buffer(),
+            initial_condition: None,
+            vectors: meter.collect([Symbol(0)])?,
+            joins: Lists::new(meter.account())?,
+            commands: meter.buffer(),
+            updates: meter.buffer(),
+            assignments: meter.buffer(),
+            conditions: meter.buffer(),
+        })
+    }
+
+    pub(crate) fn copy(&self, meter: &Meter) -> Result<Self> {
+        Ok(Self {
+            sources: self.sources.copy(meter)?,
+            names: self.names.copy(meter)?,
+            nodes: self.nodes.copy(meter)?,
+            definitions: meter.copy(&self.definitions)?,
+            variables: meter.copy(&self.variables)?,
+            modules: meter.copy(&self.modules)?,
+            players: meter.copy(&self.players)?,
+            vectors: meter.copy(&self.vectors)?,
+            joins: self.joins.copy(meter)?,
+            commands: meter.copy(&self.commands)?,
+            updates: meter.copy(&self.updates)?,
+            assignments: meter.copy(&self.assignments)?,
+            conditions: meter.copy(&self.conditions)?,
+            ..*self
+        })
+    }
+
+    pub(crate) fn symbol(&mut self, name: &str, meter: &Meter) -> Result<Symbol> {
+        self.names.intern(name, meter).map(Symbol)
+    }
+
+    pub(crate) fn text(&self, symbol: Symbol) -> &str {
+        self.names.get(symbol.0).unwrap_or_default()
+    }
+
+    pub(crate) fn module_name(&self, module: u32) -> &str {
+        self.text(self.modules[module as usize].name)
+    }
+
+    pub(crate) fn variable_name(&self, variable: u32) -> &str {
+        self.text(self.variables[variable as usize].name)
+    }
+
+    /// The variable, constant or formula with this name.
+    pub(crate) fn definition(&self, name: &str) -> Option<Typed> {
+        *self.definitions.get(self.names.find(name)? as usize)?
+    }
+
+    pub(crate) fn guard(&self, command: &Command) -> &[Condition] {
+        &self.conditions[command.guard.range()]
+    }
+
+    pub(crate) fn updates(&self, command: &Command) -> &[Update] {
+        &self.updates[command.updates.range()]
+    }
+
+    pub(crate) fn assignments(&self, update: &Update) -> &[Assignment] {
+        &self.assignments[update.assignments.range()]
+    }
+}

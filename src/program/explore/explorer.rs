@@ -1,0 +1,186 @@
+//! Storing the states of a program, breadth first.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::choices::MAX_BRANCHING;
+use super::generator::{Generator, Spot};
+use super::layout::Valuations;
+use crate::base::{Budget, Buffer, Error, Meter, Phase, Result};
+use crate::model::{Builder, Kind, Model, StateId};
+use crate::program::expression::Machine;
+use crate::program::fault::{Step, catch};
+use crate::program::value::Program;
+
+impl Program {
+    /// The reachable states as a model, numbered breadth first. A fault in any of them is an error.
+    pub fn explore(&self, budget: &Budget) -> Result<Model> {
+        Ok(self
+            .explore_within(&budget.start(Phase::Exploring), &mut Vec::new())?
+            .0)
+    }
+
+    pub(crate) fn explore_within(
+        &self,
+        meter: &Meter,
+        warnings: &mut Vec<String>,
+    ) -> Result<(Model, Arc<Valuations>)> {
+        let mut machine = Machine::new(&self.code.nodes, meter)?;
+        let mut explorer = Explorer::start(self, &mut machine, meter)?;
+        explorer.advance(usize::MAX, true, &mut machine)?;
+        match explorer.spots().first() {
+            Some(spot) => Err(explorer.error(spot)),
+            None => explorer.finish(warnings),
+        }
+    }
+}
+
+/// Exploration that can be paused. It notes faults and goes round them.
+pub(crate) struct Explorer<'a> {
+    pub(super) generator: Generator<'a>,
+    pub(super) builder: Builder,
+    pub(super) expanded: usize,
+    successors: Buffer<StateId>,
+    probabilities: Buffer<f64>,
+}
+
+impl<'a> Explorer<'a> {
+    /// Finds the initial states.
+    pub(crate) fn start(
+        program: &Program,
+        machine: &mut Machine<'_>,
+        meter: &'a Meter,
+    ) -> Result<Box<Self>> {
+        let started = Self::with_branching(program, MAX_BRANCHING, machine, meter);
+        catch(started)?.map_err(|fault| fault.error(&program.code, None))
+    }
+
+    /// The same, where more than `most` initial states or transitions of a step are a fault.
+    pub(crate) fn with_branching(
+        program: &Program,
+        most: usize,
+        machine: &mut Machine<'_>,
+        meter: &'a Meter,
+    ) -> Step<Box<Self>> {
+        let (mut generator, mut builder) = Generator::new(program, most, machine, meter)?;
+        let initial = generator.initial_states(machine)?;
+        builder.add_states(initial.len())?;
+        for &state in initial.iter() {
+            meter.tick(1)?;
+            builder.add_initial_state(state)?;
+        }
+        Ok(Box::new(Self {
+            generator,
+            builder,
+            expanded: 0,
+            successors: meter.buffer(),
+            probabilities: meter.buffer(),
+        }))
+    }
+
+    pub(crate) fn is_complete(&self) -> bool {
+        self.frontier().is_empty()
+    }
+
+    /// The states that are found but not yet expanded.
+    pub(crate) fn frontier(&self) -> Range<u32> {
+        self.expanded as u32..self.generator.state_count() as u32
+    }
+
+    pub(crate) fn spots(&self) -> &[Spot] {
+        &self.generator.spots
+    }
+
+    pub(crate) fn error(&self, spot: &Spot) -> Error {
+        self.generator.error(spot)
+    }
+
+    /// Goes on until the expanded states and their transitions number `size`. With `to_first_spot`
+    /// it also stops after a state that has a fault.
+    pub(crate) fn advance(
+        &mut self,
+        size: usize,
+        to_first_spot: bool,
+        machine: &mut Machine<'_>,
+    ) -> Result<()> {
+        while !self.is_complete()
+            && self.expanded + self.generator.transitions < size
+            && (self.spots().is_empty() || !to_first_spot)
+        {
+            self.expand_next(machine)?;
+        }
+        self.store()
+    }
+
+    #[inline]
+    fn expand_next(&mut self, machine: &mut Machine<'_>) -> Result<()> {
+        let (state, generator) = (StateId(self.expanded as u32), &mut self.generator);
+        generator.meter.report(self.expanded);
+        if generator.label(state, machine, |proposition| {
+            self.builder.label(state, proposition)
+        })? {
+            generator.expand(state, machine)?;
+        }
+        self.expanded += 1;
+        if generator.is_full() || self.expanded == generator.state_count() {
+            self.store()?;
+        }
+        Ok(())
+    }
+
+    fn store(&mut self) -> Result<()> {
+        let Self {
+            builder,
+            successors,
+            probabilities,
+            ..
+        } = self;
+        self.generator.flush(|state, action, branches| {
+            // Successors ascend.
+            let needed = branches[branches.len() - 1].successor.index() + 1;
+            if needed > builder.state_count() {
+                builder.add_states(needed - builder.state_count())?;
+            }
+            if let [only] = branches {
+                return builder.add_choice(state, action, &[only.successor]);
+            }
+            successors.clear();
+            successors.extend(branches.iter().map(|branch| branch.successor))?;
+            if builder.kind() == Kind::Game {
+                return builder.add_choice(state, action, successors);
+            }
+            probabilities.clear();
+            probabilities.extend(branches.iter().map(|branch| branch.probability))?;
+            builder.add_distribution(state, action, successors, probabilities)
+        })?;
+        let missing = self.generator.state_count() - builder.state_count();
+        builder.add_states(missing).map(drop)
+    }
+
+    /// What has been built so far, and the faults that it leaves out.
+    pub(crate) fn into_parts(self: Box<Self>) -> (Builder, Buffer<Spot>) {
+        (self.builder, self.generator.spots)
+    }
+
+    /// The model, in which the states of the frontier have no choices.
+    pub(crate) fn finish(
+        mut self: Box<Self>,
+        warnings: &mut Vec<String>,
+    ) -> Result<(Model, Arc<Valuations>)> {
+        if let Some(at) = self.generator.choices.lost_action {
+            let remark = "this command is enabled together with one of another action; in a DTMC \
+                          they make one choice, which has no action";
+            warnings.push(
+                self.generator
+                    .program
+                    .code
+                    .sources
+                    .at(at)
+                    .remark(at, remark),
+            );
+        }
+        let model = self.builder.finish_within(self.generator.meter)?;
+        let valuations = Arc::new(self.generator.into_valuations());
+        Ok((model.with_state_names(valuations.clone()), valuations))
+    }
+}

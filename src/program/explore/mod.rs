@@ -1,0 +1,17 @@
+//! From a program to its states: the [`Generator`] gives the choices of one state, and the
+//! [`Explorer`] stores those of all, breadth first.
+
+mod batch;
+mod choices;
+mod combinations;
+mod explorer;
+mod generator;
+mod guards;
+mod initial;
+mod layout;
+mod outcomes;
+mod signature;
+
+pub(crate) use choices::MAX_BRANCHING;
+pub(crate) use explorer::Explorer;
+pub(crate) use generator::Spot;

@@ -1,0 +1,50 @@
+//! The actions and propositions of a program, which are known before any state is.
+
+use crate::base::{Buffer, Meter, Result};
+use crate::model::{ActionId, Builder, CHANCE_ACTION, PropositionId};
+use crate::program::code::ModelType;
+use crate::program::synchronisation::Synchronisations;
+use crate::program::value::Program;
+
+pub(crate) struct Signature {
+    pub(crate) synchronisations: Synchronisations,
+    /// Per vector. The paper's form of a game has no place for the names of Player 2's moves.
+    pub(crate) actions: Buffer<ActionId>,
+    /// The action of Player 2's choices, if there can be any.
+    pub(crate) chance: ActionId,
+    /// Per disjunct of a label.
+    pub(crate) propositions: Buffer<PropositionId>,
+}
+
+impl Signature {
+    /// Also returns a builder in which all is declared, enabled or not.
+    pub(crate) fn new(program: &Program, meter: &Meter) -> Result<(Self, Builder)> {
+        let code = &*program.code;
+        let mut builder = Builder::within(program.kind(), meter)?;
+        let synchronisations = program.synchronisations(meter)?;
+        let is_player_2s = |command: usize| {
+            code.model_type == ModelType::Game && code.commands[command].is_player_2s()
+        };
+        let mut actions = meter.buffer();
+        for (vector, &action) in synchronisations.actions.iter().enumerate() {
+            meter.tick(8)?;
+            let first = synchronisations.commands.get(vector).first();
+            let is_named = first.is_some_and(|&command| !is_player_2s(command as usize));
+            actions.push(builder.action(if is_named { code.text(action) } else { "" })?)?;
+        }
+        let has_player_2 = program.commands().any(is_player_2s);
+        let chance = builder.action(if has_player_2 { CHANCE_ACTION } else { "" })?;
+        let mut propositions = meter.buffer();
+        for &(name, _) in program.scope.labels.iter() {
+            meter.tick(8)?;
+            propositions.push(builder.proposition(code.text(name))?)?;
+        }
+        let signature = Self {
+            synchronisations,
+            actions,
+            chance,
+            propositions,
+        };
+        Ok((signature, builder))
+    }
+}

@@ -1,0 +1,115 @@
+//! Evaluation over a box of states, by interval arithmetic.
+
+use super::function::Function;
+use super::nodes::{Condition, NodeId, Nodes, Operation};
+use crate::base::{Buffer, Meter, Result};
+
+/// The least and the greatest value.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Bounds(pub(crate) f64, pub(crate) f64);
+
+impl Bounds {
+    /// Every comparison with these bounds fails, so nothing follows from them.
+    const UNKNOWN: Self = Self(f64::NAN, f64::NAN);
+
+    fn around<const N: usize>(values: [f64; N]) -> Self {
+        if !values.iter().all(|value| value.is_finite()) {
+            return Self::UNKNOWN;
+        }
+        let low = values.into_iter().fold(f64::INFINITY, f64::min);
+        Self(low, values.into_iter().fold(low, f64::max))
+    }
+
+    fn of_truth(surely: bool, surely_not: bool) -> Self {
+        Self(surely.into(), (!surely_not).into())
+    }
+
+    fn is(self, truth: bool) -> bool {
+        self.0 == self.1 && self.0 == f64::from(truth)
+    }
+
+    fn apply(function: Function, a: Self, b: Self) -> Self {
+        let at = |a, b| function.apply(a, b).unwrap_or(f64::NAN);
+        let points = a.0 == a.1 && b.0 == b.1;
+        let apart = a.1 < b.0 || b.1 < a.0;
+        match function {
+            _ if points => Self::around([at(a.0, b.0)]),
+            Function::Equal => Self::of_truth(false, apart),
+            Function::Unequal => Self::of_truth(apart, false),
+            Function::Power | Function::IntPower | Function::Log | Function::Mod => Self::UNKNOWN,
+            Function::Divide if b.0 <= 0.0 && b.1 >= 0.0 => Self::UNKNOWN,
+            _ if a.0.is_nan() || b.0.is_nan() => Self::UNKNOWN,
+            // The rest is monotone in each argument, so the corners hold the extremes.
+            Function::IntAdd => Self::around([a.0 + b.0, a.1 + b.1]),
+            Function::IntSubtract => Self::around([a.0 - b.1, a.1 - b.0]),
+            Function::IntMultiply => Self::around([a.0 * b.0, a.0 * b.1, a.1 * b.0, a.1 * b.1]),
+            _ => Self::around([at(a.0, b.0), at(a.0, b.1), at(a.1, b.0), at(a.1, b.1)]),
+        }
+    }
+}
+
+/// Tells whether a conjunction holds in all states of a box, or in none.
+pub(crate) struct Estimator<'a> {
+    nodes: &'a Nodes,
+    conditions: &'a [Condition],
+    /// The nodes below the conditions, ascending.
+    order: Buffer<NodeId>,
+    bounds: Buffer<Bounds>,
+}
+
+impl<'a> Estimator<'a> {
+    pub(crate) fn new(
+        nodes: &'a Nodes,
+        conditions: &'a [Condition],
+        meter: &Meter,
+    ) -> Result<Self> {
+        let order = nodes.below(conditions.iter().map(|c| c.node), meter)?;
+        let bounds = meter.filled(order.len(), Bounds::UNKNOWN)?;
+        Ok(Self {
+            nodes,
+            conditions,
+            order,
+            bounds,
+        })
+    }
+
+    fn of(&self, node: NodeId) -> Bounds {
+        self.bounds[self.order.partition_point(|&earlier| earlier < node)]
+    }
+
+    /// `None` if the bounds of the variables do not settle it.
+    pub(crate) fn truth(
+        &mut self,
+        variable: impl Fn(u32) -> Bounds,
+        meter: &Meter,
+    ) -> Result<Option<bool>> {
+        for (position, &id) in self.order.iter().enumerate() {
+            meter.tick(4)?;
+            let node = &self.nodes[id];
+            let operand = |i: usize| self.of(node.operands()[i.min(node.operands().len() - 1)]);
+            self.bounds[position] = match (node.constant, node.operation) {
+                (Some(value), _) => Bounds::around([value]),
+                (_, Operation::Literal | Operation::Variable) => variable(id.0),
+                (_, Operation::Apply(function)) => Bounds::apply(function, operand(0), operand(1)),
+                (_, Operation::And) => {
+                    let (a, b) = (operand(0), operand(1));
+                    Bounds::of_truth(a.is(true) && b.is(true), a.is(false) || b.is(false))
+                }
+                (_, Operation::Or) => {
+                    let (a, b) = (operand(0), operand(1));
+                    Bounds::of_truth(a.is(true) || b.is(true), a.is(false) && b.is(false))
+                }
+                (_, Operation::Conditional) => match (operand(0), operand(1), operand(2)) {
+                    (condition, then, _) if condition.is(true) => then,
+                    (condition, _, otherwise) if condition.is(false) => otherwise,
+                    (_, a, b) => Bounds::around([a.0, a.1, b.0, b.1]),
+                },
+            };
+        }
+        let mut all = self.conditions.iter();
+        if all.clone().any(|c| self.of(c.node).is(!c.expected)) {
+            return Ok(Some(false));
+        }
+        Ok(all.all(|c| self.of(c.node).is(c.expected)).then_some(true))
+    }
+}

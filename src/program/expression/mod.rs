@@ -1,0 +1,15 @@
+//! Expressions with their names resolved, and three ways to evaluate them: in a state, exactly,
+//! and over a box of states.
+
+mod bounds;
+mod exact;
+mod function;
+mod machine;
+mod nodes;
+mod types;
+
+pub(crate) use bounds::{Bounds, Estimator};
+pub(crate) use function::{Function, Undefined};
+pub(crate) use machine::Machine;
+pub(crate) use nodes::{Condition, NodeId, Nodes, Operation, Reads};
+pub(crate) use types::{Type, Typed};

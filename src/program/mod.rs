@@ -1,0 +1,24 @@
+//! Programs: modules of guarded commands over typed variables, before any state is built.
+//!
+//! A [`Program`] is some modules of a [`Code`]. It knows no file syntax: a reader fills the code,
+//! and every method starts from the program.
+
+mod built_in;
+mod code;
+mod dependencies;
+pub(crate) mod explore;
+pub(crate) mod expression;
+mod fault;
+mod scope;
+mod source;
+mod split;
+mod synchronisation;
+mod value;
+
+pub(crate) use built_in::{DEADLOCK, INIT};
+pub(crate) use code::{Assignment, Code, Command, ModelType, Module, Symbol, Update, Variable};
+pub(crate) use fault::{Cause, catch};
+pub(crate) use scope::Scope;
+pub(crate) use source::{Offset, Source, Span};
+pub(crate) use split::Split;
+pub use value::Program;

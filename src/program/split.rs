@@ -1,0 +1,346 @@
+//! Splitting a program into programs whose composition it is.
+//!
+//! Modules and variables are the items of a union-find. Commands, the conjuncts of the initial
+//! condition and the disjuncts of observed labels tie together what they mention.
+
+use super::built_in::{DEADLOCK, INIT};
+use super::code::{ModelType, Symbol};
+use super::expression::{Condition, NodeId};
+use super::scope::Scope;
+use super::value::Program;
+use crate::base::{Bits, Buffer, Error, Meter, NONE, Result, listed, nearest};
+
+/// Why two modules are in one component.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Tie {
+    Variable(u32),
+    InitialCondition,
+    Label(Symbol),
+    /// In a DTMC or a game, what one module does depends on what the others could do.
+    ModelType,
+    Request,
+}
+
+/// The group whose variables a node reads.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Home {
+    Anywhere,
+    Group(u32),
+    Several,
+}
+
+pub(crate) struct Split<'a> {
+    program: &'a Program,
+    meter: &'a Meter,
+    /// The modules, then the variables. The root of a set is its least item.
+    parents: Buffer<u32>,
+    /// Each tie that joined two sets of modules, with one of these modules.
+    ties: Buffer<(u32, Tie)>,
+}
+
+impl<'a> Split<'a> {
+    /// The finest split. A label that is not `observed` is kept only if it fits.
+    pub(crate) fn new(
+        program: &'a Program,
+        observed: impl Fn(&str) -> bool,
+        meter: &'a Meter,
+    ) -> Result<Self> {
+        let mut split = Self::by_commands(program, meter)?;
+        split.tie_initial_condition()?;
+        split.tie_labels(observed)?;
+        let mut labels = program.scope.labels.iter().map(|part| part.0);
+        let of_all = labels.find(|&name| [INIT, DEADLOCK].contains(&program.code.text(name)));
+        let tie = match program.code.model_type {
+            ModelType::Dtmc | ModelType::Game => Some(Tie::ModelType),
+            _ if program.scope.is_indivisible => Some(Tie::Request),
+            _ => of_all.map(Tie::Label),
+        };
+        if let Some(tie) = tie {
+            split.tie_all(program.scope.modules.iter().copied(), tie)?;
+        }
+        Ok(split)
+    }
+
+    /// Takes one module out of a program as its specification. Returns the rest, and the module.
+    pub(crate) fn take_module(
+        program: &'a Program,
+        name: &str,
+        observed: impl Fn(&str) -> bool,
+        meter: &'a Meter,
+    ) -> Result<(Program, Program)> {
+        let refuse = |cause: String| program.code.sources.at(0).invalid(&cause);
+        let modules = &*program.scope.modules;
+        let Some(position) = program.modules().position(|own| own == name) else {
+            let all = listed(program.modules());
+            return Err(refuse(format!(
+                "there is no module `{name}`; the modules are {all}"
+            )));
+        };
+        if modules.len() == 1 {
+            let cause = format!("`{name}` is the only module, so no system is left beside it");
+            return Err(refuse(cause));
+        }
+        let spec = modules[position];
+        let others = || modules.iter().copied().filter(|&module| module != spec);
+        let check =
+            |split: &mut Self, tie: &str, hint: &str| {
+                let root = split.root(spec);
+                others().find(|&m| split.root(m) == root).map_or(Ok(()), |other| {
+                let other = program.code.module_name(other);
+                Err(refuse(format!(
+                    "module `{name}` cannot be the specification: {tie} module `{other}`{hint}"
+                )))
+            })
+            };
+        let mut split = Self::by_commands(program, meter)?;
+        check(&mut split, "it shares a variable with", "")?;
+        split.tie_initial_condition()?;
+        check(
+            &mut split,
+            "init ... endinit relates it to",
+            "; join a condition on each with `&`",
+        )?;
+        split.tie_labels(observed)?;
+        check(
+            &mut split,
+            "an observed label relates it to",
+            "; join a condition on each with `|`",
+        )?;
+        split.tie_all(others(), Tie::Request)?;
+        match &*split.scopes(others().chain([spec]), &[0, 1])? {
+            [system, spec] => Ok((system.clone(), spec.clone())),
+            _ => Err(Error::internal("a module was not split off")),
+        }
+    }
+
+    fn by_commands(program: &'a Program, meter: &'a Meter) -> Result<Self> {
+        let code = &*program.code;
+        let mut split = Self {
+            program,
+            meter,
+            parents: meter.collect(0..(code.modules.len() + code.variables.len()) as u32)?,
+            ties: meter.buffer(),
+        };
+        for &variable in program.scope.variables.iter() {
+            if let Some(module) = code.variables[variable as usize].module {
+                split.tie_variable(module, variable)?;
+            }
+        }
+        let mut seen = Bits::with_room(code.nodes.all().len(), meter)?;
+        for command in program.commands().map(|index| &code.commands[index]) {
+            for &variable in code.writes(command, meter)?.iter() {
+                split.tie_variable(command.module, variable)?;
+            }
+            for expression in code.expressions(command) {
+                split.tie_reads(command.module, expression, &mut seen, Tie::Variable)?;
+            }
+        }
+        Ok(split)
+    }
+
+    fn tie_initial_condition(&mut self) -> Result<()> {
+        let conjuncts = self.program.scope.initial.iter();
+        self.tie_within(conjuncts.map(|part| (part.node, Tie::InitialCondition)))
+    }
+
+    fn tie_labels(&mut self, observed: impl Fn(&str) -> bool) -> Result<()> {
+        let program = self.program;
+        let parts =
+            (program.scope.labels.iter()).filter(|part| observed(program.code.text(part.0)));
+        self.tie_within(parts.map(|&(name, part)| (part.node, Tie::Label(name))))
+    }
+
+    /// Keeps the modules that a label mentions together from now on.
+    pub(crate) fn keep_label_together(&mut self, label: Symbol) -> Result<()> {
+        let program = self.program;
+        let parts = program.scope.label(label);
+        let variables = parts.filter_map(|part| program.code.nodes[part.node].reads.any());
+        let mut items = self.meter.collect(variables.map(|v| self.item(v)))?;
+        // The parts that mention no module lie in the first group.
+        items.push(program.scope.modules[0])?;
+        self.tie_all(items.iter().copied(), Tie::Label(label))
+    }
+
+    /// Keeps the modules with these names together from now on.
+    pub(crate) fn keep_together(&mut self, names: &[String]) -> Result<()> {
+        let program = self.program;
+        let mut modules = self.meter.buffer();
+        for name in names {
+            self.meter.tick(program.scope.modules.len())?;
+            let position = program
+                .modules()
+                .position(|own| own == name)
+                .ok_or_else(|| {
+                    let hint = nearest(name, program.modules());
+                    Error::invalid(format!("there is no module {name:?}{hint}"))
+                })?;
+            modules.push(program.scope.modules[position])?;
+        }
+        self.tie_all(modules.iter().copied(), Tie::Request)
+    }
+
+    /// The programs, in the order of their first modules.
+    pub(crate) fn groups(&mut self) -> Result<Buffer<Program>> {
+        self.scopes(self.program.scope.modules.iter().copied(), &[0])
+    }
+
+    /// What ties the modules of one of the groups, in words for the user.
+    pub(crate) fn describe_ties(&mut self, group: &Program) -> Result<Vec<String>> {
+        let (code, root) = (&*self.program.code, self.root(group.scope.modules[0]));
+        let mut ties = self.meter.copy(&self.ties)?;
+        ties.retain(|&(module, _)| self.root(module) == root);
+        let mut ties = self.meter.collect(ties.iter().map(|entry| entry.1))?;
+        ties.make_set();
+        let describe = |tie: &Tie| match *tie {
+            Tie::Variable(variable) => format!("variable {}", code.variable_name(variable)),
+            Tie::InitialCondition => "the initial condition".into(),
+            Tie::Label(name) => format!("label {:?}", code.text(name)),
+            Tie::ModelType => "the model type".into(),
+            Tie::Request => "request".into(),
+        };
+        Ok(self.meter.collect(ties.iter().map(describe))?.into_vec())
+    }
+
+    fn root(&mut self, mut item: u32) -> u32 {
+        while self.parents[item as usize] != item {
+            let above = self.parents[self.parents[item as usize] as usize];
+            self.parents[item as usize] = above;
+            item = above;
+        }
+        item
+    }
+
+    fn item(&self, variable: u32) -> u32 {
+        self.program.code.modules.len() as u32 + variable
+    }
+
+    fn tie(&mut self, a: u32, b: u32, tie: Tie) -> Result<()> {
+        let (a, b) = (self.root(a), self.root(b));
+        if a != b && a.max(b) < self.item(0) {
+            self.ties.push((a, tie))?;
+        }
+        self.parents[a.max(b) as usize] = a.min(b);
+        self.meter.tick(2)
+    }
+
+    fn tie_variable(&mut self, module: u32, variable: u32) -> Result<()> {
+        self.tie(module, self.item(variable), Tie::Variable(variable))
+    }
+
+    fn tie_all(&mut self, mut items: impl Iterator<Item = u32>, tie: Tie) -> Result<()> {
+        let Some(first) = items.next() else {
+            return Ok(());
+        };
+        items.try_for_each(|item| self.tie(first, item, tie))
+    }
+
+    /// For each expression, ties all the variables that it reads.
+    fn tie_within(&mut self, expressions: impl Iterator<Item = (NodeId, Tie)>) -> Result<()> {
+        let nodes = &self.program.code.nodes;
+        let mut seen = Bits::with_room(nodes.all().len(), self.meter)?;
+        for (expression, tie) in expressions {
+            if let Some(variable) = nodes[expression].reads.any() {
+                self.tie_reads(self.item(variable), expression, &mut seen, |_| tie)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Ties an item to the variables of an expression. Those of a node that has been `seen` are
+    /// tied to each other, so one stands for all.
+    fn tie_reads(
+        &mut self,
+        item: u32,
+        expression: NodeId,
+        seen: &mut Bits,
+        tie: impl Fn(u32) -> Tie,
+    ) -> Result<()> {
+        let nodes = &self.program.code.nodes;
+        let (mut stack, mut next) = (self.meter.buffer(), Some(expression));
+        while let Some(id) = next {
+            if let Some(variable) = nodes[id].reads.any() {
+                self.tie(item, self.item(variable), tie(variable))?;
+                if seen.insert(id.index())? {
+                    stack.extend_from_slice(nodes[id].operands())?;
+                }
+            }
+            next = stack.pop();
+        }
+        Ok(())
+    }
+
+    /// One program per set, in the order of `modules`. The first takes the variables that no module
+    /// mentions, and those at `constant_takers` the conditions that mention no variable.
+    fn scopes(
+        &mut self,
+        modules: impl Iterator<Item = u32>,
+        constant_takers: &[usize],
+    ) -> Result<Buffer<Program>> {
+        let (program, meter) = (self.program, self.meter);
+        let mut scopes = meter.buffer::<Scope>();
+        let mut group_of = meter.filled(self.parents.len(), NONE)?;
+        for module in modules {
+            meter.tick(1)?;
+            let group = &mut group_of[self.root(module) as usize];
+            if *group == NONE {
+                *group = scopes.len() as u32;
+                scopes.push(Scope {
+                    is_indivisible: program.scope.is_indivisible,
+                    ..Scope::new(meter)
+                })?;
+            }
+            scopes[*group as usize].modules.push(module)?;
+        }
+
+        let mut homes = meter.filled(program.code.variables.len(), Home::Several)?;
+        for &variable in program.scope.variables.iter() {
+            meter.tick(1)?;
+            let group = group_of[self.root(self.item(variable)) as usize];
+            let group = if group == NONE { 0 } else { group };
+            scopes[group as usize].variables.push(variable)?;
+            homes[variable as usize] = Home::Group(group);
+        }
+        for node in &program.code.nodes.all()[homes.len()..] {
+            meter.tick(1)?;
+            let operands = node.operands().iter().map(|operand| homes[operand.index()]);
+            homes.push(operands.fold(Home::Anywhere, Home::and))?;
+        }
+
+        let takers = |part: &Condition| {
+            let (own, others) = match homes[part.node.index()] {
+                Home::Group(group) => (Some(group as usize), &[][..]),
+                _ => (None, constant_takers),
+            };
+            own.into_iter().chain(others.iter().copied())
+        };
+        for part in program.scope.initial.iter() {
+            meter.tick(1)?;
+            takers(part).try_for_each(|group| scopes[group].initial.push(*part))?;
+        }
+        for parts in program.scope.labels.chunk_by(|a, b| a.0 == b.0) {
+            meter.tick(parts.len())?;
+            // Only a label that is not observed can span groups. It is left out.
+            if (parts.iter()).all(|(_, part)| homes[part.node.index()] != Home::Several) {
+                for part in parts {
+                    takers(&part.1).try_for_each(|group| scopes[group].labels.push(*part))?;
+                }
+            }
+        }
+        meter.collect(
+            scopes
+                .into_vec()
+                .into_iter()
+                .map(|scope| program.with_scope(scope)),
+        )
+    }
+}
+
+impl Home {
+    fn and(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Anywhere, only) | (only, Self::Anywhere) => only,
+            _ if self == other => self,
+            _ => Self::Several,
+        }
+    }
+}

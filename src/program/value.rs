@@ -1,0 +1,84 @@
+//! The program as a value.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::code::{Code, ModelType};
+use super::scope::Scope;
+use crate::base::{Meter, Result};
+use crate::model::Kind;
+
+/// Modules of guarded commands over typed variables. Unlike a [`Model`](crate::Model) it stores no
+/// state, so its size is that of its text. Clones share their storage, also across threads.
+#[derive(Clone)]
+pub struct Program {
+    pub(crate) code: Arc<Code>,
+    pub(crate) scope: Arc<Scope>,
+}
+
+impl Program {
+    pub(crate) fn new(code: Code, scope: Scope) -> Self {
+        Self {
+            code: Arc::new(code),
+            scope: Arc::new(scope),
+        }
+    }
+
+    /// Another part of the same code.
+    pub(super) fn with_scope(&self, scope: Scope) -> Self {
+        Self {
+            code: self.code.clone(),
+            scope: Arc::new(scope),
+        }
+    }
+
+    /// The same program with only some of its labels.
+    pub(crate) fn keeping_labels(
+        &self,
+        keep: impl Fn(&str) -> bool,
+        meter: &Meter,
+    ) -> Result<Self> {
+        let mut scope = self.scope.copy(meter)?;
+        scope.labels.retain(|&(name, _)| keep(self.code.text(name)));
+        Ok(self.with_scope(scope))
+    }
+
+    /// Whether this is an MDP or a game.
+    pub fn kind(&self) -> Kind {
+        match self.code.model_type {
+            ModelType::Game => Kind::Game,
+            _ => Kind::Mdp,
+        }
+    }
+
+    /// The names of the modules, as declared.
+    pub fn modules(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
+        (self.scope.modules.iter()).map(|&module| self.code.module_name(module))
+    }
+
+    /// The names of the variables: the global ones, then those of each module.
+    pub fn variables(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
+        (self.scope.variables.iter()).map(|&variable| self.code.variable_name(variable))
+    }
+
+    /// The names of the labels, which are the propositions of its states.
+    pub fn labels(&self) -> impl Iterator<Item = &str> + Clone {
+        let labels = self.scope.labels.chunk_by(|a, b| a.0 == b.0);
+        labels.map(|parts| self.code.text(parts[0].0))
+    }
+
+    /// The names of the modules, joined by `+`.
+    pub fn name(&self) -> String {
+        self.modules().collect::<Vec<_>>().join("+")
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Program")
+            .field("kind", &self.kind())
+            .field("modules", &self.scope.modules.len())
+            .field("variables", &self.scope.variables.len())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,17 @@
+//! The PRISM language, in which models, labels and properties are written: from text to a
+//! [`Program`](crate::Program).
+//!
+//! `lexer`, `expression` and `declarations` make the `tree` of a text, and `resolve` looks its
+//! names up and checks its types.
+
+mod declarations;
+mod expression;
+mod input;
+mod lexer;
+mod resolve;
+mod text;
+mod tree;
+
+#[cfg(feature = "formats")]
+pub(crate) use lexer::looks_like;
+pub use text::ProgramOptions;
