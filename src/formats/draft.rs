@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::input::malformed;
+use super::input::{Cursor, malformed};
 use super::loops::remove_deadlock_loops;
 use super::refusal::Refusal;
 use super::turns::paper_form;
@@ -50,6 +50,10 @@ impl<'a> Draft<'a> {
 
     pub(super) fn warn(&mut self, warning: impl std::fmt::Display) {
         self.warnings.push(format!("{}: {warning}", self.source));
+    }
+
+    pub(super) fn warn_at(&mut self, at: Cursor<'_>, warning: impl std::fmt::Display) {
+        self.warnings.push(format!("{}: {warning}", at.location()));
     }
 
     /// Makes sure that there are `count` states.

@@ -22,6 +22,18 @@ pub(super) fn own_propositions(model: &Model) -> impl Iterator<Item = (&str, &Bi
         .map(|(name, proposition)| (name, model.holders(proposition)))
 }
 
+/// The counts in a model file.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Size {
+    /// The states.
+    pub states: u64,
+    /// The choices of all states.
+    pub choices: u64,
+    /// The successors of all choices.
+    pub transitions: u64,
+}
+
 /// One choice as it is written.
 pub(super) struct Row<'a> {
     pub(super) state: StateId,
@@ -77,9 +89,9 @@ pub(super) struct Export<'a> {
 }
 
 impl<'a> Export<'a> {
-    /// One row per choice.
-    pub(super) fn new(model: &'a Model, meter: &'a Meter) -> Self {
-        Self {
+    /// The rows that a model has in a format.
+    pub(super) fn new(model: &'a Model, format: Format, meter: &'a Meter) -> Result<Self> {
+        let plain = Self {
             model,
             meter,
             loops: false,
@@ -87,11 +99,20 @@ impl<'a> Export<'a> {
             spare: meter.buffer(),
             initial: Bits::new(meter.account()),
             deadlocks: Bits::new(meter.account()),
+        };
+        match format {
+            Format::Aut => plain.with_spare_state(),
+            Format::Drn => plain.with_tool_labels(),
+            Format::Umb => plain.with_owners(format)?.with_tool_labels(),
+            _ => plain
+                .with_owners(format)?
+                .with_tool_labels()?
+                .with_spare_state(),
         }
     }
 
     /// Adds what PRISM and Storm expect: the labels `init` and `deadlock`, and deadlock loops.
-    pub(super) fn with_tool_labels(mut self) -> Result<Self> {
+    fn with_tool_labels(mut self) -> Result<Self> {
         for state in self.model.initial_states() {
             self.meter.tick(1)?;
             self.initial.insert(state.index())?;
@@ -108,7 +129,7 @@ impl<'a> Export<'a> {
 
     /// Keeps unused actions in a format that declares none, as self-loops of an unreachable state.
     /// They matter because they block other components.
-    pub(super) fn with_spare_state(mut self) -> Result<Self> {
+    fn with_spare_state(mut self) -> Result<Self> {
         let mut used = Bits::with_room(self.model.action_count(), self.meter)?;
         for action in self.model.graph().actions.iter() {
             self.meter.tick(1)?;
@@ -122,7 +143,7 @@ impl<'a> Export<'a> {
     }
 
     /// Writes a game with an owner per state, which only the paper's turn-based form allows.
-    pub(super) fn with_owners(mut self, format: Format) -> Result<Self> {
+    fn with_owners(mut self, format: Format) -> Result<Self> {
         if self.model.kind() != Kind::Game {
             return Ok(self);
         }
@@ -173,15 +194,18 @@ impl<'a> Export<'a> {
         self.meter.collect(tools.into_iter().chain(own))
     }
 
-    /// The numbers of rows and of their successors.
-    pub(super) fn count(&self) -> Result<(u64, u64)> {
-        let (mut rows, mut successors) = (0, 0);
+    pub(super) fn size(&self) -> Result<Size> {
+        let mut size = Size {
+            states: self.state_count() as u64,
+            choices: 0,
+            transitions: 0,
+        };
         self.each_row(|row| {
-            rows += 1;
-            successors += row.successors.len() as u64;
+            size.choices += 1;
+            size.transitions += row.successors.len() as u64;
             Ok(())
         })?;
-        Ok((rows, successors))
+        Ok(size)
     }
 
     pub(super) fn each_row(&self, mut visit: impl FnMut(Row<'_>) -> Result<()>) -> Result<()> {

@@ -20,11 +20,12 @@ mod drn;
 mod export;
 mod format;
 mod input;
-
+mod joined;
 mod load;
 mod loaded;
 mod loops;
-
+mod model_type;
+mod output;
 mod save;
 mod tra;
 mod turns;
@@ -32,11 +33,12 @@ mod umb;
 mod valuation;
 mod weight;
 
+pub use export::Size;
 pub use format::Format;
 pub use load::{LoadOptions, open, open_bytes};
 pub(crate) use load::{read_bytes, read_file};
 pub use loaded::{Loaded, Opened};
-pub use save::{save, write};
+pub use save::{save, write, written_size};
 
 // These two build states and so stand above the methods; only their path is here.
 pub use crate::components::{load, load_bytes};

@@ -1,15 +1,14 @@
 //! The writing calls.
 
-use std::io::{self, BufWriter, Write};
+use std::io::Write;
 use std::path::Path;
 
-use flate2::write::GzEncoder;
-use lzma_rust2::{XzOptions, XzWriter};
-
+use super::export::{Export, Size};
 use super::format::Compression;
+use super::output::{pack, pack_in_archive};
 use super::tra::{self, Tables};
 use super::{Format, aut, drn, umb};
-use crate::base::{Booking, Budget, Error, Meter, Phase, Result, write_file};
+use crate::base::{Budget, Error, Meter, Phase, Result, write_file};
 use crate::model::Model;
 
 /// Writes a model to a file, whole or not at all.
@@ -64,6 +63,12 @@ pub fn write(model: &Model, mut out: impl Write, format: Format, budget: &Budget
     write_one(model, &mut out, format, Compression::None, &meter)
 }
 
+/// The size that a model has in a file: with the loops that deadlocks get, the spare state that
+/// keeps unused actions, and the second player's moves one by one, where the format has these.
+pub fn written_size(model: &Model, format: Format, budget: &Budget) -> Result<Size> {
+    Export::new(model, format, &budget.start(Phase::Writing))?.size()
+}
+
 fn write_one(
     model: &Model,
     out: &mut dyn Write,
@@ -72,6 +77,12 @@ fn write_one(
     meter: &Meter,
 ) -> Result<()> {
     match format {
+        // Storm takes a compressed file for an archive.
+        Format::Drn if compression != Compression::None => {
+            pack_in_archive(out, "model.drn", compression, meter, |out| {
+                drn::write(model, out, meter)
+            })
+        }
         Format::Drn => pack(out, compression, meter, |out| drn::write(model, out, meter)),
         Format::Aut => pack(out, compression, meter, |out| aut::write(model, out, meter)),
         Format::Tra | Format::Pexp => {
@@ -89,64 +100,5 @@ fn write_one(
         Format::StormTra | Format::Prism => Err(Error::Unsupported(format!(
             "the format {format} is only read; write drn, tra, pexp, aut or umb"
         ))),
-    }
-}
-
-type Output<'a> = BufWriter<Metered<'a>>;
-
-/// Runs `fill` on a buffered stream that compresses into `out`.
-fn pack(
-    out: &mut dyn Write,
-    compression: Compression,
-    meter: &Meter,
-    fill: impl FnOnce(&mut Output<'_>) -> Result<()>,
-) -> Result<()> {
-    meter.poll()?;
-    let run = |out: &mut dyn Write| -> Result<()> {
-        let mut buffered = BufWriter::with_capacity(PIECE, Metered { out, meter });
-        fill(&mut buffered)?;
-        buffered
-            .into_inner()
-            .map_err(|failure| failure.into_error())?;
-        Ok(())
-    };
-    let mut compressor = Booking::new(meter.account());
-    match compression {
-        Compression::None => run(out)?,
-        Compression::Gzip => {
-            compressor.set(GZIP_MEMORY)?;
-            let mut encoder = GzEncoder::new(&mut *out, flate2::Compression::fast());
-            run(&mut encoder)?;
-            encoder.finish()?;
-        }
-        Compression::Xz => {
-            let options = XzOptions::with_preset(1);
-            compressor.set(options.lzma_options.get_memory_usage() as usize * 1024)?;
-            let mut encoder = Box::new(XzWriter::new(&mut *out, options)?);
-            run(&mut encoder)?;
-            encoder.finish()?;
-        }
-    }
-    Ok(out.flush()?)
-}
-
-const PIECE: usize = 1 << 15;
-/// The window, the hash tables and the buffers of the gzip compressor.
-const GZIP_MEMORY: usize = 400_000;
-
-/// Looks whether to stop before each piece, since compressing one takes a while.
-struct Metered<'a> {
-    out: &'a mut dyn Write,
-    meter: &'a Meter,
-}
-
-impl Write for Metered<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.meter.poll().map_err(io::Error::other)?;
-        self.out.write(&bytes[..bytes.len().min(PIECE)])
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.out.flush()
     }
 }

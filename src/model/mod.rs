@@ -1,5 +1,7 @@
 //! Models: storage, building and composition.
 
+#[cfg(feature = "formats")]
+mod actions;
 mod arrays;
 mod builder;
 mod compose;
@@ -22,6 +24,8 @@ use std::sync::Arc;
 
 use crate::base::{Bits, Buffer, typed_index};
 
+#[cfg(feature = "formats")]
+pub(crate) use actions::{canonical_action, outside_brackets};
 pub use arrays::{Arrays, Index};
 pub use builder::Builder;
 pub use compose::compose;

@@ -5,4 +5,5 @@ mod check;
 mod examples;
 mod limits;
 mod models;
+mod peers;
 mod run;

@@ -105,6 +105,18 @@ fn converted_models_refine_their_source_both_ways() {
 }
 
 #[test]
+fn convert_reports_the_size_of_what_it_wrote() {
+    let folder = Folder::examples();
+    folder.write("stuck.aut", "des (0,1,2)\n(0,a,1)\n");
+    for (name, choices) in [("m.drn", 2), ("m.tra", 2), ("m.umb", 2), ("m.aut", 1)] {
+        let told = folder.json(&format!("convert stuck.aut -o {name}"), 0);
+        let counts = ["states", "choices", "transitions"].map(|key| told[key].clone());
+        assert_eq!(counts, [2, choices, choices], "{name}");
+    }
+    assert!(folder.read("m.tra").starts_with("2 2 2\n"));
+}
+
+#[test]
 fn a_refused_conversion_leaves_the_old_file() {
     let folder = Folder::examples();
     folder.write("old.aut", "kept");

@@ -147,3 +147,43 @@ fn errors_name_the_line_and_the_cause() {
     let no_start = try_read(drn(1, "state 0\naction a\n0 : 1\n"));
     assert_mentions(no_start.unwrap_err(), "m: the model has no initial state");
 }
+
+#[test]
+fn prisms_further_types_are_read() {
+    for (name, weight) in [("LTS", "1"), ("IMDP", "[1,1]"), ("IDTMC", "[0.5,1]")] {
+        let file = choice(&format!("1 : {weight}")).replace("MDP", name);
+        assert_eq!(sketch(&read(file)), ">0 a:1 | 1 a:1", "{name}");
+    }
+}
+
+#[test]
+fn a_label_with_blanks_and_no_quotes_is_not_split_silently() {
+    let file = |labels| drn(1, &format!("state 0 init {labels}\naction a\n0 : 1\n"));
+    let whole = try_read(file("((x = 1) & y) !(z < 2) p")).unwrap();
+    assert_eq!(
+        sketch(&whole.components[0]),
+        ">0[!(z < 2),((x = 1) & y),p] a:0"
+    );
+    assert!(whole.warnings.is_empty());
+    for labels in ["x = 1", "x >1", "(a) & (b)"] {
+        assert_mentions(
+            &try_read(file(labels)).unwrap().warnings[0],
+            "double quotes",
+        );
+    }
+    assert_malformed(file("(x = 1"), 5, "closing `)` is missing");
+}
+
+#[test]
+fn names_that_storm_joined_in_a_chain_make_an_unnamed_choice() {
+    let states = ["backgo", "go", "back", "goback"].iter().zip(0..);
+    let states = states.map(|(name, state)| format!("state {state} init\naction {name}\n0 : 1\n"));
+    let chain = drn(4, &states.collect::<String>()).replace("MDP", "DTMC");
+    let storms = try_read(format!("// Exported by storm\n{chain}")).unwrap();
+    assert_eq!(
+        sketch(&storms.components[0]),
+        ">0 :0 | >1 go:0 | >2 back:0 | >3 goback:0"
+    );
+    assert_mentions(&storms.warnings[0], "\"backgo\"");
+    assert!(read(chain).find_action("backgo").is_some());
+}

@@ -145,6 +145,28 @@ fn stated_limits_are_enforced() {
     );
 }
 
+#[test]
+fn every_xz_stream_counts_against_the_memory_limit() {
+    let mut options = lzma_rust2::XzOptions::with_preset(0);
+    options.lzma_options.dict_size = 8 << 20;
+    let mut large = lzma_rust2::XzWriter::new(Vec::new(), options).unwrap();
+    let blanks = format!("{}\n", " ".repeat(1 << 12)).repeat(1 << 10);
+    std::io::Write::write_all(&mut large, blanks.as_bytes()).unwrap();
+    let file = [
+        xz(b"des (0,1,"),
+        vec![0; 200],
+        xz(b""),
+        xz(b"1)\n(0,a,0)\n"),
+        large.finish().unwrap(),
+    ];
+    let under = |limit| {
+        let budget = Budget::unlimited().memory_limit(limit);
+        load_bytes("m", &file.concat(), &LoadOptions::default(), &budget).map(drop)
+    };
+    assert_eq!(under(2 << 20), Err(Error::Stopped(Stop::MemoryLimit)));
+    assert_eq!(under(10 << 20), Ok(()));
+}
+
 fn chain(states: usize) -> Model {
     let mut text = format!("des (0,{},{states})\n", states - 1);
     (1..states).for_each(|state| writeln!(text, "({},\"a\",{state})", state - 1).unwrap());

@@ -146,3 +146,41 @@ fn the_extension_names_the_format() {
         assert_mentions(Format::from_extension(name).unwrap_err(), name);
     }
 }
+
+#[test]
+fn an_action_that_is_a_keyword_of_prism_is_refused_in_its_files() {
+    for format in [Format::Tra, Format::Pexp] {
+        assert_refused(
+            written(&looping("init").finish().unwrap(), format),
+            "keyword",
+        );
+        assert!(written(&looping("initial").finish().unwrap(), format).is_ok());
+    }
+}
+
+#[test]
+fn compressed_drn_is_an_archive_of_one_file() {
+    let (folder, model) = (tempfile::tempdir().unwrap(), read(bytes("channel.drn")));
+    let file = folder.path().join("m.drn.gz");
+    save(&model, &file, None, &Budget::unlimited()).unwrap();
+    let plain = gunzip(&std::fs::read(file).unwrap());
+    let mut archive = tar::Archive::new(&plain[..]);
+    let members = archive.entries().unwrap();
+    let texts: Vec<_> = members
+        .map(|m| std::io::read_to_string(m.unwrap()).unwrap())
+        .collect();
+    assert_eq!(texts, [as_text(&model, Format::Drn)]);
+}
+
+#[test]
+fn umb_has_signed_numbers_without_an_offset() {
+    let mut builder = looping("a");
+    let names = ["x=5, y=-2147483648, z=-1", "x=8, y=2147483647, z=-4"];
+    builder.set_state_name(StateId(0), names[0]).unwrap();
+    builder.add_named_state(names[1]).unwrap();
+    let file = written(&builder.finish().unwrap(), Format::Umb).unwrap();
+    assert_eq!(state_names(&read(&file)), names);
+    let plain = String::from_utf8_lossy(&gunzip(&file)).into_owned();
+    assert_mentions(&plain, r#"{"name":"x","type":{"type":"int","size":5}}"#);
+    assert!(!plain.contains("offset"));
+}

@@ -179,6 +179,43 @@ fn owners_make_a_game() {
 }
 
 #[test]
+fn storms_extra_player_for_deadlocks_is_no_player() {
+    let game = |last_target| {
+        let names = json!(["p", "q", "unnamed_player2"]);
+        let sample = Sample::new().set("#players", 3).set("player-names", names);
+        (sample.set("#states", 3).set("#choices", 3))
+            .without("choice-to-branches.bin")
+            .with("branch-to-probability.bin", doubles(&[1.0; 3]))
+            .with("branch-to-target.bin", words(&[1, 2, last_target]))
+            .with("state-to-player.bin", halves(&[0, 1, 2]))
+            .bytes()
+    };
+    assert_eq!(
+        sketch(&read(game(2))),
+        ">0[turn] :1 | 1 __chance__:2 | 2[turn] :2"
+    );
+    assert_refused(try_read(game(0)), "more than two players");
+}
+
+#[test]
+fn names_that_storm_joined_in_a_chain_make_an_unnamed_choice() {
+    let sample = |players| {
+        (Sample::new()
+            .set("#choice-actions", 2)
+            .set("#players", players))
+        .with("actions/choices/values.bin", halves(&[0, 1]))
+        .with("actions/choices/string-mapping.bin", words(&[0, 3, 4]))
+        .with("actions/choices/strings.bin", b"a,bc".to_vec())
+        .bytes()
+    };
+    let chain = try_read(sample(0)).unwrap();
+    assert_eq!(sketch(&chain.components[0]), ">0 :0,1 | 1 c:1");
+    assert!(chain.components[0].alphabet().eq(["a", "b", "c"]));
+    assert_mentions(&chain.warnings[0], "one unnamed choice");
+    assert_eq!(sketch(&read(sample(1))), ">0 a,b:0,1 | 1 c:1");
+}
+
+#[test]
 fn valuations_are_unpacked() {
     let rows = vec![0b1011_1110, 0b0000_0001, 0b0000_0001, 0];
     let mut sample = Sample::new().with("valuations/states/valuations.bin", rows);

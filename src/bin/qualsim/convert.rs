@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 
 use qualsim::{Budget, Error, Model, Options, Result};
 
-use crate::console::{Console, Exit, is_dash};
+use crate::console::{Console, Exit, counted, is_dash};
 use crate::inputs::Subject;
 use crate::lists::{self, one_of};
 use crate::outputs::{STYLES, Style, Target, prepare};
-use crate::{info, text};
+use crate::text;
 
 type Abstract = fn(&Model, &[u32], &Budget) -> Result<Model>;
 
@@ -64,14 +64,20 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
     let model = arguments.subject.load(observed.clone(), console, budget)?;
     let model = ManuallyDrop::into_inner(model);
     let model = ManuallyDrop::new(arguments.changes.apply(model, observed, budget)?);
+    let [states, choices, transitions] = target.size(&model, budget)?;
     target.save(&model, console, budget)?;
 
-    console.field("states", model.state_count());
-    console.field("choices", model.choice_count());
-    console.field("transitions", model.transition_count());
+    console.field("states", states);
+    console.field("choices", choices);
+    console.field("transitions", transitions);
     if !is_dash(&arguments.output) {
-        let (path, size) = (arguments.output.display(), info::size(&model));
-        console.say(format_args!("{path}: {size}"));
+        console.say(format_args!(
+            "{}: {}, {}, {}",
+            arguments.output.display(),
+            counted(states, "state"),
+            counted(choices, "choice"),
+            counted(transitions, "transition")
+        ));
     }
     Ok(Exit::Yes)
 }

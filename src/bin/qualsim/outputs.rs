@@ -50,6 +50,20 @@ impl<'a> Target<'a> {
         Self::new(path, None).unwrap_or(Self { path, style })
     }
 
+    /// The states, choices and transitions that `model` has in the file.
+    pub fn size(&self, model: &Model, budget: &Budget) -> Result<[u64; 3]> {
+        let Style::Model(format) = self.style else {
+            let counts = [
+                model.state_count(),
+                model.choice_count(),
+                model.transition_count(),
+            ];
+            return Ok(counts.map(|count| count as u64));
+        };
+        let size = formats::written_size(model, format, budget)?;
+        Ok([size.states, size.choices, size.transitions])
+    }
+
     pub fn save(&self, model: &Model, console: &mut Console, budget: &Budget) -> Result<()> {
         match self.style {
             Style::Dot => console.write(self.path, |out| write_model_dot(model, out, budget)),

@@ -1,7 +1,6 @@
 //! The Aldebaran format, with mCRL2's probabilistic extension.
 
 mod distribution;
-mod label;
 mod read;
 mod usual;
 mod write;

@@ -1,6 +1,5 @@
 //! The header and the transitions.
 
-use super::label::{canonical, find_outside_brackets};
 use super::usual::LabelCache;
 use super::{TAU, distribution};
 use crate::base::{Buffer, ListInterner, Meter, Result};
@@ -8,7 +7,7 @@ use crate::formats::draft::Draft;
 use crate::formats::input::{Cursor, Lines};
 use crate::formats::weight::Weight;
 use crate::formats::{Format, Loaded};
-use crate::model::{ActionId, Kind, StateId};
+use crate::model::{ActionId, Kind, StateId, canonical_action};
 
 pub(crate) fn read(lines: &mut Lines<'_>) -> Result<Loaded> {
     let meter = lines.meter();
@@ -132,7 +131,8 @@ impl Reader<'_> {
             self.cache.insert(label, action);
             return Ok(action);
         }
-        let length = find_outside_brackets(cursor.rest(), b',');
+        let length = cursor.outside_brackets(|b| b == b',');
+        let length = length.filter(|&length| length < cursor.rest().len());
         let label = cursor.take(length.ok_or_else(|| start.expected("a label and a comma"))?);
         if label.contains(&b'"')
             || ["“", "”", "„"]
@@ -154,7 +154,7 @@ impl Reader<'_> {
             let action = match start.name(label)? {
                 "" => return Err(start.error("the label is empty")),
                 TAU => ActionId::UNNAMED,
-                name => self.draft.builder.action(&canonical(name))?,
+                name => self.draft.builder.action(&canonical_action(name))?,
             };
             self.actions.push(action)?;
         }

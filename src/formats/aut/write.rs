@@ -3,16 +3,15 @@
 use std::io::Write;
 
 use super::TAU;
-use super::label::canonical;
 use crate::base::{Meter, Result};
 use crate::formats::Format;
 use crate::formats::export::{Export, Row, cannot_hold, own_propositions};
-use crate::model::{Kind, Model};
+use crate::model::{Kind, Model, canonical_action};
 
 pub(crate) fn write(model: &Model, out: &mut impl Write, meter: &Meter) -> Result<()> {
     check(model, meter)?;
-    let export = Export::new(model, meter).with_spare_state()?;
-    let (choices, _) = export.count()?;
+    let export = Export::new(model, Format::Aut, meter)?;
+    let choices = export.size()?.choices;
     write!(out, "des (")?;
     let initial = model.initial_states();
     for (position, state) in initial.iter().enumerate() {
@@ -49,10 +48,10 @@ fn check(model: &Model, meter: &Meter) -> Result<()> {
         if name.contains(|c: char| c == '"' || c.is_control()) {
             return refuse(format!("the action {name:?}, since labels have no escapes"));
         }
-        if canonical(name) != name {
+        if canonical_action(name) != name {
             return refuse(format!(
                 "the action {name:?}, which would be read as {:?}",
-                canonical(name)
+                canonical_action(name)
             ));
         }
     }

@@ -5,6 +5,7 @@ use super::{NOTE, NOTE_VERSION};
 use crate::base::{Buffer, Error, Result};
 use crate::formats::LoadOptions;
 use crate::formats::input::{Cursor, Lines};
+use crate::formats::model_type::Type;
 use crate::formats::refusal::Refusal;
 use crate::formats::weight::Weight;
 use crate::model::{Kind, Names};
@@ -17,6 +18,7 @@ pub(super) struct Header {
     pub(super) placeholder_values: Buffer<Option<Weight>>,
     /// Whether this library wrote the file, so that names have escapes and are never positions.
     pub(super) is_own: bool,
+    pub(super) is_storms: bool,
     pub(super) kind: Kind,
     pub(super) actions: Names,
     pub(super) propositions: Names,
@@ -43,6 +45,7 @@ impl Header {
             placeholders: Names::new(account)?,
             placeholder_values: Buffer::new(account),
             is_own: false,
+            is_storms: false,
             kind: Kind::Mdp,
             actions: Names::new(account)?,
             propositions: Names::new(account)?,
@@ -53,6 +56,7 @@ impl Header {
             let mut cursor = lines.cursor();
             let start = cursor.mark();
             if cursor.eat_text(b"//") {
+                header.is_storms |= cursor.rest() == b"Exported by storm";
                 if cursor.word() == NOTE.as_bytes() {
                     header.read_note(cursor, lines)?;
                 }
@@ -73,7 +77,12 @@ impl Header {
             cursor.eat(b':');
             entry = match key {
                 b"type" => {
-                    header.is_chain = is_chain(cursor, options)?;
+                    let stated = Type::read(&mut cursor)?;
+                    cursor.expect_end()?;
+                    if stated == Type::Game && !options.merge_players {
+                        return Err(Refusal::LostPlayers.error(start.location(), "SMG"));
+                    }
+                    header.is_chain = stated == Type::Chain;
                     Entry::None
                 }
                 b"value_type" => Entry::None,
@@ -167,20 +176,4 @@ impl Header {
         }
         cursor.expect_end()
     }
-}
-
-fn is_chain(mut cursor: Cursor<'_>, options: &LoadOptions) -> Result<bool> {
-    let rest = cursor.rest();
-    let name = cursor.name(rest)?;
-    let refusal = match name.to_ascii_uppercase().as_str() {
-        "DTMC" => return Ok(true),
-        "MDP" => return Ok(false),
-        "SMG" if options.merge_players => return Ok(false),
-        "SMG" => Some(Refusal::LostPlayers),
-        _ => Refusal::for_type(name),
-    };
-    Err(match refusal {
-        Some(refusal) => refusal.error(cursor.location(), name),
-        None => cursor.expected("a model type, such as MDP or DTMC"),
-    })
 }

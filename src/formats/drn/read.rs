@@ -9,6 +9,7 @@ use super::header::Header;
 use crate::base::{Meter, Result};
 use crate::formats::draft::Draft;
 use crate::formats::input::{Cursor, Lines};
+use crate::formats::joined::separate;
 use crate::formats::weight::Weight;
 use crate::formats::{Format, LoadOptions, Loaded};
 use crate::model::{ActionId, StateId, StateNames, TextNames};
@@ -36,6 +37,7 @@ pub(crate) fn read(lines: &mut Lines<'_>, options: &LoadOptions) -> Result<Loade
         position: 0,
         open: None,
         has_numeral_name: false,
+        has_cut_label: false,
         valuations: TextNames::new(meter.account())?,
     };
     while lines.advance()? {
@@ -57,6 +59,7 @@ struct Body<'a> {
     /// Whether every action so far is just its position, as when Storm has no names to write.
     all_positions: bool,
     has_numeral_name: bool,
+    has_cut_label: bool,
     valuations: TextNames,
 }
 
@@ -123,7 +126,7 @@ impl Body<'_> {
                 b'!' if cursor.rest().get(1).is_some_and(u8::is_ascii_digit) => {
                     return Err(start.error("only a model with continuous time has exit rates"));
                 }
-                _ => cursor.bare_name()?,
+                _ => self.read_bare_label(&mut cursor)?,
             };
             if label.is_empty() {
                 return Err(start.expected("a label"));
@@ -131,6 +134,30 @@ impl Body<'_> {
             self.draft.label(state, start.name(&self.plain(label))?)?;
         }
         Ok(())
+    }
+
+    /// Blanks separate labels that have no quotes, but not within parentheses.
+    fn read_bare_label<'t>(&mut self, cursor: &mut Cursor<'t>) -> Result<&'t [u8]> {
+        let start = cursor.mark();
+        let word = cursor.bare_name()?;
+        if word.contains(&b'(') && word.first().is_some_and(|first| b"(!".contains(first)) {
+            *cursor = start;
+            if let Some(length) = cursor.outside_brackets(|b| b.is_ascii_whitespace()) {
+                return Ok(cursor.take(length));
+            }
+            return Err(start.error("this label's closing `)` is missing; put it in double quotes"));
+        }
+        let is_cut = |end: Option<&u8>, signs: &[u8]| end.is_some_and(|b| signs.contains(b));
+        if !self.has_cut_label
+            && (is_cut(word.first(), b"=<>&|+-*") || is_cut(word.last(), b"=<>&|,"))
+        {
+            self.has_cut_label = true;
+            self.draft.warn_at(start, format!(
+                "{:?} is read as a label of its own, since blanks separate labels; put a label with blanks in double quotes",
+                start.name(word)?
+            ));
+        }
+        Ok(word)
     }
 
     #[inline]
@@ -247,7 +274,18 @@ impl Body<'_> {
                 false => Arc::new(StormValuations(self.valuations)),
             });
         }
-        self.draft.finish(Format::Drn)
+        let mut loaded = self.draft.finish(Format::Drn)?;
+        if self.header.is_chain && self.header.is_storms {
+            let model = &mut loaded.components[0];
+            let names = model.clone();
+            loaded.warnings.extend(separate(
+                lines.name(),
+                model,
+                names.alphabet(),
+                lines.meter(),
+            )?);
+        }
+        Ok(loaded)
     }
 }
 
@@ -284,11 +322,8 @@ fn expect_end(mut cursor: Cursor<'_>) -> Result<()> {
 
 /// Rewards may be intervals, so the brackets nest.
 fn skip_rewards(cursor: &mut Cursor<'_>) -> Result<()> {
-    let mut depth = 0usize;
-    let end = cursor.rest().iter().position(|&byte| {
-        depth = depth + usize::from(byte == b'[') - usize::from(byte == b']');
-        depth == 0
-    });
+    let end = cursor.outside_brackets(|b| b == b']');
+    let end = end.filter(|&end| end < cursor.rest().len());
     let end = end.ok_or_else(|| cursor.error("the rewards' closing `]` is missing"))?;
     cursor.take(end + 1);
     Ok(())

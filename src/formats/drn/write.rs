@@ -6,13 +6,14 @@ use std::io::Write;
 use super::escape::escape;
 use super::{NO_LABEL, NOTE, NOTE_VERSION};
 use crate::base::{Meter, Result};
-use crate::formats::export::{Decimal, Export, own_propositions};
+use crate::formats::Format;
+use crate::formats::export::{Decimal, Export, Size, own_propositions};
 use crate::formats::input::is_invisible;
 use crate::formats::valuation::is_identifier;
 use crate::model::{Kind, Model};
 
 pub(crate) fn write(model: &Model, out: &mut impl Write, meter: &Meter) -> Result<()> {
-    let export = Export::new(model, meter).with_tool_labels()?;
+    let export = Export::new(model, Format::Drn, meter)?;
     write_header(&export, out)?;
     let labels = export.labels()?;
     for state in model.states() {
@@ -60,7 +61,9 @@ fn write_header(export: &Export<'_>, out: &mut impl Write) -> Result<()> {
         writeln!(out, "// {NOTE} {key} \"{}\"", quotable(name))?;
     }
     writeln!(out, "@parameters\n\n@reward_models\n")?;
-    let (states, (choices, _)) = (export.state_count(), export.count()?);
+    let Size {
+        states, choices, ..
+    } = export.size()?;
     Ok(writeln!(
         out,
         "@nr_states\n{states}\n@nr_choices\n{choices}\n@model"

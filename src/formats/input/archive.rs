@@ -5,8 +5,7 @@ use std::io::{self, Read};
 
 use tar::{Header, PaxExtensions};
 
-use super::stream::read_error;
-use super::{Stream, malformed};
+use super::stream::{Stream, malformed, read_error};
 use crate::base::{Buffer, Error, Meter, Result};
 
 const BLOCK: usize = 512;

@@ -1,7 +1,7 @@
 //! Taking one line apart.
 
 use crate::base::{Error, Place, Result};
-use crate::model::StateId;
+use crate::model::{StateId, outside_brackets};
 
 /// How much of a line an error keeps, and how much of a token it quotes.
 const SHOWN_LINE: usize = 1 << 12;
@@ -57,6 +57,12 @@ impl<'a> Cursor<'a> {
     pub(crate) fn take_while(&mut self, belongs: impl Fn(u8) -> bool) -> &'a [u8] {
         let length = self.rest().iter().take_while(|&&b| belongs(b)).count();
         self.take(length)
+    }
+
+    /// The length of the text before the first separator outside all brackets, or else of the
+    /// rest of the line if that closes its brackets.
+    pub(crate) fn outside_brackets(&mut self, is_separator: impl Fn(u8) -> bool) -> Option<usize> {
+        outside_brackets(self.rest(), is_separator)
     }
 
     /// The text up to the next blank.

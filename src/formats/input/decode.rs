@@ -7,7 +7,7 @@ use std::io::{self, Read};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_16BE, UTF_16LE};
 
-use super::{Stream, malformed};
+use super::stream::{Stream, malformed};
 use crate::base::Result;
 
 const CHUNK: usize = 1 << 14;

@@ -3,9 +3,9 @@
 use std::io::Read;
 use std::ops::Range;
 
+use super::cursor::Cursor;
 use super::decode::decode;
-use super::stream::read_error;
-use super::{Cursor, Stream};
+use super::stream::{Stream, read_error};
 use crate::base::{Buffer, Error, Meter, Place, Result};
 
 const CHUNK: usize = 1 << 16;

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use crate::base::{Error, Result};
+use crate::base::{Error, Place, Result};
 
 /// One block of a tar archive, which is enough to tell any container or encoding.
 const HEAD: usize = 512;
@@ -70,4 +70,13 @@ pub(crate) fn read_error(name: &str, error: io::Error) -> Error {
         Error::Io(cause) => Error::Io(format!("cannot read {name}: {cause}")),
         own => own,
     }
+}
+
+/// An error about a file as a whole.
+pub(crate) fn malformed(name: &str, cause: impl Into<String>) -> Error {
+    let place = Place {
+        source: name.into(),
+        ..Place::default()
+    };
+    Error::syntax(place, cause)
 }

@@ -1,21 +1,20 @@
 //! Undoing compression and archiving.
 
 use std::cell::Cell;
-use std::io::{self, BufReader, Read};
+use std::io::{self, Read};
 use std::rc::Rc;
 
 use flate2::read::MultiGzDecoder;
-use lzma_rust2::XzReader;
 
-use super::{Archive, Lines, Stream};
-use crate::base::{Booking, Error, Meter, Result};
+use super::archive::Archive;
+use super::lines::Lines;
+use super::stream::Stream;
+use super::xz::XzStreams;
+use crate::base::{Error, Meter, Result};
 
 /// Compressed input may grow to this many bytes, and `MAX_RATIO` more for each byte read.
 const FREE_EXPANSION: u64 = 1 << 26;
 const MAX_RATIO: u64 = 1000;
-/// The largest xz dictionary. `xz -9` uses 64 MiB.
-const MAX_XZ_WINDOW: u64 = 1 << 28;
-const CHUNK: usize = 1 << 15;
 
 /// What is inside a file.
 pub(crate) enum Content<'a> {
@@ -64,12 +63,6 @@ fn decompress<'a>(name: &'a str, stream: Stream<'a>, meter: &'a Meter) -> Result
     if !is_xz && !stream.head().starts_with(b"\x1F\x8B") {
         return Ok(stream);
     }
-    let window = if is_xz { xz_window(stream.head()) } else { 0 };
-    if window > MAX_XZ_WINDOW {
-        return Err(Error::TooLarge(format!(
-            "{name}: the xz dictionary is larger than {MAX_XZ_WINDOW} bytes"
-        )));
-    }
     let consumed = Rc::new(Cell::new(0));
     let packed = Packed {
         stream,
@@ -77,9 +70,7 @@ fn decompress<'a>(name: &'a str, stream: Stream<'a>, meter: &'a Meter) -> Result
         meter,
     };
     let decoder: Box<dyn Read> = if is_xz {
-        let limit_kib = (MAX_XZ_WINDOW >> 10) as u32 + 1024;
-        let packed = BufReader::with_capacity(CHUNK, packed);
-        Box::new(XzReader::new_mem_limit(packed, true, limit_kib))
+        Box::new(XzStreams::new(name, packed, meter)?)
     } else {
         Box::new(MultiGzDecoder::new(packed))
     };
@@ -88,30 +79,8 @@ fn decompress<'a>(name: &'a str, stream: Stream<'a>, meter: &'a Meter) -> Result
         decoder,
         consumed,
         produced: 0,
-        window,
-        dictionary: Booking::new(meter.account()),
     };
     Stream::new(name, unpacked)
-}
-
-/// The dictionary size of the first block of a usual xz stream, or else the largest allowed.
-fn xz_window(head: &[u8]) -> u64 {
-    const STREAM_HEADER: usize = 12;
-    let size = || {
-        let [_, flags, rest @ ..] = head.get(STREAM_HEADER..)? else {
-            return None;
-        };
-        // Two flags each announce a number whose last byte has the top bit clear.
-        let mut rest = rest;
-        for _ in 0..(flags >> 6).count_ones() {
-            rest = &rest[rest.iter().position(|byte| byte & 0x80 == 0)? + 1..];
-        }
-        let [0x21, 1, bits @ 0..=40, ..] = *rest else {
-            return None;
-        };
-        Some(u64::from(2 | (bits & 1)) << (bits / 2 + 11))
-    };
-    size().unwrap_or(MAX_XZ_WINDOW)
 }
 
 /// Counts what a decoder takes. It ticks too, since a decoder may take much and give nothing.
@@ -130,34 +99,24 @@ impl Read for Packed<'_> {
     }
 }
 
-/// Holds what a decoder gives to the limit, and books its dictionary as that fills.
+/// Holds what a decoder gives to the limit.
 struct Unpacked<'a> {
     name: &'a str,
     decoder: Box<dyn Read + 'a>,
     consumed: Rc<Cell<u64>>,
     produced: u64,
-    window: u64,
-    dictionary: Booking,
-}
-
-impl Unpacked<'_> {
-    fn account_for(&mut self, count: usize) -> Result<()> {
-        self.produced += count as u64;
-        if self.produced > FREE_EXPANSION + MAX_RATIO * self.consumed.get() {
-            return Err(Error::TooLarge(format!(
-                "{}: the file expands to more than {FREE_EXPANSION} bytes and {MAX_RATIO} times its size",
-                self.name
-            )));
-        }
-        let held = self.produced.next_power_of_two().min(self.window) as usize;
-        self.dictionary.set(held)
-    }
 }
 
 impl Read for Unpacked<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let count = self.decoder.read(out)?;
-        self.account_for(count).map_err(io::Error::other)?;
+        self.produced += count as u64;
+        if self.produced > FREE_EXPANSION + MAX_RATIO * self.consumed.get() {
+            return Err(io::Error::other(Error::TooLarge(format!(
+                "{}: the file expands to more than {FREE_EXPANSION} bytes and {MAX_RATIO} times its size",
+                self.name
+            ))));
+        }
         Ok(count)
     }
 }

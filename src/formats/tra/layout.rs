@@ -3,6 +3,7 @@
 use super::section::Section;
 use crate::base::Result;
 use crate::formats::input::{Cursor, Lines};
+use crate::formats::model_type::Type;
 use crate::formats::refusal::Refusal;
 
 /// The line of counts.
@@ -27,14 +28,6 @@ pub(super) struct Layout {
     pub(super) players: Option<u64>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Type {
-    Chain,
-    Mdp,
-    Lts,
-    Game,
-}
-
 impl Layout {
     pub(super) fn read(lines: &mut Lines<'_>) -> Result<Self> {
         let mut stated = None;
@@ -45,7 +38,7 @@ impl Layout {
                     Some(Section::Transitions) => {
                         cursor.take_while(|b| b != b'(');
                         if cursor.eat(b'(') {
-                            stated = Some(read_type(&mut cursor)?);
+                            stated = Some(Type::read(&mut cursor)?);
                         }
                     }
                     Some(_) => return Err(cursor.error("expected the transitions first")),
@@ -60,7 +53,7 @@ impl Layout {
 
     fn of_storm(mut cursor: Cursor<'_>) -> Result<Self> {
         let start = cursor.mark();
-        let stated = read_type(&mut cursor)?;
+        let stated = Type::read(&mut cursor)?;
         cursor.expect_end()?;
         if !matches!(stated, Type::Chain | Type::Mdp) {
             return Err(start.expected("dtmc, mdp or a line of counts"));
@@ -121,22 +114,5 @@ impl Layout {
             },
             players,
         })
-    }
-}
-
-fn read_type(cursor: &mut Cursor<'_>) -> Result<Type> {
-    let start = cursor.mark();
-    let name = start
-        .name(cursor.take_while(|b| b.is_ascii_alphanumeric()))?
-        .to_ascii_uppercase();
-    match name.as_str() {
-        "DTMC" | "IDTMC" => Ok(Type::Chain),
-        "MDP" | "IMDP" => Ok(Type::Mdp),
-        "LTS" => Ok(Type::Lts),
-        "SMG" => Ok(Type::Game),
-        _ => Err(match Refusal::for_type(&name) {
-            Some(refusal) => refusal.error(start.location(), &name),
-            None => start.expected("a model type, such as MDP or DTMC"),
-        }),
     }
 }

@@ -4,9 +4,16 @@ use std::io::Write;
 
 use crate::base::{Meter, Result};
 use crate::formats::Format;
-use crate::formats::export::{Decimal, Export, cannot_hold, own_propositions};
+use crate::formats::export::{Decimal, Export, Size, cannot_hold, own_propositions};
 use crate::formats::valuation::{Variables, is_identifier, values};
 use crate::model::{Model, StateId};
+
+/// The words that PRISM refuses as actions.
+const KEYWORDS: &str = "A C E F G I P Pmax Pmaxmax Pmaxmin Pmin Pminmax Pminmin R Rmax Rmaxmax \
+    Rmaxmin Rmin Rminmax Rminmin S U W X bool clock const ctmc double dtmc endinit endinvariant \
+    endmodule endobservables endrewards endsystem false filter formula func global init int \
+    invariant label max maxmax maxmin mdp min minmax minmin module nondeterministic observable \
+    observables pomdp popta prob probabilistic pta rate rewards stochastic system true";
 
 /// A model that is known to fit the format.
 pub(crate) struct Tables<'a> {
@@ -27,8 +34,15 @@ impl<'a> Tables<'a> {
                 return Err(cannot_hold(format, &what));
             }
         }
-        let export = Export::new(model, meter).with_owners(format)?;
-        let export = export.with_tool_labels()?.with_spare_state()?;
+        if let Some(name) = model
+            .alphabet()
+            .find(|name| KEYWORDS.split(' ').any(|word| word == *name))
+        {
+            let what =
+                format!("the action {name:?}, which is a keyword of PRISM, unless it is renamed");
+            return Err(cannot_hold(format, &what));
+        }
+        let export = Export::new(model, format, meter)?;
         // The spare state has no valuation.
         let variables = match export.state_count() == model.state_count() {
             true => Variables::of(model, meter)?,
@@ -77,13 +91,13 @@ impl<'a> Tables<'a> {
     /// There is no `#` heading, which released versions of PRISM do not read.
     pub(crate) fn write_transitions(&self, out: &mut impl Write) -> Result<()> {
         let export = &self.export;
-        let (choices, transitions) = export.count()?;
+        let Size {
+            states,
+            choices,
+            transitions,
+        } = export.size()?;
         let players = if export.has_owners() { ":2" } else { "" };
-        writeln!(
-            out,
-            "{}{players} {choices} {transitions}",
-            export.state_count()
-        )?;
+        writeln!(out, "{states}{players} {choices} {transitions}")?;
         export.each_row(|row| {
             let action = export.action_name(&row);
             for (successor, probability) in row.outcomes() {

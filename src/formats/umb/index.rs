@@ -56,8 +56,8 @@ pub(super) struct System {
     #[serde(rename = "#observations", default)]
     pub(super) observations: u64,
     pub(super) branch_probability_type: Option<Type>,
-    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
-    pub(super) player_names: Option<[&'static str; 2]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) player_names: Option<Vec<String>>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

@@ -14,6 +14,7 @@ use crate::base::{Bits, Buffer, Error, Result};
 use crate::formats::draft::Draft;
 use crate::formats::input::{Archive, SPARE_STATES, malformed};
 use crate::formats::refusal::Refusal;
+use crate::formats::valuation::is_identifier;
 use crate::formats::weight::Weight;
 use crate::formats::{Format, LoadOptions, Loaded};
 use crate::model::{ActionId, Kind, StateId};
@@ -24,11 +25,12 @@ pub(crate) fn read(archive: Archive<'_>, options: &LoadOptions) -> Result<Loaded
     let system = &index.transition_system;
     check_system(system, &members)?;
     let mut draft = Draft::new(members.source, Kind::Mdp, members.meter)?;
-    draft.set_players(system.players, options)?;
+    let players = real_players(system, &members)?;
+    draft.set_players(players, options)?;
     draft.cover_states(system.states)?;
     read_initial_states(system, &members, &mut draft)?;
     read_labels(&index, &members, &mut draft)?;
-    read_choices(system, &members, &mut draft)?;
+    read_choices(system, players, &members, &mut draft)?;
     if let Some(description) = index.valuations.and_then(|all| all.states)
         && let Some(data) = members.take(STATE_VALUATIONS)
     {
@@ -84,6 +86,29 @@ fn check_system(system: &System, members: &Members<'_>) -> Result<()> {
     Ok(())
 }
 
+/// Storm gives the deadlocks of a game to a further player, who has no other state.
+fn real_players(system: &System, members: &Members<'_>) -> Result<u64> {
+    let last = system.players.saturating_sub(1);
+    let name = system.player_names.iter().flatten().nth(last as usize);
+    if last == 0 || name != Some(&format!("unnamed_player{last}")) {
+        return Ok(system.players);
+    }
+    let owners = members.numbers::<4>(STATE_PLAYER, system.states, system.players)?;
+    let choices_of = members.ranges(STATE_CHOICES, system.states, system.choices)?;
+    let branches_of = members.ranges(CHOICE_BRANCHES, system.choices, system.branches)?;
+    let targets = members.numbers::<8>(BRANCH_TARGET, system.branches, system.states)?;
+    for state in 0..system.states as usize {
+        members.meter.tick(1)?;
+        let mut branches = choices_of
+            .get(state)
+            .flat_map(|choice| branches_of.get(choice));
+        if owners.get(state) == last && branches.any(|branch| targets.get(branch) != state as u64) {
+            return Ok(system.players);
+        }
+    }
+    Ok(last)
+}
+
 fn read_initial_states(
     system: &System,
     members: &Members<'_>,
@@ -131,8 +156,8 @@ fn read_labels(index: &Index, members: &Members<'_>, draft: &mut Draft<'_>) -> R
 /// The actions of all choices, or of all branches.
 struct Actions<'a> {
     values: Numbers<'a, 4>,
-    /// Empty if the file has no names.
-    declared: Buffer<ActionId>,
+    /// Empty if the file has no names. `None` stands for several that Storm has joined.
+    declared: Buffer<Option<ActionId>>,
 }
 
 impl<'a> Actions<'a> {
@@ -140,6 +165,7 @@ impl<'a> Actions<'a> {
         of: &str,
         entries: u64,
         actions: u64,
+        may_be_joined: bool,
         members: &'a Members<'_>,
         draft: &mut Draft<'_>,
     ) -> Result<Self> {
@@ -161,15 +187,24 @@ impl<'a> Actions<'a> {
             let name = std::str::from_utf8(&text[ranges.get(action)]).ok();
             let name = name.filter(|name| !name.contains('\0'));
             let bad = || members.error(&strings, format!("name {action} is not UTF-8 text"));
-            declared.push(draft.builder.action(name.ok_or_else(bad)?)?)?;
+            let name = name.ok_or_else(bad)?;
+            if may_be_joined && name.contains(',') && name.split(',').all(is_identifier) {
+                for part in name.split(',') {
+                    members.meter.tick(8)?;
+                    draft.builder.action(part)?;
+                }
+                declared.push(None)?;
+            } else {
+                declared.push(Some(draft.builder.action(name)?))?;
+            }
         }
         Ok(Self { values, declared })
     }
 
     #[inline]
-    fn get(&self, entry: usize) -> ActionId {
+    fn get(&self, entry: usize) -> Option<ActionId> {
         let declared = self.declared.get(self.values.get(entry) as usize);
-        declared.copied().unwrap_or(ActionId::UNNAMED)
+        declared.copied().unwrap_or(Some(ActionId::UNNAMED))
     }
 }
 
@@ -220,7 +255,12 @@ impl<'a> Weights<'a> {
     }
 }
 
-fn read_choices(system: &System, members: &Members<'_>, draft: &mut Draft<'_>) -> Result<()> {
+fn read_choices(
+    system: &System,
+    real_players: u64,
+    members: &Members<'_>,
+    draft: &mut Draft<'_>,
+) -> Result<()> {
     let &System {
         states,
         choices,
@@ -233,11 +273,26 @@ fn read_choices(system: &System, members: &Members<'_>, draft: &mut Draft<'_>) -
     let owners = members.numbers::<4>(STATE_PLAYER, states, players.max(1))?;
     let targets = members.numbers::<8>(BRANCH_TARGET, branches, states)?;
     let weights = Weights::read(system, members)?;
-    let of_choices = Actions::read("choices", choices, system.choice_actions, members, draft)?;
-    let of_branches = Actions::read("branches", branches, system.branch_actions, members, draft)?;
+    let of_choices = Actions::read(
+        "choices",
+        choices,
+        system.choice_actions,
+        players == 0,
+        members,
+        draft,
+    )?;
+    let of_branches = Actions::read(
+        "branches",
+        branches,
+        system.branch_actions,
+        false,
+        members,
+        draft,
+    )?;
     for state in (0..states as u32).map(StateId) {
         members.meter.tick(1)?;
-        draft.set_owner(state, owners.get(state.index()))?;
+        let owner = owners.get(state.index());
+        draft.set_owner(state, if owner < real_players { owner } else { 0 })?;
         for choice in choices_of.get(state.index()) {
             let mut range = branches_of.get(choice);
             // A chain has no other way to leave a state without successors.
@@ -251,13 +306,14 @@ fn read_choices(system: &System, members: &Members<'_>, draft: &mut Draft<'_>) -
                     weights.get(branch, members)?,
                 )?;
             }
-            let (own, first) = (of_choices.get(choice), of_branches.get(range.start));
-            let closed = if own != ActionId::UNNAMED {
-                draft.close_choice(state, own)
-            } else if range.all(|branch| of_branches.get(branch) == first) {
-                draft.close_choice(state, first)
-            } else {
-                draft.close_mixed_choice(state)
+            let mut action = of_choices.get(choice);
+            if action == Some(ActionId::UNNAMED) {
+                let first = of_branches.get(range.start);
+                action = first.filter(|_| range.all(|branch| of_branches.get(branch) == first));
+            }
+            let closed = match action {
+                Some(action) => draft.close_choice(state, action),
+                None => draft.close_mixed_choice(state),
             };
             closed.map_err(|error| match error {
                 Error::Invalid(cause) => malformed(members.source, cause),

@@ -13,10 +13,9 @@ use super::{
 use crate::base::{Bits, Error, Meter, Result};
 use crate::formats::Format;
 use crate::formats::export::{Export, cannot_hold};
+use crate::formats::output::{end_archive, member};
 use crate::formats::valuation::{Domain, Variables, values};
 use crate::model::Model;
-
-const BLOCK: usize = 512;
 
 /// A model that is known to fit the format.
 pub(crate) struct Writer<'a> {
@@ -29,10 +28,8 @@ pub(crate) struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     pub(crate) fn new(model: &'a Model, meter: &'a Meter) -> Result<Self> {
-        let export = Export::new(model, meter)
-            .with_owners(Format::Umb)?
-            .with_tool_labels()?;
-        let (choices, branches) = export.count()?;
+        let export = Export::new(model, Format::Umb, meter)?;
+        let size = export.size()?;
         let too_many = || {
             cannot_hold(
                 Format::Umb,
@@ -50,8 +47,8 @@ impl<'a> Writer<'a> {
         let mut writer = Self {
             export,
             variables: Variables::of(model, meter)?,
-            choices,
-            branches,
+            choices: size.choices,
+            branches: size.transitions,
             index: Vec::new(),
         };
         writer.index =
@@ -90,7 +87,9 @@ impl<'a> Writer<'a> {
                 branch_actions: 0,
                 observations: 0,
                 branch_probability_type: Some(Type::new("double", 64)),
-                player_names: export.has_owners().then_some(["player1", "player2"]),
+                player_names: export
+                    .has_owners()
+                    .then(|| vec!["player1".into(), "player2".into()]),
             },
             annotations: Annotations {
                 aps: Some(aps.collect()),
@@ -122,34 +121,23 @@ impl<'a> Writer<'a> {
         if let Some(variables) = &self.variables {
             self.write_valuations(variables, out)?;
         }
-        put(out, [0; 2 * BLOCK])
+        end_archive(out)
     }
 
     fn write_graph<W: Write>(&self, out: &mut W) -> Result<()> {
         let export = &self.export;
-        member(
-            out,
-            STATE_CHOICES,
-            8 * (export.state_count() as u64 + 1),
-            |out| {
-                let mut offset = 0u64;
-                for state in export.states() {
-                    put(out, offset.to_le_bytes())?;
-                    export.each_row_of(state, |_| {
-                        offset += 1;
-                        Ok(())
-                    })?;
-                }
-                put(out, offset.to_le_bytes())
-            },
-        )?;
-        member(out, CHOICE_BRANCHES, 8 * (self.choices + 1), |out| {
-            let mut offset = 0u64;
-            put(out, offset.to_le_bytes())?;
-            export.each_row(|row| {
-                offset += row.successors.len() as u64;
-                put(out, offset.to_le_bytes())
+        offsets(out, STATE_CHOICES, export.state_count() as u64, |add| {
+            export.states().try_for_each(|state| {
+                let mut rows = 0;
+                export.each_row_of(state, |_| {
+                    rows += 1;
+                    Ok(())
+                })?;
+                add(rows)
             })
+        })?;
+        offsets(out, CHOICE_BRANCHES, self.choices, |add| {
+            export.each_row(|row| add(row.successors.len()))
         })?;
         member(out, BRANCH_TARGET, 8 * self.branches, |out| {
             export.each_row(|row| {
@@ -166,24 +154,15 @@ impl<'a> Writer<'a> {
 
     fn write_actions<W: Write>(&self, out: &mut W) -> Result<()> {
         let model = self.export.model;
-        let [values, offsets, strings] = action_members("choices");
+        let [values, mapping, strings] = action_members("choices");
         member(out, &values, 4 * self.choices, |out| {
             (self.export).each_row(|row| put(out, row.action.0.to_le_bytes()))
         })?;
-        let mut end = 0u64;
-        member(
-            out,
-            &offsets,
-            8 * (model.action_count() as u64 + 1),
-            |out| {
-                // The first offset, and the end of the unnamed action's name.
-                put(out, [0; 16])?;
-                model.alphabet().try_for_each(|name| {
-                    end += name.len() as u64;
-                    put(out, end.to_le_bytes())
-                })
-            },
-        )?;
+        let end = offsets(out, &mapping, model.action_count() as u64, |add| {
+            [""].into_iter()
+                .chain(model.alphabet())
+                .try_for_each(|name| add(name.len()))
+        })?;
         member(out, &strings, end, |out| {
             Ok((model.alphabet()).try_for_each(|name| out.write_all(name.as_bytes()))?)
         })
@@ -191,32 +170,23 @@ impl<'a> Writer<'a> {
 
     fn write_valuations<W: Write>(&self, variables: &Variables, out: &mut W) -> Result<()> {
         let model = self.export.model;
-        let width = variables
-            .domains
-            .iter()
-            .map(bits_of)
-            .sum::<u32>()
-            .div_ceil(8);
-        member(
-            out,
-            STATE_VALUATIONS,
-            u64::from(width) * model.state_count() as u64,
-            |out| {
-                for state in model.states() {
-                    let name = state.name().unwrap_or_default();
-                    self.export.meter.tick(name.len())?;
-                    let (mut pending, mut count) = (0u64, 0);
-                    for (value, domain) in values(&name).zip(variables.domains.iter()) {
-                        pending |= ((value - offset_of(domain)) as u64) << count;
-                        count += bits_of(domain);
-                        out.write_all(&pending.to_le_bytes()[..count as usize / 8])?;
-                        (pending, count) = (pending >> (count / 8 * 8), count % 8);
-                    }
-                    out.write_all(&[pending as u8][..usize::from(count > 0)])?;
+        let size = u64::from(row_bits(variables).div_ceil(8)) * model.state_count() as u64;
+        member(out, STATE_VALUATIONS, size, |out| {
+            for state in model.states() {
+                let name = state.name().unwrap_or_default();
+                self.export.meter.tick(name.len())?;
+                let (mut pending, mut count) = (0u64, 0);
+                for (value, domain) in values(&name).zip(variables.domains.iter()) {
+                    let bits = bits_of(domain);
+                    pending |= (value as u64 & ((1 << bits) - 1)) << count;
+                    count += bits;
+                    out.write_all(&pending.to_le_bytes()[..count as usize / 8])?;
+                    (pending, count) = (pending >> (count / 8 * 8), count % 8);
                 }
-                Ok(())
-            },
-        )
+                out.write_all(&[pending as u8][..usize::from(count > 0)])?;
+            }
+            Ok(())
+        })
     }
 }
 
@@ -225,22 +195,25 @@ fn label_id(position: usize) -> String {
     format!("label{position:06}")
 }
 
-fn offset_of(domain: &Domain) -> i64 {
-    if domain.is_boolean { 0 } else { domain.lowest }
+/// Numbers are signed and have no offset, since PRISM passes over an offset.
+fn bits_of(domain: &Domain) -> u32 {
+    match domain.is_boolean {
+        true => 1,
+        false => 65 - domain.highest.max(!domain.lowest).max(1).leading_zeros(),
+    }
 }
 
-fn bits_of(domain: &Domain) -> u32 {
-    (domain.highest - offset_of(domain)).max(1).ilog2() + 1
+fn row_bits(variables: &Variables) -> u32 {
+    variables.domains.iter().map(bits_of).sum()
 }
 
 fn describe_variables(variables: &Variables) -> Valuations {
     let field = |(name, domain): (&str, &Domain)| Field {
         name: Some(name.into()),
         value_type: Some(Type::new(
-            if domain.is_boolean { "bool" } else { "uint" },
+            if domain.is_boolean { "bool" } else { "int" },
             bits_of(domain),
         )),
-        offset: (!domain.is_boolean).then_some(domain.lowest),
         ..Field::default()
     };
     let mut fields: Vec<Field> = variables
@@ -249,13 +222,7 @@ fn describe_variables(variables: &Variables) -> Valuations {
         .zip(variables.domains.iter())
         .map(field)
         .collect();
-    let padding = variables
-        .domains
-        .iter()
-        .map(bits_of)
-        .sum::<u32>()
-        .wrapping_neg()
-        % 8;
+    let padding = row_bits(variables).wrapping_neg() % 8;
     if padding > 0 {
         fields.push(Field {
             padding: Some(padding),
@@ -271,6 +238,24 @@ fn describe_variables(variables: &Variables) -> Valuations {
     }
 }
 
+/// A member with the offsets of `count` ranges, whose lengths `each` adds. Returns their sum.
+fn offsets<W: Write>(
+    out: &mut W,
+    name: &str,
+    count: u64,
+    each: impl FnOnce(&mut dyn FnMut(usize) -> Result<()>) -> Result<()>,
+) -> Result<u64> {
+    let mut end = 0u64;
+    member(out, name, 8 * (count + 1), |out| {
+        put(out, end.to_le_bytes())?;
+        each(&mut |length| {
+            end += length as u64;
+            put(out, end.to_le_bytes())
+        })
+    })?;
+    Ok(end)
+}
+
 fn write_states<W: Write>(out: &mut W, name: &str, holders: &Bits, states: u64) -> Result<()> {
     let words = states.div_ceil(64);
     member(out, name, 8 * words, |out| {
@@ -282,24 +267,4 @@ fn write_states<W: Write>(out: &mut W, name: &str, holders: &Bits, states: u64) 
 #[inline]
 fn put<const N: usize>(out: &mut impl Write, bytes: [u8; N]) -> Result<()> {
     Ok(out.write_all(&bytes)?)
-}
-
-/// A file of the archive, whose `size` bytes `fill` writes.
-fn member<W: Write>(
-    out: &mut W,
-    name: &str,
-    size: u64,
-    fill: impl FnOnce(&mut W) -> Result<()>,
-) -> Result<()> {
-    let mut header = tar::Header::new_ustar();
-    header.set_path(name)?;
-    header.set_entry_type(tar::EntryType::Regular);
-    header.set_size(size);
-    header.set_mode(0o644);
-    header.set_uid(0);
-    header.set_gid(0);
-    header.set_cksum();
-    out.write_all(header.as_bytes())?;
-    fill(out)?;
-    Ok(out.write_all(&[0; BLOCK][..(size.wrapping_neg() % BLOCK as u64) as usize])?)
 }
