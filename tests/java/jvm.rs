@@ -6,6 +6,8 @@ use std::sync::OnceLock;
 use std::{env, fs};
 
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+/// The class of the manual that needs PRISM.
+const ADAPTER: &str = "PrismCursor.java";
 
 /// Runs a program that must succeed without a word on stderr, and gives its stdout.
 pub fn run(command: &mut Command) -> String {
@@ -60,18 +62,36 @@ pub fn built() -> &'static Path {
                 "-encoding",
                 "UTF-8",
             ])
-            .args([
-                "-Xlint:all,-try",
-                "-Werror",
-                "-sourcepath",
-                "tests/java/src",
-                "-cp",
-            ])
+            .args(["-Xlint:all,-try", "-Werror", "-cp"])
             .args([&jar(&folder), Path::new("-d"), &folder.join("classes")])
             .args(files("tests/java/src", "java"))
-            .args(extract_manual(&folder)));
+            .args(extract_manual(&folder).filter(|path| !path.ends_with(ADAPTER))));
         folder
     })
+}
+
+/// Compiles and runs the scenario that needs the PRISM in this folder.
+pub fn in_prism(prism: &Path) -> String {
+    let (classes, lib) = (built().join("classes"), prism.join("lib"));
+    let paths = [
+        jar(built()),
+        classes.clone(),
+        prism.join("classes"),
+        lib.join("*"),
+    ];
+    let paths = env::join_paths(paths).unwrap();
+    run(tool("javac")
+        .args(["-Xlint:all,-path", "-proc:none", "-Werror", "-cp"])
+        .arg(&paths)
+        .args([Path::new("-d"), &classes, &built().join(ADAPTER)])
+        .arg("tests/java/prism/InPrism.java"));
+    run(tool("java")
+        .env("LD_LIBRARY_PATH", lib)
+        // PRISM saves its settings there.
+        .arg(format!("-Duser.home={}", built().display()))
+        .arg("-cp")
+        .arg(paths)
+        .arg("InPrism"))
 }
 
 pub fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
@@ -83,11 +103,11 @@ pub fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
 }
 
 /// Writes each Java block of the manual to a file named after its class.
-fn extract_manual(folder: &Path) -> Vec<PathBuf> {
+fn extract_manual(folder: &Path) -> impl Iterator<Item = PathBuf> {
     let blocks = include_str!("../../docs/java.md")
         .split("```java\n")
         .skip(1);
-    let write = |block: &str| {
+    let write = move |block: &str| {
         let code = block.split("```").next().unwrap();
         let class = code
             .split("class ")
@@ -100,7 +120,7 @@ fn extract_manual(folder: &Path) -> Vec<PathBuf> {
         fs::write(&path, code).unwrap();
         path
     };
-    blocks.map(write).collect()
+    blocks.map(write)
 }
 
 fn jar(folder: &Path) -> PathBuf {

@@ -36,6 +36,13 @@ fn the_manual_is_right() {
 }
 
 #[test]
+#[ignore = "needs QUALSIM_PRISM, the folder with PRISM's bin and lib"]
+fn the_manuals_adapter_runs_in_prism() {
+    let prism = std::env::var_os("QUALSIM_PRISM").expect("QUALSIM_PRISM is not set");
+    assert_eq!(jvm::in_prism(prism.as_ref()), "");
+}
+
+#[test]
 fn a_library_that_cannot_be_loaded_throws_with_its_cause() {
     let missing = built().join("missing");
     for property in ["qualsim.library", "java.io.tmpdir"] {

@@ -1,39 +1,38 @@
-// Builders. Their arrays are read in place, so that a large model is copied only once.
+// Builders. A builder call may wait for a lock, which the JNI specification forbids while an array
+// is held by GetPrimitiveArrayCritical. So arrays are copied out first.
 #include "glue.h"
 
-#define MAX_PINS 5
+#include <stdlib.h>
 
-// Java arrays held still. No other JNI function may be called meanwhile, and no builder call does.
+#define MAX_ARRAYS 5
+
 typedef struct {
-    jarray arrays[MAX_PINS];
-    void *data[MAX_PINS];
-    size_t length[MAX_PINS];
-    bool failed;
-} pins;
+    void *data[MAX_ARRAYS];
+    size_t length[MAX_ARRAYS];
+} copies;
 
-static bool pin(JNIEnv *env, pins *held) {
-    for (int i = 0; i < MAX_PINS; i++)
-        if (held->arrays[i]) held->length[i] = (size_t)(*env)->GetArrayLength(env, held->arrays[i]);
-    for (int i = 0; i < MAX_PINS && !held->failed; i++) {
-        if (held->length[i] == 0) continue;
-        held->data[i] = (*env)->GetPrimitiveArrayCritical(env, held->arrays[i], NULL);
-        held->failed = !held->data[i];
+// `types` has JNI's letter for the elements of each array. NULL and empty arrays give NULL.
+static bool copy_out(JNIEnv *env, const char *types, const jarray *arrays, copies *held) {
+    for (int i = 0; types[i]; i++) {
+        jsize length = arrays[i] ? (*env)->GetArrayLength(env, arrays[i]) : 0;
+        if (length == 0) continue;
+        size_t size = types[i] == 'I' ? sizeof(jint) : sizeof(jlong);
+        void *data = held->data[i] = allocate(env, length, size);
+        if (!data) return false;
+        held->length[i] = (size_t)length;
+        if (types[i] == 'I') (*env)->GetIntArrayRegion(env, arrays[i], 0, length, data);
+        if (types[i] == 'J') (*env)->GetLongArrayRegion(env, arrays[i], 0, length, data);
+        if (types[i] == 'D') (*env)->GetDoubleArrayRegion(env, arrays[i], 0, length, data);
     }
-    return !held->failed;
+    return true;
 }
 
-static void unpin(JNIEnv *env, pins *held) {
-    for (int i = MAX_PINS - 1; i >= 0; i--)
-        if (held->data[i])
-            (*env)->ReleasePrimitiveArrayCritical(env, held->arrays[i], held->data[i], JNI_ABORT);
-    if (held->failed) throw_out_of_memory(env, "no native memory for an array");
-}
-
-// Like TRY, while the arrays of `held` are pinned. Java has checked that their lengths agree.
-#define TRY_PINNED(function, ...)                       \
-    qs_error *error = NULL;                             \
-    if (pin(env, &held)) function(__VA_ARGS__, &error); \
-    unpin(env, &held);                                  \
+// Like TRY, with copies of `arrays` in `held`. Java has checked that their lengths agree.
+#define TRY_COPIED(types, function, ...)                                    \
+    qs_error *error = NULL;                                                 \
+    copies held = {{NULL}, {0}};                                            \
+    if (copy_out(env, types, arrays, &held)) function(__VA_ARGS__, &error); \
+    for (int i = 0; i < MAX_ARRAYS; i++) free(held.data[i]);                \
     throw_if(env, error)
 
 NATIVE(jlong, builderNew, jint kind) { GIVE_ADDRESS(qs_builder, qs_builder_new, (qs_kind)kind); }
@@ -68,40 +67,41 @@ NATIVE(jlong, builderFinish, jlong self) { GIVE_ADDRESS(qs_model, qs_builder_fin
 ACTION(builderFree, qs_builder_free)
 
 NATIVE(void, builderLabelAll, jlong self, jlongArray words, jint proposition) {
-    pins held = {.arrays = {words}};
-    TRY_PINNED(qs_builder_label_all, P(self), held.data[0], held.length[0], (uint32_t)proposition);
+    jarray arrays[] = {words};
+    TRY_COPIED("J", qs_builder_label_all, P(self), held.data[0], held.length[0],
+               (uint32_t)proposition);
 }
 
 NATIVE(void, builderAddChoice, jlong self, jint state, jint action, jintArray successors,
        jdoubleArray probabilities) {
-    pins held = {.arrays = {successors, probabilities}};
-    TRY_PINNED(qs_builder_add_choice, P(self), (uint32_t)state, (uint32_t)action, held.data[0],
-               held.data[1], held.length[0]);
+    jarray arrays[] = {successors, probabilities};
+    TRY_COPIED("ID", qs_builder_add_choice, P(self), (uint32_t)state, (uint32_t)action,
+               held.data[0], held.data[1], held.length[0]);
 }
 
 NATIVE(void, builderAddChanceChoice, jlong self, jint state, jintArray successors,
        jdoubleArray probabilities) {
-    pins held = {.arrays = {successors, probabilities}};
-    TRY_PINNED(qs_builder_add_chance_choice, P(self), (uint32_t)state, held.data[0], held.data[1],
-               held.length[0]);
+    jarray arrays[] = {successors, probabilities};
+    TRY_COPIED("ID", qs_builder_add_chance_choice, P(self), (uint32_t)state, held.data[0],
+               held.data[1], held.length[0]);
 }
 
 NATIVE(jint, builderAddArrays32, jlong self, jintArray states, jintArray choices, jintArray targets,
        jdoubleArray probabilities, jintArray actions) {
-    pins held = {.arrays = {states, choices, targets, probabilities, actions}};
+    jarray arrays[] = {states, choices, targets, probabilities, actions};
     uint32_t first = 0;
-    TRY_PINNED(qs_builder_add_arrays32, P(self), held.data[0], held.length[0] - 1, held.data[1],
-               held.length[1] - 1, held.data[2], held.length[2], held.data[3], held.data[4],
-               &first);
+    TRY_COPIED("IIIDI", qs_builder_add_arrays32, P(self), held.data[0], held.length[0] - 1,
+               held.data[1], held.length[1] - 1, held.data[2], held.length[2], held.data[3],
+               held.data[4], &first);
     return (jint)first;
 }
 
 NATIVE(jint, builderAddArrays64, jlong self, jlongArray states, jlongArray choices,
        jlongArray targets, jdoubleArray probabilities, jintArray actions) {
-    pins held = {.arrays = {states, choices, targets, probabilities, actions}};
+    jarray arrays[] = {states, choices, targets, probabilities, actions};
     uint32_t first = 0;
-    TRY_PINNED(qs_builder_add_arrays64, P(self), held.data[0], held.length[0] - 1, held.data[1],
-               held.length[1] - 1, held.data[2], held.length[2], held.data[3], 1, held.data[4],
-               &first);
+    TRY_COPIED("JJJDI", qs_builder_add_arrays64, P(self), held.data[0], held.length[0] - 1,
+               held.data[1], held.length[1] - 1, held.data[2], held.length[2], held.data[3],
+               1, held.data[4], &first);
     return (jint)first;
 }

@@ -92,8 +92,7 @@ jintArray take_indices(JNIEnv *env, qs_indices *indices) {
     return array;
 }
 
-// Zeroed, and with room for one element more, which ends a string.
-static void *allocate(JNIEnv *env, jsize count, size_t size) {
+void *allocate(JNIEnv *env, jsize count, size_t size) {
     void *memory = calloc((size_t)count + 1, size);
     if (!memory) throw_out_of_memory(env, "no native memory for an argument");
     return memory;

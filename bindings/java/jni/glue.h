@@ -70,6 +70,9 @@
 void throw_if(JNIEnv *env, qs_error *error);
 void throw_out_of_memory(JNIEnv *env, const char *message);
 
+// Zeroed, and with room for one element more, which ends a string. NULL leaves an exception pending.
+void *allocate(JNIEnv *env, jsize count, size_t size);
+
 // These give NULL, with an exception pending, if there is no room for the copy.
 jintArray copy_ints(JNIEnv *env, const uint32_t *items, size_t count);
 jlongArray copy_addresses(JNIEnv *env, const void *pointers, size_t count);

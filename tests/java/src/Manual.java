@@ -1,20 +1,16 @@
 import java.util.BitSet;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
-import java.util.TreeMap;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import qualsim.*;
 
-/** Runs the classes that docs/java.md shows. */
+/** Runs the classes that docs/java.md shows, and a cursor. */
 final class Manual {
     public static void main(String[] arguments) {
         try (Model coin = Coin.build(); Formula heads = Formula.parse("P>=1 [F \"heads\"]")) {
             Expect.that(heads.evaluate(coin).holds(), "coin");
-            Model ladder = Model.from(new PrismCursor(new Ladder()));
+            Model ladder = Model.from(new Ladder());
             Expect.equal(List.of(ladder.stateCount(), ladder.choiceCount()), List.of(100, 198));
-            Expect.equal(ladder.actions(), List.of("", "climb"));
+            Expect.equal(ladder.actions(), List.of("", "fall", "climb"));
             Expect.ints(ladder.choices(99));
             Expect.ints(ladder.successors(196), 0, 99);
             Expect.equal(ladder.probabilities(196).orElseThrow(), new double[] {0.25, 0.75});
@@ -24,24 +20,25 @@ final class Manual {
         }
     }
 
-    /** A hundred rungs. Each but the last, whose deadlock is fixed, can be climbed or rested on. */
-    static final class Ladder implements explicit.MDP<Double> {
-        private final List<String> states =
-                IntStream.range(0, 100).mapToObj(s -> "(" + s + ")").collect(Collectors.toList());
-
-        public int getNumStates() { return states.size(); }
+    /** A hundred rungs. Each but the last can be climbed or rested on. */
+    static final class Ladder implements ModelCursor {
+        public int getNumStates() { return 100; }
         public Iterable<Integer> getInitialStates() { return List.of(0); }
-        public boolean isDeadlockState(int s) { return s == 99; }
-        public int getNumChoices(int s) { return s == 99 ? 1 : 2; }
-        public Object getAction(int s, int i) { return i == 0 && s < 99 ? new StringBuilder("climb") : null; }
-        public List<?> getStatesList() { return states; }
+        public int getNumChoices(int s) { return s == 99 ? 0 : 2; }
+        public List<?> getActions() { return java.util.Arrays.asList(null, "fall"); }
+        public Object getAction(int s, int i) { return i == 0 ? new StringBuilder("climb") : null; }
+        public Object getStateName(int s) { return "(" + s + ")"; }
 
-        public Iterator<Map.Entry<Integer, Double>> getTransitionsIterator(int s, int i) {
-            var row = i == 0 && s < 99 ? Map.of(0, 0.25, s + 1, 0.75) : Map.of(s, 1.0);
-            return new TreeMap<>(row).entrySet().iterator();
+        public void getTransitions(int s, int i, Transitions out) {
+            if (i == 0) {
+                out.add(0, 0.25);
+                out.add(s + 1, 0.75);
+            } else {
+                out.add(s, 1.0);
+            }
         }
 
-        public Map<String, BitSet> getLabelToStatesMap() {
+        public Map<String, BitSet> getLabels() {
             BitSet top = new BitSet();
             top.set(99);
             return Map.of("top", top);

@@ -127,8 +127,8 @@ public final class ModelBuilder extends Resource {
     }
 
     /**
-     * Adds states with their choices from sparse arrays, as PRISM holds them. The arrays are read
-     * in place, so no thread may change them meanwhile.
+     * Adds states with their choices from sparse arrays, as PRISM holds them. No thread may
+     * change them meanwhile.
      *
      * @param stateOffsets per state its first choice, and then the number of choices
      * @param choiceOffsets per choice its first target, and then the number of targets
