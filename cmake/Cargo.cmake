@@ -12,11 +12,7 @@ endif()
 get_filename_component(cargo_folder "${QUALSIM_CARGO}" DIRECTORY)
 find_program(QUALSIM_RUSTC rustc HINTS "${cargo_folder}" REQUIRED)
 
-set(profile_folder ${QUALSIM_CARGO_PROFILE})
-if(QUALSIM_CARGO_PROFILE STREQUAL "dev")
-    set(profile_folder debug)
-endif()
-set(output "${QUALSIM_CARGO_TARGET_DIR}/${profile_folder}")
+set(output "${PROJECT_BINARY_DIR}/built")
 set(archive "${output}/${CMAKE_STATIC_LIBRARY_PREFIX}qualsim${CMAKE_STATIC_LIBRARY_SUFFIX}")
 
 set(command "")
@@ -27,12 +23,13 @@ if(QUALSIM_COMMAND)
 elseif(QUALSIM_FORMATS)
     list(APPEND selection --features formats)
 endif()
+list(APPEND selection --profile ${QUALSIM_CARGO_PROFILE} --target-dir "${QUALSIM_CARGO_TARGET_DIR}")
 
 # It runs in every build, since cargo knows what is out of date.
 add_custom_target(qualsim_cargo ALL
     COMMAND "${CMAKE_COMMAND}" -E env "RUSTC=${QUALSIM_RUSTC}"
-        "${QUALSIM_CARGO}" build --locked ${selection}
-        --profile ${QUALSIM_CARGO_PROFILE} --target-dir "${QUALSIM_CARGO_TARGET_DIR}"
+        "${CMAKE_COMMAND}" "-Dcargo=${QUALSIM_CARGO}" "-Darguments=${selection}"
+        "-Darchive=${archive}" "-Dcommand=${command}" -P "${CMAKE_CURRENT_LIST_DIR}/RunCargo.cmake"
     WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
     BYPRODUCTS "${archive}" ${command}
     USES_TERMINAL VERBATIM)

@@ -1,6 +1,6 @@
 # Adds the targets qualsim::qualsim (shared) and qualsim::static.
 
-# Goes up only if a program linked with an earlier release could break.
+# Goes up only if a program linked with an earlier release could break. build.rs has it too.
 set(abi_version 0)
 
 set(include_folders
@@ -39,6 +39,10 @@ add_dependencies(qualsim qualsim_cargo)
 set_target_properties(qualsim PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${abi_version})
 target_include_directories(qualsim INTERFACE ${include_folders})
 target_link_libraries(qualsim PRIVATE "${archive}" ${system_libraries})
+
+# For qualsim.hpp.
+target_compile_features(qualsim INTERFACE cxx_std_17)
+target_compile_features(qualsim_static INTERFACE cxx_std_17)
 
 if(WIN32)
     set(exports_file "${PROJECT_BINARY_DIR}/exports.def")

@@ -83,9 +83,7 @@ final class Build {
 
     private void link(Path headers, Path library) throws Exception {
         if (archive == null) {
-            Path target = Path.of(System.getenv().getOrDefault("CARGO_TARGET_DIR", "target"));
-            program("cargo", "build", "--release", "--locked", "--lib", "--target-dir", target);
-            archive = target.resolve("release/libqualsim.a");
+            archive = buildArchive();
         }
         List<String> includes = new ArrayList<>();
         Path jdk = Path.of(System.getProperty("java.home"), "include");
@@ -103,6 +101,19 @@ final class Build {
                 "-Wall", "-Wextra", "-pedantic", "-Wmissing-prototypes", "-Wno-unused-parameter",
                 words("CFLAGS", ""), "-Iinclude", "-I" + headers, includes, "-o", library,
                 files(HERE.resolve("jni"), ".c"), archive, List.of(linking.split(" ")));
+    }
+
+    /** Asks cargo where the library is, since its configuration can move it. */
+    private static Path buildArchive() throws Exception {
+        Process cargo = new ProcessBuilder("cargo", "build", "--release", "--locked", "--lib",
+                "--message-format", "json-render-diagnostics")
+                .redirectError(ProcessBuilder.Redirect.INHERIT).start();
+        Matcher file = Pattern.compile("\"([^\"]*libqualsim\\.a)\"")
+                .matcher(new String(cargo.getInputStream().readAllBytes(), "UTF-8"));
+        if (cargo.waitFor() != 0 || !file.find()) {
+            fail("cargo failed");
+        }
+        return Path.of(file.group(1));
     }
 
     private void jar(Path work, String name, Path content, Object... options) throws IOException {

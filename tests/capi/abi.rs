@@ -83,6 +83,13 @@ fn the_library_exports_the_listed_symbols_and_no_other() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn the_library_has_the_soname_of_the_installed_one() {
+    let section = output_of(Command::new("readelf").arg("-d").arg(shared_library()));
+    assert!(section.contains("soname: [libqualsim.so.0]"), "{section}");
+}
+
+#[test]
 fn the_cpp_binding_has_every_function_and_constant() {
     let mut files = files_in("bindings/cpp/include/qualsim");
     files.push("bindings/cpp/include/qualsim.hpp".into());

@@ -51,9 +51,9 @@ fn run_block(name: &str, language: &str, code: &str) -> String {
 
 #[test]
 fn the_readmes_program_runs() {
-    if let Some((_, code)) = blocks("README.md").iter().find(|block| block.0 == "c") {
-        assert_ne!(run_block("readme", "c", code), "");
-    }
+    let blocks = blocks("README.md");
+    let (_, code) = blocks.iter().find(|block| block.0 == "c").unwrap();
+    assert_eq!(run_block("readme", "c", code), "holds\n");
 }
 
 /// Each program of the page prints the block that follows it.

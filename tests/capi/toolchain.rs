@@ -74,8 +74,12 @@ pub fn build(sources: &[PathBuf], folder: &Path) -> PathBuf {
     if cfg!(feature = "formats") {
         command.arg("-DWITH_FORMATS");
     }
-    // Linked by its path, the library is not searched for, and no stale copy can stand in.
-    command.args(sources).arg(library).arg("-pthread");
+    command.args(sources).arg(&library).arg("-pthread");
+    if cfg!(target_os = "linux") {
+        // This kind of run path goes before LD_LIBRARY_PATH, so no stale copy can stand in.
+        let folder = library.parent().unwrap().display();
+        command.arg(format!("-Wl,--disable-new-dtags,-rpath,{folder}"));
+    }
     output_of(command.arg("-o").arg(&program));
     program
 }

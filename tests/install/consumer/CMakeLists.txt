@@ -17,5 +17,6 @@ add_executable(c_static main.c)
 target_link_libraries(c_static PRIVATE qualsim::static)
 
 add_executable(cpp_shared main.cpp)
-target_compile_features(cpp_shared PRIVATE cxx_std_17)
+# The library must raise it.
+set_target_properties(cpp_shared PROPERTIES CXX_STANDARD 11)
 target_link_libraries(cpp_shared PRIVATE qualsim::qualsim)
