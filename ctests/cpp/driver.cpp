@@ -113,6 +113,7 @@ template <class Add> void build_and_read_back(Add add) {
     EXPECT(model.action_name(model.choice_actions()[0]) == "send" && model.action_count() == 2);
     EXPECT(model.state_name(1) == "\xF0\x9F\x93\xA8" && model.state_name(0).empty());
     EXPECT(model.proposition_name(0) == "sent" && model.labelled_states(0) == Ids{1});
+    EXPECT(model.proposition_count() == 1);
     EXPECT(model.has_label(1, 0) && !model.has_label(0, 0) && ids(model.initial_states()) == Ids{0});
     EXPECT(model.as_game().kind() == Kind::Game && model.as_game().probabilities().empty());
 }

@@ -90,7 +90,7 @@ fn the_library_has_the_soname_of_the_installed_one() {
 }
 
 #[test]
-fn the_cpp_binding_has_every_function_and_constant() {
+fn the_cpp_binding_has_every_constant() {
     let mut files = files_in("bindings/cpp/include/qualsim");
     files.push("bindings/cpp/include/qualsim.hpp".into());
     let binding: String = files
@@ -98,10 +98,9 @@ fn the_cpp_binding_has_every_function_and_constant() {
         .map(|file| fs::read_to_string(file).unwrap())
         .collect();
     let (header, wrapped) = (declarations(), words(&binding));
-    let functions = listed_symbols();
     let missing: Vec<_> = words(&header)
         .into_iter()
-        .filter(|&word| functions.contains(word) || word.starts_with("QS_") && word != "QS_VERSION")
+        .filter(|&word| word.starts_with("QS_") && word != "QS_VERSION")
         .filter(|word| !wrapped.contains(word))
         .collect();
     assert!(missing.is_empty(), "the C++ binding lacks {missing:?}");

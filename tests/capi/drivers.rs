@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use crate::calls::{never_called, noting_header};
 use crate::toolchain::{build_and_run, files_in, scratch};
 
 #[test]
@@ -12,8 +13,13 @@ fn the_c_driver_passes_and_the_library_prints_nothing() {
 }
 
 #[test]
-fn the_cpp_driver_passes_and_the_library_prints_nothing() {
-    assert_eq!(build_and_run(&files_in("ctests/cpp"), &scratch("cpp")), "");
+fn the_cpp_driver_passes_and_calls_every_function() {
+    let folder = scratch("cpp");
+    noting_header(&folder);
+    assert_eq!(build_and_run(&files_in("ctests/cpp"), &folder), "");
+    if cfg!(feature = "formats") {
+        assert_eq!(never_called(&folder), [""; 0]);
+    }
 }
 
 /// Never under valgrind, which needs the address space itself.

@@ -5,6 +5,8 @@
 mod host;
 
 mod abi;
+#[path = "../support/calls.rs"]
+mod calls;
 mod drivers;
 mod sequences;
 mod stack;

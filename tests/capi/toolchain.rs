@@ -74,6 +74,10 @@ pub fn build(sources: &[PathBuf], folder: &Path) -> PathBuf {
     if cfg!(feature = "formats") {
         command.arg("-DWITH_FORMATS");
     }
+    // See `calls::noting_header`.
+    if folder.join("noting.h").exists() {
+        command.arg("-include").arg(folder.join("noting.h"));
+    }
     command.args(sources).arg(&library).arg("-pthread");
     if cfg!(target_os = "linux") {
         // This kind of run path goes before LD_LIBRARY_PATH, so no stale copy can stand in.

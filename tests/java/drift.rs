@@ -28,20 +28,9 @@ fn declared(text: &str, keep: impl Fn(&str) -> bool) -> Vec<&str> {
 }
 
 #[test]
-fn every_c_function_is_reachable_from_java() {
+fn every_native_method_is_defined_and_used() {
     let glue = text("bindings/java/jni", "c");
     let called: BTreeSet<&str> = words(&glue).collect();
-    let functions = declared(HEADER, |line| {
-        line.starts_with(char::is_lowercase) && !line.starts_with("typedef")
-    });
-    let mut missing: Vec<_> = functions
-        .iter()
-        .filter(|name| name.starts_with("qs_"))
-        .collect();
-    assert!(missing.len() > 100);
-    missing.retain(|name| !called.contains(**name));
-    assert!(missing.is_empty(), "not bound: {missing:?}");
-
     let java = text("bindings/java/src/qualsim", "java").replace("Native::", "Native.");
     let used: BTreeSet<&str> = java
         .split("Native.")

@@ -1,9 +1,12 @@
 //! Building the jar and the scenarios once, and running them.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::sync::OnceLock;
+use std::sync::{Arc, Mutex, OnceLock};
 use std::{env, fs};
+
+use crate::calls::noting_header;
 
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 /// The class of the manual that needs PRISM.
@@ -26,9 +29,12 @@ pub fn run(command: &mut Command) -> String {
     stdout.into()
 }
 
-/// A scenario prints nothing, so any output is a warning from `-Xcheck:jni`.
-pub fn scenario(class: &str) {
-    assert_eq!(run(java().arg(class)), "");
+/// Runs a scenario, unless it has run. It prints nothing, so any output is a warning from
+/// `-Xcheck:jni`.
+pub fn scenario(class: &'static str) {
+    static RUNS: Mutex<BTreeMap<&str, Arc<OnceLock<String>>>> = Mutex::new(BTreeMap::new());
+    let once = RUNS.lock().unwrap().entry(class).or_default().clone();
+    assert_eq!(once.get_or_init(|| run(java().arg(class))), "");
 }
 
 pub fn java() -> Command {
@@ -44,6 +50,7 @@ pub fn built() -> &'static Path {
     FOLDER.get_or_init(|| {
         let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("java");
         let _ = fs::remove_dir_all(&folder);
+        let flags = format!("-Werror -O0 -include {}", noting_header(&folder).display());
         let archive = env::current_exe().unwrap().with_file_name("libqualsim.a");
         run(tool("java")
             .args([
@@ -53,7 +60,7 @@ pub fn built() -> &'static Path {
                 "--out",
             ])
             .args([&folder, Path::new("--archive"), &archive])
-            .envs([("CFLAGS", "-Werror -O0"), ("JAVACFLAGS", "-Werror")]));
+            .envs([("CFLAGS", &*flags), ("JAVACFLAGS", "-Werror")]));
         run(tool("javac")
             .args([
                 "-J-XX:TieredStopAtLevel=1",

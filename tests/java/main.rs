@@ -1,5 +1,7 @@
 //! The Java binding: builds the jar, and runs the scenarios in `src` under `-Xcheck:jni`.
 
+#[path = "../support/calls.rs"]
+mod calls;
 mod drift;
 mod jvm;
 
@@ -23,6 +25,13 @@ fn calls_can_be_stopped() {
 #[test]
 fn threads_check_while_objects_are_closed_and_collected() {
     scenario("Threads");
+}
+
+#[test]
+fn the_scenarios_call_every_c_function() {
+    let own_source = include_str!("main.rs").split("scenario(\"").skip(1);
+    own_source.for_each(|rest| scenario(rest.split('"').next().unwrap()));
+    assert_eq!(calls::never_called(built()), [""; 0]);
 }
 
 #[test]

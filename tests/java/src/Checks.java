@@ -32,6 +32,7 @@ final class Checks {
         try (Result result = Qualsim.check(system, SPEC, options)) {
             Expect.equal(result.verdict(), verdict);
             Expect.that(result.pairs() > 0 && result.iterations() > 0 && result.stop().isEmpty(), "work");
+            Expect.that(result.elapsed().toNanos() > 0, "time");
             result.saveCertificate(file, null);
             Verification verification = Qualsim.verify(file, result.components(), result.spec(), null);
             Expect.that(verification.isValid() && verification.claim().contains("done"), verification);

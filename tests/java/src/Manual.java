@@ -6,6 +6,11 @@ import qualsim.*;
 /** Runs the classes that docs/java.md shows, and a cursor. */
 final class Manual {
     public static void main(String[] arguments) {
+        Expect.equal(Qualsim.version(), Qualsim.class.getPackage().getImplementationVersion());
+        byte[] two = "mdp module a x : bool; endmodule module b y : bool; endmodule label \"same\" = x = y;"
+                .getBytes(java.nio.charset.StandardCharsets.UTF_8);
+        Expect.equal(Qualsim.load("two", two, new LoadOptions(), null).components().size(), 1);
+        Expect.equal(Qualsim.load("two", two, new LoadOptions().observe(List.of()), null).components().size(), 2);
         try (Model coin = Coin.build(); Formula heads = Formula.parse("P>=1 [F \"heads\"]")) {
             Expect.that(heads.evaluate(coin).holds(), "coin");
             Model ladder = Model.from(new Ladder());
