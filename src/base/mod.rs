@@ -3,6 +3,7 @@
 mod bits;
 mod budget;
 mod buffer;
+mod count;
 mod error;
 mod file;
 mod id;
@@ -15,6 +16,7 @@ pub(crate) use bits::{Bits, ones};
 pub(crate) use budget::Meter;
 pub use budget::{Budget, CancelToken, Phase, Progress};
 pub(crate) use buffer::{Buffer, Lists};
+pub use count::Count;
 pub use error::{Error, Place, Result, Stop};
 pub use file::write_file;
 pub(crate) use id::{NONE, index32, typed_index};

@@ -1,8 +1,8 @@
 //! Evaluating a formula on a model.
 
-use super::local::Local;
-use super::semantics::Semantics;
-use super::{Formula, global};
+use super::evaluator::{Evaluator, Reading};
+use super::explicit::{ModelSpace, decide_initial_states};
+use super::{Formula, names};
 use crate::base::{Bits, Budget, Phase, Result};
 use crate::model::{Kind, Model, StateId};
 use crate::question::Deadlock;
@@ -40,21 +40,23 @@ pub fn evaluate(
     budget: &Budget,
 ) -> Result<Evaluation> {
     let meter = budget.start(Phase::Evaluating);
-    let semantics = Semantics::new(model, formula, options, &meter)?;
-    let mut states = Bits::new(meter.account());
-    if options.initial_only {
-        let mut local = Local::new(&semantics)?;
-        for &state in model.initial_states() {
-            if local.holds(formula.root, state)? {
-                states.insert(state.index())?;
-            }
-        }
+    let reading = Reading {
+        kind: options.kind.unwrap_or(model.kind()),
+        loops: formula.directives.deadlock.or(options.deadlock) != Some(Deadlock::Stop),
+        fair: false,
+    };
+    names::check(&formula.terms, formula.used(), model, reading, &meter)?;
+    let space = ModelSpace::new(model, &meter);
+    let mut evaluator = Evaluator::new(&space, &formula.terms, reading)?;
+    let states = if options.initial_only {
+        decide_initial_states(&mut evaluator, formula.root)?
     } else {
         let mut root = Bits::new(meter.account());
         root.insert(formula.root.index())?;
-        let mut sets = global::evaluate(&semantics, &root)?;
-        states = sets.pop().flatten().expect("the root is the last term");
-    }
+        evaluator.find(&root)?;
+        evaluator.states(formula.root).clone()
+    };
+    let states = states.copy(&meter)?;
     let initial = || (model.initial_states().iter()).map(|state| states.contains(state.index()));
     Ok(Evaluation {
         in_all: initial().all(|holds| holds),

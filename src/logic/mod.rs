@@ -20,16 +20,27 @@
 //! # Ok::<(), qualsim::Error>(())
 //! ```
 
+#![allow(
+    dead_code,
+    unused_imports,
+    reason = "path formulas cannot be written yet"
+)]
+
+mod components;
 mod evaluate;
-mod fixpoint;
+mod evaluator;
+mod explicit;
 mod formula;
-mod global;
 mod lexer;
-mod local;
+pub(crate) mod ltl;
+mod names;
 mod parse;
+mod paths;
 mod print;
-mod semantics;
+mod solve;
+pub(crate) mod space;
 mod term;
+mod valuation;
 
 pub use evaluate::{Evaluation, Options, evaluate};
 pub(crate) use formula::Directives;

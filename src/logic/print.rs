@@ -105,6 +105,9 @@ impl Formula {
                 (false, ..) => self.path(quantifier, &[hold, goal], "", " U ", f),
                 (true, ..) => self.path(quantifier, &[hold, goal], "", " W ", f),
             },
+            Term::Path { .. } | Term::AtLeast(..) | Term::First(_) => {
+                unreachable!("a formula with these is kept as its text")
+            }
             Term::Step { actions, all, some } => {
                 f.write_str("<")?;
                 self.term(actions, f)?;

@@ -1,5 +1,8 @@
 //! Formulas as a flat DAG: equal subformulas are one term, and operands come before their users.
 
+use std::sync::Arc;
+
+use super::ltl::{Hoa, Path, Paths};
 use crate::base::{Buffer, ListInterner, Meter, Result, index32, typed_index};
 use crate::model::Names;
 
@@ -127,6 +130,17 @@ pub(crate) enum Term<'a> {
         all: TermId,
         some: &'a [TermId],
     },
+    /// Any other path formula, over these state formulas. Those of a given automaton are in the
+    /// order of its propositions.
+    Path {
+        quantifier: Quantifier,
+        path: Path,
+        atoms: &'a [TermId],
+    },
+    /// Everywhere or nowhere: so many reachable states satisfy the operand.
+    AtLeast(u32, TermId),
+    /// The first reachable state that satisfies the operand.
+    First(TermId),
 }
 
 // A term is stored as its tag, a word of details, and its operands.
@@ -139,12 +153,18 @@ const OR: u32 = 5;
 const NEXT: u32 = 6;
 const UNTIL: u32 = 7;
 const STEP: u32 = 8;
+const AT_LEAST: u32 = 9;
+const FIRST: u32 = 10;
+/// The code of the quantifier is added to this tag.
+const PATH: u32 = 11;
 
 /// A store of terms.
 #[derive(Debug)]
 pub(crate) struct Terms {
     words: ListInterner<u32>,
     texts: Names,
+    pub(super) paths: Paths,
+    pub(super) automata: Buffer<Arc<Hoa>>,
     scratch: Buffer<u32>,
 }
 
@@ -156,6 +176,8 @@ impl Terms {
         let mut terms = Self {
             words: ListInterner::new(meter.account())?,
             texts: Names::new(meter.account())?,
+            paths: Paths::new(meter)?,
+            automata: meter.buffer(),
             scratch: meter.buffer(),
         };
         terms.add(Term::Constant(false), meter)?;
@@ -206,6 +228,13 @@ impl Terms {
                 some: [Self::TRUE],
             } => (&[STEP, 0, actions.0, all.0], &[]),
             Term::Step { actions, all, some } => (&[STEP, 0, actions.0, all.0], ids(some)),
+            Term::Path {
+                quantifier,
+                path,
+                atoms,
+            } => (&[PATH + quantifier.code(), path.0], ids(atoms)),
+            Term::AtLeast(count, operand) => (&[AT_LEAST, count, operand.0], &[]),
+            Term::First(operand) => (&[FIRST, 0, operand.0], &[]),
         };
         meter.tick(8 + tail.len())?;
         self.scratch.clear();
@@ -236,12 +265,23 @@ impl Terms {
                 hold: operands[0],
                 goal: operands[1],
             },
-            _ => Term::Step {
+            STEP => Term::Step {
                 actions: operands[0],
                 all: operands[1],
                 some: &operands[2..],
             },
+            AT_LEAST => Term::AtLeast(details, operands[0]),
+            FIRST => Term::First(operands[0]),
+            tag => Term::Path {
+                quantifier: Quantifier::from_code(tag - PATH),
+                path: Path(details),
+                atoms: operands,
+            },
         }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.words.len()
     }
 
     pub(super) fn operands(&self, id: TermId) -> &[TermId] {

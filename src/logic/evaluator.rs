@@ -1,0 +1,255 @@
+//! The states that satisfy each term, operands first.
+
+use super::ltl::Path;
+use super::paths::{PathSolver, until};
+use super::solve::Aim;
+use super::space::{Coalition, StateSpace, Ways};
+use super::{Actions, Name, Quantifier, Term, TermId, Terms};
+use crate::base::{Bits, Buffer, Meter, Result};
+use crate::model::Kind;
+
+/// How a model is read.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Reading {
+    pub(crate) kind: Kind,
+    /// Whether a deadlock loops, or ends a path.
+    pub(crate) loops: bool,
+    pub(crate) fair: bool,
+}
+
+impl Reading {
+    /// A coalition with a probability means what the kind makes of it.
+    pub(super) fn quantifier(self, quantifier: Quantifier) -> Quantifier {
+        match (quantifier.in_game, self.kind) {
+            (Some(resolver), Kind::Game) => Quantifier::new(quantifier.some_strategy, resolver),
+            _ => Quantifier::new(quantifier.some_strategy, quantifier.resolver),
+        }
+    }
+
+    /// An aim, and whether the quantifier denies that it can be met for the negated path formula.
+    pub(super) fn aim(self, quantifier: Quantifier) -> (Aim, bool) {
+        let quantifier = self.quantifier(quantifier);
+        match Aim::of(quantifier, self.fair) {
+            Some(aim) => (aim, false),
+            None => (self.aim(quantifier.dual()).0, true),
+        }
+    }
+
+    /// Calls `use_ways` with the ways that a step's actions, or else an X, may take.
+    pub(super) fn with_ways<T>(
+        self,
+        terms: &Terms,
+        actions: Option<TermId>,
+        meter: &Meter,
+        use_ways: impl FnOnce(Ways) -> Result<T>,
+    ) -> Result<T> {
+        let Actions { names, any, stay } = match actions.map(|id| terms.get(id)) {
+            Some(Term::Actions(actions)) => actions,
+            _ => Actions {
+                any: true,
+                ..Actions::default()
+            },
+        };
+        use_ways(Ways {
+            actions: &meter.collect(names.iter().map(|&name| terms.text(name)))?,
+            any,
+            stay,
+            loops: self.loops,
+        })
+    }
+}
+
+pub(super) struct Evaluator<'a, S: StateSpace> {
+    pub(super) space: &'a S,
+    pub(super) terms: &'a Terms,
+    pub(super) reading: Reading,
+    /// Per term, its states while they are needed.
+    sets: Buffer<Option<S::Set>>,
+    /// Per term, how many of its users have yet to be evaluated. One that is wanted has one more.
+    readers: Buffer<u32>,
+    /// The first term that has not been passed.
+    next: usize,
+}
+
+impl<'a, S: StateSpace> Evaluator<'a, S> {
+    pub(super) fn new(space: &'a S, terms: &'a Terms, reading: Reading) -> Result<Self> {
+        let meter = space.meter();
+        Ok(Self {
+            space,
+            terms,
+            reading,
+            sets: meter.filled(terms.len(), None)?,
+            readers: meter.zeroed(terms.len())?,
+            next: terms.len(),
+        })
+    }
+
+    /// Sets out to find the states of these terms. Those that were wanted before are kept.
+    pub(super) fn want(&mut self, wanted: &Bits) -> Result<()> {
+        debug_assert_eq!(self.next, self.terms.len());
+        for index in (0..self.terms.len()).rev() {
+            let operands = self.terms.operands(TermId(index as u32));
+            self.space.meter().tick(1 + operands.len())?;
+            self.readers[index] += u32::from(wanted.contains(index));
+            if self.readers[index] > 0 && self.sets[index].is_none() {
+                (operands.iter()).for_each(|operand| self.readers[operand.index()] += 1);
+                self.next = index;
+            }
+        }
+        Ok(())
+    }
+
+    /// Evaluates one more term, or returns false if all that are wanted are known.
+    pub(super) fn advance(&mut self) -> Result<bool> {
+        let meter = self.space.meter();
+        while self.next < self.terms.len() {
+            let id = TermId(self.next as u32);
+            meter.tick(1)?;
+            self.next += 1;
+            if self.readers[id.index()] > 0 && self.sets[id.index()].is_none() {
+                meter.report(id.index());
+                self.sets[id.index()] = Some(self.evaluate(id)?);
+                for operand in self.terms.operands(id) {
+                    self.readers[operand.index()] -= 1;
+                    if self.readers[operand.index()] == 0 {
+                        self.sets[operand.index()] = None;
+                    }
+                }
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    pub(super) fn find(&mut self, wanted: &Bits) -> Result<()> {
+        self.want(wanted)?;
+        while self.advance()? {}
+        Ok(())
+    }
+
+    pub(super) fn known(&self, id: TermId) -> Option<&S::Set> {
+        self.sets[id.index()].as_ref()
+    }
+
+    pub(super) fn states(&self, id: TermId) -> &S::Set {
+        self.known(id).expect("a term is kept until its last use")
+    }
+
+    /// The solver for path formulas over these atoms.
+    pub(super) fn paths<'s>(&'s self, aim: Aim, atoms: &'s [TermId]) -> Result<PathSolver<'s, S>> {
+        let mut sorted = self.space.meter().copy(atoms)?;
+        sorted.make_set();
+        let sets = sorted.iter().map(|&atom| (atom, self.states(atom).clone()));
+        Ok(PathSolver {
+            space: self.space,
+            terms: self.terms,
+            aim,
+            listed: atoms,
+            atoms: self.space.meter().collect(sets)?,
+        })
+    }
+
+    fn evaluate(&self, id: TermId) -> Result<S::Set> {
+        let space = self.space;
+        let negated_if = |negated, set| match negated {
+            true => space.complement(&set),
+            false => Ok(set),
+        };
+        match self.terms.get(id) {
+            Term::Constant(value) => negated_if(value, space.nothing()?),
+            Term::Actions(_) => space.nothing(),
+            Term::Label(name) => self.label(name),
+            Term::Not(operand) => space.complement(self.states(operand)),
+            Term::And(operands) => self.fold(operands, S::intersection),
+            Term::Or(operands) => self.fold(operands, S::union),
+            Term::Step { actions, all, some } => {
+                let all = (all != Terms::TRUE).then(|| self.states(all));
+                let some = some.iter().map(|&operand| self.states(operand).clone());
+                self.step(Some(actions), all, &space.meter().collect(some)?)
+            }
+            Term::Next(quantifier, operand) => self.next(quantifier, self.states(operand)),
+            Term::Until {
+                quantifier,
+                weak,
+                hold,
+                goal,
+            } => {
+                let (aim, negated) = self.reading.aim(quantifier);
+                let sets = [self.states(hold), self.states(goal)];
+                negated_if(negated, until(space, aim, weak, sets, negated)?.0)
+            }
+            Term::Path {
+                quantifier,
+                path,
+                atoms,
+            } => {
+                let (aim, negated) = self.reading.aim(quantifier);
+                let path = Path::negated_if(path, negated);
+                negated_if(negated, self.paths(aim, atoms)?.states(path)?)
+            }
+            Term::AtLeast(least, operand) => {
+                let states = space.intersection(self.states(operand), &space.reachable()?)?;
+                let enough = match least {
+                    1 => !space.is_empty(&states),
+                    _ => space
+                        .count(&states)?
+                        .to_u64()
+                        .is_none_or(|count| count >= least.into()),
+                };
+                negated_if(enough, space.nothing()?)
+            }
+            Term::First(operand) => {
+                space.first(&space.intersection(self.states(operand), &space.reachable()?)?)
+            }
+        }
+    }
+
+    fn label(&self, name: Name) -> Result<S::Set> {
+        let text = self.terms.text(name);
+        match (self.space.proposition(text)?, text) {
+            (Some(states), _) => Ok(states),
+            (None, "init") if !name.is_optional() => self.space.initial(),
+            (None, "deadlock") if !name.is_optional() => self.space.deadlocks(),
+            _ => self.space.nothing(),
+        }
+    }
+
+    fn fold(
+        &self,
+        operands: &[TermId],
+        join: impl Fn(&S, &S::Set, &S::Set) -> Result<S::Set>,
+    ) -> Result<S::Set> {
+        (operands[1..].iter()).try_fold(self.states(operands[0]).clone(), |so_far, &operand| {
+            join(self.space, &so_far, self.states(operand))
+        })
+    }
+
+    fn step(
+        &self,
+        actions: Option<TermId>,
+        all: Option<&S::Set>,
+        some: &[S::Set],
+    ) -> Result<S::Set> {
+        (self.reading).with_ways(self.terms, actions, self.space.meter(), |ways| {
+            self.space.step(ways, all, some)
+        })
+    }
+
+    fn next(&self, quantifier: Quantifier, targets: &S::Set) -> Result<S::Set> {
+        let (space, quantifier) = (self.space, self.reading.quantifier(quantifier));
+        let some_choice = |coalition: Coalition, targets: &S::Set| match coalition.picks_successor()
+        {
+            true => self.step(None, None, std::slice::from_ref(targets)),
+            false => self.step(None, Some(targets), &[]),
+        };
+        let coalition = Coalition::of(quantifier.some_strategy, !quantifier.resolver.needs_all());
+        if coalition.picks_choice() {
+            return some_choice(coalition, targets);
+        }
+        let escapes = some_choice(coalition.opponent(), &space.complement(targets)?)?;
+        match self.reading.loops {
+            true => space.complement(&escapes),
+            false => space.difference(&self.step(None, None, &[])?, &escapes),
+        }
+    }
+}

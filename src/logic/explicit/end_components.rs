@@ -1,0 +1,148 @@
+//! The cycles, end components or bottom components that meet Streett pairs.
+//!
+//! Split the states into strongly connected components, drop from each what cannot be part of a
+//! good one, and split again those that lost something.
+
+use super::Set;
+use super::attractor::Backward;
+use crate::base::{Bits, Buffer, Result};
+use crate::logic::components::Components;
+use crate::logic::space::{Coalition, Pair};
+use crate::model::{ChoiceId, StateId};
+
+pub(super) fn recurrent(
+    backward: Backward,
+    coalition: Coalition,
+    within: &Bits,
+    pairs: &[Pair<Set>],
+) -> Result<Bits> {
+    let Backward { graph, meter, .. } = backward;
+    let mut search = Decomposition {
+        backward,
+        coalition,
+        kept: within.copy(meter)?,
+        inside: Bits::with_room(graph.state_count(), meter)?,
+        cut: Bits::with_room(graph.transition_count(), meter)?,
+        cut_choices: meter.zeroed(graph.state_count())?,
+        dropped: meter.buffer(),
+    };
+    let mut components = Components::new(graph.state_count(), meter)?;
+    let mut open = meter.collect([meter.collect(within.iter().map(|state| state as u32))?])?;
+    while let Some(states) = open.pop() {
+        states
+            .iter()
+            .try_for_each(|&state| search.inside.insert(state as usize).map(drop))?;
+        let edges = |state| {
+            let choices = graph.choice_range(StateId(state));
+            graph.first_transition(choices.start as usize)
+                ..graph.first_transition(choices.end as usize)
+        };
+        let target = |edge: usize| {
+            let next = graph.targets.items[edge];
+            (search.inside.contains(next.index()) && !search.cut.contains(edge)).then_some(next.0)
+        };
+        let found = components.search(states.iter().copied(), edges, target, meter)?;
+        states
+            .iter()
+            .for_each(|&state| search.inside.remove(state as usize));
+        for component in (0..found.len()).map(|index| found.get(index)) {
+            if search.trim(component, pairs)? {
+                let rest = component
+                    .iter()
+                    .filter(|&&state| search.kept.contains(state as usize));
+                let rest = meter.collect(rest.copied())?;
+                open.extend((!rest.is_empty()).then_some(rest))?;
+            }
+        }
+    }
+    Ok(search.kept)
+}
+
+struct Decomposition<'a> {
+    backward: Backward<'a>,
+    coalition: Coalition,
+    kept: Bits,
+    /// The states that are being looked at.
+    inside: Bits,
+    /// The transitions of the choices that can leave their component, and those choices per state.
+    cut: Bits,
+    cut_choices: Buffer<u32>,
+    dropped: Buffer<StateId>,
+}
+
+impl Decomposition<'_> {
+    /// Drops what a component cannot keep, and returns whether it lost something.
+    fn trim(&mut self, component: &[u32], pairs: &[Pair<Set>]) -> Result<bool> {
+        let Backward { graph, meter, .. } = self.backward;
+        let states = || component.iter().map(|&state| StateId(state));
+        meter.tick(component.len() * (1 + 2 * pairs.len()))?;
+        states().try_for_each(|state| self.inside.insert(state.index()).map(drop))?;
+        let mut changed = false;
+        for state in states() {
+            let successors = graph.all_successors(state);
+            meter.tick(successors.len())?;
+            if self.coalition == Coalition::Both {
+                if !successors.is_empty()
+                    && !successors
+                        .iter()
+                        .any(|next| self.inside.contains(next.index()))
+                {
+                    changed |= self.give_up(state)?;
+                }
+                continue;
+            }
+            for choice in graph.choices(state) {
+                if !graph
+                    .successors(choice)
+                    .iter()
+                    .all(|next| self.inside.contains(next.index()))
+                {
+                    changed |= self.cut(choice, state)?;
+                }
+            }
+        }
+        for Pair { request, response } in pairs {
+            if !states().any(|state| response.contains(state.index())) {
+                for state in states().filter(|state| request.contains(state.index())) {
+                    changed |= self.give_up(state)?;
+                }
+            }
+        }
+        while let Some(state) = self.dropped.pop() {
+            for (choice, source) in self.backward.entries(state)? {
+                if self.coalition != Coalition::Both && self.inside.contains(source.index()) {
+                    self.cut(choice, source)?;
+                }
+            }
+        }
+        states().for_each(|state| self.inside.remove(state.index()));
+        Ok(changed)
+    }
+
+    /// Returns whether the choice was not yet cut.
+    fn cut(&mut self, choice: ChoiceId, state: StateId) -> Result<bool> {
+        let graph = self.backward.graph;
+        for transition in graph.targets.range(choice.index()) {
+            if !self.cut.insert(transition)? {
+                return Ok(false);
+            }
+        }
+        self.cut_choices[state.index()] += 1;
+        if self.coalition == Coalition::Nobody
+            || self.cut_choices[state.index()] as usize == graph.choices(state).len()
+        {
+            self.give_up(state)?;
+        }
+        Ok(true)
+    }
+
+    /// Returns whether the state was still kept.
+    fn give_up(&mut self, state: StateId) -> Result<bool> {
+        let was_kept = self.kept.contains(state.index());
+        if was_kept {
+            self.kept.remove(state.index());
+            self.dropped.push(state)?;
+        }
+        Ok(was_kept)
+    }
+}

@@ -1,0 +1,258 @@
+//! The operations on sets of states for a model that lists its states.
+
+mod almost_sure;
+mod attractor;
+mod end_components;
+mod local;
+mod lookahead;
+mod model;
+mod product;
+
+use std::cell::OnceCell;
+use std::ops::Deref;
+use std::rc::Rc;
+use std::slice;
+
+use super::space::{Arena, Coalition, Distances, Pair, Search};
+use crate::base::{Bits, Lists, Meter, NONE, Result};
+use crate::model::{Graph, StateId};
+use almost_sure::AlmostSure;
+use attractor::{Backward, Entries, Rounds};
+
+pub(super) use local::decide_initial_states;
+pub(super) use model::ModelSpace;
+
+pub(super) type Set = Rc<Bits>;
+
+/// A graph, and what it is the graph of: a model or a product.
+pub(super) struct Explicit<'a, Of> {
+    graph: Held<'a>,
+    meter: &'a Meter,
+    entries: OnceCell<Entries>,
+    of: Of,
+}
+
+enum Held<'a> {
+    Borrowed(&'a Graph),
+    Owned(Box<Graph>),
+}
+
+impl Deref for Held<'_> {
+    type Target = Graph;
+
+    fn deref(&self) -> &Graph {
+        match self {
+            Self::Borrowed(graph) => graph,
+            Self::Owned(graph) => graph,
+        }
+    }
+}
+
+impl<'a, Of> Explicit<'a, Of> {
+    fn with(graph: Held<'a>, of: Of, meter: &'a Meter) -> Self {
+        Self {
+            graph,
+            meter,
+            entries: OnceCell::new(),
+            of,
+        }
+    }
+
+    fn backward(&self) -> Result<Backward<'_>> {
+        let (graph, meter) = (&*self.graph, self.meter);
+        let turned = match self.entries.get() {
+            Some(known) => known,
+            None => {
+                let entries = Entries::new(graph, meter)?;
+                self.entries.get_or_init(|| entries)
+            }
+        };
+        Ok(Backward {
+            graph,
+            meter,
+            turned,
+        })
+    }
+
+    fn filter(&self, test: impl Fn(StateId) -> Result<bool>) -> Result<Set> {
+        let mut states = Bits::new(self.meter.account());
+        for state in self.graph.states() {
+            self.meter.tick(1)?;
+            if test(state)? {
+                states.insert(state.index())?;
+            }
+        }
+        Ok(Rc::new(states))
+    }
+
+    fn set_of(&self, states: impl Iterator<Item = usize>) -> Result<Set> {
+        let mut set = Bits::new(self.meter.account());
+        for state in states {
+            self.meter.tick(1)?;
+            set.insert(state)?;
+        }
+        Ok(Rc::new(set))
+    }
+
+    /// The states of which some choice, or every one, is `good`.
+    fn before(&self, some: bool, good: impl Fn(&[StateId]) -> bool) -> Result<Set> {
+        let graph = &*self.graph;
+        self.filter(|state| {
+            self.meter.tick(graph.all_successors(state).len())?;
+            Ok(match graph.choices(state).map(|c| graph.successors(c)) {
+                choices if choices.len() == 0 => good(slice::from_ref(&state)),
+                mut choices if some => choices.any(&good),
+                mut choices => choices.all(&good),
+            })
+        })
+    }
+
+    fn search(
+        &self,
+        by: Coalition,
+        [hold, goal]: [&Set; 2],
+        safe: Option<&Bits>,
+        steps: u32,
+    ) -> Result<Set> {
+        if self.is_empty(hold) || self.is_empty(goal) {
+            return Ok(goal.clone());
+        }
+        Ok(Rc::new(self.backward()?.attractor(
+            by,
+            [hold, goal],
+            safe,
+            steps,
+            |_, _| {},
+        )?))
+    }
+}
+
+/// Combines two sets word by word, as far as the first `len` words.
+fn combine(
+    a: &Bits,
+    b: &Bits,
+    len: usize,
+    meter: &Meter,
+    word: impl Fn(u64, u64) -> u64,
+) -> Result<Bits> {
+    let mut words = meter.copy(&a.words()[..len.min(a.words().len())])?;
+    words.resize(len, 0)?;
+    let (both, rest) = words.split_at_mut(len.min(b.words().len()));
+    (both.iter_mut().zip(b.words())).for_each(|(a, &b)| *a = word(*a, b));
+    rest.iter_mut().for_each(|a| *a = word(*a, 0));
+    meter.tick(1 + len / 4)?;
+    let mut combined = Bits::new(meter.account());
+    combined.union_with(&words)?;
+    Ok(combined)
+}
+
+/// The states below `states` that are not in the set.
+fn complement(set: &Bits, states: usize, meter: &Meter) -> Result<Bits> {
+    let mut rest = combine(set, set, states.div_ceil(64), meter, |word, _| !word)?;
+    (states..states.next_multiple_of(64)).for_each(|beyond| rest.remove(beyond));
+    Ok(rest)
+}
+
+impl<Of> Arena for Explicit<'_, Of> {
+    type Set = Set;
+
+    fn meter(&self) -> &Meter {
+        self.meter
+    }
+
+    fn nothing(&self) -> Result<Set> {
+        Ok(Rc::new(Bits::new(self.meter.account())))
+    }
+
+    fn everything(&self) -> Result<Set> {
+        self.complement(&self.nothing()?)
+    }
+
+    fn complement(&self, set: &Set) -> Result<Set> {
+        complement(set, self.graph.state_count(), self.meter).map(Rc::new)
+    }
+
+    fn union(&self, a: &Set, b: &Set) -> Result<Set> {
+        let len = a.words().len().max(b.words().len());
+        combine(a, b, len, self.meter, |a, b| a | b).map(Rc::new)
+    }
+
+    fn intersection(&self, a: &Set, b: &Set) -> Result<Set> {
+        let len = a.words().len().min(b.words().len());
+        combine(a, b, len, self.meter, |a, b| a & b).map(Rc::new)
+    }
+
+    fn difference(&self, a: &Set, b: &Set) -> Result<Set> {
+        combine(a, b, a.words().len(), self.meter, |a, b| a & !b).map(Rc::new)
+    }
+
+    fn is_empty(&self, set: &Set) -> bool {
+        set.words().iter().all(|&word| word == 0)
+    }
+
+    fn equal(&self, a: &Set, b: &Set) -> bool {
+        let (a, b) = (a.words(), b.words());
+        let common = a.len().min(b.len());
+        a[..common] == b[..common]
+            && a[common..]
+                .iter()
+                .chain(&b[common..])
+                .all(|&word| word == 0)
+    }
+
+    fn predecessors(&self, coalition: Coalition, targets: &Set) -> Result<Set> {
+        let hits = |next: &StateId| targets.contains(next.index());
+        self.before(coalition.picks_choice(), |successors| {
+            match coalition.picks_successor() {
+                true => successors.iter().any(hits),
+                false => successors.iter().all(hits),
+            }
+        })
+    }
+
+    fn safe_predecessors(&self, targets: &Set, safe: &Set) -> Result<Set> {
+        self.before(true, |successors| {
+            successors.iter().any(|next| targets.contains(next.index()))
+                && successors.iter().all(|next| safe.contains(next.index()))
+        })
+    }
+
+    fn contains(&self, set: &Set, state: StateId) -> Result<bool> {
+        Ok(set.contains(state.index()))
+    }
+
+    fn pick(&self, set: &Set) -> Result<Option<StateId>> {
+        Ok(set.iter().next().map(|state| StateId(state as u32)))
+    }
+
+    fn choices(&self, state: StateId, out: &mut Lists<StateId>) -> Result<()> {
+        match self.graph.choices(state) {
+            choices if choices.len() == 0 => out.push(&[state]),
+            mut choices => choices.try_for_each(|choice| out.push(self.graph.successors(choice))),
+        }
+    }
+
+    fn bounded_attractor(&self, by: Coalition, hold: &Set, goal: &Set, steps: u32) -> Result<Set> {
+        self.search(by, [hold, goal], None, steps)
+    }
+
+    fn reach_safely(&self, hold: &Set, goal: &Set, safe: &Set) -> Result<Set> {
+        self.search(Coalition::Both, [hold, goal], Some(safe), u32::MAX)
+    }
+
+    fn almost_sure(&self, hold: &Set, goal: &Set) -> Result<Set> {
+        AlmostSure::solve(self.backward()?, hold, goal).map(Rc::new)
+    }
+
+    fn recurrent(&self, coalition: Coalition, within: &Set, pairs: &[Pair<Set>]) -> Result<Set> {
+        end_components::recurrent(self.backward()?, coalition, within, pairs).map(Rc::new)
+    }
+
+    fn distances(&self, search: Search<Set>) -> Result<impl Distances<Set>> {
+        let mut rounds = self.meter.filled(self.graph.state_count(), NONE)?;
+        let (sets, safe) = ([&*search.hold, &search.goal], search.safe.as_deref());
+        let note = |state: StateId, round| rounds[state.index()] = round;
+        (self.backward()?).attractor(search.coalition, sets, safe, u32::MAX, note)?;
+        Ok(Rounds(rounds))
+    }
+}

@@ -1,0 +1,131 @@
+//! A model's labels, actions and names.
+
+use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
+
+use super::lookahead::{Admitted, Precedent};
+use super::{Explicit, Held, Set, product};
+use crate::base::{Bits, Buffer, Count, Meter, Result};
+use crate::logic::ltl::Automaton;
+use crate::logic::space::{Paired, Product, StateSpace, Ways};
+use crate::logic::{TermId, valuation};
+use crate::model::{Model, StateId};
+
+pub(in crate::logic) type ModelSpace<'a> = Explicit<'a, Labelled<'a>>;
+
+pub(in crate::logic) struct Labelled<'a> {
+    pub(super) model: &'a Model,
+    /// The latest comes last.
+    pub(super) precedents: RefCell<Vec<Precedent>>,
+    reachable: OnceCell<Set>,
+}
+
+impl<'a> ModelSpace<'a> {
+    pub(in crate::logic) fn new(model: &'a Model, meter: &'a Meter) -> Self {
+        let labelled = Labelled {
+            model,
+            precedents: RefCell::default(),
+            reachable: OnceCell::new(),
+        };
+        Self::with(Held::Borrowed(model.graph()), labelled, meter)
+    }
+}
+
+impl<'m> StateSpace for ModelSpace<'m> {
+    fn initial(&self) -> Result<Set> {
+        self.set_of(
+            self.of
+                .model
+                .initial_states()
+                .iter()
+                .map(|state| state.index()),
+        )
+    }
+
+    fn deadlocks(&self) -> Result<Set> {
+        self.filter(|state| Ok(self.graph.choice_range(state).is_empty()))
+    }
+
+    fn proposition(&self, name: &str) -> Result<Option<Set>> {
+        let model = self.of.model;
+        let holders = model.find_proposition(name).map(|p| model.holders(p));
+        holders.map(|states| self.set_of(states.iter())).transpose()
+    }
+
+    fn step(&self, ways: Ways, all: Option<&Set>, some: &[Set]) -> Result<Set> {
+        self.look_ahead(Admitted::new(ways, self.of.model, self.meter)?, all, some)
+    }
+
+    fn count(&self, set: &Set) -> Result<Count> {
+        self.meter.tick(set.words().len())?;
+        let counts = set.words().iter().map(|word| u64::from(word.count_ones()));
+        Ok(counts.sum::<u64>().into())
+    }
+
+    fn first(&self, set: &Set) -> Result<Set> {
+        let mut least = None;
+        for state in set.iter() {
+            let name = self.state_name(StateId(state as u32))?.unwrap_or_default();
+            self.meter.tick(4 * name.len())?;
+            let values: Option<Vec<i64>> = valuation::parts(&name)
+                .map(|part| valuation::value(part?.1))
+                .collect();
+            let Some(values) = values else {
+                return self.set_of(set.iter().take(1));
+            };
+            least = least.into_iter().chain([(values, state)]).min();
+        }
+        self.set_of(least.into_iter().map(|least| least.1))
+    }
+
+    fn singleton(&self, state: StateId) -> Result<Set> {
+        self.set_of([state.index()].into_iter())
+    }
+
+    fn members(&self, set: &Set, most: usize) -> Result<Buffer<StateId>> {
+        (self.meter).collect(set.iter().take(most).map(|state| StateId(state as u32)))
+    }
+
+    fn state_name(&self, state: StateId) -> Result<Option<String>> {
+        Ok(self.of.model.state(state).and_then(|state| state.name()))
+    }
+
+    fn action_name(&self, state: StateId, choice: usize) -> Result<Option<String>> {
+        let choice = self.graph.choices(state).nth(choice);
+        let action = choice.and_then(|choice| self.of.model.action_name(self.graph.action(choice)));
+        Ok(action.map(Into::into))
+    }
+
+    fn numbers_states(&self) -> bool {
+        true
+    }
+
+    fn reachable(&self) -> Result<Set> {
+        if let Some(known) = self.of.reachable.get() {
+            return Ok(known.clone());
+        }
+        let mut found = Bits::with_room(self.graph.state_count(), self.meter)?;
+        let mut open = self.meter.copy(self.of.model.initial_states())?;
+        open.iter()
+            .try_for_each(|state| found.insert(state.index()).map(drop))?;
+        while let Some(state) = open.pop() {
+            let successors = self.graph.all_successors(state);
+            self.meter.tick(1 + successors.len())?;
+            for &next in successors {
+                if found.insert(next.index())? {
+                    open.push(next)?;
+                }
+            }
+        }
+        Ok(self.of.reachable.get_or_init(|| Rc::new(found)).clone())
+    }
+
+    fn product<'a>(
+        &'a self,
+        automaton: &mut Automaton,
+        atoms: &[(TermId, Set)],
+        from: &Set,
+    ) -> Result<Product<impl Paired<Set> + use<'a, 'm>>> {
+        product::product(&self.graph, automaton, atoms, from, self.meter)
+    }
+}

@@ -1,0 +1,89 @@
+//! The reachable part of the product with an automaton, as a graph of its own.
+
+use std::rc::Rc;
+
+use super::{Explicit, Held, Set};
+use crate::base::{Bits, Error, Meter, NONE, Result, RowInterner};
+use crate::logic::TermId;
+use crate::logic::ltl::{Automaton, Target};
+use crate::logic::space::{Paired, Product};
+use crate::model::{ActionId, Graph, StateId};
+
+/// Per state of the product, that of the model and that of the automaton.
+pub(in crate::logic) struct Pairs(RowInterner<u32>);
+
+pub(super) fn product<'a>(
+    base: &Graph,
+    automaton: &mut Automaton,
+    atoms: &[(TermId, Set)],
+    from: &Bits,
+    meter: &'a Meter,
+) -> Result<Product<Explicit<'a, Pairs>>> {
+    let mut pairs = RowInterner::new(2, meter.account());
+    for state in from.iter() {
+        meter.tick(4)?;
+        pairs.intern(&[state as u32, 0], meter)?;
+    }
+    let empty = || Bits::new(meter.account());
+    let (mut graph, mut accepted, mut open) = (Graph::new(meter.account())?, empty(), empty());
+    let mut colours = meter.collect((0..automaton.colour_count).map(|_| empty()))?;
+    let mut letters = meter.filled(base.state_count(), NONE)?;
+    let (mut holding, mut successors) = (meter.buffer(), meter.buffer());
+    while graph.state_count() < pairs.len() {
+        let pair = graph.state_count();
+        let (state, before) = (
+            StateId(pairs.get(pair as u32)[0]),
+            pairs.get(pair as u32)[1],
+        );
+        meter.tick(atoms.len() + 8 * base.all_successors(state).len())?;
+        if letters[state.index()] == NONE {
+            holding.clear();
+            let holds = atoms.iter().filter(|atom| atom.1.contains(state.index()));
+            holding.extend(holds.map(|atom| atom.0))?;
+            letters[state.index()] = automaton.letter(&holding)?;
+        }
+        match automaton.edge(before, letters[state.index()])? {
+            (Target::Settled(false), _) => {}
+            (Target::Settled(true), _) => drop(accepted.insert(pair)?),
+            (Target::State(after), shown) => {
+                open.insert(pair)?;
+                for &colour in shown {
+                    colours[colour as usize].insert(pair)?;
+                }
+                let idle = base.choice_range(state).is_empty().then_some([state]);
+                let choices = base.choices(state).map(|choice| base.successors(choice));
+                for choice in choices.chain(idle.as_ref().map(|idle| &idle[..])) {
+                    successors.clear();
+                    for next in choice {
+                        successors.push(StateId(pairs.intern(&[next.0, after], meter)?.0))?;
+                    }
+                    graph.push_choice(ActionId::UNNAMED, &successors)?;
+                }
+            }
+        }
+        graph.close_state()?;
+    }
+    Ok(Product {
+        arena: Explicit::with(Held::Owned(graph.into()), Pairs(pairs), meter),
+        accepted: Rc::new(accepted),
+        open: Rc::new(open),
+        colours: meter.collect(colours.into_vec().into_iter().map(Rc::new))?,
+    })
+}
+
+impl Paired<Set> for Explicit<'_, Pairs> {
+    fn entries(&self, set: &Set) -> Result<Set> {
+        let pairs = set.iter().map(|pair| self.split(StateId(pair as u32)));
+        self.set_of(pairs.filter(|pair| pair.1 == 0).map(|pair| pair.0.index()))
+    }
+
+    fn enter(&self, state: StateId) -> Result<StateId> {
+        let pair = self.of.0.find(&[state.0, 0]).map(StateId);
+        pair.ok_or_else(|| Error::internal("a product lacks a state that it starts from"))
+    }
+
+    fn split(&self, pair: StateId) -> (StateId, u32) {
+        let row = self.of.0.get(pair.0);
+        (StateId(row[0]), row[1])
+    }
+}

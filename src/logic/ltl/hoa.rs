@@ -1,0 +1,468 @@
+//! Deterministic automata in the Hanoi Omega-Automata format, version 1.
+
+use super::{Acceptance, Condition};
+use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, RowInterner, index32};
+use crate::model::Names;
+use crate::program::{Offset, Source};
+
+/// A part of a label. Its operands are earlier parts.
+#[derive(Debug, Clone, Copy)]
+enum Label {
+    Constant(bool),
+    Proposition(u32),
+    Not(u32),
+    And(u32, u32),
+    Or(u32, u32),
+}
+
+#[derive(Debug, Clone, Copy, bytemuck::Zeroable)]
+struct Edge {
+    /// Its label's last part; `NONE` if its position spells its letter.
+    label: u32,
+    target: u32,
+    /// The index of the list of its acceptance sets.
+    sets: u32,
+}
+
+#[derive(Debug)]
+pub(crate) struct Hoa {
+    name: String,
+    pub(crate) propositions: Buffer<String>,
+    pub(super) start: u32,
+    pub(super) acceptance: Acceptance,
+    /// Per colour: an acceptance set, and 1 if its complement is meant.
+    colours: RowInterner<u32>,
+    labels: Buffer<Label>,
+    /// The states that are listed; for each, its edges and the parts of their labels.
+    states: RowInterner<u32>,
+    edges: Lists<Edge>,
+    label_ends: Buffer<u32>,
+    sets: Lists<u32>,
+}
+
+impl Hoa {
+    pub(crate) fn parse(name: &str, text: &str, meter: &Meter) -> Result<Self> {
+        let mut reader = Reader {
+            text,
+            rest: text,
+            token: "",
+            meter,
+            aliases: Names::new(meter.account())?,
+            alias_labels: meter.buffer(),
+            set_count: None,
+            hoa: Self {
+                name: name.into(),
+                propositions: meter.buffer(),
+                start: NONE,
+                acceptance: Acceptance {
+                    parts: meter.buffer(),
+                },
+                colours: RowInterner::new(2, meter.account()),
+                labels: meter.buffer(),
+                states: RowInterner::new(1, meter.account()),
+                edges: Lists::new(meter.account())?,
+                label_ends: meter.buffer(),
+                sets: Lists::new(meter.account())?,
+            },
+        };
+        reader.header()?;
+        reader.body()?;
+        Ok(reader.hoa)
+    }
+
+    pub(super) fn colour_count(&self) -> usize {
+        self.colours.len()
+    }
+
+    /// The successor of a state under a letter, if it has one. Its colours are appended.
+    pub(super) fn next(
+        &self,
+        state: u32,
+        holds: impl Fn(u32) -> bool,
+        colours: &mut Buffer<u32>,
+        meter: &Meter,
+    ) -> Result<Option<u32>> {
+        let Some(index) = self.states.find(&[state]).map(|index| index as usize) else {
+            return Ok(None);
+        };
+        // The aliases come first, and then the labels of each state.
+        let (aliases, own) = (self.label_ends[0], self.label_ends[index]);
+        let slot = |part: u32| {
+            (if part < aliases {
+                part
+            } else {
+                part - own + aliases
+            }) as usize
+        };
+        let mut values = meter.buffer::<bool>();
+        for part in (0..aliases).chain(own..self.label_ends[index + 1]) {
+            meter.tick(2)?;
+            values.push(match self.labels[part as usize] {
+                Label::Constant(value) => value,
+                Label::Proposition(proposition) => holds(proposition),
+                Label::Not(a) => !values[slot(a)],
+                Label::And(a, b) => values[slot(a)] && values[slot(b)],
+                Label::Or(a, b) => values[slot(a)] || values[slot(b)],
+            })?;
+        }
+        let propositions = 0..self.propositions.len() as u32;
+        let spells =
+            |position: usize| (propositions.clone()).all(|p| holds(p) == (position >> p & 1 == 1));
+        let edges = self.edges.get(index);
+        meter.tick(edges.len() + self.colours.len())?;
+        let mut enabled = edges
+            .iter()
+            .enumerate()
+            .filter(|(position, edge)| match edge.label {
+                NONE => spells(*position),
+                label => values[slot(label)],
+            });
+        let Some((_, edge)) = enabled.next() else {
+            return Ok(None);
+        };
+        let sets = self.sets.get(edge.sets as usize);
+        if enabled.any(|(_, other)| {
+            other.target != edge.target || self.sets.get(other.sets as usize) != sets
+        }) {
+            let letter = propositions
+                .clone()
+                .filter(|&p| holds(p))
+                .map(|p| &self.propositions[p as usize]);
+            return Err(Error::Unsupported(format!(
+                "{}: the automaton is not deterministic: state {state} has two edges for the letter {:?}",
+                self.name,
+                Vec::from_iter(letter),
+            )));
+        }
+        colours.extend((0..self.colours.len() as u32).filter(|&colour| {
+            let row = self.colours.get(colour);
+            sets.binary_search(&row[0]).is_ok() != (row[1] == 1)
+        }))?;
+        Ok(Some(edge.target))
+    }
+}
+
+struct Reader<'a> {
+    text: &'a str,
+    /// The text from the current token on.
+    rest: &'a str,
+    /// Empty at the end.
+    token: &'a str,
+    meter: &'a Meter,
+    aliases: Names,
+    alias_labels: Buffer<u32>,
+    set_count: Option<u32>,
+    hoa: Hoa,
+}
+
+impl<'a> Reader<'a> {
+    fn header(&mut self) -> Result<()> {
+        self.advance()?;
+        self.expect("HOA:")?;
+        self.expect("v1")?;
+        while self.token != "--BODY--" {
+            match self.token {
+                "Start:" if self.hoa.start != NONE => {
+                    return Err(self.error("a deterministic automaton has one initial state"));
+                }
+                "Acceptance:" if self.set_count.is_some() => {
+                    return Err(self.error("there is an acceptance condition already"));
+                }
+                "Start:" | "AP:" | "Alias:" | "Acceptance:" | "States:" => {}
+                item if !item.ends_with(':') => {
+                    return Err(self.expected("a header item or `--BODY--`"));
+                }
+                item if item.starts_with(char::is_uppercase) => {
+                    return Err(self.error("this header item is not part of HOA v1"));
+                }
+                _ => {}
+            }
+            match self.advance()? {
+                "Start:" => self.hoa.start = self.target()?,
+                "AP:" => {
+                    for _ in 0..self.number(NONE, "the number of propositions")? {
+                        let name = self.string()?;
+                        self.hoa.propositions.push(name)?;
+                    }
+                }
+                "Alias:" => {
+                    if !self.token.starts_with('@') || self.aliases.find(self.token).is_some() {
+                        return Err(self.expected("a new name that begins with `@`"));
+                    }
+                    let (name, label) = (self.advance()?, self.label()?);
+                    self.aliases.intern(name, self.meter)?;
+                    self.alias_labels.push(label)?;
+                }
+                "Acceptance:" => {
+                    self.set_count = Some(self.number(NONE, "the number of acceptance sets")?);
+                    self.condition()?;
+                }
+                _ => {
+                    while !matches!(self.token, "" | "--BODY--") && !self.token.ends_with(':') {
+                        self.advance()?;
+                    }
+                }
+            }
+        }
+        match (self.hoa.start, self.set_count) {
+            (NONE, _) => Err(self.error("the header lacks `Start:`")),
+            (_, None) => Err(self.error("the header lacks `Acceptance:`")),
+            _ => self.advance().map(drop),
+        }
+    }
+
+    fn body(&mut self) -> Result<()> {
+        self.hoa.label_ends.push(self.hoa.labels.len() as u32)?;
+        while self.eat("State:")? {
+            let common_label = self.bracketed_label()?;
+            if self
+                .token
+                .parse()
+                .is_ok_and(|state| self.hoa.states.find(&[state]).is_some())
+            {
+                return Err(self.error("this state is listed already"));
+            }
+            let state = self.number(NONE, "a state")?;
+            self.hoa.states.intern(&[state], self.meter)?;
+            if self.token.starts_with('"') {
+                self.advance()?;
+            }
+            let common_sets = self.sets()?;
+            let (mut edges, mut implicit) = (self.meter.buffer(), 0usize);
+            while self.token == "[" || self.token.starts_with(|c: char| c.is_ascii_digit()) {
+                let label = self.bracketed_label()?.or(common_label).unwrap_or(NONE);
+                let (target, mut own) = (self.target()?, self.sets()?);
+                own.extend_from_slice(&common_sets)?;
+                own.make_set();
+                let sets = self.hoa.sets.len() as u32;
+                self.hoa.sets.push(&own)?;
+                implicit += usize::from(label == NONE);
+                edges.push(Edge {
+                    label,
+                    target,
+                    sets,
+                })?;
+            }
+            let letters = 1usize.checked_shl(self.hoa.propositions.len() as u32);
+            if implicit > 0 && (implicit != edges.len() || Some(implicit) != letters) {
+                return Err(self.error(format!(
+                    "state {state} has edges without a label, and so needs one for each letter"
+                )));
+            }
+            self.hoa.edges.push(&edges)?;
+            self.hoa.label_ends.push(self.hoa.labels.len() as u32)?;
+        }
+        if !self.eat("--END--")? {
+            return Err(self.expected("an edge, `State:` or `--END--`"));
+        }
+        match self.token {
+            "" => Ok(()),
+            _ => Err(self.error("the file may hold only one automaton")),
+        }
+    }
+
+    fn target(&mut self) -> Result<u32> {
+        let state = self.number(NONE, "a state")?;
+        match self.token {
+            "&" => Err(self.error("the automaton is alternating, and must be deterministic")),
+            _ => Ok(state),
+        }
+    }
+
+    fn sets(&mut self) -> Result<Buffer<u32>> {
+        let mut sets = self.meter.buffer();
+        if self.eat("{")? {
+            while !self.eat("}")? {
+                sets.push(self.set()?)?;
+            }
+        }
+        Ok(sets)
+    }
+
+    fn set(&mut self) -> Result<u32> {
+        self.number(
+            self.set_count.unwrap_or(0),
+            "one of the declared acceptance sets",
+        )
+    }
+
+    fn bracketed_label(&mut self) -> Result<Option<u32>> {
+        if !self.eat("[")? {
+            return Ok(None);
+        }
+        let label = self.label()?;
+        self.expect("]").map(|()| Some(label))
+    }
+
+    fn label(&mut self) -> Result<u32> {
+        let add = |reader: &mut Self, label| {
+            reader.hoa.labels.push(label)?;
+            index32(reader.hoa.labels.len() - 1, "parts of labels")
+        };
+        let atom = |reader: &mut Self| {
+            let label = match (reader.token, reader.aliases.find(reader.token)) {
+                (_, Some(alias)) => {
+                    return reader
+                        .advance()
+                        .map(|_| reader.alias_labels[alias as usize]);
+                }
+                ("t" | "f", _) => Label::Constant(reader.advance()? == "t"),
+                _ => {
+                    let count = reader.hoa.propositions.len() as u32;
+                    Label::Proposition(reader.number(count, "a declared proposition or alias")?)
+                }
+            };
+            add(reader, label)
+        };
+        self.expression(atom, |reader, operator, a, b| match operator {
+            "!" => add(reader, Label::Not(b)),
+            "&" => add(reader, Label::And(a, b)),
+            _ => add(reader, Label::Or(a, b)),
+        })
+    }
+
+    fn condition(&mut self) -> Result<u32> {
+        let atom = |reader: &mut Self| {
+            let condition = match reader.token {
+                "t" | "f" => Condition::Constant(reader.advance()? == "t"),
+                "Inf" | "Fin" => {
+                    let often = reader.advance()? == "Inf";
+                    reader.expect("(")?;
+                    let (complemented, set) = (reader.eat("!")?, reader.set()?);
+                    reader.expect(")")?;
+                    match (reader
+                        .hoa
+                        .colours
+                        .intern(&[set, complemented.into()], reader.meter)?)
+                    .0
+                    {
+                        colour if often => Condition::Inf(colour),
+                        colour => Condition::Fin(colour),
+                    }
+                }
+                _ => return Err(reader.expected("`Inf`, `Fin`, `t` or `f`")),
+            };
+            reader.hoa.acceptance.add(condition)
+        };
+        self.expression(atom, |reader, operator, a, b| match operator {
+            "!" => Err(reader.error("an acceptance condition has `!` only inside `Inf` and `Fin`")),
+            "&" => reader.hoa.acceptance.add(Condition::And(a, b)),
+            _ => reader.hoa.acceptance.add(Condition::Or(a, b)),
+        })
+    }
+
+    /// A Boolean expression over atoms. `apply` gets an operator and its operands.
+    fn expression(
+        &mut self,
+        atom: impl Fn(&mut Self) -> Result<u32>,
+        apply: impl Fn(&mut Self, &str, u32, u32) -> Result<u32>,
+    ) -> Result<u32> {
+        // The operators and brackets that are open, each with its left operand.
+        let mut pending = self.meter.buffer();
+        loop {
+            while matches!(self.token, "!" | "(") {
+                pending.push((self.advance()?, NONE))?;
+            }
+            let mut value = atom(self)?;
+            loop {
+                match (pending.last().copied(), self.token) {
+                    (None | Some(("(", _)), "&" | "|") | (Some(("|", _)), "&") => break,
+                    (None, _) => return Ok(value),
+                    (Some(("(", _)), _) => self.expect(")")?,
+                    (Some((operator, left)), _) => value = apply(self, operator, left, value)?,
+                }
+                pending.pop();
+            }
+            pending.push((self.advance()?, value))?;
+        }
+    }
+
+    fn number(&mut self, below: u32, what: &str) -> Result<u32> {
+        let number = self.token.parse().ok().filter(|&number| number < below);
+        let number = number.ok_or_else(|| self.expected(what))?;
+        self.advance().map(|_| number)
+    }
+
+    fn string(&mut self) -> Result<String> {
+        if !self.token.starts_with('"') {
+            return Err(self.expected("a name in quotes"));
+        }
+        let token = self.advance()?;
+        let (mut text, mut characters) = (String::new(), token[1..token.len() - 1].chars());
+        while let Some(character) = characters.next() {
+            text.extend(if character == '\\' {
+                characters.next()
+            } else {
+                Some(character)
+            });
+        }
+        Ok(text)
+    }
+
+    fn eat(&mut self, token: &str) -> Result<bool> {
+        Ok(self.token == token && self.advance().map(|_| true)?)
+    }
+
+    fn expect(&mut self, token: &str) -> Result<()> {
+        match self.eat(token)? {
+            true => Ok(()),
+            false => Err(self.expected(&format!("`{token}`"))),
+        }
+    }
+
+    /// Moves on, and returns the token passed.
+    fn advance(&mut self) -> Result<&'a str> {
+        self.rest = self.rest[self.token.len()..]
+            .trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
+        while self.rest.starts_with("/*") {
+            // Comments nest.
+            let (bytes, mut end, mut depth) = (self.rest.as_bytes(), 2, 1);
+            while depth > 0 {
+                self.meter.tick(1)?;
+                (end, depth) = match bytes.get(end..end + 2) {
+                    Some(b"/*") => (end + 2, depth + 1),
+                    Some(b"*/") => (end + 2, depth - 1),
+                    Some(_) => (end + 1, depth),
+                    None => return Err(self.error("this comment is not closed")),
+                };
+            }
+            self.rest = self.rest[end..].trim_start();
+        }
+        let in_word = |c: char| c.is_ascii_alphanumeric() || "_-@".contains(c);
+        let length = match self.rest.chars().next() {
+            None => 0,
+            Some('"') => {
+                let mut escaped = true;
+                let end = self.rest.find(|c| {
+                    let closes = c == '"' && !escaped;
+                    escaped = c == '\\' && !escaped;
+                    closes
+                });
+                1 + end.ok_or_else(|| self.error("the closing quote is missing"))?
+            }
+            Some(c) if in_word(c) => {
+                let end = self.rest.find(|c| !in_word(c)).unwrap_or(self.rest.len());
+                end + usize::from(self.rest[end..].starts_with(':'))
+            }
+            Some(c) => c.len_utf8(),
+        };
+        self.meter.tick(4 + length)?;
+        Ok(std::mem::replace(&mut self.token, &self.rest[..length]))
+    }
+
+    fn expected(&self, what: &str) -> Error {
+        match self.token {
+            "" => self.error(format!("expected {what}, found the end of the file")),
+            token => self.error(format!("expected {what}, found `{token:.40}`")),
+        }
+    }
+
+    fn error(&self, cause: impl Into<String>) -> Error {
+        let source = Source {
+            name: &self.hoa.name,
+            text: self.text.as_bytes(),
+            start: 0,
+        };
+        source.error((self.text.len() - self.rest.len()) as Offset, cause)
+    }
+}

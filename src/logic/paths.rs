@@ -1,0 +1,187 @@
+//! The states from which an aim can be met for a path formula.
+//!
+//! The outer operators of a formula often need no automaton: a path can meet `a U φ` with some
+//! probability just if it can get through `a` to a state from which it can so meet φ.
+
+use super::ltl::{Acceptance, Automaton, Node, Path, UNBOUNDED};
+use super::solve::{Aim, Objective, Strategy, solve};
+use super::space::{Arena, Coalition, Paired, Product, StateSpace};
+use super::{TermId, Terms};
+use crate::base::{Buffer, Result};
+
+/// The states where the aim can be met for `hold U goal`, `hold W goal` or the negation.
+pub(super) fn until<A: Arena>(
+    arena: &A,
+    aim: Aim,
+    weak: bool,
+    [hold, goal]: [&A::Set; 2],
+    negated: bool,
+) -> Result<(A::Set, Strategy<A::Set>)> {
+    if negated {
+        let open = arena.complement(goal)?;
+        let lost = arena.difference(&open, hold)?;
+        return until(arena, aim, !weak, [&open, &lost], false);
+    }
+    let objective = Objective {
+        hold,
+        goal,
+        acceptance: &Acceptance::constant(weak, arena.meter())?,
+        colours: &[],
+    };
+    solve(arena, aim, &objective)
+}
+
+pub(super) struct PathSolver<'a, S: StateSpace> {
+    pub(super) space: &'a S,
+    pub(super) terms: &'a Terms,
+    pub(super) aim: Aim,
+    /// The atoms as the term lists them.
+    pub(super) listed: &'a [TermId],
+    /// The same ascending, with their states.
+    pub(super) atoms: Buffer<(TermId, S::Set)>,
+}
+
+/// A product, where the aim can be met in it, and how.
+pub(super) type Solved<A> = (A, <A as Arena>::Set, Strategy<<A as Arena>::Set>);
+
+impl<'a, S: StateSpace> PathSolver<'a, S> {
+    pub(super) fn states(&self, root: Path) -> Result<S::Set> {
+        let meter = self.space.meter();
+        let parts = (self.terms.paths).below(&[root], |path| self.is_direct(path), meter)?;
+        let mut sets = meter.buffer::<S::Set>();
+        for &path in parts.iter() {
+            let states = match self.terms.paths.get(path).operands() {
+                Some(operands) if self.is_direct(path) => {
+                    let of = |operand| &sets[parts.partition_point(|&other| other < operand)];
+                    self.directly(path, operands.map(of))?
+                }
+                _ => self.leaf(path)?,
+            };
+            sets.push(states)?;
+        }
+        Ok(sets[sets.len() - 1].clone())
+    }
+
+    /// Whether the states of a formula follow from those of its operands.
+    pub(super) fn is_direct(&self, path: Path) -> bool {
+        let plain = |path| self.terms.paths.classes(path).is_propositional();
+        let one_path_suffices = self.aim.coalition() == Coalition::Both;
+        match self.terms.paths.get(path) {
+            Node::Junction { or, left, right } => {
+                plain(left) || plain(right) || (or && one_path_suffices)
+            }
+            Node::Delay { meanwhile, .. } => plain(meanwhile),
+            Node::Until {
+                release,
+                left,
+                right,
+                ..
+            } => plain(left) && (plain(right) || (!release && one_path_suffices)),
+            _ => false,
+        }
+    }
+
+    fn directly(&self, path: Path, [left, right]: [&S::Set; 2]) -> Result<S::Set> {
+        let (space, coalition) = (self.space, self.aim.coalition());
+        let join = |or, a: &S::Set, b: &S::Set| match or {
+            true => space.union(a, b),
+            false => space.intersection(a, b),
+        };
+        match self.terms.paths.get(path) {
+            Node::Delay { or, steps, .. } => {
+                let mut states = right.clone();
+                for _ in 0..steps {
+                    let earlier = join(or, left, &space.predecessors(coalition, &states)?)?;
+                    if space.equal(&earlier, &states) {
+                        break;
+                    }
+                    states = earlier;
+                }
+                Ok(states)
+            }
+            Node::Until {
+                release: false,
+                steps,
+                ..
+            } => match steps {
+                UNBOUNDED => Ok(until(space, self.aim, false, [left, right], false)?.0),
+                _ => space.bounded_attractor(coalition, left, right, steps),
+            },
+            Node::Until { steps, .. } => {
+                let (hold, goal) = (space.complement(left)?, space.complement(right)?);
+                match steps {
+                    UNBOUNDED => Ok(until(space, self.aim, false, [&hold, &goal], true)?.0),
+                    _ => space.complement(&space.bounded_attractor(
+                        coalition.opponent(),
+                        &hold,
+                        &goal,
+                        steps,
+                    )?),
+                }
+            }
+            node => join(matches!(node, Node::Junction { or: true, .. }), left, right),
+        }
+    }
+
+    fn leaf(&self, path: Path) -> Result<S::Set> {
+        let space = self.space;
+        match self.terms.paths.get(path) {
+            Node::Constant(true) => space.everything(),
+            Node::Constant(false) => space.nothing(),
+            Node::Atom(term, negated) => {
+                let states = &self.atoms[self.atoms.partition_point(|atom| atom.0 < term)].1;
+                match negated {
+                    true => space.complement(states),
+                    false => Ok(states.clone()),
+                }
+            }
+            _ => {
+                let (product, won, _) = self.by_automaton(path, &space.everything()?)?;
+                product.entries(&won)
+            }
+        }
+    }
+
+    /// Solves the product with the formula's automaton, from these states.
+    pub(super) fn by_automaton(
+        &self,
+        path: Path,
+        from: &S::Set,
+    ) -> Result<Solved<impl Paired<S::Set> + use<'a, S>>> {
+        let (meter, paths) = (self.space.meter(), &self.terms.paths);
+        let mut atoms = meter.collect(self.atoms.iter().cloned())?;
+        let mut automaton = match paths.get(path) {
+            Node::Given(index, negated) => Automaton::given(
+                &self.terms.automata[index as usize],
+                self.listed,
+                negated,
+                meter,
+            )?,
+            _ => {
+                let parts = paths.below(&[path], |_| true, meter)?;
+                let mut used =
+                    meter.collect(parts.iter().filter_map(|&part| match paths.get(part) {
+                        Node::Atom(term, _) => Some(term),
+                        _ => None,
+                    }))?;
+                used.make_set();
+                atoms.retain(|atom| used.binary_search(&atom.0).is_ok());
+                Automaton::of_formula(paths.copy(meter)?, path, meter)?
+            }
+        };
+        let Product {
+            arena,
+            accepted,
+            open,
+            colours,
+        } = self.space.product(&mut automaton, &atoms, from)?;
+        let objective = Objective {
+            hold: &open,
+            goal: &accepted,
+            acceptance: &automaton.acceptance,
+            colours: &colours,
+        };
+        let (won, strategy) = solve(&arena, self.aim, &objective)?;
+        Ok((arena, won, strategy))
+    }
+}

@@ -1,0 +1,177 @@
+//! Games with an Emerson-Lei condition, by the algorithm of McNaughton and Zielonka.
+
+use super::{Objective, Rule, RuleId, Strategy};
+use crate::base::{Buffer, Error, Meter, Result};
+use crate::logic::ltl::{Acceptance, Condition};
+use crate::logic::space::{Arena, Coalition, Search};
+
+/// A set of colours. Each level of the recursion has fewer, which bounds its depth.
+type Colours = u64;
+
+/// The index of the player whose strategy is wanted. The opponent has the other.
+const PROPONENT: usize = 0;
+
+pub(super) fn solve<A: Arena>(
+    arena: &A,
+    proponent: Coalition,
+    objective: &Objective<A::Set>,
+    strategy: &mut Strategy<A::Set>,
+) -> Result<(A::Set, RuleId)> {
+    if objective.colours.len() > Colours::BITS as usize {
+        return Err(Error::TooLarge(format!(
+            "the automaton of a path formula in a game has more than {} acceptance sets",
+            Colours::BITS
+        )));
+    }
+    let open = arena.difference(objective.hold, objective.goal)?;
+    let lost = arena.complement(&arena.union(&open, objective.goal)?)?;
+    let mut game = Game {
+        arena,
+        players: [proponent, proponent.opponent()],
+        objective,
+        strategy,
+    };
+    game.solve(open, [objective.goal.clone(), lost])
+}
+
+struct Game<'a, A: Arena> {
+    arena: &'a A,
+    players: [Coalition; 2],
+    objective: &'a Objective<'a, A::Set>,
+    strategy: &'a mut Strategy<A::Set>,
+}
+
+impl<A: Arena> Game<'_, A> {
+    /// Where the proponent wins, if each state outside `open` is `won` by one player.
+    fn solve(&mut self, mut open: A::Set, mut won: [A::Set; 2]) -> Result<(A::Set, RuleId)> {
+        let (arena, meter) = (self.arena, self.arena.meter());
+        let colours = self.colours_in(&open)?;
+        // A play that shows all colours for ever is won by the favourite. The outsider must confine
+        // it to one of the subsets.
+        let often = |colour: u32| Some(colours >> colour & 1 == 1);
+        let accepted = self.objective.acceptance.values(often, meter)?.last() == Some(&Some(true));
+        let (favourite, outsider) = (usize::from(!accepted), usize::from(accepted));
+        let goal = self.objective.acceptance.negated_if(accepted, meter)?;
+        let subsets = largest_accepted(&goal, colours, meter)?;
+
+        let (mut cases, mut phases) = (meter.buffer(), meter.buffer());
+        'shrinking: loop {
+            let (attracted, approach) = self.attract(outsider, &open, &won[outsider])?;
+            open = arena.difference(&open, &attracted)?;
+            won[outsider] = attracted.clone();
+            cases.push((attracted, approach))?;
+            phases.clear();
+            for &subset in subsets.iter() {
+                let others = self.states_with(colours & !subset, &open)?;
+                let target = arena.union(&won[favourite], &others)?;
+                let (attracted, approach) = self.attract(favourite, &open, &target)?;
+                let rest = arena.difference(&open, &attracted)?;
+                let mut phase = meter.collect([(attracted.clone(), approach)])?;
+                if !arena.is_empty(&rest) {
+                    let mut exits = won.clone();
+                    exits[favourite] = attracted;
+                    let (proponents, rule) = self.solve(rest.clone(), exits)?;
+                    let upset = match outsider {
+                        PROPONENT => arena.intersection(&rest, &proponents)?,
+                        _ => arena.difference(&rest, &proponents)?,
+                    };
+                    if !arena.is_empty(&upset) {
+                        open = arena.difference(&open, &upset)?;
+                        won[outsider] = arena.union(&won[outsider], &upset)?;
+                        cases.push((upset, rule))?;
+                        continue 'shrinking;
+                    }
+                    phase.push((rest, rule))?;
+                }
+                phases.push(self.strategy.add(Rule::Cases(phase))?)?;
+            }
+            break;
+        }
+        if outsider == PROPONENT {
+            return Ok((
+                won[PROPONENT].clone(),
+                self.strategy.add(Rule::Cases(cases))?,
+            ));
+        }
+        let region = arena.union(&won[PROPONENT], &open)?;
+        let stay = (self.strategy).add(Rule::Stay(self.players[PROPONENT], region.clone()))?;
+        Ok((region, self.strategy.add(Rule::Rounds(phases, stay))?))
+    }
+
+    fn attract(&mut self, player: usize, hold: &A::Set, goal: &A::Set) -> Result<(A::Set, RuleId)> {
+        let coalition = self.players[player];
+        let attracted = self.arena.attractor(coalition, hold, goal)?;
+        let rule = match player {
+            PROPONENT => self.strategy.add(Rule::Approach(Search {
+                coalition,
+                hold: attracted.clone(),
+                goal: goal.clone(),
+                safe: None,
+            }))?,
+            _ => RuleId::DONE,
+        };
+        Ok((attracted, rule))
+    }
+
+    fn colours_in(&self, states: &A::Set) -> Result<Colours> {
+        let mut found = 0;
+        for (colour, holders) in self.objective.colours.iter().enumerate() {
+            let occurs = !self
+                .arena
+                .is_empty(&self.arena.intersection(holders, states)?);
+            found |= Colours::from(occurs) << colour;
+        }
+        Ok(found)
+    }
+
+    fn states_with(&self, colours: Colours, among: &A::Set) -> Result<A::Set> {
+        let mut found = self.arena.nothing()?;
+        for (colour, holders) in self.objective.colours.iter().enumerate() {
+            if colours >> colour & 1 == 1 {
+                found = self.arena.union(&found, holders)?;
+            }
+        }
+        self.arena.intersection(&found, among)
+    }
+}
+
+/// The largest subsets of `colours` that meet the condition: the children in its Zielonka tree.
+fn largest_accepted(
+    acceptance: &Acceptance,
+    colours: Colours,
+    meter: &Meter,
+) -> Result<Buffer<Colours>> {
+    // Per part, its disjunctive normal form: the colours that must come, and those that must not.
+    let mut forms = meter.buffer::<Buffer<(Colours, Colours)>>();
+    for &part in acceptance.parts.iter() {
+        let mut form = meter.buffer();
+        match part {
+            Condition::Constant(value) => form.extend(value.then_some((0, 0)))?,
+            Condition::Inf(colour) => form.push((1 << colour, 0))?,
+            Condition::Fin(colour) => form.push((0, 1 << colour & colours))?,
+            Condition::Or(a, b) => {
+                form.extend(forms[a as usize].iter().chain(&*forms[b as usize]).copied())?;
+            }
+            Condition::And(a, b) => {
+                for a in forms[a as usize].iter() {
+                    meter.tick(forms[b as usize].len())?;
+                    form.extend(forms[b as usize].iter().map(|b| (a.0 | b.0, a.1 | b.1)))?;
+                }
+            }
+        }
+        meter.tick(1 + form.len())?;
+        form.retain(|&(often, seldom)| often & (seldom | !colours) == 0);
+        form.make_set();
+        forms.push(form)?;
+    }
+    let whole = &forms[acceptance.root() as usize];
+    let mut largest = meter.buffer();
+    for &(_, seldom) in whole.iter() {
+        meter.tick(whole.len())?;
+        if !(whole.iter()).any(|other| other.1 != seldom && other.1 & !seldom == 0) {
+            largest.push(colours & !seldom)?;
+        }
+    }
+    largest.make_set();
+    Ok(largest)
+}

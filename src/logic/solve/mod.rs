@@ -1,0 +1,73 @@
+//! Where an objective can be met, and by which strategy. All of it is written against [`Arena`].
+
+mod chance;
+mod game;
+mod strategy;
+
+use super::ltl::Acceptance;
+use super::space::{Arena, Coalition};
+use super::{Quantifier, Resolver};
+use crate::base::Result;
+
+pub(crate) use strategy::{Memory, Play, Rule, RuleId, Strategy};
+
+/// Who looks for a strategy, and what it must achieve.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Aim {
+    /// One path.
+    Path,
+    /// A scheduler with probability above 0.
+    Positive { fair: bool },
+    /// A scheduler with probability 1.
+    Almost { fair: bool },
+    /// Player 1, whatever Player 2 does.
+    First,
+    /// Player 2, whatever Player 1 does.
+    Second,
+}
+
+impl Aim {
+    /// `None` if the quantifier speaks of every strategy. Its dual then has an aim.
+    pub(crate) fn of(quantifier: Quantifier, fair: bool) -> Option<Self> {
+        match (quantifier.some_strategy, quantifier.resolver) {
+            (true, Resolver::Some) => Some(Self::Path),
+            (true, Resolver::Positive) => Some(Self::Positive { fair }),
+            (true, Resolver::Almost) => Some(Self::Almost { fair }),
+            (true, Resolver::All) => Some(Self::First),
+            (false, Resolver::Some) => Some(Self::Second),
+            (false, _) => None,
+        }
+    }
+
+    /// Who must make each of finitely many steps go right.
+    pub(crate) fn coalition(self) -> Coalition {
+        match self {
+            Self::Path | Self::Positive { .. } => Coalition::Both,
+            Self::Almost { .. } | Self::First => Coalition::First,
+            Self::Second => Coalition::Second,
+        }
+    }
+}
+
+/// Stay in `hold` until `goal`, or for ever with colours that meet the condition.
+pub(crate) struct Objective<'a, Set> {
+    pub(crate) hold: &'a Set,
+    pub(crate) goal: &'a Set,
+    pub(crate) acceptance: &'a Acceptance,
+    pub(crate) colours: &'a [Set],
+}
+
+/// The states from which the aim can be met, and how.
+pub(crate) fn solve<A: Arena>(
+    arena: &A,
+    aim: Aim,
+    objective: &Objective<A::Set>,
+) -> Result<(A::Set, Strategy<A::Set>)> {
+    let mut strategy = Strategy::new(objective.goal.clone(), arena.meter())?;
+    let (won, rule) = match aim {
+        Aim::First | Aim::Second => game::solve(arena, aim.coalition(), objective, &mut strategy)?,
+        _ => chance::solve(arena, aim, objective, &mut strategy)?,
+    };
+    strategy.main = rule;
+    Ok((won, strategy))
+}

@@ -1,0 +1,259 @@
+//! Strategies as rules over sets of states, and the moves that they come to in single states.
+
+use crate::base::{Buffer, Error, ListInterner, Lists, Meter, Result, index32, typed_index};
+use crate::logic::space::{Arena, Coalition, Distances, Search};
+use crate::model::StateId;
+
+typed_index! {
+    /// A rule of one [`Strategy`].
+    pub(crate) RuleId
+}
+
+typed_index! {
+    /// What a strategy remembers. It starts with 0.
+    pub(crate) Memory
+}
+
+impl RuleId {
+    pub(crate) const DONE: Self = Self(0);
+}
+
+pub(crate) enum Rule<Set> {
+    /// The objective is met, whatever follows.
+    Done,
+    /// The rule of the first set that has the state.
+    Cases(Buffer<(Set, RuleId)>),
+    /// Get nearer to the goal. The rule ends there, and where the goal is out of reach.
+    Approach(Search<Set>),
+    /// Keep the opponent's search from succeeding for so many steps.
+    Avoid(Search<Set>, u32),
+    /// Keep the play in the set. `Nobody` takes every choice.
+    Stay(Coalition, Set),
+    /// Follow each rule until it ends, round and round. The last one applies where all have ended.
+    Rounds(Buffer<RuleId>, RuleId),
+}
+
+/// Follow the `main` rule until the play is in `goal`.
+pub(crate) struct Strategy<Set> {
+    goal: Set,
+    pub(crate) main: RuleId,
+    rules: Buffer<Rule<Set>>,
+}
+
+impl<Set: Clone> Strategy<Set> {
+    pub(crate) fn new(goal: Set, meter: &Meter) -> Result<Self> {
+        Ok(Self {
+            goal,
+            main: RuleId::DONE,
+            rules: meter.collect([Rule::Done])?,
+        })
+    }
+
+    pub(crate) fn add(&mut self, rule: Rule<Set>) -> Result<RuleId> {
+        self.rules.push(rule)?;
+        Ok(RuleId(index32(
+            self.rules.len() - 1,
+            "rules of a strategy",
+        )?))
+    }
+}
+
+/// What a strategy does in one state.
+pub(crate) struct Decision {
+    /// Each choice that it takes, with the successors on which it goes on; the best comes first.
+    pub(crate) moves: Buffer<(usize, Buffer<StateId>)>,
+    pub(crate) memory: Memory,
+    /// Whether it has got to where it stays.
+    pub(crate) stays: bool,
+}
+
+/// Applies a strategy.
+pub(crate) struct Play<'a, A: Arena> {
+    arena: &'a A,
+    strategy: &'a Strategy<A::Set>,
+    distances: Buffer<Option<Box<dyn Distances<A::Set> + 'a>>>,
+    /// Each memory lists the rules in force that have a counter above 0, and their counters.
+    memories: ListInterner<(RuleId, u32)>,
+    old: Buffer<(RuleId, u32)>,
+    new: Buffer<(RuleId, u32)>,
+    choices: Lists<StateId>,
+}
+
+impl<'a, A: Arena> Play<'a, A> {
+    pub(crate) fn new(arena: &'a A, strategy: &'a Strategy<A::Set>) -> Result<Self> {
+        let meter = arena.meter();
+        let mut memories = ListInterner::new(meter.account())?;
+        memories.intern(&[], meter)?;
+        Ok(Self {
+            arena,
+            strategy,
+            distances: meter.collect(strategy.rules.iter().map(|_| None))?,
+            memories,
+            old: meter.buffer(),
+            new: meter.buffer(),
+            choices: Lists::new(meter.account())?,
+        })
+    }
+
+    /// There are no moves once the objective is met.
+    pub(crate) fn decide(&mut self, state: StateId, memory: Memory) -> Result<Decision> {
+        let meter = self.arena.meter();
+        self.old = meter.copy(self.memories.get(memory.0))?;
+        self.new.clear();
+        self.choices.truncate(0);
+        self.arena.choices(state, &mut self.choices)?;
+        meter.tick(32 + self.choices.items.len())?;
+        let mut decision = Decision {
+            moves: meter.buffer(),
+            memory,
+            stays: false,
+        };
+        if !self.arena.contains(&self.strategy.goal, state)?
+            && !self.apply(self.strategy.main, state, &mut decision)?
+        {
+            return Err(Error::internal("a strategy has no move"));
+        }
+        decision.memory = Memory(self.memories.intern(&self.new, meter)?.0);
+        Ok(decision)
+    }
+
+    /// Returns false if the rule has ended. Rules nest no deeper than the solvers recurse.
+    fn apply(&mut self, id: RuleId, state: StateId, decision: &mut Decision) -> Result<bool> {
+        let (arena, rules) = (self.arena, &self.strategy.rules);
+        let counter = (self.old.iter().find(|entry| entry.0 == id)).map_or(0, |entry| entry.1);
+        match &rules[id.index()] {
+            Rule::Done => Ok(true),
+            Rule::Cases(cases) => {
+                for (states, rule) in cases.iter() {
+                    if arena.contains(states, state)? {
+                        return self.apply(*rule, state, decision);
+                    }
+                }
+                Ok(false)
+            }
+            Rule::Rounds(phases, otherwise) => {
+                for phase in (counter..phases.len() as u32).chain(0..counter) {
+                    if self.apply(phases[phase as usize], state, decision)? {
+                        self.new.extend((phase > 0).then_some((id, phase)))?;
+                        decision.stays = true;
+                        return Ok(true);
+                    }
+                }
+                self.apply(*otherwise, state, decision)
+            }
+            Rule::Stay(coalition, states) => {
+                decision.stays = true;
+                let rank = |next| {
+                    Ok(arena
+                        .contains(states, next)?
+                        .then_some(u32::from(next != state)))
+                };
+                choose(&self.choices, *coalition, rank, decision)
+            }
+            Rule::Approach(search) => {
+                let distances = distances(arena, &mut self.distances[id.index()], search)?;
+                let Some(nearer) = distances
+                    .of(state, u32::MAX)?
+                    .and_then(|d| d.checked_sub(1))
+                else {
+                    return Ok(false);
+                };
+                let rank = |next| distances.of(next, nearer);
+                match &search.safe {
+                    Some(safe) => choose_safely(arena, &self.choices, safe, rank, decision),
+                    None => choose(&self.choices, search.coalition, rank, decision),
+                }
+            }
+            Rule::Avoid(search, steps) => {
+                if counter == *steps || !arena.contains(&search.hold, state)? {
+                    return Ok(true);
+                }
+                self.new.push((id, counter + 1))?;
+                let distances = distances(arena, &mut self.distances[id.index()], search)?;
+                let rank = |next| {
+                    Ok(distances
+                        .of(next, steps - counter - 1)?
+                        .is_none()
+                        .then_some(0))
+                };
+                choose(&self.choices, search.coalition.opponent(), rank, decision)
+            }
+        }
+    }
+}
+
+fn distances<'a, 's, A: Arena>(
+    arena: &'a A,
+    slot: &'s mut Option<Box<dyn Distances<A::Set> + 'a>>,
+    search: &Search<A::Set>,
+) -> Result<&'s mut (dyn Distances<A::Set> + 'a)> {
+    Ok(match slot {
+        Some(known) => &mut **known,
+        None => &mut **slot.insert(Box::new(arena.distances(search.clone())?)),
+    })
+}
+
+/// The coalition's moves that lead only to states with a rank, and to low ones if it can.
+fn choose(
+    choices: &Lists<StateId>,
+    coalition: Coalition,
+    mut rank: impl FnMut(StateId) -> Result<Option<u32>>,
+    decision: &mut Decision,
+) -> Result<bool> {
+    let mut best = None;
+    for choice in 0..choices.len() {
+        let mut ranked = Buffer::new(decision.moves.account());
+        for &next in choices.get(choice) {
+            ranked.extend(rank(next)?.map(|rank| (rank, next)))?;
+        }
+        let needed = match coalition.picks_successor() {
+            true => 1,
+            false => choices.get(choice).len(),
+        };
+        if ranked.len() < needed {
+            debug_assert!(coalition.picks_choice(), "the opponent can escape");
+            continue;
+        }
+        ranked.sort_by_key(|entry| entry.0);
+        let cost = Some((ranked[needed - 1].0, needed));
+        if coalition.picks_choice() {
+            if best.is_some() && best <= cost {
+                continue;
+            }
+            best = cost;
+            decision.moves.clear();
+        }
+        let mut followed = Buffer::new(ranked.account());
+        followed.extend(ranked[..needed].iter().map(|entry| entry.1))?;
+        decision.moves.push((choice, followed))?;
+    }
+    Ok(!decision.moves.is_empty())
+}
+
+/// The first choice whose successors are all safe, and of which one has a rank.
+fn choose_safely<A: Arena>(
+    arena: &A,
+    choices: &Lists<StateId>,
+    safe: &A::Set,
+    mut rank: impl FnMut(StateId) -> Result<Option<u32>>,
+    decision: &mut Decision,
+) -> Result<bool> {
+    'choices: for choice in 0..choices.len() {
+        let mut best = None;
+        for (position, &next) in choices.get(choice).iter().enumerate() {
+            if !arena.contains(safe, next)? {
+                continue 'choices;
+            }
+            if best.is_none() && rank(next)?.is_some() {
+                best = Some(position);
+            }
+        }
+        if let Some(best) = best {
+            let mut followed = arena.meter().copy(choices.get(choice))?;
+            followed[..=best].rotate_right(1);
+            decision.moves.push((choice, followed))?;
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}

@@ -1,0 +1,295 @@
+//! The product with an automaton for any model: one set of the model's states per state of the
+//! automaton. While the automaton keeps its state, the model's own fixpoints do the work.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::{Arena, Coalition, Paired, Product};
+use crate::base::{Bits, Buffer, Lists, Meter, Result, RowInterner};
+use crate::logic::TermId;
+use crate::logic::ltl::{Automaton, Target};
+use crate::model::StateId;
+
+pub(super) struct Layered<'a, A: Arena> {
+    base: &'a A,
+    /// Per state of the automaton: each next state, and the model's states that lead to it.
+    edges: Buffer<Buffer<(u32, A::Set)>>,
+    /// Per state of the automaton, those with an edge to it.
+    sources: Lists<u32>,
+    /// The pairs that were handed out.
+    pairs: RefCell<RowInterner<u32>>,
+}
+
+type Layers<A> = Rc<Buffer<<A as Arena>::Set>>;
+
+pub(super) fn product<'a, A: Arena>(
+    base: &'a A,
+    automaton: &mut Automaton,
+    atoms: &[(TermId, A::Set)],
+    from: &A::Set,
+) -> Result<Product<Layered<'a, A>>> {
+    let (meter, nothing) = (base.meter(), base.nothing()?);
+    debug_assert!(!base.is_empty(from));
+    let letters = letters(base, automaton, atoms)?;
+    let (mut edges, mut accepted, mut open) = (meter.buffer(), meter.buffer(), meter.buffer());
+    let mut colours = meter.collect((0..automaton.colour_count).map(|_| meter.buffer()))?;
+    while edges.len() < automaton.state_count() {
+        let state = edges.len();
+        let mut own = meter.buffer::<(u32, A::Set)>();
+        accepted.push(nothing.clone())?;
+        open.push(nothing.clone())?;
+        (colours.iter_mut()).try_for_each(|layers| layers.push(nothing.clone()))?;
+        for (letter, states) in letters.iter() {
+            let add = |set: &mut A::Set| base.union(set, states).map(|more| *set = more);
+            match automaton.edge(state as u32, *letter)? {
+                (Target::Settled(false), _) => {}
+                (Target::Settled(true), _) => add(&mut accepted[state])?,
+                (Target::State(next), shown) => {
+                    add(&mut open[state])?;
+                    (shown.iter()).try_for_each(|&c| add(&mut colours[c as usize][state]))?;
+                    meter.tick(own.len())?;
+                    match own.iter_mut().find(|edge| edge.0 == next) {
+                        Some((_, set)) => add(set)?,
+                        None => own.push((next, states.clone()))?,
+                    }
+                }
+            }
+        }
+        edges.push(own)?;
+    }
+    let turned = || {
+        (edges.iter().zip(0..))
+            .flat_map(|(own, from)| own.iter().map(move |edge| (edge.0 as usize, from)))
+    };
+    Ok(Product {
+        arena: Layered {
+            base,
+            sources: Lists::grouped(edges.len(), turned, meter)?,
+            edges,
+            pairs: RefCell::new(RowInterner::new(2, meter.account())),
+        },
+        accepted: Rc::new(accepted),
+        open: Rc::new(open),
+        colours: meter.collect(colours.iter_mut().map(|layers| Rc::new(layers.take())))?,
+    })
+}
+
+/// The letters that occur, each with its states.
+fn letters<A: Arena>(
+    base: &A,
+    automaton: &mut Automaton,
+    atoms: &[(TermId, A::Set)],
+) -> Result<Buffer<(u32, A::Set)>> {
+    let meter = base.meter();
+    let mut found = meter.buffer();
+    let mut open = meter.collect([(0, meter.buffer(), base.everything()?)])?;
+    while let Some((decided, holding, states)) = open.pop() {
+        match atoms.get(decided) {
+            _ if base.is_empty(&states) => {}
+            None => found.push((automaton.letter(&holding)?, states))?,
+            Some((atom, holders)) => {
+                let mut more = meter.copy(&holding)?;
+                more.push(*atom)?;
+                open.push((decided + 1, more, base.intersection(&states, holders)?))?;
+                open.push((decided + 1, holding, base.difference(&states, holders)?))?;
+            }
+        }
+    }
+    Ok(found)
+}
+
+impl<A: Arena> Layered<'_, A> {
+    fn layers(&self, layer: impl Fn(usize) -> Result<A::Set>) -> Result<Layers<A>> {
+        let mut layers = self.meter().buffer();
+        for state in 0..self.edges.len() {
+            self.meter().tick(4)?;
+            layers.push(layer(state)?)?;
+        }
+        Ok(Rc::new(layers))
+    }
+
+    /// Per layer, the union over its edges of the states that `before` finds for the edge's target.
+    fn step(&self, before: impl Fn(usize) -> Result<A::Set>) -> Result<Layers<A>> {
+        let (base, before) = (self.base, self.layers(before)?);
+        self.layers(|state| {
+            (self.edges[state].iter()).try_fold(base.nothing()?, |found, (next, states)| {
+                base.union(&found, &base.intersection(states, &before[*next as usize])?)
+            })
+        })
+    }
+
+    /// A least or greatest fixpoint from `start`. `before` takes one step back from a layer's set,
+    /// and `within` solves a layer by itself, given the states that hold and the goal.
+    fn fixpoint(
+        &self,
+        [start, hold, goal]: [&Layers<A>; 3],
+        before: impl Fn(usize, &A::Set) -> Result<A::Set>,
+        within: impl Fn(usize, &A::Set, &A::Set) -> Result<A::Set>,
+    ) -> Result<Layers<A>> {
+        let (base, meter) = (self.base, self.meter());
+        let mut sets = meter.collect(start.iter().cloned())?;
+        let mut steps = meter.filled(sets.len(), None::<A::Set>)?;
+        // Later states of the automaton come first, since the search goes backwards.
+        let mut stale = meter.collect(0..sets.len())?;
+        let mut is_fresh = Bits::new(meter.account());
+        while let Some(state) = stale.pop() {
+            is_fresh.insert(state)?;
+            let (mut loops, mut exits) = (base.nothing()?, goal[state].clone());
+            for (next, states) in self.edges[state].iter() {
+                meter.tick(4)?;
+                let (next, states) = (*next as usize, base.intersection(states, &hold[state])?);
+                if next == state {
+                    loops = states;
+                } else if !base.is_empty(&states) && !base.is_empty(&sets[next]) {
+                    let step = match &steps[next] {
+                        Some(step) => step,
+                        None => steps[next].insert(before(next, &sets[next])?),
+                    };
+                    exits = base.union(&exits, &base.intersection(&states, step)?)?;
+                }
+            }
+            let solved = match base.is_empty(&loops) {
+                true => exits,
+                false => within(state, &loops, &exits)?,
+            };
+            if !base.equal(&solved, &sets[state]) {
+                (sets[state], steps[state]) = (solved, None);
+                for source in self
+                    .sources
+                    .get(state)
+                    .iter()
+                    .map(|&source| source as usize)
+                {
+                    if source != state && is_fresh.contains(source) {
+                        is_fresh.remove(source);
+                        stale.push(source)?;
+                    }
+                }
+            }
+        }
+        Ok(Rc::new(sets))
+    }
+
+    fn pair(&self, state: StateId, layer: u32) -> Result<StateId> {
+        let mut pairs = self.pairs.borrow_mut();
+        Ok(StateId(pairs.intern(&[state.0, layer], self.meter())?.0))
+    }
+}
+
+impl<A: Arena> Arena for Layered<'_, A> {
+    type Set = Layers<A>;
+
+    fn meter(&self) -> &Meter {
+        self.base.meter()
+    }
+
+    fn nothing(&self) -> Result<Self::Set> {
+        self.layers(|_| self.base.nothing())
+    }
+
+    fn everything(&self) -> Result<Self::Set> {
+        self.layers(|_| self.base.everything())
+    }
+
+    fn union(&self, a: &Self::Set, b: &Self::Set) -> Result<Self::Set> {
+        self.layers(|layer| self.base.union(&a[layer], &b[layer]))
+    }
+
+    fn intersection(&self, a: &Self::Set, b: &Self::Set) -> Result<Self::Set> {
+        self.layers(|layer| self.base.intersection(&a[layer], &b[layer]))
+    }
+
+    fn difference(&self, a: &Self::Set, b: &Self::Set) -> Result<Self::Set> {
+        self.layers(|layer| self.base.difference(&a[layer], &b[layer]))
+    }
+
+    fn is_empty(&self, set: &Self::Set) -> bool {
+        set.iter().all(|layer| self.base.is_empty(layer))
+    }
+
+    fn equal(&self, a: &Self::Set, b: &Self::Set) -> bool {
+        a.iter().zip(b.iter()).all(|(a, b)| self.base.equal(a, b))
+    }
+
+    fn predecessors(&self, coalition: Coalition, targets: &Self::Set) -> Result<Self::Set> {
+        self.step(|layer| self.base.predecessors(coalition, &targets[layer]))
+    }
+
+    fn safe_predecessors(&self, targets: &Self::Set, safe: &Self::Set) -> Result<Self::Set> {
+        self.step(|layer| self.base.safe_predecessors(&targets[layer], &safe[layer]))
+    }
+
+    fn attractor(&self, by: Coalition, hold: &Self::Set, goal: &Self::Set) -> Result<Self::Set> {
+        self.fixpoint(
+            [goal, hold, goal],
+            |_, targets| self.base.predecessors(by, targets),
+            |_, hold, goal| self.base.attractor(by, hold, goal),
+        )
+    }
+
+    fn invariant(&self, by: Coalition, hold: &Self::Set, goal: &Self::Set) -> Result<Self::Set> {
+        self.fixpoint(
+            [&self.union(hold, goal)?, hold, goal],
+            |_, targets| self.base.predecessors(by, targets),
+            |_, hold, goal| self.base.invariant(by, hold, goal),
+        )
+    }
+
+    fn reach_safely(
+        &self,
+        hold: &Self::Set,
+        goal: &Self::Set,
+        safe: &Self::Set,
+    ) -> Result<Self::Set> {
+        self.fixpoint(
+            [goal, hold, goal],
+            |layer, targets| self.base.safe_predecessors(targets, &safe[layer]),
+            |layer, hold, goal| self.base.reach_safely(hold, goal, &safe[layer]),
+        )
+    }
+
+    fn contains(&self, set: &Self::Set, pair: StateId) -> Result<bool> {
+        let (state, layer) = self.split(pair);
+        self.base.contains(&set[layer as usize], state)
+    }
+
+    fn pick(&self, set: &Self::Set) -> Result<Option<StateId>> {
+        for (layer, states) in (0..).zip(set.iter()) {
+            if let Some(state) = self.base.pick(states)? {
+                return self.pair(state, layer).map(Some);
+            }
+        }
+        Ok(None)
+    }
+
+    fn choices(&self, pair: StateId, out: &mut Lists<StateId>) -> Result<()> {
+        let (state, layer) = self.split(pair);
+        for (next, states) in self.edges[layer as usize].iter() {
+            if self.base.contains(states, state)? {
+                let first = out.items.len();
+                self.base.choices(state, out)?;
+                for successor in &mut out.items[first..] {
+                    *successor = self.pair(*successor, *next)?;
+                }
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<A: Arena> Paired<A::Set> for Layered<'_, A> {
+    fn entries(&self, set: &Self::Set) -> Result<A::Set> {
+        Ok(set[0].clone())
+    }
+
+    fn enter(&self, state: StateId) -> Result<StateId> {
+        self.pair(state, 0)
+    }
+
+    fn split(&self, pair: StateId) -> (StateId, u32) {
+        let pairs = self.pairs.borrow();
+        let row = pairs.get(pair.0);
+        (StateId(row[0]), row[1])
+    }
+}

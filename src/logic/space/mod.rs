@@ -1,0 +1,326 @@
+//! What an engine provides so that formulas can be evaluated on it: operations on sets of states.
+//!
+//! The fixpoints have plain definitions here, by iterating one step. An engine replaces those that
+//! it can do better. In every operation but [`StateSpace::step`], a deadlock has one choice, which
+//! leads to itself.
+
+mod layered;
+mod rings;
+
+use super::TermId;
+use super::ltl::Automaton;
+use crate::base::{Buffer, Count, Lists, Meter, Result};
+use crate::model::StateId;
+
+/// Who makes a step go the wanted way. Player 1 picks the choice, and Player 2 the successor.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Coalition {
+    /// Some successor of some choice.
+    Both,
+    /// All successors of some choice.
+    First,
+    /// Some successor of every choice.
+    Second,
+    /// All successors of every choice.
+    Nobody,
+}
+
+impl Coalition {
+    pub(crate) fn of(first: bool, second: bool) -> Self {
+        match (first, second) {
+            (true, true) => Self::Both,
+            (true, false) => Self::First,
+            (false, true) => Self::Second,
+            (false, false) => Self::Nobody,
+        }
+    }
+
+    pub(crate) fn picks_choice(self) -> bool {
+        matches!(self, Self::Both | Self::First)
+    }
+
+    pub(crate) fn picks_successor(self) -> bool {
+        matches!(self, Self::Both | Self::Second)
+    }
+
+    pub(crate) fn opponent(self) -> Self {
+        Self::of(!self.picks_choice(), !self.picks_successor())
+    }
+}
+
+/// A backward search from `goal` through `hold`.
+#[derive(Clone)]
+pub(crate) struct Search<Set> {
+    pub(crate) coalition: Coalition,
+    pub(crate) hold: Set,
+    pub(crate) goal: Set,
+    /// With [`Coalition::Both`]: only choices whose successors all lie in this set are taken.
+    pub(crate) safe: Option<Set>,
+}
+
+/// How many steps a [`Search`] needs to find a state.
+pub(crate) trait Distances<Set> {
+    /// `None` if it needs more than `limit`.
+    fn of(&mut self, state: StateId, limit: u32) -> Result<Option<u32>>;
+
+    /// A state of the set that is found first.
+    fn nearest(&mut self, among: &Set) -> Result<Option<StateId>>;
+}
+
+/// A Streett pair: a path that meets `request` infinitely often must do so with `response`.
+#[derive(Clone)]
+pub(crate) struct Pair<Set> {
+    pub(crate) request: Set,
+    pub(crate) response: Set,
+}
+
+/// A graph of states, choices and successors, seen through sets of states.
+///
+/// Witnesses also need single states. An engine without a numbering of its own may number them as
+/// [`pick`](Self::pick) and [`choices`](Self::choices) meet them.
+pub(crate) trait Arena: Sized {
+    /// A subset of [`everything`](Self::everything). Cloning is cheap.
+    type Set: Clone;
+
+    fn meter(&self) -> &Meter;
+    fn nothing(&self) -> Result<Self::Set>;
+    fn everything(&self) -> Result<Self::Set>;
+    fn union(&self, a: &Self::Set, b: &Self::Set) -> Result<Self::Set>;
+    fn intersection(&self, a: &Self::Set, b: &Self::Set) -> Result<Self::Set>;
+    fn difference(&self, a: &Self::Set, b: &Self::Set) -> Result<Self::Set>;
+    fn is_empty(&self, set: &Self::Set) -> bool;
+    fn equal(&self, a: &Self::Set, b: &Self::Set) -> bool;
+
+    /// The states from which the coalition gets into `targets` in one step.
+    fn predecessors(&self, coalition: Coalition, targets: &Self::Set) -> Result<Self::Set>;
+
+    /// The states with a choice that has a successor in `targets`, and all in `safe`.
+    fn safe_predecessors(&self, targets: &Self::Set, safe: &Self::Set) -> Result<Self::Set>;
+
+    fn contains(&self, set: &Self::Set, state: StateId) -> Result<bool>;
+
+    /// Any state of the set, the same in every run.
+    fn pick(&self, set: &Self::Set) -> Result<Option<StateId>>;
+
+    /// Appends the successors of each choice of a state, in a fixed order.
+    fn choices(&self, state: StateId, out: &mut Lists<StateId>) -> Result<()>;
+
+    fn complement(&self, set: &Self::Set) -> Result<Self::Set> {
+        self.difference(&self.everything()?, set)
+    }
+
+    /// The least set with `goal`, and each state of `hold` from which the coalition gets into it
+    /// in one step. With [`Coalition::Both`] that is constrained backward reachability.
+    fn attractor(
+        &self,
+        coalition: Coalition,
+        hold: &Self::Set,
+        goal: &Self::Set,
+    ) -> Result<Self::Set> {
+        self.bounded_attractor(coalition, hold, goal, u32::MAX)
+    }
+
+    /// The part of the [`attractor`](Self::attractor) that needs at most so many steps.
+    fn bounded_attractor(
+        &self,
+        coalition: Coalition,
+        hold: &Self::Set,
+        goal: &Self::Set,
+        steps: u32,
+    ) -> Result<Self::Set> {
+        grow(self, hold, goal, steps, |won| {
+            self.predecessors(coalition, won)
+        })
+    }
+
+    /// The largest set of which each state is in `goal`, or is in `hold` and lets the coalition
+    /// stay in the set for one step. With [`Coalition::First`] and no goal, that is the largest
+    /// part of `hold` in which each state has a choice that stays inside.
+    fn invariant(
+        &self,
+        coalition: Coalition,
+        hold: &Self::Set,
+        goal: &Self::Set,
+    ) -> Result<Self::Set> {
+        let open = self.complement(goal)?;
+        let lost = self.difference(&open, hold)?;
+        self.complement(&self.attractor(coalition.opponent(), &open, &lost)?)
+    }
+
+    /// Backward reachability of `goal` through `hold`, by choices whose successors are all `safe`.
+    fn reach_safely(
+        &self,
+        hold: &Self::Set,
+        goal: &Self::Set,
+        safe: &Self::Set,
+    ) -> Result<Self::Set> {
+        grow(self, hold, goal, u32::MAX, |won| {
+            self.safe_predecessors(won, safe)
+        })
+    }
+
+    /// The states from which some scheduler reaches `goal` through `hold` with probability 1.
+    fn almost_sure(&self, hold: &Self::Set, goal: &Self::Set) -> Result<Self::Set> {
+        let mut reaching = self.attractor(Coalition::Both, hold, goal)?;
+        loop {
+            let safe = self.invariant(Coalition::First, &reaching, goal)?;
+            if self.equal(&safe, goal) {
+                return Ok(safe);
+            }
+            reaching = self.reach_safely(&safe, goal, &safe)?;
+            if self.equal(&reaching, &safe) {
+                return Ok(safe);
+            }
+        }
+    }
+
+    /// A part of `within` in which the coalition can stay, and get from each request to its
+    /// response while it does. It includes every such part that is strongly connected: the cycles
+    /// for `Both`, the end components for `First`, and the bottom components for `Nobody`.
+    fn recurrent(
+        &self,
+        coalition: Coalition,
+        within: &Self::Set,
+        pairs: &[Pair<Self::Set>],
+    ) -> Result<Self::Set> {
+        let mut kept = within.clone();
+        loop {
+            let closed = self.invariant(coalition, &kept, &self.nothing()?)?;
+            kept = closed.clone();
+            for Pair { request, response } in pairs {
+                let goal = self.intersection(response, &kept)?;
+                let served = match coalition {
+                    Coalition::First => self.reach_safely(&kept, &goal, &kept)?,
+                    _ => self.attractor(Coalition::Both, &kept, &goal)?,
+                };
+                kept = self.difference(&kept, &self.difference(request, &served)?)?;
+            }
+            if self.equal(&kept, &closed) {
+                return Ok(kept);
+            }
+        }
+    }
+
+    /// For witnesses. By default the search goes step by step, as far as it is asked.
+    fn distances(&self, search: Search<Self::Set>) -> Result<impl Distances<Self::Set>> {
+        rings::Rings::new(self, search)
+    }
+}
+
+/// Adds to `goal` the states of `hold` that `before` finds, at most `steps` times.
+fn grow<A: Arena>(
+    arena: &A,
+    hold: &A::Set,
+    goal: &A::Set,
+    steps: u32,
+    before: impl Fn(&A::Set) -> Result<A::Set>,
+) -> Result<A::Set> {
+    let mut won = goal.clone();
+    for _ in 0..steps {
+        let more = arena.union(&won, &arena.intersection(hold, &before(&won)?)?)?;
+        if arena.equal(&more, &won) {
+            break;
+        }
+        won = more;
+    }
+    Ok(won)
+}
+
+/// The ways to go on that the step operator may take.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Ways<'a> {
+    /// The choices with these actions. The unnamed one is `""`; one that the model lacks is ignored.
+    pub(crate) actions: &'a [&'a str],
+    /// Every choice.
+    pub(crate) any: bool,
+    /// Standing still, in any state.
+    pub(crate) stay: bool,
+    /// Whether a deadlock has an unnamed choice to itself.
+    pub(crate) loops: bool,
+}
+
+/// A model, as formulas see it. Their names have been checked against it.
+pub(crate) trait StateSpace: Arena {
+    fn initial(&self) -> Result<Self::Set>;
+
+    /// The states without a choice.
+    fn deadlocks(&self) -> Result<Self::Set>;
+
+    /// The states of a proposition, if it is declared.
+    fn proposition(&self, name: &str) -> Result<Option<Self::Set>>;
+
+    /// The states with a way to go on whose successors all lie in `all`, and for each of `some`
+    /// include one in that.
+    fn step(&self, ways: Ways, all: Option<&Self::Set>, some: &[Self::Set]) -> Result<Self::Set>;
+
+    fn count(&self, set: &Self::Set) -> Result<Count>;
+
+    /// The part of a set that PRISM numbers first: the least valuation, with the variables in the
+    /// order of their declarations.
+    fn first(&self, set: &Self::Set) -> Result<Self::Set>;
+
+    /// The set of one state.
+    fn singleton(&self, state: StateId) -> Result<Self::Set>;
+
+    /// Some states of a set: all, unless there are more than `most`.
+    fn members(&self, set: &Self::Set, most: usize) -> Result<Buffer<StateId>> {
+        let (mut found, mut rest) = (self.meter().buffer(), set.clone());
+        while found.len() < most
+            && let Some(state) = self.pick(&rest)?
+        {
+            found.push(state)?;
+            rest = self.difference(&rest, &self.singleton(state)?)?;
+        }
+        Ok(found)
+    }
+
+    /// A state's valuation as `x=1, b=true`, or another name.
+    fn state_name(&self, state: StateId) -> Result<Option<String>>;
+
+    /// The action of the choice at a position of [`Arena::choices`]; `None` for a deadlock's loop.
+    fn action_name(&self, state: StateId, choice: usize) -> Result<Option<String>>;
+
+    /// Whether single states have their numbers in an explicit model.
+    fn numbers_states(&self) -> bool {
+        false
+    }
+
+    fn reachable(&self) -> Result<Self::Set> {
+        self.everything()
+    }
+
+    /// The product with an automaton, at least as far as it is reached from the states of `from`.
+    /// `atoms` ascend, and have the states where they hold.
+    fn product<'a>(
+        &'a self,
+        automaton: &mut Automaton,
+        atoms: &[(TermId, Self::Set)],
+        from: &Self::Set,
+    ) -> Result<Product<impl Paired<Self::Set> + use<'a, Self>>> {
+        layered::product(self, automaton, atoms, from)
+    }
+}
+
+/// An arena whose states pair one of a model with one of an automaton that has yet to read it.
+/// A pair has the choices of its model state, unless reading that settles the word.
+pub(crate) trait Paired<Base>: Arena {
+    /// The model's states that are in the set when paired with the initial state.
+    fn entries(&self, set: &Self::Set) -> Result<Base>;
+
+    /// The pair of a model's state and the initial state.
+    fn enter(&self, state: StateId) -> Result<StateId>;
+
+    /// The model's state and the automaton's.
+    fn split(&self, pair: StateId) -> (StateId, u32);
+}
+
+/// A product, and what the automaton does in its states.
+pub(crate) struct Product<A: Arena> {
+    pub(crate) arena: A,
+    /// Where it accepts whatever follows.
+    pub(crate) accepted: A::Set,
+    /// Where it has neither accepted nor rejected yet.
+    pub(crate) open: A::Set,
+    /// Per colour, where it takes an edge that has it.
+    pub(crate) colours: Buffer<A::Set>,
+}

@@ -1,0 +1,76 @@
+//! Distances for any arena: a breadth-first search that keeps the set of each round.
+
+use super::{Arena, Distances, Search};
+use crate::base::{Buffer, Result};
+use crate::model::StateId;
+
+pub(super) struct Rings<'a, A: Arena> {
+    arena: &'a A,
+    search: Search<A::Set>,
+    /// Per distance, the states that have at most that.
+    rings: Buffer<A::Set>,
+    exhausted: bool,
+}
+
+impl<'a, A: Arena> Rings<'a, A> {
+    pub(super) fn new(arena: &'a A, search: Search<A::Set>) -> Result<Self> {
+        Ok(Self {
+            arena,
+            rings: arena.meter().collect([search.goal.clone()])?,
+            search,
+            exhausted: false,
+        })
+    }
+
+    /// The first ring up to `limit` that `fits`. All later ones fit too.
+    fn first(&mut self, limit: u32, fits: impl Fn(&A::Set) -> Result<bool>) -> Result<Option<u32>> {
+        let (mut low, mut high) = (0, (self.rings.len() - 1).min(limit as usize));
+        while !fits(&self.rings[high])? {
+            if high == limit as usize || !self.grow()? {
+                return Ok(None);
+            }
+            (low, high) = (high + 1, high + 1);
+        }
+        while low < high {
+            let middle = low.midpoint(high);
+            match fits(&self.rings[middle])? {
+                true => high = middle,
+                false => low = middle + 1,
+            }
+        }
+        Ok(Some(high as u32))
+    }
+
+    fn grow(&mut self) -> Result<bool> {
+        if self.exhausted {
+            return Ok(false);
+        }
+        let (arena, last) = (self.arena, &self.rings[self.rings.len() - 1]);
+        let before = match &self.search.safe {
+            Some(safe) => arena.safe_predecessors(last, safe)?,
+            None => arena.predecessors(self.search.coalition, last)?,
+        };
+        let next = arena.union(last, &arena.intersection(&self.search.hold, &before)?)?;
+        self.exhausted = arena.equal(&next, last);
+        if !self.exhausted {
+            self.rings.push(next)?;
+        }
+        Ok(!self.exhausted)
+    }
+}
+
+impl<A: Arena> Distances<A::Set> for Rings<'_, A> {
+    fn of(&mut self, state: StateId, limit: u32) -> Result<Option<u32>> {
+        let arena = self.arena;
+        self.first(limit, |ring| arena.contains(ring, state))
+    }
+
+    fn nearest(&mut self, among: &A::Set) -> Result<Option<StateId>> {
+        let arena = self.arena;
+        let meets = |ring: &A::Set| Ok(!arena.is_empty(&arena.intersection(ring, among)?));
+        match self.first(u32::MAX, meets)? {
+            Some(ring) => arena.pick(&arena.intersection(&self.rings[ring as usize], among)?),
+            None => Ok(None),
+        }
+    }
+}
