@@ -1,100 +1,75 @@
 //! The may/must abstraction of a level by its partition.
 
-use super::images::Images;
-use super::level::{Classes, Level};
-use crate::base::{Buffer, Lists, Meter, Result};
-use crate::model::{ActionId, StateId};
-use crate::solver::{Choices, Game, Labelling, MayMust, Menus};
+use super::abstract_choices::AbstractChoices;
+use super::concrete::Concrete;
+use super::partition::{Classes, Partition};
+use crate::base::{Buffer, Result};
+use crate::model::{ActionId, StateId, may_and_must};
+use crate::solver::{Choices, Game, Labelling, MayMust, ReadySets};
 
 /// Equal partitions of equal behaviour give equal results, whatever the order of the states.
-pub(super) fn abstract_level(level: &Level, images: &Images, game: &Game<'_>) -> Result<MayMust> {
-    let (meter, blocks) = (game.meter, level.sizes.len());
+pub(super) fn abstraction(
+    concrete: &Concrete,
+    partition: &Partition,
+    images: &AbstractChoices,
+    game: &Game<'_>,
+) -> Result<MayMust> {
+    let (meter, blocks) = (game.meter, partition.sizes.len());
     let of_block = images.by_block(blocks, meter)?;
-    let outcomes = |image| images.outcomes(image);
-    let mut abstraction = Choices::new(meter.account())?;
-    let (mut mentions, mut may) = (meter.buffer(), meter.buffer());
+    let mut choices = Choices::new(meter.account())?;
     for block in 0..blocks {
-        for images in of_block.get(block).chunk_by(|a, b| a.action == b.action) {
-            let action = images[0].action;
-            meter.tick(images.len())?;
-            let exact = match &level.classes {
+        for class in of_block.get(block).chunk_by(|a, b| a.action == b.action) {
+            meter.tick(class.len())?;
+            let (action, mut sets) = (class[0].action, class.iter().map(|c| images.outcomes(c)));
+            let is_exact = match &partition.classes {
+                _ if class.len() == 1 => true,
                 Classes::Merged => false,
                 Classes::Exact => true,
-                Classes::ExactFor(bits) => {
-                    bits.contains(block * game.action_count() + action.index())
-                }
+                Classes::ExactFor(exact) => exact.find(&[block as u32, action.0]).is_some(),
             };
-            if exact || images.len() == 1 {
-                for (may, must) in images.iter().map(outcomes) {
-                    abstraction.push(action, may, must)?;
-                }
+            if is_exact {
+                sets.try_for_each(|(may, must)| choices.push(action, may, must))?;
                 continue;
             }
-            // A block is in the must set if every image mentions it as sure.
-            mentions.clear();
-            for (may, must) in images.iter().map(outcomes) {
-                mentions.extend(
-                    may.iter()
-                        .enumerate()
-                        .map(|(i, &target)| (target, i < must)),
-                )?;
+            let (mut may, mut must) = may_and_must(sets, meter)?;
+            if let Classes::Merged = partition.classes {
+                may.sort_unstable();
+                must = may.len();
             }
-            mentions.sort_unstable();
-            let runs = || mentions.chunk_by(|a, b| a.0 == b.0);
-            let is_sure = |run: &&[(StateId, bool)]| {
-                matches!(level.classes, Classes::Merged) || run.len() == images.len() && run[0].1
-            };
-            may.clear();
-            may.extend(runs().filter(is_sure).map(|run| run[0].0))?;
-            let must = may.len();
-            may.extend(runs().filter(|run| !is_sure(run)).map(|run| run[0].0))?;
-            abstraction.push(action, &may, must)?;
+            choices.push(action, &may, must)?;
         }
-        abstraction.graph.close_state()?;
+        choices.graph.close_state()?;
     }
+    let block = |state: &StateId| StateId(partition.block(*state));
     let mut labelling = Labelling(meter.buffer());
-    for (&label, &block) in level.stage.labelling.0.iter().zip(level.block_of.iter()) {
+    for (&label, state) in concrete.labelling.0.iter().zip(concrete.graph.states()) {
         meter.tick(1)?;
-        labelling.set(StateId(block), label)?;
+        labelling.set(block(&state), label)?;
     }
-    let mut initial = meter.collect(
-        level
-            .stage
-            .initial
-            .iter()
-            .map(|&state| StateId(level.block(state))),
-    )?;
+    let mut initial = meter.collect(concrete.initial.iter().map(block))?;
     initial.make_set();
-    let mut menus = Menus::new(meter.account())?;
-    if game.idle_key().is_some() {
-        intersect_menus(level, &level.members(game)?, &mut menus, meter)?;
-    }
-    Ok(abstraction.finish(initial, labelling, menus))
+    Ok(choices.finish(initial, labelling, ready_sets(concrete, partition, game)?))
 }
 
 /// A block surely offers what all its members that can be blocked offer.
-fn intersect_menus(
-    level: &Level,
-    members: &Lists<StateId>,
-    of_blocks: &mut Menus,
-    meter: &Meter,
-) -> Result<()> {
-    let menus = &level.stage.menus;
+fn ready_sets(concrete: &Concrete, partition: &Partition, game: &Game<'_>) -> Result<ReadySets> {
+    let (meter, mut of_blocks) = (game.meter, ReadySets::new(game.meter.account())?);
+    if game.idle_key().is_none() {
+        return Ok(of_blocks);
+    }
+    let members = partition.members(meter)?;
     let mut common: Buffer<ActionId> = meter.buffer();
-    for block in 0..members.len() {
-        let mut own = members
-            .get(block)
-            .iter()
-            .filter_map(|&state| menus.of(state));
-        meter.tick(members.get(block).len())?;
+    for members in (0..members.len()).map(|block| members.get(block)) {
+        meter.tick(members.len())?;
+        let mut own = members.iter().filter_map(|&s| concrete.ready_sets.of(s));
         let first = own.next();
         common.clear();
         common.extend_from_slice(first.unwrap_or_default())?;
-        for menu in own {
+        for ready in own {
             meter.tick(1 + common.len())?;
-            common.retain(|action| menu.binary_search(action).is_ok());
+            common.retain(|action| ready.binary_search(action).is_ok());
         }
         of_blocks.push(first.map(|_| &*common))?;
     }
-    Ok(())
+    Ok(of_blocks)
 }

@@ -1,21 +1,22 @@
 //! The loop: check, concretize, refine.
 
-use super::backward::backward;
-use super::claim::Claim;
-use super::concretize::Concretization;
-use super::demands::Demands;
-use super::descend::{Origin, descend};
-use super::layout::Layout;
-use super::level::{Group, Level, reabstract};
-use super::stage::{Exploration, Stage};
-use super::{refine, witness};
+use std::rc::Rc;
+
+use super::conc::{Conc, Domain};
+use super::concrete::{Concrete, Exploration};
+use super::concretize::concretize;
+use super::counterexample::{AbstractCex, Origin};
+use super::feasibility::Feasibility;
+use super::layout::{Group, Layout};
+use super::level::Level;
+use super::reached::Reached;
+use super::{evidence, refine};
 use crate::base::{Buffer, Error, Result};
 use crate::engine::Counts;
-use crate::evidence::{Evidence, Strategy};
+use crate::evidence::{Counterexample, Evidence, Strategy};
 use crate::question::Abstraction;
 use crate::solver::{
-    Composition, Game, Moves, OnTheFly, Search, Spec, SpecClasses, find_attacks, reduce_spec,
-    unfold,
+    Composition, Game, OnTheFly, Search, Spec, SpecClasses, find_attacks, reduce_spec, unfold,
 };
 
 /// A nondeterministic specification with more states than this is reduced first, since every
@@ -36,17 +37,17 @@ pub(super) struct Chain<'a> {
     /// The components that are not abstracted.
     top: Buffer<u32>,
     /// The lowest first; at least one.
-    groups: Buffer<Group>,
+    groups: Buffer<Rc<Group>>,
     /// Per group, once the first iteration has come to it.
     levels: Buffer<Level>,
     /// How many levels, from the lowest, are up to date.
     current: usize,
     /// The counterexample at hand: what it asks of each level that it has reached, from the top.
-    claims: Buffer<Claim>,
+    counterexamples: Buffer<AbstractCex>,
     /// What the top components do in it.
-    top_moves: Option<Moves>,
+    on_top: Option<Counterexample>,
     /// For each level that it has passed, from the top, where the nodes come from.
-    trail: Buffer<Buffer<Origin>>,
+    origins: Buffer<Buffer<Origin>>,
     /// Its shape, once it has passed the lowest level.
     real: Option<Strategy>,
     /// The most nodes of a counterexample at the top, and how often that has grown.
@@ -76,9 +77,9 @@ impl<'a> Chain<'a> {
             top: layout.top,
             levels: game.meter.buffer(),
             current: 0,
-            claims: game.meter.buffer(),
-            top_moves: None,
-            trail: game.meter.buffer(),
+            counterexamples: game.meter.buffer(),
+            on_top: None,
+            origins: game.meter.buffer(),
             real: None,
             growth: (0, 0),
             iterations: 1,
@@ -106,13 +107,13 @@ impl<'a> Chain<'a> {
 
     /// Does the next thing at the top or at one level.
     fn step(&mut self, until: u64) -> Result<Option<bool>> {
-        let index = self.groups.len() - self.claims.len();
+        let index = self.groups.len() - self.counterexamples.len();
         if self.current < index {
             if self.compose(self.current, until)? {
-                reabstract(&mut self.levels, self.current, &self.game)?;
+                self.update_abstraction(self.current)?;
                 self.current += 1;
             }
-        } else if self.claims.is_empty() {
+        } else if self.counterexamples.is_empty() {
             return Ok(self.check_top(until)?.then_some(true));
         } else if self.compose(index, until)? {
             self.follow(index)?;
@@ -120,7 +121,16 @@ impl<'a> Chain<'a> {
         Ok(self.real.is_some().then_some(false))
     }
 
-    /// Works on the stage of a level, and returns whether it is up to date. The abstraction below
+    /// Returns whether the abstraction has changed. Only then is the level above composed anew.
+    fn update_abstraction(&mut self, index: usize) -> Result<bool> {
+        let changed = self.levels[index].update_abstraction(&self.game)?;
+        if let Some(above) = self.levels.get_mut(index + 1) {
+            above.is_composed &= !changed;
+        }
+        Ok(changed)
+    }
+
+    /// Works on the concrete model of a level, and returns whether it is up to date. The abstraction below
     /// it must be so.
     fn compose(&mut self, index: usize, until: u64) -> Result<bool> {
         if self
@@ -131,8 +141,8 @@ impl<'a> Chain<'a> {
             return Ok(true);
         }
         let (game, group) = (&self.game, &self.groups[index]);
-        let stage = match (&*group.components, self.levels[..index].last()) {
-            (&[only], None) => Stage::lone(only as usize, &group.shared, game)?,
+        let concrete = match (&*group.components, self.levels[..index].last()) {
+            (&[only], None) => Concrete::lone(only as usize, &group.shared, game)?,
             (components, lower) => {
                 let start = || Exploration::new(components, lower.map(Level::operand), game);
                 let mut exploration = self.exploration.take().map_or_else(start, Ok)?;
@@ -144,16 +154,16 @@ impl<'a> Chain<'a> {
             }
         };
         match self.levels.get_mut(..=index) {
-            Some([.., lower, level]) => level.replace_stage(stage, lower, game)?,
+            Some([.., lower, level]) => level.replace(concrete, lower, game)?,
             _ => self
                 .levels
-                .push(Level::new(group, stage, self.abstraction, game)?)?,
+                .push(Level::new(group.clone(), concrete, self.abstraction, game)?)?,
         }
         Ok(true)
     }
 
     /// Works on the abstract check, and returns whether it is known to hold. Once it fails, there
-    /// is a claim for the highest level.
+    /// is a counterexample for the highest level.
     fn check_top(&mut self, until: u64) -> Result<bool> {
         let (game, level) = (&self.game, &self.levels[self.levels.len() - 1]);
         let (system, search) = match &mut self.search {
@@ -170,86 +180,87 @@ impl<'a> Chain<'a> {
             Some(false) => {}
             verdict => return Ok(verdict.is_some()),
         }
-        let attacks = find_attacks(system, &self.spec, game, |state, spec| {
-            search.rank(state, spec)
-        })?;
-        let moves = attacks.moves(system, game.meter)?;
-        let claim = Claim::from_top(attacks.strategy, &self.top, &moves, level, game)?;
-        if claim.strategy.len() > self.growth.0 {
-            self.growth = (claim.strategy.len(), self.growth.1 + 1);
+        let rank = |state, spec| search.rank(state, spec);
+        let mut moves = find_attacks(system, &self.spec, game, rank)?;
+        let cex = AbstractCex::from_top(&mut moves, &self.top, level, game)?;
+        if cex.strategy.len() > self.growth.0 {
+            self.growth = (cex.strategy.len(), self.growth.1 + 1);
         }
         self.pairs += search.pair_count() as u64;
-        (self.search, self.top_moves) = (None, Some(moves));
-        self.claims.push(claim)?;
+        (self.search, self.on_top) = (None, Some(moves));
+        self.counterexamples.push(cex)?;
         Ok(false)
     }
 
-    /// Takes the last claim down through its level, or drops it so that the level above has to
-    /// find another. Levels further up are left alone until a claim comes back to them.
+    /// Takes the last counterexample down through its level, or refines that level so that the one
+    /// above has to find another. Levels further up are left alone until one comes back to them.
     fn follow(&mut self, index: usize) -> Result<()> {
-        let game = &self.game;
-        let (level, claim) = (&self.levels[index], &self.claims[self.claims.len() - 1]);
-        let demands = Demands::new(claim, level, &self.spec, game)?;
-        let conc = Concretization::new(&demands)?;
+        let (game, level) = (&self.game, &self.levels[index]);
+        let cex = &self.counterexamples[self.counterexamples.len() - 1];
+        let test = Feasibility::new(cex, level, &self.spec, game)?;
+        let reached = Reached::new(&test)?;
+        let conc = Conc::new(&test, Domain::Reached(&reached))?;
         if let Some(start) = conc.start() {
-            let (strategy, origins) = descend(&conc, start)?;
-            drop(conc);
-            drop(demands);
+            let (strategy, origins) = concretize(&conc, &reached, start)?;
             if index == 0 {
                 self.real = Some(strategy);
             } else {
-                self.claims
-                    .push(claim.passed_through(level, strategy, &origins, game)?)?;
+                let next = cex.passed_through(level, strategy, &origins, game)?;
+                drop(conc);
+                drop(test);
+                self.counterexamples.push(next)?;
             }
-            return self.trail.push(origins);
+            return self.origins.push(origins);
         }
-        let is_large = |&component: &u32| {
-            game.factor(component as usize).graph.state_count() > LARGE_COMPONENT
-        };
-        let mut backward = (index == 0 || level.components.iter().any(is_large))
-            .then(|| backward(&demands))
-            .transpose()?;
-        // In a longer chain, needless blocks would multiply from level to level.
-        let is_alone = self.groups.len() == 1;
-        if let Some(splits) = backward
-            .as_mut()
-            .filter(|_| is_alone && self.growth.1 > PATIENCE)
-        {
-            refine::add_layers(&conc, splits)?;
-        }
-        let forward = refine::forward(&conc)?;
+        let dead_ends = refine::dead_ends(&conc, &reached)?;
+        let forward = refine::forward(&conc, &reached, &dead_ends)?;
         drop(conc);
-        drop(demands);
-        // Refinement below may already have taken from the abstraction what the claim used.
-        let is_stale = reabstract(&mut self.levels, index, game)?;
+        // In a longer chain, needless blocks would multiply from level to level.
+        let (is_alone, mut backward) = (self.groups.len() == 1, None);
+        let size = |&component: &u32| game.factor(component as usize).graph.state_count();
+        if index == 0 || (level.group.components.iter()).any(|c| size(c) > LARGE_COMPONENT) {
+            let members = level.partition.members(game.meter)?;
+            let splits = backward.insert(refine::backward(&test, &members)?);
+            for &node in dead_ends
+                .iter()
+                .filter(|_| is_alone && self.growth.1 > PATIENCE)
+            {
+                refine::add_layers(&test, node, &members, splits)?;
+            }
+        }
+        drop(test);
         self.current = index;
-        self.claims.pop();
-        self.trail.pop();
-        if !is_stale {
-            let level = &mut self.levels[index];
-            let mut changed = backward.map_or(Ok(false), |splits| splits.apply(level, game))?;
-            if !changed || index > 0 {
-                changed |= forward.apply(level, game)?;
-            }
-            if is_alone && level.saves_little() {
-                level.stabilize(game)?;
-            }
-            self.iterations += 1;
-            changed
-                .then_some(())
-                .ok_or_else(|| Error::internal("refinement made no progress"))?;
+        self.counterexamples.pop();
+        self.origins.pop();
+        // Refinement below may already have taken from the abstraction what the attack used.
+        if self.update_abstraction(index)? {
+            return Ok(());
+        }
+        let (level, meter) = (&mut self.levels[index], self.game.meter);
+        if let Some(splits) = backward {
+            level.is_outdated = level.partition.split(&splits, meter)?;
+        }
+        if !level.is_outdated || index > 0 {
+            level.is_outdated |= level.partition.split(&forward, meter)?;
+        }
+        if !level.is_outdated {
+            return Err(Error::internal("refinement made no progress"));
+        }
+        self.iterations += 1;
+        if is_alone {
+            level.give_up_if_fine(&self.game)?;
         }
         Ok(())
     }
 
     pub(super) fn evidence(&mut self) -> Result<Evidence> {
         let (game, classes) = (&self.game, self.spec_classes.as_ref());
-        if let Some((strategy, moves)) = self.real.take().zip(self.top_moves.as_ref()) {
-            let found = witness::counterexample(
+        if let Some((strategy, moves)) = self.real.take().zip(self.on_top.as_ref()) {
+            let found = evidence::counterexample(
                 strategy,
                 (&self.top, moves),
-                self.levels.take(),
-                &self.trail,
+                &mut self.levels,
+                &self.origins,
                 game,
             )?;
             return Ok(Evidence::Counterexample(match classes {
@@ -259,7 +270,7 @@ impl<'a> Chain<'a> {
         }
         let (system, search) =
             (self.search.as_ref()).ok_or_else(|| Error::internal("the chain has no verdict"))?;
-        let mut proof = witness::proof(
+        let mut proof = evidence::proof(
             &self.top,
             &self.levels,
             search.relation(system, classes, game)?,
@@ -272,12 +283,9 @@ impl<'a> Chain<'a> {
     }
 
     pub(super) fn counts(&self) -> Counts {
+        let blocks = self.levels.iter().map(|l| l.partition.block_count());
         Counts {
-            blocks: self
-                .levels
-                .iter()
-                .map(|level| level.block_count() as u64)
-                .sum(),
+            blocks: blocks.sum::<usize>() as u64,
             iterations: self.iterations,
             pairs: self.pairs
                 + self

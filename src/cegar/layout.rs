@@ -1,10 +1,21 @@
 //! Which component goes where in the chain.
 
-use super::level::Group;
+use std::rc::Rc;
+
 use super::order::Sharing;
 use crate::base::{Bits, Buffer, Lists, Result};
+use crate::model::ActionId;
 use crate::question::Options;
 use crate::solver::Game;
+
+/// The components of a level, and their actions.
+pub(super) struct Group {
+    pub(super) components: Buffer<u32>,
+    /// Each action of this level or one below maps to itself, any other to the unnamed one.
+    pub(super) alphabet: Buffer<ActionId>,
+    /// Those of them that a component above also has.
+    pub(super) shared: Bits,
+}
 
 pub(super) struct Layout {
     /// The components that stay concrete.
@@ -65,29 +76,31 @@ impl Layout {
         Ok(Some(Self { top, groups }))
     }
 
-    pub(super) fn groups(&self, game: &Game<'_>) -> Result<Buffer<Group>> {
+    pub(super) fn groups(&self, game: &Game<'_>) -> Result<Buffer<Rc<Group>>> {
         let (meter, sharing) = (game.meter, Sharing::new(game)?);
         let mut outside = meter
             .collect((0..sharing.users.len()).map(|action| sharing.users.get(action).len()))?;
-        let (mut inside, mut shared) = (Bits::new(meter.account()), Bits::new(meter.account()));
-        let mut groups = meter.buffer();
+        let mut alphabet: Buffer<ActionId> = meter.zeroed(game.action_count())?;
+        let (mut groups, mut shared) = (meter.buffer(), Bits::new(meter.account()));
         for group in (0..self.groups.len()).map(|index| self.groups.get(index)) {
-            for action in group
-                .iter()
-                .flat_map(|&component| sharing.actions(component))
-            {
-                inside.insert(action.index())?;
+            let actions = || group.iter().flat_map(|&c| sharing.actions(c)).copied();
+            for action in actions() {
                 shared.insert(action.index())?;
                 outside[action.index()] -= 1;
                 if outside[action.index()] == 0 {
                     shared.remove(action.index());
                 }
             }
-            groups.push(Group {
+            for action in actions().chain([ActionId::UNNAMED]) {
+                meter.tick(1)?;
+                alphabet[action.index()] = action;
+                alphabet[game.hide(action).index()] = game.hide(action);
+            }
+            groups.push(Rc::new(Group {
                 components: meter.copy(group)?,
-                inside: inside.copy(meter)?,
+                alphabet: meter.copy(&alphabet)?,
                 shared: shared.copy(meter)?,
-            })?;
+            }))?;
         }
         Ok(groups)
     }

@@ -13,22 +13,22 @@
 //! set of states, so it is refined finitely often. After its last refinement the states of the
 //! next level are fixed too, and so on upwards.
 
+mod abstract_choices;
 mod abstraction;
-mod backward;
 mod chain;
-mod claim;
+mod conc;
+mod concrete;
 mod concretize;
-mod demands;
-mod descend;
+mod counterexample;
 mod engine;
-mod images;
+mod evidence;
+mod feasibility;
 mod layout;
 mod level;
 mod order;
+mod partition;
+mod predecessors;
+mod reached;
 mod refine;
-mod sources;
-mod splits;
-mod stage;
-mod witness;
 
 pub(crate) use engine::assume_guarantee;

@@ -19,12 +19,12 @@ pub enum Operand {
 /// Its *quotient* has one state per block, initial if a member is. For each choice of a member
 /// the block has a choice with the same action to the blocks of its successors.
 ///
-/// Deadlocks are tracked by *menus*. A component's state has the actions of its choices as its
-/// menu. A tuple has a menu if all its sides do: the actions that are in the menu of every side
-/// with the action in its alphabet, and the unnamed action if a side's menu has it. A block's
-/// menu is the intersection of the menus of those members whose menu has only actions that a
-/// component outside this partition could refuse; without such a member the block has no menu.
-/// A tuple of the whole system may be deadlocked when it has a menu and that menu is empty.
+/// Deadlocks are tracked by *ready sets*. A component's state has the actions of its choices as its
+/// ready set. A tuple has one if all its sides do: the actions that are in the set of every side
+/// with the action in its alphabet, and the unnamed action if a side's set has it. A block's ready
+/// set is the intersection over those members whose set has only actions that a component outside
+/// this partition could refuse; without such a member the block has none.
+/// A tuple of the whole system may be deadlocked when it has a ready set and that is empty.
 #[derive(Debug)]
 pub struct Partition {
     pub(crate) operands: Vec<Operand>,

@@ -1,7 +1,7 @@
 //! States, choices and successors in flat arrays.
 
 use super::{ActionId, ChoiceId, StateId};
-use crate::base::{Account, Buffer, Lists, Meter, Result, index32};
+use crate::base::{Account, Buffer, ListInterner, Lists, Meter, Result, index32};
 
 /// A graph with fewer transitions stays in the processor's caches anyway.
 const FITS_CACHE: usize = 1 << 16;
@@ -99,6 +99,35 @@ impl Graph {
                 .flat_map(|s| self.all_successors(s).iter().map(move |t| (t.index(), s)))
         };
         Lists::grouped(self.state_count(), edges, meter)
+    }
+
+    /// The graph with a state for each of `blocks`, and for each choice of a member a choice with
+    /// the same action to the blocks of its successors. Choices are not repeated.
+    pub(crate) fn quotient<'a>(
+        &self,
+        blocks: impl Iterator<Item = &'a [StateId]>,
+        block_of: &[StateId],
+        meter: &Meter,
+    ) -> Result<Self> {
+        let (mut quotient, mut image) = (Self::new(meter.account())?, meter.buffer());
+        let mut seen = ListInterner::new(meter.account())?;
+        for members in blocks {
+            meter.tick(1 + members.len())?;
+            seen.clear();
+            for choice in members.iter().flat_map(|&member| self.choices(member)) {
+                let (action, successors) = (self.action(choice), self.successors(choice));
+                meter.tick(4 * successors.len())?;
+                image.clear();
+                image.extend(successors.iter().map(|t| block_of[t.index()]))?;
+                image.make_set();
+                image.push(StateId(action.0))?;
+                if seen.intern(&image, meter)?.1 {
+                    quotient.push_choice(action, &image[..image.len() - 1])?;
+                }
+            }
+            quotient.close_state()?;
+        }
+        Ok(quotient)
     }
 
     /// The actions and the successors of some choices, if each has exactly one successor.

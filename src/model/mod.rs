@@ -34,8 +34,8 @@ pub(crate) use graph::Graph;
 pub(crate) use names::{Names, StateNames, TextNames};
 pub(crate) use packing::Tuples;
 pub(crate) use product::{Factor, Mover, Product};
-pub(crate) use quotient::quotient_within;
 pub use quotient::{alternating_abstraction, quotient, simulation_abstraction};
+pub(crate) use quotient::{may_and_must, quotient_within};
 pub(crate) use successors::SUM_TOLERANCE;
 pub use view::{Choice, State};
 

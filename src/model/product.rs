@@ -35,7 +35,7 @@ struct Role {
 
 /// The factors' choices with one shared action, in the state being expanded.
 #[derive(Debug, Clone, Copy)]
-struct Meeting {
+struct Rendezvous {
     /// How many factors have the action in their alphabet.
     needed: u32,
     /// How many of them, from the first on without a gap, offer it.
@@ -63,7 +63,7 @@ pub(crate) struct Product<'a> {
     /// Per factor.
     initial: Lists<StateId>,
     tuples: Tuples,
-    meetings: Buffer<Meeting>,
+    rendezvous: Buffer<Rendezvous>,
     /// Per factor and action.
     roles: Lists<Role>,
     meter: &'a Meter,
@@ -92,18 +92,18 @@ impl<'a> Product<'a> {
             Some(tuples) => tuples,
             None => Tuples::new(factors.iter().map(|f| f.graph.state_count()), meter)?,
         };
-        let meeting = Meeting {
+        let parties = Rendezvous {
             needed: 0,
             present: 0,
             first_offer: NONE,
             last_offer: NONE,
         };
-        let mut meetings = meter.filled(action_count, meeting)?;
+        let mut rendezvous = meter.filled(action_count, parties)?;
         let (mut roles, mut initial) = (Lists::new(meter.account())?, Lists::new(meter.account())?);
         for factor in factors.iter() {
             meter.tick(factor.actions.len())?;
             roles.items.extend(factor.actions.iter().map(|&action| {
-                let needed = &mut meetings[action.index()].needed;
+                let needed = &mut rendezvous[action.index()].needed;
                 let rank = *needed;
                 *needed += u32::from(action != ActionId::UNNAMED);
                 Role { action, rank }
@@ -114,7 +114,7 @@ impl<'a> Product<'a> {
         for role in roles
             .items
             .iter_mut()
-            .filter(|role| meetings[role.action.index()].needed < 2)
+            .filter(|role| rendezvous[role.action.index()].needed < 2)
         {
             role.rank = NONE;
         }
@@ -124,7 +124,7 @@ impl<'a> Product<'a> {
             graphs: meter.collect(factors.iter().map(|factor| factor.graph.clone()))?,
             initial,
             tuples,
-            meetings,
+            rendezvous,
             roles,
             meter,
             offers: meter.buffer(),
@@ -164,7 +164,7 @@ impl<'a> Product<'a> {
     ) -> Result<()> {
         copy(self.tuples.words(state), &mut self.source);
         while let Some(action) = self.offered.pop() {
-            self.meetings[action.index()].present = 0;
+            self.rendezvous[action.index()].present = 0;
         }
         self.offers.clear();
         for side in 0..self.graphs.len() {
@@ -180,18 +180,18 @@ impl<'a> Product<'a> {
                     choice,
                 };
                 if rank != NONE {
-                    let meeting = &mut self.meetings[action.index()];
+                    let parties = &mut self.rendezvous[action.index()];
                     // An offer is of no use once an earlier factor has refused the action.
-                    if meeting.present >= rank {
+                    if parties.present >= rank {
                         let index = self.offers.len() as u32;
                         self.offers.push(Offer { mover, next: NONE })?;
-                        if meeting.present == 0 {
+                        if parties.present == 0 {
                             self.offered.push(action)?;
-                            meeting.first_offer = index;
+                            parties.first_offer = index;
                         } else {
-                            self.offers[meeting.last_offer as usize].next = index;
+                            self.offers[parties.last_offer as usize].next = index;
                         }
-                        (meeting.present, meeting.last_offer) = (rank + 1, index);
+                        (parties.present, parties.last_offer) = (rank + 1, index);
                     }
                     continue;
                 }
@@ -210,28 +210,28 @@ impl<'a> Product<'a> {
         }
         for position in 0..self.offered.len() {
             let action = self.offered[position];
-            let meeting = self.meetings[action.index()];
-            if meeting.present == meeting.needed
-                && !self.meet_plainly(action, meeting, &mut visit)?
+            let parties = self.rendezvous[action.index()];
+            if parties.present == parties.needed
+                && !self.synchronise_plainly(action, parties, &mut visit)?
             {
-                self.meet(action, meeting.first_offer, &mut visit)?;
+                self.synchronise(action, parties.first_offer, &mut visit)?;
             }
         }
         Ok(())
     }
 
-    /// Visits the choice of a meeting in which each factor has one offer with one successor, as
+    /// Visits the choice of a rendezvous in which each factor has one offer with one successor, as
     /// most have. Returns false for any other.
     #[inline]
-    fn meet_plainly(
+    fn synchronise_plainly(
         &mut self,
         action: ActionId,
-        meeting: Meeting,
+        parties: Rendezvous,
         visit: &mut impl FnMut(ActionId, &[Mover], &[StateId]) -> Result<()>,
     ) -> Result<bool> {
         copy(&self.source, &mut self.target);
         self.movers.clear();
-        let mut index = meeting.first_offer;
+        let mut index = parties.first_offer;
         while let Some(&Offer { mover, next }) = self.offers.get(index as usize) {
             let side = mover.factor as usize;
             let &[successor] = self.graphs[side].successors(mover.choice) else {
@@ -241,7 +241,7 @@ impl<'a> Product<'a> {
             self.movers.push(mover)?;
             index = next;
         }
-        if self.movers.len() > meeting.needed as usize {
+        if self.movers.len() > parties.needed as usize {
             return Ok(false);
         }
         self.meter.tick(2 + self.tuples.lookup_cost())?;
@@ -254,7 +254,7 @@ impl<'a> Product<'a> {
     }
 
     /// Visits every way to pick one offer per factor.
-    fn meet(
+    fn synchronise(
         &mut self,
         action: ActionId,
         first_offer: u32,

@@ -1,7 +1,7 @@
 //! Models whose states are the blocks of a partition.
 
 use super::{ActionId, Builder, Kind, Model, PropositionId, StateId};
-use crate::base::{Budget, Buffer, Error, ListInterner, Lists, Meter, Phase, Result};
+use crate::base::{Budget, Buffer, Error, Lists, Meter, Phase, Result};
 
 /// The model with one state per block, and for each choice of a member a choice with the same
 /// action to the blocks of its successors. It has no probabilities.
@@ -27,55 +27,49 @@ pub fn alternating_abstraction(model: &Model, blocks: &[u32], budget: &Budget) -
 
 pub(crate) fn quotient_within(model: &Model, blocks: &[u32], meter: &Meter) -> Result<Model> {
     let (mut builder, members) = block_states(model, blocks, model.kind, meter)?;
-    let mut seen = ListInterner::new(meter.account())?;
-    let mut image = meter.buffer();
-    for block in (0..members.len() as u32).map(StateId) {
-        for &member in members.get(block.index()) {
-            meter.tick(1)?;
-            for choice in model.graph.choices(member) {
-                let (action, successors) =
-                    (model.graph.action(choice), model.graph.successors(choice));
-                meter.tick(4 * successors.len())?;
-                image.clear();
-                image.extend(successors.iter().map(|s| StateId(blocks[s.index()])))?;
-                image.make_set();
-                let size = image.len();
-                image.extend_from_slice(&[block, StateId(action.0)])?;
-                if seen.intern(&image, meter)?.1 {
-                    builder.add_choice(block, action, &image[..size])?;
-                }
-            }
-        }
-    }
+    let members = (0..members.len()).map(|block| members.get(block));
+    builder.graph = (model.graph).quotient(members, bytemuck::cast_slice(blocks), meter)?;
     builder.finish_within(meter)
+}
+
+/// The may set of a class of choices, with its must set first, and the size of that. Each member
+/// comes with its own in the same form.
+pub(crate) fn may_and_must<'a>(
+    class: impl ExactSizeIterator<Item = (&'a [StateId], usize)>,
+    meter: &Meter,
+) -> Result<(Buffer<StateId>, usize)> {
+    let (size, mut mentions) = (class.len(), meter.buffer());
+    for (may, must) in class {
+        meter.tick(may.len())?;
+        mentions.extend(may.iter().zip(0..).map(|(&target, i)| (target, i < must)))?;
+    }
+    mentions.sort_unstable();
+    let runs = || mentions.chunk_by(|a, b| a.0 == b.0);
+    let is_sure = |run: &&[(StateId, bool)]| run.len() == size && run[0].1;
+    let mut may = meter.collect(runs().filter(is_sure).map(|run| run[0].0))?;
+    let must = may.len();
+    may.extend(runs().filter(|run| !is_sure(run)).map(|run| run[0].0))?;
+    Ok((may, must))
 }
 
 fn merge_by_action(model: &Model, blocks: &[u32], intersect: bool, meter: &Meter) -> Result<Model> {
     let exact = quotient_within(model, blocks, meter)?;
     let (mut builder, _) = block_states(model, blocks, Kind::Game, meter)?;
     let graph = exact.graph();
-    let (mut choices, mut mentions, mut kept) = (meter.buffer(), meter.buffer(), meter.buffer());
     for block in graph.states() {
-        choices.clear();
-        choices.extend(graph.choices(block))?;
+        let mut choices = meter.collect(graph.choices(block))?;
         choices.sort_unstable_by_key(|&choice| graph.action(choice));
         for class in choices.chunk_by(|&a, &b| graph.action(a) == graph.action(b)) {
-            mentions.clear();
-            for &choice in class {
-                mentions.extend_from_slice(graph.successors(choice))?;
+            let sets = class.iter().map(|&choice| graph.successors(choice));
+            let (mut kept, must) = may_and_must(sets.map(|all| (all, all.len())), meter)?;
+            if intersect {
+                kept.truncate(must);
             }
-            meter.tick(4 * mentions.len())?;
-            mentions.sort_unstable();
-            let runs = mentions.chunk_by(|a, b| a == b);
-            kept.clear();
-            kept.extend(
-                runs.filter(|run| !intersect || run.len() == class.len())
-                    .map(|run| run[0]),
-            )?;
             let action = graph.action(class[0]);
             if kept.is_empty() {
                 return Err(no_common_block(model, block, action));
             }
+            kept.sort_unstable();
             builder.add_choice(block, action, &kept)?;
         }
     }
@@ -107,16 +101,17 @@ fn block_states(
     }
     for (name, index) in model.propositions().zip(0..) {
         let holders = model.holders(PropositionId(index));
-        let mut counts: Buffer<u32> = meter.zeroed(members.len())?;
-        for state in holders.iter() {
-            meter.tick(1)?;
-            counts[blocks[state] as usize] += 1;
-        }
-        meter.tick(members.len())?;
-        let holding = || (0..members.len()).filter(|&block| counts[block] > 0);
-        if holding().all(|block| counts[block] as usize == members.get(block).len()) {
+        let mut holding = meter.collect(holders.iter().map(|state| blocks[state]))?;
+        let count = holding.len();
+        holding.make_set();
+        let sizes = holding
+            .iter()
+            .map(|&block| members.range(block as usize).len());
+        if sizes.sum::<usize>() == count {
             let proposition = builder.proposition(name)?;
-            holding().try_for_each(|block| builder.label(StateId(block as u32), proposition))?;
+            for &block in holding.iter() {
+                builder.label(StateId(block), proposition)?;
+            }
         }
     }
     Ok((builder, members))
@@ -137,12 +132,7 @@ fn members_of(model: &Model, blocks: &[u32], meter: &Meter) -> Result<Lists<Stat
         )));
     }
     let count = blocks.iter().max().map_or(0, |&last| last as usize + 1);
-    let entries = || {
-        blocks
-            .iter()
-            .zip(0..)
-            .map(|(&block, state)| (block as usize, StateId(state)))
-    };
+    let entries = || (blocks.iter().map(|&block| block as usize)).zip(model.graph.states());
     let members = Lists::grouped(count, entries, meter)?;
     match (0..count).find(|&block| members.get(block).is_empty()) {
         Some(block) => Err(Error::invalid(format!(

@@ -1,19 +1,10 @@
 //! From lost pairs to the adversary's winning strategy.
 
-use super::game::Condition;
 use super::pairs::{Pair, PairTable};
-use super::{Game, IDLE, Spec, System};
-use crate::base::{Buffer, Error, Lists, Meter, NONE, Result};
-use crate::evidence::{Answer, NodeId, Play, Side, Strategy};
-use crate::model::{Mover, StateId};
-
-/// A strategy, with the system's side of each node.
-pub(crate) struct Attacks {
-    pub(crate) strategy: Strategy,
-    states: Buffer<StateId>,
-    /// For [`Play::Choice`], the choice's position among those of the state.
-    positions: Buffer<u32>,
-}
+use super::{Condition, Game, IDLE, Spec, System};
+use crate::base::{Buffer, Error, Lists, NONE, Result};
+use crate::evidence::{Answer, Counterexample, NodeId, Play, Side, Strategy};
+use crate::model::StateId;
 
 /// The defeat of one answer: `outcome` of one side against all those of the other.
 #[derive(Clone, Copy)]
@@ -29,19 +20,25 @@ struct Defeat<'a> {
 impl Defeat<'_> {
     fn pair(&self, other: StateId) -> Pair {
         match self.side {
-            Side::Forth => Pair {
-                system: self.outcome,
-                spec: other,
-            },
-            Side::Back => Pair {
-                system: other,
-                spec: self.outcome,
-            },
+            Side::Forth => Pair::new(self.outcome, other),
+            Side::Back => Pair::new(other, self.outcome),
         }
+    }
+
+    /// The nodes of the pairs.
+    fn children(&self, found: &mut PairTable, game: &Game<'_>) -> Result<Buffer<NodeId>> {
+        let mut children = game.meter.buffer();
+        for pair in self.against.iter().map(|&other| self.pair(other)) {
+            let new = |found: &mut PairTable| found.insert(pair, false, game.meter);
+            children.push(NodeId(found.find(pair).map_or_else(|| new(found), Ok)?))?;
+        }
+        children.make_set();
+        Ok(children)
     }
 }
 
-/// Builds a strategy for a check that fails. `rank` is as in [`Search::rank`](super::Search).
+/// Builds a strategy for a check that fails, as a counterexample over the sides of `system`.
+/// `rank` is as in [`Search::rank`](super::Search).
 ///
 /// At each pair it takes the attack whose children were lost first, which keeps the DAG shallow.
 pub(crate) fn find_attacks<S: System>(
@@ -49,39 +46,20 @@ pub(crate) fn find_attacks<S: System>(
     spec: &Spec,
     game: &Game<'_>,
     rank: impl Fn(StateId, StateId) -> Option<u32>,
-) -> Result<Attacks> {
+) -> Result<Counterexample> {
     let meter = game.meter;
     // Nodes are found parents first, and renumbered at the end.
     let mut draft = Strategy::new(meter.account())?;
     let mut found = PairTable::new(meter);
-    let (mut positions, mut ranks, mut children) = (meter.buffer(), meter.buffer(), meter.buffer());
-    let mut number = |defeat: &Defeat<'_>,
-                      found: &mut PairTable,
-                      keep: &mut dyn FnMut(&[NodeId]) -> Result<()>| {
-        children.clear();
-        for &other in defeat.against {
-            let pair = defeat.pair(other);
-            children.push(NodeId(
-                found
-                    .find(pair)
-                    .map_or_else(|| found.insert(pair, false, meter), Ok)?,
-            ))?;
-        }
-        children.make_set();
-        keep(&children)
-    };
-    let judge = Judge {
+    let (mut positions, mut ranks, rank) = (meter.buffer(), meter.buffer(), &rank);
+    let losses = Losses {
         system: &*system,
         spec,
         game,
-        rank: &rank,
+        rank,
     };
-    let start = judge
-        .best(Answer::Any, Side::Forth, system.initial(), &spec.initial)?
-        .ok_or_else(no_attack)?;
-    number(&start, &mut found, &mut |roots| {
-        draft.roots.extend_from_slice(roots)
-    })?;
+    let start = losses.best(Answer::Any, Side::Forth, system.initial(), &spec.initial)?;
+    draft.roots = start.ok_or_else(no_attack)?.children(&mut found, game)?;
     while let Some(&pair) = found.pairs.get(draft.len()) {
         meter.tick(4)?;
         if system.label(pair.system) != spec.label(pair.spec) {
@@ -91,15 +69,15 @@ pub(crate) fn find_attacks<S: System>(
             continue;
         }
         let choices = system.choices(pair.system)?;
-        let judge = Judge {
+        let losses = Losses {
             system: &*system,
             spec,
             game,
-            rank: &rank,
+            rank,
         };
         let mut best: Option<(u32, u32, u32, Buffer<Defeat<'_>>)> = None;
         for (choice, position) in choices.zip(0..) {
-            if let Some(defeats) = judge.defeats(&pair, choice)? {
+            if let Some(defeats) = losses.defeats(&pair, choice)? {
                 let highest = defeats.iter().map(|defeat| defeat.rank).max().unwrap_or(0);
                 if best.as_ref().is_none_or(|best| highest < best.0) {
                     best = Some((highest, choice, position, defeats));
@@ -111,26 +89,34 @@ pub(crate) fn find_attacks<S: System>(
             .filter(|best| best.0 < own_rank)
             .ok_or_else(no_attack)?;
         for defeat in defeats.iter() {
-            number(defeat, &mut found, &mut |children| {
-                draft.push_part(defeat.side, defeat.answer, children)
-            })?;
+            let children = defeat.children(&mut found, game)?;
+            draft.push_part(defeat.side, defeat.answer, &children)?;
         }
-        draft.push_node(
-            pair.spec,
-            if choice == IDLE {
-                Play::Idle
-            } else {
-                Play::Choice
-            },
-        )?;
+        let play = if choice == IDLE {
+            Play::Idle
+        } else {
+            Play::Choice
+        };
+        draft.push_node(pair.spec, play)?;
         positions.push(position)?;
         ranks.push(own_rank)?;
     }
     let (strategy, order) = draft.children_first(&ranks, meter)?;
-    Ok(Attacks {
+    let (mut states, mut movers) = (meter.buffer(), Lists::new(meter.account())?);
+    for (node, &play) in order.iter().zip(strategy.plays.iter()) {
+        meter.tick(4)?;
+        let state = found.pairs[node.index()].system;
+        system.describe(state, &mut states)?;
+        if play == Play::Choice {
+            system.movers(state, positions[node.index()], &mut movers.items)?;
+        }
+        movers.close()?;
+    }
+    Ok(Counterexample {
+        components: states.len() / strategy.len(),
         strategy,
-        states: meter.collect(order.iter().map(|node| found.pairs[node.index()].system))?,
-        positions: meter.collect(order.iter().map(|node| positions[node.index()]))?,
+        system_states: meter.copy(bytemuck::cast_slice(&states))?,
+        movers,
     })
 }
 
@@ -138,14 +124,15 @@ fn no_attack() -> Error {
     Error::internal("a lost pair has no attack")
 }
 
-struct Judge<'a, S, R> {
+/// What a search has found out.
+struct Losses<'a, S, R> {
     system: &'a S,
     spec: &'a Spec,
     game: &'a Game<'a>,
     rank: &'a R,
 }
 
-impl<'a, S: System, R: Fn(StateId, StateId) -> Option<u32>> Judge<'a, S, R> {
+impl<'a, S: System, R: Fn(StateId, StateId) -> Option<u32>> Losses<'a, S, R> {
     /// The outcome among `outcomes` that has lost to all of `against` soonest.
     fn best(
         &self,
@@ -189,16 +176,12 @@ impl<'a, S: System, R: Fn(StateId, StateId) -> Option<u32>> Judge<'a, S, R> {
         if answers.is_empty() {
             return Ok(Some(defeats));
         }
-        let at_once = match condition {
-            Condition::Back => None,
-            _ => self.best(
-                Answer::Any,
-                Side::Forth,
-                may,
-                self.spec.all_outcomes(answers),
-            )?,
+        let replies = self.spec.all_outcomes(answers);
+        let at_once = match condition.has(Side::Forth) {
+            true => self.best(Answer::Any, Side::Forth, may, replies)?,
+            false => None,
         };
-        let mut one_by_one = condition != Condition::Forth;
+        let mut one_by_one = condition.has(Side::Back);
         for (index, answer) in self.spec.named_answers(pair.spec, key) {
             if !one_by_one {
                 break;
@@ -223,30 +206,5 @@ impl<'a, S: System, R: Fn(StateId, StateId) -> Option<u32>> Judge<'a, S, R> {
             defeats.extend(at_once)?;
         }
         Ok((!defeats.is_empty()).then_some(defeats))
-    }
-}
-
-/// What the sides of a system do at the nodes of a strategy.
-pub(crate) struct Moves {
-    /// Per node, the state of each side.
-    pub(crate) states: Buffer<u32>,
-    pub(crate) movers: Lists<Mover>,
-}
-
-impl Attacks {
-    pub(crate) fn moves<S: System>(&self, system: &mut S, meter: &Meter) -> Result<Moves> {
-        let mut moves = Moves {
-            states: meter.buffer(),
-            movers: Lists::new(meter.account())?,
-        };
-        for (node, &state) in self.states.iter().enumerate() {
-            meter.tick(4)?;
-            system.describe(state, &mut moves.states)?;
-            if self.strategy.plays[node] == Play::Choice {
-                system.movers(state, self.positions[node], &mut moves.movers.items)?;
-            }
-            moves.movers.close()?;
-        }
-        Ok(moves)
     }
 }

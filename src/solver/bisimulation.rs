@@ -6,8 +6,6 @@
 use crate::base::{Buffer, ListInterner, Lists, Meter, NONE, Result};
 use crate::model::{Graph, StateId};
 
-/// Beyond this many states, counting them into groups beats sorting, and can be stopped.
-const SORTS_QUICKLY: usize = 256;
 /// So many states are brought into the caches at a time.
 const BATCH: usize = 32;
 
@@ -17,6 +15,13 @@ struct Block {
     start: u32,
     dirty: u32,
     end: u32,
+}
+
+impl Block {
+    fn clean(start: u32, end: u32) -> Self {
+        let dirty = end;
+        Self { start, dirty, end }
+    }
 }
 
 struct Refiner<'a> {
@@ -91,7 +96,7 @@ pub(crate) fn bisimulation(
                 meter.tick(1 + 2 * sources.len())?;
                 sources
                     .iter()
-                    .try_for_each(|&source| refiner.soil(source))?;
+                    .try_for_each(|&source| refiner.mark_dirty(source))?;
             }
         }
     }
@@ -101,11 +106,7 @@ pub(crate) fn bisimulation(
 impl Refiner<'_> {
     fn add_block(&mut self, start: u32, end: u32) -> Result<u32> {
         let block = self.blocks.len() as u32;
-        self.blocks.push(Block {
-            start,
-            dirty: end,
-            end,
-        })?;
+        self.blocks.push(Block::clean(start, end))?;
         for state in &self.members[start as usize..end as usize] {
             self.meter.tick(1)?;
             self.block_of[state.index()] = block;
@@ -145,7 +146,7 @@ impl Refiner<'_> {
     }
 
     #[inline]
-    fn soil(&mut self, state: StateId) -> Result<()> {
+    fn mark_dirty(&mut self, state: StateId) -> Result<()> {
         let (index, position) = (self.block_of[state.index()], self.positions[state.index()]);
         let block = &mut self.blocks[index as usize];
         if position >= block.dirty || block.end - block.start == 1 {
@@ -170,14 +171,9 @@ impl Refiner<'_> {
         self.group(dirty, end, &mut bounds)?;
         bounds.push(end)?;
         let parts = || bounds.windows(2).map(|span| (span[0], span[1]));
-        let largest = parts()
-            .max_by_key(|(start, end)| end - start)
-            .unwrap_or((start, end));
-        self.blocks[index as usize] = Block {
-            start: largest.0,
-            dirty: largest.1,
-            end: largest.1,
-        };
+        let largest = parts().max_by_key(|(start, end)| end - start);
+        let largest = largest.unwrap_or((start, end));
+        self.blocks[index as usize] = Block::clean(largest.0, largest.1);
         for (start, end) in parts().filter(|&part| part != largest) {
             self.add_block(start, end)?;
         }
@@ -201,15 +197,11 @@ impl Refiner<'_> {
             }
             let state = self.members[position as usize];
             self.sign(state)?;
-            self.groups.push((
-                self.signatures.intern(&self.signature, self.meter)?.0,
-                state,
-            ))?;
+            let (group, _) = self.signatures.intern(&self.signature, self.meter)?;
+            self.groups.push((group, state))?;
         }
-        if self.groups.len() <= SORTS_QUICKLY {
-            self.groups.sort_unstable();
-        } else {
-            let entries = || self.groups.iter().map(|&entry| (entry.0 as usize, entry));
+        let entries = || self.groups.iter().map(|&entry| (entry.0 as usize, entry));
+        if self.signatures.len() > 1 {
             self.groups = Lists::grouped(self.signatures.len(), entries, self.meter)?.items;
         }
         let mut last = NONE;
@@ -242,16 +234,13 @@ impl Refiner<'_> {
         for choice in self.graph.choices(state) {
             let (action, successors) = (self.graph.action(choice), self.graph.successors(choice));
             self.meter.tick(2 * successors.len())?;
-            let first = self.block_of[successors[0].index()];
-            let (high, low) = if successors[1..]
-                .iter()
-                .all(|t| self.block_of[t.index()] == first)
-            {
+            let block = |t: &StateId| self.block_of[t.index()];
+            let first = block(&successors[0]);
+            let (high, low) = if successors[1..].iter().all(|t| block(t) == first) {
                 (action.0, first)
             } else {
                 self.image.clear();
-                self.image
-                    .extend(successors.iter().map(|t| self.block_of[t.index()]))?;
+                self.image.extend(successors.iter().map(block))?;
                 self.image.make_set();
                 self.image.push(action.0)?;
                 (NONE, self.images.intern(&self.image, self.meter)?.0)

@@ -14,7 +14,7 @@ pub(crate) struct Step<'a> {
     pub(crate) must: usize,
     /// Whether the abstraction takes part.
     pub(crate) involves_lower: bool,
-    /// Whether the action is on the state's menu, if the state has one.
+    /// Whether the action is in the state's ready set, if the state has one.
     pub(crate) sure: bool,
 }
 
@@ -83,7 +83,7 @@ impl<'a> Composition<'a> {
         Ok(initial)
     }
 
-    /// Visits the choices of `state`. Returns false if the abstraction's side has no menu.
+    /// Visits the choices of `state`. Returns false if the abstraction's side has no ready set.
     #[inline]
     pub(crate) fn expand(
         &mut self,
@@ -91,7 +91,7 @@ impl<'a> Composition<'a> {
         mut visit: impl FnMut(Step<'_>) -> Result<()>,
     ) -> Result<bool> {
         let (lower, last) = (self.lower.as_deref(), self.components);
-        let menu = lower.map(|lower| lower.menus.of(self.product.tuples().get(state, last)));
+        let ready = lower.map(|lower| lower.ready_sets.of(self.product.tuples().get(state, last)));
         self.product.expand(state, |action, movers, may| {
             let mut step = Step {
                 action,
@@ -109,15 +109,15 @@ impl<'a> Composition<'a> {
                     step.must = may.len() / own_may.len() * own_must.len();
                 }
                 step.involves_lower = true;
-                step.sure = menu
+                step.sure = ready
                     .flatten()
-                    .is_some_and(|menu| menu.binary_search(&action).is_ok());
+                    .is_some_and(|ready| ready.binary_search(&action).is_ok());
             }
             visit(step)
         })?;
-        let has_menu = menu.is_none_or(|menu| menu.is_some());
+        let can_block = ready.is_none_or(|ready| ready.is_some());
         self.label_new_states()?;
-        Ok(has_menu)
+        Ok(can_block)
     }
 
     /// Appends the movers of the choice at `position` among those of `state`.

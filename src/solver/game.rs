@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::labels::Labels;
 use super::system::Explicit;
-use super::{Label, Labelling};
+use super::{Condition, Label, Labelling};
 use crate::base::{Buffer, Meter, Result, typed_index};
 use crate::model::{ActionId, Alphabet, Factor, Kind, Model};
 use crate::question::{Deadlock, Question, Relation};
@@ -19,19 +19,6 @@ impl Key {
     pub(crate) const SILENT: Self = Self(0);
     /// Any other action if actions are not observed; if they are, one the specification lacks.
     pub(crate) const OTHER: Self = Self(1);
-}
-
-/// What a choice of the system asks of the specification.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Condition {
-    /// Forth, into the union of all answers.
-    Forth,
-    /// Back, for some answer.
-    Back,
-    /// Both of the above.
-    Separate,
-    /// Forth and back for one answer.
-    Joint,
 }
 
 /// Clones share their tables.

@@ -5,6 +5,8 @@
 //! by going backwards from the rows of its successors. Refining a row costs no more than the
 //! transitions into those rows, so the work shrinks as the rows do.
 
+use std::ops::Range;
+
 use super::reduction::reduce_apart;
 use super::system::Explicit;
 use super::{Condition, Game, Key, Spec, System};
@@ -36,7 +38,7 @@ pub fn largest_relation(
     let question = Question::new(std::slice::from_ref(left), right, options)?;
     let game = Game::new(&question, &meter)?;
     let (system, spec, spec_classes) = reduce_apart(&game)?;
-    let matrix = Refiner::new(&system.quotient, &spec, &game)?.run()?;
+    let matrix = Refiner::new(&system.model, &spec, &game)?.run()?;
     let (left, right) = (system.class_of, spec_classes.class_of);
     let (left_sizes, right_sizes) = (class_sizes(&left, &meter)?, class_sizes(&right, &meter)?);
     let mut pairs = 0;
@@ -146,16 +148,9 @@ impl<'a> Refiner<'a> {
             width,
             words: meter.zeroed(rows.checked_mul(width).ok_or(Error::OutOfMemory)?)?,
         };
-        let states = || (0..spec.state_count() as u32).map(StateId);
-        let labels = states()
-            .map(|q| spec.label(q).index() + 1)
-            .max()
-            .unwrap_or(0);
-        let labelled = Lists::grouped(
-            labels,
-            || states().map(|q| (spec.label(q).index(), q)),
-            meter,
-        )?;
+        let entries = || spec.states().map(|q| (spec.label(q).index(), q));
+        let labels = entries().map(|(label, _)| label + 1).max().unwrap_or(0);
+        let labelled = Lists::grouped(labels, entries, meter)?;
         let (mut first_row, mut counts) = (meter.filled(labels, None)?, meter.zeroed(rows)?);
         for state in system.graph.states() {
             let (label, row) = (system.label(state).index(), state.index());
@@ -164,28 +159,17 @@ impl<'a> Refiner<'a> {
                 continue;
             };
             counts[row] = labelled.get(label).len() as u32;
-            match *first.get_or_insert(row) {
-                first if first < row => matrix
-                    .words
-                    .copy_within(first * width..(first + 1) * width, row * width),
-                _ => labelled
-                    .get(label)
-                    .iter()
-                    .for_each(|q| set(matrix.row_mut(row), q.index())),
+            let first = *first.get_or_insert(row);
+            if first < row {
+                let same = first * width..(first + 1) * width;
+                matrix.words.copy_within(same, row * width);
+                continue;
+            }
+            for q in labelled.get(label) {
+                set(matrix.row_mut(row), q.index());
             }
         }
-        let edges = || {
-            let keyed = states().flat_map(|q| {
-                spec.keys(q)
-                    .chunk_by(|a, b| a == b)
-                    .map(move |run| (q, run[0]))
-            });
-            keyed.flat_map(|(q, key)| {
-                spec.all_outcomes(spec.answers(q, key))
-                    .iter()
-                    .map(move |u| (u.index(), (q, key)))
-            })
-        };
+        let edges = || spec.transitions().map(|(q, key, u)| (u.index(), (q, key)));
         let into = Lists::grouped(spec.state_count(), edges, meter)?;
         Ok(Self {
             system,
@@ -203,16 +187,18 @@ impl<'a> Refiner<'a> {
     /// before it small as well.
     fn run(mut self) -> Result<Matrix> {
         let (meter, graph) = (self.game.meter, &*self.system.graph);
-        let edges = || {
-            graph.states().flat_map(|s| {
-                graph.choices(s).flat_map(move |c| {
-                    graph
-                        .successors(c)
-                        .iter()
-                        .map(move |t| (t.index(), (s, c.0)))
-                })
-            })
+        let edges_of = |s, c| {
+            graph
+                .successors(c)
+                .iter()
+                .map(move |t| (t.index(), (s, c.0)))
         };
+        let choices = || {
+            graph
+                .states()
+                .flat_map(|s| graph.choices(s).map(move |c| (s, c)))
+        };
+        let edges = || choices().flat_map(|(s, c)| edges_of(s, c));
         let predecessors = Lists::grouped(graph.state_count(), edges, meter)?;
         let mut queue = SmallestFirst::new(graph.state_count(), meter)?;
         graph
@@ -232,16 +218,9 @@ impl<'a> Refiner<'a> {
     /// Keeps in the row of `state` those that can answer `choice`, now that the row of its
     /// successor `changed` has shrunk. Returns whether any was dropped.
     fn refine(&mut self, state: StateId, choice: u32, changed: StateId) -> Result<bool> {
-        let Self {
-            system,
-            spec,
-            game,
-            matrix,
-            counts,
-            into,
-            kept,
-            union,
-        } = self;
+        let (system, spec, game, into) = (self.system, self.spec, self.game, &self.into);
+        let (matrix, counts) = (&mut self.matrix, &mut self.counts);
+        let (kept, union) = (&mut self.kept, &mut self.union);
         let (key, outcomes) = (system.key(choice), system.sets(choice).0);
         let (row, before) = (matrix.row(state.index()), counts[state.index()] as usize);
         if before == 0 {
@@ -252,17 +231,14 @@ impl<'a> Refiner<'a> {
         if game.condition != Condition::Forth && outcomes.len() > 1 {
             union.fill(0);
             for outcome in outcomes {
-                union
-                    .iter_mut()
-                    .zip(matrix.row(outcome.index()))
-                    .for_each(|(all, word)| *all |= word);
+                for (all, word) in union.iter_mut().zip(matrix.row(outcome.index())) {
+                    *all |= word;
+                }
             }
             game.meter.tick(outcomes.len() * matrix.width / 4)?;
             if game.condition == Condition::Back {
-                (reached, reached_count) = (
-                    &**union,
-                    outcomes.iter().map(|t| counts[t.index()] as usize).sum(),
-                );
+                reached = union;
+                reached_count = outcomes.iter().map(|t| counts[t.index()] as usize).sum();
             }
         }
         let covered = if outcomes.len() > 1 {
@@ -270,27 +246,18 @@ impl<'a> Refiner<'a> {
         } else {
             reached
         };
-        let forth = |answer: &[StateId], t: StateId| {
-            answer.iter().any(|u| has(matrix.row(t.index()), u.index()))
+        // Only a joint answer can lose an outcome whose row has not changed.
+        let moved = match game.condition {
+            Condition::Joint => outcomes,
+            _ => std::slice::from_ref(&changed),
         };
-        let back = |answer: u32| {
-            spec.outcomes(answer)
-                .iter()
-                .all(|u| has(covered, u.index()))
+        let forth = |answers: Range<u32>| {
+            let replies = spec.all_outcomes(answers);
+            let is_matched = |row| replies.iter().any(|u| has(row, u.index()));
+            moved.iter().all(|t| is_matched(matrix.row(t.index())))
         };
-        let answers = |q: StateId| {
-            let mut all = spec.answers(q, key);
-            match game.condition {
-                Condition::Forth => forth(spec.all_outcomes(all), changed),
-                Condition::Back => all.any(back),
-                Condition::Separate => {
-                    forth(spec.all_outcomes(all.clone()), changed) && all.any(back)
-                }
-                Condition::Joint => {
-                    all.any(|a| back(a) && outcomes.iter().all(|&t| forth(spec.outcomes(a), t)))
-                }
-            }
-        };
+        let back = |answer| (spec.outcomes(answer).iter()).all(|u| has(covered, u.index()));
+        let answers = |q| game.condition.holds(spec.answers(q, key), forth, back);
         kept.fill(0);
         let mut after = 0;
         if before <= reached_count {

@@ -10,28 +10,28 @@ use super::Labelling;
 use crate::base::{Account, Buffer, Lists, Result};
 use crate::model::{ActionId, ChoiceId, Graph, StateId};
 
-/// Per state, the actions that it surely offers. A state that can move whatever the other
-/// components do has no menu. See [`Partition`](crate::Partition) for the definition.
+/// Per state its ready set: the actions that it surely offers. A state that can move whatever the
+/// other components do has none. See [`Partition`](crate::Partition) for the definition.
 #[derive(Debug, PartialEq)]
-pub(crate) struct Menus(Lists<ActionId>);
+pub(crate) struct ReadySets(Lists<ActionId>);
 
-impl Menus {
-    /// Nobody can refuse the unnamed action, so it stands for "no menu".
-    const NO_MENU: &[ActionId] = &[ActionId::UNNAMED];
+impl ReadySets {
+    /// Nobody can refuse the unnamed action, so it stands for "no ready set".
+    const UNBLOCKABLE: &[ActionId] = &[ActionId::UNNAMED];
 
     pub(crate) fn new(account: &Account) -> Result<Self> {
         Ok(Self(Lists::new(account)?))
     }
 
-    /// The menu of the next state, sorted.
-    pub(crate) fn push(&mut self, menu: Option<&[ActionId]>) -> Result<()> {
-        self.0.push(menu.unwrap_or(Self::NO_MENU))
+    /// The ready set of the next state, sorted.
+    pub(crate) fn push(&mut self, ready: Option<&[ActionId]>) -> Result<()> {
+        self.0.push(ready.unwrap_or(Self::UNBLOCKABLE))
     }
 
     #[inline]
     pub(crate) fn of(&self, state: StateId) -> Option<&[ActionId]> {
-        let menu = (state.index() < self.0.len()).then(|| self.0.get(state.index()));
-        menu.filter(|&menu| menu != Self::NO_MENU)
+        let ready = (state.index() < self.0.len()).then(|| self.0.get(state.index()));
+        ready.filter(|&ready| ready != Self::UNBLOCKABLE)
     }
 }
 
@@ -81,13 +81,13 @@ impl Choices {
         self,
         initial: Buffer<StateId>,
         labelling: Labelling,
-        menus: Menus,
+        ready_sets: ReadySets,
     ) -> MayMust {
         MayMust {
             graph: Arc::new(self.graph),
             must_counts: self.must_counts,
             labelling: Rc::new(labelling),
-            menus,
+            ready_sets,
             initial,
         }
     }
@@ -100,7 +100,7 @@ pub(crate) struct MayMust {
     pub(crate) must_counts: Buffer<u32>,
     pub(crate) labelling: Rc<Labelling>,
     /// Empty unless deadlocks loop.
-    pub(crate) menus: Menus,
+    pub(crate) ready_sets: ReadySets,
     pub(crate) initial: Buffer<StateId>,
 }
 

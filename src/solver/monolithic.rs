@@ -1,6 +1,6 @@
 //! The monolithic method: one search of the composition itself.
 
-use super::likeness::Hints;
+use super::hints::Hints;
 use super::reduction::{SystemClasses, reduce_both};
 use super::{
     Composition, Game, OnTheFly, Search, Spec, SpecClasses, System, find_attacks, reduce_spec,
@@ -8,7 +8,7 @@ use super::{
 };
 use crate::base::{Meter, NONE, Result};
 use crate::engine::{Counts, Engine, Prospect};
-use crate::evidence::{Counterexample, Evidence, Operand, Partition, Proof};
+use crate::evidence::{Evidence, Operand, Partition, Proof};
 use crate::model::StateId;
 use crate::question::{Options, Question};
 
@@ -184,14 +184,7 @@ impl<S: System> Engine for Monolithic<'_, S> {
             Some(classes) => self.search.rank(classes.class_of[state.index()], spec),
             None => self.search.rank(state, spec),
         };
-        let attacks = find_attacks(&mut self.system, &self.spec, &self.game, rank)?;
-        let moves = attacks.moves(&mut self.system, self.game.meter)?;
-        let found = Counterexample {
-            strategy: attacks.strategy,
-            components: self.game.question.system().len(),
-            system_states: self.game.meter.copy(bytemuck::cast_slice(&moves.states))?,
-            movers: moves.movers,
-        };
+        let found = find_attacks(&mut self.system, &self.spec, &self.game, rank)?;
         Ok(Some(Evidence::Counterexample(match &self.spec_classes {
             Some(classes) => unfold(&found, &self.spec, classes, &self.game)?,
             None => found,

@@ -9,6 +9,13 @@ pub(crate) struct Pair {
     pub(crate) spec: StateId,
 }
 
+impl Pair {
+    #[inline]
+    pub(super) fn new(system: StateId, spec: StateId) -> Self {
+        Self { system, spec }
+    }
+}
+
 #[derive(Clone, Copy)]
 struct Slot {
     partner: StateId,

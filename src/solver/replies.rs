@@ -1,11 +1,8 @@
 //! The table of a deterministic specification.
 
-use super::{Condition, Game, Key, Label, Spec};
-use crate::base::{Buffer, NONE, Result};
+use super::{Key, Label};
+use crate::base::{Buffer, Meter, NONE, Result};
 use crate::model::StateId;
-
-/// The most entries of a table of replies.
-const MAX_TABLE: usize = 1 << 22;
 
 /// For each state, key and label, the one successor of the specification.
 pub(super) struct Replies {
@@ -14,66 +11,53 @@ pub(super) struct Replies {
     keys: usize,
     /// Per label, its column; [`NONE`] if no state has it.
     columns: Buffer<u32>,
-    width: usize,
+    pub(super) width: usize,
     /// Per answer, the columns of its outcomes as bits. Empty if all answers have one outcome.
     pub(super) masks: Buffer<u64>,
 }
 
 impl Replies {
-    /// `None` if the specification is not deterministic, or the table would be too large.
-    pub(super) fn of(spec: &Spec, game: &Game<'_>) -> Result<Option<Self>> {
-        let (meter, keys) = (game.meter, game.key_count());
-        let states = || (0..spec.state_count() as u32).map(StateId);
-        let (mut columns, mut width) = (meter.buffer(), 0);
-        for state in states() {
+    /// An empty table for states with these labels; `None` if it would have over `limit` cells.
+    pub(super) fn new(
+        labels: impl Iterator<Item = Label>,
+        keys: usize,
+        limit: usize,
+        meter: &Meter,
+    ) -> Result<Option<Self>> {
+        let (mut columns, mut width, mut states) = (meter.buffer(), 0, 0usize);
+        for label in labels {
             meter.tick(1)?;
-            let column = columns.cover(spec.label(state).index(), NONE)?;
+            states += 1;
+            let column = columns.cover(label.index(), NONE)?;
             if *column == NONE {
                 *column = width as u32;
                 width += 1;
             }
         }
-        let size = spec
-            .state_count()
-            .saturating_mul(keys)
-            .saturating_mul(width);
-        let branches =
-            game.condition != Condition::Forth && spec.outcome_count() > spec.answer_count();
-        let mut initial_labels = meter.collect(spec.initial.iter().map(|&q| spec.label(q)))?;
-        initial_labels.make_set();
-        if size > MAX_TABLE.max(8 * spec.outcome_count())
-            || (branches && width > 64)
-            || initial_labels.len() < spec.initial.len()
-        {
+        let size = states.saturating_mul(keys).saturating_mul(width);
+        if size > limit {
             return Ok(None);
         }
-        let mut replies = Self {
+        Ok(Some(Self {
             table: meter.zeroed(size)?,
             keys,
             columns,
             width,
             masks: meter.buffer(),
-        };
-        for state in states() {
-            for run in spec.keys(state).chunk_by(|a, b| a == b) {
-                for &outcome in spec.all_outcomes(spec.answers(state, run[0])) {
-                    meter.tick(1)?;
-                    let cell =
-                        replies.row(state, run[0]) + replies.column(spec.label(outcome)) as usize;
-                    if std::mem::replace(&mut replies.table[cell], outcome.0 + 1)
-                        .checked_sub(1)
-                        .is_some_and(|other| other != outcome.0)
-                    {
-                        return Ok(None);
-                    }
-                }
-            }
-        }
-        if branches {
-            let mask = |answer| replies.mask(spec.outcomes(answer).iter().map(|&u| spec.label(u)));
-            replies.masks = meter.collect((0..spec.answer_count() as u32).map(mask))?;
-        }
-        Ok(Some(replies))
+        }))
+    }
+
+    /// Enters a `reply` with this label, and returns whether it is the only one.
+    #[inline]
+    pub(super) fn insert(
+        &mut self,
+        state: StateId,
+        key: Key,
+        label: Label,
+        reply: StateId,
+    ) -> bool {
+        let cell = self.row(state, key) + self.column(label) as usize;
+        [0, reply.0 + 1].contains(&std::mem::replace(&mut self.table[cell], reply.0 + 1))
     }
 
     #[inline]

@@ -1,17 +1,17 @@
 //! One search for a verdict, which can be paused.
 
-use super::likeness::Hints;
+use super::deterministic::DeterministicSearch;
+use super::hints::Hints;
+use super::local::LocalSearch;
 use super::pairs::Pair;
-use super::walk::Walk;
-use super::watch::Watch;
 use super::{Game, Spec, SpecClasses, System};
 use crate::base::{Buffer, Result};
 
 use crate::model::StateId;
 
 enum Algorithm {
-    Walk(Walk),
-    Watch(Watch),
+    Deterministic(DeterministicSearch),
+    Local(LocalSearch),
 }
 
 /// All calls must pass the same system and specification.
@@ -24,8 +24,12 @@ impl Search {
 
     pub(super) fn with_hints(spec: &Spec, hints: Hints, game: &Game<'_>) -> Result<Self> {
         Ok(Self(match &spec.replies {
-            Some(replies) => Algorithm::Walk(Walk::new(spec, replies.clone(), game.meter)),
-            None => Algorithm::Watch(Watch::new(hints, game)?),
+            Some(replies) => Algorithm::Deterministic(DeterministicSearch::new(
+                spec,
+                replies.clone(),
+                game.meter,
+            )),
+            None => Algorithm::Local(LocalSearch::new(hints, game)?),
         }))
     }
 
@@ -38,29 +42,29 @@ impl Search {
         until: u64,
     ) -> Result<Option<bool>> {
         match &mut self.0 {
-            Algorithm::Walk(walk) => walk.run(system, spec, game, until),
-            Algorithm::Watch(watch) => watch.run(system, spec, game, until),
+            Algorithm::Deterministic(search) => search.run(system, spec, game, until),
+            Algorithm::Local(search) => search.run(system, spec, game, until),
         }
     }
 
     pub(crate) fn pair_count(&self) -> usize {
         match &self.0 {
-            Algorithm::Walk(walk) => walk.pair_count(),
-            Algorithm::Watch(watch) => watch.pair_count(),
+            Algorithm::Deterministic(search) => search.pair_count(),
+            Algorithm::Local(search) => search.pair_count(),
         }
     }
 
     /// Whether system states keep being tried against further specification states.
     pub(super) fn is_spreading(&self) -> bool {
-        matches!(&self.0, Algorithm::Watch(watch) if watch.pair_count() > 2 * watch.system_states())
+        matches!(&self.0, Algorithm::Local(search) if search.pair_count() > 2 * search.system_states())
     }
 
     /// For a lost pair, a number from 1 that is above those of the pairs it was lost to.
     pub(crate) fn rank(&self, system: StateId, spec: StateId) -> Option<u32> {
-        let pair = Pair { system, spec };
+        let pair = Pair::new(system, spec);
         match &self.0 {
-            Algorithm::Walk(walk) => walk.rank(pair),
-            Algorithm::Watch(watch) => watch.rank(pair),
+            Algorithm::Deterministic(search) => search.rank(pair),
+            Algorithm::Local(search) => search.rank(pair),
         }
     }
 
@@ -75,16 +79,13 @@ impl Search {
         let write = |pair: Pair| {
             let before = rows.len();
             system.describe(pair.system, &mut rows)?;
-            rows.push(
-                classes
-                    .map_or(pair.spec, |c| c.representatives[pair.spec.index()])
-                    .0,
-            )?;
+            let spec = classes.map_or(pair.spec, |c| c.representatives[pair.spec.index()]);
+            rows.push(spec.0)?;
             game.meter.tick(rows.len() - before)
         };
         match &self.0 {
-            Algorithm::Walk(walk) => walk.pairs().try_for_each(write)?,
-            Algorithm::Watch(watch) => watch.related().try_for_each(write)?,
+            Algorithm::Deterministic(search) => search.pairs().try_for_each(write)?,
+            Algorithm::Local(search) => search.related().try_for_each(write)?,
         }
         Ok(rows)
     }

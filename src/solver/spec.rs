@@ -3,16 +3,18 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::game::Condition;
 use super::replies::Replies;
 use super::system::Explicit;
-use super::{Game, IDLE, Key, Label, Labelling, System};
+use super::{Condition, Game, IDLE, Key, Label, Labelling, System};
 use crate::base::{Buffer, Lists, Meter, Result};
 use crate::evidence::Answer;
 use crate::model::{ChoiceId, StateId};
 
 /// An index of this many cells is built however few answers there are.
 const MAX_INDEX: usize = 1 << 14;
+
+/// Likewise for a table of replies.
+const MAX_TABLE: usize = 1 << 22;
 
 pub(crate) struct Spec {
     /// Per state, ascending.
@@ -55,10 +57,7 @@ impl Spec {
         for state in view.graph.states() {
             answers.clear();
             answers.extend(may_stay.then_some((Key::SILENT, IDLE)))?;
-            answers.extend(
-                view.choices(state)?
-                    .map(|choice| (view.key(choice), choice)),
-            )?;
+            answers.extend(view.choices(state)?.map(|c| (view.key(c), c)))?;
             // Staying comes first: it is the cheapest answer, and mostly the right one.
             answers.sort_unstable_by_key(|&(key, choice)| (key, choice != IDLE, choice));
             meter.tick(1)?;
@@ -78,9 +77,37 @@ impl Spec {
         }
         // Under the alternating relation the proponent still picks among the system's outcomes.
         if game.condition != Condition::Back {
-            spec.replies = Replies::of(&spec, game)?.map(Rc::new);
+            spec.replies = spec.tabulate(game)?.map(Rc::new);
         }
         Ok(spec)
+    }
+
+    /// `None` if the specification is not deterministic, or the table would be too large.
+    fn tabulate(&self, game: &Game<'_>) -> Result<Option<Replies>> {
+        let (meter, label) = (game.meter, |&state: &StateId| self.label(state));
+        let labels = self.states().map(|state| label(&state));
+        let limit = MAX_TABLE.max(8 * self.outcome_count());
+        let Some(mut replies) = Replies::new(labels, game.key_count(), limit, meter)? else {
+            return Ok(None);
+        };
+        let branches =
+            game.condition != Condition::Forth && self.outcome_count() > self.answer_count();
+        let mut initial_labels = meter.collect(self.initial.iter().map(label))?;
+        initial_labels.make_set();
+        if (branches && replies.width > 64) || initial_labels.len() < self.initial.len() {
+            return Ok(None);
+        }
+        for (state, key, reply) in self.transitions() {
+            meter.tick(1)?;
+            if !replies.insert(state, key, label(&reply), reply) {
+                return Ok(None);
+            }
+        }
+        if branches {
+            let mask = |answer| replies.mask(self.outcomes(answer).iter().map(label));
+            replies.masks = meter.collect((0..self.answer_count() as u32).map(mask))?;
+        }
+        Ok(Some(replies))
     }
 
     fn make_index(&self, meter: &Meter) -> Result<Buffer<u32>> {
@@ -90,10 +117,8 @@ impl Spec {
             let answers = self.keys.range(state);
             meter.tick(answers.len() + self.key_count / 8)?;
             for answer in answers.clone() {
-                index.cover(
-                    state * self.key_count + self.keys.items[answer].index(),
-                    answer as u32,
-                )?;
+                let cell = state * self.key_count + self.keys.items[answer].index();
+                index.cover(cell, answer as u32)?;
             }
             index.resize((state + 1) * self.key_count, answers.end as u32)?;
         }
@@ -115,12 +140,8 @@ impl Spec {
 
     /// The most outcomes of one answer.
     pub(super) fn widest_answer(&self) -> usize {
-        self.outcomes
-            .offsets
-            .windows(2)
-            .map(|span| (span[1] - span[0]) as usize)
-            .max()
-            .unwrap_or(0)
+        let widths = (0..self.answer_count()).map(|answer| self.outcomes.range(answer).len());
+        widths.max().unwrap_or(0)
     }
 
     pub(crate) fn is_deterministic(&self) -> bool {
@@ -159,9 +180,21 @@ impl Spec {
         start as u32..end as u32
     }
 
-    /// The keys that `state` has answers to, ascending, perhaps with repeats.
-    pub(super) fn keys(&self, state: StateId) -> &[Key] {
-        self.keys.get(state.index())
+    pub(super) fn states(&self) -> impl Iterator<Item = StateId> + use<> {
+        (0..self.state_count() as u32).map(StateId)
+    }
+
+    /// Each state, with each key that it answers and each outcome of those answers.
+    #[inline]
+    pub(super) fn transitions(&self) -> impl Iterator<Item = (StateId, Key, StateId)> {
+        let runs = |q: StateId| self.keys.get(q.index()).chunk_by(|a, b| a == b);
+        let keyed = self
+            .states()
+            .flat_map(move |q| runs(q).map(move |run| (q, run[0])));
+        keyed.flat_map(|(q, key)| {
+            let replies = self.all_outcomes(self.answers(q, key));
+            replies.iter().map(move |&reply| (q, key, reply))
+        })
     }
 
     #[inline]

@@ -21,51 +21,36 @@ pub(crate) fn unfold(
         children: meter.buffer(),
     };
     let mut draft = Strategy::new(meter.account())?;
-    draft.roots.extend_from_slice(unfolder.lift(
-        Side::Forth,
-        &folded.strategy.roots,
-        &real.initial,
-    )?)?;
+    let (parts_of, children_of) = (&folded.strategy.parts, &folded.strategy.children);
+    let roots = unfolder.lift(Side::Forth, &folded.strategy.roots, &real.initial)?;
+    draft.roots.extend_from_slice(roots)?;
     let (mut origins, mut image) = (meter.buffer(), meter.buffer());
     while draft.len() < unfolder.found.len() {
         let row = unfolder.found.get(draft.len() as u32);
         let (node, state) = (NodeId(row[0]), StateId(row[1]));
         let (key, parts) = (key_at(folded, node, game), folded.strategy.parts_of(node));
         meter.tick(4)?;
-        if parts.len() == 1 && folded.strategy.parts[parts.start].1 == Answer::Any {
+        if parts.len() == 1 && parts_of[parts.start].1 == Answer::Any {
             let outcomes = real.all_outcomes(real.answers(state, key));
-            let children = unfolder.lift(
-                Side::Forth,
-                folded.strategy.children.get(parts.start),
-                outcomes,
-            )?;
+            let children = unfolder.lift(Side::Forth, children_of.get(parts.start), outcomes)?;
             draft.push_part(Side::Forth, Answer::Any, children)?;
         } else if !parts.is_empty() {
-            let class = classes.class_of[state.index()];
+            let class_of = |state: &StateId| classes.class_of[state.index()];
             for (index, answer) in real.named_answers(state, key) {
                 image.clear();
-                image.extend(
-                    real.outcomes(index)
-                        .iter()
-                        .map(|u| classes.class_of[u.index()]),
-                )?;
+                image.extend(real.outcomes(index).iter().map(class_of))?;
                 image.make_set();
                 meter.tick(parts.len() + image.len())?;
                 // Parts are in the order of the answers.
-                let mut alike = reduced.named_answers(class, key).zip(parts.clone());
+                let mut alike = reduced
+                    .named_answers(class_of(&state), key)
+                    .zip(parts.clone());
                 let (_, part) = alike
                     .find(|&((other, _), _)| reduced.outcomes(other) == &*image)
                     .ok_or_else(mismatch)?;
-                let side = folded.strategy.parts[part].0;
-                draft.push_part(
-                    side,
-                    answer,
-                    unfolder.lift(
-                        side,
-                        folded.strategy.children.get(part),
-                        real.outcomes(index),
-                    )?,
-                )?;
+                let side = parts_of[part].0;
+                let children = unfolder.lift(side, children_of.get(part), real.outcomes(index))?;
+                draft.push_part(side, answer, children)?;
             }
         }
         draft.push_node(state, folded.strategy.plays[node.index()])?;

@@ -370,3 +370,30 @@ fn small_splits_of_a_large_component() {
     assert_share(holding, seeds(100), 25..75, "hold");
     assert_share(refined, seeds(100), 20..100, "are refined several times");
 }
+
+/// Such a level is split backward as well as forward, on states that hold a block of the level below.
+#[test]
+fn a_large_component_on_an_upper_level() {
+    let (mut refined, mut holding) = (0, 0);
+    for seed in seeds(40) {
+        let rng = &mut Rng::with_seed(seed);
+        // The oracle works on a small component, to which the large one is bisimilar.
+        let mut question = (0..)
+            .map(|_| Question::random(rng.u64(..), 3))
+            .find(|question| question.components.len() == 3 && question.components[1].len() > 3)
+            .unwrap();
+        let holds = question.holds();
+        let middle = &question.components[1];
+        question.components[1] = inflate(rng, middle, 1 + 300 / middle.len());
+        let (system, spec) = question.models();
+        holding += usize::from(holds);
+        for mut options in all_methods(&question.options, 3) {
+            options.keep_order = true;
+            let case = format!("QUALSIM_SEED={seed}");
+            let outcome = check_verified(&system, &spec, &options, holds, &case);
+            refined += usize::from(options.split.is_none() && outcome.statistics().iterations > 2);
+        }
+    }
+    assert_share(holding, seeds(40), 25..75, "hold");
+    assert_share(refined / 2, seeds(40), 20..100, "are refined several times");
+}

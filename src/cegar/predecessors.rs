@@ -1,4 +1,4 @@
-//! Finding the few states of a large stage that have some move.
+//! Finding the few states of a large model that have some move.
 
 use std::cell::{Cell, OnceCell};
 
@@ -11,12 +11,12 @@ const PIECE: usize = 1 << 14;
 
 /// Finds predecessors by scanning, until that has cost as much as an index.
 #[derive(Default)]
-pub(super) struct Sources {
+pub(super) struct Predecessors {
     scans: Cell<u32>,
     index: OnceCell<Lists<StateId>>,
 }
 
-impl Sources {
+impl Predecessors {
     /// The states with a transition into `targets`, ascending. All calls must pass one graph.
     pub(super) fn of(
         &self,
@@ -58,7 +58,7 @@ pub(super) fn offering(graph: &Graph, wanted: &[bool], meter: &Meter) -> Result<
     )
 }
 
-pub(super) fn as_bits(states: &[StateId], count: usize, meter: &Meter) -> Result<Bits> {
+fn as_bits(states: &[StateId], count: usize, meter: &Meter) -> Result<Bits> {
     let mut bits = Bits::with_room(count, meter)?;
     for piece in states.chunks(PIECE) {
         meter.tick(piece.len() / 2)?;

@@ -1,4 +1,4 @@
-//! What the nodes of a claim ask of the single states of a level.
+//! What the nodes of an abstract counterexample ask of the single states of a level.
 //!
 //! A state meets a node with a *move*: a choice, or standing still. One and the same move must
 //! pass every part of the node.
@@ -9,26 +9,29 @@
 
 use std::cell::Cell;
 
-use super::claim::Claim;
+use super::concrete::{Concrete, STANDS_STILL};
+use super::counterexample::AbstractCex;
 use super::level::Level;
-use super::stage::STANDS_STILL;
-use crate::base::{Buffer, NONE, Result};
-use crate::evidence::{Answer, NodeId, Play, Side};
-use crate::model::{ActionId, ChoiceId, StateId};
-use crate::solver::{Condition, Game, Key, Spec};
+use super::partition::Partition;
+use crate::base::{Bits, Buffer, NONE, Result};
+use crate::evidence::{NodeId, Side};
+use crate::model::{ChoiceId, StateId};
+use crate::solver::{Game, Key, Spec};
 
-pub(super) struct Demands<'a> {
-    pub(super) claim: &'a Claim,
-    pub(super) level: &'a Level,
+pub(super) struct Feasibility<'a> {
+    pub(super) cex: &'a AbstractCex,
+    pub(super) concrete: &'a Concrete,
+    pub(super) partition: &'a Partition,
+    shared: &'a Bits,
     pub(super) spec: &'a Spec,
     pub(super) game: &'a Game<'a>,
     /// Per key, the specification state for which it was last judged, and whether it is free.
     free_keys: Buffer<Cell<(u32, bool)>>,
 }
 
-impl<'a> Demands<'a> {
+impl<'a> Feasibility<'a> {
     pub(super) fn new(
-        claim: &'a Claim,
+        cex: &'a AbstractCex,
         level: &'a Level,
         spec: &'a Spec,
         game: &'a Game<'a>,
@@ -37,102 +40,59 @@ impl<'a> Demands<'a> {
             .meter
             .filled(game.key_count(), Cell::new((NONE, false)))?;
         Ok(Self {
-            claim,
-            level,
+            cex,
+            concrete: &level.concrete,
+            partition: &level.partition,
+            shared: &level.group.shared,
             spec,
             game,
             free_keys,
         })
     }
 
-    /// Children first.
-    pub(super) fn nodes(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
-        (0..self.claim.strategy.len() as u32).map(NodeId)
-    }
-
-    pub(super) fn parts(
-        &self,
-        node: NodeId,
-    ) -> impl Iterator<Item = (Side, Answer, &'a [NodeId])> + use<'a> {
-        let strategy = &self.claim.strategy;
-        strategy.parts_of(node).map(|part| {
-            (
-                strategy.parts[part].0,
-                strategy.parts[part].1,
-                strategy.children.get(part),
-            )
-        })
-    }
-
-    pub(super) fn children(&self, node: NodeId) -> impl Iterator<Item = NodeId> + use<'a> {
-        self.parts(node)
-            .flat_map(|(_, _, children)| children.iter().copied())
-    }
-
     /// The children in the block of `outcome`.
     #[inline]
     pub(super) fn children_at(
         &self,
-        children: &'a [NodeId],
+        children: &[NodeId],
         outcome: StateId,
-    ) -> impl Iterator<Item = NodeId> + use<'a> {
-        let (blocks, block) = (&self.claim.blocks, self.level.block(outcome));
-        children
-            .iter()
-            .copied()
-            .filter(move |child| blocks[child.index()] == block)
+    ) -> impl Iterator<Item = NodeId> {
+        let (blocks, block) = (&self.cex.blocks, self.partition.block(outcome));
+        (children.iter().copied()).filter(move |child| blocks[child.index()] == block)
     }
 
     /// The moves of `member` with the node's action: choices, or [`NONE`] for standing still.
     #[inline]
-    pub(super) fn moves(
-        &self,
-        node: NodeId,
-        member: StateId,
-    ) -> impl Iterator<Item = u32> + use<'a> {
-        let (stage, action) = (&self.level.stage, self.claim.actions[node.index()]);
-        let mut stays = action == STANDS_STILL
-            && (self.claim.strategy.plays[node.index()] != Play::Idle
-                || self.is_blocked(node, member));
-        let mut choices = if action == STANDS_STILL {
-            0..0
-        } else {
-            stage.graph.choice_range(member)
+    pub(super) fn moves(&self, node: NodeId, member: StateId) -> impl Iterator<Item = u32> {
+        let (concrete, action) = (self.concrete, self.cex.actions[node.index()]);
+        let (mut choices, mut stays) = match action {
+            STANDS_STILL => (
+                0..0,
+                !self.cex.is_deadlock(node) || self.is_blocked(node, member),
+            ),
+            _ => (concrete.graph.choice_range(member), false),
         };
         std::iter::from_fn(move || {
-            stage
-                .next_with(action, &mut choices)
-                .or_else(|| std::mem::take(&mut stays).then_some(NONE))
+            let choice = concrete.next_with(action, &mut choices);
+            choice.or_else(|| std::mem::take(&mut stays).then_some(NONE))
         })
     }
 
     fn is_blocked(&self, node: NodeId, member: StateId) -> bool {
-        let menu = self.level.stage.menus.of(member);
-        menu.is_some_and(|menu| !menu.iter().any(|&action| self.is_granted(node, action)))
-    }
-
-    /// At a deadlock node, whether the components above would take part in `action`.
-    pub(super) fn is_granted(&self, node: NodeId, action: ActionId) -> bool {
-        self.claim
-            .refused
-            .get(node.index())
-            .binary_search(&action)
-            .is_err()
+        let ready = self.concrete.ready_sets.of(member);
+        ready.is_some_and(|ready| !ready.iter().any(|&action| self.cex.grants(node, action)))
     }
 
     /// The may set and the must set of a move.
     #[inline]
     pub(super) fn outcomes<'s>(
-        &self,
+        &'s self,
         member: &'s StateId,
         choice: u32,
-    ) -> (&'s [StateId], &'s [StateId])
-    where
-        'a: 's,
-    {
+    ) -> (&'s [StateId], &'s [StateId]) {
         match choice {
             NONE => (std::slice::from_ref(member), std::slice::from_ref(member)),
-            _ => self.level.stage.sets(ChoiceId(choice)),
+            _ => self.concrete.sets(ChoiceId(choice)),
         }
     }
 
@@ -144,10 +104,10 @@ impl<'a> Demands<'a> {
         may: &[StateId],
         good: impl Fn(NodeId, StateId) -> bool,
     ) -> Option<StateId> {
-        let block = self.claim.blocks[children.first()?.index()];
-        may.iter()
-            .copied()
-            .find(|&t| self.level.block(t) == block && children.iter().all(|&child| good(child, t)))
+        let block = self.cex.blocks[children.first()?.index()];
+        may.iter().copied().find(|&t| {
+            self.partition.block(t) == block && children.iter().all(|&child| good(child, t))
+        })
     }
 
     /// Whether a move passes every part of a node, going on only to children it is `good` for.
@@ -160,7 +120,7 @@ impl<'a> Demands<'a> {
         good: impl Fn(NodeId, StateId) -> bool + Copy,
     ) -> Result<bool> {
         let (may, must) = self.outcomes(&member, choice);
-        for (side, _, children) in self.parts(node) {
+        for (side, _, children) in self.cex.parts(node) {
             self.game.meter.tick(may.len() * children.len())?;
             let passed = match side {
                 Side::Forth => self.forth_outcome(children, may, good).is_some(),
@@ -186,7 +146,7 @@ impl<'a> Demands<'a> {
     ) -> Result<Option<u32>> {
         self.game
             .meter
-            .tick(1 + self.level.stage.graph.choice_range(member).len() / 4)?;
+            .tick(1 + self.concrete.graph.choice_range(member).len() / 4)?;
         for choice in self.moves(node, member) {
             if self.passes(node, member, choice, good)? {
                 return Ok(Some(choice));
@@ -198,14 +158,9 @@ impl<'a> Demands<'a> {
     /// Whether any free step can come before the node's move. Where the level only stands still,
     /// they can as well wait for its next move.
     pub(super) fn allows_free_steps(&self, node: NodeId) -> bool {
-        let state = self.claim.strategy.spec_states[node.index()];
-        self.claim.is_active(node)
-            && self
-                .level
-                .stage
-                .own_keys
-                .iter()
-                .any(|&key| self.is_harmless(state, key))
+        let state = self.cex.strategy.spec_states[node.index()];
+        let is_free = |&key: &Key| self.is_harmless(state, key);
+        self.cex.is_active(node) && self.concrete.own_keys.iter().any(is_free)
     }
 
     /// Calls `visit` with the choice and the target of each free step from `member` at a node.
@@ -216,26 +171,23 @@ impl<'a> Demands<'a> {
         member: StateId,
         mut visit: impl FnMut(ChoiceId, StateId) -> Result<()>,
     ) -> Result<()> {
-        let (level, game) = (self.level, self.game);
-        let (state, block) = (
-            self.claim.strategy.spec_states[node.index()],
-            self.claim.blocks[node.index()],
-        );
-        for choice in level.stage.graph.choices(member) {
-            let (action, (may, must)) = (level.stage.action(choice), level.stage.sets(choice));
-            game.meter.tick(may.len())?;
+        let (concrete, game) = (self.concrete, self.game);
+        let state = self.cex.strategy.spec_states[node.index()];
+        let block = self.cex.blocks[node.index()];
+        for choice in concrete.graph.choices(member) {
+            game.meter.tick(1)?;
+            let action = concrete.action(choice);
+            if self.shared.contains(action.index()) || !self.is_harmless(state, game.key(action)) {
+                continue;
+            }
             // Where the adversary cannot pick the outcome, there must be only one.
-            let steerable = game.condition != Condition::Back || may.len() == 1 && must.len() == 1;
-            if steerable
-                && !level.shared.contains(action.index())
-                && self.is_harmless(state, game.key(action))
-            {
-                for &target in may
-                    .iter()
-                    .filter(|&&t| t != member && level.block(t) == block)
-                {
-                    visit(choice, target)?;
-                }
+            let (may, must) = concrete.sets(choice);
+            if game.condition.has(Side::Forth) || may.len() == 1 && must.len() == 1 {
+                game.meter.tick(may.len() - 1)?;
+                let inside = |&&t: &&StateId| t != member && self.partition.block(t) == block;
+                may.iter()
+                    .filter(inside)
+                    .try_for_each(|&t| visit(choice, t))?;
             }
         }
         Ok(())
@@ -250,10 +202,8 @@ impl<'a> Demands<'a> {
 
             let harmless =
                 |&reply: &StateId| reply == state || spec.label(reply) != spec.label(state);
-            known.set((
-                state.0,
-                replies.contains(&state) && replies.iter().all(harmless),
-            ));
+            let is_free = replies.contains(&state) && replies.iter().all(harmless);
+            known.set((state.0, is_free));
         }
         known.get().1
     }

@@ -1,4 +1,4 @@
-//! What is known of pairs before any search: twins, and distances to landmarks.
+//! What is known of pairs before any search: bisimilar states, and distances to landmarks.
 //!
 //! Where a specification is the system made looser, no states need be bisimilar, and a wrong guess
 //! may be refuted only many steps later. A *landmark* is a key or a label. Under forth, the
@@ -8,7 +8,7 @@
 
 use super::system::Explicit;
 use super::{Condition, Game, Key, Label, System};
-use crate::base::{Bits, Buffer, Lists, Meter, NONE, Result};
+use crate::base::{Bits, Buffer, Meter, NONE, Result};
 use crate::model::StateId;
 
 /// Per landmark the number of steps to it; `u8::MAX` stands for that many or more.
@@ -18,7 +18,7 @@ const KEY_LANDMARKS: usize = 12;
 
 pub(super) struct Hints {
     /// Per system state, a bisimilar state of the specification, or [`NONE`].
-    pub(super) twins: Buffer<StateId>,
+    pub(super) bisimilar: Buffer<StateId>,
     /// Per state of the system and of the specification; or empty.
     positions: [Buffer<Position>; 2],
 }
@@ -29,7 +29,7 @@ impl Hints {
 
     pub(super) fn none(meter: &Meter) -> Self {
         Self {
-            twins: meter.buffer(),
+            bisimilar: meter.buffer(),
             positions: [meter.buffer(), meter.buffer()],
         }
     }
@@ -49,20 +49,15 @@ impl Hints {
         for state in system.graph.states() {
             meter.tick(1 + system.graph.choice_range(state).len())?;
             labels.insert(system.label(state).index())?;
-            system
-                .graph
-                .choice_range(state)
-                .try_for_each(|choice| keys.insert(system.key(choice).index()).map(drop))?;
+            for choice in system.graph.choice_range(state) {
+                keys.insert(system.key(choice).index())?;
+            }
         }
         keys.remove(Key::SILENT.index());
-        let keys = keys
-            .iter()
-            .take(KEY_LANDMARKS)
-            .map(|key| Landmark::Key(Key(key as u32)));
-        let labels = labels
-            .iter()
-            .map(|label| Landmark::Label(Label(label as u32)));
-        let landmarks = meter.collect(keys.chain(labels).take(size_of::<Position>()))?;
+        let keys = keys.iter().map(|key| Landmark::Key(Key(key as u32)));
+        let labels = labels.iter().map(|at| Landmark::Label(Label(at as u32)));
+        let landmarks = keys.take(KEY_LANDMARKS).chain(labels);
+        let landmarks = meter.collect(landmarks.take(size_of::<Position>()))?;
         self.positions = [
             positions(system, &landmarks, meter)?,
             positions(spec, &landmarks, meter)?,
@@ -71,11 +66,9 @@ impl Hints {
     }
 
     #[inline]
-    pub(super) fn twin(&self, state: StateId) -> Option<StateId> {
-        self.twins
-            .get(state.index())
-            .copied()
-            .filter(|twin| twin.0 != NONE)
+    pub(super) fn bisimilar_to(&self, state: StateId) -> Option<StateId> {
+        let known = self.bisimilar.get(state.index()).copied();
+        known.filter(|other| other.0 != NONE)
     }
 
     /// The position of the first of `candidates` that is as far from every landmark as the system's `state`.
@@ -115,50 +108,31 @@ fn positions(model: &Explicit, landmarks: &[Landmark], meter: &Meter) -> Result<
     let predecessors = graph.predecessors(meter)?;
     let mut positions = meter.filled(graph.state_count(), [u8::MAX; size_of::<Position>()])?;
     for (index, &landmark) in landmarks.iter().enumerate() {
-        let mut start = meter.buffer();
-        for state in graph.states() {
-            meter.tick(1)?;
-            let is_there = match landmark {
-                Landmark::Key(key) => graph
-                    .choice_range(state)
-                    .any(|choice| model.key(choice) == key),
-                Landmark::Label(label) => model.label(state) == label,
-            };
-            start.extend(is_there.then_some(state))?;
+        let is_there = |&state: &StateId| match landmark {
+            Landmark::Key(key) => graph.choice_range(state).any(|c| model.key(c) == key),
+            Landmark::Label(label) => model.label(state) == label,
+        };
+        meter.tick(graph.state_count())?;
+        let mut queue = meter.collect(graph.states().filter(is_there))?;
+        for state in queue.iter() {
+            positions[state.index()][index] = 0;
         }
-        spread(
-            start,
-            &predecessors,
-            |state, distance| positions[state.index()][index] = distance,
-            meter,
-        )?;
-    }
-    Ok(positions)
-}
-
-/// Breadth first, backwards from the states in `queue`, as far as a position can tell.
-fn spread(
-    mut queue: Buffer<StateId>,
-    predecessors: &Lists<StateId>,
-    mut found: impl FnMut(StateId, u8),
-    meter: &Meter,
-) -> Result<()> {
-    let mut seen = Bits::with_room(predecessors.len(), meter)?;
-    queue
-        .iter()
-        .try_for_each(|state| seen.insert(state.index()).map(drop))?;
-    let mut next = 0;
-    for distance in 0..u8::MAX {
-        for position in std::mem::replace(&mut next, queue.len())..queue.len() {
-            let sources = predecessors.get(queue[position].index());
-            found(queue[position], distance);
+        // Breadth first and backwards, as far as a position can tell.
+        let mut next = 0;
+        while let Some(&state) = queue.get(next)
+            && positions[state.index()][index] < u8::MAX - 1
+        {
+            let distance = positions[state.index()][index] + 1;
+            next += 1;
+            let sources = predecessors.get(state.index());
             meter.tick(2 + sources.len())?;
             for &source in sources {
-                if seen.insert(source.index())? {
+                if positions[source.index()][index] == u8::MAX {
+                    positions[source.index()][index] = distance;
                     queue.push(source)?;
                 }
             }
         }
     }
-    Ok(())
+    Ok(positions)
 }

@@ -1,10 +1,11 @@
-//! What the choices of a stage come to under a partition.
+//! What the choices of a level come to under its partition: their *images*.
 //!
 //! Refinement mostly parts a few states from a large block. Each image is therefore counted, so
 //! that only the choices from and into those states have to be looked at again.
 
-use super::sources::union;
-use super::stage::Stage;
+use super::concrete::Concrete;
+use super::partition::Partition;
+use super::predecessors::union;
 use crate::base::{Buffer, Error, ListInterner, Lists, Meter, NONE, Result, RowInterner};
 use crate::model::{ActionId, ChoiceId, StateId};
 
@@ -16,20 +17,20 @@ const FEW: usize = 8;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, bytemuck::Zeroable)]
 pub(super) struct Image {
     pub(super) action: ActionId,
-    /// A block that is reached surely, or one of `Images::sets`.
+    /// A block that is reached surely, or one of `AbstractChoices::sets`.
     set: u32,
 }
 
-/// A stage under one partition.
+/// A model under one partition.
 #[derive(Clone, Copy)]
 struct View<'a> {
-    stage: &'a Stage,
+    concrete: &'a Concrete,
     block_of: &'a [u32],
     meter: &'a Meter,
 }
 
-pub(super) struct Images {
-    /// The partition that the counts are for.
+pub(super) struct AbstractChoices {
+    /// The partition that the counts are for; empty if there are none.
     block_of: Buffer<u32>,
     /// A block, and the two parts of an image.
     rows: RowInterner<u32>,
@@ -45,62 +46,68 @@ pub(super) struct Images {
     scratch: Buffer<StateId>,
 }
 
-impl Images {
-    /// `old` is for the same stage and an earlier partition.
-    pub(super) fn of(
-        stage: &Stage,
-        (block_of, blocks): (&[u32], usize),
-        old: Option<Self>,
-        meter: &Meter,
-    ) -> Result<Self> {
-        let view = View {
-            stage,
-            block_of,
-            meter,
-        };
-        if let Some(mut images) = old.filter(|old| old.rows.len() <= old.most_rows)
-            && let Some(moved) = images.moved(block_of, meter)?
-        {
-            images.update(view, &moved)?;
-            return Ok(images);
-        }
-
-        let slots = (stage.graph.choice_count() / 16).clamp(32, 1 << 12);
-        let mut images = Self {
+impl AbstractChoices {
+    pub(super) fn new(meter: &Meter) -> Result<Self> {
+        Ok(Self {
             block_of: meter.buffer(),
             rows: RowInterner::new(3, meter.account()),
             counts: meter.buffer(),
             most_rows: 0,
             sets: ListInterner::new(meter.account())?,
-            recent: meter.filled(slots.next_power_of_two(), ([NONE; 4], 0))?,
+            recent: meter.buffer(),
             scratch: meter.buffer(),
+        })
+    }
+
+    /// The next count is of another model.
+    pub(super) fn forget(&mut self) {
+        self.block_of.clear();
+    }
+
+    /// Brings the counts up to date with a partition that refines the last one.
+    pub(super) fn count(
+        &mut self,
+        concrete: &Concrete,
+        partition: &Partition,
+        meter: &Meter,
+    ) -> Result<()> {
+        let (block_of, choices) = (&*partition.block_of, concrete.graph.choice_count());
+        let view = View {
+            concrete,
+            block_of,
+            meter,
         };
-        if blocks == 1 && stage.is_exact() {
-            images.block_of = meter.zeroed(block_of.len())?;
-            for (action, count) in stage.choices_by_action() {
-                let row = images.intern([0, action.0, 0], meter)?;
-                images.counts[row as usize] += count;
+        if !self.block_of.is_empty()
+            && self.rows.len() <= self.most_rows
+            && let Some(moved) = self.moved(block_of, meter)?
+        {
+            return self.update(view, &moved);
+        }
+        *self = Self::new(meter)?;
+        let slots = (choices / 16).clamp(32, 1 << 12).next_power_of_two();
+        self.recent = meter.filled(slots, ([NONE; 4], 0))?;
+        if partition.sizes.len() == 1 && concrete.is_exact() {
+            self.block_of = meter.zeroed(block_of.len())?;
+            for (action, count) in concrete.choices_by_action() {
+                let row = self.intern([0, action.0, 0], meter)?;
+                self.counts[row as usize] += count;
             }
         } else {
-            images.block_of = meter.copy(block_of)?;
-            images.count_all(view)?;
+            self.block_of = meter.copy(block_of)?;
+            self.count_all(view)?;
         }
-        images.most_rows = 2 * images.rows.len() + stage.graph.choice_count() / 64 + 64;
-        Ok(images)
+        self.most_rows = 2 * self.rows.len() + choices / 64 + 64;
+        Ok(())
     }
 
     fn count_all(&mut self, view: View<'_>) -> Result<()> {
-        let View {
-            stage,
-            block_of,
-            meter,
-        } = view;
-        let graph = &*stage.graph;
+        let (concrete, block_of, meter) = (view.concrete, view.block_of, view.meter);
+        let graph = &*concrete.graph;
         for (state, &block) in graph.states().zip(block_of) {
             let choices = graph.choice_range(state);
             meter.tick(1 + choices.len() / 2)?;
             let plain = graph.plain_choices(choices.clone());
-            if let Some((actions, targets)) = plain.filter(|_| stage.is_exact()) {
+            if let Some((actions, targets)) = plain.filter(|_| concrete.is_exact()) {
                 for ((action, target), choice) in actions.iter().zip(targets).zip(choices) {
                     let reached = block_of[target.index()];
                     let key = [block, action.0, reached, reached];
@@ -140,17 +147,13 @@ impl Images {
         if moved.is_empty() {
             return Ok(());
         }
-        let View {
-            stage,
-            block_of: new,
-            meter,
-        } = view;
-        let (graph, mut old) = (&*stage.graph, self.block_of.take());
+        let (concrete, new, meter) = (view.concrete, view.block_of, view.meter);
+        let (graph, mut old) = (&*concrete.graph, self.block_of.take());
         let before = View {
             block_of: &old,
             ..view
         };
-        let sources = stage.sources_of(moved, meter)?;
+        let sources = concrete.sources_of(moved, meter)?;
         let has_moved = |state: &StateId| old[state.index()] != new[state.index()];
         for state in union([moved, &sources].into_iter(), old.len(), meter)?.iter() {
             meter.tick(4 + graph.all_successors(*state).len())?;
@@ -174,15 +177,13 @@ impl Images {
     /// The row of a choice from a member of `block`.
     #[inline]
     fn row(&mut self, view: View<'_>, block: u32, choice: ChoiceId) -> Result<usize> {
-        let View {
-            stage, block_of, ..
-        } = view;
-        match stage.sets(choice) {
+        let (concrete, block_of) = (view.concrete, view.block_of);
+        match concrete.sets(choice) {
             (may @ [first, .., last], must) | (may @ [first @ last], must)
                 if may.len() <= 2 && must.len() == may.len() =>
             {
                 let (first, last) = (block_of[first.index()], block_of[last.index()]);
-                let key = [block, stage.graph.action(choice).0, first, last];
+                let key = [block, concrete.graph.action(choice).0, first, last];
                 self.recall(view, key, choice)
             }
             _ => Ok(self.work_out(view, block, choice)? as usize),
@@ -206,7 +207,7 @@ impl Images {
     #[inline(never)]
     fn work_out(&mut self, view: View<'_>, block: u32, choice: ChoiceId) -> Result<u32> {
         let set = self.set_of(view, choice)?;
-        self.intern([block, view.stage.action(choice).0, set], view.meter)
+        self.intern([block, view.concrete.action(choice).0, set], view.meter)
     }
 
     fn intern(&mut self, row: [u32; 3], meter: &Meter) -> Result<u32> {
@@ -218,12 +219,8 @@ impl Images {
 
     #[inline]
     fn set_of(&mut self, view: View<'_>, choice: ChoiceId) -> Result<u32> {
-        let View {
-            stage,
-            block_of,
-            meter,
-        } = view;
-        let (may, sure) = stage.sets(choice);
+        let (concrete, block_of, meter) = (view.concrete, view.block_of, view.meter);
+        let (may, sure) = concrete.sets(choice);
         meter.tick(may.len())?;
         let block = |state: &StateId| StateId(block_of[state.index()]);
         let first = block(&may[0]);

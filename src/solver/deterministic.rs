@@ -56,7 +56,7 @@ impl Frontier {
     }
 }
 
-pub(super) struct Walk {
+pub(super) struct DeterministicSearch {
     replies: Rc<Replies>,
     frontier: Frontier,
     next: usize,
@@ -66,7 +66,7 @@ pub(super) struct Walk {
     lost: PairTable,
 }
 
-impl Walk {
+impl DeterministicSearch {
     pub(super) fn new(spec: &Spec, replies: Rc<Replies>, meter: &Meter) -> Self {
         let frontier = Frontier {
             queue: meter.buffer(),
@@ -115,14 +115,7 @@ impl Walk {
                 let Some(&partner) = spec.initial.iter().find(|&&q| spec.label(q) == label) else {
                     return Ok(Some(false));
                 };
-                frontier.visit(
-                    Pair {
-                        system: state,
-                        spec: partner,
-                    },
-                    NONE,
-                    meter,
-                )?;
+                frontier.visit(Pair::new(state, partner), NONE, meter)?;
             }
         }
         while let Some(&Visit { pair, .. }) = frontier.queue.get(self.next) {
@@ -132,15 +125,12 @@ impl Walk {
                 }
                 meter.report(frontier.queue.len());
                 self.warmed = (self.next + WARM_BATCH).min(frontier.queue.len());
-                system.warm(
-                    frontier.queue[self.next..self.warmed]
-                        .iter()
-                        .map(|visit| visit.pair.system),
-                );
+                let ahead = &frontier.queue[self.next..self.warmed];
+                system.warm(ahead.iter().map(|visit| visit.pair.system));
             }
             let (choices, idle) = system.expand(pair.system)?;
             meter.tick(2 + choices.len())?;
-            let turn = Turn {
+            let expansion = Expansion {
                 system: &*system,
                 spec,
                 replies,
@@ -148,8 +138,8 @@ impl Walk {
                 pair,
                 position: index32(self.next, "pairs")?,
             };
-            let passes =
-                (!idle || turn.follow(IDLE, frontier)?) && turn.follow_all(choices, frontier)?;
+            let passes = (!idle || expansion.follow(IDLE, frontier)?)
+                && expansion.follow_all(choices, frontier)?;
             if !passes {
                 let mut position = self.next;
                 while let Some(visit) = frontier.queue.get(position) {
@@ -166,7 +156,7 @@ impl Walk {
 }
 
 /// A pair whose choices are being followed.
-struct Turn<'a, S> {
+struct Expansion<'a, S> {
     system: &'a S,
     spec: &'a Spec,
     replies: &'a Replies,
@@ -176,7 +166,7 @@ struct Turn<'a, S> {
     position: u32,
 }
 
-impl<S: System> Turn<'_, S> {
+impl<S: System> Expansion<'_, S> {
     /// Follows choices by the shortest way that their shape and the specification's allow.
     #[inline(always)]
     fn follow_all(&self, choices: Range<u32>, frontier: &mut Frontier) -> Result<bool> {
@@ -197,7 +187,7 @@ impl<S: System> Turn<'_, S> {
                         return Ok(false);
                     };
                     for &system in successors {
-                        frontier.visit(Pair { system, spec }, self.position, self.game.meter)?;
+                        frontier.visit(Pair::new(system, spec), self.position, self.game.meter)?;
                     }
                     outcomes += successors.len();
                 }
@@ -225,7 +215,7 @@ impl<S: System> Turn<'_, S> {
             let Some(spec) = row.reply(key, label(system)) else {
                 return Ok(false);
             };
-            frontier.visit(Pair { system, spec }, self.position, self.game.meter)?;
+            frontier.visit(Pair::new(system, spec), self.position, self.game.meter)?;
         }
         Ok(true)
     }
@@ -233,42 +223,30 @@ impl<S: System> Turn<'_, S> {
     /// Visits the pairs that a choice leads to, and returns whether the labels allow an answer.
     #[inline(always)]
     fn follow(&self, choice: u32, frontier: &mut Frontier) -> Result<bool> {
-        let Self {
-            system,
-            spec,
-            replies,
-            game,
-            pair,
-            ..
-        } = *self;
-        let (key, (may, must)) = (system.key(choice), system.outcomes(&pair.system, choice));
+        let (system, replies, game) = (self.system, self.replies, self.game);
+        let (key, (may, must)) = (
+            system.key(choice),
+            system.outcomes(&self.pair.system, choice),
+        );
         game.meter.tick(may.len())?;
-        if !self.follow_plain(
-            may.iter().map(|&state| (key, state)),
-            |state| system.label(state),
-            frontier,
-        )? {
+        let (steps, label) = (may.iter().map(|&t| (key, t)), |t| system.label(t));
+        if !self.follow_plain(steps, label, frontier)? {
             return Ok(false);
         }
+        // Forth holds into the union of the answers. What is left is to find one that fits.
+        let joint = game.condition == Condition::Joint;
         if game.condition == Condition::Forth {
             return Ok(true);
-        }
-        let joint = game.condition == Condition::Joint;
-        if replies.masks.is_empty() {
-            let alike = || {
-                may.windows(2)
-                    .all(|two| system.label(two[0]) == system.label(two[1]))
-            };
+        } else if replies.masks.is_empty() {
+            let alike = || may.windows(2).all(|two| label(two[0]) == label(two[1]));
             return Ok(!must.is_empty() && (!joint || alike()));
         }
-        let mask =
-            |states: &[StateId]| replies.mask(states.iter().map(|&state| system.label(state)));
-        let (forth, back) = (if joint { mask(may) } else { 0 }, mask(must));
-        let answers = spec.answers(pair.spec, key);
+        let mask = |states: &[StateId]| replies.mask(states.iter().map(|&t| label(t)));
+        let (may, must) = (if joint { mask(may) } else { 0 }, mask(must));
+        let answers = self.spec.answers(self.pair.spec, key);
         game.meter.tick(answers.len() / 4)?;
-        let masks = &replies.masks[answers.start as usize..answers.end as usize];
-        Ok(masks
-            .iter()
-            .any(|&answer| forth & !answer == 0 && answer & !back == 0))
+        let forth = |one: Range<u32>| !joint || may & !replies.masks[one.start as usize] == 0;
+        let back = |answer: u32| replies.masks[answer as usize] & !must == 0;
+        Ok(game.condition.holds(answers, forth, back))
     }
 }

@@ -1,12 +1,12 @@
-//! What a level abstracts: its components, composed with the abstraction below.
+//! What a level abstracts, as the paper does G2: its components, composed with the abstraction below.
 
 use std::ops::{Deref, Range};
 use std::rc::Rc;
 
-use super::sources::{Sources, offering};
+use super::predecessors::{Predecessors, offering};
 use crate::base::{Bits, Buffer, Meter, NONE, Result};
-use crate::model::{ActionId, ChoiceId, Graph, Mover, StateId, Tuples};
-use crate::solver::{Choices, Composition, Game, Key, MayMust, Menus};
+use crate::model::{ActionId, ChoiceId, StateId, Tuples};
+use crate::solver::{Choices, Composition, Game, Key, MayMust, ReadySets};
 
 /// In place of an action: the level does not take part.
 pub(super) const STANDS_STILL: ActionId = ActionId(NONE);
@@ -14,22 +14,22 @@ pub(super) const STANDS_STILL: ActionId = ActionId(NONE);
 /// An abstraction with its alphabet, for composing.
 pub(super) type Operand<'a> = (&'a Rc<MayMust>, &'a [ActionId]);
 
-pub(super) struct Stage {
+pub(super) struct Concrete {
     model: MayMust,
     /// For each action of the graph, the one that the level shows: hidden, unless it is shared.
     shown: Buffer<ActionId>,
     /// For each action of the graph, how many choices have it.
     uses: Buffer<u32>,
-    sources: Sources,
+    predecessors: Predecessors,
     /// The keys of the actions that it takes without the components above.
     pub(super) own_keys: Buffer<Key>,
     /// The choices in which the abstraction below takes part.
     involves_lower: Bits,
     /// `None` for a lone component, which is read in place, unreachable states and all.
-    tuples: Option<Tuples>,
+    pub(super) tuples: Option<Tuples>,
 }
 
-impl Deref for Stage {
+impl Deref for Concrete {
     type Target = MayMust;
 
     #[inline]
@@ -38,13 +38,13 @@ impl Deref for Stage {
     }
 }
 
-/// A stage whose states are still being found.
+/// A concrete model whose states are still being found.
 pub(super) struct Exploration<'a> {
     composition: Composition<'a>,
     initial: Buffer<StateId>,
     choices: Choices,
     involves_lower: Bits,
-    menus: Menus,
+    ready_sets: ReadySets,
 }
 
 impl<'a> Exploration<'a> {
@@ -62,19 +62,19 @@ impl<'a> Exploration<'a> {
             composition,
             choices: Choices::new(account)?,
             involves_lower: Bits::new(account),
-            menus: Menus::new(account)?,
+            ready_sets: ReadySets::new(account)?,
         })
     }
 
     /// Returns whether all states were found before the meter passed `until`.
     pub(super) fn run(&mut self, shared: &Bits, game: &Game<'_>, until: u64) -> Result<bool> {
-        let (choices, mut menu) = (&mut self.choices, game.meter.buffer());
+        let (choices, mut ready) = (&mut self.choices, game.meter.buffer());
         let loops = game.idle_key().is_some();
         while choices.graph.state_count() < self.composition.tuples().len() {
             let state = StateId(choices.graph.state_count() as u32);
-            let has_menu = self.composition.expand(state, |step| {
+            let can_block = self.composition.expand(state, |step| {
                 if loops && step.sure {
-                    menu.push(step.action)?;
+                    ready.push(step.action)?;
                 }
                 if step.involves_lower {
                     self.involves_lower.insert(choices.graph.choice_count())?;
@@ -83,7 +83,7 @@ impl<'a> Exploration<'a> {
             })?;
             choices.graph.close_state()?;
             if loops {
-                push_menu(&mut self.menus, &mut menu, has_menu, shared)?;
+                push_ready_set(&mut self.ready_sets, &mut ready, can_block, shared)?;
             }
             if game.meter.work() > until {
                 return Ok(false);
@@ -92,31 +92,49 @@ impl<'a> Exploration<'a> {
         Ok(true)
     }
 
-    pub(super) fn finish(self, shared: &Bits, game: &Game<'_>) -> Result<Stage> {
+    pub(super) fn finish(self, shared: &Bits, game: &Game<'_>) -> Result<Concrete> {
         let (tuples, labelling) = self.composition.into_parts();
         let actions = game
             .meter
             .collect((0..game.action_count() as u32).map(ActionId))?;
-        let model = self.choices.finish(self.initial, labelling, self.menus);
-        Ok(Stage {
+        let model = self
+            .choices
+            .finish(self.initial, labelling, self.ready_sets);
+        Ok(Concrete {
             involves_lower: self.involves_lower,
             tuples: Some(tuples),
-            ..Stage::new(model, &actions, shared, game)?
+            ..Concrete::new(model, &actions, shared, game)?
         })
     }
 }
 
-impl Stage {
+impl Concrete {
     /// `actions` maps those of the model to those of the game.
     fn new(model: MayMust, actions: &[ActionId], shared: &Bits, game: &Game<'_>) -> Result<Self> {
         let meter = game.meter;
-        let uses = count_uses(&model.graph, actions.len(), meter)?;
+        let mut uses: Buffer<u32> = meter.zeroed(actions.len())?;
+        for piece in model.graph.actions.chunks(1 << 16) {
+            meter.tick(piece.len() / 8)?;
+            piece.iter().for_each(|action| uses[action.index()] += 1);
+        }
+        let (mut shown, mut own_keys) = (meter.copy(actions)?, meter.buffer());
+        for (action, _) in shown
+            .iter_mut()
+            .zip(uses.iter())
+            .filter(|(_, uses)| **uses > 0)
+        {
+            if !shared.contains(action.index()) {
+                own_keys.push(game.key(*action))?;
+                *action = game.hide(*action);
+            }
+        }
+        own_keys.make_set();
         Ok(Self {
             model,
-            shown: meter.collect(actions.iter().map(|&action| show(action, shared, game)))?,
-            own_keys: own_keys(&uses, actions, shared, game)?,
+            shown,
+            own_keys,
             uses,
-            sources: Sources::default(),
+            predecessors: Predecessors::default(),
             involves_lower: Bits::new(meter.account()),
             tuples: None,
         })
@@ -124,26 +142,18 @@ impl Stage {
 
     pub(super) fn lone(component: usize, shared: &Bits, game: &Game<'_>) -> Result<Self> {
         let (meter, factor) = (game.meter, game.factor(component));
-        let (mut menus, mut menu) = (Menus::new(meter.account())?, meter.buffer());
-        for state in factor
-            .graph
-            .states()
-            .take_while(|_| game.idle_key().is_some())
-        {
-            menu.extend(
-                factor
-                    .graph
-                    .choices(state)
-                    .map(|choice| factor.actions[factor.graph.action(choice).index()]),
-            )?;
-            meter.tick(1 + menu.len())?;
-            push_menu(&mut menus, &mut menu, true, shared)?;
+        let (mut ready_sets, mut ready) = (ReadySets::new(meter.account())?, meter.buffer());
+        let action = |choice| factor.actions[factor.graph.action(choice).index()];
+        for state in (factor.graph.states()).take_while(|_| game.idle_key().is_some()) {
+            ready.extend(factor.graph.choices(state).map(action))?;
+            meter.tick(1 + ready.len())?;
+            push_ready_set(&mut ready_sets, &mut ready, true, shared)?;
         }
         let model = MayMust {
             graph: factor.graph.clone(),
             must_counts: meter.buffer(),
             labelling: game.labelling(component).clone(),
-            menus,
+            ready_sets,
             initial: meter.copy(factor.initial)?,
         };
         Self::new(model, factor.actions, shared, game)
@@ -162,7 +172,7 @@ impl Stage {
 
     /// The states with a transition into `targets`, ascending.
     pub(super) fn sources_of(&self, targets: &[StateId], meter: &Meter) -> Result<Buffer<StateId>> {
-        self.sources.of(&self.graph, targets, meter)
+        self.predecessors.of(&self.graph, targets, meter)
     }
 
     /// The states with a choice that shows `action`, ascending.
@@ -175,10 +185,8 @@ impl Stage {
     #[inline]
     pub(super) fn next_with(&self, action: ActionId, choices: &mut Range<u32>) -> Option<u32> {
         let own = &self.graph.actions[choices.start as usize..choices.end as usize];
-        let choice = choices.start
-            + own
-                .iter()
-                .position(|own| self.shown[own.index()] == action)? as u32;
+        let shows = |own: &ActionId| self.shown[own.index()] == action;
+        let choice = choices.start + own.iter().position(shows)? as u32;
         choices.start = choice + 1;
         Some(choice)
     }
@@ -200,7 +208,7 @@ impl Stage {
             .map_or(state, |tuples| tuples.get(state, side))
     }
 
-    /// The state with these sides, in a stage that is composed.
+    /// The state with these sides, in a model that is composed.
     pub(super) fn find(
         &self,
         sides: impl Iterator<Item = StateId>,
@@ -210,83 +218,20 @@ impl Stage {
             .as_ref()
             .map_or(Ok(None), |tuples| tuples.number(sides, scratch))
     }
-
-    /// Calls `visit` with the movers of each of some `choices`, each given with its state. They are
-    /// not stored but found again, for which the stage gives up its tuples.
-    pub(super) fn into_movers(
-        self,
-        (components, lower): (&[u32], Option<Operand<'_>>),
-        choices: impl Iterator<Item = (usize, StateId, ChoiceId)>,
-        game: &Game<'_>,
-        mut visit: impl FnMut(usize, &[Mover]) -> Result<()>,
-    ) -> Result<()> {
-        let composition = self
-            .tuples
-            .map(|known| Composition::new(game, components, lower, Some(known)));
-        let (mut composition, mut movers) = (composition.transpose()?, game.meter.buffer());
-        for (tag, state, choice) in choices {
-            movers.clear();
-            match &mut composition {
-                Some(composition) => composition.movers(
-                    state,
-                    choice.0 - self.model.graph.choice_range(state).start,
-                    &mut movers,
-                )?,
-                None => movers.push(Mover { factor: 0, choice })?,
-            }
-            visit(tag, &movers)?;
-        }
-        Ok(())
-    }
 }
 
-fn count_uses(graph: &Graph, actions: usize, meter: &Meter) -> Result<Buffer<u32>> {
-    let mut uses: Buffer<u32> = meter.zeroed(actions)?;
-    for piece in graph.actions.chunks(1 << 16) {
-        meter.tick(piece.len() / 8)?;
-        piece.iter().for_each(|action| uses[action.index()] += 1);
-    }
-    Ok(uses)
-}
-
-/// `actions` maps those of the graph to those of the game.
-fn own_keys(
-    uses: &[u32],
-    actions: &[ActionId],
-    shared: &Bits,
-    game: &Game<'_>,
-) -> Result<Buffer<Key>> {
-    let own = actions
-        .iter()
-        .zip(uses)
-        .filter(|&(action, &count)| count > 0 && !shared.contains(action.index()));
-    let mut keys = game
-        .meter
-        .collect(own.map(|(&action, _)| game.key(action)))?;
-    keys.make_set();
-    Ok(keys)
-}
-
-fn show(action: ActionId, shared: &Bits, game: &Game<'_>) -> ActionId {
-    if shared.contains(action.index()) {
-        action
-    } else {
-        game.hide(action)
-    }
-}
-
-/// Adds the menu of a state that surely offers `menu`, and empties that.
-fn push_menu(
-    menus: &mut Menus,
-    menu: &mut Buffer<ActionId>,
-    lower_has_menu: bool,
+/// Adds the ready set of a state that surely offers `ready`, and empties that.
+fn push_ready_set(
+    ready_sets: &mut ReadySets,
+    ready: &mut Buffer<ActionId>,
+    lower_can_block: bool,
     shared: &Bits,
 ) -> Result<()> {
-    let refusable = lower_has_menu && menu.iter().all(|action| shared.contains(action.index()));
+    let refusable = lower_can_block && ready.iter().all(|action| shared.contains(action.index()));
     if refusable {
-        menu.make_set();
+        ready.make_set();
     }
-    menus.push(refusable.then_some(menu))?;
-    menu.clear();
+    ready_sets.push(refusable.then_some(ready))?;
+    ready.clear();
     Ok(())
 }

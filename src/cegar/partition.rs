@@ -1,0 +1,172 @@
+//! The partition of a level's states into blocks, and of their choices into classes.
+
+use crate::base::{Buffer, Lists, Meter, NONE, Result, RowInterner};
+use crate::model::{ActionId, StateId};
+use crate::solver::MayMust;
+
+/// So many states are gone through between two ticks.
+const PIECE: usize = 1 << 14;
+
+/// Which choices of a block with one action form a class.
+pub(super) enum Classes {
+    /// All. Plain simulation has no use for finer ones.
+    Merged,
+    /// Those that reach the same blocks, which makes may equal must.
+    Exact,
+    /// Merged, except for these pairs of a block and an action, and the blocks split off since.
+    ExactFor(RowInterner<u32>),
+}
+
+/// What a refinement splits.
+pub(super) struct Splits {
+    /// Sets of states to part from the rest of their blocks.
+    pub(super) sets: Lists<StateId>,
+    /// Classes to split by the blocks that their choices reach, by block and action.
+    pub(super) classes: Buffer<(u32, ActionId)>,
+}
+
+impl Splits {
+    pub(super) fn new(meter: &Meter) -> Result<Self> {
+        let (sets, classes) = (Lists::new(meter.account())?, meter.buffer());
+        Ok(Self { sets, classes })
+    }
+}
+
+pub(super) struct Partition {
+    /// Per state.
+    pub(super) block_of: Buffer<u32>,
+    /// Per block. A block keeps its number when refinement below leaves it empty.
+    pub(super) sizes: Buffer<u32>,
+    /// Per block, the one it was part of when the level above was last composed.
+    pub(super) ancestors: Buffer<u32>,
+    pub(super) classes: Classes,
+}
+
+impl Partition {
+    /// The coarsest: one block per label.
+    pub(super) fn by_label(model: &MayMust, classes: Classes, meter: &Meter) -> Result<Self> {
+        let states = model.graph.state_count();
+        let (block_of, ancestors) = (meter.zeroed(states)?, meter.filled(1, 0)?);
+        let sizes = meter.filled(1, states as u32)?;
+        let mut partition = Self {
+            block_of,
+            sizes,
+            ancestors,
+            classes,
+        };
+        if !model.labelling.0.is_empty() {
+            let (mut of_label, mut blocks) = (meter.buffer(), 0);
+            let mut block_of = partition.block_of.take();
+            for state in model.graph.states() {
+                meter.tick(1)?;
+                let block = of_label.cover(model.labelling.of(state).index(), NONE)?;
+                if *block == NONE {
+                    (*block, blocks) = (blocks, blocks + 1);
+                }
+                block_of[state.index()] = *block;
+            }
+            partition.assign(block_of, meter)?;
+        }
+        Ok(partition)
+    }
+
+    /// Puts the states, perhaps new ones, into blocks. Further blocks are their own ancestors.
+    pub(super) fn assign(&mut self, block_of: Buffer<u32>, meter: &Meter) -> Result<()> {
+        self.sizes.fill(0);
+        for piece in block_of.chunks(PIECE) {
+            meter.tick(piece.len() / 2)?;
+            for &block in piece {
+                *self.sizes.cover(block as usize, 0)? += 1;
+            }
+        }
+        self.block_of = block_of;
+        let further = self.ancestors.len() as u32..self.sizes.len() as u32;
+        self.ancestors.extend(further)
+    }
+
+    #[inline]
+    pub(super) fn block(&self, state: StateId) -> u32 {
+        self.block_of[state.index()]
+    }
+
+    pub(super) fn block_count(&self) -> usize {
+        self.sizes.iter().filter(|&&size| size > 0).count()
+    }
+
+    /// Per block, its members, ascending. The sizes are known, which spares the first pass of
+    /// [`Lists::grouped`] in every iteration.
+    pub(super) fn members(&self, meter: &Meter) -> Result<Lists<StateId>> {
+        // Shifted by one, the offsets serve as write cursors and end up in place.
+        let start = |sum: &mut u32, size: &u32| Some(std::mem::replace(sum, *sum + size));
+        let mut lists = Lists {
+            offsets: meter.collect([0].into_iter().chain(self.sizes.iter().scan(0, start)))?,
+            items: meter.zeroed(self.block_of.len())?,
+        };
+        let (cursors, places) = (&mut lists.offsets[1..], &mut *lists.items);
+        let mut states = (0..).map(StateId);
+        for piece in self.block_of.chunks(PIECE) {
+            meter.tick(piece.len() / 2)?;
+            for (&block, state) in piece.iter().zip(&mut states) {
+                let cursor = &mut cursors[block as usize];
+                places[*cursor as usize] = state;
+                *cursor += 1;
+            }
+        }
+        Ok(lists)
+    }
+
+    /// Returns whether anything was split.
+    pub(super) fn split(&mut self, splits: &Splits, meter: &Meter) -> Result<bool> {
+        let (blocks, mut changed) = (self.sizes.len(), false);
+        if let Classes::ExactFor(exact) = &mut self.classes {
+            for &(block, action) in splits.classes.iter() {
+                changed |= exact.intern(&[block, action.0], meter)?.1;
+            }
+        }
+        // Per block: how many of the set are in it, and the block that they move to.
+        let mut shares: Buffer<(u32, u32)> = meter.buffer();
+        let mut touched = meter.buffer();
+        for set in (0..splits.sets.len()).map(|index| splits.sets.get(index)) {
+            meter.tick(set.len())?;
+            shares.resize(self.sizes.len(), (0, NONE))?;
+            for block in set.iter().map(|&state| self.block(state) as usize) {
+                touched.extend((shares[block].0 == 0).then_some(block))?;
+                shares[block].0 += 1;
+            }
+            for &block in touched.iter() {
+                if shares[block].0 < self.sizes[block] {
+                    shares[block].1 = self.split_off(block, shares[block].0, meter)?;
+                }
+            }
+            for &state in set {
+                let target = shares[self.block(state) as usize].1;
+                if target != NONE {
+                    self.block_of[state.index()] = target;
+                }
+            }
+            while let Some(block) = touched.pop() {
+                shares[block] = (0, NONE);
+            }
+        }
+        Ok(changed || self.sizes.len() > blocks)
+    }
+
+    /// Adds a block for `size` members of `parent`, with the same classes.
+    fn split_off(&mut self, parent: usize, size: u32, meter: &Meter) -> Result<u32> {
+        let block = self.sizes.len() as u32;
+        self.sizes[parent] -= size;
+        self.sizes.push(size)?;
+        self.ancestors.push(self.ancestors[parent])?;
+        if let Classes::ExactFor(exact) = &mut self.classes {
+            meter.tick(exact.len() / 4)?;
+            for row in 0..exact.len() as u32 {
+                if let &[owner, action] = exact.get(row)
+                    && owner as usize == parent
+                {
+                    exact.intern(&[block, action], meter)?;
+                }
+            }
+        }
+        Ok(block)
+    }
+}

@@ -1,0 +1,160 @@
+//! The general search: a local computation of the greatest fixpoint, from the initial pairs.
+//!
+//! Every pair counts as related until it is lost. Each choice of a pair is a *challenge* that
+//! holds one answer at a time. The answer stands on *clauses*, "this outcome matches one of
+//! those", and each clause watches one pair. A loss moves only the clauses that watch it to their
+//! next candidate; a clause that runs out moves its challenge to the next answer; a challenge
+//! that runs out loses its pair.
+//!
+//! Where a choice has one answer with one outcome there is nothing to try. Its pairs are then
+//! just *linked* to the pair that needs them, which takes a fraction of the memory.
+//!
+//! Apart from one guess at the start, neither cursor ever moves back. So a choice with outcomes T
+//! spends O(|T|·|U|) on an answer with outcomes U, and the whole search O(m·m′) for m and m′
+//! transitions, which is the paper's bound.
+
+mod clauses;
+mod guess;
+mod matching;
+mod nodes;
+
+use std::ops::Range;
+
+use super::hints::Hints;
+use super::pairs::Pair;
+use super::{Condition, Game, Key, Spec, System};
+use crate::base::{Buffer, NONE, Result};
+use clauses::Clauses;
+use matching::{Arena, ROOT};
+use nodes::Nodes;
+
+pub(super) struct LocalSearch {
+    clauses: Clauses,
+    /// Nodes are expanded oldest first, so that attacks are shallow. This one is next.
+    next: u32,
+    /// Per key, how many moving choices of the pair being expanded have had it.
+    places: Buffer<u32>,
+    /// Per choice of that pair.
+    answers: Buffer<(Key, Range<u32>)>,
+}
+
+impl LocalSearch {
+    pub(super) fn new(hints: Hints, game: &Game<'_>) -> Result<Self> {
+        let meter = game.meter;
+        Ok(Self {
+            clauses: Clauses::new(Nodes::new(hints, meter)?, meter),
+            next: ROOT,
+            places: meter.zeroed(game.key_count())?,
+            answers: meter.buffer(),
+        })
+    }
+
+    pub(super) fn pair_count(&self) -> usize {
+        self.clauses.nodes.table.pairs.len()
+    }
+
+    pub(super) fn system_states(&self) -> usize {
+        self.clauses.nodes.table.system_states()
+    }
+
+    pub(super) fn related(&self) -> impl Iterator<Item = Pair> {
+        let nodes = &self.clauses.nodes;
+        let standing = (1..self.next).filter(|&node| !nodes.is_lost(node));
+        standing.map(|node| nodes.pair(node))
+    }
+
+    pub(super) fn rank(&self, pair: Pair) -> Option<u32> {
+        self.clauses.nodes.rank(pair)
+    }
+
+    pub(super) fn run<S: System>(
+        &mut self,
+        system: &mut S,
+        spec: &Spec,
+        game: &Game<'_>,
+        until: u64,
+    ) -> Result<Option<bool>> {
+        let meter = game.meter;
+        system.keep_choices(true);
+        while (self.next as usize) < self.clauses.nodes.all.len() {
+            meter.report(self.pair_count());
+            let (node, challenges) = (self.next, self.clauses.challenges.len());
+            self.next += 1;
+            if node == ROOT {
+                let arena = Arena::new(system, spec, meter);
+                self.clauses
+                    .challenge(&arena, (ROOT, NONE, 0), Condition::Forth)?;
+            } else {
+                self.expand(system, spec, game, node)?;
+                if self.clauses.challenges.len() == challenges {
+                    system.release(self.clauses.nodes.pair(node).system);
+                }
+            }
+            self.clauses.propagate(&Arena::new(system, spec, meter))?;
+            if self.clauses.nodes.is_lost(ROOT) {
+                return Ok(Some(false));
+            }
+            if meter.work() > until {
+                return Ok(None);
+            }
+        }
+        Ok(Some(true))
+    }
+
+    fn expand<S: System>(
+        &mut self,
+        system: &mut S,
+        spec: &Spec,
+        game: &Game<'_>,
+        node: u32,
+    ) -> Result<()> {
+        let (clauses, meter) = (&mut self.clauses, game.meter);
+        let pair = clauses.nodes.pair(node);
+        let choices = system.choices(pair.system)?;
+        let arena = Arena::new(system, spec, meter);
+        meter.tick(12)?;
+        // A missing answer is found before any other choice has led to new pairs.
+        self.answers.clear();
+        for choice in choices.clone() {
+            meter.tick(1)?;
+            let key = system.key(choice);
+            self.places[key.index()] = 0;
+            let answers = spec.answers(pair.spec, key);
+            if answers.is_empty() {
+                return clauses.nodes.lose(node);
+            }
+            self.answers.push((key, answers))?;
+        }
+        for (choice, (key, answers)) in choices.zip(self.answers.iter()) {
+            let (may, must) = system.outcomes(&pair.system, choice);
+            let is_forced = answers.len() == 1
+                && !must.is_empty()
+                && (may.len() == 1 || game.condition != Condition::Back);
+            if let (true, &[reply]) = (is_forced, spec.all_outcomes(answers.clone())) {
+                meter.tick(3 * may.len())?;
+                for next in may.iter().map(|&state| Pair::new(state, reply)) {
+                    if next != pair && !clauses.nodes.link(&arena, node, next)? {
+                        return clauses.nodes.lose(node);
+                    }
+                }
+                continue;
+            }
+            meter.tick(6)?;
+            let place = self.places[key.index()];
+            self.places[key.index()] += u32::from(may != [pair.system]);
+            let conditions = match game.condition {
+                // With one outcome, back implies forth.
+                Condition::Separate if may.len() == 1 && must.len() == 1 => &[Condition::Back][..],
+                Condition::Separate => &[Condition::Back, Condition::Forth],
+                _ => std::slice::from_ref(&game.condition),
+            };
+            for &condition in conditions {
+                clauses.challenge(&arena, (node, choice, place), condition)?;
+                if clauses.nodes.is_lost(node) {
+                    return Ok(());
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,135 @@
+//! The pairs that the search has met, and which of them are lost.
+
+use super::matching::Arena;
+use crate::base::{Buffer, Meter, NONE, Result, index32};
+use crate::model::StateId;
+use crate::solver::System;
+use crate::solver::hints::Hints;
+use crate::solver::pairs::{Pair, PairTable};
+
+#[derive(Clone, Copy)]
+pub(super) struct Node {
+    /// The position in the order of losses, from 1; or 0.
+    rank: u32,
+    /// The first of the clauses that watch it.
+    pub(super) first_clause: u32,
+    pub(super) first_link: u32,
+}
+
+const NEW: Node = Node {
+    rank: 0,
+    first_clause: NONE,
+    first_link: NONE,
+};
+
+/// A node that is lost as soon as the node with this link is.
+#[derive(Clone, Copy)]
+pub(super) struct Link {
+    pub(super) dependent: u32,
+    pub(super) next: u32,
+}
+
+pub(super) struct Nodes {
+    /// Pair `i` is node `i + 1`, after the root.
+    pub(super) table: PairTable,
+    pub(super) all: Buffer<Node>,
+    pub(super) links: Buffer<Link>,
+    pub(super) losses: Buffer<u32>,
+    pub(super) hints: Hints,
+}
+
+impl Nodes {
+    pub(super) fn new(hints: Hints, meter: &Meter) -> Result<Self> {
+        Ok(Self {
+            table: PairTable::new(meter),
+            all: meter.filled(1, NEW)?,
+            links: meter.buffer(),
+            losses: meter.buffer(),
+            hints,
+        })
+    }
+
+    #[inline]
+    pub(super) fn pair(&self, node: u32) -> Pair {
+        match node.checked_sub(1) {
+            Some(index) => self.table.pairs[index as usize],
+            None => Pair::new(StateId(NONE), StateId(NONE)),
+        }
+    }
+
+    #[inline]
+    fn find(&self, pair: Pair) -> Option<u32> {
+        self.table.find(pair).map(|index| index + 1)
+    }
+
+    #[inline(always)]
+    pub(super) fn intern(&mut self, pair: Pair, meter: &Meter) -> Result<u32> {
+        if let Some(node) = self.find(pair) {
+            return Ok(node);
+        }
+        let favourite = self.table.favourite(pair.system);
+        let favour = favourite.is_some_and(|(old, _)| self.is_lost(old + 1));
+        self.all.push(NEW)?;
+        Ok(self.table.insert(pair, favour, meter)? + 1)
+    }
+
+    #[inline]
+    pub(super) fn is_lost(&self, node: u32) -> bool {
+        !self.losses.is_empty() && self.all[node as usize].rank > 0
+    }
+
+    pub(super) fn lose(&mut self, node: u32) -> Result<()> {
+        debug_assert!(!self.is_lost(node));
+        self.losses.push(node)?;
+        self.all[node as usize].rank = self.losses.len() as u32;
+        Ok(())
+    }
+
+    pub(super) fn rank(&self, pair: Pair) -> Option<u32> {
+        self.hints.refutes(pair.system, pair.spec).or_else(|| {
+            let rank = self.all[self.find(pair)? as usize].rank;
+            (rank > 0).then(|| rank.saturating_add(Hints::HIGHEST_RANK))
+        })
+    }
+
+    /// Whether it takes a search to tell if a pair is related.
+    #[inline]
+    fn is_plausible<S: System>(&self, arena: &Arena<'_, S>, pair: Pair) -> bool {
+        arena.system.label(pair.system) == arena.spec.label(pair.spec)
+            && self.hints.refutes(pair.system, pair.spec).is_none()
+    }
+
+    /// Whether a pair may yet be related.
+    #[inline]
+    pub(super) fn is_open<S: System>(&self, arena: &Arena<'_, S>, pair: Pair) -> bool {
+        self.is_plausible(arena, pair)
+            && (self.losses.is_empty() || self.find(pair).is_none_or(|node| !self.is_lost(node)))
+    }
+
+    /// Makes `dependent` stand and fall with `pair`. Returns false if that has fallen already.
+    #[inline]
+    pub(super) fn link<S: System>(
+        &mut self,
+        arena: &Arena<'_, S>,
+        dependent: u32,
+        pair: Pair,
+    ) -> Result<bool> {
+        if !self.is_plausible(arena, pair) {
+            return Ok(false);
+        }
+        let node = self.intern(pair, arena.meter)?;
+        let link = index32(self.links.len(), "links")?;
+        let next = std::mem::replace(&mut self.all[node as usize].first_link, link);
+        self.links.push(Link { dependent, next })?;
+        Ok(!self.is_lost(node))
+    }
+
+    /// The specification state that a system state is best paired with, as far as is known.
+    #[inline]
+    pub(super) fn partner(&self, state: StateId) -> Option<StateId> {
+        self.hints.bisimilar_to(state).or_else(|| {
+            let (pair, partner) = self.table.favourite(state)?;
+            (!self.is_lost(pair + 1)).then_some(partner)
+        })
+    }
+}
