@@ -5,7 +5,7 @@
 
 use crate::base::{Error, Meter, Result, Stop};
 use crate::evidence::Evidence;
-use crate::question::{Options, Question};
+use crate::question::{Options, Part, Question};
 
 /// Makes an engine, at its first turn. It may read the question once; all else belongs in `run`.
 ///
@@ -40,6 +40,16 @@ pub(crate) trait Engine {
 
     /// The evidence for the verdict that `run` gave, unless the engine has none of that kind.
     fn evidence(&mut self, holds: bool) -> Result<Option<Evidence>>;
+
+    /// After evidence about programs: the parts that it refers to. See [`on_demand`](crate::on_demand).
+    fn explored(&mut self) -> Option<Vec<Part>> {
+        None
+    }
+
+    /// What the user should be told about the states that it has built.
+    fn warnings(&self) -> Vec<String> {
+        Vec::new()
+    }
 
     fn prospect(&self) -> Prospect {
         Prospect::Fair

@@ -17,13 +17,14 @@ mod evidence;
 
 mod engine;
 
+mod on_demand;
+
 mod solver;
 
 mod cegar;
 
 mod check;
 
-#[cfg(feature = "formats")]
 mod components;
 
 pub mod certificate;
@@ -47,7 +48,7 @@ pub use program::Program;
 
 pub use syntax::ProgramOptions;
 
-pub use system::Component;
+pub use system::{Component, System};
 
 pub use question::{Abstraction, Deadlock, Method, Options, Question, Relation, Settings};
 
@@ -57,7 +58,7 @@ pub use evidence::{
 
 pub use solver::{LargestRelation, largest_relation, reduce};
 
-pub use check::{Assumption, Outcome, Statistics, Verdict, check};
+pub use check::{Assumption, Outcome, Statistics, Verdict, check, check_system};
 
 /// The library's version, as `major.minor.patch`.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, ErrorKind, Read};
 
-use super::MAX_LINE;
+use super::{MAX_LINE, MAX_NAME_BYTES};
 use crate::base::{Buffer, Error, Meter, Place, Result};
 
 /// How much of a line an error message can show.
@@ -150,6 +150,31 @@ impl<'a> Lines<'a> {
             }
             _ => Err(self.expected("a number of at most 32 bits")),
         }
+    }
+
+    /// Passes a JSON string.
+    pub(super) fn string(&mut self) -> Result<String> {
+        let rest = &self.rest()[..self.rest().len().min(MAX_NAME_BYTES)];
+        let mut strings = serde_json::Deserializer::from_slice(rest).into_iter::<String>();
+        let Some(Ok(text)) = strings.next() else {
+            return Err(self.expected("a name, as a JSON string"));
+        };
+        let length = strings.byte_offset();
+        self.meter.tick(length)?;
+        self.skip(length);
+        Ok(text)
+    }
+
+    /// Passes the next word.
+    pub(super) fn word(&mut self) -> Result<&[u8]> {
+        let (start, rest) = (self.position, self.rest());
+        let length = rest
+            .iter()
+            .position(u8::is_ascii_whitespace)
+            .unwrap_or(rest.len());
+        self.meter.tick(2 + length)?;
+        self.skip(length);
+        Ok(&self.line[start..start + length])
     }
 
     #[cold]

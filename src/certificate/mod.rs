@@ -5,6 +5,7 @@
 
 mod checker;
 mod lines;
+mod programs;
 mod read;
 mod verification;
 mod write;
@@ -13,16 +14,22 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use crate::base::{Budget, Error, Phase, Result};
+use crate::base::{Budget, Error, Meter, Phase, Result};
+use crate::evidence::Evidence;
 use crate::model::Model;
-use crate::question::{Question, Settings};
+use crate::program::Program;
+use crate::question::{Content, Options, Part, Question, Settings, Sides};
+use crate::system::System;
 
+// It may have to build the components that version 1 refers to, and so stands above the methods.
+pub use crate::components::verify_system;
 pub use verification::Verification;
 pub use write::write;
 
 /// The first words of every certificate. The version follows.
 const MAGIC: &str = "qualsim certificate";
-const VERSION: u32 = 1;
+/// Version 2 adds programs, and labels that are given as expressions.
+const VERSION: u32 = 2;
 /// The longest line, in bytes.
 const MAX_LINE: usize = 1 << 30;
 /// The most observed propositions and silent actions together.
@@ -66,24 +73,87 @@ pub fn verify(
     spec: &Model,
     budget: &Budget,
 ) -> Result<Verification> {
-    if system.is_empty() {
-        return Err(Error::invalid("the system has no component"));
-    }
+    let (system, spec) = (System::of_models(system)?, spec.clone().into());
+    let no_programs = |_: &Program, _: &Meter| Err(Error::internal("a model is no program"));
+    verify_with(name, input, (&system, &spec), no_programs, budget)
+}
+
+/// `components` gives the explicit components of a program that version 1 refers to.
+pub(crate) fn verify_with(
+    name: &str,
+    input: &mut dyn Read,
+    (system, spec): (&System, &System),
+    components: impl Fn(&Program, &Meter) -> Result<Vec<Model>>,
+    budget: &Budget,
+) -> Result<Verification> {
     let meter = budget.start(Phase::Verifying);
     let mut lines = lines::Lines::new(name, input, &meter)?;
-    let (holds, settings) = read::claim(&mut lines)?;
-    let question = Question {
-        system: system.to_vec(),
-        spec: spec.clone(),
-        settings,
+    let (version, holds, mut settings) = read::claim(&mut lines)?;
+
+    // What the caller has defined stands, and is then no part of the claim.
+    settings.labels.retain(|(name, _)| !system.has_label(name));
+    settings
+        .spec_labels
+        .retain(|(name, _)| !spec.has_label(name));
+    let options = Options {
+        kind: Some(settings.kind),
+        labels: settings.labels.clone(),
+        spec_labels: settings.spec_labels.clone(),
+        observe: Some(settings.observed.clone()),
+        ..Options::default()
     };
-    let checked = read::evidence(&mut lines, holds, system.len(), &meter)
-        .and_then(|evidence| checker::check(&question, &evidence, &meter));
-    match checked {
+    let sides = Sides::new(system, spec, &options, &meter)?;
+    settings.propositions.clone_from(&sides.propositions);
+    settings.propositions.sort_unstable();
+    let question = Question::with_settings(sides, settings, &meter)?;
+
+    let mut check = || {
+        let count = read::component_count(&mut lines)?;
+        let parts = match version {
+            1 => explicit_parts(question.source(), &components, &meter)?,
+            _ => programs::read(&mut lines, question.source(), holds, &meter)?,
+        };
+        require!(
+            count == parts.len(),
+            "the certificate is for {count} components, and the system has {}",
+            parts.len()
+        );
+        meter.enter(Phase::Verifying);
+        let evidence = read::evidence(&mut lines, holds, count, &meter)?;
+        checker::check(&question.over(parts), &evidence, &meter)
+    };
+    match check() {
         Ok(()) => Ok(Verification::new(question, holds, None)),
         Err(Failure::Broken(why)) => Ok(Verification::new(question, holds, Some(why))),
         Err(Failure::Error(error)) => Err(error),
     }
+}
+
+fn explicit_parts(
+    system: &System,
+    components: impl Fn(&Program, &Meter) -> Result<Vec<Model>>,
+    meter: &Meter,
+) -> Result<Vec<Part>> {
+    let mut parts = meter.buffer();
+    for (source, component) in system.components().iter().enumerate() {
+        let models = match component.as_program() {
+            Some(program) => components(program, meter)?,
+            None => vec![component.explore(meter, &mut Vec::new())?],
+        };
+        parts.extend(models.into_iter().map(|model| Part {
+            source,
+            content: Content::Model(model),
+        }))?;
+    }
+    Ok(parts.into_vec())
+}
+
+/// Fails unless the checker accepts evidence that is at hand.
+pub(crate) fn confirm(question: &Question, evidence: &Evidence, meter: &Meter) -> Result<()> {
+    checker::check(question, evidence, meter).map_err(|failure| match failure {
+        Failure::Broken(why) => Error::Internal(why),
+        Failure::Error(error) => error,
+    })
 }
 
 /// [`verify`] for the certificate in a file.
@@ -107,7 +177,7 @@ pub fn verify_file(
 /// models. Nothing is verified, and more of `input` may be consumed than the settings take.
 pub fn read_settings(name: &str, input: &mut dyn Read, budget: &Budget) -> Result<Settings> {
     let meter = budget.start(Phase::Loading);
-    Ok(read::claim(&mut lines::Lines::new(name, input, &meter)?)?.1)
+    Ok(read::claim(&mut lines::Lines::new(name, input, &meter)?)?.2)
 }
 
 fn check_name_limits(names: usize, bytes: usize) -> Result<()> {

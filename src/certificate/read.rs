@@ -9,15 +9,15 @@ use crate::evidence::{
 use crate::model::{ChoiceId, Kind, Mover, StateId};
 use crate::question::{Deadlock, Relation, Settings};
 
-/// Whether the check is claimed to hold, and under which settings.
-pub(super) fn claim(lines: &mut Lines) -> Result<(bool, Settings)> {
+/// The version, whether the check is claimed to hold, and under which settings.
+pub(super) fn claim(lines: &mut Lines) -> Result<(u32, bool, Settings)> {
     if !lines.eat(MAGIC) {
         return Err(lines.error(format!("not a certificate: it must begin with `{MAGIC}`")));
     }
     let version = lines.number()?;
-    if version != VERSION {
+    if !(1..=VERSION).contains(&version) {
         return Err(Error::Unsupported(format!(
-            "the certificate has version {version}, and this release reads version {VERSION}"
+            "the certificate has version {version}, and this release reads versions 1 to {VERSION}"
         )));
     }
     lines.next_line()?;
@@ -29,15 +29,19 @@ pub(super) fn claim(lines: &mut Lines) -> Result<(bool, Settings)> {
     let deadlocks = [("loop", Deadlock::Loop), ("stop", Deadlock::Stop)];
     let holds = setting(lines, "verdict", &[("holds", true), ("fails", false)])?;
     let mut spent = (0, 0);
-    let settings = Settings {
+    let mut settings = Settings {
         kind: setting(lines, "kind", &[("mdp", Kind::Mdp), ("game", Kind::Game)])?,
         relation: setting(lines, "relation", &relations)?,
         deadlock: setting(lines, "deadlock", &deadlocks)?,
         observe_actions: setting(lines, "actions", &[("observed", true), ("ignored", false)])?,
-        propositions: names(lines, "observe", &mut spent)?,
+        labels: definitions(lines, "label", &mut spent)?,
+        spec_labels: definitions(lines, "spec-label", &mut spent)?,
+        observed: names(lines, "observe", &mut spent)?,
+        propositions: Vec::new(),
         silent: names(lines, "silent", &mut spent)?,
     };
-    Ok((holds, settings))
+    settings.propositions.clone_from(&settings.observed);
+    Ok((version, holds, settings))
 }
 
 fn setting<T: Copy>(lines: &mut Lines, keyword: &str, values: &[(&str, T)]) -> Result<T> {
@@ -51,36 +55,53 @@ fn setting<T: Copy>(lines: &mut Lines, keyword: &str, values: &[(&str, T)]) -> R
 fn names(lines: &mut Lines, keyword: &str, spent: &mut (usize, usize)) -> Result<Vec<String>> {
     let mut names = Vec::new();
     while lines.eat(keyword) {
-        let quoted = lines.rest().trim_ascii_end();
-        *spent = (spent.0 + 1, spent.1 + quoted.len());
-        check_name_limits(spent.0, spent.1)?;
-        let name: String = serde_json::from_slice(quoted)
-            .map_err(|_| lines.expected("one name, as a JSON string"))?;
+        let name = counted_string(lines, spent)?;
         if names.last().is_some_and(|last| *last >= name) {
             return Err(lines.error("names must be in ascending order"));
         }
         names.try_reserve(1).map_err(|_| Error::OutOfMemory)?;
         names.push(name);
-        lines.skip(quoted.len());
+
         lines.next_line()?;
     }
     Ok(names)
 }
 
-/// All that follows the claim, for a system of `components` components.
+/// One name and one expression per line.
+fn definitions(
+    lines: &mut Lines,
+    keyword: &str,
+    spent: &mut (usize, usize),
+) -> Result<Vec<(String, String)>> {
+    let mut definitions = lines.meter.buffer();
+    while lines.eat(keyword) {
+        definitions.push((counted_string(lines, spent)?, counted_string(lines, spent)?))?;
+        lines.next_line()?;
+    }
+    Ok(definitions.into_vec())
+}
+
+fn counted_string(lines: &mut Lines, spent: &mut (usize, usize)) -> Result<String> {
+    let text = lines.string()?;
+    *spent = (spent.0 + 1, spent.1 + text.len());
+    check_name_limits(spent.0, spent.1)?;
+    Ok(text)
+}
+
+pub(super) fn component_count(lines: &mut Lines) -> Result<usize> {
+    lines.expect("components")?;
+    let count = lines.number()?;
+    lines.next_line()?;
+    Ok(count as usize)
+}
+
+/// All that follows the programs, for a system of `components` components.
 pub(super) fn evidence(
     lines: &mut Lines,
     holds: bool,
     components: usize,
     meter: &Meter,
 ) -> Checked<Evidence> {
-    lines.expect("components")?;
-    let claimed = lines.number()? as usize;
-    require!(
-        claimed == components,
-        "the certificate is for {claimed} components, and the system has {components}"
-    );
-    lines.next_line()?;
     let evidence = match holds {
         true => Evidence::Proof(proof(lines, components, meter)?),
         false => Evidence::Counterexample(counterexample(lines, components, meter)?),

@@ -64,7 +64,7 @@ impl Verification {
             Kind::Mdp => "MDPs",
             Kind::Game => "games",
         };
-        let observed = match (settings.propositions.as_slice(), settings.observe_actions) {
+        let observed = match (settings.observed.as_slice(), settings.observe_actions) {
             ([], false) => "nothing".into(),
             ([], true) => "actions and no proposition".into(),
             (names, false) => format!("{} and no action", list(names)),
@@ -78,9 +78,19 @@ impl Verification {
             Deadlock::Loop => "loop",
             Deadlock::Stop => "stop",
         };
+        let sides = [
+            ("system", &settings.labels),
+            ("specification", &settings.spec_labels),
+        ];
+        let definitions = sides.into_iter().flat_map(|(side, labels)| {
+            labels.iter().map(move |(name, expression)| {
+                format!("; in the {side} {name:?} is {expression:?}")
+            })
+        });
+        let definitions: String = definitions.collect();
         format!(
             "the system {verdict} the specification under {relation} of {kind}, \
-             observing {observed}, with {silent} silent, where deadlocks {deadlock}"
+             observing {observed}, with {silent} silent, where deadlocks {deadlock}{definitions}"
         )
     }
 }

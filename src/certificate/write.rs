@@ -2,7 +2,7 @@
 
 use std::io::{BufWriter, Write};
 
-use super::{MAGIC, VERSION, check_name_limits};
+use super::{MAGIC, VERSION, check_name_limits, programs};
 use crate::base::{Budget, Error, Meter, Phase, Result};
 use crate::evidence::{Answer, Attack, Counterexample, Evidence, Operand, Proof, Side};
 use crate::question::Question;
@@ -17,6 +17,11 @@ pub fn write(
     out: &mut dyn Write,
     budget: &Budget,
 ) -> Result<()> {
+    if !question.is_explicit() {
+        return Err(Error::invalid(
+            "the evidence belongs to another question: pass that of its outcome",
+        ));
+    }
     let meter = budget.start(Phase::Writing);
     let mut writer = Writer {
         out: BufWriter::with_capacity(1 << 16, out),
@@ -39,27 +44,59 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn header(&mut self, question: &Question, holds: bool) -> Result<()> {
         let settings = question.settings();
-        let observed = settings.propositions.iter().map(|name| ("observe", name));
-        let names = observed.chain(settings.silent.iter().map(|name| ("silent", name)));
+        let has_programs = question.parts().iter().any(|part| part.program().is_some());
+        let is_plain = settings.labels.is_empty()
+            && settings.spec_labels.is_empty()
+            && settings.observed == settings.propositions;
+        // What version 1 can say, the first release can verify.
+        let version = if is_plain && !has_programs {
+            1
+        } else {
+            VERSION
+        };
         let verdict = if holds { "holds" } else { "fails" };
         let actions = match settings.observe_actions {
             true => "observed",
             false => "ignored",
         };
-        writeln!(self.out, "{MAGIC} {VERSION}\nverdict {verdict}")?;
+        writeln!(self.out, "{MAGIC} {version}\nverdict {verdict}")?;
         writeln!(self.out, "kind {}", settings.kind)?;
         writeln!(self.out, "relation {}", settings.relation)?;
         writeln!(self.out, "deadlock {}", settings.deadlock)?;
         writeln!(self.out, "actions {actions}")?;
-        let mut bytes = 0;
-        for (earlier, (keyword, name)) in names.enumerate() {
-            let quoted = serde_json::to_string(name).map_err(|e| Error::Io(e.to_string()))?;
-            bytes += quoted.len();
-            check_name_limits(earlier + 1, bytes)?;
-            self.meter.tick(quoted.len())?;
-            writeln!(self.out, "{keyword} {quoted}")?;
+        let mut spent = (0, 0);
+        let mut line = |keyword: &str, texts: &[&String]| {
+            self.text(keyword)?;
+            for text in texts {
+                let quoted = serde_json::to_string(text).map_err(|e| Error::Io(e.to_string()))?;
+                spent = (spent.0 + 1, spent.1 + quoted.len());
+                check_name_limits(spent.0, spent.1)?;
+                self.meter.tick(quoted.len())?;
+                write!(self.out, " {quoted}")?;
+            }
+            self.text("\n")
+        };
+        for (keyword, labels) in [
+            ("label", &settings.labels),
+            ("spec-label", &settings.spec_labels),
+        ] {
+            labels
+                .iter()
+                .try_for_each(|(name, expression)| line(keyword, &[name, expression]))?;
         }
-        Ok(writeln!(self.out, "components {}", question.system.len())?)
+        for (keyword, names) in [
+            ("observe", &settings.observed),
+            ("silent", &settings.silent),
+        ] {
+            names.iter().try_for_each(|name| line(keyword, &[name]))?;
+        }
+        writeln!(self.out, "components {}", question.parts().len())?;
+        for (component, part) in question.parts().iter().enumerate() {
+            if let Some(fragment) = part.fragment() {
+                programs::write(component, part.source, fragment, &mut self.out, self.meter)?;
+            }
+        }
+        Ok(())
     }
 
     fn proof(&mut self, proof: &Proof) -> Result<()> {

@@ -11,7 +11,8 @@ use crate::base::{Budget, Error, Meter, Phase, Result};
 use crate::engine::Counts;
 use crate::evidence::Evidence;
 use crate::model::Model;
-use crate::question::{Method, Options, Question};
+use crate::question::{Method, Options, Part, Question};
+use crate::system::System;
 
 /// Decides whether the composition of `system` refines `spec`.
 ///
@@ -46,25 +47,66 @@ pub fn check(
     options: &Options,
     budget: &Budget,
 ) -> Result<Outcome> {
-    check_within(system, spec, options, &budget.start(Phase::Checking))
+    let meter = budget.start(Phase::Checking);
+    decide(
+        Question::of_models(system, spec, options, &meter)?,
+        options,
+        &meter,
+    )
 }
 
-pub(crate) fn check_within(
-    system: &[Model],
-    spec: &Model,
+/// [`check`] for systems that may have programs, whose states are built only as they are needed.
+///
+/// A fault in a program, such as a value out of range, is an error if the check reaches it.
+///
+/// ```
+/// use qualsim::{Budget, Options, Program, ProgramOptions, Verdict, check_system};
+///
+/// let budget = Budget::unlimited();
+/// let read = |text| Program::parse("", text, &ProgramOptions::default(), &budget);
+/// let system = read("module counter x : int; [] true -> (x'=x+1); endmodule")?;
+/// let spec = read(r#"module never [] true -> true; endmodule label "big" = false;"#)?;
+///
+/// let mut options = Options::default();
+/// options.labels.push(("big".into(), "x>99".into()));
+/// let outcome = check_system(&system.into(), &spec.into(), &options, &budget)?;
+/// assert_eq!(outcome.verdict(), Verdict::Fails);
+/// # Ok::<(), qualsim::Error>(())
+/// ```
+pub fn check_system(
+    system: &System,
+    spec: &System,
     options: &Options,
-    meter: &Meter,
+    budget: &Budget,
 ) -> Result<Outcome> {
-    let question = Question::new(system, spec, options)?;
-    if let Some(split) = options.split.filter(|&split| split >= system.len()) {
+    let meter = budget.start(Phase::Exploring);
+    decide(
+        Question::within(system, spec, options, &meter)?,
+        options,
+        &meter,
+    )
+}
+
+impl Question {
+    /// Decides the question. Of the options, only those on method and evidence count.
+    pub fn check(self, options: &Options, budget: &Budget) -> Result<Outcome> {
+        decide(self, options, &budget.start(Phase::Checking))
+    }
+}
+
+pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -> Result<Outcome> {
+    meter.enter(Phase::Checking);
+    let components = question.parts().len();
+    if let Some(split) = options.split.filter(|&split| split >= components) {
         return Err(Error::invalid(format!(
-            "the split at {split} leaves G2 empty: there are {} components",
-            system.len()
+            "the split at {split} leaves G2 empty: there are {components} components"
         )));
     }
     let mut findings = Findings {
         holds: None,
         evidence: None,
+        explored: None,
+        warnings: Vec::new(),
         method: Method::Monolithic,
         counts: Counts::default(),
     };
@@ -94,6 +136,10 @@ pub(crate) fn check_within(
         pairs,
         elapsed: meter.elapsed(),
     };
+    if let Some(parts) = findings.explored {
+        question = question.over(parts);
+    }
+    question.notes.extend(findings.warnings);
     Ok(Outcome {
         question,
         verdict,
@@ -106,6 +152,8 @@ pub(crate) fn check_within(
 struct Findings {
     holds: Option<bool>,
     evidence: Option<Evidence>,
+    explored: Option<Vec<Part>>,
+    warnings: Vec<String>,
     method: Method,
     counts: Counts,
 }
@@ -121,10 +169,12 @@ impl Findings {
         (self.method, self.counts) = standing;
         let (holds, mut winner) = verdict?;
         self.holds = Some(holds);
+        self.warnings = winner.warnings();
 
         if options.evidence || options.counterexample && !holds {
             meter.enter(Phase::Explaining);
             self.evidence = winner.evidence(holds)?;
+            self.explored = self.evidence.as_ref().and_then(|_| winner.explored());
         }
         Ok(())
     }

@@ -3,12 +3,15 @@
 use crate::base::{Error, Meter, Result};
 use crate::engine::{Counts, Engine, Prospect, Start, drops_out};
 use crate::question::{Method, Options, Question};
-use crate::{cegar, solver};
+use crate::{cegar, on_demand, solver};
 
-/// Every engine, under the method that selects it. `auto` starts them all, in this order.
+/// Every engine, under the method that selects it. `auto` starts them all, in this order. One that
+/// needs stored states gets those of programs through [`on_demand::explicit`].
 const ENGINES: &[(Method, Start)] = &[
     (Method::Monolithic, solver::monolithic),
-    (Method::AssumeGuarantee, cegar::assume_guarantee),
+    (Method::AssumeGuarantee, |question, options, meter| {
+        on_demand::explicit(cegar::assume_guarantee, question, options, meter)
+    }),
 ];
 
 const SHORTEST_TURN: u64 = 1 << 13;

@@ -3,7 +3,11 @@
 //! Certificates of version 1 refer to these components and their numbering.
 
 mod assembly;
+#[cfg(feature = "formats")]
 mod load;
 mod probe;
+mod verify;
 
+#[cfg(feature = "formats")]
 pub use load::{load, load_bytes};
+pub use verify::verify_system;

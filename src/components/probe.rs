@@ -1,13 +1,14 @@
 //! Asks whether the system can reach a fault or an unexpanded state, without composing it.
 //!
 //! Each such place gets a mark, and the system is checked against a specification that never
-//! has a mark.
+//! has a mark. Certificates of version 1 rest on the answer "no", so the checker confirms it.
 
-use crate::base::{Bits, Buffer, Error, Meter, Phase, Result};
-use crate::check::{Verdict, check_within};
+use crate::base::{Bits, Buffer, Error, Meter, Phase, Result, Stop};
+use crate::certificate::confirm;
+use crate::check::{Verdict, decide};
 use crate::model::{ActionId, Alphabet, Builder, Kind, Model, StateId};
 use crate::program::explore::{Explorer, Spot};
-use crate::question::{Deadlock, Options, Relation};
+use crate::question::{Deadlock, Options, Question, Relation};
 
 /// A component with more neighbours is not worth a check of its own.
 const MAX_NEIGHBOURHOOD: usize = 8;
@@ -140,13 +141,21 @@ impl<'a> Probe<'a> {
             observe: Some(vec![mark.into()]),
             observe_actions: Some(false),
             deadlock: Some(Deadlock::Stop),
-            counterexample: true,
+            evidence: true,
             ..Options::default()
         };
-        let outcome = check_within(&system, &spec.finish()?, &options, self.meter)?;
+        let question = Question::of_models(&system, &spec.finish()?, &options, self.meter)?;
+        let outcome = decide(question, &options, self.meter)?;
         self.meter.enter(Phase::Exploring);
         let counterexample = match outcome.verdict() {
-            Verdict::Holds => return Ok(Reached::Nothing),
+            Verdict::Holds => {
+                // A budget that ran out has left no evidence.
+                self.meter.poll()?;
+                let proof = outcome
+                    .evidence()
+                    .ok_or(Error::Stopped(Stop::MemoryLimit))?;
+                return confirm(outcome.question(), proof, self.meter).map(|()| Reached::Nothing);
+            }
             Verdict::Unknown(stop) => return Err(Error::Stopped(stop)),
             Verdict::Fails => outcome.counterexample(),
         };

@@ -11,6 +11,8 @@ use crate::evidence::{Answer, Attack, Node, NodeId, Part, Side};
 /// Of a long play, this many rows are shown from its start and from its end.
 const FIRST_ROWS: usize = 6;
 const LAST_ROWS: usize = 14;
+/// A play with more rows is long.
+const MAX_ROWS: usize = 60;
 /// So many like steps in a row become one row.
 const MIN_RUN: usize = 3;
 /// How many other ways on are told per step.
@@ -87,13 +89,15 @@ impl<'a> Play<'a> {
     }
 
     /// Where each row starts, and then the number of steps. A row is one step, or a run of steps
-    /// by one action and the same components in which nothing else happens.
+    /// by one action and the same components in which nothing else happens. Each unnamed
+    /// step of a program has a command of its own, and so a row.
     fn rows(&self) -> Result<Buffer<usize>> {
         let (scene, count) = (self.scene, self.nodes.len() - 1);
         let uneventful = |step: usize| {
             let (node, child) = (self.at(step), self.at(step + 1));
             let mut children = node.parts().flat_map(|part| part.children);
             node.spec_state() == child.spec_state()
+                && !scene.is_command(node)
                 && children.all(|&other| other == child.id() || self.heights[other.index()] == 0)
         };
         let alike = |first: Node<'a>, second: Node<'a>| {
@@ -122,7 +126,7 @@ impl<'a> Play<'a> {
     fn push_steps(&self, lines: &mut Vec<String>) -> Result<()> {
         let (scene, rows) = (self.scene, self.rows()?);
         let count = rows.len() - 1;
-        let hidden = match count > FIRST_ROWS + LAST_ROWS + 4 {
+        let hidden = match count > MAX_ROWS {
             true => FIRST_ROWS..count - LAST_ROWS,
             false => count..count,
         };

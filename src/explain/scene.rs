@@ -4,11 +4,12 @@ use super::Explanation;
 use crate::base::{Buffer, Error, Lists, Meter, Result};
 use crate::evidence::{Answer, Attack, Counterexample, Node, NodeId};
 use crate::model::{ChoiceId, Model, PropositionId, StateId};
-use crate::question::Settings;
+use crate::question::{Part, Settings};
 
 /// A counterexample whose indices all exist in the models.
 pub(super) struct Scene<'a> {
     pub(super) system: &'a [Model],
+    pub(super) parts: &'a [Part],
     pub(super) spec: &'a Model,
     pub(super) settings: &'a Settings,
     pub(super) counterexample: &'a Counterexample,
@@ -43,7 +44,7 @@ impl<'a> Scene<'a> {
         let mut moves = meter.filled(system.len(), false)?;
         for node in counterexample.nodes() {
             meter.tick(4 + system.len() + node.parts().len())?;
-            if !fits(node, system, spec) {
+            if !question.is_explicit() || !fits(node, system, spec) {
                 return Err(misfit());
             }
             node.moves().for_each(|(mover, _)| moves[mover] = true);
@@ -61,6 +62,7 @@ impl<'a> Scene<'a> {
             .map(|p| spec.find_proposition(p));
         Ok(Self {
             system,
+            parts: question.parts(),
             spec,
             settings,
             counterexample,

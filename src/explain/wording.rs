@@ -115,6 +115,34 @@ impl<'a> Scene<'a> {
         }
     }
 
+    /// The module and the line of the command that takes a program to the child's state.
+    pub(super) fn command(&self, node: Node, child: Node) -> Option<String> {
+        let (mover, choice) = node
+            .moves()
+            .next()
+            .filter(|_| self.action(node).is_empty())?;
+        let fragment = self.parts[mover].fragment()?;
+        let command = fragment.command(
+            node.system_state()[mover],
+            choice,
+            child.system_state()[mover],
+        )?;
+        let code = &fragment.program.code;
+        let line = code.sources.at(command.at).place(command.at).line?;
+        Some(format!(
+            "{}, line {line}",
+            plain(code.module_name(command.module))
+        ))
+    }
+
+    /// Whether the attack is an unnamed step of a program.
+    pub(super) fn is_command(&self, node: Node) -> bool {
+        self.action(node).is_empty()
+            && node
+                .moves()
+                .any(|(mover, _)| self.parts[mover].fragment().is_some())
+    }
+
     /// Each component's state. Of many components, only those that move are named.
     pub(super) fn system_state(&self, node: Node, separator: &str) -> String {
         let word = |c: usize| {
@@ -136,13 +164,19 @@ impl<'a> Scene<'a> {
     /// How the components that take part in the attack get to the child's state.
     pub(super) fn system_change(&self, node: Node, child: Node) -> String {
         let (old, new) = (node.system_state(), child.system_state());
+        let command = self.command(node, child);
         if old == new {
-            return "system stays".into();
+            return command.map_or("system stays".into(), |command| {
+                format!("{command}: nothing changes")
+            });
         }
         let changed = node.moves().filter(|&(c, _)| old[c] != new[c]);
         list(changed, "; ", |(c, _)| {
             let change = change(&self.system[c], old[c], new[c]);
-            format!("{}: {change}", self.component_name(c))
+            format!(
+                "{}: {change}",
+                command.clone().unwrap_or_else(|| self.component_name(c))
+            )
         })
     }
 

@@ -1,7 +1,7 @@
 //! State names of the form `x=1, b=true`, taken apart for the formats that store valuations.
 
 use crate::base::{Buffer, Meter, Result};
-use crate::model::{Model, Names, StateId};
+use crate::model::{Model, Names, StateId, valuation};
 
 /// More variables than this are not written.
 const MAX_VARIABLES: usize = 1 << 14;
@@ -68,10 +68,10 @@ pub(super) fn values(name: &str) -> impl Iterator<Item = i64> {
     parts(name).flatten().map(|(_, _, value)| value)
 }
 
-/// Each variable, whether it is a Boolean, and its value. A composition's parentheses are ignored.
+/// Each variable, whether it is a Boolean, and its value.
 fn parts(name: &str) -> impl Iterator<Item = Option<(&str, bool, i64)>> {
-    name.split(',').map(|part| {
-        let (variable, value) = part.trim_matches([' ', '(', ')']).split_once('=')?;
+    valuation(name).map(|part| {
+        let (variable, value) = part?;
         let (is_boolean, value) = match value {
             "false" => (true, 0),
             "true" => (true, 1),

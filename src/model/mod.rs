@@ -2,6 +2,7 @@
 
 #[cfg(feature = "formats")]
 mod actions;
+mod annotate;
 mod arrays;
 mod builder;
 mod compose;
@@ -26,6 +27,7 @@ use crate::base::{Bits, Buffer, typed_index};
 
 #[cfg(feature = "formats")]
 pub(crate) use actions::{canonical_action, outside_brackets};
+pub(crate) use annotate::valuation;
 pub use arrays::{Arrays, Index};
 pub use builder::Builder;
 pub use compose::compose;

@@ -1,7 +1,14 @@
 //! What is asked: the caller's options, and the question they come to for given models.
 
+mod observation;
 mod options;
+mod parts;
 mod settings;
+mod value;
+mod warnings;
 
+pub(crate) use observation::Sides;
 pub use options::{Abstraction, Deadlock, Method, Options, Relation};
-pub use settings::{Question, Settings};
+pub(crate) use parts::{Content, Part};
+pub use settings::Settings;
+pub use value::Question;

@@ -73,8 +73,14 @@ pub struct Options {
     pub kind: Option<Kind>,
     /// The relation to decide.
     pub relation: Relation,
-    /// The observed propositions. By default all that any model declares, except `init` and
-    /// `deadlock`. A name that no model declares is an error.
+    /// Propositions of the system, each a name and a Boolean expression over its variables,
+    /// constants, formulas and quoted labels.
+    pub labels: Vec<(String, String)>,
+    /// The same for the specification.
+    pub spec_labels: Vec<(String, String)>,
+    /// The observed propositions, and variables that both sides must give the same value. By
+    /// default the `labels` and `spec_labels`, or if there are none, all that any model declares
+    /// except `init` and `deadlock`. A name that no model has is an error.
     pub observe: Option<Vec<String>>,
     /// Whether actions are observed. By default only when no proposition is.
     pub observe_actions: Option<bool>,

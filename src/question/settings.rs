@@ -1,11 +1,10 @@
 //! Filling in the defaults that depend on the models.
 
-use super::{Deadlock, Options, Relation};
-use crate::base::{Error, Result};
+use super::observation::Sides;
+use super::options::{Deadlock, Options, Relation};
+use crate::base::{Error, Result, nearest};
 use crate::model::{Kind, Model};
-
-/// Labels that PRISM and Storm add on their own.
-const TOOL_LABELS: [&str; 2] = ["init", "deadlock"];
+use crate::program::{DEADLOCK, INIT};
 
 /// Everything besides the models that a verdict depends on, with no default left open.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -15,7 +14,13 @@ pub struct Settings {
     pub kind: Kind,
     /// The relation.
     pub relation: Relation,
-    /// The observed propositions, sorted.
+    /// The propositions that are defined on the system, each with its expression.
+    pub labels: Vec<(String, String)>,
+    /// The same for the specification.
+    pub spec_labels: Vec<(String, String)>,
+    /// The observed propositions and variables, sorted.
+    pub observed: Vec<String>,
+    /// The observed propositions, sorted. Those like `x=1` stand for an observed variable.
     pub propositions: Vec<String>,
     /// Whether actions are observed.
     pub observe_actions: bool,
@@ -26,28 +31,37 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// Options that come to these settings for models that have all the propositions already.
+    pub fn options(&self) -> Options {
+        Options {
+            kind: Some(self.kind),
+            relation: self.relation,
+            observe: Some(self.propositions.clone()),
+            observe_actions: Some(self.observe_actions),
+            silent: self.silent.clone(),
+            deadlock: Some(self.deadlock),
+            ..Options::default()
+        }
+    }
+
+    /// Whether the proposition with this name is observed.
+    pub(crate) fn observes(&self, proposition: &str) -> bool {
+        (self
+            .propositions
+            .binary_search_by(|name| name.as_str().cmp(proposition)))
+        .is_ok()
+    }
+
     /// Whether the action with this name is silent.
     pub fn is_silent(&self, action: &str) -> bool {
         self.silent
             .binary_search_by(|name| name.as_str().cmp(action))
             .is_ok()
     }
-}
 
-/// Whether the composition of some components refines a specification.
-#[derive(Debug, Clone)]
-pub struct Question {
-    pub(crate) system: Vec<Model>,
-    pub(crate) spec: Model,
-    pub(crate) settings: Settings,
-}
-
-impl Question {
-    /// Applies the options to the models.
-    pub fn new(system: &[Model], spec: &Model, options: &Options) -> Result<Self> {
-        if system.is_empty() {
-            return Err(Error::invalid("the system has no component"));
-        }
+    /// `system` has one model per component, of which only the names matter.
+    pub(super) fn new(sides: &Sides, system: &[Model], options: &Options) -> Result<Self> {
+        let spec = &sides.spec;
         let models = || system.iter().chain([spec]);
         let odd = system.iter().position(|model| model.kind() != spec.kind());
         if let (None, Some(odd)) = (options.kind, odd) {
@@ -57,20 +71,23 @@ impl Question {
                 spec.kind()
             )));
         }
-        let propositions = match &options.observe {
-            Some(names) => {
+        let propositions = match &sides.named {
+            Some(_) => {
                 let declared = |name: &str| models().any(|m| m.find_proposition(name).is_some());
-                if let Some(name) = names.iter().find(|name| !declared(name)) {
+                if let Some(name) = sides.propositions.iter().find(|name| !declared(name)) {
+                    let variables = sides.variables().concat();
+                    let known = models().flat_map(Model::propositions);
+                    let hint = nearest(name, known.chain(variables.iter().map(String::as_str)));
                     return Err(Error::invalid(format!(
-                        "no model declares the proposition {name:?}"
+                        "no model declares the proposition {name:?}, or has such a variable{hint}"
                     )));
                 }
-                sorted(names.iter().map(String::as_str))?
+                sorted(sides.propositions.iter().map(String::as_str))?
             }
             None => sorted(
                 models()
                     .flat_map(Model::propositions)
-                    .filter(|p| !TOOL_LABELS.contains(p)),
+                    .filter(|p| ![INIT, DEADLOCK].contains(p)),
             )?,
         };
         let observe_actions = options.observe_actions.unwrap_or(propositions.is_empty());
@@ -89,60 +106,17 @@ impl Question {
         } else {
             Deadlock::Loop
         };
-        let settings = Settings {
+        Ok(Self {
             kind: options.kind.unwrap_or(spec.kind()),
             relation: options.relation,
+            labels: options.labels.clone(),
+            spec_labels: options.spec_labels.clone(),
+            observed: sides.named.clone().unwrap_or_else(|| propositions.clone()),
             propositions,
             observe_actions,
             silent: sorted(named.chain(outside))?,
             deadlock: options.deadlock.unwrap_or(usual),
-        };
-        Ok(Self {
-            system: system.to_vec(),
-            spec: spec.clone(),
-            settings,
         })
-    }
-
-    /// The components of the system.
-    pub fn system(&self) -> &[Model] {
-        &self.system
-    }
-
-    /// The specification.
-    pub fn spec(&self) -> &Model {
-        &self.spec
-    }
-
-    /// The options, with all defaults filled in.
-    pub fn settings(&self) -> &Settings {
-        &self.settings
-    }
-
-    /// What is allowed but probably not meant, in words for the user.
-    pub fn warnings(&self) -> Vec<String> {
-        let settings = &self.settings;
-        let mut warnings = Vec::new();
-        let named = || {
-            self.system
-                .iter()
-                .chain([&self.spec])
-                .any(|m| m.action_count() > 1)
-        };
-        if settings.propositions.is_empty() && !(settings.observe_actions && named()) {
-            warnings.push("nothing is observed: no proposition and no named action".into());
-        }
-        for name in &settings.silent {
-            if self
-                .system
-                .iter()
-                .chain([&self.spec])
-                .all(|m| m.find_action(name).is_none())
-            {
-                warnings.push(format!("no model has the silent action {name:?}"));
-            }
-        }
-        warnings
     }
 }
 

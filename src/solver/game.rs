@@ -131,6 +131,15 @@ impl<'a> Game<'a> {
         &self.labellings[component]
     }
 
+    /// The label that has just this proposition, or none if it is not observed.
+    pub(super) fn label_of(&self, proposition: &str) -> Result<Label> {
+        let observed = &self.question.settings().propositions;
+        match observed.binary_search_by(|name| name.as_str().cmp(proposition)) {
+            Ok(position) => self.labels.borrow_mut().single(position, self.meter),
+            Err(_) => Ok(Label(0)),
+        }
+    }
+
     #[inline]
     pub(crate) fn unite(&self, a: Label, b: Label) -> Result<Label> {
         if a.0 == 0 || b.0 == 0 {

@@ -63,6 +63,11 @@ impl Labels {
         Ok(union)
     }
 
+    /// The set of just the observed proposition at this position.
+    pub(super) fn single(&mut self, position: usize, meter: &Meter) -> Result<Label> {
+        Ok(Label(self.sets.intern(&[position as u32], meter)?.0))
+    }
+
     /// `observed` is sorted.
     pub(super) fn of_model(
         &mut self,
@@ -76,7 +81,7 @@ impl Labels {
             let Ok(index) = observed.binary_search_by(|other| other.as_str().cmp(name)) else {
                 continue;
             };
-            let single = Label(self.sets.intern(&[index as u32], meter)?.0);
+            let single = self.single(index, meter)?;
             let mut last = (Label(0), single);
             for state in model.holders(crate::model::PropositionId(own_index)).iter() {
                 meter.tick(1)?;

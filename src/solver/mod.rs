@@ -17,6 +17,7 @@ mod local;
 mod may_must;
 mod monolithic;
 mod pairs;
+mod program;
 mod reduction;
 mod replies;
 mod search;

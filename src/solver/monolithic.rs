@@ -1,6 +1,7 @@
 //! The monolithic method: one search of the composition itself.
 
 use super::hints::Hints;
+use super::program::ProgramStates;
 use super::reduction::{SystemClasses, reduce_both};
 use super::{
     Composition, Game, OnTheFly, Search, Spec, SpecClasses, System, find_attacks, reduce_spec,
@@ -10,7 +11,8 @@ use crate::base::{Meter, NONE, Result};
 use crate::engine::{Counts, Engine, Prospect};
 use crate::evidence::{Evidence, Operand, Partition, Proof};
 use crate::model::StateId;
-use crate::question::{Options, Question};
+use crate::on_demand;
+use crate::question::{Options, Part, Question};
 
 /// The search is given this many steps per outcome of the specification before reduction, which
 /// costs many times as much, is considered.
@@ -28,6 +30,22 @@ const MANY_PAIRS: usize = 1 << 20;
 const HUGE_PRODUCT: f64 = 1e12;
 
 pub(crate) fn monolithic<'a>(
+    question: &'a Question,
+    options: &'a Options,
+    meter: &'a Meter,
+) -> Result<Box<dyn Engine + 'a>> {
+    let Some(program) = question.lone_program() else {
+        return on_demand::explicit(of_models, question, options, meter);
+    };
+    let game = &Game::new(question, meter)?;
+    let system = OnTheFly::new(game, ProgramStates::new(program, game)?)?;
+    Ok(Box::new(OfProgram {
+        search: Monolithic::new(system, game)?,
+        explored: None,
+    }))
+}
+
+fn of_models<'a>(
     question: &'a Question,
     _: &'a Options,
     meter: &'a Meter,
@@ -103,6 +121,28 @@ impl<'a, S: System> Monolithic<'a, S> {
         Ok(())
     }
 
+    /// A counterexample is against the reduced specification, if there is one.
+    fn folded_evidence(&mut self, holds: bool) -> Result<Evidence> {
+        if holds {
+            return self.proof().map(Evidence::Proof);
+        }
+        // Bisimilar states lose alike, so the ranks of the classes guide the real system.
+        let rank = |state: StateId, spec: StateId| match &self.system_classes {
+            Some(classes) => self.search.rank(classes.class_of[state.index()], spec),
+            None => self.search.rank(state, spec),
+        };
+        find_attacks(&mut self.system, &self.spec, &self.game, rank).map(Evidence::Counterexample)
+    }
+
+    fn unfold(&self, evidence: Evidence, game: &Game<'_>) -> Result<Evidence> {
+        Ok(match (evidence, &self.spec_classes) {
+            (Evidence::Counterexample(found), Some(classes)) => {
+                Evidence::Counterexample(unfold(&found, &self.spec, classes, game)?)
+            }
+            (evidence, _) => evidence,
+        })
+    }
+
     fn proof(&self) -> Result<Proof> {
         let (game, spec_classes) = (&self.game, self.spec_classes.as_ref());
         let components = (0..game.question.system().len() as u32)
@@ -176,28 +216,18 @@ impl<S: System> Engine for Monolithic<'_, S> {
     }
 
     fn evidence(&mut self, holds: bool) -> Result<Option<Evidence>> {
-        if holds {
-            return Ok(Some(Evidence::Proof(self.proof()?)));
-        }
-        // Bisimilar states lose alike, so the ranks of the classes guide the real system.
-        let rank = |state: StateId, spec: StateId| match &self.system_classes {
-            Some(classes) => self.search.rank(classes.class_of[state.index()], spec),
-            None => self.search.rank(state, spec),
-        };
-        let found = find_attacks(&mut self.system, &self.spec, &self.game, rank)?;
-        Ok(Some(Evidence::Counterexample(match &self.spec_classes {
-            Some(classes) => unfold(&found, &self.spec, classes, &self.game)?,
-            None => found,
-        })))
+        let evidence = self.folded_evidence(holds)?;
+        self.unfold(evidence, &self.game).map(Some)
     }
 
     fn prospect(&self) -> Prospect {
         let sizes = self
             .game
             .question
-            .system()
+            .source()
+            .components()
             .iter()
-            .map(|model| model.state_count() as f64);
+            .map(|c| c.most_states());
         if self.search.pair_count() > MANY_PAIRS && sizes.product::<f64>() > HUGE_PRODUCT {
             Prospect::Poor
         } else {
@@ -211,5 +241,56 @@ impl<S: System> Engine for Monolithic<'_, S> {
             blocks: 0,
             pairs: (self.earlier_pairs + self.search.pair_count()) as u64,
         }
+    }
+}
+
+/// The search of one program.
+struct OfProgram<'a> {
+    search: Monolithic<'a, OnTheFly<'a, ProgramStates<'a>>>,
+    explored: Option<Vec<Part>>,
+}
+
+impl Engine for OfProgram<'_> {
+    fn run(&mut self, until: u64) -> Result<Option<bool>> {
+        self.search.run(until)
+    }
+
+    fn counts(&self) -> Counts {
+        self.search.counts()
+    }
+
+    fn evidence(&mut self, holds: bool) -> Result<Option<Evidence>> {
+        let mut evidence = self.search.folded_evidence(holds)?;
+        let (game, states) = (&self.search.game, &mut self.search.system.successors);
+        let parts = on_demand::project(
+            game.question,
+            &mut evidence,
+            &mut states.generator,
+            &mut states.machine,
+            game.meter,
+        )?;
+        let question = game.question.over(parts.clone());
+        self.explored = Some(parts);
+        self.search
+            .unfold(evidence, &Game::new(&question, game.meter)?)
+            .map(Some)
+    }
+
+    fn explored(&mut self) -> Option<Vec<Part>> {
+        self.explored.take()
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.search
+            .system
+            .successors
+            .generator
+            .warning()
+            .into_iter()
+            .collect()
+    }
+
+    fn prospect(&self) -> Prospect {
+        self.search.prospect()
     }
 }

@@ -180,10 +180,56 @@ struct Span {
     released: bool,
 }
 
-/// A composition that finds a state's choices when the search first asks for them.
-pub(crate) struct OnTheFly<'a> {
+/// What finds the choices of a state and stores none: a composition, or a program.
+pub(crate) trait Successors {
+    fn initial_states(&mut self) -> Result<Buffer<StateId>>;
+
+    /// Of all states found so far.
+    fn labelling(&self) -> &Labelling;
+
+    /// Appends the choices of `state`. Returns whether it may be deadlocked.
+    fn push_choices(&mut self, state: StateId, choices: &mut Choices) -> Result<bool>;
+
+    /// As in [`System`].
+    fn describe(&self, state: StateId, out: &mut Buffer<u32>) -> Result<()>;
+
+    /// As in [`System`].
+    fn movers(&mut self, state: StateId, position: u32, out: &mut Buffer<Mover>) -> Result<()>;
+}
+
+impl Successors for Composition<'_> {
+    fn initial_states(&mut self) -> Result<Buffer<StateId>> {
+        Composition::initial_states(self)
+    }
+
+    #[inline]
+    fn labelling(&self) -> &Labelling {
+        &self.labelling
+    }
+
+    #[inline]
+    fn push_choices(&mut self, state: StateId, choices: &mut Choices) -> Result<bool> {
+        let mut moves = false;
+        let has_menu = self.expand(state, |step| {
+            moves |= step.sure;
+            choices.push(step.action, step.may, step.must)
+        })?;
+        Ok(has_menu && !moves)
+    }
+
+    fn describe(&self, state: StateId, out: &mut Buffer<u32>) -> Result<()> {
+        out.extend(self.tuples().tuple(state).map(|own| own.0))
+    }
+
+    fn movers(&mut self, state: StateId, position: u32, out: &mut Buffer<Mover>) -> Result<()> {
+        Composition::movers(self, state, position, out)
+    }
+}
+
+/// A system that finds a state's choices when the search first asks for them.
+pub(crate) struct OnTheFly<'a, S = Composition<'a>> {
     game: Game<'a>,
-    composition: Composition<'a>,
+    pub(super) successors: S,
     /// Its choices are in the order of expansion, so only `spans` finds those of a state.
     explored: Choices,
     initial: Buffer<StateId>,
@@ -193,12 +239,12 @@ pub(crate) struct OnTheFly<'a> {
     fresh: Option<StateId>,
 }
 
-impl<'a> OnTheFly<'a> {
-    pub(crate) fn new(game: &Game<'a>, mut composition: Composition<'a>) -> Result<Self> {
+impl<'a, S: Successors> OnTheFly<'a, S> {
+    pub(crate) fn new(game: &Game<'a>, mut successors: S) -> Result<Self> {
         Ok(Self {
             game: game.clone(),
-            initial: composition.initial_states()?,
-            composition,
+            initial: successors.initial_states()?,
+            successors,
             explored: Choices::new(game.meter.account())?,
             spans: game.meter.buffer(),
             keep: true,
@@ -207,14 +253,14 @@ impl<'a> OnTheFly<'a> {
     }
 }
 
-impl System for OnTheFly<'_> {
+impl<S: Successors> System for OnTheFly<'_, S> {
     fn initial(&self) -> &[StateId] {
         &self.initial
     }
 
     #[inline]
     fn labelling(&self) -> &Labelling {
-        &self.composition.labelling
+        self.successors.labelling()
     }
 
     #[inline]
@@ -232,13 +278,9 @@ impl System for OnTheFly<'_> {
             explored.truncate(0);
         }
         let start = explored.graph.choice_count() as u32;
-        let mut moves = false;
-        let has_menu = self.composition.expand(state, |step| {
-            moves |= step.sure;
-            explored.push(step.action, step.may, step.must)
-        })?;
+        let is_stuck = self.successors.push_choices(state, explored)?;
         let end = explored.graph.choice_count() as u32;
-        let idle = has_menu && !moves && self.game.idle_key().is_some();
+        let idle = is_stuck && self.game.idle_key().is_some();
         if self.keep {
             let unknown = Span {
                 start: NONE,
@@ -299,10 +341,10 @@ impl System for OnTheFly<'_> {
     }
 
     fn describe(&self, state: StateId, out: &mut Buffer<u32>) -> Result<()> {
-        out.extend(self.composition.tuples().tuple(state).map(|own| own.0))
+        self.successors.describe(state, out)
     }
 
     fn movers(&mut self, state: StateId, position: u32, out: &mut Buffer<Mover>) -> Result<()> {
-        self.composition.movers(state, position, out)
+        self.successors.movers(state, position, out)
     }
 }

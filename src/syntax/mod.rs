@@ -5,6 +5,7 @@
 //! names up and checks its types.
 
 mod declarations;
+mod definitions;
 mod expression;
 mod input;
 mod lexer;
@@ -12,6 +13,7 @@ mod resolve;
 mod text;
 mod tree;
 
+pub(crate) use definitions::{Definitions, Mention};
 #[cfg(feature = "formats")]
 pub(crate) use lexer::looks_like;
 pub use text::ProgramOptions;

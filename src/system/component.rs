@@ -1,6 +1,7 @@
 //! One part of a system.
 
-use crate::model::Model;
+use crate::base::{Meter, Result};
+use crate::model::{Model, StateId, valuation};
 use crate::program::Program;
 
 /// A model with stored states, or a program whose states are found on demand.
@@ -11,4 +12,74 @@ pub enum Component {
     Model(Model),
     /// A program.
     Program(Program),
+}
+
+impl From<Model> for Component {
+    fn from(model: Model) -> Self {
+        Self::Model(model)
+    }
+}
+
+impl From<Program> for Component {
+    fn from(program: Program) -> Self {
+        Self::Program(program)
+    }
+}
+
+impl Component {
+    /// The names of its propositions.
+    pub fn labels(&self) -> Box<dyn Iterator<Item = &str> + '_> {
+        match self {
+            Self::Model(model) => Box::new(model.propositions()),
+            Self::Program(program) => Box::new(program.labels()),
+        }
+    }
+
+    /// The names of its variables. A model has some if its states are named like `x=1, b=true`.
+    pub fn variables(&self) -> Vec<String> {
+        match self {
+            Self::Model(model) => {
+                let name = model.state_name(StateId(0));
+                valuation(&name)
+                    .flatten()
+                    .map(|part| part.0.into())
+                    .collect()
+            }
+            Self::Program(program) => program.variables().map(Into::into).collect(),
+        }
+    }
+
+    /// An upper bound on its states.
+    pub(crate) fn most_states(&self) -> f64 {
+        match self {
+            Self::Model(model) => model.state_count() as f64,
+            Self::Program(Program { code, scope }) => {
+                let variables = scope.variables.iter().map(|&v| code.variables[v as usize]);
+                variables
+                    .map(|variable| f64::from(variable.spread()) + 1.0)
+                    .product()
+            }
+        }
+    }
+
+    pub(crate) fn as_program(&self) -> Option<&Program> {
+        match self {
+            Self::Program(program) => Some(program),
+            Self::Model(_) => None,
+        }
+    }
+
+    pub(super) fn has_label(&self, name: &str) -> bool {
+        match self {
+            Self::Model(model) => model.find_proposition(name).is_some(),
+            Self::Program(program) => program.labels().any(|own| own == name),
+        }
+    }
+
+    pub(crate) fn explore(&self, meter: &Meter, warnings: &mut Vec<String>) -> Result<Model> {
+        match self {
+            Self::Model(model) => Ok(model.clone()),
+            Self::Program(program) => Ok(program.explore_within(meter, warnings)?.0),
+        }
+    }
 }

@@ -1,5 +1,10 @@
-//! Systems: programs and explicit models side by side.
+//! Systems: programs and explicit models side by side, and the labels that users define on them.
 
 mod component;
+mod define;
+mod tabulate;
+mod value;
 
 pub use component::Component;
+pub(crate) use tabulate::values_of;
+pub use value::System;

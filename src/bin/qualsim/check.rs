@@ -3,14 +3,14 @@
 use std::mem::ManuallyDrop;
 use std::time::Instant;
 
-use qualsim::{Abstraction, Budget, Error, Method, Options, Result, Statistics, Verdict, check};
+use qualsim::{Abstraction, Budget, Error, Method, Options, Question, Result, Statistics, Verdict};
 
 use crate::console::{Console, Exit, counted, stop_reason};
 use crate::evidence::Wanted;
 use crate::inputs::Sides;
 use crate::lists::one_of;
 use crate::outputs::prepare;
-use crate::question::{Asking, settings_json};
+use crate::question::{Asking, observed, settings_json};
 
 const METHODS: &[(&str, Method)] = &[
     ("auto", Method::Auto),
@@ -68,17 +68,23 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
     prepare(arguments.sides.files(), arguments.wanted.files(), console)?;
     let started = Instant::now();
     let mut decide = || {
-        let observed = options.observe.clone();
-        let (system, spec) = (arguments.sides).load(observed, options.kind, console, budget)?;
+        let (system, spec) = (arguments.sides).open(observed(&options), console, budget)?;
+        let question = Question::of(&system, &spec, &options, budget)?;
         let load_seconds = started.elapsed().as_secs_f64();
-        let question = qualsim::Question::new(&system.models, &spec, &options)?;
-        for warning in question.warnings() {
-            console.warn(warning);
-        }
-        let outcome = check(&system.models, &spec, &options, budget)?;
-        Ok((system, ManuallyDrop::new(outcome), load_seconds))
+        // The parts would count against the memory limit.
+        drop(ManuallyDrop::into_inner(spec));
+        let early = question.warnings();
+        early.iter().for_each(|warning| console.warn(warning));
+        let outcome = question.check(&options, budget)?;
+        let late = outcome
+            .question()
+            .warnings()
+            .into_iter()
+            .filter(|w| !early.contains(w));
+        late.for_each(|warning| console.warn(warning));
+        Ok((ManuallyDrop::new(outcome), load_seconds))
     };
-    let (system, outcome, load_seconds) = decide().inspect_err(|error| {
+    let (outcome, load_seconds) = decide().inspect_err(|error| {
         if stop_reason(error).is_some() {
             report_no_work(options.method, started, console);
         }
@@ -92,9 +98,10 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
     console.field("pairs", statistics.pairs);
     console.field("seconds", statistics.elapsed.as_secs_f64());
     console.field("load_seconds", load_seconds);
-    console.field("components", system.names.clone());
+    let names = outcome.question().component_names();
+    console.field("components", names.clone());
     console.field("settings", settings_json(outcome.question().settings()));
-    let work = describe_work(statistics, system.models.len());
+    let work = describe_work(statistics, names.len());
     if let Verdict::Unknown(stop) = verdict {
         let exit = console.report(&Error::Stopped(stop));
         console.say(work);
@@ -102,7 +109,7 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
     }
     console.say(verdict);
     console.say(work);
-    (arguments.wanted).deliver(&outcome, &system.names, console, budget)
+    (arguments.wanted).deliver(&outcome, &names, console, budget)
 }
 
 /// Gives scripts the usual keys when there is no outcome to take them from.

@@ -1,10 +1,10 @@
 //! From the files on the command line to models.
 
-use std::mem::ManuallyDrop;
+use std::mem::{ManuallyDrop, take};
 use std::path::PathBuf;
 
-use qualsim::formats::{LoadOptions, Loaded, load};
-use qualsim::{Budget, Error, Kind, Model, Result, compose};
+use qualsim::formats::{LoadOptions, Loaded, load, open};
+use qualsim::{Budget, Error, Kind, Model, Program, Result, compose};
 
 use crate::console::Console;
 use crate::{lists, question};
@@ -60,6 +60,9 @@ pub struct Subject {
 }
 
 /// What some files hold. It is never freed, since the process ends sooner without that.
+pub type Opened = ManuallyDrop<qualsim::System>;
+
+/// The same with all states built.
 pub type System = ManuallyDrop<Components>;
 
 #[derive(Default)]
@@ -106,6 +109,20 @@ impl Loading {
         load_all(files, options, "--const", console, budget)
     }
 
+    /// Reads the files, and the module that `--spec-module` names. No state of a program is built.
+    pub fn open(
+        &self,
+        files: &[PathBuf],
+        observed: Option<Vec<String>>,
+        console: &mut Console,
+        budget: &Budget,
+    ) -> Result<(Opened, Option<Program>)> {
+        let mut options = self.options(observed);
+        options.constants = lists::assignments("--const", &self.constants)?;
+        options.spec_module = self.spec_module.clone();
+        open_all(files, options, "--const", console, budget)
+    }
+
     fn options(&self, observed: Option<Vec<String>>) -> LoadOptions {
         let mut options = LoadOptions::default();
         options.observe = observed;
@@ -120,25 +137,23 @@ impl Sides {
         self.components.iter().chain(&self.spec)
     }
 
-    /// Loads the system, and the specification as one model.
-    pub fn load(
+    /// Reads the system and the specification, and builds no state of a program.
+    pub fn open(
         &self,
         observed: Option<Vec<String>>,
-        kind: Option<Kind>,
         console: &mut Console,
         budget: &Budget,
-    ) -> Result<(System, ManuallyDrop<Model>)> {
-        // The specification is the smaller side, so its errors come without a wait.
+    ) -> Result<(Opened, Opened)> {
         let mut options = self.loading.options(observed.clone());
         options.constants = lists::assignments("--spec-const", &self.spec_const)?;
-        options.whole = true;
-        let mut spec = load_all(&self.spec, options, "--spec-const", console, budget)?;
-        let mut system = (self.loading).load(&self.components, observed, console, budget)?;
-        spec.models.extend(system.spec_module.take());
-        let composed = spec.compose(kind, budget)?;
-        // The parts would count against the memory limit.
-        drop(ManuallyDrop::into_inner(spec));
-        Ok((system, composed))
+        let (mut spec, _) = open_all(&self.spec, options, "--spec-const", console, budget)?;
+        let (system, module) = self
+            .loading
+            .open(&self.components, observed, console, budget)?;
+        if let Some(module) = module {
+            spec.push(&module.name(), module);
+        }
+        Ok((system, spec))
     }
 }
 
@@ -162,29 +177,61 @@ impl Subject {
     }
 }
 
+fn open_all(
+    files: &[PathBuf],
+    options: LoadOptions,
+    constants_flag: &str,
+    console: &mut Console,
+    budget: &Budget,
+) -> Result<(Opened, Option<Program>)> {
+    let (mut system, mut spec) = (qualsim::System::new(), None);
+    read_all(files, options, constants_flag, console, |file, options| {
+        let opened = open(file, options, budget)?;
+        system.push(&opened.name, opened.system);
+        spec = spec.take().or(opened.spec);
+        Ok((opened.constants, opened.warnings))
+    })?;
+    Ok((ManuallyDrop::new(system), spec))
+}
+
 fn load_all(
     files: &[PathBuf],
-    mut options: LoadOptions,
+    options: LoadOptions,
     constants_flag: &str,
     console: &mut Console,
     budget: &Budget,
 ) -> Result<System> {
+    let mut components = Components::default();
+    read_all(files, options, constants_flag, console, |file, options| {
+        let mut loaded = load(file, options, budget)?;
+        let notes = (take(&mut loaded.constants), take(&mut loaded.warnings));
+        components.add(loaded);
+        Ok(notes)
+    })?;
+    Ok(ManuallyDrop::new(components))
+}
+
+/// `read` returns the constants that a file took, and its warnings.
+fn read_all(
+    files: &[PathBuf],
+    mut options: LoadOptions,
+    constants_flag: &str,
+    console: &mut Console,
+    mut read: impl FnMut(&PathBuf, &LoadOptions) -> Result<(Vec<String>, Vec<String>)>,
+) -> Result<()> {
     options.allow_unknown_constants = files.len() > 1;
     let mut unused: Vec<String> = options.constants.iter().map(|c| c.0.clone()).collect();
-    let mut components = Components::default();
     for file in files {
-        let mut loaded = load(file, &options, budget)?;
+        let (constants, warnings) = read(file, &options)?;
         options.spec_module = None;
-        unused.retain(|name| !loaded.constants.contains(name));
-        for warning in loaded.warnings.drain(..) {
-            console.warn(warning);
-        }
-        components.add(loaded);
+        unused.retain(|name| !constants.contains(name));
+        warnings
+            .into_iter()
+            .for_each(|warning| console.warn(warning));
     }
-    match unused.first() {
-        Some(name) => Err(Error::Invalid(format!(
+    unused.first().map_or(Ok(()), |name| {
+        Err(Error::Invalid(format!(
             "{constants_flag} gives {name:?}, but no file has an undefined constant of that name"
-        ))),
-        None => Ok(ManuallyDrop::new(components)),
-    }
+        )))
+    })
 }

@@ -21,7 +21,9 @@ pub struct Asking {
     /// The relation to decide
     #[arg(long, value_parser = one_of(RELATIONS), default_value = "combined")]
     relation: Relation,
-    /// The observed propositions; '' for none [default: all but init and deadlock]
+    #[command(flatten)]
+    labels: Labels,
+    /// The observed propositions, and variables to match by value; '' for none [default: those of --label and --spec-label, else all but init and deadlock]
     #[arg(long, value_name = "P,Q")]
     observe: Option<Vec<String>>,
     /// Observe actions [default: only if no proposition is observed]
@@ -41,9 +43,58 @@ pub struct Asking {
     deadlock: Option<Deadlock>,
 }
 
+/// Propositions that the files do not define.
+#[derive(clap::Args)]
+pub struct Labels {
+    /// Define a proposition of the system by a Boolean expression, such as 'clash=p1>9 & p2>9'
+    #[arg(long, value_name = "NAME=EXPR", value_parser = definition)]
+    pub label: Vec<(String, String)>,
+    /// The same for the specification
+    #[arg(long, value_name = "NAME=EXPR", value_parser = definition)]
+    pub spec_label: Vec<(String, String)>,
+}
+
+/// `NAME=EXPR`. The name may be in double quotes, as in a model.
+pub fn definition(text: &str) -> Result<(String, String), String> {
+    let is_name =
+        |name: &&str| !name.is_empty() && !name.contains(['<', '>', '!', '&', '|', '(', '"']);
+    let parts = match text
+        .trim_start()
+        .strip_prefix('"')
+        .and_then(|rest| rest.split_once('"'))
+    {
+        Some((name, rest)) => rest
+            .trim_start()
+            .strip_prefix('=')
+            .map(|expression| (name, expression)),
+        None => text
+            .split_once('=')
+            .and_then(|(name, expression)| Some(name.trim()).filter(is_name).zip(Some(expression))),
+    };
+    let (name, expression) =
+        parts.ok_or("it must begin with the label's name and =, as in 'big=x>9'")?;
+    Ok((name.into(), expression.trim().into()))
+}
+
+/// The labels that will be observed, unless all are.
+pub fn observed(options: &Options) -> Option<Vec<String>> {
+    let defined: Vec<_> = options
+        .labels
+        .iter()
+        .chain(&options.spec_labels)
+        .map(|label| label.0.clone())
+        .collect();
+    options
+        .observe
+        .clone()
+        .or((!defined.is_empty()).then_some(defined))
+}
+
 impl Asking {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
+        options.labels = self.labels.label.clone();
+        options.spec_labels = self.labels.spec_label.clone();
         options.kind = self.kind;
         options.relation = self.relation;
         options.observe = self.observe.as_deref().map(lists::names);
@@ -65,12 +116,21 @@ pub fn deadlock() -> impl TypedValueParser<Value = Deadlock> {
 
 /// The settings under the names of their flags.
 pub fn settings_json(settings: &Settings) -> Value {
-    json!({
+    let mut json = json!({
         "kind": settings.kind.to_string(),
         "relation": settings.relation.to_string(),
-        "observe": settings.propositions,
+        
+        "observe": settings.observed,
         "actions": settings.observe_actions,
         "silent": settings.silent,
-        "deadlock": settings.deadlock.to_string(),
-    })
+        "deadlock": settings.deadlock.to_string(), });
+    for (key, labels) in [
+        ("labels", &settings.labels),
+        ("spec_labels", &settings.spec_labels),
+    ] {
+        if !labels.is_empty() {
+            json[key] = labels.iter().cloned().collect();
+        }
+    }
+    json
 }

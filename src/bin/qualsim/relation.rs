@@ -7,7 +7,7 @@ use qualsim::{Budget, Question, Result, largest_relation};
 use crate::console::{Console, Exit, counted};
 use crate::inputs::Sides;
 use crate::outputs::{prepare, write_states};
-use crate::question::{Asking, settings_json};
+use crate::question::{Asking, observed, settings_json};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -23,14 +23,13 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Result<Exit> {
     prepare(arguments.sides.files(), &arguments.list, console)?;
     let options = arguments.asking.options();
-    let observed = options.observe.clone();
-    let (system, spec) = (arguments.sides).load(observed, options.kind, console, budget)?;
-    let question = Question::new(&system.models, &spec, &options)?;
+    let (system, spec) = (arguments.sides).open(observed(&options), console, budget)?;
+    let question = Question::of(&system, &spec, &options, budget)?;
     for warning in question.warnings() {
         console.warn(warning);
     }
-    let system = system.compose(options.kind, budget)?;
-    let relation = largest_relation(&system, &spec, &options, budget)?;
+    let (system, spec) = (question.explore(budget)?, question.spec());
+    let relation = largest_relation(&system, spec, &question.settings().options(), budget)?;
 
     console.field("pairs", relation.pair_count());
     console.field("system_states", system.state_count());
@@ -43,7 +42,7 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
         spec.state_count()
     ));
     if let Some(path) = &arguments.list {
-        let sides = (&*system, &*spec);
+        let sides = (&system, spec);
         let rows = system.states().flat_map(|left| {
             let related = relation.related(left.id());
             related.map(move |right| [(sides.0, left.id()), (sides.1, right)])

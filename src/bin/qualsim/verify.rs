@@ -7,7 +7,7 @@ use qualsim::{Budget, Result, certificate};
 
 use crate::console::{Console, Exit};
 use crate::inputs::Sides;
-use crate::question::settings_json;
+use crate::question::{Labels, settings_json};
 use crate::text;
 
 #[derive(clap::Args)]
@@ -17,6 +17,11 @@ pub struct Arguments {
     certificate: PathBuf,
     #[command(flatten)]
     sides: Sides,
+    #[command(
+        flatten,
+        next_help_heading = "Labels [default: as the certificate records them]"
+    )]
+    labels: Labels,
 }
 
 pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Result<Exit> {
@@ -25,12 +30,18 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
         source: text::open(&arguments.certificate)?,
         seen: Vec::new(),
     };
-    // The observed labels split a PRISM-language file into the components that the check had.
+    // With --spec-module, the observed labels decide what the module takes with it.
     let settings = certificate::read_settings(&name, &mut input, budget)?;
-    let observed = Some(settings.propositions);
-    let (system, spec) = (arguments.sides).load(observed, Some(settings.kind), console, budget)?;
+    let (mut system, mut spec) =
+        (arguments.sides).open(Some(settings.observed), console, budget)?;
+    let Labels { label, spec_label } = &arguments.labels;
+    for (side, labels) in [(&mut system, label), (&mut spec, spec_label)] {
+        for (name, expression) in labels {
+            **side = side.with_label(name, expression, budget)?;
+        }
+    }
     let mut whole = input.seen.as_slice().chain(input.source);
-    let verification = certificate::verify(&name, &mut whole, &system.models, &spec, budget)?;
+    let verification = certificate::verify_system(&name, &mut whole, &system, &spec, budget)?;
 
     let valid = verification.is_valid();
     console.field("verdict", if valid { "valid" } else { "invalid" });

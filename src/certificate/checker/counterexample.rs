@@ -7,7 +7,7 @@ use super::{Models, UNNAMED, joint_menu, unite};
 use crate::base::{Buffer, Lists, NONE};
 use crate::certificate::{Checked, Failure, require};
 use crate::evidence::{Answer, Attack, Counterexample, Node, NodeId, Part, Side};
-use crate::model::{Kind, StateId};
+use crate::model::{ActionId, Kind, StateId};
 use crate::question::Relation;
 
 pub(super) fn check(models: &Models, counterexample: &Counterexample) -> Checked {
@@ -69,6 +69,7 @@ impl<'a> Checker<'a> {
                 && state.index() < models.spec.state_count(),
             "a state does not exist"
         );
+        self.is_known(node)?;
         let action = match node.attack() {
             Attack::Propositions => {
                 let labels = models.labels.iter().zip(tuple);
@@ -94,6 +95,32 @@ impl<'a> Checker<'a> {
             self.parts.push(part)?;
         }
         self.defeat(state, action)
+    }
+
+    /// The node's states of programs are listed, and its attack meets no fault in them.
+    fn is_known(&self, node: Node) -> Checked {
+        let mut moves = node.moves().peekable();
+        for (component, (part, &state)) in self
+            .models
+            .parts
+            .iter()
+            .zip(node.system_state())
+            .enumerate()
+        {
+            let choice = moves.next_if(|&(mover, _)| mover == component);
+            let Some(fragment) = part.fragment() else {
+                continue;
+            };
+            let choice = choice.and_then(|(_, choice)| fragment.model.choice(choice));
+            let action = choice.map_or(ActionId::UNNAMED, |choice| choice.action());
+            let attacks = node.attack() != Attack::Propositions;
+            require!(
+                state.index() < fragment.listed
+                    && fragment.fault(state, attacks.then_some(action)).is_none(),
+                "state {state} of component {component} is not listed, or has a fault"
+            );
+        }
+        Ok(())
     }
 
     /// The tuple is a deadlock that loops. Gives the loop's action.

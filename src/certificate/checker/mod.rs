@@ -12,7 +12,8 @@ use super::{Checked, require};
 use crate::base::{Buffer, Lists, Meter, NONE, Result};
 use crate::evidence::{Answer, Evidence};
 use crate::model::{ActionId, ChoiceId, Model, Names, StateId};
-use crate::question::{Deadlock, Question, Settings};
+use crate::program::explore::Fragment;
+use crate::question::{Deadlock, Part, Question, Settings};
 
 /// The unnamed action, among the actions of all models.
 const UNNAMED: u32 = 0;
@@ -28,6 +29,7 @@ pub(super) fn check(question: &Question, evidence: &Evidence, meter: &Meter) -> 
 /// The models of a question, with actions and propositions matched by name.
 struct Models<'a> {
     system: &'a [Model],
+    parts: &'a [Part],
     spec: &'a Model,
     settings: &'a Settings,
     meter: &'a Meter,
@@ -51,13 +53,14 @@ impl<'a> Models<'a> {
         let mut actions = Lists::new(meter.account())?;
         let mut labels = meter.buffer();
         let mut declared = meter.filled(settings.propositions.len(), false)?;
-        for model in system.iter().chain([spec]) {
+        let fragments = question.parts().iter().map(Part::fragment).chain([None]);
+        for (model, fragment) in system.iter().chain([spec]).zip(fragments) {
             for name in [""].into_iter().chain(model.alphabet()) {
                 meter.tick(8)?;
                 actions.items.push(names.intern(name, meter)?)?;
             }
             actions.close()?;
-            labels.push(observed(model, settings, &mut declared, meter)?)?;
+            labels.push(observed(model, fragment, settings, &mut declared, meter)?)?;
         }
         for (name, &declared) in settings.propositions.iter().zip(declared.iter()) {
             require!(declared, "no model declares the proposition {name:?}");
@@ -70,6 +73,7 @@ impl<'a> Models<'a> {
         }
         let mut models = Self {
             system,
+            parts: question.parts(),
             spec,
             settings,
             meter,
@@ -137,9 +141,10 @@ impl<'a> Models<'a> {
 }
 
 /// Per state, the positions of its propositions among the observed ones, which it marks in
-/// `declared`.
+/// `declared`. A state of which nothing is known has one more, so no proof can rest on it.
 fn observed(
     model: &Model,
+    fragment: Option<&Fragment>,
     settings: &Settings,
     declared: &mut [bool],
     meter: &Meter,
@@ -153,7 +158,13 @@ fn observed(
         }
     }
     let entries = || (own.iter()).flat_map(|&(p, states)| states.iter().map(move |s| (s, p)));
-    Lists::grouped(model.state_count(), entries, meter)
+    let unknown = || {
+        fragment
+            .into_iter()
+            .flat_map(Fragment::unknown_states)
+            .map(|s| (s.index(), NONE))
+    };
+    Lists::grouped(model.state_count(), || entries().chain(unknown()), meter)
 }
 
 /// Fills `union` with the propositions of a tuple, given those of its sides.

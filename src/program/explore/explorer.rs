@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::choices::MAX_BRANCHING;
 use super::generator::{Generator, Spot};
 use super::layout::Valuations;
-use crate::base::{Budget, Buffer, Error, Meter, Phase, Result};
+use crate::base::{Budget, Buffer, Error, Lists, Meter, Phase, Result};
 use crate::model::{Builder, Kind, Model, StateId};
 use crate::program::expression::Machine;
 use crate::program::fault::{Step, catch};
@@ -28,10 +28,8 @@ impl Program {
         let mut machine = Machine::new(&self.code.nodes, meter)?;
         let mut explorer = Explorer::start(self, &mut machine, meter)?;
         explorer.advance(usize::MAX, true, &mut machine)?;
-        match explorer.spots().first() {
-            Some(spot) => Err(explorer.error(spot)),
-            None => explorer.finish(warnings),
-        }
+        explorer.generator.refuse_faults()?;
+        explorer.finish(warnings)
     }
 }
 
@@ -40,6 +38,8 @@ pub(crate) struct Explorer<'a> {
     pub(super) generator: Generator<'a>,
     pub(super) builder: Builder,
     pub(super) expanded: usize,
+    /// If wanted: per choice, the command of each transition.
+    pub(super) origins: Option<Lists<u32>>,
     successors: Buffer<StateId>,
     probabilities: Buffer<f64>,
 }
@@ -62,20 +62,41 @@ impl<'a> Explorer<'a> {
         machine: &mut Machine<'_>,
         meter: &'a Meter,
     ) -> Step<Box<Self>> {
-        let (mut generator, mut builder) = Generator::new(program, most, machine, meter)?;
-        let initial = generator.initial_states(machine)?;
-        builder.add_states(initial.len())?;
-        for &state in initial.iter() {
-            meter.tick(1)?;
-            builder.add_initial_state(state)?;
-        }
+        let mut explorer = Self::empty(program, most, machine, meter)?;
+        explorer.add_initial_states(machine)?;
+        Ok(explorer)
+    }
+
+    pub(super) fn empty(
+        program: &Program,
+        most: usize,
+        machine: &mut Machine<'_>,
+        meter: &'a Meter,
+    ) -> Result<Box<Self>> {
+        let (generator, builder) = Generator::new(program, most, machine, meter)?;
         Ok(Box::new(Self {
             generator,
             builder,
             expanded: 0,
+            origins: None,
             successors: meter.buffer(),
             probabilities: meter.buffer(),
         }))
+    }
+
+    pub(super) fn add_initial_states(&mut self, machine: &mut Machine<'_>) -> Step<()> {
+        let initial = self.generator.initial_states(machine)?;
+        self.store()?;
+        for &state in initial.iter() {
+            self.generator.meter.tick(1)?;
+            self.builder.add_initial_state(state)?;
+        }
+        Ok(())
+    }
+
+    /// The expanded states and their transitions.
+    pub(crate) fn size(&self) -> usize {
+        self.expanded + self.generator.transitions
     }
 
     pub(crate) fn is_complete(&self) -> bool {
@@ -104,7 +125,7 @@ impl<'a> Explorer<'a> {
         machine: &mut Machine<'_>,
     ) -> Result<()> {
         while !self.is_complete()
-            && self.expanded + self.generator.transitions < size
+            && self.size() < size
             && (self.spots().is_empty() || !to_first_spot)
         {
             self.expand_next(machine)?;
@@ -113,7 +134,7 @@ impl<'a> Explorer<'a> {
     }
 
     #[inline]
-    fn expand_next(&mut self, machine: &mut Machine<'_>) -> Result<()> {
+    pub(super) fn expand_next(&mut self, machine: &mut Machine<'_>) -> Result<()> {
         let (state, generator) = (StateId(self.expanded as u32), &mut self.generator);
         generator.meter.report(self.expanded);
         if generator.label(state, machine, |proposition| {
@@ -128,14 +149,21 @@ impl<'a> Explorer<'a> {
         Ok(())
     }
 
-    fn store(&mut self) -> Result<()> {
+    pub(super) fn store(&mut self) -> Result<()> {
         let Self {
             builder,
+            origins,
             successors,
             probabilities,
             ..
         } = self;
         self.generator.flush(|state, action, branches| {
+            if let Some(origins) = origins {
+                origins
+                    .items
+                    .extend(branches.iter().map(|branch| branch.command))?;
+                origins.close()?;
+            }
             // Successors ascend.
             let needed = branches[branches.len() - 1].successor.index() + 1;
             if needed > builder.state_count() {
@@ -167,18 +195,7 @@ impl<'a> Explorer<'a> {
         mut self: Box<Self>,
         warnings: &mut Vec<String>,
     ) -> Result<(Model, Arc<Valuations>)> {
-        if let Some(at) = self.generator.choices.lost_action {
-            let remark = "this command is enabled together with one of another action; in a DTMC \
-                          they make one choice, which has no action";
-            warnings.push(
-                self.generator
-                    .program
-                    .code
-                    .sources
-                    .at(at)
-                    .remark(at, remark),
-            );
-        }
+        warnings.extend(self.generator.warning());
         let model = self.builder.finish_within(self.generator.meter)?;
         let valuations = Arc::new(self.generator.into_valuations());
         Ok((model.with_state_names(valuations.clone()), valuations))

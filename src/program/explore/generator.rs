@@ -54,7 +54,7 @@ pub(crate) struct Generator<'a> {
     guards: Guards,
     combinations: Combinations<'a>,
     batch: Batch,
-    pub(super) choices: Choices,
+    choices: Choices,
     states: RowInterner<u64>,
     /// The state being expanded.
     source: Buffer<u64>,
@@ -122,6 +122,10 @@ impl<'a> Generator<'a> {
         Ok((generator, builder))
     }
 
+    pub(crate) fn program(&self) -> &Program {
+        &self.program
+    }
+
     /// How many states have a number.
     #[inline]
     pub(crate) fn state_count(&self) -> usize {
@@ -135,6 +139,31 @@ impl<'a> Generator<'a> {
         let add = |words: &[u64]| initial.push(StateId(states.intern(words, meter)?.0));
         initial_states(&self.program, &self.layout, self.most, add, machine, meter)?;
         Ok(initial)
+    }
+
+    /// The state with these values of the program's variables, each within its range.
+    pub(crate) fn state(&mut self, values: impl Iterator<Item = i32>) -> Result<StateId> {
+        self.layout.pack(values, &mut self.source);
+        self.meter.tick(4 + self.layout.fields.len())?;
+        Ok(StateId(self.states.intern(&self.source, self.meter)?.0))
+    }
+
+    /// The value of each of the program's variables.
+    pub(crate) fn values(&self, state: StateId) -> impl ExactSizeIterator<Item = i32> {
+        self.layout.unpack(self.states.get(state.0))
+    }
+
+    pub(super) fn is_initial(&mut self, state: StateId, machine: &mut Machine<'_>) -> Step<bool> {
+        self.enter(state, machine)?;
+        let Program { code, scope } = &self.program;
+        let usual = scope
+            .variables
+            .iter()
+            .map(|&v| code.variables[v as usize].initial);
+        match code.initial_condition {
+            Some(_) => machine.all_hold(&scope.initial),
+            None => Ok(self.values(state).eq(usual)),
+        }
     }
 
     /// Visits the propositions of a state. Returns false after noting a fault.
@@ -263,6 +292,36 @@ impl<'a> Generator<'a> {
         }
         self.batch.clear();
         Ok(())
+    }
+
+    /// Visits the choices of one state at once. A fault is an error.
+    #[inline]
+    pub(crate) fn choices(
+        &mut self,
+        state: StateId,
+        machine: &mut Machine<'_>,
+        mut visit: impl FnMut(ActionId, &[Branch]) -> Result<()>,
+    ) -> Result<()> {
+        self.enter(state, machine)?;
+        self.expand(state, machine)?;
+        self.flush(|_, action, branches| visit(action, branches))?;
+        self.refuse_faults()
+    }
+
+    /// Fails if any fault has been noted.
+    #[inline]
+    pub(crate) fn refuse_faults(&self) -> Result<()> {
+        self.spots
+            .first()
+            .map_or(Ok(()), |spot| Err(self.error(spot)))
+    }
+
+    /// What the user should be told about the states expanded so far.
+    pub(crate) fn warning(&self) -> Option<String> {
+        let remark = "this command is enabled together with one of another action; in a DTMC \
+                      they make one choice, which has no action";
+        let at = self.choices.lost_action?;
+        Some(self.program.code.sources.at(at).remark(at, remark))
     }
 
     /// The error for a fault that the system reaches.

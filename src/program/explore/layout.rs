@@ -133,6 +133,13 @@ impl Valuations {
         self.words.chunks(self.layout.width).nth(state.index())
     }
 
+    /// Puts the machine in a state.
+    pub(crate) fn load(&self, state: StateId, machine: &mut Machine<'_>) {
+        if let Some(words) = self.words(state) {
+            self.layout.load(words, machine);
+        }
+    }
+
     /// The value of each of the program's variables, if the state has a valuation.
     pub(crate) fn values(&self, state: StateId) -> Option<impl ExactSizeIterator<Item = i32>> {
         Some(self.layout.unpack(self.words(state)?))

@@ -5,6 +5,7 @@ mod batch;
 mod choices;
 mod combinations;
 mod explorer;
+mod fragment;
 mod generator;
 mod guards;
 mod initial;
@@ -14,4 +15,6 @@ mod signature;
 
 pub(crate) use choices::MAX_BRANCHING;
 pub(crate) use explorer::Explorer;
-pub(crate) use generator::Spot;
+pub(crate) use fragment::{Fragment, Listing};
+pub(crate) use generator::{Generator, Spot};
+pub(crate) use layout::Valuations;

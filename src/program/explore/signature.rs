@@ -1,7 +1,7 @@
 //! The actions and propositions of a program, which are known before any state is.
 
 use crate::base::{Buffer, Meter, Result};
-use crate::model::{ActionId, Builder, CHANCE_ACTION, PropositionId};
+use crate::model::{ActionId, Builder, CHANCE_ACTION, Model, PropositionId};
 use crate::program::code::ModelType;
 use crate::program::synchronisation::Synchronisations;
 use crate::program::value::Program;
@@ -46,5 +46,15 @@ impl Signature {
             propositions,
         };
         Ok((signature, builder))
+    }
+}
+
+impl Program {
+    /// A model with the program's actions and propositions, and one state that stands for none.
+    pub(crate) fn signature(&self, meter: &Meter) -> Result<Model> {
+        let (_, mut builder) = Signature::new(self, meter)?;
+        let state = builder.add_state()?;
+        builder.add_initial_state(state)?;
+        builder.finish_within(meter)
     }
 }

@@ -35,7 +35,8 @@ pub(in crate::syntax) fn program(
         is_indivisible: whole,
         ..Scope::new(meter)
     };
-    resolver.add_labels(&mut scope)?;
+    resolver.add_labels()?;
+    scope.labels = resolver.labels.take();
     if let Some(condition) = file.initial {
         let conjuncts = resolver.conjuncts(condition, true, "init ... endinit")?;
         scope.initial = meter.copy(&resolver.code.conditions[conjuncts.range()])?;
@@ -46,6 +47,39 @@ pub(in crate::syntax) fn program(
         ModelType::Game => program.with_turn(meter),
         _ => Ok(program),
     }
+}
+
+/// A program with the constants, formulas and labels of a further text.
+pub(in crate::syntax) fn extend(
+    base: &Program,
+    (source, file): (Source<'_>, &File),
+    given: Given<'_>,
+    meter: &Meter,
+) -> Result<Program> {
+    let mut resolver = Resolver::new(base.code.copy(meter)?, (source, file), Some(base), meter)?;
+    resolver.inherit_names()?;
+    resolver.declare_formulas()?;
+    resolver.declare_constants(given)?;
+    resolver.add_labels()?;
+    let scope = Scope {
+        labels: resolver.labels,
+        ..base.scope.copy(meter)?
+    };
+    // The code may have further variables, those of a module that was taken as the specification.
+    let added = &scope.labels[base.scope.labels.len()..];
+    for &variable in resolver
+        .code
+        .reads(added.iter().map(|part| part.1.node), meter)?
+        .iter()
+    {
+        if scope.variables.binary_search(&variable).is_err() {
+            let name = resolver.code.variable_name(variable);
+            return Err(source.invalid(&format!(
+                "the variable `{name}` belongs to the other side of the check"
+            )));
+        }
+    }
+    Ok(Program::new(resolver.code, scope))
 }
 
 fn model_type(source: Source<'_>, file: &File, merge_players: bool) -> Result<ModelType> {
@@ -149,9 +183,9 @@ impl Resolver<'_> {
         Ok(())
     }
 
-    fn add_labels(&mut self, scope: &mut Scope) -> Result<()> {
+    fn add_labels(&mut self) -> Result<()> {
         let mut taken = Bits::new(self.meter.account());
-        for (name, _) in scope.labels.iter() {
+        for (name, _) in self.labels.iter() {
             taken.insert(name.index())?;
         }
         for label in self.file.labels.iter() {
@@ -168,7 +202,7 @@ impl Resolver<'_> {
             let parts = self.conjuncts(label.body, false, "a label")?;
             for part in &self.code.conditions[parts.range()] {
                 let expected = !part.expected;
-                scope.labels.push((name, Condition { expected, ..*part }))?;
+                self.labels.push((name, Condition { expected, ..*part }))?;
             }
         }
         Ok(())

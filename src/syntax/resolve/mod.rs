@@ -9,4 +9,4 @@ mod names;
 mod typing;
 
 pub(super) use constants::Given;
-pub(super) use declare::program;
+pub(super) use declare::{extend, program};

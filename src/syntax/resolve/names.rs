@@ -47,6 +47,8 @@ pub(super) struct Resolver<'a> {
     start: Offset,
     /// The program that is being extended, whose labels expressions may quote.
     base: Option<&'a Program>,
+    /// The disjuncts of the labels so far, as in a [`Scope`](crate::program::Scope).
+    pub(super) labels: Buffer<(Symbol, Condition)>,
     pub(super) meter: &'a Meter,
     /// Per symbol.
     pub(super) meanings: Buffer<Meaning>,
@@ -69,6 +71,7 @@ impl<'a> Resolver<'a> {
         let symbols = file.symbols.len();
         Ok(Self {
             start: code.sources.add(source, meter)?,
+            labels: meter.copy(base.map_or(&[][..], |base| &base.scope.labels))?,
             code,
             file,
             source,
@@ -83,12 +86,25 @@ impl<'a> Resolver<'a> {
         })
     }
 
+    /// Lets expressions use the names of the program that is being extended.
+    pub(super) fn inherit_names(&mut self) -> Result<()> {
+        for (name, meaning) in self.file.symbols.iter().zip(self.meanings.iter_mut()) {
+            self.meter.tick(4)?;
+            *meaning = self
+                .code
+                .definition(name)
+                .map_or(Meaning::Unknown, Meaning::Given);
+        }
+        Ok(())
+    }
+
     pub(super) fn define(&mut self, name: Name, meaning: Meaning) -> Result<()> {
         self.meter.tick(1)?;
         let earlier = match std::mem::replace(&mut self.meanings[name.symbol.index()], meaning) {
             Meaning::Unknown => return Ok(()),
             Meaning::Variable(_) => "variable",
             Meaning::Formula(_) => "formula",
+            Meaning::Given(_) => "variable, constant or formula",
             _ => "constant",
         };
         self.refuse(name, &format!("is already the name of a {earlier}"))
@@ -337,14 +353,15 @@ impl<'a> Resolver<'a> {
                 "is in quotes like a label, and a model's own expressions cannot use labels",
             );
         };
-        self.meter.tick(base.scope.labels.len())?;
+        self.meter.tick(self.labels.len())?;
         let symbol = self.code.symbol(text, self.meter)?;
-        let node = if base.scope.label(symbol).next().is_some() {
-            (self.code.nodes).junction(
-                Operation::Or,
-                base.scope.label(symbol),
-                self.start + name.at,
-            )?
+        let parts = self
+            .labels
+            .iter()
+            .filter(|part| part.0 == symbol)
+            .map(|part| part.1);
+        let node = if parts.clone().next().is_some() {
+            (self.code.nodes).junction(Operation::Or, parts, self.start + name.at)?
         } else if text == INIT || text == DEADLOCK {
             base.built_in(text, &mut self.code, self.meter)?
         } else {

@@ -1,0 +1,49 @@
+//! Adding propositions to a finished model, and reading valuations from the names of its states.
+
+use super::{Builder, Model, PropositionId, StateId};
+use crate::base::{Meter, Result};
+
+impl Model {
+    /// The same model with the propositions that `add` gives to a builder with its states.
+    pub(crate) fn with_propositions(
+        &self,
+        add: impl FnOnce(&mut Builder) -> Result<()>,
+        meter: &Meter,
+    ) -> Result<Self> {
+        let mut builder = Builder::within(self.kind, meter)?;
+        let first = builder.add_states(self.state_count())?;
+        builder.add_initial_state(first)?;
+        for (name, index) in self.propositions().zip(0..) {
+            let proposition = builder.proposition(name)?;
+            for state in self.holders(PropositionId(index)).iter() {
+                meter.tick(1)?;
+                builder.label(StateId(state as u32), proposition)?;
+            }
+        }
+        add(&mut builder)?;
+        let Self {
+            propositions,
+            holders,
+            ..
+        } = builder.finish_within(meter)?;
+        Ok(Self {
+            propositions,
+            holders,
+            ..self.clone()
+        })
+    }
+
+    /// A state's name; empty if it has none.
+    pub(crate) fn state_name(&self, state: StateId) -> String {
+        self.state(state)
+            .and_then(|state| state.name())
+            .unwrap_or_default()
+    }
+}
+
+/// The variables and values in a name such as `x=1, b=true`; `None` for a part of another form. A
+/// composition's parentheses are ignored.
+pub(crate) fn valuation(name: &str) -> impl Iterator<Item = Option<(&str, &str)>> {
+    name.split(',')
+        .map(|part| part.trim_matches([' ', '(', ')']).split_once('='))
+}

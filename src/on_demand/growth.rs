@@ -1,0 +1,300 @@
+//! Running an engine for explicit models on programs.
+//!
+//! Each group of modules is explored alone, up to some size. Alone it can do more than beside the
+//! others: it may meet faults that the system never does, and have infinitely many states. So the
+//! states of which nothing is known get a proposition that the specification never has. A check
+//! that holds has then shown that they do not matter, and a counterexample that avoids them is
+//! real. Any other reaches a fault, or shows that the fragments must grow.
+
+use std::sync::Arc;
+
+use self_cell::self_cell;
+
+use super::listing::{machines, restrict};
+use crate::base::{Buffer, Error, Meter, Result};
+use crate::engine::{Counts, Engine, Prospect, Start};
+use crate::evidence::{Attack, Counterexample, Evidence};
+use crate::model::ActionId;
+use crate::program::Symbol;
+use crate::program::explore::{Explorer, Fragment};
+use crate::program::expression::Machine;
+use crate::question::{Content, Options, Part, Question};
+
+// Sizes count states and transitions.
+const FIRST_SIZE: usize = 1 << 12;
+const GROWTH: usize = 4;
+/// Below this size, growing on is cheap beside a long check that may prove to be in vain.
+const LARGE: usize = 1 << 22;
+/// Until then a check of incomplete fragments gets so many steps per unit of size.
+const ALLOWANCE: u64 = 16;
+
+/// The engine that `start` makes, for any question.
+pub(crate) fn explicit<'a>(
+    start: Start,
+    question: &'a Question,
+    options: &'a Options,
+    meter: &'a Meter,
+) -> Result<Box<dyn Engine + 'a>> {
+    if question.is_explicit() {
+        return start(question, options, meter);
+    }
+    Ok(Box::new(Growth {
+        start,
+        question,
+        options,
+        meter,
+        machines: machines(question.source(), meter)?,
+        parts: question.parts().to_vec(),
+        tied_labels: meter.buffer(),
+        size: FIRST_SIZE,
+        explored: 0,
+        explorer: None,
+        round: None,
+        allowance: 0,
+        counts: Counts::default(),
+        counterexample: None,
+    }))
+}
+
+struct Growth<'a> {
+    start: Start,
+    question: &'a Question,
+    options: &'a Options,
+    meter: &'a Meter,
+    machines: Buffer<Option<Machine<'a>>>,
+    parts: Vec<Part>,
+    /// Per program, labels whose disjuncts must be evaluated together.
+    tied_labels: Buffer<(usize, Symbol)>,
+    size: usize,
+    /// How many parts have been explored up to that size.
+    explored: usize,
+    explorer: Option<Box<Explorer<'a>>>,
+    round: Option<Round<'a>>,
+    /// The steps that the round has left.
+    allowance: u64,
+    counts: Counts,
+    counterexample: Option<Counterexample>,
+}
+
+type Inner<'a> = Box<dyn Engine + 'a>;
+
+self_cell!(
+    /// The question about the present fragments, and the engine at work on it.
+    struct Round<'a> {
+        owner: (Question, &'a Options, &'a Meter),
+        #[not_covariant]
+        dependent: Inner,
+    }
+);
+
+/// What a counterexample over fragments is worth.
+enum Finding {
+    Real,
+    Frontier,
+    /// A disjunct of a label has no value. One in another group may hold, and then it needs none.
+    LabelFault(usize, Symbol),
+}
+
+fn is_cut(fragment: &Fragment) -> bool {
+    fragment.listed < fragment.model.state_count() - usize::from(fragment.has_faults())
+}
+
+impl Growth<'_> {
+    /// Explores a little more of the next part.
+    fn explore(&mut self) -> Result<()> {
+        let part = &mut self.parts[self.explored];
+        let is_open = part.fragment().is_none_or(is_cut);
+        if let (Some(program), Some(machine)) = (
+            part.program().filter(|_| is_open),
+            &mut self.machines[part.source],
+        ) {
+            let mut explorer = match self.explorer.take() {
+                Some(explorer) => explorer,
+                None => Explorer::start(program, machine, self.meter)?,
+            };
+            explorer.advance(self.size.min(explorer.size() + FIRST_SIZE), false, machine)?;
+            if !explorer.is_complete() && explorer.size() < self.size {
+                self.explorer = Some(explorer);
+                return Ok(());
+            }
+            part.content = Content::Fragment(Arc::new(explorer.into_fragment()?));
+        }
+        self.explored += 1;
+        Ok(())
+    }
+
+    fn fragments(&self) -> impl Iterator<Item = &Fragment> {
+        self.parts.iter().filter_map(Part::fragment)
+    }
+
+    fn start_round(&mut self) -> Result<()> {
+        let is_tentative = self.size < LARGE && self.fragments().any(is_cut);
+        self.allowance = if is_tentative {
+            ALLOWANCE * self.size as u64
+        } else {
+            u64::MAX
+        };
+        let owner = (
+            self.question
+                .over(self.parts.clone())
+                .marking_unknown_states(self.meter)?,
+            self.options,
+            self.meter,
+        );
+        let start = self.start;
+        self.round = Some(Round::try_new(owner, |(question, options, meter)| {
+            start(question, options, meter)
+        })?);
+        Ok(())
+    }
+
+    fn grow(&mut self) {
+        (self.round, self.explored) = (None, 0);
+        self.size = self.size.saturating_mul(GROWTH);
+    }
+
+    /// Fails if the counterexample reaches a fault.
+    fn examine(&self, counterexample: &Counterexample) -> Result<Finding> {
+        let mut finding = Finding::Real;
+        // Parents come last, and the first fault on the way is the one to report.
+        for node in counterexample.nodes().rev() {
+            self.meter.tick(self.parts.len())?;
+            let mut moves = node.moves().peekable();
+            for (component, (part, &state)) in
+                self.parts.iter().zip(node.system_state()).enumerate()
+            {
+                let choice = moves.next_if(|&(mover, _)| mover == component);
+                let Some(fragment) = part.fragment() else {
+                    continue;
+                };
+                let action = choice.map_or(ActionId::UNNAMED, |(_, choice)| {
+                    fragment.model.graph().action(choice)
+                });
+                let acts = node.attack() != Attack::Propositions;
+                match fragment.fault(state, acts.then_some(action)) {
+                    Some(spot) => {
+                        return match spot
+                            .fault
+                            .label
+                            .filter(|&label| self.is_spread(part.source, label))
+                        {
+                            Some(label) => Ok(Finding::LabelFault(part.source, label)),
+                            None => Err(fragment.error(spot)),
+                        };
+                    }
+                    None if state.index() >= fragment.listed => finding = Finding::Frontier,
+                    None => {}
+                }
+            }
+        }
+        Ok(finding)
+    }
+
+    fn is_spread(&self, source: usize, label: Symbol) -> bool {
+        let groups = self
+            .parts
+            .iter()
+            .filter(|part| part.source == source)
+            .filter_map(Part::program);
+        groups
+            .filter(|group| group.scope.label(label).next().is_some())
+            .count()
+            > 1
+    }
+
+    /// Whether a check that failed on the fragments fails on the system. If that is open, the next
+    /// round is prepared.
+    fn really_fails(&mut self) -> Result<bool> {
+        if self
+            .fragments()
+            .all(|fragment| fragment.unknown_states().next().is_none())
+        {
+            return Ok(true);
+        }
+        let Some(Evidence::Counterexample(counterexample)) = self.inner_evidence(false)? else {
+            return Err(Error::internal("a check failed without a counterexample"));
+        };
+        match self.examine(&counterexample)? {
+            Finding::Real => self.counterexample = Some(counterexample),
+            Finding::Frontier => self.grow(),
+            Finding::LabelFault(source, label) => {
+                self.tied_labels.push((source, label))?;
+                self.parts = self.question.parts_tying(&self.tied_labels, self.meter)?;
+                (self.round, self.explored) = (None, 0);
+            }
+        }
+        Ok(self.counterexample.is_some())
+    }
+
+    fn inner_evidence(&mut self, holds: bool) -> Result<Option<Evidence>> {
+        let round = self.round.as_mut();
+        round.map_or(Ok(None), |round| {
+            round.with_dependent_mut(|_, engine| engine.evidence(holds))
+        })
+    }
+}
+
+impl Engine for Growth<'_> {
+    fn run(&mut self, until: u64) -> Result<Option<bool>> {
+        loop {
+            let before = self.meter.work();
+            match &mut self.round {
+                None if self.explored < self.parts.len() => self.explore()?,
+                None => self.start_round()?,
+                Some(round) => {
+                    let pause = until.min(before.saturating_add(self.allowance));
+                    let verdict = round.with_dependent_mut(|_, engine| engine.run(pause));
+                    self.counts = round.with_dependent(|_, engine| engine.counts());
+                    self.allowance = self.allowance.saturating_sub(self.meter.work() - before);
+                    match verdict? {
+                        Some(true) => return Ok(Some(true)),
+                        Some(false) if self.really_fails()? => return Ok(Some(false)),
+                        None if self.allowance == 0 => self.grow(),
+                        _ => {}
+                    }
+                }
+            }
+            if self.meter.work() > until {
+                return Ok(None);
+            }
+        }
+    }
+
+    fn counts(&self) -> Counts {
+        self.counts
+    }
+
+    fn evidence(&mut self, holds: bool) -> Result<Option<Evidence>> {
+        let mut evidence = match self.counterexample.take() {
+            Some(counterexample) => Some(Evidence::Counterexample(counterexample)),
+            None => self.inner_evidence(holds)?,
+        };
+        self.round = None;
+        if let Some(Evidence::Counterexample(counterexample)) = &mut evidence {
+            restrict(
+                counterexample,
+                &mut self.parts,
+                &mut self.machines,
+                self.meter,
+            )?;
+        }
+        Ok(evidence)
+    }
+
+    fn explored(&mut self) -> Option<Vec<Part>> {
+        Some(std::mem::take(&mut self.parts))
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.fragments()
+            .flat_map(|fragment| fragment.warnings.iter().cloned())
+            .collect()
+    }
+
+    fn prospect(&self) -> Prospect {
+        let round = self.round.as_ref();
+        round.map_or(Prospect::Fair, |round| {
+            round.with_dependent(|_, engine| engine.prospect())
+        })
+    }
+}

@@ -1,0 +1,11 @@
+//! Checking programs without building all their states, for engines to build on.
+//!
+//! Evidence about a program always refers to [fragments](crate::program::explore::Fragment) of its
+//! groups of modules, whichever engine found it.
+
+mod growth;
+mod listing;
+mod projection;
+
+pub(crate) use growth::explicit;
+pub(crate) use projection::project;

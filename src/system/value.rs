@@ -1,0 +1,96 @@
+//! The system as a value.
+
+use super::component::Component;
+use crate::base::{Budget, Error, Meter, Phase, Result};
+use crate::model::{Kind, Model, compose_within};
+use crate::program::Program;
+
+/// The parallel composition of some named components. Clones share the components' storage.
+#[derive(Debug, Clone, Default)]
+pub struct System {
+    pub(crate) names: Vec<String>,
+    pub(crate) components: Vec<Component>,
+}
+
+impl System {
+    /// A system with no component yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a model or a program. The name is for messages, and may be empty.
+    pub fn push(&mut self, name: &str, component: impl Into<Component>) {
+        self.names.push(name.into());
+        self.components.push(component.into());
+    }
+
+    /// The components, in their order.
+    pub fn components(&self) -> &[Component] {
+        &self.components
+    }
+
+    /// One name per component.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// The whole system as one model, of the given kind or else of its own.
+    pub fn explore(&self, kind: Option<Kind>, budget: &Budget) -> Result<Model> {
+        self.explore_within(kind, &budget.start(Phase::Exploring), &mut Vec::new())
+    }
+
+    pub(crate) fn explore_within(
+        &self,
+        kind: Option<Kind>,
+        meter: &Meter,
+        warnings: &mut Vec<String>,
+    ) -> Result<Model> {
+        let mut models = meter.buffer();
+        for component in &self.components {
+            let model = component.explore(meter, warnings)?;
+            let is_mixed = kind == Some(Kind::Game) && self.components.len() > 1;
+            models.push(if is_mixed { model.as_game() } else { model })?;
+        }
+        match &*models {
+            [only] => Ok(only.clone()),
+            all => Ok(compose_within(all, meter)?.0),
+        }
+    }
+
+    pub(crate) fn of_models(models: &[Model]) -> Result<Self> {
+        let mut system = Self::new();
+        let room = (system.names.try_reserve(models.len()))
+            .and_then(|()| system.components.try_reserve(models.len()));
+        room.map_err(|_| Error::OutOfMemory)?;
+        models
+            .iter()
+            .for_each(|model| system.push("", model.clone()));
+        Ok(system)
+    }
+
+    pub(crate) fn has_label(&self, name: &str) -> bool {
+        self.components
+            .iter()
+            .any(|component| component.has_label(name))
+    }
+
+    pub(crate) fn change_programs(
+        &mut self,
+        change: impl Fn(&Program) -> Result<Program>,
+    ) -> Result<()> {
+        for component in &mut self.components {
+            if let Component::Program(program) = component {
+                *program = change(program)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<T: Into<Component>> From<T> for System {
+    fn from(component: T) -> Self {
+        let mut system = Self::new();
+        system.push("", component);
+        system
+    }
+}
