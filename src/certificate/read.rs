@@ -39,6 +39,7 @@ pub(super) fn claim(lines: &mut Lines) -> Result<(u32, bool, Settings)> {
         observed: names(lines, "observe", &mut spent)?,
         propositions: Vec::new(),
         silent: names(lines, "silent", &mut spent)?,
+        hidden: names(lines, "hide", &mut spent)?,
     };
     settings.propositions.clone_from(&settings.observed);
     Ok((version, holds, settings))

@@ -74,6 +74,10 @@ impl Verification {
             [] => "no action".into(),
             names => list(names),
         };
+        let hidden = match settings.hidden.as_slice() {
+            [] => String::new(),
+            names => format!(" and {} hidden", list(names)),
+        };
         let deadlock = match settings.deadlock {
             Deadlock::Loop => "loop",
             Deadlock::Stop => "stop",
@@ -90,7 +94,7 @@ impl Verification {
         let definitions: String = definitions.collect();
         format!(
             "the system {verdict} the specification under {relation} of {kind}, \
-             observing {observed}, with {silent} silent, where deadlocks {deadlock}{definitions}"
+             observing {observed}, with {silent} silent{hidden}, where deadlocks {deadlock}{definitions}"
         )
     }
 }

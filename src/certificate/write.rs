@@ -47,6 +47,7 @@ impl Writer<'_> {
         let has_programs = question.parts().iter().any(|part| part.program().is_some());
         let is_plain = settings.labels.is_empty()
             && settings.spec_labels.is_empty()
+            && settings.hidden.is_empty()
             && settings.observed == settings.propositions;
         // What version 1 can say, the first release can verify.
         let version = if is_plain && !has_programs {
@@ -87,6 +88,7 @@ impl Writer<'_> {
         for (keyword, names) in [
             ("observe", &settings.observed),
             ("silent", &settings.silent),
+            ("hide", &settings.hidden),
         ] {
             names.iter().try_for_each(|name| line(keyword, &[name]))?;
         }

@@ -88,7 +88,7 @@ pub fn check_system(
 }
 
 impl Question {
-    /// Decides the question. Of the options, only those on method and evidence count.
+    /// Decides the question. Of the options, only `strict` and those on method and evidence count.
     pub fn check(self, options: &Options, budget: &Budget) -> Result<Outcome> {
         decide(self, options, &budget.start(Phase::Checking))
     }
@@ -140,6 +140,7 @@ pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -
         question = question.over(parts);
     }
     question.notes.extend(findings.warnings);
+    question.heed_warnings(options)?;
     Ok(Outcome {
         question,
         verdict,

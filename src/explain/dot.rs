@@ -17,6 +17,21 @@ const PREAMBLE: &str = "  node [fontname=Helvetica, fontsize=11, shape=box, styl
   edge [fontname=Helvetica, fontsize=10];";
 const FAILED: &str = ", style=\"rounded,filled\", fillcolor=\"#fde0dd\"";
 
+const COUNTEREXAMPLE_LEGEND: &str = "Legend\\l\
+    box: a state of the system, and one of the specification that cannot follow it\\l\
+    red box: the difference shows here\\l\
+    arrow: a step of the system; after a dot, one arrow per answer of the specification\\l\
+    solid: an outcome of the system that the answer cannot match\\l\
+    dashed: an outcome of the answer that the system cannot match\\l";
+const MODEL_LEGEND: &str = "Legend\\l\
+    box: a state, with its {propositions}; an arrow from nowhere marks an initial one\\l\
+    solid arrow: a choice, with its action\\l";
+
+fn write_legend(text: &str, out: &mut Output) -> Result<()> {
+    let style = "labelloc=b, labeljust=l, fontname=Helvetica, fontsize=9, fontcolor=gray30";
+    Ok(writeln!(out, "  graph [label=\"\\l{text}\", {style}];")?)
+}
+
 /// Text as a DOT string.
 struct Label<'a>(&'a str);
 
@@ -41,6 +56,7 @@ impl fmt::Display for Label<'_> {
 /// A box per pair. An attack with several parts fans out from a dot, one edge per answer.
 pub(super) fn write_counterexample(scene: &Scene, out: &mut Output) -> Result<()> {
     writeln!(out, "digraph counterexample {{\n{PREAMBLE}")?;
+    write_legend(COUNTEREXAMPLE_LEGEND, out)?;
     writeln!(out, "  start [shape=none, label=\"\", height=0];")?;
     for root in scene.counterexample.roots() {
         scene.meter.tick(16)?;
@@ -114,6 +130,11 @@ pub(super) fn write_model(model: &Model, out: &mut Output, meter: &Meter) -> Res
         "digraph {} {{\n  rankdir=LR;\n{PREAMBLE}",
         model.kind()
     )?;
+    let fork = match model.kind() {
+        Kind::Mdp => "dot: chance picks a dashed arrow",
+        Kind::Game => "diamond: Player 2 picks a dashed arrow",
+    };
+    write_legend(&format!("{MODEL_LEGEND}{fork}\\l"), out)?;
     for state in model.initial_states() {
         writeln!(
             out,

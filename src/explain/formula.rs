@@ -61,7 +61,8 @@ pub(super) fn distinguish(scene: &Scene) -> Result<Formula> {
 fn minds_spec_loop(scene: &Scene, node: Node) -> bool {
     scene.settings.deadlock == Deadlock::Stop
         && scene.spec_is_deadlocked(node)
-        && (!scene.settings.observe_actions || scene.action(node).is_empty())
+        && (!scene.settings.observe_actions
+            || scene.settings.visible(scene.action(node)).is_empty())
 }
 
 fn spec_silent<'a>(scene: &Scene<'a>) -> Result<Vec<&'a str>> {
@@ -166,6 +167,17 @@ impl Distinguisher<'_> {
             }
         } else if !any {
             names.push(self.action_name(action)?)?;
+            let (spec, visible) = (self.scene.spec, settings.visible(action));
+            let others = [""].into_iter().chain(spec.alphabet());
+            for other in others.take_while(|_| !stay && !settings.hidden.is_empty()) {
+                self.scene.meter.tick(8)?;
+                if other != action
+                    && !settings.is_silent(other)
+                    && settings.visible(other) == visible
+                {
+                    names.push(self.action_name(other)?)?;
+                }
+            }
             for position in (0..self.spec_silent.len()).filter(|_| stay) {
                 if self.spec_silent[position] != action {
                     names.push(self.action_name(self.spec_silent[position])?)?;

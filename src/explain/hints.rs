@@ -66,8 +66,12 @@ fn unshared_propositions<'a>(scene: &Scene<'a>, last: Node<'a>) -> Result<Option
 
 fn unanswered(scene: &Scene, last: Node) -> Option<String> {
     let (action, settings) = (scene.action(last), scene.settings);
-    if !settings.observe_actions || (!action.is_empty() && scene.spec.find_action(action).is_some())
-    {
+    let action = &*settings.visible(action);
+    let is_known = scene
+        .spec
+        .alphabet()
+        .any(|own| settings.visible(own) == action);
+    if !settings.observe_actions || (!action.is_empty() && is_known) {
         return None;
     }
     let mut hint = internal(action);

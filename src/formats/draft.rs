@@ -9,7 +9,7 @@ use super::turns::paper_form;
 use super::weight::Weight;
 use super::{Format, INIT, LoadOptions, Loaded};
 use crate::base::{Bits, Buffer, Error, Meter, Result};
-use crate::model::{ActionId, Builder, Kind, SUM_TOLERANCE, StateId, StateNames};
+use crate::model::{ActionId, Builder, Kind, Players, SUM_TOLERANCE, StateId, StateNames};
 
 /// A model being read.
 pub(super) struct Draft<'a> {
@@ -161,7 +161,15 @@ impl<'a> Draft<'a> {
     }
 
     /// Prepares for a model with so many players, and for their states' [`owner`](Self::set_owner).
-    pub(super) fn set_players(&mut self, players: u64, options: &LoadOptions) -> Result<()> {
+    pub(super) fn set_players(
+        &mut self,
+        players: u64,
+        names: &[String],
+        options: &LoadOptions,
+    ) -> Result<()> {
+        let names = names.iter().take(players as usize).cloned().collect();
+        let merged = options.merge_players;
+        self.builder.origin.players = (players > 1).then(|| Arc::new(Players { names, merged }));
         match players {
             _ if options.merge_players => {}
             0 | 1 => {}

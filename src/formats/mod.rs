@@ -20,7 +20,6 @@ mod drn;
 mod export;
 mod format;
 mod input;
-mod joined;
 mod load;
 mod loaded;
 mod loops;
@@ -33,6 +32,7 @@ mod umb;
 mod valuation;
 mod weight;
 
+pub use aut::VISIBLE_I;
 pub use export::Size;
 pub use format::Format;
 pub use load::{LoadOptions, open, open_bytes};

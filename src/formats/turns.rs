@@ -65,6 +65,7 @@ pub(super) fn paper_form(
 /// A game with the states and labels of `model`.
 fn states_of(model: &Model, meter: &Meter) -> Result<Builder> {
     let mut builder = Builder::within(Kind::Game, meter)?;
+    builder.origin = model.origin.clone();
     builder.add_states(model.state_count())?;
     for &state in model.initial_states() {
         meter.tick(1)?;

@@ -2,6 +2,10 @@
 //! multi-actions, as in `log|send(1)`.
 
 use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::Model;
+use crate::base::{Error, Meter, Result};
 
 /// The most actions that a multi-action is taken apart into.
 const MAX_PARTS: usize = 1 << 12;
@@ -57,4 +61,114 @@ pub(crate) fn canonical_action(name: &str) -> Cow<'_, str> {
     }
     parts.sort_unstable();
     Cow::Owned(parts.join("|"))
+}
+
+/// An action without its arguments: `send` for mCRL2's `send(1)` and for CADP's `send !1`.
+pub(crate) fn action_stem(action: &str) -> &str {
+    let arguments = after_identifier(action);
+    match arguments.trim_start().starts_with(['(', '!']) && arguments.len() < action.len() {
+        true => &action[..action.len() - arguments.len()],
+        false => action,
+    }
+}
+
+/// The name that the `.aut` reader has made of a user's spelling, among those that are `known`.
+/// `tau` is the unnamed action, unless it is known itself.
+pub(crate) fn respell_action(spelt: &str, known: impl Fn(&str) -> bool) -> String {
+    let unquoted = spelt
+        .strip_prefix('"')
+        .and_then(|rest| rest.strip_suffix('"'));
+    let unquoted = unquoted.unwrap_or(spelt);
+    let without_blanks: String = unquoted.split_ascii_whitespace().collect();
+    let sorted = [unquoted, &without_blanks].map(canonical_action);
+    let found = [spelt, &sorted[0], &sorted[1]]
+        .into_iter()
+        .find(|name| known(name));
+    found
+        .unwrap_or(if unquoted == "tau" { "" } else { spelt })
+        .to_owned()
+}
+
+/// What is left of an action without the parts that are hidden, by their stem or in full.
+pub(crate) fn visible_action(name: &str, is_hidden: impl Fn(&str) -> bool) -> Cow<'_, str> {
+    if is_hidden(name) {
+        return Cow::Borrowed("");
+    }
+    let mut parts = action_parts(name);
+    let count = parts.len();
+    parts.retain(|part| !is_hidden(part) && !is_hidden(action_stem(part)));
+    match parts.len() == count {
+        true => Cow::Borrowed(name),
+        false => Cow::Owned(parts.join("|")),
+    }
+}
+
+impl Model {
+    /// The name of the action that a file spelt so: `a|b` for `b|a`, and `""` for `tau` unless that
+    /// is an action's name. Any other text comes back as it is.
+    pub fn respell_action(&self, spelt: &str) -> String {
+        respell_action(spelt, |name| self.find_action(name).is_some())
+    }
+
+    /// Hides actions whatever their arguments, also within multi-actions: hiding `log` makes
+    /// `log(1)` unnamed, and `ship` of `log|ship`. They then no longer synchronise.
+    pub fn hide_actions(&self, names: &[&str]) -> Result<Self> {
+        let meter = Meter::unlimited();
+        let mut changes = meter.buffer();
+        let hidden = hidden_names(names, self.alphabet(), &meter)?;
+        if let Some((name, _)) = hidden.iter().find(|(_, is_known)| !is_known) {
+            return Err(Error::invalid(format!(
+                "the model has no action {name:?} to hide"
+            )));
+        }
+        for name in self.alphabet() {
+            let visible = visible_action(name, |part| hidden.iter().any(|(own, _)| own == part));
+            changes.push((name, visible))?;
+        }
+        self.rename_actions(&meter.collect(changes.iter().map(|(old, new)| (*old, &**new)))?)
+    }
+
+    /// The same model with these actions in its alphabet too. One that no choice has blocks the
+    /// other components that have it. The new model shares this one's storage.
+    pub fn with_actions(&self, names: &[&str]) -> Result<Self> {
+        if names.is_empty() {
+            return Ok(self.clone());
+        }
+        let meter = Meter::unlimited();
+        let mut actions = self.actions.copy(&meter)?;
+        for name in names {
+            let name = match self.respell_action(name) {
+                known if self.find_action(&known).is_some() => known,
+                new => canonical_action(&new).into_owned(),
+            };
+            actions.intern(&name, &meter)?;
+        }
+        let actions = Arc::new(actions);
+        Ok(Self {
+            actions,
+            ..self.clone()
+        })
+    }
+}
+
+/// The names to hide as the `alphabet` spells them, each with whether it hides anything there.
+pub(crate) fn hidden_names<'a>(
+    spelt: &[impl AsRef<str>],
+    alphabet: impl Iterator<Item = &'a str>,
+    meter: &Meter,
+) -> Result<Vec<(String, bool)>> {
+    let mut known = super::Names::for_actions(meter)?;
+    for name in alphabet.take_while(|_| !spelt.is_empty()) {
+        known.intern(name, meter)?;
+        for part in action_parts(name) {
+            known.intern(part, meter)?;
+            known.intern(action_stem(part), meter)?;
+        }
+    }
+    let is_known = |name: &str| known.find(name).is_some();
+    let names = spelt
+        .iter()
+        .map(|name| respell_action(name.as_ref(), is_known));
+    let named = names.filter(|name| !name.is_empty());
+    Ok(named.map(|name| (name.clone(), is_known(&name))).collect())
 }

@@ -37,6 +37,7 @@ pub struct Builder {
     propositions: Names,
     holders: Buffer<Bits>,
     state_names: TextNames,
+    pub(crate) origin: super::Origin,
     /// Books memory, but never stops.
     pub(super) meter: Meter,
 }
@@ -56,6 +57,7 @@ impl Builder {
             states: 0,
             graph: Graph::new(account)?,
             sources: None,
+            origin: super::Origin::default(),
             probabilities: None,
             initial: Bits::new(account),
             actions: Names::for_actions(&meter)?,
@@ -71,6 +73,7 @@ impl Builder {
         let mut builder = Self::new(model.kind)?;
         let meter = &builder.meter;
         builder.states = model.state_count();
+        builder.origin = model.origin.clone();
         builder.graph = model.graph.copy(meter)?;
         let probabilities = model.probabilities.as_ref();
         builder.probabilities = probabilities.map(|p| meter.copy(p)).transpose()?;
@@ -256,6 +259,7 @@ impl Builder {
             actions: Arc::new(parts.actions),
             propositions: Arc::new(parts.propositions),
             holders: Arc::new(parts.holders),
+            origin: parts.origin,
             state_names: named.then(|| Arc::new(parts.state_names) as Arc<dyn StateNames>),
         })
     }

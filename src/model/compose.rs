@@ -104,6 +104,7 @@ pub(crate) fn compose_within(components: &[Model], meter: &Meter) -> Result<(Mod
         actions: Arc::new(alphabet.names),
         propositions: Arc::new(propositions),
         holders: Arc::new(holders),
+        origin: super::Origin::of_composition(components),
         state_names: Some(TupleNames::of(components, tuples.clone(), meter)?),
     };
     Ok((model, tuples))

@@ -1,6 +1,5 @@
 //! Models: storage, building and composition.
 
-#[cfg(feature = "formats")]
 mod actions;
 mod annotate;
 mod arrays;
@@ -8,6 +7,7 @@ mod builder;
 mod compose;
 mod graph;
 mod names;
+mod origin;
 mod packing;
 mod product;
 mod quotient;
@@ -25,6 +25,7 @@ use std::sync::Arc;
 
 use crate::base::{Bits, Buffer, typed_index};
 
+pub(crate) use actions::{action_parts, action_stem, hidden_names, respell_action, visible_action};
 #[cfg(feature = "formats")]
 pub(crate) use actions::{canonical_action, outside_brackets};
 pub(crate) use annotate::valuation;
@@ -34,6 +35,7 @@ pub use compose::compose;
 pub(crate) use compose::{Alphabet, compose_within};
 pub(crate) use graph::Graph;
 pub(crate) use names::{Names, StateNames, TextNames};
+pub(crate) use origin::{Origin, Players};
 pub(crate) use packing::Tuples;
 pub(crate) use product::{Factor, Mover, Product};
 pub use quotient::{alternating_abstraction, quotient, simulation_abstraction};
@@ -100,6 +102,7 @@ pub struct Model {
     /// Per proposition, the states that have it.
     holders: Arc<Buffer<Bits>>,
     state_names: Option<Arc<dyn StateNames>>,
+    pub(crate) origin: Origin,
 }
 
 impl Model {

@@ -92,6 +92,7 @@ fn block_states(
 ) -> Result<(Builder, Lists<StateId>)> {
     let members = members_of(model, blocks, meter)?;
     let mut builder = Builder::within(kind, meter)?;
+    builder.origin = model.origin.clone();
     builder.add_states(members.len())?;
     for name in model.alphabet() {
         builder.action(name)?;

@@ -1,5 +1,7 @@
 //! What is asked: the caller's options, and the question they come to for given models.
 
+mod actions;
+mod joined;
 mod observation;
 mod options;
 mod parts;
@@ -7,6 +9,7 @@ mod settings;
 mod value;
 mod warnings;
 
+pub(crate) use actions::SpecActions;
 pub(crate) use observation::Sides;
 pub use options::{Abstraction, Deadlock, Method, Options, Relation};
 pub(crate) use parts::{Content, Part};

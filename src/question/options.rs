@@ -87,6 +87,12 @@ pub struct Options {
     /// Actions that the specification may answer by standing still; `""` is the unnamed one,
     /// and so is `tau` unless a model has an action of that name.
     pub silent: Vec<String>,
+    /// Actions to hide on both sides, whatever their arguments and also within multi-actions:
+    /// hiding `log` makes `log(1)` the unnamed action, and `ship` of `log|ship`. Components still
+    /// synchronise on the full names.
+    pub hide: Vec<String>,
+    /// Refuses a question that would get [a warning](crate::Question::warnings).
+    pub strict: bool,
     /// Also makes the unnamed action and all outside the specification's alphabet silent.
     pub silent_outside_spec: bool,
     /// By default [`Deadlock::Stop`] when actions are observed, otherwise [`Deadlock::Loop`].

@@ -1,5 +1,8 @@
 //! Filling in the defaults that depend on the models.
 
+use std::borrow::Cow;
+
+use super::actions::{Internal, has, sorted, visible};
 use super::observation::Sides;
 use super::options::{Deadlock, Options, Relation};
 use crate::base::{Error, Result, nearest};
@@ -26,6 +29,8 @@ pub struct Settings {
     pub observe_actions: bool,
     /// The silent actions, sorted; `""` is the unnamed one.
     pub silent: Vec<String>,
+    /// The names that are hidden, sorted.
+    pub hidden: Vec<String>,
     /// What deadlocks do.
     pub deadlock: Deadlock,
 }
@@ -39,6 +44,7 @@ impl Settings {
             observe: Some(self.propositions.clone()),
             observe_actions: Some(self.observe_actions),
             silent: self.silent.clone(),
+            hide: self.hidden.clone(),
             deadlock: Some(self.deadlock),
             ..Options::default()
         }
@@ -46,21 +52,26 @@ impl Settings {
 
     /// Whether the proposition with this name is observed.
     pub(crate) fn observes(&self, proposition: &str) -> bool {
-        (self
-            .propositions
-            .binary_search_by(|name| name.as_str().cmp(proposition)))
-        .is_ok()
+        has(&self.propositions, proposition)
     }
 
     /// Whether the action with this name is silent.
     pub fn is_silent(&self, action: &str) -> bool {
-        self.silent
-            .binary_search_by(|name| name.as_str().cmp(action))
-            .is_ok()
+        has(&self.silent, action)
+    }
+
+    /// What is left of an action after hiding; `""` if nothing is.
+    pub fn visible<'a>(&self, action: &'a str) -> Cow<'a, str> {
+        visible(&self.hidden, action)
     }
 
     /// `system` has one model per component, of which only the names matter.
-    pub(super) fn new(sides: &Sides, system: &[Model], options: &Options) -> Result<Self> {
+    pub(super) fn new(
+        sides: &Sides,
+        system: &[Model],
+        internal: &Internal,
+        options: &Options,
+    ) -> Result<Self> {
         let spec = &sides.spec;
         let models = || system.iter().chain([spec]);
         let odd = system.iter().position(|model| model.kind() != spec.kind());
@@ -91,16 +102,6 @@ impl Settings {
             )?,
         };
         let observe_actions = options.observe_actions.unwrap_or(propositions.is_empty());
-        let outside = (system.iter().flat_map(Model::alphabet))
-            .filter(|name| spec.find_action(name).is_none())
-            .chain([""])
-            .take_while(|_| options.silent_outside_spec);
-        // Readers take the hidden action of transition systems for the unnamed one.
-        let has_tau = models().any(|model| model.find_action("tau").is_some());
-        let named = options
-            .silent
-            .iter()
-            .map(|name| if name == "tau" && !has_tau { "" } else { name });
         let usual = if observe_actions {
             Deadlock::Stop
         } else {
@@ -114,19 +115,9 @@ impl Settings {
             observed: sides.named.clone().unwrap_or_else(|| propositions.clone()),
             propositions,
             observe_actions,
-            silent: sorted(named.chain(outside))?,
+            silent: sorted(internal.silent.iter().map(String::as_str))?,
+            hidden: internal.hidden.clone(),
             deadlock: options.deadlock.unwrap_or(usual),
         })
     }
-}
-
-fn sorted<'a>(names: impl Iterator<Item = &'a str>) -> Result<Vec<String>> {
-    let mut list = Vec::new();
-    for name in names {
-        list.try_reserve(1).map_err(|_| Error::OutOfMemory)?;
-        list.push(name.to_owned());
-    }
-    list.sort_unstable();
-    list.dedup();
-    Ok(list)
 }

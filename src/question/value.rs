@@ -1,10 +1,12 @@
 //! The question as a value.
 
+use super::actions::Internal;
 use super::observation::Sides;
 use super::options::Options;
 use super::parts::Part;
 use super::settings::Settings;
-use crate::base::{Budget, Meter, Phase, Result};
+use super::warnings::Observation;
+use crate::base::{Budget, Error, Meter, Phase, Result};
 use crate::model::{Builder, Model};
 use crate::program::{Program, Split, Symbol};
 use crate::system::{Component, System};
@@ -19,7 +21,7 @@ pub struct Question {
     pub(crate) system: Vec<Model>,
     pub(crate) spec: Model,
     pub(crate) settings: Settings,
-    /// Warnings from building states.
+    /// The warnings, also those from building states.
     pub(crate) notes: Vec<String>,
 }
 
@@ -55,13 +57,34 @@ impl Question {
         options: &Options,
         meter: &Meter,
     ) -> Result<Self> {
-        let sides = Sides::new(system, spec, options, meter)?;
+        let mut sides = Sides::new(system, spec, options, meter)?;
         let signatures = signatures(&sides.system, meter)?;
-        let settings = Settings::new(&sides, &signatures, options)?;
-        Self::with_settings(sides, settings, meter).map(|question| Self {
+        let internal = Internal::new(&signatures, &sides.spec, options, meter)?;
+        let settings = Settings::new(&sides, &signatures, &internal, options)?;
+        let observation = Observation {
+            system: &signatures,
+            spec: &sides.spec,
+            settings: &settings,
+            internal: &internal,
+        };
+        sides.warnings.extend(observation.warnings(meter)?);
+        let question = Self {
             system: signatures,
-            ..question
-        })
+            ..Self::with_settings(sides, settings, meter)?
+        };
+        question.heed_warnings(options).map(|()| question)
+    }
+
+    /// What is allowed but probably not meant, in words for the user.
+    pub fn warnings(&self) -> Vec<String> {
+        self.notes.clone()
+    }
+
+    pub(crate) fn heed_warnings(&self, options: &Options) -> Result<()> {
+        match options.strict && !self.notes.is_empty() {
+            true => Err(Error::Invalid(self.notes.join("\n"))),
+            false => Ok(()),
+        }
     }
 
     /// It has no [`system`](Self::system) until it is put [`over`](Self::over) some parts.

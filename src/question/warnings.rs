@@ -1,31 +1,184 @@
-//! What is allowed but probably not meant.
+//! Questions that are allowed but probably not meant. Each warning names a cause and a remedy, and
+//! is found from the models' names alone.
 
-use super::value::Question;
+use super::actions::{Internal, has, visible};
+use super::settings::Settings;
+use crate::base::{Meter, Result, listed, nearest};
+use crate::model::{CHANCE_ACTION, Model, Names, action_parts, action_stem};
+use crate::program::{DEADLOCK, INIT};
 
-impl Question {
-    /// What is allowed but probably not meant, in words for the user.
-    pub fn warnings(&self) -> Vec<String> {
-        let settings = &self.settings;
-        let mut warnings = self.notes.clone();
-        let named = || {
+/// A question, as far as warnings look at it.
+pub(super) struct Observation<'a> {
+    pub(super) system: &'a [Model],
+    pub(super) spec: &'a Model,
+    pub(super) settings: &'a Settings,
+    pub(super) internal: &'a Internal,
+}
+
+impl Observation<'_> {
+    pub(super) fn warnings(&self, meter: &Meter) -> Result<Vec<String>> {
+        let mut warnings = Vec::from_iter(self.nothing_observed());
+        let names = || self.models().flat_map(Model::alphabet);
+        for (what, name) in &self.internal.unknown {
+            // Looking for the nearest names is slow, and the first few show the mistake.
+            let near = nearest(name, names().take_while(|_| warnings.len() < 8));
+            warnings.push(format!("no model has the {what} action {name:?}{near}"));
+        }
+        warnings.extend(self.propositions_that_the_system_lacks());
+        warnings.extend(self.players_in_different_orders());
+        if self.settings.observe_actions && !self.internal.joined.is_empty() {
+            warnings.push(format!(
+                "{} is taken for the names that Storm joins where a DTMC enables several actions, and is hidden; export UMB to tell them apart",
+                quoted(self.internal.joined.iter().map(String::as_str))
+            ));
+        }
+        if self.settings.observe_actions && !self.internal.silent.is_empty() {
+            warnings.extend(self.actions_that_the_system_lacks(meter)?);
+            warnings.extend(self.silent_variants(meter)?);
+        }
+        Ok(warnings)
+    }
+
+    fn models(&self) -> impl Iterator<Item = &Model> {
+        self.system.iter().chain([self.spec])
+    }
+
+    /// The named actions that are neither silent nor wholly hidden.
+    fn answered<'m>(&self, model: &'m Model) -> impl Iterator<Item = &'m str> {
+        let Internal { hidden, silent, .. } = self.internal;
+        (model.alphabet()).filter(|name| !has(silent, name) && !visible(hidden, name).is_empty())
+    }
+
+    fn nothing_observed(&self) -> Option<String> {
+        let has_action = self
+            .models()
+            .any(|model| self.answered(model).next().is_some());
+        (self.settings.propositions.is_empty() && !(self.settings.observe_actions && has_action)).then(|| {
+            "nothing is observed: no proposition and no named action; define a label with --label, \
+             or name actions in the specification"
+                .into()
+        })
+    }
+
+    /// Players are matched by their position.
+    fn players_in_different_orders(&self) -> Option<String> {
+        let players = self.models().filter_map(Model::players);
+        let mut named = players
+            .filter(|own| !own.merged && own.names.len() == 2)
+            .map(|own| &own.names);
+        let first = named.next()?;
+        let other = named.find(|other| other[0] == first[1] || other[1] == first[0])?;
+        Some(format!(
+            "two games name their players in different orders, {first:?} and {other:?}, and players are matched by position; declare them in one order"
+        ))
+    }
+
+    /// Such a proposition is false throughout the system, which satisfies any "never".
+    fn propositions_that_the_system_lacks(&self) -> Option<String> {
+        let is_lacking = |name: &&str| {
             self.system
                 .iter()
-                .chain([&self.spec])
-                .any(|m| m.action_count() > 1)
+                .all(|c| c.find_proposition(name).is_none())
         };
-        if settings.propositions.is_empty() && !(settings.observe_actions && named()) {
-            warnings.push("nothing is observed: no proposition and no named action".into());
+        let lacking = self
+            .settings
+            .propositions
+            .iter()
+            .map(String::as_str)
+            .filter(is_lacking);
+        let first = lacking.clone().next()?;
+        let own = self.system.iter().flat_map(Model::propositions);
+        Some(format!(
+            "the system has no label {}, so that is false in all its states; define it with --label '{}=EXPR', or rename one of the system's labels{}",
+            quoted(lacking),
+            first.escape_debug(),
+            nearest(first, own.filter(|name| ![INIT, DEADLOCK].contains(name)))
+        ))
+    }
+
+    /// The specification constrains only its own actions. If the system calls them something else,
+    /// all that it does is silent.
+    fn actions_that_the_system_lacks(&self, meter: &Meter) -> Result<Option<String>> {
+        let Internal {
+            hidden,
+            silent,
+            outside,
+            ..
+        } = self.internal;
+        let mut own = Names::new(meter.account())?;
+        for name in self.system.iter().flat_map(Model::alphabet) {
+            meter.tick(1 + name.len())?;
+            own.intern(&visible(hidden, name), meter)?;
         }
-        for name in &settings.silent {
-            if self
-                .system
-                .iter()
-                .chain([&self.spec])
-                .all(|m| m.find_action(name).is_none())
-            {
-                warnings.push(format!("no model has the silent action {name:?}"));
+        let is_lacking =
+            |name: &&str| *name != CHANCE_ACTION && own.find(&visible(hidden, name)).is_none();
+        let lacking = meter.collect(self.answered(self.spec).filter(is_lacking))?;
+        let Some(first) = lacking.first() else {
+            return Ok(None);
+        };
+        let names = quoted(lacking.iter().copied());
+        let mut unmatched = (outside.iter().map(String::as_str))
+            .filter(|name| !visible(hidden, name).is_empty())
+            .peekable();
+        Ok(if own.len() == 0 && has(silent, "") {
+            Some(format!(
+                "the system has no named action, so all its steps are silent and the specification's {names} never happen; export it with action names (in Storm, build it with choice labels)"
+            ))
+        } else {
+            unmatched.peek().is_some().then(|| format!(
+                "the system has no action {names}, so that part of the specification never applies, while the system's other actions are silent; rename them (convert --rename-actions), or list in --silent those that are internal{}",
+                nearest(first, unmatched)
+            ))
+        })
+    }
+
+    /// An action outside the specification that has one of the specification's in it, but for its
+    /// arguments, its case, or the other parts of a multi-action.
+    fn silent_variants(&self, meter: &Meter) -> Result<Vec<String>> {
+        let Internal {
+            hidden, outside, ..
+        } = self.internal;
+        let key = |part: &str| action_stem(part).to_lowercase();
+        let (mut stems, mut origins) = (Names::new(meter.account())?, meter.buffer());
+        for name in self.answered(self.spec).take_while(|_| !outside.is_empty()) {
+            for part in action_parts(&visible(hidden, name)) {
+                if stems.intern(&key(part), meter)? as usize == origins.len() {
+                    origins.push(name)?;
+                }
             }
         }
-        warnings
+        let mut variants = meter.buffer();
+        for name in outside {
+            meter.tick(8 + name.len())?;
+            let shown = visible(hidden, name);
+            let parts = action_parts(&shown);
+            if let Some(stem) = parts.iter().find_map(|part| stems.find(&key(part))) {
+                variants.push((name.as_str(), origins[stem as usize], parts.len() > 1))?;
+            }
+        }
+        let warning = |is_multi: bool| {
+            let these = variants.iter().filter(|variant| variant.2 == is_multi);
+            let &(first, origin, _) = these.clone().next()?;
+            let others = action_parts(first)
+                .into_iter()
+                .filter(|part| stems.find(&key(part)).is_none());
+            let remedy = match listed(others.map(action_stem)).replace(", ", ",") {
+                others if is_multi && !others.is_empty() => format!(
+                    "pass --hide {} to see the rest of it",
+                    others.escape_debug()
+                ),
+                _ => "rename it (convert --rename-actions) or add it to the specification".into(),
+            };
+            Some(format!(
+                "the system's {} is silent, since it is not exactly the specification's {origin:?}; {remedy}, or list it in --silent if it is internal",
+                quoted(these.map(|variant| variant.0))
+            ))
+        };
+        Ok([true, false].into_iter().filter_map(warning).collect())
     }
+}
+
+fn quoted<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    let names = Vec::from_iter(names.take(16).map(|name| format!("{name:?}")));
+    listed(names.iter().map(String::as_str))
 }

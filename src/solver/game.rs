@@ -8,7 +8,7 @@ use super::system::Explicit;
 use super::{Condition, Label, Labelling};
 use crate::base::{Buffer, Meter, Result, typed_index};
 use crate::model::{ActionId, Alphabet, Factor, Kind, Model};
-use crate::question::{Deadlock, Question, Relation};
+use crate::question::{Deadlock, Question, Relation, SpecActions};
 
 typed_index! {
     /// All that matters of an action for finding answers: actions with one key have the same.
@@ -41,7 +41,8 @@ impl<'a> Game<'a> {
         let (settings, spec) = (question.settings(), question.spec());
         let models = || question.system().iter().chain([spec]);
         let alphabet = Alphabet::new(models(), meter)?;
-        let key_of = |name: &str| match spec.find_action(name) {
+        let answering = SpecActions::new(spec, &settings.hidden, meter)?;
+        let key_of = |name: &str| match answering.find(name) {
             _ if settings.is_silent(name) => Key::SILENT,
             Some(action) if settings.observe_actions => Key(2 + action.0),
             _ => Key::OTHER,

@@ -2,7 +2,7 @@
 
 use super::component::Component;
 use crate::base::{Budget, Error, Meter, Phase, Result};
-use crate::model::{Kind, Model, compose_within};
+use crate::model::{Builder, Kind, Model, compose_within};
 use crate::program::Program;
 
 /// The parallel composition of some named components. Clones share the components' storage.
@@ -22,6 +22,30 @@ impl System {
     pub fn push(&mut self, name: &str, component: impl Into<Component>) {
         self.names.push(name.into());
         self.components.push(component.into());
+    }
+
+    /// Adds actions to the alphabet of the last component, where those that it never takes block
+    /// the others. For a program, a further component of one state has the new ones.
+    pub fn add_actions(&mut self, names: &[&str]) -> Result<()> {
+        match self.components.last_mut() {
+            None => return Err(Error::invalid("the system has no component")),
+            Some(Component::Model(model)) => *model = model.with_actions(names)?,
+            Some(Component::Program(program)) => {
+                let own = program.signature(&Meter::unlimited())?;
+                let mut idle = Builder::new(own.kind())?;
+                let state = idle.add_state()?;
+                idle.add_initial_state(state)?;
+                let new = names
+                    .iter()
+                    .copied()
+                    .filter(|name| own.find_action(name).is_none());
+                let idle = idle.finish()?.with_actions(&Vec::from_iter(new))?;
+                if idle.action_count() > 1 {
+                    self.push("added actions", idle);
+                }
+            }
+        }
+        Ok(())
     }
 
     /// The components, in their order.

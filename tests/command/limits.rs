@@ -65,7 +65,11 @@ fn a_stopped_check_has_all_its_keys() {
         ran.stdout
             .starts_with("unknown: memory limit reached\nmonolithic: ")
     );
-    assert_eq!(ran.stderr, "");
+    assert!(
+        ran.stderr
+            .lines()
+            .all(|line| line.starts_with("warning: the system has no"))
+    );
 }
 
 #[cfg(unix)]

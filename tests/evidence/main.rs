@@ -9,6 +9,7 @@ mod distinguishing;
 mod evaluation;
 mod exports;
 mod helpers;
+mod hiding;
 mod limits;
 mod naive;
 mod obligations;

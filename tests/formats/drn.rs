@@ -173,17 +173,3 @@ fn a_label_with_blanks_and_no_quotes_is_not_split_silently() {
     }
     assert_malformed(file("(x = 1"), 5, "closing `)` is missing");
 }
-
-#[test]
-fn names_that_storm_joined_in_a_chain_make_an_unnamed_choice() {
-    let states = ["backgo", "go", "back", "goback"].iter().zip(0..);
-    let states = states.map(|(name, state)| format!("state {state} init\naction {name}\n0 : 1\n"));
-    let chain = drn(4, &states.collect::<String>()).replace("MDP", "DTMC");
-    let storms = try_read(format!("// Exported by storm\n{chain}")).unwrap();
-    assert_eq!(
-        sketch(&storms.components[0]),
-        ">0 :0 | >1 go:0 | >2 back:0 | >3 goback:0"
-    );
-    assert_mentions(&storms.warnings[0], "\"backgo\"");
-    assert!(read(chain).find_action("backgo").is_some());
-}

@@ -10,7 +10,7 @@ use crate::evidence::Wanted;
 use crate::inputs::Sides;
 use crate::lists::one_of;
 use crate::outputs::prepare;
-use crate::question::{Asking, observed, settings_json};
+use crate::question::{Asking, observed, settings_json, warn_about};
 
 const METHODS: &[(&str, Method)] = &[
     ("auto", Method::Auto),
@@ -73,15 +73,10 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
         let load_seconds = started.elapsed().as_secs_f64();
         // The parts would count against the memory limit.
         drop(ManuallyDrop::into_inner(spec));
-        let early = question.warnings();
-        early.iter().for_each(|warning| console.warn(warning));
+        warn_about(&question, console)?;
         let outcome = question.check(&options, budget)?;
-        let late = outcome
-            .question()
-            .warnings()
-            .into_iter()
-            .filter(|w| !early.contains(w));
-        late.for_each(|warning| console.warn(warning));
+        // Building states can give more.
+        warn_about(outcome.question(), console)?;
         Ok((ManuallyDrop::new(outcome), load_seconds))
     };
     let (outcome, load_seconds) = decide().inspect_err(|error| {

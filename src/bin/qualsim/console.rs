@@ -6,6 +6,7 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 
+use qualsim::formats::VISIBLE_I;
 use qualsim::{Error, Result, Stop, write_file};
 use serde_json::{Value, json};
 
@@ -37,21 +38,26 @@ impl From<Exit> for ExitCode {
 /// Text is printed as it comes. JSON fields are gathered, and printed by [`Console::finish`].
 pub struct Console {
     json: bool,
+    strict: bool,
     ceded: bool,
     fields: Vec<(&'static str, Value)>,
     warnings: Vec<String>,
+    /// Warnings about `i`, which wait until it is known what becomes of that action.
+    held: Vec<String>,
     progress: Option<Arc<ProgressLine>>,
     /// The first failure to write to stdout, other than a closed pipe.
     broken: Option<io::Error>,
 }
 
 impl Console {
-    pub fn new(json: bool) -> Self {
+    pub fn new(json: bool, strict: bool) -> Self {
         Self {
             json,
+            strict,
             ceded: false,
             fields: Vec::new(),
             warnings: Vec::new(),
+            held: Vec::new(),
             progress: ProgressLine::on_terminal().map(Arc::new),
             broken: None,
         }
@@ -63,6 +69,9 @@ impl Console {
 
     /// Prints a line, unless JSON is wanted.
     pub fn say(&mut self, line: impl Display) {
+        if self.heed_warnings().is_err() {
+            return;
+        }
         if self.ceded {
             self.print_aside(line);
         } else if !self.json {
@@ -79,9 +88,33 @@ impl Console {
     }
 
     pub fn warn(&mut self, warning: impl Into<String>) {
-        let warning = warning.into();
+        match warning.into() {
+            warning if warning.ends_with(VISIBLE_I) => self.held.push(warning),
+            warning => self.tell_warning(warning),
+        }
+    }
+
+    /// Drops the warnings about `i`, which the user has dealt with.
+    pub fn accept_i(&mut self) {
+        self.held.clear();
+    }
+
+    /// Under `--strict`, fails if there has been a warning. Call it before long work or output.
+    pub fn heed_warnings(&mut self) -> Result<()> {
+        for warning in std::mem::take(&mut self.held) {
+            self.tell_warning(warning);
+        }
+        match self.strict && !self.warnings.is_empty() {
+            true => Err(Error::Invalid(self.warnings.join("\n"))),
+            false => Ok(()),
+        }
+    }
+
+    fn tell_warning(&mut self, warning: String) {
         if !self.warnings.contains(&warning) {
-            self.complain("warning", &warning);
+            if !self.strict {
+                self.complain("warning", &warning);
+            }
             self.warnings.push(warning);
         }
     }
@@ -103,6 +136,7 @@ impl Console {
         path: &Path,
         write: impl FnOnce(&mut dyn Write) -> Result<()>,
     ) -> Result<()> {
+        self.heed_warnings()?;
         if !is_dash(path) {
             return write_file(path, write);
         }
@@ -120,6 +154,14 @@ impl Console {
 
     /// Reports a stop or an error, prints the JSON object, and gives the exit code.
     pub fn finish(mut self, result: Result<Exit>) -> Exit {
+        let result = match (result, self.heed_warnings()) {
+            (Ok(_), Err(refusal)) => {
+                // A script must not find a verdict beside the error.
+                self.fields.clear();
+                Err(refusal)
+            }
+            (result, _) => result,
+        };
         let exit = result.unwrap_or_else(|error| self.report(&error));
         if self.json {
             self.field("warnings", self.warnings.clone());

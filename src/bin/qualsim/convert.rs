@@ -36,6 +36,9 @@ pub struct Arguments {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Changes, applied in this order")]
 struct Changes {
+    /// Hide actions whatever their arguments, also within multi-actions
+    #[arg(long, value_name = "A,B")]
+    hide: Vec<String>,
     /// Merge states into blocks: FILE has one block number per state, counted from 0
     #[arg(long, value_name = "FILE")]
     partition: Option<PathBuf>,
@@ -48,7 +51,7 @@ struct Changes {
     /// The propositions that --reduce must keep apart [default: all but init and deadlock]
     #[arg(long, value_name = "P,Q", requires = "reduce")]
     observe: Option<Vec<String>>,
-    /// Rename actions; an empty new name hides one
+    /// Rename actions; an empty new name, or tau, hides one
     #[arg(long, value_name = "OLD=NEW,...")]
     rename_actions: Vec<String>,
     /// Rename propositions
@@ -64,6 +67,9 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
     let model = arguments.subject.load(observed.clone(), console, budget)?;
     let model = ManuallyDrop::into_inner(model);
     let model = ManuallyDrop::new(arguments.changes.apply(model, observed, budget)?);
+    if model.find_action("i").is_none() && arguments.subject.models.len() == 1 {
+        console.accept_i();
+    }
     let [states, choices, transitions] = target.size(&model, budget)?;
     target.save(&model, console, budget)?;
 
@@ -89,6 +95,10 @@ impl Changes {
         observed: Option<Vec<String>>,
         budget: &Budget,
     ) -> Result<Model> {
+        let hidden = lists::names(&self.hide);
+        if !hidden.is_empty() {
+            model = model.hide_actions(&lists::borrowed(&hidden))?;
+        }
         if let Some(path) = &self.partition {
             let build = self.abstraction.unwrap_or(qualsim::quotient);
             model = build(&model, &read_partition(path)?, budget)?;
@@ -98,7 +108,10 @@ impl Changes {
             options.observe = observed;
             model = qualsim::reduce(&model, &options, budget)?;
         }
-        let actions = lists::assignments("--rename-actions", &self.rename_actions)?;
+        let mut actions = lists::assignments("--rename-actions", &self.rename_actions)?;
+        for (old, new) in &mut actions {
+            (*old, *new) = (model.respell_action(old), model.respell_action(new));
+        }
         if !actions.is_empty() {
             model = model.rename_actions(&borrowed(&actions))?;
         }

@@ -6,7 +6,7 @@ use qualsim::explain::Explanation;
 use qualsim::{Budget, Error, Method, Options, Outcome, Result, Verdict, certificate};
 
 use crate::console::{Console, Exit, counted, printable, stop_reason};
-use crate::outputs::{Target, is_dot};
+use crate::outputs::{Target, is_dot, warn_of_large_drawing};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Evidence")]
@@ -100,6 +100,10 @@ impl Wanted {
         let question = outcome.question();
         if let Some(counterexample) = outcome.counterexample() {
             let explanation = Explanation::new(question, counterexample).component_names(names);
+            if self.counterexample.iter().any(|path| is_dot(path)) {
+                let remedy = "read the account, or write JSON";
+                warn_of_large_drawing(counterexample.node_count(), remedy, console);
+            }
             self.explain(explanation, console, budget)?;
         } else if let Some(path) = &self.assumption {
             write_assumption(outcome, names, path, console, budget)?;

@@ -3,9 +3,10 @@
 use std::mem::{ManuallyDrop, take};
 use std::path::PathBuf;
 
-use qualsim::formats::{LoadOptions, Loaded, load, open};
+use qualsim::formats::{Format, LoadOptions, Loaded, load, open};
 use qualsim::{Budget, Error, Kind, Model, Program, Result, compose};
 
+use crate::amendments::{Amended, Amendments};
 use crate::console::Console;
 use crate::{lists, question};
 
@@ -25,6 +26,8 @@ pub struct Loading {
     /// Read a turn-based game as an MDP whose scheduler plays for all players
     #[arg(long)]
     pub merge_players: bool,
+    #[command(flatten)]
+    amendments: Amendments,
 }
 
 /// The files of a system and its specification.
@@ -106,7 +109,8 @@ impl Loading {
         let mut options = self.options(observed);
         options.constants = lists::assignments("--const", &self.constants)?;
         options.spec_module = self.spec_module.clone();
-        load_all(files, options, "--const", console, budget)
+        let amended = self.amendments.resolve(files, &[])?;
+        load_all(files, &amended, options, "--const", console, budget)
     }
 
     /// Reads the files, and the module that `--spec-module` names. No state of a program is built.
@@ -117,10 +121,22 @@ impl Loading {
         console: &mut Console,
         budget: &Budget,
     ) -> Result<(Opened, Option<Program>)> {
+        let amended = self.amendments.resolve(files, &[])?;
+        self.open_amended(files, &amended, observed, console, budget)
+    }
+
+    fn open_amended(
+        &self,
+        files: &[PathBuf],
+        amended: &Amended,
+        observed: Option<Vec<String>>,
+        console: &mut Console,
+        budget: &Budget,
+    ) -> Result<(Opened, Option<Program>)> {
         let mut options = self.options(observed);
         options.constants = lists::assignments("--const", &self.constants)?;
         options.spec_module = self.spec_module.clone();
-        open_all(files, options, "--const", console, budget)
+        open_all(files, amended, options, "--const", console, budget)
     }
 
     fn options(&self, observed: Option<Vec<String>>) -> LoadOptions {
@@ -146,10 +162,21 @@ impl Sides {
     ) -> Result<(Opened, Opened)> {
         let mut options = self.loading.options(observed.clone());
         options.constants = lists::assignments("--spec-const", &self.spec_const)?;
-        let (mut spec, _) = open_all(&self.spec, options, "--spec-const", console, budget)?;
-        let (system, module) = self
+        let amended = self
             .loading
-            .open(&self.components, observed, console, budget)?;
+            .amendments
+            .resolve(&self.components, &self.spec)?;
+        let (mut spec, _) = open_all(
+            &self.spec,
+            &amended,
+            options,
+            "--spec-const",
+            console,
+            budget,
+        )?;
+        let (system, module) =
+            self.loading
+                .open_amended(&self.components, &amended, observed, console, budget)?;
         if let Some(module) = module {
             spec.push(&module.name(), module);
         }
@@ -179,50 +206,82 @@ impl Subject {
 
 fn open_all(
     files: &[PathBuf],
+    amended: &Amended,
     options: LoadOptions,
     constants_flag: &str,
     console: &mut Console,
     budget: &Budget,
 ) -> Result<(Opened, Option<Program>)> {
     let (mut system, mut spec) = (qualsim::System::new(), None);
-    read_all(files, options, constants_flag, console, |file, options| {
-        let opened = open(file, options, budget)?;
-        system.push(&opened.name, opened.system);
-        spec = spec.take().or(opened.spec);
-        Ok((opened.constants, opened.warnings))
-    })?;
+    read_all(
+        files,
+        amended,
+        options,
+        constants_flag,
+        console,
+        |file, options| {
+            let opened = open(file, options, budget)?;
+            system.push(&opened.name, opened.system);
+            system.add_actions(&lists::borrowed(&amended.actions(file)))?;
+            spec = spec.take().or(opened.spec);
+            Ok((opened.format, opened.constants, opened.warnings))
+        },
+    )?;
     Ok((ManuallyDrop::new(system), spec))
 }
 
 fn load_all(
     files: &[PathBuf],
+    amended: &Amended,
     options: LoadOptions,
     constants_flag: &str,
     console: &mut Console,
     budget: &Budget,
 ) -> Result<System> {
     let mut components = Components::default();
-    read_all(files, options, constants_flag, console, |file, options| {
-        let mut loaded = load(file, options, budget)?;
-        let notes = (take(&mut loaded.constants), take(&mut loaded.warnings));
-        components.add(loaded);
-        Ok(notes)
-    })?;
+    read_all(
+        files,
+        amended,
+        options,
+        constants_flag,
+        console,
+        |file, options| {
+            let mut loaded = load(file, options, budget)?;
+            let mut actions = amended.actions(file);
+            actions.retain(|name| {
+                loaded
+                    .components
+                    .iter()
+                    .all(|c| c.find_action(name).is_none())
+            });
+            loaded.components[0] = loaded.components[0].with_actions(&lists::borrowed(&actions))?;
+            let notes = (
+                loaded.format,
+                take(&mut loaded.constants),
+                take(&mut loaded.warnings),
+            );
+            components.add(loaded);
+            Ok(notes)
+        },
+    )?;
     Ok(ManuallyDrop::new(components))
 }
 
-/// `read` returns the constants that a file took, and its warnings.
+/// `read` returns a file's format, the constants that it took, and its warnings.
 fn read_all(
     files: &[PathBuf],
+    amended: &Amended,
     mut options: LoadOptions,
     constants_flag: &str,
     console: &mut Console,
-    mut read: impl FnMut(&PathBuf, &LoadOptions) -> Result<(Vec<String>, Vec<String>)>,
+    mut read: impl FnMut(&PathBuf, &LoadOptions) -> Result<(Format, Vec<String>, Vec<String>)>,
 ) -> Result<()> {
     options.allow_unknown_constants = files.len() > 1;
     let mut unused: Vec<String> = options.constants.iter().map(|c| c.0.clone()).collect();
     for file in files {
-        let (constants, warnings) = read(file, &options)?;
+        amended.read_side_files(file, &mut options)?;
+        let (format, constants, warnings) = read(file, &options)?;
+        amended.check_format(file, format)?;
         options.spec_module = None;
         unused.retain(|name| !constants.contains(name));
         warnings

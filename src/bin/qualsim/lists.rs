@@ -3,7 +3,7 @@
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use qualsim::{Error, Result};
 
-/// The items of all uses of a flag. A comma inside parentheses, as in the action `send(1, 2)`,
+/// The items of all uses of a flag. A comma inside brackets, as in the action `send(1, 2)`,
 /// separates nothing, and neither does `\,`.
 pub fn items(values: &[String]) -> Vec<String> {
     let mut items = Vec::new();
@@ -16,11 +16,29 @@ pub fn items(values: &[String]) -> Vec<String> {
                 ',' if depth == 0 => items.push(std::mem::take(&mut item).trim().into()),
                 _ => item.push(c),
             }
-            depth = (depth + usize::from(c == '(')).saturating_sub(usize::from(c == ')'));
+            depth = depth_after(depth, c);
         }
         items.push(item.trim().into());
     }
     items
+}
+
+fn depth_after(depth: usize, c: char) -> usize {
+    match c {
+        '(' | '[' | '{' => depth + 1,
+        ')' | ']' | '}' => depth.saturating_sub(1),
+        _ => depth,
+    }
+}
+
+/// The text before and after the first `=` outside brackets.
+pub fn halves(item: &str) -> Option<(&str, &str)> {
+    let mut depth = 0;
+    let is_sign = |c| {
+        depth = depth_after(depth, c);
+        c == '=' && depth == 0
+    };
+    item.split_once(is_sign)
 }
 
 /// The items without the empty ones, so that `''` is the empty list.
@@ -30,9 +48,13 @@ pub fn names(values: &[String]) -> Vec<String> {
     names
 }
 
+pub fn borrowed(names: &[String]) -> Vec<&str> {
+    names.iter().map(String::as_str).collect()
+}
+
 /// Items of the form `NAME=VALUE`.
 pub fn assignments(flag: &str, values: &[String]) -> Result<Vec<(String, String)>> {
-    let split = |item: &String| match item.split_once('=') {
+    let split = |item: &String| match halves(item) {
         Some((name, value)) => Ok((name.trim().into(), value.trim().into())),
         None => Err(Error::Invalid(format!(
             "{flag} takes NAME=VALUE, and {item:?} has no ="

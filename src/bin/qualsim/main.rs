@@ -1,5 +1,6 @@
 //! The `qualsim` command. `docs/command.md` is its manual.
 
+mod amendments;
 mod check;
 mod console;
 mod convert;
@@ -31,6 +32,9 @@ struct Arguments {
     /// Print one JSON object, also for an error
     #[arg(long, global = true, help_heading = "Output")]
     json: bool,
+    /// Make every warning an error
+    #[arg(long, global = true, help_heading = "Output")]
+    strict: bool,
     #[command(flatten)]
     limits: limits::Limits,
 }
@@ -61,7 +65,7 @@ fn main() -> ExitCode {
         Ok(arguments) => arguments,
         Err(error) => return refuse(&error),
     };
-    let mut console = Console::new(arguments.json);
+    let mut console = Console::new(arguments.json, arguments.strict);
     let budget = arguments.limits.budget(console.progress());
     let result = match &arguments.command {
         Command::Check(arguments) => check::run(arguments, &mut console, &budget),
@@ -82,7 +86,7 @@ fn refuse(error: &clap::Error) -> ExitCode {
         return ExitCode::SUCCESS;
     }
     let mut flags = std::env::args_os().take_while(|word| word != "--");
-    let mut console = Console::new(flags.any(|word| word == "--json"));
+    let mut console = Console::new(flags.any(|word| word == "--json"), false);
     let message = error.render().to_string();
     let cause = message.split("\n\n").next().unwrap_or_default();
     console.field("error", cause.trim_start_matches("error: "));

@@ -65,13 +65,28 @@ impl<'a> Target<'a> {
     }
 
     pub fn save(&self, model: &Model, console: &mut Console, budget: &Budget) -> Result<()> {
+        console.heed_warnings()?;
         match self.style {
-            Style::Dot => console.write(self.path, |out| write_model_dot(model, out, budget)),
+            Style::Dot => {
+                let choices = model.states().flat_map(|state| state.choices());
+                let forks = choices.filter(|choice| choice.successors().len() > 1);
+                let remedy = "make the model smaller first, as with --reduce";
+                warn_of_large_drawing(model.state_count() + forks.count(), remedy, console);
+                console.write(self.path, |out| write_model_dot(model, out, budget))
+            }
             Style::Model(format) if is_dash(self.path) => {
                 console.write(self.path, |out| formats::write(model, out, format, budget))
             }
             Style::Model(format) => formats::save(model, self.path, Some(format), budget),
         }
+    }
+}
+
+pub fn warn_of_large_drawing(nodes: usize, remedy: &str, console: &mut Console) {
+    if nodes >= 1000 {
+        console.warn(format!(
+            "the drawing has {nodes} nodes, so Graphviz may take very long and show little; {remedy}"
+        ));
     }
 }
 

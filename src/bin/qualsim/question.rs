@@ -1,9 +1,10 @@
 //! The flags that say what is asked.
 
 use clap::builder::TypedValueParser;
-use qualsim::{Deadlock, Kind, Options, Relation, Settings};
+use qualsim::{Deadlock, Error, Kind, Options, Question, Relation, Settings};
 use serde_json::{Value, json};
 
+use crate::console::Console;
 use crate::lists::{self, one_of};
 
 const RELATIONS: &[(&str, Relation)] = &[
@@ -35,6 +36,9 @@ pub struct Asking {
     /// Actions that the specification may answer by standing still; '' is the unnamed one
     #[arg(long, value_name = "A,B")]
     silent: Vec<String>,
+    /// Hide actions on both sides, whatever their arguments and also within multi-actions
+    #[arg(long, value_name = "A,B")]
+    hide: Vec<String>,
     /// Make the unnamed action and all outside the specification's alphabet silent
     #[arg(long)]
     silent_outside_spec: bool,
@@ -100,10 +104,28 @@ impl Asking {
         options.observe = self.observe.as_deref().map(lists::names);
         options.observe_actions = (self.actions || self.no_actions).then_some(self.actions);
         options.silent = lists::items(&self.silent);
+        options.hide = lists::names(&self.hide);
         options.silent_outside_spec = self.silent_outside_spec;
         options.deadlock = self.deadlock;
         options
     }
+}
+
+/// Tells what is probably not meant, before any work on the question.
+pub fn warn_about(question: &Question, console: &mut Console) -> Result<(), Error> {
+    let settings = question.settings();
+    let sharers = question
+        .system()
+        .iter()
+        .filter(|model| model.find_action("i").is_some());
+    if (settings.is_silent("i") || settings.visible("i").is_empty()) && sharers.count() < 2 {
+        console.accept_i();
+    }
+    question
+        .warnings()
+        .into_iter()
+        .for_each(|warning| console.warn(warning));
+    console.heed_warnings()
 }
 
 pub fn kind() -> impl TypedValueParser<Value = Kind> {
@@ -119,11 +141,14 @@ pub fn settings_json(settings: &Settings) -> Value {
     let mut json = json!({
         "kind": settings.kind.to_string(),
         "relation": settings.relation.to_string(),
-        
         "observe": settings.observed,
         "actions": settings.observe_actions,
         "silent": settings.silent,
-        "deadlock": settings.deadlock.to_string(), });
+        "deadlock": settings.deadlock.to_string(),
+    });
+    if !settings.hidden.is_empty() {
+        json["hide"] = settings.hidden.clone().into();
+    }
     for (key, labels) in [
         ("labels", &settings.labels),
         ("spec_labels", &settings.spec_labels),

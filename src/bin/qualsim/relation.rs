@@ -7,7 +7,7 @@ use qualsim::{Budget, Question, Result, largest_relation};
 use crate::console::{Console, Exit, counted};
 use crate::inputs::Sides;
 use crate::outputs::{prepare, write_states};
-use crate::question::{Asking, observed, settings_json};
+use crate::question::{Asking, observed, settings_json, warn_about};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -25,9 +25,7 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
     let options = arguments.asking.options();
     let (system, spec) = (arguments.sides).open(observed(&options), console, budget)?;
     let question = Question::of(&system, &spec, &options, budget)?;
-    for warning in question.warnings() {
-        console.warn(warning);
-    }
+    warn_about(&question, console)?;
     let (system, spec) = (question.explore(budget)?, question.spec());
     let relation = largest_relation(&system, spec, &question.settings().options(), budget)?;
 

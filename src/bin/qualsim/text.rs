@@ -14,12 +14,15 @@ const MAX_TEXT: u64 = 1 << 30;
 
 /// A whole text file; `-` is stdin.
 pub fn read_text(path: &Path) -> Result<String> {
+    decode(read_bytes(path)?)
+        .ok_or_else(|| Error::Invalid(format!("{} is not text in UTF-8 or UTF-16", path.display())))
+}
+
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let read = open(path)?.take(MAX_TEXT + 1).read_to_end(&mut bytes);
     match read.map_err(|cause| cannot_read(path, cause))? as u64 {
-        0..=MAX_TEXT => decode(bytes).ok_or_else(|| {
-            Error::Invalid(format!("{} is not text in UTF-8 or UTF-16", path.display()))
-        }),
+        0..=MAX_TEXT => Ok(bytes),
         _ => Err(Error::TooLarge(format!(
             "{} has more than {MAX_TEXT} bytes",
             path.display()

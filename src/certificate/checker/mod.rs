@@ -40,6 +40,8 @@ struct Models<'a> {
     sharers: Buffer<u32>,
     /// Per action.
     silent: Buffer<bool>,
+    /// Per action, a number for what is left of it after hiding.
+    visible: Buffer<u32>,
     /// Per component and then for the specification: each state's observed propositions, ascending.
     labels: Buffer<Lists<u32>>,
     /// Per state of the specification, its choices with their classes, ascending.
@@ -71,7 +73,13 @@ impl<'a> Models<'a> {
                 sharers[action as usize] += 1;
             }
         }
+        let (mut remains, mut visible) = (Names::new(meter.account())?, meter.buffer());
+        for name in names.iter() {
+            meter.tick(8)?;
+            visible.push(remains.intern(&settings.visible(name), meter)?)?;
+        }
         let mut models = Self {
+            visible,
             system,
             parts: question.parts(),
             spec,
@@ -109,7 +117,7 @@ impl<'a> Models<'a> {
     /// A choice of the specification answers the choices whose action has the same class.
     fn class(&self, action: u32) -> u32 {
         match self.settings.observe_actions {
-            true if !self.silent[action as usize] => action,
+            true if !self.silent[action as usize] => self.visible[action as usize],
             _ => NONE,
         }
     }

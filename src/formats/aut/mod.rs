@@ -5,6 +5,7 @@ mod read;
 mod usual;
 mod write;
 
+pub use read::VISIBLE_I;
 pub(super) use read::read;
 pub(super) use write::write;
 

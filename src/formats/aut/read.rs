@@ -9,6 +9,11 @@ use crate::formats::weight::Weight;
 use crate::formats::{Format, Loaded};
 use crate::model::{ActionId, Kind, StateId, canonical_action};
 
+/// How the warning about an `.aut` file with an action `i` ends.
+pub const VISIBLE_I: &str = "`i` is read as a visible action, as in mCRL2; if it is CADP's hidden \
+    action, pass --hide i. Components that share `i` still take it together, unless each is \
+    converted with --hide i first";
+
 pub(crate) fn read(lines: &mut Lines<'_>) -> Result<Loaded> {
     let meter = lines.meter();
     let mut reader = Reader {
@@ -30,7 +35,7 @@ pub(crate) fn read(lines: &mut Lines<'_>) -> Result<Loaded> {
     lines.check_count("transitions", announced, reader.transitions)?;
     let has = |label: &str| reader.labels.find(label.as_bytes()).is_some();
     if has("i") && !has(TAU) {
-        (reader.draft).warn("`i` is read as a visible action, as in mCRL2; if it is CADP's hidden action, rename it to `tau`");
+        reader.draft.warn(VISIBLE_I);
     }
     reader.draft.finish(Format::Aut)
 }

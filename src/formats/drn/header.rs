@@ -11,7 +11,7 @@ use crate::formats::weight::Weight;
 use crate::model::{Kind, Names};
 
 pub(super) struct Header {
-    pub(super) is_chain: bool,
+    pub(super) stated: Type,
     pub(super) states: u64,
     pub(super) choices: Option<u64>,
     pub(super) placeholders: Names,
@@ -39,7 +39,7 @@ impl Header {
     pub(super) fn read(lines: &mut Lines<'_>, options: &LoadOptions) -> Result<Self> {
         let account = lines.meter().account();
         let mut header = Self {
-            is_chain: false,
+            stated: Type::Mdp,
             states: 0,
             choices: None,
             placeholders: Names::new(account)?,
@@ -82,7 +82,7 @@ impl Header {
                     if stated == Type::Game && !options.merge_players {
                         return Err(Refusal::LostPlayers.error(start.location(), "SMG"));
                     }
-                    header.is_chain = stated == Type::Chain;
+                    header.stated = stated;
                     Entry::None
                 }
                 b"value_type" => Entry::None,

@@ -9,7 +9,7 @@ use super::header::Header;
 use crate::base::{Meter, Result};
 use crate::formats::draft::Draft;
 use crate::formats::input::{Cursor, Lines};
-use crate::formats::joined::separate;
+use crate::formats::model_type::Type;
 use crate::formats::weight::Weight;
 use crate::formats::{Format, LoadOptions, Loaded};
 use crate::model::{ActionId, StateId, StateNames, TextNames};
@@ -18,6 +18,10 @@ pub(crate) fn read(lines: &mut Lines<'_>, options: &LoadOptions) -> Result<Loade
     let header = Header::read(lines, options)?;
     let meter = lines.meter();
     let mut draft = Draft::new(lines.name(), header.kind, meter)?;
+    draft.builder.origin.joins_actions = header.is_storms && header.stated == Type::Chain;
+    if header.stated == Type::Game {
+        draft.set_players(2, &[], options)?;
+    }
     // This takes no memory: states come in order, so only those that the file lists do.
     draft.cover_states(header.states)?;
     for name in header.actions.iter() {
@@ -171,7 +175,7 @@ impl Body<'_> {
             skip_rewards(&mut cursor)?;
         }
         expect_end(cursor)?;
-        if self.header.is_chain && self.position > 0 {
+        if self.header.stated == Type::Chain && self.position > 0 {
             return Err(start.error("a state of a DTMC has only one action"));
         }
         let is_numeral = name.iter().all(u8::is_ascii_digit);
@@ -274,18 +278,7 @@ impl Body<'_> {
                 false => Arc::new(StormValuations(self.valuations)),
             });
         }
-        let mut loaded = self.draft.finish(Format::Drn)?;
-        if self.header.is_chain && self.header.is_storms {
-            let model = &mut loaded.components[0];
-            let names = model.clone();
-            loaded.warnings.extend(separate(
-                lines.name(),
-                model,
-                names.alphabet(),
-                lines.meter(),
-            )?);
-        }
-        Ok(loaded)
+        self.draft.finish(Format::Drn)
     }
 }
 

@@ -132,7 +132,7 @@ impl Reader<'_, '_> {
             if !words[0].contains(&b':') && !self.layout.is_typed {
                 return Err(Refusal::ConcurrentGame.error(cursor.location(), "CSG"));
             }
-            self.draft.set_players(players, self.options)?;
+            self.draft.set_players(players, &[], self.options)?;
         }
         let is_rows = words[1].contains(&b':');
         let fourth_is_number = words[3].first().is_some_and(|&b| begins_number(b));
@@ -275,7 +275,7 @@ impl Reader<'_, '_> {
             lines.check_count("choices", choices, self.choices)?;
         }
         if let (None, Some(players)) = (self.is_rows, self.layout.players) {
-            self.draft.set_players(players, self.options)?;
+            self.draft.set_players(players, &[], self.options)?;
         }
         Ok(Format::Tra)
     }

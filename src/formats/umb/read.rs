@@ -26,7 +26,8 @@ pub(crate) fn read(archive: Archive<'_>, options: &LoadOptions) -> Result<Loaded
     check_system(system, &members)?;
     let mut draft = Draft::new(members.source, Kind::Mdp, members.meter)?;
     let players = real_players(system, &members)?;
-    draft.set_players(players, options)?;
+    let names = system.player_names.as_deref().unwrap_or_default();
+    draft.set_players(players, names, options)?;
     draft.cover_states(system.states)?;
     read_initial_states(system, &members, &mut draft)?;
     read_labels(&index, &members, &mut draft)?;

@@ -87,9 +87,10 @@ impl<'a> Writer<'a> {
                 branch_actions: 0,
                 observations: 0,
                 branch_probability_type: Some(Type::new("double", 64)),
-                player_names: export
-                    .has_owners()
-                    .then(|| vec!["player1".into(), "player2".into()]),
+                player_names: export.has_owners().then(|| match model.players() {
+                    Some(players) if players.names.len() == 2 => players.names.clone(),
+                    _ => vec!["player1".into(), "player2".into()],
+                }),
             },
             annotations: Annotations {
                 aps: Some(aps.collect()),

@@ -1,7 +1,7 @@
 //! The actions and propositions of a program, which are known before any state is.
 
 use crate::base::{Buffer, Meter, Result};
-use crate::model::{ActionId, Builder, CHANCE_ACTION, Model, PropositionId};
+use crate::model::{ActionId, Builder, CHANCE_ACTION, Model, Players, PropositionId};
 use crate::program::code::ModelType;
 use crate::program::synchronisation::Synchronisations;
 use crate::program::value::Program;
@@ -21,6 +21,7 @@ impl Signature {
     pub(crate) fn new(program: &Program, meter: &Meter) -> Result<(Self, Builder)> {
         let code = &*program.code;
         let mut builder = Builder::within(program.kind(), meter)?;
+        builder.origin.players = program.players().map(Into::into);
         let synchronisations = program.synchronisations(meter)?;
         let is_player_2s = |command: usize| {
             code.model_type == ModelType::Game && code.commands[command].is_player_2s()
@@ -50,6 +51,18 @@ impl Signature {
 }
 
 impl Program {
+    pub(crate) fn players(&self) -> Option<Players> {
+        let code = &*self.code;
+        (!code.players.is_empty()).then(|| Players {
+            names: code
+                .players
+                .iter()
+                .map(|&name| code.text(name).into())
+                .collect(),
+            merged: code.players.len() > 1 && code.model_type != ModelType::Game,
+        })
+    }
+
     /// A model with the program's actions and propositions, and one state that stands for none.
     pub(crate) fn signature(&self, meter: &Meter) -> Result<Model> {
         let (_, mut builder) = Signature::new(self, meter)?;

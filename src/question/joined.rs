@@ -1,38 +1,37 @@
-//! Storm gives the one choice of a DTMC's state the names of all the commands in it, sorted: in
-//! UMB with commas between them, and in DRN with nothing. Here such a choice is unnamed.
+//! In DRN, Storm gives the one choice of a DTMC's state the names of all the commands in it, sorted
+//! and with nothing between them. Every other source leaves such a choice unnamed.
 
-use crate::base::{Meter, Result};
+use crate::base::{Buffer, Meter, Result};
 use crate::model::{Model, Names};
 
 /// Trying all cuts of a longer name would take too long.
 const MAX_NAME: usize = 1 << 9;
 
-/// Makes unnamed each action that is several of the `known` names in a row, and tells so.
-pub(super) fn separate<'a>(
-    source: &str,
-    model: &mut Model,
-    known: impl Iterator<Item = &'a str>,
+/// The actions of such files that are several of the models' actions in a row, and that no other
+/// model has.
+pub(super) fn joined_actions<'a>(
+    models: impl Iterator<Item = &'a Model> + Clone,
     meter: &Meter,
-) -> Result<Option<String>> {
+) -> Result<Buffer<&'a str>> {
+    let suspects = models.clone().filter(|model| model.origin.joins_actions);
+    let mut joined = meter.buffer();
+    if suspects.clone().next().is_none() {
+        return Ok(joined);
+    }
     let mut names = Names::new(meter.account())?;
-    for name in known {
+    for name in models.clone().flat_map(Model::alphabet) {
         meter.tick(1 + name.len())?;
         names.intern(name, meter)?;
     }
-    let mut joined = meter.buffer();
-    for name in model.alphabet() {
-        if name.len() <= MAX_NAME && is_joined(name, &names, meter)? {
-            joined.push((name, ""))?;
+    for name in suspects.flat_map(Model::alphabet) {
+        let owners = models
+            .clone()
+            .filter(|model| model.find_action(name).is_some());
+        if name.len() <= MAX_NAME && owners.count() == 1 && is_joined(name, &names, meter)? {
+            joined.push(name)?;
         }
     }
-    let Some((example, _)) = joined.first() else {
-        return Ok(None);
-    };
-    let warning = format!(
-        "{source}: Storm joins the names of actions that a DTMC enables together, so {example:?} is read as an unnamed choice; if it is an action of its own, export UMB instead"
-    );
-    *model = model.rename_actions(&joined)?;
-    Ok(Some(warning))
+    Ok(joined)
 }
 
 /// Whether `name` is two or more of `names`, ascending.

@@ -1,0 +1,141 @@
+//! Hidden and silent actions. Both concern only what the specification must answer: components
+//! synchronise on the full names.
+
+use std::borrow::Cow;
+
+use super::joined::joined_actions;
+use super::options::Options;
+use crate::base::{Buffer, Error, Meter, Result};
+use crate::model::{ActionId, Model, Names, hidden_names, respell_action, visible_action};
+
+/// The names that the options hide and silence, as the models spell them. Each list is sorted.
+pub(super) struct Internal {
+    pub(super) hidden: Vec<String>,
+    /// Those of them that Storm has joined.
+    pub(super) joined: Vec<String>,
+    /// In full, as they are before hiding.
+    pub(super) silent: Vec<String>,
+    /// Those that are silent only for being outside the specification.
+    pub(super) outside: Vec<String>,
+    /// What the options name and no model has, each with what they do to it.
+    pub(super) unknown: Vec<(&'static str, String)>,
+}
+
+impl Internal {
+    pub(super) fn new(
+        system: &[Model],
+        spec: &Model,
+        options: &Options,
+        meter: &Meter,
+    ) -> Result<Self> {
+        let actions = || system.iter().chain([spec]).flat_map(Model::alphabet);
+        let (mut hidden, mut unknown) = (Vec::new(), Vec::new());
+        for (name, is_known) in hidden_names(&options.hide, actions(), meter)? {
+            unknown.extend((!is_known).then(|| ("hidden", name.clone())));
+            hidden.push(name);
+        }
+        let joined = sorted(
+            joined_actions(system.iter().chain([spec]), meter)?
+                .iter()
+                .copied(),
+        )?;
+        let hidden = sorted(hidden.iter().chain(&joined).map(String::as_str))?;
+
+        let mut known = Names::for_actions(meter)?;
+        for name in actions().take_while(|_| !options.silent.is_empty()) {
+            known.intern(name, meter)?;
+            known.intern(&visible(&hidden, name), meter)?;
+        }
+        let is_known = |name: &str| known.find(name).is_some();
+        let named = Vec::from_iter(
+            options
+                .silent
+                .iter()
+                .map(|name| respell_action(name, is_known)),
+        );
+        let named = sorted(named.iter().map(String::as_str))?;
+        unknown.extend(
+            (named.iter().filter(|name| !is_known(name))).map(|name| ("silent", name.clone())),
+        );
+        let is_named = |name: &&str| has(&named, name) || has(&named, &visible(&hidden, name));
+
+        let in_spec = SpecActions::new(spec, &hidden, meter)?;
+        let is_outside = |name: &&str| in_spec.find(name).is_none_or(|a| a == ActionId::UNNAMED);
+        let outside = actions()
+            .chain([""])
+            .take_while(|_| options.silent_outside_spec);
+        let outside = sorted(outside.filter(|name| is_outside(name) && !is_named(name)))?;
+        let listed = named.iter().chain(&outside).map(String::as_str);
+        let silent =
+            sorted(listed.chain(actions().take_while(|_| !named.is_empty()).filter(is_named)))?;
+        Ok(Self {
+            hidden,
+            joined,
+            silent,
+            outside,
+            unknown,
+        })
+    }
+}
+
+pub(super) fn has(sorted: &[String], name: &str) -> bool {
+    sorted
+        .binary_search_by(|own| own.as_str().cmp(name))
+        .is_ok()
+}
+
+pub(super) fn sorted<'a>(names: impl Iterator<Item = &'a str>) -> Result<Vec<String>> {
+    let mut list = Vec::new();
+    for name in names {
+        list.try_reserve(1).map_err(|_| Error::OutOfMemory)?;
+        list.push(name.to_owned());
+    }
+    list.sort_unstable();
+    list.dedup();
+    Ok(list)
+}
+
+/// `hidden` is sorted.
+pub(super) fn visible<'a>(hidden: &[String], action: &'a str) -> Cow<'a, str> {
+    if hidden.is_empty() {
+        return Cow::Borrowed(action);
+    }
+    visible_action(action, |part| has(hidden, part))
+}
+
+/// The specification's actions, found by what is visible of them.
+pub(crate) struct SpecActions<'a> {
+    spec: &'a Model,
+    hidden: &'a [String],
+    /// Filled only if something is hidden.
+    visible: Names,
+    first: Buffer<ActionId>,
+}
+
+impl<'a> SpecActions<'a> {
+    pub(crate) fn new(spec: &'a Model, hidden: &'a [String], meter: &Meter) -> Result<Self> {
+        let (mut names, mut first) = (Names::new(meter.account())?, meter.buffer());
+        let actions = [""].into_iter().chain(spec.alphabet()).zip(0..);
+        for (name, action) in actions.take_while(|_| !hidden.is_empty()) {
+            meter.tick(1 + name.len())?;
+            if names.intern(&visible(hidden, name), meter)? as usize == first.len() {
+                first.push(ActionId(action))?;
+            }
+        }
+        Ok(Self {
+            spec,
+            hidden,
+            visible: names,
+            first,
+        })
+    }
+
+    /// The first action of the specification that looks like `action`. It stands for all that do.
+    pub(crate) fn find(&self, action: &str) -> Option<ActionId> {
+        if self.hidden.is_empty() {
+            return self.spec.find_action(action);
+        }
+        let found = self.visible.find(&visible(self.hidden, action))?;
+        Some(self.first[found as usize])
+    }
+}
