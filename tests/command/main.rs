@@ -4,6 +4,9 @@ mod cases;
 mod check;
 mod examples;
 mod limits;
+mod mistakes;
 mod models;
+#[path = "../support/pages.rs"]
+mod pages;
 mod peers;
 mod run;

@@ -1,8 +1,9 @@
 //! Exchanging files with real PRISM and Storm.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use crate::pages::run_page;
 use crate::run::{Folder, Ran};
 
 const WALK: &str = "mdp module walk x : [3..6] init 4; y : [-2..0]; b : bool;
@@ -172,4 +173,25 @@ stormpy.io.export_to_drn(build('chain.pm'), 'chain.drn')",
     assert_equivalent(&folder, "duel.umb", "duel.prism");
     assert_equivalent(&folder, "chain.umb", "chain.pm");
     assert_equivalent(&folder, "chain.drn", "chain.pm");
+}
+
+fn follow(page: &str) {
+    let command = Path::new(env!("CARGO_BIN_EXE_qualsim"));
+    run_page(
+        page,
+        &Folder::examples().path(""),
+        &[command.parent().unwrap()],
+        &[],
+    );
+}
+
+#[test]
+#[ignore = "needs QUALSIM_STORMPY, a Python that has stormpy"]
+fn the_page_on_storm_is_right() {
+    follow(include_str!("../../docs/hosts/storm.md"));
+}
+
+#[test]
+fn the_page_on_mcrl2_is_right() {
+    follow(include_str!("../../docs/hosts/mcrl2.md"));
 }
