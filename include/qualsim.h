@@ -78,11 +78,17 @@ typedef struct qs_model qs_model;
 // Options for a check, a largest relation, a reduction or a formula.
 typedef struct qs_options qs_options;
 
+// Modules of guarded commands over typed variables. It is immutable, and stores no state.
+typedef struct qs_program qs_program;
+
 // What a check found. It keeps the models alive.
 typedef struct qs_result qs_result;
 
 // Everything besides the models that a verdict depends on, with no default left open.
 typedef struct qs_settings qs_settings;
+
+// The parallel composition of some programs and models. A call reads it when it begins.
+typedef struct qs_system qs_system;
 
 // Bytes that a call made.
 typedef struct qs_text qs_text;
@@ -816,6 +822,38 @@ qs_status qs_model_write(const qs_model *model,
                          qs_text **out,
                          qs_error **error);
 
+// Reads a program from a file, and builds none of its states. A library built without the
+// `formats` feature gives `QS_ERROR_UNSUPPORTED`.
+qs_status qs_program_load(const char *path,
+                          const qs_load_options *options,
+                          const qs_budget *budget,
+                          qs_program **out,
+                          qs_error **error);
+
+// The same from text. `name` stands for the file in messages.
+qs_status qs_program_parse(const char *name,
+                           const void *text,
+                           size_t size,
+                           const qs_load_options *options,
+                           const qs_budget *budget,
+                           qs_program **out,
+                           qs_error **error);
+
+// Makes the program of the module that the options for loading named as the specification.
+qs_status qs_program_spec(const qs_program *program, qs_program **out, qs_error **error);
+
+// The names of the variables: the global ones, then those of each module.
+const char *const *qs_program_variables(const qs_program *program, size_t *count);
+
+// The names of the labels.
+const char *const *qs_program_labels(const qs_program *program, size_t *count);
+
+// What the user should be told about the text.
+const char *const *qs_program_warnings(const qs_program *program, size_t *count);
+
+// Frees a program. The systems that have it keep it.
+void qs_program_free(qs_program *program);
+
 // Makes options with the defaults. The default of each enum and flag is its value 0.
 qs_status qs_options_new(qs_options **out, qs_error **error);
 
@@ -825,9 +863,24 @@ qs_status qs_options_set_kind(qs_options *options, qs_kind kind, qs_error **erro
 // Sets the relation to decide.
 qs_status qs_options_set_relation(qs_options *options, qs_relation relation, qs_error **error);
 
-// Observes just these propositions, which may be none. By default all that any model declares
-// are observed, except "init" and "deadlock". A name that no model declares fails the call that
-// uses the options.
+// Defines a proposition of the system by a Boolean expression over its variables, constants,
+// formulas and quoted labels, such as "p1>9 & p2>9". A model has variables if its states are
+// named like "x=1, b=true". An error in the expression fails the call that uses the options.
+qs_status qs_options_add_label(qs_options *options,
+                               const char *name,
+                               const char *expression,
+                               qs_error **error);
+
+// The same for the specification.
+qs_status qs_options_add_spec_label(qs_options *options,
+                                    const char *name,
+                                    const char *expression,
+                                    qs_error **error);
+
+// Observes just these propositions, which may be none, and matches these variables by value. By
+// default the labels that the options define are observed, or if there are none, all that any
+// model declares except "init" and "deadlock". A name that no model has fails the call that uses
+// the options.
 qs_status qs_options_set_observe(qs_options *options,
                                  const char *const *names,
                                  size_t count,
@@ -874,6 +927,25 @@ qs_status qs_options_set_initial_only(qs_options *options, uint32_t on, qs_error
 // Frees options.
 void qs_options_free(qs_options *options);
 
+// Makes a system with no component yet.
+qs_status qs_system_new(qs_system **out, qs_error **error);
+
+// Adds a program as the next component. It copies nothing.
+qs_status qs_system_add_program(qs_system *system, const qs_program *program, qs_error **error);
+
+// Adds a model as the next component. It copies nothing.
+qs_status qs_system_add_model(qs_system *system, const qs_model *model, qs_error **error);
+
+// Builds the whole system as one model, with the kind and the labels of the options.
+qs_status qs_system_explore(const qs_system *system,
+                            const qs_options *options,
+                            const qs_budget *budget,
+                            qs_model **out,
+                            qs_error **error);
+
+// Frees a system.
+void qs_system_free(qs_system *system);
+
 // Decides whether the composition of `components` refines `spec`.
 //
 // A budget that runs out gives `QS_OK` and `QS_VERDICT_UNKNOWN`. If it runs out only while
@@ -885,6 +957,15 @@ qs_status qs_check(const qs_model *const *components,
                    const qs_budget *budget,
                    qs_result **out,
                    qs_error **error);
+
+// The same for systems that may have programs, whose states are built only as they are needed.
+// A fault in a program, such as a value out of range, is an error if the check reaches it.
+qs_status qs_check_system(const qs_system *system,
+                          const qs_system *spec,
+                          const qs_options *options,
+                          const qs_budget *budget,
+                          qs_result **out,
+                          qs_error **error);
 
 // The verdict.
 qs_verdict qs_result_verdict(const qs_result *result);
@@ -913,7 +994,9 @@ bool qs_result_has_evidence(const qs_result *result);
 // What was allowed but probably not meant, such as observing nothing at all.
 const char *const *qs_result_warnings(const qs_result *result, size_t *count);
 
-// The components that were checked.
+// The components that were checked. With evidence, a program stands here as one model per group of
+// its modules, with the states that the evidence refers to. Without, it stands as a model that
+// has only its actions and propositions.
 const qs_model *const *qs_result_components(const qs_result *result);
 
 // The number of components.
@@ -1076,6 +1159,17 @@ qs_status qs_verify_memory(const char *name,
                            const qs_model *const *components,
                            size_t count,
                            const qs_model *spec,
+                           const qs_budget *budget,
+                           qs_verification **out,
+                           qs_error **error);
+
+// Re-checks a certificate in memory against systems that may have programs. The certificate
+// records the labels that the check defined.
+qs_status qs_verify_system(const char *name,
+                           const void *data,
+                           size_t size,
+                           const qs_system *system,
+                           const qs_system *spec,
                            const qs_budget *budget,
                            qs_verification **out,
                            qs_error **error);

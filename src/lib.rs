@@ -44,7 +44,7 @@ pub use model::{
     simulation_abstraction,
 };
 
-pub use program::Program;
+pub use program::{Group, Program};
 
 pub use syntax::ProgramOptions;
 

@@ -313,6 +313,33 @@ void exceptions_cross_callbacks() {
     EXPECT(witness.use_count() == 1);
 }
 
+void check_programs() {
+    const char *text = "module counter x : int; [tick] true -> (x'=x+1); endmodule "
+                       "module watch y : [0..1]; [] true -> true; endmodule label \"zero\" = x=0;";
+    Program counter = Program::parse("counter.nm", text, LoadOptions().set_spec_module("watch"));
+    EXPECT(counter.variables() == Names{"x"} && counter.labels() == Names{"zero"});
+    EXPECT(counter.warnings().empty() && counter.spec().variables() == Names{"y"});
+
+    Options options;
+    options.add_label("big", "x>2").add_spec_label("big", "y=1").set_evidence(Evidence::All);
+    Result endless = check_system(counter, counter.spec(), options);
+    EXPECT(endless.verdict() == Verdict::Fails && has(endless.explain(), "x=2->3"));
+    EXPECT(endless.components().at(0).name() == "counter");
+
+    System held(counter);
+    held.add(model_of(3, {{0, "tick", {1}}, {1, "tick", {2}}}));
+    Result bounded = check_system(held, counter.spec(), options);
+    EXPECT(bounded.verdict() == Verdict::Holds);
+    EXPECT(verify_system("c", bounded.certificate(), held, counter.spec()).is_valid());
+    EXPECT(!verify_system("c", bounded.certificate(), counter, counter.spec()).is_valid());
+
+    Model watch = System(counter.spec()).explore(Options().add_label("low", "y=0"));
+    EXPECT(watch.state_count() == 1 && watch.state_name(0) == "y=0");
+    THROWS(Status::Syntax, "the only one is y",
+           check({watch}, watch, Options().add_label("p", "z=0")));
+    THROWS(Status::Io, "absent", Program::load(folder + "/absent"));
+}
+
 void misuse() {
     Builder builder(Kind::Mdp);
     builder.add_states(2);
@@ -354,6 +381,7 @@ int main(int argc, char **argv) {
     options_reach_the_check();
     evaluate_formulas();
     save_and_load();
+    check_programs();
     cancel();
     exceptions_cross_callbacks();
     misuse();

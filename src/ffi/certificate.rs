@@ -12,6 +12,7 @@ use super::guard::{call, create, free, get, qs_error};
 use super::model::{models, qs_model, share_all};
 use super::pointer::{self, array, borrow, owned_string, share};
 use super::settings::qs_settings;
+use super::system::{qs_system, system_for_call};
 use crate::certificate::{self, Verification};
 use crate::{Budget, Result, write_file};
 
@@ -111,6 +112,36 @@ pub unsafe extern "C" fn qs_verify_memory(
         );
         let verification = certificate::verify(&name, &mut &*bytes, &system, &spec.inner, &budget);
         qs_verification::of(verification?)
+    })
+}
+
+/// Re-checks a certificate in memory against systems that may have programs. The certificate
+/// records the labels that the check defined.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_verify_system(
+    name: *const c_char,
+    data: *const c_void,
+    size: usize,
+    system: *const qs_system,
+    spec: *const qs_system,
+    budget: *const qs_budget,
+    out: *mut *mut qs_verification,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    create(out, error, || {
+        let name = owned_string(name, "name")?;
+        let (system, spec) = (
+            system_for_call(system, "system")?,
+            system_for_call(spec, "spec")?,
+        );
+        let (budget, bytes) = budget_with_input(budget, array(data.cast::<u8>(), size, "data")?)?;
+        qs_verification::of(certificate::verify_system(
+            &name,
+            &mut &*bytes,
+            &system,
+            &spec,
+            &budget,
+        )?)
     })
 }
 

@@ -5,12 +5,14 @@ use std::ffi::c_char;
 use super::budget::{budget_for_call, qs_budget};
 use super::codes::*;
 use super::coding::Code;
+use super::copies::try_collect;
 use super::data::Strings;
 use super::guard::{create, free, get, lend, qs_error};
-use super::model::{Components, models, qs_model, share_all};
+use super::model::{Components, qs_model, share_all};
 use super::options::{options_for_call, qs_options};
 use super::pointer::{Handle, share};
-use crate::{Error, Evidence, Outcome, Result, Verdict};
+use super::system::{qs_system, system_for_call};
+use crate::{Error, Evidence, Model, Outcome, Result, System, Verdict};
 
 /// What a check found. It keeps the models alive.
 pub struct qs_result {
@@ -21,6 +23,32 @@ pub struct qs_result {
 }
 
 impl qs_result {
+    /// `given` has the caller's own handles, if the evidence refers to just those models.
+    fn of(outcome: Outcome, given: Option<(Components, Handle<qs_model>)>) -> Result<Self> {
+        let question = outcome.question();
+        let (components, spec) = match given {
+            Some(handles) => handles,
+            None => {
+                let names = match question.is_explicit() {
+                    true => question.component_names(),
+                    false => question.source().names().to_vec(),
+                };
+                let named = |(model, name): (&Model, String)| {
+                    qs_model::named(model.clone(), &name).map(Handle::new)
+                };
+                let components = try_collect(question.system().iter().zip(names).map(named))?;
+                (components, Handle::new(question.spec().clone().into()))
+            }
+        };
+        let warnings = Strings::of(question.warnings())?;
+        Ok(Self {
+            outcome,
+            components,
+            spec,
+            warnings,
+        })
+    }
+
     /// The evidence, or why there is none.
     pub(super) fn evidence(&self) -> Result<&Evidence> {
         self.outcome.evidence().ok_or_else(|| {
@@ -49,14 +77,41 @@ pub unsafe extern "C" fn qs_check(
     create(out, error, || {
         let (components, spec) = (share_all(components, count)?, share(spec, "spec")?);
         let (options, budget) = (options_for_call(options), budget_for_call(budget));
-        let outcome = crate::check(&models(&components)?, &spec.inner, &options.check, &budget)?;
-        let warnings = Strings::of(outcome.question().warnings())?;
-        Ok(qs_result {
-            outcome,
-            components,
-            spec,
-            warnings,
-        })
+        let mut system = System::new();
+        for model in &components {
+            system.push(&model.name.to_string_lossy(), model.inner.clone());
+        }
+        let outcome =
+            crate::check_system(&system, &spec.inner.clone().into(), &options.check, &budget)?;
+        let settings = outcome.question().settings();
+        let is_as_given = settings.labels.is_empty()
+            && settings.spec_labels.is_empty()
+            && settings.observed == settings.propositions;
+        qs_result::of(outcome, is_as_given.then_some((components, spec)))
+    })
+}
+
+/// The same for systems that may have programs, whose states are built only as they are needed.
+/// A fault in a program, such as a value out of range, is an error if the check reaches it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_check_system(
+    system: *const qs_system,
+    spec: *const qs_system,
+    options: *const qs_options,
+    budget: *const qs_budget,
+    out: *mut *mut qs_result,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    create(out, error, || {
+        let (system, spec) = (
+            system_for_call(system, "system")?,
+            system_for_call(spec, "spec")?,
+        );
+        let (options, budget) = (options_for_call(options), budget_for_call(budget));
+        qs_result::of(
+            crate::check_system(&system, &spec, &options.check, &budget)?,
+            None,
+        )
     })
 }
 
@@ -126,7 +181,9 @@ pub unsafe extern "C" fn qs_result_warnings(
     lend(result, count, |result| result.warnings.addresses()).cast()
 }
 
-/// The components that were checked.
+/// The components that were checked. With evidence, a program stands here as one model per group of
+/// its modules, with the states that the evidence refers to. Without, it stands as a model that
+/// has only its actions and propositions.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_result_components(result: *const qs_result) -> *const *const qs_model {
     get(result, |result| result.components.as_ptr().cast())

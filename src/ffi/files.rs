@@ -29,6 +29,7 @@ macro_rules! with_formats {
         result
     }};
 }
+pub(super) use with_formats;
 
 /// The models of one file.
 pub struct qs_loaded {

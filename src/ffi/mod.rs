@@ -25,7 +25,11 @@ mod load_options;
 
 mod files;
 
+mod program;
+
 mod options;
+
+mod system;
 
 mod check;
 
@@ -63,9 +67,11 @@ pub use load_options::*;
 pub use logic::*;
 pub use model::*;
 pub use options::*;
+pub use program::*;
 pub use proof::*;
 pub use relation::*;
 pub use settings::*;
+pub use system::*;
 
 /// The version of the linked library, as "major.minor.patch". `QS_VERSION` is the header's.
 #[unsafe(no_mangle)]

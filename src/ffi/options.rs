@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::codes::*;
 use super::coding::{Code, flag, unknown};
 use super::guard::{call, create, free, qs_error};
-use super::pointer::{borrow, owned_strings, peek};
+use super::pointer::{borrow, owned_string, owned_strings, peek};
 use super::shared::Shared;
 use crate::{Options, Result};
 
@@ -69,9 +69,50 @@ pub unsafe extern "C" fn qs_options_set_relation(
     })
 }
 
-/// Observes just these propositions, which may be none. By default all that any model declares
-/// are observed, except "init" and "deadlock". A name that no model declares fails the call that
-/// uses the options.
+/// Defines a proposition of the system by a Boolean expression over its variables, constants,
+/// formulas and quoted labels, such as "p1>9 & p2>9". A model has variables if its states are
+/// named like "x=1, b=true". An error in the expression fails the call that uses the options.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_options_add_label(
+    options: *mut qs_options,
+    name: *const c_char,
+    expression: *const c_char,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    set(options, error, |options| {
+        add_label(&mut options.check.labels, name, expression)
+    })
+}
+
+/// The same for the specification.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_options_add_spec_label(
+    options: *mut qs_options,
+    name: *const c_char,
+    expression: *const c_char,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    set(options, error, |options| {
+        add_label(&mut options.check.spec_labels, name, expression)
+    })
+}
+
+unsafe fn add_label(
+    labels: &mut Vec<(String, String)>,
+    name: *const c_char,
+    expression: *const c_char,
+) -> Result<()> {
+    labels.push((
+        owned_string(name, "name")?,
+        owned_string(expression, "expression")?,
+    ));
+    Ok(())
+}
+
+/// Observes just these propositions, which may be none, and matches these variables by value. By
+/// default the labels that the options define are observed, or if there are none, all that any
+/// model declares except "init" and "deadlock". A name that no model has fails the call that uses
+/// the options.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_options_set_observe(
     options: *mut qs_options,

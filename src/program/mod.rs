@@ -20,5 +20,6 @@ pub(crate) use code::{Assignment, Code, Command, ModelType, Module, Symbol, Upda
 pub(crate) use fault::{Cause, catch};
 pub(crate) use scope::Scope;
 pub(crate) use source::{Offset, Source, Span};
+pub use split::Group;
 pub(crate) use split::Split;
 pub use value::Program;

@@ -8,7 +8,7 @@ use super::code::{ModelType, Symbol};
 use super::expression::{Condition, NodeId};
 use super::scope::Scope;
 use super::value::Program;
-use crate::base::{Bits, Buffer, Error, Meter, NONE, Result, listed, nearest};
+use crate::base::{Bits, Budget, Buffer, Error, Meter, NONE, Phase, Result, listed, nearest};
 
 /// Why two modules are in one component.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -185,7 +185,7 @@ impl<'a> Split<'a> {
     }
 
     /// What ties the modules of one of the groups, in words for the user.
-    pub(crate) fn describe_ties(&mut self, group: &Program) -> Result<Vec<String>> {
+    fn describe_ties(&mut self, group: &Program) -> Result<Vec<String>> {
         let (code, root) = (&*self.program.code, self.root(group.scope.modules[0]));
         let mut ties = self.meter.copy(&self.ties)?;
         ties.retain(|&(module, _)| self.root(module) == root);
@@ -332,6 +332,36 @@ impl<'a> Split<'a> {
                 .into_iter()
                 .map(|scope| program.with_scope(scope)),
         )
+    }
+}
+
+/// Modules of a program that must be explored together.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Group {
+    /// The modules, as a program.
+    pub program: Program,
+    /// What ties them, in words for the user: `variable x`, `label "goal"` and so on.
+    pub ties: Vec<String>,
+}
+
+impl Program {
+    /// The smallest groups whose composition is this program, if these labels are observed; by
+    /// default all are.
+    pub fn groups(&self, observed: Option<&[String]>, budget: &Budget) -> Result<Vec<Group>> {
+        let meter = budget.start(Phase::Loading);
+        let is_observed =
+            |label: &str| observed.is_none_or(|names| names.iter().any(|name| name == label));
+        let (mut split, mut groups) = (Split::new(self, is_observed, &meter)?, meter.buffer());
+        for program in split.groups()?.into_vec() {
+            let ties = if program.scope.modules.len() > 1 {
+                split.describe_ties(&program)?
+            } else {
+                Vec::new()
+            };
+            groups.push(Group { program, ties })?;
+        }
+        Ok(groups.into_vec())
     }
 }
 

@@ -18,6 +18,11 @@ fn checks_come_with_evidence() {
 }
 
 #[test]
+fn programs_are_checked_on_demand() {
+    scenario("Programs");
+}
+
+#[test]
 fn calls_can_be_stopped() {
     scenario("Stops");
 }

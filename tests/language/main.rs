@@ -1,11 +1,16 @@
 //! The PRISM language, through the loading call.
 #![cfg(feature = "formats")]
 
+#[path = "../support/mod.rs"]
+mod support;
+
+mod checking;
 mod components;
 mod errors;
 mod limits;
 mod meaning;
 mod naive;
+mod observing;
 mod random_expressions;
 mod random_programs;
 

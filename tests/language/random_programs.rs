@@ -295,6 +295,12 @@ impl Command {
     }
 }
 
+/// The text of a random program, and whether it reaches a fault.
+pub fn random_program(rng: &mut Rng) -> (String, bool) {
+    let program = Program::random(rng);
+    (program.text(), program.listing().is_none())
+}
+
 #[test]
 fn whole_and_split_models_are_what_the_interpreter_builds() {
     let (mut split, mut faulty) = (0, 0);

@@ -12,6 +12,7 @@
 #include "qualsim/files.hpp"
 #include "qualsim/logic.hpp"
 #include "qualsim/relation.hpp"
+#include "qualsim/system.hpp"
 
 namespace qualsim {
 

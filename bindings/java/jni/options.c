@@ -32,6 +32,12 @@ NATIVE0(jlong, optionsNew) {
 }
 SETTER(optionsSetKind, qs_options_set_kind)
 SETTER(optionsSetRelation, qs_options_set_relation)
+NATIVE(void, optionsAddLabel, jlong self, jlong name, jlong expression) {
+    TRY(qs_options_add_label, P(self), P(name), P(expression));
+}
+NATIVE(void, optionsAddSpecLabel, jlong self, jlong name, jlong expression) {
+    TRY(qs_options_add_spec_label, P(self), P(name), P(expression));
+}
 LIST_SETTER(optionsSetObserve, qs_options_set_observe)
 SETTER(optionsSetActions, qs_options_set_actions)
 LIST_SETTER(optionsSetSilent, qs_options_set_silent)

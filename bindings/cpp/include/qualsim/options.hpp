@@ -18,7 +18,18 @@ class Options : public Handle<qs_options, qs_options_free> {
     /// Reads all models as this kind.
     Options &set_kind(Kind kind) { return set(qs_options_set_kind, kind); }
     Options &set_relation(Relation relation) { return set(qs_options_set_relation, relation); }
-    /// Observes just these propositions, which may be none.
+    /// Defines a proposition of the system by a Boolean expression, such as "p1>9 & p2>9".
+    Options &add_label(const std::string &name, const std::string &expression) {
+        detail::call(qs_options_add_label, get(), detail::c_str(name), detail::c_str(expression));
+        return *this;
+    }
+    /// The same for the specification.
+    Options &add_spec_label(const std::string &name, const std::string &expression) {
+        detail::call(qs_options_add_spec_label, get(), detail::c_str(name),
+                     detail::c_str(expression));
+        return *this;
+    }
+    /// Observes just these propositions, which may be none, and matches these variables by value.
     Options &set_observe(const std::vector<std::string> &names) {
         detail::call(qs_options_set_observe, get(), detail::c_strs(names).data(), names.size());
         return *this;

@@ -30,6 +30,8 @@ final class Native {
     static native long optionsNew();
     static native void optionsSetKind(long self, int value);
     static native void optionsSetRelation(long self, int value);
+    static native void optionsAddLabel(long self, long name, long expression);
+    static native void optionsAddSpecLabel(long self, long name, long expression);
     static native void optionsSetObserve(long self, long items, int count);
     static native void optionsSetActions(long self, int value);
     static native void optionsSetSilent(long self, long items, int count);
@@ -130,6 +132,23 @@ final class Native {
     static native long[] loadedConstants(long self);
     static native long[] loadedWarnings(long self);
     static native void loadedFree(long self);
+
+    // jni/program.c
+    static native long programLoad(long path, long options, long budget);
+    static native long programParse(long name, long text, int size, long options, long budget);
+    static native long programSpec(long self);
+    static native long[] programVariables(long self);
+    static native long[] programLabels(long self);
+    static native long[] programWarnings(long self);
+    static native void programFree(long self);
+    static native long systemNew();
+    static native void systemAddProgram(long self, long program);
+    static native void systemAddModel(long self, long model);
+    static native long systemExplore(long self, long options, long budget);
+    static native void systemFree(long self);
+    static native long checkSystem(long system, long spec, long options, long budget);
+    static native long verifySystem(
+            long name, long data, int size, long system, long spec, long budget);
 
     // jni/check.c
     static native long check(long models, int count, long spec, long options, long budget);

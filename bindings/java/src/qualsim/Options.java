@@ -1,7 +1,9 @@
 package qualsim;
 
 import java.util.Collection;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 
 /**
@@ -11,6 +13,8 @@ import java.util.Objects;
 public final class Options {
     private Kind kind;
     private Relation relation = Relation.COMBINED;
+    private final Map<String, String> labels = new LinkedHashMap<>();
+    private final Map<String, String> specLabels = new LinkedHashMap<>();
     private List<String> observed;
     private int actions;
     private List<String> silent = List.of();
@@ -39,8 +43,24 @@ public final class Options {
     }
 
     /**
-     * Observes just these propositions, which may be none. By default all that any model declares
-     * are observed, except {@code init} and {@code deadlock}.
+     * Defines a proposition of the system by a Boolean expression over its variables, constants,
+     * formulas and quoted labels, such as {@code "p1>9 & p2>9"}.
+     */
+    public Options label(String name, String expression) {
+        labels.put(Objects.requireNonNull(name), Objects.requireNonNull(expression));
+        return this;
+    }
+
+    /** The same for the specification. */
+    public Options specLabel(String name, String expression) {
+        specLabels.put(Objects.requireNonNull(name), Objects.requireNonNull(expression));
+        return this;
+    }
+
+    /**
+     * Observes just these propositions, which may be none, and matches these variables by value.
+     * By default the labels defined here are observed, or if there are none, all that any model
+     * declares except {@code init} and {@code deadlock}.
      */
     public Options observe(Collection<String> propositions) {
         observed = List.copyOf(propositions);
@@ -128,6 +148,9 @@ public final class Options {
         long self = call.own(Native.optionsNew(), Native::optionsFree);
         Native.optionsSetKind(self, Values.code(kind));
         Native.optionsSetRelation(self, relation.ordinal());
+        labels.forEach((name, text) -> Native.optionsAddLabel(self, call.text(name), call.text(text)));
+        specLabels.forEach(
+                (name, text) -> Native.optionsAddSpecLabel(self, call.text(name), call.text(text)));
         if (observed != null) {
             Call.Items names = call.texts(observed);
             Native.optionsSetObserve(self, names.address, names.count);

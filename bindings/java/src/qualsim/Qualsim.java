@@ -94,11 +94,34 @@ public final class Qualsim {
             long address = Native.check(
                     models.address, models.count, call.use(spec),
                     options.in(call), call.budget(budget));
-            Result result = new Result(address, call.stop(Native.resultStop(address)));
-            if (call.listenerHasThrown()) {
-                result.close();
-            }
-            return result;
+            return result(address, call);
+        }
+    }
+
+    /** The same for systems with programs, whose states are built only as they are needed. */
+    public static Result check(Composition system, Composition spec, Options options, Budget budget) {
+        try (Call call = new Call()) {
+            long address = Native.checkSystem(
+                    system.in(call), spec.in(call), options.in(call), call.budget(budget));
+            return result(address, call);
+        }
+    }
+
+    private static Result result(long address, Call call) {
+        Result result = new Result(address, call.stop(Native.resultStop(address)));
+        if (call.listenerHasThrown()) {
+            result.close();
+        }
+        return result;
+    }
+
+    /** Re-checks a certificate against systems with programs. It records the check's labels. */
+    public static Verification verify(
+            byte[] certificate, Composition system, Composition spec, Budget budget) {
+        try (Call call = new Call()) {
+            return new Verification(Native.verifySystem(
+                    call.text("certificate"), call.bytes(certificate), certificate.length,
+                    system.in(call), spec.in(call), call.budget(budget)));
         }
     }
 

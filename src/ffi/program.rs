@@ -1,0 +1,133 @@
+//! Programs.
+#![cfg_attr(not(feature = "formats"), allow(unused))]
+
+use std::ffi::{c_char, c_void};
+
+use super::budget::{budget_for_call, budget_with_input, qs_budget};
+use super::codes::*;
+use super::data::Strings;
+use super::files::with_formats;
+use super::guard::{create, free, lend, qs_error};
+use super::load_options::{load_options_for_call, qs_load_options};
+use super::pointer::{self, array, borrow, owned_string};
+#[cfg(feature = "formats")]
+use crate::formats::{self, Opened};
+use crate::{Component, Error, Program, Result};
+
+/// Modules of guarded commands over typed variables. It is immutable, and stores no state.
+pub struct qs_program {
+    pub(super) inner: Program,
+    spec: Option<Program>,
+    variables: Strings,
+    labels: Strings,
+    warnings: Strings,
+}
+
+impl qs_program {
+    fn of(inner: Program, spec: Option<Program>, warnings: &[String]) -> Result<Self> {
+        Ok(Self {
+            variables: Strings::of(inner.variables())?,
+            labels: Strings::of(inner.labels())?,
+            warnings: Strings::of(warnings)?,
+            inner,
+            spec,
+        })
+    }
+
+    #[cfg(feature = "formats")]
+    fn opened(opened: Opened) -> Result<Self> {
+        match opened.system {
+            Component::Program(program) => Self::of(program, opened.spec, &opened.warnings),
+            Component::Model(_) => Err(Error::Invalid(format!(
+                "{} is an explicit model and no program: load it as a model",
+                opened.name
+            ))),
+        }
+    }
+}
+
+/// Reads a program from a file, and builds none of its states. A library built without the
+/// `formats` feature gives `QS_ERROR_UNSUPPORTED`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_program_load(
+    path: *const c_char,
+    options: *const qs_load_options,
+    budget: *const qs_budget,
+    out: *mut *mut qs_program,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    create(out, error, || {
+        let (path, options) = (pointer::path(path)?, load_options_for_call(options));
+        with_formats!(
+            formats::open(path, &options, &budget_for_call(budget)).and_then(qs_program::opened)
+        )
+    })
+}
+
+/// The same from text. `name` stands for the file in messages.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_program_parse(
+    name: *const c_char,
+    text: *const c_void,
+    size: usize,
+    options: *const qs_load_options,
+    budget: *const qs_budget,
+    out: *mut *mut qs_program,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    create(out, error, || {
+        let (name, options) = (owned_string(name, "name")?, load_options_for_call(options));
+        let (budget, text) = budget_with_input(budget, array(text.cast::<u8>(), size, "text")?)?;
+        with_formats!(
+            formats::open_bytes(&name, &text, &options, &budget).and_then(qs_program::opened)
+        )
+    })
+}
+
+/// Makes the program of the module that the options for loading named as the specification.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_program_spec(
+    program: *const qs_program,
+    out: *mut *mut qs_program,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    create(out, error, || {
+        let spec = borrow(program, "program")?.spec.clone();
+        let spec =
+            spec.ok_or_else(|| Error::invalid("no module was named as the specification"))?;
+        qs_program::of(spec, None, &[])
+    })
+}
+
+/// The names of the variables: the global ones, then those of each module.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_program_variables(
+    program: *const qs_program,
+    count: *mut usize,
+) -> *const *const c_char {
+    lend(program, count, |program| program.variables.addresses()).cast()
+}
+
+/// The names of the labels.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_program_labels(
+    program: *const qs_program,
+    count: *mut usize,
+) -> *const *const c_char {
+    lend(program, count, |program| program.labels.addresses()).cast()
+}
+
+/// What the user should be told about the text.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_program_warnings(
+    program: *const qs_program,
+    count: *mut usize,
+) -> *const *const c_char {
+    lend(program, count, |program| program.warnings.addresses()).cast()
+}
+
+/// Frees a program. The systems that have it keep it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_program_free(program: *mut qs_program) {
+    free(program);
+}

@@ -1,0 +1,99 @@
+//! Systems of programs and explicit models.
+
+use std::sync::Arc;
+
+use super::budget::{budget_for_call, qs_budget};
+use super::codes::*;
+use super::guard::{call, create, free, qs_error};
+use super::model::qs_model;
+use super::options::{options_for_call, qs_options};
+use super::pointer::borrow;
+use super::program::qs_program;
+use super::shared::Shared;
+use crate::base::Phase;
+use crate::{Component, Result, System};
+
+/// The parallel composition of some programs and models. A call reads it when it begins.
+#[derive(Default)]
+pub struct qs_system {
+    inner: Shared<System>,
+}
+
+pub(super) unsafe fn system_for_call(system: *const qs_system, name: &str) -> Result<Arc<System>> {
+    Ok(borrow(system, name)?.inner.snapshot())
+}
+
+unsafe fn add(system: *mut qs_system, name: &str, component: Component) -> Result<()> {
+    borrow(system, "system")?.inner.change(|system| {
+        system.push(name, component);
+        Ok(())
+    })
+}
+
+/// Makes a system with no component yet.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_system_new(
+    out: *mut *mut qs_system,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    create(out, error, || Ok(qs_system::default()))
+}
+
+/// Adds a program as the next component. It copies nothing.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_system_add_program(
+    system: *mut qs_system,
+    program: *const qs_program,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    call(error, || {
+        add(system, "", borrow(program, "program")?.inner.clone().into())
+    })
+}
+
+/// Adds a model as the next component. It copies nothing.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_system_add_model(
+    system: *mut qs_system,
+    model: *const qs_model,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    call(error, || {
+        let model = borrow(model, "model")?;
+        add(
+            system,
+            &model.name.to_string_lossy(),
+            model.inner.clone().into(),
+        )
+    })
+}
+
+/// Builds the whole system as one model, with the kind and the labels of the options.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_system_explore(
+    system: *const qs_system,
+    options: *const qs_options,
+    budget: *const qs_budget,
+    out: *mut *mut qs_model,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    create(out, error, || {
+        let mut system = Arc::unwrap_or_clone(system_for_call(system, "system")?);
+        let (options, meter) = (
+            options_for_call(options),
+            budget_for_call(budget).start(Phase::Exploring),
+        );
+        for (name, expression) in &options.check.labels {
+            system.define_label("label", name, expression, &meter)?;
+        }
+        Ok(system
+            .explore_within(options.check.kind, &meter, &mut Vec::new())?
+            .into())
+    })
+}
+
+/// Frees a system.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_system_free(system: *mut qs_system) {
+    free(system);
+}

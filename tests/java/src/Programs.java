@@ -1,0 +1,36 @@
+import java.nio.file.Path;
+import java.util.List;
+import qualsim.Composition;
+import qualsim.Evidence;
+import qualsim.LoadOptions;
+import qualsim.Model;
+import qualsim.Options;
+import qualsim.Program;
+import qualsim.Qualsim;
+import qualsim.Result;
+import qualsim.Verdict;
+
+/** Programs, their variables and their certificates. */
+final class Programs {
+    public static void main(String[] arguments) {
+        String text = "module counter x : int; [] true -> (x'=x+1); endmodule "
+                + "module watch y : [0..1]; [] true -> true; endmodule label \"zero\" = x=0;";
+        Program counter = Program.parse("counter.nm", text, new LoadOptions().specModule("watch"), null);
+        Expect.equal(counter.variables(), List.of("x"));
+        Expect.equal(counter.labels(), List.of("zero"));
+        Expect.equal(counter.warnings(), List.of());
+
+        Model watch = Composition.of(counter.spec()).explore(new Options(), null);
+        Composition system = Composition.of(counter);
+        Composition spec = Composition.of(watch);
+        Options options = new Options().label("big", "x>2").specLabel("big", "y=1").evidence(Evidence.ALL);
+        try (Result result = Qualsim.check(system, spec, options, null)) {
+            Expect.equal(result.verdict(), Verdict.FAILS);
+            Expect.equal(result.counterexample().get().nodeCount(), 4);
+            Expect.equal(Qualsim.verify(result.certificate(null), system, spec, null).isValid(), true);
+        }
+        try (Program buffer = Program.load(Path.of("examples/buffer.nm"))) {
+            Expect.invalid("no module was named", buffer::spec);
+        }
+    }
+}

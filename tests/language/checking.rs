@@ -1,0 +1,262 @@
+//! Checking programs on demand, against the oracle on their explicit models.
+
+use fastrand::Rng;
+use qualsim::certificate::{self, Verification};
+use qualsim::explain::Explanation;
+use qualsim::{
+    Budget, Error, Method, Options, Outcome, Program, ProgramOptions, Result, System, Verdict,
+    check_system,
+};
+
+use crate::random_programs::random_program;
+use crate::support::plain::Plain;
+use crate::support::{all_methods, oracle, random, seeds};
+use crate::{load, model};
+
+pub const NEVER: &str = r#"module never [] true -> true; endmodule label "bad" = false;"#;
+
+pub fn program(text: &str) -> Program {
+    Program::parse(
+        "m.nm",
+        text,
+        &ProgramOptions::default(),
+        &Budget::unlimited(),
+    )
+    .unwrap()
+}
+
+pub fn system(text: &str) -> System {
+    program(text).into()
+}
+
+pub fn certify(outcome: &Outcome) -> String {
+    let (mut text, evidence) = (Vec::new(), outcome.evidence().unwrap());
+    certificate::write(
+        outcome.question(),
+        evidence,
+        &mut text,
+        &Budget::unlimited(),
+    )
+    .unwrap();
+    String::from_utf8(text).unwrap()
+}
+
+pub fn verify(text: &str, system: &System, spec: &System) -> Result<Verification> {
+    certificate::verify_system(
+        "c",
+        &mut text.as_bytes(),
+        system,
+        spec,
+        &Budget::unlimited(),
+    )
+}
+
+pub fn account(outcome: &Outcome) -> String {
+    let (question, names) = (outcome.question(), outcome.question().component_names());
+    let explanation = Explanation::new(question, outcome.counterexample().unwrap());
+    explanation
+        .component_names(&names)
+        .account(&Budget::unlimited())
+        .unwrap()
+}
+
+/// Checks with evidence, which must verify.
+#[track_caller]
+pub fn decide(system: &System, spec: &System, options: &Options) -> Result<Outcome> {
+    let mut options = options.clone();
+    options.evidence = true;
+    let outcome = check_system(
+        system,
+        spec,
+        &options,
+        &Budget::unlimited().memory_limit(1 << 28),
+    )?;
+    let text = certify(&outcome);
+    let verification = verify(&text, system, spec).unwrap();
+    assert!(verification.is_valid(), "{verification}\n{text}");
+    assert_eq!(
+        verification.claims_holds(),
+        outcome.verdict() == Verdict::Holds
+    );
+    Ok(outcome)
+}
+
+#[test]
+fn every_method_agrees_with_the_oracle_on_random_programs() {
+    let mut verdicts = [0; 2];
+    for seed in seeds(400) {
+        let rng = &mut Rng::with_seed(seed);
+        let (text, is_faulty) = random_program(rng);
+        let Some(whole) = (!is_faulty)
+            .then(|| model(&text))
+            .filter(|m| m.state_count() <= 100)
+        else {
+            continue;
+        };
+        let (mut components, mut system) = (vec![Plain::of(&whole)], system(&text));
+        if rng.u8(..3) == 0 {
+            components.push(random::model(rng, 3, 3));
+            system.push("other", components[1].build(whole.kind()));
+        }
+        let question =
+            random::Question::about(rng, components.clone(), &oracle::compose(&components));
+        let (holds, spec) = (question.holds(), question.spec.build(question.kind).into());
+        verdicts[usize::from(holds)] += 1;
+        for mut options in all_methods(&question.options, 1) {
+            options.kind = Some(question.kind);
+            let outcome =
+                decide(&system, &spec, &options).unwrap_or_else(|e| panic!("seed {seed}: {e}"));
+            assert_eq!(
+                outcome.verdict() == Verdict::Holds,
+                holds,
+                "seed {seed}: {options:?}\n{text}"
+            );
+            assert!(holds || account(&outcome).starts_with("The initial states"));
+        }
+    }
+    assert!(verdicts.iter().all(|&count| count > 30), "{verdicts:?}");
+}
+
+#[test]
+fn no_check_holds_of_a_program_that_reaches_a_fault() {
+    let anything = system(
+        r#"module any p : bool; q : bool; [] true -> 0.25 : (p'=true) & (q'=true) + 0.25 : (p'=true) & (q'=false)
+           + 0.25 : (p'=false) & (q'=true) + 0.25 : (p'=false) & (q'=false); endmodule
+           init true endinit label "p" = p; label "q" = q;"#,
+    );
+    let mut options = Options::default();
+    options.relation = qualsim::Relation::Simulation;
+    for seed in seeds(300) {
+        let (text, is_faulty) = random_program(&mut Rng::with_seed(seed));
+        for options in all_methods(&options, 1) {
+            match decide(&system(&text), &anything, &options).map(|outcome| outcome.verdict()) {
+                Ok(Verdict::Holds) if !is_faulty => {}
+                Err(Error::Syntax(..)) if is_faulty => {}
+                other => panic!("seed {seed}: {other:?} by {options:?}\n{text}"),
+            }
+        }
+    }
+}
+
+#[test]
+fn a_fault_near_the_start_needs_few_states() {
+    let meter = r#"module meter a : int; b : int;
+        [] true -> (a'=a+1);
+        [] true -> (b'=b+1);
+    endmodule label "bad" = a=2 & b=1;"#;
+    for options in all_methods(&Options::default(), 1) {
+        let outcome = decide(&system(meter), &system(NEVER), &options).unwrap();
+        let account = account(&outcome);
+        for step in [
+            "meter, line 2: a=0->1",
+            "meter, line 2: a=1->2",
+            "meter, line 3: b=0->1",
+        ] {
+            assert!(account.contains(step), "{account}");
+        }
+        assert!(outcome.question().system()[0].state_count() < 20);
+    }
+}
+
+/// Alone, `counter` counts for ever.
+const HELD: &str = r#"
+    module source left : [0..5000] init 5000; [item] left>0 -> (left'=left-1); endmodule
+    module counter seen : int; on : bool; [item] true -> (seen'=seen+1) & (on'=!on); endmodule
+    label "bad" = seen>5000;"#;
+
+#[test]
+fn fragments_grow_as_far_as_the_system_goes() {
+    let mut options = Options::default();
+    options.method = Method::Monolithic;
+    for (last, verdict) in [("seen>5000", Verdict::Holds), ("seen>4999", Verdict::Fails)] {
+        let mut system = system(&HELD.replace("seen>5000", last));
+        system.push("idle", model("module idle [] true -> true; endmodule"));
+        assert_eq!(
+            decide(&system, &self::system(NEVER), &options)
+                .unwrap()
+                .verdict(),
+            verdict
+        );
+    }
+}
+
+#[test]
+fn a_proof_names_states_by_values_and_is_about_the_program() {
+    let (text, never) = (HELD.replace("5000", "3"), system(NEVER));
+    let mut options = Options::default();
+    options.method = Method::Monolithic;
+    let proof = certify(&decide(&system(&text), &never, &options).unwrap());
+    assert!(
+        proof.starts_with("qualsim certificate 2")
+            && proof.contains("variables \"seen\" \"on\"\nstate 0 false\nstate 1 true\n"),
+        "{proof}"
+    );
+
+    let is_valid =
+        |proof: &str, text: &str| verify(proof, &system(text), &never).unwrap().is_valid();
+    assert!(is_valid(
+        &proof,
+        &text.replace(
+            "seen : int; on : bool;",
+            "on : bool; seen : [-1..9] init 0;"
+        )
+    ));
+    for (old, new) in [
+        ("seen>3", "seen>2"),
+        ("left>0", "left>=0"),
+        ("seen : int", "seen : [0..2]"),
+        ("init 3", "init 2"),
+        ("seen+1", "seen+left"),
+    ] {
+        assert!(!is_valid(&proof, &text.replace(old, new)), "{new}");
+    }
+    for (old, new) in [
+        ("state 3 true\n", ""),
+        ("state 3 true", "state 2 false"),
+        ("state 3 true", "state 3 7"),
+        ("\"counter\"", "\"source\""),
+        ("\"on\"", "\"seen\""),
+    ] {
+        assert!(!is_valid(&proof.replace(old, new), &text), "{new}");
+    }
+}
+
+#[test]
+fn a_counterexample_cannot_rest_on_an_unlisted_state_or_a_fault() {
+    let text = r#"module m x : [0..1]; [go] true -> (x'=x+1); endmodule label "bad" = false;"#;
+    let head = "qualsim certificate 2\nverdict fails\nkind mdp\nrelation combined\ndeadlock stop\nactions observed\n\
+                observe \"bad\"\ncomponents 1\nprogram 0 0 \"m\"\nvariables \"x\"\n";
+    let once = system(r#"module s y : bool; [go] !y -> (y'=true); endmodule"#);
+    for body in [
+        "state 0\nnodes\n1 1 propositions\n0 0 choice 0:0 forth any #0\nroots #1\nend\n",
+        "state 0\nstate 1\nnodes\n1 1 choice 0:1\n0 0 choice 0:0 forth any #0\nroots #1\nend\n",
+    ] {
+        let verification = verify(&format!("{head}{body}"), &system(text), &once).unwrap();
+        assert!(
+            verification
+                .to_string()
+                .contains("is not listed, or has a fault"),
+            "{verification}"
+        );
+    }
+}
+
+#[test]
+fn version_1_verifies_against_the_program() {
+    let (text, never) = (HELD.replace("5000", "3"), model(NEVER));
+    let mut options = Options::default();
+    options.evidence = true;
+    let outcome = qualsim::check(
+        &load(&text).unwrap().components,
+        &never,
+        &options,
+        &Budget::unlimited(),
+    );
+    let proof = certify(&outcome.unwrap());
+    assert!(proof.starts_with("qualsim certificate 1"));
+    assert!(
+        verify(&proof, &system(&text), &never.into())
+            .unwrap()
+            .is_valid()
+    );
+}
