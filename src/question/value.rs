@@ -66,6 +66,7 @@ impl Question {
             spec: &sides.spec,
             settings: &settings,
             internal: &internal,
+            options,
         };
         sides.warnings.extend(observation.warnings(meter)?);
         let question = Self {

@@ -2,6 +2,7 @@
 //! is found from the models' names alone.
 
 use super::actions::{Internal, has, visible};
+use super::options::Options;
 use super::settings::Settings;
 use crate::base::{Meter, Result, listed, nearest};
 use crate::model::{CHANCE_ACTION, Model, Names, action_parts, action_stem};
@@ -13,6 +14,7 @@ pub(super) struct Observation<'a> {
     pub(super) spec: &'a Model,
     pub(super) settings: &'a Settings,
     pub(super) internal: &'a Internal,
+    pub(super) options: &'a Options,
 }
 
 impl Observation<'_> {
@@ -25,6 +27,7 @@ impl Observation<'_> {
             warnings.push(format!("no model has the {what} action {name:?}{near}"));
         }
         warnings.extend(self.propositions_that_the_system_lacks());
+        warnings.extend(self.actions_ignored_by_default());
         warnings.extend(self.players_in_different_orders());
         if self.settings.observe_actions && !self.internal.joined.is_empty() {
             warnings.push(format!(
@@ -33,8 +36,10 @@ impl Observation<'_> {
             ));
         }
         if self.settings.observe_actions && !self.internal.silent.is_empty() {
-            warnings.extend(self.actions_that_the_system_lacks(meter)?);
-            warnings.extend(self.silent_variants(meter)?);
+            let lacking = self.actions_that_the_system_lacks(meter)?;
+            let [multiple, single] = self.silent_variants(meter)?;
+            // Both of these advise renaming.
+            warnings.extend(lacking.or(single).into_iter().chain(multiple));
         }
         Ok(warnings)
     }
@@ -58,6 +63,24 @@ impl Observation<'_> {
              or name actions in the specification"
                 .into()
         })
+    }
+
+    /// A label of the system is enough to leave a specification of actions without effect.
+    fn actions_ignored_by_default(&self) -> Option<String> {
+        let (settings, spec) = (self.settings, self.spec);
+        let is_shared = |name| {
+            self.system
+                .iter()
+                .any(|own| own.find_action(name).is_some())
+        };
+        let applies = !settings.observe_actions
+            && self.options.observe_actions.is_none()
+            && !spec.propositions().any(|name| settings.observes(name))
+            && self.answered(spec).any(is_shared);
+        applies.then(|| format!(
+            "the specification has only actions, but these are not observed, since the system's {} is; pass --actions, and --observe '' to leave the labels out",
+            quoted(settings.propositions.iter().map(String::as_str))
+        ))
     }
 
     /// Players are matched by their position.
@@ -133,8 +156,8 @@ impl Observation<'_> {
     }
 
     /// An action outside the specification that has one of the specification's in it, but for its
-    /// arguments, its case, or the other parts of a multi-action.
-    fn silent_variants(&self, meter: &Meter) -> Result<Vec<String>> {
+    /// arguments, its case, or the other parts of a multi-action. The warning about those comes first.
+    fn silent_variants(&self, meter: &Meter) -> Result<[Option<String>; 2]> {
         let Internal {
             hidden, outside, ..
         } = self.internal;
@@ -169,12 +192,15 @@ impl Observation<'_> {
                 ),
                 _ => "rename it (convert --rename-actions) or add it to the specification".into(),
             };
+            let likewise = match quoted(these.skip(1).map(|variant| variant.0)) {
+                none if none.is_empty() => none,
+                others => format!(" (likewise {others})"),
+            };
             Some(format!(
-                "the system's {} is silent, since it is not exactly the specification's {origin:?}; {remedy}, or list it in --silent if it is internal",
-                quoted(these.map(|variant| variant.0))
+                "the system's {first:?} is silent, since it is not exactly the specification's {origin:?}{likewise}; {remedy}, or list it in --silent if it is internal"
             ))
         };
-        Ok([true, false].into_iter().filter_map(warning).collect())
+        Ok([true, false].map(warning))
     }
 }
 

@@ -113,6 +113,21 @@ fn a_label_that_the_system_lacks_gets_a_warning() {
 }
 
 #[test]
+fn a_label_that_keeps_actions_from_being_observed_gets_a_warning() {
+    let folder = shop();
+    folder.write(
+        "shop.nm",
+        "mdp module shop [ship] true -> true; endmodule label \"broke\" = false;",
+    );
+    assert_warns(
+        &folder,
+        "--spec spec.nm shop.nm",
+        &["only actions", "broke", "--actions"],
+    );
+    folder.run("check --spec spec.nm shop.nm --actions --strict", 1);
+}
+
+#[test]
 fn strict_refuses_a_warning_about_a_file_and_writes_nothing() {
     let folder = shop();
     folder.write("bare.tra", "1 1 1\n0 0 0 1 a\n");
