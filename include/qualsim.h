@@ -682,6 +682,22 @@ qs_status qs_model_rename_propositions(const qs_model *model,
                                        qs_model **out,
                                        qs_error **error);
 
+// Makes a model with these actions hidden, as by `qs_options_set_hide`, but for good: they no
+// longer synchronise.
+qs_status qs_model_hide_actions(const qs_model *model,
+                                const char *const *names,
+                                size_t count,
+                                qs_model **out,
+                                qs_error **error);
+
+// Makes a model with these actions in its alphabet too. One that no choice has blocks the other
+// components that have it; most exports lose such actions. It shares the storage.
+qs_status qs_model_with_actions(const qs_model *model,
+                                const char *const *names,
+                                size_t count,
+                                qs_model **out,
+                                qs_error **error);
+
 // Makes the smallest qualitatively bisimilar model, without probabilities. It can replace `model`
 // in any check that observes no other proposition than `options` does.
 qs_status qs_model_reduce(const qs_model *model,
@@ -899,6 +915,17 @@ qs_status qs_options_set_silent(qs_options *options,
 // Also makes the unnamed action and all outside the specification's alphabet silent.
 qs_status qs_options_set_silent_outside_spec(qs_options *options, uint32_t on, qs_error **error);
 
+// Hides actions on both sides, whatever their arguments and also within multi-actions: hiding
+// "log" makes "log(1)" the unnamed action, and "ship" of "log|ship". Components still synchronise
+// on the full names.
+qs_status qs_options_set_hide(qs_options *options,
+                              const char *const *names,
+                              size_t count,
+                              qs_error **error);
+
+// Refuses, with `QS_ERROR_INVALID`, a question that would get a warning.
+qs_status qs_options_set_strict(qs_options *options, uint32_t on, qs_error **error);
+
 // Sets what a state without a choice does, in the finished system or specification.
 qs_status qs_options_set_deadlock(qs_options *options, qs_deadlock deadlock, qs_error **error);
 
@@ -935,6 +962,13 @@ qs_status qs_system_add_program(qs_system *system, const qs_program *program, qs
 
 // Adds a model as the next component. It copies nothing.
 qs_status qs_system_add_model(qs_system *system, const qs_model *model, qs_error **error);
+
+// Adds actions to the alphabet of the last component, as `qs_model_with_actions` does. For a
+// program, a further component of one state has the new ones.
+qs_status qs_system_add_actions(qs_system *system,
+                                const char *const *names,
+                                size_t count,
+                                qs_error **error);
 
 // Builds the whole system as one model, with the kind and the labels of the options.
 qs_status qs_system_explore(const qs_system *system,
@@ -1028,6 +1062,9 @@ const char *const *qs_settings_propositions(const qs_settings *settings, size_t 
 
 // The silent actions, sorted. "" is the unnamed one.
 const char *const *qs_settings_silent(const qs_settings *settings, size_t *count);
+
+// The names that are hidden, sorted.
+const char *const *qs_settings_hidden(const qs_settings *settings, size_t *count);
 
 // Frees settings.
 void qs_settings_free(qs_settings *settings);

@@ -62,3 +62,7 @@ pub use check::{Assumption, Outcome, Statistics, Verdict, check, check_system};
 
 /// The library's version, as `major.minor.patch`.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+#[cfg(all(doctest, feature = "formats"))]
+#[doc = include_str!("../docs/hosts/rust.md")]
+struct PageOnRust;

@@ -154,6 +154,20 @@ void compose_and_abstract() {
     THROWS(Status::Invalid, "unknown state 3", relation.contains(0, 3));
 }
 
+void hide_and_warn() {
+    Model joint = model_of(2, {{0, "send", {1}}, {0, "ack|log(1)", {0}}, {1, "ack", {0}}});
+    Options options;
+    Result lax = check({joint}, sender(), options.set_silent_outside_spec(true));
+    EXPECT(lax.verdict() == Verdict::Holds && has(lax.warnings().at(0), "--hide log"));
+    THROWS(Status::Invalid, "ack|log(1)", check({joint}, sender(), options.set_strict(true)));
+    Result seen = check({joint}, sender(), options.set_hide({"log"}));
+    EXPECT(seen.verdict() == Verdict::Fails && seen.hidden() == Names{"log"});
+    EXPECT(joint.hide_actions({"log"}).action_count() == 3);
+    EXPECT(compose({sender(), model_of(1, {}).with_actions({"send"})}).choice_count() == 0);
+    System blocked(model_of(1, {}));
+    EXPECT(blocked.add_actions({"ack"}).add(sender()).explore().choice_count() == 1);
+}
+
 void options_reach_the_check() {
     Model logging = model_of(1, {{0, "log", {0}}});
     Options options;
@@ -379,6 +393,7 @@ int main(int argc, char **argv) {
     build();
     compose_and_abstract();
     options_reach_the_check();
+    hide_and_warn();
     evaluate_formulas();
     save_and_load();
     check_programs();

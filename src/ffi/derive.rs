@@ -102,6 +102,36 @@ pub unsafe extern "C" fn qs_model_rename_propositions(
     })
 }
 
+/// Makes a model with these actions hidden, as by `qs_options_set_hide`, but for good: they no
+/// longer synchronise.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_model_hide_actions(
+    model: *const qs_model,
+    names: *const *const c_char,
+    count: usize,
+    out: *mut *mut qs_model,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    derive(model, out, error, |model| {
+        model.hide_actions(&strings(names, count, "names")?)
+    })
+}
+
+/// Makes a model with these actions in its alphabet too. One that no choice has blocks the other
+/// components that have it; most exports lose such actions. It shares the storage.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_model_with_actions(
+    model: *const qs_model,
+    names: *const *const c_char,
+    count: usize,
+    out: *mut *mut qs_model,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    derive(model, out, error, |model| {
+        model.with_actions(&strings(names, count, "names")?)
+    })
+}
+
 /// Makes the smallest qualitatively bisimilar model, without probabilities. It can replace `model`
 /// in any check that observes no other proposition than `options` does.
 #[unsafe(no_mangle)]

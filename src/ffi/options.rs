@@ -172,6 +172,35 @@ pub unsafe extern "C" fn qs_options_set_silent_outside_spec(
     })
 }
 
+/// Hides actions on both sides, whatever their arguments and also within multi-actions: hiding
+/// "log" makes "log(1)" the unnamed action, and "ship" of "log|ship". Components still synchronise
+/// on the full names.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_options_set_hide(
+    options: *mut qs_options,
+    names: *const *const c_char,
+    count: usize,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    set(options, error, |options| {
+        options.check.hide = owned_strings(names, count, "names")?;
+        Ok(())
+    })
+}
+
+/// Refuses, with `QS_ERROR_INVALID`, a question that would get a warning.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_options_set_strict(
+    options: *mut qs_options,
+    on: u32,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    set(options, error, |options| {
+        options.check.strict = flag(on)?;
+        Ok(())
+    })
+}
+
 /// Sets what a state without a choice does, in the finished system or specification.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_options_set_deadlock(

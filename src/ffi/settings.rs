@@ -18,6 +18,7 @@ pub struct qs_settings {
     observes_actions: bool,
     propositions: Strings,
     silent: Strings,
+    hidden: Strings,
 }
 
 impl qs_settings {
@@ -29,6 +30,7 @@ impl qs_settings {
             observes_actions: settings.observe_actions,
             propositions: Strings::of(&settings.propositions)?,
             silent: Strings::of(&settings.silent)?,
+            hidden: Strings::of(&settings.hidden)?,
         })
     }
 }
@@ -88,6 +90,15 @@ pub unsafe extern "C" fn qs_settings_silent(
     count: *mut usize,
 ) -> *const *const c_char {
     lend(settings, count, |settings| settings.silent.addresses()).cast()
+}
+
+/// The names that are hidden, sorted.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_settings_hidden(
+    settings: *const qs_settings,
+    count: *mut usize,
+) -> *const *const c_char {
+    lend(settings, count, |settings| settings.hidden.addresses()).cast()
 }
 
 /// Frees settings.

@@ -1,5 +1,6 @@
 //! Systems of programs and explicit models.
 
+use std::ffi::c_char;
 use std::sync::Arc;
 
 use super::budget::{budget_for_call, qs_budget};
@@ -7,7 +8,7 @@ use super::codes::*;
 use super::guard::{call, create, free, qs_error};
 use super::model::qs_model;
 use super::options::{options_for_call, qs_options};
-use super::pointer::borrow;
+use super::pointer::{borrow, strings};
 use super::program::qs_program;
 use super::shared::Shared;
 use crate::base::Phase;
@@ -65,6 +66,23 @@ pub unsafe extern "C" fn qs_system_add_model(
             &model.name.to_string_lossy(),
             model.inner.clone().into(),
         )
+    })
+}
+
+/// Adds actions to the alphabet of the last component, as `qs_model_with_actions` does. For a
+/// program, a further component of one state has the new ones.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_system_add_actions(
+    system: *mut qs_system,
+    names: *const *const c_char,
+    count: usize,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    call(error, || {
+        let names = strings(names, count, "names")?;
+        borrow(system, "system")?
+            .inner
+            .change(|system| system.add_actions(&names))
     })
 }
 

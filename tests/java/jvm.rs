@@ -101,6 +101,25 @@ pub fn in_prism(prism: &Path) -> String {
         .arg("InPrism"))
 }
 
+/// Follows the page on PRISM, in a copy of the examples.
+#[cfg(feature = "cli")]
+pub fn follow_the_page_on_prism(prism: &Path) {
+    let folder = tempfile::tempdir().unwrap();
+    for file in files("examples", "nm")
+        .into_iter()
+        .chain([built().join(ADAPTER)])
+    {
+        fs::copy(&file, folder.path().join(file.file_name().unwrap())).unwrap();
+    }
+    let command = Path::new(env!("CARGO_BIN_EXE_qualsim"));
+    crate::pages::run_page(
+        include_str!("../../docs/hosts/prism.md"),
+        folder.path(),
+        &[command.parent().unwrap(), &prism.join("bin")],
+        &[("PRISM", prism), ("JAR", &jar(built()))],
+    );
+}
+
 pub fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
     let entries = fs::read_dir(Path::new(ROOT).join(folder)).unwrap();
     let paths = entries.map(|entry| entry.unwrap().path());

@@ -4,6 +4,9 @@
 mod calls;
 mod drift;
 mod jvm;
+#[cfg(feature = "cli")]
+#[path = "../support/pages.rs"]
+mod pages;
 
 use jvm::{built, java, run, scenario};
 
@@ -54,6 +57,8 @@ fn the_manual_is_right() {
 fn the_manuals_adapter_runs_in_prism() {
     let prism = std::env::var_os("QUALSIM_PRISM").expect("QUALSIM_PRISM is not set");
     assert_eq!(jvm::in_prism(prism.as_ref()), "");
+    #[cfg(feature = "cli")]
+    jvm::follow_the_page_on_prism(prism.as_ref());
 }
 
 #[test]

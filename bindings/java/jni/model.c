@@ -54,6 +54,12 @@ NATIVE(jlong, modelWithName, jlong self, jlong name) {
     GIVE_ADDRESS(qs_model, qs_model_with_name, P(self), P(name));
 }
 NATIVE(jlong, modelAsGame, jlong self) { GIVE_ADDRESS(qs_model, qs_model_as_game, P(self)); }
+NATIVE(jlong, modelHideActions, jlong self, jlong names, jint count) {
+    GIVE_ADDRESS(qs_model, qs_model_hide_actions, P(self), P(names), (size_t)count);
+}
+NATIVE(jlong, modelWithActions, jlong self, jlong names, jint count) {
+    GIVE_ADDRESS(qs_model, qs_model_with_actions, P(self), P(names), (size_t)count);
+}
 RENAMER(modelRenameActions, qs_model_rename_actions)
 RENAMER(modelRenamePropositions, qs_model_rename_propositions)
 NATIVE(jlong, modelReduce, jlong self, jlong options, jlong budget) {

@@ -25,6 +25,7 @@ NATIVE(void, systemAddProgram, jlong self, jlong program) {
 NATIVE(void, systemAddModel, jlong self, jlong model) {
     TRY(qs_system_add_model, P(self), P(model));
 }
+LIST_SETTER(systemAddActions, qs_system_add_actions)
 NATIVE(jlong, systemExplore, jlong self, jlong options, jlong budget) {
     GIVE_ADDRESS(qs_model, qs_system_explore, P(self), P(options), P(budget));
 }

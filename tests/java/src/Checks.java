@@ -22,6 +22,7 @@ final class Checks {
             walks(options);
         }
         passesOptions();
+        hides();
         proves();
         relates();
         evaluates();
@@ -93,6 +94,19 @@ final class Checks {
         }
         Expect.invalid("split", () -> Qualsim.check(FAIR, SPEC, new Options().split(2)));
         Expect.invalid("component", () -> Qualsim.check(List.of(), SPEC));
+    }
+
+    static void hides() {
+        Model sender = Samples.sender();
+        Model logging = sender.renameActions(java.util.Map.of("send", "log(1)|send"));
+        Options options = new Options().observeActions(true).silentOutsideSpec(true).strict(true);
+        Expect.invalid("--hide log", () -> Qualsim.check(List.of(logging), sender, options));
+        Result result = Qualsim.check(List.of(logging), sender, options.hide("log"));
+        Expect.equal(List.of(result.verdict(), result.settings().hidden()), List.of(Verdict.HOLDS, List.of("log")));
+        Expect.equal(logging.hideActions(List.of("log")).actions(), sender.actions());
+        Expect.equal(sender.withActions(List.of("send", "stop")).actions(), List.of("", "send", "confirm", "stop"));
+        Composition blocked = Composition.of(SPEC).addActions(List.of("confirm")).add(sender);
+        Expect.equal(blocked.explore(new Options(), null).stateCount(), SPEC.stateCount());
     }
 
     static void proves() {

@@ -52,6 +52,8 @@ class [[nodiscard]] Result {
     }
     std::vector<std::string> warnings() const { return detail::strings(qs_result_warnings, get()); }
     Settings settings() const { return detail::settings(qs_result_settings, get()); }
+    /// The names that were hidden, sorted.
+    std::vector<std::string> hidden() const { return detail::hidden(qs_result_settings, get()); }
     std::vector<Model> components() const {
         return detail::keep(qs_result_components(get()), qs_result_component_count(get()));
     }

@@ -80,6 +80,14 @@ class Model : public Handle<qs_model, qs_model_free> {
     Model rename_actions(const Renaming &pairs) const {
         return rename(qs_model_rename_actions, pairs);
     }
+    /// Hides actions whatever their arguments, also within multi-actions.
+    Model hide_actions(const std::vector<std::string> &names) const {
+        return detail::make<Model>(qs_model_hide_actions, get(), detail::c_strs(names).data(), names.size());
+    }
+    /// Adds actions to the alphabet. One that no choice has blocks the components that have it.
+    Model with_actions(const std::vector<std::string> &names) const {
+        return detail::make<Model>(qs_model_with_actions, get(), detail::c_strs(names).data(), names.size());
+    }
     Model rename_propositions(const Renaming &pairs) const {
         return rename(qs_model_rename_propositions, pairs);
     }

@@ -43,6 +43,13 @@ class Options : public Handle<qs_options, qs_options_free> {
     Options &set_silent_outside_spec(bool on) {
         return set(qs_options_set_silent_outside_spec, on);
     }
+    /// Hides actions on both sides, whatever their arguments and also within multi-actions.
+    Options &set_hide(const std::vector<std::string> &names) {
+        detail::call(qs_options_set_hide, get(), detail::c_strs(names).data(), names.size());
+        return *this;
+    }
+    /// Refuses a question that would get a warning.
+    Options &set_strict(bool on) { return set(qs_options_set_strict, on); }
     Options &set_deadlock(Deadlock deadlock) { return set(qs_options_set_deadlock, deadlock); }
     Options &set_method(Method method) { return set(qs_options_set_method, method); }
     /// For assume-guarantee: the first `split` components are G1, and the rest are G2.
@@ -82,6 +89,11 @@ template <class Function, class Raw> Settings settings(Function function, Raw *o
             qs_settings_observes_actions(made.get()),
             strings(qs_settings_propositions, made.get()),
             strings(qs_settings_silent, made.get())};
+}
+
+template <class Function, class Raw> std::vector<std::string> hidden(Function function, Raw *owner) {
+    auto made = make<Handle<qs_settings, qs_settings_free>>(function, owner);
+    return strings(qs_settings_hidden, made.get());
 }
 
 } // namespace detail

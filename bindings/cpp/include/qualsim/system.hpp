@@ -56,6 +56,11 @@ public:
         detail::call(qs_system_add_model, get(), model.get());
         return *this;
     }
+    /// Adds actions to the alphabet of the last component.
+    System &add_actions(const std::vector<std::string> &names) {
+        detail::call(qs_system_add_actions, get(), detail::c_strs(names).data(), names.size());
+        return *this;
+    }
     /// The whole system as one model, with the kind and the labels of the options.
     Model explore(Maybe<Options> options = {}, Maybe<Budget> budget = {}) const {
         return detail::make<Model>(qs_system_explore, get(), options.get(), budget.get());

@@ -1,15 +1,18 @@
 package qualsim;
 
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.ObjLongConsumer;
 
 /**
  * A system: the parallel composition of some programs and models. It owns none of them. A call
  * reads it when it begins.
  */
 public final class Composition {
-    private final List<Resource> components = new ArrayList<>();
+    /** Each adds to a native system. */
+    private final List<ObjLongConsumer<Call>> steps = new ArrayList<>();
 
     /** A system with no component yet. */
     public Composition() {}
@@ -26,13 +29,25 @@ public final class Composition {
 
     /** Adds a program as the next component. */
     public Composition add(Program program) {
-        components.add(Objects.requireNonNull(program));
+        Objects.requireNonNull(program);
+        steps.add((call, self) -> Native.systemAddProgram(self, call.use(program)));
         return this;
     }
 
     /** Adds a model as the next component. */
     public Composition add(Model model) {
-        components.add(Objects.requireNonNull(model));
+        Objects.requireNonNull(model);
+        steps.add((call, self) -> Native.systemAddModel(self, call.use(model)));
+        return this;
+    }
+
+    /** Adds actions to the alphabet of the last component, as {@link Model#withActions} does. */
+    public Composition addActions(Collection<String> actions) {
+        List<String> copy = List.copyOf(actions);
+        steps.add((call, self) -> {
+            Call.Items names = call.texts(copy);
+            Native.systemAddActions(self, names.address, names.count);
+        });
         return this;
     }
 
@@ -46,13 +61,7 @@ public final class Composition {
     /** A native copy that lasts as long as the call. */
     long in(Call call) {
         long self = call.own(Native.systemNew(), Native::systemFree);
-        for (Resource component : components) {
-            if (component instanceof Program) {
-                Native.systemAddProgram(self, call.use(component));
-            } else {
-                Native.systemAddModel(self, call.use(component));
-            }
-        }
+        steps.forEach(step -> step.accept(call, self));
         return self;
     }
 }

@@ -4,6 +4,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.LinkedHashMap;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -189,6 +190,22 @@ public final class Model extends Resource {
     /** Renames actions, all at once. They may merge, and "" as a new name hides one. */
     public Model renameActions(Map<String, String> names) {
         return rename(Native::modelRenameActions, names);
+    }
+
+    /** Hides actions whatever their arguments, also within multi-actions. */
+    public Model hideActions(Collection<String> actions) {
+        try (Call call = new Call()) {
+            Call.Items names = call.texts(actions);
+            return new Model(Native.modelHideActions(call.use(this), names.address, names.count));
+        }
+    }
+
+    /** Adds actions to the alphabet. One that no choice has blocks the components that have it. */
+    public Model withActions(Collection<String> actions) {
+        try (Call call = new Call()) {
+            Call.Items names = call.texts(actions);
+            return new Model(Native.modelWithActions(call.use(this), names.address, names.count));
+        }
     }
 
     /** Renames propositions, all at once. Merged ones hold where any of them did. */

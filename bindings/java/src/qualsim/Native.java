@@ -36,6 +36,8 @@ final class Native {
     static native void optionsSetActions(long self, int value);
     static native void optionsSetSilent(long self, long items, int count);
     static native void optionsSetSilentOutsideSpec(long self, int value);
+    static native void optionsSetHide(long self, long items, int count);
+    static native void optionsSetStrict(long self, int value);
     static native void optionsSetDeadlock(long self, int value);
     static native void optionsSetMethod(long self, int value);
     static native void optionsSetSplit(long self, int value);
@@ -59,6 +61,7 @@ final class Native {
     static native int settingsDeadlock(long self);
     static native boolean settingsObservesActions(long self);
     static native long[] settingsPropositions(long self);
+    static native long[] settingsHidden(long self);
     static native long[] settingsSilent(long self);
     static native void settingsFree(long self);
 
@@ -115,6 +118,8 @@ final class Native {
     static native long compose(long models, int count, long budget);
     static native long modelWithName(long self, long name);
     static native long modelAsGame(long self);
+    static native long modelHideActions(long self, long names, int count);
+    static native long modelWithActions(long self, long names, int count);
     static native long modelRenameActions(long self, long from, long to, int count);
     static native long modelRenamePropositions(long self, long from, long to, int count);
     static native long modelReduce(long self, long options, long budget);
@@ -143,6 +148,7 @@ final class Native {
     static native void programFree(long self);
     static native long systemNew();
     static native void systemAddProgram(long self, long program);
+    static native void systemAddActions(long self, long items, int count);
     static native void systemAddModel(long self, long model);
     static native long systemExplore(long self, long options, long budget);
     static native void systemFree(long self);

@@ -19,6 +19,8 @@ public final class Options {
     private int actions;
     private List<String> silent = List.of();
     private boolean silentOutsideSpec;
+    private List<String> hidden = List.of();
+    private boolean strict;
     private Deadlock deadlock;
     private Method method = Method.AUTO;
     private int split = -1;
@@ -95,6 +97,26 @@ public final class Options {
         return this;
     }
 
+    /**
+     * Hides actions on both sides, whatever their arguments and also within multi-actions.
+     * Components still synchronise on the full names.
+     */
+    public Options hide(Collection<String> actions) {
+        hidden = List.copyOf(actions);
+        return this;
+    }
+
+    /** The same as {@link #hide(Collection)}. */
+    public Options hide(String... actions) {
+        return hide(List.of(actions));
+    }
+
+    /** Refuses a question that would get a warning. */
+    public Options strict(boolean on) {
+        strict = on;
+        return this;
+    }
+
     /** With null, the default, deadlocks stop when actions are observed and loop otherwise. */
     public Options deadlock(Deadlock deadlock) {
         this.deadlock = deadlock;
@@ -159,6 +181,9 @@ public final class Options {
         Call.Items names = call.texts(silent);
         Native.optionsSetSilent(self, names.address, names.count);
         Native.optionsSetSilentOutsideSpec(self, Values.flag(silentOutsideSpec));
+        Call.Items hide = call.texts(hidden);
+        Native.optionsSetHide(self, hide.address, hide.count);
+        Native.optionsSetStrict(self, Values.flag(strict));
         Native.optionsSetDeadlock(self, Values.code(deadlock));
         Native.optionsSetMethod(self, method.ordinal());
         Native.optionsSetSplit(self, split);

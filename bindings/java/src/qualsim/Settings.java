@@ -10,6 +10,7 @@ public final class Settings {
     private final boolean observesActions;
     private final List<String> propositions;
     private final List<String> silent;
+    private final List<String> hidden;
 
     /** Copies native settings, and frees them. */
     Settings(long self) {
@@ -20,6 +21,7 @@ public final class Settings {
             observesActions = Native.settingsObservesActions(self);
             propositions = Values.strings(Native.settingsPropositions(self));
             silent = Values.strings(Native.settingsSilent(self));
+            hidden = Values.strings(Native.settingsHidden(self));
         } finally {
             Native.settingsFree(self);
         }
@@ -55,6 +57,11 @@ public final class Settings {
         return silent;
     }
 
+    /** The names that are hidden, sorted. */
+    public List<String> hidden() {
+        return hidden;
+    }
+
     @Override
     public boolean equals(Object other) {
         return other instanceof Settings && fields().equals(((Settings) other).fields());
@@ -68,10 +75,10 @@ public final class Settings {
     @Override
     public String toString() {
         String form = "kind %s, relation %s, deadlock %s, actions %s, observe %s, silent %s";
-        return String.format(form, fields().toArray());
+        return String.format(form, fields().toArray()) + (hidden.isEmpty() ? "" : ", hide " + hidden);
     }
 
     private List<Object> fields() {
-        return List.of(kind, relation, deadlock, observesActions, propositions, silent);
+        return List.of(kind, relation, deadlock, observesActions, propositions, silent, hidden);
     }
 }
