@@ -15,10 +15,13 @@ const OVERHEAD: u32 = 128;
 /// Enough for the header of a stream and that of its first block.
 const HEAD: u64 = 64;
 
+/// The head of a stream, and all that follows.
+type Peeked<R> = Chain<Cursor<Vec<u8>>, BufReader<R>>;
+
 pub(super) struct XzStreams<'a, R: Read> {
     name: &'a str,
     /// `None` after the last stream.
-    decoder: Option<XzReader<Chain<Cursor<Vec<u8>>, BufReader<R>>>>,
+    decoder: Option<XzReader<Peeked<R>>>,
     /// The current stream's dictionary fills with what the stream has produced.
     dictionary: u64,
     produced: u64,
