@@ -1,8 +1,12 @@
 // Exceptions, progress, and copying between native memory and Java's arrays.
+#define _DEFAULT_SOURCE 1 // For madvise.
 #include "glue.h"
 
 #include <stdlib.h>
 #include <string.h>
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
 // Set once, on loading. A weak reference lets the class loader be collected.
 static JavaVM *machine;
@@ -95,6 +99,12 @@ jintArray take_indices(JNIEnv *env, qs_indices *indices) {
 void *allocate(JNIEnv *env, jsize count, size_t size) {
     void *memory = calloc((size_t)count + 1, size);
     if (!memory) throw_out_of_memory(env, "no native memory for an argument");
+#ifdef MADV_HUGEPAGE
+    // Most of the time of a large copy goes to page faults.
+    const uintptr_t huge = 1 << 21, start = ((uintptr_t)memory + huge - 1) / huge * huge;
+    const uintptr_t end = ((uintptr_t)memory + (size_t)count * size) / huge * huge;
+    if (memory && start < end) madvise((void *)start, end - start, MADV_HUGEPAGE);
+#endif
     return memory;
 }
 
