@@ -12,7 +12,7 @@ use crate::engine::Counts;
 use crate::evidence::Evidence;
 use crate::model::Model;
 use crate::question::{Method, Options, Part, Question};
-use crate::system::System;
+use crate::system::{Component, System};
 
 /// Decides whether the composition of `system` refines `spec`.
 ///
@@ -47,11 +47,11 @@ pub fn check(
     options: &Options,
     budget: &Budget,
 ) -> Result<Outcome> {
-    let meter = budget.start(Phase::Checking);
-    decide(
-        Question::of_models(system, spec, options, &meter)?,
+    check_system(
+        &System::of_models(system)?,
+        &spec.clone().into(),
         options,
-        &meter,
+        budget,
     )
 }
 
@@ -79,12 +79,32 @@ pub fn check_system(
     options: &Options,
     budget: &Budget,
 ) -> Result<Outcome> {
-    let meter = budget.start(Phase::Exploring);
+    let (meter, unstoppable) = (budget.start(Phase::Exploring), Meter::unlimited());
+    // A stopped check has an outcome, which needs the question.
+    let asking = match is_ready(system, spec, options) {
+        true => &unstoppable,
+        false => &meter,
+    };
     decide(
-        Question::within(system, spec, options, &meter)?,
+        Question::within(system, spec, options, asking)?,
         options,
         &meter,
     )
+}
+
+/// Whether the question can be put without looking at any state.
+fn is_ready(system: &System, spec: &System, options: &Options) -> bool {
+    let [spec @ Component::Model(_)] = spec.components() else {
+        return false;
+    };
+    system.components().iter().all(|c| c.as_program().is_none())
+        && options.labels.is_empty()
+        && options.spec_labels.is_empty()
+        && !options
+            .observe
+            .iter()
+            .flatten()
+            .any(|name| spec.variables().contains(name))
 }
 
 impl Question {
