@@ -245,6 +245,9 @@ typedef uint32_t qs_answer;
 // Abstract components, and refine the abstractions by counterexamples.
 #define QS_METHOD_ASSUME_GUARANTEE 2
 
+// Work on sets of states, as decision diagrams.
+#define QS_METHOD_SYMBOLIC 3
+
 // Actions are observed only when no proposition is.
 #define QS_ACTIONS_AUTO 0
 

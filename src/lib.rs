@@ -15,6 +15,8 @@ mod question;
 
 mod evidence;
 
+mod diagram;
+
 mod engine;
 
 mod on_demand;
@@ -22,6 +24,8 @@ mod on_demand;
 mod solver;
 
 mod cegar;
+
+mod symbolic;
 
 mod check;
 
@@ -32,11 +36,14 @@ pub mod explain;
 #[cfg(feature = "formats")]
 pub mod formats;
 pub mod logic;
+pub mod summary;
 
 #[doc(hidden)]
 pub mod ffi;
 
-pub use base::{Budget, CancelToken, Error, Phase, Place, Progress, Result, Stop, write_file};
+pub use base::{
+    Budget, CancelToken, Count, Error, Phase, Place, Progress, Result, Stop, write_file,
+};
 
 pub use model::{
     ActionId, Arrays, Builder, CHANCE_ACTION, Choice, ChoiceId, Index, Kind, Model, PropositionId,

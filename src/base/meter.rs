@@ -34,6 +34,7 @@ impl Budget {
             count: Cell::new(0),
             work: Cell::new(0),
             next_poll: Cell::new(0),
+            allowance: Cell::new(u64::MAX),
             next_report: Cell::new(started),
         }
     }
@@ -49,6 +50,8 @@ pub(crate) struct Meter {
     count: Cell<u64>,
     work: Cell<u64>,
     next_poll: Cell<u64>,
+    /// The work at which the call in [`at_most`](Self::at_most) is stopped.
+    allowance: Cell<u64>,
     next_report: Cell<Instant>,
 }
 
@@ -104,8 +107,27 @@ impl Meter {
                 self.next_report.set(Instant::now() + REPORT_INTERVAL);
             }
         }
+        if self.work.get() > self.allowance.get() {
+            return Err(Error::Internal(String::new()));
+        }
         self.next_poll.set(self.work.get() + POLL_INTERVAL);
         Ok(())
+    }
+
+    /// Gives `None` if a call has to be broken off because it takes more than about `steps`.
+    pub(crate) fn at_most<T>(
+        &self,
+        steps: u64,
+        call: impl FnOnce() -> Result<T>,
+    ) -> Result<Option<T>> {
+        let (outer, own) = (self.allowance.get(), self.work().saturating_add(steps));
+        self.allowance.set(own.min(outer));
+        let result = call();
+        self.allowance.set(outer);
+        match result {
+            Err(Error::Internal(cause)) if cause.is_empty() && own < outer => Ok(None),
+            result => result.map(Some),
+        }
     }
 
     /// The steps booked so far. Unlike the time, it is the same in every run.

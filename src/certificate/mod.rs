@@ -4,6 +4,7 @@
 //! the format and the obligations.
 
 mod checker;
+mod diagram;
 mod lines;
 mod programs;
 mod read;
@@ -15,7 +16,7 @@ use std::io::Read;
 use std::path::Path;
 
 use crate::base::{Budget, Error, Meter, Phase, Result};
-use crate::evidence::Evidence;
+use crate::evidence::{Evidence, Proof};
 use crate::model::Model;
 use crate::program::Program;
 use crate::question::{Content, Options, Part, Question, Settings, Sides};
@@ -109,6 +110,21 @@ pub(crate) fn verify_with(
 
     let mut check = || {
         let count = read::component_count(&mut lines)?;
+        if version > 1 && holds && lines.eat("diagram") {
+            let components = question.source().components();
+            require!(
+                count == components.len(),
+                "the certificate is for {count} components, and the system has {}",
+                components.len()
+            );
+            let proof = Proof::of_diagram(diagram::read(&mut lines, components)?, &meter);
+            read::end(&mut lines)?;
+            return checker::check(
+                &question.with_signatures(&meter)?,
+                &Evidence::Proof(proof),
+                &meter,
+            );
+        }
         let parts = match version {
             1 => explicit_parts(question.source(), &components, &meter)?,
             _ => programs::read(&mut lines, question.source(), holds, &meter)?,

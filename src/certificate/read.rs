@@ -107,12 +107,17 @@ pub(super) fn evidence(
         true => Evidence::Proof(proof(lines, components, meter)?),
         false => Evidence::Counterexample(counterexample(lines, components, meter)?),
     };
+    end(lines)?;
+    Ok(evidence)
+}
+
+pub(super) fn end(lines: &mut Lines) -> Result<()> {
     lines.expect("end")?;
     lines.next_line()?;
-    if !lines.rest().is_empty() {
-        return Err(lines.expected("nothing after `end`").into());
+    match lines.rest() {
+        [] => Ok(()),
+        _ => Err(lines.expected("nothing after `end`")),
     }
-    Ok(evidence)
 }
 
 fn proof(lines: &mut Lines, components: usize, meter: &Meter) -> Checked<Proof> {
@@ -146,6 +151,7 @@ fn proof(lines: &mut Lines, components: usize, meter: &Meter) -> Checked<Proof> 
         operands,
         rows,
         spec_representatives,
+        diagram: None,
     })
 }
 

@@ -2,7 +2,7 @@
 
 use std::io::{BufWriter, Write};
 
-use super::{MAGIC, VERSION, check_name_limits, programs};
+use super::{MAGIC, VERSION, check_name_limits, diagram, programs};
 use crate::base::{Budget, Error, Meter, Phase, Result};
 use crate::evidence::{Answer, Attack, Counterexample, Evidence, Operand, Proof, Side};
 use crate::question::Question;
@@ -17,7 +17,14 @@ pub fn write(
     out: &mut dyn Write,
     budget: &Budget,
 ) -> Result<()> {
-    if !question.is_explicit() {
+    let related = match evidence {
+        Evidence::Proof(proof) => proof.diagram.as_deref(),
+        Evidence::Counterexample(_) => None,
+    };
+    let components = question.source().components();
+    if related.map_or(!question.is_explicit(), |related| {
+        !diagram::fits(related, components)
+    }) {
         return Err(Error::invalid(
             "the evidence belongs to another question: pass that of its outcome",
         ));
@@ -27,10 +34,15 @@ pub fn write(
         out: BufWriter::with_capacity(1 << 16, out),
         meter: &meter,
     };
-    writer.header(question, matches!(evidence, Evidence::Proof(_)))?;
-    match evidence {
-        Evidence::Proof(proof) => writer.proof(proof)?,
-        Evidence::Counterexample(counterexample) => writer.counterexample(counterexample)?,
+    writer.header(
+        question,
+        matches!(evidence, Evidence::Proof(_)),
+        related.is_some(),
+    )?;
+    match (evidence, related) {
+        (_, Some(related)) => diagram::write(related, components, &mut writer.out, &meter)?,
+        (Evidence::Proof(proof), _) => writer.proof(proof)?,
+        (Evidence::Counterexample(counterexample), _) => writer.counterexample(counterexample)?,
     }
     writer.text("end\n")?;
     Ok(writer.out.flush()?)
@@ -42,7 +54,7 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn header(&mut self, question: &Question, holds: bool) -> Result<()> {
+    fn header(&mut self, question: &Question, holds: bool, is_diagram: bool) -> Result<()> {
         let settings = question.settings();
         let has_programs = question.parts().iter().any(|part| part.program().is_some());
         let is_plain = settings.labels.is_empty()
@@ -50,7 +62,7 @@ impl Writer<'_> {
             && settings.hidden.is_empty()
             && settings.observed == settings.propositions;
         // What version 1 can say, the first release can verify.
-        let version = if is_plain && !has_programs {
+        let version = if is_plain && !has_programs && !is_diagram {
             1
         } else {
             VERSION
@@ -91,6 +103,9 @@ impl Writer<'_> {
             ("hide", &settings.hidden),
         ] {
             names.iter().try_for_each(|name| line(keyword, &[name]))?;
+        }
+        if is_diagram {
+            return Ok(());
         }
         writeln!(self.out, "components {}", question.parts().len())?;
         for (component, part) in question.parts().iter().enumerate() {

@@ -3,7 +3,7 @@
 use crate::base::{Error, Meter, Result};
 use crate::engine::{Counts, Engine, Prospect, Start, drops_out};
 use crate::question::{Method, Options, Question};
-use crate::{cegar, on_demand, solver};
+use crate::{cegar, on_demand, solver, symbolic};
 
 /// Every engine, under the method that selects it. `auto` starts them all, in this order. One that
 /// needs stored states gets those of programs through [`on_demand::explicit`].
@@ -12,6 +12,8 @@ const ENGINES: &[(Method, Start)] = &[
     (Method::AssumeGuarantee, |question, options, meter| {
         on_demand::explicit(cegar::assume_guarantee, question, options, meter)
     }),
+    (Method::Symbolic, symbolic::symbolic),
+    (Method::Symbolic, symbolic::symbolic_nearby),
 ];
 
 const SHORTEST_TURN: u64 = 1 << 13;

@@ -50,7 +50,7 @@ struct Assembly<'a, 'm, 'n> {
 }
 
 /// The components with their names. Modules that an `observed` label spans stay together.
-pub(super) fn assemble(
+pub(crate) fn assemble(
     program: &Program,
     observed: impl Fn(&str) -> bool,
     meter: &Meter,

@@ -8,6 +8,7 @@ mod load;
 mod probe;
 mod verify;
 
+pub(crate) use assembly::assemble;
 #[cfg(feature = "formats")]
 pub use load::{load, load_bytes};
 pub use verify::verify_system;

@@ -1,6 +1,7 @@
 //! A proof that a check holds: partitions, and a relation over their quotients.
 
-use crate::base::Buffer;
+use super::DiagramProof;
+use crate::base::{Buffer, Meter};
 use crate::model::StateId;
 
 /// One side of a composition in a [`Proof`].
@@ -48,7 +49,8 @@ impl Partition {
 /// A relation between an abstraction of the system and the specification.
 ///
 /// Each component and each partition is an operand exactly once. The monolithic method usually
-/// has no partition, and assume-guarantee has one per level.
+/// has no partition, and assume-guarantee has one per level. The symbolic method gives
+/// the relation [as a diagram](Self::is_diagram).
 #[derive(Debug)]
 pub struct Proof {
     pub(crate) partitions: Vec<Partition>,
@@ -56,9 +58,26 @@ pub struct Proof {
     /// Per pair, one entry per operand and then the specification's state.
     pub(crate) rows: Buffer<u32>,
     pub(crate) spec_representatives: Option<Buffer<StateId>>,
+    pub(crate) diagram: Option<Box<DiagramProof>>,
 }
 
 impl Proof {
+    pub(crate) fn of_diagram(diagram: DiagramProof, meter: &Meter) -> Self {
+        Self {
+            partitions: Vec::new(),
+            operands: Vec::new(),
+            rows: meter.buffer(),
+            spec_representatives: None,
+            diagram: Some(Box::new(diagram)),
+        }
+    }
+
+    /// Whether the relation is a decision diagram, which only a certificate shows. There are then
+    /// no partitions, operands or pairs to list.
+    pub fn is_diagram(&self) -> bool {
+        self.diagram.is_some()
+    }
+
     /// The partitions, each after those it refers to.
     pub fn partitions(&self) -> &[Partition] {
         &self.partitions

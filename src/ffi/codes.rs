@@ -77,6 +77,8 @@ pub const QS_METHOD_AUTO: qs_method = 0;
 pub const QS_METHOD_MONOLITHIC: qs_method = 1;
 /// Abstract components, and refine the abstractions by counterexamples.
 pub const QS_METHOD_ASSUME_GUARANTEE: qs_method = 2;
+/// Work on sets of states, as decision diagrams.
+pub const QS_METHOD_SYMBOLIC: qs_method = 3;
 
 /// Whether actions are observed: a `QS_ACTIONS_*`.
 pub type qs_actions = u32;

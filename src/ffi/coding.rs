@@ -59,6 +59,7 @@ codes! {
         Auto = QS_METHOD_AUTO,
         Monolithic = QS_METHOD_MONOLITHIC,
         AssumeGuarantee = QS_METHOD_ASSUME_GUARANTEE,
+        Symbolic = QS_METHOD_SYMBOLIC,
     }
     Deadlock as "deadlock rule" { Loop = QS_DEADLOCK_LOOP, Stop = QS_DEADLOCK_STOP }
     Abstraction as "abstraction" {

@@ -33,12 +33,14 @@ mod explicit;
 mod formula;
 mod lexer;
 pub(crate) mod ltl;
+mod method;
 mod names;
 mod parse;
 mod paths;
 mod print;
 mod solve;
 pub(crate) mod space;
+mod symbolic;
 mod term;
 mod valuation;
 

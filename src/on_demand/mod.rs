@@ -6,6 +6,8 @@
 mod growth;
 mod listing;
 mod projection;
+mod valued;
 
 pub(crate) use growth::explicit;
 pub(crate) use projection::project;
+pub(crate) use valued::{Valued, project_values};

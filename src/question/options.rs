@@ -21,13 +21,15 @@ pub enum Relation {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Method {
-    /// Both methods take turns until one has the verdict.
+    /// The methods take turns until one has the verdict.
     #[default]
     Auto,
     /// Explore the composition itself, on the fly.
     Monolithic,
     /// Abstract components, and refine the abstractions by counterexamples.
     AssumeGuarantee,
+    /// Work on sets of states, as decision diagrams.
+    Symbolic,
 }
 
 /// What a state without a choice does, in the finished system or specification.
@@ -61,7 +63,7 @@ macro_rules! spellings {
     };
 }
 spellings!(Relation { Combined => "combined", Simulation => "simulation", Alternating => "alternating" });
-spellings!(Method { Auto => "auto", Monolithic => "monolithic", AssumeGuarantee => "assume-guarantee" });
+spellings!(Method { Auto => "auto", Monolithic => "monolithic", AssumeGuarantee => "assume-guarantee", Symbolic => "symbolic" });
 spellings!(Deadlock { Loop => "loop", Stop => "stop" });
 spellings!(Abstraction { Quotient => "quotient", MayMust => "may-must" });
 
@@ -106,6 +108,9 @@ pub struct Options {
     pub keep_order: bool,
     /// For assume-guarantee: the abstraction.
     pub abstraction: Abstraction,
+    /// For the symbolic method: variables and modules that go on top of the diagrams, in this
+    /// order. The others follow as the method sees fit. An explicit model goes by its name.
+    pub order: Vec<String>,
     /// Whether to build a counterexample or a proof.
     pub evidence: bool,
     /// Whether to build a counterexample, even if no proof is wanted.

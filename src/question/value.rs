@@ -172,6 +172,15 @@ impl Question {
         Part::all_of(&self.source, tie, meter)
     }
 
+    /// The same question, where each program stands for its actions and propositions.
+    pub(crate) fn with_signatures(&self, meter: &Meter) -> Result<Self> {
+        let system = signatures(&self.source, meter)?;
+        Ok(Self {
+            system,
+            ..self.clone()
+        })
+    }
+
     /// The same question over parts that are all explored.
     pub(crate) fn over(&self, parts: Vec<Part>) -> Self {
         let system: Vec<Model> = parts.iter().filter_map(Part::model).cloned().collect();

@@ -158,6 +158,7 @@ impl<'a, S: System> Monolithic<'a, S> {
                 operands: components,
                 rows,
                 spec_representatives,
+                diagram: None,
             });
         };
         let mut partition = Partition {
@@ -182,6 +183,7 @@ impl<'a, S: System> Monolithic<'a, S> {
             operands: vec![Operand::Quotient(0)],
             rows,
             spec_representatives,
+            diagram: None,
         })
     }
 }

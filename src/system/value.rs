@@ -92,6 +92,29 @@ impl System {
         Ok(system)
     }
 
+    /// The system, if it is one explicit model.
+    pub(crate) fn lone_model(&self) -> Option<&Model> {
+        match &*self.components {
+            [Component::Model(model)] => Some(model),
+            _ => None,
+        }
+    }
+
+    /// The kind that is given, or else the one that all components have.
+    pub(crate) fn kind(&self, given: Option<Kind>) -> Result<Kind> {
+        let mut kinds = self.components.iter().map(|component| match component {
+            Component::Model(model) => model.kind(),
+            Component::Program(program) => program.kind(),
+        });
+        let first = (kinds.next()).ok_or_else(|| Error::invalid("there is no model to compose"))?;
+        match (given, kinds.zip(1..).find(|&(kind, _)| kind != first)) {
+            (None, Some((kind, other))) => Err(Error::invalid(format!(
+                "mixed kinds: component 0 has kind {first} and component {other} has kind {kind}; view the MDPs as games"
+            ))),
+            _ => Ok(given.unwrap_or(first)),
+        }
+    }
+
     pub(crate) fn has_label(&self, name: &str) -> bool {
         self.components
             .iter()

@@ -24,7 +24,7 @@ fn every_subcommand_stops_at_its_limits() {
     for line in [
         "check --spec big.nm big.nm",
         "verify proof --spec big.nm big.nm",
-        "info big.nm",
+        "info big.nm --method monolithic",
         "eval big.nm --formula true",
         "convert big.nm -o big.drn",
         "relation --spec buffer.nm big.nm",
@@ -110,7 +110,10 @@ fn progress_is_shown_on_a_terminal_and_not_in_a_pipe() {
     use std::os::fd::FromRawFd;
     use std::ptr::{null, null_mut};
 
-    let (folder, line) = (with_big_model(), "info big.nm --timeout 1.5");
+    let (folder, line) = (
+        with_big_model(),
+        "info big.nm --method monolithic --timeout 1.5",
+    );
     let (mut screen, mut terminal) = (-1, -1);
     // SAFETY: both outputs are valid, and on success they are open descriptors that nothing owns.
     let (mut screen, terminal) = unsafe {

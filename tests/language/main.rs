@@ -13,6 +13,7 @@ mod naive;
 mod observing;
 mod random_expressions;
 mod random_programs;
+mod symbolic;
 
 use qualsim::formats::{LoadOptions, Loaded, load_bytes};
 use qualsim::{Budget, Model, Result, State};

@@ -43,7 +43,7 @@ fn auto_decides_products_that_cannot_be_built_in_any_order() {
             fastrand::Rng::with_seed(1).shuffle(&mut system);
             let outcome = check_verified(&system, &spec, &options, !faulty, name);
             assert!(
-                faulty || outcome.statistics().method == Method::AssumeGuarantee,
+                faulty || outcome.statistics().method != Method::Monolithic,
                 "{name}"
             );
         }

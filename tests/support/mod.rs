@@ -25,6 +25,7 @@ pub fn all_methods(options: &Options, components: usize) -> Vec<Options> {
             Some(components / 2),
             false,
         ),
+        with(Method::Symbolic, Abstraction::Quotient, None, false),
         with(Method::Auto, Abstraction::Quotient, None, false),
     ]
 }

@@ -16,6 +16,7 @@ const METHODS: &[(&str, Method)] = &[
     ("auto", Method::Auto),
     ("monolithic", Method::Monolithic),
     ("assume-guarantee", Method::AssumeGuarantee),
+    ("symbolic", Method::Symbolic),
 ];
 const ABSTRACTIONS: &[(&str, Abstraction)] = &[
     ("quotient", Abstraction::Quotient),
@@ -49,6 +50,9 @@ struct Solving {
     /// Assume-guarantee: how the choices of a block are abstracted
     #[arg(long, value_parser = one_of(ABSTRACTIONS), default_value = "quotient")]
     abstraction: Abstraction,
+    /// Symbolic: variables or modules that go on top of the diagrams [default: automatic]
+    #[arg(long, value_name = "X,Y", value_delimiter = ',')]
+    order: Vec<String>,
 }
 
 impl Arguments {
@@ -58,6 +62,7 @@ impl Arguments {
         options.split = self.solving.split;
         options.keep_order = self.solving.keep_order;
         options.abstraction = self.solving.abstraction;
+        options.order.clone_from(&self.solving.order);
         self.wanted.adjust(&mut options)?;
         Ok(options)
     }
@@ -124,7 +129,10 @@ fn describe_work(statistics: &Statistics, components: usize) -> String {
         parts.push(counted(statistics.iterations, "iteration"));
         parts.push(counted(statistics.blocks, "block"));
     }
-    parts.push(counted(statistics.pairs, "pair"));
+    parts.push(match statistics.pairs {
+        u64::MAX => "over 10^19 pairs".into(),
+        pairs => counted(pairs, "pair"),
+    });
     parts.push(format!("{:.3} s", statistics.elapsed.as_secs_f64()));
     format!("{}: {}", statistics.method, parts.join(", "))
 }

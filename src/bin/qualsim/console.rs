@@ -40,7 +40,7 @@ pub struct Console {
     json: bool,
     strict: bool,
     ceded: bool,
-    fields: Vec<(&'static str, Value)>,
+    fields: Vec<(&'static str, String)>,
     warnings: Vec<String>,
     /// Warnings about `i`, which wait until it is known what becomes of that action.
     held: Vec<String>,
@@ -81,9 +81,14 @@ impl Console {
 
     /// Sets a field of the JSON object. Fields keep the order in which they were first set.
     pub fn field(&mut self, key: &'static str, value: impl Into<Value>) {
+        self.field_as_written(key, value.into());
+    }
+
+    /// The same for a value that prints as JSON, such as a count of any size.
+    pub fn field_as_written(&mut self, key: &'static str, value: impl Display) {
         match self.fields.iter_mut().find(|(own, _)| *own == key) {
-            Some((_, old)) => *old = value.into(),
-            None => self.fields.push((key, value.into())),
+            Some((_, old)) => *old = value.to_string(),
+            None => self.fields.push((key, value.to_string())),
         }
     }
 

@@ -2,12 +2,14 @@
 
 use std::path::PathBuf;
 
-use qualsim::{Budget, Error, Model, Result};
+use qualsim::summary::{Options, Part, Size, Summary, parts, summarize};
+use qualsim::{Budget, Component, Count, Error, Result, System};
 use serde_json::json;
 
 use crate::console::{Console, Exit, counted, printable};
-use crate::inputs::{Loading, System};
+use crate::inputs::Loading;
 use crate::lists;
+use crate::method::Building;
 
 /// How many names of one sort the text spells out. JSON has them all.
 const NAMES_SHOWN: usize = 24;
@@ -24,30 +26,20 @@ pub struct Arguments {
     #[arg(long)]
     no_compose: bool,
     #[command(flatten)]
+    building: Building,
+    #[command(flatten)]
     loading: Loading,
 }
 
 pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Result<Exit> {
-    let system = load(arguments, console, budget)?;
-    // First, since the composition may never be finished.
-    report_components(&system, arguments.no_compose, console);
-    if !arguments.no_compose {
-        let model = system.compose(None, budget)?;
-        report_model(&model, system.counts_deadlock_loops, console);
-    }
-    Ok(Exit::Yes)
-}
-
-/// A stochastic game cannot be checked, but it has a size.
-fn load(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Result<System> {
-    let observed = arguments.observe.as_deref().map(lists::names);
     let mut loading = arguments.loading.clone();
-    let refusal = match loading.load(&arguments.models, observed.clone(), console, budget) {
+    let refusal = match report(arguments, &loading, console, budget) {
         Err(Error::Unsupported(refusal)) if refusal.contains("stochastic game") => refusal,
         other => return other,
     };
+    // A stochastic game cannot be checked, but it has a size.
     loading.merge_players = true;
-    match loading.load(&arguments.models, observed, console, budget) {
+    match report(arguments, &loading, console, budget) {
         Err(Error::Unsupported(_)) => Err(Error::Unsupported(refusal)),
         merged => merged.inspect(|_| {
             console.warn(format!(
@@ -57,62 +49,118 @@ fn load(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Result
     }
 }
 
-fn report_components(system: &System, even_one: bool, console: &mut Console) {
-    let components = || system.names.iter().zip(&system.models);
-    let entries = components().map(|(name, model)| {
-        json!({
-            "name": name,
-            "states": model.state_count(),
-            "choices": model.choice_count(),
-            "transitions": model.transition_count(),
-        })
-    });
-    console.field("components", entries.collect::<Vec<_>>());
-    if even_one || system.models.len() > 1 {
-        console.say(format_args!("components:   {}", system.models.len()));
-        for (name, model) in components() {
-            console.say(format_args!("  {}: {}", printable(name), size(model)));
-        }
+fn report(
+    arguments: &Arguments,
+    loading: &Loading,
+    console: &mut Console,
+    budget: &Budget,
+) -> Result<Exit> {
+    let observed = arguments.observe.as_deref().map(lists::names);
+    let (system, spec) = loading.open(&arguments.models, observed.clone(), console, budget)?;
+    let mut options = Options::default();
+    (options.method, options.order) = arguments.building.clone().into();
+    let mut parts = parts(&system, observed.as_deref(), &options, budget)?;
+    let mut summary = None;
+    if let [whole @ Part { size: None, .. }] = &mut *parts {
+        whole.size = Some(
+            summary
+                .insert(summarize(&system, &options, budget)?)
+                .size
+                .clone(),
+        );
     }
-    if let Some(spec) = &system.spec_module {
-        console.say(format_args!("spec module:  {}", size(spec)));
+    // First, since the composition may never be finished.
+    report_components(&parts, arguments.no_compose, console);
+    if let Some(spec) = spec {
+        let size = summarize(&spec.into(), &Options::default(), budget)?.size;
+        console.say(format_args!("spec module:  {}", in_words(&size)));
+    }
+    if summary.is_none() && !arguments.no_compose {
+        summary = Some(summarize(&system, &options, budget)?);
+    }
+    let warnings = summary.iter().flat_map(|summary| &summary.warnings);
+    warnings.for_each(|warning| console.warn(warning));
+    if let Some(summary) = summary.filter(|_| !arguments.no_compose) {
+        report_whole(summary, &system, console);
+    }
+    Ok(Exit::Yes)
+}
+
+fn report_components(parts: &[Part], even_one: bool, console: &mut Console) {
+    let entry = |part: &Part| {
+        let count = |of: fn(&Size) -> &Count| match &part.size {
+            Some(size) => of(size).to_string(),
+            None => "null".into(),
+        };
+        format!(
+            r#"{{"choices":{},"name":{},"states":{},"ties":{},"transitions":{}}}"#,
+            count(|size| &size.choices),
+            json!(part.name),
+            count(|size| &size.states),
+            json!(part.ties),
+            count(|size| &size.transitions)
+        )
+    };
+    let entries: Vec<String> = parts.iter().map(entry).collect();
+    console.field_as_written("components", format!("[{}]", entries.join(",")));
+    let warnings = parts.iter().flat_map(|part| &part.warnings);
+    warnings.for_each(|warning| console.warn(warning));
+    if even_one || parts.len() > 1 {
+        console.say(format_args!("components:   {}", parts.len()));
+        for Part {
+            name, size, ties, ..
+        } in parts
+        {
+            let size = size
+                .as_ref()
+                .map_or("too large to count alone".into(), in_words);
+            console.say(format_args!("  {}: {size}", printable(name)));
+            if !ties.is_empty() {
+                console.say(format_args!("    tied by {}", listed(ties)));
+            }
+        }
     }
 }
 
-fn report_model(model: &Model, counts_deadlock_loops: bool, console: &mut Console) {
-    let deadlocks = model.states().filter(|s| s.choices().len() == 0).count();
-    let loops = if counts_deadlock_loops { deadlocks } else { 0 };
-    console.field("kind", model.kind().to_string());
-    console.say(format_args!("kind:         {}", model.kind()));
+fn report_whole(mut summary: Summary, system: &System, console: &mut Console) {
+    // As PRISM does, count a loop for each deadlock of a program.
+    let mut components = system.components().iter();
+    if components.any(|component| matches!(component, Component::Program(_))) {
+        summary.size.choices += &summary.deadlocks;
+        summary.size.transitions += &summary.deadlocks;
+    }
+    console.field("kind", summary.kind.to_string());
+    console.say(format_args!("kind:         {}", summary.kind));
     for (key, count) in [
-        ("states", model.state_count()),
-        ("choices", model.choice_count() + loops),
-        ("transitions", model.transition_count() + loops),
-        ("initial", model.initial_states().len()),
-        ("deadlocks", deadlocks),
+        ("states", summary.size.states),
+        ("choices", summary.size.choices),
+        ("transitions", summary.size.transitions),
+        ("initial", summary.initial),
+        ("deadlocks", summary.deadlocks),
     ] {
-        console.field(key, count);
         console.say(format_args!("{:14}{count}", format!("{key}:")));
+        console.field_as_written(key, count);
     }
     for (key, names) in [
-        ("propositions", model.propositions().collect::<Vec<_>>()),
-        ("actions", model.alphabet().collect()),
+        ("propositions", summary.propositions),
+        ("actions", summary.actions),
     ] {
         console.say(format_args!("{:14}{}", format!("{key}:"), listed(&names)));
         console.field(key, names);
     }
+    console.field("method", summary.method.to_string());
 }
 
-pub fn size(model: &Model) -> String {
+fn in_words(size: &Size) -> String {
     format!(
         "{}, {}, {}",
-        counted(model.state_count(), "state"),
-        counted(model.choice_count(), "choice"),
-        counted(model.transition_count(), "transition")
+        counted(&size.states, "state"),
+        counted(&size.choices, "choice"),
+        counted(&size.transitions, "transition")
     )
 }
 
-fn listed(names: &[&str]) -> String {
+fn listed(names: &[String]) -> String {
     match names.split_at(names.len().min(NAMES_SHOWN)) {
         ([], _) => "none".into(),
         (shown, []) => printable(&shown.join(", ")),

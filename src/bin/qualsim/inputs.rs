@@ -71,18 +71,13 @@ pub type System = ManuallyDrop<Components>;
 #[derive(Default)]
 pub struct Components {
     pub models: Vec<Model>,
-    pub names: Vec<String>,
     /// The module that `--spec-module` names.
     pub spec_module: Option<Model>,
-    /// Whether sizes count a loop for each deadlock, as PRISM does.
-    pub counts_deadlock_loops: bool,
 }
 
 impl Components {
     fn add(&mut self, loaded: Loaded) {
-        self.counts_deadlock_loops |= loaded.counts_deadlock_loops();
         self.models.extend(loaded.components);
-        self.names.extend(loaded.names);
         self.spec_module = self.spec_module.take().or(loaded.spec);
     }
 

@@ -10,6 +10,7 @@ mod info;
 mod inputs;
 mod limits;
 mod lists;
+mod method;
 mod outputs;
 mod progress;
 mod question;

@@ -4,6 +4,7 @@
 
 mod composition;
 mod counterexample;
+mod diagram;
 mod proof;
 
 use std::slice;
@@ -21,7 +22,10 @@ const UNNAMED: u32 = 0;
 pub(super) fn check(question: &Question, evidence: &Evidence, meter: &Meter) -> Checked {
     let models = Models::new(question, meter)?;
     match evidence {
-        Evidence::Proof(proof) => proof::check(&models, proof),
+        Evidence::Proof(proof) => match &proof.diagram {
+            Some(related) => diagram::check(&models, question.source().components(), related),
+            None => proof::check(&models, proof),
+        },
         Evidence::Counterexample(counterexample) => counterexample::check(&models, counterexample),
     }
 }

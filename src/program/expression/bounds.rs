@@ -28,7 +28,7 @@ impl Bounds {
         self.0 == self.1 && self.0 == f64::from(truth)
     }
 
-    fn apply(function: Function, a: Self, b: Self) -> Self {
+    pub(crate) fn apply(function: Function, a: Self, b: Self) -> Self {
         let at = |a, b| function.apply(a, b).unwrap_or(f64::NAN);
         let points = a.0 == a.1 && b.0 == b.1;
         let apart = a.1 < b.0 || b.1 < a.0;

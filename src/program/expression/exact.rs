@@ -4,9 +4,11 @@
 use num_rational::Ratio;
 use num_traits::{CheckedAdd, CheckedDiv, CheckedMul, CheckedSub, One};
 
+use super::bounds::Bounds;
 use super::function::Function;
 use super::machine::Machine;
 use super::nodes::{NodeId, Operation};
+use crate::base::{Error, Meter, Result};
 use crate::program::fault::Step;
 
 /// Further from 0 than this, a double has the right sign.
@@ -50,9 +52,66 @@ fn apply(function: Function, a: Fraction, b: Fraction) -> Option<Fraction> {
     result.filter(|result| *result.numer() != i128::MIN)
 }
 
-enum Task {
-    Visit(NodeId),
+/// Whether a double within these bounds may be too near 0 to be believed.
+pub(crate) fn is_needed(Bounds(low, high): Bounds) -> bool {
+    !(low >= NEAR_ZERO || high <= -NEAR_ZERO)
+}
+
+/// Whether the function rounds, or passes on what was rounded.
+pub(crate) fn applies_to(function: Function) -> bool {
+    use Function::{Add, Divide, Log, Max, Min, Multiply, Power, Subtract};
+    matches!(
+        function,
+        Add | Subtract | Multiply | Divide | Power | Min | Max | Log
+    )
+}
+
+/// What an expression is, to exact arithmetic.
+pub(crate) enum Shape<N> {
+    Number(f64),
+    Apply(Function, N, N),
+    SameAs(N),
+}
+
+enum Task<N> {
+    Visit(N),
     Apply(Function),
+}
+
+/// The value of an expression, if 128-bit fractions can tell it.
+#[cold]
+pub(crate) fn evaluate<N, E: From<Error>>(
+    root: N,
+    meter: &Meter,
+    mut shape: impl FnMut(N) -> Result<Shape<N>, E>,
+) -> Result<Option<f64>, E> {
+    // Both stay within a few times `MAX_STEPS`.
+    let mut tasks = vec![Task::Visit(root)];
+    let mut values: Vec<Fraction> = Vec::new();
+    for _ in 0..MAX_STEPS {
+        meter.tick(16)?;
+        let value = match tasks.pop() {
+            None => return Ok(values.pop().map(|v| *v.numer() as f64 / *v.denom() as f64)),
+            Some(Task::Apply(function)) => {
+                let (b, a) = (values.pop(), values.pop());
+                a.zip(b).and_then(|(a, b)| apply(function, a, b))
+            }
+            Some(Task::Visit(node)) => match shape(node)? {
+                Shape::Number(value) => written(value),
+                Shape::Apply(function, a, b) => {
+                    tasks.extend([Task::Apply(function), Task::Visit(b), Task::Visit(a)]);
+                    continue;
+                }
+                Shape::SameAs(other) => {
+                    tasks.push(Task::Visit(other));
+                    continue;
+                }
+            },
+        };
+        let Some(value) = value else { break };
+        values.push(value);
+    }
+    Ok(None)
 }
 
 impl Machine<'_> {
@@ -62,50 +121,24 @@ impl Machine<'_> {
         let rounded = self.value(node)?;
         if rounded.abs() < NEAR_ZERO
             && !self.nodes[node].operands().is_empty()
-            && let Some(exact) = self.fraction(node)?
+            && let Some(exact) = evaluate(node, self.meter, |id| self.shape(id))?
         {
-            return Ok(*exact.numer() as f64 / *exact.denom() as f64);
+            return Ok(exact);
         }
         Ok(rounded)
     }
 
-    #[cold]
-    fn fraction(&mut self, root: NodeId) -> Step<Option<Fraction>> {
-        use Function::{Add, Divide, Log, Max, Min, Multiply, Power, Subtract};
-        let nodes = self.nodes;
-        // Both stay within a few times `MAX_STEPS`.
-        let mut tasks = vec![Task::Visit(root)];
-        let mut values = Vec::new();
-        for _ in 0..MAX_STEPS {
-            self.meter.tick(16)?;
-            let value = match tasks.pop() {
-                None => return Ok(values.pop()),
-                Some(Task::Apply(function)) => {
-                    let (b, a) = (values.pop(), values.pop());
-                    a.zip(b).and_then(|(a, b)| apply(function, a, b))
-                }
-                Some(Task::Visit(id)) => match (nodes[id].operation, nodes[id].operands()) {
-                    (
-                        Operation::Apply(
-                            function @ (Add | Subtract | Multiply | Divide | Power | Min | Max
-                            | Log),
-                        ),
-                        &[a, b],
-                    ) => {
-                        tasks.extend([Task::Apply(function), Task::Visit(b), Task::Visit(a)]);
-                        continue;
-                    }
-                    (Operation::Conditional, &[condition, then, otherwise]) => {
-                        let holds = self.value(condition)? != 0.0;
-                        tasks.push(Task::Visit(if holds { then } else { otherwise }));
-                        continue;
-                    }
-                    _ => written(self.value(id)?),
-                },
-            };
-            let Some(value) = value else { break };
-            values.push(value);
-        }
-        Ok(None)
+    fn shape(&mut self, id: NodeId) -> Step<Shape<NodeId>> {
+        let node = self.nodes[id];
+        Ok(match (node.operation, node.operands()) {
+            (Operation::Apply(function), &[a, b]) if applies_to(function) => {
+                Shape::Apply(function, a, b)
+            }
+            (Operation::Conditional, &[condition, then, otherwise]) => {
+                let holds = self.value(condition)? != 0.0;
+                Shape::SameAs(if holds { then } else { otherwise })
+            }
+            _ => Shape::Number(self.value(id)?),
+        })
     }
 }

@@ -2,7 +2,7 @@
 //! and over a box of states.
 
 mod bounds;
-mod exact;
+pub(crate) mod exact;
 mod function;
 mod machine;
 mod nodes;

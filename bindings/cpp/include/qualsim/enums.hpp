@@ -70,6 +70,7 @@ enum class Method : qs_method {
     Auto = QS_METHOD_AUTO,
     Monolithic = QS_METHOD_MONOLITHIC,
     AssumeGuarantee = QS_METHOD_ASSUME_GUARANTEE,
+    Symbolic = QS_METHOD_SYMBOLIC,
 };
 
 /// Whether actions are observed.

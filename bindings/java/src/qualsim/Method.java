@@ -2,10 +2,12 @@ package qualsim;
 
 /** How a check is decided. The verdict does not depend on it. */
 public enum Method {
-    /** Both methods take turns until one has the verdict. */
+    /** The methods take turns until one has the verdict. */
     AUTO,
     /** Explore the composition itself, on the fly. */
     MONOLITHIC,
     /** Abstract components, and refine the abstractions by counterexamples. */
-    ASSUME_GUARANTEE
+    ASSUME_GUARANTEE,
+    /** Work on sets of states, as decision diagrams. */
+    SYMBOLIC
 }

@@ -1,0 +1,249 @@
+//! The owner of all nodes and caches: operations on sets, pauses, and garbage collection.
+
+use std::ops::Range;
+
+use super::apply::{self, AllSuccessors, Difference, Enabled, Image, Operation, SomeSuccessor};
+use super::backward::Backward;
+use super::cache::{Cache, Call};
+use super::forward::Reachable;
+use super::relation::{Relation, Relations};
+use super::saturation::{Fixpoint, Stack};
+use super::set::{Roots, Set};
+use super::store::{Edge, Node, Store};
+use super::term::Term;
+use crate::base::{Buffer, Error, Meter, Result, Stop};
+
+/// Collecting empties most of the caches, so it waits for this many nodes and edges.
+const ROOMY: usize = 1 << 24;
+/// About what a node or an edge takes, with its share of the tables.
+const BYTES_PER_CELL: usize = 32;
+
+/// Sets of states over the same levels, which share their nodes.
+pub(crate) struct Forest<'a> {
+    pub(crate) meter: &'a Meter,
+    pub(crate) relations: Relations<'a>,
+    pub(super) store: Store,
+    pub(super) roots: Roots,
+    pub(super) cache: Cache,
+    pub(super) fixpoints: Cache,
+    pub(super) stack: Stack,
+    // Working space.
+    pub(super) tasks: Buffer<apply::Task>,
+    pub(super) frames: Buffer<apply::Frame>,
+    pub(super) edges: Buffer<Edge>,
+    pub(super) search: (Buffer<(usize, Range<usize>)>, Buffer<usize>),
+    /// The size of the store after the last collection, and at the next.
+    survivors: usize,
+    collect_at: usize,
+    /// The error that broke off a collection, after which nothing can be done.
+    damage: Option<Error>,
+    /// The meter's work at which a fixpoint pauses, and at which any operation is broken off.
+    pause_at: u64,
+    break_at: u64,
+    /// How long an operation may overrun. It doubles when one does, so that each ends at last.
+    overrun: u64,
+    paused: bool,
+}
+
+impl<'a> Forest<'a> {
+    pub(crate) fn new(relations: Relations<'a>, meter: &'a Meter) -> Result<Self> {
+        let mut forest = Self {
+            meter,
+            relations,
+            store: Store::new(meter)?,
+            roots: Roots::new(meter),
+            cache: Cache::new(meter)?,
+            fixpoints: Cache::new(meter)?,
+            stack: Stack::new(meter),
+            tasks: meter.buffer(),
+            frames: meter.buffer(),
+            edges: meter.buffer(),
+            search: (meter.buffer(), meter.buffer()),
+            survivors: 0,
+            collect_at: 0,
+            damage: None,
+            pause_at: u64::MAX,
+            break_at: u64::MAX,
+            overrun: 1 << 16,
+            paused: false,
+        };
+        forest.plan_collection();
+        Ok(forest)
+    }
+
+    /// From now on operations fail soon after the meter's work has passed `until`. One that is
+    /// asked for again goes on about where it was.
+    pub(crate) fn begin_turn(&mut self, until: u64) {
+        (self.pause_at, self.break_at) = (until, until.saturating_add(self.overrun));
+    }
+
+    /// Lifts the limit, and gives `None` if it was the reason for a failure.
+    pub(crate) fn end_turn<T>(&mut self, result: Result<T>) -> Result<Option<T>> {
+        self.begin_turn(u64::MAX);
+        match std::mem::take(&mut self.paused) {
+            true => Ok(None),
+            false => result.map(Some),
+        }
+    }
+
+    /// Ends the turn if it is over.
+    #[inline]
+    pub(crate) fn pause_if_due(&mut self) -> Result<()> {
+        match self.meter.work() > self.pause_at {
+            true => self.pause(),
+            false => Ok(()),
+        }
+    }
+
+    #[cold]
+    fn pause(&mut self) -> Result<()> {
+        self.paused = true;
+        Err(Error::internal("a pause was taken for a failure"))
+    }
+
+    #[inline]
+    pub(super) fn tick(&mut self, steps: usize) -> Result<()> {
+        self.meter.tick(steps)?;
+        if self.meter.work() > self.break_at {
+            self.overrun *= 2;
+            return self.pause();
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn is_crowded(&self) -> bool {
+        self.store.size() > self.collect_at
+    }
+
+    fn plan_collection(&mut self) {
+        self.survivors = self.store.size();
+        let spare = self.meter.account().headroom().unwrap_or(usize::MAX);
+        let room = (spare / BYTES_PER_CELL).min(ROOMY).max(self.survivors);
+        self.collect_at = self.collect_at.max(self.survivors + room);
+    }
+
+    /// Drops the nodes that neither a [`Set`] nor `stack` holds, and moves the others.
+    pub(super) fn collect_garbage(&mut self, stack: &mut Stack) -> Result<()> {
+        let meter = self.meter;
+        let mut marks = self.store.no_marks(meter)?;
+        self.roots.for_each(|node| marks.mark(*node));
+        stack.nodes().for_each(|node| marks.mark(*node));
+        self.store.mark_descendants(&mut marks, meter)?;
+        self.roots.for_each(|node| *node = marks.moved(*node));
+        stack.nodes().for_each(|node| *node = marks.moved(*node));
+        self.damage = (self.store.compact(&marks, meter))
+            .and_then(|()| self.fixpoints.follow(&marks, meter))
+            .and_then(|()| self.cache.follow(&marks, meter))
+            .err();
+        self.plan_collection();
+        self.intact()
+    }
+
+    pub(super) fn intact(&self) -> Result<()> {
+        self.damage.clone().map_or(Ok(()), Err)
+    }
+
+    /// Runs an operation, which must read its operands from their sets. If memory runs out, it
+    /// is tried again after a collection.
+    pub(super) fn run(&mut self, operation: impl Fn(&mut Self) -> Result<Node>) -> Result<Set> {
+        let mut collect = self.is_crowded();
+        loop {
+            self.intact()?;
+            if collect {
+                let mut stack = std::mem::replace(&mut self.stack, Stack::new(self.meter));
+                let collected = self.collect_garbage(&mut stack);
+                self.stack = stack;
+                collected?;
+            }
+            self.tasks.clear();
+            self.frames.clear();
+            self.edges.clear();
+            let before = self.stack.steps();
+            match operation(self) {
+                Err(Error::Stopped(Stop::MemoryLimit))
+                    if self.store.size() > self.survivors + self.survivors / 4
+                        && !(collect && self.stack.steps() == before) =>
+                {
+                    collect = true;
+                }
+                result => return self.roots.hold(result?),
+            }
+        }
+    }
+
+    pub(crate) fn empty(&self) -> Result<Set> {
+        self.roots.hold(Node::EMPTY)
+    }
+
+    pub(crate) fn union(&mut self, a: &Set, b: &Set) -> Result<Set> {
+        self.run(|forest| forest.unite(a.node(), b.node()))
+    }
+
+    pub(crate) fn intersection(&mut self, a: &Set, b: &Set) -> Result<Set> {
+        self.run(|forest| forest.intersect(a.node(), b.node()))
+    }
+
+    pub(crate) fn difference(&mut self, a: &Set, b: &Set) -> Result<Set> {
+        self.one_step::<Difference>(a, Some(b), Relation::EMPTY)
+    }
+
+    fn one_step<O: Operation>(&mut self, a: &Set, b: Option<&Set>, by: Relation) -> Result<Set> {
+        self.run(|forest| forest.step::<O>(a.node(), b.map_or(Node::EMPTY, Set::node), by))
+    }
+
+    /// The states of a set in which a condition is true.
+    pub(crate) fn select(&mut self, states: &Set, condition: Term) -> Result<Set> {
+        let test = self.relations.test(condition)?;
+        self.enabled(states, test)
+    }
+
+    /// The states of a set that have a successor.
+    pub(crate) fn enabled(&mut self, states: &Set, by: Relation) -> Result<Set> {
+        self.one_step::<Enabled>(states, None, by)
+    }
+
+    pub(crate) fn image(&mut self, states: &Set, by: Relation) -> Result<Set> {
+        self.one_step::<Image>(states, None, by)
+    }
+
+    /// The states of a set with some successor in `to`.
+    pub(crate) fn some_successor(&mut self, states: &Set, by: Relation, to: &Set) -> Result<Set> {
+        self.one_step::<SomeSuccessor>(states, Some(to), by)
+    }
+
+    /// The states of a set with all successors in `to`, among them those that have none.
+    pub(crate) fn all_successors(&mut self, states: &Set, by: Relation, to: &Set) -> Result<Set> {
+        self.one_step::<AllSuccessors>(states, Some(to), by)
+    }
+
+    /// The states that can be reached from those of a set.
+    pub(crate) fn reachable(&mut self, from: &Set, by: Relation) -> Result<Set> {
+        self.fixpoint(Reachable, from, None, by)
+    }
+
+    /// A fixpoint between `given` and `within`, which must include it. Only here can a relation
+    /// have [choices](Relations::choice) with several successors.
+    pub(crate) fn backward(
+        &mut self,
+        which: Backward,
+        within: &Set,
+        given: &Set,
+        choices: Relation,
+    ) -> Result<Set> {
+        self.fixpoint(which, within, Some(given), choices)
+    }
+
+    fn fixpoint(
+        &mut self,
+        fixpoint: impl Fixpoint,
+        a: &Set,
+        b: Option<&Set>,
+        relation: Relation,
+    ) -> Result<Set> {
+        self.run(|forest| {
+            let (a, b) = (a.node(), b.map_or(Node::EMPTY, Set::node));
+            forest.saturate(fixpoint, Call { a, b, relation })
+        })
+    }
+}

@@ -1,0 +1,24 @@
+//! Multi-valued decision diagrams: sets of states, transition relations, and fixpoints.
+//!
+//! Each variable is a level, from 1 at the bottom. Nothing here recurses on their number.
+
+mod apply;
+mod backward;
+mod cache;
+mod count;
+mod forest;
+mod forward;
+mod relation;
+mod saturation;
+mod set;
+mod states;
+mod store;
+mod term;
+mod translate;
+
+pub(crate) use backward::Backward;
+pub(crate) use forest::Forest;
+pub(crate) use relation::{Domain, Relation, Relations};
+pub(crate) use set::Set;
+pub(crate) use term::{Chain, Term, Terms};
+pub(crate) use translate::Translator;

@@ -1,0 +1,268 @@
+//! Fixpoints by saturation (Ciardo, Lüttgen and Siminiceanu, TACAS 2001).
+//!
+//! A node is brought to its own fixpoint before the transitions of higher levels touch it. The
+//! transitions that keep a node's value, even if they read it, are handed down to the child under
+//! that value. So a transition is applied from the highest level that it changes, and the lower
+//! levels are iterated on small diagrams whose results are shared.
+//!
+//! The work is cut into steps that can be repeated, and between which garbage is collected.
+
+use super::Forest;
+use super::cache::Call;
+use super::relation::Relation;
+use super::store::{Edge, Node};
+use crate::base::{Buffer, IndexTable, Meter, Result};
+
+/// What is known under one value of the node being saturated.
+#[derive(Clone, Copy)]
+pub(super) struct Slot {
+    pub(super) value: i32,
+    /// States that belong to the result, but may not be in `current` yet.
+    pub(super) given: Node,
+    /// The approximation so far.
+    pub(super) current: Node,
+    /// The states that may belong to the result.
+    pub(super) within: Node,
+    pub(super) queued: bool,
+}
+
+/// A node being saturated.
+pub(super) struct Frame {
+    pub(super) call: Call,
+    pub(super) level: u32,
+    pub(super) slots: Buffer<Slot>,
+    /// Finds the slot of a value, in a wide node that grows.
+    pub(super) index: IndexTable,
+    /// Pairs of a slot and one that has a transition to it, ascending.
+    pub(super) predecessors: Buffer<(u32, u32)>,
+    /// The slots to look at, from `head` on.
+    queue: Buffer<u32>,
+    head: usize,
+}
+
+impl Frame {
+    fn new(call: Call, meter: &Meter) -> Self {
+        Self {
+            call,
+            level: 0,
+            slots: meter.buffer(),
+            index: IndexTable::new(meter.account()),
+            predecessors: meter.buffer(),
+            queue: meter.buffer(),
+            head: 0,
+        }
+    }
+
+    fn reset(&mut self, call: Call, level: u32) {
+        (self.call, self.level, self.head) = (call, level, 0);
+        self.slots.clear();
+        self.index.clear();
+        self.predecessors.clear();
+        self.queue.clear();
+    }
+
+    #[inline]
+    pub(super) fn enqueue(&mut self, slot: usize) -> Result<()> {
+        if !self.slots[slot].queued {
+            self.queue.push(slot as u32)?;
+            self.slots[slot].queued = true;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn first(&self) -> Option<usize> {
+        self.queue.get(self.head).map(|&slot| slot as usize)
+    }
+
+    /// Takes the first slot off the queue, and puts it at the end if it is to be seen again.
+    #[inline]
+    fn finish_first(&mut self, again: bool) -> Result<()> {
+        let slot = self.queue[self.head];
+        if again {
+            self.queue.push(slot)?;
+        }
+        self.slots[slot as usize].queued = again;
+        self.head += 1;
+        if self.head > self.slots.len() {
+            self.queue.copy_within(self.head.., 0);
+            self.queue.truncate(self.queue.len() - self.head);
+            self.head = 0;
+        }
+        Ok(())
+    }
+}
+
+/// A fixpoint. A method that fails leaves the frame fit for calling it again.
+pub(super) trait Fixpoint: Copy {
+    fn code(self) -> u32;
+
+    fn trivial(self, forest: &Forest, call: Call) -> Option<Node>;
+
+    /// Fills the slots and the queue.
+    fn open(self, forest: &mut Forest, frame: &mut Frame) -> Result<()>;
+
+    /// The fixpoint on the level below that brings a slot up to date.
+    fn below(self, forest: &mut Forest, frame: &Frame, slot: usize) -> Result<Call>;
+
+    /// Takes its result, and queues the other slots that it affects. Tells if it affects itself.
+    fn update(
+        self,
+        forest: &mut Forest,
+        frame: &mut Frame,
+        slot: usize,
+        result: Node,
+    ) -> Result<bool>;
+
+    /// The call that finds a result to be a fixpoint already.
+    fn settled(self, call: Call, result: Node) -> Call;
+}
+
+/// The nodes being saturated, from the top down. They outlive a pause.
+pub(super) struct Stack {
+    code: u32,
+    depth: usize,
+    steps: u64,
+    /// Those past `depth` are kept for their buffers.
+    frames: Buffer<Frame>,
+}
+
+impl Stack {
+    pub(super) fn new(meter: &Meter) -> Self {
+        Self {
+            code: 0,
+            depth: 0,
+            steps: 0,
+            frames: meter.buffer(),
+        }
+    }
+
+    /// How many steps all fixpoints have finished.
+    pub(super) fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// The children of the highest node that has any so far.
+    pub(super) fn highest_results(&self) -> impl Iterator<Item = Node> {
+        let has_any = |frame: &&Frame| frame.slots.iter().any(|slot| slot.current != Node::EMPTY);
+        let highest = self.frames[..self.depth].iter().find(has_any);
+        highest
+            .into_iter()
+            .flat_map(|frame| frame.slots.iter().map(|slot| slot.current))
+    }
+
+    pub(super) fn nodes(&mut self) -> impl Iterator<Item = &mut Node> {
+        self.frames[..self.depth].iter_mut().flat_map(|frame| {
+            let slots = frame.slots.iter_mut();
+            let held =
+                slots.flat_map(|slot| [&mut slot.given, &mut slot.current, &mut slot.within]);
+            held.chain([&mut frame.call.a, &mut frame.call.b])
+        })
+    }
+}
+
+impl Forest<'_> {
+    /// Computes a fixpoint, or goes on with it if it was the last to be broken off.
+    pub(super) fn saturate(&mut self, fixpoint: impl Fixpoint, call: Call) -> Result<Node> {
+        if let Some(result) = self.known_fixpoint(fixpoint, call) {
+            return Ok(result);
+        }
+        let mut stack = std::mem::replace(&mut self.stack, Stack::new(self.meter));
+        if stack.code != fixpoint.code() || stack.frames.first().is_none_or(|top| top.call != call)
+        {
+            (stack.code, stack.depth) = (fixpoint.code(), 0);
+        }
+        let result = self.work_off(fixpoint, call, &mut stack);
+        self.stack = stack;
+        result
+    }
+
+    #[inline]
+    fn known_fixpoint(&self, fixpoint: impl Fixpoint, call: Call) -> Option<Node> {
+        (fixpoint.trivial(self, call)).or_else(|| self.fixpoints.get(fixpoint.code(), call))
+    }
+
+    fn work_off(&mut self, fixpoint: impl Fixpoint, root: Call, stack: &mut Stack) -> Result<Node> {
+        if stack.depth == 0 {
+            self.push_frame(fixpoint, root, stack)?;
+        }
+        loop {
+            self.tick(16)?;
+            let frame = &mut stack.frames[stack.depth - 1];
+            let result = match frame.first() {
+                Some(slot) => {
+                    let call = fixpoint.below(self, frame, slot)?;
+                    let Some(result) = self.known_fixpoint(fixpoint, call) else {
+                        self.push_frame(fixpoint, call, stack)?;
+                        continue;
+                    };
+                    result
+                }
+                None => {
+                    let result = self.close_frame(fixpoint, frame)?;
+                    stack.depth -= 1;
+                    if stack.depth == 0 {
+                        return Ok(result);
+                    }
+                    result
+                }
+            };
+            let frame = &mut stack.frames[stack.depth - 1];
+            let slot = frame.first().expect("it asked for the result");
+            let again = fixpoint.update(self, frame, slot, result)?;
+            frame.finish_first(again)?;
+            stack.steps += 1;
+            if self.is_crowded() {
+                self.collect_garbage(stack)?;
+            }
+            self.pause_if_due()?;
+        }
+    }
+
+    fn push_frame(&mut self, fixpoint: impl Fixpoint, call: Call, stack: &mut Stack) -> Result<()> {
+        if stack.depth == stack.frames.len() {
+            stack.frames.push(Frame::new(call, self.meter))?;
+        }
+        let frame = &mut stack.frames[stack.depth];
+        frame.reset(call, self.store.level(call.a));
+        fixpoint.open(self, frame)?;
+        stack.depth += 1;
+        Ok(())
+    }
+
+    fn close_frame(&mut self, fixpoint: impl Fixpoint, frame: &Frame) -> Result<Node> {
+        self.edges.clear();
+        for slot in frame
+            .slots
+            .iter()
+            .filter(|slot| slot.current != Node::EMPTY)
+        {
+            let (value, child) = (slot.value, slot.current);
+            self.edges.push(Edge { value, child })?;
+        }
+        self.edges.sort_unstable_by_key(|edge| edge.value);
+        let result = self.store.node(frame.level, &self.edges, self.meter)?;
+        self.edges.clear();
+        let settled = fixpoint.settled(frame.call, result);
+        if fixpoint.trivial(self, settled).is_none() {
+            (self.fixpoints).put(fixpoint.code(), settled, result, self.meter)?;
+        }
+        (self.fixpoints).put(fixpoint.code(), frame.call, result, self.meter)?;
+        Ok(result)
+    }
+
+    /// The entries of a frame's relation for a value. A relation that begins lower has none, and
+    /// is handed down whole, as the second result.
+    #[inline]
+    pub(super) fn row_in(
+        &mut self,
+        frame: &Frame,
+        value: i32,
+    ) -> Result<(std::ops::Range<usize>, Relation)> {
+        let relation = frame.call.relation;
+        Ok(match self.relations.top(relation) < frame.level {
+            true => (0..0, relation),
+            false => (self.relations.row(relation, value)?, Relation::EMPTY),
+        })
+    }
+}

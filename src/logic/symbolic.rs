@@ -1,0 +1,244 @@
+//! The operations on sets of states, done on decision diagrams.
+
+use std::cell::RefCell;
+
+use super::space::{Arena, Coalition, StateSpace, Ways};
+use crate::base::{Count, Lists, Meter, Result};
+use crate::diagram::{Backward, Set};
+use crate::model::StateId;
+use crate::symbolic::{Space, States};
+
+pub(super) struct SymbolicSpace<'a> {
+    meter: &'a Meter,
+    space: RefCell<Space<'a>>,
+    states: RefCell<States>,
+}
+
+impl<'a> SymbolicSpace<'a> {
+    pub(super) fn new(space: Space<'a>) -> Result<Self> {
+        Ok(Self {
+            meter: space.forest.meter,
+            states: RefCell::new(States::new(&space)?),
+            space: RefCell::new(space),
+        })
+    }
+
+    /// In a Markov chain there is no choice to pick, so whoever picks the successor can have it.
+    /// The operations that remain need no events.
+    fn simplified(&self, coalition: Coalition) -> Coalition {
+        match self.space.borrow().is_markov_chain() {
+            true => Coalition::of(coalition.picks_successor(), coalition.picks_successor()),
+            false => coalition,
+        }
+    }
+
+    /// A fixpoint for a coalition that picks the choice. Both sets must be reachable.
+    fn fixpoint(&self, which: Backward, by: Coalition, hold: &Set, goal: &Set) -> Result<Set> {
+        let (within, space) = (self.union(hold, goal)?, &mut *self.space.borrow_mut());
+        match by {
+            Coalition::Both => space
+                .forest
+                .backward(which, &within, goal, space.transitions),
+            _ => space.by_choices(which, &within, goal),
+        }
+    }
+
+    /// The complement of a fixpoint that the opponent wins.
+    fn dual(
+        &self,
+        hold: &Set,
+        goal: &Set,
+        opposite: impl Fn(&Set, &Set) -> Result<Set>,
+    ) -> Result<Set> {
+        let open = self.complement(goal)?;
+        self.complement(&opposite(&open, &self.difference(&open, hold)?)?)
+    }
+}
+
+impl Arena for SymbolicSpace<'_> {
+    type Set = Set;
+
+    fn meter(&self) -> &Meter {
+        self.meter
+    }
+
+    fn nothing(&self) -> Result<Set> {
+        self.space.borrow().forest.empty()
+    }
+
+    fn everything(&self) -> Result<Set> {
+        Ok(self.space.borrow().reachable.clone())
+    }
+
+    fn union(&self, a: &Set, b: &Set) -> Result<Set> {
+        self.space.borrow_mut().forest.union(a, b)
+    }
+
+    fn intersection(&self, a: &Set, b: &Set) -> Result<Set> {
+        self.space.borrow_mut().forest.intersection(a, b)
+    }
+
+    fn difference(&self, a: &Set, b: &Set) -> Result<Set> {
+        self.space.borrow_mut().forest.difference(a, b)
+    }
+
+    fn is_empty(&self, set: &Set) -> bool {
+        set.is_empty()
+    }
+
+    fn equal(&self, a: &Set, b: &Set) -> bool {
+        a == b
+    }
+
+    fn predecessors(&self, coalition: Coalition, targets: &Set) -> Result<Set> {
+        match self.simplified(coalition) {
+            Coalition::Both => self.step(EVERY_WAY, None, std::slice::from_ref(targets)),
+            Coalition::First => self.step(EVERY_WAY, Some(targets), &[]),
+            other => {
+                let escapes = self.predecessors(other.opponent(), &self.complement(targets)?)?;
+                self.complement(&escapes)
+            }
+        }
+    }
+
+    fn safe_predecessors(&self, targets: &Set, safe: &Set) -> Result<Set> {
+        self.step(EVERY_WAY, Some(safe), std::slice::from_ref(targets))
+    }
+
+    fn contains(&self, set: &Set, state: StateId) -> Result<bool> {
+        let states = self.states.borrow();
+        self.meter.tick(2 * states.values(state).len())?;
+        Ok(self
+            .space
+            .borrow()
+            .forest
+            .contains(set, states.values(state)))
+    }
+
+    fn pick(&self, set: &Set) -> Result<Option<StateId>> {
+        self.states.borrow_mut().pick(set, &self.space.borrow())
+    }
+
+    fn choices(&self, state: StateId, out: &mut Lists<StateId>) -> Result<()> {
+        let states = &mut *self.states.borrow_mut();
+        let mut choices = states.choices(state, &mut self.space.borrow_mut())?;
+        match choices.is_empty() {
+            true => out.push(&[state]),
+            false => choices.try_for_each(|choice| out.push(states.successors(choice))),
+        }
+    }
+
+    fn attractor(&self, coalition: Coalition, hold: &Set, goal: &Set) -> Result<Set> {
+        let coalition = self.simplified(coalition);
+        if coalition.picks_choice() {
+            return self.fixpoint(Backward::Attractor, coalition, hold, goal);
+        }
+        self.dual(hold, goal, |open, lost| {
+            self.invariant(coalition.opponent(), open, lost)
+        })
+    }
+
+    fn invariant(&self, coalition: Coalition, hold: &Set, goal: &Set) -> Result<Set> {
+        let coalition = self.simplified(coalition);
+        if coalition.picks_choice() {
+            let stuck = self.intersection(hold, &self.deadlocks()?)?;
+            return self.fixpoint(
+                Backward::Invariant,
+                coalition,
+                hold,
+                &self.union(goal, &stuck)?,
+            );
+        }
+        self.dual(hold, goal, |open, lost| {
+            self.attractor(coalition.opponent(), open, lost)
+        })
+    }
+
+    fn reach_safely(&self, hold: &Set, goal: &Set, safe: &Set) -> Result<Set> {
+        if self.space.borrow().is_markov_chain() {
+            let hold = self.intersection(hold, &self.predecessors(Coalition::Nobody, safe)?)?;
+            return self.attractor(Coalition::Both, &hold, goal);
+        }
+        if self.union(hold, goal)? == *safe {
+            return self.fixpoint(Backward::SafeReach, Coalition::First, hold, goal);
+        }
+        let mut won = goal.clone();
+        loop {
+            let found = self.intersection(hold, &self.safe_predecessors(&won, safe)?)?;
+            let more = self.union(&won, &found)?;
+            if std::mem::replace(&mut won, more) == won {
+                return Ok(won);
+            }
+        }
+    }
+}
+
+const EVERY_WAY: Ways = Ways {
+    actions: &[],
+    any: true,
+    stay: false,
+    loops: true,
+};
+
+impl StateSpace for SymbolicSpace<'_> {
+    fn initial(&self) -> Result<Set> {
+        Ok(self.space.borrow().initial.clone())
+    }
+
+    fn deadlocks(&self) -> Result<Set> {
+        self.space.borrow_mut().deadlocks()
+    }
+
+    fn proposition(&self, name: &str) -> Result<Option<Set>> {
+        self.space.borrow_mut().proposition(name)
+    }
+
+    fn step(&self, ways: Ways, all: Option<&Set>, some: &[Set]) -> Result<Set> {
+        let mut staying = match ways.loops && (ways.any || ways.actions.contains(&"")) {
+            _ if ways.stay => self.everything()?,
+            true => self.deadlocks()?,
+            false => self.nothing()?,
+        };
+        for targets in some.iter().chain(all) {
+            staying = self.intersection(&staying, targets)?;
+        }
+        let space = &mut *self.space.borrow_mut();
+        let named = ways
+            .actions
+            .iter()
+            .filter_map(|name| space.actions().find(name));
+        let mut actions = if ways.any {
+            space.all_actions()
+        } else {
+            self.meter.collect(named)
+        }?;
+        actions.make_set();
+        let moving = space.some_choice(&space.reachable.clone(), &actions, all, some)?;
+        space.forest.union(&moving, &staying)
+    }
+
+    fn count(&self, set: &Set) -> Result<Count> {
+        self.space.borrow_mut().count(set)
+    }
+
+    fn first(&self, set: &Set) -> Result<Set> {
+        self.space.borrow_mut().least(set)
+    }
+
+    fn singleton(&self, state: StateId) -> Result<Set> {
+        (self.space.borrow_mut().forest).singleton(self.states.borrow().values(state))
+    }
+
+    fn state_name(&self, state: StateId) -> Result<Option<String>> {
+        Ok(self.states.borrow().name(state, &self.space.borrow()))
+    }
+
+    fn action_name(&self, state: StateId, choice: usize) -> Result<Option<String>> {
+        let (states, space) = (
+            &mut *self.states.borrow_mut(),
+            &mut *self.space.borrow_mut(),
+        );
+        let choice = states.choices(state, space)?.nth(choice);
+        Ok(choice.and_then(|choice| space.actions().get(states.action(choice)).map(Into::into)))
+    }
+}

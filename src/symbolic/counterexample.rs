@@ -1,0 +1,199 @@
+//! From a lost initial state to a counterexample over single states.
+//!
+//! Saturation does not tell how soon a pair is lost. So the rule is applied again one step at a
+//! time, and the rounds guide the search for the adversary's strategy.
+
+use std::cell::RefCell;
+use std::ops::Range;
+
+use super::refinement::Rule;
+use super::space::Space;
+use super::states::States;
+use crate::base::{Buffer, Error, Lists, NONE, Result};
+use crate::diagram::Set;
+use crate::evidence::Counterexample;
+use crate::model::{ChoiceId, Mover, StateId};
+use crate::on_demand::{Valued, project_values};
+use crate::question::Part;
+use crate::solver::{Game, Key, Label, Labelling, System, find_attacks};
+
+/// Per state of the specification: each round in which its set shrank, and that set.
+type History = Buffer<Buffer<(u32, Set)>>;
+
+/// Also returns the parts that it refers to.
+pub(super) fn counterexample(
+    rule: &Rule,
+    game: &Game,
+    space: &mut Space,
+) -> Result<(Counterexample, Vec<Part>)> {
+    let meter = game.meter;
+    let (history, unmatched) = rounds(rule, space)?;
+    let mut states = States::new(space)?;
+    let initial = meter.collect(states.pick(&unmatched, space)?)?;
+    let mut kinds = meter.collect((0..history.len() as u32).map(StateId))?;
+    kinds.sort_unstable_by_key(|&state| rule.spec.label(state));
+    let kinds = kinds.chunk_by(|&a, &b| rule.spec.label(a) == rule.spec.label(b));
+    let shared = RefCell::new((states, space));
+    let mut walk = Walk {
+        rule,
+        game,
+        shared: &shared,
+        kinds: meter.collect(kinds.map(|same| same[0]))?,
+        initial,
+        labelling: Labelling(meter.buffer()),
+        keys: meter.buffer(),
+        successors: Lists::new(meter.account())?,
+    };
+    walk.catch_up()?;
+    let rank = |state, spec: StateId| {
+        let (states, space) = &*shared.borrow();
+        let sets = &history[spec.index()];
+        let kept =
+            sets.partition_point(|(_, set)| space.forest.contains(set, states.values(state)));
+        sets.get(kept).map(|&(round, _)| round)
+    };
+    let mut found = find_attacks(&mut walk, &rule.spec, game, rank)?;
+    let (states, space) = &*shared.borrow();
+    let parts = project_values(game.question, &mut found, &Named { states, space }, meter)?;
+    Ok((found, parts))
+}
+
+/// Applies the rule to all states of the specification at once, until initial states are lost.
+fn rounds(rule: &Rule, space: &mut Space) -> Result<(History, Set)> {
+    let meter = space.forest.meter;
+    let mut related = meter.collect(rule.alike.iter().cloned())?;
+    let mut history = meter.buffer();
+    for set in related.iter() {
+        history.push(meter.collect([(0, set.clone())])?)?;
+    }
+    let mut due = meter.collect((0..related.len() as u32).map(StateId))?;
+    for round in 1.. {
+        let unmatched = rule.unmatched(&related, space)?;
+        if !unmatched.is_empty() {
+            return Ok((history, unmatched));
+        }
+        meter.report(round as usize);
+        let mut shrunk = meter.buffer();
+        for &state in due.take().iter() {
+            let kept = rule.step(state, &related, space)?;
+            shrunk.extend((kept != related[state.index()]).then_some((state, kept)))?;
+        }
+        if shrunk.is_empty() {
+            break;
+        }
+        for (state, kept) in shrunk.iter() {
+            related[state.index()] = kept.clone();
+            history[state.index()].push((round, kept.clone()))?;
+            due.extend_from_slice(rule.predecessors.get(state.index()))?;
+        }
+        due.make_set();
+    }
+    Err(Error::internal(
+        "single steps do not lose what saturation lost",
+    ))
+}
+
+/// The states that the search meets. Its choices are those of the [`States`].
+struct Walk<'w, 'a> {
+    rule: &'w Rule,
+    game: &'w Game<'w>,
+    shared: &'w RefCell<(States, &'w mut Space<'a>)>,
+    /// One state of the specification for each of its labels.
+    kinds: Buffer<StateId>,
+    initial: Buffer<StateId>,
+    labelling: Labelling,
+    keys: Buffer<Key>,
+    successors: Lists<StateId>,
+}
+
+impl Walk<'_, '_> {
+    /// Labels the new states, and copies the new choices.
+    fn catch_up(&mut self) -> Result<()> {
+        let (states, space) = &*self.shared.borrow();
+        for state in (self.labelling.0.len() as u32..states.len() as u32).map(StateId) {
+            let values = states.values(state);
+            self.game.meter.tick(self.kinds.len() * values.len())?;
+            let is_alike = |kind: &&StateId| {
+                space
+                    .forest
+                    .contains(&self.rule.alike[kind.index()], values)
+            };
+            let kind = self.kinds.iter().find(is_alike);
+            (self.labelling.0)
+                .push(kind.map_or(Label(NONE), |&kind| self.rule.spec.label(kind)))?;
+        }
+        for choice in self.keys.len() as u32..states.choice_count() {
+            self.keys
+                .push(self.rule.keys[states.action(choice) as usize])?;
+            self.successors.push(states.successors(choice))?;
+        }
+        Ok(())
+    }
+
+    fn choices_of(&self, state: StateId) -> Result<Range<u32>> {
+        let (states, space) = &mut *self.shared.borrow_mut();
+        states.choices(state, space)
+    }
+}
+
+impl System for Walk<'_, '_> {
+    fn initial(&self) -> &[StateId] {
+        &self.initial
+    }
+
+    fn labelling(&self) -> &Labelling {
+        &self.labelling
+    }
+
+    fn expand(&mut self, state: StateId) -> Result<(Range<u32>, bool)> {
+        let choices = self.choices_of(state)?;
+        self.catch_up()?;
+        let idles = choices.is_empty() && self.game.idle_key().is_some();
+        Ok((choices, idles))
+    }
+
+    fn plain(&self, _: Range<u32>) -> Option<impl Iterator<Item = (Key, StateId)>> {
+        None::<std::iter::Empty<_>>
+    }
+
+    fn exact(&self, _: Range<u32>) -> Option<impl Iterator<Item = (Key, &[StateId])>> {
+        None::<std::iter::Empty<_>>
+    }
+
+    fn key(&self, choice: u32) -> Key {
+        let own = self.keys.get(choice as usize).copied();
+        own.or(self.game.idle_key()).unwrap_or_default()
+    }
+
+    fn sets(&self, choice: u32) -> (&[StateId], &[StateId]) {
+        let successors = self.successors.get(choice as usize);
+        (successors, successors)
+    }
+
+    fn describe(&self, state: StateId, out: &mut Buffer<u32>) -> Result<()> {
+        out.push(state.0)
+    }
+
+    fn movers(&mut self, state: StateId, position: u32, out: &mut Buffer<Mover>) -> Result<()> {
+        let choice = ChoiceId(self.choices_of(state)?.start + position);
+        out.push(Mover { factor: 0, choice })
+    }
+}
+
+struct Named<'w, 'a> {
+    states: &'w States,
+    space: &'w Space<'a>,
+}
+
+impl Valued for Named<'_, '_> {
+    fn value(&self, state: StateId, component: usize, variable: usize) -> i32 {
+        let encoding = &self.space.encoding;
+        let level = encoding.levels[encoding.variables.of(component).start + variable];
+        self.states.values(state)[level as usize - 1]
+    }
+
+    fn choice(&self, choice: ChoiceId) -> (&str, &[StateId]) {
+        let action = self.space.actions().get(self.states.action(choice.0));
+        (action.unwrap_or_default(), self.states.successors(choice.0))
+    }
+}

@@ -1,0 +1,24 @@
+//! The symbolic method: sets of states as decision diagrams.
+//!
+//! A system is given an `order` and an `encoding`. Its `exploration` yields a [`Space`], on which
+//! checks, formulas and counts work.
+
+mod auto;
+mod choices;
+mod counterexample;
+mod encoding;
+mod engine;
+mod events;
+mod exploration;
+mod faults;
+mod order;
+mod refinement;
+mod space;
+mod states;
+mod variables;
+
+pub(crate) use auto::Plan;
+pub(crate) use engine::{symbolic, symbolic_nearby};
+pub(crate) use exploration::Exploration;
+pub(crate) use space::Space;
+pub(crate) use states::States;

@@ -1,0 +1,180 @@
+//! The reachable states of a system, and the steps between sets of them.
+
+use std::rc::Rc;
+
+use super::encoding::Encoding;
+use super::events::Events;
+use crate::base::{Buffer, Count, ListInterner, Result};
+use crate::diagram::{Backward, Forest, Relation, Set};
+use crate::model::Names;
+use crate::program::{ModelType, Program};
+use crate::system::Component;
+
+/// A system whose reachable states are known. All its sets lie within these.
+pub(crate) struct Space<'a> {
+    pub(super) encoding: Encoding<'a>,
+    pub(crate) forest: Forest<'a>,
+    /// To the successors of all choices.
+    pub(crate) transitions: Relation,
+    pub(crate) initial: Set,
+    pub(crate) reachable: Set,
+    /// If the search was cut short, the states whose successors it has found.
+    pub(super) inner: Option<Set>,
+    deadlocks: Option<Set>,
+    choices: Option<Relation>,
+    /// The sets of actions that were asked for, and their events.
+    events: Option<(ListInterner<u32>, Buffer<Rc<Events>>)>,
+}
+
+impl<'a> Space<'a> {
+    pub(super) fn new(
+        encoding: Encoding<'a>,
+        forest: Forest<'a>,
+        transitions: Relation,
+        initial: Set,
+        reachable: Set,
+    ) -> Self {
+        Self {
+            encoding,
+            forest,
+            transitions,
+            initial,
+            reachable,
+            inner: None,
+            deadlocks: None,
+            choices: None,
+            events: None,
+        }
+    }
+
+    /// The names of the actions, by their indices. The unnamed one is 0.
+    pub(crate) fn actions(&self) -> &Names {
+        &self.encoding.actions
+    }
+
+    /// Whether it is sure that no state has two choices.
+    pub(crate) fn is_markov_chain(&self) -> bool {
+        let is_chain = |program: &Program| program.code.model_type == ModelType::Dtmc;
+        matches!(self.encoding.components, [Component::Program(program)] if is_chain(program))
+    }
+
+    /// The states without a choice.
+    pub(crate) fn deadlocks(&mut self) -> Result<Set> {
+        if self.deadlocks.is_none() {
+            let moving = self.forest.enabled(&self.reachable, self.transitions)?;
+            self.deadlocks = Some(self.forest.difference(&self.reachable, &moving)?);
+        }
+        Ok(self.deadlocks.clone().expect("it was just set"))
+    }
+
+    /// The states of a proposition, if some component declares it.
+    pub(crate) fn proposition(&mut self, name: &str) -> Result<Option<Set>> {
+        let term = (self.encoding).proposition(name, &mut self.forest.relations.terms)?;
+        term.map(|term| self.forest.select(&self.reachable, term))
+            .transpose()
+    }
+
+    pub(crate) fn count(&mut self, states: &Set) -> Result<Count> {
+        self.forest.count(states, Relation::IDENTITY)
+    }
+
+    /// The choices and the transitions of all states.
+    pub(crate) fn count_choices(&mut self) -> Result<[Count; 2]> {
+        let (meter, choices) = (self.forest.meter, &self.encoding.choices);
+        let mut count = |as_loops| {
+            let counting = choices.counting(as_loops, &mut self.forest.relations, meter)?;
+            let families = self.encoding.families.iter();
+            let mut parts = meter.collect(families.map(|family| counting[family.index()]))?;
+            let all = self.forest.relations.sum(&mut parts)?;
+            self.forest.count(&self.reachable, all)
+        };
+        Ok([count(true)?, count(false)?])
+    }
+
+    /// To the successors of the choices with some actions.
+    pub(crate) fn transitions_of(&mut self, actions: &[u32]) -> Result<Relation> {
+        let Encoding {
+            families, choices, ..
+        } = &self.encoding;
+        let parts = (actions.iter()).map(|&a| choices.facts(families[a as usize]).transitions);
+        (self.forest.relations).union(&mut self.forest.meter.collect(parts)?)
+    }
+
+    /// The choices with some actions.
+    pub(super) fn events(&mut self, actions: &[u32]) -> Result<Rc<Events>> {
+        let meter = self.forest.meter;
+        let (asked, found) = match &mut self.events {
+            Some(known) => known,
+            none => none.insert((ListInterner::new(meter.account())?, meter.buffer())),
+        };
+        if let Some(index) = asked.find(actions) {
+            return Ok(found[index as usize].clone());
+        }
+        let Encoding {
+            families, choices, ..
+        } = &self.encoding;
+        let families = meter.collect(actions.iter().map(|&a| families[a as usize]))?;
+        let events = Rc::new(Events::new(
+            &families,
+            choices,
+            &self.reachable,
+            &mut self.forest,
+        )?);
+        found.reserve(1)?;
+        asked.intern(actions, meter)?;
+        found.push(events.clone())?;
+        Ok(events)
+    }
+
+    pub(crate) fn all_actions(&self) -> Result<Buffer<u32>> {
+        self.forest
+            .meter
+            .collect(0..self.encoding.families.len() as u32)
+    }
+
+    /// The states of `from` that have a choice with one of some actions whose successors all lie
+    /// in `all`, and include one of each of `some`.
+    pub(crate) fn some_choice(
+        &mut self,
+        from: &Set,
+        actions: &[u32],
+        all: Option<&Set>,
+        some: &[Set],
+    ) -> Result<Set> {
+        if let (None, [] | [_]) = (all, some) {
+            let transitions = self.transitions_of(actions)?;
+            let to = some.first().unwrap_or(&self.reachable);
+            return self.forest.some_successor(from, transitions, to);
+        }
+        let (events, forest) = (self.events(actions)?, &mut self.forest);
+        let mut in_each = all.unwrap_or(&self.reachable).clone();
+        for targets in some {
+            in_each = forest.intersection(&in_each, targets)?;
+        }
+        let mut found = forest.some_successor(from, events.certain, &in_each)?;
+        for &event in events.branching.iter() {
+            let mut good = from.clone();
+            for targets in some.iter().chain(all.filter(|_| some.is_empty())) {
+                good = forest.some_successor(&good, event, targets)?;
+            }
+            if let Some(targets) = all {
+                good = forest.all_successors(&good, event, targets)?;
+            }
+            found = forest.union(&found, &good)?;
+        }
+        Ok(found)
+    }
+
+    /// A fixpoint over all choices, between `given` and `within`. A deadlock has no choice here.
+    pub(crate) fn by_choices(&mut self, which: Backward, within: &Set, given: &Set) -> Result<Set> {
+        if within == given {
+            return Ok(given.clone());
+        }
+        if self.choices.is_none() {
+            let events = self.events(&self.all_actions()?)?;
+            self.choices = Some(events.as_choices(&mut self.forest)?);
+        }
+        let choices = self.choices.expect("it was just set");
+        self.forest.backward(which, within, given, choices)
+    }
+}

@@ -1,0 +1,385 @@
+//! The symbolic method against stored states, and on systems that only it can handle.
+
+use std::ops::ControlFlow;
+
+use fastrand::Rng;
+use qualsim::summary::{self, Summary, summarize};
+use qualsim::{Budget, Error, Method, Options, Result, Stop, System, Verdict, check_system};
+
+use crate::checking::{NEVER, certify, decide, system, verify};
+use crate::naive::{self, Tree, Type};
+use crate::random_programs::random_program;
+use crate::support::{random, seeds};
+use crate::{SAMPLES, strings};
+
+fn summary_within(
+    text: &str,
+    method: Method,
+    order: &[String],
+    budget: &Budget,
+) -> Result<Summary> {
+    let mut options = summary::Options::default();
+    (options.method, options.order) = (method, order.to_vec());
+    summarize(&system(text), &options, budget)
+}
+
+/// States, choices, transitions, initial states and deadlocks.
+fn counts(text: &str, method: Method, order: &[String]) -> Result<[String; 5]> {
+    let budget = Budget::unlimited().memory_limit(1 << 28);
+    let Summary {
+        size,
+        initial,
+        deadlocks,
+        ..
+    } = summary_within(text, method, order, &budget)?;
+    Ok([
+        size.states,
+        size.choices,
+        size.transitions,
+        initial,
+        deadlocks,
+    ]
+    .map(|n| n.to_string()))
+}
+
+fn shuffled_variables(text: &str, rng: &mut Rng) -> Vec<String> {
+    let mut order = system(text).components()[0].variables();
+    rng.shuffle(&mut order);
+    order
+}
+
+/// Returns whether the program has no fault. Of several faults, each method may name another.
+#[track_caller]
+fn assert_counts_agree(text: &str, rng: &mut Rng) -> bool {
+    let stored = counts(text, Method::Monolithic, &[]);
+    for order in [Vec::new(), shuffled_variables(text, rng)] {
+        match (&stored, counts(text, Method::Symbolic, &order)) {
+            (Ok(stored), Ok(symbolic)) if *stored == symbolic => {}
+            (Err(Error::Syntax(..) | Error::Unsupported(_)), Err(Error::Syntax(..))) => {}
+            (Err(stored), Err(symbolic)) if *stored == symbolic => {}
+            (Err(Error::Syntax(..)), Err(Error::Unsupported(why))) if why.contains("game") => {}
+            (_, symbolic) => panic!("{stored:?} and {symbolic:?} in order {order:?} of\n{text}"),
+        }
+    }
+    stored.is_ok()
+}
+
+fn symbolic() -> Options {
+    let mut options = Options::default();
+    options.method = Method::Symbolic;
+    options
+}
+
+/// A random program whose commands belong to two players, or to none.
+pub fn random_game(rng: &mut Rng) -> String {
+    let mut text = String::from("smg player p m0, [a] endplayer player q m1, [b] endplayer\n");
+    text += "global turn_of : [0..2];\n";
+    for (module, action) in ["a", "b", "c"].into_iter().enumerate() {
+        text += &format!("module m{module} x{module} : [0..3];\n");
+        for _ in 0..rng.usize(1..if module == 2 { 3 } else { 6 }) {
+            let (other, value, next) = (rng.usize(..3), rng.u8(..4), rng.u8(..3));
+            let owner = if rng.u8(..20) == 0 {
+                rng.usize(..3)
+            } else {
+                module
+            };
+            let action = if rng.bool() { action } else { "" };
+            text += &format!(
+                "[{action}] turn_of={owner} & x{other}!={value} -> (turn_of'={next}) & (x{module}'=mod(x{other}+{value}, 4));\n"
+            );
+        }
+        text += &format!("[{action}] false -> true; endmodule\n");
+    }
+    text + r#"label "p" = x0=x1; label "q" = x1>1;"#
+}
+
+#[test]
+fn counts_and_faults_agree_with_stored_states_in_any_order() {
+    let mut sound = [0; 2];
+    for seed in seeds(600) {
+        let rng = &mut Rng::with_seed(seed);
+        sound[0] += usize::from(assert_counts_agree(&random_program(rng).0, rng));
+        sound[1] += usize::from(assert_counts_agree(&random_game(rng), rng));
+    }
+    assert!(
+        sound.iter().all(|count| (100..590).contains(count)),
+        "{sound:?}"
+    );
+    for text in SAMPLES {
+        assert!(assert_counts_agree(text, &mut Rng::with_seed(0)));
+    }
+}
+
+#[test]
+fn expressions_mean_what_they_mean_in_stored_states() {
+    let variables = [(Type::Int, "x"), (Type::Int, "y"), (Type::Bool, "b")];
+    let names = variables.map(|(t, name)| (t, Tree::Variable(name.into())));
+    let mut defined = 0;
+    for seed in seeds(500) {
+        let rng = &mut Rng::with_seed(seed);
+        for (wanted, command, initial) in [
+            (Type::Bool, "[] @ -> true;", "r=0"),
+            (Type::Bool, "", "r=0 & @"),
+            (Type::Int, "[] true -> (r'=@);", "r=0"),
+            (
+                Type::Double,
+                "[] r=0 -> min(1, @) : (r'=1) + 1-min(1, @) : (r'=2);",
+                "r=0",
+            ),
+        ] {
+            let text = format!(
+                "mdp module m x : [-3..3]; y : [0..4]; b : bool; r : int; {command} endmodule init {initial} endinit"
+            );
+            let text = text.replace(
+                '@',
+                &format!("({})", naive::random(rng, wanted, 4, &names).text()),
+            );
+            defined += usize::from(assert_counts_agree(&text, rng));
+        }
+    }
+    assert!((800..1900).contains(&defined), "{defined}");
+}
+
+#[test]
+fn a_probability_near_zero_is_worked_out_exactly() {
+    let text = "module m x : [0..10] init 7; y : [0..2];
+        [] y=0 -> x/10 : (y'=1) + 0.3 : (y'=1) + 1-x/10-0.3 : (y'=2); endmodule";
+    assert_eq!(counts(text, Method::Symbolic, &[]).unwrap()[0], "2");
+    let tiny = text.replace("1-x/10-0.3", "x*1e-20+1-1");
+    assert_eq!(counts(&tiny, Method::Symbolic, &[]).unwrap()[0], "3");
+}
+
+#[test]
+fn wide_ranges_are_not_enumerated() {
+    for text in [
+        "module m a : int init 1000000000; b : int init -7; [] true -> (a'=b) & (b'=a); endmodule",
+        "module m a : int; b : int init 1; [] b<1000000000 -> (a'=b) & (b'=a+b); endmodule",
+        "module m a : int; b : [0..2000000000]; [] b<300 -> (a'=b) & (b'=b+1); endmodule",
+        "module m a : int; b : int; [] a>0 -> (a'=a-1); endmodule init a>=0 & a<=9 & (b=-5 | b=2000000000) endinit",
+    ] {
+        let stored = counts(text, Method::Monolithic, &[]);
+        for order in [strings(["a", "b"]), strings(["b", "a"])] {
+            assert_eq!(counts(text, Method::Symbolic, &order), stored, "{text}");
+            let mut options = symbolic();
+            options.order = order;
+            let outcome = decide(&system(text), &system(NEVER), &options).unwrap();
+            assert_eq!(outcome.verdict(), Verdict::Holds);
+        }
+    }
+    // By itself it puts `b` above `a`, whose next value is then known where it is needed.
+    let text = "module m a : int; b : int; [] b<20000 -> (a'=3*b) & (b'=b+1); endmodule";
+    assert_eq!(counts(text, Method::Symbolic, &[]).unwrap()[0], "20001");
+}
+
+#[test]
+fn a_fault_is_worded_as_in_stored_states_even_if_they_have_no_end() {
+    let text = "module m a : int; b : int; x : [0..2];
+        [] true -> (a'=a+1);
+        [] true -> (b'=b+1);
+        [] a=0 & b=0 -> (x'=x+1);
+    endmodule";
+    let fault = counts(text, Method::Symbolic, &[]).unwrap_err();
+    assert!(
+        fault
+            .to_string()
+            .contains("the value 3, outside its range [0..2], in state (a=0, b=0, x=2)")
+    );
+    assert_eq!(counts(text, Method::Monolithic, &[]), Err(fault));
+}
+
+#[test]
+fn an_order_must_name_variables_or_modules() {
+    let text = &ring(3, false);
+    assert!(counts(text, Method::Symbolic, &strings(["m2", "x0"])).is_ok());
+    let error = counts(text, Method::Auto, &strings(["x1", "y1"])).unwrap_err();
+    assert!(error.to_string().contains(r#"names "y1""#), "{error}");
+}
+
+/// Processes that enter only if both neighbours are out. The faulty ones look to one side only.
+fn ring(count: usize, is_faulty: bool) -> String {
+    let mut modules: Vec<String> = (0..count)
+        .map(|i| {
+            let (left, right) = ((i + count - 1) % count, (i + 1) % count);
+            let left = if is_faulty { right } else { left };
+            format!(
+                "module m{i} x{i} : [0..2]; [] x{i}=0 -> 0.5 : true + 0.5 : (x{i}'=1);
+                 [] x{i}=1 & x{left}<2 & x{right}<2 -> (x{i}'=2); [] x{i}=2 -> (x{i}'=0); endmodule"
+            )
+        })
+        .collect();
+    Rng::with_seed(1).shuffle(&mut modules);
+    let clashes: Vec<String> = (0..count)
+        .map(|i| format!("x{i}=2 & x{}=2", (i + 1) % count))
+        .collect();
+    format!(
+        "{}\nlabel \"bad\" = {};",
+        modules.join("\n"),
+        clashes.join(" | ")
+    )
+}
+
+#[test]
+fn thousands_of_shuffled_modules_need_little_stack() {
+    let run = || {
+        // The rings without two neighbours inside: s(n) = 2 s(n-1) + 2 s(n-2).
+        let (mut before, mut states) = (2u128, 2);
+        (1..80).for_each(|_| (before, states) = (states, 2 * (before + states)));
+        assert_eq!(
+            counts(&ring(80, false), Method::Auto, &[]).unwrap()[0],
+            states.to_string()
+        );
+        for (count, is_faulty, verdict) in
+            [(2000, false, Verdict::Holds), (300, true, Verdict::Fails)]
+        {
+            let outcome = decide(
+                &system(&ring(count, is_faulty)),
+                &system(NEVER),
+                &symbolic(),
+            );
+            assert_eq!(outcome.unwrap().verdict(), verdict);
+        }
+    };
+    let small = std::thread::Builder::new().stack_size(128 << 10);
+    small.spawn(run).unwrap().join().unwrap();
+}
+
+/// Its diagrams change all the time, and so leave much garbage.
+const CHURN: &str = "module m a : [0..60]; b : [0..60]; c : [0..60] init 1;
+    [] true -> (a'=mod(a+1, 61)) & (b'=mod(7*b+a, 61)) & (c'=mod(5*c+b, 61));
+    [] a=0 -> (b'=mod(b+1, 61));
+    [] a=0 & b=0 -> (c'=mod(c+1, 61));
+endmodule";
+
+#[test]
+fn garbage_is_collected_to_stay_within_a_memory_limit() {
+    let order = strings(["a", "b", "c"]);
+    let mut enough = Vec::new();
+    for limit in [1 << 16, 1 << 19, 1 << 21, 3 << 20, 1 << 22, 1 << 23] {
+        let budget = Budget::unlimited().memory_limit(limit);
+        match summary_within(CHURN, Method::Symbolic, &order, &budget) {
+            Ok(summary) => enough.push(summary.size.states.to_u64()),
+            Err(error) => assert_eq!(error, Error::Stopped(Stop::MemoryLimit)),
+        }
+    }
+    assert!((1..6).contains(&enough.len()), "{enough:?}");
+    assert!(enough.iter().all(|&states| states == Some(61 * 61 * 61)));
+}
+
+#[test]
+fn a_search_without_end_reports_progress_and_stops() {
+    let endless =
+        system("module m a : int; b : int; [] true -> (a'=a+1); [] true -> (b'=b+1); endmodule");
+    let budget = Budget::unlimited().progress(|progress| match progress.count {
+        0 => ControlFlow::Continue(()),
+        _ => ControlFlow::Break(()),
+    });
+    let outcome = check_system(&endless, &system(NEVER), &symbolic(), &budget).unwrap();
+    assert_eq!(outcome.verdict(), Verdict::Unknown(Stop::Callback));
+}
+
+#[test]
+fn games_get_the_verdicts_of_the_oracle() {
+    let mut verdicts = [0; 2];
+    for seed in seeds(300) {
+        let rng = &mut Rng::with_seed(seed);
+        let text = random_game(rng);
+        let Ok(whole) = system(&text).explore(None, &Budget::unlimited()) else {
+            continue;
+        };
+        let whole = crate::support::plain::Plain::of(&whole);
+        let question = random::Question::about(rng, vec![whole.clone()], &whole);
+        let (mut options, spec) = (
+            question.options.clone(),
+            question.spec.build(question.kind).into(),
+        );
+        (options.method, options.kind) = (Method::Symbolic, Some(question.kind));
+        let holds = decide(&system(&text), &spec, &options).unwrap().verdict() == Verdict::Holds;
+        assert_eq!(holds, question.holds(), "seed {seed}");
+        verdicts[usize::from(holds)] += 1;
+    }
+    assert!(verdicts.iter().all(|&count| count > 20), "{verdicts:?}");
+}
+
+fn of_models(models: Vec<qualsim::Model>) -> System {
+    let mut system = System::new();
+    models.into_iter().for_each(|model| system.push("", model));
+    system
+}
+
+#[test]
+fn a_diagram_proves_nothing_false() {
+    let mut refused = 0;
+    for seed in seeds(3000) {
+        let mut question = random::Question::random(seed, 3);
+        if !question.holds() {
+            continue;
+        }
+        let ((models, spec), mut options) = (question.models(), question.options.clone());
+        options.method = Method::Symbolic;
+        let outcome = decide(&of_models(models), &spec.into(), &options).unwrap();
+        let (proof, rng) = (certify(&outcome), &mut Rng::with_seed(seed));
+        let edited = rng.usize(..=question.components.len());
+        random::edit(
+            rng,
+            question
+                .components
+                .get_mut(edited)
+                .unwrap_or(&mut question.spec),
+        );
+        let (models, spec) = question.models();
+        let (system, spec) = (of_models(models), spec.into());
+        let is_same = |other: qualsim::Question| other.settings() == outcome.question().settings();
+        if !question.holds()
+            && qualsim::Question::of(&system, &spec, &options, &Budget::unlimited())
+                .is_ok_and(is_same)
+        {
+            assert!(
+                !verify(&proof, &system, &spec).unwrap().is_valid(),
+                "seed {seed}"
+            );
+            refused += 1;
+        }
+    }
+    assert!(refused > 50, "{refused}");
+}
+
+#[test]
+fn each_obligation_of_a_diagram_is_checked() {
+    let text = r#"module m x : [-1..3] init 0; y : [0..3];
+        [] x<2 -> (x'=x+1); [] x=2 -> (x'=-1) & (y'=1); endmodule label "bad" = x=3;"#;
+    let (mut options, never) = (symbolic(), system(NEVER));
+    options.order = strings(["x", "y"]);
+    let proof = certify(&decide(&system(text), &never, &options).unwrap());
+    let body =
+        "diagram\nlevel 0 \"y\"\n0:1 1:1\n1:1\nlevel 0 \"x\"\n-1:3 0:2 1:2 2:2\nrelated\n4\nend\n";
+    let proof = proof.split("diagram").next().unwrap().to_owned() + body;
+    let why = |proof: &str, text: &str| verify(proof, &system(text), &never).unwrap().to_string();
+    assert!(why(&proof, text).starts_with("valid"));
+    for (old, new, complaint) in [
+        ("-1:3 ", "", "cannot answer"),
+        ("0:2 1:2", "0:3 1:2", "an initial state"),
+        ("2:2\n", "2:2 3:2\n", "other observed propositions"),
+        ("2:2\n", "2:2 4:2\n", "within the range"),
+        ("1:2 2:2", "2:2 1:2", "do not ascend"),
+        ("-1:3", "-1:1", "not on the level below"),
+        ("related\n4", "related\n3", "top level"),
+        ("related\n4", "related\n4\n4", "has 2 sets"),
+        ("0 \"x\"", "0 \"y\"", "two levels"),
+        ("0 \"x\"", "0 \"z\"", "has the variable"),
+        ("0 \"x\"", "1", "no component 1"),
+        ("level 0 \"x\"\n-1:3 0:2 1:2 2:2\n", "", "has no level"),
+    ] {
+        let found = why(&proof.replace(old, new), text);
+        assert!(found.contains(complaint), "{new}: {found}");
+    }
+    for (old, new, complaint) in [
+        ("(y'=1)", "(y'=y+1)", "cannot answer"),
+        ("(y'=1)", "(y'=4)", "a fault"),
+        ("x<2 ->", "x<2 & mod(1, x)=0 ->", "a fault"),
+        ("x<2 ->", "x<2 -> 0.5 :", "a fault"),
+        ("init 0", "init -1", "an initial state"),
+    ] {
+        let found = why(&proof, &text.replace(old, new));
+        assert!(found.contains(complaint), "{new}: {found}");
+    }
+}
