@@ -75,6 +75,7 @@ pub unsafe extern "C" fn qs_evaluate(
             kind: values.check.kind,
             deadlock: values.check.deadlock,
             initial_only: values.initial_only,
+            ..Options::default()
         };
         Ok(qs_evaluation {
             inner: evaluate(

@@ -2,23 +2,11 @@
 
 use super::evaluator::{Evaluator, Reading};
 use super::explicit::{ModelSpace, decide_initial_states};
-use super::{Formula, names};
-use crate::base::{Bits, Budget, Phase, Result};
-use crate::model::{Kind, Model, StateId};
-use crate::question::Deadlock;
-
-/// Options for [`evaluate`]. Start from [`Options::default`] and set fields.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Options {
-    /// Reads the model as this kind. By default it is read as its own.
-    pub kind: Option<Kind>,
-    /// What deadlocks do, unless the formula says so. By default [`Deadlock::Loop`].
-    pub deadlock: Option<Deadlock>,
-    /// Decides the formula for the initial states only, and reports no other state as satisfying
-    /// it. On a deep formula and a large model that is much faster.
-    pub initial_only: bool,
-}
+use super::vocabulary::Vocabulary;
+use super::{Formula, Options, Properties, Value, Witnesses};
+use crate::base::{Bits, Budget, Error, Meter, Phase, Result};
+use crate::model::{Model, StateId};
+use crate::system::System;
 
 /// Where a formula holds.
 #[derive(Debug)]
@@ -32,37 +20,89 @@ pub struct Evaluation {
 /// Finds the states that satisfy a formula, reachable or not.
 ///
 /// A label or an action that the model does not declare is an error, unless the formula marks it
-/// with `?`. So is a probability in a game.
+/// with `?`. So is a probability in a game, and a formula whose truth needs numbers.
+/// [`Properties`] also gives witnesses, and answers `P=?`.
 pub fn evaluate(
     model: &Model,
     formula: &Formula,
     options: &Options,
     budget: &Budget,
 ) -> Result<Evaluation> {
-    let meter = budget.start(Phase::Evaluating);
-    let reading = Reading {
-        kind: options.kind.unwrap_or(model.kind()),
-        loops: formula.directives.deadlock.or(options.deadlock) != Some(Deadlock::Stop),
-        fair: false,
+    let meter = &budget.start(Phase::Evaluating);
+    let system = System::from(model.clone());
+    let states = match &formula.general {
+        Some((properties, _)) => general_states(properties, &system, options, meter)?,
+        None => plain_states(formula, model, &system, options, meter)?,
     };
-    names::check(&formula.terms, formula.used(), model, reading, &meter)?;
-    let space = ModelSpace::new(model, &meter);
-    let mut evaluator = Evaluator::new(&space, &formula.terms, reading)?;
-    let states = if options.initial_only {
-        decide_initial_states(&mut evaluator, formula.root)?
-    } else {
-        let mut root = Bits::new(meter.account());
-        root.insert(formula.root.index())?;
-        evaluator.find(&root)?;
-        evaluator.states(formula.root).clone()
-    };
-    let states = states.copy(&meter)?;
     let initial = || (model.initial_states().iter()).map(|state| states.contains(state.index()));
     Ok(Evaluation {
         in_all: initial().all(|holds| holds),
         in_some: initial().any(|holds| holds),
         some_is_enough: formula.directives.some_initial,
         states,
+    })
+}
+
+fn plain_states(
+    formula: &Formula,
+    model: &Model,
+    system: &System,
+    options: &Options,
+    meter: &Meter,
+) -> Result<Bits> {
+    let vocabulary = Vocabulary::of(system);
+    let reading = Reading::new(&vocabulary, formula.directives.deadlock, options)?;
+    match vocabulary.check(
+        &formula.terms,
+        &formula.uses,
+        formula.has_coalition,
+        reading,
+        meter,
+    ) {
+        // An unknown name may be a Boolean variable, or an action that is spelt another way.
+        Err(Error::Invalid(cause)) if !formula.has_coalition || !vocabulary.players().1 => {
+            let (properties, _) =
+                Properties::read("formula", formula.to_string().as_bytes(), true, meter)?;
+            return general_states(&properties, system, options, meter).map_err(
+                |error| match error {
+                    Error::Invalid(_) => Error::Invalid(cause),
+                    other => other,
+                },
+            );
+        }
+        checked => checked?,
+    }
+    let space = ModelSpace::new(model, meter);
+    let mut evaluator = Evaluator::new(&space, &formula.terms, reading)?;
+    let states = match options.initial_only {
+        true => decide_initial_states(&mut evaluator, formula.root)?,
+        false => evaluator.solve(formula.root)?,
+    };
+    states.copy(meter)
+}
+
+fn general_states(
+    properties: &Properties,
+    system: &System,
+    options: &Options,
+    meter: &Meter,
+) -> Result<Bits> {
+    let options = Options {
+        only: Vec::new(),
+        witnesses: Witnesses::None,
+        list_states: true,
+        ..options.clone()
+    };
+    let mut report = properties.evaluate_within(system, &options, meter)?;
+    let answer = &mut report.answers[0];
+    answer.states.take().ok_or_else(|| {
+        Error::Unsupported(match (&answer.value, answer.reason()) {
+            (_, Some(reason)) => format!("the formula is not decided: {reason}"),
+            (Value::Truth(_), _) => {
+                "the formula is not decided in all states: that needs numbers".into()
+            }
+            _ => "the formula asks for a value, not for states: evaluate it as a property".into(),
+        })
     })
 }
 

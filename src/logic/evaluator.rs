@@ -4,9 +4,11 @@ use super::ltl::Path;
 use super::paths::{PathSolver, until};
 use super::solve::Aim;
 use super::space::{Coalition, StateSpace, Ways};
-use super::{Actions, Name, Quantifier, Term, TermId, Terms};
-use crate::base::{Bits, Buffer, Meter, Result};
+use super::vocabulary::Vocabulary;
+use super::{Actions, Name, Options, Quantifier, Term, TermId, Terms};
+use crate::base::{Bits, Buffer, Error, Meter, Result};
 use crate::model::Kind;
+use crate::question::Deadlock;
 
 /// How a model is read.
 #[derive(Debug, Clone, Copy)]
@@ -18,6 +20,25 @@ pub(crate) struct Reading {
 }
 
 impl Reading {
+    /// What the text says of deadlocks overrides the options.
+    pub(super) fn new(
+        vocabulary: &Vocabulary,
+        deadlock: Option<Deadlock>,
+        options: &Options,
+    ) -> Result<Self> {
+        let kind = options.kind.unwrap_or(vocabulary.kind());
+        if options.fair && kind == Kind::Game {
+            return Err(Error::invalid(
+                "fairness restricts the schedulers of an MDP, and the model is a game",
+            ));
+        }
+        Ok(Self {
+            kind,
+            loops: deadlock.or(options.deadlock) != Some(Deadlock::Stop),
+            fair: options.fair,
+        })
+    }
+
     /// A coalition with a probability means what the kind makes of it.
     pub(super) fn quantifier(self, quantifier: Quantifier) -> Quantifier {
         match (quantifier.in_game, self.kind) {
@@ -67,6 +88,7 @@ pub(super) struct Evaluator<'a, S: StateSpace> {
     sets: Buffer<Option<S::Set>>,
     /// Per term, how many of its users have yet to be evaluated. One that is wanted has one more.
     readers: Buffer<u32>,
+    kept: Bits,
     /// The first term that has not been passed.
     next: usize,
 }
@@ -80,13 +102,17 @@ impl<'a, S: StateSpace> Evaluator<'a, S> {
             reading,
             sets: meter.filled(terms.len(), None)?,
             readers: meter.zeroed(terms.len())?,
+            kept: Bits::new(meter.account()),
             next: terms.len(),
         })
     }
 
     /// Sets out to find the states of these terms. Those that were wanted before are kept.
     pub(super) fn want(&mut self, wanted: &Bits) -> Result<()> {
-        debug_assert_eq!(self.next, self.terms.len());
+        // What was left unfinished is counted again below.
+        self.readers.fill(0);
+        self.kept.union_with(wanted.words())?;
+        self.next = self.terms.len();
         for index in (0..self.terms.len()).rev() {
             let operands = self.terms.operands(TermId(index as u32));
             self.space.meter().tick(1 + operands.len())?;
@@ -111,7 +137,7 @@ impl<'a, S: StateSpace> Evaluator<'a, S> {
                 self.sets[id.index()] = Some(self.evaluate(id)?);
                 for operand in self.terms.operands(id) {
                     self.readers[operand.index()] -= 1;
-                    if self.readers[operand.index()] == 0 {
+                    if self.readers[operand.index()] == 0 && !self.kept.contains(operand.index()) {
                         self.sets[operand.index()] = None;
                     }
                 }
@@ -125,6 +151,16 @@ impl<'a, S: StateSpace> Evaluator<'a, S> {
         self.want(wanted)?;
         while self.advance()? {}
         Ok(())
+    }
+
+    pub(super) fn solve(&mut self, id: TermId) -> Result<S::Set> {
+        if self.known(id).is_none() {
+            let mut wanted = Bits::new(self.space.meter().account());
+            wanted.insert(id.index())?;
+            self.find(&wanted)?;
+        }
+        self.kept.insert(id.index())?;
+        Ok(self.states(id).clone())
     }
 
     pub(super) fn known(&self, id: TermId) -> Option<&S::Set> {
@@ -187,21 +223,20 @@ impl<'a, S: StateSpace> Evaluator<'a, S> {
                 let path = Path::negated_if(path, negated);
                 negated_if(negated, self.paths(aim, atoms)?.states(path)?)
             }
+            Term::Somewhere(operand) => {
+                negated_if(!space.is_empty(&self.reachable(operand)?), space.nothing()?)
+            }
             Term::AtLeast(least, operand) => {
-                let states = space.intersection(self.states(operand), &space.reachable()?)?;
-                let enough = match least {
-                    1 => !space.is_empty(&states),
-                    _ => space
-                        .count(&states)?
-                        .to_u64()
-                        .is_none_or(|count| count >= least.into()),
-                };
-                negated_if(enough, space.nothing()?)
+                let count = space.count(&self.reachable(operand)?)?;
+                negated_if(count >= u64::from(least).into(), space.nothing()?)
             }
-            Term::First(operand) => {
-                space.first(&space.intersection(self.states(operand), &space.reachable()?)?)
-            }
+            Term::First(operand) => space.first(&self.reachable(operand)?),
         }
+    }
+
+    /// The reachable states of a term.
+    pub(super) fn reachable(&self, id: TermId) -> Result<S::Set> {
+        (self.space).intersection(self.states(id), &self.space.reachable()?)
     }
 
     fn label(&self, name: Name) -> Result<S::Set> {

@@ -4,7 +4,8 @@ use std::fmt;
 use std::io::{self, BufWriter, Write};
 use std::str::FromStr;
 
-use super::{Term, TermId, Terms, parse, print};
+use super::translate::Outcome;
+use super::{Properties, Term, TermId, Terms, print};
 use crate::base::{Budget, Buffer, Error, Meter, Phase, Result};
 use crate::question::Deadlock;
 
@@ -27,12 +28,44 @@ pub struct Formula {
     pub(super) uses: Buffer<u32>,
     /// Per term, the number of the `let` that it is printed as, or 0.
     pub(super) definitions: Buffer<u32>,
+    /// Whether it names a player.
+    pub(super) has_coalition: bool,
+    /// A formula beyond labels and single path operators gets its terms from the model that it is
+    /// evaluated on. It is kept as it was read, and on one line.
+    pub(super) general: Option<(Box<Properties>, String)>,
 }
 
 impl Formula {
     /// Parses a formula. A syntax error names the column.
     pub fn parse(text: &str, budget: &Budget) -> Result<Self> {
-        parse::parse(text, &budget.start(Phase::Loading))
+        let meter = &budget.start(Phase::Loading);
+        let (properties, translation) = Properties::read("formula", text.as_bytes(), true, meter)?;
+        let file = &properties.file;
+        if let Some(second) = properties.entries().nth(1) {
+            let cause = "expected an operator or the end: a formula is one property";
+            return Err(file.source().error(second.1.text.start, cause));
+        }
+        let directives = Directives {
+            deadlock: (file.tables.loops).map(|loops| {
+                if loops {
+                    Deadlock::Loop
+                } else {
+                    Deadlock::Stop
+                }
+            }),
+            some_initial: file.tables.some_initial,
+        };
+        let root = match translation.results[0].outcome {
+            Outcome::Truth(truth) => truth.must,
+            _ => Terms::FALSE,
+        };
+        let mut formula = Self::new(translation.terms, root, directives, meter)?;
+        formula.has_coalition = translation.has_coalition;
+        if translation.is_general {
+            let line = file.line(file.whole(), meter)?;
+            formula.general = Some((Box::new(properties), line));
+        }
+        Ok(formula)
     }
 
     pub(crate) fn new(
@@ -41,21 +74,15 @@ impl Formula {
         directives: Directives,
         meter: &Meter,
     ) -> Result<Self> {
-        let mut uses = meter.filled(root.index() + 1, 0)?;
-        uses[root.index()] = 1;
-        for id in (0..=root.0).rev().map(TermId) {
-            let operands = terms.operands(id);
-            meter.tick(1 + operands.len())?;
-            if uses[id.index()] > 0 {
-                operands.iter().for_each(|o| uses[o.index()] += 1);
-            }
-        }
+        let uses = terms.uses(&[root], meter)?;
         Ok(Self {
             definitions: print::choose_definitions(&terms, &uses, meter)?,
             terms,
             root,
             directives,
             uses,
+            has_coalition: false,
+            general: None,
         })
     }
 

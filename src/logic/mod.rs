@@ -1,4 +1,4 @@
-//! Qualitative logics: ATL on games, QCTL on MDPs, and a step operator for both.
+//! Qualitative logics: ATL* on games, QCTL* on MDPs, and a step operator for both.
 //!
 //! Formulas are evaluated by graph algorithms only. `docs/logics.md` gives the syntax.
 //!
@@ -20,31 +20,33 @@
 //! # Ok::<(), qualsim::Error>(())
 //! ```
 
-#![allow(
-    dead_code,
-    unused_imports,
-    reason = "path formulas cannot be written yet"
-)]
-
+mod answer;
 mod components;
+mod engine;
 mod evaluate;
 mod evaluator;
 mod explicit;
 mod formula;
-mod lexer;
 pub(crate) mod ltl;
 mod method;
-mod names;
-mod parse;
+mod options;
 mod paths;
 mod print;
+mod properties;
+mod query;
 mod solve;
 pub(crate) mod space;
 mod symbolic;
 mod term;
-mod valuation;
+mod translate;
+mod vocabulary;
+mod witness;
 
-pub use evaluate::{Evaluation, Options, evaluate};
+pub use answer::{Answer, Report, Value};
+pub use evaluate::{Evaluation, evaluate};
 pub(crate) use formula::Directives;
 pub use formula::Formula;
+pub use options::{Options, Witnesses};
+pub use properties::Properties;
 pub(crate) use term::{Actions, Name, Quantifier, Resolver, Term, TermId, Terms};
+pub use witness::{Move, Position, Witness, WitnessFormat};

@@ -44,6 +44,9 @@ pub(super) fn choose_definitions(
 
 impl Display for Formula {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if let Some((_, line)) = &self.general {
+            return f.write_str(line);
+        }
         if let Some(deadlock) = self.directives.deadlock {
             write!(f, "deadlock {deadlock}; ")?;
         }
@@ -105,7 +108,7 @@ impl Formula {
                 (false, ..) => self.path(quantifier, &[hold, goal], "", " U ", f),
                 (true, ..) => self.path(quantifier, &[hold, goal], "", " W ", f),
             },
-            Term::Path { .. } | Term::AtLeast(..) | Term::First(_) => {
+            Term::Path { .. } | Term::Somewhere(_) | Term::AtLeast(..) | Term::First(_) => {
                 unreachable!("a formula with these is kept as its text")
             }
             Term::Step { actions, all, some } => {

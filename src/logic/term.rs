@@ -137,6 +137,8 @@ pub(crate) enum Term<'a> {
         path: Path,
         atoms: &'a [TermId],
     },
+    /// Everywhere or nowhere: a reachable state satisfies the operand, and a witness may lead there.
+    Somewhere(TermId),
     /// Everywhere or nowhere: so many reachable states satisfy the operand.
     AtLeast(u32, TermId),
     /// The first reachable state that satisfies the operand.
@@ -155,8 +157,9 @@ const UNTIL: u32 = 7;
 const STEP: u32 = 8;
 const AT_LEAST: u32 = 9;
 const FIRST: u32 = 10;
+const SOMEWHERE: u32 = 11;
 /// The code of the quantifier is added to this tag.
-const PATH: u32 = 11;
+const PATH: u32 = 12;
 
 /// A store of terms.
 #[derive(Debug)]
@@ -234,6 +237,7 @@ impl Terms {
                 atoms,
             } => (&[PATH + quantifier.code(), path.0], ids(atoms)),
             Term::AtLeast(count, operand) => (&[AT_LEAST, count, operand.0], &[]),
+            Term::Somewhere(operand) => (&[SOMEWHERE, 0, operand.0], &[]),
             Term::First(operand) => (&[FIRST, 0, operand.0], &[]),
         };
         meter.tick(8 + tail.len())?;
@@ -271,6 +275,7 @@ impl Terms {
                 some: &operands[2..],
             },
             AT_LEAST => Term::AtLeast(details, operands[0]),
+            SOMEWHERE => Term::Somewhere(operands[0]),
             FIRST => Term::First(operands[0]),
             tag => Term::Path {
                 quantifier: Quantifier::from_code(tag - PATH),
@@ -278,6 +283,21 @@ impl Terms {
                 atoms: operands,
             },
         }
+    }
+
+    /// Per term up to the last root, how often it is a root or an operand below one.
+    pub(super) fn uses(&self, roots: &[TermId], meter: &Meter) -> Result<Buffer<u32>> {
+        let count = roots.iter().max().map_or(0, |last| last.0 + 1);
+        let mut uses = meter.filled(count as usize, 0)?;
+        roots.iter().for_each(|root| uses[root.index()] += 1);
+        for id in (0..count).rev().map(TermId) {
+            let operands = self.operands(id);
+            meter.tick(1 + operands.len())?;
+            if uses[id.index()] > 0 {
+                operands.iter().for_each(|o| uses[o.index()] += 1);
+            }
+        }
+        Ok(uses)
     }
 
     pub(super) fn len(&self) -> usize {

@@ -46,7 +46,7 @@ fn refused<T>(input: &mut Input<'_>) -> Parsed<T> {
     Err((refusal.error(source.place(at), &model_type.to_uppercase())).into())
 }
 
-fn declaration(input: &mut Input<'_>) -> Parsed<()> {
+pub(super) fn declaration(input: &mut Input<'_>) -> Parsed<()> {
     opt(refused::<()>).parse_next(input)?;
     let token = advance(input)?;
     match token.text {

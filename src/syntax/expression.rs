@@ -13,23 +13,25 @@ use super::tree::{Expression, Infix, Term};
 use crate::program::expression::Type;
 use crate::program::{Offset, Span};
 
-// How tightly the operators that are not infix bind.
-const CONDITIONAL: u8 = 1;
-const NOT: u8 = 6;
-const NEGATE: u8 = 12;
+// How tightly the operators that are not an `Infix` bind.
+pub(super) const UNTIL: u8 = 1;
+pub(super) const TEMPORAL: u8 = 2;
+const CONDITIONAL: u8 = 3;
+pub(super) const NOT: u8 = 8;
+const NEGATE: u8 = 14;
 
 impl Infix {
-    fn binding(self) -> u8 {
+    pub(super) fn binding(self) -> u8 {
         match self {
-            Self::Implies => 2,
-            Self::Iff => 3,
-            Self::Or => 4,
-            Self::And => 5,
-            Self::Equal | Self::Unequal => 7,
-            Self::Less | Self::AtMost | Self::Greater | Self::AtLeast => 8,
-            Self::Plus | Self::Minus => 9,
-            Self::Times | Self::Divide => 10,
-            Self::Power => 11,
+            Self::Implies => 4,
+            Self::Iff => 5,
+            Self::Or => 6,
+            Self::And => 7,
+            Self::Equal | Self::Unequal => 9,
+            Self::Less | Self::AtMost | Self::Greater | Self::AtLeast => 10,
+            Self::Plus | Self::Minus => 11,
+            Self::Times | Self::Divide => 12,
+            Self::Power => 13,
         }
     }
 
@@ -38,12 +40,44 @@ impl Infix {
     }
 }
 
+/// What a language adds to expressions. The defaults add nothing.
+pub(super) trait Dialect {
+    /// Reads an operand and gives true, or something that opens one and gives false.
+    fn operand(&mut self, _: &mut Input<'_>) -> Parsed<Option<bool>> {
+        Ok(None)
+    }
+
+    /// Reads an infix operator of its own, if one is next.
+    fn infix(&mut self, _: &mut Input<'_>) -> Parsed<bool> {
+        Ok(false)
+    }
+
+    /// Whether the next token is no operator here, although it looks like one.
+    fn ends(&self, _: &Input<'_>) -> bool {
+        false
+    }
+
+    /// Goes on after the contents of an enclosure, and returns whether an operand must come.
+    fn close(&mut self, _: &mut Input<'_>) -> Parsed<bool> {
+        Ok(false)
+    }
+}
+
+impl Dialect for () {}
+
 pub(super) fn expression(input: &mut Input<'_>) -> Parsed<Expression> {
+    expression_in(&mut (), input)
+}
+
+pub(super) fn expression_in(
+    dialect: &mut impl Dialect,
+    input: &mut Input<'_>,
+) -> Parsed<Expression> {
     let at = look(input, 0).at;
     let start = input.state.file.terms.len();
     loop {
-        while !operand(input)? {}
-        if !continuation(input)? {
+        while !dialect.operand(input)?.map_or_else(|| operand(input), Ok)? {}
+        if !continuation(dialect, input)? {
             let terms = Span::since(start, &input.state.file.terms);
             return Ok(Expression { terms, at });
         }
@@ -118,10 +152,15 @@ fn name_or_call(input: &mut Input<'_>) -> Parsed<bool> {
 }
 
 /// Reads what follows an operand, and returns whether another operand must come.
-fn continuation(input: &mut Input<'_>) -> Parsed<bool> {
+fn continuation(dialect: &mut impl Dialect, input: &mut Input<'_>) -> Parsed<bool> {
     loop {
+        if dialect.infix(input)? {
+            return Ok(true);
+        }
         let token = look(input, 0);
-        if let Lexeme::Infix(operator) = token.lexeme {
+        if let Lexeme::Infix(operator) = token.lexeme
+            && !dialect.ends(input)
+        {
             let binding = operator.binding();
             finish_operators(input, binding + u8::from(operator.groups_right()))?;
             if operator == Infix::Implies {
@@ -130,16 +169,18 @@ fn continuation(input: &mut Input<'_>) -> Parsed<bool> {
             open(input, Pending::Operator(Term::Infix(operator), binding))?;
             return Ok(true);
         }
-        if token.text == "?" {
+        if token.text == "?" && !dialect.ends(input) {
             finish_operators(input, CONDITIONAL + 1)?;
             open(input, Pending::Question)?;
             return Ok(true);
         }
-        finish_operators(input, CONDITIONAL)?;
+        finish_operators(input, UNTIL)?;
         let Some((innermost, at)) = input.state.pending.pop() else {
             return Ok(false);
         };
         let reopened = match (innermost, token.text) {
+            (Pending::Enclosure, _) if dialect.close(input)? => return Ok(true),
+            (Pending::Enclosure, _) => continue,
             (Pending::Bracket, ")") => None,
             (Pending::Call(function, count), ")") => {
                 let call = Term::Call(function, count);
@@ -160,7 +201,7 @@ fn continuation(input: &mut Input<'_>) -> Parsed<bool> {
 }
 
 /// Emits the waiting operators that bind at least as tightly as `binding`.
-fn finish_operators(input: &mut Input<'_>, binding: u8) -> Parsed<()> {
+pub(super) fn finish_operators(input: &mut Input<'_>, binding: u8) -> Parsed<()> {
     let context = &mut input.state;
     while let Some(&(Pending::Operator(term, own), at)) = context.pending.last()
         && own >= binding

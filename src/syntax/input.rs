@@ -6,13 +6,13 @@ use winnow::prelude::*;
 use winnow::stream::{Stateful, TokenSlice};
 use winnow::token::any;
 
-use super::lexer::{Lexeme, Token, tokens};
+use super::lexer::{Genre, Lexeme, Token, tokens};
 use super::tree::{File, Name, Term};
 use crate::base::{Buffer, Error, Meter, Result};
 use crate::program::{Offset, Source, Symbol};
 
 /// Words that cannot be names. PRISM reserves more, for its properties.
-const RESERVED: [&str; 17] = [
+pub(super) const RESERVED: [&str; 17] = [
     "bool",
     "const",
     "double",
@@ -42,6 +42,8 @@ pub(super) enum Pending {
     Question,
     /// A function and how many arguments have begun.
     Call(Symbol, u32),
+    /// Brackets that a dialect opened, and closes.
+    Enclosure,
 }
 
 #[derive(Debug)]
@@ -90,10 +92,20 @@ impl<'a> ParserError<Input<'a>> for Failure {
 pub(super) fn read_all(
     source: Source<'_>,
     wanted: &str,
+    part: impl FnMut(&mut Input<'_>) -> Parsed<()>,
+    meter: &Meter,
+) -> Result<File> {
+    read_as(Genre::Model, source, wanted, part, meter)
+}
+
+pub(super) fn read_as(
+    genre: Genre,
+    source: Source<'_>,
+    wanted: &str,
     mut part: impl FnMut(&mut Input<'_>) -> Parsed<()>,
     meter: &Meter,
 ) -> Result<File> {
-    let tokens = tokens(source, meter)?;
+    let tokens = tokens(source, genre, meter)?;
     let mut input = Input {
         input: TokenSlice::new(&tokens),
         state: Context {
@@ -181,7 +193,7 @@ pub(super) fn quoted(input: &mut Input<'_>) -> Parsed<Name> {
     intern(input, token.text.trim_matches('"'), token.at)
 }
 
-fn intern(input: &mut Input<'_>, text: &str, at: Offset) -> Parsed<Name> {
+pub(super) fn intern(input: &mut Input<'_>, text: &str, at: Offset) -> Parsed<Name> {
     let Context { file, meter, .. } = &mut input.state;
     meter.tick(text.len())?;
     let symbol = Symbol(file.symbols.intern(text, meter)?);

@@ -1,7 +1,7 @@
 //! Bytes to tokens.
 
 use winnow::ascii::{digit0, digit1};
-use winnow::combinator::{alt, delimited, dispatch, empty, fail, opt, peek, preceded};
+use winnow::combinator::{alt, delimited, dispatch, empty, fail, opt, peek, preceded, repeat};
 use winnow::error::EmptyError;
 use winnow::prelude::*;
 use winnow::token::{any, one_of, take_till, take_while};
@@ -10,8 +10,23 @@ use super::tree::Infix;
 use crate::base::{Buffer, Meter, Result};
 use crate::program::{Offset, Source};
 
-/// The longest name or number, in bytes.
-const MAX_TOKEN: usize = 1024;
+/// What a text is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Genre {
+    Model,
+    /// They name the labels and actions of any model, so their quotes take escapes.
+    Properties,
+}
+
+impl Genre {
+    /// The longest name or number, in bytes.
+    fn max_token(self) -> usize {
+        match self {
+            Self::Model => 1 << 10,
+            Self::Properties => 1 << 20,
+        }
+    }
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Lexeme {
@@ -83,8 +98,32 @@ fn lexeme(input: &mut &[u8]) -> Lexed<Lexeme> {
     .parse_next(input)
 }
 
+fn lexeme_of_property(input: &mut &[u8]) -> Lexed<Lexeme> {
+    let piece = alt((take_till(1.., b"\"\\\n"), (b'\\', any).take()));
+    alt((
+        (b'"', repeat::<_, _, (), _, _>(0.., piece), b'"').value(Lexeme::Quoted),
+        "∅".value(Lexeme::Word),
+        (
+            digit1,
+            b'.',
+            peek(one_of(|next: u8| !next.is_ascii_digit())),
+        )
+            .value(Lexeme::Double),
+        lexeme,
+    ))
+    .parse_next(input)
+}
+
 /// All tokens, the last of which is [`Lexeme::End`].
-pub(super) fn tokens<'a>(source: Source<'a>, meter: &Meter) -> Result<Buffer<Token<'a>>> {
+pub(super) fn tokens<'a>(
+    source: Source<'a>,
+    genre: Genre,
+    meter: &Meter,
+) -> Result<Buffer<Token<'a>>> {
+    let lexeme = match genre {
+        Genre::Model => lexeme,
+        Genre::Properties => lexeme_of_property,
+    };
     let mut tokens = meter.buffer();
     let mut rest = source.text;
     let mut end = 0;
@@ -100,8 +139,11 @@ pub(super) fn tokens<'a>(source: Source<'a>, meter: &Meter) -> Result<Buffer<Tok
         meter.tick(4 + bytes.len())?;
         end = (at + bytes.len()) as Offset;
         let at = at as Offset;
-        if bytes.len() > MAX_TOKEN {
-            let limit = format!("a name or number is longer than {MAX_TOKEN} bytes");
+        if bytes.len() > genre.max_token() {
+            let limit = format!(
+                "a name or number is longer than {} bytes",
+                genre.max_token()
+            );
             return Err(source.too_large(at, &limit));
         }
         let text = str::from_utf8(bytes)

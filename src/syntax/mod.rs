@@ -9,6 +9,7 @@ mod definitions;
 mod expression;
 mod input;
 mod lexer;
+pub(crate) mod property;
 mod resolve;
 mod text;
 mod tree;

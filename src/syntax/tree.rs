@@ -13,7 +13,7 @@ pub(super) struct Name {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Infix {
+pub(crate) enum Infix {
     Implies,
     Iff,
     Or,
@@ -32,7 +32,7 @@ pub(super) enum Infix {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Term {
+pub(crate) enum Term {
     Literal(Type, f64),
     Name(Symbol),
     /// A name in double quotes.
@@ -43,6 +43,8 @@ pub(super) enum Term {
     Conditional,
     /// A function and its number of arguments.
     Call(Symbol, u32),
+    /// An operator of properties, by its index in their table.
+    Logic(u32),
 }
 
 /// An expression: terms in postfix order.

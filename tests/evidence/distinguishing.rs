@@ -92,6 +92,36 @@ fn formulas_of_the_preserved_logic_carry_over() {
     assert!(carried > 500 || seeds(600).count() < 600, "{carried}");
 }
 
+/// The paper's theorem: C-ATL* for games, and QCTL* for MDPs.
+#[test]
+fn formulas_of_the_full_logic_carry_over() {
+    let mut carried = 0;
+    for seed in seeds(600) {
+        let rng = &mut Rng::with_seed(seed);
+        let mut question = Question::random(seed, 2);
+        question.options.deadlock = Some(qualsim::Deadlock::Loop);
+        let (system, spec) = question.models();
+        let outcome = checked(&system, &spec, &question.options);
+        let grammar = preserved(outcome.question().settings());
+        if outcome.proof().is_none() || !grammar.next || !grammar.weak {
+            continue;
+        }
+        let whole = compose(&system, &Budget::unlimited()).unwrap();
+        for _ in 0..20 {
+            let atom = |rng: &mut Rng| grammar.random(rng, rng.clone().usize(..2)).to_string();
+            let atoms = [atom(rng), atom(rng), atom(rng)];
+            let path = crate::paths::Ltl::random(rng, 3, false).over(&atoms);
+            let text = format!("{} [{path}]", rng.choice(&grammar.quantifiers).unwrap().0);
+            if evaluate(&whole, &text).holds_in_some() {
+                let on_spec = evaluate(&spec, &text);
+                assert!(on_spec.holds_in_some(), "QUALSIM_SEED={seed}: {text}");
+                carried += usize::from(on_spec.count() < spec.state_count());
+            }
+        }
+    }
+    assert!(carried > 200 || seeds(600).count() < 600, "{carried}");
+}
+
 fn formula(system: &str, spec: &str, options: &Options) -> String {
     let outcome = checked(&[mdp(system)], &mdp(spec), options);
     let formula = explanation(&outcome).formula(&Budget::unlimited());

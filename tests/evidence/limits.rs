@@ -94,10 +94,15 @@ fn nesting_needs_no_stack() {
             ("A [p U ", "]"),
             ("<a> [all p & ", "]"),
             ("p => ", ""),
+            ("filter(forall, ", ")"),
         ] {
             let text = format!("{}p{}", open.repeat(20_000), close.repeat(20_000));
             let again = text.parse::<Formula>().unwrap().to_string();
             assert!(evaluate(&model, &again).holds(), "{open}");
+        }
+        for (open, depth) in [("X (", 2000), ("G F (", 2000), ("G (p & X ", 100)] {
+            let text = format!("Pmax>=1 [{}p{}]", open.repeat(depth), ")".repeat(depth));
+            assert!(evaluate(&model, &text).holds(), "{open}");
         }
     });
 }
@@ -145,7 +150,7 @@ fn oversized_input_is_refused() {
         name.parse::<Formula>()
             .unwrap_err()
             .to_string()
-            .contains("at most")
+            .contains("longer than")
     );
     let (system, budget) = ([mdp(":")], Budget::unlimited());
     let endless = certificate::verify("zeros", &mut io::repeat(0), &system, &system[0], &budget);

@@ -4,6 +4,7 @@
 mod support;
 
 mod accounts;
+mod automata;
 mod certificates;
 mod distinguishing;
 mod evaluation;
@@ -13,6 +14,9 @@ mod hiding;
 mod limits;
 mod naive;
 mod obligations;
+mod paths;
+mod properties;
 #[cfg(feature = "formats")]
 mod stored;
 mod syntax;
+mod witnesses;

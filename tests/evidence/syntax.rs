@@ -53,6 +53,10 @@ fn spellings_and_precedence() {
             "initial some; deadlock stop; deadlock",
             r#"deadlock stop; initial some; "deadlock""#,
         ),
+        ("P>=1. [F // soon\n a]", r#"Pmin>=1 [F "a"]"#),
+        ("(a & b) & init", r#"("a" & "b") & "init""#),
+        ("E F <a> b", r#"<<1,2>> [F <"a"> "b"]"#),
+        ("P>=1  [G F x>1] // why", "P>=1 [G F x>1]"),
         (r#""\"\\\né" & "X""#, r#""\"\\\né" & "X""#),
     ] {
         assert_eq!(printed(text), expected);
@@ -67,21 +71,19 @@ fn errors_point_at_the_column() {
         ("\"é\" & & b", 7, "expected a formula, found `&`"),
         ("(a", 3, "expected `)`"),
         ("a b", 3, "expected an operator or the end"),
-        ("a & \"b", 5, "closing quote"),
+        ("a & \"b", 5, "quotation mark is not closed"),
         ("\"\\q\"", 1, "JSON string"),
-        ("P>0.5 [F a]", 2, ">=1, >0, <=0 and <1"),
-        ("P>=0.99999999999999999999 [F a]", 2, "qualitative"),
-        ("Pmax=? [F a]", 5, "qualitative"),
-        ("P>=1 [G F a]", 9, "quantifier of its own"),
-        ("P>=1 [a U b U c]", 13, "quantifier of its own"),
-        ("P>=1 [!(F a)]", 9, "quantifier of its own"),
-        ("P>=1 [(F a) & (G b)]", 13, "quantifier of its own"),
-        ("F a", 1, "quantifier of its own"),
-        ("P>=1 [a]", 8, "expected `U`"),
-        ("P>=1 [F<=5 a]", 8, "step bounds"),
-        ("P>=1 [F x=3]", 9, "variables"),
-        ("R=? [F a]", 1, "rewards"),
-        ("<<3>> [F a]", 3, "player 1 or 2"),
+        ("P>1.5 [F a]", 3, "cannot be bounded by 1.5"),
+        ("F a", 1, "needs a quantifier"),
+        ("a & (G b)", 3, "needs a quantifier"),
+        ("P>=1 [F[3,2] a]", 9, "no step lies within"),
+        ("Pmax=? [F a] & b", 1, "compare it with a bound"),
+        ("<<1>> P=? [F a]", 1, "Pmin=? or Pmax=?"),
+        ("fiter(forall, a)", 1, "meant to be `filter`"),
+        ("Pmn=? [F a]", 5, "meant to be `Pmin`"),
+        ("filter(foral, a)", 8, "nearest are forall"),
+        ("a; b", 4, "one property"),
+        ("<<3>> [F a]", 1, "player 1 or 2"),
         ("<a> [b]", 6, "`all` or `some`"),
         ("let x = a; let x = b; x", 16, "already defined"),
         ("let x = {a}; x", 14, "set of actions"),
@@ -116,7 +118,8 @@ fn printing_keeps_the_meaning_and_is_stable() {
 fn garbled_formulas_give_a_formula_or_an_error_with_its_column() {
     let pieces = [
         "(", ")", "[", "]", "<", ">", "<<", ">>", ",", ";", "\"", "\\", " U ", " R ", " X ", " F ",
-        "é", "let ", "f1", "=>", "<=>", "{", "P<1", " all ", "?", "!",
+        "é", "let ", "f1", "=>", "<=>", "{", "P<1", " all ", "?", "!", "<=2 ", "=?", "filter(",
+        "+", "0.5", "}", ":",
     ];
     let (grammar, model) = (everything(), mdp("p: a>0,1 | q: b>0"));
     for seed in seeds(600) {
@@ -128,7 +131,11 @@ fn garbled_formulas_give_a_formula_or_an_error_with_its_column() {
                     assert_eq!(printed(&formula.to_string()), formula.to_string());
                     let options = logic::Options::default();
                     let result = logic::evaluate(&model, &formula, &options, &Budget::unlimited());
-                    assert!(matches!(result, Ok(_) | Err(Error::Invalid(_))));
+                    let expected = matches!(
+                        result,
+                        Ok(_) | Err(Error::Invalid(_) | Error::Syntax(..) | Error::Unsupported(_))
+                    );
+                    assert!(expected, "{formula}: {result:?}");
                 }
                 Err(error) => {
                     assert!(error.to_string().starts_with("formula:"));

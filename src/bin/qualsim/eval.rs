@@ -1,25 +1,40 @@
 //! `qualsim eval`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::ArgGroup;
-use qualsim::logic::{Formula, Options, evaluate};
+use qualsim::logic::{Answer, Options, Properties, Report, Value, WitnessFormat, Witnesses};
 use qualsim::{Budget, Deadlock, Error, Result};
 
-use crate::console::{Console, Exit, counted};
+use crate::console::{Console, Exit, counted, is_dash, printable};
 use crate::inputs::Subject;
-use crate::outputs::{prepare, write_states};
+use crate::outputs::{is_dot, prepare, write_states};
 use crate::{question, text};
+
+/// A larger drawing takes Graphviz minutes, and nobody can read it.
+const LARGE_DRAWING: usize = 1000;
 
 #[derive(clap::Args)]
 #[command(group(ArgGroup::new("source").required(true)))]
 pub struct Arguments {
-    /// The formula, such as 'P>=1 [F "done"]'
-    #[arg(long, value_name = "F", group = "source")]
+    /// The formula, such as 'P>=1 [G F x=0]'
+    #[arg(long, value_name = "F", group = "source", allow_hyphen_values = true)]
     formula: Option<String>,
     /// Read the formula from a file; - is stdin
     #[arg(long, value_name = "FILE", group = "source")]
     formula_file: Option<PathBuf>,
+    /// Evaluate the properties of a PRISM property file; - is stdin
+    #[arg(long, value_name = "FILE", group = "source")]
+    properties: Option<PathBuf>,
+    /// Only this property, by its name or its number from 1; repeatable
+    #[arg(long, value_name = "NAME|NUMBER", value_delimiter = ',')]
+    property: Vec<String>,
+    /// Let P speak of fair schedulers only, as PRISM's -fair does
+    #[arg(long)]
+    fair: bool,
+    /// Define a label by a Boolean expression, such as 'clash=p1>9 & p2>9'
+    #[arg(long, value_name = "NAME=EXPR", value_parser = question::definition)]
+    label: Vec<(String, String)>,
     /// What a state without a choice does, unless the formula says so [default: loop]
     #[arg(long, value_parser = question::deadlock())]
     deadlock: Option<Deadlock>,
@@ -29,50 +44,243 @@ pub struct Arguments {
     /// Write the states that satisfy the formula, one a line; - is stdout
     #[arg(long, value_name = "FILE")]
     list: Option<PathBuf>,
+    /// Write the whole strategy of the first witness: .json, .dot, or else PRISM's list of actions
+    #[arg(long, value_name = "FILE")]
+    witness: Option<PathBuf>,
+    /// The format of that file, whatever its name
+    #[arg(long, value_enum, requires = "witness")]
+    witness_format: Option<Style>,
+    /// Do not look for witnesses
+    #[arg(long, conflicts_with = "witness")]
+    no_witness: bool,
     #[command(flatten)]
     subject: Subject,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Style {
+    Json,
+    Dot,
+    Actions,
+}
+
 pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Result<Exit> {
-    prepare(&arguments.subject.models, &arguments.list, console)?;
-    let formula = parse(arguments, budget)?;
-    let observed = formula.propositions().map(Into::into).collect();
-    let model = arguments.subject.load(Some(observed), console, budget)?;
+    let inputs = [&arguments.properties, &arguments.formula_file]
+        .into_iter()
+        .flatten();
+    let outputs = arguments.list.iter().chain(&arguments.witness);
+    prepare(
+        arguments.subject.models.iter().chain(inputs),
+        outputs,
+        console,
+    )?;
+    let properties = parse(arguments, budget)?;
+    if arguments.list.is_some() && properties.count() > 1 && arguments.property.len() != 1 {
+        return Err(Error::Invalid(
+            "--list is for one property: choose it with --property".into(),
+        ));
+    }
+    let open = Vec::from_iter(properties.open_constants());
+    let (mut system, constants) = arguments.subject.open_beside(&open, console, budget)?;
+    for (name, expression) in &arguments.label {
+        *system = system.with_label(name, expression, budget)?;
+    }
     let mut options = Options::default();
     options.kind = arguments.subject.kind;
     options.deadlock = arguments.deadlock;
     options.initial_only = arguments.initial_only;
-    let evaluation = evaluate(&model, &formula, &options, budget)?;
-
-    let (holds, count) = (evaluation.holds(), evaluation.count());
-    let verdict = if holds { "holds" } else { "fails" };
-    console.field("verdict", verdict);
-    console.field("holds", holds);
-    console.say(verdict);
-    let (key, among) = match arguments.initial_only {
-        true => (
-            "initial_states",
-            counted(model.initial_states().len(), "initial state"),
-        ),
-        false => ("states", counted(model.state_count(), "state")),
+    options.fair = arguments.fair;
+    options.constants = constants;
+    options.only = arguments.property.clone();
+    options.list_states = arguments.list.is_some();
+    options.witnesses = match &arguments.witness {
+        Some(_) => Witnesses::Whole,
+        None if arguments.no_witness => Witnesses::None,
+        None => Witnesses::Summary,
     };
-    console.field(key, count);
-    console.say(format_args!("true in {count} of {among}"));
-    if let Some(path) = &arguments.list {
-        let rows = evaluation.states().map(|state| [(&*model, state)]);
-        write_states(path, rows, console, budget)?;
+    console.heed_warnings()?;
+    let report = properties.evaluate(&system, &options, budget)?;
+    report
+        .warnings()
+        .iter()
+        .for_each(|warning| console.warn(warning));
+    console.heed_warnings()?;
+
+    let (verdict, exit) = match report.holds() {
+        Some(true) => ("holds", Exit::Yes),
+        Some(false) => ("fails", Exit::No),
+        None => ("unknown", Exit::Unknown),
+    };
+    if report.answers().iter().any(Answer::is_boolean) {
+        console.field("verdict", verdict);
+        console.field("holds", report.holds());
     }
-    Ok(holds.into())
+    match report.answers() {
+        [only] if arguments.properties.is_none() => {
+            show_formula(only, verdict, &report, arguments, console)
+        }
+        answers => show_table(answers, console),
+    }
+    if let Some(count) = report.state_count() {
+        console.field_as_written("model_states", count);
+    }
+    let mut results = Vec::new();
+    report.write_json(&mut results, budget)?;
+    console.field_as_written("results", String::from_utf8_lossy(&results));
+    if let Some(path) = &arguments.list {
+        let (Some(model), Some(states)) = (report.model(), report.answers()[0].states()) else {
+            return Err(Error::Unsupported(
+                "--list needs a formula that is decided as true or false in each state".into(),
+            ));
+        };
+        write_states(path, states.map(|state| [(model, state)]), console, budget)?;
+    }
+    if let Some(path) = &arguments.witness {
+        save_witness(
+            report.answers(),
+            path,
+            arguments.witness_format,
+            console,
+            budget,
+        )?;
+    }
+    Ok(exit)
 }
 
-fn parse(arguments: &Arguments, budget: &Budget) -> Result<Formula> {
-    let Some(path) = &arguments.formula_file else {
-        return Formula::parse(arguments.formula.as_deref().unwrap_or_default(), budget);
-    };
-    Formula::parse(&text::read_text(path)?, budget).map_err(|mut error| {
-        if let Error::Syntax(place, _) = &mut error {
-            place.source = path.display().to_string();
+fn parse(arguments: &Arguments, budget: &Budget) -> Result<Properties> {
+    match (&arguments.properties, &arguments.formula_file) {
+        (Some(path), _) if is_dash(path) => Properties::parse("-", &text::read_text(path)?, budget),
+        (Some(path), _) => Properties::load(path, budget),
+        (_, Some(path)) => {
+            Properties::parse_formula(&path.to_string_lossy(), &text::read_text(path)?, budget)
         }
-        error
-    })
+        _ => Properties::parse_formula(
+            "formula",
+            arguments.formula.as_deref().unwrap_or_default(),
+            budget,
+        ),
+    }
+}
+
+fn show_formula(
+    answer: &Answer,
+    verdict: &str,
+    report: &Report,
+    arguments: &Arguments,
+    console: &mut Console,
+) {
+    match (answer.value(), answer.reason()) {
+        (_, Some(reason)) => console.say(format_args!("skipped: {reason}")),
+        (Value::Truth(_), _) => console.say(verdict),
+        (value, _) => console.say(value),
+    }
+    let (key, noun, all) = match arguments.initial_only {
+        true => ("initial_states", "initial state", report.initial_count()),
+        false => ("states", "state", report.state_count()),
+    };
+    if let Some((count, all)) = answer.satisfying().zip(all) {
+        console.field_as_written(key, count);
+        console.say(format_args!("true in {count} of {}", counted(all, noun)));
+    }
+    if let Some(witness) = answer.witness() {
+        console.say(format_args!("\n{witness}"));
+    }
+}
+
+fn show_table(answers: &[Answer], console: &mut Console) {
+    let widest = |cell: &dyn Fn(&Answer) -> String| {
+        answers
+            .iter()
+            .map(|answer| cell(answer).len())
+            .max()
+            .unwrap_or(0)
+    };
+    let numbers = widest(&|answer| answer.number().to_string());
+    let values = widest(&|answer| answer.value().to_string()).max("value".len());
+    console.say(format_args!(
+        "{:>numbers$}  {:values$}  property",
+        "#", "value"
+    ));
+    for answer in answers {
+        let name = answer
+            .name()
+            .map(|name| format!("{name:?}: "))
+            .unwrap_or_default();
+        let (number, value, text) = (answer.number(), answer.value(), printable(answer.text()));
+        console.say(format_args!(
+            "{number:>numbers$}  {value:values$}  {name}{text}"
+        ));
+        if let Some(reason) = answer.reason() {
+            console.say(format_args!(
+                "{:numbers$}  {:values$}    ({reason})",
+                "", ""
+            ));
+        }
+    }
+    // That a probability lies between 0 and 1 is rarely what needs explaining.
+    let decided = answers
+        .iter()
+        .filter(|answer| *answer.value() != Value::Between);
+    for (answer, witness) in decided.filter_map(|answer| Some((answer, answer.witness()?))) {
+        console.say(format_args!(
+            "\nWhy {} is {}:\n{witness}",
+            answer.number(),
+            answer.value()
+        ));
+    }
+}
+
+/// Writes the witness of the first false property that has one, or else of the first at all.
+fn save_witness(
+    answers: &[Answer],
+    path: &Path,
+    style: Option<Style>,
+    console: &mut Console,
+    budget: &Budget,
+) -> Result<()> {
+    let all = || {
+        answers
+            .iter()
+            .filter_map(|answer| Some((answer, answer.witness()?)))
+    };
+    let Some((answer, witness)) =
+        all().min_by_key(|(answer, _)| *answer.value() != Value::Truth(false))
+    else {
+        console.warn(format!(
+            "{} is not written: no single path or strategy decides the answer",
+            path.display()
+        ));
+        return Ok(());
+    };
+    let is_json = path
+        .extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
+    let format = match style {
+        Some(Style::Json) => WitnessFormat::Json,
+        Some(Style::Dot) => WitnessFormat::Dot,
+        None if is_json => WitnessFormat::Json,
+        None if is_dot(path) => WitnessFormat::Dot,
+        _ => WitnessFormat::Actions,
+    };
+    if all().count() > 1 {
+        console.warn(format!(
+            "{} has the witness of property {}; --property chooses another",
+            path.display(),
+            answer.number()
+        ));
+    }
+    if format == WitnessFormat::Dot && witness.positions().len() > LARGE_DRAWING {
+        console.warn(format!(
+            "the drawing has {} nodes, which Graphviz may not manage",
+            witness.positions().len()
+        ));
+    }
+    console.write(path, |out| witness.write(out, format, budget))?;
+    if format == WitnessFormat::Actions && !witness.has_telling_actions() {
+        console.warn(format!(
+            "some states have several choices with the action that {} lists; JSON tells them apart",
+            path.display()
+        ));
+    }
+    Ok(())
 }

@@ -197,6 +197,30 @@ impl Subject {
         }
         system.compose(self.kind, budget)
     }
+
+    /// Reads the files, and builds no state of a program. The values that `--const` gives for the
+    /// `others` are not for these files, and are returned.
+    pub fn open_beside(
+        &self,
+        others: &[&str],
+        console: &mut Console,
+        budget: &Budget,
+    ) -> Result<(Opened, Vec<(String, String)>)> {
+        let given = lists::assignments("--const", &self.loading.constants)?;
+        let (theirs, own): (Vec<_>, Vec<_>) =
+            (given.into_iter()).partition(|(name, _)| others.contains(&name.as_str()));
+        let loading = Loading {
+            constants: own
+                .iter()
+                .map(|(name, value)| format!("{name}={value}"))
+                .collect(),
+            ..self.loading.clone()
+        };
+        Ok(match loading.open(&self.models, None, console, budget)? {
+            (_, Some(module)) if self.spec_only => (ManuallyDrop::new(module.into()), theirs),
+            (system, _) => (system, theirs),
+        })
+    }
 }
 
 fn open_all(

@@ -204,13 +204,20 @@ impl<'a> Breakpoints<'a> {
             for (&left, &right) in a.iter().flat_map(|l| b.iter().map(move |r| (l, r))) {
                 let mut both = meter.copy(self.conjunctions.get(left))?;
                 both.extend_from_slice(self.conjunctions.get(right))?;
-                let both = irredundant(both, |one, other| implies(paths, other, one), meter)?;
+                both.make_set();
+                meter.tick(both.len())?;
+                if both.iter().any(|&path| bounded(paths, path).is_some()) {
+                    both = irredundant(both, |one, other| implies(paths, other, one), meter)?;
+                }
                 all.push(self.conjunctions.intern(&both, meter)?.0)?;
             }
         }
         let stronger = |one, other| {
             let (one, other) = (self.conjunctions.get(one), self.conjunctions.get(other));
-            (other.iter()).all(|&weak| one.iter().any(|&strong| implies(paths, strong, weak)))
+            (other.iter()).all(|&weak| match bounded(paths, weak) {
+                None => one.binary_search(&weak).is_ok(),
+                Some(_) => one.iter().any(|&strong| implies(paths, strong, weak)),
+            })
         };
         let all = irredundant(all, stronger, meter)?;
         Ok(self.obligations.intern(&all, meter)?.0)
@@ -237,7 +244,15 @@ fn irredundant<T: Copy + Ord>(
 /// Whether the formulas differ in their bounds at most, and the first is no weaker. Without this,
 /// the deadlines that are running would multiply the states.
 fn implies(paths: &Paths, one: Path, other: Path) -> bool {
-    let shape = |path| match paths.get(path) {
+    let both = bounded(paths, one).zip(bounded(paths, other));
+    both.is_some_and(|((a, own), (b, others))| {
+        a == b && if a.0 { own >= others } else { own <= others }
+    })
+}
+
+/// Of a bounded until or release: which it is with its operands, and its bound.
+fn bounded(paths: &Paths, path: Path) -> Option<((bool, Path, Path), u32)> {
+    match paths.get(path) {
         Node::Until {
             release,
             steps,
@@ -245,11 +260,5 @@ fn implies(paths: &Paths, one: Path, other: Path) -> bool {
             right,
         } if steps != UNBOUNDED => Some(((release, left, right), steps)),
         _ => None,
-    };
-    one == other
-        || shape(one)
-            .zip(shape(other))
-            .is_some_and(|((a, own), (b, others))| {
-                a == b && if a.0 { own > others } else { own < others }
-            })
+    }
 }

@@ -9,10 +9,9 @@ typed_index! {
     pub(crate) RuleId
 }
 
-typed_index! {
-    /// What a strategy remembers. It starts with 0.
-    pub(crate) Memory
-}
+/// What a strategy remembers. It starts with 0.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Memory(pub(crate) u32);
 
 impl RuleId {
     pub(crate) const DONE: Self = Self(0);
@@ -47,6 +46,12 @@ impl<Set: Clone> Strategy<Set> {
             main: RuleId::DONE,
             rules: meter.collect([Rule::Done])?,
         })
+    }
+
+    pub(crate) fn single(goal: Set, rule: Rule<Set>, meter: &Meter) -> Result<Self> {
+        let mut strategy = Self::new(goal, meter)?;
+        strategy.main = strategy.add(rule)?;
+        Ok(strategy)
     }
 
     pub(crate) fn add(&mut self, rule: Rule<Set>) -> Result<RuleId> {

@@ -257,6 +257,7 @@ impl<'a> Resolver<'a> {
         let arity = match term {
             Term::Name(symbol) => return self.look_up(Name { symbol, at }, scope),
             Term::Label(symbol) => return self.look_up_label(Name { symbol, at }),
+            Term::Logic(_) => return Err(self.source.error(at, "this is not an expression")),
             Term::Literal(..) => 0,
             Term::Not | Term::Negate => 1,
             Term::Infix(_) => 2,

@@ -1,0 +1,186 @@
+//! What the evaluation of properties gives.
+
+use std::fmt;
+use std::io::Write;
+
+use super::Witness;
+use crate::base::{Bits, Budget, Buffer, Count, Phase, Result};
+use crate::model::{Model, StateId};
+
+/// The value of a property in the initial states.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Value {
+    /// It holds or fails.
+    Truth(bool),
+    /// The probability is exactly 0.
+    Zero,
+    /// It is exactly 1.
+    One,
+    /// It is above 0 and below 1.
+    Between,
+    /// So many states are counted by its filter.
+    Count(Count),
+    /// It has no qualitative value; [`Answer::reason`] says why.
+    Skipped,
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Truth(truth) => truth.fmt(f),
+            Self::Zero => f.pad("0"),
+            Self::One => f.pad("1"),
+            Self::Between => f.pad("between"),
+            Self::Count(count) => f.pad(&count.to_string()),
+            Self::Skipped => f.pad("skipped"),
+        }
+    }
+}
+
+/// The answer to one property.
+#[derive(Debug)]
+pub struct Answer {
+    pub(super) number: usize,
+    pub(super) name: Option<String>,
+    pub(super) text: String,
+    pub(super) value: Value,
+    pub(super) is_boolean: bool,
+    pub(super) reason: Option<String>,
+    pub(super) count: Option<Count>,
+    pub(super) states: Option<Bits>,
+    pub(super) witness: Option<Witness>,
+}
+
+impl Answer {
+    /// The property's position in its text, from 1.
+    pub fn number(&self) -> usize {
+        self.number
+    }
+
+    /// Its name, if it has one.
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    /// Its text on one line, without its name and comments.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Its value.
+    pub fn value(&self) -> &Value {
+        &self.value
+    }
+
+    /// Whether it asks for true or false, even if it is skipped.
+    pub fn is_boolean(&self) -> bool {
+        self.is_boolean
+    }
+
+    /// Why it is skipped.
+    pub fn reason(&self) -> Option<&str> {
+        self.reason.as_deref()
+    }
+
+    /// How many states satisfy it, if it is true or false in each. With
+    /// [`Options::initial_only`](super::Options::initial_only), only initial states count.
+    pub fn satisfying(&self) -> Option<&Count> {
+        self.count.as_ref()
+    }
+
+    /// Those states in [`Report::model`], ascending, if they were to be listed.
+    pub fn states(&self) -> Option<impl Iterator<Item = StateId> + '_> {
+        Some(
+            self.states
+                .as_ref()?
+                .iter()
+                .map(|state| StateId(state as u32)),
+        )
+    }
+
+    /// The path or the strategy that decides the value, if one does.
+    pub fn witness(&self) -> Option<&Witness> {
+        self.witness.as_ref()
+    }
+}
+
+/// The answers to some properties, in the order of their text.
+#[derive(Debug)]
+pub struct Report {
+    pub(super) answers: Buffer<Answer>,
+    /// The numbers of all states and of the initial ones.
+    pub(super) sizes: Option<(Count, Count)>,
+    pub(super) warnings: Vec<String>,
+    pub(super) model: Option<Model>,
+}
+
+impl Report {
+    /// One per property that was asked.
+    pub fn answers(&self) -> &[Answer] {
+        &self.answers
+    }
+
+    /// False if some property is false. Otherwise `None` if one that is true or false was skipped.
+    pub fn holds(&self) -> Option<bool> {
+        let truths = || {
+            self.answers
+                .iter()
+                .filter(|answer| answer.is_boolean)
+                .map(Answer::value)
+        };
+        match truths().any(|value| *value == Value::Truth(false)) {
+            true => Some(false),
+            false => truths()
+                .all(|value| *value != Value::Skipped)
+                .then_some(true),
+        }
+    }
+
+    /// How many states the system has; `None` if no property needed them.
+    pub fn state_count(&self) -> Option<&Count> {
+        self.sizes.as_ref().map(|sizes| &sizes.0)
+    }
+
+    /// How many of them are initial.
+    pub fn initial_count(&self) -> Option<&Count> {
+        self.sizes.as_ref().map(|sizes| &sizes.1)
+    }
+
+    /// What the user should be told.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The system as one model, under [`Options::list_states`](super::Options::list_states).
+    pub fn model(&self) -> Option<&Model> {
+        self.model.as_ref()
+    }
+
+    /// Writes a JSON array with an object per answer, and in it the outline of its witness.
+    pub fn write_json(&self, out: &mut dyn Write, budget: &Budget) -> Result<()> {
+        let meter = budget.start(Phase::Writing);
+        for (position, answer) in self.answers.iter().enumerate() {
+            meter.tick(64 + answer.text.len())?;
+            let [name, text, reason] =
+                [answer.name(), Some(answer.text()), answer.reason()].map(serde_json::Value::from);
+            let value = match &answer.value {
+                Value::Skipped => "null".into(),
+                Value::Truth(_) | Value::Count(_) => answer.value.to_string(),
+                class => format!("\"{class}\""),
+            };
+            let (opening, number) = (if position == 0 { "[" } else { ", " }, answer.number);
+            write!(
+                out,
+                "{opening}{{\"number\": {number}, \"name\": {name}, \"text\": {text}, \"value\": {value}"
+            )?;
+            write!(out, ", \"reason\": {reason}, \"witness\": ")?;
+            match &answer.witness {
+                Some(witness) => witness.write_outline(out, &meter)?,
+                None => write!(out, "null")?,
+            }
+            write!(out, "}}")?;
+        }
+        Ok(write!(out, "]")?)
+    }
+}

@@ -1,0 +1,138 @@
+//! PRISM's filters. Their values are the same in all states.
+
+use super::quantifiers::between;
+use super::value::{Outcome, Probability, Truth};
+use super::{Doubt, Part, Translator};
+use crate::base::Result;
+use crate::logic::{Term, TermId, Terms};
+use crate::syntax::property::{Extremum, Filter};
+
+impl Translator<'_> {
+    pub(super) fn filter(&mut self, filter: Filter, parts: &[Part]) -> Result<Outcome> {
+        self.is_general = true;
+        let everywhere = Truth::exact(Terms::TRUE);
+        let mut states = parts
+            .get(1)
+            .map_or(Ok(everywhere), |&part| self.truth(part))?;
+        let operand = match filter {
+            Filter::ForAll | Filter::Exists | Filter::Count => {
+                Outcome::Truth(self.truth(parts[0])?)
+            }
+            _ => self.outcome(parts[0])?,
+        };
+        // PRISM refuses a filter without states; a `forall` would hold for no good reason.
+        let mut condition = Terms::TRUE;
+        if states != everywhere && !matches!(filter, Filter::Exists | Filter::Count | Filter::Print)
+        {
+            self.doubt(Doubt::EmptyFilter);
+            condition = self.add(Term::AtLeast(1, states.must))?;
+        }
+        if filter == Filter::State {
+            self.doubt(Doubt::SeveralStates);
+            let several = self.add(Term::AtLeast(2, states.may))?;
+            let lone = self.add(Term::Not(several))?;
+            condition = self.add(Term::And(&[condition, lone]))?;
+        } else if filter == Filter::First && states.is_exact() {
+            states = Truth::exact(self.add(Term::First(states.must))?);
+        }
+        let over = Over { states, condition };
+        Ok(match (filter, operand) {
+            (Filter::Print, _) | (_, Outcome::Numeric(..)) => operand,
+            (Filter::Count, Outcome::Truth(truth)) => {
+                Outcome::Count(self.join(false, &[states, truth])?)
+            }
+            (Filter::ForAll, Outcome::Truth(truth)) => {
+                Outcome::Truth(self.over(over, Extremum::Min, truth)?)
+            }
+            (Filter::Exists, Outcome::Truth(truth)) => {
+                Outcome::Truth(self.over(over, Extremum::Max, truth)?)
+            }
+            (Filter::First | Filter::State, Outcome::Truth(truth)) => Outcome::Truth(Truth {
+                must: self.over(over, Extremum::Min, truth)?.must,
+                may: self.over(over, Extremum::Max, truth)?.may,
+            }),
+            (_, Outcome::Truth(_)) => {
+                return Err(self.error(
+                    parts[0].at,
+                    "this filter needs a number, such as Pmin=? [...]",
+                ));
+            }
+            (Filter::Sum, _) | (_, Outcome::Count(_)) => {
+                Outcome::Numeric(super::ARITHMETIC, matches!(filter, Filter::ArgExtreme(_)))
+            }
+            (Filter::Extreme(extremum), Outcome::Probability(p)) => {
+                Outcome::Probability(self.extreme(over, extremum, p)?)
+            }
+            (Filter::ArgExtreme(extremum), Outcome::Probability(p)) => {
+                Outcome::Truth(self.where_extreme(over, extremum, p)?)
+            }
+            (_, Outcome::Probability(probability)) => {
+                let least = self.extreme(over, Extremum::Min, probability)?;
+                let most = self.extreme(over, Extremum::Max, probability)?;
+                if filter == Filter::Range {
+                    self.doubt(Doubt::Range);
+                }
+                Outcome::Probability(match filter {
+                    Filter::Average => Probability {
+                        positive: most.positive,
+                        almost: least.almost,
+                    },
+                    _ => between(least, most),
+                })
+            }
+        })
+    }
+
+    /// Whether all the states satisfy a formula, for `Min`, or some, for `Max`.
+    fn over(&mut self, over: Over, extremum: Extremum, mut truth: Truth) -> Result<Truth> {
+        if extremum == Extremum::Min {
+            truth = self.not(truth)?;
+        }
+        if over.states != Truth::exact(Terms::TRUE) {
+            truth = self.join(false, &[over.states, truth])?;
+        }
+        truth = Truth::by_side(|may| self.add(Term::Somewhere(truth.side(may))))?;
+        if extremum == Extremum::Min {
+            truth = self.not(truth)?;
+        }
+        match over.condition {
+            Terms::TRUE => Ok(truth),
+            condition => self.provided(condition, truth),
+        }
+    }
+
+    fn extreme(&mut self, over: Over, extremum: Extremum, of: Probability) -> Result<Probability> {
+        Ok(Probability {
+            positive: self.over(over, extremum, of.positive)?,
+            almost: self.over(over, extremum, of.almost)?,
+        })
+    }
+
+    /// The states of the filter where the probability is least, or greatest.
+    fn where_extreme(&mut self, over: Over, extremum: Extremum, of: Probability) -> Result<Truth> {
+        self.doubt(Doubt::Extreme);
+        let best = self.extreme(over, extremum, of)?;
+        let (low, high) = match extremum {
+            Extremum::Min => (best, of),
+            Extremum::Max => (of, best),
+        };
+        // The two are equal if the higher is 0 or the lower is 1, and differ if their classes do.
+        let surely = self.implies(high.positive, low.almost)?;
+        let alike = [
+            self.implies(high.positive, low.positive)?,
+            self.implies(high.almost, low.almost)?,
+        ];
+        let equal = Truth {
+            must: surely.must,
+            may: self.join(false, &alike)?.may,
+        };
+        self.join(false, &[over.states, equal])
+    }
+}
+
+/// The states of a filter, and what must hold if it is to have a value.
+#[derive(Clone, Copy)]
+struct Over {
+    states: Truth,
+    condition: TermId,
+}

@@ -1,0 +1,521 @@
+//! From properties as they are written to terms.
+//!
+//! Without a system, this checks the text. With one, it gathers the expressions that the system
+//! must evaluate, and once it has those, it gives the final terms.
+
+mod atoms;
+mod filters;
+mod quantifiers;
+mod temporal;
+mod value;
+
+use std::sync::Arc;
+
+use super::ltl::Hoa;
+use super::vocabulary::Vocabulary;
+use super::{Actions, Term, TermId, Terms};
+use crate::base::{Buffer, Error, ListInterner, Meter, NONE, Result};
+use crate::model::respell_action;
+use crate::program::{Offset, Program, Span, Symbol};
+use crate::syntax::property::{
+    self, Bounds, Head, Infix, Operator, PropertyFile, Request, Temporal,
+};
+use value::Value;
+pub(super) use value::{Outcome, Probability, Truth};
+
+/// Why a value may stay unknown.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Doubt {
+    Bound,
+    Schedulers,
+    EmptyFilter,
+    SeveralStates,
+    Range,
+    Extreme,
+}
+
+/// What a property or a definition comes to.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Translated {
+    pub(super) outcome: Outcome,
+    /// A bit per [`Doubt`].
+    pub(super) doubts: u8,
+}
+
+/// What the text is translated for.
+#[derive(Clone, Copy)]
+pub(super) struct Setting<'a> {
+    pub(super) file: &'a PropertyFile,
+    /// The automata that the text names, by their files.
+    pub(super) automata: &'a [(Symbol, Arc<Hoa>)],
+    pub(super) vocabulary: Option<&'a Vocabulary<'a>>,
+    /// It has the constants that an earlier translation asked for.
+    pub(super) numbers: Option<&'a Program>,
+    pub(super) loops: bool,
+}
+
+pub(super) struct Translation {
+    pub(super) terms: Terms,
+    /// One per entry that was asked for.
+    pub(super) results: Buffer<Translated>,
+    /// What the system must define, and under which names.
+    pub(super) requests: Buffer<(String, Request)>,
+    /// Where the path formula of a term stands in the text.
+    pub(super) paths: Buffer<(TermId, Span)>,
+    pub(super) warnings: Vec<String>,
+    /// Whether a player is named.
+    pub(super) has_coalition: bool,
+    /// Whether the terms depend on the system, or cannot be printed.
+    pub(super) is_general: bool,
+}
+
+/// A part of a property: its terms in the text, and its value.
+#[derive(Debug, Clone, Copy)]
+struct Part {
+    terms: Span,
+    at: Offset,
+    value: Value,
+    /// Whether the model could evaluate it.
+    is_expression: bool,
+}
+
+struct Translator<'a> {
+    setting: Setting<'a>,
+    file: &'a PropertyFile,
+    meter: &'a Meter,
+    terms: Terms,
+    requests: Buffer<(String, Request)>,
+    /// The requests, as words by which equal ones are found.
+    requested: ListInterner<u64>,
+    paths: Buffer<(TermId, Span)>,
+    warnings: Vec<String>,
+    has_coalition: bool,
+    is_general: bool,
+    /// Per symbol, the property of that name.
+    named: Buffer<u32>,
+    /// Per entry.
+    results: Buffer<Option<Translated>>,
+    /// The entry that is being translated, and its doubts.
+    entry: u32,
+    doubts: u8,
+    stack: Buffer<Part>,
+    operands: Buffer<Truth>,
+}
+
+/// Translates the `wanted` entries, and those that they refer to.
+pub(super) fn translate(setting: Setting, wanted: &[u32], meter: &Meter) -> Result<Translation> {
+    let (file, entries) = (setting.file, &setting.file.tables.entries);
+    let mut translator = Translator {
+        setting,
+        file,
+        meter,
+        terms: Terms::new(meter)?,
+        requests: meter.buffer(),
+        requested: ListInterner::new(meter.account())?,
+        paths: meter.buffer(),
+        warnings: Vec::new(),
+        has_coalition: false,
+        is_general: false,
+        named: meter.filled(file.symbol_count(), NONE)?,
+        results: meter.filled(entries.len(), None)?,
+        entry: NONE,
+        doubts: 0,
+        stack: meter.buffer(),
+        operands: meter.buffer(),
+    };
+    for (index, entry) in (0..).zip(entries.iter()) {
+        if let Some(name) = entry.name {
+            translator.named[name.index()] = index;
+            translator.is_general = true;
+        }
+    }
+    if setting.vocabulary.is_none() {
+        (0..entries.len() as u32)
+            .try_for_each(|entry| translator.with_references(entry).map(drop))?;
+    }
+    let mut results = meter.buffer();
+    for &entry in wanted {
+        results.push(translator.with_references(entry)?)?;
+    }
+    Ok(Translation {
+        terms: translator.terms,
+        results,
+        requests: translator.requests,
+        paths: translator.paths,
+        warnings: translator.warnings,
+        has_coalition: translator.has_coalition,
+        is_general: translator.is_general,
+    })
+}
+
+impl Translator<'_> {
+    fn with_references(&mut self, root: u32) -> Result<Translated> {
+        let file = self.file;
+        let terms_of = |entry: u32| file.tables.entries[entry as usize].terms.range();
+        let mut open = self.meter.buffer();
+        open.push((root, terms_of(root)))?;
+        loop {
+            if let Some(result) = self.results[root as usize] {
+                return Ok(result);
+            }
+            self.meter.tick(1)?;
+            let (entry, rest) = open
+                .last_mut()
+                .expect("the root is open until it has a result");
+            self.entry = *entry;
+            let Some((term, at)) = rest.next().map(|position| file.terms()[position]) else {
+                self.results[self.entry as usize] = Some(self.whole_entry()?);
+                open.pop();
+                continue;
+            };
+            if let Some(other) = self
+                .reference(term)
+                .filter(|&other| self.results[other as usize].is_none())
+            {
+                if open.len() == self.results.len() {
+                    return Err(self.error(at, "the properties refer to each other in a circle"));
+                }
+                open.push((other, terms_of(other)))?;
+            }
+        }
+    }
+
+    /// The entry that a term stands for. A property's own name is a label within it.
+    fn reference(&self, term: property::Term) -> Option<u32> {
+        match term {
+            property::Term::Label(name) => {
+                Some(self.named[name.index()]).filter(|&entry| entry != NONE && entry != self.entry)
+            }
+            property::Term::Logic(index) => match self.file.tables.operators[index as usize] {
+                Operator::Defined(entry) => Some(entry),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    fn whole_entry(&mut self) -> Result<Translated> {
+        let terms = self.file.tables.entries[self.entry as usize].terms;
+        let before = (self.requests.len(), self.has_coalition);
+        self.doubts = 0;
+        for position in terms.start..terms.end {
+            self.meter.tick(8)?;
+            self.read(position)?;
+        }
+        let whole = self.stack.pop().expect("an entry has a term");
+        let outcome = self.outcome(whole)?;
+        self.is_general |= !matches!(outcome, Outcome::Truth(_));
+        if let Outcome::Numeric(..) = outcome {
+            // Nothing is asked of the system for a property that is skipped.
+            self.forget_requests(before.0)?;
+            self.has_coalition = before.1;
+        }
+        Ok(Translated {
+            outcome,
+            doubts: self.doubts,
+        })
+    }
+
+    /// Applies one term to the stack.
+    fn read(&mut self, position: u32) -> Result<()> {
+        let (term, at) = self.file.terms()[position as usize];
+        let operator = match term {
+            property::Term::Logic(index) => Some(self.file.tables.operators[index as usize]),
+            _ => None,
+        };
+        let first = self.stack.len() - arity(term, operator);
+        let parts = self.meter.copy(&self.stack[first..])?;
+        self.stack.truncate(first);
+        let mut is_expression = parts.iter().all(|part| part.is_expression)
+            && operator.is_none_or(|o| matches!(o, Operator::Group));
+        let skipped = parts.iter().find_map(|part| match part.value {
+            Value::Done(Outcome::Numeric(what, is_boolean)) => Some((what, is_boolean)),
+            _ => None,
+        });
+        let value = if let Some(entry) = self.reference(term) {
+            let referred = self.results[entry as usize].expect("references come first");
+            is_expression = false;
+            self.doubts |= referred.doubts;
+            Value::Done(referred.outcome)
+        } else if let Some((what, is_boolean)) = skipped {
+            self.skip(&parts, what, is_truth(term, operator).unwrap_or(is_boolean))
+        } else {
+            match operator {
+                Some(operator) => self.operator(operator, &parts, at)?,
+                None => self.expression(term, &parts, is_expression)?,
+            }
+        };
+        let start = parts.first().map_or(position, |part| part.terms.start);
+        self.stack.push(Part {
+            terms: Span {
+                start,
+                end: position + 1,
+            },
+            at,
+            value,
+            is_expression,
+        })
+    }
+
+    fn skip(&mut self, parts: &[Part], what: &'static str, is_boolean: bool) -> Value {
+        for part in parts.iter().rev() {
+            if let Value::Junction { first, .. } | Value::Given { first, .. } = part.value {
+                self.operands.truncate(first);
+            }
+        }
+        Value::Done(Outcome::Numeric(what, is_boolean))
+    }
+
+    fn operator(&mut self, operator: Operator, parts: &[Part], at: Offset) -> Result<Value> {
+        Ok(match operator {
+            Operator::Group => match parts[0].value {
+                Value::Junction { .. } => self.truth(parts[0])?.into(),
+                other => other,
+            },
+            Operator::Optional(name) => self.label(self.file.text(name), true)?.into(),
+            Operator::Step(actions, flags) => self.step(actions, flags, parts)?.into(),
+            Operator::Temporal(operator, bounds) => self.temporal(operator, bounds, parts)?,
+            Operator::Quantified(quantified) => self.quantified(quantified, parts, at)?,
+            Operator::Filter(filter, _) => Value::Done(self.filter(filter, parts)?),
+            Operator::Automaton(file, names) => self.automaton(file, names, parts, at)?,
+            Operator::Numeric(what, is_boolean) => Value::Done(Outcome::Numeric(what, is_boolean)),
+            Operator::Defined(_) => unreachable!("it is a reference"),
+        })
+    }
+
+    /// A term that the model's own expressions have too.
+    fn expression(
+        &mut self,
+        term: property::Term,
+        parts: &[Part],
+        is_expression: bool,
+    ) -> Result<Value> {
+        use property::Term as T;
+        let is_connective = matches!(
+            term,
+            T::Not | T::Infix(Infix::And | Infix::Or | Infix::Implies | Infix::Iff)
+        );
+        let is_number = |part: &Part| {
+            matches!(
+                part.value,
+                Value::Done(Outcome::Probability(_) | Outcome::Count(_))
+            )
+        };
+        Ok(match term {
+            T::Name(symbol) => self.name(symbol, false)?,
+            T::Label(symbol) => self.name(symbol, true)?,
+            T::Literal(crate::program::expression::Type::Bool, value) => {
+                Truth::exact(if value == 0.0 {
+                    Terms::FALSE
+                } else {
+                    Terms::TRUE
+                })
+                .into()
+            }
+            // The model keeps `x!=0 & mod(y,x)=0` from dividing by 0, if it gets the whole.
+            _ if parts
+                .iter()
+                .all(|part| matches!(part.value, Value::Expression)) =>
+            {
+                Value::Expression
+            }
+            _ if is_expression && !is_connective => {
+                self.skip(parts, "", false);
+                Value::Expression
+            }
+            T::Infix(operator) if !is_connective && parts.iter().any(is_number) => {
+                self.comparison(operator, parts)?
+            }
+            T::Conditional
+                if parts[1..]
+                    .iter()
+                    .any(|part| is_number(part) || self.is_number(*part)) =>
+            {
+                self.skip(parts, ARITHMETIC, false)
+            }
+            T::Not | T::Conditional | T::Infix(Infix::Equal | Infix::Unequal) => {
+                self.connective(term, parts)?
+            }
+            _ if is_connective => self.connective(term, parts)?,
+            _ if parts.iter().any(is_number) => self.skip(parts, ARITHMETIC, false),
+            _ => {
+                let wrong = parts
+                    .iter()
+                    .find(|part| !part.is_expression)
+                    .unwrap_or(&parts[0]);
+                return Err(self.error(wrong.at, "this is true or false, and a number is needed"));
+            }
+        })
+    }
+
+    fn connective(&mut self, term: property::Term, parts: &[Part]) -> Result<Value> {
+        use property::Term as T;
+        if parts.iter().any(|part| part.value.is_path()) {
+            return self.path_connective(term, parts);
+        }
+        if let T::Infix(operator @ (Infix::And | Infix::Or)) = term {
+            let (or, right) = (operator == Infix::Or, self.truth(parts[1])?);
+            let first = match parts[0].value {
+                Value::Junction { or: own, first } if own == or => first,
+                _ => {
+                    let left = self.truth(parts[0])?;
+                    self.operands.push(left)?;
+                    self.operands.len() - 1
+                }
+            };
+            self.operands.push(right)?;
+            return Ok(Value::Junction { or, first });
+        }
+        let truth = match (term, &*self.truths(parts)?) {
+            (T::Infix(Infix::Implies), &[a, b]) => self.implies(a, b)?,
+            (T::Infix(Infix::Unequal), &[a, b]) => {
+                self.iff(a, b).and_then(|same| self.not(same))?
+            }
+            (_, &[a, b]) => self.iff(a, b)?,
+            (_, &[condition, then, otherwise]) => {
+                let cases = [
+                    self.implies(condition, then)?,
+                    self.join(true, &[condition, otherwise])?,
+                ];
+                self.join(false, &cases)?
+            }
+            (_, operand) => self.not(operand[0])?,
+        };
+        Ok(truth.into())
+    }
+
+    fn step(&mut self, actions: property::Actions, flags: Span, parts: &[Part]) -> Result<Truth> {
+        let (file, meter) = (self.file, self.meter);
+        let conditions = self.truths(parts)?;
+        let mut names = meter.buffer();
+        for &(name, optional) in &file.tables.names[actions.names.range()] {
+            let (text, known) = (
+                file.text(name),
+                self.setting.vocabulary.filter(|_| !optional),
+            );
+            let respelt = known.map(|known| respell_action(text, |name| known.has_action(name)));
+            names.push(
+                self.terms
+                    .name(respelt.as_deref().unwrap_or(text), optional, meter)?,
+            )?;
+        }
+        let (names, any, stay) = (&*names, actions.any, actions.stay);
+        let actions = self.add(Term::Actions(Actions { names, any, stay }))?;
+        let flags = file.tables.conditions[flags.range()].iter().chain([&false]);
+        Truth::by_side(|may| {
+            let (mut all, mut some) = (Terms::TRUE, meter.buffer());
+            for (condition, on_all) in conditions.iter().map(|c| c.side(may)).zip(flags.clone()) {
+                match on_all {
+                    false => some.push(condition)?,
+                    true if all == Terms::TRUE => all = condition,
+                    true => all = self.add(Term::And(&[all, condition]))?,
+                }
+            }
+            self.add(Term::Step {
+                actions,
+                all,
+                some: &some,
+            })
+        })
+    }
+
+    /// The last part comes first, since its operands are on top.
+    fn truths(&mut self, parts: &[Part]) -> Result<Buffer<Truth>> {
+        let mut truths = self.meter.filled(parts.len(), value::UNKNOWN)?;
+        for (truth, &part) in truths.iter_mut().zip(parts).rev() {
+            *truth = self.truth(part)?;
+        }
+        Ok(truths)
+    }
+
+    /// A part that must be a state formula.
+    fn truth(&mut self, part: Part) -> Result<Truth> {
+        match part.value {
+            Value::Done(Outcome::Truth(truth)) => Ok(truth),
+            Value::Done(_) => Err(self.error(
+                part.at,
+                "this is a number, and a formula is needed: compare it with a bound",
+            )),
+            Value::Expression => self.request(Request::Condition(part.terms)),
+            Value::Name { symbol, quoted } => self.look_up(self.file.text(symbol), quoted, part.at),
+            Value::Junction { or, first } => {
+                let operands = self.meter.copy(&self.operands[first..])?;
+                self.operands.truncate(first);
+                self.join(or, &operands)
+            }
+            _ => Err(self.error(
+                part.at,
+                "a path formula needs a quantifier, as in P>=1 [F \"a\"]",
+            )),
+        }
+    }
+
+    /// A part that may be any value but a path formula.
+    fn outcome(&mut self, part: Part) -> Result<Outcome> {
+        match part.value {
+            Value::Done(outcome) => Ok(outcome),
+            _ if self.is_number(part) => Ok(Outcome::Numeric("the value of an expression", false)),
+            _ => self.truth(part).map(Outcome::Truth),
+        }
+    }
+
+    fn doubt(&mut self, doubt: Doubt) {
+        self.doubts |= 1 << doubt as u8;
+        self.is_general = true;
+    }
+
+    fn error(&self, at: Offset, cause: impl Into<String>) -> Error {
+        self.file.source().error(at, cause)
+    }
+}
+
+const ARITHMETIC: &str = "arithmetic on results";
+
+fn arity(term: property::Term, operator: Option<Operator>) -> usize {
+    use property::Term as T;
+    match (term, operator) {
+        (T::Not | T::Negate, _) | (_, Some(Operator::Group)) => 1,
+        (T::Infix(_), _) => 2,
+        (T::Conditional, _) => 3,
+        (T::Call(_, count), _) => count as usize,
+        (_, Some(Operator::Step(_, flags))) => flags.range().len().max(1),
+        (_, Some(Operator::Automaton(_, names))) => names.range().len(),
+        (_, Some(Operator::Filter(_, has_states))) => 1 + usize::from(has_states),
+        (_, Some(Operator::Quantified(q))) => {
+            1 + usize::from(matches!(q.head, Head::Probability(_, Some(_))))
+        }
+        (_, Some(Operator::Temporal(operator, bounds))) => {
+            let is_prefix = matches!(
+                operator,
+                Temporal::Next | Temporal::Finally | Temporal::Globally
+            );
+            let numbers = match bounds {
+                Bounds::None => 0,
+                Bounds::Compared(_) => 1,
+                Bounds::Interval => 2,
+            };
+            2 - usize::from(is_prefix) + numbers
+        }
+        _ => 0,
+    }
+}
+
+/// Whether a term gives true or false; `None` if its operands decide that.
+fn is_truth(term: property::Term, operator: Option<Operator>) -> Option<bool> {
+    use property::{Filter as F, Term as T};
+    match (term, operator) {
+        (T::Conditional, _) | (_, Some(Operator::Filter(F::First | F::State | F::Print, _))) => {
+            None
+        }
+        (T::Negate | T::Call(..), _) => Some(false),
+        (T::Infix(infix), _) => Some(!matches!(
+            infix,
+            Infix::Plus | Infix::Minus | Infix::Times | Infix::Divide | Infix::Power
+        )),
+        (_, Some(Operator::Filter(filter, _))) => {
+            Some(matches!(filter, F::ForAll | F::Exists | F::ArgExtreme(_)))
+        }
+        (_, Some(Operator::Quantified(q))) => Some(!matches!(q.head, Head::Probability(_, None))),
+        _ => Some(true),
+    }
+}

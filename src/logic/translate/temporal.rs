@@ -1,0 +1,233 @@
+//! Path formulas.
+
+use super::value::{Range, Truth, Value};
+use super::{Part, Translator};
+use crate::base::{Result, nearest};
+use crate::logic::ltl::{Path, UNBOUNDED};
+use crate::logic::{Actions, Term, TermId, Terms};
+use crate::program::expression::Type;
+use crate::program::{Offset, Span, Symbol};
+use crate::syntax::property::{self, Bounds, Infix, Request, Temporal};
+
+/// The first and the last step that a temporal operator speaks of.
+type Steps = (u32, u32);
+
+impl Translator<'_> {
+    pub(super) fn temporal(
+        &mut self,
+        operator: Temporal,
+        bounds: Bounds,
+        parts: &[Part],
+    ) -> Result<Value> {
+        let is_prefix = matches!(
+            operator,
+            Temporal::Next | Temporal::Finally | Temporal::Globally
+        );
+        let (left, right) = ((!is_prefix).then(|| parts[0]), parts[parts.len() - 1]);
+        if bounds == Bounds::None && !parts.iter().any(|part| part.value.is_path()) {
+            let right = self.truth(right)?;
+            let left = left.map_or(Ok(right), |left| self.truth(left))?;
+            return Ok(Value::Simple(operator, left, right));
+        }
+        let right = self.path(right)?;
+        let steps = self.steps(bounds, &parts[usize::from(!is_prefix)..parts.len() - 1])?;
+        let left = left.map_or(Ok(right), |left| self.path(left))?;
+        self.apply(operator, steps, left, right).map(Value::Path)
+    }
+
+    fn apply(
+        &mut self,
+        operator: Temporal,
+        (from, to): Steps,
+        left: Range<Path>,
+        right: Range<Path>,
+    ) -> Result<Range<Path>> {
+        let meter = self.meter;
+        // Where a deadlock ends a path, there is no next state.
+        let mut goes_on = Path::TRUE;
+        if operator == Temporal::Next && !self.setting.loops {
+            let actions = self.add(Term::Actions(Actions {
+                any: true,
+                ..Actions::default()
+            }))?;
+            let step = self.add(Term::Step {
+                actions,
+                all: Terms::TRUE,
+                some: &[],
+            })?;
+            goes_on = self.atom(step)?;
+        }
+        let paths = &mut self.terms.paths;
+        Range::by_side(|may| {
+            let (left, right) = (left.side(may), right.side(may));
+            let (negated, hold, goal) = match operator {
+                Temporal::Next => return paths.delay(1, goes_on, right, meter),
+                Temporal::Finally => (false, Path::TRUE, right),
+                Temporal::Globally => (true, Path::TRUE, !right),
+                Temporal::Until => (false, left, right),
+                Temporal::Release => (true, !left, !right),
+                Temporal::WeakUntil if from == 0 => {
+                    (true, !right, paths.and(!left, !right, meter)?)
+                }
+                Temporal::WeakUntil => (
+                    true,
+                    paths.and(left, !right, meter)?,
+                    paths.and(!left, !right, meter)?,
+                ),
+            };
+            let rest = paths.until(
+                hold,
+                if to == UNBOUNDED { to } else { to - from },
+                goal,
+                meter,
+            )?;
+            Ok(paths.delay(from, hold, rest, meter)?.negated_if(negated))
+        })
+    }
+
+    fn steps(&mut self, bounds: Bounds, numbers: &[Part]) -> Result<Steps> {
+        let mut values = [0; 2];
+        for (value, &part) in values.iter_mut().zip(numbers) {
+            *value = match self.number(part, Type::Int)? {
+                None => {
+                    return numbers
+                        .iter()
+                        .try_for_each(|&part| self.number(part, Type::Int).map(drop))
+                        .map(|()| (0, 1));
+                }
+                Some(steps) if steps < 0.0 => {
+                    return Err(self.error(part.at, format!("a step bound cannot be {steps}")));
+                }
+                Some(steps) => steps as u32,
+            };
+        }
+        let steps = match (bounds, values) {
+            (Bounds::None, _) => Some((0, UNBOUNDED)),
+            (Bounds::Interval, [from, to]) => (from <= to).then_some((from, to)),
+            (Bounds::Compared(Infix::AtMost), [to, _]) => Some((0, to)),
+            (Bounds::Compared(Infix::Less), [to, _]) => to.checked_sub(1).map(|to| (0, to)),
+            (Bounds::Compared(Infix::AtLeast), [from, _]) => Some((from, UNBOUNDED)),
+            (Bounds::Compared(Infix::Greater), [from, _]) => Some((from + 1, UNBOUNDED)),
+            (Bounds::Compared(_), [step, _]) => Some((step, step)),
+        };
+        steps.ok_or_else(|| self.error(numbers[0].at, "no step lies within these bounds"))
+    }
+
+    pub(super) fn path_connective(
+        &mut self,
+        term: property::Term,
+        parts: &[Part],
+    ) -> Result<Value> {
+        use property::Term as T;
+        if let (T::Not, Value::Given { path, first }) = (term, parts[0].value) {
+            return Ok(Value::Given { path: !path, first });
+        }
+        let mut operands = [Range::exact(Path::TRUE); 3];
+        for (operand, &part) in operands.iter_mut().zip(parts).rev() {
+            *operand = self.path(part)?;
+        }
+        let ([a, b, c], paths, meter) = (operands, &mut self.terms.paths, self.meter);
+        let not = |path: Range<Path>| Range {
+            must: !path.may,
+            may: !path.must,
+        };
+        let mut both_or_both = |[a, b, c, d]: [Range<Path>; 4]| {
+            Range::by_side(|may| {
+                let first = paths.and(a.side(may), b.side(may), meter)?;
+                let second = paths.and(c.side(may), d.side(may), meter)?;
+                paths.or(first, second, meter)
+            })
+        };
+        Ok(Value::Path(match term {
+            T::Not => not(a),
+            T::Infix(Infix::And) => both_or_both([a, b, a, b])?,
+            T::Infix(Infix::Or) => both_or_both([a, a, b, b])?,
+            T::Infix(Infix::Implies) => both_or_both([not(a), not(a), b, b])?,
+            T::Infix(Infix::Unequal) => both_or_both([a, not(b), not(a), b])?,
+            T::Conditional => both_or_both([a, b, not(a), c])?,
+            _ => both_or_both([a, b, not(a), not(b)])?,
+        }))
+    }
+
+    /// Any part as a path formula.
+    pub(super) fn path(&mut self, part: Part) -> Result<Range<Path>> {
+        match part.value {
+            Value::Path(path) => Ok(path),
+            Value::Simple(operator, left, right) => {
+                let (left, right) = (self.atoms(left)?, self.atoms(right)?);
+                self.apply(operator, (0, UNBOUNDED), left, right)
+            }
+            Value::Given { .. } => Err(self.error(
+                part.at,
+                "an automaton must be the whole path formula, or its negation",
+            )),
+            _ => self.truth(part).and_then(|truth| self.atoms(truth)),
+        }
+    }
+
+    fn atoms(&mut self, truth: Truth) -> Result<Range<Path>> {
+        Range::by_side(|may| self.atom(truth.side(may)))
+    }
+
+    fn atom(&mut self, mut term: TermId) -> Result<Path> {
+        let mut negated = false;
+        while let Term::Not(operand) = self.terms.get(term) {
+            self.meter.tick(1)?;
+            (term, negated) = (operand, !negated);
+        }
+        Ok(match self.terms.get(term) {
+            Term::Constant(value) => Path::TRUE.negated_if(value == negated),
+            _ => self.terms.paths.atom(term, self.meter)?.negated_if(negated),
+        })
+    }
+
+    /// A proposition that is not given a formula is the label, or the Boolean, of its name.
+    pub(super) fn automaton(
+        &mut self,
+        file: Symbol,
+        names: Span,
+        parts: &[Part],
+        at: Offset,
+    ) -> Result<Value> {
+        let automata = self.setting.automata;
+        let hoa = &automata
+            .iter()
+            .find(|known| known.0 == file)
+            .expect("automata are read with the text")
+            .1;
+        let names = self.file.tables.names[names.range()]
+            .iter()
+            .map(|name| self.file.text(name.0));
+        let given = self
+            .meter
+            .collect(names.zip(self.truths(parts)?.iter().copied()))?;
+        if let Some((name, _)) = given
+            .iter()
+            .find(|given| !hoa.propositions.iter().any(|own| own == given.0))
+        {
+            let hint = nearest(name, hoa.propositions.iter().map(String::as_str));
+            return Err(self.error(
+                at,
+                format!("the automaton has no proposition {name:?}{hint}"),
+            ));
+        }
+        let first = self.operands.len();
+        for proposition in hoa.propositions.iter() {
+            self.meter.tick(1 + given.len())?;
+            let atom = match given.iter().find(|given| given.0 == proposition) {
+                Some(given) => given.1,
+                None if self.file.label_names().any(|own| own == proposition) => {
+                    self.request(Request::Identifier(proposition.clone(), true, at))?
+                }
+                None => self.look_up(proposition, true, at)?,
+            };
+            self.operands.push(atom)?;
+        }
+        self.terms.automata.push(hoa.clone())?;
+        let path = self
+            .terms
+            .paths
+            .given(self.terms.automata.len() as u32 - 1, self.meter)?;
+        Ok(Value::Given { path, first })
+    }
+}

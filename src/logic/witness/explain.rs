@@ -1,0 +1,334 @@
+//! Finding the part of a formula whose truth a strategy shows, and that strategy.
+
+use super::Witness;
+use super::unfold::Unfolding;
+use crate::base::{Bits, Result};
+use crate::logic::evaluator::Evaluator;
+use crate::logic::ltl::{Node, Path, UNBOUNDED};
+use crate::logic::paths::until;
+use crate::logic::solve::{Aim, Rule, Strategy};
+use crate::logic::space::{Coalition, Paired, Search, StateSpace};
+use crate::logic::{Quantifier, Term, TermId, Witnesses};
+use crate::model::Kind;
+
+/// The most terms of a property whose states are kept for its witness.
+const KEPT: usize = 256;
+
+pub(in crate::logic) struct Explainer {
+    /// Twice the index of a term, plus 1 for its truth, if that can have a witness.
+    explainable: Bits,
+}
+
+/// The aim of the strategy that shows a quantified formula to have this truth.
+fn aim<S: StateSpace>(
+    evaluator: &Evaluator<S>,
+    quantifier: Quantifier,
+    truth: bool,
+) -> Option<Aim> {
+    let quantifier = evaluator.reading.quantifier(quantifier);
+    Aim::of(
+        if truth { quantifier } else { quantifier.dual() },
+        evaluator.reading.fair,
+    )
+}
+
+impl Explainer {
+    /// Has the evaluator keep the states of the outer terms.
+    pub(in crate::logic) fn prepare<S: StateSpace>(
+        evaluator: &mut Evaluator<S>,
+        roots: &[TermId],
+    ) -> Result<Self> {
+        let (terms, meter) = (evaluator.terms, evaluator.space.meter());
+        let (mut wanted, mut opened) = (Bits::new(meter.account()), meter.buffer());
+        let (mut found, mut next) = (meter.buffer(), 0);
+        let mut operands = roots;
+        loop {
+            for &operand in operands {
+                found.extend(wanted.insert(operand.index())?.then_some(operand))?;
+            }
+            let Some(&id) = found.get(next) else { break };
+            next += 1;
+            operands = terms.operands(id);
+            match terms.get(id) {
+                Term::Step { .. } | Term::AtLeast(..) | Term::First(_) => operands = &[],
+                _ if found.len() + operands.len() > KEPT => operands = &[],
+                _ => opened.push(id)?,
+            }
+        }
+        evaluator.find(&wanted)?;
+
+        let mut explainer = Self {
+            explainable: Bits::new(meter.account()),
+        };
+        opened.make_set();
+        for (id, truth) in opened.iter().flat_map(|&id| [(id, false), (id, true)]) {
+            let explainable = match terms.get(id) {
+                Term::Not(operand) => explainer.can(operand, !truth),
+                Term::And(operands) | Term::Or(operands) => operands
+                    .iter()
+                    .any(|&operand| explainer.can(operand, truth)),
+                Term::Somewhere(operand) => truth || explainer.can(operand, false),
+                Term::Next(quantifier, _)
+                | Term::Until { quantifier, .. }
+                | Term::Path { quantifier, .. } => aim(evaluator, quantifier, truth).is_some(),
+                _ => false,
+            };
+            if explainable {
+                explainer
+                    .explainable
+                    .insert(2 * id.index() + usize::from(truth))?;
+            }
+        }
+        Ok(explainer)
+    }
+
+    fn can(&self, id: TermId, truth: bool) -> bool {
+        self.explainable
+            .contains(2 * id.index() + usize::from(truth))
+    }
+
+    /// A witness for the first of the `grounds` that can have one, in the initial states where the
+    /// term has that truth. `text` gives the path formula of a term.
+    pub(in crate::logic) fn explain<S: StateSpace>(
+        &self,
+        evaluator: &Evaluator<S>,
+        grounds: &[(TermId, bool)],
+        extent: Witnesses,
+        text: &dyn Fn(TermId) -> Result<String>,
+    ) -> Result<Option<Witness>> {
+        let Some(&(mut id, mut truth)) = grounds.iter().find(|ground| self.can(ground.0, ground.1))
+        else {
+            return Ok(None);
+        };
+        let space = evaluator.space;
+        let having = |id, truth, among: &S::Set| match truth {
+            true => space.intersection(among, evaluator.states(id)),
+            false => space.difference(among, evaluator.states(id)),
+        };
+        let mut unfolding = Unfolding::new(space, extent)?;
+        let mut states = having(id, truth, &space.initial()?)?;
+        while self.can(id, truth) {
+            match evaluator.terms.get(id) {
+                Term::Not(operand) => (id, truth) = (operand, !truth),
+                term @ (Term::And(operands) | Term::Or(operands)) => {
+                    // Where one operand is enough, and a plain one does it, there is nothing to show.
+                    if matches!(term, Term::Or(_)) == truth {
+                        for &plain in operands
+                            .iter()
+                            .filter(|&&operand| !self.can(operand, truth))
+                        {
+                            states = having(plain, !truth, &states)?;
+                        }
+                    }
+                    let mut next = None;
+                    for &operand in operands.iter().filter(|&&operand| self.can(operand, truth)) {
+                        let own = having(operand, truth, &states)?;
+                        if !space.is_empty(&own) {
+                            next = Some((operand, own));
+                            break;
+                        }
+                    }
+                    let Some(next) = next else { break };
+                    (id, states) = next;
+                }
+                Term::Somewhere(_) if unfolding.has_begun() => break,
+                Term::Somewhere(operand) if truth => {
+                    states = unfolding.lead(
+                        &space.initial()?,
+                        space.everything()?,
+                        evaluator.states(operand).clone(),
+                    )?;
+                    unfolding.claim = "this state decides the filter".into();
+                    id = operand;
+                }
+                Term::Somewhere(operand) => (id, states) = (operand, space.reachable()?),
+                term @ (Term::Next(quantifier, _)
+                | Term::Until { quantifier, .. }
+                | Term::Path { quantifier, .. }) => {
+                    let Some(aim) = aim(evaluator, quantifier, truth) else {
+                        break;
+                    };
+                    if matches!(term, Term::Next(..)) && !evaluator.reading.loops {
+                        states = space.difference(&states, &space.deadlocks()?)?;
+                        if space.is_empty(&states) {
+                            break;
+                        }
+                    }
+                    let kind = evaluator.reading.kind;
+                    unfolding.claim = claim(aim, kind, &text(id)?, truth);
+                    unfolding.picks_successors |=
+                        aim == Aim::Second || (aim == Aim::Path && kind == Kind::Game);
+                    // A path that ends where a further strategy is needed leads in to that.
+                    if let Term::Until {
+                        weak, hold, goal, ..
+                    } = term
+                        && weak != truth
+                        && aim.coalition() == Coalition::Both
+                        && self.can(if truth { goal } else { hold }, truth)
+                    {
+                        let open = having(goal, false, &space.everything()?)?;
+                        let (through, end) = match truth {
+                            true => (
+                                evaluator.states(hold).clone(),
+                                evaluator.states(goal).clone(),
+                            ),
+                            false => (open.clone(), having(hold, false, &open)?),
+                        };
+                        states = unfolding.lead(&states, through, end)?;
+                        id = if truth { goal } else { hold };
+                        continue;
+                    }
+                    follow(evaluator, term, aim, !truth, &states, &mut unfolding)?;
+                    return unfolding.finish().map(Some);
+                }
+                _ => break,
+            }
+        }
+        unfolding
+            .has_begun()
+            .then(|| unfolding.end_with_lead())
+            .transpose()
+    }
+}
+
+fn claim(aim: Aim, kind: Kind, formula: &str, truth: bool) -> String {
+    let verb = if truth { "hold" } else { "fail" };
+    let scheduler = |fair| {
+        if fair {
+            "a fair scheduler"
+        } else {
+            "a scheduler"
+        }
+    };
+    match (aim, kind) {
+        (Aim::Path, _) => format!("{formula} {verb}s on this path"),
+        (Aim::Positive { fair }, _) => format!(
+            "{} makes {formula} {verb} with probability above 0",
+            scheduler(fair)
+        ),
+        (Aim::Almost { fair }, _) => format!(
+            "{} makes {formula} {verb} with probability 1",
+            scheduler(fair)
+        ),
+        (Aim::First, Kind::Mdp) => format!("a scheduler makes {formula} {verb} on every path"),
+        (Aim::Second, Kind::Mdp) => {
+            format!("whatever the scheduler does, {formula} {verb}s on some path")
+        }
+        (Aim::First, Kind::Game) => {
+            format!("Player 1 makes {formula} {verb}, whatever Player 2 does")
+        }
+        (Aim::Second, Kind::Game) => {
+            format!("Player 2 makes {formula} {verb}, whatever Player 1 does")
+        }
+    }
+}
+
+/// Unfolds the strategy for a quantified term's path formula, or for its negation.
+fn follow<S: StateSpace>(
+    evaluator: &Evaluator<S>,
+    term: Term,
+    aim: Aim,
+    negated: bool,
+    states: &S::Set,
+    unfolding: &mut Unfolding<S>,
+) -> Result<()> {
+    let (space, coalition) = (evaluator.space, aim.coalition());
+    let search = |coalition, hold, goal| Search {
+        coalition,
+        hold,
+        goal,
+        safe: None,
+    };
+    let strategy = match term {
+        Term::Next(_, operand) => {
+            let wrong = match negated {
+                true => evaluator.states(operand).clone(),
+                false => space.complement(evaluator.states(operand))?,
+            };
+            let rule = Rule::Avoid(search(coalition.opponent(), space.everything()?, wrong), 1);
+            Strategy::single(space.nothing()?, rule, space.meter())?
+        }
+        Term::Until {
+            weak, hold, goal, ..
+        } => {
+            until(
+                space,
+                aim,
+                weak,
+                [evaluator.states(hold), evaluator.states(goal)],
+                negated,
+            )?
+            .1
+        }
+        Term::Path { path, atoms, .. } => {
+            let (solver, paths) = (evaluator.paths(aim, atoms)?, &evaluator.terms.paths);
+            let (mut path, mut states) = (Path::negated_if(path, negated), states.clone());
+            // One disjunct has a far smaller automaton than all together.
+            while let Node::Junction {
+                or: true,
+                left,
+                right,
+            } = paths.get(path)
+                && coalition == Coalition::Both
+            {
+                let by_left = space.intersection(&states, &solver.states(left)?)?;
+                (path, states) = if space.is_empty(&by_left) {
+                    (right, states)
+                } else {
+                    (left, by_left)
+                };
+            }
+            match paths.get(path) {
+                Node::Until {
+                    release,
+                    steps,
+                    left,
+                    right,
+                } if [left, right]
+                    .iter()
+                    .all(|&p| paths.classes(p).is_propositional()) =>
+                {
+                    let [hold, goal] = [
+                        solver.states(left.negated_if(release))?,
+                        solver.states(right.negated_if(release))?,
+                    ];
+                    let strategy = match (steps, release) {
+                        (UNBOUNDED, _) => until(space, aim, false, [&hold, &goal], release)?.1,
+                        (_, false) => Strategy::single(
+                            goal.clone(),
+                            Rule::Approach(search(coalition, hold, goal)),
+                            space.meter(),
+                        )?,
+                        (_, true) => Strategy::single(
+                            space.nothing()?,
+                            Rule::Avoid(search(coalition.opponent(), hold, goal), steps),
+                            space.meter(),
+                        )?,
+                    };
+                    return unfolding.unfold(
+                        space,
+                        &strategy,
+                        &unfolding.starts(&states)?,
+                        |state| (state, 0),
+                    );
+                }
+                _ => {
+                    let mut starts = unfolding.starts(&states)?;
+                    if let [only] = *starts {
+                        states = space.singleton(only)?;
+                    }
+                    let (product, _, strategy) = solver.by_automaton(path, &states)?;
+                    for start in starts.iter_mut() {
+                        *start = product.enter(*start)?;
+                    }
+                    return unfolding
+                        .unfold(&product, &strategy, &starts, |pair| product.split(pair));
+                }
+            }
+        }
+        _ => unreachable!("the term has a quantifier"),
+    };
+    unfolding.unfold(space, &strategy, &unfolding.starts(states)?, |state| {
+        (state, 0)
+    })
+}

@@ -1,0 +1,342 @@
+//! Following a strategy from state to state, and finding the play that shows it best.
+
+use super::{Entry, Witness};
+use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, RowInterner, index32};
+use crate::logic::Witnesses;
+use crate::logic::components::Components;
+use crate::logic::solve::{Memory, Play, Rule, Strategy};
+use crate::logic::space::{Arena, Coalition, Distances, Search, StateSpace};
+use crate::model::{Names, StateId};
+
+/// How many positions a summary follows after its first play has ended or closed a loop.
+const SUMMARY: usize = 400;
+
+pub(super) struct Unfolding<'a, S: StateSpace> {
+    space: &'a S,
+    extent: Witnesses,
+    pub(super) claim: String,
+    pub(super) picks_successors: bool,
+    witness: Witness,
+    /// How many paths have led in, and where the last has ended.
+    leads: u32,
+    end_of_lead: Option<StateId>,
+    /// Each is a number of leads, a state of the automaton, and a strategy's own memory.
+    memories: RowInterner<u32>,
+}
+
+impl<'a, S: StateSpace> Unfolding<'a, S> {
+    pub(super) fn new(space: &'a S, extent: Witnesses) -> Result<Self> {
+        let meter = space.meter();
+        Ok(Self {
+            space,
+            extent,
+            claim: String::new(),
+            picks_successors: false,
+            witness: Witness {
+                claim: String::new(),
+                positions: meter.buffer(),
+                moves: meter.buffer(),
+                successors: Lists::new(meter.account())?,
+                names: Names::new(meter.account())?,
+                starts: meter.buffer(),
+                path: meter.buffer(),
+                lead_in: 0,
+                component: meter.buffer(),
+                is_closed: true,
+                is_whole: true,
+                has_memory: false,
+                numbers_states: space.numbers_states(),
+                picks_successors: false,
+                is_ambiguous: false,
+            },
+            leads: 0,
+            end_of_lead: None,
+            memories: RowInterner::new(3, meter.account()),
+        })
+    }
+
+    pub(super) fn has_begun(&self) -> bool {
+        self.end_of_lead.is_some()
+    }
+
+    /// The states of a set that the strategy is followed from. A summary prefers an initial one.
+    pub(super) fn starts(&self, states: &S::Set) -> Result<Buffer<StateId>> {
+        let space = self.space;
+        if self.extent == Witnesses::Whole {
+            return space.members(states, usize::MAX);
+        }
+        let initial = space.intersection(states, &space.initial()?)?;
+        space.members(
+            if space.is_empty(&initial) {
+                states
+            } else {
+                &initial
+            },
+            1,
+        )
+    }
+
+    /// Adds a shortest path from a set through `hold` to `goal`, and gives its last state.
+    pub(super) fn lead(&mut self, from: &S::Set, hold: S::Set, goal: S::Set) -> Result<S::Set> {
+        let space = self.space;
+        let search = Search {
+            coalition: Coalition::Both,
+            hold,
+            goal,
+            safe: None,
+        };
+        let start = match *space.members(from, 2)? {
+            [only] => Some(only),
+            _ => space.distances(search.clone())?.nearest(from)?,
+        };
+        let mut state = start.ok_or_else(|| Error::internal("no path leads to a witness"))?;
+        let strategy =
+            Strategy::single(search.goal.clone(), Rule::Approach(search), space.meter())?;
+        let mut play = Play::new(space, &strategy)?;
+        while let Some((choice, next)) = play.decide(state, Memory::default())?.moves.first() {
+            let position = self.add_position(state, 0, Memory::default())?;
+            let first = self.witness.moves.len() as u32;
+            self.add_move(state, *choice, &[position + 1])?;
+            self.witness.positions[position as usize].moves = Some(first..first + 1);
+            state = next[0];
+        }
+        self.witness.lead_in = self.witness.positions.len();
+        (self.leads, self.end_of_lead) = (self.leads + 1, Some(state));
+        space.singleton(state)
+    }
+
+    /// Ends a witness that is only a path.
+    pub(super) fn end_with_lead(mut self) -> Result<Witness> {
+        if let Some(state) = self.end_of_lead {
+            let last = self.add_position(state, 0, Memory::default())?;
+            self.witness.positions[last as usize].moves = Some(0..0);
+        }
+        self.witness.starts.push(0)?;
+        self.finish()
+    }
+
+    /// Follows a strategy depth first. `split` gives the model's and the automaton's part of a state.
+    pub(super) fn unfold<A: Arena>(
+        &mut self,
+        arena: &A,
+        strategy: &Strategy<A::Set>,
+        starts: &[StateId],
+        split: impl Fn(StateId) -> (StateId, u32),
+    ) -> Result<()> {
+        let (meter, offset) = (arena.meter(), self.witness.positions.len() as u32);
+        let (mut play, mut known) = (
+            Play::new(arena, strategy)?,
+            RowInterner::new(2, meter.account()),
+        );
+        let position =
+            |this: &mut Self, known: &mut RowInterner<u32>, state: StateId, memory: Memory| {
+                let (index, new) = known.intern(&[state.0, memory.0], meter)?;
+                if new {
+                    let (state, automaton) = split(state);
+                    this.add_position(state, automaton, memory)?;
+                }
+                Ok::<_, Error>(offset + index)
+            };
+        let mut open = meter.buffer();
+        for &start in starts {
+            open.push(position(self, &mut known, start, Memory::default())?)?;
+        }
+        self.witness.starts = meter.copy(if offset > 0 { &[0] } else { &open })?;
+        open.reverse();
+        let mut allowance = None;
+        while allowance != Some(0)
+            && let Some(current) = open.pop()
+        {
+            let is_new = self.witness.positions[current as usize].moves.is_none();
+            let row = known.get(current - offset);
+            let (state, memory) = (StateId(row[0]), Memory(row[1]));
+            let height = open.len();
+            if is_new {
+                let (decision, first) =
+                    (play.decide(state, memory)?, self.witness.moves.len() as u32);
+                for (choice, successors) in decision.moves.iter() {
+                    let from = open.len();
+                    for &next in successors.iter() {
+                        open.push(position(self, &mut known, next, decision.memory)?)?;
+                    }
+                    self.add_move(split(state).0, *choice, &open[from..])?;
+                }
+                open[height..].reverse();
+                let entry = &mut self.witness.positions[current as usize];
+                (entry.moves, entry.stays) =
+                    (Some(first..self.witness.moves.len() as u32), decision.stays);
+                allowance = allowance.map(|left: usize| left - 1);
+            }
+            if self.extent == Witnesses::Summary
+                && (open.len() == height || open.len() > height + 8)
+            {
+                allowance.get_or_insert(SUMMARY);
+            }
+        }
+        Ok(())
+    }
+
+    fn add_position(&mut self, state: StateId, automaton: u32, memory: Memory) -> Result<u32> {
+        let (meter, witness) = (self.space.meter(), &mut self.witness);
+        let name = self
+            .space
+            .state_name(state)?
+            .filter(|name| !name.is_empty());
+        meter.tick(16 + name.as_ref().map_or(0, String::len))?;
+        witness.positions.push(Entry {
+            state,
+            name: name.map_or(Ok(NONE), |name| witness.names.intern(&name, meter))?,
+            memory: self
+                .memories
+                .intern(&[self.leads, automaton, memory.0], meter)?
+                .0,
+            moves: None,
+            stays: false,
+        })?;
+        index32(witness.positions.len() - 1, "positions of a witness")
+    }
+
+    fn add_move(&mut self, state: StateId, choice: usize, successors: &[u32]) -> Result<()> {
+        let (space, witness) = (self.space, &mut self.witness);
+        let action = space.action_name(state, choice)?;
+        let mut other = 0;
+        while self.extent == Witnesses::Whole
+            && !witness.is_ambiguous
+            && let Some(name) = space.action_name(state, other)?
+        {
+            space.meter().tick(8)?;
+            witness.is_ambiguous = other != choice && Some(name) == action;
+            other += 1;
+        }
+        let name = witness
+            .names
+            .intern(action.as_deref().unwrap_or_default(), space.meter())?;
+        witness
+            .moves
+            .push((action.map_or(NONE, |_| choice as u32), name))?;
+        witness.successors.push(successors)
+    }
+
+    pub(super) fn finish(self) -> Result<Witness> {
+        let (meter, mut witness) = (self.space.meter(), self.witness);
+        (witness.claim, witness.picks_successors) = (self.claim, self.picks_successors);
+        witness.is_whole = witness.positions.iter().all(|entry| entry.moves.is_some());
+        witness.has_memory = needs_memory(&witness, meter)?;
+        if !witness.has_memory {
+            witness
+                .positions
+                .iter_mut()
+                .for_each(|entry| entry.memory = 0);
+        }
+        outline(&mut witness, meter)?;
+        Ok(witness)
+    }
+}
+
+fn needs_memory(witness: &Witness, meter: &Meter) -> Result<bool> {
+    let (mut states, mut firsts) = (RowInterner::new(1, meter.account()), meter.buffer());
+    for position in witness
+        .positions()
+        .filter(|position| position.moves().len() > 0)
+    {
+        meter.tick(4 + position.moves().len())?;
+        let (index, new) = states.intern(&[position.entry().state], meter)?;
+        firsts.extend(new.then_some(position))?;
+        let acts = [position, firsts[index as usize]].map(|position| {
+            position.moves().map(|taken| {
+                let picked = taken
+                    .successors()
+                    .next()
+                    .filter(|_| witness.picks_successors);
+                (taken.choice(), picked.map(|next| next.entry().state))
+            })
+        });
+        let [own, first] = acts;
+        if !own.eq(first) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// Finds a shortest play into a set of positions that the strategy never leaves.
+fn outline(witness: &mut Witness, meter: &Meter) -> Result<()> {
+    let (count, start) = (witness.positions.len(), witness.starts[0]);
+    let Witness {
+        positions,
+        successors,
+        ..
+    } = &*witness;
+    let moves = |position: u32| {
+        positions[position as usize]
+            .moves
+            .clone()
+            .unwrap_or_default()
+    };
+    let edges = |position: u32| {
+        let moves = moves(position);
+        successors.offsets[moves.start as usize] as usize
+            ..successors.offsets[moves.end as usize] as usize
+    };
+    let target = |edge: usize| Some(successors.items[edge]);
+    let found = Components::new(count, meter)?.search([start].into_iter(), edges, target, meter)?;
+    let mut component_of = meter.filled(count, NONE)?;
+    let mut is_end = meter.filled(count, false)?;
+    for (index, members) in (0..found.len()).map(|index| (index as u32, found.get(index))) {
+        members
+            .iter()
+            .for_each(|&member| component_of[member as usize] = index);
+        meter.tick(members.iter().map(|&member| 1 + edges(member).len()).sum())?;
+        let is_closed = members.iter().all(|&member| {
+            positions[member as usize].moves.is_some()
+                && edges(member).all(|edge| component_of[successors.items[edge] as usize] == index)
+        });
+        members
+            .iter()
+            .for_each(|&member| is_end[member as usize] = is_closed);
+    }
+    let is_closed = is_end.contains(&true);
+
+    // Breadth first. If no end is known, the play stops where the strategy begins to stay.
+    let (mut order, mut entered_by) = (meter.copy(&[start])?, meter.filled(count, None)?);
+    let mut next = 0;
+    while let Some(&position) = order.get(next) {
+        if is_end[position as usize] || (!is_closed && positions[position as usize].stays) {
+            break;
+        }
+        next += 1;
+        for taken in moves(position) {
+            meter.tick(1 + successors.get(taken as usize).len())?;
+            for &successor in successors
+                .get(taken as usize)
+                .iter()
+                .filter(|&&successor| successor != start)
+            {
+                if entered_by[successor as usize].is_none() {
+                    entered_by[successor as usize] = Some((position, taken));
+                    order.push(successor)?;
+                }
+            }
+        }
+    }
+    let end = order[next.min(order.len() - 1)];
+    let mut path = meter.copy(&[(end, NONE)])?;
+    while let Some(step) = entered_by[path[path.len() - 1].0 as usize] {
+        path.push(step)?;
+    }
+    path.reverse();
+
+    let mut component = meter.buffer();
+    if is_closed && !moves(end).is_empty() {
+        component.extend_from_slice(found.get(component_of[end as usize] as usize))?;
+        let entry = component
+            .iter()
+            .position(|&member| member == end)
+            .unwrap_or(0);
+        component.rotate_left(entry);
+    } else if positions[end as usize].stays {
+        component.push(end)?;
+    }
+    (witness.path, witness.component, witness.is_closed) = (path, component, is_closed);
+    Ok(())
+}
