@@ -114,6 +114,14 @@ impl Meter {
         Ok(())
     }
 
+    /// Makes a call that [`at_most`](Self::at_most) must not break off.
+    pub(crate) fn in_one_piece<T>(&self, call: impl FnOnce() -> T) -> T {
+        let allowance = self.allowance.replace(u64::MAX);
+        let result = call();
+        self.allowance.set(allowance);
+        result
+    }
+
     /// Gives `None` if a call has to be broken off because it takes more than about `steps`.
     pub(crate) fn at_most<T>(
         &self,

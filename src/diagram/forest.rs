@@ -132,10 +132,12 @@ impl<'a> Forest<'a> {
         self.store.mark_descendants(&mut marks, meter)?;
         self.roots.for_each(|node| *node = marks.moved(*node));
         stack.nodes().for_each(|node| *node = marks.moved(*node));
-        self.damage = (self.store.compact(&marks, meter))
-            .and_then(|()| self.fixpoints.follow(&marks, meter))
-            .and_then(|()| self.cache.follow(&marks, meter))
-            .err();
+        let moved = meter.in_one_piece(|| {
+            self.store.compact(&marks, meter)?;
+            self.fixpoints.follow(&marks, meter)?;
+            self.cache.follow(&marks, meter)
+        });
+        self.damage = moved.err();
         self.plan_collection();
         self.intact()
     }

@@ -8,6 +8,7 @@ mod cache;
 mod count;
 mod forest;
 mod forward;
+mod product;
 mod relation;
 mod saturation;
 mod set;
@@ -18,6 +19,7 @@ mod translate;
 
 pub(crate) use backward::Backward;
 pub(crate) use forest::Forest;
+pub(crate) use product::Event;
 pub(crate) use relation::{Domain, Relation, Relations};
 pub(crate) use set::Set;
 pub(crate) use term::{Chain, Term, Terms};

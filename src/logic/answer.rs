@@ -6,6 +6,7 @@ use std::io::Write;
 use super::Witness;
 use crate::base::{Bits, Budget, Buffer, Count, Phase, Result};
 use crate::model::{Model, StateId};
+use crate::question::Method;
 
 /// The value of a property in the initial states.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -113,6 +114,7 @@ pub struct Report {
     pub(super) sizes: Option<(Count, Count)>,
     pub(super) warnings: Vec<String>,
     pub(super) model: Option<Model>,
+    pub(super) method: Option<Method>,
 }
 
 impl Report {
@@ -150,6 +152,11 @@ impl Report {
     /// What the user should be told.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// How the states were held, unless no property needed them. It is never [`Method::Auto`].
+    pub fn method(&self) -> Option<Method> {
+        self.method
     }
 
     /// The system as one model, under [`Options::list_states`](super::Options::list_states).

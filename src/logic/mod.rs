@@ -28,7 +28,6 @@ mod evaluator;
 mod explicit;
 mod formula;
 pub(crate) mod ltl;
-mod method;
 mod options;
 mod paths;
 mod print;

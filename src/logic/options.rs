@@ -1,7 +1,7 @@
 //! How formulas and properties are evaluated.
 
 use crate::model::Kind;
-use crate::question::Deadlock;
+use crate::question::{Deadlock, Method};
 
 /// Options for [`evaluate`](super::evaluate) and [`Properties::evaluate`](super::Properties::evaluate).
 /// Start from [`Options::default`] and set fields.
@@ -25,6 +25,11 @@ pub struct Options {
     pub witnesses: Witnesses,
     /// Builds the model state by state, and keeps it with the states that satisfy each property.
     pub list_states: bool,
+    /// For a system: [`Method::Monolithic`] stores its states, and [`Method::Symbolic`] uses
+    /// diagrams. The answers do not depend on it.
+    pub method: Method,
+    /// As [for a check](crate::Options::order).
+    pub order: Vec<String>,
 }
 
 /// How far a [`Witness`](super::Witness) is followed.

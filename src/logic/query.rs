@@ -165,6 +165,7 @@ impl<'a> Query<'a> {
             sizes: None,
             warnings: self.translation.warnings.clone(),
             model: None,
+            method: None,
         })
     }
 
@@ -188,7 +189,7 @@ impl<'a> Query<'a> {
             .iter_mut()
             .zip(self.translation.results.iter())
         {
-            let roots = Vec::from_iter(roots(result.outcome));
+            let (roots, began) = (Vec::from_iter(roots(result.outcome)), meter.work());
             let explainer = explains
                 .then(|| Explainer::prepare(&mut evaluator, &roots))
                 .transpose()?;
@@ -278,8 +279,14 @@ impl<'a> Query<'a> {
                     self.properties.file.line(path.1, meter)
                 })
             };
-            match explainer.explain(&evaluator, &grounds, options.witnesses, &path_text) {
-                Err(Error::Stopped(Stop::MemoryLimit) | Error::TooLarge(_))
+            // On diagrams, single steps can cost far more than the fixpoint that they explain.
+            let steps = match options.witnesses == Witnesses::Summary && !space.numbers_states() {
+                true => LEAST_WITNESS_STEPS.max(meter.work() - began),
+                false => u64::MAX,
+            };
+            let explain = || explainer.explain(&evaluator, &grounds, options.witnesses, &path_text);
+            match meter.at_most(steps, explain) {
+                Ok(None) | Err(Error::Stopped(Stop::MemoryLimit) | Error::TooLarge(_))
                     if options.witnesses == Witnesses::Summary =>
                 {
                     report.warnings.push(format!(
@@ -287,7 +294,7 @@ impl<'a> Query<'a> {
                         answer.number
                     ));
                 }
-                witness => answer.witness = witness?,
+                witness => answer.witness = witness?.flatten(),
             }
         }
         Ok(report)
@@ -319,6 +326,7 @@ impl<'a> Query<'a> {
     }
 }
 
+const LEAST_WITNESS_STEPS: u64 = 1 << 28;
 const INITIAL_STATES_DIFFER: &str =
     "the initial states differ: ask filter(min, ..., \"init\") or filter(max, ..., \"init\")";
 

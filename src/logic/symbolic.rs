@@ -6,7 +6,7 @@ use super::space::{Arena, Coalition, StateSpace, Ways};
 use crate::base::{Count, Lists, Meter, Result};
 use crate::diagram::{Backward, Set};
 use crate::model::StateId;
-use crate::symbolic::{Space, States};
+use crate::symbolic::{Demand, Space, States};
 
 pub(super) struct SymbolicSpace<'a> {
     meter: &'a Meter,
@@ -39,7 +39,7 @@ impl<'a> SymbolicSpace<'a> {
             Coalition::Both => space
                 .forest
                 .backward(which, &within, goal, space.transitions),
-            _ => space.by_choices(which, &within, goal),
+            _ => space.fixpoint(which, &space.all_actions()?, &within, goal),
         }
     }
 
@@ -213,7 +213,8 @@ impl StateSpace for SymbolicSpace<'_> {
             self.meter.collect(named)
         }?;
         actions.make_set();
-        let moving = space.some_choice(&space.reachable.clone(), &actions, all, some)?;
+        let demand = Demand::new(all, some, self.meter)?;
+        let moving = space.some_choice(&space.reachable.clone(), &actions, &demand, &[])?;
         space.forest.union(&moving, &staying)
     }
 

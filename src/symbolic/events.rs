@@ -2,11 +2,11 @@
 //! needs no variables for the choices.
 
 use super::choices::{Choices, Family, Shape};
-use crate::base::{Buffer, Error, Result};
-use crate::diagram::{Forest, Relation, Set, Term};
+use crate::base::{Buffer, Lists, Result};
+use crate::diagram::{Event, Forest, Relation, Set, Term};
 
-/// The most events of one synchronisation.
-const MAX_EVENTS: usize = 1 << 14;
+/// A synchronisation with more events is kept as a product.
+const MOST_EVENTS: usize = 64;
 
 /// The choices of some actions.
 pub(super) struct Events {
@@ -14,10 +14,11 @@ pub(super) struct Events {
     pub(super) certain: Relation,
     /// Each has at most one choice in each state.
     pub(super) branching: Buffer<Relation>,
+    /// Both of the above as one relation with choices, for the fixpoints.
+    pub(super) choices: Relation,
+    /// Per synchronisation that is in none of the above, the events of each participant.
+    pub(super) products: Buffer<Lists<Event>>,
 }
-
-/// An event, and where it is enabled.
-type Layer = (Term, Relation);
 
 impl Events {
     pub(super) fn new(
@@ -27,7 +28,8 @@ impl Events {
         forest: &mut Forest,
     ) -> Result<Self> {
         let meter = forest.meter;
-        let (mut certain, mut branching) = (meter.buffer(), meter.buffer());
+        let (mut certain, mut branching, mut products) =
+            (meter.buffer(), meter.buffer(), meter.buffer());
         let mut pending = meter.copy(families)?;
         while let Some(family) = pending.pop() {
             meter.tick(1)?;
@@ -38,64 +40,70 @@ impl Events {
                 Shape::OneOf => pending.extend_from_slice(choices.members(family))?,
                 Shape::AllOf => {
                     let within = forest.select(reachable, facts.enabled)?;
-                    let layers = layers(family, choices, &within, forest)?;
-                    branching.extend(layers.iter().map(|layer| layer.1))?;
+                    let product = participants(family, choices, &within, forest)?;
+                    let counts = (0..product.len()).map(|own| product.get(own).len());
+                    if counts.fold(1, usize::saturating_mul) > MOST_EVENTS {
+                        products.push(product)?;
+                    } else {
+                        branching.extend(combinations(&product, forest)?.iter().map(|e| e.1))?;
+                    }
                 }
             }
         }
         let certain = forest.relations.union(&mut certain)?;
-        Ok(Self { certain, branching })
-    }
-
-    /// All as one relation with choices, for the fixpoints.
-    pub(super) fn as_choices(&self, forest: &mut Forest) -> Result<Relation> {
-        let mut all = forest.meter.collect([self.certain])?;
-        for &event in self.branching.iter() {
+        let mut all = meter.collect([certain])?;
+        for &event in branching.iter() {
             all.push(forest.relations.choice(event)?)?;
         }
-        forest.relations.union(&mut all)
+        Ok(Self {
+            certain,
+            branching,
+            choices: forest.relations.union(&mut all)?,
+            products,
+        })
     }
 }
 
-/// Sorts the choices that a family has in some states into events. Alternatives that are never
-/// enabled together share one, and combinations that are never enabled are left out.
-///
-/// It recurses only on the nesting of families, which is at most six deep.
-fn layers(
+/// The events of each who takes part in a synchronisation, as far as some states need them.
+fn participants(
     family: Family,
     choices: &Choices,
     within: &Set,
     forest: &mut Forest,
-) -> Result<Buffer<Layer>> {
-    let (meter, facts) = (forest.meter, choices.facts(family));
-    let mut found: Buffer<Layer> = meter.buffer();
+) -> Result<Lists<Event>> {
+    let (mut found, mut pending) = (
+        Lists::new(forest.meter.account())?,
+        forest.meter.collect([family])?,
+    );
+    while let Some(family) = pending.pop() {
+        match choices.facts(family).shape {
+            Shape::AllOf => pending.extend_from_slice(choices.members(family))?,
+            _ => found.push(&alternatives(family, choices, within, forest)?)?,
+        }
+    }
+    Ok(found)
+}
+
+/// Alternatives that are never enabled together share an event.
+///
+/// It recurses only on the nesting of families, which is at most seven deep.
+fn alternatives(
+    family: Family,
+    choices: &Choices,
+    within: &Set,
+    forest: &mut Forest,
+) -> Result<Buffer<Event>> {
+    let facts = choices.facts(family);
+    let mut found: Buffer<Event> = forest.meter.buffer();
     match facts.shape {
-        Shape::Command if forest.select(within, facts.enabled)?.is_empty() => {}
         Shape::Command => found.push((facts.enabled, facts.transitions))?,
+        Shape::AllOf => {
+            found = combinations(&participants(family, choices, within, forest)?, forest)?
+        }
         Shape::OneOf => {
             for &member in choices.members(family) {
-                for &layer in layers(member, choices, within, forest)?.iter() {
-                    add_alternative(&mut found, layer, within, forest)?;
-                }
-            }
-        }
-        Shape::AllOf => {
-            found.push((Term::TRUE, Relation::IDENTITY))?;
-            let mut members = meter.copy(choices.members(family))?;
-            members.sort_unstable_by_key(|&m| forest.relations.top(choices.facts(m).transitions));
-            for &member in members.iter() {
-                let (own, others) = (layers(member, choices, within, forest)?, found.take());
-                for (a, b) in own.iter().flat_map(|a| others.iter().map(move |b| (a, b))) {
-                    let enabled = forest.relations.terms.and(a.0, b.0)?;
-                    let is_sure = own.len() == 1 || others.len() == 1;
-                    if is_sure || !forest.select(within, enabled)?.is_empty() {
-                        found.push((enabled, forest.relations.both(a.1, b.1)?))?;
-                    }
-                    if found.len() > MAX_EVENTS {
-                        return Err(Error::TooLarge(format!(
-                            "an action has more than {MAX_EVENTS} choices with several successors in one state"
-                        )));
-                    }
+                for &event in alternatives(member, choices, within, forest)?.iter() {
+                    add_alternative(&mut found, event, within, forest)?;
                 }
             }
         }
@@ -104,18 +112,34 @@ fn layers(
 }
 
 fn add_alternative(
-    layers: &mut Buffer<Layer>,
-    (enabled, event): Layer,
+    events: &mut Buffer<Event>,
+    (enabled, outcomes): Event,
     within: &Set,
     forest: &mut Forest,
 ) -> Result<()> {
-    for layer in layers.iter_mut() {
-        let both = forest.relations.terms.and(layer.0, enabled)?;
+    for event in events.iter_mut() {
+        let both = forest.relations.terms.and(event.0, enabled)?;
         if forest.select(within, both)?.is_empty() {
-            let either = forest.relations.terms.or(layer.0, enabled)?;
-            *layer = (either, forest.relations.union(&mut [layer.1, event])?);
+            let either = forest.relations.terms.or(event.0, enabled)?;
+            *event = (either, forest.relations.union(&mut [event.1, outcomes])?);
             return Ok(());
         }
     }
-    layers.push((enabled, event))
+    events.push((enabled, outcomes))
+}
+
+/// One event for each way to pick one of each participant.
+fn combinations(participants: &Lists<Event>, forest: &mut Forest) -> Result<Buffer<Event>> {
+    let (meter, relations) = (forest.meter, &mut forest.relations);
+    let mut sorted = meter.collect((0..participants.len()).map(|own| participants.get(own)))?;
+    sorted.sort_unstable_by_key(|own| own.iter().map(|event| relations.top(event.1)).max());
+    let mut found = meter.collect([(Term::TRUE, Relation::IDENTITY)])?;
+    for own in sorted.iter() {
+        let lower = found.take();
+        for (a, b) in own.iter().flat_map(|a| lower.iter().map(move |b| (a, b))) {
+            meter.tick(4)?;
+            found.push((relations.terms.and(a.0, b.0)?, relations.both(a.1, b.1)?))?;
+        }
+    }
+    Ok(found)
 }

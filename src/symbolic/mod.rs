@@ -15,6 +15,7 @@ mod order;
 mod refinement;
 mod space;
 mod states;
+mod steps;
 mod variables;
 
 pub(crate) use auto::Plan;
@@ -22,3 +23,4 @@ pub(crate) use engine::{symbolic, symbolic_nearby};
 pub(crate) use exploration::Exploration;
 pub(crate) use space::Space;
 pub(crate) use states::States;
+pub(crate) use steps::Demand;

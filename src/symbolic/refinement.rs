@@ -2,6 +2,7 @@
 //! states per state of the specification.
 
 use super::space::Space;
+use super::steps::Demand;
 use crate::base::{Buffer, Lists, Result, RowInterner};
 use crate::diagram::{Backward, Relation, Set};
 use crate::model::{ActionId, StateId};
@@ -105,56 +106,34 @@ impl Rule {
         // Forth fails for all answers if a successor lies here.
         let covered = any_of(related, outcomes.iter(), space)?;
         let uncovered = space.forest.difference(&space.reachable, &covered)?;
-        // A choice with one successor has no answer if that lies here.
-        let mut refused = space.reachable.clone();
-        let mut is_easy = false;
-        for answer in answers.clone() {
-            let mut matched = space.reachable.clone();
-            for outcome in spec.outcomes(answer) {
-                matched = space
-                    .forest
-                    .intersection(&matched, &related[outcome.index()])?;
-            }
-            refused = space.forest.difference(&refused, &matched)?;
-            is_easy |= matched == covered;
+        let (meter, is_joint) = (space.forest.meter, self.condition == Condition::Joint);
+        let (any, mut demands) = (Demand::new(None, [], meter)?, meter.buffer());
+        // Whether forth, into all answers at once, implies the rest of the condition.
+        let mut only_forth = self.condition == Condition::Forth || covered.is_empty();
+        for outcomes in answers.map(|answer| spec.outcomes(answer)) {
+            let all = any_of(related, outcomes.iter(), space)?;
+            let each = outcomes.iter().map(|outcome| &related[outcome.index()]);
+            let demand = Demand::new(is_joint.then_some(&all), each, meter)?;
+            only_forth |= is_joint && space.meeting(&demand, &[])? == covered;
+            demands.push(demand)?;
         }
-        let only_forth = match self.condition {
-            Condition::Forth => true,
-            Condition::Back => covered.is_empty(),
-            Condition::Separate => refused == uncovered,
-            Condition::Joint => is_easy || covered.is_empty(),
-        };
-        let by = match only_forth || self.condition == Condition::Separate {
-            true => class.transitions,
-            false => Relation::EMPTY,
-        };
-        let mut lost = space.forest.some_successor(own, by, &uncovered)?;
+        let refused = space.meeting(&any, &demands)?;
+        only_forth |= self.condition == Condition::Separate && refused == uncovered;
+
+        let mut lost = space.forest.empty()?;
         if let Some(deadlocks) = &class.idle {
             let bad = if only_forth { &uncovered } else { &refused };
-            let stuck = space.forest.intersection(deadlocks, bad)?;
-            lost = space.forest.union(&lost, &stuck)?;
+            lost = space.forest.intersection(deadlocks, bad)?;
         }
-        if only_forth || own.is_empty() {
-            return Ok(lost);
+        if only_forth || self.condition == Condition::Separate {
+            let forth = space
+                .forest
+                .some_successor(own, class.transitions, &uncovered)?;
+            lost = space.forest.union(&lost, &forth)?;
         }
-
-        let (events, forest) = (space.events(&class.actions)?, &mut space.forest);
-        let certain = forest.some_successor(own, events.certain, &refused)?;
-        lost = forest.union(&lost, &certain)?;
-        for &event in events.branching.iter() {
-            let mut open = forest.enabled(own, event)?;
-            for outcomes in answers.clone().map(|answer| spec.outcomes(answer)) {
-                let (mut answered, mut covered) = (open.clone(), forest.empty()?);
-                for targets in outcomes.iter().map(|outcome| &related[outcome.index()]) {
-                    answered = forest.some_successor(&answered, event, targets)?;
-                    covered = forest.union(&covered, targets)?;
-                }
-                if self.condition == Condition::Joint {
-                    answered = forest.all_successors(&answered, event, &covered)?;
-                }
-                open = forest.difference(&open, &answered)?;
-            }
-            lost = forest.union(&lost, &open)?;
+        if !only_forth {
+            let back = space.some_choice(own, &class.actions, &any, &demands)?;
+            lost = space.forest.union(&lost, &back)?;
         }
         Ok(lost)
     }
@@ -192,13 +171,13 @@ impl Rule {
                 let known = space.forest.intersection(&within, inner)?;
                 within = space.forest.union(&known, &lost)?;
             }
-            let choices = match self.condition {
-                Condition::Back if !lost.is_empty() => {
-                    space.events(&actions)?.as_choices(&mut space.forest)?
+            let lost = match self.condition {
+                Condition::Back => space.fixpoint(Backward::Attractor, &actions, &within, &lost)?,
+                _ => {
+                    let transitions = space.transitions_of(&actions)?;
+                    (space.forest).backward(Backward::Attractor, &within, &lost, transitions)?
                 }
-                _ => space.transitions_of(&actions)?,
             };
-            let lost = (space.forest).backward(Backward::Attractor, &within, &lost, choices)?;
             kept = space.forest.difference(&kept, &lost)?;
         }
         Ok(kept)

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::encoding::Encoding;
 use super::events::Events;
 use crate::base::{Buffer, Count, ListInterner, Result};
-use crate::diagram::{Backward, Forest, Relation, Set};
+use crate::diagram::{Forest, Relation, Set};
 use crate::model::Names;
 use crate::program::{ModelType, Program};
 use crate::system::Component;
@@ -21,7 +21,6 @@ pub(crate) struct Space<'a> {
     /// If the search was cut short, the states whose successors it has found.
     pub(super) inner: Option<Set>,
     deadlocks: Option<Set>,
-    choices: Option<Relation>,
     /// The sets of actions that were asked for, and their events.
     events: Option<(ListInterner<u32>, Buffer<Rc<Events>>)>,
 }
@@ -42,7 +41,6 @@ impl<'a> Space<'a> {
             reachable,
             inner: None,
             deadlocks: None,
-            choices: None,
             events: None,
         }
     }
@@ -130,51 +128,5 @@ impl<'a> Space<'a> {
         self.forest
             .meter
             .collect(0..self.encoding.families.len() as u32)
-    }
-
-    /// The states of `from` that have a choice with one of some actions whose successors all lie
-    /// in `all`, and include one of each of `some`.
-    pub(crate) fn some_choice(
-        &mut self,
-        from: &Set,
-        actions: &[u32],
-        all: Option<&Set>,
-        some: &[Set],
-    ) -> Result<Set> {
-        if let (None, [] | [_]) = (all, some) {
-            let transitions = self.transitions_of(actions)?;
-            let to = some.first().unwrap_or(&self.reachable);
-            return self.forest.some_successor(from, transitions, to);
-        }
-        let (events, forest) = (self.events(actions)?, &mut self.forest);
-        let mut in_each = all.unwrap_or(&self.reachable).clone();
-        for targets in some {
-            in_each = forest.intersection(&in_each, targets)?;
-        }
-        let mut found = forest.some_successor(from, events.certain, &in_each)?;
-        for &event in events.branching.iter() {
-            let mut good = from.clone();
-            for targets in some.iter().chain(all.filter(|_| some.is_empty())) {
-                good = forest.some_successor(&good, event, targets)?;
-            }
-            if let Some(targets) = all {
-                good = forest.all_successors(&good, event, targets)?;
-            }
-            found = forest.union(&found, &good)?;
-        }
-        Ok(found)
-    }
-
-    /// A fixpoint over all choices, between `given` and `within`. A deadlock has no choice here.
-    pub(crate) fn by_choices(&mut self, which: Backward, within: &Set, given: &Set) -> Result<Set> {
-        if within == given {
-            return Ok(given.clone());
-        }
-        if self.choices.is_none() {
-            let events = self.events(&self.all_actions()?)?;
-            self.choices = Some(events.as_choices(&mut self.forest)?);
-        }
-        let choices = self.choices.expect("it was just set");
-        self.forest.backward(which, within, given, choices)
     }
 }

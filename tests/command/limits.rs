@@ -25,7 +25,7 @@ fn every_subcommand_stops_at_its_limits() {
         "check --spec big.nm big.nm",
         "verify proof --spec big.nm big.nm",
         "info big.nm --method monolithic",
-        "eval big.nm --formula true",
+        "eval big.nm --formula true --method monolithic",
         "convert big.nm -o big.drn",
         "relation --spec buffer.nm big.nm",
     ] {

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use fastrand::Rng;
 use qualsim::summary::{self, Summary, summarize};
-use qualsim::{Budget, Error, Method, Options, Result, Stop, System, Verdict, check_system};
+use qualsim::{Budget, Error, Method, Options, Result, Stop, System, Verdict, check_system, logic};
 
 use crate::checking::{NEVER, certify, decide, system, verify};
 use crate::naive::{self, Tree, Type};
@@ -278,11 +278,15 @@ fn a_search_without_end_reports_progress_and_stops() {
 }
 
 #[test]
-fn games_get_the_verdicts_of_the_oracle() {
+fn games_and_products_get_the_verdicts_of_the_oracle() {
     let mut verdicts = [0; 2];
     for seed in seeds(300) {
         let rng = &mut Rng::with_seed(seed);
-        let text = random_game(rng);
+        let text = if seed % 30 == 0 {
+            overlapping(7, rng)
+        } else {
+            random_game(rng)
+        };
         let Ok(whole) = system(&text).explore(None, &Budget::unlimited()) else {
             continue;
         };
@@ -298,6 +302,112 @@ fn games_get_the_verdicts_of_the_oracle() {
         verdicts[usize::from(holds)] += 1;
     }
     assert!(verdicts.iter().all(|&count| count > 20), "{verdicts:?}");
+}
+
+/// The value of each property, and how many states satisfy it.
+fn answers(system: &System, text: &str, method: Method, is_fair: bool) -> Result<Vec<String>> {
+    let (mut options, budget) = (logic::Options::default(), Budget::unlimited());
+    (options.method, options.fair) = (method, is_fair);
+    let report =
+        logic::Properties::parse("p", text, &budget)?.evaluate(system, &options, &budget)?;
+    assert_eq!(
+        (
+            report.method(),
+            report.warnings().iter().find(|w| w.contains("witness"))
+        ),
+        (Some(method), None)
+    );
+    let answer = |a: &logic::Answer| {
+        format!(
+            "{} {:?} {}",
+            a.value(),
+            a.satisfying(),
+            a.witness().is_some()
+        )
+    };
+    Ok(report.answers().iter().map(answer).collect())
+}
+
+fn every_operator(quantifiers: &[&str]) -> String {
+    let paths = [
+        r#"X "p""#,
+        r#""p" U "q""#,
+        r#""q" W "p""#,
+        r#"F "q""#,
+        r#"G "p""#,
+        r#"F<=2 "q""#,
+        r#"G F "p""#,
+    ];
+    let of = |quantifier| paths.map(|path| format!("{quantifier} [{path}];\n"));
+    let all: String = quantifiers.iter().flat_map(of).collect();
+    all + r#"<*> [all "p", some "q", some !"q"]; <"a"?, stay> "q"; "deadlock"; filter(first, "p", "q" | "init")"#
+}
+
+/// Each of the modules has two commands for `a` that can both be taken, so there are 2^n choices.
+fn overlapping(count: usize, rng: &mut Rng) -> String {
+    let mut text = String::new();
+    for i in 0..count {
+        let [a, b, c, d, e] = [(); 5].map(|()| rng.u8(..2));
+        text += &format!(
+            "module m{i} x{i} : [0..1]; [a] true -> 0.5 : (x{i}'={a}) + 0.5 : (x{i}'={b}); [a] x{i}={c} | x0={d} -> (x{i}'={e}); endmodule\n"
+        );
+    }
+    text + r#"label "p" = x0=x1 | x2=1; label "q" = x3+x4+x5+x6>2;"#
+}
+
+#[test]
+fn every_operator_agrees_with_stored_states() {
+    let of_games = every_operator(&["E", "A", "<<1>>", "<<2>>"]);
+    let of_mdps = every_operator(&[
+        "E", "A", "<<1>>", "<<2>>", "Pmax>=1", "Pmax>0", "P>=1", "P>0",
+    ]);
+    let mut compared = 0;
+    for seed in seeds(160) {
+        let rng = &mut Rng::with_seed(seed);
+        let (text, properties) = match seed % 16 {
+            0 => (overlapping(7, rng), &of_mdps),
+            1..5 => (random_game(rng), &of_games),
+            _ => (random_program(rng).0, &of_mdps),
+        };
+        let (system, is_fair) = (system(&text), *properties == of_mdps && rng.u8(..3) == 0);
+        if let Ok(stored) = answers(&system, properties, Method::Monolithic, is_fair) {
+            let symbolic = answers(&system, properties, Method::Symbolic, is_fair);
+            assert_eq!(symbolic, Ok(stored), "seed {seed}: {text}");
+            compared += 1;
+        }
+    }
+    assert!(compared > 60, "{compared}");
+}
+
+#[test]
+fn exponentially_many_choices_are_not_enumerated() {
+    let module = |i| {
+        format!(
+            "module m{i} x{i} : [0..2]; [a] x{i}<2 -> 0.5 : (x{i}'=0) + 0.5 : (x{i}'=1); [a] true -> 0.5 : (x{i}'=max(x{i}, 1)) + 0.5 : (x{i}'=2); endmodule\n"
+        )
+    };
+    let all = (0..40)
+        .map(|i| format!("x{i}=2"))
+        .collect::<Vec<_>>()
+        .join(" & ");
+    let text = (0..40).map(module).collect::<String>() + &format!("label \"all\" = {all};");
+    let (mut options, budget) = (logic::Options::default(), Budget::unlimited());
+    (options.method, options.witnesses) = (Method::Symbolic, logic::Witnesses::None);
+    let properties = r#"Pmax>=1 [F "all"]; P>0 [F "all"]; <<1>> [F "all"]; <<1>> [G x7<2]"#;
+    let report = logic::Properties::parse("p", properties, &budget)
+        .unwrap()
+        .evaluate(&system(&text), &options, &budget)
+        .unwrap();
+    let values: Vec<String> = report
+        .answers()
+        .iter()
+        .map(|answer| answer.value().to_string())
+        .collect();
+    assert_eq!(values, ["true", "false", "false", "true"]);
+    assert_eq!(
+        counts(&text, Method::Symbolic, &[]).unwrap()[1],
+        5u128.pow(40).to_string()
+    );
 }
 
 fn of_models(models: Vec<qualsim::Model>) -> System {

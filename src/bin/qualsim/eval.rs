@@ -8,6 +8,7 @@ use qualsim::{Budget, Deadlock, Error, Result};
 
 use crate::console::{Console, Exit, counted, is_dash, printable};
 use crate::inputs::Subject;
+use crate::method::Building;
 use crate::outputs::{is_dot, prepare, write_states};
 use crate::{question, text};
 
@@ -54,6 +55,8 @@ pub struct Arguments {
     #[arg(long, conflicts_with = "witness")]
     no_witness: bool,
     #[command(flatten)]
+    building: Building,
+    #[command(flatten)]
     subject: Subject,
 }
 
@@ -90,6 +93,7 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
     options.deadlock = arguments.deadlock;
     options.initial_only = arguments.initial_only;
     options.fair = arguments.fair;
+    (options.method, options.order) = arguments.building.clone().into();
     options.constants = constants;
     options.only = arguments.property.clone();
     options.list_states = arguments.list.is_some();
@@ -123,6 +127,9 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
     }
     if let Some(count) = report.state_count() {
         console.field_as_written("model_states", count);
+    }
+    if let Some(method) = report.method() {
+        console.field("method", method.to_string());
     }
     let mut results = Vec::new();
     report.write_json(&mut results, budget)?;

@@ -1,0 +1,165 @@
+//! Questions about the choices of states: one step, and the fixpoints of one step.
+
+use super::space::Space;
+use crate::base::{Buffer, Meter, Result};
+use crate::diagram::{Backward, Forest, Relation, Set};
+
+/// A condition on the successors of one choice.
+pub(crate) struct Demand {
+    /// It has them all.
+    pub(crate) all: Option<Set>,
+    /// Each has one of them.
+    pub(crate) some: Buffer<Set>,
+}
+
+impl Demand {
+    pub(crate) fn new<'s>(
+        all: Option<&Set>,
+        some: impl IntoIterator<Item = &'s Set>,
+        meter: &Meter,
+    ) -> Result<Self> {
+        let (all, some) = (all.cloned(), meter.collect(some.into_iter().cloned())?);
+        Ok(Self { all, some })
+    }
+
+    fn sets(&self) -> impl Iterator<Item = &Set> {
+        self.all.iter().chain(self.some.iter())
+    }
+
+    /// The states of `from` in which the choice of an event meets it, if they have that choice.
+    fn met_by(&self, event: Relation, from: &Set, forest: &mut Forest) -> Result<Set> {
+        let mut met = from.clone();
+        for targets in self.some.iter() {
+            met = forest.some_successor(&met, event, targets)?;
+        }
+        (self.all.iter()).try_fold(met, |met, targets| {
+            forest.all_successors(&met, event, targets)
+        })
+    }
+}
+
+impl Space<'_> {
+    /// The states that, as the only successor of a choice, meet one demand and none of some others.
+    pub(crate) fn meeting(&mut self, demand: &Demand, unless: &[Demand]) -> Result<Set> {
+        let Self {
+            forest, reachable, ..
+        } = self;
+        let met = |forest: &mut Forest, demand: &Demand| {
+            (demand.sets()).try_fold(reachable.clone(), |met, set| forest.intersection(&met, set))
+        };
+        let mut found = met(forest, demand)?;
+        for other in unless {
+            let excluded = met(forest, other)?;
+            found = forest.difference(&found, &excluded)?;
+        }
+        Ok(found)
+    }
+
+    /// The states of `from` with a choice under one of some actions that meets one demand and none
+    /// of some others. A deadlock has no choice here.
+    pub(crate) fn some_choice(
+        &mut self,
+        from: &Set,
+        actions: &[u32],
+        demand: &Demand,
+        unless: &[Demand],
+    ) -> Result<Set> {
+        let single = self.meeting(demand, unless)?;
+        if from.is_empty() || demand.all.is_none() && demand.some.len() <= 1 && unless.is_empty() {
+            let transitions = self.transitions_of(actions)?;
+            return self.forest.some_successor(from, transitions, &single);
+        }
+        let (events, forest) = (self.events(actions)?, &mut self.forest);
+        let mut found = forest.some_successor(from, events.certain, &single)?;
+        for &event in events.branching.iter() {
+            let enabled = forest.enabled(from, event)?;
+            let mut good = demand.met_by(event, &enabled, forest)?;
+            for other in unless {
+                let met = other.met_by(event, &good, forest)?;
+                good = forest.difference(&good, &met)?;
+            }
+            found = forest.union(&found, &good)?;
+        }
+        let combined = self.some_combination(from, actions, demand, unless)?;
+        self.forest.union(&found, &combined)
+    }
+
+    /// The same for the synchronisations that have too many events.
+    fn some_combination(
+        &mut self,
+        from: &Set,
+        actions: &[u32],
+        demand: &Demand,
+        unless: &[Demand],
+    ) -> Result<Set> {
+        let (events, forest) = (self.events(actions)?, &mut self.forest);
+        let demands = || [demand].into_iter().chain(unless);
+        let targets = forest.meter.collect(demands().flat_map(Demand::sets))?;
+        let is_wanted = |successors: &[&[bool]]| {
+            let mut next = 0..;
+            let mut is_met = |demand: &Demand| {
+                let sets = demand.sets().zip(&mut next).enumerate();
+                sets.fold(true, |so_far, (position, (_, target))| {
+                    let mut has = successors.iter().map(|successor| successor[target]);
+                    let needs_all = position == 0 && demand.all.is_some();
+                    so_far
+                        && if needs_all {
+                            has.all(|has| has)
+                        } else {
+                            has.any(|has| has)
+                        }
+                })
+            };
+            is_met(demand) && !unless.iter().any(is_met)
+        };
+        events
+            .products
+            .iter()
+            .try_fold(forest.empty()?, |found, product| {
+                let more = forest.some_combination(from, product, &targets, is_wanted)?;
+                forest.union(&found, &more)
+            })
+    }
+
+    /// A fixpoint between `given` and `within` over the choices with some actions. A deadlock has
+    /// no choice here.
+    pub(crate) fn fixpoint(
+        &mut self,
+        which: Backward,
+        actions: &[u32],
+        within: &Set,
+        given: &Set,
+    ) -> Result<Set> {
+        if within == given || which != Backward::Invariant && given.is_empty() {
+            return Ok(given.clone());
+        }
+        let (events, meter) = (self.events(actions)?, self.forest.meter);
+        if events.products.is_empty() {
+            return self.forest.backward(which, within, given, events.choices);
+        }
+        // Products take single steps between the saturations.
+        let mut current = if which == Backward::Invariant {
+            within
+        } else {
+            given
+        }
+        .clone();
+        loop {
+            let (bound, base, demand) = match which {
+                Backward::Invariant => (&current, given, Demand::new(Some(&current), [], meter)?),
+                Backward::Attractor => (within, &current, Demand::new(Some(&current), [], meter)?),
+                Backward::SafeReach => (
+                    within,
+                    &current,
+                    Demand::new(Some(within), [&current], meter)?,
+                ),
+            };
+            let good = self.some_combination(bound, actions, &demand, &[])?;
+            let base = self.forest.union(base, &good)?;
+            let next = self.forest.backward(which, bound, &base, events.choices)?;
+            if std::mem::replace(&mut current, next) == current {
+                return Ok(current);
+            }
+        }
+    }
+}
