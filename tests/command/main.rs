@@ -9,4 +9,5 @@ mod models;
 #[path = "../support/pages.rs"]
 mod pages;
 mod peers;
+mod properties;
 mod run;

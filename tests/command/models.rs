@@ -63,7 +63,7 @@ fn eval_counts_and_lists_states() {
         (&json!(false), &json!(4))
     );
     assert_eq!(eval(r#""deadlock" & !"init""#, 1)["states"], 2);
-    assert_eq!(eval("P>0.5 [F true]", 2)["place"]["line"], 1);
+    assert_eq!(eval("P>1.5 [F true]", 2)["place"]["line"], 1);
 
     folder.run(
         &format!(r#"eval {ELECTION} --formula '"init"' --list states"#),
