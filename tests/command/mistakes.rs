@@ -4,7 +4,7 @@ use crate::run::{Folder, PROTOCOL};
 
 const PAY_FIRST: &str = "mdp module spec paid : bool;
     [pay] !paid -> (paid'=true); [ship] paid -> (paid'=false); endmodule";
-const METHODS: [&str; 3] = ["auto", "monolithic", "assume-guarantee"];
+const METHODS: [&str; 4] = ["auto", "monolithic", "assume-guarantee", "symbolic"];
 
 /// A transition system, from words such as `0,a,1`.
 fn aut(states: usize, transitions: &[(u32, &str, u32)]) -> String {
@@ -211,6 +211,7 @@ fn a_name_works_as_the_file_spells_it() {
         0,
     );
     folder.run("check --spec c.aut m.aut", 0);
+    folder.run("eval multi.aut --formula '<\"b|a\"> true'", 0);
 }
 
 #[test]
