@@ -57,7 +57,9 @@ pub use syntax::ProgramOptions;
 
 pub use system::{Component, System};
 
-pub use question::{Abstraction, Deadlock, Method, Options, Question, Relation, Settings};
+pub use question::{
+    Abstraction, Deadlock, Method, Options, Preserve, Question, Relation, Settings,
+};
 
 pub use evidence::{
     Answer, Attack, Counterexample, Evidence, Node, NodeId, Operand, Part, Partition, Proof, Side,

@@ -354,6 +354,17 @@ void check_programs() {
     THROWS(Status::Io, "absent", Program::load(folder + "/absent"));
 }
 
+void keep_progress() {
+    Model dawdler = model_of(2, {{0, "wait", {0}}, {0, "go", {1}}}), spec = model_of(2, {{0, "go", {1}}});
+    Options options;
+    options.set_preserve(Preserve::Progress).set_evidence(Evidence::All);
+    Result unfair = check({dawdler}, spec, options);
+    EXPECT(unfair.verdict() == Verdict::Fails && ids(unfair.end_components()) == Ids{0, 1});
+    Result fair = check({dawdler}, spec, options.set_fair(true));
+    EXPECT(fair.verdict() == Verdict::Holds && fair.preservation().preserve == Preserve::Progress);
+    EXPECT(verify_memory("c", fair.certificate(), {dawdler}, spec).preservation().fair);
+}
+
 void misuse() {
     Builder builder(Kind::Mdp);
     builder.add_states(2);
@@ -397,6 +408,7 @@ int main(int argc, char **argv) {
     evaluate_formulas();
     save_and_load();
     check_programs();
+    keep_progress();
     cancel();
     exceptions_cross_callbacks();
     misuse();

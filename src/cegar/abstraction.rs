@@ -3,7 +3,7 @@
 use super::abstract_choices::AbstractChoices;
 use super::concrete::Concrete;
 use super::partition::{Classes, Partition};
-use crate::base::{Buffer, Result};
+use crate::base::{Buffer, Lists, Result};
 use crate::model::{ActionId, StateId, may_and_must};
 use crate::solver::{Choices, Game, Labelling, MayMust, ReadySets};
 
@@ -48,16 +48,21 @@ pub(super) fn abstraction(
     }
     let mut initial = meter.collect(concrete.initial.iter().map(block))?;
     initial.make_set();
-    Ok(choices.finish(initial, labelling, ready_sets(concrete, partition, game)?))
+    let ready_sets = match game.idle_key() {
+        Some(_) => ready_sets(concrete, &partition.members(meter)?, game)?,
+        None => ReadySets::new(meter.account())?,
+    };
+    Ok(choices.finish(initial, labelling, ready_sets))
 }
 
 /// A block surely offers what all its members that can be blocked offer.
-fn ready_sets(concrete: &Concrete, partition: &Partition, game: &Game<'_>) -> Result<ReadySets> {
+pub(super) fn ready_sets(
+    concrete: &Concrete,
+    members: &Lists<StateId>,
+    game: &Game<'_>,
+) -> Result<ReadySets> {
     let (meter, mut of_blocks) = (game.meter, ReadySets::new(game.meter.account())?);
-    if game.idle_key().is_none() {
-        return Ok(of_blocks);
-    }
-    let members = partition.members(meter)?;
+
     let mut common: Buffer<ActionId> = meter.buffer();
     for members in (0..members.len()).map(|block| members.get(block)) {
         meter.tick(members.len())?;

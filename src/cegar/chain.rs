@@ -58,7 +58,7 @@ pub(super) struct Chain<'a> {
     /// The level that is being composed.
     exploration: Option<Exploration<'a>>,
     /// The abstract check, while it runs and once it holds.
-    search: Option<(OnTheFly<'a>, Search)>,
+    search: Option<(OnTheFly<'a>, Search<'a>)>,
 }
 
 impl<'a> Chain<'a> {

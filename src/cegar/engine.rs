@@ -38,6 +38,9 @@ pub(crate) fn assume_guarantee<'a>(
             "a single component is best searched as it is".into(),
         ));
     }
+    if question.settings().is_progress() {
+        return super::progress::progress(question, options, meter);
+    }
     let game = Game::new(question, meter)?;
     let lockstep = if is_auto {
         None

@@ -28,7 +28,9 @@ mod level;
 mod order;
 mod partition;
 mod predecessors;
+mod progress;
 mod reached;
 mod refine;
+mod stuttering;
 
 pub(crate) use engine::assume_guarantee;

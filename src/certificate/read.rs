@@ -7,7 +7,7 @@ use crate::evidence::{
     Answer, Counterexample, Evidence, NodeId, Operand, Partition, Play, Proof, Side, Strategy,
 };
 use crate::model::{ChoiceId, Kind, Mover, StateId};
-use crate::question::{Deadlock, Relation, Settings};
+use crate::question::{Deadlock, Preserve, Relation, Settings};
 
 /// The version, whether the check is claimed to hold, and under which settings.
 pub(super) fn claim(lines: &mut Lines) -> Result<(u32, bool, Settings)> {
@@ -34,6 +34,8 @@ pub(super) fn claim(lines: &mut Lines) -> Result<(u32, bool, Settings)> {
         relation: setting(lines, "relation", &relations)?,
         deadlock: setting(lines, "deadlock", &deadlocks)?,
         observe_actions: setting(lines, "actions", &[("observed", true), ("ignored", false)])?,
+        preserve: preserved(lines)?,
+        fair: lines.eat("fair") && lines.next_line().map(|()| true)?,
         labels: definitions(lines, "label", &mut spent)?,
         spec_labels: definitions(lines, "spec-label", &mut spent)?,
         observed: names(lines, "observe", &mut spent)?,
@@ -50,6 +52,17 @@ fn setting<T: Copy>(lines: &mut Lines, keyword: &str, values: &[(&str, T)]) -> R
     let value = lines.one_of(values)?;
     lines.next_line()?;
     Ok(value)
+}
+
+fn preserved(lines: &mut Lines) -> Result<Option<Preserve>> {
+    if !lines.eat("preserve") {
+        return Ok(None);
+    }
+    let preserve = lines.one_of(&[
+        ("safety", Preserve::Safety),
+        ("progress", Preserve::Progress),
+    ])?;
+    lines.next_line().map(|()| Some(preserve))
 }
 
 /// One name per line. `spent` counts names and their bytes.
@@ -247,6 +260,23 @@ fn counterexample(lines: &mut Lines, components: usize, meter: &Meter) -> Result
     lines.expect("roots")?;
     nodes(lines, &mut strategy.roots)?;
     lines.next_line()?;
+    while lines.eat("end-component") {
+        children.clear();
+        nodes(lines, &mut children)?;
+        let earliest = strategy
+            .end_components
+            .last()
+            .map_or(NodeId(0), |before| before[1]);
+        match children[..] {
+            [first, last]
+                if earliest <= first && first <= last && last.index() < strategy.len() =>
+            {
+                strategy.end_components.push([first, NodeId(last.0 + 1)])?
+            }
+            _ => return Err(lines.expected("the first and the last node of a further run")),
+        }
+        lines.next_line()?;
+    }
     Ok(Counterexample {
         strategy,
         components,

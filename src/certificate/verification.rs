@@ -56,6 +56,9 @@ impl Verification {
             "does not refine"
         };
         let relation = match settings.relation {
+            _ if settings.fair => "the relation that keeps progress for fair schedulers",
+            _ if settings.is_progress() => "the relation that keeps progress",
+            _ if settings.preserve.is_some() => "weak simulation",
             Relation::Combined => "combined simulation",
             Relation::Simulation => "plain simulation",
             Relation::Alternating => "alternating simulation",

@@ -57,7 +57,8 @@ impl Writer<'_> {
     fn header(&mut self, question: &Question, holds: bool, is_diagram: bool) -> Result<()> {
         let settings = question.settings();
         let has_programs = question.parts().iter().any(|part| part.program().is_some());
-        let is_plain = settings.labels.is_empty()
+        let is_plain = settings.preserve.is_none()
+            && settings.labels.is_empty()
             && settings.spec_labels.is_empty()
             && settings.hidden.is_empty()
             && settings.observed == settings.propositions;
@@ -77,6 +78,10 @@ impl Writer<'_> {
         writeln!(self.out, "relation {}", settings.relation)?;
         writeln!(self.out, "deadlock {}", settings.deadlock)?;
         writeln!(self.out, "actions {actions}")?;
+        if let Some(preserve) = settings.preserve {
+            writeln!(self.out, "preserve {preserve}")?;
+            self.text(if settings.fair { "fair\n" } else { "" })?;
+        }
         let mut spent = (0, 0);
         let mut line = |keyword: &str, texts: &[&String]| {
             self.text(keyword)?;
@@ -189,6 +194,10 @@ impl Writer<'_> {
         self.text("roots")?;
         for root in counterexample.roots() {
             self.number(" #", root.0)?;
+        }
+        for [first, end] in counterexample.strategy.end_components.iter() {
+            self.number("\nend-component #", first.0)?;
+            self.number(" #", end.0 - 1)?;
         }
         self.text("\n")
     }

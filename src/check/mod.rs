@@ -197,6 +197,27 @@ impl Findings {
             self.evidence = winner.evidence(holds)?;
             self.explored = self.evidence.as_ref().and_then(|_| winner.explored());
         }
+        drop(winner);
+        if let Some(Evidence::Counterexample(found)) = &mut self.evidence
+            && !found.strategy.end_components.is_empty()
+            && !question.settings().fair
+        {
+            found.strategy.holds_if_fair = holds_if_fair(question, options, meter);
+        }
         Ok(())
     }
+}
+
+/// Whether a check of progress holds under fairness, if that is found out with little more work
+/// than has been done.
+fn holds_if_fair(question: &Question, options: &Options, meter: &Meter) -> Option<bool> {
+    /// Some tenths of a second.
+    const LEAST_ALLOWANCE: u64 = 1 << 25;
+    let (mut fair, mut standing) = (question.clone(), (options.method, Counts::default()));
+    fair.settings.fair = true;
+    let decide = || Ok(schedule::take_turns(&fair, options, meter, &mut standing)?.0);
+    // The verdict and its evidence stand, whatever stops this.
+    meter
+        .at_most(LEAST_ALLOWANCE.max(meter.work()), decide)
+        .ok()?
 }

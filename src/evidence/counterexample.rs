@@ -54,6 +54,12 @@ impl Counterexample {
         &self.strategy.roots
     }
 
+    /// If progress fails in an [end component](Node::end_component), whether the check holds for
+    /// fair schedulers. That check gets a bounded amount of work, so it may not be known.
+    pub fn holds_if_fair(&self) -> Option<bool> {
+        self.strategy.holds_if_fair
+    }
+
     /// The number of nodes.
     pub fn node_count(&self) -> usize {
         self.strategy.len()
@@ -88,6 +94,14 @@ impl<'a> Node<'a> {
     /// The state of the specification.
     pub fn spec_state(self) -> StateId {
         self.owner.strategy.spec_states[self.id.index()]
+    }
+
+    /// Where progress fails: the nodes, this one among them, whose attacks keep the system among
+    /// their states for ever, while the specification can only stand still.
+    pub fn end_component(self) -> Option<std::ops::Range<NodeId>> {
+        let all = &self.owner.strategy.end_components;
+        let &[first, end] = all.get(all.partition_point(|nodes| nodes[1] <= self.id))?;
+        (first <= self.id).then_some(first..end)
     }
 
     /// How the adversary wins here.

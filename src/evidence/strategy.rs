@@ -59,6 +59,10 @@ pub(crate) struct Strategy {
     pub(crate) children: Lists<NodeId>,
     /// One per initial state of the specification, all with one initial state of the system.
     pub(crate) roots: Buffer<NodeId>,
+    /// Where progress fails: runs of nodes, each from its first to before its end, ascending.
+    pub(crate) end_components: Buffer<[NodeId; 2]>,
+    /// Then also whether the check holds under fairness, if that was found out.
+    pub(crate) holds_if_fair: Option<bool>,
 }
 
 impl Strategy {
@@ -70,6 +74,8 @@ impl Strategy {
             parts: Buffer::new(account),
             children: Lists::new(account)?,
             roots: Buffer::new(account),
+            end_components: Buffer::new(account),
+            holds_if_fair: None,
         })
     }
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::scene::Scene;
 use super::wording::{self, counted, list, quoted};
-use super::{ending, hints};
+use super::{divergence, ending, hints};
 use crate::base::{Buffer, Result};
 use crate::evidence::{Answer, Attack, Node, NodeId, Part, Side};
 
@@ -48,6 +48,10 @@ pub(super) fn tell(scene: &Scene) -> Result<String> {
         play.push_steps(&mut lines)?;
         lines.push("That leads to".into());
         push_pair(scene, last, &mut lines);
+    }
+    if last.end_component().is_some() {
+        divergence::push(scene, last, &mut lines)?;
+        return Ok(lines.join("\n") + "\n");
     }
     ending::push(scene, last, &mut lines)?;
     let hints = hints::for_play(scene, &play.nodes)?;
@@ -208,6 +212,7 @@ impl<'a> Play<'a> {
             _ => wording::action(self.scene.action(node)),
         };
         match (self.heights[node.id().index()], node.parts().len()) {
+            _ if node.end_component().is_some() => "the system can stay silent for ever".into(),
             (1, 0) => format!("{attack} has no answer"),
             (1, _) => format!("no answer matches {attack}"),
             (steps, _) => format!("the match fails within {steps} steps"),

@@ -3,9 +3,9 @@
 use std::fmt::{self, Write as _};
 use std::io::Write;
 
-use super::Output;
 use super::scene::Scene;
 use super::wording::{self, list, plain};
+use super::{Output, divergence};
 use crate::base::{Error, Meter, Result};
 use crate::evidence::{Answer, Attack, Node, Side};
 use crate::model::{Choice, Kind, Model};
@@ -19,7 +19,7 @@ const FAILED: &str = ", style=\"rounded,filled\", fillcolor=\"#fde0dd\"";
 
 const COUNTEREXAMPLE_LEGEND: &str = "Legend\\l\
     box: a state of the system, and one of the specification that cannot follow it\\l\
-    red box: the difference shows here\\l\
+    red box: the difference shows here; red arrow: a silent step that can be repeated for ever\\l\
     arrow: a step of the system; after a dot, one arrow per answer of the specification\\l\
     solid: an outcome of the system that the answer cannot match\\l\
     dashed: an outcome of the answer that the system cannot match\\l";
@@ -66,9 +66,12 @@ pub(super) fn write_counterexample(scene: &Scene, out: &mut Output) -> Result<()
         let (system, spec) = (scene.system_state(node, "\n"), scene.spec_state(node));
         let mut label = format!("{system}\nspecification: {spec}");
         let attack = scene.step_name(node);
-        let is_leaf = node.parts().len() == 0;
+        let diverges = node.end_component().is_some();
+        let is_leaf = diverges || node.parts().len() == 0;
         if node.attack() == Attack::Propositions {
             label += &format!("\n\n{}", scene.mismatch(node, "\n")?);
+        } else if diverges {
+            label += "\n\ncan stay silent for ever";
         } else if is_leaf {
             label += &format!("\n\nno answer to {attack}");
         }
@@ -76,6 +79,15 @@ pub(super) fn write_counterexample(scene: &Scene, out: &mut Output) -> Result<()
         let style = if is_leaf { FAILED } else { "" };
         writeln!(out, "  n{} [label={}{style}];", node.id(), Label(&label))?;
         write_parts(scene, node, &attack, out)?;
+        for next in divergence::outcomes(scene, node)?.iter() {
+            writeln!(
+                out,
+                "  n{} -> n{} [label={}, color=red];",
+                node.id(),
+                next.id(),
+                Label(&format!(" {attack}"))
+            )?;
+        }
     }
     Ok(writeln!(out, "}}")?)
 }

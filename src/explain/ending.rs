@@ -115,6 +115,12 @@ impl Ending<'_, '_> {
             None => "it is deadlocked".into(),
         };
         self.push(format!("The specification has no answer: {reason}."));
+        let mut choices = self.scene.spec.graph().choices(self.node.spec_state());
+        if self.scene.settings.is_progress()
+            && choices.any(|c| self.scene.settings.is_silent(self.scene.spec_action(c)))
+        {
+            self.push("Its silent steps lead to no answer either, or to states that do not match the system's.");
+        }
         Ok(())
     }
 
@@ -131,6 +137,7 @@ impl Ending<'_, '_> {
                     "" => format!("choice {choice}"),
                     action => format!("choice {choice} ({})", quoted(action)),
                 },
+                Answer::Any => "an answer after silent steps".into(),
                 _ => "standing still".into(),
             };
             let child = scene.node(part.children[0]);

@@ -25,7 +25,9 @@ pub(super) fn for_play(scene: &Scene, play: &[NodeId]) -> Result<Vec<String>> {
 
 fn deadlock(scene: &Scene, play: &[NodeId], last: Node) -> Option<String> {
     let settings = scene.settings;
-    if (play.iter()).any(|&node| scene.node(node).attack() == Attack::Deadlock) {
+    if !settings.is_progress()
+        && (play.iter()).any(|&node| scene.node(node).attack() == Attack::Deadlock)
+    {
         return Some("if the system may deadlock, pass --deadlock stop".into());
     }
     let would_answer = settings.deadlock == Deadlock::Stop
@@ -139,6 +141,7 @@ fn internal(action: &str) -> String {
 /// The specification fails only by having outcomes that the system lacks.
 fn extra_outcomes(scene: &Scene, last: Node) -> Option<String> {
     let applies = scene.settings.relation == Relation::Combined
+        && !scene.settings.is_progress()
         && last.parts().all(|part| part.side == Side::Back)
         && last.parts().any(|part| !is_certain(scene, part));
     applies.then(|| {

@@ -52,6 +52,9 @@ impl<'a> Json<'a, '_> {
             return self.text("}");
         }
         self.field(",\"action\":", scene.action(node))?;
+        if let Some(nodes) = node.end_component() {
+            self.field(",\"end_component\":", [nodes.start.0, nodes.end.0 - 1])?;
+        }
         self.text(",\"moves\":")?;
         self.list(node.moves(), |json, (component, choice)| {
             json.field("{\"component\":", component)?;

@@ -2,6 +2,7 @@
 //! JSON and Graphviz DOT. `docs/evidence.md` shows each.
 
 mod account;
+mod divergence;
 mod dot;
 mod ending;
 mod formula;
@@ -57,6 +58,11 @@ impl<'a> Explanation<'a> {
     /// Some initial state of the system satisfies it, and none of the specification. If the system
     /// has several, it begins with `initial some;`.
     pub fn formula(&self, budget: &Budget) -> Result<Formula> {
+        if let Some(preserve) = self.question.settings().preserve {
+            return Err(crate::Error::Unsupported(format!(
+                "there is no distinguishing formula where {preserve} is preserved"
+            )));
+        }
         formula::distinguish(&Scene::new(*self, &budget.start(Phase::Explaining))?)
     }
 

@@ -147,7 +147,8 @@ impl<'a> Scene<'a> {
         let mut heights = self.meter.buffer();
         for node in self.counterexample.nodes() {
             let mut below = 0;
-            for part in node.parts() {
+            // An end component is where a play ends.
+            for part in node.parts().filter(|_| node.end_component().is_none()) {
                 self.meter.tick(part.children.len())?;
                 let children = part.children.iter().map(|child| heights[child.index()]);
                 below = children.fold(below, u32::max);

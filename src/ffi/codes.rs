@@ -98,6 +98,15 @@ pub const QS_DEADLOCK_LOOP: qs_deadlock = 1;
 /// A deadlock keeps no choice, as in tools for transition systems.
 pub const QS_DEADLOCK_STOP: qs_deadlock = 2;
 
+/// What carries over when both sides may take silent steps: a `QS_PRESERVE_*`.
+pub type qs_preserve = u32;
+/// They may not: the relation matches step against step.
+pub const QS_PRESERVE_NONE: qs_preserve = 0;
+/// What never happens. The relation is weak simulation.
+pub const QS_PRESERVE_SAFETY: qs_preserve = 1;
+/// Also what happens with probability 1, or above 0. For MDPs only.
+pub const QS_PRESERVE_PROGRESS: qs_preserve = 2;
+
 /// How choices are abstracted: a `QS_ABSTRACTION_*`.
 pub type qs_abstraction = u32;
 /// One abstract choice per action and set of blocks reached.

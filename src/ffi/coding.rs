@@ -62,6 +62,10 @@ codes! {
         Symbolic = QS_METHOD_SYMBOLIC,
     }
     Deadlock as "deadlock rule" { Loop = QS_DEADLOCK_LOOP, Stop = QS_DEADLOCK_STOP }
+    crate::Preserve as "choice of what to preserve" {
+        Safety = QS_PRESERVE_SAFETY,
+        Progress = QS_PRESERVE_PROGRESS,
+    }
     Abstraction as "abstraction" {
         Quotient = QS_ABSTRACTION_QUOTIENT,
         MayMust = QS_ABSTRACTION_MAY_MUST,

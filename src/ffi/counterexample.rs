@@ -116,6 +116,19 @@ pub unsafe extern "C" fn qs_result_node_count(result: *const qs_result) -> usize
     })
 }
 
+/// Where progress fails: the end components, whose nodes' attacks keep the system among their states
+/// for ever. Each takes two of the `count` entries: its first node, and the one after its last.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_result_end_components(
+    result: *const qs_result,
+    count: *mut usize,
+) -> *const u32 {
+    lend(result, count, |result| {
+        let found = result.outcome.counterexample();
+        found.map_or(&[], |found| cast_slice(&found.strategy.end_components))
+    })
+}
+
 /// The roots: one per initial state of the specification, all with one initial state of the system.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_result_roots(

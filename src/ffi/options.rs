@@ -69,6 +69,33 @@ pub unsafe extern "C" fn qs_options_set_relation(
     })
 }
 
+/// Lets both sides take silent steps. The unnamed action is then silent, and unless some are set
+/// as silent, so are all outside the specification's alphabet.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_options_set_preserve(
+    options: *mut qs_options,
+    preserve: qs_preserve,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    set(options, error, |options| {
+        options.check.preserve = Code::decode_or_auto(preserve)?;
+        Ok(())
+    })
+}
+
+/// Lets only fair schedulers count, as PRISM's -fair does. A check needs `QS_PRESERVE_PROGRESS`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_options_set_fair(
+    options: *mut qs_options,
+    on: u32,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    set(options, error, |options| {
+        options.check.fair = flag(on)?;
+        Ok(())
+    })
+}
+
 /// Defines a proposition of the system by a Boolean expression over its variables, constants,
 /// formulas and quoted labels, such as "p1>9 & p2>9". A model has variables if its states are
 /// named like "x=1, b=true". An error in the expression fails the call that uses the options.

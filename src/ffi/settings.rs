@@ -14,6 +14,8 @@ use crate::{Result, Settings};
 pub struct qs_settings {
     kind: qs_kind,
     relation: qs_relation,
+    preserve: qs_preserve,
+    fair: bool,
     deadlock: qs_deadlock,
     observes_actions: bool,
     propositions: Strings,
@@ -26,6 +28,8 @@ impl qs_settings {
         Ok(Self {
             kind: settings.kind.code(),
             relation: settings.relation.code(),
+            preserve: settings.preserve.map_or(QS_PRESERVE_NONE, Code::code),
+            fair: settings.fair,
             deadlock: settings.deadlock.code(),
             observes_actions: settings.observe_actions,
             propositions: Strings::of(&settings.propositions)?,
@@ -57,6 +61,18 @@ pub unsafe extern "C" fn qs_settings_kind(settings: *const qs_settings) -> qs_ki
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_settings_relation(settings: *const qs_settings) -> qs_relation {
     get(settings, |settings| settings.relation)
+}
+
+/// What carries over silent steps on both sides.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_settings_preserve(settings: *const qs_settings) -> qs_preserve {
+    get(settings, |settings| settings.preserve)
+}
+
+/// Whether only the system's fair schedulers count.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_settings_fair(settings: *const qs_settings) -> bool {
+    get(settings, |settings| settings.fair)
 }
 
 /// What deadlocks do.

@@ -1,6 +1,8 @@
-//! Adding propositions to a finished model, and reading valuations from the names of its states.
+//! Changing the propositions or choices of a finished model, and reading valuations from the names of its states.
 
-use super::{Builder, Model, PropositionId, StateId};
+use std::sync::Arc;
+
+use super::{Builder, Graph, Model, PropositionId, StateId};
 use crate::base::{Meter, Result};
 
 impl Model {
@@ -31,6 +33,16 @@ impl Model {
             holders,
             ..self.clone()
         })
+    }
+
+    /// The same states with other choices, which have no probabilities.
+    pub(crate) fn with_choices(&self, graph: Graph) -> Self {
+        debug_assert_eq!(graph.state_count(), self.state_count());
+        Self {
+            graph: Arc::new(graph),
+            probabilities: None,
+            ..self.clone()
+        }
     }
 
     /// A state's name; empty if it has none.

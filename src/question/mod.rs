@@ -5,13 +5,15 @@ mod joined;
 mod observation;
 mod options;
 mod parts;
+mod preservation;
+mod saturation;
 mod settings;
 mod value;
 mod warnings;
 
 pub(crate) use actions::SpecActions;
 pub(crate) use observation::Sides;
-pub use options::{Abstraction, Deadlock, Method, Options, Relation};
+pub use options::{Abstraction, Deadlock, Method, Options, Preserve, Relation};
 pub(crate) use parts::{Content, Part};
 pub use settings::Settings;
 pub use value::Question;

@@ -17,6 +17,16 @@ pub enum Relation {
     Alternating,
 }
 
+/// What must carry over when both sides may take silent steps.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Preserve {
+    /// What never happens. The relation is weak simulation.
+    Safety,
+    /// Also what happens with probability 1, or above 0. For MDPs only.
+    Progress,
+}
+
 /// How the relation is decided. The verdict does not depend on it.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -64,6 +74,7 @@ macro_rules! spellings {
 }
 spellings!(Relation { Combined => "combined", Simulation => "simulation", Alternating => "alternating" });
 spellings!(Method { Auto => "auto", Monolithic => "monolithic", AssumeGuarantee => "assume-guarantee", Symbolic => "symbolic" });
+spellings!(Preserve { Safety => "safety", Progress => "progress" });
 spellings!(Deadlock { Loop => "loop", Stop => "stop" });
 spellings!(Abstraction { Quotient => "quotient", MayMust => "may-must" });
 
@@ -75,6 +86,11 @@ pub struct Options {
     pub kind: Option<Kind>,
     /// The relation to decide.
     pub relation: Relation,
+    /// Lets both sides take silent steps. The unnamed action is then silent, and if `silent` is
+    /// empty, so are all outside the specification's alphabet.
+    pub preserve: Option<Preserve>,
+    /// With [`Preserve::Progress`]: only the system's fair schedulers count.
+    pub fair: bool,
     /// Propositions of the system, each a name and a Boolean expression over its variables,
     /// constants, formulas and quoted labels.
     pub labels: Vec<(String, String)>,

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::actions::{Internal, has, sorted, visible};
 use super::observation::Sides;
-use super::options::{Deadlock, Options, Relation};
+use super::options::{Deadlock, Options, Preserve, Relation};
 use crate::base::{Error, Result, nearest};
 use crate::model::{Kind, Model};
 use crate::program::{DEADLOCK, INIT};
@@ -17,6 +17,10 @@ pub struct Settings {
     pub kind: Kind,
     /// The relation.
     pub relation: Relation,
+    /// What carries over silent steps on both sides, if they may take any.
+    pub preserve: Option<Preserve>,
+    /// Whether only the system's fair schedulers count.
+    pub fair: bool,
     /// The propositions that are defined on the system, each with its expression.
     pub labels: Vec<(String, String)>,
     /// The same for the specification.
@@ -41,6 +45,8 @@ impl Settings {
         Options {
             kind: Some(self.kind),
             relation: self.relation,
+            preserve: self.preserve,
+            fair: self.fair,
             observe: Some(self.propositions.clone()),
             observe_actions: Some(self.observe_actions),
             silent: self.silent.clone(),
@@ -110,6 +116,8 @@ impl Settings {
         Ok(Self {
             kind: options.kind.unwrap_or(spec.kind()),
             relation: options.relation,
+            preserve: options.preserve,
+            fair: options.fair,
             labels: options.labels.clone(),
             spec_labels: options.spec_labels.clone(),
             observed: sides.named.clone().unwrap_or_else(|| propositions.clone()),

@@ -2,8 +2,9 @@
 
 use super::actions::Internal;
 use super::observation::Sides;
-use super::options::Options;
+use super::options::{Options, Preserve};
 use super::parts::Part;
+use super::saturation::saturate;
 use super::settings::Settings;
 use super::warnings::Observation;
 use crate::base::{Budget, Error, Meter, Phase, Result};
@@ -57,6 +58,7 @@ impl Question {
         options: &Options,
         meter: &Meter,
     ) -> Result<Self> {
+        let options = &*options.completed();
         let mut sides = Sides::new(system, spec, options, meter)?;
         let signatures = signatures(&sides.system, meter)?;
         let internal = Internal::new(&signatures, &sides.spec, options, meter)?;
@@ -90,6 +92,11 @@ impl Question {
 
     /// It has no [`system`](Self::system) until it is put [`over`](Self::over) some parts.
     pub(crate) fn with_settings(sides: Sides, settings: Settings, meter: &Meter) -> Result<Self> {
+        settings.check_preservation()?;
+        let spec = match settings.preserve {
+            Some(Preserve::Safety) => saturate(&sides.spec, &settings, meter)?,
+            _ => sides.spec,
+        };
         let mut source = sides.system;
         source.change_programs(|program| {
             program.keeping_labels(|name| settings.observes(name), meter)
@@ -98,7 +105,7 @@ impl Question {
             parts: Part::all_of(&source, |_, _| Ok(()), meter)?,
             source,
             system: Vec::new(),
-            spec: sides.spec,
+            spec,
             settings,
             notes: sides.warnings,
         })
@@ -127,7 +134,8 @@ impl Question {
         self.source.explore(Some(self.settings.kind), budget)
     }
 
-    /// The specification.
+    /// The specification. Under [`Preserve::Safety`], each state also has the choices that silent
+    /// steps lead to.
     pub fn spec(&self) -> &Model {
         &self.spec
     }

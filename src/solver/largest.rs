@@ -36,6 +36,11 @@ pub fn largest_relation(
 ) -> Result<LargestRelation> {
     let meter = budget.start(Phase::Checking);
     let question = Question::new(std::slice::from_ref(left), right, options)?;
+    if question.settings().is_progress() {
+        return Err(crate::Error::Unsupported(
+            "the largest relation is not available for progress: ask by a check".into(),
+        ));
+    }
     let game = Game::new(&question, &meter)?;
     let (system, spec, spec_classes) = reduce_apart(&game)?;
     let matrix = Refiner::new(&system.model, &spec, &game)?.run()?;

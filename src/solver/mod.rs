@@ -18,6 +18,7 @@ mod may_must;
 mod monolithic;
 mod pairs;
 mod program;
+mod progress;
 mod reduction;
 mod replies;
 mod search;

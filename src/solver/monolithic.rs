@@ -64,7 +64,7 @@ struct Monolithic<'a, S> {
     game: Game<'a>,
     system: S,
     spec: Spec,
-    search: Search,
+    search: Search<'a>,
     /// Once they are reduced, the search is over the classes.
     spec_classes: Option<SpecClasses>,
     system_classes: Option<SystemClasses>,
@@ -125,6 +125,9 @@ impl<'a, S: System> Monolithic<'a, S> {
     fn folded_evidence(&mut self, holds: bool) -> Result<Evidence> {
         if holds {
             return self.proof().map(Evidence::Proof);
+        }
+        if let Some(found) = self.search.refutation(&mut self.system) {
+            return found.map(Evidence::Counterexample);
         }
         // Bisimilar states lose alike, so the ranks of the classes guide the real system.
         let rank = |state: StateId, spec: StateId| match &self.system_classes {
@@ -191,6 +194,10 @@ impl<'a, S: System> Monolithic<'a, S> {
 impl<S: System> Engine for Monolithic<'_, S> {
     fn run(&mut self, until: u64) -> Result<Option<bool>> {
         let meter = self.game.meter;
+        // The reduction does not tell a silent choice from others where actions are not observed.
+        if self.game.question.settings().is_progress() {
+            return self.search(until);
+        }
         if self.search.pair_count() == 0
             && self.spec_classes.is_none()
             && !self.spec.is_deterministic()

@@ -4,22 +4,46 @@ use super::deterministic::DeterministicSearch;
 use super::hints::Hints;
 use super::local::LocalSearch;
 use super::pairs::Pair;
+use super::progress::ProgressSearch;
 use super::{Game, Spec, SpecClasses, System};
 use crate::base::{Buffer, Result};
 
+use crate::evidence::Counterexample;
 use crate::model::StateId;
 
-enum Algorithm {
+enum Algorithm<'a> {
     Deterministic(DeterministicSearch),
     Local(LocalSearch),
+    Progress(Box<ProgressSearch<'a>>),
 }
 
 /// All calls must pass the same system and specification.
-pub(crate) struct Search(Algorithm);
+pub(crate) struct Search<'a>(Algorithm<'a>);
 
-impl Search {
-    pub(crate) fn new(spec: &Spec, game: &Game<'_>) -> Result<Self> {
+impl<'a> Search<'a> {
+    pub(crate) fn new(spec: &Spec, game: &Game<'a>) -> Result<Self> {
+        let settings = game.question.settings();
+        if settings.is_progress() {
+            return Self::for_progress(game, settings.fair);
+        }
         Self::with_hints(spec, Hints::none(game.meter), game)
+    }
+
+    pub(crate) fn for_progress(game: &Game<'a>, is_fair: bool) -> Result<Self> {
+        Ok(Self(Algorithm::Progress(Box::new(ProgressSearch::new(
+            game, is_fair,
+        )?))))
+    }
+
+    /// Once a check of progress fails, its counterexample. The other relations have `find_attacks`.
+    pub(super) fn refutation(
+        &mut self,
+        system: &mut impl System,
+    ) -> Option<Result<Counterexample>> {
+        match &mut self.0 {
+            Algorithm::Progress(search) => Some(search.counterexample(system)),
+            _ => None,
+        }
     }
 
     pub(super) fn with_hints(spec: &Spec, hints: Hints, game: &Game<'_>) -> Result<Self> {
@@ -44,6 +68,7 @@ impl Search {
         match &mut self.0 {
             Algorithm::Deterministic(search) => search.run(system, spec, game, until),
             Algorithm::Local(search) => search.run(system, spec, game, until),
+            Algorithm::Progress(search) => search.run(system, until),
         }
     }
 
@@ -51,6 +76,7 @@ impl Search {
         match &self.0 {
             Algorithm::Deterministic(search) => search.pair_count(),
             Algorithm::Local(search) => search.pair_count(),
+            Algorithm::Progress(search) => search.pair_count(),
         }
     }
 
@@ -65,6 +91,7 @@ impl Search {
         match &self.0 {
             Algorithm::Deterministic(search) => search.rank(pair),
             Algorithm::Local(search) => search.rank(pair),
+            Algorithm::Progress(_) => None,
         }
     }
 
@@ -86,6 +113,7 @@ impl Search {
         match &self.0 {
             Algorithm::Deterministic(search) => search.pairs().try_for_each(write)?,
             Algorithm::Local(search) => search.related().try_for_each(write)?,
+            Algorithm::Progress(search) => search.related().try_for_each(write)?,
         }
         Ok(rows)
     }

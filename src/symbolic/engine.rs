@@ -66,6 +66,11 @@ impl<'a> Symbolic<'a> {
         depth: Option<u32>,
         meter: &'a Meter,
     ) -> Result<Box<dyn Engine + 'a>> {
+        if question.settings().is_progress() {
+            return Err(Error::Unsupported(
+                "the symbolic method does not decide progress".into(),
+            ));
+        }
         let game = Game::new(question, meter)?;
         Ok(Box::new(Self {
             exploration: Self::explore(&game, options, depth)?,

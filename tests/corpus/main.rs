@@ -9,5 +9,6 @@
 
 mod counts;
 mod files;
+mod refinements;
 mod support;
 mod verdicts;

@@ -51,7 +51,14 @@ pub fn rows(path: &str) -> Vec<HashMap<String, String>> {
             quoted ^= c == '"';
             c == ',' && !quoted
         });
-        parts.map(|field| field.trim_matches('"').into()).collect()
+        let unquote = |field: &str| match field
+            .strip_prefix('"')
+            .and_then(|rest| rest.strip_suffix('"'))
+        {
+            Some(inner) => inner.replace("\"\"", "\""),
+            None => field.into(),
+        };
+        parts.map(unquote).collect()
     };
     let text = std::fs::read_to_string(corpus(path)).unwrap();
     let mut lines = text.lines().map(fields);

@@ -15,6 +15,7 @@ mod limits;
 mod naive;
 mod obligations;
 mod paths;
+mod preserving;
 mod properties;
 #[cfg(feature = "formats")]
 mod stored;

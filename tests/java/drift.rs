@@ -58,7 +58,7 @@ fn enums_are_in_the_order_of_their_codes() {
         "Side",
         "Verdict",
     ];
-    let from_1 = ["Deadlock", "Format", "Kind", "Status", "Stop"];
+    let from_1 = ["Deadlock", "Format", "Kind", "Preserve", "Status", "Stop"];
     for name in from_0.into_iter().chain(from_1) {
         let first = usize::from(from_1.contains(&name));
         let prefix = format!(

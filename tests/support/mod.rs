@@ -4,6 +4,7 @@
 pub mod oracle;
 pub mod plain;
 pub mod random;
+pub mod weak;
 
 use qualsim::{Abstraction, Method, Options};
 

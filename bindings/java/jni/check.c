@@ -41,6 +41,7 @@ NATIVE(jlong, resultFormula, jlong self, jlong budget) {
     GIVE_ADDRESS(qs_formula, qs_result_formula, P(self), P(budget));
 }
 GETTER(jlong, resultNodeCount, qs_result_node_count)
+INDEX_LIST(resultEndComponents, qs_result_end_components)
 INDEX_LIST(resultRoots, qs_result_roots)
 
 NATIVE(jlongArray, resultNode, jlong self, jint node) {

@@ -39,6 +39,8 @@ NATIVE(void, optionsAddSpecLabel, jlong self, jlong name, jlong expression) {
     TRY(qs_options_add_spec_label, P(self), P(name), P(expression));
 }
 LIST_SETTER(optionsSetObserve, qs_options_set_observe)
+SETTER(optionsSetPreserve, qs_options_set_preserve)
+SETTER(optionsSetFair, qs_options_set_fair)
 SETTER(optionsSetActions, qs_options_set_actions)
 LIST_SETTER(optionsSetSilent, qs_options_set_silent)
 SETTER(optionsSetSilentOutsideSpec, qs_options_set_silent_outside_spec)
@@ -74,6 +76,8 @@ ACTION(loadOptionsFree, qs_load_options_free)
 
 GETTER(jint, settingsKind, qs_settings_kind)
 GETTER(jint, settingsRelation, qs_settings_relation)
+GETTER(jint, settingsPreserve, qs_settings_preserve)
+GETTER(jboolean, settingsFair, qs_settings_fair)
 GETTER(jint, settingsDeadlock, qs_settings_deadlock)
 GETTER(jboolean, settingsObservesActions, qs_settings_observes_actions)
 STRING_LIST(settingsPropositions, qs_settings_propositions)

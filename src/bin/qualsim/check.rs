@@ -3,7 +3,9 @@
 use std::mem::ManuallyDrop;
 use std::time::Instant;
 
-use qualsim::{Abstraction, Budget, Error, Method, Options, Question, Result, Statistics, Verdict};
+use qualsim::{
+    Abstraction, Budget, Error, Kind, Method, Options, Question, Result, Statistics, Verdict,
+};
 
 use crate::console::{Console, Exit, counted, stop_reason};
 use crate::evidence::Wanted;
@@ -109,6 +111,13 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
     }
     console.say(verdict);
     console.say(work);
+    let settings = outcome.question().settings();
+    if verdict == Verdict::Holds && settings.preserve.is_none() && !settings.silent.is_empty() {
+        console.say(match settings.kind {
+            Kind::Mdp => "Progress was not checked, since silent steps may go on for ever: add --preserve progress.",
+            Kind::Game => "Progress was not checked, since silent steps may go on for ever: for games, leave none silent.",
+        });
+    }
     (arguments.wanted).deliver(&outcome, &names, console, budget)
 }
 

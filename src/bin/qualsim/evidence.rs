@@ -33,6 +33,12 @@ impl Wanted {
     pub fn adjust(&self, options: &mut Options) -> Result<()> {
         options.evidence = self.certificate.is_some() || self.assumption.is_some();
         options.counterexample = !self.no_explanation || self.on_failure().next().is_some();
+        if self.formula_file.is_some() && options.preserve.is_some() {
+            return Err(Error::Invalid(
+                "there is no distinguishing formula under --preserve: leave out --formula-file"
+                    .into(),
+            ));
+        }
         if self.assumption.is_some() {
             if options.method == Method::Monolithic {
                 return Err(Error::Invalid(

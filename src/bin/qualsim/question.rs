@@ -1,7 +1,7 @@
 //! The flags that say what is asked.
 
 use clap::builder::TypedValueParser;
-use qualsim::{Deadlock, Error, Kind, Options, Question, Relation, Settings};
+use qualsim::{Deadlock, Error, Kind, Options, Preserve, Question, Relation, Settings};
 use serde_json::{Value, json};
 
 use crate::console::Console;
@@ -22,6 +22,12 @@ pub struct Asking {
     /// The relation to decide
     #[arg(long, value_parser = one_of(RELATIONS), default_value = "combined")]
     relation: Relation,
+    /// Let both sides take silent steps, and keep this much; unless --silent names some, all actions outside the specification are silent
+    #[arg(long, value_parser = one_of(&[("safety", Preserve::Safety), ("progress", Preserve::Progress)]))]
+    preserve: Option<Preserve>,
+    /// With --preserve progress: only the system's fair schedulers count
+    #[arg(long)]
+    fair: bool,
     #[command(flatten)]
     labels: Labels,
     /// The observed propositions, and variables to match by value; '' for none [default: those of --label and --spec-label, else all but init and deadlock]
@@ -101,6 +107,7 @@ impl Asking {
         options.spec_labels = self.labels.spec_label.clone();
         options.kind = self.kind;
         options.relation = self.relation;
+        (options.preserve, options.fair) = (self.preserve, self.fair);
         options.observe = self.observe.as_deref().map(lists::names);
         options.observe_actions = (self.actions || self.no_actions).then_some(self.actions);
         options.silent = lists::items(&self.silent);
@@ -146,6 +153,9 @@ pub fn settings_json(settings: &Settings) -> Value {
         "silent": settings.silent,
         "deadlock": settings.deadlock.to_string(),
     });
+    if let Some(preserve) = settings.preserve {
+        (json["preserve"], json["fair"]) = (preserve.to_string().into(), settings.fair.into());
+    }
     if !settings.hidden.is_empty() {
         json["hide"] = settings.hidden.clone().into();
     }

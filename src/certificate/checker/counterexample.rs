@@ -94,7 +94,12 @@ impl<'a> Checker<'a> {
             );
             self.parts.push(part)?;
         }
-        self.defeat(state, action)
+        // For progress, `check_nodes` looks for a reply itself.
+        if models.settings.is_progress() {
+            Ok(())
+        } else {
+            self.defeat(state, action)
+        }
     }
 
     /// The node's states of programs are listed, and its attack meets no fault in them.

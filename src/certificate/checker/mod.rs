@@ -5,6 +5,7 @@
 mod composition;
 mod counterexample;
 mod diagram;
+mod progress;
 mod proof;
 
 use std::slice;
@@ -23,10 +24,21 @@ pub(super) fn check(question: &Question, evidence: &Evidence, meter: &Meter) -> 
     let models = Models::new(question, meter)?;
     match evidence {
         Evidence::Proof(proof) => match &proof.diagram {
+            Some(_) if models.settings.is_progress() => {
+                Err(super::Failure::Broken("a diagram has no ranks".into()))
+            }
             Some(related) => diagram::check(&models, question.source().components(), related),
             None => proof::check(&models, proof),
         },
-        Evidence::Counterexample(counterexample) => counterexample::check(&models, counterexample),
+        Evidence::Counterexample(counterexample) => {
+            counterexample::check(&models, counterexample)?;
+            match models.settings.is_progress() {
+                true => proof::with_components(&models, |all| {
+                    progress::check_nodes(&models, all, counterexample)
+                }),
+                false => Ok(()),
+            }
+        }
     }
 }
 

@@ -4,7 +4,7 @@
 //! pairs are a relation of the right sort from the composed quotients, the system refines too.
 
 use super::composition::{Composition, Operand, Scratch};
-use super::{Models, UNNAMED};
+use super::{Models, UNNAMED, progress};
 use crate::base::{Buffer, ListInterner, Lists, NONE, Result};
 use crate::certificate::{Checked, Failure, require};
 use crate::evidence::{self, Partition, Proof};
@@ -33,6 +33,17 @@ pub(super) fn check(models: &Models, proof: &Proof) -> Checked {
         quotients.push(quotient)?;
     }
     let representatives = proof.spec_representatives();
+    if models.settings.is_progress() {
+        require!(
+            representatives.is_none(),
+            "a proof of progress has no representatives"
+        );
+        return progress::check_pairs(
+            models,
+            &operands(models, &menus, &quotients, proof.operands())?,
+            proof,
+        );
+    }
     if let Some(representatives) = representatives {
         check_representatives(models, representatives)?;
     }
@@ -40,6 +51,19 @@ pub(super) fn check(models: &Models, proof: &Proof) -> Checked {
     check_pairs(models, &operands, proof, |state| {
         representatives.map_or(state, |all| all[state.index()])
     })
+}
+
+/// Calls `check` with all components as operands.
+pub(super) fn with_components(
+    models: &Models,
+    check: impl FnOnce(&[Operand]) -> Checked,
+) -> Checked {
+    let mut menus = models.meter.buffer();
+    for component in 0..models.system.len() {
+        menus.push(component_menus(models, component)?)?;
+    }
+    let all = (0..menus.len() as u32).map(evidence::Operand::Component);
+    check(&operands(models, &menus, &[], &models.meter.collect(all)?)?)
 }
 
 /// Each component and each partition is an operand exactly once, the latter after it is given.
@@ -191,6 +215,15 @@ fn quotient(
                     models.action_name(action)
                 );
                 blocks_of(successors, &mut targets)?;
+                // Silent steps inside a block cannot go on for ever if each may lead to an earlier row.
+                if models.settings.is_progress()
+                    && models.silent[action as usize]
+                    && composition.inside[action as usize] == models.sharers[action as usize]
+                    && *targets == [StateId(block as u32)]
+                    && successors.iter().any(|successor| successor.0 < member)
+                {
+                    return Ok(());
+                }
                 let reached = targets.len();
                 targets.extend([StateId(block as u32), StateId(action)])?;
                 if choices.intern(&targets, meter)?.1 {

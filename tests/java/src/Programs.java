@@ -5,6 +5,7 @@ import qualsim.Evidence;
 import qualsim.LoadOptions;
 import qualsim.Model;
 import qualsim.Options;
+import qualsim.Preserve;
 import qualsim.Program;
 import qualsim.Qualsim;
 import qualsim.Result;
@@ -28,6 +29,17 @@ final class Programs {
             Expect.equal(result.verdict(), Verdict.FAILS);
             Expect.equal(result.counterexample().get().nodeCount(), 4);
             Expect.equal(Qualsim.verify(result.certificate(null), system, spec, null).isValid(), true);
+        }
+        Composition dawdler = Composition.of(Program.parse(
+                "d", "module d x : bool; [] true -> true; [go] !x -> (x'=true); endmodule", new LoadOptions(), null));
+        Composition once = Composition.of(Program.parse(
+                "o", "module o y : bool; [go] !y -> (y'=true); endmodule", new LoadOptions(), null));
+        Options progress = new Options().preserve(Preserve.PROGRESS).evidence(Evidence.ALL);
+        try (Result unfair = Qualsim.check(dawdler, once, progress, null);
+                Result fair = Qualsim.check(dawdler, once, progress.fair(true), null)) {
+            Expect.equal(unfair.counterexample().get().endComponents().get(0).size(), 1);
+            Expect.equal(fair.verdict(), Verdict.HOLDS);
+            Expect.equal(fair.settings().preserve().get(), Preserve.PROGRESS);
         }
         try (Program buffer = Program.load(Path.of("examples/buffer.nm"))) {
             Expect.invalid("no module was named", buffer::spec);

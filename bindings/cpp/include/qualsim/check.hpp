@@ -54,6 +54,7 @@ class [[nodiscard]] Result {
     Settings settings() const { return detail::settings(qs_result_settings, get()); }
     /// The names that were hidden, sorted.
     std::vector<std::string> hidden() const { return detail::hidden(qs_result_settings, get()); }
+    Preservation preservation() const { return detail::preservation(qs_result_settings, get()); }
     std::vector<Model> components() const {
         return detail::keep(qs_result_components(get()), qs_result_component_count(get()));
     }
@@ -67,6 +68,10 @@ class [[nodiscard]] Result {
     Nodes roots() const {
         auto ids = detail::lent(qs_result_roots, get());
         return Nodes(raw_, ids.data(), ids.size());
+    }
+    /// Where progress fails: per end component, its first node and the one after its last.
+    Span<std::uint32_t> end_components() const {
+        return detail::lent(qs_result_end_components, get());
     }
     /// The counterexample in the user's names.
     std::string explain(Explanation how = Explanation::Account, Maybe<Budget> budget = {}) const {

@@ -87,6 +87,13 @@ enum class Deadlock : qs_deadlock {
     Stop = QS_DEADLOCK_STOP,
 };
 
+/// What carries over when both sides may take silent steps.
+enum class Preserve : qs_preserve {
+    None = QS_PRESERVE_NONE,
+    Safety = QS_PRESERVE_SAFETY,
+    Progress = QS_PRESERVE_PROGRESS,
+};
+
 /// How choices are abstracted.
 enum class Abstraction : qs_abstraction {
     Quotient = QS_ABSTRACTION_QUOTIENT,

@@ -18,6 +18,10 @@ class Options : public Handle<qs_options, qs_options_free> {
     /// Reads all models as this kind.
     Options &set_kind(Kind kind) { return set(qs_options_set_kind, kind); }
     Options &set_relation(Relation relation) { return set(qs_options_set_relation, relation); }
+    /// Lets both sides take silent steps.
+    Options &set_preserve(Preserve preserve) { return set(qs_options_set_preserve, preserve); }
+    /// Lets only fair schedulers count.
+    Options &set_fair(bool on) { return set(qs_options_set_fair, on); }
     /// Defines a proposition of the system by a Boolean expression, such as "p1>9 & p2>9".
     Options &add_label(const std::string &name, const std::string &expression) {
         detail::call(qs_options_add_label, get(), detail::c_str(name), detail::c_str(expression));
@@ -79,7 +83,18 @@ struct Settings {
     std::vector<std::string> propositions, silent;
 };
 
+/// The settings on silent steps on both sides.
+struct Preservation {
+    Preserve preserve;
+    bool fair;
+};
+
 namespace detail {
+
+template <class Function, class Raw> Preservation preservation(Function function, Raw *owner) {
+    auto made = make<Handle<qs_settings, qs_settings_free>>(function, owner);
+    return {Preserve(qs_settings_preserve(made.get())), qs_settings_fair(made.get())};
+}
 
 template <class Function, class Raw> Settings settings(Function function, Raw *owner) {
     auto made = make<Handle<qs_settings, qs_settings_free>>(function, owner);

@@ -1,7 +1,9 @@
 package qualsim;
 
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /**
  * Why a check fails: a DAG of pairs of states that are not related. Children have lower indices
@@ -50,6 +52,16 @@ public final class Counterexample {
     /** The node with this index. */
     public Node node(int index) {
         return new Node(result, index);
+    }
+
+    /** Where progress fails: sets of nodes whose attacks keep the system among their states for ever. */
+    public List<List<Node>> endComponents() {
+        int[] bounds = result.get(Native::resultEndComponents);
+        List<List<Node>> all = new ArrayList<>();
+        for (int i = 0; i < bounds.length; i += 2) {
+            all.add(Node.all(result, IntStream.range(bounds[i], bounds[i + 1]).toArray()));
+        }
+        return all;
     }
 
     /** One root per initial state of the specification, all with one state of the system. */

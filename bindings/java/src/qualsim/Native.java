@@ -33,6 +33,8 @@ final class Native {
     static native void optionsAddLabel(long self, long name, long expression);
     static native void optionsAddSpecLabel(long self, long name, long expression);
     static native void optionsSetObserve(long self, long items, int count);
+    static native void optionsSetPreserve(long self, int value);
+    static native void optionsSetFair(long self, int value);
     static native void optionsSetActions(long self, int value);
     static native void optionsSetSilent(long self, long items, int count);
     static native void optionsSetSilentOutsideSpec(long self, int value);
@@ -58,6 +60,8 @@ final class Native {
     static native void loadOptionsFree(long self);
     static native int settingsKind(long self);
     static native int settingsRelation(long self);
+    static native int settingsPreserve(long self);
+    static native boolean settingsFair(long self);
     static native int settingsDeadlock(long self);
     static native boolean settingsObservesActions(long self);
     static native long[] settingsPropositions(long self);
@@ -176,6 +180,7 @@ final class Native {
     static native void resultSaveExplanation(long self, int how, long path, long budget);
     static native long resultFormula(long self, long budget);
     static native long resultNodeCount(long self);
+    static native int[] resultEndComponents(long self);
     static native int[] resultRoots(long self);
     static native long[] resultNode(long self, int node);
     static native long[] resultMove(long self, int node, int index);

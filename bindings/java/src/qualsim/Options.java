@@ -16,6 +16,8 @@ public final class Options {
     private final Map<String, String> labels = new LinkedHashMap<>();
     private final Map<String, String> specLabels = new LinkedHashMap<>();
     private List<String> observed;
+    private Preserve preserve;
+    private boolean fair;
     private int actions;
     private List<String> silent = List.of();
     private boolean silentOutsideSpec;
@@ -72,6 +74,18 @@ public final class Options {
     /** The same as {@link #observe(Collection)}. */
     public Options observe(String... propositions) {
         return observe(List.of(propositions));
+    }
+
+    /** Lets both sides take silent steps. With null, the default, step matches step. */
+    public Options preserve(Preserve preserve) {
+        this.preserve = preserve;
+        return this;
+    }
+
+    /** Lets only fair schedulers count. A check needs {@link Preserve#PROGRESS} for that. */
+    public Options fair(boolean on) {
+        fair = on;
+        return this;
     }
 
     /** Sets whether actions are observed. By default they are only when no proposition is. */
@@ -177,6 +191,8 @@ public final class Options {
             Call.Items names = call.texts(observed);
             Native.optionsSetObserve(self, names.address, names.count);
         }
+        Native.optionsSetPreserve(self, Values.code(preserve));
+        Native.optionsSetFair(self, Values.flag(fair));
         Native.optionsSetActions(self, actions);
         Call.Items names = call.texts(silent);
         Native.optionsSetSilent(self, names.address, names.count);

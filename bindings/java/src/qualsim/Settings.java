@@ -1,11 +1,14 @@
 package qualsim;
 
 import java.util.List;
+import java.util.Optional;
 
 /** Everything besides the models that a verdict depends on, with no default left open. */
 public final class Settings {
     private final Kind kind;
     private final Relation relation;
+    private final Optional<Preserve> preserve;
+    private final boolean fair;
     private final Deadlock deadlock;
     private final boolean observesActions;
     private final List<String> propositions;
@@ -17,6 +20,9 @@ public final class Settings {
         try {
             kind = Kind.values()[Native.settingsKind(self) - 1];
             relation = Relation.values()[Native.settingsRelation(self)];
+            int code = Native.settingsPreserve(self);
+            preserve = code == 0 ? Optional.empty() : Optional.of(Preserve.values()[code - 1]);
+            fair = Native.settingsFair(self);
             deadlock = Deadlock.values()[Native.settingsDeadlock(self) - 1];
             observesActions = Native.settingsObservesActions(self);
             propositions = Values.strings(Native.settingsPropositions(self));
@@ -35,6 +41,16 @@ public final class Settings {
     /** The relation. */
     public Relation relation() {
         return relation;
+    }
+
+    /** What carries over silent steps on both sides, if they may take any. */
+    public Optional<Preserve> preserve() {
+        return preserve;
+    }
+
+    /** Whether only the system's fair schedulers count. */
+    public boolean fair() {
+        return fair;
     }
 
     /** What deadlocks do. */
@@ -75,10 +91,12 @@ public final class Settings {
     @Override
     public String toString() {
         String form = "kind %s, relation %s, deadlock %s, actions %s, observe %s, silent %s";
-        return String.format(form, fields().toArray()) + (hidden.isEmpty() ? "" : ", hide " + hidden);
+        return String.format(form, fields().toArray()) + (hidden.isEmpty() ? "" : ", hide " + hidden)
+                + preserve.map(what -> ", preserve " + what + (fair ? ", fair" : "")).orElse("");
     }
 
     private List<Object> fields() {
-        return List.of(kind, relation, deadlock, observesActions, propositions, silent, hidden);
+        return List.of(
+                kind, relation, deadlock, observesActions, propositions, silent, hidden, preserve, fair);
     }
 }
