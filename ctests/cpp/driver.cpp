@@ -365,6 +365,32 @@ void keep_progress() {
     EXPECT(verify_memory("c", fair.certificate(), {dawdler}, spec).preservation().fair);
 }
 
+void evaluate_properties() {
+    Program program = Program::parse(
+        "m.nm", "module m x : [0..1]; [go] x=0 -> (x'=1); [wait] true -> true; endmodule");
+    Properties properties = Properties::parse(
+        "m.pctl", "const int k;\n\"ends\": P>=1 [F \"up\"]\nR=? [F x=1]\nPmax=? [F<=k x=1]");
+    EXPECT(properties.count() == 3 && properties.constants() == Names{"k"});
+    THROWS(Status::Syntax, "no value for k",
+           properties.evaluate(program, Options().add_label("up", "x=1")));
+
+    Options options;
+    options.add_label("up", "x=1").add_constant("k", "1").set_witnesses(Witnesses::Whole);
+    Report report = properties.evaluate(program, options.set_method(Method::Monolithic));
+    std::vector<PropertyResult> results = report.results();
+    EXPECT(report.verdict() == Verdict::Fails && report.state_count() == "2");
+    EXPECT(results.at(0).name == "ends" && results[0].value == Value::False);
+    EXPECT(results[0].count == "1" && results[0].has_witness && report.warnings().empty());
+    EXPECT(has(results.at(1).reason, "rewards") && results.at(2).value == Value::One);
+    EXPECT(report.witness(0, WitnessFormat::Actions) == "(0)=wait\n");
+    EXPECT(report.choices(0).at(0).choice == 1 && has(report.json(), "\"value\": \"1\""));
+    THROWS(Status::Invalid, "no witness", report.witness(1));
+
+    Report fair = properties.evaluate(program, options.set_fair(true).add_property("1"));
+    EXPECT(fair.verdict() == Verdict::Holds && fair.results().size() == 1);
+    THROWS(Status::Io, "absent", Properties::load(folder + "/absent"));
+}
+
 void misuse() {
     Builder builder(Kind::Mdp);
     builder.add_states(2);
@@ -406,6 +432,7 @@ int main(int argc, char **argv) {
     options_reach_the_check();
     hide_and_warn();
     evaluate_formulas();
+    evaluate_properties();
     save_and_load();
     check_programs();
     keep_progress();

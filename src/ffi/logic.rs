@@ -10,9 +10,9 @@ use super::guard::{create, free, get, produce, qs_error};
 use super::model::qs_model;
 use super::options::{options_for_call, qs_options};
 use super::pointer::{borrow, owned_string, share};
-use crate::logic::{Evaluation, Formula, Options, evaluate};
+use crate::logic::{Evaluation, Formula, evaluate};
 
-/// A state formula of ATL or QCTL.
+/// A state formula of ATL* or QCTL*.
 pub struct qs_formula {
     pub(super) inner: Formula,
 }
@@ -58,7 +58,8 @@ pub unsafe extern "C" fn qs_formula_free(formula: *mut qs_formula) {
 }
 
 /// Finds the states that satisfy a formula, reachable or not. Of the options, the kind, the
-/// deadlock rule and `qs_options_set_initial_only` apply.
+/// deadlock rule, fairness, the constants and `qs_options_set_initial_only` apply. A formula
+/// whose truth needs numbers gives `QS_ERROR_UNSUPPORTED`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_evaluate(
     model: *const qs_model,
@@ -70,13 +71,7 @@ pub unsafe extern "C" fn qs_evaluate(
 ) -> qs_status {
     create(out, error, || {
         let (model, formula) = (share(model, "model")?, share(formula, "formula")?);
-        let values = options_for_call(options);
-        let options = Options {
-            kind: values.check.kind,
-            deadlock: values.check.deadlock,
-            initial_only: values.initial_only,
-            ..Options::default()
-        };
+        let options = options_for_call(options).for_logic();
         Ok(qs_evaluation {
             inner: evaluate(
                 &model.inner,

@@ -45,6 +45,10 @@ mod relation;
 
 mod logic;
 
+mod report;
+
+mod properties;
+
 mod codes;
 mod coding;
 mod copies;
@@ -69,7 +73,9 @@ pub use model::*;
 pub use options::*;
 pub use program::*;
 pub use proof::*;
+pub use properties::*;
 pub use relation::*;
+pub use report::*;
 pub use settings::*;
 pub use system::*;
 

@@ -8,7 +8,7 @@ use super::coding::{Code, flag, unknown};
 use super::guard::{call, create, free, qs_error};
 use super::pointer::{borrow, owned_string, owned_strings, peek};
 use super::shared::Shared;
-use crate::{Options, Result};
+use crate::{Options, Result, logic};
 
 /// Options for a check, a largest relation, a reduction or a formula.
 #[derive(Default)]
@@ -19,14 +19,28 @@ pub struct qs_options {
 #[derive(Clone, Default)]
 pub(super) struct Values {
     pub(super) check: Options,
-    pub(super) initial_only: bool,
+    /// Those that a check does not have.
+    pub(super) logic: logic::Options,
+}
+
+impl Values {
+    pub(super) fn for_logic(&self) -> logic::Options {
+        logic::Options {
+            kind: self.check.kind,
+            deadlock: self.check.deadlock,
+            fair: self.check.fair,
+            method: self.check.method,
+            order: self.check.order.clone(),
+            ..self.logic.clone()
+        }
+    }
 }
 
 pub(super) unsafe fn options_for_call(options: *const qs_options) -> Arc<Values> {
     peek(options).map_or_else(Arc::default, |options| options.values.snapshot())
 }
 
-unsafe fn set(
+pub(super) unsafe fn set(
     options: *mut qs_options,
     error: *mut *mut qs_error,
     change: impl FnOnce(&mut Values) -> Result<()>,
@@ -321,7 +335,7 @@ pub unsafe extern "C" fn qs_options_set_initial_only(
     error: *mut *mut qs_error,
 ) -> qs_status {
     set(options, error, |options| {
-        options.initial_only = flag(on)?;
+        options.logic.initial_only = flag(on)?;
         Ok(())
     })
 }

@@ -43,7 +43,12 @@ impl Properties {
     /// Reads the text of a property file. `name` stands for it in messages, and the files of
     /// automata are looked for beside it.
     pub fn parse(name: &str, text: &str, budget: &Budget) -> Result<Self> {
-        Ok(Self::read(name, text.as_bytes(), false, &budget.start(Phase::Loading))?.0)
+        Self::from_bytes(name, text.as_bytes(), budget)
+    }
+
+    /// Comments may hold any bytes.
+    pub(crate) fn from_bytes(name: &str, text: &[u8], budget: &Budget) -> Result<Self> {
+        Ok(Self::read(name, text, false, &budget.start(Phase::Loading))?.0)
     }
 
     /// Reads a formula. It differs from a file in that only `;` ends a property, and in that a word
@@ -106,7 +111,7 @@ impl Properties {
         self.evaluate_within(system, options, &budget.start(Phase::Loading))
     }
 
-    pub(super) fn evaluate_within(
+    pub(crate) fn evaluate_within(
         &self,
         system: &System,
         options: &Options,

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use qualsim::logic::{
     Options, Position, Properties, Report, Value, Witness, WitnessFormat, Witnesses,
 };
-use qualsim::{Budget, Kind, Model, System};
+use qualsim::{Budget, Kind, Method, Model, System};
 
 use crate::helpers::{mdp, written};
 use crate::paths::{LABELS, Ltl, labelled, states};
@@ -16,6 +16,36 @@ fn report(model: &Model, text: &str, fair: bool, witnesses: Witnesses) -> Report
     (options.fair, options.witnesses, options.list_states) = (fair, witnesses, true);
     let properties = Properties::parse_formula("formula", text, &budget).unwrap();
     (properties.evaluate(&System::from(model.clone()), &options, &budget)).expect(text)
+}
+
+/// Diagrams have a product of their own, and find end components by fixpoints.
+fn agree_on_diagrams(model: &Model, text: &str, fair: bool, stored: &Report, context: &str) {
+    let (mut options, budget) = (Options::default(), Budget::unlimited());
+    (options.fair, options.witnesses) = (fair, Witnesses::Whole);
+    let properties = Properties::parse_formula(
+        "formula",
+        &format!("{text}; filter(count, {text})"),
+        &budget,
+    )
+    .unwrap();
+    let [symbolic, explicit] = [Method::Symbolic, Method::Monolithic].map(|method| {
+        options.method = method;
+        properties
+            .evaluate(&System::from(model.clone()), &options, &budget)
+            .expect(context)
+    });
+    assert_eq!(symbolic.method(), Some(Method::Symbolic));
+    assert_eq!(
+        symbolic.answers()[1].value(),
+        explicit.answers()[1].value(),
+        "{context}"
+    );
+    let [own, other] = [&symbolic, stored].map(|report| &report.answers()[0]);
+    assert_eq!(
+        (own.value(), own.witness().map(Witness::claim)),
+        (other.value(), other.witness().map(Witness::claim)),
+        "{context}"
+    );
 }
 
 fn state(position: Position) -> usize {
@@ -75,6 +105,9 @@ pub fn confirm(plain: &Plain, quantifier: &str, path: &str, fair: bool, seed: u6
     let context = format!("QUALSIM_SEED={seed}: {text}");
     let whole = report(&model, &text, fair, Witnesses::Whole);
     let holds = whole.answers()[0].value() == &Value::Truth(true);
+    if seed % 3 == 0 {
+        agree_on_diagrams(&model, &text, fair, &whole, &context);
+    }
     // What must hold of the remains, whether successors are picked, and whether all choices are answered.
     let (check, picks, answers_all) = match (quantifier, holds) {
         ("E", true) | ("A", false) => ("A", true, false),

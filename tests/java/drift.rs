@@ -56,14 +56,19 @@ fn enums_are_in_the_order_of_their_codes() {
         "Phase",
         "Relation",
         "Side",
+        "Value",
         "Verdict",
+        "WitnessFormat",
+        "Witnesses",
     ];
     let from_1 = ["Deadlock", "Format", "Kind", "Preserve", "Status", "Stop"];
     for name in from_0.into_iter().chain(from_1) {
         let first = usize::from(from_1.contains(&name));
         let prefix = format!(
             "#define QS_{}_",
-            name.to_uppercase().replace("STATUS", "ERROR")
+            name.to_uppercase()
+                .replace("STATUS", "ERROR")
+                .replace("WITNESSFORMAT", "WITNESS")
         );
         let body = java.split(&format!("enum {name} {{")).nth(1).unwrap();
         let lines = body.lines().map(|line| line.trim().trim_end_matches(','));

@@ -26,6 +26,11 @@ fn programs_are_checked_on_demand() {
 }
 
 #[test]
+fn properties_are_answered_with_witnesses() {
+    scenario("PropertyFiles");
+}
+
+#[test]
 fn calls_can_be_stopped() {
     scenario("Stops");
 }

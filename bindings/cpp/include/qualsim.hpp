@@ -11,6 +11,7 @@
 #include "qualsim/check.hpp"
 #include "qualsim/files.hpp"
 #include "qualsim/logic.hpp"
+#include "qualsim/properties.hpp"
 #include "qualsim/relation.hpp"
 #include "qualsim/system.hpp"
 

@@ -155,6 +155,32 @@ enum class Format : qs_format {
     Dot = QS_FORMAT_DOT,
 };
 
+/// The value of a property in the initial states.
+enum class Value : qs_value {
+    Skipped = QS_VALUE_SKIPPED,
+    True = QS_VALUE_TRUE,
+    False = QS_VALUE_FALSE,
+    Zero = QS_VALUE_ZERO,
+    One = QS_VALUE_ONE,
+    Between = QS_VALUE_BETWEEN,
+    Count = QS_VALUE_COUNT,
+};
+
+/// How far the witness of a property is followed.
+enum class Witnesses : qs_witnesses {
+    Summary = QS_WITNESSES_SUMMARY,
+    None = QS_WITNESSES_NONE,
+    Whole = QS_WITNESSES_WHOLE,
+};
+
+/// What a witness is written as.
+enum class WitnessFormat : qs_witness_format {
+    Text = QS_WITNESS_TEXT,
+    Json = QS_WITNESS_JSON,
+    Dot = QS_WITNESS_DOT,
+    Actions = QS_WITNESS_ACTIONS,
+};
+
 } // namespace qualsim
 
 #endif

@@ -65,6 +65,17 @@ class Options : public Handle<qs_options, qs_options_free> {
     Options &set_evidence(Evidence evidence) { return set(qs_options_set_evidence, evidence); }
     /// For formulas: decides the initial states only.
     Options &set_initial_only(bool on) { return set(qs_options_set_initial_only, on); }
+    /// For properties: the value of a constant that they leave open.
+    Options &add_constant(const std::string &name, const std::string &value) {
+        detail::call(qs_options_add_constant, get(), detail::c_str(name), detail::c_str(value));
+        return *this;
+    }
+    /// For properties: one to evaluate, by its name or its number from 1. By default all are.
+    Options &add_property(const std::string &name) {
+        detail::call(qs_options_add_property, get(), detail::c_str(name));
+        return *this;
+    }
+    Options &set_witnesses(Witnesses extent) { return set(qs_options_set_witnesses, extent); }
 
   private:
     template <class Setter, class Value> Options &set(Setter setter, Value value) {

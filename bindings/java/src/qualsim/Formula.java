@@ -32,7 +32,7 @@ public final class Formula extends Resource {
 
     /**
      * Finds the states that satisfy the formula, reachable or not. Of the options, the kind, the
-     * deadlock rule and {@link Options#initialOnly} apply.
+     * deadlock rule, fairness, the constants and {@link Options#initialOnly} apply.
      */
     public Evaluation evaluate(Model model, Options options, Budget budget) {
         try (Call call = new Call()) {

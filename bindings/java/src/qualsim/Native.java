@@ -220,4 +220,28 @@ final class Native {
     static native boolean evaluationContains(long self, int state);
     static native int[] evaluationStates(long self);
     static native void evaluationFree(long self);
+    static native void optionsAddConstant(long self, long name, long value);
+    static native void optionsAddProperty(long self, long name);
+    static native void optionsSetWitnesses(long self, int value);
+    static native long propertiesLoad(long path, long budget);
+    static native long propertiesParse(long name, long text, int size, long budget);
+    static native long propertiesCount(long self);
+    static native long[] propertiesConstants(long self);
+    static native long propertiesEvaluate(long self, long system, long options, long budget);
+    static native void propertiesFree(long self);
+    static native int reportVerdict(long self);
+    static native long reportSize(long self);
+    static native long reportNumber(long self, int index);
+    static native long reportName(long self, int index);
+    static native long reportText(long self, int index);
+    static native long reportValue(long self, int index);
+    static native long reportReason(long self, int index);
+    static native long reportCount(long self, int index);
+    static native long reportHasWitness(long self, int index);
+    static native byte[] reportWitness(long self, int index, int format, long budget);
+    static native int[] reportChoices(long self, int index);
+    static native long reportStateCount(long self);
+    static native long[] reportWarnings(long self);
+    static native byte[] reportJson(long self, long budget);
+    static native void reportFree(long self);
 }

@@ -1,5 +1,6 @@
 package qualsim;
 
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -30,6 +31,9 @@ public final class Options {
     private Abstraction abstraction = Abstraction.QUOTIENT;
     private Evidence evidence = Evidence.NONE;
     private boolean initialOnly;
+    private final Map<String, String> constants = new LinkedHashMap<>();
+    private final List<String> properties = new ArrayList<>();
+    private Witnesses witnesses = Witnesses.SUMMARY;
 
     /** The defaults. */
     public Options() {}
@@ -179,6 +183,24 @@ public final class Options {
         return this;
     }
 
+    /** For properties: gives a value to a constant that they leave open. */
+    public Options constant(String name, String value) {
+        constants.put(Objects.requireNonNull(name), Objects.requireNonNull(value));
+        return this;
+    }
+
+    /** For properties: chooses one, by its name or its number from 1. By default all are evaluated. */
+    public Options property(String name) {
+        properties.add(Objects.requireNonNull(name));
+        return this;
+    }
+
+    /** For properties: how far their witnesses are followed. */
+    public Options witnesses(Witnesses extent) {
+        witnesses = Objects.requireNonNull(extent);
+        return this;
+    }
+
     /** A native copy that lasts as long as the call. */
     long in(Call call) {
         long self = call.own(Native.optionsNew(), Native::optionsFree);
@@ -207,6 +229,10 @@ public final class Options {
         Native.optionsSetAbstraction(self, abstraction.ordinal());
         Native.optionsSetEvidence(self, evidence.ordinal());
         Native.optionsSetInitialOnly(self, Values.flag(initialOnly));
+        constants.forEach(
+                (name, value) -> Native.optionsAddConstant(self, call.text(name), call.text(value)));
+        properties.forEach(name -> Native.optionsAddProperty(self, call.text(name)));
+        Native.optionsSetWitnesses(self, witnesses.ordinal());
         return self;
     }
 }

@@ -1,0 +1,19 @@
+package qualsim;
+
+/** The value of a property in the initial states. */
+public enum Value {
+    /** It has no qualitative value; {@link PropertyResult#reason} says why. */
+    SKIPPED,
+    /** It holds. */
+    TRUE,
+    /** It fails. */
+    FALSE,
+    /** The probability is exactly 0. */
+    ZERO,
+    /** It is exactly 1. */
+    ONE,
+    /** It is above 0 and below 1. */
+    BETWEEN,
+    /** It is the number of states that {@link PropertyResult#count} gives. */
+    COUNT
+}

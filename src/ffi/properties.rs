@@ -1,0 +1,172 @@
+//! Property files.
+
+use std::ffi::{c_char, c_void};
+use std::sync::Arc;
+
+use super::budget::{budget_for_call, budget_with_input, qs_budget};
+use super::codes::qs_status;
+use super::coding::unknown;
+use super::data::Strings;
+use super::guard::{create, free, get, lend, qs_error};
+use super::options::{options_for_call, qs_options, set};
+use super::pointer::{self, owned_string, share};
+use super::report::qs_report;
+use super::system::{qs_system, system_for_call};
+use crate::Result;
+use crate::base::Phase;
+use crate::logic::{Properties, Witnesses};
+
+/// How far the witness of a property is followed: a `QS_WITNESSES_*`.
+pub type qs_witnesses = u32;
+/// Far enough to show one way in, and where the strategy stays.
+pub const QS_WITNESSES_SUMMARY: qs_witnesses = 0;
+/// There is none.
+pub const QS_WITNESSES_NONE: qs_witnesses = 1;
+/// Through all the states that it reaches.
+pub const QS_WITNESSES_WHOLE: qs_witnesses = 2;
+
+/// Properties in PRISM's language, with their constants, formulas and labels.
+pub struct qs_properties {
+    inner: Properties,
+    constants: Strings,
+}
+
+impl qs_properties {
+    fn of(inner: Properties) -> Result<Self> {
+        let constants = Strings::of(inner.open_constants())?;
+        Ok(Self { inner, constants })
+    }
+}
+
+/// Reads a property file.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_properties_load(
+    path: *const c_char,
+    budget: *const qs_budget,
+    out: *mut *mut qs_properties,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    create(out, error, || {
+        qs_properties::of(Properties::load(
+            &pointer::path(path)?,
+            &budget_for_call(budget),
+        )?)
+    })
+}
+
+/// The same from text, which may be one formula. `name` stands for the file in messages, and the
+/// files of automata are looked for beside it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_properties_parse(
+    name: *const c_char,
+    text: *const c_void,
+    size: usize,
+    budget: *const qs_budget,
+    out: *mut *mut qs_properties,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    create(out, error, || {
+        let name = owned_string(name, "name")?;
+        let text = pointer::array(text.cast::<u8>(), size, "text")?;
+        let (budget, text) = budget_with_input(budget, text)?;
+        qs_properties::of(Properties::from_bytes(&name, &text, &budget)?)
+    })
+}
+
+/// How many properties there are.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_properties_count(properties: *const qs_properties) -> usize {
+    get(properties, |properties| properties.inner.count())
+}
+
+/// The constants that the properties leave open.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_properties_constants(
+    properties: *const qs_properties,
+    count: *mut usize,
+) -> *const *const c_char {
+    lend(properties, count, |properties| {
+        properties.constants.addresses()
+    })
+    .cast()
+}
+
+/// Evaluates the properties on a system, which is built once for all of them. What needs numbers
+/// is skipped. Of the options, the kind, the deadlock rule, the labels, fairness, the method and
+/// those for formulas and properties apply.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_properties_evaluate(
+    properties: *const qs_properties,
+    system: *const qs_system,
+    options: *const qs_options,
+    budget: *const qs_budget,
+    out: *mut *mut qs_report,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    create(out, error, || {
+        let properties = share(properties, "properties")?;
+        let mut system = Arc::unwrap_or_clone(system_for_call(system, "system")?);
+        let (values, budget) = (options_for_call(options), budget_for_call(budget));
+        let meter = budget.start(Phase::Loading);
+        for (name, expression) in &values.check.labels {
+            system.define_label("label", name, expression, &meter)?;
+        }
+        qs_report::of(
+            properties
+                .inner
+                .evaluate_within(&system, &values.for_logic(), &meter)?,
+        )
+    })
+}
+
+/// Frees properties.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_properties_free(properties: *mut qs_properties) {
+    free(properties);
+}
+
+/// For properties: gives a value to a constant that they leave open.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_options_add_constant(
+    options: *mut qs_options,
+    name: *const c_char,
+    value: *const c_char,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    set(options, error, |options| {
+        let constant = (owned_string(name, "name")?, owned_string(value, "value")?);
+        options.logic.constants.push(constant);
+        Ok(())
+    })
+}
+
+/// For properties: chooses one to evaluate, by its name or its number from 1. By default all are.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_options_add_property(
+    options: *mut qs_options,
+    name: *const c_char,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    set(options, error, |options| {
+        options.logic.only.push(owned_string(name, "name")?);
+        Ok(())
+    })
+}
+
+/// For properties: how far their witnesses are followed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_options_set_witnesses(
+    options: *mut qs_options,
+    witnesses: qs_witnesses,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    set(options, error, |options| {
+        options.logic.witnesses = match witnesses {
+            QS_WITNESSES_SUMMARY => Witnesses::Summary,
+            QS_WITNESSES_NONE => Witnesses::None,
+            QS_WITNESSES_WHOLE => Witnesses::Whole,
+            _ => return Err(unknown("extent of witnesses", witnesses)),
+        };
+        Ok(())
+    })
+}

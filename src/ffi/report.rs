@@ -1,0 +1,268 @@
+//! The answers to properties, and their witnesses.
+
+use std::ffi::{CString, c_char};
+
+use super::budget::{budget_for_call, qs_budget};
+use super::codes::*;
+use super::coding::{out_of_range, unknown};
+use super::copies::{c_string, try_collect};
+use super::data::{Strings, qs_indices, qs_text};
+use super::guard::{create, free, get, lend, qs_error};
+use super::pointer::{borrow, share};
+use crate::logic::{Answer, Report, Value, Witness, WitnessFormat};
+use crate::{Error, Result};
+
+/// The value of a property in the initial states: a `QS_VALUE_*`.
+pub type qs_value = u32;
+/// It has no qualitative value; `qs_report_reason` says why.
+pub const QS_VALUE_SKIPPED: qs_value = 0;
+/// It holds.
+pub const QS_VALUE_TRUE: qs_value = 1;
+/// It fails.
+pub const QS_VALUE_FALSE: qs_value = 2;
+/// The probability is exactly 0.
+pub const QS_VALUE_ZERO: qs_value = 3;
+/// It is exactly 1.
+pub const QS_VALUE_ONE: qs_value = 4;
+/// It is above 0 and below 1.
+pub const QS_VALUE_BETWEEN: qs_value = 5;
+/// It is the number of states that `qs_report_count` gives.
+pub const QS_VALUE_COUNT: qs_value = 6;
+
+/// What a witness is written as: a `QS_WITNESS_*`.
+pub type qs_witness_format = u32;
+/// A short account for people.
+pub const QS_WITNESS_TEXT: qs_witness_format = 0;
+/// All positions with their moves, as JSON.
+pub const QS_WITNESS_JSON: qs_witness_format = 1;
+/// Graphviz.
+pub const QS_WITNESS_DOT: qs_witness_format = 2;
+/// PRISM's list of actions. It needs `QS_WITNESSES_WHOLE`.
+pub const QS_WITNESS_ACTIONS: qs_witness_format = 3;
+
+/// The answers to some properties, in the order of their text. The getters give 0 or NULL for an
+/// index beyond `qs_report_size`.
+pub struct qs_report {
+    inner: Report,
+    texts: Vec<Texts>,
+    state_count: Option<CString>,
+    warnings: Strings,
+}
+
+struct Texts {
+    name: Option<CString>,
+    text: Option<CString>,
+    reason: Option<CString>,
+    count: Option<CString>,
+}
+
+impl qs_report {
+    pub(super) fn of(inner: Report) -> Result<Self> {
+        let copy = |text: Option<&str>| text.map(c_string).transpose();
+        let texts = inner.answers().iter().map(|answer| {
+            let count = match answer.value() {
+                Value::Count(count) => Some(count),
+                _ => answer.satisfying(),
+            };
+            Ok(Texts {
+                name: copy(answer.name())?,
+                text: copy(Some(answer.text()))?,
+                reason: copy(answer.reason())?,
+                count: copy(count.map(ToString::to_string).as_deref())?,
+            })
+        });
+        Ok(Self {
+            texts: try_collect(texts)?,
+            state_count: copy(inner.state_count().map(ToString::to_string).as_deref())?,
+            warnings: Strings::of(inner.warnings())?,
+            inner,
+        })
+    }
+
+    fn witness(&self, index: usize) -> Result<&Witness> {
+        let answers = self.inner.answers();
+        let answer = answers
+            .get(index)
+            .ok_or_else(|| out_of_range("answer", index, answers.len()))?;
+        (answer.witness())
+            .ok_or_else(|| Error::Invalid(format!("property {} has no witness", answer.number())))
+    }
+}
+
+unsafe fn of_answer<T: Default>(
+    report: *const qs_report,
+    index: usize,
+    part: impl FnOnce(&Answer) -> T,
+) -> T {
+    get(report, |report| {
+        report
+            .inner
+            .answers()
+            .get(index)
+            .map(part)
+            .unwrap_or_default()
+    })
+}
+
+unsafe fn text(
+    report: *const qs_report,
+    part: impl FnOnce(&qs_report) -> Option<&CString>,
+) -> *const c_char {
+    get(report, |report| {
+        part(report).map_or(std::ptr::null(), |text| text.as_ptr())
+    })
+}
+
+/// Fails if some property is false, and is otherwise unknown if one that is true or false was skipped.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_report_verdict(report: *const qs_report) -> qs_verdict {
+    get(report, |report| match report.inner.holds() {
+        Some(true) => QS_VERDICT_HOLDS,
+        Some(false) => QS_VERDICT_FAILS,
+        None => QS_VERDICT_UNKNOWN,
+    })
+}
+
+/// How many answers there are.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_report_size(report: *const qs_report) -> usize {
+    get(report, |report| report.texts.len())
+}
+
+/// A property's position in its text, from 1.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_report_number(report: *const qs_report, index: usize) -> usize {
+    of_answer(report, index, Answer::number)
+}
+
+/// Its name, or NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_report_name(report: *const qs_report, index: usize) -> *const c_char {
+    text(report, |report| report.texts.get(index)?.name.as_ref())
+}
+
+/// Its text on one line.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_report_text(report: *const qs_report, index: usize) -> *const c_char {
+    text(report, |report| report.texts.get(index)?.text.as_ref())
+}
+
+/// Its value.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_report_value(report: *const qs_report, index: usize) -> qs_value {
+    of_answer(report, index, |answer| match answer.value() {
+        Value::Skipped => QS_VALUE_SKIPPED,
+        Value::Truth(true) => QS_VALUE_TRUE,
+        Value::Truth(false) => QS_VALUE_FALSE,
+        Value::Zero => QS_VALUE_ZERO,
+        Value::One => QS_VALUE_ONE,
+        Value::Between => QS_VALUE_BETWEEN,
+        Value::Count(_) => QS_VALUE_COUNT,
+    })
+}
+
+/// Why it is skipped, or NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_report_reason(report: *const qs_report, index: usize) -> *const c_char {
+    text(report, |report| report.texts.get(index)?.reason.as_ref())
+}
+
+/// How many states its filter counts, or else how many satisfy it, in decimal digits; or NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_report_count(report: *const qs_report, index: usize) -> *const c_char {
+    text(report, |report| report.texts.get(index)?.count.as_ref())
+}
+
+/// Whether a path or a strategy decides its value.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_report_has_witness(report: *const qs_report, index: usize) -> bool {
+    of_answer(report, index, |answer| answer.witness().is_some())
+}
+
+/// Writes that witness.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_report_witness(
+    report: *const qs_report,
+    index: usize,
+    format: qs_witness_format,
+    budget: *const qs_budget,
+    out: *mut *mut qs_text,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    create(out, error, || {
+        let (report, budget) = (share(report, "report")?, budget_for_call(budget));
+        let format = match format {
+            QS_WITNESS_TEXT => WitnessFormat::Text,
+            QS_WITNESS_JSON => WitnessFormat::Json,
+            QS_WITNESS_DOT => WitnessFormat::Dot,
+            QS_WITNESS_ACTIONS => WitnessFormat::Actions,
+            _ => return Err(unknown("format of a witness", format)),
+        };
+        qs_text::written(&budget, |out| {
+            report.witness(index)?.write(out, format, &budget)
+        })
+    })
+}
+
+/// Lists the choices that a witness takes, each as three numbers: a state, the strategy's memory,
+/// and the position of a choice among those of the state. The states must have been stored.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_report_choices(
+    report: *const qs_report,
+    index: usize,
+    out: *mut *mut qs_indices,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    create(out, error, || {
+        let witness = borrow(report, "report")?.witness(index)?;
+        if witness.starts().any(|start| start.state().is_none()) {
+            let cause = "states in diagrams have no numbers: use the monolithic method, or the JSON of the witness";
+            return Err(Error::Unsupported(cause.into()));
+        }
+        let choices = witness.positions().flat_map(|position| {
+            (position.moves()).filter_map(move |taken| {
+                Some([
+                    position.state()?.0,
+                    position.memory(),
+                    taken.choice()? as u32,
+                ])
+            })
+        });
+        qs_indices::of(choices.flatten())
+    })
+}
+
+/// How many states the system has, in decimal digits; NULL if no property needed them.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_report_state_count(report: *const qs_report) -> *const c_char {
+    text(report, |report| report.state_count.as_ref())
+}
+
+/// What the user should be told.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_report_warnings(
+    report: *const qs_report,
+    count: *mut usize,
+) -> *const *const c_char {
+    lend(report, count, |report| report.warnings.addresses()).cast()
+}
+
+/// Writes the answers as the JSON array that the command has under "results".
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_report_json(
+    report: *const qs_report,
+    budget: *const qs_budget,
+    out: *mut *mut qs_text,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    create(out, error, || {
+        let (report, budget) = (share(report, "report")?, budget_for_call(budget));
+        qs_text::written(&budget, |out| report.inner.write_json(out, &budget))
+    })
+}
+
+/// Frees a report.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_report_free(report: *mut qs_report) {
+    free(report);
+}
