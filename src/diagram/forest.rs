@@ -142,6 +142,26 @@ impl<'a> Forest<'a> {
         self.intact()
     }
 
+    /// Makes a call during which no node is dropped or moved.
+    pub(super) fn keeping_all_nodes<T>(
+        &mut self,
+        call: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        self.intact()?;
+        self.forget_operations();
+        let planned = std::mem::replace(&mut self.collect_at, usize::MAX);
+        let result = call(self);
+        self.collect_at = planned;
+        result
+    }
+
+    /// Clears what an operation that was broken off has left.
+    fn forget_operations(&mut self) {
+        self.tasks.clear();
+        self.frames.clear();
+        self.edges.clear();
+    }
+
     pub(super) fn intact(&self) -> Result<()> {
         self.damage.clone().map_or(Ok(()), Err)
     }
@@ -158,9 +178,7 @@ impl<'a> Forest<'a> {
                 self.stack = stack;
                 collected?;
             }
-            self.tasks.clear();
-            self.frames.clear();
-            self.edges.clear();
+            self.forget_operations();
             let before = self.stack.steps();
             match operation(self) {
                 Err(Error::Stopped(Stop::MemoryLimit))

@@ -15,6 +15,7 @@ mod set;
 mod states;
 mod store;
 mod term;
+mod trace;
 mod translate;
 
 pub(crate) use backward::Backward;

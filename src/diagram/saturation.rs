@@ -41,10 +41,10 @@ pub(super) struct Frame {
 }
 
 impl Frame {
-    fn new(call: Call, meter: &Meter) -> Self {
+    pub(super) fn new(call: Call, level: u32, meter: &Meter) -> Self {
         Self {
             call,
-            level: 0,
+            level,
             slots: meter.buffer(),
             index: IndexTable::new(meter.account()),
             predecessors: meter.buffer(),
@@ -71,13 +71,13 @@ impl Frame {
     }
 
     #[inline]
-    fn first(&self) -> Option<usize> {
+    pub(super) fn first(&self) -> Option<usize> {
         self.queue.get(self.head).map(|&slot| slot as usize)
     }
 
     /// Takes the first slot off the queue, and puts it at the end if it is to be seen again.
     #[inline]
-    fn finish_first(&mut self, again: bool) -> Result<()> {
+    pub(super) fn finish_first(&mut self, again: bool) -> Result<()> {
         let slot = self.queue[self.head];
         if again {
             self.queue.push(slot)?;
@@ -221,7 +221,7 @@ impl Forest<'_> {
 
     fn push_frame(&mut self, fixpoint: impl Fixpoint, call: Call, stack: &mut Stack) -> Result<()> {
         if stack.depth == stack.frames.len() {
-            stack.frames.push(Frame::new(call, self.meter))?;
+            stack.frames.push(Frame::new(call, 0, self.meter))?;
         }
         let frame = &mut stack.frames[stack.depth];
         frame.reset(call, self.store.level(call.a));

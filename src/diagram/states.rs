@@ -21,9 +21,7 @@ impl Forest<'_> {
     }
 
     pub(crate) fn contains(&self, set: &Set, state: &[i32]) -> bool {
-        let child =
-            |node, &value| Some(self.store.child(node, value)).filter(|&c| c != Node::EMPTY);
-        state.iter().rev().try_fold(set.node(), child).is_some()
+        self.store.has(set.node(), state)
     }
 
     /// Visits each state of a set.

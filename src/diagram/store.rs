@@ -79,6 +79,12 @@ impl Store {
         child_among(self.edges(node), value)
     }
 
+    /// Whether a node has a vector, which is given from level 1 up.
+    pub(super) fn has(&self, node: Node, values: &[i32]) -> bool {
+        let child = |node, &value| Some(self.child(node, value)).filter(|&c| c != Node::EMPTY);
+        values.iter().rev().try_fold(node, child) == Some(Node::UNIT)
+    }
+
     /// The node with these edges, whose children must not be empty.
     #[inline]
     pub(super) fn node(&mut self, level: u32, edges: &[Edge], meter: &Meter) -> Result<Node> {

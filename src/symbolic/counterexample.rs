@@ -1,39 +1,33 @@
 //! From a lost initial state to a counterexample over single states.
-//!
-//! Saturation does not tell how soon a pair is lost. So the rule is applied again one step at a
-//! time, and the rounds guide the search for the adversary's strategy.
 
 use std::cell::RefCell;
 use std::ops::Range;
 
-use super::refinement::Rule;
+use super::losses::Losses;
+use super::rule::Rule;
 use super::space::Space;
 use super::states::States;
-use crate::base::{Buffer, Error, Lists, NONE, Result};
-use crate::diagram::Set;
+use crate::base::{Buffer, Lists, NONE, Result};
 use crate::evidence::Counterexample;
 use crate::model::{ChoiceId, Mover, StateId};
 use crate::on_demand::{Valued, project_values};
 use crate::question::Part;
 use crate::solver::{Game, Key, Label, Labelling, System, find_attacks};
 
-/// Per state of the specification: each round in which its set shrank, and that set.
-type History = Buffer<Buffer<(u32, Set)>>;
-
 /// Also returns the parts that it refers to.
 pub(super) fn counterexample(
     rule: &Rule,
+    losses: Losses,
     game: &Game,
     space: &mut Space,
 ) -> Result<(Counterexample, Vec<Part>)> {
     let meter = game.meter;
-    let (history, unmatched) = rounds(rule, space)?;
     let mut states = States::new(space)?;
-    let initial = meter.collect(states.pick(&unmatched, space)?)?;
-    let mut kinds = meter.collect((0..history.len() as u32).map(StateId))?;
+    let initial = meter.collect(states.pick(&losses.unmatched, space)?)?;
+    let mut kinds = meter.collect((0..rule.alike.len() as u32).map(StateId))?;
     kinds.sort_unstable_by_key(|&state| rule.spec.label(state));
     let kinds = kinds.chunk_by(|&a, &b| rule.spec.label(a) == rule.spec.label(b));
-    let shared = RefCell::new((states, space));
+    let shared = RefCell::new((states, space, losses));
     let mut walk = Walk {
         rule,
         game,
@@ -45,59 +39,21 @@ pub(super) fn counterexample(
         successors: Lists::new(meter.account())?,
     };
     walk.catch_up()?;
-    let rank = |state, spec: StateId| {
-        let (states, space) = &*shared.borrow();
-        let sets = &history[spec.index()];
-        let kept =
-            sets.partition_point(|(_, set)| space.forest.contains(set, states.values(state)));
-        sets.get(kept).map(|&(round, _)| round)
+    let rank = |state, spec| {
+        let (states, space, losses) = &*shared.borrow();
+        losses.rank([state, spec], states, space)
     };
     let mut found = find_attacks(&mut walk, &rule.spec, game, rank)?;
-    let (states, space) = &*shared.borrow();
+    let (states, space, _) = &*shared.borrow();
     let parts = project_values(game.question, &mut found, &Named { states, space }, meter)?;
     Ok((found, parts))
-}
-
-/// Applies the rule to all states of the specification at once, until initial states are lost.
-fn rounds(rule: &Rule, space: &mut Space) -> Result<(History, Set)> {
-    let meter = space.forest.meter;
-    let mut related = meter.collect(rule.alike.iter().cloned())?;
-    let mut history = meter.buffer();
-    for set in related.iter() {
-        history.push(meter.collect([(0, set.clone())])?)?;
-    }
-    let mut due = meter.collect((0..related.len() as u32).map(StateId))?;
-    for round in 1.. {
-        let unmatched = rule.unmatched(&related, space)?;
-        if !unmatched.is_empty() {
-            return Ok((history, unmatched));
-        }
-        meter.report(round as usize);
-        let mut shrunk = meter.buffer();
-        for &state in due.take().iter() {
-            let kept = rule.step(state, &related, space)?;
-            shrunk.extend((kept != related[state.index()]).then_some((state, kept)))?;
-        }
-        if shrunk.is_empty() {
-            break;
-        }
-        for (state, kept) in shrunk.iter() {
-            related[state.index()] = kept.clone();
-            history[state.index()].push((round, kept.clone()))?;
-            due.extend_from_slice(rule.predecessors.get(state.index()))?;
-        }
-        due.make_set();
-    }
-    Err(Error::internal(
-        "single steps do not lose what saturation lost",
-    ))
 }
 
 /// The states that the search meets. Its choices are those of the [`States`].
 struct Walk<'w, 'a> {
     rule: &'w Rule,
     game: &'w Game<'w>,
-    shared: &'w RefCell<(States, &'w mut Space<'a>)>,
+    shared: &'w RefCell<(States, &'w mut Space<'a>, Losses)>,
     /// One state of the specification for each of its labels.
     kinds: Buffer<StateId>,
     initial: Buffer<StateId>,
@@ -109,7 +65,7 @@ struct Walk<'w, 'a> {
 impl Walk<'_, '_> {
     /// Labels the new states, and copies the new choices.
     fn catch_up(&mut self) -> Result<()> {
-        let (states, space) = &*self.shared.borrow();
+        let (states, space, _) = &*self.shared.borrow();
         for state in (self.labelling.0.len() as u32..states.len() as u32).map(StateId) {
             let values = states.values(state);
             self.game.meter.tick(self.kinds.len() * values.len())?;
@@ -131,7 +87,8 @@ impl Walk<'_, '_> {
     }
 
     fn choices_of(&self, state: StateId) -> Result<Range<u32>> {
-        let (states, space) = &mut *self.shared.borrow_mut();
+        let (states, space, losses) = &mut *self.shared.borrow_mut();
+        losses.trace(state, states, space)?;
         states.choices(state, space)
     }
 }

@@ -2,7 +2,9 @@
 
 use super::counterexample::counterexample;
 use super::exploration::Exploration;
-use super::refinement::{Refinement, Rule};
+use super::losses::Losses;
+use super::refinement::Refinement;
+use super::rule::Rule;
 use super::space::Space;
 use crate::base::{Buffer, Error, Meter, Result};
 use crate::diagram::Set;
@@ -25,7 +27,7 @@ struct Symbolic<'a> {
     /// How many steps it looks ahead, if not all.
     depth: Option<u32>,
     space: Option<Space<'a>>,
-    refinement: Option<Refinement>,
+    refinement: Option<(Rule, Refinement)>,
     pairs: u64,
     parts: Option<Vec<Part>>,
 }
@@ -99,12 +101,16 @@ impl Engine for Symbolic<'_> {
             return Ok(None);
         };
         space.forest.begin_turn(until);
-        let mut decide = || match &mut self.refinement {
-            Some(refinement) => refinement.decide(space),
-            none => {
-                let rule = Rule::new(&self.game, space)?;
-                none.insert(Refinement::new(rule, space)?).decide(space)
-            }
+        let mut decide = || {
+            let (rule, refinement) = match &mut self.refinement {
+                Some(begun) => begun,
+                none => {
+                    let rule = Rule::new(&self.game, space)?;
+                    let refinement = Refinement::new(&rule, space)?;
+                    none.insert((rule, refinement))
+                }
+            };
+            refinement.decide(rule, space, |_, _| Ok(()))
         };
         let decided = decide();
         let verdict = space.forest.end_turn(decided)?;
@@ -114,7 +120,7 @@ impl Engine for Symbolic<'_> {
             self.exploration = Self::explore(&self.game, self.options, self.depth)?;
             return Ok(None);
         }
-        if let (Some(_), Some(refinement)) = (verdict, &self.refinement) {
+        if let (Some(_), Some((_, refinement))) = (verdict, &self.refinement) {
             self.pairs = space.forest.estimate(refinement.related.iter())? as u64;
         }
         Ok(verdict)
@@ -129,11 +135,16 @@ impl Engine for Symbolic<'_> {
     }
 
     fn evidence(&mut self, holds: bool) -> Result<Option<Evidence>> {
-        let (Some(space), Some(refinement)) = (&mut self.space, &self.refinement) else {
+        let (Some(space), Some((rule, refinement))) = (&mut self.space, &self.refinement) else {
             return Ok(None);
         };
         if !holds {
-            let (found, parts) = counterexample(&refinement.rule, &self.game, space)?;
+            let losses = Losses::new(rule, refinement, space)?;
+            let (found, parts) = match counterexample(rule, losses, &self.game, space) {
+                // The verdict stands.
+                Err(Error::TooLarge(_)) => return Ok(None),
+                found => found?,
+            };
             self.parts = Some(parts);
             return Ok(Some(Evidence::Counterexample(found)));
         }

@@ -56,6 +56,10 @@ impl States {
         (picked.map(|values| number(&mut self.values, &values, space.forest.meter))).transpose()
     }
 
+    pub(super) fn number(&mut self, values: &[i32], meter: &Meter) -> Result<StateId> {
+        number(&mut self.values, values, meter)
+    }
+
     pub(super) fn choice_count(&self) -> u32 {
         self.actions.len() as u32
     }

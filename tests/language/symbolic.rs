@@ -243,6 +243,21 @@ fn thousands_of_shuffled_modules_need_little_stack() {
     small.spawn(run).unwrap().join().unwrap();
 }
 
+#[test]
+fn a_deep_counterexample_is_traced_through_the_saturation() {
+    // The sets of states at one distance from the end grow large, since the steps add up.
+    let module = |i| {
+        format!(
+            "module m{i} x{i} : [0..24]; [] x{i}<24 -> (x{i}'=x{i}+1); [] x{i}>1 -> (x{i}'=x{i}-2); endmodule\n"
+        )
+    };
+    let ends: Vec<String> = (0..24).map(|i| format!("x{i}=24")).collect();
+    let text =
+        (0..24).map(module).collect::<String>() + &format!("label \"bad\" = {};", ends.join(" & "));
+    let outcome = decide(&system(&text), &system(NEVER), &symbolic()).unwrap();
+    assert!(outcome.counterexample().unwrap().node_count() > 24 * 24);
+}
+
 /// Its diagrams change all the time, and so leave much garbage.
 const CHURN: &str = "module m a : [0..60]; b : [0..60]; c : [0..60] init 1;
     [] true -> (a'=mod(a+1, 61)) & (b'=mod(7*b+a, 61)) & (c'=mod(5*c+b, 61));
