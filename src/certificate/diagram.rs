@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::lines::Lines;
 use super::{Checked, require};
-use crate::base::{Lists, Meter, Result};
+use crate::base::{Lists, Meter, Result, index32};
 use crate::evidence::{Diagram, DiagramProof};
 use crate::model::Names;
 use crate::system::Component;
@@ -23,7 +23,7 @@ pub(super) fn write(
     out: &mut impl Write,
     meter: &Meter,
 ) -> Result<()> {
-    let Diagram { nodes, ends, roots } = &proof.related;
+    let Diagram { nodes, ends, .. } = &proof.related;
     writeln!(out, "components {}\ndiagram", components.len())?;
     let mut first = 2;
     for (&(component, variable), &end) in proof.variables.iter().zip(ends.iter()) {
@@ -47,9 +47,11 @@ pub(super) fn write(
         writeln!(out)?;
     }
     writeln!(out, "related")?;
-    for root in roots.iter() {
-        meter.tick(8)?;
-        writeln!(out, "{root}")?;
+    for (related, ranks) in proof.sets() {
+        meter.tick(8 + 8 * ranks.len())?;
+        write!(out, "{related}")?;
+        ranks.iter().try_for_each(|rank| write!(out, " {rank}"))?;
+        writeln!(out)?;
     }
     Ok(())
 }
@@ -103,12 +105,20 @@ pub(super) fn read(lines: &mut Lines, components: &[Component]) -> Checked<Diagr
     }
     lines.expect("related")?;
     lines.next_line()?;
+    let mut offsets = meter.collect([0])?;
     while lines.at_number() {
-        roots.push(lines.number()?)?;
+        while lines.at_number() {
+            roots.push(lines.number()?)?;
+        }
+        offsets.push(index32(roots.len(), "sets")?)?;
         lines.next_line()?;
     }
     let related = Diagram { nodes, ends, roots };
-    Ok(DiagramProof { variables, related })
+    Ok(DiagramProof {
+        variables,
+        related,
+        offsets,
+    })
 }
 
 fn edge(lines: &mut Lines) -> Result<(i32, u32)> {

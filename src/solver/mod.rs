@@ -35,6 +35,7 @@ pub(crate) use labels::{Label, Labelling};
 pub use largest::{LargestRelation, largest_relation};
 pub(crate) use may_must::{Choices, MayMust, ReadySets};
 pub(crate) use monolithic::monolithic;
+pub(crate) use progress::{Challenge, Closure, ProgressSearch, Reply, SpecChoices};
 pub use reduction::reduce;
 pub(crate) use reduction::{SpecClasses, reduce_spec};
 pub(crate) use search::Search;

@@ -3,27 +3,39 @@
 use std::cell::RefCell;
 use std::ops::Range;
 
+use super::guide::Guide;
 use super::losses::Losses;
 use super::rule::Rule;
 use super::space::Space;
 use super::states::States;
-use crate::base::{Buffer, Lists, NONE, Result};
+use crate::base::{Bits, Buffer, Lists, NONE, Result};
 use crate::evidence::Counterexample;
 use crate::model::{ChoiceId, Mover, StateId};
 use crate::on_demand::{Valued, project_values};
 use crate::question::Part;
-use crate::solver::{Game, Key, Label, Labelling, System, find_attacks};
+use crate::solver::{Game, Key, Label, Labelling, ProgressSearch, System, find_attacks};
 
 /// Also returns the parts that it refers to.
-pub(super) fn counterexample(
-    rule: &Rule,
+pub(super) fn counterexample<'a>(
+    rule: &Rule<'a>,
     losses: Losses,
-    game: &Game,
-    space: &mut Space,
+    game: &Game<'a>,
+    space: &mut Space<'a>,
 ) -> Result<(Counterexample, Vec<Part>)> {
     let meter = game.meter;
     let mut states = States::new(space)?;
     let initial = meter.collect(states.pick(&losses.unmatched, space)?)?;
+    let needed = rule.progress.as_ref().map(|progress| {
+        let (losses, states) = (&losses, &mut states);
+        Guide {
+            rule,
+            progress,
+            losses,
+            states,
+            space,
+        }
+        .needed_states(initial[0])
+    });
     let mut kinds = meter.collect((0..rule.alike.len() as u32).map(StateId))?;
     kinds.sort_unstable_by_key(|&state| rule.spec.label(state));
     let kinds = kinds.chunk_by(|&a, &b| rule.spec.label(a) == rule.spec.label(b));
@@ -34,6 +46,7 @@ pub(super) fn counterexample(
         shared: &shared,
         kinds: meter.collect(kinds.map(|same| same[0]))?,
         initial,
+        needed: needed.transpose()?,
         labelling: Labelling(meter.buffer()),
         keys: meter.buffer(),
         successors: Lists::new(meter.account())?,
@@ -43,7 +56,13 @@ pub(super) fn counterexample(
         let (states, space, losses) = &*shared.borrow();
         losses.rank([state, spec], states, space)
     };
-    let mut found = find_attacks(&mut walk, &rule.spec, game, rank)?;
+    let mut found = if let Some(progress) = &rule.progress {
+        let mut search = ProgressSearch::new(game, progress.is_fair)?;
+        search.run(&mut walk, u64::MAX)?;
+        search.counterexample(&mut walk)?
+    } else {
+        find_attacks(&mut walk, &rule.spec, game, rank)?
+    };
     let (states, space, _) = &*shared.borrow();
     let parts = project_values(game.question, &mut found, &Named { states, space }, meter)?;
     Ok((found, parts))
@@ -51,12 +70,14 @@ pub(super) fn counterexample(
 
 /// The states that the search meets. Its choices are those of the [`States`].
 struct Walk<'w, 'a> {
-    rule: &'w Rule,
-    game: &'w Game<'w>,
+    rule: &'w Rule<'a>,
+    game: &'w Game<'a>,
     shared: &'w RefCell<(States, &'w mut Space<'a>, Losses)>,
     /// One state of the specification for each of its labels.
     kinds: Buffer<StateId>,
     initial: Buffer<StateId>,
+    /// If not all states are expanded, those that are.
+    needed: Option<Bits>,
     labelling: Labelling,
     keys: Buffer<Key>,
     successors: Lists<StateId>,
@@ -103,6 +124,9 @@ impl System for Walk<'_, '_> {
     }
 
     fn expand(&mut self, state: StateId) -> Result<(Range<u32>, bool)> {
+        if (self.needed.as_ref()).is_some_and(|needed| !needed.contains(state.index())) {
+            return Ok((0..0, false));
+        }
         let choices = self.choices_of(state)?;
         self.catch_up()?;
         let idles = choices.is_empty() && self.game.idle_key().is_some();

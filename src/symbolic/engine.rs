@@ -10,6 +10,7 @@ use crate::base::{Buffer, Error, Meter, Result};
 use crate::diagram::Set;
 use crate::engine::{Counts, Engine, Prospect};
 use crate::evidence::{DiagramProof, Evidence, Operand, Proof};
+use crate::model::StateId;
 use crate::question::{Method, Options, Part, Question};
 use crate::solver::Game;
 
@@ -18,6 +19,7 @@ const MOST_LISTED: f64 = (1 << 24) as f64;
 /// With so many states, no method that visits them one by one will finish soon.
 const MANY_STATES: f64 = 1e6;
 
+const MOST_REFUTING_STEPS: u64 = 1 << 30;
 const FIRST_DEPTH: u32 = 4;
 
 struct Symbolic<'a> {
@@ -27,7 +29,7 @@ struct Symbolic<'a> {
     /// How many steps it looks ahead, if not all.
     depth: Option<u32>,
     space: Option<Space<'a>>,
-    refinement: Option<(Rule, Refinement)>,
+    refinement: Option<(Rule<'a>, Refinement)>,
     pairs: u64,
     parts: Option<Vec<Part>>,
 }
@@ -68,11 +70,6 @@ impl<'a> Symbolic<'a> {
         depth: Option<u32>,
         meter: &'a Meter,
     ) -> Result<Box<dyn Engine + 'a>> {
-        if question.settings().is_progress() {
-            return Err(Error::Unsupported(
-                "the symbolic method does not decide progress".into(),
-            ));
-        }
         let game = Game::new(question, meter)?;
         Ok(Box::new(Self {
             exploration: Self::explore(&game, options, depth)?,
@@ -139,11 +136,24 @@ impl Engine for Symbolic<'_> {
             return Ok(None);
         };
         if !holds {
-            let losses = Losses::new(rule, refinement, space)?;
-            let (found, parts) = match counterexample(rule, losses, &self.game, space) {
-                // The verdict stands.
-                Err(Error::TooLarge(_)) => return Ok(None),
-                found => found?,
+            // The explicit search needs a whole end component, which may be far too large.
+            let steps = if rule.progress.is_some() {
+                MOST_REFUTING_STEPS
+            } else {
+                u64::MAX
+            };
+            let explain = || {
+                counterexample(
+                    rule,
+                    Losses::new(rule, refinement, space)?,
+                    &self.game,
+                    space,
+                )
+            };
+            let (found, parts) = match self.game.meter.at_most(steps, explain) {
+                Ok(Some(found)) => found,
+                Ok(None) | Err(Error::TooLarge(_)) => return Ok(None),
+                Err(error) => return Err(error),
             };
             self.parts = Some(parts);
             return Ok(Some(Evidence::Counterexample(found)));
@@ -151,8 +161,10 @@ impl Engine for Symbolic<'_> {
         let components = space.encoding.components;
         let is_listed = self.options.method == Method::Auto
             && self.game.question.is_explicit()
+            && rule.progress.is_none()
             && self.pairs as f64 * (components.len() + 1) as f64 <= MOST_LISTED;
-        let mut proof = Proof::of_diagram(diagram(&refinement.related, space)?, self.game.meter);
+        let mut proof =
+            Proof::of_diagram(diagram(rule, &refinement.related, space)?, self.game.meter);
         if is_listed {
             proof.diagram = None;
             proof.operands = (0..components.len() as u32)
@@ -176,9 +188,15 @@ impl Engine for Symbolic<'_> {
     }
 }
 
-fn diagram(related: &[Set], space: &Space) -> Result<DiagramProof> {
-    let (meter, encoding) = (space.forest.meter, &space.encoding);
-    let mut related = space.forest.export(related.iter())?;
+fn diagram(rule: &Rule, related: &[Set], space: &mut Space) -> Result<DiagramProof> {
+    let meter = space.forest.meter;
+    let (mut sets, mut offsets) = (meter.buffer(), meter.collect([0])?);
+    for (own, state) in related.iter().zip((0..).map(StateId)) {
+        sets.push(own.clone())?;
+        sets.extend(rule.ranks(state, related, space)?.iter().cloned())?;
+        offsets.push(sets.len() as u32)?;
+    }
+    let (mut related, encoding) = (space.forest.export(sets.iter())?, &space.encoding);
     let mut variables = meter.filled(encoding.levels.len(), None)?;
     for component in 0..encoding.components.len() {
         for (variable, position) in encoding.variables.of(component).zip(0..) {
@@ -195,7 +213,11 @@ fn diagram(related: &[Set], space: &Space) -> Result<DiagramProof> {
             .iter_mut()
             .for_each(|root| *root = 1.min(*root));
     }
-    Ok(DiagramProof { variables, related })
+    Ok(DiagramProof {
+        variables,
+        related,
+        offsets,
+    })
 }
 
 /// The rows of a proof about explicit models.

@@ -34,7 +34,8 @@ impl Losses {
     /// `decided` has found that the check fails.
     pub(super) fn new(rule: &Rule, decided: &Refinement, space: &mut Space) -> Result<Self> {
         let meter = space.forest.meter;
-        let patience = match rule.spreads_along_paths() && decided.changes < MOST_CHANGES {
+        let can_trace = rule.spreads_along_paths() && rule.progress.is_none();
+        let patience = match can_trace && decided.changes < MOST_CHANGES {
             true => LEAST_PATIENCE.max(meter.work()),
             false => u64::MAX,
         };
@@ -72,7 +73,8 @@ impl Losses {
     fn step_by_step(rule: &Rule, space: &mut Space) -> Result<Self> {
         let (meter, mut losses) = (space.forest.meter, Self::at_first(rule, space)?);
         let mut related = meter.collect(rule.alike.iter().cloned())?;
-        let mut due = meter.collect((0..related.len() as u32).map(StateId))?;
+        let all = meter.collect((0..related.len() as u32).map(StateId))?;
+        let mut due = meter.copy(&all)?;
         for time in 1.. {
             losses.unmatched = rule.unmatched(&related, space)?;
             if !losses.unmatched.is_empty() {
@@ -80,12 +82,19 @@ impl Losses {
             }
             meter.report(time as usize);
             let mut shrunk = meter.buffer();
-            for &state in due.take().iter() {
-                let kept = rule.step(state, &related, space)?;
+            // Ranks are looked at first, and again whenever no step loses anything.
+            let is_ranking = time == 1 || due.is_empty();
+            for &state in if is_ranking { all.iter() } else { due.iter() } {
+                let kept = match is_ranking {
+                    true => rule.ranked(state, &related, space)?,
+                    false => rule.step(state, &related, space)?,
+                };
                 shrunk.extend((kept != related[state.index()]).then_some((state, kept)))?;
             }
-            if shrunk.is_empty() {
+            if shrunk.is_empty() && due.is_empty() {
                 break;
+            } else if !is_ranking {
+                due.clear();
             }
             for (state, kept) in shrunk.iter().cloned() {
                 related[state.index()] = kept.clone();

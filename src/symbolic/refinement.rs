@@ -22,6 +22,7 @@ enum Task {
         must_stay: bool,
     },
     Step,
+    Rank,
 }
 
 const FIRST_TASK: Task = Task::Saturate { must_stay: true };
@@ -76,6 +77,7 @@ impl Refinement {
                     rule.saturate(state, must_stay, &self.related, space)?
                 }
                 Task::Step => (rule.step(state, &self.related, space)?, None),
+                Task::Rank => (rule.ranked(state, &self.related, space)?, None),
             };
             self.advance(state);
             has_changed = related != self.related[state.index()];
@@ -107,7 +109,8 @@ impl Refinement {
         self.task = match self.task {
             Task::Saturate { must_stay: true } => Task::Saturate { must_stay: false },
             Task::Saturate { .. } => Task::Step,
-            Task::Step => {
+            Task::Step => Task::Rank,
+            Task::Rank => {
                 self.rounds[0].pop();
                 self.is_queued[state.index()] = false;
                 FIRST_TASK

@@ -1,6 +1,7 @@
 //! The rule of a relation between the reachable states and an explicit specification. The relation
 //! is one set of states per state of the specification.
 
+use super::progress::Progress;
 use super::space::Space;
 use super::steps::Demand;
 use crate::base::{Buffer, Lists, Result, RowInterner};
@@ -26,7 +27,9 @@ pub(super) struct Spread {
 }
 
 /// The rule of a relation, applied to sets of states.
-pub(super) struct Rule {
+pub(super) struct Rule<'a> {
+    /// If the relation keeps progress.
+    pub(super) progress: Option<Progress<'a>>,
     pub(super) spec: Spec,
     condition: Condition,
     classes: Buffer<Class>,
@@ -38,8 +41,8 @@ pub(super) struct Rule {
     pub(super) predecessors: Lists<StateId>,
 }
 
-impl Rule {
-    pub(super) fn new(game: &Game, space: &mut Space) -> Result<Self> {
+impl<'a> Rule<'a> {
+    pub(super) fn new(game: &Game<'a>, space: &mut Space) -> Result<Self> {
         let meter = game.meter;
         let spec = Spec::new(game)?;
         let mut keys = meter.filled(space.encoding.actions.len(), game.key(ActionId::UNNAMED))?;
@@ -63,22 +66,64 @@ impl Rule {
                 idle: idles.then(|| space.deadlocks()).transpose()?,
             })?;
         }
-        let mut edges = meter.buffer();
-        for state in (0..spec.state_count() as u32).map(StateId) {
-            for class in classes.iter() {
-                let outcomes = spec.all_outcomes(spec.answers(state, class.key));
-                meter.tick(1 + outcomes.len())?;
-                edges.extend(outcomes.iter().map(|outcome| (outcome.index(), state)))?;
-            }
-        }
-        Ok(Self {
-            predecessors: Lists::grouped(spec.state_count(), || edges.iter().copied(), meter)?,
+        let is_progress = game.question.settings().is_progress();
+        let mut rule = Self {
+            progress: is_progress.then(|| Progress::new(game)).transpose()?,
+            predecessors: Lists::new(meter.account())?,
             alike: alike(&spec, game, space)?,
             spec,
             condition: game.condition,
             classes,
             keys,
-        })
+        };
+        let mut edges = meter.buffer();
+        for state in (0..rule.alike.len() as u32).map(StateId) {
+            for class in rule.classes.iter() {
+                let partners = rule.partners(state, class.key, space)?;
+                edges.extend(partners.iter().map(|partner| (partner.index(), state)))?;
+            }
+        }
+        rule.predecessors = Lists::grouped(rule.alike.len(), || edges.iter().copied(), meter)?;
+        Ok(rule)
+    }
+
+    /// The states of the specification that an answer of `state` can rest on.
+    fn partners(&self, state: StateId, key: Key, space: &Space) -> Result<Buffer<StateId>> {
+        match &self.progress {
+            Some(progress) => progress.partners(state, key, space),
+            None => {
+                (space.forest.meter).copy(self.spec.all_outcomes(self.spec.answers(state, key)))
+            }
+        }
+    }
+
+    /// The silent actions. For progress, the unnamed one is among them.
+    fn silent(&self) -> &[u32] {
+        let class = self.classes.iter().find(|class| class.key == Key::SILENT);
+        class.map_or(&[], |class| &class.actions)
+    }
+
+    /// The states related to `state` that have a rank, if the relation has ranks.
+    pub(super) fn ranked(&self, state: StateId, related: &[Set], space: &mut Space) -> Result<Set> {
+        let own = &related[state.index()];
+        let Some(progress) = &self.progress else {
+            return Ok(own.clone());
+        };
+        let divergent = progress.divergent(state, self.silent(), related, space)?;
+        space.forest.difference(own, &divergent)
+    }
+
+    /// See [`Progress::ranks`].
+    pub(super) fn ranks(
+        &self,
+        state: StateId,
+        related: &[Set],
+        space: &mut Space,
+    ) -> Result<Buffer<Set>> {
+        match &self.progress {
+            Some(progress) => progress.ranks(state, self.silent(), related, space),
+            None => Ok(space.forest.meter.buffer()),
+        }
     }
 
     /// The initial states that are related to no initial state of the specification.
@@ -91,7 +136,12 @@ impl Rule {
     pub(super) fn step(&self, state: StateId, related: &[Set], space: &mut Space) -> Result<Set> {
         let mut kept = related[state.index()].clone();
         for class in self.classes.iter() {
-            let mut lost = self.unanswered(state, class, related, space)?;
+            let mut lost = match &self.progress {
+                Some(progress) => {
+                    progress.unanswered(state, (class.key, &class.actions), related, space)?
+                }
+                None => self.unanswered(state, class, related, space)?,
+            };
             if let Some(inner) = &space.inner {
                 lost = space.forest.intersection(&lost, inner)?;
             }
@@ -164,8 +214,7 @@ impl Rule {
         let (meter, own) = (space.forest.meter, &related[state.index()]);
         let (mut actions, mut others) = (meter.buffer(), meter.buffer());
         for class in self.classes.iter() {
-            let outcomes = self.spec.all_outcomes(self.spec.answers(state, class.key));
-            meter.tick(1 + outcomes.len())?;
+            let outcomes = self.partners(state, class.key, space)?;
             let rest = outcomes.iter().filter(|&&outcome| outcome != state);
             if outcomes.contains(&state) && !(must_stay && rest.clone().next().is_some()) {
                 actions.extend_from_slice(&class.actions)?;

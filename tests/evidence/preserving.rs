@@ -14,14 +14,6 @@ fn preserving(preserve: Preserve, fair: bool) -> Options {
     options
 }
 
-fn methods(options: &Options, components: usize) -> Vec<Options> {
-    let mut all = all_methods(options, components);
-    all.retain(|options| {
-        options.method != Method::Symbolic || options.preserve != Some(Preserve::Progress)
-    });
-    all
-}
-
 /// A random question whose specification is often slower or faster than its system.
 fn question(seed: u64) -> (Question, Plain) {
     let (mut question, rng) = (Question::random(seed, 3), &mut Rng::with_seed(!seed));
@@ -63,7 +55,7 @@ fn every_method_agrees_with_the_definitions_and_is_certified() {
             question.models(),
         );
         verdicts[usize::from(holds)] += 1;
-        for options in methods(&question.options, system.len()) {
+        for options in all_methods(&question.options, system.len()) {
             let outcome = checked(&system, &spec, &options);
             assert_eq!(
                 outcome.verdict() == Verdict::Holds,
@@ -98,7 +90,7 @@ fn no_certificate_proves_a_false_claim_about_other_models() {
     for seed in seeds(600) {
         let ((question, _), rng) = (question(seed), &mut Rng::with_seed(seed));
         let (system, spec) = question.models();
-        for options in methods(&question.options, system.len()) {
+        for options in all_methods(&question.options, system.len()) {
             let text = certificate_of(&checked(&system, &spec, &options));
             let mut other = question.clone();
             random::edit(rng, &mut other.spec);

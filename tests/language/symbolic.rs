@@ -425,6 +425,34 @@ fn exponentially_many_choices_are_not_enumerated() {
     );
 }
 
+#[test]
+fn progress_of_programs_agrees_with_the_monolithic_search() {
+    let served = system(
+        r#"module s w : bool; [] !w -> true; [] !w -> (w'=true); [] w -> (w'=false); endmodule
+           init true endinit label "p" = w;"#,
+    );
+    let mut verdicts = [0; 2];
+    for seed in seeds(300) {
+        let rng = &mut Rng::with_seed(seed);
+        let (text, is_faulty) = if seed % 30 == 0 {
+            (overlapping(7, rng), false)
+        } else {
+            random_program(rng)
+        };
+        let mut options = symbolic();
+        (options.preserve, options.fair) = (Some(qualsim::Preserve::Progress), rng.bool());
+        (options.observe, options.silent_outside_spec) = (Some(strings(["p"])), true);
+        if !is_faulty {
+            let verdict = decide(&system(&text), &served, &options).unwrap().verdict();
+            options.method = Method::Monolithic;
+            let stored = check_system(&system(&text), &served, &options, &Budget::unlimited());
+            assert_eq!(verdict, stored.unwrap().verdict(), "seed {seed}");
+            verdicts[usize::from(verdict == Verdict::Holds)] += 1;
+        }
+    }
+    assert!(verdicts.iter().all(|&count| count > 20), "{verdicts:?}");
+}
+
 fn of_models(models: Vec<qualsim::Model>) -> System {
     let mut system = System::new();
     models.into_iter().for_each(|model| system.push("", model));

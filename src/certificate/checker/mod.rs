@@ -24,9 +24,6 @@ pub(super) fn check(question: &Question, evidence: &Evidence, meter: &Meter) -> 
     let models = Models::new(question, meter)?;
     match evidence {
         Evidence::Proof(proof) => match &proof.diagram {
-            Some(_) if models.settings.is_progress() => {
-                Err(super::Failure::Broken("a diagram has no ranks".into()))
-            }
             Some(related) => diagram::check(&models, question.source().components(), related),
             None => proof::check(&models, proof),
         },

@@ -9,10 +9,10 @@ use crate::model::StateId;
 
 /// A choice of the tuple with the number `source`.
 #[derive(Clone, Copy)]
-struct Step<'a> {
-    source: StateId,
-    action: u32,
-    successors: &'a [StateId],
+pub(super) struct Step<'a> {
+    pub(super) source: StateId,
+    pub(super) action: u32,
+    pub(super) successors: &'a [StateId],
 }
 
 /// Visits the choices of a listed tuple, and its loop if it may be deadlocked.
@@ -41,7 +41,7 @@ fn steps<'a>(
     Ok(())
 }
 
-fn stands(
+pub(super) fn stands(
     models: &Models,
     q: StateId,
     step: Step,
@@ -50,7 +50,7 @@ fn stands(
     models.silent[step.action as usize] && step.successors.iter().all(|&t| related(t, q))
 }
 
-fn moves_or_prepares(
+pub(super) fn moves_or_prepares(
     models: &Models,
     q: StateId,
     step: Step,

@@ -10,4 +10,5 @@ mod relation;
 mod replies;
 mod search;
 
-pub(super) use search::ProgressSearch;
+pub(crate) use replies::{Challenge, Closure, Reply, SpecChoices};
+pub(crate) use search::ProgressSearch;

@@ -7,7 +7,7 @@ use crate::solver::game::{Game, Key};
 use crate::solver::labels::Label;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Reply {
+pub(crate) enum Reply {
     /// It moves or prepares, which it may do for ever.
     Moves,
     /// It can only stand, which the ranks must end.
@@ -17,20 +17,20 @@ pub(super) enum Reply {
 
 /// A choice of the system in `state`.
 #[derive(Clone, Copy)]
-pub(super) struct Challenge<'a> {
-    pub(super) state: StateId,
-    pub(super) key: Key,
-    pub(super) successors: &'a [StateId],
+pub(crate) struct Challenge<'a> {
+    pub(crate) state: StateId,
+    pub(crate) key: Key,
+    pub(crate) successors: &'a [StateId],
 }
 
 impl Challenge<'_> {
-    pub(super) fn is_silent(&self) -> bool {
+    pub(crate) fn is_silent(&self) -> bool {
         self.key == Key::SILENT
     }
 }
 
 /// The choices of the specification, with the loops of its deadlocks.
-pub(super) struct SpecChoices<'a> {
+pub(crate) struct SpecChoices<'a> {
     game: Game<'a>,
     /// Per state, ascending by key.
     keys: Lists<Key>,
@@ -40,7 +40,7 @@ pub(super) struct SpecChoices<'a> {
 }
 
 impl<'a> SpecChoices<'a> {
-    pub(super) fn new(game: &Game<'a>) -> Result<Self> {
+    pub(crate) fn new(game: &Game<'a>) -> Result<Self> {
         let (meter, spec) = (game.meter, game.factor(game.question.system().len()));
         let key = |choice: ChoiceId| game.key(spec.actions[spec.graph.action(choice).index()]);
         let (mut keys, mut outcomes) = (Lists::new(meter.account())?, Lists::new(meter.account())?);
@@ -74,7 +74,7 @@ impl<'a> SpecChoices<'a> {
     }
 
     #[inline]
-    pub(super) fn label(&self, state: StateId) -> Label {
+    pub(crate) fn label(&self, state: StateId) -> Label {
         self.game
             .labelling(self.game.question.system().len())
             .of(state)
@@ -97,7 +97,7 @@ impl<'a> SpecChoices<'a> {
     }
 
     #[inline]
-    pub(super) fn matching(
+    pub(crate) fn matching(
         &self,
         state: StateId,
         key: Key,
@@ -109,7 +109,7 @@ impl<'a> SpecChoices<'a> {
     }
 
     #[inline]
-    pub(super) fn silent(&self, state: StateId) -> impl Iterator<Item = &[StateId]> {
+    pub(crate) fn silent(&self, state: StateId) -> impl Iterator<Item = &[StateId]> {
         self.with_key(state, Some(Key::SILENT))
             .map(|(_, outcomes)| outcomes)
     }
@@ -143,7 +143,7 @@ impl<'a> SpecChoices<'a> {
 
     /// The best reply of `q`. `closure` is scratch space.
     #[inline]
-    pub(super) fn reply(
+    pub(crate) fn reply(
         &self,
         q: StateId,
         challenge: Challenge<'_>,
@@ -176,14 +176,14 @@ impl<'a> SpecChoices<'a> {
 }
 
 /// A search along the specification's silent choices.
-pub(super) struct Closure {
+pub(crate) struct Closure {
     found: Buffer<StateId>,
     /// Per state, whether it is in `found`.
     is_found: Buffer<bool>,
 }
 
 impl Closure {
-    pub(super) fn new(spec: &SpecChoices<'_>) -> Result<Self> {
+    pub(crate) fn new(spec: &SpecChoices<'_>) -> Result<Self> {
         let meter = spec.game.meter;
         Ok(Self {
             found: meter.buffer(),
@@ -193,7 +193,7 @@ impl Closure {
 
     /// Visits, until `visit` says no, each state that one or more `usable` choices lead to.
     #[inline]
-    pub(super) fn search(
+    pub(crate) fn search(
         &mut self,
         spec: &SpecChoices<'_>,
         start: StateId,

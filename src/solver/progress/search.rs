@@ -15,7 +15,7 @@ use crate::solver::system::System;
 const FIRST_FIXPOINT: usize = 64;
 const GROWTH: usize = 4;
 
-pub(in crate::solver) struct ProgressSearch<'a> {
+pub(crate) struct ProgressSearch<'a> {
     relation: Relation<'a>,
     spec_initial: &'a [StateId],
     closure: Closure,
@@ -29,7 +29,7 @@ pub(in crate::solver) struct ProgressSearch<'a> {
 }
 
 impl<'a> ProgressSearch<'a> {
-    pub(in crate::solver) fn new(game: &Game<'a>, is_fair: bool) -> Result<Self> {
+    pub(crate) fn new(game: &Game<'a>, is_fair: bool) -> Result<Self> {
         let relation = Relation::new(game, is_fair)?;
         Ok(Self {
             closure: Closure::new(&relation.spec)?,
@@ -42,20 +42,17 @@ impl<'a> ProgressSearch<'a> {
         })
     }
 
-    pub(in crate::solver) fn pair_count(&self) -> usize {
+    pub(crate) fn pair_count(&self) -> usize {
         self.relation.table.pairs.len()
     }
 
-    pub(in crate::solver) fn related(&self) -> impl Iterator<Item = Pair> {
+    pub(crate) fn related(&self) -> impl Iterator<Item = Pair> {
         self.related
             .iter()
             .map(|&pair| self.relation.table.pairs[pair as usize])
     }
 
-    pub(in crate::solver) fn counterexample(
-        &mut self,
-        system: &mut impl System,
-    ) -> Result<Counterexample> {
+    pub(crate) fn counterexample(&mut self, system: &mut impl System) -> Result<Counterexample> {
         let start = self
             .unmatched_start(system)?
             .ok_or_else(|| Error::internal("the check has not failed"))?;
@@ -68,11 +65,7 @@ impl<'a> ProgressSearch<'a> {
         )
     }
 
-    pub(in crate::solver) fn run(
-        &mut self,
-        system: &mut impl System,
-        until: u64,
-    ) -> Result<Option<bool>> {
+    pub(crate) fn run(&mut self, system: &mut impl System, until: u64) -> Result<Option<bool>> {
         if self.pair_count() == 0 {
             for &state in system.initial() {
                 meet(&mut self.relation, system, state, self.spec_initial)?;

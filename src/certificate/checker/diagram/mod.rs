@@ -6,9 +6,12 @@
 //! sets of the answers. At the bottom the definition of the relation is applied as it stands.
 
 mod moves;
+mod pass;
+mod ranks;
 mod system;
 
-use self::moves::{Moves, Objection, STILL};
+use self::moves::{Moves, Objection};
+use self::pass::{Cases, Pass, all};
 use self::system::{Behaviour, Start};
 use super::{Models, UNNAMED};
 use crate::base::{Buffer, ListInterner, Lists, Meter, Result};
@@ -25,16 +28,18 @@ const FIRST_LEVEL: u32 = 2;
 
 pub(super) fn check(models: &Models, components: &[Component], proof: &DiagramProof) -> Checked {
     let (meter, diagram) = (models.meter, &proof.related);
+    let related = meter.collect(proof.sets().map(|sets| sets.0))?;
     require!(
-        diagram.roots.len() == models.spec.state_count(),
+        related.len() == models.spec.state_count(),
         "the diagram has {} sets, and the specification has {} states",
-        diagram.roots.len(),
+        related.len(),
         models.spec.state_count()
     );
     let Levels { of, ranges, values } = Levels::new(components, proof, meter)?;
     let mut checker = Checker {
         models,
         diagram,
+        related: &related,
         ranges,
         system: Behaviour::new(models, components, &of, Moves::new(values, meter)?)?,
     };
@@ -54,15 +59,21 @@ pub(super) fn check(models: &Models, components: &[Component], proof: &DiagramPr
     starts.sort_unstable_by_key(|start| (class(start), start.level, start.choice));
     let is_faulty = system.moves.terms.fold(Chain::Max, &mut system.faults)?;
     let faults = system.staying(is_faulty, Objection::Fault)?;
-    for state in (0..diagram.roots.len() as u32).map(StateId) {
+    for ((own, ranks), state) in proof.sets().zip((0..).map(StateId)) {
         meter.tick(1)?;
-        if diagram.roots[state.index()] != 0 {
-            let mut objections = [faults, checker.other_propositions(state)?];
-            objections.sort_unstable_by_key(|start| start.level);
-            checker.choices(state, &objections)?;
-            for same in starts.chunk_by(|a, b| class(a) == class(b)) {
-                checker.choices(state, same)?;
-            }
+        if own == 0 {
+            continue;
+        }
+        let mut objections = [faults, checker.other_propositions(state)?];
+        objections.sort_unstable_by_key(|start| start.level);
+        checker.cases(state, &objections, &[own], &[], (true, false))?;
+        let classes = starts.chunk_by(|a, b| class(a) == class(b));
+        if models.settings.is_progress() {
+            checker.progress(state, classes, ranks)?;
+        } else {
+            classes
+                .into_iter()
+                .try_for_each(|same| checker.choices(state, same))?;
         }
     }
     Ok(())
@@ -133,6 +144,8 @@ impl Levels {
 struct Checker<'a> {
     models: &'a Models<'a>,
     diagram: &'a Diagram,
+    /// Per state of the specification.
+    related: &'a [u32],
     ranges: Buffer<(i32, i32)>,
     system: Behaviour<'a>,
 }
@@ -162,7 +175,7 @@ impl Checker<'_> {
         let (meter, diagram) = (self.models.meter, self.diagram);
         // What is left of the initial condition, and of each set.
         let mut cases = ListInterner::new(meter.account())?;
-        let roots = (self.models.spec.initial_states().iter()).map(|s| diagram.roots[s.index()]);
+        let roots = (self.models.spec.initial_states().iter()).map(|s| self.related[s.index()]);
         cases.intern(
             &meter.collect([self.system.initial.0].into_iter().chain(roots))?,
             meter,
@@ -210,74 +223,86 @@ impl Checker<'_> {
         self.system.staying(differs, Objection::Propositions)
     }
 
-    /// Every choice among `starts` of a state that is related to `state` has an answer. They
-    /// share their answers, and ascend by level.
-    fn choices(&mut self, state: StateId, mut starts: &[Start]) -> Checked {
-        let (meter, action) = (self.models.meter, starts[0].action);
-        let answers = || self.models.answers(&state, action).map(|answer| answer.1);
-        let mut targets = meter.collect(answers().flatten().copied())?;
-        targets.make_set();
-        let is_plain = match self.models.settings.relation {
-            Relation::Simulation => true,
-            Relation::Alternating => targets.is_empty(),
-            Relation::Combined => targets.len() <= 1,
-        };
-        let (still, _) = self.system.moves.together(&[])?;
-        let mut pass = Pass {
+    /// Makes a pass for states that are related to `state`, and fails if it meets an objection.
+    fn cases(
+        &mut self,
+        state: StateId,
+        starts: &[Start],
+        sources: &[u32],
+        targets: &[u32],
+        (is_plain, by_state): (bool, bool),
+    ) -> Checked<Cases> {
+        let (top, moves) = (self.top(), &mut self.system.moves);
+        let (meter, diagram) = (self.models.meter, self.diagram);
+        let found = Pass {
             meter,
-            diagram: self.diagram,
-            moves: &mut self.system.moves,
-            width: 1 + targets.len(),
+            diagram,
+            moves,
+            sources,
+            targets,
             is_plain,
-            lower: ListInterner::new(meter.account())?,
-            rows: meter.buffer(),
-            key: meter.buffer(),
-        };
-        let roots = targets
-            .iter()
-            .map(|target| self.diagram.roots[target.index()]);
-        let first = [still, self.diagram.roots[state.index()], STILL]
-            .into_iter()
-            .chain(roots);
-        // Where no choice has begun yet, and where one has.
-        let mut waiting = ListInterner::new(meter.account())?;
-        let mut begun = ListInterner::new(meter.account())?;
-        waiting.intern(&meter.collect(first)?, meter)?;
-        for level in (1..self.ranges.len() as u32).rev() {
-            let here;
-            (starts, here) = starts.split_at(starts.partition_point(|start| start.level < level));
-            for case in (0..begun.len() as u32).map(|case| begun.get(case)) {
-                pass.descend(case[0], &case[1..], level, true)?;
-            }
-            for case in (0..waiting.len() as u32).map(|case| waiting.get(case)) {
-                (here.iter())
-                    .try_for_each(|start| pass.descend(start.choice, &case[1..], level, true))?;
-            }
-            begun = std::mem::replace(&mut pass.lower, ListInterner::new(meter.account())?);
-            for case in (0..waiting.len() as u32).map(|case| waiting.get(case)) {
-                pass.descend(still, &case[1..], level, false)?;
-            }
-            waiting = std::mem::replace(&mut pass.lower, ListInterner::new(meter.account())?);
+            by_state,
         }
-        for case in (0..begun.len() as u32).map(|case| begun.get(case)) {
-            let what = match self.system.moves.objection(case[0]) {
-                Objection::None if self.is_answered(state, action, &targets, &case[2..])? => {
-                    continue;
-                }
-                Objection::None if action == UNNAMED => "a choice that it cannot answer".into(),
-                Objection::None => format!(
-                    "a choice that it cannot answer, under {:?} or an action with the same answers",
-                    self.models.action_name(action)
-                ),
-                Objection::Fault => "a fault".into(),
-                Objection::Propositions => "other observed propositions".into(),
+        .run(starts, top)?;
+        for case in all(&found.cases) {
+            let what = match moves.objection(case[0]) {
+                Objection::None => continue,
+                Objection::Fault => "a fault",
+                Objection::Propositions => "other observed propositions",
             };
             require!(
                 false,
                 "a state that is related to the specification's state {state} has {what}"
             );
         }
+        Ok(found)
+    }
+
+    fn require_answer(&self, is_answered: bool, state: StateId, action: u32) -> Checked {
+        require!(
+            is_answered,
+            "a state that is related to the specification's state {state} has a choice that it cannot answer{}",
+            match action {
+                UNNAMED => String::new(),
+                _ => format!(
+                    ", under {:?} or an action with the same answers",
+                    self.models.action_name(action)
+                ),
+            }
+        );
         Ok(())
+    }
+
+    /// Every choice among `starts` of a state that is related to `state` has an answer. They
+    /// share their answers, and ascend by level.
+    fn choices(&mut self, state: StateId, starts: &[Start]) -> Checked {
+        let (meter, action) = (self.models.meter, starts[0].action);
+        let answers = self
+            .models
+            .answers(&state, action)
+            .flat_map(|answer| answer.1);
+        let mut targets = meter.collect(answers.copied())?;
+        targets.make_set();
+        let is_plain = match self.models.settings.relation {
+            Relation::Simulation => true,
+            Relation::Alternating => targets.is_empty(),
+            Relation::Combined => targets.len() <= 1,
+        };
+        let sets = meter.collect(targets.iter().map(|target| self.related[target.index()]))?;
+        let found = self.cases(
+            state,
+            starts,
+            &[self.related[state.index()]],
+            &sets,
+            (is_plain, false),
+        )?;
+        all(&found.cases).try_for_each(|case| {
+            self.require_answer(
+                self.is_answered(state, action, &targets, &case[3..])?,
+                state,
+                action,
+            )
+        })
     }
 
     /// The relation's condition. Each outcome has a row that tells, after its first entry, which
@@ -309,69 +334,5 @@ impl Checker<'_> {
                 }
             },
         )
-    }
-}
-
-/// The cases of one level. A case is a choice, a node of the related states, and a row for each
-/// outcome: that outcome, and the node that it has reached in each set of an answer.
-struct Pass<'p, 'a> {
-    meter: &'p Meter,
-    diagram: &'p Diagram,
-    moves: &'p mut Moves<'a>,
-    /// Of a row.
-    width: usize,
-    /// Whether the condition is just that each outcome lies in some set, so that the outcomes can
-    /// be followed one by one.
-    is_plain: bool,
-    lower: ListInterner<u32>,
-    rows: Buffer<u32>,
-    key: Buffer<u32>,
-}
-
-impl Pass<'_, '_> {
-    /// Adds the cases on the level below that follow from one, given without its choice.
-    fn descend(&mut self, choice: u32, case: &[u32], level: u32, has_begun: bool) -> Result<()> {
-        let diagram = self.diagram;
-        for &(value, child) in diagram.edges(case[0]) {
-            self.meter.tick(8)?;
-            for position in self.moves.choices_after(choice, level, value)? {
-                let (_, choice, added) = self.moves.entry(position);
-                self.rows.clear();
-                for row in case[1..].chunks(self.width) {
-                    let outcome = self.moves.both(row[0], added)?;
-                    for position in self.moves.outcomes_after(outcome, level, value)? {
-                        let (to, outcome, _) = self.moves.entry(position);
-                        self.meter.tick(8 * self.width)?;
-                        self.rows.push(outcome)?;
-                        self.rows
-                            .extend(row[1..].iter().map(|&node| diagram.child(node, to)))?;
-                    }
-                }
-                self.add(choice, child, has_begun)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn add(&mut self, choice: u32, node: u32, has_begun: bool) -> Result<()> {
-        self.key.clear();
-        self.key.extend([choice, node])?;
-        if !self.is_plain {
-            let mut rows = self.meter.collect(self.rows.chunks(self.width))?;
-            rows.make_set();
-            rows.iter()
-                .try_for_each(|row| self.key.extend_from_slice(row))?;
-            return self.lower.intern(&self.key, self.meter).map(drop);
-        }
-        let is_settled = has_begun && self.moves.is_settled(choice);
-        for row in self.rows.chunks(self.width) {
-            // The states below a node lie in that same node.
-            if !(is_settled && row[0] == STILL && row[1..].contains(&node)) {
-                self.key.truncate(2);
-                self.key.extend_from_slice(row)?;
-                self.lower.intern(&self.key, self.meter)?;
-            }
-        }
-        Ok(())
     }
 }

@@ -1,0 +1,105 @@
+//! For a check of progress that fails: the states that a counterexample needs.
+//!
+//! The explicit search for progress is then run on these alone. It takes every other state to be
+//! related, so what it finds is real.
+
+use super::losses::Losses;
+use super::progress::Progress;
+use super::rule::Rule;
+use super::space::Space;
+use super::states::States;
+use crate::base::{Bits, Buffer, Result, RowInterner};
+use crate::model::StateId;
+use crate::solver::{Challenge, Closure, Key, Reply};
+
+pub(super) struct Guide<'g, 'a> {
+    pub(super) rule: &'g Rule<'a>,
+    pub(super) progress: &'g Progress<'a>,
+    pub(super) losses: &'g Losses,
+    pub(super) states: &'g mut States,
+    pub(super) space: &'g mut Space<'a>,
+}
+
+impl Guide<'_, '_> {
+    /// The states that the adversary passes from `start`, where the propositions still agree.
+    pub(super) fn needed_states(&mut self, start: StateId) -> Result<Bits> {
+        let meter = self.space.forest.meter;
+        let (mut needed, mut pairs) = (
+            Bits::new(meter.account()),
+            RowInterner::new(2, meter.account()),
+        );
+        for &q in self.rule.spec.initial.iter() {
+            pairs.intern(&[start, q], meter)?;
+        }
+        let (mut closure, mut next) = (Closure::new(&self.progress.spec)?, 0);
+        while next < pairs.len() {
+            let [s, q] = [0, 1].map(|side| pairs.get(next as u32)[side]);
+            next += 1;
+            let Some(time @ 1..) = self.time(s, q) else {
+                continue;
+            };
+            needed.insert(s.index())?;
+            for (key, successors) in self.attacks([s, q], time, &needed, &mut closure)?.iter() {
+                for &u in self.progress.partners(q, *key, self.space)?.iter() {
+                    for &t in successors.iter().chain([&s]) {
+                        if self
+                            .time(t, u)
+                            .is_some_and(|lost| lost < time || lost == time && u == q)
+                        {
+                            pairs.intern(&[t, u], meter)?;
+                        }
+                    }
+                }
+            }
+        }
+        Ok(needed)
+    }
+
+    fn time(&self, state: StateId, spec: StateId) -> Option<u32> {
+        self.losses.rank([state, spec], self.states, self.space)
+    }
+
+    /// A choice without a reply; or else one with which the scheduler stays among the pairs that
+    /// were lost at the same time, and under fairness all of these.
+    fn attacks(
+        &mut self,
+        [state, q]: [StateId; 2],
+        time: u32,
+        needed: &Bits,
+        closure: &mut Closure,
+    ) -> Result<Buffer<(Key, Buffer<StateId>)>> {
+        let (meter, choices) = (
+            self.space.forest.meter,
+            self.states.choices(state, self.space)?,
+        );
+        let key = |choice| self.rule.keys[self.states.action(choice) as usize];
+        let own = choices
+            .clone()
+            .map(|choice| (key(choice), self.states.successors(choice)));
+        let idle = choices
+            .is_empty()
+            .then_some((Key::SILENT, std::slice::from_ref(&state)));
+        let related = |t, u| self.time(t, u).is_none_or(|lost| lost >= time);
+        let mut staying = meter.buffer();
+        for (key, successors) in own.chain(idle) {
+            meter.tick(8 * successors.len() * self.states.values(state).len())?;
+            let challenge = Challenge {
+                state,
+                key,
+                successors,
+            };
+            let stays = || successors.iter().all(|&t| self.time(t, q) == Some(time));
+            match self.progress.spec.reply(q, challenge, related, closure)? {
+                Reply::None => return meter.collect([(key, meter.copy(successors)?)]),
+                Reply::Stands if stays() => staying.push((key, meter.copy(successors)?))?,
+                _ => {}
+            }
+        }
+        if !self.progress.is_fair {
+            let is_new = |t: &&StateId| !needed.contains(t.index());
+            staying.sort_unstable_by_key(|choice| choice.1.iter().filter(is_new).count());
+            staying.truncate(1);
+        }
+        Ok(staying)
+    }
+}
