@@ -915,6 +915,13 @@ qs_status qs_options_set_silent(qs_options *options,
                                 size_t count,
                                 qs_error **error);
 
+// For the symbolic method: sets the variables and modules that go on top of the diagrams, in this
+// order. By default the order is found automatically.
+qs_status qs_options_set_order(qs_options *options,
+                               const char *const *names,
+                               size_t count,
+                               qs_error **error);
+
 // Also makes the unnamed action and all outside the specification's alphabet silent.
 qs_status qs_options_set_silent_outside_spec(qs_options *options, uint32_t on, qs_error **error);
 
@@ -979,6 +986,15 @@ qs_status qs_system_explore(const qs_system *system,
                             const qs_budget *budget,
                             qs_model **out,
                             qs_error **error);
+
+// Counts the whole system, by the method and the order of the options. The text is a JSON object
+// with `states`, `choices`, `transitions`, `initial` and `deadlocks`, which are integers of any
+// size, and `method`. A deadlock has no choice here.
+qs_status qs_system_summarize(const qs_system *system,
+                              const qs_options *options,
+                              const qs_budget *budget,
+                              qs_text **out,
+                              qs_error **error);
 
 // Frees a system.
 void qs_system_free(qs_system *system);

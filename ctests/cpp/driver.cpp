@@ -347,6 +347,11 @@ void check_programs() {
     EXPECT(verify_system("c", bounded.certificate(), held, counter.spec()).is_valid());
     EXPECT(!verify_system("c", bounded.certificate(), counter, counter.spec()).is_valid());
 
+    Options symbolic;
+    symbolic.set_method(Method::Symbolic).set_order({"y"});
+    EXPECT(System(counter.spec()).summarize(symbolic).find("{\"states\": 1, ") == 0);
+    THROWS(Status::Invalid, "the order names", System(counter).summarize(symbolic));
+
     Model watch = System(counter.spec()).explore(Options().add_label("low", "y=0"));
     EXPECT(watch.state_count() == 1 && watch.state_name(0) == "y=0");
     THROWS(Status::Syntax, "the only one is y",

@@ -200,6 +200,21 @@ pub unsafe extern "C" fn qs_options_set_silent(
     })
 }
 
+/// For the symbolic method: sets the variables and modules that go on top of the diagrams, in this
+/// order. By default the order is found automatically.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_options_set_order(
+    options: *mut qs_options,
+    names: *const *const c_char,
+    count: usize,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    set(options, error, |options| {
+        options.check.order = owned_strings(names, count, "names")?;
+        Ok(())
+    })
+}
+
 /// Also makes the unnamed action and all outside the specification's alphabet silent.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_options_set_silent_outside_spec(

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::budget::{budget_for_call, qs_budget};
 use super::codes::*;
+use super::data::qs_text;
 use super::guard::{call, create, free, qs_error};
 use super::model::qs_model;
 use super::options::{options_for_call, qs_options};
@@ -12,6 +13,7 @@ use super::pointer::{borrow, strings};
 use super::program::qs_program;
 use super::shared::Shared;
 use crate::base::Phase;
+use crate::summary::{self, Summary};
 use crate::{Component, Result, System};
 
 /// The parallel composition of some programs and models. A call reads it when it begins.
@@ -107,6 +109,41 @@ pub unsafe extern "C" fn qs_system_explore(
         Ok(system
             .explore_within(options.check.kind, &meter, &mut Vec::new())?
             .into())
+    })
+}
+
+/// Counts the whole system, by the method and the order of the options. The text is a JSON object
+/// with `states`, `choices`, `transitions`, `initial` and `deadlocks`, which are integers of any
+/// size, and `method`. A deadlock has no choice here.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_system_summarize(
+    system: *const qs_system,
+    options: *const qs_options,
+    budget: *const qs_budget,
+    out: *mut *mut qs_text,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    create(out, error, || {
+        let (system, check) = (
+            system_for_call(system, "system")?,
+            &options_for_call(options).check,
+        );
+        let (method, order, budget) = (check.method, check.order.clone(), budget_for_call(budget));
+        let summary = summary::summarize(&system, &summary::Options { method, order }, &budget)?;
+        let Summary {
+            size,
+            initial,
+            deadlocks,
+            method,
+            ..
+        } = summary;
+        qs_text::written(&budget, |out| {
+            Ok(write!(
+                out,
+                r#"{{"states": {}, "choices": {}, "transitions": {}, "initial": {initial}, "deadlocks": {deadlocks}, "method": "{method}"}}"#,
+                size.states, size.choices, size.transitions
+            )?)
+        })
     })
 }
 

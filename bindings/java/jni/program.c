@@ -29,6 +29,9 @@ LIST_SETTER(systemAddActions, qs_system_add_actions)
 NATIVE(jlong, systemExplore, jlong self, jlong options, jlong budget) {
     GIVE_ADDRESS(qs_model, qs_system_explore, P(self), P(options), P(budget));
 }
+NATIVE(jbyteArray, systemSummarize, jlong self, jlong options, jlong budget) {
+    GIVE_TEXT(qs_system_summarize, P(self), P(options), P(budget));
+}
 ACTION(systemFree, qs_system_free)
 
 NATIVE(jlong, checkSystem, jlong system, jlong spec, jlong options, jlong budget) {

@@ -22,6 +22,8 @@ final class Programs {
         Expect.equal(counter.warnings(), List.of());
 
         Model watch = Composition.of(counter.spec()).explore(new Options(), null);
+        Options symbolic = new Options().method(qualsim.Method.SYMBOLIC).order(List.of("y"));
+        Expect.equal(Composition.of(counter.spec()).summarize(symbolic, null).split(",")[0], "{\"states\": 1");
         Composition system = Composition.of(counter);
         Composition spec = Composition.of(watch);
         Options options = new Options().label("big", "x>2").specLabel("big", "y=1").evidence(Evidence.ALL);

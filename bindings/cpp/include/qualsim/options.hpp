@@ -60,6 +60,11 @@ class Options : public Handle<qs_options, qs_options_free> {
     Options &set_split(std::optional<std::uint32_t> split) {
         return set(qs_options_set_split, split.value_or(QS_NONE));
     }
+    /// For the symbolic method: the variables and modules that go on top of the diagrams.
+    Options &set_order(const std::vector<std::string> &names) {
+        detail::call(qs_options_set_order, get(), detail::c_strs(names).data(), names.size());
+        return *this;
+    }
     Options &set_keep_order(bool on) { return set(qs_options_set_keep_order, on); }
     Options &set_abstraction(Abstraction how) { return set(qs_options_set_abstraction, how); }
     Options &set_evidence(Evidence evidence) { return set(qs_options_set_evidence, evidence); }

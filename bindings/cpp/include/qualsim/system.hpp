@@ -65,6 +65,10 @@ public:
     Model explore(Maybe<Options> options = {}, Maybe<Budget> budget = {}) const {
         return detail::make<Model>(qs_system_explore, get(), options.get(), budget.get());
     }
+    /// The exact counts of its states, choices and transitions, as a JSON object.
+    std::string summarize(Maybe<Options> options = {}, Maybe<Budget> budget = {}) const {
+        return detail::text(qs_system_summarize, get(), options.get(), budget.get());
+    }
 };
 
 /// Decides whether `system` refines `spec`, building a program's states only as they are needed.

@@ -58,6 +58,13 @@ public final class Composition {
         }
     }
 
+    /** The exact counts of its states, choices and transitions, as a JSON object. */
+    public String summarize(Options options, Budget budget) {
+        try (Call call = new Call()) {
+            return Values.string(Native.systemSummarize(in(call), options.in(call), call.budget(budget)));
+        }
+    }
+
     /** A native copy that lasts as long as the call. */
     long in(Call call) {
         long self = call.own(Native.systemNew(), Native::systemFree);

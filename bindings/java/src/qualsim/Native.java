@@ -36,6 +36,7 @@ final class Native {
     static native void optionsSetPreserve(long self, int value);
     static native void optionsSetFair(long self, int value);
     static native void optionsSetActions(long self, int value);
+    static native void optionsSetOrder(long self, long items, int count);
     static native void optionsSetSilent(long self, long items, int count);
     static native void optionsSetSilentOutsideSpec(long self, int value);
     static native void optionsSetHide(long self, long items, int count);
@@ -155,6 +156,7 @@ final class Native {
     static native void systemAddActions(long self, long items, int count);
     static native void systemAddModel(long self, long model);
     static native long systemExplore(long self, long options, long budget);
+    static native byte[] systemSummarize(long self, long options, long budget);
     static native void systemFree(long self);
     static native long checkSystem(long system, long spec, long options, long budget);
     static native long verifySystem(

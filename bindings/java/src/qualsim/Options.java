@@ -27,6 +27,7 @@ public final class Options {
     private Deadlock deadlock;
     private Method method = Method.AUTO;
     private int split = -1;
+    private List<String> order = List.of();
     private boolean keepOrder;
     private Abstraction abstraction = Abstraction.QUOTIENT;
     private Evidence evidence = Evidence.NONE;
@@ -101,6 +102,12 @@ public final class Options {
     /** Sets the actions that the specification may answer by standing still; "" is the unnamed. */
     public Options silent(Collection<String> actions) {
         silent = List.copyOf(actions);
+        return this;
+    }
+
+    /** For the symbolic method: the variables and modules that go on top of the diagrams. */
+    public Options order(Collection<String> names) {
+        order = List.copyOf(names);
         return this;
     }
 
@@ -225,6 +232,8 @@ public final class Options {
         Native.optionsSetDeadlock(self, Values.code(deadlock));
         Native.optionsSetMethod(self, method.ordinal());
         Native.optionsSetSplit(self, split);
+        Call.Items first = call.texts(order);
+        Native.optionsSetOrder(self, first.address, first.count);
         Native.optionsSetKeepOrder(self, Values.flag(keepOrder));
         Native.optionsSetAbstraction(self, abstraction.ordinal());
         Native.optionsSetEvidence(self, evidence.ordinal());
