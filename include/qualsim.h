@@ -942,6 +942,11 @@ qs_status qs_options_set_deadlock(qs_options *options, qs_deadlock deadlock, qs_
 // Sets the method. The verdict does not depend on it.
 qs_status qs_options_set_method(qs_options *options, qs_method method, qs_error **error);
 
+// Sets how many threads may work at once, each on an engine of its own; 0 for one per core. With
+// the default of 1 no thread is started, and every run gives the same result. Callbacks run on
+// the caller's thread in any case.
+qs_status qs_options_set_threads(qs_options *options, uint32_t threads, qs_error **error);
+
 // For assume-guarantee: the first `split` components are G1, and the rest are composed into G2.
 // With `QS_NONE`, the default, each component is a level of its own.
 qs_status qs_options_set_split(qs_options *options, uint32_t split, qs_error **error);

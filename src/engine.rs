@@ -32,7 +32,8 @@ pub(crate) enum Prospect {
 /// A method at work on one question.
 pub(crate) trait Engine {
     /// Works until it knows whether the check holds, or else until [`Meter::work`] has passed
-    /// `until`. Every call makes progress. There is no further call after a verdict or an error.
+    /// `until`. It may pass a turn, but not all. There is no further call after a verdict or an
+    /// error. An engine that runs far beyond `until` is broken off, and later made anew.
     fn run(&mut self, until: u64) -> Result<Option<bool>>;
 
     /// Also asked after an error.

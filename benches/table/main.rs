@@ -15,6 +15,7 @@ mod scaling;
 mod small_spec;
 mod stops;
 mod twins;
+mod wide;
 
 use clap::{Parser, ValueEnum};
 

@@ -6,7 +6,7 @@ use crate::families::lts::{Lts, simulation};
 use crate::families::rows::Instance;
 use crate::families::shuffle::shuffled;
 use crate::measure::markdown::{Table, at_most, judged, number};
-use crate::{Config, run};
+use crate::{Config, run, wide};
 
 /// The growth that is allowed, and still counts as linear, for ten times the input.
 const LIMIT: f64 = 12.0;
@@ -77,6 +77,12 @@ pub fn print(config: &Config) {
             (protocol.correct.into(), protocol.spec, protocol.options)
         });
     }
+    compare("20,000 actions, 200,000".into(), &|size| {
+        wide::actions([20_000, 200_000][size])
+    });
+    compare("20,000 choices, 200,000".into(), &|size| {
+        wide::choices([20_000, 200_000][size])
+    });
     table.print(
         "Scaling",
         "The default method. The input grows by the factor shown, counted in transitions; the other factors are converted to ten times the input. Target: at most 12, wherever the pairs grow by at most 12.",

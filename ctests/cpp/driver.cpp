@@ -174,6 +174,7 @@ void options_reach_the_check() {
     EXPECT(check({sender(), logging}, sender(), options).verdict() == Verdict::Fails);
     options.set_silent({"log", "typo"}).set_observe({}).set_method(Method::AssumeGuarantee);
     options.set_split(1).set_keep_order(true).set_abstraction(Abstraction::MayMust);
+    options.set_threads(2);
     Result result = check({sender(), logging}, sender(), options);
     EXPECT(result.verdict() == Verdict::Holds && !result.has_evidence() && result.nodes().empty());
     EXPECT(result.warnings().size() == 1 && has(result.warnings()[0], "typo"));

@@ -59,7 +59,6 @@ impl<T: Copy + Eq + Hash> RowInterner<T> {
     }
 
     /// All rows, one after the other.
-
     pub(crate) fn into_rows(self) -> Buffer<T> {
         self.rows
     }

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
-use super::{Account, Budget, Buffer, Error, Phase, Progress, Result, Stop};
+use super::{Account, Budget, Buffer, CancelToken, Error, Phase, Progress, Result, Stop};
 
 /// Steps of work between two looks at the clock. A step takes nanoseconds.
 const POLL_INTERVAL: u64 = 1 << 13;
@@ -68,6 +68,18 @@ impl Meter {
             ..Budget::default()
         };
         budget.start(self.phase.get())
+    }
+
+    /// A meter for another thread, with the same account and deadline. In place of the caller's
+    /// token and callback, which stay with this one, `token` stops it.
+    pub(crate) fn fork(&self, token: CancelToken) -> Self {
+        let (account, deadline) = (self.account().clone(), self.deadline);
+        let budget = Budget {
+            account,
+            deadline,
+            ..Budget::default()
+        };
+        budget.cancel_token(token).start(self.phase.get())
     }
 
     /// Books `steps` of work, and now and then looks whether to stop.

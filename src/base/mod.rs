@@ -12,6 +12,7 @@ mod lists;
 mod memory;
 mod meter;
 mod table;
+mod union_find;
 mod wording;
 
 pub(crate) use bits::{Bits, ones};
@@ -26,4 +27,5 @@ pub(crate) use lists::Lists;
 pub(crate) use memory::{Account, Booking};
 pub(crate) use meter::Meter;
 pub(crate) use table::{IndexTable, hash_of};
+pub(crate) use union_find::UnionFind;
 pub(crate) use wording::{listed, nearest};

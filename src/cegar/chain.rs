@@ -99,12 +99,6 @@ impl<'a> Chain<'a> {
         }
     }
 
-    /// Frees what is large, after which the chain is of no further use.
-    pub(super) fn release(&mut self) {
-        (self.exploration, self.search) = (None, None);
-        self.levels.clear();
-    }
-
     /// Does the next thing at the top or at one level.
     fn step(&mut self, until: u64) -> Result<Option<bool>> {
         let index = self.groups.len() - self.counterexamples.len();
@@ -248,7 +242,7 @@ impl<'a> Chain<'a> {
         }
         self.iterations += 1;
         if is_alone {
-            level.give_up_if_fine(&self.game)?;
+            level.give_up_if_fine(!self.top.is_empty(), &self.game)?;
         }
         Ok(())
     }

@@ -152,7 +152,7 @@ impl Concrete {
         let model = MayMust {
             graph: factor.graph.clone(),
             must_counts: meter.buffer(),
-            labelling: game.labelling(component).clone(),
+            labelling: game.resolved_labelling(component)?,
             ready_sets,
             initial: meter.copy(factor.initial)?,
         };

@@ -1,107 +1,215 @@
-//! Assume-guarantee as an engine: which chain is run, and for how long.
+//! Assume-guarantee as engines: one for each way to lay out the chain.
+
+use std::ops::Range;
 
 use super::chain::Chain;
 use super::layout::Layout;
 use crate::base::{Error, Meter, Result};
-use crate::engine::{Counts, Engine, Prospect, drops_out};
+use crate::engine::{Counts, Engine, Prospect};
 use crate::evidence::Evidence;
-use crate::question::{Method, Options, Question};
+use crate::on_demand;
+use crate::question::{Abstraction, Method, Options, Part, Question};
 use crate::solver::Game;
 
+/// About the steps that a search spends on a transition.
+const SEARCH_COST: u64 = 12;
 /// Where one component is abstracted and has most transitions, a chain that succeeds mostly does so
 /// within this many steps per transition.
 const LEAD: u64 = 32;
 /// Steps enough for a few million pairs.
 const LOCKSTEP_ALLOWANCE: u64 = 1 << 28;
 
-struct AssumeGuarantee<'a> {
-    game: Game<'a>,
-    options: &'a Options,
-    chain: Chain<'a>,
-    /// The steps taken so far.
-    work: u64,
-    /// For so many steps its prospect is good.
-    lead: u64,
-    /// Components in lockstep first get one bounded try with a layout of their own. Many such
-    /// components are better off in a chain after all.
-    is_lockstep_try: bool,
-}
+/// The chain over undivided modules sits out its first steps, and is unlikely to succeed after its
+/// last: it has to build all their states.
+const UNDIVIDED_STEPS: Range<u64> = 1 << 18..1 << 25;
 
+type Started<'a> = Result<Box<dyn Engine + 'a>>;
+
+/// The usual chain, over as many components as the system comes apart into.
 pub(crate) fn assume_guarantee<'a>(
     question: &'a Question,
     options: &'a Options,
     meter: &'a Meter,
-) -> Result<Box<dyn Engine + 'a>> {
+) -> Started<'a> {
+    on_demand::decoupled(usual, question, options, meter)
+}
+
+/// A chain in which modules that share variables stay one component. That is better where they
+/// are coupled tightly, and `auto` leaves such systems to the other methods.
+pub(crate) fn undivided<'a>(
+    question: &'a Question,
+    options: &'a Options,
+    meter: &'a Meter,
+) -> Started<'a> {
+    if options.method == Method::Auto
+        || options.split.is_some()
+        || question.decoupled(meter)?.is_none()
+    {
+        return Err(is_needless());
+    }
+    let inner = on_demand::explicit(usual, question, options, meter)?;
+    Ok(Box::new(Undivided {
+        inner,
+        meter,
+        offered: 0,
+    }))
+}
+
+/// One bounded try with the layout for components in lockstep, which `auto` also leaves to others.
+pub(crate) fn in_lockstep<'a>(
+    question: &'a Question,
+    options: &'a Options,
+    meter: &'a Meter,
+) -> Started<'a> {
+    fn start<'a>(question: &'a Question, options: &'a Options, meter: &'a Meter) -> Started<'a> {
+        let game = Game::new(question, meter)?;
+        let layout = Layout::for_lockstep(&game)?.ok_or_else(is_needless)?;
+        let mut engine = AssumeGuarantee::new(game, layout, options);
+        (engine.lead, engine.allowance) = (LOCKSTEP_ALLOWANCE, LOCKSTEP_ALLOWANCE);
+        Ok(Box::new(engine))
+    }
+    let is_free = options.method != Method::Auto && !options.keep_order && options.split.is_none();
+    if !is_free || question.parts().len() < 3 || question.settings().is_progress() {
+        return Err(is_needless());
+    }
+    on_demand::explicit(start, question, options, meter)
+}
+
+fn usual<'a>(question: &'a Question, options: &'a Options, meter: &'a Meter) -> Started<'a> {
     let (system, is_auto) = (question.system(), options.method == Method::Auto);
     if is_auto && system.len() == 1 {
-        return Err(Error::Unsupported(
-            "a single component is best searched as it is".into(),
-        ));
+        return Err(is_needless());
     }
     if question.settings().is_progress() {
         return super::progress::progress(question, options, meter);
     }
     let game = Game::new(question, meter)?;
-    let lockstep = if is_auto {
-        None
-    } else {
-        Layout::for_lockstep(&game, options)?
-    };
-    let is_lockstep_try = lockstep.is_some();
-    let layout = lockstep.map_or_else(|| Layout::new(&game, options), Ok)?;
+    let layout = Layout::new(&game, options)?;
     let transitions = |component: u32| system[component as usize].transition_count() as u64;
     let all: u64 = (0..system.len() as u32).map(transitions).sum();
     let on_top: u64 = layout.top.iter().copied().map(transitions).sum();
     let leads = layout.top.len() + 1 == system.len() && all > 2 * on_top;
-    Ok(Box::new(AssumeGuarantee {
-        chain: Chain::new(&game, layout, options.abstraction)?,
-        game,
-        options,
-        work: 0,
-        lead: if leads { LEAD * all } else { 0 },
-        is_lockstep_try,
-    }))
+    let mut engine = AssumeGuarantee::new(game, layout, options);
+    engine.lead = if leads { LEAD * all } else { 0 };
+    engine.waiting = if is_auto {
+        SEARCH_COST * on_top + all / 16
+    } else {
+        0
+    };
+    Ok(Box::new(engine))
 }
 
-impl AssumeGuarantee<'_> {
-    fn run_chain(&mut self, until: u64) -> Result<Option<bool>> {
-        let before = self.game.meter.work();
-        let verdict = self.chain.run(until);
-        self.work += self.game.meter.work() - before;
-        verdict
+fn is_needless() -> Error {
+    Error::Unsupported("another engine suits the question better".into())
+}
+
+struct AssumeGuarantee<'a> {
+    game: Game<'a>,
+    abstraction: Abstraction,
+    /// Until the chain is begun.
+    layout: Option<Layout>,
+    chain: Option<Chain<'a>>,
+    /// It passes turns of so many steps first. It has no answer before it has searched the top
+    /// components and read the others, and by then another engine may have one.
+    waiting: u64,
+    /// For so many more steps its prospect is good.
+    lead: u64,
+    /// After so many more steps it gives up.
+    allowance: u64,
+}
+
+impl<'a> AssumeGuarantee<'a> {
+    fn new(game: Game<'a>, layout: Layout, options: &Options) -> Self {
+        Self {
+            game,
+            abstraction: options.abstraction,
+            layout: Some(layout),
+            chain: None,
+            waiting: 0,
+            lead: 0,
+            allowance: u64::MAX,
+        }
     }
 }
 
 impl Engine for AssumeGuarantee<'_> {
     fn run(&mut self, until: u64) -> Result<Option<bool>> {
-        if self.is_lockstep_try {
-            let end = self.game.meter.work() + LOCKSTEP_ALLOWANCE - self.work;
-            match self.run_chain(until.min(end)) {
-                Ok(None) if self.work >= LOCKSTEP_ALLOWANCE => {}
-                Err(error) if drops_out(&error) => {}
-                verdict => return verdict,
-            }
-            self.is_lockstep_try = false;
-            self.chain.release();
-            let layout = Layout::new(&self.game, self.options)?;
-            self.chain = Chain::new(&self.game, layout, self.options.abstraction)?;
+        let (meter, before) = (self.game.meter, self.game.meter.work());
+        self.waiting = self.waiting.saturating_sub(until.saturating_sub(before));
+        if let Some(layout) = self.layout.take_if(|_| self.waiting == 0) {
+            self.chain = Some(Chain::new(&self.game, layout, self.abstraction)?);
         }
-        self.run_chain(until)
+        let Some(chain) = &mut self.chain else {
+            return Ok(None);
+        };
+        let verdict = chain.run(until.min(before.saturating_add(self.allowance)))?;
+        self.lead = self.lead.saturating_sub(meter.work() - before);
+        self.allowance = self.allowance.saturating_sub(meter.work() - before);
+        if verdict.is_none() && self.allowance == 0 {
+            return Err(is_needless());
+        }
+        Ok(verdict)
     }
 
     fn counts(&self) -> Counts {
-        self.chain.counts()
+        let none = Counts {
+            iterations: 1,
+            ..Counts::default()
+        };
+        self.chain.as_ref().map_or(none, Chain::counts)
     }
 
     fn evidence(&mut self, _holds: bool) -> Result<Option<Evidence>> {
-        self.chain.evidence().map(Some)
+        self.chain.as_mut().map(Chain::evidence).transpose()
     }
 
     fn prospect(&self) -> Prospect {
-        if self.work < self.lead {
+        if self.lead > 0 {
             Prospect::Good
         } else {
             Prospect::Fair
+        }
+    }
+}
+
+struct Undivided<'a> {
+    inner: Box<dyn Engine + 'a>,
+    meter: &'a Meter,
+    /// The steps of all its turns so far.
+    offered: u64,
+}
+
+impl Engine for Undivided<'_> {
+    fn run(&mut self, until: u64) -> Result<Option<bool>> {
+        let steps = until.saturating_sub(self.meter.work());
+        self.offered = self.offered.saturating_add(steps);
+        if self.offered < UNDIVIDED_STEPS.start {
+            return Ok(None);
+        }
+        self.inner.run(until)
+    }
+
+    fn counts(&self) -> Counts {
+        self.inner.counts()
+    }
+
+    fn evidence(&mut self, holds: bool) -> Result<Option<Evidence>> {
+        self.inner.evidence(holds)
+    }
+
+    fn explored(&mut self) -> Option<Vec<Part>> {
+        self.inner.explored()
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.inner.warnings()
+    }
+
+    fn prospect(&self) -> Prospect {
+        if self.offered < UNDIVIDED_STEPS.end {
+            Prospect::Fair
+        } else {
+            Prospect::Poor
         }
     }
 }

@@ -47,6 +47,7 @@ pub(super) fn proof(
         operands: operands(top, levels.len()),
         rows: relation,
         spec_representatives: None,
+        decoupled: None,
         diagram: None,
     })
 }

@@ -4,9 +4,14 @@ use std::rc::Rc;
 
 use super::order::Sharing;
 use crate::base::{Bits, Buffer, Lists, Result};
-use crate::model::ActionId;
+use crate::model::{ActionId, StateId};
 use crate::question::Options;
-use crate::solver::Game;
+use crate::solver::{Composition, Game};
+
+// The most components and states of a level that is formed by grouping. They bound the time that
+// it takes to find the groups.
+const LONGEST_RUN: usize = 8;
+const LARGEST_RUN: usize = 1 << 12;
 
 /// The components of a level, and their actions.
 pub(super) struct Group {
@@ -25,7 +30,7 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    /// The caller's split, or else one level per component.
+    /// The caller's split, or else one level per component or tightly coupled run of them.
     pub(super) fn new(game: &Game<'_>, options: &Options) -> Result<Self> {
         let (meter, count) = (game.meter, game.question.system().len() as u32);
         let mut groups = Lists::new(meter.account())?;
@@ -38,35 +43,54 @@ impl Layout {
             });
         }
         let as_given = options.keep_order || count <= 2;
-        let mut order = if as_given {
+        let order = if as_given {
             meter.collect((0..count).rev())?
         } else {
             Sharing::new(game)?.order()?
         };
-        // A lone component is abstracted, with nothing on top.
-        let top = meter.collect(if count > 1 { order.pop() } else { None })?;
-        order
-            .iter()
-            .try_for_each(|&component| groups.push(&[component]))?;
+        let mut size = 0;
+        for &component in order.iter() {
+            let (first, own) = (
+                groups.offsets[groups.len()] as usize,
+                state_count(component, game),
+            );
+            groups.items.push(component)?;
+            let run = &groups.items[first..];
+            let joint = match !as_given && run.len() > 1 && run.len() <= LONGEST_RUN {
+                true => joint_size(run, (size + own).min(LARGEST_RUN), game)?,
+                false => None,
+            };
+            if joint.is_none() && run.len() > 1 {
+                groups.items.pop();
+                groups.close()?;
+                groups.items.push(component)?;
+            }
+            size = joint.unwrap_or(own);
+        }
+        // The last run stays on top, unless it is all there is. A lone component is abstracted.
+        let first = match groups.offsets[groups.len()] {
+            0 => (count - 1).max(1),
+            last_run => last_run,
+        };
+        let top = meter.copy(&groups.items[first as usize..])?;
+        groups.items.truncate(first as usize);
+        if groups.len() == 0 {
+            groups.close()?;
+        }
         Ok(Self { top, groups })
     }
 
     /// For three or more components that all share an action, such as a clock: one group on top,
     /// and only the largest unobserved component abstracted. Such components hold each other in
     /// check, so a level without the others has far more states than the whole system.
-    pub(super) fn for_lockstep(game: &Game<'_>, options: &Options) -> Result<Option<Self>> {
+    pub(super) fn for_lockstep(game: &Game<'_>) -> Result<Option<Self>> {
         let (sharing, count) = (Sharing::new(game)?, game.question.system().len());
         let lockstep =
             (0..sharing.users.len()).any(|action| sharing.users.get(action).len() == count);
-        if !lockstep || count < 3 || options.keep_order || options.split.is_some() {
+        if !lockstep || count < 3 {
             return Ok(None);
         }
-        let merit = |&c: &u32| {
-            (
-                !sharing.is_observed(c),
-                game.factor(c as usize).graph.state_count(),
-            )
-        };
+        let merit = |&c: &u32| (!sharing.is_observed(c), state_count(c, game));
         let abstracted = (0..count as u32).max_by_key(merit).unwrap_or(0);
         let mut groups = Lists::new(game.meter.account())?;
         groups.push(&[abstracted])?;
@@ -104,4 +128,28 @@ impl Layout {
         }
         Ok(groups)
     }
+}
+
+fn state_count(component: u32, game: &Game<'_>) -> usize {
+    game.factor(component as usize).graph.state_count()
+}
+
+/// The number of states of some components together, if it is below `limit`. Components that have
+/// fewer together than side by side are tightly coupled: apart, each would have states that the
+/// others rule out, and refinement would have to find that.
+fn joint_size(components: &[u32], limit: usize, game: &Game<'_>) -> Result<Option<usize>> {
+    let initial = components
+        .iter()
+        .map(|&c| game.factor(c as usize).initial.len());
+    if initial.fold(1, usize::saturating_mul) >= limit {
+        return Ok(None);
+    }
+    let mut composition = Composition::new(game, components, None, None)?;
+    composition.initial_states()?;
+    let mut expanded = 0;
+    while (expanded + 1..limit).contains(&composition.tuples().len()) {
+        composition.expand(StateId(expanded as u32), |_| Ok(()))?;
+        expanded += 1;
+    }
+    Ok(Some(composition.tuples().len()).filter(|&size| size < limit))
 }

@@ -98,10 +98,11 @@ impl Level {
 
     /// Refines the only level of a chain to a bisimulation, if its blocks are so many that they
     /// save little. An abstraction can then be worse than none, as it lets the context go where it
-    /// never really does.
-    pub(super) fn give_up_if_fine(&mut self, game: &Game<'_>) -> Result<()> {
+    /// never really does. Without a context, bisimulation costs less than many more iterations.
+    pub(super) fn give_up_if_fine(&mut self, has_context: bool, game: &Game<'_>) -> Result<()> {
         let partition = &mut self.partition;
-        if partition.sizes.len() > 16 && 16 * partition.sizes.len() > partition.block_of.len() {
+        let blocks = partition.sizes.len();
+        if blocks > 16 && 16 * blocks > partition.block_of.len() || blocks > 256 && !has_context {
             let colour = |state| partition.block(state) as usize;
             let (block_of, _) = bisimulation(&self.concrete.graph, colour, game.meter)?;
             partition.assign(block_of, game.meter)?;

@@ -33,4 +33,4 @@ mod reached;
 mod refine;
 mod stuttering;
 
-pub(crate) use engine::assume_guarantee;
+pub(crate) use engine::{assume_guarantee, in_lockstep, undivided};

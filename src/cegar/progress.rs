@@ -147,7 +147,7 @@ impl<'a> Progress<'a> {
                 ((2 * self.depth).max(1), self.counts.iterations + 1);
             return Ok(Task::NextLevel);
         }
-        if self.options.method == Method::Auto {
+        if self.options.method == Method::Auto || self.game.question.has_handshakes() {
             return Err(Error::Unsupported(
                 "the other engines search the composition".into(),
             ));
@@ -208,6 +208,7 @@ impl Engine for Progress<'_> {
             operands,
             rows,
             spec_representatives: None,
+            decoupled: None,
             diagram: None,
         })))
     }

@@ -125,6 +125,16 @@ pub(crate) fn verify_with(
                 &meter,
             );
         }
+        let mut decoupled = None;
+        if version > 1 && holds && lines.eat("handshakes") {
+            lines.next_line()?;
+            decoupled = question.decoupled(&meter)?;
+            require!(
+                decoupled.is_some(),
+                "no modules of the system can be taken apart by handshakes"
+            );
+        }
+        let question = decoupled.as_ref().unwrap_or(&question);
         let parts = match version {
             1 => explicit_parts(question.source(), &components, &meter)?,
             _ => programs::read(&mut lines, question.source(), holds, &meter)?,

@@ -164,6 +164,7 @@ fn proof(lines: &mut Lines, components: usize, meter: &Meter) -> Checked<Proof> 
         operands,
         rows,
         spec_representatives,
+        decoupled: None,
         diagram: None,
     })
 }

@@ -17,6 +17,10 @@ pub fn write(
     out: &mut dyn Write,
     budget: &Budget,
 ) -> Result<()> {
+    let question = match evidence {
+        Evidence::Proof(proof) => proof.decoupled.as_deref().unwrap_or(question),
+        Evidence::Counterexample(_) => question,
+    };
     let related = match evidence {
         Evidence::Proof(proof) => proof.diagram.as_deref(),
         Evidence::Counterexample(_) => None,
@@ -113,6 +117,9 @@ impl Writer<'_> {
             return Ok(());
         }
         writeln!(self.out, "components {}", question.parts().len())?;
+        if question.has_handshakes() {
+            self.text("handshakes\n")?;
+        }
         for (component, part) in question.parts().iter().enumerate() {
             if let Some(fragment) = part.fragment() {
                 programs::write(component, part.source, fragment, &mut self.out, self.meter)?;

@@ -1,8 +1,11 @@
 //! The check: picks a method, runs it within the budget, and reports.
 
 mod assumption;
+mod engines;
 mod outcome;
 mod schedule;
+mod threads;
+mod turns;
 
 pub use assumption::Assumption;
 pub use outcome::{Outcome, Statistics, Verdict};
@@ -11,8 +14,9 @@ use crate::base::{Budget, Error, Meter, Phase, Result};
 use crate::engine::Counts;
 use crate::evidence::Evidence;
 use crate::model::Model;
-use crate::question::{Method, Options, Part, Question};
+use crate::question::{Method, Options, Question};
 use crate::system::{Component, System};
+use turns::Findings;
 
 /// Decides whether the composition of `system` refines `spec`.
 ///
@@ -122,15 +126,21 @@ pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -
             "the split at {split} leaves G2 empty: there are {components} components"
         )));
     }
-    let mut findings = Findings {
-        holds: None,
-        evidence: None,
-        explored: None,
-        warnings: Vec::new(),
-        method: Method::Monolithic,
-        counts: Counts::default(),
-    };
-    let decided = findings.fill(&question, options, meter);
+    let is_auto = options.method == Method::Auto;
+    let mut findings = Findings::new(if is_auto {
+        Method::Monolithic
+    } else {
+        options.method
+    });
+    let decided = meter
+        .poll()
+        .and_then(|()| schedule::run(&question, options, meter, &mut findings));
+    if let Some(Evidence::Counterexample(found)) = &mut findings.evidence
+        && !found.strategy.end_components.is_empty()
+        && !question.settings().fair
+    {
+        found.strategy.holds_if_fair = holds_if_fair(&question, options, meter);
+    }
     let verdict = match (findings.holds, decided) {
         (Some(holds), Ok(()) | Err(Error::Stopped(_))) => {
             if holds {
@@ -169,55 +179,17 @@ pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -
     })
 }
 
-/// What is known so far, which outlives a stop.
-struct Findings {
-    holds: Option<bool>,
-    evidence: Option<Evidence>,
-    explored: Option<Vec<Part>>,
-    warnings: Vec<String>,
-    method: Method,
-    counts: Counts,
-}
-
-impl Findings {
-    fn fill(&mut self, question: &Question, options: &Options, meter: &Meter) -> Result<()> {
-        if options.method != Method::Auto {
-            self.method = options.method;
-        }
-        meter.poll()?;
-        let mut standing = (self.method, self.counts);
-        let verdict = schedule::take_turns(question, options, meter, &mut standing);
-        (self.method, self.counts) = standing;
-        let (holds, mut winner) = verdict?;
-        self.holds = Some(holds);
-        self.warnings = winner.warnings();
-
-        if options.evidence || options.counterexample && !holds {
-            meter.enter(Phase::Explaining);
-            self.evidence = winner.evidence(holds)?;
-            self.explored = self.evidence.as_ref().and_then(|_| winner.explored());
-        }
-        drop(winner);
-        if let Some(Evidence::Counterexample(found)) = &mut self.evidence
-            && !found.strategy.end_components.is_empty()
-            && !question.settings().fair
-        {
-            found.strategy.holds_if_fair = holds_if_fair(question, options, meter);
-        }
-        Ok(())
-    }
-}
-
 /// Whether a check of progress holds under fairness, if that is found out with little more work
 /// than has been done.
 fn holds_if_fair(question: &Question, options: &Options, meter: &Meter) -> Option<bool> {
     /// Some tenths of a second.
     const LEAST_ALLOWANCE: u64 = 1 << 25;
-    let (mut fair, mut standing) = (question.clone(), (options.method, Counts::default()));
+    let (mut fair, mut findings) = (question.clone(), Findings::new(options.method));
     fair.settings.fair = true;
-    let decide = || Ok(schedule::take_turns(&fair, options, meter, &mut standing)?.0);
+    let mut options = options.clone();
+    (options.threads, options.evidence, options.counterexample) = (1, false, false);
+    let decide = || schedule::run(&fair, &options, meter, &mut findings);
     // The verdict and its evidence stand, whatever stops this.
-    meter
-        .at_most(LEAST_ALLOWANCE.max(meter.work()), decide)
-        .ok()?
+    _ = meter.at_most(LEAST_ALLOWANCE.max(meter.work()), decide);
+    findings.holds
 }

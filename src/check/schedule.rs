@@ -1,81 +1,135 @@
 //! Giving turns to the engines of the method that was asked for, until one has the verdict.
 
-use crate::base::{Error, Meter, Result};
-use crate::engine::{Counts, Engine, Prospect, Start, drops_out};
-use crate::question::{Method, Options, Question};
-use crate::{cegar, on_demand, solver, symbolic};
+use std::num::NonZero;
+use std::thread::available_parallelism;
 
-/// Every engine, under the method that selects it. `auto` starts them all, in this order. One that
-/// needs stored states gets those of programs through [`on_demand::explicit`].
-const ENGINES: &[(Method, Start)] = &[
-    (Method::Monolithic, solver::monolithic),
-    (Method::AssumeGuarantee, |question, options, meter| {
-        on_demand::explicit(cegar::assume_guarantee, question, options, meter)
-    }),
-    (Method::Symbolic, symbolic::symbolic),
-    (Method::Symbolic, symbolic::symbolic_nearby),
-];
+use super::engines::ENGINES;
+use super::threads::side_by_side;
+use super::turns::{Dropout, Entrant, Findings};
+use crate::base::{Error, Meter, Result, Stop};
+use crate::engine::{Start, drops_out};
+use crate::question::{Method, Options, Question};
 
 const SHORTEST_TURN: u64 = 1 << 13;
+/// A check of up to so many steps, some milliseconds, is not worth starting threads for.
+const WITHOUT_THREADS: u64 = 1 << 21;
 
-struct Entry<'a> {
-    method: Method,
-    start: Start,
-    engine: Option<Box<dyn Engine + 'a>>,
-    /// Its steps so far, each weighed against its prospect at the time.
-    charged: u64,
+/// Fills in the verdict and the evidence, or as much as is known when an error ends the work.
+pub(super) fn run(
+    question: &Question,
+    options: &Options,
+    meter: &Meter,
+    findings: &mut Findings,
+) -> Result<()> {
+    let is_selected = |engine: &(Method, Start)| [Method::Auto, engine.0].contains(&options.method);
+    let selected: Vec<_> = ENGINES.iter().copied().filter(is_selected).collect();
+    let mut schedule = Schedule {
+        question,
+        options,
+        meter,
+        dropouts: Vec::new(),
+    };
+    let limit = if options.threads == 1 {
+        u64::MAX
+    } else {
+        meter.work() + WITHOUT_THREADS
+    };
+    schedule.take_turns(&selected, limit, findings)?;
+
+    // An engine may have lacked only the memory that another held at the time.
+    let lacks_memory = |error: &Error| {
+        matches!(
+            error,
+            Error::OutOfMemory | Error::Stopped(Stop::MemoryLimit)
+        )
+    };
+    let applies = |own: &&Dropout| !matches!(own.1, Error::Unsupported(_));
+    let others = schedule.dropouts.iter().filter(applies).rev().skip(1);
+    let starved: Vec<_> = others
+        .filter(|own| lacks_memory(&own.1))
+        .map(|own| own.0)
+        .collect();
+    for engine in starved {
+        if findings.holds.is_none() {
+            schedule.take_turns(&[engine], u64::MAX, findings)?;
+        }
+    }
+    if findings.holds.is_some() {
+        return Ok(());
+    }
+    // A limit that was reached says more than an engine that does not apply.
+    let errors = schedule.dropouts.into_iter().map(|dropout| dropout.1);
+    let telling = errors.reduce(|old, new| {
+        if matches!(new, Error::Unsupported(_)) {
+            old
+        } else {
+            new
+        }
+    });
+    Err(telling.unwrap_or_else(|| Error::internal("the method has no engine")))
 }
 
-/// Returns whether the check holds, and the engine that found out. `standing` is kept at the
-/// method and the counts to report, whatever the end.
-pub(super) fn take_turns<'a>(
+struct Schedule<'a> {
     question: &'a Question,
     options: &'a Options,
     meter: &'a Meter,
-    standing: &mut (Method, Counts),
-) -> Result<(bool, Box<dyn Engine + 'a>)> {
-    let selected = ENGINES
-        .iter()
-        .filter(|(method, _)| [Method::Auto, *method].contains(&options.method));
-    let mut entries: Vec<_> = selected
-        .map(|&(method, start)| Entry {
-            method,
-            start,
-            engine: None,
-            charged: 0,
-        })
-        .collect();
-    let mut failure = None;
-    while let Some(next) = (0..entries.len()).min_by_key(|&index| entries[index].charged) {
-        let before = meter.work();
-        let until = match entries.len() {
-            1 => u64::MAX,
-            _ => before + SHORTEST_TURN.max(before / 64),
-        };
-        let entry = &mut entries[next];
-        let engine =
-            (entry.engine.take()).map_or_else(|| (entry.start)(question, options, meter), Ok);
-        let turn = engine.and_then(|mut engine| {
-            let verdict = engine.run(until);
-            *standing = (entry.method, engine.counts());
-            Ok((verdict?, engine))
-        });
-        match turn {
-            Ok((Some(holds), engine)) => return Ok((holds, engine)),
-            Ok((None, engine)) => {
-                let weight = Prospect::Good as u64 / engine.prospect() as u64;
-                entry.charged += weight * (meter.work() - before + 1);
-                entry.engine = Some(engine);
-            }
-            Err(error) if drops_out(&error) => {
-                entries.remove(next);
-                // A limit that was reached says more than an engine that does not apply.
-                if failure.is_none() || !matches!(error, Error::Unsupported(_)) {
-                    failure = Some(error);
+    dropouts: Vec<Dropout>,
+}
+
+impl Schedule<'_> {
+    /// The next turn always goes to the engine that has been charged least. Once the meter has
+    /// passed `limit`, those that are left start again on threads.
+    fn take_turns(
+        &mut self,
+        engines: &[(Method, Start)],
+        mut limit: u64,
+        findings: &mut Findings,
+    ) -> Result<()> {
+        let (question, options, meter) = (self.question, self.options, self.meter);
+        let enter = |&engine| (0u64, Entrant::new(engine, question, options, meter));
+        let mut entrants: Vec<_> = engines.iter().map(enter).collect();
+        while let Some(next) = (0..entrants.len()).min_by_key(|&index| entrants[index].0) {
+            let (before, is_alone) = (meter.work(), entrants.len() == 1);
+            // By now each has had a turn, so those that do not apply are gone.
+            if before > limit && !is_alone && entrants[next].0 > 0 {
+                let cores = || available_parallelism().ok();
+                let threads = NonZero::new(options.threads)
+                    .or_else(cores)
+                    .map_or(1, NonZero::get);
+                limit = u64::MAX;
+                if threads > 1 {
+                    let left: Vec<_> = entrants
+                        .drain(..)
+                        .map(|(_, own)| (own.method, own.start))
+                        .collect();
+                    return match side_by_side(&left, threads, question, options, meter, findings)? {
+                        Some(dropouts) => {
+                            self.dropouts.extend(dropouts);
+                            Ok(())
+                        }
+                        None => self.take_turns(&left, u64::MAX, findings),
+                    };
                 }
             }
-            Err(error) => return Err(error),
+            let ((charged, entrant), steps) = (&mut entrants[next], SHORTEST_TURN.max(before / 64));
+            let is_decided = match is_alone {
+                true => entrant.turn(u64::MAX, findings),
+                false => entrant.bounded_turn(steps, findings),
+            };
+            match is_decided {
+                Ok(false) => *charged += entrant.weight() * steps.max(meter.work() - before),
+                Ok(true) => {
+                    let (_, winner) = entrants.swap_remove(next);
+                    drop(entrants);
+                    return winner.conclude(findings);
+                }
+                Err(error) if drops_out(&error) => {
+                    self.dropouts.push(((entrant.method, entrant.start), error));
+                    entrants.remove(next);
+                }
+                Err(error) => return Err(error),
+            }
         }
+        Ok(())
     }
-    Err(failure.unwrap_or_else(|| Error::internal("the method has no engine")))
 }

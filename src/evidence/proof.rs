@@ -3,6 +3,7 @@
 use super::DiagramProof;
 use crate::base::{Buffer, Meter};
 use crate::model::StateId;
+use crate::question::Question;
 
 /// One side of a composition in a [`Proof`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -58,6 +59,8 @@ pub struct Proof {
     /// Per pair, one entry per operand and then the specification's state.
     pub(crate) rows: Buffer<u32>,
     pub(crate) spec_representatives: Option<Buffer<StateId>>,
+    /// The question whose components it refers to, if those are not the outcome's.
+    pub(crate) decoupled: Option<Box<Question>>,
     pub(crate) diagram: Option<Box<DiagramProof>>,
 }
 
@@ -68,6 +71,7 @@ impl Proof {
             operands: Vec::new(),
             rows: meter.buffer(),
             spec_representatives: None,
+            decoupled: None,
             diagram: Some(Box::new(diagram)),
         }
     }
@@ -76,6 +80,12 @@ impl Proof {
     /// no partitions, operands or pairs to list.
     pub fn is_diagram(&self) -> bool {
         self.diagram.is_some()
+    }
+
+    /// The names of the components that it refers to, if assume-guarantee has taken apart modules
+    /// that share variables. Otherwise they are those of the outcome's question.
+    pub fn component_names(&self) -> Option<Vec<String>> {
+        self.decoupled.as_deref().map(Question::component_names)
     }
 
     /// The partitions, each after those it refers to.

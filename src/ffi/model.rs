@@ -11,7 +11,7 @@ use super::copies::{c_string, try_collect};
 use super::data::{Strings, qs_indices, qs_text};
 use super::guard::{create, free, get, lend, parts, produce, qs_error};
 use super::pointer::{Handle, borrow, each, share, string};
-use crate::base::{Bits, Budget, Result};
+use crate::base::{Budget, Result};
 use crate::model::{Model, PropositionId, State};
 
 /// An immutable MDP or game.
@@ -42,7 +42,7 @@ impl qs_model {
         })
     }
 
-    fn holders(&self, proposition: u32) -> Result<&Bits> {
+    fn holders(&self, proposition: u32) -> Result<&crate::model::StateSet> {
         let count = self.inner.proposition_count();
         if proposition as usize >= count {
             return Err(out_of_range("proposition", proposition, count));

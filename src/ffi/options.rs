@@ -283,6 +283,21 @@ pub unsafe extern "C" fn qs_options_set_method(
     })
 }
 
+/// Sets how many threads may work at once, each on an engine of its own; 0 for one per core. With
+/// the default of 1 no thread is started, and every run gives the same result. Callbacks run on
+/// the caller's thread in any case.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_options_set_threads(
+    options: *mut qs_options,
+    threads: u32,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    set(options, error, |options| {
+        options.check.threads = threads as usize;
+        Ok(())
+    })
+}
+
 /// For assume-guarantee: the first `split` components are G1, and the rest are composed into G2.
 /// With `QS_NONE`, the default, each component is a level of its own.
 #[unsafe(no_mangle)]

@@ -3,9 +3,9 @@
 use std::fmt;
 
 use super::{DEADLOCK, Format, INIT};
-use crate::base::{Bits, Buffer, Error, Meter, Result};
+use crate::base::{Bits, Buffer, Error, Lists, Meter, Result};
 use crate::model::{
-    ActionId, CHANCE_ACTION, Kind, Model, PropositionId, State, StateId, TURN_PROPOSITION,
+    ActionId, CHANCE_ACTION, Kind, Model, PropositionId, State, StateId, StateSet, TURN_PROPOSITION,
 };
 
 /// The error for what a format would lose.
@@ -16,7 +16,7 @@ pub(super) fn cannot_hold(format: Format, what: &str) -> Error {
 }
 
 /// The propositions besides `init` and `deadlock`, which a writer works out afresh.
-pub(super) fn own_propositions(model: &Model) -> impl Iterator<Item = (&str, &Bits)> {
+pub(super) fn own_propositions(model: &Model) -> impl Iterator<Item = (&str, &StateSet)> {
     let all = model.propositions().zip((0..).map(PropositionId));
     all.filter(|&(name, _)| name != INIT && name != DEADLOCK)
         .map(|(name, proposition)| (name, model.holders(proposition)))
@@ -81,11 +81,11 @@ pub(super) struct Export<'a> {
     /// Whether a state without choices gets a self-loop.
     loops: bool,
     /// In a game that is written with owners, the first player's states.
-    first_player: Option<&'a Bits>,
+    first_player: Option<&'a StateSet>,
     /// The actions of an extra, unreachable state.
     spare: Buffer<ActionId>,
-    initial: Bits,
-    deadlocks: Bits,
+    initial: StateSet,
+    deadlocks: StateSet,
 }
 
 impl<'a> Export<'a> {
@@ -97,8 +97,8 @@ impl<'a> Export<'a> {
             loops: false,
             first_player: None,
             spare: meter.buffer(),
-            initial: Bits::new(meter.account()),
-            deadlocks: Bits::new(meter.account()),
+            initial: StateSet::new(meter.account()),
+            deadlocks: StateSet::new(meter.account()),
         };
         match format {
             Format::Aut => plain.with_spare_state(),
@@ -168,7 +168,7 @@ impl<'a> Export<'a> {
 
     /// 1 for a state of the second player, else 0.
     pub(super) fn owner(&self, state: StateId) -> u32 {
-        let is_second = |first: &Bits| !first.contains(state.index());
+        let is_second = |first: &StateSet| !first.contains(state.index());
         u32::from(
             state.index() < self.model.state_count() && self.first_player.is_some_and(is_second),
         )
@@ -187,11 +187,19 @@ impl<'a> Export<'a> {
     }
 
     /// `init`, `deadlock` and then the model's own labels, each with its states.
-    pub(super) fn labels(&self) -> Result<Buffer<(&str, &Bits)>> {
+    pub(super) fn labels(&self) -> Result<Buffer<(&str, &StateSet)>> {
         let own = own_propositions(self.model);
         let own = own.filter(|&(name, _)| !(self.has_owners() && name == TURN_PROPOSITION));
         let tools = [(INIT, &self.initial), (DEADLOCK, &self.deadlocks)];
         self.meter.collect(tools.into_iter().chain(own))
+    }
+
+    /// Per state, the positions of its labels among [`labels`](Self::labels).
+    pub(super) fn labels_by_state(&self) -> Result<Lists<usize>> {
+        let labels = self.labels()?;
+        let sets = || labels.iter().map(|label| label.1).enumerate();
+        let entries = || sets().flat_map(|(index, set)| set.iter().map(move |s| (s, index)));
+        Lists::grouped(self.state_count(), entries, self.meter)
     }
 
     pub(super) fn size(&self) -> Result<Size> {

@@ -8,7 +8,7 @@ use crate::model::{ActionId, Builder, StateId};
 /// Takes the choices from each state labelled `deadlock` that has nothing but an unnamed self-loop.
 pub(super) fn remove_deadlock_loops(builder: &mut Builder, meter: &Meter) -> Result<()> {
     let labelled = match builder.holders(DEADLOCK) {
-        Some(states) if !states.words().is_empty() => states.copy(meter)?,
+        Some(states) if states.iter().next().is_some() => states.copy(meter)?,
         _ => return Ok(()),
     };
     builder.sort_choices(meter)?;

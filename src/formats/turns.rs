@@ -2,7 +2,7 @@
 
 use super::refusal::Refusal;
 use crate::base::{Bits, Error, Meter, Result};
-use crate::model::{ActionId, Builder, Kind, Model, PropositionId, TURN_PROPOSITION};
+use crate::model::{ActionId, Builder, Kind, Model, PropositionId, StateId, TURN_PROPOSITION};
 
 /// The paper's form: Player 1's states have `turn`, and Player 2's moves are one choice.
 pub(super) fn paper_form(
@@ -72,10 +72,11 @@ fn states_of(model: &Model, meter: &Meter) -> Result<Builder> {
         builder.add_initial_state(state)?;
     }
     for (name, index) in model.propositions().zip(0..) {
-        let words = model.holders(PropositionId(index)).words();
-        meter.tick(1 + words.len())?;
         let proposition = builder.proposition(name)?;
-        builder.label_all(words, proposition)?;
+        for state in model.holders(PropositionId(index)).iter() {
+            meter.tick(1)?;
+            builder.label(StateId(state as u32), proposition)?;
+        }
     }
     Ok(builder)
 }

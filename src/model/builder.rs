@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::successors::{Support, is_plainly_valid};
 use super::{
     ActionId, CHANCE_ACTION, ChoiceId, Graph, Kind, Model, Names, PropositionId, StateId,
-    StateNames, TURN_PROPOSITION, TextNames,
+    StateNames, StateSet, TURN_PROPOSITION, TextNames,
 };
 use crate::base::{Bits, Buffer, Error, Lists, Meter, Result, index32};
 
@@ -35,7 +35,7 @@ pub struct Builder {
     initial: Bits,
     pub(super) actions: Names,
     propositions: Names,
-    holders: Buffer<Bits>,
+    holders: Buffer<StateSet>,
     state_names: TextNames,
     pub(crate) origin: super::Origin,
     /// Books memory, but never stops.
@@ -147,7 +147,7 @@ impl Builder {
         self.holders.reserve(1)?;
         let index = self.propositions.intern(name, &self.meter)?;
         if index as usize == self.holders.len() {
-            self.holders.push(Bits::new(self.meter.account()))?;
+            self.holders.push(StateSet::new(self.meter.account()))?;
         }
         Ok(PropositionId(index))
     }
@@ -156,9 +156,7 @@ impl Builder {
     #[inline]
     pub fn label(&mut self, state: StateId, proposition: PropositionId) -> Result<()> {
         self.check_state(state)?;
-        self.holders_mut(proposition)?
-            .insert(state.index())
-            .map(drop)
+        self.holders_mut(proposition)?.insert(state.index())
     }
 
     /// Makes a proposition hold in each state `s` for which bit `s % 64` of `words[s / 64]` is set.
@@ -171,7 +169,7 @@ impl Builder {
             }
         }
         self.holders_mut(proposition)?
-            .union_with(&words[..used.map_or(0, |last| last + 1)])
+            .insert_all(&words[..used.map_or(0, |last| last + 1)])
     }
 
     /// Adds a choice without probabilities. In an MDP, its successors are equally likely.
@@ -409,13 +407,13 @@ impl Builder {
     }
 
     /// The states that have the proposition with this name.
-    pub(crate) fn holders(&self, name: &str) -> Option<&Bits> {
+    pub(crate) fn holders(&self, name: &str) -> Option<&StateSet> {
         self.propositions
             .find(name)
             .map(|index| &self.holders[index as usize])
     }
 
-    fn holders_mut(&mut self, proposition: PropositionId) -> Result<&mut Bits> {
+    fn holders_mut(&mut self, proposition: PropositionId) -> Result<&mut StateSet> {
         let holders = self.holders.get_mut(proposition.index());
         holders.ok_or_else(|| Error::invalid(format!("unknown proposition {proposition}")))
     }

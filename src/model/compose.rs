@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::builder::uniform;
 use super::{
-    ActionId, Factor, Graph, Model, Mover, Names, Product, StateId, StateNames, TextNames, Tuples,
+    ActionId, Factor, Graph, Model, Mover, Names, Product, StateId, StateNames, StateSet,
+    TextNames, Tuples,
 };
-use crate::base::{Bits, Budget, Buffer, Error, Lists, Meter, Phase, Result};
+use crate::base::{Budget, Buffer, Error, Lists, Meter, Phase, Result};
 
 /// Beyond this nesting of compositions names are written out, which bounds the stack they need.
 const MAX_NAMING_DEPTH: usize = 16;
@@ -143,24 +144,36 @@ fn unite_propositions(
     components: &[Model],
     tuples: &Tuples,
     meter: &Meter,
-) -> Result<(Names, Buffer<Bits>)> {
+) -> Result<(Names, Buffer<StateSet>)> {
     let mut names = Names::new(meter.account())?;
-    let mut holders = meter.buffer();
+    let (mut holders, mut labelled) = (meter.buffer(), meter.buffer());
     for (position, model) in components.iter().enumerate() {
-        for (name, own) in model.propositions().zip(model.holders.iter()) {
-            let index = names.intern(name, meter)? as usize;
-            if index == holders.len() {
-                holders.push(Bits::new(meter.account()))?;
-            }
-            if own.words().is_empty() {
-                continue;
-            }
-            for state in (0..tuples.len() as u32).map(StateId) {
-                meter.tick(1)?;
-                if own.contains(tuples.get(state, position).index()) {
-                    holders[index].insert(state.index())?;
-                }
-            }
+        let mut common = meter.buffer();
+        for name in model.propositions() {
+            let index = names.intern(name, meter)?;
+            holders.extend(
+                (index as usize == holders.len()).then(|| StateSet::new(meter.account())),
+            )?;
+            common.push(index)?;
+        }
+        let sets = || model.holders.iter().zip(common.iter());
+        let entries = || sets().flat_map(|(own, &index)| own.iter().map(move |s| (s, index)));
+        if entries().next().is_some() {
+            labelled.push((
+                position,
+                Lists::grouped(model.state_count(), entries, meter)?,
+            ))?;
+        }
+    }
+    for state in (0..tuples.len() as u32)
+        .map(StateId)
+        .take_while(|_| !labelled.is_empty())
+    {
+        for (position, of_state) in labelled.iter() {
+            let own = of_state.get(tuples.get(state, *position).index());
+            meter.tick(1 + own.len())?;
+            own.iter()
+                .try_for_each(|&index| holders[index as usize].insert(state.index()))?;
         }
     }
     Ok((names, holders))

@@ -17,13 +17,14 @@ mod quotient;
 )]
 pub(crate) mod refusal;
 mod rename;
+mod state_set;
 mod successors;
 mod view;
 
 use std::fmt;
 use std::sync::Arc;
 
-use crate::base::{Bits, Buffer, typed_index};
+use crate::base::{Buffer, typed_index};
 
 pub(crate) use actions::{action_parts, action_stem, hidden_names, respell_action, visible_action};
 #[cfg(feature = "formats")]
@@ -40,6 +41,7 @@ pub(crate) use packing::Tuples;
 pub(crate) use product::{Factor, Mover, Product};
 pub use quotient::{alternating_abstraction, quotient, simulation_abstraction};
 pub(crate) use quotient::{may_and_must, quotient_within};
+pub(crate) use state_set::StateSet;
 pub(crate) use successors::SUM_TOLERANCE;
 pub use view::{Choice, State};
 
@@ -100,7 +102,7 @@ pub struct Model {
     actions: Arc<Names>,
     propositions: Arc<Names>,
     /// Per proposition, the states that have it.
-    holders: Arc<Buffer<Bits>>,
+    holders: Arc<Buffer<StateSet>>,
     state_names: Option<Arc<dyn StateNames>>,
     pub(crate) origin: Origin,
 }
@@ -195,7 +197,7 @@ impl Model {
         self.probabilities.as_deref().map(|stored| &**stored)
     }
 
-    pub(crate) fn holders(&self, proposition: PropositionId) -> &Bits {
+    pub(crate) fn holders(&self, proposition: PropositionId) -> &StateSet {
         &self.holders[proposition.index()]
     }
 

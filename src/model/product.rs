@@ -3,11 +3,14 @@
 use std::sync::Arc;
 
 use super::{ActionId, ChoiceId, Graph, StateId, Tuples};
-use crate::base::{Buffer, Error, Lists, Meter, NONE, Result};
+use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, RowInterner};
 
 /// The most initial states of a product, successors of one of its choices, or choices of one of
 /// its states under one action.
 const MAX_COMBINATIONS: usize = 1 << 26;
+
+/// A state with many more choices than this, and than the other factors have, gets an index.
+const WIDE: usize = 64;
 
 /// One side of a product.
 #[derive(Debug, Clone, Copy)]
@@ -67,7 +70,14 @@ pub(crate) struct Product<'a> {
     /// Per factor and action.
     roles: Lists<Role>,
     meter: &'a Meter,
+    /// Whether a factor has actions enough for an index to pay.
+    may_be_wide: bool,
+    /// A factor and one of its states.
+    indexed: RowInterner<u32>,
+    /// Per such state its choices by action, with [`NONE`] for those that it takes alone.
+    indices: Lists<(u32, u32)>,
     // Scratch space.
+    useful: Buffer<u32>,
     offers: Buffer<Offer>,
     offered: Buffer<ActionId>,
     digits: Buffer<Digit>,
@@ -127,6 +137,10 @@ impl<'a> Product<'a> {
             rendezvous,
             roles,
             meter,
+            may_be_wide: factors.iter().any(|factor| factor.actions.len() > WIDE),
+            indexed: RowInterner::new(2, meter.account()),
+            indices: Lists::new(meter.account())?,
+            useful: meter.buffer(),
             offers: meter.buffer(),
             offered: meter.buffer(),
             digits: meter.buffer(),
@@ -167,18 +181,32 @@ impl<'a> Product<'a> {
             self.rendezvous[action.index()].present = 0;
         }
         self.offers.clear();
-        for side in 0..self.graphs.len() {
+        let wide = if self.may_be_wide {
+            self.narrow_down()?
+        } else {
+            None
+        };
+        // Runs of choices to look at: one per factor, or one per useful choice of a wide one.
+        let (mut side, mut run) = (0, 0);
+        while side < self.graphs.len() {
             let (graph, field) = (&*self.graphs[side], self.tuples.fields[side]);
-            let own_state = field.get(&self.source);
-            let (choices, roles) = (graph.choice_range(own_state), self.roles.get(side));
+            let (own_state, roles, factor) =
+                (field.get(&self.source), self.roles.get(side), side as u32);
+            let choices = match self.useful.get(run) {
+                _ if wide != Some(side) => graph.choice_range(own_state),
+                Some(&choice) => choice..choice + 1,
+                None => 0..0,
+            };
+            if wide == Some(side) && !choices.is_empty() {
+                run += 1;
+            } else {
+                side += 1;
+            }
             let actions = &graph.actions[choices.start as usize..choices.end as usize];
             self.meter.tick(2 + actions.len() / 2)?;
             for (own_action, choice) in actions.iter().zip(choices.map(ChoiceId)) {
                 let Role { action, rank } = roles[own_action.index()];
-                let mover = Mover {
-                    factor: side as u32,
-                    choice,
-                };
+                let mover = Mover { factor, choice };
                 if rank != NONE {
                     let parties = &mut self.rendezvous[action.index()];
                     // An offer is of no use once an earlier factor has refused the action.
@@ -218,6 +246,48 @@ impl<'a> Product<'a> {
             }
         }
         Ok(())
+    }
+
+    /// If one factor has far more choices in the source than the others together, returns it and
+    /// lists in `useful` those that it takes alone or that another factor offers too.
+    fn narrow_down(&mut self) -> Result<Option<usize>> {
+        let (meter, sides) = (self.meter, 0..self.graphs.len());
+        let state = |side: usize| self.tuples.fields[side].get(&self.source);
+        let choices = |side: usize| self.graphs[side].choices(state(side));
+        let role = |side: usize, c| self.roles.get(side)[self.graphs[side].action(c).index()];
+        let all: usize = sides.clone().map(|side| choices(side).len()).sum();
+        let is_wide = |&side: &usize| choices(side).len() > WIDE + 8 * (all - choices(side).len());
+        let Some(wide) = sides.clone().find(is_wide) else {
+            return Ok(None);
+        };
+        let key = |role: Role| {
+            if role.rank == NONE {
+                NONE
+            } else {
+                role.action.0
+            }
+        };
+        let (index, is_new) = self.indexed.intern(&[wide as u32, state(wide).0], meter)?;
+        if is_new {
+            let mut own = meter.collect(choices(wide).map(|c| (key(role(wide, c)), c.0)))?;
+            own.sort_unstable();
+            self.indices.push(&own)?;
+        }
+        let others = sides.filter(|&side| side != wide);
+        let offered = others.flat_map(|side| choices(side).map(move |c| key(role(side, c))));
+        let mut offered = meter.collect(offered.chain([NONE]))?;
+        offered.make_set();
+        let index = self.indices.get(index as usize);
+        self.useful.clear();
+        for &key in offered.iter() {
+            let from = &index[index.partition_point(|own| own.0 < key)..];
+            self.useful
+                .extend(from.iter().take_while(|own| own.0 == key).map(|own| own.1))?;
+        }
+        self.useful.sort_unstable();
+        meter
+            .tick(4 * offered.len() + self.useful.len())
+            .map(|()| Some(wide))
     }
 
     /// Visits the choice of a rendezvous in which each factor has one offer with one successor, as

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::{ActionId, Model, Names};
-use crate::base::{Bits, Buffer, Error, Meter, Result};
+use super::{ActionId, Model, Names, StateSet};
+use crate::base::{Buffer, Error, Meter, Result};
 
 impl Model {
     /// Renames actions, all at once, by `(from, to)` pairs. Actions may merge; `""` is the
@@ -39,10 +39,12 @@ impl Model {
         let (propositions, new_index) = rename(&self.propositions, pairs, "proposition", &meter)?;
         let mut model = self.clone();
         if propositions.len() < self.propositions.len() {
-            let empty = (0..propositions.len()).map(|_| Bits::new(meter.account()));
+            let empty = (0..propositions.len()).map(|_| StateSet::new(meter.account()));
             let mut holders = meter.collect(empty)?;
             for (states, &index) in self.holders.iter().zip(new_index.iter()) {
-                holders[index as usize].union_with(states.words())?;
+                states
+                    .iter()
+                    .try_for_each(|state| holders[index as usize].insert(state))?;
             }
             model.holders = Arc::new(holders);
         }

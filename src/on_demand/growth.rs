@@ -80,7 +80,7 @@ type Inner<'a> = Box<dyn Engine + 'a>;
 
 self_cell!(
     /// The question about the present fragments, and the engine at work on it.
-    struct Round<'a> {
+    pub(super) struct Round<'a> {
         owner: (Question, &'a Options, &'a Meter),
         #[not_covariant]
         dependent: Inner,

@@ -3,11 +3,13 @@
 //! Evidence about a program always refers to [fragments](crate::program::explore::Fragment) of its
 //! groups of modules, whichever engine found it.
 
+mod decoupling;
 mod growth;
 mod listing;
 mod projection;
 mod valued;
 
+pub(crate) use decoupling::decoupled;
 pub(crate) use growth::explicit;
 pub(crate) use projection::project;
 pub(crate) use valued::{Valued, project_values};

@@ -5,6 +5,7 @@
 
 mod built_in;
 mod code;
+pub(crate) mod decouple;
 mod dependencies;
 pub(crate) mod explore;
 pub(crate) mod expression;

@@ -8,7 +8,9 @@ use super::code::{ModelType, Symbol};
 use super::expression::{Condition, NodeId};
 use super::scope::Scope;
 use super::value::Program;
-use crate::base::{Bits, Budget, Buffer, Error, Meter, NONE, Phase, Result, listed, nearest};
+use crate::base::{
+    Bits, Budget, Buffer, Error, Meter, NONE, Phase, Result, UnionFind, listed, nearest,
+};
 
 /// Why two modules are in one component.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,8 +34,8 @@ enum Home {
 pub(crate) struct Split<'a> {
     program: &'a Program,
     meter: &'a Meter,
-    /// The modules, then the variables. The root of a set is its least item.
-    parents: Buffer<u32>,
+    /// The modules, then the variables.
+    sets: UnionFind,
     /// Each tie that joined two sets of modules, with one of these modules.
     ties: Buffer<(u32, Tie)>,
 }
@@ -118,12 +120,18 @@ impl<'a> Split<'a> {
         let mut split = Self {
             program,
             meter,
-            parents: meter.collect(0..(code.modules.len() + code.variables.len()) as u32)?,
+            sets: UnionFind::new(code.modules.len() + code.variables.len(), meter)?,
             ties: meter.buffer(),
         };
         for &variable in program.scope.variables.iter() {
             if let Some(module) = code.variables[variable as usize].module {
                 split.tie_variable(module, variable)?;
+            }
+        }
+        // Only the modules that `decouple` makes for one component have the same name.
+        for two in program.scope.modules.windows(2) {
+            if code.module_name(two[0]) == code.module_name(two[1]) {
+                split.tie(two[0], two[1], Tie::Request)?;
             }
         }
         let mut seen = Bits::with_room(code.nodes.all().len(), meter)?;
@@ -201,13 +209,8 @@ impl<'a> Split<'a> {
         Ok(self.meter.collect(ties.iter().map(describe))?.into_vec())
     }
 
-    fn root(&mut self, mut item: u32) -> u32 {
-        while self.parents[item as usize] != item {
-            let above = self.parents[self.parents[item as usize] as usize];
-            self.parents[item as usize] = above;
-            item = above;
-        }
-        item
+    fn root(&mut self, item: u32) -> u32 {
+        self.sets.root(item)
     }
 
     fn item(&self, variable: u32) -> u32 {
@@ -219,7 +222,7 @@ impl<'a> Split<'a> {
         if a != b && a.max(b) < self.item(0) {
             self.ties.push((a, tie))?;
         }
-        self.parents[a.max(b) as usize] = a.min(b);
+        self.sets.join(a, b);
         self.meter.tick(2)
     }
 
@@ -278,7 +281,8 @@ impl<'a> Split<'a> {
     ) -> Result<Buffer<Program>> {
         let (program, meter) = (self.program, self.meter);
         let mut scopes = meter.buffer::<Scope>();
-        let mut group_of = meter.filled(self.parents.len(), NONE)?;
+        let mut group_of =
+            meter.filled(self.item(0) as usize + program.code.variables.len(), NONE)?;
         for module in modules {
             meter.tick(1)?;
             let group = &mut group_of[self.root(module) as usize];

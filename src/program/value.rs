@@ -69,7 +69,9 @@ impl Program {
 
     /// The names of the modules, joined by `+`.
     pub fn name(&self) -> String {
-        self.modules().collect::<Vec<_>>().join("+")
+        let mut names: Vec<_> = self.modules().collect();
+        names.dedup();
+        names.join("+")
     }
 }
 

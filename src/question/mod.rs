@@ -1,11 +1,13 @@
 //! What is asked: the caller's options, and the question they come to for given models.
 
 mod actions;
+mod handshakes;
 mod joined;
 mod observation;
 mod options;
 mod parts;
 mod preservation;
+mod residuals;
 mod saturation;
 mod settings;
 mod value;
@@ -15,5 +17,6 @@ pub(crate) use actions::SpecActions;
 pub(crate) use observation::Sides;
 pub use options::{Abstraction, Deadlock, Method, Options, Preserve, Relation};
 pub(crate) use parts::{Content, Part};
+pub(crate) use residuals::{Residuals, Resolver};
 pub use settings::Settings;
 pub use value::Question;

@@ -79,7 +79,7 @@ spellings!(Deadlock { Loop => "loop", Stop => "stop" });
 spellings!(Abstraction { Quotient => "quotient", MayMust => "may-must" });
 
 /// Options for a check. Start from [`Options::default`] and set fields.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Options {
     /// Reads all models as this kind. By default they must agree on one.
@@ -117,6 +117,10 @@ pub struct Options {
     pub deadlock: Option<Deadlock>,
     /// The method.
     pub method: Method,
+    /// The most threads that work at once, each on an engine of its own; 0 for one per core. With
+    /// the default of 1 no thread is started, and every run gives the same result. With more,
+    /// the verdict is the same but the engine that finds it, and so the evidence, may differ.
+    pub threads: usize,
     /// For assume-guarantee: the first `split` components are G1, and the rest are composed into
     /// G2. By default each component is a level of its own.
     pub split: Option<usize>,
@@ -131,4 +135,32 @@ pub struct Options {
     pub evidence: bool,
     /// Whether to build a counterexample, even if no proof is wanted.
     pub counterexample: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            kind: None,
+            relation: Relation::default(),
+            labels: Vec::new(),
+            spec_labels: Vec::new(),
+            observe: None,
+            observe_actions: None,
+            silent: Vec::new(),
+            hide: Vec::new(),
+            strict: false,
+            silent_outside_spec: false,
+            deadlock: None,
+            method: Method::default(),
+            threads: 1,
+            preserve: None,
+            fair: false,
+            split: None,
+            keep_order: false,
+            abstraction: Abstraction::default(),
+            order: Vec::new(),
+            evidence: false,
+            counterexample: false,
+        }
+    }
 }

@@ -1,5 +1,7 @@
 //! The question as a value.
 
+use std::sync::Arc;
+
 use super::actions::Internal;
 use super::observation::Sides;
 use super::options::{Options, Preserve};
@@ -7,8 +9,9 @@ use super::parts::Part;
 use super::saturation::saturate;
 use super::settings::Settings;
 use super::warnings::Observation;
-use crate::base::{Budget, Error, Meter, Phase, Result};
+use crate::base::{Budget, Buffer, Error, Meter, Phase, Result};
 use crate::model::{Builder, Model};
+use crate::program::decouple::Decoupled;
 use crate::program::{Program, Split, Symbol};
 use crate::system::{Component, System};
 
@@ -16,14 +19,24 @@ use crate::system::{Component, System};
 #[derive(Debug, Clone)]
 pub struct Question {
     /// As given, with the labels that are observed.
-    source: System,
-    parts: Vec<Part>,
+    pub(super) source: System,
+    pub(super) parts: Vec<Part>,
+    /// If it is [`decoupled`](Self::decoupled).
+    pub(super) handshakes: Option<Arc<Handshakes>>,
     /// One per part if all are explored, or else one per component of the source.
     pub(crate) system: Vec<Model>,
     pub(crate) spec: Model,
     pub(crate) settings: Settings,
     /// The warnings, also those from building states.
     pub(crate) notes: Vec<String>,
+}
+
+#[derive(Debug)]
+pub(super) struct Handshakes {
+    /// In the name of a handshake, it follows the action as written. No other name has it.
+    pub(super) mark: String,
+    /// Per component of the source.
+    pub(super) programs: Buffer<Option<Decoupled>>,
 }
 
 impl Question {
@@ -105,6 +118,7 @@ impl Question {
             parts: Part::all_of(&source, |_, _| Ok(()), meter)?,
             source,
             system: Vec::new(),
+            handshakes: None,
             spec,
             settings,
             notes: sides.warnings,
@@ -234,7 +248,7 @@ impl Question {
     }
 }
 
-fn signatures(system: &System, meter: &Meter) -> Result<Vec<Model>> {
+pub(super) fn signatures(system: &System, meter: &Meter) -> Result<Vec<Model>> {
     let mut models = meter.buffer();
     for component in system.components() {
         models.push(match component {

@@ -150,7 +150,7 @@ impl<'a> Composition<'a> {
                         .game
                         .unite(label, labelling.of(tuples.get(state, *side)))?;
                 }
-                self.labelling.set(state, label)?;
+                self.labelling.set(state, self.game.resolve(label)?)?;
             }
         }
         self.done = tuples.len();

@@ -4,11 +4,11 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::labels::Labels;
-use super::system::Explicit;
+
 use super::{Condition, Label, Labelling};
 use crate::base::{Buffer, Meter, Result, typed_index};
-use crate::model::{ActionId, Alphabet, Factor, Kind, Model};
-use crate::question::{Deadlock, Question, Relation, SpecActions};
+use crate::model::{ActionId, Alphabet, Factor, Kind, Model, StateId};
+use crate::question::{Deadlock, Question, Relation, Residuals, Resolver, SpecActions};
 
 typed_index! {
     /// All that matters of an action for finding answers: actions with one key have the same.
@@ -34,6 +34,7 @@ pub(crate) struct Game<'a> {
     /// Per model of the alphabet.
     labellings: Rc<Buffer<Rc<Labelling>>>,
     labels: Rc<RefCell<Labels>>,
+    resolver: Option<Resolver<'a>>,
 }
 
 impl<'a> Game<'a> {
@@ -51,17 +52,24 @@ impl<'a> Game<'a> {
             alphabet
                 .names
                 .iter()
-                .map(key_of)
+                .map(|name| key_of(question.written_action(name)))
                 .chain([Key::SILENT, Key::OTHER]),
         )?;
         let mut labels = Labels::new(meter)?;
         let mut labellings = meter.buffer();
-        for model in models() {
-            labellings.push(Rc::new(labels.of_model(
-                model,
-                &settings.propositions,
-                meter,
-            )?))?;
+        let mut residuals = Residuals::new(question, meter)?;
+        for (part, model) in models().enumerate() {
+            let mut labelling = labels.of_model(model, &settings.propositions, meter)?;
+            if let Some(residuals) = residuals
+                .as_mut()
+                .filter(|_| part < question.system().len())
+            {
+                for (&values, state) in residuals.values(part)?.iter().zip((0..).map(StateId)) {
+                    let values = labels.single(values as usize, meter)?;
+                    labelling.set(state, labels.union(labelling.of(state), values, meter)?)?;
+                }
+            }
+            labellings.push(Rc::new(labelling))?;
         }
         let condition = match (settings.relation, settings.kind) {
             (Relation::Simulation, _) => Condition::Forth,
@@ -77,6 +85,7 @@ impl<'a> Game<'a> {
             keys: Rc::new(keys),
             labellings: Rc::new(labellings),
             labels: Rc::new(RefCell::new(labels)),
+            resolver: residuals.map(Residuals::into_resolver),
         })
     }
 
@@ -149,29 +158,25 @@ impl<'a> Game<'a> {
         self.labels.borrow_mut().union(a, b, self.meter)
     }
 
-    /// One component as a whole system.
-    pub(super) fn alone(&self, component: usize) -> Result<Explicit> {
-        self.view(component, |key| key)
+    /// The label of a tuple, given the union of its sides'. See [`Residuals`].
+    #[inline]
+    pub(crate) fn resolve(&self, label: Label) -> Result<Label> {
+        let Some(resolver) = &self.resolver else {
+            return Ok(label);
+        };
+        (self.labels.borrow_mut()).resolve(label, resolver, self.meter)
     }
 
-    /// The specification's own choices, under the keys they answer.
-    pub(super) fn spec_view(&self) -> Result<Explicit> {
-        let observed = self.question.settings().observe_actions;
-        self.view(self.question.system().len(), |key| {
-            if observed { key } else { Key::OTHER }
-        })
-    }
-
-    fn view(&self, index: usize, adapt: impl Fn(Key) -> Key) -> Result<Explicit> {
-        let factor = self.factor(index);
-        Ok(Explicit {
-            graph: factor.graph.clone(),
-            keys: self
-                .meter
-                .collect(factor.actions.iter().map(|&action| adapt(self.key(action))))?,
-            idle: self.idle_key().map(&adapt),
-            labelling: self.labelling(index).clone(),
-            initial: self.meter.copy(factor.initial)?,
-        })
+    /// The labels of a component that is composed with no other.
+    pub(crate) fn resolved_labelling(&self, component: usize) -> Result<Rc<Labelling>> {
+        let own = self.labelling(component);
+        if self.resolver.is_none() {
+            return Ok(own.clone());
+        }
+        let mut labels = self.meter.copy(&own.0)?;
+        for label in labels.iter_mut() {
+            *label = self.resolve(*label)?;
+        }
+        Ok(Rc::new(Labelling(labels)))
     }
 }

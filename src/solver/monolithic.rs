@@ -161,6 +161,7 @@ impl<'a, S: System> Monolithic<'a, S> {
                 operands: components,
                 rows,
                 spec_representatives,
+                decoupled: None,
                 diagram: None,
             });
         };
@@ -186,6 +187,7 @@ impl<'a, S: System> Monolithic<'a, S> {
             operands: vec![Operand::Quotient(0)],
             rows,
             spec_representatives,
+            decoupled: None,
             diagram: None,
         })
     }

@@ -16,6 +16,9 @@ const MAX_INDEX: usize = 1 << 14;
 /// Likewise for a table of replies.
 const MAX_TABLE: usize = 1 << 22;
 
+/// A state with more answers than this has them indexed by their outcomes.
+pub(super) const WIDE: usize = 64;
+
 pub(crate) struct Spec {
     /// Per state, ascending.
     keys: Lists<Key>,
@@ -26,6 +29,8 @@ pub(crate) struct Spec {
     origins: Buffer<u32>,
     /// Per answer.
     outcomes: Lists<StateId>,
+    /// For wide states, ascending: the state, the label of an outcome, the outcome and its answer.
+    by_outcome: Buffer<(StateId, Label, StateId, u32)>,
     labelling: Rc<Labelling>,
     pub(crate) initial: Buffer<StateId>,
     /// Whether a silent action is answered by all choices, not only by the silent ones.
@@ -46,6 +51,7 @@ impl Spec {
             index: meter.buffer(),
             key_count: game.key_count(),
             origins: meter.buffer(),
+            by_outcome: meter.buffer(),
             outcomes: Lists::new(meter.account())?,
             labelling: view.labelling.clone(),
             initial: meter.copy(&view.initial)?,
@@ -55,6 +61,7 @@ impl Spec {
         let may_stay = !game.question.settings().silent.is_empty();
         let mut answers = meter.buffer();
         for state in view.graph.states() {
+            let indexed = spec.by_outcome.len();
             answers.clear();
             answers.extend(may_stay.then_some((Key::SILENT, IDLE)))?;
             answers.extend(view.choices(state)?.map(|c| (view.key(c), c)))?;
@@ -65,10 +72,15 @@ impl Spec {
                 let outcomes = view.outcomes(&state, choice).0;
                 meter.tick(1 + outcomes.len())?;
                 spec.keys.items.push(key)?;
+                if answers.len() > WIDE {
+                    let entry = |&u| (state, spec.labelling.of(u), u, spec.origins.len() as u32);
+                    spec.by_outcome.extend(outcomes.iter().map(entry))?;
+                }
                 spec.origins.push(choice)?;
                 spec.outcomes.push(outcomes)?;
             }
             spec.keys.close()?;
+            spec.by_outcome[indexed..].sort_unstable();
         }
         if spec.state_count().saturating_mul(spec.key_count)
             <= MAX_INDEX.max(2 * spec.answer_count())
@@ -178,6 +190,18 @@ impl Spec {
             all.start + keys.partition_point(|&other| other <= key)
         };
         start as u32..end as u32
+    }
+
+    /// The answers of a wide state that have an outcome with this label, from `outcome` on.
+    pub(super) fn answers_into(
+        &self,
+        state: StateId,
+        label: Label,
+        outcome: StateId,
+    ) -> impl Iterator<Item = u32> {
+        let first = (self.by_outcome).partition_point(|own| *own < (state, label, outcome, 0));
+        let rest = self.by_outcome[first..].iter();
+        rest.map_while(move |own| ((own.0, own.1) == (state, label)).then_some(own.3))
     }
 
     pub(super) fn states(&self) -> impl Iterator<Item = StateId> + use<> {

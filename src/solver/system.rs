@@ -114,6 +114,34 @@ pub(super) struct Explicit {
     pub(super) initial: Buffer<StateId>,
 }
 
+impl Game<'_> {
+    /// One component as a whole system.
+    pub(super) fn alone(&self, component: usize) -> Result<Explicit> {
+        self.view(component, |key| key)
+    }
+
+    /// The specification's own choices, under the keys they answer.
+    pub(super) fn spec_view(&self) -> Result<Explicit> {
+        let observed = self.question.settings().observe_actions;
+        self.view(self.question.system().len(), |key| {
+            if observed { key } else { Key::OTHER }
+        })
+    }
+
+    fn view(&self, index: usize, adapt: impl Fn(Key) -> Key) -> Result<Explicit> {
+        let factor = self.factor(index);
+        Ok(Explicit {
+            graph: factor.graph.clone(),
+            keys: self
+                .meter
+                .collect(factor.actions.iter().map(|&action| adapt(self.key(action))))?,
+            idle: self.idle_key().map(&adapt),
+            labelling: self.resolved_labelling(index)?,
+            initial: self.meter.copy(factor.initial)?,
+        })
+    }
+}
+
 impl System for Explicit {
     fn initial(&self) -> &[StateId] {
         &self.initial
@@ -210,11 +238,11 @@ impl Successors for Composition<'_> {
     #[inline]
     fn push_choices(&mut self, state: StateId, choices: &mut Choices) -> Result<bool> {
         let mut moves = false;
-        let has_menu = self.expand(state, |step| {
+        let can_block = self.expand(state, |step| {
             moves |= step.sure;
             choices.push(step.action, step.may, step.must)
         })?;
-        Ok(has_menu && !moves)
+        Ok(can_block && !moves)
     }
 
     fn describe(&self, state: StateId, out: &mut Buffer<u32>) -> Result<()> {

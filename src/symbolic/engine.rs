@@ -40,9 +40,9 @@ pub(crate) fn symbolic<'a>(
     meter: &'a Meter,
 ) -> Result<Box<dyn Engine + 'a>> {
     let is_free = options.method == Method::Auto && options.order.is_empty();
-    if is_free && question.source().lone_model().is_some() {
+    if is_free && question.is_explicit() && question.system().len() <= 2 {
         return Err(Error::Unsupported(
-            "one explicit model has no structure for diagrams".into(),
+            "one or two explicit models have too little structure for diagrams".into(),
         ));
     }
     Symbolic::start(question, options, None, meter)

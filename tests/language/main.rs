@@ -7,12 +7,14 @@ mod support;
 mod checking;
 mod components;
 mod errors;
+mod handshakes;
 mod limits;
 mod meaning;
 mod naive;
 mod observing;
 mod random_expressions;
 mod random_programs;
+mod scheduling;
 mod symbolic;
 
 use qualsim::formats::{LoadOptions, Loaded, load_bytes};

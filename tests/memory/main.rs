@@ -33,11 +33,19 @@ fn fail_each_large_allocation(family: Family) {
         for victim in 0..seen.large {
             let (outcome, seen) = plan.failing(victim).run(|| (call.run)(null()));
             assert!(seen.large > victim, "{name} is not repeatable");
-            let failure = outcome.expect_err(name);
-            assert_eq!(
-                failure.status, QS_ERROR_OUT_OF_MEMORY,
-                "{name}, {victim}: {failure:?}"
-            );
+            match outcome {
+                // Under `auto`, only one engine drops out.
+                Ok(answer) if name.contains("by method 0") => {
+                    assert_eq!(answer, expected, "{name}")
+                }
+                outcome => {
+                    let failure = outcome.expect_err(name);
+                    assert_eq!(
+                        failure.status, QS_ERROR_OUT_OF_MEMORY,
+                        "{name}, {victim}: {failure:?}"
+                    );
+                }
+            }
             assert_eq!(
                 (call.run)(null()).unwrap(),
                 expected,

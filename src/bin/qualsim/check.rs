@@ -43,6 +43,9 @@ struct Solving {
     /// How to decide; the verdict does not depend on it
     #[arg(long, value_parser = one_of(METHODS), default_value = "auto")]
     method: Method,
+    /// How many engines may work at once; 0 for one per core. With 1, every run gives the same output
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    threads: usize,
     /// Assume-guarantee: keep the first N components exact, and abstract the rest as one
     #[arg(long, value_name = "N")]
     split: Option<usize>,
@@ -61,6 +64,7 @@ impl Arguments {
     fn options(&self) -> Result<Options> {
         let mut options = self.asking.options();
         options.method = self.solving.method;
+        options.threads = self.solving.threads;
         options.split = self.solving.split;
         options.keep_order = self.solving.keep_order;
         options.abstraction = self.solving.abstraction;

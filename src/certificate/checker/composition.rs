@@ -4,6 +4,7 @@ use super::{Models, UNNAMED, joint_menu, unite};
 use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, RowInterner};
 use crate::certificate::{Checked, require};
 use crate::model::{ChoiceId, Graph, StateId};
+use crate::question::Resolver;
 
 /// The most initial tuples, successors of a choice, or choices of a tuple with one action.
 const MAX_COMBINATIONS: usize = 1 << 26;
@@ -31,6 +32,7 @@ pub(super) struct Composition<'a> {
     /// Per action, how many components inside the operands have it in theirs.
     pub(super) inside: Buffer<u32>,
     meter: &'a Meter,
+    resolver: Option<Resolver<'a>>,
 }
 
 /// An action, the operand that offers it, and its choice.
@@ -79,6 +81,7 @@ impl<'a> Composition<'a> {
             sharers,
             inside,
             meter,
+            resolver: models.resolver.clone(),
         })
     }
 
@@ -97,6 +100,9 @@ impl<'a> Composition<'a> {
     pub(super) fn label(&self, tuple: &[u32], label: &mut Buffer<u32>) -> Result<()> {
         let sides = self.operands.iter().zip(tuple);
         unite(sides.map(|(side, &s)| side.labels.get(s as usize)), label)?;
+        self.resolver
+            .iter()
+            .try_for_each(|resolve| resolve(label))?;
         self.meter.tick(tuple.len() + label.len())
     }
 

@@ -15,7 +15,7 @@ use crate::base::{Buffer, Lists, Meter, NONE, Result};
 use crate::evidence::{Answer, Evidence};
 use crate::model::{ActionId, ChoiceId, Model, Names, StateId};
 use crate::program::explore::Fragment;
-use crate::question::{Deadlock, Part, Question, Settings};
+use crate::question::{Deadlock, Part, Question, Residuals, Resolver, Settings};
 
 /// The unnamed action, among the actions of all models.
 const UNNAMED: u32 = 0;
@@ -57,6 +57,7 @@ struct Models<'a> {
     visible: Buffer<u32>,
     /// Per component and then for the specification: each state's observed propositions, ascending.
     labels: Buffer<Lists<u32>>,
+    resolver: Option<Resolver<'a>>,
     /// Per state of the specification, its choices with their classes, ascending.
     replies: Lists<[u32; 2]>,
 }
@@ -68,6 +69,10 @@ impl<'a> Models<'a> {
         let mut actions = Lists::new(meter.account())?;
         let mut labels = meter.buffer();
         let mut declared = meter.filled(settings.propositions.len(), false)?;
+        let mut residuals = Residuals::new(question, meter)?;
+        for &joint in residuals.iter().flat_map(Residuals::propositions) {
+            declared[joint as usize] = true;
+        }
         let fragments = question.parts().iter().map(Part::fragment).chain([None]);
         for (model, fragment) in system.iter().chain([spec]).zip(fragments) {
             for name in [""].into_iter().chain(model.alphabet()) {
@@ -75,7 +80,17 @@ impl<'a> Models<'a> {
                 actions.items.push(names.intern(name, meter)?)?;
             }
             actions.close()?;
-            labels.push(observed(model, fragment, settings, &mut declared, meter)?)?;
+            let values = match &mut residuals {
+                Some(residuals) if labels.len() < system.len() => residuals.values(labels.len())?,
+                _ => meter.buffer(),
+            };
+            labels.push(observed(
+                model,
+                (fragment, &values),
+                settings,
+                &mut declared,
+                meter,
+            )?)?;
         }
         for (name, &declared) in settings.propositions.iter().zip(declared.iter()) {
             require!(declared, "no model declares the proposition {name:?}");
@@ -89,7 +104,8 @@ impl<'a> Models<'a> {
         let (mut remains, mut visible) = (Names::new(meter.account())?, meter.buffer());
         for name in names.iter() {
             meter.tick(8)?;
-            visible.push(remains.intern(&settings.visible(name), meter)?)?;
+            visible
+                .push(remains.intern(&settings.visible(question.written_action(name)), meter)?)?;
         }
         let mut models = Self {
             visible,
@@ -98,11 +114,16 @@ impl<'a> Models<'a> {
             spec,
             settings,
             meter,
-            silent: meter.collect(names.iter().map(|name| settings.is_silent(name)))?,
+            silent: meter.collect(
+                names
+                    .iter()
+                    .map(|name| settings.is_silent(question.written_action(name))),
+            )?,
             names,
             actions,
             sharers,
             labels,
+            resolver: residuals.map(Residuals::into_resolver),
             replies: Lists::new(meter.account())?,
         };
         let mut replies = meter.buffer();
@@ -163,9 +184,10 @@ impl<'a> Models<'a> {
 
 /// Per state, the positions of its propositions among the observed ones, which it marks in
 /// `declared`. A state of which nothing is known has one more, so no proof can rest on it.
+/// `values` are as in [`Residuals`].
 fn observed(
     model: &Model,
-    fragment: Option<&Fragment>,
+    (fragment, values): (Option<&Fragment>, &[u32]),
     settings: &Settings,
     declared: &mut [bool],
     meter: &Meter,
@@ -185,7 +207,15 @@ fn observed(
             .flat_map(Fragment::unknown_states)
             .map(|s| (s.index(), NONE))
     };
-    Lists::grouped(model.state_count(), || entries().chain(unknown()), meter)
+    Lists::grouped(
+        model.state_count(),
+        || {
+            entries()
+                .chain(values.iter().copied().enumerate())
+                .chain(unknown())
+        },
+        meter,
+    )
 }
 
 /// Fills `union` with the propositions of a tuple, given those of its sides.

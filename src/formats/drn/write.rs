@@ -15,14 +15,12 @@ use crate::model::{Kind, Model};
 pub(crate) fn write(model: &Model, out: &mut impl Write, meter: &Meter) -> Result<()> {
     let export = Export::new(model, Format::Drn, meter)?;
     write_header(&export, out)?;
-    let labels = export.labels()?;
+    let (labels, held) = (export.labels()?, export.labels_by_state()?);
     for state in model.states() {
-        meter.tick(labels.len())?;
+        let held = held.get(state.id().index());
+        meter.tick(1 + held.len())?;
         write!(out, "state {}", state.id())?;
-        for (name, _) in labels
-            .iter()
-            .filter(|(_, states)| states.contains(state.id().index()))
-        {
+        for name in held.iter().map(|&index| labels[index].0) {
             match is_identifier(name) {
                 true => write!(out, " {name}")?,
                 false => write!(out, " \"{}\"", quotable(name))?,

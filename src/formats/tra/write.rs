@@ -130,14 +130,13 @@ impl<'a> Tables<'a> {
             )?;
         }
         writeln!(out)?;
+        let by_state = self.export.labels_by_state()?;
         for state in self.export.states() {
-            self.export.meter.tick(labels.len())?;
-            let mut held = (0..labels.len())
-                .filter(|&i| labels[i].1.contains(state.index()))
-                .peekable();
-            if held.peek().is_some() {
+            let held = by_state.get(state.index());
+            self.export.meter.tick(1 + held.len())?;
+            if !held.is_empty() {
                 write!(out, "{state}:")?;
-                held.try_for_each(|index| write!(out, " {index}"))?;
+                held.iter().try_for_each(|index| write!(out, " {index}"))?;
                 writeln!(out)?;
             }
         }

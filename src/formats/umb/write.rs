@@ -117,7 +117,7 @@ impl<'a> Writer<'a> {
                 0 => STATE_INITIAL.into(),
                 _ => label_member(&label_id(position)),
             };
-            write_states(out, &name, holders, states)?;
+            write_states(out, &name, &holders.to_bits(export.meter)?, states)?;
         }
         if let Some(variables) = &self.variables {
             self.write_valuations(variables, out)?;

@@ -1,6 +1,6 @@
 //! Challenges and their clauses: holding an answer, and moving on when it falls.
 
-use super::guess;
+use super::guess::{self, Rotation};
 use super::matching::{Arena, Challenge, ROOT};
 use super::nodes::Nodes;
 use crate::base::{Buffer, Meter, NONE, Result, index32};
@@ -30,13 +30,16 @@ pub(super) struct Clauses {
     clauses: Buffer<Clause>,
     /// How many losses have been passed on.
     propagated: usize,
+    /// Per key.
+    rotations: Buffer<Rotation>,
     /// The clauses of the answer being tried, with their candidates.
     pending: Buffer<(Clause, Pair)>,
 }
 
 impl Clauses {
-    pub(super) fn new(nodes: Nodes, meter: &Meter) -> Self {
+    pub(super) fn new(nodes: Nodes, rotations: Buffer<Rotation>, meter: &Meter) -> Self {
         Self {
+            rotations,
             nodes,
             challenges: meter.buffer(),
             clauses: meter.buffer(),
@@ -89,8 +92,13 @@ impl Clauses {
             let mut index = self.nodes.all[lost as usize].first_clause;
             while let Some(&clause) = self.clauses.get(index as usize) {
                 arena.meter.tick(4)?;
-                if clause.tried == BOTH_WAYS && !self.is_stale(&clause) {
-                    self.part_ways(arena, index, self.nodes.pair(lost))?;
+                if matches!(clause.tried, 0 | BOTH_WAYS) && !self.is_stale(&clause) {
+                    let challenge = &self.challenges[clause.challenge as usize];
+                    let loss = (clause.outcome as usize, self.nodes.pair(lost));
+                    guess::learn(&self.nodes, &mut self.rotations, arena, challenge, loss);
+                    if clause.tried == BOTH_WAYS {
+                        self.part_ways(arena, index, loss.1)?;
+                    }
                 }
                 if !self.is_stale(&clause) {
                     self.next_candidate(arena, index)?;
@@ -123,8 +131,15 @@ impl Clauses {
             if outcome >= may && matched & bit(outcome - may) != 0 {
                 continue;
             }
-            arena.meter.tick(5 + matching.candidate_count(outcome))?;
-            let found = guess::candidate(&self.nodes, arena, &challenge, matching, outcome);
+            arena.meter.tick(5)?;
+            let found = guess::candidate(
+                &self.nodes,
+                &mut self.rotations,
+                arena,
+                &challenge,
+                matching,
+                outcome,
+            )?;
             let Some(position) = found else {
                 return Ok(false);
             };

@@ -3,9 +3,13 @@
 //! A specification is often the system's own description made looser, so where nothing better is
 //! known, choices and outcomes are matched by their places.
 
+use std::ops::Range;
+
 use super::matching::{Arena, Challenge, Matching, ROOT};
 use super::nodes::Nodes;
 use crate::base::Result;
+use crate::solver::pairs::Pair;
+use crate::solver::spec::WIDE;
 use crate::solver::{Condition, Key, System};
 
 /// The answer most likely to hold, for a choice at `place` among the moving ones of its key. Best
@@ -26,7 +30,20 @@ pub(super) fn answer<S: System>(
     let may = arena.system.outcomes(&pair.system, challenge.choice).0;
     let silent = arena.system.key(challenge.choice) == Key::SILENT;
     let (mut best, mut moving) = (((0, 0, false, false), answers.start), 0);
-    for answer in answers {
+    // Among very many, only those are looked at that can match the first outcome.
+    let matching = (answers.len() > WIDE).then(|| {
+        let (label, partner) = (arena.system.label(may[0]), nodes.partner(may[0]));
+        let all = arena
+            .spec
+            .answers_into(pair.spec, label, partner.unwrap_or_default());
+        all.take(WIDE / 4).filter(|answer| answers.contains(answer))
+    });
+    let in_order = if matching.is_some() {
+        0..0
+    } else {
+        answers.clone()
+    };
+    for answer in in_order.chain(matching.into_iter().flatten()) {
         let outcomes = arena.spec.outcomes(answer);
         arena.meter.tick(may.len() * outcomes.len())?;
         let (mut alike, mut known) = (0, 0);
@@ -49,36 +66,127 @@ pub(super) fn answer<S: System>(
 #[inline]
 pub(super) fn candidate<S: System>(
     nodes: &Nodes,
+    rotations: &mut [Rotation],
     arena: &Arena<'_, S>,
     challenge: &Challenge,
     matching: Matching<'_>,
     outcome: usize,
-) -> Option<usize> {
+) -> Result<Option<usize>> {
     let count = matching.candidate_count(outcome);
     let candidate = |position| matching.candidate(outcome, position);
+    let in_place = || {
+        let (key, own) = own_outcomes(nodes, arena, challenge);
+        let rotation = &mut rotations[key.index()];
+        rotation.guesses = rotation.guesses.saturating_add(1);
+        rotation.place(matching, outcome, own)
+    };
     let likely = match matching.may.get(outcome) {
         _ if count == 1 => None,
-        Some(&state) => (nodes.partner(state))
-            .and_then(|partner| matching.answer.iter().position(|&other| other == partner))
-            .or_else(|| nodes.hints.lookalike(state, matching.answer))
-            .or_else(|| Some(answer_start(nodes, arena, challenge) + outcome)),
-        None => ((0..count).map(candidate))
-            .position(|pair| nodes.partner(pair.system) == Some(pair.spec))
-            .or(Some(outcome - matching.may.len())),
+        Some(&state) => {
+            // The union of very many answers is searched from the one that was guessed.
+            let is_union = count > WIDE && challenge.condition == Condition::Forth;
+            let first = if is_union {
+                own_outcomes(nodes, arena, challenge).1.start
+            } else {
+                0
+            };
+            let near = &matching.answer[first..if is_union {
+                count.min(first + WIDE)
+            } else {
+                count
+            }];
+            arena.meter.tick(near.len())?;
+            let partner = nodes.partner(state);
+            let known = partner.and_then(|partner| near.iter().position(|&u| u == partner));
+            let known = known.or_else(|| nodes.hints.lookalike(state, near));
+            known.map(|position| first + position).or_else(in_place)
+        }
+        None => {
+            arena.meter.tick(count)?;
+            let is_known = |pair: Pair| nodes.partner(pair.system) == Some(pair.spec);
+            let known = (0..count).map(candidate).position(is_known);
+            known.or_else(in_place)
+        }
     };
-    let mut positions = likely
-        .filter(|&position| position < count)
-        .into_iter()
-        .chain(0..count);
-    positions.find(|&position| nodes.is_open(arena, candidate(position)))
+    let is_open = |&position: &usize| position < count && nodes.is_open(arena, candidate(position));
+    if let Some(position) = likely.filter(is_open) {
+        return Ok(Some(position));
+    }
+    arena.meter.tick(count)?;
+    Ok((0..count).find(is_open))
 }
 
-/// Where the outcomes of the challenge's answer begin in [`Matching::answer`].
-#[inline]
-fn answer_start<S: System>(nodes: &Nodes, arena: &Arena<'_, S>, challenge: &Challenge) -> usize {
-    if challenge.condition != Condition::Forth || challenge.node == ROOT {
-        return 0;
+/// Notes that the first candidate for an outcome is `lost`.
+pub(super) fn learn<S: System>(
+    nodes: &Nodes,
+    rotations: &mut [Rotation],
+    arena: &Arena<'_, S>,
+    challenge: &Challenge,
+    (outcome, lost): (usize, Pair),
+) {
+    let (pair, (key, own)) = (
+        nodes.pair(challenge.node),
+        own_outcomes(nodes, arena, challenge),
+    );
+    let (matching, rotation) = (
+        arena.matching(challenge, &pair),
+        &mut rotations[key.index()],
+    );
+    let place = rotation.place(matching, outcome, own.clone());
+    if own.len() > 1 && place.is_some_and(|place| matching.candidate(outcome, place) == lost) {
+        rotation.losses += 1;
+        if rotation.losses > (rotation.guesses / 4).max(16) {
+            (rotation.guesses, rotation.losses) = (0, 0);
+            rotation.shift = rotation.shift.wrapping_add(1);
+        }
     }
-    let first = arena.answers(challenge, nodes.pair(challenge.node)).start;
-    arena.spec.all_outcomes(first..challenge.answer).len()
+}
+
+/// The key of a challenge, and where the outcomes of its answer lie in [`Matching::answer`].
+#[inline]
+fn own_outcomes<S: System>(
+    nodes: &Nodes,
+    arena: &Arena<'_, S>,
+    challenge: &Challenge,
+) -> (Key, Range<usize>) {
+    let first = match challenge.condition {
+        _ if challenge.node == ROOT => return (Key::SILENT, 0..arena.spec.initial.len()),
+        Condition::Forth => arena.answers(challenge, nodes.pair(challenge.node)).start,
+        _ => challenge.answer,
+    };
+    let start = arena.spec.all_outcomes(first..challenge.answer).len();
+    let end = start + arena.spec.outcomes(challenge.answer).len();
+    (arena.system.key(challenge.choice), start..end)
+}
+
+/// By how many places the outcomes of a key's answers are turned against those of its choices. The
+/// two sides mostly list them in the same order, but where they do not, they differ in every state
+/// alike.
+#[derive(Clone, Copy, bytemuck::Zeroable)]
+pub(super) struct Rotation {
+    shift: u8,
+    /// Since the last change of the shift.
+    guesses: u32,
+    losses: u32,
+}
+
+impl Rotation {
+    /// The position of the candidate that is in the place of an outcome.
+    #[inline]
+    fn place(&self, matching: Matching<'_>, outcome: usize, own: Range<usize>) -> Option<usize> {
+        let (shift, width) = (usize::from(self.shift), own.len());
+        let turn = |place, by| {
+            if shift == 0 {
+                place
+            } else {
+                (place + by) % width
+            }
+        };
+        match outcome.checked_sub(matching.may.len()) {
+            None => (outcome < width).then(|| own.start + turn(outcome, shift)),
+            Some(back) => {
+                Some(turn(back, shift * (width - 1))).filter(|&p| p < matching.must.len())
+            }
+        }
+    }
 }

@@ -42,7 +42,11 @@ impl LocalSearch {
     pub(super) fn new(hints: Hints, game: &Game<'_>) -> Result<Self> {
         let meter = game.meter;
         Ok(Self {
-            clauses: Clauses::new(Nodes::new(hints, meter)?, meter),
+            clauses: Clauses::new(
+                Nodes::new(hints, meter)?,
+                meter.zeroed(game.key_count())?,
+                meter,
+            ),
             next: ROOT,
             places: meter.zeroed(game.key_count())?,
             answers: meter.buffer(),

@@ -92,7 +92,8 @@ final class Checks {
             Expect.equal(List.of(result.proof(), result.counterexample()), List.of(Optional.empty(), Optional.empty()));
             Expect.invalid("evidence", () -> result.certificate(null));
         }
-        Expect.invalid("split", () -> Qualsim.check(FAIR, SPEC, new Options().split(2)));
+        Expect.invalid("threads", () -> new Options().threads(-1));
+        Expect.invalid("split",  () -> Qualsim.check(FAIR, SPEC, new Options().split(2)));
         Expect.invalid("component", () -> Qualsim.check(List.of(), SPEC));
     }
 
@@ -110,7 +111,7 @@ final class Checks {
     }
 
     static void proves() {
-        Options options = new Options().method(Method.ASSUME_GUARANTEE).split(1).evidence(Evidence.ALL);
+        Options options = new Options().method(Method.ASSUME_GUARANTEE).split(1).threads(2).evidence(Evidence.ALL);
         Result result = Qualsim.check(FAIR, SPEC, options.abstraction(Abstraction.MAY_MUST));
         Expect.equal(List.of(result.method(), result.blocks()), List.of(Method.ASSUME_GUARANTEE, 2L));
         Proof proof = result.proof().orElseThrow();

@@ -56,6 +56,8 @@ class Options : public Handle<qs_options, qs_options_free> {
     Options &set_strict(bool on) { return set(qs_options_set_strict, on); }
     Options &set_deadlock(Deadlock deadlock) { return set(qs_options_set_deadlock, deadlock); }
     Options &set_method(Method method) { return set(qs_options_set_method, method); }
+    /// How many threads may work at once; 0 for one per core. The default is 1.
+    Options &set_threads(std::uint32_t threads) { return set(qs_options_set_threads, threads); }
     /// For assume-guarantee: the first `split` components are G1, and the rest are G2.
     Options &set_split(std::optional<std::uint32_t> split) {
         return set(qs_options_set_split, split.value_or(QS_NONE));

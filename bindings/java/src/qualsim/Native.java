@@ -44,6 +44,7 @@ final class Native {
     static native void optionsSetDeadlock(long self, int value);
     static native void optionsSetMethod(long self, int value);
     static native void optionsSetSplit(long self, int value);
+    static native void optionsSetThreads(long self, int value);
     static native void optionsSetKeepOrder(long self, int value);
     static native void optionsSetAbstraction(long self, int value);
     static native void optionsSetEvidence(long self, int value);

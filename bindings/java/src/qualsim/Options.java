@@ -28,6 +28,7 @@ public final class Options {
     private Method method = Method.AUTO;
     private int split = -1;
     private List<String> order = List.of();
+    private int threads = 1;
     private boolean keepOrder;
     private Abstraction abstraction = Abstraction.QUOTIENT;
     private Evidence evidence = Evidence.NONE;
@@ -155,6 +156,18 @@ public final class Options {
     }
 
     /**
+     * Sets how many threads may work at once, each on an engine of its own; 0 for one per core.
+     * With the default of 1 no thread is started, and every run gives the same result.
+     */
+    public Options threads(int count) {
+        if (count < 0) {
+            throw QualsimException.invalid("the number of threads is " + count + ", not 0 or more");
+        }
+        threads = count;
+        return this;
+    }
+
+    /**
      * For assume-guarantee: the first {@code count} components stay exact, and the rest are
      * abstracted as one. With -1, the default, they are abstracted in a chain.
      */
@@ -234,6 +247,7 @@ public final class Options {
         Native.optionsSetSplit(self, split);
         Call.Items first = call.texts(order);
         Native.optionsSetOrder(self, first.address, first.count);
+        Native.optionsSetThreads(self, threads);
         Native.optionsSetKeepOrder(self, Values.flag(keepOrder));
         Native.optionsSetAbstraction(self, abstraction.ordinal());
         Native.optionsSetEvidence(self, evidence.ordinal());
