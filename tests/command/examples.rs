@@ -42,7 +42,7 @@ fn a_channel_that_loses_every_message_is_safe_but_makes_no_progress() {
     );
     let told = folder
         .run(
-            "check --spec buffer.nm lossy.nm --preserve progress --certificate c",
+            "check --spec buffer.nm lossy.nm --preserve progress --certificate proof",
             1,
         )
         .stdout;
@@ -56,8 +56,8 @@ fn a_channel_that_loses_every_message_is_safe_but_makes_no_progress() {
         assert!(told.contains(words), "{told}");
     }
     assert_eq!(
-        folder.json("verify c --spec buffer.nm lossy.nm", 0)["settings"]["preserve"],
+        folder.json("verify proof --spec buffer.nm lossy.nm", 0)["settings"]["preserve"],
         "progress"
     );
-    folder.run("verify c --spec buffer.nm protocol.nm", 1);
+    folder.run("verify proof --spec buffer.nm protocol.nm", 1);
 }

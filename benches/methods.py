@@ -1,0 +1,101 @@
+#!/usr/bin/env python3
+"""Checks of the standard case studies by each method, and by `auto` on one and on two threads.
+
+QUALSIM_CORPUS names the folder that holds case-studies/large.csv. Times are CPU times, except
+that on two threads, which needs a quiet machine.
+"""
+
+import argparse
+import csv
+import json
+import math
+import os
+import re
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from symbolic import NEVER, ROOT, Run, head, require, row, run
+
+METHODS = ["monolithic", "assume-guarantee", "symbolic"]
+# A method is stopped once it has taken this many times as long as `auto`, but not before 1 s.
+ENOUGH = 3
+# Per study, what its design rules out.
+CLASHES = {
+    "mutual": "p1>9 & p2>9",
+    "phil": "p1>=8 & p1<=9 & p2>=8 & p2<=9",
+    "phil-nofair": "p1>=8 & p1<=9 & p2>=8 & p2<=9",
+    "rabin": "num_procs_in_crit>1",
+    "leader": "leaders>1",
+    "dining_crypt": '"done" & (pay=0) != (parity=mod(N,2))',
+    "ij": "num_tokens=0",
+    "consensus": "pc1=3 & pc2=3 & counter=0",
+    "csma": "b=0 & s1=1",
+    "wlan": "s1=12 & c1>0",
+    "firewire": "s1=7 & s2=7",
+}
+
+
+def check(command: list[str], cap: int) -> tuple[Run, dict[str, str]]:
+    """The run, and its JSON if it gave a verdict."""
+    found = run([*command, "--json"], cap)
+    return found, json.loads(found.output) if re.search('"verdict": "(holds|fails)"', found.output) else {}
+
+
+def compare(name: str, command: list[str], cap: int, *more: str) -> None:
+    auto, answer = check([*command, "--threads", "1"], cap)
+    require(bool(answer), f"{name} was not decided", auto)
+    start = time.perf_counter()
+    check([*command, "--threads", "2"], 2 * cap)
+    cells = [f"{auto.seconds:.2f} s", f"{time.perf_counter() - start:.2f} s"]
+    cap = min(cap, math.ceil(ENOUGH * auto.seconds))
+    for method in METHODS:
+        own, theirs = check([*command, "--threads", "1", "--method", method], cap)
+        require(not theirs or theirs["verdict"] == answer["verdict"], f"{method} disagrees on {name}", own)
+        cells.append(f"{own.seconds:.2f} s" if theirs else f"> {cap} s" if own.seconds > 0.9 * cap else "refused")
+    row(name, answer["verdict"], *cells, *more)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("qualsim", help="the command to measure")
+    parser.add_argument("sections", nargs="*", default=["safety", "progress"])
+    parser.add_argument("--row", default="", help="only the models whose path matches this pattern")
+    parser.add_argument("--cap", type=int, default=60, help="the most seconds for a check")
+    arguments = parser.parse_args()
+    if "QUALSIM_CORPUS" not in os.environ:
+        sys.exit("QUALSIM_CORPUS is not set")
+    studies, qualsim = Path(os.environ["QUALSIM_CORPUS"]) / "case-studies", arguments.qualsim
+    entries = csv.DictReader((studies / "large.csv").read_text().splitlines())
+    rows = [
+        (Path(entry["model"]), entry["formula"], ["--const", entry["constants"]] if entry["constants"] else [])
+        for entry in entries
+        if re.search(arguments.row, entry["model"])
+    ]
+    columns = ["model", "verdict", "auto", "two threads", *METHODS]
+    if "safety" in arguments.sections:
+        head(*columns)
+        with tempfile.TemporaryDirectory() as scratch:
+            never = Path(scratch) / "never.nm"
+            never.write_text(NEVER)
+            for model, _, constants in rows:
+                question = ["--spec", str(never), "--label", f"clash={CLASHES[model.parent.name]}"]
+                compare(model.stem, [qualsim, "check", str(studies / model), *constants, *question], arguments.cap)
+    if "progress" in arguments.sections:
+        head(*columns, "`eval`")
+        for model, formula, constants in rows:
+            parts = re.fullmatch(r"filter\(forall, (?:(.*) => )?P>=1 \[F (.*)\]\)", formula)
+            if parts is None:
+                sys.exit(f"unexpected formula {formula}")
+            pattern, label = ("response", f"pending={parts[1]} & !({parts[2]})") if parts[1] else ("eventually", f"goal={parts[2]}")
+            given = [str(studies / model), *constants]
+            question = ["--spec", str(ROOT / f"examples/patterns/{pattern}.nm"), "--label", label]
+            for fair in [[], ["--fair"]] if model.parent.name in ["mutual", "phil"] else [[]]:
+                evaluated = run([qualsim, "eval", *given, *fair, "--formula", formula], arguments.cap)
+                command = [qualsim, "check", *given, *fair, *question, "--preserve", "progress"]
+                compare(" ".join([model.stem, *fair]), command, arguments.cap, f"{evaluated.seconds:.2f} s")
+
+
+if __name__ == "__main__":
+    main()
