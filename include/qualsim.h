@@ -236,6 +236,9 @@ typedef uint32_t qs_answer;
 // Some answer has only outcomes that the choice has.
 #define QS_RELATION_ALTERNATING 2
 
+// Strong probabilistic simulation of MDPs: some answer has the same probabilities.
+#define QS_RELATION_STRONG 3
+
 // Both methods take turns until one has the verdict.
 #define QS_METHOD_AUTO 0
 

@@ -25,6 +25,8 @@ mod solver;
 
 mod cegar;
 
+mod strong;
+
 mod symbolic;
 
 mod check;

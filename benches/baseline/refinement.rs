@@ -1,4 +1,7 @@
 //! Concretizing an abstract counterexample, and refining the partition by it.
+//!
+//! This is the paper's improved refinement, after Henzinger, Jhala and Majumdar: the members of a
+//! block outside a Conc set are split further, by why the attack fails from them.
 
 use std::collections::BTreeSet;
 
@@ -6,6 +9,8 @@ use super::abstraction::{Abstraction, Partition};
 use super::composition::{Composition, Share};
 use super::game::{Attractor, Node};
 use super::{Cap, Map, Numbering, Over};
+
+const INSIDE: u32 = 0;
 
 /// What one part of an attack asks of a concrete choice of G2.
 #[derive(PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -32,8 +37,8 @@ struct Concretization<'a> {
     second: &'a Abstraction<'a>,
     /// Per state of G2, its position in its block.
     position: Vec<u32>,
-    /// Each a block, and which of its members belong.
-    concs: Vec<(u32, Vec<bool>)>,
+    /// Each a block, and per member [`INSIDE`], or else the number of its reason to be outside.
+    concs: Vec<(u32, Vec<u32>)>,
     /// No entry stands for the whole block.
     conc_of_pair: Map<u32, usize>,
     /// The classes that were played, and of which some choice did not pass.
@@ -158,47 +163,65 @@ impl Concretization<'_> {
     }
 
     fn contains(&self, conc: usize, state: u32) -> bool {
-        self.concs[conc].1[self.position[state as usize] as usize]
+        self.concs[conc].1[self.position[state as usize] as usize] == INSIDE
     }
 
-    fn passes(&self, attack: &Attack, successors: &[u32]) -> bool {
-        attack.parts.iter().all(|part| {
-            let inside = |&state: &u32| {
-                let block = self.second.block[state as usize];
-                let mut concs = part.concs.range((block, 0)..(block + 1, 0));
-                part.blocks.contains(&block) && concs.all(|&(_, conc)| self.contains(conc, state))
-            };
-            match part.back {
-                true => successors.iter().all(inside),
-                false => successors.iter().any(inside),
-            }
-        })
+    fn passes(&self, part: &Part, successors: &[u32]) -> bool {
+        let inside = |&state: &u32| {
+            let block = self.second.block[state as usize];
+            let mut concs = part.concs.range((block, 0)..(block + 1, 0));
+            part.blocks.contains(&block) && concs.all(|&(_, conc)| self.contains(conc, state))
+        };
+        match part.back {
+            true => successors.iter().all(inside),
+            false => successors.iter().any(inside),
+        }
     }
 
     /// The members of the block from which the attack works; `None` if that is all of them.
     fn concretize(&mut self, attack: &Attack) -> Option<usize> {
         let (second, arena) = (self.second, self.second.arena);
-        let mut uneven = None;
-        let works = |&state: &u32| match attack.share {
-            Share::Still => self.passes(attack, &[state]),
-            Share::Idle(left) => {
-                self.system.is_deadlock(left, state) && self.passes(attack, &[state])
-            }
-            Share::Class(class) => {
-                let mut some = false;
-                let choices = arena.actions.range(state);
-                for choice in choices.filter(|&c| second.class[c as usize] == class) {
-                    match self.passes(attack, arena.successors.get(choice)) {
-                        true => some = true,
-                        false => uneven = Some(class),
+        let (mut uneven, mut failing) = (None, Vec::new());
+        // A reason is, for each move that a member has, the first part that it fails.
+        let mut reasons: Map<Vec<usize>, u32> = Map::default();
+        let reason = |&state: &u32| {
+            let mut works = false;
+            let mut attempt = |successors: &[u32]| {
+                let failed = (attack.parts.iter()).position(|part| !self.passes(part, successors));
+                failing.extend(failed);
+                works |= failed.is_none();
+                failed.is_none()
+            };
+            match attack.share {
+                Share::Idle(left) if !self.system.is_deadlock(left, state) => {}
+                Share::Still | Share::Idle(_) => _ = attempt(&[state]),
+                Share::Class(class) => {
+                    let choices = arena.actions.range(state);
+                    for choice in choices.filter(|&c| second.class[c as usize] == class) {
+                        if !attempt(arena.successors.get(choice)) {
+                            uneven = Some(class);
+                        }
                     }
                 }
-                some
             }
+            failing.sort_unstable();
+            failing.dedup();
+            let fresh = reasons.len() as u32 + 1;
+            let number = match works.then_some(&INSIDE).or_else(|| reasons.get(&failing)) {
+                Some(&number) => number,
+                None => *reasons.entry(failing.clone()).or_insert(fresh),
+            };
+            failing.clear();
+            number
         };
-        let members: Vec<bool> = second.members.get(attack.block).iter().map(works).collect();
+        let members: Vec<u32> = second
+            .members
+            .get(attack.block)
+            .iter()
+            .map(reason)
+            .collect();
         self.uneven.extend(uneven);
-        members.contains(&false).then(|| {
+        (!reasons.is_empty()).then(|| {
             self.concs.push((attack.block, members));
             self.concs.len() - 1
         })
@@ -210,8 +233,9 @@ impl Concretization<'_> {
         for (old, members) in &self.concs {
             let mut pieces = Numbering::new();
             let states = self.second.members.get(*old).iter().zip(members);
-            for (&state, _) in states.filter(|(_, inside)| **inside) {
-                block[state as usize] = count + pieces.number(block[state as usize]);
+            // The members with the first reason stay where they are.
+            for (&state, &reason) in states.filter(|(_, reason)| **reason != 1) {
+                block[state as usize] = count + pieces.number((block[state as usize], reason));
             }
             count += pieces.keys.len() as u32;
         }

@@ -28,30 +28,46 @@ impl From<(&'static str, usize)> for Action {
 /// Takes the choices and propositions of the state being expanded.
 pub struct Moves<S> {
     builder: Builder,
+    kind: Kind,
     states: Vec<S>,
     ids: HashMap<S, StateId, FixedState>,
     actions: HashMap<Action, ActionId, FixedState>,
     source: StateId,
     successors: Vec<StateId>,
+    weights: Vec<f64>,
 }
 
 impl<S: Clone + Eq + Hash> Moves<S> {
     /// A choice with one successor.
     pub fn step(&mut self, action: impl Into<Action>, target: S) {
-        self.branch(action, [target]);
+        let (action, target) = (self.declare(action), self.id(target));
+        (self.builder.add_choice(self.source, action, &[target])).unwrap();
     }
 
     /// A choice whose successor is picked by Player 2, or uniformly at random.
     pub fn branch(&mut self, action: impl Into<Action>, targets: impl IntoIterator<Item = S>) {
+        self.toss(action, targets.into_iter().map(|target| (target, 1.0)));
+    }
+
+    /// The same, with probabilities in proportion to weights.
+    pub fn toss(&mut self, action: impl Into<Action>, targets: impl IntoIterator<Item = (S, f64)>) {
         let action = self.declare(action);
         self.successors.clear();
-        for target in targets {
+        self.weights.clear();
+        for (target, weight) in targets {
             let id = self.id(target);
             self.successors.push(id);
+            self.weights.push(weight);
         }
-        (self.builder)
-            .add_choice(self.source, action, &self.successors)
-            .unwrap();
+        let (builder, total) = (&mut self.builder, self.weights.iter().sum::<f64>());
+        self.weights.iter_mut().for_each(|weight| *weight /= total);
+        match self.kind {
+            Kind::Mdp => {
+                builder.add_distribution(self.source, action, &self.successors, &self.weights)
+            }
+            Kind::Game => builder.add_choice(self.source, action, &self.successors),
+        }
+        .unwrap();
     }
 
     /// Puts an action in the alphabet, so that it is blocked wherever it is not offered.
@@ -88,11 +104,13 @@ pub fn explore<S: Clone + Eq + Hash>(
 ) -> Model {
     let mut moves = Moves {
         builder: Builder::new(kind).unwrap(),
+        kind,
         states: Vec::new(),
         ids: HashMap::default(),
         actions: HashMap::default(),
         source: StateId(0),
         successors: Vec::new(),
+        weights: Vec::new(),
     };
     let initial = moves.id(initial);
     moves.builder.add_initial_state(initial).unwrap();

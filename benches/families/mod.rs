@@ -5,7 +5,7 @@ pub mod arbiter;
 pub mod client_server;
 pub mod election;
 pub mod error_correction;
-mod explore;
+pub mod explore;
 pub mod lts;
 pub mod peterson;
 pub mod rows;

@@ -1,6 +1,6 @@
 //! Time and memory against the number of components, for both methods.
 //!
-//! `cargo bench --bench many [-- FAMILY...]` prints the tables of `docs/performance.md`.
+//! `cargo bench --bench many [-- FAMILY...]` prints them.
 
 mod families;
 #[path = "../measure/mod.rs"]
@@ -23,7 +23,7 @@ fn run(instance: &Instance, method: Method, seconds: u64) -> (Outcome, Cost) {
     let mut options = instance.options.clone();
     options.method = method;
     let budget = Budget::unlimited().time_limit(Duration::from_secs(seconds));
-    Clock::Wall.best(|| check(&instance.system, &instance.spec, &options, &budget).unwrap())
+    Clock::Cpu.best(|| check(&instance.system, &instance.spec, &options, &budget).unwrap())
 }
 
 fn growth(name: &str, generate: Generator, table: &mut Table) {
@@ -90,7 +90,7 @@ fn variants(name: &str, generate: Generator, table: &mut Table) {
             &budget,
         )
         .unwrap();
-        let (verification, verifying) = Clock::Wall.best(|| {
+        let (verification, verifying) = Clock::Cpu.best(|| {
             certificate::verify(
                 name,
                 &mut &text[..],

@@ -8,7 +8,9 @@ mod families;
 mod measure;
 
 mod command;
+mod components;
 mod largest;
+mod originals;
 mod paper;
 mod run;
 mod scaling;
@@ -25,6 +27,10 @@ use measure::Clock;
 enum Section {
     /// The paper's rows by every method, and against the baseline
     Paper,
+    /// The published models behind those rows
+    Originals,
+    /// Systems of many components
+    Components,
     /// A check against one breadth-first pass
     Pass,
     /// The whole command against `wc -w`
@@ -48,7 +54,7 @@ struct Config {
     /// Only the rows whose name contains this, such as `MER`, `LE(6,5)` or `peterson 5`; repeatable
     #[arg(long, value_name = "TEXT")]
     row: Vec<String>,
-    /// Of the paper's rows, only these columns; the targets need auto, AGCS and MONCS
+    /// Of the paper's rows, only these columns
     #[arg(
         long,
         value_name = "COLUMNS",
@@ -62,9 +68,9 @@ struct Config {
     /// Break off a check, or a run of the baseline, after this many seconds
     #[arg(long, value_name = "SECONDS", default_value_t = 10)]
     cap: u64,
-    /// Count CPU time instead of wall time
+    /// Count wall time instead of CPU time
     #[arg(long)]
-    cpu: bool,
+    wall: bool,
     /// Cargo passes this, except under `cargo test`
     #[arg(long, hide = true)]
     bench: bool,
@@ -72,12 +78,12 @@ struct Config {
 
 impl Config {
     fn clock(&self) -> Clock {
-        if self.cpu { Clock::Cpu } else { Clock::Wall }
+        if self.wall { Clock::Wall } else { Clock::Cpu }
     }
 
-    /// A function that tells whether the time cap has passed since this call.
-    fn time_cap(&self) -> impl Fn() -> bool + use<> {
-        let (seconds, cap) = (self.clock().stopwatch(), self.cap as f64);
+    /// A function that tells whether the time cap, or else `most` seconds, have passed since this call.
+    fn time_cap(&self, most: f64) -> impl Fn() -> bool + use<> {
+        let (seconds, cap) = (self.clock().stopwatch(), most.min(self.cap as f64));
         move || seconds() > cap
     }
 
@@ -104,12 +110,14 @@ fn main() {
     let config = Config::parse();
     println!(
         "Times are {} time. Memory is the peak of the heap during a call, without the models, unless a table says otherwise.\n",
-        if config.cpu { "CPU" } else { "wall" }
+        if config.wall { "wall" } else { "CPU" }
     );
     for section in Section::value_variants() {
         if config.sections.is_empty() || config.sections.contains(section) {
             match section {
                 Section::Paper => paper::print(&config),
+                Section::Originals => originals::print(&config),
+                Section::Components => components::print(&config),
                 Section::Pass => small_spec::print(&config),
                 Section::Command => command::print(&config),
                 Section::Twins => twins::print(&config),

@@ -62,7 +62,7 @@ static void bad_values(void) {
     OK(qs_budget_new(&budget, E));
     INVALID(qs_builder_new(QS_KIND_AUTO, &builder, E), "0 is not a valid kind");
     INVALID(qs_options_set_kind(options, 3, E), "3 is not a valid kind");
-    INVALID(qs_options_set_relation(options, 3, E), "relation");
+    INVALID(qs_options_set_relation(options, 4, E), "relation");
     INVALID(qs_options_set_method(options, QS_NONE, E), "method");
     INVALID(qs_options_set_actions(options, 3, E), "actions");
     INVALID(qs_options_set_deadlock(options, 3, E), "deadlock");

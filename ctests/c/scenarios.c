@@ -148,6 +148,44 @@ static void verify_a_certificate(qs_method method) {
     qs_model_free(lax);
 }
 
+/* Without `odds`, it has no probabilities. */
+static qs_model *coin(const double *odds) {
+    qs_builder *b;
+    qs_model *model;
+    uint32_t heads;
+    OK(qs_builder_new(QS_KIND_MDP, &b, E));
+    OK(qs_builder_add_states(b, 2, NULL, E));
+    OK(qs_builder_add_initial_state(b, 0, E));
+    OK(qs_builder_proposition(b, "heads", &heads, E));
+    OK(qs_builder_label(b, 1, heads, E));
+    OK(qs_builder_add_choice(b, 0, QS_UNNAMED_ACTION, (uint32_t[]){0, 1}, odds, 2, E));
+    OK(qs_builder_finish(b, &model, E));
+    qs_builder_free(b);
+    return model;
+}
+
+static void compare_probabilities(qs_method method) {
+    qs_model *third = coin((double[]){2. / 3, 1. / 3}), *fair = coin((double[]){0.5, 0.5});
+    qs_model *rounded = coin((double[]){0.6666666667, 0.3333333333}), *bare = coin(NULL);
+    const qs_model *system[] = {third};
+    qs_options *options = with_evidence(method);
+    qs_result *result;
+    qs_text *text;
+    OK(qs_options_set_relation(options, QS_RELATION_STRONG, E));
+    EXPECT(verdict_of(system, 1, rounded, options) == QS_VERDICT_HOLDS);
+    FAILS(qs_check(system, 1, bare, options, NULL, &result, E), QS_ERROR_UNSUPPORTED,
+          "no probabilities");
+    OK(qs_check(system, 1, fair, options, NULL, &result, E));
+    OK(qs_result_explain(result, QS_EXPLANATION_ACCOUNT, NULL, &text, E));
+    EXPECT(strstr(qs_text_data(text), "0.666667") && strstr(qs_text_data(text), "at most 0.5"));
+    OK(qs_options_set_kind(options, QS_KIND_GAME, E));
+    qs_result_free(result);
+    FAILS(qs_check(system, 1, fair, options, NULL, &result, E), QS_ERROR_UNSUPPORTED, "games");
+    qs_text_free(text);
+    qs_options_free(options);
+    qs_model_free(third), qs_model_free(fair), qs_model_free(rounded), qs_model_free(bare);
+}
+
 /* Only a stop ends this call: the composition has over 10^12 states. */
 static qs_stop stop_of_endless_work(const qs_budget *budget) {
     qs_model *a = cycle("a", 1009), *b = cycle("b", 1013), *c = cycle("c", 1019);
@@ -264,6 +302,7 @@ void scenarios(void) {
     for (qs_method method = QS_METHOD_MONOLITHIC; method <= QS_METHOD_ASSUME_GUARANTEE; method++) {
         walk_a_counterexample(method);
         verify_a_certificate(method);
+        compare_probabilities(method);
     }
     cancel_in_each_way();
     handle_an_error();

@@ -371,6 +371,22 @@ void keep_progress() {
     EXPECT(verify_memory("c", fair.certificate(), {dawdler}, spec).preservation().fair);
 }
 
+void compare_probabilities() {
+    auto coin = [](const std::string &p) {
+        return Program::parse("coin.nm", "module m x : bool; [] !x -> " + p + " : (x'=true) + 1-" + p +
+                                             " : true; endmodule label \"heads\" = x;");
+    };
+    Options options;
+    options.set_relation(Relation::Strong).set_evidence(Evidence::All);
+    for (const char *p : {"0.3333333333", "0.5"}) {
+        Result result = check_system(coin("1/3"), coin(p), options);
+        EXPECT((result.verdict() == Verdict::Fails) == (std::string(p) == "0.5"));
+        EXPECT(verify_system("c", result.certificate(), coin("1/3"), coin(p)).is_valid());
+    }
+    THROWS(Status::Unsupported, "monolithic",
+           check_system(coin("1/3"), coin("1/3"), options.set_method(Method::Symbolic)));
+}
+
 void evaluate_properties() {
     Program program = Program::parse(
         "m.nm", "module m x : [0..1]; [go] x=0 -> (x'=1); [wait] true -> true; endmodule");
@@ -442,6 +458,7 @@ int main(int argc, char **argv) {
     save_and_load();
     check_programs();
     keep_progress();
+    compare_probabilities();
     cancel();
     exceptions_cross_callbacks();
     misuse();

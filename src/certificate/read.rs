@@ -25,6 +25,7 @@ pub(super) fn claim(lines: &mut Lines) -> Result<(u32, bool, Settings)> {
         ("combined", Relation::Combined),
         ("simulation", Relation::Simulation),
         ("alternating", Relation::Alternating),
+        ("strong", Relation::Strong),
     ];
     let deadlocks = [("loop", Deadlock::Loop), ("stop", Deadlock::Stop)];
     let holds = setting(lines, "verdict", &[("holds", true), ("fails", false)])?;

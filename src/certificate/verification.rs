@@ -62,6 +62,7 @@ impl Verification {
             Relation::Combined => "combined simulation",
             Relation::Simulation => "plain simulation",
             Relation::Alternating => "alternating simulation",
+            Relation::Strong => "strong simulation",
         };
         let kind = match settings.kind {
             Kind::Mdp => "MDPs",

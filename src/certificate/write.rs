@@ -64,6 +64,7 @@ impl Writer<'_> {
         let is_plain = settings.preserve.is_none()
             && settings.labels.is_empty()
             && settings.spec_labels.is_empty()
+            && settings.relation != crate::question::Relation::Strong
             && settings.hidden.is_empty()
             && settings.observed == settings.propositions;
         // What version 1 can say, the first release can verify.

@@ -5,14 +5,17 @@ use std::sync::Arc;
 use super::Outcome;
 use crate::base::{Budget, Error, Lists, Meter, Phase, Result, RowInterner};
 use crate::evidence::{Operand, Partition};
-use crate::model::{Builder, Kind, Model, StateId, Tuples, compose_within, quotient_within};
-use crate::question::{Method, Question, Residuals};
+use crate::model::{
+    Builder, Kind, Model, StateId, Tuples, compose_within, quotient_within, summed_quotient,
+};
+use crate::question::{Method, Question, Relation, Residuals};
 
 /// The abstraction that was enough to prove a check.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Assumption {
     /// The quotient by the last partition. It keeps the observed propositions and all actions.
+    /// Under strong simulation it has the summed probabilities, and otherwise none.
     pub model: Model,
     /// The components that it stands for, ascending.
     pub components: Vec<usize>,
@@ -170,7 +173,7 @@ impl Levels<'_> {
             *members.cover(block as usize, state)? = state;
         }
         let (model, mut joint) = (
-            quotient_within(&level.model, &blocks, meter)?,
+            self.quotient(&level.model, &blocks)?,
             Lists::new(meter.account())?,
         );
         members
@@ -216,7 +219,14 @@ impl Levels<'_> {
             .rename_actions(&pairs)?;
         // That drops the choices that are now repeated, and the names of the tuples.
         let each_alone = meter.collect(0..model.state_count() as u32)?;
-        quotient_within(&model, &each_alone, meter).map(Some)
+        self.quotient(&model, &each_alone).map(Some)
+    }
+
+    fn quotient(&self, model: &Model, blocks: &[u32]) -> Result<Model> {
+        match self.question.settings().relation {
+            Relation::Strong => Ok(summed_quotient(model, blocks, self.meter)?.0),
+            _ => quotient_within(model, blocks, self.meter),
+        }
     }
 }
 

@@ -132,9 +132,14 @@ pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -
     } else {
         options.method
     });
-    let decided = meter
-        .poll()
-        .and_then(|()| schedule::run(&question, options, meter, &mut findings));
+    let simpler = question.without_numbers();
+    let posed = simpler.as_ref().unwrap_or(&question);
+    let decided = (meter.poll()).and_then(|()| schedule::run(posed, options, meter, &mut findings));
+    if let Some(Evidence::Proof(proof)) = &mut findings.evidence
+        && let Some(decoupled) = &mut proof.decoupled
+    {
+        decoupled.settings.relation = question.settings.relation;
+    }
     if let Some(Evidence::Counterexample(found)) = &mut findings.evidence
         && !found.strategy.end_components.is_empty()
         && !question.settings().fair

@@ -3,7 +3,7 @@
 use std::num::NonZero;
 use std::thread::available_parallelism;
 
-use super::engines::ENGINES;
+use super::engines::engines_for;
 use super::threads::side_by_side;
 use super::turns::{Dropout, Entrant, Findings};
 use crate::base::{Error, Meter, Result, Stop};
@@ -22,7 +22,11 @@ pub(super) fn run(
     findings: &mut Findings,
 ) -> Result<()> {
     let is_selected = |engine: &(Method, Start)| [Method::Auto, engine.0].contains(&options.method);
-    let selected: Vec<_> = ENGINES.iter().copied().filter(is_selected).collect();
+    let selected: Vec<_> = engines_for(question)
+        .iter()
+        .copied()
+        .filter(is_selected)
+        .collect();
     let mut schedule = Schedule {
         question,
         options,

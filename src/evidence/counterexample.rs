@@ -45,6 +45,10 @@ pub struct Part<'a> {
     /// How it is defeated.
     pub side: Side,
     /// The pairs that the play may go on to: at least one.
+    ///
+    /// Under strong simulation they pair each of a set of the system's outcomes with each of a set
+    /// of the answer's. In a forth part the first set is more likely than all the answer's other
+    /// outcomes together, and in a back part the second is more likely than the system's others.
     pub children: &'a [NodeId],
 }
 

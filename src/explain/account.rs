@@ -171,7 +171,9 @@ impl<'a> Play<'a> {
         let scene = self.scene;
         let mut notes = Vec::new();
         let own = node.parts().find(|p| p.children.contains(&child.id()));
-        if own.is_some_and(|part| part.side == Side::Back && self.spec_branches(part)) {
+        if let Some(note) = own.map_or(Ok(None), |part| super::strong::note(scene, node, part))? {
+            notes.push(note);
+        } else if own.is_some_and(|part| part.side == Side::Back && self.spec_branches(part)) {
             notes.push(
                 "(no outcome of the system matches this outcome of the specification)".into(),
             );

@@ -22,6 +22,9 @@ pub(super) fn push<'a>(scene: &Scene<'a>, node: Node<'a>, lines: &mut Vec<String
         lines.push(format!("There the propositions differ: {mismatch}."));
         return Ok(());
     }
+    if scene.is_strong() && node.attack() == Attack::Choice && node.parts().len() > 0 {
+        return super::strong::push_ending(scene, node, lines);
+    }
     let children = node.parts().flat_map(|part| part.children).copied();
     let mut children = scene.meter.collect(children)?;
     children.make_set();

@@ -114,6 +114,10 @@ impl Distinguisher<'_> {
         let (scene, settings) = (self.scene, self.scene.settings);
         let (mut some, mut all) = (scene.meter.buffer(), scene.meter.buffer());
         for part in node.parts() {
+            if scene.is_numeric(node, part)? {
+                let cause = "this counterexample rests on probabilities, which no qualitative formula can state; check combined simulation for one that does not";
+                return Err(crate::base::Error::Unsupported(cause.into()));
+            }
             let term = self.join(part.children, part.side)?;
             match part.side {
                 Side::Forth => some.push(term)?,

@@ -75,6 +75,13 @@ impl<'a> Json<'a, '_> {
                     json.field(",\"action\":", scene.spec_action(choice))?;
                 }
             }
+            if scene.is_strong() {
+                let shortfall = scene.shortfall(node, part)?;
+                json.text(",\"set\":")?;
+                json.ids(&shortfall.set)?;
+                json.field(",\"probability\":", shortfall.probability)?;
+                json.field(",\"matched\":", shortfall.matched)?;
+            }
             json.text(",\"children\":")?;
             json.ids(part.children)?;
             json.text("}")

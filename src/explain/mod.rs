@@ -9,6 +9,7 @@ mod formula;
 mod hints;
 mod json;
 mod scene;
+mod strong;
 mod wording;
 
 use std::io::{BufWriter, Write};

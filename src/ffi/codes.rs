@@ -68,6 +68,8 @@ pub const QS_RELATION_COMBINED: qs_relation = 0;
 pub const QS_RELATION_SIMULATION: qs_relation = 1;
 /// Some answer has only outcomes that the choice has.
 pub const QS_RELATION_ALTERNATING: qs_relation = 2;
+/// Strong probabilistic simulation of MDPs: some answer has the same probabilities.
+pub const QS_RELATION_STRONG: qs_relation = 3;
 
 /// How a check is decided: a `QS_METHOD_*`.
 pub type qs_method = u32;

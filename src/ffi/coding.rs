@@ -54,6 +54,7 @@ codes! {
         Combined = QS_RELATION_COMBINED,
         Simulation = QS_RELATION_SIMULATION,
         Alternating = QS_RELATION_ALTERNATING,
+        Strong = QS_RELATION_STRONG,
     }
     Method as "method" {
         Auto = QS_METHOD_AUTO,

@@ -21,7 +21,6 @@ pub(super) struct Draft<'a> {
     pub(super) state_names: Option<Arc<dyn StateNames>>,
     warnings: Vec<String>,
     has_initial_state: bool,
-    has_intervals: bool,
     has_mixed_choice: bool,
     /// The choice being gathered.
     successors: Buffer<StateId>,
@@ -40,7 +39,6 @@ impl<'a> Draft<'a> {
             state_names: None,
             warnings: Vec::new(),
             has_initial_state: false,
-            has_intervals: false,
             has_mixed_choice: false,
             successors: meter.buffer(),
             probabilities: meter.buffer(),
@@ -150,7 +148,7 @@ impl<'a> Draft<'a> {
             self.probabilities[position] += share * width;
         }
         self.widths.clear();
-        self.has_intervals = true;
+        self.builder.origin.has_intervals = true;
         Ok(())
     }
 
@@ -197,8 +195,8 @@ impl<'a> Draft<'a> {
         if self.has_mixed_choice {
             self.warn("a state of the chain whose transitions differ in their actions is read as one unnamed choice");
         }
-        if self.has_intervals {
-            self.warn("each choice with intervals is read as one distribution within them; verdicts are the same for all");
+        if self.builder.origin.has_intervals {
+            self.warn("each choice with intervals is read as one distribution within them; qualitative verdicts are the same for all");
         }
         remove_deadlock_loops(&mut self.builder, self.meter)?;
         let mut model = self.builder.finish_within(self.meter)?;

@@ -59,6 +59,15 @@ impl Alphabet {
 
 /// The composition, and the component states of each of its states.
 pub(crate) fn compose_within(components: &[Model], meter: &Meter) -> Result<(Model, Arc<Tuples>)> {
+    compose_noting(components, |_| Ok(()), meter)
+}
+
+/// [`compose_within`], where `note` is told the movers of each choice in turn.
+pub(crate) fn compose_noting(
+    components: &[Model],
+    mut note: impl FnMut(&[Mover]) -> Result<()>,
+    meter: &Meter,
+) -> Result<(Model, Arc<Tuples>)> {
     let Some(first) = components.first() else {
         return Err(Error::invalid("there is no model to compose"));
     };
@@ -88,6 +97,7 @@ pub(crate) fn compose_within(components: &[Model], meter: &Meter) -> Result<(Mod
                 if let Some(probabilities) = &mut probabilities {
                     multiply(components, movers, probabilities)?;
                 }
+                note(movers)?;
                 graph.push_choice(action, successors)
             },
         )?;
@@ -112,7 +122,11 @@ pub(crate) fn compose_within(components: &[Model], meter: &Meter) -> Result<(Mod
 }
 
 /// Appends the probabilities of a product choice, in the order of its successors.
-fn multiply(components: &[Model], movers: &[Mover], all: &mut Buffer<f64>) -> Result<()> {
+pub(crate) fn multiply(
+    components: &[Model],
+    movers: &[Mover],
+    all: &mut Buffer<f64>,
+) -> Result<()> {
     let start = all.len();
     all.push(1.0)?;
     for mover in movers {

@@ -9,6 +9,8 @@ pub(crate) struct Origin {
     pub(crate) players: Option<Arc<Players>>,
     /// Whether a name may be those of several actions in a row, as in Storm's DRN of a DTMC.
     pub(crate) joins_actions: bool,
+    /// Whether some probabilities were picked from intervals.
+    pub(crate) has_intervals: bool,
 }
 
 /// The players of a turn-based game.
@@ -30,6 +32,7 @@ impl Origin {
                 .min_by_key(|players| (!players.merged, players.names.is_empty()))
                 .cloned(),
             joins_actions: components.iter().any(|model| model.origin.joins_actions),
+            has_intervals: components.iter().any(|model| model.origin.has_intervals),
         }
     }
 }

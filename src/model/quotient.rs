@@ -84,7 +84,7 @@ fn no_common_block(model: &Model, block: StateId, action: ActionId) -> Error {
 }
 
 /// A builder with all but the choices, and the members of each block.
-fn block_states(
+pub(super) fn block_states(
     model: &Model,
     blocks: &[u32],
     kind: Kind,

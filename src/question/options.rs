@@ -15,6 +15,9 @@ pub enum Relation {
     Simulation,
     /// Alternating simulation: some answer has only outcomes that the choice has.
     Alternating,
+    /// Strong probabilistic simulation of MDPs: some answer has the same probabilities, within a
+    /// relative 10⁻⁸. It preserves bounds on probabilities.
+    Strong,
 }
 
 /// What must carry over when both sides may take silent steps.
@@ -72,7 +75,7 @@ macro_rules! spellings {
         }
     };
 }
-spellings!(Relation { Combined => "combined", Simulation => "simulation", Alternating => "alternating" });
+spellings!(Relation { Combined => "combined", Simulation => "simulation", Alternating => "alternating", Strong => "strong" });
 spellings!(Method { Auto => "auto", Monolithic => "monolithic", AssumeGuarantee => "assume-guarantee", Symbolic => "symbolic" });
 spellings!(Preserve { Safety => "safety", Progress => "progress" });
 spellings!(Deadlock { Loop => "loop", Stop => "stop" });

@@ -114,7 +114,7 @@ impl Question {
         source.change_programs(|program| {
             program.keeping_labels(|name| settings.observes(name), meter)
         })?;
-        Ok(Self {
+        let question = Self {
             parts: Part::all_of(&source, |_, _| Ok(()), meter)?,
             source,
             system: Vec::new(),
@@ -122,7 +122,9 @@ impl Question {
             spec,
             settings,
             notes: sides.warnings,
-        })
+        };
+        question.require_probabilities()?;
+        Ok(question)
     }
 
     /// The components of the system.

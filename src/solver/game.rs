@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::labels::Labels;
 
 use super::{Condition, Label, Labelling};
-use crate::base::{Buffer, Meter, Result, typed_index};
+use crate::base::{Buffer, Error, Meter, Result, typed_index};
 use crate::model::{ActionId, Alphabet, Factor, Kind, Model, StateId};
 use crate::question::{Deadlock, Question, Relation, Residuals, Resolver, SpecActions};
 
@@ -76,6 +76,10 @@ impl<'a> Game<'a> {
             (Relation::Alternating, _) => Condition::Back,
             (Relation::Combined, Kind::Game) => Condition::Separate,
             (Relation::Combined, Kind::Mdp) => Condition::Joint,
+            (Relation::Strong, _) => {
+                let cause = "strong simulation is decided only by a check, with the monolithic or the assume-guarantee method";
+                return Err(Error::Unsupported(cause.into()));
+            }
         };
         Ok(Self {
             question,

@@ -11,3 +11,4 @@ mod pages;
 mod peers;
 mod properties;
 mod run;
+mod strong;

@@ -21,6 +21,10 @@ pub enum Column {
     MayMust,
     Agas,
     Monas,
+    /// Strong simulation, by auto
+    Strong,
+    Agss,
+    Monss,
     /// The faulty variant, by auto
     Faulty,
 }
@@ -30,14 +34,18 @@ impl Column {
     fn options(self, protocol: &Protocol) -> Option<Options> {
         let mut options = protocol.options.clone();
         options.method = match self {
-            Self::Auto | Self::Faulty => Method::Auto,
-            Self::Agcs | Self::MayMust | Self::Agas => Method::AssumeGuarantee,
-            Self::Moncs | Self::Monas => Method::Monolithic,
+            Self::Auto | Self::Strong | Self::Faulty => Method::Auto,
+            Self::Agcs | Self::MayMust | Self::Agas | Self::Agss => Method::AssumeGuarantee,
+            Self::Moncs | Self::Monas | Self::Monss => Method::Monolithic,
         };
         match self {
             Self::MayMust => options.abstraction = Abstraction::MayMust,
             Self::Agas | Self::Monas if protocol.spec.kind() == Kind::Mdp => return None,
             Self::Agas | Self::Monas => options.relation = Relation::Alternating,
+            Self::Strong | Self::Agss | Self::Monss if protocol.spec.kind() == Kind::Game => {
+                return None;
+            }
+            Self::Strong | Self::Agss | Self::Monss => options.relation = Relation::Strong,
             _ => {}
         }
         Some(options)
@@ -61,8 +69,9 @@ pub fn print(config: &Config) {
     report::sizes(&results);
     report::methods(&results);
     report::abstractions(&results);
+    report::strong(&results);
     report::against_baseline(&results);
-    report::against_paper(&results);
+    report::families(&results);
 }
 
 fn measure(config: &Config, row: &'static Row) -> Results {
@@ -81,10 +90,8 @@ fn measure(config: &Config, row: &'static Row) -> Results {
             columns.insert(column, result);
         }
     }
-    let baseline = (!config.no_baseline).then(|| {
-        [Column::Agcs, Column::Moncs]
-            .map(|like| run::baseline(config, correct, spec, &like.options(&protocol).unwrap()))
-    });
+    let baseline =
+        (!config.no_baseline).then(|| run::baseline(config, correct, spec, &protocol.options));
     let sizes = protocol.sizes();
     drop(protocol.faulty);
     Results {

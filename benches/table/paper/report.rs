@@ -1,8 +1,8 @@
 //! The tables of the paper's rows.
 
 use super::{Column, Results};
-use crate::measure::markdown::{MB, Table, count, judged, memory, number, time};
-use crate::run::Run;
+use crate::measure::markdown::{Table, count, memory, number, time};
+use crate::run::{Run, better};
 
 const NONE: &str = "–";
 
@@ -14,12 +14,6 @@ impl Results {
     fn cell(&self, column: Column) -> String {
         self.run(column).map_or(NONE.into(), |run| run.to_string())
     }
-}
-
-/// The faster of two runs. One that was broken off counts only if both were.
-fn better(runs: [Run; 2]) -> Run {
-    let [first, second] = runs.map(|run| (run.over, run.cost.seconds));
-    runs[usize::from(second < first)]
 }
 
 pub fn sizes(all: &[Results]) {
@@ -64,9 +58,7 @@ pub fn methods(all: &[Results]) {
     for results in all {
         let runs = [Column::Auto, Column::Agcs, Column::Moncs].map(|column| results.run(column));
         let ratio = match runs {
-            [Some(auto), Some(agcs), Some(moncs)] => {
-                auto.at_most(auto.cost.seconds / better([agcs, moncs]).cost.seconds, 2.0)
-            }
+            [Some(auto), Some(agcs), Some(moncs)] => auto.against(better([agcs, moncs])),
             _ => NONE.into(),
         };
         table.push(&[
@@ -81,7 +73,7 @@ pub fn methods(all: &[Results]) {
     }
     table.print(
         "Methods",
-        "Target: auto takes at most 2 times as long as the better of AGCS and MONCS.",
+        "The last column compares auto with the better of AGCS and MONCS.",
     );
 }
 
@@ -106,71 +98,102 @@ pub fn abstractions(all: &[Results]) {
     );
 }
 
-pub fn against_baseline(all: &[Results]) {
-    let mut table = Table::new(&["row", "baseline AG", "baseline MON", "auto", "speed-up"]);
-    let (mut logarithms, mut some_bound, mut all_decided) = (Vec::new(), false, true);
-    let figure =
-        |ratio, is_bound| format!("{}{}", if is_bound { "over " } else { "" }, number(ratio));
-    for results in all {
-        let (Some(baseline), Some(auto)) = (results.baseline, results.run(Column::Auto)) else {
-            continue;
-        };
-        let best = better(baseline);
-        let ratio = best.cost.seconds / auto.cost.seconds;
-        logarithms.push(ratio.ln());
-        some_bound |= best.over;
-        all_decided &= !auto.over;
-        let cell = match auto.over {
-            true => judged("unknown", false),
-            false => judged(figure(ratio, best.over), ratio >= 1.0),
-        };
-        let name = &results.row.instance;
-        table.push(&[name, &baseline[0], &baseline[1], &auto, &cell]);
-    }
-    if !logarithms.is_empty() {
-        let mean = (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp();
-        let cell = judged(figure(mean, some_bound), all_decided && mean >= 20.0);
-        table.push(&[&"geometric mean", &"", &"", &"", &cell]);
-    }
-    table.print(
-        "Against the baseline",
-        "The speed-up is over the baseline's better method. Target: at least 1 on each row, and 20 in the mean.",
-    );
-}
-
-pub fn against_paper(all: &[Results]) {
-    let mut table = Table::new(&[
-        "row",
-        "paper's best",
-        "allowed",
-        "time / allowed",
-        "memory / allowed",
-        "with the models",
-    ]);
-    for results in all {
-        let (Some((seconds, megabytes)), Some(auto)) =
-            (results.row.best, results.run(Column::Auto))
-        else {
-            continue;
-        };
-        let allowed_seconds = (seconds / 100.0).max(0.005);
-        let allowed_bytes = (megabytes / 20.0).max(20.0) * MB;
-        let share = |bytes: usize| auto.at_most(bytes as f64 / allowed_bytes, 1.0);
+pub fn strong(all: &[Results]) {
+    let mut table = Table::new(&["row", "AGSS", "I", "MONSS", "auto", "auto / combined"]);
+    let columns = [Column::Strong, Column::Agss, Column::Monss];
+    for results in (all.iter()).filter(|own| columns.iter().any(|&c| own.run(c).is_some())) {
+        let iterations = results.columns.get(&Column::Agss);
+        let runs = results.run(Column::Strong).zip(results.run(Column::Auto));
         table.push(&[
             &results.row.instance,
-            &format!("{seconds} s / {megabytes} MB"),
-            &format!(
-                "{} / {}",
-                time(allowed_seconds),
-                memory(allowed_bytes as usize)
-            ),
-            &auto.at_most(auto.cost.seconds / allowed_seconds, 1.0),
-            &share(auto.cost.bytes),
-            &share(auto.cost.bytes + results.model_bytes),
+            &results.cell(Column::Agss),
+            &iterations.map_or(NONE.into(), |own| own.1.iterations.to_string()),
+            &results.cell(Column::Monss),
+            &results.cell(Column::Strong),
+            &runs.map_or(NONE.into(), |(strong, combined)| strong.against(combined)),
         ]);
     }
     table.print(
-        "Against the paper",
-        "Target for auto: 1/100 of the paper's best time for combined simulation or 5 ms, and 1/20 of its memory or 20 MB. The paper used other hardware, and these models are rebuilt from its descriptions. Rows that it could not decide are left out.",
+        "Strong simulation",
+        "It holds on every row that is not over the cap. The last column compares the default method under both relations.",
+    );
+}
+
+pub fn against_baseline(all: &[Results]) {
+    let mut table = Table::new(&["row", "baseline AG", "baseline MON", "auto", "speed-up"]);
+    for results in all {
+        if let (Some(baseline), Some(auto)) = (results.baseline, results.run(Column::Auto)) {
+            let (name, speed_up) = (&results.row.instance, better(baseline).against(auto));
+            table.push(&[name, &baseline[0], &baseline[1], &auto, &speed_up]);
+        }
+    }
+    table.print(
+        "Against the baseline",
+        "The speed-up is over the baseline's better method. Its monolithic method is broken off at twice the time of the other.",
+    );
+}
+
+/// The geometric mean of some ratios of times, and their range.
+fn spread(runs: impl Iterator<Item = (Run, Run)>) -> String {
+    let (mut ratios, mut bound) = (Vec::new(), "");
+    for (above, below) in runs {
+        if below.over {
+            return "unknown".into();
+        }
+        bound = if above.over { "over " } else { bound };
+        ratios.push(above.cost.seconds / below.cost.seconds);
+    }
+    ratios.sort_by(f64::total_cmp);
+    let Some((least, most)) = ratios.first().zip(ratios.last()) else {
+        return NONE.into();
+    };
+    let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
+    let [mean, least, most] = [mean, *least, *most].map(number);
+    format!("{bound}{mean} ({least} to {most})")
+}
+
+pub fn families(all: &[Results]) {
+    let mut table = Table::new(&[
+        "family",
+        "rows",
+        "last row",
+        "combined",
+        "strong",
+        "baseline / combined",
+        "strong / combined",
+    ]);
+    let family = |results: &Results| {
+        let name = results.row.instance.to_string();
+        name[..name.find('(').unwrap()].to_owned()
+    };
+    let mut push = |name: &str, rows: &[&Results], last: Option<&Results>| {
+        let against_auto = |run: fn(&Results) -> Option<Run>| {
+            spread((rows.iter()).filter_map(|own| run(own).zip(own.run(Column::Auto))))
+        };
+        let seconds = |column| match last.and_then(|own| own.run(column)) {
+            Some(run) if run.over => format!("over {}", time(run.cost.seconds)),
+            Some(run) => time(run.cost.seconds),
+            None => NONE.into(),
+        };
+        table.push(&[
+            &name,
+            &rows.len(),
+            &last.map_or(NONE.into(), |own| own.row.instance.to_string()),
+            &seconds(Column::Auto),
+            &seconds(Column::Strong),
+            &against_auto(|own| own.baseline.map(better)),
+            &against_auto(|own| own.run(Column::Strong)),
+        ]);
+    };
+    let mut rows: Vec<_> = all.iter().collect();
+    for own in rows.chunk_by(|a, b| family(a) == family(b)) {
+        push(&family(own[0]), own, own.last().copied());
+    }
+    push("all", &rows, None);
+    rows.retain(|own| !family(own).starts_with("VIR"));
+    push("without VIR", &rows, None);
+    table.print(
+        "By family",
+        "The default method. Times are of a family's last row, and ratios are the geometric mean and the range over its rows.",
     );
 }

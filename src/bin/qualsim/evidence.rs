@@ -104,13 +104,15 @@ impl Wanted {
         budget: &Budget,
     ) -> Result<()> {
         let question = outcome.question();
+        // A counterexample may have no formula, and that is no reason to lose the certificate.
+        let mut explained = Ok(());
         if let Some(counterexample) = outcome.counterexample() {
             let explanation = Explanation::new(question, counterexample).component_names(names);
             if self.counterexample.iter().any(|path| is_dot(path)) {
                 let remedy = "read the account, or write JSON";
                 warn_of_large_drawing(counterexample.node_count(), remedy, console);
             }
-            self.explain(explanation, console, budget)?;
+            explained = self.explain(explanation, console, budget);
         } else if let Some(path) = &self.assumption {
             write_assumption(outcome, names, path, console, budget)?;
         }
@@ -119,7 +121,7 @@ impl Wanted {
                 certificate::write(question, evidence, out, budget)
             })?;
         }
-        Ok(())
+        explained
     }
 
     fn explain(

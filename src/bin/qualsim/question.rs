@@ -11,6 +11,7 @@ const RELATIONS: &[(&str, Relation)] = &[
     ("combined", Relation::Combined),
     ("simulation", Relation::Simulation),
     ("alternating", Relation::Alternating),
+    ("strong", Relation::Strong),
 ];
 
 #[derive(clap::Args)]

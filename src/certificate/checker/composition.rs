@@ -7,7 +7,7 @@ use crate::model::{ChoiceId, Graph, StateId};
 use crate::question::Resolver;
 
 /// The most initial tuples, successors of a choice, or choices of a tuple with one action.
-const MAX_COMBINATIONS: usize = 1 << 26;
+pub(super) const MAX_COMBINATIONS: usize = 1 << 26;
 
 /// A component or a quotient.
 #[derive(Clone, Copy)]
@@ -45,6 +45,8 @@ pub(super) struct Scratch<'a> {
     spans: Buffer<(usize, usize)>,
     /// Per operand that moves, the states it can move to.
     moves: Buffer<(usize, &'a [StateId])>,
+    /// The same operands, each with its choice.
+    movers: Buffer<(usize, ChoiceId)>,
     tuple: Buffer<u32>,
     targets: Buffer<StateId>,
 }
@@ -55,6 +57,7 @@ impl Scratch<'_> {
             offers: meter.buffer(),
             spans: meter.buffer(),
             moves: meter.buffer(),
+            movers: meter.buffer(),
             tuple: meter.buffer(),
             targets: meter.buffer(),
         }
@@ -135,6 +138,17 @@ impl<'a> Composition<'a> {
         scratch: &mut Scratch<'a>,
         mut visit: impl FnMut(u32, &[StateId]) -> Checked,
     ) -> Checked {
+        self.moves(number, scratch, |action, _, targets| visit(action, targets))
+    }
+
+    /// The same with the operands that move, and their choices. The first one's state changes
+    /// fastest among the successors. A loop may come without its mover.
+    pub(super) fn moves(
+        &self,
+        number: u32,
+        scratch: &mut Scratch<'a>,
+        mut visit: impl FnMut(u32, &[(usize, ChoiceId)], &[StateId]) -> Checked,
+    ) -> Checked {
         let tuple = self.tuples.get(number);
         scratch.offers.clear();
         for (position, (operand, &state)) in self.operands.iter().zip(tuple).enumerate() {
@@ -147,7 +161,7 @@ impl<'a> Composition<'a> {
                 if self.sharers[action as usize] <= 1
                     && operand.graph.successors(choice) == [StateId(state)]
                 {
-                    visit(action, &[StateId(number)])?;
+                    visit(action, &[], &[StateId(number)])?;
                 } else {
                     scratch.offers.push((action, position, choice))?;
                 }
@@ -170,13 +184,15 @@ impl<'a> Composition<'a> {
             }
             for mut rank in 0..combinations(scratch.spans.iter().map(|span| span.1 - span.0))? {
                 scratch.moves.clear();
+                scratch.movers.clear();
                 for &(start, end) in scratch.spans.iter() {
                     let (_, position, choice) = *pick(&scratch.offers[start..end], &mut rank);
                     let successors = self.operands[position].graph.successors(choice);
                     scratch.moves.push((position, successors))?;
+                    scratch.movers.push((position, choice))?;
                 }
                 self.combine(tuple, scratch)?;
-                visit(action, &scratch.targets)?;
+                visit(action, &scratch.movers, &scratch.targets)?;
             }
         }
         Ok(())

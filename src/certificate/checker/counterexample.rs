@@ -98,7 +98,7 @@ impl<'a> Checker<'a> {
         if models.settings.is_progress() {
             Ok(())
         } else {
-            self.defeat(state, action)
+            self.defeat(node, action)
         }
     }
 
@@ -196,8 +196,8 @@ impl<'a> Checker<'a> {
     }
 
     /// The parts defeat every answer, in a way that counts against the relation.
-    fn defeat(&mut self, state: StateId, action: u32) -> Checked {
-        let models = self.models;
+    fn defeat(&mut self, node: Node, action: u32) -> Checked {
+        let (models, state) = (self.models, node.spec_state());
         let (relation, kind) = (models.settings.relation, models.settings.kind);
         let answers = models.answers(&state, action);
         if let [part] = self.parts[..]
@@ -221,7 +221,9 @@ impl<'a> Checker<'a> {
         );
         for (position, (_, outcomes)) in answers.enumerate() {
             let part = self.parts[position];
-            if part.side == Side::Forth {
+            if relation == Relation::Strong {
+                super::strong::check_part(models, self.counterexample, node, part)?;
+            } else if part.side == Side::Forth {
                 require!(
                     (relation, kind) == (Relation::Combined, Kind::Mdp),
                     "a forth part for one answer counts only against combined simulation of MDPs"

@@ -7,6 +7,8 @@ mod counterexample;
 mod diagram;
 mod progress;
 mod proof;
+mod strong;
+mod transport;
 
 use std::slice;
 
@@ -15,12 +17,19 @@ use crate::base::{Buffer, Lists, Meter, NONE, Result};
 use crate::evidence::{Answer, Evidence};
 use crate::model::{ActionId, ChoiceId, Model, Names, StateId};
 use crate::program::explore::Fragment;
-use crate::question::{Deadlock, Part, Question, Residuals, Resolver, Settings};
+use crate::question::{Deadlock, Part, Question, Relation, Residuals, Resolver, Settings};
 
 /// The unnamed action, among the actions of all models.
 const UNNAMED: u32 = 0;
 
 pub(super) fn check(question: &Question, evidence: &Evidence, meter: &Meter) -> Checked {
+    if let (Relation::Strong, Evidence::Proof(proof)) = (question.settings().relation, evidence) {
+        check(&question.combined(), evidence, meter)?;
+        return match question.compares_numbers() {
+            true => strong::check_proof(question, proof, meter),
+            false => Ok(()),
+        };
+    }
     let models = Models::new(question, meter)?;
     match evidence {
         Evidence::Proof(proof) => match &proof.diagram {

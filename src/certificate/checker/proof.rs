@@ -409,9 +409,11 @@ fn is_answered(
         (Relation::Simulation, _) => simulation(),
         (Relation::Alternating, _) => alternating(),
         (Relation::Combined, Kind::Game) => Ok(simulation()? && alternating()?),
-        (Relation::Combined, Kind::Mdp) => any(models, answers.clone(), |outcomes| {
-            Ok(forth(outcomes)? && back(outcomes)?)
-        }),
+        (Relation::Combined, Kind::Mdp) | (Relation::Strong, _) => {
+            any(models, answers.clone(), |outcomes| {
+                Ok(forth(outcomes)? && back(outcomes)?)
+            })
+        }
     }
 }
 

@@ -22,6 +22,7 @@ impl Signature {
         let code = &*program.code;
         let mut builder = Builder::within(program.kind(), meter)?;
         builder.origin.players = program.players().map(Into::into);
+        builder.origin.has_intervals = program.has_intervals();
         let synchronisations = program.synchronisations(meter)?;
         let is_player_2s = |command: usize| {
             code.model_type == ModelType::Game && code.commands[command].is_player_2s()
@@ -61,6 +62,13 @@ impl Program {
                 .collect(),
             merged: code.players.len() > 1 && code.model_type != ModelType::Game,
         })
+    }
+
+    /// Whether a command gives an interval for a probability.
+    pub(crate) fn has_intervals(&self) -> bool {
+        let commands = self.commands().map(|index| &self.code.commands[index]);
+        (commands.flat_map(|command| self.code.updates(command)))
+            .any(|update| update.probability[0] != update.probability[1])
     }
 
     /// A model with the program's actions and propositions, and one state that stands for none.

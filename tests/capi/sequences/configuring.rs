@@ -15,11 +15,12 @@ const NUMBERED: [(Setter, usize, Meaning); 9] = [
     (qs_options_set_kind, 3, |o, n| {
         o.kind = [None, Some(Kind::Mdp), Some(Kind::Game)][n]
     }),
-    (qs_options_set_relation, 3, |o, n| {
+    (qs_options_set_relation, 4, |o, n| {
         o.relation = [
             Relation::Combined,
             Relation::Simulation,
             Relation::Alternating,
+            Relation::Strong,
         ][n]
     }),
     (qs_options_set_actions, 3, |o, n| {

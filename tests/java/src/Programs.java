@@ -8,6 +8,7 @@ import qualsim.Options;
 import qualsim.Preserve;
 import qualsim.Program;
 import qualsim.Qualsim;
+import qualsim.Relation;
 import qualsim.Result;
 import qualsim.Verdict;
 
@@ -46,5 +47,18 @@ final class Programs {
         try (Program buffer = Program.load(Path.of("examples/buffer.nm"))) {
             Expect.invalid("no module was named", buffer::spec);
         }
+        Options strong = new Options().relation(Relation.STRONG).evidence(Evidence.ALL).threads(2);
+        for (String p : List.of("0.3333333333", "0.5")) {
+            try (Result result = Qualsim.check(coin("1/3"), coin(p), strong, null)) {
+                Expect.equal(result.verdict(), p.equals("0.5") ? Verdict.FAILS : Verdict.HOLDS);
+                Expect.equal(result.settings().relation(), Relation.STRONG);
+                Expect.equal(Qualsim.verify(result.certificate(null), coin("1/3"), coin(p), null).isValid(), true);
+            }
+        }
+    }
+
+    private static Composition coin(String p) {
+        String text = "module m x : bool; [] !x -> %s : (x'=true) + 1-%<s : true; endmodule label \"heads\" = x;";
+        return Composition.of(Program.parse("coin.nm", String.format(text, p), new LoadOptions(), null));
     }
 }

@@ -63,6 +63,7 @@ enum class Relation : qs_relation {
     Combined = QS_RELATION_COMBINED,
     Simulation = QS_RELATION_SIMULATION,
     Alternating = QS_RELATION_ALTERNATING,
+    Strong = QS_RELATION_STRONG,
 };
 
 /// How a check is decided.

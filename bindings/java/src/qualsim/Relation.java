@@ -7,5 +7,7 @@ public enum Relation {
     /** Every outcome of a choice is an outcome of some answer. */
     SIMULATION,
     /** Some answer has only outcomes that the choice has. */
-    ALTERNATING
+    ALTERNATING,
+    /** Strong probabilistic simulation of MDPs: some answer has the same probabilities. */
+    STRONG
 }

@@ -286,7 +286,7 @@ impl Checker<'_> {
         let is_plain = match self.models.settings.relation {
             Relation::Simulation => true,
             Relation::Alternating => targets.is_empty(),
-            Relation::Combined => targets.len() <= 1,
+            Relation::Combined | Relation::Strong => targets.len() <= 1,
         };
         let sets = meter.collect(targets.iter().map(|target| self.related[target.index()]))?;
         let found = self.cases(
@@ -329,7 +329,7 @@ impl Checker<'_> {
                 (Relation::Simulation, _) => forth(targets),
                 (Relation::Alternating, _) => answers().any(back),
                 (Relation::Combined, Kind::Game) => forth(targets) && answers().any(back),
-                (Relation::Combined, Kind::Mdp) => {
+                (Relation::Combined, Kind::Mdp) | (Relation::Strong, _) => {
                     answers().any(|answer| forth(answer) && back(answer))
                 }
             },

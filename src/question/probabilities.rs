@@ -1,0 +1,85 @@
+//! What strong simulation needs of a question.
+
+use super::options::Relation;
+use super::value::Question;
+use crate::base::{Error, Result};
+use crate::model::{Kind, Model};
+use crate::system::Component;
+
+/// Under strong simulation, a probability may exceed its match by this fraction of the match.
+pub(crate) const TOLERANCE: f64 = 1e-8;
+
+const GAME: &str = "is a game";
+const INTERVALS: &str = "has intervals in place of probabilities";
+
+impl Question {
+    /// Fails if the relation is strong simulation and a model has no probabilities to compare.
+    pub(super) fn require_probabilities(&self) -> Result<()> {
+        if self.settings.relation != Relation::Strong {
+            return Ok(());
+        }
+        let refuse = |cause: String| {
+            Err(Error::Unsupported(format!(
+                "strong simulation compares the probabilities of MDPs, and {cause}"
+            )))
+        };
+        if self.settings.kind == Kind::Game {
+            return refuse("these models are read as games".into());
+        }
+        let components = self.source().components().iter().zip(self.source().names());
+        for (index, (component, name)) in components.enumerate() {
+            let defect = match component {
+                Component::Model(model) => defect(model),
+                Component::Program(program) if program.kind() == Kind::Game => Some(GAME),
+                Component::Program(program) => program.has_intervals().then_some(INTERVALS),
+            };
+            match defect {
+                Some(defect) if name.is_empty() => {
+                    return refuse(format!("component {index} {defect}"));
+                }
+                Some(defect) => return refuse(format!("{name} {defect}")),
+                None => {}
+            }
+        }
+        defect(&self.spec).map_or(Ok(()), |d| refuse(format!("the specification {d}")))
+    }
+
+    /// Whether the relation is strong simulation, and may differ from combined simulation. It does
+    /// not if one side has no chance: both then ask that all outcomes of a choice be related to
+    /// all of its answer.
+    pub(crate) fn compares_numbers(&self) -> bool {
+        self.settings.relation == Relation::Strong
+            && !self.spec.is_certain()
+            && !(self.is_explicit() && self.system.iter().all(Model::is_certain))
+    }
+
+    /// Whether its components keep the probabilities of the system that was given.
+    pub(crate) fn has_own_probabilities(&self) -> bool {
+        self.handshakes.is_none()
+    }
+
+    /// For strong simulation that comes to combined simulation: the question about that.
+    pub(crate) fn without_numbers(&self) -> Option<Self> {
+        (self.settings.relation == Relation::Strong && !self.compares_numbers())
+            .then(|| self.combined())
+    }
+
+    /// The same question about combined simulation.
+    pub(crate) fn combined(&self) -> Self {
+        let mut question = self.clone();
+        question.settings.relation = Relation::Combined;
+        question
+    }
+}
+
+fn defect(model: &Model) -> Option<&'static str> {
+    if model.kind() == Kind::Game {
+        Some(GAME)
+    } else if model.origin.has_intervals {
+        Some(INTERVALS)
+    } else if !model.has_probabilities() && !model.is_certain() {
+        Some("has choices with several successors but no probabilities")
+    } else {
+        None
+    }
+}
