@@ -411,6 +411,17 @@ void evaluate_properties() {
     Report fair = properties.evaluate(program, options.set_fair(true).add_property("1"));
     EXPECT(fair.verdict() == Verdict::Holds && fair.results().size() == 1);
     THROWS(Status::Io, "absent", Properties::load(folder + "/absent"));
+    EXPECT(Properties::parse_formula("x=0\n| x=1").evaluate(program).verdict() == Verdict::Holds);
+
+    Program network = Program::parse("m.jani", R"({"jani-version": 1, "name": "m", "type": "lts",
+        "automata": [{"name": "A", "locations": [{"name": "l"}], "initial-locations": ["l"],
+                      "edges": []}],
+        "system": {"elements": [{"automaton": "A"}]},
+        "properties": [{"name": "stuck", "expression": {"op": "filter", "fun": "values",
+                        "states": {"op": "initial"}, "values": {"op": "deadlock"}}}]})");
+    Report own = Properties::parse("m.jani", network.properties()).evaluate(network);
+    EXPECT(own.results().at(0).name == "stuck" && own.verdict() == Verdict::Holds);
+    EXPECT(program.properties().empty());
 }
 
 void misuse() {

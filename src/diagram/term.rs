@@ -309,7 +309,9 @@ impl<'a> Terms<'a> {
                 total &= bounds.0 >= i32::MIN.into() && bounds.1 <= i32::MAX.into();
             }
             Mod if right.bounds.0 > 0.0 => bounds = Bounds(0.0, right.bounds.1 - 1.0),
-            Mod => total = false,
+            Index if left.bounds.0 >= 0.0 && left.bounds.1 < right.bounds.0 => return Ok(a),
+            Index => (bounds, total) = (Bounds(0.0, right.bounds.1 - 1.0), false),
+            Mod | Clash => total = false,
             Not | Equal | Unequal | Less | AtMost | Greater | AtLeast => {
                 bounds = if bounds.0.is_nan() { TRUTH } else { bounds };
             }

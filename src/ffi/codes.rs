@@ -190,6 +190,8 @@ pub const QS_FORMAT_UMB: qs_format = 6;
 pub const QS_FORMAT_PRISM: qs_format = 7;
 /// A Graphviz graph of at most 10,000 states. It is only written.
 pub const QS_FORMAT_DOT: qs_format = 8;
+/// JANI. It is only read.
+pub const QS_FORMAT_JANI: qs_format = 9;
 
 /// The action of choices that have none. It never synchronises, and its name is "".
 pub const QS_UNNAMED_ACTION: u32 = 0;

@@ -89,6 +89,7 @@ codes! {
         Aut = QS_FORMAT_AUT,
         Umb = QS_FORMAT_UMB,
         Prism = QS_FORMAT_PRISM,
+        Jani = QS_FORMAT_JANI,
     }
 }
 

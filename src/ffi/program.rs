@@ -1,13 +1,14 @@
 //! Programs.
 #![cfg_attr(not(feature = "formats"), allow(unused))]
 
-use std::ffi::{c_char, c_void};
+use std::ffi::{CString, c_char, c_void};
 
 use super::budget::{budget_for_call, budget_with_input, qs_budget};
 use super::codes::*;
+use super::copies::c_string;
 use super::data::Strings;
 use super::files::with_formats;
-use super::guard::{create, free, lend, qs_error};
+use super::guard::{create, free, get, lend, qs_error};
 use super::load_options::{load_options_for_call, qs_load_options};
 use super::pointer::{self, array, borrow, owned_string};
 #[cfg(feature = "formats")]
@@ -20,6 +21,7 @@ pub struct qs_program {
     spec: Option<Program>,
     variables: Strings,
     labels: Strings,
+    properties: Option<CString>,
     warnings: Strings,
 }
 
@@ -28,6 +30,7 @@ impl qs_program {
         Ok(Self {
             variables: Strings::of(inner.variables())?,
             labels: Strings::of(inner.labels())?,
+            properties: inner.properties().map(c_string).transpose()?,
             warnings: Strings::of(warnings)?,
             inner,
             spec,
@@ -115,6 +118,17 @@ pub unsafe extern "C" fn qs_program_labels(
     count: *mut usize,
 ) -> *const *const c_char {
     lend(program, count, |program| program.labels.addresses()).cast()
+}
+
+/// The properties that came with a JANI model, as text for `qs_properties_parse`; or NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_program_properties(program: *const qs_program) -> *const c_char {
+    get(program, |program| {
+        program
+            .properties
+            .as_ref()
+            .map_or(std::ptr::null(), |text| text.as_ptr())
+    })
 }
 
 /// What the user should be told about the text.

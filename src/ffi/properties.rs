@@ -54,8 +54,8 @@ pub unsafe extern "C" fn qs_properties_load(
     })
 }
 
-/// The same from text, which may be one formula. `name` stands for the file in messages, and the
-/// files of automata are looked for beside it.
+/// The same from text. `name` stands for the file in messages, and the files of automata are
+/// looked for beside it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_properties_parse(
     name: *const c_char,
@@ -70,6 +70,25 @@ pub unsafe extern "C" fn qs_properties_parse(
         let text = pointer::array(text.cast::<u8>(), size, "text")?;
         let (budget, text) = budget_with_input(budget, text)?;
         qs_properties::of(Properties::from_bytes(&name, &text, &budget)?)
+    })
+}
+
+/// Reads a formula as the command's `--formula` does. It differs from a file in that only `;` ends
+/// a property, and in that a word is a label before it is a variable.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_properties_parse_formula(
+    text: *const c_char,
+    budget: *const qs_budget,
+    out: *mut *mut qs_properties,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    create(out, error, || {
+        let text = owned_string(text, "text")?;
+        qs_properties::of(Properties::parse_formula(
+            "formula",
+            &text,
+            &budget_for_call(budget),
+        )?)
     })
 }
 

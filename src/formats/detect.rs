@@ -1,7 +1,7 @@
 //! Telling text formats apart by how they begin.
 
 use super::input::{Lines, malformed};
-use crate::base::{Error, Result};
+use crate::base::Result;
 
 /// How far to look for the first words past comments. Beyond it, the PRISM language is assumed.
 const MAX_PREAMBLE: usize = 1 << 22;
@@ -12,6 +12,7 @@ pub(super) enum Dialect {
     Aut,
     /// PRISM's or Storm's.
     Tra,
+    Jani,
     /// The PRISM language, or no model at all.
     Other,
 }
@@ -56,9 +57,7 @@ fn classify(name: &str, first: &[u8], second: &[u8]) -> Result<Dialect> {
         [b'(', ..] if second.starts_with(b"0:") => side_file(),
         [b'#' | b'0'..=b'9', ..] => Ok(Dialect::Tra),
         _ if is_word && second.first().is_some_and(u8::is_ascii_digit) => Ok(Dialect::Tra),
-        [b'{', ..] => Err(Error::Unsupported(format!(
-            "{name}: JSON, such as JANI, is not supported; Storm can turn JANI into DRN or UMB"
-        ))),
+        [b'{', ..] => Ok(Dialect::Jani),
         _ => Ok(Dialect::Other),
     }
 }

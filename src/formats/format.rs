@@ -24,6 +24,8 @@ pub enum Format {
     Umb,
     /// The PRISM language. It is only read.
     Prism,
+    /// JANI's networks of automata. It is only read.
+    Jani,
 }
 
 const WRITABLE: [Format; 5] = [
@@ -45,6 +47,7 @@ impl Format {
             Self::Aut => "aut",
             Self::Umb => "umb",
             Self::Prism => "prism",
+            Self::Jani => "jani",
         }
     }
 
@@ -74,7 +77,9 @@ impl FromStr for Format {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let mut all = WRITABLE.into_iter().chain([Self::StormTra, Self::Prism]);
+        let mut all = WRITABLE
+            .into_iter()
+            .chain([Self::StormTra, Self::Prism, Self::Jani]);
         all.find(|format| format.name() == name).ok_or_else(|| {
             Error::invalid(format!(
                 "unknown format {name:?}: expected drn, tra, pexp, aut or umb"

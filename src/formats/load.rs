@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::detect::{Dialect, detect};
 use super::input::{Content, Lines, malformed, open_file, unpack};
-use super::{Format, Loaded, Opened, aut, drn, tra, umb};
+use super::{Format, Loaded, Opened, aut, drn, jani, tra, umb};
 use crate::base::{Budget, Error, Meter, Phase, Result};
 use crate::program::{Program, Split};
 use crate::syntax::{self, ProgramOptions};
@@ -15,17 +15,17 @@ use crate::system::Component;
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct LoadOptions {
-    /// PRISM language: values for the undefined constants, as `(name, value)`.
+    /// PRISM language and JANI: values for the undefined constants, as `(name, value)`.
     pub constants: Vec<(String, String)>,
-    /// PRISM language: pass over constants that the file does not declare, as when one list
+    /// PRISM language and JANI: pass over constants that the file does not declare, as when one list
     /// serves several files. [`Loaded::constants`] tells which it took.
     pub allow_unknown_constants: bool,
-    /// PRISM language: the labels that will be observed, by default all. Modules that one of them
+    /// PRISM language and JANI: the labels that will be observed, by default all. Modules that one of them
     /// spans stay together as one component.
     pub observe: Option<Vec<String>>,
-    /// PRISM language: the module to take as the specification. Other formats refuse it.
+    /// PRISM language and JANI: the module to take as the specification. Other formats refuse it.
     pub spec_module: Option<String>,
-    /// PRISM language: build one model instead of one component per module.
+    /// PRISM language and JANI: build one model instead of one component per module.
     pub whole: bool,
     /// Read a turn-based game as an MDP, in which one scheduler plays for all players.
     pub merge_players: bool,
@@ -99,17 +99,18 @@ fn read(
             Dialect::Drn => drn::read(&mut lines, options)?,
             Dialect::Aut => aut::read(&mut lines)?,
             Dialect::Tra => tra::read(&mut lines, path, options)?,
-            Dialect::Other => return read_program(&mut lines, options),
+            Dialect::Jani => return read_program(&mut lines, Format::Jani, options),
+            Dialect::Other => return read_program(&mut lines, Format::Prism, options),
         },
     };
     if let Some(module) = &options.spec_module {
         return Err(Error::invalid(format!(
-            "{name} has no module {module:?}: only the PRISM language has modules"
+            "{name} has no module {module:?}: only the PRISM language and JANI have modules"
         )));
     }
     if !options.constants.is_empty() && !options.allow_unknown_constants {
         warnings.push(format!(
-            "{name}: the constants are ignored: only the PRISM language has any"
+            "{name}: the constants are ignored: only the PRISM language and JANI have any"
         ));
     }
     Ok(Opened {
@@ -122,10 +123,10 @@ fn read(
     })
 }
 
-fn read_program(lines: &mut Lines<'_>, options: &LoadOptions) -> Result<Opened> {
+fn read_program(lines: &mut Lines<'_>, format: Format, options: &LoadOptions) -> Result<Opened> {
     let (name, meter) = (lines.name(), lines.meter());
     let text = lines.peek(Program::MAX_TEXT + 1)?;
-    if !syntax::looks_like(text) {
+    if format == Format::Prism && !syntax::looks_like(text) {
         return unknown_format(lines);
     }
     let own = ProgramOptions {
@@ -135,7 +136,12 @@ fn read_program(lines: &mut Lines<'_>, options: &LoadOptions) -> Result<Opened> 
         whole: options.whole,
     };
     let mut warnings = Vec::new();
-    let (mut program, constants) = Program::read(name, text, &own, meter, &mut warnings)?;
+    let read = if format == Format::Jani {
+        jani::read
+    } else {
+        Program::read
+    };
+    let (mut program, constants) = read(name, text, &own, meter, &mut warnings)?;
     let mut spec = None;
     let finish =
         |program: Program| program.with_built_in_labels(|label| options.names(label), meter);
@@ -148,14 +154,14 @@ fn read_program(lines: &mut Lines<'_>, options: &LoadOptions) -> Result<Opened> 
         name: name.into(),
         system: Component::Program(finish(program)?),
         spec,
-        format: Format::Prism,
+        format,
         constants,
         warnings,
     })
 }
 
 fn unknown_format(lines: &mut Lines<'_>) -> Result<Opened> {
-    let expected = "a model in the PRISM language, DRN, .tra, .aut or UMB";
+    let expected = "a model in the PRISM language, JANI, DRN, .tra, .aut or UMB";
     Err(match lines.advance()? {
         true => lines.cursor().expected(expected),
         false => malformed(lines.name(), format!("expected {expected}")),

@@ -28,7 +28,7 @@ pub struct Opened {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Loaded {
-    /// The system, to be composed. Only a PRISM-language file has more than one component.
+    /// The system, to be composed. Only a program has more than one component.
     pub components: Vec<Model>,
     /// One name per component: that of its modules, or else of the file.
     pub names: Vec<String>,
@@ -67,6 +67,6 @@ impl Loaded {
     /// Whether sizes reported for this file should count one choice and one transition for each
     /// deadlock, as PRISM does. The models themselves never have these loops.
     pub fn counts_deadlock_loops(&self) -> bool {
-        self.format == Format::Prism
+        matches!(self.format, Format::Prism | Format::Jani)
     }
 }

@@ -20,6 +20,7 @@ mod drn;
 mod export;
 mod format;
 mod input;
+mod jani;
 mod load;
 mod loaded;
 mod loops;

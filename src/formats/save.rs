@@ -97,7 +97,7 @@ fn write_one(
             };
             pack(out, compression, meter, |out| archive.write(out))
         }
-        Format::StormTra | Format::Prism => Err(Error::Unsupported(format!(
+        Format::StormTra | Format::Prism | Format::Jani => Err(Error::Unsupported(format!(
             "the format {format} is only read; write drn, tra, pexp, aut or umb"
         ))),
     }

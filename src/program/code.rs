@@ -97,6 +97,8 @@ pub(crate) struct Code {
     pub(crate) players: Buffer<Symbol>,
     /// Where a condition gives the initial states, in the place of one value per variable.
     pub(crate) initial_condition: Option<Offset>,
+    /// Where the text of the file's own properties stands among the sources.
+    pub(crate) properties: Option<Offset>,
     /// Per synchronisation vector, the action of its choices. A choice takes one enabled command
     /// of each module that joins the vector, and no two of these write one variable. Vector 0 is
     /// different: its commands are taken alone.
@@ -123,6 +125,7 @@ impl Code {
             modules: meter.buffer(),
             players: meter.buffer(),
             initial_condition: None,
+            properties: None,
             vectors: meter.collect([Symbol(0)])?,
             joins: Lists::new(meter.account())?,
             commands: meter.buffer(),

@@ -1,7 +1,8 @@
 //! Splitting a program into programs whose composition it is.
 //!
 //! Modules and variables are the items of a union-find. Commands, the conjuncts of the initial
-//! condition and the disjuncts of observed labels tie together what they mention.
+//! condition and the disjuncts of observed labels tie together what they mention. So do the
+//! synchronisation vectors that composing by action names would not give back.
 
 use super::built_in::{DEADLOCK, INIT};
 use super::code::{ModelType, Symbol};
@@ -16,6 +17,8 @@ use crate::base::{
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Tie {
     Variable(u32),
+    /// It is hidden, or it has several vectors.
+    Action(Symbol),
     InitialCondition,
     Label(Symbol),
     /// In a DTMC or a game, what one module does depends on what the others could do.
@@ -48,6 +51,7 @@ impl<'a> Split<'a> {
         meter: &'a Meter,
     ) -> Result<Self> {
         let mut split = Self::by_commands(program, meter)?;
+        split.tie_vectors()?;
         split.tie_initial_condition()?;
         split.tie_labels(observed)?;
         let mut labels = program.scope.labels.iter().map(|part| part.0);
@@ -96,6 +100,12 @@ impl<'a> Split<'a> {
             };
         let mut split = Self::by_commands(program, meter)?;
         check(&mut split, "it shares a variable with", "")?;
+        split.tie_vectors()?;
+        check(
+            &mut split,
+            "it interleaves an action, or takes a hidden one, with",
+            "",
+        )?;
         split.tie_initial_condition()?;
         check(
             &mut split,
@@ -144,6 +154,31 @@ impl<'a> Split<'a> {
             }
         }
         Ok(split)
+    }
+
+    /// Groups that have an action take it together, and take the unnamed one alone.
+    fn tie_vectors(&mut self) -> Result<()> {
+        let (code, meter) = (&*self.program.code, self.meter);
+        let vectors = self.program.synchronisations(meter)?;
+        // Per action, the number of its vectors, and a module of one of them.
+        let mut of_action = meter.filled(code.names.len(), (0u32, NONE))?;
+        let modules = |vector: usize| {
+            let commands = vectors.commands.get(vector).iter();
+            commands.map(|&command| code.commands[command as usize].module)
+        };
+        for (vector, action) in vectors.actions.iter().enumerate().skip(1) {
+            meter.tick(1)?;
+            let (count, module) = &mut of_action[action.index()];
+            (*count, *module) = (*count + 1, modules(vector).next().unwrap_or(*module));
+        }
+        for (vector, &action) in vectors.actions.iter().enumerate().skip(1) {
+            match of_action[action.index()] {
+                _ if action == Symbol(0) => self.tie_all(modules(vector), Tie::Action(action))?,
+                (1, _) => {}
+                (_, other) => self.tie_all(modules(vector).chain([other]), Tie::Action(action))?,
+            }
+        }
+        Ok(())
     }
 
     fn tie_initial_condition(&mut self) -> Result<()> {
@@ -201,6 +236,8 @@ impl<'a> Split<'a> {
         ties.make_set();
         let describe = |tie: &Tie| match *tie {
             Tie::Variable(variable) => format!("variable {}", code.variable_name(variable)),
+            Tie::Action(Symbol(0)) => "a hidden action".into(),
+            Tie::Action(action) => format!("action {}", code.text(action)),
             Tie::InitialCondition => "the initial condition".into(),
             Tie::Label(name) => format!("label {:?}", code.text(name)),
             Tie::ModelType => "the model type".into(),

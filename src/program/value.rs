@@ -67,6 +67,11 @@ impl Program {
         labels.map(|parts| self.code.text(parts[0].0))
     }
 
+    /// The properties that came with a JANI model, as the text of a property file.
+    pub fn properties(&self) -> Option<&str> {
+        str::from_utf8(self.code.sources.at(self.code.properties?).text).ok()
+    }
+
     /// The names of the modules, joined by `+`.
     pub fn name(&self) -> String {
         let mut names: Vec<_> = self.modules().collect();

@@ -109,10 +109,13 @@ impl Refinement {
         self.task = match self.task {
             Task::Saturate { must_stay: true } => Task::Saturate { must_stay: false },
             Task::Saturate { .. } => Task::Step,
-            Task::Step => Task::Rank,
+            Task::Step => {
+                // What it loses from here on can make it lose more, so it may be queued again.
+                self.is_queued[state.index()] = false;
+                Task::Rank
+            }
             Task::Rank => {
                 self.rounds[0].pop();
-                self.is_queued[state.index()] = false;
                 FIRST_TASK
             }
         };

@@ -12,11 +12,12 @@ use super::input::{
     required,
 };
 use super::lexer::Token;
+use super::system::system;
 use super::tree::{
     Body, Command, Constant, Definition, Domain, File, Holding, Module, Name, Probability, Update,
     Variable,
 };
-use crate::base::{Error, Meter, Result};
+use crate::base::{Meter, Result};
 use crate::model::refusal::Refusal;
 use crate::program::expression::Type;
 use crate::program::{ModelType, Offset, Source, Span, Symbol};
@@ -32,11 +33,6 @@ fn refused<T>(input: &mut Input<'_>) -> Parsed<T> {
     let Token { text, at, .. } = look(input, 0);
     let source = input.state.source;
     let model_type = match text {
-        "system" => {
-            let reason = "system ... endsystem is not supported; without it, modules \
-                          synchronise on all the actions they share";
-            return Err(Error::Unsupported(source.remark(at, reason)).into());
-        }
         "stochastic" => "ctmc",
         "clock" | "invariant" => "pta",
         "observable" | "observables" => "pomdp",
@@ -74,6 +70,7 @@ pub(super) fn declaration(input: &mut Input<'_>) -> Parsed<()> {
         }
         "init" => initial_states(input, token.at),
         "module" => module(input),
+        "system" => system(input, token.at),
         "player" => player(input),
         "rewards" => rewards(input),
         _ => Err(Failure::Mismatch),

@@ -11,6 +11,7 @@ mod input;
 mod lexer;
 pub(crate) mod property;
 mod resolve;
+mod system;
 mod text;
 mod tree;
 
@@ -18,3 +19,8 @@ pub(crate) use definitions::{Definitions, Mention};
 #[cfg(feature = "formats")]
 pub(crate) use lexer::looks_like;
 pub use text::ProgramOptions;
+#[cfg(feature = "formats")]
+pub(crate) use {
+    resolve::{Site, no_such_constant, no_values_for},
+    tree::Infix,
+};

@@ -1,5 +1,6 @@
 //! A file as it is written, in flat arrays. Nothing here nests, so nothing recurses.
 
+use super::system::Systems;
 use crate::base::{Buffer, Meter, Result};
 use crate::model::Names;
 use crate::program::expression::Type;
@@ -134,6 +135,7 @@ pub(super) struct File {
     pub(super) globals: Buffer<Variable>,
     pub(super) modules: Buffer<Module>,
     pub(super) initial: Option<Expression>,
+    pub(super) systems: Systems,
     pub(super) players: Buffer<Name>,
     pub(super) holdings: Buffer<Holding>,
     /// The first `a => b => c`, which PRISM's versions read differently.
@@ -158,6 +160,7 @@ impl File {
             globals: meter.buffer(),
             modules: meter.buffer(),
             initial: None,
+            systems: Systems::new(meter),
             players: meter.buffer(),
             holdings: meter.buffer(),
             chained_implication: None,

@@ -177,3 +177,22 @@ fn relation_lists_the_related_pairs() {
     let numbers: Vec<&str> = pairs.lines().map(|line| &line[..3]).collect();
     assert_eq!(numbers, ["0\t0", "1\t1", "2\t2"]);
 }
+
+#[test]
+fn a_jani_model_brings_its_properties() {
+    let folder = Folder::examples();
+    folder.write("c.jani", include_str!("../language/models/channel.jani"));
+    for source in ["", "--properties c.jani"] {
+        let told = folder.json(&format!("eval c.jani {source} --const N=1,K=1"), 0);
+        assert_eq!(told["results"][0]["name"], "delivered");
+        assert_eq!(told["results"][1]["name"], "in_time");
+    }
+    folder.run("eval c.jani --const N=1 --property delivered", 0);
+    assert!(
+        folder
+            .run("eval c.jani --const N=1", 2)
+            .stderr
+            .contains("no value for K")
+    );
+    assert!(folder.run("eval buffer.nm", 2).stderr.contains("--formula"));
+}

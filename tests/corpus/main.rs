@@ -9,6 +9,8 @@
 
 mod counts;
 mod files;
+mod jani;
+mod properties;
 mod refinements;
 mod support;
 mod verdicts;

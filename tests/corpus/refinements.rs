@@ -1,20 +1,14 @@
 //! Refinement questions about PRISM's case studies, whose files stay as they are.
 
-use qualsim::formats::open;
-use qualsim::{Budget, Method, Options, Preserve, System, certificate, check_system};
+use qualsim::{Budget, Method, Options, Preserve, certificate, check_system};
 
-use crate::support::{corpus, rows, with_constants};
+use crate::support::{corpus, rows, system, with_constants};
 
 #[test]
 #[ignore = "needs QUALSIM_CORPUS"]
 fn every_method_gives_each_verdict_with_a_certificate() {
     let budget = Budget::unlimited();
-    let system = |path: String, constants: &str| -> System {
-        open(corpus(&path), &with_constants(constants), &budget)
-            .unwrap()
-            .system
-            .into()
-    };
+    let system = |path: String, constants: &str| system(&corpus(&path), &with_constants(constants));
     let questions = rows("../refinements/questions.csv");
     assert!(!questions.is_empty());
     for row in questions {

@@ -3,8 +3,11 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use qualsim::formats::{LoadOptions, load};
-use qualsim::{Budget, Model, Options, Result, Verdict, check};
+use qualsim::formats::{LoadOptions, load, open};
+use qualsim::logic::{self, Properties};
+use qualsim::{Budget, Method, Model, Options, Result, System, Verdict, check};
+
+pub const ENGINES: [Method; 2] = [Method::Monolithic, Method::Symbolic];
 
 pub fn corpus(path: &str) -> PathBuf {
     let folder =
@@ -20,6 +23,37 @@ pub fn try_model(path: &Path, options: &LoadOptions) -> Result<Model> {
 
 pub fn model(path: &str) -> Model {
     try_model(&corpus(path), &LoadOptions::default()).unwrap()
+}
+
+pub fn system(path: &Path, options: &LoadOptions) -> System {
+    open(path, options, &Budget::unlimited())
+        .unwrap()
+        .system
+        .into()
+}
+
+/// The value of each property, on which both engines must agree, for all states or the initial ones.
+#[track_caller]
+pub fn values(properties: &Properties, system: &System, options: &logic::Options) -> Vec<String> {
+    let ways = ENGINES
+        .into_iter()
+        .flat_map(|method| [(method, false), (method, true)]);
+    let mut found = Vec::from_iter(ways.map(|way| {
+        let mut options = options.clone();
+        (options.method, options.initial_only) = way;
+        let report = properties
+            .evaluate(system, &options, &Budget::unlimited())
+            .unwrap();
+        Vec::from_iter(
+            report
+                .answers()
+                .iter()
+                .map(|answer| answer.value().to_string()),
+        )
+    }));
+    found.dedup();
+    assert_eq!(found.len(), 1, "{:?}: {found:?}", system.names());
+    found.remove(0)
 }
 
 pub fn holds(system: &[Model], spec: &Model, options: &Options) -> bool {

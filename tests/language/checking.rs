@@ -4,8 +4,8 @@ use fastrand::Rng;
 use qualsim::certificate::{self, Verification};
 use qualsim::explain::Explanation;
 use qualsim::{
-    Budget, Error, Method, Options, Outcome, Program, ProgramOptions, Result, System, Verdict,
-    check_system,
+    Budget, Error, Method, Model, Options, Outcome, Program, ProgramOptions, Result, System,
+    Verdict, check_system,
 };
 
 use crate::random_programs::random_program;
@@ -81,6 +81,39 @@ pub fn decide(system: &System, spec: &System, options: &Options) -> Result<Outco
     Ok(outcome)
 }
 
+/// Asks a random question about a program, at times beside another component, and returns the
+/// outcome by each method. All must have the oracle's verdict on `whole`, the program's model.
+#[track_caller]
+pub fn ask_every_method(
+    rng: &mut Rng,
+    mut system: System,
+    whole: &Model,
+    case: &str,
+) -> Vec<Outcome> {
+    let mut components = vec![Plain::of(whole)];
+    if rng.u8(..3) == 0 {
+        components.push(random::model(rng, 3, 3));
+        system.push("other", components[1].build(whole.kind()));
+    }
+    let question = random::Question::about(rng, components.clone(), &oracle::compose(&components));
+    let (holds, spec) = (question.holds(), question.spec.build(question.kind).into());
+    let ask = |mut options: Options| {
+        options.kind = Some(question.kind);
+        let outcome = decide(&system, &spec, &options).expect(case);
+        assert_eq!(
+            outcome.verdict() == Verdict::Holds,
+            holds,
+            "{options:?}\n{case}"
+        );
+        assert!(holds || account(&outcome).starts_with("The initial states"));
+        outcome
+    };
+    all_methods(&question.options, 1)
+        .into_iter()
+        .map(ask)
+        .collect()
+}
+
 #[test]
 fn every_method_agrees_with_the_oracle_on_random_programs() {
     let mut verdicts = [0; 2];
@@ -93,26 +126,9 @@ fn every_method_agrees_with_the_oracle_on_random_programs() {
         else {
             continue;
         };
-        let (mut components, mut system) = (vec![Plain::of(&whole)], system(&text));
-        if rng.u8(..3) == 0 {
-            components.push(random::model(rng, 3, 3));
-            system.push("other", components[1].build(whole.kind()));
-        }
-        let question =
-            random::Question::about(rng, components.clone(), &oracle::compose(&components));
-        let (holds, spec) = (question.holds(), question.spec.build(question.kind).into());
-        verdicts[usize::from(holds)] += 1;
-        for mut options in all_methods(&question.options, 1) {
-            options.kind = Some(question.kind);
-            let outcome =
-                decide(&system, &spec, &options).unwrap_or_else(|e| panic!("seed {seed}: {e}"));
-            assert_eq!(
-                outcome.verdict() == Verdict::Holds,
-                holds,
-                "seed {seed}: {options:?}\n{text}"
-            );
-            assert!(holds || account(&outcome).starts_with("The initial states"));
-        }
+        let outcomes =
+            ask_every_method(rng, system(&text), &whole, &format!("seed {seed}\n{text}"));
+        verdicts[usize::from(outcomes[0].verdict() == Verdict::Holds)] += 1;
     }
     assert!(verdicts.iter().all(|&count| count > 30), "{verdicts:?}");
 }

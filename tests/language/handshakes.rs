@@ -58,6 +58,14 @@ fn components_of_proof(outcome: &Outcome) -> Vec<String> {
         .unwrap_or_default()
 }
 
+/// Whether one of the proofs is about a program whose shared variables became handshakes.
+pub fn has_handshakes(outcomes: &[Outcome]) -> bool {
+    let mut proved = outcomes
+        .iter()
+        .filter(|own| own.verdict() == Verdict::Holds);
+    proved.any(|outcome| !components_of_proof(outcome).is_empty())
+}
+
 #[test]
 fn philosophers_who_read_each_other_need_no_product() {
     for (seats, bad) in [(40, "p0=6 & p1=6".into()), (14, any_neighbours(14))] {
@@ -153,7 +161,7 @@ fn the_assumption_has_no_handshakes_and_can_replace_what_it_stands_for() {
 }
 
 /// Few states, and modules that read and write across each other in every way that there is.
-fn entangled(rng: &mut Rng) -> String {
+pub fn entangled(rng: &mut Rng) -> String {
     let names = ["x", "y", "z", "g", "h"];
     let any = |rng: &mut Rng| names[rng.usize(..5)];
     let atom = |rng: &mut Rng| match rng.u8(..8) {

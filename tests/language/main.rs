@@ -8,6 +8,7 @@ mod checking;
 mod components;
 mod errors;
 mod handshakes;
+mod jani;
 mod limits;
 mod meaning;
 mod naive;
@@ -16,6 +17,7 @@ mod random_expressions;
 mod random_programs;
 mod scheduling;
 mod symbolic;
+mod system;
 
 use qualsim::formats::{LoadOptions, Loaded, load_bytes};
 use qualsim::{Budget, Model, Result, State};

@@ -36,6 +36,9 @@ NATIVE(jlong, propertiesLoad, jlong path, jlong budget) {
 NATIVE(jlong, propertiesParse, jlong name, jlong text, jint size, jlong budget) {
     GIVE_ADDRESS(qs_properties, qs_properties_parse, P(name), P(text), (size_t)size, P(budget));
 }
+NATIVE(jlong, propertiesParseFormula, jlong text, jlong budget) {
+    GIVE_ADDRESS(qs_properties, qs_properties_parse_formula, P(text), P(budget));
+}
 GETTER(jlong, propertiesCount, qs_properties_count)
 STRING_LIST(propertiesConstants, qs_properties_constants)
 NATIVE(jlong, propertiesEvaluate, jlong self, jlong system, jlong options, jlong budget) {

@@ -11,6 +11,7 @@ NATIVE(jlong, programParse, jlong name, jlong text, jint size, jlong options, jl
 NATIVE(jlong, programSpec, jlong self) { GIVE_ADDRESS(qs_program, qs_program_spec, P(self)); }
 STRING_LIST(programVariables, qs_program_variables)
 STRING_LIST(programLabels, qs_program_labels)
+LENDER(programProperties, qs_program_properties)
 STRING_LIST(programWarnings, qs_program_warnings)
 ACTION(programFree, qs_program_free)
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ArgGroup;
 use qualsim::logic::{Answer, Options, Properties, Report, Value, WitnessFormat, Witnesses};
-use qualsim::{Budget, Deadlock, Error, Result};
+use qualsim::{Budget, Component, Deadlock, Error, Result, System};
 
 use crate::console::{Console, Exit, counted, is_dash, printable};
 use crate::inputs::Subject;
@@ -16,7 +16,7 @@ use crate::{question, text};
 const LARGE_DRAWING: usize = 1000;
 
 #[derive(clap::Args)]
-#[command(group(ArgGroup::new("source").required(true)))]
+#[command(group(ArgGroup::new("source")))]
 pub struct Arguments {
     /// The formula, such as 'P>=1 [G F x=0]'
     #[arg(long, value_name = "F", group = "source", allow_hyphen_values = true)]
@@ -24,7 +24,7 @@ pub struct Arguments {
     /// Read the formula from a file; - is stdin
     #[arg(long, value_name = "FILE", group = "source")]
     formula_file: Option<PathBuf>,
-    /// Evaluate the properties of a PRISM property file; - is stdin
+    /// Evaluate the properties of a PRISM property file; - is stdin [default: those in a JANI model]
     #[arg(long, value_name = "FILE", group = "source")]
     properties: Option<PathBuf>,
     /// Only this property, by its name or its number from 1; repeatable
@@ -77,14 +77,15 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
         outputs,
         console,
     )?;
-    let properties = parse(arguments, budget)?;
+    let given = parse(arguments, budget)?;
+    let open = Vec::from_iter(given.iter().flat_map(Properties::open_constants));
+    let (mut system, constants) = arguments.subject.open_beside(&open, console, budget)?;
+    let properties = given.map_or_else(|| own_properties(&system, arguments, budget), Ok)?;
     if arguments.list.is_some() && properties.count() > 1 && arguments.property.len() != 1 {
         return Err(Error::Invalid(
             "--list is for one property: choose it with --property".into(),
         ));
     }
-    let open = Vec::from_iter(properties.open_constants());
-    let (mut system, constants) = arguments.subject.open_beside(&open, console, budget)?;
     for (name, expression) in &arguments.label {
         *system = system.with_label(name, expression, budget)?;
     }
@@ -120,7 +121,7 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
         console.field("holds", report.holds());
     }
     match report.answers() {
-        [only] if arguments.properties.is_none() => {
+        [only] if arguments.formula.is_some() || arguments.formula_file.is_some() => {
             show_formula(only, verdict, &report, arguments, console)
         }
         answers => show_table(answers, console),
@@ -154,19 +155,52 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
     Ok(exit)
 }
 
-fn parse(arguments: &Arguments, budget: &Budget) -> Result<Properties> {
-    match (&arguments.properties, &arguments.formula_file) {
-        (Some(path), _) if is_dash(path) => Properties::parse("-", &text::read_text(path)?, budget),
-        (Some(path), _) => Properties::load(path, budget),
-        (_, Some(path)) => {
+/// `None` if the properties are those in a model.
+fn parse(arguments: &Arguments, budget: &Budget) -> Result<Option<Properties>> {
+    match (
+        &arguments.properties,
+        &arguments.formula_file,
+        &arguments.formula,
+    ) {
+        (Some(path), ..) if is_dash(path) => {
+            Properties::parse("-", &text::read_text(path)?, budget)
+        }
+        (Some(path), ..) if !arguments.subject.models.contains(path) => {
+            Properties::load(path, budget)
+        }
+        (_, Some(path), _) => {
             Properties::parse_formula(&path.to_string_lossy(), &text::read_text(path)?, budget)
         }
-        _ => Properties::parse_formula(
-            "formula",
-            arguments.formula.as_deref().unwrap_or_default(),
-            budget,
-        ),
+        (.., Some(formula)) => Properties::parse_formula("formula", formula, budget),
+        _ => return Ok(None),
     }
+    .map(Some)
+}
+
+fn own_properties(system: &System, arguments: &Arguments, budget: &Budget) -> Result<Properties> {
+    let is_meant = |name: &String| {
+        arguments
+            .properties
+            .as_ref()
+            .is_none_or(|path| path == Path::new(name))
+    };
+    let mut texts =
+        (system.names().iter().zip(system.components())).filter_map(|part| match part {
+            (name, Component::Program(program)) if is_meant(name) => {
+                Some((name, program.properties()?))
+            }
+            _ => None,
+        });
+    let cause = match (texts.next(), texts.next()) {
+        (Some((name, text)), None) => {
+            return Properties::parse(&format!("the properties of {name}"), text, budget);
+        }
+        (None, _) => {
+            "the model has no properties of its own: give --formula, --formula-file or --properties"
+        }
+        _ => "several models have properties: name one with --properties",
+    };
+    Err(Error::Invalid(cause.into()))
 }
 
 fn show_formula(

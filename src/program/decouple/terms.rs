@@ -349,10 +349,12 @@ impl<'a> Terms<'a> {
             _ => (operation == Operation::Conditional, true),
         };
         let is_checked = |function| {
-            use Function::{Ceil, Floor, IntAdd, IntMultiply, IntPower, IntSubtract, Mod, Round};
+            use Function::{
+                Ceil, Floor, Index, IntAdd, IntMultiply, IntPower, IntSubtract, Mod, Round,
+            };
             matches!(
                 function,
-                IntAdd | IntSubtract | IntMultiply | IntPower | Floor | Ceil | Round | Mod
+                IntAdd | IntSubtract | IntMultiply | IntPower | Floor | Ceil | Round | Mod | Index
             )
         };
         term.is_total &= is_real

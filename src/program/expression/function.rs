@@ -29,6 +29,10 @@ pub(crate) enum Function {
     Round,
     Mod,
     Log,
+    /// `a`, if it is a position in an array of length `b`.
+    Index,
+    /// It never has a value: it stands where two assignments disagree.
+    Clash,
 }
 
 /// Why a function has no value.
@@ -37,6 +41,8 @@ pub(crate) enum Undefined {
     NotAnInt(f64),
     Divisor(f64),
     Exponent(f64),
+    Index(f64),
+    Clash,
 }
 
 impl fmt::Display for Undefined {
@@ -48,6 +54,10 @@ impl fmt::Display for Undefined {
             Self::NotAnInt(value) => {
                 write!(f, "the result {value:e} does not fit in a 32-bit integer")
             }
+            Self::Index(value) => write!(f, "the index {value} is outside the array"),
+            Self::Clash => f.write_str(
+                "this and another assignment give one variable different values at once",
+            ),
             Self::Divisor(value) => write!(f, "mod needs a positive divisor, not {value}"),
             Self::Exponent(value) => {
                 write!(f, "a power of integers cannot have the exponent {value}")
@@ -99,6 +109,9 @@ impl Function {
             Self::Mod => f64::from((a as i32).rem_euclid(b as i32)),
             Self::Log if b <= 0.0 || b == 1.0 || b.is_infinite() => f64::NAN,
             Self::Log => a.ln() / b.ln(),
+            Self::Index if (0.0..b).contains(&a) => a,
+            Self::Index => return Err(Undefined::Index(a)),
+            Self::Clash => return Err(Undefined::Clash),
         })
     }
 }

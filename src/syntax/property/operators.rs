@@ -26,6 +26,23 @@ pub(super) const FUNCTIONS: [&str; 9] = [
     "min", "max", "floor", "ceil", "round", "pow", "mod", "log", "func",
 ];
 
+/// Whether a word can mean something other than a variable or a constant.
+#[cfg(feature = "formats")]
+pub(crate) fn is_keyword(word: &str) -> bool {
+    const OTHERS: [&str; 8] = [
+        "S",
+        "HOA",
+        "multi",
+        "unsupported",
+        "deadlock",
+        "initial",
+        "rate",
+        "prob",
+    ];
+    let mut lists = [&KEYWORDS[..], &FUNCTIONS, &RESERVED, &OTHERS].into_iter();
+    word.starts_with("Rm") || lists.any(|list| list.contains(&word))
+}
+
 const FILTERS: [(&str, Filter); 18] = [
     ("forall", Filter::ForAll),
     ("exists", Filter::Exists),

@@ -118,6 +118,8 @@ impl Logic {
                 _,
             ] if is_operator(1) => ("rewards", "["),
             ["S", _] if is_operator(1) => ("long-run probabilities", "["),
+            // It stands in the properties of a JANI file for what has no other spelling.
+            ["unsupported", "("] => ("this, or it is not supported", "("),
             ["multi", "("] => ("several objectives", "("),
             [":", _] if after_coalition => ("equilibria", "("),
             _ => return Ok(false),

@@ -2,29 +2,16 @@
 
 use super::modules::Instances;
 use super::names::{Meaning, Resolver};
-use crate::base::{Bits, Buffer, NONE, Result, RowInterner, index32};
+use crate::base::{Bits, NONE, Result, RowInterner, index32};
 use crate::program::expression::Type;
 use crate::program::{Assignment, Command, Span, Update};
 use crate::syntax::tree::{self, Name, Probability};
 
-/// Who has written what so far.
-struct Writers {
-    /// Per variable, the last update that wrote it.
-    last_update: Buffer<u32>,
-    /// The pairs of an action and a global variable that it writes.
-    shared: RowInterner<u32>,
-    /// Per such pair, the module that does so.
-    modules: Buffer<u32>,
-}
-
 impl Resolver<'_> {
     pub(super) fn add_commands(&mut self, instances: &Instances) -> Result<()> {
         let file = self.file;
-        let mut writers = Writers {
-            last_update: self.meter.filled(self.code.variables.len(), NONE)?,
-            shared: RowInterner::new(2, self.meter.account()),
-            modules: self.meter.buffer(),
-        };
+        // Per variable, the last update that wrote it.
+        let mut writers = self.meter.filled(self.code.variables.len(), NONE)?;
         for (&(_, commands), module) in instances.bodies.iter().zip(0..) {
             self.enter(module, instances.renamings.get(module as usize))?;
             let first = self.code.commands.len();
@@ -47,7 +34,8 @@ impl Resolver<'_> {
             self.code.modules[module as usize].commands = Span::since(first, &self.code.commands);
         }
         self.leave();
-        self.code.synchronise_by_action(self.meter)?;
+        self.synchronise(instances)?;
+        self.check_shared_writes()?;
         self.assign_players(instances)
     }
 
@@ -55,7 +43,7 @@ impl Resolver<'_> {
         &mut self,
         command: &Command,
         written: &tree::Update,
-        writers: &mut Writers,
+        writers: &mut [u32],
     ) -> Result<()> {
         let mut node = |written| self.node(written, Type::Double, "a probability");
         let (at, probability) = match written.probability {
@@ -86,18 +74,13 @@ impl Resolver<'_> {
     }
 
     /// The variable on the left of an assignment.
-    fn written_variable(
-        &self,
-        command: &Command,
-        name: Name,
-        writers: &mut Writers,
-    ) -> Result<u32> {
+    fn written_variable(&self, command: &Command, name: Name, writers: &mut [u32]) -> Result<u32> {
         let code = &self.code;
         let Meaning::Variable(variable) = self.meanings[name.symbol.index()] else {
             return self.refuse(name, "is not a variable");
         };
         let update = code.updates.len() as u32;
-        if std::mem::replace(&mut writers.last_update[variable as usize], update) == update {
+        if std::mem::replace(&mut writers[variable as usize], update) == update {
             return self.refuse(name, "is assigned twice in one update");
         }
         let this = code.module_name(command.module);
@@ -107,20 +90,49 @@ impl Resolver<'_> {
                 let cause = format!("belongs to module `{owner}`, so `{this}` cannot change it");
                 self.refuse(name, &cause)
             }
-            None if command.action.0 != 0 => {
-                let pair = [command.action.0, variable];
-                let (pair, _) = writers.shared.intern(&pair, self.meter)?;
-                let first = *writers.modules.cover(pair as usize, command.module)?;
-                if first == command.module {
-                    return Ok(variable);
-                }
-                let (first, action) = (code.module_name(first), code.text(command.action));
-                let cause =
-                    format!("is changed by both `{first}` and `{this}` on action `{action}`");
-                self.refuse(name, &cause)
-            }
             _ => Ok(variable),
         }
+    }
+
+    /// No two modules of a synchronisation vector may write one global variable.
+    fn check_shared_writes(&self) -> Result<()> {
+        let (code, meter) = (&self.code, self.meter);
+        // Per pair of a vector and a variable, the first module that writes it.
+        let (mut pairs, mut modules) = (RowInterner::new(2, meter.account()), meter.buffer());
+        for (index, command) in code.commands.iter().enumerate() {
+            for assignment in code
+                .updates(command)
+                .iter()
+                .flat_map(|update| code.assignments(update))
+            {
+                meter.tick(1)?;
+                let variable = code.variables[assignment.variable as usize];
+                let vectors = code.joins.get(index).iter();
+                for &vector in
+                    vectors.take_while(|&&vector| vector > 0 && variable.module.is_none())
+                {
+                    meter.tick(4)?;
+                    let (pair, _) = pairs.intern(&[vector, assignment.variable], meter)?;
+                    let first = *modules.cover(pair as usize, command.module)?;
+                    if first != command.module {
+                        let (first, this) =
+                            (code.module_name(first), code.module_name(command.module));
+                        let action = code.text(command.action);
+                        let cause = format!(
+                            "is changed by both `{first}` and `{this}` on action `{action}`"
+                        );
+                        return self.refuse(
+                            Name {
+                                symbol: variable.name,
+                                at: assignment.at,
+                            },
+                            &cause,
+                        );
+                    }
+                }
+            }
+        }
+        Ok(())
     }
 
     /// A player controls the commands with its actions, and the unnamed ones of its modules.

@@ -1,8 +1,9 @@
 //! Constants, and the values that the caller gives for those that the file leaves open.
 
 use super::names::{Meaning, Resolver};
+use super::typing::Site;
 use crate::base::{Bits, Result, listed};
-use crate::program::expression::Type;
+use crate::program::expression::{Type, Typed};
 use crate::syntax::expression::double;
 use crate::syntax::tree::{Constant, Infix, Term};
 
@@ -29,12 +30,8 @@ impl Resolver<'_> {
                 None if given.allow_unknown => {}
                 None => {
                     let open = file.constants.iter().filter(|c| c.value.is_none());
-                    let open = match listed(open.map(|c| file.text(c.name.symbol))) {
-                        none if none.is_empty() => "leaves no constant open".into(),
-                        some => format!("leaves these open: {some}"),
-                    };
-                    let cause = format!("there is no constant `{name}` to set; the file {open}");
-                    return Err(self.source.invalid(&cause));
+                    let open = listed(open.map(|c| file.text(c.name.symbol)));
+                    return Err(self.source.invalid(&no_such_constant(name, &open)));
                 }
             }
         }
@@ -58,27 +55,10 @@ impl Resolver<'_> {
                 return self.refuse(name, cause);
             }
         }
-        // A fraction stays a division, so that it is exact in probabilities.
-        let fraction = text.split_once('/').filter(|_| declared == Type::Double);
-        let parts = match (declared, fraction) {
-            (Type::Bool, _) => text.parse::<bool>().ok().map(|truth| (truth.into(), None)),
-            (Type::Int, _) => text.parse::<i32>().ok().map(|int| (int.into(), None)),
-            (Type::Double, None) => double(text).map(|value| (value, None)),
-            (Type::Double, Some((above, below))) => {
-                let below = double(below.trim()).filter(|&below| below != 0.0);
-                double(above.trim()).zip(below.map(Some))
-            }
-        };
-        let Some((value, divisor)) = parts else {
+        let Some(value) = self.site(name.at).given(declared, text)? else {
             let cause = format!("has type {declared}, so it cannot be set to {text:?}");
             return self.refuse(name, &cause);
         };
-        let mut site = self.site(name.at);
-        let mut value = site.literal(declared, value)?;
-        if let Some(divisor) = divisor {
-            let divisor = site.literal(declared, divisor)?;
-            value = site.infix(Infix::Divide, value, divisor)?;
-        }
         self.meanings[name.symbol.index()] = Meaning::Given(value);
         Ok(())
     }
@@ -104,11 +84,49 @@ impl Resolver<'_> {
             return Ok(());
         };
         let names = listed(missing.map(|name| file.text(name.symbol)));
-        let example = names.replace(", ", "=...,");
-        let cause = format!(
-            "no value for {names}: set the constants with --const {example}=... \
-             (--spec-const for a specification), or in the options for loading"
-        );
-        Err(self.source.error(first.at, cause))
+        Err(self.source.error(first.at, no_values_for(&names)))
     }
+}
+
+impl Site<'_> {
+    /// The value that a caller's text gives a constant, if it has the type.
+    pub(crate) fn given(&mut self, declared: Type, text: &str) -> Result<Option<Typed>> {
+        // A fraction stays a division, so that it is exact in probabilities.
+        let fraction = text.split_once('/').filter(|_| declared == Type::Double);
+        let parts = match (declared, fraction) {
+            (Type::Bool, _) => text.parse::<bool>().ok().map(|truth| (truth.into(), None)),
+            (Type::Int, _) => text.parse::<i32>().ok().map(|int| (int.into(), None)),
+            (Type::Double, None) => double(text).map(|value| (value, None)),
+            (Type::Double, Some((above, below))) => {
+                let below = double(below.trim()).filter(|&below| below != 0.0);
+                double(above.trim()).zip(below.map(Some))
+            }
+        };
+        let Some((value, divisor)) = parts else {
+            return Ok(None);
+        };
+        let mut value = self.literal(declared, value)?;
+        if let Some(divisor) = divisor {
+            let divisor = self.literal(declared, divisor)?;
+            value = self.infix(Infix::Divide, value, divisor)?;
+        }
+        Ok(Some(value))
+    }
+}
+
+/// `open` lists the constants that can be set.
+pub(crate) fn no_such_constant(name: &str, open: &str) -> String {
+    let open = match open {
+        "" => "leaves no constant open".into(),
+        some => format!("leaves these open: {some}"),
+    };
+    format!("there is no constant `{name}` to set; the file {open}")
+}
+
+pub(crate) fn no_values_for(names: &str) -> String {
+    let example = names.replace(", ", "=...,");
+    format!(
+        "no value for {names}: set the constants with --const {example}=... \
+         (--spec-const for a specification), or in the options for loading"
+    )
 }

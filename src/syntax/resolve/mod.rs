@@ -7,6 +7,12 @@ mod declare;
 mod modules;
 mod names;
 mod typing;
+mod vectors;
 
 pub(super) use constants::Given;
 pub(super) use declare::{extend, program};
+#[cfg(feature = "formats")]
+pub(crate) use {
+    constants::{no_such_constant, no_values_for},
+    typing::Site,
+};

@@ -6,10 +6,10 @@ use crate::program::{Offset, Source};
 use crate::syntax::tree::Infix;
 
 /// Makes the nodes for the operator or function at one place.
-pub(super) struct Site<'a> {
-    pub(super) nodes: &'a mut Nodes,
-    pub(super) source: Source<'a>,
-    pub(super) at: Offset,
+pub(crate) struct Site<'a> {
+    pub(crate) nodes: &'a mut Nodes,
+    pub(crate) source: Source<'a>,
+    pub(crate) at: Offset,
 }
 
 impl Site<'_> {
@@ -69,21 +69,21 @@ impl Site<'_> {
         self.add(operation, both, Type::Bool)
     }
 
-    pub(super) fn literal(&mut self, value_type: Type, value: f64) -> Result<Typed> {
+    pub(crate) fn literal(&mut self, value_type: Type, value: f64) -> Result<Typed> {
         let node = self.nodes.literal(value, self.at)?;
         Ok(Typed { node, value_type })
     }
 
-    pub(super) fn not(&mut self, a: Typed) -> Result<Typed> {
+    pub(crate) fn not(&mut self, a: Typed) -> Result<Typed> {
         self.apply(Function::Not, [a], Type::Bool, Type::Bool)
     }
 
-    pub(super) fn negate(&mut self, a: Typed) -> Result<Typed> {
+    pub(crate) fn negate(&mut self, a: Typed) -> Result<Typed> {
         let minus_one = self.literal(Type::Int, -1.0)?;
         self.infix(Infix::Times, minus_one, a)
     }
 
-    pub(super) fn conditional(&mut self, condition: Typed, a: Typed, b: Typed) -> Result<Typed> {
+    pub(crate) fn conditional(&mut self, condition: Typed, a: Typed, b: Typed) -> Result<Typed> {
         if condition.value_type != Type::Bool {
             let found = condition.value_type;
             return Err(self.error(format!("the condition has type {found}, not bool")));
@@ -92,7 +92,7 @@ impl Site<'_> {
         self.add(Operation::Conditional, [condition, a, b], value_type)
     }
 
-    pub(super) fn infix(&mut self, operator: Infix, a: Typed, b: Typed) -> Result<Typed> {
+    pub(crate) fn infix(&mut self, operator: Infix, a: Typed, b: Typed) -> Result<Typed> {
         use Function as F;
         let both = [a, b];
         match operator {
@@ -123,7 +123,7 @@ impl Site<'_> {
     }
 
     /// Calls `tick` for each argument of the functions that take any number.
-    pub(super) fn call(
+    pub(crate) fn call(
         &mut self,
         name: &str,
         arguments: &[Typed],

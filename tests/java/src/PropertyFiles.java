@@ -47,5 +47,12 @@ final class PropertyFiles {
             Expect.equal(report.results().get(0).number(), 1);
         }
         Expect.equal(PropertyList.load(Path.of("examples/election.pctl"), null).count(), 5);
+        Report either = PropertyList.parseFormula("x=0\n| x=1", null).evaluate(system, new Options(), null);
+        Expect.equal(either.verdict(), Verdict.HOLDS);
+
+        Program queue = Program.load(Path.of("tests/language/models/queue.jani"));
+        PropertyList own = PropertyList.parse("queue.jani", queue.properties().get(), null);
+        Expect.equal(own.evaluate(Composition.of(queue), new Options(), null).verdict(), Verdict.HOLDS);
+        Expect.equal(Program.load(Path.of("examples/buffer.nm")).properties(), Optional.empty());
     }
 }

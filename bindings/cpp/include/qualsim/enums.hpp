@@ -154,6 +154,7 @@ enum class Format : qs_format {
     Umb = QS_FORMAT_UMB,
     Prism = QS_FORMAT_PRISM,
     Dot = QS_FORMAT_DOT,
+    Jani = QS_FORMAT_JANI,
 };
 
 /// The value of a property in the initial states.

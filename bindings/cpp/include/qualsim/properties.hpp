@@ -89,6 +89,11 @@ class Properties : public Handle<qs_properties, qs_properties_free> {
         return detail::make<Properties>(qs_properties_parse, detail::c_str(name), text.data(),
                                         text.size(), budget.get());
     }
+    /// As the command's `--formula`: only `;` ends a property.
+    static Properties parse_formula(const std::string &text, Maybe<Budget> budget = {}) {
+        return detail::make<Properties>(qs_properties_parse_formula, detail::c_str(text),
+                                        budget.get());
+    }
 
     std::size_t count() const noexcept { return qs_properties_count(get()); }
     /// The constants that `Options::add_constant` can set.

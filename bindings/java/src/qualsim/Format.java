@@ -17,5 +17,7 @@ public enum Format {
     /** The PRISM language. It is only read. */
     PRISM,
     /** A Graphviz graph of at most 10,000 states. It is only written. */
-    DOT
+    DOT,
+    /** JANI. It is only read. */
+    JANI
 }

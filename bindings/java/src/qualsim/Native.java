@@ -150,6 +150,7 @@ final class Native {
     static native long programSpec(long self);
     static native long[] programVariables(long self);
     static native long[] programLabels(long self);
+    static native long programProperties(long self);
     static native long[] programWarnings(long self);
     static native void programFree(long self);
     static native long systemNew();
@@ -228,6 +229,7 @@ final class Native {
     static native void optionsSetWitnesses(long self, int value);
     static native long propertiesLoad(long path, long budget);
     static native long propertiesParse(long name, long text, int size, long budget);
+    static native long propertiesParseFormula(long text, long budget);
     static native long propertiesCount(long self);
     static native long[] propertiesConstants(long self);
     static native long propertiesEvaluate(long self, long system, long options, long budget);

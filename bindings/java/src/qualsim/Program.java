@@ -2,6 +2,7 @@ package qualsim;
 
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 
 /** Modules of guarded commands over typed variables. It is immutable, and stores no state. */
 public final class Program extends Resource {
@@ -45,6 +46,11 @@ public final class Program extends Resource {
     /** The names of the labels. */
     public List<String> labels() {
         return get(self -> Values.strings(Native.programLabels(self)));
+    }
+
+    /** The properties that came with a JANI model, as text for {@link PropertyList#parse}. */
+    public Optional<String> properties() {
+        return get(self -> Report.text(Native.programProperties(self)));
     }
 
     /** What the user should be told about the text. */

@@ -25,6 +25,13 @@ public final class PropertyList extends Resource {
         }
     }
 
+    /** Reads a formula as the command's {@code --formula} does: only {@code ;} ends a property. */
+    public static PropertyList parseFormula(String text, Budget budget) {
+        try (Call call = new Call()) {
+            return new PropertyList(Native.propertiesParseFormula(call.text(text), call.budget(budget)));
+        }
+    }
+
     /** How many properties there are. */
     public int count() {
         return Values.count(get(Native::propertiesCount));
