@@ -1,0 +1,64 @@
+"""Decides whether a system of MDPs or games refines a specification for all qualitative properties.
+
+    result = qualsim.check("protocol.nm", "buffer.nm", silent_outside_spec=True)
+    print(result.holds, result.counterexample)
+
+The manual is docs/python.md.
+"""
+
+from ._native import call as _call
+from .budget import Budget, Progress
+from .builder import Builder, from_arrays
+from .checking import LargestRelation, Result, Verification, check, verify
+from .counterexample import Counterexample
+from .errors import (
+    Error,
+    FileError,
+    InternalError,
+    InvalidError,
+    OutOfMemoryError,
+    ParseError,
+    QualsimWarning,
+    StoppedError,
+    TooLargeError,
+    UnsupportedError,
+)
+from .files import Loaded, Program, from_stormpy, load, load_components
+from .logic import Evaluation, Formula, evaluate
+from .model import Model
+from .system import compose
+
+__version__: str = _call("version")
+
+__all__ = [
+    "Budget",
+    "Builder",
+    "Counterexample",
+    "Error",
+    "Evaluation",
+    "FileError",
+    "Formula",
+    "InternalError",
+    "InvalidError",
+    "LargestRelation",
+    "Loaded",
+    "Model",
+    "OutOfMemoryError",
+    "ParseError",
+    "Program",
+    "Progress",
+    "QualsimWarning",
+    "Result",
+    "StoppedError",
+    "TooLargeError",
+    "UnsupportedError",
+    "Verification",
+    "check",
+    "compose",
+    "evaluate",
+    "from_arrays",
+    "from_stormpy",
+    "load",
+    "load_components",
+    "verify",
+]

@@ -1,0 +1,212 @@
+"""Deciding refinement, and re-checking its certificates."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, cast
+
+from ._header import FUNCTIONS
+from ._native import Handle, Object, call, items, view
+from .counterexample import Counterexample
+from .errors import InvalidError, StoppedError
+from .model import Indices, Model
+from .options import Asking, Checking, File, Limits, Options, Sides
+from .system import System, sides
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+_FLAGS = {"observes_actions": "actions", "propositions": "observe", "hidden": "hide"}
+
+
+def _settings(handle: Handle) -> dict[str, Any]:
+    names = (
+        name.removeprefix("qs_settings_") for name in FUNCTIONS if name.startswith("qs_settings_")
+    )
+    return {
+        _FLAGS.get(name, name): call(f"settings_{name}", handle) for name in names if name != "free"
+    }
+
+
+class Table(NamedTuple):
+    """A part of a proof. Operands are the n components, and n + i, the quotient by partition i."""
+
+    operands: Indices
+    #: Per row a state of each operand, and then a block or a state of the specification.
+    rows: Indices
+
+
+class Assumption(NamedTuple):
+    model: Model
+    #: The indices of the components that it stands for.
+    components: Indices
+
+
+class Result(Object):
+    """What a check found. It is true if the system refines the specification."""
+
+    def __init__(self, handle: Handle) -> None:
+        self._handle = handle
+        self.verdict: Literal["holds", "fails"] = call("result_verdict", self)
+        self.holds: bool = self.verdict == "holds"
+        #: The one that gave the verdict. The counts are its own.
+        self.method: str = call("result_method", self)
+        self.iterations: int = call("result_iterations", self)
+        self.blocks: int = call("result_blocks", self)
+        self.pairs: int = call("result_pairs", self)
+        self.seconds: float = call("result_seconds", self)
+        self.warnings: list[str] = call("result_warnings", self)
+        self.has_evidence: bool = call("result_has_evidence", self)
+        #: Under the names of the options, with no default left open.
+        self.settings: dict[str, Any] = _settings(call("result_settings", self))
+        self.counterexample = Counterexample(handle) if call("result_node_count", self) else None
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+    def __repr__(self) -> str:
+        return f"<Result: {self.verdict}>"
+
+    def __str__(self) -> str:
+        return (
+            self.verdict
+            if self.counterexample is None
+            else f"{self.verdict}\n\n{self.counterexample}".rstrip()
+        )
+
+    def _repr_svg_(self) -> str | None:
+        return None if self.counterexample is None else self.counterexample.svg()
+
+    @property
+    def components(self) -> list[Model]:
+        """What the evidence refers to: of a program, the explored part of each group of modules."""
+        found = items(
+            call("result_components", self),
+            call("result_component_count", self),
+            "const qs_model *",
+        )
+        return [Model(handle) for handle in found]
+
+    @property
+    def spec(self) -> Model:
+        return Model(call("result_spec", self))
+
+    def certificate(self, **limits: Unpack[Limits]) -> bytes:
+        """The evidence, for `verify`. A check that holds has it under `evidence="all"`."""
+        return bytes(call("result_certificate", self, Options(limits, Limits).budget))
+
+    def save_certificate(self, path: File, **limits: Unpack[Limits]) -> None:
+        call("result_save_certificate", self, os.fspath(path), Options(limits, Limits).budget)
+
+    def assumption(self, **limits: Unpack[Limits]) -> Assumption:
+        """What assume-guarantee learned."""
+        model, components = call("result_assumption", self, Options(limits, Limits).budget)
+        return Assumption(Model(model), components)
+
+    def _table(self, operands: Indices, rows: int | None, count: int) -> Table:
+        width = len(operands) + 1
+        return Table(operands, view(rows, count * width, self).reshape(count, width))
+
+    def partitions(self) -> list[Table]:
+        count = call("result_partition_count", self)
+        return [self._table(*call("result_partition", self, index)) for index in range(count)]
+
+    def related_pairs(self) -> Table:
+        return self._table(*call("result_related_pairs", self))
+
+    def spec_representatives(self) -> Indices:
+        """If the proof reduced the specification: per state, the one that stands for it."""
+        return cast("Indices", call("result_spec_representatives", self))
+
+
+def check(system: System, spec: System | None = None, **options: Unpack[Checking]) -> Result:
+    """Decides whether a system refines a specification.
+
+    Each is a path, a `Program`, a `Model`, a stormpy model, or a list of such parts. If the budget
+    runs out first there is no result, but a `StoppedError`.
+    """
+    own = Options(options, Checking)
+    if spec is None and own.get("spec_module") is None:
+        raise TypeError("a check needs a specification, or spec_module")
+    if own.get("certificate") or own.get("assumption"):
+        own.given["evidence"] = "all"
+    elif own.get("counterexample") or own.get("formula_file") or not own.get("no_explanation"):
+        own.given.setdefault("evidence", "counterexample")
+    if own.get("assumption"):
+        own.given = {"method": "assume-guarantee", "keep_order": True} | own.given
+    handle = call("check_system", *sides(system, spec, own), own.for_asking(), own.budget)
+    if call("result_verdict", handle) == "unknown":
+        error = StoppedError(
+            f"stopped without a verdict: {(reason := call('result_stop', handle))}"
+        )
+        error.reason = reason
+        raise error
+    result = Result(handle)
+    own.warn(result.warnings)
+    _write_files(result, own)
+    return result
+
+
+def _write_files(result: Result, options: Options) -> None:
+    budget = options.budget
+    if path := options.get("certificate"):
+        result.save_certificate(path, budget=budget)
+    if result.holds:
+        if path := options.get("assumption"):
+            result.assumption(budget=budget).model.save(path, budget=budget)
+        return
+    if path := options.get("counterexample"):
+        Counterexample(result._handle).save(path, budget=budget)
+    if path := options.get("formula_file"):
+        call("result_save_explanation", result, "formula", os.fspath(path), budget)
+
+
+@dataclass(frozen=True)
+class Verification:
+    """What a certificate claims. It is true if the certificate proves that."""
+
+    is_valid: bool
+    claimed_verdict: Literal["holds", "fails"]
+    claim: str
+    broken_obligation: str | None
+    #: They come from the certificate, so see that they are the ones you care about.
+    settings: dict[str, Any]
+
+    def __bool__(self) -> bool:
+        return self.is_valid
+
+
+def verify(
+    certificate: File | bytes, system: System, spec: System | None = None, **options: Unpack[Sides]
+) -> Verification:
+    """Re-checks a certificate, from a file or from bytes, under the settings that it records."""
+    own = Options(options, Sides)
+    if own.get("kind") or own.get("label"):
+        raise InvalidError("the certificate records the kind and the labels")
+    is_data = isinstance(certificate, bytes)
+    data = certificate if isinstance(certificate, bytes) else Path(certificate).read_bytes()
+    name = "certificate" if is_data else str(certificate)
+    handle = call("verify_system", name, data, *sides(system, spec, own), own.budget)
+    parts = ("is_valid", "claimed_verdict", "claim", "broken_obligation")
+    found = {part: call(f"verification_{part}", handle) for part in parts}
+    return Verification(**found, settings=_settings(call("verification_settings", handle)))
+
+
+class LargestRelation(Object):
+    """All pairs of a state of `left` and one of `right` that can follow it, reachable or not."""
+
+    def __init__(self, left: Model, right: Model, **options: Unpack[Asking]) -> None:
+        own = Options(options, Asking)
+        self._handle = call("largest_relation_new", left, right, own.for_asking(), own.budget)
+
+    def __len__(self) -> int:
+        return int(call("largest_relation_pair_count", self))
+
+    def __contains__(self, pair: tuple[int, int]) -> bool:
+        return bool(call("largest_relation_contains", self, *pair))
+
+    def related(self, left: int) -> Indices:
+        """The states of the right model that this one is related to."""
+        return cast("Indices", call("largest_relation_related", self, left))

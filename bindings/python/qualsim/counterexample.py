@@ -1,0 +1,121 @@
+"""Why a check fails."""
+
+from __future__ import annotations
+
+import json
+import os
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+from . import _drawing
+from ._header import NUMBERS
+from ._native import Handle, call, view
+from .logic import Formula
+from .options import File, Limits, Options
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class Move(NamedTuple):
+    """A component that takes part in the system's choice, and its own choice."""
+
+    component: int
+    choice: int
+
+
+@dataclass(frozen=True)
+class Defeat:
+    """How one answer of the specification fails, or all at once."""
+
+    side: Literal["forth", "back"]
+    answer: Literal["choice", "stay", "any"]
+    #: The specification's, if the answer is a choice.
+    choice: int | None
+    #: The indices of the nodes that the play may go on to.
+    children: list[int]
+
+
+@dataclass(frozen=True)
+class Node:
+    """A state of each component, and a state of the specification that cannot follow them."""
+
+    system_state: list[int]
+    spec_state: int
+    attack: str
+    moves: list[Move]
+    parts: list[Defeat]
+
+
+class Counterexample:
+    """A graph of pairs of states that are not related. `str` tells it, and a notebook draws it."""
+
+    def __init__(self, result: Handle) -> None:
+        self._result = result
+
+    def __len__(self) -> int:
+        return int(call("result_node_count", self._result))
+
+    def __getitem__(self, index: int) -> Node:
+        result, index = self._result, range(len(self))[index]
+        states, spec_state, attack, move_count, part_count = call("result_node", result, index)
+        parts = []
+        for part in range(part_count):
+            side, answer, choice, children, count = call("result_part", result, index, part)
+            choice = None if choice == NUMBERS["NONE"] else choice
+            parts.append(Defeat(side, answer, choice, view(children, count, result).tolist()))
+        return Node(
+            view(states, call("result_component_count", result), result).tolist(),
+            spec_state,
+            attack,
+            [Move(*call("result_move", result, index, move)) for move in range(move_count)],
+            parts,
+        )
+
+    @property
+    def roots(self) -> list[int]:
+        """One node per initial state of the specification."""
+        return list(call("result_roots", self._result).tolist())
+
+    def explain(
+        self,
+        how: Literal["account", "json", "dot", "formula"] = "account",
+        **limits: Unpack[Limits],
+    ) -> str:
+        return str(
+            call("result_explain", self._result, how, Options(limits, Limits).budget).decode()
+        )
+
+    def to_dict(self, **limits: Unpack[Limits]) -> dict[str, Any]:
+        """The JSON form, which has the user's names."""
+        return dict(json.loads(self.explain("json", **limits)))
+
+    def formula(self, **limits: Unpack[Limits]) -> Formula:
+        """A formula that is true of the system and false of the specification."""
+        return Formula(call("result_formula", self._result, Options(limits, Limits).budget))
+
+    def save(self, path: File, **limits: Unpack[Limits]) -> None:
+        """Writes Graphviz if the name ends in .dot or .gv, and otherwise JSON."""
+        how = "dot" if os.fspath(path).lower().endswith((".dot", ".gv")) else "json"
+        call(
+            "result_save_explanation",
+            self._result,
+            how,
+            os.fspath(path),
+            Options(limits, Limits).budget,
+        )
+
+    def svg(self) -> str:
+        """A picture, by Graphviz if that is installed. One of too many nodes shows the account."""
+        if len(self) > _drawing.MAX_NODES:
+            return _drawing.of_text(self.explain())
+        return _drawing.by_graphviz(self.explain("dot")) or _drawing.in_layers(self.to_dict())
+
+    def __str__(self) -> str:
+        return self.explain()
+
+    def __repr__(self) -> str:
+        return self.explain()
+
+    def _repr_svg_(self) -> str:
+        return self.svg()
