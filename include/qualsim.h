@@ -57,7 +57,7 @@ typedef struct qs_error qs_error;
 // Where a formula holds.
 typedef struct qs_evaluation qs_evaluation;
 
-// A state formula of ATL or QCTL.
+// A state formula of ATL* or QCTL*.
 typedef struct qs_formula qs_formula;
 
 // A list of indices that a call made.
@@ -80,6 +80,13 @@ typedef struct qs_options qs_options;
 
 // Modules of guarded commands over typed variables. It is immutable, and stores no state.
 typedef struct qs_program qs_program;
+
+// Properties in PRISM's language, with their constants, formulas and labels.
+typedef struct qs_properties qs_properties;
+
+// The answers to some properties, in the order of their text. The getters give 0 or NULL for an
+// index beyond `qs_report_size`.
+typedef struct qs_report qs_report;
 
 // What a check found. It keeps the models alive.
 typedef struct qs_result qs_result;
@@ -125,6 +132,9 @@ typedef uint32_t qs_format;
 // The relation to decide: a `QS_RELATION_*`.
 typedef uint32_t qs_relation;
 
+// What carries over when both sides may take silent steps: a `QS_PRESERVE_*`.
+typedef uint32_t qs_preserve;
+
 // Whether actions are observed: a `QS_ACTIONS_*`.
 typedef uint32_t qs_actions;
 
@@ -154,6 +164,57 @@ typedef uint32_t qs_side;
 
 // What the specification answers with: a `QS_ANSWER_*`.
 typedef uint32_t qs_answer;
+
+// The value of a property in the initial states: a `QS_VALUE_*`.
+typedef uint32_t qs_value;
+
+// What a witness is written as: a `QS_WITNESS_*`.
+typedef uint32_t qs_witness_format;
+
+// How far the witness of a property is followed: a `QS_WITNESSES_*`.
+typedef uint32_t qs_witnesses;
+
+// It has no qualitative value; `qs_report_reason` says why.
+#define QS_VALUE_SKIPPED 0
+
+// It holds.
+#define QS_VALUE_TRUE 1
+
+// It fails.
+#define QS_VALUE_FALSE 2
+
+// The probability is exactly 0.
+#define QS_VALUE_ZERO 3
+
+// It is exactly 1.
+#define QS_VALUE_ONE 4
+
+// It is above 0 and below 1.
+#define QS_VALUE_BETWEEN 5
+
+// It is the number of states that `qs_report_count` gives.
+#define QS_VALUE_COUNT 6
+
+// A short account for people.
+#define QS_WITNESS_TEXT 0
+
+// All positions with their moves, as JSON.
+#define QS_WITNESS_JSON 1
+
+// Graphviz.
+#define QS_WITNESS_DOT 2
+
+// PRISM's list of actions. It needs `QS_WITNESSES_WHOLE`.
+#define QS_WITNESS_ACTIONS 3
+
+// Far enough to show one way in, and where the strategy stays.
+#define QS_WITNESSES_SUMMARY 0
+
+// There is none.
+#define QS_WITNESSES_NONE 1
+
+// Through all the states that it reaches.
+#define QS_WITNESSES_WHOLE 2
 
 // The call succeeded.
 #define QS_OK 0
@@ -269,6 +330,15 @@ typedef uint32_t qs_answer;
 // A deadlock keeps no choice, as in tools for transition systems.
 #define QS_DEADLOCK_STOP 2
 
+// They may not: the relation matches step against step.
+#define QS_PRESERVE_NONE 0
+
+// What never happens. The relation is weak simulation.
+#define QS_PRESERVE_SAFETY 1
+
+// Also what happens with probability 1, or above 0. For MDPs only.
+#define QS_PRESERVE_PROGRESS 2
+
 // One abstract choice per action and set of blocks reached.
 #define QS_ABSTRACTION_QUOTIENT 0
 
@@ -355,6 +425,9 @@ typedef uint32_t qs_answer;
 
 // A Graphviz graph of at most 10,000 states. It is only written.
 #define QS_FORMAT_DOT 8
+
+// JANI. It is only read.
+#define QS_FORMAT_JANI 9
 
 #ifdef __cplusplus
 extern "C" {
@@ -870,6 +943,9 @@ const char *const *qs_program_variables(const qs_program *program, size_t *count
 // The names of the labels.
 const char *const *qs_program_labels(const qs_program *program, size_t *count);
 
+// The properties that came with a JANI model, as text for `qs_properties_parse`; or NULL.
+const char *qs_program_properties(const qs_program *program);
+
 // What the user should be told about the text.
 const char *const *qs_program_warnings(const qs_program *program, size_t *count);
 
@@ -884,6 +960,13 @@ qs_status qs_options_set_kind(qs_options *options, qs_kind kind, qs_error **erro
 
 // Sets the relation to decide.
 qs_status qs_options_set_relation(qs_options *options, qs_relation relation, qs_error **error);
+
+// Lets both sides take silent steps. The unnamed action is then silent, and unless some are set
+// as silent, so are all outside the specification's alphabet.
+qs_status qs_options_set_preserve(qs_options *options, qs_preserve preserve, qs_error **error);
+
+// Lets only fair schedulers count, as PRISM's -fair does. A check needs `QS_PRESERVE_PROGRESS`.
+qs_status qs_options_set_fair(qs_options *options, uint32_t on, qs_error **error);
 
 // Defines a proposition of the system by a Boolean expression over its variables, constants,
 // formulas and quoted labels, such as "p1>9 & p2>9". A model has variables if its states are
@@ -1078,6 +1161,12 @@ qs_kind qs_settings_kind(const qs_settings *settings);
 // The relation.
 qs_relation qs_settings_relation(const qs_settings *settings);
 
+// What carries over silent steps on both sides.
+qs_preserve qs_settings_preserve(const qs_settings *settings);
+
+// Whether only the system's fair schedulers count.
+bool qs_settings_fair(const qs_settings *settings);
+
 // What deadlocks do.
 qs_deadlock qs_settings_deadlock(const qs_settings *settings);
 
@@ -1120,6 +1209,10 @@ qs_status qs_result_formula(const qs_result *result,
 // The number of nodes of the counterexample, or 0 if the result has none. It is a DAG of pairs of
 // states that are not related, in which children have lower indices than their parents.
 size_t qs_result_node_count(const qs_result *result);
+
+// Where progress fails: the end components, whose nodes' attacks keep the system among their states
+// for ever. Each takes two of the `count` entries: its first node, and the one after its last.
+const uint32_t *qs_result_end_components(const qs_result *result, size_t *count);
 
 // The roots: one per initial state of the specification, all with one initial state of the system.
 const uint32_t *qs_result_roots(const qs_result *result, size_t *count);
@@ -1303,7 +1396,8 @@ qs_status qs_formula_write(const qs_formula *formula,
 void qs_formula_free(qs_formula *formula);
 
 // Finds the states that satisfy a formula, reachable or not. Of the options, the kind, the
-// deadlock rule and `qs_options_set_initial_only` apply.
+// deadlock rule, fairness, the constants and `qs_options_set_initial_only` apply. A formula
+// whose truth needs numbers gives `QS_ERROR_UNSUPPORTED`.
 qs_status qs_evaluate(const qs_model *model,
                       const qs_formula *formula,
                       const qs_options *options,
@@ -1335,6 +1429,116 @@ qs_status qs_evaluation_states(const qs_evaluation *evaluation, qs_indices **out
 
 // Frees an evaluation.
 void qs_evaluation_free(qs_evaluation *evaluation);
+
+// Fails if some property is false, and is otherwise unknown if one that is true or false was skipped.
+qs_verdict qs_report_verdict(const qs_report *report);
+
+// How many answers there are.
+size_t qs_report_size(const qs_report *report);
+
+// A property's position in its text, from 1.
+size_t qs_report_number(const qs_report *report, size_t index);
+
+// Its name, or NULL.
+const char *qs_report_name(const qs_report *report, size_t index);
+
+// Its text on one line.
+const char *qs_report_text(const qs_report *report, size_t index);
+
+// Its value.
+qs_value qs_report_value(const qs_report *report, size_t index);
+
+// Why it is skipped, or NULL.
+const char *qs_report_reason(const qs_report *report, size_t index);
+
+// How many states its filter counts, or else how many satisfy it, in decimal digits; or NULL.
+const char *qs_report_count(const qs_report *report, size_t index);
+
+// Whether a path or a strategy decides its value.
+bool qs_report_has_witness(const qs_report *report, size_t index);
+
+// Writes that witness.
+qs_status qs_report_witness(const qs_report *report,
+                            size_t index,
+                            qs_witness_format format,
+                            const qs_budget *budget,
+                            qs_text **out,
+                            qs_error **error);
+
+// Lists the choices that a witness takes, each as three numbers: a state, the strategy's memory,
+// and the position of a choice among those of the state. The states must have been stored.
+qs_status qs_report_choices(const qs_report *report,
+                            size_t index,
+                            qs_indices **out,
+                            qs_error **error);
+
+// How many states the system has, in decimal digits; NULL if no property needed them.
+const char *qs_report_state_count(const qs_report *report);
+
+// What the user should be told.
+const char *const *qs_report_warnings(const qs_report *report, size_t *count);
+
+// Writes the answers as the JSON array that the command has under "results".
+qs_status qs_report_json(const qs_report *report,
+                         const qs_budget *budget,
+                         qs_text **out,
+                         qs_error **error);
+
+// Frees a report.
+void qs_report_free(qs_report *report);
+
+// Reads a property file.
+qs_status qs_properties_load(const char *path,
+                             const qs_budget *budget,
+                             qs_properties **out,
+                             qs_error **error);
+
+// The same from text. `name` stands for the file in messages, and the files of automata are
+// looked for beside it.
+qs_status qs_properties_parse(const char *name,
+                              const void *text,
+                              size_t size,
+                              const qs_budget *budget,
+                              qs_properties **out,
+                              qs_error **error);
+
+// Reads a formula as the command's `--formula` does. It differs from a file in that only `;` ends
+// a property, and in that a word is a label before it is a variable.
+qs_status qs_properties_parse_formula(const char *text,
+                                      const qs_budget *budget,
+                                      qs_properties **out,
+                                      qs_error **error);
+
+// How many properties there are.
+size_t qs_properties_count(const qs_properties *properties);
+
+// The constants that the properties leave open.
+const char *const *qs_properties_constants(const qs_properties *properties, size_t *count);
+
+// Evaluates the properties on a system, which is built once for all of them. What needs numbers
+// is skipped. Of the options, the kind, the deadlock rule, the labels, fairness, the method and
+// those for formulas and properties apply.
+qs_status qs_properties_evaluate(const qs_properties *properties,
+                                 const qs_system *system,
+                                 const qs_options *options,
+                                 const qs_budget *budget,
+                                 qs_report **out,
+                                 qs_error **error);
+
+// Frees properties.
+void qs_properties_free(qs_properties *properties);
+
+// For properties: gives a value to a constant that they leave open.
+qs_status qs_options_add_constant(qs_options *options,
+                                  const char *name,
+                                  const char *value,
+                                  qs_error **error);
+
+// For properties: chooses one to evaluate, by its name or its number from 1. By default all are.
+qs_status qs_options_add_property(qs_options *options, const char *name, qs_error **error);
+
+// For properties: how far their witnesses are followed.
+qs_status qs_options_set_witnesses(qs_options *options, qs_witnesses witnesses, qs_error **error);
 
 #ifdef __cplusplus
 }  // extern "C"
