@@ -46,15 +46,10 @@ fn a_channel_that_loses_every_message_is_safe_but_makes_no_progress() {
             1,
         )
         .stdout;
-    for words in [
-        "1. accept",
-        "silent for ever",
-        "send0",
-        "go on with \"deliver\"",
-        "with --fair too",
-    ] {
-        assert!(told.contains(words), "{told}");
-    }
+    assert!(told.contains("1. accept"), "{told}");
+    let shown = include_str!("../../README.md").split("```text\n").nth(1);
+    let (ending, _) = shown.unwrap().split_once("```").unwrap();
+    assert!(told.ends_with(ending), "{told}");
     assert_eq!(
         folder.json("verify proof --spec buffer.nm lossy.nm", 0)["settings"]["preserve"],
         "progress"
