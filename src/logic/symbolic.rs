@@ -185,6 +185,10 @@ impl StateSpace for SymbolicSpace<'_> {
         Ok(self.space.borrow().initial.clone())
     }
 
+    fn reachable(&self) -> Result<Set> {
+        self.space.borrow_mut().reached()
+    }
+
     fn deadlocks(&self) -> Result<Set> {
         self.space.borrow_mut().deadlocks()
     }

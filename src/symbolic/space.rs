@@ -56,6 +56,14 @@ impl<'a> Space<'a> {
         matches!(self.encoding.components, [Component::Program(program)] if is_chain(program))
     }
 
+    /// The states that a path leads to. Only a lone explicit model has others.
+    pub(crate) fn reached(&mut self) -> Result<Set> {
+        match self.encoding.components {
+            [Component::Model(_)] => self.forest.reachable(&self.initial, self.transitions),
+            _ => Ok(self.reachable.clone()),
+        }
+    }
+
     /// The states without a choice.
     pub(crate) fn deadlocks(&mut self) -> Result<Set> {
         if self.deadlocks.is_none() {

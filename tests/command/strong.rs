@@ -31,7 +31,7 @@ fn both_verdicts_come_with_evidence() {
     for (system, code) in [("good.nm", 0), ("bad.nm", 1)] {
         let evidence = "--certificate proof --counterexample c.json";
         let json = folder.json(&format!("check {system} {ASK} {evidence}"), code);
-        assert_eq!(json["relation"], "strong");
+        assert_eq!(json["settings"]["relation"], "strong");
         let ran = folder.run(&format!("verify proof {system} --spec spec.nm"), 0);
         assert!(ran.stdout.contains("under strong simulation"));
     }

@@ -317,7 +317,7 @@ fn malformed_text_is_an_error_at_its_place() {
             "kind pomdp",
             "text:3:6: expected `mdp` or `game`",
         ),
-        ("\"p\"", "p", "text:7:9: expected one name"),
+        ("\"p\"", "p", "text:7:9: expected a name"),
         (
             "\"p\"",
             "\"p\";observe \"p\"",
@@ -335,6 +335,6 @@ fn malformed_text_is_an_error_at_its_place() {
         let error = levels().changed(old, new).unwrap_err();
         assert!(error.to_string().contains(expected), "{error}");
     }
-    let later = levels().changed("certificate 1", "certificate 2");
+    let later = levels().changed("certificate 1", "certificate 3");
     assert!(matches!(later, Err(Error::Unsupported(_))));
 }

@@ -146,7 +146,7 @@ fn what_is_no_model_is_named() {
     fails(b"", "m: the file is empty");
     fails(b"Dear reader,\nhello\n", "m:1:1: expected a model");
     fails(b"\x7FELF\0\0\0", "neither text");
-    fails(b"{\"jani-version\": 1}", "JANI");
+    fails(b"{\"version\": 1}", "no JANI model");
     fails(b"PK\x03\x04", "zip");
     fails(b"\xFF\xFE\0\0d\0\0\0", "UTF-32");
     fails(&gzip(&gzip(&aut)), "compressed twice");

@@ -95,7 +95,19 @@ pub fn ask_every_method(
         components.push(random::model(rng, 3, 3));
         system.push("other", components[1].build(whole.kind()));
     }
-    let question = random::Question::about(rng, components.clone(), &oracle::compose(&components));
+    let mut question =
+        random::Question::about(rng, components.clone(), &oracle::compose(&components));
+    // A program has this label once it is observed.
+    let Plain {
+        labels, choices, ..
+    } = &mut question.components[0];
+    for (own, _) in labels
+        .iter_mut()
+        .zip(choices)
+        .filter(|state| state.1.is_empty())
+    {
+        own.insert("deadlock".into());
+    }
     let (holds, spec) = (question.holds(), question.spec.build(question.kind).into());
     let ask = |mut options: Options| {
         options.kind = Some(question.kind);

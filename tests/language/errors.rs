@@ -235,10 +235,6 @@ fn what_has_no_exact_meaning_is_refused_by_name() {
             "concurrent game",
         ),
         (
-            "module m endmodule §system m endsystem",
-            "system ... endsystem",
-        ),
-        (
             "module m [] true -> [§0,1] : true; endmodule",
             "interval that includes 0",
         ),

@@ -21,10 +21,15 @@ use host::Owned;
 const LARGE: usize = 2 << 10;
 
 fn fail_each_large_allocation(family: Family) {
-    let calls = family(4).into_iter().zip(family(1200));
-    for (tiny, call) in calls.filter(|(_, call)| call.allocates_by_size) {
-        // What the same call allocates for a tiny input does not grow with the input.
-        let fixed = Watch::new(LARGE).run(|| (tiny.run)(null())).1.large_sizes();
+    // What is allocated for a tiny input does not grow with the input. All calls count, since
+    // `auto` starts some engines only on larger input.
+    let tiny = family(4);
+    let run_all = || tiny.iter().for_each(|call| drop((call.run)(null())));
+    let fixed = Watch::new(LARGE).run(run_all).1.large_sizes();
+    for call in family(1200)
+        .into_iter()
+        .filter(|call| call.allocates_by_size)
+    {
         let plan = Watch::new(LARGE).sparing(&fixed);
         let (expected, seen) = plan.run(|| (call.run)(null()));
         let (expected, name) = (expected.unwrap(), &call.name);

@@ -83,15 +83,19 @@ pub fn compose(components: &[Plain]) -> Plain {
     product
 }
 
-/// `relation[s][q]` for all states of a finished system and a specification.
-pub fn largest(system: &Plain, spec: &Plain, kind: Kind, options: &Options) -> Vec<Vec<bool>> {
-    let observed: Names = match &options.observe {
+pub fn observed(system: &Plain, spec: &Plain, options: &Options) -> Names {
+    match &options.observe {
         Some(names) => names.iter().cloned().collect(),
         None => (&system.propositions | &spec.propositions)
             .into_iter()
             .filter(|p| p != "init" && p != "deadlock")
             .collect(),
-    };
+    }
+}
+
+/// `relation[s][q]` for all states of a finished system and a specification.
+pub fn largest(system: &Plain, spec: &Plain, kind: Kind, options: &Options) -> Vec<Vec<bool>> {
+    let observed = observed(system, spec, options);
     let actions = options.observe_actions.unwrap_or(observed.is_empty());
     let loops = options
         .deadlock

@@ -19,10 +19,7 @@ struct Weak<'a> {
 
 /// `system` is already composed.
 pub fn holds(system: &Plain, spec: &Plain, options: &Options) -> bool {
-    let observed: Names = match &options.observe {
-        Some(names) => names.iter().cloned().collect(),
-        None => &system.propositions | &spec.propositions,
-    };
+    let observed = super::oracle::observed(system, spec, options);
     let observes_actions = options.observe_actions.unwrap_or(observed.is_empty());
     let is_progress = options.preserve == Some(Preserve::Progress);
     let loops = options

@@ -285,9 +285,7 @@ pub(crate) trait StateSpace: Arena {
         false
     }
 
-    fn reachable(&self) -> Result<Self::Set> {
-        self.everything()
-    }
+    fn reachable(&self) -> Result<Self::Set>;
 
     /// The product with an automaton, at least as far as it is reached from the states of `from`.
     /// `atoms` ascend, and have the states where they hold.

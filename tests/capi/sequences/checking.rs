@@ -2,8 +2,8 @@
 
 use std::ptr::{null, null_mut};
 
-use qualsim::Options;
 use qualsim::ffi::*;
+use qualsim::{Options, Relation};
 
 use super::building::{DAMAGED, MAX_STATES, kind_code};
 use super::{Checked, Tester, Twin};
@@ -89,6 +89,14 @@ impl Tester {
         );
         assert!(!matches!(&made, Err(failure) if failure.status == QS_ERROR_STOPPED));
         let stop = self.possible_stop();
+        if options.relation == Relation::Strong {
+            // The twins have no probabilities, so the oracle knows only what a proof implies.
+            let result = self.judge_allowing(&[QS_ERROR_UNSUPPORTED], made)?;
+            let mut weaker = options;
+            weaker.relation = Relation::Combined;
+            assert!(result.verdict() != QS_VERDICT_HOLDS || holds(&system, &spec, &weaker));
+            return None;
+        }
         let result = self.judge(made)?;
 
         if result.verdict() == QS_VERDICT_UNKNOWN {
@@ -126,6 +134,9 @@ impl Tester {
         let (left, right) = ([self.models[left].1.clone()], self.models[right].1.clone());
         let options = self.options[at].1.clone();
         self.wrong_if(is_ill_posed(&left, &right, &options));
+        if options.relation == Relation::Strong {
+            return self.judge_allowing(&[QS_ERROR_UNSUPPORTED], made).map(drop);
+        }
         let relation = self.judge(made)?;
         let expected = oracle::largest(
             &left[0].plain,

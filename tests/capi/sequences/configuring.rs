@@ -32,8 +32,13 @@ const NUMBERED: [(Setter, usize, Meaning); 9] = [
     (qs_options_set_silent_outside_spec, 2, |o, n| {
         o.silent_outside_spec = n == 1
     }),
-    (qs_options_set_method, 3, |o, n| {
-        o.method = [Method::Auto, Method::Monolithic, Method::AssumeGuarantee][n]
+    (qs_options_set_method, 4, |o, n| {
+        o.method = [
+            Method::Auto,
+            Method::Monolithic,
+            Method::AssumeGuarantee,
+            Method::Symbolic,
+        ][n]
     }),
     (qs_options_set_abstraction, 2, |o, n| {
         o.abstraction = [Abstraction::Quotient, Abstraction::MayMust][n]

@@ -146,6 +146,6 @@ final class Checks {
             Expect.that(!where.holds() && !where.holdsInAll() && !where.holdsInSome(), "initially");
             Expect.equal(next.evaluate(SPEC, new Options().initialOnly(true), null).count(), 0);
         }
-        Expect.that(Expect.refused(Status.SYNTAX, "P>0", () -> Formula.parse("P>0.5 [F true]")).column() > 1, "column");
+        Expect.that(Expect.refused(Status.SYNTAX, "expected", () -> Formula.parse("P>0 [F ]")).column() > 1, "column");
     }
 }
