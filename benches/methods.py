@@ -40,7 +40,9 @@ CLASHES = {
 def check(command: list[str], cap: int) -> tuple[Run, dict[str, str]]:
     """The run, and its JSON if it gave a verdict."""
     found = run([*command, "--json"], cap)
-    return found, json.loads(found.output) if re.search('"verdict": "(holds|fails)"', found.output) else {}
+    return found, json.loads(found.output) if re.search(
+        '"verdict": "(holds|fails)"', found.output
+    ) else {}
 
 
 def compare(name: str, command: list[str], cap: int, *more: str) -> None:
@@ -52,8 +54,18 @@ def compare(name: str, command: list[str], cap: int, *more: str) -> None:
     cap = min(cap, math.ceil(ENOUGH * auto.seconds))
     for method in METHODS:
         own, theirs = check([*command, "--threads", "1", "--method", method], cap)
-        require(not theirs or theirs["verdict"] == answer["verdict"], f"{method} disagrees on {name}", own)
-        cells.append(f"{own.seconds:.2f} s" if theirs else f"> {cap} s" if own.seconds > 0.9 * cap else "refused")
+        require(
+            not theirs or theirs["verdict"] == answer["verdict"],
+            f"{method} disagrees on {name}",
+            own,
+        )
+        cells.append(
+            f"{own.seconds:.2f} s"
+            if theirs
+            else f"> {cap} s"
+            if own.seconds > 0.9 * cap
+            else "refused"
+        )
     row(name, answer["verdict"], *cells, *more)
 
 
@@ -69,7 +81,11 @@ def main() -> None:
     studies, qualsim = Path(os.environ["QUALSIM_CORPUS"]) / "case-studies", arguments.qualsim
     entries = csv.DictReader((studies / "large.csv").read_text().splitlines())
     rows = [
-        (Path(entry["model"]), entry["formula"], ["--const", entry["constants"]] if entry["constants"] else [])
+        (
+            Path(entry["model"]),
+            entry["formula"],
+            ["--const", entry["constants"]] if entry["constants"] else [],
+        )
         for entry in entries
         if re.search(arguments.row, entry["model"])
     ]
@@ -81,20 +97,35 @@ def main() -> None:
             never.write_text(NEVER)
             for model, _, constants in rows:
                 question = ["--spec", str(never), "--label", f"clash={CLASHES[model.parent.name]}"]
-                compare(model.stem, [qualsim, "check", str(studies / model), *constants, *question], arguments.cap)
+                compare(
+                    model.stem,
+                    [qualsim, "check", str(studies / model), *constants, *question],
+                    arguments.cap,
+                )
     if "progress" in arguments.sections:
         head(*columns, "`eval`")
         for model, formula, constants in rows:
             parts = re.fullmatch(r"filter\(forall, (?:(.*) => )?P>=1 \[F (.*)\]\)", formula)
             if parts is None:
                 sys.exit(f"unexpected formula {formula}")
-            pattern, label = ("response", f"pending={parts[1]} & !({parts[2]})") if parts[1] else ("eventually", f"goal={parts[2]}")
+            pattern, label = (
+                ("response", f"pending={parts[1]} & !({parts[2]})")
+                if parts[1]
+                else ("eventually", f"goal={parts[2]}")
+            )
             given = [str(studies / model), *constants]
             question = ["--spec", str(ROOT / f"examples/patterns/{pattern}.nm"), "--label", label]
             for fair in [[], ["--fair"]] if model.parent.name in ["mutual", "phil"] else [[]]:
-                evaluated = run([qualsim, "eval", *given, *fair, "--formula", formula], arguments.cap)
+                evaluated = run(
+                    [qualsim, "eval", *given, *fair, "--formula", formula], arguments.cap
+                )
                 command = [qualsim, "check", *given, *fair, *question, "--preserve", "progress"]
-                compare(" ".join([model.stem, *fair]), command, arguments.cap, f"{evaluated.seconds:.2f} s")
+                compare(
+                    " ".join([model.stem, *fair]),
+                    command,
+                    arguments.cap,
+                    f"{evaluated.seconds:.2f} s",
+                )
 
 
 if __name__ == "__main__":

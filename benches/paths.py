@@ -33,7 +33,9 @@ def properties(formula: str) -> dict[str, str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("qualsim", help="the command to measure")
-    parser.add_argument("--enough", type=int, default=60, help="stop PRISM after so many times as long")
+    parser.add_argument(
+        "--enough", type=int, default=60, help="stop PRISM after so many times as long"
+    )
     parser.add_argument("--cap", type=int, default=60, help="and after so many seconds")
     arguments = parser.parse_args()
     if "QUALSIM_CORPUS" not in os.environ:
@@ -53,13 +55,19 @@ def main() -> None:
                 cap = min(arguments.cap, max(LEAST_CAP, math.ceil(arguments.enough * ours.seconds)))
                 theirs = run(prism(str(model), constants, formula), cap)
                 found = re.search(r"^Result: (\w+)", theirs.output, re.MULTILINE)
-                require(found[1] == value if found else theirs.seconds > 0.9 * cap, f"PRISM on {model}", theirs)
+                require(
+                    found[1] == value if found else theirs.seconds > 0.9 * cap,
+                    f"PRISM on {model}",
+                    theirs,
+                )
                 ratios.append(theirs.seconds / ours.seconds)
                 sign = "" if found else "> "
                 cells = [f"{sign}{theirs.seconds:.1f} s", f"{sign}{ratios[-1]:.0f}"]
             row(model.stem, name, value, f"{ours.seconds:.3f} s", *cells)
     if ratios:
-        print(f"\nThe ratio is at least {statistics.geometric_mean(ratios):.0f} in the geometric mean.")
+        print(
+            f"\nThe ratio is at least {statistics.geometric_mean(ratios):.0f} in the geometric mean."
+        )
 
 
 if __name__ == "__main__":

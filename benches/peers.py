@@ -18,6 +18,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from plot import Series, scatter
+
 from symbolic import ROOT, TRIVIAL, head, require, row, run
 
 # With fewer states, mostly the start is measured.
@@ -92,13 +93,17 @@ def models(corpus: Path) -> list[Model]:
     """The large case studies. Each other family of the suite adds its largest explicit instance."""
     studies = listed(corpus / "case-studies", "large.csv", "constants")
     covered = {own.path.parent.name for own in studies if own.states <= MOST_EXPLICIT}
-    suite = sorted(listed(corpus / "prism-benchmarks", "counts.csv", "consts"), key=lambda own: own.states)
+    suite = sorted(
+        listed(corpus / "prism-benchmarks", "counts.csv", "consts"), key=lambda own: own.states
+    )
     largest = {own.path.parent.name: own for own in suite if own.states <= MOST_EXPLICIT}
     return studies + [own for family, own in sorted(largest.items()) if family not in covered]
 
 
 def fastest(results: list[Result | None]) -> Result | None:
-    return min(filter(None, results), key=lambda own: (own.answer is None, own.seconds), default=None)
+    return min(
+        filter(None, results), key=lambda own: (own.answer is None, own.seconds), default=None
+    )
 
 
 def ratio(peer: Result | None, own: Result | None) -> str:
@@ -146,9 +151,14 @@ class Bench:
             require(ran.seconds > 0.9 * self.cap, f"no answer for {model.path}", ran)
             return Result(None, self.cap)
         fields = json.loads(found[0])
-        return Result(fields["states"] if words[0] == "info" else ["fails", "holds"].index(fields["verdict"]), ran.seconds)
+        return Result(
+            fields["states"] if words[0] == "info" else ["fails", "holds"].index(fields["verdict"]),
+            ran.seconds,
+        )
 
-    def peer(self, command: list[str], parse: Callable[[str, float], Result | None]) -> Result | None:
+    def peer(
+        self, command: list[str], parse: Callable[[str, float], Result | None]
+    ) -> Result | None:
         """Nothing if the peer gives up before its cap."""
         ran = run(command, self.cap + START)
         result = parse(ran.output, ran.seconds)
@@ -176,7 +186,9 @@ class Bench:
 
         folder = os.environ.get("QUALSIM_PRISM")
         command = [f"{folder}/bin/prism", str(model.path), "-mtbdd", "-cuddmaxmem", "2g"]
-        command += (["-pf", formula] if formula else []) + (["-const", model.constants] if model.constants else [])
+        command += (["-pf", formula] if formula else []) + (
+            ["-const", model.constants] if model.constants else []
+        )
         return self.peer(command, parse) if folder else None
 
     def building(self, plot: Path | None) -> None:
@@ -213,12 +225,23 @@ class Bench:
             plot.write_text(scatter(points, "states", "CPU seconds"), encoding="utf-8")
 
     def checking(self) -> None:
-        head("model", "states", "claim", "holds", "qualsim", "Storm, dd", "PRISM, MTBDD", "faster peer / qualsim")
+        head(
+            "model",
+            "states",
+            "claim",
+            "holds",
+            "qualsim",
+            "Storm, dd",
+            "PRISM, MTBDD",
+            "faster peer / qualsim",
+        )
         for name, claim, expression in (own for own in QUESTIONS if self.only in own[0]):
             model = next(own for own in self.models if own.path.stem == name)
             (text, flags, pattern), spec = CLAIMS[claim], self.scratch / "spec.nm"
             spec.write_text(text)
-            own = self.qualsim(model, "check", "--spec", str(spec), "--label", f"p={expression}", *flags)
+            own = self.qualsim(
+                model, "check", "--spec", str(spec), "--label", f"p={expression}", *flags
+            )
             formula = pattern.format(f"({expression})")
             peers = [self.storm(model, "dd", formula), self.prism(model, formula)]
             answers = {result.answer for result in [own, *peers] if result} - {None}
@@ -231,11 +254,15 @@ class Bench:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("section", nargs="?", choices=["building", "checking"], help="default: both")
+    parser.add_argument(
+        "section", nargs="?", choices=["building", "checking"], help="default: both"
+    )
     parser.add_argument("--row", default="", help="only the models with this in their name")
     parser.add_argument("--cap", type=int, default=10, help="CPU seconds per run (default: 10)")
     parser.add_argument("--plot", type=Path, help="write the building times to this SVG file")
-    parser.add_argument("--qualsim", default=str(ROOT / "target/release/qualsim"), help="the command")
+    parser.add_argument(
+        "--qualsim", default=str(ROOT / "target/release/qualsim"), help="the command"
+    )
     arguments = parser.parse_args()
     if "QUALSIM_CORPUS" not in os.environ:
         parser.error("QUALSIM_CORPUS is not set")

@@ -36,10 +36,14 @@ def scatter(series: dict[str, Series], x_title: str, y_title: str) -> str:
     for tick in x_ticks:
         power = f'10<tspan dy="-5" font-size="10">{tick}</tspan>'
         lines.append(f'<path d="M{x_of(tick)} {TOP}V{BOTTOM}" stroke="#ddd"/>')
-        lines.append(f'<text x="{x_of(tick)}" y="{BOTTOM + 20}" text-anchor="middle">{power}</text>')
+        lines.append(
+            f'<text x="{x_of(tick)}" y="{BOTTOM + 20}" text-anchor="middle">{power}</text>'
+        )
     for tick in y_ticks:
         lines.append(f'<path d="M{LEFT} {y_of(tick)}H{RIGHT}" stroke="#ddd"/>')
-        lines.append(f'<text x="{LEFT - 6}" y="{y_of(tick) + 4}" text-anchor="end">{10.0**tick:g}</text>')
+        lines.append(
+            f'<text x="{LEFT - 6}" y="{y_of(tick) + 4}" text-anchor="end">{10.0**tick:g}</text>'
+        )
     for index, ((name, own), (colour, mark)) in enumerate(zip(series.items(), MARKS)):
         key = (RIGHT - 130, BOTTOM - 93 + 19 * index)
         places = [(x_of(math.log10(x)), y_of(math.log10(y))) for x, y in own] + [key]

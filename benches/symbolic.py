@@ -94,7 +94,10 @@ def require(condition: bool, what: str, found: Run) -> None:
 def evaluate(qualsim: str, model: Path, constants: str, formula: str) -> tuple[Run, str, int]:
     """The run of `eval`, its value, and the number of states."""
     given = [str(model), "--json"] + (["--const", constants] if constants else [])
-    ours, info = run([qualsim, "eval", "--formula", formula, *given], 60), run([qualsim, "info", *given], 60)
+    ours, info = (
+        run([qualsim, "eval", "--formula", formula, *given], 60),
+        run([qualsim, "info", *given], 60),
+    )
     require('"holds"' in ours.output, f"{model} was not decided", ours)
     return ours, str(json.loads(ours.output)["holds"]).lower(), json.loads(info.output)["states"]
 
@@ -135,10 +138,19 @@ def beside_peers(qualsim: str, studies: Path, scratch: Path, cap: int, only: str
         if fastest < math.inf:
             ratios.append(fastest / ours.seconds)
             ratio = f"{'> ' if is_bound else ''}{ratios[-1]:.0f}"
-        row(model.stem, f"{states:.2g}", f"{ours.seconds:.3f} s", f"{ours.megabytes:.0f} MB", *cells, ratio)
+        row(
+            model.stem,
+            f"{states:.2g}",
+            f"{ours.seconds:.3f} s",
+            f"{ours.megabytes:.0f} MB",
+            *cells,
+            ratio,
+        )
     if ratios:
         mean = statistics.geometric_mean(ratios)
-        print(f"\nThe ratio is at least {mean:.0f} in the geometric mean, and {min(ratios):.1f} on every row.")
+        print(
+            f"\nThe ratio is at least {mean:.0f} in the geometric mean, and {min(ratios):.1f} on every row."
+        )
 
 
 def largest(qualsim: str, studies: Path) -> None:
@@ -148,7 +160,13 @@ def largest(qualsim: str, studies: Path) -> None:
         ("csma/csma4_6.nm", 'P>=1 [F "all_delivered"]'),
     ]:
         ours, value, states = evaluate(qualsim, studies / name, "", f"filter(forall, {formula})")
-        row(Path(name).stem, f"{states:.2g}", value, f"{ours.seconds:.2f} s", f"{ours.megabytes:.0f} MB")
+        row(
+            Path(name).stem,
+            f"{states:.2g}",
+            value,
+            f"{ours.seconds:.2f} s",
+            f"{ours.megabytes:.0f} MB",
+        )
 
 
 def philosophers(studies: Path, seats: int) -> tuple[str, str]:
@@ -168,36 +186,81 @@ def checks(qualsim: str, studies: Path, scratch: Path) -> None:
     (scratch / "never.nm").write_text(NEVER)
     table, neighbours = philosophers(studies, 1000)
     for name, text, clash, old, new in [
-        ("mutual10", (studies / "mutual/mutual10.nm").read_text(), "p1>9 & p2>9", r"p1=4 &\s+!some_ha", "p1=4"),
-        ("leader10", (studies / "leader/leader10.nm").read_text(), "leaders>1", r"\(c10=N-1\)", "true"),
-        ("rabin6", (studies / "rabin/rabin6.nm").read_text(), "num_procs_in_crit>1", r"& c=0 ->", "->"),
+        (
+            "mutual10",
+            (studies / "mutual/mutual10.nm").read_text(),
+            "p1>9 & p2>9",
+            r"p1=4 &\s+!some_ha",
+            "p1=4",
+        ),
+        (
+            "leader10",
+            (studies / "leader/leader10.nm").read_text(),
+            "leaders>1",
+            r"\(c10=N-1\)",
+            "true",
+        ),
+        (
+            "rabin6",
+            (studies / "rabin/rabin6.nm").read_text(),
+            "num_procs_in_crit>1",
+            r"& c=0 ->",
+            "->",
+        ),
         ("phil1000", table, neighbours, r"p1=4 &\s+rfree", "p1=4"),
     ]:
         for variant, source in [("as published", text), ("faulty", re.sub(old, new, text))]:
             model, proof = scratch / f"{name}.nm", scratch / "certificate"
             model.write_text(source)
             sides = [str(model), "--spec", str(scratch / "never.nm")]
-            check = run([qualsim, "check", *sides, "--label", f"clash={clash}", "--certificate", str(proof), "--json"], 60)
+            check = run(
+                [
+                    qualsim,
+                    "check",
+                    *sides,
+                    "--label",
+                    f"clash={clash}",
+                    "--certificate",
+                    str(proof),
+                    "--json",
+                ],
+                60,
+            )
             verdict = "fails" if variant == "faulty" else "holds"
             require(f'"verdict": "{verdict}"' in check.output, f"{name}, {variant}", check)
             verify = run([qualsim, "verify", str(proof), *sides], 600)
             require(verify.output.startswith("valid"), f"{name}, {variant}", verify)
-            method, size = json.loads(check.output)["method"], f"{proof.stat().st_size / 1e3:.0f} kB"
-            row(name, variant, verdict, method, f"{check.seconds:.2f} s", size, f"{verify.seconds:.2f} s")
+            method, size = (
+                json.loads(check.output)["method"],
+                f"{proof.stat().st_size / 1e3:.0f} kB",
+            )
+            row(
+                name,
+                variant,
+                verdict,
+                method,
+                f"{check.seconds:.2f} s",
+                size,
+                f"{verify.seconds:.2f} s",
+            )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", default=["peers", "largest", "checks"])
     parser.add_argument("--cap", type=int, default=60, help="the most seconds for a peer")
-    parser.add_argument("--row", default="", help="only the rows of `peers` with this in their path")
+    parser.add_argument(
+        "--row", default="", help="only the rows of `peers` with this in their path"
+    )
     parser.add_argument("--qualsim", help="the command to measure; by default it is built")
     arguments = parser.parse_args()
     if "QUALSIM_CORPUS" not in os.environ:
         sys.exit("QUALSIM_CORPUS is not set")
     studies, qualsim = Path(os.environ["QUALSIM_CORPUS"]) / "case-studies", arguments.qualsim
     if qualsim is None:
-        subprocess.run(["cargo", "build", "--quiet", "--release", "--bin", "qualsim"], cwd=ROOT, check=True)
+        subprocess.run(
+            ["cargo", "build", "--quiet", "--release", "--bin", "qualsim"], cwd=ROOT, check=True
+        )
         qualsim = f"{os.environ.get('CARGO_TARGET_DIR', ROOT / 'target')}/release/qualsim"
     with tempfile.TemporaryDirectory() as scratch:
         if "peers" in arguments.sections:

@@ -16,7 +16,7 @@ pub(super) struct Lines<'a> {
     line: Buffer<u8>,
     number: u64,
     /// At the start of a word, or at the end of the line.
-    position: usize,
+    pub(super) position: usize,
 }
 
 impl<'a> Lines<'a> {

@@ -70,8 +70,10 @@ fn preserved(lines: &mut Lines) -> Result<Option<Preserve>> {
 fn names(lines: &mut Lines, keyword: &str, spent: &mut (usize, usize)) -> Result<Vec<String>> {
     let mut names = Vec::new();
     while lines.eat(keyword) {
+        let start = lines.position;
         let name = counted_string(lines, spent)?;
         if names.last().is_some_and(|last| *last >= name) {
+            lines.position = start;
             return Err(lines.error("names must be in ascending order"));
         }
         names.try_reserve(1).map_err(|_| Error::OutOfMemory)?;

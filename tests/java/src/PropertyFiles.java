@@ -53,6 +53,7 @@ final class PropertyFiles {
         Program queue = Program.load(Path.of("tests/language/models/queue.jani"));
         PropertyList own = PropertyList.parse("queue.jani", queue.properties().get(), null);
         Expect.equal(own.evaluate(Composition.of(queue), new Options(), null).verdict(), Verdict.HOLDS);
+        own.close();
         Expect.equal(Program.load(Path.of("examples/buffer.nm")).properties(), Optional.empty());
     }
 }
