@@ -65,9 +65,8 @@ def main() -> None:
                 cells = [f"{sign}{theirs.seconds:.1f} s", f"{sign}{ratios[-1]:.0f}"]
             row(model.stem, name, value, f"{ours.seconds:.3f} s", *cells)
     if ratios:
-        print(
-            f"\nThe ratio is at least {statistics.geometric_mean(ratios):.0f} in the geometric mean."
-        )
+        mean = statistics.geometric_mean(ratios)
+        print(f"\nThe ratio is at least {mean:.0f} in the geometric mean.")
 
 
 if __name__ == "__main__":

@@ -109,7 +109,7 @@ def fastest(results: list[Result | None]) -> Result | None:
 def ratio(peer: Result | None, own: Result | None) -> str:
     """How many times as long the peer takes."""
     if peer is None or own is None or (peer.answer is None and own.answer is None):
-        return "–"
+        return "-"
     bound = "over " if peer.answer is None else "under " if own.answer is None else ""
     return f"{bound}{peer.seconds / own.seconds:.3g}"
 
@@ -120,8 +120,9 @@ def summarize(title: str, pairs: list[tuple[Result | None, Result | None]]) -> N
     if ratios:
         capped = sum(peer.answer is None and own.answer is not None for peer, own in both)
         print(
-            f"\n{title}: {statistics.geometric_mean(ratios):.3g} in the geometric mean, from {min(ratios):.3g} to"
-            f" {max(ratios):.3g}, on {len(ratios)} models. On {capped} of them the peer counts with its cap."
+            f"\n{title}: {statistics.geometric_mean(ratios):.3g} in the geometric mean,"
+            f" from {min(ratios):.3g} to {max(ratios):.3g}, on {len(ratios)} models."
+            f" On {capped} of them the peer counts with its cap."
             f" qualsim is over the cap on {len(both) - len(ratios)} more."
         )
 
@@ -205,7 +206,7 @@ class Bench:
                 self.storm(model, "dd"),
                 self.prism(model),
             ]
-            for tool, result in zip(tools, results):
+            for tool, result in zip(tools, results, strict=True):
                 if result and result.answer is not None:
                     # Some counts are listed with six digits, and Storm's have 64 bits.
                     is_right = math.isclose(result.answer, model.states, rel_tol=1e-5)
@@ -216,7 +217,7 @@ class Bench:
             if model.states >= FEWEST:
                 explicit.append(pairs[0])
                 default.append(pairs[1])
-            cells = [result or "–" for result in results] + [ratio(*pair) for pair in pairs]
+            cells = [result or "-" for result in results] + [ratio(*pair) for pair in pairs]
             row(f"{model.path.stem} {model.constants}".strip(), f"{model.states:.3g}", *cells)
         row("built", "", *map(len, points.values()), "", "")
         summarize("sparse / explicit", explicit)
@@ -247,8 +248,8 @@ class Bench:
             answers = {result.answer for result in [own, *peers] if result} - {None}
             if len(answers) > 1:
                 sys.exit(f"{name}: the tools differ on {formula}")
-            holds = next(("yes" if answer else "no" for answer in answers), "–")
-            cells = [own, *(peer or "–" for peer in peers), ratio(fastest(peers), own)]
+            holds = next(("yes" if answer else "no" for answer in answers), "-")
+            cells = [own, *(peer or "-" for peer in peers), ratio(fastest(peers), own)]
             row(name, f"{model.states:.3g}", f"{claim} `{expression}`", holds, *cells)
 
 

@@ -28,10 +28,12 @@ def scatter(series: dict[str, Series], x_title: str, y_title: str) -> str:
     x_ticks, x_of = axis([x for x, _ in points], LEFT, RIGHT)
     y_ticks, y_of = axis([y for _, y in points], BOTTOM, TOP)
     lines = [
-        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 720 380" font-family="sans-serif" font-size="13">',
+        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 720 380"'
+        ' font-family="sans-serif" font-size="13">',
         '<rect width="720" height="380" fill="white"/>',
         f'<text x="{(LEFT + RIGHT) // 2}" y="372" text-anchor="middle">{x_title}</text>',
-        f'<text transform="translate(14 {(TOP + BOTTOM) // 2}) rotate(-90)" text-anchor="middle">{y_title}</text>',
+        f'<text transform="translate(14 {(TOP + BOTTOM) // 2}) rotate(-90)"'
+        f' text-anchor="middle">{y_title}</text>',
     ]
     for tick in x_ticks:
         power = f'10<tspan dy="-5" font-size="10">{tick}</tspan>'
@@ -44,7 +46,7 @@ def scatter(series: dict[str, Series], x_title: str, y_title: str) -> str:
         lines.append(
             f'<text x="{LEFT - 6}" y="{y_of(tick) + 4}" text-anchor="end">{10.0**tick:g}</text>'
         )
-    for index, ((name, own), (colour, mark)) in enumerate(zip(series.items(), MARKS)):
+    for index, ((name, own), (colour, mark)) in enumerate(zip(series.items(), MARKS, strict=False)):
         key = (RIGHT - 130, BOTTOM - 93 + 19 * index)
         places = [(x_of(math.log10(x)), y_of(math.log10(y))) for x, y in own] + [key]
         path = "".join(f"M{x} {y}{mark}" for x, y in places)

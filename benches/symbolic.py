@@ -7,6 +7,7 @@ PRISM's bin, and QUALSIM_STORMPY a Python that has stormpy. All times are CPU ti
 
 import argparse
 import csv
+import itertools
 import json
 import math
 import os
@@ -148,9 +149,8 @@ def beside_peers(qualsim: str, studies: Path, scratch: Path, cap: int, only: str
         )
     if ratios:
         mean = statistics.geometric_mean(ratios)
-        print(
-            f"\nThe ratio is at least {mean:.0f} in the geometric mean, and {min(ratios):.1f} on every row."
-        )
+        print(f"\nThe ratio is at least {mean:.0f} in the geometric mean.")
+        print(f"It is at least {min(ratios):.1f} on every row.")
 
 
 def largest(qualsim: str, studies: Path) -> None:
@@ -177,7 +177,7 @@ def philosophers(studies: Path, seats: int) -> tuple[str, str]:
         names = f"p1=p{seat}, p2=p{seat % seats + 1}, p{seats}=p{seat - 1}"
         text += f"module phil{seat} = phil1 [{names}] endmodule\n"
     eats = [f"p{seat}>=8 & p{seat}<=9" for seat in [*range(1, seats + 1), 1]]
-    return text, " | ".join(f"{a} & {b}" for a, b in zip(eats, eats[1:]))
+    return text, " | ".join(f"{a} & {b}" for a, b in itertools.pairwise(eats))
 
 
 def checks(qualsim: str, studies: Path, scratch: Path) -> None:
