@@ -12,7 +12,8 @@ use crate::engine::{Counts, Engine, Prospect};
 use crate::evidence::{Evidence, Operand, Partition, Proof};
 use crate::model::StateId;
 use crate::on_demand;
-use crate::question::{Options, Part, Question};
+use crate::program::explore::MAX_BRANCHING;
+use crate::question::{Method, Options, Part, Question};
 
 /// The search is given this many steps per outcome of the specification before reduction, which
 /// costs many times as much, is considered.
@@ -38,7 +39,12 @@ pub(crate) fn monolithic<'a>(
         return on_demand::explicit(of_models, question, options, meter);
     };
     let game = &Game::new(question, meter)?;
-    let system = OnTheFly::new(game, ProgramStates::new(program, game)?)?;
+    // The limit is on one component, and their product may pass it. `auto` has better ways.
+    let most = match options.method == Method::Monolithic && question.parts().len() > 1 {
+        true => NONE as usize,
+        false => MAX_BRANCHING,
+    };
+    let system = OnTheFly::new(game, ProgramStates::new(program, most, game)?)?;
     Ok(Box::new(OfProgram {
         search: Monolithic::new(system, game)?,
         explored: None,

@@ -6,7 +6,7 @@ use super::may_must::Choices;
 use super::system::Successors;
 use crate::base::{Buffer, Result};
 use crate::model::{ActionId, ChoiceId, Mover, StateId};
-use crate::program::explore::{Generator, MAX_BRANCHING};
+use crate::program::explore::Generator;
 use crate::program::expression::Machine;
 use crate::program::{Program, catch};
 
@@ -25,11 +25,12 @@ pub(super) struct ProgramStates<'a> {
 }
 
 impl<'a> ProgramStates<'a> {
-    /// The program must be the game's only component.
-    pub(super) fn new(program: &'a Program, game: &Game<'a>) -> Result<Self> {
+    /// The program must be the game's only component. `most` bounds its initial states, and the
+    /// transitions of one step.
+    pub(super) fn new(program: &'a Program, most: usize, game: &Game<'a>) -> Result<Self> {
         let meter = game.meter;
         let mut machine = Machine::new(&program.code.nodes, meter)?;
-        let (generator, _) = Generator::new(program, MAX_BRANCHING, &mut machine, meter)?;
+        let (generator, _) = Generator::new(program, most, &mut machine, meter)?;
         let mut labels = meter.buffer();
         for name in program.labels() {
             labels.push(game.label_of(name)?)?;
