@@ -6,7 +6,7 @@ use super::space::{Arena, Coalition, StateSpace, Ways};
 use crate::base::{Count, Lists, Meter, Result};
 use crate::diagram::{Backward, Set};
 use crate::model::StateId;
-use crate::symbolic::{Demand, Space, States};
+use crate::symbolic::{Demand, REVERSIBLE, Space, States};
 
 pub(super) struct SymbolicSpace<'a> {
     meter: &'a Meter,
@@ -152,6 +152,14 @@ impl Arena for SymbolicSpace<'_> {
         self.dual(hold, goal, |open, lost| {
             self.attractor(coalition.opponent(), open, lost)
         })
+    }
+
+    fn lasting(&self, coalition: Coalition, within: &Set) -> Result<Set> {
+        if self.simplified(coalition) != Coalition::First {
+            return self.invariant(coalition, within, &self.nothing()?);
+        }
+        let stuck = self.intersection(within, &self.deadlocks()?)?;
+        (self.space.borrow_mut()).fixpoint(Backward::Invariant, REVERSIBLE, within, &stuck)
     }
 
     fn reach_safely(&self, hold: &Set, goal: &Set, safe: &Set) -> Result<Set> {

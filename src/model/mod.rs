@@ -40,7 +40,7 @@ pub(crate) use graph::Graph;
 pub(crate) use names::{Names, StateNames, TextNames};
 pub(crate) use origin::{Origin, Players};
 pub(crate) use packing::Tuples;
-pub(crate) use product::{Factor, Mover, Product};
+pub(crate) use product::{Factor, MAX_COMBINATIONS, Mover, Product};
 pub use quotient::{alternating_abstraction, quotient, simulation_abstraction};
 pub(crate) use quotient::{may_and_must, quotient_within};
 pub(crate) use state_set::StateSet;

@@ -7,7 +7,7 @@ use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, RowInterner};
 
 /// The most initial states of a product, successors of one of its choices, or choices of one of
 /// its states under one action.
-const MAX_COMBINATIONS: usize = 1 << 26;
+pub(crate) const MAX_COMBINATIONS: usize = 1 << 26;
 
 /// A state with many more choices than this, and than the other factors have, gets an index.
 const WIDE: usize = 64;

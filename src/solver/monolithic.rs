@@ -10,7 +10,7 @@ use super::{
 use crate::base::{Meter, NONE, Result};
 use crate::engine::{Counts, Engine, Prospect};
 use crate::evidence::{Evidence, Operand, Partition, Proof};
-use crate::model::StateId;
+use crate::model::{MAX_COMBINATIONS, StateId};
 use crate::on_demand;
 use crate::program::explore::MAX_BRANCHING;
 use crate::question::{Method, Options, Part, Question};
@@ -41,7 +41,7 @@ pub(crate) fn monolithic<'a>(
     let game = &Game::new(question, meter)?;
     // The limit is on one component, and their product may pass it. `auto` has better ways.
     let most = match options.method == Method::Monolithic && question.parts().len() > 1 {
-        true => NONE as usize,
+        true => MAX_COMBINATIONS,
         false => MAX_BRANCHING,
     };
     let system = OnTheFly::new(game, ProgramStates::new(program, most, game)?)?;

@@ -25,7 +25,9 @@ pub(super) struct Encoding<'a> {
     /// Per variable.
     pub(super) levels: Buffer<u32>,
     /// Per component that is a program.
-    translators: Buffer<Option<Translator<'a>>>,
+    pub(super) translators: Buffer<Option<Translator<'a>>>,
+    /// The commands of the programs: each a component, a position in its code, and its choice.
+    pub(super) commands: Buffer<(usize, u32, Family)>,
     pub(super) choices: Choices,
     /// The unnamed one comes first.
     pub(super) actions: Names,
@@ -57,6 +59,7 @@ impl<'a> Encoding<'a> {
             variables,
             levels,
             translators: meter.buffer(),
+            commands: meter.buffer(),
             choices: Choices::new(meter)?,
             actions: Names::for_actions(meter)?,
             families: meter.buffer(),
@@ -230,9 +233,11 @@ impl<'a> Encoding<'a> {
             let mut modules = meter.buffer();
             for commands in synchronisations.participants(vector, code) {
                 let mut alternatives = meter.buffer();
-                for command in commands.iter().map(|&c| &code.commands[c as usize]) {
+                for &number in commands {
+                    let command = &code.commands[number as usize];
                     let source = (program, &*levels, &mut translator);
                     let family = self.add_command(command, source, relations)?;
+                    self.commands.push((index, number, family))?;
                     if vector == 0 {
                         families.push((0, family))?;
                         owners.push(command.player)?;

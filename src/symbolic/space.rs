@@ -4,11 +4,14 @@ use std::rc::Rc;
 
 use super::encoding::Encoding;
 use super::events::Events;
-use crate::base::{Buffer, Count, ListInterner, Result};
+use crate::base::{Buffer, Count, ListInterner, NONE, Result};
 use crate::diagram::{Forest, Relation, Set};
 use crate::model::Names;
 use crate::program::{ModelType, Program};
 use crate::system::Component;
+
+/// In the place of actions: all choices that an end component may have.
+pub(crate) const REVERSIBLE: &[u32] = &[NONE];
 
 /// A system whose reachable states are known. All its sets lie within these.
 pub(crate) struct Space<'a> {
@@ -116,13 +119,15 @@ impl<'a> Space<'a> {
         if let Some(index) = asked.find(actions) {
             return Ok(found[index as usize].clone());
         }
-        let Encoding {
-            families, choices, ..
-        } = &self.encoding;
-        let families = meter.collect(actions.iter().map(|&a| families[a as usize]))?;
+        let families = match actions {
+            REVERSIBLE => meter.collect([self
+                .encoding
+                .reversible_choices(&mut self.forest.relations)?])?,
+            _ => meter.collect(actions.iter().map(|&a| self.encoding.families[a as usize]))?,
+        };
         let events = Rc::new(Events::new(
             &families,
-            choices,
+            &self.encoding.choices,
             &self.reachable,
             &mut self.forest,
         )?);

@@ -123,7 +123,7 @@ impl<Set: Clone> Conjunction<Set> {
     fn narrow<A: Arena<Set = Set>>(&mut self, arena: &A, stays: Coalition) -> Result<()> {
         if !arena.is_empty(&self.within) {
             self.within = match self.pairs.is_empty() {
-                true => arena.invariant(stays, &self.within, &arena.nothing()?)?,
+                true => arena.lasting(stays, &self.within)?,
                 false => arena.recurrent(stays, &self.within, &self.pairs)?,
             };
         }

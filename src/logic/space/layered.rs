@@ -235,6 +235,16 @@ impl<A: Arena> Arena for Layered<'_, A> {
         )
     }
 
+    fn lasting(&self, by: Coalition, within: &Self::Set) -> Result<Self::Set> {
+        // What is strongly connected in the product is so in the model.
+        let used = (within.iter()).try_fold(self.base.nothing()?, |all, layer| {
+            self.base.union(&all, layer)
+        })?;
+        let lasting = self.base.lasting(by, &used)?;
+        let hold = self.layers(|layer| self.base.intersection(&within[layer], &lasting))?;
+        self.invariant(by, &hold, &self.nothing()?)
+    }
+
     fn reach_safely(
         &self,
         hold: &Self::Set,

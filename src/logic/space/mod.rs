@@ -174,6 +174,12 @@ pub(crate) trait Arena: Sized {
         }
     }
 
+    /// A part of `within` in which the coalition can stay. It includes every such part that is
+    /// strongly connected.
+    fn lasting(&self, coalition: Coalition, within: &Self::Set) -> Result<Self::Set> {
+        self.invariant(coalition, within, &self.nothing()?)
+    }
+
     /// A part of `within` in which the coalition can stay, and get from each request to its
     /// response while it does. It includes every such part that is strongly connected: the cycles
     /// for `Both`, the end components for `First`, and the bottom components for `Nobody`.
@@ -185,7 +191,7 @@ pub(crate) trait Arena: Sized {
     ) -> Result<Self::Set> {
         let mut kept = within.clone();
         loop {
-            let closed = self.invariant(coalition, &kept, &self.nothing()?)?;
+            let closed = self.lasting(coalition, &kept)?;
             kept = closed.clone();
             for Pair { request, response } in pairs {
                 let goal = self.intersection(response, &kept)?;

@@ -17,6 +17,8 @@ impl<T: FnMut(ActionId, &[Branch]) -> Result<()>> Emit for T {}
 pub(super) struct Choices {
     /// The action of Player 2's choices.
     chance: ActionId,
+    /// The most branches that may wait.
+    most: usize,
     /// The choices of a DTMC or a game wait until all those of their state are known.
     waiting: Buffer<(ActionId, Command)>,
     /// The branches of the choice being made, after those of the waiting ones.
@@ -26,9 +28,10 @@ pub(super) struct Choices {
 }
 
 impl Choices {
-    pub(super) fn new(chance: ActionId, meter: &Meter) -> Self {
+    pub(super) fn new(chance: ActionId, most: usize, meter: &Meter) -> Self {
         Self {
             chance,
+            most,
             waiting: meter.buffer(),
             branches: meter.buffer(),
             lost_action: None,
@@ -47,11 +50,8 @@ impl Choices {
             return Ok(emit(action, branches)?);
         }
         let command = code.commands[branches[0].command as usize];
-        if self.branches.len() + branches.len() > MAX_BRANCHING {
-            return Err(Fault::at(
-                command.at,
-                Cause::TooManyTransitions(MAX_BRANCHING),
-            ));
+        if self.branches.len() + branches.len() > self.most {
+            return Err(Fault::at(command.at, Cause::TooManyTransitions(self.most)));
         }
         let is_certain = || {
             branches

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::batch::{Batch, Branch, Entry};
-use super::choices::Choices;
+use super::choices::{Choices, MAX_BRANCHING};
 use super::combinations::Combinations;
 use super::guards::Guards;
 use super::initial::initial_states;
@@ -108,7 +108,7 @@ impl<'a> Generator<'a> {
             guards: Guards::new(code, &layout, &commands, machine, meter)?,
             combinations: Combinations::new(outcomes, most, meter),
             batch: Batch::new(layout.width, meter),
-            choices: Choices::new(signature.chance, meter),
+            choices: Choices::new(signature.chance, most.max(MAX_BRANCHING), meter),
             states: RowInterner::new(layout.width, meter.account()),
             source: meter.zeroed(layout.width)?,
             layout: Arc::new(layout),
