@@ -36,6 +36,8 @@ pub(super) struct Conc<'a> {
     domain: Domain<'a>,
     /// Those that are neither empty nor a node's whole domain, each ascending.
     pub(super) sets: Lists<StateId>,
+    /// Per set, one bit per state if it has a state per word, or else nothing.
+    bits: Lists<u64>,
     of_node: Buffer<u32>,
     /// Per node, by source. They are kept for [`Domain::Reached`] only.
     pub(super) free_steps: Lists<FreeStep>,
@@ -50,6 +52,7 @@ impl<'a> Conc<'a> {
             test,
             domain,
             sets: Lists::new(meter.account())?,
+            bits: Lists::new(meter.account())?,
             of_node: meter.buffer(),
             free_steps: Lists::new(meter.account())?,
             positions: meter.buffer(),
@@ -69,7 +72,10 @@ impl<'a> Conc<'a> {
         match self.of_node[node.index()] {
             ALL => true,
             NOBODY => false,
-            set => self.sets.get(set as usize).binary_search(&member).is_ok(),
+            set => match self.bits.get(set as usize).get(member.index() / 64) {
+                Some(word) => word >> (member.0 % 64) & 1 == 1,
+                None => self.sets.get(set as usize).binary_search(&member).is_ok(),
+            },
         }
     }
 
@@ -132,6 +138,17 @@ impl<'a> Conc<'a> {
             return Ok(if set.is_empty() { NOBODY } else { ALL });
         }
         self.sets.push(&set)?;
+        let (words, first) = (
+            test.concrete.graph.state_count().div_ceil(64),
+            self.bits.items.len(),
+        );
+        if set.len() >= words {
+            self.bits.items.resize(first + words, 0)?;
+            for member in set.iter() {
+                self.bits.items[first + member.index() / 64] |= 1 << (member.0 % 64);
+            }
+        }
+        self.bits.close()?;
         Ok(self.sets.len() as u32 - 1)
     }
 
