@@ -1,4 +1,4 @@
-//! Time and memory against the number of components, for both methods.
+//! Time and memory against the number of components, by each method.
 //!
 //! `cargo bench --bench many [-- FAMILY...]` prints them.
 
@@ -39,7 +39,7 @@ fn growth(name: &str, generate: Generator, table: &mut Table) {
         monolithic_finishes = monolithic
             .as_ref()
             .is_some_and(|run| run.0.verdict() == Verdict::Holds);
-        let chain = run(&instance, Method::AssumeGuarantee, 60);
+        let chain = run(&instance, Method::AssumeGuarantee, 10);
         let statistics = chain.0.statistics();
         let monolithic = monolithic.as_ref().map_or(String::new(), cell);
         table.push(&[
@@ -47,6 +47,8 @@ fn growth(name: &str, generate: Generator, table: &mut Table) {
             &size,
             &instance.system.len(),
             &monolithic,
+            &cell(&run(&instance, Method::Symbolic, 10)),
+            &cell(&run(&instance, Method::Auto, 60)),
             &cell(&chain),
             &statistics.iterations,
             &statistics.blocks,
@@ -123,6 +125,8 @@ fn main() {
         "n",
         "components",
         "monolithic",
+        "symbolic",
+        "auto",
         "assume-guarantee",
         "iterations",
         "blocks",

@@ -14,6 +14,10 @@ use crate::engine::{Counts, Engine, Prospect};
 use crate::evidence::{Counterexample, Evidence, Operand, Proof};
 use crate::question::{Content, Options, Part, Question};
 
+/// Where abstraction has proved combined simulation, it mostly decides strong simulation within so
+/// many times that work.
+const LEAD: u64 = 64;
+
 pub(super) fn start<'a>(
     question: &'a Question,
     options: &'a Options,
@@ -29,6 +33,8 @@ pub(super) fn start<'a>(
         levels: meter.buffer(),
         earlier: Counts::default(),
         counterexample: None,
+        work: 0,
+        lead: 0,
     }))
 }
 
@@ -44,6 +50,9 @@ struct AssumeGuarantee<'a> {
     /// Of the rounds that are over.
     earlier: Counts,
     counterexample: Option<Box<Counterexample>>,
+    /// The steps of its rounds, and up to how many its prospect is good.
+    work: u64,
+    lead: u64,
 }
 
 impl AssumeGuarantee<'_> {
@@ -58,6 +67,7 @@ impl AssumeGuarantee<'_> {
             self.levels.push(level)?;
         }
         self.top = proof.operands;
+        self.lead = LEAD.saturating_mul(self.work);
         // The first search is of the partitions that the last iteration had.
         self.earlier.iterations = self.earlier.iterations.saturating_sub(1);
         Ok(())
@@ -149,7 +159,10 @@ fn sort_components(found: &mut Counterexample, operands: &[Operand], meter: &Met
 impl Engine for AssumeGuarantee<'_> {
     fn run(&mut self, until: u64) -> Result<Option<bool>> {
         while let Some(round) = &mut self.round {
-            let Some(holds) = round.run(until)? else {
+            let before = self.meter.work();
+            let verdict = round.run(until)?;
+            self.work += self.meter.work() - before;
+            let Some(holds) = verdict else {
                 break;
             };
             // A failure of combined simulation is real, and so is a success of strong simulation.
@@ -195,6 +208,9 @@ impl Engine for AssumeGuarantee<'_> {
     }
 
     fn prospect(&self) -> Prospect {
-        (self.round.as_ref()).map_or(Prospect::Fair, Engine::prospect)
+        match &self.round {
+            _ if self.work < self.lead => Prospect::Good,
+            round => round.as_ref().map_or(Prospect::Fair, Engine::prospect),
+        }
     }
 }

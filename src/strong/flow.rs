@@ -113,6 +113,13 @@ impl<'a> Flow<'a> {
             (self.support).extend(
                 used.map(|e| pair(from[e.source as usize].state, to[e.target as usize].state)),
             )?;
+            // A flow that all but fills every target shows back too.
+            let is_full = |(u, target): (&Outcome, &Target)| {
+                target.room - target.slack < u.probability * self.tolerance / 2.0
+            };
+            if self.tolerance > 0.0 && to.iter().zip(self.targets.iter()).all(is_full) {
+                break;
+            }
         }
         self.support.make_set();
         Ok(true)
