@@ -99,7 +99,7 @@ impl Original {
         let owned = |&(name, value): &(&str, &str)| (name.to_owned(), value.to_owned());
         options.constants = self.constants.iter().map(owned).collect();
         options.observe = Some(Vec::new());
-        let loaded = load(&folder.join(self.file), &options, &Budget::unlimited());
+        let loaded = load(folder.join(self.file), &options, &Budget::unlimited());
         let loaded = loaded.unwrap_or_else(|error| panic!("{error}"));
         [true, false].map(|on_top| {
             let named = loaded.components.iter().zip(&loaded.names);

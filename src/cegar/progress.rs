@@ -24,6 +24,7 @@ struct Level {
     abstraction: Rc<MayMust>,
 }
 
+#[expect(clippy::large_enum_variant, reason = "an engine has one")]
 enum Task<'a> {
     NextLevel,
     Explore(Exploration<'a>),

@@ -26,6 +26,7 @@ impl StateSet {
         })
     }
 
+    #[cfg(feature = "formats")]
     pub(crate) fn to_bits(&self, meter: &Meter) -> Result<Bits> {
         match self {
             Self::Sparse(list) => as_bits(list),

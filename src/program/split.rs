@@ -68,6 +68,10 @@ impl<'a> Split<'a> {
     }
 
     /// Takes one module out of a program as its specification. Returns the rest, and the module.
+    #[cfg_attr(
+        not(feature = "formats"),
+        expect(dead_code, reason = "files name the module")
+    )]
     pub(crate) fn take_module(
         program: &'a Program,
         name: &str,

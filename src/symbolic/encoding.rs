@@ -134,10 +134,10 @@ impl<'a> Encoding<'a> {
         for (index, component) in self.components.iter().enumerate() {
             self.meter.tick(4)?;
             match (component, &mut self.translators[index]) {
-                (Component::Program(program), Some(translator)) => {
-                    if program.labels().any(|label| label == name) {
-                        parts.push(translator.label(name, terms)?)?;
-                    }
+                (Component::Program(program), Some(translator))
+                    if program.labels().any(|label| label == name) =>
+                {
+                    parts.push(translator.label(name, terms)?)?;
                 }
                 (Component::Model(model), _) => {
                     if let Some(proposition) = model.find_proposition(name) {

@@ -105,7 +105,7 @@ pub fn confirm(plain: &Plain, quantifier: &str, path: &str, fair: bool, seed: u6
     let context = format!("QUALSIM_SEED={seed}: {text}");
     let whole = report(&model, &text, fair, Witnesses::Whole);
     let holds = whole.answers()[0].value() == &Value::Truth(true);
-    if seed % 3 == 0 {
+    if seed.is_multiple_of(3) {
         agree_on_diagrams(&model, &text, fair, &whole, &context);
     }
     // What must hold of the remains, whether successors are picked, and whether all choices are answered.

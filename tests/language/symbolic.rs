@@ -352,6 +352,7 @@ fn every_operator(quantifiers: &[&str]) -> String {
         r#"G "p""#,
         r#"F<=2 "q""#,
         r#"G F "p""#,
+        r#"F G "q""#,
     ];
     let of = |quantifier| paths.map(|path| format!("{quantifier} [{path}];\n"));
     let all: String = quantifiers.iter().flat_map(of).collect();
@@ -370,6 +371,31 @@ fn overlapping(count: usize, rng: &mut Rng) -> String {
     text + r#"label "p" = x0=x1 | x2=1; label "q" = x3+x4+x5+x6>2;"#
 }
 
+/// Modules that mostly move forward through their phases, so that many choices are irreversible.
+fn phased(rng: &mut Rng) -> String {
+    let mut text = String::new();
+    for i in 0..3 {
+        text += &format!("module m{i} x{i} : [0..3];\n");
+        for from in [0, 0, 1, 1, 2, 2, 3] {
+            let action = ["", "", "", "a"][rng.usize(..4)];
+            let guard = ["", "", &format!("& x{}<3", rng.u8(..3))][rng.usize(..3)].to_owned();
+            let [a, b] = [(); 2].map(|()| match rng.u8(..8) {
+                0 => format!("min(3, x{i}+1)"),
+                1 => format!("x{}", rng.u8(..3)),
+                2 => rng.u8(..4).to_string(),
+                _ => rng.u8(from..4).to_string(),
+            });
+            // A branch without a chance is no way out.
+            let p = ["0.5", "1", "(x0=1 ? 1 : 0.5)"][rng.usize(..3)];
+            text += &format!(
+                "[{action}] x{i}={from} {guard} -> {p} : (x{i}'={a}) + 1-{p} : (x{i}'={b});\n"
+            );
+        }
+        text += "endmodule\n";
+    }
+    text + r#"label "p" = x0<3 | x1=x2; label "q" = x0+x1+x2>6;"#
+}
+
 #[test]
 fn every_operator_agrees_with_stored_states() {
     let of_games = every_operator(&["E", "A", "<<1>>", "<<2>>"]);
@@ -377,9 +403,10 @@ fn every_operator_agrees_with_stored_states() {
         "E", "A", "<<1>>", "<<2>>", "Pmax>=1", "Pmax>0", "P>=1", "P>0",
     ]);
     let mut compared = 0;
-    for seed in seeds(160) {
+    for seed in seeds(240) {
         let rng = &mut Rng::with_seed(seed);
-        let (text, properties) = match seed % 16 {
+        let (text, properties) = match seed % 24 {
+            16.. => (phased(rng), &of_mdps),
             0 => (overlapping(7, rng), &of_mdps),
             1..5 => (random_game(rng), &of_games),
             _ => (random_program(rng).0, &of_mdps),

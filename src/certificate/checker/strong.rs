@@ -96,8 +96,9 @@ pub(super) fn check_part(
         Side::Forth => (system[0], spec[1]),
         _ => (spec[0], system[1]),
     };
+    let is_more = more > less * (1.0 + TOLERANCE - MARGIN);
     require!(
-        more > less * (1.0 + TOLERANCE - MARGIN),
+        is_more,
         "a part's outcomes have probability {more}, which the {less} left to the other side can match"
     );
     Ok(())

@@ -5,6 +5,10 @@
 use std::fmt;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(
+    not(feature = "formats"),
+    expect(dead_code, reason = "some are JANI's")
+)]
 pub(crate) enum Function {
     Not,
     Equal,

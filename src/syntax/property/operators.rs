@@ -364,7 +364,7 @@ impl Logic {
     }
 
     fn meaning(&self, word: &str) -> Option<Result<u32, Actions>> {
-        (self.defined.find(word)).map(|index| self.meanings[index as usize].clone())
+        (self.defined.find(word)).map(|index| self.meanings[index as usize])
     }
 
     fn step(&mut self, input: &mut Input<'_>) -> Parsed<()> {
