@@ -21,7 +21,12 @@ fn sizes(text: &[u8], whole: bool) -> Result<[usize; 4]> {
     let (options, budget) = setting(whole);
     let model = load_bytes("input", text, &options, &budget)?.compose(&budget)?;
     let initial = model.initial_states().len();
-    Ok([model.state_count(), initial, model.choice_count(), model.transition_count()])
+    Ok([
+        model.state_count(),
+        initial,
+        model.choice_count(),
+        model.transition_count(),
+    ])
 }
 
 fn evaluate(text: &[u8]) -> Result<()> {
@@ -29,7 +34,11 @@ fn evaluate(text: &[u8]) -> Result<()> {
     if let Component::Program(program) = open_bytes("input", text, &options, &budget)?.system
         && let Some(text) = program.properties()
     {
-        Properties::parse("input", text, &budget)?.evaluate(&program.into(), &Default::default(), &budget)?;
+        Properties::parse("input", text, &budget)?.evaluate(
+            &program.into(),
+            &Default::default(),
+            &budget,
+        )?;
     }
     Ok(())
 }
@@ -57,7 +66,8 @@ libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, most: usize, seed: u
     if seed % 2 == 0 || values.is_empty() {
         return fuzzer_mutate(data, size, most);
     }
-    let [old, new] = [seed >> 1, seed >> 16].map(|part| values[part as usize % values.len()].clone());
+    let [old, new] =
+        [seed >> 1, seed >> 16].map(|part| values[part as usize % values.len()].clone());
     let changed = [&data[..old.start], &data[new], &data[old.end..size]].concat();
     let size = changed.len().min(most);
     data[..size].copy_from_slice(&changed[..size]);
