@@ -118,7 +118,7 @@ fn prism_agrees_on_path_formulas_with_and_without_fairness() {
         "F G (b | x=0)",
         "(G F b) => (F G x!=1)",
         "x<2 U[2,4] b",
-        "x=0 W>=2 x=1",
+        "x=0 W<=2 x=1",
         "b R<=3 x<2",
         "G x<2",
         "X (x=0 U b)",

@@ -1,6 +1,6 @@
 """Decides whether a system of MDPs or games refines a specification for all qualitative properties.
 
-    result = qualsim.check("protocol.nm", "buffer.nm", silent_outside_spec=True)
+    result = qualsim.check("protocol.nm", "buffer.nm", preserve="progress")
     print(result.holds, result.counterexample)
 
 The manual is docs/python.md.
@@ -24,13 +24,14 @@ from .errors import (
     UnsupportedError,
 )
 from .files import Loaded, Program, from_stormpy, load, load_components
-from .logic import Evaluation, Formula, evaluate
+from .logic import Answer, Evaluation, Formula, Properties, Witness, evaluate, satisfying
 from .model import Model
-from .system import compose
+from .system import compose, info
 
 __version__: str = _call("version")
 
 __all__ = [
+    "Answer",
     "Budget",
     "Builder",
     "Counterexample",
@@ -47,18 +48,22 @@ __all__ = [
     "ParseError",
     "Program",
     "Progress",
+    "Properties",
     "QualsimWarning",
     "Result",
     "StoppedError",
     "TooLargeError",
     "UnsupportedError",
     "Verification",
+    "Witness",
     "check",
     "compose",
     "evaluate",
     "from_arrays",
     "from_stormpy",
+    "info",
     "load",
     "load_components",
+    "satisfying",
     "verify",
 ]

@@ -138,7 +138,9 @@ def _input(value: Any, parameter: Parameter) -> tuple[Any, int | None]:
     if spelt.endswith("*const *"):
         if isinstance(value, str):
             raise TypeError(f"{name}: expected a list, not a str")
-        items: list[Any] = [_string(item, name) if base == "char" else _address(item, base) for item in value]
+        items: list[Any] = [
+            _string(item, name) if base == "char" else _address(item, base) for item in value
+        ]
         return ((c_char_p if base == "char" else c_void_p) * len(items))(*items), len(items)
     if base in HANDLES:
         return _address(value, base), None

@@ -77,6 +77,12 @@ class Counterexample:
         """One node per initial state of the specification."""
         return list(call("result_roots", self._result).tolist())
 
+    @property
+    def end_components(self) -> list[range]:
+        """Where progress fails: the nodes among whose states the system can stay for ever."""
+        bounds = call("result_end_components", self._result).reshape(-1, 2)
+        return [range(first, end) for first, end in bounds.tolist()]
+
     def explain(
         self,
         how: Literal["account", "json", "dot", "formula"] = "account",

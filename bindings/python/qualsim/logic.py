@@ -1,13 +1,18 @@
-"""Formulas and their evaluation."""
+"""Formulas, property files and their evaluation."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, cast
+import json
+import os
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 from ._native import Handle, Object, call
+from .errors import InvalidError, UnsupportedError
+from .files import Program, encoded
 from .model import Indices, Model
-from .options import Evaluating, Options
-from .system import System, explored
+from .options import Evaluating, Limits, Listing, Options, items
+from .system import System, sides
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -26,18 +31,132 @@ class Formula(Object):
         return f"Formula({str(self)!r})"
 
 
+class Properties(Object):
+    """The text of a PRISM property file. `name` stands for the file in messages."""
+
+    def __init__(self, text: str | bytes, name: str = "properties") -> None:
+        self._handle = call("properties_parse", name, encoded(text), None)
+
+    def __len__(self) -> int:
+        return int(call("properties_count", self))
+
+
+class Witness:
+    """The path or the strategy that decides a value. `str` tells it."""
+
+    def __init__(self, report: Handle, index: int) -> None:
+        self._of = report, index
+
+    def write(
+        self, how: Literal["text", "json", "dot", "actions"] = "text", **limits: Unpack[Limits]
+    ) -> str:
+        """It is the whole strategy under `witnesses="whole"`. "actions" is what PRISM replays."""
+        return str(call("report_witness", *self._of, how, Options(limits, Limits).budget).decode())
+
+    def choices(self) -> Indices:
+        """Rows of a stored state, the strategy's memory, and a choice's position in the state."""
+        return cast("Indices", call("report_choices", *self._of).reshape(-1, 3))
+
+    def __str__(self) -> str:
+        return self.write()
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What came of one property."""
+
+    number: int
+    name: str | None
+    text: str
+    #: As in the command's JSON: an int is a count, and None means that it was skipped.
+    value: bool | Literal["0", "1", "between"] | int | None
+    reason: str | None
+    #: How many states satisfy it.
+    count: int | None
+    witness: Witness | None
+
+
+def _number(digits: str | None) -> int | None:
+    return None if digits is None else int(digits)
+
+
 class Evaluation(Object):
+    """The answers to a formula or to properties."""
+
     def __init__(self, handle: Handle) -> None:
         self._handle = handle
-        self.holds: bool = call("evaluation_holds", self)
+        entries = json.loads(call("report_json", self, None))
+        self.results = [self._answer(index, entry) for index, entry in enumerate(entries)]
+        #: None if no property needed the states.
+        self.state_count = _number(call("report_state_count", self))
+        self.warnings: list[str] = call("report_warnings", self)
+
+    def _answer(self, index: int, entry: dict[str, Any]) -> Answer:
+        has_witness = call("report_has_witness", self, index)
+        return Answer(
+            number=call("report_number", self, index),
+            name=call("report_name", self, index),
+            text=call("report_text", self, index),
+            value=entry["value"],
+            reason=call("report_reason", self, index),
+            count=_number(call("report_count", self, index)),
+            witness=Witness(self._handle, index) if has_witness else None,
+        )
 
     @property
-    def states(self) -> Indices:
-        return cast("Indices", call("evaluation_states", self))
+    def holds(self) -> bool:
+        """Whether all properties are true. If that is not known, it raises."""
+        verdict = call("report_verdict", self)
+        if verdict == "unknown":
+            reasons = (f"{own.text}: {own.reason}" for own in self.results if own.reason)
+            raise UnsupportedError("not decided: " + "; ".join(reasons))
+        if not any(isinstance(own.value, bool) for own in self.results):
+            raise InvalidError("no property is true or false: read the values in `results`")
+        return bool(verdict == "holds")
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+    def __repr__(self) -> str:
+        return f"<Evaluation: {[own.value for own in self.results]}>"
 
 
-def evaluate(system: System, formula: str | Formula, **options: Unpack[Evaluating]) -> Evaluation:
+def _own_properties(system: System) -> Properties:
+    if not isinstance(system, Program) or system.properties is None:
+        raise TypeError("give a formula or properties, or a JANI Program that has some")
+    return Properties(system.properties)
+
+
+def evaluate(
+    system: System, formula: str | Formula | None = None, **options: Unpack[Evaluating]
+) -> Evaluation:
+    """Evaluates a formula, or else the `properties`, by the method that suits the system."""
     own = Options(options, Evaluating)
-    model = system if isinstance(system, Model) else explored(system, own)
+    given = own.get("properties")
+    if formula is not None and given is not None:
+        raise TypeError("give a formula or properties, not both")
+    if formula is not None:
+        asked = call("properties_parse_formula", str(formula), own.budget)
+    elif isinstance(given, str | os.PathLike):
+        asked = call("properties_load", os.fspath(given), own.budget)
+    else:
+        asked = _own_properties(system) if given is None else given
+    settings, constants = own.for_asking(), own.constants("const")
+    for name in constants.keys() & call("properties_constants", asked):
+        call("options_add_constant", settings, name, constants.pop(name))
+    own.given["const"] = constants
+    chosen = own.given.get("property", ())
+    for name in items(str(chosen)) if isinstance(chosen, str | int) else chosen:
+        call("options_add_property", settings, str(name))
+    subject, _ = sides(system, None, own)
+    found = Evaluation(call("properties_evaluate", asked, subject, settings, own.budget))
+    own.warn(found.warnings)
+    return found
+
+
+def satisfying(model: Model, formula: str | Formula, **options: Unpack[Listing]) -> Indices:
+    """The states of a model in which a formula is true."""
+    own = Options(options, Listing)
     parsed = Formula(formula) if isinstance(formula, str) else formula
-    return Evaluation(call("evaluate", model, parsed, own.for_asking(), own.budget))
+    found = call("evaluate", model, parsed, own.for_asking(), own.budget)
+    return cast("Indices", call("evaluation_states", found))

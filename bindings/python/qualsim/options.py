@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, Literal, TypeAlias, TypedDict
 
 from ._header import FUNCTIONS
-from ._native import Handle, call
+from ._native import Handle, Object, call
 from .budget import Budget
 from .errors import InvalidError, QualsimWarning
 
@@ -57,7 +57,9 @@ class Sides(Subject, total=False):
 
 
 class Asking(Sides, total=False):
-    relation: Literal["combined", "simulation", "alternating"]
+    relation: Literal["combined", "simulation", "alternating", "strong"]
+    preserve: Literal["safety", "progress"] | None
+    fair: bool
     spec_label: Labels | None
     actions: bool | None
     no_actions: bool
@@ -69,6 +71,8 @@ class Asking(Sides, total=False):
 
 class Checking(Asking, total=False):
     method: Literal["auto", "monolithic", "assume-guarantee", "symbolic"]
+    threads: int
+    order: Names | None
     split: int | None
     keep_order: bool
     abstraction: Literal["quotient", "may-must"]
@@ -80,9 +84,24 @@ class Checking(Asking, total=False):
     assumption: File | None
 
 
-class Evaluating(Subject, total=False):
+class Counting(Subject, total=False):
+    method: Literal["auto", "monolithic", "symbolic"]
+    order: Names | None
+
+
+class Listing(Limits, total=False):
+    kind: Kind | None
     deadlock: Literal["loop", "stop"] | None
+    fair: bool
     initial_only: bool
+
+
+class Evaluating(Counting, Listing, total=False):
+    #: A path, or `Properties`.
+    properties: File | Object | None
+    #: Names, or numbers from 1.
+    property: str | int | Iterable[str | int] | None
+    witnesses: Literal["summary", "none", "whole"]
 
 
 def items(names: Names) -> list[str]:
@@ -135,6 +154,13 @@ class Options:
         given = self.given.get(name, ())
         return _pairs([given] if isinstance(given, str) else given)
 
+    def constants(self, name: str) -> dict[str, str]:
+        given = self.given.get(name, {})
+        pairs = _pairs(items(given) if isinstance(given, str) else given)
+        if len(dict(pairs)) < len(pairs):
+            raise InvalidError(f"{name} gives a constant twice")
+        return dict(pairs)
+
     def names(self, name: str) -> list[str]:
         """Only among the silent actions does "" name something."""
         return [item for item in items(self.given[name]) if item or name == "silent"]
@@ -143,8 +169,7 @@ class Options:
         self, *, is_spec: bool = False, is_first: bool = True, is_alone: bool = True
     ) -> Handle:
         handle: Handle = call("load_options_new")
-        constants = self.given.get("spec_const" if is_spec else "const", {})
-        for name, value in _pairs(items(constants) if isinstance(constants, str) else constants):
+        for name, value in self.constants("spec_const" if is_spec else "const").items():
             call("load_options_set_constant", handle, name, value)
         call("load_options_set_allow_unknown_constants", handle, not is_alone)
         for flag in ("whole", "merge_players"):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -11,7 +12,7 @@ from ._native import Handle, call
 from .errors import InvalidError
 from .files import Program, import_stormpy, is_stormpy, loaded
 from .model import Model
-from .options import File, Options, Subject, items
+from .options import Counting, File, Options, Subject, items
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -116,11 +117,15 @@ def sides(system: System, spec: System | None, options: Options) -> tuple[Handle
     return left, right
 
 
-def explored(system: System, options: Options) -> Model:
-    handle, _ = sides(system, None, options)
-    return Model(call("system_explore", handle, options.for_asking(), options.budget))
-
-
 def compose(system: System, **options: Unpack[Subject]) -> Model:
     """Builds the reachable states of a system as one model. A check does not need this."""
-    return explored(system, Options(options, Subject))
+    own = Options(options, Subject)
+    handle, _ = sides(system, None, own)
+    return Model(call("system_explore", handle, own.for_asking(), own.budget))
+
+
+def info(system: System, **options: Unpack[Counting]) -> dict[str, Any]:
+    """Exact counts of any size: states, choices, transitions, initial and deadlocks."""
+    own = Options(options, Counting)
+    handle, _ = sides(system, None, own)
+    return dict(json.loads(call("system_summarize", handle, own.for_asking(), own.budget)))

@@ -20,7 +20,7 @@ def test_every_function_of_the_header_is_declared() -> None:
 
 
 def test_every_option_of_the_header_has_a_type() -> None:
-    typed = typing.get_type_hints(options.Checking) | typing.get_type_hints(options.Evaluating)
+    typed = typing.get_type_hints(options.Evaluating) | typing.get_type_hints(options.Checking)
     for name, (_, parameters) in _header.FUNCTIONS.items():
         option = name.removeprefix("qs_options_set_")
         if option != name:
