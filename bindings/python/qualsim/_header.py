@@ -39,7 +39,8 @@ NUMBERS = {name: int(value) for name, value in re.findall(r"#define QS_(\w+) (\d
 
 
 def _words(enum: str) -> dict[str, int]:
-    prefix = "ERROR_" if enum == "qs_status" else f"{enum[3:].upper()}_"
+    irregular = {"qs_status": "ERROR_", "qs_witness_format": "WITNESS_"}
+    prefix = irregular.get(enum, f"{enum[3:].upper()}_")
     return {
         name.removeprefix(prefix).lower().replace("_", "-"): value
         for name, value in NUMBERS.items()

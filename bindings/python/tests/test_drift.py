@@ -29,6 +29,10 @@ def test_every_option_of_the_header_has_a_type() -> None:
             assert all(repr(word) in spelt for word in words.keys() - {"auto", "none"}), option
 
 
+def test_every_enum_of_the_header_has_its_words() -> None:
+    assert [enum for enum, words in _header.ENUMS.items() if not words] == []
+
+
 def test_the_manual_runs(capsys: pytest.CaptureFixture[str]) -> None:
     page = (CHECKOUT / "docs/python.md").read_text()
     blocks = re.findall(r"```python\n(.*?)```\n\n```text\n(.*?)```", page, re.DOTALL)

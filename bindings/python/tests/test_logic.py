@@ -11,7 +11,7 @@ endmodule"""
 
 def test_a_property_file_shares_its_constants_with_the_model() -> None:
     found = qualsim.evaluate("election.nm", properties="election.pctl", const="bias=0.5,k=2")
-    assert [own.value for own in found.results] == [True, True, "0", "1", None]
+    assert [own.value for own in found.results] == [True, True, "between", "1", None]
     assert "reward" in found.results[4].reason
     assert found.holds
     one = qualsim.evaluate(
