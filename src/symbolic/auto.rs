@@ -5,8 +5,9 @@ use super::space::Space;
 use crate::base::{Error, Meter, Phase, Result};
 use crate::engine::drops_out;
 use crate::model::{Kind, Model};
+use crate::program::explore::WholeModel;
 use crate::question::Method;
-use crate::system::System;
+use crate::system::{Component, System};
 
 /// Storing the states is tried first, for so many steps. Small systems end there.
 const FIRST_TRIAL: u64 = 1 << 19;
@@ -99,17 +100,45 @@ impl<'a> Plan<'a> {
         }
     }
 
-    /// Gives both ways turns that double. Storing begins anew each time, and is passed over while
-    /// the diagrams show more states than its turn allows.
+    /// Stores states for about so many steps. A lone program goes on from `paused`, and anything
+    /// else begins anew.
+    fn store_for(
+        &self,
+        steps: u64,
+        paused: &mut Option<WholeModel<'a>>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Option<Model>> {
+        let meter = self.meter;
+        let [Component::Program(program)] = self.system.components() else {
+            return meter.at_most(steps, || self.store(warnings));
+        };
+        meter.enter(Phase::Exploring);
+        let until = meter.work().saturating_add(steps);
+        // One state may have too many successors to pause in time.
+        let turn = meter.at_most(steps.saturating_mul(2), || {
+            let mut whole = paused
+                .take()
+                .map_or_else(|| WholeModel::start(program, meter), Ok)?;
+            Ok((whole.run(until)?, whole))
+        })?;
+        match turn {
+            Some((true, whole)) => return Ok(Some(whole.finish(warnings)?.0)),
+            turn => *paused = turn.map(|turn| turn.1),
+        }
+        Ok(None)
+    }
+
+    /// Gives both ways turns that double. Storing is passed over while the diagrams show more
+    /// states than its turn allows.
     fn race(&self, warnings: &mut Vec<String>) -> Result<Built<'a>> {
         let meter = self.meter;
         let (mut exploration, mut may_store) = (None::<Exploration>, true);
-        let mut steps = FIRST_TRIAL;
+        let (mut steps, mut paused, mut may_pause) = (FIRST_TRIAL, None, true);
         loop {
             let least = exploration.as_ref().map_or(0.0, Exploration::least_states);
             if may_store && least * STEPS_PER_STATE < steps as f64 {
                 let mut own = Vec::new();
-                match meter.at_most(steps, || self.store(&mut own)) {
+                match self.store_for(steps, &mut paused, &mut own) {
                     Ok(Some(model)) => {
                         warnings.append(&mut own);
                         return Ok(Built::Explicit(model));
@@ -119,6 +148,9 @@ impl<'a> Plan<'a> {
                     Err(error) if drops_out(&error) => may_store = false,
                     Err(error) => return Err(error),
                 }
+            }
+            if !may_pause || least > MOST_STORED {
+                paused = None;
             }
             self.system.kind(self.kind)?;
             steps = steps.saturating_mul(2);
@@ -131,6 +163,10 @@ impl<'a> Plan<'a> {
             match turn {
                 Ok(Some(space)) => return Ok(Built::Symbolic(Box::new(space))),
                 Ok(None) => {}
+                // The diagrams may have lacked only the memory that the stored states held.
+                Err(error) if drops_out(&error) && paused.is_some() => {
+                    (exploration, paused, may_pause) = (None, None, false);
+                }
                 // Storing may have lacked only the memory that the diagrams held.
                 Err(error) if drops_out(&error) => {
                     if exploration

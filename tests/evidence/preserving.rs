@@ -87,7 +87,8 @@ fn every_method_agrees_with_the_definitions_and_is_certified() {
 #[test]
 fn no_certificate_proves_a_false_claim_about_other_models() {
     let mut refused = 0;
-    for seed in seeds(300) { let ((question, _), rng) = (question(seed), &mut Rng::with_seed(seed));
+    for seed in seeds(300) {
+        let ((question, _), rng) = (question(seed), &mut Rng::with_seed(seed));
         let (system, spec) = question.models();
         for options in all_methods(&question.options, system.len()) {
             let text = certificate_of(&checked(&system, &spec, &options));

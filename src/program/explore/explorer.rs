@@ -25,11 +25,41 @@ impl Program {
         meter: &Meter,
         warnings: &mut Vec<String>,
     ) -> Result<(Model, Arc<Valuations>)> {
-        let mut machine = Machine::new(&self.code.nodes, meter)?;
-        let mut explorer = Explorer::start(self, &mut machine, meter)?;
-        explorer.advance(usize::MAX, true, &mut machine)?;
+        let mut whole = WholeModel::start(self, meter)?;
+        whole.run(u64::MAX)?;
+        whole.finish(warnings)
+    }
+}
+
+/// The building of all reachable states, in turns. A fault is an error.
+pub(crate) struct WholeModel<'a> {
+    machine: Machine<'a>,
+    explorer: Box<Explorer<'a>>,
+}
+
+impl<'a> WholeModel<'a> {
+    pub(crate) fn start(program: &'a Program, meter: &'a Meter) -> Result<Self> {
+        let mut machine = Machine::new(&program.code.nodes, meter)?;
+        let explorer = Explorer::start(program, &mut machine, meter)?;
+        Ok(Self { machine, explorer })
+    }
+
+    /// Goes on until the meter's work has passed `until`, and tells whether it is complete.
+    pub(crate) fn run(&mut self, until: u64) -> Result<bool> {
+        let explorer = &mut *self.explorer;
+        while !explorer.is_complete()
+            && explorer.spots().is_empty()
+            && explorer.generator.meter.work() <= until
+        {
+            explorer.expand_next(&mut self.machine)?;
+        }
+        explorer.store()?;
         explorer.generator.refuse_faults()?;
-        explorer.finish(warnings)
+        Ok(explorer.is_complete())
+    }
+
+    pub(crate) fn finish(self, warnings: &mut Vec<String>) -> Result<(Model, Arc<Valuations>)> {
+        self.explorer.finish(warnings)
     }
 }
 

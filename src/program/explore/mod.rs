@@ -14,7 +14,7 @@ mod outcomes;
 mod signature;
 
 pub(crate) use choices::MAX_BRANCHING;
-pub(crate) use explorer::Explorer;
+pub(crate) use explorer::{Explorer, WholeModel};
 pub(crate) use fragment::{Fragment, Listing};
 pub(crate) use generator::{Generator, Spot};
 pub(crate) use layout::Valuations;
