@@ -3,6 +3,8 @@
 //! An engine works in turns that are measured in the meter's steps, not in time, so that several
 //! can share one thread and still give the same result in every run.
 
+use self_cell::self_cell;
+
 use crate::base::{Error, Meter, Result, Stop};
 use crate::evidence::Evidence;
 use crate::question::{Options, Part, Question};
@@ -54,6 +56,60 @@ pub(crate) trait Engine {
 
     fn prospect(&self) -> Prospect {
         Prospect::Fair
+    }
+}
+
+type Inner<'a> = Box<dyn Engine + 'a>;
+
+self_cell!(
+    /// An engine together with a question of its own, which another engine has derived.
+    pub(crate) struct Subproblem<'a> {
+        owner: (Question, &'a Options, &'a Meter),
+        #[not_covariant]
+        dependent: Inner,
+    }
+);
+
+impl<'a> Subproblem<'a> {
+    pub(crate) fn start(
+        start: impl for<'q> FnOnce(&'q Question, &'q Options, &'q Meter) -> Result<Inner<'q>>,
+        question: Question,
+        options: &'a Options,
+        meter: &'a Meter,
+    ) -> Result<Self> {
+        Self::try_new((question, options, meter), |own| {
+            start(&own.0, own.1, own.2)
+        })
+    }
+
+    pub(crate) fn question(&self) -> &Question {
+        &self.borrow_owner().0
+    }
+}
+
+impl Engine for Subproblem<'_> {
+    fn run(&mut self, until: u64) -> Result<Option<bool>> {
+        self.with_dependent_mut(|_, own| own.run(until))
+    }
+
+    fn counts(&self) -> Counts {
+        self.with_dependent(|_, own| own.counts())
+    }
+
+    fn evidence(&mut self, holds: bool) -> Result<Option<Evidence>> {
+        self.with_dependent_mut(|_, own| own.evidence(holds))
+    }
+
+    fn explored(&mut self) -> Option<Vec<Part>> {
+        self.with_dependent_mut(|_, own| own.explored())
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.with_dependent(|_, own| own.warnings())
+    }
+
+    fn prospect(&self) -> Prospect {
+        self.with_dependent(|_, own| own.prospect())
     }
 }
 

@@ -3,10 +3,10 @@
 
 use std::sync::Arc;
 
-use super::growth::{Round, explicit};
+use super::growth::explicit;
 use super::listing::machines;
 use crate::base::{Buffer, Error, Lists, Meter, Result};
-use crate::engine::{Counts, Engine, Prospect, Start};
+use crate::engine::{Counts, Engine, Prospect, Start, Subproblem};
 use crate::evidence::{Attack, Counterexample, Evidence, Node};
 use crate::model::{ActionId, ChoiceId, Mover, StateId};
 use crate::program::explore::{Fragment, Listing};
@@ -24,9 +24,12 @@ pub(crate) fn decoupled<'a>(
     let Some(inner) = inner.transpose()?.flatten() else {
         return explicit(start, question, options, meter);
     };
-    let inner = Round::try_new((inner, options, meter), |(question, options, meter)| {
-        explicit(start, question, options, meter)
-    })?;
+    let inner = Subproblem::start(
+        |question, options, meter| explicit(start, question, options, meter),
+        inner,
+        options,
+        meter,
+    )?;
     Ok(Box::new(Decoupling {
         question,
         meter,
@@ -38,24 +41,22 @@ pub(crate) fn decoupled<'a>(
 struct Decoupling<'a> {
     question: &'a Question,
     meter: &'a Meter,
-    inner: Round<'a>,
+    inner: Subproblem<'a>,
     explored: Option<Vec<Part>>,
 }
 
 impl Engine for Decoupling<'_> {
     fn run(&mut self, until: u64) -> Result<Option<bool>> {
-        self.inner.with_dependent_mut(|_, engine| engine.run(until))
+        self.inner.run(until)
     }
 
     fn counts(&self) -> Counts {
-        self.inner.with_dependent(|_, engine| engine.counts())
+        self.inner.counts()
     }
 
     fn evidence(&mut self, holds: bool) -> Result<Option<Evidence>> {
-        let (mut evidence, inner) = self.inner.with_dependent_mut(|(inner, ..), engine| {
-            let evidence = engine.evidence(holds)?;
-            Ok::<_, Error>((evidence, engine.explored().map(|parts| inner.over(parts))))
-        })?;
+        let mut evidence = self.inner.evidence(holds)?;
+        let inner = (self.inner.explored()).map(|parts| self.inner.question().over(parts));
         match (&mut evidence, inner) {
             (Some(Evidence::Proof(proof)), inner) => proof.decoupled = inner.map(Box::new),
             (Some(Evidence::Counterexample(found)), Some(inner)) => {
@@ -71,7 +72,7 @@ impl Engine for Decoupling<'_> {
     }
 
     fn prospect(&self) -> Prospect {
-        self.inner.with_dependent(|_, engine| engine.prospect())
+        self.inner.prospect()
     }
 }
 

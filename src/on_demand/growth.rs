@@ -8,11 +8,9 @@
 
 use std::sync::Arc;
 
-use self_cell::self_cell;
-
 use super::listing::{machines, restrict};
 use crate::base::{Buffer, Error, Meter, Result};
-use crate::engine::{Counts, Engine, Prospect, Start};
+use crate::engine::{Counts, Engine, Prospect, Start, Subproblem};
 use crate::evidence::{Attack, Counterexample, Evidence};
 use crate::model::ActionId;
 use crate::program::Symbol;
@@ -69,23 +67,13 @@ struct Growth<'a> {
     /// How many parts have been explored up to that size.
     explored: usize,
     explorer: Option<Box<Explorer<'a>>>,
-    round: Option<Round<'a>>,
+    /// The engine at work on the question about the present fragments.
+    round: Option<Subproblem<'a>>,
     /// The steps that the round has left.
     allowance: u64,
     counts: Counts,
     counterexample: Option<Counterexample>,
 }
-
-type Inner<'a> = Box<dyn Engine + 'a>;
-
-self_cell!(
-    /// The question about the present fragments, and the engine at work on it.
-    pub(super) struct Round<'a> {
-        owner: (Question, &'a Options, &'a Meter),
-        #[not_covariant]
-        dependent: Inner,
-    }
-);
 
 /// What a counterexample over fragments is worth.
 enum Finding {
@@ -134,17 +122,14 @@ impl Growth<'_> {
         } else {
             u64::MAX
         };
-        let owner = (
-            self.question
-                .over(self.parts.clone())
-                .marking_unknown_states(self.meter)?,
+        let question = self.question.over(self.parts.clone());
+        let question = question.marking_unknown_states(self.meter)?;
+        self.round = Some(Subproblem::start(
+            self.start,
+            question,
             self.options,
             self.meter,
-        );
-        let start = self.start;
-        self.round = Some(Round::try_new(owner, |(question, options, meter)| {
-            start(question, options, meter)
-        })?);
+        )?);
         Ok(())
     }
 
@@ -228,9 +213,7 @@ impl Growth<'_> {
 
     fn inner_evidence(&mut self, holds: bool) -> Result<Option<Evidence>> {
         let round = self.round.as_mut();
-        round.map_or(Ok(None), |round| {
-            round.with_dependent_mut(|_, engine| engine.evidence(holds))
-        })
+        round.map_or(Ok(None), |round| round.evidence(holds))
     }
 }
 
@@ -243,8 +226,8 @@ impl Engine for Growth<'_> {
                 None => self.start_round()?,
                 Some(round) => {
                     let pause = until.min(before.saturating_add(self.allowance));
-                    let verdict = round.with_dependent_mut(|_, engine| engine.run(pause));
-                    self.counts = round.with_dependent(|_, engine| engine.counts());
+                    let verdict = round.run(pause);
+                    self.counts = round.counts();
                     self.allowance = self.allowance.saturating_sub(self.meter.work() - before);
                     match verdict? {
                         Some(true) => return Ok(Some(true)),
@@ -293,8 +276,6 @@ impl Engine for Growth<'_> {
 
     fn prospect(&self) -> Prospect {
         let round = self.round.as_ref();
-        round.map_or(Prospect::Fair, |round| {
-            round.with_dependent(|_, engine| engine.prospect())
-        })
+        round.map_or(Prospect::Fair, Engine::prospect)
     }
 }

@@ -7,10 +7,10 @@
 
 use super::concretize::{Concretized, concretize};
 use super::level::{Level, model_of};
-use super::{Subproblem, monolithic};
+use super::monolithic;
 use crate::base::{Bits, Buffer, Error, Meter, Result};
 use crate::cegar;
-use crate::engine::{Counts, Engine, Prospect};
+use crate::engine::{Counts, Engine, Prospect, Subproblem};
 use crate::evidence::{Counterexample, Evidence, Operand, Proof};
 use crate::question::{Content, Options, Part, Question};
 

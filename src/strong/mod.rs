@@ -17,10 +17,8 @@ mod level;
 mod monolithic;
 mod search;
 
-use self_cell::self_cell;
-
 use crate::base::{Error, Meter, Result};
-use crate::engine::{Counts, Engine, Prospect, Start};
+use crate::engine::{Counts, Engine, Prospect, Start, Subproblem};
 use crate::evidence::Evidence;
 use crate::question::{Options, Part, Question};
 use crate::{on_demand, solver};
@@ -31,9 +29,8 @@ pub(crate) fn refutation<'a>(
     options: &'a Options,
     meter: &'a Meter,
 ) -> Result<Box<dyn Engine + 'a>> {
-    let mut engine = Subproblem::start(solver::monolithic, question.combined(), options, meter)?;
-    engine.only_refutes = true;
-    Ok(Box::new(engine))
+    let combined = Subproblem::start(solver::monolithic, question.combined(), options, meter)?;
+    Ok(Box::new(Refutation(combined)))
 }
 
 pub(crate) fn monolithic<'a>(
@@ -56,42 +53,12 @@ pub(crate) fn assume_guarantee<'a>(
     on_demand::explicit(assume_guarantee::start, question, options, meter)
 }
 
-type Inner<'a> = Box<dyn Engine + 'a>;
+struct Refutation<'a>(Subproblem<'a>);
 
-self_cell!(
-    struct Posed<'a> {
-        owner: (Question, &'a Options, &'a Meter),
-        #[not_covariant]
-        dependent: Inner,
-    }
-);
-
-/// An engine together with the question that it works on.
-struct Subproblem<'a> {
-    posed: Posed<'a>,
-    only_refutes: bool,
-}
-
-impl<'a> Subproblem<'a> {
-    fn start(
-        start: Start,
-        question: Question,
-        options: &'a Options,
-        meter: &'a Meter,
-    ) -> Result<Self> {
-        Ok(Self {
-            posed: Posed::try_new((question, options, meter), |own| {
-                start(&own.0, own.1, own.2)
-            })?,
-            only_refutes: false,
-        })
-    }
-}
-
-impl Engine for Subproblem<'_> {
+impl Engine for Refutation<'_> {
     fn run(&mut self, until: u64) -> Result<Option<bool>> {
-        match self.posed.with_dependent_mut(|_, own| own.run(until))? {
-            Some(true) if self.only_refutes => Err(Error::Unsupported(
+        match self.0.run(until)? {
+            Some(true) => Err(Error::Unsupported(
                 "combined simulation holds, which leaves strong simulation open".into(),
             )),
             verdict => Ok(verdict),
@@ -99,22 +66,22 @@ impl Engine for Subproblem<'_> {
     }
 
     fn counts(&self) -> Counts {
-        self.posed.with_dependent(|_, own| own.counts())
+        self.0.counts()
     }
 
     fn evidence(&mut self, holds: bool) -> Result<Option<Evidence>> {
-        self.posed.with_dependent_mut(|_, own| own.evidence(holds))
+        self.0.evidence(holds)
     }
 
     fn explored(&mut self) -> Option<Vec<Part>> {
-        self.posed.with_dependent_mut(|_, own| own.explored())
+        self.0.explored()
     }
 
     fn warnings(&self) -> Vec<String> {
-        self.posed.with_dependent(|_, own| own.warnings())
+        self.0.warnings()
     }
 
     fn prospect(&self) -> Prospect {
-        self.posed.with_dependent(|_, own| own.prospect())
+        self.0.prospect()
     }
 }
