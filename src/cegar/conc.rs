@@ -4,7 +4,7 @@ use super::concrete::STANDS_STILL;
 use super::feasibility::Feasibility;
 use super::predecessors::union;
 use super::reached::Reached;
-use crate::base::{Buffer, Lists, NONE, Result};
+use crate::base::{Bits, Buffer, Error, Lists, NONE, Result};
 use crate::evidence::{NodeId, Side};
 use crate::model::{ChoiceId, StateId};
 
@@ -36,8 +36,8 @@ pub(super) struct Conc<'a> {
     domain: Domain<'a>,
     /// Those that are neither empty nor a node's whole domain, each ascending.
     pub(super) sets: Lists<StateId>,
-    /// Per set, one bit per state if it has a state per word, or else nothing.
-    bits: Lists<u64>,
+    /// Per set, the same as bits, if it has a state per word of those.
+    bits: Buffer<Option<Bits>>,
     of_node: Buffer<u32>,
     /// Per node, by source. They are kept for [`Domain::Reached`] only.
     pub(super) free_steps: Lists<FreeStep>,
@@ -52,7 +52,7 @@ impl<'a> Conc<'a> {
             test,
             domain,
             sets: Lists::new(meter.account())?,
-            bits: Lists::new(meter.account())?,
+            bits: meter.buffer(),
             of_node: meter.buffer(),
             free_steps: Lists::new(meter.account())?,
             positions: meter.buffer(),
@@ -72,8 +72,8 @@ impl<'a> Conc<'a> {
         match self.of_node[node.index()] {
             ALL => true,
             NOBODY => false,
-            set => match self.bits.get(set as usize).get(member.index() / 64) {
-                Some(word) => word >> (member.0 % 64) & 1 == 1,
+            set => match &self.bits[set as usize] {
+                Some(bits) => bits.contains(member.index()),
                 None => self.sets.get(set as usize).binary_search(&member).is_ok(),
             },
         }
@@ -138,17 +138,17 @@ impl<'a> Conc<'a> {
             return Ok(if set.is_empty() { NOBODY } else { ALL });
         }
         self.sets.push(&set)?;
-        let (words, first) = (
-            test.concrete.graph.state_count().div_ceil(64),
-            self.bits.items.len(),
-        );
-        if set.len() >= words {
-            self.bits.items.resize(first + words, 0)?;
-            for member in set.iter() {
-                self.bits.items[first + member.index() / 64] |= 1 << (member.0 % 64);
-            }
-        }
-        self.bits.close()?;
+        let states = test.concrete.graph.state_count();
+        let as_bits = || {
+            let mut bits = Bits::with_room(states, test.game.meter)?;
+            (set.iter()).try_for_each(|member| bits.insert(member.index()).map(drop))?;
+            Ok::<_, Error>(bits)
+        };
+        self.bits.push(
+            (set.len() >= states.div_ceil(64))
+                .then(as_bits)
+                .transpose()?,
+        )?;
         Ok(self.sets.len() as u32 - 1)
     }
 

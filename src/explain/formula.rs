@@ -114,7 +114,7 @@ impl Distinguisher<'_> {
         let (scene, settings) = (self.scene, self.scene.settings);
         let (mut some, mut all) = (scene.meter.buffer(), scene.meter.buffer());
         for part in node.parts() {
-            if scene.is_numeric(node, part)? {
+            if scene.numeric_shortfall(node, part)?.is_some() {
                 let cause = "this counterexample rests on probabilities, which no qualitative formula can state; check combined simulation for one that does not";
                 return Err(crate::base::Error::Unsupported(cause.into()));
             }

@@ -92,9 +92,10 @@ impl Scene<'_> {
         Ok([inside, outside].map(|all| sum(all.iter().copied())))
     }
 
-    /// Whether a part rests on the numbers, and not only on what is possible.
-    pub(super) fn is_numeric(&self, node: Node, part: Part) -> Result<bool> {
-        Ok(self.is_strong() && self.shortfall(node, part)?.matched > 0.0)
+    /// The shortfall of a part that rests on the numbers, and not only on what is possible.
+    pub(super) fn numeric_shortfall(&self, node: Node, part: Part) -> Result<Option<Shortfall>> {
+        let found = self.is_strong().then(|| self.shortfall(node, part));
+        Ok(found.transpose()?.filter(|own| own.matched > 0.0))
     }
 }
 
@@ -147,10 +148,10 @@ pub(super) fn note<'a>(
     node: Node<'a>,
     part: Part<'a>,
 ) -> Result<Option<String>> {
-    if !scene.is_numeric(node, part)? {
+    let Some(shortfall) = scene.numeric_shortfall(node, part)? else {
         return Ok(None);
-    }
-    let (clause, set) = tell(scene, node, part, &scene.shortfall(node, part)?);
+    };
+    let (clause, set) = tell(scene, node, part, &shortfall);
     Ok(Some(format!("({clause}: {set})")))
 }
 

@@ -117,7 +117,7 @@ impl<'a> Flow<'a> {
             let is_full = |(u, target): (&Outcome, &Target)| {
                 target.room - target.slack < u.probability * self.tolerance / 2.0
             };
-            if self.tolerance > 0.0 && to.iter().zip(self.targets.iter()).all(is_full) {
+            if to.iter().zip(self.targets.iter()).all(is_full) {
                 break;
             }
         }

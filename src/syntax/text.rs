@@ -46,6 +46,17 @@ impl Program {
         Ok(Self::read(name, text.as_bytes(), options, &meter, &mut Vec::new())?.0)
     }
 
+    /// A whole file, unless it is longer than `what` can be.
+    pub(crate) fn source<'a>(name: &'a str, text: &'a [u8], what: &str) -> Result<Source<'a>> {
+        let (most, start) = (Self::MAX_TEXT, 0);
+        match text.len() <= most {
+            true => Ok(Source { name, text, start }),
+            false => Err(Error::TooLarge(format!(
+                "{name}: {what} can have at most {most} bytes"
+            ))),
+        }
+    }
+
     /// Also returns the names of the given constants that the text took.
     pub(crate) fn read(
         name: &str,
@@ -54,17 +65,7 @@ impl Program {
         meter: &Meter,
         warnings: &mut Vec<String>,
     ) -> Result<(Self, Vec<String>)> {
-        if text.len() > Self::MAX_TEXT {
-            return Err(Error::TooLarge(format!(
-                "{name}: a file in the PRISM language can have at most {} bytes",
-                Self::MAX_TEXT
-            )));
-        }
-        let source = Source {
-            name,
-            text,
-            start: 0,
-        };
+        let source = Self::source(name, text, "a file in the PRISM language")?;
         let file = parse(source, meter)?;
         if let Some(at) = file.chained_implication {
             let remark = "`a => b => c` is read as `a => (b => c)`; older versions of PRISM read \

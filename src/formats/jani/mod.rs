@@ -25,7 +25,7 @@ use self::json::{Content, Document, Json};
 use self::reader::Reader;
 use crate::base::{Error, Meter, Result};
 use crate::model::refusal::Refusal;
-use crate::program::{ModelType, Program, Source};
+use crate::program::{ModelType, Program};
 use crate::syntax::ProgramOptions;
 
 /// The last four concern only properties.
@@ -47,20 +47,7 @@ pub(super) fn read(
     meter: &Meter,
     warnings: &mut Vec<String>,
 ) -> Result<(Program, Vec<String>)> {
-    if text.len() > Program::MAX_TEXT {
-        let most = Program::MAX_TEXT;
-        return Err(Error::TooLarge(format!(
-            "{name}: a JANI file can have at most {most} bytes"
-        )));
-    }
-    let document = Document::parse(
-        Source {
-            name,
-            text,
-            start: 0,
-        },
-        meter,
-    )?;
+    let document = Document::parse(Program::source(name, text, "a JANI file")?, meter)?;
     let model_type = model_type(document.root())?;
     let declared = |variables| {
         let mut reader = Reader::new(&document, model_type, variables, meter)?;

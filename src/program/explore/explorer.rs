@@ -46,16 +46,16 @@ impl<'a> WholeModel<'a> {
 
     /// Goes on until the meter's work has passed `until`, and tells whether it is complete.
     pub(crate) fn run(&mut self, until: u64) -> Result<bool> {
+        /// States and transitions between two looks at the meter.
+        const PIECE: usize = 1 << 12;
         let explorer = &mut *self.explorer;
-        while !explorer.is_complete()
-            && explorer.spots().is_empty()
-            && explorer.generator.meter.work() <= until
-        {
-            explorer.expand_next(&mut self.machine)?;
+        loop {
+            explorer.advance(explorer.size() + PIECE, true, &mut self.machine)?;
+            explorer.generator.refuse_faults()?;
+            if explorer.is_complete() || explorer.generator.meter.work() > until {
+                return Ok(explorer.is_complete());
+            }
         }
-        explorer.store()?;
-        explorer.generator.refuse_faults()?;
-        Ok(explorer.is_complete())
     }
 
     pub(crate) fn finish(self, warnings: &mut Vec<String>) -> Result<(Model, Arc<Valuations>)> {
