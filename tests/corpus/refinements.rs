@@ -24,7 +24,12 @@ fn every_method_gives_each_verdict_with_a_certificate() {
             .into_iter()
             .find(|what| flags.contains(&what.to_string()));
         (options.fair, options.evidence) = (flags.contains("--fair"), true);
-        for method in [Method::Auto, Method::Monolithic, Method::AssumeGuarantee] {
+        for method in [
+            Method::Auto,
+            Method::Monolithic,
+            Method::AssumeGuarantee,
+            Method::Symbolic,
+        ] {
             options.method = method;
             let outcome = check_system(&system, &spec, &options, &budget).unwrap();
             assert_eq!(

@@ -87,7 +87,7 @@ fn every_method_agrees_with_the_definitions_and_is_certified() {
 #[test]
 fn no_certificate_proves_a_false_claim_about_other_models() {
     let mut refused = 0;
-    for seed in seeds(300) {
+    for seed in seeds(600) {
         let ((question, _), rng) = (question(seed), &mut Rng::with_seed(seed));
         let (system, spec) = question.models();
         for options in all_methods(&question.options, system.len()) {
@@ -117,7 +117,7 @@ fn no_certificate_proves_a_false_claim_about_other_models() {
             refused += usize::from(verification.claims_holds() != holds);
         }
     }
-    assert!(refused > 50, "{refused}");
+    assert!(refused > 100, "{refused}");
 }
 
 /// A path formula without X.

@@ -21,15 +21,19 @@ use host::Owned;
 const LARGE: usize = 2 << 10;
 
 fn fail_each_large_allocation(family: Family) {
-    // What is allocated for a tiny input does not grow with the input. All calls count, since
-    // `auto` starts some engines only on larger input.
+    // What the same call allocates for a tiny input does not grow with the input. `auto` starts
+    // some engines only on larger input, so for it the tiny calls by every method count.
     let tiny = family(4);
-    let run_all = || tiny.iter().for_each(|call| drop((call.run)(null())));
-    let fixed = Watch::new(LARGE).run(run_all).1.large_sizes();
-    for call in family(1200)
-        .into_iter()
-        .filter(|call| call.allocates_by_size)
-    {
+    let calls = tiny.iter().zip(family(1200));
+    for (own, call) in calls.filter(|(_, call)| call.allocates_by_size) {
+        let is_auto = call.name.contains("by method 0");
+        let alike = if is_auto {
+            &tiny
+        } else {
+            std::slice::from_ref(own)
+        };
+        let run_all = || alike.iter().for_each(|call| drop((call.run)(null())));
+        let fixed = Watch::new(LARGE).run(run_all).1.large_sizes();
         let plan = Watch::new(LARGE).sparing(&fixed);
         let (expected, seen) = plan.run(|| (call.run)(null()));
         let (expected, name) = (expected.unwrap(), &call.name);
@@ -40,7 +44,7 @@ fn fail_each_large_allocation(family: Family) {
             assert!(seen.large > victim, "{name} is not repeatable");
             match outcome {
                 // Under `auto`, only one engine drops out.
-                Ok(answer) if name.contains("by method 0") => {
+                Ok(answer) if is_auto => {
                     assert_eq!(answer, expected, "{name}")
                 }
                 outcome => {
