@@ -1,36 +1,15 @@
 //! Any JSON gives a model or an error, and its automata compose to the model built whole.
 #![no_main]
 
-use std::time::Duration;
+mod programs;
 
 use libfuzzer_sys::fuzzer_mutate;
-use qualsim::formats::{LoadOptions, load_bytes, open_bytes};
+use qualsim::formats::open_bytes;
 use qualsim::logic::Properties;
-use qualsim::{Budget, Component, Error, Result};
-
-fn setting(whole: bool) -> (LoadOptions, Budget) {
-    let mut options = LoadOptions::default();
-    options.whole = whole;
-    options.constants = ["N", "K"].map(|name| (name.into(), "2".into())).into();
-    options.allow_unknown_constants = true;
-    let budget = Budget::unlimited().memory_limit(4 << 20);
-    (options, budget.time_limit(Duration::from_millis(50)))
-}
-
-fn sizes(text: &[u8], whole: bool) -> Result<[usize; 4]> {
-    let (options, budget) = setting(whole);
-    let model = load_bytes("input", text, &options, &budget)?.compose(&budget)?;
-    let initial = model.initial_states().len();
-    Ok([
-        model.state_count(),
-        initial,
-        model.choice_count(),
-        model.transition_count(),
-    ])
-}
+use qualsim::{Component, Error, Result};
 
 fn evaluate(text: &[u8]) -> Result<()> {
-    let (options, budget) = setting(true);
+    let (options, budget) = programs::setting(true);
     if let Component::Program(program) = open_bytes("input", text, &options, &budget)?.system
         && let Some(text) = program.properties()
     {
@@ -78,13 +57,7 @@ libfuzzer_sys::fuzz_target!(|text: &[u8]| {
     if !text.starts_with(b"{") {
         return;
     }
-    match (sizes(text, true), sizes(text, false)) {
-        (Ok(whole), Ok(composed)) => assert_eq!(whole, composed),
-        (Err(Error::Stopped(_) | Error::TooLarge(_)), _) => {}
-        (_, Err(Error::Stopped(_) | Error::TooLarge(_))) => {}
-        (Err(whole), Err(_)) => assert!(!matches!(whole, Error::Internal(_)), "{whole}"),
-        (whole, composed) => panic!("whole: {whole:?}, composed: {composed:?}"),
-    }
+    programs::compare_whole_and_composed(text);
     if let Err(error) = evaluate(text) {
         assert!(!matches!(error, Error::Internal(_)), "{error}");
     }

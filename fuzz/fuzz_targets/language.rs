@@ -1,35 +1,6 @@
 //! Any program gives a model or an error, and its modules compose to the model built whole.
 #![no_main]
 
-use std::time::Duration;
+mod programs;
 
-use qualsim::formats::{LoadOptions, load_bytes};
-use qualsim::{Budget, Error, Result};
-
-fn sizes(text: &[u8], whole: bool) -> Result<[usize; 4]> {
-    let mut options = LoadOptions::default();
-    options.whole = whole;
-    options.constants = ["N", "K"].map(|name| (name.into(), "2".into())).into();
-    options.allow_unknown_constants = true;
-    let budget = Budget::unlimited()
-        .memory_limit(4 << 20)
-        .time_limit(Duration::from_millis(50));
-    let model = load_bytes("input", text, &options, &budget)?.compose(&budget)?;
-    let initial = model.initial_states().len();
-    Ok([
-        model.state_count(),
-        initial,
-        model.choice_count(),
-        model.transition_count(),
-    ])
-}
-
-libfuzzer_sys::fuzz_target!(|text: &[u8]| {
-    match (sizes(text, true), sizes(text, false)) {
-        (Ok(whole), Ok(composed)) => assert_eq!(whole, composed),
-        (Err(Error::Stopped(_) | Error::TooLarge(_)), _) => {}
-        (_, Err(Error::Stopped(_) | Error::TooLarge(_))) => {}
-        (Err(whole), Err(_)) => assert!(!whole.to_string().is_empty()),
-        (whole, composed) => panic!("whole: {whole:?}, composed: {composed:?}"),
-    }
-});
+libfuzzer_sys::fuzz_target!(|text: &[u8]| programs::compare_whole_and_composed(text));

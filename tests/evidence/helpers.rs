@@ -2,6 +2,7 @@ use qualsim::explain::Explanation;
 use qualsim::logic::{self, Evaluation};
 use qualsim::{Budget, Kind, Model, Options, Outcome, Result, certificate};
 
+pub use crate::support::certificate_of;
 use crate::support::plain::{Names, Plain};
 
 /// An MDP from text such as `p q: a>1,2 >0 | : b>1`. States are separated by `|`. Each has its
@@ -51,11 +52,6 @@ pub fn written(write: impl FnOnce(&mut Vec<u8>, &Budget) -> Result<()>) -> Strin
     let mut bytes = Vec::new();
     write(&mut bytes, &Budget::unlimited()).unwrap();
     String::from_utf8(bytes).unwrap()
-}
-
-pub fn certificate_of(outcome: &Outcome) -> String {
-    let evidence = outcome.evidence().unwrap();
-    written(|out, budget| certificate::write(outcome.question(), evidence, out, budget))
 }
 
 pub fn verify(

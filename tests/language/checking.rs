@@ -10,7 +10,7 @@ use qualsim::{
 
 use crate::random_programs::random_program;
 use crate::support::plain::Plain;
-use crate::support::{all_methods, oracle, random, seeds};
+use crate::support::{all_methods, certificate_of, oracle, random, seeds};
 use crate::{load, model};
 
 pub const NEVER: &str = r#"module never [] true -> true; endmodule label "bad" = false;"#;
@@ -27,18 +27,6 @@ pub fn program(text: &str) -> Program {
 
 pub fn system(text: &str) -> System {
     program(text).into()
-}
-
-pub fn certify(outcome: &Outcome) -> String {
-    let (mut text, evidence) = (Vec::new(), outcome.evidence().unwrap());
-    certificate::write(
-        outcome.question(),
-        evidence,
-        &mut text,
-        &Budget::unlimited(),
-    )
-    .unwrap();
-    String::from_utf8(text).unwrap()
 }
 
 pub fn verify(text: &str, system: &System, spec: &System) -> Result<Verification> {
@@ -71,7 +59,7 @@ pub fn decide(system: &System, spec: &System, options: &Options) -> Result<Outco
         &options,
         &Budget::unlimited().memory_limit(1 << 28),
     )?;
-    let text = certify(&outcome);
+    let text = certificate_of(&outcome);
     let verification = verify(&text, system, spec).unwrap();
     assert!(verification.is_valid(), "{verification}\n{text}");
     assert_eq!(
@@ -213,7 +201,7 @@ fn a_proof_names_states_by_values_and_is_about_the_program() {
     let (text, never) = (HELD.replace("5000", "3"), system(NEVER));
     let mut options = Options::default();
     options.method = Method::Monolithic;
-    let proof = certify(&decide(&system(&text), &never, &options).unwrap());
+    let proof = certificate_of(&decide(&system(&text), &never, &options).unwrap());
     assert!(
         proof.starts_with("qualsim certificate 2")
             && proof.contains("variables \"seen\" \"on\"\nstate 0 false\nstate 1 true\n"),
@@ -280,7 +268,7 @@ fn version_1_verifies_against_the_program() {
         &options,
         &Budget::unlimited(),
     );
-    let proof = certify(&outcome.unwrap());
+    let proof = certificate_of(&outcome.unwrap());
     assert!(proof.starts_with("qualsim certificate 1"));
     assert!(
         verify(&proof, &system(&text), &never.into())

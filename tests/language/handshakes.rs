@@ -5,10 +5,10 @@ use std::fmt::Write;
 use fastrand::Rng;
 use qualsim::{Budget, Method, Options, Outcome, System, Verdict, check_system};
 
-use crate::checking::{NEVER, account, certify, decide, system, verify};
+use crate::checking::{NEVER, account, decide, system, verify};
 use crate::model;
 use crate::support::plain::Plain;
-use crate::support::{oracle, random, seeds};
+use crate::support::{certificate_of, oracle, random, seeds};
 
 /// Lehmann and Rabin's protocol, where each philosopher reads the neighbours' states. The `greedy`
 /// one takes the second fork without looking.
@@ -89,7 +89,7 @@ fn philosophers_who_read_each_other_need_no_product() {
 fn a_proof_by_handshakes_is_about_the_program() {
     let text = philosophers(12, None, "p0=6 & p1=6");
     let outcome = decide(&system(&text), &system(NEVER), &by_assume_guarantee()).unwrap();
-    let proof = certify(&outcome);
+    let proof = certificate_of(&outcome);
     let is_valid = |proof: &str, text: &str| {
         verify(proof, &system(text), &system(NEVER))
             .unwrap()

@@ -1,9 +1,10 @@
 //! Labels that are given as expressions, and variables that are matched by value.
 
+use crate::support::certificate_of;
 use qualsim::formats::{self, Format, LoadOptions};
 use qualsim::{Budget, Model, Options, Result, System, Verdict};
 
-use crate::checking::{account, certify, decide, program, system, verify};
+use crate::checking::{account, decide, program, system, verify};
 use crate::support::all_methods;
 use crate::{model, strings};
 
@@ -174,7 +175,7 @@ fn an_observed_variable_is_matched_by_value() {
 #[test]
 fn a_certificate_records_its_labels_unless_the_caller_defines_them() {
     let (left, never) = (system(LEFT), system(NEVER));
-    let proof = certify(&decide(&left, &never, &labelled("x>N")).unwrap());
+    let proof = certificate_of(&decide(&left, &never, &labelled("x>N")).unwrap());
     let verification = verify(&proof, &left, &never).unwrap();
     assert!(
         verification

@@ -6,10 +6,10 @@ use fastrand::Rng;
 use qualsim::summary::{self, Summary, summarize};
 use qualsim::{Budget, Error, Method, Options, Result, Stop, System, Verdict, check_system, logic};
 
-use crate::checking::{NEVER, certify, decide, system, verify};
+use crate::checking::{NEVER, decide, system, verify};
 use crate::naive::{self, Tree, Type};
 use crate::random_programs::random_program;
-use crate::support::{random, seeds};
+use crate::support::{certificate_of, random, seeds};
 use crate::{SAMPLES, strings};
 
 fn summary_within(
@@ -497,7 +497,7 @@ fn a_diagram_proves_nothing_false() {
         let ((models, spec), mut options) = (question.models(), question.options.clone());
         options.method = Method::Symbolic;
         let outcome = decide(&of_models(models), &spec.into(), &options).unwrap();
-        let (proof, rng) = (certify(&outcome), &mut Rng::with_seed(seed));
+        let (proof, rng) = (certificate_of(&outcome), &mut Rng::with_seed(seed));
         let edited = rng.usize(..=question.components.len());
         random::edit(
             rng,
@@ -529,7 +529,7 @@ fn each_obligation_of_a_diagram_is_checked() {
         [] x<2 -> (x'=x+1); [] x=2 -> (x'=-1) & (y'=1); endmodule label "bad" = x=3;"#;
     let (mut options, never) = (symbolic(), system(NEVER));
     options.order = strings(["x", "y"]);
-    let proof = certify(&decide(&system(text), &never, &options).unwrap());
+    let proof = certificate_of(&decide(&system(text), &never, &options).unwrap());
     let body =
         "diagram\nlevel 0 \"y\"\n0:1 1:1\n1:1\nlevel 0 \"x\"\n-1:3 0:2 1:2 2:2\nrelated\n4\nend\n";
     let proof = proof.split("diagram").next().unwrap().to_owned() + body;

@@ -36,15 +36,9 @@ fn check_verified(
         },
         "{context}"
     );
-    let mut text = Vec::new();
-    certificate::write(
-        outcome.question(),
-        outcome.evidence().unwrap(),
-        &mut text,
-        &budget,
-    )
-    .unwrap();
-    let verification = certificate::verify("test", &mut &text[..], system, spec, &budget).unwrap();
+    let text = support::certificate_of(&outcome);
+    let verification =
+        certificate::verify("test", &mut text.as_bytes(), system, spec, &budget).unwrap();
     assert_eq!(verification.broken_obligation(), None, "{context}");
     assert_eq!(verification.claims_holds(), holds, "{context}");
     outcome

@@ -11,7 +11,7 @@ use qualsim::{
 };
 
 use crate::support::plain::{Names, Plain};
-use crate::support::{all_methods, random, seeds};
+use crate::support::{all_methods, certificate_of, random, seeds};
 use crate::{assert_share, check_verified};
 
 type Fraction = Ratio<i64>;
@@ -236,13 +236,11 @@ fn random_question(seed: u64) -> (Vec<Exact>, Exact, Options, bool) {
     (components, spec, options, verdict)
 }
 
-fn certificate_of(system: &[Model], spec: &Model, options: &Options) -> (Verdict, String) {
-    let (mut options, mut text, budget) = (options.clone(), Vec::new(), Budget::unlimited());
+fn certified(system: &[Model], spec: &Model, options: &Options) -> (Verdict, String) {
+    let mut options = options.clone();
     options.evidence = true;
-    let outcome = check(system, spec, &options, &budget).unwrap();
-    let evidence = outcome.evidence().unwrap();
-    certificate::write(outcome.question(), evidence, &mut text, &budget).unwrap();
-    (outcome.verdict(), String::from_utf8(text).unwrap())
+    let outcome = check(system, spec, &options, &Budget::unlimited()).unwrap();
+    (outcome.verdict(), certificate_of(&outcome))
 }
 
 fn is_valid(text: &str, system: &[Model], spec: &Model) -> bool {
@@ -281,7 +279,7 @@ fn verdicts_are_those_of_the_subset_condition() {
             .iter()
             .filter(|_| !verdict)
         {
-            let (verdict, text) = certificate_of(&system, &spec, options);
+            let (verdict, text) = certified(&system, &spec, options);
             let text = text.replace("relation combined", "relation strong");
             assert_eq!(
                 is_valid(&text, &system, &spec),
@@ -384,11 +382,11 @@ fn a_counterexample_names_the_set_and_both_numbers() {
 
     // Each certificate is for its own numbers.
     let fair = [die(&[0.25, 0.5, 0.25], 2)];
-    let refutation = certificate_of(&system, &spec, &strong()).1;
+    let refutation = certified(&system, &spec, &strong()).1;
     assert!(refutation.starts_with("qualsim certificate 2\n"));
     assert!(!is_valid(&refutation, &fair, &spec));
     assert!(!is_valid(
-        &certificate_of(&fair, &spec, &strong()).1,
+        &certified(&fair, &spec, &strong()).1,
         &system,
         &spec
     ));
@@ -487,24 +485,15 @@ fn programs_are_explored_as_far_as_needed() {
                 continue;
             }
             options.evidence = true;
-            let (outcome, mut text) = (
-                check_system(&system, &spec, &options, &budget).unwrap(),
-                Vec::new(),
-            );
+            let outcome = check_system(&system, &spec, &options, &budget).unwrap();
             assert_eq!(
                 outcome.verdict() == Verdict::Holds,
                 holds,
                 "{p}, {options:?}"
             );
-            certificate::write(
-                outcome.question(),
-                outcome.evidence().unwrap(),
-                &mut text,
-                &budget,
-            )
-            .unwrap();
+            let text = certificate_of(&outcome);
             let verification =
-                certificate::verify_system("", &mut &text[..], &system, &spec, &budget);
+                certificate::verify_system("", &mut text.as_bytes(), &system, &spec, &budget);
             assert_eq!(verification.unwrap().broken_obligation(), None);
         }
     }

@@ -6,7 +6,19 @@ pub mod plain;
 pub mod random;
 pub mod weak;
 
-use qualsim::{Abstraction, Method, Options};
+use qualsim::{Abstraction, Budget, Method, Options, Outcome, certificate};
+
+pub fn certificate_of(outcome: &Outcome) -> String {
+    let (mut text, evidence) = (Vec::new(), outcome.evidence().unwrap());
+    certificate::write(
+        outcome.question(),
+        evidence,
+        &mut text,
+        &Budget::unlimited(),
+    )
+    .unwrap();
+    String::from_utf8(text).unwrap()
+}
 
 /// The options under every way of deciding a question with this many components.
 pub fn all_methods(options: &Options, components: usize) -> Vec<Options> {
