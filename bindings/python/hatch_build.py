@@ -19,7 +19,7 @@ def _library() -> Path:
     cargo = os.environ.get("CARGO") or shutil.which("cargo")
     if cargo is None:
         raise RuntimeError(
-            "building qualsim needs cargo: install Rust 1.88 or later, from rustup.rs"
+            "building qualsim needs cargo: install Rust 1.95 or later, from rustup.rs"
         )
     command = [cargo, "rustc", "--lib", "--release", "--locked", "--crate-type=cdylib"]
     command += [

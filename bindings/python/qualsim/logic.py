@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, cast
@@ -76,6 +75,16 @@ class Answer:
     witness: Witness | None
 
 
+_VALUES: dict[str, Any] = {
+    "skipped": None,
+    "true": True,
+    "false": False,
+    "zero": "0",
+    "one": "1",
+    "between": "between",
+}
+
+
 def _number(digits: str | None) -> int | None:
     return None if digits is None else int(digits)
 
@@ -85,21 +94,22 @@ class Evaluation(Object):
 
     def __init__(self, handle: Handle) -> None:
         self._handle = handle
-        entries = json.loads(call("report_json", self, None))
-        self.results = [self._answer(index, entry) for index, entry in enumerate(entries)]
+        self.results = [self._answer(index) for index in range(call("report_size", self))]
         #: None if no property needed the states.
         self.state_count = _number(call("report_state_count", self))
         self.warnings: list[str] = call("report_warnings", self)
 
-    def _answer(self, index: int, entry: dict[str, Any]) -> Answer:
+    def _answer(self, index: int) -> Answer:
+        count = _number(call("report_count", self, index))
+        word = call("report_value", self, index)
         has_witness = call("report_has_witness", self, index)
         return Answer(
             number=call("report_number", self, index),
             name=call("report_name", self, index),
             text=call("report_text", self, index),
-            value=entry["value"],
+            value=count if word == "count" else _VALUES[word],
             reason=call("report_reason", self, index),
-            count=_number(call("report_count", self, index)),
+            count=count,
             witness=Witness(self._handle, index) if has_witness else None,
         )
 

@@ -40,6 +40,11 @@ def test_a_witness_names_the_unfair_choice() -> None:
     assert qualsim.satisfying(qualsim.compose(program), "P>=1 [F x=1]").tolist() == [1]
 
 
+def test_counts_and_zero_are_values_too() -> None:
+    found = qualsim.evaluate(qualsim.Program.parse(LOSSY), "filter(count, x>=0); Pmin=? [F x=1]")
+    assert [own.value for own in found.results] == [2, "0"]
+
+
 def test_states_too_many_to_list_are_counted_and_evaluated() -> None:
     coin = "module m{0} b{0} : bool; [] !b{0} -> 0.5 : (b{0}'=true) + 0.5 : true; endmodule "
     program = qualsim.Program.parse("".join(map(coin.format, range(100))))
