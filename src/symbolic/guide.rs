@@ -8,7 +8,7 @@ use super::progress::Progress;
 use super::rule::Rule;
 use super::space::Space;
 use super::states::States;
-use crate::base::{Bits, Buffer, Result, RowInterner};
+use crate::base::{Bits, Buffer, Result, RowInterner, bottom_component};
 use crate::model::StateId;
 use crate::solver::{Challenge, Closure, Key, Reply};
 
@@ -22,35 +22,48 @@ pub(super) struct Guide<'g, 'a> {
 
 impl Guide<'_, '_> {
     /// The states that the adversary passes from `start`, where the propositions still agree.
+    ///
+    /// Of the pairs that were lost together for standing for ever, it takes only a way into one end
+    /// component: the pairs on that way are lost once the component is.
     pub(super) fn needed_states(&mut self, start: StateId) -> Result<Bits> {
         let meter = self.space.forest.meter;
-        let (mut needed, mut pairs) = (
-            Bits::new(meter.account()),
-            RowInterner::new(2, meter.account()),
-        );
+        let mut needed = Bits::new(meter.account());
+        let [mut roots, mut attacked] = [(); 2].map(|()| RowInterner::new(2, meter.account()));
         for &q in self.rule.spec.initial.iter() {
-            pairs.intern(&[start, q], meter)?;
+            roots.intern(&[start, q], meter)?;
         }
         let (mut closure, mut next) = (Closure::new(&self.progress.spec)?, 0);
-        while next < pairs.len() {
-            let [s, q] = [0, 1].map(|side| pairs.get(next as u32)[side]);
+        while next < roots.len() {
+            let [root, q] = [0, 1].map(|side| roots.get(next as u32)[side]);
             next += 1;
-            let Some(time @ 1..) = self.time(s, q) else {
+            let Some(time @ 1..) = self.time(root, q) else {
                 continue;
             };
-            needed.insert(s.index())?;
-            for (key, successors) in self.attacks([s, q], time, &needed, &mut closure)?.iter() {
-                for &u in self.progress.partners(q, *key, self.space)?.iter() {
+            let mut nodes = RowInterner::new(1, meter.account());
+            let first = nodes.intern(&[root], meter)?.0;
+            let attack = |node, _: &dyn Fn(u32) -> bool, edges: &mut Buffer<u32>| {
+                let s = nodes.get(node)[0];
+                if !attacked.intern(&[s, q], meter)?.1 {
+                    return Ok(());
+                }
+                needed.insert(s.index())?;
+                for (key, successors) in self.attacks([s, q], time, &needed, &mut closure)?.iter() {
+                    let partners = self.progress.partners(q, *key, self.space)?;
                     for &t in successors.iter().chain([&s]) {
-                        if self
-                            .time(t, u)
-                            .is_some_and(|lost| lost < time || lost == time && u == q)
-                        {
-                            pairs.intern(&[t, u], meter)?;
+                        for &u in partners.iter() {
+                            match self.time(t, u) {
+                                Some(lost) if lost < time => _ = roots.intern(&[t, u], meter)?,
+                                Some(lost) if lost == time && u == q => {
+                                    edges.push(nodes.intern(&[t], meter)?.0)?
+                                }
+                                _ => {}
+                            }
                         }
                     }
                 }
-            }
+                Ok(())
+            };
+            bottom_component(first, attack, meter)?;
         }
         Ok(needed)
     }

@@ -453,6 +453,25 @@ fn exponentially_many_choices_are_not_enumerated() {
 }
 
 #[test]
+fn a_failure_of_progress_needs_only_a_way_into_one_end_component() {
+    // All 2^30 outcomes of the tosses end in a deadlock.
+    let toss = |i| {
+        format!(
+            "module m{i} x{i} : [0..2]; [] x{i}=0 -> 0.5 : (x{i}'=1) + 0.5 : (x{i}'=2); endmodule "
+        )
+    };
+    let tosses = system(&String::from_iter((0..30).map(toss)));
+    let spec = system(
+        r#"module wait over : bool; [] true -> (over'=true); endmodule label "goal" = over;"#,
+    );
+    let mut options = symbolic();
+    options.preserve = Some(qualsim::Preserve::Progress);
+    options.labels = vec![("goal".into(), "x0>2".into())];
+    let outcome = decide(&tosses, &spec, &options).unwrap();
+    assert!(outcome.counterexample().unwrap().node_count() < 200);
+}
+
+#[test]
 fn progress_of_programs_agrees_with_the_monolithic_search() {
     let served = system(
         r#"module s w : bool; [] !w -> true; [] !w -> (w'=true); [] w -> (w'=false); endmodule

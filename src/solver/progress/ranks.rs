@@ -1,7 +1,7 @@
 //! The least fixpoint: ranks that show that the specification does not stand for ever.
 
 use super::relation::{Relation, challenge};
-use crate::base::{Bits, Buffer, Lists, NONE, Result};
+use crate::base::{Bits, Buffer, Lists, Result, bottom_component};
 use crate::model::StateId;
 use crate::solver::pairs::Pair;
 use crate::solver::system::System;
@@ -70,54 +70,29 @@ impl Ranks {
 
     /// A small end component among the divergent pairs, near the first of them. Under fairness it
     /// is closed under all choices.
-    ///
-    /// It is the first strongly connected component that Tarjan's search completes, which has no
-    /// way out.
     pub(super) fn end_component(
         &self,
         relation: &Relation<'_>,
         system: &mut impl System,
     ) -> Result<Buffer<u32>> {
-        let meter = relation.meter;
-        let mut number = meter.filled(relation.table.pairs.len(), NONE)?;
-        let (mut visited, mut edges) = (meter.buffer(), meter.buffer());
-        // The path: each pair's number, its lowest link, and where its untried edges start.
-        let mut path = meter.buffer::<(u32, u32, usize)>();
-        let mut next = self.divergent.first().copied();
-        loop {
-            meter.tick(4)?;
-            let lowest = match next {
-                Some(pair) if number[pair as usize] == NONE => {
-                    number[pair as usize] = visited.len() as u32;
-                    visited.push(pair)?;
-                    path.push((number[pair as usize], number[pair as usize], edges.len()))?;
-                    self.push_edges(pair, relation, system, &number, &mut edges)?;
-                    NONE
-                }
-                Some(pair) => number[pair as usize],
-                None => match path.pop() {
-                    Some((own, lowest, _)) if own == lowest => {
-                        return meter.copy(&visited[own as usize..]);
-                    }
-                    top => top.map_or(NONE, |(_, lowest, _)| lowest),
-                },
-            };
-            let Some((_, link, first_edge)) = path.last_mut() else {
-                return Ok(visited);
-            };
-            *link = lowest.min(*link);
-            next = (edges.len() > *first_edge).then(|| edges.pop()).flatten();
-        }
+        let Some(&first) = self.divergent.first() else {
+            return Ok(relation.meter.buffer());
+        };
+        bottom_component(
+            first,
+            |pair, is_visited, edges| self.push_edges(pair, relation, system, is_visited, edges),
+            relation.meter,
+        )
     }
 
     /// Appends where the scheduler goes from a divergent pair: by the choice with the fewest
-    /// successors that have no `number` yet.
+    /// successors that are not yet visited.
     fn push_edges(
         &self,
         pair: u32,
         relation: &Relation<'_>,
         system: &mut impl System,
-        number: &[u32],
+        is_visited: &dyn Fn(u32) -> bool,
         edges: &mut Buffer<u32>,
     ) -> Result<()> {
         let Pair {
@@ -133,11 +108,7 @@ impl Ranks {
             successors.filter_map(move |&t| relation.table.find(Pair::new(t, spec)))
         };
         relation.meter.tick(8 * relation.choices(pair).len())?;
-        let novelty = |&choice: &u32| {
-            targets(choice)
-                .filter(|&p| number[p as usize] == NONE)
-                .count()
-        };
+        let novelty = |&choice: &u32| targets(choice).filter(|&p| !is_visited(p)).count();
         match relation.is_fair {
             true => edges.extend(staying.flat_map(targets)),
             false => edges.extend(staying.min_by_key(novelty).into_iter().flat_map(targets)),
