@@ -109,6 +109,31 @@ impl Clauses {
         Ok(())
     }
 
+    /// Whether anything that still stands relies on a node.
+    #[inline]
+    pub(super) fn is_needed(&self, node: u32, meter: &Meter) -> Result<bool> {
+        if self.nodes.losses.is_empty() {
+            return Ok(true);
+        }
+        let mut index = self.nodes.all[node as usize].first_link;
+        while let Some(link) = self.nodes.links.get(index as usize) {
+            meter.tick(2)?;
+            if !self.nodes.is_lost(link.dependent) {
+                return Ok(true);
+            }
+            index = link.next;
+        }
+        let mut index = self.nodes.all[node as usize].first_clause;
+        while let Some(clause) = self.clauses.get(index as usize) {
+            meter.tick(2)?;
+            if !self.is_stale(clause) {
+                return Ok(true);
+            }
+            index = clause.next;
+        }
+        Ok(false)
+    }
+
     #[inline]
     fn is_stale(&self, clause: &Clause) -> bool {
         let challenge = &self.challenges[clause.challenge as usize];

@@ -63,7 +63,8 @@ impl LocalSearch {
 
     pub(super) fn related(&self) -> impl Iterator<Item = Pair> {
         let nodes = &self.clauses.nodes;
-        let standing = (1..self.next).filter(|&node| !nodes.is_lost(node));
+        let standing =
+            (1..self.next).filter(|&node| !nodes.is_lost(node) && !nodes.is_skipped(node));
         standing.map(|node| nodes.pair(node))
     }
 
@@ -80,14 +81,15 @@ impl LocalSearch {
     ) -> Result<Option<bool>> {
         let meter = game.meter;
         system.keep_choices(true);
-        while (self.next as usize) < self.clauses.nodes.all.len() {
+        while let Some(node) = self.next_node() {
             meter.report(self.pair_count());
-            let (node, challenges) = (self.next, self.clauses.challenges.len());
-            self.next += 1;
+            let challenges = self.clauses.challenges.len();
             if node == ROOT {
                 let arena = Arena::new(system, spec, meter);
                 self.clauses
                     .challenge(&arena, (ROOT, NONE, 0), Condition::Forth)?;
+            } else if !self.clauses.is_needed(node, meter)? {
+                self.clauses.nodes.skip(node);
             } else {
                 self.expand(system, spec, game, node)?;
                 if self.clauses.challenges.len() == challenges {
@@ -103,6 +105,16 @@ impl LocalSearch {
             }
         }
         Ok(Some(true))
+    }
+
+    #[inline]
+    fn next_node(&mut self) -> Option<u32> {
+        let nodes = &mut self.clauses.nodes;
+        nodes.resumed.pop().or_else(|| {
+            let node = ((self.next as usize) < nodes.all.len()).then_some(self.next)?;
+            self.next += 1;
+            Some(node)
+        })
     }
 
     fn expand<S: System>(

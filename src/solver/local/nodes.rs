@@ -16,6 +16,9 @@ pub(super) struct Node {
     pub(super) first_link: u32,
 }
 
+/// In place of the rank of a node that was passed over, since nothing relied on it any more.
+const SKIPPED: u32 = NONE;
+
 const NEW: Node = Node {
     rank: 0,
     first_clause: NONE,
@@ -35,6 +38,8 @@ pub(super) struct Nodes {
     pub(super) all: Buffer<Node>,
     pub(super) links: Buffer<Link>,
     pub(super) losses: Buffer<u32>,
+    /// Nodes that were passed over and are needed again.
+    pub(super) resumed: Buffer<u32>,
     pub(super) hints: Hints,
 }
 
@@ -45,6 +50,7 @@ impl Nodes {
             all: meter.filled(1, NEW)?,
             links: meter.buffer(),
             losses: meter.buffer(),
+            resumed: meter.buffer(),
             hints,
         })
     }
@@ -65,6 +71,10 @@ impl Nodes {
     #[inline(always)]
     pub(super) fn intern(&mut self, pair: Pair, meter: &Meter) -> Result<u32> {
         if let Some(node) = self.find(pair) {
+            if self.is_skipped(node) {
+                self.all[node as usize] = NEW;
+                self.resumed.push(node)?;
+            }
             return Ok(node);
         }
         let favourite = self.table.favourite(pair.system);
@@ -75,7 +85,16 @@ impl Nodes {
 
     #[inline]
     pub(super) fn is_lost(&self, node: u32) -> bool {
-        !self.losses.is_empty() && self.all[node as usize].rank > 0
+        !self.losses.is_empty() && (1..SKIPPED).contains(&self.all[node as usize].rank)
+    }
+
+    #[inline]
+    pub(super) fn is_skipped(&self, node: u32) -> bool {
+        !self.losses.is_empty() && self.all[node as usize].rank == SKIPPED
+    }
+
+    pub(super) fn skip(&mut self, node: u32) {
+        self.all[node as usize].rank = SKIPPED;
     }
 
     pub(super) fn lose(&mut self, node: u32) -> Result<()> {
@@ -87,8 +106,8 @@ impl Nodes {
 
     pub(super) fn rank(&self, pair: Pair) -> Option<u32> {
         self.hints.refutes(pair.system, pair.spec).or_else(|| {
-            let rank = self.all[self.find(pair)? as usize].rank;
-            (rank > 0).then(|| rank.saturating_add(Hints::HIGHEST_RANK))
+            let node = self.find(pair).filter(|&node| self.is_lost(node))?;
+            Some((self.all[node as usize].rank).saturating_add(Hints::HIGHEST_RANK))
         })
     }
 
