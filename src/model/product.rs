@@ -1,5 +1,6 @@
 //! The synchronised product, state by state on demand.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::{ActionId, ChoiceId, Graph, StateId, Tuples};
@@ -70,8 +71,6 @@ pub(crate) struct Product<'a> {
     /// Per factor and action.
     roles: Lists<Role>,
     meter: &'a Meter,
-    /// Whether a factor has actions enough for an index to pay.
-    may_be_wide: bool,
     /// A factor and one of its states.
     indexed: RowInterner<u32>,
     /// Per such state its choices by action, with [`NONE`] for those that it takes alone.
@@ -137,7 +136,6 @@ impl<'a> Product<'a> {
             rendezvous,
             roles,
             meter,
-            may_be_wide: factors.iter().any(|factor| factor.actions.len() > WIDE),
             indexed: RowInterner::new(2, meter.account()),
             indices: Lists::new(meter.account())?,
             useful: meter.buffer(),
@@ -181,59 +179,16 @@ impl<'a> Product<'a> {
             self.rendezvous[action.index()].present = 0;
         }
         self.offers.clear();
-        let wide = if self.may_be_wide {
-            self.narrow_down()?
-        } else {
-            None
-        };
-        // Runs of choices to look at: one per factor, or one per useful choice of a wide one.
-        let (mut side, mut run) = (0, 0);
-        while side < self.graphs.len() {
-            let (graph, field) = (&*self.graphs[side], self.tuples.fields[side]);
-            let (own_state, roles, factor) =
-                (field.get(&self.source), self.roles.get(side), side as u32);
-            let choices = match self.useful.get(run) {
-                _ if wide != Some(side) => graph.choice_range(own_state),
-                Some(&choice) => choice..choice + 1,
-                None => 0..0,
-            };
-            if wide == Some(side) && !choices.is_empty() {
-                run += 1;
+        for side in 0..self.graphs.len() {
+            let choices =
+                self.graphs[side].choice_range(self.tuples.fields[side].get(&self.source));
+            if choices.len() > WIDE && self.narrow_down(side)? {
+                for position in 0..self.useful.len() {
+                    let choice = self.useful[position];
+                    self.offer(side, choice..choice + 1, &mut visit)?;
+                }
             } else {
-                side += 1;
-            }
-            let actions = &graph.actions[choices.start as usize..choices.end as usize];
-            self.meter.tick(2 + actions.len() / 2)?;
-            for (own_action, choice) in actions.iter().zip(choices.map(ChoiceId)) {
-                let Role { action, rank } = roles[own_action.index()];
-                let mover = Mover { factor, choice };
-                if rank != NONE {
-                    let parties = &mut self.rendezvous[action.index()];
-                    // An offer is of no use once an earlier factor has refused the action.
-                    if parties.present >= rank {
-                        let index = self.offers.len() as u32;
-                        self.offers.push(Offer { mover, next: NONE })?;
-                        if parties.present == 0 {
-                            self.offered.push(action)?;
-                            parties.first_offer = index;
-                        } else {
-                            self.offers[parties.last_offer as usize].next = index;
-                        }
-                        (parties.present, parties.last_offer) = (rank + 1, index);
-                    }
-                    continue;
-                }
-                let own_successors = graph.successors(choice);
-                self.meter
-                    .tick(self.tuples.lookup_cost() * own_successors.len())?;
-                self.successors.clear();
-                for &successor in own_successors {
-                    field.set(&mut self.source, successor);
-                    self.successors
-                        .push(self.tuples.intern(&self.source, self.meter)?)?;
-                }
-                field.set(&mut self.source, own_state);
-                visit(action, &[mover], &self.successors)?;
+                self.offer(side, choices, &mut visit)?;
             }
         }
         for position in 0..self.offered.len() {
@@ -248,18 +203,69 @@ impl<'a> Product<'a> {
         Ok(())
     }
 
-    /// If one factor has far more choices in the source than the others together, returns it and
-    /// lists in `useful` those that it takes alone or that another factor offers too.
-    fn narrow_down(&mut self) -> Result<Option<usize>> {
+    /// Visits those of some choices that a factor takes alone, and notes the others as offers.
+    #[inline(always)]
+    fn offer(
+        &mut self,
+        side: usize,
+        choices: Range<u32>,
+        visit: &mut impl FnMut(ActionId, &[Mover], &[StateId]) -> Result<()>,
+    ) -> Result<()> {
+        let (graph, field) = (&*self.graphs[side], self.tuples.fields[side]);
+        let (own_state, roles, factor) =
+            (field.get(&self.source), self.roles.get(side), side as u32);
+        let actions = &graph.actions[choices.start as usize..choices.end as usize];
+        self.meter.tick(2 + actions.len() / 2)?;
+        for (own_action, choice) in actions.iter().zip(choices.map(ChoiceId)) {
+            let Role { action, rank } = roles[own_action.index()];
+            let mover = Mover { factor, choice };
+            if rank != NONE {
+                let parties = &mut self.rendezvous[action.index()];
+                // An offer is of no use once an earlier factor has refused the action.
+                if parties.present >= rank {
+                    let index = self.offers.len() as u32;
+                    self.offers.push(Offer { mover, next: NONE })?;
+                    if parties.present == 0 {
+                        self.offered.push(action)?;
+                        parties.first_offer = index;
+                    } else {
+                        self.offers[parties.last_offer as usize].next = index;
+                    }
+                    (parties.present, parties.last_offer) = (rank + 1, index);
+                }
+                continue;
+            }
+            let own_successors = graph.successors(choice);
+            self.meter
+                .tick(self.tuples.lookup_cost() * own_successors.len())?;
+            self.successors.clear();
+            for &successor in own_successors {
+                field.set(&mut self.source, successor);
+                self.successors
+                    .push(self.tuples.intern(&self.source, self.meter)?)?;
+            }
+            field.set(&mut self.source, own_state);
+            visit(action, &[mover], &self.successors)?;
+        }
+        Ok(())
+    }
+
+    /// Tells whether a factor has many actions, and far more choices in the source than the others
+    /// together. If so, `useful` lists those that it takes alone or that another factor offers too.
+    fn narrow_down(&mut self, wide: usize) -> Result<bool> {
         let (meter, sides) = (self.meter, 0..self.graphs.len());
         let state = |side: usize| self.tuples.fields[side].get(&self.source);
         let choices = |side: usize| self.graphs[side].choices(state(side));
         let role = |side: usize, c| self.roles.get(side)[self.graphs[side].action(c).index()];
-        let all: usize = sides.clone().map(|side| choices(side).len()).sum();
-        let is_wide = |&side: &usize| choices(side).len() > WIDE + 8 * (all - choices(side).len());
-        let Some(wide) = sides.clone().find(is_wide) else {
-            return Ok(None);
+        let others = sides.filter(|&side| side != wide);
+        let mut room = Some((choices(wide).len() - WIDE) / 8);
+        let fits = |side| {
+            room = room.and_then(|room| room.checked_sub(choices(side).len()));
+            room.is_some()
         };
+        if self.roles.get(wide).len() <= WIDE || !others.clone().all(fits) {
+            return Ok(false);
+        }
         let key = |role: Role| {
             if role.rank == NONE {
                 NONE
@@ -273,7 +279,6 @@ impl<'a> Product<'a> {
             own.sort_unstable();
             self.indices.push(&own)?;
         }
-        let others = sides.filter(|&side| side != wide);
         let offered = others.flat_map(|side| choices(side).map(move |c| key(role(side, c))));
         let mut offered = meter.collect(offered.chain([NONE]))?;
         offered.make_set();
@@ -287,7 +292,7 @@ impl<'a> Product<'a> {
         self.useful.sort_unstable();
         meter
             .tick(4 * offered.len() + self.useful.len())
-            .map(|()| Some(wide))
+            .map(|()| true)
     }
 
     /// Visits the choice of a rendezvous in which each factor has one offer with one successor, as
