@@ -28,9 +28,11 @@ pub(crate) fn outside_brackets(text: &[u8], is_separator: impl Fn(u8) -> bool) -
 /// The actions of a multi-action. Any other name is its own only part.
 pub(crate) fn action_parts(name: &str) -> Vec<&str> {
     let (mut parts, mut rest) = (Vec::new(), name);
-    while let Some(end) = outside_brackets(rest.as_bytes(), |b| b == b'|') {
+    while let Some(end) =
+        outside_brackets(rest.as_bytes(), |b| b == b'|').filter(|&end| end < name.len())
+    {
         let part = rest[..end].trim();
-        if parts.len() == MAX_PARTS || !is_action(part) || end == name.len() {
+        if parts.len() == MAX_PARTS || !is_action(part) {
             break;
         }
         parts.push(part);

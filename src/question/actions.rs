@@ -2,6 +2,7 @@
 //! synchronise on the full names.
 
 use std::borrow::Cow;
+use std::iter::repeat;
 
 use super::joined::joined_actions;
 use super::options::Options;
@@ -17,6 +18,8 @@ pub(super) struct Internal {
     pub(super) silent: Vec<String>,
     /// Those that are silent only for being outside the specification.
     pub(super) outside: Vec<String>,
+    /// Per action of the specification, whether the system has one that looks like it.
+    pub(super) is_in_system: Buffer<bool>,
     /// What the options name and no model has, each with what they do to it.
     pub(super) unknown: Vec<(&'static str, String)>,
 }
@@ -60,19 +63,42 @@ impl Internal {
         let is_named = |name: &&str| has(&named, name) || has(&named, &visible(&hidden, name));
 
         let in_spec = SpecActions::new(spec, &hidden, meter)?;
-        let is_outside = |name: &&str| in_spec.find(name).is_none_or(|a| a == ActionId::UNNAMED);
-        let outside = actions()
-            .chain([""])
-            .take_while(|_| options.silent_outside_spec);
-        let outside = sorted(outside.filter(|name| is_outside(name) && !is_named(name)))?;
-        let listed = named.iter().chain(&outside).map(String::as_str);
+        let (mut is_in_system, mut outside) = (meter.zeroed(spec.action_count())?, meter.buffer());
+        // Hiding can make the specification's own actions unnamed.
+        let own = spec
+            .alphabet()
+            .take_while(|_| !hidden.is_empty())
+            .chain([""]);
+        let of_system = system.iter().flat_map(Model::alphabet).zip(repeat(true));
+        for (name, is_of_system) in of_system.chain(own.zip(repeat(false))) {
+            meter.tick(1 + name.len())?;
+            match in_spec.find(name) {
+                Some(action) if action != ActionId::UNNAMED => {
+                    is_in_system[action.index()] |= is_of_system
+                }
+                _ if options.silent_outside_spec && !is_named(&name) => outside.push(name)?,
+                _ => {}
+            }
+        }
+        for (name, action) in spec.alphabet().zip(1..).take_while(|_| !hidden.is_empty()) {
+            is_in_system[action] = in_spec
+                .find(name)
+                .is_some_and(|first| is_in_system[first.index()]);
+        }
+        outside.make_set();
+        let listed = named
+            .iter()
+            .map(String::as_str)
+            .chain(outside.iter().copied());
         let silent =
             sorted(listed.chain(actions().take_while(|_| !named.is_empty()).filter(is_named)))?;
+        let outside = sorted(outside.iter().copied())?;
         Ok(Self {
             hidden,
             joined,
             silent,
             outside,
+            is_in_system,
             unknown,
         })
     }

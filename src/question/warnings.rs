@@ -1,11 +1,13 @@
 //! Questions that are allowed but probably not meant. Each warning names a cause and a remedy, and
 //! is found from the models' names alone.
 
+use std::borrow::Cow;
+
 use super::actions::{Internal, has, visible};
 use super::options::Options;
 use super::settings::Settings;
 use crate::base::{Meter, Result, listed, nearest};
-use crate::model::{CHANCE_ACTION, Model, Names, action_parts, action_stem};
+use crate::model::{ActionId, CHANCE_ACTION, Model, Names, action_parts, action_stem};
 use crate::program::{DEADLOCK, INIT};
 
 /// A question, as far as warnings look at it.
@@ -50,8 +52,11 @@ impl Observation<'_> {
 
     /// The named actions that are neither silent nor wholly hidden.
     fn answered<'m>(&self, model: &'m Model) -> impl Iterator<Item = &'m str> {
-        let Internal { hidden, silent, .. } = self.internal;
-        (model.alphabet()).filter(|name| !has(silent, name) && !visible(hidden, name).is_empty())
+        model.alphabet().filter(|name| self.is_answered(name))
+    }
+
+    fn is_answered(&self, name: &str) -> bool {
+        !has(&self.internal.silent, name) && !visible(&self.internal.hidden, name).is_empty()
     }
 
     fn nothing_observed(&self) -> Option<String> {
@@ -126,16 +131,13 @@ impl Observation<'_> {
             hidden,
             silent,
             outside,
+            is_in_system,
             ..
         } = self.internal;
-        let mut own = Names::new(meter.account())?;
-        for name in self.system.iter().flat_map(Model::alphabet) {
-            meter.tick(1 + name.len())?;
-            own.intern(&visible(hidden, name), meter)?;
-        }
-        let is_lacking =
-            |name: &&str| *name != CHANCE_ACTION && own.find(&visible(hidden, name)).is_none();
-        let lacking = meter.collect(self.answered(self.spec).filter(is_lacking))?;
+        let lacking = (1..is_in_system.len()).filter(|&action| !is_in_system[action]);
+        let lacking = lacking.filter_map(|action| self.spec.action_name(ActionId(action as u32)));
+        let lacking = meter
+            .collect(lacking.filter(|&name| name != CHANCE_ACTION && self.is_answered(name)))?;
         let Some(first) = lacking.first() else {
             return Ok(None);
         };
@@ -143,7 +145,11 @@ impl Observation<'_> {
         let mut unmatched = (outside.iter().map(String::as_str))
             .filter(|name| !visible(hidden, name).is_empty())
             .peekable();
-        Ok(if own.len() == 0 && has(silent, "") {
+        let is_nameless = self
+            .system
+            .iter()
+            .all(|own| own.alphabet().next().is_none());
+        Ok(if is_nameless && has(silent, "") {
             Some(format!(
                 "the system has no named action, so all its steps are silent and the specification's {names} never happen; export it with action names (in Storm, build it with choice labels)"
             ))
@@ -161,7 +167,15 @@ impl Observation<'_> {
         let Internal {
             hidden, outside, ..
         } = self.internal;
-        let key = |part: &str| action_stem(part).to_lowercase();
+        fn key(part: &str) -> Cow<'_, str> {
+            match part
+                .bytes()
+                .all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'_'))
+            {
+                true => Cow::Borrowed(part),
+                false => Cow::Owned(action_stem(part).to_lowercase()),
+            }
+        }
         let (mut stems, mut origins) = (Names::new(meter.account())?, meter.buffer());
         for name in self.answered(self.spec).take_while(|_| !outside.is_empty()) {
             for part in action_parts(&visible(hidden, name)) {
