@@ -88,11 +88,13 @@ fn usual<'a>(question: &'a Question, options: &'a Options, meter: &'a Meter) -> 
     let transitions = |component: u32| system[component as usize].transition_count() as u64;
     let all: u64 = (0..system.len() as u32).map(transitions).sum();
     let on_top: u64 = layout.top.iter().copied().map(transitions).sum();
-    let leads = layout.top.len() + 1 == system.len() && all > 2 * on_top;
+    // What is not abstracted, the chain has to search like any other method.
+    let kept = on_top + question.spec().transition_count() as u64;
+    let leads = layout.top.len() + 1 == system.len() && all - on_top > kept;
     let mut engine = AssumeGuarantee::new(game, layout, options);
     engine.lead = if leads { LEAD * all } else { 0 };
     engine.waiting = if is_auto {
-        SEARCH_COST * on_top + all / 16
+        SEARCH_COST * kept + all / 16
     } else {
         0
     };
@@ -110,7 +112,7 @@ struct AssumeGuarantee<'a> {
     layout: Option<Layout>,
     chain: Option<Chain<'a>>,
     /// It passes turns of so many steps first. It has no answer before it has searched the top
-    /// components and read the others, and by then another engine may have one.
+    /// components and the specification and read the rest, and by then another engine may have one.
     waiting: u64,
     /// For so many more steps its prospect is good.
     lead: u64,

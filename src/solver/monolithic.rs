@@ -105,8 +105,11 @@ impl<'a, S: System> Monolithic<'a, S> {
 
     /// Starts again on quotients. Many specification states that only look alike are what makes
     /// pairs multiply; bisimulation tells them apart in nearly linear time.
-    fn reduce(&mut self) -> Result<()> {
-        let game = &self.game;
+    ///
+    /// Returns the end of the turn, moved by what that has cost: the search that is left is mostly
+    /// short, and should not wait until the other engines have had as much.
+    fn reduce(&mut self, until: u64) -> Result<u64> {
+        let (game, before) = (&self.game, self.game.meter.work());
         self.earlier_pairs = self.search.pair_count();
         self.search = Search::new(&self.spec, game)?;
         let mut hints = Hints::none(game.meter);
@@ -124,7 +127,7 @@ impl<'a, S: System> Monolithic<'a, S> {
         };
         self.search = Search::with_hints(&spec, hints, game)?;
         (self.spec, self.spec_classes) = (spec, Some(classes));
-        Ok(())
+        Ok(until.max(2 * game.meter.work() - before))
     }
 
     /// A counterexample is against the reduced specification, if there is one.
@@ -200,7 +203,7 @@ impl<'a, S: System> Monolithic<'a, S> {
 }
 
 impl<S: System> Engine for Monolithic<'_, S> {
-    fn run(&mut self, until: u64) -> Result<Option<bool>> {
+    fn run(&mut self, mut until: u64) -> Result<Option<bool>> {
         let meter = self.game.meter;
         // The reduction does not tell a silent choice from others where actions are not observed.
         if self.game.question.settings().is_progress() {
@@ -213,7 +216,7 @@ impl<S: System> Engine for Monolithic<'_, S> {
             // One such answer against a choice as wide would cost more than the reduction.
             let widest = self.spec.widest_answer() as u64;
             if widest * widest > REDUCTION_COST * self.spec.outcome_count() as u64 {
-                self.reduce()?;
+                until = self.reduce(until)?;
             }
         }
         while self.spec_classes.is_none() && self.spec.state_count() > SMALL_SPEC {
@@ -224,7 +227,7 @@ impl<S: System> Engine for Monolithic<'_, S> {
             }
             if self.search.is_spreading() && self.search.pair_count() > self.spec.state_count() / 2
             {
-                self.reduce()?;
+                until = self.reduce(until)?;
             } else if meter.work() > until {
                 return Ok(None);
             }
