@@ -1,5 +1,7 @@
 //! The choice between stored states and diagrams, for work that needs all reachable states.
 
+use std::ops::Range;
+
 use super::exploration::Exploration;
 use super::space::Space;
 use crate::base::{Error, Meter, Phase, Result};
@@ -15,6 +17,10 @@ const FIRST_TRIAL: u64 = 1 << 19;
 const STEPS_PER_STATE: f64 = 128.0;
 /// More states than this are hardly worth storing, even if the diagrams take long.
 const MOST_STORED: f64 = 3e7;
+/// With this many states stored, diagrams that find theirs more slowly get only a part of their turn.
+/// Before, they have hardly begun; after, memory matters.
+const LAGGING: Range<usize> = 1 << 15..1 << 22;
+const LAGGING_SLOWDOWN: u64 = 32;
 
 /// All reachable states of a system.
 enum Built<'a> {
@@ -134,6 +140,7 @@ impl<'a> Plan<'a> {
         let meter = self.meter;
         let (mut exploration, mut may_store) = (None::<Exploration>, true);
         let (mut steps, mut paused, mut may_pause) = (FIRST_TRIAL, None, true);
+        let (start, mut on_diagrams) = (meter.work(), 0);
         loop {
             let least = exploration.as_ref().map_or(0.0, Exploration::least_states);
             if may_store && least * STEPS_PER_STATE < steps as f64 {
@@ -153,13 +160,20 @@ impl<'a> Plan<'a> {
                 paused = None;
             }
             self.system.kind(self.kind)?;
+            let (before, stored) = (
+                meter.work(),
+                paused.as_ref().map_or(0, WholeModel::state_count),
+            );
+            let at_their_rate = least * (before - start - on_diagrams) as f64 / on_diagrams as f64;
+            let lags = LAGGING.contains(&stored) && 2.0 * at_their_rate < stored as f64;
+            let until = before.saturating_add(steps / if lags { LAGGING_SLOWDOWN } else { 1 });
             steps = steps.saturating_mul(2);
-            let until = meter.work().saturating_add(steps / 2);
             let turn = match &mut exploration {
                 Some(exploration) => exploration.run(until),
                 none => Exploration::new(self.system, &[], meter)
                     .and_then(|new| none.insert(new).run(until)),
             };
+            on_diagrams += meter.work() - before;
             match turn {
                 Ok(Some(space)) => return Ok(Built::Symbolic(Box::new(space))),
                 Ok(None) => {}

@@ -58,6 +58,11 @@ impl<'a> WholeModel<'a> {
         }
     }
 
+    /// Those whose choices are known.
+    pub(crate) fn state_count(&self) -> usize {
+        self.explorer.expanded
+    }
+
     pub(crate) fn finish(self, warnings: &mut Vec<String>) -> Result<(Model, Arc<Valuations>)> {
         self.explorer.finish(warnings)
     }
