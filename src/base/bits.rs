@@ -31,7 +31,7 @@ impl Bits {
     }
 
     /// Returns whether `index` is new.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn insert(&mut self, index: usize) -> Result<bool> {
         let word = self.0.cover(index / 64, 0)?;
         let bit = 1 << (index % 64);

@@ -5,6 +5,9 @@ use std::ops::{Deref, DerefMut};
 
 use super::{Account, Booking, Error, Result};
 
+/// Room that a buffer starts with. On a small question, growing would take most of the time.
+const FIRST_BYTES: usize = 256;
+
 /// A `Vec` for data that grows with the input: growth is fallible and booked to an account.
 pub(crate) struct Buffer<T> {
     items: Vec<T>,
@@ -53,7 +56,8 @@ impl<T> Buffer<T> {
             .account()
             .headroom()
             .map_or(usize::MAX, |b| b / size / 8);
-        let step = capacity.max(8).min(spare.max(capacity / 16));
+        let least = (FIRST_BYTES / size).max(8);
+        let step = capacity.max(least).min(spare.max(capacity / 16));
         let wanted = needed.max(capacity.saturating_add(step));
         let bytes = wanted.checked_mul(size).ok_or(Error::OutOfMemory)?;
         self.booking.set(bytes)?;

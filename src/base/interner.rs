@@ -105,7 +105,7 @@ impl<T: Copy + Eq + Hash> ListInterner<T> {
     }
 
     /// The list's index, and whether it is new. A failure changes nothing.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn intern(&mut self, list: &[T], meter: &Meter) -> Result<(u32, bool)> {
         let hash = hash_of(list);
         if let Some(index) = self.find_hashed(list, hash) {

@@ -64,7 +64,7 @@ impl<T: Copy> Lists<T> {
     }
 
     /// Adds a list, or fails and changes nothing.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push(&mut self, list: &[T]) -> Result<()> {
         let end = index32(self.items.len() + list.len(), "transitions or list entries")?;
         index32(self.offsets.len(), "choices or lists")?;

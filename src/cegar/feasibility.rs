@@ -62,7 +62,7 @@ impl<'a> Feasibility<'a> {
     }
 
     /// The moves of `member` with the node's action: choices, or [`NONE`] for standing still.
-    #[inline]
+    #[inline(always)]
     pub(super) fn moves(&self, node: NodeId, member: StateId) -> impl Iterator<Item = u32> {
         let (concrete, action) = (self.concrete, self.cex.actions[node.index()]);
         let (mut choices, mut stays) = match action {

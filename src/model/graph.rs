@@ -37,7 +37,7 @@ impl Graph {
     }
 
     /// Adds a choice to the state being filled, or fails and changes nothing.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push_choice(&mut self, action: ActionId, successors: &[StateId]) -> Result<()> {
         self.actions.reserve(1)?;
         self.targets.push(successors)?;

@@ -50,7 +50,7 @@ impl Choices {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push(&mut self, action: ActionId, may: &[StateId], must: usize) -> Result<()> {
         if must < may.len() {
             *self
