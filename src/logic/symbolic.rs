@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use super::space::{Arena, Coalition, StateSpace, Ways};
+use super::space::{Arena, Coalition, StateSpace, Ways, grow};
 use crate::base::{Count, Lists, Meter, Result};
 use crate::diagram::{Backward, Set};
 use crate::model::StateId;
@@ -170,14 +170,9 @@ impl Arena for SymbolicSpace<'_> {
         if self.union(hold, goal)? == *safe {
             return self.fixpoint(Backward::SafeReach, Coalition::First, hold, goal);
         }
-        let mut won = goal.clone();
-        loop {
-            let found = self.intersection(hold, &self.safe_predecessors(&won, safe)?)?;
-            let more = self.union(&won, &found)?;
-            if std::mem::replace(&mut won, more) == won {
-                return Ok(won);
-            }
-        }
+        grow(self, hold, goal, u32::MAX, |won| {
+            self.safe_predecessors(won, safe)
+        })
     }
 }
 

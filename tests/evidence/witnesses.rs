@@ -4,7 +4,7 @@ use fastrand::Rng;
 use qualsim::logic::{
     Options, Position, Properties, Report, Value, Witness, WitnessFormat, Witnesses,
 };
-use qualsim::{Budget, Kind, Method, Model, System};
+use qualsim::{Budget, Kind, Method, Model, Program, System};
 
 use crate::helpers::{mdp, written};
 use crate::paths::{LABELS, Ltl, labelled, states};
@@ -223,6 +223,25 @@ fn a_filter_leads_to_its_nearest_state_and_the_scheduler_goes_on_from_there() {
         text(model, "filter(forall, !ack)", WitnessFormat::Text)
             .ends_with("at state 4\nthis state decides the filter\n")
     );
+}
+
+#[test]
+fn a_filter_starts_from_the_initial_state_that_is_nearest() {
+    let budget = Budget::unlimited();
+    let text =
+        "module m x : [0..9]; [] x<9 -> (x'=x+1); endmodule init x=0 | x=2 | x=4 | x=8 endinit";
+    let program = Program::parse("", text, &Default::default(), &budget).unwrap();
+    let properties = Properties::parse_formula("", "filter(forall, x!=6)", &budget).unwrap();
+    for method in [Method::Monolithic, Method::Symbolic] {
+        let mut options = Options::default();
+        (options.method, options.witnesses) = (method, Witnesses::Whole);
+        let report = properties
+            .evaluate(&program.clone().into(), &options, &budget)
+            .unwrap();
+        let witness = report.answers()[0].witness().unwrap();
+        let told = written(|out, budget| witness.write(out, WitnessFormat::Text, budget));
+        assert!(told.starts_with("  from x=4\n"), "{told}");
+    }
 }
 
 #[test]

@@ -153,11 +153,7 @@ pub(crate) trait Arena: Sized {
         hold: &Self::Set,
         goal: &Self::Set,
         safe: &Self::Set,
-    ) -> Result<Self::Set> {
-        grow(self, hold, goal, u32::MAX, |won| {
-            self.safe_predecessors(won, safe)
-        })
-    }
+    ) -> Result<Self::Set>;
 
     /// The states from which some scheduler reaches `goal` through `hold` with probability 1.
     fn almost_sure(&self, hold: &Self::Set, goal: &Self::Set) -> Result<Self::Set> {
@@ -214,7 +210,7 @@ pub(crate) trait Arena: Sized {
 }
 
 /// Adds to `goal` the states of `hold` that `before` finds, at most `steps` times.
-fn grow<A: Arena>(
+pub(super) fn grow<A: Arena>(
     arena: &A,
     hold: &A::Set,
     goal: &A::Set,

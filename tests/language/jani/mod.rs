@@ -392,6 +392,18 @@ fn the_properties_of_the_file_are_evaluated() {
             op("=", unary("¬", "done".into()), op("<", "got", 1)),
             "true",
         ),
+        (
+            op("=", op("-", op("max", "got", 3), op("min", 1, "got")), 3),
+            "true",
+        ),
+        (
+            op(
+                "∧",
+                json!({"op": "ite", "if": unary("¬", "done".into()), "then": true, "else": true}),
+                false,
+            ),
+            "false",
+        ),
         (json!({"op": "Emin", "exp": 1, "reach": "done"}), "skipped"),
         (
             unary(
