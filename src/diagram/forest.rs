@@ -17,6 +17,9 @@ use crate::base::{Buffer, Error, Meter, Result, Stop};
 const ROOMY: usize = 1 << 24;
 /// About what a node or an edge takes, with its share of the tables.
 const BYTES_PER_CELL: usize = 32;
+/// Collections that a memory limit may bring forward. Past that, results are forgotten faster than
+/// they are used, and the work may never end.
+const MOST_EARLY_COLLECTIONS: u32 = 1 << 12;
 
 /// Sets of states over the same levels, which share their nodes.
 pub(crate) struct Forest<'a> {
@@ -35,6 +38,7 @@ pub(crate) struct Forest<'a> {
     /// The size of the store after the last collection, and at the next.
     survivors: usize,
     collect_at: usize,
+    early_collections: u32,
     /// The error that broke off a collection, after which nothing can be done.
     damage: Option<Error>,
     /// The meter's work at which a fixpoint pauses, and at which any operation is broken off.
@@ -61,6 +65,7 @@ impl<'a> Forest<'a> {
             search: (meter.buffer(), meter.buffer()),
             survivors: 0,
             collect_at: 0,
+            early_collections: 0,
             damage: None,
             pause_at: u64::MAX,
             break_at: u64::MAX,
@@ -126,6 +131,11 @@ impl<'a> Forest<'a> {
     /// Drops the nodes that neither a [`Set`] nor `stack` holds, and moves the others.
     pub(super) fn collect_garbage(&mut self, stack: &mut Stack) -> Result<()> {
         let meter = self.meter;
+        self.early_collections += u32::from(self.store.size() < ROOMY);
+        if self.early_collections > MOST_EARLY_COLLECTIONS {
+            self.damage = Some(Error::Stopped(Stop::MemoryLimit));
+            return self.intact();
+        }
         let mut marks = self.store.no_marks(meter)?;
         self.roots.for_each(|node| marks.mark(*node));
         stack.nodes().for_each(|node| marks.mark(*node));

@@ -18,8 +18,8 @@ const STEPS_PER_STATE: f64 = 128.0;
 /// More states than this are hardly worth storing, even if the diagrams take long.
 const MOST_STORED: f64 = 3e7;
 /// With this many states stored, diagrams that find theirs more slowly get only a part of their turn.
-/// Before, they have hardly begun; after, memory matters.
-const LAGGING: Range<usize> = 1 << 15..1 << 22;
+/// Before, they have hardly begun. After, memory matters, and they make up for what they missed.
+const LAGGING: Range<usize> = 1 << 15..1 << 21;
 const LAGGING_SLOWDOWN: u64 = 32;
 
 /// All reachable states of a system.
@@ -99,8 +99,12 @@ impl<'a> Plan<'a> {
             }
             // The states may have no end, and yet a fault near the start.
             let until = meter.work().saturating_add(steps / 16);
-            while meter.work() < until && start()?.up_to_depth(depth).run(until)?.is_some() {
-                depth = depth.saturating_mul(2);
+            while meter.work() < until {
+                match start().and_then(|near| near.up_to_depth(depth).run(until)) {
+                    Ok(Some(_)) => depth = depth.saturating_mul(2),
+                    Err(error) if !drops_out(&error) => return Err(error),
+                    _ => break,
+                }
             }
             steps = steps.saturating_mul(2);
         }
@@ -160,13 +164,10 @@ impl<'a> Plan<'a> {
                 paused = None;
             }
             self.system.kind(self.kind)?;
-            let (before, stored) = (
-                meter.work(),
-                paused.as_ref().map_or(0, WholeModel::state_count),
-            );
-            let at_their_rate = least * (before - start - on_diagrams) as f64 / on_diagrams as f64;
-            let lags = LAGGING.contains(&stored) && 2.0 * at_their_rate < stored as f64;
-            let until = before.saturating_add(steps / if lags { LAGGING_SLOWDOWN } else { 1 });
+            let (before, stored) = (meter.work(), paused.as_ref().map(WholeModel::state_count));
+            let storing = (stored.unwrap_or(0), before - start - on_diagrams);
+            let until =
+                before.saturating_add(turn_of_diagrams(steps, storing, (least, on_diagrams)));
             steps = steps.saturating_mul(2);
             let turn = match &mut exploration {
                 Some(exploration) => exploration.run(until),
@@ -195,4 +196,20 @@ impl<'a> Plan<'a> {
             }
         }
     }
+}
+
+/// The steps that diagrams get after storing was offered `steps`, by the states that each way has
+/// found and the steps that it has spent.
+fn turn_of_diagrams(
+    steps: u64,
+    (stored, on_storing): (usize, u64),
+    (found, spent): (f64, u64),
+) -> u64 {
+    let is_slower = 2.0 * found * (on_storing as f64) < stored as f64 * spent as f64;
+    if is_slower && LAGGING.contains(&stored) {
+        return steps / LAGGING_SLOWDOWN;
+    }
+    // The turns double, so all of storing's come to this.
+    let offered = steps.saturating_mul(2) - FIRST_TRIAL;
+    offered.saturating_sub(spent).max(steps)
 }

@@ -245,17 +245,52 @@ fn thousands_of_shuffled_modules_need_little_stack() {
 
 #[test]
 fn a_deep_counterexample_is_traced_through_the_saturation() {
-    // The sets of states at one distance from the end grow large, since the steps add up.
-    let module = |i| {
-        format!(
-            "module m{i} x{i} : [0..24]; [] x{i}<24 -> (x{i}'=x{i}+1); [] x{i}>1 -> (x{i}'=x{i}-2); endmodule\n"
-        )
-    };
-    let ends: Vec<String> = (0..24).map(|i| format!("x{i}=24")).collect();
-    let text =
-        (0..24).map(module).collect::<String>() + &format!("label \"bad\" = {};", ends.join(" & "));
-    let outcome = decide(&system(&text), &system(NEVER), &symbolic()).unwrap();
-    assert!(outcome.counterexample().unwrap().node_count() > 24 * 24);
+    // The sets of states at one distance from the end grow large, since the steps add up. With
+    // half as many modules, single steps would still get there.
+    for seed in seeds(3) {
+        let rng = &mut Rng::with_seed(seed);
+        let ends = Vec::from_iter((0..48).map(|_| rng.usize(30..50)));
+        let (mut text, mut is_bad) = (String::new(), Vec::new());
+        for (i, end) in ends.iter().enumerate() {
+            let (up, back) = (format!("(x{i}'=x{i}+1)"), rng.u8(1..4));
+            let up = if rng.bool() {
+                up
+            } else {
+                format!("0.5 : {up} + 0.5 : (x{i}'=0)")
+            };
+            text += &format!(
+                "module m{i} x{i} : [0..{end}]; [] x{i}<{end} -> {up}; [] x{i}>={back} -> (x{i}'=x{i}-{back}); endmodule\n"
+            );
+            is_bad.push(format!("x{i}={end}"));
+        }
+        text += &format!("label \"bad\" = {};", is_bad.join(" & "));
+        let outcome = decide(&system(&text), &system(NEVER), &symbolic()).unwrap();
+        assert!(outcome.counterexample().unwrap().node_count() > ends.iter().sum());
+    }
+}
+
+#[test]
+fn a_group_that_is_too_large_to_store_is_counted_alone() {
+    // Alone the counter overruns its range, which the system never does.
+    let bit = |i| format!("b{i} : bool;");
+    let flip = |i| format!("[] true -> (b{i}'=!b{i});");
+    let text = format!(
+        "module bits {} {} [tick] false -> true; endmodule
+        module counter n : [0..4]; [tick] true -> (n'=n+1); endmodule",
+        String::from_iter((0..40).map(bit)),
+        String::from_iter((0..40).map(flip)),
+    );
+    let parts = summary::parts(
+        &system(&text),
+        None,
+        &Default::default(),
+        &Budget::unlimited(),
+    );
+    let states = |part: summary::Part| part.size.unwrap().states.to_u64().unwrap();
+    assert_eq!(
+        Vec::from_iter(parts.unwrap().into_iter().map(states)),
+        [1 << 40, 5]
+    );
 }
 
 /// Its diagrams change all the time, and so leave much garbage.
@@ -278,6 +313,21 @@ fn garbage_is_collected_to_stay_within_a_memory_limit() {
     }
     assert!((1..6).contains(&enough.len()), "{enough:?}");
     assert!(enough.iter().all(|&states| states == Some(61 * 61 * 61)));
+}
+
+#[test]
+fn auto_counts_within_any_memory_limit_that_one_method_does() {
+    let mut counted = 0;
+    for limit in [1 << 18, 1 << 20, 1 << 22, 1 << 23, 1 << 24, 1 << 25] {
+        let [auto, stored, symbolic] =
+            [Method::Auto, Method::Monolithic, Method::Symbolic].map(|method| {
+                let budget = Budget::unlimited().memory_limit(limit);
+                summary_within(CHURN, method, &[], &budget).map(|summary| summary.size)
+            });
+        assert_eq!(auto, stored.or(symbolic), "{limit}");
+        counted += usize::from(auto.is_ok());
+    }
+    assert!((1..6).contains(&counted), "{counted}");
 }
 
 #[test]
