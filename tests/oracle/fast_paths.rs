@@ -80,6 +80,33 @@ fn reduction_by_bisimulation_keeps_verdicts_and_evidence() {
     assert_share(failing, seeds(400), 10..60, "fail");
 }
 
+#[test]
+fn answers_are_found_among_too_many_actions_for_an_index() {
+    let mut failing = 0;
+    for seed in seeds(60) {
+        let rng = &mut Rng::with_seed(seed);
+        let mut question = Question::random(seed, 2);
+        let product = oracle::compose(&question.components);
+        question.spec = inflate(rng, &product, (20 / product.len()).max(1));
+        question.options.observe_actions = Some(true);
+        perhaps_edit(rng, &mut question.spec);
+        let unused = (0..20_000 / question.spec.len()).map(|number| format!("unused{number}"));
+        question.spec.alphabet.extend(unused);
+        let ((system, spec), holds) = (question.models(), question.holds());
+        failing += usize::from(!holds);
+        for options in all_methods(&question.options, system.len()) {
+            check_verified(
+                &system,
+                &spec,
+                &options,
+                holds,
+                &format!("QUALSIM_SEED={seed}"),
+            );
+        }
+    }
+    assert_share(failing, seeds(60), 10..60, "fail");
+}
+
 /// A model in which an action and a label leave at most one successor.
 fn deterministic(rng: &mut Rng, states: usize) -> Plain {
     let names = |all: &[&str]| {
