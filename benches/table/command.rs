@@ -1,17 +1,19 @@
-//! Whole runs of the `qualsim` command, beside the time to count the words of its input.
+//! Whole runs of the `qualsim` command, beside mCRL2 and the time to count the words of its input.
 
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io::BufWriter;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use qualsim::Model;
 
 use crate::Config;
 use crate::families::lts::{Lts, write_aut};
 use crate::families::shuffle::shuffled;
-use crate::measure::markdown::{Table, at_most, judged, memory, time};
+use crate::measure::markdown::{Table, at_most, judged, memory, number, time};
 use crate::measure::{Cost, process};
+use crate::run::MEMORY_CAP;
 
 const RUNS: usize = 3;
 
@@ -45,7 +47,19 @@ pub fn print(config: &Config) {
     let Some(qualsim) = option_env!("CARGO_BIN_EXE_qualsim") else {
         return println!("The command is not built.\n");
     };
-    let mut table = Table::new(&["question", "system file", "wc -w", "qualsim", "ratio"]);
+    let mcrl2 = std::env::var_os("QUALSIM_MCRL2").map(PathBuf::from);
+    if mcrl2.is_none() {
+        println!("Skipped ltscompare: QUALSIM_MCRL2 is not set.\n");
+    }
+    let mut table = Table::new(&[
+        "question",
+        "system file",
+        "wc -w",
+        "qualsim",
+        "ratio",
+        "ltscompare",
+        "ltscompare / qualsim",
+    ]);
     for (lts, spec, has_target) in [
         (Lts::Peterson(4), Spec::Small, false),
         (Lts::Peterson(4), Spec::Large, false),
@@ -80,18 +94,56 @@ pub fn print(config: &Config) {
             Some(ratio) => format!("{ratio:.2}"),
             None => judged("unknown", false),
         };
+        let peer = (mcrl2.as_ref()).map(|tools| ltscompare(config, tools, [&system, &spec]));
+        let [peer, against_peer] = match (peer, check) {
+            (None, _) | (_, None) => ["–", "–"].map(String::from),
+            (Some(None), _) => ["no answer within the caps", "–"].map(String::from),
+            (Some(Some(peer)), Some(check)) => {
+                [peer.to_string(), number(peer.seconds / check.seconds)]
+            }
+        };
         table.push(&[
             &name,
             &memory(system.metadata().unwrap().len() as usize),
             &time(words.seconds),
             &check.map_or("did not say holds".into(), |cost| cost.to_string()),
             &ratio,
+            &peer,
+            &against_peer,
         ]);
     }
     table.print(
         "The command",
-        "`qualsim check --relation simulation` against `LC_ALL=C wc -w system.aut`. Memory is the peak resident size of the process. Targets: a ratio of at most 1 with the small specification, and 10 with the large one. On peterson 4 the start of a process weighs too much for a target.",
+        "`qualsim check --relation simulation` against `LC_ALL=C wc -w system.aut` and `ltscompare --preorder=sim`. Memory is the peak resident size of the process. Targets: a ratio of at most 1 with the small specification, and 10 with the large one. On peterson 4 the start of a process weighs too much for a target.",
     );
+}
+
+/// `None` if it runs out of time or memory. Panics if it finds no simulation.
+fn ltscompare(config: &Config, tools: &Path, files: [&Path; 2]) -> Option<Cost> {
+    let (seconds, kibibytes) = (config.cap, MEMORY_CAP / 1024);
+    let script = format!(
+        r#"ulimit -t {seconds}; ulimit -v {kibibytes}; exec "$0" --quiet --preorder=sim "$@""#
+    );
+    let tool = tools.join("ltscompare");
+    assert!(tool.is_file(), "there is no {}", tool.display());
+    let command = [
+        "sh".as_ref(),
+        "-c".as_ref(),
+        script.as_ref(),
+        &*tool,
+        files[0],
+        files[1],
+    ]
+    .map(Path::as_os_str);
+    let output = Command::new(command[0])
+        .args(&command[1..])
+        .output()
+        .unwrap();
+    if !output.status.success() {
+        return None;
+    }
+    assert_eq!(output.stdout, b"true\n", "ltscompare disagrees");
+    best(config, &command)
 }
 
 fn best(config: &Config, command: &[&OsStr]) -> Option<Cost> {

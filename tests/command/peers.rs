@@ -1,4 +1,4 @@
-//! Exchanging files with real PRISM and Storm.
+//! Exchanging files with real PRISM, Storm and mCRL2.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -173,6 +173,83 @@ stormpy.io.export_to_drn(build('chain.pm'), 'chain.drn')",
     assert_equivalent(&folder, "duel.umb", "duel.prism");
     assert_equivalent(&folder, "chain.umb", "chain.pm");
     assert_equivalent(&folder, "chain.drn", "chain.pm");
+}
+
+#[test]
+#[ignore = "needs QUALSIM_MCRL2, the folder with mCRL2's tools"]
+fn ltscompare_gives_the_same_verdicts() {
+    const ACTIONS: [&str; 8] = [
+        "pay",
+        "pay",
+        "tau",
+        "log(1)",
+        "log(2)",
+        "log(1)|pay",
+        "pay|log(1)",
+        "ship(1, 2)",
+    ];
+    let (folder, mut holding) = (Folder::examples(), 0);
+    for seed in 0..400 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        for (name, count) in [("system.aut", 5), ("spec.aut", 14)] {
+            let step = |_| {
+                format!(
+                    "({},\"{}\",{})\n",
+                    rng.u8(..3),
+                    ACTIONS[rng.usize(..8)],
+                    rng.u8(..3)
+                )
+            };
+            let steps = String::from_iter((0..count).map(step));
+            folder.write(name, format!("des (0,{count},3)\n{steps}"));
+        }
+        let (theirs, ours) = [("", ""), ("--tau=log", "--hide log")][seed as usize % 2];
+        let line = format!("--quiet --preorder=sim {theirs} system.aut spec.aut");
+        let mut command = Command::new(located("QUALSIM_MCRL2").join("ltscompare"));
+        let holds: bool = run_in(&folder, command.args(line.split_whitespace()))
+            .trim()
+            .parse()
+            .unwrap();
+        holding += u32::from(holds);
+        println!("seed {seed}");
+        folder.run(
+            &format!("check --spec spec.aut system.aut {ours}"),
+            i32::from(!holds),
+        );
+    }
+    assert!((100..300).contains(&holding), "{holding}");
+}
+
+#[test]
+#[ignore = "needs QUALSIM_MCRL2, the folder with mCRL2's tools"]
+fn mcrl2s_exports_are_read() {
+    let folder = Folder::examples();
+    folder.write(
+        "shop.mcrl2",
+        "act pay, ship; log: Nat;
+        proc Shop = pay . dist lost: Bool[1/2] . lost -> log(1) . Shop <> (ship | log(2)) . Shop;
+        init Shop;",
+    );
+    for (tool, files) in [
+        ("mcrl22lps", ["shop.mcrl2", "shop.lps"]),
+        ("lps2lts", ["shop.lps", "shop.aut"]),
+    ] {
+        run_in(
+            &folder,
+            Command::new(located("QUALSIM_MCRL2").join(tool)).args(files),
+        );
+    }
+    folder.write(
+        "shop.nm",
+        "mdp module shop s : [0..2]; [pay] s=0 -> 0.5 : (s'=1) + 0.5 : (s'=2);
+        [] s=1 -> (s'=0); [ship] s=2 -> (s'=0); endmodule",
+    );
+    for sides in ["shop.aut shop.nm", "shop.nm shop.aut"] {
+        folder.run(
+            &format!("check --relation strong --hide log --spec {sides}"),
+            0,
+        );
+    }
 }
 
 fn follow(page: &str) {
