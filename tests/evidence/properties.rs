@@ -64,6 +64,10 @@ fn each_construct_has_prisms_meaning() {
             "Pmin=? [F x=1]\nPmax=? [F x=1]\nPmax=? [F x=2] P max=? [F x>2]",
             "0 1 between 0",
         ),
+        (
+            "Pminmax=? [F x=1]; Pmaxmin=? [F x=1]; P maxmax=? [F x=2]; Rminmax=? [F b]",
+            "0 1 between skipped",
+        ),
         ("P=? [F x>2]; P=? [F x=2]; P=? [G x<3]", "0 skipped 1"),
         (
             "P>0.5 [F x=1]; P<=0.5 [F x>2]; P<0.7 [F x=2]; P>=0 [F false]; P>1 [F true]",

@@ -35,6 +35,9 @@ impl Logic {
                 return Ok(None);
             }
             ("P" | "Pmin" | "Pmax", _) => (probability(input)?, 0),
+            ("Pminmin" | "Pminmax" | "Pmaxmin" | "Pmaxmax", _) if is_query(input, 1) => {
+                (probability(input)?, 0)
+            }
             _ if coalition.is_some() => (Head::Enforces, 0),
             ("<", "Almost") if third.text == ">" => (Head::Almost, 3),
             ("<", "Positive") if third.text == ">" => (Head::Positive, 3),
@@ -112,7 +115,9 @@ impl Logic {
     ) -> Parsed<bool> {
         let is_operator = |ahead| is_query(input, ahead) || has_bound(input, ahead);
         let (what, open) = match [0, 1].map(|ahead| look(input, ahead).text) {
-            ["R", "{" | "(" | "min" | "max"] => ("rewards", "["),
+            ["R", next] if matches!(next, "{" | "(") || extremum(next).is_some() => {
+                ("rewards", "[")
+            }
             [
                 "R" | "Rmin" | "Rmax" | "Rminmin" | "Rminmax" | "Rmaxmin" | "Rmaxmax",
                 _,
@@ -172,17 +177,22 @@ fn has_bound(input: &Input<'_>, ahead: usize) -> bool {
     is_probability || end.is_none_or(|token| token.text == "[")
 }
 
+/// That over the schedulers. A second one is over the intervals, which all give one support.
+fn extremum(word: &str) -> Option<Extremum> {
+    match word {
+        "min" | "minmin" | "minmax" => Some(Extremum::Min),
+        "max" | "maxmin" | "maxmax" => Some(Extremum::Max),
+        _ => None,
+    }
+}
+
 /// From `P` to its bound.
 fn probability(input: &mut Input<'_>) -> Parsed<Head> {
-    let mut word = advance(input)?.text;
-    if word == "P" && matches!(look(input, 0).text, "min" | "max") {
+    let mut word = &advance(input)?.text[1..];
+    if word.is_empty() && extremum(look(input, 0).text).is_some() {
         word = advance(input)?.text;
     }
-    let extremum = match word {
-        "P" => None,
-        "Pmin" | "min" => Some(Extremum::Min),
-        _ => Some(Extremum::Max),
-    };
+    let extremum = extremum(word);
     match look(input, 0).lexeme {
         Lexeme::Infix(comparison) if is_comparison(comparison) => (advance, bound)
             .value(Head::Probability(extremum, Some(comparison)))
