@@ -1,0 +1,230 @@
+//! Signature refinement, which finds each of the bisimulations.
+//!
+//! A state is looked at again only when a successor has changed its block, and the largest part
+//! of a split block keeps its number, so each state changes its block O(log n) times.
+
+use crate::base::{Buffer, ListInterner, Lists, Meter, NONE, Result};
+use crate::model::StateId;
+
+/// So many states are brought into the caches at a time.
+const BATCH: usize = 32;
+
+/// What a bisimulation compares.
+pub(crate) trait Signatures {
+    /// Appends a word for each choice of `state`. Two words are equal just if their choices are
+    /// alike, given the blocks of the successors.
+    fn sign(&mut self, state: StateId, block_of: &[u32], words: &mut Buffer<u64>) -> Result<()>;
+
+    /// Earlier words will not be compared with later ones.
+    fn clear(&mut self);
+
+    /// Whether [`Self::warm`] is of no use.
+    fn fits_cache(&self) -> bool {
+        true
+    }
+
+    /// Prepares the caches for signing `states`.
+    fn warm(&self, _states: &[StateId], _block_of: &[u32]) {}
+}
+
+/// A choice as its action and its only block, or as [`NONE`] and a number for what it does.
+#[inline]
+pub(crate) fn choice_word(action: u32, block: u32) -> u64 {
+    u64::from(action) << 32 | u64::from(block)
+}
+
+/// A block's members lie together in `Refiner::members`, those to look at again last.
+#[derive(Clone, Copy)]
+struct Block {
+    start: u32,
+    dirty: u32,
+    end: u32,
+}
+
+impl Block {
+    fn clean(start: u32, end: u32) -> Self {
+        let dirty = end;
+        Self { start, dirty, end }
+    }
+}
+
+struct Refiner<'a, S> {
+    signatures: S,
+    meter: &'a Meter,
+    block_of: Buffer<u32>,
+    members: Buffer<StateId>,
+    /// Per state, where it is in `members`.
+    positions: Buffer<u32>,
+    blocks: Buffer<Block>,
+    /// The blocks with dirty members.
+    queue: Buffer<u32>,
+    // Scratch space.
+    groups: Buffer<(u32, StateId)>,
+    /// Where the parts of the block being split begin.
+    bounds: Buffer<u32>,
+    known: ListInterner<u64>,
+    signature: Buffer<u64>,
+}
+
+/// Per state its block, and the number of blocks. States in a block have the same `colour` and
+/// the same set of words.
+pub(crate) fn coarsest_partition(
+    predecessors: &Lists<StateId>,
+    colour: impl Fn(StateId) -> usize,
+    signatures: impl Signatures,
+    meter: &Meter,
+) -> Result<(Buffer<u32>, usize)> {
+    let states = || (0..predecessors.len() as u32).map(StateId);
+    let colours = states().map(&colour).max().map_or(0, |last| last + 1);
+    let coloured = Lists::grouped(colours, || states().map(|s| (colour(s), s)), meter)?;
+    let mut refiner = Refiner {
+        signatures,
+        meter,
+        block_of: meter.zeroed(predecessors.len())?,
+        positions: meter.zeroed(predecessors.len())?,
+        members: coloured.items,
+        blocks: meter.buffer(),
+        queue: meter.buffer(),
+        groups: meter.buffer(),
+        bounds: meter.buffer(),
+        known: ListInterner::new(meter.account())?,
+        signature: meter.buffer(),
+    };
+    for span in coloured.offsets.windows(2).filter(|span| span[0] < span[1]) {
+        let block = refiner.add_block(span[0], span[1])?;
+        refiner.blocks[block as usize].dirty = span[0];
+        refiner.queue.push(block)?;
+    }
+    for (state, position) in refiner.members.iter().zip(0..) {
+        meter.tick(1)?;
+        refiner.positions[state.index()] = position;
+    }
+    let mut moved = meter.buffer();
+    while !refiner.queue.is_empty() {
+        let (round, mut warmed) = (refiner.queue.take(), 0);
+        for (position, &block) in round.iter().enumerate() {
+            if position >= warmed && !refiner.signatures.fits_cache() {
+                warmed = position + refiner.warm_blocks(&round[position..]);
+            }
+            let first_new = refiner.blocks.len();
+            refiner.split(block)?;
+            moved.clear();
+            for new in &refiner.blocks[first_new..] {
+                moved.extend_from_slice(&refiner.members[new.start as usize..new.end as usize])?;
+            }
+            for state in moved.iter() {
+                let sources = predecessors.get(state.index());
+                meter.tick(1 + 2 * sources.len())?;
+                sources
+                    .iter()
+                    .try_for_each(|&source| refiner.mark_dirty(source))?;
+            }
+        }
+    }
+    Ok((refiner.block_of, refiner.blocks.len()))
+}
+
+impl<S: Signatures> Refiner<'_, S> {
+    fn add_block(&mut self, start: u32, end: u32) -> Result<u32> {
+        let block = self.blocks.len() as u32;
+        self.blocks.push(Block::clean(start, end))?;
+        for state in &self.members[start as usize..end as usize] {
+            self.meter.tick(1)?;
+            self.block_of[state.index()] = block;
+        }
+        Ok(block)
+    }
+
+    /// Warms a batch of the dirty members of some `blocks`, and returns how many blocks those are.
+    fn warm_blocks(&self, blocks: &[u32]) -> usize {
+        let (mut batch, mut len, mut taken) = ([StateId(0); BATCH], 0, 0);
+        for &block in blocks.iter().take(BATCH) {
+            let Block { dirty, end, .. } = self.blocks[block as usize];
+            let members = &self.members[dirty as usize..end as usize];
+            if len + members.len() > BATCH {
+                break;
+            }
+            taken += 1;
+            if members.len() > 1 {
+                batch[len..][..members.len()].copy_from_slice(members);
+                len += members.len();
+            }
+        }
+        self.signatures.warm(&batch[..len], &self.block_of);
+        taken
+    }
+
+    #[inline]
+    fn mark_dirty(&mut self, state: StateId) -> Result<()> {
+        let (index, position) = (self.block_of[state.index()], self.positions[state.index()]);
+        let block = &mut self.blocks[index as usize];
+        if position >= block.dirty || block.end - block.start == 1 {
+            return Ok(());
+        }
+        if block.dirty == block.end {
+            self.queue.push(index)?;
+        }
+        block.dirty -= 1;
+        self.members.swap(position as usize, block.dirty as usize);
+        self.positions[self.members[position as usize].index()] = position;
+        self.positions[state.index()] = block.dirty;
+        Ok(())
+    }
+
+    /// The clean members stay together: each dirty one reaches a block that is new to them.
+    fn split(&mut self, index: u32) -> Result<()> {
+        let Block { start, dirty, end } = self.blocks[index as usize];
+        let mut bounds = self.bounds.take();
+        bounds.clear();
+        bounds.extend((start < dirty).then_some(start))?;
+        self.group(dirty, end, &mut bounds)?;
+        bounds.push(end)?;
+        let parts = || bounds.windows(2).map(|span| (span[0], span[1]));
+        let largest = parts().max_by_key(|(start, end)| end - start);
+        let largest = largest.unwrap_or((start, end));
+        self.blocks[index as usize] = Block::clean(largest.0, largest.1);
+        for (start, end) in parts().filter(|&part| part != largest) {
+            self.add_block(start, end)?;
+        }
+        self.bounds = bounds;
+        Ok(())
+    }
+
+    /// Orders a stretch of `members` by signature, and appends where each group starts.
+    fn group(&mut self, start: u32, end: u32, bounds: &mut Buffer<u32>) -> Result<()> {
+        if end - start == 1 {
+            return bounds.push(start);
+        }
+        self.signatures.clear();
+        self.known.clear();
+        self.groups.clear();
+        let warms = (end - start) as usize > BATCH && !self.signatures.fits_cache();
+        for position in start..end {
+            if warms && ((position - start) as usize).is_multiple_of(BATCH) {
+                let ahead = &self.members[position as usize..end as usize];
+                (self.signatures).warm(&ahead[..ahead.len().min(BATCH)], &self.block_of);
+            }
+            let state = self.members[position as usize];
+            self.meter.tick(4)?;
+            self.signature.clear();
+            (self.signatures).sign(state, &self.block_of, &mut self.signature)?;
+            self.signature.make_set();
+            let (group, _) = self.known.intern(&self.signature, self.meter)?;
+            self.groups.push((group, state))?;
+        }
+        let entries = || self.groups.iter().map(|&entry| (entry.0 as usize, entry));
+        if self.known.len() > 1 {
+            self.groups = Lists::grouped(self.known.len(), entries, self.meter)?.items;
+        }
+        let mut last = NONE;
+        for (&(group, state), position) in self.groups.iter().zip(start..) {
+            self.meter.tick(1)?;
+            self.members[position as usize] = state;
+            self.positions[state.index()] = position;
+            if std::mem::replace(&mut last, group) != group {
+                bounds.push(position)?;
+            }
+        }
+        Ok(())
+    }
+}
