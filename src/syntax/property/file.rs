@@ -3,8 +3,9 @@
 use winnow::combinator::opt;
 use winnow::prelude::*;
 
-use super::operators::{FUNCTIONS, KEYWORDS, Logic, name, passed_end};
+use super::operators::{Logic, passed_end};
 use super::tree::{Entry, PropertyFile};
+use super::words::{FUNCTIONS, KEYWORDS, name};
 use crate::base::{Error, Meter, Result};
 use crate::program::{Offset, Source, Span};
 use crate::syntax::declarations::declaration;

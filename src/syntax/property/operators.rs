@@ -3,45 +3,20 @@
 use winnow::combinator::opt;
 use winnow::prelude::*;
 
+use super::bounds::{pass_reward_bounds, step_bounds};
 use super::tree::{
     Actions, Bounds, Extremum, Filter, Head, Operator, Quantified, Tables, Temporal,
 };
+use super::words::{FUNCTIONS, is_infix_temporal, name, prefix_temporal};
 use crate::base::{Bits, Buffer, Meter, Result, index32, nearest};
 use crate::model::Names;
 use crate::program::{Offset, Span, Symbol};
-use crate::syntax::expression::{Dialect, NOT, TEMPORAL, UNTIL, expression_in, finish_operators};
+use crate::syntax::expression::{Dialect, NOT, TEMPORAL, UNTIL, finish_operators};
 use crate::syntax::input::{
-    Input, Parsed, Pending, RESERVED, advance, expect, intern, is, look, unexpected,
+    Input, Parsed, Pending, RESERVED, advance, expect, is, look, unexpected,
 };
 use crate::syntax::lexer::Lexeme;
-use crate::syntax::tree::{Infix, Name, Term};
-
-/// Words that `let` cannot define.
-pub(super) const KEYWORDS: [&str; 20] = [
-    "true", "false", "let", "all", "some", "stay", "X", "F", "G", "U", "W", "R", "A", "E", "P",
-    "Pmax", "Pmin", "Almost", "Positive", "filter",
-];
-
-pub(super) const FUNCTIONS: [&str; 9] = [
-    "min", "max", "floor", "ceil", "round", "pow", "mod", "log", "func",
-];
-
-/// Whether a word can mean something other than a variable or a constant.
-#[cfg(feature = "formats")]
-pub(crate) fn is_keyword(word: &str) -> bool {
-    const OTHERS: [&str; 8] = [
-        "S",
-        "HOA",
-        "multi",
-        "unsupported",
-        "deadlock",
-        "initial",
-        "rate",
-        "prob",
-    ];
-    let mut lists = [&KEYWORDS[..], &FUNCTIONS, &RESERVED, &OTHERS].into_iter();
-    word.starts_with("Rm") || lists.any(|list| list.contains(&word))
-}
+use crate::syntax::tree::{Infix, Term};
 
 const FILTERS: [(&str, Filter); 18] = [
     ("forall", Filter::ForAll),
@@ -287,25 +262,14 @@ impl Logic {
         binding: u8,
     ) -> Parsed<()> {
         let at = advance(input)?.at;
-        let [first, second, third] = [0, 1, 2].map(|ahead| look(input, ahead));
-        let begins_operand = match (first.text, second.lexeme) {
-            ("<", Lexeme::Word) => matches!(third.text, ">" | "," | "?"),
-            ("<", _) => second.lexeme == Lexeme::Quoted || matches!(second.text, "*" | "<"),
-            _ => first.text == "[" && second.text == "[",
-        };
-        let bounds = match first.lexeme {
-            _ if begins_operand || operator == Temporal::Next => Bounds::None,
-            Lexeme::Infix(comparison)
-                if is_comparison(comparison) || comparison == Infix::Equal =>
-            {
-                (advance, bound).parse_next(input)?;
-                Bounds::Compared(comparison)
-            }
-            Lexeme::Mark(b'[') => {
-                (advance, bound, expect(","), bound, expect("]")).parse_next(input)?;
-                Bounds::Interval
-            }
-            _ => Bounds::None,
+        let bounds = if operator == Temporal::Next {
+            Bounds::None
+        } else if pass_reward_bounds(input)? {
+            // As an operand, it has the whole property skipped.
+            self.emit(input, Operator::Numeric("reward bounds", true), at)?;
+            Bounds::Compared(Infix::AtMost)
+        } else {
+            step_bounds(input)?
         };
         self.defer(input, Operator::Temporal(operator, bounds), binding, at)
     }
@@ -489,80 +453,6 @@ fn old_filter(input: &mut Input<'_>, has_bound: bool) -> Parsed<Filter> {
         (false, true) => Filter::Extreme(Extremum::Max),
         (false, false) => Filter::State,
     })
-}
-
-/// Arithmetic that a formula follows at once, as in `F<=K (a | b)`.
-struct Bound;
-
-impl Dialect for Bound {
-    fn operand(&mut self, input: &mut Input<'_>) -> Parsed<Option<bool>> {
-        let token = look(input, 0);
-        if token.lexeme != Lexeme::Word
-            || FUNCTIONS.contains(&token.text)
-            || look(input, 1).text != "("
-        {
-            return Ok(None);
-        }
-        let symbol = name(input, "a bound")?.symbol;
-        input
-            .state
-            .file
-            .terms
-            .push((Term::Name(symbol), token.at))?;
-        Ok(Some(true))
-    }
-
-    fn ends(&self, input: &Input<'_>) -> bool {
-        let is_arithmetic = matches!(look(input, 0).lexeme, Lexeme::Infix(i) if i.binding() >= Infix::Plus.binding());
-        !is_arithmetic
-            && input
-                .state
-                .pending
-                .iter()
-                .all(|p| matches!(p.0, Pending::Operator(..)))
-    }
-}
-
-pub(super) fn bound(input: &mut Input<'_>) -> Parsed<()> {
-    let outer = input.state.pending.take();
-    expression_in(&mut Bound, input)?;
-    input.state.pending = outer;
-    Ok(())
-}
-
-/// A word, or a JSON string.
-pub(super) fn name(input: &mut Input<'_>, what: &str) -> Parsed<Name> {
-    let token = look(input, 0);
-    let text = match token.lexeme {
-        Lexeme::Word => token.text.into(),
-        Lexeme::Quoted => {
-            let text = serde_json::from_str::<String>(token.text).ok();
-            text.filter(|text| !text.contains('\0')).ok_or_else(|| {
-                let cause = "a name must be a JSON string without NUL; write `\\` as `\\\\`";
-                input.state.source.error(token.at, cause)
-            })?
-        }
-        _ => return Err(unexpected(input, what).into()),
-    };
-    advance(input)?;
-    intern(input, &text, token.at)
-}
-
-pub(super) fn prefix_temporal(word: &str) -> Option<Temporal> {
-    match word {
-        "X" => Some(Temporal::Next),
-        "F" => Some(Temporal::Finally),
-        "G" => Some(Temporal::Globally),
-        _ => None,
-    }
-}
-
-fn is_infix_temporal(word: &str) -> bool {
-    matches!(word, "U" | "W" | "R")
-}
-
-pub(super) fn is_comparison(operator: Infix) -> bool {
-    operator.binding() == Infix::Less.binding()
 }
 
 /// Where the last token that was read ends.

@@ -3,8 +3,10 @@
 use winnow::combinator::opt;
 use winnow::prelude::*;
 
-use super::operators::{Enclosure, Logic, bound, is_comparison, prefix_temporal};
+use super::bounds::{bound, is_comparison, is_query, pass_brackets};
+use super::operators::{Enclosure, Logic};
 use super::tree::{Coalition, Extremum, Head, Operator, Quantified};
+use super::words::prefix_temporal;
 use crate::program::{Offset, Span};
 use crate::syntax::expression::NOT;
 use crate::syntax::input::{Input, Parsed, advance, expect, intern, is, look, unexpected};
@@ -122,44 +124,21 @@ impl Logic {
                 "R" | "Rmin" | "Rmax" | "Rminmin" | "Rminmax" | "Rmaxmin" | "Rmaxmax",
                 _,
             ] if is_operator(1) => ("rewards", "["),
-            ["S", _] if is_operator(1) => ("long-run probabilities", "["),
+            ["S" | "LRA" | "LRAmin" | "LRAmax", _] if is_operator(1) => {
+                ("long-run probabilities", "[")
+            }
+            ["T", _] if is_query(input, 1) => ("expected times", "["),
+            ["Tmin" | "Tmax", _] if is_operator(1) => ("expected times", "["),
             // It stands in the properties of a JANI file for what has no other spelling.
             ["unsupported", "("] => ("this, or it is not supported", "("),
             ["multi", "("] => ("several objectives", "("),
             [":", _] if after_coalition => ("equilibria", "("),
             _ => return Ok(false),
         };
-        let (mut depth, mut opened, mut is_boolean) = (0usize, false, true);
-        while depth > 0 || !opened {
-            is_boolean &= !(is_query(input, 0) && (!opened || open == "("));
-            let token = look(input, 0);
-            match token.text {
-                "(" | "[" | "{" => {
-                    (depth, opened) = (depth + 1, opened || (depth == 0 && token.text == open))
-                }
-                ")" | "]" | "}" if depth > 0 => depth -= 1,
-                "" | ";" | ")" | "]" | "}" => {
-                    return Err(unexpected(
-                        input,
-                        if opened {
-                            "a closing bracket"
-                        } else {
-                            "an opening bracket"
-                        },
-                    )
-                    .into());
-                }
-                _ => {}
-            }
-            advance(input)?;
-        }
+        let is_boolean = pass_brackets(input, open)?;
         self.emit(input, Operator::Numeric(what, is_boolean), at)
             .map(|()| true)
     }
-}
-
-fn is_query(input: &Input<'_>, ahead: usize) -> bool {
-    look(input, ahead).text == "=" && look(input, ahead + 1).text == "?"
 }
 
 /// Whether a comparison comes, and then arithmetic up to a path formula.
