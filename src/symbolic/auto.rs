@@ -19,7 +19,7 @@ const STEPS_PER_STATE: f64 = 128.0;
 const MOST_STORED: f64 = 3e7;
 /// With this many states stored, diagrams that find theirs more slowly get only a part of their turn.
 /// Before, they have hardly begun. After, memory matters, and they make up for what they missed.
-const LAGGING: Range<usize> = 1 << 15..1 << 21;
+const LAGGING: Range<usize> = 1 << 16..1 << 21;
 const LAGGING_SLOWDOWN: u64 = 32;
 
 /// All reachable states of a system.

@@ -23,8 +23,11 @@ pub(super) struct Structure<'a> {
     group_of: Buffer<u32>,
     /// Per group, whether it is a global variable.
     is_global: Buffer<bool>,
-    /// Per variable, the commands that write it.
-    writes: Buffer<u32>,
+    /// Per group, whether a command that writes it touches another.
+    is_dependent: Buffer<bool>,
+    /// Per variable, how many commands read it, and how many compute it from itself.
+    reads: Buffer<u32>,
+    counts: Buffer<u32>,
     /// The distinct sets of groups that one step touches.
     edges: ListInterner<u32>,
     /// Pairs of a group and a module that uses it.
@@ -36,12 +39,14 @@ pub(super) struct Structure<'a> {
 
 impl<'a> Structure<'a> {
     pub(super) fn new(components: &[Component], meter: &'a Meter) -> Result<Self> {
-        let variables = Variables::new(components, meter)?;
+        let variables = Variables::new(components, meter)?.len();
         let mut structure = Self {
             meter,
             group_of: meter.buffer(),
             is_global: meter.buffer(),
-            writes: meter.zeroed(variables.len())?,
+            is_dependent: meter.buffer(),
+            reads: meter.zeroed(variables)?,
+            counts: meter.zeroed(variables)?,
             edges: ListInterner::new(meter.account())?,
             users: meter.buffer(),
             modules: 0,
@@ -78,6 +83,7 @@ impl<'a> Structure<'a> {
     fn add_variable(&mut self, group: Option<u32>, is_global: bool) -> Result<u32> {
         if group.is_none() {
             self.is_global.push(is_global)?;
+            self.is_dependent.push(false)?;
         }
         let group = group.unwrap_or(self.is_global.len() as u32 - 1);
         self.group_of.push(group)?;
@@ -101,27 +107,33 @@ impl<'a> Structure<'a> {
         for number in program.commands() {
             let command = &code.commands[number];
             let written = code.writes(command, meter)?;
-            written.iter().for_each(|&v| self.writes[index(v)] += 1);
+            let mut counted = meter.buffer();
             for assignment in code
                 .updates(command)
                 .iter()
                 .flat_map(|u| code.assignments(u))
             {
-                if code.variables[assignment.variable as usize].spread() >= WIDE_RANGE {
-                    let sources = code.reads([assignment.value], meter)?;
-                    let pair = |&source| (index(assignment.variable), index(source) as u32);
+                let (variable, sources) =
+                    (assignment.variable, code.reads([assignment.value], meter)?);
+                counted.extend(sources.contains(&variable).then_some(variable))?;
+                if code.variables[variable as usize].spread() >= WIDE_RANGE {
+                    let pair = |&source| (index(variable), index(source) as u32);
                     self.sources.extend(sources.iter().map(pair))?;
                 }
             }
+            counted.make_set();
+            counted.iter().for_each(|&v| self.counts[index(v)] += 1);
             let read = code.reads(code.expressions(command), meter)?;
             let touched = read.iter().chain(written.iter());
             let mut groups = meter.collect(touched.map(|&v| self.group_of[index(v)]))?;
             groups.make_set();
             self.edges.intern(&groups, meter)?;
+            read.iter().for_each(|&v| self.reads[index(v)] += 1);
+            for &variable in written.iter() {
+                self.is_dependent[self.group_of[index(variable)] as usize] |= groups.len() > 1;
+            }
             for &group in groups.iter() {
-                if self.is_global[group as usize] {
-                    self.users.push((group, self.modules + command.module))?;
-                }
+                self.users.push((group, self.modules + command.module))?;
                 for &vector in code.joins.get(number).iter().filter(|&&vector| vector > 0) {
                     share(code.text(code.vectors[vector as usize]), group)?;
                 }
@@ -139,6 +151,7 @@ impl<'a> Structure<'a> {
         let all = 0..is_hub.len() as u32;
         let hubs = all.clone().filter(|&group| is_hub[group as usize]);
         let (forth, back) = (line.iter().copied(), line.iter().copied().rev());
+        let depths = self.depths()?;
         let mut orders = ListInterner::new(meter.account())?;
         for (groups, by_use) in [
             (meter.collect(hubs.clone().chain(forth.clone()))?, true),
@@ -150,18 +163,32 @@ impl<'a> Structure<'a> {
                 place[group as usize] = at;
             }
             let mut order = meter.collect(0..self.group_of.len() as u32)?;
-            // What changes often is mostly the control state, which decides what else matters.
             order.sort_unstable_by_key(|&variable| {
-                let writes = Reverse(self.writes[variable as usize] * u32::from(by_use));
-                (
-                    place[self.group_of[variable as usize] as usize],
-                    writes,
-                    variable,
-                )
+                let v = variable as usize;
+                let depth = depths[v] * u32::from(by_use);
+                (place[self.group_of[v] as usize], depth, variable)
             });
             orders.intern(&self.sources_first(&order)?, meter)?;
         }
         Ok(orders)
+    }
+
+    /// Per variable, how low it belongs in its group. The one read most is the control state, which
+    /// decides what else matters. A counter takes a round of saturation per value, which is cheapest
+    /// where little lies below it.
+    fn depths(&self) -> Result<Buffer<u32>> {
+        let mut depths = self
+            .meter
+            .collect(self.counts.iter().map(|count| count + 1))?;
+        let mut first = 0;
+        for group in self.group_of.chunk_by(|a, b| a == b) {
+            let members = first..first + group.len();
+            if let Some(control) = members.min_by_key(|&v| Reverse(self.reads[v])) {
+                depths[control] = 0;
+            }
+            first += group.len();
+        }
+        Ok(depths)
     }
 
     /// Moves variables above the wide ones that are computed from them, unless these depend on
@@ -184,8 +211,8 @@ impl<'a> Structure<'a> {
         Ok(sorted)
     }
 
-    /// Per group, whether it is a global variable that most modules use, or a module that deals
-    /// with most others while these do not.
+    /// Per group, whether it is a global variable that most modules use, a module that most others
+    /// read while it reads none, or one that deals with most others while these do not.
     fn hubs(&self) -> Result<Buffer<bool>> {
         let (meter, groups) = (self.meter, self.is_global.len());
         let mut degrees = meter.zeroed::<usize>(groups)?;
@@ -201,7 +228,9 @@ impl<'a> Structure<'a> {
         let least = (2 * median).max(groups / 2).max(3);
         let mut is_hub = meter.collect(degrees.iter().map(|&degree| degree >= least))?;
         for users in self.users.chunk_by(|a, b| a.0 == b.0) {
-            is_hub[users[0].0 as usize] |= users.len() > (self.modules as usize / 2).max(1);
+            let group = users[0].0 as usize;
+            let may_lead = self.is_global[group] || (!self.is_dependent[group] && users.len() > 2);
+            is_hub[group] |= may_lead && users.len() > (self.modules as usize / 2).max(1);
         }
         Ok(is_hub)
     }

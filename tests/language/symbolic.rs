@@ -195,6 +195,26 @@ fn an_order_must_name_variables_or_modules() {
     assert!(error.to_string().contains(r#"names "y1""#), "{error}");
 }
 
+/// Below either reader, the transitions of that one would be unfolded for all its states.
+#[test]
+fn a_module_that_the_others_only_read_goes_on_top() {
+    let reader = |name: &str| {
+        let variables = String::from_iter((0..30).map(|i| format!("{name}{i} : [0..2];")));
+        let commands = String::from_iter((0..30).map(|i| {
+            format!("[to_{name}] n={i} -> 0.5 : ({name}{i}'=min({name}{i}+1,2)) + 0.5 : true;")
+        }));
+        format!("module {name} {variables} {commands} endmodule")
+    };
+    let turn = "module turn n : [0..29]; [to_a] true -> (n'=mod(n+1,30)); [to_b] true -> true;";
+    let text = format!("{} {turn} endmodule {}", reader("a"), reader("b"));
+    let budget = Budget::unlimited().memory_limit(4 << 20);
+    let summary = summary_within(&text, Method::Symbolic, &[], &budget).unwrap();
+    assert_eq!(
+        summary.size.states.to_string(),
+        (30 * 3u128.pow(60)).to_string()
+    );
+}
+
 /// Processes that enter only if both neighbours are out. The faulty ones look to one side only.
 fn ring(count: usize, is_faulty: bool) -> String {
     let mut modules: Vec<String> = (0..count)
