@@ -231,6 +231,20 @@ fn mistakes_are_named_with_their_place() {
 }
 
 #[test]
+fn a_skipped_property_tells_what_needs_numbers() {
+    for (text, what) in [
+        (r#"P>0 [F^{rew{"t"}<=2} b]"#, "reward bounds"),
+        (r#"P>0 [unsupported("reward-bounds")]"#, "reward bounds"),
+        (r#"unsupported("Emin" =?)"#, "expected values"),
+        ("Tmax=? [F b]", "expected times"),
+    ] {
+        let all = report(&system(TOSS, false), text, |_| {}).unwrap();
+        let reason = format!("numbers are needed for {what}");
+        assert_eq!(all.answers()[0].reason(), Some(&*reason));
+    }
+}
+
+#[test]
 fn players_go_by_name_until_they_are_merged() {
     let text = "<<cat>> Pmax=? [F x=2]\n<<mouse>> Pmin=? [F x=2]\n<<cat,mouse>> P>=1 [F x=2]\n<<cat>> P>=1 [G F x=0]\n[[mouse]] P>=1 [F x>1]";
     assert_eq!(

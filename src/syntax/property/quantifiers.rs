@@ -130,7 +130,12 @@ impl Logic {
             ["T", _] if is_query(input, 1) => ("expected times", "["),
             ["Tmin" | "Tmax", _] if is_operator(1) => ("expected times", "["),
             // It stands in the properties of a JANI file for what has no other spelling.
-            ["unsupported", "("] => ("this, or it is not supported", "("),
+            ["unsupported", "("] => match look(input, 2).text.trim_matches('"') {
+                "Emin" | "Emax" => ("expected values", "("),
+                "Smin" | "Smax" => ("long-run values", "("),
+                "reward-bounds" => ("reward bounds", "("),
+                _ => ("this, or it is not supported", "("),
+            },
             ["multi", "("] => ("several objectives", "("),
             [":", _] if after_coalition => ("equilibria", "("),
             _ => return Ok(false),
