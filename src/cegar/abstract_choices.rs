@@ -1,7 +1,7 @@
-//! What the choices of a level come to under its partition: their *images*.
+//! The *abstract choices* of a level: its choices, with blocks in place of states.
 //!
-//! Refinement mostly parts a few states from a large block. Each image is therefore counted, so
-//! that only the choices from and into those states have to be looked at again.
+//! Refinement mostly parts a few states from a large block. Each abstract choice therefore counts
+//! the real ones behind it, so that only those from and into these states are looked at again.
 
 use super::concrete::Concrete;
 use super::partition::Partition;
@@ -9,13 +9,13 @@ use super::predecessors::union;
 use crate::base::{Buffer, Error, ListInterner, Lists, Meter, NONE, Result, RowInterner};
 use crate::model::{ActionId, ChoiceId, StateId};
 
-/// In [`Image::set`], marks the index of a set.
+/// In [`AbstractChoice::set`], marks the index of a set.
 const SEVERAL: u32 = 1 << 31;
 /// If more than one state in this many has moved, counting anew is cheaper.
 const FEW: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, bytemuck::Zeroable)]
-pub(super) struct Image {
+pub(super) struct AbstractChoice {
     pub(super) action: ActionId,
     /// A block that is reached surely, or one of `AbstractChoices::sets`.
     set: u32,
@@ -32,9 +32,9 @@ struct View<'a> {
 pub(super) struct AbstractChoices {
     /// The partition that the counts are for; empty if there are none.
     block_of: Buffer<u32>,
-    /// A block, and the two parts of an image.
+    /// A block, and the two parts of an abstract choice.
     rows: RowInterner<u32>,
-    /// Per row, how many choices of the block's members have the image.
+    /// Per row, how many choices of the block's members come to it.
     counts: Buffer<u32>,
     /// Rows that lose all their choices stay. With this many, it is time to start again.
     most_rows: usize,
@@ -245,33 +245,37 @@ impl AbstractChoices {
         set.checked_add(SEVERAL).ok_or_else(too_many)
     }
 
-    /// Per block, its distinct images, in an order that does not depend on that of the states.
-    pub(super) fn by_block(&self, blocks: usize, meter: &Meter) -> Result<Lists<Image>> {
+    /// Per block, its abstract choices, in an order that does not depend on that of the states.
+    pub(super) fn by_block(&self, blocks: usize, meter: &Meter) -> Result<Lists<AbstractChoice>> {
         let entries = || {
             let live = (0..self.rows.len()).filter(|&row| self.counts[row] > 0);
             live.map(|row| self.rows.get(row as u32)).map(|row| {
                 let (action, set) = (ActionId(row[1]), row[2]);
-                (row[0] as usize, Image { action, set })
+                (row[0] as usize, AbstractChoice { action, set })
             })
         };
         let mut lists = Lists::grouped(blocks, entries, meter)?;
         for block in 0..blocks {
             let range = lists.range(block);
             meter.tick(1 + 2 * range.len())?;
-            let images = &mut lists.items[range];
-            images.sort_unstable();
+            let choices = &mut lists.items[range];
+            choices.sort_unstable();
             // The numbers of sets depend on the order of the states; their contents do not.
-            for run in images.chunk_by_mut(|a, b| a.action == b.action && a.set >= SEVERAL) {
-                run.sort_unstable_by_key(|image| self.sets.get(image.set - SEVERAL));
+            for run in choices.chunk_by_mut(|a, b| a.action == b.action && a.set >= SEVERAL) {
+                run.sort_unstable_by_key(|choice| self.sets.get(choice.set - SEVERAL));
             }
         }
         Ok(lists)
     }
 
-    /// The may set of an image, must set first, and the size of the must set.
-    pub(super) fn outcomes<'a>(&'a self, image: &'a Image) -> (&'a [StateId], usize) {
-        match image.set.checked_sub(SEVERAL).map(|set| self.sets.get(set)) {
-            None => (std::slice::from_ref(bytemuck::cast_ref(&image.set)), 1),
+    /// The may set of an abstract choice, must set first, and the size of the must set.
+    pub(super) fn outcomes<'a>(&'a self, choice: &'a AbstractChoice) -> (&'a [StateId], usize) {
+        match choice
+            .set
+            .checked_sub(SEVERAL)
+            .map(|set| self.sets.get(set))
+        {
+            None => (std::slice::from_ref(bytemuck::cast_ref(&choice.set)), 1),
             Some(entry) => (&entry[1..], entry[0].index()),
         }
     }

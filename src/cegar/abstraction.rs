@@ -11,16 +11,19 @@ use crate::solver::{Choices, Game, Labelling, MayMust, ReadySets};
 pub(super) fn abstraction(
     concrete: &Concrete,
     partition: &Partition,
-    images: &AbstractChoices,
+    abstract_choices: &AbstractChoices,
     game: &Game<'_>,
 ) -> Result<MayMust> {
     let (meter, blocks) = (game.meter, partition.sizes.len());
-    let of_block = images.by_block(blocks, meter)?;
+    let of_block = abstract_choices.by_block(blocks, meter)?;
     let mut choices = Choices::new(meter.account())?;
     for block in 0..blocks {
         for class in of_block.get(block).chunk_by(|a, b| a.action == b.action) {
             meter.tick(class.len())?;
-            let (action, mut sets) = (class[0].action, class.iter().map(|c| images.outcomes(c)));
+            let (action, mut sets) = (
+                class[0].action,
+                class.iter().map(|c| abstract_choices.outcomes(c)),
+            );
             let is_exact = match &partition.classes {
                 _ if class.len() == 1 => true,
                 Classes::Merged => false,

@@ -18,7 +18,7 @@ pub(super) struct Level {
     pub(super) partition: Partition,
     pub(super) abstraction: Rc<MayMust>,
     /// Under the partition that the abstraction was made for.
-    images: AbstractChoices,
+    abstract_choices: AbstractChoices,
     /// Whether the concrete model was composed with the present abstraction below.
     pub(super) is_composed: bool,
     /// Whether the concrete model or the partition have changed since the abstraction was made.
@@ -39,15 +39,15 @@ impl Level {
             (_, Abstraction::MayMust) => Classes::ExactFor(RowInterner::new(2, meter.account())),
         };
         let partition = Partition::by_label(&concrete, classes, meter)?;
-        let mut images = AbstractChoices::new(meter)?;
-        images.count(&concrete, &partition, meter)?;
-        let abstraction = Rc::new(abstraction(&concrete, &partition, &images, game)?);
+        let mut abstract_choices = AbstractChoices::new(meter)?;
+        abstract_choices.count(&concrete, &partition, meter)?;
+        let abstraction = Rc::new(abstraction(&concrete, &partition, &abstract_choices, game)?);
         Ok(Self {
             group,
             concrete,
             partition,
             abstraction,
-            images,
+            abstract_choices,
             is_composed: true,
             is_outdated: false,
         })
@@ -63,8 +63,14 @@ impl Level {
             return Ok(false);
         }
         let (concrete, partition) = (&self.concrete, &self.partition);
-        self.images.count(concrete, partition, game.meter)?;
-        let new = Rc::new(abstraction(concrete, partition, &self.images, game)?);
+        self.abstract_choices
+            .count(concrete, partition, game.meter)?;
+        let new = Rc::new(abstraction(
+            concrete,
+            partition,
+            &self.abstract_choices,
+            game,
+        )?);
         Ok(std::mem::replace(&mut self.abstraction, new) != self.abstraction)
     }
 
@@ -91,7 +97,7 @@ impl Level {
         }
         (ancestors.iter_mut().zip(0..)).for_each(|(ancestor, block)| *ancestor = block);
         self.partition.assign(block_of, meter)?;
-        self.images.forget();
+        self.abstract_choices.forget();
         (self.concrete, self.is_composed, self.is_outdated) = (new, true, true);
         Ok(())
     }

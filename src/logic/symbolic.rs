@@ -6,7 +6,7 @@ use super::space::{Arena, Coalition, StateSpace, Ways, grow};
 use crate::base::{Count, Lists, Meter, Result};
 use crate::diagram::{Backward, Set};
 use crate::model::StateId;
-use crate::symbolic::{Demand, REVERSIBLE, Space, States};
+use crate::symbolic::{REVERSIBLE, Requirement, Space, States};
 
 pub(super) struct SymbolicSpace<'a> {
     meter: &'a Meter,
@@ -220,8 +220,8 @@ impl StateSpace for SymbolicSpace<'_> {
             self.meter.collect(named)
         }?;
         actions.make_set();
-        let demand = Demand::new(all, some, self.meter)?;
-        let moving = space.some_choice(&space.reachable.clone(), &actions, &demand, &[])?;
+        let requirement = Requirement::new(all, some, self.meter)?;
+        let moving = space.some_choice(&space.reachable.clone(), &actions, &requirement, &[])?;
         space.forest.union(&moving, &staying)
     }
 

@@ -87,7 +87,7 @@ pub(crate) fn summed_quotient(
 ) -> Result<(Model, Buffer<ChoiceId>)> {
     let (mut builder, members) = block_states(model, blocks, model.kind, meter)?;
     let (graph, mut lumped) = (model.graph(), Lumped::new(meter));
-    let mut images: Buffer<ChoiceId> = meter.zeroed(model.choice_count())?;
+    let mut abstract_choices: Buffer<ChoiceId> = meter.zeroed(model.choice_count())?;
     let (mut seen, mut probabilities) = (ListInterner::new(meter.account())?, meter.buffer());
     // Per action, the last step between two blocks that was certain: most choices repeat it.
     let mut recent = meter.filled(model.action_count(), (NONE, NONE, ChoiceId(0)))?;
@@ -103,7 +103,7 @@ pub(crate) fn summed_quotient(
             let is_certain = successors[1..].iter().all(|t| blocks[t.index()] == target);
             let last = &mut recent[action.index()];
             if is_certain && (last.0, last.1) == (block, target) {
-                images[choice.index()] = last.2;
+                abstract_choices[choice.index()] = last.2;
                 continue;
             }
             let parts = model.distribution(choice);
@@ -115,7 +115,7 @@ pub(crate) fn summed_quotient(
                 quotient.push_choice(action, &[])?;
                 probabilities.extend(lumped.outcomes.iter().map(|own| own.1))?;
             }
-            images[choice.index()] = ChoiceId(first + position);
+            abstract_choices[choice.index()] = ChoiceId(first + position);
             if is_certain {
                 *last = (block, target, ChoiceId(first + position));
             }
@@ -123,5 +123,5 @@ pub(crate) fn summed_quotient(
         quotient.close_state()?;
     }
     builder.probabilities = Some(probabilities);
-    Ok((builder.finish_within(meter)?, images))
+    Ok((builder.finish_within(meter)?, abstract_choices))
 }

@@ -83,7 +83,7 @@ impl<'s> Concretizer<'s> {
         let (played, level) = (self.played(node), self.level);
         let choices = level.model.graph().choices(state);
         let choices = choices.take_while(move |_| played.is_some());
-        (choices.filter(move |choice| Some(level.images[choice.index()]) == played))
+        (choices.filter(move |choice| Some(level.abstract_choices[choice.index()]) == played))
             .map(Some)
             .chain(played.is_none().then_some(None))
     }

@@ -27,7 +27,7 @@ pub(super) struct Level {
     parents: Buffer<u32>,
     pub(super) quotient: Model,
     /// Per choice, the quotient's.
-    pub(super) images: Buffer<ChoiceId>,
+    pub(super) abstract_choices: Buffer<ChoiceId>,
 }
 
 /// The model of an operand.
@@ -98,7 +98,7 @@ impl Level {
             parts,
             blocks: meter.buffer(),
             parents: meter.buffer(),
-            images: meter.buffer(),
+            abstract_choices: meter.buffer(),
         };
         level.blocks =
             level.carried_over(partition, meter, |side, state| match operands[side] {
@@ -186,8 +186,8 @@ impl Level {
             }
             *block = last.1;
         }
-        self.images.take();
-        (self.quotient, self.images) = summed_quotient(&self.model, &self.blocks, meter)?;
+        self.abstract_choices.take();
+        (self.quotient, self.abstract_choices) = summed_quotient(&self.model, &self.blocks, meter)?;
         Ok(())
     }
 
@@ -196,10 +196,12 @@ impl Level {
         let (graph, mut sets) = (self.model.graph(), ListInterner::new(meter.account())?);
         let (mut marks, mut set) = (meter.buffer(), meter.buffer());
         for state in graph.states() {
-            let images = graph.choices(state).map(|c| self.images[c.index()]);
-            meter.tick(2 + images.len())?;
+            let abstract_choices = graph
+                .choices(state)
+                .map(|c| self.abstract_choices[c.index()]);
+            meter.tick(2 + abstract_choices.len())?;
             set.clear();
-            set.extend(images.filter(|image| splitters.contains(image.index())))?;
+            set.extend(abstract_choices.filter(|own| splitters.contains(own.index())))?;
             set.make_set();
             marks.push(match set.is_empty() {
                 true => 0,

@@ -28,4 +28,4 @@ pub(crate) use engine::{symbolic, symbolic_nearby};
 pub(crate) use exploration::Exploration;
 pub(crate) use space::{REVERSIBLE, Space};
 pub(crate) use states::States;
-pub(crate) use steps::Demand;
+pub(crate) use steps::Requirement;

@@ -1,7 +1,7 @@
 //! The rule of the relation that keeps progress, applied to sets of states.
 
 use super::space::Space;
-use super::steps::Demand;
+use super::steps::Requirement;
 use crate::base::{Buffer, Result, RowInterner};
 use crate::diagram::{Backward, Set};
 use crate::model::StateId;
@@ -11,7 +11,7 @@ use crate::solver::{Game, Key, SpecChoices};
 struct Region {
     states: Set,
     /// A choice meets one of these if the specification moves or prepares.
-    moves: Buffer<Demand>,
+    moves: Buffer<Requirement>,
 }
 
 pub(super) struct Progress<'a> {
@@ -53,7 +53,7 @@ impl<'a> Progress<'a> {
         v: StateId,
         key: Key,
         related: &[Set],
-        moves: &mut Buffer<Demand>,
+        moves: &mut Buffer<Requirement>,
         space: &mut Space,
     ) -> Result<()> {
         for (_, outcomes) in self.spec.matching(v, key) {
@@ -62,7 +62,7 @@ impl<'a> Progress<'a> {
                 outcomes.iter().chain((key == Key::SILENT).then_some(&v)),
             )?;
             let each = outcomes.iter().map(|u| &related[u.index()]);
-            moves.push(Demand::new(Some(&all), each, space.forest.meter)?)?;
+            moves.push(Requirement::new(Some(&all), each, space.forest.meter)?)?;
         }
         Ok(())
     }
@@ -133,7 +133,7 @@ impl<'a> Progress<'a> {
             for (v, usable) in prepared.iter() {
                 if space.forest.intersection(&states, usable)? == states {
                     if key == Key::SILENT {
-                        moves.push(Demand::new(Some(&related[v.index()]), [], meter)?)?;
+                        moves.push(Requirement::new(Some(&related[v.index()]), [], meter)?)?;
                     }
                     if *v != q {
                         self.add_moves(*v, key, related, &mut moves, space)?;
@@ -158,7 +158,7 @@ impl<'a> Progress<'a> {
         let mut lost = space.forest.empty()?;
         // Standing answers the silent choices that have no successor elsewhere.
         let elsewhere = space.forest.difference(&space.reachable, own)?;
-        let open = Demand::new(None, (key == Key::SILENT).then_some(&elsewhere), meter)?;
+        let open = Requirement::new(None, (key == Key::SILENT).then_some(&elsewhere), meter)?;
         for region in self.regions(q, key, own, related, space)?.iter() {
             let more = space.some_choice(&region.states, actions, &open, &region.moves)?;
             lost = space.forest.union(&lost, &more)?;
@@ -176,7 +176,7 @@ impl<'a> Progress<'a> {
         space: &mut Space,
     ) -> Result<Set> {
         let (inside, deadlocks) = (
-            Demand::new(Some(within), [], space.forest.meter)?,
+            Requirement::new(Some(within), [], space.forest.meter)?,
             space.deadlocks()?,
         );
         let mut found = space.forest.empty()?;
@@ -184,7 +184,7 @@ impl<'a> Progress<'a> {
         {
             let (idle, standing) = (
                 space.forest.intersection(states, &deadlocks)?,
-                space.meeting(&inside, moves)?,
+                space.as_only_successor(&inside, moves)?,
             );
             let idle = space.forest.intersection(&idle, &standing)?;
             let more = space.some_choice(states, silent, &inside, moves)?;
@@ -210,10 +210,10 @@ impl<'a> Progress<'a> {
         let mut found = space.forest.enabled(own, transitions)?;
         for Region { states, moves } in self.regions(q, Key::SILENT, own, related, space)?.iter() {
             let idle = space.forest.intersection(states, &deadlocks)?;
-            for demand in moves.iter() {
-                let met = space.meeting(demand, &[])?;
+            for requirement in moves.iter() {
+                let met = space.as_only_successor(requirement, &[])?;
                 let idle = space.forest.intersection(&idle, &met)?;
-                let more = space.some_choice(states, silent, demand, &[])?;
+                let more = space.some_choice(states, silent, requirement, &[])?;
                 let more = space.forest.union(&more, &idle)?;
                 found = space.forest.union(&found, &more)?;
             }

@@ -3,7 +3,7 @@
 
 use super::progress::Progress;
 use super::space::Space;
-use super::steps::Demand;
+use super::steps::Requirement;
 use crate::base::{Buffer, Lists, Result, RowInterner};
 use crate::diagram::{Backward, Relation, Set};
 use crate::model::{ActionId, StateId};
@@ -165,17 +165,17 @@ impl<'a> Rule<'a> {
         let covered = space.any_of(related, outcomes.iter())?;
         let uncovered = space.forest.difference(&space.reachable, &covered)?;
         let (meter, is_joint) = (space.forest.meter, self.condition == Condition::Joint);
-        let (any, mut demands) = (Demand::new(None, [], meter)?, meter.buffer());
+        let (any, mut requirements) = (Requirement::new(None, [], meter)?, meter.buffer());
         // Whether forth, into all answers at once, implies the rest of the condition.
         let mut only_forth = self.condition == Condition::Forth || covered.is_empty();
         for outcomes in answers.map(|answer| spec.outcomes(answer)) {
             let all = space.any_of(related, outcomes.iter())?;
             let each = outcomes.iter().map(|outcome| &related[outcome.index()]);
-            let demand = Demand::new(is_joint.then_some(&all), each, meter)?;
-            only_forth |= is_joint && space.meeting(&demand, &[])? == covered;
-            demands.push(demand)?;
+            let requirement = Requirement::new(is_joint.then_some(&all), each, meter)?;
+            only_forth |= is_joint && space.as_only_successor(&requirement, &[])? == covered;
+            requirements.push(requirement)?;
         }
-        let refused = space.meeting(&any, &demands)?;
+        let refused = space.as_only_successor(&any, &requirements)?;
         only_forth |= self.condition == Condition::Separate && refused == uncovered;
 
         let mut lost = space.forest.empty()?;
@@ -190,7 +190,7 @@ impl<'a> Rule<'a> {
             lost = space.forest.union(&lost, &forth)?;
         }
         if !only_forth {
-            let back = space.some_choice(own, &class.actions, &any, &demands)?;
+            let back = space.some_choice(own, &class.actions, &any, &requirements)?;
             lost = space.forest.union(&lost, &back)?;
         }
         Ok(lost)

@@ -5,14 +5,14 @@ use crate::base::{Buffer, Meter, Result};
 use crate::diagram::{Backward, Forest, Relation, Set};
 
 /// A condition on the successors of one choice.
-pub(crate) struct Demand {
+pub(crate) struct Requirement {
     /// It has them all.
     pub(crate) all: Option<Set>,
     /// Each has one of them.
     pub(crate) some: Buffer<Set>,
 }
 
-impl Demand {
+impl Requirement {
     pub(crate) fn new<'s>(
         all: Option<&Set>,
         some: impl IntoIterator<Item = &'s Set>,
@@ -39,15 +39,20 @@ impl Demand {
 }
 
 impl Space<'_> {
-    /// The states that, as the only successor of a choice, meet one demand and none of some others.
-    pub(crate) fn meeting(&mut self, demand: &Demand, unless: &[Demand]) -> Result<Set> {
+    /// The states that, as the only successor of a choice, meet one requirement and none of some others.
+    pub(crate) fn as_only_successor(
+        &mut self,
+        requirement: &Requirement,
+        unless: &[Requirement],
+    ) -> Result<Set> {
         let Self {
             forest, reachable, ..
         } = self;
-        let met = |forest: &mut Forest, demand: &Demand| {
-            (demand.sets()).try_fold(reachable.clone(), |met, set| forest.intersection(&met, set))
+        let met = |forest: &mut Forest, requirement: &Requirement| {
+            (requirement.sets())
+                .try_fold(reachable.clone(), |met, set| forest.intersection(&met, set))
         };
-        let mut found = met(forest, demand)?;
+        let mut found = met(forest, requirement)?;
         for other in unless {
             let excluded = met(forest, other)?;
             found = forest.difference(&found, &excluded)?;
@@ -55,17 +60,19 @@ impl Space<'_> {
         Ok(found)
     }
 
-    /// The states of `from` with a choice under one of some actions that meets one demand and none
+    /// The states of `from` with a choice under one of some actions that meets one requirement and none
     /// of some others. A deadlock has no choice here.
     pub(crate) fn some_choice(
         &mut self,
         from: &Set,
         actions: &[u32],
-        demand: &Demand,
-        unless: &[Demand],
+        requirement: &Requirement,
+        unless: &[Requirement],
     ) -> Result<Set> {
-        let single = self.meeting(demand, unless)?;
-        if from.is_empty() || demand.all.is_none() && demand.some.len() <= 1 && unless.is_empty() {
+        let single = self.as_only_successor(requirement, unless)?;
+        if from.is_empty()
+            || requirement.all.is_none() && requirement.some.len() <= 1 && unless.is_empty()
+        {
             let transitions = self.transitions_of(actions)?;
             return self.forest.some_successor(from, transitions, &single);
         }
@@ -73,14 +80,14 @@ impl Space<'_> {
         let mut found = forest.some_successor(from, events.certain, &single)?;
         for &event in events.branching.iter() {
             let enabled = forest.enabled(from, event)?;
-            let mut good = demand.met_by(event, &enabled, forest)?;
+            let mut good = requirement.met_by(event, &enabled, forest)?;
             for other in unless {
                 let met = other.met_by(event, &good, forest)?;
                 good = forest.difference(&good, &met)?;
             }
             found = forest.union(&found, &good)?;
         }
-        let combined = self.some_combination(from, actions, demand, unless)?;
+        let combined = self.some_combination(from, actions, requirement, unless)?;
         self.forest.union(&found, &combined)
     }
 
@@ -89,19 +96,21 @@ impl Space<'_> {
         &mut self,
         from: &Set,
         actions: &[u32],
-        demand: &Demand,
-        unless: &[Demand],
+        requirement: &Requirement,
+        unless: &[Requirement],
     ) -> Result<Set> {
         let (events, forest) = (self.events(actions)?, &mut self.forest);
-        let demands = || [demand].into_iter().chain(unless);
-        let targets = forest.meter.collect(demands().flat_map(Demand::sets))?;
+        let requirements = || [requirement].into_iter().chain(unless);
+        let targets = forest
+            .meter
+            .collect(requirements().flat_map(Requirement::sets))?;
         let is_wanted = |successors: &[&[bool]]| {
             let mut next = 0..;
-            let mut is_met = |demand: &Demand| {
-                let sets = demand.sets().zip(&mut next).enumerate();
+            let mut is_met = |requirement: &Requirement| {
+                let sets = requirement.sets().zip(&mut next).enumerate();
                 sets.fold(true, |so_far, (position, (_, target))| {
                     let mut has = successors.iter().map(|successor| successor[target]);
-                    let needs_all = position == 0 && demand.all.is_some();
+                    let needs_all = position == 0 && requirement.all.is_some();
                     so_far
                         && if needs_all {
                             has.all(|has| has)
@@ -110,7 +119,7 @@ impl Space<'_> {
                         }
                 })
             };
-            is_met(demand) && !unless.iter().any(is_met)
+            is_met(requirement) && !unless.iter().any(is_met)
         };
         events
             .products
@@ -145,16 +154,24 @@ impl Space<'_> {
         }
         .clone();
         loop {
-            let (bound, base, demand) = match which {
-                Backward::Invariant => (&current, given, Demand::new(Some(&current), [], meter)?),
-                Backward::Attractor => (within, &current, Demand::new(Some(&current), [], meter)?),
+            let (bound, base, requirement) = match which {
+                Backward::Invariant => (
+                    &current,
+                    given,
+                    Requirement::new(Some(&current), [], meter)?,
+                ),
+                Backward::Attractor => (
+                    within,
+                    &current,
+                    Requirement::new(Some(&current), [], meter)?,
+                ),
                 Backward::SafeReach => (
                     within,
                     &current,
-                    Demand::new(Some(within), [&current], meter)?,
+                    Requirement::new(Some(within), [&current], meter)?,
                 ),
             };
-            let good = self.some_combination(bound, actions, &demand, &[])?;
+            let good = self.some_combination(bound, actions, &requirement, &[])?;
             let base = self.forest.union(base, &good)?;
             let next = self.forest.backward(which, bound, &base, events.choices)?;
             if std::mem::replace(&mut current, next) == current {
