@@ -6,24 +6,9 @@
 use super::Forest;
 use super::cache::Call;
 use super::relation::Relation;
+use super::stack::{Task, Waiting};
 use super::store::{Edge, Node, child_among};
 use crate::base::{Buffer, Result};
-
-/// A call whose result goes under a value of the node being made.
-#[derive(Clone, Copy)]
-pub(super) struct Task {
-    value: i32,
-    /// Once it is done, `a` is the result.
-    call: Call,
-}
-
-/// A call that waits for its tasks.
-#[derive(Clone, Copy)]
-pub(super) struct Frame {
-    call: Call,
-    first: usize,
-    next: usize,
-}
 
 pub(super) trait Operation {
     const CODE: u32;
@@ -115,16 +100,16 @@ impl Forest<'_> {
     }
 
     #[inline]
-    fn open<O: Operation>(&mut self, call: Call) -> Result<Frame> {
+    fn open<O: Operation>(&mut self, call: Call) -> Result<Waiting> {
         let first = self.tasks.len();
         O::expand(self, call)?;
         self.tick(12 + 3 * (self.tasks.len() - first))?;
         let next = first;
-        Ok(Frame { call, first, next })
+        Ok(Waiting { call, first, next })
     }
 
     #[inline]
-    fn close<O: Operation>(&mut self, Frame { call, first, .. }: Frame) -> Result<Node> {
+    fn close<O: Operation>(&mut self, Waiting { call, first, .. }: Waiting) -> Result<Node> {
         if !O::ORDERED {
             self.tasks[first..].sort_unstable_by_key(|task| task.value);
         }

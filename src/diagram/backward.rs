@@ -7,7 +7,8 @@ use super::Forest;
 use super::apply::{AllSuccessors, SomeSuccessor};
 use super::cache::Call;
 use super::relation::{Entry, Relation};
-use super::saturation::{Fixpoint, Frame, Slot};
+use super::saturation::Fixpoint;
+use super::stack::{Frame, Slot};
 use super::store::{Node, child_among};
 use crate::base::Result;
 

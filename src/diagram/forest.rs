@@ -1,16 +1,12 @@
-//! The owner of all nodes and caches: operations on sets, pauses, and garbage collection.
+//! The owner of all nodes and caches: pauses and garbage collection.
 
 use std::ops::Range;
 
-use super::apply::{self, AllSuccessors, Difference, Enabled, Image, Operation, SomeSuccessor};
-use super::backward::Backward;
-use super::cache::{Cache, Call};
-use super::forward::Reachable;
-use super::relation::{Relation, Relations};
-use super::saturation::{Fixpoint, Stack};
+use super::cache::Cache;
+use super::relation::Relations;
 use super::set::{Roots, Set};
+use super::stack::{Stack, Task, Waiting};
 use super::store::{Edge, Node, Store};
-use super::term::Term;
 use crate::base::{Buffer, Error, Meter, Result, Stop};
 
 /// Collecting empties most of the caches, so it waits for this many nodes and edges.
@@ -31,8 +27,8 @@ pub(crate) struct Forest<'a> {
     pub(super) fixpoints: Cache,
     pub(super) stack: Stack,
     // Working space.
-    pub(super) tasks: Buffer<apply::Task>,
-    pub(super) frames: Buffer<apply::Frame>,
+    pub(super) tasks: Buffer<Task>,
+    pub(super) frames: Buffer<Waiting>,
     pub(super) edges: Buffer<Edge>,
     pub(super) search: (Buffer<(usize, Range<usize>)>, Buffer<usize>),
     /// The size of the store after the last collection, and at the next.
@@ -200,80 +196,5 @@ impl<'a> Forest<'a> {
                 result => return self.roots.hold(result?),
             }
         }
-    }
-
-    pub(crate) fn empty(&self) -> Result<Set> {
-        self.roots.hold(Node::EMPTY)
-    }
-
-    pub(crate) fn union(&mut self, a: &Set, b: &Set) -> Result<Set> {
-        self.run(|forest| forest.unite(a.node(), b.node()))
-    }
-
-    pub(crate) fn intersection(&mut self, a: &Set, b: &Set) -> Result<Set> {
-        self.run(|forest| forest.intersect(a.node(), b.node()))
-    }
-
-    pub(crate) fn difference(&mut self, a: &Set, b: &Set) -> Result<Set> {
-        self.one_step::<Difference>(a, Some(b), Relation::EMPTY)
-    }
-
-    fn one_step<O: Operation>(&mut self, a: &Set, b: Option<&Set>, by: Relation) -> Result<Set> {
-        self.run(|forest| forest.step::<O>(a.node(), b.map_or(Node::EMPTY, Set::node), by))
-    }
-
-    /// The states of a set in which a condition is true.
-    pub(crate) fn select(&mut self, states: &Set, condition: Term) -> Result<Set> {
-        let test = self.relations.test(condition)?;
-        self.enabled(states, test)
-    }
-
-    /// The states of a set that have a successor.
-    pub(crate) fn enabled(&mut self, states: &Set, by: Relation) -> Result<Set> {
-        self.one_step::<Enabled>(states, None, by)
-    }
-
-    pub(crate) fn image(&mut self, states: &Set, by: Relation) -> Result<Set> {
-        self.one_step::<Image>(states, None, by)
-    }
-
-    /// The states of a set with some successor in `to`.
-    pub(crate) fn some_successor(&mut self, states: &Set, by: Relation, to: &Set) -> Result<Set> {
-        self.one_step::<SomeSuccessor>(states, Some(to), by)
-    }
-
-    /// The states of a set with all successors in `to`, among them those that have none.
-    pub(crate) fn all_successors(&mut self, states: &Set, by: Relation, to: &Set) -> Result<Set> {
-        self.one_step::<AllSuccessors>(states, Some(to), by)
-    }
-
-    /// The states that can be reached from those of a set.
-    pub(crate) fn reachable(&mut self, from: &Set, by: Relation) -> Result<Set> {
-        self.fixpoint(Reachable, from, None, by)
-    }
-
-    /// A fixpoint between `given` and `within`, which must include it. Only here can a relation
-    /// have [choices](Relations::choice) with several successors.
-    pub(crate) fn backward(
-        &mut self,
-        which: Backward,
-        within: &Set,
-        given: &Set,
-        choices: Relation,
-    ) -> Result<Set> {
-        self.fixpoint(which, within, Some(given), choices)
-    }
-
-    fn fixpoint(
-        &mut self,
-        fixpoint: impl Fixpoint,
-        a: &Set,
-        b: Option<&Set>,
-        relation: Relation,
-    ) -> Result<Set> {
-        self.run(|forest| {
-            let (a, b) = (a.node(), b.map_or(Node::EMPTY, Set::node));
-            forest.saturate(fixpoint, Call { a, b, relation })
-        })
     }
 }

@@ -4,7 +4,8 @@ use super::Forest;
 use super::apply::Image;
 use super::cache::Call;
 use super::relation::Entry;
-use super::saturation::{Fixpoint, Frame, Slot};
+use super::saturation::Fixpoint;
+use super::stack::{Frame, Slot};
 use super::store::Node;
 use crate::base::{Meter, Result, hash_of};
 

@@ -6,7 +6,8 @@
 use super::backward::Backward;
 use super::cache::Call;
 use super::relation::{Entry, Relation};
-use super::saturation::{Fixpoint, Frame};
+use super::saturation::Fixpoint;
+use super::stack::Frame;
 use super::store::Node;
 use super::{Forest, Set};
 use crate::base::{Buffer, Error, Result};

@@ -50,7 +50,7 @@ impl<'a> Explanation<'a> {
     /// A few lines for a person: the steps that lead to the failure, what the specification cannot
     /// match there, and the options that may be the cure. The wording may change.
     pub fn account(&self, budget: &Budget) -> Result<String> {
-        account::tell(&Scene::new(*self, &budget.start(Phase::Explaining))?)
+        account::tell(&self.scene(&budget.start(Phase::Explaining))?)
     }
 
     /// A formula that is true of the system and false of the specification, and that needs no
@@ -64,21 +64,25 @@ impl<'a> Explanation<'a> {
                 "there is no distinguishing formula where {preserve} is preserved"
             )));
         }
-        formula::distinguish(&Scene::new(*self, &budget.start(Phase::Explaining))?)
+        formula::distinguish(&self.scene(&budget.start(Phase::Explaining))?)
     }
 
     /// Writes the whole counterexample as one JSON object.
     pub fn write_json(&self, out: &mut dyn Write, budget: &Budget) -> Result<()> {
         buffered(out, budget, |out, meter| {
-            json::write(&Scene::new(*self, meter)?, out)
+            json::write(&self.scene(meter)?, out)
         })
     }
 
     /// Writes the whole counterexample as a Graphviz graph.
     pub fn write_dot(&self, out: &mut dyn Write, budget: &Budget) -> Result<()> {
         buffered(out, budget, |out, meter| {
-            dot::write_counterexample(&Scene::new(*self, meter)?, out)
+            dot::write_counterexample(&self.scene(meter)?, out)
         })
+    }
+
+    fn scene<'s>(&'s self, meter: &'s Meter) -> Result<Scene<'s>> {
+        Scene::new(self.question, self.counterexample, self.names, meter)
     }
 }
 

@@ -1,10 +1,9 @@
 //! What the models say about the nodes of a counterexample.
 
-use super::Explanation;
 use crate::base::{Buffer, Error, Lists, Meter, Result};
 use crate::evidence::{Answer, Attack, Counterexample, Node, NodeId};
 use crate::model::{ChoiceId, Model, PropositionId, StateId};
-use crate::question::{Part, Settings};
+use crate::question::{Part, Question, Settings};
 
 /// A counterexample whose indices all exist in the models.
 pub(super) struct Scene<'a> {
@@ -34,12 +33,12 @@ pub(super) struct Difference<'a> {
 }
 
 impl<'a> Scene<'a> {
-    pub(super) fn new(explanation: Explanation<'a>, meter: &'a Meter) -> Result<Self> {
-        let Explanation {
-            question,
-            counterexample,
-            names,
-        } = explanation;
+    pub(super) fn new(
+        question: &'a Question,
+        counterexample: &'a Counterexample,
+        names: &'a [String],
+        meter: &'a Meter,
+    ) -> Result<Self> {
         let (system, spec, settings) = (question.system(), question.spec(), question.settings());
         let mut moves = meter.filled(system.len(), false)?;
         for node in counterexample.nodes() {

@@ -1,7 +1,8 @@
 //! Evaluating a formula on a model.
 
-use super::evaluator::{Evaluator, Reading};
+use super::evaluator::Evaluator;
 use super::explicit::{ModelSpace, decide_initial_states};
+use super::reading::Reading;
 use super::vocabulary::Vocabulary;
 use super::{Formula, Options, Properties, Value, Witnesses};
 use crate::base::{Bits, Budget, Error, Meter, Phase, Result};
@@ -51,7 +52,7 @@ fn plain_states(
     meter: &Meter,
 ) -> Result<Bits> {
     let vocabulary = Vocabulary::of(system);
-    let reading = Reading::new(&vocabulary, formula.directives.deadlock, options)?;
+    let reading = Reading::new(vocabulary.kind(), formula.directives.deadlock, options)?;
     match vocabulary.check(
         &formula.terms,
         &formula.uses,

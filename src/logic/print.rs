@@ -4,43 +4,6 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{Actions, Formula, Name, Quantifier, Resolver, Term, TermId, Terms};
-use crate::base::{Buffer, Meter, Result};
-
-/// How deep terms nest within one `let`.
-const MAX_DEPTH: u8 = 16;
-/// A longer list of actions is worth a `let` if it is shared.
-const MAX_REPEATED_ACTIONS: usize = 3;
-
-/// Per term, the number of its `let`, or 0.
-pub(super) fn choose_definitions(
-    terms: &Terms,
-    uses: &[u32],
-    meter: &Meter,
-) -> Result<Buffer<u32>> {
-    let mut definitions = meter.zeroed(uses.len())?;
-    let mut depths = meter.zeroed::<u8>(uses.len())?;
-    let mut count = 0;
-    for index in (0..uses.len() - 1).filter(|&index| uses[index] > 0) {
-        let id = TermId(index as u32);
-        let operands = terms.operands(id);
-        meter.tick(2 + operands.len())?;
-        let short = match terms.get(id) {
-            Term::Constant(_) | Term::Label(_) => true,
-            Term::Not(operand) => terms.operands(operand).is_empty(),
-            Term::Actions(actions) => actions.names.len() <= MAX_REPEATED_ACTIONS,
-            _ => false,
-        };
-        let below = operands.iter().map(|operand| depths[operand.index()]).max();
-        let depth = 1 + below.unwrap_or(0);
-        if depth >= MAX_DEPTH || (uses[index] > 1 && !short) {
-            count += 1;
-            definitions[index] = count;
-        } else {
-            depths[index] = depth;
-        }
-    }
-    Ok(definitions)
-}
 
 impl Display for Formula {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {

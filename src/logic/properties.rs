@@ -7,13 +7,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::ltl::Hoa;
-use super::query::Query;
 use super::translate::{Setting, Translation, translate};
-use super::{Options, Report, engine};
 use crate::base::{Budget, Buffer, Error, Meter, Phase, Result, nearest};
 use crate::program::Symbol;
 use crate::syntax::property::{Entry, Operator, PropertyFile};
-use crate::system::System;
 
 /// The longest file of properties or of an automaton, in bytes.
 const MAX_FILE: usize = 1 << 29;
@@ -100,24 +97,9 @@ impl Properties {
         self.entries().count()
     }
 
-    /// The constants that [`Options::constants`] can set.
+    /// The constants that [`Options::constants`](super::Options::constants) can set.
     pub fn open_constants(&self) -> impl Iterator<Item = &str> {
         self.file.open_constants()
-    }
-
-    /// Evaluates the properties on a system, which is built once for all of them. What needs
-    /// numbers is skipped.
-    pub fn evaluate(&self, system: &System, options: &Options, budget: &Budget) -> Result<Report> {
-        self.evaluate_within(system, options, &budget.start(Phase::Loading))
-    }
-
-    pub(crate) fn evaluate_within(
-        &self,
-        system: &System,
-        options: &Options,
-        meter: &Meter,
-    ) -> Result<Report> {
-        engine::answer(&Query::new(self, system, options, meter)?, meter)
     }
 
     /// The properties, each with its index among the entries.

@@ -1,6 +1,7 @@
 //! Properties that are bound to a system, and their answers on its states.
 
-use super::evaluator::{Evaluator, Reading};
+use super::evaluator::Evaluator;
+use super::reading::Reading;
 use super::solve::Aim;
 use super::space::StateSpace;
 use super::translate::{Doubt, Outcome, Probability, Setting, Translation, Truth, translate};
@@ -51,7 +52,7 @@ impl<'a> Query<'a> {
                 Deadlock::Stop
             }
         });
-        let reading = Reading::new(&vocabulary, deadlock, options)?;
+        let reading = Reading::new(vocabulary.kind(), deadlock, options)?;
         let chosen = properties.select(&options.only, meter)?;
         let entries = meter.collect(chosen.iter().map(|chosen| chosen.1))?;
         let setting = Setting {

@@ -2,14 +2,10 @@
 
 use std::sync::Arc;
 
+use super::TermId;
 use super::ltl::{Hoa, Path, Paths};
-use crate::base::{Buffer, ListInterner, Meter, Result, index32, typed_index};
+use crate::base::{Buffer, ListInterner, Meter, Result, index32};
 use crate::model::Names;
-
-typed_index! {
-    /// A term of one [`Terms`].
-    pub(crate) TermId
-}
 
 /// A label or an action: twice the index of its text, plus one if a model need not declare it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]

@@ -1,6 +1,6 @@
 //! What a system has that formulas can speak of. Its states play no part.
 
-use super::evaluator::Reading;
+use super::reading::Reading;
 use super::{Resolver, Term, TermId, Terms};
 use crate::base::{Error, Meter, Result, nearest};
 use crate::model::{Kind, StateId, TURN_PROPOSITION, valuation};

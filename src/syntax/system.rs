@@ -5,56 +5,9 @@ use winnow::prelude::*;
 
 use super::input::{Input, Parsed, advance, expect, identifier, is, look, name, quoted, required};
 use super::lexer::Lexeme;
-use super::tree::Name;
-use crate::base::{Buffer, Meter};
+use super::tree::{Block, Parallel, Step};
+use crate::base::Buffer;
 use crate::program::{Offset, Span};
-
-/// On which actions two operands synchronise.
-#[derive(Debug, Clone, Copy)]
-pub(super) enum Parallel {
-    /// `|||`
-    Never,
-    /// `||`
-    Shared,
-    /// `|[a,b]|`
-    Listed(Span),
-}
-
-#[derive(Debug, Clone, Copy)]
-pub(super) enum Step {
-    Module(Name),
-    /// Another block.
-    Reference(Name),
-    Parallel(Parallel),
-    /// Hiding too, which renames to the unnamed action.
-    Rename(Span),
-}
-
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Block {
-    pub(super) at: Offset,
-    pub(super) name: Option<Name>,
-    /// In postfix order.
-    pub(super) steps: Span,
-}
-
-#[derive(Debug)]
-pub(super) struct Systems {
-    pub(super) blocks: Buffer<Block>,
-    pub(super) steps: Buffer<Step>,
-    /// Each with its new name, if it gets one.
-    pub(super) actions: Buffer<(Name, Option<Name>)>,
-}
-
-impl Systems {
-    pub(super) fn new(meter: &Meter) -> Self {
-        Self {
-            blocks: meter.buffer(),
-            steps: meter.buffer(),
-            actions: meter.buffer(),
-        }
-    }
-}
 
 /// The rest of a block whose keyword is at `at`.
 pub(super) fn system(input: &mut Input<'_>, at: Offset) -> Parsed<()> {

@@ -1,6 +1,5 @@
 //! A file as it is written, in flat arrays. Nothing here nests, so nothing recurses.
 
-use super::system::Systems;
 use crate::base::{Buffer, Meter, Result};
 use crate::model::Names;
 use crate::program::expression::Type;
@@ -122,6 +121,53 @@ pub(super) struct Holding {
     pub(super) player: u32,
     pub(super) name: Name,
     pub(super) is_action: bool,
+}
+
+/// On which actions two operands synchronise.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Parallel {
+    /// `|||`
+    Never,
+    /// `||`
+    Shared,
+    /// `|[a,b]|`
+    Listed(Span),
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Step {
+    Module(Name),
+    /// Another block.
+    Reference(Name),
+    Parallel(Parallel),
+    /// Hiding too, which renames to the unnamed action.
+    Rename(Span),
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Block {
+    pub(super) at: Offset,
+    pub(super) name: Option<Name>,
+    /// In postfix order.
+    pub(super) steps: Span,
+}
+
+#[derive(Debug)]
+pub(super) struct Systems {
+    pub(super) blocks: Buffer<Block>,
+    pub(super) steps: Buffer<Step>,
+    /// Each with its new name, if it gets one.
+    pub(super) actions: Buffer<(Name, Option<Name>)>,
+}
+
+impl Systems {
+    pub(super) fn new(meter: &Meter) -> Self {
+        Self {
+            blocks: meter.buffer(),
+            steps: meter.buffer(),
+            actions: meter.buffer(),
+        }
+    }
 }
 
 /// Everything in a file but its rewards.

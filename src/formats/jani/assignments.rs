@@ -2,36 +2,10 @@
 
 use super::declarations::Declared;
 use super::json::{Content, Json};
-use super::reader::{Context, Meaning, Reader};
+use super::reader::{Access, AccessKind, Context, Meaning, Reader};
 use crate::base::{Buffer, Result};
 use crate::program::expression::{Function, NodeId, Operation, Type};
 use crate::program::{Assignment, Offset};
-
-/// A cell that the assignments with some index read or write.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Access {
-    pub(super) cell: u32,
-    pub(super) index: i32,
-    pub(super) kind: AccessKind,
-}
-
-/// The assignments of one index read before any of them writes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum AccessKind {
-    Read,
-    Write,
-    WriteTransient,
-}
-
-impl Access {
-    pub(super) fn reading(cell: usize, index: i32) -> Self {
-        Self {
-            cell: cell as u32,
-            index,
-            kind: AccessKind::Read,
-        }
-    }
-}
 
 /// A value that a cell gets if a condition holds.
 #[derive(Debug, Clone, Copy)]

@@ -2,36 +2,16 @@
 
 use std::f64::consts::{E, PI};
 
-use super::assignments::Access;
 use super::declarations::Declared;
 use super::json::{Content, Json};
-use super::reader::{Context, Meaning, Reader, Sort};
+use super::reader::{Access, Context, Meaning, Reader, Sort};
 use super::values::{MAX_ARRAY, SCALAR, Value};
-use crate::base::{Buffer, ListInterner, Meter, Result};
+use crate::base::{Buffer, Result};
 use crate::program::expression::{Function, NodeId, Operation, Type, Typed};
 use crate::syntax::{Infix, Site};
 
 /// How deep calls may nest. A recursion that the constants do not end gets there.
 const MAX_CALL_DEPTH: usize = 1 << 10;
-
-/// The results of calls, so that functions which build on each other do not blow up.
-pub(super) struct Calls {
-    /// A function, the context and the version, then the shape and the cells of each argument.
-    keys: ListInterner<u32>,
-    results: Buffer<Option<Value>>,
-    /// It grows whenever a call may give something else than before.
-    pub(super) version: u32,
-}
-
-impl Calls {
-    pub(super) fn new(meter: &Meter) -> Result<Self> {
-        Ok(Self {
-            keys: ListInterner::new(meter.account())?,
-            results: meter.buffer(),
-            version: 0,
-        })
-    }
-}
 
 /// Where names are looked up.
 #[derive(Debug, Clone, Copy)]

@@ -16,6 +16,7 @@ mod edges;
 mod expression;
 mod json;
 mod network;
+mod nodes;
 mod properties;
 mod reader;
 mod states;

@@ -4,10 +4,10 @@
 //! JANI's edges need not: one may read what another wrote at a lower index. Just the elements
 //! whose edges interfere like that are multiplied out.
 
-use super::assignments::{Access, AccessKind, index_of};
+use super::assignments::index_of;
 use super::edges::{Edge, for_each_combination};
 use super::json::{Content, Json};
-use super::reader::Reader;
+use super::reader::{Access, AccessKind, Reader};
 use crate::base::{Buffer, Lists, Result, RowInterner};
 use crate::program::{Command, Span, Symbol};
 

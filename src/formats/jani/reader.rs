@@ -1,10 +1,8 @@
 //! A program under construction, and what the names of the file stand for.
 
-use super::assignments::Access;
-use super::expression::Calls;
 use super::json::{Content, Document, Json};
 use super::values::{Value, Values};
-use crate::base::{Bits, Buffer, Meter, NONE, Result, RowInterner, nearest};
+use crate::base::{Bits, Buffer, ListInterner, Meter, NONE, Result, RowInterner, nearest};
 use crate::program::expression::Typed;
 use crate::program::{Code, ModelType, Symbol};
 
@@ -53,6 +51,51 @@ pub(super) struct Element<'a> {
     pub(super) automaton: Json<'a>,
     /// The variable for its location, unless it has only one.
     pub(super) location: Option<u32>,
+}
+
+/// A cell that the assignments with some index read or write.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Access {
+    pub(super) cell: u32,
+    pub(super) index: i32,
+    pub(super) kind: AccessKind,
+}
+
+/// The assignments of one index read before any of them writes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum AccessKind {
+    Read,
+    Write,
+    WriteTransient,
+}
+
+impl Access {
+    pub(super) fn reading(cell: usize, index: i32) -> Self {
+        Self {
+            cell: cell as u32,
+            index,
+            kind: AccessKind::Read,
+        }
+    }
+}
+
+/// The results of calls, so that functions which build on each other do not blow up.
+pub(super) struct Calls {
+    /// A function, the context and the version, then the shape and the cells of each argument.
+    pub(super) keys: ListInterner<u32>,
+    pub(super) results: Buffer<Option<Value>>,
+    /// It grows whenever a call may give something else than before.
+    pub(super) version: u32,
+}
+
+impl Calls {
+    pub(super) fn new(meter: &Meter) -> Result<Self> {
+        Ok(Self {
+            keys: ListInterner::new(meter.account())?,
+            results: meter.buffer(),
+            version: 0,
+        })
+    }
 }
 
 pub(super) struct Reader<'a> {

@@ -1,7 +1,7 @@
 //! Almost-sure reachability.
 
 use super::attractor::Backward;
-use super::complement;
+use super::sets::complement;
 use crate::base::{Bits, Buffer, NONE, Result};
 use crate::model::StateId;
 

@@ -1,5 +1,6 @@
 //! Backward search in linear time.
 
+use super::sets::Set;
 use crate::base::{Bits, Buffer, Lists, Meter, NONE, Result};
 use crate::logic::space::{Coalition, Distances};
 use crate::model::{ChoiceId, Graph, StateId};
@@ -112,12 +113,12 @@ impl<'a> Backward<'a> {
 /// Per state, the round in which a search found it, or `NONE`.
 pub(super) struct Rounds(pub(super) Buffer<u32>);
 
-impl Distances<super::Set> for Rounds {
+impl Distances<Set> for Rounds {
     fn of(&mut self, state: StateId, limit: u32) -> Result<Option<u32>> {
         Ok(Some(self.0[state.index()]).filter(|&round| round != NONE && round <= limit))
     }
 
-    fn nearest(&mut self, among: &super::Set) -> Result<Option<StateId>> {
+    fn nearest(&mut self, among: &Set) -> Result<Option<StateId>> {
         let found = among.iter().filter(|&state| self.0[state] != NONE);
         Ok((found.min_by_key(|&state| self.0[state])).map(|state| StateId(state as u32)))
     }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::slice;
 
-use super::{ModelSpace, Set};
+use super::{Explicit, Set};
 use crate::base::{Buffer, Meter, Result};
 use crate::logic::space::Ways;
 use crate::model::{ActionId, Graph, Model, StateId};
@@ -75,12 +75,14 @@ pub(super) struct Precedent {
     states: Set,
 }
 
-impl ModelSpace<'_> {
+impl<Of> Explicit<'_, Of> {
+    /// The latest of the `precedents` comes last.
     pub(super) fn look_ahead(
         &self,
         admitted: Admitted,
         all: Option<&Set>,
         some: &[Set],
+        precedents: &mut Vec<Precedent>,
     ) -> Result<Set> {
         let (graph, meter) = (&*self.graph, self.meter);
         let shape = (admitted, all.is_some(), some.len());
@@ -98,7 +100,6 @@ impl ModelSpace<'_> {
             return self.filter(test);
         }
         let operands = Vec::from_iter(all.into_iter().chain(some).cloned());
-        let mut precedents = self.of.precedents.borrow_mut();
         let alike = precedents.iter().position(|other| other.shape == shape);
         let mut states = None;
         if let Some(precedent) = alike.map(|position| precedents.remove(position))

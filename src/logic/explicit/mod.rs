@@ -7,6 +7,7 @@ mod local;
 mod lookahead;
 mod model;
 mod product;
+mod sets;
 
 use std::cell::OnceCell;
 use std::ops::Deref;
@@ -18,11 +19,10 @@ use crate::base::{Bits, Lists, Meter, NONE, Result};
 use crate::model::{Graph, StateId};
 use almost_sure::AlmostSure;
 use attractor::{Backward, Entries, Rounds};
+use sets::{Set, combine, complement};
 
 pub(super) use local::decide_initial_states;
 pub(super) use model::ModelSpace;
-
-pub(super) type Set = Rc<Bits>;
 
 /// A graph, and what it is the graph of: a model or a product.
 pub(super) struct Explicit<'a, Of> {
@@ -125,32 +125,6 @@ impl<'a, Of> Explicit<'a, Of> {
             |_, _| {},
         )?))
     }
-}
-
-/// Combines two sets word by word, as far as the first `len` words.
-fn combine(
-    a: &Bits,
-    b: &Bits,
-    len: usize,
-    meter: &Meter,
-    word: impl Fn(u64, u64) -> u64,
-) -> Result<Bits> {
-    let mut words = meter.copy(&a.words()[..len.min(a.words().len())])?;
-    words.resize(len, 0)?;
-    let (both, rest) = words.split_at_mut(len.min(b.words().len()));
-    (both.iter_mut().zip(b.words())).for_each(|(a, &b)| *a = word(*a, b));
-    rest.iter_mut().for_each(|a| *a = word(*a, 0));
-    meter.tick(1 + len / 4)?;
-    let mut combined = Bits::new(meter.account());
-    combined.union_with(&words)?;
-    Ok(combined)
-}
-
-/// The states below `states` that are not in the set.
-fn complement(set: &Bits, states: usize, meter: &Meter) -> Result<Bits> {
-    let mut rest = combine(set, set, states.div_ceil(64), meter, |word, _| !word)?;
-    (states..states.next_multiple_of(64)).for_each(|beyond| rest.remove(beyond));
-    Ok(rest)
 }
 
 impl<Of> Arena for Explicit<'_, Of> {

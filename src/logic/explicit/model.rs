@@ -15,8 +15,7 @@ pub(in crate::logic) type ModelSpace<'a> = Explicit<'a, Labelled<'a>>;
 
 pub(in crate::logic) struct Labelled<'a> {
     pub(super) model: &'a Model,
-    /// The latest comes last.
-    pub(super) precedents: RefCell<Vec<Precedent>>,
+    precedents: RefCell<Vec<Precedent>>,
     reachable: OnceCell<Set>,
 }
 
@@ -53,7 +52,8 @@ impl<'m> StateSpace for ModelSpace<'m> {
     }
 
     fn step(&self, ways: Ways, all: Option<&Set>, some: &[Set]) -> Result<Set> {
-        self.look_ahead(Admitted::new(ways, self.of.model, self.meter)?, all, some)
+        let admitted = Admitted::new(ways, self.of.model, self.meter)?;
+        self.look_ahead(admitted, all, some, &mut self.of.precedents.borrow_mut())
     }
 
     fn count(&self, set: &Set) -> Result<Count> {

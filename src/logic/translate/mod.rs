@@ -4,6 +4,7 @@
 //! must evaluate, and once it has those, it gives the final terms.
 
 mod atoms;
+mod connectives;
 mod filters;
 mod quantifiers;
 mod temporal;

@@ -1,13 +1,12 @@
-//! What the parts of a property come to, and the Boolean operators on that.
+//! What the parts of a property come to.
 //!
 //! Where the truth of a part depends on numbers, it has two terms: one for the states where it
 //! surely holds, and one for those where it may. So a bound such as `P>0.5` is decided wherever
 //! the probability is 0 or 1.
 
-use super::Translator;
 use crate::base::Result;
 use crate::logic::ltl::Path;
-use crate::logic::{Term, TermId, Terms};
+use crate::logic::{TermId, Terms};
 use crate::program::Symbol;
 use crate::syntax::property::Temporal;
 
@@ -102,43 +101,5 @@ impl From<Truth> for Value {
 impl Value {
     pub(super) fn is_path(self) -> bool {
         matches!(self, Self::Simple(..) | Self::Path(_) | Self::Given { .. })
-    }
-}
-
-impl Translator<'_> {
-    pub(super) fn add(&mut self, term: Term) -> Result<TermId> {
-        self.terms.add(term, self.meter)
-    }
-
-    pub(super) fn not(&mut self, truth: Truth) -> Result<Truth> {
-        Truth::by_side(|may| self.add(Term::Not(truth.side(!may))))
-    }
-
-    pub(super) fn join(&mut self, or: bool, operands: &[Truth]) -> Result<Truth> {
-        Truth::by_side(|may| {
-            let ids = self
-                .meter
-                .collect(operands.iter().map(|operand| operand.side(may)))?;
-            self.add(if or { Term::Or(&ids) } else { Term::And(&ids) })
-        })
-    }
-
-    pub(super) fn implies(&mut self, premise: Truth, conclusion: Truth) -> Result<Truth> {
-        let unless = self.not(premise)?;
-        self.join(true, &[unless, conclusion])
-    }
-
-    pub(super) fn iff(&mut self, a: Truth, b: Truth) -> Result<Truth> {
-        let both = [self.implies(a, b)?, self.implies(b, a)?];
-        self.join(false, &both)
-    }
-
-    /// The truth where the condition surely holds, and unknown elsewhere.
-    pub(super) fn provided(&mut self, condition: TermId, truth: Truth) -> Result<Truth> {
-        let unless = self.add(Term::Not(condition))?;
-        Ok(Truth {
-            must: self.add(Term::And(&[truth.must, condition]))?,
-            may: self.add(Term::Or(&[truth.may, unless]))?,
-        })
     }
 }

@@ -5,8 +5,8 @@ use super::names::Resolver;
 use crate::base::{Bits, Buffer, Error, Lists, NONE, Result, RowInterner};
 use crate::program::expression::Condition;
 use crate::program::{Command, ModelType, Offset, Span, Symbol, Update};
-use crate::syntax::system::{Block, Parallel, Step};
 use crate::syntax::tree::Name;
+use crate::syntax::tree::{Block, Parallel, Step};
 
 /// The most ways to synchronise, and the most parts that commands take in them.
 const MAX_PARTS: usize = 1 << 22;

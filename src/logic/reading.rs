@@ -1,0 +1,78 @@
+//! What the kind of a model, its deadlocks and fairness make of a formula's operators.
+
+use super::solve::Aim;
+use super::space::Ways;
+use super::{Actions, Options, Quantifier, Term, TermId, Terms};
+use crate::base::{Error, Meter, Result};
+use crate::model::Kind;
+use crate::question::Deadlock;
+
+/// How a model is read.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Reading {
+    pub(crate) kind: Kind,
+    /// Whether a deadlock loops, or ends a path.
+    pub(crate) loops: bool,
+    pub(crate) fair: bool,
+}
+
+impl Reading {
+    /// What the text says of deadlocks overrides the options.
+    pub(super) fn new(
+        own_kind: Kind,
+        deadlock: Option<Deadlock>,
+        options: &Options,
+    ) -> Result<Self> {
+        let kind = options.kind.unwrap_or(own_kind);
+        if options.fair && kind == Kind::Game {
+            return Err(Error::invalid(
+                "fairness restricts the schedulers of an MDP, and the model is a game",
+            ));
+        }
+        Ok(Self {
+            kind,
+            loops: deadlock.or(options.deadlock) != Some(Deadlock::Stop),
+            fair: options.fair,
+        })
+    }
+
+    /// A coalition with a probability means what the kind makes of it.
+    pub(super) fn quantifier(self, quantifier: Quantifier) -> Quantifier {
+        match (quantifier.in_game, self.kind) {
+            (Some(resolver), Kind::Game) => Quantifier::new(quantifier.some_strategy, resolver),
+            _ => Quantifier::new(quantifier.some_strategy, quantifier.resolver),
+        }
+    }
+
+    /// An aim, and whether the quantifier denies that it can be met for the negated path formula.
+    pub(super) fn aim(self, quantifier: Quantifier) -> (Aim, bool) {
+        let quantifier = self.quantifier(quantifier);
+        match Aim::of(quantifier, self.fair) {
+            Some(aim) => (aim, false),
+            None => (self.aim(quantifier.dual()).0, true),
+        }
+    }
+
+    /// Calls `use_ways` with the ways that a step's actions, or else an X, may take.
+    pub(super) fn with_ways<T>(
+        self,
+        terms: &Terms,
+        actions: Option<TermId>,
+        meter: &Meter,
+        use_ways: impl FnOnce(Ways) -> Result<T>,
+    ) -> Result<T> {
+        let Actions { names, any, stay } = match actions.map(|id| terms.get(id)) {
+            Some(Term::Actions(actions)) => actions,
+            _ => Actions {
+                any: true,
+                ..Actions::default()
+            },
+        };
+        use_ways(Ways {
+            actions: &meter.collect(names.iter().map(|&name| terms.text(name)))?,
+            any,
+            stay,
+            loops: self.loops,
+        })
+    }
+}
