@@ -31,6 +31,20 @@ pub(crate) enum Prospect {
     Good = 64,
 }
 
+/// Evidence, as an engine gives it.
+pub(crate) struct Found {
+    pub(crate) evidence: Evidence,
+    /// For programs, the parts that it refers to. See [`on_demand`](crate::on_demand).
+    pub(crate) parts: Option<Vec<Part>>,
+}
+
+impl From<Evidence> for Found {
+    fn from(evidence: Evidence) -> Self {
+        let parts = None;
+        Self { evidence, parts }
+    }
+}
+
 /// A method at work on one question.
 pub(crate) trait Engine {
     /// Works until it knows whether the check holds, or else until [`Meter::work`] has passed
@@ -42,12 +56,7 @@ pub(crate) trait Engine {
     fn counts(&self) -> Counts;
 
     /// The evidence for the verdict that `run` gave, unless the engine has none of that kind.
-    fn evidence(&mut self, holds: bool) -> Result<Option<Evidence>>;
-
-    /// After evidence about programs: the parts that it refers to. See [`on_demand`](crate::on_demand).
-    fn explored(&mut self) -> Option<Vec<Part>> {
-        None
-    }
+    fn evidence(&mut self, holds: bool) -> Result<Option<Found>>;
 
     /// What the user should be told about the states that it has built.
     fn warnings(&self) -> Vec<String> {
@@ -96,12 +105,8 @@ impl Engine for Subproblem<'_> {
         self.with_dependent(|_, own| own.counts())
     }
 
-    fn evidence(&mut self, holds: bool) -> Result<Option<Evidence>> {
+    fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
         self.with_dependent_mut(|_, own| own.evidence(holds))
-    }
-
-    fn explored(&mut self) -> Option<Vec<Part>> {
-        self.with_dependent_mut(|_, own| own.explored())
     }
 
     fn warnings(&self) -> Vec<String> {

@@ -5,10 +5,9 @@ use std::ops::Range;
 use super::chain::Chain;
 use super::layout::Layout;
 use crate::base::{Error, Meter, Result};
-use crate::engine::{Counts, Engine, Prospect};
-use crate::evidence::Evidence;
+use crate::engine::{Counts, Engine, Found, Prospect};
 use crate::on_demand;
-use crate::question::{Abstraction, Method, Options, Part, Question};
+use crate::question::{Abstraction, Method, Options, Question};
 use crate::solver::Game;
 
 /// About the steps that a search spends on a transition.
@@ -161,8 +160,13 @@ impl Engine for AssumeGuarantee<'_> {
         self.chain.as_ref().map_or(none, Chain::counts)
     }
 
-    fn evidence(&mut self, _holds: bool) -> Result<Option<Evidence>> {
-        self.chain.as_mut().map(Chain::evidence).transpose()
+    fn evidence(&mut self, _holds: bool) -> Result<Option<Found>> {
+        Ok(self
+            .chain
+            .as_mut()
+            .map(Chain::evidence)
+            .transpose()?
+            .map(Found::from))
     }
 
     fn prospect(&self) -> Prospect {
@@ -195,12 +199,8 @@ impl Engine for Undivided<'_> {
         self.inner.counts()
     }
 
-    fn evidence(&mut self, holds: bool) -> Result<Option<Evidence>> {
+    fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
         self.inner.evidence(holds)
-    }
-
-    fn explored(&mut self) -> Option<Vec<Part>> {
-        self.inner.explored()
     }
 
     fn warnings(&self) -> Vec<String> {

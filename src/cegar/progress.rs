@@ -13,7 +13,7 @@ use super::concrete::{Concrete, Exploration};
 use super::layout::{Group, Layout};
 use super::stuttering::Stuttering;
 use crate::base::{Buffer, Error, Meter, Result};
-use crate::engine::{Counts, Engine};
+use crate::engine::{Counts, Engine, Found};
 use crate::evidence::{Evidence, Operand, Partition, Proof};
 use crate::question::{Method, Options, Question};
 use crate::solver::{Composition, Game, MayMust, OnTheFly, Search, Spec, monolithic};
@@ -177,7 +177,7 @@ impl Engine for Progress<'_> {
         counts
     }
 
-    fn evidence(&mut self, holds: bool) -> Result<Option<Evidence>> {
+    fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
         let rows = match &mut self.task {
             Task::Check(system, search) => search.relation(system, None, &self.game)?,
             Task::SearchComposition(engine) => return engine.evidence(holds),
@@ -204,13 +204,8 @@ impl Engine for Progress<'_> {
             partitions.push(Partition { operands, rows });
         }
         let operands = operands(&self.top, self.levels.len());
-        Ok(Some(Evidence::Proof(Proof {
-            partitions,
-            operands,
-            rows,
-            spec_representatives: None,
-            decoupled: None,
-            diagram: None,
-        })))
+        Ok(Some(
+            Evidence::Proof(Proof::new(partitions, operands, rows)).into(),
+        ))
     }
 }

@@ -163,12 +163,8 @@ fn proof(lines: &mut Lines, components: usize, meter: &Meter) -> Checked<Proof> 
     lines.expect("pairs")?;
     let (operands, rows) = table(lines, components, meter)?;
     Ok(Proof {
-        partitions,
-        operands,
-        rows,
         spec_representatives,
-        decoupled: None,
-        diagram: None,
+        ..Proof::new(partitions, operands, rows)
     })
 }
 

@@ -135,12 +135,13 @@ pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -
     let simpler = question.without_numbers();
     let posed = simpler.as_ref().unwrap_or(&question);
     let decided = (meter.poll()).and_then(|()| schedule::run(posed, options, meter, &mut findings));
-    if let Some(Evidence::Proof(proof)) = &mut findings.evidence
+    let (mut evidence, parts) = findings.found.map(|own| (own.evidence, own.parts)).unzip();
+    if let Some(Evidence::Proof(proof)) = &mut evidence
         && let Some(decoupled) = &mut proof.decoupled
     {
         decoupled.settings.relation = question.settings.relation;
     }
-    if let Some(Evidence::Counterexample(found)) = &mut findings.evidence
+    if let Some(Evidence::Counterexample(found)) = &mut evidence
         && !found.strategy.end_components.is_empty()
         && !question.settings().fair
     {
@@ -171,7 +172,7 @@ pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -
         pairs,
         elapsed: meter.elapsed(),
     };
-    if let Some(parts) = findings.explored {
+    if let Some(parts) = parts.flatten() {
         question = question.over(parts);
     }
     question.notes.extend(findings.warnings);
@@ -180,7 +181,7 @@ pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -
         question,
         verdict,
         statistics,
-        evidence: findings.evidence,
+        evidence,
     })
 }
 

@@ -1,9 +1,8 @@
 //! One engine's turns, and what comes of them.
 
 use crate::base::{Error, Meter, Phase, Result};
-use crate::engine::{Counts, Engine, Prospect, Start};
-use crate::evidence::Evidence;
-use crate::question::{Method, Options, Part, Question};
+use crate::engine::{Counts, Engine, Found, Prospect, Start};
+use crate::question::{Method, Options, Question};
 
 /// An engine may overrun a turn by so many steps, by so many per stored transition of the question,
 /// and by all that it has done so far. More than that is no single pass over what is there.
@@ -16,8 +15,7 @@ pub(super) struct Findings {
     pub(super) method: Method,
     pub(super) counts: Counts,
     pub(super) holds: Option<bool>,
-    pub(super) evidence: Option<Evidence>,
-    pub(super) explored: Option<Vec<Part>>,
+    pub(super) found: Option<Found>,
     pub(super) warnings: Vec<String>,
 }
 
@@ -27,8 +25,7 @@ impl Findings {
             method,
             counts: Counts::default(),
             holds: None,
-            evidence: None,
-            explored: None,
+            found: None,
             warnings: Vec::new(),
         }
     }
@@ -114,8 +111,7 @@ impl<'a> Entrant<'a> {
         findings.warnings = engine.warnings();
         if self.options.evidence || self.options.counterexample && !holds {
             self.meter.enter(Phase::Explaining);
-            findings.evidence = engine.evidence(holds)?;
-            findings.explored = findings.evidence.as_ref().and_then(|_| engine.explored());
+            findings.found = engine.evidence(holds)?;
         }
         Ok(())
     }

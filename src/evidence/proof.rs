@@ -15,6 +15,12 @@ pub enum Operand {
     Quotient(u32),
 }
 
+impl Operand {
+    pub(crate) fn components(count: usize) -> Vec<Self> {
+        (0..count as u32).map(Self::Component).collect()
+    }
+}
+
 /// A partition of the reachable states of a composition, and perhaps of more. States in a block have the same
 /// observed propositions.
 ///
@@ -65,14 +71,25 @@ pub struct Proof {
 }
 
 impl Proof {
-    pub(crate) fn of_diagram(diagram: DiagramProof, meter: &Meter) -> Self {
+    pub(crate) fn new(
+        partitions: Vec<Partition>,
+        operands: Vec<Operand>,
+        rows: Buffer<u32>,
+    ) -> Self {
         Self {
-            partitions: Vec::new(),
-            operands: Vec::new(),
-            rows: meter.buffer(),
+            partitions,
+            operands,
+            rows,
             spec_representatives: None,
             decoupled: None,
+            diagram: None,
+        }
+    }
+
+    pub(crate) fn of_diagram(diagram: DiagramProof, meter: &Meter) -> Self {
+        Self {
             diagram: Some(Box::new(diagram)),
+            ..Self::new(Vec::new(), Vec::new(), meter.buffer())
         }
     }
 

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use super::listing::{machines, restrict};
 use crate::base::{Buffer, Error, Meter, Result};
-use crate::engine::{Counts, Engine, Prospect, Start, Subproblem};
+use crate::engine::{Counts, Engine, Found, Prospect, Start, Subproblem};
 use crate::evidence::{Attack, Counterexample, Evidence};
 use crate::model::ActionId;
 use crate::program::Symbol;
@@ -213,7 +213,8 @@ impl Growth<'_> {
 
     fn inner_evidence(&mut self, holds: bool) -> Result<Option<Evidence>> {
         let round = self.round.as_mut();
-        round.map_or(Ok(None), |round| round.evidence(holds))
+        let found = round.map(|round| round.evidence(holds)).transpose()?;
+        Ok(found.flatten().map(|own| own.evidence))
     }
 }
 
@@ -247,7 +248,7 @@ impl Engine for Growth<'_> {
         self.counts
     }
 
-    fn evidence(&mut self, holds: bool) -> Result<Option<Evidence>> {
+    fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
         let mut evidence = match self.counterexample.take() {
             Some(counterexample) => Some(Evidence::Counterexample(counterexample)),
             None => self.inner_evidence(holds)?,
@@ -261,11 +262,8 @@ impl Engine for Growth<'_> {
                 self.meter,
             )?;
         }
-        Ok(evidence)
-    }
-
-    fn explored(&mut self) -> Option<Vec<Part>> {
-        Some(std::mem::take(&mut self.parts))
+        let parts = Some(std::mem::take(&mut self.parts));
+        Ok(evidence.map(|evidence| Found { evidence, parts }))
     }
 
     fn warnings(&self) -> Vec<String> {

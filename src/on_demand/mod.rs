@@ -7,9 +7,7 @@ mod decoupling;
 mod growth;
 mod listing;
 mod projection;
-mod valued;
 
 pub(crate) use decoupling::decoupled;
 pub(crate) use growth::explicit;
-pub(crate) use projection::project;
-pub(crate) use valued::{Valued, project_values};
+pub(crate) use projection::{Sides, Slot, project};

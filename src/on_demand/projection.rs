@@ -1,206 +1,271 @@
-//! From evidence over the states of a whole program to evidence over its groups of modules.
+//! From evidence over an engine's own states to evidence over the parts of the system.
+//!
+//! An engine sees the system as one or more *sides*, whose states give values to its variables: a
+//! whole program, a point of a diagram, or modules that were taken apart.
 
 use std::sync::Arc;
 
-use crate::base::{Buffer, Error, Lists, Meter, Result};
-use crate::evidence::{Counterexample, Evidence, Operand, Play};
+use super::listing::machines;
+use crate::base::{Buffer, Error, ListInterner, Lists, Meter, Result};
+use crate::evidence::{Attack, Counterexample, Evidence, Node, Operand};
 use crate::model::{ActionId, ChoiceId, Mover, StateId};
-use crate::program::Program;
-use crate::program::explore::{Fragment, Generator, Listing};
-use crate::program::expression::Machine;
+use crate::program::explore::Listing;
 use crate::question::{Content, Part, Question};
 
-/// `evidence` is for a system of one program. Its states are those of `generator`, and each choice
-/// is given by its position among those of its state. Returns the parts that it refers to now.
+/// Where an engine keeps a variable.
+#[derive(Clone, Copy)]
+pub(crate) struct Slot {
+    pub(crate) side: usize,
+    pub(crate) index: usize,
+}
+
+/// The meaning of the states and choices in an engine's evidence.
+pub(crate) trait Sides {
+    /// One per variable of a part. An explicit model has one variable, its state.
+    fn slots(&self, part: &Part, meter: &Meter) -> Result<Buffer<Slot>>;
+
+    /// `state` is that of the slot's side.
+    fn value(&self, slot: Slot, state: StateId) -> i32;
+
+    /// The action, as it is written, and the successors.
+    fn choice(&self, mover: Mover) -> (&str, &[StateId]);
+}
+
+/// Returns the parts that `evidence` refers to now. A proof must be about one side.
 pub(crate) fn project(
     question: &Question,
     evidence: &mut Evidence,
-    generator: &mut Generator<'_>,
-    machine: &mut Machine<'_>,
+    sides: &impl Sides,
     meter: &Meter,
 ) -> Result<Vec<Part>> {
-    let is_proof = matches!(evidence, Evidence::Proof(_));
-    let (rows, stride): (&[u32], _) = match &*evidence {
-        Evidence::Counterexample(found) => (bytemuck::cast_slice(&found.system_states), 1),
-        Evidence::Proof(proof) => (proof.partitions.first().map_or(&proof.rows, |p| &p.rows), 2),
-    };
-    let (mut parts, mut tied_labels) = (question.parts().to_vec(), meter.buffer());
-    let (fragments, rows) = loop {
-        let mut projector = Projector::new(&parts, generator.program(), machine, meter)?;
-        let mut projected = meter.buffer();
-        for row in rows.chunks(stride) {
-            projector.push_tuple(generator.values(StateId(row[0])), &mut projected)?;
-            projected.extend_from_slice(&row[1..])?;
-        }
-        let mut fragments = meter.buffer();
-        for (listing, _) in projector.groups.into_vec() {
-            fragments.push(listing.finish(is_proof, machine)?)?;
-        }
-        // The whole label has a value, so a disjunct in another group must have held.
-        let faulty = fragments
-            .iter()
-            .find_map(|f| f.label_faults().next()?.fault.label);
-        match faulty.filter(|&label| !tied_labels.contains(&(0, label))) {
-            Some(label) => tied_labels.push((0, label))?,
-            None => break (fragments, projected),
-        }
-        parts = question.parts_tying(&tied_labels, meter)?;
-    };
-
-    let operands = (0..fragments.len() as u32)
-        .map(Operand::Component)
-        .collect();
     match evidence {
-        Evidence::Proof(proof) => match proof.partitions.first_mut() {
-            Some(partition) => (partition.operands, partition.rows) = (operands, rows),
-            None => (proof.operands, proof.rows) = (operands, rows),
-        },
+        Evidence::Proof(proof) => {
+            let (operands, rows) = match proof.partitions.first_mut() {
+                Some(partition) => (&mut partition.operands, &mut partition.rows),
+                None => (&mut proof.operands, &mut proof.rows),
+            };
+            let (parts, tuples) =
+                list(question, bytemuck::cast_slice(rows), 2, true, sides, meter)?;
+            (*operands, *rows) = (Operand::components(parts.len()), tuples);
+            Ok(parts)
+        }
         Evidence::Counterexample(found) => {
-            let tuples = bytemuck::cast_slice(&rows);
-            found.movers = movers(found, tuples, &fragments, generator, machine, meter)?;
-            (found.components, found.system_states) = (fragments.len(), meter.copy(tuples)?);
-        }
-    }
-    for (part, fragment) in parts.iter_mut().zip(fragments.into_vec()) {
-        part.content = Content::Fragment(Arc::new(fragment));
-    }
-    Ok(parts)
-}
-
-struct Projector<'a> {
-    /// Per group, its states so far, and where its variables are among the whole program's.
-    groups: Buffer<(Listing<'a>, Buffer<usize>)>,
-    values: Buffer<i32>,
-}
-
-impl<'a> Projector<'a> {
-    fn new(
-        parts: &[Part],
-        whole: &Program,
-        machine: &mut Machine<'_>,
-        meter: &'a Meter,
-    ) -> Result<Self> {
-        let mut groups = meter.buffer();
-        for group in parts.iter().filter_map(Part::program) {
-            groups.push((
-                Listing::new(group, machine, meter)?,
-                positions(group, whole, meter)?,
-            ))?;
-        }
-        Ok(Self {
-            groups,
-            values: meter.buffer(),
-        })
-    }
-
-    fn push_tuple(
-        &mut self,
-        values: impl Iterator<Item = i32>,
-        out: &mut Buffer<u32>,
-    ) -> Result<()> {
-        self.values.clear();
-        self.values.extend(values)?;
-        for (listing, positions) in self.groups.iter_mut() {
-            out.push(
-                listing
-                    .add(positions.iter().map(|&position| self.values[position]))?
-                    .0,
+            let (parts, tuples) = list(
+                question,
+                &found.system_states,
+                found.components,
+                false,
+                sides,
+                meter,
             )?;
+            let tuples = meter.copy(bytemuck::cast_slice(&tuples))?;
+            found.movers = movers(found, &tuples, &parts, sides, meter)?;
+            (found.components, found.system_states) = (parts.len(), tuples);
+            Ok(parts)
         }
-        Ok(())
     }
 }
 
-fn positions(group: &Program, whole: &Program, meter: &Meter) -> Result<Buffer<usize>> {
-    let position = |own: &u32| whole.scope.variables.partition_point(|other| other < own);
-    meter.collect(group.scope.variables.iter().map(position))
+/// Parts that have just the states in some rows, and the rows in terms of them. The last entry of
+/// a proof's row is no state of the system, and stays.
+fn list(
+    question: &Question,
+    rows: &[StateId],
+    width: usize,
+    is_proof: bool,
+    sides: &impl Sides,
+    meter: &Meter,
+) -> Result<(Vec<Part>, Buffer<u32>)> {
+    let mut machines = machines(question.source(), meter)?;
+    let (mut parts, mut tied_labels) = (question.parts().to_vec(), meter.buffer());
+    'again: loop {
+        let stride = parts.len() + usize::from(is_proof);
+        let mut tuples = meter.zeroed((rows.len() / width).saturating_mul(stride))?;
+        for (index, part) in parts.iter_mut().enumerate() {
+            let slots = sides.slots(part, meter)?;
+            let mut program = part.program().zip(machines[part.source].as_mut());
+            let start =
+                |(program, machine): &mut (_, &mut _)| Listing::new(*program, machine, meter);
+            let mut listing = program.as_mut().map(start).transpose()?;
+            for (tuple, row) in tuples.chunks_mut(stride).zip(rows.chunks(width)) {
+                meter.tick(1)?;
+                let values = slots.iter().map(|&slot| sides.value(slot, row[slot.side]));
+                if is_proof {
+                    tuple[stride - 1] = row[width - 1].0;
+                }
+                tuple[index] = match &mut listing {
+                    Some(listing) => listing.add(values)?.0,
+                    None => values.sum::<i32>() as u32,
+                };
+            }
+            let Some((listing, (_, machine))) = listing.zip(program) else {
+                continue;
+            };
+            let fragment = listing.finish(is_proof, machine)?;
+            // The whole label has a value, so a disjunct in another group must have held.
+            let faulty = fragment.label_faults().find_map(|spot| spot.fault.label);
+            if let Some(label) = faulty.filter(|&own| !tied_labels.contains(&(part.source, own))) {
+                tied_labels.push((part.source, label))?;
+                parts = question.parts_tying(&tied_labels, meter)?;
+                continue 'again;
+            }
+            part.content = Content::Fragment(Arc::new(fragment));
+        }
+        return Ok((parts, tuples));
+    }
 }
 
-/// Per node, the choices of the groups that make up its choice of the whole program.
+/// Per node, the choices of the parts that make up its choice.
 fn movers(
     found: &Counterexample,
     tuples: &[StateId],
-    fragments: &[Fragment],
-    generator: &mut Generator<'_>,
-    machine: &mut Machine<'_>,
+    parts: &[Part],
+    sides: &impl Sides,
     meter: &Meter,
 ) -> Result<Lists<Mover>> {
-    let whole = generator.program().clone();
-    let signature = whole.signature(meter)?;
-    let mut movers = Lists::new(meter.account())?;
-    let (mut successors, mut values) = (meter.buffer(), meter.buffer());
-    for (node, tuple) in tuples.chunks(fragments.len()).enumerate() {
-        let Some(&Mover {
-            choice: ChoiceId(position),
-            ..
-        }) = found.movers.get(node).first()
-        else {
-            debug_assert_ne!(found.strategy.plays[node], Play::Choice);
-            movers.close()?;
-            continue;
-        };
-        if let [only] = fragments {
-            let choice = ChoiceId(only.model.graph().choice_range(tuple[0]).start + position);
-            movers.push(&[Mover { factor: 0, choice }])?;
-            continue;
-        }
-        let (mut positions_left, mut taken) = (0.., (ActionId::UNNAMED, 0));
-        successors.clear();
-        generator.choices(found.system_states[node], machine, |action, branches| {
-            if positions_left.next() == Some(position) {
-                taken = (action, branches[0].command);
-                successors.extend(branches.iter().map(|branch| branch.successor))?;
-            }
-            Ok(())
-        })?;
-        let (name, command) = (signature.action_name(taken.0).unwrap_or_default(), taken.1);
-        for ((fragment, &state), factor) in fragments.iter().zip(tuple).zip(0..) {
+    let (mut movers, mut slots) = (Lists::new(meter.account())?, meter.buffer());
+    for part in parts {
+        slots.push(sides.slots(part, meter)?)?;
+    }
+    let (mut outcomes, mut taken) = (Outcomes::new(meter)?, meter.buffer());
+    for (node, tuple) in found.nodes().zip(tuples.chunks(parts.len())) {
+        let moving = found.movers.get(node.id().index());
+        let name = moving.first().map_or("", |&mover| sides.choice(mover).0);
+        taken.clear();
+        for (((part, slots), &state), factor) in parts.iter().zip(slots.iter()).zip(tuple).zip(0..)
+        {
             meter.tick(8)?;
-            let module = whole.code.commands[command as usize].module;
-            let takes_part = !name.is_empty()
-                || fragment
-                    .program
-                    .scope
-                    .modules
-                    .binary_search(&module)
-                    .is_ok();
-            let Some(action) = fragment.model.find_action(name).filter(|_| takes_part) else {
+            let action = part.model().and_then(|model| model.find_action(name));
+            refuse_fault(part, state, node.attack(), action)?;
+            let Some(action) = action.filter(|_| node.attack() == Attack::Choice) else {
                 continue;
             };
-
-            let own = positions(&fragment.program, &whole, meter)?;
-            let mut wanted = meter.buffer();
-            for &successor in successors.iter() {
-                values.clear();
-                values.extend(generator.values(successor))?;
-                wanted.push(
-                    meter
-                        .collect(own.iter().map(|&position| values[position]))?
-                        .into_vec(),
-                )?;
+            outcomes.set(node, moving, slots, sides)?;
+            let stays = outcomes.are_those_of(part, &[state])?;
+            match outcomes.choice_of(part, state, action)? {
+                Some(choice) => taken.push((stays, Mover { factor, choice }))?,
+                None if stays && action == ActionId::UNNAMED => {}
+                None => return Err(no_such_choice()),
             }
-            wanted.make_set();
-            let graph = fragment.model.graph();
-            let is_projection = |&choice: &ChoiceId| {
-                let is_wanted = |&target: &StateId| {
-                    wanted
-                        .binary_search_by(|w| w.iter().copied().cmp(fragment.values(target)))
-                        .is_ok()
-                };
-                graph.action(choice) == action
-                    && fragment
-                        .origins(state, choice)
-                        .is_some_and(|own| !name.is_empty() || own[0] == command)
-                    && graph.successors(choice).len() == wanted.len()
-                    && graph.successors(choice).iter().all(is_wanted)
-            };
-            meter.tick(graph.all_successors(state).len())?;
-            let choice = graph.choices(state).find(is_projection);
-            let choice =
-                choice.ok_or_else(|| Error::internal("a group lacks its part of a choice"))?;
-            movers.items.push(Mover { factor, choice })?;
         }
+        // An unnamed choice belongs to the part that it changes, or else to any that can stay.
+        let alone = taken
+            .iter()
+            .min_by_key(|own| own.0)
+            .filter(|_| name.is_empty());
+        let taken = alone.map_or(&*taken, std::slice::from_ref);
+        if taken.is_empty() && node.attack() == Attack::Choice {
+            return Err(no_such_choice());
+        }
+        movers.items.extend(taken.iter().map(|own| own.1))?;
         movers.close()?;
     }
     Ok(movers)
+}
+
+/// Modules that were taken apart need not have come upon a fault that the program has here.
+fn refuse_fault(
+    part: &Part,
+    state: StateId,
+    attack: Attack,
+    action: Option<ActionId>,
+) -> Result<()> {
+    let acts = (attack != Attack::Propositions).then(|| action.unwrap_or(ActionId::UNNAMED));
+    let error = part
+        .fragment()
+        .and_then(|own| Some(own.error(own.fault(state, acts)?)));
+    error.map_or(Ok(()), Err)
+}
+
+fn no_such_choice() -> Error {
+    Error::internal("the parts lack a choice of the system")
+}
+
+/// The values that a choice can give to the variables of one part.
+struct Outcomes<'a> {
+    meter: &'a Meter,
+    all: ListInterner<i32>,
+    values: Buffer<i32>,
+}
+
+impl<'a> Outcomes<'a> {
+    fn new(meter: &'a Meter) -> Result<Self> {
+        let (all, values) = (ListInterner::new(meter.account())?, meter.buffer());
+        Ok(Self { meter, all, values })
+    }
+
+    /// Combines the successors of the sides that move and have any of the variables.
+    fn set(
+        &mut self,
+        node: Node<'_>,
+        moving: &[Mover],
+        slots: &[Slot],
+        sides: &impl Sides,
+    ) -> Result<()> {
+        let (meter, mut count) = (self.meter, 1usize);
+        // Per side, its successors, and after how many combinations it turns to the next.
+        let mut digits = meter.buffer();
+        meter.tick(moving.len() * slots.len())?;
+        for &mover in moving {
+            let (side, successors) = (mover.factor as usize, sides.choice(mover).1);
+            if slots.iter().any(|slot| slot.side == side) {
+                digits.push((side, successors, count))?;
+                count = count.saturating_mul(successors.len());
+            }
+        }
+        self.all.clear();
+        for combination in 0..count {
+            meter.tick(4 + slots.len() * digits.len())?;
+            let state = |side| match digits.iter().find(|digit| digit.0 == side) {
+                Some((_, successors, period)) => {
+                    successors[combination / period % successors.len()]
+                }
+                None => node.system_state()[side],
+            };
+            self.values.clear();
+            (self.values).extend(
+                slots
+                    .iter()
+                    .map(|&slot| sides.value(slot, state(slot.side))),
+            )?;
+            self.all.intern(&self.values, meter)?;
+        }
+        Ok(())
+    }
+
+    fn are_those_of(&mut self, part: &Part, states: &[StateId]) -> Result<bool> {
+        if states.len() != self.all.len() {
+            return Ok(false);
+        }
+        for &state in states {
+            self.values.clear();
+            match part.fragment() {
+                Some(fragment) => self.values.extend(fragment.values(state))?,
+                None => self.values.push(state.0 as i32)?,
+            }
+            self.meter.tick(2 + self.values.len())?;
+            if self.all.find(&self.values).is_none() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn choice_of(
+        &mut self,
+        part: &Part,
+        state: StateId,
+        action: ActionId,
+    ) -> Result<Option<ChoiceId>> {
+        let graph = part.model().ok_or_else(no_such_choice)?.graph();
+        for choice in graph.choices(state) {
+            self.meter.tick(1)?;
+            if graph.action(choice) == action
+                && self.are_those_of(part, graph.successors(choice))?
+            {
+                return Ok(Some(choice));
+            }
+        }
+        Ok(None)
+    }
 }

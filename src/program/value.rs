@@ -61,6 +61,13 @@ impl Program {
         (self.scope.variables.iter()).map(|&variable| self.code.variable_name(variable))
     }
 
+    /// The position of a variable of the code among those of the program.
+    pub(crate) fn position(&self, variable: u32) -> usize {
+        self.scope
+            .variables
+            .partition_point(|&other| other < variable)
+    }
+
     /// The names of the labels, which are the propositions of its states.
     pub fn labels(&self) -> impl Iterator<Item = &str> + Clone {
         let labels = self.scope.labels.chunk_by(|a, b| a.0 == b.0);

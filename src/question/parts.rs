@@ -61,6 +61,11 @@ impl Part {
         }
     }
 
+    /// Those of a group, as indices into its code.
+    pub(crate) fn variables(&self) -> &[u32] {
+        self.program().map_or(&[], |own| &own.scope.variables)
+    }
+
     pub(crate) fn fragment(&self) -> Option<&Fragment> {
         match &self.content {
             Content::Fragment(fragment) => Some(fragment),

@@ -3,12 +3,13 @@
 use super::hints::Hints;
 use super::program::ProgramStates;
 use super::reduction::{SystemClasses, reduce_both};
+use super::system::Explicit;
 use super::{
     Composition, Game, OnTheFly, Search, Spec, SpecClasses, System, find_attacks, reduce_spec,
     unfold,
 };
 use crate::base::{Meter, NONE, Result};
-use crate::engine::{Counts, Engine, Prospect};
+use crate::engine::{Counts, Engine, Found, Prospect};
 use crate::evidence::{Evidence, Operand, Partition, Proof};
 use crate::model::{MAX_COMBINATIONS, StateId};
 use crate::on_demand;
@@ -45,10 +46,7 @@ pub(crate) fn monolithic<'a>(
         false => MAX_BRANCHING,
     };
     let system = OnTheFly::new(game, ProgramStates::new(program, most, game)?)?;
-    Ok(Box::new(OfProgram {
-        search: Monolithic::new(system, game)?,
-        explored: None,
-    }))
+    Ok(Box::new(Monolithic::new(system, game)?))
 }
 
 fn of_models<'a>(
@@ -66,6 +64,32 @@ fn of_models<'a>(
     Ok(Box::new(Monolithic::new(system, game)?))
 }
 
+/// What is searched. Only the states of a program are not those of the question's parts.
+trait Searched: System {
+    /// Puts evidence in terms of parts, and returns these unless they are the question's.
+    fn project(&mut self, _: &mut Evidence) -> Result<Option<Vec<Part>>> {
+        Ok(None)
+    }
+
+    fn warning(&self) -> Option<String> {
+        None
+    }
+}
+
+impl Searched for Explicit {}
+
+impl Searched for OnTheFly<'_> {}
+
+impl Searched for OnTheFly<'_, ProgramStates<'_>> {
+    fn project(&mut self, evidence: &mut Evidence) -> Result<Option<Vec<Part>>> {
+        self.successors.project(evidence).map(Some)
+    }
+
+    fn warning(&self) -> Option<String> {
+        self.successors.generator.warning()
+    }
+}
+
 struct Monolithic<'a, S> {
     game: Game<'a>,
     system: S,
@@ -77,7 +101,7 @@ struct Monolithic<'a, S> {
     earlier_pairs: usize,
 }
 
-impl<'a, S: System> Monolithic<'a, S> {
+impl<'a, S: Searched> Monolithic<'a, S> {
     fn new(system: S, game: &Game<'a>) -> Result<Self> {
         let spec = Spec::new(game)?;
         let search = Search::new(&spec, game)?;
@@ -146,63 +170,44 @@ impl<'a, S: System> Monolithic<'a, S> {
         find_attacks(&mut self.system, &self.spec, &self.game, rank).map(Evidence::Counterexample)
     }
 
-    fn unfold(&self, evidence: Evidence, game: &Game<'_>) -> Result<Evidence> {
-        Ok(match (evidence, &self.spec_classes) {
-            (Evidence::Counterexample(found), Some(classes)) => {
-                Evidence::Counterexample(unfold(&found, &self.spec, classes, game)?)
-            }
-            (evidence, _) => evidence,
-        })
-    }
-
     fn proof(&self) -> Result<Proof> {
         let (game, spec_classes) = (&self.game, self.spec_classes.as_ref());
-        let components = (0..game.question.system().len() as u32)
-            .map(Operand::Component)
-            .collect();
-        let spec_representatives = spec_classes
-            .map(|classes| classes.representative_map(game.meter))
-            .transpose()?;
-        let Some(classes) = &self.system_classes else {
-            let rows = self.search.relation(&self.system, spec_classes, game)?;
-            return Ok(Proof {
-                partitions: Vec::new(),
-                operands: components,
-                rows,
-                spec_representatives,
-                decoupled: None,
-                diagram: None,
-            });
+        let components = Operand::components(game.question.system().len());
+        let mut proof = match &self.system_classes {
+            None => Proof::new(
+                Vec::new(),
+                components,
+                self.search.relation(&self.system, spec_classes, game)?,
+            ),
+            Some(classes) => {
+                let (operands, mut rows) = (components, game.meter.buffer());
+                for (class, state) in classes
+                    .class_of
+                    .iter()
+                    .zip(0..)
+                    .filter(|own| own.0.0 != NONE)
+                {
+                    game.meter.tick(operands.len())?;
+                    self.system.describe(StateId(state), &mut rows)?;
+                    rows.push(class.0)?;
+                }
+                let pairs = self
+                    .search
+                    .relation(&classes.quotient, spec_classes, game)?;
+                Proof::new(
+                    vec![Partition { operands, rows }],
+                    vec![Operand::Quotient(0)],
+                    pairs,
+                )
+            }
         };
-        let mut partition = Partition {
-            operands: components,
-            rows: game.meter.buffer(),
-        };
-        for (class, state) in classes
-            .class_of
-            .iter()
-            .zip(0..)
-            .filter(|(class, _)| class.0 != NONE)
-        {
-            game.meter.tick(partition.operands.len())?;
-            self.system.describe(StateId(state), &mut partition.rows)?;
-            partition.rows.push(class.0)?;
-        }
-        let rows = self
-            .search
-            .relation(&classes.quotient, spec_classes, game)?;
-        Ok(Proof {
-            partitions: vec![partition],
-            operands: vec![Operand::Quotient(0)],
-            rows,
-            spec_representatives,
-            decoupled: None,
-            diagram: None,
-        })
+        let representatives = spec_classes.map(|classes| classes.representative_map(game.meter));
+        proof.spec_representatives = representatives.transpose()?;
+        Ok(proof)
     }
 }
 
-impl<S: System> Engine for Monolithic<'_, S> {
+impl<S: Searched> Engine for Monolithic<'_, S> {
     fn run(&mut self, mut until: u64) -> Result<Option<bool>> {
         let meter = self.game.meter;
         // The reduction does not tell a silent choice from others where actions are not observed.
@@ -235,9 +240,31 @@ impl<S: System> Engine for Monolithic<'_, S> {
         self.search(until)
     }
 
-    fn evidence(&mut self, holds: bool) -> Result<Option<Evidence>> {
-        let evidence = self.folded_evidence(holds)?;
-        self.unfold(evidence, &self.game).map(Some)
+    fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
+        let mut evidence = self.folded_evidence(holds)?;
+        let parts = self.system.project(&mut evidence)?;
+        if let (Evidence::Counterexample(found), Some(classes)) =
+            (&mut evidence, &self.spec_classes)
+        {
+            let question = parts
+                .as_ref()
+                .map(|parts| self.game.question.over(parts.clone()));
+            let game = question
+                .as_ref()
+                .map(|own| Game::new(own, self.game.meter))
+                .transpose()?;
+            *found = unfold(
+                found,
+                &self.spec,
+                classes,
+                game.as_ref().unwrap_or(&self.game),
+            )?;
+        }
+        Ok(Some(Found { evidence, parts }))
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        Vec::from_iter(self.system.warning())
     }
 
     fn prospect(&self) -> Prospect {
@@ -261,56 +288,5 @@ impl<S: System> Engine for Monolithic<'_, S> {
             blocks: 0,
             pairs: (self.earlier_pairs + self.search.pair_count()) as u64,
         }
-    }
-}
-
-/// The search of one program.
-struct OfProgram<'a> {
-    search: Monolithic<'a, OnTheFly<'a, ProgramStates<'a>>>,
-    explored: Option<Vec<Part>>,
-}
-
-impl Engine for OfProgram<'_> {
-    fn run(&mut self, until: u64) -> Result<Option<bool>> {
-        self.search.run(until)
-    }
-
-    fn counts(&self) -> Counts {
-        self.search.counts()
-    }
-
-    fn evidence(&mut self, holds: bool) -> Result<Option<Evidence>> {
-        let mut evidence = self.search.folded_evidence(holds)?;
-        let (game, states) = (&self.search.game, &mut self.search.system.successors);
-        let parts = on_demand::project(
-            game.question,
-            &mut evidence,
-            &mut states.generator,
-            &mut states.machine,
-            game.meter,
-        )?;
-        let question = game.question.over(parts.clone());
-        self.explored = Some(parts);
-        self.search
-            .unfold(evidence, &Game::new(&question, game.meter)?)
-            .map(Some)
-    }
-
-    fn explored(&mut self) -> Option<Vec<Part>> {
-        self.explored.take()
-    }
-
-    fn warnings(&self) -> Vec<String> {
-        self.search
-            .system
-            .successors
-            .generator
-            .warning()
-            .into_iter()
-            .collect()
-    }
-
-    fn prospect(&self) -> Prospect {
-        self.search.prospect()
     }
 }

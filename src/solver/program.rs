@@ -4,16 +4,19 @@ use super::game::Game;
 use super::labels::{Label, Labelling};
 use super::may_must::Choices;
 use super::system::Successors;
-use crate::base::{Buffer, Result};
-use crate::model::{ActionId, ChoiceId, Mover, StateId};
+use crate::base::{Buffer, Meter, Result};
+use crate::evidence::Evidence;
+use crate::model::{ActionId, ChoiceId, Graph, Mover, StateId};
+use crate::on_demand::{self, Sides, Slot};
 use crate::program::explore::Generator;
 use crate::program::expression::Machine;
 use crate::program::{Program, catch};
+use crate::question::Part;
 
 pub(super) struct ProgramStates<'a> {
     game: Game<'a>,
     pub(super) generator: Generator<'a>,
-    pub(super) machine: Machine<'a>,
+    machine: Machine<'a>,
     /// Per action of the program, that of the game.
     actions: Buffer<ActionId>,
     /// Per proposition of the program.
@@ -45,6 +48,33 @@ impl<'a> ProgramStates<'a> {
             labelled: 0,
             successors: meter.buffer(),
         })
+    }
+
+    /// Puts evidence in terms of the program's groups of modules, and returns these.
+    pub(super) fn project(&mut self, evidence: &mut Evidence) -> Result<Vec<Part>> {
+        let meter = self.game.meter;
+        let mut played = Graph::new(meter.account())?;
+        if let Evidence::Counterexample(found) = evidence {
+            for (node, &state) in found.system_states.iter().enumerate() {
+                let range = found.movers.range(node);
+                for mover in &mut found.movers.items[range] {
+                    let next = ChoiceId(played.choice_count() as u32);
+                    let (wanted, mut positions) = (std::mem::replace(&mut mover.choice, next), 0..);
+                    self.generator
+                        .choices(state, &mut self.machine, |action, branches| {
+                            if positions.next() != Some(wanted.0) {
+                                return Ok(());
+                            }
+                            played
+                                .targets
+                                .items
+                                .extend(branches.iter().map(|own| own.successor))?;
+                            played.push_choice(self.actions[action.index()], &[])
+                        })?;
+                }
+            }
+        }
+        on_demand::project(self.game.question, evidence, &(&*self, played), meter)
     }
 
     #[inline]
@@ -99,7 +129,7 @@ impl Successors for ProgramStates<'_> {
         Ok(is_stuck)
     }
 
-    // Evidence is in the form that `on_demand::project` takes.
+    // Until `project`, evidence has the generator's states, and choices by their position.
 
     fn describe(&self, state: StateId, out: &mut Buffer<u32>) -> Result<()> {
         out.push(state.0)
@@ -110,5 +140,29 @@ impl Successors for ProgramStates<'_> {
             factor: 0,
             choice: ChoiceId(position),
         })
+    }
+}
+
+/// The graph has the choices that the evidence plays.
+impl Sides for (&ProgramStates<'_>, Graph) {
+    fn slots(&self, part: &Part, meter: &Meter) -> Result<Buffer<Slot>> {
+        let (whole, variables) = (self.0.generator.program(), part.variables());
+        let slot = |&variable| Slot {
+            side: 0,
+            index: whole.position(variable),
+        };
+        meter.collect(variables.iter().map(slot))
+    }
+
+    #[inline]
+    fn value(&self, slot: Slot, state: StateId) -> i32 {
+        self.0.generator.value(state, slot.index)
+    }
+
+    fn choice(&self, Mover { choice, .. }: Mover) -> (&str, &[StateId]) {
+        (
+            self.0.game.action_name(self.1.action(choice)),
+            self.1.successors(choice),
+        )
     }
 }

@@ -10,7 +10,7 @@ use super::level::{Level, model_of};
 use super::monolithic;
 use crate::base::{Bits, Buffer, Error, Meter, Result};
 use crate::cegar;
-use crate::engine::{Counts, Engine, Prospect, Subproblem};
+use crate::engine::{Counts, Engine, Found, Prospect, Subproblem};
 use crate::evidence::{Counterexample, Evidence, Operand, Proof};
 use crate::question::{Content, Options, Part, Question};
 
@@ -58,7 +58,8 @@ struct AssumeGuarantee<'a> {
 impl AssumeGuarantee<'_> {
     fn end_round(&mut self, holds: bool) -> Result<Option<Evidence>> {
         self.earlier = self.counts();
-        (self.round.take()).map_or(Ok(None), |mut round| round.evidence(holds))
+        let found = self.round.take().map(|mut round| round.evidence(holds));
+        Ok(found.transpose()?.flatten().map(|own| own.evidence))
     }
 
     fn adopt(&mut self, proof: Proof) -> Result<()> {
@@ -197,13 +198,13 @@ impl Engine for AssumeGuarantee<'_> {
         }
     }
 
-    fn evidence(&mut self, holds: bool) -> Result<Option<Evidence>> {
+    fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
         if let Some(found) = self.counterexample.take() {
-            return Ok(Some(Evidence::Counterexample(*found)));
+            return Ok(Some(Evidence::Counterexample(*found).into()));
         }
         Ok(match self.end_round(holds)? {
-            Some(Evidence::Proof(proof)) => Some(Evidence::Proof(self.complete(proof)?)),
-            evidence => evidence,
+            Some(Evidence::Proof(proof)) => Some(Evidence::Proof(self.complete(proof)?).into()),
+            evidence => evidence.map(Found::from),
         })
     }
 

@@ -18,9 +18,8 @@ mod monolithic;
 mod search;
 
 use crate::base::{Error, Meter, Result};
-use crate::engine::{Counts, Engine, Prospect, Start, Subproblem};
-use crate::evidence::Evidence;
-use crate::question::{Options, Part, Question};
+use crate::engine::{Counts, Engine, Found, Prospect, Start, Subproblem};
+use crate::question::{Options, Question};
 use crate::{on_demand, solver};
 
 /// Combined simulation, whose failure is a cheap refutation. It drops out if that holds.
@@ -69,12 +68,8 @@ impl Engine for Refutation<'_> {
         self.0.counts()
     }
 
-    fn evidence(&mut self, holds: bool) -> Result<Option<Evidence>> {
+    fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
         self.0.evidence(holds)
-    }
-
-    fn explored(&mut self) -> Option<Vec<Part>> {
-        self.0.explored()
     }
 
     fn warnings(&self) -> Vec<String> {

@@ -6,7 +6,7 @@ use super::bisimulation::Union;
 use super::composition::Composition;
 use super::search::{Search, Sides};
 use crate::base::{Buffer, Meter, NONE, Result};
-use crate::engine::{Counts, Engine, Prospect};
+use crate::engine::{Counts, Engine, Found, Prospect};
 use crate::evidence::{Answer, Evidence, Operand, Partition, Proof};
 use crate::model::StateId;
 use crate::question::{Options, Question};
@@ -114,14 +114,7 @@ impl Monolithic<'_> {
 
     fn proof(&self) -> Result<Proof> {
         let (meter, count) = (self.game.meter, self.game.question.system().len());
-        let mut proof = Proof {
-            partitions: Vec::new(),
-            operands: (0..count as u32).map(Operand::Component).collect(),
-            rows: meter.buffer(),
-            spec_representatives: None,
-            diagram: None,
-            decoupled: None,
-        };
+        let mut proof = Proof::new(Vec::new(), Operand::components(count), meter.buffer());
         let push_row = |rows: &mut Buffer<u32>, state, last: StateId| {
             meter.tick(count)?;
             rows.extend(self.system.tuple(state).chain([last]).map(|own| own.0))
@@ -192,9 +185,9 @@ impl Engine for Monolithic<'_> {
         }
     }
 
-    fn evidence(&mut self, holds: bool) -> Result<Option<Evidence>> {
+    fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
         if holds {
-            return Ok(Some(Evidence::Proof(self.proof()?)));
+            return Ok(Some(Evidence::Proof(self.proof()?).into()));
         }
         let attacker = Attacker {
             game: &self.game,
@@ -208,7 +201,9 @@ impl Engine for Monolithic<'_> {
                 None => self.search.rank(state, reply),
             },
         };
-        Ok(Some(Evidence::Counterexample(attacker.counterexample()?)))
+        Ok(Some(
+            Evidence::Counterexample(attacker.counterexample()?).into(),
+        ))
     }
 
     fn prospect(&self) -> Prospect {

@@ -8,20 +8,20 @@ use super::losses::Losses;
 use super::rule::Rule;
 use super::space::Space;
 use super::states::States;
-use crate::base::{Bits, Buffer, Lists, NONE, Result};
-use crate::evidence::Counterexample;
+use crate::base::{Bits, Buffer, Lists, Meter, NONE, Result};
+use crate::engine::Found;
+use crate::evidence::Evidence;
 use crate::model::{ChoiceId, Mover, StateId};
-use crate::on_demand::{Valued, project_values};
+use crate::on_demand::{Sides, Slot, project};
 use crate::question::Part;
 use crate::solver::{Game, Key, Label, Labelling, ProgressSearch, System, find_attacks};
 
-/// Also returns the parts that it refers to.
 pub(super) fn counterexample<'a>(
     rule: &Rule<'a>,
     losses: Losses,
     game: &Game<'a>,
     space: &mut Space<'a>,
-) -> Result<(Counterexample, Vec<Part>)> {
+) -> Result<Found> {
     let meter = game.meter;
     let mut states = States::new(space)?;
     let initial = meter.collect(states.pick(&losses.unmatched, space)?)?;
@@ -56,7 +56,7 @@ pub(super) fn counterexample<'a>(
         let (states, space, losses) = &*shared.borrow();
         losses.rank([state, spec], states, space)
     };
-    let mut found = if let Some(progress) = &rule.progress {
+    let found = if let Some(progress) = &rule.progress {
         let mut search = ProgressSearch::new(game, progress.is_fair)?;
         search.run(&mut walk, u64::MAX)?;
         search.counterexample(&mut walk)?
@@ -64,8 +64,14 @@ pub(super) fn counterexample<'a>(
         find_attacks(&mut walk, &rule.spec, game, rank)?
     };
     let (states, space, _) = &*shared.borrow();
-    let parts = project_values(game.question, &mut found, &Named { states, space }, meter)?;
-    Ok((found, parts))
+    let mut evidence = Evidence::Counterexample(found);
+    let parts = Some(project(
+        game.question,
+        &mut evidence,
+        &Named { states, space },
+        meter,
+    )?);
+    Ok(Found { evidence, parts })
 }
 
 /// The states that the search meets. Its choices are those of the [`States`].
@@ -166,14 +172,29 @@ struct Named<'w, 'a> {
     space: &'w Space<'a>,
 }
 
-impl Valued for Named<'_, '_> {
-    fn value(&self, state: StateId, component: usize, variable: usize) -> i32 {
+impl Sides for Named<'_, '_> {
+    fn slots(&self, part: &Part, meter: &Meter) -> Result<Buffer<Slot>> {
         let encoding = &self.space.encoding;
-        let level = encoding.levels[encoding.variables.of(component).start + variable];
-        self.states.values(state)[level as usize - 1]
+        let levels = &encoding.levels[encoding.variables.of(part.source)];
+        let slot = |position: usize| Slot {
+            side: 0,
+            index: levels[position] as usize - 1,
+        };
+        match encoding.components[part.source].as_program() {
+            Some(whole) => meter.collect(
+                part.variables()
+                    .iter()
+                    .map(|&own| slot(whole.position(own))),
+            ),
+            None => meter.filled(1, slot(0)),
+        }
     }
 
-    fn choice(&self, choice: ChoiceId) -> (&str, &[StateId]) {
+    fn value(&self, slot: Slot, state: StateId) -> i32 {
+        self.states.values(state)[slot.index]
+    }
+
+    fn choice(&self, Mover { choice, .. }: Mover) -> (&str, &[StateId]) {
         let action = self.space.actions().get(self.states.action(choice.0));
         (action.unwrap_or_default(), self.states.successors(choice.0))
     }

@@ -1,7 +1,7 @@
 //! A system as terms and relations, under one order of its variables.
 
 use super::choices::{Choices, Facts, Family, Shape};
-use super::variables::{Variables, position};
+use super::variables::Variables;
 use crate::base::{Buffer, Lists, Meter, Result};
 use crate::diagram::{Chain, Relations, Term, Terms, Translator};
 use crate::model::{CHANCE_ACTION, Model, Names};
@@ -323,7 +323,7 @@ impl<'a> Encoding<'a> {
     ) -> Result<crate::diagram::Relation> {
         let is_possible = translator.is_possible(update, &mut relations.terms)?;
         let mut parts = self.meter.collect([relations.test(is_possible)?])?;
-        let level_of = |variable| levels[position(program, variable)];
+        let level_of = |variable| levels[program.position(variable)];
         for assignment in program.code.assignments(update) {
             if assignment.value == NodeId(assignment.variable) {
                 continue;

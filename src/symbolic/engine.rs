@@ -8,10 +8,10 @@ use super::rule::Rule;
 use super::space::Space;
 use crate::base::{Buffer, Error, Meter, Result};
 use crate::diagram::Set;
-use crate::engine::{Counts, Engine, Prospect};
+use crate::engine::{Counts, Engine, Found, Prospect};
 use crate::evidence::{DiagramProof, Evidence, Operand, Proof};
 use crate::model::StateId;
-use crate::question::{Method, Options, Part, Question};
+use crate::question::{Method, Options, Question};
 use crate::solver::Game;
 
 /// Under `auto`, a proof about explicit models lists its pairs unless they have more entries.
@@ -31,7 +31,6 @@ struct Symbolic<'a> {
     space: Option<Space<'a>>,
     refinement: Option<(Rule<'a>, Refinement)>,
     pairs: u64,
-    parts: Option<Vec<Part>>,
 }
 
 pub(crate) fn symbolic<'a>(
@@ -79,7 +78,6 @@ impl<'a> Symbolic<'a> {
             space: None,
             refinement: None,
             pairs: 0,
-            parts: None,
         }))
     }
 
@@ -131,7 +129,7 @@ impl Engine for Symbolic<'_> {
         }
     }
 
-    fn evidence(&mut self, holds: bool) -> Result<Option<Evidence>> {
+    fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
         let (Some(space), Some((rule, refinement))) = (&mut self.space, &self.refinement) else {
             return Ok(None);
         };
@@ -150,33 +148,25 @@ impl Engine for Symbolic<'_> {
                     space,
                 )
             };
-            let (found, parts) = match self.game.meter.at_most(steps, explain) {
-                Ok(Some(found)) => found,
-                Ok(None) | Err(Error::TooLarge(_)) => return Ok(None),
-                Err(error) => return Err(error),
+            return match self.game.meter.at_most(steps, explain) {
+                Err(Error::TooLarge(_)) => Ok(None),
+                found => found,
             };
-            self.parts = Some(parts);
-            return Ok(Some(Evidence::Counterexample(found)));
         }
         let components = space.encoding.components;
         let is_listed = self.options.method == Method::Auto
             && self.game.question.is_explicit()
             && rule.progress.is_none()
             && self.pairs as f64 * (components.len() + 1) as f64 <= MOST_LISTED;
-        let mut proof =
-            Proof::of_diagram(diagram(rule, &refinement.related, space)?, self.game.meter);
-        if is_listed {
-            proof.diagram = None;
-            proof.operands = (0..components.len() as u32)
-                .map(Operand::Component)
-                .collect();
-            proof.rows = pairs(&refinement.related, space)?;
-        }
-        Ok(Some(Evidence::Proof(proof)))
-    }
-
-    fn explored(&mut self) -> Option<Vec<Part>> {
-        self.parts.take()
+        let proof = match is_listed {
+            true => Proof::new(
+                Vec::new(),
+                Operand::components(components.len()),
+                pairs(&refinement.related, space)?,
+            ),
+            false => Proof::of_diagram(diagram(rule, &refinement.related, space)?, self.game.meter),
+        };
+        Ok(Some(Evidence::Proof(proof).into()))
     }
 
     fn prospect(&self) -> Prospect {

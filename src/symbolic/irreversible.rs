@@ -3,7 +3,6 @@
 
 use super::choices::{Family, Shape};
 use super::encoding::Encoding;
-use super::variables::position;
 use crate::base::{Buffer, Meter, Result, ones};
 use crate::diagram::{Chain, Relations, Term, Terms, Translator};
 use crate::program::expression::{Bounds, NodeId, Reads};
@@ -134,7 +133,7 @@ fn add_changes(
                 match changes[first..].last_mut() {
                     Some(last) if last.to == to => last.from |= 1 << bit,
                     _ => changes.push(Change {
-                        variable: position(program, index),
+                        variable: program.position(index),
                         assignment: first,
                         from: 1 << bit,
                         to,

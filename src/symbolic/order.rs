@@ -5,7 +5,7 @@
 
 use std::cmp::Reverse;
 
-use super::variables::{Variables, position};
+use super::variables::Variables;
 use crate::base::{Buffer, Error, ListInterner, Lists, Meter, NONE, Result, nearest};
 use crate::model::Names;
 use crate::program::Program;
@@ -103,7 +103,7 @@ impl<'a> Structure<'a> {
             let group = self.add_variable(group, module.is_none())?;
             last = module.map(|module| (module, group));
         }
-        let index = |variable| first + position(program, variable);
+        let index = |variable| first + program.position(variable);
         for number in program.commands() {
             let command = &code.commands[number];
             let written = code.writes(command, meter)?;

@@ -50,8 +50,3 @@ impl Variables {
         self.starts[component] as usize..self.starts[component + 1] as usize
     }
 }
-
-/// The position of a variable of the code among those of a program.
-pub(super) fn position(program: &crate::Program, variable: u32) -> usize {
-    (program.scope.variables).partition_point(|&other| other < variable)
-}

@@ -148,9 +148,10 @@ impl<'a> Generator<'a> {
         Ok(StateId(self.states.intern(&self.source, self.meter)?.0))
     }
 
-    /// The value of each of the program's variables.
-    pub(crate) fn values(&self, state: StateId) -> impl ExactSizeIterator<Item = i32> {
-        self.layout.unpack(self.states.get(state.0))
+    /// The value of the variable at a position among the program's.
+    #[inline]
+    pub(crate) fn value(&self, state: StateId, position: usize) -> i32 {
+        self.layout.fields[position].get(self.states.get(state.0))
     }
 
     pub(super) fn is_initial(&mut self, state: StateId, machine: &mut Machine<'_>) -> Step<bool> {
@@ -162,7 +163,7 @@ impl<'a> Generator<'a> {
             .map(|&v| code.variables[v as usize].initial);
         match code.initial_condition {
             Some(_) => machine.all_hold(&scope.initial),
-            None => Ok(self.values(state).eq(usual)),
+            None => Ok(self.layout.unpack(&self.source).eq(usual)),
         }
     }
 

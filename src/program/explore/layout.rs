@@ -27,7 +27,7 @@ impl Field {
     }
 
     #[inline]
-    fn get(&self, words: &[u64]) -> i32 {
+    pub(super) fn get(&self, words: &[u64]) -> i32 {
         self.low.wrapping_add_unsigned(self.distance(words))
     }
 
