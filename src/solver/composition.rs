@@ -9,6 +9,7 @@ use crate::model::{ActionId, Factor, Mover, Product, StateId, Tuples};
 /// A choice of a [`Composition`].
 pub(crate) struct Step<'a> {
     pub(crate) action: ActionId,
+    pub(crate) movers: &'a [Mover],
     pub(crate) may: &'a [StateId],
     /// How many of `may` are in the must set.
     pub(crate) must: usize,
@@ -95,6 +96,7 @@ impl<'a> Composition<'a> {
         self.product.expand(state, |action, movers, may| {
             let mut step = Step {
                 action,
+                movers,
                 may,
                 must: may.len(),
                 involves_lower: false,

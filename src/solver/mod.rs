@@ -29,7 +29,7 @@ mod unfold;
 
 pub(crate) use attack::find_attacks;
 pub(crate) use bisimulation::bisimulation;
-pub(crate) use composition::Composition;
+pub(crate) use composition::{Composition, Step};
 pub(crate) use condition::Condition;
 pub(crate) use game::{Game, Key};
 pub(crate) use labels::{Label, Labelling};

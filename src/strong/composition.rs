@@ -2,16 +2,14 @@
 
 use super::automaton::Automaton;
 use crate::base::{Buffer, Lists, Result};
-use crate::model::{Mover, Product, StateId, multiply, sum};
-use crate::solver::{Game, Key, Label};
+use crate::model::{Mover, StateId, multiply, sum};
+use crate::solver::{self, Game, Key, Step};
 
 pub(super) struct Composition<'a> {
     game: Game<'a>,
-    product: Product<'a>,
+    product: solver::Composition<'a>,
     pub(super) automaton: Automaton,
     pub(super) initial: Buffer<StateId>,
-    /// The components that show any proposition.
-    labelled: Buffer<usize>,
     // The choices of one state, until their successors have labels.
     keys: Buffer<Key>,
     successors: Lists<StateId>,
@@ -20,15 +18,13 @@ pub(super) struct Composition<'a> {
 
 impl<'a> Composition<'a> {
     pub(super) fn new(game: &Game<'a>) -> Result<Self> {
-        let (meter, components) = (game.meter, 0..game.question.system().len());
-        let factors = components.clone().map(|c| game.factor(c));
-        let mut product = Product::new(factors, game.action_count(), None, meter)?;
+        let (meter, count) = (game.meter, game.question.system().len() as u32);
+        let mut product = solver::Composition::new(game, &meter.collect(0..count)?, None, None)?;
         let mut composition = Self {
             game: game.clone(),
             initial: product.initial_states()?,
             product,
             automaton: Automaton::new(meter)?,
-            labelled: meter.collect(components.filter(|&c| !game.labelling(c).0.is_empty()))?,
             keys: meter.buffer(),
             successors: Lists::new(meter.account())?,
             probabilities: meter.buffer(),
@@ -45,14 +41,22 @@ impl<'a> Composition<'a> {
         self.keys.clear();
         self.successors.truncate(0);
         self.probabilities.clear();
-        self.product.expand(state, |action, movers, successors| {
-            match successors {
-                [_] => self.probabilities.push(1.0)?,
-                _ => multiply(self.game.question.system(), movers, &mut self.probabilities)?,
-            }
-            self.keys.push(self.game.key(action))?;
-            self.successors.push(successors)
-        })?;
+        self.product.expand(
+            state,
+            |Step {
+                 action,
+                 movers,
+                 may: successors,
+                 ..
+             }| {
+                match successors {
+                    [_] => self.probabilities.push(1.0)?,
+                    _ => multiply(self.game.question.system(), movers, &mut self.probabilities)?,
+                }
+                self.keys.push(self.game.key(action))?;
+                self.successors.push(successors)
+            },
+        )?;
         self.label_new_states()?;
         for (choice, &key) in self.keys.iter().enumerate() {
             let own = self.probabilities[self.successors.range(choice)].iter();
@@ -88,24 +92,12 @@ impl<'a> Composition<'a> {
         choice: u32,
         out: &mut Buffer<Mover>,
     ) -> Result<()> {
-        let mut choices = self.automaton.choices(state);
-        (self.product).expand(state, |_, movers, _| match choices.next() == Some(choice) {
-            true => out.extend_from_slice(movers),
-            false => Ok(()),
-        })
+        let position = choice - self.automaton.choices(state).start;
+        self.product.movers(state, position, out)
     }
 
     fn label_new_states(&mut self) -> Result<()> {
-        let (tuples, labels) = (self.product.tuples(), &mut self.automaton.labels);
-        for state in (labels.len() as u32..tuples.len() as u32).map(StateId) {
-            self.game.meter.tick(1 + self.labelled.len())?;
-            let mut label = Label(0);
-            for &c in self.labelled.iter() {
-                label =
-                    (self.game).unite(label, self.game.labelling(c).of(tuples.get(state, c)))?;
-            }
-            labels.push(label)?;
-        }
-        Ok(())
+        let new = self.automaton.labels.len() as u32..self.product.tuples().len() as u32;
+        (self.automaton.labels).extend(new.map(|state| self.product.labelling.of(StateId(state))))
     }
 }
