@@ -4,7 +4,7 @@ use super::concrete::STANDS_STILL;
 use super::feasibility::Feasibility;
 use super::predecessors::union;
 use super::reached::Reached;
-use crate::base::{Bits, Buffer, Error, Lists, NONE, Result};
+use crate::base::{Bits, Buffer, Error, ListInterner, Lists, NONE, Result};
 use crate::evidence::{NodeId, Side};
 use crate::model::{ChoiceId, StateId};
 
@@ -57,9 +57,20 @@ impl<'a> Conc<'a> {
             free_steps: Lists::new(meter.account())?,
             positions: meter.buffer(),
         };
+        let (mut attacks, mut of_attack) = (ListInterner::new(meter.account())?, meter.buffer());
         for node in test.cex.nodes() {
             meter.tick(2 + test.cex.children(node).len())?;
-            let set = conc.inherited(node).map_or_else(|| conc.search(node), Ok)?;
+            let set = match (conc.inherited(node), domain) {
+                (Some(set), _) => set,
+                (None, Domain::Reached(_)) => conc.search(node)?,
+                (None, Domain::Blocks(_)) => {
+                    let (attack, is_new) = attacks.intern(&conc.attack(node)?, meter)?;
+                    if is_new {
+                        of_attack.push(conc.search(node)?)?;
+                    }
+                    of_attack[attack as usize]
+                }
+            };
             conc.of_node.push(set)?;
             conc.free_steps.close()?;
         }
@@ -118,6 +129,28 @@ impl<'a> Conc<'a> {
         let mut proper = cex.children(node).iter().map(set).filter(|&set| set != ALL);
         let first = proper.next().unwrap_or(ALL);
         (!cex.is_active(node) && proper.all(|other| other == first)).then_some(first)
+    }
+
+    /// All that a node asks of its block. Nodes that differ only above the level agree in it.
+    fn attack(&self, node: NodeId) -> Result<Buffer<u32>> {
+        let (test, cex, at) = (self.test, self.test.cex, node.index());
+        let free_in = test
+            .allows_free_steps(node)
+            .then(|| cex.strategy.spec_states[at].0);
+        let deadlock = cex.is_deadlock(node).then_some(node.0);
+        let head = [
+            cex.blocks[at],
+            cex.actions[at].0,
+            free_in.unwrap_or(NONE),
+            deadlock.unwrap_or(NONE),
+        ];
+        let mut words = test.game.meter.copy(&head)?;
+        for (side, _, children) in cex.parts(node) {
+            let child = |child: &NodeId| [cex.blocks[child.index()], self.of_node[child.index()]];
+            words.extend([side as u32, children.len() as u32])?;
+            words.extend(children.iter().flat_map(child))?;
+        }
+        Ok(words)
     }
 
     fn search(&mut self, node: NodeId) -> Result<u32> {
