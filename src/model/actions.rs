@@ -159,8 +159,11 @@ pub(crate) fn hidden_names<'a>(
     alphabet: impl Iterator<Item = &'a str>,
     meter: &Meter,
 ) -> Result<Vec<(String, bool)>> {
+    if spelt.is_empty() {
+        return Ok(Vec::new());
+    }
     let mut known = super::Names::for_actions(meter)?;
-    for name in alphabet.take_while(|_| !spelt.is_empty()) {
+    for name in alphabet {
         known.intern(name, meter)?;
         for part in action_parts(name) {
             known.intern(part, meter)?;

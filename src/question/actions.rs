@@ -10,24 +10,24 @@ use crate::base::{Buffer, Error, Meter, Result};
 use crate::model::{ActionId, Model, Names, hidden_names, respell_action, visible_action};
 
 /// The names that the options hide and silence, as the models spell them. Each list is sorted.
-pub(super) struct Internal {
+pub(super) struct Internal<'a> {
     pub(super) hidden: Vec<String>,
     /// Those of them that Storm has joined.
     pub(super) joined: Vec<String>,
     /// In full, as they are before hiding.
     pub(super) silent: Vec<String>,
     /// Those that are silent only for being outside the specification.
-    pub(super) outside: Vec<String>,
+    pub(super) outside: Buffer<&'a str>,
     /// Per action of the specification, whether the system has one that looks like it.
     pub(super) is_in_system: Buffer<bool>,
     /// What the options name and no model has, each with what they do to it.
     pub(super) unknown: Vec<(&'static str, String)>,
 }
 
-impl Internal {
+impl<'a> Internal<'a> {
     pub(super) fn new(
-        system: &[Model],
-        spec: &Model,
+        system: &'a [Model],
+        spec: &'a Model,
         options: &Options,
         meter: &Meter,
     ) -> Result<Self> {
@@ -44,22 +44,7 @@ impl Internal {
         )?;
         let hidden = sorted(hidden.iter().chain(&joined).map(String::as_str))?;
 
-        let mut known = Names::for_actions(meter)?;
-        for name in actions().take_while(|_| !options.silent.is_empty()) {
-            known.intern(name, meter)?;
-            known.intern(&visible(&hidden, name), meter)?;
-        }
-        let is_known = |name: &str| known.find(name).is_some();
-        let named = Vec::from_iter(
-            options
-                .silent
-                .iter()
-                .map(|name| respell_action(name, is_known)),
-        );
-        let named = sorted(named.iter().map(String::as_str))?;
-        unknown.extend(
-            (named.iter().filter(|name| !is_known(name))).map(|name| ("silent", name.clone())),
-        );
+        let named = silent_names(&options.silent, actions(), &hidden, &mut unknown, meter)?;
         let is_named = |name: &&str| has(&named, name) || has(&named, &visible(&hidden, name));
 
         let in_spec = SpecActions::new(spec, &hidden, meter)?;
@@ -92,7 +77,6 @@ impl Internal {
             .chain(outside.iter().copied());
         let silent =
             sorted(listed.chain(actions().take_while(|_| !named.is_empty()).filter(is_named)))?;
-        let outside = sorted(outside.iter().copied())?;
         Ok(Self {
             hidden,
             joined,
@@ -102,6 +86,30 @@ impl Internal {
             unknown,
         })
     }
+}
+
+/// The names as the `alphabet` spells them, sorted. Those that it lacks are `unknown` too.
+fn silent_names<'a>(
+    spelt: &[String],
+    alphabet: impl Iterator<Item = &'a str>,
+    hidden: &[String],
+    unknown: &mut Vec<(&str, String)>,
+    meter: &Meter,
+) -> Result<Vec<String>> {
+    if spelt.is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut known = Names::for_actions(meter)?;
+    for name in alphabet {
+        known.intern(name, meter)?;
+        known.intern(&visible(hidden, name), meter)?;
+    }
+    let is_known = |name: &str| known.find(name).is_some();
+    let named = Vec::from_iter(spelt.iter().map(|name| respell_action(name, is_known)));
+    let named = sorted(named.iter().map(String::as_str))?;
+    unknown
+        .extend((named.iter().filter(|name| !is_known(name))).map(|name| ("silent", name.clone())));
+    Ok(named)
 }
 
 pub(super) fn has(sorted: &[String], name: &str) -> bool {
@@ -133,16 +141,21 @@ pub(super) fn visible<'a>(hidden: &[String], action: &'a str) -> Cow<'a, str> {
 pub(crate) struct SpecActions<'a> {
     spec: &'a Model,
     hidden: &'a [String],
-    /// Filled only if something is hidden.
-    visible: Names,
-    first: Buffer<ActionId>,
+    /// If something is hidden: what is visible, each with the first action that looks like it.
+    visible: Option<(Names, Buffer<ActionId>)>,
 }
 
 impl<'a> SpecActions<'a> {
     pub(crate) fn new(spec: &'a Model, hidden: &'a [String], meter: &Meter) -> Result<Self> {
+        if hidden.is_empty() {
+            return Ok(Self {
+                spec,
+                hidden,
+                visible: None,
+            });
+        }
         let (mut names, mut first) = (Names::new(meter.account())?, meter.buffer());
-        let actions = [""].into_iter().chain(spec.alphabet()).zip(0..);
-        for (name, action) in actions.take_while(|_| !hidden.is_empty()) {
+        for (name, action) in [""].into_iter().chain(spec.alphabet()).zip(0..) {
             meter.tick(1 + name.len())?;
             if names.intern(&visible(hidden, name), meter)? as usize == first.len() {
                 first.push(ActionId(action))?;
@@ -151,17 +164,17 @@ impl<'a> SpecActions<'a> {
         Ok(Self {
             spec,
             hidden,
-            visible: names,
-            first,
+            visible: Some((names, first)),
         })
     }
 
     /// The first action of the specification that looks like `action`. It stands for all that do.
     pub(crate) fn find(&self, action: &str) -> Option<ActionId> {
-        if self.hidden.is_empty() {
-            return self.spec.find_action(action);
+        match &self.visible {
+            None => self.spec.find_action(action),
+            Some((names, first)) => {
+                Some(first[names.find(&visible(self.hidden, action))? as usize])
+            }
         }
-        let found = self.visible.find(&visible(self.hidden, action))?;
-        Some(self.first[found as usize])
     }
 }

@@ -71,11 +71,12 @@ impl Settings {
         visible(&self.hidden, action)
     }
 
-    /// `system` has one model per component, of which only the names matter.
+    /// `system` has one model per component, of which only the names matter. The silent and
+    /// the hidden names are taken out of `internal`.
     pub(super) fn new(
         sides: &Sides,
         system: &[Model],
-        internal: &Internal,
+        internal: &mut Internal,
         options: &Options,
     ) -> Result<Self> {
         let spec = &sides.spec;
@@ -123,8 +124,8 @@ impl Settings {
             observed: sides.named.clone().unwrap_or_else(|| propositions.clone()),
             propositions,
             observe_actions,
-            silent: sorted(internal.silent.iter().map(String::as_str))?,
-            hidden: internal.hidden.clone(),
+            silent: std::mem::take(&mut internal.silent),
+            hidden: std::mem::take(&mut internal.hidden),
             deadlock: options.deadlock.unwrap_or(usual),
         })
     }

@@ -74,8 +74,8 @@ impl Question {
         let options = &*options.completed();
         let mut sides = Sides::new(system, spec, options, meter)?;
         let signatures = signatures(&sides.system, meter)?;
-        let internal = Internal::new(&signatures, &sides.spec, options, meter)?;
-        let settings = Settings::new(&sides, &signatures, &internal, options)?;
+        let mut internal = Internal::new(&signatures, &sides.spec, options, meter)?;
+        let settings = Settings::new(&sides, &signatures, &mut internal, options)?;
         let observation = Observation {
             system: &signatures,
             spec: &sides.spec,
@@ -84,6 +84,7 @@ impl Question {
             options,
         };
         sides.warnings.extend(observation.warnings(meter)?);
+        drop(internal);
         let question = Self {
             system: signatures,
             ..Self::with_settings(sides, settings, meter)?

@@ -15,7 +15,7 @@ pub(super) struct Observation<'a> {
     pub(super) system: &'a [Model],
     pub(super) spec: &'a Model,
     pub(super) settings: &'a Settings,
-    pub(super) internal: &'a Internal,
+    pub(super) internal: &'a Internal<'a>,
     pub(super) options: &'a Options,
 }
 
@@ -37,7 +37,7 @@ impl Observation<'_> {
                 quoted(self.internal.joined.iter().map(String::as_str))
             ));
         }
-        if self.settings.observe_actions && !self.internal.silent.is_empty() {
+        if self.settings.observe_actions && !self.settings.silent.is_empty() {
             let lacking = self.actions_that_the_system_lacks(meter)?;
             let [multiple, single] = self.silent_variants(meter)?;
             // Both of these advise renaming.
@@ -56,7 +56,7 @@ impl Observation<'_> {
     }
 
     fn is_answered(&self, name: &str) -> bool {
-        !has(&self.internal.silent, name) && !visible(&self.internal.hidden, name).is_empty()
+        !has(&self.settings.silent, name) && !visible(&self.settings.hidden, name).is_empty()
     }
 
     fn nothing_observed(&self) -> Option<String> {
@@ -127,9 +127,8 @@ impl Observation<'_> {
     /// The specification constrains only its own actions. If the system calls them something else,
     /// all that it does is silent.
     fn actions_that_the_system_lacks(&self, meter: &Meter) -> Result<Option<String>> {
+        let Settings { hidden, silent, .. } = self.settings;
         let Internal {
-            hidden,
-            silent,
             outside,
             is_in_system,
             ..
@@ -142,7 +141,7 @@ impl Observation<'_> {
             return Ok(None);
         };
         let names = quoted(lacking.iter().copied());
-        let mut unmatched = (outside.iter().map(String::as_str))
+        let mut unmatched = (outside.iter().copied())
             .filter(|name| !visible(hidden, name).is_empty())
             .peekable();
         let is_nameless = self
@@ -164,20 +163,23 @@ impl Observation<'_> {
     /// An action outside the specification that has one of the specification's in it, but for its
     /// arguments, its case, or the other parts of a multi-action. The warning about those comes first.
     fn silent_variants(&self, meter: &Meter) -> Result<[Option<String>; 2]> {
-        let Internal {
-            hidden, outside, ..
-        } = self.internal;
+        let (hidden, outside) = (&self.settings.hidden, &self.internal.outside);
         fn key(part: &str) -> Cow<'_, str> {
-            match part
-                .bytes()
-                .all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'_'))
-            {
+            match is_plain(part) {
                 true => Cow::Borrowed(part),
                 false => Cow::Owned(action_stem(part).to_lowercase()),
             }
         }
+        if outside
+            .iter()
+            .copied()
+            .chain(self.spec.alphabet())
+            .all(is_plain)
+        {
+            return Ok([None, None]);
+        }
         let (mut stems, mut origins) = (Names::new(meter.account())?, meter.buffer());
-        for name in self.answered(self.spec).take_while(|_| !outside.is_empty()) {
+        for name in self.answered(self.spec) {
             for part in action_parts(&visible(hidden, name)) {
                 if stems.intern(&key(part), meter)? as usize == origins.len() {
                     origins.push(name)?;
@@ -185,12 +187,12 @@ impl Observation<'_> {
             }
         }
         let mut variants = meter.buffer();
-        for name in outside {
+        for &name in outside.iter() {
             meter.tick(8 + name.len())?;
             let shown = visible(hidden, name);
             let parts = action_parts(&shown);
             if let Some(stem) = parts.iter().find_map(|part| stems.find(&key(part))) {
-                variants.push((name.as_str(), origins[stem as usize], parts.len() > 1))?;
+                variants.push((name, origins[stem as usize], parts.len() > 1))?;
             }
         }
         let warning = |is_multi: bool| {
@@ -216,6 +218,12 @@ impl Observation<'_> {
         };
         Ok([true, false].map(warning))
     }
+}
+
+/// Whether a name has no parts, arguments or capitals.
+fn is_plain(name: &str) -> bool {
+    name.bytes()
+        .all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'_'))
 }
 
 fn quoted<'a>(names: impl Iterator<Item = &'a str>) -> String {
