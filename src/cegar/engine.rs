@@ -1,7 +1,5 @@
 //! Assume-guarantee as engines: one for each way to lay out the chain.
 
-use std::ops::Range;
-
 use super::chain::Chain;
 use super::layout::Layout;
 use crate::base::{Error, Meter, Result};
@@ -17,10 +15,6 @@ const SEARCH_COST: u64 = 12;
 const LEAD: u64 = 32;
 /// Steps enough for a few million pairs.
 const LOCKSTEP_ALLOWANCE: u64 = 1 << 28;
-
-/// The chain over undivided modules sits out its first steps, and is unlikely to succeed after its
-/// last: it has to build all their states.
-const UNDIVIDED_STEPS: Range<u64> = 1 << 18..1 << 25;
 
 type Started<'a> = Result<Box<dyn Engine + 'a>>;
 
@@ -46,12 +40,7 @@ pub(crate) fn undivided<'a>(
     {
         return Err(is_needless());
     }
-    let inner = on_demand::explicit(usual, question, options, meter)?;
-    Ok(Box::new(Undivided {
-        inner,
-        meter,
-        offered: 0,
-    }))
+    on_demand::explicit(usual, question, options, meter)
 }
 
 /// One bounded try with the layout for components in lockstep, which `auto` also leaves to others.
@@ -174,44 +163,6 @@ impl Engine for AssumeGuarantee<'_> {
             Prospect::Good
         } else {
             Prospect::Fair
-        }
-    }
-}
-
-struct Undivided<'a> {
-    inner: Box<dyn Engine + 'a>,
-    meter: &'a Meter,
-    /// The steps of all its turns so far.
-    offered: u64,
-}
-
-impl Engine for Undivided<'_> {
-    fn run(&mut self, until: u64) -> Result<Option<bool>> {
-        let steps = until.saturating_sub(self.meter.work());
-        self.offered = self.offered.saturating_add(steps);
-        if self.offered < UNDIVIDED_STEPS.start {
-            return Ok(None);
-        }
-        self.inner.run(until)
-    }
-
-    fn counts(&self) -> Counts {
-        self.inner.counts()
-    }
-
-    fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
-        self.inner.evidence(holds)
-    }
-
-    fn warnings(&self) -> Vec<String> {
-        self.inner.warnings()
-    }
-
-    fn prospect(&self) -> Prospect {
-        if self.offered < UNDIVIDED_STEPS.end {
-            Prospect::Fair
-        } else {
-            Prospect::Poor
         }
     }
 }

@@ -3,11 +3,11 @@
 use std::num::NonZero;
 use std::thread::available_parallelism;
 
-use super::engines::engines_for;
+use super::engines::{Entry, engines_for};
 use super::threads::side_by_side;
-use super::turns::{Dropout, Entrant, Findings};
+use super::turns::{Dropout, Entrant, Findings, weight};
 use crate::base::{Error, Meter, Result, Stop};
-use crate::engine::{Start, drops_out};
+use crate::engine::{Prospect, drops_out};
 use crate::question::{Method, Options, Question};
 
 const SHORTEST_TURN: u64 = 1 << 13;
@@ -21,7 +21,7 @@ pub(super) fn run(
     meter: &Meter,
     findings: &mut Findings,
 ) -> Result<()> {
-    let is_selected = |engine: &(Method, Start)| [Method::Auto, engine.0].contains(&options.method);
+    let is_selected = |engine: &Entry| [Method::Auto, engine.method].contains(&options.method);
     let selected: Vec<_> = engines_for(question)
         .iter()
         .copied()
@@ -85,27 +85,26 @@ impl Schedule<'_> {
     /// passed `limit`, those that are left start again on threads.
     fn take_turns(
         &mut self,
-        engines: &[(Method, Start)],
+        engines: &[Entry],
         mut limit: u64,
         findings: &mut Findings,
     ) -> Result<()> {
         let (question, options, meter) = (self.question, self.options, self.meter);
         let enter = |&engine| (0u64, Entrant::new(engine, question, options, meter));
         let mut entrants: Vec<_> = engines.iter().map(enter).collect();
-        while let Some(next) = (0..entrants.len()).min_by_key(|&index| entrants[index].0) {
+        let due =
+            |(charged, own): &(u64, Entrant)| charged + own.entry.delay * weight(Prospect::Fair);
+        while let Some(next) = (0..entrants.len()).min_by_key(|&index| due(&entrants[index])) {
             let (before, is_alone) = (meter.work(), entrants.len() == 1);
-            // By now each has had a turn, so those that do not apply are gone.
-            if before > limit && !is_alone && entrants[next].0 > 0 {
+            // Once each has had a turn, those that do not apply are gone.
+            if before > limit && !is_alone && entrants.iter().all(|own| own.0 > 0) {
                 let cores = || available_parallelism().ok();
                 let threads = NonZero::new(options.threads)
                     .or_else(cores)
                     .map_or(1, NonZero::get);
                 limit = u64::MAX;
                 if threads > 1 {
-                    let left: Vec<_> = entrants
-                        .drain(..)
-                        .map(|(_, own)| (own.method, own.start))
-                        .collect();
+                    let left: Vec<_> = entrants.drain(..).map(|(_, own)| own.entry).collect();
                     return match side_by_side(&left, threads, question, options, meter, findings)? {
                         Some(dropouts) => {
                             self.dropouts.extend(dropouts);
@@ -121,14 +120,16 @@ impl Schedule<'_> {
                 false => entrant.bounded_turn(steps, findings),
             };
             match is_decided {
-                Ok(false) => *charged += entrant.weight() * steps.max(meter.work() - before),
+                Ok(false) => {
+                    *charged += weight(entrant.prospect()) * steps.max(meter.work() - before)
+                }
                 Ok(true) => {
                     let (_, winner) = entrants.swap_remove(next);
                     drop(entrants);
                     return winner.conclude(findings);
                 }
                 Err(error) if drops_out(&error) => {
-                    self.dropouts.push(((entrant.method, entrant.start), error));
+                    self.dropouts.push((entrant.entry, error));
                     entrants.remove(next);
                 }
                 Err(error) => return Err(error),

@@ -8,10 +8,11 @@ use std::time::{Duration, Instant};
 
 use parking_lot::{Condvar, Mutex};
 
-use super::turns::{Dropout, Entrant, Findings};
+use super::engines::Entry;
+use super::turns::{Dropout, Entrant, Findings, weight};
 use crate::base::{CancelToken, Error, Meter, Phase, Result, Stop};
-use crate::engine::{Prospect, Start, drops_out};
-use crate::question::{Method, Options, Question};
+use crate::engine::{Prospect, drops_out};
+use crate::question::{Options, Question};
 
 /// Steps, which come to about a millisecond.
 const TURN: u64 = 1 << 18;
@@ -45,7 +46,7 @@ struct Shared {
 
 /// Gives the engines that have dropped out, or `None` if the system has refused a thread.
 pub(super) fn side_by_side(
-    engines: &[(Method, Start)],
+    engines: &[Entry],
     threads: usize,
     question: &Question,
     options: &Options,
@@ -67,10 +68,11 @@ pub(super) fn side_by_side(
         threads,
     };
     let (mut endings, stop) = thread::scope(|scope| {
-        let spawn = |(index, &engine): (usize, &(Method, Start))| {
+        let spawn = |(index, &engine): (usize, &Entry)| {
             let own = meter.fork(shared.tokens[index].clone());
             let work = move || {
-                let (_leaving, mut findings) = (Leaving(shared, index), Findings::new(engine.0));
+                let (_leaving, mut findings) =
+                    (Leaving(shared, index), Findings::new(engine.method));
                 let entrant = Entrant::new(engine, question, options, &own);
                 let result = shared.work(index, entrant, &mut findings);
                 (findings, result)
@@ -132,15 +134,13 @@ impl Shared {
             match is_decided {
                 Ok(false) => {
                     table.engines[index].0 = Status::Waiting(entrant.prospect());
-                    table.engines[index].1 += started.elapsed() * entrant.weight() as u32;
+                    table.engines[index].1 += started.elapsed() * weight(entrant.prospect()) as u32;
                     table.pairs = table.pairs.max(findings.counts.pairs);
                     self.changed.notify_all();
                 }
                 _ if table.is_over => break,
                 Err(error) if drops_out(&error) => {
-                    table
-                        .dropouts
-                        .push(((entrant.method, entrant.start), error));
+                    table.dropouts.push((entrant.entry, error));
                     break;
                 }
                 is_decided => {

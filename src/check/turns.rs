@@ -1,7 +1,8 @@
 //! One engine's turns, and what comes of them.
 
+use super::engines::Entry;
 use crate::base::{Error, Meter, Phase, Result};
-use crate::engine::{Counts, Engine, Found, Prospect, Start};
+use crate::engine::{Counts, Engine, Found, Prospect};
 use crate::question::{Method, Options, Question};
 
 /// An engine may overrun a turn by so many steps, by so many per stored transition of the question,
@@ -33,8 +34,7 @@ impl Findings {
 
 /// An engine that is in the running.
 pub(super) struct Entrant<'a> {
-    pub(super) method: Method,
-    pub(super) start: Start,
+    pub(super) entry: Entry,
     question: &'a Question,
     options: &'a Options,
     meter: &'a Meter,
@@ -46,7 +46,7 @@ pub(super) struct Entrant<'a> {
 
 impl<'a> Entrant<'a> {
     pub(super) fn new(
-        (method, start): (Method, Start),
+        entry: Entry,
         question: &'a Question,
         options: &'a Options,
         meter: &'a Meter,
@@ -57,8 +57,7 @@ impl<'a> Entrant<'a> {
             .sum();
         let grace = GRACE + GRACE_PER_TRANSITION * size as u64;
         Self {
-            method,
-            start,
+            entry,
             question,
             options,
             meter,
@@ -71,11 +70,11 @@ impl<'a> Entrant<'a> {
     pub(super) fn turn(&mut self, steps: u64, findings: &mut Findings) -> Result<bool> {
         let mut engine = match self.engine.take() {
             Some(engine) => engine,
-            None => (self.start)(self.question, self.options, self.meter)?,
+            None => (self.entry.start)(self.question, self.options, self.meter)?,
         };
         let verdict = engine.run(self.meter.work().saturating_add(steps));
         if !matches!(verdict, Err(Error::Unsupported(_))) {
-            (findings.method, findings.counts) = (self.method, engine.counts());
+            (findings.method, findings.counts) = (self.entry.method, engine.counts());
         }
         findings.holds = verdict?;
         self.engine = Some(engine);
@@ -92,11 +91,6 @@ impl<'a> Entrant<'a> {
         let factor = if is_decided.is_some() { 1 } else { 3 };
         self.grace = self.grace.saturating_add(factor * (meter.work() - before));
         Ok(is_decided == Some(true))
-    }
-
-    /// What a unit of its work counts for when the next turn is given.
-    pub(super) fn weight(&self) -> u64 {
-        Prospect::Good as u64 / self.prospect() as u64
     }
 
     pub(super) fn prospect(&self) -> Prospect {
@@ -118,4 +112,9 @@ impl<'a> Entrant<'a> {
 }
 
 /// An engine that has dropped out, and why.
-pub(super) type Dropout = ((Method, Start), Error);
+pub(super) type Dropout = (Entry, Error);
+
+/// What a unit of an engine's work counts for when the next turn is given.
+pub(super) fn weight(prospect: Prospect) -> u64 {
+    Prospect::Good as u64 / prospect as u64
+}
