@@ -165,6 +165,15 @@ impl<'a> Lines<'a> {
         Ok(text)
     }
 
+    /// Passes the rest of the line, which has JSON strings.
+    pub(super) fn strings(&mut self) -> Result<Vec<String>> {
+        let mut names = self.meter.buffer();
+        while !self.rest().is_empty() {
+            names.push(self.string()?)?;
+        }
+        self.next_line().map(|()| names.into_vec())
+    }
+
     /// Passes the next word.
     pub(super) fn word(&mut self) -> Result<&[u8]> {
         let (start, rest) = (self.position, self.rest());

@@ -8,6 +8,8 @@ mod diagram;
 mod lines;
 mod programs;
 mod read;
+mod specification;
+mod valuations;
 mod verification;
 mod write;
 
@@ -108,7 +110,15 @@ pub(crate) fn verify_with(
     settings.propositions.sort_unstable();
     let question = Question::with_settings(sides, settings, &meter)?;
 
-    let mut check = || {
+    let mut read_and_check = || {
+        let rows = (version > 1 && lines.eat("specification"))
+            .then(|| specification::Rows::read(&mut lines, question.spec()))
+            .transpose()?;
+        let check = |question: &Question, mut evidence| {
+            rows.as_ref()
+                .map_or(Ok(()), |rows| rows.resolve(&mut evidence))?;
+            checker::check(question, &evidence, &meter)
+        };
         let count = read::component_count(&mut lines)?;
         if version > 1 && holds && lines.eat("diagram") {
             let components = question.source().components();
@@ -119,11 +129,7 @@ pub(crate) fn verify_with(
             );
             let proof = Proof::of_diagram(diagram::read(&mut lines, components)?, &meter);
             read::end(&mut lines)?;
-            return checker::check(
-                &question.with_signatures(&meter)?,
-                &Evidence::Proof(proof),
-                &meter,
-            );
+            return check(&question.with_signatures(&meter)?, Evidence::Proof(proof));
         }
         let mut decoupled = None;
         if version > 1 && holds && lines.eat("handshakes") {
@@ -146,9 +152,9 @@ pub(crate) fn verify_with(
         );
         meter.enter(Phase::Verifying);
         let evidence = read::evidence(&mut lines, holds, count, &meter)?;
-        checker::check(&question.over(parts), &evidence, &meter)
+        check(&question.over(parts), evidence)
     };
-    match check() {
+    match read_and_check() {
         Ok(()) => Ok(Verification::new(question, holds, None)),
         Err(Failure::Broken(why)) => Ok(Verification::new(question, holds, Some(why))),
         Err(Failure::Error(error)) => Err(error),

@@ -7,8 +7,9 @@ use std::io::Write;
 use std::sync::Arc;
 
 use super::lines::Lines;
+use super::valuations::Valuations;
 use super::{Checked, Failure, require};
-use crate::base::{Buffer, Error, Meter, Result};
+use crate::base::{Error, Meter, Result};
 use crate::model::StateId;
 use crate::program::Program;
 use crate::program::explore::{Fragment, Listing};
@@ -54,10 +55,7 @@ struct Section {
     component: usize,
     source: usize,
     modules: Vec<String>,
-    variables: Vec<String>,
-    states: usize,
-    /// State by state. A Boolean is 0 or 1.
-    values: Buffer<i32>,
+    valuations: Valuations,
 }
 
 /// The components of the certificate: its groups where it puts them, and the system's explicit
@@ -144,40 +142,11 @@ pub(super) fn read(
 }
 
 fn section(lines: &mut Lines) -> Result<Section> {
-    let strings = |lines: &mut Lines| {
-        let mut names = lines.meter.buffer();
-        while !lines.rest().is_empty() {
-            names.push(lines.string()?)?;
-        }
-        lines.next_line().map(|()| names.into_vec())
-    };
-    let (component, source) = (lines.number()? as usize, lines.number()? as usize);
-    let modules = strings(lines)?;
-    lines.expect("variables")?;
-    let (variables, mut states, mut values) = (strings(lines)?, 0, lines.meter.buffer());
-    while lines.eat("state") {
-        for _ in &variables {
-            let value = match lines.word()? {
-                b"false" => Some(0),
-                b"true" => Some(1),
-                digits => str::from_utf8(digits)
-                    .ok()
-                    .and_then(|digits| digits.parse().ok()),
-            };
-            values.push(
-                value.ok_or_else(|| lines.expected("one integer or Boolean per variable"))?,
-            )?;
-        }
-        states += 1;
-        lines.next_line()?;
-    }
     Ok(Section {
-        component,
-        source,
-        modules,
-        variables,
-        states,
-        values,
+        component: lines.number()? as usize,
+        source: lines.number()? as usize,
+        modules: lines.strings()?,
+        valuations: Valuations::read(lines)?,
     })
 }
 
@@ -188,27 +157,17 @@ fn fragment(
     machine: &mut Machine<'_>,
     meter: &Meter,
 ) -> Checked<Fragment> {
-    let (place, width) = (
-        format!("component {}", section.component),
-        section.variables.len(),
-    );
-    let mut by_name = meter.collect(section.variables.iter().map(String::as_str).zip(0usize..))?;
-    by_name.sort_unstable();
-    let column = |name| Some(by_name[by_name.binary_search_by_key(&name, |entry| entry.0).ok()?].1);
-    let columns = meter.collect(group.variables().filter_map(column))?;
-    require!(
-        columns.len() == width
-            && width == group.variables().len()
-            && group.modules().len() == section.modules.len(),
-        "{place}: the modules or the variables are not those of {}",
-        group.name()
-    );
-
+    let place = format!("component {}", section.component);
+    let columns = section.valuations.columns(group.variables(), meter)?;
+    let Some(columns) = columns.filter(|_| group.modules().len() == section.modules.len()) else {
+        return Err(Failure::Broken(format!(
+            "{place}: the modules or the variables are not those of {}",
+            group.name()
+        )));
+    };
     let mut listing = Listing::new(group, machine, meter)?;
-    for state in 0..section.states {
-        let values = columns
-            .iter()
-            .map(|column| section.values[state * width + column]);
+    for state in 0..section.valuations.states {
+        let values = section.valuations.values(state, &columns);
         let variables = group
             .scope
             .variables

@@ -2,9 +2,10 @@
 
 use std::io::{BufWriter, Write};
 
-use super::{MAGIC, VERSION, check_name_limits, diagram, programs};
+use super::{MAGIC, VERSION, check_name_limits, diagram, programs, specification};
 use crate::base::{Budget, Error, Meter, Phase, Result};
 use crate::evidence::{Answer, Attack, Counterexample, Evidence, Operand, Proof, Side};
+use crate::model::Model;
 use crate::question::Question;
 
 /// A shorter run of unchanged entries is as short when it is written out.
@@ -37,6 +38,7 @@ pub fn write(
     let mut writer = Writer {
         out: BufWriter::with_capacity(1 << 16, out),
         meter: &meter,
+        listed_spec: None,
     };
     writer.header(
         question,
@@ -55,10 +57,12 @@ pub fn write(
 struct Writer<'a> {
     out: BufWriter<&'a mut dyn Write>,
     meter: &'a Meter,
+    /// The specification, if the certificate gives its states by their values.
+    listed_spec: Option<&'a Model>,
 }
 
-impl Writer<'_> {
-    fn header(&mut self, question: &Question, holds: bool, is_diagram: bool) -> Result<()> {
+impl<'a> Writer<'a> {
+    fn header(&mut self, question: &'a Question, holds: bool, is_diagram: bool) -> Result<()> {
         let settings = question.settings();
         let has_programs = question.parts().iter().any(|part| part.program().is_some());
         let is_plain = settings.preserve.is_none()
@@ -113,6 +117,16 @@ impl Writer<'_> {
             ("hide", &settings.hidden),
         ] {
             names.iter().try_for_each(|name| line(keyword, &[name]))?;
+        }
+        if version > 1
+            && question.spec_is_program()
+            && !specification::variables(question.spec()).is_empty()
+        {
+            specification::write(
+                self.listed_spec.insert(question.spec()),
+                &mut self.out,
+                self.meter,
+            )?;
         }
         if is_diagram {
             return Ok(());
@@ -183,6 +197,12 @@ impl Writer<'_> {
                 self.number(" ", component as u32)?;
                 self.number(":", choice.0)?;
             }
+            let state = self
+                .listed_spec
+                .and_then(|spec| spec.state(node.spec_state()));
+            let first = state
+                .and_then(|state| state.choices().next())
+                .map_or(0, |choice| choice.id().0);
             for part in node.parts() {
                 self.text(match part.side {
                     Side::Forth => " forth",
@@ -191,7 +211,7 @@ impl Writer<'_> {
                 match part.answer {
                     Answer::Any => self.text(" any")?,
                     Answer::Stay => self.text(" stay")?,
-                    Answer::Choice(choice) => self.number(" ", choice.0)?,
+                    Answer::Choice(choice) => self.number(" ", choice.0.wrapping_sub(first))?,
                 }
                 for child in part.children {
                     self.number(" #", child.0)?;

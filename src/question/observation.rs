@@ -14,6 +14,7 @@ const MAX_VALUES: usize = 32;
 pub(crate) struct Sides {
     pub(crate) system: System,
     pub(crate) spec: Model,
+    pub(super) spec_is_program: bool,
     /// What the caller names, if anything, sorted.
     pub(crate) named: Option<Vec<String>>,
     /// The same, with each variable replaced by the propositions that stand for it.
@@ -52,9 +53,14 @@ impl Sides {
         // The specification is the smaller side, so its errors come without a wait.
         let mut warnings = Vec::new();
         let kind = options.kind.filter(|&kind| kind == Kind::Game);
+        let spec_is_program = spec
+            .components()
+            .iter()
+            .all(|own| own.as_program().is_some());
         let spec = labelled(spec, "specification label", &options.spec_labels)?;
         let mut sides = Self {
             spec: spec.explore_within(kind, meter, &mut warnings)?,
+            spec_is_program,
             system: labelled(system, "label", &options.labels)?,
             named: None,
             propositions: Vec::new(),

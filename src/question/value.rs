@@ -26,6 +26,7 @@ pub struct Question {
     /// One per part if all are explored, or else one per component of the source.
     pub(crate) system: Vec<Model>,
     pub(crate) spec: Model,
+    spec_is_program: bool,
     pub(crate) settings: Settings,
     /// The warnings, also those from building states.
     pub(crate) notes: Vec<String>,
@@ -121,6 +122,7 @@ impl Question {
             system: Vec::new(),
             handshakes: None,
             spec,
+            spec_is_program: sides.spec_is_program,
             settings,
             notes: sides.warnings,
         };
@@ -155,6 +157,11 @@ impl Question {
     /// steps lead to.
     pub fn spec(&self) -> &Model {
         &self.spec
+    }
+
+    /// Whether the specification was given as programs alone.
+    pub(crate) fn spec_is_program(&self) -> bool {
+        self.spec_is_program
     }
 
     /// The options, with all defaults filled in.

@@ -237,6 +237,105 @@ fn a_proof_names_states_by_values_and_is_about_the_program() {
     }
 }
 
+/// A walk on a ring of 40 places, of which every fourth is marked.
+fn ring(variables: &str, commands: [&str; 2]) -> System {
+    let commands = commands.concat();
+    system(&format!(
+        r#"module ring {variables} {commands} endmodule label "mark" = mod(x, 4)=0;"#
+    ))
+}
+
+#[test]
+fn evidence_names_the_states_of_a_specification_by_values() {
+    let (up, down) = (
+        "[] true -> (x'=mod(x+1, 40));",
+        "[] true -> (x'=mod(x+39, 40)) & (back'=true);",
+    );
+    let spec = ring("x : [0..39]; back : bool;", [up, down]);
+    let reordered = ring("back : bool; x : [0..50];", [down, up]);
+    let mut has_representatives = false;
+    for options in all_methods(&Options::default(), 1) {
+        let walk = ring("x : [0..39]; back : bool;", [down, up]);
+        let proof = certificate_of(&decide(&walk, &spec, &options).unwrap());
+        assert!(
+            proof.contains(
+                "specification\nvariables \"x\" \"back\"\nstate 0 false\nstate 1 false\n"
+            )
+        );
+        has_representatives |= proof.contains("representatives");
+        let is_valid = |proof: &str, spec| verify(proof, &walk, spec).unwrap().is_valid();
+        assert!(is_valid(&proof, &reordered), "{proof}");
+        let others = [
+            ring("x : [0..39]; back : bool;", [up, ""]),
+            ring("x : [0..39] init 1; back : bool;", [up, down]),
+            ring("x : [0..39]; back : bool; more : bool;", [up, down]),
+        ];
+        assert!(others.iter().all(|other| !is_valid(&proof, other)));
+        for new in [
+            "state 0 false\nstate 0 false\n",
+            "state 1 false\nstate 0 false\n",
+            "state 40 false\nstate 1 false\n",
+        ] {
+            let forged = proof.replacen("state 0 false\nstate 1 false\n", new, 1);
+            assert!(!is_valid(&forged, &spec), "{new}");
+        }
+
+        let leap = ring(
+            "x : [0..39];",
+            [
+                "[] x<2 -> (x'=x+1);",
+                "[] x=2 -> 0.5 : (x'=3) + 0.5 : (x'=4);",
+            ],
+        );
+        let outcome = decide(&leap, &spec, &options).unwrap();
+        assert_eq!(outcome.verdict(), Verdict::Fails);
+        let swapped = ring("back : bool; x : [0..39];", [up, down]);
+        assert!(
+            verify(&certificate_of(&outcome), &leap, &swapped)
+                .unwrap()
+                .is_valid()
+        );
+    }
+    assert!(has_representatives);
+}
+
+#[test]
+fn certificates_verify_against_random_specifications_that_are_programs() {
+    let mut verdicts = [0; 2];
+    for seed in seeds(150) {
+        let rng = &mut Rng::with_seed(seed);
+        let [(own, is_faulty), other] = [(); 2].map(|()| random_program(rng));
+        let (spec, is_too) = if rng.bool() {
+            other
+        } else {
+            (own.clone(), false)
+        };
+        if is_faulty
+            || is_too
+            || [&own, &spec]
+                .iter()
+                .any(|text| model(text).state_count() > 100)
+        {
+            continue;
+        }
+        let mut options = Options::default();
+        options.kind = Some(model(&own).kind());
+        let expected = qualsim::check(
+            &[model(&own)],
+            &model(&spec),
+            &options,
+            &Budget::unlimited(),
+        );
+        let expected = expected.unwrap().verdict();
+        for options in all_methods(&options, 1) {
+            let outcome = decide(&system(&own), &system(&spec), &options).unwrap();
+            assert_eq!(outcome.verdict(), expected, "seed {seed}");
+        }
+        verdicts[usize::from(expected == Verdict::Holds)] += 1;
+    }
+    assert!(verdicts.iter().all(|&count| count > 10), "{verdicts:?}");
+}
+
 #[test]
 fn a_counterexample_cannot_rest_on_an_unlisted_state_or_a_fault() {
     let text = r#"module m x : [0..1]; [go] true -> (x'=x+1); endmodule label "bad" = false;"#;
