@@ -46,6 +46,7 @@ impl<'a> Lines<'a> {
 
     /// Returns whether there may be more lines.
     fn fetch(&mut self) -> Result<bool> {
+        let follows_return = self.line.last() == Some(&b'\r');
         self.line.clear();
         self.number += 1;
         self.position = 0;
@@ -58,7 +59,7 @@ impl<'a> Lines<'a> {
                 }
                 piece => piece?,
             };
-            let end = piece.iter().position(|&byte| byte == b'\n');
+            let end = memchr::memchr2(b'\n', b'\r', piece);
             let taken = end.map_or(piece.len(), |end| end + 1);
             // The first line is short, so that a file of another sort is refused at once.
             if self.number == 1 && self.line.len() > SHOWN_BYTES {
@@ -74,6 +75,8 @@ impl<'a> Lines<'a> {
                 break taken > 0;
             }
         };
+        // CR LF ends one line.
+        self.number -= u64::from(follows_return && *self.line == *b"\n");
         self.skip(0);
         Ok(more)
     }

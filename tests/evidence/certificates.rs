@@ -195,14 +195,21 @@ fn a_cut_off_certificate_is_never_valid() {
     options.method = Method::AssumeGuarantee;
     for spec in [mdp(": >1 | p: >0"), mdp(": >1 | p: >1")] {
         let text = certificate_of(&checked(&system, &spec, &options));
-        assert!(
-            verify(text.replace('\n', "\r\n"), &system, &spec)
-                .unwrap()
-                .is_valid()
-        );
         for length in 0..text.len() - 1 {
             assert!(!verify(&text[..length], &system, &spec).is_ok_and(|v| v.is_valid()));
         }
+    }
+}
+
+#[test]
+fn every_line_end_is_read_and_counts_once() {
+    let system = [mdp(": >1 | p: >0")];
+    let text = certificate_of(&checked(&system, &system[0], &Options::default()));
+    for end in ["\n", "\r\n", "\r"] {
+        let text = text.replace('\n', end);
+        assert!(verify(&text, &system, &system[0]).unwrap().is_valid());
+        let broken = verify(text.replace("relation", "nation"), &system, &system[0]);
+        assert!(matches!(broken, Err(Error::Syntax(place, _)) if place.line == Some(4)));
     }
 }
 

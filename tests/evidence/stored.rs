@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::Path;
 
-use qualsim::formats::{LoadOptions, load};
-use qualsim::{Budget, Error, Model, Options, certificate};
+use qualsim::formats::{LoadOptions, load, open};
+use qualsim::{Budget, Error, Model, Options, System, certificate};
 
 use crate::helpers::{checked, explanation, mdp};
 
@@ -56,6 +56,46 @@ fn a_stored_certificate_of_a_reduced_specification_verifies() {
     )
     .unwrap();
     assert!(result.is_valid() && result.claims_holds(), "{result}");
+}
+
+/// One for each kind of section of version 2. These too are never written again.
+#[test]
+fn stored_certificates_about_programs_verify_only_for_the_right_program() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/evidence/certificates-v2");
+    let budget = Budget::unlimited();
+    let system = |careless: bool| {
+        let mut options = LoadOptions::default();
+        options.constants = vec![("careless".into(), careless.to_string())];
+        System::from(
+            open(folder.join("lock.prism"), &options, &budget)
+                .unwrap()
+                .system,
+        )
+    };
+    let spec = open(folder.join("spec.prism"), &LoadOptions::default(), &budget);
+    let spec = System::from(spec.unwrap().system);
+    for name in [
+        "pairs",
+        "numbered-spec",
+        "handshakes",
+        "diagram",
+        "safety",
+        "progress",
+        "careless",
+    ] {
+        let text = fs::read(folder.join(name).with_extension("cert")).unwrap();
+        for careless in [false, true] {
+            let lock = system(careless);
+            let result = certificate::verify_system(name, &mut &text[..], &lock, &spec, &budget);
+            let result = result.unwrap();
+            assert_eq!(result.claims_holds(), name != "careless");
+            assert_eq!(
+                result.is_valid(),
+                result.claims_holds() != careless,
+                "{name}: {result}"
+            );
+        }
+    }
 }
 
 #[test]
