@@ -19,9 +19,6 @@ use crate::solver::{
     Composition, Game, OnTheFly, Search, Spec, SpecClasses, find_attacks, reduce_spec, unfold,
 };
 
-/// A nondeterministic specification with more states than this is reduced first, since every
-/// iteration meets it again.
-const SMALL_SPEC: usize = 8;
 /// A component with more states than this is split backward too, wherever it is in the chain.
 /// Forward splits alone might take its states one by one.
 const LARGE_COMPONENT: usize = 256;
@@ -64,7 +61,8 @@ pub(super) struct Chain<'a> {
 impl<'a> Chain<'a> {
     pub(super) fn new(game: &Game<'a>, layout: Layout, abstraction: Abstraction) -> Result<Self> {
         let (mut spec, mut spec_classes) = (Spec::new(game)?, None);
-        if !spec.is_deterministic() && spec.state_count() > SMALL_SPEC {
+        // At once, since every iteration meets it again.
+        if spec.is_worth_reducing() {
             let (reduced, classes) = reduce_spec(game)?;
             (spec, spec_classes) = (reduced, Some(classes));
         }

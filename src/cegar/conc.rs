@@ -2,9 +2,9 @@
 
 use super::concrete::STANDS_STILL;
 use super::feasibility::Feasibility;
-use super::predecessors::union;
+use super::predecessors::{as_bits, union};
 use super::reached::Reached;
-use crate::base::{Bits, Buffer, Error, ListInterner, Lists, NONE, Result};
+use crate::base::{Bits, Buffer, ListInterner, Lists, NONE, Result};
 use crate::evidence::{NodeId, Side};
 use crate::model::{ChoiceId, StateId};
 
@@ -39,6 +39,8 @@ pub(super) struct Conc<'a> {
     /// Per set, the same as bits, if it has a state per word of those.
     bits: Buffer<Option<Bits>>,
     of_node: Buffer<u32>,
+    /// The nodes whose members were tried and did not all pass; one of those with the same attack.
+    pub(super) failing: Buffer<NodeId>,
     /// Per node, by source. They are kept for [`Domain::Reached`] only.
     pub(super) free_steps: Lists<FreeStep>,
     /// Per state, its position in the domain at hand.
@@ -54,6 +56,7 @@ impl<'a> Conc<'a> {
             sets: Lists::new(meter.account())?,
             bits: meter.buffer(),
             of_node: meter.buffer(),
+            failing: meter.buffer(),
             free_steps: Lists::new(meter.account())?,
             positions: meter.buffer(),
         };
@@ -96,11 +99,6 @@ impl<'a> Conc<'a> {
         test.forth_outcome(roots, &test.concrete.initial, |root, s| {
             self.contains(root, s)
         })
-    }
-
-    /// Whether a node's members had to be tried, and not all of them passed.
-    pub(super) fn is_searched(&self, node: NodeId) -> bool {
-        self.of_node[node.index()] != ALL && self.inherited(node).is_none()
     }
 
     pub(super) fn free_step(&self, node: NodeId, member: StateId) -> Option<FreeStep> {
@@ -167,21 +165,18 @@ impl<'a> Conc<'a> {
         if (1..domain.len()).contains(&set.len()) && test.allows_free_steps(node) {
             self.add_free_sources(node, &mut set)?;
         }
-        if set.is_empty() || set.len() == domain.len() {
-            return Ok(if set.is_empty() { NOBODY } else { ALL });
+        if set.len() == domain.len() {
+            return Ok(ALL);
+        }
+        self.failing.push(node)?;
+        if set.is_empty() {
+            return Ok(NOBODY);
         }
         self.sets.push(&set)?;
         let states = test.concrete.graph.state_count();
-        let as_bits = || {
-            let mut bits = Bits::with_room(states, test.game.meter)?;
-            (set.iter()).try_for_each(|member| bits.insert(member.index()).map(drop))?;
-            Ok::<_, Error>(bits)
-        };
-        self.bits.push(
-            (set.len() >= states.div_ceil(64))
-                .then(as_bits)
-                .transpose()?,
-        )?;
+        let bits = (set.len() >= states.div_ceil(64))
+            .then(|| as_bits([&*set].into_iter(), states, test.game.meter));
+        self.bits.push(bits.transpose()?)?;
         Ok(self.sets.len() as u32 - 1)
     }
 
@@ -190,7 +185,7 @@ impl<'a> Conc<'a> {
     fn candidates(&self, node: NodeId) -> Result<Option<Buffer<StateId>>> {
         let (cex, concrete, meter) = (self.test.cex, self.test.concrete, self.test.game.meter);
         let (members, states) = (self.domain(node).len(), concrete.graph.state_count());
-        if matches!(self.domain, Domain::Reached(_)) || members <= 16.max(states / 8) {
+        if matches!(self.domain, Domain::Reached(_)) || members <= states / 8 {
             return Ok(None);
         }
         // A move passes a part only by an outcome in a child's Conc, or by an empty must set.

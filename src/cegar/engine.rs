@@ -78,7 +78,8 @@ fn usual<'a>(question: &'a Question, options: &'a Options, meter: &'a Meter) -> 
     let on_top: u64 = layout.top.iter().copied().map(transitions).sum();
     // What is not abstracted, the chain has to search like any other method.
     let kept = on_top + question.spec().transition_count() as u64;
-    let leads = layout.top.len() + 1 == system.len() && all - on_top > kept;
+    // The lead may cost eight times the search, so the chain must be able to save as much.
+    let leads = layout.top.len() + 1 == system.len() && all - on_top > 8 * kept;
     let mut engine = AssumeGuarantee::new(game, layout, options);
     engine.lead = if leads { LEAD * all } else { 0 };
     engine.waiting = if is_auto {

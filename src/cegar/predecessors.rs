@@ -26,7 +26,7 @@ impl Predecessors {
     ) -> Result<Buffer<StateId>> {
         if self.scans.get() < SCANS_PER_INDEX {
             self.scans.set(self.scans.get() + 1);
-            let wanted = as_bits(targets, graph.state_count(), meter)?;
+            let wanted = as_bits([targets].into_iter(), graph.state_count(), meter)?;
             return owners(
                 &graph.targets.items,
                 |target| wanted.contains(target.index()),
@@ -58,13 +58,16 @@ pub(super) fn offering(graph: &Graph, wanted: &[bool], meter: &Meter) -> Result<
     )
 }
 
-fn as_bits(states: &[StateId], count: usize, meter: &Meter) -> Result<Bits> {
+pub(super) fn as_bits<'a>(
+    lists: impl Iterator<Item = &'a [StateId]>,
+    count: usize,
+    meter: &Meter,
+) -> Result<Bits> {
+    meter.tick(count / 256)?;
     let mut bits = Bits::with_room(count, meter)?;
-    for piece in states.chunks(PIECE) {
-        meter.tick(piece.len() / 2)?;
-        piece
-            .iter()
-            .try_for_each(|state| bits.insert(state.index()).map(drop))?;
+    for piece in lists.flat_map(|list| list.chunks(PIECE)) {
+        meter.tick(1 + piece.len() / 2)?;
+        (piece.iter()).try_for_each(|state| bits.insert(state.index()).map(drop))?;
     }
     Ok(bits)
 }
@@ -75,16 +78,7 @@ pub(super) fn union<'a>(
     count: usize,
     meter: &Meter,
 ) -> Result<Buffer<StateId>> {
-    let mut all = meter.buffer();
-    for list in lists {
-        meter.tick(1 + list.len() / 2)?;
-        all.extend_from_slice(list)?;
-    }
-    if all.len() <= 256 {
-        all.make_set();
-        return Ok(all);
-    }
-    let bits = as_bits(&all, count, meter)?;
+    let bits = as_bits(lists, count, meter)?;
     meter.collect(bits.iter().map(|state| StateId(state as u32)))
 }
 

@@ -39,7 +39,7 @@ pub(super) fn forward(conc: &Conc<'_>, reached: &Reached, dead_ends: &[NodeId]) 
     for &node in dead_ends {
         let mut failing = meter.copy(reached.at(node))?;
         failing.retain(|&member| !conc.contains(node, member));
-        split_class(test, node, failing.iter(), &mut splits)?;
+        split_class(conc, node, &failing, &mut splits)?;
         let size = test.partition.sizes[cex.blocks[node.index()] as usize] as usize;
         if cex.is_deadlock(node) && failing.len() == size {
             let ready = |&member: &StateId| test.concrete.ready_sets.of(member).unwrap_or_default();
@@ -55,32 +55,30 @@ pub(super) fn forward(conc: &Conc<'_>, reached: &Reached, dead_ends: &[NodeId]) 
 pub(super) fn backward(test: &Feasibility<'_>, members: &Lists<StateId>) -> Result<Splits> {
     let conc = Conc::new(test, Domain::Blocks(members))?;
     let mut splits = Splits::new(test.game.meter)?;
-    for node in test.cex.nodes() {
+    for &node in conc.failing.iter() {
         let members = members.get(test.cex.blocks[node.index()] as usize);
-        let fails = |&&member: &&StateId| !conc.contains(node, member);
-        if conc.is_searched(node) {
-            split_class(test, node, members.iter().filter(fails), &mut splits)?;
-        }
+        split_class(&conc, node, members, &mut splits)?;
     }
     splits.sets = conc.sets;
     Ok(splits)
 }
 
 /// Splits the class that a node plays, if a failing member has a choice in it.
-fn split_class<'a>(
-    test: &Feasibility<'_>,
+fn split_class(
+    conc: &Conc<'_>,
     node: NodeId,
-    failing: impl Iterator<Item = &'a StateId>,
+    members: &[StateId],
     splits: &mut Splits,
 ) -> Result<()> {
+    let test = conc.test;
     let (block, action) = (
         test.cex.blocks[node.index()],
         test.cex.actions[node.index()],
     );
     if action != STANDS_STILL && matches!(test.partition.classes, Classes::ExactFor(_)) {
-        for &member in failing {
+        for &member in members {
             test.game.meter.tick(2)?;
-            if test.moves(node, member).next().is_some() {
+            if test.moves(node, member).next().is_some() && !conc.contains(node, member) {
                 return splits.classes.push((block, action));
             }
         }

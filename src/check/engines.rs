@@ -6,7 +6,7 @@ use crate::question::Question;
 use crate::{cegar, solver, strong, symbolic};
 
 /// Translating a system to diagrams takes longer than searching a small one.
-const SYMBOLIC_DELAY: u64 = 1 << 14;
+const SYMBOLIC_DELAY: u64 = 1 << 16;
 /// Undivided modules have to be built in full, so the usual chain goes first.
 const UNDIVIDED_DELAY: u64 = 1 << 18;
 

@@ -3,8 +3,6 @@
 use super::StateId;
 use crate::base::{Buffer, IndexTable, Meter, Result, hash_of, index32};
 
-/// A component with fewer states would spare too few tuples the hashing.
-const LEAST_ANCHOR: usize = 1 << 8;
 /// Once one tuple in this many has been found, a table of all is worth its size.
 const DENSE_SHARE: usize = 16;
 
@@ -90,7 +88,7 @@ impl Tuples {
         let lookup = if (1..=total_size.saturating_mul(64)).contains(&values) {
             Lookup::Dense(meter.zeroed(values)?)
         } else if word == 0
-            && largest.0 >= LEAST_ANCHOR.max(total_size / 2)
+            && largest.0 >= total_size / 2
             && used - fields[largest.1].mask.count_ones() <= 32
         {
             Lookup::Anchored {

@@ -13,8 +13,6 @@ use crate::model::StateId;
 
 /// Per landmark the number of steps to it; `u8::MAX` stands for that many or more.
 type Position = [u8; 16];
-/// Of a position's landmarks, at most this many are keys.
-const KEY_LANDMARKS: usize = 12;
 
 pub(super) struct Hints {
     /// Per system state, a bisimilar state of the specification, or [`NONE`].
@@ -56,8 +54,7 @@ impl Hints {
         keys.remove(Key::SILENT.index());
         let keys = keys.iter().map(|key| Landmark::Key(Key(key as u32)));
         let labels = labels.iter().map(|at| Landmark::Label(Label(at as u32)));
-        let landmarks = keys.take(KEY_LANDMARKS).chain(labels);
-        let landmarks = meter.collect(landmarks.take(size_of::<Position>()))?;
+        let landmarks = meter.collect(keys.chain(labels).take(size_of::<Position>()))?;
         self.positions = [
             positions(system, &landmarks, meter)?,
             positions(spec, &landmarks, meter)?,

@@ -9,27 +9,17 @@ use super::{
     unfold,
 };
 use crate::base::{Meter, NONE, Result};
-use crate::engine::{Counts, Engine, Found, Prospect};
+use crate::engine::{Counts, Engine, Found};
 use crate::evidence::{Evidence, Operand, Partition, Proof};
 use crate::model::{MAX_COMBINATIONS, StateId};
 use crate::on_demand;
 use crate::program::explore::MAX_BRANCHING;
 use crate::question::{Method, Options, Part, Question};
 
-/// The search is given this many steps per outcome of the specification before reduction, which
-/// costs many times as much, is considered.
-const PATIENCE: u64 = 4;
 /// Reduction hardly ever takes more steps per outcome than this.
 const REDUCTION_COST: u64 = 256;
 /// The system is reduced too if it has at most this many times the specification's transitions.
 const COMPARABLE: usize = 32;
-/// With so few specification states, pairs cannot outnumber system states by much.
-const SMALL_SPEC: usize = 8;
-
-/// Past this many pairs memory matters, and a product that may have [`HUGE_PRODUCT`] states is
-/// unlikely to fit.
-const MANY_PAIRS: usize = 1 << 20;
-const HUGE_PRODUCT: f64 = 1e12;
 
 pub(crate) fn monolithic<'a>(
     question: &'a Question,
@@ -224,8 +214,9 @@ impl<S: Searched> Engine for Monolithic<'_, S> {
                 until = self.reduce(until)?;
             }
         }
-        while self.spec_classes.is_none() && self.spec.state_count() > SMALL_SPEC {
-            let pause = meter.work() + PATIENCE * self.spec.outcome_count() as u64;
+        while self.spec_classes.is_none() && self.spec.is_worth_reducing() {
+            // Reduction costs many steps per outcome, so it is considered only now and then.
+            let pause = meter.work() + self.spec.outcome_count() as u64;
             let verdict = self.search(until.min(pause))?;
             if verdict.is_some() {
                 return Ok(verdict);
@@ -265,21 +256,6 @@ impl<S: Searched> Engine for Monolithic<'_, S> {
 
     fn warnings(&self) -> Vec<String> {
         Vec::from_iter(self.system.warning())
-    }
-
-    fn prospect(&self) -> Prospect {
-        let sizes = self
-            .game
-            .question
-            .source()
-            .components()
-            .iter()
-            .map(|c| c.most_states());
-        if self.search.pair_count() > MANY_PAIRS && sizes.product::<f64>() > HUGE_PRODUCT {
-            Prospect::Poor
-        } else {
-            Prospect::Fair
-        }
     }
 
     fn counts(&self) -> Counts {

@@ -160,6 +160,11 @@ impl Spec {
         self.replies.is_some()
     }
 
+    /// With a few states, or no decisions, pairs cannot outnumber the system's states by much.
+    pub(crate) fn is_worth_reducing(&self) -> bool {
+        !self.is_deterministic() && self.state_count() > 8
+    }
+
     #[inline]
     pub(crate) fn label(&self, state: StateId) -> Label {
         self.labelling.of(state)

@@ -49,19 +49,6 @@ impl Component {
         }
     }
 
-    /// An upper bound on its states.
-    pub(crate) fn most_states(&self) -> f64 {
-        match self {
-            Self::Model(model) => model.state_count() as f64,
-            Self::Program(Program { code, scope }) => {
-                let variables = scope.variables.iter().map(|&v| code.variables[v as usize]);
-                variables
-                    .map(|variable| f64::from(variable.spread()) + 1.0)
-                    .product()
-            }
-        }
-    }
-
     pub(crate) fn as_program(&self) -> Option<&Program> {
         match self {
             Self::Program(program) => Some(program),

@@ -1,4 +1,6 @@
-use qualsim::{Budget, Kind, Model, Options, Relation, Verdict, certificate, check};
+use qualsim::{
+    Budget, Builder, Kind, Method, Model, Options, Relation, StateId, Verdict, certificate, check,
+};
 
 use crate::families::product;
 use crate::families::rows::{Instance, Instance::*, ROWS};
@@ -114,4 +116,19 @@ fn sizes_are_at_least_half_the_papers() {
             assert!(enough, "{}: {own:?} against {paper:?}", row.instance);
         }
     }
+}
+
+#[test]
+fn a_large_component_takes_few_iterations_above_the_lowest_level_too() {
+    let mut protocol = Petg(3).build();
+    let mut idle = Builder::new(Kind::Game).unwrap();
+    idle.add_states(1).unwrap();
+    idle.add_initial_state(StateId(0)).unwrap();
+    let system = [&protocol.correct[..], &[idle.finish().unwrap()]].concat();
+    let options = &mut protocol.options;
+    (options.method, options.split, options.keep_order) = (Method::AssumeGuarantee, None, true);
+    let outcome = check(&system, &protocol.spec, options, &Budget::unlimited()).unwrap();
+    assert_eq!(outcome.verdict(), Verdict::Holds);
+    // Forward splits alone take over a thousand.
+    assert!(outcome.statistics().iterations < 20);
 }
