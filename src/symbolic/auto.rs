@@ -139,7 +139,7 @@ impl<'a> Plan<'a> {
     }
 
     /// Gives both ways turns that double. Storing is passed over while the diagrams show more
-    /// states than its turn allows.
+    /// states yet to store than its turn allows.
     fn race(&self, warnings: &mut Vec<String>) -> Result<Built<'a>> {
         let meter = self.meter;
         let (mut exploration, mut may_store) = (None::<Exploration>, true);
@@ -147,7 +147,8 @@ impl<'a> Plan<'a> {
         let (start, mut on_diagrams) = (meter.work(), 0);
         loop {
             let least = exploration.as_ref().map_or(0.0, Exploration::least_states);
-            if may_store && least * STEPS_PER_STATE < steps as f64 {
+            let missing = least - paused.as_ref().map_or(0, WholeModel::state_count) as f64;
+            if may_store && missing * STEPS_PER_STATE < steps as f64 {
                 let mut own = Vec::new();
                 match self.store_for(steps, &mut paused, &mut own) {
                     Ok(Some(model)) => {
@@ -205,7 +206,7 @@ fn turn_of_diagrams(
     (stored, on_storing): (usize, u64),
     (found, spent): (f64, u64),
 ) -> u64 {
-    let is_slower = 2.0 * found * (on_storing as f64) < stored as f64 * spent as f64;
+    let is_slower = found * (on_storing as f64) < stored as f64 * spent as f64;
     if is_slower && LAGGING.contains(&stored) {
         return steps / LAGGING_SLOWDOWN;
     }
