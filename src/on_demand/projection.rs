@@ -84,9 +84,10 @@ fn list(
         for (index, part) in parts.iter_mut().enumerate() {
             let slots = sides.slots(part, meter)?;
             let mut program = part.program().zip(machines[part.source].as_mut());
-            let start =
-                |(program, machine): &mut (_, &mut _)| Listing::new(*program, machine, meter);
-            let mut listing = program.as_mut().map(start).transpose()?;
+            let mut listing = match &mut program {
+                Some((program, machine)) => Some(Listing::new(program, machine, meter)?),
+                None => None,
+            };
             for (tuple, row) in tuples.chunks_mut(stride).zip(rows.chunks(width)) {
                 meter.tick(1)?;
                 let values = slots.iter().map(|&slot| sides.value(slot, row[slot.side]));
