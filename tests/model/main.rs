@@ -5,6 +5,7 @@ mod support;
 
 mod building;
 mod composing;
+mod counting;
 
 use qualsim::{Result, StateId};
 
