@@ -210,3 +210,10 @@ impl<'a> Lines<'a> {
         Error::syntax(place, cause)
     }
 }
+
+/// The rest of a line that [`Lines::strings`] reads.
+pub(super) fn quoted(names: impl Iterator<Item = impl AsRef<str>>) -> String {
+    names
+        .map(|name| format!(" {}", serde_json::Value::from(name.as_ref())))
+        .collect()
+}

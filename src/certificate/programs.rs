@@ -6,7 +6,7 @@
 use std::io::Write;
 use std::sync::Arc;
 
-use super::lines::Lines;
+use super::lines::{Lines, quoted};
 use super::valuations::Valuations;
 use super::{Checked, Failure, require};
 use crate::base::{Error, Meter, Result};
@@ -25,17 +25,12 @@ pub(super) fn write(
     meter: &Meter,
 ) -> Result<()> {
     let program = &fragment.program;
-    let quoted = |names: &mut dyn Iterator<Item = &str>| -> String {
-        names
-            .map(|name| format!(" {}", serde_json::Value::from(name)))
-            .collect()
-    };
     writeln!(
         out,
         "program {component} {source}{}",
-        quoted(&mut program.modules())
+        quoted(program.modules())
     )?;
-    writeln!(out, "variables{}", quoted(&mut program.variables()))?;
+    writeln!(out, "variables{}", quoted(program.variables()))?;
     for state in (0..fragment.listed as u32).map(StateId) {
         meter.tick(4 + 8 * program.scope.variables.len())?;
         out.write_all(b"state")?;

@@ -5,20 +5,17 @@
 
 use std::io::Write;
 
-use super::lines::Lines;
+use super::lines::{Lines, quoted};
 use super::valuations::Valuations;
 use super::{Checked, Failure, require};
 use crate::base::{Buffer, Meter, NONE, Result, RowInterner, index32, listed};
 use crate::evidence::{Answer, DiagramProof, Evidence, NodeId, Proof, Strategy};
-use crate::model::{Model, StateId, valuation};
-use crate::system::Component;
+use crate::model::{Model, StateId, integer_value, valuation};
 
 /// Lists all states in their order, so that each is its own row.
 pub(super) fn write(spec: &Model, out: &mut impl Write, meter: &Meter) -> Result<()> {
-    out.write_all(b"specification\nvariables")?;
-    for name in variables(spec) {
-        write!(out, " {}", serde_json::Value::from(name))?;
-    }
+    let names = quoted(spec.variables().iter());
+    write!(out, "specification\nvariables{names}")?;
     for state in spec.graph().states() {
         let name = spec.state_name(state);
         meter.tick(4 + name.len())?;
@@ -26,10 +23,6 @@ pub(super) fn write(spec: &Model, out: &mut impl Write, meter: &Meter) -> Result
         (valuation(&name).flatten()).try_for_each(|(_, value)| write!(out, " {value}"))?;
     }
     Ok(out.write_all(b"\n")?)
-}
-
-pub(super) fn variables(spec: &Model) -> Vec<String> {
-    Component::Model(spec.clone()).variables()
 }
 
 /// The specification's states as a certificate numbers them.
@@ -44,7 +37,7 @@ impl<'a> Rows<'a> {
     /// Reads what follows the word `specification`.
     pub(super) fn read(lines: &mut Lines<'a>, spec: &'a Model) -> Checked<Self> {
         lines.next_line()?;
-        let (listing, names, meter) = (Valuations::read(lines)?, variables(spec), lines.meter);
+        let (listing, names, meter) = (Valuations::read(lines)?, spec.variables(), lines.meter);
         let mut states = meter.filled(listing.states, StateId(NONE))?;
         if names.is_empty() {
             // It was saved in a format that keeps only the order of its states.
@@ -82,7 +75,7 @@ impl<'a> Rows<'a> {
             values.extend(
                 valuation(&name)
                     .flatten()
-                    .filter_map(|own| Valuations::value(own.1)),
+                    .filter_map(|own| integer_value(own.1)),
             )?;
             if let Some(row) = rows.find(&values) {
                 states[row as usize] = state;

@@ -2,6 +2,7 @@
 
 use super::lines::Lines;
 use crate::base::{Buffer, Meter, Result};
+use crate::model::integer_value;
 
 pub(super) struct Valuations {
     variables: Vec<String>,
@@ -16,7 +17,7 @@ impl Valuations {
         let (variables, mut states, mut values) = (lines.strings()?, 0, lines.meter.buffer());
         while lines.eat("state") {
             for _ in &variables {
-                let value = str::from_utf8(lines.word()?).ok().and_then(Self::value);
+                let value = str::from_utf8(lines.word()?).ok().and_then(integer_value);
                 values.push(
                     value.ok_or_else(|| lines.expected("one integer or Boolean per variable"))?,
                 )?;
@@ -29,13 +30,6 @@ impl Valuations {
             states,
             values,
         })
-    }
-
-    /// A Boolean is 0 or 1.
-    pub(super) fn value(text: &str) -> Option<i32> {
-        text.parse()
-            .ok()
-            .or_else(|| text.parse::<bool>().ok().map(i32::from))
     }
 
     /// Per name its column, if the table has just these. Equal names keep their order.

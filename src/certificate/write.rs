@@ -118,10 +118,7 @@ impl<'a> Writer<'a> {
         ] {
             names.iter().try_for_each(|name| line(keyword, &[name]))?;
         }
-        if version > 1
-            && question.spec_is_program()
-            && !specification::variables(question.spec()).is_empty()
-        {
+        if version > 1 && question.spec_is_program() && !question.spec().variables().is_empty() {
             specification::write(
                 self.listed_spec.insert(question.spec()),
                 &mut self.out,

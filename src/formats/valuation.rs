@@ -1,7 +1,7 @@
 //! State names of the form `x=1, b=true`, taken apart for the formats that store valuations.
 
 use crate::base::{Buffer, Meter, Result};
-use crate::model::{Model, Names, StateId, valuation};
+use crate::model::{Model, Names, StateId, integer_value, valuation};
 
 /// More variables than this are not written.
 const MAX_VARIABLES: usize = 1 << 14;
@@ -72,11 +72,8 @@ pub(super) fn values(name: &str) -> impl Iterator<Item = i64> {
 fn parts(name: &str) -> impl Iterator<Item = Option<(&str, bool, i64)>> {
     valuation(name).map(|part| {
         let (variable, value) = part?;
-        let (is_boolean, value) = match value {
-            "false" => (true, 0),
-            "true" => (true, 1),
-            number => (false, number.parse::<i32>().ok()?.into()),
-        };
+        let is_boolean = value.parse::<bool>().is_ok();
+        let value = integer_value::<i32>(value)?.into();
         is_identifier(variable).then_some((variable, is_boolean, value))
     })
 }

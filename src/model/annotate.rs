@@ -1,11 +1,19 @@
 //! Changing the propositions or choices of a finished model, and reading valuations from the names of its states.
 
+use std::str::FromStr;
 use std::sync::Arc;
 
 use super::{Builder, Graph, Model, PropositionId, StateId};
 use crate::base::{Meter, Result};
 
 impl Model {
+    /// The names in the first state's [`valuation`].
+    pub(crate) fn variables(&self) -> Vec<String> {
+        let name = self.state_name(StateId(0));
+        let parts = valuation(&name).flatten();
+        parts.map(|part| part.0.into()).collect()
+    }
+
     /// The same model with the propositions that `add` gives to a builder with its states.
     pub(crate) fn with_propositions(
         &self,
@@ -58,4 +66,9 @@ impl Model {
 pub(crate) fn valuation(name: &str) -> impl Iterator<Item = Option<(&str, &str)>> {
     name.split(',')
         .map(|part| part.trim_matches([' ', '(', ')']).split_once('='))
+}
+
+/// A value in a [`valuation`], if it is an integer or a Boolean, which is 0 or 1.
+pub(crate) fn integer_value<T: FromStr + From<bool>>(text: &str) -> Option<T> {
+    (text.parse().ok()).or_else(|| text.parse::<bool>().ok().map(T::from))
 }

@@ -30,7 +30,7 @@ use crate::base::{Buffer, typed_index};
 pub(crate) use actions::{action_parts, action_stem, hidden_names, respell_action, visible_action};
 #[cfg(feature = "formats")]
 pub(crate) use actions::{canonical_action, outside_brackets};
-pub(crate) use annotate::valuation;
+pub(crate) use annotate::{integer_value, valuation};
 pub use arrays::{Arrays, Index};
 pub use builder::Builder;
 pub use compose::compose;

@@ -1,7 +1,7 @@
 //! One part of a system.
 
 use crate::base::{Meter, Result};
-use crate::model::{Model, StateId, valuation};
+use crate::model::Model;
 use crate::program::Program;
 
 /// A model with stored states, or a program whose states are found on demand.
@@ -38,13 +38,7 @@ impl Component {
     /// The names of its variables. A model has some if its states are named like `x=1, b=true`.
     pub fn variables(&self) -> Vec<String> {
         match self {
-            Self::Model(model) => {
-                let name = model.state_name(StateId(0));
-                valuation(&name)
-                    .flatten()
-                    .map(|part| part.0.into())
-                    .collect()
-            }
+            Self::Model(model) => model.variables(),
             Self::Program(program) => program.variables().map(Into::into).collect(),
         }
     }

@@ -9,7 +9,7 @@ use crate::base::{Bits, Buffer, Count, Meter, Result};
 use crate::logic::TermId;
 use crate::logic::ltl::Automaton;
 use crate::logic::space::{Paired, Product, StateSpace, Ways};
-use crate::model::{Model, StateId, valuation};
+use crate::model::{Model, StateId, integer_value, valuation};
 
 pub(in crate::logic) type ModelSpace<'a> = Explicit<'a, Labelled<'a>>;
 
@@ -67,12 +67,9 @@ impl<'m> StateSpace for ModelSpace<'m> {
         for state in set.iter() {
             let name = self.state_name(StateId(state as u32))?.unwrap_or_default();
             self.meter.tick(4 * name.len())?;
-            let value = |text: &str| {
-                text.parse()
-                    .ok()
-                    .or(text.parse::<bool>().ok().map(i64::from))
-            };
-            let values: Option<Vec<i64>> = valuation(&name).map(|part| value(part?.1)).collect();
+            let values: Option<Vec<i64>> = valuation(&name)
+                .map(|part| integer_value(part?.1))
+                .collect();
             let Some(values) = values else {
                 return self.set_of(set.iter().take(1));
             };
