@@ -44,7 +44,7 @@ pub mod summary;
 pub mod ffi;
 
 pub use base::{
-    Budget, CancelToken, Count, Error, Phase, Place, Progress, Result, Stop, write_file,
+    Budget, CancelToken, Count, Doubt, Error, Phase, Place, Progress, Result, Stop, write_file,
 };
 
 pub use model::{

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::Doubt;
+
 /// The result of a call that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -12,6 +14,10 @@ pub enum Error {
     /// An argument or a model breaks a rule.
     #[error("{0}")]
     Invalid(String),
+    /// The question is probably not the one that was meant, for this cause and any others that the
+    /// message names. Allowing a cause makes it a warning.
+    #[error("{1}")]
+    Doubtful(Doubt, String),
     /// A file or a formula is malformed.
     #[error("{}", .0.describe(.1))]
     Syntax(Box<Place>, String),

@@ -95,7 +95,7 @@ codes! {
 
 pub(super) fn status_of(error: &Error) -> qs_status {
     match error {
-        Error::Invalid(_) => QS_ERROR_INVALID,
+        Error::Invalid(_) | Error::Doubtful(..) => QS_ERROR_INVALID,
         Error::Syntax(..) => QS_ERROR_SYNTAX,
         Error::Unsupported(_) => QS_ERROR_UNSUPPORTED,
         Error::Io(_) => QS_ERROR_IO,

@@ -8,7 +8,7 @@ use super::refusal::Refusal;
 use super::turns::paper_form;
 use super::weight::Weight;
 use super::{Format, INIT, LoadOptions, Loaded};
-use crate::base::{Bits, Buffer, Error, Meter, Result};
+use crate::base::{Bits, Buffer, Doubt, Error, Meter, Remark, Result};
 use crate::model::{ActionId, Builder, Kind, Players, SUM_TOLERANCE, StateId, StateNames};
 
 /// A model being read.
@@ -19,7 +19,6 @@ pub(super) struct Draft<'a> {
     /// In a game of two players, the states of the second.
     second_player: Option<Bits>,
     pub(super) state_names: Option<Arc<dyn StateNames>>,
-    warnings: Vec<String>,
     has_initial_state: bool,
     has_mixed_choice: bool,
     /// The choice being gathered.
@@ -37,7 +36,6 @@ impl<'a> Draft<'a> {
             builder: Builder::within(kind, meter)?,
             second_player: None,
             state_names: None,
-            warnings: Vec::new(),
             has_initial_state: false,
             has_mixed_choice: false,
             successors: meter.buffer(),
@@ -46,12 +44,14 @@ impl<'a> Draft<'a> {
         })
     }
 
-    pub(super) fn warn(&mut self, warning: impl std::fmt::Display) {
-        self.warnings.push(format!("{}: {warning}", self.source));
+    pub(super) fn remark(&mut self, doubt: Option<Doubt>, cause: impl std::fmt::Display) {
+        let text = format!("{}: {cause}", self.source);
+        self.builder.origin.remarks.push(Remark { doubt, text });
     }
 
-    pub(super) fn warn_at(&mut self, at: Cursor<'_>, warning: impl std::fmt::Display) {
-        self.warnings.push(format!("{}: {warning}", at.location()));
+    pub(super) fn doubt_at(&mut self, doubt: Doubt, at: Cursor<'_>, cause: impl std::fmt::Display) {
+        let text = format!("{}: {cause}", at.location());
+        self.builder.origin.remarks.push(Remark::doubt(doubt, text));
     }
 
     /// Makes sure that there are `count` states.
@@ -193,21 +193,19 @@ impl<'a> Draft<'a> {
             ));
         }
         if self.has_mixed_choice {
-            self.warn("a state of the chain whose transitions differ in their actions is read as one unnamed choice");
+            self.remark(Some(Doubt::MergedActions), "a state of the chain whose transitions differ in their actions is read as one unnamed choice");
         }
         if self.builder.origin.has_intervals {
-            self.warn("each choice with intervals is read as one distribution within them; qualitative verdicts are the same for all");
+            self.remark(None, "each choice with intervals is read as one distribution within them; qualitative verdicts are the same for all");
         }
         remove_deadlock_loops(&mut self.builder, self.meter)?;
         let mut model = self.builder.finish_within(self.meter)?;
         if let Some(second) = &self.second_player {
-            model = paper_form(source, &model, second, &mut self.warnings, self.meter)?;
+            model = paper_form(source, &model, second, self.meter)?;
         }
         if let Some(names) = self.state_names {
             model = model.with_state_names(names);
         }
-        let mut loaded = Loaded::new(format, [(source.to_owned(), model)]);
-        loaded.warnings = self.warnings;
-        Ok(loaded)
+        Ok(Loaded::new(format, [(source.to_owned(), model)]))
     }
 }

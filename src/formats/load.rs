@@ -91,7 +91,6 @@ fn read(
     let Loaded {
         mut components,
         format,
-        mut warnings,
         ..
     } = match unpack(name, source, meter)? {
         Content::Umb(archive) => umb::read(archive, options)?,
@@ -108,6 +107,8 @@ fn read(
             "{name} has no module {module:?}: only the PRISM language and JANI have modules"
         )));
     }
+    let system = Component::Model(components.remove(0));
+    let mut warnings = texts(&system);
     if !options.constants.is_empty() && !options.allow_unknown_constants {
         warnings.push(format!(
             "{name}: the constants are ignored: only the PRISM language and JANI have any"
@@ -115,7 +116,7 @@ fn read(
     }
     Ok(Opened {
         name: name.into(),
-        system: Component::Model(components.remove(0)),
+        system,
         spec: None,
         format,
         constants: Vec::new(),
@@ -135,13 +136,12 @@ fn read_program(lines: &mut Lines<'_>, format: Format, options: &LoadOptions) ->
         merge_players: options.merge_players,
         whole: options.whole,
     };
-    let mut warnings = Vec::new();
     let read = if format == Format::Jani {
         jani::read
     } else {
         Program::read
     };
-    let (mut program, constants) = read(name, text, &own, meter, &mut warnings)?;
+    let (mut program, constants) = read(name, text, &own, meter)?;
     let mut spec = None;
     let finish =
         |program: Program| program.with_built_in_labels(|label| options.names(label), meter);
@@ -150,14 +150,19 @@ fn read_program(lines: &mut Lines<'_>, format: Format, options: &LoadOptions) ->
             Split::take_module(&program, module, |label| options.observes(label), meter)?;
         (program, spec) = (rest, Some(finish(taken)?));
     }
+    let system = Component::Program(finish(program)?);
     Ok(Opened {
         name: name.into(),
-        system: Component::Program(finish(program)?),
+        warnings: texts(&system),
+        system,
         spec,
         format,
         constants,
-        warnings,
     })
+}
+
+fn texts(system: &Component) -> Vec<String> {
+    Vec::from_iter(system.remarks().iter().map(|remark| remark.text.clone()))
 }
 
 fn unknown_format(lines: &mut Lines<'_>) -> Result<Opened> {

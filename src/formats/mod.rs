@@ -33,7 +33,6 @@ mod umb;
 mod valuation;
 mod weight;
 
-pub use aut::VISIBLE_I;
 pub use export::Size;
 pub use format::Format;
 pub use load::{LoadOptions, open, open_bytes};

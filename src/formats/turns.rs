@@ -1,7 +1,7 @@
 //! Games with an owner per state.
 
 use super::refusal::Refusal;
-use crate::base::{Bits, Error, Meter, Result};
+use crate::base::{Bits, Doubt, Error, Meter, Remark, Result};
 use crate::model::{ActionId, Builder, Kind, Model, PropositionId, StateId, TURN_PROPOSITION};
 
 /// The paper's form: Player 1's states have `turn`, and Player 2's moves are one choice.
@@ -9,7 +9,6 @@ pub(super) fn paper_form(
     source: &str,
     model: &Model,
     second_player: &Bits,
-    warnings: &mut Vec<String>,
     meter: &Meter,
 ) -> Result<Model> {
     if model.transition_count() > model.choice_count() {
@@ -55,9 +54,9 @@ pub(super) fn paper_form(
         }
     }
     if names_lost {
-        warnings.push(format!(
-            "{source}: the second player's moves are read as one choice per state, without their action names"
-        ));
+        builder.origin.remarks.push(Remark::doubt(Doubt::Player2Actions, format!(
+            "{source}: the second player's moves are read as one choice per state, without their action names; observe labels instead"
+        )));
     }
     builder.finish_within(meter)
 }

@@ -38,7 +38,7 @@ pub(crate) use compose::{Alphabet, compose_noting, compose_within, multiply};
 pub(crate) use distribution::{Lumped, sum, summed_quotient};
 pub(crate) use graph::Graph;
 pub(crate) use names::{Names, StateNames, TextNames};
-pub(crate) use origin::{Origin, Players};
+pub(crate) use origin::{CADP_INTERNAL, Origin, Players};
 pub(crate) use packing::Tuples;
 pub(crate) use product::{Factor, MAX_COMBINATIONS, Mover, Product};
 pub use quotient::{alternating_abstraction, quotient, simulation_abstraction};

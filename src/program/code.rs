@@ -2,7 +2,7 @@
 
 use super::expression::{Condition, NodeId, Nodes, Typed};
 use super::source::{Offset, Sources, Span};
-use crate::base::{Buffer, Lists, Meter, Result, typed_index};
+use crate::base::{Buffer, Lists, Meter, Remark, Result, typed_index};
 use crate::model::Names;
 
 typed_index! {
@@ -87,6 +87,8 @@ pub(crate) struct Code {
     pub(crate) sources: Sources,
     pub(crate) names: Names,
     pub(crate) model_type: ModelType,
+    /// Those of reading, for each question to heed.
+    pub(crate) remarks: Vec<Remark>,
     pub(crate) nodes: Nodes,
     /// Per symbol, the variable, constant or formula of that name.
     pub(crate) definitions: Buffer<Option<Typed>>,
@@ -119,6 +121,7 @@ impl Code {
             sources: Sources::new(meter)?,
             names: Names::for_actions(meter)?,
             model_type,
+            remarks: Vec::new(),
             nodes: Nodes::new(meter),
             definitions: meter.buffer(),
             variables: meter.buffer(),
@@ -139,6 +142,7 @@ impl Code {
         Ok(Self {
             sources: self.sources.copy(meter)?,
             names: self.names.copy(meter)?,
+            remarks: self.remarks.clone(),
             nodes: self.nodes.copy(meter)?,
             definitions: meter.copy(&self.definitions)?,
             variables: meter.copy(&self.variables)?,

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::parts::Part;
-use super::value::{Handshakes, Question, signatures};
+use super::value::{Handshakes, Question};
 use crate::base::{Meter, Result};
 use crate::model::{Model, Names};
 use crate::program::decouple::Naming;
@@ -16,7 +16,7 @@ impl Question {
         if self.is_explicit() {
             return Ok(None);
         }
-        let models = signatures(self.source(), meter)?;
+        let models = self.source().signatures(meter)?;
         let (mut names, mut users) = (Names::new(meter.account())?, meter.buffer());
         for name in models.iter().flat_map(Model::alphabet) {
             meter.tick(1 + name.len())?;
@@ -49,7 +49,7 @@ impl Question {
         }
         let mut question = self.clone();
         question.parts = Part::all_of(&source, |_, _| Ok(()), meter)?;
-        question.system = signatures(&source, meter)?;
+        question.system = source.signatures(meter)?;
         question.source = source;
         question.handshakes = Some(Arc::new(Handshakes { mark, programs }));
         Ok(Some(question))

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::base::Doubt;
 use crate::model::Kind;
 
 /// Which relation must hold between the system and the specification.
@@ -112,6 +113,8 @@ pub struct Options {
     /// hiding `log` makes `log(1)` the unnamed action, and `ship` of `log|ship`. Components still
     /// synchronise on the full names.
     pub hide: Vec<String>,
+    /// The doubts that are only warnings. Any other refuses the question.
+    pub allow: Vec<Doubt>,
     /// Refuses a question that would get [a warning](crate::Question::warnings).
     pub strict: bool,
     /// Also makes the unnamed action and all outside the specification's alphabet silent.
@@ -151,6 +154,7 @@ impl Default for Options {
             observe_actions: None,
             silent: Vec::new(),
             hide: Vec::new(),
+            allow: Vec::new(),
             strict: false,
             silent_outside_spec: false,
             deadlock: None,

@@ -74,7 +74,7 @@ impl Question {
     ) -> Result<Self> {
         let options = &*options.completed();
         let mut sides = Sides::new(system, spec, options, meter)?;
-        let signatures = signatures(&sides.system, meter)?;
+        let signatures = sides.system.signatures(meter)?;
         let mut internal = Internal::new(&signatures, &sides.spec, options, meter)?;
         let settings = Settings::new(&sides, &signatures, &mut internal, options)?;
         let observation = Observation {
@@ -206,7 +206,7 @@ impl Question {
 
     /// The same question, where each program stands for its actions and propositions.
     pub(crate) fn with_signatures(&self, meter: &Meter) -> Result<Self> {
-        let system = signatures(&self.source, meter)?;
+        let system = self.source.signatures(meter)?;
         Ok(Self {
             system,
             ..self.clone()
@@ -256,15 +256,4 @@ impl Question {
         }
         Ok(self)
     }
-}
-
-pub(super) fn signatures(system: &System, meter: &Meter) -> Result<Vec<Model>> {
-    let mut models = meter.buffer();
-    for component in system.components() {
-        models.push(match component {
-            Component::Model(model) => model.clone(),
-            Component::Program(program) => program.signature(meter)?,
-        })?;
-    }
-    Ok(models.into_vec())
 }

@@ -43,7 +43,7 @@ impl Program {
         budget: &Budget,
     ) -> Result<Self> {
         let meter = budget.start(Phase::Loading);
-        Ok(Self::read(name, text.as_bytes(), options, &meter, &mut Vec::new())?.0)
+        Ok(Self::read(name, text.as_bytes(), options, &meter)?.0)
     }
 
     /// A whole file, unless it is longer than `what` can be.
@@ -63,15 +63,9 @@ impl Program {
         text: &[u8],
         options: &ProgramOptions,
         meter: &Meter,
-        warnings: &mut Vec<String>,
     ) -> Result<(Self, Vec<String>)> {
         let source = Self::source(name, text, "a file in the PRISM language")?;
         let file = parse(source, meter)?;
-        if let Some(at) = file.chained_implication {
-            let remark = "`a => b => c` is read as `a => (b => c)`; older versions of PRISM read \
-                          `(a => b) => c`";
-            warnings.push(source.remark(at, remark));
-        }
         let given = Given {
             constants: &options.constants,
             allow_unknown: options.allow_unknown_constants,

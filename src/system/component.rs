@@ -1,6 +1,6 @@
 //! One part of a system.
 
-use crate::base::{Meter, Result};
+use crate::base::{Meter, Remark, Result};
 use crate::model::Model;
 use crate::program::Program;
 
@@ -40,6 +40,21 @@ impl Component {
         match self {
             Self::Model(model) => model.variables(),
             Self::Program(program) => program.variables().map(Into::into).collect(),
+        }
+    }
+
+    /// Those of loading it.
+    pub(crate) fn remarks(&self) -> &[Remark] {
+        match self {
+            Self::Model(model) => &model.origin.remarks,
+            Self::Program(program) => &program.code.remarks,
+        }
+    }
+
+    pub(super) fn signature(&self, meter: &Meter) -> Result<Model> {
+        match self {
+            Self::Model(model) => Ok(model.clone()),
+            Self::Program(program) => program.signature(meter),
         }
     }
 

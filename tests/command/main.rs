@@ -1,11 +1,16 @@
 //! The `qualsim` command, run as a script would run it.
 
+mod assumptions;
 mod cases;
 mod check;
+mod doubts;
 mod examples;
+mod formulas;
 mod limits;
+mod methods;
 mod mistakes;
 mod models;
+mod outputs;
 #[path = "../support/pages.rs"]
 mod pages;
 mod peers;

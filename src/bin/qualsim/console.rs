@@ -6,8 +6,7 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use qualsim::formats::VISIBLE_I;
-use qualsim::{Error, Result, Stop, write_file};
+use qualsim::{Doubt, Error, Result, Stop, write_file};
 use serde_json::{Value, json};
 
 use crate::progress::ProgressLine;
@@ -37,12 +36,14 @@ impl From<Exit> for ExitCode {
 
 /// Text is printed as it comes. JSON fields are gathered, and printed by [`Console::finish`].
 pub struct Console {
+    /// What `--allow` names.
+    pub allowed: Vec<Doubt>,
     json: bool,
     strict: bool,
     ceded: bool,
     fields: Vec<(&'static str, String)>,
     warnings: Vec<String>,
-    /// Warnings about `i`, which wait until it is known what becomes of that action.
+    /// Remarks of loading, which wait until the question has said whether they refuse it.
     held: Vec<String>,
     progress: Option<Arc<ProgressLine>>,
     /// The first failure to write to stdout, other than a closed pipe.
@@ -52,6 +53,7 @@ pub struct Console {
 impl Console {
     pub fn new(json: bool, strict: bool) -> Self {
         Self {
+            allowed: Vec::new(),
             json,
             strict,
             ceded: false,
@@ -93,15 +95,12 @@ impl Console {
     }
 
     pub fn warn(&mut self, warning: impl Into<String>) {
-        match warning.into() {
-            warning if warning.ends_with(VISIBLE_I) => self.held.push(warning),
-            warning => self.tell_warning(warning),
-        }
+        self.tell_warning(warning.into());
     }
 
-    /// Drops the warnings about `i`, which the user has dealt with.
-    pub fn accept_i(&mut self) {
-        self.held.clear();
+    /// Keeps what loading has remarked for the next [`heed_warnings`](Self::heed_warnings).
+    pub fn hold(&mut self, remarks: Vec<String>) {
+        self.held.extend(remarks);
     }
 
     /// Under `--strict`, fails if there has been a warning. Call it before long work or output.
@@ -159,6 +158,9 @@ impl Console {
 
     /// Reports a stop or an error, prints the JSON object, and gives the exit code.
     pub fn finish(mut self, result: Result<Exit>) -> Exit {
+        if let Err(Error::Doubtful(_, causes)) = &result {
+            self.held.retain(|remark| !causes.contains(remark));
+        }
         let result = match (result, self.heed_warnings()) {
             (Ok(_), Err(refusal)) => {
                 // A script must not find a verdict beside the error.
@@ -196,6 +198,9 @@ impl Console {
         }
         self.complain("error", &error.to_string());
         self.field("error", error.to_string());
+        if let Error::Doubtful(doubt, _) = error {
+            self.field("doubt", doubt.name());
+        }
         if let Error::Syntax(place, _) = error {
             let place = json!({"file": place.source, "line": place.line, "column": place.column});
             self.field("place", place);

@@ -67,9 +67,6 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
     let model = arguments.subject.load(observed.clone(), console, budget)?;
     let model = ManuallyDrop::into_inner(model);
     let model = ManuallyDrop::new(arguments.changes.apply(model, observed, budget)?);
-    if model.find_action("i").is_none() && arguments.subject.models.len() == 1 {
-        console.accept_i();
-    }
     let [states, choices, transitions] = target.size(&model, budget)?;
     target.save(&model, console, budget)?;
 

@@ -303,9 +303,7 @@ fn read_all(
         amended.check_format(file, format)?;
         options.spec_module = None;
         unused.retain(|name| !constants.contains(name));
-        warnings
-            .into_iter()
-            .for_each(|warning| console.warn(warning));
+        console.hold(warnings);
     }
     unused.first().map_or(Ok(()), |name| {
         Err(Error::Invalid(format!(

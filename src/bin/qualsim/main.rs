@@ -21,6 +21,7 @@ mod verify;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+use qualsim::Doubt;
 
 use console::{Console, Exit};
 
@@ -36,6 +37,9 @@ struct Arguments {
     /// Make every warning an error
     #[arg(long, global = true, help_heading = "Output")]
     strict: bool,
+    /// Answer although the question is doubtful for this cause, or for `all`, and only warn
+    #[arg(long, global = true, value_name = "NAME", value_delimiter = ',', value_parser = Doubt::named, help_heading = "Output")]
+    allow: Vec<&'static [Doubt]>,
     #[command(flatten)]
     limits: limits::Limits,
 }
@@ -67,6 +71,7 @@ fn main() -> ExitCode {
         Err(error) => return refuse(&error),
     };
     let mut console = Console::new(arguments.json, arguments.strict);
+    console.allowed = arguments.allow.concat();
     let budget = arguments.limits.budget(console.progress());
     let result = match &arguments.command {
         Command::Check(arguments) => check::run(arguments, &mut console, &budget),

@@ -121,14 +121,6 @@ impl Asking {
 
 /// Tells what is probably not meant, before any work on the question.
 pub fn warn_about(question: &Question, console: &mut Console) -> Result<(), Error> {
-    let settings = question.settings();
-    let sharers = question
-        .system()
-        .iter()
-        .filter(|model| model.find_action("i").is_some());
-    if (settings.is_silent("i") || settings.visible("i").is_empty()) && sharers.count() < 2 {
-        console.accept_i();
-    }
     question
         .warnings()
         .into_iter()

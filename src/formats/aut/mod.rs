@@ -5,7 +5,6 @@ mod read;
 mod usual;
 mod write;
 
-pub use read::VISIBLE_I;
 pub(super) use read::read;
 pub(super) use write::write;
 

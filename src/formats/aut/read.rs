@@ -2,17 +2,12 @@
 
 use super::usual::LabelCache;
 use super::{TAU, distribution};
-use crate::base::{Buffer, ListInterner, Meter, Result};
+use crate::base::{Buffer, Doubt, ListInterner, Meter, Result};
 use crate::formats::draft::Draft;
 use crate::formats::input::{Cursor, Lines};
 use crate::formats::weight::Weight;
 use crate::formats::{Format, Loaded};
-use crate::model::{ActionId, Kind, StateId, canonical_action};
-
-/// How the warning about an `.aut` file with an action `i` ends.
-pub const VISIBLE_I: &str = "`i` is read as a visible action, as in mCRL2; if it is CADP's hidden \
-    action, pass --hide i. Components that share `i` still take it together, unless each is \
-    converted with --hide i first";
+use crate::model::{ActionId, CADP_INTERNAL, Kind, StateId, canonical_action};
 
 pub(crate) fn read(lines: &mut Lines<'_>) -> Result<Loaded> {
     let meter = lines.meter();
@@ -34,9 +29,7 @@ pub(crate) fn read(lines: &mut Lines<'_>) -> Result<Loaded> {
     }
     lines.check_count("transitions", announced, reader.transitions)?;
     let has = |label: &str| reader.labels.find(label.as_bytes()).is_some();
-    if has("i") && !has(TAU) {
-        reader.draft.warn(VISIBLE_I);
-    }
+    reader.draft.builder.origin.may_be_cadp = has(CADP_INTERNAL) && !has(TAU);
     reader.draft.finish(Format::Aut)
 }
 
@@ -79,8 +72,10 @@ impl Reader<'_> {
             self.draft.add_initial_state(state)?;
         }
         if support.iter().any(|&state| state != support[0]) {
-            self.draft
-                .warn("the initial distribution is read as a set of initial states");
+            self.draft.remark(
+                Some(Doubt::InitialDistribution),
+                "the initial distribution is read as a set of initial states",
+            );
         }
         Ok(transitions)
     }

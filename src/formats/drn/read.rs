@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::NO_LABEL;
 use super::escape::unescape;
 use super::header::Header;
-use crate::base::{Meter, Result};
+use crate::base::{Doubt, Meter, Result};
 use crate::formats::draft::Draft;
 use crate::formats::input::{Cursor, Lines};
 use crate::formats::model_type::Type;
@@ -156,7 +156,7 @@ impl Body<'_> {
             && (is_cut(word.first(), b"=<>&|+-*") || is_cut(word.last(), b"=<>&|,"))
         {
             self.has_cut_label = true;
-            self.draft.warn_at(start, format!(
+            self.draft.doubt_at(Doubt::CutLabel, start, format!(
                 "{:?} is read as a label of its own, since blanks separate labels; put a label with blanks in double quotes",
                 start.name(word)?
             ));
@@ -270,7 +270,7 @@ impl Body<'_> {
             None => {}
         }
         if self.has_numeral_name {
-            (self.draft).warn("numerals are read as action names, since not every action is its position in its state");
+            (self.draft).remark(None, "numerals are read as action names, since not every action is its position in its state");
         }
         if !self.valuations.is_empty() {
             self.draft.state_names = Some(match self.header.is_own {

@@ -46,7 +46,6 @@ pub(super) fn read(
     text: &[u8],
     options: &ProgramOptions,
     meter: &Meter,
-    warnings: &mut Vec<String>,
 ) -> Result<(Program, Vec<String>)> {
     let document = Document::parse(Program::source(name, text, "a JANI file")?, meter)?;
     let model_type = model_type(document.root())?;
@@ -63,7 +62,6 @@ pub(super) fn read(
     scope.is_indivisible = options.whole;
     reader.add_network()?;
     reader.add_properties()?;
-    warnings.append(&mut reader.warnings);
     Ok((Program::new(reader.code, scope), taken))
 }
 

@@ -241,7 +241,7 @@ impl<'a> Network<'a, '_> {
                     let remark = format!(
                         "no synchronisation vector has the action `{action}` of `{module}`, so its edges are never taken"
                     );
-                    self.reader.warn(edge, &remark);
+                    self.reader.remark(None, edge, &remark);
                 }
                 _ => {}
             }

@@ -2,7 +2,9 @@
 
 use super::json::{Content, Document, Json};
 use super::values::{Value, Values};
-use crate::base::{Bits, Buffer, ListInterner, Meter, NONE, Result, RowInterner, nearest};
+use crate::base::{
+    Bits, Buffer, Doubt, ListInterner, Meter, NONE, Remark, Result, RowInterner, nearest,
+};
 use crate::program::expression::Typed;
 use crate::program::{Code, ModelType, Symbol};
 
@@ -102,7 +104,6 @@ pub(super) struct Reader<'a> {
     pub(super) code: Code,
     pub(super) document: &'a Document<'a>,
     pub(super) meter: &'a Meter,
-    pub(super) warnings: Vec<String>,
 
     /// A sort, a scope and a string.
     names: RowInterner<u32>,
@@ -141,7 +142,6 @@ impl<'a> Reader<'a> {
             code,
             document,
             meter,
-            warnings: Vec::new(),
             names: RowInterner::new(3, meter.account()),
             indices: meter.buffer(),
             meanings: meter.buffer(),
@@ -221,13 +221,12 @@ impl<'a> Reader<'a> {
         (self.document.strings.find(name)).map_or(0, |symbol| self.bearers[symbol as usize])
     }
 
-    pub(super) fn warn(&mut self, place: Json<'_>, remark: &str) {
-        let is_told = self
-            .warnings
-            .iter()
-            .any(|earlier| earlier.ends_with(remark));
-        if !is_told && self.warnings.len() < MAX_WARNINGS {
-            self.warnings.push(place.remark(remark));
+    pub(super) fn remark(&mut self, doubt: Option<Doubt>, place: Json<'_>, cause: &str) {
+        let remarks = &mut self.code.remarks;
+        let alike = || remarks.iter().filter(|earlier| earlier.doubt == doubt);
+        if alike().all(|earlier| !earlier.text.ends_with(cause)) && alike().count() < MAX_WARNINGS {
+            let text = place.remark(cause);
+            remarks.push(Remark { doubt, text });
         }
     }
 
@@ -243,7 +242,12 @@ impl<'a> Reader<'a> {
                 key @ ("rate" | "time-progress" | "priority" | "datatypes") => {
                     return Err(member.unsupported(format_args!("the member {key:?}")));
                 }
-                key => self.warn(member, &format!("the unknown member {key:?} is ignored")),
+                key => {
+                    let cause = format!(
+                        "the unknown member {key:?} would be ignored; correct its spelling, or begin it with \"x-\""
+                    );
+                    self.remark(Some(Doubt::UnknownMember), member, &cause);
+                }
             }
         }
         Ok(())

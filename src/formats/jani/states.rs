@@ -75,7 +75,8 @@ impl<'a> Reader<'a> {
                 continue;
             }
             if text == INIT || text == DEADLOCK {
-                self.warn(
+                self.remark(
+                    None,
                     name,
                     &format!("{text:?} is a built-in label, so this variable gives none"),
                 );

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::section::{Body, Section};
 use super::side::{find_side_file, side_path};
 use super::{labels, states, transitions};
-use crate::base::{Meter, Result};
+use crate::base::{Doubt, Meter, Result};
 use crate::formats::draft::Draft;
 use crate::formats::input::{Lines, open_file, unpack};
 use crate::formats::{Format, LoadOptions, Loaded};
@@ -56,14 +56,18 @@ pub(crate) fn read(
     } else {
         ", and state 0 is taken as initial"
     };
+    let doubt = (!draft.has_initial_state()).then_some(Doubt::GuessedInitial);
     if !seen.contains(&Section::Labels) {
         let missing = match path {
             Some(path) => format!("there is no {}", side_path(path, "lab").display()),
             None => "no .lab file is given".into(),
         };
-        draft.warn(format!("{missing}, so the model has no labels{assumed}"));
+        draft.remark(
+            doubt,
+            format!("{missing}, so the model has no labels{assumed}"),
+        );
     } else if !draft.has_initial_state() {
-        draft.warn(format!("no state has the label \"init\"{assumed}"));
+        draft.remark(doubt, format!("no state has the label \"init\"{assumed}"));
     }
     if !draft.has_initial_state() {
         draft.add_initial_state(StateId(0))?;

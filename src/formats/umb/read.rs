@@ -10,7 +10,7 @@ use super::{
     BRANCH_PROBABILITY, BRANCH_TARGET, CHOICE_BRANCHES, INDEX, STATE_CHOICES, STATE_INITIAL,
     STATE_PLAYER, STATE_VALUATIONS, action_members, label_member,
 };
-use crate::base::{Bits, Buffer, Error, Result};
+use crate::base::{Bits, Buffer, Doubt, Error, Result};
 use crate::formats::draft::Draft;
 use crate::formats::input::{Archive, SPARE_STATES, malformed};
 use crate::formats::refusal::Refusal;
@@ -37,7 +37,7 @@ pub(crate) fn read(archive: Archive<'_>, options: &LoadOptions) -> Result<Loaded
     {
         match Packed::new(description, data, draft.builder.state_count()) {
             Some(packed) => draft.state_names = Some(Arc::new(packed)),
-            None => draft.warn("the valuations are not one row of Booleans and numbers per state, so the states have no names"),
+            None => draft.remark(None, "the valuations are not one row of Booleans and numbers per state, so the states have no names"),
         }
     }
     drop(members);
@@ -175,7 +175,7 @@ impl<'a> Actions<'a> {
         let mut declared = members.meter.buffer();
         if members.get(&offsets).is_none() {
             if actions > 1 {
-                draft.warn(format!(
+                draft.remark(Some(Doubt::NumberedActions), format!(
                     "the actions of the {of} have numbers but no names, so they are read as unnamed"
                 ));
             }

@@ -23,6 +23,11 @@ impl Signature {
         let mut builder = Builder::within(program.kind(), meter)?;
         builder.origin.players = program.players().map(Into::into);
         builder.origin.has_intervals = program.has_intervals();
+        builder.origin.remarks.clone_from(&code.remarks);
+        let variables = program.scope.variables.iter();
+        let globals = variables.filter(|&&index| code.variables[index as usize].module.is_none());
+        builder.origin.globals =
+            Vec::from_iter(globals.map(|&index| code.variable_name(index).into()));
         let synchronisations = program.synchronisations(meter)?;
         let is_player_2s = |command: usize| {
             code.model_type == ModelType::Game && code.commands[command].is_player_2s()

@@ -2,7 +2,7 @@
 
 use super::constants::Given;
 use super::names::{Meaning, Resolver};
-use crate::base::{Bits, Meter, Result};
+use crate::base::{Bits, Doubt, Meter, Remark, Result};
 use crate::model::TURN_PROPOSITION;
 use crate::model::refusal::Refusal;
 use crate::program::expression::{Condition, Type};
@@ -21,6 +21,11 @@ pub(in crate::syntax) fn program(
     // So the symbols of the file are those of the code.
     code.names = file.symbols.copy(meter)?;
     code.players = meter.collect(file.players.iter().map(|name| name.symbol))?;
+    if let Some(at) = file.chained_implication {
+        let cause = "`a => b => c` is read as `a => (b => c)`, and by older versions of PRISM as \
+                     `(a => b) => c`; parentheses say what is meant";
+        (code.remarks).push(Remark::doubt(Doubt::Precedence, source.remark(at, cause)));
+    }
     let mut resolver = Resolver::new(code, (source, file), None, meter)?;
     resolver.declare_formulas()?;
     let instances = resolver.declare_modules()?;

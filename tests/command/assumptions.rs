@@ -1,0 +1,1 @@
+//! Saved assumptions stand for their components.

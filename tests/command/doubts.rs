@@ -1,0 +1,1 @@
+//! Doubtful questions are refused, and sound ones are not.

@@ -1,0 +1,1 @@
+//! Formulas and property files get their right values.

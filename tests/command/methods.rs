@@ -1,0 +1,1 @@
+//! All methods give the same verdict, error and warnings.

@@ -1,0 +1,1 @@
+//! What the command writes is true, and replaces no input.
