@@ -98,6 +98,111 @@ fn stored_certificates_about_programs_verify_only_for_the_right_program() {
     }
 }
 
+/// Certificates with the arguments of `qualsim verify`, which needs no flag to allow anything.
+#[cfg(feature = "cli")]
+mod through_the_command {
+    use std::process::Command;
+
+    /// `valid` or `invalid`, and the claim; or else the error.
+    fn verify(folder: &str, certificate: &str, arguments: &str) -> String {
+        let output = Command::new(env!("CARGO_BIN_EXE_qualsim"))
+            .current_dir(format!("tests/evidence/{folder}"))
+            .args(["verify", "--json", &format!("{certificate}.cert"), "--spec"])
+            .args(arguments.split(' '))
+            .output()
+            .unwrap();
+        let json: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+        match (json["verdict"].as_str(), json["claim"].as_str()) {
+            (Some(verdict), Some(claim)) => format!("{verdict} {claim}"),
+            _ => json["error"].to_string(),
+        }
+    }
+
+    /// A module with a fault, one that is cut short, merged modules, and groups that a label joins.
+    #[test]
+    fn version_1_finds_the_components_of_the_first_release() {
+        for (program, safe, broken) in [
+            ("faulty", 4, 3),
+            ("cut", 19, 18),
+            ("merged", 7, 5),
+            ("joined", 6, 4),
+        ] {
+            for (claim, right, wrong) in [("holds", safe, broken), ("fails", broken, safe)] {
+                for (full, verdict) in [(right, "valid"), (wrong, "invalid")] {
+                    let certificate = format!("{program}-{claim}");
+                    let arguments = format!("never.prism {program}.prism --const full={full}");
+                    assert_eq!(
+                        verify("certificates-v1/programs", &certificate, &arguments),
+                        format!("{verdict} {claim}"),
+                        "{certificate}"
+                    );
+                }
+            }
+        }
+    }
+
+    /// Each line has a certificate, what must be said of it, and the models.
+    fn assert_verdicts(table: &str) {
+        let mut wrong = Vec::new();
+        for line in table.lines().map(str::trim) {
+            let [certificate, expected, arguments] =
+                Vec::from_iter(line.split('|').map(str::trim))[..]
+            else {
+                panic!("{line}");
+            };
+            let said = verify("certificates-v2/questions", certificate, arguments);
+            if said != expected {
+                wrong.push(format!("{line}: {said}"));
+            }
+        }
+        assert!(wrong.is_empty(), "{wrong:#?}");
+    }
+
+    #[test]
+    fn handshakes_are_those_of_the_release() {
+        assert_verdicts(
+            "handshakes-ring | valid holds   | never.prism ring.prism --const eager=false
+            handshakes-ring  | invalid holds | never.prism ring.prism --const eager=true
+            handshakes-pool  | valid holds   | never.prism pool.prism --const most=2
+            handshakes-pool  | invalid holds | never.prism pool.prism --const most=1
+            handshakes-baton | valid holds   | never.prism baton.prism",
+        );
+    }
+
+    #[test]
+    fn strong_simulation_depends_on_the_numbers() {
+        assert_verdicts(
+            "strong-pairs     | valid holds   | coin.prism die.prism --const p=0.25
+            strong-pairs      | invalid holds | coin.prism die.prism --const p=0.2
+            strong-partitions | valid holds   | coin.prism die.prism --const p=0.25
+            strong-partitions | invalid holds | coin.prism die.prism --const p=0.2
+            strong-fails      | valid fails   | coin.prism die.prism --const p=0.2
+            strong-fails      | invalid fails | coin.prism die.prism --const p=0.25",
+        );
+    }
+
+    #[test]
+    fn a_doubtful_question_still_verifies() {
+        assert_verdicts(
+            "nothing-observed     | valid holds | plain.prism plain.prism
+            missing-label         | valid holds | never.prism plain.prism
+            guessed-start         | valid holds | never.prism startless.tra
+            players-swapped       | valid holds | duel-swapped.prism duel.prism
+            players-reordered     | valid fails | duel-reordered.prism duel.prism
+            second-player-actions | valid holds | duel.prism duel-riot.prism
+            mixed-actions         | valid holds | polite.prism mixed.prism
+            tiny-probability      | valid holds | never.prism tiny.prism
+            two-globals           | valid holds | never.prism writer.prism reader.prism
+            jam                   | valid holds | turns.prism jam.prism
+            actions-ignored       | valid holds | turns.prism backwards.prism
+            silent-by-spelling    | valid holds | turns.prism capitals.aut
+            initial-distribution  | valid holds | spread.aut spread.aut
+            shared-inner-action   | valid holds | turns.prism inner.aut inner-blocked.aut
+            misspelt-member       | valid holds | never.prism misspelt.jani",
+        );
+    }
+}
+
 #[test]
 fn a_missing_file_is_named() {
     let (system, path) = ([mdp(":")], Path::new("no/such.cert"));
