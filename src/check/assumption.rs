@@ -225,7 +225,7 @@ impl Levels<'_> {
     fn quotient(&self, model: &Model, blocks: &[u32]) -> Result<Model> {
         match self.question.settings().relation {
             Relation::Strong => Ok(summed_quotient(model, blocks, self.meter)?.0),
-            _ => quotient_within(model, blocks, self.meter),
+            _ => quotient_within(model, blocks, None, self.meter),
         }
     }
 }

@@ -1,7 +1,166 @@
-//! Models whose states are the blocks of a partition.
+//! Graphs and models whose states are the blocks of a partition.
 
-use super::{ActionId, Builder, Kind, Model, PropositionId, StateId};
-use crate::base::{Budget, Buffer, Error, Lists, Meter, Phase, Result};
+use super::{ActionId, Builder, ChoiceId, Graph, Kind, Model, PropositionId, StateId, sum};
+use crate::base::{Budget, Buffer, Error, ListInterner, Lists, Meter, NONE, Phase, Result};
+
+/// So many of a double's last bits do not count when two sums are compared. That forgives the order
+/// of their terms, and is far below any tolerance.
+const NOISE_BITS: u32 = 8;
+
+/// What is left of a choice when states are merged: its action, the blocks that it reaches and, if
+/// probabilities count, their sums per block. Quotients and bisimulations compare choices by it.
+pub(crate) struct Signature<'a> {
+    graph: &'a Graph,
+    /// One per transition.
+    probabilities: Option<&'a [f64]>,
+    meter: &'a Meter,
+    /// Of the last choice: the blocks ascending, two words per sum, and the action.
+    words: Buffer<u32>,
+    /// Of the last choice: the blocks with their sums, if probabilities count.
+    sums: Buffer<(u32, f64)>,
+}
+
+impl<'a> Signature<'a> {
+    pub(crate) fn new(
+        graph: &'a Graph,
+        probabilities: Option<&'a [f64]>,
+        meter: &'a Meter,
+    ) -> Self {
+        debug_assert!(probabilities.is_none_or(|all| all.len() == graph.transition_count()));
+        Self {
+            graph,
+            probabilities,
+            meter,
+            words: meter.buffer(),
+            sums: meter.buffer(),
+        }
+    }
+
+    /// The block that a choice reaches, if there is only one. With the action, it is the signature.
+    #[inline]
+    pub(crate) fn sole_block(&self, choice: ChoiceId, block_of: &[u32]) -> Option<u32> {
+        let successors = self.graph.successors(choice);
+        let first = block_of[successors[0].index()];
+        let is_sole = successors[1..].iter().all(|t| block_of[t.index()] == first);
+        is_sole.then_some(first)
+    }
+
+    /// Words that are equal just for choices with one signature. `action` stands for the choice's.
+    #[inline]
+    pub(crate) fn of(
+        &mut self,
+        choice: ChoiceId,
+        action: ActionId,
+        block_of: &[u32],
+    ) -> Result<&[u32]> {
+        let successors = self.graph.successors(choice);
+        let blocks = successors.iter().map(|t| block_of[t.index()]);
+        self.meter.tick(3 * successors.len())?;
+        self.words.clear();
+        match self.probabilities {
+            Some(all) => self.lump(blocks, &all[self.graph.targets.range(choice.index())])?,
+            None => {
+                self.words.extend(blocks)?;
+                self.words.make_set();
+            }
+        }
+        self.words.push(action.0)?;
+        Ok(&self.words)
+    }
+
+    fn lump(&mut self, blocks: impl Iterator<Item = u32>, probabilities: &[f64]) -> Result<()> {
+        self.meter.tick(5 * probabilities.len())?;
+        let total = sum(probabilities.iter().copied());
+        let sums = &mut self.sums;
+        sums.clear();
+        sums.extend(blocks.zip(probabilities.iter().copied()))?;
+        sums.sort_unstable_by_key(|&(block, _)| block);
+        let mut start = 0;
+        while let Some(&(block, _)) = sums.get(start) {
+            let run = sums[start..].partition_point(|&(other, _)| other == block);
+            let share = sum(sums[start..start + run].iter().map(|&(_, term)| term));
+            sums[self.words.len()] = (block, share / total);
+            self.words.push(block)?;
+            start += run;
+        }
+        sums.truncate(self.words.len());
+        for (_, share) in sums.iter() {
+            let rounded = (share.to_bits() + (1 << (NOISE_BITS - 1))) >> NOISE_BITS;
+            self.words
+                .extend([rounded as u32, (rounded >> 32) as u32])?;
+        }
+        Ok(())
+    }
+
+    /// The blocks that the last choice reaches.
+    fn blocks(&self) -> &[StateId] {
+        bytemuck::cast_slice(match self.probabilities {
+            Some(_) => &self.words[..self.sums.len()],
+            None => &self.words[..self.words.len() - 1],
+        })
+    }
+}
+
+/// The graph with one state per block, and one choice per [`Signature`] that a member has.
+pub(crate) struct QuotientGraph {
+    pub(crate) graph: Graph,
+    /// If probabilities count: one per transition.
+    pub(crate) probabilities: Buffer<f64>,
+    /// If probabilities count: per choice of a member, the one that it has become.
+    pub(crate) images: Buffer<ChoiceId>,
+}
+
+impl QuotientGraph {
+    /// `blocks` has the members whose choices count, and `action` leaves a choice out or names it.
+    pub(crate) fn new<'m>(
+        mut signature: Signature<'_>,
+        blocks: impl Iterator<Item = &'m [StateId]>,
+        block_of: &[u32],
+        action: impl Fn(ChoiceId) -> Option<ActionId>,
+    ) -> Result<Self> {
+        let Signature { graph, meter, .. } = signature;
+        let imaged = (signature.probabilities).map_or(0, |_| graph.choice_count());
+        let mut quotient = Self {
+            graph: Graph::new(meter.account())?,
+            probabilities: meter.buffer(),
+            images: meter.zeroed(imaged)?,
+        };
+        let mut seen = ListInterner::new(meter.account())?;
+        // Per action, the last step from one block to a sole block, and its image. Most repeat it.
+        let mut recent = meter.buffer();
+        for (members, block) in blocks.zip(0..) {
+            meter.tick(1 + members.len())?;
+            let first = quotient.graph.choice_count() as u32;
+            seen.clear();
+            for choice in members.iter().flat_map(|&member| graph.choices(member)) {
+                meter.tick(graph.successors(choice).len())?;
+                let Some(action) = action(choice) else {
+                    continue;
+                };
+                let step = [
+                    block,
+                    signature.sole_block(choice, block_of).unwrap_or(NONE),
+                ];
+                let (last_step, image) = recent.cover(action.index(), ([NONE; 2], 0))?;
+                if step != *last_step || step[1] == NONE {
+                    let (position, is_new) =
+                        seen.intern(signature.of(choice, action, block_of)?, meter)?;
+                    if is_new {
+                        quotient.graph.push_choice(action, signature.blocks())?;
+                        let sums = signature.sums.iter().map(|&(_, share)| share);
+                        quotient.probabilities.extend(sums)?;
+                    }
+                    (*last_step, *image) = (step, first + position);
+                }
+                if let Some(slot) = quotient.images.get_mut(choice.index()) {
+                    *slot = ChoiceId(*image);
+                }
+            }
+            quotient.graph.close_state()?;
+        }
+        Ok(quotient)
+    }
+}
 
 /// The model with one state per block, and for each choice of a member a choice with the same
 /// action to the blocks of its successors. It has no probabilities.
@@ -9,7 +168,7 @@ use crate::base::{Budget, Buffer, Error, Lists, Meter, Phase, Result};
 /// `blocks` gives each state its block, numbered from 0 without gaps. A block is initial if a
 /// member is. A proposition is kept if the members of each block agree on it.
 pub fn quotient(model: &Model, blocks: &[u32], budget: &Budget) -> Result<Model> {
-    quotient_within(model, blocks, &budget.start(Phase::Exploring))
+    quotient_within(model, blocks, None, &budget.start(Phase::Exploring))
 }
 
 /// The paper's simulation abstraction, a game: each block has one choice per action, to the
@@ -25,10 +184,22 @@ pub fn alternating_abstraction(model: &Model, blocks: &[u32], budget: &Budget) -
     merge_by_action(model, blocks, true, &budget.start(Phase::Exploring))
 }
 
-pub(crate) fn quotient_within(model: &Model, blocks: &[u32], meter: &Meter) -> Result<Model> {
+/// Given the model's `probabilities`, each block is reached with the sum of its members'.
+pub(crate) fn quotient_within(
+    model: &Model,
+    blocks: &[u32],
+    probabilities: Option<&[f64]>,
+    meter: &Meter,
+) -> Result<Model> {
     let (mut builder, members) = block_states(model, blocks, model.kind, meter)?;
-    let members = (0..members.len()).map(|block| members.get(block));
-    builder.graph = (model.graph).quotient(members, bytemuck::cast_slice(blocks), meter)?;
+    let quotient = QuotientGraph::new(
+        Signature::new(model.graph(), probabilities, meter),
+        (0..members.len()).map(|block| members.get(block)),
+        blocks,
+        |choice| Some(model.graph.action(choice)),
+    )?;
+    builder.graph = quotient.graph;
+    builder.probabilities = probabilities.and(Some(quotient.probabilities));
     builder.finish_within(meter)
 }
 
@@ -38,7 +209,8 @@ pub(crate) fn may_and_must<'a>(
     class: impl ExactSizeIterator<Item = (&'a [StateId], usize)>,
     meter: &Meter,
 ) -> Result<(Buffer<StateId>, usize)> {
-    let (size, mut mentions) = (class.len(), meter.buffer());
+    let size = class.len();
+    let mut mentions = meter.buffer();
     for (may, must) in class {
         meter.tick(may.len())?;
         mentions.extend(may.iter().zip(0..).map(|(&target, i)| (target, i < must)))?;
@@ -53,7 +225,7 @@ pub(crate) fn may_and_must<'a>(
 }
 
 fn merge_by_action(model: &Model, blocks: &[u32], intersect: bool, meter: &Meter) -> Result<Model> {
-    let exact = quotient_within(model, blocks, meter)?;
+    let exact = quotient_within(model, blocks, None, meter)?;
     let (mut builder, _) = block_states(model, blocks, Kind::Game, meter)?;
     let graph = exact.graph();
     for block in graph.states() {

@@ -1,8 +1,37 @@
-//! The coarsest qualitative bisimulation.
+//! The coarsest bisimulation, with or without probabilities.
 
+use super::Game;
 use super::refiner::{Signatures, choice_word, coarsest_partition};
-use crate::base::{Buffer, ListInterner, Meter, NONE, Result};
-use crate::model::{Graph, StateId};
+use crate::base::{Budget, Buffer, Doubt, ListInterner, Meter, NONE, Phase, Result};
+use crate::model::{Graph, Model, Signature, StateId, quotient_within};
+use crate::question::{Options, Question};
+
+/// The smallest model that is qualitatively bisimilar to `model`.
+///
+/// States are merged if they agree on the propositions that `options` observes and have the same
+/// choices up to merging, with the same actions. So the result can replace `model` as a component
+/// or a specification in any check that observes no other proposition.
+///
+/// It has the probabilities of `model`, summed per block, unless merged states disagree on them.
+/// Then it has none.
+pub fn reduce(model: &Model, options: &Options, budget: &Budget) -> Result<Model> {
+    let meter = &budget.start(Phase::Exploring);
+    // The question only says what is observed. The result carries the doubts on.
+    let mut options = options.clone();
+    options.allow = Doubt::ALL.into();
+    options.strict = false;
+    let question = Question::new(std::slice::from_ref(model), model, &options)?;
+    let game = Game::new(&question, meter)?;
+    let label = |state| game.labelling(0).of(state).index();
+    let (blocks, count) = bisimulation(model.graph(), label, meter)?;
+    let mut probabilities = model.probabilities();
+    if probabilities.is_some() {
+        let block = |state: StateId| blocks[state.index()] as usize;
+        let (_, finer) = probabilistic_bisimulation(model.graph(), probabilities, block, meter)?;
+        probabilities = probabilities.filter(|_| finer == count);
+    }
+    quotient_within(model, &blocks, probabilities, meter)
+}
 
 /// Per state its block, and the number of blocks. States in a block have the same `colour` and
 /// the same set of choices, where a choice counts as its action and the blocks it reaches.
@@ -11,11 +40,21 @@ pub(crate) fn bisimulation(
     colour: impl Fn(StateId) -> usize,
     meter: &Meter,
 ) -> Result<(Buffer<u32>, usize)> {
+    probabilistic_bisimulation(graph, None, colour, meter)
+}
+
+/// The same, where the sums of `probabilities` per block count too, if there are any.
+pub(crate) fn probabilistic_bisimulation(
+    graph: &Graph,
+    probabilities: Option<&[f64]>,
+    colour: impl Fn(StateId) -> usize,
+    meter: &Meter,
+) -> Result<(Buffer<u32>, usize)> {
     let supports = Supports {
         graph,
         meter,
         known: ListInterner::new(meter.account())?,
-        support: meter.buffer(),
+        signature: Signature::new(graph, probabilities, meter),
     };
     coarsest_partition(&graph.predecessors(meter)?, colour, supports, meter)
 }
@@ -23,9 +62,9 @@ pub(crate) fn bisimulation(
 struct Supports<'a> {
     graph: &'a Graph,
     meter: &'a Meter,
-    /// Sets of several blocks, each followed by an action.
+    /// The signatures with several blocks.
     known: ListInterner<u32>,
-    support: Buffer<u32>,
+    signature: Signature<'a>,
 }
 
 impl Signatures for Supports<'_> {
@@ -42,17 +81,14 @@ impl Signatures for Supports<'_> {
             return words.extend(steps.map(|(action, t)| choice_word(action.0, block(t))));
         }
         for choice in self.graph.choices(state) {
-            let (action, successors) = (self.graph.action(choice), self.graph.successors(choice));
-            self.meter.tick(2 * successors.len())?;
-            let first = block(&successors[0]);
-            words.push(if successors[1..].iter().all(|t| block(t) == first) {
-                choice_word(action.0, first)
-            } else {
-                self.support.clear();
-                self.support.extend(successors.iter().map(block))?;
-                self.support.make_set();
-                self.support.push(action.0)?;
-                choice_word(NONE, self.known.intern(&self.support, self.meter)?.0)
+            self.meter.tick(2 * self.graph.successors(choice).len())?;
+            let action = self.graph.action(choice);
+            words.push(match self.signature.sole_block(choice, block_of) {
+                Some(block) => choice_word(action.0, block),
+                None => {
+                    let signature = self.signature.of(choice, action, block_of)?;
+                    choice_word(NONE, self.known.intern(signature, self.meter)?.0)
+                }
             })?;
         }
         Ok(())

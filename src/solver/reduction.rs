@@ -1,27 +1,12 @@
 //! Shrinking the two sides by bisimulation before they are compared.
 
-use super::bisimulation::bisimulation;
+pub use super::bisimulation::reduce;
 use super::hints::Hints;
 use super::keyed::{Keyed, Quotient};
 use super::system::Explicit;
 use super::{Game, Spec, System};
-use crate::base::{Budget, Buffer, Meter, NONE, Phase, Result, index32};
-use crate::model::{Model, StateId, quotient_within};
-use crate::question::{Options, Question};
-
-/// The smallest model that is qualitatively bisimilar to `model`.
-///
-/// States are merged if they agree on the propositions that `options` observes and have the same
-/// choices up to merging, with the same actions. So the result can replace `model` as a component
-/// or a specification in any check that observes no other proposition. It has no probabilities.
-pub fn reduce(model: &Model, options: &Options, budget: &Budget) -> Result<Model> {
-    let meter = budget.start(Phase::Exploring);
-    let question = Question::new(std::slice::from_ref(model), model, options)?;
-    let game = Game::new(&question, &meter)?;
-    let labelling = game.labelling(0);
-    let (blocks, _) = bisimulation(model.graph(), |state| labelling.of(state).index(), &meter)?;
-    quotient_within(model, &blocks, &meter)
-}
+use crate::base::{Buffer, Meter, NONE, Result, index32};
+use crate::model::StateId;
 
 /// How the states of a reduced specification stand for the real ones.
 pub(crate) struct SpecClasses {
