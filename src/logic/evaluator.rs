@@ -4,9 +4,10 @@ use super::ltl::Path;
 use super::paths::{PathSolver, until};
 use super::reading::Reading;
 use super::solve::Aim;
-use super::space::{Coalition, StateSpace};
+use super::space::StateSpace;
 use super::{Name, Quantifier, Term, TermId, Terms};
 use crate::base::{Bits, Buffer, Result};
+use crate::model::graph::Coalition;
 
 pub(super) struct Evaluator<'a, S: StateSpace> {
     pub(super) space: &'a S,

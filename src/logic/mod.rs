@@ -21,7 +21,6 @@
 //! ```
 
 mod answer;
-mod components;
 mod engine;
 mod evaluate;
 mod evaluator;

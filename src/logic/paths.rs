@@ -5,9 +5,10 @@
 
 use super::ltl::{Acceptance, Automaton, Node, Path, UNBOUNDED};
 use super::solve::{Aim, Objective, Strategy, solve};
-use super::space::{Arena, Coalition, Paired, Product, StateSpace};
+use super::space::{Arena, Paired, Product, StateSpace};
 use super::{TermId, Terms};
 use crate::base::{Buffer, Result};
+use crate::model::graph::Coalition;
 
 /// The states where the aim can be met for `hold U goal`, `hold W goal` or the negation.
 pub(super) fn until<A: Arena>(

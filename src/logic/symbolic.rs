@@ -2,10 +2,11 @@
 
 use std::cell::RefCell;
 
-use super::space::{Arena, Coalition, StateSpace, Ways, grow};
+use super::space::{Arena, StateSpace, Ways, grow};
 use crate::base::{Count, Lists, Meter, Result};
 use crate::diagram::{Backward, Set};
 use crate::model::StateId;
+use crate::model::graph::Coalition;
 use crate::symbolic::{REVERSIBLE, Requirement, Space, States};
 
 pub(super) struct SymbolicSpace<'a> {

@@ -1,9 +1,9 @@
 //! Almost-sure reachability.
 
-use super::attractor::Backward;
 use super::sets::complement;
 use crate::base::{Bits, Buffer, NONE, Result};
 use crate::model::StateId;
+use crate::model::graph::Backward;
 
 /// Reaching the goal with probability 1: the largest set of states that can reach it by choices
 /// that stay in the set.
@@ -71,7 +71,7 @@ impl<'a> AlmostSure<'a> {
             self.stack.push(state)?;
         }
         while let Some(state) = self.stack.pop() {
-            for (choice, source) in self.backward.entries(state)? {
+            for (choice, source) in self.backward.incoming(state)? {
                 if self.goal.contains(source.index()) || !self.risky.insert(choice.index())? {
                     continue;
                 }
@@ -96,7 +96,7 @@ impl<'a> AlmostSure<'a> {
         let mut next = 0;
         while let Some(&state) = self.adrift.get(next) {
             next += 1;
-            for (choice, source) in self.backward.entries(state)? {
+            for (choice, source) in self.backward.incoming(state)? {
                 if self.first_steps[source.index()] == (choice.0, state) {
                     self.first_steps[source.index()].0 = NONE;
                     self.adrift.push(source)?;
@@ -122,7 +122,7 @@ impl<'a> AlmostSure<'a> {
         self.first_steps[state.index()] = step;
         self.stack.push(state)?;
         while let Some(state) = self.stack.pop() {
-            for (choice, source) in self.backward.entries(state)? {
+            for (choice, source) in self.backward.incoming(state)? {
                 if !self.has_path(source)
                     && !self.risky.contains(choice.index())
                     && !self.lost.contains(source.index())

@@ -4,10 +4,10 @@
 //! good one, and split again those that lost something.
 
 use super::Set;
-use super::attractor::Backward;
 use crate::base::{Bits, Buffer, Result};
-use crate::logic::components::Components;
-use crate::logic::space::{Coalition, Pair};
+use crate::logic::space::Pair;
+use crate::model::graph::Coalition;
+use crate::model::graph::{Backward, Tarjan};
 use crate::model::{ChoiceId, StateId};
 
 pub(super) fn recurrent(
@@ -26,22 +26,13 @@ pub(super) fn recurrent(
         cut_choices: meter.zeroed(graph.state_count())?,
         dropped: meter.buffer(),
     };
-    let mut components = Components::new(graph.state_count(), meter)?;
+    let mut tarjan = Tarjan::new(meter);
     let mut open = meter.collect([meter.collect(within.iter().map(|state| state as u32))?])?;
     while let Some(states) = open.pop() {
         states
             .iter()
             .try_for_each(|&state| search.inside.insert(state as usize).map(drop))?;
-        let edges = |state| {
-            let choices = graph.choice_range(StateId(state));
-            graph.first_transition(choices.start as usize)
-                ..graph.first_transition(choices.end as usize)
-        };
-        let target = |edge: usize| {
-            let next = graph.targets.items[edge];
-            (search.inside.contains(next.index()) && !search.cut.contains(edge)).then_some(next.0)
-        };
-        let found = components.search(states.iter().copied(), edges, target, meter)?;
+        let found = tarjan.components(&states, |state, edges| search.push_edges(state, edges))?;
         states
             .iter()
             .for_each(|&state| search.inside.remove(state as usize));
@@ -71,6 +62,20 @@ struct Decomposition<'a> {
 }
 
 impl Decomposition<'_> {
+    /// Appends the successors of a state that are being looked at, by the choices that are left.
+    fn push_edges(&self, state: u32, edges: &mut Buffer<u32>) -> Result<()> {
+        let Backward { graph, meter, .. } = self.backward;
+        let first = graph.first_transition(graph.choice_range(StateId(state)).start as usize);
+        let successors = graph.all_successors(StateId(state));
+        meter.tick(successors.len())?;
+        for (transition, next) in (first..).zip(successors) {
+            if self.inside.contains(next.index()) && !self.cut.contains(transition) {
+                edges.push(next.0)?;
+            }
+        }
+        Ok(())
+    }
+
     /// Drops what a component cannot keep, and returns whether it lost something.
     fn trim(&mut self, component: &[u32], pairs: &[Pair<Set>]) -> Result<bool> {
         let Backward { graph, meter, .. } = self.backward;
@@ -109,7 +114,7 @@ impl Decomposition<'_> {
             }
         }
         while let Some(state) = self.dropped.pop() {
-            for (choice, source) in self.backward.entries(state)? {
+            for (choice, source) in self.backward.incoming(state)? {
                 if self.coalition != Coalition::Both && self.inside.contains(source.index()) {
                     self.cut(choice, source)?;
                 }

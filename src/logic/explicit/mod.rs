@@ -1,7 +1,6 @@
 //! The operations on sets of states for a model that lists its states.
 
 mod almost_sure;
-mod attractor;
 mod end_components;
 mod local;
 mod lookahead;
@@ -14,11 +13,12 @@ use std::ops::Deref;
 use std::rc::Rc;
 use std::slice;
 
-use super::space::{Arena, Coalition, Distances, Pair, Search};
-use crate::base::{Bits, Lists, Meter, NONE, Result};
+use super::space::{Arena, Distances, Pair, Search};
+use crate::base::{Bits, Buffer, Lists, Meter, NONE, Result};
+use crate::model::graph::Coalition;
+use crate::model::graph::{Backward, Reverse};
 use crate::model::{Graph, StateId};
 use almost_sure::AlmostSure;
-use attractor::{Backward, Entries, Rounds};
 use sets::{Set, combine, complement};
 
 pub(super) use local::decide_initial_states;
@@ -28,7 +28,7 @@ pub(super) use model::ModelSpace;
 pub(super) struct Explicit<'a, Of> {
     graph: Held<'a>,
     meter: &'a Meter,
-    entries: OnceCell<Entries>,
+    reverse: OnceCell<Reverse>,
     of: Of,
 }
 
@@ -53,24 +53,23 @@ impl<'a, Of> Explicit<'a, Of> {
         Self {
             graph,
             meter,
-            entries: OnceCell::new(),
+            reverse: OnceCell::new(),
             of,
         }
     }
 
     fn backward(&self) -> Result<Backward<'_>> {
-        let (graph, meter) = (&*self.graph, self.meter);
-        let turned = match self.entries.get() {
+        let reverse = match self.reverse.get() {
             Some(known) => known,
             None => {
-                let entries = Entries::new(graph, meter)?;
-                self.entries.get_or_init(|| entries)
+                let reverse = self.graph.reverse(self.meter)?;
+                self.reverse.get_or_init(|| reverse)
             }
         };
         Ok(Backward {
-            graph,
-            meter,
-            turned,
+            graph: &self.graph,
+            reverse,
+            meter: self.meter,
         })
     }
 
@@ -228,5 +227,19 @@ impl<Of> Arena for Explicit<'_, Of> {
         let note = |state: StateId, round| rounds[state.index()] = round;
         (self.backward()?).attractor(search.coalition, sets, safe, u32::MAX, note)?;
         Ok(Rounds(rounds))
+    }
+}
+
+/// Per state, the round in which a search found it, or `NONE`.
+struct Rounds(Buffer<u32>);
+
+impl Distances<Set> for Rounds {
+    fn of(&mut self, state: StateId, limit: u32) -> Result<Option<u32>> {
+        Ok(Some(self.0[state.index()]).filter(|&round| round != NONE && round <= limit))
+    }
+
+    fn nearest(&mut self, among: &Set) -> Result<Option<StateId>> {
+        let found = among.iter().filter(|&state| self.0[state] != NONE);
+        Ok((found.min_by_key(|&state| self.0[state])).map(|state| StateId(state as u32)))
     }
 }

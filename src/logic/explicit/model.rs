@@ -1,9 +1,9 @@
 //! A model's labels, actions and names.
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::OnceCell;
 use std::rc::Rc;
 
-use super::lookahead::{Admitted, Precedent};
+use super::lookahead::Admitted;
 use super::{Explicit, Held, Set, product};
 use crate::base::{Bits, Buffer, Count, Meter, Result};
 use crate::logic::TermId;
@@ -15,7 +15,6 @@ pub(in crate::logic) type ModelSpace<'a> = Explicit<'a, Labelled<'a>>;
 
 pub(in crate::logic) struct Labelled<'a> {
     pub(super) model: &'a Model,
-    precedents: RefCell<Vec<Precedent>>,
     reachable: OnceCell<Set>,
 }
 
@@ -23,7 +22,6 @@ impl<'a> ModelSpace<'a> {
     pub(in crate::logic) fn new(model: &'a Model, meter: &'a Meter) -> Self {
         let labelled = Labelled {
             model,
-            precedents: RefCell::default(),
             reachable: OnceCell::new(),
         };
         Self::with(Held::Borrowed(model.graph()), labelled, meter)
@@ -53,7 +51,7 @@ impl<'m> StateSpace for ModelSpace<'m> {
 
     fn step(&self, ways: Ways, all: Option<&Set>, some: &[Set]) -> Result<Set> {
         let admitted = Admitted::new(ways, self.of.model, self.meter)?;
-        self.look_ahead(admitted, all, some, &mut self.of.precedents.borrow_mut())
+        self.look_ahead(&admitted, all, some)
     }
 
     fn count(&self, set: &Set) -> Result<Count> {

@@ -6,7 +6,8 @@
 use super::{Aim, Objective, Rule, RuleId, Strategy};
 use crate::base::{Buffer, Meter, Result};
 use crate::logic::ltl::{Acceptance, Condition};
-use crate::logic::space::{Arena, Coalition, Pair, Search};
+use crate::logic::space::{Arena, Pair, Search};
+use crate::model::graph::Coalition;
 
 pub(super) fn solve<A: Arena>(
     arena: &A,

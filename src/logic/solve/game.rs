@@ -3,7 +3,8 @@
 use super::{Objective, Rule, RuleId, Strategy};
 use crate::base::{Buffer, Error, Meter, Result};
 use crate::logic::ltl::{Acceptance, Condition};
-use crate::logic::space::{Arena, Coalition, Search};
+use crate::logic::space::{Arena, Search};
+use crate::model::graph::Coalition;
 
 /// A set of colours. Each level of the recursion has fewer, which bounds its depth.
 type Colours = u64;

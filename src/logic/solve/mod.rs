@@ -5,9 +5,10 @@ mod game;
 mod strategy;
 
 use super::ltl::Acceptance;
-use super::space::{Arena, Coalition};
+use super::space::Arena;
 use super::{Quantifier, Resolver};
 use crate::base::Result;
+use crate::model::graph::Coalition;
 
 pub(crate) use strategy::{Memory, Play, Rule, RuleId, Strategy};
 

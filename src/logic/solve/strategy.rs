@@ -1,8 +1,9 @@
 //! Strategies as rules over sets of states, and the moves that they come to in single states.
 
 use crate::base::{Buffer, Error, ListInterner, Lists, Meter, Result, index32, typed_index};
-use crate::logic::space::{Arena, Coalition, Distances, Search};
+use crate::logic::space::{Arena, Distances, Search};
 use crate::model::StateId;
+use crate::model::graph::Coalition;
 
 typed_index! {
     /// A rule of one [`Strategy`].

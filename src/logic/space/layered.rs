@@ -4,11 +4,12 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::{Arena, Coalition, Paired, Product};
+use super::{Arena, Paired, Product};
 use crate::base::{Bits, Buffer, Lists, Meter, Result, RowInterner};
 use crate::logic::TermId;
 use crate::logic::ltl::{Automaton, Target};
 use crate::model::StateId;
+use crate::model::graph::Coalition;
 
 pub(super) struct Layered<'a, A: Arena> {
     base: &'a A,

@@ -11,42 +11,7 @@ use super::TermId;
 use super::ltl::Automaton;
 use crate::base::{Buffer, Count, Lists, Meter, Result};
 use crate::model::StateId;
-
-/// Who makes a step go the wanted way. Player 1 picks the choice, and Player 2 the successor.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Coalition {
-    /// Some successor of some choice.
-    Both,
-    /// All successors of some choice.
-    First,
-    /// Some successor of every choice.
-    Second,
-    /// All successors of every choice.
-    Nobody,
-}
-
-impl Coalition {
-    pub(crate) fn of(first: bool, second: bool) -> Self {
-        match (first, second) {
-            (true, true) => Self::Both,
-            (true, false) => Self::First,
-            (false, true) => Self::Second,
-            (false, false) => Self::Nobody,
-        }
-    }
-
-    pub(crate) fn picks_choice(self) -> bool {
-        matches!(self, Self::Both | Self::First)
-    }
-
-    pub(crate) fn picks_successor(self) -> bool {
-        matches!(self, Self::Both | Self::Second)
-    }
-
-    pub(crate) fn opponent(self) -> Self {
-        Self::of(!self.picks_choice(), !self.picks_successor())
-    }
-}
+use crate::model::graph::Coalition;
 
 /// A backward search from `goal` through `hold`.
 #[derive(Clone)]

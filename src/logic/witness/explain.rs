@@ -7,9 +7,10 @@ use crate::logic::evaluator::Evaluator;
 use crate::logic::ltl::{Node, Path, UNBOUNDED};
 use crate::logic::paths::until;
 use crate::logic::solve::{Aim, Rule, Strategy};
-use crate::logic::space::{Coalition, Paired, Search, StateSpace};
+use crate::logic::space::{Paired, Search, StateSpace};
 use crate::logic::{Quantifier, Term, TermId, Witnesses};
 use crate::model::Kind;
+use crate::model::graph::Coalition;
 
 /// The most terms of a property whose states are kept for its witness.
 const KEPT: usize = 256;

@@ -3,9 +3,9 @@
 use super::{Entry, Witness};
 use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, RowInterner, index32};
 use crate::logic::Witnesses;
-use crate::logic::components::Components;
 use crate::logic::solve::{Memory, Play, Rule, Strategy};
-use crate::logic::space::{Arena, Coalition, Distances, Search, StateSpace};
+use crate::logic::space::{Arena, Distances, Search, StateSpace};
+use crate::model::graph::{Coalition, Tarjan};
 use crate::model::{Names, StateId};
 
 /// How many positions a summary follows after its first play has ended or closed a loop.
@@ -275,11 +275,14 @@ fn outline(witness: &mut Witness, meter: &Meter) -> Result<()> {
     };
     let edges = |position: u32| {
         let moves = moves(position);
-        successors.offsets[moves.start as usize] as usize
-            ..successors.offsets[moves.end as usize] as usize
+        let [first, end] =
+            [moves.start, moves.end].map(|m| successors.offsets[m as usize] as usize);
+        &successors.items[first..end]
     };
-    let target = |edge: usize| Some(successors.items[edge]);
-    let found = Components::new(count, meter)?.search([start].into_iter(), edges, target, meter)?;
+    // The last edge is tried first, and a component is shown in the order of the search.
+    let found = Tarjan::new(meter).components(&[start], |position, untried| {
+        untried.extend(edges(position).iter().rev().copied())
+    })?;
     let mut component_of = meter.filled(count, NONE)?;
     let mut is_end = meter.filled(count, false)?;
     for (index, members) in (0..found.len()).map(|index| (index as u32, found.get(index))) {
@@ -289,7 +292,7 @@ fn outline(witness: &mut Witness, meter: &Meter) -> Result<()> {
         meter.tick(members.iter().map(|&member| 1 + edges(member).len()).sum())?;
         let is_closed = members.iter().all(|&member| {
             positions[member as usize].moves.is_some()
-                && edges(member).all(|edge| component_of[successors.items[edge] as usize] == index)
+                && (edges(member).iter()).all(|&next| component_of[next as usize] == index)
         });
         members
             .iter()

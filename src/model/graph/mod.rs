@@ -1,7 +1,15 @@
-//! States, choices and successors in flat arrays.
+//! States, choices and successors in flat arrays, and the algorithms on them.
+
+mod attractor;
+mod reverse;
+mod scc;
 
 use super::{ActionId, ChoiceId, StateId};
 use crate::base::{Account, Buffer, ListInterner, Lists, Meter, Result, index32};
+
+pub(crate) use attractor::Coalition;
+pub(crate) use reverse::{Backward, Reverse};
+pub(crate) use scc::{Tarjan, bottom_component};
 
 /// A graph with fewer transitions stays in the processor's caches anyway.
 const FITS_CACHE: usize = 1 << 16;
@@ -90,15 +98,6 @@ impl Graph {
     #[inline]
     pub(crate) fn successors(&self, choice: ChoiceId) -> &[StateId] {
         self.targets.get(choice.index())
-    }
-
-    /// Per state, the source of each transition into it.
-    pub(crate) fn predecessors(&self, meter: &Meter) -> Result<Lists<StateId>> {
-        let edges = || {
-            self.states()
-                .flat_map(|s| self.all_successors(s).iter().map(move |t| (t.index(), s)))
-        };
-        Lists::grouped(self.state_count(), edges, meter)
     }
 
     /// The graph with a state for each of `blocks`, and for each choice of a member a choice with
