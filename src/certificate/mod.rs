@@ -21,7 +21,7 @@ use crate::base::{Budget, Error, Meter, Phase, Result};
 use crate::evidence::{Evidence, Proof};
 use crate::model::Model;
 use crate::program::Program;
-use crate::question::{Content, Options, Part, Question, Settings, Sides};
+use crate::question::{Content, Matched, Options, Part, Question, Settings, Sides};
 use crate::system::System;
 
 // It may have to build the components that version 1 refers to, and so stands above the methods.
@@ -105,7 +105,11 @@ pub(crate) fn verify_with(
         observe: Some(settings.observed.clone()),
         ..Options::default()
     };
-    let sides = Sides::new(system, spec, &options, &meter)?;
+    let matched = (settings.swaps_players).then(|| Matched::new(system, spec, &meter));
+    let sides = match matched.transpose()? {
+        Some(games) => Sides::new(&games.system, &games.spec, &options, &meter)?,
+        None => Sides::new(system, spec, &options, &meter)?,
+    };
     settings.propositions.clone_from(&sides.propositions);
     settings.propositions.sort_unstable();
     let question = Question::with_settings(sides, settings, &meter)?;

@@ -35,6 +35,7 @@ pub(super) fn claim(lines: &mut Lines) -> Result<(u32, bool, Settings)> {
         relation: setting(lines, "relation", &relations)?,
         deadlock: setting(lines, "deadlock", &deadlocks)?,
         observe_actions: setting(lines, "actions", &[("observed", true), ("ignored", false)])?,
+        swaps_players: lines.eat("players by-name") && lines.next_line().map(|()| true)?,
         preserve: preserved(lines)?,
         fair: lines.eat("fair") && lines.next_line().map(|()| true)?,
         labels: definitions(lines, "label", &mut spent)?,

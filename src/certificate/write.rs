@@ -66,6 +66,7 @@ impl<'a> Writer<'a> {
         let settings = question.settings();
         let has_programs = question.parts().iter().any(|part| part.program().is_some());
         let is_plain = settings.preserve.is_none()
+            && !settings.swaps_players
             && settings.labels.is_empty()
             && settings.spec_labels.is_empty()
             && settings.relation != crate::question::Relation::Strong
@@ -87,6 +88,9 @@ impl<'a> Writer<'a> {
         writeln!(self.out, "relation {}", settings.relation)?;
         writeln!(self.out, "deadlock {}", settings.deadlock)?;
         writeln!(self.out, "actions {actions}")?;
+        if settings.swaps_players {
+            self.text("players by-name\n")?;
+        }
         if let Some(preserve) = settings.preserve {
             writeln!(self.out, "preserve {preserve}")?;
             self.text(if settings.fair { "fair\n" } else { "" })?;

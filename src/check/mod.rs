@@ -112,7 +112,7 @@ fn is_ready(system: &System, spec: &System, options: &Options) -> bool {
 }
 
 impl Question {
-    /// Decides the question. Of the options, only `strict` and those on method and evidence count.
+    /// Decides the question. Of the options, only `strict`, `allow` and those on method and evidence count.
     pub fn check(self, options: &Options, budget: &Budget) -> Result<Outcome> {
         decide(self, options, &budget.start(Phase::Checking))
     }
@@ -176,7 +176,7 @@ pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -
         question = question.over(parts);
     }
     question.notes.extend(findings.warnings);
-    question.heed_warnings(options)?;
+    question.heed(&[], options)?;
     Ok(Outcome {
         question,
         verdict,

@@ -60,6 +60,11 @@ impl Outcome {
         self.verdict
     }
 
+    /// If the check holds: one line on what was compared, and which guarantee carries over.
+    pub fn guarantee(&self) -> Option<String> {
+        (self.verdict == Verdict::Holds).then(|| self.question.settings().guarantee())
+    }
+
     /// The work done.
     pub fn statistics(&self) -> &Statistics {
         &self.statistics

@@ -63,6 +63,8 @@ pub(crate) struct Strategy {
     pub(crate) end_components: Buffer<[NodeId; 2]>,
     /// Then also whether the check holds under fairness, if that was found out.
     pub(crate) holds_if_fair: Option<bool>,
+    /// Whether the check was found to hold once every action is silent.
+    pub(crate) holds_if_silent: bool,
 }
 
 impl Strategy {
@@ -76,6 +78,7 @@ impl Strategy {
             roots: Buffer::new(account),
             end_components: Buffer::new(account),
             holds_if_fair: None,
+            holds_if_silent: false,
         })
     }
 

@@ -51,9 +51,9 @@ pub(super) fn tell(scene: &Scene) -> Result<String> {
     }
     if last.end_component().is_some() {
         divergence::push(scene, last, &mut lines)?;
-        return Ok(lines.join("\n") + "\n");
+    } else {
+        ending::push(scene, last, &mut lines)?;
     }
-    ending::push(scene, last, &mut lines)?;
     let hints = hints::for_play(scene, &play.nodes)?;
     lines.extend(hints.into_iter().map(|hint| format!("Hint: {hint}.")));
     Ok(lines.join("\n") + "\n")

@@ -5,11 +5,18 @@ use super::scene::Scene;
 use super::wording::{self, list, plain, quoted};
 use crate::base::Result;
 use crate::evidence::{Attack, Node, NodeId, Side};
+use crate::model::{CHANCE_ACTION, Model};
 use crate::question::{Deadlock, Relation};
 
 /// The hints for the nodes of a play, from its root on.
 pub(super) fn for_play(scene: &Scene, play: &[NodeId]) -> Result<Vec<String>> {
     let last = scene.node(play[play.len() - 1]);
+    if scene.counterexample.strategy.holds_if_silent {
+        return Ok(vec![silencing(scene)?]);
+    }
+    if last.end_component().is_some() {
+        return Ok(Vec::new());
+    }
     let hints = [
         deadlock(scene, play, last),
         unshared_propositions(scene, last)?,
@@ -21,6 +28,25 @@ pub(super) fn for_play(scene: &Scene, play: &[NodeId]) -> Result<Vec<String>> {
         extra_outcomes(scene, last),
     ];
     Ok(hints.into_iter().flatten().collect())
+}
+
+/// The flags that make every action silent, under which the check is known to hold.
+fn silencing(scene: &Scene) -> Result<String> {
+    const MOST_NAMED: usize = 4;
+    let settings = scene.settings;
+    let actions = (scene.system.iter().chain([scene.spec])).flat_map(Model::alphabet);
+    let others = actions.filter(|&name| !settings.is_silent(name) && name != CHANCE_ACTION);
+    let mut others = scene.meter.collect(others)?;
+    others.make_set();
+    // Naming some ends the rule that those outside the specification are silent.
+    let names = match others.len() <= MOST_NAMED && settings.silent.iter().all(String::is_empty) {
+        true => Vec::from_iter(others.iter().copied().map(plain)).join(","),
+        false => "*".into(),
+    };
+    Ok(format!(
+        "the two sides differ only in their pace. With --silent {} the check holds",
+        argument(&names)
+    ))
 }
 
 fn deadlock(scene: &Scene, play: &[NodeId], last: Node) -> Option<String> {

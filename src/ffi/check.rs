@@ -1,11 +1,11 @@
 //! The check and its result.
 
-use std::ffi::c_char;
+use std::ffi::{CString, c_char};
 
 use super::budget::{budget_for_call, qs_budget};
 use super::codes::*;
 use super::coding::Code;
-use super::copies::try_collect;
+use super::copies::{c_string, try_collect};
 use super::data::Strings;
 use super::guard::{create, free, get, lend, qs_error};
 use super::model::{Components, qs_model, share_all};
@@ -20,6 +20,7 @@ pub struct qs_result {
     pub(super) components: Components,
     spec: Handle<qs_model>,
     warnings: Strings,
+    guarantee: Option<CString>,
 }
 
 impl qs_result {
@@ -41,7 +42,9 @@ impl qs_result {
             }
         };
         let warnings = Strings::of(question.warnings())?;
+        let guarantee = outcome.guarantee().as_deref().map(c_string).transpose()?;
         Ok(Self {
+            guarantee,
             outcome,
             components,
             spec,
@@ -86,6 +89,7 @@ pub unsafe extern "C" fn qs_check(
         let settings = outcome.question().settings();
         let is_as_given = settings.labels.is_empty()
             && settings.spec_labels.is_empty()
+            && !settings.swaps_players
             && settings.observed == settings.propositions;
         qs_result::of(outcome, is_as_given.then_some((components, spec)))
     })
@@ -172,7 +176,14 @@ pub unsafe extern "C" fn qs_result_has_evidence(result: *const qs_result) -> boo
     get(result, |result| result.outcome.evidence().is_some())
 }
 
-/// What was allowed but probably not meant, such as observing nothing at all.
+/// If the check holds, one line on what was compared and which guarantee carries over. Otherwise
+/// NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_result_guarantee(result: *const qs_result) -> *const c_char {
+    get(result, |result| Some(result.guarantee.as_ref()?.as_ptr())).unwrap_or_default()
+}
+
+/// The doubts that were allowed, and what else the user should know, also of loading.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_result_warnings(
     result: *const qs_result,

@@ -84,7 +84,7 @@ pub const QS_METHOD_SYMBOLIC: qs_method = 3;
 
 /// Whether actions are observed: a `QS_ACTIONS_*`.
 pub type qs_actions = u32;
-/// Actions are observed only when no proposition is.
+/// Actions are observed when no proposition is, or the specification has only actions.
 pub const QS_ACTIONS_AUTO: qs_actions = 0;
 /// An answer must have the action of the choice.
 pub const QS_ACTIONS_OBSERVED: qs_actions = 1;
@@ -93,7 +93,7 @@ pub const QS_ACTIONS_IGNORED: qs_actions = 2;
 
 /// What a state without a choice does: a `QS_DEADLOCK_*`.
 pub type qs_deadlock = u32;
-/// Stop when actions are observed, otherwise loop. Formulas take it as loop.
+/// Loop, except for plain simulation with observed actions.
 pub const QS_DEADLOCK_AUTO: qs_deadlock = 0;
 /// A deadlock gets an unnamed choice to itself, as in PRISM and Storm.
 pub const QS_DEADLOCK_LOOP: qs_deadlock = 1;

@@ -35,6 +35,13 @@ pub unsafe extern "C" fn qs_error_stop(error: *const qs_error) -> qs_stop {
     })
 }
 
+/// If a question was refused as doubtful, the name of its first doubt, for `qs_options_allow`.
+/// Otherwise NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_error_doubt(error: *const qs_error) -> *const c_char {
+    get(error, |error| Some(error.doubt.as_ref()?.as_ptr())).unwrap_or_default()
+}
+
 /// For `QS_ERROR_SYNTAX`, the file's name or what stands for it. Otherwise NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_error_source(error: *const qs_error) -> *const c_char {

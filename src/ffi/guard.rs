@@ -13,6 +13,7 @@ use crate::base::{Error, Result};
 pub struct qs_error {
     pub(super) message: CString,
     pub(super) source: Option<CString>,
+    pub(super) doubt: Option<CString>,
     pub(super) inner: Error,
 }
 
@@ -22,6 +23,10 @@ impl From<Error> for qs_error {
             message: c_string(&inner.to_string()).unwrap_or_else(|_| c"out of memory".into()),
             source: match &inner {
                 Error::Syntax(place, _) => c_string(&place.source).ok(),
+                _ => None,
+            },
+            doubt: match &inner {
+                Error::Doubtful(doubt, _) => c_string(doubt.name()).ok(),
                 _ => None,
             },
             inner,

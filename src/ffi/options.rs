@@ -8,7 +8,7 @@ use super::coding::{Code, flag, unknown};
 use super::guard::{call, create, free, qs_error};
 use super::pointer::{borrow, owned_string, owned_strings, peek};
 use super::shared::Shared;
-use crate::{Options, Result, logic};
+use crate::{Doubt, Options, Result, logic};
 
 /// Options for a check, a largest relation, a reduction or a formula.
 #[derive(Default)]
@@ -186,7 +186,7 @@ pub unsafe extern "C" fn qs_options_set_actions(
 }
 
 /// Sets the actions that the specification may answer by standing still. "" is the unnamed one,
-/// and so is "tau" unless a model has an action of that name.
+/// and so is "tau" unless a model has an action of that name. "*" is every action.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_options_set_silent(
     options: *mut qs_options,
@@ -244,7 +244,22 @@ pub unsafe extern "C" fn qs_options_set_hide(
     })
 }
 
-/// Refuses, with `QS_ERROR_INVALID`, a question that would get a warning.
+/// Makes the doubt of this name a warning, or every one for "all". Otherwise a doubtful question
+/// fails with `QS_ERROR_INVALID`, and `qs_error_doubt` gives the name.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_options_allow(
+    options: *mut qs_options,
+    name: *const c_char,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    set(options, error, |options| {
+        let doubts = Doubt::named(&owned_string(name, "name")?)?;
+        options.check.allow.extend(doubts);
+        Ok(())
+    })
+}
+
+/// Refuses, with `QS_ERROR_INVALID`, a question that would get a warning, also one from loading.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_options_set_strict(
     options: *mut qs_options,

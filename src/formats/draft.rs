@@ -167,7 +167,13 @@ impl<'a> Draft<'a> {
     ) -> Result<()> {
         let names = names.iter().take(players as usize).cloned().collect();
         let merged = options.merge_players;
-        self.builder.origin.players = (players > 1).then(|| Arc::new(Players { names, merged }));
+        self.builder.origin.players = (players > 1).then(|| {
+            Arc::new(Players {
+                names,
+                merged,
+                second_moves: Vec::new(),
+            })
+        });
         match players {
             _ if options.merge_players => {}
             0 | 1 => {}

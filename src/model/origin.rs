@@ -30,6 +30,8 @@ pub(crate) struct Players {
     pub(crate) names: Vec<String>,
     /// Whether there were several, for whom one scheduler now plays.
     pub(crate) merged: bool,
+    /// The actions of Player 2's commands, which the paper's form has no place for.
+    pub(crate) second_moves: Vec<String>,
 }
 
 impl Origin {

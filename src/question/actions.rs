@@ -9,6 +9,9 @@ use super::options::Options;
 use crate::base::{Buffer, Error, Meter, Result};
 use crate::model::{ActionId, Model, Names, hidden_names, respell_action, visible_action};
 
+/// In a list of silent actions, unless a model has one of this name.
+const EVERY_ACTION: &str = "*";
+
 /// The names that the options hide and silence, as the models spell them. Each list is sorted.
 pub(super) struct Internal<'a> {
     pub(super) hidden: Vec<String>,
@@ -105,6 +108,9 @@ fn silent_names<'a>(
         known.intern(&visible(hidden, name), meter)?;
     }
     let is_known = |name: &str| known.find(name).is_some();
+    if spelt.iter().any(|name| name == EVERY_ACTION) && !is_known(EVERY_ACTION) {
+        return sorted(known.iter());
+    }
     let named = Vec::from_iter(spelt.iter().map(|name| respell_action(name, is_known)));
     let named = sorted(named.iter().map(String::as_str))?;
     unknown

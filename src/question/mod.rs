@@ -1,23 +1,26 @@
 //! What is asked: the caller's options, and the question they come to for given models.
 
 mod actions;
+mod doubts;
+mod guarantee;
 mod handshakes;
 mod joined;
 mod observation;
 mod options;
 mod parts;
+mod players;
 mod preservation;
 mod probabilities;
 mod residuals;
 mod saturation;
 mod settings;
 mod value;
-mod warnings;
 
 pub(crate) use actions::SpecActions;
 pub(crate) use observation::Sides;
 pub use options::{Abstraction, Deadlock, Method, Options, Preserve, Relation};
 pub(crate) use parts::{Content, Part};
+pub(crate) use players::Matched;
 pub(crate) use probabilities::TOLERANCE;
 pub(crate) use residuals::{Residuals, Resolver};
 pub use settings::Settings;

@@ -14,7 +14,12 @@ const MAX_VALUES: usize = 32;
 pub(crate) struct Sides {
     pub(crate) system: System,
     pub(crate) spec: Model,
-    pub(super) spec_is_program: bool,
+    /// The components of `spec`, before any variable is observed.
+    pub(super) spec_parts: Vec<Model>,
+    /// The specification as the caller gave it.
+    pub(super) given_spec: System,
+    /// For the system and the specification, each label that is defined here, with its expression.
+    pub(super) definitions: [Vec<(String, String)>; 2],
     /// What the caller names, if anything, sorted.
     pub(crate) named: Option<Vec<String>>,
     /// The same, with each variable replaced by the propositions that stand for it.
@@ -53,14 +58,15 @@ impl Sides {
         // The specification is the smaller side, so its errors come without a wait.
         let mut warnings = Vec::new();
         let kind = options.kind.filter(|&kind| kind == Kind::Game);
-        let spec_is_program = spec
-            .components()
-            .iter()
-            .all(|own| own.as_program().is_some());
-        let spec = labelled(spec, "specification label", &options.spec_labels)?;
+        let mut spec_parts = meter.buffer();
+        for part in labelled(spec, "specification label", &options.spec_labels)?.components() {
+            spec_parts.push(part.explore(meter, &mut warnings)?)?;
+        }
         let mut sides = Self {
-            spec: spec.explore_within(kind, meter, &mut warnings)?,
-            spec_is_program,
+            spec: System::of_models(&spec_parts)?.explore_within(kind, meter, &mut warnings)?,
+            spec_parts: spec_parts.into_vec(),
+            given_spec: spec.clone(),
+            definitions: [options.labels.clone(), options.spec_labels.clone()],
             system: labelled(system, "label", &options.labels)?,
             named: None,
             propositions: Vec::new(),
@@ -145,6 +151,7 @@ impl Sides {
                 )));
             }
         };
+        (self.definitions.iter_mut()).for_each(|side| side.extend_from_slice(&labels));
         let (names, expressions): (Vec<_>, Vec<_>) = labels.into_iter().unzip();
         let (source, text) = (
             format!("observed variable `{name}`"),

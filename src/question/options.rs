@@ -104,10 +104,11 @@ pub struct Options {
     /// default the `labels` and `spec_labels`, or if there are none, all that any model declares
     /// except `init` and `deadlock`. A name that no model has is an error.
     pub observe: Option<Vec<String>>,
-    /// Whether actions are observed. By default only when no proposition is.
+    /// Whether actions are observed. By default when no proposition is, or when the specification
+    /// has named actions and no proposition.
     pub observe_actions: Option<bool>,
     /// Actions that the specification may answer by standing still; `""` is the unnamed one,
-    /// and so is `tau` unless a model has an action of that name.
+    /// and so is `tau` unless a model has an action of that name. `*` is every action.
     pub silent: Vec<String>,
     /// Actions to hide on both sides, whatever their arguments and also within multi-actions:
     /// hiding `log` makes `log(1)` the unnamed action, and `ship` of `log|ship`. Components still
@@ -119,7 +120,7 @@ pub struct Options {
     pub strict: bool,
     /// Also makes the unnamed action and all outside the specification's alphabet silent.
     pub silent_outside_spec: bool,
-    /// By default [`Deadlock::Stop`] when actions are observed, otherwise [`Deadlock::Loop`].
+    /// By default [`Deadlock::Loop`], except for plain simulation with observed actions.
     pub deadlock: Option<Deadlock>,
     /// The method.
     pub method: Method,

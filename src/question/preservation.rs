@@ -18,12 +18,8 @@ impl Options {
         if !options.silent_outside_spec {
             options.silent.push(String::new());
         }
-        match preserve {
-            Preserve::Safety if self.relation == Relation::Combined => {
-                options.relation = Relation::Simulation
-            }
-            Preserve::Safety => {}
-            Preserve::Progress => _ = options.deadlock.get_or_insert(Deadlock::Loop),
+        if preserve == Preserve::Safety && self.relation == Relation::Combined {
+            options.relation = Relation::Simulation;
         }
         Cow::Owned(options)
     }

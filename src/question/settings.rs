@@ -6,7 +6,7 @@ use super::actions::{Internal, has, sorted, visible};
 use super::observation::Sides;
 use super::options::{Deadlock, Options, Preserve, Relation};
 use crate::base::{Error, Result, nearest};
-use crate::model::{Kind, Model};
+use crate::model::{CHANCE_ACTION, Kind, Model, TURN_PROPOSITION};
 use crate::program::{DEADLOCK, INIT};
 
 /// Everything besides the models that a verdict depends on, with no default left open.
@@ -37,6 +37,8 @@ pub struct Settings {
     pub hidden: Vec<String>,
     /// What deadlocks do.
     pub deadlock: Deadlock,
+    /// Whether some game's players change places, to match the others' by name.
+    pub(crate) swaps_players: bool,
 }
 
 impl Settings {
@@ -108,11 +110,14 @@ impl Settings {
                     .filter(|p| ![INIT, DEADLOCK].contains(p)),
             )?,
         };
-        let observe_actions = options.observe_actions.unwrap_or(propositions.is_empty());
-        let usual = if observe_actions {
-            Deadlock::Stop
-        } else {
-            Deadlock::Loop
+        let has_only_actions =
+            own_labels(spec).next().is_none() && spec.alphabet().any(|name| name != CHANCE_ACTION);
+        let observe_actions =
+            (options.observe_actions).unwrap_or(propositions.is_empty() || has_only_actions);
+        // Only the question that tools for transition systems answer follows their convention.
+        let usual = match (options.relation, options.preserve) {
+            (Relation::Simulation, None) if observe_actions => Deadlock::Stop,
+            _ => Deadlock::Loop,
         };
         Ok(Self {
             kind: options.kind.unwrap_or(spec.kind()),
@@ -127,6 +132,15 @@ impl Settings {
             silent: std::mem::take(&mut internal.silent),
             hidden: std::mem::take(&mut internal.hidden),
             deadlock: options.deadlock.unwrap_or(usual),
+            swaps_players: false,
         })
     }
+}
+
+/// The propositions that a model's author gave it, and no tool.
+pub(super) fn own_labels(model: &Model) -> impl Iterator<Item = &str> {
+    let has_owners = model.players().is_some();
+    model.propositions().filter(move |&name| {
+        name != INIT && name != DEADLOCK && !(has_owners && name == TURN_PROPOSITION)
+    })
 }

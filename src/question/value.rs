@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use super::actions::Internal;
+use super::actions::{Internal, sorted};
+use super::doubts::Scrutiny;
 use super::observation::Sides;
 use super::options::{Options, Preserve};
 use super::parts::Part;
+use super::players::Matched;
 use super::saturation::saturate;
 use super::settings::Settings;
-use super::warnings::Observation;
-use crate::base::{Budget, Buffer, Error, Meter, Phase, Result};
-use crate::model::{Builder, Model};
+use crate::base::{Budget, Buffer, Caution, Doubt, Meter, Phase, Remark, Result};
+use crate::model::{Builder, CHANCE_ACTION, Model, Origin};
 use crate::program::decouple::Decoupled;
 use crate::program::{Program, Split, Symbol};
 use crate::system::{Component, System};
@@ -26,10 +27,14 @@ pub struct Question {
     /// One per part if all are explored, or else one per component of the source.
     pub(crate) system: Vec<Model>,
     pub(crate) spec: Model,
-    spec_is_program: bool,
+    /// The specification as the caller gave it.
+    pub(crate) given_spec: System,
+    /// For the system and the specification, each label that the options define, with its expression.
+    pub(crate) definitions: [Vec<(String, String)>; 2],
     pub(crate) settings: Settings,
     /// The warnings, also those from building states.
     pub(crate) notes: Vec<String>,
+    allowed: Vec<Doubt>,
 }
 
 #[derive(Debug)]
@@ -41,9 +46,10 @@ pub(super) struct Handshakes {
 }
 
 impl Question {
-    /// Applies the options to the models.
+    /// Applies the options to the models. A doubtful question is an error, unless they allow it.
     pub fn new(system: &[Model], spec: &Model, options: &Options) -> Result<Self> {
-        Self::of_models(system, spec, options, &Meter::unlimited())
+        let (system, spec) = (System::of_models(system)?, spec.clone().into());
+        Self::within(&system, &spec, options, &Meter::unlimited())
     }
 
     /// Applies the options to systems that may have programs. The specification's states are
@@ -52,18 +58,15 @@ impl Question {
         Self::within(system, spec, options, &budget.start(Phase::Exploring))
     }
 
+    /// A question that the library asks itself, and so does not doubt.
     pub(crate) fn of_models(
         system: &[Model],
         spec: &Model,
         options: &Options,
         meter: &Meter,
     ) -> Result<Self> {
-        Self::within(
-            &System::of_models(system)?,
-            &spec.clone().into(),
-            options,
-            meter,
-        )
+        let (system, spec) = (System::of_models(system)?, spec.clone().into());
+        Ok(Self::with_remarks(&system, &spec, options, meter)?.0)
     }
 
     pub(crate) fn within(
@@ -72,37 +75,78 @@ impl Question {
         options: &Options,
         meter: &Meter,
     ) -> Result<Self> {
+        let (mut question, remarks) = Self::with_remarks(system, spec, options, meter)?;
+        question.heed(&remarks, options).map(|()| question)
+    }
+
+    fn with_remarks(
+        system: &System,
+        spec: &System,
+        options: &Options,
+        meter: &Meter,
+    ) -> Result<(Self, Vec<Remark>)> {
         let options = &*options.completed();
-        let mut sides = Sides::new(system, spec, options, meter)?;
+        let games = Matched::new(system, spec, meter)?;
+        let sides = Sides::new(&games.system, &games.spec, options, meter)?;
         let signatures = sides.system.signatures(meter)?;
         let mut internal = Internal::new(&signatures, &sides.spec, options, meter)?;
-        let settings = Settings::new(&sides, &signatures, &mut internal, options)?;
-        let observation = Observation {
+        let mut settings = Settings::new(&sides, &signatures, &mut internal, options)?;
+        settings.swaps_players = games.is_swapped;
+        let scrutiny = Scrutiny {
+            sides: &sides,
             system: &signatures,
-            spec: &sides.spec,
             settings: &settings,
             internal: &internal,
-            options,
+            meter,
         };
-        sides.warnings.extend(observation.warnings(meter)?);
+        let mut remarks = Origin::of_composition(&signatures).remarks;
+        remarks.extend_from_slice(&sides.spec.origin.remarks);
+        remarks.extend(games.doubt);
+        remarks.extend(scrutiny.remarks()?);
         drop(internal);
         let question = Self {
             system: signatures,
+            allowed: options.allow.clone(),
             ..Self::with_settings(sides, settings, meter)?
         };
-        question.heed_warnings(options).map(|()| question)
+        Ok((question, remarks))
     }
 
-    /// What is allowed but probably not meant, in words for the user.
+    /// The doubts that were allowed, and what else the user should know, in words.
     pub fn warnings(&self) -> Vec<String> {
         self.notes.clone()
     }
 
-    pub(crate) fn heed_warnings(&self, options: &Options) -> Result<()> {
-        match options.strict && !self.notes.is_empty() {
-            true => Err(Error::Invalid(self.notes.join("\n"))),
-            false => Ok(()),
+    /// Refuses the question for these remarks, or adds them to its warnings.
+    pub(crate) fn heed(&mut self, remarks: &[Remark], options: &Options) -> Result<()> {
+        let caution = Caution {
+            allowed: &[&self.allowed[..], &options.allow].concat(),
+            strict: options.strict,
+            reads_actions: self.settings.observe_actions,
+        };
+        let earlier = Vec::from_iter(self.notes.iter().map(Remark::warning));
+        self.notes = caution.heed(earlier.iter().chain(remarks))?;
+        Ok(())
+    }
+
+    /// Where silent steps are on both sides and actions are not observed: the same question with
+    /// every action silent, if some is not yet.
+    pub(crate) fn with_all_silent(&self, meter: &Meter) -> Result<Option<Self>> {
+        let settings = &self.settings;
+        let models = self.system.iter().chain([&self.spec]);
+        let mut others = (models.flat_map(Model::alphabet))
+            .filter(|&name| !settings.is_silent(name) && name != CHANCE_ACTION)
+            .peekable();
+        if settings.preserve.is_none() || settings.observe_actions || others.peek().is_none() {
+            return Ok(None);
         }
+        let mut question = self.clone();
+        question.settings.silent =
+            sorted(others.chain(settings.silent.iter().map(String::as_str)))?;
+        if settings.preserve == Some(Preserve::Safety) {
+            question.spec = saturate(&self.spec, &question.settings, meter)?;
+        }
+        Ok(Some(question))
     }
 
     /// It has no [`system`](Self::system) until it is put [`over`](Self::over) some parts.
@@ -122,7 +166,9 @@ impl Question {
             system: Vec::new(),
             handshakes: None,
             spec,
-            spec_is_program: sides.spec_is_program,
+            given_spec: sides.given_spec,
+            definitions: sides.definitions,
+            allowed: Vec::new(),
             settings,
             notes: sides.warnings,
         };
@@ -161,7 +207,7 @@ impl Question {
 
     /// Whether the specification was given as programs alone.
     pub(crate) fn spec_is_program(&self) -> bool {
-        self.spec_is_program
+        (self.given_spec.components().iter()).all(|part| part.as_program().is_some())
     }
 
     /// The options, with all defaults filled in.

@@ -3,9 +3,7 @@
 use std::mem::ManuallyDrop;
 use std::time::Instant;
 
-use qualsim::{
-    Abstraction, Budget, Error, Kind, Method, Options, Question, Result, Statistics, Verdict,
-};
+use qualsim::{Abstraction, Budget, Error, Method, Options, Question, Result, Statistics, Verdict};
 
 use crate::console::{Console, Exit, counted, stop_reason};
 use crate::evidence::Wanted;
@@ -75,7 +73,8 @@ impl Arguments {
 }
 
 pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Result<Exit> {
-    let options = arguments.options()?;
+    let mut options = arguments.options()?;
+    options.allow.clone_from(&console.allowed);
     prepare(arguments.sides.files(), arguments.wanted.files(), console)?;
     let started = Instant::now();
     let mut decide = || {
@@ -115,14 +114,12 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
     }
     console.say(verdict);
     console.say(work);
-    let settings = outcome.question().settings();
-    if verdict == Verdict::Holds && settings.preserve.is_none() && !settings.silent.is_empty() {
-        console.say(match settings.kind {
-            Kind::Mdp => "Progress was not checked, since silent steps may go on for ever: add --preserve progress.",
-            Kind::Game => "Progress was not checked, since silent steps may go on for ever: for games, leave none silent.",
-        });
+    let exit = (arguments.wanted).deliver(&outcome, &names, console, budget)?;
+    if let Some(guarantee) = outcome.guarantee() {
+        console.say(&guarantee);
+        console.field("guarantee", guarantee);
     }
-    (arguments.wanted).deliver(&outcome, &names, console, budget)
+    Ok(exit)
 }
 
 /// Gives scripts the usual keys when there is no outcome to take them from.

@@ -34,13 +34,13 @@ pub struct Asking {
     /// The observed propositions, and variables to match by value; '' for none [default: those of --label and --spec-label, else all but init and deadlock]
     #[arg(long, value_name = "P,Q")]
     observe: Option<Vec<String>>,
-    /// Observe actions [default: only if no proposition is observed]
+    /// Observe actions [default: if no proposition is observed, or the specification has none]
     #[arg(long, overrides_with = "no_actions")]
     actions: bool,
     /// Do not observe actions
     #[arg(long)]
     no_actions: bool,
-    /// Actions that the specification may answer by standing still; '' is the unnamed one
+    /// Actions that the specification may answer by standing still; '' is the unnamed one, and '*' every one
     #[arg(long, value_name = "A,B")]
     silent: Vec<String>,
     /// Hide actions on both sides, whatever their arguments and also within multi-actions
@@ -49,7 +49,7 @@ pub struct Asking {
     /// Make the unnamed action and all outside the specification's alphabet silent
     #[arg(long)]
     silent_outside_spec: bool,
-    /// What a state without a choice does [default: stop if actions are observed, else loop]
+    /// What a state without a choice does [default: loop, but stop for plain simulation with observed actions]
     #[arg(long, value_parser = deadlock())]
     deadlock: Option<Deadlock>,
 }

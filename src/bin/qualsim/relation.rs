@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use qualsim::{Budget, Question, Result, largest_relation};
+use qualsim::{Budget, Doubt, Question, Result, largest_relation};
 
 use crate::console::{Console, Exit, counted};
 use crate::inputs::Sides;
@@ -22,12 +22,16 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Result<Exit> {
     prepare(arguments.sides.files(), &arguments.list, console)?;
-    let options = arguments.asking.options();
+    let mut options = arguments.asking.options();
+    options.allow.clone_from(&console.allowed);
     let (system, spec) = (arguments.sides).open(observed(&options), console, budget)?;
     let question = Question::of(&system, &spec, &options, budget)?;
     warn_about(&question, console)?;
     let (system, spec) = (question.explore(budget)?, question.spec());
-    let relation = largest_relation(&system, spec, &question.settings().options(), budget)?;
+    let mut settled = question.settings().options();
+    // The question has been heeded with more at hand than these two models.
+    settled.allow = Doubt::ALL.to_vec();
+    let relation = largest_relation(&system, spec, &settled, budget)?;
 
     console.field("pairs", relation.pair_count());
     console.field("system_states", system.state_count());

@@ -59,7 +59,13 @@ impl Signature {
 impl Program {
     pub(crate) fn players(&self) -> Option<Players> {
         let code = &*self.code;
+        let commands = self.commands().map(|index| &code.commands[index]);
+        let second =
+            commands.filter(|command| code.model_type == ModelType::Game && command.is_player_2s());
         (!code.players.is_empty()).then(|| Players {
+            second_moves: second
+                .map(|command| code.text(command.action).into())
+                .collect(),
             names: code
                 .players
                 .iter()

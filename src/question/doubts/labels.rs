@@ -1,0 +1,103 @@
+//! Doubts about the observed propositions.
+
+use super::{Scrutiny, quoted};
+use crate::base::{Doubt, Meter, Remark, Result, nearest};
+use crate::program::Program;
+use crate::program::expression::{Bounds, Condition, Estimator};
+use crate::question::settings::own_labels;
+use crate::system::Component;
+
+/// The most boxes of values that are tried to show a label constant.
+const MAX_BOXES: usize = 1 << 8;
+
+impl Scrutiny<'_> {
+    pub(super) fn about_labels(&self) -> Result<Vec<Remark>> {
+        let mut remarks = Vec::from_iter(self.nothing_observed());
+        remarks.extend(self.labels_that_the_system_lacks());
+        let programs = self.sides.system.components().iter();
+        for program in programs.filter_map(Component::as_program) {
+            for (name, _) in &self.settings.labels {
+                if let Some(value) = constant_value(program, name, self.meter)? {
+                    remarks.push(Remark::warning(format!(
+                        "the label {name:?} is {value} for every value in the ranges of its variables"
+                    )));
+                }
+            }
+        }
+        Ok(remarks)
+    }
+
+    fn nothing_observed(&self) -> Option<Remark> {
+        let is_observed = |model| {
+            self.observes_action_of(model)
+                || own_labels(model).any(|name| self.settings.observes(name))
+        };
+        // `init` and `deadlock` are observed only if the caller names them.
+        let is_named = self.sides.named.iter().flatten().next().is_some();
+        let text = "nothing is observed: no proposition and no named action; define a label with \
+                    --label, or name actions in the specification";
+        (!is_named && !self.models().any(is_observed))
+            .then(|| Remark::doubt(Doubt::NothingObserved, text))
+    }
+
+    /// Such a proposition is false throughout the system, which satisfies any "never".
+    fn labels_that_the_system_lacks(&self) -> Option<Remark> {
+        let is_lacking = |name: &&str| {
+            (self.system.iter()).all(|component| component.find_proposition(name).is_none())
+        };
+        let observed = self.settings.propositions.iter().map(String::as_str);
+        let lacking = observed.filter(is_lacking);
+        let first = lacking.clone().next()?;
+        let text = format!(
+            "the system has no label {}, so that is false in all its states; define it with --label '{}=EXPR' (which may be `false`), or rename one of the system's labels{}",
+            quoted(lacking),
+            first.escape_debug(),
+            nearest(first, self.system.iter().flat_map(own_labels))
+        );
+        Some(Remark::doubt(Doubt::MissingLabel, text))
+    }
+}
+
+/// The one value of a label that reads variables, if halving their ranges soon shows that it has
+/// no other.
+fn constant_value(program: &Program, label: &str, meter: &Meter) -> Result<Option<bool>> {
+    let code = &*program.code;
+    let disjuncts = program.scope.labels.iter();
+    let disjuncts = disjuncts.filter(|(name, _)| code.text(*name) == label);
+    let negation = meter.collect(disjuncts.map(|&(_, disjunct)| Condition {
+        expected: !disjunct.expected,
+        ..disjunct
+    }))?;
+    let variables = code.reads(negation.iter().map(|conjunct| conjunct.node), meter)?;
+    if variables.is_empty() {
+        return Ok(None);
+    }
+    let mut estimator = Estimator::new(&code.nodes, &negation, meter)?;
+    let declared = variables
+        .iter()
+        .map(|&index| &code.variables[index as usize]);
+    let whole = declared.map(|variable| Bounds(variable.low.into(), variable.high.into()));
+    let mut boxes = vec![meter.collect(whole)?];
+    let mut value = None;
+    for _ in 0..MAX_BOXES {
+        let Some(mut lower) = boxes.pop() else {
+            return Ok(value);
+        };
+        let bounds = |variable| lower[variables.partition_point(|&other| other < variable)];
+        if let Some(is_false) = estimator.truth(bounds, meter)? {
+            if *value.get_or_insert(!is_false) == is_false {
+                break;
+            }
+            continue;
+        }
+        let Some(open) = lower.iter().position(|range| range.0 < range.1) else {
+            break;
+        };
+        let middle = f64::midpoint(lower[open].0, lower[open].1).floor();
+        let mut upper = meter.copy(&lower)?;
+        lower[open].1 = middle;
+        upper[open].0 = middle + 1.0;
+        boxes.extend([lower, upper]);
+    }
+    Ok(None)
+}

@@ -1,0 +1,54 @@
+//! Questions that have a verdict, but probably not the one that was meant. Each remark names a
+//! cause and a remedy. None needs a state of the system, so all methods give the same.
+
+mod actions;
+mod labels;
+mod specification;
+
+use super::actions::{Internal, has, visible};
+use super::observation::Sides;
+use super::settings::Settings;
+use crate::base::{Meter, Remark, Result, listed};
+use crate::model::{CHANCE_ACTION, Model};
+
+/// A question, as far as doubts look at it.
+pub(super) struct Scrutiny<'a> {
+    pub(super) sides: &'a Sides,
+    /// One model per component, of which only the names matter.
+    pub(super) system: &'a [Model],
+    pub(super) settings: &'a Settings,
+    pub(super) internal: &'a Internal<'a>,
+    pub(super) meter: &'a Meter,
+}
+
+impl Scrutiny<'_> {
+    pub(super) fn remarks(&self) -> Result<Vec<Remark>> {
+        let mut remarks = self.about_labels()?;
+        remarks.extend(self.about_specifications()?);
+        remarks.extend(self.about_actions()?);
+        Ok(remarks)
+    }
+
+    fn models(&self) -> impl Iterator<Item = &Model> + Clone {
+        self.system.iter().chain([&self.sides.spec])
+    }
+
+    /// The named actions that are neither silent nor wholly hidden.
+    fn answered<'m>(&self, model: &'m Model) -> impl Iterator<Item = &'m str> {
+        model.alphabet().filter(|name| self.is_answered(name))
+    }
+
+    fn is_answered(&self, name: &str) -> bool {
+        !has(&self.settings.silent, name) && !visible(&self.settings.hidden, name).is_empty()
+    }
+
+    /// Whether some action that the user has named is compared.
+    fn observes_action_of(&self, model: &Model) -> bool {
+        self.settings.observe_actions && self.answered(model).any(|name| name != CHANCE_ACTION)
+    }
+}
+
+fn quoted<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    let names = Vec::from_iter(names.take(16).map(|name| format!("{name:?}")));
+    listed(names.iter().map(String::as_str))
+}

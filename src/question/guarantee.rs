@@ -1,0 +1,93 @@
+//! What a check that holds has shown, in one line.
+
+use super::options::{Deadlock, Preserve, Relation};
+use super::settings::Settings;
+use crate::base::listed;
+use crate::model::Kind;
+
+impl Settings {
+    /// What is compared, and which guarantee of the specification carries over if the check holds.
+    pub fn guarantee(&self) -> String {
+        let names = Vec::from_iter(
+            self.observed
+                .iter()
+                .take(16)
+                .map(|name| format!("{name:?}")),
+        );
+        let names = listed(names.iter().map(String::as_str));
+        let actions = match self.silent.iter().any(|name| !name.is_empty()) {
+            true => "the actions that are not silent",
+            false => "actions",
+        };
+        let compared = match (self.observed.is_empty(), self.observe_actions) {
+            (true, false) => "nothing".into(),
+            (true, true) => format!("{actions}, and no label"),
+            (false, false) => format!("{names}, and no action"),
+            (false, true) => format!("{names} and {actions}"),
+        };
+        format!(
+            "Compared {compared}: {}{}.",
+            self.carried_over(),
+            self.left_open()
+        )
+    }
+
+    /// Whether the system may not linger where the specification must go on.
+    pub(super) fn keeps_progress(&self) -> bool {
+        self.is_progress() || (self.silent.is_empty() && self.relation != Relation::Simulation)
+    }
+
+    fn carried_over(&self) -> &'static str {
+        match (self.relation, self.kind) {
+            _ if self.fair => {
+                "what the specification guarantees with probability 1, or above 0, without X, \
+                 carries over for fair schedulers"
+            }
+            _ if self.is_progress() => {
+                "what the specification guarantees with probability 1, or above 0, without X, \
+                 carries over"
+            }
+            (Relation::Alternating, Kind::Game) if self.keeps_progress() => {
+                "what Player 2 can enforce in the specification carries over"
+            }
+            (Relation::Alternating, Kind::Game) => {
+                "what Player 2 can keep from happening in the specification carries over"
+            }
+            (Relation::Alternating, Kind::Mdp) if self.keeps_progress() => {
+                "what the specification can do by some luck, under every scheduler, carries over"
+            }
+            (Relation::Alternating, Kind::Mdp) => {
+                "what the specification can avoid by some luck, under every scheduler, carries over"
+            }
+            _ if !self.keeps_progress() => "what never happens in the specification carries over",
+            (Relation::Strong, _) => "the specification's bounds on probabilities carry over",
+            (_, Kind::Game) => {
+                "what Player 2 can enforce in the specification, or all its plays have, carries over"
+            }
+            (_, Kind::Mdp) => {
+                "what the specification guarantees with probability 1, or above 0, carries over"
+            }
+        }
+    }
+
+    fn left_open(&self) -> &'static str {
+        match self.kind {
+            _ if self.relation == Relation::Alternating => {
+                "; other outcomes were not checked, so the system may still do what the specification never does"
+            }
+            _ if self.keeps_progress() && self.deadlock == Deadlock::Stop => {
+                ", unless the system deadlocks"
+            }
+            _ if self.keeps_progress() => "",
+            _ if self.silent.is_empty() || self.preserve == Some(Preserve::Safety) => {
+                ". Progress was not checked"
+            }
+            Kind::Mdp => {
+                ". Progress was not checked, since silent steps may go on for ever: add --preserve progress"
+            }
+            Kind::Game => {
+                ". Progress was not checked, since silent steps may go on for ever: for games, leave none silent"
+            }
+        }
+    }
+}
