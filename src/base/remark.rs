@@ -63,7 +63,7 @@ impl Caution<'_> {
             let (list, text) = match remark.doubt.filter(|&doubt| self.refuses(doubt)) {
                 Some(doubt) => {
                     first.get_or_insert(doubt);
-                    let text = format!("{} (if this is meant: --allow {doubt})", remark.text);
+                    let text = format!("{}. If it is meant, pass --allow {doubt}", remark.text);
                     (&mut causes, text)
                 }
                 None => (&mut warnings, remark.text.clone()),

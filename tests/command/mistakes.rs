@@ -4,7 +4,7 @@ use crate::run::{Folder, PROTOCOL};
 
 const PAY_FIRST: &str = "mdp module spec paid : bool;
     [pay] !paid -> (paid'=true); [ship] paid -> (paid'=false); endmodule";
-const METHODS: [&str; 4] = ["auto", "monolithic", "assume-guarantee", "symbolic"];
+pub const METHODS: [&str; 4] = ["auto", "monolithic", "assume-guarantee", "symbolic"];
 
 /// A transition system, from words such as `0,a,1`.
 fn aut(states: usize, transitions: &[(u32, &str, u32)]) -> String {
@@ -18,29 +18,35 @@ fn aut(states: usize, transitions: &[(u32, &str, u32)]) -> String {
     )
 }
 
-fn shop() -> Folder {
+pub fn shop() -> Folder {
     let folder = Folder::examples();
     folder.write("spec.nm", PAY_FIRST);
     folder
 }
 
-/// The check holds with one warning, which has all `words` and which `--strict` makes an error.
+/// The check is refused for this doubt, with all `words`. Allowed, it holds with a warning, which
+/// `--strict` makes an error again.
 #[track_caller]
-fn assert_warns(folder: &Folder, line: &str, words: &[&str]) {
-    let ran = folder.run(&format!("check {line} --json"), 0);
-    let warnings = &ran.json()["warnings"];
-    let all = warnings
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|warning| warning.as_str().unwrap());
-    let fitting = all.filter(|warning| words.iter().all(|word| warning.contains(word)));
+pub fn assert_doubted(folder: &Folder, line: &str, doubt: &str, words: &[&str]) {
+    let ran = folder.run(&format!("check {line}"), 2);
     assert!(
-        fitting.count() == 1 && ran.stderr.contains(words[0]),
-        "{warnings}"
+        ran.stdout.is_empty() && !ran.stderr.contains("warning"),
+        "{}",
+        ran.stderr
     );
-    folder.refuses(&format!("check {line} --strict"), words[0]);
-    assert_eq!(folder.run(&format!("check {line} --strict"), 2).stdout, "");
+    let refusal = folder.json(&format!("check {line}"), 2);
+    let error = refusal["error"].as_str().unwrap();
+    assert_eq!(refusal["doubt"], doubt, "{error}");
+    assert!(error.ends_with(&format!("--allow {doubt}")), "{error}");
+    assert!(words.iter().all(|word| error.contains(word)), "{error}");
+    for name in [doubt, "all"] {
+        let allowed = folder.json(&format!("check {line} --allow {name}"), 0);
+        let [warning] = &allowed["warnings"].as_array().unwrap()[..] else {
+            panic!("{allowed}");
+        };
+        assert!(error.starts_with(warning.as_str().unwrap()), "{warning}");
+    }
+    folder.refuses(&format!("check {line} --allow all --strict"), words[0]);
 }
 
 #[test]
@@ -56,7 +62,7 @@ fn a_sound_question_gets_no_warning() {
 }
 
 #[test]
-fn actions_that_the_system_spells_otherwise_get_a_warning() {
+fn actions_that_the_system_spells_otherwise_are_doubted() {
     let folder = shop();
     let line = "--spec spec.nm shop --silent-outside-spec";
     for other in ["Ship", "dispatch"] {
@@ -64,9 +70,10 @@ fn actions_that_the_system_spells_otherwise_get_a_warning() {
             "shop",
             format!("mdp module shop [pay] false -> true; [{other}] true -> true; endmodule"),
         );
-        assert_warns(
+        assert_doubted(
             &folder,
             line,
+            "missing-action",
             &["no action \"ship\"", other, "--rename-actions"],
         );
         folder.run(&format!("check {line} --silent {other} --strict"), 0);
@@ -75,11 +82,16 @@ fn actions_that_the_system_spells_otherwise_get_a_warning() {
         "shop",
         "@type: MDP\n@nr_states\n1\n@model\nstate 0 init\naction 0\n0 : 1\n",
     );
-    assert_warns(&folder, line, &["no named action", "choice labels"]);
+    assert_doubted(
+        &folder,
+        line,
+        "nameless-actions",
+        &["no named action", "choice labels"],
+    );
 }
 
 #[test]
-fn a_silent_variant_of_a_specified_action_gets_a_warning() {
+fn a_silent_variant_of_a_specified_action_is_doubted() {
     let folder = shop();
     let line = "--spec spec.nm shop --silent-outside-spec";
     for (variant, remedy) in [
@@ -91,13 +103,18 @@ fn a_silent_variant_of_a_specified_action_gets_a_warning() {
             "shop",
             aut(2, &[(0, "pay", 1), (1, "ship", 0), (0, variant, 0)]),
         );
-        assert_warns(&folder, line, &[variant, "\"ship\"", remedy]);
+        assert_doubted(
+            &folder,
+            line,
+            "similar-action",
+            &[variant, "\"ship\"", remedy],
+        );
     }
     folder.run(&format!("check {line} --hide log --strict"), 1);
 }
 
 #[test]
-fn a_label_that_the_system_lacks_gets_a_warning() {
+fn a_label_that_the_system_lacks_is_doubted() {
     let folder = shop();
     folder.write(
         "lift.nm",
@@ -108,23 +125,24 @@ fn a_label_that_the_system_lacks_gets_a_warning() {
         "mdp module never [] true -> true; endmodule label \"unsafe\" = false;",
     );
     let line = "--spec never.nm lift.nm --observe unsafe";
-    assert_warns(&folder, line, &["no label \"unsafe\"", "--label", "danger"]);
+    assert_doubted(
+        &folder,
+        line,
+        "missing-label",
+        &["no label \"unsafe\"", "--label", "danger"],
+    );
     folder.run(&format!("check {line} --label unsafe=x --strict"), 1);
 }
 
 #[test]
-fn a_label_that_keeps_actions_from_being_observed_gets_a_warning() {
+fn a_specification_of_actions_is_compared_by_them_whatever_labels_the_system_has() {
     let folder = shop();
     folder.write(
         "shop.nm",
         "mdp module shop [ship] true -> true; endmodule label \"broke\" = false;",
     );
-    assert_warns(
-        &folder,
-        "--spec spec.nm shop.nm",
-        &["only actions", "broke", "--actions"],
-    );
-    folder.run("check --spec spec.nm shop.nm --actions --strict", 1);
+    folder.run("check --spec spec.nm shop.nm --strict", 1);
+    folder.run("check --spec spec.nm shop.nm --no-actions", 0);
 }
 
 #[test]
@@ -188,9 +206,10 @@ fn hidden_actions_still_synchronise_and_their_evidence_is_right() {
         }
     }
     folder.run("check --spec spec.nm joint.aut --hide log --silent tau", 0);
-    assert_warns(
+    assert_doubted(
         &folder,
         "--spec steps.aut steps.aut --hide pai",
+        "unknown-action",
         &["hidden action \"pai\"", "pay"],
     );
 }
@@ -234,10 +253,8 @@ fn the_advice_about_cadps_hidden_action_works() {
         folder.write("c.aut", aut(1, &[(0, "c", 0)]));
         folder.run(&format!("check --spec {spec} i.aut {flags} --strict"), 0);
     }
-    folder.refuses(
-        "check --spec tau.aut i.aut i.aut --hide i --strict",
-        "together",
-    );
+    let shared = "--spec tau.aut i.aut i.aut --hide i";
+    assert_doubted(&folder, shared, "internal-action", &["together"]);
     for flags in ["--hide i --strict", "--rename-actions i=tau"] {
         folder.run(&format!("convert i.aut {flags} -o m.aut"), 0);
         folder.run("check --spec tau.aut m.aut --strict", 0);
@@ -290,34 +307,12 @@ fn storms_joined_names_are_told_apart_by_the_other_files() {
         "m.drn",
         format!("// Exported by storm\n@type: DTMC\n@nr_states\n3\n@model\n{states}"),
     );
-    assert!(
-        folder
-            .run("check --spec m.drn chain.pm", 0)
-            .stderr
-            .contains("\"ab\"")
-    );
-    folder.run("check --spec chain.pm m.drn", 0);
-}
-
-#[test]
-fn games_whose_players_come_in_different_orders_get_a_warning() {
-    let folder = shop();
-    let (p, q) = ("player p [a] endplayer", "player q [b] endplayer");
-    let module = "module m x : bool; [a] !x -> (x'=true); [b] x -> (x'=false); endmodule";
-    folder.write("pq.prism", format!("smg {p} {q} {module}"));
-    folder.write("qp.prism", format!("smg {q} {p} {module}"));
-    assert!(
-        folder
-            .run("check --spec qp.prism pq.prism", 1)
-            .stderr
-            .contains("different orders")
-    );
-    assert!(
-        !folder
-            .run("check --spec pq.prism pq.prism", 0)
-            .stderr
-            .contains("different orders")
-    );
+    for sides in ["m.drn chain.pm", "chain.pm m.drn"] {
+        let line = format!("check --spec {sides} --allow merged-actions");
+        folder.refuses(&line, "--allow joined-actions");
+        let ran = folder.run(&format!("{line} --allow joined-actions"), 0);
+        assert!(ran.stderr.contains("\"ab\""));
+    }
 }
 
 #[test]

@@ -6,7 +6,14 @@ pub mod plain;
 pub mod random;
 pub mod weak;
 
-use qualsim::{Abstraction, Budget, Method, Options, Outcome, certificate};
+use qualsim::{Abstraction, Budget, Doubt, Method, Options, Outcome, certificate};
+
+/// Options that refuse no question as doubtful: random ones often are, and still have a verdict.
+pub fn any_question() -> Options {
+    let mut options = Options::default();
+    options.allow = Doubt::ALL.to_vec();
+    options
+}
 
 pub fn certificate_of(outcome: &Outcome) -> String {
     let (mut text, evidence) = (Vec::new(), outcome.evidence().unwrap());

@@ -93,13 +93,20 @@ pub fn observed(system: &Plain, spec: &Plain, options: &Options) -> Names {
     }
 }
 
+pub fn observes_actions(observed: &Names, spec: &Plain, options: &Options) -> bool {
+    let is_unlabelled = (spec.propositions.iter()).all(|p| p == "init" || p == "deadlock");
+    let has_only_actions = is_unlabelled && !spec.alphabet.is_empty();
+    (options.observe_actions).unwrap_or(observed.is_empty() || has_only_actions)
+}
+
 /// `relation[s][q]` for all states of a finished system and a specification.
 pub fn largest(system: &Plain, spec: &Plain, kind: Kind, options: &Options) -> Vec<Vec<bool>> {
     let observed = observed(system, spec, options);
-    let actions = options.observe_actions.unwrap_or(observed.is_empty());
+    let actions = observes_actions(&observed, spec, options);
+    let stops = actions && options.relation == Relation::Simulation;
     let loops = options
         .deadlock
-        .map_or(!actions, |deadlock| deadlock == Deadlock::Loop);
+        .map_or(!stops, |deadlock| deadlock == Deadlock::Loop);
     let silent = |action: &String| {
         options.silent.contains(action)
             || options.silent_outside_spec && !spec.alphabet.contains(action)

@@ -119,7 +119,7 @@ pub fn model(rng: &mut Rng, max_states: usize, actions: usize) -> Plain {
 }
 
 fn options(rng: &mut Rng, system: &Plain) -> Options {
-    let mut options = Options::default();
+    let mut options = super::any_question();
     options.relation = [
         Relation::Combined,
         Relation::Combined,

@@ -20,11 +20,9 @@ struct Weak<'a> {
 /// `system` is already composed.
 pub fn holds(system: &Plain, spec: &Plain, options: &Options) -> bool {
     let observed = super::oracle::observed(system, spec, options);
-    let observes_actions = options.observe_actions.unwrap_or(observed.is_empty());
+    let observes_actions = super::oracle::observes_actions(&observed, spec, options);
     let is_progress = options.preserve == Some(Preserve::Progress);
-    let loops = options
-        .deadlock
-        .map_or(is_progress || !observes_actions, |d| d == Deadlock::Loop);
+    let loops = options.deadlock != Some(Deadlock::Stop);
     let choices = |model: &Plain| {
         let mut all = model.choices.clone();
         for (state, own) in all

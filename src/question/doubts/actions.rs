@@ -29,9 +29,9 @@ impl Scrutiny<'_> {
         remarks.extend(self.visible_internal_action());
         if !self.settings.silent.is_empty() {
             let [multiple, single] = self.silent_variants()?;
-            // Both of these advise renaming, but allowing one must not allow the other.
-            remarks.extend(self.actions_that_the_system_lacks()?);
-            remarks.extend(single.into_iter().chain(multiple));
+            // Both of these advise renaming.
+            remarks.extend(self.actions_that_the_system_lacks()?.or(single));
+            remarks.extend(multiple);
         }
         Ok(remarks)
     }
