@@ -2,7 +2,7 @@
 
 use super::Game;
 use super::refiner::{Signatures, choice_word, coarsest_partition};
-use crate::base::{Budget, Buffer, Doubt, ListInterner, Meter, NONE, Phase, Result};
+use crate::base::{Budget, Buffer, ListInterner, Meter, NONE, Phase, Result};
 use crate::model::{Graph, Model, Signature, StateId, quotient_within};
 use crate::question::{Options, Question};
 
@@ -17,10 +17,7 @@ use crate::question::{Options, Question};
 pub fn reduce(model: &Model, options: &Options, budget: &Budget) -> Result<Model> {
     let meter = &budget.start(Phase::Exploring);
     // The question only says what is observed. The result carries the doubts on.
-    let mut options = options.clone();
-    options.allow = Doubt::ALL.into();
-    options.strict = false;
-    let question = Question::new(std::slice::from_ref(model), model, &options)?;
+    let question = Question::of_models(std::slice::from_ref(model), model, options, meter)?;
     let game = Game::new(&question, meter)?;
     let label = |state| game.labelling(0).of(state).index();
     let (blocks, count) = bisimulation(model.graph(), label, meter)?;

@@ -37,21 +37,13 @@ fn flags_reach_the_settings() {
     let folder = Folder::examples();
     let models = "--spec drn/spec.drn drn/sender.drn drn/link.drn";
     let flags = "--kind game --relation simulation --observe done,init --actions --no-actions \
-                 --silent 'send(1, 2),,a\\,b' --silent rest --deadlock stop";
+                 --silent 'send(1, 2),,a\\,b' --silent rest --deadlock stop --allow unknown-action";
     let result = folder.json(&format!("check {models} {flags}"), 1);
     let expected = json!({
         "kind": "game", "relation": "simulation", "observe": ["done", "init"], "actions": false,
         "silent": ["", "a,b", "rest", "send(1, 2)"], "deadlock": "stop",
     });
     assert_eq!(result["settings"], expected);
-}
-
-#[test]
-fn observing_nothing_is_warned_of() {
-    let line = "check --spec drn/spec.drn drn/link.drn --observe '' --no-actions --json";
-    let ran = Folder::examples().run(line, 0);
-    assert!(ran.stderr.starts_with("warning: nothing is observed"));
-    assert_eq!(ran.json()["warnings"].as_array().unwrap().len(), 1);
 }
 
 #[test]

@@ -45,8 +45,7 @@ fn every_subcommand_stops_at_its_limits() {
 fn a_stopped_check_has_all_its_keys() {
     let folder = with_big_model();
     let early = folder.json(&format!("check {PROTOCOL} --timeout 0"), 3);
-    let line =
-        "check --spec buffer.nm big.nm --silent-outside-spec --method monolithic --memory-limit 4";
+    let line = "check --spec buffer.nm big.nm --silent-outside-spec --method monolithic --memory-limit 4 --allow missing-action";
     let late = folder.json(line, 3);
     for key in [
         "verdict",
@@ -79,7 +78,7 @@ fn a_signal_prints_what_there_is() {
         let folder = with_big_model();
         // The warning shows that the handler is in place.
         let line = "check --spec drn/spec.drn big.nm --observe '' --no-actions --silent-outside-spec \
-                    --method monolithic --timeout 60 --json";
+                    --method monolithic --timeout 60 --allow all --json";
         let mut command = folder.command(line);
         let mut child = command
             .stdout(Stdio::piped())

@@ -268,7 +268,7 @@ fn an_action_that_is_added_to_an_alphabet_blocks() {
     folder.write("idle.nm", "mdp module idle y : bool; endmodule");
     folder.write("early.aut", aut(1, &[(0, "ship", 0)]));
     for idle in ["idle.aut", "idle.nm"] {
-        let line = format!("check --spec spec.nm early.aut {idle}");
+        let line = format!("check --spec spec.nm early.aut {idle} --deadlock stop");
         folder.run(&line, 1);
         folder.run(
             &format!("{line} --alphabet {idle}=ship,stop --certificate cert"),

@@ -50,11 +50,27 @@ impl Scrutiny<'_> {
         let first = lacking.clone().next()?;
         let text = format!(
             "the system has no label {}, so that is false in all its states; define it with --label '{}=EXPR' (which may be `false`), or rename one of the system's labels{}",
-            quoted(lacking),
+            quoted(lacking.clone()),
             first.escape_debug(),
             nearest(first, self.system.iter().flat_map(own_labels))
         );
-        Some(Remark::doubt(Doubt::MissingLabel, text))
+        let doubt = (!self.are_unreached(lacking)).then_some(Doubt::MissingLabel);
+        Some(Remark { doubt, text })
+    }
+
+    /// Whether the system merely has no state with these labels, which is all that a file of states
+    /// can say of them: it speaks the specification's language, in which they mark some states.
+    fn are_unreached<'n>(&self, mut lacking: impl Iterator<Item = &'n str>) -> bool {
+        let spec = &self.sides.spec;
+        let marks_states = |name| {
+            (spec.find_proposition(name))
+                .is_some_and(|label| spec.holders(label).iter().next().is_some())
+        };
+        let mut labels = self.system.iter().flat_map(own_labels).peekable();
+        (self.sides.system.components().iter()).all(|part| part.as_program().is_none())
+            && labels.peek().is_some()
+            && labels.all(|name| spec.find_proposition(name).is_some())
+            && lacking.all(marks_states)
     }
 }
 

@@ -8,7 +8,7 @@ mod specification;
 use super::actions::{Internal, has, visible};
 use super::observation::Sides;
 use super::settings::Settings;
-use crate::base::{Meter, Remark, Result, listed};
+use crate::base::{Doubt, Meter, Remark, Result, listed};
 use crate::model::{CHANCE_ACTION, Model};
 
 /// A question, as far as doubts look at it.
@@ -24,7 +24,10 @@ pub(super) struct Scrutiny<'a> {
 impl Scrutiny<'_> {
     pub(super) fn remarks(&self) -> Result<Vec<Remark>> {
         let mut remarks = self.about_labels()?;
-        remarks.extend(self.about_specifications()?);
+        // One slip gets one doubt.
+        if (remarks.iter()).all(|remark| remark.doubt != Some(Doubt::NothingObserved)) {
+            remarks.extend(self.about_specifications()?);
+        }
         remarks.extend(self.about_actions()?);
         Ok(remarks)
     }
