@@ -10,6 +10,7 @@ mod dependencies;
 pub(crate) mod explore;
 pub(crate) mod expression;
 mod fault;
+mod rounding;
 mod scope;
 mod source;
 mod split;

@@ -1,0 +1,119 @@
+//! The shares of the work that competing algorithms get, in the steps of a [`Meter`](super::Meter).
+//!
+//! No value here can change an answer. A step takes some nanoseconds.
+
+use std::ops::Range;
+
+/// An entrant's estimate of its chances, which sets its share.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Prospect {
+    /// Another method does the same work better. It goes on only when no other is left.
+    Reserve,
+    Poor,
+    Fair,
+    Good,
+}
+
+impl Prospect {
+    /// What a step is charged. The next turn goes to the entrant that has been charged least.
+    pub(crate) fn price(self) -> u64 {
+        match self {
+            Self::Reserve | Self::Poor => 64,
+            Self::Fair => 8,
+            Self::Good => 1,
+        }
+    }
+}
+
+/// The terms on which an entrant joins a [`Portfolio`](super::Portfolio).
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Share {
+    /// Until its first turn.
+    pub(crate) prospect: Prospect,
+    /// It begins when a rival with a fair prospect has had so many steps.
+    pub(crate) delay: u64,
+    /// For one that cannot always pause: it is broken off when it overruns a turn by so many
+    /// steps, plus all that it has done before.
+    pub(crate) grace: Option<u64>,
+}
+
+impl Share {
+    pub(crate) const EQUAL: Self = Self::after(0, Prospect::Fair);
+
+    pub(crate) const fn after(delay: u64, prospect: Prospect) -> Self {
+        Self {
+            prospect,
+            delay,
+            grace: None,
+        }
+    }
+}
+
+/// A turn is at least this part of the work so far, so that long runs switch rarely.
+pub(crate) const TURNS_PER_DOUBLING: u64 = 64;
+/// The grace of an entrant that was broken off grows by this multiple of the lost work.
+pub(crate) const GRACE_GROWTH: u64 = 3;
+
+/// Between the engines of a check.
+pub(crate) mod check {
+    use super::{Prospect, Share};
+
+    pub(crate) const TURN: u64 = 1 << 13;
+    /// About a millisecond.
+    pub(crate) const TURN_ON_THREAD: u64 = 1 << 18;
+    /// A check of up to so many steps is not worth starting threads for.
+    pub(crate) const WITHOUT_THREADS: u64 = 1 << 21;
+    /// An engine may need a few passes over the stored transitions before it can pause.
+    pub(crate) const GRACE: u64 = 1 << 19;
+    pub(crate) const GRACE_PER_TRANSITION: u64 = 256;
+    /// Translating a system to diagrams takes longer than searching a small one.
+    pub(crate) const SYMBOLIC: Share = Share::after(1 << 16, Prospect::Fair);
+    /// With so many states, no method that visits them one by one will finish soon.
+    pub(crate) const MANY_STATES: f64 = 1e6;
+    /// The least that is spent on whether a failed check of progress holds under fairness.
+    pub(crate) const FAIRNESS_HINT: u64 = 1 << 25;
+}
+
+/// Between the searches for the reachable states on diagrams.
+pub(crate) mod orders {
+    use super::{Prospect, Share};
+
+    pub(crate) const TURN: u64 = 1 << 16;
+    /// For each order of the variables but the first.
+    pub(crate) const ALTERNATIVE: Share = Share::after(1 << 25, Prospect::Poor);
+    /// For the search of bounded depth, if the states may have no end.
+    pub(crate) const NEARBY: Share = Share::after(1 << 16, Prospect::Poor);
+}
+
+/// Between storing all states and finding them on diagrams.
+pub(crate) mod states {
+    use super::{Prospect, Range, Share};
+
+    /// Storing goes first, and small systems end in its first turn.
+    pub(crate) const TURN: u64 = 1 << 19;
+    pub(crate) const STORING: Share = Share {
+        grace: Some(TURN / 8),
+        ..Share::EQUAL
+    };
+    pub(crate) const DIAGRAMS: Share = Share::after(TURN, Prospect::Fair);
+    /// Storing a state with its choices takes at least so many steps.
+    pub(crate) const STEPS_TO_STORE: f64 = 128.0;
+    /// Per state, the work on diagrams after which storing the states must be cheaper.
+    pub(crate) const STEPS_TO_GIVE_UP: f64 = 4.0 * STEPS_TO_STORE;
+    /// More states are hardly worth storing, even if the diagrams take long.
+    pub(crate) const MOST_STORED: f64 = 3e7;
+    /// With so many states stored, diagrams that find theirs more slowly fall behind. Before, they
+    /// have hardly begun. After, memory matters, and they catch up.
+    pub(crate) const LAGGING: Range<usize> = 1 << 16..1 << 21;
+}
+
+/// For what is searched beside the answer: faults, and the merged actions of a DTMC.
+pub(crate) mod hazards {
+    /// For ruling them out without states.
+    pub(crate) const SCREENING: u64 = 1 << 22;
+    pub(crate) const SCREENING_PER_NODE: u64 = 512;
+    /// For searching all states: some tens of seconds.
+    pub(crate) const SEARCH: u64 = 1 << 32;
+    /// For searching states that may have no end: some tenths of a second.
+    pub(crate) const SHORT_SEARCH: u64 = 1 << 25;
+}
