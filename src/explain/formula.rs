@@ -6,11 +6,15 @@
 //! its own.
 
 use super::scene::{Scene, misfit};
-use crate::base::{Buffer, Result};
+use crate::base::{Buffer, Doubt, Error, Meter, Result};
 use crate::evidence::{Attack, Node, NodeId, Side};
-use crate::logic::{Actions, Directives, Formula, Name, Quantifier, Resolver, Term, TermId, Terms};
+use crate::logic::{
+    Actions, Formula, Name, Options, Quantifier, Resolver, Term, TermId, Terms, Vocabulary,
+};
 use crate::model::Kind;
-use crate::question::Deadlock;
+use crate::question::{Deadlock, Question};
+use crate::syntax::property::Directives;
+use crate::system::Component;
 
 /// With more silent actions than this in the specification, all silent steps share one set.
 const MAX_LISTED: usize = 2;
@@ -37,8 +41,8 @@ pub(super) fn distinguish(scene: &Scene) -> Result<Formula> {
         scratch: meter.buffer(),
     };
     let mut directives = Directives {
-        deadlock: None,
-        some_initial: scene.system.iter().any(|c| c.initial_states().len() > 1),
+        loops: None,
+        some_initial: may_start_in_several_states(scene.question),
     };
     for node in scene.counterexample.nodes() {
         meter.report(node.id().index());
@@ -46,7 +50,7 @@ pub(super) fn distinguish(scene: &Scene) -> Result<Formula> {
             Attack::Propositions => distinguisher.literal(node)?,
             attack => {
                 if attack == Attack::Deadlock || minds_spec_loop(scene, node) {
-                    directives.deadlock = Some(scene.settings.deadlock);
+                    directives.loops = Some(scene.settings.deadlock == Deadlock::Loop);
                 }
                 distinguisher.step(node)?
             }
@@ -54,7 +58,59 @@ pub(super) fn distinguish(scene: &Scene) -> Result<Formula> {
         distinguisher.of_node.push(term)?;
     }
     let root = distinguisher.join(scene.counterexample.roots(), Side::Forth)?;
-    Formula::new(distinguisher.terms, root, directives, meter)
+    let terms = &distinguisher.terms;
+    let fallbacks = fallbacks(scene.question, &terms.labels(root, meter)?, meter)?;
+    let formula = Formula::of_term(terms, root, directives, &fallbacks, meter)?;
+    let options = Options {
+        initial_only: true,
+        allow: Doubt::ALL.to_vec(),
+        ..Options::default()
+    };
+    // The specification may take a definition that is meant for the system.
+    let spec = &scene.question.given_spec;
+    if !fallbacks.is_empty() && formula.evaluate(spec, &options, meter)?.holds_in_some() {
+        let cause = "no formula tells the two sides apart, since a label has another meaning on \
+                     each: define it in their files";
+        return Err(Error::Unsupported(cause.into()));
+    }
+    Ok(formula)
+}
+
+/// The definitions that the options of the check give for these labels. A model takes the first
+/// whose names it has, and the system gets its own.
+fn fallbacks<'q>(
+    question: &'q Question,
+    labels: &[String],
+    meter: &Meter,
+) -> Result<Vec<&'q (String, String)>> {
+    let [of_system, of_spec] = &question.definitions;
+    let all = || of_system.iter().chain(of_spec);
+    meter.tick(all().count() * (all().count() + labels.len()))?;
+    let is_needed = |(name, _): &&(String, String)| {
+        let quoted = format!("\"{name}\"");
+        labels.contains(name) || all().any(|(_, expression)| expression.contains(&quoted))
+    };
+    let (mut first, mut last) = (Vec::new(), Vec::new());
+    for definition @ (name, expression) in of_spec.iter().filter(is_needed) {
+        if !Vocabulary::of(question.source()).has_names_of(expression, meter)? {
+            first.push(definition);
+        } else if question.source().has_label(name) && !of_system.contains(definition) {
+            last.push(definition);
+        }
+    }
+    Ok(first
+        .into_iter()
+        .chain(of_system.iter().filter(is_needed))
+        .chain(last)
+        .collect())
+}
+
+/// The models of a counterexample may have only some of a program's initial states.
+fn may_start_in_several_states(question: &Question) -> bool {
+    (question.source().components().iter()).any(|component| match component {
+        Component::Model(model) => model.initial_states().len() > 1,
+        Component::Program(program) => program.code.initial_condition.is_some(),
+    })
 }
 
 /// Whether the specification has a deadlock here that would answer the attack if it looped.
@@ -116,7 +172,7 @@ impl Distinguisher<'_> {
         for part in node.parts() {
             if scene.numeric_shortfall(node, part)?.is_some() {
                 let cause = "this counterexample rests on probabilities, which no qualitative formula can state; check combined simulation for one that does not";
-                return Err(crate::base::Error::Unsupported(cause.into()));
+                return Err(Error::Unsupported(cause.into()));
             }
             let term = self.join(part.children, part.side)?;
             match part.side {

@@ -7,6 +7,7 @@ use crate::question::{Part, Question, Settings};
 
 /// A counterexample whose indices all exist in the models.
 pub(super) struct Scene<'a> {
+    pub(super) question: &'a Question,
     pub(super) system: &'a [Model],
     pub(super) parts: &'a [Part],
     pub(super) spec: &'a Model,
@@ -60,6 +61,7 @@ impl<'a> Scene<'a> {
             .iter()
             .map(|p| spec.find_proposition(p));
         Ok(Self {
+            question,
             system,
             parts: question.parts(),
             spec,

@@ -123,20 +123,17 @@ impl Report {
         &self.answers
     }
 
-    /// False if some property is false. Otherwise `None` if one that is true or false was skipped.
+    /// False if some property is false. Otherwise `None` if one that is true or false was skipped,
+    /// or if all were.
     pub fn holds(&self) -> Option<bool> {
-        let truths = || {
-            self.answers
-                .iter()
-                .filter(|answer| answer.is_boolean)
-                .map(Answer::value)
-        };
-        match truths().any(|value| *value == Value::Truth(false)) {
-            true => Some(false),
-            false => truths()
-                .all(|value| *value != Value::Skipped)
-                .then_some(true),
+        let answers = || self.answers.iter();
+        let is_skipped = |answer: &Answer| answer.value == Value::Skipped;
+        if answers().any(|answer| answer.value == Value::Truth(false)) {
+            return Some(false);
         }
+        let is_open = answers().all(is_skipped)
+            || answers().any(|answer| answer.is_boolean && is_skipped(answer));
+        (!is_open).then_some(true)
     }
 
     /// How many states the system has; `None` if no property needed them.

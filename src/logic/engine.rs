@@ -1,19 +1,22 @@
-//! The choice of how a system's states are held while properties are evaluated.
+//! Evaluating properties: binding them to a system, and choosing how its states are held.
 
 use super::evaluator::Evaluator;
 use super::explicit::{ModelSpace, decide_initial_states};
 use super::query::Query;
 use super::symbolic::SymbolicSpace;
+use super::vocabulary::Vocabulary;
 use super::{Options, Properties, Report};
-use crate::base::{Budget, Meter, Phase, Result};
+use crate::base::{Budget, Error, Meter, Phase, Remark, Result};
 use crate::model::Model;
+use crate::program::Offset;
 use crate::question::Method;
 use crate::symbolic::Plan;
+use crate::syntax::property::Term;
 use crate::system::System;
 
 impl Properties {
     /// Evaluates the properties on a system, which is built once for all of them. What needs
-    /// numbers is skipped.
+    /// numbers is skipped, and so is a property with a mistake, unless all have one.
     pub fn evaluate(&self, system: &System, options: &Options, budget: &Budget) -> Result<Report> {
         self.evaluate_within(system, options, &budget.start(Phase::Loading))
     }
@@ -24,17 +27,72 @@ impl Properties {
         options: &Options,
         meter: &Meter,
     ) -> Result<Report> {
-        answer(&Query::new(self, system, options, meter)?, meter)
+        let remarks = system.remarks(meter)?;
+        let system = self.completed(system, options, meter)?;
+        // The system evaluates the expressions of all properties at once, and stops at the first
+        // that has the wrong type or no value in some state. Then the others are tried without it.
+        let mut faulty = meter.buffer::<(u32, Error)>();
+        loop {
+            let query = Query::new(self, &system, options, &faulty, meter);
+            let error = match query.and_then(|query| answer(&query, &remarks, meter)) {
+                Ok(report) => return Ok(report),
+                Err(error) => error,
+            };
+            match self.culprit(&error, &system) {
+                Some(entry) if faulty.iter().all(|&(known, _)| known != entry) => {
+                    faulty.push((entry, error))?;
+                }
+                _ => return Err(error),
+            }
+        }
+    }
+
+    /// The entry that an error lies in, unless that has a name which the system lacks.
+    fn culprit(&self, error: &Error, system: &System) -> Option<u32> {
+        let file = &self.file;
+        let Error::Syntax(place, _) = error else {
+            return None;
+        };
+        let is_passed = |at: Offset| {
+            let other = file.source().place(at);
+            (other.line, other.column) <= (place.line, place.column)
+        };
+        let entries = &file.tables.entries;
+        let index = entries.partition_point(|entry| is_passed(entry.text.end));
+        let entry = entries.get(index)?;
+        let vocabulary = Vocabulary::of(system);
+        let is_known = |&(term, _): &(Term, Offset)| match term {
+            Term::Name(word) => {
+                let word = file.text(word);
+                file.declared(word).is_some()
+                    || vocabulary.has(word, false)
+                    || vocabulary.has(word, true)
+            }
+            Term::Label(label) => {
+                let text = file.text(label);
+                vocabulary.has(text, true)
+                    || file.label_names().any(|declared| declared == text)
+                    || entries.iter().any(|entry| entry.name == Some(label))
+            }
+            _ => true,
+        };
+        let is_within = place.source == file.source().name && is_passed(entry.text.start);
+        (is_within && file.terms()[entry.terms.range()].iter().all(is_known))
+            .then_some(index as u32)
     }
 }
 
-fn answer(query: &Query, meter: &Meter) -> Result<Report> {
-    let Some(system) = query.system() else {
-        return query.skip_all(meter);
-    };
+/// `remarks` are those of the system.
+fn answer(query: &Query, remarks: &[Remark], meter: &Meter) -> Result<Report> {
+    let mut warnings = query.heed(remarks)?;
+    warnings.extend(query.heed(&query.translation.remarks)?);
+    if !query.needs_states() {
+        let report = query.blank_report(meter)?;
+        return Ok(Report { warnings, ..report });
+    }
     let options = query.options;
     let plan = Plan {
-        system,
+        system: &query.system,
         kind: options.kind,
         method: if options.list_states {
             Method::Monolithic
@@ -45,12 +103,11 @@ fn answer(query: &Query, meter: &Meter) -> Result<Report> {
         meter,
     };
     let stored = |model: &Model| {
-        let mut report = query.run(&ModelSpace::new(model, meter), decide_initial_states)?;
+        let mut report = query.decide(&ModelSpace::new(model, meter), decide_initial_states)?;
         report.model = options.list_states.then(|| model.clone());
         Ok(report)
     };
-    let symbolic = |space| query.run(&SymbolicSpace::new(space)?, Evaluator::solve);
-    let mut warnings = Vec::new();
+    let symbolic = |space| query.decide(&SymbolicSpace::new(space)?, Evaluator::solve);
     let (mut report, method) = plan.run(&mut warnings, stored, symbolic)?;
     report.warnings.splice(..0, warnings);
     report.method = Some(method);

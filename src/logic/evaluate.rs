@@ -1,10 +1,6 @@
 //! Evaluating a formula on a model.
 
-use super::evaluator::Evaluator;
-use super::explicit::{ModelSpace, decide_initial_states};
-use super::reading::Reading;
-use super::vocabulary::Vocabulary;
-use super::{Formula, Options, Properties, Value, Witnesses};
+use super::{Formula, Options, Value, Witnesses};
 use crate::base::{Bits, Budget, Error, Meter, Phase, Result};
 use crate::model::{Model, StateId};
 use crate::system::System;
@@ -30,81 +26,47 @@ pub fn evaluate(
     budget: &Budget,
 ) -> Result<Evaluation> {
     let meter = &budget.start(Phase::Evaluating);
-    let system = System::from(model.clone());
-    let states = match &formula.general {
-        Some((properties, _)) => general_states(properties, &system, options, meter)?,
-        None => plain_states(formula, model, &system, options, meter)?,
-    };
-    let initial = || (model.initial_states().iter()).map(|state| states.contains(state.index()));
-    Ok(Evaluation {
-        in_all: initial().all(|holds| holds),
-        in_some: initial().any(|holds| holds),
-        some_is_enough: formula.directives.some_initial,
-        states,
-    })
+    formula.evaluate(&model.clone().into(), options, meter)
 }
 
-fn plain_states(
-    formula: &Formula,
-    model: &Model,
-    system: &System,
-    options: &Options,
-    meter: &Meter,
-) -> Result<Bits> {
-    let vocabulary = Vocabulary::of(system);
-    let reading = Reading::new(vocabulary.kind(), formula.directives.deadlock, options)?;
-    match vocabulary.check(
-        &formula.terms,
-        &formula.uses,
-        formula.has_coalition,
-        reading,
-        meter,
-    ) {
-        // An unknown name may be a Boolean variable, or an action that is spelt another way.
-        Err(Error::Invalid(cause)) if !formula.has_coalition || !vocabulary.players().1 => {
-            let (properties, _) =
-                Properties::read("formula", formula.to_string().as_bytes(), true, meter)?;
-            return general_states(&properties, system, options, meter).map_err(
-                |error| match error {
-                    Error::Invalid(_) => Error::Invalid(cause),
-                    other => other,
-                },
-            );
+impl Formula {
+    /// The states are numbered as when the system is explored.
+    pub(crate) fn evaluate(
+        &self,
+        system: &System,
+        options: &Options,
+        meter: &Meter,
+    ) -> Result<Evaluation> {
+        let mut options = Options {
+            only: Vec::new(),
+            witnesses: Witnesses::None,
+            list_states: true,
+            ..options.clone()
+        };
+        if self.properties.open_constants().next().is_none() {
+            options.constants.clear();
         }
-        checked => checked?,
-    }
-    let space = ModelSpace::new(model, meter);
-    let mut evaluator = Evaluator::new(&space, &formula.terms, reading)?;
-    let states = match options.initial_only {
-        true => decide_initial_states(&mut evaluator, formula.root)?,
-        false => evaluator.solve(formula.root)?,
-    };
-    states.copy(meter)
-}
-
-fn general_states(
-    properties: &Properties,
-    system: &System,
-    options: &Options,
-    meter: &Meter,
-) -> Result<Bits> {
-    let options = Options {
-        only: Vec::new(),
-        witnesses: Witnesses::None,
-        list_states: true,
-        ..options.clone()
-    };
-    let mut report = properties.evaluate_within(system, &options, meter)?;
-    let answer = &mut report.answers[0];
-    answer.states.take().ok_or_else(|| {
-        Error::Unsupported(match (&answer.value, answer.reason()) {
-            (_, Some(reason)) => format!("the formula is not decided: {reason}"),
-            (Value::Truth(_), _) => {
-                "the formula is not decided in all states: that needs numbers".into()
-            }
-            _ => "the formula asks for a value, not for states: evaluate it as a property".into(),
+        let mut report = self.properties.evaluate_within(system, &options, meter)?;
+        let answer = &mut report.answers[0];
+        let (Some(states), Some(model)) = (answer.states.take(), report.model) else {
+            return Err(Error::Unsupported(match (&answer.value, answer.reason()) {
+                (_, Some(reason)) => format!("the formula is not decided: {reason}"),
+                (Value::Truth(_), _) => {
+                    "the formula is not decided in all states: that needs numbers".into()
+                }
+                _ => {
+                    "the formula asks for a value, not for states: evaluate it as a property".into()
+                }
+            }));
+        };
+        let satisfies = |state: &StateId| states.contains(state.index());
+        Ok(Evaluation {
+            in_all: model.initial_states().iter().all(satisfies),
+            in_some: model.initial_states().iter().any(satisfies),
+            some_is_enough: self.properties.file.tables.directives.some_initial,
+            states,
         })
-    })
+    }
 }
 
 impl Evaluation {

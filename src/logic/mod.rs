@@ -21,6 +21,7 @@
 //! ```
 
 mod answer;
+mod decide;
 mod engine;
 mod evaluate;
 mod evaluator;
@@ -44,10 +45,10 @@ mod witness;
 
 pub use answer::{Answer, Report, Value};
 pub use evaluate::{Evaluation, evaluate};
-pub(crate) use formula::Directives;
 pub use formula::Formula;
 pub use options::{Options, Witnesses};
 pub use properties::Properties;
 pub(crate) use term::{Actions, Name, Quantifier, Resolver, Term, Terms};
 pub(crate) use term_id::TermId;
+pub(crate) use vocabulary::Vocabulary;
 pub use witness::{Move, Position, Witness, WitnessFormat};

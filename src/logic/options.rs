@@ -1,5 +1,6 @@
 //! How formulas and properties are evaluated.
 
+use crate::base::Doubt;
 use crate::model::Kind;
 use crate::question::{Deadlock, Method};
 
@@ -30,6 +31,8 @@ pub struct Options {
     pub method: Method,
     /// As [for a check](crate::Options::order).
     pub order: Vec<String>,
+    /// The doubts that give a warning instead of [`Error::Doubtful`](crate::Error::Doubtful).
+    pub allow: Vec<Doubt>,
 }
 
 /// How far a [`Witness`](super::Witness) is followed.

@@ -7,8 +7,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::ltl::Hoa;
-use super::translate::{Setting, Translation, translate};
-use crate::base::{Budget, Buffer, Error, Meter, Phase, Result, nearest};
+use super::reading::Reading;
+use super::translate::{Requests, Setting, Translation, translate};
+use crate::base::{Budget, Buffer, Doubt, Error, Meter, Phase, Result, nearest};
 use crate::program::Symbol;
 use crate::syntax::property::{Entry, Operator, PropertyFile};
 
@@ -45,51 +46,57 @@ impl Properties {
 
     /// Comments may hold any bytes.
     pub(crate) fn from_bytes(name: &str, text: &[u8], budget: &Budget) -> Result<Self> {
-        Ok(Self::read(name, text, false, &budget.start(Phase::Loading))?.0)
+        let meter = &budget.start(Phase::Loading);
+        Self::read(name, text, false, meter)?.checked(meter)
     }
 
     /// Reads a formula. It differs from a file in that only `;` ends a property, and in that a word
     /// is a label before it is a variable.
     pub fn parse_formula(name: &str, text: &str, budget: &Budget) -> Result<Self> {
-        Ok(Self::read(name, text.as_bytes(), true, &budget.start(Phase::Loading))?.0)
+        let meter = &budget.start(Phase::Loading);
+        Self::read(name, text.as_bytes(), true, meter)?.checked(meter)
     }
 
     /// Reads a property file.
     pub fn load(path: &Path, budget: &Budget) -> Result<Self> {
-        let meter = budget.start(Phase::Loading);
-        Ok(Self::read(
-            &path.to_string_lossy(),
-            &read_file(path, &meter)?,
-            false,
-            &meter,
-        )?
-        .0)
+        let meter = &budget.start(Phase::Loading);
+        let text = read_file(path, meter)?;
+        Self::read(&path.to_string_lossy(), &text, false, meter)?.checked(meter)
     }
 
-    /// Also gives the translation that needs no system.
-    pub(super) fn read(
-        name: &str,
-        text: &[u8],
-        is_formula: bool,
-        meter: &Meter,
-    ) -> Result<(Self, Translation)> {
+    pub(super) fn read(name: &str, text: &[u8], is_formula: bool, meter: &Meter) -> Result<Self> {
         let file = PropertyFile::parse(name, text, is_formula, meter)?;
         let mut automata = meter.buffer::<(Symbol, _)>();
         for &operator in file.tables.operators.iter() {
             if let Operator::Automaton(symbol, _) = operator
-                && automata.iter().all(|known| known.0 != symbol)
+                && automata.iter().all(|&(known, _)| known != symbol)
             {
                 let path = Path::new(name).with_file_name("").join(file.text(symbol));
-                let (name, bytes) = (path.to_string_lossy(), read_file(&path, meter)?);
-                let text = str::from_utf8(&bytes)
-                    .map_err(|_| Error::Invalid(format!("{name} is not text in UTF-8")))?;
-                automata.push((symbol, Arc::new(Hoa::parse(&name, text, meter)?)))?;
+                let bytes = read_file(&path, meter)?;
+                let text = String::from_utf8_lossy(&bytes);
+                let automaton = Hoa::parse(&path.to_string_lossy(), &text, meter)?;
+                automata.push((symbol, Arc::new(automaton)))?;
             }
         }
-        let properties = Self { file, automata };
-        let all = meter.collect(properties.entries().map(|entry| entry.0))?;
-        let translation = translate(properties.setting(), &all, meter)?;
-        Ok((properties, translation))
+        Ok(Self { file, automata })
+    }
+
+    /// A lone property is refused for a mistake at once. One among others is skipped later.
+    fn checked(self, meter: &Meter) -> Result<Self> {
+        if self.count() == 1 {
+            self.translate_alone(meter)?;
+        }
+        Ok(self)
+    }
+
+    /// Translates every entry without a system, and fails at any mistake.
+    pub(super) fn translate_alone(&self, meter: &Meter) -> Result<Translation> {
+        let all = meter.collect(0..self.file.tables.entries.len() as u32)?;
+        let translation = translate(self.setting(), &all, Requests::new(meter)?, meter)?;
+        match translation.mistakes.first() {
+            Some(mistake) => Err(mistake.clone()),
+            None => Ok(translation),
+        }
     }
 
     /// How many properties there are: at least one.
@@ -100,6 +107,11 @@ impl Properties {
     /// The constants that [`Options::constants`](super::Options::constants) can set.
     pub fn open_constants(&self) -> impl Iterator<Item = &str> {
         self.file.open_constants()
+    }
+
+    /// The files of automata that were read along with the text.
+    pub fn automaton_files(&self) -> impl Iterator<Item = &Path> {
+        (self.automata.iter()).map(|(_, automaton)| Path::new(&automaton.name))
     }
 
     /// The properties, each with its index among the entries.
@@ -115,39 +127,52 @@ impl Properties {
             automata: &self.automata,
             vocabulary: None,
             numbers: None,
-            loops: true,
+            reading: Reading::NEUTRAL,
+            allowed: Doubt::ALL,
+            faulty: &[],
         }
     }
 
-    /// The numbers from 1, and the entries, of the properties that `only` names; of all if it is empty.
-    pub(super) fn select(&self, only: &[String], meter: &Meter) -> Result<Buffer<(usize, u32)>> {
-        let name = |entry: &Entry| entry.name.map(|name| self.file.text(name));
-        let mut chosen = meter.buffer();
+    /// The properties that `only` names, or all if it is empty.
+    pub(super) fn select(&self, only: &[String], meter: &Meter) -> Result<Buffer<Chosen>> {
         let all = || {
-            (1..)
-                .zip(self.entries())
-                .map(|(number, (index, entry))| ((number, index), name(entry)))
+            let numbered = (1..).zip(self.entries());
+            numbered.map(|(number, (entry, _))| Chosen { number, entry })
         };
+        if only.is_empty() {
+            return meter.collect(all());
+        }
+        let mut chosen = meter.buffer();
         for wanted in only.iter().map(|wanted| wanted.trim_matches('"')) {
             meter.tick(self.file.tables.entries.len())?;
-            let by_number = || all().find(|(key, _)| wanted.parse() == Ok(key.0));
-            let Some((key, _)) = all().find(|own| own.1 == Some(wanted)).or_else(by_number) else {
-                return Err(Error::Invalid(format!(
-                    "{}: there is no property {wanted:?}: the numbers go from 1 to {}{}",
-                    self.file.source().name,
+            let by_name = all().find(|property| self.name(property.entry) == Some(wanted));
+            let by_number = || all().find(|property| wanted.parse() == Ok(property.number));
+            let Some(property) = by_name.or_else(by_number) else {
+                let names = all().filter_map(|property| self.name(property.entry));
+                return Err(self.file.source().invalid(&format!(
+                    "there is no property {wanted:?}: the numbers go from 1 to {}{}",
                     self.count(),
-                    nearest(wanted, all().filter_map(|own| own.1))
-                        .replace("; the", ", and of the names the"),
+                    nearest(wanted, names).replace("; the", ", and of the names the"),
                 )));
             };
-            chosen.push(key)?;
-        }
-        if only.is_empty() {
-            chosen.extend(all().map(|own| own.0))?;
+            chosen.push(property)?;
         }
         chosen.make_set();
         Ok(chosen)
     }
+
+    pub(super) fn name(&self, entry: u32) -> Option<&str> {
+        let name = self.file.tables.entries[entry as usize].name;
+        name.map(|name| self.file.text(name))
+    }
+}
+
+/// A property that is asked.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Chosen {
+    /// Its position among the properties, from 1.
+    pub(super) number: usize,
+    pub(super) entry: u32,
 }
 
 impl fmt::Debug for Properties {

@@ -17,13 +17,16 @@ pub(crate) struct Reading {
 }
 
 impl Reading {
+    /// For a text that is read without a system.
+    pub(super) const NEUTRAL: Self = Self {
+        kind: Kind::Mdp,
+        loops: true,
+        fair: false,
+    };
+
     /// What the text says of deadlocks overrides the options.
-    pub(super) fn new(
-        own_kind: Kind,
-        deadlock: Option<Deadlock>,
-        options: &Options,
-    ) -> Result<Self> {
-        let kind = options.kind.unwrap_or(own_kind);
+    pub(super) fn new(system_kind: Kind, loops: Option<bool>, options: &Options) -> Result<Self> {
+        let kind = options.kind.unwrap_or(system_kind);
         if options.fair && kind == Kind::Game {
             return Err(Error::invalid(
                 "fairness restricts the schedulers of an MDP, and the model is a game",
@@ -31,7 +34,7 @@ impl Reading {
         }
         Ok(Self {
             kind,
-            loops: deadlock.or(options.deadlock) != Some(Deadlock::Stop),
+            loops: loops.unwrap_or(options.deadlock != Some(Deadlock::Stop)),
             fair: options.fair,
         })
     }

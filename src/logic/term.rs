@@ -296,6 +296,25 @@ impl Terms {
         Ok(uses)
     }
 
+    /// The roots and all terms below them, operands first.
+    pub(super) fn used(&self, roots: &[TermId], meter: &Meter) -> Result<Buffer<TermId>> {
+        let uses = self.uses(roots, meter)?;
+        meter.collect(
+            (0..uses.len() as u32)
+                .map(TermId)
+                .filter(|id| uses[id.index()] > 0),
+        )
+    }
+
+    /// The names of the labels in a term.
+    pub(crate) fn labels(&self, root: TermId, meter: &Meter) -> Result<Buffer<String>> {
+        let used = self.used(&[root], meter)?;
+        meter.collect(used.iter().filter_map(|&id| match self.get(id) {
+            Term::Label(name) => Some(self.text(name).into()),
+            _ => None,
+        }))
+    }
+
     pub(super) fn len(&self) -> usize {
         self.words.len()
     }

@@ -6,14 +6,15 @@ use crate::base::{Error, Meter, Result, nearest};
 use crate::model::{Kind, StateId, TURN_PROPOSITION, valuation};
 use crate::program::expression::Type;
 use crate::program::{DEADLOCK, INIT};
+use crate::syntax::Definitions;
 use crate::system::{Component, System};
 
-pub(super) struct Vocabulary<'a> {
+pub(crate) struct Vocabulary<'a> {
     system: &'a System,
 }
 
 impl<'a> Vocabulary<'a> {
-    pub(super) fn of(system: &'a System) -> Self {
+    pub(crate) fn of(system: &'a System) -> Self {
         Self { system }
     }
 
@@ -44,6 +45,21 @@ impl<'a> Vocabulary<'a> {
         self.system.components.iter().flat_map(Component::labels)
     }
 
+    /// Whether there is a label of this name, or else a variable, a constant or a formula.
+    pub(super) fn has(&self, name: &str, is_label: bool) -> bool {
+        match is_label {
+            true => self.has_label(name),
+            false => self.type_of(name).is_some(),
+        }
+    }
+
+    /// Whether it has all the variables, constants and formulas in an expression.
+    pub(crate) fn has_names_of(&self, expression: &str, meter: &Meter) -> Result<bool> {
+        let definitions = Definitions::labels("label", &[""], expression, meter)?;
+        let mentions = definitions.mentions(meter)?;
+        Ok((mentions.iter()).all(|name| name.is_label || self.has(name.text, false)))
+    }
+
     /// The type of a variable, a constant or a formula.
     pub(super) fn type_of(&self, name: &str) -> Option<Type> {
         self.system
@@ -51,7 +67,15 @@ impl<'a> Vocabulary<'a> {
             .iter()
             .find_map(|component| match component {
                 Component::Program(program) => {
-                    program.code.definition(name).map(|typed| typed.value_type)
+                    let typed = program.code.definition(name)?;
+                    // The code also has the variables of a module that was taken out.
+                    let is_foreign = typed.node.index() < program.code.variables.len()
+                        && program
+                            .scope
+                            .variables
+                            .binary_search(&typed.node.0)
+                            .is_err();
+                    (!is_foreign).then_some(typed.value_type)
                 }
                 Component::Model(model) => {
                     let first = model.state_name(StateId(0));
@@ -111,7 +135,7 @@ impl<'a> Vocabulary<'a> {
     pub(super) fn check(
         &self,
         terms: &Terms,
-        uses: &[u32],
+        used: &[TermId],
         has_coalition: bool,
         reading: Reading,
         meter: &Meter,
@@ -122,16 +146,9 @@ impl<'a> Vocabulary<'a> {
                  game as it is, or write Pmax or Pmin for what all players can do together",
             ));
         }
-        for (id, _) in (0..).map(TermId).zip(uses).filter(|used| *used.1 > 0) {
+        for &id in used {
             meter.tick(4)?;
             match terms.get(id) {
-                Term::Label(name) if !name.is_optional() && !self.has_label(terms.text(name)) => {
-                    return Err(Error::invalid(unknown(
-                        "label",
-                        terms.text(name),
-                        self.labels(),
-                    )));
-                }
                 Term::Actions(actions) => {
                     for &name in actions.names.iter().filter(|name| !name.is_optional()) {
                         meter.tick(4)?;

@@ -118,12 +118,18 @@ fn operand(input: &mut Input<'_>) -> Parsed<bool> {
     Ok(true)
 }
 
-/// The value of a decimal, unless it would round to infinity or wrongly to 0.
-pub(super) fn double(text: &str) -> Option<f64> {
+/// The value of a decimal, unless it would round to infinity or wrongly to 0. One that differs from
+/// 1 stays on its side of 1, since qualitative answers turn on that.
+pub(crate) fn double(text: &str) -> Option<f64> {
     let value: f64 = text.parse().ok()?;
     let mantissa = text.split(['e', 'E']).next()?;
-    let vanished = value == 0.0 && mantissa.contains(|c| matches!(c, '1'..='9'));
-    (value.is_finite() && !vanished).then_some(value)
+    let digits = mantissa.trim_matches(|c| !matches!(c, '1'..='9'));
+    match value {
+        0.0 if !digits.is_empty() => None,
+        1.0 if digits.starts_with('9') => Some(value.next_down()),
+        1.0 if digits != "1" => Some(value.next_up()),
+        _ => value.is_finite().then_some(value),
+    }
 }
 
 fn open(input: &mut Input<'_>, pending: Pending) -> Parsed<bool> {
@@ -203,8 +209,8 @@ fn continuation(dialect: &mut impl Dialect, input: &mut Input<'_>) -> Parsed<boo
 /// Emits the waiting operators that bind at least as tightly as `binding`.
 pub(super) fn finish_operators(input: &mut Input<'_>, binding: u8) -> Parsed<()> {
     let context = &mut input.state;
-    while let Some(&(Pending::Operator(term, own), at)) = context.pending.last()
-        && own >= binding
+    while let Some(&(Pending::Operator(term, waiting), at)) = context.pending.last()
+        && waiting >= binding
     {
         context.meter.tick(1)?;
         context.pending.pop();

@@ -216,7 +216,7 @@ fn a_faulty_automaton_is_refused_with_its_place() {
             "Start: 0\nStart: 1",
             ":5:1: a deterministic automaton has one initial state",
         ),
-        ("Start: 0", "", "lacks `Start:`"),
+        ("Start: 0", "Start: 11", ":4:8: expected a state below"),
         ("[1] 0", "[1] 0&1", ":15:6: the automaton is alternating"),
         ("[1] 0", "[2] 0", "expected a declared proposition"),
         ("[1] 0", "0", "one for each letter"),

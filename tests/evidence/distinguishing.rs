@@ -131,6 +131,7 @@ fn formula(system: &str, spec: &str, options: &Options) -> String {
 #[test]
 fn formulas_use_the_plainest_operator_and_only_the_directives_they_need() {
     let mut options = Options::default();
+    options.allow = qualsim::Doubt::ALL.to_vec();
     assert_eq!(
         formula(": >1 | p:", ": >0,1 | p:", &options),
         "Pmax>=1 [X \"p\"]"
@@ -140,7 +141,12 @@ fn formulas_use_the_plainest_operator_and_only_the_directives_they_need() {
         formula(": a>1 | : b>1", ": a>0", &options),
         "<\"a\"> <\"b\"?> true"
     );
-    assert_eq!(formula(": >0", ":", &options), "deadlock stop; <\"\"> true");
+    let mut stopping = options.clone();
+    stopping.deadlock = Some(Deadlock::Stop);
+    assert_eq!(
+        formula(": >0", ":", &stopping),
+        "deadlock stop; <\"\"> true"
+    );
     options.kind = Some(Kind::Game);
     assert_eq!(
         formula(": >1 | p:", ": >0,1 | p:", &options),

@@ -179,7 +179,7 @@ fn a_misspelt_name_is_an_error() {
     };
     assert_eq!(
         message("true | A [G !\"eror\"]"),
-        "the model has no label \"eror\"; the only one is error"
+        "formula:1:14: the model has no label \"eror\"; the only one is error"
     );
     assert!(message("<og> true").contains("no action \"og\"; the only one is go"));
 }

@@ -139,6 +139,7 @@ pub fn states(model: &Model, text: &str, fair: bool) -> States {
     let formula: Formula = text.parse().unwrap_or_else(|error| panic!("{error}"));
     let mut options = logic::Options::default();
     options.fair = fair;
+    options.allow.push(qualsim::Doubt::UnfairQuantifier);
     let evaluation = logic::evaluate(model, &formula, &options, &Budget::unlimited());
     evaluation
         .expect(text)

@@ -1,7 +1,7 @@
 //! Property files. The values were confirmed with PRISM wherever it has the syntax.
 
 use qualsim::logic::{self, Options, Properties, Report};
-use qualsim::{Budget, Program, ProgramOptions, Result, System};
+use qualsim::{Budget, Doubt, Error, Program, ProgramOptions, Result, System};
 
 /// From x=0 a scheduler may idle, toss a coin between 1 and 2, or go to 1. State 2 is a deadlock.
 const TOSS: &str = r#"mdp
@@ -115,7 +115,7 @@ fn each_construct_has_prisms_meaning() {
         ),
         (
             "\"all\": \"p\" >= 1 & \"q\"\n\"p\": Pmax=? [F \"one\"]\n\"q\": !\"one\"\n\"one\": E [F \"one\"]",
-            "false 1 false true",
+            "true 1 true true",
         ),
         (
             "const k = 1; const double p = k/1; formula y = x+k; label \"two\" = y=3;\nPmax>=p [F<=k (y=2)] E [F \"two\"]",
@@ -281,39 +281,29 @@ fn players_go_by_name_until_they_are_merged() {
 }
 
 #[test]
-fn what_may_be_misread_gets_a_warning() {
+fn what_may_be_misread_is_refused_or_gets_a_warning() {
     let (system, budget) = (system(TOSS, false), Budget::unlimited());
-    let warnings = |text, fair| {
-        let mut options = Options::default();
-        options.fair = fair;
-        let properties = Properties::parse_formula("formula", text, &budget).unwrap();
-        let report = properties.evaluate(&system, &options, &budget).unwrap();
+    for (text, doubt, cause) in [
+        ("b", Doubt::AmbiguousName, "read as the label"),
         (
-            report.holds(),
-            report
-                .warnings()
-                .iter()
-                .filter(|warning| !warning.contains("deadlock"))
-                .cloned()
-                .collect::<String>(),
-        )
-    };
-    assert!(
-        warnings("b", false).1.contains("read as the label")
-            && warnings("b", false).0 == Some(true)
-    );
-    assert!(
-        warnings("E [G F x=0 => G F x=1]", false)
-            .1
-            .contains("formula:1:15: this operator lies within")
-    );
-    assert!(
-        warnings("A [F x>0]", true)
-            .1
-            .contains("fairness applies to P only")
-    );
-    assert_eq!(
-        warnings("P>=1 [G (x=0 => F x>0)]", true),
-        (Some(true), String::new())
-    );
+            "P>0 [G F x=0 => G F x=1]",
+            Doubt::Precedence,
+            "formula:1:17: this operator lies within",
+        ),
+        (
+            "A [F x>0]",
+            Doubt::UnfairQuantifier,
+            "fairness applies to P only",
+        ),
+    ] {
+        let mut options = Options::default();
+        options.fair = true;
+        let properties = Properties::parse_formula("formula", text, &budget).unwrap();
+        let refusal = properties.evaluate(&system, &options, &budget).unwrap_err();
+        assert!(matches!(refusal, Error::Doubtful(named, _) if named == doubt));
+        options.allow.push(doubt);
+        let report = properties.evaluate(&system, &options, &budget).unwrap();
+        assert!(report.warnings().concat().contains(cause), "{text}");
+        assert_eq!(report.holds(), Some(doubt != Doubt::UnfairQuantifier));
+    }
 }

@@ -14,6 +14,7 @@ use crate::support::seeds;
 fn report(model: &Model, text: &str, fair: bool, witnesses: Witnesses) -> Report {
     let (mut options, budget) = (Options::default(), Budget::unlimited());
     (options.fair, options.witnesses, options.list_states) = (fair, witnesses, true);
+    options.allow.push(qualsim::Doubt::UnfairQuantifier);
     let properties = Properties::parse_formula("formula", text, &budget).unwrap();
     (properties.evaluate(&System::from(model.clone()), &options, &budget)).expect(text)
 }

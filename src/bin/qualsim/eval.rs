@@ -68,16 +68,19 @@ enum Style {
 }
 
 pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Result<Exit> {
-    let inputs = [&arguments.properties, &arguments.formula_file]
-        .into_iter()
-        .flatten();
-    let outputs = arguments.list.iter().chain(&arguments.witness);
-    prepare(
-        arguments.subject.models.iter().chain(inputs),
-        outputs,
-        console,
-    )?;
     let given = parse(arguments, budget)?;
+    let inputs = (arguments.subject.models.iter())
+        .chain(&arguments.properties)
+        .chain(&arguments.formula_file)
+        .cloned()
+        .chain(
+            given
+                .iter()
+                .flat_map(Properties::automaton_files)
+                .map(PathBuf::from),
+        );
+    let outputs = arguments.list.iter().chain(&arguments.witness);
+    prepare(&Vec::from_iter(inputs), outputs, console)?;
     let open = Vec::from_iter(given.iter().flat_map(Properties::open_constants));
     let (mut system, constants) = arguments.subject.open_beside(&open, console, budget)?;
     let properties = given.map_or_else(|| own_properties(&system, arguments, budget), Ok)?;
@@ -103,7 +106,7 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
         None if arguments.no_witness => Witnesses::None,
         None => Witnesses::Summary,
     };
-    console.heed_warnings()?;
+    options.allow = console.allowed.clone();
     let report = properties.evaluate(&system, &options, budget)?;
     report
         .warnings()
@@ -116,7 +119,7 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
         Some(false) => ("fails", Exit::No),
         None => ("unknown", Exit::Unknown),
     };
-    if report.answers().iter().any(Answer::is_boolean) {
+    if report.holds().is_none() || report.answers().iter().any(Answer::is_boolean) {
         console.field("verdict", verdict);
         console.field("holds", report.holds());
     }

@@ -122,6 +122,13 @@ impl<'a> Reader<'a> {
         })
     }
 
+    /// Whether a number has a point or an exponent.
+    pub(super) fn is_written_as_real(&self, number: Json<'_>) -> bool {
+        let mut rest = self.document.source.text[number.at() as usize..].iter();
+        let after_digits = rest.find(|&&byte| byte != b'-' && !byte.is_ascii_digit());
+        matches!(after_digits, Some(b'.' | b'e' | b'E'))
+    }
+
     /// The number of a node that reads no variable.
     pub(super) fn known(&self, node: NodeId, place: Json<'_>) -> Result<f64> {
         self.constant(node)
@@ -163,7 +170,12 @@ impl<'a> Evaluation<'a, '_> {
     fn visit(&mut self, expression: Json<'a>, is_int: bool) -> Result<()> {
         let (value_type, number) = match expression.content() {
             Content::Bool(truth) => (Type::Bool, truth.into()),
-            Content::Number(number) if f64::from(number as i32) == number => (Type::Int, number),
+            Content::Number(number)
+                if f64::from(number as i32) == number
+                    && (is_int || !self.reader.is_written_as_real(expression)) =>
+            {
+                (Type::Int, number)
+            }
             Content::Number(number) => (Type::Double, number),
             Content::String(symbol) => {
                 let value = self.look_up(expression, symbol)?;
@@ -419,8 +431,13 @@ impl<'a> Evaluation<'a, '_> {
                 reader.store(equal)?
             }
             (_, operands) => {
-                let a = reader.scalar(operands[0], expression)?;
+                let mut a = reader.scalar(operands[0], expression)?;
                 let b = reader.scalar(operands[arity - 1], expression)?;
+                // JANI's integers have no limit.
+                let constants = reader.constant(a.node).zip(reader.constant(b.node));
+                if !is_int && constants.is_some_and(|(a, b)| overflows(name, a, b)) {
+                    a.value_type = a.value_type.common(Type::Double).unwrap_or(a.value_type);
+                }
                 let result = scalar(name, a, b, is_int, reader.site(expression.at()))?;
                 reader.store(result)?
             }
@@ -428,6 +445,17 @@ impl<'a> Evaluation<'a, '_> {
         self.values.truncate(first);
         self.values.push(value)
     }
+}
+
+/// Whether an operator leaves the range of 32-bit integers.
+fn overflows(name: &str, a: f64, b: f64) -> bool {
+    let result = match name {
+        "+" => a + b,
+        "-" => a - b,
+        "*" => a * b,
+        _ => return false,
+    };
+    !(f64::from(i32::MIN)..=f64::from(i32::MAX)).contains(&result)
 }
 
 fn infix(name: &str) -> Option<Infix> {

@@ -7,8 +7,8 @@ use super::json::{Content, Json};
 use super::reader::{Context, GLOBAL, Meaning, Reader, word};
 use super::values::SCALAR;
 use crate::base::{Buffer, Error, Result};
+use crate::model::Names;
 use crate::program::Source;
-use crate::program::expression::Type;
 use crate::syntax::property::is_keyword;
 
 /// A part of the text that is still to be written.
@@ -78,24 +78,24 @@ impl<'a> Reader<'a> {
                 text.extend_from_slice(format!("const {base} {};\n", name.text()?).as_bytes())?;
             }
         }
+        let mut titles = Names::new(self.meter.account())?;
         for property in model.list("properties")? {
-            let name = property.need("name")?.text()?;
-            text.extend_from_slice(format!("{}: ", quoted(name)).as_bytes())?;
-            let start = text.len();
-            match property
-                .need("expression")
-                .and_then(|expression| self.write(expression, name, &mut text))
+            let name = property.get("name").and_then(|name| name.text().ok());
+            // A name that is missing or repeated leaves the property with its number.
+            if let Some(title) = name.map(quoted)
+                && titles.find(&title).is_none()
             {
+                titles.intern(&title, self.meter)?;
+                text.extend_from_slice(format!("{title}: ").as_bytes())?;
+            }
+            let start = text.len();
+            let written = (property.need("expression"))
+                .and_then(|expression| self.write(expression, name.unwrap_or_default(), &mut text));
+            match written {
                 Err(error @ (Error::Syntax(..) | Error::Unsupported(_))) => {
-                    let cause = error.to_string();
+                    let cause = quoted(error.to_string().lines().next().unwrap_or_default());
                     text.truncate(start);
-                    text.extend_from_slice(
-                        format!(
-                            "unsupported({})",
-                            quoted(cause.lines().next().unwrap_or_default())
-                        )
-                        .as_bytes(),
-                    )?;
+                    text.extend_from_slice(format!("unsupported({cause})").as_bytes())?;
                 }
                 other => other?,
             }
@@ -115,7 +115,7 @@ impl<'a> Reader<'a> {
             self.meter.tick(16)?;
             match piece {
                 Word(word) => text.extend_from_slice(word.as_bytes())?,
-                Text(own) => text.extend_from_slice(own.as_bytes())?,
+                Text(spelt) => text.extend_from_slice(spelt.as_bytes())?,
                 Operand(operand, outer) => {
                     let (pieces, binding) = match self.spell(operand)? {
                         Some(spelt) => spelt,
@@ -146,7 +146,11 @@ impl<'a> Reader<'a> {
         let name = operator(expression);
         let pieces = match (expression.content(), name) {
             (Content::Bool(truth), _) => vec![Text(truth.to_string())],
-            (Content::Number(number), _) if number >= 0.0 && f64::from(number as i32) == number => {
+            (Content::Number(number), _)
+                if number >= 0.0
+                    && f64::from(number as i32) == number
+                    && !self.is_written_as_real(expression) =>
+            {
                 vec![Text(number.abs().to_string())]
             }
             (Content::Number(number), _) if number > 0.0 => vec![Text(format!("{number:?}"))],
@@ -194,7 +198,7 @@ impl<'a> Reader<'a> {
             }
             (_, "filter") => return filter(expression).map(|pieces| Some((pieces, 1))),
             (_, "Emin" | "Emax" | "Smin" | "Smax") => unsupported(name, true),
-            _ => match (self.bounded_probability(expression)?, infix(name)) {
+            _ => match (bounded_probability(expression)?, infix(name)) {
                 (Some(pieces), _) => pieces,
                 (None, Some((sign, binding))) => {
                     let groups_left = u8::from(!matches!(binding, 2 | 5));
@@ -224,37 +228,33 @@ impl<'a> Reader<'a> {
             _ => matches!(operator(expression), "av" | "ac"),
         }
     }
+}
 
-    /// A probability that is compared with a constant, as in `Pmax>=1 [ ... ]`.
-    fn bounded_probability(&mut self, comparison: Json<'a>) -> Result<Option<Vec<Piece<'a>>>> {
-        let is_probability = |side| matches!(operator(side), "Pmin" | "Pmax");
-        let (probability, bound, is_mirrored) =
-            match (comparison.get("left"), comparison.get("right")) {
-                (Some(left), Some(right)) if is_probability(left) => (left, right, false),
-                (Some(left), Some(right)) if is_probability(right) => (right, left, true),
-                _ => return Ok(None),
-            };
-        let bound = match self.node(bound, GLOBAL, Context::Constant, Type::Double) {
-            Err(Error::Syntax(..) | Error::Unsupported(_)) => None,
-            node => self.constant(node?),
-        };
-        let Some(bound) = bound.filter(|bound| (0.0..=1.0).contains(bound)) else {
-            return Ok(None);
-        };
-        let sign = match (operator(comparison), is_mirrored, bound) {
-            ("<", false, _) | (">", true, _) | ("≠", _, 1.0) => "<",
-            ("≤", false, _) | ("≥", true, _) | ("=", _, 0.0) => "<=",
-            (">", false, _) | ("<", true, _) | ("≠", _, 0.0) => ">",
-            ("≥", false, _) | ("≤", true, _) | ("=", _, 1.0) => ">=",
-            _ => return Ok(None),
-        };
-        let head = format!("{}{sign}{} [ ", operator(probability), bound.abs());
-        Ok(Some(vec![
-            Text(head),
-            Operand(probability.need("exp")?, 0),
-            Word(" ]"),
-        ]))
-    }
+/// A probability that is compared with a number, as in `Pmax>=1 [ ... ]`.
+fn bounded_probability(comparison: Json<'_>) -> Result<Option<Vec<Piece<'_>>>> {
+    let is_probability = |side| matches!(operator(side), "Pmin" | "Pmax");
+    let (probability, bound, is_mirrored) = match (comparison.get("left"), comparison.get("right"))
+    {
+        (Some(left), Some(right)) if is_probability(left) => (left, right, false),
+        (Some(left), Some(right)) if is_probability(right) => (right, left, true),
+        _ => return Ok(None),
+    };
+    let Content::Number(bound @ 0.0..=1.0) = bound.content() else {
+        return Ok(None);
+    };
+    let sign = match (operator(comparison), is_mirrored, bound) {
+        ("<", false, _) | (">", true, _) | ("≠", _, 1.0) => "<",
+        ("≤", false, _) | ("≥", true, _) | ("=", _, 0.0) => "<=",
+        (">", false, _) | ("<", true, _) | ("≠", _, 0.0) => ">",
+        ("≥", false, _) | ("≤", true, _) | ("=", _, 1.0) => ">=",
+        _ => return Ok(None),
+    };
+    let head = format!("{}{sign}{} [ ", operator(probability), bound.abs());
+    Ok(Some(vec![
+        Text(head),
+        Operand(probability.need("exp")?, 0),
+        Word(" ]"),
+    ]))
 }
 
 fn is_plain(name: &str) -> bool {
@@ -328,7 +328,17 @@ fn filter(expression: Json<'_>) -> Result<Vec<Piece<'_>>> {
     );
     let name = match function.text()? {
         "values" if operator(states) == "initial" => return Ok(vec![Operand(values, 0)]),
-        "values" if matches!(operator(values), "Pmin" | "Pmax") => "range",
+        // It holds of no states, where PRISM's filter has no value.
+        "∀" if operator(states) != "initial" && states.content() != Content::Bool(true) => {
+            return Ok(vec![
+                Word("filter(forall, "),
+                Operand(states, 2),
+                Word(" => "),
+                Operand(values, 2),
+                Word(")"),
+            ]);
+        }
+        "values" => "range",
         "∀" => "forall",
         "∃" => "exists",
         name @ ("min" | "max" | "sum" | "avg" | "count" | "argmin" | "argmax") => name,

@@ -5,6 +5,8 @@ use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, RowInterner, index3
 use crate::model::Names;
 use crate::program::{Offset, Source};
 
+const REPEATED: &str = "the header has this item already";
+
 /// A part of a label. Its operands are earlier parts.
 #[derive(Debug, Clone, Copy)]
 enum Label {
@@ -26,8 +28,10 @@ struct Edge {
 
 #[derive(Debug)]
 pub(crate) struct Hoa {
-    name: String,
+    /// The path of its file.
+    pub(crate) name: String,
     pub(crate) propositions: Buffer<String>,
+    /// `NONE` if there is no initial state, and so no run.
     pub(super) start: u32,
     pub(super) acceptance: Acceptance,
     /// Per colour: an acceptance set, and 1 if its complement is meant.
@@ -50,6 +54,9 @@ impl Hoa {
             aliases: Names::new(meter.account())?,
             alias_labels: meter.buffer(),
             set_count: None,
+            state_count: None,
+            proposition_count: None,
+            targets: meter.buffer(),
             hoa: Self {
                 name: name.into(),
                 propositions: meter.buffer(),
@@ -86,16 +93,16 @@ impl Hoa {
             return Ok(None);
         };
         // The aliases come first, and then the labels of each state.
-        let (aliases, own) = (self.label_ends[0], self.label_ends[index]);
+        let (aliases, first) = (self.label_ends[0], self.label_ends[index]);
         let slot = |part: u32| {
             (if part < aliases {
                 part
             } else {
-                part - own + aliases
+                part - first + aliases
             }) as usize
         };
         let mut values = meter.buffer::<bool>();
-        for part in (0..aliases).chain(own..self.label_ends[index + 1]) {
+        for part in (0..aliases).chain(first..self.label_ends[index + 1]) {
             meter.tick(2)?;
             values.push(match self.labels[part as usize] {
                 Label::Constant(value) => value,
@@ -152,6 +159,11 @@ struct Reader<'a> {
     aliases: Names,
     alias_labels: Buffer<u32>,
     set_count: Option<u32>,
+    state_count: Option<u32>,
+    /// An alias may come before the propositions are known.
+    proposition_count: Option<u32>,
+    /// The states that are started in or led to, each with its place.
+    targets: Buffer<(u32, Offset)>,
     hoa: Hoa,
 }
 
@@ -165,9 +177,9 @@ impl<'a> Reader<'a> {
                 "Start:" if self.hoa.start != NONE => {
                     return Err(self.error("a deterministic automaton has one initial state"));
                 }
-                "Acceptance:" if self.set_count.is_some() => {
-                    return Err(self.error("there is an acceptance condition already"));
-                }
+                "Acceptance:" if self.set_count.is_some() => return Err(self.error(REPEATED)),
+                "States:" if self.state_count.is_some() => return Err(self.error(REPEATED)),
+                "AP:" if self.proposition_count.is_some() => return Err(self.error(REPEATED)),
                 "Start:" | "AP:" | "Alias:" | "Acceptance:" | "States:" => {}
                 item if !item.ends_with(':') => {
                     return Err(self.expected("a header item or `--BODY--`"));
@@ -179,8 +191,11 @@ impl<'a> Reader<'a> {
             }
             match self.advance()? {
                 "Start:" => self.hoa.start = self.target()?,
+                "States:" => self.state_count = Some(self.number(NONE, "the number of states")?),
                 "AP:" => {
-                    for _ in 0..self.number(NONE, "the number of propositions")? {
+                    let count = self.number(NONE, "the number of propositions")?;
+                    self.proposition_count = Some(count);
+                    for _ in 0..count {
                         let name = self.string()?;
                         self.hoa.propositions.push(name)?;
                     }
@@ -204,11 +219,15 @@ impl<'a> Reader<'a> {
                 }
             }
         }
-        match (self.hoa.start, self.set_count) {
-            (NONE, _) => Err(self.error("the header lacks `Start:`")),
-            (_, None) => Err(self.error("the header lacks `Acceptance:`")),
-            _ => self.advance().map(drop),
+        let count = *self.proposition_count.get_or_insert(0);
+        let is_undeclared = |label: &Label| matches!(*label, Label::Proposition(p) if p >= count);
+        if self.hoa.labels.iter().any(is_undeclared) {
+            return Err(self.error("an alias has a proposition that `AP:` does not declare"));
         }
+        if self.set_count.is_none() {
+            return Err(self.error("the header lacks `Acceptance:`"));
+        }
+        self.advance().map(drop)
     }
 
     fn body(&mut self) -> Result<()> {
@@ -222,7 +241,7 @@ impl<'a> Reader<'a> {
             {
                 return Err(self.error("this state is listed already"));
             }
-            let state = self.number(NONE, "a state")?;
+            let state = self.state()?;
             self.hoa.states.intern(&[state], self.meter)?;
             if self.token.starts_with('"') {
                 self.advance()?;
@@ -231,11 +250,11 @@ impl<'a> Reader<'a> {
             let (mut edges, mut implicit) = (self.meter.buffer(), 0usize);
             while self.token == "[" || self.token.starts_with(|c: char| c.is_ascii_digit()) {
                 let label = self.bracketed_label()?.or(common_label).unwrap_or(NONE);
-                let (target, mut own) = (self.target()?, self.sets()?);
-                own.extend_from_slice(&common_sets)?;
-                own.make_set();
+                let (target, mut of_edge) = (self.target()?, self.sets()?);
+                of_edge.extend_from_slice(&common_sets)?;
+                of_edge.make_set();
                 let sets = self.hoa.sets.len() as u32;
-                self.hoa.sets.push(&own)?;
+                self.hoa.sets.push(&of_edge)?;
                 implicit += usize::from(label == NONE);
                 edges.push(Edge {
                     label,
@@ -255,14 +274,30 @@ impl<'a> Reader<'a> {
         if !self.eat("--END--")? {
             return Err(self.expected("an edge, `State:` or `--END--`"));
         }
+        for &(state, at) in self.targets.iter() {
+            self.meter.tick(1)?;
+            if self.hoa.states.find(&[state]).is_none() {
+                let cause = format!("the body has no `State: {state}`");
+                return Err(self.source().error(at, cause));
+            }
+        }
         match self.token {
             "" => Ok(()),
             _ => Err(self.error("the file may hold only one automaton")),
         }
     }
 
+    fn state(&mut self) -> Result<u32> {
+        match self.state_count {
+            Some(count) => self.number(count, "a state below the number after `States:`"),
+            None => self.number(NONE, "a state"),
+        }
+    }
+
     fn target(&mut self) -> Result<u32> {
-        let state = self.number(NONE, "a state")?;
+        let at = self.offset();
+        let state = self.state()?;
+        self.targets.push((state, at))?;
         match self.token {
             "&" => Err(self.error("the automaton is alternating, and must be deterministic")),
             _ => Ok(state),
@@ -308,7 +343,7 @@ impl<'a> Reader<'a> {
                 }
                 ("t" | "f", _) => Label::Constant(reader.advance()? == "t"),
                 _ => {
-                    let count = reader.hoa.propositions.len() as u32;
+                    let count = reader.proposition_count.unwrap_or(NONE);
                     Label::Proposition(reader.number(count, "a declared proposition or alias")?)
                 }
             };
@@ -458,11 +493,19 @@ impl<'a> Reader<'a> {
     }
 
     fn error(&self, cause: impl Into<String>) -> Error {
-        let source = Source {
+        self.source().error(self.offset(), cause)
+    }
+
+    /// Where the current token begins.
+    fn offset(&self) -> Offset {
+        (self.text.len() - self.rest.len()) as Offset
+    }
+
+    fn source(&self) -> Source<'_> {
+        Source {
             name: &self.hoa.name,
             text: self.text.as_bytes(),
             start: 0,
-        };
-        source.error((self.text.len() - self.rest.len()) as Offset, cause)
+        }
     }
 }

@@ -100,7 +100,7 @@ impl Classes {
         self.has(Self::PROPOSITIONAL)
     }
 
-    pub(super) fn is_pi_1(self) -> bool {
+    pub(crate) fn is_pi_1(self) -> bool {
         self.has(Self::PI_1)
     }
 

@@ -1,13 +1,23 @@
 //! Names, and the expressions that the system is asked to evaluate.
 
+use std::cmp::Ordering;
+
 use super::value::{Truth, Value};
-use super::{Part, Translator};
+use super::{Homonym, Part, Translator};
 use crate::base::{Error, Result};
 use crate::logic::Term;
-use crate::logic::vocabulary::unknown;
-use crate::program::expression::{Reads, Type};
-use crate::program::{Offset, Symbol};
+use crate::logic::vocabulary::{Vocabulary, unknown};
+use crate::program::expression::{Machine, Reads, Type};
+use crate::program::{Offset, Program, Symbol, catch};
 use crate::syntax::property::{self, Request};
+
+pub(super) enum Number {
+    Known(f64),
+    /// The system has yet to evaluate it.
+    Pending,
+    /// It depends on the state.
+    Varying,
+}
 
 impl Translator<'_> {
     /// In a property file a word is a variable first, as in PRISM. In a formula it is a label first.
@@ -15,67 +25,70 @@ impl Translator<'_> {
         let text = self.file.text(symbol);
         // Labels are numbered in the order of the text.
         self.label(text, false)?;
-        let is_own = match quoted {
-            true => self.file.label_names().any(|own| own == text),
+        let is_declared = match quoted {
+            true => self.file.label_names().any(|label| label == text),
             false => self.file.declared(text).is_some(),
         };
-        let is_variable = |known: &super::Vocabulary| {
+        let is_variable = |known: &Vocabulary| {
             known.type_of(text).is_some() && !(self.file.is_formula && known.has_label(text))
         };
         Ok(
-            match is_own || (!quoted && self.setting.vocabulary.is_some_and(is_variable)) {
+            match is_declared || (!quoted && self.setting.vocabulary.is_some_and(is_variable)) {
                 true => Value::Expression,
                 false => Value::Name { symbol, quoted },
             },
         )
     }
 
-    /// A name that stands for a state formula: a label, or else a Boolean of the model.
+    /// A name in the text that stands for a state formula.
+    pub(super) fn word(&mut self, word: Symbol, quoted: bool, at: Offset) -> Result<Truth> {
+        let text = self.file.text(word);
+        let truth = self.look_up(text, quoted, at)?;
+        let is_homonym =
+            |known: &Vocabulary| known.has_label(text) && known.type_of(text) == Some(Type::Bool);
+        if !quoted && self.setting.vocabulary.is_some_and(is_homonym) {
+            let boolean = self.identifier(text, false, at)?;
+            let same = self.iff(truth, boolean)?;
+            let difference = self.not(same)?.must;
+            self.output.homonyms.push(Homonym {
+                word,
+                at,
+                difference,
+            })?;
+        }
+        Ok(truth)
+    }
+
+    /// The label of this name, or else the model's Boolean.
     pub(super) fn look_up(&mut self, text: &str, quoted: bool, at: Offset) -> Result<Truth> {
-        let Some(known) = self.setting.vocabulary else {
+        let Some(known) = (self.setting.vocabulary).filter(|known| !known.has_label(text)) else {
             return self.label(text, false);
         };
-        let source = self.file.source();
-        match (known.has_label(text), known.type_of(text)) {
-            (true, other) => {
-                if !quoted && other == Some(Type::Bool) && self.warnings.is_empty() {
-                    let remark = format!(
-                        "`{text}` is read as the label; for the model's Boolean of that name, write `{text}=true`"
-                    );
-                    self.warnings.push(source.remark(at, &remark));
-                }
-                self.label(text, false)
-            }
-            (false, Some(Type::Bool)) => self.request(Request::Identifier(text.into(), false, at)),
-            _ => {
-                let variables = if quoted {
-                    Vec::new()
-                } else {
-                    known.variables()
-                };
-                let titles = self
-                    .file
-                    .tables
-                    .entries
-                    .iter()
-                    .filter_map(|entry| entry.name);
-                let own = self
-                    .file
-                    .label_names()
-                    .chain(titles.map(|title| self.file.text(title)));
-                let all = (known.labels().map(|label| -> &str { label }).chain(own))
-                    .chain(variables.iter().map(String::as_str));
-                let sort = if quoted { "label" } else { "label or variable" };
-                Err(Error::Invalid(source.remark(
-                    at,
-                    &unknown(sort, text, all.filter(|&name| name != text)),
-                )))
-            }
+        if known.type_of(text) == Some(Type::Bool) {
+            return self.identifier(text, false, at);
         }
+        let file = self.file;
+        let (sort, variables) = match quoted {
+            true => ("label", Vec::new()),
+            false => ("label or variable", known.variables()),
+        };
+        let titles = file.tables.entries.iter().filter_map(|entry| entry.name);
+        let others = (variables.iter().map(String::as_str))
+            .chain(known.labels().map(|label| -> &str { label }))
+            .chain(file.label_names())
+            .chain(titles.map(|title| file.text(title)))
+            .filter(|&name| name != text);
+        let cause = unknown(sort, text, others);
+        Err(Error::Invalid(file.source().remark(at, &cause)))
+    }
+
+    pub(super) fn identifier(&mut self, word: &str, quoted: bool, at: Offset) -> Result<Truth> {
+        let word = word.into();
+        self.request(Request::Identifier { word, quoted, at })
     }
 
     pub(super) fn label(&mut self, text: &str, optional: bool) -> Result<Truth> {
-        let name = self.terms.name(text, optional, self.meter)?;
+        let name = self.output.terms.name(text, optional, self.meter)?;
         self.add(Term::Label(name)).map(Truth::exact)
     }
 
@@ -89,24 +102,47 @@ impl Translator<'_> {
         }
     }
 
-    /// The value of a constant expression, once it is known.
-    pub(super) fn number(&mut self, part: Part, wanted: Type) -> Result<Option<f64>> {
-        if let [(property::Term::Literal(own, value), _)] = self.file.terms()[part.terms.range()]
-            && (own == wanted || own == Type::Int)
+    /// The value of a bound. It is exact in how it compares with 0 and with 1.
+    pub(super) fn number(&mut self, part: Part) -> Result<Number> {
+        if let [(property::Term::Literal(Type::Int | Type::Double, value), _)] =
+            self.file.terms()[part.terms.range()]
         {
-            return Ok(Some(value));
+            return Ok(Number::Known(value));
         }
         if !part.is_expression {
-            return Err(self.error(part.at, "a bound must be a constant"));
+            return Ok(Number::Varying);
         }
-        let name = self.name_for(Request::Number(part.terms, wanted))?;
-        let Some(program) = self.setting.numbers else {
-            return Ok(None);
+        let number = self.name_for(Request::Number(part.terms))?;
+        let excess = self.name_for(Request::Excess(part.terms))?;
+        let Some(Program { code, .. }) = self.setting.numbers else {
+            return Ok(Number::Pending);
         };
-        let node = (program.code.definition(&name)).map(|typed| program.code.nodes[typed.node]);
-        match node.and_then(|node| node.constant.filter(|_| node.reads == Reads::Nothing)) {
-            Some(value) if !value.is_nan() => Ok(Some(value)),
-            _ => Err(self.error(part.at, "a bound must be a constant")),
+        let [number, excess] = [number, excess].map(|name| code.definition(&name));
+        let (number, excess) = (number.zip(excess))
+            .ok_or_else(|| Error::internal("the system lacks a bound that was requested"))?;
+        if code.nodes[number.node].reads != Reads::Nothing {
+            return Ok(Number::Varying);
+        }
+        let mut machine = Machine::new(&code.nodes, self.meter)?;
+        let mut exactly =
+            |node| catch(machine.probability(node))?.map_err(|fault| fault.error(code, None));
+        let value = exactly(number.node)?;
+        Ok(Number::Known(
+            match exactly(excess.node)?.partial_cmp(&0.0) {
+                Some(Ordering::Less) => value.min(1f64.next_down()),
+                Some(Ordering::Equal) => 1.0,
+                Some(Ordering::Greater) => value.max(1f64.next_up()),
+                None => return Err(self.error(part.at, "this bound is not a number")),
+            },
+        ))
+    }
+
+    /// The value of a bound that must not depend on the state, once it is known.
+    pub(super) fn constant(&mut self, part: Part) -> Result<Option<f64>> {
+        match self.number(part)? {
+            Number::Known(value) => Ok(Some(value)),
+            Number::Pending => Ok(None),
+            Number::Varying => Err(self.error(part.at, "a bound must be a constant")),
         }
     }
 
@@ -119,7 +155,7 @@ impl Translator<'_> {
         // Formulas that refer to each other in a circle are refused later.
         for _ in 0..self.file.terms().len() {
             let text = match self.file.terms()[last].0 {
-                property::Term::Literal(own, _) => return own != Type::Bool,
+                property::Term::Literal(value_type, _) => return value_type != Type::Bool,
                 property::Term::Conditional => {
                     last -= 1;
                     continue;
@@ -136,58 +172,8 @@ impl Translator<'_> {
         false
     }
 
-    /// Equal requests get one name.
     fn name_for(&mut self, request: Request) -> Result<String> {
-        self.is_general = true;
-        let (index, new) = self.requested.intern(&self.key(&request)?, self.meter)?;
-        if new {
-            let name = match request {
-                Request::Number(..) => format!("bound {}", index + 1),
-                _ => format!("`atom {}`", index + 1),
-            };
-            self.requests.push((name, request))?;
-        }
-        Ok(self.requests[index as usize].0.clone())
-    }
-
-    fn key(&self, request: &Request) -> Result<crate::base::Buffer<u64>> {
-        use property::Term as T;
-        let (sort, terms) = match request {
-            Request::Identifier(word, quoted, _) => {
-                return self.meter.collect(
-                    [0, u64::from(*quoted)]
-                        .into_iter()
-                        .chain(word.bytes().map(u64::from)),
-                );
-            }
-            Request::Condition(terms) => (1, terms),
-            Request::Number(terms, wanted) => (2 + *wanted as u64, terms),
-        };
-        let words = self.file.terms()[terms.range()]
-            .iter()
-            .flat_map(|term| match term.0 {
-                T::Literal(own, value) => [own as u64, value.to_bits()],
-                T::Name(symbol) => [3, symbol.0.into()],
-                T::Label(symbol) => [4, symbol.0.into()],
-                T::Infix(operator) => [5, operator as u64],
-                T::Call(symbol, count) => [6, u64::from(symbol.0) << 32 | u64::from(count)],
-                T::Not => [7, 0],
-                T::Negate => [8, 0],
-                T::Conditional => [9, 0],
-                T::Logic(_) => [10, 0],
-            });
-        self.meter.collect([sort].into_iter().chain(words))
-    }
-
-    /// Takes back all requests but the first `kept`.
-    pub(super) fn forget_requests(&mut self, kept: usize) -> Result<()> {
-        if kept < self.requests.len() {
-            self.requests.truncate(kept);
-            self.requested.clear();
-            for (_, request) in self.requests.iter() {
-                self.requested.intern(&self.key(request)?, self.meter)?;
-            }
-        }
-        Ok(())
+        self.output.is_general = true;
+        self.output.requests.make(request, self.file, self.meter)
     }
 }

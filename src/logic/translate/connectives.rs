@@ -7,7 +7,7 @@ use crate::logic::{Term, TermId};
 
 impl Translator<'_> {
     pub(super) fn add(&mut self, term: Term) -> Result<TermId> {
-        self.terms.add(term, self.meter)
+        self.output.terms.add(term, self.meter)
     }
 
     pub(super) fn not(&mut self, truth: Truth) -> Result<Truth> {

@@ -1,15 +1,15 @@
 //! PRISM's filters. Their values are the same in all states.
 
 use super::quantifiers::between;
-use super::value::{Outcome, Probability, Truth};
-use super::{Doubt, Part, Translator};
+use super::value::{Outcome, Probability, Truth, Uncertainty};
+use super::{ARITHMETIC, EXPRESSION, Part, Translator};
 use crate::base::Result;
 use crate::logic::{Term, TermId, Terms};
 use crate::syntax::property::{Extremum, Filter};
 
 impl Translator<'_> {
     pub(super) fn filter(&mut self, filter: Filter, parts: &[Part]) -> Result<Outcome> {
-        self.is_general = true;
+        self.output.is_general = true;
         let everywhere = Truth::exact(Terms::TRUE);
         let mut states = parts
             .get(1)
@@ -24,20 +24,24 @@ impl Translator<'_> {
         let mut condition = Terms::TRUE;
         if states != everywhere && !matches!(filter, Filter::Exists | Filter::Count | Filter::Print)
         {
-            self.doubt(Doubt::EmptyFilter);
+            self.may_be_unknown(Uncertainty::EmptyFilter);
             condition = self.add(Term::AtLeast(1, states.must))?;
         }
         if filter == Filter::State {
-            self.doubt(Doubt::SeveralStates);
+            self.may_be_unknown(Uncertainty::SeveralStates);
             let several = self.add(Term::AtLeast(2, states.may))?;
             let lone = self.add(Term::Not(several))?;
             condition = self.add(Term::And(&[condition, lone]))?;
         } else if filter == Filter::First && states.is_exact() {
             states = Truth::exact(self.add(Term::First(states.must))?);
         }
+        if filter == Filter::Range {
+            self.may_be_unknown(Uncertainty::Range);
+        }
         let over = Over { states, condition };
         Ok(match (filter, operand) {
-            (Filter::Print, _) | (_, Outcome::Numeric(..)) => operand,
+            (Filter::ArgExtreme(_), Outcome::Skipped(_)) => Outcome::numeric(EXPRESSION, true),
+            (Filter::Print, _) | (_, Outcome::Skipped(_)) => operand,
             (Filter::Count, Outcome::Truth(truth)) => {
                 Outcome::Count(self.join(false, &[states, truth])?)
             }
@@ -47,10 +51,16 @@ impl Translator<'_> {
             (Filter::Exists, Outcome::Truth(truth)) => {
                 Outcome::Truth(self.over(over, Extremum::Max, truth)?)
             }
-            (Filter::First | Filter::State, Outcome::Truth(truth)) => Outcome::Truth(Truth {
-                must: self.over(over, Extremum::Min, truth)?.must,
-                may: self.over(over, Extremum::Max, truth)?.may,
-            }),
+            (Filter::First | Filter::State | Filter::Range, Outcome::Truth(truth)) => {
+                Outcome::Truth(Truth {
+                    must: self.over(over, Extremum::Min, truth)?.must,
+                    may: self.over(over, Extremum::Max, truth)?.may,
+                })
+            }
+            // Only the system knows the type of a name.
+            _ if parts[0].is_expression && self.setting.vocabulary.is_none() => {
+                Outcome::numeric(EXPRESSION, false)
+            }
             (_, Outcome::Truth(_)) => {
                 return Err(self.error(
                     parts[0].at,
@@ -58,7 +68,7 @@ impl Translator<'_> {
                 ));
             }
             (Filter::Sum, _) | (_, Outcome::Count(_)) => {
-                Outcome::Numeric(super::ARITHMETIC, matches!(filter, Filter::ArgExtreme(_)))
+                Outcome::numeric(ARITHMETIC, matches!(filter, Filter::ArgExtreme(_)))
             }
             (Filter::Extreme(extremum), Outcome::Probability(p)) => {
                 Outcome::Probability(self.extreme(over, extremum, p)?)
@@ -69,9 +79,6 @@ impl Translator<'_> {
             (_, Outcome::Probability(probability)) => {
                 let least = self.extreme(over, Extremum::Min, probability)?;
                 let most = self.extreme(over, Extremum::Max, probability)?;
-                if filter == Filter::Range {
-                    self.doubt(Doubt::Range);
-                }
                 Outcome::Probability(match filter {
                     Filter::Average => Probability {
                         positive: most.positive,
@@ -110,7 +117,7 @@ impl Translator<'_> {
 
     /// The states of the filter where the probability is least, or greatest.
     fn where_extreme(&mut self, over: Over, extremum: Extremum, of: Probability) -> Result<Truth> {
-        self.doubt(Doubt::Extreme);
+        self.may_be_unknown(Uncertainty::Extreme);
         let best = self.extreme(over, extremum, of)?;
         let (low, high) = match extremum {
             Extremum::Min => (best, of),

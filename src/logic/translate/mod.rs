@@ -7,41 +7,25 @@ mod atoms;
 mod connectives;
 mod filters;
 mod quantifiers;
+mod requests;
 mod temporal;
 mod value;
 
 use std::sync::Arc;
 
 use super::ltl::Hoa;
+use super::reading::Reading;
 use super::vocabulary::Vocabulary;
 use super::{Actions, Term, TermId, Terms};
-use crate::base::{Buffer, Error, ListInterner, Meter, NONE, Result};
+use crate::base::{Buffer, Caution, Doubt, Error, Meter, NONE, Remark, Result};
 use crate::model::respell_action;
-use crate::program::{Offset, Program, Span, Symbol};
+use crate::program::{DEADLOCK, INIT, Offset, Program, Span, Symbol};
 use crate::syntax::property::{
     self, Bounds, Head, Infix, Operator, PropertyFile, Request, Temporal,
 };
-use value::Value;
-pub(super) use value::{Outcome, Probability, Truth};
-
-/// Why a value may stay unknown.
-#[derive(Debug, Clone, Copy)]
-pub(super) enum Doubt {
-    Bound,
-    Schedulers,
-    EmptyFilter,
-    SeveralStates,
-    Range,
-    Extreme,
-}
-
-/// What a property or a definition comes to.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Translated {
-    pub(super) outcome: Outcome,
-    /// A bit per [`Doubt`].
-    pub(super) doubts: u8,
-}
+pub(super) use requests::Requests;
+pub(super) use value::{Outcome, Probability, Skip, Translated, Truth};
+use value::{Uncertainty, Value};
 
 /// What the text is translated for.
 #[derive(Clone, Copy)]
@@ -50,24 +34,39 @@ pub(super) struct Setting<'a> {
     /// The automata that the text names, by their files.
     pub(super) automata: &'a [(Symbol, Arc<Hoa>)],
     pub(super) vocabulary: Option<&'a Vocabulary<'a>>,
-    /// It has the constants that an earlier translation asked for.
+    /// It has the numbers that an earlier translation asked for.
     pub(super) numbers: Option<&'a Program>,
-    pub(super) loops: bool,
+    pub(super) reading: Reading,
+    pub(super) allowed: &'a [Doubt],
+    /// The entries in which the system has found a mistake.
+    pub(super) faulty: &'a [(u32, Error)],
 }
 
 pub(super) struct Translation {
     pub(super) terms: Terms,
     /// One per entry that was asked for.
     pub(super) results: Buffer<Translated>,
-    /// What the system must define, and under which names.
-    pub(super) requests: Buffer<(String, Request)>,
+    pub(super) requests: Requests,
     /// Where the path formula of a term stands in the text.
     pub(super) paths: Buffer<(TermId, Span)>,
-    pub(super) warnings: Vec<String>,
+    pub(super) homonyms: Buffer<Homonym>,
+    /// Each has some entry skipped.
+    pub(super) mistakes: Buffer<Error>,
+    /// The first of each doubt that is allowed.
+    pub(super) remarks: Vec<Remark>,
     /// Whether a player is named.
     pub(super) has_coalition: bool,
     /// Whether the terms depend on the system, or cannot be printed.
     pub(super) is_general: bool,
+}
+
+/// A bare word that names both a label and a Boolean.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Homonym {
+    pub(super) word: Symbol,
+    pub(super) at: Offset,
+    /// The states in which the two differ.
+    pub(super) difference: TermId,
 }
 
 /// A part of a property: its terms in the text, and its value.
@@ -84,72 +83,80 @@ struct Translator<'a> {
     setting: Setting<'a>,
     file: &'a PropertyFile,
     meter: &'a Meter,
-    terms: Terms,
-    requests: Buffer<(String, Request)>,
-    /// The requests, as words by which equal ones are found.
-    requested: ListInterner<u64>,
-    paths: Buffer<(TermId, Span)>,
-    warnings: Vec<String>,
-    has_coalition: bool,
-    is_general: bool,
+    output: Translation,
     /// Per symbol, the property of that name.
     named: Buffer<u32>,
     /// Per entry.
     results: Buffer<Option<Translated>>,
-    /// The entry that is being translated, and its doubts.
+    /// The entry that is being translated.
     entry: u32,
-    doubts: u8,
+    uncertainties: u8,
+    /// The first of its quantifiers that fairness does not bind, although it would matter.
+    unfair: Option<Offset>,
     stack: Buffer<Part>,
     operands: Buffer<Truth>,
 }
 
-/// Translates the `wanted` entries, and those that they refer to.
-pub(super) fn translate(setting: Setting, wanted: &[u32], meter: &Meter) -> Result<Translation> {
-    let (file, entries) = (setting.file, &setting.file.tables.entries);
+/// Translates the `wanted` entries, and those that they refer to. The names of `requests` are kept.
+pub(super) fn translate(
+    setting: Setting,
+    wanted: &[u32],
+    requests: Requests,
+    meter: &Meter,
+) -> Result<Translation> {
+    let file = setting.file;
     let mut translator = Translator {
         setting,
         file,
         meter,
-        terms: Terms::new(meter)?,
-        requests: meter.buffer(),
-        requested: ListInterner::new(meter.account())?,
-        paths: meter.buffer(),
-        warnings: Vec::new(),
-        has_coalition: false,
-        is_general: false,
+        output: Translation {
+            terms: Terms::new(meter)?,
+            results: meter.buffer(),
+            requests,
+            paths: meter.buffer(),
+            homonyms: meter.buffer(),
+            mistakes: meter.buffer(),
+            remarks: Vec::new(),
+            has_coalition: false,
+            is_general: false,
+        },
         named: meter.filled(file.symbol_count(), NONE)?,
-        results: meter.filled(entries.len(), None)?,
+        results: meter.filled(file.tables.entries.len(), None)?,
         entry: NONE,
-        doubts: 0,
+        uncertainties: 0,
+        unfair: None,
         stack: meter.buffer(),
         operands: meter.buffer(),
     };
-    for (index, entry) in (0..).zip(entries.iter()) {
-        if let Some(name) = entry.name {
-            translator.named[name.index()] = index;
-            translator.is_general = true;
-        }
+    translator.name_properties()?;
+    for (entry, mistake) in setting.faulty {
+        translator.results[*entry as usize] = Some(translator.mistaken(mistake.clone())?);
     }
-    if setting.vocabulary.is_none() {
-        (0..entries.len() as u32)
-            .try_for_each(|entry| translator.with_references(entry).map(drop))?;
-    }
-    let mut results = meter.buffer();
     for &entry in wanted {
-        results.push(translator.with_references(entry)?)?;
+        let result = translator.with_references(entry)?;
+        translator.output.results.push(result)?;
     }
-    Ok(Translation {
-        terms: translator.terms,
-        results,
-        requests: translator.requests,
-        paths: translator.paths,
-        warnings: translator.warnings,
-        has_coalition: translator.has_coalition,
-        is_general: translator.is_general,
-    })
+    Ok(translator.output)
 }
 
 impl Translator<'_> {
+    /// As in Storm, a label comes before a property of its name.
+    fn name_properties(&mut self) -> Result<()> {
+        let file = self.file;
+        for (index, entry) in (0..).zip(file.tables.entries.iter()) {
+            let Some(name) = entry.name else { continue };
+            self.meter.tick(64)?;
+            let text = file.text(name);
+            let is_label = [INIT, DEADLOCK].contains(&text)
+                || file.label_names().any(|label| label == text)
+                || (self.setting.vocabulary).is_some_and(|known| known.has_label(text));
+            if !is_label {
+                self.named[name.index()] = index;
+            }
+        }
+        Ok(())
+    }
+
     fn with_references(&mut self, root: u32) -> Result<Translated> {
         let file = self.file;
         let terms_of = |entry: u32| file.tables.entries[entry as usize].terms.range();
@@ -165,7 +172,7 @@ impl Translator<'_> {
                 .expect("the root is open until it has a result");
             self.entry = *entry;
             let Some((term, at)) = rest.next().map(|position| file.terms()[position]) else {
-                self.results[self.entry as usize] = Some(self.whole_entry()?);
+                self.results[self.entry as usize] = Some(self.entry_or_mistake()?);
                 open.pop();
                 continue;
             };
@@ -195,26 +202,74 @@ impl Translator<'_> {
         }
     }
 
+    /// A mistake costs only its entry. A name that the system lacks is none: the text is then
+    /// probably meant for another system.
+    fn entry_or_mistake(&mut self) -> Result<Translated> {
+        let requests = self.output.requests.wanted().len();
+        let homonyms = self.output.homonyms.len();
+        let has_coalition = self.output.has_coalition;
+        let translated = match self.whole_entry() {
+            Err(mistake @ (Error::Syntax(..) | Error::Doubtful(..))) => self.mistaken(mistake)?,
+            other => other?,
+        };
+        self.output.is_general |= !matches!(translated.outcome, Outcome::Truth(_));
+        if let Outcome::Skipped(_) = translated.outcome {
+            // Nothing is asked of the system for it.
+            self.output.requests.withdraw_from(requests);
+            self.output.homonyms.truncate(homonyms);
+            self.output.has_coalition = has_coalition;
+        }
+        Ok(translated)
+    }
+
+    fn mistaken(&mut self, mistake: Error) -> Result<Translated> {
+        let index = self.output.mistakes.len() as u32;
+        self.output.mistakes.push(mistake)?;
+        Ok(Translated {
+            outcome: Outcome::Skipped(Skip::Mistake(index)),
+            uncertainties: 0,
+        })
+    }
+
     fn whole_entry(&mut self) -> Result<Translated> {
-        let terms = self.file.tables.entries[self.entry as usize].terms;
-        let before = (self.requests.len(), self.has_coalition);
-        self.doubts = 0;
-        for position in terms.start..terms.end {
+        let entry = self.file.tables.entries[self.entry as usize];
+        self.uncertainties = 0;
+        self.unfair = None;
+        self.stack.clear();
+        self.operands.clear();
+        for position in entry.terms.start..entry.terms.end {
             self.meter.tick(8)?;
             self.read(position)?;
         }
         let whole = self.stack.pop().expect("an entry has a term");
+        debug_assert!(self.stack.is_empty());
         let outcome = self.outcome(whole)?;
-        self.is_general |= !matches!(outcome, Outcome::Truth(_));
-        if let Outcome::Numeric(..) = outcome {
-            // Nothing is asked of the system for a property that is skipped.
-            self.forget_requests(before.0)?;
-            self.has_coalition = before.1;
+        if !matches!(outcome, Outcome::Skipped(_)) {
+            self.heed(Doubt::Precedence, entry.far_reaching, FAR_REACHING)?;
+            self.heed(Doubt::UnfairQuantifier, self.unfair, UNFAIR)?;
         }
         Ok(Translated {
             outcome,
-            doubts: self.doubts,
+            uncertainties: self.uncertainties,
         })
+    }
+
+    /// Refuses the entry if it has a place with this doubt, unless that is allowed.
+    fn heed(&mut self, doubt: Doubt, place: Option<Offset>, cause: &str) -> Result<()> {
+        let remarks = &mut self.output.remarks;
+        if let Some(at) = place
+            && remarks.iter().all(|told| told.doubt != Some(doubt))
+        {
+            let remark = Remark::doubt(doubt, self.file.source().remark(at, cause));
+            let caution = Caution {
+                allowed: self.setting.allowed,
+                strict: false,
+                reads_actions: false,
+            };
+            caution.heed([&remark])?;
+            remarks.push(remark);
+        }
+        Ok(())
     }
 
     /// Applies one term to the stack.
@@ -230,16 +285,19 @@ impl Translator<'_> {
         let mut is_expression = parts.iter().all(|part| part.is_expression)
             && operator.is_none_or(|o| matches!(o, Operator::Group));
         let skipped = parts.iter().find_map(|part| match part.value {
-            Value::Done(Outcome::Numeric(what, is_boolean)) => Some((what, is_boolean)),
+            Value::Done(Outcome::Skipped(skip)) => Some(skip),
             _ => None,
         });
         let value = if let Some(entry) = self.reference(term) {
             let referred = self.results[entry as usize].expect("references come first");
             is_expression = false;
-            self.doubts |= referred.doubts;
+            self.uncertainties |= referred.uncertainties;
             Value::Done(referred.outcome)
-        } else if let Some((what, is_boolean)) = skipped {
+        } else if let Some(Skip::Numeric { what, is_boolean }) = skipped {
             self.skip(&parts, what, is_truth(term, operator).unwrap_or(is_boolean))
+        } else if let Some(mistake) = skipped {
+            self.drop_operands(&parts);
+            Value::Done(Outcome::Skipped(mistake))
         } else {
             match operator {
                 Some(operator) => self.operator(operator, &parts, at)?,
@@ -259,12 +317,16 @@ impl Translator<'_> {
     }
 
     fn skip(&mut self, parts: &[Part], what: &'static str, is_boolean: bool) -> Value {
+        self.drop_operands(parts);
+        Value::Done(Outcome::numeric(what, is_boolean))
+    }
+
+    fn drop_operands(&mut self, parts: &[Part]) {
         for part in parts.iter().rev() {
             if let Value::Junction { first, .. } | Value::Given { first, .. } = part.value {
                 self.operands.truncate(first);
             }
         }
-        Value::Done(Outcome::Numeric(what, is_boolean))
     }
 
     fn operator(&mut self, operator: Operator, parts: &[Part], at: Offset) -> Result<Value> {
@@ -279,7 +341,8 @@ impl Translator<'_> {
             Operator::Quantified(quantified) => self.quantified(quantified, parts, at)?,
             Operator::Filter(filter, _) => Value::Done(self.filter(filter, parts)?),
             Operator::Automaton(file, names) => self.automaton(file, names, parts, at)?,
-            Operator::Numeric(what, is_boolean) => Value::Done(Outcome::Numeric(what, is_boolean)),
+            Operator::Numeric(what, is_boolean) => self.skip(parts, what, is_boolean),
+            Operator::Conditioned => self.skip(parts, "conditional probabilities", true),
             Operator::Defined(_) => unreachable!("it is a reference"),
         })
     }
@@ -321,7 +384,7 @@ impl Translator<'_> {
                 Value::Expression
             }
             _ if is_expression && !is_connective => {
-                self.skip(parts, "", false);
+                self.drop_operands(parts);
                 Value::Expression
             }
             T::Infix(operator) if !is_connective && parts.iter().any(is_number) => {
@@ -357,7 +420,7 @@ impl Translator<'_> {
         if let T::Infix(operator @ (Infix::And | Infix::Or)) = term {
             let (or, right) = (operator == Infix::Or, self.truth(parts[1])?);
             let first = match parts[0].value {
-                Value::Junction { or: own, first } if own == or => first,
+                Value::Junction { or: is_or, first } if is_or == or => first,
                 _ => {
                     let left = self.truth(parts[0])?;
                     self.operands.push(left)?;
@@ -395,10 +458,11 @@ impl Translator<'_> {
                 self.setting.vocabulary.filter(|_| !optional),
             );
             let respelt = known.map(|known| respell_action(text, |name| known.has_action(name)));
-            names.push(
-                self.terms
-                    .name(respelt.as_deref().unwrap_or(text), optional, meter)?,
-            )?;
+            names.push(self.output.terms.name(
+                respelt.as_deref().unwrap_or(text),
+                optional,
+                meter,
+            )?)?;
         }
         let (names, any, stay) = (&*names, actions.any, actions.stay);
         let actions = self.add(Term::Actions(Actions { names, any, stay }))?;
@@ -438,7 +502,7 @@ impl Translator<'_> {
                 "this is a number, and a formula is needed: compare it with a bound",
             )),
             Value::Expression => self.request(Request::Condition(part.terms)),
-            Value::Name { symbol, quoted } => self.look_up(self.file.text(symbol), quoted, part.at),
+            Value::Name { symbol, quoted } => self.word(symbol, quoted, part.at),
             Value::Junction { or, first } => {
                 let operands = self.meter.copy(&self.operands[first..])?;
                 self.operands.truncate(first);
@@ -455,14 +519,14 @@ impl Translator<'_> {
     fn outcome(&mut self, part: Part) -> Result<Outcome> {
         match part.value {
             Value::Done(outcome) => Ok(outcome),
-            _ if self.is_number(part) => Ok(Outcome::Numeric("the value of an expression", false)),
+            _ if self.is_number(part) => Ok(Outcome::numeric(EXPRESSION, false)),
             _ => self.truth(part).map(Outcome::Truth),
         }
     }
 
-    fn doubt(&mut self, doubt: Doubt) {
-        self.doubts |= 1 << doubt as u8;
-        self.is_general = true;
+    fn may_be_unknown(&mut self, uncertainty: Uncertainty) {
+        self.uncertainties |= 1 << uncertainty as u8;
+        self.output.is_general = true;
     }
 
     fn error(&self, at: Offset, cause: impl Into<String>) -> Error {
@@ -470,13 +534,18 @@ impl Translator<'_> {
     }
 }
 
+const FAR_REACHING: &str = "this operator lies within the temporal operator before it, which \
+    reaches as far to the right as it can: put each in parentheses, as in (G F a) => (G F b)";
+const UNFAIR: &str = "as in PRISM, fairness applies to P only, and this quantifier speaks of unfair \
+    paths too: write P>=1 or Pmax>0, or leave out --fair";
+const EXPRESSION: &str = "the value of an expression";
 const ARITHMETIC: &str = "arithmetic on results";
 
 fn arity(term: property::Term, operator: Option<Operator>) -> usize {
     use property::Term as T;
     match (term, operator) {
         (T::Not | T::Negate, _) | (_, Some(Operator::Group)) => 1,
-        (T::Infix(_), _) => 2,
+        (T::Infix(_), _) | (_, Some(Operator::Conditioned)) => 2,
         (T::Conditional, _) => 3,
         (T::Call(_, count), _) => count as usize,
         (_, Some(Operator::Step(_, flags))) => flags.range().len().max(1),
@@ -505,9 +574,8 @@ fn arity(term: property::Term, operator: Option<Operator>) -> usize {
 fn is_truth(term: property::Term, operator: Option<Operator>) -> Option<bool> {
     use property::{Filter as F, Term as T};
     match (term, operator) {
-        (T::Conditional, _) | (_, Some(Operator::Filter(F::First | F::State | F::Print, _))) => {
-            None
-        }
+        (T::Conditional, _)
+        | (_, Some(Operator::Filter(F::First | F::State | F::Range | F::Print, _))) => None,
         (T::Negate | T::Call(..), _) => Some(false),
         (T::Infix(infix), _) => Some(!matches!(
             infix,

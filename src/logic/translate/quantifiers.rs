@@ -1,20 +1,24 @@
 //! Path quantifiers, probabilities, and their comparison with bounds.
 
-use super::value::{Outcome, Probability, Truth, UNKNOWN, Value};
-use super::{ARITHMETIC, Doubt, Part, Translator};
+use super::atoms::Number;
+use super::value::{Outcome, Probability, Truth, UNKNOWN, Uncertainty, Value};
+use super::{ARITHMETIC, Part, Translator};
 use crate::base::{Buffer, Error, Result};
 use crate::logic::ltl::{Node, Path};
+use crate::logic::solve::Aim;
 use crate::logic::vocabulary::unknown;
-use crate::logic::{Quantifier, Resolver, Term, Terms};
-use crate::program::expression::Type;
+use crate::logic::{Quantifier, Resolver, Term, TermId, Terms};
 use crate::program::{Offset, Span};
 use crate::syntax::property::{self, Coalition, Extremum, Head, Infix, Quantified, Temporal};
+
+/// It stands for a bound until the system has evaluated that. Any between 0 and 1 would do.
+const PENDING_BOUND: f64 = 0.5;
 
 /// A path formula that is ready for any quantifier.
 enum Quantifiable {
     Simple(Temporal, Truth, Truth),
     /// For where it must hold and where it may: the formula, and its atoms.
-    General([(Path, Buffer<crate::logic::TermId>); 2]),
+    General([(Path, Buffer<TermId>); 2]),
     Unknown,
 }
 
@@ -47,7 +51,11 @@ impl Translator<'_> {
                     Head::Positive => Quantifier::new(true, Resolver::Positive),
                     _ => coalition.unwrap_or(Quantifier::new(false, Resolver::All)),
                 };
-                return self.quantify(quantifier, &path, text).map(Value::from);
+                let truth = self.quantify(quantifier, &path, text)?;
+                if self.setting.reading.fair && self.ignores_fairness(truth.must) {
+                    self.unfair.get_or_insert(at);
+                }
+                return Ok(truth.into());
             }
         };
         // A plain `P` is a bound for every scheduler: on the minimum from below, and on the maximum
@@ -64,7 +72,7 @@ impl Translator<'_> {
                 return Err(self.error(at, "write Pmin=? or Pmax=? after a coalition"));
             }
             None => {
-                self.doubt(Doubt::Schedulers);
+                self.may_be_unknown(Uncertainty::Schedulers);
                 let least = self.probability(Extremum::Min, None, &path, text)?;
                 between(least, self.probability(Extremum::Max, None, &path, text)?)
             }
@@ -72,7 +80,7 @@ impl Translator<'_> {
         let Some(comparison) = comparison else {
             return Ok(Value::Done(Outcome::Probability(probability)));
         };
-        let bound = self.bound(parts[0])?;
+        let bound = self.constant(parts[0])?.unwrap_or(PENDING_BOUND);
         if !(0.0..=1.0).contains(&bound) {
             return Err(self.error(
                 parts[0].at,
@@ -83,6 +91,25 @@ impl Translator<'_> {
             this.probability_above(probability, bound, strict)
         })
         .map(Value::from)
+    }
+
+    /// Whether a quantified term could have another value on fair paths alone. What Player 1 wins
+    /// or loses in finitely many steps cannot, since every finite path has a fair extension.
+    fn ignores_fairness(&self, id: TermId) -> bool {
+        let terms = &self.output.terms;
+        let term = terms.get(id);
+        let (Term::Until { quantifier, .. } | Term::Path { quantifier, .. }) = term else {
+            return false;
+        };
+        let (aim, negated) = self.setting.reading.aim(quantifier);
+        // Player 1's objective is the path formula, or its negation.
+        let negated = negated == aim.coalition().picks_choice();
+        let is_finite = match term {
+            Term::Until { weak, .. } => weak == negated,
+            Term::Path { path, .. } => terms.paths.classes(path.negated_if(!negated)).is_pi_1(),
+            _ => true,
+        };
+        !is_finite && !matches!(aim, Aim::Positive { .. } | Aim::Almost { .. })
     }
 
     /// Whether a part has a `P` operator.
@@ -102,7 +129,7 @@ impl Translator<'_> {
         let mut members = [false; 2];
         for &(name, _) in &self.file.tables.names[coalition.players.range()] {
             let name = self.file.text(name);
-            self.has_coalition = true;
+            self.output.has_coalition = true;
             let (players, merged) = self
                 .setting
                 .vocabulary
@@ -118,7 +145,7 @@ impl Translator<'_> {
                     ));
                 }
                 _ => {
-                    self.is_general = true;
+                    self.output.is_general = true;
                     match players.iter().position(|player| player == name) {
                         _ if merged || self.setting.vocabulary.is_none() => 0,
                         Some(position) => position.min(1),
@@ -147,7 +174,7 @@ impl Translator<'_> {
         if let Value::Simple(operator, left, right) = part.value {
             return Ok(Quantifiable::Simple(operator, left, right));
         }
-        self.is_general = true;
+        self.output.is_general = true;
         if let Value::Given { path, first } = part.value {
             let atoms = meter.copy(&self.operands[first..])?;
             self.operands.truncate(first);
@@ -162,7 +189,7 @@ impl Translator<'_> {
             });
         }
         let path = self.path(part)?;
-        let paths = &self.terms.paths;
+        let paths = &self.output.terms.paths;
         let side = |path| {
             let parts = paths.below(&[path], |_| true, meter)?;
             let atoms = parts.iter().filter_map(|&part| match paths.get(part) {
@@ -211,7 +238,7 @@ impl Translator<'_> {
                 }
             };
             let id = self.add(term)?;
-            self.paths.push((id, text))?;
+            self.output.paths.push((id, text))?;
             Ok(id)
         })
     }
@@ -238,24 +265,6 @@ impl Translator<'_> {
         })
     }
 
-    /// A number to compare with. Until it is known, any between 0 and 1 will do.
-    fn bound(&mut self, part: Part) -> Result<f64> {
-        let value = self.number(part, Type::Double)?.unwrap_or(0.5);
-        // As a float, 0.99999999999999999 would be 1.
-        let digits = self.file.source().text[part.at as usize..].iter();
-        let is_rounded = matches!(
-            self.file.terms()[part.terms.range()],
-            [(property::Term::Literal(..), _)]
-        ) && digits
-            .take_while(|byte| b"0123456789.".contains(byte))
-            .any(|&digit| digit == b'9');
-        Ok(if value == 1.0 && is_rounded {
-            0.5
-        } else {
-            value
-        })
-    }
-
     /// A probability or a count on one side of an operator.
     pub(super) fn comparison(&mut self, operator: Infix, parts: &[Part]) -> Result<Value> {
         let mirrored = match operator {
@@ -275,8 +284,12 @@ impl Translator<'_> {
             }
             _ => return Ok(self.skip(parts, ARITHMETIC, true)),
         };
-        self.is_general = true;
-        let bound = self.bound(other)?;
+        self.output.is_general = true;
+        let bound = match self.number(other)? {
+            Number::Known(bound) => bound,
+            Number::Pending => PENDING_BOUND,
+            Number::Varying => return Ok(self.skip(parts, ARITHMETIC, true)),
+        };
         let truth = match result {
             Outcome::Probability(probability) => self.compare(operator, |this, strict| {
                 this.probability_above(probability, bound, strict)
@@ -328,7 +341,7 @@ impl Translator<'_> {
         } else if bound == 1.0 {
             probability.almost
         } else {
-            self.doubt(Doubt::Bound);
+            self.may_be_unknown(Uncertainty::Bound);
             Truth {
                 must: probability.almost.must,
                 may: probability.positive.may,

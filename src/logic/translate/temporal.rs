@@ -5,9 +5,8 @@ use super::{Part, Translator};
 use crate::base::{Result, nearest};
 use crate::logic::ltl::{Path, UNBOUNDED};
 use crate::logic::{Actions, Term, TermId, Terms};
-use crate::program::expression::Type;
 use crate::program::{Offset, Span, Symbol};
-use crate::syntax::property::{self, Bounds, Infix, Request, Temporal};
+use crate::syntax::property::{self, Bounds, Infix, Temporal};
 
 /// The first and the last step that a temporal operator speaks of.
 type Steps = (u32, u32);
@@ -32,7 +31,13 @@ impl Translator<'_> {
         let right = self.path(right)?;
         let steps = self.steps(bounds, &parts[usize::from(!is_prefix)..parts.len() - 1])?;
         let left = left.map_or(Ok(right), |left| self.path(left))?;
-        self.apply(operator, steps, left, right).map(Value::Path)
+        Ok(Value::Path(match steps {
+            Some(steps) => self.apply(operator, steps, left, right)?,
+            None => {
+                let needs_goal = matches!(operator, Temporal::Finally | Temporal::Until);
+                Range::exact(Path::TRUE.negated_if(needs_goal))
+            }
+        }))
     }
 
     fn apply(
@@ -45,7 +50,7 @@ impl Translator<'_> {
         let meter = self.meter;
         // Where a deadlock ends a path, there is no next state.
         let mut goes_on = Path::TRUE;
-        if operator == Temporal::Next && !self.setting.loops {
+        if operator == Temporal::Next && !self.setting.reading.loops {
             let actions = self.add(Term::Actions(Actions {
                 any: true,
                 ..Actions::default()
@@ -57,7 +62,7 @@ impl Translator<'_> {
             })?;
             goes_on = self.atom(step)?;
         }
-        let paths = &mut self.terms.paths;
+        let paths = &mut self.output.terms.paths;
         Range::by_side(|may| {
             let (left, right) = (left.side(may), right.side(may));
             let (negated, hold, goal) = match operator {
@@ -85,32 +90,33 @@ impl Translator<'_> {
         })
     }
 
-    fn steps(&mut self, bounds: Bounds, numbers: &[Part]) -> Result<Steps> {
-        let mut values = [0; 2];
+    /// `None` if no step lies within the bounds.
+    fn steps(&mut self, bounds: Bounds, numbers: &[Part]) -> Result<Option<Steps>> {
+        let mut values = [None; 2];
         for (value, &part) in values.iter_mut().zip(numbers) {
-            *value = match self.number(part, Type::Int)? {
-                None => {
-                    return numbers
-                        .iter()
-                        .try_for_each(|&part| self.number(part, Type::Int).map(drop))
-                        .map(|()| (0, 1));
-                }
-                Some(steps) if steps < 0.0 => {
+            *value = match self.constant(part)? {
+                Some(steps) if steps < 0.0 || f64::from(steps as i32) != steps => {
                     return Err(self.error(part.at, format!("a step bound cannot be {steps}")));
                 }
-                Some(steps) => steps as u32,
+                steps => steps.map(|steps| steps as u32),
             };
         }
-        let steps = match (bounds, values) {
+        Ok(match (bounds, values) {
             (Bounds::None, _) => Some((0, UNBOUNDED)),
-            (Bounds::Interval, [from, to]) => (from <= to).then_some((from, to)),
-            (Bounds::Compared(Infix::AtMost), [to, _]) => Some((0, to)),
-            (Bounds::Compared(Infix::Less), [to, _]) => to.checked_sub(1).map(|to| (0, to)),
-            (Bounds::Compared(Infix::AtLeast), [from, _]) => Some((from, UNBOUNDED)),
-            (Bounds::Compared(Infix::Greater), [from, _]) => Some((from + 1, UNBOUNDED)),
-            (Bounds::Compared(_), [step, _]) => Some((step, step)),
-        };
-        steps.ok_or_else(|| self.error(numbers[0].at, "no step lies within these bounds"))
+            (Bounds::Interval, [Some(from), Some(to)]) if from > to => {
+                return Err(self.error(numbers[0].at, "no step lies within these bounds"));
+            }
+            (Bounds::Interval, [Some(from), Some(to)]) => Some((from, to)),
+            (Bounds::Compared(comparison), [Some(step), _]) => match comparison {
+                Infix::AtMost => Some((0, step)),
+                Infix::Less => step.checked_sub(1).map(|to| (0, to)),
+                Infix::AtLeast => Some((step, UNBOUNDED)),
+                Infix::Greater => Some((step + 1, UNBOUNDED)),
+                _ => Some((step, step)),
+            },
+            // The system has yet to evaluate a bound.
+            _ => Some((0, 1)),
+        })
     }
 
     pub(super) fn path_connective(
@@ -126,7 +132,7 @@ impl Translator<'_> {
         for (operand, &part) in operands.iter_mut().zip(parts).rev() {
             *operand = self.path(part)?;
         }
-        let ([a, b, c], paths, meter) = (operands, &mut self.terms.paths, self.meter);
+        let ([a, b, c], paths, meter) = (operands, &mut self.output.terms.paths, self.meter);
         let not = |path: Range<Path>| Range {
             must: !path.may,
             may: !path.must,
@@ -171,13 +177,18 @@ impl Translator<'_> {
 
     fn atom(&mut self, mut term: TermId) -> Result<Path> {
         let mut negated = false;
-        while let Term::Not(operand) = self.terms.get(term) {
+        while let Term::Not(operand) = self.output.terms.get(term) {
             self.meter.tick(1)?;
             (term, negated) = (operand, !negated);
         }
-        Ok(match self.terms.get(term) {
+        Ok(match self.output.terms.get(term) {
             Term::Constant(value) => Path::TRUE.negated_if(value == negated),
-            _ => self.terms.paths.atom(term, self.meter)?.negated_if(negated),
+            _ => self
+                .output
+                .terms
+                .paths
+                .atom(term, self.meter)?
+                .negated_if(negated),
         })
     }
 
@@ -203,7 +214,7 @@ impl Translator<'_> {
             .collect(names.zip(self.truths(parts)?.iter().copied()))?;
         if let Some((name, _)) = given
             .iter()
-            .find(|given| !hoa.propositions.iter().any(|own| own == given.0))
+            .find(|given| !hoa.propositions.iter().any(|known| known == given.0))
         {
             let hint = nearest(name, hoa.propositions.iter().map(String::as_str));
             return Err(self.error(
@@ -216,18 +227,19 @@ impl Translator<'_> {
             self.meter.tick(1 + given.len())?;
             let atom = match given.iter().find(|given| given.0 == proposition) {
                 Some(given) => given.1,
-                None if self.file.label_names().any(|own| own == proposition) => {
-                    self.request(Request::Identifier(proposition.clone(), true, at))?
+                None if self.file.label_names().any(|label| label == proposition) => {
+                    self.identifier(proposition, true, at)?
                 }
                 None => self.look_up(proposition, true, at)?,
             };
             self.operands.push(atom)?;
         }
-        self.terms.automata.push(hoa.clone())?;
+        self.output.terms.automata.push(hoa.clone())?;
         let path = self
+            .output
             .terms
             .paths
-            .given(self.terms.automata.len() as u32 - 1, self.meter)?;
+            .given(self.output.terms.automata.len() as u32 - 1, self.meter)?;
         Ok(Value::Given { path, first })
     }
 }

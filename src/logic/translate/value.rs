@@ -62,8 +62,80 @@ pub(in crate::logic) enum Outcome {
     Probability(Probability),
     /// The number of reachable states that satisfy this.
     Count(Truth),
-    /// What is beyond a qualitative answer, and whether it is true or false.
-    Numeric(&'static str, bool),
+    Skipped(Skip),
+}
+
+/// Why a property is not evaluated.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::logic) enum Skip {
+    /// Numbers are needed for `what`.
+    Numeric {
+        what: &'static str,
+        is_boolean: bool,
+    },
+    /// An index among the translation's mistakes.
+    Mistake(u32),
+}
+
+impl Outcome {
+    pub(super) fn numeric(what: &'static str, is_boolean: bool) -> Self {
+        Self::Skipped(Skip::Numeric { what, is_boolean })
+    }
+
+    /// Whether it is true or false. A mistake counts as such, so that it cannot pass for a success.
+    pub(in crate::logic) fn is_boolean(self) -> bool {
+        match self {
+            Self::Truth(_) | Self::Skipped(Skip::Mistake(_)) => true,
+            Self::Skipped(Skip::Numeric { is_boolean, .. }) => is_boolean,
+            Self::Probability(_) | Self::Count(_) => false,
+        }
+    }
+
+    /// The terms that its value follows from.
+    pub(in crate::logic) fn roots(self) -> impl Iterator<Item = TermId> {
+        let truths = match self {
+            Self::Truth(truth) | Self::Count(truth) => [Some(truth), None],
+            Self::Probability(Probability { positive, almost }) => [Some(positive), Some(almost)],
+            Self::Skipped(_) => [None; 2],
+        };
+        (truths.into_iter().flatten()).flat_map(|truth| [truth.must, truth.may])
+    }
+}
+
+/// Why a value may stay unknown.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Uncertainty {
+    Bound,
+    Schedulers,
+    Range,
+    Extreme,
+    SeveralStates,
+    EmptyFilter,
+}
+
+/// What a property or a definition comes to.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::logic) struct Translated {
+    pub(in crate::logic) outcome: Outcome,
+    /// A bit per [`Uncertainty`].
+    pub(super) uncertainties: u8,
+}
+
+impl Translated {
+    /// The ways in which its value can stay unknown.
+    pub(in crate::logic) fn why_unknown(self) -> String {
+        /// In the order of [`Uncertainty`].
+        const REASONS: [&str; 6] = [
+            "a probability lies between 0 and 1, and numbers are needed to compare it with its bound",
+            "the probability depends on the scheduler: ask Pmin=? or Pmax=?",
+            "the ends of the range differ: ask for its min and its max",
+            "numbers are needed to find the extreme states",
+            "several states satisfy a filter that needs one",
+            "no state satisfies a filter",
+        ];
+        let possible = (0..REASONS.len()).filter(|bit| self.uncertainties >> bit & 1 == 1);
+        Vec::from_iter(possible.map(|bit| REASONS[bit])).join("; or ")
+    }
 }
 
 #[derive(Debug, Clone, Copy)]

@@ -3,22 +3,110 @@
 use winnow::prelude::*;
 
 use super::tree::Bounds;
-use super::words::{FUNCTIONS, name};
+use super::words::{FUNCTIONS, is_infix_temporal, name};
 use crate::syntax::expression::{Dialect, expression_in};
 use crate::syntax::input::{Input, Parsed, Pending, advance, expect, look, unexpected};
-use crate::syntax::lexer::Lexeme;
+use crate::syntax::lexer::{Lexeme, Token};
 use crate::syntax::tree::{Infix, Term};
 
-pub(super) fn step_bounds(input: &mut Input<'_>) -> Parsed<Bounds> {
+/// How many tokens a bound may have, if the word before it is to be told from a variable.
+pub(super) const LOOKAHEAD: usize = 24;
+/// Storm's words for what a bound counts. In discrete time, the first two are the same.
+const UNITS: [&str; 3] = ["steps", "time", "rew"];
+
+/// The letter of a temporal operator that is next, which Storm lets touch the unit of its bound.
+pub(super) fn temporal_letter<'a>(input: &Input<'a>) -> &'a str {
+    let word = look(input, 0).text;
+    match word.split_at_checked(1) {
+        Some((letter, unit)) if is_unit(unit, input) => letter,
+        _ => word,
+    }
+}
+
+/// Whether the next token, or this end of it, is the unit of a bound. After a variable of that name
+/// and its comparison, no operand would follow.
+fn is_unit(word: &str, input: &Input<'_>) -> bool {
+    if !UNITS.contains(&word) {
+        return false;
+    }
+    let comparison = look(input, 1);
+    if matches!(comparison.text, "{" | "[") {
+        return true;
+    }
+    let mut depth = 0;
+    let mut wants_operand = true;
+    for token in (2..LOOKAHEAD).map(|ahead| look(input, ahead)) {
+        match (token.lexeme, token.text) {
+            (_, "(") if wants_operand || depth > 0 => depth += 1,
+            (_, ")") if depth > 0 => (depth, wants_operand) = (depth - 1, false),
+            _ if depth > 0 => {}
+            (Lexeme::Infix(operator), _) if operator.binding() >= Infix::Plus.binding() => {
+                wants_operand = true;
+            }
+            _ if wants_operand => wants_operand = false,
+            _ => return is_bound(comparison) && begins_operand(token),
+        }
+    }
+    false
+}
+
+fn is_bound(token: Token<'_>) -> bool {
+    matches!(token.lexeme, Lexeme::Infix(sign) if is_comparison(sign) || sign == Infix::Equal)
+}
+
+/// Whether a token can only begin an operand, and not continue one.
+pub(super) fn begins_operand(token: Token<'_>) -> bool {
+    match token.lexeme {
+        Lexeme::Word => !is_infix_temporal(token.text),
+        Lexeme::Quoted | Lexeme::Int | Lexeme::Double => true,
+        _ => matches!(token.text, "(" | "!"),
+    }
+}
+
+/// Whether the `<` or `[` that is next opens a step or a coalition.
+fn opens_modality(input: &Input<'_>) -> bool {
     let [first, second, third] = [0, 1, 2].map(|ahead| look(input, ahead));
-    let begins_operand = match (first.text, second.lexeme) {
+    match (first.text, second.lexeme) {
         ("<", Lexeme::Word) => matches!(third.text, ">" | "," | "?"),
         ("<", _) => second.lexeme == Lexeme::Quoted || matches!(second.text, "*" | "<"),
         _ => first.text == "[" && second.text == "[",
-    };
+    }
+}
+
+/// The bounds after a temporal operator. `None` if they were passed over, since they count rewards
+/// or have several dimensions, as in Storm's `^{rew{"a"}<=3}` or `{"a"}<=3,steps>2`.
+pub(super) fn step_bounds(input: &mut Input<'_>) -> Parsed<Option<Bounds>> {
+    if [0, 1].map(|ahead| look(input, ahead).text) == ["^", "{"] {
+        return pass_brackets(input, "{").map(|_| None);
+    }
+    let before = input.state.file.terms.len();
+    let mut counts_steps = true;
+    loop {
+        if is_unit(look(input, 0).text, input) {
+            advance(input)?;
+        }
+        if look(input, 0).text == "{" {
+            pass_brackets(input, "{")?;
+            counts_steps = false;
+        }
+        let bounds = one_dimension(input)?;
+        if bounds != Bounds::None && look(input, 0).text == "," {
+            advance(input)?;
+            counts_steps = false;
+        } else if counts_steps {
+            return Ok(Some(bounds));
+        } else {
+            input.state.file.terms.truncate(before);
+            return Ok(None);
+        }
+    }
+}
+
+fn one_dimension(input: &mut Input<'_>) -> Parsed<Bounds> {
+    let first = look(input, 0);
     Ok(match first.lexeme {
-        _ if begins_operand => Bounds::None,
-        Lexeme::Infix(comparison) if is_comparison(comparison) || comparison == Infix::Equal => {
+        _ if opens_modality(input) => Bounds::None,
+        Lexeme::Infix(comparison) if is_bound(first) => {
             (advance, bound).parse_next(input)?;
             Bounds::Compared(comparison)
         }
@@ -30,23 +118,7 @@ pub(super) fn step_bounds(input: &mut Input<'_>) -> Parsed<Bounds> {
     })
 }
 
-/// Passes over Storm's `^{rew{"a"}<=3}` or `{"a"}<=3,{"b"}>2`, and tells if one was there.
-pub(super) fn pass_reward_bounds(input: &mut Input<'_>) -> Parsed<bool> {
-    match [0, 1].map(|ahead| look(input, ahead).text) {
-        ["^", "{"] => return pass_brackets(input, "{").map(|_| true),
-        ["{", _] => {}
-        _ => return Ok(false),
-    }
-    let before = input.state.file.terms.len();
-    while matches!(look(input, 0).text, "{" | ",") {
-        pass_brackets(input, "{")?;
-        step_bounds(input)?;
-    }
-    input.state.file.terms.truncate(before);
-    Ok(true)
-}
-
-/// Arithmetic that a formula follows at once, as in `F<=K (a | b)`.
+/// An expression that a formula follows at once, as in `F<=K (a | b)`.
 struct Bound;
 
 impl Dialect for Bound {
@@ -68,13 +140,8 @@ impl Dialect for Bound {
     }
 
     fn ends(&self, input: &Input<'_>) -> bool {
-        let is_arithmetic = matches!(look(input, 0).lexeme, Lexeme::Infix(i) if i.binding() >= Infix::Plus.binding());
-        !is_arithmetic
-            && input
-                .state
-                .pending
-                .iter()
-                .all(|p| matches!(p.0, Pending::Operator(..)))
+        let mut pending = input.state.pending.iter();
+        opens_modality(input) && pending.all(|(open, _)| matches!(open, Pending::Operator(..)))
     }
 }
 

@@ -1,22 +1,28 @@
 //! The expressions within properties, as definitions that a system can evaluate.
 
 use super::tree::PropertyFile;
-use crate::base::{Bits, Meter, Result};
+use crate::base::{Bits, Buffer, Meter, Result};
 use crate::program::expression::Type;
 use crate::program::{Offset, Span, Symbol};
 use crate::syntax::Definitions;
 use crate::syntax::resolve::Given;
-use crate::syntax::tree::{Constant, Definition, Expression, File, Name, Term};
+use crate::syntax::tree::{Constant, Definition, Expression, File, Infix, Name, Term};
 
 /// Something that a property asks of the system, and will find under a name.
 #[derive(Debug, Clone)]
 pub(crate) enum Request {
     /// A label for these terms.
     Condition(Span),
-    /// A label for a Boolean of this name, or for the label if the flag is set.
-    Identifier(String, bool, Offset),
-    /// A constant of this type for these terms.
-    Number(Span, Type),
+    /// A label for the Boolean of this name, or for the label if the name is quoted.
+    Identifier {
+        word: String,
+        quoted: bool,
+        at: Offset,
+    },
+    /// A formula for these terms.
+    Number(Span),
+    /// A formula for these terms minus 1.
+    Excess(Span),
 }
 
 impl PropertyFile {
@@ -48,6 +54,39 @@ impl PropertyFile {
         }
     }
 
+    pub(crate) fn has_fallbacks(&self) -> bool {
+        !self.tables.fallbacks.is_empty()
+    }
+
+    /// The labels with a `?` that a system gets: of those that it lacks, the first definition whose
+    /// names it has. `has` tells whether it has a name, which is a label if the flag is set.
+    pub(crate) fn fallbacks(
+        &self,
+        has: impl Fn(&str, bool) -> bool,
+        meter: &Meter,
+    ) -> Result<Buffer<(String, Request)>> {
+        let mut chosen = meter.buffer();
+        let mut defined = Bits::new(meter.account());
+        for &Definition { name, body } in self.tables.fallbacks.iter() {
+            meter.tick(16 * body.terms.range().len())?;
+            let has_label =
+                |label: Symbol| defined.contains(label.index()) || has(self.text(label), true);
+            let is_known = |&(term, _): &(Term, Offset)| match term {
+                Term::Name(symbol) => has(self.text(symbol), false),
+                Term::Label(symbol) => has_label(symbol),
+                _ => true,
+            };
+            if !has_label(name.symbol) && self.terms()[body.terms.range()].iter().all(is_known) {
+                defined.insert(name.symbol.index())?;
+                chosen.push((
+                    self.text(name.symbol).into(),
+                    Request::Condition(body.terms),
+                ))?;
+            }
+        }
+        Ok(chosen)
+    }
+
     /// The named requests, with just those declarations of the text that they depend on.
     pub(crate) fn excerpt<'a>(
         &'a self,
@@ -58,39 +97,36 @@ impl PropertyFile {
         let mut file = File::new(meter)?;
         file.symbols = self.file.symbols.copy(meter)?;
         for (name, request) in requests {
-            let body = match request {
-                Request::Condition(terms) | Request::Number(terms, _) => {
-                    self.copy(*terms, &mut file, meter)?
+            let start = file.terms.len();
+            let at = match *request {
+                Request::Condition(terms) | Request::Number(terms) | Request::Excess(terms) => {
+                    self.copy(terms, &mut file, meter)?.at
                 }
-                Request::Identifier(word, quoted, at) => {
-                    let (start, symbol) =
-                        (file.terms.len(), Symbol(file.symbols.intern(word, meter)?));
-                    file.terms.push((
-                        if *quoted {
-                            Term::Label(symbol)
-                        } else {
-                            Term::Name(symbol)
-                        },
-                        *at,
-                    ))?;
-                    Expression {
-                        terms: Span::since(start, &file.terms),
-                        at: *at,
-                    }
+                Request::Identifier {
+                    ref word,
+                    quoted,
+                    at,
+                } => {
+                    let term = if quoted { Term::Label } else { Term::Name };
+                    let symbol = Symbol(file.symbols.intern(word, meter)?);
+                    file.terms.push((term(symbol), at))?;
+                    at
                 }
             };
-            let name = Name {
-                symbol: Symbol(file.symbols.intern(name, meter)?),
-                at: body.at,
-            };
-            match *request {
-                Request::Number(_, declared) => file.constants.push(Constant {
-                    name,
-                    declared,
-                    value: Some(body),
-                })?,
-                _ => file.labels.push(Definition { name, body })?,
+            if let Request::Excess(_) = request {
+                let minus_one = [Term::Literal(Type::Double, 1.0), Term::Infix(Infix::Minus)];
+                file.terms.extend(minus_one.map(|term| (term, at)))?;
             }
+            let symbol = Symbol(file.symbols.intern(name, meter)?);
+            let terms = Span::since(start, &file.terms);
+            let list = match request {
+                Request::Number(_) | Request::Excess(_) => &mut file.formulas,
+                Request::Condition(_) | Request::Identifier { .. } => &mut file.labels,
+            };
+            list.push(Definition {
+                name: Name { symbol, at },
+                body: Expression { terms, at },
+            })?;
         }
 
         let (mut labels, mut seen, mut next) = (meter.buffer(), Bits::new(meter.account()), 0);
@@ -104,9 +140,14 @@ impl PropertyFile {
             if !seen.insert(2 * symbol.index() + usize::from(is_label))? {
                 continue;
             }
-            let own = &self.file;
-            meter.tick(own.constants.len() + own.formulas.len() + own.labels.len())?;
-            let definitions = if is_label { &own.labels } else { &own.formulas };
+            let declared = &self.file;
+            meter
+                .tick(declared.constants.len() + declared.formulas.len() + declared.labels.len())?;
+            let definitions = if is_label {
+                &declared.labels
+            } else {
+                &declared.formulas
+            };
             for &Definition { name, body } in definitions.iter().filter(|d| d.name.symbol == symbol)
             {
                 let body = self.copy(body.terms, &mut file, meter)?;
@@ -117,7 +158,7 @@ impl PropertyFile {
                 };
                 list.push(Definition { name, body })?;
             }
-            for &constant in own
+            for &constant in declared
                 .constants
                 .iter()
                 .filter(|c| !is_label && c.name.symbol == symbol)

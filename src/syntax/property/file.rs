@@ -9,11 +9,12 @@ use super::words::{FUNCTIONS, KEYWORDS, name};
 use crate::base::{Error, Meter, Result};
 use crate::program::{Offset, Source, Span};
 use crate::syntax::declarations::declaration;
-use crate::syntax::expression::expression_in;
+use crate::syntax::expression::{expression, expression_in};
 use crate::syntax::input::{
     Failure, Input, Parsed, advance, expect, is, look, read_as, unexpected,
 };
 use crate::syntax::lexer::{Genre, Lexeme, tokens};
+use crate::syntax::tree::Definition;
 
 /// The longest text, in bytes.
 const MAX_LENGTH: usize = 1 << 29;
@@ -94,18 +95,31 @@ impl Logic {
         let [first, second, third] = [0, 1, 2].map(|ahead| look(input, ahead));
         match (first.text, second.text, second.lexeme) {
             (";", ..) if !self.tables.entries.is_empty() => return advance(input).map(drop),
+            ("label", _, Lexeme::Quoted) if third.text == "?" => return self.fallback(input),
             ("const" | "formula" | "rate" | "prob", _, Lexeme::Word)
             | ("label", _, Lexeme::Quoted | Lexeme::Word)
                 if !matches!(first.text, "rate" | "prob") || matches!(third.text, "=" | ";") =>
             {
                 return declaration(input);
             }
-            ("deadlock", "loop" | "stop", _) => self.tables.loops = Some(second.text == "loop"),
-            ("initial", "some" | "all", _) => self.tables.some_initial = second.text == "some",
+            ("deadlock", "loop" | "stop", _) => {
+                self.tables.directives.loops = Some(second.text == "loop")
+            }
+            ("initial", "some" | "all", _) => {
+                self.tables.directives.some_initial = second.text == "some"
+            }
             ("let", _, Lexeme::Word) => return self.definition(input),
             _ => return self.property(input),
         }
         (advance, advance, expect(";")).void().parse_next(input)
+    }
+
+    /// `label "a"? = x>0;`
+    fn fallback(&mut self, input: &mut Input<'_>) -> Parsed<()> {
+        advance(input)?;
+        let name = name(input, "a name")?;
+        let (_, _, body, _) = (advance, expect("="), expression, expect(";")).parse_next(input)?;
+        Ok(self.tables.fallbacks.push(Definition { name, body })?)
     }
 
     fn definition(&mut self, input: &mut Input<'_>) -> Parsed<()> {
@@ -168,6 +182,7 @@ impl Logic {
                 start: body.at,
                 end: passed_end(input),
             },
+            far_reaching: self.far_reaching.take(),
         })?;
         Ok(self.tables.entries.len() as u32 - 1)
     }

@@ -3,9 +3,9 @@
 use winnow::combinator::opt;
 use winnow::prelude::*;
 
-use super::bounds::{pass_reward_bounds, step_bounds};
+use super::bounds::{begins_operand, step_bounds, temporal_letter};
 use super::tree::{
-    Actions, Bounds, Extremum, Filter, Head, Operator, Quantified, Tables, Temporal,
+    Actions, Bounds, Directives, Extremum, Filter, Head, Operator, Quantified, Tables, Temporal,
 };
 use super::words::{FUNCTIONS, is_infix_temporal, name, prefix_temporal};
 use crate::base::{Bits, Buffer, Meter, Result, index32, nearest};
@@ -18,7 +18,7 @@ use crate::syntax::input::{
 use crate::syntax::lexer::Lexeme;
 use crate::syntax::tree::{Infix, Term};
 
-const FILTERS: [(&str, Filter); 18] = [
+const FILTERS: [(&str, Filter); 19] = [
     ("forall", Filter::ForAll),
     ("exists", Filter::Exists),
     ("count", Filter::Count),
@@ -31,6 +31,7 @@ const FILTERS: [(&str, Filter); 18] = [
     ("avg", Filter::Average),
     ("sum", Filter::Sum),
     ("range", Filter::Range),
+    ("values", Filter::Range),
     ("print", Filter::Print),
     ("printall", Filter::Print),
     ("store", Filter::Print),
@@ -41,6 +42,9 @@ const FILTERS: [(&str, Filter); 18] = [
 
 /// The index of [`Operator::Group`].
 const GROUP: u32 = 0;
+
+/// How many waiting operators are searched for one that reaches too far.
+const MAX_REACH: usize = 64;
 
 /// Brackets whose contents are being read.
 #[derive(Clone, Copy)]
@@ -62,6 +66,8 @@ pub(super) struct Logic {
     pub(super) defined: Names,
     pub(super) meanings: Buffer<Result<u32, Actions>>,
     pub(super) titles: Bits,
+    /// As in [`Entry`](super::Entry), for the one that is being read.
+    pub(super) far_reaching: Option<Offset>,
     enclosures: Buffer<(Enclosure, Offset)>,
     /// How many of them are around a path formula.
     paths: usize,
@@ -77,8 +83,8 @@ impl Dialect for Logic {
         }
         let (token, next) = (look(input, 0), look(input, 1));
         let refuse = |cause: String| Err(input.state.source.error(token.at, cause).into());
-        if let Some(operator) = prefix_temporal(token.text) {
-            self.note_reach(input, token.at);
+        if let Some(operator) = prefix_temporal(temporal_letter(input)) {
+            self.note_reach(input, TEMPORAL);
             self.temporal(input, operator, TEMPORAL)?;
             return Ok(Some(false));
         }
@@ -119,14 +125,21 @@ impl Dialect for Logic {
     }
 
     fn infix(&mut self, input: &mut Input<'_>) -> Parsed<bool> {
-        let operator = match look(input, 0).text {
+        let operator = match temporal_letter(input) {
             // Outside a path formula, `R` begins the next property.
             _ if self.paths == 0 => return Ok(false),
             "U" => Temporal::Until,
             "W" => Temporal::WeakUntil,
             "R" => Temporal::Release,
+            "|" if look(input, 1).text == "|" => {
+                let (first, _) = (advance, advance).parse_next(input)?;
+                finish_operators(input, UNTIL)?;
+                self.defer(input, Operator::Conditioned, UNTIL, first.at)?;
+                return Ok(true);
+            }
             _ => return Ok(false),
         };
+        self.note_reach(input, UNTIL);
         finish_operators(input, UNTIL + 1)?;
         self.temporal(input, operator, UNTIL).map(|()| true)
     }
@@ -201,13 +214,13 @@ impl Logic {
                 operators: meter.copy(&[Operator::Group])?,
                 names: meter.buffer(),
                 conditions: meter.buffer(),
-                loops: None,
-                some_initial: false,
-                far_reaching: None,
+                directives: Directives::default(),
+                fallbacks: meter.buffer(),
             },
             defined: Names::new(meter.account())?,
             meanings: meter.buffer(),
             titles: Bits::new(meter.account()),
+            far_reaching: None,
             enclosures: meter.buffer(),
             paths: 0,
             open_conditions: meter.buffer(),
@@ -264,32 +277,36 @@ impl Logic {
         let at = advance(input)?.at;
         let bounds = if operator == Temporal::Next {
             Bounds::None
-        } else if pass_reward_bounds(input)? {
+        } else if let Some(bounds) = step_bounds(input)? {
+            bounds
+        } else {
             // As an operand, it has the whole property skipped.
             self.emit(input, Operator::Numeric("reward bounds", true), at)?;
             Bounds::Compared(Infix::AtMost)
-        } else {
-            step_bounds(input)?
         };
         self.defer(input, Operator::Temporal(operator, bounds), binding, at)
     }
 
-    /// In `G a & F b`, the `F` lies within the `G`. PRISM would ask for parentheses.
-    fn note_reach(&mut self, input: &Input<'_>, at: Offset) {
-        let bindings = input
-            .state
-            .pending
-            .iter()
-            .rev()
-            .map_while(|pending| match pending.0 {
+    /// Notes if the temporal operator that is next lies within one that binds at most as tightly as
+    /// `binding`, with a connective between them, as in `G a & F b` and `a U b & c U d`. PRISM asks
+    /// for parentheses there.
+    fn note_reach(&mut self, input: &Input<'_>, binding: u8) {
+        let waiting = input.state.pending.iter().rev().take(MAX_REACH);
+        let mut beyond_connective = waiting
+            .map_while(|(pending, _)| match *pending {
                 Pending::Operator(term, binding) => Some((term, binding)),
                 _ => None,
-            });
-        let mut outer = bindings
-            .take(16)
-            .skip_while(|(term, _)| !matches!(term, Term::Infix(_)));
-        if outer.any(|(_, binding)| binding == TEMPORAL) {
-            self.tables.far_reaching.get_or_insert(at);
+            })
+            .skip_while(|&(term, binding)| !matches!(term, Term::Infix(_)) || binding > NOT);
+        let is_temporal = |term| match term {
+            Term::Logic(index) => matches!(
+                self.tables.operators[index as usize],
+                Operator::Temporal(..)
+            ),
+            _ => false,
+        };
+        if beyond_connective.any(|(term, outer)| outer <= binding && is_temporal(term)) {
+            self.far_reaching.get_or_insert(look(input, 0).at);
         }
     }
 
@@ -312,11 +329,8 @@ impl Logic {
         }
         let symbol = name(input, "a formula")?.symbol;
         let after = look(input, 1);
-        let begins_operand = matches!(
-            after.lexeme,
-            Lexeme::Word | Lexeme::Quoted | Lexeme::Int | Lexeme::Double
-        ) || matches!(after.text, "(" | "!" | "-" | "<");
-        if look(input, 0).text == "?" && (!begins_operand || is_infix_temporal(after.text)) {
+        let is_condition = begins_operand(after) || matches!(after.text, "-" | "<");
+        if look(input, 0).text == "?" && !is_condition {
             advance(input)?;
             return self.emit(input, Operator::Optional(symbol), token.at);
         }
@@ -413,7 +427,10 @@ impl Logic {
         if opt(is(",")).parse_next(input)?.is_some() {
             self.open_names
                 .push((name(input, "a proposition of the automaton")?.symbol, false))?;
-            (expect("<"), expect("-")).parse_next(input)?;
+            // PRISM's arrow points left, and Storm's right.
+            if opt(is("->")).parse_next(input)?.is_none() {
+                (expect("<"), expect("-")).parse_next(input)?;
+            }
             return self
                 .enclose(input, Enclosure::Automaton(file, first), at)
                 .map(|()| true);

@@ -3,7 +3,7 @@
 use winnow::combinator::opt;
 use winnow::prelude::*;
 
-use super::bounds::{bound, is_comparison, is_query, pass_brackets};
+use super::bounds::{LOOKAHEAD, bound, is_comparison, is_query, pass_brackets};
 use super::operators::{Enclosure, Logic};
 use super::tree::{Coalition, Extremum, Head, Operator, Quantified};
 use super::words::prefix_temporal;
@@ -12,9 +12,6 @@ use crate::syntax::expression::NOT;
 use crate::syntax::input::{Input, Parsed, advance, expect, intern, is, look, unexpected};
 use crate::syntax::lexer::Lexeme;
 use crate::syntax::tree::Infix;
-
-/// How many tokens the bound of an `S` may have, if it is to be told from a variable.
-const LOOKAHEAD: usize = 24;
 
 impl Logic {
     /// Reads a quantifier up to its path formula and gives false, or else a whole operator that
@@ -136,6 +133,16 @@ impl Logic {
                 "reward-bounds" => ("reward bounds", "("),
                 _ => ("this, or it is not supported", "("),
             },
+            ["R", "["] => {
+                // Storm names a measure there, as in `R[exp]`.
+                pass_brackets(input, "[")?;
+                ("rewards", "[")
+            }
+            ["quantile", "("] => {
+                pass_brackets(input, "(")?;
+                let operator = Operator::Numeric("quantiles", false);
+                return self.emit(input, operator, at).map(|()| true);
+            }
             ["multi", "("] => ("several objectives", "("),
             [":", _] if after_coalition => ("equilibria", "("),
             _ => return Ok(false),
@@ -152,13 +159,13 @@ fn has_bound(input: &Input<'_>, ahead: usize) -> bool {
         return false;
     }
     let mut rest = (ahead + 1..ahead + LOOKAHEAD).map(|ahead| look(input, ahead));
-    let is_probability = look(input, 0).text == "P";
+    let is_keyword = matches!(look(input, 0).text, "P" | "R" | "Rmin" | "Rmax");
     let end = rest.find(|token| match token.lexeme {
         Lexeme::Infix(operator) => operator.binding() < Infix::Plus.binding(),
         Lexeme::Mark(mark) => !b"(,)".contains(&mark),
         _ => matches!(token.lexeme, Lexeme::Quoted | Lexeme::End),
     });
-    is_probability || end.is_none_or(|token| token.text == "[")
+    is_keyword || end.is_none_or(|token| token.text == "[")
 }
 
 /// That over the schedulers. A second one is over the intervals, which all give one support.

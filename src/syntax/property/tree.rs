@@ -2,7 +2,7 @@
 
 use crate::base::Buffer;
 use crate::program::{Offset, Source, Span, Symbol};
-use crate::syntax::tree::{File, Infix, Term};
+use crate::syntax::tree::{Definition, File, Infix, Term};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Temporal {
@@ -95,6 +95,8 @@ pub(crate) enum Operator {
     Filter(Filter, bool),
     /// A file, and those of its propositions that the operands stand for.
     Automaton(Symbol, Span),
+    /// Storm's `||`, between a path formula and its condition.
+    Conditioned,
     /// What needs numbers, and whether it is true or false.
     Numeric(&'static str, bool),
 }
@@ -106,6 +108,17 @@ pub(crate) struct Entry {
     pub(crate) name: Option<Symbol>,
     pub(crate) terms: Span,
     pub(crate) text: Span,
+    /// The first place where a temporal operator reaches further than it may seem to.
+    pub(crate) far_reaching: Option<Offset>,
+}
+
+/// What a text says about how it is to be evaluated.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Directives {
+    /// What `deadlock loop;` or `deadlock stop;` says.
+    pub(crate) loops: Option<bool>,
+    /// Whether one initial state that satisfies a formula is enough.
+    pub(crate) some_initial: bool,
 }
 
 #[derive(Debug)]
@@ -116,11 +129,9 @@ pub(crate) struct Tables {
     pub(crate) names: Buffer<(Symbol, bool)>,
     /// Whether a condition of a step is on all successors.
     pub(crate) conditions: Buffer<bool>,
-    /// What `deadlock loop;` or `deadlock stop;` says.
-    pub(crate) loops: Option<bool>,
-    pub(crate) some_initial: bool,
-    /// The first place where a temporal operator reaches further than it may seem to.
-    pub(crate) far_reaching: Option<Offset>,
+    pub(crate) directives: Directives,
+    /// The labels with a `?`, which are defined for a model that lacks them.
+    pub(super) fallbacks: Buffer<Definition>,
 }
 
 #[derive(Debug)]
@@ -128,7 +139,7 @@ pub(crate) struct PropertyFile {
     pub(super) name: String,
     pub(super) text: Buffer<u8>,
     pub(super) file: File,
-    /// In a formula, a bare word is a label before it is a variable.
+    /// In a formula, a bare word is a label before it is a variable, and only `;` ends a property.
     pub(crate) is_formula: bool,
     pub(crate) tables: Tables,
 }

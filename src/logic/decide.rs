@@ -1,0 +1,254 @@
+//! The answers to a query, from the states that satisfy its terms.
+
+use super::evaluator::Evaluator;
+use super::query::Query;
+use super::space::StateSpace;
+use super::translate::{Homonym, Outcome, Probability, Truth};
+use super::witness::Explainer;
+use super::{Answer, Report, TermId, Value, Witness, Witnesses};
+use crate::base::{Bits, Doubt, Error, Phase, Remark, Result, Stop};
+
+/// The summary of a witness on diagrams may always take so many steps.
+const LEAST_WITNESS_STEPS: u64 = 1 << 28;
+const INITIAL_STATES_DIFFER: &str =
+    "the initial states differ: ask filter(min, ..., \"init\") or filter(max, ..., \"init\")";
+
+/// Finds a set whose initial states are those that satisfy a term.
+type DecideInitial<'s, S> =
+    fn(&mut Evaluator<'s, S>, TermId) -> Result<<S as super::space::Arena>::Set>;
+
+/// The terms that could explain a value, each with its truth in the initial states.
+type Grounds = Vec<(TermId, bool)>;
+
+struct Decider<'s, S: StateSpace> {
+    query: &'s Query<'s>,
+    space: &'s S,
+    evaluator: Evaluator<'s, S>,
+    initial: S::Set,
+    /// If only the initial states are decided.
+    on_demand: Option<DecideInitial<'s, S>>,
+    warnings: Vec<String>,
+}
+
+impl Query<'_> {
+    pub(super) fn decide<'s, S: StateSpace>(
+        &'s self,
+        space: &'s S,
+        decide_initial: DecideInitial<'s, S>,
+    ) -> Result<Report> {
+        let options = self.options;
+        space.meter().enter(Phase::Evaluating);
+        let on_demand =
+            options.initial_only && self.has_steps && options.witnesses != Witnesses::Whole;
+        let mut decider = Decider {
+            query: self,
+            space,
+            evaluator: Evaluator::new(space, &self.translation.terms, self.reading)?,
+            initial: space.initial()?,
+            on_demand: on_demand.then_some(decide_initial),
+            warnings: Vec::new(),
+        };
+        decider.heed_homonyms()?;
+        let mut report = self.blank_report(space.meter())?;
+        let has_others = self.properties.count() > 1;
+        for (answer, result) in report
+            .answers
+            .iter_mut()
+            .zip(self.translation.results.iter())
+        {
+            match decider.answer(result.outcome, answer) {
+                // Such as an automaton that is not deterministic.
+                Err(error @ Error::Unsupported(_))
+                    if has_others && answer.value == Value::Skipped =>
+                {
+                    answer.reason = Some(error.headline());
+                    answer.is_boolean = true;
+                }
+                other => other?,
+            }
+        }
+        report.sizes = Some((
+            space.count(&space.everything()?)?,
+            space.count(&decider.initial)?,
+        ));
+        report.warnings = decider.warnings;
+        Ok(report)
+    }
+}
+
+impl<S: StateSpace> Decider<'_, S> {
+    /// A word with two meanings is doubtful only if they differ in some state.
+    fn heed_homonyms(&mut self) -> Result<()> {
+        let file = &self.query.properties.file;
+        for &Homonym {
+            word,
+            at,
+            difference,
+        } in self.query.translation.homonyms.iter()
+        {
+            if !self.space.is_empty(&self.evaluator.solve(difference)?) {
+                let word = file.text(word);
+                let cause = format!(
+                    "`{word}` is read as the label, and the model's Boolean of that name differs \
+                     from it: write \"{word}\" for the label, or {word}=true"
+                );
+                let remark = Remark::doubt(Doubt::AmbiguousName, file.source().remark(at, &cause));
+                self.warnings.extend(self.query.heed(&[remark])?);
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Leaves the answer skipped if its value stays unknown.
+    fn answer(&mut self, outcome: Outcome, answer: &mut Answer) -> Result<()> {
+        let began = self.space.meter().work();
+        let explains = self.query.options.witnesses != Witnesses::None && self.on_demand.is_none();
+        let roots = Vec::from_iter(outcome.roots());
+        let explainer = explains
+            .then(|| Explainer::prepare(&mut self.evaluator, &roots))
+            .transpose()?;
+        let decided = match outcome {
+            Outcome::Truth(truth) => self.truth(truth, answer)?,
+            Outcome::Probability(probability) => self.probability(probability, answer)?,
+            Outcome::Count(truth) => self.count(truth)?,
+            Outcome::Skipped(_) => None,
+        };
+        let Some((value, grounds)) = decided else {
+            return Ok(());
+        };
+        answer.value = value;
+        answer.reason = None;
+        if let Some(explainer) = explainer {
+            let effort = self.space.meter().work() - began;
+            answer.witness = self.witness(&explainer, &grounds, effort, answer.number)?;
+        }
+        Ok(())
+    }
+
+    /// Where a formula surely holds, and where it may.
+    fn states(&mut self, truth: Truth) -> Result<[S::Set; 2]> {
+        let solve = self.on_demand.unwrap_or(Evaluator::solve);
+        let must = solve(&mut self.evaluator, truth.must)?;
+        let may = match truth.may == truth.must {
+            true => must.clone(),
+            false => solve(&mut self.evaluator, truth.may)?,
+        };
+        Ok([must, may])
+    }
+
+    fn has_all_initial(&self, set: &S::Set) -> Result<bool> {
+        Ok((self.space).is_empty(&self.space.difference(&self.initial, set)?))
+    }
+
+    fn has_some_initial(&self, set: &S::Set) -> Result<bool> {
+        Ok(!(self.space).is_empty(&self.space.intersection(&self.initial, set)?))
+    }
+
+    fn truth(&mut self, truth: Truth, answer: &mut Answer) -> Result<Option<(Value, Grounds)>> {
+        let [must, may] = self.states(truth)?;
+        self.keep_states(&must, &may, answer)?;
+        let suffices = match self.query.properties.file.tables.directives.some_initial {
+            true => Self::has_some_initial,
+            false => Self::has_all_initial,
+        };
+        Ok(if suffices(self, &must)? {
+            Some((Value::Truth(true), vec![(truth.must, true)]))
+        } else if !suffices(self, &may)? {
+            Some((Value::Truth(false), vec![(truth.may, false)]))
+        } else {
+            None
+        })
+    }
+
+    /// Notes the states of a property, if it is decided in all that are asked about.
+    fn keep_states(&self, must: &S::Set, may: &S::Set, answer: &mut Answer) -> Result<()> {
+        let space = self.space;
+        let asked = match self.query.options.initial_only {
+            true => self.initial.clone(),
+            false => space.everything()?,
+        };
+        let states = space.intersection(must, &asked)?;
+        if space.equal(&states, &space.intersection(may, &asked)?) {
+            answer.count = Some(space.count(&states)?);
+            if self.query.options.list_states {
+                let list = answer.states.insert(Bits::new(space.meter().account()));
+                for state in space.members(&states, usize::MAX)?.iter() {
+                    list.insert(state.index())?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn probability(
+        &mut self,
+        Probability { positive, almost }: Probability,
+        answer: &mut Answer,
+    ) -> Result<Option<(Value, Grounds)>> {
+        let [surely_positive, maybe_positive] = self.states(positive)?;
+        if !self.has_some_initial(&maybe_positive)? {
+            return Ok(Some((Value::Zero, vec![(positive.may, false)])));
+        }
+        let [surely_one, maybe_one] = self.states(almost)?;
+        if self.has_all_initial(&surely_one)? {
+            return Ok(Some((Value::One, vec![(almost.must, true)])));
+        }
+        if self.has_all_initial(&surely_positive)? && !self.has_some_initial(&maybe_one)? {
+            let grounds = vec![(almost.may, false), (positive.must, true)];
+            return Ok(Some((Value::Between, grounds)));
+        }
+        for (must, may) in [(surely_positive, maybe_positive), (surely_one, maybe_one)] {
+            if self.has_some_initial(&must)? && !self.has_all_initial(&may)? {
+                answer.reason = Some(INITIAL_STATES_DIFFER.into());
+            }
+        }
+        Ok(None)
+    }
+
+    fn count(&mut self, truth: Truth) -> Result<Option<(Value, Grounds)>> {
+        let space = self.space;
+        let reachable = space.reachable()?;
+        let must = space.intersection(&self.evaluator.solve(truth.must)?, &reachable)?;
+        let may = space.intersection(&self.evaluator.solve(truth.may)?, &reachable)?;
+        if !space.equal(&must, &may) {
+            return Ok(None);
+        }
+        Ok(Some((Value::Count(space.count(&must)?), Grounds::new())))
+    }
+
+    /// `effort` is the work that the value of the property with this `number` took.
+    fn witness(
+        &mut self,
+        explainer: &Explainer,
+        grounds: &Grounds,
+        effort: u64,
+        number: usize,
+    ) -> Result<Option<Witness>> {
+        let meter = self.space.meter();
+        let extent = self.query.options.witnesses;
+        let path_text = |id| {
+            let mut paths = self.query.translation.paths.iter();
+            match paths.find(|(term, text)| *term == id && !text.range().is_empty()) {
+                Some(&(_, text)) => self.query.properties.file.line(text, meter),
+                None => Ok("the path formula".into()),
+            }
+        };
+        // On diagrams, single steps can cost far more than the fixpoint that they explain.
+        let steps = match extent == Witnesses::Summary && !self.space.numbers_states() {
+            true => effort.max(LEAST_WITNESS_STEPS),
+            false => u64::MAX,
+        };
+        let explain = || explainer.explain(&self.evaluator, grounds, extent, &path_text);
+        match meter.at_most(steps, explain) {
+            Ok(None) | Err(Error::Stopped(Stop::MemoryLimit) | Error::TooLarge(_))
+                if extent == Witnesses::Summary =>
+            {
+                let warning = format!("the witness of property {number} is too large to find");
+                self.warnings.push(warning);
+                Ok(None)
+            }
+            witness => Ok(witness?.flatten()),
+        }
+    }
+}

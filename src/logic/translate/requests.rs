@@ -1,0 +1,77 @@
+//! What the system must define for the properties, and under which names.
+
+use crate::base::{Bits, Buffer, ListInterner, Meter, Result};
+use crate::syntax::property::{PropertyFile, Request, Term};
+
+pub(in crate::logic) struct Requests {
+    /// All that were ever made, as words by which equal ones are found. The index gives the name.
+    keys: ListInterner<u64>,
+    wanted: Buffer<(String, Request)>,
+    /// The indices of those that are wanted, as a list and as a set.
+    indices: Buffer<u32>,
+    is_wanted: Bits,
+}
+
+impl Requests {
+    pub(in crate::logic) fn new(meter: &Meter) -> Result<Self> {
+        Ok(Self {
+            keys: ListInterner::new(meter.account())?,
+            wanted: meter.buffer(),
+            indices: meter.buffer(),
+            is_wanted: Bits::new(meter.account()),
+        })
+    }
+
+    pub(in crate::logic) fn wanted(&self) -> &[(String, Request)] {
+        &self.wanted
+    }
+
+    /// Makes a request and gives its name. Equal requests have one name.
+    pub(super) fn make(
+        &mut self,
+        request: Request,
+        file: &PropertyFile,
+        meter: &Meter,
+    ) -> Result<String> {
+        let (index, _) = self.keys.intern(&key(&request, file, meter)?, meter)?;
+        let name = format!("`atom {}`", index + 1);
+        if self.is_wanted.insert(index as usize)? {
+            self.indices.push(index)?;
+            self.wanted.push((name.clone(), request))?;
+        }
+        Ok(name)
+    }
+
+    /// Takes back all wanted requests but the first `kept`.
+    pub(super) fn withdraw_from(&mut self, kept: usize) {
+        for &index in &self.indices[kept..] {
+            self.is_wanted.remove(index as usize);
+        }
+        self.indices.truncate(kept);
+        self.wanted.truncate(kept);
+    }
+}
+
+fn key(request: &Request, file: &PropertyFile, meter: &Meter) -> Result<Buffer<u64>> {
+    let (sort, terms) = match request {
+        Request::Identifier { word, quoted, .. } => {
+            let letters = word.bytes().map(u64::from);
+            return meter.collect([u64::from(*quoted)].into_iter().chain(letters));
+        }
+        Request::Condition(terms) => (2, terms),
+        Request::Number(terms) => (3, terms),
+        Request::Excess(terms) => (4, terms),
+    };
+    let words = (file.terms()[terms.range()].iter()).flat_map(|&(term, _)| match term {
+        Term::Literal(value_type, value) => [value_type as u64, value.to_bits()],
+        Term::Name(symbol) => [3, symbol.0.into()],
+        Term::Label(symbol) => [4, symbol.0.into()],
+        Term::Infix(operator) => [5, operator as u64],
+        Term::Call(symbol, count) => [6, u64::from(symbol.0) << 32 | u64::from(count)],
+        Term::Not => [7, 0],
+        Term::Negate => [8, 0],
+        Term::Conditional => [9, 0],
+        Term::Logic(_) => [10, 0],
+    });
+    meter.collect([sort].into_iter().chain(words))
+}
