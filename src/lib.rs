@@ -42,6 +42,8 @@ pub mod summary;
 
 #[doc(hidden)]
 pub mod ffi;
+#[doc(hidden)]
+pub use question::table;
 
 pub use base::{
     Budget, CancelToken, Count, Doubt, Error, Phase, Place, Progress, Result, Stop, write_file,

@@ -14,6 +14,7 @@ mod probabilities;
 mod residuals;
 mod saturation;
 mod settings;
+pub mod table;
 mod value;
 
 pub(crate) use actions::SpecActions;

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::table::{Word, option_table};
 use crate::base::Doubt;
 use crate::model::Kind;
 
@@ -69,9 +70,13 @@ pub enum Abstraction {
 
 macro_rules! spellings {
     ($name:ident { $($variant:ident => $text:literal),* }) => {
+        impl Word for $name {
+            const WORDS: &[(&str, Self)] = &[$(($text, Self::$variant)),*];
+        }
+
         impl fmt::Display for $name {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.write_str(match self { $(Self::$variant => $text),* })
+                f.write_str(self.word())
             }
         }
     };
@@ -82,93 +87,66 @@ spellings!(Preserve { Safety => "safety", Progress => "progress" });
 spellings!(Deadlock { Loop => "loop", Stop => "stop" });
 spellings!(Abstraction { Quotient => "quotient", MayMust => "may-must" });
 
-/// Options for a check. Start from [`Options::default`] and set fields.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Options {
-    /// Reads all models as this kind. By default they must agree on one.
-    pub kind: Option<Kind>,
-    /// The relation to decide.
-    pub relation: Relation,
-    /// Lets both sides take silent steps. The unnamed action is then silent, and if `silent` is
-    /// empty, so are all outside the specification's alphabet.
-    pub preserve: Option<Preserve>,
-    /// With [`Preserve::Progress`]: only the system's fair schedulers count.
-    pub fair: bool,
-    /// Propositions of the system, each a name and a Boolean expression over its variables,
-    /// constants, formulas and quoted labels.
-    pub labels: Vec<(String, String)>,
-    /// The same for the specification.
-    pub spec_labels: Vec<(String, String)>,
-    /// The observed propositions, and variables that both sides must give the same value. By
-    /// default the `labels` and `spec_labels`, or if there are none, all that any model declares
-    /// except `init` and `deadlock`. A name that no model has is an error.
-    pub observe: Option<Vec<String>>,
-    /// Whether actions are observed. By default when no proposition is, or when the specification
-    /// has named actions and no proposition.
-    pub observe_actions: Option<bool>,
-    /// Actions that the specification may answer by standing still; `""` is the unnamed one,
-    /// and so is `tau` unless a model has an action of that name. `*` is every action.
-    pub silent: Vec<String>,
-    /// Actions to hide on both sides, whatever their arguments and also within multi-actions:
-    /// hiding `log` makes `log(1)` the unnamed action, and `ship` of `log|ship`. Components still
-    /// synchronise on the full names.
-    pub hide: Vec<String>,
-    /// The doubts that are only warnings. Any other refuses the question.
-    pub allow: Vec<Doubt>,
-    /// Refuses a question that would get [a warning](crate::Question::warnings).
-    pub strict: bool,
-    /// Also makes the unnamed action and all outside the specification's alphabet silent.
-    pub silent_outside_spec: bool,
-    /// By default [`Deadlock::Loop`], except for plain simulation with observed actions.
-    pub deadlock: Option<Deadlock>,
-    /// The method.
-    pub method: Method,
-    /// The most threads that work at once, each on an engine of its own; 0 for one per core. With
-    /// the default of 1 no thread is started, and every run gives the same result. With more,
-    /// the verdict is the same but the engine that finds it, and so the evidence, may differ.
-    pub threads: usize,
-    /// For assume-guarantee: the first `split` components are G1, and the rest are composed into
-    /// G2. By default each component is a level of its own.
-    pub split: Option<usize>,
-    /// For assume-guarantee: chain the components as they are given, not by what they share.
-    pub keep_order: bool,
-    /// For assume-guarantee: the abstraction.
-    pub abstraction: Abstraction,
-    /// For the symbolic method: variables and modules that go on top of the diagrams, in this
-    /// order. The others follow as the method sees fit. An explicit model goes by its name.
-    pub order: Vec<String>,
-    /// Whether to build a counterexample or a proof.
-    pub evidence: bool,
-    /// Whether to build a counterexample, even if no proof is wanted.
-    pub counterexample: bool,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            kind: None,
-            relation: Relation::default(),
-            labels: Vec::new(),
-            spec_labels: Vec::new(),
-            observe: None,
-            observe_actions: None,
-            silent: Vec::new(),
-            hide: Vec::new(),
-            allow: Vec::new(),
-            strict: false,
-            silent_outside_spec: false,
-            deadlock: None,
-            method: Method::default(),
-            threads: 1,
-            preserve: None,
-            fair: false,
-            split: None,
-            keep_order: false,
-            abstraction: Abstraction::default(),
-            order: Vec::new(),
-            evidence: false,
-            counterexample: false,
-        }
+option_table! {
+    /// Options for a check. Start from [`Options::default`] and set fields.
+    #[derive(Debug, Clone, PartialEq, Eq)]
+    #[non_exhaustive]
+    pub struct Options {
+        /// Reads all models as this kind. By default they must agree on one.
+        kind: Option<Kind> = None => Question("kind", Word),
+        /// The relation to decide.
+        relation: Relation = Relation::default() => Question("relation", Word),
+        /// Lets both sides take silent steps, and keeps this much. The unnamed action is then
+        /// silent, and unless some are named as silent, so are all outside the specification.
+        preserve: Option<Preserve> = None => Question("preserve", Word),
+        /// Where progress is preserved: only the system's fair schedulers count.
+        fair: bool = false => Question("fair", Switch),
+        /// Propositions of the system, each a name and a Boolean expression over its variables,
+        /// constants, formulas and quoted labels.
+        labels: Vec<(String, String)> = Vec::new() => Question("label", Labels),
+        /// The same for the specification.
+        spec_labels: Vec<(String, String)> = Vec::new() => Question("spec-label", Labels),
+        /// The observed propositions, which may be none, and variables to match by value. By
+        /// default the labels defined here, or else all that any model declares but `init` and
+        /// `deadlock`. A name that no model has is an error.
+        observe: Option<Vec<String>> = None => Question("observe", OptionalNames),
+        /// Whether actions are observed. By default they are when no proposition is, or when the
+        /// specification has named actions and no proposition.
+        observe_actions: Option<bool> = None => Question("actions", OptionalSwitch),
+        /// Actions that the specification may answer by standing still. The empty name is the
+        /// unnamed one, and so is `tau` unless a model has that action. `*` is every action.
+        silent: Vec<String> = Vec::new() => Question("silent", Actions),
+        /// Actions to hide on both sides, whatever their arguments and also within multi-actions:
+        /// hiding `log` makes `log(1)` unnamed, and `ship` of `log|ship`. Components still
+        /// synchronise on the full names.
+        hide: Vec<String> = Vec::new() => Question("hide", Names),
+        /// Also makes the unnamed action and all outside the specification's alphabet silent.
+        silent_outside_spec: bool = false => Question("silent-outside-spec", Switch),
+        /// What a state without a choice does. By default it loops, except for plain simulation
+        /// with observed actions.
+        deadlock: Option<Deadlock> = None => Question("deadlock", Word),
+        /// How to decide. The verdict does not depend on it.
+        method: Method = Method::default() => Method("method", Word),
+        /// The most threads that work at once, each on an engine of its own; 0 for one per core.
+        /// With 1 no thread is started, and every run gives the same evidence.
+        threads: usize = 1 => Method("threads", Count),
+        /// For assume-guarantee: so many components are G1, and the rest are composed into G2. By
+        /// default each component is a level of its own.
+        split: Option<usize> = None => Method("split", OptionalCount),
+        /// For assume-guarantee: chains the components as they are given, not by what they share.
+        keep_order: bool = false => Method("keep-order", Switch),
+        /// For assume-guarantee: how the choices of a block are abstracted.
+        abstraction: Abstraction = Abstraction::default() => Method("abstraction", Word),
+        /// For the symbolic method: variables and modules that go on top of the diagrams, in this
+        /// order. An explicit model goes by its name.
+        order: Vec<String> = Vec::new() => Method("order", Names),
+        /// The doubts that are only warnings. Any other refuses the question.
+        allow: Vec<Doubt> = Vec::new(),
+        /// Refuses a question that would get [a warning](crate::Question::warnings).
+        strict: bool = false,
+        /// Whether to build a counterexample or a proof.
+        evidence: bool = false,
+        /// Whether to build a counterexample, even if no proof is wanted.
+        counterexample: bool = false,
     }
 }

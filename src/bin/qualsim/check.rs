@@ -3,77 +3,28 @@
 use std::mem::ManuallyDrop;
 use std::time::Instant;
 
-use qualsim::{Abstraction, Budget, Error, Method, Options, Question, Result, Statistics, Verdict};
+use qualsim::{Budget, Error, Method, Question, Result, Statistics, Verdict};
 
 use crate::console::{Console, Exit, counted, stop_reason};
 use crate::evidence::Wanted;
+use crate::flags::Flags;
 use crate::inputs::Sides;
-use crate::lists::one_of;
 use crate::outputs::prepare;
-use crate::question::{Asking, observed, settings_json, warn_about};
-
-const METHODS: &[(&str, Method)] = &[
-    ("auto", Method::Auto),
-    ("monolithic", Method::Monolithic),
-    ("assume-guarantee", Method::AssumeGuarantee),
-    ("symbolic", Method::Symbolic),
-];
-const ABSTRACTIONS: &[(&str, Abstraction)] = &[
-    ("quotient", Abstraction::Quotient),
-    ("may-must", Abstraction::MayMust),
-];
+use crate::question::{observed, settings_json, warn_about};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
     sides: Sides,
     #[command(flatten)]
-    asking: Asking,
-    #[command(flatten)]
-    solving: Solving,
+    flags: Flags<true>,
     #[command(flatten)]
     wanted: Wanted,
 }
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "Method")]
-struct Solving {
-    /// How to decide; the verdict does not depend on it
-    #[arg(long, value_parser = one_of(METHODS), default_value = "auto")]
-    method: Method,
-    /// How many engines may work at once; 0 for one per core. With 1, every run gives the same output
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    threads: usize,
-    /// Assume-guarantee: keep the first N components exact, and abstract the rest as one
-    #[arg(long, value_name = "N")]
-    split: Option<usize>,
-    /// Assume-guarantee: chain the components in the order given
-    #[arg(long)]
-    keep_order: bool,
-    /// Assume-guarantee: how the choices of a block are abstracted
-    #[arg(long, value_parser = one_of(ABSTRACTIONS), default_value = "quotient")]
-    abstraction: Abstraction,
-    /// Symbolic: variables or modules that go on top of the diagrams [default: automatic]
-    #[arg(long, value_name = "X,Y", value_delimiter = ',')]
-    order: Vec<String>,
-}
-
-impl Arguments {
-    fn options(&self) -> Result<Options> {
-        let mut options = self.asking.options();
-        options.method = self.solving.method;
-        options.threads = self.solving.threads;
-        options.split = self.solving.split;
-        options.keep_order = self.solving.keep_order;
-        options.abstraction = self.solving.abstraction;
-        options.order.clone_from(&self.solving.order);
-        self.wanted.adjust(&mut options)?;
-        Ok(options)
-    }
-}
-
 pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Result<Exit> {
-    let mut options = arguments.options()?;
+    let mut options = arguments.flags.0.clone();
+    arguments.wanted.adjust(&mut options)?;
     options.allow.clone_from(&console.allowed);
     prepare(arguments.sides.files(), arguments.wanted.files(), console)?;
     let started = Instant::now();

@@ -6,6 +6,7 @@ mod console;
 mod convert;
 mod eval;
 mod evidence;
+mod flags;
 mod info;
 mod inputs;
 mod limits;

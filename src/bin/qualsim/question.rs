@@ -1,58 +1,12 @@
-//! The flags that say what is asked.
+//! What the subcommands that ask a question share.
 
 use clap::builder::TypedValueParser;
-use qualsim::{Deadlock, Error, Kind, Options, Preserve, Question, Relation, Settings};
+use qualsim::table::Word;
+use qualsim::{Deadlock, Error, Kind, Options, Question, Settings};
 use serde_json::{Value, json};
 
 use crate::console::Console;
-use crate::lists::{self, one_of};
-
-const RELATIONS: &[(&str, Relation)] = &[
-    ("combined", Relation::Combined),
-    ("simulation", Relation::Simulation),
-    ("alternating", Relation::Alternating),
-    ("strong", Relation::Strong),
-];
-
-#[derive(clap::Args)]
-#[command(next_help_heading = "Question")]
-pub struct Asking {
-    /// Read all models as this kind [default: their own]
-    #[arg(long, value_parser = kind())]
-    kind: Option<Kind>,
-    /// The relation to decide
-    #[arg(long, value_parser = one_of(RELATIONS), default_value = "combined")]
-    relation: Relation,
-    /// Let both sides take silent steps, and keep this much; unless --silent names some, all actions outside the specification are silent
-    #[arg(long, value_parser = one_of(&[("safety", Preserve::Safety), ("progress", Preserve::Progress)]))]
-    preserve: Option<Preserve>,
-    /// With --preserve progress: only the system's fair schedulers count
-    #[arg(long)]
-    fair: bool,
-    #[command(flatten)]
-    labels: Labels,
-    /// The observed propositions, and variables to match by value; '' for none [default: those of --label and --spec-label, else all but init and deadlock]
-    #[arg(long, value_name = "P,Q")]
-    observe: Option<Vec<String>>,
-    /// Observe actions [default: if no proposition is observed, or the specification has none]
-    #[arg(long, overrides_with = "no_actions")]
-    actions: bool,
-    /// Do not observe actions
-    #[arg(long)]
-    no_actions: bool,
-    /// Actions that the specification may answer by standing still; '' is the unnamed one, and '*' every one
-    #[arg(long, value_name = "A,B")]
-    silent: Vec<String>,
-    /// Hide actions on both sides, whatever their arguments and also within multi-actions
-    #[arg(long, value_name = "A,B")]
-    hide: Vec<String>,
-    /// Make the unnamed action and all outside the specification's alphabet silent
-    #[arg(long)]
-    silent_outside_spec: bool,
-    /// What a state without a choice does [default: loop, but stop for plain simulation with observed actions]
-    #[arg(long, value_parser = deadlock())]
-    deadlock: Option<Deadlock>,
-}
+use crate::lists::one_of;
 
 /// Propositions that the files do not define.
 #[derive(clap::Args)]
@@ -101,24 +55,6 @@ pub fn observed(options: &Options) -> Option<Vec<String>> {
         .or((!defined.is_empty()).then_some(defined))
 }
 
-impl Asking {
-    pub fn options(&self) -> Options {
-        let mut options = Options::default();
-        options.labels = self.labels.label.clone();
-        options.spec_labels = self.labels.spec_label.clone();
-        options.kind = self.kind;
-        options.relation = self.relation;
-        (options.preserve, options.fair) = (self.preserve, self.fair);
-        options.observe = self.observe.as_deref().map(lists::names);
-        options.observe_actions = (self.actions || self.no_actions).then_some(self.actions);
-        options.silent = lists::items(&self.silent);
-        options.hide = lists::names(&self.hide);
-        options.silent_outside_spec = self.silent_outside_spec;
-        options.deadlock = self.deadlock;
-        options
-    }
-}
-
 /// Tells what is probably not meant, before any work on the question.
 pub fn warn_about(question: &Question, console: &mut Console) -> Result<(), Error> {
     question
@@ -129,11 +65,11 @@ pub fn warn_about(question: &Question, console: &mut Console) -> Result<(), Erro
 }
 
 pub fn kind() -> impl TypedValueParser<Value = Kind> {
-    one_of(&[("game", Kind::Game), ("mdp", Kind::Mdp)])
+    one_of(Kind::WORDS)
 }
 
 pub fn deadlock() -> impl TypedValueParser<Value = Deadlock> {
-    one_of(&[("loop", Deadlock::Loop), ("stop", Deadlock::Stop)])
+    one_of(Deadlock::WORDS)
 }
 
 /// The settings under the names of their flags.

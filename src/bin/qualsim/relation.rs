@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use qualsim::{Budget, Doubt, Question, Result, largest_relation};
 
 use crate::console::{Console, Exit, counted};
+use crate::flags::Flags;
 use crate::inputs::Sides;
 use crate::outputs::{prepare, write_states};
-use crate::question::{Asking, observed, settings_json, warn_about};
+use crate::question::{observed, settings_json, warn_about};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -17,12 +18,12 @@ pub struct Arguments {
     #[command(flatten)]
     sides: Sides,
     #[command(flatten)]
-    asking: Asking,
+    flags: Flags<false>,
 }
 
 pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Result<Exit> {
     prepare(arguments.sides.files(), &arguments.list, console)?;
-    let mut options = arguments.asking.options();
+    let mut options = arguments.flags.0.clone();
     options.allow.clone_from(&console.allowed);
     let (system, spec) = (arguments.sides).open(observed(&options), console, budget)?;
     let question = Question::of(&system, &spec, &options, budget)?;
