@@ -39,6 +39,19 @@ pub enum Error {
     /// The library found one of its own invariants broken, and gives no verdict.
     #[error("internal error, please report it: {0}")]
     Internal(String),
+    /// Work is left for now. The caller that set the limit catches this, so no user sees it.
+    #[doc(hidden)]
+    #[error("internal error, please report it: the interruption {0:?} was not caught")]
+    Interrupted(Interruption),
+}
+
+/// Why work is left before its end, while the call goes on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Interruption {
+    /// It has taken more steps than it was allowed, and is lost.
+    Overrun,
+    /// The turn of a forest of diagrams is over, and the work can be resumed.
+    Pause,
 }
 
 impl Error {

@@ -102,7 +102,7 @@ pub(super) fn status_of(error: &Error) -> qs_status {
         Error::TooLarge(_) => QS_ERROR_TOO_LARGE,
         Error::OutOfMemory => QS_ERROR_OUT_OF_MEMORY,
         Error::Stopped(_) => QS_ERROR_STOPPED,
-        Error::Internal(_) => QS_ERROR_INTERNAL,
+        Error::Internal(_) | Error::Interrupted(_) => QS_ERROR_INTERNAL,
     }
 }
 
