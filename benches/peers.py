@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Runs the command beside Storm and PRISM on public models, and prints Markdown.
 
-docs/benchmarks.md says where the models and the peers are found, and what is measured.
+benches/README.md says where the models and the peers are found, and what is measured.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-//! Generators for the benchmark families. `docs/benchmarks.md` describes them.
+//! Generators for the benchmark families. `benches/README.md` describes them.
 #![allow(dead_code, reason = "each benchmark and test suite uses a part")]
 
 pub mod arbiter;

@@ -1,4 +1,4 @@
-//! Prints the benchmark tables as Markdown. `docs/benchmarks.md` explains them.
+//! Prints the benchmark tables as Markdown. `benches/README.md` explains them.
 
 #[path = "../baseline/mod.rs"]
 mod baseline;

@@ -31,6 +31,7 @@ impl Values {
             fair: self.check.fair,
             method: self.check.method,
             order: self.check.order.clone(),
+            allow: self.check.allow.clone(),
             ..self.logic.clone()
         }
     }
