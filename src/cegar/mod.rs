@@ -15,11 +15,13 @@
 
 mod abstract_choices;
 mod abstraction;
+mod assumption;
 mod chain;
 mod conc;
 mod concrete;
 mod concretize;
 mod counterexample;
+mod descent;
 mod engine;
 mod evidence;
 mod feasibility;
@@ -33,4 +35,6 @@ mod reached;
 mod refine;
 mod stuttering;
 
+pub use assumption::Assumption;
+pub(crate) use assumption::assumption;
 pub(crate) use engine::{assume_guarantee, in_lockstep, undivided};

@@ -170,3 +170,26 @@ impl Partition {
         Ok(block)
     }
 }
+
+/// Parts the members of each block by their marks, and numbers the new blocks from 0 by their first
+/// members. Returns, per new block, the old one.
+pub(super) fn split_by_marks(
+    block_of: &mut [u32],
+    marks: impl ExactSizeIterator<Item = u32>,
+    meter: &Meter,
+) -> Result<Buffer<u32>> {
+    debug_assert_eq!(marks.len(), block_of.len());
+    let mut numbers = RowInterner::new(2, meter.account());
+    // Neighbours mostly agree.
+    let mut last = None;
+    for (block, mark) in block_of.iter_mut().zip(marks) {
+        meter.tick(2)?;
+        let key = [*block, mark];
+        *block = match last {
+            Some((last_key, number)) if last_key == key => number,
+            _ => numbers.intern(&key, meter)?.0,
+        };
+        last = Some((key, *block));
+    }
+    meter.collect((0..numbers.len() as u32).map(|number| numbers.get(number)[0]))
+}

@@ -196,10 +196,10 @@ impl Engine for Progress<'_> {
         for (index, (level, group)) in self.levels.iter().zip(self.groups.iter()).enumerate() {
             let (operands, mut rows) =
                 (operands(&group.components, index), self.game.meter.buffer());
-            for &state in level.partition.order.iter() {
+            for &state in level.partition.descent.order.iter() {
                 self.game.meter.tick(operands.len())?;
                 rows.extend((0..operands.len()).map(|side| level.concrete.side(state, side).0))?;
-                rows.push(level.partition.block_of[state.index()].0)?;
+                rows.push(level.partition.block_of[state.index()])?;
             }
             partitions.push(Partition { operands, rows });
         }

@@ -3,10 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use qualsim::explain::Explanation;
+use qualsim::formats::Format;
 use qualsim::{Budget, Error, Method, Options, Outcome, Result, Verdict, certificate};
 
 use crate::console::{Console, Exit, counted, printable, stop_reason};
-use crate::outputs::{Target, is_dot, warn_of_large_drawing};
+use crate::outputs::{Style, Target, is_dot, warn_of_large_drawing};
+
+/// What Graphviz can make of a drawing, and we cannot.
+const PICTURES: &[&str] = &["svg", "png", "pdf", "jpg", "jpeg", "gif", "ps", "eps"];
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Evidence")]
@@ -39,11 +43,19 @@ impl Wanted {
                     .into(),
             ));
         }
-        if self.assumption.is_some() {
-            if options.method == Method::Monolithic {
-                return Err(Error::Invalid(
-                    "the monolithic method learns no assumption: leave out --method".into(),
-                ));
+        if let Some(path) = self.counterexample.iter().find(|path| is_picture(path)) {
+            return Err(Error::Invalid(format!(
+                "cannot write {}: write a .dot file, and draw it with Graphviz",
+                path.display()
+            )));
+        }
+        if let Some(path) = &self.assumption {
+            assumption_target(path)?;
+            if ![Method::Auto, Method::AssumeGuarantee].contains(&options.method) {
+                return Err(Error::Invalid(format!(
+                    "the {} method learns no assumption: leave out --method",
+                    options.method
+                )));
             }
             options.method = Method::AssumeGuarantee;
             options.keep_order = true;
@@ -104,7 +116,7 @@ impl Wanted {
         budget: &Budget,
     ) -> Result<()> {
         let question = outcome.question();
-        // A counterexample may have no formula, and that is no reason to lose the certificate.
+        // There may be no formula or no assumption, and that is no reason to lose the certificate.
         let mut explained = Ok(());
         if let Some(counterexample) = outcome.counterexample() {
             let explanation = Explanation::new(question, counterexample).component_names(names);
@@ -114,7 +126,7 @@ impl Wanted {
             }
             explained = self.explain(explanation, console, budget);
         } else if let Some(path) = &self.assumption {
-            write_assumption(outcome, names, path, console, budget)?;
+            explained = write_assumption(outcome, names, path, console, budget);
         }
         if let Some((path, evidence)) = self.certificate.as_ref().zip(outcome.evidence()) {
             console.write(path, |out| {
@@ -152,6 +164,20 @@ impl Wanted {
     }
 }
 
+fn is_picture(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    (PICTURES.iter()).any(|picture| extension.eq_ignore_ascii_case(picture))
+}
+
+/// The extension names the format. Without one it is DRN.
+fn assumption_target(path: &Path) -> Result<Target<'_>> {
+    let format = match path.extension() {
+        Some(_) => Format::from_extension(path)?,
+        None => Format::Drn,
+    };
+    Target::new(path, Some(Style::Model(format)))
+}
+
 fn write_assumption(
     outcome: &Outcome,
     names: &[String],
@@ -161,10 +187,10 @@ fn write_assumption(
 ) -> Result<()> {
     let Some(assumption) = outcome.assumption(budget)? else {
         return Err(Error::Invalid(
-            "there is no assumption to write, since no component was abstracted".into(),
+            "there is no assumption to write, since no abstraction proves this check".into(),
         ));
     };
-    Target::or_drn(path).save(&assumption.model, console, budget)?;
+    assumption_target(path)?.save(&assumption.model, console, budget)?;
     let states = assumption.model.state_count();
     let replaced: Vec<&str> = assumption.components.iter().map(|&c| &*names[c]).collect();
     console.say(format_args!(
