@@ -1,46 +1,25 @@
 //! Deciding the relations, on the fly from the initial pairs.
 //!
-//! A [`System`] is played against a [`Spec`] in the [`Game`] of a question. The [`Search`]
-//! finds the verdict; on a loss, `attack` turns what it knows into the adversary's strategy.
+//! A [`SystemSide`] is played against a [`Spec`] in the [`Game`] of a question. The [`Solver`] finds
+//! the verdict, and then the relation or the adversary's strategy.
 
-mod attack;
 mod bisimulation;
-mod composition;
-mod condition;
-mod deterministic;
+mod former_replies;
 mod game;
-mod hints;
-mod keyed;
-mod labels;
-mod largest;
-mod local;
-mod may_must;
-mod monolithic;
-mod pairs;
-mod program;
-mod progress;
-mod reduction;
 mod refiner;
-mod replies;
 mod search;
-mod spec;
-mod system;
-mod unfold;
 
-pub(crate) use attack::find_attacks;
 pub(crate) use bisimulation::bisimulation;
-pub(crate) use composition::{Composition, Step};
-pub(crate) use condition::Condition;
-pub(crate) use game::{Game, Key};
-pub(crate) use labels::{Label, Labelling};
-pub use largest::{LargestRelation, largest_relation};
-pub(crate) use may_must::{Choices, MayMust, ReadySets};
-pub(crate) use monolithic::monolithic;
-pub(crate) use progress::{Challenge, Closure, ProgressSearch, Reply, SpecChoices};
-pub use reduction::reduce;
-pub(crate) use reduction::{SpecClasses, reduce_spec};
-pub(crate) use refiner::{Signatures, choice_word, coarsest_partition};
-pub(crate) use search::Search;
-pub(crate) use spec::Spec;
-pub(crate) use system::{IDLE, OnTheFly, System};
-pub(crate) use unfold::unfold;
+pub use bisimulation::reduce;
+pub(crate) use former_replies::{Challenge, Closure, SpecChoices};
+pub(crate) use game::SystemSide as System;
+pub(crate) use game::{
+    Choices, Composition, Condition, Game, Key, Label, Labelling, MayMust, OnTheFly, ReadySets,
+    Spec, SystemSide, Variant,
+};
+pub(crate) use search::former::{ProgressSearch, Search};
+pub use search::{LargestRelation, largest_relation};
+pub(crate) use search::{
+    Reply, SilentClosure, Solver, SpecClasses, find_attacks, monolithic, reduce_spec,
+    search_composition, unfold,
+};

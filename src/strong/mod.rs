@@ -7,18 +7,12 @@
 //! Quotients keep all but the last bits of a double, so no tolerance is spent on them.
 
 mod assume_guarantee;
-mod attack;
-mod automaton;
-mod bisimulation;
-mod composition;
 mod concretize;
-mod flow;
 mod level;
 mod monolithic;
-mod search;
 
 use crate::base::{Error, Meter, Result};
-use crate::engine::{Counts, Engine, Found, Prospect, Start, Subproblem};
+use crate::engine::{Counts, Engine, Found, Prospect, Subproblem};
 use crate::question::{Options, Question};
 use crate::{on_demand, solver};
 
@@ -37,11 +31,7 @@ pub(crate) fn monolithic<'a>(
     options: &'a Options,
     meter: &'a Meter,
 ) -> Result<Box<dyn Engine + 'a>> {
-    let start: Start = |question, options, meter| {
-        let engine = Subproblem::start(monolithic::start, question.combined(), options, meter)?;
-        Ok(Box::new(engine))
-    };
-    on_demand::explicit(start, question, options, meter)
+    solver::monolithic(question, options, meter)
 }
 
 pub(crate) fn assume_guarantee<'a>(
@@ -70,10 +60,6 @@ impl Engine for Refutation<'_> {
 
     fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
         self.0.evidence(holds)
-    }
-
-    fn warnings(&self) -> Vec<String> {
-        self.0.warnings()
     }
 
     fn prospect(&self) -> Prospect {

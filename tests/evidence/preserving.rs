@@ -1,7 +1,10 @@
 //! Refinement that keeps safety or progress across silent steps.
 
 use fastrand::Rng;
-use qualsim::{Budget, Deadlock, Kind, Method, Model, Options, Preserve, Relation, Verdict, logic};
+use qualsim::{
+    Budget, Deadlock, Kind, Method, Model, Options, Preserve, Relation, StateId, Verdict,
+    largest_relation, logic,
+};
 
 use crate::helpers::{certificate_of, checked, explanation, mdp, verify};
 use crate::support::plain::{Plain, States};
@@ -272,6 +275,26 @@ fn what_has_no_meaning_is_refused() {
             .contains("--relation alternating")
     );
     assert!(refusal(Preserve::Safety, |o| o.fair = true).contains("--preserve progress"));
-    let options = preserving(Preserve::Progress, false);
-    assert!(qualsim::largest_relation(&model, &model, &options, &Budget::unlimited()).is_err());
+}
+
+#[test]
+fn the_largest_relation_has_the_pairs_from_which_the_check_holds() {
+    let mut verdicts = [0; 2];
+    for seed in seeds(150) {
+        let (question, mut system) = question(seed);
+        let mut spec = question.spec.clone();
+        let [left, right] = [&system, &spec].map(|model| model.build(question.kind));
+        let relation =
+            largest_relation(&left, &right, &question.options, &Budget::unlimited()).unwrap();
+        let rng = &mut Rng::with_seed(seed);
+        for _ in 0..12 {
+            let (s, q) = (rng.usize(..system.len()), rng.usize(..spec.len()));
+            (system.initial, spec.initial) = ([s].into(), [q].into());
+            let holds = weak::holds(&system, &spec, &question.options);
+            let found = relation.contains(StateId(s as u32), StateId(q as u32));
+            assert_eq!(found, holds, "seed {seed}: states {s} and {q}");
+            verdicts[usize::from(holds)] += 1;
+        }
+    }
+    assert!(verdicts.iter().all(|&count| count > 0), "{verdicts:?}");
 }

@@ -294,6 +294,33 @@ fn verdicts_are_those_of_the_subset_condition() {
     assert_share(by_numbers, seeds(600), 5..50, "fail by their numbers alone");
 }
 
+/// With many copies of each state the search starts again on the classes of bisimulation.
+#[test]
+fn classes_of_bisimulation_keep_verdicts_and_evidence() {
+    const COPIES: usize = 8;
+    let (mut reduced, mut failing) = (0, 0);
+    for seed in seeds(150) {
+        let rng = &mut Rng::with_seed(seed);
+        let (components, spec, mut options, verdict) = random_question(seed);
+        let system: Vec<_> = components
+            .iter()
+            .map(|component| component.build(17))
+            .collect();
+        let originals = Vec::from_iter((0..spec.choices.len() * COPIES).map(|s| vec![s / COPIES]));
+        let copied = spec.mapped(&originals, |s| s * COPIES + rng.usize(..COPIES));
+        options.method = Method::Monolithic;
+        let case = format!("seed {seed}");
+        let outcome = check_verified(&system, &copied.build(17), &options, verdict, &case);
+        let classes = outcome
+            .proof()
+            .and_then(|proof| proof.spec_representatives());
+        reduced += usize::from(classes.is_some());
+        failing += usize::from(!verdict);
+    }
+    assert_share(reduced, seeds(150), 10..100, "are proved on classes");
+    assert_share(failing, seeds(150), 10..70, "fail");
+}
+
 /// One toss, whose outcomes show the propositions `p0`, `p1`, … in turn.
 fn die(probabilities: &[f64], faces: usize) -> Model {
     let mut builder = Builder::new(Kind::Mdp).unwrap();

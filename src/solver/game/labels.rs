@@ -1,0 +1,117 @@
+//! Sets of observed propositions, numbered so that comparing two is comparing integers.
+
+use crate::base::{Buffer, ListInterner, Meter, Result, RowInterner, typed_index};
+use crate::model::{Model, PropositionId, StateId};
+use crate::question::Resolver;
+
+typed_index! {
+    /// A set of observed propositions. 0 is the empty set.
+    pub(crate) Label
+}
+
+/// A label per state. States beyond its end have the empty one, so it costs nothing where no
+/// proposition is observed.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Labelling(pub(crate) Buffer<Label>);
+
+impl Labelling {
+    #[inline]
+    pub(crate) fn of(&self, state: StateId) -> Label {
+        self.0.get(state.index()).copied().unwrap_or_default()
+    }
+
+    #[inline]
+    pub(crate) fn set(&mut self, state: StateId, label: Label) -> Result<()> {
+        if label != self.of(state) {
+            *self.0.cover(state.index(), Label(0))? = label;
+        }
+        Ok(())
+    }
+}
+
+pub(super) struct LabelTable {
+    sets: ListInterner<u32>,
+    asked: RowInterner<Label>,
+    /// Per pair in `asked`.
+    unions: Buffer<Label>,
+    /// Per label, what the [`Resolver`] makes of it, once that is known.
+    resolved: Buffer<Option<Label>>,
+}
+
+impl LabelTable {
+    pub(super) fn new(meter: &Meter) -> Result<Self> {
+        let mut sets = ListInterner::new(meter.account())?;
+        sets.intern(&[], meter)?;
+        Ok(Self {
+            sets,
+            asked: RowInterner::new(2, meter.account()),
+            unions: meter.buffer(),
+            resolved: meter.buffer(),
+        })
+    }
+
+    pub(super) fn union(&mut self, a: Label, b: Label, meter: &Meter) -> Result<Label> {
+        if a == b || a.0 == 0 || b.0 == 0 {
+            return Ok(a.max(b));
+        }
+        if let Some(known) = self.asked.find(&[a, b]) {
+            return Ok(self.unions[known as usize]);
+        }
+        let mut set =
+            meter.collect(self.sets.get(a.0).iter().chain(self.sets.get(b.0)).copied())?;
+        set.make_set();
+        let union = Label(self.sets.intern(&set, meter)?.0);
+        self.unions.reserve(1)?;
+        self.asked.intern(&[a, b], meter)?;
+        self.unions.push(union)?;
+        Ok(union)
+    }
+
+    pub(super) fn resolve(
+        &mut self,
+        label: Label,
+        resolver: &Resolver<'_>,
+        meter: &Meter,
+    ) -> Result<Label> {
+        if let Some(known) = *self.resolved.cover(label.index(), None)? {
+            return Ok(known);
+        }
+        let mut set = meter.copy(self.sets.get(label.0))?;
+        resolver(&mut set)?;
+        let resolved = Label(self.sets.intern(&set, meter)?.0);
+        Ok(*self.resolved[label.index()].insert(resolved))
+    }
+
+    /// The set of just the observed proposition at this position.
+    pub(super) fn single(&mut self, position: usize, meter: &Meter) -> Result<Label> {
+        Ok(Label(self.sets.intern(&[position as u32], meter)?.0))
+    }
+
+    /// `observed` is sorted.
+    pub(super) fn of_model(
+        &mut self,
+        model: &Model,
+        observed: &[String],
+        meter: &Meter,
+    ) -> Result<Labelling> {
+        let mut labelling = Labelling(meter.buffer());
+        for (name, proposition) in model.propositions().zip(0..) {
+            meter.tick(8)?;
+            let Ok(index) = observed.binary_search_by(|other| other.as_str().cmp(name)) else {
+                continue;
+            };
+            let single = self.single(index, meter)?;
+            let mut last = (Label(0), single);
+            for state in model.holders(PropositionId(proposition)).iter() {
+                meter.tick(1)?;
+                let state = StateId(state as u32);
+                let before = labelling.of(state);
+                if before != last.0 {
+                    last = (before, self.union(before, single, meter)?);
+                }
+                labelling.set(state, last.1)?;
+            }
+        }
+        Ok(labelling)
+    }
+}

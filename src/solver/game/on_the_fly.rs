@@ -1,0 +1,197 @@
+//! A system whose choices are found when the search first asks for them.
+
+use std::ops::Range;
+
+use super::stored::{keyed, keyed_sets, probabilities_of};
+use super::{Choices, Composition, Game, Key, Labelling, SystemSide};
+use crate::base::{Buffer, NONE, Result};
+use crate::model::{ActionId, ChoiceId, Mover, StateId};
+
+/// Where the stored choices of a state are. `start` is [`NONE`] if they are not stored.
+#[derive(Clone, Copy)]
+struct StoredChoices {
+    start: u32,
+    end: u32,
+    idle: bool,
+    /// Whether they were found before and released. The second time they are kept.
+    released: bool,
+}
+
+/// What finds the choices of a state and stores none: a composition, or a program.
+pub(crate) trait Successors {
+    fn initial_states(&mut self) -> Result<Buffer<StateId>>;
+
+    /// Of all states found so far.
+    fn labelling(&self) -> &Labelling;
+
+    /// Appends the choices of `state`. Returns whether it may be deadlocked.
+    fn push_choices(&mut self, state: StateId, choices: &mut Choices) -> Result<bool>;
+
+    /// As in [`SystemSide`].
+    fn describe(&self, state: StateId, out: &mut Buffer<u32>) -> Result<()>;
+
+    /// As in [`SystemSide`].
+    fn movers(&mut self, state: StateId, position: u32, out: &mut Buffer<Mover>) -> Result<()>;
+}
+
+impl Successors for Composition<'_> {
+    fn initial_states(&mut self) -> Result<Buffer<StateId>> {
+        Composition::initial_states(self)
+    }
+
+    #[inline]
+    fn labelling(&self) -> &Labelling {
+        &self.labelling
+    }
+
+    #[inline]
+    fn push_choices(&mut self, state: StateId, choices: &mut Choices) -> Result<bool> {
+        let mut moves = false;
+        let can_block = self.expand(state, |step| {
+            moves |= step.sure;
+            if !step.probabilities.is_empty() {
+                choices
+                    .probabilities
+                    .extend_from_slice(step.probabilities)?;
+            }
+            choices.push(step.action, step.may, step.must)
+        })?;
+        Ok(can_block && !moves)
+    }
+
+    fn describe(&self, state: StateId, out: &mut Buffer<u32>) -> Result<()> {
+        out.extend(self.tuples().tuple(state).map(|side| side.0))
+    }
+
+    fn movers(&mut self, state: StateId, position: u32, out: &mut Buffer<Mover>) -> Result<()> {
+        Composition::movers(self, state, position, out)
+    }
+}
+
+pub(crate) struct OnTheFly<'a, S = Composition<'a>> {
+    game: Game<'a>,
+    pub(crate) successors: S,
+    /// Its choices are in the order of expansion, so only `spans` finds those of a state.
+    explored: Choices,
+    initial: Buffer<StateId>,
+    spans: Buffer<StoredChoices>,
+    keep: bool,
+    /// The state whose choices were stored last, if they may be released.
+    fresh: Option<StateId>,
+}
+
+impl<'a, S: Successors> OnTheFly<'a, S> {
+    pub(crate) fn new(game: &Game<'a>, mut successors: S) -> Result<Self> {
+        Ok(Self {
+            game: game.clone(),
+            initial: successors.initial_states()?,
+            successors,
+            explored: Choices::new(game.meter.account())?,
+            spans: game.meter.buffer(),
+            keep: true,
+            fresh: None,
+        })
+    }
+}
+
+impl<S: Successors> SystemSide for OnTheFly<'_, S> {
+    fn initial(&self) -> &[StateId] {
+        &self.initial
+    }
+
+    #[inline]
+    fn labelling(&self) -> &Labelling {
+        self.successors.labelling()
+    }
+
+    #[inline]
+    fn expand(&mut self, state: StateId) -> Result<(Range<u32>, bool)> {
+        if let Some(span) = self
+            .spans
+            .get(state.index())
+            .filter(|span| span.start != NONE)
+        {
+            self.fresh = None;
+            return Ok((span.start..span.end, span.idle));
+        }
+        let explored = &mut self.explored;
+        if !self.keep {
+            explored.truncate(0);
+        }
+        let start = explored.graph.choice_count() as u32;
+        let is_stuck = self.successors.push_choices(state, explored)?;
+        let end = explored.graph.choice_count() as u32;
+        let idle = is_stuck && self.game.idle_key().is_some();
+        if self.keep {
+            let unknown = StoredChoices {
+                start: NONE,
+                end: NONE,
+                idle: false,
+                released: false,
+            };
+            let span = self.spans.cover(state.index(), unknown)?;
+            *span = StoredChoices {
+                start,
+                end,
+                idle,
+                ..*span
+            };
+            self.fresh = (!span.released).then_some(state);
+        }
+        Ok((start..end, idle))
+    }
+
+    #[inline]
+    fn release(&mut self, state: StateId) {
+        if self.fresh.take() == Some(state) {
+            let span = &mut self.spans[state.index()];
+            self.explored.truncate(span.start as usize);
+            span.start = NONE;
+            span.released = true;
+        }
+    }
+
+    #[inline]
+    fn plain(&self, choices: Range<u32>) -> Option<impl Iterator<Item = (Key, StateId)>> {
+        keyed(&self.explored.graph, &self.game.keys, choices).filter(|_| self.explored.is_exact())
+    }
+
+    #[inline]
+    fn exact(&self, choices: Range<u32>) -> Option<impl Iterator<Item = (Key, &[StateId])>> {
+        let explored = &self.explored;
+        explored
+            .is_exact()
+            .then(|| keyed_sets(&explored.graph, &self.game.keys, choices))
+    }
+
+    fn keep_choices(&mut self, keep: bool) {
+        self.keep = keep;
+        if !keep {
+            self.spans.clear();
+        }
+    }
+
+    #[inline]
+    fn key(&self, choice: u32) -> Key {
+        let action = self.explored.graph.actions.get(choice as usize);
+        self.game.key(action.copied().unwrap_or(ActionId::UNNAMED))
+    }
+
+    #[inline]
+    fn sets(&self, choice: u32) -> (&[StateId], &[StateId]) {
+        self.explored.sets(ChoiceId(choice))
+    }
+
+    #[inline]
+    fn probabilities(&self, choice: u32) -> &[f64] {
+        probabilities_of(&self.explored.graph, &self.explored.probabilities, choice)
+    }
+
+    fn describe(&self, state: StateId, out: &mut Buffer<u32>) -> Result<()> {
+        self.successors.describe(state, out)
+    }
+
+    fn movers(&mut self, state: StateId, position: u32, out: &mut Buffer<Mover>) -> Result<()> {
+        self.successors.movers(state, position, out)
+    }
+}

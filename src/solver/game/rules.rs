@@ -1,0 +1,218 @@
+//! The simulation game of a question, in numbers: what is observed of each state and each action.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::labels::LabelTable;
+use super::{Condition, Label, Labelling, Variant};
+use crate::base::{Buffer, Error, Meter, Result, typed_index};
+use crate::model::{ActionId, Alphabet, Factor, Kind, Model, StateId};
+use crate::question::{Deadlock, Question, Relation, Residuals, Resolver, SpecActions};
+
+typed_index! {
+    /// All that matters of an action for finding answers: actions with one key have the same.
+    pub(crate) Key
+}
+
+impl Key {
+    pub(crate) const SILENT: Self = Self(0);
+    /// Any other action if actions are not observed; if they are, one the specification lacks.
+    pub(crate) const OTHER: Self = Self(1);
+}
+
+/// Clones share their tables.
+#[derive(Clone)]
+pub(crate) struct Game<'a> {
+    pub(crate) question: &'a Question,
+    pub(crate) meter: &'a Meter,
+    pub(crate) condition: Condition,
+    pub(crate) variant: Variant,
+    /// The components, and last the specification.
+    alphabet: Rc<Alphabet>,
+    /// Per action, and then for the two that hidden actions become.
+    pub(super) keys: Rc<Buffer<Key>>,
+    /// Per model of the alphabet.
+    labellings: Rc<Buffer<Rc<Labelling>>>,
+    labels: Rc<RefCell<LabelTable>>,
+    resolver: Option<Resolver<'a>>,
+}
+
+impl<'a> Game<'a> {
+    /// For what works on supports alone, and so must not be asked about strong simulation.
+    pub(crate) fn new(question: &'a Question, meter: &'a Meter) -> Result<Self> {
+        if question.settings().relation == Relation::Strong {
+            let cause = "strong simulation is decided only by a check, with the monolithic or the assume-guarantee method";
+            return Err(Error::Unsupported(cause.into()));
+        }
+        Self::of_any_relation(question, meter)
+    }
+
+    pub(crate) fn of_any_relation(question: &'a Question, meter: &'a Meter) -> Result<Self> {
+        let settings = question.settings();
+        let spec = question.spec();
+        let models = || question.system().iter().chain([spec]);
+        let alphabet = Alphabet::new(models(), meter)?;
+        let answering = SpecActions::new(spec, &settings.hidden, meter)?;
+        let key_of = |name: &str| match answering.find(name) {
+            _ if settings.is_silent(name) => Key::SILENT,
+            Some(action) if settings.observe_actions => Key(2 + action.0),
+            _ => Key::OTHER,
+        };
+        let keys = meter.collect(
+            alphabet
+                .names
+                .iter()
+                .map(|name| key_of(question.written_action(name)))
+                .chain([Key::SILENT, Key::OTHER]),
+        )?;
+        let mut labels = LabelTable::new(meter)?;
+        let mut labellings = meter.buffer();
+        let mut residuals = Residuals::new(question, meter)?;
+        for (part, model) in models().enumerate() {
+            let mut labelling = labels.of_model(model, &settings.propositions, meter)?;
+            if let Some(residuals) = residuals
+                .as_mut()
+                .filter(|_| part < question.system().len())
+            {
+                for (&values, state) in residuals.values(part)?.iter().zip((0..).map(StateId)) {
+                    let values = labels.single(values as usize, meter)?;
+                    labelling.set(state, labels.union(labelling.of(state), values, meter)?)?;
+                }
+            }
+            labellings.push(Rc::new(labelling))?;
+        }
+        let condition = match (settings.relation, settings.kind) {
+            (Relation::Simulation, _) => Condition::Forth,
+            (Relation::Alternating, _) => Condition::Back,
+            (Relation::Combined, Kind::Game) => Condition::Separate,
+            (Relation::Combined, Kind::Mdp) | (Relation::Strong, _) => Condition::Joint,
+        };
+        let variant = match settings.relation {
+            Relation::Strong => Variant::Strong,
+            _ if settings.is_progress() => Variant::Progress {
+                is_fair: settings.fair,
+            },
+            _ => Variant::Qualitative,
+        };
+        Ok(Self {
+            question,
+            meter,
+            condition,
+            variant,
+            alphabet: Rc::new(alphabet),
+            keys: Rc::new(keys),
+            labellings: Rc::new(labellings),
+            labels: Rc::new(RefCell::new(labels)),
+            resolver: residuals.map(Residuals::into_resolver),
+        })
+    }
+
+    /// The same game, with progress asked under all schedulers.
+    pub(crate) fn without_fairness(&self) -> Self {
+        let mut game = self.clone();
+        if let Variant::Progress { is_fair } = &mut game.variant {
+            *is_fair = false;
+        }
+        game
+    }
+
+    /// The same game, with combined simulation in place of strong simulation.
+    pub(crate) fn without_numbers(&self) -> Self {
+        let mut game = self.clone();
+        if game.variant == Variant::Strong {
+            game.variant = Variant::Qualitative;
+        }
+        game
+    }
+
+    pub(crate) fn action_count(&self) -> usize {
+        self.keys.len()
+    }
+
+    pub(crate) fn action_name(&self, action: ActionId) -> &str {
+        self.alphabet.names.get(action.0).unwrap_or_default()
+    }
+
+    pub(crate) fn key_count(&self) -> usize {
+        let observed = self.question.settings().observe_actions;
+        2 + if observed {
+            self.question.spec().action_count()
+        } else {
+            0
+        }
+    }
+
+    #[inline]
+    pub(crate) fn key(&self, action: ActionId) -> Key {
+        self.keys[action.index()]
+    }
+
+    /// What can stand for an action that no longer synchronises: one for all with the same
+    /// answers, which keeps abstractions small.
+    pub(crate) fn hide(&self, action: ActionId) -> ActionId {
+        match self.key(action) {
+            key @ (Key::SILENT | Key::OTHER) => ActionId(self.alphabet.names.len() as u32 + key.0),
+            _ => action,
+        }
+    }
+
+    /// The key of the loop that a deadlock gets, if it gets one.
+    pub(crate) fn idle_key(&self) -> Option<Key> {
+        (self.question.settings().deadlock == Deadlock::Loop).then(|| self.key(ActionId::UNNAMED))
+    }
+
+    /// The component with this index; one past the last is the specification.
+    pub(super) fn model(&self, index: usize) -> &'a Model {
+        self.question
+            .system()
+            .get(index)
+            .unwrap_or(self.question.spec())
+    }
+
+    pub(crate) fn factor(&self, component: usize) -> Factor<'_> {
+        self.alphabet.factor(component, self.model(component))
+    }
+
+    pub(crate) fn labelling(&self, component: usize) -> &Rc<Labelling> {
+        &self.labellings[component]
+    }
+
+    /// The label that has just this proposition, or none if it is not observed.
+    pub(super) fn label_of(&self, proposition: &str) -> Result<Label> {
+        let observed = &self.question.settings().propositions;
+        match observed.binary_search_by(|name| name.as_str().cmp(proposition)) {
+            Ok(position) => self.labels.borrow_mut().single(position, self.meter),
+            Err(_) => Ok(Label(0)),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn unite(&self, a: Label, b: Label) -> Result<Label> {
+        if a.0 == 0 || b.0 == 0 {
+            return Ok(a.max(b));
+        }
+        self.labels.borrow_mut().union(a, b, self.meter)
+    }
+
+    /// The label of a tuple, given the union of its sides'. See [`Residuals`].
+    #[inline]
+    pub(crate) fn resolve(&self, label: Label) -> Result<Label> {
+        let Some(resolver) = &self.resolver else {
+            return Ok(label);
+        };
+        (self.labels.borrow_mut()).resolve(label, resolver, self.meter)
+    }
+
+    /// The labels of a component that is composed with no other.
+    pub(crate) fn resolved_labelling(&self, component: usize) -> Result<Rc<Labelling>> {
+        let partial = self.labelling(component);
+        if self.resolver.is_none() {
+            return Ok(partial.clone());
+        }
+        let mut labels = self.meter.copy(&partial.0)?;
+        for label in labels.iter_mut() {
+            *label = self.resolve(*label)?;
+        }
+        Ok(Rc::new(Labelling(labels)))
+    }
+}

@@ -1,0 +1,48 @@
+//! The attacks of the paper's relations: those that break a [`Condition`].
+
+use super::extraction::{AttackDraft, Attacker, Past, sooner};
+use crate::base::Result;
+use crate::evidence::{Answer, Side};
+use crate::model::StateId;
+use crate::solver::game::{Challenge, Condition};
+
+pub(super) struct SupportAttacker(pub(super) Condition);
+
+impl Attacker for SupportAttacker {
+    fn attack(
+        &mut self,
+        challenge: Challenge<'_>,
+        state: StateId,
+        past: Past<'_>,
+        attack: &mut AttackDraft,
+    ) -> Result<bool> {
+        let Self(condition) = *self;
+        let spec = past.spec;
+        let answers = spec.answers(state, challenge.key);
+        if answers.is_empty() {
+            return Ok(true);
+        }
+        let at_once = match condition.has(Side::Forth) {
+            true => past.defeat(Side::Forth, challenge.may, spec.all_outcomes(answers))?,
+            false => None,
+        };
+        if !condition.asks_of_one_answer(Side::Back) {
+            return attack.add(Answer::Any, at_once);
+        }
+        for (answer, name) in spec.named_answers(state, challenge.key) {
+            let outcomes = spec.outcomes(answer);
+            let forth = match condition.asks_of_one_answer(Side::Forth) {
+                true => past.defeat(Side::Forth, challenge.may, outcomes)?,
+                false => None,
+            };
+            let defeat = sooner(forth, past.defeat(Side::Back, outcomes, challenge.must)?);
+            // One part for all answers is easier to read, and to follow in an abstraction.
+            let defeat = defeat.filter(|defeat| at_once.is_none_or(|all| defeat.rank < all.rank));
+            if !attack.add(name, defeat)? {
+                attack.clear();
+                return attack.add(Answer::Any, at_once);
+            }
+        }
+        Ok(true)
+    }
+}

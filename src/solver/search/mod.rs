@@ -1,0 +1,28 @@
+//! Solving the game on the fly from the initial pairs, and extracting the adversary's strategy.
+//!
+//! The [`Solver`] drives one of four searches: `deterministic` or `local` for the paper's
+//! relations, `progress`, or `strong`. Each ranks the pairs that it loses, and `extraction` follows
+//! the ranks down.
+
+mod attack;
+mod deterministic;
+mod driver;
+mod extraction;
+pub(super) mod former;
+mod hints;
+mod interface;
+mod keyed;
+mod largest;
+mod local;
+mod monolithic;
+mod progress;
+mod reduction;
+mod strong;
+mod unfold;
+
+pub(crate) use driver::{Solver, find_attacks};
+pub use largest::{LargestRelation, largest_relation};
+pub(crate) use monolithic::{monolithic, search_composition};
+pub(crate) use progress::{Reply, SilentClosure};
+pub(crate) use reduction::{SpecClasses, reduce_spec};
+pub(crate) use unfold::unfold;

@@ -1,0 +1,77 @@
+//! The attacks under strong simulation: for each answer, a minimum cut of the flow that fails.
+
+use super::distribution::Masses;
+use super::flow::Flow;
+use crate::base::{Meter, Result};
+use crate::model::StateId;
+use crate::question::TOLERANCE;
+use crate::solver::game::{Challenge, Condition, Pair};
+use crate::solver::search::attack::SupportAttacker;
+use crate::solver::search::extraction::{AttackDraft, Attacker, Defeat, Past};
+
+/// What failed between classes must still fail between their members, whose last bits differ.
+const MEMBER_TOLERANCE: f64 = 0.995 * TOLERANCE;
+
+pub(crate) struct StrongAttacker<'a> {
+    flow: Flow<'a>,
+    choice: Masses,
+    answer: Masses,
+}
+
+impl<'a> StrongAttacker<'a> {
+    pub(crate) fn new(meter: &'a Meter) -> Self {
+        Self {
+            flow: Flow::new(MEMBER_TOLERANCE, meter),
+            choice: Masses(meter.buffer()),
+            answer: Masses(meter.buffer()),
+        }
+    }
+
+    fn attack_by_numbers(
+        &mut self,
+        challenge: Challenge<'_>,
+        state: StateId,
+        past: Past<'_>,
+        attack: &mut AttackDraft,
+    ) -> Result<bool> {
+        attack.clear();
+        self.choice
+            .set_choice(challenge, past.labelling, |_| None, past.meter)?;
+        let related = |t, u| past.lost(Pair::new(t, u)).is_none();
+        for (answer, name) in past.spec.named_answers(state, challenge.key) {
+            self.answer.set_answer(past.spec, answer, past.meter)?;
+            let violation = self
+                .flow
+                .violation(&self.choice.0, &self.answer.0, related)?;
+            let defeat = violation.as_ref().map(|violation| Defeat {
+                side: violation.side,
+                system: &violation.system,
+                spec: &violation.spec,
+                rank: past.now - 1,
+            });
+            if !attack.add(name, defeat)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}
+
+impl Attacker for StrongAttacker<'_> {
+    /// An attack on the supports comes first: it needs no numbers, and so has a distinguishing
+    /// formula. Then one that the labels alone decide, which ends the play.
+    fn attack(
+        &mut self,
+        challenge: Challenge<'_>,
+        state: StateId,
+        past: Past<'_>,
+        attack: &mut AttackDraft,
+    ) -> Result<bool> {
+        let by_labels = Past { now: 1, ..past };
+        Ok(
+            SupportAttacker(Condition::Joint).attack(challenge, state, past, attack)?
+                || self.attack_by_numbers(challenge, state, by_labels, attack)?
+                || self.attack_by_numbers(challenge, state, past, attack)?,
+        )
+    }
+}
