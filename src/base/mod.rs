@@ -7,7 +7,7 @@ mod buffer;
 mod count;
 mod doubt;
 mod error;
-mod file;
+pub(crate) mod file;
 mod id;
 mod interner;
 mod lists;

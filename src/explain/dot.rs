@@ -165,20 +165,14 @@ pub(super) fn write_model(model: &Model, out: &mut Output, meter: &Meter) -> Res
         }
         writeln!(out, "  s{} [label={}];", state.id(), Label(&label))?;
         for choice in state.choices() {
-            write_choice(
-                model.kind(),
-                &format!("s{}", state.id()),
-                choice,
-                out,
-                meter,
-            )?;
+            write_choice(model, &format!("s{}", state.id()), choice, out, meter)?;
         }
     }
     Ok(writeln!(out, "}}")?)
 }
 
 fn write_choice(
-    kind: Kind,
+    model: &Model,
     source: &str,
     choice: Choice,
     out: &mut Output,
@@ -193,7 +187,7 @@ fn write_choice(
             Label(&action)
         )?);
     }
-    let shape = match kind {
+    let shape = match model.kind() {
         Kind::Mdp => "point",
         Kind::Game => "diamond, style=solid, label=\"\", width=0.15, height=0.15",
     };
@@ -205,7 +199,10 @@ fn write_choice(
     )?;
     for (position, successor) in choice.successors().iter().enumerate() {
         meter.tick(32)?;
-        let label = choice.probabilities().map(|all| probability(all[position]));
+        let known = choice
+            .probabilities()
+            .filter(|_| !model.lacks_probabilities());
+        let label = known.map(|all| probability(all[position]));
         let label = label.unwrap_or_default();
         writeln!(
             out,

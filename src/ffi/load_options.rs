@@ -7,11 +7,11 @@ use super::codes::qs_status;
 use super::coding::flag;
 use super::copies::with_room;
 use super::guard::{call, create, free, qs_error};
-use super::pointer::{borrow, optional_array, owned_string, owned_strings, peek};
+use super::pointer::{borrow, optional_array, owned_string, owned_strings, peek, strings};
 use super::shared::Shared;
 #[cfg(feature = "formats")]
 use crate::formats::LoadOptions;
-use crate::{Error, Result};
+use crate::{Doubt, Error, Result};
 
 /// Every build has the same ABI, so options can be set where nothing can be loaded.
 #[cfg(not(feature = "formats"))]
@@ -25,6 +25,7 @@ pub(super) struct LoadOptions {
     merge_players: bool,
     lab: Option<Vec<u8>>,
     sta: Option<Vec<u8>>,
+    allow: Vec<Doubt>,
 }
 
 /// How to read a model file. Each format ignores the options that are not meant for it.
@@ -179,6 +180,24 @@ pub unsafe extern "C" fn qs_load_options_set_sta(
 ) -> qs_status {
     set(options, error, |options| {
         options.sta = content(data, size)?;
+        Ok(())
+    })
+}
+
+/// Makes warnings of these doubts about a file, whatever is asked of it later. "all" names every one.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_load_options_set_allow(
+    options: *mut qs_load_options,
+    names: *const *const c_char,
+    count: usize,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    set(options, error, |options| {
+        let mut allowed = Vec::new();
+        for name in strings(names, count, "names")?.iter() {
+            allowed.extend(Doubt::named(name)?);
+        }
+        options.allow = allowed;
         Ok(())
     })
 }

@@ -106,9 +106,8 @@ pub unsafe extern "C" fn qs_system_explore(
         for (name, expression) in &options.check.labels {
             system.define_label("label", name, expression, &meter)?;
         }
-        Ok(system
-            .explore_within(options.check.kind, &meter, &mut Vec::new())?
-            .into())
+        let model = system.explore_within(options.check.kind, &meter, &mut Vec::new())?;
+        Ok(model.allow(&options.check.allow).into())
     })
 }
 
@@ -129,6 +128,7 @@ pub unsafe extern "C" fn qs_system_summarize(
             &options_for_call(options).check,
         );
         let (method, order, budget) = (check.method, check.order.clone(), budget_for_call(budget));
+        system.warnings(&check.allow, &budget)?;
         let summary = summary::summarize(&system, &summary::Options { method, order }, &budget)?;
         let Summary {
             size,

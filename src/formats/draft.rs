@@ -1,15 +1,20 @@
 //! What all explicit readers do alike: gather choices, and make a model of them.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::input::{Cursor, malformed};
+use super::input::Cursor;
 use super::loops::remove_deadlock_loops;
+use super::mark::Mark;
 use super::refusal::Refusal;
 use super::turns::paper_form;
 use super::weight::Weight;
-use super::{Format, INIT, LoadOptions, Loaded};
+use super::{INIT, LoadOptions};
+use crate::base::file::malformed;
 use crate::base::{Bits, Buffer, Doubt, Error, Meter, Remark, Result};
-use crate::model::{ActionId, Builder, Kind, Players, SUM_TOLERANCE, StateId, StateNames};
+use crate::model::{
+    ActionId, Builder, Kind, Model, Players, SUM_TOLERANCE, StateId, StateNames, StateSet,
+};
 
 /// A model being read.
 pub(super) struct Draft<'a> {
@@ -19,7 +24,7 @@ pub(super) struct Draft<'a> {
     /// In a game of two players, the states of the second.
     second_player: Option<Bits>,
     pub(super) state_names: Option<Arc<dyn StateNames>>,
-    has_initial_state: bool,
+    pub(super) marks: BTreeSet<Mark>,
     has_mixed_choice: bool,
     /// The choice being gathered.
     successors: Buffer<StateId>,
@@ -36,7 +41,7 @@ impl<'a> Draft<'a> {
             builder: Builder::within(kind, meter)?,
             second_player: None,
             state_names: None,
-            has_initial_state: false,
+            marks: BTreeSet::new(),
             has_mixed_choice: false,
             successors: meter.buffer(),
             probabilities: meter.buffer(),
@@ -75,22 +80,13 @@ impl<'a> Draft<'a> {
         }
     }
 
-    pub(super) fn has_initial_state(&self) -> bool {
-        self.has_initial_state
-    }
-
-    pub(super) fn add_initial_state(&mut self, state: StateId) -> Result<()> {
-        self.has_initial_state = true;
-        self.builder.add_initial_state(state)
-    }
-
     /// Labels a state. The label `init` makes it initial.
     pub(super) fn label(&mut self, state: StateId, name: &str) -> Result<()> {
         // A label's bit set may have to grow up to this state.
         self.meter.tick(1 + (state.index() >> 14))?;
         let proposition = self.builder.proposition(name)?;
         if name == INIT {
-            self.add_initial_state(state)?;
+            self.builder.add_initial_state(state)?;
         }
         self.builder.label(state, proposition)
     }
@@ -190,28 +186,40 @@ impl<'a> Draft<'a> {
         }
     }
 
-    pub(super) fn finish(mut self, format: Format) -> Result<Loaded> {
+    pub(super) fn finish(mut self) -> Result<Model> {
         let source = self.source;
-        if !self.has_initial_state {
+        if self.builder.initial_count() == 0 {
             return Err(malformed(
                 source,
                 "the model has no initial state: none has the label \"init\"",
             ));
         }
         if self.has_mixed_choice {
-            self.remark(Some(Doubt::MergedActions), "a state of the chain whose transitions differ in their actions is read as one unnamed choice");
+            self.remark(Some(Doubt::MergedActions), "a state of the chain whose transitions differ in their actions is read as one unnamed choice; export the model as an MDP, or observe labels instead");
         }
         if self.builder.origin.has_intervals {
             self.remark(None, "each choice with intervals is read as one distribution within them; qualitative verdicts are the same for all");
         }
         remove_deadlock_loops(&mut self.builder, self.meter)?;
         let mut model = self.builder.finish_within(self.meter)?;
+        let is_mark = |name: &str, states: &StateSet| {
+            let mark = Mark::named(name).filter(|_| states.iter().next().is_none());
+            self.marks.extend(mark);
+            mark.is_some()
+        };
+        model = model.without_propositions(is_mark, self.meter)?;
+        for mark in &self.marks {
+            mark.apply(source, &mut model.origin);
+        }
+        if self.marks.contains(&Mark::NoProbabilities) {
+            model = model.without_probabilities();
+        }
         if let Some(second) = &self.second_player {
             model = paper_form(source, &model, second, self.meter)?;
         }
         if let Some(names) = self.state_names {
             model = model.with_state_names(names);
         }
-        Ok(Loaded::new(format, [(source.to_owned(), model)]))
+        Ok(model)
     }
 }

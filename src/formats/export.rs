@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::loops::only_loops;
 use super::{DEADLOCK, Format, INIT};
 use crate::base::{Bits, Buffer, Error, Lists, Meter, Result};
 use crate::model::{
@@ -12,6 +13,12 @@ use crate::model::{
 pub(super) fn cannot_hold(format: Format, what: &str) -> Error {
     Error::Unsupported(format!(
         "the .{format} format cannot hold {what}; write DRN instead"
+    ))
+}
+
+fn taken_name(label: &str, meaning: &str) -> Error {
+    Error::Unsupported(format!(
+        "in a file the label {label:?} marks the {meaning}, and the model's holds elsewhere; pass --rename-propositions {label}=NAME"
     ))
 }
 
@@ -91,6 +98,9 @@ pub(super) struct Export<'a> {
 impl<'a> Export<'a> {
     /// The rows that a model has in a format.
     pub(super) fn new(model: &'a Model, format: Format, meter: &'a Meter) -> Result<Self> {
+        if model.user_label(INIT).is_some() {
+            return Err(taken_name(INIT, "initial states"));
+        }
         let plain = Self {
             model,
             meter,
@@ -123,8 +133,28 @@ impl<'a> Export<'a> {
                 self.deadlocks.insert(state.id().index())?;
             }
         }
+        if let Some(labelled) = self.model.user_label(DEADLOCK) {
+            self.check_user_deadlocks(labelled)?;
+            self.deadlocks = labelled.copy(self.meter)?;
+        }
         self.loops = true;
         Ok(self)
+    }
+
+    /// A reader takes the states with that label and only an unnamed self-loop for deadlocks.
+    fn check_user_deadlocks(&self, labelled: &StateSet) -> Result<()> {
+        let graph = self.model.graph();
+        for state in graph.states() {
+            self.meter.tick(1)?;
+            let is_misread = match labelled.contains(state.index()) {
+                true => only_loops(graph, state),
+                false => self.deadlocks.contains(state.index()),
+            };
+            if is_misread {
+                return Err(taken_name(DEADLOCK, "deadlocks"));
+            }
+        }
+        Ok(())
     }
 
     /// Keeps unused actions in a format that declares none, as self-loops of an unreachable state.

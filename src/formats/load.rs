@@ -4,9 +4,11 @@ use std::io::Read;
 use std::path::Path;
 
 use super::detect::{Dialect, detect};
-use super::input::{Content, Lines, malformed, open_file, unpack};
-use super::{Format, Loaded, Opened, aut, drn, jani, tra, umb};
-use crate::base::{Budget, Error, Meter, Phase, Result};
+use super::input::{Content, Lines, unpack};
+use super::{Format, Opened, aut, drn, jani, tra, umb};
+use crate::base::file::{self, malformed, open_file};
+use crate::base::{Budget, Doubt, Error, Meter, Phase, Result};
+use crate::model::{Model, allow};
 use crate::program::{Program, Split};
 use crate::syntax::{self, ProgramOptions};
 use crate::system::Component;
@@ -33,6 +35,8 @@ pub struct LoadOptions {
     pub lab: Option<Vec<u8>>,
     /// `.tra`: the content of the `.sta` file, in the place of one beside it.
     pub sta: Option<Vec<u8>>,
+    /// The doubts about the file that are only warnings, whatever is asked of it later.
+    pub allow: Vec<Doubt>,
 }
 
 impl LoadOptions {
@@ -61,6 +65,14 @@ pub fn open_bytes(
     read_bytes(name, bytes, options, &budget.start(Phase::Loading))
 }
 
+/// A whole text that is no model, decoded as those of models are. Bytes that are not UTF-8 become
+/// U+FFFD. `name` stands for the source in messages.
+pub fn read_text(name: &str, source: impl Read, budget: &Budget) -> Result<String> {
+    let bytes = file::read_text(name, source, &budget.start(Phase::Loading))?.into_vec();
+    Ok(String::from_utf8(bytes)
+        .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()))
+}
+
 pub(crate) fn read_file(path: &Path, options: &LoadOptions, meter: &Meter) -> Result<Opened> {
     read(
         &path.display().to_string(),
@@ -87,27 +99,38 @@ fn read(
     options: &LoadOptions,
     meter: &Meter,
 ) -> Result<Opened> {
-    meter.poll()?;
-    let Loaded {
-        mut components,
-        format,
-        ..
-    } = match unpack(name, source, meter)? {
-        Content::Umb(archive) => umb::read(archive, options)?,
-        Content::Text(mut lines) => match detect(&mut lines)? {
-            Dialect::Drn => drn::read(&mut lines, options)?,
-            Dialect::Aut => aut::read(&mut lines)?,
-            Dialect::Tra => tra::read(&mut lines, path, options)?,
-            Dialect::Jani => return read_program(&mut lines, Format::Jani, options),
-            Dialect::Other => return read_program(&mut lines, Format::Prism, options),
-        },
-    };
+    unpack(name, source, meter, |content| {
+        let (model, format) = match content {
+            Content::Umb(archive) => (umb::read(name, archive, options, meter)?, Format::Umb),
+            Content::Text(mut lines) => match detect(&mut lines)? {
+                Dialect::Drn => (drn::read(&mut lines, options)?, Format::Drn),
+                Dialect::Aut => (aut::read(&mut lines)?, Format::Aut),
+                Dialect::Tra => tra::read(&mut lines, path, options)?,
+                Dialect::Json => return read_program(&mut lines, Format::Jani, options),
+                Dialect::Other => return read_program(&mut lines, Format::Prism, options),
+                Dialect::SideFile => {
+                    let cause =
+                        "this is a .lab or .sta file; load the .tra file that it belongs to";
+                    return Err(malformed(name, cause));
+                }
+            },
+        };
+        opened_model(name, &model, format, options)
+    })
+}
+
+fn opened_model(
+    name: &str,
+    model: &Model,
+    format: Format,
+    options: &LoadOptions,
+) -> Result<Opened> {
     if let Some(module) = &options.spec_module {
         return Err(Error::invalid(format!(
             "{name} has no module {module:?}: only the PRISM language and JANI have modules"
         )));
     }
-    let system = Component::Model(components.remove(0));
+    let system = Component::Model(model.allow(&options.allow));
     let mut warnings = texts(&system);
     if !options.constants.is_empty() && !options.allow_unknown_constants {
         warnings.push(format!(
@@ -130,7 +153,7 @@ fn read_program(lines: &mut Lines<'_>, format: Format, options: &LoadOptions) ->
     if format == Format::Prism && !syntax::looks_like(text) {
         return unknown_format(lines);
     }
-    let own = ProgramOptions {
+    let program_options = ProgramOptions {
         constants: options.constants.clone(),
         allow_unknown_constants: options.allow_unknown_constants,
         merge_players: options.merge_players,
@@ -141,7 +164,12 @@ fn read_program(lines: &mut Lines<'_>, format: Format, options: &LoadOptions) ->
     } else {
         Program::read
     };
-    let (mut program, constants) = read(name, text, &own, meter)?;
+    let (mut program, constants) = read(name, text, &program_options, meter)?;
+    if !options.allow.is_empty() && !program.code.remarks.is_empty() {
+        let mut code = program.code.copy(meter)?;
+        allow(&mut code.remarks, &options.allow);
+        program = Program::new(code, program.scope.copy(meter)?);
+    }
     let mut spec = None;
     let finish =
         |program: Program| program.with_built_in_labels(|label| options.names(label), meter);

@@ -3,7 +3,7 @@
 
 use super::DEADLOCK;
 use crate::base::{Bits, Meter, Result};
-use crate::model::{ActionId, Builder, StateId};
+use crate::model::{ActionId, Builder, Graph, StateId};
 
 /// Takes the choices from each state labelled `deadlock` that has nothing but an unnamed self-loop.
 pub(super) fn remove_deadlock_loops(builder: &mut Builder, meter: &Meter) -> Result<()> {
@@ -17,14 +17,17 @@ pub(super) fn remove_deadlock_loops(builder: &mut Builder, meter: &Meter) -> Res
     let mut looped = Bits::new(meter.account());
     for state in labelled.iter().map(|index| StateId(index as u32)) {
         meter.tick(1)?;
-        let graph = &builder.graph;
-        if graph.all_successors(state) == [state]
-            && (graph.choices(state)).all(|choice| graph.action(choice) == ActionId::UNNAMED)
-        {
+        if only_loops(&builder.graph, state) {
             looped.insert(state.index())?;
         }
     }
     close_gaps(builder, &looped, meter)
+}
+
+/// Whether the one choice of a state is an unnamed self-loop.
+pub(super) fn only_loops(graph: &Graph, state: StateId) -> bool {
+    graph.all_successors(state) == [state]
+        && (graph.choices(state)).all(|choice| graph.action(choice) == ActionId::UNNAMED)
 }
 
 /// Each loop is one choice and one transition, so all that follows moves down by the loops so far.

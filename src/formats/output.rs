@@ -6,11 +6,15 @@ use flate2::write::GzEncoder;
 use lzma_rust2::{XzOptions, XzWriter};
 
 use super::format::Compression;
+use crate::base::file::Metered;
 use crate::base::{Booking, Meter, Result};
 
 const BLOCK: usize = 512;
+const BUFFER: usize = 1 << 15;
+/// The window, the hash tables and the buffers of the gzip compressor.
+const GZIP_MEMORY: usize = 400_000;
 
-pub(super) type Output<'a> = BufWriter<Metered<'a>>;
+pub(super) type Output<'a> = BufWriter<Metered<'a, &'a mut dyn Write>>;
 
 /// Runs `fill` on a buffered stream that compresses into `out`.
 pub(super) fn pack(
@@ -21,7 +25,8 @@ pub(super) fn pack(
 ) -> Result<()> {
     meter.poll()?;
     let run = |out: &mut dyn Write| -> Result<()> {
-        let mut buffered = BufWriter::with_capacity(PIECE, Metered { out, meter });
+        let mut buffered =
+            BufWriter::with_capacity(BUFFER, Metered::new(out as &mut dyn Write, meter));
         fill(&mut buffered)?;
         buffered
             .into_inner()
@@ -46,27 +51,6 @@ pub(super) fn pack(
         }
     }
     Ok(out.flush()?)
-}
-
-const PIECE: usize = 1 << 15;
-/// The window, the hash tables and the buffers of the gzip compressor.
-const GZIP_MEMORY: usize = 400_000;
-
-/// Looks whether to stop before each piece, since compressing one takes a while.
-pub(super) struct Metered<'a> {
-    out: &'a mut dyn Write,
-    meter: &'a Meter,
-}
-
-impl Write for Metered<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.meter.poll().map_err(io::Error::other)?;
-        self.out.write(&bytes[..bytes.len().min(PIECE)])
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.out.flush()
-    }
 }
 
 /// A file of a tar archive, whose `size` bytes `fill` writes.

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::export::{Export, Size};
 use super::format::Compression;
+use super::mark::{Mark, marked};
 use super::output::{pack, pack_in_archive};
 use super::tra::{self, Tables};
 use super::{Format, aut, drn, umb};
@@ -15,7 +16,8 @@ use crate::model::Model;
 ///
 /// Without a `format` the extension decides. A further `.gz` or `.xz` compresses. [`Format::Tra`]
 /// also writes a `.lab` file, and a `.sta` file if the states have valuations. A model that the
-/// format cannot hold is refused with [`Error::Unsupported`]; DRN holds any.
+/// format cannot hold is refused with [`Error::Unsupported`]; DRN holds any. So is
+/// one with a doubt that the file would hide, unless [`Model::allow`] has allowed it.
 pub fn save(
     model: &Model,
     path: impl AsRef<Path>,
@@ -26,13 +28,14 @@ pub fn save(
     let format = format.map_or_else(|| Format::from_extension(path), Ok)?;
     let compression = Compression::split(path).1;
     let meter = &budget.start(Phase::Writing);
+    let model = &prepared(model, format, meter)?;
     if format != Format::Tra {
         return write_file(path, |out| {
             write_one(model, out, format, compression, meter)
         });
     }
     let tables = Tables::new(model, format, meter)?;
-    let (lab, sta) = (tra::side_path(path, "lab"), tra::side_path(path, "sta"));
+    let [lab, sta] = tra::side_files_written(path);
     if path == lab || path == sta || path.metadata().is_ok_and(|old| !old.is_file()) {
         return Err(Error::invalid(format!(
             "{} cannot have a .lab file beside it; give a name that ends in .tra, or write .pexp",
@@ -60,13 +63,26 @@ pub fn save(
 /// [`Format::Tra`] has no `.lab` file here, so it is refused if the model needs one.
 pub fn write(model: &Model, mut out: impl Write, format: Format, budget: &Budget) -> Result<()> {
     let meter = budget.start(Phase::Writing);
+    let model = &prepared(model, format, &meter)?;
     write_one(model, &mut out, format, Compression::None, &meter)
 }
 
 /// The size that a model has in a file: with the loops that deadlocks get, the spare state that
 /// keeps unused actions, and the second player's moves one by one, where the format has these.
 pub fn written_size(model: &Model, format: Format, budget: &Budget) -> Result<Size> {
-    Export::new(model, format, &budget.start(Phase::Writing))?.size()
+    let meter = &budget.start(Phase::Writing);
+    Export::new(&marked(model, format, meter)?, format, meter)?.size()
+}
+
+fn prepared(model: &Model, format: Format, meter: &Meter) -> Result<Model> {
+    model.warnings()?;
+    let mut names = model.alphabet().chain(model.propositions());
+    if let Some(name) = names.find(|name| Mark::named(name).is_some()) {
+        return Err(Error::Unsupported(format!(
+            "the name {name:?} is reserved in the files that qualsim writes; rename it"
+        )));
+    }
+    marked(model, format, meter)
 }
 
 fn write_one(

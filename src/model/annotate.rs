@@ -43,6 +43,34 @@ impl Model {
         })
     }
 
+    #[cfg(feature = "formats")]
+    pub(crate) fn without_propositions(
+        &self,
+        mut is_dropped: impl FnMut(&str, &super::StateSet) -> bool,
+        meter: &Meter,
+    ) -> Result<Self> {
+        let all = self.propositions().zip(self.holders.iter());
+        let kept = meter.collect(all.filter(|(name, states)| !is_dropped(name, states)))?;
+        let mut model = self.clone();
+        if kept.len() < self.proposition_count() {
+            let mut names = super::Names::new(meter.account())?;
+            let mut holders = meter.buffer();
+            for (name, states) in kept.iter() {
+                names.intern(name, meter)?;
+                holders.push(states.copy(meter)?)?;
+            }
+            model.propositions = Arc::new(names);
+            model.holders = Arc::new(holders);
+        }
+        Ok(model)
+    }
+
+    #[cfg(feature = "formats")]
+    pub(crate) fn without_probabilities(mut self) -> Self {
+        self.probabilities = None;
+        self
+    }
+
     /// The same states with other choices, which have no probabilities.
     pub(crate) fn with_choices(&self, graph: Graph) -> Self {
         debug_assert_eq!(graph.state_count(), self.state_count());

@@ -367,6 +367,29 @@ impl Builder {
         Ok(())
     }
 
+    #[cfg(feature = "formats")]
+    pub(crate) fn initial_count(&self) -> usize {
+        self.initial.iter().count()
+    }
+
+    /// Removes the last state, unless it is initial, has a choice or is a successor.
+    #[cfg(feature = "formats")]
+    pub(crate) fn drop_last_state_if_isolated(&mut self, meter: &Meter) -> Result<()> {
+        self.sort_choices(meter)?;
+        let last = self.states - 1;
+        let graph = &mut self.graph;
+        let first_choice = graph.first_choice.get(last);
+        let has_choice = first_choice.is_some_and(|&first| (first as usize) < graph.choice_count());
+        if !has_choice
+            && !self.initial.contains(last)
+            && !graph.targets.items.contains(&StateId(last as u32))
+        {
+            self.states = last;
+            graph.first_choice.truncate(last + 1);
+        }
+        Ok(())
+    }
+
     /// Brings the choices into the order of their states.
     pub(crate) fn sort_choices(&mut self, meter: &Meter) -> Result<()> {
         let Some(sources) = &self.sources else {

@@ -38,7 +38,7 @@ pub(crate) use compose::{Alphabet, compose_noting, compose_within, multiply};
 pub(crate) use distribution::{Lumped, sum, summed_quotient};
 pub(crate) use graph::Graph;
 pub(crate) use names::{Names, StateNames, TextNames};
-pub(crate) use origin::{CADP_INTERNAL, Origin, Players};
+pub(crate) use origin::{CADP_INTERNAL, Origin, Players, allow};
 pub(crate) use packing::Tuples;
 pub(crate) use product::{Factor, MAX_COMBINATIONS, Mover, Product};
 pub(crate) use quotient::*;

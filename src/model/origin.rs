@@ -2,9 +2,13 @@
 
 use std::sync::Arc;
 
-use super::Model;
-use crate::base::{Doubt, Remark};
+use super::{Kind, Model, StateId, StateSet};
+use crate::base::{Caution, Doubt, Remark, Result};
 
+/// The label that PRISM and Storm put on initial states.
+pub(crate) const INIT: &str = "init";
+/// The label that PRISM and Storm put on a state without a choice.
+pub(crate) const DEADLOCK: &str = "deadlock";
 /// CADP's name for the unnamed action. In mCRL2 it is an action like any other.
 pub(crate) const CADP_INTERNAL: &str = "i";
 
@@ -15,6 +19,12 @@ pub(crate) struct Origin {
     pub(crate) joins_actions: bool,
     /// Whether some probabilities were picked from intervals.
     pub(crate) has_intervals: bool,
+    /// Whether some probabilities, stored or uniform, stand in for unknown ones.
+    pub(crate) has_stand_in_probabilities: bool,
+    /// Whether some states are blocks of others, as in a learned assumption.
+    pub(crate) is_abstraction: bool,
+    /// Whether `init` and `deadlock` are what the tools put on its components.
+    pub(crate) unites_tool_labels: bool,
     /// Whether [`CADP_INTERNAL`] may be meant as the unnamed action.
     pub(crate) may_be_cadp: bool,
     /// The names of its global variables.
@@ -53,6 +63,14 @@ impl Origin {
                 .cloned(),
             joins_actions: origins().any(|origin| origin.joins_actions),
             has_intervals: origins().any(|origin| origin.has_intervals),
+            has_stand_in_probabilities: components.iter().any(Model::lacks_probabilities),
+            is_abstraction: origins().any(|origin| origin.is_abstraction),
+            unites_tool_labels: (components.iter()).all(|model| {
+                model
+                    .user_label(INIT)
+                    .or(model.user_label(DEADLOCK))
+                    .is_none()
+            }),
             may_be_cadp: origins().any(|origin| origin.may_be_cadp),
             globals,
             remarks,
@@ -77,7 +95,60 @@ fn shared_internal_action(components: &[Model]) -> Option<Remark> {
         .then(|| Remark::doubt(Doubt::InternalAction, text))
 }
 
+/// Makes warnings of these doubts.
+pub(crate) fn allow(remarks: &mut [Remark], doubts: &[Doubt]) {
+    for remark in remarks {
+        remark.doubt.take_if(|doubt| doubts.contains(doubt));
+    }
+}
+
 impl Model {
+    /// The same model, in which these doubts are only warnings.
+    #[must_use]
+    pub fn allow(&self, doubts: &[Doubt]) -> Self {
+        let mut model = self.clone();
+        allow(&mut model.origin.remarks, doubts);
+        model
+    }
+
+    /// What the user should be told about the files that it came from. A doubt that matters to
+    /// every question is [`Error::Doubtful`](crate::Error::Doubtful).
+    pub fn warnings(&self) -> Result<Vec<String>> {
+        let caution = Caution {
+            allowed: &[],
+            strict: false,
+            reads_actions: false,
+        };
+        caution.heed(&self.origin.remarks)
+    }
+
+    /// Whether it is, or has for a component, an assumption that a check has learned.
+    pub fn is_abstraction(&self) -> bool {
+        self.origin.is_abstraction
+    }
+
+    /// Whether it is an MDP of which only the successors are known.
+    pub(crate) fn lacks_probabilities(&self) -> bool {
+        let origin = &self.origin;
+        self.kind == Kind::Mdp
+            && !self.is_certain()
+            && (!self.has_probabilities()
+                || origin.has_intervals
+                || origin.has_stand_in_probabilities)
+    }
+
+    /// The states of `init` or `deadlock`, if the label holds where the tools would not put it.
+    pub(crate) fn user_label(&self, name: &str) -> Option<&StateSet> {
+        let states = self.holders(self.find_proposition(name)?);
+        let is_tools = |state: StateId| match name {
+            INIT => self.initial.binary_search(&state).is_ok(),
+            _ => self.graph.choice_range(state).is_empty(),
+        };
+        let is_derived = self.origin.unites_tool_labels || self.origin.is_abstraction;
+        (!is_derived && !states.iter().all(|state| is_tools(StateId(state as u32))))
+            .then_some(states)
+    }
+
     pub(crate) fn players(&self) -> Option<&Players> {
         self.origin.players.as_deref()
     }

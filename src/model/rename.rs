@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::origin::{DEADLOCK, INIT};
 use super::{ActionId, Model, Names, StateSet};
 use crate::base::{Buffer, Error, Meter, Result};
 
@@ -49,6 +50,8 @@ impl Model {
             model.holders = Arc::new(holders);
         }
         model.propositions = Arc::new(propositions);
+        model.origin.unites_tool_labels &=
+            !pairs.iter().any(|&(_, to)| to == INIT || to == DEADLOCK);
         Ok(model)
     }
 }

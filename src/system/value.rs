@@ -72,8 +72,10 @@ impl System {
         let mut models = meter.buffer();
         for component in &self.components {
             let model = component.explore(meter, warnings)?;
-            let is_mixed = kind == Some(Kind::Game) && self.components.len() > 1;
-            models.push(if is_mixed { model.as_game() } else { model })?;
+            models.push(match kind {
+                Some(Kind::Game) => model.as_game(),
+                _ => model,
+            })?;
         }
         match &*models {
             [only] => Ok(only.clone()),

@@ -26,7 +26,9 @@ fn tau_never_synchronises_and_i_is_visible() {
     assert_eq!(both.state_count(), 4);
     let loaded = try_read(one_line("(0,i,1)")).unwrap();
     assert!(loaded.components[0].alphabet().eq(["i"]));
-    assert_mentions(&loaded.warnings[0], "CADP");
+    let twice = [loaded.components[0].clone(), loaded.components[0].clone()];
+    let both = compose(&twice, &Budget::unlimited()).unwrap();
+    assert_mentions(both.warnings().unwrap_err(), "CADP");
 }
 
 #[test]

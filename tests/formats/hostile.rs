@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use fastrand::Rng;
 use qualsim::formats::{Format, LoadOptions, load_bytes, save};
-use qualsim::{Budget, Error, Model, Stop};
+use qualsim::{Budget, Doubt, Error, Model, Stop};
 
 use crate::support::*;
 
@@ -77,7 +77,9 @@ fn mutated_files_give_a_model_or_an_error() {
                     let model = &loaded.components[0];
                     if model.state_count() < 100 {
                         assert_eq!(
-                            sketch(&read(written(model, Format::Drn).unwrap())),
+                            sketch(&read(
+                                written(&model.allow(Doubt::ALL), Format::Drn).unwrap()
+                            )),
                             sketch(model)
                         );
                     }

@@ -26,8 +26,10 @@ fn saved_forms(clean: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("byte-order mark", marked.clone().into()),
         ("UTF-16LE", utf16(&marked, u16::to_le_bytes)),
         ("UTF-16BE", utf16(&marked, u16::to_be_bytes)),
-        ("UTF-16 without a mark", utf16(clean, u16::to_le_bytes)),
-        ("long UTF-16", utf16(&padded, u16::to_be_bytes)),
+        (
+            "long UTF-16",
+            utf16(&format!("\u{FEFF}{padded}"), u16::to_be_bytes),
+        ),
         ("CRLF", clean.replace('\n', "\r\n").into()),
         ("CR", clean.replace('\n', "\r").into()),
         ("no final newline", clean.trim_end().into()),
@@ -149,6 +151,11 @@ fn what_is_no_model_is_named() {
     fails(b"{\"version\": 1}", "no JANI model");
     fails(b"PK\x03\x04", "zip");
     fails(b"\xFF\xFE\0\0d\0\0\0", "UTF-32");
+    fails(&utf16("des (0,0,1)", u16::to_le_bytes), "byte-order mark");
+    fails(
+        &tar(&[(&("long/".repeat(1 << 15) + "m"), &aut)]),
+        "header is longer",
+    );
     fails(&gzip(&gzip(&aut)), "compressed twice");
     fails(&tar(&[("one", &aut), ("two", &aut)]), "several files");
     for unreadable in [path("absent.drn"), path("storm")] {
@@ -171,4 +178,14 @@ fn options_for_the_language_do_not_pass_unnoticed() {
     );
     options.spec_module = Some("spec".into());
     assert_mentions(with(&options).unwrap_err(), "no module \"spec\"");
+}
+
+#[test]
+fn lines_are_counted_alike_whatever_ends_them() {
+    // The pieces in which the file is read end at every position within a line.
+    let lines = "(0,\"a\",0)\n".repeat(1 << 16);
+    let file = format!("des (0,0,1)\n\n{lines}oops");
+    for end in ["\n", "\r\n", "\r"] {
+        assert_malformed(file.replace('\n', end), (1 << 16) + 3, "expected `(`");
+    }
 }

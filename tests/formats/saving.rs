@@ -1,7 +1,9 @@
 //! What the writers write, and what they refuse.
 
-use qualsim::formats::{Format, save};
-use qualsim::{Budget, Builder, CancelToken, Error, Kind, Model, StateId, Stop, compose};
+use qualsim::formats::{Format, LoadOptions, load_bytes, save};
+use qualsim::{
+    ActionId, Budget, Builder, CancelToken, Doubt, Error, Kind, Model, StateId, Stop, compose,
+};
 
 use crate::support::*;
 
@@ -183,4 +185,47 @@ fn umb_has_signed_numbers_without_an_offset() {
     let plain = String::from_utf8_lossy(&gunzip(&file)).into_owned();
     assert_mentions(&plain, r#"{"name":"x","type":{"type":"int","size":5}}"#);
     assert!(!plain.contains("offset"));
+}
+
+#[test]
+fn a_doubtful_model_is_saved_only_if_that_is_allowed() {
+    let guessed = "2 2\n0 1 1\n1 1 1\n";
+    let refusal = written(&read(guessed), Format::Drn).unwrap_err();
+    assert!(matches!(refusal, Error::Doubtful(Doubt::GuessedInitial, _)));
+    assert!(written(&read(guessed).allow(Doubt::ALL), Format::Drn).is_ok());
+
+    let mut options = LoadOptions::default();
+    options.allow = vec![Doubt::GuessedInitial];
+    let loaded = load_bytes("m", guessed.as_bytes(), &options, &Budget::unlimited()).unwrap();
+    assert_mentions(&loaded.warnings[0], "state 0");
+    assert!(written(&loaded.components[0], Format::Drn).is_ok());
+}
+
+#[test]
+fn a_composition_does_not_invent_probabilities() {
+    let mut vague = looping("a");
+    let states = [StateId(0), vague.add_state().unwrap()];
+    vague
+        .add_choice(states[0], ActionId::UNNAMED, &states)
+        .unwrap();
+    let parts = [vague.finish().unwrap(), read(bytes("channel.aut"))];
+    let both = compose(&parts, &Budget::unlimited()).unwrap();
+    for format in [Format::Drn, Format::Pexp, Format::Aut, Format::Umb] {
+        let back = read(written(&both, format).unwrap());
+        assert_eq!(sketch(&back), sketch(&both), "{format}");
+        assert!(!back.has_probabilities(), "{format}");
+    }
+}
+
+#[test]
+fn the_least_probability_is_a_transition_in_every_format() {
+    for tiny in ["1e-18", "5e-324", "1e-999", "[1e-999,1e-20]"] {
+        let model = read(format!(
+            "@type: MDP\n@nr_states\n2\n@nr_choices\n1\n@model\nstate 0 init\naction a\n0 : 1\n1 : {tiny}\nstate 1\n"
+        ));
+        for format in [Format::Drn, Format::Pexp, Format::Aut, Format::Umb] {
+            let back = read(written(&model, format).unwrap());
+            assert_eq!(sketch(&back), ">0 a:0,1 | 1", "{tiny} in {format}");
+        }
+    }
 }

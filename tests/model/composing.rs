@@ -263,3 +263,16 @@ fn the_two_abstractions_unite_and_intersect() {
         "1 entries for 4 states",
     );
 }
+
+#[test]
+fn a_system_of_one_component_takes_the_kind_that_is_asked_for() {
+    let mut builder = qualsim::Builder::new(Kind::Mdp).unwrap();
+    let state = builder.add_state().unwrap();
+    builder.add_initial_state(state).unwrap();
+    let system = qualsim::System::from(builder.finish().unwrap());
+    let kind = |asked| system.explore(asked, &Budget::unlimited()).unwrap().kind();
+    assert_eq!(
+        [kind(Some(Kind::Game)), kind(None)],
+        [Kind::Game, Kind::Mdp]
+    );
+}

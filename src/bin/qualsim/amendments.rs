@@ -59,6 +59,13 @@ impl Amendments {
 }
 
 impl Amended {
+    pub fn side_files(&self) -> impl Iterator<Item = PathBuf> {
+        self.lab
+            .iter()
+            .chain(&self.sta)
+            .map(|entry| entry.1.clone().into())
+    }
+
     pub fn actions(&self, model: &Path) -> Vec<String> {
         lists::names(&Vec::from_iter(values(&self.alphabet, model).cloned()))
     }

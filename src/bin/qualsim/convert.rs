@@ -8,7 +8,7 @@ use qualsim::{Budget, Error, Model, Options, Result};
 use crate::console::{Console, Exit, counted, is_dash};
 use crate::inputs::Subject;
 use crate::lists::{self, one_of};
-use crate::outputs::{STYLES, Style, Target, prepare};
+use crate::outputs::{Output, STYLES, Style, Target, prepare};
 use crate::text;
 
 type Abstract = fn(&Model, &[u32], &Budget) -> Result<Model>;
@@ -60,13 +60,17 @@ struct Changes {
 }
 
 pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Result<Exit> {
-    // A model may be converted in place.
-    prepare([], [&arguments.output], console)?;
+    let Arguments {
+        subject, changes, ..
+    } = arguments;
     let target = Target::new(&arguments.output, arguments.format)?;
-    let observed = arguments.changes.observe.as_deref().map(lists::names);
-    let model = arguments.subject.load(observed.clone(), console, budget)?;
-    let model = ManuallyDrop::into_inner(model);
-    let model = ManuallyDrop::new(arguments.changes.apply(model, observed, budget)?);
+    let inputs = subject.files().chain(changes.partition.clone());
+    prepare(inputs, [Output::Converted(target)], console)?;
+    let observed = changes.observe.as_deref().map(lists::names);
+    let system = subject.open(observed.clone(), console, budget)?;
+    console.hold(system.warnings(&console.allowed, budget)?);
+    let model = system.explore(subject.kind, budget)?;
+    let model = ManuallyDrop::new(changes.apply(model, observed, budget)?);
     let [states, choices, transitions] = target.size(&model, budget)?;
     target.save(&model, console, budget)?;
 

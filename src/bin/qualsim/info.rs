@@ -57,6 +57,7 @@ fn report(
 ) -> Result<Exit> {
     let observed = arguments.observe.as_deref().map(lists::names);
     let (system, spec) = loading.open(&arguments.models, observed.clone(), console, budget)?;
+    console.hold(system.warnings(&console.allowed, budget)?);
     let mut options = Options::default();
     (options.method, options.order) = arguments.building.clone().into();
     let mut parts = parts(&system, observed.as_deref(), &options, budget)?;

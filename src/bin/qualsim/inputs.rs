@@ -1,10 +1,10 @@
 //! From the files on the command line to models.
 
-use std::mem::{ManuallyDrop, take};
+use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
-use qualsim::formats::{Format, LoadOptions, Loaded, load, open};
-use qualsim::{Budget, Error, Kind, Model, Program, Result, compose};
+use qualsim::formats::{LoadOptions, open};
+use qualsim::{Budget, Error, Kind, Program, Result};
 
 use crate::amendments::{Amended, Amendments};
 use crate::console::Console;
@@ -65,47 +65,11 @@ pub struct Subject {
 /// What some files hold. It is never freed, since the process ends sooner without that.
 pub type Opened = ManuallyDrop<qualsim::System>;
 
-/// The same with all states built.
-pub type System = ManuallyDrop<Components>;
-
-#[derive(Default)]
-pub struct Components {
-    pub models: Vec<Model>,
-    /// The module that `--spec-module` names.
-    pub spec_module: Option<Model>,
-}
-
-impl Components {
-    fn add(&mut self, loaded: Loaded) {
-        self.models.extend(loaded.components);
-        self.spec_module = self.spec_module.take().or(loaded.spec);
-    }
-
-    /// All components as one model.
-    pub fn compose(&self, kind: Option<Kind>, budget: &Budget) -> Result<ManuallyDrop<Model>> {
-        let read = |model: &Model| match kind {
-            Some(Kind::Game) => model.as_game(),
-            _ => model.clone(),
-        };
-        let models: Vec<Model> = self.models.iter().map(read).collect();
-        compose(&models, budget).map(ManuallyDrop::new)
-    }
-}
-
 impl Loading {
-    /// Loads the files. The `observed` labels decide how PRISM modules are split into components.
-    pub fn load(
-        &self,
-        files: &[PathBuf],
-        observed: Option<Vec<String>>,
-        console: &mut Console,
-        budget: &Budget,
-    ) -> Result<System> {
-        let mut options = self.options(observed);
-        options.constants = lists::assignments("--const", &self.constants)?;
-        options.spec_module = self.spec_module.clone();
-        let amended = self.amendments.resolve(files, &[])?;
-        load_all(files, &amended, options, "--const", console, budget)
+    /// The side files that are given by name. A mistake in those flags shows when the files are opened.
+    fn side_files(&self, system: &[PathBuf], spec: &[PathBuf]) -> Vec<PathBuf> {
+        let amended = self.amendments.resolve(system, spec);
+        amended.map_or(Vec::new(), |amended| amended.side_files().collect())
     }
 
     /// Reads the files, and the module that `--spec-module` names. No state of a program is built.
@@ -144,8 +108,9 @@ impl Loading {
 }
 
 impl Sides {
-    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        self.components.iter().chain(&self.spec)
+    pub fn files(&self) -> impl Iterator<Item = PathBuf> {
+        let models = self.components.iter().chain(&self.spec).cloned();
+        models.chain(self.loading.side_files(&self.components, &self.spec))
     }
 
     /// Reads the system and the specification, and builds no state of a program.
@@ -180,22 +145,24 @@ impl Sides {
 }
 
 impl Subject {
-    /// Loads and composes the files. `init` and `deadlock` may exist only if they are `observed`.
-    pub fn load(
+    pub fn files(&self) -> impl Iterator<Item = PathBuf> {
+        (self.models.iter().cloned()).chain(self.loading.side_files(&self.models, &[]))
+    }
+
+    /// Reads the files, and builds no state of a program. `init` and `deadlock` may exist only if
+    /// they are `observed`.
+    pub fn open(
         &self,
         observed: Option<Vec<String>>,
         console: &mut Console,
         budget: &Budget,
-    ) -> Result<ManuallyDrop<Model>> {
-        let loading = Loading {
-            whole: true,
-            ..self.loading.clone()
-        };
-        let mut system = loading.load(&self.models, observed, console, budget)?;
-        if self.spec_only {
-            system.models = system.spec_module.take().into_iter().collect();
-        }
-        system.compose(self.kind, budget)
+    ) -> Result<Opened> {
+        Ok(
+            match self.loading.open(&self.models, observed, console, budget)? {
+                (_, Some(module)) if self.spec_only => ManuallyDrop::new(module.into()),
+                (system, _) => system,
+            },
+        )
     }
 
     /// Reads the files, and builds no state of a program. The values that `--const` gives for the
@@ -226,88 +193,31 @@ impl Subject {
 fn open_all(
     files: &[PathBuf],
     amended: &Amended,
-    options: LoadOptions,
+    mut options: LoadOptions,
     constants_flag: &str,
     console: &mut Console,
     budget: &Budget,
 ) -> Result<(Opened, Option<Program>)> {
-    let (mut system, mut spec) = (qualsim::System::new(), None);
-    read_all(
-        files,
-        amended,
-        options,
-        constants_flag,
-        console,
-        |file, options| {
-            let opened = open(file, options, budget)?;
-            system.push(&opened.name, opened.system);
-            system.add_actions(&lists::borrowed(&amended.actions(file)))?;
-            spec = spec.take().or(opened.spec);
-            Ok((opened.format, opened.constants, opened.warnings))
-        },
-    )?;
-    Ok((ManuallyDrop::new(system), spec))
-}
-
-fn load_all(
-    files: &[PathBuf],
-    amended: &Amended,
-    options: LoadOptions,
-    constants_flag: &str,
-    console: &mut Console,
-    budget: &Budget,
-) -> Result<System> {
-    let mut components = Components::default();
-    read_all(
-        files,
-        amended,
-        options,
-        constants_flag,
-        console,
-        |file, options| {
-            let mut loaded = load(file, options, budget)?;
-            let mut actions = amended.actions(file);
-            actions.retain(|name| {
-                loaded
-                    .components
-                    .iter()
-                    .all(|c| c.find_action(name).is_none())
-            });
-            loaded.components[0] = loaded.components[0].with_actions(&lists::borrowed(&actions))?;
-            let notes = (
-                loaded.format,
-                take(&mut loaded.constants),
-                take(&mut loaded.warnings),
-            );
-            components.add(loaded);
-            Ok(notes)
-        },
-    )?;
-    Ok(ManuallyDrop::new(components))
-}
-
-/// `read` returns a file's format, the constants that it took, and its warnings.
-fn read_all(
-    files: &[PathBuf],
-    amended: &Amended,
-    mut options: LoadOptions,
-    constants_flag: &str,
-    console: &mut Console,
-    mut read: impl FnMut(&PathBuf, &LoadOptions) -> Result<(Format, Vec<String>, Vec<String>)>,
-) -> Result<()> {
+    let mut system = qualsim::System::new();
+    let mut spec = None;
+    options.allow.clone_from(&console.allowed);
     options.allow_unknown_constants = files.len() > 1;
     let mut unused: Vec<String> = options.constants.iter().map(|c| c.0.clone()).collect();
     for file in files {
         amended.read_side_files(file, &mut options)?;
-        let (format, constants, warnings) = read(file, &options)?;
-        amended.check_format(file, format)?;
+        let opened = open(file, &options, budget)?;
+        amended.check_format(file, opened.format)?;
+        system.push(&opened.name, opened.system);
+        system.add_actions(&lists::borrowed(&amended.actions(file)))?;
+        spec = spec.or(opened.spec);
         options.spec_module = None;
-        unused.retain(|name| !constants.contains(name));
-        console.hold(warnings);
+        unused.retain(|name| !opened.constants.contains(name));
+        console.hold(opened.warnings);
     }
-    unused.first().map_or(Ok(()), |name| {
-        Err(Error::Invalid(format!(
+    match unused.first() {
+        None => Ok((ManuallyDrop::new(system), spec)),
+        Some(name) => Err(Error::Invalid(format!(
             "{constants_flag} gives {name:?}, but no file has an undefined constant of that name"
-        )))
-    })
+        ))),
+    }
 }

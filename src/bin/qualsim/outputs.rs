@@ -1,10 +1,13 @@
-//! Writing a model, or a list of states, to a file or to stdout.
+//! Writing a model, or a list of states, to a file or to stdout, and never over another file's only copy.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use qualsim::explain::write_model_dot;
-use qualsim::formats::{self, Format};
-use qualsim::{Budget, Error, Model, Result, StateId};
+use qualsim::formats::{self, Format, LoadOptions};
+use qualsim::{Budget, Component, Error, Model, Result, StateId};
+use same_file::is_same_file;
 
 use crate::console::{Console, is_dash, printable};
 
@@ -25,6 +28,7 @@ pub const STYLES: &[(&str, Style)] = &[
 ];
 
 /// Where a model goes, and as what.
+#[derive(Clone, Copy)]
 pub struct Target<'a> {
     path: &'a Path,
     style: Style,
@@ -65,6 +69,8 @@ impl<'a> Target<'a> {
     }
 
     pub fn save(&self, model: &Model, console: &mut Console, budget: &Budget) -> Result<()> {
+        let model = &model.allow(&console.allowed);
+        console.hold(model.warnings()?);
         console.heed_warnings()?;
         match self.style {
             Style::Dot => {
@@ -83,7 +89,8 @@ impl<'a> Target<'a> {
 }
 
 pub fn warn_of_large_drawing(nodes: usize, remedy: &str, console: &mut Console) {
-    if nodes >= 1000 {
+    const LARGE_DRAWING: usize = 1000;
+    if nodes >= LARGE_DRAWING {
         console.warn(format!(
             "the drawing has {nodes} nodes, so Graphviz may take very long and show little; {remedy}"
         ));
@@ -112,38 +119,185 @@ pub fn write_states<'a, const N: usize>(
     })
 }
 
-/// Refuses, before any long work, an output that is one of the models or has no folder to go to.
+/// A file that is to be written.
+#[derive(Clone, Copy)]
+pub enum Output<'a> {
+    /// Anything but a model: a certificate, a counterexample, a formula, a witness or a list.
+    Report(&'a Path),
+    Converted(Target<'a>),
+    Assumption(Target<'a>),
+}
+
+impl<'a> From<&'a PathBuf> for Output<'a> {
+    fn from(path: &'a PathBuf) -> Self {
+        match Format::from_extension(path) {
+            Ok(_) => Self::Converted(Target::or_drn(path)),
+            Err(_) => Self::Report(path),
+        }
+    }
+}
+
+/// The extensions of what the command reads as a model or beside one.
+const MODEL_EXTENSIONS: &[&str] = &[
+    "aut", "drn", "hoa", "jani", "lab", "nm", "pexp", "pm", "prism", "sm", "sta", "tra", "umb",
+];
+/// Those of archives and pictures, which a report never is.
+const BINARY_EXTENSIONS: &[&str] = &["bz2", "gz", "jpg", "pdf", "png", "svg", "xz", "zip", "zst"];
+
+/// Refuses, before any long work, an output that cannot be written, or would replace an input,
+/// another output, or a model that was named by mistake.
 pub fn prepare<'a>(
-    models: impl IntoIterator<Item = &'a PathBuf>,
-    outputs: impl IntoIterator<Item = &'a PathBuf>,
+    inputs: impl IntoIterator<Item = impl AsRef<Path>>,
+    outputs: impl IntoIterator<Item = impl Into<Output<'a>>>,
     console: &mut Console,
 ) -> Result<()> {
-    let real = |path: &PathBuf| path.canonicalize().ok().filter(|real| real.is_file());
-    let models: Vec<PathBuf> = models.into_iter().filter_map(real).collect();
-    for path in outputs {
-        let folder = Path::new(".").join(path.parent().unwrap_or(path));
-        let cause = if is_dash(path) {
+    let mut read = Vec::new();
+    for input in inputs {
+        let input = input.as_ref();
+        read.push(
+            if is_dash(input) {
+                "/dev/stdin".as_ref()
+            } else {
+                input
+            }
+            .to_owned(),
+        );
+    }
+    let mut written = Vec::new();
+    for output in outputs.into_iter().map(Into::into) {
+        if is_dash(output.path()) {
             console.cede_stdout()?;
             continue;
-        } else if real(path).is_some_and(|real| models.contains(&real)) {
-            "it is one of the models"
-        } else if path.is_dir() {
-            "it is a folder"
-        } else if !folder.is_dir() {
-            "there is no such folder"
-        } else {
-            continue;
-        };
-        return Err(Error::Io(format!(
-            "cannot write {}: {cause}",
-            path.display()
-        )));
+        }
+        for path in output.files() {
+            let refuse =
+                |cause: &str| Error::Io(format!("cannot write {}: {cause}", path.display()));
+            if path.is_dir() {
+                return Err(refuse("it is a folder"));
+            } else if path.exists() && !path.is_file() {
+                // A device or a pipe keeps nothing.
+                continue;
+            }
+            let real = real_path(&path).ok_or_else(|| refuse("there is no such folder"))?;
+            let cause = if read.iter().any(|input| is_read_with(input, &path)) {
+                "it is one of the models or their files"
+            } else if written.contains(&real) {
+                "another output goes there too"
+            } else if let Some(cause) = output.objection(&path) {
+                cause
+            } else {
+                written.push(real);
+                continue;
+            };
+            return Err(refuse(cause));
+        }
     }
     Ok(())
 }
 
+impl<'a> Output<'a> {
+    fn path(self) -> &'a Path {
+        match self {
+            Self::Report(path) => path,
+            Self::Converted(target) | Self::Assumption(target) => target.path,
+        }
+    }
+
+    /// `None` for what is no model.
+    fn format(self) -> Option<Format> {
+        match self {
+            Self::Converted(target) | Self::Assumption(target) => match target.style {
+                Style::Model(format) => Some(format),
+                Style::Dot => None,
+            },
+            Self::Report(_) => None,
+        }
+    }
+
+    fn files(self) -> Vec<PathBuf> {
+        let mut files = vec![self.path().to_owned()];
+        if self.format() == Some(Format::Tra) {
+            files.extend(formats::side_files_written(self.path()));
+        }
+        files
+    }
+
+    /// Why one of its files is probably named by mistake.
+    fn objection(self, file: &Path) -> Option<&'static str> {
+        if file != self.path() {
+            return (file.exists() && !self.path().exists())
+                .then_some("it belongs to another .tra file; choose another name");
+        }
+        let holds_model = match (stored_format(file), self.format()) {
+            (None, _) => is_automaton(file),
+            (Some(Format::Prism | Format::Jani), _) | (Some(_), None) => true,
+            _ if has_extension(file, &["lab", "sta"]) => true,
+            _ => matches!(self, Self::Assumption(_)) && !is_assumption(file),
+        };
+        if holds_model {
+            return Some(
+                "it holds a model or a part of one; choose another name, or delete it first",
+            );
+        }
+        let is_misnamed =
+            has_extension(file, MODEL_EXTENSIONS) || has_extension(file, BINARY_EXTENSIONS);
+        (matches!(self, Self::Report(_)) && is_misnamed)
+            .then_some("this output has no format with that extension; choose another name")
+    }
+}
+
+/// Where writing to `path` leads, through all links; `None` if there is no such folder.
+fn real_path(path: &Path) -> Option<PathBuf> {
+    /// Links may form a circle.
+    const MAX_LINKS: usize = 40;
+    let follow = |link: &PathBuf| Some(link.with_file_name(link.read_link().ok()?));
+    let path = std::iter::successors(Some(path.to_owned()), follow)
+        .take(MAX_LINKS)
+        .last()?;
+    Some(
+        path.with_file_name(".")
+            .canonicalize()
+            .ok()?
+            .join(path.file_name()?),
+    )
+}
+
+/// Whether `file` is the `input` or a side file of it, by whatever link or spelling.
+fn is_read_with(input: &Path, file: &Path) -> bool {
+    let is_file = |other: &Path| other.is_file() && is_same_file(other, file).unwrap_or(false);
+    let is_side_file = formats::side_files_read(input)
+        .iter()
+        .any(|side| is_file(side));
+    is_file(input) || is_side_file && stored_format(input) == Some(Format::Tra)
+}
+
+/// A pipe is not looked into, since it can be read only once.
+fn stored_format(path: &Path) -> Option<Format> {
+    path.is_file()
+        .then(|| formats::identify(path, &Budget::unlimited()).ok()?)?
+}
+
+fn is_automaton(path: &Path) -> bool {
+    const HEAD: u64 = 1 << 12;
+    let head = |file: File| formats::read_text("", file.take(HEAD), &Budget::unlimited()).ok();
+    (File::open(path).ok().and_then(head)).is_some_and(|head| head.contains("HOA: v1"))
+}
+
+fn is_assumption(path: &Path) -> bool {
+    let opened = formats::open(path, &LoadOptions::default(), &Budget::unlimited());
+    opened.is_ok_and(
+        |opened| matches!(opened.system, Component::Model(model) if model.is_abstraction()),
+    )
+}
+
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    extensions
+        .iter()
+        .any(|other| extension.eq_ignore_ascii_case(other))
+}
+
 /// Whether a file's name asks for Graphviz.
 pub fn is_dot(path: &Path) -> bool {
-    let extension = path.extension().unwrap_or_default();
-    extension.eq_ignore_ascii_case("dot") || extension.eq_ignore_ascii_case("gv")
+    has_extension(path, &["dot", "gv"])
 }

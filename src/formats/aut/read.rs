@@ -5,11 +5,11 @@ use super::{TAU, distribution};
 use crate::base::{Buffer, Doubt, ListInterner, Meter, Result};
 use crate::formats::draft::Draft;
 use crate::formats::input::{Cursor, Lines};
+use crate::formats::mark::Mark;
 use crate::formats::weight::Weight;
-use crate::formats::{Format, Loaded};
-use crate::model::{ActionId, CADP_INTERNAL, Kind, StateId, canonical_action};
+use crate::model::{ActionId, CADP_INTERNAL, Kind, Model, StateId, canonical_action};
 
-pub(crate) fn read(lines: &mut Lines<'_>) -> Result<Loaded> {
+pub(crate) fn read(lines: &mut Lines<'_>) -> Result<Model> {
     let meter = lines.meter();
     let mut reader = Reader {
         meter,
@@ -30,7 +30,14 @@ pub(crate) fn read(lines: &mut Lines<'_>) -> Result<Loaded> {
     lines.check_count("transitions", announced, reader.transitions)?;
     let has = |label: &str| reader.labels.find(label.as_bytes()).is_some();
     reader.draft.builder.origin.may_be_cadp = has(CADP_INTERNAL) && !has(TAU);
-    reader.draft.finish(Format::Aut)
+    if reader.draft.builder.initial_count() > 1 && !reader.draft.marks.contains(&Mark::InitialSet) {
+        let cause = "the initial distribution is read as a set of initial states; begin in a state that leads to it";
+        reader.draft.remark(Some(Doubt::InitialDistribution), cause);
+    }
+    if !reader.draft.marks.is_empty() {
+        reader.draft.builder.drop_last_state_if_isolated(meter)?;
+    }
+    reader.draft.finish()
 }
 
 struct Reader<'a> {
@@ -69,13 +76,7 @@ impl Reader<'_> {
         lines.vouch_for(states)?;
         for &state in support.iter() {
             self.meter.tick(1)?;
-            self.draft.add_initial_state(state)?;
-        }
-        if support.iter().any(|&state| state != support[0]) {
-            self.draft.remark(
-                Some(Doubt::InitialDistribution),
-                "the initial distribution is read as a set of initial states",
-            );
+            self.draft.builder.add_initial_state(state)?;
         }
         Ok(transitions)
     }
@@ -108,6 +109,13 @@ impl Reader<'_> {
         cursor.expect(b'(')?;
         let source = cursor.state(states)?;
         cursor.expect(b',')?;
+        if source.index() + 1 == states
+            && let Some(mark) = read_mark(cursor, source)
+        {
+            self.draft.marks.insert(mark);
+            self.transitions += 1;
+            return Ok(());
+        }
         let action = self.read_label(&mut cursor)?;
         cursor.expect(b',')?;
         distribution::read(&mut cursor, states, self.meter, |target, probability| {
@@ -160,4 +168,14 @@ impl Reader<'_> {
         }
         Ok(self.actions[index as usize])
     }
+}
+
+/// The rest of a line that is a self-loop with a mark for its label.
+fn read_mark(mut cursor: Cursor<'_>, source: StateId) -> Option<Mark> {
+    cursor.eat(b'"');
+    let label = cursor.take_while(|b| b.is_ascii_alphanumeric() || b == b'_');
+    let mark = Mark::named(str::from_utf8(label).ok()?)?;
+    cursor.eat(b'"');
+    let is_loop = cursor.eat(b',') && cursor.number("").ok()? == u64::from(source.0);
+    (is_loop && cursor.rest() == b")").then_some(mark)
 }

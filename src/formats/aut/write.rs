@@ -4,8 +4,8 @@ use std::io::Write;
 
 use super::TAU;
 use crate::base::{Meter, Result};
-use crate::formats::Format;
 use crate::formats::export::{Export, Row, cannot_hold, own_propositions};
+use crate::formats::{DEADLOCK, Format};
 use crate::model::{Kind, Model, canonical_action};
 
 pub(crate) fn write(model: &Model, out: &mut impl Write, meter: &Meter) -> Result<()> {
@@ -35,7 +35,8 @@ fn check(model: &Model, meter: &Meter) -> Result<()> {
     if model.kind() == Kind::Game {
         return refuse("a game".into());
     }
-    if let Some((name, _)) = own_propositions(model).next() {
+    let deadlock = model.user_label(DEADLOCK).map(|states| (DEADLOCK, states));
+    if let Some((name, _)) = own_propositions(model).next().or(deadlock) {
         return refuse(format!("propositions, such as {name:?}"));
     }
     for name in model.alphabet() {

@@ -22,6 +22,7 @@ pub(super) struct Header {
     pub(super) kind: Kind,
     pub(super) actions: Names,
     pub(super) propositions: Names,
+    pub(super) players: Names,
 }
 
 /// The entry that a line without `@` belongs to.
@@ -49,6 +50,7 @@ impl Header {
             kind: Kind::Mdp,
             actions: Names::new(account)?,
             propositions: Names::new(account)?,
+            players: Names::new(account)?,
         };
         let mut seen: Vec<Vec<u8>> = Vec::new();
         let mut entry = Entry::None;
@@ -160,7 +162,7 @@ impl Header {
                 self.is_own = true;
             }
             b"game" => self.kind = Kind::Game,
-            key @ (b"action" | b"label") => {
+            key @ (b"action" | b"label" | b"player") => {
                 let start = cursor.mark();
                 let name = unescape(cursor.quoted()?);
                 if name.is_empty() {
@@ -168,11 +170,12 @@ impl Header {
                 }
                 let names = match key {
                     b"action" => &mut self.actions,
-                    _ => &mut self.propositions,
+                    b"label" => &mut self.propositions,
+                    _ => &mut self.players,
                 };
                 names.intern(start.name(&name)?, lines.meter())?;
             }
-            _ => return Err(start.expected("version, game, action or label")),
+            _ => return Err(start.expected("version, game, player, action or label")),
         }
         cursor.expect_end()
     }

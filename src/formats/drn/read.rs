@@ -7,20 +7,25 @@ use super::NO_LABEL;
 use super::escape::unescape;
 use super::header::Header;
 use crate::base::{Doubt, Meter, Result};
+use crate::formats::LoadOptions;
 use crate::formats::draft::Draft;
 use crate::formats::input::{Cursor, Lines};
 use crate::formats::model_type::Type;
 use crate::formats::weight::Weight;
-use crate::formats::{Format, LoadOptions, Loaded};
-use crate::model::{ActionId, StateId, StateNames, TextNames};
+use crate::model::{ActionId, Model, Players, StateId, StateNames, TextNames};
 
-pub(crate) fn read(lines: &mut Lines<'_>, options: &LoadOptions) -> Result<Loaded> {
+pub(crate) fn read(lines: &mut Lines<'_>, options: &LoadOptions) -> Result<Model> {
     let header = Header::read(lines, options)?;
     let meter = lines.meter();
     let mut draft = Draft::new(lines.name(), header.kind, meter)?;
     draft.builder.origin.joins_actions = header.is_storms && header.stated == Type::Chain;
     if header.stated == Type::Game {
         draft.set_players(2, &[], options)?;
+    }
+    if header.players.len() > 0 {
+        let names = header.players.iter().map(String::from).collect();
+        let merged = false;
+        draft.builder.origin.players = Some(Arc::new(Players { names, merged }));
     }
     // This takes no memory: states come in order, so only those that the file lists do.
     draft.cover_states(header.states)?;
@@ -257,7 +262,7 @@ impl Body<'_> {
         closed.map_err(|error| lines.blame(line, error))
     }
 
-    fn finish(mut self, lines: &Lines<'_>) -> Result<Loaded> {
+    fn finish(mut self, lines: &Lines<'_>) -> Result<Model> {
         lines.check_count("states", self.header.states, self.states.into())?;
         self.close_choice(lines)?;
         match self.header.choices {
@@ -270,7 +275,8 @@ impl Body<'_> {
             None => {}
         }
         if self.has_numeral_name {
-            (self.draft).remark(None, "numerals are read as action names, since not every action is its position in its state");
+            let cause = "numerals are read as action names, since not every action is its position in its state; write __NOLABEL__ for a choice without a name";
+            self.draft.remark(Some(Doubt::NumberedActions), cause);
         }
         if !self.valuations.is_empty() {
             self.draft.state_names = Some(match self.header.is_own {
@@ -278,7 +284,7 @@ impl Body<'_> {
                 false => Arc::new(StormValuations(self.valuations)),
             });
         }
-        self.draft.finish(Format::Drn)
+        self.draft.finish()
     }
 }
 

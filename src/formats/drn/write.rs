@@ -52,6 +52,9 @@ fn write_header(export: &Export<'_>, out: &mut impl Write) -> Result<()> {
     writeln!(out, "@type: MDP\n// {NOTE} version {NOTE_VERSION}")?;
     if model.kind() == Kind::Game {
         writeln!(out, "// {NOTE} game")?;
+        for name in model.players().iter().flat_map(|players| &players.names) {
+            writeln!(out, "// {NOTE} player \"{}\"", quotable(name))?;
+        }
     }
     let actions = model.alphabet().map(|name| ("action", name));
     for (key, name) in actions.chain(own_propositions(model).map(|(name, _)| ("label", name))) {

@@ -161,9 +161,10 @@ impl<'a> Cursor<'a> {
     #[inline]
     pub(crate) fn name<'t>(&self, bytes: &'t [u8]) -> Result<&'t str> {
         match std::str::from_utf8(bytes) {
-            Ok(name) if !bytes.contains(&0) => Ok(name),
-            Ok(_) => Err(self.error("a name cannot contain NUL")),
-            Err(_) => Err(self.error("this name is not UTF-8; save the file as UTF-8 or UTF-16")),
+            Ok(_) if bytes.contains(&0) => Err(self.error("a name cannot contain NUL")),
+            // Damaged UTF-16 is decoded to that character.
+            Ok(name) if !name.contains(char::REPLACEMENT_CHARACTER) => Ok(name),
+            _ => Err(self.error("this name is not UTF-8; save the file as UTF-8 or UTF-16")),
         }
     }
 

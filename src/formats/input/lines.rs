@@ -4,8 +4,7 @@ use std::io::Read;
 use std::ops::Range;
 
 use super::cursor::Cursor;
-use super::decode::decode;
-use super::stream::{Stream, read_error};
+use crate::base::file::{decoded, read_error};
 use crate::base::{Buffer, Error, Meter, Place, Result};
 
 const CHUNK: usize = 1 << 16;
@@ -17,7 +16,7 @@ pub(crate) const SPARE_STATES: u64 = 1 << 22;
 pub(crate) struct Lines<'a> {
     name: &'a str,
     meter: &'a Meter,
-    stream: Stream<'a>,
+    stream: Box<dyn Read + 'a>,
     window: Buffer<u8>,
     /// The part of the window that is filled and not yet passed.
     unread: Range<usize>,
@@ -28,18 +27,18 @@ pub(crate) struct Lines<'a> {
 }
 
 impl<'a> Lines<'a> {
-    pub(crate) fn new(name: &'a str, stream: Stream<'a>, meter: &'a Meter) -> Result<Self> {
-        Ok(Self {
+    pub(super) fn new(name: &'a str, source: impl Read + 'a, meter: &'a Meter) -> Self {
+        Self {
             name,
             meter,
-            stream: decode(name, stream)?,
+            stream: Box::new(decoded(source)),
             window: meter.buffer(),
             unread: 0..0,
             line: 0..0,
             number: 0,
             bytes_read: 0,
             finished: false,
-        })
+        }
     }
 
     pub(crate) fn name(&self) -> &'a str {
@@ -65,8 +64,9 @@ impl<'a> Lines<'a> {
     #[inline]
     pub(crate) fn advance(&mut self) -> Result<bool> {
         while let Some(end) = self.find_line_end()? {
+            let is_crlf = self.window[end..self.unread.end].starts_with(b"\r\n");
             let start = self.unread.start;
-            self.unread.start = (end + 1).min(self.unread.end);
+            self.unread.start = (end + 1 + usize::from(is_crlf)).min(self.unread.end);
             self.number += 1;
             self.meter.tick(1 + (end - start) / 8)?;
             let length = self.window[start..end].trim_ascii_end().len();
@@ -79,11 +79,12 @@ impl<'a> Lines<'a> {
         Ok(false)
     }
 
+    /// A line ends with LF, CR or both.
     #[inline]
     fn find_line_end(&mut self) -> Result<Option<usize>> {
         let mut searched = 0;
         loop {
-            let found = memchr::memchr(b'\n', &self.unread()[searched..]);
+            let found = memchr::memchr2(b'\n', b'\r', &self.unread()[searched..]);
             let length = found.map_or(self.unread.len(), |at| searched + at);
             if length > MAX_LINE {
                 let (name, number) = (self.name, self.number + 1);
@@ -91,7 +92,9 @@ impl<'a> Lines<'a> {
                     "{name}:{number}: the line is longer than {MAX_LINE} bytes"
                 )));
             }
-            if found.is_some() || !self.fill()? {
+            // An LF may follow a CR that is the last byte at hand.
+            let is_open = matches!(self.unread()[length..], [] | [b'\r']);
+            if !is_open || !self.fill()? {
                 let any = !self.unread.is_empty();
                 return Ok(any.then_some(self.unread.start + length));
             }

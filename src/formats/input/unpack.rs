@@ -1,76 +1,116 @@
 //! Undoing compression and archiving.
 
 use std::cell::Cell;
-use std::io::{self, Read};
-use std::rc::Rc;
+use std::io::{self, BufReader, Read};
 
 use flate2::read::MultiGzDecoder;
+use lzma_rust2::XzReader;
 
-use super::archive::Archive;
+use super::archive::{Member, walk};
 use super::lines::Lines;
-use super::stream::Stream;
-use super::xz::XzStreams;
-use crate::base::{Error, Meter, Result};
+use crate::base::file::{Metered, malformed, read_error};
+use crate::base::{Booking, Error, Meter, Result};
 
 /// Compressed input may grow to this many bytes, and `MAX_RATIO` more for each byte read.
 const FREE_EXPANSION: u64 = 1 << 26;
 const MAX_RATIO: u64 = 1000;
+/// The most memory of an xz decoder. `xz -9` needs 65 MiB.
+const MAX_XZ_MEMORY: u64 = 1 << 28;
+/// One block of a tar archive, which is enough to tell any container.
+const HEAD: u64 = 512;
+
+const GZIP: &[u8] = b"\x1F\x8B";
+const XZ: &[u8] = b"\xFD7zXZ\0";
 
 /// What is inside a file.
-pub(crate) enum Content<'a> {
+pub(crate) enum Content<'a, 'm> {
     Text(Lines<'a>),
-    /// A UMB archive, at its first member.
-    Umb(Archive<'a>),
+    Umb(&'a mut dyn Iterator<Item = Result<Member<'m>>>),
 }
 
-impl<'a> Content<'a> {
-    pub(crate) fn into_text(self) -> Result<Lines<'a>> {
-        match self {
-            Self::Text(lines) => Ok(lines),
-            Self::Umb(archive) => Err(archive.error("expected text, found a UMB archive")),
+/// Undoes one layer of compression and one of archiving, and calls `read` with what is inside.
+pub(crate) fn unpack<T>(
+    name: &str,
+    source: impl Read,
+    meter: &Meter,
+    read: impl FnOnce(Content<'_, '_>) -> Result<T>,
+) -> Result<T> {
+    let consumed = Cell::new(0);
+    let packed = Stream::new(name, Metered::new(source, meter))?;
+    let stream = decompress(name, packed, &consumed, meter)?;
+    if !stream.is_archive() {
+        return read(Content::Text(stream.into_lines(name, meter)?));
+    }
+    walk(name, stream.bytes, |members| {
+        let first = members.next().transpose()?;
+        let first = first.ok_or_else(|| malformed(name, "the archive holds no file"))?;
+        if first.path == "index.json" || first.path.ends_with(".bin") {
+            return read(Content::Umb(&mut [Ok(first)].into_iter().chain(members)));
         }
+        let lines = Stream::new(name, first.content)?.into_lines(name, meter)?;
+        let content = read(Content::Text(lines))?;
+        if members.next().transpose()?.is_some() {
+            let cause = "the archive holds several files and is not UMB; unpack it";
+            return Err(malformed(name, cause));
+        }
+        Ok(content)
+    })
+}
+
+/// A source of bytes, with a copy of its beginning.
+struct Stream<'a> {
+    head: Vec<u8>,
+    bytes: Box<dyn Read + 'a>,
+}
+
+impl<'a> Stream<'a> {
+    fn new(name: &str, mut source: impl Read + 'a) -> Result<Self> {
+        let mut head = Vec::new();
+        let read = source.by_ref().take(HEAD).read_to_end(&mut head);
+        read.map_err(|cause| read_error(name, cause))?;
+        let bytes = Box::new(io::Cursor::new(head.clone()).chain(source));
+        Ok(Self { head, bytes })
+    }
+
+    fn is_archive(&self) -> bool {
+        self.head.get(257..262) == Some(b"ustar") && self.head.contains(&0)
+    }
+
+    fn into_lines(self, name: &'a str, meter: &'a Meter) -> Result<Lines<'a>> {
+        let packing = match &*self.head {
+            head if head.starts_with(GZIP) || head.starts_with(XZ) => "compressed twice",
+            [b'P', b'K', 3, 4, ..] => "a zip archive",
+            [b'B', b'Z', b'h', b'1'..=b'9', ..] => "compressed with bzip2",
+            [0x28, 0xB5, 0x2F, 0xFD, ..] => "compressed with zstd",
+            _ => return Ok(Lines::new(name, self.bytes, meter)),
+        };
+        Err(Error::Unsupported(format!(
+            "{name}: the file is {packing}; unpack it, or compress it once with gzip or xz"
+        )))
     }
 }
 
-/// Undoes one layer of compression and one of archiving.
-pub(crate) fn unpack<'a>(
+fn decompress<'a>(
     name: &'a str,
-    source: impl Read + 'a,
+    stream: Stream<'a>,
+    consumed: &'a Cell<u64>,
     meter: &'a Meter,
-) -> Result<Content<'a>> {
-    let mut stream = decompress(name, Stream::new(name, source)?, meter)?;
-    if stream.is_archive() {
-        let archive = Archive::new(name, stream, meter)?;
-        if archive.member() == "index.json" || archive.member().ends_with(".bin") {
-            return Ok(Content::Umb(archive));
-        }
-        stream = Stream::new(name, archive.into_only_member())?;
-    }
-    let packing = match stream.head() {
-        [0x1F, 0x8B, ..] | [0xFD, b'7', b'z', b'X', b'Z', ..] => "compressed twice",
-        [b'P', b'K', 3, 4, ..] => "a zip archive",
-        [b'B', b'Z', b'h', b'1'..=b'9', ..] => "compressed with bzip2",
-        [0x28, 0xB5, 0x2F, 0xFD, ..] => "compressed with zstd",
-        _ => return Lines::new(name, stream, meter).map(Content::Text),
-    };
-    Err(Error::Unsupported(format!(
-        "{name}: the file is {packing}; unpack it, or compress it once with gzip or xz"
-    )))
-}
-
-fn decompress<'a>(name: &'a str, stream: Stream<'a>, meter: &'a Meter) -> Result<Stream<'a>> {
-    let is_xz = stream.head().starts_with(b"\xFD7zXZ\0");
-    if !is_xz && !stream.head().starts_with(b"\x1F\x8B") {
+) -> Result<Stream<'a>> {
+    let is_xz = stream.head.starts_with(XZ);
+    if !is_xz && !stream.head.starts_with(GZIP) {
         return Ok(stream);
     }
-    let consumed = Rc::new(Cell::new(0));
     let packed = Packed {
-        stream,
-        consumed: consumed.clone(),
-        meter,
+        source: stream.bytes,
+        consumed,
     };
     let decoder: Box<dyn Read> = if is_xz {
-        Box::new(XzStreams::new(name, packed, meter)?)
+        let kibibytes = (MAX_XZ_MEMORY >> 10) as u32;
+        Box::new(XzReader::new_mem_limit(
+            BufReader::new(packed),
+            true,
+            kibibytes,
+        ))
     } else {
         Box::new(MultiGzDecoder::new(packed))
     };
@@ -79,43 +119,54 @@ fn decompress<'a>(name: &'a str, stream: Stream<'a>, meter: &'a Meter) -> Result
         decoder,
         consumed,
         produced: 0,
+        dictionary: is_xz.then(|| Booking::new(meter.account())),
     };
-    Stream::new(name, unpacked)
+    Stream::new(name, Metered::new(unpacked, meter))
 }
 
-/// Counts what a decoder takes. It ticks too, since a decoder may take much and give nothing.
+/// Counts what a decoder takes.
 struct Packed<'a> {
-    stream: Stream<'a>,
-    consumed: Rc<Cell<u64>>,
-    meter: &'a Meter,
+    source: Box<dyn Read + 'a>,
+    consumed: &'a Cell<u64>,
 }
 
 impl Read for Packed<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let count = self.stream.read(out)?;
-        self.consumed.set(self.consumed.get() + count as u64);
-        self.meter.tick(count).map_err(io::Error::other)?;
+        let count = self.source.read(out)?;
+        self.consumed.update(|consumed| consumed + count as u64);
         Ok(count)
     }
 }
 
-/// Holds what a decoder gives to the limit.
+/// Holds what a decoder gives to the limits.
 struct Unpacked<'a> {
     name: &'a str,
     decoder: Box<dyn Read + 'a>,
-    consumed: Rc<Cell<u64>>,
+    consumed: &'a Cell<u64>,
     produced: u64,
+    /// An xz decoder does not tell how large a dictionary it keeps, which fills with its output.
+    dictionary: Option<Booking>,
 }
 
 impl Read for Unpacked<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let count = self.decoder.read(out)?;
+        let too_large =
+            |cause: String| io::Error::other(Error::TooLarge(format!("{}: {cause}", self.name)));
+        let count = self.decoder.read(out).map_err(|cause| {
+            match cause.to_string().contains("mem_limit") {
+                true => too_large("its xz dictionary is too large; unpack the file".into()),
+                false => cause,
+            }
+        })?;
         self.produced += count as u64;
         if self.produced > FREE_EXPANSION + MAX_RATIO * self.consumed.get() {
-            return Err(io::Error::other(Error::TooLarge(format!(
-                "{}: the file expands to more than {FREE_EXPANSION} bytes and {MAX_RATIO} times its size",
-                self.name
-            ))));
+            return Err(too_large(format!(
+                "the file expands to more than {FREE_EXPANSION} bytes and {MAX_RATIO} times its size"
+            )));
+        }
+        if let Some(dictionary) = &mut self.dictionary {
+            let filled = self.produced.next_power_of_two().min(MAX_XZ_MEMORY);
+            dictionary.set(filled as usize).map_err(io::Error::other)?;
         }
         Ok(count)
     }

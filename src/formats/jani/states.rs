@@ -74,13 +74,13 @@ impl<'a> Reader<'a> {
             if within != GLOBAL || in_state.shape != SCALAR || in_state.value_type != Type::Bool {
                 continue;
             }
+            let mut text = text.to_owned();
             if text == INIT || text == DEADLOCK {
-                self.remark(
-                    None,
-                    name,
-                    &format!("{text:?} is a built-in label, so this variable gives none"),
-                );
-                continue;
+                while text == name.text()? || self.bearers_of(&text) > 0 {
+                    text.push('_');
+                }
+                let cause = format!("that name is a built-in label's, so this one is {text:?}");
+                self.remark(None, name, &cause);
             }
             // The disjuncts of a label are the negated conjuncts of its negation.
             let (node, mut parts) = (self.cell(in_state, 0).node, self.meter.buffer());
@@ -92,7 +92,7 @@ impl<'a> Reader<'a> {
                 &mut parts,
                 self.meter,
             )?;
-            let label = self.code.symbol(text, self.meter)?;
+            let label = self.code.symbol(&text, self.meter)?;
             scope.labels.extend(parts.iter().map(|part| {
                 (
                     label,

@@ -10,5 +10,6 @@ mod transitions;
 mod write;
 
 pub(super) use read::read;
-pub(super) use side::{find_side_file, side_path};
+pub(super) use side::find_side_file;
+pub use side::{side_files_read, side_files_written};
 pub(super) use write::Tables;

@@ -6,17 +6,18 @@ use std::path::Path;
 use super::section::{Body, Section};
 use super::side::{find_side_file, side_path};
 use super::{labels, states, transitions};
-use crate::base::{Doubt, Meter, Result};
+use crate::base::file::{malformed, open_file};
+use crate::base::{Doubt, Error, Meter, Result};
 use crate::formats::draft::Draft;
-use crate::formats::input::{Lines, open_file, unpack};
-use crate::formats::{Format, LoadOptions, Loaded};
-use crate::model::{Kind, StateId};
+use crate::formats::input::{Content, Lines, unpack};
+use crate::formats::{Format, LoadOptions};
+use crate::model::{Kind, Model, StateId};
 
 pub(crate) fn read(
     lines: &mut Lines<'_>,
     path: Option<&Path>,
     options: &LoadOptions,
-) -> Result<Loaded> {
+) -> Result<(Model, Format)> {
     let (name, meter) = (lines.name(), lines.meter());
     let mut draft = Draft::new(name, Kind::Mdp, meter)?;
     let (mut format, mut next) = transitions::read(lines, &mut draft, options)?;
@@ -34,7 +35,11 @@ pub(crate) fn read(
         (Section::States, "sta", &options.sta),
     ];
     for (section, extension, given) in sides {
-        if seen.contains(&section) {
+        if seen.contains(&section) && given.is_some() {
+            return Err(Error::invalid(format!(
+                "{name} holds what a .{extension} file would, so it takes none"
+            )));
+        } else if seen.contains(&section) {
             continue;
         }
         // A file with its own labels is complete, whatever lies beside it.
@@ -51,28 +56,21 @@ pub(crate) fn read(
         }
         seen.push(section);
     }
-    let assumed = if draft.has_initial_state() {
-        ""
-    } else {
-        ", and state 0 is taken as initial"
+    let lack = match path {
+        _ if seen.contains(&Section::Labels) => "no state has the label \"init\"".into(),
+        Some(path) => format!("there is no {}", side_path(path, "lab").display()),
+        None => "no .lab file is given".into(),
     };
-    let doubt = (!draft.has_initial_state()).then_some(Doubt::GuessedInitial);
-    if !seen.contains(&Section::Labels) {
-        let missing = match path {
-            Some(path) => format!("there is no {}", side_path(path, "lab").display()),
-            None => "no .lab file is given".into(),
-        };
-        draft.remark(
-            doubt,
-            format!("{missing}, so the model has no labels{assumed}"),
+    if draft.builder.initial_count() == 0 {
+        let cause = format!(
+            "{lack}, and state 0 is taken as initial; give a .lab file that labels one \"init\" (--lab)"
         );
-    } else if !draft.has_initial_state() {
-        draft.remark(doubt, format!("no state has the label \"init\"{assumed}"));
+        draft.remark(Some(Doubt::GuessedInitial), cause);
+        draft.builder.add_initial_state(StateId(0))?;
+    } else if !seen.contains(&Section::Labels) {
+        draft.remark(None, format!("{lack}, so the model has no labels"));
     }
-    if !draft.has_initial_state() {
-        draft.add_initial_state(StateId(0))?;
-    }
-    draft.finish(format)
+    Ok((draft.finish()?, format))
 }
 
 /// Returns the section that follows.
@@ -97,11 +95,13 @@ fn read_side_file(
     draft: &mut Draft<'_>,
     meter: &Meter,
 ) -> Result<()> {
-    let mut lines = unpack(name, source, meter)?.into_text()?;
-    match read_section(&mut lines, section, draft)? {
-        Some(_) => Err(lines
-            .cursor()
-            .error("a .lab or .sta file has only one section")),
-        None => Ok(()),
-    }
+    unpack(name, source, meter, |content| {
+        let Content::Text(mut lines) = content else {
+            return Err(malformed(name, "expected text, found a UMB archive"));
+        };
+        match read_section(&mut lines, section, draft)? {
+            Some(_) => Err((lines.cursor()).error("a .lab or .sta file has only one section")),
+            None => Ok(()),
+        }
+    })
 }

@@ -4,8 +4,24 @@ use std::path::{Path, PathBuf};
 
 use crate::formats::format::Compression;
 
+const EXTENSIONS: [&str; 2] = ["lab", "sta"];
+
+/// The `.lab` and `.sta` files that are read with a `.tra` file.
+pub fn side_files_read(path: &Path) -> Vec<PathBuf> {
+    Vec::from_iter(
+        EXTENSIONS
+            .iter()
+            .filter_map(|side| find_side_file(path, side)),
+    )
+}
+
+/// The `.lab` and `.sta` files that saving a `.tra` file may write.
+pub fn side_files_written(path: &Path) -> [PathBuf; 2] {
+    EXTENSIONS.map(|side| side_path(path, side))
+}
+
 /// `m.lab` for `m.tra`, and `m.lab.gz` for `m.tra.gz`.
-pub(crate) fn side_path(path: &Path, extension: &str) -> PathBuf {
+pub(super) fn side_path(path: &Path, extension: &str) -> PathBuf {
     named(path, extension, Compression::split(path).1)
 }
 

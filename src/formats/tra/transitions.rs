@@ -152,7 +152,7 @@ impl Reader<'_, '_> {
         let state = cursor.state(self.draft.builder.state_count())?;
         cursor.eat(b'-');
         cursor.expect_end()?;
-        self.draft.add_initial_state(state)
+        self.draft.builder.add_initial_state(state)
     }
 
     #[inline]

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::{INDEX, MAX_INDEX, STATE_VALUATIONS};
+use crate::base::file::{malformed, read_bytes};
 use crate::base::{Buffer, Error, Meter, Result};
-use crate::formats::input::{Archive, malformed};
+use crate::formats::input::Member;
 use crate::model::Names;
 
 /// The members that are needed. They may come in any order, so all are held.
@@ -16,35 +17,40 @@ pub(super) struct Members<'a> {
 }
 
 impl<'a> Members<'a> {
-    pub(super) fn read(mut archive: Archive<'a>) -> Result<Self> {
-        let (source, meter) = (archive.name(), archive.meter());
+    pub(super) fn read<'m>(
+        source: &'a str,
+        archive: impl Iterator<Item = Result<Member<'m>>>,
+        meter: &'a Meter,
+    ) -> Result<Self> {
         let mut members = Self {
             source,
             meter,
             names: Names::new(meter.account())?,
             contents: meter.buffer(),
         };
-        loop {
-            let name = archive.member();
-            if name == INDEX && archive.size() > MAX_INDEX as u64 {
+        for member in archive {
+            let Member {
+                path,
+                size,
+                content,
+            } = member?;
+            if path == INDEX && size > MAX_INDEX as u64 {
                 return Err(Error::TooLarge(format!(
                     "{source}: {INDEX} is longer than {MAX_INDEX} bytes"
                 )));
             }
-            let is_needed = !name.contains('/')
-                || name == STATE_VALUATIONS
-                || name.starts_with("actions/")
-                || name.starts_with("annotations/aps/");
-            if is_needed && !name.contains('\0') {
-                if (members.names.intern(name, meter)? as usize) < members.contents.len() {
-                    return Err(members.error(name, "it is in the archive twice"));
+            let is_needed = !path.contains('/')
+                || path == STATE_VALUATIONS
+                || path.starts_with("actions/")
+                || path.starts_with("annotations/aps/");
+            if is_needed && !path.contains('\0') {
+                if (members.names.intern(&path, meter)? as usize) < members.contents.len() {
+                    return Err(members.error(&path, "it is in the archive twice"));
                 }
-                members.contents.push(archive.contents()?)?;
-            }
-            if !archive.advance()? {
-                return Ok(members);
+                members.contents.push(read_bytes(source, content, meter)?)?;
             }
         }
+        Ok(members)
     }
 
     pub(super) fn error(&self, member: &str, cause: impl std::fmt::Display) -> Error {

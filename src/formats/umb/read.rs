@@ -10,17 +10,23 @@ use super::{
     BRANCH_PROBABILITY, BRANCH_TARGET, CHOICE_BRANCHES, INDEX, STATE_CHOICES, STATE_INITIAL,
     STATE_PLAYER, STATE_VALUATIONS, action_members, label_member,
 };
-use crate::base::{Bits, Buffer, Doubt, Error, Result};
+use crate::base::file::{malformed, read_text};
+use crate::base::{Bits, Buffer, Doubt, Error, Meter, Result};
+use crate::formats::LoadOptions;
 use crate::formats::draft::Draft;
-use crate::formats::input::{Archive, SPARE_STATES, malformed};
+use crate::formats::input::{Member, SPARE_STATES};
 use crate::formats::refusal::Refusal;
 use crate::formats::valuation::is_identifier;
 use crate::formats::weight::Weight;
-use crate::formats::{Format, LoadOptions, Loaded};
-use crate::model::{ActionId, Kind, StateId};
+use crate::model::{ActionId, Kind, Model, StateId};
 
-pub(crate) fn read(archive: Archive<'_>, options: &LoadOptions) -> Result<Loaded> {
-    let mut members = Members::read(archive)?;
+pub(crate) fn read<'m>(
+    name: &str,
+    archive: impl Iterator<Item = Result<Member<'m>>>,
+    options: &LoadOptions,
+    meter: &Meter,
+) -> Result<Model> {
+    let mut members = Members::read(name, archive, meter)?;
     let index = read_index(&members)?;
     let system = &index.transition_system;
     check_system(system, &members)?;
@@ -41,14 +47,14 @@ pub(crate) fn read(archive: Archive<'_>, options: &LoadOptions) -> Result<Loaded
         }
     }
     drop(members);
-    draft.finish(Format::Umb)
+    draft.finish()
 }
 
 fn read_index(members: &Members<'_>) -> Result<Index> {
     let text = members
         .get(INDEX)
         .ok_or_else(|| members.error(INDEX, "it is missing"))?;
-    let text = text.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(text);
+    let text = &read_text(members.source, text, members.meter)?;
     let bad = |cause| members.error(INDEX, cause);
     let Version { major } = serde_json::from_slice(text).map_err(bad)?;
     if major != FORMAT_VERSION {
@@ -120,7 +126,7 @@ fn read_initial_states(
     let mut count = 0;
     for state in initial.iter() {
         members.meter.tick(1)?;
-        draft.add_initial_state(StateId(state as u32))?;
+        draft.builder.add_initial_state(StateId(state as u32))?;
         count += 1;
     }
     if count != system.initial_states {
@@ -176,7 +182,7 @@ impl<'a> Actions<'a> {
         if members.get(&offsets).is_none() {
             if actions > 1 {
                 draft.remark(Some(Doubt::NumberedActions), format!(
-                    "the actions of the {of} have numbers but no names, so they are read as unnamed"
+                    "the actions of the {of} have numbers but no names, so they are read as unnamed; export the model with their names"
                 ));
             }
             return Ok(Self { values, declared });
