@@ -10,6 +10,7 @@ mod error;
 pub(crate) mod file;
 mod id;
 mod interner;
+pub(crate) mod json;
 mod lists;
 mod memory;
 mod meter;

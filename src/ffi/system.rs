@@ -13,8 +13,9 @@ use super::pointer::{borrow, strings};
 use super::program::qs_program;
 use super::shared::Shared;
 use crate::base::Phase;
-use crate::summary::{self, Summary};
-use crate::{Component, Result, System};
+use crate::base::json::write_json;
+use crate::summary;
+use crate::{Component, Count, Result, System};
 
 /// The parallel composition of some programs and models. A call reads it when it begins.
 #[derive(Default)]
@@ -130,21 +131,27 @@ pub unsafe extern "C" fn qs_system_summarize(
         let (method, order, budget) = (check.method, check.order.clone(), budget_for_call(budget));
         system.warnings(&check.allow, &budget)?;
         let summary = summary::summarize(&system, &summary::Options { method, order }, &budget)?;
-        let Summary {
-            size,
-            initial,
-            deadlocks,
-            method,
-            ..
-        } = summary;
-        qs_text::written(&budget, |out| {
-            Ok(write!(
-                out,
-                r#"{{"states": {}, "choices": {}, "transitions": {}, "initial": {initial}, "deadlocks": {deadlocks}, "method": "{method}"}}"#,
-                size.states, size.choices, size.transitions
-            )?)
-        })
+        let counts = Counts {
+            states: summary.size.states,
+            choices: summary.size.choices,
+            transitions: summary.size.transitions,
+            initial: summary.initial,
+            deadlocks: summary.deadlocks,
+            method: summary.method.to_string(),
+        };
+        let meter = budget.start(Phase::Writing);
+        qs_text::written(&budget, |out| write_json(out, &counts, &meter))
     })
+}
+
+#[derive(serde::Serialize)]
+struct Counts {
+    states: Count,
+    choices: Count,
+    transitions: Count,
+    initial: Count,
+    deadlocks: Count,
+    method: String,
 }
 
 /// Frees a system.

@@ -1,11 +1,12 @@
-//! Telling formats apart by how their files begin.
+//! Telling formats and model types apart by how files begin.
 
 use std::path::Path;
 
 use super::Format;
-use super::input::{Content, Lines, unpack};
+use super::input::{Content, Cursor, Lines, unpack};
 use crate::base::file::{malformed, open_file};
 use crate::base::{Budget, Error, Phase, Result};
+use crate::model::refusal::Refusal;
 use crate::program::Program;
 
 /// How far to look for the first words past comments. Beyond it, the PRISM language is assumed.
@@ -109,5 +110,34 @@ fn classify(name: &str, first: &[u8], second: &[u8]) -> Result<Dialect> {
         _ if is_word && second.first().is_some_and(u8::is_ascii_digit) => Ok(Dialect::Tra),
         [b'{', ..] => Ok(Dialect::Json),
         _ => Ok(Dialect::Other),
+    }
+}
+
+/// The types that explicit files can state and that are read.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum ModelType {
+    Chain,
+    Mdp,
+    Lts,
+    Game,
+}
+
+impl ModelType {
+    /// Reads a type as PRISM and Storm spell it.
+    pub(super) fn read(cursor: &mut Cursor<'_>) -> Result<Self> {
+        let start = cursor.mark();
+        let name = start.name(cursor.take_while(|b| b.is_ascii_alphanumeric() || b == b' '))?;
+        let name = name.trim_end();
+        match name.to_ascii_uppercase().as_str() {
+            "DTMC" | "IDTMC" => Ok(Self::Chain),
+            "MDP" | "IMDP" => Ok(Self::Mdp),
+            "LTS" => Ok(Self::Lts),
+            "SMG" => Ok(Self::Game),
+            upper => Err(match Refusal::for_type(name) {
+                Some(refusal) if name.contains(' ') => refusal.error(start.location(), name),
+                Some(refusal) => refusal.error(start.location(), upper),
+                None => start.expected("a model type, such as MDP or DTMC"),
+            }),
+        }
     }
 }

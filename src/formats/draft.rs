@@ -3,17 +3,17 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::LoadOptions;
 use super::input::Cursor;
 use super::loops::remove_deadlock_loops;
 use super::mark::Mark;
-use super::refusal::Refusal;
 use super::turns::paper_form;
 use super::weight::Weight;
-use super::{INIT, LoadOptions};
 use crate::base::file::malformed;
 use crate::base::{Bits, Buffer, Doubt, Error, Meter, Remark, Result};
+use crate::model::refusal::Refusal;
 use crate::model::{
-    ActionId, Builder, Kind, Model, Players, SUM_TOLERANCE, StateId, StateNames, StateSet,
+    ActionId, Builder, INIT, Kind, Model, Players, SUM_TOLERANCE, StateId, StateNames, StateSet,
 };
 
 /// A model being read.

@@ -2,11 +2,12 @@
 
 use std::fmt;
 
+use super::Format;
 use super::loops::only_loops;
-use super::{DEADLOCK, Format, INIT};
 use crate::base::{Bits, Buffer, Error, Lists, Meter, Result};
 use crate::model::{
-    ActionId, CHANCE_ACTION, Kind, Model, PropositionId, State, StateId, StateSet, TURN_PROPOSITION,
+    ActionId, CHANCE_ACTION, DEADLOCK, INIT, Kind, Model, State, StateId, StateSet,
+    TURN_PROPOSITION,
 };
 
 /// The error for what a format would lose.
@@ -23,10 +24,8 @@ fn taken_name(label: &str, meaning: &str) -> Error {
 }
 
 /// The propositions besides `init` and `deadlock`, which a writer works out afresh.
-pub(super) fn own_propositions(model: &Model) -> impl Iterator<Item = (&str, &StateSet)> {
-    let all = model.propositions().zip((0..).map(PropositionId));
-    all.filter(|&(name, _)| name != INIT && name != DEADLOCK)
-        .map(|(name, proposition)| (name, model.holders(proposition)))
+pub(super) fn plain_labels(model: &Model) -> impl Iterator<Item = (&str, &StateSet)> {
+    (model.labels()).filter(|&(name, _)| name != INIT && name != DEADLOCK)
 }
 
 /// The counts in a model file.
@@ -218,10 +217,10 @@ impl<'a> Export<'a> {
 
     /// `init`, `deadlock` and then the model's own labels, each with its states.
     pub(super) fn labels(&self) -> Result<Buffer<(&str, &StateSet)>> {
-        let own = own_propositions(self.model);
-        let own = own.filter(|&(name, _)| !(self.has_owners() && name == TURN_PROPOSITION));
+        let others = plain_labels(self.model)
+            .filter(|&(name, _)| !(self.has_owners() && name == TURN_PROPOSITION));
         let tools = [(INIT, &self.initial), (DEADLOCK, &self.deadlocks)];
-        self.meter.collect(tools.into_iter().chain(own))
+        self.meter.collect(tools.into_iter().chain(others))
     }
 
     /// Per state, the positions of its labels among [`labels`](Self::labels).

@@ -112,5 +112,5 @@ impl Compression {
 
 fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension()
-        .is_some_and(|own| own.eq_ignore_ascii_case(extension))
+        .is_some_and(|found| found.eq_ignore_ascii_case(extension))
 }

@@ -1,9 +1,8 @@
 //! Removing the self-loops that exporters give to deadlocks. Left in, they would let a composed
 //! system move, and hide that it is stuck.
 
-use super::DEADLOCK;
 use crate::base::{Bits, Meter, Result};
-use crate::model::{ActionId, Builder, Graph, StateId};
+use crate::model::{ActionId, Builder, DEADLOCK, Graph, StateId};
 
 /// Takes the choices from each state labelled `deadlock` that has nothing but an unnamed self-loop.
 pub(super) fn remove_deadlock_loops(builder: &mut Builder, meter: &Meter) -> Result<()> {
@@ -12,7 +11,8 @@ pub(super) fn remove_deadlock_loops(builder: &mut Builder, meter: &Meter) -> Res
         _ => return Ok(()),
     };
     builder.sort_choices(meter)?;
-    let (states, choices) = (builder.state_count(), builder.graph.choice_count() as u32);
+    let states = builder.state_count();
+    let choices = builder.graph.choice_count() as u32;
     builder.graph.first_choice.cover(states, choices)?;
     let mut looped = Bits::new(meter.account());
     for state in labelled.iter().map(|index| StateId(index as u32)) {
@@ -57,7 +57,8 @@ fn close_gaps(builder: &mut Builder, looped: &Bits, meter: &Meter) -> Result<()>
             }
         }
     }
-    let (states, choices) = (graph.state_count(), graph.choice_count() - removed);
+    let states = graph.state_count();
+    let choices = graph.choice_count() - removed;
     graph.first_choice[states] = choices as u32;
     graph.targets.offsets[choices] = (graph.transition_count() - removed) as u32;
     graph.actions.truncate(choices);

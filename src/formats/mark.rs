@@ -65,6 +65,7 @@ impl Mark {
                     && (format != Format::Aut || model.graph().actions.contains(&ActionId::UNNAMED))
             }
             Self::MayJoinActions => origin.joins_actions && model.alphabet().next().is_some(),
+            Self::Player2Actions if has_named_second_moves(model) => true,
             _ => (origin.remarks.iter()).any(|remark| remark.doubt == self.doubt()),
         }
     }
@@ -82,6 +83,14 @@ impl Mark {
             origin.remarks.push(Remark::doubt(doubt, text));
         }
     }
+}
+
+fn has_named_second_moves(model: &Model) -> bool {
+    let mut moves = model
+        .players()
+        .into_iter()
+        .flat_map(|players| &players.second_moves);
+    moves.any(|name| !name.is_empty())
 }
 
 /// The model with the marks that it needs in a format.

@@ -22,10 +22,8 @@ mod format;
 mod input;
 mod jani;
 mod load;
-mod loaded;
 mod loops;
 mod mark;
-mod model_type;
 mod output;
 mod save;
 mod tra;
@@ -37,14 +35,10 @@ mod weight;
 pub use detect::identify;
 pub use export::Size;
 pub use format::Format;
-pub use load::{LoadOptions, open, open_bytes, read_text};
+pub use load::{LoadOptions, Loaded, Opened, open, open_bytes, read_text};
 pub(crate) use load::{read_bytes, read_file};
-pub use loaded::{Loaded, Opened};
 pub use save::{save, write, written_size};
 pub use tra::{side_files_read, side_files_written};
 
 // These two build states and so stand above the methods; only their path is here.
 pub use crate::components::{load, load_bytes};
-
-use crate::model::refusal;
-use crate::program::{DEADLOCK, INIT};

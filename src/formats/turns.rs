@@ -1,8 +1,8 @@
 //! Games with an owner per state.
 
-use super::refusal::Refusal;
 use crate::base::{Bits, Doubt, Error, Meter, Remark, Result};
-use crate::model::{ActionId, Builder, Kind, Model, PropositionId, StateId, TURN_PROPOSITION};
+use crate::model::refusal::Refusal;
+use crate::model::{ActionId, Builder, Kind, Model, TURN_PROPOSITION};
 
 /// The paper's form: Player 1's states have `turn`, and Player 2's moves are one choice.
 pub(super) fn paper_form(
@@ -14,8 +14,8 @@ pub(super) fn paper_form(
     if model.transition_count() > model.choice_count() {
         return Err(Refusal::StochasticGame.error(source, "stochastic game (SMG)"));
     }
-    let own_turn = model.find_proposition(TURN_PROPOSITION);
-    let mut builder = states_of(model, meter)?;
+    let declared_turn = model.find_proposition(TURN_PROPOSITION);
+    let mut builder = Builder::with_states_of(model, Kind::Game, meter)?;
     let turn = builder.proposition(TURN_PROPOSITION)?;
     let mut used = Bits::new(meter.account());
     let mut names_lost = false;
@@ -23,7 +23,7 @@ pub(super) fn paper_form(
         let id = state.id();
         meter.tick(1 + state.choices().len())?;
         let is_first = !second_player.contains(id.index());
-        if own_turn.is_some_and(|own| state.has(own) != is_first) {
+        if declared_turn.is_some_and(|turn| state.has(turn) != is_first) {
             return Err(Error::Unsupported(format!(
                 "{source}: in a game the label {TURN_PROPOSITION:?} marks the first player's states, but state {id} differs; rename the label"
             )));
@@ -59,23 +59,4 @@ pub(super) fn paper_form(
         )));
     }
     builder.finish_within(meter)
-}
-
-/// A game with the states and labels of `model`.
-fn states_of(model: &Model, meter: &Meter) -> Result<Builder> {
-    let mut builder = Builder::within(Kind::Game, meter)?;
-    builder.origin = model.origin.clone();
-    builder.add_states(model.state_count())?;
-    for &state in model.initial_states() {
-        meter.tick(1)?;
-        builder.add_initial_state(state)?;
-    }
-    for (name, index) in model.propositions().zip(0..) {
-        let proposition = builder.proposition(name)?;
-        for state in model.holders(PropositionId(index)).iter() {
-            meter.tick(1)?;
-            builder.label(StateId(state as u32), proposition)?;
-        }
-    }
-    Ok(builder)
 }

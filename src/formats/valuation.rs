@@ -38,7 +38,8 @@ impl Variables {
                 };
                 if state.id() == StateId(0) {
                     variables.names.intern(variable, meter)?;
-                    let (lowest, highest) = (value, value);
+                    let lowest = value;
+                    let highest = value;
                     variables.domains.push(Domain {
                         is_boolean,
                         lowest,

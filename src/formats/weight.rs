@@ -1,8 +1,8 @@
 //! Probabilities as files spell them. Whether one is above 0 is decided from its digits.
 
 use super::input::Cursor;
-use super::refusal::Refusal;
 use crate::base::Result;
+use crate::model::refusal::Refusal;
 
 /// The probability of a transition, or its bounds.
 #[derive(Debug, Clone, Copy, PartialEq)]

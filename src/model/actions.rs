@@ -27,7 +27,8 @@ pub(crate) fn outside_brackets(text: &[u8], is_separator: impl Fn(u8) -> bool) -
 
 /// The actions of a multi-action. Any other name is its own only part.
 pub(crate) fn action_parts(name: &str) -> Vec<&str> {
-    let (mut parts, mut rest) = (Vec::new(), name);
+    let mut parts = Vec::new();
+    let mut rest = name;
     while let Some(end) =
         outside_brackets(rest.as_bytes(), |b| b == b'|').filter(|&end| end < name.len())
     {
@@ -124,7 +125,7 @@ impl Model {
             )));
         }
         for name in self.alphabet() {
-            let visible = visible_action(name, |part| hidden.iter().any(|(own, _)| own == part));
+            let visible = visible_action(name, |part| hidden.iter().any(|(name, _)| name == part));
             changes.push((name, visible))?;
         }
         self.rename_actions(&meter.collect(changes.iter().map(|(old, new)| (*old, &**new)))?)

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 use std::sync::Arc;
 
-use super::{Builder, Graph, Model, PropositionId, StateId};
+use super::{Builder, Graph, Model, StateId};
 use crate::base::{Meter, Result};
 
 impl Model {
@@ -20,16 +20,7 @@ impl Model {
         add: impl FnOnce(&mut Builder) -> Result<()>,
         meter: &Meter,
     ) -> Result<Self> {
-        let mut builder = Builder::within(self.kind, meter)?;
-        let first = builder.add_states(self.state_count())?;
-        builder.add_initial_state(first)?;
-        for (name, index) in self.propositions().zip(0..) {
-            let proposition = builder.proposition(name)?;
-            for state in self.holders(PropositionId(index)).iter() {
-                meter.tick(1)?;
-                builder.label(StateId(state as u32), proposition)?;
-            }
-        }
+        let mut builder = Builder::with_states_of(self, self.kind, meter)?;
         add(&mut builder)?;
         let Self {
             propositions,
@@ -49,8 +40,10 @@ impl Model {
         mut is_dropped: impl FnMut(&str, &super::StateSet) -> bool,
         meter: &Meter,
     ) -> Result<Self> {
-        let all = self.propositions().zip(self.holders.iter());
-        let kept = meter.collect(all.filter(|(name, states)| !is_dropped(name, states)))?;
+        let kept = meter.collect(
+            self.labels()
+                .filter(|(name, states)| !is_dropped(name, states)),
+        )?;
         let mut model = self.clone();
         if kept.len() < self.proposition_count() {
             let mut names = super::Names::new(meter.account())?;

@@ -89,7 +89,8 @@ fn check_offsets<I: Index>(name: &str, offsets: &[I], total: usize, of: &str) ->
         return refuse(format!("[0] is {first}, not 0"));
     }
     if let Some(at) = offsets.windows(2).position(|w| w[0].widen() > w[1].widen()) {
-        let (this, next) = (offsets[at], offsets[at + 1]);
+        let this = offsets[at];
+        let next = offsets[at + 1];
         return refuse(format!(
             "[{at}] is {this} and the next is {next}: offsets must ascend from 0"
         ));
@@ -111,17 +112,17 @@ impl Builder {
             self.graph.transition_count() + arrays.targets.len(),
             "transitions",
         )?;
-        let mark = self.mark();
+        let lengths = self.lengths();
         let first = self.add_states(states)?;
         let added = match self.copy_whole(first, arrays) {
             Ok(false) => {
-                self.rewind(&mark);
+                self.rewind(&lengths);
                 self.states += states;
                 self.copy_by_choice(first, arrays)
             }
             copied => copied.map(drop),
         };
-        added.inspect_err(|_| self.rewind(&mark))?;
+        added.inspect_err(|_| self.rewind(&lengths))?;
         Ok(first)
     }
 
@@ -145,7 +146,8 @@ impl Builder {
             }
         }
         let graph = &mut self.graph;
-        let (choices, transitions) = (graph.choice_count() as u32, graph.transition_count() as u32);
+        let choices = graph.choice_count() as u32;
+        let transitions = graph.transition_count() as u32;
         let shift = |by: u32| move |index: &I| index.widen() as u32 + by;
         graph.first_choice.cover(first.index(), choices)?;
         graph
@@ -197,8 +199,8 @@ impl Builder {
         Ok(())
     }
 
-    fn mark(&self) -> Mark {
-        Mark {
+    fn lengths(&self) -> Lengths {
+        Lengths {
             states: self.states,
             offsets: self.graph.first_choice.len(),
             choices: self.graph.choice_count(),
@@ -206,16 +208,16 @@ impl Builder {
         }
     }
 
-    fn rewind(&mut self, mark: &Mark) {
-        self.states = mark.states;
-        self.graph.first_choice.truncate(mark.offsets);
-        self.graph.actions.truncate(mark.choices);
-        self.graph.targets.truncate(mark.choices);
+    fn rewind(&mut self, lengths: &Lengths) {
+        self.states = lengths.states;
+        self.graph.first_choice.truncate(lengths.offsets);
+        self.graph.actions.truncate(lengths.choices);
+        self.graph.targets.truncate(lengths.choices);
         if let Some(sources) = &mut self.sources {
-            sources.truncate(mark.choices);
+            sources.truncate(lengths.choices);
         }
         match &mut self.probabilities {
-            Some(stored) if mark.had_probabilities => {
+            Some(stored) if lengths.had_probabilities => {
                 stored.truncate(self.graph.transition_count())
             }
             added => *added = None,
@@ -224,7 +226,7 @@ impl Builder {
 }
 
 /// How long a builder's arrays were.
-struct Mark {
+struct Lengths {
     states: usize,
     offsets: usize,
     choices: usize,

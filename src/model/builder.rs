@@ -16,7 +16,7 @@ use crate::base::{Bits, Buffer, Error, Lists, Meter, Result, index32};
 /// use qualsim::{Builder, Kind};
 ///
 /// let mut builder = Builder::new(Kind::Mdp)?;
-/// let (trying, done) = (builder.add_state()?, builder.add_state()?);
+/// let trying = builder.add_state()?; let done = builder.add_state()?;
 /// let send = builder.action("send")?;
 /// builder.add_distribution(trying, send, &[trying, done], &[0.1, 0.9])?;
 /// builder.add_initial_state(trying)?;
@@ -70,23 +70,31 @@ impl Builder {
 
     /// A builder that holds a copy of `model`, with the same indices.
     pub fn from_model(model: &Model) -> Result<Self> {
-        let mut builder = Self::new(model.kind)?;
-        let meter = &builder.meter;
-        builder.states = model.state_count();
-        builder.origin = model.origin.clone();
+        let meter = &Meter::unlimited();
+        let mut builder = Self::with_states_of(model, model.kind, meter)?;
         builder.graph = model.graph.copy(meter)?;
         let probabilities = model.probabilities.as_ref();
         builder.probabilities = probabilities.map(|p| meter.copy(p)).transpose()?;
-        for state in model.initial_states() {
-            builder.initial.insert(state.index())?;
-        }
         builder.actions = model.actions.copy(meter)?;
-        builder.propositions = model.propositions.copy(meter)?;
-        for states in model.holders.iter() {
-            builder.holders.push(states.copy(meter)?)?;
-        }
         if let Some(names) = &model.state_names {
             builder.state_names = TextNames::copy_of(names.as_ref(), builder.states, meter)?;
+        }
+        Ok(builder)
+    }
+
+    /// A builder with the states of `model`, initial and labelled as there, and with no choice.
+    pub(crate) fn with_states_of(model: &Model, kind: Kind, meter: &Meter) -> Result<Self> {
+        let mut builder = Self::within(kind, meter)?;
+        builder.states = model.state_count();
+        builder.origin = model.origin.clone();
+        for state in model.initial_states() {
+            meter.tick(1)?;
+            builder.initial.insert(state.index())?;
+        }
+        builder.propositions = model.propositions.copy(meter)?;
+        for states in model.holders.iter() {
+            meter.tick(8)?;
+            builder.holders.push(states.copy(meter)?)?;
         }
         Ok(builder)
     }
@@ -248,6 +256,11 @@ impl Builder {
             first_choice.resize(first_choice.len() + piece, choices)?;
         }
         let parts = std::mem::replace(self, empty);
+        debug_assert_eq!(parts.graph.state_count(), parts.states);
+        debug_assert_eq!(parts.holders.len(), parts.propositions.len());
+        debug_assert!(
+            (parts.probabilities.iter()).all(|all| all.len() == parts.graph.transition_count())
+        );
         let named = !parts.state_names.is_empty();
         Ok(Model {
             kind: parts.kind,

@@ -160,7 +160,8 @@ fn unite_propositions(
     meter: &Meter,
 ) -> Result<(Names, Buffer<StateSet>)> {
     let mut names = Names::new(meter.account())?;
-    let (mut holders, mut labelled) = (meter.buffer(), meter.buffer());
+    let mut holders = meter.buffer();
+    let mut labelled = meter.buffer();
     for (position, model) in components.iter().enumerate() {
         let mut common = meter.buffer();
         for name in model.propositions() {
@@ -171,7 +172,7 @@ fn unite_propositions(
             common.push(index)?;
         }
         let sets = || model.holders.iter().zip(common.iter());
-        let entries = || sets().flat_map(|(own, &index)| own.iter().map(move |s| (s, index)));
+        let entries = || sets().flat_map(|(states, &index)| states.iter().map(move |s| (s, index)));
         if entries().next().is_some() {
             labelled.push((
                 position,
@@ -184,9 +185,9 @@ fn unite_propositions(
         .take_while(|_| !labelled.is_empty())
     {
         for (position, of_state) in labelled.iter() {
-            let own = of_state.get(tuples.get(state, *position).index());
-            meter.tick(1 + own.len())?;
-            own.iter()
+            let held = of_state.get(tuples.get(state, *position).index());
+            meter.tick(1 + held.len())?;
+            held.iter()
                 .try_for_each(|&index| holders[index as usize].insert(state.index()))?;
         }
     }
@@ -219,8 +220,8 @@ impl TupleNames {
 
 impl StateNames for TupleNames {
     fn name(&self, state: StateId) -> Option<String> {
-        let own = self.components.iter().zip(self.tuples.tuple(state));
-        let names: Vec<String> = own
+        let parts = self.components.iter().zip(self.tuples.tuple(state));
+        let names: Vec<String> = parts
             .map(|(names, s)| {
                 names
                     .as_ref()

@@ -38,7 +38,7 @@ pub(crate) use compose::{Alphabet, compose_noting, compose_within, multiply};
 pub(crate) use distribution::{Lumped, sum, summed_quotient};
 pub(crate) use graph::Graph;
 pub(crate) use names::{Names, StateNames, TextNames};
-pub(crate) use origin::{CADP_INTERNAL, Origin, Players, allow};
+pub(crate) use origin::{CADP_INTERNAL, DEADLOCK, INIT, Origin, Players, allow};
 pub(crate) use packing::Tuples;
 pub(crate) use product::{Factor, MAX_COMBINATIONS, Mover, Product};
 pub(crate) use quotient::*;
@@ -197,6 +197,11 @@ impl Model {
     /// One per transition.
     pub(crate) fn probabilities(&self) -> Option<&[f64]> {
         self.probabilities.as_deref().map(|stored| &**stored)
+    }
+
+    /// Each proposition's name, and the states that have it.
+    pub(crate) fn labels(&self) -> impl Iterator<Item = (&str, &StateSet)> {
+        self.propositions().zip(self.holders.iter())
     }
 
     pub(crate) fn holders(&self, proposition: PropositionId) -> &StateSet {

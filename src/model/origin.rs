@@ -34,7 +34,7 @@ pub(crate) struct Origin {
 }
 
 /// The players of a turn-based game.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Players {
     /// In order; none if the file has no names.
     pub(crate) names: Vec<String>,

@@ -5,6 +5,8 @@ use crate::base::{Buffer, IndexTable, Meter, Result, hash_of, index32};
 
 /// Once one tuple in this many has been found, a table of all is worth its size.
 const DENSE_SHARE: usize = 16;
+/// It is so at once if it has at most this many entries per state of a component.
+const DENSE_RATIO: usize = 64;
 
 /// Where one component's state lies in a packed tuple.
 #[derive(Debug, Clone, Copy)]
@@ -66,7 +68,9 @@ impl Tuples {
     /// For components with these numbers of states.
     pub(crate) fn new(sizes: impl Iterator<Item = usize>, meter: &Meter) -> Result<Self> {
         let mut fields = meter.buffer();
-        let (mut word, mut used, mut total_size) = (0, 0, 0usize);
+        let mut word = 0;
+        let mut used = 0;
+        let mut total_size = 0usize;
         let mut largest = (0, 0);
         for size in sizes {
             largest = largest.max((size, fields.len()));
@@ -85,7 +89,7 @@ impl Tuples {
         // A table of all tuples beats hashing, and is affordable, when one component dwarfs the
         // others or all are small.
         let values = if word == 0 && used < 31 { 1 << used } else { 0 };
-        let lookup = if (1..=total_size.saturating_mul(64)).contains(&values) {
+        let lookup = if (1..=total_size.saturating_mul(DENSE_RATIO)).contains(&values) {
             Lookup::Dense(meter.zeroed(values)?)
         } else if word == 0
             && largest.0 >= total_size / 2
@@ -212,6 +216,7 @@ impl Tuples {
             },
         }
         self.len += 1;
+        debug_assert_eq!(self.words.len(), self.len * self.width);
         Ok(StateId(self.len as u32 - 1))
     }
 

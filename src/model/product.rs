@@ -12,6 +12,8 @@ pub(crate) const MAX_COMBINATIONS: usize = 1 << 26;
 
 /// A state with many more choices than this, and than the other factors have, gets an index.
 const WIDE: usize = 64;
+/// How many times more than the others that is.
+const WIDE_RATIO: usize = 8;
 
 /// One side of a product.
 #[derive(Debug, Clone, Copy)]
@@ -108,7 +110,8 @@ impl<'a> Product<'a> {
             last_offer: NONE,
         };
         let mut rendezvous = meter.filled(action_count, parties)?;
-        let (mut roles, mut initial) = (Lists::new(meter.account())?, Lists::new(meter.account())?);
+        let mut roles = Lists::new(meter.account())?;
+        let mut initial = Lists::new(meter.account())?;
         for factor in factors.iter() {
             meter.tick(factor.actions.len())?;
             roles.items.extend(factor.actions.iter().map(|&action| {
@@ -211,13 +214,15 @@ impl<'a> Product<'a> {
         choices: Range<u32>,
         visit: &mut impl FnMut(ActionId, &[Mover], &[StateId]) -> Result<()>,
     ) -> Result<()> {
-        let (graph, field) = (&*self.graphs[side], self.tuples.fields[side]);
-        let (own_state, roles, factor) =
-            (field.get(&self.source), self.roles.get(side), side as u32);
+        let graph = &*self.graphs[side];
+        let field = self.tuples.fields[side];
+        let local_state = field.get(&self.source);
+        let roles = self.roles.get(side);
+        let factor = side as u32;
         let actions = &graph.actions[choices.start as usize..choices.end as usize];
         self.meter.tick(2 + actions.len() / 2)?;
-        for (own_action, choice) in actions.iter().zip(choices.map(ChoiceId)) {
-            let Role { action, rank } = roles[own_action.index()];
+        for (local_action, choice) in actions.iter().zip(choices.map(ChoiceId)) {
+            let Role { action, rank } = roles[local_action.index()];
             let mover = Mover { factor, choice };
             if rank != NONE {
                 let parties = &mut self.rendezvous[action.index()];
@@ -235,16 +240,16 @@ impl<'a> Product<'a> {
                 }
                 continue;
             }
-            let own_successors = graph.successors(choice);
+            let local_successors = graph.successors(choice);
             self.meter
-                .tick(self.tuples.lookup_cost() * own_successors.len())?;
+                .tick(self.tuples.lookup_cost() * local_successors.len())?;
             self.successors.clear();
-            for &successor in own_successors {
+            for &successor in local_successors {
                 field.set(&mut self.source, successor);
                 self.successors
                     .push(self.tuples.intern(&self.source, self.meter)?)?;
             }
-            field.set(&mut self.source, own_state);
+            field.set(&mut self.source, local_state);
             visit(action, &[mover], &self.successors)?;
         }
         Ok(())
@@ -253,12 +258,13 @@ impl<'a> Product<'a> {
     /// Tells whether a factor has many actions, and far more choices in the source than the others
     /// together. If so, `useful` lists those that it takes alone or that another factor offers too.
     fn narrow_down(&mut self, wide: usize) -> Result<bool> {
-        let (meter, sides) = (self.meter, 0..self.graphs.len());
+        let meter = self.meter;
+        let sides = 0..self.graphs.len();
         let state = |side: usize| self.tuples.fields[side].get(&self.source);
         let choices = |side: usize| self.graphs[side].choices(state(side));
         let role = |side: usize, c| self.roles.get(side)[self.graphs[side].action(c).index()];
         let others = sides.filter(|&side| side != wide);
-        let mut room = Some((choices(wide).len() - WIDE) / 8);
+        let mut room = Some((choices(wide).len() - WIDE) / WIDE_RATIO);
         let fits = |side| {
             room = room.and_then(|room| room.checked_sub(choices(side).len()));
             room.is_some()
@@ -275,9 +281,9 @@ impl<'a> Product<'a> {
         };
         let (index, is_new) = self.indexed.intern(&[wide as u32, state(wide).0], meter)?;
         if is_new {
-            let mut own = meter.collect(choices(wide).map(|c| (key(role(wide, c)), c.0)))?;
-            own.sort_unstable();
-            self.indices.push(&own)?;
+            let mut keyed = meter.collect(choices(wide).map(|c| (key(role(wide, c)), c.0)))?;
+            keyed.sort_unstable();
+            self.indices.push(&keyed)?;
         }
         let offered = others.flat_map(|side| choices(side).map(move |c| key(role(side, c))));
         let mut offered = meter.collect(offered.chain([NONE]))?;
@@ -285,9 +291,12 @@ impl<'a> Product<'a> {
         let index = self.indices.get(index as usize);
         self.useful.clear();
         for &key in offered.iter() {
-            let from = &index[index.partition_point(|own| own.0 < key)..];
-            self.useful
-                .extend(from.iter().take_while(|own| own.0 == key).map(|own| own.1))?;
+            let from = &index[index.partition_point(|entry| entry.0 < key)..];
+            self.useful.extend(
+                from.iter()
+                    .take_while(|entry| entry.0 == key)
+                    .map(|entry| entry.1),
+            )?;
         }
         self.useful.sort_unstable();
         meter
@@ -337,7 +346,9 @@ impl<'a> Product<'a> {
     ) -> Result<()> {
         self.digits.clear();
         self.movers.clear();
-        let (mut index, mut run, mut combinations) = (first_offer, 1, 1usize);
+        let mut index = first_offer;
+        let mut run = 1;
+        let mut combinations = 1usize;
         while let Some(offer) = self.offers.get(index as usize) {
             if self
                 .movers

@@ -38,7 +38,7 @@ impl StateSet {
     pub(crate) fn contains(&self, state: usize) -> bool {
         match self {
             Self::Sparse(list) => list
-                .binary_search_by(|&own| (own as usize).cmp(&state))
+                .binary_search_by(|&member| (member as usize).cmp(&state))
                 .is_ok(),
             Self::Dense(bits) => bits.contains(state),
         }
@@ -54,7 +54,7 @@ impl StateSet {
         let Err(position) = list.binary_search(&(state as u32)) else {
             return Ok(());
         };
-        if list.len() < SHORT || position == list.len() && list.len() < state / 32 {
+        if list.len() < SHORT || position == list.len() && list.len() < state / u32::BITS as usize {
             list.push(state as u32)?;
             list[position..].rotate_right(1);
             return Ok(());

@@ -84,7 +84,8 @@ fn check(states: usize, successors: &[StateId], probabilities: Option<&[f64]>) -
         return Ok(());
     };
     if probabilities.len() != successors.len() {
-        let (given, needed) = (probabilities.len(), successors.len());
+        let given = probabilities.len();
+        let needed = successors.len();
         return refuse(format!("{given} probabilities for {needed} successors"));
     }
     let mut outcomes = successors.iter().zip(probabilities);

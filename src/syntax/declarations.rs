@@ -146,7 +146,8 @@ fn module(input: &mut Input<'_>) -> Parsed<()> {
 
 fn written_body(input: &mut Input<'_>) -> Parsed<Body> {
     let file = &input.state.file;
-    let (first_variable, first_command) = (file.locals.len(), file.commands.len());
+    let first_variable = file.locals.len();
+    let first_command = file.commands.len();
     while look(input, 1).text == ":" {
         let local = required("a name", variable).parse_next(input)?;
         input.state.file.locals.push(local)?;

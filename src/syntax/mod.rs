@@ -21,6 +21,7 @@ pub(crate) use lexer::looks_like;
 pub use text::ProgramOptions;
 #[cfg(feature = "formats")]
 pub(crate) use {
+    expression::double,
     resolve::{Site, no_such_constant, no_values_for},
     tree::Infix,
 };

@@ -102,7 +102,8 @@ fn renamings(input: &mut Input<'_>) -> Parsed<()> {
 fn actions(renames: bool) -> impl FnMut(&mut Input<'_>) -> Parsed<Span> {
     move |input| {
         let entry = |input: &mut Input<'_>| -> Parsed<()> {
-            let (old, mut new) = (name(input)?, None);
+            let old = name(input)?;
+            let mut new = None;
             if renames {
                 required("`<-`", (is("<"), is("-"))).parse_next(input)?;
                 new = Some(name(input)?);

@@ -48,7 +48,8 @@ impl Program {
 
     /// A whole file, unless it is longer than `what` can be.
     pub(crate) fn source<'a>(name: &'a str, text: &'a [u8], what: &str) -> Result<Source<'a>> {
-        let (most, start) = (Self::MAX_TEXT, 0);
+        let most = Self::MAX_TEXT;
+        let start = 0;
         match text.len() <= most {
             true => Ok(Source { name, text, start }),
             false => Err(Error::TooLarge(format!(

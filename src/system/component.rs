@@ -68,7 +68,7 @@ impl Component {
     pub(super) fn has_label(&self, name: &str) -> bool {
         match self {
             Self::Model(model) => model.find_proposition(name).is_some(),
-            Self::Program(program) => program.labels().any(|own| own == name),
+            Self::Program(program) => program.labels().any(|label| label == name),
         }
     }
 

@@ -1,7 +1,7 @@
 //! Defining labels on a system: finding the components that their names belong to.
 
 use super::component::Component;
-use super::tabulate::{Origin, tabulate};
+use super::tabulate::{Provider, tabulate};
 use super::value::System;
 use crate::base::{Budget, Error, Meter, Phase, Result, nearest};
 use crate::program::expression::{Reads, Typed};
@@ -54,22 +54,23 @@ impl System {
             )));
         }
         let variables = meter.collect(self.components.iter().map(Component::variables))?;
-        let (mut origins, mut involved) = (meter.buffer(), meter.buffer());
+        let mut providers = meter.buffer();
+        let mut involved = meter.buffer();
         for &mention in definitions.mentions(meter)?.iter() {
             meter.tick(variables.iter().map(Vec::len).sum::<usize>() + variables.len())?;
-            let origin = (self.origin(mention, &variables))
+            let provider = (self.provider(mention, &variables))
                 .map_err(|cause| definitions.refuse(mention, &cause))?;
-            match &origin {
-                Origin::Constant(..) => {}
-                Origin::Components(owners) => involved.extend_from_slice(owners)?,
-                Origin::Composition => involved.extend(0..self.components.len())?,
+            match &provider {
+                Provider::Constant(..) => {}
+                Provider::Components(owners) => involved.extend_from_slice(owners)?,
+                Provider::Composition => involved.extend(0..self.components.len())?,
             }
-            origins.push((mention, origin))?;
+            providers.push((mention, provider))?;
         }
         involved.make_set();
 
         let is_home = |index: &usize| {
-            let mut names = origins.iter().filter(|(mention, _)| !mention.is_label);
+            let mut names = providers.iter().filter(|(mention, _)| !mention.is_label);
             involved.iter().all(|other| other == index)
                 && self.components[*index].as_program().is_some_and(|program| {
                     names.all(|(mention, _)| program.code.definition(mention.text).is_some())
@@ -85,7 +86,7 @@ impl System {
         if involved.is_empty() {
             involved.push(0)?;
         }
-        let (model, program) = tabulate(self, &involved, &origins, definitions, meter)?;
+        let (model, program) = tabulate(self, &involved, &providers, definitions, meter)?;
         let names = involved.iter().map(|&index| self.names[index].as_str());
         self.names[involved[0]] = names
             .filter(|name| !name.is_empty())
@@ -100,7 +101,11 @@ impl System {
     }
 
     /// Where a name gets its value, or why it has none.
-    fn origin(&self, mention: Mention<'_>, variables: &[Vec<String>]) -> Result<Origin, String> {
+    fn provider(
+        &self,
+        mention: Mention<'_>,
+        variables: &[Vec<String>],
+    ) -> Result<Provider, String> {
         let name = mention.text;
         let all = 0..self.components.len();
         if mention.is_label {
@@ -112,10 +117,10 @@ impl System {
             return match owners.len() {
                 // Of a composition, these hold where they do for the whole.
                 _ if is_built_in && (owners.is_empty() || self.components.len() > 1) => {
-                    Ok(Origin::Composition)
+                    Ok(Provider::Composition)
                 }
                 0 => Err(format!("is not a label{}", nearest(name, labels))),
-                _ => Ok(Origin::Components(owners)),
+                _ => Ok(Provider::Components(owners)),
             };
         }
         let definition = |index: usize| {
@@ -158,8 +163,8 @@ impl System {
                     .iter()
                     .find(|&&o| o != first && constant(o) != constant(first)),
             ) {
-                (Some((value_type, value)), None) => Ok(Origin::Constant(value_type, value)),
-                (None, _) if owners.len() == 1 => Ok(Origin::Components(owners)),
+                (Some((value_type, value)), None) => Ok(Provider::Constant(value_type, value)),
+                (None, _) if owners.len() == 1 => Ok(Provider::Components(owners)),
                 (_, other) => {
                     let other = *other.unwrap_or(&owners[1]);
                     Err(format!(

@@ -13,7 +13,7 @@ use crate::program::{Code, INIT, ModelType, Program, Scope, Source, Variable, ca
 use crate::syntax::{Definitions, Mention};
 
 /// Where a name gets its value.
-pub(super) enum Origin {
+pub(super) enum Provider {
     Constant(Type, f64),
     /// From one of these. Only a label can have several, and holds where any has it.
     Components(Vec<usize>),
@@ -31,7 +31,7 @@ struct Explored<'a> {
 pub(super) fn tabulate(
     system: &System,
     involved: &[usize],
-    origins: &[(Mention<'_>, Origin)],
+    providers: &[(Mention<'_>, Provider)],
     definitions: &Definitions<'_>,
     meter: &Meter,
 ) -> Result<(Model, Program)> {
@@ -60,23 +60,24 @@ pub(super) fn tabulate(
     };
 
     let mut columns = meter.buffer();
-    for (mention, origin) in origins {
+    for (mention, provider) in providers {
         let states = model.graph().states();
-        let column = match origin {
-            Origin::Constant(..) => continue,
-            Origin::Components(owners) if !mention.is_label => {
+        let column = match provider {
+            Provider::Constant(..) => continue,
+            Provider::Components(owners) if !mention.is_label => {
                 let side = involved.partition_point(|&index| index < owners[0]);
-                let (value_type, own) = parts[side].values(mention.text, meter)?;
+                let (value_type, values) = parts[side].values(mention.text, meter)?;
                 let local = |state| tuples.as_ref().map_or(state, |all| all.get(state, side));
                 (
                     value_type,
-                    meter.collect(states.map(|state| own[local(state).index()]))?,
+                    meter.collect(states.map(|state| values[local(state).index()]))?,
                 )
             }
             _ => {
-                let holds = |state: StateId| match (origin, model.find_proposition(mention.text)) {
-                    (Origin::Components(_), Some(own)) => {
-                        model.holders(own).contains(state.index())
+                let holds = |state: StateId| match (provider, model.find_proposition(mention.text))
+                {
+                    (Provider::Components(_), Some(label)) => {
+                        model.holders(label).contains(state.index())
                     }
                     _ if mention.text == INIT => {
                         model.initial_states().binary_search(&state).is_ok()
@@ -92,7 +93,7 @@ pub(super) fn tabulate(
         columns.push((*mention, column))?;
     }
 
-    let base = names_program(&columns, origins, meter)?;
+    let base = names_program(&columns, providers, meter)?;
     let program = definitions.add_to(&base, meter)?;
     let mut machine = Machine::new(&program.code.nodes, meter)?;
     let added = &program.scope.labels[base.scope.labels.len()..];
@@ -129,10 +130,11 @@ type Column = (Type, Buffer<f64>);
 /// A program with one variable per column, and the constants.
 fn names_program(
     columns: &[(Mention<'_>, Column)],
-    origins: &[(Mention<'_>, Origin)],
+    providers: &[(Mention<'_>, Provider)],
     meter: &Meter,
 ) -> Result<Program> {
-    let (mut code, mut scope) = (Code::new(ModelType::Mdp, meter)?, Scope::new(meter));
+    let mut code = Code::new(ModelType::Mdp, meter)?;
+    let mut scope = Scope::new(meter);
     code.sources.add(
         Source {
             name: "",
@@ -142,8 +144,11 @@ fn names_program(
         meter,
     )?;
     for &(mention, (value_type, _)) in columns {
-        let (name, node) = (code.symbol(mention.text, meter)?, code.nodes.variable(0)?);
-        let (is_bool, low, high) = (value_type == Type::Bool, i32::MIN, i32::MAX);
+        let name = code.symbol(mention.text, meter)?;
+        let node = code.nodes.variable(0)?;
+        let is_bool = value_type == Type::Bool;
+        let low = i32::MIN;
+        let high = i32::MAX;
         code.variables.push(Variable {
             name,
             module: None,
@@ -166,12 +171,10 @@ fn names_program(
             }
         }
     }
-    for (mention, origin) in origins {
-        if let Origin::Constant(value_type, value) = *origin {
-            let (name, node) = (
-                code.symbol(mention.text, meter)?,
-                code.nodes.literal(value, 0)?,
-            );
+    for (mention, provider) in providers {
+        if let Provider::Constant(value_type, value) = *provider {
+            let name = code.symbol(mention.text, meter)?;
+            let node = code.nodes.literal(value, 0)?;
             *code.definitions.cover(name.index(), None)? = Some(Typed { node, value_type });
         }
     }
@@ -180,13 +183,14 @@ fn names_program(
 
 impl Explored<'_> {
     fn values(&self, name: &str, meter: &Meter) -> Result<Column> {
-        let own = self.program.as_ref();
-        let Some((typed, (program, valuations))) =
-            own.and_then(|own| own.0.code.definition(name)).zip(own)
-        else {
+        let Some((program, valuations)) = &self.program else {
             return values_of(&self.model, name, meter);
         };
-        let (mut machine, mut values) = (Machine::new(&program.code.nodes, meter)?, meter.buffer());
+        let Some(typed) = program.code.definition(name) else {
+            return values_of(&self.model, name, meter);
+        };
+        let mut machine = Machine::new(&program.code.nodes, meter)?;
+        let mut values = meter.buffer();
         for state in self.model.graph().states() {
             meter.tick(1 + program.scope.variables.len())?;
             valuations.load(state, &mut machine);
@@ -201,7 +205,8 @@ impl Explored<'_> {
 
 /// The type of a variable and its value in each state, read from the names of the states.
 pub(crate) fn values_of(model: &Model, variable: &str, meter: &Meter) -> Result<Column> {
-    let (mut common, mut values) = (None::<Type>, meter.buffer());
+    let mut common = None::<Type>;
+    let mut values = meter.buffer();
     for state in model.graph().states() {
         let name = model.state_name(state);
         meter.tick(1 + name.len())?;
@@ -214,7 +219,7 @@ pub(crate) fn values_of(model: &Model, variable: &str, meter: &Meter) -> Result<
             (_, Ok(int)) => Some((Type::Int, int.into())),
             _ => Some((Type::Double, text.parse().ok()?)),
         });
-        common = value.and_then(|(own, _)| common.unwrap_or(own).common(own));
+        common = value.and_then(|(found, _)| common.unwrap_or(found).common(found));
         let (_, value) = value.filter(|_| common.is_some()).ok_or_else(|| {
             Error::Invalid(format!(
                 "state {state} ({name}) gives `{variable}` no value, or one of another type"

@@ -31,14 +31,14 @@ impl System {
             None => return Err(Error::invalid("the system has no component")),
             Some(Component::Model(model)) => *model = model.with_actions(names)?,
             Some(Component::Program(program)) => {
-                let own = program.signature(&Meter::unlimited())?;
-                let mut idle = Builder::new(own.kind())?;
+                let signature = program.signature(&Meter::unlimited())?;
+                let mut idle = Builder::new(signature.kind())?;
                 let state = idle.add_state()?;
                 idle.add_initial_state(state)?;
                 let new = names
                     .iter()
                     .copied()
-                    .filter(|name| own.find_action(name).is_none());
+                    .filter(|name| signature.find_action(name).is_none());
                 let idle = idle.finish()?.with_actions(&Vec::from_iter(new))?;
                 if idle.action_count() > 1 {
                     self.push("added actions", idle);

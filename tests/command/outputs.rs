@@ -262,3 +262,57 @@ fn a_command_runs_again_over_its_own_output() {
         folder.run(line, code);
     }
 }
+
+#[test]
+fn a_converted_game_keeps_its_players_and_the_doubt_about_their_moves() {
+    let folder = folder();
+    let game = |players: [&str; 2]| {
+        let [first, second] = players.map(|name| format!("player {name} [{name}s] endplayer"));
+        format!(
+            "smg {first} {second} module m x : [0..2]; [cats] x=0 -> (x'=1); [cats] x=0 -> (x'=2); \
+             [dogs] x>0 -> true; endmodule label \"fed\" = x=1;"
+        )
+    };
+    folder.write("cat.prism", game(["cat", "dog"]));
+    folder.write("dog.prism", game(["dog", "cat"]));
+    for name in ["dog.drn", "dog.umb"] {
+        folder.run(&format!("convert dog.prism -o {name}"), 0);
+        folder.run(&format!("check --spec {name} cat.prism"), 0);
+        folder.refuses(
+            &format!("check --spec {name} {name} --actions"),
+            "player-2-actions",
+        );
+    }
+}
+
+#[test]
+fn a_slip_in_jani_is_refused_and_no_variable_is_lost_to_a_built_in_label() {
+    let folder = folder();
+    let jani = |variable: &str, edge: &str| {
+        format!(
+            r#"{{"jani-version": 1, "type": "mdp", "actions": [{{"name": "go"}}], "variables": [{variable}],
+            "automata": [{{"name": "a", "locations": [{{"name": "l"}}], "initial-locations": ["l"],
+            "edges": [{{"location": "l", {edge} "destinations": [{{"location": "l"}}]}}]}}],
+            "system": {{"elements": [{{"automaton": "a"}}, {{"automaton": "a"}}]}}}}"#
+        )
+    };
+    let bounded = r#"{"name": "n", "initial-value": 0,
+        "type": {"kind": "bounded", "base": "int", "lower-bound": 0, "uper-bound": 1}}"#;
+    for (text, doubt) in [
+        (jani("", r#""gaurd": {"exp": false},"#), "unknown-member"),
+        (jani(bounded, ""), "unknown-member"),
+    ] {
+        folder.write("m.jani", text);
+        for line in [
+            "info m.jani",
+            "convert m.jani -o m.drn",
+            "eval m.jani --formula true",
+        ] {
+            folder.refuses(line, doubt);
+            folder.run(&format!("{line} --allow {doubt}"), 0);
+        }
+    }
+    let flag = r#"{"name": "deadlock", "type": "bool", "transient": true, "initial-value": true}"#;
+    folder.write("m.jani", jani(flag, ""));
+    folder.run(r#"eval m.jani --formula '"deadlock_" & !"deadlock"'"#, 0);
+}

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use qualsim::summary::{Options, Part, Size, Summary, parts, summarize};
 use qualsim::{Budget, Component, Count, Error, Result, System};
-use serde_json::json;
 
 use crate::console::{Console, Exit, counted, printable};
 use crate::inputs::Loading;
@@ -87,23 +86,28 @@ fn report(
     Ok(Exit::Yes)
 }
 
+/// A component in JSON.
+#[derive(serde::Serialize)]
+struct Entry<'a> {
+    choices: Option<&'a Count>,
+    name: &'a str,
+    states: Option<&'a Count>,
+    ties: &'a [String],
+    transitions: Option<&'a Count>,
+}
+
 fn report_components(parts: &[Part], even_one: bool, console: &mut Console) {
-    let entry = |part: &Part| {
-        let count = |of: fn(&Size) -> &Count| match &part.size {
-            Some(size) => of(size).to_string(),
-            None => "null".into(),
-        };
-        format!(
-            r#"{{"choices":{},"name":{},"states":{},"ties":{},"transitions":{}}}"#,
-            count(|size| &size.choices),
-            json!(part.name),
-            count(|size| &size.states),
-            json!(part.ties),
-            count(|size| &size.transitions)
-        )
-    };
-    let entries: Vec<String> = parts.iter().map(entry).collect();
-    console.field_as_written("components", format!("[{}]", entries.join(",")));
+    let entries = Vec::from_iter(parts.iter().map(|part| Entry {
+        choices: part.size.as_ref().map(|size| &size.choices),
+        name: &part.name,
+        states: part.size.as_ref().map(|size| &size.states),
+        ties: &part.ties,
+        transitions: part.size.as_ref().map(|size| &size.transitions),
+    }));
+    console.field_as_written(
+        "components",
+        serde_json::to_string(&entries).unwrap_or_default(),
+    );
     let warnings = parts.iter().flat_map(|part| &part.warnings);
     warnings.for_each(|warning| console.warn(warning));
     if even_one || parts.len() > 1 {

@@ -76,14 +76,16 @@ fn exact_remainder(start: Cursor<'_>, meter: &Meter) -> Result<f64> {
             .and_then(|digits| BigUint::parse_bytes(digits, 10))
             .ok_or_else(too_large)
     };
-    let (mut left, mut common) = (BigUint::from(1u8), BigUint::from(1u8));
+    let mut left = BigUint::from(1u8);
+    let mut common = BigUint::from(1u8);
     let mut cursor = start;
     cursor.number("a state")?;
     while let Some((numerator, denominator)) = next_fraction(&mut cursor)? {
         meter.tick(
             (1 + common.bits() as usize / 64) * (1 + denominator.len() / 16) + numerator.len(),
         )?;
-        let (numerator, denominator) = (whole(numerator)?, whole(denominator)?);
+        let numerator = whole(numerator)?;
+        let denominator = whole(denominator)?;
         if !(&common % &denominator).is_zero() {
             left *= &denominator;
             common *= &denominator;

@@ -88,7 +88,8 @@ impl Reader<'_> {
         let states = builder.state_count();
         let text = lines.unread();
         let text = &text[..text.len().min(PIECE)];
-        let (mut rest, mut count) = (text, 0);
+        let mut rest = text;
+        let mut count = 0;
         while let Some(line) = rest
             .first_chunk()
             .and_then(|window| self.cache.parse(window))

@@ -4,9 +4,9 @@ use std::io::Write;
 
 use super::TAU;
 use crate::base::{Meter, Result};
-use crate::formats::export::{Export, Row, cannot_hold, own_propositions};
-use crate::formats::{DEADLOCK, Format};
-use crate::model::{Kind, Model, canonical_action};
+use crate::formats::Format;
+use crate::formats::export::{Export, Row, cannot_hold, plain_labels};
+use crate::model::{DEADLOCK, Kind, Model, canonical_action};
 
 pub(crate) fn write(model: &Model, out: &mut impl Write, meter: &Meter) -> Result<()> {
     check(model, meter)?;
@@ -36,7 +36,7 @@ fn check(model: &Model, meter: &Meter) -> Result<()> {
         return refuse("a game".into());
     }
     let deadlock = model.user_label(DEADLOCK).map(|states| (DEADLOCK, states));
-    if let Some((name, _)) = own_propositions(model).next().or(deadlock) {
+    if let Some((name, _)) = plain_labels(model).next().or(deadlock) {
         return refuse(format!("propositions, such as {name:?}"));
     }
     for name in model.alphabet() {
@@ -76,7 +76,8 @@ fn write_distribution(row: &Row<'_>, out: &mut impl Write, meter: &Meter) -> Res
 fn write_fraction(value: f64, out: &mut impl Write) -> Result<()> {
     const MAX_DENOMINATOR: f64 = 1e9;
     // The convergents of the continued fraction, each with the one before.
-    let (mut above, mut below) = ((0.0, 1.0), (1.0, 0.0));
+    let mut above = (0.0, 1.0);
+    let mut below = (1.0, 0.0);
     let mut rest = value;
     while below.0 <= MAX_DENOMINATOR {
         if above.0 / below.0 == value {

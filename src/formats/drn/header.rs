@@ -1,23 +1,26 @@
 //! Everything before `@model`.
 
-use super::escape::unescape;
+use std::borrow::Cow;
+
+use percent_encoding::percent_decode;
+
 use super::{NOTE, NOTE_VERSION};
 use crate::base::{Buffer, Error, Result};
 use crate::formats::LoadOptions;
+use crate::formats::detect::ModelType;
 use crate::formats::input::{Cursor, Lines};
-use crate::formats::model_type::Type;
-use crate::formats::refusal::Refusal;
 use crate::formats::weight::Weight;
+use crate::model::refusal::Refusal;
 use crate::model::{Kind, Names};
 
 pub(super) struct Header {
-    pub(super) stated: Type,
+    pub(super) stated: ModelType,
     pub(super) states: u64,
     pub(super) choices: Option<u64>,
     pub(super) placeholders: Names,
     pub(super) placeholder_values: Buffer<Option<Weight>>,
     /// Whether this library wrote the file, so that names have escapes and are never positions.
-    pub(super) is_own: bool,
+    pub(super) is_ours: bool,
     pub(super) is_storms: bool,
     pub(super) kind: Kind,
     pub(super) actions: Names,
@@ -40,12 +43,12 @@ impl Header {
     pub(super) fn read(lines: &mut Lines<'_>, options: &LoadOptions) -> Result<Self> {
         let account = lines.meter().account();
         let mut header = Self {
-            stated: Type::Mdp,
+            stated: ModelType::Mdp,
             states: 0,
             choices: None,
             placeholders: Names::new(account)?,
             placeholder_values: Buffer::new(account),
-            is_own: false,
+            is_ours: false,
             is_storms: false,
             kind: Kind::Mdp,
             actions: Names::new(account)?,
@@ -79,9 +82,9 @@ impl Header {
             cursor.eat(b':');
             entry = match key {
                 b"type" => {
-                    let stated = Type::read(&mut cursor)?;
+                    let stated = ModelType::read(&mut cursor)?;
                     cursor.expect_end()?;
-                    if stated == Type::Game && !options.merge_players {
+                    if stated == ModelType::Game && !options.merge_players {
                         return Err(Refusal::LostPlayers.error(start.location(), "SMG"));
                     }
                     header.stated = stated;
@@ -159,12 +162,12 @@ impl Header {
                         start.location()
                     )));
                 }
-                self.is_own = true;
+                self.is_ours = true;
             }
             b"game" => self.kind = Kind::Game,
             key @ (b"action" | b"label" | b"player") => {
                 let start = cursor.mark();
-                let name = unescape(cursor.quoted()?);
+                let name = Cow::from(percent_decode(cursor.quoted()?));
                 if name.is_empty() {
                     return Err(start.expected("a name"));
                 }

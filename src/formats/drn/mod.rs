@@ -3,7 +3,6 @@
 //! What DRN cannot say (the kind, unused actions, labels true nowhere, any text as a name) this
 //! library writes in comments that begin with [`NOTE`], which Storm passes over.
 
-mod escape;
 mod header;
 mod read;
 mod write;

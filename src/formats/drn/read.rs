@@ -3,14 +3,15 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use percent_encoding::percent_decode;
+
 use super::NO_LABEL;
-use super::escape::unescape;
 use super::header::Header;
 use crate::base::{Doubt, Meter, Result};
 use crate::formats::LoadOptions;
+use crate::formats::detect::ModelType;
 use crate::formats::draft::Draft;
 use crate::formats::input::{Cursor, Lines};
-use crate::formats::model_type::Type;
 use crate::formats::weight::Weight;
 use crate::model::{ActionId, Model, Players, StateId, StateNames, TextNames};
 
@@ -18,14 +19,16 @@ pub(crate) fn read(lines: &mut Lines<'_>, options: &LoadOptions) -> Result<Model
     let header = Header::read(lines, options)?;
     let meter = lines.meter();
     let mut draft = Draft::new(lines.name(), header.kind, meter)?;
-    draft.builder.origin.joins_actions = header.is_storms && header.stated == Type::Chain;
-    if header.stated == Type::Game {
+    draft.builder.origin.joins_actions = header.is_storms && header.stated == ModelType::Chain;
+    if header.stated == ModelType::Game {
         draft.set_players(2, &[], options)?;
     }
     if header.players.len() > 0 {
         let names = header.players.iter().map(String::from).collect();
-        let merged = false;
-        draft.builder.origin.players = Some(Arc::new(Players { names, merged }));
+        draft.builder.origin.players = Some(Arc::new(Players {
+            names,
+            ..Players::default()
+        }));
     }
     // This takes no memory: states come in order, so only those that the file lists do.
     draft.cover_states(header.states)?;
@@ -38,7 +41,7 @@ pub(crate) fn read(lines: &mut Lines<'_>, options: &LoadOptions) -> Result<Model
         draft.builder.proposition(name)?;
     }
     let mut body = Body {
-        all_positions: !header.is_own,
+        all_positions: !header.is_ours,
         header,
         draft,
         states: 0,
@@ -105,8 +108,8 @@ impl Body<'_> {
     }
 
     fn plain<'t>(&self, name: &'t [u8]) -> Cow<'t, [u8]> {
-        match self.header.is_own {
-            true => unescape(name),
+        match self.header.is_ours {
+            true => percent_decode(name).into(),
             false => Cow::Borrowed(name),
         }
     }
@@ -180,7 +183,7 @@ impl Body<'_> {
             skip_rewards(&mut cursor)?;
         }
         expect_end(cursor)?;
-        if self.header.stated == Type::Chain && self.position > 0 {
+        if self.header.stated == ModelType::Chain && self.position > 0 {
             return Err(start.error("a state of a DTMC has only one action"));
         }
         let is_numeral = name.iter().all(u8::is_ascii_digit);
@@ -192,7 +195,7 @@ impl Body<'_> {
             self.name_by_position(lines.meter())?;
             self.has_numeral_name = self.choices > 0;
         }
-        self.has_numeral_name |= is_numeral && !self.header.is_own;
+        self.has_numeral_name |= is_numeral && !self.header.is_ours;
         if name == NO_LABEL.as_bytes() {
             return Ok(ActionId::UNNAMED);
         }
@@ -279,7 +282,7 @@ impl Body<'_> {
             self.draft.remark(Some(Doubt::NumberedActions), cause);
         }
         if !self.valuations.is_empty() {
-            self.draft.state_names = Some(match self.header.is_own {
+            self.draft.state_names = Some(match self.header.is_ours {
                 true => Arc::new(self.valuations),
                 false => Arc::new(StormValuations(self.valuations)),
             });

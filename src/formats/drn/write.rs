@@ -1,13 +1,14 @@
 //! Writing DRN, which with this library's notes holds any model.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::io::Write;
 
-use super::escape::escape;
+use percent_encoding::percent_encode_byte;
+
 use super::{NO_LABEL, NOTE, NOTE_VERSION};
 use crate::base::{Meter, Result};
 use crate::formats::Format;
-use crate::formats::export::{Decimal, Export, Size, own_propositions};
+use crate::formats::export::{Decimal, Export, Size, plain_labels};
 use crate::formats::input::is_invisible;
 use crate::formats::valuation::is_identifier;
 use crate::model::{Kind, Model};
@@ -15,7 +16,8 @@ use crate::model::{Kind, Model};
 pub(crate) fn write(model: &Model, out: &mut impl Write, meter: &Meter) -> Result<()> {
     let export = Export::new(model, Format::Drn, meter)?;
     write_header(&export, out)?;
-    let (labels, held) = (export.labels()?, export.labels_by_state()?);
+    let labels = export.labels()?;
+    let held = export.labels_by_state()?;
     for state in model.states() {
         let held = held.get(state.id().index());
         meter.tick(1 + held.len())?;
@@ -57,7 +59,7 @@ fn write_header(export: &Export<'_>, out: &mut impl Write) -> Result<()> {
         }
     }
     let actions = model.alphabet().map(|name| ("action", name));
-    for (key, name) in actions.chain(own_propositions(model).map(|(name, _)| ("label", name))) {
+    for (key, name) in actions.chain(plain_labels(model).map(|(name, _)| ("label", name))) {
         export.meter.tick(name.len())?;
         writeln!(out, "// {NOTE} {key} \"{}\"", quotable(name))?;
     }
@@ -69,6 +71,20 @@ fn write_header(export: &Export<'_>, out: &mut impl Write) -> Result<()> {
         out,
         "@nr_states\n{states}\n@nr_choices\n{choices}\n@model"
     )?)
+}
+
+/// A name with percent escapes for control characters, for `%`, and for the characters that
+/// `is_special` picks by their offset. Other letters stay as they are, for other tools to show.
+fn escape(name: &str, is_special: fn(usize, char) -> bool) -> impl Display {
+    fmt::from_fn(move |f| {
+        name.char_indices().try_for_each(|(at, c)| {
+            let text = &name[at..at + c.len_utf8()];
+            match c.is_control() || c == '%' || is_special(at, c) {
+                true => (text.bytes()).try_for_each(|byte| f.write_str(percent_encode_byte(byte))),
+                false => f.write_str(text),
+            }
+        })
+    })
 }
 
 fn quotable(name: &str) -> impl Display {

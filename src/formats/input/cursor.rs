@@ -128,7 +128,8 @@ impl<'a> Cursor<'a> {
     #[inline]
     pub(crate) fn number(&mut self, what: &str) -> Result<u64> {
         let rest = self.rest();
-        let (mut length, mut value) = (0, 0u64);
+        let mut length = 0;
+        let mut value = 0u64;
         while let Some(digit @ b'0'..=b'9') = rest.get(length) {
             value = value.wrapping_mul(10).wrapping_add(u64::from(digit - b'0'));
             length += 1;

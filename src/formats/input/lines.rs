@@ -87,7 +87,8 @@ impl<'a> Lines<'a> {
             let found = memchr::memchr2(b'\n', b'\r', &self.unread()[searched..]);
             let length = found.map_or(self.unread.len(), |at| searched + at);
             if length > MAX_LINE {
-                let (name, number) = (self.name, self.number + 1);
+                let name = self.name;
+                let number = self.number + 1;
                 return Err(Error::TooLarge(format!(
                     "{name}:{number}: the line is longer than {MAX_LINE} bytes"
                 )));
@@ -126,7 +127,9 @@ impl<'a> Lines<'a> {
     pub(crate) fn vouch_for(&mut self, states: u64) -> Result<()> {
         while states > SPARE_STATES + self.bytes_read {
             if !self.fill()? {
-                let (name, number, bytes) = (self.name, self.number, self.bytes_read);
+                let name = self.name;
+                let number = self.number;
+                let bytes = self.bytes_read;
                 return Err(Error::TooLarge(format!(
                     "{name}:{number}: {states} states in a file of {bytes} bytes; the limit is {SPARE_STATES} and one per byte"
                 )));

@@ -31,7 +31,8 @@ pub(super) fn index_of(assignment: Json<'_>) -> Result<i32> {
 impl<'a> Reader<'a> {
     /// Adds to the code what the assignments of some destinations, each in its scope, do together.
     pub(super) fn add_assignments(&mut self, destinations: &[(u32, Json<'a>)]) -> Result<()> {
-        let (meter, always) = (self.meter, self.number(true)?);
+        let meter = self.meter;
+        let always = self.number(true)?;
         let mut sequence = meter.buffer();
         for &(scope, destination) in destinations {
             for assignment in destination.list("assignments")? {
@@ -42,7 +43,8 @@ impl<'a> Reader<'a> {
         sequence
             .sort_unstable_by_key(|&(index, scope, assignment)| (index, scope, assignment.at()));
 
-        let (mut writes, mut earlier) = (meter.buffer(), meter.buffer());
+        let mut writes = meter.buffer();
+        let mut earlier = meter.buffer();
         for level in sequence.chunk_by(|a, b| a.0 == b.0) {
             let index = level[0].0;
             for &(_, scope, assignment) in level {
@@ -184,7 +186,8 @@ impl<'a> Reader<'a> {
                 writes.push(next)?;
                 continue;
             };
-            let (mut value, at) = (next.value, next.at);
+            let mut value = next.value;
+            let at = next.at;
             if first.value != next.value {
                 if !exclusive {
                     let differ = self.apply(Function::Unequal, &[first.value, next.value], at)?;

@@ -128,6 +128,17 @@ impl<'a> Reader<'a> {
         Ok(taken)
     }
 
+    /// The type in a declaration, in which a misspelt bound would be none.
+    fn declared(&mut self, declaration: Json<'a>) -> Result<Declared<'a>> {
+        let declared = Declared::of(declaration, self.meter)?;
+        let mut written = declaration.need("type")?;
+        while written.content() == Content::Object {
+            self.check_members(written, &["kind", "base", "lower-bound", "upper-bound"])?;
+            written = written.need("base")?;
+        }
+        Ok(declared)
+    }
+
     fn count_bearers(&mut self, declarations: impl Iterator<Item = Json<'a>>) -> Result<()> {
         for declaration in declarations {
             self.meter.tick(8)?;
@@ -157,10 +168,8 @@ impl<'a> Reader<'a> {
         }
         let system = model.need("system")?;
         self.check_members(system, &["elements", "syncs"])?;
-        let (mut uses, mut instances) = (
-            self.meter.zeroed::<u32>(automata.len())?,
-            self.meter.buffer(),
-        );
+        let mut uses = self.meter.zeroed::<u32>(automata.len())?;
+        let mut instances = self.meter.buffer();
         for declaration in system.some("elements")? {
             self.check_members(declaration, &["automaton", "input-enable"])?;
             let index =
@@ -219,7 +228,7 @@ impl<'a> Reader<'a> {
         let (given, taken) = self.given_constants(model, options)?;
         for (constant, given) in model.list("constants")?.zip(given) {
             self.check_members(constant, &["name", "type", "value"])?;
-            let (name, declared) = (constant.need("name")?, Declared::of(constant, self.meter)?);
+            let (name, declared) = (constant.need("name")?, self.declared(constant)?);
             let value = match (constant.get("value"), given) {
                 (Some(value), _) => self.typed(value, GLOBAL, Context::Constant, declared)?,
                 (None, Some(text)) => {
@@ -252,7 +261,8 @@ impl<'a> Reader<'a> {
         model: Json<'a>,
         options: &'o ProgramOptions,
     ) -> Result<(Vec<Option<&'o str>>, Vec<String>)> {
-        let (meter, source) = (self.meter, self.document.source);
+        let meter = self.meter;
+        let source = self.document.source;
         let mut constants = meter.buffer();
         for constant in model.list("constants")? {
             let name = constant.need("name")?;
@@ -359,21 +369,22 @@ impl<'a> Reader<'a> {
                 true => format!("{}_{text}", self.code.module_name(scope)),
                 false => text.into(),
             };
-            let (mut shape, mut size) = (value.shape, value.range().len());
+            let mut shape = value.shape;
+            let mut size = value.range().len();
             while let Some((length, inner)) = self.values.outermost(shape) {
                 (shape, size) = (inner, size / length as usize);
                 cell += &format!("_{}", position / size % length as usize);
             }
             self.meter.tick(16 + cell.len())?;
-            let is_own = !is_shared && value.shape == SCALAR;
-            symbols.push(self.define(&cell, is_own, self.cell(value, position))?)?;
+            let is_verbatim = !is_shared && value.shape == SCALAR;
+            symbols.push(self.define(&cell, is_verbatim, self.cell(value, position))?)?;
         }
         Ok(symbols.into_vec())
     }
 
     fn declare_variable(&mut self, variable: Json<'a>, scope: u32) -> Result<()> {
         self.check_members(variable, &["name", "type", "transient", "initial-value"])?;
-        let (name, declared) = (variable.need("name")?, Declared::of(variable, self.meter)?);
+        let (name, declared) = (variable.need("name")?, self.declared(variable)?);
         let [low, high] = self.bounds(declared, name, scope)?;
         let initial = variable.get("initial-value");
         let initial = initial
@@ -384,7 +395,8 @@ impl<'a> Reader<'a> {
         let shape = match (variable.flag("transient")?, initial) {
             (true, None) => return name.refuse("is transient, so it needs an initial value"),
             (true, Some(value)) => {
-                let (in_state, in_step) = (self.copy(value)?, self.copy(value)?);
+                let in_state = self.copy(value)?;
+                let in_step = self.copy(value)?;
                 return self.declare_identifier(
                     scope,
                     name,
@@ -404,7 +416,8 @@ impl<'a> Reader<'a> {
             _ => initial.map_or(SCALAR, |value| value.shape),
         };
 
-        let (start, first) = (self.values.cells.len(), self.code.variables.len());
+        let start = self.values.cells.len();
+        let first = self.code.variables.len();
         let count = initial.map_or(1, |value| value.range().len());
         if first + count > MAX_VARIABLES {
             return Err(name.too_large(&format!(

@@ -26,8 +26,8 @@ impl<'a> Reader<'a> {
         self.check_members(edge, &["location", "action", "guard", "destinations"])?;
         let mut guard = self.is_in(module, edge.need("location")?)?;
         if let Some(written) = edge.get("guard") {
-            let own = self.node(written.need("exp")?, module, Context::State, Type::Bool)?;
-            guard = self.add(Operation::And, &[guard, own], edge.at())?;
+            let condition = self.node(written.need("exp")?, module, Context::State, Type::Bool)?;
+            guard = self.add(Operation::And, &[guard, condition], edge.at())?;
         }
         let command = Command {
             at: edge.at(),
@@ -51,7 +51,8 @@ impl<'a> Reader<'a> {
         unless: NodeId,
         at: Offset,
     ) -> Result<Edge<'a>> {
-        let (guard, updates) = (self.conjuncts(unless, false)?, self.add_updates(&[], at)?);
+        let guard = self.conjuncts(unless, false)?;
+        let updates = self.add_updates(&[], at)?;
         let command = Command {
             at,
             module,
@@ -81,7 +82,8 @@ impl<'a> Reader<'a> {
 
     /// One command, in the module of the first edge, that takes edges of several elements at once.
     pub(super) fn product(&mut self, edges: &[Edge<'a>]) -> Result<Command> {
-        let (first, conjuncts) = (edges[0].command, self.code.conditions.len());
+        let first = edges[0].command;
+        let conjuncts = self.code.conditions.len();
         for position in edges.iter().flat_map(|edge| edge.command.guard.range()) {
             self.meter.tick(1)?;
             let conjunct = self.code.conditions[position];
@@ -111,11 +113,14 @@ impl<'a> Reader<'a> {
 
     /// One update per way to pick a destination of each edge.
     fn add_updates(&mut self, edges: &[(u32, Json<'a>)], at: Offset) -> Result<Span> {
-        let (first, mut destinations) = (self.code.updates.len(), self.meter.buffer());
+        let first = self.code.updates.len();
+        let mut destinations = self.meter.buffer();
         for &(module, edge) in edges {
             destinations.push(
-                self.meter
-                    .collect(edge.some("destinations")?.map(|own| (module, own)))?,
+                self.meter.collect(
+                    edge.some("destinations")?
+                        .map(|destination| (module, destination)),
+                )?,
             )?;
         }
         for_each_combination(&destinations, |picked| {
@@ -124,12 +129,12 @@ impl<'a> Reader<'a> {
             for (&(module, destination), &(_, edge)) in picked.iter().zip(edges) {
                 self.check_members(destination, &["location", "probability", "assignments"])?;
                 if let Some(written) = destination.get("probability") {
-                    let own =
+                    let factor =
                         self.node(written.need("exp")?, module, Context::State, Type::Double)?;
                     probability = match probability == self.number(1)? {
-                        true => own,
+                        true => factor,
                         false => {
-                            self.apply(Function::Multiply, &[probability, own], written.at())?
+                            self.apply(Function::Multiply, &[probability, factor], written.at())?
                         }
                     };
                 }
@@ -183,7 +188,8 @@ pub(super) fn for_each_combination<T: Copy>(
     lists: &Buffer<Buffer<T>>,
     mut visit: impl FnMut(&[T]) -> Result<()>,
 ) -> Result<()> {
-    let (mut positions, mut picked) = (Buffer::new(lists.account()), Buffer::new(lists.account()));
+    let mut positions = Buffer::new(lists.account());
+    let mut picked = Buffer::new(lists.account());
     positions.resize(lists.len(), 0)?;
     loop {
         picked.clear();

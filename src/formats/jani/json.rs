@@ -3,9 +3,12 @@
 
 use std::fmt::Display;
 
+use jiter::{Jiter, JiterError, Peek};
+
 use crate::base::{Buffer, Error, Meter, NONE, Result};
 use crate::model::Names;
 use crate::program::{Offset, Source};
+use crate::syntax::double;
 
 /// Members are found by a linear search.
 const MAX_MEMBERS: usize = 256;
@@ -47,26 +50,31 @@ pub(super) struct Json<'a> {
     index: u32,
 }
 
-struct Parser<'a, 'm> {
-    document: Document<'a>,
-    position: usize,
-    meter: &'m Meter,
-}
-
 impl<'a> Document<'a> {
     pub(super) fn parse(source: Source<'a>, meter: &Meter) -> Result<Self> {
-        let document = Self {
+        let mut document = Self {
             source,
             strings: Names::new(meter.account())?,
             entries: meter.buffer(),
         };
-        let mut parser = Parser {
-            document,
-            position: 0,
-            meter,
-        };
-        parser.run()?;
-        Ok(parser.document)
+        let mut jiter = Jiter::new(source.text);
+        document.push_value(NONE, &mut jiter, meter)?;
+        // The arrays and objects that have begun and not ended.
+        let mut open = meter.collect(document.open_last())?;
+        while let Some(&parent) = open.last() {
+            match document.next_key(parent, &mut jiter, meter)? {
+                Some(key) => {
+                    document.push_value(key, &mut jiter, meter)?;
+                    open.extend(document.open_last())?;
+                }
+                None => {
+                    document.entries[parent].end = document.entries.len() as u32;
+                    open.pop();
+                }
+            }
+        }
+        jiter.finish().map_err(malformed(source))?;
+        Ok(document)
     }
 
     pub(super) fn root(&self) -> Json<'_> {
@@ -75,110 +83,77 @@ impl<'a> Document<'a> {
             index: 0,
         }
     }
-}
 
-impl Parser<'_, '_> {
-    fn run(&mut self) -> Result<()> {
-        let mut open = self.meter.buffer::<usize>();
-        self.value(NONE, &mut open)?;
-        while let Some(&parent) = open.last() {
-            let entries = &self.document.entries;
-            let is_object = entries[parent].content == Content::Object;
-            let is_first = parent + 1 == entries.len();
-            if self.take(if is_object { b'}' } else { b']' })? {
-                self.document.entries[parent].end = self.document.entries.len() as u32;
-                open.pop();
-                continue;
-            }
-            if !is_first && !self.take(b',')? {
-                return Err(self.expected(if is_object {
-                    "`,` or `}`"
-                } else {
-                    "`,` or `]`"
-                }));
-            }
-            let key = if is_object { self.key(parent)? } else { NONE };
-            self.value(key, &mut open)?;
+    /// The last entry, if it is an array or an object.
+    fn open_last(&self) -> Option<usize> {
+        let last = self.entries.len() - 1;
+        matches!(self.entries[last].content, Content::Array | Content::Object).then_some(last)
+    }
+
+    /// Moves to the next value inside `parent`, if there is one. That of an array has the key `NONE`.
+    fn next_key(&mut self, parent: usize, jiter: &mut Jiter, meter: &Meter) -> Result<Option<u32>> {
+        let is_first = parent + 1 == self.entries.len();
+        if self.entries[parent].content == Content::Array {
+            let next = if is_first {
+                jiter.known_array()
+            } else {
+                jiter.array_step()
+            };
+            return Ok(next.map_err(malformed(self.source))?.map(|_| NONE));
         }
-        match self.peek()? {
-            None => Ok(()),
-            Some(_) => Err(self.expected("the end of the file")),
-        }
-    }
-
-    fn rest(&self) -> &[u8] {
-        &self.document.source.text[self.position..]
-    }
-
-    /// Passes over blanks.
-    fn peek(&mut self) -> Result<Option<u8>> {
-        let blanks = self.rest().len() - self.rest().trim_ascii_start().len();
-        self.position += blanks;
-        self.meter.tick(2 + blanks / 4)?;
-        Ok(self.rest().first().copied())
-    }
-
-    fn take(&mut self, mark: u8) -> Result<bool> {
-        let is_next = self.peek()? == Some(mark);
-        self.position += usize::from(is_next);
-        Ok(is_next)
-    }
-
-    fn error(&self, at: usize, cause: impl Into<String>) -> Error {
-        self.document.source.error(at as Offset, cause)
-    }
-
-    fn expected(&self, wanted: &str) -> Error {
-        let end = if self.rest().is_empty() {
-            ", but the file ends"
+        let before = jiter.current_index();
+        let next = if is_first {
+            jiter.known_object()
         } else {
-            ""
+            jiter.next_key()
         };
-        self.error(self.position, format!("expected {wanted}{end}"))
+        let Some(name) = next.map_err(malformed(self.source))? else {
+            return Ok(None);
+        };
+        let quote = memchr::memchr(b'"', &self.source.text[before..]);
+        let at = (before + quote.unwrap_or(0)) as Offset;
+        let key = self.intern(name, at, meter)?;
+        let mut member = parent + 1;
+        for _ in 0..MAX_MEMBERS {
+            meter.tick(1)?;
+            match self.entries.get(member) {
+                None => return Ok(Some(key)),
+                Some(earlier) if earlier.key != key => member = earlier.end as usize,
+                Some(_) => return Err(self.source.error(at, "this member is given twice")),
+            }
+        }
+        let limit = format!("an object has more than {MAX_MEMBERS} members");
+        Err(self.source.too_large(at, &limit))
     }
 
-    fn key(&mut self, object: usize) -> Result<u32> {
-        if self.peek()? != Some(b'"') {
-            return Err(self.expected("a name in double quotes"));
-        }
-        let at = self.position;
-        let key = self.string()?;
-        let (mut member, mut members) = (object + 1, 1);
-        while let Some(earlier) = self.document.entries.get(member) {
-            if earlier.key == key {
-                return Err(self.error(at, "this member is given twice"));
+    fn push_value(&mut self, key: u32, jiter: &mut Jiter, meter: &Meter) -> Result<()> {
+        let malformed = malformed(self.source);
+        let peek = jiter.peek().map_err(&malformed)?;
+        let at = jiter.current_index() as Offset;
+        let content = match peek {
+            Peek::Array => Content::Array,
+            Peek::Object => Content::Object,
+            Peek::Null => jiter
+                .known_null()
+                .map(|()| Content::Null)
+                .map_err(malformed)?,
+            Peek::True | Peek::False => Content::Bool(jiter.known_bool(peek).map_err(malformed)?),
+            Peek::String => {
+                Content::String(self.intern(jiter.known_str().map_err(malformed)?, at, meter)?)
             }
-            (member, members) = (earlier.end as usize, members + 1);
-        }
-        self.meter.tick(members)?;
-        if members > MAX_MEMBERS {
-            let limit = format!("an object has more than {MAX_MEMBERS} members");
-            return Err(self.document.source.too_large(at as Offset, &limit));
-        }
-        match self.take(b':')? {
-            true => Ok(key),
-            false => Err(self.expected("`:`")),
-        }
-    }
-
-    fn value(&mut self, key: u32, open: &mut Buffer<usize>) -> Result<()> {
-        let first = self.peek()?;
-        let (at, index) = (self.position as Offset, self.document.entries.len());
-        let content = match first {
-            Some(b'"') => Content::String(self.string()?),
-            Some(mark @ (b'[' | b'{')) => {
-                self.position += 1;
-                open.push(index)?;
-                if mark == b'[' {
-                    Content::Array
-                } else {
-                    Content::Object
-                }
+            _ => {
+                let digits = jiter.known_number_bytes(peek).map_err(malformed)?;
+                let number = str::from_utf8(digits).ok().and_then(double);
+                let too_large = || {
+                    self.source
+                        .error(at, "this number does not fit in a double")
+                };
+                Content::Number(number.ok_or_else(too_large)?)
             }
-            _ => self.word()?,
         };
-        let end = index as u32 + 1;
-        self.document.entries.push(Entry {
+        meter.tick(8 + jiter.current_index() - at as usize)?;
+        let end = self.entries.len() as u32 + 1;
+        self.entries.push(Entry {
             content,
             key,
             at,
@@ -186,62 +161,24 @@ impl Parser<'_, '_> {
         })
     }
 
-    fn word(&mut self) -> Result<Content> {
-        let in_word = |byte: &&u8| byte.is_ascii_alphanumeric() || b"+-.".contains(byte);
-        let word = &self.rest()[..self.rest().iter().take_while(in_word).count()];
-        self.meter.tick(word.len())?;
-        let content = match word {
-            b"null" => Content::Null,
-            b"true" => Content::Bool(true),
-            b"false" => Content::Bool(false),
-            [b'-' | b'0'..=b'9', ..] => {
-                let number =
-                    fast_float2::parse::<f64, _>(word).map_err(|_| self.expected("a number"))?;
-                let mut mantissa = word.iter().take_while(|byte| !b"eE".contains(byte));
-                let is_lost = number == 0.0 && mantissa.any(|byte| (b'1'..=b'9').contains(byte));
-                if is_lost || !number.is_finite() {
-                    return Err(self.error(self.position, "this number does not fit in a double"));
-                }
-                Content::Number(number)
-            }
-            _ => return Err(self.expected("a value")),
-        };
-        self.position += word.len();
-        Ok(content)
-    }
-
-    fn string(&mut self) -> Result<u32> {
-        let (source, at) = (self.document.source, self.position);
-        let (rest, mut end, mut is_plain) = (&source.text[at..], 1, true);
-        loop {
-            match rest.get(end) {
-                Some(b'"') => break,
-                Some(b'\\') => (end, is_plain) = (end + 2, false),
-                Some(b'\n' | 0) | None => {
-                    return Err(self.error(at, "this quotation mark is not closed on its line"));
-                }
-                Some(_) => end += 1,
-            }
-        }
-        self.meter.tick(8 + end)?;
-        if end > MAX_STRING {
+    fn intern(&mut self, text: &str, at: Offset, meter: &Meter) -> Result<u32> {
+        if text.len() > MAX_STRING {
             let limit = format!("a string is longer than {MAX_STRING} bytes");
-            return Err(source.too_large(at as Offset, &limit));
+            return Err(self.source.too_large(at, &limit));
+        } else if text.contains('\0') {
+            return Err(self.source.error(at, "a string cannot contain NUL"));
         }
-        self.position += end + 1;
-        let unescaped;
-        let text = if is_plain {
-            str::from_utf8(&rest[1..end]).ok()
-        } else {
-            unescaped = serde_json::from_slice::<String>(&rest[..=end]);
-            unescaped
-                .as_deref()
-                .ok()
-                .filter(|text| !text.contains('\0'))
-        };
-        let text =
-            text.ok_or_else(|| self.error(at, "this string is not UTF-8, or has a wrong escape"))?;
-        self.document.strings.intern(text, self.meter)
+        self.strings.intern(text, meter)
+    }
+}
+
+fn malformed(source: Source<'_>) -> impl Fn(JiterError) -> Error + '_ {
+    move |error| {
+        let at = error.index.min(source.text.len());
+        source.error(
+            at as Offset,
+            format!("this is not JSON: {}", error.error_type),
+        )
     }
 }
 
@@ -322,7 +259,8 @@ impl<'a> Json<'a> {
 
     /// The elements of a member that is an array of at least one.
     pub(super) fn some(self, key: &str) -> Result<impl Iterator<Item = Self> + Clone + use<'a>> {
-        let (array, elements) = (self.need(key)?, self.list(key)?);
+        let array = self.need(key)?;
+        let elements = self.list(key)?;
         match array.children().next() {
             Some(_) => Ok(elements),
             None => Err(array.error(format!("{key:?} needs at least one element"))),

@@ -37,7 +37,8 @@ struct Network<'a, 'r> {
 
 impl<'a> Reader<'a> {
     pub(super) fn add_network(&mut self) -> Result<()> {
-        let (meter, model) = (self.meter, self.document.root());
+        let meter = self.meter;
+        let model = self.document.root();
         for value in model.need("automata")?.descendants() {
             meter.tick(2)?;
             if value.content() == Content::Array && value.key() == "assignments" {
@@ -103,11 +104,11 @@ impl<'a> Network<'a, '_> {
         for name in element.declaration.list("input-enable")? {
             let action = self.reader.action(Some(name))?;
             let port = self.port(module, action)?;
-            let own = self.ports[port]
+            let edges = self.ports[port]
                 .edges
                 .iter()
                 .map(|&edge| self.edges[edge as usize]);
-            let enabled = self.reader.any_enabled(own)?;
+            let enabled = self.reader.any_enabled(edges)?;
             let edge = self.reader.self_loop(module, action, enabled, name.at())?;
             self.add_edge(edge)?;
         }
@@ -146,9 +147,11 @@ impl<'a> Network<'a, '_> {
     }
 
     fn add_vector(&mut self, ports: &[usize], result: Symbol, place: Json<'_>) -> Result<()> {
-        let (meter, vector) = (self.reader.meter, self.reader.code.vectors.len() as u32);
+        let meter = self.reader.meter;
+        let vector = self.reader.code.vectors.len() as u32;
         self.reader.code.vectors.push(result)?;
-        let (interferes, mut factors) = (self.interfering(ports)?, meter.buffer());
+        let interferes = self.interfering(ports)?;
+        let mut factors = meter.buffer();
         for (&port, &interferes) in ports.iter().zip(interferes.iter()) {
             let port = &mut self.ports[port];
             port.is_used = true;
@@ -194,7 +197,8 @@ impl<'a> Network<'a, '_> {
     /// Per port, whether it shares a cell that two ports write, or that one reads after another wrote.
     fn interfering(&mut self, ports: &[usize]) -> Result<Buffer<bool>> {
         let meter = self.reader.meter;
-        let (mut interferes, mut all) = (meter.filled(ports.len(), false)?, meter.buffer());
+        let mut interferes = meter.filled(ports.len(), false)?;
+        let mut all = meter.buffer();
         for (position, &port) in ports.iter().enumerate().filter(|_| ports.len() > 1) {
             let accesses = &mut self.ports[port].accesses;
             meter.tick(8 * accesses.len())?;
@@ -203,7 +207,9 @@ impl<'a> Network<'a, '_> {
         }
         all.sort_unstable();
         for of_cell in all.chunk_by(|a, b| a.0.cell == b.0.cell) {
-            let (mut writer, mut has_several, mut is_shared) = (None, false, false);
+            let mut writer = None;
+            let mut has_several = false;
+            let mut is_shared = false;
             for &(Access { kind, .. }, position) in of_cell {
                 let follows_other = has_several || writer.is_some_and(|writer| writer != position);
                 is_shared |= follows_other && kind != AccessKind::WriteTransient;
@@ -228,7 +234,8 @@ impl<'a> Network<'a, '_> {
             .collect(used.filter_map(|port| Some(port.first?.at())))?;
         used.make_set();
         for index in 0..self.ports.len() {
-            let (action, port) = (Symbol(self.keys.get(index as u32)[1]), &self.ports[index]);
+            let action = Symbol(self.keys.get(index as u32)[1]);
+            let port = &self.ports[index];
             self.reader.meter.tick(port.edges.len())?;
             match port.first {
                 _ if action == Symbol(0) => self
@@ -237,9 +244,10 @@ impl<'a> Network<'a, '_> {
                 _ if is_alone => self.add_vector(&[index], action, self.reader.document.root())?,
                 Some(edge) if used.binary_search(&edge.at()).is_err() => {
                     let code = &self.reader.code;
-                    let (module, action) = (code.module_name(port.module), code.text(action));
+                    let module = code.module_name(port.module);
+                    let action = code.text(action);
                     let remark = format!(
-                        "no synchronisation vector has the action `{action}` of `{module}`, so its edges are never taken"
+                        "no synchronisation vector has the action `{action}` of `{module}`, so its edges are never taken; add a vector"
                     );
                     self.reader.remark(None, edge, &remark);
                 }
@@ -251,7 +259,8 @@ impl<'a> Network<'a, '_> {
 
     /// Lists the commands that join some vector, module by module.
     fn finish(self) -> Result<()> {
-        let (meter, code) = (self.reader.meter, &mut self.reader.code);
+        let meter = self.reader.meter;
+        let code = &mut self.reader.code;
         let joins = Lists::grouped(self.edges.len(), || self.joins.iter().copied(), meter)?;
         let command = |edge: u32| -> Command { self.edges[edge as usize].command };
         let used =

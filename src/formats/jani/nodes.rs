@@ -119,7 +119,8 @@ impl Reader<'_> {
 
     /// The array of at least one element.
     pub(super) fn array(&mut self, elements: &[Value], place: Json<'_>) -> Result<Value> {
-        let (start, first) = (self.values.cells.len(), elements[0]);
+        let start = self.values.cells.len();
+        let first = elements[0];
         if elements.len().saturating_mul(first.range().len()) > MAX_ARRAY {
             return Err(place.too_large(&format!("an array has more than {MAX_ARRAY} cells")));
         }
@@ -200,9 +201,11 @@ impl Reader<'_> {
         if a.shape != b.shape {
             return Err(place.unsupported("a choice between arrays of different lengths"));
         }
-        let (start, mut value_type) = (self.values.cells.len(), a.value_type);
+        let start = self.values.cells.len();
+        let mut value_type = a.value_type;
         for position in 0..a.range().len() {
-            let (a, b) = (self.cell(a, position), self.cell(b, position));
+            let a = self.cell(a, position);
+            let b = self.cell(b, position);
             let cell = self.site(place.at()).conditional(condition, a, b)?;
             self.values.cells.push(cell.node)?;
             value_type = cell.value_type;

@@ -203,14 +203,15 @@ impl<'a> Reader<'a> {
     }
 
     /// Lets labels and properties use a value, under its name in the file if that is a word which
-    /// nothing else has. `is_own` says that the file does give it this very name.
-    pub(super) fn define(&mut self, name: &str, is_own: bool, value: Typed) -> Result<Symbol> {
+    /// nothing else has. `is_verbatim` says that the file does give it this very name.
+    pub(super) fn define(&mut self, name: &str, is_verbatim: bool, value: Typed) -> Result<Symbol> {
         let mut word = word(name);
-        let mut is_own = is_own && word == name;
-        while self.code.definition(&word).is_some() || (!is_own && self.bearers_of(&word) > 0) {
+        let mut is_verbatim = is_verbatim && word == name;
+        while self.code.definition(&word).is_some() || (!is_verbatim && self.bearers_of(&word) > 0)
+        {
             self.meter.tick(word.len())?;
             word.push('_');
-            is_own = false;
+            is_verbatim = false;
         }
         let symbol = self.code.symbol(&word, self.meter)?;
         *self.code.definitions.cover(symbol.index(), None)? = Some(value);

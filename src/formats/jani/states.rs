@@ -39,7 +39,8 @@ impl<'a> Reader<'a> {
     }
 
     fn add_transient_values(&mut self) -> Result<()> {
-        let (mut all, mut own) = (self.meter.buffer(), self.meter.buffer());
+        let mut all = self.meter.buffer();
+        let mut of_location = self.meter.buffer();
         for element in 0..self.elements.len() as u32 {
             let mut of_automaton = self.meter.buffer();
             for location in self.elements[element as usize]
@@ -49,11 +50,11 @@ impl<'a> Reader<'a> {
                 let when = self.is_in(element, location.need("name")?)?;
                 for value in location.list("transient-values")? {
                     self.check_members(value, &["ref", "value"])?;
-                    self.list_writes(value, element, Context::Stored, when, &mut own)?;
+                    self.list_writes(value, element, Context::Stored, when, &mut of_location)?;
                 }
-                self.merge(&mut own, false)?;
-                of_automaton.extend_from_slice(&own)?;
-                own.clear();
+                self.merge(&mut of_location, false)?;
+                of_automaton.extend_from_slice(&of_location)?;
+                of_location.clear();
             }
             self.merge(&mut of_automaton, true)?;
             all.extend_from_slice(&of_automaton)?;
@@ -83,7 +84,8 @@ impl<'a> Reader<'a> {
                 self.remark(None, name, &cause);
             }
             // The disjuncts of a label are the negated conjuncts of its negation.
-            let (node, mut parts) = (self.cell(in_state, 0).node, self.meter.buffer());
+            let node = self.cell(in_state, 0).node;
+            let mut parts = self.meter.buffer();
             self.code.nodes.conjuncts(
                 Condition {
                     node,
@@ -108,11 +110,11 @@ impl<'a> Reader<'a> {
 
     /// Lets labels and properties say `sender_idle` for a location.
     fn name_locations(&mut self, element: u32) -> Result<()> {
-        let own = self.elements[element as usize];
-        for location in own
+        let instance = self.elements[element as usize];
+        for location in instance
             .automaton
             .list("locations")?
-            .filter(|_| own.location.is_some())
+            .filter(|_| instance.location.is_some())
         {
             let name = location.need("name")?;
             let value = Typed {
@@ -130,14 +132,16 @@ impl<'a> Reader<'a> {
 
     /// Its conjuncts, unless one value per variable says all.
     fn initial_condition(&mut self) -> Result<Buffer<Condition>> {
-        let (meter, model) = (self.meter, self.document.root());
+        let meter = self.meter;
+        let model = self.document.root();
         let automata = self
             .elements
             .iter()
             .map(|element| element.automaton)
             .zip(0..);
         let owners = meter.collect([(model, GLOBAL)].into_iter().chain(automata))?;
-        let (mut restrictions, mut place) = (meter.buffer(), None);
+        let mut restrictions = meter.buffer();
+        let mut place = None;
         for &(owner, scope) in owners.iter() {
             if let Some(restriction) = owner.get("restrict-initial") {
                 let node =

@@ -2,9 +2,9 @@
 
 use super::section::Section;
 use crate::base::Result;
+use crate::formats::detect::ModelType;
 use crate::formats::input::{Cursor, Lines};
-use crate::formats::model_type::Type;
-use crate::formats::refusal::Refusal;
+use crate::model::refusal::Refusal;
 
 /// The line of counts.
 #[derive(Debug, Clone, Copy)]
@@ -38,7 +38,7 @@ impl Layout {
                     Some(Section::Transitions) => {
                         cursor.take_while(|b| b != b'(');
                         if cursor.eat(b'(') {
-                            stated = Some(Type::read(&mut cursor)?);
+                            stated = Some(ModelType::read(&mut cursor)?);
                         }
                     }
                     Some(_) => return Err(cursor.error("expected the transitions first")),
@@ -53,21 +53,21 @@ impl Layout {
 
     fn of_storm(mut cursor: Cursor<'_>) -> Result<Self> {
         let start = cursor.mark();
-        let stated = Type::read(&mut cursor)?;
+        let stated = ModelType::read(&mut cursor)?;
         cursor.expect_end()?;
-        if !matches!(stated, Type::Chain | Type::Mdp) {
+        if !matches!(stated, ModelType::Chain | ModelType::Mdp) {
             return Err(start.expected("dtmc, mdp or a line of counts"));
         }
         Ok(Self {
             counts: None,
-            is_chain: stated == Type::Chain,
+            is_chain: stated == ModelType::Chain,
             is_typed: true,
             has_probabilities: Some(true),
             players: None,
         })
     }
 
-    fn of_prism(mut cursor: Cursor<'_>, stated: Option<Type>) -> Result<Self> {
+    fn of_prism(mut cursor: Cursor<'_>, stated: Option<ModelType>) -> Result<Self> {
         let start = cursor.mark();
         let states = cursor.number("the number of states")?;
         if states == 0 {
@@ -91,9 +91,9 @@ impl Layout {
             return Err(start.error("only a POMDP has four counts"));
         }
         let fits = match (third, players) {
-            (None, None) => matches!(stated, None | Some(Type::Chain)),
-            (Some(_), None) => matches!(stated, None | Some(Type::Mdp | Type::Lts)),
-            (Some(_), Some(_)) => matches!(stated, None | Some(Type::Game)),
+            (None, None) => matches!(stated, None | Some(ModelType::Chain)),
+            (Some(_), None) => matches!(stated, None | Some(ModelType::Mdp | ModelType::Lts)),
+            (Some(_), Some(_)) => matches!(stated, None | Some(ModelType::Game)),
             (None, Some(_)) => false,
         };
         if !fits {
@@ -108,8 +108,8 @@ impl Layout {
             is_chain: third.is_none(),
             is_typed: stated.is_some(),
             has_probabilities: match stated {
-                Some(Type::Lts) => Some(false),
-                Some(Type::Mdp) => Some(true),
+                Some(ModelType::Lts) => Some(false),
+                Some(ModelType::Mdp) => Some(true),
                 _ => third.is_none().then_some(true),
             },
             players,

@@ -1,11 +1,9 @@
 //! PRISM's explicit files and Storm's older ones: transitions, labels and states.
 
-mod labels;
 mod layout;
 mod read;
 mod section;
 mod side;
-mod states;
 mod transitions;
 mod write;
 

@@ -4,8 +4,8 @@ use std::io::Read;
 use std::path::Path;
 
 use super::section::{Body, Section};
-use super::side::{find_side_file, side_path};
-use super::{labels, states, transitions};
+use super::side::{find_side_file, read_labels, read_states, side_path};
+use super::transitions;
 use crate::base::file::{malformed, open_file};
 use crate::base::{Doubt, Error, Meter, Result};
 use crate::formats::draft::Draft;
@@ -18,7 +18,8 @@ pub(crate) fn read(
     path: Option<&Path>,
     options: &LoadOptions,
 ) -> Result<(Model, Format)> {
-    let (name, meter) = (lines.name(), lines.meter());
+    let name = lines.name();
+    let meter = lines.meter();
     let mut draft = Draft::new(name, Kind::Mdp, meter)?;
     let (mut format, mut next) = transitions::read(lines, &mut draft, options)?;
     let mut seen = vec![Section::Transitions];
@@ -81,8 +82,8 @@ fn read_section(
 ) -> Result<Option<Section>> {
     let mut body = Body::new(lines, section);
     match section {
-        Section::Labels => labels::read(&mut body, draft)?,
-        Section::States => states::read(&mut body, draft)?,
+        Section::Labels => read_labels(&mut body, draft)?,
+        Section::States => read_states(&mut body, draft)?,
         Section::Transitions | Section::Ignored => while body.advance()? {},
     }
     Ok(body.next)

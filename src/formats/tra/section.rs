@@ -32,16 +32,16 @@ pub(super) struct Body<'l, 'a> {
     pub(super) lines: &'l mut Lines<'a>,
     /// The section that follows, once this one has ended.
     pub(super) next: Option<Section>,
-    own: Section,
+    section: Section,
     has_begun: bool,
 }
 
 impl<'l, 'a> Body<'l, 'a> {
-    pub(super) fn new(lines: &'l mut Lines<'a>, own: Section) -> Self {
+    pub(super) fn new(lines: &'l mut Lines<'a>, section: Section) -> Self {
         Self {
             lines,
             next: None,
-            own,
+            section,
             has_begun: false,
         }
     }
@@ -56,7 +56,7 @@ impl<'l, 'a> Body<'l, 'a> {
                 return Ok(true);
             }
             // A file of one section may begin with its heading.
-            self.next = Section::of(cursor).filter(|&next| self.has_begun || next != self.own);
+            self.next = Section::of(cursor).filter(|&next| self.has_begun || next != self.section);
         }
         Ok(false)
     }

@@ -5,10 +5,10 @@ use super::section::{Body, Section};
 use crate::base::{Buffer, Error, Result};
 use crate::formats::draft::Draft;
 use crate::formats::input::{Cursor, Lines};
-use crate::formats::refusal::Refusal;
 use crate::formats::weight::Weight;
 use crate::formats::{Format, LoadOptions};
 use crate::model::StateId;
+use crate::model::refusal::Refusal;
 
 /// Returns the dialect and the section that follows.
 pub(super) fn read(
@@ -107,7 +107,8 @@ impl Reader<'_, '_> {
             self.close_choice(lines)?;
             self.draft.set_owner(state, owner)?;
             self.choices += 1;
-            let (line, is_mixed) = (lines.number(), false);
+            let line = lines.number();
+            let is_mixed = false;
             self.open = Some(Open {
                 state,
                 owner,

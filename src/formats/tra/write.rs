@@ -4,7 +4,7 @@ use std::io::Write;
 
 use crate::base::{Meter, Result};
 use crate::formats::Format;
-use crate::formats::export::{Decimal, Export, Size, cannot_hold, own_propositions};
+use crate::formats::export::{Decimal, Export, Size, cannot_hold, plain_labels};
 use crate::formats::valuation::{Variables, is_identifier, values};
 use crate::model::{Model, StateId};
 
@@ -26,7 +26,7 @@ impl<'a> Tables<'a> {
     pub(crate) fn new(model: &'a Model, format: Format, meter: &'a Meter) -> Result<Self> {
         for name in model
             .alphabet()
-            .chain(own_propositions(model).map(|(name, _)| name))
+            .chain(plain_labels(model).map(|(name, _)| name))
         {
             meter.tick(name.len())?;
             if !is_identifier(name) {

@@ -70,7 +70,8 @@ pub(super) struct Type {
 
 impl Type {
     pub(super) fn new(name: &str, size: u32) -> Self {
-        let (name, size) = (name.into(), Some(size));
+        let name = name.into();
+        let size = Some(size);
         Self { name, size }
     }
 

@@ -38,7 +38,8 @@ impl Encoding {
             return self.number(bytes).map(Weight::exactly);
         }
         let (lower, upper) = bytes.split_at(bytes.len() / 2);
-        let (lower, upper) = (self.number(lower)?, self.number(upper)?);
+        let lower = self.number(lower)?;
+        let upper = self.number(upper)?;
         (lower <= upper).then_some(Weight { lower, upper })
     }
 

@@ -15,9 +15,9 @@ use crate::base::{Bits, Buffer, Doubt, Error, Meter, Result};
 use crate::formats::LoadOptions;
 use crate::formats::draft::Draft;
 use crate::formats::input::{Member, SPARE_STATES};
-use crate::formats::refusal::Refusal;
 use crate::formats::valuation::is_identifier;
 use crate::formats::weight::Weight;
+use crate::model::refusal::Refusal;
 use crate::model::{ActionId, Kind, Model, StateId};
 
 pub(crate) fn read<'m>(
@@ -81,10 +81,8 @@ fn check_system(system: &System, members: &Members<'_>) -> Result<()> {
         return Err(Refusal::PartialObservability.error(source, "POMDP"));
     }
     // Absent members stand for arrays of any length.
-    let (most, bytes) = (
-        system.states.max(system.choices).max(system.branches),
-        members.total_size(),
-    );
+    let most = system.states.max(system.choices).max(system.branches);
+    let bytes = members.total_size();
     if most > SPARE_STATES + bytes {
         return Err(Error::TooLarge(format!(
             "{source}: {most} states, choices or branches in {bytes} bytes; the limit is {SPARE_STATES} and one per byte"

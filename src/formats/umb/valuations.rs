@@ -34,7 +34,8 @@ impl Packed {
     /// `None` unless all states have the same variables, each a Boolean or a number.
     pub(super) fn new(description: Description, data: Buffer<u8>, states: usize) -> Option<Self> {
         let [class] = <[_; 1]>::try_from(description.classes).ok()?;
-        let (mut variables, mut used) = (Vec::new(), 0usize);
+        let mut variables = Vec::new();
+        let mut used = 0usize;
         for field in class.variables {
             if let Some(padding) = field.padding {
                 used = used.checked_add(padding as usize)?;
@@ -80,12 +81,10 @@ impl Variable {
         if self.is_optional && unsigned(row, self.first_bit - 1, 1) == 0 {
             return None;
         }
-        let (name, at, bits, offset) = (
-            &self.name,
-            self.first_bit,
-            self.bits,
-            i128::from(self.offset),
-        );
+        let name = &self.name;
+        let at = self.first_bit;
+        let bits = self.bits;
+        let offset = i128::from(self.offset);
         Some(match self.sort {
             Sort::Boolean => format!("{name}={}", unsigned(row, at, bits) != 0),
             Sort::Signed => format!("{name}={}", i128::from(signed(row, at, bits)) + offset),

@@ -60,7 +60,8 @@ impl<'a> Writer<'a> {
     }
 
     fn describe(&self) -> Result<Index> {
-        let (export, model) = (&self.export, self.export.model);
+        let export = &self.export;
+        let model = self.export.model;
         let label = |name: &str| Label {
             alias: Some(name.into()),
             applies_to: vec!["states".into()],
@@ -176,7 +177,8 @@ impl<'a> Writer<'a> {
             for state in model.states() {
                 let name = state.name().unwrap_or_default();
                 self.export.meter.tick(name.len())?;
-                let (mut pending, mut count) = (0u64, 0);
+                let mut pending = 0u64;
+                let mut count = 0;
                 for (value, domain) in values(&name).zip(variables.domains.iter()) {
                     let bits = bits_of(domain);
                     pending |= (value as u64 & ((1 << bits) - 1)) << count;

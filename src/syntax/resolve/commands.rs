@@ -96,9 +96,11 @@ impl Resolver<'_> {
 
     /// No two modules of a synchronisation vector may write one global variable.
     fn check_shared_writes(&self) -> Result<()> {
-        let (code, meter) = (&self.code, self.meter);
+        let code = &self.code;
+        let meter = self.meter;
         // Per pair of a vector and a variable, the first module that writes it.
-        let (mut pairs, mut modules) = (RowInterner::new(2, meter.account()), meter.buffer());
+        let mut pairs = RowInterner::new(2, meter.account());
+        let mut modules = meter.buffer();
         for (index, command) in code.commands.iter().enumerate() {
             for assignment in code
                 .updates(command)
@@ -115,8 +117,8 @@ impl Resolver<'_> {
                     let (pair, _) = pairs.intern(&[vector, assignment.variable], meter)?;
                     let first = *modules.cover(pair as usize, command.module)?;
                     if first != command.module {
-                        let (first, this) =
-                            (code.module_name(first), code.module_name(command.module));
+                        let first = code.module_name(first);
+                        let this = code.module_name(command.module);
                         let action = code.text(command.action);
                         let cause = format!(
                             "is changed by both `{first}` and `{this}` on action `{action}`"

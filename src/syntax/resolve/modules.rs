@@ -16,7 +16,8 @@ pub(super) struct Instances {
 
 impl Resolver<'_> {
     pub(super) fn declare_modules(&mut self) -> Result<Instances> {
-        let (file, meter) = (self.file, self.meter);
+        let file = self.file;
+        let meter = self.meter;
         let mut instances = Instances {
             bodies: meter.buffer(),
             renamings: Lists::new(meter.account())?,
@@ -54,12 +55,12 @@ impl Resolver<'_> {
         written: &[(Name, Name)],
         instances: &mut Instances,
     ) -> Result<(Span, Span)> {
-        let mut own = self.meter.collect(written.iter().copied())?;
-        own.sort_unstable_by_key(|(old, _)| (old.symbol, old.at));
-        if let Some(twice) = own.windows(2).find(|w| w[0].0.symbol == w[1].0.symbol) {
+        let mut sorted = self.meter.collect(written.iter().copied())?;
+        sorted.sort_unstable_by_key(|(old, _)| (old.symbol, old.at));
+        if let Some(twice) = sorted.windows(2).find(|w| w[0].0.symbol == w[1].0.symbol) {
             return self.refuse(twice[1].0, "is renamed twice");
         }
-        for name in own.iter().flat_map(|&(old, new)| [old, new]) {
+        for name in sorted.iter().flat_map(|&(old, new)| [old, new]) {
             if let Meaning::Formula(_) = self.meanings[name.symbol.index()] {
                 let cause = "is a formula, and formulas are expanded before renaming";
                 return self.refuse(name, cause);
@@ -79,12 +80,12 @@ impl Resolver<'_> {
         };
         // Later pairs override earlier ones: what the base has renamed, is renamed again.
         let pairs = &mut instances.renamings.items;
-        pairs.extend(own.iter().map(|(old, new)| (old.symbol, new.symbol)))?;
+        pairs.extend(sorted.iter().map(|(old, new)| (old.symbol, new.symbol)))?;
         for position in inherited {
             self.meter.tick(4)?;
             let (old, between) = pairs[position];
-            let again = own.binary_search_by_key(&between, |(old, _)| old.symbol);
-            pairs.push((old, again.map_or(between, |found| own[found].1.symbol)))?;
+            let again = sorted.binary_search_by_key(&between, |(old, _)| old.symbol);
+            pairs.push((old, again.map_or(between, |found| sorted[found].1.symbol)))?;
         }
         Ok(body)
     }

@@ -23,7 +23,7 @@ pub(super) enum Meaning {
 pub(super) type Scope = Option<u32>;
 
 #[derive(Debug, Clone, Copy)]
-enum Progress {
+enum Resolution {
     NotBegun,
     Begun(Scope),
     Done(Scope, Typed),
@@ -56,7 +56,7 @@ pub(super) struct Resolver<'a> {
     renamed: Buffer<(Scope, Symbol)>,
     scope: Scope,
     /// Per symbol, for its definition as written and under the last renaming.
-    progress: Buffer<[Progress; 2]>,
+    resolution: Buffer<[Resolution; 2]>,
     frames: Buffer<Frame>,
     values: Buffer<Typed>,
 }
@@ -80,7 +80,7 @@ impl<'a> Resolver<'a> {
             meanings: meter.filled(symbols, Meaning::Unknown)?,
             renamed: meter.filled(symbols, (None, Symbol(0)))?,
             scope: None,
-            progress: meter.filled(symbols, [Progress::NotBegun; 2])?,
+            resolution: meter.filled(symbols, [Resolution::NotBegun; 2])?,
             frames: meter.buffer(),
             values: meter.buffer(),
         })
@@ -214,7 +214,8 @@ impl<'a> Resolver<'a> {
     }
 
     fn value_of(&self, id: NodeId, at: Offset, what: &str) -> Result<f64> {
-        let (code, node) = (&self.code, &self.code.nodes[id]);
+        let code = &self.code;
+        let node = &self.code.nodes[id];
         node.constant.ok_or_else(|| match node.reads {
             Reads::Only(variable) | Reads::Several(variable) => {
                 let name = code.variable_name(variable);
@@ -308,14 +309,14 @@ impl<'a> Resolver<'a> {
             }
             Meaning::Unknown | Meaning::Open => return self.refuse_unknown(name),
         };
-        let progress = &mut self.progress[symbol.index()][usize::from(scope.is_some())];
-        match *progress {
-            Progress::Done(within, value) if within == scope => self.values.push(value),
-            Progress::Begun(within) if within == scope => {
+        let resolution = &mut self.resolution[symbol.index()][usize::from(scope.is_some())];
+        match *resolution {
+            Resolution::Done(within, value) if within == scope => self.values.push(value),
+            Resolution::Begun(within) if within == scope => {
                 self.refuse(name, "is defined in terms of itself")
             }
             _ => {
-                *progress = Progress::Begun(scope);
+                *resolution = Resolution::Begun(scope);
                 self.frames.push(Frame {
                     rest: body.terms,
                     scope,
@@ -326,20 +327,22 @@ impl<'a> Resolver<'a> {
     }
 
     fn refuse_unknown(&self, name: Name) -> Result<()> {
-        let (text, code) = (self.file.text(name.symbol), &self.code);
+        let text = self.file.text(name.symbol);
+        let code = &self.code;
         if self
             .base
             .is_some_and(|base| base.labels().any(|label| label == text))
         {
             return self.refuse(name, &format!("is a label, so it is written \"{text}\""));
         }
-        let own = self.file.symbols.iter().zip(self.meanings.iter());
-        let own = own.filter(|(_, meaning)| !matches!(meaning, Meaning::Unknown | Meaning::Open));
+        let declared = self.file.symbols.iter().zip(self.meanings.iter());
+        let declared =
+            declared.filter(|(_, meaning)| !matches!(meaning, Meaning::Unknown | Meaning::Open));
         let earlier = code
             .names
             .iter()
             .filter(|name| code.definition(name).is_some());
-        let hint = nearest(text, own.map(|(name, _)| name).chain(earlier));
+        let hint = nearest(text, declared.map(|(name, _)| name).chain(earlier));
         self.refuse(
             name,
             &format!("is not a variable, constant or formula{hint}"),
@@ -383,8 +386,8 @@ impl<'a> Resolver<'a> {
             self.value_of(self.values[top].node, body.at, &what)?;
             self.values[top].value_type = declared;
         }
-        self.progress[symbol.index()][usize::from(scope.is_some())] =
-            Progress::Done(scope, self.values[top]);
+        self.resolution[symbol.index()][usize::from(scope.is_some())] =
+            Resolution::Done(scope, self.values[top]);
         Ok(())
     }
 }

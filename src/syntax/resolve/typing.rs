@@ -29,7 +29,8 @@ impl Site<'_> {
     }
 
     fn common_type(&self, what: &str, a: Typed, b: Typed) -> Result<Type> {
-        let (a, b) = (a.value_type, b.value_type);
+        let a = a.value_type;
+        let b = b.value_type;
         (a.common(b)).ok_or_else(|| self.error(format!("{what} have types {a} and {b}")))
     }
 

@@ -43,7 +43,8 @@ struct Composer<'a, 'r> {
 
 impl Resolver<'_> {
     pub(super) fn synchronise(&mut self, instances: &Instances) -> Result<()> {
-        let (systems, meter) = (&self.file.systems, self.meter);
+        let systems = &self.file.systems;
+        let meter = self.meter;
         // As in PRISM, it is the one without a name, or else the first.
         let mut unnamed = systems.blocks.iter().filter(|block| block.name.is_none());
         let Some(&main) = unnamed.next().or(systems.blocks.first()) else {
@@ -91,7 +92,8 @@ impl Resolver<'_> {
 impl Composer<'_, '_> {
     /// The offers of a block. Those of every operand are sorted by action.
     fn compose(&mut self, main: Block, instances: &Instances) -> Result<Buffer<Offer>> {
-        let (file, meter) = (self.resolver.file, self.resolver.meter);
+        let file = self.resolver.file;
+        let meter = self.resolver.meter;
         let mut blocks = meter.filled(file.symbols.len(), None)?;
         for (name, block) in file
             .systems
@@ -108,7 +110,8 @@ impl Composer<'_, '_> {
                     .refuse(name, "is already the name of a system");
             }
         }
-        let (mut operands, mut used) = (meter.buffer(), Bits::new(meter.account()));
+        let mut operands = meter.buffer();
+        let mut used = Bits::new(meter.account());
         let mut frames = meter.collect([main.steps.range()])?;
         while let Some(frame) = frames.last_mut() {
             meter.tick(4)?;
@@ -293,7 +296,9 @@ impl Composer<'_, '_> {
     fn add_vectors(mut self, mut offers: Buffer<Offer>) -> Result<()> {
         let meter = self.resolver.meter;
         offers.extend_from_slice(&self.hidden)?;
-        let (mut joins, mut blocked, mut stack) = (meter.buffer(), meter.buffer(), meter.buffer());
+        let mut joins = meter.buffer();
+        let mut blocked = meter.buffer();
+        let mut stack = meter.buffer();
         for offer in offers.iter() {
             let vector = self.resolver.code.vectors.len() as u32;
             self.resolver.code.vectors.push(offer.action)?;
@@ -346,7 +351,8 @@ impl Composer<'_, '_> {
 
     /// Keeps a blocked action in the alphabet, so that it also blocks other components.
     fn add_disabled_command(&mut self, module: u32, vector: u32) -> Result<()> {
-        let (code, at) = (&mut self.resolver.code, self.at);
+        let code = &mut self.resolver.code;
+        let at = self.at;
         let node = code.nodes.literal(1.0, at)?;
         code.conditions.push(Condition {
             node,
