@@ -62,6 +62,8 @@ doubts! {
     InitialDistribution = "initial-distribution",
     /// A JANI object has a member that is ignored.
     UnknownMember = "unknown-member",
+    /// No synchronisation vector has an action of a JANI automaton, whose edges are then never taken.
+    UnsynchronisedAction = "unsynchronised-action",
     /// A label seems to be cut at a blank.
     CutLabel = "cut-label",
     /// An operator binds otherwise than it looks, or than in other tools.

@@ -301,6 +301,7 @@ fn a_slip_in_jani_is_refused_and_no_variable_is_lost_to_a_built_in_label() {
     for (text, doubt) in [
         (jani("", r#""gaurd": {"exp": false},"#), "unknown-member"),
         (jani(bounded, ""), "unknown-member"),
+        (jani("", r#""action": "go","#), "unsynchronised-action"),
     ] {
         folder.write("m.jani", text);
         for line in [

@@ -8,7 +8,7 @@ use super::assignments::index_of;
 use super::edges::{Edge, for_each_combination};
 use super::json::{Content, Json};
 use super::reader::{Access, AccessKind, Reader};
-use crate::base::{Buffer, Lists, Result, RowInterner};
+use crate::base::{Buffer, Doubt, Lists, Result, RowInterner};
 use crate::program::{Command, Span, Symbol};
 
 /// The most commands that may be multiplied out, and the most parts that commands take in vectors.
@@ -249,7 +249,8 @@ impl<'a> Network<'a, '_> {
                     let remark = format!(
                         "no synchronisation vector has the action `{action}` of `{module}`, so its edges are never taken; add a vector"
                     );
-                    self.reader.remark(None, edge, &remark);
+                    self.reader
+                        .remark(Some(Doubt::UnsynchronisedAction), edge, &remark);
                 }
                 _ => {}
             }
