@@ -5,7 +5,7 @@
 
 mod bisimulation;
 mod former_replies;
-mod game;
+pub(crate) mod game;
 mod refiner;
 mod search;
 
