@@ -126,7 +126,7 @@ fn imports_are_followed_through_braces_and_re_exports() {
         paths("a::{b, c::{d,\n e}, f}; g"),
         ["a::b", "a::c::d", "a::c::e", "a::f"].map(name)
     );
-    assert!(dependencies()[&name("cegar::chain")].contains(&name("solver::attack")));
+    assert!(dependencies()[&name("base::remark")].contains(&name("base::wording")));
 }
 
 #[test]

@@ -52,8 +52,8 @@ impl Bits {
         if self.0.len() < words.len() {
             self.0.resize(words.len(), 0)?;
         }
-        for (own, other) in self.0.iter_mut().zip(words) {
-            *own |= other;
+        for (word, other) in self.0.iter_mut().zip(words) {
+            *word |= other;
         }
         Ok(())
     }

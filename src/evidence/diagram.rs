@@ -30,8 +30,8 @@ impl DiagramProof {
     /// rank of a state is the position of the first of these that has it, or else their number.
     pub(crate) fn sets(&self) -> impl ExactSizeIterator<Item = (u32, &[u32])> {
         self.offsets.windows(2).map(|span| {
-            let own = &self.related.roots[span[0] as usize..span[1] as usize];
-            (own[0], &own[1..])
+            let roots = &self.related.roots[span[0] as usize..span[1] as usize];
+            (roots[0], &roots[1..])
         })
     }
 }

@@ -170,10 +170,12 @@ impl<'a> Play<'a> {
     fn notes(&self, node: Node<'a>, child: Node<'a>) -> Result<Vec<String>> {
         let scene = self.scene;
         let mut notes = Vec::new();
-        let own = node.parts().find(|p| p.children.contains(&child.id()));
-        if let Some(note) = own.map_or(Ok(None), |part| super::strong::note(scene, node, part))? {
+        let leading = node.parts().find(|p| p.children.contains(&child.id()));
+        if let Some(note) =
+            leading.map_or(Ok(None), |part| super::strong::note(scene, node, part))?
+        {
             notes.push(note);
-        } else if own.is_some_and(|part| part.side == Side::Back && self.spec_branches(part)) {
+        } else if leading.is_some_and(|part| part.side == Side::Back && self.spec_branches(part)) {
             notes.push(
                 "(no outcome of the system matches this outcome of the specification)".into(),
             );

@@ -23,7 +23,9 @@ pub(super) fn push<'a>(scene: &Scene<'a>, entry: Node<'a>, lines: &mut Vec<Strin
             if !told.contains(&id) && told.len() <= MAX_STATES {
                 told.push(id);
             }
-            told.iter().take(MAX_STATES).position(|&own| own == id)
+            told.iter()
+                .take(MAX_STATES)
+                .position(|&earlier| earlier == id)
         };
         let outcome = |&next: &Node| match number(next.id()) {
             Some(position) if next.id() != id => format!(

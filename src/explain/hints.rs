@@ -98,7 +98,7 @@ fn unanswered(scene: &Scene, last: Node) -> Option<String> {
     let is_known = scene
         .spec
         .alphabet()
-        .any(|own| settings.visible(own) == action);
+        .any(|name| settings.visible(name) == action);
     if !settings.observe_actions || (!action.is_empty() && is_known) {
         return None;
     }

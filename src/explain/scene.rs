@@ -52,8 +52,8 @@ impl<'a> Scene<'a> {
         let mut declarations = Lists::new(meter.account())?;
         for name in &settings.propositions {
             meter.tick(4 * system.len())?;
-            let own = system.iter().map(|model| model.find_proposition(name));
-            (declarations.items).extend(own.enumerate().filter_map(|(c, p)| Some((c, p?))))?;
+            let found = system.iter().map(|model| model.find_proposition(name));
+            (declarations.items).extend(found.enumerate().filter_map(|(c, p)| Some((c, p?))))?;
             declarations.close()?;
         }
         let in_spec = settings
@@ -98,8 +98,9 @@ impl<'a> Scene<'a> {
 
     /// How many successors the attack has, or `usize::MAX` if there are more.
     pub(super) fn outcome_count(&self, node: Node) -> usize {
-        let own = |(mover, choice): (usize, _)| self.system[mover].graph().successors(choice).len();
-        node.moves().map(own).fold(1, usize::saturating_mul)
+        let outcomes =
+            |(mover, choice): (usize, _)| self.system[mover].graph().successors(choice).len();
+        node.moves().map(outcomes).fold(1, usize::saturating_mul)
     }
 
     /// The observed propositions, each with whether both sides declare it.
@@ -113,7 +114,7 @@ impl<'a> Scene<'a> {
     pub(super) fn spec_label(&self, state: StateId) -> impl Iterator<Item = &'a str> {
         let has = move |p: PropositionId| self.spec.holders(p).contains(state.index());
         let names = self.settings.propositions.iter().zip(self.in_spec.iter());
-        names.filter_map(move |(name, own)| own.is_some_and(has).then_some(name.as_str()))
+        names.filter_map(move |(name, label)| label.is_some_and(has).then_some(name.as_str()))
     }
 
     pub(super) fn differences(
@@ -125,9 +126,9 @@ impl<'a> Scene<'a> {
         let all = self.propositions().enumerate();
         Ok(all.filter_map(move |(p, (name, shared))| {
             let in_system = (self.declarations.get(p).iter())
-                .any(|&(c, own)| self.system[c].holders(own).contains(tuple[c].index()));
-            let in_spec =
-                self.in_spec[p].is_some_and(|own| self.spec.holders(own).contains(state.index()));
+                .any(|&(c, label)| self.system[c].holders(label).contains(tuple[c].index()));
+            let in_spec = self.in_spec[p]
+                .is_some_and(|label| self.spec.holders(label).contains(state.index()));
             (in_system != in_spec).then_some(Difference {
                 name,
                 in_system,

@@ -45,8 +45,8 @@ impl Scene<'_> {
         let spec = match part.answer {
             Answer::Choice(choice) => [true, false].map(|is_named| {
                 let outcomes = self.spec.distribution(choice);
-                let own = outcomes.filter(|&(u, _)| replies.find(&[u]).is_some() == is_named);
-                sum(own.map(|outcome| outcome.1))
+                let chosen = outcomes.filter(|&(u, _)| replies.find(&[u]).is_some() == is_named);
+                sum(chosen.map(|outcome| outcome.1))
             }),
             _ => [1.0, 0.0],
         };
@@ -95,7 +95,9 @@ impl Scene<'_> {
     /// The shortfall of a part that rests on the numbers, and not only on what is possible.
     pub(super) fn numeric_shortfall(&self, node: Node, part: Part) -> Result<Option<Shortfall>> {
         let found = self.is_strong().then(|| self.shortfall(node, part));
-        Ok(found.transpose()?.filter(|own| own.matched > 0.0))
+        Ok(found
+            .transpose()?
+            .filter(|shortfall| shortfall.matched > 0.0))
     }
 }
 
@@ -122,7 +124,7 @@ fn tell<'a>(
 ) -> (String, String) {
     let [more, less] = numbers(shortfall);
     let members = shortfall.set.iter().map(|&child| scene.node(child));
-    let (own, other) = match part.side {
+    let (side, other) = match part.side {
         Side::Forth => ("the system", "the specification"),
         _ => ("the specification", "the system"),
     };
@@ -137,7 +139,7 @@ fn tell<'a>(
         ""
     };
     let clause = format!(
-        "{own} has probability {more} for {outcomes} that {other} matches with {most}{less}"
+        "{side} has probability {more} for {outcomes} that {other} matches with {most}{less}"
     );
     (clause, set)
 }

@@ -195,8 +195,8 @@ impl<'a> Scene<'a> {
     pub(super) fn mismatch(&self, node: Node<'a>, separator: &str) -> Result<String> {
         let mut clauses = Vec::new();
         for (side, in_system) in [("system", true), ("specification", false)] {
-            let own = (self.differences_at(node)?).filter(|d| d.in_system == in_system);
-            let names = list(own, ", ", |difference| quoted(difference.name));
+            let of_side = (self.differences_at(node)?).filter(|d| d.in_system == in_system);
+            let names = list(of_side, ", ", |difference| quoted(difference.name));
             if !names.is_empty() {
                 clauses.push(format!("only the {side} has {names}"));
             }

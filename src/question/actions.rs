@@ -53,12 +53,12 @@ impl<'a> Internal<'a> {
         let in_spec = SpecActions::new(spec, &hidden, meter)?;
         let (mut is_in_system, mut outside) = (meter.zeroed(spec.action_count())?, meter.buffer());
         // Hiding can make the specification's own actions unnamed.
-        let own = spec
+        let of_spec = spec
             .alphabet()
             .take_while(|_| !hidden.is_empty())
             .chain([""]);
         let of_system = system.iter().flat_map(Model::alphabet).zip(repeat(true));
-        for (name, is_of_system) in of_system.chain(own.zip(repeat(false))) {
+        for (name, is_of_system) in of_system.chain(of_spec.zip(repeat(false))) {
             meter.tick(1 + name.len())?;
             match in_spec.find(name) {
                 Some(action) if action != ActionId::UNNAMED => {
@@ -120,7 +120,7 @@ fn silent_names<'a>(
 
 pub(super) fn has(sorted: &[String], name: &str) -> bool {
     sorted
-        .binary_search_by(|own| own.as_str().cmp(name))
+        .binary_search_by(|listed| listed.as_str().cmp(name))
         .is_ok()
 }
 

@@ -31,7 +31,11 @@ impl Question {
             meter.tick(names.len() + mark.len())?;
             mark.push('\'');
         }
-        let is_shared = &|name: &str| names.find(name).is_some_and(|own| users[own as usize] > 1);
+        let is_shared = &|name: &str| {
+            names
+                .find(name)
+                .is_some_and(|action| users[action as usize] > 1)
+        };
         let (mut source, mut programs) = (self.source().clone(), meter.buffer());
         for (index, component) in source.components.iter_mut().enumerate() {
             let infix = &format!("{mark}{index}.");
@@ -61,7 +65,8 @@ impl Question {
 
     /// The action as the user wrote it: a handshake stands for that of its command.
     pub(crate) fn written_action<'a>(&self, name: &'a str) -> &'a str {
-        let parts = (self.handshakes.as_ref()).and_then(|own| name.split_once(&own.mark));
+        let parts =
+            (self.handshakes.as_ref()).and_then(|handshakes| name.split_once(&handshakes.mark));
         parts.map_or(name, |(written, _)| written)
     }
 
@@ -72,11 +77,11 @@ impl Question {
             let decoupled = self
                 .handshakes
                 .as_ref()
-                .and_then(|own| own.programs[part.source].as_ref());
+                .and_then(|handshakes| handshakes.programs[part.source].as_ref());
             first(&original.parts, part.source)
                 + match decoupled.zip(part.program()) {
-                    Some((decoupled, own)) => {
-                        decoupled.groups[own.scope.modules[0] as usize] as usize
+                    Some((decoupled, group)) => {
+                        decoupled.groups[group.scope.modules[0] as usize] as usize
                     }
                     None => index - first(&self.parts, part.source),
                 }

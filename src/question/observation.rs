@@ -92,7 +92,7 @@ impl Sides {
 
     fn observe(&mut self, name: &str, meter: &Meter) -> Result<()> {
         let is_label = self.system.has_label(name) || self.spec.find_proposition(name).is_some();
-        let has = |names: Vec<String>| names.iter().any(|own| own == name);
+        let has = |names: Vec<String>| names.iter().any(|variable| variable == name);
         let lacking = match (!is_label).then(|| self.variables().map(has)) {
             None | Some([false, false]) => {
                 self.propositions.push(name.into());

@@ -63,7 +63,7 @@ impl Part {
 
     /// Those of a group, as indices into its code.
     pub(crate) fn variables(&self) -> &[u32] {
-        self.program().map_or(&[], |own| &own.scope.variables)
+        self.program().map_or(&[], |group| &group.scope.variables)
     }
 
     pub(crate) fn fragment(&self) -> Option<&Fragment> {

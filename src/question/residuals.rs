@@ -48,7 +48,7 @@ impl<'a> Residuals<'a> {
             firsts.push(next)?;
             let Some(decoupled) = decoupled
                 .as_ref()
-                .filter(|own| !own.joint_labels.is_empty())
+                .filter(|decoupled| !decoupled.joint_labels.is_empty())
             else {
                 continue;
             };
@@ -62,7 +62,7 @@ impl<'a> Residuals<'a> {
                     label = terms.make(Operation::Or, &[label, part])?;
                 }
                 let (observed, name) = (&question.settings.propositions, code.text(parts[0].0));
-                propositions.push(observed.partition_point(|own| own.as_str() < name) as u32)?;
+                propositions.push(observed.partition_point(|other| other.as_str() < name) as u32)?;
                 terms.variables(label, &mut variables)?;
                 whole.push(label.0)?;
             }
@@ -75,16 +75,16 @@ impl<'a> Residuals<'a> {
         let mut reads = meter.buffer();
         for part in question.parts() {
             let numbers = firsts[part.source]..firsts[part.source + 1];
-            let own = part
+            let of_part = part
                 .program()
                 .into_iter()
-                .flat_map(|own| own.scope.variables.iter());
-            let mut own =
-                meter.collect(own.map(|variable| numbers.start + variable).enumerate())?;
-            own.retain(|(_, v)| {
-                numbers.contains(v) && variables.binary_search_by_key(v, |own| own.0).is_ok()
+                .flat_map(|group| group.scope.variables.iter());
+            let mut read =
+                meter.collect(of_part.map(|variable| numbers.start + variable).enumerate())?;
+            read.retain(|(_, v)| {
+                numbers.contains(v) && variables.binary_search_by_key(v, |entry| entry.0).is_ok()
             });
-            reads.push(own)?;
+            reads.push(read)?;
         }
         // A label that is constant after all is settled with the first part.
         let is_read = |part: usize| part == 0 && variables.is_empty() || !reads[part].is_empty();
@@ -117,14 +117,20 @@ impl<'a> Residuals<'a> {
     /// Per known state of a part, what it adds to its propositions; nothing if no label reads it.
     pub(crate) fn values(&mut self, part: usize) -> Result<Buffer<u32>> {
         let (meter, mut all) = (self.meter, self.meter.buffer());
-        let is_first = part == 0 && self.reads.iter().all(|own| own.is_empty());
+        let is_first = part == 0 && self.reads.iter().all(|read| read.is_empty());
         if self.reads[part].is_empty() && !is_first {
             return Ok(all);
         }
         let fragment = self.question.parts()[part].fragment();
-        let states = fragment.map_or(self.question.system()[part].state_count(), |own| own.listed);
+        let states = fragment.map_or(self.question.system()[part].state_count(), |fragment| {
+            fragment.listed
+        });
         for state in (0..states as u32).map(StateId) {
-            let values = meter.collect(fragment.into_iter().flat_map(|own| own.values(state)))?;
+            let values = meter.collect(
+                fragment
+                    .into_iter()
+                    .flat_map(|fragment| fragment.values(state)),
+            )?;
             let pairs = self.reads[part]
                 .iter()
                 .flat_map(|&(at, number)| [number, values[at] as u32]);
@@ -138,11 +144,16 @@ impl<'a> Residuals<'a> {
     /// settled becomes an ordinary proposition, and once all components are in, nothing else is left.
     pub(crate) fn resolve(&mut self, set: &mut Buffer<u32>) -> Result<()> {
         let (meter, first) = (self.meter, self.first());
-        let is_entry = |own: &u32| (first..NONE).contains(own);
-        let entries = meter.collect(set.iter().copied().filter(is_entry).map(|own| own - first))?;
+        let is_entry = |term: &u32| (first..NONE).contains(term);
+        let entries = meter.collect(
+            set.iter()
+                .copied()
+                .filter(is_entry)
+                .map(|term| term - first),
+        )?;
         let of_kind = |kind| {
             (entries.iter().copied())
-                .filter(|&own| self.entries.get(own)[0] == kind)
+                .filter(|&term| self.entries.get(term)[0] == kind)
                 .collect::<Vec<_>>()
         };
         let (values, residuals) = (of_kind(VALUES), of_kind(RESIDUALS));
@@ -162,7 +173,7 @@ impl<'a> Residuals<'a> {
                 }
             }
         }
-        set.retain(|own| !is_entry(own));
+        set.retain(|term| !is_entry(term));
         for (term, &proposition) in rest[2..].iter_mut().zip(self.propositions.iter()) {
             if *term == TRUE.0 {
                 set.push(proposition)?;

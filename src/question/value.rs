@@ -188,9 +188,9 @@ impl Question {
     /// The names of the components that evidence refers to: of each model as it was added to the
     /// system, and of each group of a program's modules.
     pub fn component_names(&self) -> Vec<String> {
-        let own = |part: &Part| self.source.names()[part.source].clone();
+        let given = |part: &Part| self.source.names()[part.source].clone();
         (self.parts.iter())
-            .map(|part| part.program().map_or_else(|| own(part), Program::name))
+            .map(|part| part.program().map_or_else(|| given(part), Program::name))
             .collect()
     }
 
@@ -244,8 +244,8 @@ impl Question {
         meter: &Meter,
     ) -> Result<Vec<Part>> {
         let tie = |source, split: &mut Split<'_>| {
-            let mut own = labels.iter().filter(|label| label.0 == source);
-            own.try_for_each(|label| split.keep_label_together(label.1))
+            let mut tied = labels.iter().filter(|label| label.0 == source);
+            tied.try_for_each(|label| split.keep_label_together(label.1))
         };
         Part::all_of(&self.source, tie, meter)
     }

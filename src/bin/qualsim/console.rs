@@ -88,7 +88,7 @@ impl Console {
 
     /// The same for a value that prints as JSON, such as a count of any size.
     pub fn field_as_written(&mut self, key: &'static str, value: impl Display) {
-        match self.fields.iter_mut().find(|(own, _)| *own == key) {
+        match self.fields.iter_mut().find(|(earlier, _)| *earlier == key) {
             Some((_, old)) => *old = value.to_string(),
             None => self.fields.push((key, value.to_string())),
         }

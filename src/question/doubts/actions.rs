@@ -98,7 +98,7 @@ impl Scrutiny<'_> {
         let is_nameless = self
             .system
             .iter()
-            .all(|own| own.alphabet().next().is_none());
+            .all(|component| component.alphabet().next().is_none());
         Ok(if is_nameless && has(silent, "") {
             Some(Remark::doubt(
                 Doubt::NamelessActions,
