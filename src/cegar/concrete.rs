@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::predecessors::{Predecessors, offering};
 use crate::base::{Bits, Buffer, Meter, NONE, Result};
 use crate::model::{ActionId, ChoiceId, StateId, Tuples};
-use crate::solver::{Choices, Composition, Game, Key, MayMust, ReadySets};
+use crate::solver::{Choices, Composition, Game, Key, Labelling, MayMust, ReadySets};
 
 /// In place of an action: the level does not take part.
 pub(super) const STANDS_STILL: ActionId = ActionId(NONE);
@@ -149,12 +149,12 @@ impl Concrete {
             meter.tick(1 + ready.len())?;
             push_ready_set(&mut ready_sets, &mut ready, true, shared)?;
         }
+        let initial = meter.copy(factor.initial)?;
+        let no_labels = Labelling(meter.buffer());
         let model = MayMust {
             graph: factor.graph.clone(),
-            must_counts: meter.buffer(),
             labelling: game.resolved_labelling(component)?,
-            ready_sets,
-            initial: meter.copy(factor.initial)?,
+            ..Choices::new(meter.account())?.finish(initial, no_labels, ready_sets)
         };
         Self::new(model, factor.actions, shared, game)
     }
