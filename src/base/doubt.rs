@@ -34,6 +34,8 @@ doubts! {
     UnobservedSpec = "unobserved-spec",
     /// One of several specifications lets the others wait for ever.
     WaitingSpec = "waiting-spec",
+    /// Fairness is asked of a system with a saved assumption, whose blocks blur which choices are fair.
+    FairAssumption = "fair-assumption",
     /// The system lacks an action of the specification, and its own are silent for being outside it.
     MissingAction = "missing-action",
     /// The system has no named action, and its steps are silent.

@@ -77,7 +77,7 @@ fn defect(model: &Model) -> Option<&'static str> {
         Some(GAME)
     } else if model.origin.has_intervals {
         Some(INTERVALS)
-    } else if !model.has_probabilities() && !model.is_certain() {
+    } else if model.lacks_probabilities() {
         Some("has choices with several successors but no probabilities")
     } else {
         None

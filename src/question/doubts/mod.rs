@@ -29,7 +29,16 @@ impl Scrutiny<'_> {
             remarks.extend(self.about_specifications()?);
         }
         remarks.extend(self.about_actions()?);
+        remarks.extend(self.fairness_of_blocks());
         Ok(remarks)
+    }
+
+    /// A block has the way out of any member, which a fair scheduler takes and the others lack.
+    fn fairness_of_blocks(&self) -> Option<Remark> {
+        let text = "an assumption does not stand for its components under --fair; check the \
+                    components themselves";
+        (self.settings.fair && self.system.iter().any(Model::is_abstraction))
+            .then(|| Remark::doubt(Doubt::FairAssumption, text))
     }
 
     fn models(&self) -> impl Iterator<Item = &Model> + Clone {
