@@ -5,13 +5,12 @@
 
 use self_cell::self_cell;
 
-use crate::base::{Error, Meter, Result, Stop};
+pub(crate) use crate::base::policy::Prospect;
+use crate::base::{Meter, Result};
 use crate::evidence::Evidence;
 use crate::question::{Options, Part, Question};
 
 /// Makes an engine, at its first turn. It may read the question once; all else belongs in `run`.
-///
-/// An engine that does not apply to the question fails with [`Error::Unsupported`], here or later.
 pub(crate) type Start =
     for<'a> fn(&'a Question, &'a Options, &'a Meter) -> Result<Box<dyn Engine + 'a>>;
 
@@ -21,14 +20,6 @@ pub(crate) struct Counts {
     pub(crate) iterations: u64,
     pub(crate) blocks: u64,
     pub(crate) pairs: u64,
-}
-
-/// An engine's own estimate of its chances, which sets its share of the work.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Prospect {
-    Poor = 1,
-    Fair = 8,
-    Good = 64,
 }
 
 /// Evidence, as an engine gives it.
@@ -58,11 +49,12 @@ pub(crate) trait Engine {
     /// The evidence for the verdict that `run` gave, unless the engine has none of that kind.
     fn evidence(&mut self, holds: bool) -> Result<Option<Found>>;
 
-    /// What the user should be told about the states that it has built.
-    fn warnings(&self) -> Vec<String> {
-        Vec::new()
+    /// Whether the verdict came after all reachable states, so that no fault can be left.
+    fn has_seen_all_states(&self) -> bool {
+        false
     }
 
+    /// Asked when it is made, and after each turn.
     fn prospect(&self) -> Prospect {
         Prospect::Fair
     }
@@ -86,8 +78,8 @@ impl<'a> Subproblem<'a> {
         options: &'a Options,
         meter: &'a Meter,
     ) -> Result<Self> {
-        Self::try_new((question, options, meter), |own| {
-            start(&own.0, own.1, own.2)
+        Self::try_new((question, options, meter), |(question, options, meter)| {
+            start(question, options, meter)
         })
     }
 
@@ -98,34 +90,18 @@ impl<'a> Subproblem<'a> {
 
 impl Engine for Subproblem<'_> {
     fn run(&mut self, until: u64) -> Result<Option<bool>> {
-        self.with_dependent_mut(|_, own| own.run(until))
+        self.with_dependent_mut(|_, engine| engine.run(until))
     }
 
     fn counts(&self) -> Counts {
-        self.with_dependent(|_, own| own.counts())
+        self.with_dependent(|_, engine| engine.counts())
     }
 
     fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
-        self.with_dependent_mut(|_, own| own.evidence(holds))
-    }
-
-    fn warnings(&self) -> Vec<String> {
-        self.with_dependent(|_, own| own.warnings())
+        self.with_dependent_mut(|_, engine| engine.evidence(holds))
     }
 
     fn prospect(&self) -> Prospect {
-        self.with_dependent(|_, own| own.prospect())
+        self.with_dependent(|_, engine| engine.prospect())
     }
-}
-
-/// Whether an error ends only the engine that met it: what is too much for one may be little for
-/// another.
-pub(crate) fn drops_out(error: &Error) -> bool {
-    matches!(
-        error,
-        Error::Unsupported(_)
-            | Error::TooLarge(_)
-            | Error::OutOfMemory
-            | Error::Stopped(Stop::MemoryLimit)
-    )
 }

@@ -16,16 +16,12 @@
 //! ```
 
 use crate::base::{Budget, Count, Meter, Phase, Result};
-use crate::components::assemble;
-use crate::engine::drops_out;
 use crate::model::{Kind, Model, Names};
 use crate::program::{Group, Program};
 use crate::question::Method;
-use crate::symbolic::{Exploration, Plan, Space};
+use crate::symbolic::{Exploration, Plan, Space, merged_actions};
 use crate::system::{Component, System};
 
-/// The steps for building the components of a program, before diagrams are tried.
-const STORING_STEPS: u64 = 1 << 21;
 /// The steps for counting one of several groups of modules, which alone may have no end.
 const GROUP_STEPS: u64 = 1 << 26;
 
@@ -131,16 +127,13 @@ pub fn summarize(system: &System, options: &Options, budget: &Budget) -> Result<
         let counts = [space.count(&initial)?, space.count(&deadlocks)?];
         Ok((Size::of_space(&mut space)?, counts))
     };
-    let mut warnings = Vec::new();
-    let ((size, [initial, deadlocks]), method) = plan.run(&mut warnings, stored, symbolic)?;
+    let ((size, [initial, deadlocks]), method) = plan.apply(stored, symbolic)?;
+    let merged = merged_actions(system, None, |_| false, meter)?;
+    let warnings = Vec::from_iter(merged.map(|remark| remark.text));
 
     let (mut propositions, mut actions) =
         (Names::new(meter.account())?, Names::new(meter.account())?);
-    for component in system.components() {
-        let model = match component {
-            Component::Model(model) => model.clone(),
-            Component::Program(program) => program.signature(meter)?,
-        };
+    for model in system.signatures(meter)? {
         (model.propositions()).try_for_each(|name| propositions.intern(name, meter).map(drop))?;
         (model.alphabet()).try_for_each(|name| actions.intern(name, meter).map(drop))?;
     }
@@ -163,11 +156,10 @@ pub fn summarize(system: &System, options: &Options, budget: &Budget) -> Result<
 pub fn parts(
     system: &System,
     observe: Option<&[String]>,
-    options: &Options,
+    _options: &Options,
     budget: &Budget,
 ) -> Result<Vec<Part>> {
     let meter = &budget.start(Phase::Exploring);
-    let observes = |label: &str| observe.is_none_or(|names| names.iter().any(|name| name == label));
     let part = |name, size, ties| Part {
         name,
         size,
@@ -185,30 +177,13 @@ pub fn parts(
         };
         let groups = program.groups(observe, budget)?;
         let is_whole = groups.len() == 1 && system.components().len() == 1;
-        let steps = if options.method == Method::Monolithic {
-            u64::MAX
-        } else {
-            STORING_STEPS
-        };
-        let mut warnings = Vec::new();
-        let store = || meter.at_most(steps, || assemble(program, observes, meter, &mut warnings));
-        let Some(models) = (!is_whole).then(store).transpose()?.flatten() else {
-            for Group { program, ties } in groups {
-                let size = (!is_whole)
-                    .then(|| size_alone(&program, meter))
-                    .transpose()?;
-                parts.push(part(program.name(), size.flatten(), ties))?;
-            }
-            continue;
-        };
-        let first = parts.len();
-        // Building may have had to join groups.
-        let is_as_split = models.len() == groups.len();
-        for ((name, model), group) in models.into_iter().zip(groups) {
-            let ties = if is_as_split { group.ties } else { Vec::new() };
-            parts.push(part(name, Some(Size::of(&model)), ties))?;
+        for Group { program, ties } in groups {
+            let size = match is_whole {
+                true => None,
+                false => size_alone(&program, meter)?,
+            };
+            parts.push(part(program.name(), size, ties))?;
         }
-        parts[first].warnings = warnings;
     }
     Ok(parts.into_vec())
 }
@@ -216,12 +191,9 @@ pub fn parts(
 /// Alone a group may meet faults that the system never does, so it goes round them.
 fn size_alone(group: &Program, meter: &Meter) -> Result<Option<Size>> {
     let system = System::from(group.clone());
-    let count = || {
-        let mut exploration = Exploration::new(&system, &[], meter)?.ignoring_faults();
-        Size::of_space(&mut exploration.finish()?)
-    };
+    let count = || Size::of_space(&mut Exploration::around_faults(&system, meter)?.finish()?);
     match meter.at_most(GROUP_STEPS, count) {
-        Err(error) if drops_out(&error) => Ok(None),
+        Err(error) if error.is_exhaustion() => Ok(None),
         counted => counted,
     }
 }

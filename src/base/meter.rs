@@ -3,7 +3,9 @@
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
-use super::{Account, Budget, Buffer, CancelToken, Error, Phase, Progress, Result, Stop};
+use super::{
+    Account, Budget, Buffer, CancelToken, Error, Interruption, Phase, Progress, Result, Stop,
+};
 
 /// Steps of work between two looks at the clock. A step takes nanoseconds.
 const POLL_INTERVAL: u64 = 1 << 13;
@@ -25,11 +27,11 @@ impl Budget {
     /// Starts the clock for one call.
     pub(crate) fn start(&self, phase: Phase) -> Meter {
         let started = Instant::now();
-        let own_deadline = self.time_limit.and_then(|limit| started.checked_add(limit));
+        let time_up = self.time_limit.and_then(|limit| started.checked_add(limit));
         Meter {
             budget: self.clone(),
             started,
-            deadline: own_deadline.into_iter().chain(self.deadline).min(),
+            deadline: time_up.into_iter().chain(self.deadline).min(),
             phase: Cell::new(phase),
             count: Cell::new(0),
             work: Cell::new(0),
@@ -120,7 +122,7 @@ impl Meter {
             }
         }
         if self.work.get() > self.allowance.get() {
-            return Err(Error::Internal(String::new()));
+            return Err(Error::Interrupted(Interruption::Overrun));
         }
         self.next_poll.set(self.work.get() + POLL_INTERVAL);
         Ok(())
@@ -140,12 +142,13 @@ impl Meter {
         steps: u64,
         call: impl FnOnce() -> Result<T>,
     ) -> Result<Option<T>> {
-        let (outer, own) = (self.allowance.get(), self.work().saturating_add(steps));
-        self.allowance.set(own.min(outer));
+        let outer = self.allowance.get();
+        let inner = self.work().saturating_add(steps);
+        self.allowance.set(inner.min(outer));
         let result = call();
         self.allowance.set(outer);
         match result {
-            Err(Error::Internal(cause)) if cause.is_empty() && own < outer => Ok(None),
+            Err(Error::Interrupted(Interruption::Overrun)) if inner < outer => Ok(None),
             result => result.map(Some),
         }
     }

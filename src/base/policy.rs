@@ -70,8 +70,28 @@ pub(crate) mod check {
     pub(crate) const SYMBOLIC: Share = Share::after(1 << 16, Prospect::Fair);
     /// With so many states, no method that visits them one by one will finish soon.
     pub(crate) const MANY_STATES: f64 = 1e6;
-    /// The least that is spent on whether a failed check of progress holds under fairness.
-    pub(crate) const FAIRNESS_HINT: u64 = 1 << 25;
+    /// The least that is spent on whether a check that fails holds with other options.
+    pub(crate) const HINT: u64 = 1 << 25;
+}
+
+/// For assume-guarantee, beside other engines and between its layouts.
+pub(crate) mod chain {
+    use super::{Prospect, Share};
+
+    /// About the steps that a search spends on a transition.
+    pub(crate) const SEARCH_COST: u64 = 12;
+    /// So many transitions are read in one step.
+    pub(crate) const READ_PER_STEP: u64 = 16;
+    /// A chain leads if it abstracts one component with so many times the transitions of the rest.
+    pub(crate) const DOMINANCE: u64 = 8;
+    /// If it succeeds, it then mostly does within so many steps per transition.
+    pub(crate) const LEAD: u64 = 32;
+    /// Once it has proved combined simulation, it mostly decides strong simulation within so many
+    /// times that work.
+    pub(crate) const STRONG_LEAD: u64 = 64;
+    /// The try with components in lockstep, which gets steps enough for a few million pairs.
+    pub(crate) const LOCKSTEP: Share = Share::after(1 << 18, Prospect::Good);
+    pub(crate) const LOCKSTEP_ALLOWANCE: u64 = 1 << 28;
 }
 
 /// Between the searches for the reachable states on diagrams.
@@ -114,6 +134,6 @@ pub(crate) mod hazards {
     pub(crate) const SCREENING_PER_NODE: u64 = 512;
     /// For searching all states: some tens of seconds.
     pub(crate) const SEARCH: u64 = 1 << 32;
-    /// For searching states that may have no end: some tenths of a second.
-    pub(crate) const SHORT_SEARCH: u64 = 1 << 25;
+    /// For searching states that may have no end: about a tenth of a second.
+    pub(crate) const SHORT_SEARCH: u64 = 1 << 24;
 }

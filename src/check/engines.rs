@@ -1,54 +1,56 @@
-//! The engines that there are.
+//! The engine of each method, and its share of the work.
 
+use crate::base::policy::Share;
+use crate::base::policy::check::{GRACE, GRACE_PER_TRANSITION, SYMBOLIC};
 use crate::engine::Start;
-use crate::question::Method::{self, AssumeGuarantee, Monolithic, Symbolic};
-use crate::question::Question;
+use crate::question::Method::{self, AssumeGuarantee, Auto, Monolithic, Symbolic};
+use crate::question::{Options, Question};
 use crate::{cegar, solver, strong, symbolic};
 
-/// Translating a system to diagrams takes longer than searching a small one.
-const SYMBOLIC_DELAY: u64 = 1 << 16;
-/// Undivided modules have to be built in full, so the usual chain goes first.
-const UNDIVIDED_DELAY: u64 = 1 << 18;
+/// The fewest explicit models whose composition has enough structure for diagrams.
+const FEWEST_FOR_DIAGRAMS: usize = 3;
 
-/// An engine, under the method that selects it.
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
     pub(super) method: Method,
     pub(super) start: Start,
-    /// It begins when each of the others has had so many steps.
-    pub(super) delay: u64,
+    pub(super) share: Share,
 }
 
-const fn entry(method: Method, start: Start, delay: u64) -> Entry {
-    Entry {
+/// That of the method that was asked for, or under `auto` those that suit the question.
+pub(super) fn engines_for(question: &Question, options: &Options) -> Vec<Entry> {
+    let mut engines: Vec<(Method, Start, Share)> = vec![
+        (Monolithic, solver::monolithic, Share::EQUAL),
+        (AssumeGuarantee, cegar::assume_guarantee, Share::EQUAL),
+        (Symbolic, symbolic::symbolic, SYMBOLIC),
+    ];
+    if question.compares_numbers() {
+        engines = vec![
+            (Monolithic, solver::monolithic, Share::EQUAL),
+            (AssumeGuarantee, strong::assume_guarantee, Share::EQUAL),
+            (Symbolic, symbolic::symbolic, SYMBOLIC),
+        ];
+    }
+    let is_selected = |method| match options.method {
+        Auto => method != Symbolic || suits_diagrams(question, options),
+        asked => method == asked,
+    };
+    let models = question.system().iter().chain([question.spec()]);
+    let size: usize = models
+        .map(|model| model.state_count() + model.transition_count())
+        .sum();
+    let grace = Some(GRACE + GRACE_PER_TRANSITION * size as u64);
+    let entries = engines.into_iter().map(|(method, start, share)| Entry {
         method,
         start,
-        delay,
-    }
+        share: Share { grace, ..share },
+    });
+    entries.filter(|entry| is_selected(entry.method)).collect()
 }
 
-/// `auto` starts them all, in this order. One that needs stored states gets those of programs
-/// through [`explicit`](crate::on_demand::explicit).
-const ENGINES: &[Entry] = &[
-    entry(Monolithic, solver::monolithic, 0),
-    entry(AssumeGuarantee, cegar::assume_guarantee, 0),
-    entry(AssumeGuarantee, cegar::in_lockstep, 0),
-    entry(AssumeGuarantee, cegar::undivided, UNDIVIDED_DELAY),
-    entry(Symbolic, symbolic::symbolic, SYMBOLIC_DELAY),
-    entry(Symbolic, symbolic::symbolic_nearby, SYMBOLIC_DELAY),
-];
-
-/// Those for questions that compare probabilities. The symbolic one is there to say that it cannot.
-const STRONG_ENGINES: &[Entry] = &[
-    entry(Monolithic, strong::refutation, 0),
-    entry(Monolithic, strong::monolithic, 0),
-    entry(AssumeGuarantee, strong::assume_guarantee, 0),
-    entry(Symbolic, symbolic::symbolic, 0),
-];
-
-pub(super) fn engines_for(question: &Question) -> &'static [Entry] {
-    match question.compares_numbers() {
-        true => STRONG_ENGINES,
-        false => ENGINES,
-    }
+fn suits_diagrams(question: &Question, options: &Options) -> bool {
+    let has_structure = !question.is_explicit()
+        || question.system().len() >= FEWEST_FOR_DIAGRAMS
+        || !options.order.is_empty();
+    has_structure && !question.compares_numbers()
 }

@@ -2,21 +2,24 @@
 
 mod assumption;
 mod engines;
+mod entrant;
 mod outcome;
 mod schedule;
 mod threads;
-mod turns;
 
 pub use assumption::Assumption;
 pub use outcome::{Outcome, Statistics, Verdict};
 
-use crate::base::{Budget, Error, Meter, Phase, Result};
-use crate::engine::Counts;
-use crate::evidence::Evidence;
+use std::cell::Cell;
+
+use crate::base::policy::check::HINT;
+use crate::base::{Budget, Caution, Error, Meter, Phase, Remark, Result};
+use crate::evidence::{Counterexample, Evidence};
 use crate::model::Model;
-use crate::question::{Method, Options, Question};
+use crate::question::{Method, Options, Question, Relation};
+use crate::symbolic::{FaultSearch, merged_actions, same_fault, search_faults};
 use crate::system::{Component, System};
-use turns::Findings;
+use entrant::{Decision, Task, Work};
 
 /// Decides whether the composition of `system` refines `spec`.
 ///
@@ -61,7 +64,8 @@ pub fn check(
 
 /// [`check`] for systems that may have programs, whose states are built only as they are needed.
 ///
-/// A fault in a program, such as a value out of range, is an error if the check reaches it.
+/// A fault in a program, such as a value out of range, is an error if the system reaches it,
+/// whatever the verdict would be. A variable without bounds is not followed until it overflows.
 ///
 /// ```
 /// use qualsim::{Budget, Options, Program, ProgramOptions, Verdict, check_system};
@@ -126,56 +130,39 @@ pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -
             "the split at {split} leaves G2 empty: there are {components} components"
         )));
     }
-    let is_auto = options.method == Method::Auto;
-    let mut findings = Findings::new(if is_auto {
-        Method::Monolithic
-    } else {
-        options.method
+    let work = Work::none(match options.method {
+        Method::Auto => Method::Monolithic,
+        method => method,
     });
-    let simpler = question.without_numbers();
-    let posed = simpler.as_ref().unwrap_or(&question);
-    let decided = (meter.poll()).and_then(|()| schedule::run(posed, options, meter, &mut findings));
-    let (mut evidence, parts) = findings.found.map(|own| (own.evidence, own.parts)).unzip();
-    if let Some(Evidence::Proof(proof)) = &mut evidence
-        && let Some(decoupled) = &mut proof.decoupled
-    {
-        decoupled.settings.relation = question.settings.relation;
-    }
-    if let Some(Evidence::Counterexample(found)) = &mut evidence
-        && !found.strategy.end_components.is_empty()
-        && !question.settings().fair
-    {
-        found.strategy.holds_if_fair = holds_if_fair(&question, options, meter);
-    }
-    let verdict = match (findings.holds, decided) {
-        (Some(holds), Ok(()) | Err(Error::Stopped(_))) => {
-            if holds {
-                Verdict::Holds
-            } else {
-                Verdict::Fails
+    let (verdict, found) = match settle(&mut question, options, meter, &work) {
+        Ok(Decision {
+            holds: true, found, ..
+        }) => (Verdict::Holds, found),
+        Ok(Decision { found, .. }) => (Verdict::Fails, found),
+        Err(Error::Stopped(reason)) => (Verdict::Unknown(reason), None),
+        Err(error) => return Err(error),
+    };
+    let (mut evidence, parts) = found.map(|found| (found.evidence, found.parts)).unzip();
+    match &mut evidence {
+        Some(Evidence::Proof(proof)) => {
+            if let Some(decoupled) = &mut proof.decoupled {
+                decoupled.settings.relation = question.settings.relation;
             }
         }
-        (None, Err(Error::Stopped(reason))) => Verdict::Unknown(reason),
-        (_, Err(error)) => return Err(error),
-        (None, Ok(())) => return Err(Error::internal("the check ended without a verdict")),
-    };
-    let Counts {
-        iterations,
-        blocks,
-        pairs,
-    } = findings.counts;
-    let method = findings.method;
+        Some(Evidence::Counterexample(found)) => add_hints(found, &question, options, meter),
+        None => {}
+    }
+    let Work { method, counts } = work.get();
     let statistics = Statistics {
         method,
-        iterations,
-        blocks,
-        pairs,
+        iterations: counts.iterations,
+        blocks: counts.blocks,
+        pairs: counts.pairs,
         elapsed: meter.elapsed(),
     };
     if let Some(parts) = parts.flatten() {
         question = question.over(parts);
     }
-    question.notes.extend(findings.warnings);
     question.heed(&[], options)?;
     Ok(Outcome {
         question,
@@ -185,17 +172,92 @@ pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -
     })
 }
 
-/// Whether a check of progress holds under fairness, if that is found out with little more work
-/// than has been done.
-fn holds_if_fair(question: &Question, options: &Options, meter: &Meter) -> Option<bool> {
-    /// Some tenths of a second.
-    const LEAST_ALLOWANCE: u64 = 1 << 25;
-    let (mut fair, mut findings) = (question.clone(), Findings::new(options.method));
-    fair.settings.fair = true;
-    let mut options = options.clone();
-    (options.threads, options.evidence, options.counterexample) = (1, false, false);
-    let decide = || schedule::run(&fair, &options, meter, &mut findings);
+/// Runs the engines, and settles what must not depend on the one that wins.
+fn settle(
+    question: &mut Question,
+    options: &Options,
+    meter: &Meter,
+    work: &Cell<Work>,
+) -> Result<Decision> {
+    meter.poll()?;
+    heed_merged_actions(question, options, meter)?;
+    let simpler = question.without_numbers();
+    let task = Task {
+        question: simpler.as_ref().unwrap_or(question),
+        options,
+        meter,
+    };
+    let kind = question.settings().kind;
+    let decision = schedule::decide(task, work)
+        .map_err(|error| same_fault(error, question.source(), Some(kind), meter))?;
+    // Every relation but this follows all successors, and a faulty step never has an answer.
+    let covers_all_states = decision.holds && question.settings().relation != Relation::Alternating;
+    if covers_all_states || decision.has_seen_all_states {
+        return Ok(decision);
+    }
+    match search_faults(question.source(), kind, meter) {
+        Ok(FaultSearch::Complete) => {}
+        Err(error) if !matches!(error, Error::Stopped(_)) => return Err(error),
+        _ => {
+            let text = "the verdict rests on no faulty state, but the system has too many others \
+                        to search them all for faults";
+            question.heed(&[Remark::warning(text)], options)?;
+        }
+    }
+    Ok(decision)
+}
+
+fn heed_merged_actions(question: &mut Question, options: &Options, meter: &Meter) -> Result<()> {
+    let settings = question.settings();
+    let differs_from_unnamed = |action: &str| match settings.is_silent(action) {
+        true => !settings.is_silent(""),
+        false => {
+            settings.is_silent("")
+                || settings.observe_actions && !settings.visible(action).is_empty()
+        }
+    };
+    let merged = merged_actions(
+        question.source(),
+        Some(settings.kind),
+        differs_from_unnamed,
+        meter,
+    )?;
+    let caution = Caution {
+        allowed: &options.allow,
+        strict: false,
+        reads_actions: true,
+    };
+    caution.heed(&merged)?;
+    question.heed(merged.as_slice(), options)
+}
+
+/// Notes the options under which the check holds, if that is found out with little more work.
+fn add_hints(found: &mut Counterexample, question: &Question, options: &Options, meter: &Meter) {
+    let options = &Options {
+        threads: 1,
+        evidence: false,
+        counterexample: false,
+        ..options.clone()
+    };
+    let steps = HINT.max(meter.work());
     // The verdict and its evidence stand, whatever stops this.
-    _ = meter.at_most(LEAST_ALLOWANCE.max(meter.work()), decide);
-    findings.holds
+    let holds = |question: &Question| {
+        let task = Task {
+            question,
+            options,
+            meter,
+        };
+        let decision = meter.at_most(steps, || {
+            schedule::decide(task, &Work::none(options.method))
+        });
+        Some(decision.ok()??.holds)
+    };
+    if !found.strategy.end_components.is_empty() && !question.settings().fair {
+        let mut fair = question.clone();
+        fair.settings.fair = true;
+        found.strategy.holds_if_fair = holds(&fair);
+    }
+    if let Ok(Some(silent)) = question.with_all_silent(meter) {
+        found.strategy.holds_if_silent = holds(&silent) == Some(true);
+    }
 }

@@ -3,20 +3,31 @@
 //! Each has a thread, but only so many may work at once, and turns are charged by their time. The
 //! caller's thread only watches the budget, so callbacks stay on it.
 
+use std::cell::Cell;
 use std::thread;
 use std::time::{Duration, Instant};
 
 use parking_lot::{Condvar, Mutex};
 
 use super::engines::Entry;
-use super::turns::{Dropout, Entrant, Findings, weight};
-use crate::base::{CancelToken, Error, Meter, Phase, Result, Stop};
-use crate::engine::{Prospect, drops_out};
-use crate::question::{Options, Question};
+use super::entrant::{Decision, Task, Work};
+use crate::base::policy::check::TURN_ON_THREAD;
+use crate::base::{CancelToken, Error, Meter, Phase, Result, Stop, Turn};
+use crate::engine::Prospect;
 
-/// Steps, which come to about a millisecond.
-const TURN: u64 = 1 << 18;
 const WATCH_INTERVAL: Duration = Duration::from_millis(5);
+
+pub(super) enum Ending {
+    Decided(Box<Decision>),
+    /// The system has refused a thread.
+    NoThreads,
+    Undecided {
+        /// The engines that may yet decide, each alone.
+        benched: Vec<Entry>,
+        /// The limit that an engine has reached last.
+        exhaustion: Option<Error>,
+    },
+}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Status {
@@ -25,14 +36,22 @@ enum Status {
     Gone,
 }
 
+#[derive(Clone, Copy)]
+struct Seat {
+    status: Status,
+    charged: Duration,
+}
+
+#[derive(Default)]
 struct Table {
-    /// Per engine, with the time that it has been charged.
-    engines: Vec<(Status, Duration)>,
+    /// Per engine.
+    seats: Vec<Seat>,
     /// The engine that has the verdict, or an error that ends the check.
     winner: Option<usize>,
     /// Whether no further turn is given.
     is_over: bool,
-    dropouts: Vec<Dropout>,
+    benched: Vec<Entry>,
+    exhaustion: Option<Error>,
     pairs: u64,
 }
 
@@ -44,68 +63,97 @@ struct Shared {
     threads: usize,
 }
 
-/// Gives the engines that have dropped out, or `None` if the system has refused a thread.
 pub(super) fn side_by_side(
     engines: &[Entry],
     threads: usize,
-    question: &Question,
-    options: &Options,
-    meter: &Meter,
-    findings: &mut Findings,
-) -> Result<Option<Vec<Dropout>>> {
-    let waiting = (Status::Waiting(Prospect::Fair), Duration::ZERO);
-    let table = Table {
-        engines: vec![waiting; engines.len()],
-        winner: None,
-        is_over: false,
-        dropouts: Vec::new(),
-        pairs: 0,
+    Task {
+        question,
+        options,
+        meter,
+    }: Task<'_>,
+    work: &Cell<Work>,
+) -> Result<Ending> {
+    let seat = Seat {
+        status: Status::Waiting(Prospect::Fair),
+        charged: Duration::ZERO,
     };
     let shared = &Shared {
-        table: Mutex::new(table),
+        table: Mutex::new(Table {
+            seats: vec![seat; engines.len()],
+            ..Table::default()
+        }),
         changed: Condvar::new(),
         tokens: engines.iter().map(|_| CancelToken::new()).collect(),
         threads,
     };
-    let (mut endings, stop) = thread::scope(|scope| {
-        let spawn = |(index, &engine): (usize, &Entry)| {
-            let own = meter.fork(shared.tokens[index].clone());
-            let work = move || {
-                let (_leaving, mut findings) =
-                    (Leaving(shared, index), Findings::new(engine.method));
-                let entrant = Entrant::new(engine, question, options, &own);
-                let result = shared.work(index, entrant, &mut findings);
-                (findings, result)
+    let (mut results, watched) = thread::scope(|scope| {
+        let spawn = |(index, &entry): (usize, &Entry)| {
+            let forked = meter.fork(shared.tokens[index].clone());
+            let run = move || {
+                let _leaving = Leaving(shared, index);
+                let work = Work::none(entry.method);
+                let task = Task {
+                    question,
+                    options,
+                    meter: &forked,
+                };
+                let decision = shared.run(index, entry, task, &work);
+                (work.get(), decision)
             };
-            thread::Builder::new()
-                .name("qualsim".into())
-                .spawn_scoped(scope, work)
-                .ok()
+            let builder = thread::Builder::new().name("qualsim".into());
+            builder.spawn_scoped(scope, run).ok()
         };
 
         // Whatever ends the watch, a panic in a callback too, ends the workers.
-        let ending = Ending(shared);
+        let closing = Closing(shared);
         let workers: Vec<_> = engines.iter().enumerate().map_while(spawn).collect();
-        let stop = (workers.len() == engines.len()).then(|| shared.watch(meter));
-        drop(ending);
+        let watched = (workers.len() == engines.len()).then(|| shared.watch(meter));
+        drop(closing);
         let join = |worker: thread::ScopedJoinHandle<'_, _>| {
             worker
                 .join()
                 .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         };
-        (workers.into_iter().map(join).collect::<Vec<_>>(), stop)
+        (workers.into_iter().map(join).collect::<Vec<_>>(), watched)
     });
-    let (mut table, Some(stop)) = (shared.table.lock(), stop) else {
-        return Ok(None);
+    let Some(watched) = watched else {
+        return Ok(Ending::NoThreads);
     };
-    let result;
-    (*findings, result) = endings.swap_remove(table.winner.unwrap_or(0));
-    match result {
-        Ok(()) if table.winner.is_some() => {}
-        Ok(()) | Err(Error::Stopped(Stop::Cancelled)) => stop?,
+    let table = std::mem::take(&mut *shared.table.lock());
+    let (last_work, decision) = results.swap_remove(table.winner.unwrap_or(0));
+    work.set(last_work);
+    match decision {
+        Ok(Some(decision)) => return Ok(Ending::Decided(Box::new(decision))),
+        Ok(None) | Err(Error::Stopped(Stop::Cancelled)) => watched?,
         Err(error) => return Err(error),
     }
-    Ok(Some(std::mem::take(&mut table.dropouts)))
+    Ok(Ending::Undecided {
+        benched: table.benched,
+        exhaustion: table.exhaustion,
+    })
+}
+
+impl Table {
+    fn present(&self) -> impl Iterator<Item = &Seat> {
+        self.seats.iter().filter(|seat| seat.status != Status::Gone)
+    }
+
+    fn bench(&mut self, mut entry: Entry) {
+        entry.share.prospect = Prospect::Reserve;
+        self.benched.push(entry);
+    }
+
+    /// The engine whose turn is next.
+    fn next(&self) -> Option<usize> {
+        let least = self.present().map(|seat| seat.charged).min();
+        // An engine with a poor prospect would only fill the memory, even on a spare core.
+        let is_due = |seat: &Seat| match seat.status {
+            Status::Waiting(prospect) => prospect != Prospect::Poor || Some(seat.charged) == least,
+            _ => false,
+        };
+        let due = (0..self.seats.len()).filter(|&index| is_due(&self.seats[index]));
+        due.min_by_key(|&index| self.seats[index].charged)
+    }
 }
 
 impl Shared {
@@ -113,7 +161,7 @@ impl Shared {
     fn watch(&self, meter: &Meter) -> Result<()> {
         loop {
             let mut table = self.table.lock();
-            if table.engines.iter().all(|engine| engine.0 == Status::Gone) {
+            if table.present().next().is_none() {
                 return Ok(());
             }
             self.changed.wait_for(&mut table, WATCH_INTERVAL);
@@ -126,60 +174,61 @@ impl Shared {
         }
     }
 
-    fn work(&self, index: usize, mut entrant: Entrant<'_>, findings: &mut Findings) -> Result<()> {
+    /// Gives `None` unless this engine wins.
+    fn run(
+        &self,
+        index: usize,
+        entry: Entry,
+        task: Task<'_>,
+        work: &Cell<Work>,
+    ) -> Result<Option<Decision>> {
+        let mut entrant = task.entrant(entry, work);
         while self.await_turn(index) {
             let started = Instant::now();
-            let is_decided = entrant.turn(TURN, findings);
+            let turn = entrant(task.meter.work() + TURN_ON_THREAD);
             let mut table = self.table.lock();
-            match is_decided {
-                Ok(false) => {
-                    table.engines[index].0 = Status::Waiting(entrant.prospect());
-                    table.engines[index].1 += started.elapsed() * weight(entrant.prospect()) as u32;
-                    table.pairs = table.pairs.max(findings.counts.pairs);
-                    self.changed.notify_all();
-                }
+            let winner = match turn {
                 _ if table.is_over => break,
-                Err(error) if drops_out(&error) => {
-                    table.dropouts.push((entrant.entry, error));
+                Ok(Turn::Paused(Prospect::Reserve)) => {
+                    table.bench(entry);
                     break;
                 }
-                is_decided => {
-                    table.winner = Some(index);
-                    self.end(&mut table, Some(index));
-                    drop(table);
-                    return is_decided.and_then(|_| entrant.conclude(findings));
+                Ok(Turn::Paused(prospect)) => {
+                    table.seats[index].status = Status::Waiting(prospect);
+                    table.seats[index].charged += started.elapsed() * prospect.price() as u32;
+                    table.pairs = table.pairs.max(work.get().counts.pairs);
+                    self.changed.notify_all();
+                    continue;
                 }
-            }
+                Ok(Turn::Withdrawn) => break,
+                Err(error) if error.is_exhaustion() => {
+                    // It may have lacked only the memory that another holds.
+                    if error.is_lack_of_memory() && table.present().count() > 1 {
+                        table.bench(entry);
+                    }
+                    table.exhaustion = Some(error);
+                    break;
+                }
+                Ok(Turn::Done(winner)) => Ok(winner),
+                Err(error) => Err(error),
+            };
+            table.winner = Some(index);
+            self.end(&mut table, Some(index));
+            drop(table);
+            return task.conclude(winner?).map(Some);
         }
-        findings.holds = None;
-        Ok(())
+        Ok(None)
     }
 
     /// Returns false if there is no further turn.
     fn await_turn(&self, index: usize) -> bool {
         let mut table = self.table.lock();
         while !table.is_over {
-            let all = || {
-                table
-                    .engines
-                    .iter()
-                    .filter(|engine| engine.0 != Status::Gone)
-            };
-            let least = all().map(|engine| engine.1).min();
-            // An engine with a poor prospect would only fill the memory, even on a spare core.
-            let is_due = |&own: &usize| match table.engines[own] {
-                (Status::Waiting(prospect), charged) => {
-                    prospect != Prospect::Poor || Some(charged) == least
-                }
-                _ => false,
-            };
-            let next = (0..table.engines.len())
-                .filter(is_due)
-                .min_by_key(|&own| table.engines[own].1);
-            if next == Some(index)
-                && all().filter(|engine| engine.0 == Status::Working).count() < self.threads
-            {
-                table.engines[index].0 = Status::Working;
+            let working = table
+                .present()
+                .filter(|seat| seat.status == Status::Working);
+            if working.count() < self.threads && table.next() == Some(index) {
+                table.seats[index].status = Status::Working;
                 self.changed.notify_all();
                 return true;
             }
@@ -202,7 +251,7 @@ struct Leaving<'a>(&'a Shared, usize);
 impl Drop for Leaving<'_> {
     fn drop(&mut self) {
         let mut table = self.0.table.lock();
-        table.engines[self.1].0 = Status::Gone;
+        table.seats[self.1].status = Status::Gone;
         if thread::panicking() {
             self.0.end(&mut table, None);
         }
@@ -211,9 +260,9 @@ impl Drop for Leaving<'_> {
 }
 
 /// Stops all engines when it is dropped.
-struct Ending<'a>(&'a Shared);
+struct Closing<'a>(&'a Shared);
 
-impl Drop for Ending<'_> {
+impl Drop for Closing<'_> {
     fn drop(&mut self) {
         self.0.end(&mut self.0.table.lock(), None);
     }

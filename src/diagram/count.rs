@@ -26,7 +26,7 @@ impl Forest<'_> {
             let waiting = pending.len();
             sum = Count::default();
             for part in parts.iter() {
-                meter.tick(8 + sum.digits().len())?;
+                meter.tick(8 + counts.get(counts.len() - 1).len())?;
                 match counted.find(part) {
                     Some(index) => sum.add_digits(counts.get(index as usize)),
                     None => pending.push(*part)?,
@@ -34,7 +34,7 @@ impl Forest<'_> {
             }
             if pending.len() == waiting {
                 counted.intern(&key, meter)?;
-                counts.push(sum.digits())?;
+                counts.push(&sum.digits())?;
             }
         }
         Ok(sum)

@@ -7,7 +7,7 @@ use super::relation::Relations;
 use super::set::{Roots, Set};
 use super::stack::{Stack, Task, Waiting};
 use super::store::{Edge, Node, Store};
-use crate::base::{Buffer, Error, Meter, Result, Stop};
+use crate::base::{Buffer, Error, Interruption, Meter, Result, Stop};
 
 /// Collecting empties most of the caches, so it waits for this many nodes and edges.
 const ROOMY: usize = 1 << 24;
@@ -16,6 +16,8 @@ const BYTES_PER_CELL: usize = 32;
 /// Collections that a memory limit may bring forward. Past that, results are forgotten faster than
 /// they are used, and the work may never end.
 const MOST_EARLY_COLLECTIONS: u32 = 1 << 12;
+/// The steps by which an operation may overrun a turn, at first.
+const FIRST_OVERRUN: u64 = 1 << 16;
 
 /// Sets of states over the same levels, which share their nodes.
 pub(crate) struct Forest<'a> {
@@ -42,7 +44,6 @@ pub(crate) struct Forest<'a> {
     break_at: u64,
     /// How long an operation may overrun. It doubles when one does, so that each ends at last.
     overrun: u64,
-    paused: bool,
 }
 
 impl<'a> Forest<'a> {
@@ -65,8 +66,7 @@ impl<'a> Forest<'a> {
             damage: None,
             pause_at: u64::MAX,
             break_at: u64::MAX,
-            overrun: 1 << 16,
-            paused: false,
+            overrun: FIRST_OVERRUN,
         };
         forest.plan_collection();
         Ok(forest)
@@ -81,9 +81,9 @@ impl<'a> Forest<'a> {
     /// Lifts the limit, and gives `None` if it was the reason for a failure.
     pub(crate) fn end_turn<T>(&mut self, result: Result<T>) -> Result<Option<T>> {
         self.begin_turn(u64::MAX);
-        match std::mem::take(&mut self.paused) {
-            true => Ok(None),
-            false => result.map(Some),
+        match result {
+            Err(Error::Interrupted(Interruption::Pause)) => Ok(None),
+            result => result.map(Some),
         }
     }
 
@@ -91,15 +91,9 @@ impl<'a> Forest<'a> {
     #[inline]
     pub(crate) fn pause_if_due(&mut self) -> Result<()> {
         match self.meter.work() > self.pause_at {
-            true => self.pause(),
+            true => Err(Error::Interrupted(Interruption::Pause)),
             false => Ok(()),
         }
-    }
-
-    #[cold]
-    fn pause(&mut self) -> Result<()> {
-        self.paused = true;
-        Err(Error::internal("a pause was taken for a failure"))
     }
 
     #[inline]
@@ -107,7 +101,7 @@ impl<'a> Forest<'a> {
         self.meter.tick(steps)?;
         if self.meter.work() > self.break_at {
             self.overrun *= 2;
-            return self.pause();
+            return Err(Error::Interrupted(Interruption::Pause));
         }
         Ok(())
     }

@@ -3,6 +3,7 @@
 use super::term::{Chain, Term, Terms};
 use crate::base::{Buffer, Meter, NONE, Result};
 use crate::model::SUM_TOLERANCE;
+use crate::program::explore::MAX_TABULATED;
 use crate::program::expression::{Condition, Function, NodeId, Operation, Reads, exact};
 use crate::program::{Command, ModelType, Program, Update};
 
@@ -159,7 +160,7 @@ impl<'a> Translator<'a> {
             let term = self.value(conjunct.node, terms)?;
             let is_small = match code.nodes[conjunct.node].reads {
                 Reads::Nothing => true,
-                Reads::Only(variable) => code.variables[variable as usize].spread() < 256,
+                Reads::Only(variable) => code.variables[variable as usize].spread() < MAX_TABULATED,
                 Reads::Several(_) => false,
             };
             parts[usize::from(!(is_small && terms.is_total(term)))].push(conjunct)?;

@@ -1,13 +1,7 @@
 //! Checking programs without building all their states, for engines to build on.
-//!
-//! Evidence about a program always refers to [fragments](crate::program::explore::Fragment) of its
-//! groups of modules, whichever engine found it.
 
-mod decoupling;
-mod growth;
-mod listing;
-mod projection;
+mod refinement;
+mod space;
 
-pub(crate) use decoupling::decoupled;
-pub(crate) use growth::explicit;
-pub(crate) use projection::{Sides, Slot, project};
+pub(crate) use refinement::{decoupled, explicit};
+pub(crate) use space::{Sides, Slot, project};

@@ -3,14 +3,10 @@
 use super::code::{Code, Command};
 use super::expression::{Condition, Function, NodeId, Operation};
 use super::source::Offset;
+use super::synchronisation::Synchronisations;
 use super::value::Program;
-use crate::base::{Meter, Result};
-use crate::model::TURN_PROPOSITION;
-
-/// The label that PRISM and Storm put on initial states.
-pub(crate) const INIT: &str = "init";
-/// The label that PRISM and Storm put on a state without a choice.
-pub(crate) const DEADLOCK: &str = "deadlock";
+use crate::base::{Buffer, Meter, Result};
+use crate::model::{DEADLOCK, INIT, TURN_PROPOSITION};
 
 impl Program {
     /// The same program with those of [`INIT`] and [`DEADLOCK`] that are `wanted` as labels.
@@ -21,7 +17,7 @@ impl Program {
     ) -> Result<Self> {
         let mut program = self.clone();
         for name in [INIT, DEADLOCK] {
-            if wanted(name) && self.labels().all(|own| own != name) {
+            if wanted(name) && self.labels().all(|label| label != name) {
                 program = program.with_built_in(name, meter)?;
             }
         }
@@ -81,7 +77,18 @@ impl Program {
         code: &mut Code,
         meter: &Meter,
     ) -> Result<NodeId> {
-        let synchronisations = self.synchronisations(meter)?;
+        let vectors = self.enabled_vectors(&self.synchronisations(meter)?, wanted, code, meter)?;
+        join(Operation::Or, &vectors, 0, code)
+    }
+
+    /// The same, per vector.
+    pub(super) fn enabled_vectors(
+        &self,
+        synchronisations: &Synchronisations,
+        wanted: fn(&Command) -> bool,
+        code: &mut Code,
+        meter: &Meter,
+    ) -> Result<Buffer<NodeId>> {
         let mut vectors = meter.buffer();
         for vector in 0..synchronisations.actions.len() {
             let mut modules = meter.buffer();
@@ -104,11 +111,16 @@ impl Program {
             };
             vectors.push(join(together, &modules, 0, code)?)?;
         }
-        join(Operation::Or, &vectors, 0, code)
+        Ok(vectors)
     }
 }
 
-fn join(operation: Operation, nodes: &[NodeId], at: Offset, code: &mut Code) -> Result<NodeId> {
+pub(super) fn join(
+    operation: Operation,
+    nodes: &[NodeId],
+    at: Offset,
+    code: &mut Code,
+) -> Result<NodeId> {
     let expected = true;
     let conditions = nodes.iter().map(|&node| Condition { node, expected });
     code.nodes.junction(operation, conditions, at)

@@ -10,6 +10,7 @@ mod dependencies;
 pub(crate) mod explore;
 pub(crate) mod expression;
 mod fault;
+mod merging;
 mod rounding;
 mod scope;
 mod source;
@@ -17,7 +18,7 @@ mod split;
 mod synchronisation;
 mod value;
 
-pub(crate) use built_in::{DEADLOCK, INIT};
+pub(crate) use crate::model::{DEADLOCK, INIT};
 pub(crate) use code::{Assignment, Code, Command, ModelType, Module, Symbol, Update, Variable};
 pub(crate) use fault::{Cause, catch};
 pub(crate) use scope::Scope;

@@ -4,7 +4,6 @@
 //! condition and the disjuncts of observed labels tie together what they mention. So do the
 //! synchronisation vectors that composing by action names would not give back.
 
-use super::built_in::{DEADLOCK, INIT};
 use super::code::{ModelType, Symbol};
 use super::expression::{Condition, NodeId};
 use super::scope::Scope;
@@ -12,6 +11,7 @@ use super::value::Program;
 use crate::base::{
     Bits, Budget, Buffer, Error, Meter, NONE, Phase, Result, UnionFind, listed, nearest,
 };
+use crate::model::{DEADLOCK, INIT};
 
 /// Why two modules are in one component.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

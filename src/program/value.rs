@@ -8,6 +8,9 @@ use super::scope::Scope;
 use crate::base::{Meter, Result};
 use crate::model::Kind;
 
+/// A variable with more values is as good as unbounded.
+const MOST_COUNTED: u32 = 1 << 24;
+
 /// Modules of guarded commands over typed variables. Unlike a [`Model`](crate::Model) it stores no
 /// state, so its size is that of its text. Clones share their storage, also across threads.
 #[derive(Clone)]
@@ -59,6 +62,12 @@ impl Program {
     /// The names of the variables: the global ones, then those of each module.
     pub fn variables(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
         (self.scope.variables.iter()).map(|&variable| self.code.variable_name(variable))
+    }
+
+    /// Whether a variable has too many values to count through.
+    pub(crate) fn may_be_endless(&self) -> bool {
+        (self.scope.variables.iter())
+            .any(|&variable| self.code.variables[variable as usize].spread() > MOST_COUNTED)
     }
 
     /// The position of a variable of the code among those of the program.

@@ -1,1 +1,125 @@
 //! All methods give the same verdict, error and warnings.
+
+use crate::run::Folder;
+
+const METHODS: [&str; 4] = ["auto", "monolithic", "assume-guarantee", "symbolic"];
+
+fn folder(files: &[(&str, &str)]) -> Folder {
+    let folder = Folder::examples();
+    folder.write(
+        "safe.nm",
+        r#"module s [] true -> true; endmodule label "bad" = false;"#,
+    );
+    files
+        .iter()
+        .for_each(|(name, text)| folder.write(name, text));
+    folder
+}
+
+/// What every method that can do it writes to stderr. Each must exit with `code`.
+#[track_caller]
+fn by_all_methods(folder: &Folder, line: &str, code: i32) -> String {
+    let applies = |method: &&str| line.starts_with("check") || *method != "assume-guarantee";
+    let run = |method| {
+        folder
+            .run(&format!("{line} --method {method}"), code)
+            .stderr
+    };
+    let told = Vec::from_iter(METHODS.into_iter().filter(applies).map(run));
+    assert!(
+        told.iter().all(|stderr| *stderr == told[0]),
+        "{line}: {told:#?}"
+    );
+    told[0].clone()
+}
+
+#[test]
+fn a_reachable_fault_is_the_error_whatever_the_verdict_would_be() {
+    let folder = folder(&[(
+        "m.nm",
+        "module m x : [0..4]; y : [0..1];
+            [] x=0 -> 0.5 : true + 0.5 : (x'=1); [] x>0 -> (x'=x+1); [] x=3 -> (y'=y-1);
+        endmodule",
+    )]);
+    for question in [
+        "check --spec safe.nm m.nm --label bad=false --relation alternating",
+        "check --spec safe.nm m.nm --label bad=x=0",
+        "check --spec safe.nm m.nm --label bad=x=1",
+        "check --spec safe.nm m.nm --label bad=x>9-y",
+        "eval m.nm --formula x=0 --initial-only",
+        "info m.nm",
+    ] {
+        let told = by_all_methods(&folder, question, 2);
+        assert!(told.contains("gives `y` the value -1"), "{told}");
+    }
+}
+
+#[test]
+fn a_fault_that_another_file_prevents_is_none() {
+    let folder = folder(&[
+        (
+            "a.nm",
+            "module a x : [0..2]; [go] true -> (x'=x+1); endmodule",
+        ),
+        (
+            "b.nm",
+            "const n; module b y : [0..3]; [go] y<n -> (y'=y+1); endmodule",
+        ),
+    ]);
+    for (question, code) in [
+        ("check --spec safe.nm --label bad=x=1", 1),
+        ("eval --formula 'A [F x=2]'", 0),
+    ] {
+        let line = |steps| format!("{question} a.nm b.nm --const n={steps}");
+        assert_eq!(by_all_methods(&folder, &line(2), code), "");
+        assert!(by_all_methods(&folder, &line(3), 2).contains("gives `x` the value 3"));
+    }
+}
+
+#[test]
+fn an_endless_program_gets_its_counterexample_or_its_fault() {
+    let counter = "module m n : int; b : [0..1]; [] true -> (n'=n+1); @ endmodule";
+    let question = "check --spec safe.nm m.nm --label bad=n=2";
+    for (command, code, words) in [
+        ("[] b=0 -> (b'=b+1);", 1, None),
+        ("[] n>40 -> (b'=b+1);", 2, Some("gives `b` the value 2")),
+        ("[] n<0 -> (b'=b+1);", 1, Some("too many others to search")),
+    ] {
+        let folder = folder(&[("m.nm", &counter.replace('@', command))]);
+        let told = by_all_methods(&folder, question, code);
+        assert!(
+            words.map_or(told.is_empty(), |words| told.contains(words)),
+            "{told}"
+        );
+    }
+}
+
+#[test]
+fn merged_actions_are_a_doubt_only_where_their_names_count() {
+    let chain = "dtmc const first; module m x : [0..2];
+        [open] x=0 -> (x'=first); [open] x=1 -> (x'=0); [shut] x=1 -> true; [shut] x=2 -> true;
+    endmodule label \"bad\" = false;";
+    let folder = folder(&[
+        ("m.pm", chain),
+        (
+            "any.nm",
+            "module s [open] true -> true; [shut] true -> true; endmodule",
+        ),
+        ("latch.nm", "module latch [shut] false -> true; endmodule"),
+    ]);
+    let merging = "m.pm --const first=1";
+    let line = format!("check --spec safe.nm {merging} --strict");
+    assert_eq!(by_all_methods(&folder, &line, 0), "");
+    let unreached = "check --spec any.nm m.pm --const first=2 --actions --observe '' --strict";
+    assert_eq!(by_all_methods(&folder, unreached, 0), "");
+    for (question, code) in [
+        ("--spec any.nm --actions --observe ''", 1),
+        ("--spec safe.nm --silent shut", 0),
+        ("--spec safe.nm latch.nm", 0),
+    ] {
+        let line = format!("check {question} {merging}");
+        assert!(by_all_methods(&folder, &line, 2).contains("--allow merged-actions"));
+        let allowed = format!("{line} --allow merged-actions");
+        assert!(by_all_methods(&folder, &allowed, code).contains("one choice"));
+    }
+}

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use qualsim::certificate::{self, Verification};
 use qualsim::explain::Explanation;
 use qualsim::{
-    Budget, Error, Method, Model, Options, Outcome, Program, ProgramOptions, Result, System,
+    Budget, Doubt, Error, Method, Model, Options, Outcome, Program, ProgramOptions, Result, System,
     Verdict, check_system,
 };
 
@@ -152,6 +152,80 @@ fn no_check_holds_of_a_program_that_reaches_a_fault() {
             }
         }
     }
+}
+
+/// The verdict or the error, and the warnings.
+fn answer(system: &System, spec: &System, options: &Options) -> Result<(Verdict, Vec<String>)> {
+    let outcome = check_system(system, spec, options, &Budget::unlimited())?;
+    Ok((outcome.verdict(), outcome.question().warnings()))
+}
+
+#[test]
+fn all_methods_give_the_same_verdict_error_and_warnings() {
+    let (mut faults, mut merges, mut verdicts) = (0, 0, 0);
+    for seed in seeds(400) {
+        let rng = &mut Rng::with_seed(seed);
+        let mut text = random_program(rng).0;
+        if rng.u8(..4) == 0 {
+            text = text.replacen("mdp", "dtmc", 1);
+        }
+        let other = random::model(rng, 3, 3);
+        let question = random::Question::about(rng, vec![other.clone()], &other);
+        let (mut system, is_alone) = (system(&text), rng.u8(..3) > 0);
+        if !is_alone {
+            system.push("other", other.build(qualsim::Kind::Mdp));
+        }
+        let spec = question.spec.build(question.kind).into();
+        let mut options = question.options.clone();
+        options.kind = Some(question.kind);
+        options.counterexample = rng.bool();
+        if rng.bool() {
+            options.allow.retain(|&doubt| doubt != Doubt::MergedActions);
+        }
+        let methods = all_methods(&options, 1);
+        let first = answer(&system, &spec, &methods[0]);
+        for options in &methods[1..] {
+            let answer = answer(&system, &spec, options);
+            assert_eq!(answer, first, "seed {seed}: {options:?}\n{text}");
+        }
+        // A label that is not observed may have a fault.
+        let observed = qualsim::Question::of(&system, &spec, &options, &Budget::unlimited());
+        let is_sound = observed.unwrap().explore(&Budget::unlimited()).is_ok();
+        match first {
+            Err(Error::Syntax(..)) if !is_sound => faults += 1,
+            Err(Error::Doubtful(Doubt::MergedActions, _)) => merges += 1,
+            Ok(_) if is_sound || !is_alone => verdicts += 1,
+            other => panic!("seed {seed}: {other:?}\n{text}"),
+        }
+    }
+    assert!(
+        faults > 30 && merges > 5 && verdicts > 100,
+        "{faults}, {merges}, {verdicts}"
+    );
+}
+
+/// The states as stored are the reference for the search that finds merged actions without them.
+#[test]
+fn merged_actions_are_found_as_in_the_stored_model() {
+    let spec = system("module s [a] true -> true; [b] true -> true; [c] true -> true; endmodule");
+    let mut options = Options::default();
+    options.observe_actions = Some(true);
+    options.observe = Some(Vec::new());
+    options.allow = Doubt::ALL.to_vec();
+    options.allow.retain(|&doubt| doubt != Doubt::MergedActions);
+    let mut merged = [0; 2];
+    for seed in seeds(300) {
+        let (text, is_faulty) = random_program(&mut Rng::with_seed(seed));
+        let chain = program(&text.replacen("mdp", "dtmc", 1));
+        if !is_faulty {
+            let stored = chain.explore(&Budget::unlimited()).unwrap();
+            let is_refused = |system| answer(&system, &spec, &options).is_err();
+            let expected = is_refused(stored.into());
+            assert_eq!(is_refused(chain.into()), expected, "seed {seed}\n{text}");
+            merged[usize::from(expected)] += 1;
+        }
+    }
+    assert!(merged.iter().all(|&count| count > 20), "{merged:?}");
 }
 
 #[test]

@@ -65,7 +65,7 @@ fn assert_counts_agree(text: &str, rng: &mut Rng) -> bool {
 }
 
 fn symbolic() -> Options {
-    let mut options = Options::default();
+    let mut options = crate::support::any_question();
     options.method = Method::Symbolic;
     options
 }

@@ -5,7 +5,6 @@ use crate::base::{Buffer, Meter, Result};
 use crate::model::ActionId;
 use crate::program::code::{Code, Command, ModelType};
 use crate::program::fault::{Cause, Fault, Step};
-use crate::program::source::Offset;
 
 /// The most initial states, and the most transitions of one action in one state.
 pub(crate) const MAX_BRANCHING: usize = 1 << 22;
@@ -24,7 +23,7 @@ pub(super) struct Choices {
     /// The branches of the choice being made, after those of the waiting ones.
     branches: Buffer<Branch>,
     /// A command of a DTMC that lost its action.
-    pub(super) lost_action: Option<Offset>,
+    pub(super) lost_action: Option<Command>,
 }
 
 impl Choices {
@@ -73,7 +72,7 @@ impl Choices {
 
     #[inline]
     pub(super) fn close_state(&mut self, code: &Code, emit: impl Emit) -> Step<()> {
-        let Some(&(mut action, first)) = self.waiting.first() else {
+        let Some(&(mut action, _)) = self.waiting.first() else {
             return Ok(());
         };
         let closed = if code.model_type == ModelType::Game {
@@ -81,7 +80,11 @@ impl Choices {
         } else {
             if self.waiting.iter().any(|other| other.0 != action) {
                 action = ActionId::UNNAMED;
-                self.lost_action.get_or_insert(first.at);
+                let named = self
+                    .waiting
+                    .iter()
+                    .find(|other| other.0 != ActionId::UNNAMED);
+                self.lost_action = self.lost_action.or(named.map(|&(_, command)| command));
             }
             // A DTMC picks among its enabled commands uniformly.
             (self.merge(action, 1.0 / self.waiting.len() as f64, emit)).map_err(Into::into)

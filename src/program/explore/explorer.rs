@@ -15,19 +15,22 @@ use crate::program::value::Program;
 impl Program {
     /// The reachable states as a model, numbered breadth first. A fault in any of them is an error.
     pub fn explore(&self, budget: &Budget) -> Result<Model> {
-        Ok(self
-            .explore_within(&budget.start(Phase::Exploring), &mut Vec::new())?
-            .0)
+        Ok(self.explore_whole(&budget.start(Phase::Exploring))?.0)
     }
 
     pub(crate) fn explore_within(
         &self,
         meter: &Meter,
-        warnings: &mut Vec<String>,
+        _: &mut Vec<String>,
     ) -> Result<(Model, Arc<Valuations>)> {
+        self.explore_whole(meter)
+    }
+
+    /// The model carries a doubt if it has merged the actions of a DTMC.
+    pub(crate) fn explore_whole(&self, meter: &Meter) -> Result<(Model, Arc<Valuations>)> {
         let mut whole = WholeModel::start(self, meter)?;
         whole.run(u64::MAX)?;
-        whole.finish(warnings)
+        whole.finish()
     }
 }
 
@@ -63,8 +66,12 @@ impl<'a> WholeModel<'a> {
         self.explorer.expanded
     }
 
-    pub(crate) fn finish(self, warnings: &mut Vec<String>) -> Result<(Model, Arc<Valuations>)> {
-        self.explorer.finish(warnings)
+    pub(crate) fn finish(mut self) -> Result<(Model, Arc<Valuations>)> {
+        let Explorer {
+            generator, builder, ..
+        } = &mut *self.explorer;
+        builder.origin.remarks.extend(generator.merged_actions());
+        self.explorer.into_model()
     }
 }
 
@@ -225,12 +232,12 @@ impl<'a> Explorer<'a> {
         (self.builder, self.generator.spots)
     }
 
+    pub(crate) fn finish(self: Box<Self>, _: &mut Vec<String>) -> Result<(Model, Arc<Valuations>)> {
+        self.into_model()
+    }
+
     /// The model, in which the states of the frontier have no choices.
-    pub(crate) fn finish(
-        mut self: Box<Self>,
-        warnings: &mut Vec<String>,
-    ) -> Result<(Model, Arc<Valuations>)> {
-        warnings.extend(self.generator.warning());
+    pub(crate) fn into_model(mut self: Box<Self>) -> Result<(Model, Arc<Valuations>)> {
         let model = self.builder.finish_within(self.generator.meter)?;
         let valuations = Arc::new(self.generator.into_valuations());
         Ok((model.with_state_names(valuations.clone()), valuations))

@@ -19,7 +19,6 @@ pub(crate) struct Fragment {
     pub(crate) program: Program,
     pub(crate) model: Model,
     pub(crate) listed: usize,
-    pub(crate) warnings: Vec<String>,
     valuations: Arc<Valuations>,
     /// By state.
     spots: Buffer<Spot>,
@@ -77,6 +76,16 @@ impl<'a> Listing<'a> {
     }
 }
 
+impl Program {
+    /// All its states as a model, in which each fault is a step to one further state.
+    pub(crate) fn explore_around_faults(&self, meter: &Meter) -> Result<Model> {
+        let machine = &mut Machine::new(&self.code.nodes, meter)?;
+        let mut explorer = Explorer::start(self, machine, meter)?;
+        explorer.advance(usize::MAX, false, machine)?;
+        Ok(explorer.into_fragment()?.model)
+    }
+}
+
 impl Explorer<'_> {
     /// The expanded states are the listed ones.
     pub(crate) fn into_fragment(mut self: Box<Self>) -> Result<Fragment> {
@@ -94,13 +103,11 @@ impl Explorer<'_> {
             self.expanded,
             self.origins.take(),
         );
-        let mut warnings = Vec::new();
-        let (model, valuations) = self.finish(&mut warnings)?;
+        let (model, valuations) = self.into_model()?;
         Ok(Fragment {
             program,
             model,
             listed,
-            warnings,
             valuations,
             spots,
             origins,
@@ -157,9 +164,9 @@ impl Fragment {
 
     /// Per successor of a choice of `state`, the index of a command that leads there.
     pub(crate) fn origins(&self, state: StateId, choice: ChoiceId) -> Option<&[u32]> {
-        let (earlier, own) = self.spots_in(state);
+        let (earlier, spots) = self.spots_in(state);
         let is_sound =
-            choice.index() + own.len() < self.model.graph().choice_range(state).end as usize;
+            choice.index() + spots.len() < self.model.graph().choice_range(state).end as usize;
         Some(
             self.origins
                 .as_ref()

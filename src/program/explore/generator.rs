@@ -11,7 +11,7 @@ use super::initial::initial_states;
 use super::layout::{Layout, Valuations};
 use super::outcomes::Outcomes;
 use super::signature::Signature;
-use crate::base::{Buffer, Error, Meter, Result, RowInterner};
+use crate::base::{Buffer, Error, Meter, Remark, Result, RowInterner};
 use crate::model::{ActionId, Builder, PropositionId, StateId};
 use crate::program::code::Command;
 use crate::program::expression::Machine;
@@ -317,12 +317,9 @@ impl<'a> Generator<'a> {
             .map_or(Ok(()), |spot| Err(self.error(spot)))
     }
 
-    /// What the user should be told about the states expanded so far.
-    pub(crate) fn warning(&self) -> Option<String> {
-        let remark = "this command is enabled together with one of another action; in a DTMC \
-                      they make one choice, which has no action";
-        let at = self.choices.lost_action?;
-        Some(self.program.code.sources.at(at).remark(at, remark))
+    /// The doubt, if a state expanded so far has merged the actions of a DTMC.
+    pub(super) fn merged_actions(&self) -> Option<Remark> {
+        Some(self.program.code.merge_doubt(&self.choices.lost_action?))
     }
 
     /// The error for a fault that the system reaches.

@@ -10,7 +10,7 @@ use crate::program::expression::{Condition, Machine, Reads};
 use crate::program::fault::{Step, catch};
 
 /// Conjuncts on a variable with more values are evaluated in each state.
-const MAX_TABULATED: u32 = 256;
+pub(crate) const MAX_TABULATED: u32 = 256;
 
 #[derive(Debug, Clone, Copy)]
 struct Table {

@@ -17,4 +17,5 @@ pub(crate) use choices::MAX_BRANCHING;
 pub(crate) use explorer::{Explorer, WholeModel};
 pub(crate) use fragment::{Fragment, Listing};
 pub(crate) use generator::{Generator, Spot};
+pub(crate) use guards::MAX_TABULATED;
 pub(crate) use layout::Valuations;

@@ -2,11 +2,11 @@
 //! counterexamples back in terms of the modules as written.
 
 use super::growth::explicit;
-use super::projection::{Sides, Slot, project};
 use crate::base::{Buffer, Meter, Result};
 use crate::engine::{Counts, Engine, Found, Prospect, Start, Subproblem};
 use crate::evidence::Evidence;
 use crate::model::{Mover, StateId};
+use crate::on_demand::space::{Sides, Slot, project};
 use crate::question::{Options, Part, Question};
 
 /// The engine that `start` makes, on as many components as the question can be cut into.
@@ -73,7 +73,9 @@ impl Engine for Decoupling<'_> {
 /// The sides of a decoupled question are its parts.
 impl Sides for Question {
     fn slots(&self, part: &Part, meter: &Meter) -> Result<Buffer<Slot>> {
-        let first = self.parts().partition_point(|own| own.source < part.source);
+        let first = self
+            .parts()
+            .partition_point(|other| other.source < part.source);
         if part.program().is_none() {
             return meter.filled(
                 1,
@@ -85,9 +87,9 @@ impl Sides for Question {
         }
         let mut slots = meter.filled(part.variables().len(), Slot { side: 0, index: 0 })?;
         let sides = self.parts().iter().enumerate().skip(first);
-        for (side, own) in sides.take_while(|own| own.1.source == part.source) {
-            meter.tick(1 + own.variables().len())?;
-            for (index, variable) in own.variables().iter().enumerate() {
+        for (side, piece) in sides.take_while(|(_, piece)| piece.source == part.source) {
+            meter.tick(1 + piece.variables().len())?;
+            for (index, variable) in piece.variables().iter().enumerate() {
                 if let Ok(position) = part.variables().binary_search(variable) {
                     slots[position] = Slot { side, index };
                 }

@@ -1,6 +1,6 @@
 //! Questions about the choices of states: one step, and the fixpoints of one step.
 
-use super::space::Space;
+use super::value::Space;
 use crate::base::{Buffer, Meter, Result};
 use crate::diagram::{Backward, Forest, Relation, Set};
 

@@ -1,5 +1,7 @@
-//! Giving a counterexample fragments that have just its own states.
+//! Giving a counterexample fragments that have just its mover states.
 
+use std::cell::RefCell;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use crate::base::{Buffer, Meter, Result};
@@ -10,35 +12,41 @@ use crate::program::expression::Machine;
 use crate::question::{Content, Part};
 use crate::system::System;
 
+/// The groups of one program have one machine, which is as large as the program.
+pub(super) type SharedMachine<'a> = Rc<RefCell<Machine<'a>>>;
+
 /// Per component of a system, a machine for its expressions if it is a program.
-pub(super) fn machines<'a>(
-    system: &'a System,
-    meter: &'a Meter,
-) -> Result<Buffer<Option<Machine<'a>>>> {
-    let mut machines = meter.buffer();
-    for program in system.components().iter().map(|c| c.as_program()) {
-        machines.push(
-            program
-                .map(|p| Machine::new(&p.code.nodes, meter))
-                .transpose()?,
-        )?;
+pub(crate) struct Machines<'a>(Buffer<Option<SharedMachine<'a>>>);
+
+impl<'a> Machines<'a> {
+    pub(crate) fn new(system: &'a System, meter: &'a Meter) -> Result<Self> {
+        let mut machines = meter.buffer();
+        for component in system.components() {
+            let program = component.as_program();
+            let machine = program.map(|program| Machine::new(&program.code.nodes, meter));
+            machines.push(machine.transpose()?.map(RefCell::new).map(Rc::new))?;
+        }
+        Ok(Self(machines))
     }
-    Ok(machines)
+
+    pub(super) fn of(&self, part: &Part) -> Option<&SharedMachine<'a>> {
+        self.0[part.source].as_ref()
+    }
 }
 
 /// Cuts the fragments among `parts` down to the counterexample's states, and renumbers these.
-pub(super) fn restrict(
+pub(crate) fn restrict(
     counterexample: &mut Counterexample,
     parts: &mut [Part],
-    machines: &mut [Option<Machine<'_>>],
+    machines: &Machines<'_>,
     meter: &Meter,
 ) -> Result<()> {
     let width = parts.len();
     for (component, part) in parts.iter_mut().enumerate() {
-        let (Content::Fragment(old), Some(machine)) = (&part.content, &mut machines[part.source])
-        else {
+        let (Content::Fragment(old), Some(machine)) = (&part.content, machines.of(part)) else {
             continue;
         };
+        let machine = &mut *machine.borrow_mut();
         let mut listing = Listing::new(&old.program, machine, meter)?;
         let mut renumbered = meter.buffer::<(StateId, StateId)>();
         for state in counterexample
@@ -54,10 +62,11 @@ pub(super) fn restrict(
         for (node, &(was, is)) in renumbered.iter().enumerate() {
             let range = counterexample.movers.range(node);
             let movers = &mut counterexample.movers.items[range];
-            if let Ok(own) = movers.binary_search_by_key(&component, |mover| mover.factor as usize)
+            if let Ok(mover) =
+                movers.binary_search_by_key(&component, |other| other.factor as usize)
             {
-                let position = movers[own].choice.0 - old.model.graph().choice_range(was).start;
-                movers[own].choice.0 = new.model.graph().choice_range(is).start + position;
+                let position = movers[mover].choice.0 - old.model.graph().choice_range(was).start;
+                movers[mover].choice.0 = new.model.graph().choice_range(is).start + position;
             }
         }
         part.content = Content::Fragment(Arc::new(new));

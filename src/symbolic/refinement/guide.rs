@@ -6,15 +6,17 @@
 use super::losses::Losses;
 use super::progress::Progress;
 use super::rule::Rule;
-use super::space::Space;
-use super::states::States;
-use crate::base::{Bits, Buffer, Result, RowInterner, bottom_component};
+use crate::base::{Bits, Buffer, Result, RowInterner};
 use crate::model::StateId;
-use crate::solver::{Challenge, Closure, Key, Reply};
+use crate::model::graph::bottom_component;
+use crate::solver::game::Challenge;
+use crate::solver::{Key, Reply, SilentClosure};
+use crate::symbolic::space::Space;
+use crate::symbolic::space::States;
 
 pub(super) struct Guide<'g, 'a> {
-    pub(super) rule: &'g Rule<'a>,
-    pub(super) progress: &'g Progress<'a>,
+    pub(super) rule: &'g Rule,
+    pub(super) progress: &'g Progress,
     pub(super) losses: &'g Losses,
     pub(super) states: &'g mut States,
     pub(super) space: &'g mut Space<'a>,
@@ -32,7 +34,7 @@ impl Guide<'_, '_> {
         for &q in self.rule.spec.initial.iter() {
             roots.intern(&[start, q], meter)?;
         }
-        let (mut closure, mut next) = (Closure::new(&self.progress.spec)?, 0);
+        let (mut closure, mut next) = (SilentClosure::new(&self.rule.spec, meter)?, 0);
         while next < roots.len() {
             let [root, q] = [0, 1].map(|side| roots.get(next as u32)[side]);
             next += 1;
@@ -79,7 +81,7 @@ impl Guide<'_, '_> {
         [state, q]: [StateId; 2],
         time: u32,
         needed: &Bits,
-        closure: &mut Closure,
+        closure: &mut SilentClosure<'_>,
     ) -> Result<Buffer<(Key, Buffer<StateId>)>> {
         let (meter, choices) = (
             self.space.forest.meter,
@@ -99,10 +101,12 @@ impl Guide<'_, '_> {
             let challenge = Challenge {
                 state,
                 key,
-                successors,
+                may: successors,
+                must: successors,
+                probabilities: &[],
             };
             let stays = || successors.iter().all(|&t| self.time(t, q) == Some(time));
-            match self.progress.spec.reply(q, challenge, related, closure)? {
+            match closure.reply(&self.rule.spec, q, challenge, related)? {
                 Reply::None => return meter.collect([(key, meter.copy(successors)?)]),
                 Reply::Stands if stays() => staying.push((key, meter.copy(successors)?))?,
                 _ => {}

@@ -1,13 +1,16 @@
 //! The rule of a relation between the reachable states and an explicit specification. The relation
 //! is one set of states per state of the specification.
 
+use std::rc::Rc;
+
 use super::progress::Progress;
-use super::space::Space;
-use super::steps::Requirement;
 use crate::base::{Buffer, Lists, Result, RowInterner};
 use crate::diagram::{Backward, Relation, Set};
+use crate::evidence::Side;
 use crate::model::{ActionId, StateId};
 use crate::solver::{Condition, Game, Key, Spec};
+use crate::symbolic::space::Requirement;
+use crate::symbolic::space::Space;
 
 /// The choices that have the same answers.
 struct Class {
@@ -27,10 +30,10 @@ pub(super) struct Spread {
 }
 
 /// The rule of a relation, applied to sets of states.
-pub(super) struct Rule<'a> {
+pub(super) struct Rule {
     /// If the relation keeps progress.
-    pub(super) progress: Option<Progress<'a>>,
-    pub(super) spec: Spec,
+    pub(super) progress: Option<Progress>,
+    pub(super) spec: Rc<Spec>,
     condition: Condition,
     classes: Buffer<Class>,
     /// Per action of the space.
@@ -41,10 +44,10 @@ pub(super) struct Rule<'a> {
     pub(super) predecessors: Lists<StateId>,
 }
 
-impl<'a> Rule<'a> {
-    pub(super) fn new(game: &Game<'a>, space: &mut Space) -> Result<Self> {
+impl Rule {
+    pub(super) fn new(game: &Game<'_>, space: &mut Space) -> Result<Self> {
         let meter = game.meter;
-        let spec = Spec::new(game)?;
+        let spec = Rc::new(Spec::new(game)?);
         let mut keys = meter.filled(space.encoding.actions.len(), game.key(ActionId::UNNAMED))?;
         for action in (1..game.action_count() as u32).map(ActionId) {
             meter.tick(4)?;
@@ -66,9 +69,12 @@ impl<'a> Rule<'a> {
                 idle: idles.then(|| space.deadlocks()).transpose()?,
             })?;
         }
-        let is_progress = game.question.settings().is_progress();
+        let settings = game.question.settings();
         let mut rule = Self {
-            progress: is_progress.then(|| Progress::new(game)).transpose()?,
+            progress: settings.is_progress().then(|| Progress {
+                spec: spec.clone(),
+                is_fair: settings.fair,
+            }),
             predecessors: Lists::new(meter.account())?,
             alike: alike(&spec, game, space)?,
             spec,
@@ -164,10 +170,11 @@ impl<'a> Rule<'a> {
         // Forth fails for all answers if a successor lies here.
         let covered = space.any_of(related, outcomes.iter())?;
         let uncovered = space.forest.difference(&space.reachable, &covered)?;
-        let (meter, is_joint) = (space.forest.meter, self.condition == Condition::Joint);
+        let meter = space.forest.meter;
+        let is_joint = self.condition.asks_of_one_answer(Side::Forth);
         let (any, mut requirements) = (Requirement::new(None, [], meter)?, meter.buffer());
         // Whether forth, into all answers at once, implies the rest of the condition.
-        let mut only_forth = self.condition == Condition::Forth || covered.is_empty();
+        let mut only_forth = !self.condition.has(Side::Back) || covered.is_empty();
         for outcomes in answers.map(|answer| spec.outcomes(answer)) {
             let all = space.any_of(related, outcomes.iter())?;
             let each = outcomes.iter().map(|outcome| &related[outcome.index()]);
@@ -176,14 +183,14 @@ impl<'a> Rule<'a> {
             requirements.push(requirement)?;
         }
         let refused = space.as_only_successor(&any, &requirements)?;
-        only_forth |= self.condition == Condition::Separate && refused == uncovered;
+        only_forth |= self.condition.asks_of_union() && refused == uncovered;
 
         let mut lost = space.forest.empty()?;
         if let Some(deadlocks) = &class.idle {
             let bad = if only_forth { &uncovered } else { &refused };
             lost = space.forest.intersection(deadlocks, bad)?;
         }
-        if only_forth || self.condition == Condition::Separate {
+        if only_forth || self.condition.asks_of_union() {
             let forth = space
                 .forest
                 .some_successor(own, class.transitions, &uncovered)?;
@@ -198,7 +205,7 @@ impl<'a> Rule<'a> {
 
     /// Whether each state that a saturation loses has a path to one that was lost before.
     pub(super) fn spreads_along_paths(&self) -> bool {
-        self.condition != Condition::Back
+        self.condition.has(Side::Forth)
     }
 
     /// Takes many steps at once, for the choices that `state` can answer by staying where it is,

@@ -3,13 +3,14 @@
 //! The rule is applied one step at a time, so that the counterexample is a shortest one. If that
 //! takes too long, the saturations are repeated, and paths are traced through them on demand.
 
-use super::refinement::{Change, Refinement};
-use super::rule::Rule;
-use super::space::Space;
-use super::states::States;
+use super::fixpoint::Fixpoint;
+use super::rule::{Rule, Spread};
+use super::sets::SetPerState;
 use crate::base::{Buffer, Error, Result, RowInterner};
 use crate::diagram::Set;
 use crate::model::StateId;
+use crate::symbolic::space::Space;
+use crate::symbolic::space::States;
 
 /// Single steps may take this much work, or else as much as the verdict took.
 const LEAST_PATIENCE: u64 = 1 << 25;
@@ -17,6 +18,14 @@ const LEAST_PATIENCE: u64 = 1 << 25;
 const LONGEST_PATH: u32 = 1 << 14;
 /// With more changes the ranks would be too sparse.
 const MOST_CHANGES: u64 = 1 << 10;
+
+/// From a time on, the states that are related to one of the specification.
+struct Change {
+    time: u32,
+    related: Set,
+    /// If a saturation made it.
+    spread: Option<Spread>,
+}
 
 pub(super) struct Losses {
     /// Per state of the specification, by time.
@@ -31,22 +40,37 @@ pub(super) struct Losses {
 }
 
 impl Losses {
-    /// `decided` has found that the check fails.
-    pub(super) fn new(rule: &Rule, decided: &Refinement, space: &mut Space) -> Result<Self> {
+    /// The fixpoint has found that the check fails, after so many `changes`.
+    pub(super) fn new(rule: &Rule, changes: u64, space: &mut Space) -> Result<Self> {
         let meter = space.forest.meter;
         let can_trace = rule.spreads_along_paths() && rule.progress.is_none();
-        let patience = match can_trace && decided.changes < MOST_CHANGES {
+        let patience = match can_trace && changes < MOST_CHANGES {
             true => LEAST_PATIENCE.max(meter.work()),
             false => u64::MAX,
         };
         if let Some(losses) = meter.at_most(patience, || Self::step_by_step(rule, space))? {
             return Ok(losses);
         }
-        let (mut losses, mut again) = (Self::at_first(rule, space)?, Refinement::new(rule, space)?);
-        again.decide(rule, space, |state, change| {
-            losses.changes[state.index()].push(change)
-        })?;
-        (losses.stride, losses.unmatched) = (LONGEST_PATH, rule.unmatched(&again.related, space)?);
+        let mut losses = Self::at_first(rule, space)?;
+        let mut related = meter.collect(rule.alike.iter().cloned())?;
+        let mut time = 0;
+        let mut pairs = SetPerState {
+            rule,
+            space,
+            related: &mut related,
+            observer: &mut |state, related, spread| {
+                time += 1;
+                let related = related.clone();
+                losses.changes[state.index()].push(Change {
+                    time,
+                    related,
+                    spread,
+                })
+            },
+        };
+        Fixpoint::new(rule.alike.len(), meter)?.decide(&mut pairs, meter)?;
+        losses.stride = LONGEST_PATH;
+        losses.unmatched = rule.unmatched(&related, space)?;
         Ok(losses)
     }
 

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::listing::machines;
+use super::listing::Machines;
 use crate::base::{Buffer, Error, ListInterner, Lists, Meter, Result};
 use crate::evidence::{Attack, Counterexample, Evidence, Node, Operand};
 use crate::model::{ActionId, ChoiceId, Mover, StateId};
@@ -76,14 +76,15 @@ fn list(
     sides: &impl Sides,
     meter: &Meter,
 ) -> Result<(Vec<Part>, Buffer<u32>)> {
-    let mut machines = machines(question.source(), meter)?;
+    let machines = Machines::new(question.source(), meter)?;
     let (mut parts, mut tied_labels) = (question.parts().to_vec(), meter.buffer());
     'again: loop {
         let stride = parts.len() + usize::from(is_proof);
         let mut tuples = meter.zeroed((rows.len() / width).saturating_mul(stride))?;
         for (index, part) in parts.iter_mut().enumerate() {
             let slots = sides.slots(part, meter)?;
-            let mut program = part.program().zip(machines[part.source].as_mut());
+            let mut machine = machines.of(part).map(|machine| machine.borrow_mut());
+            let mut program = part.program().zip(machine.as_deref_mut());
             let mut listing = match &mut program {
                 Some((program, machine)) => Some(Listing::new(program, machine, meter)?),
                 None => None,
@@ -105,7 +106,9 @@ fn list(
             let fragment = listing.finish(is_proof, machine)?;
             // The whole label has a value, so a disjunct in another group must have held.
             let faulty = fragment.label_faults().find_map(|spot| spot.fault.label);
-            if let Some(label) = faulty.filter(|&own| !tied_labels.contains(&(part.source, own))) {
+            if let Some(label) =
+                faulty.filter(|&label| !tied_labels.contains(&(part.source, label)))
+            {
                 tied_labels.push((part.source, label))?;
                 parts = question.parts_tying(&tied_labels, meter)?;
                 continue 'again;
@@ -152,13 +155,13 @@ fn movers(
         // An unnamed choice belongs to the part that it changes, or else to any that can stay.
         let alone = taken
             .iter()
-            .min_by_key(|own| own.0)
+            .min_by_key(|&&(stays, _)| stays)
             .filter(|_| name.is_empty());
         let taken = alone.map_or(&*taken, std::slice::from_ref);
         if taken.is_empty() && node.attack() == Attack::Choice {
             return Err(no_such_choice());
         }
-        movers.items.extend(taken.iter().map(|own| own.1))?;
+        movers.items.extend(taken.iter().map(|&(_, mover)| mover))?;
         movers.close()?;
     }
     Ok(movers)
@@ -174,7 +177,7 @@ fn refuse_fault(
     let acts = (attack != Attack::Propositions).then(|| action.unwrap_or(ActionId::UNNAMED));
     let error = part
         .fragment()
-        .and_then(|own| Some(own.error(own.fault(state, acts)?)));
+        .and_then(|fragment| Some(fragment.error(fragment.fault(state, acts)?)));
     error.map_or(Ok(()), Err)
 }
 

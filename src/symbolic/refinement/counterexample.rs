@@ -6,18 +6,18 @@ use std::ops::Range;
 use super::guide::Guide;
 use super::losses::Losses;
 use super::rule::Rule;
-use super::space::Space;
-use super::states::States;
 use crate::base::{Bits, Buffer, Lists, Meter, NONE, Result};
 use crate::engine::Found;
 use crate::evidence::Evidence;
 use crate::model::{ChoiceId, Mover, StateId};
 use crate::on_demand::{Sides, Slot, project};
 use crate::question::Part;
-use crate::solver::{Game, Key, Label, Labelling, ProgressSearch, System, find_attacks};
+use crate::solver::{Game, Key, Label, Labelling, Solver, SystemSide, find_attacks};
+use crate::symbolic::space::Space;
+use crate::symbolic::space::States;
 
 pub(super) fn counterexample<'a>(
-    rule: &Rule<'a>,
+    rule: &Rule,
     losses: Losses,
     game: &Game<'a>,
     space: &mut Space<'a>,
@@ -56,10 +56,10 @@ pub(super) fn counterexample<'a>(
         let (states, space, losses) = &*shared.borrow();
         losses.rank([state, spec], states, space)
     };
-    let found = if let Some(progress) = &rule.progress {
-        let mut search = ProgressSearch::new(game, progress.is_fair)?;
-        search.run(&mut walk, u64::MAX)?;
-        search.counterexample(&mut walk)?
+    let found = if rule.progress.is_some() {
+        let mut solver = Solver::new(walk, rule.spec.clone(), game)?;
+        solver.run(u64::MAX)?;
+        solver.counterexample()?
     } else {
         find_attacks(&mut walk, &rule.spec, game, rank)?
     };
@@ -76,7 +76,7 @@ pub(super) fn counterexample<'a>(
 
 /// The states that the search meets. Its choices are those of the [`States`].
 struct Walk<'w, 'a> {
-    rule: &'w Rule<'a>,
+    rule: &'w Rule,
     game: &'w Game<'a>,
     shared: &'w RefCell<(States, &'w mut Space<'a>, Losses)>,
     /// One state of the specification for each of its labels.
@@ -120,7 +120,7 @@ impl Walk<'_, '_> {
     }
 }
 
-impl System for Walk<'_, '_> {
+impl SystemSide for Walk<'_, '_> {
     fn initial(&self) -> &[StateId] {
         &self.initial
     }
@@ -137,14 +137,6 @@ impl System for Walk<'_, '_> {
         self.catch_up()?;
         let idles = choices.is_empty() && self.game.idle_key().is_some();
         Ok((choices, idles))
-    }
-
-    fn plain(&self, _: Range<u32>) -> Option<impl Iterator<Item = (Key, StateId)>> {
-        None::<std::iter::Empty<_>>
-    }
-
-    fn exact(&self, _: Range<u32>) -> Option<impl Iterator<Item = (Key, &[StateId])>> {
-        None::<std::iter::Empty<_>>
     }
 
     fn key(&self, choice: u32) -> Key {

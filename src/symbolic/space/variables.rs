@@ -7,7 +7,7 @@ use crate::diagram::Domain;
 use crate::system::Component;
 
 /// The variables of all components in a row. An explicit model has one, which is its state.
-pub(super) struct Variables {
+pub(crate) struct Variables {
     pub(super) domains: Buffer<Domain>,
     /// Per component where its variables begin, and then their number.
     starts: Buffer<u32>,
@@ -46,7 +46,7 @@ impl Variables {
         self.domains.len()
     }
 
-    pub(super) fn of(&self, component: usize) -> Range<usize> {
+    pub(crate) fn of(&self, component: usize) -> Range<usize> {
         self.starts[component] as usize..self.starts[component + 1] as usize
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::choices::{Family, Shape};
-use super::space::Space;
+use super::value::Space;
 use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, RowInterner};
 use crate::diagram::{Relation, Set, Term};
 use crate::model::StateId;
@@ -56,11 +56,11 @@ impl States {
         (picked.map(|values| number(&mut self.values, &values, space.forest.meter))).transpose()
     }
 
-    pub(super) fn number(&mut self, values: &[i32], meter: &Meter) -> Result<StateId> {
+    pub(crate) fn number(&mut self, values: &[i32], meter: &Meter) -> Result<StateId> {
         number(&mut self.values, values, meter)
     }
 
-    pub(super) fn choice_count(&self) -> u32 {
+    pub(crate) fn choice_count(&self) -> u32 {
         self.actions.len() as u32
     }
 

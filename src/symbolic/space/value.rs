@@ -15,14 +15,14 @@ pub(crate) const REVERSIBLE: &[u32] = &[NONE];
 
 /// A system whose reachable states are known. All its sets lie within these.
 pub(crate) struct Space<'a> {
-    pub(super) encoding: Encoding<'a>,
+    pub(crate) encoding: Encoding<'a>,
     pub(crate) forest: Forest<'a>,
     /// To the successors of all choices.
     pub(crate) transitions: Relation,
     pub(crate) initial: Set,
     pub(crate) reachable: Set,
     /// If the search was cut short, the states whose successors it has found.
-    pub(super) inner: Option<Set>,
+    pub(crate) inner: Option<Set>,
     deadlocks: Option<Set>,
     /// The sets of actions that were asked for, and their events.
     events: Option<(ListInterner<u32>, Buffer<Rc<Events>>)>,
@@ -46,6 +46,11 @@ impl<'a> Space<'a> {
             deadlocks: None,
             events: None,
         }
+    }
+
+    /// Whether it has all reachable states, and not only those near the initial ones.
+    pub(crate) fn is_complete(&self) -> bool {
+        self.inner.is_none()
     }
 
     /// The names of the actions, by their indices. The unnamed one is 0.

@@ -1,11 +1,13 @@
 //! The rule of the relation that keeps progress, applied to sets of states.
 
-use super::space::Space;
-use super::steps::Requirement;
+use std::rc::Rc;
+
 use crate::base::{Buffer, Result, RowInterner};
 use crate::diagram::{Backward, Set};
 use crate::model::StateId;
-use crate::solver::{Game, Key, SpecChoices};
+use crate::solver::{Key, Spec};
+use crate::symbolic::space::Requirement;
+use crate::symbolic::space::Space;
 
 /// States in which a state of the specification can prepare in the same ways.
 struct Region {
@@ -14,17 +16,12 @@ struct Region {
     moves: Buffer<Requirement>,
 }
 
-pub(super) struct Progress<'a> {
-    pub(super) spec: SpecChoices<'a>,
+pub(super) struct Progress {
+    pub(super) spec: Rc<Spec>,
     pub(super) is_fair: bool,
 }
 
-impl<'a> Progress<'a> {
-    pub(super) fn new(game: &Game<'a>) -> Result<Self> {
-        let (spec, is_fair) = (SpecChoices::new(game)?, game.question.settings().fair);
-        Ok(Self { spec, is_fair })
-    }
-
+impl Progress {
     /// The states of the specification that a reply of `q` can rest on.
     pub(super) fn partners(&self, q: StateId, key: Key, space: &Space) -> Result<Buffer<StateId>> {
         let meter = space.forest.meter;
@@ -39,8 +36,8 @@ impl<'a> Progress<'a> {
                     alike.intern(&[u], meter)?;
                 }
             }
-            let outcomes = self.spec.matching(v, key).flat_map(|answer| answer.1);
-            partners.extend(outcomes.copied().chain([v]))?;
+            let outcomes = self.spec.all_outcomes(self.spec.matching(v, key));
+            partners.extend(outcomes.iter().copied().chain([v]))?;
             meter.tick(8)?;
         }
         partners.make_set();
@@ -56,7 +53,8 @@ impl<'a> Progress<'a> {
         moves: &mut Buffer<Requirement>,
         space: &mut Space,
     ) -> Result<()> {
-        for (_, outcomes) in self.spec.matching(v, key) {
+        for answer in self.spec.matching(v, key) {
+            let outcomes = self.spec.outcomes(answer);
             let all = space.any_of(
                 related,
                 outcomes.iter().chain((key == Key::SILENT).then_some(&v)),
@@ -225,7 +223,7 @@ impl<'a> Progress<'a> {
     fn may_spin(&self, q: StateId) -> bool {
         self.spec
             .matching(q, Key::SILENT)
-            .any(|(_, outcomes)| outcomes == [q])
+            .any(|answer| self.spec.outcomes(answer) == [q])
     }
 
     /// The states related to `q` that have no rank: a scheduler can keep the system among them for

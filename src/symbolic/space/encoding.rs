@@ -18,19 +18,19 @@ pub(super) struct Guessed {
     pub(super) value: Term,
 }
 
-pub(super) struct Encoding<'a> {
+pub(crate) struct Encoding<'a> {
     pub(super) meter: &'a Meter,
-    pub(super) components: &'a [Component],
-    pub(super) variables: Variables,
+    pub(crate) components: &'a [Component],
+    pub(crate) variables: Variables,
     /// Per variable.
-    pub(super) levels: Buffer<u32>,
+    pub(crate) levels: Buffer<u32>,
     /// Per component that is a program.
     pub(super) translators: Buffer<Option<Translator<'a>>>,
     /// The commands of the programs: each a component, a position in its code, and its choice.
     pub(super) commands: Buffer<(usize, u32, Family)>,
     pub(super) choices: Choices,
     /// The unnamed one comes first.
-    pub(super) actions: Names,
+    pub(crate) actions: Names,
     /// Per action.
     pub(super) families: Buffer<Family>,
     pub(super) initial: Term,

@@ -6,17 +6,14 @@
 //! that holds has then shown that they do not matter, and a counterexample that avoids them is
 //! real. Any other reaches a fault, or shows that the fragments must grow.
 
-use std::sync::Arc;
-
-use super::listing::{machines, restrict};
 use crate::base::{Buffer, Error, Meter, Result};
 use crate::engine::{Counts, Engine, Found, Prospect, Start, Subproblem};
 use crate::evidence::{Attack, Counterexample, Evidence};
 use crate::model::ActionId;
+use crate::on_demand::space::{Machines, Source, restrict, source_of};
 use crate::program::Symbol;
-use crate::program::explore::{Explorer, Fragment};
-use crate::program::expression::Machine;
-use crate::question::{Content, Options, Part, Question};
+use crate::program::explore::Fragment;
+use crate::question::{Options, Part, Question};
 
 // Sizes count states and transitions.
 const FIRST_SIZE: usize = 1 << 12;
@@ -36,22 +33,24 @@ pub(crate) fn explicit<'a>(
     if question.is_explicit() {
         return start(question, options, meter);
     }
-    Ok(Box::new(Growth {
+    let mut growth = Box::new(Growth {
         start,
         question,
         options,
         meter,
-        machines: machines(question.source(), meter)?,
-        parts: question.parts().to_vec(),
+        machines: Machines::new(question.source(), meter)?,
+        parts: Vec::new(),
+        sources: meter.buffer(),
         tied_labels: meter.buffer(),
         size: FIRST_SIZE,
         explored: 0,
-        explorer: None,
         round: None,
         allowance: 0,
         counts: Counts::default(),
         counterexample: None,
-    }))
+    });
+    growth.begin_with(question.parts().to_vec())?;
+    Ok(growth)
 }
 
 struct Growth<'a> {
@@ -59,14 +58,15 @@ struct Growth<'a> {
     question: &'a Question,
     options: &'a Options,
     meter: &'a Meter,
-    machines: Buffer<Option<Machine<'a>>>,
+    machines: Machines<'a>,
     parts: Vec<Part>,
+    /// Per part.
+    sources: Buffer<Box<dyn Source + 'a>>,
     /// Per program, labels whose disjuncts must be evaluated together.
     tied_labels: Buffer<(usize, Symbol)>,
     size: usize,
     /// How many parts have been explored up to that size.
     explored: usize,
-    explorer: Option<Box<Explorer<'a>>>,
     /// The engine at work on the question about the present fragments.
     round: Option<Subproblem<'a>>,
     /// The steps that the round has left.
@@ -83,31 +83,24 @@ enum Finding {
     LabelFault(usize, Symbol),
 }
 
-fn is_cut(fragment: &Fragment) -> bool {
-    fragment.listed < fragment.model.state_count() - usize::from(fragment.has_faults())
-}
-
 impl Growth<'_> {
+    fn begin_with(&mut self, parts: Vec<Part>) -> Result<()> {
+        let sources = parts
+            .iter()
+            .map(|part| source_of(part, &self.machines, self.meter));
+        self.sources = self.meter.collect(sources)?;
+        self.parts = parts;
+        self.round = None;
+        self.explored = 0;
+        Ok(())
+    }
+
     /// Explores a little more of the next part.
     fn explore(&mut self) -> Result<()> {
-        let part = &mut self.parts[self.explored];
-        let is_open = part.fragment().is_none_or(is_cut);
-        if let (Some(program), Some(machine)) = (
-            part.program().filter(|_| is_open),
-            &mut self.machines[part.source],
-        ) {
-            let mut explorer = match self.explorer.take() {
-                Some(explorer) => explorer,
-                None => Explorer::start(program, machine, self.meter)?,
-            };
-            explorer.advance(self.size.min(explorer.size() + FIRST_SIZE), false, machine)?;
-            if !explorer.is_complete() && explorer.size() < self.size {
-                self.explorer = Some(explorer);
-                return Ok(());
-            }
-            part.content = Content::Fragment(Arc::new(explorer.into_fragment()?));
+        if let Some(content) = self.sources[self.explored].list(self.size)? {
+            self.parts[self.explored].content = content;
+            self.explored += 1;
         }
-        self.explored += 1;
         Ok(())
     }
 
@@ -116,7 +109,8 @@ impl Growth<'_> {
     }
 
     fn start_round(&mut self) -> Result<()> {
-        let is_tentative = self.size < LARGE && self.fragments().any(is_cut);
+        let is_tentative =
+            self.size < LARGE && !self.sources.iter().all(|source| source.is_complete());
         self.allowance = if is_tentative {
             ALLOWANCE * self.size as u64
         } else {
@@ -134,7 +128,8 @@ impl Growth<'_> {
     }
 
     fn grow(&mut self) {
-        (self.round, self.explored) = (None, 0);
+        self.round = None;
+        self.explored = 0;
         self.size = self.size.saturating_mul(GROWTH);
     }
 
@@ -204,8 +199,7 @@ impl Growth<'_> {
             Finding::Frontier => self.grow(),
             Finding::LabelFault(source, label) => {
                 self.tied_labels.push((source, label))?;
-                self.parts = self.question.parts_tying(&self.tied_labels, self.meter)?;
-                (self.round, self.explored) = (None, 0);
+                self.begin_with(self.question.parts_tying(&self.tied_labels, self.meter)?)?;
             }
         }
         Ok(self.counterexample.is_some())
@@ -214,12 +208,13 @@ impl Growth<'_> {
     fn inner_evidence(&mut self, holds: bool) -> Result<Option<Evidence>> {
         let round = self.round.as_mut();
         let found = round.map(|round| round.evidence(holds)).transpose()?;
-        Ok(found.flatten().map(|own| own.evidence))
+        Ok(found.flatten().map(|found| found.evidence))
     }
 }
 
 impl Engine for Growth<'_> {
     fn run(&mut self, until: u64) -> Result<Option<bool>> {
+        let was_reserve = self.prospect() == Prospect::Reserve;
         loop {
             let before = self.meter.work();
             match &mut self.round {
@@ -238,7 +233,7 @@ impl Engine for Growth<'_> {
                     }
                 }
             }
-            if self.meter.work() > until {
+            if self.meter.work() > until || !was_reserve && self.prospect() == Prospect::Reserve {
                 return Ok(None);
             }
         }
@@ -254,22 +249,12 @@ impl Engine for Growth<'_> {
             None => self.inner_evidence(holds)?,
         };
         self.round = None;
+        self.sources.clear();
         if let Some(Evidence::Counterexample(counterexample)) = &mut evidence {
-            restrict(
-                counterexample,
-                &mut self.parts,
-                &mut self.machines,
-                self.meter,
-            )?;
+            restrict(counterexample, &mut self.parts, &self.machines, self.meter)?;
         }
         let parts = Some(std::mem::take(&mut self.parts));
         Ok(evidence.map(|evidence| Found { evidence, parts }))
-    }
-
-    fn warnings(&self) -> Vec<String> {
-        self.fragments()
-            .flat_map(|fragment| fragment.warnings.iter().cloned())
-            .collect()
     }
 
     fn prospect(&self) -> Prospect {
