@@ -122,7 +122,7 @@ pub(crate) fn compose_noting(
 }
 
 /// Appends the probabilities of a product choice, in the order of its successors.
-pub(crate) fn multiply(
+fn multiply(
     components: &[Model],
     movers: &[Mover],
     all: &mut Buffer<f64>,

@@ -34,7 +34,7 @@ pub(crate) use annotate::{integer_value, valuation};
 pub use arrays::{Arrays, Index};
 pub use builder::Builder;
 pub use compose::compose;
-pub(crate) use compose::{Alphabet, compose_noting, compose_within, multiply};
+pub(crate) use compose::{Alphabet, compose_noting, compose_within};
 pub(crate) use distribution::{Lumped, sum, summed_quotient};
 pub(crate) use graph::Graph;
 pub(crate) use names::{Names, StateNames, TextNames};

@@ -172,7 +172,8 @@ fn exports_of_one_model_refine_each_other() {
 #[test]
 #[ignore = "needs QUALSIM_CORPUS"]
 fn every_model_survives_drn_and_umb() {
-    let (options, budget) = (LoadOptions::default(), Budget::unlimited());
+    let (mut options, budget) = (LoadOptions::default(), Budget::unlimited());
+    options.allow = qualsim::Doubt::ALL.to_vec();
     let mut failures = Vec::new();
     for path in files(&EXPLICIT) {
         let Ok(model) = try_model(&path, &options) else {

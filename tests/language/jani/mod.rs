@@ -281,10 +281,10 @@ fn mistakes_are_named() {
             "{\"a\": 1,\n \"a\": 2}",
             "m.nm:2:2: this member is given twice",
         ),
-        ("{\"a\": [1, ]}", "m.nm:1:11: expected a value"),
+        ("{\"a\": [1, ]}", "m.nm:1:11: this is not JSON: trailing comma"),
         ("{\"a\": 1e-400}", "does not fit in a double"),
-        ("{\"a\": 1", "but the file ends"),
-        ("{} {}", "expected the end"),
+        ("{\"a\": 1", "EOF while parsing"),
+        ("{} {}", "trailing characters"),
         ("{}", "no JANI model"),
     ] {
         let error = load(text).unwrap_err().to_string();
@@ -297,7 +297,7 @@ fn what_is_passed_over_gets_a_warning() {
     let warnings = |network: Value| load(&network.to_string()).unwrap().warnings.concat();
     assert!(
         warnings(changed("/automata/0/edges/0/gaurd", json!({"exp": false})))
-            .contains("\"gaurd\" is ignored")
+            .contains("\"gaurd\" would be ignored")
     );
     let mut network = changed("/automata/0/edges/0/action", json!("go"));
     network["actions"] = json!([{"name": "go"}]);

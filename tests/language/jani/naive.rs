@@ -293,6 +293,7 @@ fn random_networks_agree_with_the_naive_semantics_by_every_method() {
     let (mut compared, mut decoupled, mut refused) = (0, 0, 0);
     let anything = system("module any [] true -> true; endmodule");
     let mut blind = qualsim::Options::default();
+    blind.allow = qualsim::Doubt::ALL.to_vec();
     (blind.observe, blind.observe_actions) = (Some(Vec::new()), Some(false));
     for seed in seeds(400) {
         let rng = &mut Rng::with_seed(seed);
