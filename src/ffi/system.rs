@@ -107,7 +107,7 @@ pub unsafe extern "C" fn qs_system_explore(
         for (name, expression) in &options.check.labels {
             system.define_label("label", name, expression, &meter)?;
         }
-        let model = system.explore_within(options.check.kind, &meter, &mut Vec::new())?;
+        let model = system.explore_whole(options.check.kind, &meter)?;
         Ok(model.allow(&options.check.allow).into())
     })
 }

@@ -122,11 +122,7 @@ pub(crate) fn compose_noting(
 }
 
 /// Appends the probabilities of a product choice, in the order of its successors.
-fn multiply(
-    components: &[Model],
-    movers: &[Mover],
-    all: &mut Buffer<f64>,
-) -> Result<()> {
+fn multiply(components: &[Model], movers: &[Mover], all: &mut Buffer<f64>) -> Result<()> {
     let start = all.len();
     all.push(1.0)?;
     for mover in movers {

@@ -72,10 +72,14 @@ impl Component {
         }
     }
 
-    pub(crate) fn explore(&self, meter: &Meter, warnings: &mut Vec<String>) -> Result<Model> {
+    pub(crate) fn explore(&self, meter: &Meter, _: &mut Vec<String>) -> Result<Model> {
+        self.explore_whole(meter)
+    }
+
+    pub(crate) fn explore_whole(&self, meter: &Meter) -> Result<Model> {
         match self {
             Self::Model(model) => Ok(model.clone()),
-            Self::Program(program) => Ok(program.explore_within(meter, warnings)?.0),
+            Self::Program(program) => Ok(program.explore_whole(meter)?.0),
         }
     }
 }

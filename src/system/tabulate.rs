@@ -43,7 +43,7 @@ pub(super) fn tabulate(
                 program: None,
             },
             Component::Program(program) => {
-                let (model, valuations) = program.explore_within(meter, &mut Vec::new())?;
+                let (model, valuations) = program.explore_whole(meter)?;
                 Explored {
                     model,
                     program: Some((program, valuations)),

@@ -60,18 +60,22 @@ impl System {
 
     /// The whole system as one model, of the given kind or else of its own.
     pub fn explore(&self, kind: Option<Kind>, budget: &Budget) -> Result<Model> {
-        self.explore_within(kind, &budget.start(Phase::Exploring), &mut Vec::new())
+        self.explore_whole(kind, &budget.start(Phase::Exploring))
     }
 
     pub(crate) fn explore_within(
         &self,
         kind: Option<Kind>,
         meter: &Meter,
-        warnings: &mut Vec<String>,
+        _: &mut Vec<String>,
     ) -> Result<Model> {
+        self.explore_whole(kind, meter)
+    }
+
+    pub(crate) fn explore_whole(&self, kind: Option<Kind>, meter: &Meter) -> Result<Model> {
         let mut models = meter.buffer();
         for component in &self.components {
-            let model = component.explore(meter, warnings)?;
+            let model = component.explore_whole(meter)?;
             models.push(match kind {
                 Some(Kind::Game) => model.as_game(),
                 _ => model,

@@ -108,8 +108,6 @@ fn report_components(parts: &[Part], even_one: bool, console: &mut Console) {
         "components",
         serde_json::to_string(&entries).unwrap_or_default(),
     );
-    let warnings = parts.iter().flat_map(|part| &part.warnings);
-    warnings.for_each(|warning| console.warn(warning));
     if even_one || parts.len() > 1 {
         console.say(format_args!("components:   {}", parts.len()));
         for Part {

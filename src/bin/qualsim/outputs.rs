@@ -48,12 +48,6 @@ impl<'a> Target<'a> {
         Ok(Self { path, style })
     }
 
-    /// By the extension if it says anything, and otherwise DRN.
-    pub fn or_drn(path: &'a Path) -> Self {
-        let style = Style::Model(Format::Drn);
-        Self::new(path, None).unwrap_or(Self { path, style })
-    }
-
     /// The states, choices and transitions that `model` has in the file.
     pub fn size(&self, model: &Model, budget: &Budget) -> Result<[u64; 3]> {
         let Style::Model(format) = self.style else {
@@ -130,8 +124,8 @@ pub enum Output<'a> {
 
 impl<'a> From<&'a PathBuf> for Output<'a> {
     fn from(path: &'a PathBuf) -> Self {
-        match Format::from_extension(path) {
-            Ok(_) => Self::Converted(Target::or_drn(path)),
+        match Format::from_extension(path).and_then(|_| Target::new(path, None)) {
+            Ok(target) => Self::Converted(target),
             Err(_) => Self::Report(path),
         }
     }

@@ -281,7 +281,10 @@ fn mistakes_are_named() {
             "{\"a\": 1,\n \"a\": 2}",
             "m.nm:2:2: this member is given twice",
         ),
-        ("{\"a\": [1, ]}", "m.nm:1:11: this is not JSON: trailing comma"),
+        (
+            "{\"a\": [1, ]}",
+            "m.nm:1:11: this is not JSON: trailing comma",
+        ),
         ("{\"a\": 1e-400}", "does not fit in a double"),
         ("{\"a\": 1", "EOF while parsing"),
         ("{} {}", "trailing characters"),
