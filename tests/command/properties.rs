@@ -25,19 +25,14 @@ fn values(json: &Value) -> Value {
 }
 
 #[test]
-fn the_manuals_pages_run() {
+fn the_manuals_page_runs() {
     let command = Path::new(env!("CARGO_BIN_EXE_qualsim"));
-    for page in [
-        include_str!("../../docs/properties.md"),
-        include_str!("../../docs/witnesses.md"),
-    ] {
-        run_page(
-            &page.replace("cd examples\n", ""),
-            &Folder::examples().path(""),
-            &[command.parent().unwrap()],
-            &[],
-        );
-    }
+    run_page(
+        &include_str!("../../docs/logics.md").replace("cd examples\n", ""),
+        &Folder::examples().path(""),
+        &[command.parent().unwrap()],
+        &[],
+    );
 }
 
 #[test]
