@@ -90,7 +90,8 @@ fn fallbacks<'q>(
         let quoted = format!("\"{name}\"");
         labels.contains(name) || all().any(|(_, expression)| expression.contains(&quoted))
     };
-    let (mut first, mut last) = (Vec::new(), Vec::new());
+    let mut first = Vec::new();
+    let mut last = Vec::new();
     for definition @ (name, expression) in of_spec.iter().filter(is_needed) {
         if !Vocabulary::of(question.source()).has_names_of(expression, meter)? {
             first.push(definition);
@@ -167,8 +168,10 @@ impl Distinguisher<'_> {
     }
 
     fn step(&mut self, node: Node) -> Result<TermId> {
-        let (scene, settings) = (self.scene, self.scene.settings);
-        let (mut some, mut all) = (scene.meter.buffer(), scene.meter.buffer());
+        let scene = self.scene;
+        let settings = self.scene.settings;
+        let mut some = scene.meter.buffer();
+        let mut all = scene.meter.buffer();
         for part in node.parts() {
             if scene.numeric_shortfall(node, part)?.is_some() {
                 let cause = "this counterexample rests on probabilities, which no qualitative formula can state; check combined simulation for one that does not";
@@ -227,7 +230,8 @@ impl Distinguisher<'_> {
             }
         } else if !any {
             names.push(self.action_name(action)?)?;
-            let (spec, visible) = (self.scene.spec, settings.visible(action));
+            let spec = self.scene.spec;
+            let visible = settings.visible(action);
             let others = [""].into_iter().chain(spec.alphabet());
             for other in others.take_while(|_| !stay && !settings.hidden.is_empty()) {
                 self.scene.meter.tick(8)?;

@@ -46,7 +46,8 @@ pub unsafe extern "C" fn qs_formula_write(
     error: *mut *mut qs_error,
 ) -> qs_status {
     create(out, error, || {
-        let (formula, budget) = (share(formula, "formula")?, budget_for_call(budget));
+        let formula = share(formula, "formula")?;
+        let budget = budget_for_call(budget);
         qs_text::written(&budget, |out| formula.inner.write(out, &budget))
     })
 }
@@ -70,7 +71,8 @@ pub unsafe extern "C" fn qs_evaluate(
     error: *mut *mut qs_error,
 ) -> qs_status {
     create(out, error, || {
-        let (model, formula) = (share(model, "model")?, share(formula, "formula")?);
+        let model = share(model, "model")?;
+        let formula = share(formula, "formula")?;
         let options = options_for_call(options).for_logic();
         Ok(qs_evaluation {
             inner: evaluate(

@@ -125,7 +125,8 @@ pub unsafe extern "C" fn qs_properties_evaluate(
     create(out, error, || {
         let properties = share(properties, "properties")?;
         let mut system = Arc::unwrap_or_clone(system_for_call(system, "system")?);
-        let (values, budget) = (options_for_call(options), budget_for_call(budget));
+        let values = options_for_call(options);
+        let budget = budget_for_call(budget);
         let meter = budget.start(Phase::Loading);
         for (name, expression) in &values.check.labels {
             system.define_label("label", name, expression, &meter)?;

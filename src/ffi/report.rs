@@ -113,7 +113,8 @@ unsafe fn text(
     })
 }
 
-/// Fails if some property is false, and is otherwise unknown if one that is true or false was skipped.
+/// Fails if some property is false. Otherwise it is unknown if one that is true or false was
+/// skipped, or if all were.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_report_verdict(report: *const qs_report) -> qs_verdict {
     get(report, |report| match report.inner.holds() {
@@ -190,7 +191,8 @@ pub unsafe extern "C" fn qs_report_witness(
     error: *mut *mut qs_error,
 ) -> qs_status {
     create(out, error, || {
-        let (report, budget) = (share(report, "report")?, budget_for_call(budget));
+        let report = share(report, "report")?;
+        let budget = budget_for_call(budget);
         let format = match format {
             QS_WITNESS_TEXT => WitnessFormat::Text,
             QS_WITNESS_JSON => WitnessFormat::Json,
@@ -256,7 +258,8 @@ pub unsafe extern "C" fn qs_report_json(
     error: *mut *mut qs_error,
 ) -> qs_status {
     create(out, error, || {
-        let (report, budget) = (share(report, "report")?, budget_for_call(budget));
+        let report = share(report, "report")?;
+        let budget = budget_for_call(budget);
         qs_text::written(&budget, |out| report.inner.write_json(out, &budget))
     })
 }

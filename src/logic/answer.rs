@@ -3,7 +3,10 @@
 use std::fmt;
 use std::io::Write;
 
+use serde::{Serialize, Serializer};
+
 use super::Witness;
+use crate::base::json::{Seq, write_json};
 use crate::base::{Bits, Budget, Buffer, Count, Phase, Result};
 use crate::model::{Model, StateId};
 use crate::question::Method;
@@ -163,28 +166,35 @@ impl Report {
 
     /// Writes a JSON array with an object per answer, and in it the outline of its witness.
     pub fn write_json(&self, out: &mut dyn Write, budget: &Budget) -> Result<()> {
-        let meter = budget.start(Phase::Writing);
-        for (position, answer) in self.answers.iter().enumerate() {
-            meter.tick(64 + answer.text.len())?;
-            let [name, text, reason] =
-                [answer.name(), Some(answer.text()), answer.reason()].map(serde_json::Value::from);
-            let value = match &answer.value {
-                Value::Skipped => "null".into(),
-                Value::Truth(_) | Value::Count(_) => answer.value.to_string(),
-                class => format!("\"{class}\""),
-            };
-            let (opening, number) = (if position == 0 { "[" } else { ", " }, answer.number);
-            write!(
-                out,
-                "{opening}{{\"number\": {number}, \"name\": {name}, \"text\": {text}, \"value\": {value}"
-            )?;
-            write!(out, ", \"reason\": {reason}, \"witness\": ")?;
-            match &answer.witness {
-                Some(witness) => witness.write_outline(out, &meter)?,
-                None => write!(out, "null")?,
-            }
-            write!(out, "}}")?;
+        #[derive(Serialize)]
+        struct Object<'a, Outline> {
+            number: usize,
+            name: Option<&'a str>,
+            text: &'a str,
+            #[serde(serialize_with = "serialize_value")]
+            value: &'a Value,
+            reason: Option<&'a str>,
+            witness: Option<Outline>,
         }
-        Ok(write!(out, "]")?)
+        let answers = Seq(|| {
+            self.answers.iter().map(|answer| Object {
+                number: answer.number,
+                name: answer.name(),
+                text: answer.text(),
+                value: answer.value(),
+                reason: answer.reason(),
+                witness: answer.witness().map(Witness::outline),
+            })
+        });
+        write_json(out, &answers, &budget.start(Phase::Writing))
+    }
+}
+
+fn serialize_value<S: Serializer>(value: &Value, serializer: S) -> Result<S::Ok, S::Error> {
+    match value {
+        Value::Skipped => serializer.serialize_none(),
+        Value::Truth(truth) => truth.serialize(serializer),
+        Value::Count(count) => count.serialize(serializer),
+        Value::Zero | Value::One | Value::Between => serializer.collect_str(value),
     }
 }

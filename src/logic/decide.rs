@@ -2,7 +2,7 @@
 
 use super::evaluator::Evaluator;
 use super::query::Query;
-use super::space::StateSpace;
+use super::space::{Arena, StateSpace};
 use super::translate::{Homonym, Outcome, Probability, Truth};
 use super::witness::Explainer;
 use super::{Answer, Report, TermId, Value, Witness, Witnesses};
@@ -14,8 +14,7 @@ const INITIAL_STATES_DIFFER: &str =
     "the initial states differ: ask filter(min, ..., \"init\") or filter(max, ..., \"init\")";
 
 /// Finds a set whose initial states are those that satisfy a term.
-type DecideInitial<'s, S> =
-    fn(&mut Evaluator<'s, S>, TermId) -> Result<<S as super::space::Arena>::Set>;
+type DecideInitial<'s, S> = fn(&mut Evaluator<'s, S>, TermId) -> Result<<S as Arena>::Set>;
 
 /// The terms that could explain a value, each with its truth in the initial states.
 type Grounds = Vec<(TermId, bool)>;
@@ -57,9 +56,8 @@ impl Query<'_> {
             .zip(self.translation.results.iter())
         {
             match decider.answer(result.outcome, answer) {
-                // Such as an automaton that is not deterministic.
-                Err(error @ Error::Unsupported(_))
-                    if has_others && answer.value == Value::Skipped =>
+                Err(error)
+                    if has_others && answer.value == Value::Skipped && is_odd(&error, space) =>
                 {
                     answer.reason = Some(error.headline());
                     answer.is_boolean = true;
@@ -73,6 +71,16 @@ impl Query<'_> {
         ));
         report.warnings = decider.warnings;
         Ok(report)
+    }
+}
+
+/// Whether an error is that of one property, such as an automaton that is not deterministic or is
+/// too large. What is too large for diagrams may yet be done on stored states.
+fn is_odd(error: &Error, space: &impl StateSpace) -> bool {
+    match error {
+        Error::Unsupported(_) => true,
+        Error::TooLarge(_) => space.numbers_states(),
+        _ => false,
     }
 }
 

@@ -200,7 +200,8 @@ impl<'a, S: StateSpace> Evaluator<'a, S> {
     }
 
     fn next(&self, quantifier: Quantifier, targets: &S::Set) -> Result<S::Set> {
-        let (space, quantifier) = (self.space, self.reading.quantifier(quantifier));
+        let space = self.space;
+        let quantifier = self.reading.quantifier(quantifier);
         let some_choice = |coalition: Coalition, targets: &S::Set| match coalition.picks_successor()
         {
             true => self.step(None, None, std::slice::from_ref(targets)),

@@ -68,7 +68,7 @@ impl Formula {
             text.extend_from_slice(format!("label {name}? = {expression}{end}; ").as_bytes())?;
         }
         text.extend_from_slice(print(terms, root, directives, meter)?.as_bytes())?;
-        let properties = Properties::read(SOURCE, &text, true, meter)?;
+        let properties = Properties::read(SOURCE, &text[..], true, meter)?;
         Ok(Self {
             line: properties.file.line(properties.file.whole(), meter)?,
             labels: terms.labels(root, meter)?,

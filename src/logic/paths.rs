@@ -83,7 +83,8 @@ impl<'a, S: StateSpace> PathSolver<'a, S> {
     }
 
     fn directly(&self, path: Path, [left, right]: [&S::Set; 2]) -> Result<S::Set> {
-        let (space, coalition) = (self.space, self.aim.coalition());
+        let space = self.space;
+        let coalition = self.aim.coalition();
         let join = |or, a: &S::Set, b: &S::Set| match or {
             true => space.union(a, b),
             false => space.intersection(a, b),
@@ -109,7 +110,8 @@ impl<'a, S: StateSpace> PathSolver<'a, S> {
                 _ => space.bounded_attractor(coalition, left, right, steps),
             },
             Node::Until { steps, .. } => {
-                let (hold, goal) = (space.complement(left)?, space.complement(right)?);
+                let hold = space.complement(left)?;
+                let goal = space.complement(right)?;
                 match steps {
                     UNBOUNDED => Ok(until(space, self.aim, false, [&hold, &goal], true)?.0),
                     _ => space.complement(&space.bounded_attractor(
@@ -149,7 +151,8 @@ impl<'a, S: StateSpace> PathSolver<'a, S> {
         path: Path,
         from: &S::Set,
     ) -> Result<Solved<impl Paired<S::Set> + use<'a, S>>> {
-        let (meter, paths) = (self.space.meter(), &self.terms.paths);
+        let meter = self.space.meter();
+        let paths = &self.terms.paths;
         let mut atoms = meter.collect(self.atoms.iter().cloned())?;
         let mut automaton = match paths.get(path) {
             Node::Given(index, negated) => Automaton::given(

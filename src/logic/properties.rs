@@ -1,7 +1,6 @@
 //! A list of properties, as PRISM's property files have them.
 
 use std::fmt;
-use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
@@ -9,12 +8,10 @@ use std::sync::Arc;
 use super::ltl::Hoa;
 use super::reading::Reading;
 use super::translate::{Requests, Setting, Translation, translate};
-use crate::base::{Budget, Buffer, Doubt, Error, Meter, Phase, Result, nearest};
+use crate::base::file::{open_file, read_text};
+use crate::base::{Budget, Buffer, Doubt, Meter, Phase, Result, nearest};
 use crate::program::Symbol;
 use crate::syntax::property::{Entry, Operator, PropertyFile};
-
-/// The longest file of properties or of an automaton, in bytes.
-const MAX_FILE: usize = 1 << 29;
 
 /// Properties with their constants, formulas and labels.
 ///
@@ -60,21 +57,26 @@ impl Properties {
     /// Reads a property file.
     pub fn load(path: &Path, budget: &Budget) -> Result<Self> {
         let meter = &budget.start(Phase::Loading);
-        let text = read_file(path, meter)?;
-        Self::read(&path.to_string_lossy(), &text, false, meter)?.checked(meter)
+        Self::read(&path.to_string_lossy(), open_file(path)?, false, meter)?.checked(meter)
     }
 
-    pub(super) fn read(name: &str, text: &[u8], is_formula: bool, meter: &Meter) -> Result<Self> {
-        let file = PropertyFile::parse(name, text, is_formula, meter)?;
+    pub(super) fn read(
+        name: &str,
+        source: impl Read,
+        is_formula: bool,
+        meter: &Meter,
+    ) -> Result<Self> {
+        let file = PropertyFile::parse(name, read_text(name, source, meter)?, is_formula, meter)?;
         let mut automata = meter.buffer::<(Symbol, _)>();
         for &operator in file.tables.operators.iter() {
             if let Operator::Automaton(symbol, _) = operator
                 && automata.iter().all(|&(known, _)| known != symbol)
             {
                 let path = Path::new(name).with_file_name("").join(file.text(symbol));
-                let bytes = read_file(&path, meter)?;
+                let name = path.to_string_lossy();
+                let bytes = read_text(&name, open_file(&path)?, meter)?;
                 let text = String::from_utf8_lossy(&bytes);
-                let automaton = Hoa::parse(&path.to_string_lossy(), &text, meter)?;
+                let automaton = Hoa::parse(&name, &text, meter)?;
                 automata.push((symbol, Arc::new(automaton)))?;
             }
         }
@@ -181,29 +183,5 @@ impl fmt::Debug for Properties {
             .field("source", &self.file.source().name)
             .field("count", &self.count())
             .finish_non_exhaustive()
-    }
-}
-
-fn read_file(path: &Path, meter: &Meter) -> Result<Buffer<u8>> {
-    let cannot_read = |cause| Error::Io(format!("cannot read {}: {cause}", path.display()));
-    let (mut file, mut bytes, mut piece) = (
-        File::open(path).map_err(cannot_read)?,
-        meter.buffer(),
-        [0; 1 << 12],
-    );
-    loop {
-        match file.read(&mut piece) {
-            Ok(0) => return Ok(bytes),
-            Ok(_) if bytes.len() >= MAX_FILE => {
-                return Err(Error::TooLarge(format!(
-                    "{} has more than {MAX_FILE} bytes",
-                    path.display()
-                )));
-            }
-            Ok(length) => bytes.extend_from_slice(&piece[..length])?,
-            Err(cause) if cause.kind() == std::io::ErrorKind::Interrupted => {}
-            Err(cause) => return Err(cannot_read(cause)),
-        }
-        meter.tick(piece.len())?;
     }
 }

@@ -35,7 +35,8 @@ impl<'a> SymbolicSpace<'a> {
 
     /// A fixpoint for a coalition that picks the choice. Both sets must be reachable.
     fn fixpoint(&self, which: Backward, by: Coalition, hold: &Set, goal: &Set) -> Result<Set> {
-        let (within, space) = (self.union(hold, goal)?, &mut *self.space.borrow_mut());
+        let within = self.union(hold, goal)?;
+        let space = &mut *self.space.borrow_mut();
         match by {
             Coalition::Both => space
                 .forest
@@ -243,10 +244,8 @@ impl StateSpace for SymbolicSpace<'_> {
     }
 
     fn action_name(&self, state: StateId, choice: usize) -> Result<Option<String>> {
-        let (states, space) = (
-            &mut *self.states.borrow_mut(),
-            &mut *self.space.borrow_mut(),
-        );
+        let states = &mut *self.states.borrow_mut();
+        let space = &mut *self.space.borrow_mut();
         let choice = states.choices(state, space)?.nth(choice);
         Ok(choice.and_then(|choice| space.actions().get(states.action(choice)).map(Into::into)))
     }

@@ -240,13 +240,16 @@ impl Terms {
         self.scratch.clear();
         self.scratch.extend_from_slice(head)?;
         self.scratch.extend_from_slice(tail)?;
-        Ok(TermId(self.words.intern(&self.scratch, meter)?.0))
+        let id = TermId(self.words.intern(&self.scratch, meter)?.0);
+        debug_assert!(self.operands(id).iter().all(|&operand| operand < id));
+        Ok(id)
     }
 
     #[inline]
     pub(super) fn get(&self, id: TermId) -> Term<'_> {
         let words = self.words.get(id.0);
-        let (details, operands) = (words[1], bytemuck::cast_slice(&words[2..]));
+        let details = words[1];
+        let operands = bytemuck::cast_slice(&words[2..]);
         match words[0] {
             CONSTANT => Term::Constant(details == 1),
             LABEL => Term::Label(Name(details)),

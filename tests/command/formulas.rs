@@ -271,6 +271,20 @@ fn a_run_that_answers_nothing_is_unknown() {
     assert_eq!(json["verdict"], "unknown");
 }
 
+#[test]
+fn a_property_file_may_be_in_utf_16() {
+    let folder = door();
+    let text = "\u{feff}// Tür\r\nP>=1 [F \"open\"]\r\n";
+    folder.write(
+        "p.props",
+        Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes)),
+    );
+    assert_eq!(
+        values(&folder, "door.nm --properties p.props", 0),
+        json!([true])
+    );
+}
+
 /// A module over `x` and a further variable, with deadlocks and perhaps several initial states.
 fn random_program(rng: &mut Rng, other: &str, label: &str) -> String {
     let mut text = format!("mdp module m x : [0..2]; {other} : bool;\n");

@@ -23,6 +23,7 @@ fn report(model: &Model, text: &str, fair: bool, witnesses: Witnesses) -> Report
 fn agree_on_diagrams(model: &Model, text: &str, fair: bool, stored: &Report, context: &str) {
     let (mut options, budget) = (Options::default(), Budget::unlimited());
     (options.fair, options.witnesses) = (fair, Witnesses::Whole);
+    options.allow.push(qualsim::Doubt::UnfairQuantifier);
     let properties = Properties::parse_formula(
         "formula",
         &format!("{text}; filter(count, {text})"),

@@ -9,11 +9,8 @@ use qualsim::{Budget, Component, Deadlock, Error, Result, System};
 use crate::console::{Console, Exit, counted, is_dash, printable};
 use crate::inputs::Subject;
 use crate::method::Building;
-use crate::outputs::{is_dot, prepare, write_states};
+use crate::outputs::{Output, is_dot, prepare, warn_of_large_drawing, write_states};
 use crate::{question, text};
-
-/// A larger drawing takes Graphviz minutes, and nobody can read it.
-const LARGE_DRAWING: usize = 1000;
 
 #[derive(clap::Args)]
 #[command(group(ArgGroup::new("source")))]
@@ -69,21 +66,16 @@ enum Style {
 
 pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Result<Exit> {
     let given = parse(arguments, budget)?;
-    let inputs = (arguments.subject.models.iter())
-        .chain(&arguments.properties)
-        .chain(&arguments.formula_file)
-        .cloned()
-        .chain(
-            given
-                .iter()
-                .flat_map(Properties::automaton_files)
-                .map(PathBuf::from),
-        );
+    let automata = given.iter().flat_map(Properties::automaton_files);
+    let inputs = (arguments.subject.files())
+        .chain(arguments.properties.clone())
+        .chain(arguments.formula_file.clone())
+        .chain(automata.map(PathBuf::from));
     let outputs = arguments.list.iter().chain(&arguments.witness);
-    prepare(&Vec::from_iter(inputs), outputs, console)?;
+    prepare(inputs, outputs.map(|path| Output::Report(path)), console)?;
     let open = Vec::from_iter(given.iter().flat_map(Properties::open_constants));
     let (mut system, constants) = arguments.subject.open_beside(&open, console, budget)?;
-    let properties = given.map_or_else(|| own_properties(&system, arguments, budget), Ok)?;
+    let properties = given.map_or_else(|| embedded_properties(&system, arguments, budget), Ok)?;
     if arguments.list.is_some() && properties.count() > 1 && arguments.property.len() != 1 {
         return Err(Error::Invalid(
             "--list is for one property: choose it with --property".into(),
@@ -180,7 +172,11 @@ fn parse(arguments: &Arguments, budget: &Budget) -> Result<Option<Properties>> {
     .map(Some)
 }
 
-fn own_properties(system: &System, arguments: &Arguments, budget: &Budget) -> Result<Properties> {
+fn embedded_properties(
+    system: &System,
+    arguments: &Arguments,
+    budget: &Budget,
+) -> Result<Properties> {
     let is_meant = |name: &String| {
         arguments
             .properties
@@ -250,7 +246,9 @@ fn show_table(answers: &[Answer], console: &mut Console) {
             .name()
             .map(|name| format!("{name:?}: "))
             .unwrap_or_default();
-        let (number, value, text) = (answer.number(), answer.value(), printable(answer.text()));
+        let number = answer.number();
+        let value = answer.value();
+        let text = printable(answer.text());
         console.say(format_args!(
             "{number:>numbers$}  {value:values$}  {name}{text}"
         ));
@@ -313,11 +311,8 @@ fn save_witness(
             answer.number()
         ));
     }
-    if format == WitnessFormat::Dot && witness.positions().len() > LARGE_DRAWING {
-        console.warn(format!(
-            "the drawing has {} nodes, which Graphviz may not manage",
-            witness.positions().len()
-        ));
+    if format == WitnessFormat::Dot {
+        warn_of_large_drawing(witness.positions().len(), "write JSON", console);
     }
     console.write(path, |out| witness.write(out, format, budget))?;
     if format == WitnessFormat::Actions && !witness.has_telling_actions() {

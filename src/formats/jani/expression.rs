@@ -152,10 +152,8 @@ impl<'a> Evaluation<'a, '_> {
                 key,
                 caller,
             } => {
-                let (top, declared) = (
-                    self.values.len() - 1,
-                    Declared::of(function, self.reader.meter)?,
-                );
+                let top = self.values.len() - 1;
+                let declared = Declared::of(function, self.reader.meter)?;
                 self.values[top] =
                     self.reader
                         .convert(self.values[top], declared, function.need("body")?)?;
@@ -300,7 +298,8 @@ impl<'a> Evaluation<'a, '_> {
     }
 
     fn construct(&mut self, array: Json<'a>, is_int: bool, done: usize) -> Result<()> {
-        let (first, written) = (self.values.len() - done, array.need("length")?);
+        let first = self.values.len() - done;
+        let written = array.need("length")?;
         let length = self
             .reader
             .convert(self.values[first - 1], Type::Int.into(), written)?;
@@ -327,11 +326,13 @@ impl<'a> Evaluation<'a, '_> {
     }
 
     fn open_call(&mut self, call: Json<'a>) -> Result<()> {
-        let (name, meter) = (call.need("function")?, self.reader.meter);
+        let name = call.need("function")?;
+        let meter = self.reader.meter;
         let index = self.reader.find(Sort::Function, self.frame.scope, name)?;
         let parameters = self.reader.functions[index as usize].0.list("parameters")?;
         let arguments = call.list("args")?;
-        let (wanted, found) = (parameters.clone().count(), arguments.clone().count());
+        let wanted = parameters.clone().count();
+        let found = arguments.clone().count();
         if wanted != found {
             return name.refuse(&format!(
                 "has {wanted} parameters, but gets {found} arguments"
@@ -344,7 +345,8 @@ impl<'a> Evaluation<'a, '_> {
     }
 
     fn call(&mut self, call: Json<'a>, index: u32) -> Result<()> {
-        let (reader, bound) = (&mut *self.reader, self.bound.len());
+        let reader = &mut *self.reader;
+        let bound = self.bound.len();
         let (function, scope) = reader.functions[index as usize];
         let first = self.values.len() - call.list("args")?.count();
         let context = match self.context {
@@ -410,7 +412,8 @@ impl<'a> Evaluation<'a, '_> {
             "¬" | "floor" | "ceil" | "abs" | "sgn" | "trc" => 1,
             _ => 2,
         };
-        let (reader, first) = (&mut *self.reader, self.values.len() - arity);
+        let reader = &mut *self.reader;
+        let first = self.values.len() - arity;
         let value = match (name, &self.values[first..]) {
             ("av", elements) => reader.array(elements, expression)?,
             ("aa", &[array, index]) => reader.select(array, index, expression)?,
@@ -420,7 +423,8 @@ impl<'a> Evaluation<'a, '_> {
             ("=" | "≠", &[a, b]) if a.shape != SCALAR && b.shape != SCALAR => {
                 let mut equal = reader.literal(Type::Bool, a.shape == b.shape)?;
                 for position in (0..a.range().len()).filter(|_| a.shape == b.shape) {
-                    let (a, b) = (reader.cell(a, position), reader.cell(b, position));
+                    let a = reader.cell(a, position);
+                    let b = reader.cell(b, position);
                     let next = reader.site(expression.at()).infix(Infix::Equal, a, b)?;
                     equal.node =
                         reader.add(Operation::And, &[equal.node, next.node], expression.at())?;

@@ -65,15 +65,14 @@ fn unsupported<'a>(what: &str, is_number: bool) -> Vec<Piece<'a>> {
 impl<'a> Reader<'a> {
     /// A wrong property is skipped when it is evaluated, and keeps no one from using the model.
     pub(super) fn add_properties(&mut self) -> Result<()> {
-        let (model, mut text) = (self.document.root(), self.meter.buffer());
+        let model = self.document.root();
+        let mut text = self.meter.buffer();
         if model.list("properties")?.next().is_none() {
             return Ok(());
         }
         for constant in model.list("constants")? {
-            let (name, base) = (
-                constant.need("name")?,
-                Declared::of(constant, self.meter)?.base,
-            );
+            let name = constant.need("name")?;
+            let base = Declared::of(constant, self.meter)?.base;
             if matches!(self.meaning(GLOBAL, name)?, Meaning::Open) && is_plain(name.text()?) {
                 text.extend_from_slice(format!("const {base} {};\n", name.text()?).as_bytes())?;
             }
@@ -110,7 +109,8 @@ impl<'a> Reader<'a> {
     }
 
     fn write(&mut self, expression: Json<'a>, property: &str, text: &mut Buffer<u8>) -> Result<()> {
-        let (mut pending, mut names) = (self.meter.collect([Operand(expression, 0)])?, 0);
+        let mut pending = self.meter.collect([Operand(expression, 0)])?;
+        let mut names = 0;
         while let Some(piece) = pending.pop() {
             self.meter.tick(16)?;
             match piece {
@@ -270,7 +270,8 @@ fn temporal(expression: Json<'_>) -> Result<Vec<Piece<'_>>> {
             return Ok(unsupported(key, false));
         }
     }
-    let (name, mut pieces) = (operator(expression), Vec::new());
+    let name = operator(expression);
+    let mut pieces = Vec::new();
     let is_unary = matches!(name, "F" | "G");
     if !is_unary {
         pieces.extend([Operand(expression.need("left")?, ATOM - 1), Word(" ")]);
@@ -321,11 +322,9 @@ fn temporal(expression: Json<'_>) -> Result<Vec<Piece<'_>>> {
 }
 
 fn filter(expression: Json<'_>) -> Result<Vec<Piece<'_>>> {
-    let (values, states, function) = (
-        expression.need("values")?,
-        expression.need("states")?,
-        expression.need("fun")?,
-    );
+    let values = expression.need("values")?;
+    let states = expression.need("states")?;
+    let function = expression.need("fun")?;
     let name = match function.text()? {
         "values" if operator(states) == "initial" => return Ok(vec![Operand(values, 0)]),
         // It holds of no states, where PRISM's filter has no value.

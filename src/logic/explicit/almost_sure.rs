@@ -6,7 +6,7 @@ use crate::model::StateId;
 use crate::model::graph::Backward;
 
 /// Reaching the goal with probability 1: the largest set of states that can reach it by choices
-/// that stay in the set.
+/// that stay in the set. It is the paper's nested fixpoint of `Apre`.
 ///
 /// Each state keeps the first step of a path to the goal. When states are lost, only those whose
 /// path is cut search again. That is quadratic at worst, and about linear on real models.
@@ -28,7 +28,8 @@ pub(super) struct AlmostSure<'a> {
 
 impl<'a> AlmostSure<'a> {
     pub(super) fn solve(backward: Backward<'a>, hold: &Bits, goal: &'a Bits) -> Result<Bits> {
-        let (graph, meter) = (backward.graph, backward.meter);
+        let graph = backward.graph;
+        let meter = backward.meter;
         let mut search = Self {
             backward,
             goal,
@@ -58,6 +59,9 @@ impl<'a> AlmostSure<'a> {
                 search.lose(state)?;
             }
         }
+        debug_assert!(
+            (graph.states()).all(|s| search.has_path(s) != search.lost.contains(s.index()))
+        );
         complement(&search.lost, graph.state_count(), meter)
     }
 
@@ -108,7 +112,8 @@ impl<'a> AlmostSure<'a> {
 
     /// Finds a safe step to a state with a path, and then paths for all that can get here.
     fn find_path(&mut self, state: StateId) -> Result<()> {
-        let (graph, meter) = (self.backward.graph, self.backward.meter);
+        let graph = self.backward.graph;
+        let meter = self.backward.meter;
         meter.tick(1)?;
         if self.has_path(state) || self.lost.contains(state.index()) {
             return Ok(());

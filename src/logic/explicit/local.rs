@@ -8,10 +8,10 @@ use std::rc::Rc;
 
 use super::lookahead::Admitted;
 use super::{ModelSpace, Set};
-use crate::base::{Bits, Buffer, Result, RowInterner};
+use crate::base::policy::{Prospect, Share};
+use crate::base::{Bits, Buffer, Portfolio, Result, RowInterner, Turn};
 use crate::logic::evaluator::Evaluator;
 use crate::logic::reading::Reading;
-use crate::logic::space::{Arena, StateSpace};
 use crate::logic::{Term, TermId, Terms};
 use crate::model::StateId;
 
@@ -20,30 +20,39 @@ const TURN: u64 = 1 << 14;
 /// What it costs to look up a term in a state, which is mostly a miss of the cache.
 const LOOK_UP: usize = 48;
 
-/// The initial states that satisfy a term.
+/// A set whose initial states are those that satisfy a term.
 pub(in crate::logic) fn decide_initial_states<'a>(
     evaluator: &mut Evaluator<'a, ModelSpace<'a>>,
     root: TermId,
 ) -> Result<Set> {
-    let (space, meter) = (evaluator.space, evaluator.space.meter);
-    let mut local = Local::new(evaluator, root)?;
-    evaluator.want(&*space.set_of([root.index()].into_iter())?)?;
-    let (mut found, mut turn_ends) = (Bits::new(meter.account()), meter.work() + TURN);
-    for &state in space.of.model.initial_states() {
-        while !local.run(root, state, turn_ends)? {
-            let start = meter.work();
-            while meter.work() - start < TURN {
-                if !evaluator.advance()? {
-                    return space.intersection(evaluator.states(root), &space.initial()?);
-                }
+    let space = evaluator.space;
+    let mut local = Some(Local::new(evaluator, root)?);
+    let wanted = space.set_of([root.index()].into_iter())?;
+    let mut is_counted = false;
+    let mut portfolio = Portfolio::new(TURN, space.meter);
+    portfolio.enter(Share::EQUAL, |until| {
+        // An error leaves the search with a broken stack, so it is not put back.
+        let Some(mut search) = local.take() else {
+            return Ok(Turn::Withdrawn);
+        };
+        let turn = search.run(root, until)?;
+        local = Some(search);
+        Ok(turn)
+    });
+    portfolio.enter(Share::EQUAL, |until| {
+        // After an error, what is left to do is counted anew.
+        if !std::mem::take(&mut is_counted) {
+            evaluator.want(&wanted)?;
+        }
+        while evaluator.advance()? {
+            if space.meter.work() > until {
+                is_counted = true;
+                return Ok(Turn::Paused(Prospect::Fair));
             }
-            turn_ends = 2 * meter.work() - start;
         }
-        if local.known(root, state)? == Some(true) {
-            found.insert(state.index())?;
-        }
-    }
-    Ok(Rc::new(found))
+        Ok(Turn::Done(evaluator.states(root).clone()))
+    });
+    portfolio.finish()
 }
 
 struct Local<'a> {
@@ -58,6 +67,9 @@ struct Local<'a> {
     decided: RowInterner<u32>,
     holding: Bits,
     stack: Buffer<Frame>,
+    /// The initial states that are left, and those of the others that satisfy the root.
+    undecided: &'a [StateId],
+    satisfying: Bits,
 }
 
 /// A term that is being decided in a state, and how far that has come.
@@ -80,7 +92,7 @@ struct Lookahead<'a> {
     some: &'a [TermId],
 }
 
-enum Progress {
+enum Resolution {
     Decided(bool),
     Needs(TermId, StateId),
 }
@@ -94,7 +106,8 @@ impl<'a> Local<'a> {
             ..
         } = *evaluator;
         let meter = space.meter;
-        let (mut asked, mut whole) = (Bits::new(meter.account()), Bits::new(meter.account()));
+        let mut asked = Bits::new(meter.account());
+        let mut whole = Bits::new(meter.account());
         let mut admitted = meter.collect((0..terms.len()).map(|_| None))?;
         let admit = |actions| {
             let admitted = reading.with_ways(terms, actions, meter, |ways| {
@@ -128,37 +141,49 @@ impl<'a> Local<'a> {
             decided: RowInterner::new(2, meter.account()),
             holding: Bits::new(meter.account()),
             stack: meter.buffer(),
+            undecided: space.of.model.initial_states(),
+            satisfying: Bits::new(meter.account()),
         })
     }
 
-    /// Goes on deciding a term in a state until the meter shows so much work. Returns whether it
-    /// is decided.
-    fn run(&mut self, term: TermId, state: StateId, until: u64) -> Result<bool> {
+    /// Goes on deciding a term in the initial states, until the meter shows so much work.
+    fn run(&mut self, root: TermId, until: u64) -> Result<Turn<Set>> {
         let meter = self.space.meter;
         let frame = |term, state| Frame {
             term,
             state,
             ..Frame::default()
         };
-        if self.stack.is_empty() && self.known(term, state)?.is_none() {
-            self.stack.push(frame(term, state))?;
-        }
-        while meter.work() < until
-            && let Some(mut current) = self.stack.pop()
-        {
+        while meter.work() <= until {
+            let Some(mut current) = self.stack.pop() else {
+                let Some((&state, rest)) = self.undecided.split_first() else {
+                    return Ok(Turn::Done(Rc::new(self.satisfying.copy(meter)?)));
+                };
+                match self.known(root, state)? {
+                    None => self.stack.push(frame(root, state))?,
+                    Some(holds) => {
+                        self.undecided = rest;
+                        if holds {
+                            self.satisfying.insert(state.index())?;
+                        }
+                    }
+                }
+                continue;
+            };
             match self.advance(&mut current)? {
-                Progress::Needs(term, state) => self.stack.extend([current, frame(term, state)])?,
-                Progress::Decided(value) => {
-                    let (index, _) = self
-                        .decided
-                        .intern(&[current.term.0, current.state.0], meter)?;
-                    if value {
+                Resolution::Needs(term, state) => {
+                    self.stack.extend([current, frame(term, state)])?
+                }
+                Resolution::Decided(holds) => {
+                    let pair = [current.term.0, current.state.0];
+                    let (index, _) = self.decided.intern(&pair, meter)?;
+                    if holds {
                         self.holding.insert(index as usize)?;
                     }
                 }
             }
         }
-        Ok(self.stack.is_empty())
+        Ok(Turn::Paused(Prospect::Fair))
     }
 
     fn known(&self, term: TermId, state: StateId) -> Result<Option<bool>> {
@@ -170,7 +195,7 @@ impl<'a> Local<'a> {
         Ok((self.decided.find(&[term.0, state.0])).map(|i| self.holding.contains(i as usize)))
     }
 
-    fn advance(&self, frame: &mut Frame) -> Result<Progress> {
+    fn advance(&self, frame: &mut Frame) -> Result<Resolution> {
         let terms = self.terms;
         // An operand with the first value settles the term, at the second.
         let (decisive, result) = match terms.get(frame.term) {
@@ -190,16 +215,13 @@ impl<'a> Local<'a> {
                 return self.look_ahead(&lookahead, frame);
             }
             Term::Step { actions, all, some } => {
-                let (every, all) = (false, Some(all));
-                return self.look_ahead(
-                    &Lookahead {
-                        every,
-                        actions,
-                        all,
-                        some,
-                    },
-                    frame,
-                );
+                let lookahead = Lookahead {
+                    every: false,
+                    actions,
+                    all: Some(all),
+                    some,
+                };
+                return self.look_ahead(&lookahead, frame);
             }
             Term::Not(_) => (true, false),
             Term::And(_) => (false, false),
@@ -207,29 +229,30 @@ impl<'a> Local<'a> {
         };
         while let Some(&operand) = terms.operands(frame.term).get(frame.operand) {
             match self.known(operand, frame.state)? {
-                None => return Ok(Progress::Needs(operand, frame.state)),
-                Some(value) if value == decisive => return Ok(Progress::Decided(result)),
+                None => return Ok(Resolution::Needs(operand, frame.state)),
+                Some(value) if value == decisive => return Ok(Resolution::Decided(result)),
                 Some(_) => frame.operand += 1,
             }
         }
-        Ok(Progress::Decided(!result))
+        Ok(Resolution::Decided(!result))
     }
 
-    fn look_ahead(&self, lookahead: &Lookahead, frame: &mut Frame) -> Result<Progress> {
-        let (state, graph) = (frame.state, &*self.space.graph);
+    fn look_ahead(&self, lookahead: &Lookahead, frame: &mut Frame) -> Result<Resolution> {
+        let state = frame.state;
+        let graph = &*self.space.graph;
         let admitted = self.admitted[lookahead.actions.index()].as_ref();
         while frame.way < Admitted::count(graph, state) {
             self.space.meter.tick(1)?;
             if let Some(successors) = admitted.and_then(|ways| ways.way(graph, &state, frame.way)) {
                 frame.has_way = true;
                 match self.conditions(lookahead, successors, frame)? {
-                    Progress::Decided(good) if good == lookahead.every => {}
-                    progress => return Ok(progress),
+                    Resolution::Decided(good) if good == lookahead.every => {}
+                    resolution => return Ok(resolution),
                 }
             }
             (frame.way, frame.operand, frame.successor) = (frame.way + 1, 0, 0);
         }
-        Ok(Progress::Decided(lookahead.every && frame.has_way))
+        Ok(Resolution::Decided(lookahead.every && frame.has_way))
     }
 
     /// Whether one way's successors meet the conditions.
@@ -238,7 +261,7 @@ impl<'a> Local<'a> {
         lookahead: &Lookahead,
         successors: &[StateId],
         frame: &mut Frame,
-    ) -> Result<Progress> {
+    ) -> Result<Resolution> {
         let all = lookahead.all.iter().map(|&term| (term, true));
         let conditions = all.chain(lookahead.some.iter().map(|&term| (term, false)));
         for (term, needs_all) in conditions.skip(frame.operand) {
@@ -247,16 +270,16 @@ impl<'a> Local<'a> {
                     break needs_all;
                 };
                 match self.known(term, successor)? {
-                    None => return Ok(Progress::Needs(term, successor)),
+                    None => return Ok(Resolution::Needs(term, successor)),
                     Some(value) if value != needs_all => break value,
                     Some(_) => frame.successor += 1,
                 }
             };
             if !met {
-                return Ok(Progress::Decided(false));
+                return Ok(Resolution::Decided(false));
             }
             (frame.operand, frame.successor) = (frame.operand + 1, 0);
         }
-        Ok(Progress::Decided(true))
+        Ok(Resolution::Decided(true))
     }
 }

@@ -164,7 +164,8 @@ impl<Of> Arena for Explicit<'_, Of> {
     }
 
     fn equal(&self, a: &Set, b: &Set) -> bool {
-        let (a, b) = (a.words(), b.words());
+        let a = a.words();
+        let b = b.words();
         let common = a.len().min(b.len());
         a[..common] == b[..common]
             && a[common..]
@@ -223,7 +224,8 @@ impl<Of> Arena for Explicit<'_, Of> {
 
     fn distances(&self, search: Search<Set>) -> Result<impl Distances<Set>> {
         let mut rounds = self.meter.filled(self.graph.state_count(), NONE)?;
-        let (sets, safe) = ([&*search.hold, &search.goal], search.safe.as_deref());
+        let sets = [&*search.hold, &search.goal];
+        let safe = search.safe.as_deref();
         let note = |state: StateId, round| rounds[state.index()] = round;
         (self.backward()?).attractor(search.coalition, sets, safe, u32::MAX, note)?;
         Ok(Rounds(rounds))

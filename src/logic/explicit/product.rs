@@ -25,16 +25,17 @@ pub(super) fn product<'a>(
         pairs.intern(&[state as u32, 0], meter)?;
     }
     let empty = || Bits::new(meter.account());
-    let (mut graph, mut accepted, mut open) = (Graph::new(meter.account())?, empty(), empty());
+    let mut graph = Graph::new(meter.account())?;
+    let mut accepted = empty();
+    let mut open = empty();
     let mut colours = meter.collect((0..automaton.colour_count).map(|_| empty()))?;
     let mut letters = meter.filled(base.state_count(), NONE)?;
-    let (mut holding, mut successors) = (meter.buffer(), meter.buffer());
+    let mut holding = meter.buffer();
+    let mut successors = meter.buffer();
     while graph.state_count() < pairs.len() {
         let pair = graph.state_count();
-        let (state, before) = (
-            StateId(pairs.get(pair as u32)[0]),
-            pairs.get(pair as u32)[1],
-        );
+        let state = StateId(pairs.get(pair as u32)[0]);
+        let before = pairs.get(pair as u32)[1];
         meter.tick(atoms.len() + 8 * base.all_successors(state).len())?;
         if letters[state.index()] == NONE {
             holding.clear();

@@ -43,7 +43,8 @@ impl<'a> Automaton<'a> {
         for &part in parts.iter() {
             initial.extend(breakpoints.initial(part)?)?;
         }
-        let (colours, source) = (parts.len(), Source::Formulas(breakpoints, parts));
+        let colours = parts.len();
+        let source = Source::Formulas(breakpoints, parts);
         Self::new(source, acceptance, colours, &initial, meter)
     }
 
@@ -96,7 +97,8 @@ impl<'a> Automaton<'a> {
         meter.tick(4)?;
         let (index, new) = self.asked.intern(&[state, letter], meter)?;
         if new {
-            let (mut next, mut colours) = (meter.copy(self.states.get(state))?, meter.buffer());
+            let mut next = meter.copy(self.states.get(state))?;
+            let mut colours = meter.buffer();
             let letter = (letter, self.letters.get(letter));
             let settled =
                 (self.source).read(letter, &mut next, &mut colours, &self.acceptance, meter)?;
@@ -153,7 +155,8 @@ fn drop_irrelevant(
         _ => None,
     };
     let values = acceptance.values(breaks_for_ever, meter)?;
-    let (mut parts, mut colours) = (Bits::new(meter.account()), Bits::new(meter.account()));
+    let mut parts = Bits::new(meter.account());
+    let mut colours = Bits::new(meter.account());
     parts.insert(acceptance.root() as usize)?;
     for (index, &part) in acceptance.parts.iter().enumerate().rev() {
         match part {
@@ -241,7 +244,8 @@ fn simplify(paths: &mut Paths, formula: Path, meter: &Meter) -> Result<Option<Pa
         } = paths.get(goal)
         && !paths.classes(goal).is_propositional()
     {
-        let (left, right) = (paths.finally(left, meter)?, paths.finally(right, meter)?);
+        let left = paths.finally(left, meter)?;
+        let right = paths.finally(right, meter)?;
         return Ok(Some(paths.or(left, right, meter)?.negated_if(negated)));
     }
     match paths.classes(formula).is_sigma_2() || paths.classes(!formula).is_sigma_2() {

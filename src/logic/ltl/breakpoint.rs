@@ -195,8 +195,10 @@ impl<'a> Breakpoints<'a> {
         if b == decisive || a == neutral {
             return Ok(b);
         }
-        let (paths, meter) = (&self.paths, self.meter);
-        let (a, b) = (self.obligations.get(a), self.obligations.get(b));
+        let paths = &self.paths;
+        let meter = self.meter;
+        let a = self.obligations.get(a);
+        let b = self.obligations.get(b);
         let mut all = meter.buffer();
         if or {
             all.extend(a.iter().chain(b).copied())?;
@@ -213,7 +215,8 @@ impl<'a> Breakpoints<'a> {
             }
         }
         let stronger = |one, other| {
-            let (one, other) = (self.conjunctions.get(one), self.conjunctions.get(other));
+            let one = self.conjunctions.get(one);
+            let other = self.conjunctions.get(other);
             (other.iter()).all(|&weak| match bounded(paths, weak) {
                 None => one.binary_search(&weak).is_ok(),
                 Some(_) => one.iter().any(|&strong| implies(paths, strong, weak)),
@@ -245,8 +248,13 @@ fn irredundant<T: Copy + Ord>(
 /// the deadlines that are running would multiply the states.
 fn implies(paths: &Paths, one: Path, other: Path) -> bool {
     let both = bounded(paths, one).zip(bounded(paths, other));
-    both.is_some_and(|((a, own), (b, others))| {
-        a == b && if a.0 { own >= others } else { own <= others }
+    both.is_some_and(|((a, a_steps), (b, b_steps))| {
+        a == b
+            && if a.0 {
+                a_steps >= b_steps
+            } else {
+                a_steps <= b_steps
+            }
     })
 }
 

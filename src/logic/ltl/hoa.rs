@@ -93,7 +93,8 @@ impl Hoa {
             return Ok(None);
         };
         // The aliases come first, and then the labels of each state.
-        let (aliases, first) = (self.label_ends[0], self.label_ends[index]);
+        let aliases = self.label_ends[0];
+        let first = self.label_ends[index];
         let slot = |part: u32| {
             (if part < aliases {
                 part
@@ -204,7 +205,8 @@ impl<'a> Reader<'a> {
                     if !self.token.starts_with('@') || self.aliases.find(self.token).is_some() {
                         return Err(self.expected("a new name that begins with `@`"));
                     }
-                    let (name, label) = (self.advance()?, self.label()?);
+                    let name = self.advance()?;
+                    let label = self.label()?;
                     self.aliases.intern(name, self.meter)?;
                     self.alias_labels.push(label)?;
                 }
@@ -247,10 +249,12 @@ impl<'a> Reader<'a> {
                 self.advance()?;
             }
             let common_sets = self.sets()?;
-            let (mut edges, mut implicit) = (self.meter.buffer(), 0usize);
+            let mut edges = self.meter.buffer();
+            let mut implicit = 0usize;
             while self.token == "[" || self.token.starts_with(|c: char| c.is_ascii_digit()) {
                 let label = self.bracketed_label()?.or(common_label).unwrap_or(NONE);
-                let (target, mut of_edge) = (self.target()?, self.sets()?);
+                let target = self.target()?;
+                let mut of_edge = self.sets()?;
                 of_edge.extend_from_slice(&common_sets)?;
                 of_edge.make_set();
                 let sets = self.hoa.sets.len() as u32;
@@ -363,7 +367,8 @@ impl<'a> Reader<'a> {
                 "Inf" | "Fin" => {
                     let often = reader.advance()? == "Inf";
                     reader.expect("(")?;
-                    let (complemented, set) = (reader.eat("!")?, reader.set()?);
+                    let complemented = reader.eat("!")?;
+                    let set = reader.set()?;
                     reader.expect(")")?;
                     match (reader
                         .hoa
@@ -423,7 +428,8 @@ impl<'a> Reader<'a> {
             return Err(self.expected("a name in quotes"));
         }
         let token = self.advance()?;
-        let (mut text, mut characters) = (String::new(), token[1..token.len() - 1].chars());
+        let mut text = String::new();
+        let mut characters = token[1..token.len() - 1].chars();
         while let Some(character) = characters.next() {
             text.extend(if character == '\\' {
                 characters.next()
@@ -447,11 +453,12 @@ impl<'a> Reader<'a> {
 
     /// Moves on, and returns the token passed.
     fn advance(&mut self) -> Result<&'a str> {
-        self.rest = self.rest[self.token.len()..]
-            .trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
+        self.rest = self.rest[self.token.len()..].trim_start();
         while self.rest.starts_with("/*") {
             // Comments nest.
-            let (bytes, mut end, mut depth) = (self.rest.as_bytes(), 2, 1);
+            let bytes = self.rest.as_bytes();
+            let mut end = 2;
+            let mut depth = 1;
             while depth > 0 {
                 self.meter.tick(1)?;
                 (end, depth) = match bytes.get(end..end + 2) {

@@ -21,15 +21,11 @@ pub(super) fn normalize(paths: &mut Paths, formula: Path, meter: &Meter) -> Resu
         let releases = operators(paths, &[formula], true, meter)?;
         operators(paths, &releases, false, meter)
     };
-    let (own, dual) = (
-        untils_below_releases(formula)?,
-        untils_below_releases(!formula)?,
-    );
-    let negated = dual.len() < own.len();
-    let (formula, untils) = (
-        formula.negated_if(negated),
-        if negated { dual } else { own },
-    );
+    let direct = untils_below_releases(formula)?;
+    let dual = untils_below_releases(!formula)?;
+    let negated = dual.len() < direct.len();
+    let formula = formula.negated_if(negated);
+    let untils = if negated { dual } else { direct };
 
     let mut rewriter = Rewriter {
         parts: paths.below(&[formula], |_| true, meter)?,

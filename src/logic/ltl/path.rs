@@ -148,7 +148,8 @@ impl Paths {
     }
 
     pub(crate) fn get(&self, path: Path) -> Node {
-        let (row, dual) = (self.rows.get(path.0 / 2), path.0 & 1 == 1);
+        let row = self.rows.get(path.0 / 2);
+        let dual = path.0 & 1 == 1;
         let [left, right] = [row[2], row[3]].map(|operand| Path(operand).negated_if(dual));
         match row[0] {
             CONSTANT => Node::Constant(!dual),
@@ -175,10 +176,10 @@ impl Paths {
     }
 
     pub(crate) fn classes(&self, path: Path) -> Classes {
-        let own = self.classes[path.index() / 2];
+        let positive = self.classes[path.index() / 2];
         Classes(match path.0 & 1 {
-            0 => own,
-            _ => (own & 0x55) << 1 | own >> 1 & 0x55,
+            0 => positive,
+            _ => (positive & 0x55) << 1 | positive >> 1 & 0x55,
         })
     }
 
@@ -303,7 +304,8 @@ impl Paths {
         opens: impl Fn(Path) -> bool,
         meter: &Meter,
     ) -> Result<Buffer<Path>> {
-        let (mut found, mut open) = (meter.buffer(), meter.copy(roots)?);
+        let mut found = meter.buffer();
+        let mut open = meter.copy(roots)?;
         let mut seen = Bits::new(meter.account());
         while let Some(path) = open.pop() {
             meter.tick(4)?;

@@ -30,7 +30,8 @@ pub(super) fn solve<A: Arena>(
         return Ok((safe.clone(), strategy.add(Rule::Stay(stays, safe))?));
     }
 
-    let (mut cases, mut target) = (arena.meter().buffer(), goal.clone());
+    let mut cases = arena.meter().buffer();
+    let mut target = goal.clone();
     let mut open = arena.meter().collect([Conjunction {
         within: arena.difference(hold, goal)?,
         pairs: arena.meter().buffer(),
@@ -85,7 +86,8 @@ impl<Set: Clone> Conjunction<Set> {
 
     /// Leaves in `rest` only the disjunctions that are no Streett pair.
     fn absorb<A: Arena<Set = Set>>(&mut self, arena: &A, objective: &Objective<Set>) -> Result<()> {
-        let (meter, parts) = (arena.meter(), &objective.acceptance.parts);
+        let meter = arena.meter();
+        let parts = &objective.acceptance.parts;
         let mut open = self.rest.take();
         'parts: while let Some(part) = open.pop() {
             if let Condition::And(a, b) = parts[part as usize] {
@@ -93,7 +95,8 @@ impl<Set: Clone> Conjunction<Set> {
                 meter.tick(1)?;
                 continue;
             }
-            let (mut request, mut response) = (None, arena.nothing()?);
+            let mut request = None;
+            let mut response = arena.nothing()?;
             for &case in disjuncts(objective.acceptance, part, meter)?.iter() {
                 let states = |colour: u32| {
                     arena.intersection(&objective.colours[colour as usize], &self.within)
@@ -154,7 +157,8 @@ impl<Set: Clone> Conjunction<Set> {
 }
 
 fn disjuncts(acceptance: &Acceptance, part: u32, meter: &Meter) -> Result<Buffer<u32>> {
-    let (mut found, mut open) = (meter.buffer(), meter.copy(&[part])?);
+    let mut found = meter.buffer();
+    let mut open = meter.copy(&[part])?;
     while let Some(part) = open.pop() {
         meter.tick(1)?;
         match acceptance.parts[part as usize] {

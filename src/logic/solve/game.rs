@@ -45,17 +45,20 @@ struct Game<'a, A: Arena> {
 impl<A: Arena> Game<'_, A> {
     /// Where the proponent wins, if each state outside `open` is `won` by one player.
     fn solve(&mut self, mut open: A::Set, mut won: [A::Set; 2]) -> Result<(A::Set, RuleId)> {
-        let (arena, meter) = (self.arena, self.arena.meter());
+        let arena = self.arena;
+        let meter = self.arena.meter();
         let colours = self.colours_in(&open)?;
         // A play that shows all colours for ever is won by the favourite. The outsider must confine
         // it to one of the subsets.
         let often = |colour: u32| Some(colours >> colour & 1 == 1);
         let accepted = self.objective.acceptance.values(often, meter)?.last() == Some(&Some(true));
-        let (favourite, outsider) = (usize::from(!accepted), usize::from(accepted));
+        let favourite = usize::from(!accepted);
+        let outsider = usize::from(accepted);
         let goal = self.objective.acceptance.negated_if(accepted, meter)?;
         let subsets = largest_accepted(&goal, colours, meter)?;
 
-        let (mut cases, mut phases) = (meter.buffer(), meter.buffer());
+        let mut cases = meter.buffer();
+        let mut phases = meter.buffer();
         'shrinking: loop {
             let (attracted, approach) = self.attract(outsider, &open, &won[outsider])?;
             open = arena.difference(&open, &attracted)?;

@@ -125,7 +125,8 @@ impl<'a, A: Arena> Play<'a, A> {
 
     /// Returns false if the rule has ended. Rules nest no deeper than the solvers recurse.
     fn apply(&mut self, id: RuleId, state: StateId, decision: &mut Decision) -> Result<bool> {
-        let (arena, rules) = (self.arena, &self.strategy.rules);
+        let arena = self.arena;
+        let rules = &self.strategy.rules;
         let counter = (self.old.iter().find(|entry| entry.0 == id)).map_or(0, |entry| entry.1);
         match &rules[id.index()] {
             Rule::Done => Ok(true),

@@ -29,14 +29,17 @@ pub(super) fn product<'a, A: Arena>(
     atoms: &[(TermId, A::Set)],
     from: &A::Set,
 ) -> Result<Product<Layered<'a, A>>> {
-    let (meter, nothing) = (base.meter(), base.nothing()?);
+    let meter = base.meter();
+    let nothing = base.nothing()?;
     debug_assert!(!base.is_empty(from));
     let letters = letters(base, automaton, atoms)?;
-    let (mut edges, mut accepted, mut open) = (meter.buffer(), meter.buffer(), meter.buffer());
+    let mut edges = meter.buffer();
+    let mut accepted = meter.buffer();
+    let mut open = meter.buffer();
     let mut colours = meter.collect((0..automaton.colour_count).map(|_| meter.buffer()))?;
     while edges.len() < automaton.state_count() {
         let state = edges.len();
-        let mut own = meter.buffer::<(u32, A::Set)>();
+        let mut outgoing = meter.buffer::<(u32, A::Set)>();
         accepted.push(nothing.clone())?;
         open.push(nothing.clone())?;
         (colours.iter_mut()).try_for_each(|layers| layers.push(nothing.clone()))?;
@@ -48,24 +51,24 @@ pub(super) fn product<'a, A: Arena>(
                 (Target::State(next), shown) => {
                     add(&mut open[state])?;
                     (shown.iter()).try_for_each(|&c| add(&mut colours[c as usize][state]))?;
-                    meter.tick(own.len())?;
-                    match own.iter_mut().find(|edge| edge.0 == next) {
+                    meter.tick(outgoing.len())?;
+                    match outgoing.iter_mut().find(|edge| edge.0 == next) {
                         Some((_, set)) => add(set)?,
-                        None => own.push((next, states.clone()))?,
+                        None => outgoing.push((next, states.clone()))?,
                     }
                 }
             }
         }
-        edges.push(own)?;
+        edges.push(outgoing)?;
     }
-    let turned = || {
+    let reversed = || {
         (edges.iter().zip(0..))
-            .flat_map(|(own, from)| own.iter().map(move |edge| (edge.0 as usize, from)))
+            .flat_map(|(outgoing, from)| outgoing.iter().map(move |edge| (edge.0 as usize, from)))
     };
     Ok(Product {
         arena: Layered {
             base,
-            sources: Lists::grouped(edges.len(), turned, meter)?,
+            sources: Lists::grouped(edges.len(), reversed, meter)?,
             edges,
             pairs: RefCell::new(RowInterner::new(2, meter.account())),
         },
@@ -111,7 +114,8 @@ impl<A: Arena> Layered<'_, A> {
 
     /// Per layer, the union over its edges of the states that `before` finds for the edge's target.
     fn step(&self, before: impl Fn(usize) -> Result<A::Set>) -> Result<Layers<A>> {
-        let (base, before) = (self.base, self.layers(before)?);
+        let base = self.base;
+        let before = self.layers(before)?;
         self.layers(|state| {
             (self.edges[state].iter()).try_fold(base.nothing()?, |found, (next, states)| {
                 base.union(&found, &base.intersection(states, &before[*next as usize])?)
@@ -127,7 +131,8 @@ impl<A: Arena> Layered<'_, A> {
         before: impl Fn(usize, &A::Set) -> Result<A::Set>,
         within: impl Fn(usize, &A::Set, &A::Set) -> Result<A::Set>,
     ) -> Result<Layers<A>> {
-        let (base, meter) = (self.base, self.meter());
+        let base = self.base;
+        let meter = self.meter();
         let mut sets = meter.collect(start.iter().cloned())?;
         let mut steps = meter.filled(sets.len(), None::<A::Set>)?;
         // Later states of the automaton come first, since the search goes backwards.
@@ -135,10 +140,12 @@ impl<A: Arena> Layered<'_, A> {
         let mut is_fresh = Bits::new(meter.account());
         while let Some(state) = stale.pop() {
             is_fresh.insert(state)?;
-            let (mut loops, mut exits) = (base.nothing()?, goal[state].clone());
+            let mut loops = base.nothing()?;
+            let mut exits = goal[state].clone();
             for (next, states) in self.edges[state].iter() {
                 meter.tick(4)?;
-                let (next, states) = (*next as usize, base.intersection(states, &hold[state])?);
+                let next = *next as usize;
+                let states = base.intersection(states, &hold[state])?;
                 if next == state {
                     loops = states;
                 } else if !base.is_empty(&states) && !base.is_empty(&sets[next]) {

@@ -231,7 +231,8 @@ pub(crate) trait StateSpace: Arena {
 
     /// Some states of a set: all, unless there are more than `most`.
     fn members(&self, set: &Self::Set, most: usize) -> Result<Buffer<StateId>> {
-        let (mut found, mut rest) = (self.meter().buffer(), set.clone());
+        let mut found = self.meter().buffer();
+        let mut rest = set.clone();
         while found.len() < most
             && let Some(state) = self.pick(&rest)?
         {

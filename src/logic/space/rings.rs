@@ -24,7 +24,8 @@ impl<'a, A: Arena> Rings<'a, A> {
 
     /// The first ring up to `limit` that `fits`. All later ones fit too.
     fn first(&mut self, limit: u32, fits: impl Fn(&A::Set) -> Result<bool>) -> Result<Option<u32>> {
-        let (mut low, mut high) = (0, (self.rings.len() - 1).min(limit as usize));
+        let mut low = 0;
+        let mut high = (self.rings.len() - 1).min(limit as usize);
         while !fits(&self.rings[high])? {
             if high == limit as usize || !self.grow()? {
                 return Ok(None);
@@ -45,7 +46,8 @@ impl<'a, A: Arena> Rings<'a, A> {
         if self.exhausted {
             return Ok(false);
         }
-        let (arena, last) = (self.arena, &self.rings[self.rings.len() - 1]);
+        let arena = self.arena;
+        let last = &self.rings[self.rings.len() - 1];
         let before = match &self.search.safe {
             Some(safe) => arena.safe_predecessors(last, safe)?,
             None => arena.predecessors(self.search.coalition, last)?,

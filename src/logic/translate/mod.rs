@@ -1,7 +1,7 @@
 //! From properties as they are written to terms.
 //!
-//! Without a system, this checks the text. With one, it gathers the expressions that the system
-//! must evaluate, and once it has those, it gives the final terms.
+//! Without a system, this checks the text. With one, it runs twice: first to gather the expressions
+//! that the system must evaluate, and then, with the values of the bounds, for the final terms.
 
 mod atoms;
 mod connectives;
@@ -418,7 +418,8 @@ impl Translator<'_> {
             return self.path_connective(term, parts);
         }
         if let T::Infix(operator @ (Infix::And | Infix::Or)) = term {
-            let (or, right) = (operator == Infix::Or, self.truth(parts[1])?);
+            let or = operator == Infix::Or;
+            let right = self.truth(parts[1])?;
             let first = match parts[0].value {
                 Value::Junction { or: is_or, first } if is_or == or => first,
                 _ => {
@@ -449,14 +450,13 @@ impl Translator<'_> {
     }
 
     fn step(&mut self, actions: property::Actions, flags: Span, parts: &[Part]) -> Result<Truth> {
-        let (file, meter) = (self.file, self.meter);
+        let file = self.file;
+        let meter = self.meter;
         let conditions = self.truths(parts)?;
         let mut names = meter.buffer();
         for &(name, optional) in &file.tables.names[actions.names.range()] {
-            let (text, known) = (
-                file.text(name),
-                self.setting.vocabulary.filter(|_| !optional),
-            );
+            let text = file.text(name);
+            let known = self.setting.vocabulary.filter(|_| !optional);
             let respelt = known.map(|known| respell_action(text, |name| known.has_action(name)));
             names.push(self.output.terms.name(
                 respelt.as_deref().unwrap_or(text),
@@ -464,11 +464,14 @@ impl Translator<'_> {
                 meter,
             )?)?;
         }
-        let (names, any, stay) = (&*names, actions.any, actions.stay);
+        let names = &*names;
+        let any = actions.any;
+        let stay = actions.stay;
         let actions = self.add(Term::Actions(Actions { names, any, stay }))?;
         let flags = file.tables.conditions[flags.range()].iter().chain([&false]);
         Truth::by_side(|may| {
-            let (mut all, mut some) = (Terms::TRUE, meter.buffer());
+            let mut all = Terms::TRUE;
+            let mut some = meter.buffer();
             for (condition, on_all) in conditions.iter().map(|c| c.side(may)).zip(flags.clone()) {
                 match on_all {
                     false => some.push(condition)?,

@@ -29,7 +29,8 @@ impl Translator<'_> {
         parts: &[Part],
         at: Offset,
     ) -> Result<Value> {
-        let (last, text) = (parts[parts.len() - 1], quantified.path);
+        let last = parts[parts.len() - 1];
+        let text = quantified.path;
         let coalition = quantified
             .coalition
             .map(|coalition| self.coalition(coalition, at))
@@ -319,7 +320,8 @@ impl Translator<'_> {
             Infix::AtLeast | Infix::Less => (above(self, false)?, operator == Infix::Less),
             Infix::Greater | Infix::AtMost => (above(self, true)?, operator == Infix::AtMost),
             _ => {
-                let (at_least, more) = (above(self, false)?, above(self, true)?);
+                let at_least = above(self, false)?;
+                let more = above(self, true)?;
                 (self.implies(at_least, more)?, operator == Infix::Equal)
             }
         };

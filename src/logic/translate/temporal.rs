@@ -22,7 +22,8 @@ impl Translator<'_> {
             operator,
             Temporal::Next | Temporal::Finally | Temporal::Globally
         );
-        let (left, right) = ((!is_prefix).then(|| parts[0]), parts[parts.len() - 1]);
+        let left = (!is_prefix).then(|| parts[0]);
+        let right = parts[parts.len() - 1];
         if bounds == Bounds::None && !parts.iter().any(|part| part.value.is_path()) {
             let right = self.truth(right)?;
             let left = left.map_or(Ok(right), |left| self.truth(left))?;
@@ -64,7 +65,8 @@ impl Translator<'_> {
         }
         let paths = &mut self.output.terms.paths;
         Range::by_side(|may| {
-            let (left, right) = (left.side(may), right.side(may));
+            let left = left.side(may);
+            let right = right.side(may);
             let (negated, hold, goal) = match operator {
                 Temporal::Next => return paths.delay(1, goes_on, right, meter),
                 Temporal::Finally => (false, Path::TRUE, right),
@@ -160,7 +162,8 @@ impl Translator<'_> {
         match part.value {
             Value::Path(path) => Ok(path),
             Value::Simple(operator, left, right) => {
-                let (left, right) = (self.atoms(left)?, self.atoms(right)?);
+                let left = self.atoms(left)?;
+                let right = self.atoms(right)?;
                 self.apply(operator, (0, UNBOUNDED), left, right)
             }
             Value::Given { .. } => Err(self.error(

@@ -10,7 +10,8 @@ const SHOWN: usize = 12;
 
 impl Display for Witness {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let (steps, first) = (self.path.len() - 1, self.position(self.path[0].0));
+        let steps = self.path.len() - 1;
+        let first = self.position(self.path[0].0);
         let claim = printable(&self.claim);
         if self.lead_in == 0 {
             writeln!(f, "{claim}:")?;
@@ -75,7 +76,8 @@ impl Witness {
     }
 
     fn stay(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let (count, first) = (self.component.len(), self.position(self.component[0]));
+        let count = self.component.len();
+        let first = self.position(self.component[0]);
         let shown = &self.component[..count.min(2 * SHOWN)];
         match count {
             1 => write!(f, "\n  and stays for ever in")?,

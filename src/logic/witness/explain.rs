@@ -39,9 +39,12 @@ impl Explainer {
         evaluator: &mut Evaluator<S>,
         roots: &[TermId],
     ) -> Result<Self> {
-        let (terms, meter) = (evaluator.terms, evaluator.space.meter());
-        let (mut wanted, mut opened) = (Bits::new(meter.account()), meter.buffer());
-        let (mut found, mut next) = (meter.buffer(), 0);
+        let terms = evaluator.terms;
+        let meter = evaluator.space.meter();
+        let mut wanted = Bits::new(meter.account());
+        let mut opened = meter.buffer();
+        let mut found = meter.buffer();
+        let mut next = 0;
         let mut operands = roots;
         loop {
             for &operand in operands {
@@ -123,9 +126,9 @@ impl Explainer {
                     }
                     let mut next = None;
                     for &operand in operands.iter().filter(|&&operand| self.can(operand, truth)) {
-                        let own = having(operand, truth, &states)?;
-                        if !space.is_empty(&own) {
-                            next = Some((operand, own));
+                        let deciding = having(operand, truth, &states)?;
+                        if !space.is_empty(&deciding) {
+                            next = Some((operand, deciding));
                             break;
                         }
                     }
@@ -233,7 +236,8 @@ fn follow<S: StateSpace>(
     states: &S::Set,
     unfolding: &mut Unfolding<S>,
 ) -> Result<()> {
-    let (space, coalition) = (evaluator.space, aim.coalition());
+    let space = evaluator.space;
+    let coalition = aim.coalition();
     let search = |coalition, hold, goal| Search {
         coalition,
         hold,
@@ -262,8 +266,10 @@ fn follow<S: StateSpace>(
             .1
         }
         Term::Path { path, atoms, .. } => {
-            let (solver, paths) = (evaluator.paths(aim, atoms)?, &evaluator.terms.paths);
-            let (mut path, mut states) = (Path::negated_if(path, negated), states.clone());
+            let solver = evaluator.paths(aim, atoms)?;
+            let paths = &evaluator.terms.paths;
+            let mut path = Path::negated_if(path, negated);
+            let mut states = states.clone();
             // One disjunct has a far smaller automaton than all together.
             while let Node::Junction {
                 or: true,

@@ -2,6 +2,7 @@
 
 mod account;
 mod explain;
+mod json;
 mod unfold;
 mod write;
 

@@ -123,11 +123,10 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
         starts: &[StateId],
         split: impl Fn(StateId) -> (StateId, u32),
     ) -> Result<()> {
-        let (meter, offset) = (arena.meter(), self.witness.positions.len() as u32);
-        let (mut play, mut known) = (
-            Play::new(arena, strategy)?,
-            RowInterner::new(2, meter.account()),
-        );
+        let meter = arena.meter();
+        let offset = self.witness.positions.len() as u32;
+        let mut play = Play::new(arena, strategy)?;
+        let mut known = RowInterner::new(2, meter.account());
         let position =
             |this: &mut Self, known: &mut RowInterner<u32>, state: StateId, memory: Memory| {
                 let (index, new) = known.intern(&[state.0, memory.0], meter)?;
@@ -149,11 +148,12 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
         {
             let is_new = self.witness.positions[current as usize].moves.is_none();
             let row = known.get(current - offset);
-            let (state, memory) = (StateId(row[0]), Memory(row[1]));
+            let state = StateId(row[0]);
+            let memory = Memory(row[1]);
             let height = open.len();
             if is_new {
-                let (decision, first) =
-                    (play.decide(state, memory)?, self.witness.moves.len() as u32);
+                let decision = play.decide(state, memory)?;
+                let first = self.witness.moves.len() as u32;
                 for (choice, successors) in decision.moves.iter() {
                     let from = open.len();
                     for &next in successors.iter() {
@@ -177,7 +177,8 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
     }
 
     fn add_position(&mut self, state: StateId, automaton: u32, memory: Memory) -> Result<u32> {
-        let (meter, witness) = (self.space.meter(), &mut self.witness);
+        let meter = self.space.meter();
+        let witness = &mut self.witness;
         let name = self
             .space
             .state_name(state)?
@@ -197,7 +198,8 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
     }
 
     fn add_move(&mut self, state: StateId, choice: usize, successors: &[u32]) -> Result<()> {
-        let (space, witness) = (self.space, &mut self.witness);
+        let space = self.space;
+        let witness = &mut self.witness;
         let action = space.action_name(state, choice)?;
         let mut other = 0;
         while self.extent == Witnesses::Whole
@@ -218,7 +220,8 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
     }
 
     pub(super) fn finish(self) -> Result<Witness> {
-        let (meter, mut witness) = (self.space.meter(), self.witness);
+        let meter = self.space.meter();
+        let mut witness = self.witness;
         (witness.claim, witness.picks_successors) = (self.claim, self.picks_successors);
         witness.is_whole = witness.positions.iter().all(|entry| entry.moves.is_some());
         witness.has_memory = needs_memory(&witness, meter)?;
@@ -234,7 +237,8 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
 }
 
 fn needs_memory(witness: &Witness, meter: &Meter) -> Result<bool> {
-    let (mut states, mut firsts) = (RowInterner::new(1, meter.account()), meter.buffer());
+    let mut states = RowInterner::new(1, meter.account());
+    let mut firsts = meter.buffer();
     for position in witness
         .positions()
         .filter(|position| position.moves().len() > 0)
@@ -251,8 +255,8 @@ fn needs_memory(witness: &Witness, meter: &Meter) -> Result<bool> {
                 (taken.choice(), picked.map(|next| next.entry().state))
             })
         });
-        let [own, first] = acts;
-        if !own.eq(first) {
+        let [present, first] = acts;
+        if !present.eq(first) {
             return Ok(true);
         }
     }
@@ -261,7 +265,8 @@ fn needs_memory(witness: &Witness, meter: &Meter) -> Result<bool> {
 
 /// Finds a shortest play into a set of positions that the strategy never leaves.
 fn outline(witness: &mut Witness, meter: &Meter) -> Result<()> {
-    let (count, start) = (witness.positions.len(), witness.starts[0]);
+    let count = witness.positions.len();
+    let start = witness.starts[0];
     let Witness {
         positions,
         successors,
@@ -301,7 +306,8 @@ fn outline(witness: &mut Witness, meter: &Meter) -> Result<()> {
     let is_closed = is_end.contains(&true);
 
     // Breadth first. If no end is known, the play stops where the strategy begins to stay.
-    let (mut order, mut entered_by) = (meter.copy(&[start])?, meter.filled(count, None)?);
+    let mut order = meter.copy(&[start])?;
+    let mut entered_by = meter.filled(count, None)?;
     let mut next = 0;
     while let Some(&position) = order.get(next) {
         if is_end[position as usize] || (!is_closed && positions[position as usize].stays) {

@@ -2,15 +2,11 @@
 
 use std::io::{BufWriter, Write};
 
-use serde_json::{Value, json};
-
+use super::Witness;
 use super::account::{action, state};
-use super::{Move, Position, Witness};
+use crate::base::json::write_json;
 use crate::base::{Budget, Error, Meter, Phase, Result, RowInterner};
 use crate::model::valuation;
-
-/// How many positions of a component the outline has.
-const OUTLINED: usize = 100;
 
 /// What a [`Witness`] can be written as.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -29,85 +25,18 @@ pub enum WitnessFormat {
 impl Witness {
     /// Writes the witness. A list of actions needs a whole one, in which Player 2 has no part.
     pub fn write(&self, out: &mut dyn Write, format: WitnessFormat, budget: &Budget) -> Result<()> {
-        let (out, meter) = (&mut BufWriter::new(out), &budget.start(Phase::Writing));
+        let out = &mut BufWriter::new(out);
+        let meter = &budget.start(Phase::Writing);
         match format {
             WitnessFormat::Text => writeln!(out, "{self}")?,
-            WitnessFormat::Json => self.write_json(out, meter)?,
+            WitnessFormat::Json => {
+                write_json(out, &self.whole(), meter)?;
+                writeln!(out)?;
+            }
             WitnessFormat::Dot => self.write_dot(out, meter)?,
             WitnessFormat::Actions => self.write_actions(out, meter)?,
         }
         Ok(out.flush()?)
-    }
-
-    /// The claim, the path and the component, as a JSON object.
-    pub(in crate::logic) fn write_outline(&self, out: &mut dyn Write, meter: &Meter) -> Result<()> {
-        write!(
-            out,
-            "{{\"claim\": {}, \"lead_in\": {}, \"path\": ",
-            json!(self.claim),
-            self.lead_in
-        )?;
-        let steps = self
-            .path
-            .iter()
-            .enumerate()
-            .map(|(step, &(position, index))| {
-                let taken = (step + 1 < self.path.len()).then_some(Move {
-                    witness: self,
-                    index,
-                });
-                let mut object = described(self.position(position));
-                (object["action"], object["choice"]) = (
-                    json!(taken.map(Move::action)),
-                    json!(taken.and_then(Move::choice)),
-                );
-                object
-            });
-        write_list(out, steps, ", ", meter)?;
-        write!(
-            out,
-            ", \"component_size\": {}, \"component\": ",
-            json!(self.is_closed.then_some(self.component.len()))
-        )?;
-        write_list(
-            out,
-            self.component().take(OUTLINED).map(with_moves),
-            ", ",
-            meter,
-        )?;
-        Ok(write!(out, "}}")?)
-    }
-
-    fn write_json(&self, out: &mut dyn Write, meter: &Meter) -> Result<()> {
-        let Self {
-            claim,
-            is_whole,
-            has_memory,
-            lead_in,
-            ..
-        } = self;
-        write!(
-            out,
-            "{{\"claim\": {}, \"whole\": {is_whole}, \"memory\": {has_memory}, \"lead_in\": {lead_in}",
-            json!(claim)
-        )?;
-        let lists: [(_, &mut dyn Iterator<Item = Position>); 3] = [
-            ("starts", &mut self.starts()),
-            ("path", &mut self.path()),
-            ("component", &mut self.component()),
-        ];
-        for (key, positions) in lists {
-            write!(out, ",\n\"{key}\": ")?;
-            write_list(
-                out,
-                positions.map(|position| json!(position.index)),
-                ", ",
-                meter,
-            )?;
-        }
-        write!(out, ",\n\"positions\": ")?;
-        write_list(out, self.positions().map(with_moves), ",\n", meter)?;
-        Ok(writeln!(out, "}}")?)
     }
 
     fn write_dot(&self, out: &mut dyn Write, meter: &Meter) -> Result<()> {
@@ -127,7 +56,8 @@ impl Witness {
         )?;
         for position in self.positions() {
             meter.tick(64 + 64 * position.moves().len())?;
-            let (id, mut name) = (position.index, state(position));
+            let id = position.index;
+            let mut name = state(position);
             if self.has_memory {
                 name += &format!(" (memory {})", position.memory());
             }
@@ -207,44 +137,4 @@ impl Witness {
         }
         Ok(())
     }
-}
-
-fn write_list(
-    out: &mut dyn Write,
-    items: impl Iterator<Item = Value>,
-    between: &str,
-    meter: &Meter,
-) -> Result<()> {
-    write!(out, "[")?;
-    for (position, item) in items.enumerate() {
-        let item = item.to_string();
-        meter.tick(8 * item.len())?;
-        write!(out, "{}{item}", if position == 0 { "" } else { between })?;
-    }
-    Ok(write!(out, "]")?)
-}
-
-fn described(position: Position) -> Value {
-    json!({
-        "id": position.index,
-        "state": position.state().map(|state| state.0),
-        "name": position.name(),
-        "memory": position.memory(),
-    })
-}
-
-fn with_moves(position: Position) -> Value {
-    let moves = position.moves().map(|taken| {
-        let successors = Vec::from_iter(taken.successors().map(Position::index));
-        json!({"choice": taken.choice(), "action": taken.action(), "successors": successors})
-    });
-    let mut object = described(position);
-    object["moves"] = json!(
-        position
-            .entry()
-            .moves
-            .is_some()
-            .then(|| Vec::from_iter(moves))
-    );
-    object
 }

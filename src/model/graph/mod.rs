@@ -108,13 +108,15 @@ impl Graph {
         block_of: &[StateId],
         meter: &Meter,
     ) -> Result<Self> {
-        let (mut quotient, mut image) = (Self::new(meter.account())?, meter.buffer());
+        let mut quotient = Self::new(meter.account())?;
+        let mut image = meter.buffer();
         let mut seen = ListInterner::new(meter.account())?;
         for members in blocks {
             meter.tick(1 + members.len())?;
             seen.clear();
             for choice in members.iter().flat_map(|&member| self.choices(member)) {
-                let (action, successors) = (self.action(choice), self.successors(choice));
+                let action = self.action(choice);
+                let successors = self.successors(choice);
                 meter.tick(4 * successors.len())?;
                 image.clear();
                 image.extend(successors.iter().map(|t| block_of[t.index()]))?;
@@ -135,7 +137,8 @@ impl Graph {
         &self,
         choices: std::ops::Range<u32>,
     ) -> Option<(&[ActionId], &[StateId])> {
-        let (start, end) = (choices.start as usize, choices.end as usize);
+        let start = choices.start as usize;
+        let end = choices.end as usize;
         let targets = self.first_transition(start)..self.first_transition(end);
         (targets.len() == end - start)
             .then(|| (&self.actions[start..end], &self.targets.items[targets]))

@@ -155,7 +155,9 @@ pub(super) fn bound(input: &mut Input<'_>) -> Parsed<()> {
 /// Passes over all up to the end of the first brackets that begin with `open`. Tells whether that
 /// is true or false, rather than a number.
 pub(super) fn pass_brackets(input: &mut Input<'_>, open: &str) -> Parsed<bool> {
-    let (mut depth, mut opened, mut is_boolean) = (0usize, false, true);
+    let mut depth = 0usize;
+    let mut opened = false;
+    let mut is_boolean = true;
     while depth > 0 || !opened {
         is_boolean &= !(is_query(input, 0) && (!opened || open == "("));
         let token = look(input, 0);

@@ -129,7 +129,9 @@ impl PropertyFile {
             })?;
         }
 
-        let (mut labels, mut seen, mut next) = (meter.buffer(), Bits::new(meter.account()), 0);
+        let mut labels = meter.buffer();
+        let mut seen = Bits::new(meter.account());
+        let mut next = 0;
         while let Some(&(term, _)) = file.terms.get(next) {
             next += 1;
             meter.tick(1)?;
@@ -187,7 +189,8 @@ impl PropertyFile {
     }
 
     fn copy(&self, terms: Span, to: &mut File, meter: &Meter) -> Result<Expression> {
-        let (start, terms) = (to.terms.len(), &self.file.terms[terms.range()]);
+        let start = to.terms.len();
+        let terms = &self.file.terms[terms.range()];
         meter.tick(terms.len())?;
         // The only operator of the logic within an expression is a pair of parentheses.
         to.terms.extend(

@@ -6,7 +6,7 @@ use winnow::prelude::*;
 use super::operators::{Logic, passed_end};
 use super::tree::{Entry, PropertyFile};
 use super::words::{FUNCTIONS, KEYWORDS, name};
-use crate::base::{Error, Meter, Result};
+use crate::base::{Buffer, Error, Meter, Result};
 use crate::program::{Offset, Source, Span};
 use crate::syntax::declarations::declaration;
 use crate::syntax::expression::{expression, expression_in};
@@ -26,16 +26,20 @@ const SPELLINGS: [&str; 10] = [
 
 impl PropertyFile {
     /// In a formula, only `;` ends a property.
-    pub(crate) fn parse(name: &str, text: &[u8], is_formula: bool, meter: &Meter) -> Result<Self> {
+    pub(crate) fn parse(
+        name: &str,
+        text: Buffer<u8>,
+        is_formula: bool,
+        meter: &Meter,
+    ) -> Result<Self> {
         if text.len() > MAX_LENGTH {
             return Err(Error::TooLarge(format!(
                 "{name} has more than {MAX_LENGTH} bytes"
             )));
         }
-        let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
         let source = Source {
             name,
-            text,
+            text: &text,
             start: 0,
         };
         let mut logic = Logic::new(is_formula, meter)?;
@@ -57,7 +61,7 @@ impl PropertyFile {
         }
         Ok(Self {
             name: name.into(),
-            text: meter.copy(text)?,
+            text,
             file,
             is_formula,
             tables: logic.tables,
@@ -67,7 +71,8 @@ impl PropertyFile {
     /// A part of the text on one line, without its comments.
     pub(crate) fn line(&self, span: Span, meter: &Meter) -> Result<String> {
         let text = &self.text[span.range()];
-        let (mut line, mut end) = (meter.buffer(), 0);
+        let mut line = meter.buffer();
+        let mut end = 0;
         for token in tokens(
             Source {
                 text,

@@ -81,7 +81,8 @@ impl Dialect for Logic {
         if let Some(complete) = self.quantifier(input)? {
             return Ok(Some(complete));
         }
-        let (token, next) = (look(input, 0), look(input, 1));
+        let token = look(input, 0);
+        let next = look(input, 1);
         let refuse = |cause: String| Err(input.state.source.error(token.at, cause).into());
         if let Some(operator) = prefix_temporal(temporal_letter(input)) {
             self.note_reach(input, TEMPORAL);
@@ -377,7 +378,9 @@ impl Logic {
         if let Some(Err(actions)) = self.meaning(look(input, 0).text) {
             return (advance, expect(close)).value(actions).parse_next(input);
         }
-        let (first, mut any, mut stay) = (self.tables.names.len(), false, false);
+        let first = self.tables.names.len();
+        let mut any = false;
+        let mut stay = false;
         loop {
             match look(input, 0).text {
                 "*" => any = advance(input).is_ok(),
@@ -453,7 +456,8 @@ fn settle<T: Copy>(open: &mut Buffer<T>, first: usize, table: &mut Buffer<T>) ->
 /// What follows the states of `[... {states}{min}]`.
 fn old_filter(input: &mut Input<'_>, has_bound: bool) -> Parsed<Filter> {
     expect("}").parse_next(input)?;
-    let (mut min, mut max) = (false, false);
+    let mut min = false;
+    let mut max = false;
     while opt(is("{")).parse_next(input)?.is_some() {
         match look(input, 0).text {
             "min" => min = true,
@@ -479,6 +483,7 @@ pub(super) fn passed_end(input: &Input<'_>) -> Offset {
 }
 
 fn begins_line(input: &Input<'_>, ahead: usize) -> bool {
-    let (before, token) = (look(input, ahead - 1), look(input, ahead));
+    let before = look(input, ahead - 1);
+    let token = look(input, ahead);
     input.state.source.text[before.at as usize..token.at as usize].contains(&b'\n')
 }
