@@ -6,11 +6,11 @@ use super::query::Query;
 use super::symbolic::SymbolicSpace;
 use super::vocabulary::Vocabulary;
 use super::{Options, Properties, Report};
-use crate::base::{Budget, Error, Meter, Phase, Remark, Result};
+use crate::base::{Budget, Caution, Doubt, Error, Meter, Phase, Remark, Result};
 use crate::model::Model;
 use crate::program::Offset;
 use crate::question::Method;
-use crate::symbolic::Plan;
+use crate::symbolic::{Plan, merged_actions};
 use crate::syntax::property::Term;
 use crate::system::System;
 
@@ -27,7 +27,12 @@ impl Properties {
         options: &Options,
         meter: &Meter,
     ) -> Result<Report> {
-        let remarks = system.remarks(meter)?;
+        let mut remarks = system.remarks(meter)?;
+        if options.fair && system.signatures(meter)?.iter().any(Model::is_abstraction) {
+            let text = "an assumption does not stand for its components under --fair; evaluate on \
+                        the components themselves";
+            remarks.push(Remark::doubt(Doubt::FairAssumption, text));
+        }
         let system = self.completed(system, options, meter)?;
         // The system evaluates the expressions of all properties at once, and stops at the first
         // that has the wrong type or no value in some state. Then the others are tried without it.
@@ -91,6 +96,18 @@ fn answer(query: &Query, remarks: &[Remark], meter: &Meter) -> Result<Report> {
         return Ok(Report { warnings, ..report });
     }
     let options = query.options;
+    let merged = merged_actions(
+        &query.system,
+        options.kind,
+        |action| query.depends_on(action),
+        meter,
+    )?;
+    let caution = Caution {
+        allowed: &options.allow,
+        strict: false,
+        reads_actions: true,
+    };
+    warnings.extend(caution.heed(&merged)?);
     let plan = Plan {
         system: &query.system,
         kind: options.kind,
@@ -108,7 +125,7 @@ fn answer(query: &Query, remarks: &[Remark], meter: &Meter) -> Result<Report> {
         Ok(report)
     };
     let symbolic = |space| query.decide(&SymbolicSpace::new(space)?, Evaluator::solve);
-    let (mut report, method) = plan.run(&mut warnings, stored, symbolic)?;
+    let (mut report, method) = plan.apply(stored, symbolic)?;
     report.warnings.splice(..0, warnings);
     report.method = Some(method);
     Ok(report)

@@ -18,8 +18,8 @@ pub(super) struct Query<'a> {
     pub(super) translation: Translation,
     /// Whether some term in use looks one step ahead.
     pub(super) has_steps: bool,
-    /// Whether some step in use names an action.
-    names_actions: bool,
+    /// The actions that the steps in use name, ascending.
+    actions: Buffer<String>,
 }
 
 impl<'a> Query<'a> {
@@ -70,17 +70,20 @@ impl<'a> Query<'a> {
         vocabulary.check(terms, &used, translation.has_coalition, reading, meter)?;
         let mut labels = meter.buffer();
         let mut has_steps = false;
-        let mut names_actions = false;
+        let mut actions = meter.buffer();
         for &id in used.iter() {
             meter.tick(1)?;
             match terms.get(id) {
                 Term::Label(name) => labels.push(terms.text(name))?,
                 Term::Step { .. } | Term::Next(..) => has_steps = true,
-                Term::Actions(actions) => names_actions |= !actions.names.is_empty(),
+                Term::Actions(listed) => {
+                    actions.extend(listed.names.iter().map(|&name| terms.text(name).to_owned()))?
+                }
                 _ => {}
             }
         }
         labels.make_set();
+        actions.sort_unstable();
         system.change_programs(|program| {
             program.keeping_labels(|name| labels.binary_search(&name).is_ok(), meter)
         })?;
@@ -93,7 +96,7 @@ impl<'a> Query<'a> {
             chosen,
             translation,
             has_steps,
-            names_actions,
+            actions,
         })
     }
 
@@ -103,12 +106,22 @@ impl<'a> Query<'a> {
             .any(|result| !matches!(result.outcome, Outcome::Skipped(_)))
     }
 
+    /// Whether an answer may change if a choice with this action loses its name.
+    pub(super) fn depends_on(&self, action: &str) -> bool {
+        let is_named = |name: &str| {
+            self.actions
+                .binary_search_by(|listed| listed.as_str().cmp(name))
+                .is_ok()
+        };
+        is_named(action) || is_named("")
+    }
+
     /// Refuses the query for a doubt that is not allowed, or gives the warnings.
     pub(super) fn heed(&self, remarks: &[Remark]) -> Result<Vec<String>> {
         let caution = Caution {
             allowed: &self.options.allow,
             strict: false,
-            reads_actions: self.names_actions,
+            reads_actions: !self.actions.is_empty(),
         };
         caution.heed(remarks)
     }

@@ -266,6 +266,18 @@ fn a_doubtful_formula_is_refused_unless_that_is_allowed() {
 }
 
 #[test]
+fn an_assumption_is_refused_under_fairness() {
+    let folder = door();
+    folder.run(
+        &format!("check {} --assumption a.drn", crate::run::PROTOCOL),
+        0,
+    );
+    let eval = "eval a.drn --formula 'P>=1 [G true]'";
+    folder.run(eval, 0);
+    folder.refuses(&format!("{eval} --fair"), "--allow fair-assumption");
+}
+
+#[test]
 fn a_run_that_answers_nothing_is_unknown() {
     let json = door().json("eval door.nm --formula 'Rmax=? [F pos=2]'", 3);
     assert_eq!(json["verdict"], "unknown");
