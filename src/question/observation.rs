@@ -24,7 +24,6 @@ pub(crate) struct Sides {
     pub(crate) named: Option<Vec<String>>,
     /// The same, with each variable replaced by the propositions that stand for it.
     pub(crate) propositions: Vec<String>,
-    pub(crate) warnings: Vec<String>,
 }
 
 impl Sides {
@@ -56,21 +55,19 @@ impl Sides {
             Ok::<_, Error>(side)
         };
         // The specification is the smaller side, so its errors come without a wait.
-        let mut warnings = Vec::new();
         let kind = options.kind.filter(|&kind| kind == Kind::Game);
         let mut spec_parts = meter.buffer();
         for part in labelled(spec, "specification label", &options.spec_labels)?.components() {
-            spec_parts.push(part.explore(meter, &mut warnings)?)?;
+            spec_parts.push(part.explore(meter, &mut Vec::new())?)?;
         }
         let mut sides = Self {
-            spec: System::of_models(&spec_parts)?.explore_within(kind, meter, &mut warnings)?,
+            spec: System::of_models(&spec_parts)?.explore_within(kind, meter, &mut Vec::new())?,
             spec_parts: spec_parts.into_vec(),
             given_spec: spec.clone(),
             definitions: [options.labels.clone(), options.spec_labels.clone()],
             system: labelled(system, "label", &options.labels)?,
             named: None,
             propositions: Vec::new(),
-            warnings,
         };
         for name in named.iter().flatten() {
             meter.tick(8 * sides.system.components().len())?;

@@ -32,9 +32,9 @@ pub struct Question {
     /// For the system and the specification, each label that the options define, with its expression.
     pub(crate) definitions: [Vec<(String, String)>; 2],
     pub(crate) settings: Settings,
-    /// The warnings, also those from building states.
-    pub(crate) notes: Vec<String>,
-    allowed: Vec<Doubt>,
+    notes: Vec<String>,
+    /// The doubts that were allowed when it was put.
+    pub(crate) allowed: Vec<Doubt>,
 }
 
 #[derive(Debug)]
@@ -170,7 +170,7 @@ impl Question {
             definitions: sides.definitions,
             allowed: Vec::new(),
             settings,
-            notes: sides.warnings,
+            notes: Vec::new(),
         };
         question.require_probabilities()?;
         Ok(question)
