@@ -75,20 +75,20 @@ impl Fixpoint for Backward {
 
     #[inline]
     fn below(self, forest: &mut Forest, frame: &Frame, slot: usize) -> Result<Call> {
-        let own = frame.slots[slot];
+        let source = frame.slots[slot];
         let (a, mut b) = match self {
-            Self::Invariant => (own.current, own.given),
-            _ => (own.within, forest.unite(own.given, own.current)?),
+            Self::Invariant => (source.current, source.given),
+            _ => (source.within, forest.unite(source.given, source.current)?),
         };
-        let (row, mut relation) = forest.row_in(frame, own.value)?;
+        let (row, mut relation) = forest.row_in(frame, source.value)?;
         for position in row {
             if a == b {
                 break;
             }
             let Entry { to, below } = forest.relations.entry(position);
             let good = match forest.relations.branching(below) {
-                Some(choice) => self.good_for(forest, frame, (own.value, a), choice)?,
-                None if to == own.value => {
+                Some(choice) => self.good_for(forest, frame, (source.value, a), choice)?,
+                None if to == source.value => {
                     relation = below;
                     continue;
                 }

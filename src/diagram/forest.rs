@@ -187,7 +187,14 @@ impl<'a> Forest<'a> {
                 {
                     collect = true;
                 }
-                result => return self.roots.hold(result?),
+                result => {
+                    let node = result?;
+                    debug_assert!(
+                        node == Node::EMPTY || self.store.level(node) == self.relations.levels(),
+                        "a set has all levels"
+                    );
+                    return self.roots.hold(node);
+                }
             }
         }
     }

@@ -76,14 +76,14 @@ impl Forest<'_> {
                     results[index] = Node(u32::from(is_wanted(&successors)));
                     continue;
                 }
-                let mut own = meter.buffer();
+                let mut united = meter.buffer();
                 for same in edges.get(index).chunk_by(|a, b| a.0 == b.0) {
                     let mut below = same.iter().map(|edge| results[edge.1 as usize]);
                     let child = below.try_fold(Node::EMPTY, |a, b| forest.unite(a, b))?;
                     let value = same[0].0;
-                    own.extend((child != Node::EMPTY).then_some(Edge { value, child }))?;
+                    united.extend((child != Node::EMPTY).then_some(Edge { value, child }))?;
                 }
-                results[index] = forest.store.node(case[0], &own, meter)?;
+                results[index] = forest.store.node(case[0], &united, meter)?;
             }
             Ok(results[0])
         })

@@ -81,6 +81,23 @@ pub(crate) struct Domain {
     pub(crate) high: i32,
 }
 
+impl Domain {
+    pub(crate) fn halves(self) -> [Self; 2] {
+        debug_assert!(self.low < self.high);
+        let middle = (self.low).wrapping_add_unsigned(self.high.abs_diff(self.low) / 2);
+        [
+            Self {
+                high: middle,
+                ..self
+            },
+            Self {
+                low: middle + 1,
+                ..self
+            },
+        ]
+    }
+}
+
 pub(crate) struct Relations<'a> {
     meter: &'a Meter,
     pub(crate) terms: Terms<'a>,
@@ -478,8 +495,8 @@ impl<'a> Relations<'a> {
                 let pairs = self.tables.get(last as usize);
                 let pairs = &pairs[pairs.partition_point(|pair| pair.0 < value)..];
                 let below = Relation::IDENTITY;
-                let own = pairs.iter().take_while(|pair| pair.0 == value);
-                row.extend(own.map(|&(_, to)| Entry { to, below }))
+                let from_value = pairs.iter().take_while(|pair| pair.0 == value);
+                row.extend(from_value.map(|&(_, to)| Entry { to, below }))
             }
             Kind::Both => {
                 self.append(first, level, value, row)?;

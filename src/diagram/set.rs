@@ -91,6 +91,7 @@ impl Drop for Set {
 
 impl PartialEq for Set {
     fn eq(&self, other: &Self) -> bool {
+        debug_assert!(Rc::ptr_eq(&self.roots.0, &other.roots.0), "of two forests");
         self.node() == other.node()
     }
 }

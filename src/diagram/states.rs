@@ -21,6 +21,7 @@ impl Forest<'_> {
     }
 
     pub(crate) fn contains(&self, set: &Set, state: &[i32]) -> bool {
+        debug_assert_eq!(state.len(), self.relations.levels() as usize);
         self.store.has(set.node(), state)
     }
 
@@ -207,8 +208,8 @@ impl Forest<'_> {
             if term == Term::UNDEFINED || terms.bounds(term).1 == 0.0 {
                 continue;
             } else if terms.top(term) == level {
-                let middle = low.wrapping_add_unsigned(high.abs_diff(low) / 2);
-                ranges.extend([(middle + 1, high, term), (low, middle, term)])?;
+                let [lower, upper] = Domain { low, high }.halves();
+                ranges.extend([upper, lower].map(|half| (half.low, half.high, term)))?;
             } else if row.len() + high.abs_diff(low) as usize >= MAX_VALUES {
                 let limit = format!("a variable has more than {MAX_VALUES} initial values");
                 return Err(Error::TooLarge(limit));

@@ -170,6 +170,7 @@ impl Store {
             let edges = &mut self.cells[end + 1..end + next - cell];
             for edge in edges.iter_mut() {
                 edge.child = marks.moved(edge.child);
+                debug_assert!((edge.child.0 as usize) < end, "children come first");
             }
             self.unique.insert_as(hash(edges), end, meter)?;
             end += next - cell;
@@ -208,6 +209,10 @@ impl Marks {
     /// Where compaction puts a marked node.
     #[inline]
     pub(super) fn moved(&self, node: Node) -> Node {
+        debug_assert!(
+            self.has(node),
+            "a node that is dropped is still referred to"
+        );
         let word = node.0 as usize / 64;
         Node(self.before[word] + (self.cells[word] & ((1 << (node.0 % 64)) - 1)).count_ones())
     }

@@ -360,6 +360,7 @@ impl<'a> Terms<'a> {
 
     /// Merges two chains. Both must be total, and have bounds.
     fn chain(&mut self, chain: Chain, a: Term, b: Term) -> Result<Term> {
+        debug_assert!(self.is_total(a) && self.is_total(b));
         let split = |terms: &Self, term| match *terms.record(term) {
             record if record.operator == Operator::Link(chain) => {
                 (record.operands[0], Some(record.operands[1]))

@@ -55,10 +55,10 @@ impl Forest<'_> {
             {
                 replays.pop();
             }
-            let Some((own, steps)) = replays.last_mut() else {
+            let Some((replayed, steps)) = replays.last_mut() else {
                 return Ok(());
             };
-            let (earliest, next) = self.earliest(*own, steps, &state)?;
+            let (earliest, next) = self.earliest(*replayed, steps, &state)?;
             call = steps[earliest].call;
             steps.truncate(earliest);
             if std::mem::replace(&mut state, next) != state && !visit(&state)? {

@@ -238,12 +238,15 @@ impl<'a> Translator<'a> {
         for (a, b) in (updates.iter()).flat_map(|a| updates.iter().map(move |b| (a, b))) {
             let possible = [self.is_possible(a, terms)?, self.is_possible(b, terms)?];
             let both = terms.and(possible[0], possible[1])?;
-            for own in code.assignments(a) {
+            for assignment in code.assignments(a) {
                 let mut others = code.assignments(b).iter();
-                let other = others.find(|other| other.variable == own.variable);
-                let other = other.map_or(NodeId(own.variable), |other| other.value);
-                if own.value != other {
-                    let values = [self.value(own.value, terms)?, self.value(other, terms)?];
+                let other = others.find(|other| other.variable == assignment.variable);
+                let other = other.map_or(NodeId(assignment.variable), |other| other.value);
+                if assignment.value != other {
+                    let values = [
+                        self.value(assignment.value, terms)?,
+                        self.value(other, terms)?,
+                    ];
                     let same = terms.apply(Function::Equal, values[0], values[1])?;
                     needs.push(terms.conditional(both, same, Term::TRUE)?)?;
                 }

@@ -80,7 +80,7 @@ impl<'a> Split<'a> {
     ) -> Result<(Program, Program)> {
         let refuse = |cause: String| program.code.sources.at(0).invalid(&cause);
         let modules = &*program.scope.modules;
-        let Some(position) = program.modules().position(|own| own == name) else {
+        let Some(position) = program.modules().position(|module| module == name) else {
             let all = listed(program.modules());
             return Err(refuse(format!(
                 "there is no module `{name}`; the modules are {all}"
@@ -216,7 +216,7 @@ impl<'a> Split<'a> {
             self.meter.tick(program.scope.modules.len())?;
             let position = program
                 .modules()
-                .position(|own| own == name)
+                .position(|module| module == name)
                 .ok_or_else(|| {
                     let hint = nearest(name, program.modules());
                     Error::invalid(format!("there is no module {name:?}{hint}"))
@@ -352,11 +352,11 @@ impl<'a> Split<'a> {
         }
 
         let takers = |part: &Condition| {
-            let (own, others) = match homes[part.node.index()] {
+            let (home, others) = match homes[part.node.index()] {
                 Home::Group(group) => (Some(group as usize), &[][..]),
                 _ => (None, constant_takers),
             };
-            own.into_iter().chain(others.iter().copied())
+            home.into_iter().chain(others.iter().copied())
         };
         for part in program.scope.initial.iter() {
             meter.tick(1)?;

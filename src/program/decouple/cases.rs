@@ -38,11 +38,13 @@ impl Case {
         condition: TermId,
         terms: &mut Terms<'_>,
     ) -> Result<bool> {
-        let position = self.conditions.partition_point(|own| own.0 < component);
+        let position = self
+            .conditions
+            .partition_point(|condition| condition.0 < component);
         let Some((_, known)) = self
             .conditions
             .get_mut(position)
-            .filter(|own| own.0 == component)
+            .filter(|condition| condition.0 == component)
         else {
             if condition != TRUE {
                 self.conditions.push((component, condition))?;
@@ -185,14 +187,14 @@ fn branch(
 /// A component that one of the terms reads, other than the one that it is listed with.
 fn foreign_read(values: &[(u32, TermId)], terms: &mut Terms<'_>) -> Result<Option<u32>> {
     let mut variables = terms.meter.buffer();
-    for &(own, value) in values {
-        if ![Home::Anywhere, Home::Only(own)].contains(&terms.get(value).home) {
+    for &(writer, value) in values {
+        if ![Home::Anywhere, Home::Only(writer)].contains(&terms.get(value).home) {
             terms.variables(value, &mut variables)?;
             variables.sort_unstable();
             return Ok(variables
                 .iter()
                 .find_map(|&(_, term)| match terms.get(term).home {
-                    Home::Only(other) if other != own => Some(other),
+                    Home::Only(other) if other != writer => Some(other),
                     _ => None,
                 }));
         }

@@ -165,11 +165,18 @@ impl Program {
         }
         let (mut placed, mut code) = (rewriter.placed.take(), rewriter.code);
         meter.tick(16 * placed.len())?;
-        placed.sort_unstable_by_key(|own| (own.component, own.module, own.command.at, own.vector));
+        placed.sort_unstable_by_key(|piece| {
+            (
+                piece.component,
+                piece.module,
+                piece.command.at,
+                piece.vector,
+            )
+        });
         let items = || {
             (component_of.iter().zip(0u32..))
-                .filter(|own| *own.0 != NONE)
-                .map(|(&own, item)| (own as usize, item))
+                .filter(|entry| *entry.0 != NONE)
+                .map(|(&component, item)| (component as usize, item))
         };
         let items = Lists::grouped(group_of.len(), items, meter)?;
         code.modules.clear();
@@ -191,11 +198,11 @@ impl Program {
             for variable in variables {
                 code.variables[variable as usize].module = Some(first);
             }
-            let own;
-            (own, rest) =
+            let of_component;
+            (of_component, rest) =
                 rest.split_at(rest.partition_point(|piece| piece.component as usize == component));
-            let modules = own.chunk_by(|a, b| a.module == b.module);
-            for pieces in modules.chain(own.is_empty().then_some(own)) {
+            let modules = of_component.chunk_by(|a, b| a.module == b.module);
+            for pieces in modules.chain(of_component.is_empty().then_some(of_component)) {
                 let (start, module) = (code.commands.len(), code.modules.len() as u32);
                 for piece in pieces {
                     code.joins.push(&[piece.vector])?;

@@ -60,7 +60,7 @@ impl<'a> Rewriter<'a> {
     pub(super) fn reads(&self, nodes: impl IntoIterator<Item = NodeId>) -> Result<Buffer<u32>> {
         let mut read = self.old.reads(nodes, self.meter)?;
         read.iter_mut()
-            .for_each(|own| *own = self.of_variable(*own));
+            .for_each(|variable| *variable = self.of_variable(*variable));
         read.make_set();
         Ok(read)
     }
@@ -84,7 +84,9 @@ impl<'a> Rewriter<'a> {
             };
             let mut changed = old.writes(command, meter)?;
             changed.extend_from_slice(&random_variables(old, command, &self.of_node, meter)?)?;
-            let only_reads = changed.iter().all(|&own| self.of_variable(own) == owner);
+            let only_reads = changed
+                .iter()
+                .all(|&variable| self.of_variable(variable) == owner);
             if only_reads
                 && self
                     .reads(old.expressions(command))?
@@ -123,19 +125,23 @@ impl<'a> Rewriter<'a> {
     fn pieces(&mut self, command: &Command, case: &Case, owner: u32) -> Result<Buffer<Piece>> {
         let (old, meter, at) = (self.old, self.meter, command.at);
         let random = random_variables(old, command, &self.of_node, meter)?;
-        let random = random.first().map_or(owner, |&own| self.of_variable(own));
+        let random = random
+            .first()
+            .map_or(owner, |&variable| self.of_variable(variable));
         let involved = case.conditions.iter().chain(case.values.iter());
-        let mut involved = meter.collect(involved.map(|own| own.0).chain([owner, random]))?;
+        let mut involved = meter.collect(involved.map(|part| part.0).chain([owner, random]))?;
         involved.make_set();
         let mut pieces = meter.buffer();
         for &component in involved.iter() {
-            let condition = case.conditions.iter().find(|own| own.0 == component);
-            let guard = self.guard(condition.map(|own| own.1), command)?;
+            let condition = case.conditions.iter().find(|part| part.0 == component);
+            let guard = self.guard(condition.map(|part| part.1), command)?;
             let (first, mut values) = (self.code.updates.len(), case.values.iter());
             for mut update in old.updates(command).iter().copied() {
                 let start = self.code.assignments.len();
-                for (assignment, &(own, term)) in old.assignments(&update).iter().zip(&mut values) {
-                    if own == component {
+                for (assignment, &(writer, term)) in
+                    old.assignments(&update).iter().zip(&mut values)
+                {
+                    if writer == component {
                         let value = match self.terms.get(term) {
                             // It reads no other component, and keeps its place for the error.
                             term if !term.is_total => assignment.value,
@@ -201,11 +207,12 @@ impl<'a> Rewriter<'a> {
         let mut used = self.meter.buffer::<(u32, u32)>();
         for way in ways {
             self.meter.tick(way.len() * (1 + used.len() / 8))?;
-            let module_in = |component| used.iter().filter(|own| own.0 == component).count() as u32;
-            let mut own = self
+            let module_in =
+                |component| used.iter().filter(|place| place.0 == component).count() as u32;
+            let mut places = self
                 .meter
                 .collect(way.iter().map(|piece| (piece.0, module_in(piece.0))))?;
-            for (&(component, module), &(_, command)) in own.iter().zip(way) {
+            for (&(component, module), &(_, command)) in places.iter().zip(way) {
                 let command = Command {
                     action: action.unwrap_or(Symbol(0)),
                     ..command
@@ -217,8 +224,8 @@ impl<'a> Rewriter<'a> {
                     command,
                 })?;
             }
-            own.make_set();
-            used.extend_from_slice(&own)?;
+            places.make_set();
+            used.extend_from_slice(&places)?;
         }
         Ok(())
     }

@@ -150,8 +150,8 @@ impl<'a> Terms<'a> {
             |(id, term): (TermId, &Term)| (term.mask >> (variable % 64) & 1 == 0).then_some(id.0);
         let residual = self.fold(root, unchanged, |terms, term, operands| {
             Ok(match (term.operation, term.operands[0].0) {
-                (Operation::Variable, own) if own == variable => terms.literal(value.into())?.0,
-                (Operation::Variable, own) => terms.intern([1, own, 0, 0], term)?.0,
+                (Operation::Variable, read) if read == variable => terms.literal(value.into())?.0,
+                (Operation::Variable, read) => terms.intern([1, read, 0, 0], term)?.0,
                 (operation, _) => terms.make(operation, bytemuck::cast_slice(operands))?.0,
             })
         });
@@ -359,7 +359,7 @@ impl<'a> Terms<'a> {
         };
         term.is_total &= is_real
             || is_test
-            || matches!(operation, Operation::Apply(own) if is_checked(own) && is_int(bounds));
+            || matches!(operation, Operation::Apply(function) if is_checked(function) && is_int(bounds));
         // Zero has two signs among the reals, which bounds do not tell apart.
         let is_signed = bounds.0 == 0.0 && is_real;
         if term.is_total && bounds.0 == bounds.1 && !is_signed {

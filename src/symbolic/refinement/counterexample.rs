@@ -140,8 +140,8 @@ impl SystemSide for Walk<'_, '_> {
     }
 
     fn key(&self, choice: u32) -> Key {
-        let own = self.keys.get(choice as usize).copied();
-        own.or(self.game.idle_key()).unwrap_or_default()
+        let known = self.keys.get(choice as usize).copied();
+        known.or(self.game.idle_key()).unwrap_or_default()
     }
 
     fn sets(&self, choice: u32) -> (&[StateId], &[StateId]) {
@@ -176,7 +176,7 @@ impl Sides for Named<'_, '_> {
             Some(whole) => meter.collect(
                 part.variables()
                     .iter()
-                    .map(|&own| slot(whole.position(own))),
+                    .map(|&variable| slot(whole.position(variable))),
             ),
             None => meter.filled(1, slot(0)),
         }

@@ -88,7 +88,7 @@ impl Guide<'_, '_> {
             self.states.choices(state, self.space)?,
         );
         let key = |choice| self.rule.keys[self.states.action(choice) as usize];
-        let own = choices
+        let real = choices
             .clone()
             .map(|choice| (key(choice), self.states.successors(choice)));
         let idle = choices
@@ -96,7 +96,7 @@ impl Guide<'_, '_> {
             .then_some((Key::SILENT, std::slice::from_ref(&state)));
         let related = |t, u| self.time(t, u).is_none_or(|lost| lost >= time);
         let mut staying = meter.buffer();
-        for (key, successors) in own.chain(idle) {
+        for (key, successors) in real.chain(idle) {
             meter.tick(8 * successors.len() * self.states.values(state).len())?;
             let challenge = Challenge {
                 state,

@@ -187,7 +187,7 @@ impl Losses {
                     meter.tick(path.len() / 4)?;
                     path.truncate(
                         path.iter()
-                            .position(|&own| own == next)
+                            .position(|&visited| visited == next)
                             .unwrap_or(path.len()),
                     );
                     path.push(next)?;
@@ -199,8 +199,8 @@ impl Losses {
             if first as usize + path.len() >= LONGEST_PATH as usize {
                 return Err(Error::TooLarge("the counterexample is too long".into()));
             }
-            for (&own, distance) in path.iter().rev().zip(first..) {
-                self.traced.intern(&[own, spec], meter)?;
+            for (&visited, distance) in path.iter().rev().zip(first..) {
+                self.traced.intern(&[visited, spec], meter)?;
                 self.distances.push(distance)?;
             }
         }

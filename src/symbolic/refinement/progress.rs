@@ -152,12 +152,12 @@ impl Progress {
         related: &[Set],
         space: &mut Space,
     ) -> Result<Set> {
-        let (meter, own) = (space.forest.meter, &related[q.index()]);
+        let (meter, candidates) = (space.forest.meter, &related[q.index()]);
         let mut lost = space.forest.empty()?;
         // Standing answers the silent choices that have no successor elsewhere.
-        let elsewhere = space.forest.difference(&space.reachable, own)?;
+        let elsewhere = space.forest.difference(&space.reachable, candidates)?;
         let open = Requirement::new(None, (key == Key::SILENT).then_some(&elsewhere), meter)?;
-        for region in self.regions(q, key, own, related, space)?.iter() {
+        for region in self.regions(q, key, candidates, related, space)?.iter() {
             let more = space.some_choice(&region.states, actions, &open, &region.moves)?;
             lost = space.forest.union(&lost, &more)?;
         }
@@ -201,12 +201,15 @@ impl Progress {
         related: &[Set],
         space: &mut Space,
     ) -> Result<Set> {
-        let (own, deadlocks) = (&related[q.index()], space.deadlocks()?);
+        let (candidates, deadlocks) = (&related[q.index()], space.deadlocks()?);
         let mut visible = space.all_actions()?;
         visible.retain(|action| silent.binary_search(action).is_err());
         let transitions = space.transitions_of(&visible)?;
-        let mut found = space.forest.enabled(own, transitions)?;
-        for Region { states, moves } in self.regions(q, Key::SILENT, own, related, space)?.iter() {
+        let mut found = space.forest.enabled(candidates, transitions)?;
+        for Region { states, moves } in self
+            .regions(q, Key::SILENT, candidates, related, space)?
+            .iter()
+        {
             let idle = space.forest.intersection(states, &deadlocks)?;
             for requirement in moves.iter() {
                 let met = space.as_only_successor(requirement, &[])?;
@@ -273,22 +276,25 @@ impl Progress {
         related: &[Set],
         space: &mut Space,
     ) -> Result<Buffer<Set>> {
-        let (own, mut ranks) = (&related[q.index()], space.forest.meter.buffer::<Set>());
+        let (candidates, mut ranks) = (&related[q.index()], space.forest.meter.buffer::<Set>());
         while !self.may_spin(q) {
             let next = match ranks.last() {
                 None if self.is_fair => self.moving(q, silent, related, space)?,
                 Some(last) if self.is_fair => {
-                    let more = space.forest.some_successor(own, space.transitions, last)?;
+                    let more = space
+                        .forest
+                        .some_successor(candidates, space.transitions, last)?;
                     space.forest.union(last, &more)?
                 }
                 last => {
-                    let rest =
-                        last.map_or(Ok(own.clone()), |last| space.forest.difference(own, last))?;
+                    let rest = last.map_or(Ok(candidates.clone()), |last| {
+                        space.forest.difference(candidates, last)
+                    })?;
                     let standing = self.standing(q, silent, &rest, related, space)?;
-                    space.forest.difference(own, &standing)?
+                    space.forest.difference(candidates, &standing)?
                 }
             };
-            if next == *own || ranks.last() == Some(&next) {
+            if next == *candidates || ranks.last() == Some(&next) {
                 break;
             }
             ranks.push(next)?;

@@ -51,8 +51,8 @@ impl Rule {
         let mut keys = meter.filled(space.encoding.actions.len(), game.key(ActionId::UNNAMED))?;
         for action in (1..game.action_count() as u32).map(ActionId) {
             meter.tick(4)?;
-            if let Some(own @ 1..) = space.encoding.actions.find(game.action_name(action)) {
-                keys[own as usize] = game.key(action);
+            if let Some(index @ 1..) = space.encoding.actions.find(game.action_name(action)) {
+                keys[index as usize] = game.key(action);
             }
         }
         let mut actions = meter.collect(keys.iter().copied().zip(0..))?;
@@ -111,12 +111,12 @@ impl Rule {
 
     /// The states related to `state` that have a rank, if the relation has ranks.
     pub(super) fn ranked(&self, state: StateId, related: &[Set], space: &mut Space) -> Result<Set> {
-        let own = &related[state.index()];
+        let candidates = &related[state.index()];
         let Some(progress) = &self.progress else {
-            return Ok(own.clone());
+            return Ok(candidates.clone());
         };
         let divergent = progress.divergent(state, self.silent(), related, space)?;
-        space.forest.difference(own, &divergent)
+        space.forest.difference(candidates, &divergent)
     }
 
     /// See [`Progress::ranks`].
@@ -164,7 +164,7 @@ impl Rule {
         related: &[Set],
         space: &mut Space,
     ) -> Result<Set> {
-        let (spec, own) = (&self.spec, &related[state.index()]);
+        let (spec, candidates) = (&self.spec, &related[state.index()]);
         let answers = spec.answers(state, class.key);
         let outcomes = spec.all_outcomes(answers.clone());
         // Forth fails for all answers if a successor lies here.
@@ -193,11 +193,11 @@ impl Rule {
         if only_forth || self.condition.asks_of_union() {
             let forth = space
                 .forest
-                .some_successor(own, class.transitions, &uncovered)?;
+                .some_successor(candidates, class.transitions, &uncovered)?;
             lost = space.forest.union(&lost, &forth)?;
         }
         if !only_forth {
-            let back = space.some_choice(own, &class.actions, &any, &requirements)?;
+            let back = space.some_choice(candidates, &class.actions, &any, &requirements)?;
             lost = space.forest.union(&lost, &back)?;
         }
         Ok(lost)
@@ -218,7 +218,7 @@ impl Rule {
         related: &[Set],
         space: &mut Space,
     ) -> Result<(Set, Option<Spread>)> {
-        let (meter, own) = (space.forest.meter, &related[state.index()]);
+        let (meter, candidates) = (space.forest.meter, &related[state.index()]);
         let (mut actions, mut others) = (meter.buffer(), meter.buffer());
         for class in self.classes.iter() {
             let outcomes = self.partners(state, class.key, space)?;
@@ -229,12 +229,12 @@ impl Rule {
             }
         }
         if actions.is_empty() || !must_stay && others.is_empty() {
-            return Ok((own.clone(), None));
+            return Ok((candidates.clone(), None));
         }
         actions.make_set();
         let spared = space.any_of(related, others.iter())?;
         let mut within = space.forest.difference(&space.reachable, &spared)?;
-        let lost = space.forest.difference(&within, own)?;
+        let lost = space.forest.difference(&within, candidates)?;
         if let Some(inner) = &space.inner {
             let known = space.forest.intersection(&within, inner)?;
             within = space.forest.union(&known, &lost)?;
@@ -249,7 +249,7 @@ impl Rule {
             lost,
             transitions,
         };
-        Ok((space.forest.difference(own, &more)?, Some(spread)))
+        Ok((space.forest.difference(candidates, &more)?, Some(spread)))
     }
 }
 

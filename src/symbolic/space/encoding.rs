@@ -75,14 +75,16 @@ impl<'a> Encoding<'a> {
         let meter = self.meter;
         let (mut offers, mut initial) = (meter.buffer(), meter.buffer());
         for (index, component) in self.components.iter().enumerate() {
-            let mut own = meter.buffer();
+            let mut families = meter.buffer();
             initial.push(match component {
-                Component::Model(model) => self.add_model(index, model, &mut own, relations)?,
+                Component::Model(model) => {
+                    self.add_model(index, model, &mut families, relations)?
+                }
                 Component::Program(program) => {
-                    self.add_program(index, program, &mut own, relations)?
+                    self.add_program(index, program, &mut families, relations)?
                 }
             })?;
-            offers.extend_from_slice(&self.by_action(&mut own, relations)?)?;
+            offers.extend_from_slice(&self.by_action(&mut families, relations)?)?;
         }
         self.initial = relations.terms.fold(Chain::Min, &mut initial)?;
         let offers = Lists::grouped(self.actions.len(), || offers.iter().copied(), meter)?;
@@ -186,8 +188,8 @@ impl<'a> Encoding<'a> {
         };
         let entries = || choices().map(|(s, c)| (graph.action(c).index(), (s, c)));
         let by_action = Lists::grouped(model.action_count(), entries, meter)?;
-        for (own, name) in [""].into_iter().chain(model.alphabet()).enumerate() {
-            let of_states = || by_action.get(own).chunk_by(|a, b| a.0 == b.0);
+        for (action, name) in [""].into_iter().chain(model.alphabet()).enumerate() {
+            let of_states = || by_action.get(action).chunk_by(|a, b| a.0 == b.0);
             let entries = || of_states().flat_map(|same| same.iter().copied().enumerate());
             let layers = of_states().map(<[_]>::len).max().unwrap_or(1);
             let layers = Lists::grouped(layers, entries, meter)?;

@@ -41,7 +41,8 @@ impl Events {
                 Shape::AllOf => {
                     let within = forest.select(reachable, facts.enabled)?;
                     let product = participants(family, choices, &within, forest)?;
-                    let counts = (0..product.len()).map(|own| product.get(own).len());
+                    let counts =
+                        (0..product.len()).map(|participant| product.get(participant).len());
                     if counts.fold(1, usize::saturating_mul) > MOST_EVENTS {
                         products.push(product)?;
                     } else {
@@ -131,12 +132,16 @@ fn add_alternative(
 /// One event for each way to pick one of each participant.
 fn combinations(participants: &Lists<Event>, forest: &mut Forest) -> Result<Buffer<Event>> {
     let (meter, relations) = (forest.meter, &mut forest.relations);
-    let mut sorted = meter.collect((0..participants.len()).map(|own| participants.get(own)))?;
-    sorted.sort_unstable_by_key(|own| own.iter().map(|event| relations.top(event.1)).max());
+    let mut sorted =
+        meter.collect((0..participants.len()).map(|participant| participants.get(participant)))?;
+    sorted.sort_unstable_by_key(|events| events.iter().map(|event| relations.top(event.1)).max());
     let mut found = meter.collect([(Term::TRUE, Relation::IDENTITY)])?;
-    for own in sorted.iter() {
+    for events in sorted.iter() {
         let lower = found.take();
-        for (a, b) in own.iter().flat_map(|a| lower.iter().map(move |b| (a, b))) {
+        for (a, b) in events
+            .iter()
+            .flat_map(|a| lower.iter().map(move |b| (a, b)))
+        {
             meter.tick(4)?;
             found.push((relations.terms.and(a.0, b.0)?, relations.both(a.1, b.1)?))?;
         }

@@ -31,9 +31,9 @@ impl Encoding<'_> {
             let (mut generator, mut builder) =
                 Generator::new(program, MAX_BRANCHING, machine, meter)?;
             let levels = self.levels[self.variables.of(index)].iter();
-            let own = generator.state(levels.map(|&level| state[level as usize - 1]))?;
-            if generator.label(own, machine, |_| Ok(()))? {
-                generator.expand(own, machine)?;
+            let local = generator.state(levels.map(|&level| state[level as usize - 1]))?;
+            if generator.label(local, machine, |_| Ok(()))? {
+                generator.expand(local, machine)?;
                 generator.flush(|_, _, _| Ok(()))?;
             }
             for spot in generator.spots.iter() {

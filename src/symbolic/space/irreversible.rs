@@ -50,11 +50,11 @@ impl Encoding<'_> {
                 meter.tick(8 + 256 * (changes.len() - before))?;
             }
             changes.sort_unstable_by_key(|change| (change.variable, change.assignment));
-            for own in changes.chunk_by(|a, b| a.variable == b.variable) {
-                let later = later_values(own, meter)?;
+            for of_variable in changes.chunk_by(|a, b| a.variable == b.variable) {
+                let later = later_values(of_variable, meter)?;
                 let is_final =
                     |change: &Change| ones(&[change.to]).all(|to| later[to] & change.from == 0);
-                for same in own.chunk_by(|a, b| a.assignment == b.assignment) {
+                for same in of_variable.chunk_by(|a, b| a.assignment == b.assignment) {
                     if let Some(choice) = same[0].choice.filter(|_| same.iter().all(is_final)) {
                         kept[choice.index()] = None;
                     }
@@ -102,12 +102,12 @@ fn add_changes(
             if !(1..Values::BITS).contains(&declared.spread()) {
                 continue;
             }
-            let is_own = |node: NodeId| code.nodes[node].reads == Reads::Only(index);
+            let reads_only_it = |node: NodeId| code.nodes[node].reads == Reads::Only(index);
             let conjuncts = code
                 .guard(command)
                 .iter()
                 .copied()
-                .filter(|conjunct| is_own(conjunct.node));
+                .filter(|conjunct| reads_only_it(conjunct.node));
             let guard = translator.junction(Chain::Min, conjuncts, terms)?;
             let value = translator.value(assignment.value, terms)?;
             let variable = translator.value(NodeId(index), terms)?;
@@ -120,7 +120,7 @@ fn add_changes(
                 if terms.given(guard, level, number)? == Term::FALSE {
                     continue;
                 }
-                let next = match is_own(assignment.value) {
+                let next = match reads_only_it(assignment.value) {
                     true => terms.given(value, level, number)?,
                     false => value,
                 };

@@ -14,7 +14,14 @@ use crate::system::{Component, System};
 /// A command or an action that connects more groups says nothing of their order.
 const WIDEST_EDGE: usize = 16;
 
+/// A variable with so many values goes below those that it is computed from.
 const WIDE_RANGE: u32 = 128;
+/// A group that deals with fewer others is no hub.
+const LEAST_HUB_DEGREE: usize = 3;
+/// How many searches are tried for the line.
+const SEARCHES: usize = 3;
+/// What an edge gives its other groups together. Each number up to `WIDEST_EDGE` divides it.
+const EDGE_WEIGHT: u64 = 720_720;
 
 /// Who uses which variables. A group is a module, a global variable or an explicit component.
 pub(super) struct Structure<'a> {
@@ -225,7 +232,7 @@ impl<'a> Structure<'a> {
             .copy(&degrees)?
             .select_nth_unstable((groups - 1) / 2)
             .1;
-        let least = (2 * median).max(groups / 2).max(3);
+        let least = (2 * median).max(groups / 2).max(LEAST_HUB_DEGREE);
         let mut is_hub = meter.collect(degrees.iter().map(|&degree| degree >= least))?;
         for users in self.users.chunk_by(|a, b| a.0 == b.0) {
             let group = users[0].0 as usize;
@@ -250,7 +257,7 @@ impl<'a> Structure<'a> {
         let mut least = self.length(&best, &edges)?;
         // A search ends far from where it began, which is a good place to begin the next.
         let mut starts = meter.copy(&best)?;
-        for _ in 0..3 {
+        for _ in 0..SEARCHES {
             starts = self.search(&starts, &edges)?;
             let length = self.length(&starts, &edges)?;
             if length < least {
@@ -304,7 +311,7 @@ impl<'a> Structure<'a> {
                     }
                     if rank.1 != NONE {
                         *rank = (
-                            rank.0 + 720_720 / (edge.len() as u64 - 1),
+                            rank.0 + EDGE_WEIGHT / (edge.len() as u64 - 1),
                             line.len() as u32,
                         );
                     }
@@ -333,16 +340,16 @@ pub(super) fn put_first(
             continue;
         };
         for variable in scope.variables.iter().map(|&v| &code.variables[v as usize]) {
-            let own = code.text(variable.name);
-            known.push([own, variable.module.map_or(own, |m| code.module_name(m))])?;
+            let name = code.text(variable.name);
+            known.push([name, variable.module.map_or(name, |m| code.module_name(m))])?;
         }
     }
     let mut is_used = meter.zeroed::<bool>(listed.len())?;
     let mut places = meter.filled(order.len(), (NONE, 0))?;
     for (at, &variable) in order.iter().enumerate() {
         meter.tick(8)?;
-        let own = known.get(variable as usize).into_iter().flatten();
-        let found = own.rev().filter_map(|name| listed.find(name));
+        let aliases = known.get(variable as usize).into_iter().flatten();
+        let found = aliases.rev().filter_map(|name| listed.find(name));
         let place = found
             .inspect(|&index| is_used[index as usize] = true)
             .last();

@@ -84,7 +84,7 @@ impl<'a> Plan<'a> {
         let meter = self.meter;
         meter.enter(Phase::Exploring);
         let mut system = self.system.clone();
-        match system.explore_within(self.kind, meter, &mut Vec::new()) {
+        match system.explore_whole(self.kind, meter) {
             // A component has met it alone, and the others may keep it from there.
             Err(error) if is_fault(&error) && system.components.len() > 1 => {
                 race(self.system, self.kind, meter)?;
@@ -96,6 +96,6 @@ impl<'a> Plan<'a> {
                 *component = program.explore_around_faults(meter)?.into();
             }
         }
-        system.explore_within(self.kind, meter, &mut Vec::new())
+        system.explore_whole(self.kind, meter)
     }
 }

@@ -86,7 +86,7 @@ impl<'a> Race<'_, 'a> {
             return Ok(Turn::Paused(Prospect::Fair));
         }
         let [Component::Program(program)] = self.system.components() else {
-            return match (self.system).explore_within(self.kind, self.meter, &mut Vec::new()) {
+            return match (self.system).explore_whole(self.kind, self.meter) {
                 // A component has met it alone. Whether the system does, the diagrams tell.
                 Err(error) if is_fault(&error) => Ok(Turn::Withdrawn),
                 model => Ok(Turn::Done(Built::Explicit(model?))),

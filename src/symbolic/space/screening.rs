@@ -116,11 +116,10 @@ impl<'a> Screening<'a> {
                 return Ok(true);
             }
             let narrowed = narrowed.filter(|&(narrowed_level, _)| narrowed_level == level);
-            let Domain { low, high } = narrowed.map_or(self.domains[level as usize - 1], |n| n.1);
-            let middle = (i64::from(low) + i64::from(high)).div_euclid(2) as i32;
-            for (low, high) in [(low, middle), (middle + 1, high)] {
-                let half = self.terms.within(term, level, (low, high))?;
-                pending.push((half, Some((level, Domain { low, high }))))?;
+            let range = narrowed.map_or(self.domains[level as usize - 1], |(_, range)| range);
+            for half in range.halves() {
+                let rest = self.terms.within(term, level, (half.low, half.high))?;
+                pending.push((rest, Some((level, half))))?;
             }
         }
         Ok(false)

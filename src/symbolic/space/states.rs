@@ -103,13 +103,16 @@ impl States {
 
     /// As in a model that is built from the system.
     pub(crate) fn name(&self, state: StateId, space: &Space) -> Option<String> {
-        let own = |(index, component): (usize, &Component)| {
+        let name_of = |(index, component): (usize, &Component)| {
             let mut values = self.values_in(state, index, space);
             let program = match component {
                 Component::Program(program) => program,
                 Component::Model(model) => {
-                    let own = StateId(values.next()? as u32);
-                    return model.state(own)?.name().or_else(|| Some(own.to_string()));
+                    let local = StateId(values.next()? as u32);
+                    return model
+                        .state(local)?
+                        .name()
+                        .or_else(|| Some(local.to_string()));
                 }
             };
             let mut text = String::new();
@@ -125,7 +128,7 @@ impl States {
             (!text.is_empty()).then_some(text)
         };
         let components = space.encoding.components.iter().enumerate();
-        let names: Vec<String> = components.filter_map(own).collect();
+        let names: Vec<String> = components.filter_map(name_of).collect();
         match space.encoding.components.len() {
             1 => names.into_iter().next(),
             _ => Some(format!("({})", names.join(", "))),
@@ -161,21 +164,24 @@ fn enabled(family: Family, state: &[i32], space: &mut Space) -> Result<Buffer<Re
         })?;
     }
     for position in 0..space.encoding.choices.members(family).len() {
-        let own = enabled(
+        let of_member = enabled(
             space.encoding.choices.members(family)[position],
             state,
             space,
         )?;
         if facts.shape == Shape::OneOf {
-            found.extend_from_slice(&own)?;
+            found.extend_from_slice(&of_member)?;
             continue;
         }
         let others = found.take();
-        if own.len().saturating_mul(others.len()) > MAX_BRANCHING {
+        if of_member.len().saturating_mul(others.len()) > MAX_BRANCHING {
             let limit = format!("a state on a path has more than {MAX_BRANCHING} choices");
             return Err(Error::TooLarge(limit));
         }
-        for (&a, &b) in own.iter().flat_map(|a| others.iter().map(move |b| (a, b))) {
+        for (&a, &b) in of_member
+            .iter()
+            .flat_map(|a| others.iter().map(move |b| (a, b)))
+        {
             found.push(space.forest.relations.both(a, b)?)?;
         }
     }
