@@ -22,15 +22,6 @@ pub(crate) struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    pub(crate) fn run<T>(
-        &self,
-        _: &mut Vec<String>,
-        explicit: impl FnMut(&Model) -> Result<T>,
-        symbolic: impl FnOnce(Space<'a>) -> Result<T>,
-    ) -> Result<(T, Method)> {
-        self.apply(explicit, symbolic)
-    }
-
     /// Does some work on the states, and tells by which method. Under `auto` the work on diagrams
     /// is broken off if storing the states and working on those must be cheaper.
     pub(crate) fn apply<T>(
