@@ -11,8 +11,8 @@ use crate::system::Component;
 
 /// Whether the components have the variables that a proof names.
 pub(super) fn fits(proof: &DiagramProof, components: &[Component]) -> bool {
+    let count = |component: &Component| component.as_program().map_or(1, |p| p.variables().len());
     proof.variables.iter().all(|&(component, variable)| {
-        let count = |own: &Component| own.as_program().map_or(1, |p| p.variables().len());
         components.get(component as usize).map_or(0, count) > variable as usize
     })
 }
@@ -61,15 +61,15 @@ pub(super) fn read(lines: &mut Lines, components: &[Component]) -> Checked<Diagr
     let meter = lines.meter;
     let mut names = meter.buffer();
     for component in components {
-        let mut own = Names::new(meter.account())?;
+        let mut variables = Names::new(meter.account())?;
         for name in component
             .as_program()
             .iter()
             .flat_map(|program| program.variables())
         {
-            own.intern(name, meter)?;
+            variables.intern(name, meter)?;
         }
-        names.push(own)?;
+        names.push(variables)?;
     }
     let (mut variables, mut ends, mut roots) = (meter.buffer(), meter.buffer(), meter.buffer());
     let mut nodes = Lists::new(meter.account())?;

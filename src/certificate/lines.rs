@@ -1,17 +1,23 @@
 //! A certificate's text, line by line and word by word.
 
-use std::io::{BufRead, BufReader, ErrorKind, Read};
+use std::io::{BufRead, BufReader, Read};
 
-use super::{MAX_LINE, MAX_NAME_BYTES};
+use crate::base::file::{Metered, decoded, read_error};
 use crate::base::{Buffer, Error, Meter, Place, Result};
 
+/// The longest line, in bytes.
+const MAX_LINE: usize = 1 << 30;
+/// The most names in the settings.
+const MAX_NAMES: usize = 1 << 20;
+/// The most bytes that those names may take.
+const MAX_NAME_BYTES: usize = 1 << 26;
 /// How much of a line an error message can show.
 const SHOWN_BYTES: usize = 400;
 
 /// A cursor in the current line. Only that line is held.
 pub(super) struct Lines<'a> {
     name: &'a str,
-    input: BufReader<&'a mut dyn Read>,
+    input: BufReader<Box<dyn Read + 'a>>,
     pub(super) meter: &'a Meter,
     line: Buffer<u8>,
     number: u64,
@@ -22,6 +28,7 @@ pub(super) struct Lines<'a> {
 impl<'a> Lines<'a> {
     /// Starts at the first line.
     pub(super) fn new(name: &'a str, input: &'a mut dyn Read, meter: &'a Meter) -> Result<Self> {
+        let input = Box::new(decoded(Metered::new(input, meter)));
         let mut lines = Self {
             name,
             input: BufReader::with_capacity(1 << 16, input),
@@ -52,13 +59,8 @@ impl<'a> Lines<'a> {
         self.position = 0;
         self.meter.report(self.number as usize);
         let more = loop {
-            let piece = match self.input.fill_buf() {
-                Err(error) if error.kind() == ErrorKind::Interrupted => {
-                    self.meter.poll()?;
-                    continue;
-                }
-                piece => piece?,
-            };
+            let piece = self.input.fill_buf();
+            let piece = piece.map_err(|cause| read_error(self.name, cause))?;
             let end = memchr::memchr2(b'\n', b'\r', piece);
             let taken = end.map_or(piece.len(), |end| end + 1);
             // The first line is short, so that a file of another sort is refused at once.
@@ -216,4 +218,24 @@ pub(super) fn quoted(names: impl Iterator<Item = impl AsRef<str>>) -> String {
     names
         .map(|name| format!(" {}", serde_json::Value::from(name.as_ref())))
         .collect()
+}
+
+/// Counts the names of the settings, which the memory limit does not see.
+#[derive(Default)]
+pub(super) struct NameQuota {
+    names: usize,
+    bytes: usize,
+}
+
+impl NameQuota {
+    pub(super) fn spend(&mut self, names: usize, bytes: usize) -> Result<()> {
+        self.names += names;
+        self.bytes += bytes;
+        if self.names > MAX_NAMES || self.bytes > MAX_NAME_BYTES {
+            return Err(Error::TooLarge(format!(
+                "a certificate holds at most {MAX_NAMES} names of {MAX_NAME_BYTES} bytes in all"
+            )));
+        }
+        Ok(())
+    }
 }

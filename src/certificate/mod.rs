@@ -1,7 +1,7 @@
 //! Certificates: evidence as a file, and a checker that re-checks it against the models.
 //!
-//! The checker does no search and shares no code with the solver. `docs/certificates.md` gives
-//! the format and the obligations.
+//! The checker does no search. `docs/certificates.md` gives the format, the obligations, and what
+//! the checker shares with the engines.
 
 mod checker;
 mod diagram;
@@ -13,19 +13,17 @@ mod valuations;
 mod verification;
 mod write;
 
-use std::fs::File;
 use std::io::Read;
-use std::path::Path;
 
 use crate::base::{Budget, Error, Meter, Phase, Result};
 use crate::evidence::{Evidence, Proof};
-use crate::model::Model;
-use crate::program::Program;
-use crate::question::{Content, Matched, Options, Part, Question, Settings, Sides};
+use crate::question::{Matched, Options, Part, Question, Settings, Sides};
 use crate::system::System;
+use lines::Lines;
+use read::Claim;
 
 // It may have to build the components that version 1 refers to, and so stands above the methods.
-pub use crate::components::verify_system;
+pub use crate::components::{verify, verify_file, verify_system};
 pub use verification::Verification;
 pub use write::write;
 
@@ -33,12 +31,8 @@ pub use write::write;
 const MAGIC: &str = "qualsim certificate";
 /// Version 2 adds programs, and labels that are given as expressions.
 const VERSION: u32 = 2;
-/// The longest line, in bytes.
-const MAX_LINE: usize = 1 << 30;
-/// The most observed propositions and silent actions together.
-const MAX_NAMES: usize = 1 << 20;
-/// The most bytes that those names may take.
-const MAX_NAME_BYTES: usize = 1 << 26;
+/// The line which says that no branch of a program was lost to rounding.
+pub(crate) const EXACT_PROBABILITIES: &str = "probabilities exact";
 
 /// Why a certificate was not found valid.
 enum Failure {
@@ -65,33 +59,24 @@ macro_rules! require {
 }
 use require;
 
-/// Re-checks the certificate in `input` against the models, under the settings that it records.
-///
-/// A certificate that does not prove its claim gives an invalid [`Verification`]. Text that is
-/// no certificate gives an error, in which `name` stands for the input.
-pub fn verify(
-    name: &str,
-    input: &mut dyn Read,
-    system: &[Model],
-    spec: &Model,
-    budget: &Budget,
-) -> Result<Verification> {
-    let (system, spec) = (System::of_models(system)?, spec.clone().into());
-    let no_programs = |_: &Program, _: &Meter| Err(Error::internal("a model is no program"));
-    verify_with(name, input, (&system, &spec), no_programs, budget)
-}
+/// Gives the components of a system as explicit models. A certificate that lists no program's
+/// states refers to those, as all of version 1 do.
+pub(crate) type ExplicitParts = fn(&System, &Meter) -> Result<Vec<Part>>;
 
-/// `components` gives the explicit components of a program that version 1 refers to.
+/// Re-checks a certificate of any version. Doubts about its question do not count here.
 pub(crate) fn verify_with(
     name: &str,
     input: &mut dyn Read,
-    (system, spec): (&System, &System),
-    components: impl Fn(&Program, &Meter) -> Result<Vec<Model>>,
+    [system, spec]: [&System; 2],
+    explicit_parts: ExplicitParts,
     budget: &Budget,
 ) -> Result<Verification> {
     let meter = budget.start(Phase::Verifying);
-    let mut lines = lines::Lines::new(name, input, &meter)?;
-    let (version, holds, mut settings) = read::claim(&mut lines)?;
+    let mut lines = Lines::new(name, input, &meter)?;
+    let Claim {
+        holds,
+        mut settings,
+    } = read::claim(&mut lines)?;
 
     // What the caller has defined stands, and is then no part of the claim.
     settings.labels.retain(|(name, _)| !system.has_label(name));
@@ -114,74 +99,64 @@ pub(crate) fn verify_with(
     settings.propositions.sort_unstable();
     let question = Question::with_settings(sides, settings, &meter)?;
 
-    let mut read_and_check = || {
-        let rows = (version > 1 && lines.eat("specification"))
-            .then(|| specification::Rows::read(&mut lines, question.spec()))
-            .transpose()?;
-        let check = |question: &Question, mut evidence| {
-            rows.as_ref()
-                .map_or(Ok(()), |rows| rows.resolve(&mut evidence))?;
-            checker::check(question, &evidence, &meter)
-        };
-        let count = read::component_count(&mut lines)?;
-        if version > 1 && holds && lines.eat("diagram") {
-            let components = question.source().components();
-            require!(
-                count == components.len(),
-                "the certificate is for {count} components, and the system has {}",
-                components.len()
-            );
-            let proof = Proof::of_diagram(diagram::read(&mut lines, components)?, &meter);
-            read::end(&mut lines)?;
-            return check(&question.with_signatures(&meter)?, Evidence::Proof(proof));
-        }
-        let mut decoupled = None;
-        if version > 1 && holds && lines.eat("handshakes") {
-            lines.next_line()?;
-            decoupled = question.decoupled(&meter)?;
-            require!(
-                decoupled.is_some(),
-                "no modules of the system can be taken apart by handshakes"
-            );
-        }
-        let question = decoupled.as_ref().unwrap_or(&question);
-        let parts = match version {
-            1 => explicit_parts(question.source(), &components, &meter)?,
-            _ => programs::read(&mut lines, question.source(), holds, &meter)?,
-        };
-        require!(
-            count == parts.len(),
-            "the certificate is for {count} components, and the system has {}",
-            parts.len()
-        );
-        meter.enter(Phase::Verifying);
-        let evidence = read::evidence(&mut lines, holds, count, &meter)?;
-        check(&question.over(parts), evidence)
-    };
-    match read_and_check() {
+    match read_and_check(&mut lines, &question, holds, explicit_parts) {
         Ok(()) => Ok(Verification::new(question, holds, None)),
         Err(Failure::Broken(why)) => Ok(Verification::new(question, holds, Some(why))),
         Err(Failure::Error(error)) => Err(error),
     }
 }
 
-fn explicit_parts(
-    system: &System,
-    components: impl Fn(&Program, &Meter) -> Result<Vec<Model>>,
-    meter: &Meter,
-) -> Result<Vec<Part>> {
-    let mut parts = meter.buffer();
-    for (source, component) in system.components().iter().enumerate() {
-        let models = match component.as_program() {
-            Some(program) => components(program, meter)?,
-            None => vec![component.explore(meter, &mut Vec::new())?],
+/// All that follows the claim.
+fn read_and_check(
+    lines: &mut Lines,
+    question: &Question,
+    holds: bool,
+    explicit_parts: ExplicitParts,
+) -> Checked {
+    let meter = lines.meter;
+    let rows = (lines.eat("specification"))
+        .then(|| specification::Rows::read(lines, question.spec()))
+        .transpose()?;
+    let count = read::component_count(lines)?;
+    let require_count = |found: usize| {
+        require!(
+            count == found,
+            "the certificate is for {count} components, and the system has {found}"
+        );
+        Ok(())
+    };
+    let (question, mut evidence) = if holds && lines.eat("diagram") {
+        let components = question.source().components();
+        require_count(components.len())?;
+        let proof = Proof::of_diagram(diagram::read(lines, components)?, meter);
+        (question.with_signatures(meter)?, Evidence::Proof(proof))
+    } else {
+        let mut decoupled = None;
+        if holds && lines.eat("handshakes") {
+            lines.next_line()?;
+            decoupled = question.decoupled(meter)?;
+            require!(
+                decoupled.is_some(),
+                "no modules of the system can be taken apart by handshakes"
+            );
+        }
+        let question = decoupled.as_ref().unwrap_or(question);
+        let parts = match decoupled.is_some() || lines.rest().starts_with(b"program") {
+            true => programs::read(lines, question.source(), holds, meter)?,
+            false => explicit_parts(question.source(), meter)?,
         };
-        parts.extend(models.into_iter().map(|model| Part {
-            source,
-            content: Content::Model(model),
-        }))?;
+        require_count(parts.len())?;
+        meter.enter(Phase::Verifying);
+        (
+            question.over(parts),
+            read::evidence(lines, holds, count, meter)?,
+        )
+    };
+    read::end(lines)?;
+    if let Some(rows) = rows {
+        rows.resolve(&mut evidence)?;
     }
-    Ok(parts.into_vec())
+    checker::check(&question, &evidence, meter)
 }
 
 /// Fails unless the checker accepts evidence that is at hand.
@@ -192,35 +167,9 @@ pub(crate) fn confirm(question: &Question, evidence: &Evidence, meter: &Meter) -
     })
 }
 
-/// [`verify`] for the certificate in a file.
-pub fn verify_file(
-    path: &Path,
-    system: &[Model],
-    spec: &Model,
-    budget: &Budget,
-) -> Result<Verification> {
-    let name = path.display().to_string();
-    File::open(path)
-        .map_err(Error::from)
-        .and_then(|mut file| verify(&name, &mut file, system, spec, budget))
-        .map_err(|error| match error {
-            Error::Io(cause) => Error::Io(format!("cannot read {name}: {cause}")),
-            other => other,
-        })
-}
-
 /// Reads only the settings that a certificate records, for a caller that needs them to load the
 /// models. Nothing is verified, and more of `input` may be consumed than the settings take.
 pub fn read_settings(name: &str, input: &mut dyn Read, budget: &Budget) -> Result<Settings> {
     let meter = budget.start(Phase::Loading);
-    Ok(read::claim(&mut lines::Lines::new(name, input, &meter)?)?.2)
-}
-
-fn check_name_limits(names: usize, bytes: usize) -> Result<()> {
-    if names > MAX_NAMES || bytes > MAX_NAME_BYTES {
-        return Err(Error::TooLarge(format!(
-            "a certificate holds at most {MAX_NAMES} names of {MAX_NAME_BYTES} bytes in all"
-        )));
-    }
-    Ok(())
+    Ok(read::claim(&mut Lines::new(name, input, &meter)?)?.settings)
 }

@@ -67,8 +67,8 @@ pub(super) fn read(
     }
     // Tying more modules together never does harm, and the split itself refuses to tie too few.
     let tie = |source, split: &mut crate::program::Split<'_>| {
-        let mut own = sections.iter().filter(|section| section.source == source);
-        own.try_for_each(|section| split.keep_together(&section.modules))
+        let mut of_source = sections.iter().filter(|section| section.source == source);
+        of_source.try_for_each(|section| split.keep_together(&section.modules))
     };
     let all = Part::all_of(system, tie, meter).map_err(|error| match error {
         Error::Invalid(cause) => Failure::Broken(cause),
@@ -87,7 +87,8 @@ pub(super) fn read(
         meter.collect(groups.into_iter().map(Some))?,
         models.into_iter(),
     );
-    let (mut parts, mut machine) = (meter.buffer(), None);
+    let mut parts = meter.buffer();
+    let mut last_machine = None;
     for section in sections.iter() {
         parts.extend(
             models
@@ -103,7 +104,8 @@ pub(super) fn read(
         let is_meant = |part: &Part| {
             let modules = || part.program().into_iter().flat_map(Program::modules);
             part.source == section.source
-                && modules().any(|own| section.modules.first().is_some_and(|name| name == own))
+                && modules()
+                    .any(|module| section.modules.first().is_some_and(|name| name == module))
         };
         let group = groups
             .iter_mut()
@@ -118,15 +120,15 @@ pub(super) fn read(
                 section.component
             )));
         };
-        let own = match &mut machine {
-            Some((source, own)) if *source == section.source => own,
+        let machine = match &mut last_machine {
+            Some((source, machine)) if *source == section.source => machine,
             other => {
                 &mut other
                     .insert((section.source, Machine::new(&whole.code.nodes, meter)?))
                     .1
             }
         };
-        let fragment = Arc::new(fragment(section, group, is_proof, own, meter)?);
+        let fragment = Arc::new(fragment(section, group, is_proof, machine, meter)?);
         parts.push(Part {
             source: section.source,
             content: Content::Fragment(fragment),

@@ -1,16 +1,25 @@
 //! Reading a certificate back into evidence. Only its shape is checked here.
 
-use super::lines::Lines;
-use super::{Checked, MAGIC, VERSION, check_name_limits, require};
+use super::lines::{Lines, NameQuota};
+use super::{Checked, EXACT_PROBABILITIES, MAGIC, VERSION, require};
 use crate::base::{Buffer, Error, Lists, Meter, Result};
 use crate::evidence::{
     Answer, Counterexample, Evidence, NodeId, Operand, Partition, Play, Proof, Side, Strategy,
 };
-use crate::model::{ChoiceId, Kind, Mover, StateId};
-use crate::question::{Deadlock, Preserve, Relation, Settings};
+use crate::model::{ChoiceId, Mover, StateId};
+use crate::question::Settings;
+use crate::question::table::Word;
 
-/// The version, whether the check is claimed to hold, and under which settings.
-pub(super) fn claim(lines: &mut Lines) -> Result<(u32, bool, Settings)> {
+/// A tree has fewer than three, unless it partitions a lone quotient again.
+const MAX_OPERANDS_PER_COMPONENT: usize = 8;
+
+/// The head of a certificate.
+pub(super) struct Claim {
+    pub(super) holds: bool,
+    pub(super) settings: Settings,
+}
+
+pub(super) fn claim(lines: &mut Lines) -> Result<Claim> {
     if !lines.eat(MAGIC) {
         return Err(lines.error(format!("not a certificate: it must begin with `{MAGIC}`")));
     }
@@ -21,65 +30,61 @@ pub(super) fn claim(lines: &mut Lines) -> Result<(u32, bool, Settings)> {
         )));
     }
     lines.next_line()?;
-    let relations = [
-        ("combined", Relation::Combined),
-        ("simulation", Relation::Simulation),
-        ("alternating", Relation::Alternating),
-        ("strong", Relation::Strong),
-    ];
-    let deadlocks = [("loop", Deadlock::Loop), ("stop", Deadlock::Stop)];
     let holds = setting(lines, "verdict", &[("holds", true), ("fails", false)])?;
-    let mut spent = (0, 0);
+    let kind = setting(lines, "kind", Word::WORDS)?;
+    let relation = setting(lines, "relation", Word::WORDS)?;
+    let deadlock = setting(lines, "deadlock", Word::WORDS)?;
+    let observe_actions = setting(lines, "actions", &[("observed", true), ("ignored", false)])?;
+    flag(lines, EXACT_PROBABILITIES)?;
+    let mut quota = NameQuota::default();
     let mut settings = Settings {
-        kind: setting(lines, "kind", &[("mdp", Kind::Mdp), ("game", Kind::Game)])?,
-        relation: setting(lines, "relation", &relations)?,
-        deadlock: setting(lines, "deadlock", &deadlocks)?,
-        observe_actions: setting(lines, "actions", &[("observed", true), ("ignored", false)])?,
-        swaps_players: lines.eat("players by-name") && lines.next_line().map(|()| true)?,
-        preserve: preserved(lines)?,
-        fair: lines.eat("fair") && lines.next_line().map(|()| true)?,
-        labels: definitions(lines, "label", &mut spent)?,
-        spec_labels: definitions(lines, "spec-label", &mut spent)?,
-        observed: names(lines, "observe", &mut spent)?,
+        kind,
+        relation,
+        deadlock,
+        observe_actions,
+        swaps_players: flag(lines, "players by-name")?,
+        preserve: (lines.eat("preserve"))
+            .then(|| last_word(lines, Word::WORDS))
+            .transpose()?,
+        fair: flag(lines, "fair")?,
+        labels: definitions(lines, "label", &mut quota)?,
+        spec_labels: definitions(lines, "spec-label", &mut quota)?,
+        observed: names(lines, "observe", &mut quota)?,
         propositions: Vec::new(),
-        silent: names(lines, "silent", &mut spent)?,
-        hidden: names(lines, "hide", &mut spent)?,
+        silent: names(lines, "silent", &mut quota)?,
+        hidden: names(lines, "hide", &mut quota)?,
     };
     settings.propositions.clone_from(&settings.observed);
-    Ok((version, holds, settings))
+    Ok(Claim { holds, settings })
 }
 
 fn setting<T: Copy>(lines: &mut Lines, keyword: &str, values: &[(&str, T)]) -> Result<T> {
     lines.expect(keyword)?;
+    last_word(lines, values)
+}
+
+fn last_word<T: Copy>(lines: &mut Lines, values: &[(&str, T)]) -> Result<T> {
     let value = lines.one_of(values)?;
-    lines.next_line()?;
-    Ok(value)
+    lines.next_line().map(|()| value)
 }
 
-fn preserved(lines: &mut Lines) -> Result<Option<Preserve>> {
-    if !lines.eat("preserve") {
-        return Ok(None);
-    }
-    let preserve = lines.one_of(&[
-        ("safety", Preserve::Safety),
-        ("progress", Preserve::Progress),
-    ])?;
-    lines.next_line().map(|()| Some(preserve))
+/// Passes this line if it comes next.
+fn flag(lines: &mut Lines, line: &str) -> Result<bool> {
+    Ok(lines.eat(line) && lines.next_line().map(|()| true)?)
 }
 
-/// One name per line. `spent` counts names and their bytes.
-fn names(lines: &mut Lines, keyword: &str, spent: &mut (usize, usize)) -> Result<Vec<String>> {
+/// One name per line.
+fn names(lines: &mut Lines, keyword: &str, quota: &mut NameQuota) -> Result<Vec<String>> {
     let mut names = Vec::new();
     while lines.eat(keyword) {
         let start = lines.position;
-        let name = counted_string(lines, spent)?;
+        let name = counted_string(lines, quota)?;
         if names.last().is_some_and(|last| *last >= name) {
             lines.position = start;
             return Err(lines.error("names must be in ascending order"));
         }
         names.try_reserve(1).map_err(|_| Error::OutOfMemory)?;
         names.push(name);
-
         lines.next_line()?;
     }
     Ok(names)
@@ -89,20 +94,19 @@ fn names(lines: &mut Lines, keyword: &str, spent: &mut (usize, usize)) -> Result
 fn definitions(
     lines: &mut Lines,
     keyword: &str,
-    spent: &mut (usize, usize),
+    quota: &mut NameQuota,
 ) -> Result<Vec<(String, String)>> {
     let mut definitions = lines.meter.buffer();
     while lines.eat(keyword) {
-        definitions.push((counted_string(lines, spent)?, counted_string(lines, spent)?))?;
+        definitions.push((counted_string(lines, quota)?, counted_string(lines, quota)?))?;
         lines.next_line()?;
     }
     Ok(definitions.into_vec())
 }
 
-fn counted_string(lines: &mut Lines, spent: &mut (usize, usize)) -> Result<String> {
+fn counted_string(lines: &mut Lines, quota: &mut NameQuota) -> Result<String> {
     let text = lines.string()?;
-    *spent = (spent.0 + 1, spent.1 + text.len());
-    check_name_limits(spent.0, spent.1)?;
+    quota.spend(1, text.len())?;
     Ok(text)
 }
 
@@ -120,12 +124,10 @@ pub(super) fn evidence(
     components: usize,
     meter: &Meter,
 ) -> Checked<Evidence> {
-    let evidence = match holds {
+    Ok(match holds {
         true => Evidence::Proof(proof(lines, components, meter)?),
         false => Evidence::Counterexample(counterexample(lines, components, meter)?),
-    };
-    end(lines)?;
-    Ok(evidence)
+    })
 }
 
 pub(super) fn end(lines: &mut Lines) -> Result<()> {
@@ -139,8 +141,7 @@ pub(super) fn end(lines: &mut Lines) -> Result<()> {
 
 fn proof(lines: &mut Lines, components: usize, meter: &Meter) -> Checked<Proof> {
     let mut partitions = Vec::new();
-    // A tree has fewer than three per component, unless it partitions a lone quotient again.
-    let most_operands = 8 * components;
+    let most_operands = MAX_OPERANDS_PER_COMPONENT * components;
     let mut operand_count = 0;
     while lines.eat("partition") {
         let (operands, rows) = table(lines, components, meter)?;

@@ -35,7 +35,7 @@ pub(super) struct Rows<'a> {
 
 impl<'a> Rows<'a> {
     /// Reads what follows the word `specification`.
-    pub(super) fn read(lines: &mut Lines<'a>, spec: &'a Model) -> Checked<Self> {
+    pub(super) fn read<'l: 'a>(lines: &mut Lines<'l>, spec: &'a Model) -> Checked<Self> {
         lines.next_line()?;
         let (listing, names, meter) = (Valuations::read(lines)?, spec.variables(), lines.meter);
         let mut states = meter.filled(listing.states, StateId(NONE))?;
@@ -75,7 +75,7 @@ impl<'a> Rows<'a> {
             values.extend(
                 valuation(&name)
                     .flatten()
-                    .filter_map(|own| integer_value(own.1)),
+                    .filter_map(|(_, value)| integer_value(value)),
             )?;
             if let Some(row) = rows.find(&values) {
                 states[row as usize] = state;
@@ -120,8 +120,8 @@ impl<'a> Rows<'a> {
         let mut rows = self.meter.filled(self.spec.state_count(), None)?;
         for (row, state) in self.states.iter().enumerate() {
             self.meter.tick(1)?;
-            if let Some(own) = rows.get_mut(state.index()) {
-                *own = Some(row);
+            if let Some(slot) = rows.get_mut(state.index()) {
+                *slot = Some(row);
             }
         }
         Ok(rows)
@@ -149,8 +149,9 @@ impl<'a> Rows<'a> {
         }
         if let Some(given) = &mut proof.spec_representatives {
             let mut all = self.meter.collect(self.spec.graph().states())?;
-            for (own, row) in all.iter_mut().zip(self.of_states(given.len())?.iter()) {
-                *own = row.map_or(Ok(*own), |row| self.state(given[row].0))?;
+            for (representative, row) in all.iter_mut().zip(self.of_states(given.len())?.iter()) {
+                *representative =
+                    row.map_or(Ok(*representative), |row| self.state(given[row].0))?;
             }
             *given = all;
         }

@@ -38,19 +38,19 @@ impl Valuations {
         names: impl Iterator<Item = &'n str>,
         meter: &Meter,
     ) -> Result<Option<Buffer<usize>>> {
-        let mut own = meter.collect(self.variables.iter().map(String::as_str).zip(0..))?;
+        let mut listed = meter.collect(self.variables.iter().map(String::as_str).zip(0..))?;
         let mut wanted = meter.collect(names.zip(0usize..))?;
-        own.sort_unstable();
+        listed.sort_unstable();
         wanted.sort_unstable();
-        if !own
+        if !listed
             .iter()
             .map(|entry| entry.0)
             .eq(wanted.iter().map(|entry| entry.0))
         {
             return Ok(None);
         }
-        let mut columns = meter.zeroed(own.len())?;
-        for (&(_, column), &(_, position)) in own.iter().zip(wanted.iter()) {
+        let mut columns = meter.zeroed(listed.len())?;
+        for (&(_, column), &(_, position)) in listed.iter().zip(wanted.iter()) {
             columns[position] = column;
         }
         Ok(Some(columns))

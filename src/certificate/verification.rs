@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::model::Kind;
-use crate::question::{Deadlock, Question, Relation, Settings};
+use crate::question::{Question, Relation, Settings};
 
 /// How many names of one sort a claim spells out.
 const NAMES_SHOWN: usize = 12;
@@ -15,6 +15,8 @@ pub struct Verification {
     settings: Settings,
     holds: bool,
     broken: Option<String>,
+    /// Whether the claim is about programs without the branches whose probability rounds to 0.
+    is_rounded: bool,
 }
 
 impl Verification {
@@ -23,7 +25,13 @@ impl Verification {
             settings: question.settings,
             holds,
             broken,
+            is_rounded: false,
         }
+    }
+
+    pub(crate) fn with_rounding(mut self) -> Self {
+        self.is_rounded = true;
+        self
     }
 
     /// Whether the certificate proves its claim for the given models.
@@ -82,9 +90,10 @@ impl Verification {
             [] => String::new(),
             names => format!(" and {} hidden", list(names)),
         };
-        let deadlock = match settings.deadlock {
-            Deadlock::Loop => "loop",
-            Deadlock::Stop => "stop",
+        let deadlock = settings.deadlock;
+        let rounding = match self.is_rounded {
+            true => "; but only without the branches whose probability rounds to 0, so check again",
+            false => "",
         };
         let sides = [
             ("system", &settings.labels),
@@ -98,7 +107,7 @@ impl Verification {
         let definitions: String = definitions.collect();
         format!(
             "the system {verdict} the specification under {relation} of {kind}, \
-             observing {observed}, with {silent} silent{hidden}, where deadlocks {deadlock}{definitions}"
+             observing {observed}, with {silent} silent{hidden}, where deadlocks {deadlock}{definitions}{rounding}"
         )
     }
 }

@@ -2,7 +2,8 @@
 
 use std::io::{BufWriter, Write};
 
-use super::{MAGIC, VERSION, check_name_limits, diagram, programs, specification};
+use super::lines::{NameQuota, quoted};
+use super::{EXACT_PROBABILITIES, MAGIC, VERSION, diagram, programs, specification};
 use crate::base::{Budget, Error, Meter, Phase, Result};
 use crate::evidence::{Answer, Attack, Counterexample, Evidence, Operand, Proof, Side};
 use crate::model::Model;
@@ -64,30 +65,20 @@ struct Writer<'a> {
 impl<'a> Writer<'a> {
     fn header(&mut self, question: &'a Question, holds: bool, is_diagram: bool) -> Result<()> {
         let settings = question.settings();
-        let has_programs = question.parts().iter().any(|part| part.program().is_some());
-        let is_plain = settings.preserve.is_none()
-            && !settings.swaps_players
-            && settings.labels.is_empty()
-            && settings.spec_labels.is_empty()
-            && settings.relation != crate::question::Relation::Strong
-            && settings.hidden.is_empty()
-            && settings.observed == settings.propositions;
-        // What version 1 can say, the first release can verify.
-        let version = if is_plain && !has_programs && !is_diagram {
-            1
-        } else {
-            VERSION
-        };
         let verdict = if holds { "holds" } else { "fails" };
         let actions = match settings.observe_actions {
             true => "observed",
             false => "ignored",
         };
-        writeln!(self.out, "{MAGIC} {version}\nverdict {verdict}")?;
+        writeln!(self.out, "{MAGIC} {VERSION}\nverdict {verdict}")?;
         writeln!(self.out, "kind {}", settings.kind)?;
         writeln!(self.out, "relation {}", settings.relation)?;
         writeln!(self.out, "deadlock {}", settings.deadlock)?;
         writeln!(self.out, "actions {actions}")?;
+        let mut components = question.source().components().iter();
+        if question.spec_is_program() || components.any(|c| c.as_program().is_some()) {
+            writeln!(self.out, "{EXACT_PROBABILITIES}")?;
+        }
         if settings.swaps_players {
             self.text("players by-name\n")?;
         }
@@ -95,17 +86,12 @@ impl<'a> Writer<'a> {
             writeln!(self.out, "preserve {preserve}")?;
             self.text(if settings.fair { "fair\n" } else { "" })?;
         }
-        let mut spent = (0, 0);
-        let mut line = |keyword: &str, texts: &[&String]| {
-            self.text(keyword)?;
-            for text in texts {
-                let quoted = serde_json::to_string(text).map_err(|e| Error::Io(e.to_string()))?;
-                spent = (spent.0 + 1, spent.1 + quoted.len());
-                check_name_limits(spent.0, spent.1)?;
-                self.meter.tick(quoted.len())?;
-                write!(self.out, " {quoted}")?;
-            }
-            self.text("\n")
+        let mut quota = NameQuota::default();
+        let mut line = |keyword: &str, names: &[&String]| {
+            let rest = quoted(names.iter());
+            quota.spend(names.len(), rest.len())?;
+            self.meter.tick(rest.len())?;
+            Result::<()>::Ok(writeln!(self.out, "{keyword}{rest}")?)
         };
         for (keyword, labels) in [
             ("label", &settings.labels),
@@ -122,7 +108,7 @@ impl<'a> Writer<'a> {
         ] {
             names.iter().try_for_each(|name| line(keyword, &[name]))?;
         }
-        if version > 1 && question.spec_is_program() && !question.spec().variables().is_empty() {
+        if question.spec_is_program() && !question.spec().variables().is_empty() {
             specification::write(
                 self.listed_spec.insert(question.spec()),
                 &mut self.out,

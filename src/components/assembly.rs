@@ -25,14 +25,23 @@ const GROWTH: usize = 4;
 /// With more branching, the whole system is no way out.
 const WHOLE_BRANCHING: usize = 1 << 16;
 
+pub(super) struct Assembled {
+    /// With their names.
+    pub(super) components: Vec<(String, Model)>,
+    /// What became of the groups that ran away, if any did.
+    #[cfg_attr(not(feature = "formats"), allow(dead_code))]
+    pub(super) warning: Option<String>,
+}
+
 enum Built {
-    Components(Vec<(String, Model)>),
+    Components(Assembled),
     /// A part of this label has no value in a reachable state. An earlier part, in another group,
     /// may hold there, and then it is not needed.
     FaultInLabel(Symbol),
 }
 
-enum Part<'a> {
+/// How far a group has been built.
+enum Stage<'a> {
     /// Complete and without faults.
     Done(Model),
     Open(Box<Explorer<'a>>),
@@ -43,45 +52,44 @@ struct Assembly<'a, 'm, 'n> {
     groups: &'a [Program],
     machine: &'m mut Machine<'n>,
     meter: &'a Meter,
-    parts: Buffer<Part<'a>>,
+    stages: Buffer<Stage<'a>>,
     /// How far the groups with a wide variable have been explored.
     size: usize,
-    warnings: &'m mut Vec<String>,
 }
 
-/// The components with their names. Modules that an `observed` label spans stay together.
-pub(crate) fn assemble(
+/// Modules that an `observed` label spans stay together.
+pub(super) fn assemble(
     program: &Program,
     observed: impl Fn(&str) -> bool,
     meter: &Meter,
-    warnings: &mut Vec<String>,
-) -> Result<Vec<(String, Model)>> {
+) -> Result<Assembled> {
     let mut split = Split::new(program, observed, meter)?;
-    let earlier = warnings.len();
     loop {
         let groups = split.groups()?;
         if let [only] = &*groups {
-            return Ok(vec![(only.name(), only.explore_within(meter, warnings)?.0)]);
+            let components = vec![(only.name(), only.explore_whole(meter)?.0)];
+            return Ok(Assembled {
+                components,
+                warning: None,
+            });
         }
         let machine = &mut Machine::new(&program.code.nodes, meter)?;
-        let mut parts = meter.buffer();
+        let mut stages = meter.buffer();
         for group in groups.iter() {
-            parts.push(Part::Open(Explorer::start(group, machine, meter)?))?;
+            stages.push(Stage::Open(Explorer::start(group, machine, meter)?))?;
         }
         let assembly = Assembly {
             program,
             groups: &groups,
             machine,
             meter,
-            parts,
+            stages,
             size: SMALL,
-            warnings,
         };
         match assembly.run()? {
             Built::Components(components) => return Ok(components),
             Built::FaultInLabel(label) => split.keep_label_together(label)?,
         }
-        warnings.truncate(earlier);
     }
 }
 
@@ -128,21 +136,21 @@ impl<'a> Assembly<'a, '_, '_> {
     }
 
     fn cut_groups(&self) -> impl Iterator<Item = usize> {
-        let is_cut = |part: &Part<'_>| matches!(part, Part::Open(open) if !open.is_complete());
-        (0..self.parts.len()).filter(move |&group| is_cut(&self.parts[group]))
+        let is_cut = |stage: &Stage<'_>| matches!(stage, Stage::Open(open) if !open.is_complete());
+        (0..self.stages.len()).filter(move |&group| is_cut(&self.stages[group]))
     }
 
     fn advance(&mut self) -> Result<()> {
-        for (group, mut part) in self.parts.take().into_vec().into_iter().enumerate() {
-            if let Part::Open(mut explorer) = part {
+        for (group, mut stage) in self.stages.take().into_vec().into_iter().enumerate() {
+            if let Stage::Open(mut explorer) = stage {
                 explorer.advance(self.size_for(group), false, self.machine)?;
-                part = if explorer.is_complete() && explorer.spots().is_empty() {
-                    Part::Done(explorer.finish(self.warnings)?.0)
+                stage = if explorer.is_complete() && explorer.spots().is_empty() {
+                    Stage::Done(explorer.into_model()?.0)
                 } else {
-                    Part::Open(explorer)
+                    Stage::Open(explorer)
                 };
             }
-            self.parts.push(part)?;
+            self.stages.push(stage)?;
         }
         Ok(())
     }
@@ -176,15 +184,19 @@ impl<'a> Assembly<'a, '_, '_> {
     }
 
     fn probe(&mut self) -> Result<Reached> {
-        if self.parts.iter().all(|part| matches!(part, Part::Done(_))) {
+        if self
+            .stages
+            .iter()
+            .all(|stage| matches!(stage, Stage::Done(_)))
+        {
             return Ok(Reached::Nothing);
         }
         let mut probe = Probe::new(self.meter);
-        for (group, part) in self.parts.iter().enumerate() {
-            match part {
-                Part::Done(model) => probe.add_model(model.clone())?,
+        for (group, stage) in self.stages.iter().enumerate() {
+            match stage {
+                Stage::Done(model) => probe.add_model(model.clone())?,
                 // The marks go into a second copy, since the first may have to grow on.
-                Part::Open(_) => {
+                Stage::Open(_) => {
                     let mut copy = Explorer::start(&self.groups[group], self.machine, self.meter)?;
                     copy.advance(self.size_for(group), false, self.machine)?;
                     probe.add_marked(copy)?;
@@ -196,45 +208,44 @@ impl<'a> Assembly<'a, '_, '_> {
 
     fn report(&self, group: usize, spot: &Spot) -> Result<Built> {
         let has = |group: &&Program, label| group.scope.label(label).next().is_some();
-        match (spot.fault.label, &self.parts[group]) {
+        match (spot.fault.label, &self.stages[group]) {
             (Some(label), _) if self.groups.iter().filter(|g| has(g, label)).count() > 1 => {
                 Ok(Built::FaultInLabel(label))
             }
-            (_, Part::Open(explorer)) => Err(explorer.error(spot)),
-            (_, Part::Done(_)) => Err(spot.fault.error(&self.program.code, None)),
+            (_, Stage::Open(explorer)) => Err(explorer.error(spot)),
+            (_, Stage::Done(_)) => Err(spot.fault.error(&self.program.code, None)),
         }
     }
 
-    /// Tells what became of the groups that ran away, if any did.
-    fn warn(&mut self, consequence: &str) {
-        let names = listed(
-            self.cut_groups()
-                .flat_map(|group| self.groups[group].modules()),
-        );
-        if !names.is_empty() {
-            self.warnings.push(format!(
-                "{}: far more states alone than beside the other modules: {names}; {consequence}",
-                self.program.code.sources.at(0).name
-            ));
-        }
+    fn warning(&self, consequence: &str) -> Option<String> {
+        let groups = self.cut_groups();
+        let names = listed(groups.flat_map(|group| self.groups[group].modules()));
+        let file = &self.program.code.sources.at(0).name;
+        (!names.is_empty()).then(|| {
+            format!("{file}: far more states alone than beside the other modules: {names}; {consequence}")
+        })
     }
 
-    fn merged(mut self, explorer: Box<Explorer<'_>>) -> Result<Built> {
-        self.warn("so all modules form one component");
-        let (model, _) = explorer.finish(self.warnings)?;
-        Ok(Built::Components(vec![(self.program.name(), model)]))
+    fn merged(self, explorer: Box<Explorer<'_>>) -> Result<Built> {
+        Ok(Built::Components(Assembled {
+            components: vec![(self.program.name(), explorer.into_model()?.0)],
+            warning: self.warning("so all modules form one component"),
+        }))
     }
 
-    fn finish(mut self) -> Result<Built> {
-        self.warn("such a component is cut short, and fits only this system");
+    fn finish(self) -> Result<Built> {
+        let warning = self.warning("such a component is cut short, and fits only this system");
         let mut components = Vec::new();
-        for (group, part) in self.parts.take().into_vec().into_iter().enumerate() {
-            let model = match part {
-                Part::Done(model) => model,
-                Part::Open(explorer) => explorer.finish(self.warnings)?.0,
+        for (group, stage) in self.groups.iter().zip(self.stages.into_vec()) {
+            let model = match stage {
+                Stage::Done(model) => model,
+                Stage::Open(explorer) => explorer.into_model()?.0,
             };
-            components.push((self.groups[group].name(), model));
+            components.push((group.name(), model));
         }
-        Ok(Built::Components(components))
+        Ok(Built::Components(Assembled {
+            components,
+            warning,
+        }))
     }
 }

@@ -26,24 +26,30 @@ pub fn load_bytes(
 }
 
 fn build(opened: Opened, options: &LoadOptions, meter: &Meter) -> Result<Loaded> {
-    let (mut components, mut warnings) = (Vec::new(), Vec::new());
-    match opened.system {
-        Component::Model(model) => components.push((opened.name, model)),
+    let mut warnings = opened.warnings;
+    let components = match opened.system {
+        Component::Model(model) => vec![(opened.name, model)],
         Component::Program(program) => {
             meter.enter(Phase::Exploring);
-            components = assemble(
-                &program,
-                |name| options.observes(name),
-                meter,
-                &mut warnings,
-            )?;
+            let assembled = assemble(&program, |label| options.observes(label), meter)?;
+            warnings.extend(assembled.warning);
+            assembled.components
         }
-    }
+    };
     let mut loaded = Loaded::new(opened.format, components);
     if let Some(spec) = opened.spec {
-        loaded.spec = Some(spec.explore_within(meter, &mut warnings)?.0);
+        loaded.spec = Some(spec.explore_whole(meter)?.0);
     }
-    warnings.extend(opened.warnings);
-    (loaded.constants, loaded.warnings) = (opened.constants, warnings);
+    // Exploring may have found further doubts.
+    for model in loaded.components.iter_mut().chain(&mut loaded.spec) {
+        *model = model.allow(&options.allow);
+        for remark in &model.origin.remarks {
+            if !warnings.contains(&remark.text) {
+                warnings.push(remark.text.clone());
+            }
+        }
+    }
+    loaded.warnings = warnings;
+    loaded.constants = opened.constants;
     Ok(loaded)
 }

@@ -6,9 +6,9 @@ mod assembly;
 #[cfg(feature = "formats")]
 mod load;
 mod probe;
+mod rounding;
 mod verify;
 
-pub(crate) use assembly::assemble;
 #[cfg(feature = "formats")]
 pub use load::{load, load_bytes};
-pub use verify::verify_system;
+pub use verify::{verify, verify_file, verify_system};

@@ -18,6 +18,7 @@ mod random_programs;
 mod scheduling;
 mod symbolic;
 mod system;
+mod trusted;
 
 use qualsim::formats::{LoadOptions, Loaded, load_bytes};
 use qualsim::{Budget, Model, Result, State};

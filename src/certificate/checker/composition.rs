@@ -3,6 +3,7 @@
 use super::{Models, UNNAMED, joint_menu, unite};
 use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, RowInterner};
 use crate::certificate::{Checked, require};
+use crate::evidence::Partition;
 use crate::model::{ChoiceId, Graph, StateId};
 use crate::question::Resolver;
 
@@ -33,6 +34,12 @@ pub(super) struct Composition<'a> {
     pub(super) inside: Buffer<u32>,
     meter: &'a Meter,
     resolver: Option<Resolver<'a>>,
+}
+
+/// A partition of the listed tuples.
+pub(super) struct Blocks {
+    pub(super) block_of: Buffer<StateId>,
+    pub(super) members: Lists<u32>,
 }
 
 /// An action, the operand that offers it, and its choice.
@@ -99,6 +106,25 @@ impl<'a> Composition<'a> {
         Ok(self.tuples.intern(tuple, self.meter)?)
     }
 
+    /// Lists the tuples of a partition, which are the first.
+    pub(super) fn list_blocks(&mut self, partition: &Partition, place: &str) -> Checked<Blocks> {
+        debug_assert_eq!(self.tuples.len(), 0);
+        let mut block_of = self.meter.buffer();
+        for (tuple, block) in partition.states() {
+            let (_, is_new) = self.list(tuple, place)?;
+            require!(is_new, "{place}: {tuple:?} is listed twice");
+            block_of.push(StateId(block))?;
+        }
+        let last = block_of.iter().max().map(|last| last.index());
+        require!(
+            last < Some(block_of.len()),
+            "{place}: a block has no member"
+        );
+        let numbered = || block_of.iter().map(|block| block.index()).zip(0u32..);
+        let members = Lists::grouped(last.map_or(0, |last| last + 1), numbered, self.meter)?;
+        Ok(Blocks { block_of, members })
+    }
+
     /// Fills `label` with the observed propositions of a tuple.
     pub(super) fn label(&self, tuple: &[u32], label: &mut Buffer<u32>) -> Result<()> {
         let sides = self.operands.iter().zip(tuple);
@@ -155,8 +181,10 @@ impl<'a> Composition<'a> {
             let choices = operand.graph.choices(StateId(state));
             self.meter.tick(1 + 4 * choices.len())?;
             for choice in choices {
-                let own = operand.graph.action(choice);
-                let action = operand.actions.map_or(own.0, |common| common[own.index()]);
+                let local = operand.graph.action(choice);
+                let action = operand
+                    .actions
+                    .map_or(local.0, |common| common[local.index()]);
                 // Most choices of a quotient are loops that no other operand takes part in.
                 if self.sharers[action as usize] <= 1
                     && operand.graph.successors(choice) == [StateId(state)]
@@ -172,9 +200,9 @@ impl<'a> Composition<'a> {
         while let Some(&(action, ..)) = scratch.offers.get(end) {
             // Take the offers of one operand for the unnamed action, and otherwise those of all.
             scratch.spans.clear();
-            for own in scratch.offers[end..].chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-                scratch.spans.push((end, end + own.len()))?;
-                end += own.len();
+            for run in scratch.offers[end..].chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+                scratch.spans.push((end, end + run.len()))?;
+                end += run.len();
                 if action == UNNAMED || scratch.offers.get(end).is_none_or(|o| o.0 != action) {
                     break;
                 }

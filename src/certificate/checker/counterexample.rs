@@ -133,13 +133,8 @@ impl<'a> Checker<'a> {
         let models = self.models;
         require!(models.loops(), "a deadlock has no loop under `stop`");
         let mut menus = Lists::new(models.meter.account())?;
-        for (component, (model, &state)) in models.system.iter().zip(tuple).enumerate() {
-            let choices = model.graph().choices(state);
-            models.meter.tick(4 * choices.len())?;
-            self.numbers.clear();
-            (self.numbers)
-                .extend(choices.map(|c| models.action(component, model.graph().action(c))))?;
-            self.numbers.make_set();
+        for (component, &state) in tuple.iter().enumerate() {
+            models.menu(component, state, &mut self.numbers)?;
             menus.push(&self.numbers)?;
         }
         let menus = (0..tuple.len()).map(|component| menus.get(component));

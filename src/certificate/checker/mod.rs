@@ -1,6 +1,7 @@
-//! The checker proper: what must be trusted, besides the storage of models and the containers.
+//! The checker proper. It follows the definitions and does no search.
 //!
-//! It follows the definitions and does no search. Its composition is its own.
+//! Its composition, its maximum flow and its step conditions repeat those of the engines on purpose,
+//! so that a mistake in one shows in the other. `docs/certificates.md` lists what they do share.
 
 mod composition;
 mod counterexample;
@@ -169,6 +170,17 @@ impl<'a> Models<'a> {
         self.settings.deadlock == Deadlock::Loop
     }
 
+    /// Fills `menu` with the actions of the choices of a component's state, ascending.
+    fn menu(&self, component: usize, state: StateId, menu: &mut Buffer<u32>) -> Result<()> {
+        let graph = self.system[component].graph();
+        let choices = graph.choices(state);
+        self.meter.tick(1 + choices.len())?;
+        menu.clear();
+        menu.extend(choices.map(|choice| self.action(component, graph.action(choice))))?;
+        menu.make_set();
+        Ok(())
+    }
+
     fn spec_label(&self, state: StateId) -> &[u32] {
         self.labels[self.system.len()].get(state.index())
     }
@@ -201,15 +213,15 @@ fn observed(
     declared: &mut [bool],
     meter: &Meter,
 ) -> Result<Lists<u32>> {
-    let mut own = meter.buffer();
+    let mut holders = meter.buffer();
     for (position, name) in settings.propositions.iter().enumerate() {
         meter.tick(4)?;
         if let Some(proposition) = model.find_proposition(name) {
             declared[position] = true;
-            own.push((position as u32, model.holders(proposition)))?;
+            holders.push((position as u32, model.holders(proposition)))?;
         }
     }
-    let entries = || (own.iter()).flat_map(|&(p, states)| states.iter().map(move |s| (s, p)));
+    let entries = || (holders.iter()).flat_map(|&(p, states)| states.iter().map(move |s| (s, p)));
     let unknown = || {
         fragment
             .into_iter()
@@ -245,8 +257,8 @@ fn joint_menu<'s>(
     menu: &mut Buffer<u32>,
 ) -> Result<()> {
     menu.clear();
-    for own in menus {
-        menu.extend_from_slice(own)?;
+    for side in menus {
+        menu.extend_from_slice(side)?;
     }
     menu.sort_unstable();
     let (mut start, mut kept) = (0, 0);

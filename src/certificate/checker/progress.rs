@@ -68,13 +68,13 @@ pub(super) fn moves_or_prepares(
             .choice_range(v)
             .is_empty()
             .then_some((UNNAMED, std::slice::from_ref(&v)));
-        let own = graph.choices(v).map(|c| {
+        let stored = graph.choices(v).map(|c| {
             (
                 models.action(models.system.len(), graph.action(c)),
                 graph.successors(c),
             )
         });
-        for (action, outcomes) in own.chain(idle) {
+        for (action, outcomes) in stored.chain(idle) {
             meter.tick(1 + step.successors.len() * outcomes.len())?;
             let forth = |&t: &StateId| {
                 outcomes.iter().any(|&u| related(t, u)) || (is_silent && related(t, v))

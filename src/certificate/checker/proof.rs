@@ -3,7 +3,7 @@
 //! A composition refines its quotient, and refinement carries over to compositions. So if the
 //! pairs are a relation of the right sort from the composed quotients, the system refines too.
 
-use super::composition::{Composition, Operand, Scratch};
+use super::composition::{Blocks, Composition, Operand, Scratch};
 use super::{Models, UNNAMED, progress};
 use crate::base::{Buffer, ListInterner, Lists, NONE, Result};
 use crate::certificate::{Checked, Failure, require};
@@ -21,10 +21,7 @@ struct Quotient {
 
 pub(super) fn check(models: &Models, proof: &Proof) -> Checked {
     check_tree(models, proof)?;
-    let mut menus = models.meter.buffer();
-    for component in 0..models.system.len() {
-        menus.push(component_menus(models, component)?)?;
-    }
+    let menus = component_menus(models)?;
     let mut quotients = models.meter.buffer();
     for (index, partition) in proof.partitions().iter().enumerate() {
         let operands = operands(models, &menus, &quotients, partition.operands())?;
@@ -32,22 +29,18 @@ pub(super) fn check(models: &Models, proof: &Proof) -> Checked {
         drop(operands);
         quotients.push(quotient)?;
     }
+    let operands = operands(models, &menus, &quotients, proof.operands())?;
     let representatives = proof.spec_representatives();
     if models.settings.is_progress() {
         require!(
             representatives.is_none(),
             "a proof of progress has no representatives"
         );
-        return progress::check_pairs(
-            models,
-            &operands(models, &menus, &quotients, proof.operands())?,
-            proof,
-        );
+        return progress::check_pairs(models, &operands, proof);
     }
     if let Some(representatives) = representatives {
         check_representatives(models, representatives)?;
     }
-    let operands = operands(models, &menus, &quotients, proof.operands())?;
     check_pairs(models, &operands, proof, |state| {
         representatives.map_or(state, |all| all[state.index()])
     })
@@ -58,10 +51,7 @@ pub(super) fn with_components(
     models: &Models,
     check: impl FnOnce(&[Operand]) -> Checked,
 ) -> Checked {
-    let mut menus = models.meter.buffer();
-    for component in 0..models.system.len() {
-        menus.push(component_menus(models, component)?)?;
-    }
+    let menus = component_menus(models)?;
     let all = (0..menus.len() as u32).map(evidence::Operand::Component);
     check(&operands(models, &menus, &[], &models.meter.collect(all)?)?)
 }
@@ -97,17 +87,19 @@ fn check_tree(models: &Models, proof: &Proof) -> Checked {
     Ok(())
 }
 
-fn component_menus(models: &Models, component: usize) -> Result<Lists<u32>> {
-    let mut menus = Lists::new(models.meter.account())?;
+/// Per component, the menu of each state. Only deadlocks that loop need them.
+fn component_menus(models: &Models) -> Result<Buffer<Lists<u32>>> {
+    let mut all = models.meter.buffer();
     let mut menu = models.meter.buffer();
-    for state in (models.system[component].states()).take_while(|_| models.loops()) {
-        models.meter.tick(1 + state.choices().len())?;
-        menu.clear();
-        menu.extend((state.choices()).map(|choice| models.action(component, choice.action())))?;
-        menu.make_set();
-        menus.push(&menu)?;
+    for (component, model) in models.system.iter().enumerate() {
+        let mut menus = Lists::new(models.meter.account())?;
+        for state in model.graph().states().take_while(|_| models.loops()) {
+            models.menu(component, state, &mut menu)?;
+            menus.push(&menu)?;
+        }
+        all.push(menus)?;
     }
-    Ok(menus)
+    Ok(all)
 }
 
 fn operands<'a>(
@@ -153,16 +145,7 @@ fn quotient(
 ) -> Checked<Quotient> {
     let meter = models.meter;
     let mut composition = Composition::new(operands, models)?;
-    let (mut block_of, mut blocks) = (meter.buffer(), 0);
-    for (tuple, block) in partition.states() {
-        let (_, new) = composition.list(tuple, place)?;
-        require!(new, "{place}: {tuple:?} is listed twice");
-        block_of.push(StateId(block))?;
-        blocks = blocks.max((block as usize).saturating_add(1));
-    }
-    require!(blocks <= block_of.len(), "{place}: a block has no member");
-    let numbered = || block_of.iter().map(|block| block.index()).zip(0u32..);
-    let members = Lists::grouped(blocks, numbered, meter)?;
+    let Blocks { block_of, members } = composition.list_blocks(partition, place)?;
     let blocks_of = |tuples: &[StateId], blocks: &mut Buffer<StateId>| {
         blocks.clear();
         blocks.extend(tuples.iter().map(|tuple| block_of[tuple.index()]))?;
@@ -190,7 +173,7 @@ fn quotient(
     let mut choices = ListInterner::new(meter.account())?;
     // Per action, the last block that was given a loop with it.
     let mut last_loop = meter.filled(models.sharers.len(), usize::MAX)?;
-    for block in 0..blocks {
+    for block in 0..members.len() {
         let members = members.get(block);
         require!(!members.is_empty(), "{place}: a block has no member");
         for &member in members {
@@ -278,9 +261,9 @@ fn check_representatives(models: &Models, representatives: &[StateId]) -> Checke
         let replies = models.replies.get(state.index());
         let idle = (models.loops() && replies.is_empty())
             .then(|| (models.class(UNNAMED), std::slice::from_ref(&state)));
-        let own = (replies.iter()).map(|&[class, id]| (class, graph.targets.get(id as usize)));
+        let stored = (replies.iter()).map(|&[class, id]| (class, graph.targets.get(id as usize)));
         choices.clear();
-        for (class, successors) in own.chain(idle) {
+        for (class, successors) in stored.chain(idle) {
             meter.tick(8 + successors.len())?;
             choice.clear();
             choice.extend(successors.iter().map(|s| representatives[s.index()].0))?;

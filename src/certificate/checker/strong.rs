@@ -8,7 +8,7 @@
 //! tolerance.
 
 use super::Models;
-use super::composition::{Composition, MAX_COMBINATIONS, Operand, Scratch};
+use super::composition::{Blocks, Composition, MAX_COMBINATIONS, Operand, Scratch};
 use super::transport::fits;
 use crate::base::{Buffer, Error, ListInterner, Lists, Meter, NONE, Result, RowInterner};
 use crate::certificate::{Checked, Failure, require};
@@ -19,6 +19,8 @@ use crate::question::{Question, TOLERANCE};
 const MARGIN: f64 = TOLERANCE / 100.0;
 /// Products below about 10⁻³⁰⁸ are rounded up to that, and such amounts are not compared.
 const UNDERFLOW: f64 = 1e-280;
+/// Choices of a block that differ only in this many last bits are one, or rounding would multiply them.
+const NOISY_BITS: u32 = 8;
 
 /// States with their probabilities.
 type Distribution = Buffer<(StateId, f64)>;
@@ -32,9 +34,13 @@ fn probabilities(model: &Model, choice: ChoiceId) -> impl Iterator<Item = f64> +
 }
 
 /// Turns the probabilities of some movers' joint outcomes into those with one more, who changes slowest.
-fn multiply(joint: &mut Buffer<f64>, own: impl Iterator<Item = f64>, meter: &Meter) -> Result<()> {
+fn multiply(
+    joint: &mut Buffer<f64>,
+    factor: impl Iterator<Item = f64>,
+    meter: &Meter,
+) -> Result<()> {
     let earlier = joint.take();
-    for p in own {
+    for p in factor {
         meter.tick(earlier.len())?;
         joint.extend(earlier.iter().map(|q| (p * q).max(f64::MIN_POSITIVE)))?;
     }
@@ -48,6 +54,11 @@ fn merged(parts: impl Iterator<Item = (StateId, f64)>, meter: &Meter) -> Result<
     parts.sort_unstable_by_key(|part| part.0);
     let runs = parts.chunk_by(|a, b| a.0 == b.0);
     meter.collect(runs.map(|run| (run[0].0, sum(run.iter().map(|part| part.1)))))
+}
+
+fn distribution(model: &Model, choice: ChoiceId, meter: &Meter) -> Result<Distribution> {
+    let successors = model.graph().successors(choice).iter().copied();
+    merged(successors.zip(probabilities(model, choice)), meter)
 }
 
 /// No two outcomes that the part's children pair are related, and that leaves too little to match.
@@ -75,26 +86,19 @@ pub(super) fn check_part(
         "the children of a part are not all pairs of their states"
     );
 
-    // Per side: the probability of the outcomes that the children have, and that of the others.
-    let (mut system, mut spec) = ([0.0; 2], [0.0; 2]);
     let answer = match part.answer {
-        Answer::Choice(choice) => {
-            let successors = models.spec.graph().successors(choice).iter().copied();
-            meter.collect(successors.zip(probabilities(models.spec, choice)))?
-        }
+        Answer::Choice(choice) => distribution(models.spec, choice, meter)?,
         _ => meter.collect([(node.spec_state(), 1.0)])?,
     };
-    for (index, is_named) in [true, false].into_iter().enumerate() {
-        let own = (answer.iter()).filter(|u| replies.binary_search(&u.0).is_ok() == is_named);
-        spec[index] = sum(own.map(|outcome| outcome.1));
-    }
-    match part.side {
-        Side::Forth => system[0] = probability_of(models, node, &tuples)?,
-        _ => system[1] = probability_beside(models, node, &tuples)?,
-    }
+    let of_answer = |is_child: bool| {
+        let outcomes = answer.iter();
+        let outcomes = outcomes.filter(|(u, _)| replies.binary_search(u).is_ok() == is_child);
+        sum(outcomes.map(|&(_, p)| p))
+    };
+    // One side's outcomes that the children have, against the other side's that they lack.
     let (more, less) = match part.side {
-        Side::Forth => (system[0], spec[1]),
-        _ => (spec[0], system[1]),
+        Side::Forth => (probability_of(models, node, &tuples)?, of_answer(false)),
+        Side::Back => (of_answer(true), probability_beside(models, node, &tuples)?),
     };
     let is_more = more > less * (1.0 + TOLERANCE - MARGIN);
     require!(
@@ -110,20 +114,18 @@ fn probability_of(models: &Models, node: Node, tuples: &RowInterner<StateId>) ->
     let mut joint = meter.filled(tuples.len(), 1.0)?;
     let mut moves = node.moves().peekable();
     for (component, (model, &state)) in models.system.iter().zip(node.system_state()).enumerate() {
-        let own = match moves.next_if(|&(mover, _)| mover == component) {
-            Some((_, choice)) => {
-                let successors = model.graph().successors(choice).iter().copied();
-                merged(successors.zip(probabilities(model, choice)), meter)?
-            }
+        let factor = match moves.next_if(|&(mover, _)| mover == component) {
+            Some((_, choice)) => distribution(model, choice, meter)?,
             None => meter.collect([(state, 1.0)])?,
         };
         meter.tick(4 * joint.len())?;
         for (p, row) in joint.iter_mut().zip(0..) {
-            let position = own.binary_search_by_key(&tuples.get(row)[component], |own| own.0);
+            let position =
+                factor.binary_search_by_key(&tuples.get(row)[component], |outcome| outcome.0);
             let position = position.map_err(|_| {
                 Failure::Broken("a child's system state is not an outcome of the attack".into())
             })?;
-            *p = (*p * own[position].1).max(f64::MIN_POSITIVE);
+            *p = (*p * factor[position].1).max(f64::MIN_POSITIVE);
         }
     }
     Ok(sum(joint.iter().copied()))
@@ -140,8 +142,8 @@ fn probability_beside(models: &Models, node: Node, tuples: &RowInterner<StateId>
     }
     let (mut joint, mut tuple) = (meter.collect([1.0])?, meter.copy(node.system_state())?);
     for (component, choice) in node.moves() {
-        let own = probabilities(&models.system[component], choice);
-        multiply(&mut joint, own, meter)?;
+        let factor = probabilities(&models.system[component], choice);
+        multiply(&mut joint, factor, meter)?;
     }
     for (mut rank, p) in joint.iter_mut().enumerate() {
         meter.tick(8 + tuple.len())?;
@@ -212,7 +214,7 @@ fn check_representative(
     state: StateId,
     representative: StateId,
 ) -> Checked {
-    let own = models.replies.get(state.index());
+    let replies = models.replies.get(state.index());
     for &[class, choice] in models.replies.get(representative.index()) {
         let wanted = answers.get(choice as usize);
         let is_same = |&&[_, other]: &&[u32; 2]| {
@@ -222,9 +224,9 @@ fn check_representative(
             };
             other.len() == wanted.len() && wanted.iter().zip(other).all(agree)
         };
-        let alike = &own[own.partition_point(|reply| reply[0] < class)..];
+        let alike = &replies[replies.partition_point(|reply| reply[0] < class)..];
         let mut alike = alike.iter().take_while(|reply| reply[0] == class);
-        models.meter.tick(own.len() + wanted.len())?;
+        models.meter.tick(replies.len() + wanted.len())?;
         require!(
             wanted.len() == 1 || alike.any(|reply| is_same(&reply)),
             "specification state {state} lacks the probabilities of its representative {representative}"
@@ -270,13 +272,14 @@ impl Numbers<'_> {
         for &(position, choice) in movers {
             match list[position] {
                 evidence::Operand::Component(index) => {
-                    let own = probabilities(&self.models.system[index as usize], choice);
-                    multiply(&mut joint, own, meter)?;
+                    let factor = probabilities(&self.models.system[index as usize], choice);
+                    multiply(&mut joint, factor, meter)?;
                 }
                 evidence::Operand::Quotient(index) => {
                     let quotient = &self.quotients[index as usize];
-                    let own = &quotient.probabilities[quotient.graph.targets.range(choice.index())];
-                    multiply(&mut joint, own.iter().copied(), meter)?;
+                    let factor =
+                        &quotient.probabilities[quotient.graph.targets.range(choice.index())];
+                    multiply(&mut joint, factor.iter().copied(), meter)?;
                 }
             }
         }
@@ -287,14 +290,7 @@ impl Numbers<'_> {
         let (meter, list) = (self.models.meter, partition.operands());
         let operands = self.operands(list)?;
         let mut composition = Composition::new(&operands, self.models)?;
-        let mut block_of = meter.buffer();
-        for (tuple, block) in partition.states() {
-            composition.list(tuple, "partition")?;
-            block_of.push(StateId(block))?;
-        }
-        let blocks = block_of.iter().max().map_or(0, |last| last.index() + 1);
-        let numbered = || block_of.iter().map(|block| block.index()).zip(0u32..);
-        let members = Lists::grouped(blocks, numbered, meter)?;
+        let Blocks { block_of, members } = composition.list_blocks(partition, "partition")?;
         let mut quotient = Quotient {
             graph: Graph::new(meter.account())?,
             probabilities: meter.buffer(),
@@ -302,21 +298,22 @@ impl Numbers<'_> {
         };
         let (mut scratch, mut seen) = (Scratch::new(meter), ListInterner::new(meter.account())?);
         let mut key = meter.buffer();
-        for block in 0..blocks {
+        for block in 0..members.len() {
             seen.clear();
             for &member in members.get(block) {
                 composition.moves(member, &mut scratch, |action, movers, successors| {
                     let targets = successors.iter().map(|tuple| block_of[tuple.index()]);
                     let joint = self.joint(list, movers)?;
                     let image = merged(targets.zip(joint.iter().copied()), meter)?;
-                    // Choices that agree in 44 bits are one, or else rounding would multiply them.
-                    let rounded = |&(t, p): &(StateId, f64)| (t.0, (p.to_bits() + 128) >> 8);
+                    let rounded = |&(t, p): &(StateId, f64)| {
+                        (t.0, (p.to_bits() + (1 << (NOISY_BITS - 1))) >> NOISY_BITS)
+                    };
                     key.clear();
                     key.extend(image.iter().map(rounded).chain([(action, 0)]))?;
                     if seen.intern(&key, meter)?.1 {
-                        let targets = meter.collect(image.iter().map(|own| own.0))?;
+                        let targets = meter.collect(image.iter().map(|outcome| outcome.0))?;
                         quotient.graph.push_choice(ActionId(action), &targets)?;
-                        (quotient.probabilities).extend(image.iter().map(|own| own.1))?;
+                        (quotient.probabilities).extend(image.iter().map(|outcome| outcome.1))?;
                     }
                     Ok(())
                 })?;
@@ -379,7 +376,11 @@ fn matches(
     meter: &Meter,
 ) -> Result<bool> {
     let mut links = meter.buffer();
-    for (tuple, t) in successors.iter().zip(0u32..).filter(|own| own.0.0 != NONE) {
+    for (tuple, t) in successors
+        .iter()
+        .zip(0u32..)
+        .filter(|(tuple, _)| tuple.0 != NONE)
+    {
         for partner in partners.get(tuple.index()) {
             meter.tick(4)?;
             let u = answer.binary_search_by_key(partner, |outcome| outcome.0);

@@ -31,12 +31,15 @@ pub(super) fn fits(
                     return Ok(false);
                 };
                 done += 1;
-                let (own, marks, end) = match is_source {
+                let (incident, marks, end) = match is_source {
                     true => (out_of.get(vertex), &mut targets, 1),
                     false => (into.get(vertex), &mut sources, 0),
                 };
                 let mut free = None;
-                for &link in own.iter().filter(|&&l| is_source || flow[l as usize] > 0.0) {
+                for &link in incident
+                    .iter()
+                    .filter(|&&l| is_source || flow[l as usize] > 0.0)
+                {
                     meter.tick(4)?;
                     let next = links[link as usize][end] as usize;
                     if marks[next].0 != search {

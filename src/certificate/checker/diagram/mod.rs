@@ -59,14 +59,14 @@ pub(super) fn check(models: &Models, components: &[Component], proof: &DiagramPr
     starts.sort_unstable_by_key(|start| (class(start), start.level, start.choice));
     let is_faulty = system.moves.terms.fold(Chain::Max, &mut system.faults)?;
     let faults = system.staying(is_faulty, Objection::Fault)?;
-    for ((own, ranks), state) in proof.sets().zip((0..).map(StateId)) {
+    for ((set, ranks), state) in proof.sets().zip((0..).map(StateId)) {
         meter.tick(1)?;
-        if own == 0 {
+        if set == 0 {
             continue;
         }
         let mut objections = [faults, checker.other_propositions(state)?];
         objections.sort_unstable_by_key(|start| start.level);
-        checker.cases(state, &objections, &[own], &[], (true, false))?;
+        checker.cases(state, &objections, &[set], &[], (true, false))?;
         let classes = starts.chunk_by(|a, b| class(a) == class(b));
         if models.settings.is_progress() {
             checker.progress(state, classes, ranks)?;
@@ -216,8 +216,8 @@ impl Checker<'_> {
     fn other_propositions(&mut self, state: StateId) -> Result<Start> {
         let terms = &mut self.system.moves.terms;
         let mut differences = self.models.meter.copy(&self.system.labels)?;
-        for &own in self.models.spec_label(state) {
-            differences[own as usize] = terms.not(differences[own as usize])?;
+        for &proposition in self.models.spec_label(state) {
+            differences[proposition as usize] = terms.not(differences[proposition as usize])?;
         }
         let differs = terms.fold(Chain::Max, &mut differences)?;
         self.system.staying(differs, Objection::Propositions)

@@ -130,7 +130,7 @@ impl<'a> Moves<'a> {
 
     /// One who picks among some moves. Those with a state must ascend by it.
     pub(super) fn participant(&mut self, moves: &[Move], level: u32) -> Result<u32> {
-        let top = |own: &Move| self.terms.top(own.guard).max(self.top(own.outcome));
+        let top = |option: &Move| self.terms.top(option.guard).max(self.top(option.outcome));
         self.participants
             .1
             .push(moves.iter().map(top).fold(level, u32::max))?;
@@ -211,18 +211,19 @@ impl<'a> Moves<'a> {
                     Some((&next, rest)) => {
                         let moves = this.participants.0.get(next as usize);
                         let first =
-                            moves.partition_point(|own| own.state.is_some_and(|s| s < value));
+                            moves.partition_point(|option| option.state.is_some_and(|s| s < value));
                         let moves = moves[first..].iter().copied();
-                        let here = moves.take_while(|own| own.state.is_none_or(|s| s == value));
-                        for own in this.meter.collect(here)?.iter() {
-                            let more = this.terms.given(own.guard, level, value)?;
+                        let here =
+                            moves.take_while(|option| option.state.is_none_or(|s| s == value));
+                        for option in this.meter.collect(here)?.iter() {
+                            let more = this.terms.given(option.guard, level, value)?;
                             let guard = this.terms.and(guard, more)?;
-                            let objection = objection.max(own.objection as u32);
+                            let objection = objection.max(option.objection as u32);
                             pending.push((
                                 guard,
                                 objection,
                                 rest,
-                                this.both(added, own.outcome)?,
+                                this.both(added, option.outcome)?,
                             ))?;
                         }
                     }

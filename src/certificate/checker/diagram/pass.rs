@@ -99,9 +99,9 @@ impl Pass<'_, '_> {
                 let mut links = meter.collect(links.copied())?;
                 links.make_set();
                 for &(edge, next) in still_waiting.links.get(group[0] as usize) {
-                    let own = links[links.partition_point(|link| link.0 < edge)..].iter();
-                    let own = own.take_while(|link| link.0 == edge).map(|link| link.1);
-                    states.intern(&meter.collect([next].into_iter().chain(own))?, meter)?;
+                    let cases = links[links.partition_point(|link| link.0 < edge)..].iter();
+                    let cases = cases.take_while(|link| link.0 == edge).map(|link| link.1);
+                    states.intern(&meter.collect([next].into_iter().chain(cases))?, meter)?;
                 }
             }
             (waiting, begun) = (still_waiting, lower);

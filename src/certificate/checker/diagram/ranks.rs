@@ -24,14 +24,14 @@ impl Checker<'_> {
         classes: impl Iterator<Item = &'s [Start]> + Clone,
         ranks: &[u32],
     ) -> Checked {
-        let (models, own) = (self.models, self.related[q.index()]);
+        let (models, set) = (self.models, self.related[q.index()]);
         let (meter, partners) = (models.meter, self.partners(q)?);
         let sets_of =
             |states: &[StateId]| meter.collect(states.iter().map(|v| self.related[v.index()]));
-        let (mut sources, mut targets) = (meter.collect([own])?, sets_of(&partners.reached)?);
+        let (mut sources, mut targets) = (meter.collect([set])?, sets_of(&partners.reached)?);
         sources.extend_from_slice(&sets_of(&partners.prepared)?)?;
         // The last target is the set of the lower ranks. Under fairness one choice must get there.
-        targets.push(own)?;
+        targets.push(set)?;
         let lower = targets.len() - 1;
         let is_silent = |starts: &&[Start]| models.silent[starts[0].action as usize];
         let check_all = |this: &mut Self, starts: &[Start], sources: &[u32], targets: &[u32]| {
@@ -49,7 +49,7 @@ impl Checker<'_> {
         let mut any = meter.collect(classes.clone().flatten().copied())?;
         any.sort_unstable_by_key(|start| (start.level, start.choice, start.action));
         targets[lower] = 0;
-        for &rank in ranks.iter().chain([&own]) {
+        for &rank in ranks.iter().chain([&set]) {
             sources[0] = rank;
             if models.settings.fair {
                 let found = self.cases(q, &any, &sources, &targets, (false, true))?;
@@ -58,7 +58,7 @@ impl Checker<'_> {
                 all(&found.cases).try_for_each(|case| replies.push(has_reply(case)?))?;
                 require!(
                     all(&found.states)
-                        .all(|own| own[1..].iter().any(|&case| replies[case as usize])),
+                        .all(|group| group[1..].iter().any(|&case| replies[case as usize])),
                     "the specification's state {q} stands for all choices of a state, and no successor has a lower rank"
                 );
             } else {
@@ -109,7 +109,7 @@ impl Checker<'_> {
         partners: &Partners,
         case: &[u32],
     ) -> Result<bool> {
-        let (own, rows) = case[3..].split_at(partners.prepared.len());
+        let (at_source, rows) = case[3..].split_at(partners.prepared.len());
         let rows = self
             .models
             .meter
@@ -121,7 +121,7 @@ impl Checker<'_> {
             .collect((0..rows.len() as u32).map(StateId))?;
         let related = |state: StateId, u| match rows.get(state.index()) {
             Some(row) => (partners.reached.binary_search(&u)).is_ok_and(|at| row[1 + at] == 1),
-            None => (partners.prepared.binary_search(&u)).is_ok_and(|at| own[at] == 1),
+            None => (partners.prepared.binary_search(&u)).is_ok_and(|at| at_source[at] == 1),
         };
         let step = Step {
             source: StateId(rows.len() as u32),

@@ -67,11 +67,16 @@ impl<'a> Behaviour<'a> {
         // Each with its action and its component.
         let mut vectors = meter.buffer();
         for (index, component) in components.iter().enumerate() {
-            let own = match component {
+            let offered = match component {
                 Component::Model(model) => this.model(model, levels.get(index)[0])?,
                 Component::Program(program) => this.program(program, levels.get(index))?,
             };
-            vectors.extend(own.into_vec().into_iter().map(|v| ((v.action, index), v)))?;
+            vectors.extend(
+                offered
+                    .into_vec()
+                    .into_iter()
+                    .map(|v| ((v.action, index), v)),
+            )?;
         }
         vectors.sort_unstable_by_key(|entry| entry.0);
         let mut enabled = meter.buffer();
@@ -84,7 +89,12 @@ impl<'a> Behaviour<'a> {
             // Counts through the combinations of one vector per component.
             let mut picks = meter.zeroed::<usize>(offers.len())?;
             loop {
-                let picked = || offers.iter().zip(&*picks).map(|(own, &pick)| &own[pick].1);
+                let picked = || {
+                    offers
+                        .iter()
+                        .zip(&*picks)
+                        .map(|(offer, &pick)| &offer[pick].1)
+                };
                 let all = meter.collect(picked().flat_map(|v| v.participants.iter().copied()))?;
                 let (choice, level) = this.moves.together(&all)?;
                 this.starts.push(Start {
@@ -161,8 +171,8 @@ impl<'a> Behaviour<'a> {
             .zip(self.labels.iter_mut())
         {
             if let Some(proposition) = model.find_proposition(name) {
-                let own = among(&mut self.moves, &mut model.holders(proposition).iter())?;
-                *label = self.moves.terms.or(*label, own)?;
+                let holders = among(&mut self.moves, &mut model.holders(proposition).iter())?;
+                *label = self.moves.terms.or(*label, holders)?;
             }
         }
         let mut all = meter.buffer();
@@ -175,19 +185,22 @@ impl<'a> Behaviour<'a> {
                 let next = self.moves.terms.constant(successor.0.into())?;
                 outcomes.push(self.moves.outcome(Term::TRUE, [[level, next.0]])?)?;
             }
-            let own = Move {
+            let option = Move {
                 guard: Term::TRUE,
                 objection: Objection::None,
                 outcome: self.moves.each_of(Term::TRUE, &outcomes)?,
                 state: Some(from.0 as i32),
             };
-            all.push((self.action(choice.action_name()), own))?;
+            all.push((self.action(choice.action_name()), option))?;
         }
-        all.sort_unstable_by_key(|(action, own)| (*action, own.state, own.outcome));
+        all.sort_unstable_by_key(|(action, option)| (*action, option.state, option.outcome));
         let mut vectors = meter.buffer();
         for same in all.chunk_by(|a, b| a.0 == b.0) {
             let moves = meter.collect(same.iter().map(|entry| entry.1))?;
-            let mut states = moves.iter().flat_map(|own| own.state).map(|s| s as usize);
+            let mut states = moves
+                .iter()
+                .flat_map(|option| option.state)
+                .map(|s| s as usize);
             vectors.push(Vector {
                 action: same[0].0,
                 participants: meter.collect([self.moves.participant(&moves, level)?])?,
@@ -203,9 +216,9 @@ impl<'a> Behaviour<'a> {
         let initial = translator.initial(&mut self.moves.terms)?;
         self.initial = self.moves.terms.and(self.initial, initial)?;
         for (position, name) in self.models.settings.propositions.iter().enumerate() {
-            let own = translator.label(name, &mut self.moves.terms)?;
-            let own = self.needs_value(own)?;
-            self.labels[position] = self.moves.terms.or(self.labels[position], own)?;
+            let holders = translator.label(name, &mut self.moves.terms)?;
+            let holders = self.needs_value(holders)?;
+            self.labels[position] = self.moves.terms.or(self.labels[position], holders)?;
         }
         let synchronisations = program.synchronisations(meter)?;
         let mut all = meter.buffer();
@@ -215,8 +228,8 @@ impl<'a> Behaviour<'a> {
             for together in commands.chunk_by(|_, _| vector > 0) {
                 let mut modules = Lists::new(meter.account())?;
                 for module in together.chunk_by(|a, b| command(a).module == command(b).module) {
-                    for own in module.iter().map(command) {
-                        let moves = self.command(own, program, levels, &mut translator)?;
+                    for written in module.iter().map(command) {
+                        let moves = self.command(written, program, levels, &mut translator)?;
                         modules
                             .items
                             .extend(moves.into_iter().filter(|m| m.guard != Term::FALSE))?;
@@ -287,7 +300,7 @@ impl<'a> Behaviour<'a> {
     fn enabled(&mut self, Commands { modules, .. }: &Commands) -> Result<Term> {
         let mut parts = self.meter.buffer();
         for module in (0..modules.len()).map(|module| modules.get(module)) {
-            parts.push(self.fold(Chain::Max, module.iter().map(|own| own.guard))?)?;
+            parts.push(self.fold(Chain::Max, module.iter().map(|command| command.guard))?)?;
         }
         self.moves.terms.fold(Chain::Min, &mut parts)
     }
@@ -336,11 +349,11 @@ impl<'a> Behaviour<'a> {
             let mut together = STILL;
             for module in 0..commands.modules.len() {
                 let mut outcomes = self.meter.buffer();
-                for own in commands.modules.get(module) {
-                    outcomes.push(self.moves.each_of(own.guard, &[own.outcome])?)?;
+                for command in commands.modules.get(module) {
+                    outcomes.push(self.moves.each_of(command.guard, &[command.outcome])?)?;
                 }
-                let own = self.moves.each_of(Term::TRUE, &outcomes)?;
-                together = self.moves.both(together, own)?;
+                let either = self.moves.each_of(Term::TRUE, &outcomes)?;
+                together = self.moves.both(together, either)?;
             }
             ways.push(together)?;
             let faulty = commands
@@ -420,11 +433,11 @@ impl<'a> Behaviour<'a> {
         for Commands { modules, .. } in of(None) {
             let mut combinations = Term::TRUE;
             for module in (0..modules.len()).map(|module| modules.get(module)) {
-                let own = self.fold(Chain::Sum, module.iter().map(|own| own.guard))?;
+                let enabled = self.fold(Chain::Sum, module.iter().map(|command| command.guard))?;
                 combinations = self
                     .moves
                     .terms
-                    .apply(Function::Multiply, combinations, own)?;
+                    .apply(Function::Multiply, combinations, enabled)?;
             }
             unowned = self
                 .moves

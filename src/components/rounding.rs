@@ -1,0 +1,69 @@
+//! Earlier releases left out a branch whose probability is positive but rounds to 0. A certificate
+//! that they wrote is about the program without it.
+
+use std::io::{self, Read};
+
+use crate::base::file::{Metered, read_error};
+use crate::base::{Budget, Buffer, Error, Phase, Result};
+use crate::certificate::{EXACT_PROBABILITIES, Verification};
+use crate::system::System;
+
+/// Room for the lines before [`EXACT_PROBABILITIES`].
+const HEAD_BYTES: u64 = 256;
+
+/// Verifies, and if that fails for an old certificate about programs, tries their old reading.
+pub(super) fn with_either_reading(
+    name: &str,
+    input: &mut dyn Read,
+    sides: [&System; 2],
+    budget: &Budget,
+    verify: impl Fn(&mut dyn Read, [&System; 2]) -> Result<Verification>,
+) -> Result<Verification> {
+    let mut components = sides.iter().flat_map(|side| side.components());
+    if components.all(|component| component.as_program().is_none()) {
+        return verify(input, sides);
+    }
+    let mut head = Vec::new();
+    let meter = budget.start(Phase::Verifying);
+    let mut first = Metered::new(&mut *input, &meter).take(HEAD_BYTES);
+    (first.read_to_end(&mut head)).map_err(|cause| read_error(name, cause))?;
+    let mut input = head.chain(input);
+    if memchr::memmem::find(&head, EXACT_PROBABILITIES.as_bytes()).is_some() {
+        return verify(&mut input, sides);
+    }
+
+    let mut recorder = Recorder {
+        input,
+        seen: meter.buffer(),
+    };
+    let exact = verify(&mut recorder, sides);
+    match &exact {
+        Ok(verification) if !verification.is_valid() => {}
+        // A fault may lie behind such a branch.
+        Err(Error::Syntax(..)) => {}
+        _ => return exact,
+    }
+    let mut sides = sides.map(System::clone);
+    for side in &mut sides {
+        side.change_programs(|program| program.without_vanishing_branches(&meter))?;
+    }
+    match verify(&mut recorder.seen.chain(recorder.input), sides.each_ref()) {
+        Ok(rounded) if rounded.is_valid() => Ok(rounded.with_rounding()),
+        Err(stop @ Error::Stopped(_)) => Err(stop),
+        _ => exact,
+    }
+}
+
+/// Keeps what it reads, since the input may be a pipe.
+struct Recorder<R> {
+    input: R,
+    seen: Buffer<u8>,
+}
+
+impl<R: Read> Read for Recorder<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.input.read(buffer)?;
+        let kept = self.seen.extend_from_slice(&buffer[..count]);
+        kept.map(|()| count).map_err(io::Error::other)
+    }
+}
