@@ -312,7 +312,7 @@ typedef uint32_t qs_witnesses;
 // Work on sets of states, as decision diagrams.
 #define QS_METHOD_SYMBOLIC 3
 
-// Actions are observed only when no proposition is.
+// Actions are observed when no proposition is, or the specification has only actions.
 #define QS_ACTIONS_AUTO 0
 
 // An answer must have the action of the choice.
@@ -321,7 +321,7 @@ typedef uint32_t qs_witnesses;
 // Actions only synchronise components.
 #define QS_ACTIONS_IGNORED 2
 
-// Stop when actions are observed, otherwise loop. Formulas take it as loop.
+// Loop, except for plain simulation with observed actions.
 #define QS_DEADLOCK_AUTO 0
 
 // A deadlock gets an unnamed choice to itself, as in PRISM and Storm.
@@ -444,6 +444,10 @@ const char *qs_error_message(const qs_error *error);
 
 // For `QS_ERROR_STOPPED`, the reason.
 qs_stop qs_error_stop(const qs_error *error);
+
+// If a question was refused as doubtful, the name of its first doubt, for `qs_options_allow`.
+// Otherwise NULL.
+const char *qs_error_doubt(const qs_error *error);
 
 // For `QS_ERROR_SYNTAX`, the file's name or what stands for it. Otherwise NULL.
 const char *qs_error_source(const qs_error *error);
@@ -861,6 +865,12 @@ qs_status qs_load_options_set_sta(qs_load_options *options,
                                   size_t size,
                                   qs_error **error);
 
+// Makes warnings of these doubts about a file, whatever is asked of it later. "all" names every one.
+qs_status qs_load_options_set_allow(qs_load_options *options,
+                                    const char *const *names,
+                                    size_t count,
+                                    qs_error **error);
+
 // Frees options for loading.
 void qs_load_options_free(qs_load_options *options);
 
@@ -943,6 +953,9 @@ const char *const *qs_program_variables(const qs_program *program, size_t *count
 // The names of the labels.
 const char *const *qs_program_labels(const qs_program *program, size_t *count);
 
+// The names of the given constants that the program took.
+const char *const *qs_program_constants(const qs_program *program, size_t *count);
+
 // The properties that came with a JANI model, as text for `qs_properties_parse`; or NULL.
 const char *qs_program_properties(const qs_program *program);
 
@@ -995,7 +1008,7 @@ qs_status qs_options_set_observe(qs_options *options,
 qs_status qs_options_set_actions(qs_options *options, qs_actions actions, qs_error **error);
 
 // Sets the actions that the specification may answer by standing still. "" is the unnamed one,
-// and so is "tau" unless a model has an action of that name.
+// and so is "tau" unless a model has an action of that name. "*" is every action.
 qs_status qs_options_set_silent(qs_options *options,
                                 const char *const *names,
                                 size_t count,
@@ -1019,7 +1032,11 @@ qs_status qs_options_set_hide(qs_options *options,
                               size_t count,
                               qs_error **error);
 
-// Refuses, with `QS_ERROR_INVALID`, a question that would get a warning.
+// Makes the doubt of this name a warning, or every one for "all". Otherwise a doubtful question
+// fails with `QS_ERROR_INVALID`, and `qs_error_doubt` gives the name.
+qs_status qs_options_allow(qs_options *options, const char *name, qs_error **error);
+
+// Refuses, with `QS_ERROR_INVALID`, a question that would get a warning, also one from loading.
 qs_status qs_options_set_strict(qs_options *options, uint32_t on, qs_error **error);
 
 // Sets what a state without a choice does, in the finished system or specification.
@@ -1135,7 +1152,11 @@ double qs_result_seconds(const qs_result *result);
 // Whether the result has a counterexample or a proof.
 bool qs_result_has_evidence(const qs_result *result);
 
-// What was allowed but probably not meant, such as observing nothing at all.
+// If the check holds, one line on what was compared and which guarantee carries over. Otherwise
+// NULL.
+const char *qs_result_guarantee(const qs_result *result);
+
+// The doubts that were allowed, and what else the user should know, also of loading.
 const char *const *qs_result_warnings(const qs_result *result, size_t *count);
 
 // The components that were checked. With evidence, a program stands here as one model per group of

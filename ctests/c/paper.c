@@ -15,7 +15,11 @@ static void running_example(form build, qs_kind kind, const qs_options *options)
     const qs_model *system[] = {g1, g2};
     EXPECT(verdict_of(system, 2, spec, options) == QS_VERDICT_HOLDS);
     /* Alone, the first component never reaches p. */
+    const row lone[] = {{0, "a", 1, {0}}, {0, "b", 1, {0}}, LABEL(1, "p"), END};
+    qs_model *alone = build(kind, 2, lone);
+    system[0] = alone;
     EXPECT(verdict_of(system, 1, spec, options) == QS_VERDICT_FAILS);
+    qs_model_free(alone);
     qs_model_free(g1);
     qs_model_free(g2);
     qs_model_free(spec);

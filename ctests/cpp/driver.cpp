@@ -157,8 +157,11 @@ void compose_and_abstract() {
 void hide_and_warn() {
     Model joint = model_of(2, {{0, "send", {1}}, {0, "ack|log(1)", {0}}, {1, "ack", {0}}});
     Options options;
-    Result lax = check({joint}, sender(), options.set_silent_outside_spec(true));
+    options.set_silent_outside_spec(true);
+    Error refusal = THROWS(Status::Invalid, "--hide log", check({joint}, sender(), options));
+    Result lax = check({joint}, sender(), options.allow(refusal.doubt()));
     EXPECT(lax.verdict() == Verdict::Holds && has(lax.warnings().at(0), "--hide log"));
+    EXPECT(refusal.doubt() == "similar-action" && has(lax.guarantee(), "actions"));
     THROWS(Status::Invalid, "ack|log(1)", check({joint}, sender(), options.set_strict(true)));
     Result seen = check({joint}, sender(), options.set_hide({"log"}));
     EXPECT(seen.verdict() == Verdict::Fails && seen.hidden() == Names{"log"});
@@ -174,13 +177,13 @@ void options_reach_the_check() {
     EXPECT(check({sender(), logging}, sender(), options).verdict() == Verdict::Fails);
     options.set_silent({"log", "typo"}).set_observe({}).set_method(Method::AssumeGuarantee);
     options.set_split(1).set_keep_order(true).set_abstraction(Abstraction::MayMust);
-    options.set_threads(2);
+    options.set_threads(2).allow("unknown-action");
     Result result = check({sender(), logging}, sender(), options);
     EXPECT(result.verdict() == Verdict::Holds && !result.has_evidence() && result.nodes().empty());
     EXPECT(result.warnings().size() == 1 && has(result.warnings()[0], "typo"));
     Settings settings = result.settings();
     EXPECT(settings.observes_actions && settings.silent == Names{"log", "typo"});
-    EXPECT(settings.deadlock == Deadlock::Stop && settings.propositions.empty());
+    EXPECT(settings.deadlock == Deadlock::Loop && settings.propositions.empty());
     THROWS(Status::Invalid, "split", check({sender()}, sender(), options));
     options.set_split(std::nullopt).set_silent({}).set_silent_outside_spec(true);
     EXPECT(check({sender(), logging}, sender(), options).settings().silent == Names{"", "log"});
@@ -256,6 +259,11 @@ void save_and_load() {
     EXPECT(check(loaded.components, lossy()).verdict() == Verdict::Holds);
     EXPECT(load_memory("umb", lossy().write(Format::Umb)).compose().transition_count() == 3);
 
+    const char *startless = "1 1 1\n0 0 0 1\n";
+    THROWS(Status::Invalid, "guessed-initial", load_memory("t", startless).compose().write(Format::Drn));
+    loaded = load_memory("t", startless, LoadOptions().set_allow({"guessed-initial"}));
+    EXPECT(has(loaded.compose().write(Format::Drn), "init"));
+
     LoadOptions options;
     options.set_lab("0=\"init\" 1=\"up\"\n0: 0\n1: 1\n").set_sta("(x)\n0:(4)\n1:(5)\n");
     Model table = load_memory("table", "2 2 2\n0 0 1 1\n1 0 0 1\n", options).compose();
@@ -271,7 +279,11 @@ void save_and_load() {
                          options.set_allow_unknown_constants(true).set_spec_module("any"));
     EXPECT(loaded.components.size() == 2 && loaded.components[1].name() == "right");
     EXPECT(loaded.constants == Names{"N"} && loaded.compose().state_count() == 3);
-    EXPECT(check(loaded.components, loaded.spec.value()).verdict() == Verdict::Holds);
+    // It jams once x is N.
+    Options until_then;
+    until_then.set_deadlock(Deadlock::Stop);
+    EXPECT(check(loaded.components, loaded.spec.value()).verdict() == Verdict::Fails);
+    EXPECT(check(loaded.components, loaded.spec.value(), until_then).verdict() == Verdict::Holds);
     options.set_spec_module(std::nullopt).set_whole(true);
     EXPECT(load_memory("program", program, options).components.size() == 1);
 
@@ -334,6 +346,9 @@ void check_programs() {
     Program counter = Program::parse("counter.nm", text, LoadOptions().set_spec_module("watch"));
     EXPECT(counter.variables() == Names{"x"} && counter.labels() == Names{"zero"});
     EXPECT(counter.warnings().empty() && counter.spec().variables() == Names{"y"});
+    Program open = Program::parse("open.nm", "const int K; module m x : [0..K]; endmodule",
+                                  LoadOptions().set_constant("K", "1"));
+    EXPECT(open.constants() == Names{"K"} && counter.constants().empty());
 
     Options options;
     options.add_label("big", "x>2").add_spec_label("big", "y=1").set_evidence(Evidence::All);

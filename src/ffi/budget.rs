@@ -113,8 +113,8 @@ unsafe fn begin_call(handle: *const qs_budget) -> (Budget, Option<Budget>) {
     let limits = handle.limits.lock().clone();
     let mut budget = limits.memory.cancel_token(handle.cancel.clone());
     // As a deadline, the time limit spans all the steps of one C call.
-    let own = limits.time_limit.and_then(from_now);
-    if let Some(deadline) = own.into_iter().chain(limits.deadline).min() {
+    let end_of_call = limits.time_limit.and_then(from_now);
+    if let Some(deadline) = end_of_call.into_iter().chain(limits.deadline).min() {
         budget = budget.deadline(deadline);
     }
     let Some(listener) = limits.listener else {

@@ -3,7 +3,7 @@
 use std::ffi::c_char;
 
 use bytemuck::cast_slice;
-use parking_lot::Mutex;
+use parking_lot::{Mutex, MutexGuard};
 
 use super::codes::{qs_kind, qs_status};
 use super::coding::Code;
@@ -26,14 +26,16 @@ impl From<Builder> for qs_builder {
     }
 }
 
+unsafe fn lock<'a>(builder: *mut qs_builder) -> Result<MutexGuard<'a, Builder>> {
+    Ok(borrow(builder, "builder")?.inner.lock())
+}
+
 unsafe fn edit(
     builder: *mut qs_builder,
     error: *mut *mut qs_error,
     change: impl FnOnce(&mut Builder) -> Result<()>,
 ) -> qs_status {
-    call(error, || {
-        change(&mut borrow(builder, "builder")?.inner.lock())
-    })
+    call(error, || change(&mut *lock(builder)?))
 }
 
 /// A change that adds states. The caller need not take the first one's index.
@@ -144,11 +146,7 @@ pub unsafe extern "C" fn qs_builder_action(
     error: *mut *mut qs_error,
 ) -> qs_status {
     produce(out, error, || {
-        Ok(borrow(builder, "builder")?
-            .inner
-            .lock()
-            .action(string(name, "name")?)?
-            .0)
+        Ok(lock(builder)?.action(string(name, "name")?)?.0)
     })
 }
 
@@ -161,11 +159,7 @@ pub unsafe extern "C" fn qs_builder_proposition(
     error: *mut *mut qs_error,
 ) -> qs_status {
     produce(out, error, || {
-        Ok(borrow(builder, "builder")?
-            .inner
-            .lock()
-            .proposition(string(name, "name")?)?
-            .0)
+        Ok(lock(builder)?.proposition(string(name, "name")?)?.0)
     })
 }
 
@@ -352,9 +346,7 @@ pub unsafe extern "C" fn qs_builder_finish(
     out: *mut *mut qs_model,
     error: *mut *mut qs_error,
 ) -> qs_status {
-    create(out, error, || {
-        Ok(borrow(builder, "builder")?.inner.lock().finish()?.into())
-    })
+    create(out, error, || Ok(lock(builder)?.finish()?.into()))
 }
 
 /// Frees a builder.

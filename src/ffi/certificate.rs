@@ -6,10 +6,10 @@ use std::io::Write;
 use super::budget::{budget_for_call, budget_with_input, qs_budget};
 use super::check::qs_result;
 use super::codes::*;
-use super::copies::c_string;
+use super::copies::{c_string, or_null};
 use super::data::qs_text;
 use super::guard::{call, create, free, get, qs_error};
-use super::model::{models, qs_model, share_all};
+use super::model::{models, qs_model};
 use super::pointer::{self, array, borrow, owned_string, share};
 use super::settings::qs_settings;
 use super::system::{qs_system, system_for_call};
@@ -81,10 +81,8 @@ pub unsafe extern "C" fn qs_verify_file(
 ) -> qs_status {
     create(out, error, || {
         let (path, budget) = (pointer::path(path)?, budget_for_call(budget));
-        let (system, spec) = (
-            models(&share_all(components, count)?)?,
-            share(spec, "spec")?,
-        );
+        let system = models(components, count)?;
+        let spec = share(spec, "spec")?;
         let verification = certificate::verify_file(&path, &system, &spec.inner, &budget);
         qs_verification::of(verification?)
     })
@@ -106,10 +104,8 @@ pub unsafe extern "C" fn qs_verify_memory(
     create(out, error, || {
         let name = owned_string(name, "name")?;
         let (budget, bytes) = budget_with_input(budget, array(data.cast::<u8>(), size, "data")?)?;
-        let (system, spec) = (
-            models(&share_all(components, count)?)?,
-            share(spec, "spec")?,
-        );
+        let system = models(components, count)?;
+        let spec = share(spec, "spec")?;
         let verification = certificate::verify(&name, &mut &*bytes, &system, &spec.inner, &budget);
         qs_verification::of(verification?)
     })
@@ -130,18 +126,11 @@ pub unsafe extern "C" fn qs_verify_system(
 ) -> qs_status {
     create(out, error, || {
         let name = owned_string(name, "name")?;
-        let (system, spec) = (
-            system_for_call(system, "system")?,
-            system_for_call(spec, "spec")?,
-        );
+        let system = system_for_call(system, "system")?;
+        let spec = system_for_call(spec, "spec")?;
         let (budget, bytes) = budget_with_input(budget, array(data.cast::<u8>(), size, "data")?)?;
-        qs_verification::of(certificate::verify_system(
-            &name,
-            &mut &*bytes,
-            &system,
-            &spec,
-            &budget,
-        )?)
+        let verification = certificate::verify_system(&name, &mut &*bytes, &system, &spec, &budget);
+        qs_verification::of(verification?)
     })
 }
 
@@ -178,10 +167,7 @@ pub unsafe extern "C" fn qs_verification_claim(
 pub unsafe extern "C" fn qs_verification_broken_obligation(
     verification: *const qs_verification,
 ) -> *const c_char {
-    get(verification, |verification| {
-        Some(verification.broken.as_ref()?.as_ptr())
-    })
-    .unwrap_or_default()
+    get(verification, |verification| or_null(&verification.broken))
 }
 
 /// Makes the settings of the claim. They come from the certificate, so see that they are the ones

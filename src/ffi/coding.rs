@@ -122,6 +122,17 @@ pub(super) fn out_of_range(what: &str, index: impl std::fmt::Display, count: usi
     Error::Invalid(format!("unknown {what} {index}: there are {count}"))
 }
 
+pub(super) fn nth<T>(
+    mut items: impl ExactSizeIterator<Item = T>,
+    what: &str,
+    index: usize,
+) -> Result<T> {
+    let count = items.len();
+    items
+        .nth(index)
+        .ok_or_else(|| out_of_range(what, index, count))
+}
+
 pub(super) fn check_state(state: u32, count: usize) -> Result<crate::StateId> {
     if state as usize >= count {
         return Err(out_of_range("state", state, count));

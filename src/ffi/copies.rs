@@ -1,6 +1,6 @@
 //! Copies of the host's data and for the host, allocated fallibly.
 
-use std::ffi::CString;
+use std::ffi::{CString, c_char};
 
 use crate::base::{Error, Result};
 
@@ -24,6 +24,10 @@ pub(super) fn c_string(text: &str) -> Result<CString> {
     let mut bytes = with_room(text.len() + 1)?;
     bytes.extend(text.bytes().map(|b| if b == 0 { b' ' } else { b }));
     CString::new(bytes).map_err(|_| Error::internal("a NUL is left in a string"))
+}
+
+pub(super) fn or_null(text: &Option<CString>) -> *const c_char {
+    text.as_ref().map_or(std::ptr::null(), |text| text.as_ptr())
 }
 
 pub(super) fn owned(text: &str) -> Result<String> {

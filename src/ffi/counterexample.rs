@@ -8,7 +8,7 @@ use bytemuck::cast_slice;
 use super::budget::{budget_for_call, qs_budget};
 use super::check::qs_result;
 use super::codes::*;
-use super::coding::{Code, out_of_range, unknown};
+use super::coding::{Code, nth, out_of_range, unknown};
 use super::copies::{owned, try_collect};
 use super::data::qs_text;
 use super::guard::{call, create, get, lend, qs_error};
@@ -46,13 +46,6 @@ impl qs_result {
             _ => Err(unknown("explanation", how)),
         }
     }
-}
-
-fn nth<T>(mut items: impl ExactSizeIterator<Item = T>, what: &str, index: usize) -> Result<T> {
-    let count = items.len();
-    items
-        .nth(index)
-        .ok_or_else(|| out_of_range(what, index, count))
 }
 
 /// Tells the counterexample in the user's names. It is an error if the result has none.
@@ -109,10 +102,8 @@ pub unsafe extern "C" fn qs_result_formula(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_result_node_count(result: *const qs_result) -> usize {
     get(result, |result| {
-        result
-            .outcome
-            .counterexample()
-            .map_or(0, Counterexample::node_count)
+        let found = result.outcome.counterexample();
+        found.map_or(0, Counterexample::node_count)
     })
 }
 
@@ -136,12 +127,8 @@ pub unsafe extern "C" fn qs_result_roots(
     count: *mut usize,
 ) -> *const u32 {
     lend(result, count, |result| {
-        cast_slice(
-            result
-                .outcome
-                .counterexample()
-                .map_or(&[], Counterexample::roots),
-        )
+        let found = result.outcome.counterexample();
+        cast_slice(found.map_or(&[], Counterexample::roots))
     })
 }
 
@@ -180,9 +167,9 @@ pub unsafe extern "C" fn qs_result_move(
     error: *mut *mut qs_error,
 ) -> qs_status {
     call(error, || {
-        let (mover, own) = nth(borrow(result, "result")?.node(node)?.moves(), "move", index)?;
+        let (mover, taken) = nth(borrow(result, "result")?.node(node)?.moves(), "move", index)?;
         Out::optional(component).set(mover as u32);
-        Out::optional(choice).set(own.0);
+        Out::optional(choice).set(taken.0);
         Ok(())
     })
 }

@@ -6,7 +6,7 @@ use super::budget::{budget_for_call, budget_with_input, qs_budget};
 use super::codes::qs_status;
 use super::copies::try_collect;
 use super::guard::{create, qs_error};
-use super::model::{models, qs_model, share_all};
+use super::model::{models, qs_model};
 use super::options::{options_for_call, qs_options};
 use super::pointer::{array, share, string, strings};
 use crate::{Model, Result};
@@ -43,7 +43,7 @@ pub unsafe extern "C" fn qs_compose(
     error: *mut *mut qs_error,
 ) -> qs_status {
     create(out, error, || {
-        let models = models(&share_all(components, count)?)?;
+        let models = models(components, count)?;
         Ok(crate::compose(&models, &budget_for_call(budget))?.into())
     })
 }

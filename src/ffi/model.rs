@@ -7,7 +7,7 @@ use bytemuck::cast_slice;
 
 use super::codes::*;
 use super::coding::{Code, check_state, out_of_range};
-use super::copies::{c_string, try_collect};
+use super::copies::c_string;
 use super::data::{Strings, qs_indices, qs_text};
 use super::guard::{create, free, get, lend, parts, produce, qs_error};
 use super::pointer::{Handle, borrow, each, share, string};
@@ -63,8 +63,18 @@ pub(super) unsafe fn share_all(
     })
 }
 
-pub(super) fn models(components: &Components) -> Result<Vec<Model>> {
-    try_collect(components.iter().map(|model| Ok(model.inner.clone())))
+/// The models behind an array of handles. They outlast a callback that frees those.
+pub(super) unsafe fn models(
+    components: *const *const qs_model,
+    count: usize,
+) -> Result<Vec<Model>> {
+    each(components, count, "components", |model, name| {
+        Ok(borrow(model, name)?.inner.clone())
+    })
+}
+
+unsafe fn inner<'a>(model: *const qs_model) -> Result<&'a Model> {
+    Ok(&borrow(model, "model")?.inner)
 }
 
 fn name_at<'a>(
@@ -210,12 +220,8 @@ pub unsafe extern "C" fn qs_model_proposition_name(
 ) -> qs_status {
     produce(out, error, || {
         let model = borrow(model, "model")?;
-        name_at(
-            &model.propositions,
-            model.inner.propositions(),
-            "proposition",
-            proposition,
-        )
+        let names = model.inner.propositions();
+        name_at(&model.propositions, names, "proposition", proposition)
     })
 }
 
@@ -228,9 +234,7 @@ pub unsafe extern "C" fn qs_model_find_action(
     error: *mut *mut qs_error,
 ) -> qs_status {
     produce(out, error, || {
-        let found = borrow(model, "model")?
-            .inner
-            .find_action(string(name, "name")?);
+        let found = inner(model)?.find_action(string(name, "name")?);
         Ok(found.map_or(QS_NONE, |action| action.0))
     })
 }
@@ -244,9 +248,7 @@ pub unsafe extern "C" fn qs_model_find_proposition(
     error: *mut *mut qs_error,
 ) -> qs_status {
     produce(out, error, || {
-        let found = borrow(model, "model")?
-            .inner
-            .find_proposition(string(name, "name")?);
+        let found = inner(model)?.find_proposition(string(name, "name")?);
         Ok(found.map_or(QS_NONE, |proposition| proposition.0))
     })
 }
@@ -260,7 +262,7 @@ pub unsafe extern "C" fn qs_model_state_name(
     error: *mut *mut qs_error,
 ) -> qs_status {
     create(out, error, || {
-        let model = &borrow(model, "model")?.inner;
+        let model = inner(model)?;
         let state = model.state(check_state(state, model.state_count())?);
         let name = state.and_then(State::name).unwrap_or_default();
         qs_text::written(&Budget::unlimited(), |out| {

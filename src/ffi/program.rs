@@ -5,7 +5,7 @@ use std::ffi::{CString, c_char, c_void};
 
 use super::budget::{budget_for_call, budget_with_input, qs_budget};
 use super::codes::*;
-use super::copies::c_string;
+use super::copies::{c_string, or_null};
 use super::data::Strings;
 use super::files::with_formats;
 use super::guard::{create, free, get, lend, qs_error};
@@ -21,26 +21,33 @@ pub struct qs_program {
     spec: Option<Program>,
     variables: Strings,
     labels: Strings,
+    constants: Strings,
     properties: Option<CString>,
     warnings: Strings,
 }
 
 impl qs_program {
-    fn of(inner: Program, spec: Option<Program>, warnings: &[String]) -> Result<Self> {
+    fn of(inner: Program) -> Result<Self> {
         Ok(Self {
+            spec: None,
             variables: Strings::of(inner.variables())?,
             labels: Strings::of(inner.labels())?,
+            constants: Strings::default(),
             properties: inner.properties().map(c_string).transpose()?,
-            warnings: Strings::of(warnings)?,
+            warnings: Strings::default(),
             inner,
-            spec,
         })
     }
 
     #[cfg(feature = "formats")]
     fn opened(opened: Opened) -> Result<Self> {
         match opened.system {
-            Component::Program(program) => Self::of(program, opened.spec, &opened.warnings),
+            Component::Program(program) => Ok(Self {
+                spec: opened.spec,
+                constants: Strings::of(&opened.constants)?,
+                warnings: Strings::of(&opened.warnings)?,
+                ..Self::of(program)?
+            }),
             Component::Model(_) => Err(Error::Invalid(format!(
                 "{} is an explicit model and no program: load it as a model",
                 opened.name
@@ -96,9 +103,9 @@ pub unsafe extern "C" fn qs_program_spec(
 ) -> qs_status {
     create(out, error, || {
         let spec = borrow(program, "program")?.spec.clone();
-        let spec =
-            spec.ok_or_else(|| Error::invalid("no module was named as the specification"))?;
-        qs_program::of(spec, None, &[])
+        qs_program::of(
+            spec.ok_or_else(|| Error::invalid("no module was named as the specification"))?,
+        )
     })
 }
 
@@ -120,15 +127,19 @@ pub unsafe extern "C" fn qs_program_labels(
     lend(program, count, |program| program.labels.addresses()).cast()
 }
 
+/// The names of the given constants that the program took.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_program_constants(
+    program: *const qs_program,
+    count: *mut usize,
+) -> *const *const c_char {
+    lend(program, count, |program| program.constants.addresses()).cast()
+}
+
 /// The properties that came with a JANI model, as text for `qs_properties_parse`; or NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_program_properties(program: *const qs_program) -> *const c_char {
-    get(program, |program| {
-        program
-            .properties
-            .as_ref()
-            .map_or(std::ptr::null(), |text| text.as_ptr())
-    })
+    get(program, |program| or_null(&program.properties))
 }
 
 /// What the user should be told about the text.

@@ -5,7 +5,7 @@ use bytemuck::cast_slice;
 use super::budget::{budget_for_call, qs_budget};
 use super::check::qs_result;
 use super::codes::qs_status;
-use super::coding::out_of_range;
+use super::coding::nth;
 use super::data::qs_indices;
 use super::guard::{call, get, lend, parts, qs_error};
 use super::model::qs_model;
@@ -74,10 +74,8 @@ pub unsafe extern "C" fn qs_result_assumption(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_result_partition_count(result: *const qs_result) -> usize {
     get(result, |result| {
-        result
-            .outcome
-            .proof()
-            .map_or(0, |proof| proof.partitions().len())
+        let proof = result.outcome.proof();
+        proof.map_or(0, |proof| proof.partitions().len())
     })
 }
 
@@ -96,16 +94,9 @@ pub unsafe extern "C" fn qs_result_partition(
 ) -> qs_status {
     call(error, || {
         let result = borrow(result, "result")?;
-        let all = result.proof()?.partitions();
-        let partition = all
-            .get(index)
-            .ok_or_else(|| out_of_range("partition", index, all.len()))?;
-        result.give_table(
-            (partition.operands(), &partition.rows),
-            operands,
-            rows,
-            row_count,
-        )
+        let partition = nth(result.proof()?.partitions().iter(), "partition", index)?;
+        let table = (partition.operands(), &*partition.rows);
+        result.give_table(table, operands, rows, row_count)
     })
 }
 
@@ -135,10 +126,7 @@ pub unsafe extern "C" fn qs_result_spec_representatives(
 ) -> *const u32 {
     lend(result, count, |result| {
         let proof = result.outcome.proof();
-        cast_slice(
-            proof
-                .and_then(Proof::spec_representatives)
-                .unwrap_or_default(),
-        )
+        let representatives = proof.and_then(Proof::spec_representatives);
+        cast_slice(representatives.unwrap_or_default())
     })
 }

@@ -2,35 +2,10 @@
 
 use std::collections::BTreeSet;
 use std::fs;
-use std::path::Path;
 use std::process::Command;
 
+use crate::header::Header;
 use crate::toolchain::{build_and_run, compiler, files_in, output_of, scratch, shared_library};
-
-fn generated_header() -> String {
-    let config = cbindgen::Config::from_file("cbindgen.toml").unwrap();
-    let builder = cbindgen::Builder::new().with_config(config);
-    let mut header = Vec::new();
-    let bindings = builder.with_src("src/ffi/mod.rs").generate().unwrap();
-    bindings.write(&mut header);
-    String::from_utf8(header)
-        .unwrap()
-        .replace("@VERSION@", qualsim::VERSION)
-        .replace("@TURN_PROPOSITION@", qualsim::TURN_PROPOSITION)
-        .replace("@CHANCE_ACTION@", qualsim::CHANCE_ACTION)
-}
-
-#[test]
-fn the_header_is_what_cbindgen_generates() {
-    let (path, header) = (Path::new("include/qualsim.h"), generated_header());
-    if std::env::var_os("QUALSIM_BLESS").is_some() {
-        fs::write(path, &header).unwrap();
-    }
-    assert!(
-        fs::read_to_string(path).unwrap() == header,
-        "include/qualsim.h is stale; run QUALSIM_BLESS=1 cargo test --test capi abi"
-    );
-}
 
 #[test]
 fn the_header_is_valid_c99_and_cpp() {
@@ -109,16 +84,19 @@ fn the_cpp_binding_has_every_constant() {
 /// The program is made from the header, so no function can be forgotten.
 #[test]
 fn every_function_survives_null_for_all_its_arguments() {
-    let (header, mut calls) = (declarations(), String::new());
-    for name in listed_symbols() {
-        let (_, rest) = header.split_once(&format!("{name}(")).unwrap();
-        let (parameters, _) = rest.split_once(')').unwrap();
-        let count = parameters.split(',').filter(|&p| p != "void").count();
-        let call = format!("{name}({})", vec!["0"; count].join(", "));
-        let wrong = match (parameters.ends_with("qs_error **error"), name.as_str()) {
-            (true, _) => format!("{call} != QS_ERROR_INVALID"),
+    let mut calls = String::new();
+    for function in Header::committed().functions() {
+        let name = &*function.name;
+        let call = format!(
+            "{name}({})",
+            vec!["0"; function.parameters.len()].join(", ")
+        );
+        let wrong = match (function.parameters.last(), name) {
+            (Some(last), _) if last.c_type == "qs_error **" => {
+                format!("{call} != QS_ERROR_INVALID")
+            }
             (_, "qs_version" | "qs_error_message") => format!("{call} == 0"),
-            _ if header.contains(&format!("void {name}(")) => format!("{call}, 0"),
+            _ if function.result == "void" => format!("{call}, 0"),
             _ => format!("{call} != 0"),
         };
         calls += &format!("if ({wrong}) puts(\"{name}\");\n");

@@ -5,9 +5,10 @@
 mod host;
 
 mod abi;
-#[path = "../support/calls.rs"]
 mod calls;
 mod drivers;
+mod generated;
+mod header;
 mod sequences;
 mod stack;
 #[path = "../support/mod.rs"]

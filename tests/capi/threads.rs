@@ -229,7 +229,8 @@ fn assert_cancelled(budget: &Owned<qs_budget>, cancel: impl FnOnce() + Send) {
             |_| false,
         )
     };
-    let (system, spec): (Vec<_>, _) = ((0..60).map(switch).collect(), offering(&[c""]));
+    let system = Vec::from_iter((0..60).map(switch));
+    let spec = offering(&[c"on0", c"off0"]);
     let options = options(QS_METHOD_MONOLITHIC);
     call!(qs_options_set_silent_outside_spec(options.0, 1)).unwrap();
     let result = thread::scope(|scope| {

@@ -1,8 +1,9 @@
 //! The Java binding: builds the jar, and runs the scenarios in `src` under `-Xcheck:jni`.
 
-#[path = "../support/calls.rs"]
+#[path = "../capi/calls.rs"]
 mod calls;
-mod drift;
+#[path = "../capi/header.rs"]
+mod header;
 mod jvm;
 #[cfg(feature = "cli")]
 #[path = "../support/pages.rs"]
@@ -74,4 +75,13 @@ fn a_library_that_cannot_be_loaded_throws_with_its_cause() {
         let told = run(java().args([&setting, "Unloadable"]));
         assert!(told.contains("missing"), "{told}");
     }
+}
+
+#[test]
+fn the_pom_has_the_crates_version() {
+    let expected = format!(
+        "<artifactId>qualsim</artifactId>\n  <version>{}<",
+        qualsim::VERSION
+    );
+    assert!(include_str!("../../bindings/java/pom.xml").contains(&expected));
 }

@@ -1,4 +1,4 @@
-// Builders. A builder call may wait for a lock, which the JNI specification forbids while an array
+// The builder calls that take arrays. A builder call may wait for a lock, which the JNI specification forbids while an array
 // is held by GetPrimitiveArrayCritical. So arrays are copied out first.
 #include "glue.h"
 
@@ -35,58 +35,27 @@ static bool copy_out(JNIEnv *env, const char *types, const jarray *arrays, copie
     for (int i = 0; i < MAX_ARRAYS; i++) free(held.data[i]);                \
     throw_if(env, error)
 
-NATIVE(jlong, builderNew, jint kind) { GIVE_ADDRESS(qs_builder, qs_builder_new, (qs_kind)kind); }
-NATIVE(jlong, builderFromModel, jlong model) {
-    GIVE_ADDRESS(qs_builder, qs_builder_from_model, P(model));
-}
-GETTER(jint, builderKind, qs_builder_kind)
-GETTER(jlong, builderStateCount, qs_builder_state_count)
-NATIVE(jint, builderAddState, jlong self, jlong name) {
-    GIVE_INDEX(qs_builder_add_state, P(self), P(name));
-}
-NATIVE(jint, builderAddStates, jlong self, jint count) {
-    GIVE_INDEX(qs_builder_add_states, P(self), (size_t)count);
-}
-NATIVE(jint, builderAddPlayerState, jlong self) {
-    GIVE_INDEX(qs_builder_add_player_state, P(self));
-}
-NATIVE(void, builderSetStateName, jlong self, jint state, jlong name) {
-    TRY(qs_builder_set_state_name, P(self), (uint32_t)state, P(name));
-}
-SETTER(builderAddInitialState, qs_builder_add_initial_state)
-NATIVE(jint, builderAction, jlong self, jlong name) {
-    GIVE_INDEX(qs_builder_action, P(self), P(name));
-}
-NATIVE(jint, builderProposition, jlong self, jlong name) {
-    GIVE_INDEX(qs_builder_proposition, P(self), P(name));
-}
-NATIVE(void, builderLabel, jlong self, jint state, jint proposition) {
-    TRY(qs_builder_label, P(self), (uint32_t)state, (uint32_t)proposition);
-}
-NATIVE(jlong, builderFinish, jlong self) { GIVE_ADDRESS(qs_model, qs_builder_finish, P(self)); }
-ACTION(builderFree, qs_builder_free)
-
-NATIVE(void, builderLabelAll, jlong self, jlongArray words, jint proposition) {
+GLUE(void, builderLabelAll, jlong self, jlongArray words, jint proposition) {
     jarray arrays[] = {words};
     TRY_COPIED("J", qs_builder_label_all, P(self), held.data[0], held.length[0],
                (uint32_t)proposition);
 }
 
-NATIVE(void, builderAddChoice, jlong self, jint state, jint action, jintArray successors,
+GLUE(void, builderAddChoice, jlong self, jint state, jint action, jintArray successors,
        jdoubleArray probabilities) {
     jarray arrays[] = {successors, probabilities};
     TRY_COPIED("ID", qs_builder_add_choice, P(self), (uint32_t)state, (uint32_t)action,
                held.data[0], held.data[1], held.length[0]);
 }
 
-NATIVE(void, builderAddChanceChoice, jlong self, jint state, jintArray successors,
+GLUE(void, builderAddChanceChoice, jlong self, jint state, jintArray successors,
        jdoubleArray probabilities) {
     jarray arrays[] = {successors, probabilities};
     TRY_COPIED("ID", qs_builder_add_chance_choice, P(self), (uint32_t)state, held.data[0],
                held.data[1], held.length[0]);
 }
 
-NATIVE(jint, builderAddArrays32, jlong self, jintArray states, jintArray choices, jintArray targets,
+GLUE(jint, builderAddArrays32, jlong self, jintArray states, jintArray choices, jintArray targets,
        jdoubleArray probabilities, jintArray actions) {
     jarray arrays[] = {states, choices, targets, probabilities, actions};
     uint32_t first = 0;
@@ -96,7 +65,7 @@ NATIVE(jint, builderAddArrays32, jlong self, jintArray states, jintArray choices
     return (jint)first;
 }
 
-NATIVE(jint, builderAddArrays64, jlong self, jlongArray states, jlongArray choices,
+GLUE(jint, builderAddArrays64, jlong self, jlongArray states, jlongArray choices,
        jlongArray targets, jdoubleArray probabilities, jintArray actions) {
     jarray arrays[] = {states, choices, targets, probabilities, actions};
     uint32_t first = 0;

@@ -22,7 +22,7 @@ JNIEXPORT jint JNICALL JNI_OnLoad(JavaVM *vm, void *reserved) {
     progress_method = (*env)->GetStaticMethodID(env, call, "progress", "(IJD)Z");
     if (!progress_method) return JNI_ERR;
     failure_method =
-        (*env)->GetStaticMethodID(env, call, "failure", "(IIJJJJ)Ljava/lang/Throwable;");
+        (*env)->GetStaticMethodID(env, call, "failure", "(IIJJJJJ)Ljava/lang/Throwable;");
     if (!failure_method) return JNI_ERR;
     call_class = (*env)->NewWeakGlobalRef(env, call);
     return call_class ? JNI_VERSION_1_8 : JNI_ERR;
@@ -32,19 +32,20 @@ void throw_if(JNIEnv *env, qs_error *error) {
     if (!error) return;
     jobject failure = (*env)->CallStaticObjectMethod(
         env, call_class, failure_method, (jint)qs_error_status(error), (jint)qs_error_stop(error),
-        ADDRESS(qs_error_message(error)), ADDRESS(qs_error_source(error)),
+        ADDRESS(qs_error_message(error)), ADDRESS(qs_error_doubt(error)), ADDRESS(qs_error_source(error)),
         (jlong)qs_error_line(error), (jlong)qs_error_column(error));
     if (!(*env)->ExceptionCheck(env)) (*env)->Throw(env, failure);
     qs_error_free(error);
 }
 
-void throw_out_of_memory(JNIEnv *env, const char *message) {
+static void throw_out_of_memory(JNIEnv *env, const char *message) {
     if ((*env)->ExceptionCheck(env)) return;
     jclass type = (*env)->FindClass(env, "java/lang/OutOfMemoryError");
     if (type) (*env)->ThrowNew(env, type, message);
 }
 
-uint32_t report_progress(void *context, qs_phase phase, uint64_t count, double seconds) {
+// Passes progress on to the call that is running on this thread.
+static uint32_t report_progress(void *context, qs_phase phase, uint64_t count, double seconds) {
     JNIEnv *env;
     if ((*machine)->GetEnv(machine, (void **)&env, JNI_VERSION_1_8) != JNI_OK) return 0;
     jboolean go_on = (*env)->CallStaticBooleanMethod(env, call_class, progress_method, (jint)phase,
@@ -72,7 +73,12 @@ static bool fits(JNIEnv *env, size_t count) {
     }
 DEFINE_COPY(static, copy_bytes, Byte, jbyte, char)
 DEFINE_COPY(static, copy_doubles, Double, jdouble, double)
+DEFINE_COPY(static, copy_longs, Long, jlong, jlong)
 DEFINE_COPY(extern, copy_ints, Int, jint, uint32_t)
+
+jlongArray copy_outputs(JNIEnv *env, const jlong *values, size_t count) {
+    return (*env)->ExceptionCheck(env) ? NULL : copy_longs(env, values, count);
+}
 
 jlongArray copy_addresses(JNIEnv *env, const void *pointers, size_t count) {
     jlongArray array = fits(env, count) ? (*env)->NewLongArray(env, (jsize)count) : NULL;
@@ -108,21 +114,21 @@ void *allocate(JNIEnv *env, jsize count, size_t size) {
     return memory;
 }
 
-NATIVE(jlong, storeBytes, jbyteArray bytes) {
+GLUE(jlong, storeBytes, jbyteArray bytes) {
     jsize count = (*env)->GetArrayLength(env, bytes);
     jbyte *memory = allocate(env, count, sizeof *memory);
     if (memory) (*env)->GetByteArrayRegion(env, bytes, 0, count, memory);
     return ADDRESS(memory);
 }
 
-NATIVE(jlong, storeInts, jintArray ints) {
+GLUE(jlong, storeInts, jintArray ints) {
     jsize count = (*env)->GetArrayLength(env, ints);
     jint *memory = allocate(env, count, sizeof *memory);
     if (memory) (*env)->GetIntArrayRegion(env, ints, 0, count, memory);
     return ADDRESS(memory);
 }
 
-NATIVE(jlong, storeAddresses, jlongArray addresses) {
+GLUE(jlong, storeAddresses, jlongArray addresses) {
     jsize count = (*env)->GetArrayLength(env, addresses);
     void **memory = allocate(env, count, sizeof *memory);
     for (jsize i = 0; memory && i < count; i++) {
@@ -133,20 +139,31 @@ NATIVE(jlong, storeAddresses, jlongArray addresses) {
     return ADDRESS(memory);
 }
 
-ACTION(discard, free)
+GLUE(void, discard, jlong memory) { free(P(memory)); }
 
-NATIVE(jbyteArray, readString, jlong text) { return copy_bytes(env, P(text), strlen(P(text))); }
+GLUE(jbyteArray, readString, jlong text) { return copy_bytes(env, P(text), strlen(P(text))); }
 
-NATIVE(jintArray, readInts, jlong items, jlong first, jlong count) {
+GLUE(jintArray, readInts, jlong items, jlong first, jlong count) {
     return copy_ints(env, (const uint32_t *)P(items) + first, (size_t)count);
 }
 
-NATIVE(jdoubleArray, readDoubles, jlong items, jlong first, jlong count) {
+GLUE(jdoubleArray, readDoubles, jlong items, jlong first, jlong count) {
     return copy_doubles(env, (const double *)P(items) + first, (size_t)count);
 }
 
-NATIVE(jlongArray, readAddresses, jlong items, jlong count) {
+GLUE(jlongArray, readAddresses, jlong items, jlong count) {
     return copy_addresses(env, P(items), (size_t)count);
 }
 
-NATIVE0(jlong, version) { return ADDRESS(qs_version()); }
+GLUE(jintArray, takeIndices, jlong indices) { return take_indices(env, P(indices)); }
+
+// Every budget reports progress, since that is where an interrupt is noticed.
+JNIEXPORT jlong JNICALL Java_qualsim_Glue_budgetNew(JNIEnv *env, jclass owner) {
+    qs_budget *budget = NULL;
+    qs_error *error = NULL;
+    if (qs_budget_new(&budget, &error) == QS_OK)
+        qs_budget_set_progress(budget, report_progress, NULL, NULL, &error);
+    if (error) qs_budget_free(budget);
+    throw_if(env, error);
+    return ADDRESS(budget);
+}

@@ -53,8 +53,8 @@ def _caption(node: dict[str, Any]) -> list[str]:
 
     lines = [f"system: {' | '.join(map(name, node['system']))}", f"spec:   {name(node['spec'])}"]
     for side in ("system", "spec"):
-        if own := node.get(f"only_{side}"):
-            lines.append(f"only the {side} has {', '.join(own)}")
+        if labels := node.get(f"only_{side}"):
+            lines.append(f"only the {side} has {', '.join(labels)}")
     if node.get("parts") == []:
         lines.append(f"no answer to {node.get('action') or 'an unnamed step'}")
     return [line if len(line) <= 100 else f"{line[:99]}…" for line in lines]

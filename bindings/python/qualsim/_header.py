@@ -1,6 +1,6 @@
-"""The functions and constants of the C API, as its header declares them."""
+"""The functions and constants of the C API, as `hatch_build.py` read them from its header."""
 
-import re
+import json
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,25 +17,16 @@ class Signature(NamedTuple):
     parameters: list[Parameter]
 
 
-def _split(declaration: str) -> Parameter:
-    spelt, name = re.findall(r"(.*?) ?(\w+)$", " ".join(declaration.split()))[0]
-    return Parameter(spelt, name)
+_DECLARED = json.loads(Path(__file__).with_name("declarations.json").read_bytes())
 
-
-def _signatures(text: str) -> dict[str, Signature]:
-    found = {}
-    for head, inside in re.findall(r"^(?!typedef)(\w[\w *]*)\(([^)]*)\);", text, re.MULTILINE):
-        result, name = _split(head)
-        parameters = [] if inside == "void" else inside.split(",")
-        found[name] = Signature(result, [_split(parameter) for parameter in parameters])
-    return found
-
-
-_TEXT = re.sub("//.*", "", Path(__file__).with_name("qualsim.h").read_text("utf-8"))
-
-FUNCTIONS = _signatures(_TEXT)
-HANDLES = set(re.findall(r"typedef struct (\w+)", _TEXT))
-NUMBERS = {name: int(value) for name, value in re.findall(r"#define QS_(\w+) (\d+)", _TEXT)}
+FUNCTIONS = {
+    name: Signature(result, [Parameter(*parameter) for parameter in parameters])
+    for name, (result, parameters) in _DECLARED["functions"].items()
+}
+HANDLES = set(_DECLARED["handles"])
+NUMBERS: dict[str, int] = {
+    name.removeprefix("QS_"): value for name, value in _DECLARED["numbers"].items()
+}
 
 
 def _words(enum: str) -> dict[str, int]:
@@ -49,7 +40,7 @@ def _words(enum: str) -> dict[str, int]:
 
 
 #: Per enum its values, spelt as on the command line.
-ENUMS = {enum: _words(enum) for enum in re.findall(r"typedef uint32_t (\w+);", _TEXT)}
+ENUMS = {enum: _words(enum) for enum in _DECLARED["enums"]}
 
 
 def code(enum: str, word: str) -> int:
@@ -60,4 +51,4 @@ def code(enum: str, word: str) -> int:
 
 
 def word(enum: str, code: int) -> str:
-    return next(word for word, own in ENUMS[enum].items() if own == code)
+    return next(word for word, value in ENUMS[enum].items() if value == code)

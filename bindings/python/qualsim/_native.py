@@ -76,7 +76,9 @@ class Object:
 def _function(name: str) -> Any:
     function, signature = _LIBRARY[name], FUNCTIONS[name]
     function.restype = _SCALARS.get(signature.result, c_void_p)
-    function.argtypes = [_SCALARS.get(own.type, c_void_p) for own in signature.parameters]
+    function.argtypes = [
+        _SCALARS.get(parameter.type, c_void_p) for parameter in signature.parameters
+    ]
     return function
 
 
@@ -196,6 +198,8 @@ def _exception(error: Handle) -> errors.Error:
         made.source = call("error_source", error)
         made.line = call("error_line", error) or None
         made.column = call("error_column", error) or None
+    if isinstance(made, errors.InvalidError):
+        made.doubt = call("error_doubt", error)
     if isinstance(made, errors.StoppedError):
         made.reason = call("error_stop", error)
     return made

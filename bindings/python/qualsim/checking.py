@@ -57,6 +57,8 @@ class Result(Object):
         self.blocks: int = call("result_blocks", self)
         self.pairs: int = call("result_pairs", self)
         self.seconds: float = call("result_seconds", self)
+        #: If it holds, what was compared and which guarantee carries over.
+        self.guarantee: str | None = call("result_guarantee", self)
         self.warnings: list[str] = call("result_warnings", self)
         self.has_evidence: bool = call("result_has_evidence", self)
         #: Under the names of the options, with no default left open.
@@ -127,16 +129,22 @@ def check(system: System, spec: System | None = None, **options: Unpack[Checking
     Each is a path, a `Program`, a `Model`, a stormpy model, or a list of such parts. If the budget
     runs out first there is no result, but a `StoppedError`.
     """
-    own = Options(options, Checking)
-    if spec is None and own.get("spec_module") is None:
+    keywords = Options(options, Checking)
+    if spec is None and keywords.get("spec_module") is None:
         raise TypeError("a check needs a specification, or spec_module")
-    if own.get("certificate") or own.get("assumption"):
-        own.given["evidence"] = "all"
-    elif own.get("counterexample") or own.get("formula_file") or not own.get("no_explanation"):
-        own.given.setdefault("evidence", "counterexample")
-    if own.get("assumption"):
-        own.given = {"method": "assume-guarantee", "keep_order": True} | own.given
-    handle = call("check_system", *sides(system, spec, own), own.for_asking(), own.budget)
+    if keywords.get("certificate") or keywords.get("assumption"):
+        keywords.given["evidence"] = "all"
+    elif (
+        keywords.get("counterexample")
+        or keywords.get("formula_file")
+        or not keywords.get("no_explanation")
+    ):
+        keywords.given.setdefault("evidence", "counterexample")
+    if keywords.get("assumption"):
+        keywords.given = {"method": "assume-guarantee", "keep_order": True} | keywords.given
+    handle = call(
+        "check_system", *sides(system, spec, keywords), keywords.for_asking(), keywords.budget
+    )
     if call("result_verdict", handle) == "unknown":
         error = StoppedError(
             f"stopped without a verdict: {(reason := call('result_stop', handle))}"
@@ -144,8 +152,8 @@ def check(system: System, spec: System | None = None, **options: Unpack[Checking
         error.reason = reason
         raise error
     result = Result(handle)
-    own.warn(result.warnings)
-    _write_files(result, own)
+    keywords.warn(result.warnings)
+    _write_files(result, keywords)
     return result
 
 
@@ -182,13 +190,14 @@ def verify(
     certificate: File | bytes, system: System, spec: System | None = None, **options: Unpack[Sides]
 ) -> Verification:
     """Re-checks a certificate, from a file or from bytes, under the settings that it records."""
-    own = Options(options, Sides)
-    if own.get("kind") or own.get("label"):
+    keywords = Options(options, Sides)
+    if keywords.get("kind") or keywords.get("label"):
         raise InvalidError("the certificate records the kind and the labels")
     is_data = isinstance(certificate, bytes)
     data = certificate if isinstance(certificate, bytes) else Path(certificate).read_bytes()
     name = "certificate" if is_data else str(certificate)
-    handle = call("verify_system", name, data, *sides(system, spec, own), own.budget)
+    handle = call("verify_system", name, data, *sides(system, spec, keywords), keywords.budget)
+    keywords.warn(keywords.remarks)
     parts = ("is_valid", "claimed_verdict", "claim", "broken_obligation")
     found = {part: call(f"verification_{part}", handle) for part in parts}
     return Verification(**found, settings=_settings(call("verification_settings", handle)))
@@ -198,8 +207,10 @@ class LargestRelation(Object):
     """All pairs of a state of `left` and one of `right` that can follow it, reachable or not."""
 
     def __init__(self, left: Model, right: Model, **options: Unpack[Asking]) -> None:
-        own = Options(options, Asking)
-        self._handle = call("largest_relation_new", left, right, own.for_asking(), own.budget)
+        keywords = Options(options, Asking)
+        self._handle = call(
+            "largest_relation_new", left, right, keywords.for_asking(), keywords.budget
+        )
 
     def __len__(self) -> int:
         return int(call("largest_relation_pair_count", self))

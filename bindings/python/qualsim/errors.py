@@ -6,7 +6,10 @@ class Error(Exception):
 
 
 class InvalidError(Error, ValueError):
-    """An argument or a model breaks a rule."""
+    """An argument or a model breaks a rule, or a question is doubtful."""
+
+    #: If a question was refused as doubtful, the name for `allow`.
+    doubt: str | None = None
 
 
 class ParseError(Error, ValueError):
@@ -45,4 +48,4 @@ class InternalError(Error):
 
 
 class QualsimWarning(UserWarning):
-    """A file or a question is allowed, but probably not meant."""
+    """A doubt was allowed, or there is something to tell that cannot change the answer."""

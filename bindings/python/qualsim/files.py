@@ -27,15 +27,18 @@ class Program(Object):
 
     @staticmethod
     def load(path: File, **options: Unpack[Loading]) -> Program:
-        own = Options(options, Loading)
-        return _program(call("program_load", os.fspath(path), own.for_loading(), own.budget), own)
+        keywords = Options(options, Loading)
+        return _program(
+            call("program_load", os.fspath(path), keywords.for_loading(), keywords.budget), keywords
+        )
 
     @staticmethod
     def parse(text: str | bytes, name: str = "program", **options: Unpack[Loading]) -> Program:
         """`name` stands for the file in messages."""
-        own = Options(options, Loading)
+        keywords = Options(options, Loading)
         return _program(
-            call("program_parse", name, encoded(text), own.for_loading(), own.budget), own
+            call("program_parse", name, encoded(text), keywords.for_loading(), keywords.budget),
+            keywords,
         )
 
     def __repr__(self) -> str:
@@ -83,7 +86,7 @@ class Loaded:
 
 
 def loaded(handle: Handle, options: Options) -> Loaded:
-    options.warn(call("loaded_warnings", handle))
+    options.remarks += call("loaded_warnings", handle)
     components = items(
         call("loaded_components", handle),
         call("loaded_component_count", handle),
@@ -102,10 +105,15 @@ def load_components(
     source: File | bytes, name: str = "model", **options: Unpack[Loading]
 ) -> Loaded:
     """Reads a file of any format, or such bytes, and builds each group of modules alone."""
-    own = Options(options, Loading)
+    keywords = Options(options, Loading)
+    settings = keywords.for_loading()
     if isinstance(source, bytes):
-        return loaded(call("load_memory", name, source, own.for_loading(), own.budget), own)
-    return loaded(call("load_file", os.fspath(source), own.for_loading(), own.budget), own)
+        handle = call("load_memory", name, source, settings, keywords.budget)
+    else:
+        handle = call("load_file", os.fspath(source), settings, keywords.budget)
+    found = loaded(handle, keywords)
+    keywords.warn(keywords.remarks)
+    return found
 
 
 def load(source: File | bytes, name: str = "model", **options: Unpack[Loading]) -> Model:
@@ -123,7 +131,10 @@ def from_stormpy(model: Any, **options: Unpack[Loading]) -> Model:
 
     Storm keeps action names only under `BuilderOptions.set_build_choice_labels(True)`.
     """
-    return import_stormpy(model, Options(options, Loading))
+    keywords = Options(options, Loading)
+    imported = import_stormpy(model, keywords)
+    keywords.warn(keywords.remarks)
+    return imported
 
 
 def import_stormpy(model: Any, options: Options) -> Model:

@@ -118,9 +118,11 @@ class Evaluation(Object):
         """Whether all properties are true. If that is not known, it raises."""
         verdict = call("report_verdict", self)
         if verdict == "unknown":
-            reasons = (f"{own.text}: {own.reason}" for own in self.results if own.reason)
+            reasons = (
+                f"{answer.text}: {answer.reason}" for answer in self.results if answer.reason
+            )
             raise UnsupportedError("not decided: " + "; ".join(reasons))
-        if not any(isinstance(own.value, bool) for own in self.results):
+        if not any(isinstance(answer.value, bool) for answer in self.results):
             raise InvalidError("no property is true or false: read the values in `results`")
         return bool(verdict == "holds")
 
@@ -128,7 +130,7 @@ class Evaluation(Object):
         return self.holds
 
     def __repr__(self) -> str:
-        return f"<Evaluation: {[own.value for own in self.results]}>"
+        return f"<Evaluation: {[answer.value for answer in self.results]}>"
 
 
 def _own_properties(system: System) -> Properties:
@@ -141,32 +143,32 @@ def evaluate(
     system: System, formula: str | Formula | None = None, **options: Unpack[Evaluating]
 ) -> Evaluation:
     """Evaluates a formula, or else the `properties`, by the method that suits the system."""
-    own = Options(options, Evaluating)
-    given = own.get("properties")
+    keywords = Options(options, Evaluating)
+    given = keywords.get("properties")
     if formula is not None and given is not None:
         raise TypeError("give a formula or properties, not both")
     if formula is not None:
-        asked = call("properties_parse_formula", str(formula), own.budget)
+        asked = call("properties_parse_formula", str(formula), keywords.budget)
     elif isinstance(given, str | os.PathLike):
-        asked = call("properties_load", os.fspath(given), own.budget)
+        asked = call("properties_load", os.fspath(given), keywords.budget)
     else:
         asked = _own_properties(system) if given is None else given
-    settings, constants = own.for_asking(), own.constants("const")
+    settings, constants = keywords.for_asking(), keywords.constants("const")
     for name in constants.keys() & call("properties_constants", asked):
         call("options_add_constant", settings, name, constants.pop(name))
-    own.given["const"] = constants
-    chosen = own.given.get("property", ())
+    keywords.given["const"] = constants
+    chosen = keywords.given.get("property", ())
     for name in items(str(chosen)) if isinstance(chosen, str | int) else chosen:
         call("options_add_property", settings, str(name))
-    subject, _ = sides(system, None, own)
-    found = Evaluation(call("properties_evaluate", asked, subject, settings, own.budget))
-    own.warn(found.warnings)
+    subject, _ = sides(system, None, keywords)
+    found = Evaluation(call("properties_evaluate", asked, subject, settings, keywords.budget))
+    keywords.warn(found.warnings)
     return found
 
 
 def satisfying(model: Model, formula: str | Formula, **options: Unpack[Listing]) -> Indices:
     """The states of a model in which a formula is true."""
-    own = Options(options, Listing)
+    keywords = Options(options, Listing)
     parsed = Formula(formula) if isinstance(formula, str) else formula
-    found = call("evaluate", model, parsed, own.for_asking(), own.budget)
+    found = call("evaluate", model, parsed, keywords.for_asking(), keywords.budget)
     return cast("Indices", call("evaluation_states", found))

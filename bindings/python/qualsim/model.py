@@ -133,8 +133,8 @@ class Model(Object):
 
     def reduce(self, **options: Unpack[Asking]) -> Model:
         """The smallest qualitatively bisimilar model, without probabilities."""
-        own = Options(options, Asking)
-        return Model(call("model_reduce", self, own.for_asking(), own.budget))
+        keywords = Options(options, Asking)
+        return Model(call("model_reduce", self, keywords.for_asking(), keywords.budget))
 
     def quotient(self, blocks: ArrayLike, **limits: Unpack[Limits]) -> Model:
         """One state per block. `blocks` gives each state its block, from 0 without gaps."""

@@ -35,6 +35,8 @@ class Limits(TypedDict, total=False):
 
 
 class Loading(Limits, total=False):
+    #: The names of doubts, or "all".
+    allow: Names | None
     const: Constants | None
     spec_module: str | None
     whole: bool
@@ -90,6 +92,7 @@ class Counting(Subject, total=False):
 
 
 class Listing(Limits, total=False):
+    allow: Names | None
     kind: Kind | None
     deadlock: Literal["loop", "stop"] | None
     fair: bool
@@ -140,6 +143,8 @@ class Options:
                 f"there is no option {name!r} here" + "".join(f"; is it {c!r}?" for c in close)
             )
         self.given = {name: value for name, value in given.items() if value is not None}
+        #: What the files that were read for this call have to tell.
+        self.remarks: list[str] = []
         timeout, memory_limit = self.get("timeout"), self.get("memory_limit")
         if self.get("budget") is not None and (timeout, memory_limit) != (None, None):
             raise InvalidError("beside a budget, set timeout and memory_limit on that")
@@ -172,6 +177,8 @@ class Options:
         for name, value in self.constants("spec_const" if is_spec else "const").items():
             call("load_options_set_constant", handle, name, value)
         call("load_options_set_allow_unknown_constants", handle, not is_alone)
+        if "allow" in self.given:
+            call("load_options_set_allow", handle, self.names("allow"))
         for flag in ("whole", "merge_players"):
             call(f"load_options_set_{flag}", handle, self.given.get(flag, False))
         defined = [name for name, _ in self.labels("label") + self.labels("spec_label")]
@@ -204,6 +211,8 @@ class Options:
             if setter := FUNCTIONS.get(f"qs_options_set_{name}"):
                 is_list = setter.parameters[1].type == "const char *const *"
                 call(f"options_set_{name}", handle, self.names(name) if is_list else value)
+        for doubt in self.names("allow") if "allow" in self.given else ():
+            call("options_allow", handle, doubt)
         for side in ("label", "spec_label"):
             for name, expression in self.labels(side):
                 call(f"options_add_{side}", handle, name, expression)

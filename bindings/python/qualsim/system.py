@@ -6,7 +6,7 @@ import json
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
 
 from ._native import Handle, call
 from .errors import InvalidError
@@ -45,10 +45,15 @@ def _is_file(part: object) -> bool:
     return isinstance(part, str | os.PathLike)
 
 
-def _read(
-    path: File, settings: Handle, options: Options, wants_spec: bool
-) -> tuple[list[Any], Any]:
-    """The components of a file, and the module that is the specification."""
+class _File(NamedTuple):
+    components: Sequence[Program | Model]
+    #: The module that is the specification.
+    spec: Program | Model | None
+    #: The names of the given constants that it took.
+    constants: list[str]
+
+
+def _read(path: File, settings: Handle, options: Options, wants_spec: bool) -> _File:
     if not _EXPLICIT & {suffix.lower() for suffix in Path(path).suffixes[-2:]}:
         try:
             program = Program(call("program_load", os.fspath(path), settings, options.budget))
@@ -56,10 +61,11 @@ def _read(
             if "is an explicit model" not in str(error):
                 raise
         else:
-            options.warn(call("program_warnings", program))
-            return [program], program.spec if wants_spec else None
+            options.remarks += call("program_warnings", program)
+            constants = call("program_constants", program)
+            return _File([program], program.spec if wants_spec else None, constants)
     found = loaded(call("load_file", os.fspath(path), settings, options.budget), options)
-    return found.components, found.spec
+    return _File(found.components, found.spec, found.constants)
 
 
 def _add(handle: Handle, component: Program | Model) -> None:
@@ -79,11 +85,14 @@ def _side(
         if options.get(name) and not files:
             raise InvalidError(f"{name} is for files, and there is none: give it when loading")
     is_first = True
+    flag = "spec_const" if is_spec else "const"
+    unused = set(options.constants(flag))
     for part in parts:
         if _is_file(part):
             settings = options.for_loading(is_spec=is_spec, is_first=is_first, is_alone=files == 1)
             wants_spec = is_first and not is_spec and options.get("spec_module") is not None
-            components, spec = _read(part, settings, options, wants_spec)
+            components, spec, taken = _read(part, settings, options, wants_spec)
+            unused.difference_update(taken)
             module, is_first = module or spec, False
         elif isinstance(part, Program | Model):
             components = [part]
@@ -97,21 +106,25 @@ def _side(
             _add(handle, component)
         if alphabets and part in alphabets:
             call("system_add_actions", handle, items(alphabets[part]))
+    if unused:
+        raise InvalidError(
+            f"{flag} gives {min(unused)!r}, but no file has an undefined constant of that name"
+        )
     return handle, module
 
 
 def sides(system: System, spec: System | None, options: Options) -> tuple[Handle, Handle]:
-    own, others = _parts(system), _parts(spec)
+    system_parts, spec_parts = _parts(system), _parts(spec)
     alphabets = options.get("alphabet") or {}
     if not isinstance(alphabets, Mapping):
-        if len(own) != 1:
+        if len(system_parts) != 1:
             raise InvalidError("the system has several parts, so alphabet must map them to actions")
-        alphabets = {own[0]: alphabets}
+        alphabets = {system_parts[0]: alphabets}
     for part in alphabets:
-        if part not in own + others:
+        if part not in system_parts + spec_parts:
             raise InvalidError(f"alphabet names {part!r}, which is no part of either side")
-    left, module = _side(own, options, alphabets, is_spec=False)
-    right, _ = _side(others, options, alphabets, is_spec=True)
+    left, module = _side(system_parts, options, alphabets, is_spec=False)
+    right, _ = _side(spec_parts, options, alphabets, is_spec=True)
     if module is not None:
         _add(right, module)
     return left, right
@@ -119,13 +132,17 @@ def sides(system: System, spec: System | None, options: Options) -> tuple[Handle
 
 def compose(system: System, **options: Unpack[Subject]) -> Model:
     """Builds the reachable states of a system as one model. A check does not need this."""
-    own = Options(options, Subject)
-    handle, _ = sides(system, None, own)
-    return Model(call("system_explore", handle, own.for_asking(), own.budget))
+    keywords = Options(options, Subject)
+    handle, _ = sides(system, None, keywords)
+    model = Model(call("system_explore", handle, keywords.for_asking(), keywords.budget))
+    keywords.warn(keywords.remarks)
+    return model
 
 
 def info(system: System, **options: Unpack[Counting]) -> dict[str, Any]:
     """Exact counts of any size: states, choices, transitions, initial and deadlocks."""
-    own = Options(options, Counting)
-    handle, _ = sides(system, None, own)
-    return dict(json.loads(call("system_summarize", handle, own.for_asking(), own.budget)))
+    keywords = Options(options, Counting)
+    handle, _ = sides(system, None, keywords)
+    counts = call("system_summarize", handle, keywords.for_asking(), keywords.budget)
+    keywords.warn(keywords.remarks)
+    return dict(json.loads(counts))

@@ -142,6 +142,7 @@ def test_errors_are_exceptions() -> None:
         (ValueError, "out of range", "protocol.nm", {"split": -1}),
         (ValueError, "contains NUL", "protocol.nm\0x", {}),
         (ValueError, "no constant `K`", "protocol.nm", {"const": {"K": 1}}),
+        (ValueError, "gives 'K', but no file", ["protocol.nm", "buffer.nm"], {"const": {"K": 1}}),
         (ValueError, "const is for files", qualsim.load("buffer.nm"), {"const": {"K": 1}}),
         (TypeError, "not int", 7, {}),
     ]
@@ -152,8 +153,22 @@ def test_errors_are_exceptions() -> None:
 
 def test_doubtful_questions_warn_or_are_refused() -> None:
     doubtful: dict[str, Any] = {"observe": "", "no_actions": True}
-    with pytest.warns(qualsim.QualsimWarning) as caught:
+    with pytest.raises(qualsim.InvalidError) as refusal:
         qualsim.check("protocol.nm", "buffer.nm", **doubtful)
+    assert refusal.value.doubt == "nothing-observed"
+    doubtful["allow"] = refusal.value.doubt
+    with pytest.warns(qualsim.QualsimWarning) as caught:
+        assert qualsim.check("protocol.nm", "buffer.nm", **doubtful).guarantee
     assert caught[0].filename == __file__
     with pytest.raises(qualsim.InvalidError):
         qualsim.check("protocol.nm", "buffer.nm", strict=True, **doubtful)
+
+
+def test_a_doubt_of_loading_is_told_once(tmp_path: Path) -> None:
+    file = tmp_path / "startless.tra"
+    file.write_text("1 1 1\n0 0 0 1 tick\n")
+    with pytest.raises(qualsim.InvalidError, match="guessed-initial"):
+        qualsim.check(file, file)
+    with pytest.warns(qualsim.QualsimWarning) as caught:
+        assert qualsim.check(file, file, allow="all")
+    assert len(caught) == 1

@@ -11,13 +11,13 @@ endmodule"""
 
 def test_a_property_file_shares_its_constants_with_the_model() -> None:
     found = qualsim.evaluate("election.nm", properties="election.pctl", const="bias=0.5,k=2")
-    assert [own.value for own in found.results] == [True, True, "between", "1", None]
+    assert [answer.value for answer in found.results] == [True, True, "between", "1", None]
     assert "reward" in found.results[4].reason
     assert found.holds
     one = qualsim.evaluate(
         "election.nm", properties="election.pctl", property="elects", const="bias=1"
     )
-    assert [(own.name, own.value) for own in one.results] == [("elects", False)]
+    assert [(answer.name, answer.value) for answer in one.results] == [("elects", False)]
 
 
 def test_what_is_not_decided_neither_holds_nor_fails() -> None:
@@ -42,7 +42,7 @@ def test_a_witness_names_the_unfair_choice() -> None:
 
 def test_counts_and_zero_are_values_too() -> None:
     found = qualsim.evaluate(qualsim.Program.parse(LOSSY), "filter(count, x>=0); Pmin=? [F x=1]")
-    assert [own.value for own in found.results] == [2, "0"]
+    assert [answer.value for answer in found.results] == [2, "0"]
 
 
 def test_states_too_many_to_list_are_counted_and_evaluated() -> None:

@@ -108,7 +108,7 @@ def test_models_made_from_models() -> None:
         model.simulation_abstraction(blocks),
         model.alternating_abstraction(blocks),
     ]
-    assert [own.state_count for own in [model.reduce(), *smaller]] == [2] * 4
+    assert [reduced.state_count for reduced in [model.reduce(), *smaller]] == [2] * 4
 
 
 def test_files_and_bytes() -> None:

@@ -1,5 +1,7 @@
 //! Steps that set options.
 
+use std::ffi::CString;
+
 use qualsim::ffi::*;
 use qualsim::{Abstraction, Deadlock, Kind, Method, Options, Relation};
 
@@ -67,6 +69,10 @@ impl Tester {
             };
             call!(setter(options.0, number as u32)).unwrap();
             apply(twin, number);
+        }
+        for doubt in &twin.allow {
+            let name = CString::new(doubt.name()).unwrap();
+            call!(qs_options_allow(options.0, name.as_ptr())).unwrap();
         }
         self.carefully(|tester| {
             if let Some(names) = &twin.observe {

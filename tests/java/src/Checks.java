@@ -85,7 +85,10 @@ final class Checks {
     static void passesOptions() {
         Options options = new Options().kind(Kind.GAME).relation(Relation.SIMULATION).observe()
                 .observeActions(false).silent("send").deadlock(Deadlock.STOP);
-        try (Result result = Qualsim.check(FAIR, SPEC, options)) {
+        var refusal = Expect.thrown(QualsimException.class, () -> Qualsim.check(FAIR, SPEC, options));
+        Expect.equal(refusal.doubt(), Optional.of("nothing-observed"));
+        try (Result result = Qualsim.check(FAIR, SPEC, options.allow("nothing-observed"))) {
+            Expect.that(result.guarantee().isPresent(), "a check that holds has a guarantee");
             Expect.equal(result.settings().toString(),
                     "kind GAME, relation SIMULATION, deadlock STOP, actions false, observe [], silent [send]");
             Expect.that(result.warnings().get(0).contains("nothing is observed"), result.warnings());

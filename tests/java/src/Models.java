@@ -148,6 +148,10 @@ final class Models {
 
         byte[] tra = "2 1 1\n0 0 1 1\n".getBytes(UTF_8);
         Expect.that(Qualsim.load("m.tra", tra, new LoadOptions(), null).warnings().get(0).contains(".lab"), "lab");
+        Model guessed = Qualsim.load("m.tra", tra, new LoadOptions(), null).compose();
+        Expect.invalid("guessed-initial", () -> guessed.write(Format.DRN, null));
+        Model allowed = Qualsim.load("m.tra", tra, new LoadOptions().allow("all"), null).compose();
+        Expect.that(allowed.write(Format.DRN, null).length > 0, "written");
         LoadOptions sides = new LoadOptions()
                 .lab("0=\"init\" 1=\"goal\"\n0: 0\n1: 1\n".getBytes(UTF_8))
                 .sta("(x)\n0:(4)\n1:(5)\n".getBytes(UTF_8));

@@ -21,6 +21,9 @@ final class Programs {
         Expect.equal(counter.variables(), List.of("x"));
         Expect.equal(counter.labels(), List.of("zero"));
         Expect.equal(counter.warnings(), List.of());
+        String open = "const int K; module m x : [0..K]; endmodule";
+        LoadOptions given = new LoadOptions().constant("K", 1);
+        Expect.equal(Program.parse("open.nm", open, given, null).constants(), List.of("K"));
 
         Model watch = Composition.of(counter.spec()).explore(new Options(), null);
         Options symbolic = new Options().method(qualsim.Method.SYMBOLIC).order(List.of("y"));

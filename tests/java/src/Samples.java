@@ -49,6 +49,7 @@ final class Samples {
     static List<Model> switches(int count) {
         try (ModelBuilder builder = new ModelBuilder(Kind.MDP)) {
             int flip = builder.action("flip");
+            builder.proposition("done");
             builder.addInitialState(builder.addStates(2)).addChoice(0, flip, 1).addChoice(1, flip, 0);
             try (Model one = builder.finish()) {
                 return IntStream.range(0, count)

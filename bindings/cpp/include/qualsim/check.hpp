@@ -50,6 +50,8 @@ class [[nodiscard]] Result {
         return {Method(qs_result_method(get())), qs_result_iterations(get()),
                 qs_result_blocks(get()), qs_result_pairs(get()), Seconds(qs_result_seconds(get()))};
     }
+    /// If the check holds, what was compared and which guarantee carries over. Otherwise empty.
+    std::string guarantee() const { return detail::or_empty(qs_result_guarantee(get())); }
     std::vector<std::string> warnings() const { return detail::strings(qs_result_warnings, get()); }
     Settings settings() const { return detail::settings(qs_result_settings, get()); }
     /// The names that were hidden, sorted.

@@ -1,25 +1,13 @@
-// The enums and indices of qualsim.h, which says what each value means.
+// The enums of qualsim.h, which says what each value means.
+// Generated from qualsim.h by tests/capi/generated; do not edit it.
 #ifndef QUALSIM_ENUMS_HPP
 #define QUALSIM_ENUMS_HPP
 
-#include <cstdint>
 #include <qualsim.h>
 
 namespace qualsim {
 
-/// Indices, counted from 0 within one model.
-using StateId = std::uint32_t;
-using ChoiceId = std::uint32_t;
-using ActionId = std::uint32_t;
-using PropositionId = std::uint32_t;
-
-/// The action of choices that have none.
-inline constexpr ActionId unnamed_action = QS_UNNAMED_ACTION;
-/// The names that the form with explicit turns uses.
-inline constexpr const char *turn_proposition = QS_TURN_PROPOSITION;
-inline constexpr const char *chance_action = QS_CHANCE_ACTION;
-
-/// Why a call failed.
+/// What a call that can fail returns.
 enum class Status : qs_status {
     Invalid = QS_ERROR_INVALID,
     Syntax = QS_ERROR_SYNTAX,
@@ -58,6 +46,20 @@ enum class Kind : qs_kind {
     Game = QS_KIND_GAME,
 };
 
+/// A model file format.
+enum class Format : qs_format {
+    Auto = QS_FORMAT_AUTO,
+    Drn = QS_FORMAT_DRN,
+    Tra = QS_FORMAT_TRA,
+    Pexp = QS_FORMAT_PEXP,
+    StormTra = QS_FORMAT_STORM_TRA,
+    Aut = QS_FORMAT_AUT,
+    Umb = QS_FORMAT_UMB,
+    Prism = QS_FORMAT_PRISM,
+    Dot = QS_FORMAT_DOT,
+    Jani = QS_FORMAT_JANI,
+};
+
 /// The relation to decide.
 enum class Relation : qs_relation {
     Combined = QS_RELATION_COMBINED,
@@ -66,12 +68,11 @@ enum class Relation : qs_relation {
     Strong = QS_RELATION_STRONG,
 };
 
-/// How a check is decided.
-enum class Method : qs_method {
-    Auto = QS_METHOD_AUTO,
-    Monolithic = QS_METHOD_MONOLITHIC,
-    AssumeGuarantee = QS_METHOD_ASSUME_GUARANTEE,
-    Symbolic = QS_METHOD_SYMBOLIC,
+/// What carries over when both sides may take silent steps.
+enum class Preserve : qs_preserve {
+    None = QS_PRESERVE_NONE,
+    Safety = QS_PRESERVE_SAFETY,
+    Progress = QS_PRESERVE_PROGRESS,
 };
 
 /// Whether actions are observed.
@@ -88,11 +89,12 @@ enum class Deadlock : qs_deadlock {
     Stop = QS_DEADLOCK_STOP,
 };
 
-/// What carries over when both sides may take silent steps.
-enum class Preserve : qs_preserve {
-    None = QS_PRESERVE_NONE,
-    Safety = QS_PRESERVE_SAFETY,
-    Progress = QS_PRESERVE_PROGRESS,
+/// How a check is decided.
+enum class Method : qs_method {
+    Auto = QS_METHOD_AUTO,
+    Monolithic = QS_METHOD_MONOLITHIC,
+    AssumeGuarantee = QS_METHOD_ASSUME_GUARANTEE,
+    Symbolic = QS_METHOD_SYMBOLIC,
 };
 
 /// How choices are abstracted.
@@ -115,6 +117,14 @@ enum class Verdict : qs_verdict {
     Fails = QS_VERDICT_FAILS,
 };
 
+/// A way to tell a counterexample.
+enum class Explanation : qs_explanation {
+    Account = QS_EXPLANATION_ACCOUNT,
+    Json = QS_EXPLANATION_JSON,
+    Dot = QS_EXPLANATION_DOT,
+    Formula = QS_EXPLANATION_FORMULA,
+};
+
 /// How the adversary wins at a node.
 enum class Attack : qs_attack {
     Propositions = QS_ATTACK_PROPOSITIONS,
@@ -135,28 +145,6 @@ enum class Answer : qs_answer {
     Any = QS_ANSWER_ANY,
 };
 
-/// A way to tell a counterexample.
-enum class Explanation : qs_explanation {
-    Account = QS_EXPLANATION_ACCOUNT,
-    Json = QS_EXPLANATION_JSON,
-    Dot = QS_EXPLANATION_DOT,
-    Formula = QS_EXPLANATION_FORMULA,
-};
-
-/// A model file format.
-enum class Format : qs_format {
-    Auto = QS_FORMAT_AUTO,
-    Drn = QS_FORMAT_DRN,
-    Tra = QS_FORMAT_TRA,
-    Pexp = QS_FORMAT_PEXP,
-    StormTra = QS_FORMAT_STORM_TRA,
-    Aut = QS_FORMAT_AUT,
-    Umb = QS_FORMAT_UMB,
-    Prism = QS_FORMAT_PRISM,
-    Dot = QS_FORMAT_DOT,
-    Jani = QS_FORMAT_JANI,
-};
-
 /// The value of a property in the initial states.
 enum class Value : qs_value {
     Skipped = QS_VALUE_SKIPPED,
@@ -168,19 +156,19 @@ enum class Value : qs_value {
     Count = QS_VALUE_COUNT,
 };
 
-/// How far the witness of a property is followed.
-enum class Witnesses : qs_witnesses {
-    Summary = QS_WITNESSES_SUMMARY,
-    None = QS_WITNESSES_NONE,
-    Whole = QS_WITNESSES_WHOLE,
-};
-
 /// What a witness is written as.
 enum class WitnessFormat : qs_witness_format {
     Text = QS_WITNESS_TEXT,
     Json = QS_WITNESS_JSON,
     Dot = QS_WITNESS_DOT,
     Actions = QS_WITNESS_ACTIONS,
+};
+
+/// How far the witness of a property is followed.
+enum class Witnesses : qs_witnesses {
+    Summary = QS_WITNESSES_SUMMARY,
+    None = QS_WITNESSES_NONE,
+    Whole = QS_WITNESSES_WHOLE,
 };
 
 } // namespace qualsim

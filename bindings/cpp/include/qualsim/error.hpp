@@ -17,6 +17,7 @@ class Error : public std::runtime_error {
         : std::runtime_error(qs_error_message(error)), status_(Status(qs_error_status(error))),
           stop_(Stop(qs_error_stop(error))), line_(qs_error_line(error)),
           column_(qs_error_column(error)) {
+        if (const char *doubt = qs_error_doubt(error)) doubt_ = doubt;
         if (const char *source = qs_error_source(error)) source_ = source;
     }
     Error(Status status, const std::string &message)
@@ -25,6 +26,8 @@ class Error : public std::runtime_error {
     Status status() const noexcept { return status_; }
     /// For `Status::Stopped`, the reason.
     Stop stop() const noexcept { return stop_; }
+    /// If a question was refused as doubtful, the name for `Options::allow`. Otherwise empty.
+    const std::string &doubt() const noexcept { return doubt_; }
     /// For `Status::Syntax`, the place. What is not known is empty or 0.
     const std::string &source() const noexcept { return source_; }
     std::uint64_t line() const noexcept { return line_; }
@@ -33,7 +36,7 @@ class Error : public std::runtime_error {
   private:
     Status status_;
     Stop stop_ = Stop::None;
-    std::string source_;
+    std::string doubt_, source_;
     std::uint64_t line_ = 0, column_ = 0;
 };
 

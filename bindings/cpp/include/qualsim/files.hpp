@@ -27,6 +27,10 @@ class LoadOptions : public Handle<qs_load_options, qs_load_options_free> {
     LoadOptions &set_observe(const std::vector<std::string> &names) {
         return set(qs_load_options_set_observe, detail::c_strs(names).data(), names.size());
     }
+    /// Makes the doubts of these names warnings in what is loaded, or every one for "all".
+    LoadOptions &set_allow(const std::vector<std::string> &names) {
+        return set(qs_load_options_set_allow, detail::c_strs(names).data(), names.size());
+    }
     /// PRISM language: takes this module as the specification.
     LoadOptions &set_spec_module(const std::optional<std::string> &name) {
         return set(qs_load_options_set_spec_module, name ? detail::c_str(*name) : nullptr);

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 #include "error.hpp"
+#include "indices.hpp"
 #include "span.hpp"
 
 namespace qualsim {

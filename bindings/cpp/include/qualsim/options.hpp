@@ -52,7 +52,12 @@ class Options : public Handle<qs_options, qs_options_free> {
         detail::call(qs_options_set_hide, get(), detail::c_strs(names).data(), names.size());
         return *this;
     }
-    /// Refuses a question that would get a warning.
+    /// Makes the doubt of this name a warning, or every one for "all".
+    Options &allow(const std::string &name) {
+        detail::call(qs_options_allow, get(), detail::c_str(name));
+        return *this;
+    }
+    /// Refuses a question that would get a warning, also one from loading.
     Options &set_strict(bool on) { return set(qs_options_set_strict, on); }
     Options &set_deadlock(Deadlock deadlock) { return set(qs_options_set_deadlock, deadlock); }
     Options &set_method(Method method) { return set(qs_options_set_method, method); }

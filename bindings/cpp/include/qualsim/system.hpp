@@ -35,6 +35,10 @@ public:
         return detail::strings(qs_program_variables, get());
     }
     std::vector<std::string> labels() const { return detail::strings(qs_program_labels, get()); }
+    /// The names of the given constants that it took.
+    std::vector<std::string> constants() const {
+        return detail::strings(qs_program_constants, get());
+    }
     /// Those that came with a JANI model, as text for `Properties::parse`; otherwise empty.
     std::string properties() const { return detail::or_empty(qs_program_properties(get())); }
     std::vector<std::string> warnings() const {

@@ -18,7 +18,7 @@ public final class Budget extends Resource {
 
     private static long create() {
         Loader.load();
-        return Native.budgetNew();
+        return Glue.budgetNew();
     }
 
     /** Stops each call this long after it began. Null removes the limit. */

@@ -41,7 +41,7 @@ final class Call implements AutoCloseable {
         undo.add(outer == null ? RUNNING::remove : () -> RUNNING.set(outer));
         RUNNING.set(this);
         if (budget == null) {
-            return own(Native.budgetNew(), Native::budgetFree);
+            return own(Glue.budgetNew(), Native::budgetFree);
         }
         listener = budget.listener();
         return use(budget);
@@ -65,15 +65,15 @@ final class Call implements AutoCloseable {
     }
 
     long bytes(byte[] bytes) {
-        return own(Native.storeBytes(Objects.requireNonNull(bytes)), Native::discard);
+        return own(Glue.storeBytes(Objects.requireNonNull(bytes)), Glue::discard);
     }
 
     long ints(int[] ints) {
-        return own(Native.storeInts(Objects.requireNonNull(ints)), Native::discard);
+        return own(Glue.storeInts(Objects.requireNonNull(ints)), Glue::discard);
     }
 
     private Items items(long[] addresses) {
-        return new Items(own(Native.storeAddresses(addresses), Native::discard), addresses.length);
+        return new Items(own(Glue.storeAddresses(addresses), Glue::discard), addresses.length);
     }
 
     /** What a stop code means for this call; null for none. */
@@ -120,7 +120,7 @@ final class Call implements AutoCloseable {
 
     /** Called by native code: what to throw for an error. */
     private static Throwable failure(
-            int status, int code, long message, long source, long line, long column) {
+            int status, int code, long message, long doubt, long source, long line, long column) {
         // Only a call with a budget can be stopped by its callback.
         Call call = code == Stop.CALLBACK.ordinal() + 1 ? RUNNING.get() : new Call();
         Throwable thrown = call.thrownByListener;
@@ -136,7 +136,8 @@ final class Call implements AutoCloseable {
                 QualsimException.Status.values()[status - 1],
                 Values.string(message),
                 stop,
-                source == 0 ? null : Values.string(source),
+                Values.optional(doubt).orElse(null),
+                Values.optional(source).orElse(null),
                 line,
                 column);
     }

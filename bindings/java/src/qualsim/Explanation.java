@@ -2,6 +2,7 @@ package qualsim;
 
 /** A way to tell a counterexample. */
 public enum Explanation {
+    // Generated from qualsim.h by tests/capi/generated; do not edit it.
     /** A few lines for a person. The wording may change. */
     ACCOUNT,
     /** The whole counterexample as one JSON object. */
@@ -9,5 +10,5 @@ public enum Explanation {
     /** The whole counterexample as a Graphviz graph. */
     DOT,
     /** The text of the distinguishing formula. */
-    FORMULA
+    FORMULA,
 }

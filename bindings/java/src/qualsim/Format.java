@@ -2,13 +2,14 @@ package qualsim;
 
 /** A model file format. */
 public enum Format {
+    // Generated from qualsim.h by tests/capi/generated; do not edit it.
     /** Storm's direct encoding. */
     DRN,
-    /** PRISM's {@code .tra}, with {@code .lab} and {@code .sta} beside it. */
+    /** PRISM's .tra, with .lab and .sta beside it. */
     TRA,
     /** PRISM's transitions, states and labels in one file. */
     PEXP,
-    /** Storm's older {@code .tra} and {@code .lab}. It is only read. */
+    /** Storm's older .tra and .lab. It is only read. */
     STORM_TRA,
     /** Aldebaran, with mCRL2's probabilistic extension. */
     AUT,
@@ -19,5 +20,5 @@ public enum Format {
     /** A Graphviz graph of at most 10,000 states. It is only written. */
     DOT,
     /** JANI. It is only read. */
-    JANI
+    JANI,
 }

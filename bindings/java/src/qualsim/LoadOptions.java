@@ -1,5 +1,6 @@
 package qualsim;
 
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -10,6 +11,7 @@ public final class LoadOptions {
     private final Map<String, String> constants = new LinkedHashMap<>();
     private boolean allowUnknownConstants;
     private List<String> observed;
+    private final List<String> allowed = new ArrayList<>();
     private String specModule;
     private boolean whole;
     private boolean mergePlayers;
@@ -43,6 +45,12 @@ public final class LoadOptions {
     /** The same as {@link #observe(Collection)}. */
     public LoadOptions observe(String... labels) {
         return observe(List.of(labels));
+    }
+
+    /** Makes the doubts of these names warnings in what is loaded, or every one for "all". */
+    public LoadOptions allow(String... doubts) {
+        allowed.addAll(List.of(doubts));
+        return this;
     }
 
     /** PRISM language: takes this module as the specification, or none if it is null. */
@@ -85,6 +93,8 @@ public final class LoadOptions {
             Call.Items names = call.texts(observed);
             Native.loadOptionsSetObserve(self, names.address, names.count);
         }
+        Call.Items doubts = call.texts(allowed);
+        Native.loadOptionsSetAllow(self, doubts.address, doubts.count);
         Native.loadOptionsSetSpecModule(self, specModule == null ? 0 : call.text(specModule));
         Native.loadOptionsSetWhole(self, Values.flag(whole));
         Native.loadOptionsSetMergePlayers(self, Values.flag(mergePlayers));

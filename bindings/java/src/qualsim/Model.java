@@ -31,7 +31,7 @@ public final class Model extends Resource {
 
     /** Handles of their own for a lent native array of models. */
     static List<Model> copies(long models, long count) {
-        return Arrays.stream(Native.readAddresses(models, count))
+        return Arrays.stream(Glue.readAddresses(models, count))
                 .mapToObj(lent -> new Model(Native.modelClone(lent)))
                 .collect(Collectors.toUnmodifiableList());
     }
@@ -277,7 +277,7 @@ public final class Model extends Resource {
     }
 
     private int[] ints(LongUnaryOperator array, long first, long count) {
-        return get(self -> Native.readInts(array.applyAsLong(self), first, count));
+        return get(self -> Glue.readInts(array.applyAsLong(self), first, count));
     }
 
     /** Where a row begins and ends. Offsets are unsigned. */
@@ -289,7 +289,7 @@ public final class Model extends Resource {
     private Optional<double[]> probabilities(long first, long count) {
         return get(self -> {
             long all = Native.modelProbabilities(self);
-            return all == 0 ? Optional.empty() : Optional.of(Native.readDoubles(all, first, count));
+            return all == 0 ? Optional.empty() : Optional.of(Glue.readDoubles(all, first, count));
         });
     }
 

@@ -86,7 +86,7 @@ public final class ModelBuilder extends Resource {
 
     /** Makes a proposition hold in some states. */
     public ModelBuilder label(BitSet states, int proposition) {
-        run(self -> Native.builderLabelAll(self, states.toLongArray(), proposition));
+        run(self -> Glue.builderLabelAll(self, states.toLongArray(), proposition));
         return this;
     }
 
@@ -102,7 +102,7 @@ public final class ModelBuilder extends Resource {
      */
     public ModelBuilder addChoice(int state, int action, int[] successors, double[] probabilities) {
         matchProbabilities(probabilities, successors.length);
-        run(self -> Native.builderAddChoice(self, state, action, successors, probabilities));
+        run(self -> Glue.builderAddChoice(self, state, action, successors, probabilities));
         return this;
     }
 
@@ -122,7 +122,7 @@ public final class ModelBuilder extends Resource {
      */
     public ModelBuilder addChanceChoice(int state, int[] successors, double[] probabilities) {
         matchProbabilities(probabilities, successors.length);
-        run(self -> Native.builderAddChanceChoice(self, state, successors, probabilities));
+        run(self -> Glue.builderAddChanceChoice(self, state, successors, probabilities));
         return this;
     }
 
@@ -142,7 +142,7 @@ public final class ModelBuilder extends Resource {
             double[] probabilities, int[] actions) {
         matchOffsets(stateOffsets.length, choiceOffsets.length, actions);
         matchProbabilities(probabilities, targets.length);
-        return get(self -> Native.builderAddArrays32(
+        return get(self -> Glue.builderAddArrays32(
                 self, stateOffsets, choiceOffsets, targets, probabilities, actions));
     }
 
@@ -152,7 +152,7 @@ public final class ModelBuilder extends Resource {
             double[] probabilities, int[] actions) {
         matchOffsets(stateOffsets.length, choiceOffsets.length, actions);
         matchProbabilities(probabilities, targets.length);
-        return get(self -> Native.builderAddArrays64(
+        return get(self -> Glue.builderAddArrays64(
                 self, stateOffsets, choiceOffsets, targets, probabilities, actions));
     }
 

@@ -10,30 +10,33 @@ import java.util.stream.IntStream;
 public final class Node {
     /** How the adversary wins. */
     public enum Attack {
+        // Generated from qualsim.h by tests/capi/generated; do not edit it.
         /** The observed propositions differ. The node has no moves and no parts. */
         PROPOSITIONS,
         /** The system makes the node's moves. Its parts defeat every answer, if there is any. */
         CHOICE,
         /** The system takes the loop that a deadlock gets. Parts are as for a choice. */
-        DEADLOCK
+        DEADLOCK,
     }
 
     /** Which half of the relation an answer breaks. */
     public enum Side {
-        /** An outcome of the system matches no outcome of the answer: a child for each of those. */
+        // Generated from qualsim.h by tests/capi/generated; do not edit it.
+        /** An outcome of the system matches no outcome of the answer: one child for each of those. */
         FORTH,
-        /** An outcome of the answer matches no outcome of the system: a child for each of those. */
-        BACK
+        /** An outcome of the answer matches no outcome of the system: one child for each of those. */
+        BACK,
     }
 
     /** What the specification answers with. */
     public enum Answer {
-        /** One of its choices. */
+        // Generated from qualsim.h by tests/capi/generated; do not edit it.
+        /** One choice of the specification. */
         CHOICE,
         /** Standing still: for a silent action, or by the loop that a deadlock gets. */
         STAY,
         /** All answers at once, as plain simulation allows. */
-        ANY
+        ANY,
     }
 
     private final Result result;
@@ -50,7 +53,7 @@ public final class Node {
         try (Call call = new Call()) {
             long self = call.use(result);
             long[] outputs = Native.resultNode(self, index);
-            systemState = Native.readInts(outputs[0], 0, Native.resultComponentCount(self));
+            systemState = Glue.readInts(outputs[0], 0, Native.resultComponentCount(self));
             specState = (int) outputs[1];
             attack = Attack.values()[(int) outputs[2]];
             moveCount = Values.count(outputs[3]);
@@ -149,7 +152,7 @@ public final class Node {
             side = Side.values()[(int) outputs[0]];
             answer = Answer.values()[(int) outputs[1]];
             choice = (int) outputs[2];
-            children = Native.readInts(outputs[3], 0, outputs[4]);
+            children = Glue.readInts(outputs[3], 0, outputs[4]);
         }
 
         /** Which half of the relation is broken. */

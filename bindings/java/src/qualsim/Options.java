@@ -23,6 +23,7 @@ public final class Options {
     private List<String> silent = List.of();
     private boolean silentOutsideSpec;
     private List<String> hidden = List.of();
+    private final List<String> allowed = new ArrayList<>();
     private boolean strict;
     private Deadlock deadlock;
     private Method method = Method.AUTO;
@@ -94,7 +95,10 @@ public final class Options {
         return this;
     }
 
-    /** Sets whether actions are observed. By default they are only when no proposition is. */
+    /**
+     * Sets whether actions are observed. By default they are when no proposition is, or the
+     * specification has only actions.
+     */
     public Options observeActions(boolean observe) {
         actions = observe ? 1 : 2;
         return this;
@@ -137,13 +141,19 @@ public final class Options {
         return hide(List.of(actions));
     }
 
-    /** Refuses a question that would get a warning. */
+    /** Makes the doubts of these names warnings, or every one for "all". Others refuse a question. */
+    public Options allow(String... doubts) {
+        allowed.addAll(List.of(doubts));
+        return this;
+    }
+
+    /** Refuses a question that would get a warning, also one from loading. */
     public Options strict(boolean on) {
         strict = on;
         return this;
     }
 
-    /** With null, the default, deadlocks stop when actions are observed and loop otherwise. */
+    /** With null, the default, deadlocks loop, except for plain simulation with actions. */
     public Options deadlock(Deadlock deadlock) {
         this.deadlock = deadlock;
         return this;
@@ -241,6 +251,7 @@ public final class Options {
         Native.optionsSetSilentOutsideSpec(self, Values.flag(silentOutsideSpec));
         Call.Items hide = call.texts(hidden);
         Native.optionsSetHide(self, hide.address, hide.count);
+        allowed.forEach(name -> Native.optionsAllow(self, call.text(name)));
         Native.optionsSetStrict(self, Values.flag(strict));
         Native.optionsSetDeadlock(self, Values.code(deadlock));
         Native.optionsSetMethod(self, method.ordinal());

@@ -2,6 +2,7 @@ package qualsim;
 
 /** What a long call is doing. */
 public enum Phase {
+    // Generated from qualsim.h by tests/capi/generated; do not edit it.
     /** Reading a file or a formula. */
     LOADING,
     /** Building the states of a model. */
@@ -15,5 +16,5 @@ public enum Phase {
     /** Evaluating a formula. */
     EVALUATING,
     /** Writing a file or a text. */
-    WRITING
+    WRITING,
 }

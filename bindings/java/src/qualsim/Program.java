@@ -48,9 +48,14 @@ public final class Program extends Resource {
         return get(self -> Values.strings(Native.programLabels(self)));
     }
 
+    /** The names of the given constants that it took. */
+    public List<String> constants() {
+        return get(self -> Values.strings(Native.programConstants(self)));
+    }
+
     /** The properties that came with a JANI model, as text for {@link PropertyList#parse}. */
     public Optional<String> properties() {
-        return get(self -> Report.text(Native.programProperties(self)));
+        return get(self -> Values.optional(Native.programProperties(self)));
     }
 
     /** What the user should be told about the text. */

@@ -51,7 +51,7 @@ public final class Proof {
 
         private Assumption(long[] outputs) {
             model = new Model(outputs[0]);
-            components = Native.takeIndices(outputs[1]);
+            components = Glue.takeIndices(outputs[1]);
         }
 
         /** The model, which is closed with this object. */
@@ -79,7 +79,7 @@ public final class Proof {
 
         private Table(Result result, long[] outputs) {
             this.result = result;
-            operands = Native.takeIndices(outputs[0]);
+            operands = Glue.takeIndices(outputs[0]);
             rows = outputs[1];
             rowCount = outputs[2];
         }
@@ -102,7 +102,7 @@ public final class Proof {
             long width = operands.length + 1L;
             long first = Objects.checkIndex(index, rowCount()) * width;
             // The rows belong to the result.
-            return result.get(self -> Native.readInts(rows, first, width));
+            return result.get(self -> Glue.readInts(rows, first, width));
         }
     }
 }

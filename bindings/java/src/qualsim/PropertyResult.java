@@ -20,7 +20,7 @@ public final class PropertyResult {
 
     /** Its name, if it has one. */
     public Optional<String> name() {
-        return report.get(self -> Report.text(Native.reportName(self, index)));
+        return report.get(self -> Values.optional(Native.reportName(self, index)));
     }
 
     /** Its text on one line. */
@@ -30,22 +30,22 @@ public final class PropertyResult {
 
     /** Its value. */
     public Value value() {
-        return Value.values()[Values.count(report.get(self -> Native.reportValue(self, index)))];
+        return Value.values()[report.get(self -> Native.reportValue(self, index))];
     }
 
     /** Why it is skipped. */
     public Optional<String> reason() {
-        return report.get(self -> Report.text(Native.reportReason(self, index)));
+        return report.get(self -> Values.optional(Native.reportReason(self, index)));
     }
 
     /** How many states its filter counts, or else how many satisfy it. */
     public Optional<BigInteger> count() {
-        return report.get(self -> Report.text(Native.reportCount(self, index))).map(BigInteger::new);
+        return report.get(self -> Values.optional(Native.reportCount(self, index))).map(BigInteger::new);
     }
 
     /** Whether a path or a strategy decides its value. */
     public boolean hasWitness() {
-        return report.get(self -> Native.reportHasWitness(self, index) != 0);
+        return report.get(self -> Native.reportHasWitness(self, index));
     }
 
     /** Writes that witness. */

@@ -7,10 +7,11 @@ import java.util.List;
  * Loading, composing, checking and verifying.
  *
  * <pre>{@code
- * try (Loaded system = Qualsim.load(Path.of("protocol.nm"));
- *         Model spec = Qualsim.loadModel(Path.of("buffer.nm"));
- *         Result result = Qualsim.check(
- *                 system.components(), spec, new Options().silentOutsideSpec(true))) {
+ * Options options = new Options().preserve(Preserve.PROGRESS);
+ * try (Program system = Program.load(Path.of("protocol.nm"));
+ *         Program spec = Program.load(Path.of("buffer.nm"));
+ *         Result result =
+ *                 Qualsim.check(Composition.of(system), Composition.of(spec), options, null)) {
  *     System.out.println(result.verdict());
  * }
  * }</pre>
@@ -49,7 +50,7 @@ public final class Qualsim {
         }
     }
 
-    /** Reads a model file as one model, such as a specification. It leaves out any warnings. */
+    /** Reads a model file as one model, such as a specification. A check heeds its warnings. */
     public static Model loadModel(Path path) {
         try (Loaded loaded = load(path, new LoadOptions().whole(true), null)) {
             return loaded.compose();

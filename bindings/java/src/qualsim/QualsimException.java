@@ -8,6 +8,7 @@ public final class QualsimException extends RuntimeException {
 
     /** The sort of failure. */
     public enum Status {
+        // Generated from qualsim.h by tests/capi/generated; do not edit it.
         /** An argument or a model breaks a rule. */
         INVALID,
         /** A file, a formula or a certificate is malformed. */
@@ -16,34 +17,37 @@ public final class QualsimException extends RuntimeException {
         UNSUPPORTED,
         /** A file could not be read or written. */
         IO,
-        /** A stated limit, such as the range of an index, was passed. */
+        /** A stated limit, such as the range of a 32-bit index, was passed. */
         TOO_LARGE,
-        /** The system refused native memory. */
+        /** The system refused an allocation. */
         OUT_OF_MEMORY,
-        /** The budget ran out, or the thread was interrupted. */
+        /** The budget ran out. */
         STOPPED,
         /** The library found a fault in itself, and gives no answer. */
-        INTERNAL
+        INTERNAL,
     }
 
     private final Status status;
     private final Stop stop;
+    private final String doubt;
     private final String source;
     private final long line;
     private final long column;
 
     QualsimException(
-            Status status, String message, Stop stop, String source, long line, long column) {
+            Status status, String message, Stop stop, String doubt, String source, long line,
+            long column) {
         super(message);
         this.status = status;
         this.stop = stop;
+        this.doubt = doubt;
         this.source = source;
         this.line = line;
         this.column = column;
     }
 
     QualsimException(Status status, String message) {
-        this(status, message, null, null, 0, 0);
+        this(status, message, null, null, null, 0, 0);
     }
 
     static QualsimException invalid(String message) {
@@ -52,7 +56,7 @@ public final class QualsimException extends RuntimeException {
 
     static QualsimException interrupted() {
         String message = "stopped: the thread was interrupted";
-        return new QualsimException(Status.STOPPED, message, Stop.INTERRUPTED, null, 0, 0);
+        return new QualsimException(Status.STOPPED, message, Stop.INTERRUPTED, null, null, 0, 0);
     }
 
     /** The sort of failure. */
@@ -63,6 +67,11 @@ public final class QualsimException extends RuntimeException {
     /** For {@link Status#STOPPED}, the reason. */
     public Optional<Stop> stop() {
         return Optional.ofNullable(stop);
+    }
+
+    /** If a question was refused as doubtful, the name for {@link Options#allow}. */
+    public Optional<String> doubt() {
+        return Optional.ofNullable(doubt);
     }
 
     /** For {@link Status#SYNTAX}, the file's name or what stands for it. */

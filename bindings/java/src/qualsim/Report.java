@@ -29,7 +29,7 @@ public final class Report extends Resource {
 
     /** How many states the system has, if some property needed them. */
     public Optional<BigInteger> stateCount() {
-        return get(self -> text(Native.reportStateCount(self))).map(BigInteger::new);
+        return get(self -> Values.optional(Native.reportStateCount(self))).map(BigInteger::new);
     }
 
     /** What the user should be told. */
@@ -42,9 +42,5 @@ public final class Report extends Resource {
         try (Call call = new Call()) {
             return Values.string(Native.reportJson(call.use(this), call.budget(budget)));
         }
-    }
-
-    static Optional<String> text(long address) {
-        return address == 0 ? Optional.empty() : Optional.of(Values.string(address));
     }
 }

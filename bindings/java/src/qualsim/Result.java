@@ -49,7 +49,12 @@ public final class Result extends Resource {
         return Values.time(get(Native::resultSeconds));
     }
 
-    /** What was allowed but probably not meant, such as observing nothing at all. */
+    /** If the check holds, what was compared and which guarantee carries over. */
+    public Optional<String> guarantee() {
+        return get(self -> Values.optional(Native.resultGuarantee(self)));
+    }
+
+    /** The doubts that were allowed, and what else the user should know, also of loading. */
     public List<String> warnings() {
         return get(self -> Values.strings(Native.resultWarnings(self)));
     }

@@ -2,7 +2,8 @@ package qualsim;
 
 /** The value of a property in the initial states. */
 public enum Value {
-    /** It has no qualitative value; {@link PropertyResult#reason} says why. */
+    // Generated from qualsim.h by tests/capi/generated; do not edit it.
+    /** It has no qualitative value; {@code qs_report_reason} says why. */
     SKIPPED,
     /** It holds. */
     TRUE,
@@ -14,6 +15,6 @@ public enum Value {
     ONE,
     /** It is above 0 and below 1. */
     BETWEEN,
-    /** It is the number of states that {@link PropertyResult#count} gives. */
-    COUNT
+    /** It is the number of states that {@code qs_report_count} gives. */
+    COUNT,
 }

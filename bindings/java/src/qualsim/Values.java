@@ -9,6 +9,7 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Collectors;
 
 /** Conversions between Java's values and the C API's. */
@@ -41,7 +42,11 @@ final class Values {
     }
 
     static String string(long address) {
-        return string(Native.readString(address));
+        return string(Glue.readString(address));
+    }
+
+    static Optional<String> optional(long address) {
+        return address == 0 ? Optional.empty() : Optional.of(string(address));
     }
 
     static List<String> strings(long[] addresses) {
