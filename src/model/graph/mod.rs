@@ -5,7 +5,7 @@ mod reverse;
 mod scc;
 
 use super::{ActionId, ChoiceId, StateId};
-use crate::base::{Account, Buffer, ListInterner, Lists, Meter, Result, index32};
+use crate::base::{Account, Buffer, Lists, Meter, Result, index32};
 
 pub(crate) use attractor::Coalition;
 pub(crate) use reverse::{Backward, Reverse};
@@ -98,37 +98,6 @@ impl Graph {
     #[inline]
     pub(crate) fn successors(&self, choice: ChoiceId) -> &[StateId] {
         self.targets.get(choice.index())
-    }
-
-    /// The graph with a state for each of `blocks`, and for each choice of a member a choice with
-    /// the same action to the blocks of its successors. Choices are not repeated.
-    pub(crate) fn quotient<'a>(
-        &self,
-        blocks: impl Iterator<Item = &'a [StateId]>,
-        block_of: &[StateId],
-        meter: &Meter,
-    ) -> Result<Self> {
-        let mut quotient = Self::new(meter.account())?;
-        let mut image = meter.buffer();
-        let mut seen = ListInterner::new(meter.account())?;
-        for members in blocks {
-            meter.tick(1 + members.len())?;
-            seen.clear();
-            for choice in members.iter().flat_map(|&member| self.choices(member)) {
-                let action = self.action(choice);
-                let successors = self.successors(choice);
-                meter.tick(4 * successors.len())?;
-                image.clear();
-                image.extend(successors.iter().map(|t| block_of[t.index()]))?;
-                image.make_set();
-                image.push(StateId(action.0))?;
-                if seen.intern(&image, meter)?.1 {
-                    quotient.push_choice(action, &image[..image.len() - 1])?;
-                }
-            }
-            quotient.close_state()?;
-        }
-        Ok(quotient)
     }
 
     /// The actions and the successors of some choices, if each has exactly one successor.
