@@ -48,7 +48,7 @@ pub(crate) struct Spec {
     pub(crate) initial: Buffer<StateId>,
     /// Whether a silent action is answered by all choices, not only by the silent ones.
     all_answer_silence: bool,
-    /// If the specification is deterministic.
+    /// If the specification is deterministic, and the relation one of the paper's.
     pub(crate) replies: Option<Rc<ReplyTable>>,
 }
 

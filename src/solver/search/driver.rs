@@ -10,7 +10,7 @@ use super::interface::Search;
 use super::local::LocalSearch;
 use super::progress::{ProgressAttacker, ProgressSearch};
 use super::reduction::SpecClasses;
-use super::strong::{StrongAttacker, StrongSearch};
+use super::strong::StrongAttacker;
 use crate::base::{Buffer, Result};
 use crate::evidence::Counterexample;
 use crate::model::StateId;
@@ -93,12 +93,9 @@ pub(super) fn start<'a, S: SystemSide>(
 ) -> Result<Box<dyn Search<S> + 'a>> {
     let meter = game.meter;
     Ok(match (game.variant, &spec.replies) {
-        (Variant::Qualitative, Some(replies)) => {
-            Box::new(DeterministicSearch::new(spec, replies.clone(), meter))
-        }
-        (Variant::Qualitative, None) => Box::new(LocalSearch::new(hints, game)?),
         (Variant::Progress { is_fair }, _) => Box::new(ProgressSearch::new(spec, is_fair, meter)?),
-        (Variant::Strong, _) => Box::new(StrongSearch::new(hints, meter)),
+        (_, Some(replies)) => Box::new(DeterministicSearch::new(spec, replies.clone(), meter)),
+        (_, None) => Box::new(LocalSearch::new(hints, game)?),
     })
 }
 

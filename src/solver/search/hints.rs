@@ -15,7 +15,7 @@ use crate::solver::game::{Game, Key, Label, Pair, StoredSide, SystemSide};
 type Distances = [u8; 16];
 
 /// No rank that distances give is higher.
-const HIGHEST_RANK: u32 = u8::MAX as u32;
+pub(super) const HIGHEST_RANK: u32 = u8::MAX as u32;
 
 pub(crate) struct Hints {
     /// Per system state, a bisimilar state of the specification, or [`NONE`].
@@ -69,6 +69,12 @@ impl Hints {
         known.filter(|other| other.0 != NONE)
     }
 
+    /// Each system state with a bisimilar one. That is a relation of every kind, without a search.
+    pub(super) fn twins(&self) -> impl Iterator<Item = Pair> {
+        let states = (0..self.bisimilar.len() as u32).map(StateId);
+        states.filter_map(|state| Some(Pair::new(state, self.bisimilar_to(state)?)))
+    }
+
     /// The position of the first of `candidates` that is as far from every landmark as the system's `state`.
     #[inline]
     pub(super) fn lookalike(&self, state: StateId, candidates: &[StateId]) -> Option<usize> {
@@ -96,12 +102,6 @@ impl Hints {
             })
         });
         (nearest < u8::MAX).then_some(u32::from(nearest) + 1)
-    }
-
-    /// The rank of a pair, given its place among the losses of a search that has these hints.
-    pub(super) fn rank(&self, pair: Pair, loss: Option<u32>) -> Option<u32> {
-        self.refutes(pair)
-            .or(loss.map(|loss| loss.saturating_add(HIGHEST_RANK)))
     }
 }
 

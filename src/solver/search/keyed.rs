@@ -48,7 +48,8 @@ impl Keyed {
         mut number: impl FnMut(StateId) -> Result<StateId>,
     ) -> Result<()> {
         meter.tick(1)?;
-        let (graph, label) = (&mut self.graph, system.label(state));
+        let graph = &mut self.graph;
+        let label = system.label(state);
         self.labelling
             .set(StateId(graph.state_count() as u32), label)?;
         for choice in system.choices(state)? {
@@ -79,7 +80,8 @@ impl Keyed {
     ) -> Result<ReducedSide> {
         let meter = game.meter;
         let mut of_block = meter.filled(*blocks, StateId(NONE))?;
-        let (mut members, mut labelling) = (meter.buffer(), Labelling(meter.buffer()));
+        let mut members = meter.buffer();
+        let mut labelling = Labelling(meter.buffer());
         for state in states {
             meter.tick(1)?;
             let class = &mut of_block[block_of[state.index()] as usize];

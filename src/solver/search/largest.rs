@@ -10,9 +10,10 @@ use std::ops::Range;
 use super::progress::ProgressSearch;
 use super::reduction::{reduce_alone, reduce_spec};
 use crate::base::{Budget, Buffer, Error, Lists, Meter, Phase, Result, ones};
+use crate::evidence::Side;
 use crate::model::{Model, StateId};
 use crate::question::{Options, Question};
-use crate::solver::game::{Condition, Game, Key, Spec, StoredSide, SystemSide, Variant};
+use crate::solver::game::{Game, Key, Spec, StoredSide, SystemSide, Variant};
 
 /// The largest relation between two models, over all their states.
 #[derive(Debug)]
@@ -48,8 +49,10 @@ pub fn largest_relation(
     } else {
         matrix = RowRefiner::new(matrix, &system.model, &spec, &game)?.run()?;
     }
-    let (left, right) = (system.class_of, spec_classes.class_of);
-    let (left_sizes, right_sizes) = (class_sizes(&left, &meter)?, class_sizes(&right, &meter)?);
+    let left = system.class_of;
+    let right = spec_classes.class_of;
+    let left_sizes = class_sizes(&left, &meter)?;
+    let right_sizes = class_sizes(&right, &meter)?;
     let mut pairs = 0;
     for (class, size) in left_sizes.iter().enumerate() {
         meter.tick(matrix.width * 4)?;
@@ -168,9 +171,11 @@ impl<'a> RowRefiner<'a> {
         let entries = || spec.states().map(|q| (spec.label(q).index(), q));
         let labels = entries().map(|(label, _)| label + 1).max().unwrap_or(0);
         let labelled = Lists::grouped(labels, entries, meter)?;
-        let (mut first_row, mut counts) = (meter.filled(labels, None)?, meter.zeroed(rows)?);
+        let mut first_row = meter.filled(labels, None)?;
+        let mut counts = meter.zeroed(rows)?;
         for state in system.graph.states() {
-            let (label, row) = (system.label(state).index(), state.index());
+            let label = system.label(state).index();
+            let row = state.index();
             meter.tick(1 + width / 4)?;
             let Some(first) = first_row.get_mut(label) else {
                 continue;
@@ -203,7 +208,8 @@ impl<'a> RowRefiner<'a> {
     /// Always passes on the smallest changed row first: it is the cheapest, and it makes the rows
     /// before it small as well.
     fn run(mut self) -> Result<Matrix> {
-        let (meter, graph) = (self.game.meter, &*self.system.graph);
+        let meter = self.game.meter;
+        let graph = &*self.system.graph;
         let edges_of = |s, c| {
             graph
                 .successors(c)
@@ -235,17 +241,26 @@ impl<'a> RowRefiner<'a> {
     /// Keeps in the row of `state` those that can answer `choice`, now that the row of its
     /// successor `changed` has shrunk. Returns whether any was dropped.
     fn refine(&mut self, state: StateId, choice: u32, changed: StateId) -> Result<bool> {
-        let (system, spec, game, into) = (self.system, self.spec, self.game, &self.into);
-        let (matrix, counts) = (&mut self.matrix, &mut self.counts);
-        let (kept, union) = (&mut self.kept, &mut self.union);
-        let (key, outcomes) = (system.key(choice), system.sets(choice).0);
-        let (row, before) = (matrix.row(state.index()), counts[state.index()] as usize);
+        let Self {
+            system,
+            spec,
+            game,
+            into,
+            matrix,
+            counts,
+            kept,
+            union,
+        } = self;
+        let key = system.key(choice);
+        let outcomes = system.sets(choice).0;
+        let row = matrix.row(state.index());
+        let before = counts[state.index()] as usize;
         if before == 0 {
             return Ok(false);
         }
         let mut reached = matrix.row(changed.index());
         let mut reached_count = counts[changed.index()] as usize;
-        if game.condition != Condition::Forth && outcomes.len() > 1 {
+        if game.condition.has(Side::Back) && outcomes.len() > 1 {
             union.fill(0);
             for outcome in outcomes {
                 for (all, word) in union.iter_mut().zip(matrix.row(outcome.index())) {
@@ -253,7 +268,7 @@ impl<'a> RowRefiner<'a> {
                 }
             }
             game.meter.tick(outcomes.len() * matrix.width / 4)?;
-            if game.condition == Condition::Back {
+            if !game.condition.has(Side::Forth) {
                 reached = union;
                 reached_count = outcomes.iter().map(|t| counts[t.index()] as usize).sum();
             }
@@ -264,9 +279,9 @@ impl<'a> RowRefiner<'a> {
             reached
         };
         // Only a joint answer can lose an outcome whose row has not changed.
-        let moved = match game.condition {
-            Condition::Joint => outcomes,
-            _ => std::slice::from_ref(&changed),
+        let moved = match game.condition.asks_of_one_answer(Side::Forth) {
+            true => outcomes,
+            false => std::slice::from_ref(&changed),
         };
         let forth = |answers: Range<u32>| {
             let replies = spec.all_outcomes(answers);
@@ -290,7 +305,7 @@ impl<'a> RowRefiner<'a> {
                 game.meter.tick(1 + into.get(u).len())?;
                 for &(q, other) in into.get(u) {
                     let candidate = other == key && has(row, q.index()) && !has(kept, q.index());
-                    if candidate && (game.condition == Condition::Forth || answers(q)) {
+                    if candidate && (!game.condition.has(Side::Back) || answers(q)) {
                         set(kept, q.index());
                         after += 1;
                     }

@@ -1,8 +1,8 @@
 //! Solving the game on the fly from the initial pairs, and extracting the adversary's strategy.
 //!
-//! The [`Solver`] drives one of four searches: `deterministic` or `local` for the paper's
-//! relations, `progress`, or `strong`. Each ranks the pairs that it loses, and `extraction` follows
-//! the ranks down.
+//! The [`Solver`] drives one of three searches: `local` for the paper's relations and strong
+//! simulation, `deterministic` where the proponent has no decisions, or `progress`. Each ranks the
+//! pairs that it loses, and `extraction` follows the ranks down.
 
 mod attack;
 mod deterministic;

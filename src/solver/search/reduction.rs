@@ -69,7 +69,8 @@ pub(super) fn reduce_both<S: SystemSide>(
     let mut keyed = Keyed::of(game.spec_view()?, game)?;
     let offset = keyed.graph.state_count();
     let limit = limit + keyed.graph.transition_count();
-    let (mut numbers, mut found) = (meter.buffer(), meter.buffer());
+    let mut numbers = meter.buffer();
+    let mut found = meter.buffer();
     let mut number = |state: StateId, found: &mut Buffer<StateId>| {
         let number = numbers.cover(state.index(), StateId(NONE))?;
         if number.0 == NONE {
@@ -92,7 +93,8 @@ pub(super) fn reduce_both<S: SystemSide>(
             return Ok(None);
         }
     }
-    let (partition, states) = (keyed.bisimulation(meter)?, keyed.graph.states());
+    let partition = keyed.bisimulation(meter)?;
+    let states = keyed.graph.states();
     let spec_initial = game.question.spec().initial_states();
     let of_spec = keyed.quotient(states.clone().take(offset), spec_initial, &partition, game)?;
     let reduced = keyed.quotient(states.skip(offset), &initial, &partition, game)?;
@@ -101,9 +103,11 @@ pub(super) fn reduce_both<S: SystemSide>(
         meter.tick(1)?;
         *number = reduced.class_of[number.index()];
     }
-    let (mut hints, members) = (Hints::none(meter), reduced.members.iter());
+    let mut hints = Hints::none(meter);
+    let members = reduced.members.iter();
     hints.bisimilar = meter.collect(members.map(|member| of_spec.class_of[member.index()]))?;
-    let (quotient, mut spec_model) = (reduced.model, of_spec.model);
+    let quotient = reduced.model;
+    let mut spec_model = of_spec.model;
     let spec = Spec::of(game, &mut spec_model)?;
     let is_settled = |&state: &StateId| hints.bisimilar_to(state).is_some();
     if !quotient.initial.iter().all(is_settled) && !spec.is_deterministic() {

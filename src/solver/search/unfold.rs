@@ -38,14 +38,18 @@ pub(super) fn unfold_with_keys(
         children: meter.buffer(),
     };
     let mut draft = Strategy::new(meter.account())?;
-    let (parts_of, children_of) = (&folded.strategy.parts, &folded.strategy.children);
+    let parts_of = &folded.strategy.parts;
+    let children_of = &folded.strategy.children;
     let roots = unfolder.lift(Side::Forth, &folded.strategy.roots, &real.initial)?;
     draft.roots.extend_from_slice(roots)?;
-    let (mut origins, mut image) = (meter.buffer(), meter.buffer());
+    let mut origins = meter.buffer();
+    let mut image = meter.buffer();
     while draft.len() < unfolder.found.len() {
         let row = unfolder.found.get(draft.len() as u32);
-        let (node, state) = (NodeId(row[0]), StateId(row[1]));
-        let (key, parts) = (keys[node.index()], folded.strategy.parts_of(node));
+        let node = NodeId(row[0]);
+        let state = StateId(row[1]);
+        let key = keys[node.index()];
+        let parts = folded.strategy.parts_of(node);
         meter.tick(4)?;
         if parts.len() == 1 && parts_of[parts.start].1 == Answer::Any {
             let outcomes = real.all_outcomes(real.answers(state, key));
@@ -74,7 +78,8 @@ pub(super) fn unfold_with_keys(
         origins.push(node.0)?;
     }
     let (strategy, order) = draft.children_first(&origins, meter)?;
-    let (mut system_states, mut movers) = (meter.buffer(), Lists::new(meter.account())?);
+    let mut system_states = meter.buffer();
+    let mut movers = Lists::new(meter.account())?;
     for origin in order.iter().map(|node| origins[node.index()] as usize) {
         meter.tick(folded.components)?;
         system_states.extend_from_slice(

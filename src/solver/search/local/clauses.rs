@@ -1,10 +1,13 @@
 //! Defences and their clauses: holding an answer, and moving on when it falls.
 
 use super::guess::{self, Rotation};
-use super::matching::{Board, Defence, ROOT};
+use super::matching::{Board, Defence, Matching, ROOT};
 use super::nodes::PairNodes;
 use crate::base::{Buffer, Meter, NONE, Result, index32};
-use crate::solver::game::{Condition, Pair, SystemSide};
+use crate::evidence::Side;
+use crate::question::TOLERANCE;
+use crate::solver::game::{Game, Pair, SystemSide, Variant};
+use crate::solver::search::strong::Matcher;
 
 /// "This outcome matches one of those." It watches the one candidate that it relies on.
 #[derive(Clone, Copy)]
@@ -13,7 +16,7 @@ struct Clause {
     /// The clause is stale once its defence holds another answer.
     answer: u32,
     outcome: u32,
-    /// How many candidates have been tried in their order, or [`BOTH_WAYS`].
+    /// How many candidates have been tried in their order; or [`BOTH_WAYS`], or [`IN_FLOW`].
     tried: u32,
     /// The next clause that watches the same pair.
     next: u32,
@@ -22,8 +25,10 @@ struct Clause {
 /// Marks a clause for forth that is at its first guess, and also stands for the clause for back of
 /// the answer's outcome. Most pairs serve both ways, and so need one clause only.
 const BOTH_WAYS: u32 = NONE;
+/// Marks a clause that has no other candidate: it watches a pair that a flow uses.
+const IN_FLOW: u32 = NONE - 1;
 
-pub(super) struct Clauses {
+pub(super) struct Clauses<'a> {
     pub(super) nodes: PairNodes,
     pub(super) defences: Buffer<Defence>,
     clauses: Buffer<Clause>,
@@ -33,18 +38,30 @@ pub(super) struct Clauses {
     rotations: Buffer<Rotation>,
     /// The clauses of the answer being tried, with their candidates.
     pending: Buffer<(Clause, Pair)>,
+    /// Under strong simulation.
+    matcher: Option<Matcher<'a>>,
+    /// Defences whose flow has lost a pair. They wait, so that one new flow mends many losses.
+    broken: Buffer<Defence>,
 }
 
-impl Clauses {
-    pub(super) fn new(nodes: PairNodes, rotations: Buffer<Rotation>, meter: &Meter) -> Self {
-        Self {
-            rotations,
+impl<'a> Clauses<'a> {
+    pub(super) fn new(nodes: PairNodes, game: &Game<'a>) -> Result<Self> {
+        let meter = game.meter;
+        Ok(Self {
             nodes,
             defences: meter.buffer(),
             clauses: meter.buffer(),
             propagated: 0,
+            rotations: meter.zeroed(game.key_count())?,
             pending: meter.buffer(),
-        }
+            matcher: (game.variant == Variant::Strong).then(|| Matcher::new(TOLERANCE, meter)),
+            broken: meter.buffer(),
+        })
+    }
+
+    /// How many clauses and links there are: about one per transition of a pair.
+    pub(super) fn watcher_count(&self) -> usize {
+        self.clauses.len() + self.nodes.links.len()
     }
 
     /// Sets up the defence of a choice that is at `place` among the moving ones of its key.
@@ -52,20 +69,18 @@ impl Clauses {
     pub(super) fn defend<S: SystemSide>(
         &mut self,
         board: &Board<'_, S>,
-        (node, choice, place): (u32, u32, u32),
-        condition: Condition,
+        mut defence: Defence,
+        place: u32,
     ) -> Result<()> {
-        let index = index32(self.defences.len(), "defences")?;
-        let mut defence = Defence {
-            node,
-            choice,
-            answer: NONE,
-            tried: 0,
-            condition,
-        };
-        if node != ROOT {
+        if defence.node != ROOT {
             defence.answer = guess::answer(&self.nodes, board, &defence, place)?;
         }
+        self.add_defence(board, defence)
+    }
+
+    #[inline]
+    fn add_defence<S: SystemSide>(&mut self, board: &Board<'_, S>, defence: Defence) -> Result<()> {
+        let index = index32(self.defences.len(), "choices of pairs")?;
         self.defences.push(defence)?;
         if !self.hold(board, index)? {
             self.next_answer(board, index)?;
@@ -76,34 +91,58 @@ impl Clauses {
     /// Passes the losses on to all that relies on them, until the root is lost.
     #[inline]
     pub(super) fn propagate<S: SystemSide>(&mut self, board: &Board<'_, S>) -> Result<()> {
-        while let Some(&lost) = self.nodes.losses.get(self.propagated)
-            && !self.nodes.is_lost(ROOT)
-        {
-            self.propagated += 1;
-            let mut index = self.nodes.all[lost as usize].first_link;
-            while let Some(&link) = self.nodes.links.get(index as usize) {
-                board.meter.tick(4)?;
-                if !self.nodes.is_lost(link.dependent) {
-                    self.nodes.lose(link.dependent)?;
+        while !self.nodes.is_lost(ROOT) {
+            if let Some(&lost) = self.nodes.losses.get(self.propagated) {
+                self.propagated += 1;
+                self.pass_on(board, lost)?;
+            } else if let Some(defence) = self.broken.pop() {
+                if !self.nodes.is_lost(defence.node) {
+                    self.add_defence(board, defence)?;
                 }
-                index = link.next;
+            } else {
+                break;
             }
-            let mut index = self.nodes.all[lost as usize].first_clause;
-            while let Some(&clause) = self.clauses.get(index as usize) {
-                board.meter.tick(4)?;
-                if matches!(clause.tried, 0 | BOTH_WAYS) && !self.is_stale(&clause) {
-                    let defence = &self.defences[clause.defence as usize];
-                    let loss = (clause.outcome as usize, self.nodes.pair(lost));
-                    guess::learn(&self.nodes, &mut self.rotations, board, defence, loss);
+        }
+        Ok(())
+    }
+
+    fn pass_on<S: SystemSide>(&mut self, board: &Board<'_, S>, lost: u32) -> Result<()> {
+        let mut index = self.nodes.all[lost as usize].first_link;
+        while let Some(&link) = self.nodes.links.get(index as usize) {
+            board.meter.tick(4)?;
+            if !self.nodes.is_lost(link.dependent) {
+                self.nodes.lose(link.dependent)?;
+            }
+            index = link.next;
+        }
+        let pair = self.nodes.pair(lost);
+        let mut index = self.nodes.all[lost as usize].first_clause;
+        while let Some(&clause) = self.clauses.get(index as usize) {
+            board.meter.tick(4)?;
+            if !self.is_stale(&clause) {
+                let defence = &mut self.defences[clause.defence as usize];
+                if clause.tried == IN_FLOW {
+                    // A copy takes over, so that all clauses of this flow are stale.
+                    self.broken.push(*defence)?;
+                    defence.answer = NONE;
+                } else if matches!(clause.tried, 0 | BOTH_WAYS) {
+                    guess::learn(
+                        &self.nodes,
+                        &mut self.rotations,
+                        board,
+                        defence,
+                        clause.outcome as usize,
+                        pair,
+                    );
                     if clause.tried == BOTH_WAYS {
-                        self.part_ways(board, index, loss.1)?;
+                        self.part_ways(board, index, pair)?;
                     }
                 }
-                if !self.is_stale(&clause) {
-                    self.next_candidate(board, index)?;
-                }
-                index = clause.next;
             }
+            if !self.is_stale(&clause) {
+                self.next_candidate(board, index)?;
+            }
+            index = clause.next;
         }
         Ok(())
     }
@@ -145,12 +184,69 @@ impl Clauses {
         let defence = self.defences[index as usize];
         let pair = self.nodes.pair(defence.node);
         let matching = board.matching(&defence, &pair);
-        let (outcomes, may) = (matching.clauses(defence.condition), matching.may.len());
+        self.pending.clear();
+        let needs_flow =
+            defence.node != ROOT && matching.may.len() > 1 && matching.answer.len() > 1;
+        let holds = match needs_flow && self.matcher.is_some() {
+            true => self.propose_flow(board, index, pair)?,
+            false => self.propose_candidates(board, index, matching)?,
+        };
+        for position in 0..if holds { self.pending.len() } else { 0 } {
+            let (clause, candidate) = self.pending[position];
+            if candidate != pair {
+                let clause = self.add_clause(clause)?;
+                self.watch(clause, candidate, board.meter)?;
+            }
+        }
+        Ok(holds)
+    }
+
+    #[inline(never)]
+    fn propose_flow<S: SystemSide>(
+        &mut self,
+        board: &Board<'_, S>,
+        index: u32,
+        pair: Pair,
+    ) -> Result<bool> {
+        let Some(matcher) = &mut self.matcher else {
+            return Ok(false);
+        };
+        let Defence { choice, answer, .. } = self.defences[index as usize];
+        let challenge = board.system.challenge(&pair.system, choice);
+        matcher.set_choice(challenge, board.system.labelling(), |t| {
+            self.nodes.partner(t)
+        })?;
+        matcher.set_answer(board.spec, answer)?;
+        let Some(support) = matcher.support(|t, u| self.nodes.is_open(board, Pair::new(t, u)))?
+        else {
+            return Ok(false);
+        };
+        let clause = Clause {
+            defence: index,
+            answer,
+            outcome: NONE,
+            tried: IN_FLOW,
+            next: NONE,
+        };
+        self.pending
+            .extend(support.iter().map(|&(t, u)| (clause, Pair::new(t, u))))?;
+        Ok(true)
+    }
+
+    #[inline]
+    fn propose_candidates<S: SystemSide>(
+        &mut self,
+        board: &Board<'_, S>,
+        index: u32,
+        matching: Matching<'_>,
+    ) -> Result<bool> {
+        let defence = self.defences[index as usize];
+        let outcomes = matching.clauses(defence.condition);
+        let may = matching.may.len();
         let has_back = outcomes.end > may;
         let bit = |position: usize| 1u64.checked_shl(position as u32).unwrap_or(0);
         // The first outcomes of the answer that have a match.
         let mut matched = 0;
-        self.pending.clear();
         for outcome in outcomes {
             if outcome >= may && matched & bit(outcome - may) != 0 {
                 continue;
@@ -177,15 +273,8 @@ impl Clauses {
                 tried: if serves_back { BOTH_WAYS } else { 0 },
                 next: NONE,
             };
-            let candidate = matching.candidate(outcome, position);
-            if candidate != pair {
-                self.pending.push((clause, candidate))?;
-            }
-        }
-        for position in 0..self.pending.len() {
-            let (clause, candidate) = self.pending[position];
-            let clause = self.add_clause(clause)?;
-            self.watch(clause, candidate, board.meter)?;
+            self.pending
+                .push((clause, matching.candidate(outcome, position)))?;
         }
         Ok(true)
     }
@@ -199,6 +288,10 @@ impl Clauses {
     #[inline]
     fn watch(&mut self, clause: u32, pair: Pair, meter: &Meter) -> Result<()> {
         let node = self.nodes.intern(pair, meter)?;
+        debug_assert!(
+            !self.nodes.is_lost(node),
+            "a clause watches a pair that stands"
+        );
         let first = &mut self.nodes.all[node as usize].first_clause;
         self.clauses[clause as usize].next = std::mem::replace(first, clause);
         Ok(())
@@ -206,7 +299,7 @@ impl Clauses {
 
     fn next_answer<S: SystemSide>(&mut self, board: &Board<'_, S>, index: u32) -> Result<()> {
         let defence = self.defences[index as usize];
-        if defence.condition != Condition::Forth {
+        if defence.condition.asks_of_one_answer(Side::Back) {
             let answers = board.answers(&defence, self.nodes.pair(defence.node));
             for answer in answers.start + defence.tried..answers.end {
                 let defence = &mut self.defences[index as usize];
@@ -241,8 +334,10 @@ impl Clauses {
 
     fn next_candidate<S: SystemSide>(&mut self, board: &Board<'_, S>, index: u32) -> Result<()> {
         let clause = self.clauses[index as usize];
+        debug_assert!(clause.tried < IN_FLOW && !self.is_stale(&clause));
         let defence = self.defences[clause.defence as usize];
-        let (pair, outcome) = (self.nodes.pair(defence.node), clause.outcome as usize);
+        let pair = self.nodes.pair(defence.node);
+        let outcome = clause.outcome as usize;
         let matching = board.matching(&defence, &pair);
         for position in clause.tried as usize..matching.candidate_count(outcome) {
             board.meter.tick(2)?;

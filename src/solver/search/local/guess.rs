@@ -10,9 +10,22 @@ use super::nodes::PairNodes;
 use crate::base::Result;
 use crate::solver::game::{Condition, Key, Pair, SystemSide, WIDE};
 
-/// The answer most likely to hold, for a choice at `place` among the moving ones of its key. Best
-/// is one whose outcomes look alike, then one that leads to known partners and so needs no new
-/// pairs, then one of the same shape and in the same place.
+/// The rotation of a key turns once more guesses than this are lost, and a fraction of all.
+const MANY_LOSSES: u32 = 16;
+const LOST_FRACTION: u32 = 4;
+
+/// What speaks for an answer, the weightiest first.
+#[derive(Default, PartialEq, PartialOrd)]
+struct Likeness {
+    /// How many successors have an outcome that is as far from all landmarks.
+    alike: usize,
+    /// How many have their known partner among the outcomes, and so need no new pair.
+    known: usize,
+    same_shape: bool,
+    in_place: bool,
+}
+
+/// The answer most likely to hold, for a choice at `place` among the moving ones of its key.
 #[inline]
 pub(super) fn answer<S: SystemSide>(
     nodes: &PairNodes,
@@ -27,10 +40,13 @@ pub(super) fn answer<S: SystemSide>(
     }
     let may = board.system.outcomes(&pair.system, defence.choice).0;
     let silent = board.system.key(defence.choice) == Key::SILENT;
-    let (mut best, mut moving) = (((0, 0, false, false), answers.start), 0);
+    let mut best = answers.start;
+    let mut best_score = Likeness::default();
+    let mut moving = 0;
     // Among very many, only those are looked at that can match the first outcome.
     let matching = (answers.len() > WIDE).then(|| {
-        let (label, partner) = (board.system.label(may[0]), nodes.partner(may[0]));
+        let label = board.system.label(may[0]);
+        let partner = nodes.partner(may[0]);
         let all = board
             .spec
             .answers_into(pair.spec, label, partner.unwrap_or_default());
@@ -44,7 +60,8 @@ pub(super) fn answer<S: SystemSide>(
     for answer in in_order.chain(matching.into_iter().flatten()) {
         let outcomes = board.spec.outcomes(answer);
         board.meter.tick(may.len() * outcomes.len())?;
-        let (mut alike, mut known) = (0, 0);
+        let mut alike = 0;
+        let mut known = 0;
         for &t in may {
             alike += usize::from(nodes.hints.lookalike(t, outcomes).is_some());
             known += usize::from(nodes.partner(t).is_some_and(|u| outcomes.contains(&u)));
@@ -52,12 +69,19 @@ pub(super) fn answer<S: SystemSide>(
         let stays = outcomes == [pair.spec];
         let in_place = if stays { silent } else { moving == place };
         moving += u32::from(!stays);
-        let score = (alike, known, outcomes.len() == may.len(), in_place);
-        if score > best.0 {
-            best = (score, answer);
+        let same_shape = outcomes.len() == may.len();
+        let score = Likeness {
+            alike,
+            known,
+            same_shape,
+            in_place,
+        };
+        if score > best_score {
+            best = answer;
+            best_score = score;
         }
     }
-    Ok(best.1)
+    Ok(best)
 }
 
 /// The position of an open candidate: a known partner first, then the outcome in the same place.
@@ -120,18 +144,19 @@ pub(super) fn learn<S: SystemSide>(
     rotations: &mut [Rotation],
     board: &Board<'_, S>,
     defence: &Defence,
-    (outcome, lost): (usize, Pair),
+    outcome: usize,
+    lost: Pair,
 ) {
-    let (pair, (key, held)) = (
-        nodes.pair(defence.node),
-        held_outcomes(nodes, board, defence),
-    );
-    let (matching, rotation) = (board.matching(defence, &pair), &mut rotations[key.index()]);
+    let pair = nodes.pair(defence.node);
+    let (key, held) = held_outcomes(nodes, board, defence);
+    let matching = board.matching(defence, &pair);
+    let rotation = &mut rotations[key.index()];
     let place = rotation.place(matching, outcome, held.clone());
     if held.len() > 1 && place.is_some_and(|place| matching.candidate(outcome, place) == lost) {
         rotation.losses += 1;
-        if rotation.losses > (rotation.guesses / 4).max(16) {
-            (rotation.guesses, rotation.losses) = (0, 0);
+        if rotation.losses > (rotation.guesses / LOST_FRACTION).max(MANY_LOSSES) {
+            rotation.guesses = 0;
+            rotation.losses = 0;
             rotation.shift = rotation.shift.wrapping_add(1);
         }
     }
@@ -169,7 +194,8 @@ impl Rotation {
     /// The position of the candidate that is in the place of an outcome.
     #[inline]
     fn place(&self, matching: Matching<'_>, outcome: usize, held: Range<usize>) -> Option<usize> {
-        let (shift, width) = (usize::from(self.shift), held.len());
+        let shift = usize::from(self.shift);
+        let width = held.len();
         let turn = |place, by| {
             if shift == 0 {
                 place

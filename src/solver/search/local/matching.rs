@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::base::Meter;
+use crate::base::{Meter, NONE};
 use crate::model::StateId;
 use crate::solver::game::{Condition, Pair, Spec, SystemSide};
 
@@ -22,6 +22,21 @@ pub(super) struct Defence {
     pub(super) condition: Condition,
 }
 
+impl Defence {
+    /// One that holds no answer yet.
+    #[inline]
+    pub(super) fn new(node: u32, choice: u32, condition: Condition) -> Self {
+        debug_assert_ne!(condition, Condition::Separate);
+        Self {
+            node,
+            choice,
+            answer: NONE,
+            tried: 0,
+            condition,
+        }
+    }
+}
+
 /// A choice against an answer. Outcomes are numbered through the may set and on in the answer.
 #[derive(Clone, Copy)]
 pub(super) struct Matching<'a> {
@@ -34,7 +49,8 @@ impl Matching<'_> {
     /// The outcomes that need a match.
     #[inline]
     pub(super) fn clauses(self, condition: Condition) -> Range<usize> {
-        let (may, answer) = (self.may.len(), self.answer.len());
+        let may = self.may.len();
+        let answer = self.answer.len();
         match condition {
             Condition::Forth => 0..may,
             Condition::Back => may..may + answer,

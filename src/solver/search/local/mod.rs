@@ -9,9 +9,12 @@
 //! Where a choice has one answer with one outcome there is nothing to try. Its pairs are then
 //! just *linked* to the pair that needs them, which takes a fraction of the memory.
 //!
-//! Apart from one guess at the start, neither cursor ever moves back. So a choice with outcomes T
-//! spends O(|T|·|U|) on an answer with outcomes U, and the whole search O(m·m′) for m and m′
-//! transitions, which is the paper's bound.
+//! Under strong simulation, an answer to a choice with several outcomes stands on the pairs of one
+//! flow instead. If one of them is lost, the defence looks for another flow.
+//!
+//! Apart from that and one guess at the start, neither cursor ever moves back. So a choice with
+//! outcomes T spends O(|T|·|U|) on an answer with outcomes U, and the whole search O(m·m′) for m
+//! and m′ transitions, which is the paper's bound.
 
 mod clauses;
 mod guess;
@@ -23,18 +26,23 @@ use std::ops::Range;
 use super::hints::Hints;
 use super::interface::Search;
 use crate::base::{Buffer, NONE, Result};
-use crate::solver::game::{Condition, Game, Key, Pair, Spec, SystemSide};
+use crate::evidence::Side;
+use crate::solver::game::{Condition, Game, Key, Pair, Spec, SystemSide, Variant};
 use clauses::Clauses;
-use matching::{Board, ROOT};
+use matching::{Board, Defence, ROOT};
 use nodes::PairNodes;
 
 /// Reduction hardly ever takes more steps per outcome than this.
 const REDUCTION_COST: u64 = 256;
 /// With more partners per system state, wrong guesses are what the search spends its time on.
 const MANY_PARTNERS: usize = 2;
+/// With more stored transitions, and so many times those of the components, a product that is
+/// still far from explored is unlikely to fit.
+const MANY_TRANSITIONS: usize = 1 << 21;
+const MANY_TIMES: usize = 8;
 
-pub(super) struct LocalSearch {
-    clauses: Clauses,
+pub(super) struct LocalSearch<'a> {
+    clauses: Clauses<'a>,
     /// Nodes are expanded oldest first, so that attacks are shallow. This one is next.
     next: u32,
     /// Per key, how many moving choices of the pair being expanded have had it.
@@ -43,15 +51,11 @@ pub(super) struct LocalSearch {
     answers: Buffer<(Key, Range<u32>)>,
 }
 
-impl LocalSearch {
-    pub(super) fn new(hints: Hints, game: &Game<'_>) -> Result<Self> {
+impl<'a> LocalSearch<'a> {
+    pub(super) fn new(hints: Hints, game: &Game<'a>) -> Result<Self> {
         let meter = game.meter;
         Ok(Self {
-            clauses: Clauses::new(
-                PairNodes::new(hints, meter)?,
-                meter.zeroed(game.key_count())?,
-                meter,
-            ),
+            clauses: Clauses::new(PairNodes::new(hints, meter)?, game)?,
             next: ROOT,
             places: meter.zeroed(game.key_count())?,
             answers: meter.buffer(),
@@ -75,7 +79,8 @@ impl LocalSearch {
         game: &Game<'_>,
         node: u32,
     ) -> Result<()> {
-        let (clauses, meter) = (&mut self.clauses, game.meter);
+        let clauses = &mut self.clauses;
+        let meter = game.meter;
         let pair = clauses.nodes.pair(node);
         let choices = system.choices(pair.system)?;
         let board = Board::new(system, spec, meter);
@@ -96,7 +101,7 @@ impl LocalSearch {
             let (may, must) = system.outcomes(&pair.system, choice);
             let is_forced = answers.len() == 1
                 && !must.is_empty()
-                && (may.len() == 1 || game.condition != Condition::Back);
+                && (may.len() == 1 || game.condition.has(Side::Forth));
             if let (true, &[reply]) = (is_forced, spec.all_outcomes(answers.clone())) {
                 meter.tick(3 * may.len())?;
                 for next in may.iter().map(|&state| Pair::new(state, reply)) {
@@ -116,7 +121,7 @@ impl LocalSearch {
                 _ => std::slice::from_ref(&game.condition),
             };
             for &condition in conditions {
-                clauses.defend(&board, (node, choice, place), condition)?;
+                clauses.defend(&board, Defence::new(node, choice, condition), place)?;
                 if clauses.nodes.is_lost(node) {
                     return Ok(());
                 }
@@ -126,7 +131,7 @@ impl LocalSearch {
     }
 }
 
-impl<S: SystemSide> Search<S> for LocalSearch {
+impl<S: SystemSide> Search<S> for LocalSearch<'_> {
     fn pair_count(&self) -> usize {
         self.clauses.nodes.table.pairs.len()
     }
@@ -141,11 +146,23 @@ impl<S: SystemSide> Search<S> for LocalSearch {
         table.pairs.len() > (MANY_PARTNERS * table.system_states()).max(spec.state_count() / 2)
     }
 
+    fn is_outgrowing(&self, game: &Game<'_>) -> bool {
+        let models = game.question.system().iter();
+        let given: usize = models.map(|model| model.transition_count()).sum();
+        game.variant == Variant::Strong
+            && self.clauses.watcher_count() > MANY_TRANSITIONS.max(MANY_TIMES * given)
+    }
+
     fn related(&self) -> Box<dyn Iterator<Item = Pair> + '_> {
         let nodes = &self.clauses.nodes;
-        let standing =
-            (1..self.next).filter(|&node| !nodes.is_lost(node) && !nodes.is_skipped(node));
-        Box::new(standing.map(|node| nodes.pair(node)))
+        let standing = (1..self.next).filter(|&node| {
+            !nodes.is_lost(node) && !nodes.is_skipped(node) && !nodes.is_twin(node)
+        });
+        Box::new(
+            standing
+                .map(|node| nodes.pair(node))
+                .chain(nodes.hints.twins()),
+        )
     }
 
     fn rank(&self, pair: Pair) -> Option<u32> {
@@ -167,10 +184,10 @@ impl<S: SystemSide> Search<S> for LocalSearch {
             if node == ROOT {
                 let board = Board::new(system, spec, meter);
                 self.clauses
-                    .defend(&board, (ROOT, NONE, 0), Condition::Forth)?;
+                    .defend(&board, Defence::new(ROOT, NONE, Condition::Forth), 0)?;
             } else if !self.clauses.is_needed(node, meter)? {
                 self.clauses.nodes.skip(node);
-            } else {
+            } else if !self.clauses.nodes.is_twin(node) {
                 self.expand(system, spec, game, node)?;
                 if self.clauses.defences.len() == defences {
                     system.release(self.clauses.nodes.pair(node).system);

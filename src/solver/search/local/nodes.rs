@@ -4,7 +4,7 @@ use super::matching::Board;
 use crate::base::{Buffer, Meter, NONE, Result, index32};
 use crate::model::StateId;
 use crate::solver::game::{Pair, PairTable, SystemSide};
-use crate::solver::search::hints::Hints;
+use crate::solver::search::hints::{HIGHEST_RANK, Hints};
 
 #[derive(Clone, Copy)]
 pub(super) struct PairNode {
@@ -97,16 +97,25 @@ impl PairNodes {
     }
 
     pub(super) fn lose(&mut self, node: u32) -> Result<()> {
-        debug_assert!(!self.is_lost(node));
+        debug_assert!(!self.is_lost(node), "a pair is lost once");
+        debug_assert!(!self.is_twin(node), "bisimilar states are related");
         self.losses.push(node)?;
         self.all[node as usize].rank = self.losses.len() as u32;
         Ok(())
     }
 
     pub(super) fn rank(&self, pair: Pair) -> Option<u32> {
-        let lost = self.find(pair).filter(|&node| self.is_lost(node));
-        self.hints
-            .rank(pair, lost.map(|node| self.all[node as usize].rank))
+        self.hints.refutes(pair).or_else(|| {
+            let node = self.find(pair).filter(|&node| self.is_lost(node))?;
+            Some(self.all[node as usize].rank.saturating_add(HIGHEST_RANK))
+        })
+    }
+
+    /// Whether the two states of a node are known to be bisimilar.
+    #[inline]
+    pub(super) fn is_twin(&self, node: u32) -> bool {
+        let pair = self.pair(node);
+        self.hints.bisimilar_to(pair.system) == Some(pair.spec)
     }
 
     /// Whether it takes a search to tell if a pair is related.

@@ -21,10 +21,12 @@ pub(super) struct Ranks {
 
 impl Ranks {
     pub(super) fn new(met: &MetPairs<'_>, predecessors: &ChoicesInto) -> Result<Self> {
-        let (meter, pairs) = (met.meter, &met.table.pairs);
+        let meter = met.meter;
+        let pairs = &met.table.pairs;
         let mut answered = met.moves.copy(meter)?;
         // Per pair, how many more of its choices must be answered.
-        let (mut missing, mut order) = (meter.zeroed::<u32>(pairs.len())?, meter.buffer());
+        let mut missing = meter.zeroed::<u32>(pairs.len())?;
+        let mut order = meter.buffer();
         for pair in (0..pairs.len() as u32).filter(|&pair| met.lost_at(pair).is_none()) {
             let choices = if (pair as usize) < met.expanded() {
                 met.choices(pair)
@@ -59,6 +61,10 @@ impl Ranks {
             }
             done += 1;
         }
+        debug_assert!(
+            order.iter().all(|&pair| met.lost_at(pair).is_none()),
+            "only related pairs have ranks"
+        );
         let divergent =
             meter.collect((0..pairs.len() as u32).filter(|&pair| missing[pair as usize] > 0))?;
         Ok(Self {

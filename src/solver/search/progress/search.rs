@@ -181,7 +181,8 @@ impl<'a> ProgressSearch<'a> {
 
     /// Per state, its expanded pairs, and the choices of such states that lead to it.
     fn index(&self, system: &mut impl SystemSide) -> Result<(Lists<u32>, ChoicesInto)> {
-        let (meter, pairs) = (self.met.meter, &self.met.table.pairs);
+        let meter = self.met.meter;
+        let pairs = &self.met.table.pairs;
         let mut states = pairs
             .iter()
             .map(|pair| pair.system.index() + 1)
@@ -223,7 +224,8 @@ impl<'a> ProgressSearch<'a> {
         spec: &Spec,
     ) -> Result<()> {
         let meter = self.met.meter;
-        let (mut wave, mut in_wave) = (meter.buffer(), Bits::new(meter.account()));
+        let mut wave = meter.buffer();
+        let mut in_wave = Bits::new(meter.account());
         while self.propagated < self.lost.len() {
             for &pair in &self.lost[self.propagated..] {
                 let state = self.met.table.pairs[pair as usize].system;

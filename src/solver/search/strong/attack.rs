@@ -1,7 +1,6 @@
 //! The attacks under strong simulation: for each answer, a minimum cut of the flow that fails.
 
-use super::distribution::Masses;
-use super::flow::Flow;
+use super::matcher::Matcher;
 use crate::base::{Meter, Result};
 use crate::model::StateId;
 use crate::question::TOLERANCE;
@@ -12,19 +11,11 @@ use crate::solver::search::extraction::{AttackDraft, Attacker, Defeat, Past};
 /// What failed between classes must still fail between their members, whose last bits differ.
 const MEMBER_TOLERANCE: f64 = 0.995 * TOLERANCE;
 
-pub(crate) struct StrongAttacker<'a> {
-    flow: Flow<'a>,
-    choice: Masses,
-    answer: Masses,
-}
+pub(crate) struct StrongAttacker<'a>(Matcher<'a>);
 
 impl<'a> StrongAttacker<'a> {
     pub(crate) fn new(meter: &'a Meter) -> Self {
-        Self {
-            flow: Flow::new(MEMBER_TOLERANCE, meter),
-            choice: Masses(meter.buffer()),
-            answer: Masses(meter.buffer()),
-        }
+        Self(Matcher::new(MEMBER_TOLERANCE, meter))
     }
 
     fn attack_by_numbers(
@@ -35,14 +26,11 @@ impl<'a> StrongAttacker<'a> {
         attack: &mut AttackDraft,
     ) -> Result<bool> {
         attack.clear();
-        self.choice
-            .set_choice(challenge, past.labelling, |_| None, past.meter)?;
+        self.0.set_choice(challenge, past.labelling, |_| None)?;
         let related = |t, u| past.lost(Pair::new(t, u)).is_none();
         for (answer, name) in past.spec.named_answers(state, challenge.key) {
-            self.answer.set_answer(past.spec, answer, past.meter)?;
-            let violation = self
-                .flow
-                .violation(&self.choice.0, &self.answer.0, related)?;
+            self.0.set_answer(past.spec, answer)?;
+            let violation = self.0.violation(related)?;
             let defeat = violation.as_ref().map(|violation| Defeat {
                 side: violation.side,
                 system: &violation.system,

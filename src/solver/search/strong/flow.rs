@@ -9,13 +9,23 @@
 
 use std::ops::Range;
 
-use super::distribution::Mass;
 use crate::base::{Buffer, Meter, NONE, Result, index32};
 use crate::evidence::Side;
 use crate::model::StateId;
+use crate::solver::game::Label;
 
 /// Products this small are no longer exact, since they are kept from rounding to 0.
 const UNDERFLOW: f64 = 1e-290;
+
+/// An outcome of a distribution. Those of one ascend by label, and then by partner.
+#[derive(Clone, Copy)]
+pub(super) struct Mass {
+    pub(super) label: Label,
+    /// The state of the specification that it is best matched with, or is; or [`NONE`].
+    pub(super) partner: StateId,
+    pub(super) state: StateId,
+    pub(super) probability: f64,
+}
 
 #[derive(Clone, Copy)]
 struct Shipment {
@@ -88,19 +98,6 @@ impl<'a> Flow<'a> {
         related: impl Fn(StateId, StateId) -> bool,
     ) -> Result<bool> {
         self.support.clear();
-        if choice.len() == 1 || answer.len() == 1 {
-            self.meter.tick(4 * (choice.len() + answer.len()))?;
-            for (t, u) in choice
-                .iter()
-                .flat_map(|t| answer.iter().map(move |u| (t, u)))
-            {
-                if t.label != u.label || !related(t.state, u.state) {
-                    return Ok(false);
-                }
-                self.support.push((t.state, u.state))?;
-            }
-            return Ok(true);
-        }
         for (from, to, side) in [(choice, answer, Side::Forth), (answer, choice, Side::Back)] {
             let pair = |a, b| if side == Side::Forth { (a, b) } else { (b, a) };
             if !self.send_all(from, to, |a, b| related(pair(a, b).0, pair(a, b).1))? {
@@ -138,7 +135,8 @@ impl<'a> Flow<'a> {
             let stuck = self.reached.iter().map(|&i| from[i as usize].state);
             let targets = to.iter().zip(self.targets.iter());
             let apart = targets.filter_map(|(u, target)| (target.via == NONE).then_some(u.state));
-            let (stuck, apart) = (self.meter.collect(stuck)?, self.meter.collect(apart)?);
+            let stuck = self.meter.collect(stuck)?;
+            let apart = self.meter.collect(apart)?;
             let (system, spec) = match side {
                 Side::Forth => (stuck, apart),
                 _ => (apart, stuck),
@@ -178,10 +176,14 @@ impl<'a> Flow<'a> {
             let sources = start..start + run.len();
             let targets = to.partition_point(|u| u.label < run[0].label)
                 ..to.partition_point(|u| u.label <= run[0].label);
-            // Bisimilar states are best matched with each other.
-            for (i, t) in sources.clone().zip(run).filter(|(_, t)| t.twin.0 != NONE) {
-                if let Ok(j) = to[targets.clone()].binary_search_by_key(&t.twin, |u| u.twin) {
-                    self.offer(i, targets.start + j)?;
+            for (i, t) in sources
+                .clone()
+                .zip(run)
+                .filter(|(_, t)| t.partner.0 != NONE)
+            {
+                if let Ok(j) = to[targets.clone()].binary_search_by_key(&t.partner, |u| u.partner) {
+                    let j = targets.start + j;
+                    self.send_greedily(i..i + 1, j..j + 1, related)?;
                 }
             }
             self.send_greedily(sources.clone(), targets.clone(), related)?;
@@ -223,9 +225,10 @@ impl<'a> Flow<'a> {
     /// Sends what it can. Slack is used only to finish a source: a sliver on an edge of its own
     /// would be one more pair to explore.
     fn offer(&mut self, source: usize, target: usize) -> Result<()> {
-        let (unsent, Demand { room, slack, .. }) =
-            (self.sources[source].unsent, self.targets[target]);
+        let unsent = self.sources[source].unsent;
+        let Demand { room, slack, .. } = self.targets[target];
         let amount = if unsent <= room { unsent } else { room - slack };
+        debug_assert!(amount > 0.0);
         self.sources[source].unsent -= amount;
         self.targets[target].room -= amount;
         self.add_edge(source as u32, target, amount)
@@ -260,10 +263,8 @@ impl<'a> Flow<'a> {
         let mut source = self.targets[end].via as usize;
         while source != root {
             let edge = self.edges[self.sources[source].via as usize];
-            (amount, source) = (
-                amount.min(edge.amount),
-                self.targets[edge.target as usize].via as usize,
-            );
+            amount = amount.min(edge.amount);
+            source = self.targets[edge.target as usize].via as usize;
         }
         self.sources[root].unsent -= amount;
         self.targets[end].room -= amount;

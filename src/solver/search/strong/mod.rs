@@ -1,13 +1,13 @@
 //! Strong probabilistic simulation (Segala and Lynch 1995), the relation of the paper's MONSS and
-//! AGSS. `docs/strong.md` gives the rule for rounded probabilities.
+//! AGSS. The search is `local`, in which an answer then rests on a flow. `docs/strong.md` gives the
+//! rule for rounded probabilities.
 //!
 //! Rounding is forgiven in one place only, where `flow` compares the system with the specification.
 //! Quotients keep all but the last bits of a double, so no tolerance is spent on them.
 
 mod attack;
-mod distribution;
 mod flow;
-mod search;
+mod matcher;
 
 pub(super) use attack::StrongAttacker;
-pub(super) use search::StrongSearch;
+pub(super) use matcher::Matcher;
