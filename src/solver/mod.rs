@@ -4,20 +4,17 @@
 //! the verdict, and then the relation or the adversary's strategy.
 
 mod bisimulation;
-mod former_replies;
 pub(crate) mod game;
 mod refiner;
 mod search;
 
 pub(crate) use bisimulation::bisimulation;
 pub use bisimulation::reduce;
-pub(crate) use former_replies::{Challenge, Closure, SpecChoices};
-pub(crate) use game::SystemSide as System;
 pub(crate) use game::{
     Choices, Composition, Condition, Game, Key, Label, Labelling, MayMust, OnTheFly, ReadySets,
     Spec, SystemSide, Variant,
 };
-pub(crate) use search::former::{ProgressSearch, Search};
+pub(crate) use search::former::Search;
 pub use search::{LargestRelation, largest_relation};
 pub(crate) use search::{
     Reply, SilentClosure, Solver, SpecClasses, find_attacks, monolithic, reduce_spec,

@@ -11,7 +11,7 @@ use qualsim::{
 };
 
 use crate::support::plain::{Names, Plain};
-use crate::support::{all_methods, certificate_of, random, seeds};
+use crate::support::{all_methods, any_question, certificate_of, random, seeds};
 use crate::{assert_share, check_verified};
 
 type Fraction = Ratio<i64>;
@@ -220,7 +220,8 @@ fn random_question(seed: u64) -> (Vec<Exact>, Exact, Options, bool) {
             break (all, product);
         }
     };
-    let mut options = strong();
+    let mut options = any_question();
+    options.relation = Relation::Strong;
     options.observe = Some(product.shape.propositions.iter().cloned().collect());
     options.observe_actions = Some(rng.bool());
     options.deadlock = rng.choice([Deadlock::Loop, Deadlock::Stop]);

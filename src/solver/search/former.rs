@@ -1,11 +1,9 @@
 //! The entry points that [`Solver`](super::Solver) replaces.
 
-use super::driver::{refute, start};
-use super::extraction::Ranking;
+use super::driver::start;
 use super::hints::Hints;
-use super::{SpecClasses, interface, progress};
+use super::{SpecClasses, interface};
 use crate::base::{Buffer, Result};
-use crate::evidence::Counterexample;
 use crate::model::StateId;
 use crate::solver::game::{Game, OnTheFly, Pair, Spec, SystemSide};
 
@@ -55,31 +53,5 @@ impl<'a> Search<'a> {
             game.meter.tick(2)?;
         }
         Ok(rows)
-    }
-}
-
-pub(crate) struct ProgressSearch<'a>(progress::ProgressSearch<'a>, Spec, Game<'a>);
-
-impl<'a> ProgressSearch<'a> {
-    pub(crate) fn new(game: &Game<'a>, is_fair: bool) -> Result<Self> {
-        let spec = Spec::new(game)?;
-        Ok(Self(
-            progress::ProgressSearch::new(&spec, is_fair, game.meter)?,
-            spec,
-            game.clone(),
-        ))
-    }
-
-    pub(crate) fn run(&mut self, system: &mut impl SystemSide, until: u64) -> Result<Option<bool>> {
-        interface::Search::run(&mut self.0, system, &self.1, &self.2, until)
-    }
-
-    pub(crate) fn counterexample<S: SystemSide>(&self, system: &mut S) -> Result<Counterexample> {
-        let search: &dyn interface::Search<S> = &self.0;
-        let ranking = Ranking {
-            rank: &|pair| search.rank(pair),
-            diverges: &|pair| search.diverges(pair),
-        };
-        Ok(refute(system, &self.1, &self.2, ranking)?.counterexample)
     }
 }

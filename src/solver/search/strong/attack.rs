@@ -56,10 +56,27 @@ impl Attacker for StrongAttacker<'_> {
         attack: &mut AttackDraft,
     ) -> Result<bool> {
         let by_labels = Past { now: 1, ..past };
-        Ok(
-            SupportAttacker(Condition::Joint).attack(challenge, state, past, attack)?
-                || self.attack_by_numbers(challenge, state, by_labels, attack)?
-                || self.attack_by_numbers(challenge, state, past, attack)?,
-        )
+        Ok(attack_supports(challenge, state, past, attack)?
+            || self.attack_by_numbers(challenge, state, by_labels, attack)?
+            || self.attack_by_numbers(challenge, state, past, attack)?)
     }
+}
+
+/// Answer by answer: only such a part stays valid when a block of an abstraction gives way to
+/// several of its members.
+fn attack_supports(
+    challenge: Challenge<'_>,
+    state: StateId,
+    past: Past<'_>,
+    attack: &mut AttackDraft,
+) -> Result<bool> {
+    for (answer, name) in past.spec.named_answers(state, challenge.key) {
+        if !attack.add(
+            name,
+            SupportAttacker(Condition::Joint).defeat(challenge, answer, past)?,
+        )? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
