@@ -191,7 +191,7 @@ pub fn parts(
 /// Alone a group may meet faults that the system never does, so it goes round them.
 fn size_alone(group: &Program, meter: &Meter) -> Result<Option<Size>> {
     let system = System::from(group.clone());
-    let count = || Size::of_space(&mut Exploration::around_faults(&system, meter)?.finish()?);
+    let count = || Size::of_space(&mut *Exploration::around_faults(&system, meter)?.finish()?);
     match meter.at_most(GROUP_STEPS, count) {
         Err(error) if error.is_exhaustion() => Ok(None),
         counted => counted,

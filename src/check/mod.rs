@@ -223,7 +223,7 @@ fn heed_merged_actions(question: &mut Question, options: &Options, meter: &Meter
         meter,
     )?;
     let caution = Caution {
-        allowed: &options.allow,
+        allowed: &[&question.allowed[..], &options.allow].concat(),
         strict: false,
         reads_actions: true,
     };

@@ -431,7 +431,7 @@ impl<'a> Terms<'a> {
             let total = self.is_total(rounded);
             return self.store(Operator::Probability, &[rounded, exact], UNKNOWN, total);
         }
-        let value = exact::evaluate(exact, self.meter, |term| {
+        let value = exact::evaluate(exact, self.bounds(rounded).0, self.meter, |term| {
             let record = self.record(term);
             Ok::<_, crate::Error>(match record.operator {
                 Operator::Unevaluated(function) => {
@@ -440,7 +440,8 @@ impl<'a> Terms<'a> {
                 _ => exact::Shape::Number(record.bounds.0),
             })
         })?;
-        value.map_or(Ok(rounded), |value| self.constant(value))
+        // That is no probability, so the explicit evaluation gets to word the fault.
+        self.constant(value.unwrap_or(f64::NAN))
     }
 
     /// A constant or `UNDEFINED`: the term in a state, which has the value of level 1 first.

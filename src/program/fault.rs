@@ -14,6 +14,7 @@ pub(crate) enum Cause {
         value: f64,
     },
     Probability(f64),
+    UnknownSign,
     Sum(f64),
     IntervalWithZero,
     EmptyInterval(f64, f64),
@@ -104,6 +105,9 @@ impl Fault {
                 )
             }
             Cause::Probability(p) => format!("the probability {p} is not between 0 and 1"),
+            Cause::UnknownSign => {
+                "rounding leaves it open whether this probability is 0; write it more simply".into()
+            }
             Cause::Sum(sum) => format!("the probabilities of this command sum to {sum}, not 1"),
             Cause::EmptyInterval(low, high) => format!("the interval [{low},{high}] is empty"),
             Cause::IntervalSums(low, high) => {

@@ -123,3 +123,38 @@ fn merged_actions_are_a_doubt_only_where_their_names_count() {
         assert!(by_all_methods(&folder, &allowed, code).contains("one choice"));
     }
 }
+
+#[test]
+fn a_branch_exists_just_if_its_exact_probability_is_positive() {
+    let folder = folder(&[]);
+    for (probability, exists) in [
+        ("1-(1-pow(0.31,50))", true),
+        ("1-(1-pow(0.31,50+x))", true),
+        ("1-(1-pow(0.31,50.5))", true),
+        ("pow(0.5,100000)", true),
+        ("1e-200*1e-200", true),
+        ("1-pow(1-1e-30,0.5)", true),
+        ("1-pow(1-1e-30,1000)", true),
+        ("-log(1-1e-30,2)", true),
+        ("1-0.7-0.3+pow(0.31,50)-pow(0.31,50)", false),
+        ("x*pow(0.5,100000)", false),
+        ("1-min(1,1/x)", false),
+        ("1-0.10000000000000001-0.90000000000000002", false),
+    ] {
+        let command = format!("[] x=0 -> ({probability}) : (x'=1) + 1-({probability}) : (x'=2);");
+        folder.write("m.nm", format!("module m x : [0..2]; {command} endmodule"));
+        for question in [
+            "check --spec safe.nm m.nm --label bad=x=1",
+            "eval m.nm --formula 'P>=1 [F x=2]'",
+        ] {
+            println!("{probability}");
+            assert_eq!(by_all_methods(&folder, question, exists.into()), "");
+        }
+    }
+    let unknown = "pow(0.5,100000)-pow(0.5,200000) : (x'=1) + 1 : true";
+    folder.write(
+        "m.nm",
+        format!("module m x : [0..1]; [] true -> {unknown}; endmodule"),
+    );
+    assert!(by_all_methods(&folder, "info m.nm", 2).contains("whether this probability is 0"));
+}

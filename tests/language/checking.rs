@@ -431,7 +431,7 @@ fn a_counterexample_cannot_rest_on_an_unlisted_state_or_a_fault() {
 }
 
 #[test]
-fn version_1_verifies_against_the_program() {
+fn a_proof_about_loaded_components_verifies_against_the_program() {
     let (text, never) = (HELD.replace("5000", "3"), model(NEVER));
     let mut options = Options::default();
     options.evidence = true;
@@ -442,7 +442,7 @@ fn version_1_verifies_against_the_program() {
         &Budget::unlimited(),
     );
     let proof = certificate_of(&outcome.unwrap());
-    assert!(proof.starts_with("qualsim certificate 1"));
+    assert!(proof.starts_with("qualsim certificate 2"));
     assert!(
         verify(&proof, &system(&text), &never.into())
             .unwrap()

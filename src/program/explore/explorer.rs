@@ -18,14 +18,6 @@ impl Program {
         Ok(self.explore_whole(&budget.start(Phase::Exploring))?.0)
     }
 
-    pub(crate) fn explore_within(
-        &self,
-        meter: &Meter,
-        _: &mut Vec<String>,
-    ) -> Result<(Model, Arc<Valuations>)> {
-        self.explore_whole(meter)
-    }
-
     /// The model carries a doubt if it has merged the actions of a DTMC.
     pub(crate) fn explore_whole(&self, meter: &Meter) -> Result<(Model, Arc<Valuations>)> {
         let mut whole = WholeModel::start(self, meter)?;
@@ -230,10 +222,6 @@ impl<'a> Explorer<'a> {
     /// What has been built so far, and the faults that it leaves out.
     pub(crate) fn into_parts(self: Box<Self>) -> (Builder, Buffer<Spot>) {
         (self.builder, self.generator.spots)
-    }
-
-    pub(crate) fn finish(self: Box<Self>, _: &mut Vec<String>) -> Result<(Model, Arc<Valuations>)> {
-        self.into_model()
     }
 
     /// The model, in which the states of the frontier have no choices.

@@ -1,56 +1,23 @@
 //! Whether a probability is 0 decides whether a transition exists, and doubles get that wrong:
-//! `1-0.7-0.3` comes out as 6·10⁻¹⁷. So a probability near 0 is worked out again in fractions.
+//! `1-0.7-0.3` comes out as 6·10⁻¹⁷, and `1-(1-1e-20)` as 0. So a probability near 0 is worked out
+//! again in fractions.
 
-use num_rational::Ratio;
-use num_traits::{CheckedAdd, CheckedDiv, CheckedMul, CheckedSub, One};
+use num_traits::Zero;
 
 use super::bounds::Bounds;
+use super::fraction::{self, Fraction};
 use super::function::Function;
 use super::machine::Machine;
 use super::nodes::{NodeId, Operation};
 use crate::base::{Error, Meter, Result};
-use crate::program::fault::Step;
+use crate::program::fault::{Cause, Fault, Step};
 
 /// Further from 0 than this, a double has the right sign.
 const NEAR_ZERO: f64 = 1e-9;
-/// The most nodes to visit before the double is believed.
-const MAX_STEPS: usize = 1 << 12;
-
-type Fraction = Ratio<i128>;
-
-/// The shortest decimal that reads as `value`, which is the one that was written.
-fn written(value: f64) -> Option<Fraction> {
-    let text = value.to_string();
-    let (whole, decimals) = text.split_once('.').unwrap_or((&text, ""));
-    let scale = 10i128.checked_pow(decimals.len() as u32)?;
-    Some(Ratio::new(
-        format!("{whole}{decimals}").parse().ok()?,
-        scale,
-    ))
-}
-
-/// `None` if the result is no fraction of 128 bits.
-fn apply(function: Function, a: Fraction, b: Fraction) -> Option<Fraction> {
-    let result = match function {
-        Function::Add => a.checked_add(&b),
-        Function::Subtract => a.checked_sub(&b),
-        Function::Multiply => a.checked_mul(&b),
-        Function::Divide => a.checked_div(&b),
-        Function::Min => Some(a.min(b)),
-        Function::Max => Some(a.max(b)),
-        Function::Power if b.is_integer() => {
-            let power = num_traits::checked_pow(a, b.numer().unsigned_abs().try_into().ok()?)?;
-            if *b.numer() < 0 {
-                Fraction::one().checked_div(&power)
-            } else {
-                Some(power)
-            }
-        }
-        _ => None,
-    };
-    // It has no negation, and the next step might need one.
-    result.filter(|result| *result.numer() != i128::MIN)
-}
+/// Where fractions cannot tell, a double is believed unless it is this close to 0.
+const NOISE: f64 = 1e-13;
+/// The most nodes to visit.
+const MAX_STEPS: usize = 1 << 14;
 
 /// Whether a double within these bounds may be too near 0 to be believed.
 pub(crate) fn is_needed(Bounds(low, high): Bounds) -> bool {
@@ -78,10 +45,12 @@ enum Task<N> {
     Apply(Function),
 }
 
-/// The value of an expression, if 128-bit fractions can tell it.
+/// The value of an expression whose double is `rounded`. It is 0 only if the true value is, and
+/// `None` if that cannot be told.
 #[cold]
 pub(crate) fn evaluate<N, E: From<Error>>(
     root: N,
+    rounded: f64,
     meter: &Meter,
     mut shape: impl FnMut(N) -> Result<Shape<N>, E>,
 ) -> Result<Option<f64>, E> {
@@ -89,15 +58,21 @@ pub(crate) fn evaluate<N, E: From<Error>>(
     let mut tasks = vec![Task::Visit(root)];
     let mut values: Vec<Fraction> = Vec::new();
     for _ in 0..MAX_STEPS {
-        meter.tick(16)?;
         let value = match tasks.pop() {
-            None => return Ok(values.pop().map(|v| *v.numer() as f64 / *v.denom() as f64)),
+            None => return Ok(values.last().map(fraction::rounded)),
             Some(Task::Apply(function)) => {
-                let (b, a) = (values.pop(), values.pop());
-                a.zip(b).and_then(|(a, b)| apply(function, a, b))
+                let Some((b, a)) = values.pop().zip(values.pop()) else {
+                    break;
+                };
+                let are_unknown = [&a, &b].into_iter().all(fraction::has_underflowed);
+                let result = fraction::apply(function, a, b);
+                if are_unknown && result.as_ref().is_some_and(Zero::is_zero) {
+                    break;
+                }
+                result
             }
             Some(Task::Visit(node)) => match shape(node)? {
-                Shape::Number(value) => written(value),
+                Shape::Number(value) => fraction::written(value),
                 Shape::Apply(function, a, b) => {
                     tasks.extend([Task::Apply(function), Task::Visit(b), Task::Visit(a)]);
                     continue;
@@ -108,24 +83,39 @@ pub(crate) fn evaluate<N, E: From<Error>>(
                 }
             },
         };
-        let Some(value) = value else { break };
+        // Only doubles give a meaning to `min(1, x/0)`.
+        let Some(value) = value else {
+            return Ok(Some(rounded));
+        };
+        meter.tick(16 * (1 + fraction::bits(&value) as usize / 8))?;
         values.push(value);
     }
-    Ok(None)
+    Ok((rounded.abs() > NOISE).then_some(rounded))
 }
 
 impl Machine<'_> {
-    /// The value of a node, with the right sign wherever 128-bit fractions can tell it.
+    /// The value of a node, with the right sign.
     #[inline]
     pub(crate) fn probability(&mut self, node: NodeId) -> Step<f64> {
         let rounded = self.value(node)?;
-        if rounded.abs() < NEAR_ZERO
-            && !self.nodes[node].operands().is_empty()
-            && let Some(exact) = evaluate(node, self.meter, |id| self.shape(id))?
-        {
-            return Ok(exact);
+        match rounded.abs() < NEAR_ZERO && !self.nodes[node].operands().is_empty() {
+            true => self.exact_probability(node, rounded),
+            false => Ok(rounded),
         }
-        Ok(rounded)
+    }
+
+    #[cold]
+    fn exact_probability(&mut self, node: NodeId, rounded: f64) -> Step<f64> {
+        if let Some(&Some(known)) = self.exact_constants.get(node.index()) {
+            return Ok(known);
+        }
+        let exact = evaluate(node, rounded, self.meter, |id| self.shape(id))?;
+        let exact = exact.ok_or_else(|| Fault::at(self.nodes[node].at, Cause::UnknownSign))?;
+        if self.nodes[node].constant.is_some() {
+            self.exact_constants.resize(self.nodes.all().len(), None)?;
+            self.exact_constants[node.index()] = Some(exact);
+        }
+        Ok(exact)
     }
 
     fn shape(&mut self, id: NodeId) -> Step<Shape<NodeId>> {

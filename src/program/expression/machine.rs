@@ -44,6 +44,8 @@ pub(crate) struct Machine<'a> {
     state: u64,
     /// What is left of the callers.
     returns: Buffer<Span>,
+    /// Per node, once any is needed: the exact value of a constant probability near 0.
+    pub(super) exact_constants: Buffer<Option<f64>>,
 }
 
 impl<'a> Machine<'a> {
@@ -65,6 +67,7 @@ impl<'a> Machine<'a> {
             called_in: meter.zeroed(all.len())?,
             state: 1,
             returns: meter.buffer(),
+            exact_constants: meter.buffer(),
         };
         for (node, id) in all.iter().zip(0..) {
             meter.tick(1)?;

@@ -3,6 +3,7 @@
 
 mod bounds;
 pub(crate) mod exact;
+mod fraction;
 mod function;
 mod machine;
 mod nodes;

@@ -3,6 +3,7 @@
 
 use std::ops::Index;
 
+use super::fraction::excess;
 use super::function::{Function, Undefined};
 use crate::base::{Buffer, Error, Meter, Result, RowInterner, typed_index};
 use crate::program::source::Offset;
@@ -116,6 +117,23 @@ impl Nodes {
 
     pub(crate) fn literal(&mut self, value: f64, at: Offset) -> Result<NodeId> {
         self.push(Operation::Literal, &[], Some(value), Reads::Nothing, at)
+    }
+
+    /// A literal together with the digits that its double lacks, for exact probabilities. `text`
+    /// begins with its decimal.
+    pub(crate) fn with_all_digits(&mut self, rounded: NodeId, text: &[u8]) -> Result<NodeId> {
+        let Node { constant, at, .. } = self[rounded];
+        let Some(excess) = constant.and_then(|value| excess(text, value)) else {
+            return Ok(rounded);
+        };
+        let parts = [rounded, self.literal(excess, at)?];
+        self.push(
+            Operation::Apply(Function::Add),
+            &parts,
+            constant,
+            Reads::Nothing,
+            at,
+        )
     }
 
     /// Adds an operation. A constant first operand decides `&`, `|` and `?:` at once, so that a

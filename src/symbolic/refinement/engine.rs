@@ -25,7 +25,7 @@ struct Symbolic<'a> {
     prefers_diagram: bool,
     exploration: Exploration<'a>,
     /// All reachable states, or those near the initial ones, where a check can only fail.
-    space: Option<Space<'a>>,
+    space: Option<Box<Space<'a>>>,
     relation: Option<Relation>,
     pairs: u64,
 }
@@ -145,7 +145,7 @@ impl Engine for Symbolic<'_> {
     }
 
     fn has_seen_all_states(&self) -> bool {
-        self.space.as_ref().is_some_and(Space::is_complete)
+        self.space.as_deref().is_some_and(Space::is_complete)
     }
 
     fn prospect(&self) -> Prospect {

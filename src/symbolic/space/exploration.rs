@@ -29,7 +29,7 @@ enum Faults {
 }
 
 pub(crate) struct Exploration<'a> {
-    searches: Portfolio<'a, Space<'a>>,
+    searches: Portfolio<'a, Box<Space<'a>>>,
     least_states: Rc<Cell<f64>>,
 }
 
@@ -128,7 +128,7 @@ impl<'a> Exploration<'a> {
 
     /// Works until it has some states, or the meter's work has passed `until`. If these are not
     /// [complete](Space::is_complete), a further call looks further.
-    pub(crate) fn run(&mut self, until: u64) -> Result<Option<Space<'a>>> {
+    pub(crate) fn run(&mut self, until: u64) -> Result<Option<Box<Space<'a>>>> {
         let space = self.searches.run(until)?;
         if let Some(space) = space.as_ref().filter(|space| space.is_complete()) {
             self.searches = Portfolio::new(TURN, space.forest.meter);
@@ -139,9 +139,9 @@ impl<'a> Exploration<'a> {
     }
 
     /// All reachable states.
-    pub(crate) fn finish(mut self) -> Result<Space<'a>> {
+    pub(crate) fn finish(mut self) -> Result<Box<Space<'a>>> {
         loop {
-            if let Some(space) = self.run(u64::MAX)?.filter(Space::is_complete) {
+            if let Some(space) = self.run(u64::MAX)?.filter(|space| space.is_complete()) {
                 return Ok(space);
             }
         }
@@ -154,7 +154,7 @@ impl<'a> Exploration<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn run(&mut self, until: u64) -> Result<Turn<Space<'a>>> {
+    fn run(&mut self, until: u64) -> Result<Turn<Box<Space<'a>>>> {
         let before = self.meter.work();
         let mut attempt = match self.attempt.take() {
             Some(attempt) => attempt,
@@ -182,18 +182,7 @@ impl<'a> Search<'a> {
             return Ok(Turn::Paused(self.prospect));
         }
         self.depth = self.depth.map(|depth| depth.saturating_mul(2));
-        let Attempt {
-            encoding,
-            forest,
-            transitions,
-            ball,
-            ..
-        } = *attempt;
-        let mut space = Space::new(encoding, forest, transitions, initial, reachable);
-        space.inner = ball
-            .map(|ball| ball.inner)
-            .filter(|inner| *inner != space.reachable);
-        Ok(Turn::Done(space))
+        Ok(Turn::Done(attempt.into_space(initial, reachable)))
     }
 }
 
@@ -211,6 +200,19 @@ impl<'a> Attempt<'a> {
             initial: None,
             ball: None,
         }))
+    }
+
+    fn into_space(self: Box<Self>, initial: Set, reachable: Set) -> Box<Space<'a>> {
+        let inner = (self.ball.map(|ball| ball.inner)).filter(|inner| *inner != reachable);
+        let mut space = Box::new(Space::new(
+            self.encoding,
+            self.forest,
+            self.transitions,
+            initial,
+            reachable,
+        ));
+        space.inner = inner;
+        space
     }
 
     /// Gives the initial and the reachable states.

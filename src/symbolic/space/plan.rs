@@ -68,7 +68,7 @@ impl<'a> Plan<'a> {
         self.system.kind(self.kind)?;
         self.meter.enter(Phase::Exploring);
         let space = Exploration::new(self.system, self.order, self.meter)?.finish()?;
-        Ok(Built::Symbolic(Box::new(space)))
+        Ok(Built::Symbolic(space))
     }
 
     fn store(&self) -> Result<Model> {

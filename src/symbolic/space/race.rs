@@ -114,8 +114,8 @@ impl<'a> Race<'_, 'a> {
         };
         let space = exploration.run(until);
         self.found.states.set(exploration.least_states());
-        if let Some(space) = space?.filter(Space::is_complete) {
-            return Ok(Turn::Done(Built::Symbolic(Box::new(space))));
+        if let Some(space) = space?.filter(|space| space.is_complete()) {
+            return Ok(Turn::Done(Built::Symbolic(space)));
         }
         *paused = Some(exploration);
         let catches_up = self.stored.states.get() as usize >= LAGGING.end
