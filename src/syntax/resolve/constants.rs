@@ -106,6 +106,7 @@ impl Site<'_> {
             return Ok(None);
         };
         let mut value = self.literal(declared, value)?;
+        value.node = self.nodes.with_all_digits(value.node, text.as_bytes())?;
         if let Some(divisor) = divisor {
             let divisor = self.literal(declared, divisor)?;
             value = self.infix(Infix::Divide, value, divisor)?;

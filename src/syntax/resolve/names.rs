@@ -280,7 +280,9 @@ impl<'a> Resolver<'a> {
             at: self.start + at,
         };
         let value = match term {
-            Term::Literal(value_type, value) => site.literal(value_type, value),
+            Term::Literal(value_type, value) => site
+                .literal(value_type, value)
+                .and_then(|literal| site.with_all_digits(literal)),
             Term::Not => site.not(operands[0]),
             Term::Negate => site.negate(operands[0]),
             Term::Infix(operator) => site.infix(operator, operands[0], operands[1]),

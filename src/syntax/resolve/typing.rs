@@ -75,6 +75,13 @@ impl Site<'_> {
         Ok(Typed { node, value_type })
     }
 
+    /// The literal that stands here, with the digits that its double lacks.
+    pub(crate) fn with_all_digits(&mut self, literal: Typed) -> Result<Typed> {
+        let text = &self.source.text[(self.at - self.source.start) as usize..];
+        let node = self.nodes.with_all_digits(literal.node, text)?;
+        Ok(Typed { node, ..literal })
+    }
+
     pub(crate) fn not(&mut self, a: Typed) -> Result<Typed> {
         self.apply(Function::Not, [a], Type::Bool, Type::Bool)
     }
