@@ -13,6 +13,12 @@ use crate::model::{ActionId, ChoiceId, StateId};
 const SEVERAL: u32 = 1 << 31;
 /// If more than one state in this many has moved, counting anew is cheaper.
 const FEW: usize = 8;
+/// The cache of recent rows has a slot per so many choices, within these bounds.
+const CHOICES_PER_SLOT: usize = 16;
+const FEWEST_SLOTS: usize = 32;
+const MOST_SLOTS: usize = 1 << 12;
+/// Rows may double before they are counted anew, plus so many, plus one per so many choices.
+const SPARE_ROWS: usize = 64;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, bytemuck::Zeroable)]
 pub(super) struct AbstractChoice {
@@ -71,7 +77,8 @@ impl AbstractChoices {
         partition: &Partition,
         meter: &Meter,
     ) -> Result<()> {
-        let (block_of, choices) = (&*partition.block_of, concrete.graph.choice_count());
+        let block_of = &*partition.block_of;
+        let choices = concrete.graph.choice_count();
         let view = View {
             concrete,
             block_of,
@@ -84,8 +91,8 @@ impl AbstractChoices {
             return self.update(view, &moved);
         }
         *self = Self::new(meter)?;
-        let slots = (choices / 16).clamp(32, 1 << 12).next_power_of_two();
-        self.recent = meter.filled(slots, ([NONE; 4], 0))?;
+        let slots = (choices / CHOICES_PER_SLOT).clamp(FEWEST_SLOTS, MOST_SLOTS);
+        self.recent = meter.filled(slots.next_power_of_two(), ([NONE; 4], 0))?;
         if partition.sizes.len() == 1 && concrete.is_exact() {
             self.block_of = meter.zeroed(block_of.len())?;
             for (action, count) in concrete.choices_by_action() {
@@ -96,20 +103,22 @@ impl AbstractChoices {
             self.block_of = meter.copy(block_of)?;
             self.count_all(view)?;
         }
-        self.most_rows = 2 * self.rows.len() + choices / 64 + 64;
+        self.most_rows = 2 * self.rows.len() + choices / SPARE_ROWS + SPARE_ROWS;
         Ok(())
     }
 
     fn count_all(&mut self, view: View<'_>) -> Result<()> {
-        let (concrete, block_of, meter) = (view.concrete, view.block_of, view.meter);
+        let View {
+            concrete, meter, ..
+        } = view;
         let graph = &*concrete.graph;
-        for (state, &block) in graph.states().zip(block_of) {
+        for (state, &block) in graph.states().zip(view.block_of) {
             let choices = graph.choice_range(state);
             meter.tick(1 + choices.len() / 2)?;
             let plain = graph.plain_choices(choices.clone());
             if let Some((actions, targets)) = plain.filter(|_| concrete.is_exact()) {
                 for ((action, target), choice) in actions.iter().zip(targets).zip(choices) {
-                    let reached = block_of[target.index()];
+                    let reached = view.block_of[target.index()];
                     let key = [block, action.0, reached, reached];
                     let row = self.recall(view, key, ChoiceId(choice))?;
                     self.counts[row] += 1;
@@ -147,13 +156,15 @@ impl AbstractChoices {
         if moved.is_empty() {
             return Ok(());
         }
-        let (concrete, new, meter) = (view.concrete, view.block_of, view.meter);
-        let (graph, mut old) = (&*concrete.graph, self.block_of.take());
+        let meter = view.meter;
+        let graph = &*view.concrete.graph;
+        let new = view.block_of;
+        let mut old = self.block_of.take();
         let before = View {
             block_of: &old,
             ..view
         };
-        let sources = concrete.sources_of(moved, meter)?;
+        let sources = view.concrete.sources_of(moved, meter)?;
         let has_moved = |state: &StateId| old[state.index()] != new[state.index()];
         for state in union([moved, &sources].into_iter(), old.len(), meter)?.iter() {
             meter.tick(4 + graph.all_successors(*state).len())?;
@@ -177,13 +188,12 @@ impl AbstractChoices {
     /// The row of a choice from a member of `block`.
     #[inline]
     fn row(&mut self, view: View<'_>, block: u32, choice: ChoiceId) -> Result<usize> {
-        let (concrete, block_of) = (view.concrete, view.block_of);
-        match concrete.sets(choice) {
+        match view.concrete.sets(choice) {
             (may @ [first, .., last], must) | (may @ [first @ last], must)
                 if may.len() <= 2 && must.len() == may.len() =>
             {
-                let (first, last) = (block_of[first.index()], block_of[last.index()]);
-                let key = [block, concrete.graph.action(choice).0, first, last];
+                let [first, last] = [first, last].map(|state| view.block_of[state.index()]);
+                let key = [block, view.concrete.graph.action(choice).0, first, last];
                 self.recall(view, key, choice)
             }
             _ => Ok(self.work_out(view, block, choice)? as usize),
@@ -219,10 +229,10 @@ impl AbstractChoices {
 
     #[inline]
     fn set_of(&mut self, view: View<'_>, choice: ChoiceId) -> Result<u32> {
-        let (concrete, block_of, meter) = (view.concrete, view.block_of, view.meter);
-        let (may, sure) = concrete.sets(choice);
+        let meter = view.meter;
+        let (may, sure) = view.concrete.sets(choice);
         meter.tick(may.len())?;
-        let block = |state: &StateId| StateId(block_of[state.index()]);
+        let block = |state: &StateId| StateId(view.block_of[state.index()]);
         let first = block(&may[0]);
         if !sure.is_empty() && may[1..].iter().all(|other| block(other) == first) {
             return (first.0 < SEVERAL).then_some(first.0).ok_or_else(too_many);
@@ -250,8 +260,14 @@ impl AbstractChoices {
         let entries = || {
             let live = (0..self.rows.len()).filter(|&row| self.counts[row] > 0);
             live.map(|row| self.rows.get(row as u32)).map(|row| {
-                let (action, set) = (ActionId(row[1]), row[2]);
-                (row[0] as usize, AbstractChoice { action, set })
+                let action = ActionId(row[1]);
+                (
+                    row[0] as usize,
+                    AbstractChoice {
+                        action,
+                        set: row[2],
+                    },
+                )
             })
         };
         let mut lists = Lists::grouped(blocks, entries, meter)?;

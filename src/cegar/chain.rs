@@ -1,289 +1,176 @@
-//! The loop: check, concretize, refine.
+//! The CEGAR loop (paper, Algorithm 1 in section 6.4), over any abstraction.
 
-use std::rc::Rc;
+use crate::base::{Error, Meter, Result};
+use crate::engine::{Counts, Engine, Found, Prospect};
+use crate::evidence::{Counterexample, Evidence, Proof};
 
-use super::conc::{Conc, Domain};
-use super::concrete::{Concrete, Exploration};
-use super::concretize::concretize;
-use super::counterexample::{AbstractCex, Origin};
-use super::feasibility::Feasibility;
-use super::layout::{Group, Layout};
-use super::level::Level;
-use super::reached::Reached;
-use super::{evidence, refine};
-use crate::base::{Buffer, Error, Result};
-use crate::engine::Counts;
-use crate::evidence::{Counterexample, Evidence, Strategy};
-use crate::question::Abstraction;
-use crate::solver::{
-    Composition, Game, OnTheFly, Search, Spec, SpecClasses, find_attacks, reduce_spec, unfold,
-};
+/// The check of an abstract system against the specification, by any method.
+pub(super) type Check<'a> = Box<dyn Engine + 'a>;
 
-/// A component with more states than this is split backward too, wherever it is in the chain.
-/// Forward splits alone might take its states one by one.
-const LARGE_COMPONENT: usize = 256;
-/// A single level is cut into layers once this many counterexamples were each larger than all
-/// before, as they are while a counter is taken apart value by value.
-const PATIENCE: u32 = 3;
+/// A smaller system that has all the behaviour of the real one, and can be made more precise. It
+/// starts as the coarsest.
+///
+/// A call that takes `until` does some of its work, and pauses once the meter has passed that.
+pub(super) trait Abstraction<'a> {
+    /// An abstract counterexample, with how far it has been concretized.
+    type Cex;
+    /// What takes a spurious counterexample away.
+    type Refinement;
 
-pub(super) struct Chain<'a> {
-    game: Game<'a>,
-    spec: Spec,
-    spec_classes: Option<SpecClasses>,
-    abstraction: Abstraction,
-    /// The components that are not abstracted.
-    top: Buffer<u32>,
-    /// The lowest first; at least one.
-    groups: Buffer<Rc<Group>>,
-    /// Per group, once the first iteration has come to it.
-    levels: Buffer<Level>,
-    /// How many levels, from the lowest, are up to date.
-    current: usize,
-    /// The counterexample at hand: what it asks of each level that it has reached, from the top.
-    counterexamples: Buffer<AbstractCex>,
-    /// What the top components do in it.
-    on_top: Option<Counterexample>,
-    /// For each level that it has passed, from the top, where the nodes come from.
-    origins: Buffer<Buffer<Origin>>,
-    /// Its shape, once it has passed the lowest level.
-    real: Option<Strategy>,
-    /// The most nodes of a counterexample at the top, and how often that has grown.
-    growth: (usize, u32),
-    iterations: u64,
-    /// Of the searches before `search`.
-    pairs: u64,
-    /// The level that is being composed.
-    exploration: Option<Exploration<'a>>,
-    /// The abstract check, while it runs and once it holds.
-    search: Option<(OnTheFly<'a>, Search<'a>)>,
+    /// The check of the abstract system; `None` if that is not yet built.
+    fn abstract_system(&mut self, until: u64) -> Result<Option<Check<'a>>>;
+
+    /// The counterexample of a check that has failed.
+    fn abstract_counterexample(&mut self, lost: Check<'a>) -> Result<Self::Cex>;
+
+    /// Tries to follow it with real states.
+    fn concretize(&mut self, cex: &mut Self::Cex, until: u64)
+    -> Result<Analysis<Self::Refinement>>;
+
+    /// Returns the counterexample if the abstract system still has it, so that another way to
+    /// concretize it has to be sought.
+    fn refine(&mut self, cex: Self::Cex, refinement: Self::Refinement)
+    -> Result<Option<Self::Cex>>;
+
+    /// A feasible counterexample, in terms of the real components.
+    fn real_counterexample(&mut self, cex: Self::Cex) -> Result<Counterexample>;
+
+    /// The proof for the real system, from that for the abstract one.
+    fn real_proof(&self, proof: Proof) -> Result<Proof>;
+
+    /// All but the pairs.
+    fn counts(&self) -> Counts;
+
+    /// Whether it has become the real system, which other methods check as well.
+    fn is_exhausted(&self) -> bool {
+        false
+    }
 }
 
-impl<'a> Chain<'a> {
-    pub(super) fn new(game: &Game<'a>, layout: Layout, abstraction: Abstraction) -> Result<Self> {
-        let (mut spec, mut spec_classes) = (Spec::new(game)?, None);
-        // At once, since every iteration meets it again.
-        if spec.is_worth_reducing() {
-            let (reduced, classes) = reduce_spec(game)?;
-            (spec, spec_classes) = (reduced, Some(classes));
-        }
-        Ok(Self {
-            game: game.clone(),
-            spec,
-            spec_classes,
+/// What is known of an abstract counterexample.
+pub(super) enum Analysis<R> {
+    Unfinished,
+    Feasible,
+    Spurious(R),
+}
+
+/// Where the loop is.
+enum Phase<'a, C> {
+    Abstracting,
+    Checking(Check<'a>),
+    Concretizing(C),
+    Holds(Check<'a>),
+    Fails(C),
+}
+
+pub(super) struct Chain<'a, A: Abstraction<'a>> {
+    pub(super) abstraction: A,
+    phase: Phase<'a, A::Cex>,
+    /// Of all checks so far.
+    pairs: u64,
+    meter: &'a Meter,
+}
+
+impl<'a, A: Abstraction<'a>> Chain<'a, A> {
+    pub(super) fn new(abstraction: A, meter: &'a Meter) -> Self {
+        Self {
             abstraction,
-            groups: layout.groups(game)?,
-            top: layout.top,
-            levels: game.meter.buffer(),
-            current: 0,
-            counterexamples: game.meter.buffer(),
-            on_top: None,
-            origins: game.meter.buffer(),
-            real: None,
-            growth: (0, 0),
-            iterations: 1,
+            phase: Phase::Abstracting,
             pairs: 0,
-            exploration: None,
-            search: None,
+            meter,
+        }
+    }
+
+    /// The body of the paper's loop, cut where it may have to pause.
+    fn advance(&mut self, phase: Phase<'a, A::Cex>, until: u64) -> Result<Phase<'a, A::Cex>> {
+        Ok(match phase {
+            Phase::Abstracting => match self.abstraction.abstract_system(until)? {
+                None => Phase::Abstracting,
+                Some(check) => Phase::Checking(check),
+            },
+            Phase::Checking(mut check) => match self.solve(&mut check, until)? {
+                None => Phase::Checking(check),
+                Some(true) => Phase::Holds(check),
+                Some(false) => {
+                    Phase::Concretizing(self.abstraction.abstract_counterexample(check)?)
+                }
+            },
+            Phase::Concretizing(mut cex) => match self.abstraction.concretize(&mut cex, until)? {
+                Analysis::Unfinished => Phase::Concretizing(cex),
+                Analysis::Feasible => Phase::Fails(cex),
+                Analysis::Spurious(refinement) => match self.abstraction.refine(cex, refinement)? {
+                    Some(cex) => Phase::Concretizing(cex),
+                    None => Phase::Abstracting,
+                },
+            },
+            decided @ (Phase::Holds(_) | Phase::Fails(_)) => decided,
         })
     }
 
-    /// As [`Engine::run`](crate::engine::Engine::run).
-    pub(super) fn run(&mut self, until: u64) -> Result<Option<bool>> {
+    /// Runs a check, and counts its pairs even if it is stopped.
+    fn solve(&mut self, check: &mut Check<'a>, until: u64) -> Result<Option<bool>> {
+        let before = check.counts().pairs;
+        let verdict = check.run(until);
+        self.pairs += check.counts().pairs.saturating_sub(before);
+        verdict
+    }
+
+    fn take_phase(&mut self) -> Phase<'a, A::Cex> {
+        std::mem::replace(&mut self.phase, Phase::Abstracting)
+    }
+}
+
+impl<'a, A: Abstraction<'a>> Engine for Chain<'a, A> {
+    fn run(&mut self, until: u64) -> Result<Option<bool>> {
         loop {
-            let verdict = self.step(until)?;
-            if verdict.is_some() || self.game.meter.work() > until {
-                return Ok(verdict);
+            let phase = self.take_phase();
+            self.phase = self.advance(phase, until)?;
+            match self.phase {
+                Phase::Holds(_) => return Ok(Some(true)),
+                Phase::Fails(_) => return Ok(Some(false)),
+                _ if self.meter.work() > until => return Ok(None),
+                _ => {}
             }
         }
     }
 
-    /// Does the next thing at the top or at one level.
-    fn step(&mut self, until: u64) -> Result<Option<bool>> {
-        let index = self.groups.len() - self.counterexamples.len();
-        if self.current < index {
-            if self.compose(self.current, until)? {
-                self.update_abstraction(self.current)?;
-                self.current += 1;
-            }
-        } else if self.counterexamples.is_empty() {
-            return Ok(self.check_top(until)?.then_some(true));
-        } else if self.compose(index, until)? {
-            self.follow(index)?;
-        }
-        Ok(self.real.is_some().then_some(false))
-    }
-
-    /// Returns whether the abstraction has changed. Only then is the level above composed anew.
-    fn update_abstraction(&mut self, index: usize) -> Result<bool> {
-        let changed = self.levels[index].update_abstraction(&self.game)?;
-        if let Some(above) = self.levels.get_mut(index + 1) {
-            above.is_composed &= !changed;
-        }
-        Ok(changed)
-    }
-
-    /// Works on the concrete model of a level, and returns whether it is up to date. The abstraction below
-    /// it must be so.
-    fn compose(&mut self, index: usize, until: u64) -> Result<bool> {
-        if self
-            .levels
-            .get(index)
-            .is_some_and(|level| level.is_composed)
-        {
-            return Ok(true);
-        }
-        let (game, group) = (&self.game, &self.groups[index]);
-        let concrete = match (&*group.components, self.levels[..index].last()) {
-            (&[only], None) => Concrete::lone(only as usize, &group.shared, game)?,
-            (components, lower) => {
-                let start = || Exploration::new(components, lower.map(Level::operand), game);
-                let mut exploration = self.exploration.take().map_or_else(start, Ok)?;
-                if !exploration.run(&group.shared, game, until)? {
-                    self.exploration = Some(exploration);
-                    return Ok(false);
-                }
-                exploration.finish(&group.shared, game)?
-            }
-        };
-        match self.levels.get_mut(..=index) {
-            Some([.., lower, level]) => level.replace(concrete, lower, game)?,
-            _ => self
-                .levels
-                .push(Level::new(group.clone(), concrete, self.abstraction, game)?)?,
-        }
-        Ok(true)
-    }
-
-    /// Works on the abstract check, and returns whether it is known to hold. Once it fails, there
-    /// is a counterexample for the highest level.
-    fn check_top(&mut self, until: u64) -> Result<bool> {
-        let (game, level) = (&self.game, &self.levels[self.levels.len() - 1]);
-        let (system, search) = match &mut self.search {
-            Some(running) => running,
-            none => {
-                let composition = Composition::new(game, &self.top, Some(level.operand()), None)?;
-                none.insert((
-                    OnTheFly::new(game, composition)?,
-                    Search::new(&self.spec, game)?,
-                ))
-            }
-        };
-        match search.run(system, &self.spec, game, until)? {
-            Some(false) => {}
-            verdict => return Ok(verdict.is_some()),
-        }
-        let rank = |state, spec| search.rank(state, spec);
-        let mut moves = find_attacks(system, &self.spec, game, rank)?;
-        let cex = AbstractCex::from_top(&mut moves, &self.top, level, game)?;
-        if cex.strategy.len() > self.growth.0 {
-            self.growth = (cex.strategy.len(), self.growth.1 + 1);
-        }
-        self.pairs += search.pair_count() as u64;
-        (self.search, self.on_top) = (None, Some(moves));
-        self.counterexamples.push(cex)?;
-        Ok(false)
-    }
-
-    /// Takes the last counterexample down through its level, or refines that level so that the one
-    /// above has to find another. Levels further up are left alone until one comes back to them.
-    fn follow(&mut self, index: usize) -> Result<()> {
-        let (game, level) = (&self.game, &self.levels[index]);
-        let cex = &self.counterexamples[self.counterexamples.len() - 1];
-        let test = Feasibility::new(cex, level, &self.spec, game)?;
-        let reached = Reached::new(&test)?;
-        let conc = Conc::new(&test, Domain::Reached(&reached))?;
-        if let Some(start) = conc.start() {
-            let (strategy, origins) = concretize(&conc, &reached, start)?;
-            if index == 0 {
-                self.real = Some(strategy);
-            } else {
-                let next = cex.passed_through(level, strategy, &origins, game)?;
-                drop(conc);
-                drop(test);
-                self.counterexamples.push(next)?;
-            }
-            return self.origins.push(origins);
-        }
-        let dead_ends = refine::dead_ends(&conc, &reached)?;
-        let forward = refine::forward(&conc, &reached, &dead_ends)?;
-        drop(conc);
-        // In a longer chain, needless blocks would multiply from level to level.
-        let (is_alone, mut backward) = (self.groups.len() == 1, None);
-        let size = |&component: &u32| game.factor(component as usize).graph.state_count();
-        if index == 0 || (level.group.components.iter()).any(|c| size(c) > LARGE_COMPONENT) {
-            let members = level.partition.members(game.meter)?;
-            let splits = backward.insert(refine::backward(&test, &members)?);
-            for &node in dead_ends
-                .iter()
-                .filter(|_| is_alone && self.growth.1 > PATIENCE)
-            {
-                refine::add_layers(&test, node, &members, splits)?;
-            }
-        }
-        drop(test);
-        self.current = index;
-        self.counterexamples.pop();
-        self.origins.pop();
-        // Refinement below may already have taken from the abstraction what the attack used.
-        if self.update_abstraction(index)? {
-            return Ok(());
-        }
-        let (level, meter) = (&mut self.levels[index], self.game.meter);
-        if let Some(splits) = backward {
-            level.is_outdated = level.partition.split(&splits, meter)?;
-        }
-        if !level.is_outdated || index > 0 {
-            level.is_outdated |= level.partition.split(&forward, meter)?;
-        }
-        if !level.is_outdated {
-            return Err(Error::internal("refinement made no progress"));
-        }
-        self.iterations += 1;
-        if is_alone {
-            level.give_up_if_fine(!self.top.is_empty(), &self.game)?;
-        }
-        Ok(())
-    }
-
-    pub(super) fn evidence(&mut self) -> Result<Evidence> {
-        let (game, classes) = (&self.game, self.spec_classes.as_ref());
-        if let Some((strategy, moves)) = self.real.take().zip(self.on_top.as_ref()) {
-            let found = evidence::counterexample(
-                strategy,
-                (&self.top, moves),
-                &mut self.levels,
-                &self.origins,
-                game,
-            )?;
-            return Ok(Evidence::Counterexample(match classes {
-                Some(classes) => unfold(&found, &self.spec, classes, game)?,
-                None => found,
-            }));
-        }
-        let (system, search) =
-            (self.search.as_ref()).ok_or_else(|| Error::internal("the chain has no verdict"))?;
-        let mut proof = evidence::proof(
-            &self.top,
-            &self.levels,
-            search.relation(system, classes, game)?,
-            game,
-        )?;
-        proof.spec_representatives = classes
-            .map(|c| c.representative_map(game.meter))
-            .transpose()?;
-        Ok(Evidence::Proof(proof))
-    }
-
-    pub(super) fn counts(&self) -> Counts {
-        let blocks = self.levels.iter().map(|l| l.partition.block_count());
+    fn counts(&self) -> Counts {
         Counts {
-            blocks: blocks.sum::<usize>() as u64,
-            iterations: self.iterations,
-            pairs: self.pairs
-                + self
-                    .search
-                    .as_ref()
-                    .map_or(0, |(_, search)| search.pair_count() as u64),
+            pairs: self.pairs,
+            ..self.abstraction.counts()
         }
+    }
+
+    fn evidence(&mut self, _holds: bool) -> Result<Option<Found>> {
+        let evidence = match self.take_phase() {
+            Phase::Holds(check) => Evidence::Proof(self.abstraction.real_proof(proof_of(check)?)?),
+            Phase::Fails(cex) => {
+                Evidence::Counterexample(self.abstraction.real_counterexample(cex)?)
+            }
+            _ => return Ok(None),
+        };
+        Ok(Some(evidence.into()))
+    }
+
+    fn prospect(&self) -> Prospect {
+        match &self.phase {
+            _ if self.abstraction.is_exhausted() => Prospect::Reserve,
+            Phase::Checking(check) => check.prospect(),
+            _ => Prospect::Fair,
+        }
+    }
+}
+
+fn proof_of(mut won: Check<'_>) -> Result<Proof> {
+    match won.evidence(true)?.map(|found| found.evidence) {
+        Some(Evidence::Proof(proof)) => Ok(proof),
+        _ => Err(Error::internal("an abstract check has no proof")),
+    }
+}
+
+pub(super) fn counterexample_of(mut lost: Check<'_>) -> Result<Counterexample> {
+    match lost.evidence(false)?.map(|found| found.evidence) {
+        Some(Evidence::Counterexample(counterexample)) => Ok(counterexample),
+        _ => Err(Error::internal("an abstract check has no counterexample")),
     }
 }

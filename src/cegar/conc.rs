@@ -1,4 +1,5 @@
-//! The paper's Conc: per node of an abstract counterexample, the states from which its attack works.
+//! Conc (paper, section 6.3): per node of an abstract counterexample, the states from which its
+//! attack works.
 
 use super::concrete::STANDS_STILL;
 use super::feasibility::Feasibility;
@@ -11,6 +12,9 @@ use crate::model::{ChoiceId, StateId};
 // In place of the index of a set.
 const ALL: u32 = NONE;
 const NOBODY: u32 = NONE - 1;
+/// Seeking candidates pays in a block with more than one state in this many, and by outcomes that
+/// are as many times fewer than its members.
+const SELECTIVITY: usize = 8;
 
 /// The states among which Conc is sought at each node.
 #[derive(Clone, Copy)]
@@ -60,7 +64,8 @@ impl<'a> Conc<'a> {
             free_steps: Lists::new(meter.account())?,
             positions: meter.buffer(),
         };
-        let (mut attacks, mut of_attack) = (ListInterner::new(meter.account())?, meter.buffer());
+        let mut attacks = ListInterner::new(meter.account())?;
+        let mut of_attack = meter.buffer();
         for node in test.cex.nodes() {
             meter.tick(2 + test.cex.children(node).len())?;
             let set = match (conc.inherited(node), domain) {
@@ -95,7 +100,8 @@ impl<'a> Conc<'a> {
 
     /// An initial state from which the whole attack works. If there is none, it is spurious.
     pub(super) fn start(&self) -> Option<StateId> {
-        let (test, roots) = (self.test, &self.test.cex.strategy.roots);
+        let test = self.test;
+        let roots = &test.cex.strategy.roots;
         test.forth_outcome(roots, &test.concrete.initial, |root, s| {
             self.contains(root, s)
         })
@@ -116,7 +122,8 @@ impl<'a> Conc<'a> {
 
     /// Conc at a node, if it follows from its children's alone.
     fn inherited(&self, node: NodeId) -> Option<u32> {
-        let (cex, set) = (self.test.cex, |child: &NodeId| self.of_node[child.index()]);
+        let cex = self.test.cex;
+        let set = |child: &NodeId| self.of_node[child.index()];
         if self.domain(node).is_empty() {
             return Some(ALL);
         }
@@ -131,14 +138,15 @@ impl<'a> Conc<'a> {
 
     /// All that a node asks of its block. Nodes that differ only above the level agree in it.
     fn attack(&self, node: NodeId) -> Result<Buffer<u32>> {
-        let (test, cex, at) = (self.test, self.test.cex, node.index());
+        let test = self.test;
+        let cex = test.cex;
         let free_in = test
             .allows_free_steps(node)
-            .then(|| cex.strategy.spec_states[at].0);
+            .then(|| cex.strategy.spec_states[node.index()].0);
         let deadlock = cex.is_deadlock(node).then_some(node.0);
         let head = [
-            cex.blocks[at],
-            cex.actions[at].0,
+            cex.blocks[node.index()],
+            cex.action(node).0,
             free_in.unwrap_or(NONE),
             deadlock.unwrap_or(NONE),
         ];
@@ -152,9 +160,12 @@ impl<'a> Conc<'a> {
     }
 
     fn search(&mut self, node: NodeId) -> Result<u32> {
-        let (test, domain) = (self.test, self.domain(node));
-        let (block, candidates) = (test.cex.blocks[node.index()], self.candidates(node)?);
-        let (mut set, is_good) = (test.game.meter.buffer(), |child, t| self.contains(child, t));
+        let test = self.test;
+        let domain = self.domain(node);
+        let block = test.cex.blocks[node.index()];
+        let candidates = self.candidates(node)?;
+        let is_good = |child, t| self.contains(child, t);
+        let mut set = test.game.meter.buffer();
         for &state in candidates.as_deref().unwrap_or(domain) {
             if test.partition.block(state) == block
                 && test.passing_move(node, state, is_good)?.is_some()
@@ -174,7 +185,7 @@ impl<'a> Conc<'a> {
         }
         self.sets.push(&set)?;
         let states = test.concrete.graph.state_count();
-        let bits = (set.len() >= states.div_ceil(64))
+        let bits = (set.len() >= states.div_ceil(u64::BITS as usize))
             .then(|| as_bits([&*set].into_iter(), states, test.game.meter));
         self.bits.push(bits.transpose()?)?;
         Ok(self.sets.len() as u32 - 1)
@@ -183,9 +194,11 @@ impl<'a> Conc<'a> {
     /// For a large block, ascending states among which are all members that have a passing move;
     /// `None` if they are no quicker to find than it is to try every member.
     fn candidates(&self, node: NodeId) -> Result<Option<Buffer<StateId>>> {
-        let (cex, concrete, meter) = (self.test.cex, self.test.concrete, self.test.game.meter);
-        let (members, states) = (self.domain(node).len(), concrete.graph.state_count());
-        if matches!(self.domain, Domain::Reached(_)) || members <= states / 8 {
+        let Feasibility { cex, concrete, .. } = *self.test;
+        let meter = self.test.game.meter;
+        let members = self.domain(node).len();
+        let states = concrete.graph.state_count();
+        if matches!(self.domain, Domain::Reached(_)) || members <= states / SELECTIVITY {
             return Ok(None);
         }
         // A move passes a part only by an outcome in a child's Conc, or by an empty must set.
@@ -198,9 +211,9 @@ impl<'a> Conc<'a> {
         let needs_outcome = |side| side == Side::Forth || concrete.is_exact();
         let parts = cex.parts(node).filter(|part| needs_outcome(part.0));
         let narrowest = parts.map(|part| part.2).min_by_key(size);
-        let narrowest = narrowest.filter(|children| size(children) <= members / 8);
+        let narrowest = narrowest.filter(|children| size(children) <= members / SELECTIVITY);
         let outcomes = narrowest.map(|children| union(children.iter().map(set), states, meter));
-        match (outcomes.transpose()?, cex.actions[node.index()]) {
+        match (outcomes.transpose()?, cex.action(node)) {
             (outcomes, STANDS_STILL) => Ok(outcomes),
             (Some(outcomes), _) => concrete.sources_of(&outcomes, meter).map(Some),
             (None, action) => concrete.offering(action, meter).map(Some),
@@ -210,7 +223,9 @@ impl<'a> Conc<'a> {
     /// Adds to `set` the members that reach it by free steps. That is done breadth first, so that
     /// the counterexample takes as few of them as it can.
     fn add_free_sources(&mut self, node: NodeId, set: &mut Buffer<StateId>) -> Result<()> {
-        let (test, domain, meter) = (self.test, self.domain(node), self.test.game.meter);
+        let test = self.test;
+        let domain = self.domain(node);
+        let meter = test.game.meter;
         if self.positions.is_empty() {
             self.positions = meter.zeroed(test.concrete.graph.state_count())?;
         }
@@ -218,7 +233,8 @@ impl<'a> Conc<'a> {
             self.positions[member.index()] = position;
         }
         let position = |member: StateId| self.positions[member.index()] as usize;
-        let (mut inside, mut steps) = (meter.zeroed::<bool>(domain.len())?, meter.buffer());
+        let mut inside = meter.zeroed::<bool>(domain.len())?;
+        let mut steps = meter.buffer();
         set.iter().for_each(|&state| inside[position(state)] = true);
         for (&source, _) in domain.iter().zip(inside.iter()).filter(|entry| !entry.1) {
             let step = |choice, target| steps.push((position(target), (source, choice)));
@@ -228,8 +244,10 @@ impl<'a> Conc<'a> {
             return Ok(());
         }
         let into = Lists::grouped(domain.len(), || steps.iter().copied(), meter)?;
-        let (found, passing) = (&mut self.free_steps.items, set.len());
-        let (first, mut next) = (found.len(), 0);
+        let found = &mut self.free_steps.items;
+        let passing = set.len();
+        let first = found.len();
+        let mut next = 0;
         while let Some(&target) = set.get(next) {
             next += 1;
             for &(source, choice) in into.get(position(target)) {

@@ -3,13 +3,28 @@
 use std::ops::{Deref, Range};
 use std::rc::Rc;
 
-use super::predecessors::{Predecessors, offering};
+use super::predecessors::{PIECE, Predecessors, offering};
 use crate::base::{Bits, Buffer, Meter, NONE, Result};
 use crate::model::{ActionId, ChoiceId, StateId, Tuples};
-use crate::solver::{Choices, Composition, Game, Key, Labelling, MayMust, ReadySets};
+use crate::solver::{Choices, Composition, Game, Key, MayMust, ReadySets};
 
 /// In place of an action: the level does not take part.
 pub(super) const STANDS_STILL: ActionId = ActionId(NONE);
+
+/// What an abstraction does in a step.
+#[derive(Clone, Copy)]
+pub(super) struct AbstractMove {
+    pub(super) action: ActionId,
+    /// Its choice, which only strong simulation asks for.
+    pub(super) choice: ChoiceId,
+}
+
+impl AbstractMove {
+    pub(super) const STANDING: Self = Self {
+        action: STANDS_STILL,
+        choice: ChoiceId(NONE),
+    };
+}
 
 /// An abstraction with its alphabet, for composing.
 pub(super) type Operand<'a> = (&'a Rc<MayMust>, &'a [ActionId]);
@@ -22,9 +37,11 @@ pub(super) struct Concrete {
     uses: Buffer<u32>,
     predecessors: Predecessors,
     /// The keys of the actions that it takes without the components above.
-    pub(super) own_keys: Buffer<Key>,
+    pub(super) local_keys: Buffer<Key>,
     /// The choices in which the abstraction below takes part.
     involves_lower: Bits,
+    /// Under strong simulation: per such choice, the one that the abstraction takes.
+    lower_choices: Buffer<u32>,
     /// `None` for a lone component, which is read in place, unreachable states and all.
     pub(super) tuples: Option<Tuples>,
 }
@@ -44,6 +61,7 @@ pub(super) struct Exploration<'a> {
     initial: Buffer<StateId>,
     choices: Choices,
     involves_lower: Bits,
+    lower_choices: Buffer<u32>,
     ready_sets: ReadySets,
 }
 
@@ -53,22 +71,22 @@ impl<'a> Exploration<'a> {
         lower: Option<Operand<'_>>,
         game: &Game<'a>,
     ) -> Result<Self> {
-        let (account, mut composition) = (
-            game.meter.account(),
-            Composition::new(game, components, lower, None)?,
-        );
+        let account = game.meter.account();
+        let mut composition = Composition::new(game, components, lower, None)?;
         Ok(Self {
             initial: composition.initial_states()?,
             composition,
             choices: Choices::new(account)?,
             involves_lower: Bits::new(account),
+            lower_choices: game.meter.buffer(),
             ready_sets: ReadySets::new(account)?,
         })
     }
 
     /// Returns whether all states were found before the meter passed `until`.
     pub(super) fn run(&mut self, shared: &Bits, game: &Game<'_>, until: u64) -> Result<bool> {
-        let (choices, mut ready) = (&mut self.choices, game.meter.buffer());
+        let choices = &mut self.choices;
+        let mut ready = game.meter.buffer();
         let loops = game.idle_key().is_some();
         while choices.graph.state_count() < self.composition.tuples().len() {
             let state = StateId(choices.graph.state_count() as u32);
@@ -78,6 +96,13 @@ impl<'a> Exploration<'a> {
                 }
                 if step.involves_lower {
                     self.involves_lower.insert(choices.graph.choice_count())?;
+                }
+                if !step.probabilities.is_empty() {
+                    let lower = step.movers.last().filter(|_| step.involves_lower);
+                    (self.lower_choices).push(lower.map_or(NONE, |mover| mover.choice.0))?;
+                    choices
+                        .probabilities
+                        .extend_from_slice(step.probabilities)?;
                 }
                 choices.push(step.action, step.may, step.must)
             })?;
@@ -102,6 +127,7 @@ impl<'a> Exploration<'a> {
             .finish(self.initial, labelling, self.ready_sets);
         Ok(Concrete {
             involves_lower: self.involves_lower,
+            lower_choices: self.lower_choices,
             tuples: Some(tuples),
             ..Concrete::new(model, &actions, shared, game)?
         })
@@ -113,36 +139,40 @@ impl Concrete {
     fn new(model: MayMust, actions: &[ActionId], shared: &Bits, game: &Game<'_>) -> Result<Self> {
         let meter = game.meter;
         let mut uses: Buffer<u32> = meter.zeroed(actions.len())?;
-        for piece in model.graph.actions.chunks(1 << 16) {
+        for piece in model.graph.actions.chunks(PIECE) {
             meter.tick(piece.len() / 8)?;
             piece.iter().for_each(|action| uses[action.index()] += 1);
         }
-        let (mut shown, mut own_keys) = (meter.copy(actions)?, meter.buffer());
+        let mut shown = meter.copy(actions)?;
+        let mut local_keys = meter.buffer();
         for (action, _) in shown
             .iter_mut()
             .zip(uses.iter())
             .filter(|(_, uses)| **uses > 0)
         {
             if !shared.contains(action.index()) {
-                own_keys.push(game.key(*action))?;
+                local_keys.push(game.key(*action))?;
                 *action = game.hide(*action);
             }
         }
-        own_keys.make_set();
+        local_keys.make_set();
         Ok(Self {
             model,
             shown,
-            own_keys,
+            local_keys,
             uses,
             predecessors: Predecessors::default(),
             involves_lower: Bits::new(meter.account()),
+            lower_choices: meter.buffer(),
             tuples: None,
         })
     }
 
     pub(super) fn lone(component: usize, shared: &Bits, game: &Game<'_>) -> Result<Self> {
-        let (meter, factor) = (game.meter, game.factor(component));
-        let (mut ready_sets, mut ready) = (ReadySets::new(meter.account())?, meter.buffer());
+        let meter = game.meter;
+        let factor = game.factor(component);
+        let mut ready_sets = ReadySets::new(meter.account())?;
+        let mut ready = meter.buffer();
         let action = |choice| factor.actions[factor.graph.action(choice).index()];
         for state in (factor.graph.states()).take_while(|_| game.idle_key().is_some()) {
             ready.extend(factor.graph.choices(state).map(action))?;
@@ -150,12 +180,8 @@ impl Concrete {
             push_ready_set(&mut ready_sets, &mut ready, true, shared)?;
         }
         let initial = meter.copy(factor.initial)?;
-        let no_labels = Labelling(meter.buffer());
-        let model = MayMust {
-            graph: factor.graph.clone(),
-            labelling: game.resolved_labelling(component)?,
-            ..Choices::new(meter.account())?.finish(initial, no_labels, ready_sets)
-        };
+        let labelling = game.resolved_labelling(component)?;
+        let model = MayMust::exact(factor.graph.clone(), initial, labelling, ready_sets);
         Self::new(model, factor.actions, shared, game)
     }
 
@@ -184,19 +210,33 @@ impl Concrete {
     /// The first of `choices` that shows `action`. Those up to it are taken out.
     #[inline]
     pub(super) fn next_with(&self, action: ActionId, choices: &mut Range<u32>) -> Option<u32> {
-        let own = &self.graph.actions[choices.start as usize..choices.end as usize];
-        let shows = |own: &ActionId| self.shown[own.index()] == action;
-        let choice = choices.start + own.iter().position(shows)? as u32;
+        let actions = &self.graph.actions[choices.start as usize..choices.end as usize];
+        let shows = |real: &ActionId| self.shown[real.index()] == action;
+        let choice = choices.start + actions.iter().position(shows)? as u32;
         choices.start = choice + 1;
         Some(choice)
     }
 
     /// What the abstraction below does in a choice; [`NONE`] is no choice.
-    pub(super) fn lower_action(&self, choice: u32) -> ActionId {
-        if self.involves_lower.contains(choice as usize) {
-            self.graph.action(ChoiceId(choice))
-        } else {
-            STANDS_STILL
+    pub(super) fn lower_move(&self, choice: u32) -> AbstractMove {
+        match self.involves_lower.contains(choice as usize) {
+            true => AbstractMove {
+                action: self.graph.action(ChoiceId(choice)),
+                choice: ChoiceId(*self.lower_choices.get(choice as usize).unwrap_or(&NONE)),
+            },
+            false => AbstractMove::STANDING,
+        }
+    }
+
+    /// One per transition, if it has any. `components` are those that it is made of.
+    pub(super) fn probabilities_of<'s>(
+        &'s self,
+        components: &[u32],
+        game: &Game<'s>,
+    ) -> Option<&'s [f64]> {
+        match self.tuples {
+            Some(_) => Some(self.model.probabilities()).filter(|all| !all.is_empty()),
+            None => game.question.system()[components[0] as usize].probabilities(),
         }
     }
 

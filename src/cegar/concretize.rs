@@ -6,6 +6,7 @@ use super::reached::Reached;
 use crate::base::{Buffer, Error, NONE, Result, index32};
 use crate::evidence::{Answer, NodeId, Play, Side, Strategy};
 use crate::model::StateId;
+use crate::solver::Variant;
 
 /// The strategy that starts in `start`, and the origin of each of its nodes.
 pub(super) fn concretize(
@@ -13,7 +14,8 @@ pub(super) fn concretize(
     reached: &Reached,
     start: StateId,
 ) -> Result<(Strategy, Buffer<Origin>)> {
-    let (above, meter) = (&conc.test.cex.strategy, conc.test.game.meter);
+    let above = &conc.test.cex.strategy;
+    let meter = conc.test.game.meter;
     let mut draft = Draft {
         conc,
         reached,
@@ -24,42 +26,49 @@ pub(super) fn concretize(
     };
     draft.add_children(&above.roots, &[start])?;
     draft.strategy.roots = draft.children.take();
-    let (mut origins, mut heights) = (meter.buffer(), meter.buffer());
-    while let Some(&(node, member, lost_reply)) = draft.found.get(draft.strategy.len()) {
+    let mut origins = meter.buffer();
+    let mut heights = meter.buffer();
+    while let Some(&visit) = draft.found.get(draft.strategy.len()) {
         meter.tick(8)?;
+        let Visit { node, member, .. } = visit;
         let state = above.spec_states[node.index()];
         // A node's free steps lie between its own move and its parents'.
         let height = 1 + node.0 + conc.free_steps.offsets[node.index()];
-        let (state, play, choice, height, moves_above) =
-            match (lost_reply, conc.free_step(node, member)) {
-                (Some(reply), _) => (reply, Play::Mismatch, NONE, 0, false),
-                (None, Some(step)) => {
-                    draft.add_free_step(node, step, state)?;
-                    (
-                        state,
-                        Play::Choice,
-                        step.choice.0,
-                        height + step.distance,
-                        false,
-                    )
-                }
-                (None, None) => {
-                    let choice = draft.add_move(node, member)?;
-                    (state, above.plays[node.index()], choice, height, true)
-                }
-            };
-        draft.strategy.push_node(state, play)?;
-        origins.push(Origin {
+        let mut origin = Origin {
             node,
-            moves_above,
+            moves_above: false,
             member,
-            choice,
-        })?;
-        heights.push(height)?;
+            choice: NONE,
+        };
+        if let Some(reply) = visit.lost_reply {
+            draft.strategy.push_node(reply, Play::Mismatch)?;
+            heights.push(0)?;
+        } else if let Some(step) = conc.free_step(node, member) {
+            draft.add_free_step(node, step, state)?;
+            origin.choice = step.choice.0;
+            draft.strategy.push_node(state, Play::Choice)?;
+            heights.push(height + step.distance)?;
+        } else {
+            origin.choice = draft.add_move(node, member)?;
+            origin.moves_above = true;
+            draft.strategy.push_node(state, above.plays[node.index()])?;
+            heights.push(height)?;
+        }
+        origins.push(origin)?;
     }
     let (strategy, order) = draft.strategy.children_first(&heights, meter)?;
     let origins = meter.collect(order.iter().map(|node| origins[node.index()]))?;
     Ok((strategy, origins))
+}
+
+/// A node of the concretized strategy.
+#[derive(Clone, Copy)]
+struct Visit {
+    /// The abstract one.
+    node: NodeId,
+    member: StateId,
+    /// For a leaf after a free step, the reply that lost at once.
+    lost_reply: Option<StateId>,
 }
 
 /// A strategy being built parents first.
@@ -67,9 +76,7 @@ struct Draft<'a> {
     conc: &'a Conc<'a>,
     reached: &'a Reached,
     strategy: Strategy,
-    /// Per node the abstract one, the member and, for a leaf after a free step, the reply that lost
-    /// at once.
-    found: Buffer<(NodeId, StateId, Option<StateId>)>,
+    found: Buffer<Visit>,
     /// Per entry of [`Reached::members`], its node.
     numbers: Buffer<NodeId>,
     /// Of the part being built.
@@ -79,17 +86,18 @@ struct Draft<'a> {
 impl Draft<'_> {
     /// Returns the move.
     fn add_move(&mut self, node: NodeId, member: StateId) -> Result<u32> {
-        let (conc, test) = (self.conc, self.conc.test);
+        let conc = self.conc;
+        let test = conc.test;
         let is_good = |child, outcome| conc.contains(child, outcome);
         let choice = test.passing_move(node, member, is_good)?.ok_or_else(lost)?;
         let (may, must) = test.outcomes(&member, choice);
         for (side, answer, children) in test.cex.parts(node) {
             match side {
-                Side::Forth => {
+                Side::Forth if test.game.variant != Variant::Strong => {
                     let outcome = test.forth_outcome(children, may, is_good);
                     self.add_children(children, outcome.as_slice())?;
                 }
-                Side::Back => self.add_children(children, must)?,
+                _ => self.add_children(children, must)?,
             }
             self.end_part(side, answer)?;
         }
@@ -97,12 +105,13 @@ impl Draft<'_> {
     }
 
     fn add_free_step(&mut self, node: NodeId, step: FreeStep, state: StateId) -> Result<()> {
-        let (spec, game) = (self.conc.test.spec, self.conc.test.game);
+        let spec = self.conc.test.spec.ok_or_else(lost)?;
+        let game = self.conc.test.game;
         let key = game.key(self.conc.test.concrete.action(step.choice));
-        let lost = |reply: StateId| (reply != state).then_some(reply);
+        let if_lost = |reply: StateId| (reply != state).then_some(reply);
         if !game.condition.has(Side::Forth) {
             for (index, answer) in spec.named_answers(state, key) {
-                self.add_child(node, step.target, lost(spec.outcomes(index)[0]))?;
+                self.add_child(node, step.target, if_lost(spec.outcomes(index)[0]))?;
                 self.end_part(Side::Back, answer)?;
             }
             return Ok(());
@@ -110,7 +119,7 @@ impl Draft<'_> {
         let mut replies = (game.meter).copy(spec.all_outcomes(spec.answers(state, key)))?;
         replies.make_set();
         for &reply in replies.iter() {
-            self.add_child(node, step.target, lost(reply))?;
+            self.add_child(node, step.target, if_lost(reply))?;
         }
         self.end_part(Side::Forth, Answer::Any)
     }
@@ -118,7 +127,7 @@ impl Draft<'_> {
     fn add_children(&mut self, children: &[NodeId], outcomes: &[StateId]) -> Result<()> {
         let test = self.conc.test;
         for &outcome in outcomes {
-            test.game.meter.tick(children.len())?;
+            test.game.meter.tick(test.cost(children, &[outcome]))?;
             for child in test.children_at(children, outcome) {
                 self.add_child(child, outcome, None)?;
             }
@@ -141,7 +150,11 @@ impl Draft<'_> {
             }
             self.numbers[entry] = new;
         }
-        self.found.push((node, member, lost_reply))?;
+        self.found.push(Visit {
+            node,
+            member,
+            lost_reply,
+        })?;
         self.children.push(new)
     }
 

@@ -1,11 +1,14 @@
-//! An abstract counterexample on its way down the chain.
+//! What an abstract counterexample asks of one level (paper, section 6.3).
 
-use super::concrete::STANDS_STILL;
+use super::concrete::{AbstractMove, STANDS_STILL};
 use super::level::Level;
 use crate::base::{Buffer, Lists, Result};
 use crate::evidence::{Answer, Counterexample, NodeId, Play, Side, Strategy};
 use crate::model::{ActionId, StateId};
 use crate::solver::Game;
+
+/// The children of a part with more than so many are sorted by block, and searched by halving.
+pub(super) const WIDE_PART: usize = 16;
 
 /// Where a node of a concretized counterexample comes from.
 #[derive(Clone, Copy)]
@@ -25,8 +28,8 @@ pub(super) struct AbstractCex {
     pub(super) strategy: Strategy,
     /// Per node.
     pub(super) blocks: Buffer<u32>,
-    /// Per node, the action that the abstraction takes, or [`STANDS_STILL`].
-    pub(super) actions: Buffer<ActionId>,
+    /// Per node.
+    pub(super) moves: Buffer<AbstractMove>,
     /// Per node that plays a deadlock, the actions that a component above refuses, ascending.
     pub(super) refused: Lists<ActionId>,
 }
@@ -42,14 +45,15 @@ impl AbstractCex {
         let empty = Strategy::new(game.meter.account())?;
         let mut cex = Self::new(std::mem::replace(&mut found.strategy, empty), game)?;
         for (node, tuple) in found.system_states.chunks(top.len() + 1).enumerate() {
-            let action = match found.movers.get(node).last() {
-                Some(last) if last.factor as usize == top.len() => {
-                    level.abstraction.graph.action(last.choice)
-                }
-                _ => STANDS_STILL,
+            let played = match found.movers.get(node).last() {
+                Some(last) if last.factor as usize == top.len() => AbstractMove {
+                    action: level.abstraction.graph.action(last.choice),
+                    choice: last.choice,
+                },
+                _ => AbstractMove::STANDING,
             };
             let states = top.iter().copied().zip(tuple.iter().copied());
-            cex.push((tuple[top.len()], action), states, &[], game)?;
+            cex.push(tuple[top.len()], played, states, &[], game)?;
         }
         Ok(cex)
     }
@@ -62,13 +66,14 @@ impl AbstractCex {
         origins: &[Origin],
         game: &Game<'_>,
     ) -> Result<Self> {
-        let (mut cex, components) = (Self::new(strategy, game)?, &level.group.components);
+        let mut cex = Self::new(strategy, game)?;
+        let components = &level.group.components;
         for origin in origins {
             let side = |side| level.concrete.side(origin.member, side);
             let states = components.iter().copied().zip((0..).map(side));
-            let action = level.concrete.lower_action(origin.choice);
+            let played = level.concrete.lower_move(origin.choice);
             let refused = self.refused.get(origin.node.index());
-            cex.push((side(components.len()), action), states, refused, game)?;
+            cex.push(side(components.len()), played, states, refused, game)?;
         }
         Ok(cex)
     }
@@ -79,29 +84,38 @@ impl AbstractCex {
         Ok(Self {
             strategy,
             blocks: meter.buffer(),
-            actions: meter.buffer(),
+            moves: meter.buffer(),
             refused: Lists::new(meter.account())?,
         })
     }
 
-    /// `own` has the components just above the level with their states, and `refused` what those
+    /// `above` has the components just above the level with their states, and `refused` what those
     /// further above refuse.
     fn push(
         &mut self,
-        (block, action): (StateId, ActionId),
-        own: impl Iterator<Item = (u32, StateId)>,
+        block: StateId,
+        played: AbstractMove,
+        above: impl Iterator<Item = (u32, StateId)>,
         refused: &[ActionId],
         game: &Game<'_>,
     ) -> Result<()> {
         let node = self.blocks.len();
         game.meter.tick(2)?;
         self.blocks.push(block.0)?;
-        self.actions.push(action)?;
+        self.moves.push(played)?;
+        for part in self.strategy.parts_of(NodeId(node as u32)) {
+            let range = self.strategy.children.range(part);
+            if range.len() > WIDE_PART {
+                game.meter.tick(4 * range.len())?;
+                self.strategy.children.items[range]
+                    .sort_unstable_by_key(|&child| (self.blocks[child.index()], child));
+            }
+        }
         if self.strategy.plays[node] != Play::Idle {
             return self.refused.close();
         }
         let mut all = game.meter.copy(refused)?;
-        for (component, state) in own {
+        for (component, state) in above {
             let factor = game.factor(component as usize);
             let mut offered: Buffer<bool> = game.meter.zeroed(factor.actions.len())?;
             for choice in factor.graph.choices(state) {
@@ -128,11 +142,29 @@ impl AbstractCex {
         })
     }
 
+    /// Some of the children of a part, among which are all that are in `block`.
+    #[inline]
+    pub(super) fn near<'c>(&self, children: &'c [NodeId], block: u32) -> &'c [NodeId] {
+        if children.len() <= WIDE_PART {
+            return children;
+        }
+        let start = children.partition_point(|child| self.blocks[child.index()] < block);
+        let end = children.partition_point(|child| self.blocks[child.index()] <= block);
+        &children[start..end]
+    }
+
     /// Those of all parts.
     #[inline]
     pub(super) fn children(&self, node: NodeId) -> &[NodeId] {
-        let (parts, lists) = (self.strategy.parts_of(node), &self.strategy.children);
+        let parts = self.strategy.parts_of(node);
+        let lists = &self.strategy.children;
         &lists.items[lists.offsets[parts.start] as usize..lists.offsets[parts.end] as usize]
+    }
+
+    /// The one that the abstraction takes, or [`STANDS_STILL`].
+    #[inline]
+    pub(super) fn action(&self, node: NodeId) -> ActionId {
+        self.moves[node.index()].action
     }
 
     pub(super) fn is_deadlock(&self, node: NodeId) -> bool {
@@ -141,7 +173,7 @@ impl AbstractCex {
 
     /// Whether the level has anything to do at a node but to be there.
     pub(super) fn is_active(&self, node: NodeId) -> bool {
-        self.is_deadlock(node) || self.actions[node.index()] != STANDS_STILL
+        self.is_deadlock(node) || self.action(node) != STANDS_STILL
     }
 
     /// At a deadlock, whether the components above would take part in `action`.

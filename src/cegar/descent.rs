@@ -1,8 +1,11 @@
 //! Where a scheduler cannot go on for ever with *inert* choices: those that are silent, cannot be
 //! refused and stay inside their block.
 
+use super::concrete::Concrete;
+use super::partition::Partition;
 use crate::base::{Bits, Buffer, Lists, Meter, NONE, Result};
-use crate::model::{ChoiceId, Graph, StateId};
+use crate::model::{ActionId, ChoiceId, Graph, StateId};
+use crate::solver::{Game, Key};
 
 #[derive(Clone, Copy, bytemuck::Zeroable)]
 pub(super) struct InertStep {
@@ -17,12 +20,33 @@ pub(super) struct Descent {
     /// All states, by rank.
     pub(super) order: Buffer<StateId>,
     /// The inert choices with a successor that is not divergent.
-    pub(super) descending: Bits,
+    descending: Bits,
     /// Per state, the inert choices into it.
     pub(super) steps_into: Lists<InertStep>,
 }
 
 impl Descent {
+    pub(super) fn of_level(
+        concrete: &Concrete,
+        partition: &Partition,
+        game: &Game<'_>,
+    ) -> Result<Self> {
+        let silent = game.hide(ActionId::UNNAMED);
+        debug_assert_eq!(game.key(silent), Key::SILENT);
+        let is_inert = |state: StateId, choice: ChoiceId| {
+            let is_inside = |&t: &StateId| partition.block(t) == partition.block(state);
+            concrete.action(choice) == silent
+                && concrete.graph.successors(choice).iter().all(is_inside)
+        };
+        Self::new(&concrete.graph, is_inert, game.meter)
+    }
+
+    /// Whether a block keeps the choice. Divergence is an exit too: the silent loop of the block.
+    #[inline]
+    pub(super) fn is_exit(&self, choice: ChoiceId) -> bool {
+        !self.descending.contains(choice.index())
+    }
+
     pub(super) fn new(
         graph: &Graph,
         is_inert: impl Fn(StateId, ChoiceId) -> bool,

@@ -1,169 +1,159 @@
-//! Assume-guarantee as engines: one for each way to lay out the chain.
+//! Assume-guarantee as an engine: the chain that suits the relation, and its share of the work.
 
-use super::chain::Chain;
+use std::cell::Cell;
+use std::rc::Rc;
+
+use super::chain::{Chain, Check};
 use super::layout::Layout;
-use crate::base::{Error, Meter, Result};
+use super::levels::Levels;
+use super::progress::Stuttering;
+use super::qualitative::Qualitative;
+use super::strong::Strong;
+use crate::base::policy::chain::{
+    DOMINANCE, LEAD, LOCKSTEP, LOCKSTEP_ALLOWANCE, READ_PER_STEP, SEARCH_COST,
+};
+use crate::base::policy::{Share, check::TURN};
+use crate::base::{Meter, Portfolio, Result, Turn};
 use crate::engine::{Counts, Engine, Found, Prospect};
 use crate::on_demand;
-use crate::question::{Abstraction, Method, Options, Question};
-use crate::solver::Game;
+use crate::question::{Abstraction, Options, Question, Relation};
+use crate::solver::{Game, Variant};
 
-/// About the steps that a search spends on a transition.
-const SEARCH_COST: u64 = 12;
-/// Where one component is abstracted and has most transitions, a chain that succeeds mostly does so
-/// within this many steps per transition.
-const LEAD: u64 = 32;
-/// Steps enough for a few million pairs.
-const LOCKSTEP_ALLOWANCE: u64 = 1 << 28;
-
-type Started<'a> = Result<Box<dyn Engine + 'a>>;
-
-/// The usual chain, over as many components as the system comes apart into.
+/// The paper's AGCS and AGSS, over as many components as the system comes apart into.
 pub(crate) fn assume_guarantee<'a>(
     question: &'a Question,
     options: &'a Options,
     meter: &'a Meter,
-) -> Started<'a> {
-    on_demand::decoupled(usual, question, options, meter)
+) -> Result<Box<dyn Engine + 'a>> {
+    match question.settings().relation {
+        // The checker of certificates takes no probabilities from handshakes.
+        Relation::Strong => on_demand::explicit(start, question, options, meter),
+        _ => on_demand::decoupled(start, question, options, meter),
+    }
 }
 
-/// A chain in which modules that share variables stay one component. That is better where they
-/// are coupled tightly, and `auto` leaves such systems to the other methods.
-pub(crate) fn undivided<'a>(
-    question: &'a Question,
-    options: &'a Options,
-    meter: &'a Meter,
-) -> Started<'a> {
-    if options.method == Method::Auto
-        || options.split.is_some()
-        || question.decoupled(meter)?.is_none()
-    {
-        return Err(is_needless());
-    }
-    on_demand::explicit(usual, question, options, meter)
+fn chain<'a>(game: &Game<'a>, layout: &Layout, classes: Abstraction) -> Result<Check<'a>> {
+    let levels = Levels::new(game.without_numbers(), layout, classes)?;
+    Ok(match game.variant {
+        Variant::Qualitative => Box::new(Chain::new(Qualitative::new(levels)?, game.meter)),
+        Variant::Progress { .. } => Box::new(Chain::new(Stuttering::new(levels)?, game.meter)),
+        Variant::Strong => Box::new(Strong::new(levels, game)?),
+    })
 }
 
-/// One bounded try with the layout for components in lockstep, which `auto` also leaves to others.
-pub(crate) fn in_lockstep<'a>(
-    question: &'a Question,
-    options: &'a Options,
-    meter: &'a Meter,
-) -> Started<'a> {
-    fn start<'a>(question: &'a Question, options: &'a Options, meter: &'a Meter) -> Started<'a> {
-        let game = Game::new(question, meter)?;
-        let layout = Layout::for_lockstep(&game)?.ok_or_else(is_needless)?;
-        let mut engine = AssumeGuarantee::new(game, layout, options);
-        (engine.lead, engine.allowance) = (LOCKSTEP_ALLOWANCE, LOCKSTEP_ALLOWANCE);
-        Ok(Box::new(engine))
-    }
-    let is_free = options.method != Method::Auto && !options.keep_order && options.split.is_none();
-    if !is_free || question.parts().len() < 3 || question.settings().is_progress() {
-        return Err(is_needless());
-    }
-    on_demand::explicit(start, question, options, meter)
+/// Of the chain that has worked last.
+#[derive(Clone, Copy)]
+struct Report {
+    counts: Counts,
+    prospect: Prospect,
 }
 
-fn usual<'a>(question: &'a Question, options: &'a Options, meter: &'a Meter) -> Started<'a> {
-    let (system, is_auto) = (question.system(), options.method == Method::Auto);
-    if is_auto && system.len() == 1 {
-        return Err(is_needless());
-    }
-    if question.settings().is_progress() {
-        return super::progress::progress(question, options, meter);
-    }
-    let game = Game::new(question, meter)?;
-    let layout = Layout::new(&game, options)?;
-    let transitions = |component: u32| system[component as usize].transition_count() as u64;
-    let all: u64 = (0..system.len() as u32).map(transitions).sum();
-    let on_top: u64 = layout.top.iter().copied().map(transitions).sum();
-    // What is not abstracted, the chain has to search like any other method.
-    let kept = on_top + question.spec().transition_count() as u64;
-    // The lead may cost eight times the search, so the chain must be able to save as much.
-    let leads = layout.top.len() + 1 == system.len() && all - on_top > 8 * kept;
-    let mut engine = AssumeGuarantee::new(game, layout, options);
-    engine.lead = if leads { LEAD * all } else { 0 };
-    engine.waiting = if is_auto {
-        SEARCH_COST * kept + all / 16
-    } else {
-        0
-    };
-    Ok(Box::new(engine))
-}
-
-fn is_needless() -> Error {
-    Error::Unsupported("another engine suits the question better".into())
+struct Decision<'a> {
+    holds: bool,
+    chain: Check<'a>,
 }
 
 struct AssumeGuarantee<'a> {
     game: Game<'a>,
-    abstraction: Abstraction,
-    /// Until the chain is begun.
-    layout: Option<Layout>,
-    chain: Option<Chain<'a>>,
+    /// One chain per layout.
+    chains: Portfolio<'a, Decision<'a>>,
+    report: Rc<Cell<Report>>,
+    winner: Option<Check<'a>>,
     /// It passes turns of so many steps first. It has no answer before it has searched the top
     /// components and the specification and read the rest, and by then another engine may have one.
     waiting: u64,
     /// For so many more steps its prospect is good.
     lead: u64,
-    /// After so many more steps it gives up.
-    allowance: u64,
 }
 
-impl<'a> AssumeGuarantee<'a> {
-    fn new(game: Game<'a>, layout: Layout, options: &Options) -> Self {
-        Self {
-            game,
-            abstraction: options.abstraction,
-            layout: Some(layout),
-            chain: None,
-            waiting: 0,
-            lead: 0,
-            allowance: u64::MAX,
-        }
+fn start<'a>(question: &'a Question, options: &'a Options, meter: &'a Meter) -> Result<Check<'a>> {
+    let game = Game::of_any_relation(question, meter)?;
+    let layout = Layout::new(&game, options)?;
+    let system = question.system();
+    let transitions = |component: u32| system[component as usize].transition_count() as u64;
+    let all: u64 = (0..system.len() as u32).map(transitions).sum();
+    let on_top: u64 = layout.top.iter().copied().map(transitions).sum();
+    // What is not abstracted, the chain has to search like any other method.
+    let kept = on_top + question.spec().transition_count() as u64;
+    let leads = layout.top.len() + 1 == system.len() && all - on_top > DOMINANCE * kept;
+    let lockstep = Layout::for_lockstep(&game, options)?;
+    let mut engine = AssumeGuarantee {
+        game,
+        chains: Portfolio::new(TURN, meter),
+        report: Rc::new(Cell::new(Report {
+            counts: Counts {
+                iterations: 1,
+                ..Counts::default()
+            },
+            prospect: Prospect::Fair,
+        })),
+        winner: None,
+        waiting: SEARCH_COST * kept + all / READ_PER_STEP,
+        lead: if leads { LEAD * all } else { 0 },
+    };
+    engine.enter(layout, options.abstraction, Share::EQUAL, u64::MAX);
+    if let Some(layout) = lockstep {
+        engine.enter(layout, options.abstraction, LOCKSTEP, LOCKSTEP_ALLOWANCE);
+    }
+    Ok(Box::new(engine))
+}
+
+impl AssumeGuarantee<'_> {
+    /// Adds a chain, which withdraws after `allowance` steps.
+    fn enter(&mut self, layout: Layout, classes: Abstraction, share: Share, mut allowance: u64) {
+        let game = self.game.clone();
+        let report = self.report.clone();
+        let mut paused = None;
+        self.chains.enter(share, move |until| {
+            let before = game.meter.work();
+            let mut chain = (paused.take()).map_or_else(|| chain(&game, &layout, classes), Ok)?;
+            let verdict = chain.run(until.min(before.saturating_add(allowance)));
+            report.set(Report {
+                counts: chain.counts(),
+                prospect: chain.prospect(),
+            });
+            allowance = allowance.saturating_sub(game.meter.work() - before);
+            Ok(match verdict? {
+                Some(holds) => Turn::Done(Decision { holds, chain }),
+                None if allowance == 0 => Turn::Withdrawn,
+                None => {
+                    paused = Some(chain);
+                    Turn::Paused(share.prospect)
+                }
+            })
+        });
     }
 }
 
 impl Engine for AssumeGuarantee<'_> {
     fn run(&mut self, until: u64) -> Result<Option<bool>> {
-        let (meter, before) = (self.game.meter, self.game.meter.work());
+        let before = self.game.meter.work();
         self.waiting = self.waiting.saturating_sub(until.saturating_sub(before));
-        if let Some(layout) = self.layout.take_if(|_| self.waiting == 0) {
-            self.chain = Some(Chain::new(&self.game, layout, self.abstraction)?);
-        }
-        let Some(chain) = &mut self.chain else {
+        if self.waiting > 0 {
             return Ok(None);
-        };
-        let verdict = chain.run(until.min(before.saturating_add(self.allowance)))?;
-        self.lead = self.lead.saturating_sub(meter.work() - before);
-        self.allowance = self.allowance.saturating_sub(meter.work() - before);
-        if verdict.is_none() && self.allowance == 0 {
-            return Err(is_needless());
         }
-        Ok(verdict)
+        let decision = self.chains.run(until)?;
+        self.lead = self.lead.saturating_sub(self.game.meter.work() - before);
+        Ok(decision.map(|Decision { holds, chain }| {
+            self.winner = Some(chain);
+            holds
+        }))
     }
 
     fn counts(&self) -> Counts {
-        let none = Counts {
-            iterations: 1,
-            ..Counts::default()
-        };
-        self.chain.as_ref().map_or(none, Chain::counts)
+        self.report.get().counts
     }
 
-    fn evidence(&mut self, _holds: bool) -> Result<Option<Found>> {
-        Ok(self
-            .chain
-            .as_mut()
-            .map(Chain::evidence)
-            .transpose()?
-            .map(Found::from))
+    fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
+        (self.winner.as_mut()).map_or(Ok(None), |chain| chain.evidence(holds))
     }
 
     fn prospect(&self) -> Prospect {
-        if self.lead > 0 {
-            Prospect::Good
-        } else {
-            Prospect::Fair
+        match self.report.get().prospect {
+            // Without a context, the abstraction of a component costs as much as its search.
+            _ if self.game.question.system().len() == 1 => Prospect::Reserve,
+            Prospect::Fair if self.lead > 0 => Prospect::Good,
+            prospect => prospect,
         }
     }
 }

@@ -6,24 +6,32 @@
 //! Before its move, a state may take *free steps* inside its block: steps that no component above
 //! takes part in, and after which the specification either is where it was or has lost at once.
 //! They let one abstract move stand for a long run of hidden ones.
+//!
+//! Under strong simulation, a move must have the very distribution over blocks that the node plays,
+//! and all its outcomes in the block of a child go on to that child. The sets of outcomes in each
+//! part then have the same probabilities as before, so the attack still wins.
 
 use std::cell::Cell;
 
 use super::concrete::{Concrete, STANDS_STILL};
-use super::counterexample::AbstractCex;
+use super::counterexample::{AbstractCex, WIDE_PART};
 use super::level::Level;
 use super::partition::Partition;
+use super::quotient::Quotient;
 use crate::base::{Bits, Buffer, NONE, Result};
 use crate::evidence::{NodeId, Side};
 use crate::model::{ChoiceId, StateId};
-use crate::solver::{Game, Key, Spec};
+use crate::solver::{Game, Key, Spec, Variant};
 
 pub(super) struct Feasibility<'a> {
     pub(super) cex: &'a AbstractCex,
     pub(super) concrete: &'a Concrete,
     pub(super) partition: &'a Partition,
     shared: &'a Bits,
-    pub(super) spec: &'a Spec,
+    /// Under strong simulation, per choice the one that it is in the abstraction. Otherwise empty.
+    pub(super) images: &'a [ChoiceId],
+    /// `None` if there are no free steps.
+    pub(super) spec: Option<&'a Spec>,
     pub(super) game: &'a Game<'a>,
     /// Per key, the specification state for which it was last judged, and whether it is free.
     free_keys: Buffer<Cell<(u32, bool)>>,
@@ -33,7 +41,7 @@ impl<'a> Feasibility<'a> {
     pub(super) fn new(
         cex: &'a AbstractCex,
         level: &'a Level,
-        spec: &'a Spec,
+        spec: Option<&'a Spec>,
         game: &'a Game<'a>,
     ) -> Result<Self> {
         let free_keys = game
@@ -44,6 +52,10 @@ impl<'a> Feasibility<'a> {
             concrete: &level.concrete,
             partition: &level.partition,
             shared: &level.group.shared,
+            images: match &level.quotient {
+                Quotient::Summed(images) => images,
+                _ => &[],
+            },
             spec,
             game,
             free_keys,
@@ -57,24 +69,40 @@ impl<'a> Feasibility<'a> {
         children: &[NodeId],
         outcome: StateId,
     ) -> impl Iterator<Item = NodeId> {
-        let (blocks, block) = (&self.cex.blocks, self.partition.block(outcome));
-        (children.iter().copied()).filter(move |child| blocks[child.index()] == block)
+        let blocks = &self.cex.blocks;
+        let block = self.partition.block(outcome);
+        (self.cex.near(children, block).iter().copied())
+            .filter(move |child| blocks[child.index()] == block)
+    }
+
+    /// The steps that it takes to find the children for each of `outcomes`.
+    #[inline]
+    pub(super) fn cost(&self, children: &[NodeId], outcomes: &[StateId]) -> usize {
+        if children.len() <= WIDE_PART {
+            return outcomes.len() * children.len();
+        }
+        let near = |&t: &StateId| self.cex.near(children, self.partition.block(t)).len();
+        outcomes.iter().map(|t| WIDE_PART + near(t)).sum()
     }
 
     /// The moves of `member` with the node's action: choices, or [`NONE`] for standing still.
     #[inline(always)]
     pub(super) fn moves(&self, node: NodeId, member: StateId) -> impl Iterator<Item = u32> {
-        let (concrete, action) = (self.concrete, self.cex.actions[node.index()]);
-        let (mut choices, mut stays) = match action {
-            STANDS_STILL => (
-                0..0,
-                !self.cex.is_deadlock(node) || self.is_blocked(node, member),
-            ),
-            _ => (concrete.graph.choice_range(member), false),
+        let played = self.cex.moves[node.index()];
+        let mut choices = match played.action {
+            STANDS_STILL => 0..0,
+            _ => self.concrete.graph.choice_range(member),
         };
+        let mut stays = played.action == STANDS_STILL
+            && (!self.cex.is_deadlock(node) || self.is_blocked(node, member));
         std::iter::from_fn(move || {
-            let choice = concrete.next_with(action, &mut choices);
-            choice.or_else(|| std::mem::take(&mut stays).then_some(NONE))
+            while let Some(choice) = self.concrete.next_with(played.action, &mut choices) {
+                let image = self.images.get(choice as usize);
+                if image.is_none_or(|&image| image == played.choice) {
+                    return Some(choice);
+                }
+            }
+            std::mem::take(&mut stays).then_some(NONE)
         })
     }
 
@@ -121,12 +149,15 @@ impl<'a> Feasibility<'a> {
     ) -> Result<bool> {
         let (may, must) = self.outcomes(&member, choice);
         for (side, _, children) in self.cex.parts(node) {
-            self.game.meter.tick(may.len() * children.len())?;
+            self.game.meter.tick(self.cost(children, may))?;
             let passed = match side {
+                _ if self.game.variant == Variant::Strong => {
+                    (may.iter()).all(|&t| self.children_at(children, t).all(|child| good(child, t)))
+                }
                 Side::Forth => self.forth_outcome(children, may, good).is_some(),
                 Side::Back => must.iter().all(|&t| {
-                    let mut own = self.children_at(children, t).peekable();
-                    own.peek().is_some() && own.all(|child| good(child, t))
+                    let mut next = self.children_at(children, t).peekable();
+                    next.peek().is_some() && next.all(|child| good(child, t))
                 }),
             };
             if !passed {
@@ -160,7 +191,7 @@ impl<'a> Feasibility<'a> {
     pub(super) fn allows_free_steps(&self, node: NodeId) -> bool {
         let state = self.cex.strategy.spec_states[node.index()];
         let is_free = |&key: &Key| self.is_harmless(state, key);
-        self.cex.is_active(node) && self.concrete.own_keys.iter().any(is_free)
+        self.cex.is_active(node) && self.concrete.local_keys.iter().any(is_free)
     }
 
     /// Calls `visit` with the choice and the target of each free step from `member` at a node.
@@ -171,7 +202,7 @@ impl<'a> Feasibility<'a> {
         member: StateId,
         mut visit: impl FnMut(ChoiceId, StateId) -> Result<()>,
     ) -> Result<()> {
-        let (concrete, game) = (self.concrete, self.game);
+        let Self { concrete, game, .. } = *self;
         let state = self.cex.strategy.spec_states[node.index()];
         let block = self.cex.blocks[node.index()];
         for choice in concrete.graph.choices(member) {
@@ -196,10 +227,12 @@ impl<'a> Feasibility<'a> {
     /// Whether the specification can only stay in `state`, or show other propositions.
     #[inline]
     fn is_harmless(&self, state: StateId, key: Key) -> bool {
-        let (spec, known) = (self.spec, &self.free_keys[key.index()]);
+        let Some(spec) = self.spec else {
+            return false;
+        };
+        let known = &self.free_keys[key.index()];
         if known.get().0 != state.0 {
             let replies = spec.all_outcomes(spec.answers(state, key));
-
             let harmless =
                 |&reply: &StateId| reply == state || spec.label(reply) != spec.label(state);
             let is_free = replies.contains(&state) && replies.iter().all(harmless);

@@ -32,7 +32,8 @@ pub(super) struct Layout {
 impl Layout {
     /// The caller's split, or else one level per component or tightly coupled run of them.
     pub(super) fn new(game: &Game<'_>, options: &Options) -> Result<Self> {
-        let (meter, count) = (game.meter, game.question.system().len() as u32);
+        let meter = game.meter;
+        let count = game.question.system().len() as u32;
         let mut groups = Lists::new(meter.account())?;
         if let Some(split) = options.split {
             groups.items.extend(split as u32..count)?;
@@ -50,14 +51,12 @@ impl Layout {
         };
         let mut size = 0;
         for &component in order.iter() {
-            let (first, own) = (
-                groups.offsets[groups.len()] as usize,
-                state_count(component, game),
-            );
+            let first = groups.offsets[groups.len()] as usize;
+            let alone = state_count(component, game);
             groups.items.push(component)?;
             let run = &groups.items[first..];
             let joint = match !as_given && run.len() > 1 && run.len() <= LONGEST_RUN {
-                true => joint_size(run, (size + own).min(LARGEST_RUN), game)?,
+                true => joint_size(run, (size + alone).min(LARGEST_RUN), game)?,
                 false => None,
             };
             if joint.is_none() && run.len() > 1 {
@@ -65,7 +64,7 @@ impl Layout {
                 groups.close()?;
                 groups.items.push(component)?;
             }
-            size = joint.unwrap_or(own);
+            size = joint.unwrap_or(alone);
         }
         // The last run stays on top, unless it is all there is. A lone component is abstracted.
         let first = match groups.offsets[groups.len()] {
@@ -83,11 +82,14 @@ impl Layout {
     /// For three or more components that all share an action, such as a clock: one group on top,
     /// and only the largest unobserved component abstracted. Such components hold each other in
     /// check, so a level without the others has far more states than the whole system.
-    pub(super) fn for_lockstep(game: &Game<'_>) -> Result<Option<Self>> {
-        let (sharing, count) = (Sharing::new(game)?, game.question.system().len());
-        let lockstep =
-            (0..sharing.users.len()).any(|action| sharing.users.get(action).len() == count);
-        if !lockstep || count < 3 {
+    pub(super) fn for_lockstep(game: &Game<'_>, options: &Options) -> Result<Option<Self>> {
+        let count = game.question.system().len();
+        let is_given = options.keep_order || options.split.is_some();
+        if is_given || count <= 2 || game.question.settings().is_progress() {
+            return Ok(None);
+        }
+        let sharing = Sharing::new(game)?;
+        if (0..sharing.users.len()).all(|action| sharing.users.get(action).len() < count) {
             return Ok(None);
         }
         let merit = |&c: &u32| (!sharing.is_observed(c), state_count(c, game));
@@ -101,11 +103,13 @@ impl Layout {
     }
 
     pub(super) fn groups(&self, game: &Game<'_>) -> Result<Buffer<Rc<Group>>> {
-        let (meter, sharing) = (game.meter, Sharing::new(game)?);
+        let meter = game.meter;
+        let sharing = Sharing::new(game)?;
         let mut outside = meter
             .collect((0..sharing.users.len()).map(|action| sharing.users.get(action).len()))?;
         let mut alphabet: Buffer<ActionId> = meter.zeroed(game.action_count())?;
-        let (mut groups, mut shared) = (meter.buffer(), Bits::new(meter.account()));
+        let mut groups = meter.buffer();
+        let mut shared = Bits::new(meter.account());
         for group in (0..self.groups.len()).map(|index| self.groups.get(index)) {
             let actions = || group.iter().flat_map(|&c| sharing.actions(c)).copied();
             for action in actions() {

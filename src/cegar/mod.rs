@@ -1,9 +1,11 @@
-//! Assume-guarantee CEGAR over a chain of abstractions.
+//! Assume-guarantee CEGAR over a chain of abstractions (paper, section 6).
 //!
 //! The lowest level abstracts some components, each further level abstracts its own components
 //! composed with the abstraction below, and the top components are checked together with the last
 //! abstraction. With one level this is the paper's loop for G1 ∥ G2. A counterexample is
 //! concretized from the top down, and the first level that cannot follow it is refined.
+//!
+//! `chain` has the loop. `qualitative`, `progress` and `strong` are its abstractions.
 //!
 //! **Exactness.** An abstraction has all the behaviour of what it abstracts, so a check that holds
 //! is true. A counterexample that has passed the lowest level consists of real moves only.
@@ -14,7 +16,6 @@
 //! next level are fixed too, and so on upwards.
 
 mod abstract_choices;
-mod abstraction;
 mod assumption;
 mod chain;
 mod conc;
@@ -23,18 +24,22 @@ mod concretize;
 mod counterexample;
 mod descent;
 mod engine;
-mod evidence;
 mod feasibility;
 mod layout;
 mod level;
+mod levels;
+mod modified_game;
 mod order;
 mod partition;
 mod predecessors;
 mod progress;
+mod qualitative;
+mod quotient;
 mod reached;
 mod refine;
-mod stuttering;
+mod strong;
+mod trail;
 
 pub use assumption::Assumption;
 pub(crate) use assumption::assumption;
-pub(crate) use engine::{assume_guarantee, in_lockstep, undivided};
+pub(crate) use engine::assume_guarantee;

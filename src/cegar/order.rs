@@ -7,6 +7,7 @@ use crate::base::{Buffer, Lists, Result};
 use crate::model::ActionId;
 use crate::solver::{Game, Key};
 
+/// The most times that each component is moved.
 const MAX_PASSES: usize = 8;
 
 /// Who has which action.
@@ -19,14 +20,14 @@ pub(super) struct Sharing<'a> {
 impl<'a> Sharing<'a> {
     pub(super) fn new(game: &'a Game<'a>) -> Result<Self> {
         let components = 0..game.question.system().len() as u32;
-        let own = |component| {
+        let entries = |component| {
             game.factor(component as usize).actions[1..]
                 .iter()
                 .map(move |action| (action.index(), component))
         };
         let users = Lists::grouped(
             game.action_count(),
-            || components.clone().flat_map(own),
+            || components.clone().flat_map(entries),
             game.meter,
         )?;
         Ok(Self { game, users })
@@ -62,7 +63,8 @@ impl<'a> Sharing<'a> {
     /// Takes next the component that shares most with those placed, and widens the cut least.
     /// Ties go by names and sizes, so that the order in which they were given hardly matters.
     fn grow(&self) -> Result<Buffer<u32>> {
-        let (game, meter) = (self.game, self.game.meter);
+        let game = self.game;
+        let meter = game.meter;
         let mut left = meter.collect(0..game.question.system().len() as u32)?;
         let signatures = meter.collect(left.iter().map(|&component| {
             let names = || {
@@ -82,12 +84,11 @@ impl<'a> Sharing<'a> {
         let mut order = meter.buffer();
         loop {
             let rank = |&component: &u32| {
-                let (mut shared, mut growth) = (0i64, 0i64);
+                let mut shared = 0i64;
+                let mut growth = 0i64;
                 for action in self.actions(component) {
-                    let (inside, all) = (
-                        placed[action.index()] as usize,
-                        self.users.get(action.index()).len(),
-                    );
+                    let inside = placed[action.index()] as usize;
+                    let all = self.users.get(action.index()).len();
                     shared += i64::from(inside > 0);
                     growth += i64::from(inside + 1 < all) - i64::from(inside > 0);
                 }
@@ -108,7 +109,8 @@ impl<'a> Sharing<'a> {
     /// Moves a component to where the squares of the cuts' widths have the least sum, and returns
     /// whether that is a new place.
     fn sift(&self, order: &mut Buffer<u32>, component: u32) -> Result<bool> {
-        let (meter, count) = (self.game.meter, order.len());
+        let meter = self.game.meter;
+        let count = order.len();
         let old = order
             .iter()
             .position(|&other| other == component)
@@ -133,13 +135,14 @@ impl<'a> Sharing<'a> {
             let Some((lowest, highest)) = places().min().zip(places().max()) else {
                 continue;
             };
-            let own = users.contains(&component);
+            let is_user = users.contains(&component);
             changes[lowest + 1][0] += 1;
-            changes[highest + 1][0] -= i64::from(!own);
-            changes[if own { 0 } else { lowest + 1 }][1] += 1;
+            changes[highest + 1][0] -= i64::from(!is_user);
+            changes[if is_user { 0 } else { lowest + 1 }][1] += 1;
             changes[highest + 1][1] -= 1;
         }
-        let (mut widths, mut cost) = ([0i64; 2], 0i128);
+        let mut widths = [0i64; 2];
+        let mut cost = 0i128;
         let costs = meter.collect(changes.iter().map(|change| {
             cost -= i128::from(widths[1]).pow(2);
             widths = [widths[0] + change[0], widths[1] + change[1]];

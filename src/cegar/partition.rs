@@ -1,11 +1,9 @@
 //! The partition of a level's states into blocks, and of their choices into classes.
 
+use super::predecessors::PIECE;
 use crate::base::{Buffer, Lists, Meter, NONE, Result, RowInterner};
 use crate::model::{ActionId, StateId};
 use crate::solver::MayMust;
-
-/// So many states are gone through between two ticks.
-const PIECE: usize = 1 << 14;
 
 /// Which choices of a block with one action form a class.
 pub(super) enum Classes {
@@ -27,9 +25,26 @@ pub(super) struct Splits {
 
 impl Splits {
     pub(super) fn new(meter: &Meter) -> Result<Self> {
-        let (sets, classes) = (Lists::new(meter.account())?, meter.buffer());
-        Ok(Self { sets, classes })
+        Ok(Self {
+            sets: Lists::new(meter.account())?,
+            classes: meter.buffer(),
+        })
     }
+}
+
+/// The members of a block that are in a set.
+#[derive(Clone, Copy)]
+struct Share {
+    size: u32,
+    /// The block that they move to; [`NONE`] if they are all.
+    target: u32,
+}
+
+impl Share {
+    const NONE: Self = Self {
+        size: 0,
+        target: NONE,
+    };
 }
 
 pub(super) struct Partition {
@@ -46,22 +61,22 @@ impl Partition {
     /// The coarsest: one block per label.
     pub(super) fn by_label(model: &MayMust, classes: Classes, meter: &Meter) -> Result<Self> {
         let states = model.graph.state_count();
-        let (block_of, ancestors) = (meter.zeroed(states)?, meter.filled(1, 0)?);
-        let sizes = meter.filled(1, states as u32)?;
         let mut partition = Self {
-            block_of,
-            sizes,
-            ancestors,
+            block_of: meter.zeroed(states)?,
+            sizes: meter.filled(1, states as u32)?,
+            ancestors: meter.filled(1, 0)?,
             classes,
         };
         if !model.labelling.0.is_empty() {
-            let (mut of_label, mut blocks) = (meter.buffer(), 0);
+            let mut of_label = meter.buffer();
+            let mut blocks = 0;
             let mut block_of = partition.block_of.take();
             for state in model.graph.states() {
                 meter.tick(1)?;
                 let block = of_label.cover(model.labelling.of(state).index(), NONE)?;
                 if *block == NONE {
-                    (*block, blocks) = (blocks, blocks + 1);
+                    *block = blocks;
+                    blocks += 1;
                 }
                 block_of[state.index()] = *block;
             }
@@ -84,6 +99,26 @@ impl Partition {
         self.ancestors.extend(further)
     }
 
+    /// Makes each block its own ancestor.
+    pub(super) fn forget_ancestors(&mut self) {
+        (self.ancestors.iter_mut().zip(0..)).for_each(|(ancestor, block)| *ancestor = block);
+    }
+
+    /// The invariant: each state is in one block, the sizes count them, and members share a label.
+    pub(super) fn is_partition_of(&self, model: &MayMust) -> bool {
+        let mut left = self.sizes.to_vec();
+        let mut labels = vec![None; left.len()];
+        self.block_of.len() == model.graph.state_count()
+            && self.ancestors.len() == self.sizes.len()
+            && model.graph.states().all(|state| {
+                let block = self.block(state) as usize;
+                let label = model.labelling.of(state);
+                left[block] = left[block].wrapping_sub(1);
+                *labels[block].get_or_insert(label) == label
+            })
+            && left.iter().all(|&count| count == 0)
+    }
+
     #[inline]
     pub(super) fn block(&self, state: StateId) -> u32 {
         self.block_of[state.index()]
@@ -91,6 +126,15 @@ impl Partition {
 
     pub(super) fn block_count(&self) -> usize {
         self.sizes.iter().filter(|&&size| size > 0).count()
+    }
+
+    /// Per block, how many blocks with members come before it.
+    pub(super) fn numbers_without_gaps(&self, meter: &Meter) -> Result<Buffer<u32>> {
+        meter.collect(self.sizes.iter().scan(0, |next, &size| {
+            let number = *next;
+            *next += u32::from(size > 0);
+            Some(number)
+        }))
     }
 
     /// Per block, its members, ascending. The sizes are known, which spares the first pass of
@@ -102,7 +146,8 @@ impl Partition {
             offsets: meter.collect([0].into_iter().chain(self.sizes.iter().scan(0, start)))?,
             items: meter.zeroed(self.block_of.len())?,
         };
-        let (cursors, places) = (&mut lists.offsets[1..], &mut *lists.items);
+        let cursors = &mut lists.offsets[1..];
+        let places = &mut *lists.items;
         let mut states = (0..).map(StateId);
         for piece in self.block_of.chunks(PIECE) {
             meter.tick(piece.len() / 2)?;
@@ -117,35 +162,35 @@ impl Partition {
 
     /// Returns whether anything was split.
     pub(super) fn split(&mut self, splits: &Splits, meter: &Meter) -> Result<bool> {
-        let (blocks, mut changed) = (self.sizes.len(), false);
+        let blocks = self.sizes.len();
+        let mut changed = false;
         if let Classes::ExactFor(exact) = &mut self.classes {
             for &(block, action) in splits.classes.iter() {
                 changed |= exact.intern(&[block, action.0], meter)?.1;
             }
         }
-        // Per block: how many of the set are in it, and the block that they move to.
-        let mut shares: Buffer<(u32, u32)> = meter.buffer();
+        let mut shares: Buffer<Share> = meter.buffer();
         let mut touched = meter.buffer();
         for set in (0..splits.sets.len()).map(|index| splits.sets.get(index)) {
             meter.tick(set.len())?;
-            shares.resize(self.sizes.len(), (0, NONE))?;
+            shares.resize(self.sizes.len(), Share::NONE)?;
             for block in set.iter().map(|&state| self.block(state) as usize) {
-                touched.extend((shares[block].0 == 0).then_some(block))?;
-                shares[block].0 += 1;
+                touched.extend((shares[block].size == 0).then_some(block))?;
+                shares[block].size += 1;
             }
             for &block in touched.iter() {
-                if shares[block].0 < self.sizes[block] {
-                    shares[block].1 = self.split_off(block, shares[block].0, meter)?;
+                if shares[block].size < self.sizes[block] {
+                    shares[block].target = self.split_off(block, shares[block].size, meter)?;
                 }
             }
             for &state in set {
-                let target = shares[self.block(state) as usize].1;
+                let target = shares[self.block(state) as usize].target;
                 if target != NONE {
                     self.block_of[state.index()] = target;
                 }
             }
             while let Some(block) = touched.pop() {
-                shares[block] = (0, NONE);
+                shares[block] = Share::NONE;
             }
         }
         Ok(changed || self.sizes.len() > blocks)
@@ -154,6 +199,10 @@ impl Partition {
     /// Adds a block for `size` members of `parent`, with the same classes.
     fn split_off(&mut self, parent: usize, size: u32, meter: &Meter) -> Result<u32> {
         let block = self.sizes.len() as u32;
+        debug_assert!(
+            (1..self.sizes[parent]).contains(&size),
+            "both parts have members"
+        );
         self.sizes[parent] -= size;
         self.sizes.push(size)?;
         self.ancestors.push(self.ancestors[parent])?;
@@ -172,12 +221,12 @@ impl Partition {
 }
 
 /// Parts the members of each block by their marks, and numbers the new blocks from 0 by their first
-/// members. Returns, per new block, the old one.
+/// members. Returns how many there are.
 pub(super) fn split_by_marks(
     block_of: &mut [u32],
     marks: impl ExactSizeIterator<Item = u32>,
     meter: &Meter,
-) -> Result<Buffer<u32>> {
+) -> Result<usize> {
     debug_assert_eq!(marks.len(), block_of.len());
     let mut numbers = RowInterner::new(2, meter.account());
     // Neighbours mostly agree.
@@ -191,5 +240,5 @@ pub(super) fn split_by_marks(
         };
         last = Some((key, *block));
     }
-    meter.collect((0..numbers.len() as u32).map(|number| numbers.get(number)[0]))
+    Ok(numbers.len())
 }

@@ -7,7 +7,8 @@ use crate::model::{Graph, StateId};
 
 /// An index of predecessors costs about as much as this many scans of the transitions.
 const SCANS_PER_INDEX: u32 = 6;
-const PIECE: usize = 1 << 14;
+/// So many items are gone through between two ticks.
+pub(super) const PIECE: usize = 1 << 14;
 
 /// Finds predecessors by scanning, until that has cost as much as an index.
 #[derive(Default)]
@@ -30,9 +31,8 @@ impl Predecessors {
             return owners(
                 &graph.targets.items,
                 |target| wanted.contains(target.index()),
-                (graph.state_count(), |state| {
-                    graph.first_transition(graph.first_choice[state] as usize) as u32
-                }),
+                graph.state_count(),
+                |state| graph.first_transition(graph.first_choice[state] as usize) as u32,
                 meter,
             );
         }
@@ -53,7 +53,8 @@ pub(super) fn offering(graph: &Graph, wanted: &[bool], meter: &Meter) -> Result<
     owners(
         &graph.actions,
         |action| wanted[action.index()],
-        (graph.state_count(), |state| graph.first_choice[state]),
+        graph.state_count(),
+        |state| graph.first_choice[state],
         meter,
     )
 }
@@ -87,10 +88,13 @@ pub(super) fn union<'a>(
 fn owners<T>(
     items: &[T],
     is_wanted: impl Fn(&T) -> bool,
-    (states, start): (usize, impl Fn(usize) -> u32),
+    states: usize,
+    start: impl Fn(usize) -> u32,
     meter: &Meter,
 ) -> Result<Buffer<StateId>> {
-    let (mut found, mut state, mut next) = (meter.buffer(), 0, 0);
+    let mut found = meter.buffer();
+    let mut state = 0;
+    let mut next = 0;
     while next < items.len() {
         let piece = &items[next..items.len().min(next + PIECE)];
         let skipped = piece.iter().position(&is_wanted);

@@ -1,211 +1,189 @@
-//! Assume-guarantee for the relation that keeps progress.
+//! The abstraction for the relation that keeps progress.
 //!
 //! A quotient that kept every silent step inside a block as a loop could stand for ever, and one
 //! that dropped them all would hide the loops that progress is about. So a block gets a silent loop
-//! just if a scheduler can keep its members inside it. Blocks are split, twice as often in each
-//! iteration, by the ways out that their members can reach: that approaches branching bisimulation
-//! with divergence. An abstraction can only prove the check. If the finest does not, the
-//! composition itself is searched.
+//! just if a scheduler can keep its members inside it. Counterexamples are not analysed. Blocks are
+//! split, twice as often in each iteration, by the ways out that their members can reach: that
+//! approaches branching bisimulation with divergence. The last abstraction is the system itself.
 
-use std::rc::Rc;
+use super::chain::{Abstraction, Analysis, Check, counterexample_of};
+use super::descent::Descent;
+use super::level::Level;
+use super::levels::Levels;
+use super::modified_game::Opponent;
+use super::partition::split_by_marks;
+use super::quotient::Quotient;
+use crate::base::{Buffer, Error, ListInterner, Meter, Result};
+use crate::engine::Counts;
+use crate::evidence::{Counterexample, Proof};
+use crate::model::Signature;
+use crate::solver::{Composition, Game, search_composition};
 
-use super::concrete::{Concrete, Exploration};
-use super::layout::{Group, Layout};
-use super::stuttering::Stuttering;
-use crate::base::{Buffer, Error, Meter, Result};
-use crate::engine::{Counts, Engine, Found};
-use crate::evidence::{Evidence, Operand, Partition, Proof};
-use crate::question::{Method, Options, Question};
-use crate::solver::{Composition, Game, MayMust, OnTheFly, Search, Spec, monolithic};
-
-struct Level {
-    concrete: Concrete,
-    partition: Stuttering,
-    abstraction: Rc<MayMust>,
-}
-
-#[expect(clippy::large_enum_variant, reason = "an engine has one")]
-enum Task<'a> {
-    NextLevel,
-    Explore(Exploration<'a>),
-    /// A level, and how many more times its blocks are split.
-    Split(Concrete, Stuttering, u64),
-    Check(OnTheFly<'a>, Search<'a>),
-    SearchComposition(Box<dyn Engine + 'a>),
-}
-
-struct Progress<'a> {
-    game: Game<'a>,
-    options: &'a Options,
-    spec: Spec,
-    top: Buffer<u32>,
-    /// The lowest first.
-    groups: Buffer<Rc<Group>>,
-    levels: Buffer<Level>,
+pub(super) struct Stuttering<'a> {
+    levels: Levels<'a>,
+    opponent: Opponent,
     /// How often the blocks of each level are split in this iteration.
     depth: u64,
-    task: Task<'a>,
-    counts: Counts,
+    /// The level that is being split, and how often it has been.
+    level: usize,
+    splits: u64,
+    precision: Precision,
 }
 
-pub(super) fn progress<'a>(
-    question: &'a Question,
-    options: &'a Options,
-    meter: &'a Meter,
-) -> Result<Box<dyn Engine + 'a>> {
-    let game = Game::new(question, meter)?;
-    let layout = Layout::new(&game, options)?;
-    Ok(Box::new(Progress {
-        spec: Spec::new(&game)?,
-        groups: layout.groups(&game)?,
-        top: layout.top,
-        levels: meter.buffer(),
-        depth: 0,
-        task: Task::NextLevel,
-        counts: Counts {
-            iterations: 1,
-            ..Counts::default()
-        },
-        game,
-        options,
-    }))
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Precision {
+    /// Some level of this iteration could be split further.
+    Coarse,
+    /// None so far could.
+    Finest,
+    /// Nothing is abstracted any more.
+    Exact,
 }
 
-impl<'a> Progress<'a> {
-    fn lower(&self) -> Option<super::concrete::Operand<'_>> {
-        let index = self.levels.len().checked_sub(1)?;
-        Some((
-            &self.levels[index].abstraction,
-            &self.groups[index].alphabet,
-        ))
+impl<'a> Stuttering<'a> {
+    pub(super) fn new(levels: Levels<'a>) -> Result<Self> {
+        Ok(Self {
+            opponent: Opponent::new(&levels.game)?,
+            levels,
+            depth: 0,
+            level: 0,
+            splits: 0,
+            precision: Precision::Finest,
+        })
+    }
+}
+
+impl<'a> Abstraction<'a> for Stuttering<'a> {
+    type Cex = Check<'a>;
+    type Refinement = ();
+
+    fn abstract_system(&mut self, until: u64) -> Result<Option<Check<'a>>> {
+        let game = &self.levels.game.clone();
+        if self.precision == Precision::Exact {
+            let all = (game.meter).collect(0..game.question.system().len() as u32)?;
+            return search_composition(game, Composition::new(game, &all, None, None)?).map(Some);
+        }
+        if self.level == self.levels.len() {
+            // A block's way out need not be every member's, so fairness cannot count on it.
+            let game = &game.without_fairness();
+            let system = self.levels.abstract_system(until)?;
+            return (system.map(|system| self.opponent.check(system, game))).transpose();
+        }
+        if !self.levels.prepare(self.level, until)? {
+            return Ok(None);
+        }
+        if self.splits == self.depth {
+            self.precision = Precision::Coarse;
+        } else if split(self.levels.reopen(self.level), game)? {
+            self.splits += 1;
+            return Ok(None);
+        }
+        self.level += 1;
+        self.splits = 0;
+        Ok(None)
     }
 
-    /// Does some of a task, and returns what is to be done next.
-    fn advance(&mut self, task: Task<'a>, until: u64) -> Result<(Task<'a>, Option<bool>)> {
-        let (game, group) = (&self.game, self.groups.get(self.levels.len()));
-        let next = match (task, group) {
-            (Task::NextLevel, Some(group)) => {
-                Task::Explore(Exploration::new(&group.components, self.lower(), game)?)
-            }
-            (Task::Explore(mut exploration), Some(group)) => {
-                match exploration.run(&group.shared, game, until)? {
-                    true => {
-                        let concrete = exploration.finish(&group.shared, game)?;
-                        let partition = Stuttering::by_label(&concrete, game)?;
-                        Task::Split(concrete, partition, self.depth)
-                    }
-                    false => Task::Explore(exploration),
-                }
-            }
-            (Task::Split(concrete, partition, left), _) if left == 0 || partition.is_stable => {
-                let abstraction = Rc::new(partition.quotient(&concrete, game)?);
-                self.levels.push(Level {
-                    concrete,
-                    partition,
-                    abstraction,
-                })?;
-                self.counts.blocks = self
-                    .levels
-                    .iter()
-                    .map(|level| level.partition.blocks as u64)
-                    .sum();
-                Task::NextLevel
-            }
-            (Task::Split(concrete, partition, left), _) => {
-                let finer = partition.split(&concrete, game)?;
-                Task::Split(concrete, finer, left - 1)
-            }
-            (Task::NextLevel | Task::Explore(_), None) => {
-                let composition = Composition::new(game, &self.top, self.lower(), None)?;
-                // A block's way out need not be every member's, so fairness cannot count on it.
-                Task::Check(
-                    OnTheFly::new(game, composition)?,
-                    Search::for_progress(game, false)?,
-                )
-            }
-            (Task::Check(mut system, mut search), _) => {
-                let before = search.pair_count();
-                let verdict = search.run(&mut system, &self.spec, game, until)?;
-                self.counts.pairs += (search.pair_count() - before) as u64;
-                match verdict {
-                    Some(false) => self.refine()?,
-                    verdict => return Ok((Task::Check(system, search), verdict)),
-                }
-            }
-            (Task::SearchComposition(mut engine), _) => {
-                let verdict = engine.run(until)?;
-                return Ok((Task::SearchComposition(engine), verdict));
-            }
-        };
-        Ok((next, None))
+    fn abstract_counterexample(&mut self, lost: Check<'a>) -> Result<Check<'a>> {
+        Ok(lost)
     }
 
-    fn refine(&mut self) -> Result<Task<'a>> {
-        let is_finest = self.levels.iter().all(|level| level.partition.is_stable);
+    fn concretize(&mut self, _: &mut Check<'a>, _: u64) -> Result<Analysis<()>> {
+        Ok(match self.precision {
+            Precision::Exact => Analysis::Feasible,
+            _ => Analysis::Spurious(()),
+        })
+    }
+
+    fn refine(&mut self, _: Check<'a>, (): ()) -> Result<Option<Check<'a>>> {
         self.levels.clear();
-        if !is_finest {
-            (self.depth, self.counts.iterations) =
-                ((2 * self.depth).max(1), self.counts.iterations + 1);
-            return Ok(Task::NextLevel);
-        }
-        if self.options.method == Method::Auto || self.game.question.has_handshakes() {
-            return Err(Error::Unsupported(
-                "the other engines search the composition".into(),
-            ));
-        }
-        monolithic(self.game.question, self.options, self.game.meter).map(Task::SearchComposition)
+        self.levels.refinements += 1;
+        self.level = 0;
+        self.depth = (2 * self.depth).max(1);
+        self.precision = match self.precision {
+            Precision::Coarse => Precision::Finest,
+            _ => Precision::Exact,
+        };
+        Ok(None)
     }
-}
 
-impl Engine for Progress<'_> {
-    fn run(&mut self, until: u64) -> Result<Option<bool>> {
-        loop {
-            let task = std::mem::replace(&mut self.task, Task::NextLevel);
-            let (task, verdict) = self.advance(task, until)?;
-            self.task = task;
-            if verdict.is_some() || self.game.meter.work() > until {
-                return Ok(verdict);
-            }
+    fn real_counterexample(&mut self, lost: Check<'a>) -> Result<Counterexample> {
+        counterexample_of(lost)
+    }
+
+    fn real_proof(&self, proof: Proof) -> Result<Proof> {
+        match self.precision {
+            Precision::Exact => Ok(proof),
+            _ => self.levels.complete(proof),
         }
     }
 
     fn counts(&self) -> Counts {
-        let mut counts = self.counts;
-        if let Task::SearchComposition(engine) = &self.task {
-            counts.pairs += engine.counts().pairs;
-        }
-        counts
+        self.levels.counts()
     }
 
-    fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
-        let rows = match &mut self.task {
-            Task::Check(system, search) => search.relation(system, None, &self.game)?,
-            Task::SearchComposition(engine) => return engine.evidence(holds),
-            _ => return Ok(None),
-        };
-        let operands = |components: &[u32], levels_below: usize| {
-            let lower = (levels_below as u32).checked_sub(1).map(Operand::Quotient);
-            components
-                .iter()
-                .copied()
-                .map(Operand::Component)
-                .chain(lower)
-                .collect::<Vec<_>>()
-        };
-        let mut partitions = Vec::new();
-        for (index, (level, group)) in self.levels.iter().zip(self.groups.iter()).enumerate() {
-            let (operands, mut rows) =
-                (operands(&group.components, index), self.game.meter.buffer());
-            for &state in level.partition.descent.order.iter() {
-                self.game.meter.tick(operands.len())?;
-                rows.extend((0..operands.len()).map(|side| level.concrete.side(state, side).0))?;
-                rows.push(level.partition.block_of[state.index()])?;
-            }
-            partitions.push(Partition { operands, rows });
-        }
-        let operands = operands(&self.top, self.levels.len());
-        Ok(Some(
-            Evidence::Proof(Proof::new(partitions, operands, rows)).into(),
-        ))
+    fn is_exhausted(&self) -> bool {
+        self.precision == Precision::Exact
     }
+}
+
+/// Parts the members of each block by the exits that inert choices can take them to. Returns
+/// whether any block was split.
+fn split(level: &mut Level, game: &Game<'_>) -> Result<bool> {
+    let Quotient::Stuttering(descent) = &level.quotient else {
+        return Err(Error::internal("a level does not keep progress"));
+    };
+    let exits = reachable_exits(level, descent, game.meter)?;
+    let partition = &mut level.partition;
+    let before = partition.block_count();
+    let mut block_of = partition.block_of.take();
+    split_by_marks(&mut block_of, exits.iter().copied(), game.meter)?;
+    partition.assign(block_of, game.meter)?;
+    if partition.block_count() == before {
+        return Ok(false);
+    }
+    level.quotient = Quotient::Stuttering(Descent::of_level(&level.concrete, partition, game)?);
+    Ok(true)
+}
+
+/// Per state, a number for the set of exits that it can reach by inert choices.
+fn reachable_exits(level: &Level, descent: &Descent, meter: &Meter) -> Result<Buffer<u32>> {
+    let graph = &*level.concrete.graph;
+    let mut signature = Signature::new(graph, None, meter);
+    let mut exits = ListInterner::new(meter.account())?;
+    let mut sets = ListInterner::new(meter.account())?;
+    let mut reachable = meter.buffer();
+    let mut set = meter.buffer();
+    for state in graph.states() {
+        meter.tick(4 + 6 * graph.choices(state).len())?;
+        set.clear();
+        for choice in graph.choices(state).filter(|&c| descent.is_exit(c)) {
+            let action = level.concrete.action(choice);
+            let exit = signature.of(choice, action, &level.partition.block_of)?;
+            set.push(exits.intern(exit, meter)?.0)?;
+        }
+        set.make_set();
+        reachable.push(sets.intern(&set, meter)?.0)?;
+    }
+    let mut pending = meter.copy(&descent.order)?;
+    let mut done = 0;
+    while let Some(&state) = pending.get(done) {
+        for step in descent.steps_into.get(state.index()) {
+            meter.tick(1)?;
+            let known = reachable[step.source.index()];
+            if known == reachable[state.index()] {
+                continue;
+            }
+            set.clear();
+            set.extend_from_slice(sets.get(known))?;
+            set.extend_from_slice(sets.get(reachable[state.index()]))?;
+            meter.tick(2 * set.len())?;
+            set.make_set();
+            if set.len() > sets.get(known).len() {
+                reachable[step.source.index()] = sets.intern(&set, meter)?.0;
+                pending.push(step.source)?;
+            }
+        }
+        done += 1;
+    }
+    Ok(reachable)
 }

@@ -10,8 +10,17 @@ use crate::model::StateId;
 pub(super) struct Reached {
     /// All lists, each ascending.
     pub(super) members: Buffer<StateId>,
-    /// Per node, where in `members` those lie that its parents lead to, and then all that it has.
-    spans: Buffer<[[u32; 2]; 2]>,
+    /// Per node.
+    spans: Buffer<Spans>,
+}
+
+/// Where in [`Reached::members`] the lists of a node start and end.
+#[derive(Clone, Copy, bytemuck::Zeroable)]
+struct Spans {
+    /// Those that its parents lead to.
+    arrived: [u32; 2],
+    /// Also those that free steps lead to from there.
+    all: [u32; 2],
 }
 
 /// Per node, a linked list of the members that its parents lead to.
@@ -41,43 +50,49 @@ impl Arrivals {
 
 impl Reached {
     pub(super) fn new(test: &Feasibility<'_>) -> Result<Self> {
-        let (cex, meter) = (test.cex, test.game.meter);
-        let (first, links) = (meter.filled(cex.strategy.len(), NONE)?, meter.buffer());
-        let mut arrivals = Arrivals { first, links };
+        let cex = test.cex;
+        let meter = test.game.meter;
+        let mut arrivals = Arrivals {
+            first: meter.filled(cex.strategy.len(), NONE)?,
+            links: meter.buffer(),
+        };
         arrivals.add(test, &cex.strategy.roots, &test.concrete.initial)?;
-        let (mut members, mut own) = (meter.buffer(), meter.buffer());
-        let mut spans: Buffer<[[u32; 2]; 2]> = meter.zeroed(cex.strategy.len())?;
+        let mut members = meter.buffer();
+        let mut list = meter.buffer();
+        let mut spans: Buffer<Spans> = meter.zeroed(cex.strategy.len())?;
         // Per state, the last node that had it, plus one.
         let mut latest: Buffer<u32> = meter.zeroed(test.partition.block_of.len())?;
         for node in cex.nodes().rev() {
-            let mut reach = |member: StateId, own: &mut Buffer<StateId>| {
+            let mut reach = |member: StateId, list: &mut Buffer<StateId>| {
                 let last = std::mem::replace(&mut latest[member.index()], node.0 + 1);
                 if last == node.0 + 1 {
                     Ok(())
                 } else {
-                    own.push(member)
+                    list.push(member)
                 }
             };
-            let mut store = |own: &mut Buffer<StateId>| -> Result<[u32; 2]> {
-                own.sort_unstable();
-                members.extend_from_slice(own)?;
+            let mut store = |list: &mut Buffer<StateId>| -> Result<[u32; 2]> {
+                list.sort_unstable();
+                members.extend_from_slice(list)?;
                 let end = index32(members.len(), "concretized states")?;
-                Ok([end - own.len() as u32, end])
+                Ok([end - list.len() as u32, end])
             };
-            own.clear();
+            list.clear();
             let mut link = arrivals.first[node.index()];
             while let Some(&(member, next)) = arrivals.links.get(link as usize) {
                 meter.tick(2)?;
-                reach(member, &mut own)?;
+                reach(member, &mut list)?;
                 link = next;
             }
-            let (arrived, count) = (store(&mut own)?, own.len());
-            let (is_free, mut next) = (count > 0 && test.allows_free_steps(node), 0);
-            while let Some(&member) = own.get(next) {
+            let arrived = store(&mut list)?;
+            let count = list.len();
+            let is_free = count > 0 && test.allows_free_steps(node);
+            let mut next = 0;
+            while let Some(&member) = list.get(next) {
                 next += 1;
                 meter.tick(1)?;
                 if is_free {
-                    test.free_steps(node, member, |_, target| reach(target, &mut own))?;
+                    test.free_steps(node, member, |_, target| reach(target, &mut list))?;
                 }
                 for choice in test.moves(node, member) {
                     if test.passes(node, member, choice, |_, _| true)? {
@@ -90,11 +105,11 @@ impl Reached {
                 }
             }
             let all = if next > count {
-                store(&mut own)?
+                store(&mut list)?
             } else {
                 arrived
             };
-            spans[node.index()] = [arrived, all];
+            spans[node.index()] = Spans { arrived, all };
         }
         Ok(Self { members, spans })
     }
@@ -102,7 +117,7 @@ impl Reached {
     /// Where [`at`](Self::at) lies in `members`.
     #[inline]
     pub(super) fn range(&self, node: NodeId) -> Range<usize> {
-        let [start, end] = self.spans[node.index()][1];
+        let [start, end] = self.spans[node.index()].all;
         start as usize..end as usize
     }
 
@@ -113,7 +128,7 @@ impl Reached {
 
     /// Those that the node's parents lead to, before any free step.
     pub(super) fn arrivals(&self, node: NodeId) -> &[StateId] {
-        let [start, end] = self.spans[node.index()][0];
+        let [start, end] = self.spans[node.index()].arrived;
         &self.members[start as usize..end as usize]
     }
 }

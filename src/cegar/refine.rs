@@ -1,4 +1,4 @@
-//! Choosing splits that make a spurious counterexample go away.
+//! Choosing splits that make a spurious counterexample go away (paper, section 6.4).
 //!
 //! *Backward* splits are the paper's: by Conc at every node, over whole blocks. They generalise
 //! well, and suit a level whose states are a real component's. *Forward* splits part what the
@@ -17,15 +17,23 @@
 use super::conc::{Conc, Domain};
 use super::concrete::STANDS_STILL;
 use super::feasibility::Feasibility;
+use super::level::Level;
 use super::partition::{Classes, Splits};
 use super::reached::Reached;
-use crate::base::{Bits, Buffer, Lists, Result};
+use crate::base::{Bits, Buffer, Lists, Meter, NONE, Result};
 use crate::evidence::NodeId;
 use crate::model::StateId;
+use crate::solver::bisimulation;
+
+/// A partition with more blocks than this, and with fewer states per block, saves little.
+const FINE: usize = 16;
+/// Without a context, bisimulation costs less than the iterations beyond so many blocks.
+const MANY_BLOCKS: usize = 256;
 
 /// The failing nodes that have no failing child.
 pub(super) fn dead_ends(conc: &Conc<'_>, reached: &Reached) -> Result<Buffer<NodeId>> {
-    let (cex, meter) = (conc.test.cex, conc.test.game.meter);
+    let cex = conc.test.cex;
+    let meter = conc.test.game.meter;
     let passes = |node| (reached.arrivals(node).iter()).all(|&s| conc.contains(node, s));
     let passes = meter.collect(cex.nodes().map(passes))?;
     let passes = |node: &NodeId| passes[node.index()];
@@ -34,7 +42,9 @@ pub(super) fn dead_ends(conc: &Conc<'_>, reached: &Reached) -> Result<Buffer<Nod
 }
 
 pub(super) fn forward(conc: &Conc<'_>, reached: &Reached, dead_ends: &[NodeId]) -> Result<Splits> {
-    let (test, cex, meter) = (conc.test, conc.test.cex, conc.test.game.meter);
+    let test = conc.test;
+    let cex = test.cex;
+    let meter = test.game.meter;
     let mut splits = Splits::new(meter)?;
     for &node in dead_ends {
         let mut failing = meter.copy(reached.at(node))?;
@@ -71,10 +81,8 @@ fn split_class(
     splits: &mut Splits,
 ) -> Result<()> {
     let test = conc.test;
-    let (block, action) = (
-        test.cex.blocks[node.index()],
-        test.cex.actions[node.index()],
-    );
+    let block = test.cex.blocks[node.index()];
+    let action = test.cex.action(node);
     if action != STANDS_STILL && matches!(test.partition.classes, Classes::ExactFor(_)) {
         for &member in members {
             test.game.meter.tick(2)?;
@@ -95,12 +103,14 @@ pub(super) fn add_layers(
     members: &Lists<StateId>,
     splits: &mut Splits,
 ) -> Result<()> {
-    let (graph, meter) = (&test.concrete.graph, test.game.meter);
+    let graph = &test.concrete.graph;
+    let meter = test.game.meter;
     let members = members.get(test.cex.blocks[node.index()] as usize);
     let steps_of = |s: StateId| graph.all_successors(s).iter().map(move |t| (t.index(), s));
     let steps = || members.iter().copied().flat_map(steps_of);
     let into = Lists::grouped(graph.state_count(), steps, meter)?;
-    let (mut seen, mut layer) = (Bits::with_room(graph.state_count(), meter)?, meter.buffer());
+    let mut seen = Bits::with_room(graph.state_count(), meter)?;
+    let mut layer = meter.buffer();
     for &member in members {
         let choice = test.passing_move(node, member, |_, _| true)?;
         layer.extend(choice.map(|_| member))?;
@@ -114,6 +124,62 @@ pub(super) fn add_layers(
             }
         }
         splits.sets.close()?;
+    }
+    Ok(())
+}
+
+/// For strong simulation: parts the members that have a choice that is played from those that lack
+/// it, if one of these is reached. `None` if none is, which leaves only a deadlock to blame.
+pub(super) fn by_lacking_choices(
+    test: &Feasibility<'_>,
+    reached: &Reached,
+) -> Result<Option<Splits>> {
+    let meter = test.game.meter;
+    // Per choice of the abstraction, its set among the splits.
+    let mut set_of = meter.buffer();
+    let mut sets = 0;
+    for node in (test.cex.nodes()).filter(|&node| test.cex.action(node) != STANDS_STILL) {
+        meter.tick(4 * reached.at(node).len())?;
+        let lacks = |&member: &StateId| test.moves(node, member).next().is_none();
+        let set = set_of.cover(test.cex.moves[node.index()].choice.index(), NONE)?;
+        if *set == NONE && reached.at(node).iter().any(lacks) {
+            *set = sets;
+            sets += 1;
+        }
+    }
+    if sets == 0 {
+        return Ok(None);
+    }
+    let mut entries = meter.buffer();
+    let mut of_state = meter.buffer();
+    for state in test.concrete.graph.states() {
+        let choices = test.concrete.graph.choices(state);
+        meter.tick(2 + choices.len())?;
+        let played = choices.filter_map(|choice| set_of.get(test.images[choice.index()].index()));
+        of_state.clear();
+        of_state.extend(played.copied().filter(|&set| set != NONE))?;
+        of_state.make_set();
+        entries.extend(of_state.iter().map(|&set| (set as usize, state)))?;
+    }
+    let mut splits = Splits::new(meter)?;
+    splits.sets = Lists::grouped(sets as usize, || entries.iter().copied(), meter)?;
+    Ok(Some(splits))
+}
+
+/// Refines the only level of a chain to a bisimulation, if its blocks are so many that they save
+/// little. An abstraction can then be worse than none, as it lets the context go where it never
+/// really does.
+pub(super) fn give_up_if_fine(level: &mut Level, has_context: bool, meter: &Meter) -> Result<()> {
+    let partition = &mut level.partition;
+    let blocks = partition.sizes.len();
+    let saves_little = blocks > FINE && FINE * blocks > partition.block_of.len();
+    if saves_little || blocks > MANY_BLOCKS && !has_context {
+        let colour = |state| partition.block(state) as usize;
+        let (block_of, _) = bisimulation(&level.concrete.graph, colour, meter)?;
+        partition.assign(block_of, meter)?;
+        if let Classes::ExactFor(_) = partition.classes {
+            partition.classes = Classes::Exact;
+        }
     }
     Ok(())
 }

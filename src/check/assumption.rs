@@ -13,7 +13,8 @@ impl Outcome {
     /// components if it holds with the assumption, observes no further proposition of theirs, and
     /// is not fair. Modules that share variables are replaced all together or not at all.
     ///
-    /// It is an error if, without the others, the components can reach a fault or too many states.
+    /// It is an error if this check is fair, or if without the others the components can reach a
+    /// fault or too many states.
     pub fn assumption(&self, budget: &Budget) -> Result<Option<Assumption>> {
         match self.proof() {
             Some(proof) if self.statistics.method == Method::AssumeGuarantee => {

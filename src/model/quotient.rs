@@ -106,24 +106,31 @@ pub(crate) struct QuotientGraph {
     pub(crate) graph: Graph,
     /// If probabilities count: one per transition.
     pub(crate) probabilities: Buffer<f64>,
-    /// If probabilities count: per choice of a member, the one that it has become.
-    pub(crate) images: Buffer<ChoiceId>,
 }
 
 impl QuotientGraph {
     /// `blocks` has the members whose choices count, and `action` leaves a choice out or names it.
     pub(crate) fn new<'m>(
-        mut signature: Signature<'_>,
+        signature: Signature<'_>,
         blocks: impl Iterator<Item = &'m [StateId]>,
         block_of: &[u32],
         action: impl Fn(ChoiceId) -> Option<ActionId>,
     ) -> Result<Self> {
+        Self::noting(signature, blocks, block_of, action, |_, _| {})
+    }
+
+    /// The same, where `note` is told each choice of a member with the one that it has become.
+    pub(crate) fn noting<'m>(
+        mut signature: Signature<'_>,
+        blocks: impl Iterator<Item = &'m [StateId]>,
+        block_of: &[u32],
+        action: impl Fn(ChoiceId) -> Option<ActionId>,
+        mut note: impl FnMut(ChoiceId, ChoiceId),
+    ) -> Result<Self> {
         let Signature { graph, meter, .. } = signature;
-        let imaged = (signature.probabilities).map_or(0, |_| graph.choice_count());
         let mut quotient = Self {
             graph: Graph::new(meter.account())?,
             probabilities: meter.buffer(),
-            images: meter.zeroed(imaged)?,
         };
         let mut seen = ListInterner::new(meter.account())?;
         // Per action, the last step from one block to a sole block, and its image. Most repeat it.
@@ -152,9 +159,7 @@ impl QuotientGraph {
                     }
                     (*last_step, *image) = (step, first + position);
                 }
-                if let Some(slot) = quotient.images.get_mut(choice.index()) {
-                    *slot = ChoiceId(*image);
-                }
+                note(choice, ChoiceId(*image));
             }
             quotient.graph.close_state()?;
         }

@@ -101,7 +101,8 @@ pub(crate) fn coarsest_partition(
     }
     let mut moved = meter.buffer();
     while !refiner.queue.is_empty() {
-        let (round, mut warmed) = (refiner.queue.take(), 0);
+        let round = refiner.queue.take();
+        let mut warmed = 0;
         for (position, &block) in round.iter().enumerate() {
             if position >= warmed && !refiner.signatures.fits_cache() {
                 warmed = position + refiner.warm_blocks(&round[position..]);
@@ -137,7 +138,9 @@ impl<S: Signatures> Refiner<'_, S> {
 
     /// Warms a batch of the dirty members of some `blocks`, and returns how many blocks those are.
     fn warm_blocks(&self, blocks: &[u32]) -> usize {
-        let (mut batch, mut len, mut taken) = ([StateId(0); BATCH], 0, 0);
+        let mut batch = [StateId(0); BATCH];
+        let mut len = 0;
+        let mut taken = 0;
         for &block in blocks.iter().take(BATCH) {
             let Block { dirty, end, .. } = self.blocks[block as usize];
             let members = &self.members[dirty as usize..end as usize];
@@ -156,7 +159,9 @@ impl<S: Signatures> Refiner<'_, S> {
 
     #[inline]
     fn mark_dirty(&mut self, state: StateId) -> Result<()> {
-        let (index, position) = (self.block_of[state.index()], self.positions[state.index()]);
+        let index = self.block_of[state.index()];
+        let position = self.positions[state.index()];
+        debug_assert_eq!(self.members[position as usize], state);
         let block = &mut self.blocks[index as usize];
         if position >= block.dirty || block.end - block.start == 1 {
             return Ok(());
@@ -174,6 +179,10 @@ impl<S: Signatures> Refiner<'_, S> {
     /// The clean members stay together: each dirty one reaches a block that is new to them.
     fn split(&mut self, index: u32) -> Result<()> {
         let Block { start, dirty, end } = self.blocks[index as usize];
+        debug_assert!(
+            start <= dirty && dirty < end,
+            "a queued block has a dirty member"
+        );
         let mut bounds = self.bounds.take();
         bounds.clear();
         bounds.extend((start < dirty).then_some(start))?;

@@ -83,6 +83,17 @@ fn it_adds_no_silent_loop_under_progress() {
 }
 
 #[test]
+fn it_has_no_part_in_a_fair_check() {
+    let folder = Folder::examples();
+    let check = "check --spec buffer.nm protocol.nm --preserve progress --assumption a.drn";
+    folder.refuses(&format!("{check} --fair"), "under fairness");
+    assert!(!folder.path("a.drn").exists());
+    folder.run(check, 0);
+    let reuse = "check --spec buffer.nm a.drn --preserve progress --fair";
+    folder.refuses(reuse, "fair-assumption");
+}
+
+#[test]
 fn it_hides_no_deadlock_from_another_context() {
     let folder = folder_with(&[
         (

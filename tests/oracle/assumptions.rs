@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use fastrand::Rng;
+use qualsim::certificate::verify_system;
 use qualsim::{
     Assumption, Budget, Builder, Deadlock, Doubt, Kind, Method, Model, Options, Outcome, Preserve,
     Program, ProgramOptions, Relation, StateId, System, Verdict, check, check_system, compose,
@@ -12,7 +13,7 @@ use qualsim::{
 use crate::assert_share;
 use crate::support::plain::Plain;
 use crate::support::random::{self, Question};
-use crate::support::{all_methods, oracle, seeds, weak};
+use crate::support::{all_methods, certificate_of, oracle, seeds, weak};
 
 /// Makes some of the questions about safety or progress.
 fn preserve_sometimes(rng: &mut Rng, question: &mut Question) {
@@ -24,6 +25,20 @@ fn preserve_sometimes(rng: &mut Rng, question: &mut Question) {
     }
     if options.preserve == Some(Preserve::Progress) {
         (options.deadlock, question.kind) = (None, Kind::Mdp);
+    }
+}
+
+/// The oracle's verdict on `system`, under the settings of the outcome.
+fn refines(system: &Plain, question: &Question, outcome: &Outcome) -> bool {
+    let options = outcome.question().settings().options();
+    match options.preserve {
+        Some(_) => weak::holds(system, &question.spec, &options),
+        None => oracle::holds(
+            std::slice::from_ref(system),
+            &question.spec,
+            question.kind,
+            &options,
+        ),
     }
 }
 
@@ -42,29 +57,25 @@ fn assert_true(assumption: &Assumption, question: &Question, outcome: &Outcome, 
     assert_eq!(model.propositions, &real.propositions & &observed, "{case}");
 
     let replaced = oracle::compose(&[side(false), vec![model.clone()]].concat());
-    let mut options = settings.options();
-    let proves = match settings.preserve {
-        Some(_) => weak::holds(&replaced, &question.spec, &options),
-        None => oracle::holds(&[replaced], &question.spec, question.kind, &options),
-    };
+    let proves = refines(&replaced, question, outcome);
     assert!(proves, "it does not prove the check: {case}");
 
     // Step for step and with the same deadlocks, which carries over every other relation.
-    options = Options::default();
+    let mut options = Options::default();
     options.observe = Some(settings.propositions.clone());
     options.observe_actions = Some(true);
     options.deadlock = Some(Deadlock::Stop);
-    let refines = |system: &[Plain], spec: &Plain, options: &Options| {
+    let matches = |system: &[Plain], spec: &Plain, options: &Options| {
         oracle::holds(system, spec, Kind::Mdp, options)
     };
-    assert!(refines(&side(true), &model, &options), "{case}");
+    assert!(matches(&side(true), &model, &options), "{case}");
     options.deadlock = Some(Deadlock::Loop);
     let rng = &mut Rng::with_seed(real.len() as u64);
     for _ in 0..4 {
         let context = random::model(rng, 2, 7);
         let with_assumption = oracle::compose(&[context.clone(), model.clone()]);
         assert!(
-            refines(&[context, real.clone()], &with_assumption, &options),
+            matches(&[context, real.clone()], &with_assumption, &options),
             "it hides a deadlock: {case}"
         );
     }
@@ -143,10 +154,22 @@ fn that_of_modules_with_shared_variables_is_true() {
         let mut options = question.options.clone();
         (options.method, options.kind) = (Method::AssumeGuarantee, Some(question.kind));
         options.keep_order = rng.u8(..4) > 0;
+        options.fair = options.preserve == Some(Preserve::Progress) && rng.u8(..4) == 0;
         let spec = question.spec.build(question.kind).into();
         let case = format!("QUALSIM_SEED={seed}");
         let outcome = check_system(&system, &spec, &options, &budget).expect(&case);
-        if let Some(assumption) = outcome.assumption(&budget).expect(&case) {
+        let whole = oracle::compose(&components);
+        let holds = refines(&whole, &question, &outcome);
+        assert_eq!(outcome.verdict() == Verdict::Holds, holds, "{case}");
+        let text = certificate_of(&outcome);
+        let verified = verify_system("", &mut text.as_bytes(), &system, &spec, &budget);
+        assert_eq!(verified.expect(&case).broken_obligation(), None, "{case}");
+        if options.fair {
+            assert!(
+                !matches!(outcome.assumption(&budget), Ok(Some(_))),
+                "{case}"
+            );
+        } else if let Some(assumption) = outcome.assumption(&budget).expect(&case) {
             assert_true(&assumption, &question, &outcome, &case);
             learned += 1;
         }

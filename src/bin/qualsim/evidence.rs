@@ -7,10 +7,7 @@ use qualsim::formats::Format;
 use qualsim::{Budget, Error, Method, Options, Outcome, Result, Verdict, certificate};
 
 use crate::console::{Console, Exit, counted, printable, stop_reason};
-use crate::outputs::{Style, Target, is_dot, warn_of_large_drawing};
-
-/// What Graphviz can make of a drawing, and we cannot.
-const PICTURES: &[&str] = &["svg", "png", "pdf", "jpg", "jpeg", "gif", "ps", "eps"];
+use crate::outputs::{Output, Style, Target, is_dot, warn_of_large_drawing};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Evidence")]
@@ -43,12 +40,6 @@ impl Wanted {
                     .into(),
             ));
         }
-        if let Some(path) = self.counterexample.iter().find(|path| is_picture(path)) {
-            return Err(Error::Invalid(format!(
-                "cannot write {}: write a .dot file, and draw it with Graphviz",
-                path.display()
-            )));
-        }
         if let Some(path) = &self.assumption {
             assumption_target(path)?;
             if ![Method::Auto, Method::AssumeGuarantee].contains(&options.method) {
@@ -63,8 +54,11 @@ impl Wanted {
         Ok(())
     }
 
-    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        (self.on_failure().chain(&self.certificate)).chain(&self.assumption)
+    /// Once [`adjust`](Self::adjust) has accepted their names.
+    pub fn files(&self) -> impl Iterator<Item = Output<'_>> {
+        let reports = self.on_failure().chain(&self.certificate);
+        let assumption = (self.assumption.iter()).flat_map(|path| assumption_target(path));
+        (reports.map(|path| Output::Report(path))).chain(assumption.map(Output::Assumption))
     }
 
     /// Prints and writes the evidence for a verdict that has been reported.
@@ -162,11 +156,6 @@ impl Wanted {
         }
         Ok(())
     }
-}
-
-fn is_picture(path: &Path) -> bool {
-    let extension = path.extension().unwrap_or_default();
-    (PICTURES.iter()).any(|picture| extension.eq_ignore_ascii_case(picture))
 }
 
 /// The extension names the format. Without one it is DRN.

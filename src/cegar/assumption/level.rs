@@ -166,7 +166,7 @@ impl<'a> Levels<'a> {
         let settings = self.question.settings();
         let roles = self.roles(&level.model)?;
         let mut blocks = meter.copy(&level.in_proof)?;
-        let count = split_by_marks(&mut blocks, level.facts.iter().copied(), meter)?.len();
+        let count = split_by_marks(&mut blocks, level.facts.iter().copied(), meter)?;
 
         let role = |choice: ChoiceId| roles[graph.action(choice).index()];
         let stays = |state: StateId, choice: ChoiceId| {
@@ -199,7 +199,7 @@ impl<'a> Levels<'a> {
                 }
             }
         }
-        let count = split_by_marks(&mut blocks, ready_sets.iter().copied(), meter)?.len();
+        let count = split_by_marks(&mut blocks, ready_sets.iter().copied(), meter)?;
 
         let mut quotient = Level {
             model: self.quotient(&level.model, &blocks)?,
@@ -323,6 +323,7 @@ impl<'a> Levels<'a> {
         }
         let mut written = builder.finish_within(self.meter)?;
         written.origin = model.origin.clone();
+        written.origin.is_abstraction = true;
         // That drops the choices that are now repeated.
         let each_alone = self.meter.collect(0..model.state_count() as u32)?;
         self.quotient(&written, &each_alone)

@@ -50,6 +50,11 @@ pub(crate) fn assumption(
     let Some(extent) = Extent::of(proof, &origins, meter)? else {
         return Ok(None);
     };
+    if asked.settings().fair {
+        return Err(Error::Unsupported(
+            "no assumption stands for its components under fairness: leave out --fair".into(),
+        ));
+    }
     let is_replaced = |part: usize| extent.components.binary_search(&origins[part]).is_ok();
     let mut parts = proved.parts().to_vec();
     for (index, part) in parts.iter_mut().enumerate() {

@@ -88,11 +88,14 @@ impl Choices {
         ready_sets: ReadySets,
     ) -> MayMust {
         MayMust {
-            graph: Arc::new(self.graph),
             must_counts: self.must_counts,
-            labelling: Rc::new(labelling),
-            ready_sets,
-            initial,
+            probabilities: self.probabilities,
+            ..MayMust::exact(
+                Arc::new(self.graph),
+                initial,
+                Rc::new(labelling),
+                ready_sets,
+            )
         }
     }
 }
@@ -101,7 +104,9 @@ impl Choices {
 pub(crate) struct MayMust {
     pub(crate) graph: Arc<Graph>,
     /// As in [`Choices`].
-    pub(crate) must_counts: Buffer<u32>,
+    must_counts: Buffer<u32>,
+    /// As in [`Choices`].
+    probabilities: Buffer<f64>,
     pub(crate) labelling: Rc<Labelling>,
     /// Empty unless deadlocks loop.
     pub(crate) ready_sets: ReadySets,
@@ -109,9 +114,26 @@ pub(crate) struct MayMust {
 }
 
 impl MayMust {
-    /// None: it abstracts supports only.
-    pub(super) fn probabilities(&self) -> &[f64] {
-        &[]
+    /// A model in which may equals must, without probabilities.
+    pub(crate) fn exact(
+        graph: Arc<Graph>,
+        initial: Buffer<StateId>,
+        labelling: Rc<Labelling>,
+        ready_sets: ReadySets,
+    ) -> Self {
+        Self {
+            graph,
+            must_counts: Buffer::new(initial.account()),
+            probabilities: Buffer::new(initial.account()),
+            labelling,
+            ready_sets,
+            initial,
+        }
+    }
+
+    /// Per transition; empty if the relation does not compare them, or all are 1.
+    pub(crate) fn probabilities(&self) -> &[f64] {
+        &self.probabilities
     }
 
     /// The may set and the must set.
