@@ -14,7 +14,6 @@ pub(crate) use game::{
     Choices, Composition, Condition, Game, Key, Label, Labelling, MayMust, OnTheFly, ReadySets,
     Spec, SystemSide, Variant,
 };
-pub(crate) use search::former::Search;
 pub use search::{LargestRelation, largest_relation};
 pub(crate) use search::{
     Reply, SilentClosure, Solver, SpecClasses, find_attacks, monolithic, reduce_spec,

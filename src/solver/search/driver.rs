@@ -86,7 +86,7 @@ impl<'a, S: SystemSide> Solver<'a, S> {
     }
 }
 
-pub(super) fn start<'a, S: SystemSide>(
+fn start<'a, S: SystemSide>(
     spec: &Spec,
     hints: Hints,
     game: &Game<'a>,

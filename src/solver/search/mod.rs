@@ -8,7 +8,6 @@ mod attack;
 mod deterministic;
 mod driver;
 mod extraction;
-pub(super) mod former;
 mod hints;
 mod interface;
 mod keyed;
