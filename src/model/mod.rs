@@ -5,7 +5,6 @@ mod annotate;
 mod arrays;
 mod builder;
 mod compose;
-mod distribution;
 pub(crate) mod graph;
 mod names;
 mod origin;
@@ -35,7 +34,6 @@ pub use arrays::{Arrays, Index};
 pub use builder::Builder;
 pub use compose::compose;
 pub(crate) use compose::{Alphabet, compose_noting, compose_within};
-pub(crate) use distribution::{Lumped, sum, summed_quotient};
 pub(crate) use graph::Graph;
 pub(crate) use names::{Names, StateNames, TextNames};
 pub(crate) use origin::{CADP_INTERNAL, DEADLOCK, INIT, Origin, Players, allow};
@@ -44,7 +42,7 @@ pub(crate) use product::{Factor, MAX_COMBINATIONS, Mover, Product};
 pub(crate) use quotient::*;
 pub use quotient::{alternating_abstraction, quotient, simulation_abstraction};
 pub(crate) use state_set::StateSet;
-pub(crate) use successors::SUM_TOLERANCE;
+pub(crate) use successors::{SUM_TOLERANCE, sum};
 pub use view::{Choice, State};
 
 typed_index! {

@@ -1,6 +1,6 @@
-//! The rules for the successors and probabilities of one choice.
+//! The successors and probabilities of one choice, and the rules for them.
 
-use super::StateId;
+use super::{ChoiceId, Model, StateId};
 use crate::base::{Account, Buffer, Error, Result};
 
 /// How far from 1 probabilities may sum. Exporters round; this is PRISM's own tolerance.
@@ -99,4 +99,35 @@ fn check(states: usize, successors: &[StateId], probabilities: Option<&[f64]>) -
         return refuse(format!("the probabilities sum to {sum}, not 1"));
     }
     Ok(())
+}
+
+impl Model {
+    /// Whether every choice has one successor.
+    pub(crate) fn is_certain(&self) -> bool {
+        self.transition_count() == self.choice_count()
+    }
+
+    /// The successors of a choice with their probabilities, which are scaled to sum to 1.
+    pub(crate) fn distribution(
+        &self,
+        choice: ChoiceId,
+    ) -> impl ExactSizeIterator<Item = (StateId, f64)> {
+        let range = self.graph.targets.range(choice.index());
+        let stored = self.probabilities().map(|all| &all[range.clone()]);
+        let total = stored.map_or(range.len() as f64, |all| sum(all.iter().copied()));
+        let successors = self.graph.targets.items[range].iter().enumerate();
+        successors.map(move |(i, &state)| (state, stored.map_or(1.0, |all| all[i]) / total))
+    }
+}
+
+/// Kahan's sum, whose error does not grow with the number of terms.
+#[inline]
+pub(crate) fn sum(terms: impl Iterator<Item = f64>) -> f64 {
+    let mut total = 0.0;
+    let mut lost = 0.0;
+    for term in terms {
+        let next = total + (term - lost);
+        (total, lost) = (next, (next - total) - (term - lost));
+    }
+    total
 }

@@ -131,9 +131,12 @@ fn converting_launders_no_doubt() {
         "mixed.pexp",
         "2 3\n0 0 0.5 a\n0 1 0.5 b\n1 1 1 a\n# Labels\n0=\"init\"\n0: 0\n",
     );
+    let chain = "dtmc module m x : bool; [a] true -> true; [b] true -> (x'=!x); endmodule";
+    folder.write("mixed.pm", chain);
     folder.write("cadp.aut", "des (0,1,1)\n(0,i,0)\n");
     for (file, doubt) in [
         ("mixed.pexp", "merged-actions"),
+        ("mixed.pm", "merged-actions"),
         ("cadp.aut", "internal-action"),
     ] {
         for name in ["c.drn", "c.umb", "c.aut", "c.tra"] {
@@ -316,4 +319,17 @@ fn a_slip_in_jani_is_refused_and_no_variable_is_lost_to_a_built_in_label() {
     let flag = r#"{"name": "deadlock", "type": "bool", "transient": true, "initial-value": true}"#;
     folder.write("m.jani", jani(flag, ""));
     folder.run(r#"eval m.jani --formula '"deadlock_" & !"deadlock"'"#, 0);
+}
+
+#[test]
+fn an_assumption_replaces_only_an_assumption() {
+    let folder = folder();
+    let check = "check --spec drn/spec.drn drn/sender.drn drn/link.drn --assumption";
+    for name in ["a.drn", "a.drn", "a.tra", "a.tra", "a.umb", "a.umb"] {
+        folder.run(&format!("{check} {name}"), 0);
+    }
+    folder.run("convert never.nm -o converted.drn", 0);
+    for name in ["drn/unfair_link.drn", "converted.drn", "chain.tra"] {
+        keeps(&folder, name, &format!("{check} {name}"), "holds a model");
+    }
 }

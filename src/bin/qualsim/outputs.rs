@@ -124,10 +124,7 @@ pub enum Output<'a> {
 
 impl<'a> From<&'a PathBuf> for Output<'a> {
     fn from(path: &'a PathBuf) -> Self {
-        match Format::from_extension(path).and_then(|_| Target::new(path, None)) {
-            Ok(target) => Self::Converted(target),
-            Err(_) => Self::Report(path),
-        }
+        Self::Report(path)
     }
 }
 
