@@ -59,15 +59,6 @@ impl Alphabet {
 
 /// The composition, and the component states of each of its states.
 pub(crate) fn compose_within(components: &[Model], meter: &Meter) -> Result<(Model, Arc<Tuples>)> {
-    compose_noting(components, |_| Ok(()), meter)
-}
-
-/// [`compose_within`], where `note` is told the movers of each choice in turn.
-pub(crate) fn compose_noting(
-    components: &[Model],
-    mut note: impl FnMut(&[Mover]) -> Result<()>,
-    meter: &Meter,
-) -> Result<(Model, Arc<Tuples>)> {
     let Some(first) = components.first() else {
         return Err(Error::invalid("there is no model to compose"));
     };
@@ -97,7 +88,6 @@ pub(crate) fn compose_noting(
                 if let Some(probabilities) = &mut probabilities {
                     multiply(components, movers, probabilities)?;
                 }
-                note(movers)?;
                 graph.push_choice(action, successors)
             },
         )?;

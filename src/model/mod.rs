@@ -33,7 +33,7 @@ pub(crate) use annotate::{integer_value, valuation};
 pub use arrays::{Arrays, Index};
 pub use builder::Builder;
 pub use compose::compose;
-pub(crate) use compose::{Alphabet, compose_noting, compose_within};
+pub(crate) use compose::{Alphabet, compose_within};
 pub(crate) use graph::Graph;
 pub(crate) use names::{Names, StateNames, TextNames};
 pub(crate) use origin::{CADP_INTERNAL, DEADLOCK, INIT, Origin, Players, allow};
