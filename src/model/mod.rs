@@ -36,7 +36,9 @@ pub use compose::compose;
 pub(crate) use compose::{Alphabet, compose_within};
 pub(crate) use graph::Graph;
 pub(crate) use names::{Names, StateNames, TextNames};
-pub(crate) use origin::{CADP_INTERNAL, DEADLOCK, INIT, Origin, Players, allow};
+#[cfg(feature = "formats")]
+pub(crate) use origin::allow;
+pub(crate) use origin::{CADP_INTERNAL, DEADLOCK, INIT, Origin, Players};
 pub(crate) use packing::Tuples;
 pub(crate) use product::{Factor, MAX_COMBINATIONS, Mover, Product};
 pub(crate) use quotient::*;
@@ -198,6 +200,7 @@ impl Model {
     }
 
     /// Each proposition's name, and the states that have it.
+    #[cfg(feature = "formats")]
     pub(crate) fn labels(&self) -> impl Iterator<Item = (&str, &StateSet)> {
         self.propositions().zip(self.holders.iter())
     }

@@ -1,6 +1,6 @@
 //! One part of a system.
 
-use crate::base::{Meter, Remark, Result};
+use crate::base::{Meter, Result};
 use crate::model::Model;
 use crate::program::Program;
 
@@ -44,7 +44,8 @@ impl Component {
     }
 
     /// Those of loading it.
-    pub(crate) fn remarks(&self) -> &[Remark] {
+    #[cfg(feature = "formats")]
+    pub(crate) fn remarks(&self) -> &[crate::base::Remark] {
         match self {
             Self::Model(model) => &model.origin.remarks,
             Self::Program(program) => &program.code.remarks,
