@@ -9,7 +9,6 @@ use crate::model::{ActionId, ChoiceId, QuotientGraph, Signature, StateId, may_an
 use crate::solver::{Choices, Game, Labelling, MayMust, ReadySets};
 
 /// Which choices a block gets from its members.
-#[expect(clippy::large_enum_variant, reason = "a level has one")]
 pub(super) enum Quotient {
     /// One per class, with its may set and its must set.
     MayMust(AbstractChoices),
