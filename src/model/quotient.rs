@@ -261,7 +261,7 @@ fn no_common_block(model: &Model, block: StateId, action: ActionId) -> Error {
 }
 
 /// A builder with all but the choices, and the members of each block.
-pub(super) fn block_states(
+fn block_states(
     model: &Model,
     blocks: &[u32],
     kind: Kind,
