@@ -77,5 +77,5 @@ pub use check::{Assumption, Outcome, Statistics, Verdict, check, check_system};
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 #[cfg(all(doctest, feature = "formats"))]
-#[doc = include_str!("../docs/hosts/rust.md")]
+#[doc = include_str!("../docs/hosts.md")]
 struct PageOnRust;

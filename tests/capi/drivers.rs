@@ -71,7 +71,7 @@ fn run_page(page: &str, language: &str) {
     assert!(!programs.is_empty(), "{page} has no program");
     for at in programs {
         let code = &blocks[at].1;
-        if cfg!(feature = "formats") || !code.contains("load_") {
+        if cfg!(feature = "formats") || !code.contains("qs_program_") {
             let output = run_block(&format!("manual-{language}-{at}"), language, code);
             assert_eq!(output, blocks[at + 1].1, "{page}");
         }

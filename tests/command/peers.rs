@@ -252,10 +252,12 @@ fn mcrl2s_exports_are_read() {
     }
 }
 
-fn follow(page: &str) {
+fn follow(title: &str) {
+    let mut sections = include_str!("../../docs/hosts.md").split("\n## ");
+    let section = sections.find(|section| section.starts_with(title));
     let command = Path::new(env!("CARGO_BIN_EXE_qualsim"));
     run_page(
-        page,
+        section.unwrap(),
         &Folder::examples().path(""),
         &[command.parent().unwrap()],
         &[],
@@ -265,10 +267,10 @@ fn follow(page: &str) {
 #[test]
 #[ignore = "needs QUALSIM_STORMPY, a Python that has stormpy"]
 fn the_page_on_storm_is_right() {
-    follow(include_str!("../../docs/hosts/storm.md"));
+    follow("Storm");
 }
 
 #[test]
 fn the_page_on_mcrl2_is_right() {
-    follow(include_str!("../../docs/hosts/mcrl2.md"));
+    follow("mCRL2");
 }

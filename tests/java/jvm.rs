@@ -112,8 +112,10 @@ pub fn follow_the_page_on_prism(prism: &Path) {
         fs::copy(&file, folder.path().join(file.file_name().unwrap())).unwrap();
     }
     let command = Path::new(env!("CARGO_BIN_EXE_qualsim"));
+    let mut sections = include_str!("../../docs/hosts.md").split("\n## ");
+    let section = sections.find(|section| section.starts_with("PRISM"));
     crate::pages::run_page(
-        include_str!("../../docs/hosts/prism.md"),
+        section.unwrap(),
         folder.path(),
         &[command.parent().unwrap(), &prism.join("bin")],
         &[("PRISM", prism), ("JAR", &jar(built()))],
