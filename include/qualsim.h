@@ -1213,7 +1213,7 @@ qs_status qs_result_explain(const qs_result *result,
                             qs_text **out,
                             qs_error **error);
 
-// The same to a file.
+// The same to a file, unless that holds a model.
 qs_status qs_result_save_explanation(const qs_result *result,
                                      qs_explanation how,
                                      const char *path,
@@ -1274,8 +1274,8 @@ qs_status qs_result_part(const qs_result *result,
 // an error unless assume-guarantee gave a proof with a partition. `components` is optional, and
 // gets a new list of those that the assumption stands for.
 //
-// It can replace them in any check under `QS_DEADLOCK_STOP` that observes no further proposition.
-// Under `QS_DEADLOCK_LOOP` that is true only if the real system has no deadlock.
+// Any check that holds with it in their place holds with them, if it is not fair and observes no
+// further proposition of theirs. There is none if they alone can reach a fault or too many states.
 qs_status qs_result_assumption(const qs_result *result,
                                const qs_budget *budget,
                                qs_model **out,
@@ -1314,7 +1314,7 @@ qs_status qs_result_certificate(const qs_result *result,
                                 qs_text **out,
                                 qs_error **error);
 
-// The same to a file.
+// The same to a file, unless that holds a model.
 qs_status qs_result_save_certificate(const qs_result *result,
                                      const char *path,
                                      const qs_budget *budget,
@@ -1451,7 +1451,8 @@ qs_status qs_evaluation_states(const qs_evaluation *evaluation, qs_indices **out
 // Frees an evaluation.
 void qs_evaluation_free(qs_evaluation *evaluation);
 
-// Fails if some property is false, and is otherwise unknown if one that is true or false was skipped.
+// Fails if some property is false. Otherwise it is unknown if one that is true or false was
+// skipped, or if all were.
 qs_verdict qs_report_verdict(const qs_report *report);
 
 // How many answers there are.

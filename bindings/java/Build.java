@@ -39,6 +39,9 @@ final class Build {
                 build.archive = Path.of(arguments[++i]);
             } else if (arguments[i].equals("--jar-only")) {
                 build.jarOnly = true;
+            } else if (arguments[i].equals("--help")) {
+                System.out.println(USAGE);
+                return;
             } else {
                 fail(USAGE);
             }
@@ -107,9 +110,10 @@ final class Build {
     private static Path buildArchive() throws Exception {
         Process cargo = new ProcessBuilder("cargo", "build", "--release", "--locked", "--lib",
                 "--message-format", "json-render-diagnostics")
-                .redirectError(ProcessBuilder.Redirect.INHERIT).start();
+                                .redirectError(ProcessBuilder.Redirect.INHERIT)
+                                .start();
         Matcher file = Pattern.compile("\"([^\"]*libqualsim\\.a)\"")
-                .matcher(new String(cargo.getInputStream().readAllBytes(), "UTF-8"));
+                               .matcher(new String(cargo.getInputStream().readAllBytes(), "UTF-8"));
         if (cargo.waitFor() != 0 || !file.find()) {
             fail("cargo failed");
         }
@@ -134,7 +138,7 @@ final class Build {
 
     private static String version() throws IOException {
         Matcher line = Pattern.compile("(?m)^version = \"(.*)\"")
-                .matcher(Files.readString(Path.of("Cargo.toml")));
+                               .matcher(Files.readString(Path.of("Cargo.toml")));
         if (!line.find()) {
             fail("Cargo.toml has no version");
         }
@@ -146,7 +150,7 @@ final class Build {
         if (tool.isEmpty()) {
             fail(name + " is missing: this needs a whole JDK, 11 or later");
         }
-        if (tool.get().run(System.out, System.err, flat(arguments).toArray(String[]::new)) != 0) {
+        if (tool.get().run(System.out, System.err, flat(arguments).toArray(String[] ::new)) != 0) {
             fail(name + " failed");
         }
     }
@@ -177,7 +181,9 @@ final class Build {
 
     private static List<String> files(Path folder, String ending) throws IOException {
         try (Stream<Path> all = Files.list(folder)) {
-            return all.map(Path::toString).filter(name -> name.endsWith(ending)).sorted()
+            return all.map(Path::toString)
+                    .filter(name -> name.endsWith(ending))
+                    .sorted()
                     .collect(Collectors.toList());
         }
     }

@@ -111,5 +111,10 @@ int main(int argc, char **argv) {
     paper_examples();
     scenarios();
     misuse();
-    return 0;
+#ifdef WITH_FORMATS
+    defaults();
+    evidence();
+    properties();
+#endif
+    return has_failed;
 }

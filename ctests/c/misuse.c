@@ -37,7 +37,8 @@ static void bad_models(void) {
             "longer than any array");
     INVALID(qs_builder_add_arrays64(b, wide, 1, wide, 1, beyond_32_bits, 1, NULL, 1, NULL, NULL, E),
             "4294967296");
-    INVALID(qs_builder_add_arrays64(b, wide, 1, wide, 1, wide, 1, NULL, 0, NULL, NULL, E), "stride");
+    INVALID(qs_builder_add_arrays64(b, wide, 1, wide, 1, wide, 1, NULL, 0, NULL, NULL, E),
+            "stride");
 
     EXPECT(index == 99 && !model);
     OK(qs_builder_add_initial_state(b, 0, E));

@@ -8,8 +8,13 @@ static void running_example(form build, qs_kind kind, const qs_options *options)
     const row second[] = {{0, "a", 3, {1, 2, 3}}, {0, "b", 1, {3}}, {1, "a", 1, {3}},
                           {1, "b", 1, {3}},       {2, "a", 1, {3}}, {2, "b", 1, {3}},
                           {3, "b", 1, {3}},       LABEL(3, "p"),    END};
-    const row allowed[] = {{0, "a", 2, {1, 2}}, {0, "b", 1, {2}}, {1, "a", 1, {2}}, {1, "b", 1, {2}},
-                           {2, "b", 1, {2}},    LABEL(2, "p"),    END};
+    const row allowed[] = {{0, "a", 2, {1, 2}},
+                           {0, "b", 1, {2}},
+                           {1, "a", 1, {2}},
+                           {1, "b", 1, {2}},
+                           {2, "b", 1, {2}},
+                           LABEL(2, "p"),
+                           END};
     qs_model *g1 = build(kind, 1, first), *g2 = build(kind, 4, second);
     qs_model *spec = build(kind, 3, allowed);
     const qs_model *system[] = {g1, g2};
@@ -41,9 +46,9 @@ static void expect_apart(qs_model *left, qs_model *right, qs_options *options) {
 static void the_relations_differ(qs_options *options) {
     const row left[] = {{0, "a1", 2, {0, 1}}, {0, "a2", 1, {0}}, {1, "a3", 1, {1}},
                         LABEL(0, "p"),        LABEL(1, "q"),     END};
-    const row right[] = {{0, "a1", 2, {0, 1}}, {0, "a2", 1, {2}}, {1, "a3", 1, {1}},
-                         {2, "a2", 1, {2}},    LABEL(0, "p"),     LABEL(1, "q"),
-                         LABEL(2, "p"),        END};
+    const row right[] = {
+        {0, "a1", 2, {0, 1}}, {0, "a2", 1, {2}}, {1, "a3", 1, {1}}, {2, "a2", 1, {2}},
+        LABEL(0, "p"),        LABEL(1, "q"),     LABEL(2, "p"),     END};
     expect_apart(model_of(QS_KIND_GAME, 2, left), model_of(QS_KIND_GAME, 3, right), options);
 }
 

@@ -288,7 +288,8 @@ static void save_and_load(void) {
                       NULL) == QS_VERDICT_HOLDS);
     FAILS(qs_load_file(scratch("absent"), NULL, NULL, &loaded, E), QS_ERROR_IO, "absent");
 #else
-    FAILS(qs_model_save(model, QS_FORMAT_DRN, scratch("x"), NULL, E), QS_ERROR_UNSUPPORTED, "built");
+    FAILS(qs_model_save(model, QS_FORMAT_DRN, scratch("x"), NULL, E), QS_ERROR_UNSUPPORTED,
+          "built");
     FAILS(qs_load_file(scratch("x"), NULL, NULL, &loaded, E), QS_ERROR_UNSUPPORTED, "built");
 #endif
     OK(qs_model_save(model, QS_FORMAT_AUTO, scratch("lossy.dot"), NULL, E));

@@ -71,13 +71,22 @@ Model sender() { return model_of(2, {{0, "send", {1}}, {1, "ack", {0}}}); }
 Model lossy() { return model_of(3, {{0, "send", {1, 2}}, {1, "ack", {0}}, {2, "lost"}}); }
 
 Model running_g2(bool turns) {
-    return model_of(4, {{0, "a", {1, 2, 3}}, {0, "b", {3}}, {1, "a", {3}}, {1, "b", {3}},
-                        {2, "a", {3}}, {2, "b", {3}}, {3, "b", {3}}, {3, "p"}}, turns);
+    return model_of(4,
+                    {{0, "a", {1, 2, 3}},
+                     {0, "b", {3}},
+                     {1, "a", {3}},
+                     {1, "b", {3}},
+                     {2, "a", {3}},
+                     {2, "b", {3}},
+                     {3, "b", {3}},
+                     {3, "p"}},
+                    turns);
 }
 
 Model running_spec(bool turns) {
-    return model_of(3, {{0, "a", {1, 2}}, {0, "b", {2}}, {1, "a", {2}}, {1, "b", {2}},
-                        {2, "b", {2}}, {2, "p"}}, turns);
+    return model_of(
+        3, {{0, "a", {1, 2}}, {0, "b", {2}}, {1, "a", {2}}, {1, "b", {2}}, {2, "b", {2}}, {2, "p"}},
+        turns);
 }
 
 void paper_examples(Method method) {
@@ -90,9 +99,15 @@ void paper_examples(Method method) {
         EXPECT(g1.find_action(chance_action).has_value() == turns);
         EXPECT(g1.find_proposition(turn_proposition).has_value() == turns);
     }
-    Model left = model_of(2, {{0, "a1", {0, 1}}, {0, "a2", {0}}, {1, "a3", {1}}, {0, "p"}, {1, "q"}});
-    Model right = model_of(3, {{0, "a1", {0, 1}}, {0, "a2", {2}}, {1, "a3", {1}}, {2, "a2", {2}},
-                               {0, "p"}, {1, "q"}, {2, "p"}});
+    Model left =
+        model_of(2, {{0, "a1", {0, 1}}, {0, "a2", {0}}, {1, "a3", {1}}, {0, "p"}, {1, "q"}});
+    Model right = model_of(3, {{0, "a1", {0, 1}},
+                               {0, "a2", {2}},
+                               {1, "a3", {1}},
+                               {2, "a2", {2}},
+                               {0, "p"},
+                               {1, "q"},
+                               {2, "p"}});
     options.set_kind(Kind::Game);
     for (Relation relation : {Relation::Simulation, Relation::Alternating, Relation::Combined}) {
         Verdict verdict = check({left}, right, options.set_relation(relation)).verdict();
@@ -108,13 +123,15 @@ template <class Add> void build_and_read_back(Add add) {
     builder.label_all({2}, builder.proposition("sent"));
     EXPECT(builder.kind() == Kind::Mdp && builder.state_count() == 2);
     Model model = Builder(builder.finish()).finish();
-    EXPECT(ids(model.state_offsets()) == Ids{0, 1, 2} && ids(model.choice_offsets()) == Ids{0, 2, 3});
+    EXPECT(ids(model.state_offsets()) == Ids{0, 1, 2} &&
+           ids(model.choice_offsets()) == Ids{0, 2, 3});
     EXPECT(ids(model.targets()) == Ids{0, 1, 0} && model.probabilities()[1] == 0.75);
     EXPECT(model.action_name(model.choice_actions()[0]) == "send" && model.action_count() == 2);
     EXPECT(model.state_name(1) == "\xF0\x9F\x93\xA8" && model.state_name(0).empty());
     EXPECT(model.proposition_name(0) == "sent" && model.labelled_states(0) == Ids{1});
     EXPECT(model.proposition_count() == 1);
-    EXPECT(model.has_label(1, 0) && !model.has_label(0, 0) && ids(model.initial_states()) == Ids{0});
+    EXPECT(model.has_label(1, 0) && !model.has_label(0, 0) &&
+           ids(model.initial_states()) == Ids{0});
     EXPECT(model.as_game().kind() == Kind::Game && model.as_game().probabilities().empty());
 }
 
@@ -204,7 +221,8 @@ void walk_a_counterexample(Method method) {
     EXPECT(ids(root.system_state()) == Ids{0, 0} && root.spec_state() == 0 && root.id() == 1);
     Move move = root.moves().at(1);
     Model mover = result.components()[move.component];
-    EXPECT(mover.name() == "wire" && mover.action_name(mover.choice_actions()[move.choice]) == "send");
+    EXPECT(mover.name() == "wire" &&
+           mover.action_name(mover.choice_actions()[move.choice]) == "send");
     Part part = root.parts().at(0);
     EXPECT(part.side == Side::Forth && part.choice.has_value() == (part.answer == Answer::Choice));
     EXPECT(std::all_of(part.children.begin(), part.children.end(),
@@ -222,11 +240,15 @@ void verify_a_certificate(Method method) {
     std::vector<Model> system{model_of(1, {{0, "a", {0}}, {0, "b", {0}}}), running_g2(false)};
     Model spec = running_spec(false);
     Options options;
-    options.set_method(method).set_evidence(Evidence::All).set_split(1).set_deadlock(Deadlock::Stop);
+    options.set_method(method)
+        .set_evidence(Evidence::All)
+        .set_split(1)
+        .set_deadlock(Deadlock::Stop);
     Result result = check(system, spec, options);
     result.save_certificate(folder + "/proof");
     Verification good = verify_file(folder + "/proof", system, spec);
-    EXPECT(good.is_valid() && good.claimed_verdict() == Verdict::Holds && has(good.claim(), "refines"));
+    EXPECT(good.is_valid() && good.claimed_verdict() == Verdict::Holds &&
+           has(good.claim(), "refines"));
     EXPECT(good.settings().propositions == Names{"p"} && good.broken_obligation().empty());
     Model stuck = model_of(3, {{0, "a", {0}}, {2, "p"}});
     Verification bad = verify_memory("proof", result.certificate(), system, stuck);
@@ -260,14 +282,16 @@ void save_and_load() {
     EXPECT(load_memory("umb", lossy().write(Format::Umb)).compose().transition_count() == 3);
 
     const char *startless = "1 1 1\n0 0 0 1\n";
-    THROWS(Status::Invalid, "guessed-initial", load_memory("t", startless).compose().write(Format::Drn));
+    THROWS(Status::Invalid, "guessed-initial",
+           load_memory("t", startless).compose().write(Format::Drn));
     loaded = load_memory("t", startless, LoadOptions().set_allow({"guessed-initial"}));
     EXPECT(has(loaded.compose().write(Format::Drn), "init"));
 
     LoadOptions options;
     options.set_lab("0=\"init\" 1=\"up\"\n0: 0\n1: 1\n").set_sta("(x)\n0:(4)\n1:(5)\n");
     Model table = load_memory("table", "2 2 2\n0 0 1 1\n1 0 0 1\n", options).compose();
-    EXPECT(table.has_label(1, table.find_proposition("up").value()) && has(table.state_name(1), "5"));
+    EXPECT(table.has_label(1, table.find_proposition("up").value()) &&
+           has(table.state_name(1), "5"));
 
     const char *program = R"(mdp const int N;
         module left  x : [0..N]; [a] x < N -> (x' = x + 1); endmodule
@@ -287,7 +311,8 @@ void save_and_load() {
     options.set_spec_module(std::nullopt).set_whole(true);
     EXPECT(load_memory("program", program, options).components.size() == 1);
 
-    Error error = THROWS(Status::Syntax, "bad.aut:2", load_memory("bad.aut", "des (0,1,2)\n(0,a\n"));
+    Error error =
+        THROWS(Status::Syntax, "bad.aut:2", load_memory("bad.aut", "des (0,1,2)\n(0,a\n"));
     EXPECT(error.source() == "bad.aut" && error.line() == 2);
 #else
     THROWS(Status::Unsupported, "built without", load_memory("any", ""));
@@ -376,7 +401,8 @@ void check_programs() {
 }
 
 void keep_progress() {
-    Model dawdler = model_of(2, {{0, "wait", {0}}, {0, "go", {1}}}), spec = model_of(2, {{0, "go", {1}}});
+    Model dawdler = model_of(2, {{0, "wait", {0}}, {0, "go", {1}}}),
+          spec = model_of(2, {{0, "go", {1}}});
     Options options;
     options.set_preserve(Preserve::Progress).set_evidence(Evidence::All);
     Result unfair = check({dawdler}, spec, options);
@@ -388,8 +414,8 @@ void keep_progress() {
 
 void compare_probabilities() {
     auto coin = [](const std::string &p) {
-        return Program::parse("coin.nm", "module m x : bool; [] !x -> " + p + " : (x'=true) + 1-" + p +
-                                             " : true; endmodule label \"heads\" = x;");
+        return Program::parse("coin.nm", "module m x : bool; [] !x -> " + p + " : (x'=true) + 1-" +
+                                             p + " : true; endmodule label \"heads\" = x;");
     };
     Options options;
     options.set_relation(Relation::Strong).set_evidence(Evidence::All);

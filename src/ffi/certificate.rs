@@ -7,14 +7,14 @@ use super::budget::{budget_for_call, budget_with_input, qs_budget};
 use super::check::qs_result;
 use super::codes::*;
 use super::copies::{c_string, or_null};
-use super::data::qs_text;
+use super::data::{qs_text, save_report};
 use super::guard::{call, create, free, get, qs_error};
 use super::model::{models, qs_model};
 use super::pointer::{self, array, borrow, owned_string, share};
 use super::settings::qs_settings;
 use super::system::{qs_system, system_for_call};
 use crate::certificate::{self, Verification};
-use crate::{Budget, Result, write_file};
+use crate::{Budget, Result};
 
 /// What a certificate claims, and whether it proves it.
 pub struct qs_verification {
@@ -53,7 +53,7 @@ pub unsafe extern "C" fn qs_result_certificate(
     })
 }
 
-/// The same to a file.
+/// The same to a file, unless that holds a model.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_result_save_certificate(
     result: *const qs_result,
@@ -63,7 +63,9 @@ pub unsafe extern "C" fn qs_result_save_certificate(
 ) -> qs_status {
     call(error, || {
         let (result, budget) = (share(result, "result")?, budget_for_call(budget));
-        write_file(&pointer::path(path)?, |out| result.certify(out, &budget))
+        save_report(&pointer::path(path)?, &budget, |out| {
+            result.certify(out, &budget)
+        })
     })
 }
 

@@ -10,12 +10,12 @@ use super::check::qs_result;
 use super::codes::*;
 use super::coding::{Code, nth, out_of_range, unknown};
 use super::copies::{owned, try_collect};
-use super::data::qs_text;
+use super::data::{qs_text, save_report};
 use super::guard::{call, create, get, lend, qs_error};
 use super::logic::qs_formula;
 use super::pointer::{self, Out, borrow, share};
 use crate::explain::Explanation;
-use crate::{Answer, Budget, Counterexample, Error, Evidence, Node, NodeId, Result, write_file};
+use crate::{Answer, Budget, Counterexample, Error, Evidence, Node, NodeId, Result};
 
 impl qs_result {
     fn counterexample(&self) -> Result<&Counterexample> {
@@ -63,7 +63,7 @@ pub unsafe extern "C" fn qs_result_explain(
     })
 }
 
-/// The same to a file.
+/// The same to a file, unless that holds a model.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_result_save_explanation(
     result: *const qs_result,
@@ -74,7 +74,7 @@ pub unsafe extern "C" fn qs_result_save_explanation(
 ) -> qs_status {
     call(error, || {
         let (result, budget) = (share(result, "result")?, budget_for_call(budget));
-        write_file(&pointer::path(path)?, |out| {
+        save_report(&pointer::path(path)?, &budget, |out| {
             result.explain(how, out, &budget)
         })
     })

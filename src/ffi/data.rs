@@ -2,11 +2,12 @@
 
 use std::ffi::{CString, c_char};
 use std::io::{self, Write};
+use std::path::Path;
 
 use super::copies::{c_string, try_collect};
 use super::guard::{free, get, parts};
 use super::pointer::Address;
-use crate::base::{Budget, Buffer, Meter, Phase, Result};
+use crate::base::{Budget, Buffer, Meter, Phase, Result, write_file};
 
 /// Bytes that a call made.
 pub struct qs_text {
@@ -48,6 +49,23 @@ impl qs_indices {
         let items = Meter::unlimited().collect(items)?;
         Ok(Self { items })
     }
+}
+
+/// Writes a certificate or an explanation, but never over a model that was named by mistake.
+#[cfg_attr(not(feature = "formats"), allow(unused_variables))]
+pub(super) fn save_report(
+    path: &Path,
+    budget: &Budget,
+    write: impl FnOnce(&mut dyn Write) -> Result<()>,
+) -> Result<()> {
+    #[cfg(feature = "formats")]
+    if path.is_file() && matches!(crate::formats::identify(path, budget), Ok(Some(_))) {
+        return Err(crate::Error::Io(format!(
+            "cannot write {}: it holds a model or a part of one; choose another name",
+            path.display()
+        )));
+    }
+    write_file(path, write)
 }
 
 /// Strings that a handle lends to C.

@@ -46,8 +46,8 @@ impl qs_result {
 /// an error unless assume-guarantee gave a proof with a partition. `components` is optional, and
 /// gets a new list of those that the assumption stands for.
 ///
-/// It can replace them in any check under `QS_DEADLOCK_STOP` that observes no further proposition.
-/// Under `QS_DEADLOCK_LOOP` that is true only if the real system has no deadlock.
+/// Any check that holds with it in their place holds with them, if it is not fair and observes no
+/// further proposition of theirs. There is none if they alone can reach a fault or too many states.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_result_assumption(
     result: *const qs_result,

@@ -203,6 +203,25 @@ mod through_the_command {
     }
 }
 
+/// The release lost the wire's second branch, and so proved what is false.
+#[test]
+fn only_an_old_certificate_may_rest_on_rounding_and_then_it_says_so() {
+    let folder = Path::new("tests/evidence/certificates-v2/questions");
+    let budget = Budget::unlimited();
+    let system = |name: &str| {
+        let opened = open(folder.join(name), &LoadOptions::default(), &budget);
+        System::from(opened.unwrap().system)
+    };
+    let verify = |text: &str| {
+        let (wire, spec) = (system("tiny.prism"), system("never.prism"));
+        certificate::verify_system("c", &mut text.as_bytes(), &wire, &spec, &budget).unwrap()
+    };
+    let old = fs::read_to_string(folder.join("tiny-probability.cert")).unwrap();
+    assert!(verify(&old).is_valid() && verify(&old).claim().contains("rounds to 0"));
+    let new = old.replace("observe ", "probabilities exact\nobserve ");
+    assert!(!verify(&new).is_valid());
+}
+
 #[test]
 fn a_missing_file_is_named() {
     let (system, path) = ([mdp(":")], Path::new("no/such.cert"));

@@ -1,5 +1,6 @@
-// The builder calls that take arrays. A builder call may wait for a lock, which the JNI specification forbids while an array
-// is held by GetPrimitiveArrayCritical. So arrays are copied out first.
+// The builder calls that take arrays. A builder call may wait for a lock, which the JNI
+// specification forbids while an array is held by GetPrimitiveArrayCritical. So arrays are copied
+// out first.
 #include "glue.h"
 
 #include <stdlib.h>
@@ -42,21 +43,21 @@ GLUE(void, builderLabelAll, jlong self, jlongArray words, jint proposition) {
 }
 
 GLUE(void, builderAddChoice, jlong self, jint state, jint action, jintArray successors,
-       jdoubleArray probabilities) {
+     jdoubleArray probabilities) {
     jarray arrays[] = {successors, probabilities};
     TRY_COPIED("ID", qs_builder_add_choice, P(self), (uint32_t)state, (uint32_t)action,
                held.data[0], held.data[1], held.length[0]);
 }
 
 GLUE(void, builderAddChanceChoice, jlong self, jint state, jintArray successors,
-       jdoubleArray probabilities) {
+     jdoubleArray probabilities) {
     jarray arrays[] = {successors, probabilities};
     TRY_COPIED("ID", qs_builder_add_chance_choice, P(self), (uint32_t)state, held.data[0],
                held.data[1], held.length[0]);
 }
 
 GLUE(jint, builderAddArrays32, jlong self, jintArray states, jintArray choices, jintArray targets,
-       jdoubleArray probabilities, jintArray actions) {
+     jdoubleArray probabilities, jintArray actions) {
     jarray arrays[] = {states, choices, targets, probabilities, actions};
     uint32_t first = 0;
     TRY_COPIED("IIIDI", qs_builder_add_arrays32, P(self), held.data[0], held.length[0] - 1,
@@ -66,11 +67,11 @@ GLUE(jint, builderAddArrays32, jlong self, jintArray states, jintArray choices, 
 }
 
 GLUE(jint, builderAddArrays64, jlong self, jlongArray states, jlongArray choices,
-       jlongArray targets, jdoubleArray probabilities, jintArray actions) {
+     jlongArray targets, jdoubleArray probabilities, jintArray actions) {
     jarray arrays[] = {states, choices, targets, probabilities, actions};
     uint32_t first = 0;
     TRY_COPIED("JJJDI", qs_builder_add_arrays64, P(self), held.data[0], held.length[0] - 1,
-               held.data[1], held.length[1] - 1, held.data[2], held.length[2], held.data[3],
-               1, held.data[4], &first);
+               held.data[1], held.length[1] - 1, held.data[2], held.length[2], held.data[3], 1,
+               held.data[4], &first);
     return (jint)first;
 }

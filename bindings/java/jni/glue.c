@@ -32,8 +32,9 @@ void throw_if(JNIEnv *env, qs_error *error) {
     if (!error) return;
     jobject failure = (*env)->CallStaticObjectMethod(
         env, call_class, failure_method, (jint)qs_error_status(error), (jint)qs_error_stop(error),
-        ADDRESS(qs_error_message(error)), ADDRESS(qs_error_doubt(error)), ADDRESS(qs_error_source(error)),
-        (jlong)qs_error_line(error), (jlong)qs_error_column(error));
+        ADDRESS(qs_error_message(error)), ADDRESS(qs_error_doubt(error)),
+        ADDRESS(qs_error_source(error)), (jlong)qs_error_line(error),
+        (jlong)qs_error_column(error));
     if (!(*env)->ExceptionCheck(env)) (*env)->Throw(env, failure);
     qs_error_free(error);
 }

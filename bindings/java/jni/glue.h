@@ -24,7 +24,8 @@
 // Throws `error` and frees it, unless it is NULL.
 void throw_if(JNIEnv *env, qs_error *error);
 
-// Zeroed, and with room for one element more, which ends a string. NULL leaves an exception pending.
+// Zeroed, and with room for one element more, which ends a string. NULL leaves an exception
+// pending.
 void *allocate(JNIEnv *env, jsize count, size_t size);
 
 // These give NULL, with an exception pending, if there is no room for the copy.

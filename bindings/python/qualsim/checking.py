@@ -10,15 +10,16 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, cast
 from ._header import FUNCTIONS
 from ._native import Handle, Object, call, items, view
 from .counterexample import Counterexample
-from .errors import InvalidError, StoppedError
+from .errors import FileError, InvalidError, StoppedError
 from .model import Indices, Model
 from .options import Asking, Checking, File, Limits, Options, Sides
-from .system import System, sides
+from .system import System, parts_of, sides
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 _FLAGS = {"observes_actions": "actions", "propositions": "observe", "hidden": "hide"}
+_OUTPUTS = ("certificate", "counterexample", "formula_file", "assumption")
 
 
 def _settings(handle: Handle) -> dict[str, Any]:
@@ -142,6 +143,9 @@ def check(system: System, spec: System | None = None, **options: Unpack[Checking
         keywords.given.setdefault("evidence", "counterexample")
     if keywords.get("assumption"):
         keywords.given = {"method": "assume-guarantee", "keep_order": True} | keywords.given
+    for output in filter(None, map(keywords.get, _OUTPUTS)):
+        if any(_is_same_file(output, part) for part in parts_of(system) + parts_of(spec)):
+            raise FileError(f"cannot write {output}: it is one of the models")
     handle = call(
         "check_system", *sides(system, spec, keywords), keywords.for_asking(), keywords.budget
     )
@@ -155,6 +159,15 @@ def check(system: System, spec: System | None = None, **options: Unpack[Checking
     keywords.warn(result.warnings)
     _write_files(result, keywords)
     return result
+
+
+def _is_same_file(output: File, part: object) -> bool:
+    return (
+        isinstance(part, str | os.PathLike)
+        and os.path.isfile(output)
+        and os.path.isfile(part)
+        and os.path.samefile(output, part)
+    )
 
 
 def _write_files(result: Result, options: Options) -> None:

@@ -31,7 +31,7 @@ System: TypeAlias = Part | Sequence[Part]
 _EXPLICIT = {".drn", ".tra", ".pexp", ".aut", ".umb"}
 
 
-def _parts(system: System | None) -> list[Any]:
+def parts_of(system: System | None) -> list[Any]:
     if system is None:
         return []
     return (
@@ -114,7 +114,7 @@ def _side(
 
 
 def sides(system: System, spec: System | None, options: Options) -> tuple[Handle, Handle]:
-    system_parts, spec_parts = _parts(system), _parts(spec)
+    system_parts, spec_parts = parts_of(system), parts_of(spec)
     alphabets = options.get("alphabet") or {}
     if not isinstance(alphabets, Mapping):
         if len(system_parts) != 1:

@@ -172,3 +172,13 @@ def test_a_doubt_of_loading_is_told_once(tmp_path: Path) -> None:
     with pytest.warns(qualsim.QualsimWarning) as caught:
         assert qualsim.check(file, file, allow="all")
     assert len(caught) == 1
+
+
+@pytest.mark.parametrize("output", ["certificate", "assumption"])
+def test_no_output_replaces_an_input(output: str, tmp_path: Path) -> None:
+    file = tmp_path / "buffer.drn"
+    qualsim.load("buffer.nm").save(file)
+    before = file.read_bytes()
+    with pytest.raises(qualsim.FileError, match="one of the models"):
+        qualsim.check(["buffer.nm", file], "buffer.nm", **{output: file})
+    assert file.read_bytes() == before

@@ -11,15 +11,18 @@ final class InPrism {
         Prism prism = new Prism(new PrismDevNullLog());
         prism.initialise();
         prism.setEngine(Prism.EXPLICIT);
-        Model worker = build(prism, "module worker x : bool; [go] !x -> (x'=true); endmodule"
-                + " label \"done\" = x;");
+        Model worker = build(prism,
+                "module worker x : bool; [go] !x -> (x'=true); endmodule"
+                        + " label \"done\" = x;");
         Model guard = build(prism, "module guard y : bool; [go] y -> true; endmodule");
         Expect.equal(List.of(worker.stateCount(), worker.choiceCount()), List.of(2, 1));
         Expect.equal(worker.labelledStates(worker.findProposition("done")).toString(), "{1}");
         Expect.equal(worker.stateName(1), "(true)");
         // The guard never enables its action, and so keeps the worker from ever being done.
-        Expect.equal(Qualsim.check(List.of(worker), worker, new Options()).verdict(), Verdict.HOLDS);
-        Expect.equal(Qualsim.check(List.of(worker, guard), worker, new Options()).verdict(), Verdict.FAILS);
+        Expect.equal(
+                Qualsim.check(List.of(worker), worker, new Options()).verdict(), Verdict.HOLDS);
+        Expect.equal(Qualsim.check(List.of(worker, guard), worker, new Options()).verdict(),
+                Verdict.FAILS);
         prism.closeDown();
     }
 

@@ -17,7 +17,8 @@ final class Programs {
     public static void main(String[] arguments) {
         String text = "module counter x : int; [] true -> (x'=x+1); endmodule "
                 + "module watch y : [0..1]; [] true -> true; endmodule label \"zero\" = x=0;";
-        Program counter = Program.parse("counter.nm", text, new LoadOptions().specModule("watch"), null);
+        Program counter =
+                Program.parse("counter.nm", text, new LoadOptions().specModule("watch"), null);
         Expect.equal(counter.variables(), List.of("x"));
         Expect.equal(counter.labels(), List.of("zero"));
         Expect.equal(counter.warnings(), List.of());
@@ -27,19 +28,23 @@ final class Programs {
 
         Model watch = Composition.of(counter.spec()).explore(new Options(), null);
         Options symbolic = new Options().method(qualsim.Method.SYMBOLIC).order(List.of("y"));
-        Expect.equal(Composition.of(counter.spec()).summarize(symbolic, null).split(",")[0], "{\"states\": 1");
+        Expect.equal(Composition.of(counter.spec()).summarize(symbolic, null).split(",")[0],
+                "{\"states\": 1");
         Composition system = Composition.of(counter);
         Composition spec = Composition.of(watch);
-        Options options = new Options().label("big", "x>2").specLabel("big", "y=1").evidence(Evidence.ALL);
+        Options options =
+                new Options().label("big", "x>2").specLabel("big", "y=1").evidence(Evidence.ALL);
         try (Result result = Qualsim.check(system, spec, options, null)) {
             Expect.equal(result.verdict(), Verdict.FAILS);
             Expect.equal(result.counterexample().get().nodeCount(), 4);
-            Expect.equal(Qualsim.verify(result.certificate(null), system, spec, null).isValid(), true);
+            Expect.equal(
+                    Qualsim.verify(result.certificate(null), system, spec, null).isValid(), true);
         }
-        Composition dawdler = Composition.of(Program.parse(
-                "d", "module d x : bool; [] true -> true; [go] !x -> (x'=true); endmodule", new LoadOptions(), null));
-        Composition once = Composition.of(Program.parse(
-                "o", "module o y : bool; [go] !y -> (y'=true); endmodule", new LoadOptions(), null));
+        Composition dawdler = Composition.of(Program.parse("d",
+                "module d x : bool; [] true -> true; [go] !x -> (x'=true); endmodule",
+                new LoadOptions(), null));
+        Composition once = Composition.of(Program.parse("o",
+                "module o y : bool; [go] !y -> (y'=true); endmodule", new LoadOptions(), null));
         Options progress = new Options().preserve(Preserve.PROGRESS).evidence(Evidence.ALL);
         try (Result unfair = Qualsim.check(dawdler, once, progress, null);
                 Result fair = Qualsim.check(dawdler, once, progress.fair(true), null)) {
@@ -55,13 +60,17 @@ final class Programs {
             try (Result result = Qualsim.check(coin("1/3"), coin(p), strong, null)) {
                 Expect.equal(result.verdict(), p.equals("0.5") ? Verdict.FAILS : Verdict.HOLDS);
                 Expect.equal(result.settings().relation(), Relation.STRONG);
-                Expect.equal(Qualsim.verify(result.certificate(null), coin("1/3"), coin(p), null).isValid(), true);
+                Expect.equal(Qualsim.verify(result.certificate(null), coin("1/3"), coin(p), null)
+                                     .isValid(),
+                        true);
             }
         }
     }
 
     private static Composition coin(String p) {
-        String text = "module m x : bool; [] !x -> %s : (x'=true) + 1-%<s : true; endmodule label \"heads\" = x;";
-        return Composition.of(Program.parse("coin.nm", String.format(text, p), new LoadOptions(), null));
+        String text =
+                "module m x : bool; [] !x -> %s : (x'=true) + 1-%<s : true; endmodule label \"heads\" = x;";
+        return Composition.of(
+                Program.parse("coin.nm", String.format(text, p), new LoadOptions(), null));
     }
 }

@@ -26,8 +26,10 @@ final class PropertyFiles {
         Expect.equal(properties.count(), 3);
         Expect.equal(properties.constants(), List.of("k"));
 
-        Options options = new Options().label("up", "x=1").constant("k", "1").method(Method.MONOLITHIC);
-        try (Report report = properties.evaluate(system, options.witnesses(Witnesses.WHOLE), null)) {
+        Options options =
+                new Options().label("up", "x=1").constant("k", "1").method(Method.MONOLITHIC);
+        try (Report report =
+                        properties.evaluate(system, options.witnesses(Witnesses.WHOLE), null)) {
             PropertyResult ends = report.results().get(0);
             Expect.equal(report.verdict(), Verdict.FAILS);
             Expect.equal(ends.name(), Optional.of("ends"));
@@ -42,17 +44,20 @@ final class PropertyFiles {
             Expect.equal(report.warnings(), List.of());
             Expect.equal(report.json(null).contains("\"value\": \"1\""), true);
         }
-        try (Report report = properties.evaluate(system, options.fair(true).property("ends"), null)) {
+        try (Report report =
+                        properties.evaluate(system, options.fair(true).property("ends"), null)) {
             Expect.equal(report.verdict(), Verdict.HOLDS);
             Expect.equal(report.results().get(0).number(), 1);
         }
         Expect.equal(PropertyList.load(Path.of("examples/election.pctl"), null).count(), 5);
-        Report either = PropertyList.parseFormula("x=0\n| x=1", null).evaluate(system, new Options(), null);
+        Report either =
+                PropertyList.parseFormula("x=0\n| x=1", null).evaluate(system, new Options(), null);
         Expect.equal(either.verdict(), Verdict.HOLDS);
 
         Program queue = Program.load(Path.of("tests/language/models/queue.jani"));
         PropertyList own = PropertyList.parse("queue.jani", queue.properties().get(), null);
-        Expect.equal(own.evaluate(Composition.of(queue), new Options(), null).verdict(), Verdict.HOLDS);
+        Expect.equal(
+                own.evaluate(Composition.of(queue), new Options(), null).verdict(), Verdict.HOLDS);
         own.close();
         Expect.equal(Program.load(Path.of("examples/buffer.nm")).properties(), Optional.empty());
     }

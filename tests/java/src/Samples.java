@@ -50,7 +50,9 @@ final class Samples {
         try (ModelBuilder builder = new ModelBuilder(Kind.MDP)) {
             int flip = builder.action("flip");
             builder.proposition("done");
-            builder.addInitialState(builder.addStates(2)).addChoice(0, flip, 1).addChoice(1, flip, 0);
+            builder.addInitialState(builder.addStates(2))
+                    .addChoice(0, flip, 1)
+                    .addChoice(1, flip, 0);
             try (Model one = builder.finish()) {
                 return IntStream.range(0, count)
                         .mapToObj(i -> one.renameActions(Map.of("flip", "flip" + i)))

@@ -23,7 +23,8 @@ final class Stops {
         Expect.that(budget.isCancelled(), "cancelled");
         budget.reset();
         Expect.equal(whileRunning(budget, Thread::interrupt), Stop.INTERRUPTED);
-        Expect.equal(Qualsim.check(List.of(SPEC), SPEC, new Options(), budget).verdict(), Verdict.HOLDS);
+        Expect.equal(
+                Qualsim.check(List.of(SPEC), SPEC, new Options(), budget).verdict(), Verdict.HOLDS);
 
         Thread.currentThread().interrupt();
         stops(null, Stop.INTERRUPTED);
@@ -35,9 +36,11 @@ final class Stops {
 
     static void stops(Budget budget, Stop reason) {
         try (Result result = Qualsim.check(HUGE, SPEC, Samples.exhaustive(), budget)) {
-            Expect.equal(List.of(result.verdict(), result.stop().orElseThrow()), List.of(Verdict.UNKNOWN, reason));
+            Expect.equal(List.of(result.verdict(), result.stop().orElseThrow()),
+                    List.of(Verdict.UNKNOWN, reason));
         }
-        var failure = Expect.refused(Status.STOPPED, "stopped", () -> Qualsim.compose(HUGE, budget));
+        var failure =
+                Expect.refused(Status.STOPPED, "stopped", () -> Qualsim.compose(HUGE, budget));
         Expect.equal(failure.stop().orElseThrow(), reason);
     }
 
@@ -63,10 +66,9 @@ final class Stops {
 
     static void passesOnWhatAListenerThrows() {
         ArithmeticException own = new ArithmeticException();
-        Budget budget = new Budget().onProgress((phase, count, elapsed) -> {
-            throw own;
-        });
-        Expect.equal(Expect.thrown(ArithmeticException.class, () -> Qualsim.compose(HUGE, budget)), own);
+        Budget budget = new Budget().onProgress((phase, count, elapsed) -> { throw own; });
+        Expect.equal(
+                Expect.thrown(ArithmeticException.class, () -> Qualsim.compose(HUGE, budget)), own);
         Runnable check = () -> Qualsim.check(HUGE, SPEC, Samples.exhaustive(), budget);
         Expect.equal(Expect.thrown(ArithmeticException.class, check), own);
     }
@@ -77,7 +79,8 @@ final class Stops {
             Expect.equal(Qualsim.check(List.of(SPEC), SPEC).verdict(), Verdict.HOLDS);
             Expect.invalid("9", () -> SPEC.stateName(9));
             return ++reports[0] < 2;
-        }), Stop.CALLBACK);
+        }),
+                Stop.CALLBACK);
         Expect.equal(reports[0], 3);
     }
 }

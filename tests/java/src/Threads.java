@@ -16,7 +16,8 @@ final class Threads {
     static void checksWhileCollecting() throws Exception {
         AtomicReference<Model> shared = new AtomicReference<>(Samples.spec());
         List<FutureTask<Void>> tasks = new ArrayList<>();
-        for (Method method : List.of(Method.AUTO, Method.MONOLITHIC, Method.ASSUME_GUARANTEE, Method.AUTO)) {
+        for (Method method :
+                List.of(Method.AUTO, Method.MONOLITHIC, Method.ASSUME_GUARANTEE, Method.AUTO)) {
             tasks.add(new FutureTask<>(() -> checkOften(shared, method), null));
             Thread thread = new Thread(null, tasks.get(tasks.size() - 1), method.name(), 256 << 10);
             thread.setDaemon(true);
@@ -35,16 +36,20 @@ final class Threads {
     /** Nothing here is closed or kept, so the collector may take it in the middle of a call. */
     static void checkOften(AtomicReference<Model> spec, Method method) {
         Options options = new Options().method(method).evidence(Evidence.ALL);
-        for (int done = 0; done < 300; ) {
+        for (int done = 0; done < 300;) {
             boolean fair = done % 2 == 0;
             Result result;
             try {
-                result = Qualsim.check(List.of(Samples.sender(), Samples.link(fair)), spec.get(), options, new Budget());
+                result = Qualsim.check(List.of(Samples.sender(), Samples.link(fair)), spec.get(),
+                        options, new Budget());
             } catch (IllegalStateException closed) {
                 continue;
             }
             Expect.equal(result.verdict(), fair ? Verdict.HOLDS : Verdict.FAILS);
-            Expect.that(Qualsim.verify(result.certificate(null), result.components(), result.spec(), null).isValid(), method);
+            Expect.that(Qualsim.verify(result.certificate(null), result.components(), result.spec(),
+                                       null)
+                                .isValid(),
+                    method);
             done++;
         }
     }
@@ -53,13 +58,16 @@ final class Threads {
         List<Model> system = Samples.switches(10);
         Model spec = Samples.spec();
         Budget budget = new Budget();
-        budget.onProgress((phase, count, elapsed) -> CompletableFuture.supplyAsync(() -> {
-            system.forEach(Model::close);
-            spec.close();
-            budget.close();
-            System.gc();
-            return true;
-        }).join());
+        budget.onProgress((phase, count, elapsed)
+                                  -> CompletableFuture
+                                             .supplyAsync(() -> {
+                                                 system.forEach(Model::close);
+                                                 spec.close();
+                                                 budget.close();
+                                                 System.gc();
+                                                 return true;
+                                             })
+                                             .join());
         Result result = Qualsim.check(system, spec, Samples.exhaustive(), budget);
         Expect.equal(List.of(result.verdict(), result.pairs()), List.of(Verdict.HOLDS, 1024L));
         Expect.thrown(IllegalStateException.class, spec::stateCount);

@@ -66,9 +66,8 @@ class Budget : public Handle<qs_budget, qs_budget_free> {
     void reset() noexcept { qs_budget_reset(get()); }
 
   private:
-    template <class Callback>
-    static std::uint32_t tell(void *context, qs_phase phase, std::uint64_t count,
-                              double seconds) noexcept {
+    template <class Callback> static std::uint32_t
+    tell(void *context, qs_phase phase, std::uint64_t count, double seconds) noexcept {
         detail::Call *call = detail::Call::current();
         if (call && call->thrown) return 1;
         try {

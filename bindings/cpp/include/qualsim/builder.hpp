@@ -26,7 +26,8 @@ template <class Index> struct Arrays {
 class Builder : public Handle<qs_builder, qs_builder_free> {
   public:
     using Handle::Handle;
-    explicit Builder(Kind kind) : Handle(detail::make<Handle>(qs_builder_new, detail::code(kind))) {}
+    explicit Builder(Kind kind)
+        : Handle(detail::make<Handle>(qs_builder_new, detail::code(kind))) {}
     /// Starts with a copy of `model`.
     explicit Builder(const Model &model)
         : Handle(detail::make<Handle>(qs_builder_from_model, model.get())) {}
@@ -74,7 +75,9 @@ class Builder : public Handle<qs_builder, qs_builder_free> {
     }
 
     /// A Player-1 state of the form with explicit turns.
-    StateId add_player_state() { return detail::value<StateId>(qs_builder_add_player_state, get()); }
+    StateId add_player_state() {
+        return detail::value<StateId>(qs_builder_add_player_state, get());
+    }
     /// The one choice of a probabilistic or Player-2 state of that form.
     void add_chance_choice(StateId state, Span<StateId> successors,
                            Span<double> probabilities = {}) {
@@ -90,11 +93,11 @@ class Builder : public Handle<qs_builder, qs_builder_free> {
         auto words = [](Span<Index> span) { return reinterpret_cast<const Word *>(span.data()); };
         auto add = [&](auto function, auto... stride) {
             std::size_t choices = rows(arrays.choice_offsets), targets = arrays.targets.size();
-            return detail::value<StateId>(
-                function, get(), words(arrays.state_offsets), rows(arrays.state_offsets),
-                words(arrays.choice_offsets), choices, words(arrays.targets), targets,
-                matching(arrays.probabilities, targets, "probabilities"), stride...,
-                matching(arrays.actions, choices, "actions"));
+            return detail::value<StateId>(function, get(), words(arrays.state_offsets),
+                                          rows(arrays.state_offsets), words(arrays.choice_offsets),
+                                          choices, words(arrays.targets), targets,
+                                          matching(arrays.probabilities, targets, "probabilities"),
+                                          stride..., matching(arrays.actions, choices, "actions"));
         };
         if constexpr (sizeof(Index) == 4) {
             return add(qs_builder_add_arrays32);

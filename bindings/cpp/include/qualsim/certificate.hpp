@@ -30,7 +30,9 @@ class [[nodiscard]] Verification : public Handle<qs_verification, qs_verificatio
         return detail::preservation(qs_verification_settings, get());
     }
     /// The names that were hidden, sorted.
-    std::vector<std::string> hidden() const { return detail::hidden(qs_verification_settings, get()); }
+    std::vector<std::string> hidden() const {
+        return detail::hidden(qs_verification_settings, get());
+    }
 };
 
 /// Re-checks a certificate against the models, under the settings that it records.

@@ -138,6 +138,7 @@ inline const char *c_str(const std::string &text) {
 
 inline std::vector<const char *> c_strs(const std::vector<std::string> &texts) {
     std::vector<const char *> pointers;
+    pointers.reserve(texts.size());
     for (const auto &text : texts) pointers.push_back(c_str(text));
     return pointers;
 }

@@ -68,7 +68,8 @@ class Model : public Handle<qs_model, qs_model_free> {
     }
     std::vector<StateId> labelled_states(PropositionId proposition) const {
         using detail::Indices;
-        return detail::to_vector(detail::make<Indices>(qs_model_labelled_states, get(), proposition));
+        return detail::to_vector(
+            detail::make<Indices>(qs_model_labelled_states, get(), proposition));
     }
 
     /// The same model under a name for explanations.
@@ -82,11 +83,13 @@ class Model : public Handle<qs_model, qs_model_free> {
     }
     /// Hides actions whatever their arguments, also within multi-actions.
     Model hide_actions(const std::vector<std::string> &names) const {
-        return detail::make<Model>(qs_model_hide_actions, get(), detail::c_strs(names).data(), names.size());
+        return detail::make<Model>(qs_model_hide_actions, get(), detail::c_strs(names).data(),
+                                   names.size());
     }
     /// Adds actions to the alphabet. One that no choice has blocks the components that have it.
     Model with_actions(const std::vector<std::string> &names) const {
-        return detail::make<Model>(qs_model_with_actions, get(), detail::c_strs(names).data(), names.size());
+        return detail::make<Model>(qs_model_with_actions, get(), detail::c_strs(names).data(),
+                                   names.size());
     }
     Model rename_propositions(const Renaming &pairs) const {
         return rename(qs_model_rename_propositions, pairs);

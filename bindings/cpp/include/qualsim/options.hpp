@@ -129,7 +129,8 @@ template <class Function, class Raw> Settings settings(Function function, Raw *o
             strings(qs_settings_silent, made.get())};
 }
 
-template <class Function, class Raw> std::vector<std::string> hidden(Function function, Raw *owner) {
+template <class Function, class Raw>
+std::vector<std::string> hidden(Function function, Raw *owner) {
     auto made = make<Handle<qs_settings, qs_settings_free>>(function, owner);
     return strings(qs_settings_hidden, made.get());
 }

@@ -14,7 +14,7 @@ namespace qualsim {
 
 /// Modules of guarded commands over typed variables. It stores no state.
 class Program : public Handle<qs_program, qs_program_free> {
-public:
+  public:
     using Handle::Handle;
 
     static Program load(const std::string &path, Maybe<LoadOptions> options = {},
@@ -48,7 +48,7 @@ public:
 
 /// The parallel composition of some programs and models. A lone program converts to one.
 class System : public Handle<qs_system, qs_system_free> {
-public:
+  public:
     using Handle::Handle;
     System() : Handle(detail::make<Handle>(qs_system_new)) {}
     System(const Program &program) : System() { add(program); }

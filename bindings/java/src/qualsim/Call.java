@@ -99,7 +99,7 @@ final class Call implements AutoCloseable {
 
     @SuppressWarnings("unchecked")
     private static <T extends Throwable> void rethrow(Throwable thrown) throws T {
-        throw (T) thrown;
+        throw(T) thrown;
     }
 
     /** Called by native code: whether the running call may go on. */
@@ -132,14 +132,9 @@ final class Call implements AutoCloseable {
         if (stop == Stop.INTERRUPTED) {
             return QualsimException.interrupted();
         }
-        return new QualsimException(
-                QualsimException.Status.values()[status - 1],
-                Values.string(message),
-                stop,
-                Values.optional(doubt).orElse(null),
-                Values.optional(source).orElse(null),
-                line,
-                column);
+        return new QualsimException(QualsimException.Status.values()[status - 1],
+                Values.string(message), stop, Values.optional(doubt).orElse(null),
+                Values.optional(source).orElse(null), line, column);
     }
 
     /** A native array of pointers. */

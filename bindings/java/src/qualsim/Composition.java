@@ -61,7 +61,8 @@ public final class Composition {
     /** The exact counts of its states, choices and transitions, as a JSON object. */
     public String summarize(Options options, Budget budget) {
         try (Call call = new Call()) {
-            return Values.string(Native.systemSummarize(in(call), options.in(call), call.budget(budget)));
+            return Values.string(
+                    Native.systemSummarize(in(call), options.in(call), call.budget(budget)));
         }
     }
 

@@ -54,7 +54,10 @@ public final class Counterexample {
         return new Node(result, index);
     }
 
-    /** Where progress fails: sets of nodes whose attacks keep the system among their states for ever. */
+    /**
+     * Where progress fails: sets of nodes whose attacks keep the system among their states for
+     * ever.
+     */
     public List<List<Node>> endComponents() {
         int[] bounds = result.get(Native::resultEndComponents);
         List<List<Node>> all = new ArrayList<>();

@@ -38,8 +38,8 @@ final class CursorReader implements ModelCursor.Transitions {
                 }
             }
             cursor.getInitialStates().forEach(builder::addInitialState);
-            cursor.getLabels().forEach((name, set) ->
-                    builder.label(set, builder.proposition(name)));
+            cursor.getLabels().forEach(
+                    (name, set) -> builder.label(set, builder.proposition(name)));
             return builder.finish();
         }
     }
@@ -79,9 +79,8 @@ final class CursorReader implements ModelCursor.Transitions {
     }
 
     private int action(Object action) {
-        return action == null
-                ? Model.UNNAMED_ACTION
-                : knownActions.computeIfAbsent(action.toString(), builder::action);
+        return action == null ? Model.UNNAMED_ACTION
+                              : knownActions.computeIfAbsent(action.toString(), builder::action);
     }
 
     private void resizeTransitions(int length) {

@@ -22,10 +22,8 @@ final class Glue {
             long self, int state, int action, int[] successors, double[] probabilities);
     static native void builderAddChanceChoice(
             long self, int state, int[] successors, double[] probabilities);
-    static native int builderAddArrays32(
-            long self, int[] states, int[] choices, int[] targets,
+    static native int builderAddArrays32(long self, int[] states, int[] choices, int[] targets,
             double[] probabilities, int[] actions);
-    static native int builderAddArrays64(
-            long self, long[] states, long[] choices, long[] targets,
+    static native int builderAddArrays64(long self, long[] states, long[] choices, long[] targets,
             double[] probabilities, int[] actions);
 }

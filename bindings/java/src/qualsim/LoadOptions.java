@@ -86,8 +86,9 @@ public final class LoadOptions {
     /** A native copy that lasts as long as the call. */
     long in(Call call) {
         long self = call.own(Native.loadOptionsNew(), Native::loadOptionsFree);
-        constants.forEach((name, value) ->
-                Native.loadOptionsSetConstant(self, call.text(name), call.text(value)));
+        constants.forEach(
+                (name, value)
+                        -> Native.loadOptionsSetConstant(self, call.text(name), call.text(value)));
         Native.loadOptionsSetAllowUnknownConstants(self, Values.flag(allowUnknownConstants));
         if (observed != null) {
             Call.Items names = call.texts(observed);

@@ -83,18 +83,20 @@ public final class Model extends Resource {
 
     /** The names of the actions, by index. The first is the unnamed one. */
     public List<String> actions() {
-        return get(self -> Values.strings(
-                IntStream.range(0, Values.count(Native.modelActionCount(self)))
-                        .mapToLong(action -> Native.modelActionName(self, action))
-                        .toArray()));
+        return get(self
+                -> Values.strings(IntStream.range(0, Values.count(Native.modelActionCount(self)))
+                                          .mapToLong(action -> Native.modelActionName(self, action))
+                                          .toArray()));
     }
 
     /** The names of the declared propositions, by index. */
     public List<String> propositions() {
-        return get(self -> Values.strings(
-                IntStream.range(0, Values.count(Native.modelPropositionCount(self)))
-                        .mapToLong(proposition -> Native.modelPropositionName(self, proposition))
-                        .toArray()));
+        return get(self
+                -> Values.strings(
+                        IntStream.range(0, Values.count(Native.modelPropositionCount(self)))
+                                .mapToLong(proposition
+                                        -> Native.modelPropositionName(self, proposition))
+                                .toArray()));
     }
 
     /** The name of an action. */

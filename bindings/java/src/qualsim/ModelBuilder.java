@@ -137,23 +137,23 @@ public final class ModelBuilder extends Resource {
      * @param actions one per choice, from {@link #action}; or null if all are unnamed
      * @return the index of the first new state
      */
-    public int addArrays(
-            int[] stateOffsets, int[] choiceOffsets, int[] targets,
+    public int addArrays(int[] stateOffsets, int[] choiceOffsets, int[] targets,
             double[] probabilities, int[] actions) {
         matchOffsets(stateOffsets.length, choiceOffsets.length, actions);
         matchProbabilities(probabilities, targets.length);
-        return get(self -> Glue.builderAddArrays32(
-                self, stateOffsets, choiceOffsets, targets, probabilities, actions));
+        return get(self
+                -> Glue.builderAddArrays32(
+                        self, stateOffsets, choiceOffsets, targets, probabilities, actions));
     }
 
     /** The same with 64-bit indices. */
-    public int addArrays(
-            long[] stateOffsets, long[] choiceOffsets, long[] targets,
+    public int addArrays(long[] stateOffsets, long[] choiceOffsets, long[] targets,
             double[] probabilities, int[] actions) {
         matchOffsets(stateOffsets.length, choiceOffsets.length, actions);
         matchProbabilities(probabilities, targets.length);
-        return get(self -> Glue.builderAddArrays64(
-                self, stateOffsets, choiceOffsets, targets, probabilities, actions));
+        return get(self
+                -> Glue.builderAddArrays64(
+                        self, stateOffsets, choiceOffsets, targets, probabilities, actions));
     }
 
     /** Makes the model, which needs an initial state, and leaves the builder empty. */

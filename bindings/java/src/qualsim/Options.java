@@ -141,7 +141,9 @@ public final class Options {
         return hide(List.of(actions));
     }
 
-    /** Makes the doubts of these names warnings, or every one for "all". Others refuse a question. */
+    /**
+     * Makes the doubts of these names warnings, or every one for "all". Others refuse a question.
+     */
     public Options allow(String... doubts) {
         allowed.addAll(List.of(doubts));
         return this;
@@ -219,7 +221,9 @@ public final class Options {
         return this;
     }
 
-    /** For properties: chooses one, by its name or its number from 1. By default all are evaluated. */
+    /**
+     * For properties: chooses one, by its name or its number from 1. By default all are evaluated.
+     */
     public Options property(String name) {
         properties.add(Objects.requireNonNull(name));
         return this;
@@ -236,7 +240,8 @@ public final class Options {
         long self = call.own(Native.optionsNew(), Native::optionsFree);
         Native.optionsSetKind(self, Values.code(kind));
         Native.optionsSetRelation(self, relation.ordinal());
-        labels.forEach((name, text) -> Native.optionsAddLabel(self, call.text(name), call.text(text)));
+        labels.forEach(
+                (name, text) -> Native.optionsAddLabel(self, call.text(name), call.text(text)));
         specLabels.forEach(
                 (name, text) -> Native.optionsAddSpecLabel(self, call.text(name), call.text(text)));
         if (observed != null) {
@@ -264,7 +269,8 @@ public final class Options {
         Native.optionsSetEvidence(self, evidence.ordinal());
         Native.optionsSetInitialOnly(self, Values.flag(initialOnly));
         constants.forEach(
-                (name, value) -> Native.optionsAddConstant(self, call.text(name), call.text(value)));
+                (name, value)
+                        -> Native.optionsAddConstant(self, call.text(name), call.text(value)));
         properties.forEach(name -> Native.optionsAddProperty(self, call.text(name)));
         Native.optionsSetWitnesses(self, witnesses.ordinal());
         return self;

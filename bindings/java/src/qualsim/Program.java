@@ -27,8 +27,7 @@ public final class Program extends Resource {
     public static Program parse(String name, String text, LoadOptions options, Budget budget) {
         try (Call call = new Call()) {
             byte[] bytes = Values.encode(text);
-            return new Program(Native.programParse(
-                    call.text(name), call.bytes(bytes), bytes.length,
+            return new Program(Native.programParse(call.text(name), call.bytes(bytes), bytes.length,
                     options.in(call), call.budget(budget)));
         }
     }

@@ -41,9 +41,8 @@ public final class Proof {
     }
 
     /**
-     * An ordinary model that stands for some of the components. It can replace them in any check
-     * under {@link Deadlock#STOP} that observes no further proposition. Under {@link Deadlock#LOOP}
-     * that is true only if the real system has no deadlock.
+     * An ordinary model that stands for some of the components. Any check that holds with it in
+     * their place holds with them, if it is not fair and observes no further proposition of theirs.
      */
     public static final class Assumption implements AutoCloseable {
         private final Model model;

@@ -28,7 +28,8 @@ public final class PropertyList extends Resource {
     /** Reads a formula as the command's {@code --formula} does: only {@code ;} ends a property. */
     public static PropertyList parseFormula(String text, Budget budget) {
         try (Call call = new Call()) {
-            return new PropertyList(Native.propertiesParseFormula(call.text(text), call.budget(budget)));
+            return new PropertyList(
+                    Native.propertiesParseFormula(call.text(text), call.budget(budget)));
         }
     }
 

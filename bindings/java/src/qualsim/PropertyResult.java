@@ -40,7 +40,8 @@ public final class PropertyResult {
 
     /** How many states its filter counts, or else how many satisfy it. */
     public Optional<BigInteger> count() {
-        return report.get(self -> Values.optional(Native.reportCount(self, index))).map(BigInteger::new);
+        return report.get(self -> Values.optional(Native.reportCount(self, index)))
+                .map(BigInteger::new);
     }
 
     /** Whether a path or a strategy decides its value. */

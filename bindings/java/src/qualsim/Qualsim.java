@@ -44,9 +44,8 @@ public final class Qualsim {
     /** Reads a model file from memory. The name stands for the file in messages. */
     public static Loaded load(String name, byte[] content, LoadOptions options, Budget budget) {
         try (Call call = new Call()) {
-            return new Loaded(Native.loadMemory(
-                    call.text(name), call.bytes(content), content.length,
-                    options.in(call), call.budget(budget)));
+            return new Loaded(Native.loadMemory(call.text(name), call.bytes(content),
+                    content.length, options.in(call), call.budget(budget)));
         }
     }
 
@@ -92,15 +91,15 @@ public final class Qualsim {
     public static Result check(List<Model> components, Model spec, Options options, Budget budget) {
         try (Call call = new Call()) {
             Call.Items models = call.models(components);
-            long address = Native.check(
-                    models.address, models.count, call.use(spec),
+            long address = Native.check(models.address, models.count, call.use(spec),
                     options.in(call), call.budget(budget));
             return result(address, call);
         }
     }
 
     /** The same for systems with programs, whose states are built only as they are needed. */
-    public static Result check(Composition system, Composition spec, Options options, Budget budget) {
+    public static Result check(
+            Composition system, Composition spec, Options options, Budget budget) {
         try (Call call = new Call()) {
             long address = Native.checkSystem(
                     system.in(call), spec.in(call), options.in(call), call.budget(budget));
@@ -120,9 +119,9 @@ public final class Qualsim {
     public static Verification verify(
             byte[] certificate, Composition system, Composition spec, Budget budget) {
         try (Call call = new Call()) {
-            return new Verification(Native.verifySystem(
-                    call.text("certificate"), call.bytes(certificate), certificate.length,
-                    system.in(call), spec.in(call), call.budget(budget)));
+            return new Verification(Native.verifySystem(call.text("certificate"),
+                    call.bytes(certificate), certificate.length, system.in(call), spec.in(call),
+                    call.budget(budget)));
         }
     }
 
@@ -131,9 +130,8 @@ public final class Qualsim {
             Path certificate, List<Model> components, Model spec, Budget budget) {
         try (Call call = new Call()) {
             Call.Items models = call.models(components);
-            return new Verification(Native.verifyFile(
-                    call.path(certificate), models.address, models.count,
-                    call.use(spec), call.budget(budget)));
+            return new Verification(Native.verifyFile(call.path(certificate), models.address,
+                    models.count, call.use(spec), call.budget(budget)));
         }
     }
 
@@ -142,9 +140,9 @@ public final class Qualsim {
             byte[] certificate, List<Model> components, Model spec, Budget budget) {
         try (Call call = new Call()) {
             Call.Items models = call.models(components);
-            return new Verification(Native.verifyMemory(
-                    call.text("certificate"), call.bytes(certificate), certificate.length,
-                    models.address, models.count, call.use(spec), call.budget(budget)));
+            return new Verification(Native.verifyMemory(call.text("certificate"),
+                    call.bytes(certificate), certificate.length, models.address, models.count,
+                    call.use(spec), call.budget(budget)));
         }
     }
 

@@ -66,8 +66,8 @@ public final class Result extends Resource {
 
     /** New handles to the components that were checked. */
     public List<Model> components() {
-        return get(self ->
-                Model.copies(Native.resultComponents(self), Native.resultComponentCount(self)));
+        return get(self
+                -> Model.copies(Native.resultComponents(self), Native.resultComponentCount(self)));
     }
 
     /** A new handle to the specification that was checked. */

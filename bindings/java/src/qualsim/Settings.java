@@ -91,12 +91,13 @@ public final class Settings {
     @Override
     public String toString() {
         String form = "kind %s, relation %s, deadlock %s, actions %s, observe %s, silent %s";
-        return String.format(form, fields().toArray()) + (hidden.isEmpty() ? "" : ", hide " + hidden)
+        return String.format(form, fields().toArray())
+                + (hidden.isEmpty() ? "" : ", hide " + hidden)
                 + preserve.map(what -> ", preserve " + what + (fair ? ", fair" : "")).orElse("");
     }
 
     private List<Object> fields() {
-        return List.of(
-                kind, relation, deadlock, observesActions, propositions, silent, hidden, preserve, fair);
+        return List.of(kind, relation, deadlock, observesActions, propositions, silent, hidden,
+                preserve, fair);
     }
 }

@@ -18,7 +18,7 @@ final class Values {
 
     /** Real UTF-8. JNI's own string functions would mangle characters beyond U+FFFF. */
     static byte[] encode(String text) {
-        for (int i = 0; i < text.length(); ) {
+        for (int i = 0; i < text.length();) {
             int point = text.codePointAt(i);
             if (point == 0 || Character.getType(point) == Character.SURROGATE) {
                 String what = point == 0 ? "a NUL character" : "half a surrogate pair";
