@@ -6,7 +6,7 @@ use crate::base::{Buffer, Error, Lists, Meter, Result};
 use crate::evidence::{
     Answer, Counterexample, Evidence, NodeId, Operand, Partition, Play, Proof, Side, Strategy,
 };
-use crate::model::{ChoiceId, Mover, StateId};
+use crate::model::{ChoiceId, Kind, Mover, StateId};
 use crate::question::Settings;
 use crate::question::table::Word;
 
@@ -31,7 +31,7 @@ pub(super) fn claim(lines: &mut Lines) -> Result<Claim> {
     }
     lines.next_line()?;
     let holds = setting(lines, "verdict", &[("holds", true), ("fails", false)])?;
-    let kind = setting(lines, "kind", Word::WORDS)?;
+    let kind = setting(lines, "kind", &[("mdp", Kind::Mdp), ("game", Kind::Game)])?;
     let relation = setting(lines, "relation", Word::WORDS)?;
     let deadlock = setting(lines, "deadlock", Word::WORDS)?;
     let observe_actions = setting(lines, "actions", &[("observed", true), ("ignored", false)])?;

@@ -220,6 +220,7 @@ fn odd_names_are_recorded_as_they_are() {
     model.propositions.extend(names.clone());
     let (system, mut options) = ([model.build(qualsim::Kind::Mdp)], Options::default());
     options.silent = names.to_vec();
+    options.allow = vec![qualsim::Doubt::UnknownAction];
     let outcome = checked(&system, &system[0], &options);
     let verification = verify(certificate_of(&outcome), &system, &system[0]).unwrap();
     assert!(verification.is_valid());
@@ -239,6 +240,6 @@ fn the_claim_is_told_with_its_settings() {
     assert_eq!(
         verify(text, &system, &spec).unwrap().to_string(),
         "valid: the system refines the specification under combined simulation of MDPs, \
-         observing \"p\" and actions, with \"t\" silent, where deadlocks stop"
+         observing \"p\" and actions, with \"t\" silent, where deadlocks loop"
     );
 }

@@ -28,7 +28,8 @@ impl Expressions {
         Self {
             guard: condition(),
             update: condition(),
-            label: condition(),
+            // As one disjunct, so that no part of it is evaluated without those that shield it.
+            label: format!("({}) = true", condition()),
         }
     }
 

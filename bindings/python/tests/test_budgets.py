@@ -12,7 +12,7 @@ def test_limits_raise(switches: list[qualsim.Model]) -> None:
         qualsim.compose(switches, memory_limit=1)
     assert caught.value.reason == "memory-limit"
     with pytest.raises(qualsim.StoppedError) as caught:
-        qualsim.check(switches, switches[0], timeout=0)
+        qualsim.check(switches, switches[0], timeout=0, allow="nothing-observed")
     assert caught.value.reason == "time-limit"
 
 
