@@ -1,5 +1,6 @@
 //! The monolithic method: one search of the composition itself, for any relation.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use super::driver::{Solver, refute};
@@ -148,12 +149,19 @@ impl<'a, S: Searched + 'a> Monolithic<'a, S> {
             spec,
             search,
         } = &mut self.real;
-        let rank = |pair: Pair| match &self.reduced {
-            Some(reduced) => {
-                let class = reduced.class_of[pair.system.index()];
-                reduced.solver.search.rank(Pair::new(class, pair.spec))
+        // The outcomes of a wide choice are mostly in few classes, so one pair is asked for again.
+        let last = Cell::new(None);
+        let rank = |mut pair: Pair| {
+            if let Some(reduced) = &self.reduced {
+                pair.system = reduced.class_of[pair.system.index()];
             }
-            None => search.rank(pair),
+            let rank = match (last.get(), &self.reduced) {
+                (Some((asked, rank)), _) if asked == pair => return rank,
+                (_, Some(reduced)) => reduced.solver.search.rank(pair),
+                (_, None) => search.rank(pair),
+            };
+            last.set(Some((pair, rank)));
+            rank
         };
         let diverges = &|_| false;
         // Unfolding spares the attacker wide answers, but it matches answers by their supports.
