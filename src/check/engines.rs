@@ -5,7 +5,7 @@ use crate::base::policy::check::{GRACE, GRACE_PER_TRANSITION, SYMBOLIC};
 use crate::engine::Start;
 use crate::question::Method::{self, AssumeGuarantee, Auto, Monolithic, Symbolic};
 use crate::question::{Options, Question};
-use crate::{cegar, solver, strong, symbolic};
+use crate::{cegar, solver, symbolic};
 
 /// The fewest explicit models whose composition has enough structure for diagrams.
 const FEWEST_FOR_DIAGRAMS: usize = 3;
@@ -17,20 +17,26 @@ pub(super) struct Entry {
     pub(super) share: Share,
 }
 
+const ENGINES: [Entry; 3] = [
+    Entry {
+        method: Monolithic,
+        start: solver::monolithic,
+        share: Share::EQUAL,
+    },
+    Entry {
+        method: AssumeGuarantee,
+        start: cegar::assume_guarantee,
+        share: Share::EQUAL,
+    },
+    Entry {
+        method: Symbolic,
+        start: symbolic::symbolic,
+        share: SYMBOLIC,
+    },
+];
+
 /// That of the method that was asked for, or under `auto` those that suit the question.
 pub(super) fn engines_for(question: &Question, options: &Options) -> Vec<Entry> {
-    let mut engines: Vec<(Method, Start, Share)> = vec![
-        (Monolithic, solver::monolithic, Share::EQUAL),
-        (AssumeGuarantee, cegar::assume_guarantee, Share::EQUAL),
-        (Symbolic, symbolic::symbolic, SYMBOLIC),
-    ];
-    if question.compares_numbers() {
-        engines = vec![
-            (Monolithic, solver::monolithic, Share::EQUAL),
-            (AssumeGuarantee, strong::assume_guarantee, Share::EQUAL),
-            (Symbolic, symbolic::symbolic, SYMBOLIC),
-        ];
-    }
     let is_selected = |method| match options.method {
         Auto => method != Symbolic || suits_diagrams(question, options),
         asked => method == asked,
@@ -40,12 +46,12 @@ pub(super) fn engines_for(question: &Question, options: &Options) -> Vec<Entry> 
         .map(|model| model.state_count() + model.transition_count())
         .sum();
     let grace = Some(GRACE + GRACE_PER_TRANSITION * size as u64);
-    let entries = engines.into_iter().map(|(method, start, share)| Entry {
-        method,
-        start,
-        share: Share { grace, ..share },
-    });
-    entries.filter(|entry| is_selected(entry.method)).collect()
+    let mut engines = ENGINES.to_vec();
+    engines.retain(|entry| is_selected(entry.method));
+    engines
+        .iter_mut()
+        .for_each(|entry| entry.share.grace = grace);
+    engines
 }
 
 fn suits_diagrams(question: &Question, options: &Options) -> bool {

@@ -52,26 +52,23 @@ impl<'a> Task<'a> {
     ) -> impl FnMut(u64) -> Result<Turn<Winner<'a>>> + 'a {
         let mut paused: Option<Box<dyn Engine + 'a>> = None;
         move |until| {
-            let is_new = paused.is_none();
-            let mut engine = match paused.take().map_or_else(
-                || (entry.start)(self.question, self.options, self.meter),
-                Ok,
-            ) {
-                Err(Error::Unsupported(why)) if is_signal(&why) => return Ok(Turn::Withdrawn),
-                engine => engine?,
+            let mut engine = match paused.take() {
+                Some(engine) => engine,
+                None => match (entry.start)(self.question, self.options, self.meter)? {
+                    engine if engine.prospect() == Prospect::Reserve => {
+                        paused = Some(engine);
+                        return Ok(Turn::Paused(Prospect::Reserve));
+                    }
+                    engine => engine,
+                },
             };
-            if !(is_new && engine.prospect() == Prospect::Reserve) {
-                let verdict = engine.run(until);
-                if matches!(&verdict, Err(Error::Unsupported(why)) if is_signal(why)) {
-                    return Ok(Turn::Withdrawn);
-                }
-                work.set(Work {
-                    method: entry.method,
-                    counts: engine.counts(),
-                });
-                if let Some(holds) = verdict? {
-                    return Ok(Turn::Done(Winner { engine, holds }));
-                }
+            let verdict = engine.run(until);
+            work.set(Work {
+                method: entry.method,
+                counts: engine.counts(),
+            });
+            if let Some(holds) = verdict? {
+                return Ok(Turn::Done(Winner { engine, holds }));
             }
             Ok(Turn::Paused(paused.insert(engine).prospect()))
         }
@@ -93,8 +90,4 @@ impl<'a> Task<'a> {
         }
         Ok(decision)
     }
-}
-
-fn is_signal(why: &str) -> bool {
-    why.contains("other engine") || why.contains("leaves strong simulation open")
 }
