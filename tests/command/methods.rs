@@ -158,3 +158,40 @@ fn a_branch_exists_just_if_its_exact_probability_is_positive() {
     );
     assert!(by_all_methods(&folder, "info m.nm", 2).contains("whether this probability is 0"));
 }
+
+#[test]
+fn a_decimal_counts_with_the_digits_that_a_double_lacks() {
+    let command = "[] x=0 -> p : (x'=1) + 1-p : (x'=2);";
+    let nines = "0.999999999999999999";
+    let program =
+        |value| format!("const double p {value}; module m x : [0..2]; {command} endmodule");
+    let folder = folder(&[
+        ("open.nm", &program(String::new())),
+        ("set.nm", &program(format!("= {nines}"))),
+    ]);
+    let to =
+        |value| format!(r#""location": "l", "assignments": [{{"ref": "x", "value": {value}}}]"#);
+    let jani = format!(
+        r#"{{"jani-version": 1, "name": "m", "type": "dtmc", "system": {{"elements": [{{"automaton": "a"}}]}},
+        "variables": [{{"name": "x", "initial-value": 0,
+            "type": {{"kind": "bounded", "base": "int", "lower-bound": 0, "upper-bound": 2}}}}],
+        "automata": [{{"name": "a", "locations": [{{"name": "l"}}], "initial-locations": ["l"],
+            "edges": [{{"location": "l", "destinations": [{{{}, "probability": {{"exp": {nines}}}}},
+                {{{}, "probability": {{"exp": {{"op": "-", "left": 1, "right": {nines}}}}}}}]}}]}}]}}"#,
+        to(1),
+        to(2)
+    );
+    folder.write("m.jani", jani);
+    for (model, code) in [
+        ("set.nm", 1),
+        ("m.jani", 1),
+        (&format!("open.nm --const p={nines}"), 1),
+        ("open.nm --const p=1.000000000000000000", 0),
+    ] {
+        by_all_methods(
+            &folder,
+            &format!("eval {model} --formula 'A [G x<2]'"),
+            code,
+        );
+    }
+}
