@@ -77,6 +77,22 @@ fn a_fault_that_another_file_prevents_is_none() {
 }
 
 #[test]
+fn a_part_of_a_label_needs_no_value_where_an_earlier_one_holds() {
+    let program = "module a x : [0..2]; [] y<2 -> (x'=mod(x+1, 3)); endmodule
+        module b y : [0..2]; [] x=2 -> (y'=min(y+1, 2)); endmodule";
+    let folder = folder(&[
+        ("m.nm", program),
+        (
+            "ok.nm",
+            r#"module s [] true -> true; endmodule label "ok" = true;"#,
+        ),
+    ]);
+    let line = |shield| format!("check --spec ok.nm m.nm --label 'ok={shield} | mod(4, x)=0'");
+    by_all_methods(&folder, &line("x<=y"), 0);
+    assert!(by_all_methods(&folder, &line("x<y"), 2).contains("positive divisor"));
+}
+
+#[test]
 fn an_endless_program_gets_its_counterexample_or_its_fault() {
     let counter = "module m n : int; b : [0..1]; [] true -> (n'=n+1); @ endmodule";
     let question = "check --spec safe.nm m.nm --label bad=n=2";

@@ -2,12 +2,14 @@
 //! counterexamples back in terms of the modules as written.
 
 use super::growth::explicit;
-use crate::base::{Buffer, Meter, Result};
+use crate::base::{Buffer, Error, Meter, Result};
+use crate::diagram::{Terms, Translator};
 use crate::engine::{Counts, Engine, Found, Prospect, Start, Subproblem};
 use crate::evidence::Evidence;
 use crate::model::{Mover, StateId};
 use crate::on_demand::space::{Sides, Slot, project};
 use crate::question::{Options, Part, Question};
+use crate::system::Component;
 
 /// The engine that `start` makes, on as many components as the question can be cut into.
 pub(crate) fn decoupled<'a>(
@@ -28,36 +30,96 @@ pub(crate) fn decoupled<'a>(
         meter,
     )?;
     Ok(Box::new(Decoupling {
+        start,
         question,
+        options,
         meter,
-        inner,
+        inner: Inner::Decoupled(inner),
     }))
 }
 
 struct Decoupling<'a> {
+    start: Start,
     question: &'a Question,
+    options: &'a Options,
     meter: &'a Meter,
-    inner: Subproblem<'a>,
+    inner: Inner<'a>,
+}
+
+enum Inner<'a> {
+    Decoupled(Subproblem<'a>),
+    /// A disjunct of a label has had no value. It needs none where an earlier one holds, and only
+    /// the modules as written evaluate them in their order.
+    AsWritten(Box<dyn Engine + 'a>),
+}
+
+impl<'a> Decoupling<'a> {
+    fn engine(&self) -> &(dyn Engine + 'a) {
+        match &self.inner {
+            Inner::Decoupled(engine) => engine,
+            Inner::AsWritten(engine) => &**engine,
+        }
+    }
+}
+
+/// Whether a disjunct of a label may have no value.
+fn has_partial_label(question: &Question, meter: &Meter) -> Result<bool> {
+    for program in question
+        .source()
+        .components()
+        .iter()
+        .filter_map(Component::as_program)
+    {
+        let levels = meter.collect(1..=program.scope.variables.len() as u32)?;
+        let mut terms = Terms::new(meter)?;
+        let mut translator = Translator::new(program, &levels, &mut terms, meter)?;
+        for &(_, disjunct) in program.scope.labels.iter() {
+            let value = translator.value(disjunct.node, &mut terms)?;
+            if !terms.is_total(value) {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(false)
 }
 
 impl Engine for Decoupling<'_> {
     fn run(&mut self, until: u64) -> Result<Option<bool>> {
-        self.inner.run(until)
+        let verdict = match &mut self.inner {
+            Inner::Decoupled(engine) => engine.run(until),
+            Inner::AsWritten(engine) => return engine.run(until),
+        };
+        if matches!(verdict, Err(Error::Syntax(..)))
+            && has_partial_label(self.question, self.meter)?
+        {
+            self.inner = Inner::AsWritten(explicit(
+                self.start,
+                self.question,
+                self.options,
+                self.meter,
+            )?);
+            return Ok(None);
+        }
+        verdict
     }
 
     fn counts(&self) -> Counts {
-        self.inner.counts()
+        self.engine().counts()
     }
 
     fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
+        let decoupled = match &mut self.inner {
+            Inner::Decoupled(engine) => engine,
+            Inner::AsWritten(engine) => return engine.evidence(holds),
+        };
         let Some(Found {
             mut evidence,
             parts: Some(parts),
-        }) = self.inner.evidence(holds)?
+        }) = decoupled.evidence(holds)?
         else {
             return Ok(None);
         };
-        let (inner, mut parts) = (self.inner.question().over(parts), None);
+        let (inner, mut parts) = (decoupled.question().over(parts), None);
         match &mut evidence {
             Evidence::Proof(proof) => proof.decoupled = Some(Box::new(inner)),
             found => parts = Some(project(self.question, found, &inner, self.meter)?),
@@ -66,7 +128,7 @@ impl Engine for Decoupling<'_> {
     }
 
     fn prospect(&self) -> Prospect {
-        self.inner.prospect()
+        self.engine().prospect()
     }
 }
 

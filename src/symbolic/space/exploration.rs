@@ -30,7 +30,14 @@ enum Faults {
 
 pub(crate) struct Exploration<'a> {
     searches: Portfolio<'a, Box<Space<'a>>>,
-    least_states: Rc<Cell<f64>>,
+    findings: Rc<Findings>,
+}
+
+/// What the searches of an exploration have found out together.
+#[derive(Default)]
+struct Findings {
+    least_states: Cell<f64>,
+    has_reached_limit: Cell<bool>,
 }
 
 /// One entrant of an exploration.
@@ -45,7 +52,7 @@ struct Search<'a> {
     attempt: Option<Box<Attempt<'a>>>,
     /// The values to try for the levels of the [guessed](Guessed) assignments.
     guesses: Buffer<(u32, i32)>,
-    least_states: Rc<Cell<f64>>,
+    findings: Rc<Findings>,
     /// Its steps, and those at which it next counts its states.
     spent: u64,
     next_count: u64,
@@ -93,7 +100,7 @@ impl<'a> Exploration<'a> {
         }
         let mut exploration = Self {
             searches: Portfolio::new(TURN, meter),
-            least_states: Rc::default(),
+            findings: Rc::default(),
         };
         let mut enter = |order: &[u32], share: Share, depth| {
             let mut search = Search {
@@ -105,7 +112,7 @@ impl<'a> Exploration<'a> {
                 prospect: share.prospect,
                 attempt: None,
                 guesses: meter.buffer(),
-                least_states: exploration.least_states.clone(),
+                findings: exploration.findings.clone(),
                 spent: 0,
                 next_count: 0,
             };
@@ -132,7 +139,8 @@ impl<'a> Exploration<'a> {
         let space = self.searches.run(until)?;
         if let Some(space) = space.as_ref().filter(|space| space.is_complete()) {
             self.searches = Portfolio::new(TURN, space.forest.meter);
-            self.least_states
+            self.findings
+                .least_states
                 .set(space.forest.estimate([&space.reachable])?);
         }
         Ok(space)
@@ -149,12 +157,20 @@ impl<'a> Exploration<'a> {
 
     /// The system has at least about so many reachable states.
     pub(crate) fn least_states(&self) -> f64 {
-        self.least_states.get()
+        self.findings.least_states.get()
     }
 }
 
 impl<'a> Search<'a> {
     fn run(&mut self, until: u64) -> Result<Turn<Box<Space<'a>>>> {
+        // A search of bounded depth needs little memory, and would take ages to reach a limit too.
+        if self.depth.is_some() && self.findings.has_reached_limit.get() {
+            return Ok(Turn::Withdrawn);
+        }
+        (self.advance(until)).inspect_err(|_| self.findings.has_reached_limit.set(true))
+    }
+
+    fn advance(&mut self, until: u64) -> Result<Turn<Box<Space<'a>>>> {
         let before = self.meter.work();
         let mut attempt = match self.attempt.take() {
             Some(attempt) => attempt,
@@ -166,8 +182,12 @@ impl<'a> Search<'a> {
         let searched = attempt.search(self.depth);
         let Some((initial, reachable)) = attempt.forest.end_turn(searched)? else {
             if self.spent >= self.next_count && self.depth.is_none() {
-                let states = self.least_states.get().max(attempt.forest.found_so_far()?);
-                self.least_states.set(states);
+                let states = self
+                    .findings
+                    .least_states
+                    .get()
+                    .max(attempt.forest.found_so_far()?);
+                self.findings.least_states.set(states);
                 self.meter.report(states as usize);
                 self.next_count = 2 * self.spent;
             }
