@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 
 use qualsim::certificate::verify;
 use qualsim::formats::{LoadOptions, load};
-use qualsim::{Budget, Model, Options, Settings, Verdict, check};
+use qualsim::{Budget, Doubt, Model, Options, Settings, Verdict, check};
 
 struct Case {
     system: Vec<Model>,
@@ -40,6 +40,7 @@ static CASES: LazyLock<HashMap<Vec<u8>, Case>> = LazyLock::new(|| {
 
 fn options_of(settings: &Settings) -> Options {
     let mut options = Options::default();
+    options.allow = Doubt::ALL.to_vec();
     options.kind = Some(settings.kind);
     options.relation = settings.relation;
     options.observe = Some(settings.propositions.clone());
