@@ -1,7 +1,6 @@
 //! What every layer needs: errors, the budget, and containers that grow within it.
 
 mod bits;
-mod bottom_component;
 mod budget;
 mod buffer;
 mod count;
@@ -22,7 +21,6 @@ mod union_find;
 mod wording;
 
 pub(crate) use bits::{Bits, ones};
-pub(crate) use bottom_component::bottom_component;
 pub use budget::{Budget, CancelToken, Phase, Progress};
 pub(crate) use buffer::Buffer;
 pub use count::Count;
