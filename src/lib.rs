@@ -31,7 +31,7 @@ mod symbolic;
 
 mod check;
 
-mod components;
+mod legacy;
 
 pub mod certificate;
 pub mod explain;

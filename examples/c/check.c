@@ -20,8 +20,10 @@ int main(void) {
     /* Does the first refine the second? The odds differ, but both deliver with probability 1. */
     const qs_model *system[] = {channel[0]};
     failed = failed || qs_check(system, 1, channel[1], NULL, NULL, &result, &e);
-    if (failed) fprintf(stderr, "%s\n", qs_error_message(e));
-    else puts(qs_result_verdict(result) == QS_VERDICT_HOLDS ? "holds" : "fails");
+    if (failed)
+        fprintf(stderr, "%s\n", qs_error_message(e));
+    else
+        puts(qs_result_verdict(result) == QS_VERDICT_HOLDS ? "holds" : "fails");
 
     qs_result_free(result), qs_model_free(channel[0]), qs_model_free(channel[1]);
     qs_builder_free(b), qs_error_free(e);

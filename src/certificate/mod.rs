@@ -23,7 +23,7 @@ use lines::Lines;
 use read::Claim;
 
 // It may have to build the components that version 1 refers to, and so stands above the methods.
-pub use crate::components::{verify, verify_file, verify_system};
+pub use crate::legacy::{verify, verify_file, verify_system};
 pub use verification::Verification;
 pub use write::write;
 

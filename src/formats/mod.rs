@@ -41,4 +41,4 @@ pub use save::{save, write, written_size};
 pub use tra::{side_files_read, side_files_written};
 
 // These two build states and so stand above the methods; only their path is here.
-pub use crate::components::{load, load_bytes};
+pub use crate::legacy::{load, load_bytes};

@@ -11,7 +11,6 @@ pub(crate) mod explore;
 pub(crate) mod expression;
 mod fault;
 mod merging;
-mod rounding;
 mod scope;
 mod source;
 mod split;

@@ -4,8 +4,10 @@
 use std::io::{self, Read};
 
 use crate::base::file::{Metered, read_error};
-use crate::base::{Budget, Buffer, Error, Phase, Result};
+use crate::base::{Budget, Buffer, Error, Meter, Phase, Result};
 use crate::certificate::{EXACT_PROBABILITIES, Verification};
+use crate::program::Program;
+use crate::program::expression::{Function, Operation};
 use crate::system::System;
 
 /// Room for the lines before [`EXACT_PROBABILITIES`].
@@ -45,13 +47,29 @@ pub(super) fn with_either_reading(
     }
     let mut sides = sides.map(System::clone);
     for side in &mut sides {
-        side.change_programs(|program| program.without_vanishing_branches(&meter))?;
+        side.change_programs(|program| without_vanishing_branches(program, &meter))?;
     }
     match verify(&mut recorder.seen.chain(recorder.input), sides.each_ref()) {
         Ok(rounded) if rounded.is_valid() => Ok(rounded.with_rounding()),
         Err(stop @ Error::Stopped(_)) => Err(stop),
         _ => exact,
     }
+}
+
+fn without_vanishing_branches(program: &Program, meter: &Meter) -> Result<Program> {
+    let mut code = program.code.copy(meter)?;
+    let nodes = &mut code.nodes;
+    let zero = nodes.literal(0.0, 0)?;
+    for update in code.updates.iter_mut() {
+        meter.tick(4)?;
+        let [low, high] = update.probability;
+        if low == high {
+            let vanishes = nodes.add(Operation::Apply(Function::Equal), &[low, zero], update.at)?;
+            let rounded = nodes.add(Operation::Conditional, &[vanishes, zero, low], update.at)?;
+            update.probability = [rounded; 2];
+        }
+    }
+    Ok(Program::new(code, program.scope.copy(meter)?))
 }
 
 /// Keeps what it reads, since the input may be a pipe.

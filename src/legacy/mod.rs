@@ -1,6 +1,6 @@
-//! A program as explicit components whose composition is exactly its model.
+//! The readings of a program that stored certificates refer to, and which must never change.
 //!
-//! Certificates of version 1 refer to these components and their numbering.
+//! Version 1 numbers states as the explicit components of [`assembly`] do.
 
 mod assembly;
 #[cfg(feature = "formats")]
