@@ -58,10 +58,10 @@ impl Sides {
         let kind = options.kind.filter(|&kind| kind == Kind::Game);
         let mut spec_parts = meter.buffer();
         for part in labelled(spec, "specification label", &options.spec_labels)?.components() {
-            spec_parts.push(part.explore(meter, &mut Vec::new())?)?;
+            spec_parts.push(part.explore_whole(meter)?)?;
         }
         let mut sides = Self {
-            spec: System::of_models(&spec_parts)?.explore_within(kind, meter, &mut Vec::new())?,
+            spec: System::of_models(&spec_parts)?.explore_whole(kind, meter)?,
             spec_parts: spec_parts.into_vec(),
             given_spec: spec.clone(),
             definitions: [options.labels.clone(), options.spec_labels.clone()],
@@ -158,7 +158,7 @@ impl Sides {
         self.system.define(&definitions, meter)?;
         let mut spec = System::from(self.spec.clone());
         spec.define(&definitions, meter)?;
-        self.spec = spec.explore_within(None, meter, &mut Vec::new())?;
+        self.spec = spec.explore_whole(None, meter)?;
         self.propositions.extend(names);
         Ok(())
     }

@@ -193,6 +193,7 @@ impl<'a> Evaluation<'a, '_> {
             },
         };
         let literal = self.reader.literal(value_type, number)?;
+        let literal = self.reader.site(expression.at()).with_all_digits(literal)?;
         self.values.push(self.reader.store(literal)?)
     }
 
