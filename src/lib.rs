@@ -2,43 +2,50 @@
 //! qualitative properties: those that hold with probability 1, or with positive probability.
 
 mod base;
-
-mod model;
-
-mod program;
-
-mod syntax;
-
-mod system;
-
-mod question;
-
-mod evidence;
-
+mod certificates;
 mod diagram;
-
-mod engine;
-
-mod on_demand;
-
-mod solver;
-
-mod cegar;
-
-mod strong;
-
-mod symbolic;
-
-mod check;
-
-mod legacy;
-
-pub mod certificate;
-pub mod explain;
 #[cfg(feature = "formats")]
-pub mod formats;
+mod files;
+mod language;
+mod legacy;
 pub mod logic;
-pub mod summary;
+mod model;
+mod question;
+mod refinement;
+mod report;
+mod space;
+
+pub use report::{explain, summary};
+
+/// Certificates: evidence as a file, and a checker that re-checks it against the models.
+///
+/// The checker does no search. `docs/certificates.md` gives the format, the obligations, and what
+/// the checker shares with the engines.
+pub mod certificate {
+    pub use crate::certificates::*;
+    pub use crate::legacy::{verify, verify_file, verify_system};
+}
+
+#[cfg(feature = "formats")]
+pub mod formats {
+    //! Reading and writing model files.
+    //!
+    //! [`load`] and [`load_bytes`] tell format, compression and text encoding from the content.
+    //!
+    //! ```
+    //! use qualsim::Budget;
+    //! use qualsim::formats::{LoadOptions, load_bytes};
+    //!
+    //! let text = b"@type: MDP\n@nr_states\n1\n@model\nstate 0 init\n action tick\n  0 : 1\n";
+    //! let budget = Budget::unlimited();
+    //! let clock = load_bytes("clock", text, &LoadOptions::default(), &budget)?.compose(&budget)?;
+    //! assert!(clock.alphabet().eq(["tick"]));
+    //! # Ok::<(), qualsim::Error>(())
+    //! ```
+
+    pub use crate::files::*;
+    pub use crate::legacy::{load, load_bytes};
+}
 
 #[doc(hidden)]
 pub mod ffi;
@@ -55,23 +62,24 @@ pub use model::{
     simulation_abstraction,
 };
 
-pub use program::{Group, Program};
+pub use language::program::{Group, Program};
 
-pub use syntax::ProgramOptions;
+pub use language::syntax::ProgramOptions;
 
-pub use system::{Component, System};
+pub use language::system::{Component, System};
 
 pub use question::{
     Abstraction, Deadlock, Method, Options, Preserve, Question, Relation, Settings,
 };
 
-pub use evidence::{
+pub use question::evidence::{
     Answer, Attack, Counterexample, Evidence, Node, NodeId, Operand, Part, Partition, Proof, Side,
 };
 
-pub use solver::{LargestRelation, largest_relation, reduce};
-
-pub use check::{Assumption, Outcome, Statistics, Verdict, check, check_system};
+pub use refinement::{
+    Assumption, LargestRelation, Outcome, Statistics, Verdict, check, check_system,
+    largest_relation, reduce,
+};
 
 /// The library's version, as `major.minor.patch`.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -157,6 +157,27 @@ fn each_folder_uses_only_those_above_it_in_the_manual() {
 }
 
 #[test]
+fn refinement_does_not_use_the_logic() {
+    for (user, used) in dependencies() {
+        let uses_logic = used.iter().any(|other| other[0] == "logic");
+        assert!(!uses_logic || user[0] != "refinement", "{user:?}");
+    }
+}
+
+#[test]
+fn the_manual_leads_from_the_paper_to_files_that_exist() {
+    let parts = include_str!("../docs/development.md").split("\n\n");
+    let table = parts
+        .into_iter()
+        .find(|part| part.starts_with("| In the paper"));
+    for row in table.unwrap().lines().skip(2) {
+        let file = row.rsplit('`').nth(1).unwrap();
+        let sources = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+        assert!(sources.join(file).is_file(), "{file}");
+    }
+}
+
+#[test]
 fn no_files_import_each_other_in_a_circle() {
     let mut left = dependencies();
     // What no other file uses, or uses no other, lies on no circle.

@@ -10,7 +10,7 @@ use std::ops::Range;
 use super::term::{Term, Terms};
 use crate::base::{Buffer, Error, ListInterner, Lists, Meter, NONE, Result, RowInterner};
 use crate::base::{index32, typed_index};
-use crate::program::expression::{Bounds, Function};
+use crate::language::program::expression::{Bounds, Function};
 
 /// The rows of a level with more values are found by hashing.
 const MAX_DENSE: u32 = 256;

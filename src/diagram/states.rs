@@ -5,7 +5,7 @@ use super::store::{Edge, Node};
 use super::term::Term;
 use super::{Forest, Set};
 use crate::base::{Buffer, Error, Lists, Result, RowInterner};
-use crate::evidence::Diagram;
+use crate::question::evidence::Diagram;
 
 /// The most values that one variable can have in a set that is made from a condition.
 const MAX_VALUES: usize = 1 << 22;

@@ -4,7 +4,7 @@
 //! simplified and stored once, so that values which make no difference lead to the same term.
 
 use crate::base::{Buffer, IndexTable, Lists, Meter, Result, RowInterner, hash_of, typed_index};
-use crate::program::expression::{Bounds, Function, exact};
+use crate::language::program::expression::{Bounds, Function, exact};
 
 typed_index! {
     /// An expression. Truth is 0 or 1.

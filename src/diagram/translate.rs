@@ -2,10 +2,10 @@
 
 use super::term::{Chain, Term, Terms};
 use crate::base::{Buffer, Meter, NONE, Result};
+use crate::language::program::explore::MAX_TABULATED;
+use crate::language::program::expression::{Condition, Function, NodeId, Operation, Reads, exact};
+use crate::language::program::{Command, ModelType, Program, Update};
 use crate::model::SUM_TOLERANCE;
-use crate::program::explore::MAX_TABULATED;
-use crate::program::expression::{Condition, Function, NodeId, Operation, Reads, exact};
-use crate::program::{Command, ModelType, Program, Update};
 
 /// Translates each expression of one program once.
 pub(crate) struct Translator<'a> {

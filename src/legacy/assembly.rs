@@ -8,10 +8,10 @@
 
 use super::probe::{Probe, Reached};
 use crate::base::{Buffer, Meter, Result, listed};
+use crate::language::program::explore::{Explorer, Spot};
+use crate::language::program::expression::Machine;
+use crate::language::program::{Cause, Program, Split, Symbol, catch};
 use crate::model::Model;
-use crate::program::explore::{Explorer, Spot};
-use crate::program::expression::Machine;
-use crate::program::{Cause, Program, Split, Symbol, catch};
 
 // Sizes count states and transitions.
 /// The size at which a group is suspected of running away.

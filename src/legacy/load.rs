@@ -4,10 +4,10 @@ use std::path::Path;
 
 use super::assembly::assemble;
 use crate::base::{Budget, Meter, Phase, Result};
-use crate::formats::{LoadOptions, Loaded, Opened, read_bytes, read_file};
-use crate::system::Component;
+use crate::files::{LoadOptions, Loaded, Opened, read_bytes, read_file};
+use crate::language::system::Component;
 
-/// Reads a model file of any [`Format`](crate::formats::Format), plain or compressed, and builds
+/// Reads a model file of any [`Format`](crate::files::Format), plain or compressed, and builds
 /// its states. The `.lab` and `.sta` files of a `.tra` file are found beside it.
 pub fn load(path: impl AsRef<Path>, options: &LoadOptions, budget: &Budget) -> Result<Loaded> {
     let meter = budget.start(Phase::Loading);

@@ -4,11 +4,11 @@
 //! has a mark. Certificates of version 1 rest on the answer "no", so the checker confirms it.
 
 use crate::base::{Buffer, Doubt, Error, Meter, Phase, Result, Stop};
-use crate::certificate::confirm;
-use crate::check::{Verdict, decide};
+use crate::certificates::confirm;
+use crate::language::program::explore::{Explorer, Spot};
 use crate::model::{ActionId, Builder, Kind, Model, StateId};
-use crate::program::explore::{Explorer, Spot};
 use crate::question::{Deadlock, Options, Question, Relation};
+use crate::refinement::{Verdict, decide};
 
 pub(super) enum Reached {
     Nothing,

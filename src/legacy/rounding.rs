@@ -5,10 +5,10 @@ use std::io::{self, Read};
 
 use crate::base::file::{Metered, read_error};
 use crate::base::{Budget, Buffer, Error, Meter, Phase, Result};
-use crate::certificate::{EXACT_PROBABILITIES, Verification};
-use crate::program::Program;
-use crate::program::expression::{Function, Operation};
-use crate::system::System;
+use crate::certificates::{EXACT_PROBABILITIES, Verification};
+use crate::language::program::Program;
+use crate::language::program::expression::{Function, Operation};
+use crate::language::system::System;
 
 /// Room for the lines before [`EXACT_PROBABILITIES`].
 const HEAD_BYTES: u64 = 256;

@@ -7,10 +7,10 @@ use super::assembly::assemble;
 use super::rounding::with_either_reading;
 use crate::base::file::open_file;
 use crate::base::{Budget, Meter, Result};
-use crate::certificate::{Verification, verify_with};
+use crate::certificates::{Verification, verify_with};
+use crate::language::system::{Component, System};
 use crate::model::Model;
 use crate::question::{Content, Part};
-use crate::system::{Component, System};
 
 /// Re-checks the certificate in `input` against the systems, under the settings that it records.
 ///

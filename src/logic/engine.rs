@@ -7,12 +7,12 @@ use super::symbolic::SymbolicSpace;
 use super::vocabulary::Vocabulary;
 use super::{Options, Properties, Report};
 use crate::base::{Budget, Caution, Doubt, Error, Meter, Phase, Remark, Result};
+use crate::language::program::Offset;
+use crate::language::syntax::property::Term;
+use crate::language::system::System;
 use crate::model::Model;
-use crate::program::Offset;
 use crate::question::Method;
-use crate::symbolic::{Plan, merged_actions};
-use crate::syntax::property::Term;
-use crate::system::System;
+use crate::space::symbolic::{Plan, merged_actions};
 
 impl Properties {
     /// Evaluates the properties on a system, which is built once for all of them. What needs

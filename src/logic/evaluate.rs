@@ -2,8 +2,8 @@
 
 use super::{Formula, Options, Value, Witnesses};
 use crate::base::{Bits, Budget, Error, Meter, Phase, Result};
+use crate::language::system::System;
 use crate::model::{Model, StateId};
-use crate::system::System;
 
 /// Where a formula holds.
 #[derive(Debug)]

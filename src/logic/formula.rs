@@ -8,7 +8,7 @@ use super::print::print;
 use super::translate::Outcome;
 use super::{Properties, TermId, Terms};
 use crate::base::{Budget, Buffer, Error, Meter, Phase, Result};
-use crate::syntax::property::Directives;
+use crate::language::syntax::property::Directives;
 
 /// What stands for a formula's text in messages.
 const SOURCE: &str = "formula";

@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter};
 
 use super::{Actions, Name, Quantifier, Resolver, Term, TermId, Terms};
 use crate::base::{Buffer, Error, Meter, Result};
-use crate::syntax::property::Directives;
+use crate::language::syntax::property::Directives;
 
 /// How deep terms nest within one `let`.
 const MAX_DEPTH: u8 = 16;

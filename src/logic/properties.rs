@@ -10,8 +10,8 @@ use super::reading::Reading;
 use super::translate::{Requests, Setting, Translation, translate};
 use crate::base::file::{open_file, read_text};
 use crate::base::{Budget, Buffer, Doubt, Meter, Phase, Result, nearest};
-use crate::program::Symbol;
-use crate::syntax::property::{Entry, Operator, PropertyFile};
+use crate::language::program::Symbol;
+use crate::language::syntax::property::{Entry, Operator, PropertyFile};
 
 /// Properties with their constants, formulas and labels.
 ///

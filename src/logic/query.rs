@@ -6,7 +6,7 @@ use super::translate::{Outcome, Requests, Setting, Skip, Translation, translate}
 use super::vocabulary::Vocabulary;
 use super::{Answer, Options, Properties, Report, Term, Value};
 use crate::base::{Buffer, Caution, Error, Meter, Remark, Result, nearest};
-use crate::system::System;
+use crate::language::system::System;
 
 pub(super) struct Query<'a> {
     pub(super) properties: &'a Properties,

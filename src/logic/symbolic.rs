@@ -7,7 +7,7 @@ use crate::base::{Count, Lists, Meter, Result};
 use crate::diagram::{Backward, Set};
 use crate::model::StateId;
 use crate::model::graph::Coalition;
-use crate::symbolic::{REVERSIBLE, Requirement, Space, States};
+use crate::space::symbolic::{REVERSIBLE, Requirement, Space, States};
 
 pub(super) struct SymbolicSpace<'a> {
     meter: &'a Meter,

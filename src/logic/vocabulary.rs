@@ -3,11 +3,11 @@
 use super::reading::Reading;
 use super::{Resolver, Term, TermId, Terms};
 use crate::base::{Error, Meter, Result, nearest};
+use crate::language::program::expression::Type;
+use crate::language::program::{DEADLOCK, INIT};
+use crate::language::syntax::Definitions;
+use crate::language::system::{Component, System};
 use crate::model::{Kind, StateId, TURN_PROPOSITION, valuation};
-use crate::program::expression::Type;
-use crate::program::{DEADLOCK, INIT};
-use crate::syntax::Definitions;
-use crate::system::{Component, System};
 
 pub(crate) struct Vocabulary<'a> {
     system: &'a System,

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::parts::Part;
 use super::value::{Handshakes, Question};
 use crate::base::{Meter, Result};
+use crate::language::program::decouple::Naming;
+use crate::language::system::Component;
 use crate::model::{Model, Names};
-use crate::program::decouple::Naming;
-use crate::system::Component;
 
 impl Question {
     /// `None` if no program comes apart any further. Only assume-guarantee and the checker of its

@@ -2,6 +2,7 @@
 
 mod actions;
 mod doubts;
+pub(crate) mod evidence;
 mod guarantee;
 mod handshakes;
 mod joined;

@@ -2,10 +2,10 @@
 
 use super::options::Options;
 use crate::base::{Error, Meter, Result};
+use crate::language::program::expression::Type;
+use crate::language::syntax::Definitions;
+use crate::language::system::{System, values_of};
 use crate::model::{Kind, Model};
-use crate::program::expression::Type;
-use crate::syntax::Definitions;
-use crate::system::{System, values_of};
 
 /// A variable with more values in the specification is compared bit by bit.
 const MAX_VALUES: usize = 32;

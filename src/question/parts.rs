@@ -4,10 +4,10 @@
 use std::sync::Arc;
 
 use crate::base::{Meter, Result};
+use crate::language::program::explore::Fragment;
+use crate::language::program::{Program, Split};
+use crate::language::system::{Component, System};
 use crate::model::Model;
-use crate::program::explore::Fragment;
-use crate::program::{Program, Split};
-use crate::system::{Component, System};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Part {

@@ -1,11 +1,11 @@
 //! Matching the players of games by name. Player 1 is the first of the first game that names any.
 
 use crate::base::{Doubt, Meter, Remark, Result};
+use crate::language::program::Program;
+use crate::language::system::{Component, System};
 use crate::model::{
     ActionId, Builder, CHANCE_ACTION, Model, Players, PropositionId, StateId, TURN_PROPOSITION,
 };
-use crate::program::Program;
-use crate::system::{Component, System};
 
 /// The two sides of a question, with all players in one order.
 pub(crate) struct Matched {

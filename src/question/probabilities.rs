@@ -3,8 +3,8 @@
 use super::options::Relation;
 use super::value::Question;
 use crate::base::{Error, Result};
+use crate::language::system::Component;
 use crate::model::{Kind, Model};
-use crate::system::Component;
 
 /// Under strong simulation, a probability may exceed its match by this fraction of the match.
 pub(crate) const TOLERANCE: f64 = 1e-8;

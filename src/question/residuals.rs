@@ -9,9 +9,9 @@ use std::rc::Rc;
 
 use super::value::Question;
 use crate::base::{Buffer, Error, ListInterner, Meter, NONE, Result};
+use crate::language::program::decouple::{FALSE, TRUE, TermId, Terms};
+use crate::language::program::expression::Operation;
 use crate::model::StateId;
-use crate::program::decouple::{FALSE, TRUE, TermId, Terms};
-use crate::program::expression::Operation;
 
 // The first word of an entry.
 /// Pairs of a variable and its value follow.

@@ -6,8 +6,8 @@ use super::actions::{Internal, has, sorted, visible};
 use super::observation::Sides;
 use super::options::{Deadlock, Options, Preserve, Relation};
 use crate::base::{Error, Result, nearest};
+use crate::language::program::{DEADLOCK, INIT};
 use crate::model::{CHANCE_ACTION, Kind, Model, TURN_PROPOSITION};
-use crate::program::{DEADLOCK, INIT};
 
 /// Everything besides the models that a verdict depends on, with no default left open.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -11,10 +11,10 @@ use super::players::Matched;
 use super::saturation::saturate;
 use super::settings::Settings;
 use crate::base::{Budget, Buffer, Caution, Doubt, Meter, Phase, Remark, Result};
+use crate::language::program::decouple::Decoupled;
+use crate::language::program::{Program, Split, Symbol};
+use crate::language::system::{Component, System};
 use crate::model::{Builder, CHANCE_ACTION, Model, Origin};
-use crate::program::decouple::Decoupled;
-use crate::program::{Program, Split, Symbol};
-use crate::system::{Component, System};
 
 /// Whether the composition of some components refines a specification.
 #[derive(Debug, Clone)]

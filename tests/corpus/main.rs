@@ -4,7 +4,7 @@
 //! QUALSIM_CORPUS=DIR cargo test --release --test corpus -- --ignored
 //! ```
 //!
-//! `docs/formats.md` says what the folder holds.
+//! `docs/development.md` says what the folder holds.
 #![cfg(feature = "formats")]
 
 mod counts;

@@ -2,8 +2,8 @@
 
 use super::{Acceptance, Condition};
 use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, RowInterner, index32};
+use crate::language::program::{Offset, Source};
 use crate::model::Names;
-use crate::program::{Offset, Source};
 
 const REPEATED: &str = "the header has this item already";
 

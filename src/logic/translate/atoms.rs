@@ -5,11 +5,11 @@ use std::cmp::Ordering;
 use super::value::{Truth, Value};
 use super::{Homonym, Part, Translator};
 use crate::base::{Error, Result};
+use crate::language::program::expression::{Machine, Reads, Type};
+use crate::language::program::{Offset, Program, Symbol, catch};
+use crate::language::syntax::property::{self, Request};
 use crate::logic::Term;
 use crate::logic::vocabulary::{Vocabulary, unknown};
-use crate::program::expression::{Machine, Reads, Type};
-use crate::program::{Offset, Program, Symbol, catch};
-use crate::syntax::property::{self, Request};
 
 pub(super) enum Number {
     Known(f64),

@@ -4,8 +4,8 @@ use super::quantifiers::between;
 use super::value::{Outcome, Probability, Truth, Uncertainty};
 use super::{ARITHMETIC, EXPRESSION, Part, Translator};
 use crate::base::Result;
+use crate::language::syntax::property::{Extremum, Filter};
 use crate::logic::{Term, TermId, Terms};
-use crate::syntax::property::{Extremum, Filter};
 
 impl Translator<'_> {
     pub(super) fn filter(&mut self, filter: Filter, parts: &[Part]) -> Result<Outcome> {

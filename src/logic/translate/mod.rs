@@ -18,11 +18,11 @@ use super::reading::Reading;
 use super::vocabulary::Vocabulary;
 use super::{Actions, Term, TermId, Terms};
 use crate::base::{Buffer, Caution, Doubt, Error, Meter, NONE, Remark, Result};
-use crate::model::respell_action;
-use crate::program::{DEADLOCK, INIT, Offset, Program, Span, Symbol};
-use crate::syntax::property::{
+use crate::language::program::{DEADLOCK, INIT, Offset, Program, Span, Symbol};
+use crate::language::syntax::property::{
     self, Bounds, Head, Infix, Operator, PropertyFile, Request, Temporal,
 };
+use crate::model::respell_action;
 pub(super) use requests::Requests;
 pub(super) use value::{Outcome, Probability, Skip, Translated, Truth};
 use value::{Uncertainty, Value};
@@ -368,7 +368,7 @@ impl Translator<'_> {
         Ok(match term {
             T::Name(symbol) => self.name(symbol, false)?,
             T::Label(symbol) => self.name(symbol, true)?,
-            T::Literal(crate::program::expression::Type::Bool, value) => {
+            T::Literal(crate::language::program::expression::Type::Bool, value) => {
                 Truth::exact(if value == 0.0 {
                     Terms::FALSE
                 } else {

@@ -4,12 +4,14 @@ use super::atoms::Number;
 use super::value::{Outcome, Probability, Truth, UNKNOWN, Uncertainty, Value};
 use super::{ARITHMETIC, Part, Translator};
 use crate::base::{Buffer, Error, Result};
+use crate::language::program::{Offset, Span};
+use crate::language::syntax::property::{
+    self, Coalition, Extremum, Head, Infix, Quantified, Temporal,
+};
 use crate::logic::ltl::{Node, Path};
 use crate::logic::solve::Aim;
 use crate::logic::vocabulary::unknown;
 use crate::logic::{Quantifier, Resolver, Term, TermId, Terms};
-use crate::program::{Offset, Span};
-use crate::syntax::property::{self, Coalition, Extremum, Head, Infix, Quantified, Temporal};
 
 /// It stands for a bound until the system has evaluated that. Any between 0 and 1 would do.
 const PENDING_BOUND: f64 = 0.5;

@@ -1,7 +1,7 @@
 //! What the system must define for the properties, and under which names.
 
 use crate::base::{Bits, Buffer, ListInterner, Meter, Result};
-use crate::syntax::property::{PropertyFile, Request, Term};
+use crate::language::syntax::property::{PropertyFile, Request, Term};
 
 pub(in crate::logic) struct Requests {
     /// All that were ever made, as words by which equal ones are found. The index gives the name.

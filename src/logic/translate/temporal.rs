@@ -3,10 +3,10 @@
 use super::value::{Range, Truth, Value};
 use super::{Part, Translator};
 use crate::base::{Result, nearest};
+use crate::language::program::{Offset, Span, Symbol};
+use crate::language::syntax::property::{self, Bounds, Infix, Temporal};
 use crate::logic::ltl::{Path, UNBOUNDED};
 use crate::logic::{Actions, Term, TermId, Terms};
-use crate::program::{Offset, Span, Symbol};
-use crate::syntax::property::{self, Bounds, Infix, Temporal};
 
 /// The first and the last step that a temporal operator speaks of.
 type Steps = (u32, u32);

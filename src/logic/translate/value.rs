@@ -5,10 +5,10 @@
 //! the probability is 0 or 1.
 
 use crate::base::Result;
+use crate::language::program::Symbol;
+use crate::language::syntax::property::Temporal;
 use crate::logic::ltl::Path;
 use crate::logic::{TermId, Terms};
-use crate::program::Symbol;
-use crate::syntax::property::Temporal;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(in crate::logic) struct Range<T> {

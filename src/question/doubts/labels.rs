@@ -2,10 +2,10 @@
 
 use super::{Scrutiny, quoted};
 use crate::base::{Doubt, Meter, Remark, Result, nearest};
-use crate::program::Program;
-use crate::program::expression::{Bounds, Condition, Estimator};
+use crate::language::program::Program;
+use crate::language::program::expression::{Bounds, Condition, Estimator};
+use crate::language::system::Component;
 use crate::question::settings::own_labels;
-use crate::system::Component;
 
 /// The most boxes of values that are tried to show a label constant.
 const MAX_BOXES: usize = 1 << 8;

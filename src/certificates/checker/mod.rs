@@ -1,0 +1,275 @@
+//! The checker proper. It follows the definitions and does no search.
+//!
+//! Its composition, its maximum flow and its step conditions repeat those of the engines on purpose,
+//! so that a mistake in one shows in the other. `docs/certificates.md` lists what they do share.
+
+mod composition;
+mod counterexample;
+mod diagram;
+mod progress;
+mod proof;
+mod strong;
+mod transport;
+
+use std::slice;
+
+use super::{Checked, require};
+use crate::base::{Buffer, Lists, Meter, NONE, Result};
+use crate::language::program::explore::Fragment;
+use crate::model::{ActionId, ChoiceId, Model, Names, StateId};
+use crate::question::evidence::{Answer, Evidence};
+use crate::question::{Deadlock, Part, Question, Relation, Residuals, Resolver, Settings};
+
+/// The unnamed action, among the actions of all models.
+const UNNAMED: u32 = 0;
+
+pub(super) fn check(question: &Question, evidence: &Evidence, meter: &Meter) -> Checked {
+    if let (Relation::Strong, Evidence::Proof(proof)) = (question.settings().relation, evidence) {
+        check(&question.combined(), evidence, meter)?;
+        return match question.compares_numbers() {
+            true => strong::check_proof(question, proof, meter),
+            false => Ok(()),
+        };
+    }
+    let models = Models::new(question, meter)?;
+    match evidence {
+        Evidence::Proof(proof) => match &proof.diagram {
+            Some(related) => diagram::check(&models, question.source().components(), related),
+            None => proof::check(&models, proof),
+        },
+        Evidence::Counterexample(counterexample) => {
+            counterexample::check(&models, counterexample)?;
+            match models.settings.is_progress() {
+                true => proof::with_components(&models, |all| {
+                    progress::check_nodes(&models, all, counterexample)
+                }),
+                false => Ok(()),
+            }
+        }
+    }
+}
+
+/// The models of a question, with actions and propositions matched by name.
+struct Models<'a> {
+    system: &'a [Model],
+    parts: &'a [Part],
+    spec: &'a Model,
+    settings: &'a Settings,
+    meter: &'a Meter,
+    names: Names,
+    /// Per component and then for the specification: the common index of each action.
+    actions: Lists<u32>,
+    /// Per action, how many components have it in their alphabet.
+    sharers: Buffer<u32>,
+    /// Per action.
+    silent: Buffer<bool>,
+    /// Per action, a number for what is left of it after hiding.
+    visible: Buffer<u32>,
+    /// Per component and then for the specification: each state's observed propositions, ascending.
+    labels: Buffer<Lists<u32>>,
+    resolver: Option<Resolver<'a>>,
+    /// Per state of the specification, its choices with their classes, ascending.
+    replies: Lists<[u32; 2]>,
+}
+
+impl<'a> Models<'a> {
+    fn new(question: &'a Question, meter: &'a Meter) -> Checked<Self> {
+        let (system, spec, settings) = (question.system(), question.spec(), question.settings());
+        let mut names = Names::for_actions(meter)?;
+        let mut actions = Lists::new(meter.account())?;
+        let mut labels = meter.buffer();
+        let mut declared = meter.filled(settings.propositions.len(), false)?;
+        let mut residuals = Residuals::new(question, meter)?;
+        for &joint in residuals.iter().flat_map(Residuals::propositions) {
+            declared[joint as usize] = true;
+        }
+        let fragments = question.parts().iter().map(Part::fragment).chain([None]);
+        for (model, fragment) in system.iter().chain([spec]).zip(fragments) {
+            for name in [""].into_iter().chain(model.alphabet()) {
+                meter.tick(8)?;
+                actions.items.push(names.intern(name, meter)?)?;
+            }
+            actions.close()?;
+            let values = match &mut residuals {
+                Some(residuals) if labels.len() < system.len() => residuals.values(labels.len())?,
+                _ => meter.buffer(),
+            };
+            labels.push(observed(
+                model,
+                (fragment, &values),
+                settings,
+                &mut declared,
+                meter,
+            )?)?;
+        }
+        for (name, &declared) in settings.propositions.iter().zip(declared.iter()) {
+            require!(declared, "no model declares the proposition {name:?}");
+        }
+        let mut sharers = meter.filled(names.len(), 0)?;
+        for component in 0..system.len() {
+            for &action in &actions.get(component)[1..] {
+                sharers[action as usize] += 1;
+            }
+        }
+        let (mut remains, mut visible) = (Names::new(meter.account())?, meter.buffer());
+        for name in names.iter() {
+            meter.tick(8)?;
+            visible
+                .push(remains.intern(&settings.visible(question.written_action(name)), meter)?)?;
+        }
+        let mut models = Self {
+            visible,
+            system,
+            parts: question.parts(),
+            spec,
+            settings,
+            meter,
+            silent: meter.collect(
+                names
+                    .iter()
+                    .map(|name| settings.is_silent(question.written_action(name))),
+            )?,
+            names,
+            actions,
+            sharers,
+            labels,
+            resolver: residuals.map(Residuals::into_resolver),
+            replies: Lists::new(meter.account())?,
+        };
+        let mut replies = meter.buffer();
+        for state in spec.states() {
+            replies.clear();
+            meter.tick(1 + state.choices().len())?;
+            replies.extend(state.choices().map(|choice| {
+                let action = models.action(system.len(), choice.action());
+                [models.class(action), choice.id().0]
+            }))?;
+            replies.sort_unstable();
+            models.replies.push(&replies)?;
+        }
+        Ok(models)
+    }
+
+    fn action(&self, model: usize, action: ActionId) -> u32 {
+        self.actions.get(model)[action.index()]
+    }
+
+    fn action_name(&self, action: u32) -> &str {
+        self.names.get(action).unwrap_or_default()
+    }
+
+    /// A choice of the specification answers the choices whose action has the same class.
+    fn class(&self, action: u32) -> u32 {
+        match self.settings.observe_actions {
+            true if !self.silent[action as usize] => self.visible[action as usize],
+            _ => NONE,
+        }
+    }
+
+    fn loops(&self) -> bool {
+        self.settings.deadlock == Deadlock::Loop
+    }
+
+    /// Fills `menu` with the actions of the choices of a component's state, ascending.
+    fn menu(&self, component: usize, state: StateId, menu: &mut Buffer<u32>) -> Result<()> {
+        let graph = self.system[component].graph();
+        let choices = graph.choices(state);
+        self.meter.tick(1 + choices.len())?;
+        menu.clear();
+        menu.extend(choices.map(|choice| self.action(component, graph.action(choice))))?;
+        menu.make_set();
+        Ok(())
+    }
+
+    fn spec_label(&self, state: StateId) -> &[u32] {
+        self.labels[self.system.len()].get(state.index())
+    }
+
+    /// The answers of a state of the specification to `action`, with their successors.
+    fn answers<'s>(
+        &'s self,
+        state: &'s StateId,
+        action: u32,
+    ) -> impl Iterator<Item = (Answer, &'s [StateId])> + Clone {
+        let (class, replies) = (self.class(action), self.replies.get(state.index()));
+        let idles = self.loops() && replies.is_empty() && class == self.class(UNNAMED);
+        let stays = idles || self.silent[action as usize];
+        let first = replies.partition_point(|reply| reply[0] < class);
+        (replies[first..].iter())
+            .take_while(move |reply| reply[0] == class)
+            .map(|reply| ChoiceId(reply[1]))
+            .map(|choice| (Answer::Choice(choice), self.spec.graph().successors(choice)))
+            .chain(stays.then_some((Answer::Stay, slice::from_ref(state))))
+    }
+}
+
+/// Per state, the positions of its propositions among the observed ones, which it marks in
+/// `declared`. A state of which nothing is known has one more, so no proof can rest on it.
+/// `values` are as in [`Residuals`].
+fn observed(
+    model: &Model,
+    (fragment, values): (Option<&Fragment>, &[u32]),
+    settings: &Settings,
+    declared: &mut [bool],
+    meter: &Meter,
+) -> Result<Lists<u32>> {
+    let mut holders = meter.buffer();
+    for (position, name) in settings.propositions.iter().enumerate() {
+        meter.tick(4)?;
+        if let Some(proposition) = model.find_proposition(name) {
+            declared[position] = true;
+            holders.push((position as u32, model.holders(proposition)))?;
+        }
+    }
+    let entries = || (holders.iter()).flat_map(|&(p, states)| states.iter().map(move |s| (s, p)));
+    let unknown = || {
+        fragment
+            .into_iter()
+            .flat_map(Fragment::unknown_states)
+            .map(|s| (s.index(), NONE))
+    };
+    Lists::grouped(
+        model.state_count(),
+        || {
+            entries()
+                .chain(values.iter().copied().enumerate())
+                .chain(unknown())
+        },
+        meter,
+    )
+}
+
+/// Fills `union` with the propositions of a tuple, given those of its sides.
+fn unite<'s>(labels: impl Iterator<Item = &'s [u32]>, union: &mut Buffer<u32>) -> Result<()> {
+    union.clear();
+    for label in labels {
+        union.extend_from_slice(label)?;
+    }
+    union.make_set();
+    Ok(())
+}
+
+/// Fills `menu` with the menu of a tuple, given those of its sides, which have no repeats.
+/// `sharers` says per action how many sides have it in their alphabet.
+fn joint_menu<'s>(
+    menus: impl Iterator<Item = &'s [u32]>,
+    sharers: &[u32],
+    menu: &mut Buffer<u32>,
+) -> Result<()> {
+    menu.clear();
+    for side in menus {
+        menu.extend_from_slice(side)?;
+    }
+    menu.sort_unstable();
+    let (mut start, mut kept) = (0, 0);
+    while let Some(&action) = menu.get(start) {
+        let offers = menu[start..].partition_point(|&other| other == action);
+        if action == UNNAMED || offers == sharers[action as usize] as usize {
+            menu[kept] = action;
+            kept += 1;
+        }
+        start += offers;
+    }
+    menu.truncate(kept);
+    Ok(())
+}

@@ -1,0 +1,238 @@
+//! The obligations of the relation that keeps progress.
+
+use super::composition::{Composition, Operand, Scratch};
+use super::{Models, UNNAMED};
+use crate::base::{NONE, Result, RowInterner};
+use crate::certificates::{Checked, require};
+use crate::model::StateId;
+use crate::question::evidence::{Attack, Counterexample, Proof};
+
+/// A choice of the tuple with the number `source`.
+#[derive(Clone, Copy)]
+pub(super) struct Step<'a> {
+    pub(super) source: StateId,
+    pub(super) action: u32,
+    pub(super) successors: &'a [StateId],
+}
+
+/// Visits the choices of a listed tuple, and its loop if it may be deadlocked.
+fn steps<'a>(
+    models: &Models,
+    composition: &Composition<'a>,
+    source: StateId,
+    scratch: &mut Scratch<'a>,
+    mut visit: impl FnMut(Step) -> Checked,
+) -> Checked {
+    composition.choices(source.0, scratch, |action, successors| {
+        visit(Step {
+            source,
+            action,
+            successors,
+        })
+    })?;
+    let mut ready = models.meter.buffer();
+    if composition.menu(composition.tuples.get(source.0), &mut ready)? && ready.is_empty() {
+        visit(Step {
+            source,
+            action: UNNAMED,
+            successors: &[source],
+        })?;
+    }
+    Ok(())
+}
+
+pub(super) fn stands(
+    models: &Models,
+    q: StateId,
+    step: Step,
+    related: &impl Fn(StateId, StateId) -> bool,
+) -> bool {
+    models.silent[step.action as usize] && step.successors.iter().all(|&t| related(t, q))
+}
+
+pub(super) fn moves_or_prepares(
+    models: &Models,
+    q: StateId,
+    step: Step,
+    related: &impl Fn(StateId, StateId) -> bool,
+) -> Result<bool> {
+    let (graph, meter, is_silent) = (
+        models.spec.graph(),
+        models.meter,
+        models.silent[step.action as usize],
+    );
+    // Besides `q`, the states that silent choices lead to while the system's state stays related.
+    let (mut states, mut prepared) = (meter.collect([q])?, RowInterner::new(1, meter.account()));
+    while let Some(v) = states.pop() {
+        let idle = graph
+            .choice_range(v)
+            .is_empty()
+            .then_some((UNNAMED, std::slice::from_ref(&v)));
+        let stored = graph.choices(v).map(|c| {
+            (
+                models.action(models.system.len(), graph.action(c)),
+                graph.successors(c),
+            )
+        });
+        for (action, outcomes) in stored.chain(idle) {
+            meter.tick(1 + step.successors.len() * outcomes.len())?;
+            let forth = |&t: &StateId| {
+                outcomes.iter().any(|&u| related(t, u)) || (is_silent && related(t, v))
+            };
+            let back = |&u: &StateId| step.successors.iter().any(|&t| related(t, u));
+            if models.class(action) == models.class(step.action)
+                && step.successors.iter().all(forth)
+                && outcomes.iter().all(back)
+            {
+                return Ok(true);
+            }
+            if models.silent[action as usize] && outcomes.iter().all(|&u| related(step.source, u)) {
+                for &u in outcomes {
+                    if stands(models, u, step, related) {
+                        return Ok(true);
+                    }
+                    states.extend(prepared.intern(&[u], meter)?.1.then_some(u))?;
+                }
+            }
+        }
+    }
+    Ok(false)
+}
+
+/// The pairs relate the initial states, and each answers its choices. A pair's rank is its row.
+pub(super) fn check_pairs(models: &Models, operands: &[Operand], proof: &Proof) -> Checked {
+    let meter = models.meter;
+    let (mut composition, mut label) = (Composition::new(operands, models)?, meter.buffer());
+    let mut pairs = RowInterner::new(2, meter.account());
+    for (tuple, q) in proof.pairs() {
+        require!(
+            q.index() < models.spec.state_count(),
+            "pairs: {q} is not a state of the specification"
+        );
+        let number = StateId(composition.list(tuple, "pairs")?.0);
+        require!(
+            pairs.intern(&[number, q], meter)?.1,
+            "pair {tuple:?}, {q} is listed twice"
+        );
+        composition.label(tuple, &mut label)?;
+        require!(
+            *label == *models.spec_label(q),
+            "pair {tuple:?}, {q}: the observed propositions differ"
+        );
+    }
+    let related = |t, u| pairs.find(&[t, u]).is_some();
+    let mut scratch = Scratch::new(meter);
+    for &tuple in composition.initial(&mut scratch)? {
+        meter.tick(models.spec.initial_states().len())?;
+        require!(
+            models
+                .spec
+                .initial_states()
+                .iter()
+                .any(|&q| related(tuple, q)),
+            "pairs: an initial state of the system is related to no initial state of the specification"
+        );
+    }
+
+    // A block's way out need not be every member's, so over quotients fairness does not count.
+    let is_fair = models.settings.fair && proof.partitions().is_empty();
+    for rank in 0..pairs.len() as u32 {
+        meter.report(rank as usize);
+        let (source, q) = (pairs.get(rank)[0], pairs.get(rank)[1]);
+        let (tuple, mut some, mut all) = (composition.tuples.get(source.0), false, true);
+        steps(models, &composition, source, &mut scratch, |step| {
+            let moves = moves_or_prepares(models, q, step, &related)?;
+            require!(
+                moves || stands(models, q, step, &related),
+                "pair {tuple:?}, {q}: the specification neither moves, prepares nor stands for action {:?}",
+                models.action_name(step.action)
+            );
+            let is_answered = moves
+                || step
+                    .successors
+                    .iter()
+                    .any(|&t| pairs.find(&[t, q]) < Some(rank));
+            (some, all) = (some || is_answered, all && is_answered);
+            Ok(())
+        })?;
+        require!(
+            all || (is_fair && some),
+            "pair {tuple:?}, {q}: the specification stands, and no successor has a lower rank"
+        );
+    }
+    Ok(())
+}
+
+/// Each node has a choice without a reply, if the nodes before it are not related. In an end
+/// component standing is no reply either, since the successors are in it too: the one with the
+/// lowest rank would break the rule.
+pub(super) fn check_nodes(
+    models: &Models,
+    operands: &[Operand],
+    counterexample: &Counterexample,
+) -> Checked {
+    let meter = models.meter;
+    let mut composition = Composition::new(operands, models)?;
+    let (mut pairs, mut first_node) = (RowInterner::new(2, meter.account()), meter.buffer());
+    let mut sources = meter.buffer();
+    for node in counterexample.nodes() {
+        let source = StateId(
+            composition
+                .list(bytemuck::cast_slice(node.system_state()), "nodes")?
+                .0,
+        );
+        first_node.extend(
+            pairs
+                .intern(&[source, node.spec_state()], meter)?
+                .1
+                .then_some(node.id().0),
+        )?;
+        sources.push(source)?;
+    }
+    let node_of = |t, u| {
+        pairs
+            .find(&[t, u])
+            .map_or(NONE, |pair| first_node[pair as usize])
+    };
+
+    let mut scratch = Scratch::new(meter);
+    for node in counterexample
+        .nodes()
+        .filter(|node| node.attack() != Attack::Propositions)
+    {
+        let (source, q, component) = (
+            sources[node.id().index()],
+            node.spec_state(),
+            node.end_component(),
+        );
+        let (first, end) = component
+            .as_ref()
+            .map_or((node.id().0, 0), |nodes| (nodes.start.0, nodes.end.0));
+        // If the node's own propositions differ, it is not related anyway.
+        let related = |t, u| {
+            node_of(t, u) >= first && (t != source || models.spec_label(u) == models.spec_label(q))
+        };
+        let mover = node.moves().next();
+        let claimed = mover.map_or(UNNAMED, |(c, choice)| {
+            models.action(c, models.system[c].graph().action(choice))
+        });
+        let (mut is_unanswered, mut some_stay, mut all_stay) = (false, false, true);
+        steps(models, &composition, source, &mut scratch, |step| {
+            let is_stuck = !moves_or_prepares(models, q, step, &related)?;
+            let stays = is_stuck && step.successors.iter().all(|&t| node_of(t, q) < end);
+            is_unanswered |=
+                step.action == claimed && is_stuck && !stands(models, q, step, &related);
+            (some_stay, all_stay) = (
+                some_stay || (stays && step.action == claimed),
+                all_stay && stays,
+            );
+            Ok(())
+        })?;
+        require!(
+            is_unanswered || (some_stay && (all_stay || !models.settings.fair)),
+            "node {}: the specification has a reply, or the scheduler cannot stay in the end component",
+            node.id()
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,252 @@
+//! Writing evidence as a certificate.
+
+use std::io::{BufWriter, Write};
+
+use super::lines::{NameQuota, quoted};
+use super::{EXACT_PROBABILITIES, MAGIC, VERSION, diagram, programs, specification};
+use crate::base::{Budget, Error, Meter, Phase, Result};
+use crate::model::Model;
+use crate::question::Question;
+use crate::question::evidence::{Answer, Attack, Counterexample, Evidence, Operand, Proof, Side};
+
+/// A shorter run of unchanged entries is as short when it is written out.
+const MIN_RUN: usize = 3;
+
+/// Writes the evidence for `question` as a certificate that records its settings.
+pub fn write(
+    question: &Question,
+    evidence: &Evidence,
+    out: &mut dyn Write,
+    budget: &Budget,
+) -> Result<()> {
+    let question = match evidence {
+        Evidence::Proof(proof) => proof.decoupled.as_deref().unwrap_or(question),
+        Evidence::Counterexample(_) => question,
+    };
+    let related = match evidence {
+        Evidence::Proof(proof) => proof.diagram.as_deref(),
+        Evidence::Counterexample(_) => None,
+    };
+    let components = question.source().components();
+    if related.map_or(!question.is_explicit(), |related| {
+        !diagram::fits(related, components)
+    }) {
+        return Err(Error::invalid(
+            "the evidence belongs to another question: pass that of its outcome",
+        ));
+    }
+    let meter = budget.start(Phase::Writing);
+    let mut writer = Writer {
+        out: BufWriter::with_capacity(1 << 16, out),
+        meter: &meter,
+        listed_spec: None,
+    };
+    writer.header(
+        question,
+        matches!(evidence, Evidence::Proof(_)),
+        related.is_some(),
+    )?;
+    match (evidence, related) {
+        (_, Some(related)) => diagram::write(related, components, &mut writer.out, &meter)?,
+        (Evidence::Proof(proof), _) => writer.proof(proof)?,
+        (Evidence::Counterexample(counterexample), _) => writer.counterexample(counterexample)?,
+    }
+    writer.text("end\n")?;
+    Ok(writer.out.flush()?)
+}
+
+struct Writer<'a> {
+    out: BufWriter<&'a mut dyn Write>,
+    meter: &'a Meter,
+    /// The specification, if the certificate gives its states by their values.
+    listed_spec: Option<&'a Model>,
+}
+
+impl<'a> Writer<'a> {
+    fn header(&mut self, question: &'a Question, holds: bool, is_diagram: bool) -> Result<()> {
+        let settings = question.settings();
+        let verdict = if holds { "holds" } else { "fails" };
+        let actions = match settings.observe_actions {
+            true => "observed",
+            false => "ignored",
+        };
+        writeln!(self.out, "{MAGIC} {VERSION}\nverdict {verdict}")?;
+        writeln!(self.out, "kind {}", settings.kind)?;
+        writeln!(self.out, "relation {}", settings.relation)?;
+        writeln!(self.out, "deadlock {}", settings.deadlock)?;
+        writeln!(self.out, "actions {actions}")?;
+        let mut components = question.source().components().iter();
+        if question.spec_is_program() || components.any(|c| c.as_program().is_some()) {
+            writeln!(self.out, "{EXACT_PROBABILITIES}")?;
+        }
+        if settings.swaps_players {
+            self.text("players by-name\n")?;
+        }
+        if let Some(preserve) = settings.preserve {
+            writeln!(self.out, "preserve {preserve}")?;
+            self.text(if settings.fair { "fair\n" } else { "" })?;
+        }
+        let mut quota = NameQuota::default();
+        let mut line = |keyword: &str, names: &[&String]| {
+            let rest = quoted(names.iter());
+            quota.spend(names.len(), rest.len())?;
+            self.meter.tick(rest.len())?;
+            Result::<()>::Ok(writeln!(self.out, "{keyword}{rest}")?)
+        };
+        for (keyword, labels) in [
+            ("label", &settings.labels),
+            ("spec-label", &settings.spec_labels),
+        ] {
+            labels
+                .iter()
+                .try_for_each(|(name, expression)| line(keyword, &[name, expression]))?;
+        }
+        for (keyword, names) in [
+            ("observe", &settings.observed),
+            ("silent", &settings.silent),
+            ("hide", &settings.hidden),
+        ] {
+            names.iter().try_for_each(|name| line(keyword, &[name]))?;
+        }
+        if question.spec_is_program() && !question.spec().variables().is_empty() {
+            specification::write(
+                self.listed_spec.insert(question.spec()),
+                &mut self.out,
+                self.meter,
+            )?;
+        }
+        if is_diagram {
+            return Ok(());
+        }
+        writeln!(self.out, "components {}", question.parts().len())?;
+        if question.has_handshakes() {
+            self.text("handshakes\n")?;
+        }
+        for (component, part) in question.parts().iter().enumerate() {
+            if let Some(fragment) = part.fragment() {
+                programs::write(component, part.source, fragment, &mut self.out, self.meter)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn proof(&mut self, proof: &Proof) -> Result<()> {
+        for partition in proof.partitions() {
+            self.table("partition", partition.operands(), partition.states())?;
+        }
+        if let Some(representatives) = proof.spec_representatives() {
+            self.text("representatives\n")?;
+            for representative in representatives {
+                self.number("", representative.0)?;
+                self.text("\n")?;
+            }
+        }
+        let pairs = proof.pairs().map(|(tuple, spec)| (tuple, spec.0));
+        self.table("pairs", proof.operands(), pairs)
+    }
+
+    fn table<'r>(
+        &mut self,
+        keyword: &str,
+        operands: &[Operand],
+        rows: impl Iterator<Item = (&'r [u32], u32)>,
+    ) -> Result<()> {
+        self.text(keyword)?;
+        for operand in operands {
+            match *operand {
+                Operand::Component(index) => self.number(" c", index)?,
+                Operand::Quotient(index) => self.number(" q", index)?,
+            }
+        }
+        self.text("\n")?;
+        let mut previous: &[u32] = &[];
+        for (tuple, last) in rows {
+            self.row(previous, tuple, last)?;
+            self.text("\n")?;
+            previous = tuple;
+        }
+        Ok(())
+    }
+
+    fn counterexample(&mut self, counterexample: &Counterexample) -> Result<()> {
+        self.text("nodes\n")?;
+        let mut previous: &[u32] = &[];
+        for node in counterexample.nodes() {
+            let tuple = bytemuck::cast_slice(node.system_state());
+            self.row(previous, tuple, node.spec_state().0)?;
+            previous = tuple;
+            self.text(match node.attack() {
+                Attack::Propositions => " propositions",
+                Attack::Deadlock => " deadlock",
+                Attack::Choice => " choice",
+            })?;
+            for (component, choice) in node.moves() {
+                self.number(" ", component as u32)?;
+                self.number(":", choice.0)?;
+            }
+            let state = self
+                .listed_spec
+                .and_then(|spec| spec.state(node.spec_state()));
+            let first = state
+                .and_then(|state| state.choices().next())
+                .map_or(0, |choice| choice.id().0);
+            for part in node.parts() {
+                self.text(match part.side {
+                    Side::Forth => " forth",
+                    Side::Back => " back",
+                })?;
+                match part.answer {
+                    Answer::Any => self.text(" any")?,
+                    Answer::Stay => self.text(" stay")?,
+                    Answer::Choice(choice) => self.number(" ", choice.0.wrapping_sub(first))?,
+                }
+                for child in part.children {
+                    self.number(" #", child.0)?;
+                }
+            }
+            self.text("\n")?;
+        }
+        self.text("roots")?;
+        for root in counterexample.roots() {
+            self.number(" #", root.0)?;
+        }
+        for [first, end] in counterexample.strategy.end_components.iter() {
+            self.number("\nend-component #", first.0)?;
+            self.number(" #", end.0 - 1)?;
+        }
+        self.text("\n")
+    }
+
+    /// A tuple and one more number. Runs of entries that `previous` has too become `=N`.
+    fn row(&mut self, previous: &[u32], tuple: &[u32], last: u32) -> Result<()> {
+        self.meter.tick(tuple.len())?;
+        let mut position = 0;
+        while position < tuple.len() {
+            let above = previous.get(position..).unwrap_or_default();
+            let columns = above.iter().zip(&tuple[position..]);
+            let run = columns.take_while(|(old, new)| old == new).count();
+            if run >= MIN_RUN {
+                self.number("=", run as u32)?;
+                position += run;
+            } else {
+                self.number("", tuple[position])?;
+                position += 1;
+            }
+            self.text(" ")?;
+        }
+        self.number("", last)
+    }
+
+    #[inline]
+    fn text(&mut self, text: &str) -> Result<()> {
+        Ok(self.out.write_all(text.as_bytes())?)
+    }
+
+    #[inline]
+    fn number(&mut self, prefix: &str, number: u32) -> Result<()> {
+        self.meter.tick(4)?;
+        self.text(prefix)?;
+        // Several times as fast as `write!`.
+        Ok(serde_json::to_writer(&mut self.out, &number).map_err(std::io::Error::from)?)
+    }
+}

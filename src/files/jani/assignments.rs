@@ -1,0 +1,229 @@
+//! Sequences of assignments, as one simultaneous assignment.
+
+use super::declarations::Declared;
+use super::json::{Content, Json};
+use super::reader::{Access, AccessKind, Context, Meaning, Reader};
+use crate::base::{Buffer, Result};
+use crate::language::program::expression::{Function, NodeId, Operation, Type};
+use crate::language::program::{Assignment, Offset};
+
+/// A value that a cell gets if a condition holds.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Write {
+    cell: usize,
+    when: NodeId,
+    value: NodeId,
+    value_type: Type,
+    is_transient: bool,
+    at: Offset,
+}
+
+/// The index of an assignment.
+pub(super) fn index_of(assignment: Json<'_>) -> Result<i32> {
+    assignment
+        .get("index")
+        .map_or(Ok(0), |index| match index.content() {
+            Content::Number(number) if f64::from(number as i32) == number => Ok(number as i32),
+            _ => Err(index.error("expected an integer")),
+        })
+}
+
+impl<'a> Reader<'a> {
+    /// Adds to the code what the assignments of some destinations, each in its scope, do together.
+    pub(super) fn add_assignments(&mut self, destinations: &[(u32, Json<'a>)]) -> Result<()> {
+        let meter = self.meter;
+        let always = self.number(true)?;
+        let mut sequence = meter.buffer();
+        for &(scope, destination) in destinations {
+            for assignment in destination.list("assignments")? {
+                self.check_members(assignment, &["ref", "value", "index"])?;
+                sequence.push((index_of(assignment)?, scope, assignment))?;
+            }
+        }
+        sequence
+            .sort_unstable_by_key(|&(index, scope, assignment)| (index, scope, assignment.at()));
+
+        let mut writes = meter.buffer();
+        let mut earlier = meter.buffer();
+        for level in sequence.chunk_by(|a, b| a.0 == b.0) {
+            let index = level[0].0;
+            for &(_, scope, assignment) in level {
+                // A call must run again for its reads to be noted.
+                self.calls.version += u32::from(index > self.first_index);
+                self.list_writes(assignment, scope, Context::Step(index), always, &mut writes)?;
+            }
+            self.merge(&mut writes, false)?;
+            for write in writes.iter() {
+                let kind = if write.is_transient {
+                    AccessKind::WriteTransient
+                } else {
+                    AccessKind::Write
+                };
+                self.accesses.push(Access {
+                    cell: write.cell as u32,
+                    index,
+                    kind,
+                })?;
+                earlier.push((*write, earlier.len(), self.values.cells[write.cell]))?;
+            }
+            self.perform(&writes)?;
+            writes.clear();
+        }
+        self.calls.version += u32::from(
+            sequence
+                .last()
+                .is_some_and(|last| last.0 > self.first_index),
+        );
+
+        earlier.sort_unstable_by_key(|(write, order, _)| (write.cell, *order));
+        for of_cell in earlier.chunk_by(|a, b| a.0.cell == b.0.cell) {
+            let (
+                Write {
+                    cell, is_transient, ..
+                },
+                _,
+                original,
+            ) = of_cell[0];
+            let value = std::mem::replace(&mut self.values.cells[cell], original);
+            if !is_transient && value != original {
+                let at = of_cell[of_cell.len() - 1].0.at;
+                self.code.assignments.push(Assignment {
+                    at,
+                    variable: original.0,
+                    value,
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Lists what one assignment, or one of a location's transient values, writes `when` it applies.
+    pub(super) fn list_writes(
+        &mut self,
+        assignment: Json<'a>,
+        scope: u32,
+        context: Context,
+        when: NodeId,
+        writes: &mut Buffer<Write>,
+    ) -> Result<()> {
+        let (mut name, mut accesses, at) = (
+            assignment.need("ref")?,
+            self.meter.buffer(),
+            assignment.at(),
+        );
+        while name.content() == Content::Object {
+            self.meter.tick(16)?;
+            if name.need("op")?.text()? != "aa" {
+                return Err(name.error("only a variable or an element of an array can be assigned"));
+            }
+            accesses.push(name)?;
+            name = name.need("exp")?;
+        }
+        let (whole, is_transient) = match (self.meaning(scope, name)?, context) {
+            (Meaning::Variable(value), Context::Step(_)) => (value, false),
+            (Meaning::Transient { in_step, .. }, Context::Step(_)) => (in_step, true),
+            (Meaning::Transient { in_state, .. }, _) => (in_state, true),
+            (Meaning::Variable(_), _) => {
+                return name.refuse("is not transient, so a location cannot give it a value");
+            }
+            _ => return name.refuse("is a constant, so it cannot be assigned"),
+        };
+
+        let mut targets = self.meter.collect([(whole, when)])?;
+        while let Some(access) = accesses.pop() {
+            let index = self.evaluate(access.need("index")?, scope, context, true)?;
+            let (outermost, index) = self.checked_index(targets[0].0, index, access)?;
+            for &(array, when) in targets.take().iter() {
+                if let Some(position) = self.constant(index) {
+                    targets.push((array.element(position as u32, outermost), when))?;
+                    continue;
+                }
+                for position in 0..outermost.0 {
+                    let is_meant = self.compare(index, Function::Equal, position, at)?;
+                    let when = self.add(Operation::And, &[when, is_meant], at)?;
+                    targets.push((array.element(position, outermost), when))?;
+                }
+            }
+        }
+
+        let (shape, value_type, written) = (
+            targets[0].0.shape,
+            whole.value_type,
+            assignment.need("value")?,
+        );
+        let wanted = Declared {
+            dimensions: self.values.dimensions(shape),
+            ..value_type.into()
+        };
+        let value = self.typed(written, scope, context, wanted)?;
+        if value.shape != shape {
+            return Err(written.unsupported("an assignment that changes the length of an array"));
+        }
+        for &(target, when) in targets.iter() {
+            self.meter.tick(value.range().len())?;
+            for (cell, &value) in target.range().zip(&self.values.cells[value.range()]) {
+                writes.push(Write {
+                    cell,
+                    when,
+                    value,
+                    value_type,
+                    is_transient,
+                    at,
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Leaves one write per cell. Unless they are known to be `exclusive`, two that give a cell
+    /// different values at once are a fault.
+    pub(super) fn merge(&mut self, writes: &mut Buffer<Write>, exclusive: bool) -> Result<()> {
+        let mut all = writes.take();
+        self.meter.tick(8 * all.len())?;
+        all.sort_unstable_by_key(|write| (write.cell, write.at, write.when, write.value));
+        for &next in all.iter() {
+            let Some(first) = writes.last_mut().filter(|first| first.cell == next.cell) else {
+                writes.push(next)?;
+                continue;
+            };
+            let mut value = next.value;
+            let at = next.at;
+            if first.value != next.value {
+                if !exclusive {
+                    let differ = self.apply(Function::Unequal, &[first.value, next.value], at)?;
+                    let clash = self.add(Operation::And, &[first.when, differ], at)?;
+                    let fault = self
+                        .number(0)
+                        .and_then(|any| self.apply(Function::Clash, &[any], at))?;
+                    value = self.add(Operation::Conditional, &[clash, fault, value], at)?;
+                }
+                first.value =
+                    self.add(Operation::Conditional, &[next.when, value, first.value], at)?;
+            }
+            first.when = self.add(Operation::Or, &[first.when, next.when], at)?;
+        }
+        Ok(())
+    }
+
+    /// Changes the cells, of which each has at most one write.
+    pub(super) fn perform(&mut self, writes: &[Write]) -> Result<()> {
+        for &Write {
+            cell,
+            when,
+            value,
+            value_type,
+            at,
+            ..
+        } in writes
+        {
+            let old = self.values.cells[cell];
+            // A label that is a disjunction does not tie the automata that it speaks of.
+            self.values.cells[cell] = match (value_type, self.constant(old), self.constant(value)) {
+                (Type::Bool, Some(0.0), Some(1.0)) => when,
+                (Type::Bool, Some(0.0), _) => self.add(Operation::And, &[when, value], at)?,
+                _ => self.add(Operation::Conditional, &[when, value, old], at)?,
+            };
+        }
+        Ok(())
+    }
+}

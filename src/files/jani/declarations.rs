@@ -1,0 +1,489 @@
+//! Declares actions, functions, constants, the elements of the system, and variables.
+
+use std::fmt;
+
+use super::json::{Content, Json};
+use super::reader::{Context, Element, GLOBAL, Meaning, Reader, Sort, word};
+use super::values::{SCALAR, Value};
+use crate::base::{Bits, Meter, Result, listed};
+use crate::language::program::expression::{NodeId, Type, Typed};
+use crate::language::program::{Module, Span, Symbol, Variable};
+use crate::language::syntax::{ProgramOptions, no_such_constant, no_values_for};
+
+const MAX_VARIABLES: usize = 1 << 20;
+const MAX_DIMENSIONS: u32 = 16;
+
+/// A type as it is written.
+#[derive(Clone, Copy)]
+pub(super) struct Declared<'a> {
+    pub(super) base: Type,
+    pub(super) dimensions: u32,
+    pub(super) bounds: [Option<Json<'a>>; 2],
+}
+
+impl From<Type> for Declared<'_> {
+    fn from(base: Type) -> Self {
+        Self {
+            base,
+            dimensions: 0,
+            bounds: [None; 2],
+        }
+    }
+}
+
+impl fmt::Display for Declared<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (0..self.dimensions.min(MAX_DIMENSIONS)).try_for_each(|_| f.write_str("array of "))?;
+        match self.base {
+            Type::Double => f.write_str("real"),
+            other => other.fmt(f),
+        }
+    }
+}
+
+impl<'a> Declared<'a> {
+    /// The type in a declaration.
+    pub(super) fn of(declaration: Json<'a>, meter: &Meter) -> Result<Self> {
+        let (mut written, mut declared) = (declaration.need("type")?, Self::from(Type::Int));
+        while written.content() == Content::Object {
+            meter.tick(16)?;
+            match written.need("kind")?.text()? {
+                "array" if declared.dimensions < MAX_DIMENSIONS => declared.dimensions += 1,
+                "array" => {
+                    return Err(written.too_large(&format!(
+                        "an array has more than {MAX_DIMENSIONS} dimensions"
+                    )));
+                }
+                "bounded" => {
+                    declared.bounds = ["lower-bound", "upper-bound"].map(|key| written.get(key));
+                    let base = written.need("base")?;
+                    if base.text()? == "bool" || declared.bounds.iter().all(Option::is_none) {
+                        return Err(
+                            written.error("a bounded type needs a numeric base and a bound")
+                        );
+                    }
+                }
+                other => {
+                    return Err(written.unsupported(format_args!("a type of the kind {other:?}")));
+                }
+            }
+            written = written.need("base")?;
+        }
+        declared.base = match written.text()? {
+            "bool" => Type::Bool,
+            "int" => Type::Int,
+            "real" => Type::Double,
+            other => return Err(written.unsupported(format_args!("the type {other:?}"))),
+        };
+        Ok(declared)
+    }
+}
+
+impl<'a> Reader<'a> {
+    /// Returns the names of the given constants that the model took.
+    pub(super) fn declare_all(&mut self, options: &ProgramOptions) -> Result<Vec<String>> {
+        let model = self.document.root();
+        self.check_members(
+            model,
+            &[
+                "jani-version",
+                "name",
+                "metadata",
+                "type",
+                "features",
+                "actions",
+                "constants",
+                "variables",
+                "functions",
+                "restrict-initial",
+                "properties",
+                "automata",
+                "system",
+            ],
+        )?;
+        for action in model.list("actions")? {
+            let name = action.need("name")?;
+            let symbol = self.code.symbol(name.text()?, self.meter)?;
+            self.declare(Sort::Action, GLOBAL, name, symbol.index())?;
+        }
+        self.declare_elements(model)?;
+        self.count_bearers(model.list("constants")?.chain(model.list("variables")?))?;
+        for scope in 0..self.elements.len() {
+            self.count_bearers(self.elements[scope].automaton.list("variables")?)?;
+        }
+
+        self.declare_functions(model, GLOBAL)?;
+        let taken = self.declare_constants(model, options)?;
+        for variable in model.list("variables")? {
+            self.declare_variable(variable, GLOBAL)?;
+        }
+        for scope in 0..self.elements.len() as u32 {
+            let automaton = self.elements[scope as usize].automaton;
+            self.declare_functions(automaton, scope)?;
+            self.declare_locations(automaton, scope)?;
+            for variable in automaton.list("variables")? {
+                self.declare_variable(variable, scope)?;
+            }
+        }
+        Ok(taken)
+    }
+
+    /// The type in a declaration, in which a misspelt bound would be none.
+    fn declared(&mut self, declaration: Json<'a>) -> Result<Declared<'a>> {
+        let declared = Declared::of(declaration, self.meter)?;
+        let mut written = declaration.need("type")?;
+        while written.content() == Content::Object {
+            self.check_members(written, &["kind", "base", "lower-bound", "upper-bound"])?;
+            written = written.need("base")?;
+        }
+        Ok(declared)
+    }
+
+    fn count_bearers(&mut self, declarations: impl Iterator<Item = Json<'a>>) -> Result<()> {
+        for declaration in declarations {
+            self.meter.tick(8)?;
+            let bearers = &mut self.bearers[declaration.need("name")?.symbol()? as usize];
+            *bearers = bearers.saturating_add(1);
+        }
+        Ok(())
+    }
+
+    /// An automaton that stands in the system several times gives modules that are numbered.
+    fn declare_elements(&mut self, model: Json<'a>) -> Result<()> {
+        let automata = self.meter.collect(model.some("automata")?)?;
+        for (index, &automaton) in automata.iter().enumerate() {
+            self.check_members(
+                automaton,
+                &[
+                    "name",
+                    "variables",
+                    "functions",
+                    "restrict-initial",
+                    "locations",
+                    "initial-locations",
+                    "edges",
+                ],
+            )?;
+            self.declare(Sort::Automaton, GLOBAL, automaton.need("name")?, index)?;
+        }
+        let system = model.need("system")?;
+        self.check_members(system, &["elements", "syncs"])?;
+        let mut uses = self.meter.zeroed::<u32>(automata.len())?;
+        let mut instances = self.meter.buffer();
+        for declaration in system.some("elements")? {
+            self.check_members(declaration, &["automaton", "input-enable"])?;
+            let index =
+                self.find(Sort::Automaton, GLOBAL, declaration.need("automaton")?)? as usize;
+            uses[index] += 1;
+            instances.push((index, uses[index]))?;
+            self.elements.push(Element {
+                declaration,
+                automaton: automata[index],
+                location: None,
+            })?;
+        }
+        let mut taken = Bits::new(self.meter.account());
+        for &(index, number) in instances.iter() {
+            let mut name = word(automata[index].need("name")?.text()?);
+            if uses[index] > 1 {
+                name += &format!("_{number}");
+            }
+            while !taken.insert(self.code.symbol(&name, self.meter)?.index())? {
+                self.meter.tick(name.len())?;
+                name.push('_');
+            }
+            let name = self.code.symbol(&name, self.meter)?;
+            self.code.modules.push(Module {
+                name,
+                commands: Span::default(),
+            })?;
+        }
+        Ok(())
+    }
+
+    fn declare_functions(&mut self, owner: Json<'a>, scope: u32) -> Result<()> {
+        for function in owner.list("functions")? {
+            self.check_members(function, &["name", "type", "parameters", "body"])?;
+            self.declare(
+                Sort::Function,
+                scope,
+                function.need("name")?,
+                self.functions.len(),
+            )?;
+            self.functions.push((function, scope))?;
+        }
+        Ok(())
+    }
+
+    fn declare_identifier(&mut self, scope: u32, name: Json<'_>, meaning: Meaning) -> Result<()> {
+        self.declare(Sort::Identifier, scope, name, self.meanings.len())?;
+        self.meanings.push(meaning)
+    }
+
+    fn declare_constants(
+        &mut self,
+        model: Json<'a>,
+        options: &ProgramOptions,
+    ) -> Result<Vec<String>> {
+        let (given, taken) = self.given_constants(model, options)?;
+        for (constant, given) in model.list("constants")?.zip(given) {
+            self.check_members(constant, &["name", "type", "value"])?;
+            let (name, declared) = (constant.need("name")?, self.declared(constant)?);
+            let value = match (constant.get("value"), given) {
+                (Some(value), _) => self.typed(value, GLOBAL, Context::Constant, declared)?,
+                (None, Some(text)) => {
+                    match self.site(name.at()).given(declared.base, text.trim())? {
+                        Some(value) if declared.dimensions == 0 => self.store(value)?,
+                        _ => {
+                            return name.refuse(&format!(
+                                "has type {declared}, so it cannot be set to {text:?}"
+                            ));
+                        }
+                    }
+                }
+                (None, None) => {
+                    self.declare_identifier(GLOBAL, name, Meaning::Open)?;
+                    continue;
+                }
+            };
+            let bounds = self.bounds(declared, name, GLOBAL)?;
+            self.check_within(value, bounds, name)?;
+            self.declare_identifier(GLOBAL, name, Meaning::Constant(value))?;
+            self.define_cells(name, GLOBAL, value)?;
+        }
+        Ok(taken)
+    }
+
+    /// Per constant the caller's value, and the names of those that have one. A constant that only
+    /// properties mention needs none.
+    fn given_constants<'o>(
+        &self,
+        model: Json<'a>,
+        options: &'o ProgramOptions,
+    ) -> Result<(Vec<Option<&'o str>>, Vec<String>)> {
+        let meter = self.meter;
+        let source = self.document.source;
+        let mut constants = meter.buffer();
+        for constant in model.list("constants")? {
+            let name = constant.need("name")?;
+            constants.push((name, name.text()?, constant.get("value").is_none(), None))?;
+        }
+        let mut taken = Vec::new();
+        for (wanted, value) in &options.constants {
+            meter.tick(constants.len())?;
+            match constants.iter_mut().find(|constant| constant.1 == wanted) {
+                Some((name, _, false, _)) => {
+                    return name.refuse(
+                        "has its value in the file; only a constant without one can be set",
+                    );
+                }
+                Some((name, _, _, Some(_))) => return name.refuse("is given two values"),
+                Some((.., given)) => *given = Some(value.as_str()),
+                None if options.allow_unknown_constants => continue,
+                None => {
+                    let open = constants
+                        .iter()
+                        .filter(|constant| constant.2)
+                        .map(|constant| constant.1);
+                    return Err(source.invalid(&no_such_constant(wanted, &listed(open))));
+                }
+            }
+            taken.push(wanted.clone());
+        }
+
+        let mut mentioned = Bits::with_room(self.document.strings.len(), meter)?;
+        let parts = model
+            .children()
+            .filter(|part| !["properties", "metadata"].contains(&part.key()));
+        for value in parts.flat_map(Json::descendants) {
+            meter.tick(2)?;
+            if let Content::String(symbol) = value.content()
+                && !["name", "op", "comment", "location", "action"].contains(&value.key())
+            {
+                mentioned.insert(symbol as usize)?;
+            }
+        }
+        let missing = constants.iter().filter(|&&(name, _, is_open, given)| {
+            is_open
+                && given.is_none()
+                && name
+                    .symbol()
+                    .is_ok_and(|symbol| mentioned.contains(symbol as usize))
+        });
+        if let Some((first, ..)) = missing.clone().next() {
+            return Err(first.error(no_values_for(&listed(missing.map(|constant| constant.1)))));
+        }
+        Ok((
+            meter
+                .collect(constants.iter().map(|constant| constant.3))?
+                .into_vec(),
+            taken,
+        ))
+    }
+
+    fn bounds(&mut self, declared: Declared<'a>, name: Json<'_>, scope: u32) -> Result<[f64; 2]> {
+        let mut bounds = match declared.base {
+            Type::Bool => [0.0, 1.0],
+            Type::Int => [i32::MIN.into(), i32::MAX.into()],
+            Type::Double => [f64::NEG_INFINITY, f64::INFINITY],
+        };
+        for (bound, written) in bounds.iter_mut().zip(declared.bounds) {
+            if let Some(written) = written {
+                let node = self.node(written, scope, Context::Constant, declared.base)?;
+                *bound = self.known(node, written)?;
+            }
+        }
+        match bounds {
+            [low, high] if low > high => {
+                name.refuse(&format!("has the empty range [{low}..{high}]"))
+            }
+            _ => Ok(bounds),
+        }
+    }
+
+    fn check_within(&self, value: Value, [low, high]: [f64; 2], name: Json<'_>) -> Result<()> {
+        for &node in &self.values.cells[value.range()] {
+            self.meter.tick(1)?;
+            let number = self.known(node, name)?;
+            if !(low..=high).contains(&number) {
+                return name.refuse(&format!(
+                    "has the value {number}, outside its range [{low}..{high}]"
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// Names the cells of `a` like `a_0`, and puts the module's name before one that others have too.
+    pub(super) fn define_cells(
+        &mut self,
+        name: Json<'_>,
+        scope: u32,
+        value: Value,
+    ) -> Result<Vec<Symbol>> {
+        let text = name.text()?;
+        let is_shared = scope != GLOBAL && self.bearers_of(text) > 1;
+        let mut symbols = self.meter.buffer();
+        for position in 0..value.range().len() {
+            let mut cell = match is_shared {
+                true => format!("{}_{text}", self.code.module_name(scope)),
+                false => text.into(),
+            };
+            let mut shape = value.shape;
+            let mut size = value.range().len();
+            while let Some((length, inner)) = self.values.outermost(shape) {
+                (shape, size) = (inner, size / length as usize);
+                cell += &format!("_{}", position / size % length as usize);
+            }
+            self.meter.tick(16 + cell.len())?;
+            let is_verbatim = !is_shared && value.shape == SCALAR;
+            symbols.push(self.define(&cell, is_verbatim, self.cell(value, position))?)?;
+        }
+        Ok(symbols.into_vec())
+    }
+
+    fn declare_variable(&mut self, variable: Json<'a>, scope: u32) -> Result<()> {
+        self.check_members(variable, &["name", "type", "transient", "initial-value"])?;
+        let (name, declared) = (variable.need("name")?, self.declared(variable)?);
+        let [low, high] = self.bounds(declared, name, scope)?;
+        let initial = variable.get("initial-value");
+        let initial = initial
+            .map(|value| self.typed(value, scope, Context::Constant, declared))
+            .transpose()?;
+        initial.map_or(Ok(()), |value| self.check_within(value, [low, high], name))?;
+        let text = name.text()?;
+        let shape = match (variable.flag("transient")?, initial) {
+            (true, None) => return name.refuse("is transient, so it needs an initial value"),
+            (true, Some(value)) => {
+                let in_state = self.copy(value)?;
+                let in_step = self.copy(value)?;
+                return self.declare_identifier(
+                    scope,
+                    name,
+                    Meaning::Transient { in_state, in_step },
+                );
+            }
+            _ if declared.base == Type::Double => {
+                return Err(name.unsupported(format_args!(
+                    "the real variable `{text}`, which is not transient,"
+                )));
+            }
+            (_, None) if declared.dimensions > 0 => {
+                return Err(name.unsupported(format_args!(
+                    "the array `{text}`, without an initial value to give its length,"
+                )));
+            }
+            _ => initial.map_or(SCALAR, |value| value.shape),
+        };
+
+        let start = self.values.cells.len();
+        let first = self.code.variables.len();
+        let count = initial.map_or(1, |value| value.range().len());
+        if first + count > MAX_VARIABLES {
+            return Err(name.too_large(&format!(
+                "there are more than {MAX_VARIABLES} variables and cells"
+            )));
+        }
+        self.values
+            .cells
+            .extend((first..first + count).map(|index| NodeId(index as u32)))?;
+        let value = self.since(start, declared.base, shape)?;
+        for (position, symbol) in self
+            .define_cells(name, scope, value)?
+            .into_iter()
+            .enumerate()
+        {
+            let initial = initial.and_then(|value| self.constant(self.cell(value, position).node));
+            if initial.is_none() {
+                self.unset.insert(first + position)?;
+            }
+            self.code.variables.push(Variable {
+                name: symbol,
+                module: (scope != GLOBAL).then_some(scope),
+                is_bool: declared.base == Type::Bool,
+                low: low as i32,
+                high: high as i32,
+                initial: initial.unwrap_or(low) as i32,
+            })?;
+        }
+        self.declare_identifier(scope, name, Meaning::Variable(value))
+    }
+
+    fn declare_locations(&mut self, automaton: Json<'a>, scope: u32) -> Result<()> {
+        let mut last = 0;
+        for (index, location) in automaton.some("locations")?.enumerate() {
+            self.check_members(location, &["name", "transient-values"])?;
+            self.declare(Sort::Location, scope, location.need("name")?, index)?;
+            last = index as i32;
+        }
+        let mut initial = self.meter.buffer();
+        for location in automaton.some("initial-locations")? {
+            initial.push(self.find(Sort::Location, scope, location)?)?;
+        }
+        if last == 0 {
+            return Ok(());
+        }
+        let index = self.code.variables.len() as u32;
+        if initial.len() > 1 {
+            self.unset.insert(index as usize)?;
+        }
+        self.elements[scope as usize].location = Some(index);
+        let value = Typed {
+            node: NodeId(index),
+            value_type: Type::Int,
+        };
+        let name = self.define(
+            &format!("{}_location", self.code.module_name(scope)),
+            false,
+            value,
+        )?;
+        self.code.variables.push(Variable {
+            name,
+            module: Some(scope),
+            is_bool: false,
+            low: 0,
+            high: last,
+            initial: initial[0] as i32,
+        })
+    }
+}

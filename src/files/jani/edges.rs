@@ -1,0 +1,214 @@
+//! Edges as commands.
+
+use super::json::Json;
+use super::reader::{Context, GLOBAL, Reader, Sort};
+use crate::base::{Buffer, Result};
+use crate::language::program::expression::{Condition, Function, NodeId, Operation, Type};
+use crate::language::program::{Assignment, Command, Offset, Span, Symbol, Update};
+
+/// The most updates, and the most assignments and conjuncts.
+const MAX_PARTS: usize = 1 << 23;
+
+#[derive(Clone, Copy)]
+pub(super) struct Edge<'a> {
+    pub(super) command: Command,
+    /// `None` for one that changes nothing.
+    pub(super) written: Option<Json<'a>>,
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn action(&self, name: Option<Json<'_>>) -> Result<Symbol> {
+        name.map_or(Ok(0), |name| self.find(Sort::Action, GLOBAL, name))
+            .map(Symbol)
+    }
+
+    pub(super) fn edge(&mut self, module: u32, edge: Json<'a>) -> Result<Edge<'a>> {
+        self.check_members(edge, &["location", "action", "guard", "destinations"])?;
+        let mut guard = self.is_in(module, edge.need("location")?)?;
+        if let Some(written) = edge.get("guard") {
+            let condition = self.node(written.need("exp")?, module, Context::State, Type::Bool)?;
+            guard = self.add(Operation::And, &[guard, condition], edge.at())?;
+        }
+        let command = Command {
+            at: edge.at(),
+            module,
+            action: self.action(edge.get("action"))?,
+            player: None,
+            guard: self.conjuncts(guard, true)?,
+            updates: self.add_updates(&[(module, edge)], edge.at())?,
+        };
+        Ok(Edge {
+            command,
+            written: Some(edge),
+        })
+    }
+
+    /// An edge that changes nothing, and is enabled unless a condition holds.
+    pub(super) fn self_loop(
+        &mut self,
+        module: u32,
+        action: Symbol,
+        unless: NodeId,
+        at: Offset,
+    ) -> Result<Edge<'a>> {
+        let guard = self.conjuncts(unless, false)?;
+        let updates = self.add_updates(&[], at)?;
+        let command = Command {
+            at,
+            module,
+            action,
+            player: None,
+            guard,
+            updates,
+        };
+        Ok(Edge {
+            command,
+            written: None,
+        })
+    }
+
+    /// Whether any of some edges is enabled.
+    pub(super) fn any_enabled(&mut self, edges: impl Iterator<Item = Edge<'a>>) -> Result<NodeId> {
+        let mut any = self.number(false)?;
+        for Edge { command, .. } in edges {
+            let guard = &self.code.conditions[command.guard.range()];
+            self.meter.tick(guard.len())?;
+            let next =
+                (self.code.nodes).junction(Operation::And, guard.iter().copied(), command.at)?;
+            any = self.add(Operation::Or, &[any, next], command.at)?;
+        }
+        Ok(any)
+    }
+
+    /// One command, in the module of the first edge, that takes edges of several elements at once.
+    pub(super) fn product(&mut self, edges: &[Edge<'a>]) -> Result<Command> {
+        let first = edges[0].command;
+        let conjuncts = self.code.conditions.len();
+        for position in edges.iter().flat_map(|edge| edge.command.guard.range()) {
+            self.meter.tick(1)?;
+            let conjunct = self.code.conditions[position];
+            self.code.conditions.push(conjunct)?;
+        }
+        let written = edges
+            .iter()
+            .filter_map(|edge| Some((edge.command.module, edge.written?)));
+        let written = self.meter.collect(written)?;
+        let guard = Span::since(conjuncts, &self.code.conditions);
+        Ok(Command {
+            guard,
+            updates: self.add_updates(&written, first.at)?,
+            ..first
+        })
+    }
+
+    fn conjuncts(&mut self, node: NodeId, expected: bool) -> Result<Span> {
+        let first = self.code.conditions.len();
+        (self.code.nodes).conjuncts(
+            Condition { node, expected },
+            &mut self.code.conditions,
+            self.meter,
+        )?;
+        Ok(Span::since(first, &self.code.conditions))
+    }
+
+    /// One update per way to pick a destination of each edge.
+    fn add_updates(&mut self, edges: &[(u32, Json<'a>)], at: Offset) -> Result<Span> {
+        let first = self.code.updates.len();
+        let mut destinations = self.meter.buffer();
+        for &(module, edge) in edges {
+            destinations.push(
+                self.meter.collect(
+                    edge.some("destinations")?
+                        .map(|destination| (module, destination)),
+                )?,
+            )?;
+        }
+        for_each_combination(&destinations, |picked| {
+            let assignments = self.code.assignments.len();
+            let mut probability = self.number(1)?;
+            for (&(module, destination), &(_, edge)) in picked.iter().zip(edges) {
+                self.check_members(destination, &["location", "probability", "assignments"])?;
+                if let Some(written) = destination.get("probability") {
+                    let factor =
+                        self.node(written.need("exp")?, module, Context::State, Type::Double)?;
+                    probability = match probability == self.number(1)? {
+                        true => factor,
+                        false => {
+                            self.apply(Function::Multiply, &[probability, factor], written.at())?
+                        }
+                    };
+                }
+                self.add_move(
+                    module,
+                    edge.need("location")?,
+                    destination.need("location")?,
+                )?;
+            }
+            self.add_assignments(picked)?;
+            let code = &mut self.code;
+            if code
+                .updates
+                .len()
+                .max(code.assignments.len())
+                .max(code.conditions.len())
+                > MAX_PARTS
+            {
+                let limit = format!(
+                    "the edges have more than {MAX_PARTS} destinations, assignments or conjuncts once they are expanded"
+                );
+                return Err(self.document.source.too_large(at, &limit));
+            }
+            code.updates.push(Update {
+                at: picked.first().map_or(at, |first| first.1.at()),
+                probability: [probability; 2],
+                assignments: Span::since(assignments, &code.assignments),
+            })
+        })?;
+        Ok(Span::since(first, &self.code.updates))
+    }
+
+    fn add_move(&mut self, module: u32, from: Json<'_>, to: Json<'_>) -> Result<()> {
+        let target = self.find(Sort::Location, module, to)?;
+        match self.elements[module as usize].location {
+            Some(variable) if from.symbol()? != to.symbol()? => {
+                let value = self.number(target)?;
+                self.code.assignments.push(Assignment {
+                    at: to.at(),
+                    variable,
+                    value,
+                })
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Visits each way to pick one item of each list. No list is empty.
+pub(super) fn for_each_combination<T: Copy>(
+    lists: &Buffer<Buffer<T>>,
+    mut visit: impl FnMut(&[T]) -> Result<()>,
+) -> Result<()> {
+    let mut positions = Buffer::new(lists.account());
+    let mut picked = Buffer::new(lists.account());
+    positions.resize(lists.len(), 0)?;
+    loop {
+        picked.clear();
+        picked.extend(
+            lists
+                .iter()
+                .zip(positions.iter())
+                .map(|(list, &position)| list[position]),
+        )?;
+        visit(&picked)?;
+        let goes_on = positions
+            .iter_mut()
+            .zip(lists.iter())
+            .any(|(position, list)| {
+                *position = (*position + 1) % list.len();
+                *position > 0
+            });
+        if !goes_on {
+            return Ok(());
+        }
+    }
+}

@@ -1,0 +1,526 @@
+//! From JANI's expressions to nodes. Functions and array constructors are written out.
+
+use std::f64::consts::{E, PI};
+
+use super::declarations::Declared;
+use super::json::{Content, Json};
+use super::reader::{Access, Context, Meaning, Reader, Sort};
+use super::values::{MAX_ARRAY, SCALAR, Value};
+use crate::base::{Buffer, Result};
+use crate::language::program::expression::{Function, NodeId, Operation, Type, Typed};
+use crate::language::syntax::{Infix, Site};
+
+/// How deep calls may nest. A recursion that the constants do not end gets there.
+const MAX_CALL_DEPTH: usize = 1 << 10;
+
+/// Where names are looked up.
+#[derive(Debug, Clone, Copy)]
+struct Frame {
+    scope: u32,
+    /// The first of the bound names that can be seen.
+    bound: usize,
+    depth: usize,
+}
+
+/// The flag says that only an integer can stand here. JANI's `pow` is a real, but Storm also
+/// writes it in such places.
+enum Task<'a> {
+    Visit(Json<'a>, bool),
+    /// The condition of an `ite` is known.
+    Branch(Json<'a>, bool),
+    /// All operands are known.
+    Apply(Json<'a>, bool),
+    /// The length of an `ac` and this many of its elements are known.
+    Construct(Json<'a>, bool, usize),
+    /// The arguments for a function are known.
+    Call(Json<'a>, u32),
+    Return {
+        function: Json<'a>,
+        key: u32,
+        caller: Frame,
+    },
+}
+
+struct Evaluation<'a, 'r> {
+    reader: &'r mut Reader<'a>,
+    context: Context,
+    frame: Frame,
+    tasks: Buffer<Task<'a>>,
+    values: Buffer<Value>,
+    /// Parameters, and the indices of array constructors.
+    bound: Buffer<(u32, Value)>,
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn evaluate(
+        &mut self,
+        expression: Json<'a>,
+        scope: u32,
+        context: Context,
+        is_int: bool,
+    ) -> Result<Value> {
+        let meter = self.meter;
+        let mut evaluation = Evaluation {
+            reader: self,
+            context,
+            frame: Frame {
+                scope,
+                bound: 0,
+                depth: 0,
+            },
+            tasks: meter.buffer(),
+            values: meter.buffer(),
+            bound: meter.buffer(),
+        };
+        evaluation.visit(expression, is_int)?;
+        while let Some(task) = evaluation.tasks.pop() {
+            meter.tick(16)?;
+            evaluation.perform(task)?;
+        }
+        Ok(evaluation.values[0])
+    }
+
+    /// The value of an expression that must have a type.
+    pub(super) fn typed(
+        &mut self,
+        expression: Json<'a>,
+        scope: u32,
+        context: Context,
+        wanted: Declared<'_>,
+    ) -> Result<Value> {
+        let value = self.evaluate(expression, scope, context, wanted.base == Type::Int)?;
+        self.convert(value, wanted, expression)
+    }
+
+    pub(super) fn node(
+        &mut self,
+        expression: Json<'a>,
+        scope: u32,
+        context: Context,
+        wanted: Type,
+    ) -> Result<NodeId> {
+        let value = self.typed(expression, scope, context, wanted.into())?;
+        Ok(self.cell(value, 0).node)
+    }
+
+    pub(super) fn convert(
+        &self,
+        value: Value,
+        wanted: Declared<'_>,
+        place: Json<'_>,
+    ) -> Result<Value> {
+        let found = Declared {
+            dimensions: self.values.dimensions(value.shape),
+            ..value.value_type.into()
+        };
+        if !found.base.fits(wanted.base) || found.dimensions != wanted.dimensions {
+            return Err(place.error(format!("this must have type {wanted}, not {found}")));
+        }
+        Ok(Value {
+            value_type: wanted.base,
+            ..value
+        })
+    }
+
+    /// Whether a number has a point or an exponent.
+    pub(super) fn is_written_as_real(&self, number: Json<'_>) -> bool {
+        let mut rest = self.document.source.text[number.at() as usize..].iter();
+        let after_digits = rest.find(|&&byte| byte != b'-' && !byte.is_ascii_digit());
+        matches!(after_digits, Some(b'.' | b'e' | b'E'))
+    }
+
+    /// The number of a node that reads no variable.
+    pub(super) fn known(&self, node: NodeId, place: Json<'_>) -> Result<f64> {
+        self.constant(node)
+            .ok_or_else(|| match self.code.nodes.why_undefined(node) {
+                Some((at, why)) => self.document.source.error(at, why.to_string()),
+                None => place.error("this must not depend on the state"),
+            })
+    }
+}
+
+impl<'a> Evaluation<'a, '_> {
+    fn perform(&mut self, task: Task<'a>) -> Result<()> {
+        match task {
+            Task::Visit(expression, is_int) => self.visit(expression, is_int),
+            Task::Branch(ite, is_int) => self.branch(ite, is_int),
+            Task::Apply(expression, is_int) => self.apply(expression, is_int),
+            Task::Construct(array, is_int, done) => self.construct(array, is_int, done),
+            Task::Call(call, function) => self.call(call, function),
+            Task::Return {
+                function,
+                key,
+                caller,
+            } => {
+                let top = self.values.len() - 1;
+                let declared = Declared::of(function, self.reader.meter)?;
+                self.values[top] =
+                    self.reader
+                        .convert(self.values[top], declared, function.need("body")?)?;
+                self.reader.calls.results[key as usize] = Some(self.values[top]);
+                self.bound.truncate(self.frame.bound);
+                self.frame = caller;
+                Ok(())
+            }
+        }
+    }
+
+    fn visit(&mut self, expression: Json<'a>, is_int: bool) -> Result<()> {
+        let (value_type, number) = match expression.content() {
+            Content::Bool(truth) => (Type::Bool, truth.into()),
+            Content::Number(number)
+                if f64::from(number as i32) == number
+                    && (is_int || !self.reader.is_written_as_real(expression)) =>
+            {
+                (Type::Int, number)
+            }
+            Content::Number(number) => (Type::Double, number),
+            Content::String(symbol) => {
+                let value = self.look_up(expression, symbol)?;
+                return self.values.push(value);
+            }
+            Content::Null | Content::Array => {
+                return Err(expression.error("expected an expression"));
+            }
+            Content::Object => match expression.get("constant").map(Json::text).transpose()? {
+                Some("e") => (Type::Double, E),
+                Some("π") => (Type::Double, PI),
+                Some(_) => return Err(expression.error("the only named constants are e and π")),
+                None if expression.get("distribution").is_some() => {
+                    return Err(expression.unsupported("sampling from a distribution"));
+                }
+                None => return self.open(expression, is_int),
+            },
+        };
+        let literal = self.reader.literal(value_type, number)?;
+        let literal = self.reader.site(expression.at()).with_all_digits(literal)?;
+        self.values.push(self.reader.store(literal)?)
+    }
+
+    fn look_up(&mut self, name: Json<'a>, symbol: u32) -> Result<Value> {
+        let bound = &self.bound[self.frame.bound..];
+        self.reader.meter.tick(bound.len())?;
+        if let Some(&(_, value)) = bound.iter().rfind(|entry| entry.0 == symbol) {
+            return Ok(value);
+        }
+        let value = match (self.reader.meaning(self.frame.scope, name)?, self.context) {
+            (Meaning::Constant(value), _) => return Ok(value),
+            (Meaning::Open, _) => return name.refuse("has no value"),
+            (_, Context::Constant) => {
+                return name.refuse("is a variable, but only constants can stand here");
+            }
+            (Meaning::Transient { .. }, Context::Stored) => {
+                return name.refuse("is transient, so it cannot be read here");
+            }
+            (Meaning::Variable(value), _)
+            | (
+                Meaning::Transient {
+                    in_state: value, ..
+                },
+                Context::State,
+            )
+            | (Meaning::Transient { in_step: value, .. }, Context::Step(_)) => value,
+        };
+        if let Context::Step(index) = self.context
+            && index > self.reader.first_index
+        {
+            self.reader.meter.tick(value.range().len())?;
+            self.reader
+                .accesses
+                .extend(value.range().map(|cell| Access::reading(cell, index)))?;
+        }
+        Ok(value)
+    }
+
+    /// Plans an operator after its operands.
+    fn open(&mut self, expression: Json<'a>, is_int: bool) -> Result<()> {
+        let operator = expression.need("op")?;
+        let apply = Task::Apply(expression, is_int);
+        let (task, operands): (_, &[_]) = match operator.text()? {
+            "ite" => (Task::Branch(expression, is_int), &[("if", false)]),
+            "ac" => (Task::Construct(expression, is_int, 0), &[("length", true)]),
+            "av" => {
+                let elements = expression.some("elements")?;
+                return self.plan(apply, elements.map(|element| Ok((element, is_int))));
+            }
+            "call" => return self.open_call(expression),
+            "aa" => (apply, &[("exp", is_int), ("index", true)]),
+            "abs" => (apply, &[("exp", is_int)]),
+            "¬" | "floor" | "ceil" | "sgn" | "trc" => (apply, &[("exp", false)]),
+            "%" => (apply, &[("left", true), ("right", true)]),
+            "+" | "-" | "*" | "min" | "max" | "pow" => {
+                (apply, &[("left", is_int), ("right", is_int)])
+            }
+            name if name == "log" || infix(name).is_some() => {
+                (apply, &[("left", false), ("right", false)])
+            }
+            name => return Err(operator.unsupported(format_args!("the operator {name:?}"))),
+        };
+        self.plan(
+            task,
+            operands
+                .iter()
+                .map(|&(key, is_int)| Ok((expression.need(key)?, is_int))),
+        )
+    }
+
+    fn plan(
+        &mut self,
+        task: Task<'a>,
+        operands: impl Iterator<Item = Result<(Json<'a>, bool)>>,
+    ) -> Result<()> {
+        self.tasks.push(task)?;
+        let first = self.tasks.len();
+        for operand in operands {
+            let (operand, is_int) = operand?;
+            self.tasks.push(Task::Visit(operand, is_int))?;
+        }
+        self.tasks[first..].reverse();
+        Ok(())
+    }
+
+    /// In a function, a branch that the arguments rule out is not read: that ends a recursion.
+    fn branch(&mut self, ite: Json<'a>, is_int: bool) -> Result<()> {
+        let top = self.values.len() - 1;
+        let condition =
+            self.reader
+                .convert(self.values[top], Type::Bool.into(), ite.need("if")?)?;
+        match self.reader.constant(self.reader.cell(condition, 0).node) {
+            Some(truth) if self.frame.depth > 0 => {
+                self.values.truncate(top);
+                let taken = ite.need(if truth != 0.0 { "then" } else { "else" })?;
+                self.tasks.push(Task::Visit(taken, is_int))
+            }
+            _ => {
+                let branches = ["then", "else"].map(|key| Ok((ite.need(key)?, is_int)));
+                self.plan(Task::Apply(ite, is_int), branches.into_iter())
+            }
+        }
+    }
+
+    fn construct(&mut self, array: Json<'a>, is_int: bool, done: usize) -> Result<()> {
+        let first = self.values.len() - done;
+        let written = array.need("length")?;
+        let length = self
+            .reader
+            .convert(self.values[first - 1], Type::Int.into(), written)?;
+        let length = self
+            .reader
+            .known(self.reader.cell(length, 0).node, written)?;
+        if !(1.0..=MAX_ARRAY as f64).contains(&length) {
+            return Err(written.unsupported(format_args!(
+                "the length {length}, outside 1 to {MAX_ARRAY},"
+            )));
+        }
+        self.bound
+            .truncate(self.bound.len() - usize::from(done > 0));
+        if done == length as usize {
+            let value = self.reader.array(&self.values[first..], array)?;
+            self.values.truncate(first - 1);
+            return self.values.push(value);
+        }
+        let index = self.reader.literal(Type::Int, done as u32)?;
+        self.bound
+            .push((array.need("var")?.symbol()?, self.reader.store(index)?))?;
+        self.tasks.push(Task::Construct(array, is_int, done + 1))?;
+        self.tasks.push(Task::Visit(array.need("exp")?, is_int))
+    }
+
+    fn open_call(&mut self, call: Json<'a>) -> Result<()> {
+        let name = call.need("function")?;
+        let meter = self.reader.meter;
+        let index = self.reader.find(Sort::Function, self.frame.scope, name)?;
+        let parameters = self.reader.functions[index as usize].0.list("parameters")?;
+        let arguments = call.list("args")?;
+        let wanted = parameters.clone().count();
+        let found = arguments.clone().count();
+        if wanted != found {
+            return name.refuse(&format!(
+                "has {wanted} parameters, but gets {found} arguments"
+            ));
+        }
+        let is_int = |parameter| Ok(Declared::of(parameter, meter)?.base == Type::Int);
+        let operands = (arguments.zip(parameters))
+            .map(|(argument, parameter)| is_int(parameter).map(|is_int| (argument, is_int)));
+        self.plan(Task::Call(call, index), operands)
+    }
+
+    fn call(&mut self, call: Json<'a>, index: u32) -> Result<()> {
+        let reader = &mut *self.reader;
+        let bound = self.bound.len();
+        let (function, scope) = reader.functions[index as usize];
+        let first = self.values.len() - call.list("args")?.count();
+        let context = match self.context {
+            Context::Constant => 0,
+            Context::Stored => 1,
+            Context::State => 2,
+            Context::Step(_) => 3,
+        };
+        let version = if context == 3 {
+            reader.calls.version
+        } else {
+            0
+        };
+        let mut key = reader.meter.collect([index, context, version])?;
+        let places = function.list("parameters")?.zip(call.list("args")?);
+        for ((parameter, argument), &value) in places.zip(&self.values[first..]) {
+            let value = reader.convert(value, Declared::of(parameter, reader.meter)?, argument)?;
+            reader.meter.tick(value.range().len())?;
+            key.push(value.shape.0)?;
+            for position in 0..value.range().len() {
+                // A real keeps its expression, from which a probability is worked out exactly.
+                let node = reader.cell(value, position).node;
+                let whole = reader
+                    .constant(node)
+                    .filter(|_| value.value_type != Type::Double);
+                key.push(whole.map_or(Ok(node), |number| reader.number(number))?.0)?;
+            }
+            self.bound
+                .push((parameter.need("name")?.symbol()?, value))?;
+        }
+        self.values.truncate(first);
+        let (key, _) = reader.calls.keys.intern(&key, reader.meter)?;
+        if let Some(result) = *reader.calls.results.cover(key as usize, None)? {
+            self.bound.truncate(bound);
+            return self.values.push(result);
+        }
+        if self.frame.depth == MAX_CALL_DEPTH {
+            let name = function.need("name")?.text()?;
+            return Err(call.unsupported(format_args!(
+                "the recursion of `{name}`, which the constants do not end within {MAX_CALL_DEPTH} calls,"
+            )));
+        }
+        let callee = Frame {
+            scope,
+            bound,
+            depth: self.frame.depth + 1,
+        };
+        let caller = std::mem::replace(&mut self.frame, callee);
+        let is_int = Declared::of(function, reader.meter)?.base == Type::Int;
+        self.tasks.push(Task::Return {
+            function,
+            key,
+            caller,
+        })?;
+        self.tasks.push(Task::Visit(function.need("body")?, is_int))
+    }
+
+    fn apply(&mut self, expression: Json<'a>, is_int: bool) -> Result<()> {
+        let name = expression.need("op")?.text()?;
+        let arity = match name {
+            "av" => expression.list("elements")?.count(),
+            "ite" => 3,
+            "¬" | "floor" | "ceil" | "abs" | "sgn" | "trc" => 1,
+            _ => 2,
+        };
+        let reader = &mut *self.reader;
+        let first = self.values.len() - arity;
+        let value = match (name, &self.values[first..]) {
+            ("av", elements) => reader.array(elements, expression)?,
+            ("aa", &[array, index]) => reader.select(array, index, expression)?,
+            ("ite", &[condition, a, b]) => {
+                reader.either(reader.cell(condition, 0), a, b, expression)?
+            }
+            ("=" | "≠", &[a, b]) if a.shape != SCALAR && b.shape != SCALAR => {
+                let mut equal = reader.literal(Type::Bool, a.shape == b.shape)?;
+                for position in (0..a.range().len()).filter(|_| a.shape == b.shape) {
+                    let a = reader.cell(a, position);
+                    let b = reader.cell(b, position);
+                    let next = reader.site(expression.at()).infix(Infix::Equal, a, b)?;
+                    equal.node =
+                        reader.add(Operation::And, &[equal.node, next.node], expression.at())?;
+                }
+                if name == "≠" {
+                    equal.node = reader.apply(Function::Not, &[equal.node], expression.at())?;
+                }
+                reader.store(equal)?
+            }
+            (_, operands) => {
+                let mut a = reader.scalar(operands[0], expression)?;
+                let b = reader.scalar(operands[arity - 1], expression)?;
+                // JANI's integers have no limit.
+                let constants = reader.constant(a.node).zip(reader.constant(b.node));
+                if !is_int && constants.is_some_and(|(a, b)| overflows(name, a, b)) {
+                    a.value_type = a.value_type.common(Type::Double).unwrap_or(a.value_type);
+                }
+                let result = scalar(name, a, b, is_int, reader.site(expression.at()))?;
+                reader.store(result)?
+            }
+        };
+        self.values.truncate(first);
+        self.values.push(value)
+    }
+}
+
+/// Whether an operator leaves the range of 32-bit integers.
+fn overflows(name: &str, a: f64, b: f64) -> bool {
+    let result = match name {
+        "+" => a + b,
+        "-" => a - b,
+        "*" => a * b,
+        _ => return false,
+    };
+    !(f64::from(i32::MIN)..=f64::from(i32::MAX)).contains(&result)
+}
+
+fn infix(name: &str) -> Option<Infix> {
+    Some(match name {
+        "⇒" => Infix::Implies,
+        "∨" => Infix::Or,
+        "∧" => Infix::And,
+        "=" => Infix::Equal,
+        "≠" => Infix::Unequal,
+        "<" => Infix::Less,
+        "≤" => Infix::AtMost,
+        ">" => Infix::Greater,
+        "≥" => Infix::AtLeast,
+        "+" => Infix::Plus,
+        "-" => Infix::Minus,
+        "*" => Infix::Times,
+        "/" => Infix::Divide,
+        _ => return None,
+    })
+}
+
+/// An operator of one operand ignores `b`.
+fn scalar(name: &str, mut a: Typed, b: Typed, is_int: bool, mut site: Site<'_>) -> Result<Typed> {
+    let call =
+        |site: &mut Site<'_>, name, arguments: &[Typed]| site.call(name, arguments, || Ok(()));
+    match name {
+        "¬" => site.not(a),
+        "floor" | "ceil" => call(&mut site, name, &[a]),
+        "%" => call(&mut site, "mod", &[a, b]),
+        "pow" => {
+            if !is_int && a.value_type == Type::Int {
+                a.value_type = Type::Double;
+            }
+            site.infix(Infix::Power, a, b)
+        }
+        "abs" | "sgn" | "trc" => {
+            let zero = site.literal(Type::Int, 0.0)?;
+            let is_negative = site.infix(Infix::Less, a, zero)?;
+            let (below, above) = match name {
+                "abs" => (site.negate(a)?, a),
+                "trc" => (
+                    call(&mut site, "ceil", &[a])?,
+                    call(&mut site, "floor", &[a])?,
+                ),
+                _ => {
+                    let is_positive = site.infix(Infix::Greater, a, zero)?;
+                    (
+                        site.literal(Type::Int, -1.0)?,
+                        Typed {
+                            value_type: Type::Int,
+                            ..is_positive
+                        },
+                    )
+                }
+            };
+            site.conditional(is_negative, below, above)
+        }
+        _ => match infix(name) {
+            Some(operator) => site.infix(operator, a, b),
+            None => call(&mut site, name, &[a, b]),
+        },
+    }
+}

@@ -1,0 +1,288 @@
+//! The transition lines of a `.tra` file.
+
+use super::layout::Layout;
+use super::section::{Body, Section};
+use crate::base::{Buffer, Error, Result};
+use crate::files::draft::Draft;
+use crate::files::input::{Cursor, Lines};
+use crate::files::weight::Weight;
+use crate::files::{Format, LoadOptions};
+use crate::model::StateId;
+use crate::model::refusal::Refusal;
+
+/// Returns the dialect and the section that follows.
+pub(super) fn read(
+    lines: &mut Lines<'_>,
+    draft: &mut Draft<'_>,
+    options: &LoadOptions,
+) -> Result<(Format, Option<Section>)> {
+    let layout = Layout::read(lines)?;
+    if let Some(counts) = layout.counts {
+        lines.vouch_for(counts.states)?;
+        draft.cover_states(counts.states)?;
+    }
+    let mut reader = Reader {
+        layout,
+        options,
+        draft,
+        is_rows: None,
+        open: None,
+        action: lines.meter().buffer(),
+        sources: 0,
+        choices: 0,
+        transitions: 0,
+    };
+    let mut body = Body::new(lines, Section::Transitions);
+    while body.advance()? {
+        reader.read_line(body.lines)?;
+        if layout.counts.is_none() {
+            body.lines
+                .vouch_for(reader.draft.builder.state_count() as u64)?;
+        }
+    }
+    let format = reader.finish(body.lines)?;
+    Ok((format, body.next))
+}
+
+/// The choice being read.
+#[derive(Debug, Clone, Copy)]
+struct Open {
+    state: StateId,
+    owner: u64,
+    number: u64,
+    line: u64,
+    /// Whether its transitions differ in their actions, which only a chain's may.
+    is_mixed: bool,
+}
+
+struct Reader<'r, 'a> {
+    layout: Layout,
+    options: &'r LoadOptions,
+    draft: &'r mut Draft<'a>,
+    /// Whether a line is a whole distribution, once the first transition has shown it.
+    is_rows: Option<bool>,
+    open: Option<Open>,
+    action: Buffer<u8>,
+    /// How many of each have been read.
+    sources: usize,
+    choices: u64,
+    transitions: u64,
+}
+
+impl Reader<'_, '_> {
+    #[inline]
+    fn read_line(&mut self, lines: &Lines<'_>) -> Result<()> {
+        let mut cursor = lines.cursor();
+        if cursor.peek() == Some(b'-') {
+            return self.read_initial_state(cursor);
+        }
+        let is_rows = match self.is_rows {
+            Some(known) => known,
+            None => self.learn_columns(cursor)?,
+        };
+        let state = self.read_state(&mut cursor)?;
+        let owner = self.read_owner(&mut cursor)?;
+        let number = match (self.layout.is_chain, is_rows) {
+            (true, _) => 0,
+            (false, true) => self.choices,
+            (false, false) => cursor.number("the number of a choice")?,
+        };
+        let is_new = self
+            .open
+            .is_none_or(|open| (open.state, open.number) != (state, number));
+        if let Some(open) = self.open {
+            if (state, number) < (open.state, open.number) {
+                return Err(lines
+                    .cursor()
+                    .error("states and their choices must come in ascending order"));
+            }
+            if state == open.state && owner != open.owner {
+                return Err(lines
+                    .cursor()
+                    .error(format!("state {state} has two owners")));
+            }
+        }
+        if is_new {
+            self.sources += usize::from(self.open.is_none_or(|open| open.state != state));
+            self.close_choice(lines)?;
+            self.draft.set_owner(state, owner)?;
+            self.choices += 1;
+            let line = lines.number();
+            let is_mixed = false;
+            self.open = Some(Open {
+                state,
+                owner,
+                number,
+                line,
+                is_mixed,
+            });
+        } else if self.layout.has_probabilities == Some(false) {
+            return Err(lines
+                .cursor()
+                .error("a choice without probabilities has only one target"));
+        }
+        self.read_outcomes(&mut cursor, is_rows, lines)?;
+        self.read_action(cursor, is_new)
+    }
+
+    /// Decides from the first transition what the head of the file leaves open.
+    #[cold]
+    fn learn_columns(&mut self, mut cursor: Cursor<'_>) -> Result<bool> {
+        let words = [cursor.word(), cursor.word(), cursor.word(), cursor.word()];
+        if let Some(players) = self.layout.players {
+            if !words[0].contains(&b':') && !self.layout.is_typed {
+                return Err(Refusal::ConcurrentGame.error(cursor.location(), "CSG"));
+            }
+            self.draft.set_players(players, &[], self.options)?;
+        }
+        let is_rows = words[1].contains(&b':');
+        let fourth_is_number = words[3].first().is_some_and(|&b| begins_number(b));
+        (self.layout.has_probabilities).get_or_insert(is_rows || fourth_is_number);
+        Ok(*self.is_rows.insert(is_rows))
+    }
+
+    /// `- - state -`: the columns that do not apply have a dash.
+    #[cold]
+    fn read_initial_state(&mut self, mut cursor: Cursor<'_>) -> Result<()> {
+        for _ in 0..if self.layout.is_chain { 1 } else { 2 } {
+            if !matches!(cursor.rest(), [b'-', b' ' | b'\t', ..]) {
+                return Err(cursor.expected("a state, or `-` before an initial state"));
+            }
+            cursor.word();
+        }
+        let state = cursor.state(self.draft.builder.state_count())?;
+        cursor.eat(b'-');
+        cursor.expect_end()?;
+        self.draft.builder.add_initial_state(state)
+    }
+
+    #[inline]
+    fn read_state(&mut self, cursor: &mut Cursor<'_>) -> Result<StateId> {
+        if self.layout.counts.is_none() {
+            self.draft
+                .cover_states({ *cursor }.number("a state")? + 1)?;
+        }
+        cursor.state(self.draft.builder.state_count())
+    }
+
+    #[inline]
+    fn read_owner(&self, cursor: &mut Cursor<'_>) -> Result<u64> {
+        let Some(players) = self.layout.players else {
+            return Ok(0);
+        };
+        cursor.expect(b':')?;
+        let start = cursor.mark();
+        match cursor.number("the state's owner")? {
+            owner if owner < players => Ok(owner),
+            _ => Err(start.expected(&format!("one of {players} players, numbered from 0"))),
+        }
+    }
+
+    #[inline]
+    fn read_outcomes(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        is_rows: bool,
+        lines: &Lines<'_>,
+    ) -> Result<()> {
+        if !is_rows {
+            let target = self.read_state(cursor)?;
+            let weight = match self.layout.has_probabilities {
+                Some(false) => Weight::CERTAIN,
+                _ => Weight::read(cursor)?,
+            };
+            self.transitions += 1;
+            return self.draft.push_successor(target, weight);
+        }
+        loop {
+            lines.meter().tick(1)?;
+            let weight = Weight::read(cursor)?;
+            cursor.expect(b':')?;
+            let target = self.read_state(cursor)?;
+            self.transitions += 1;
+            self.draft.push_successor(target, weight)?;
+            if !cursor.peek().is_some_and(begins_number) {
+                return Ok(());
+            }
+        }
+    }
+
+    #[inline]
+    fn read_action(&mut self, mut cursor: Cursor<'_>, is_first: bool) -> Result<()> {
+        let start = cursor.mark();
+        let name = match cursor.peek() {
+            None | Some(b'#') => &[],
+            Some(first) if first.is_ascii_alphabetic() || first == b'_' || !first.is_ascii() => {
+                cursor.bare_name()?
+            }
+            Some(_) => return Err(start.expected("an action name or the end of the line")),
+        };
+        if cursor.peek() != Some(b'#') {
+            cursor.expect_end()?;
+        }
+        if *self.action == *name {
+            return Ok(());
+        }
+        match &mut self.open {
+            Some(open) if !is_first && self.layout.is_chain => open.is_mixed = true,
+            _ if !is_first => {
+                return Err(start.error("all lines of a choice must have the same action"));
+            }
+            _ => {
+                self.action.clear();
+                self.action.extend_from_slice(name)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn close_choice(&mut self, lines: &Lines<'_>) -> Result<()> {
+        let Some(open) = self.open.take() else {
+            return Ok(());
+        };
+        let closed = if open.is_mixed {
+            self.draft.close_mixed_choice(open.state)
+        } else {
+            let action = self.draft.action(&self.action)?;
+            self.draft.close_choice(open.state, action)
+        };
+        closed.map_err(|error| match error {
+            Error::Invalid(cause) if self.layout.is_chain && !self.layout.is_typed => {
+                let hint = "if these are the rates of a CTMC: continuous time is not supported";
+                lines.error_at(open.line, format!("{cause} ({hint})"))
+            }
+            other => lines.blame(open.line, other),
+        })
+    }
+
+    fn finish(&mut self, lines: &Lines<'_>) -> Result<Format> {
+        let Some(counts) = self.layout.counts else {
+            self.close_choice(lines)?;
+            // With no counts to compare, this is the only sign of a truncated file.
+            let states = self.draft.builder.state_count();
+            if self.sources < states || states == 0 {
+                let cause = format!(
+                    "only {} of {states} states have transitions, and Storm's format gives some to all; is the file truncated?",
+                    self.sources
+                );
+                return Err(lines.error_at(lines.number(), cause));
+            }
+            return Ok(Format::StormTra);
+        };
+        lines.check_count("transitions", counts.transitions, self.transitions)?;
+        self.close_choice(lines)?;
+        if let Some(choices) = counts.choices {
+            lines.check_count("choices", choices, self.choices)?;
+        }
+        if let (None, Some(players)) = (self.is_rows, self.layout.players) {
+            self.draft.set_players(players, &[], self.options)?;
+        }
+        Ok(Format::Tra)
+    }
+}
+
+/// An action may be named `inf` or `nan`, so letters never begin a number.
+fn begins_number(byte: u8) -> bool {
+    matches!(byte, b'0'..=b'9' | b'.' | b'[' | b'+' | b'-')
+}

@@ -1,0 +1,233 @@
+//! Storing the states of a program, breadth first.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::choices::MAX_BRANCHING;
+use super::generator::{Generator, Spot};
+use super::layout::Valuations;
+use crate::base::{Budget, Buffer, Error, Lists, Meter, Phase, Result};
+use crate::language::program::expression::Machine;
+use crate::language::program::fault::{Step, catch};
+use crate::language::program::value::Program;
+use crate::model::{Builder, Kind, Model, StateId};
+
+impl Program {
+    /// The reachable states as a model, numbered breadth first. A fault in any of them is an error.
+    pub fn explore(&self, budget: &Budget) -> Result<Model> {
+        Ok(self.explore_whole(&budget.start(Phase::Exploring))?.0)
+    }
+
+    /// The model carries a doubt if it has merged the actions of a DTMC.
+    pub(crate) fn explore_whole(&self, meter: &Meter) -> Result<(Model, Arc<Valuations>)> {
+        let mut whole = WholeModel::start(self, meter)?;
+        whole.run(u64::MAX)?;
+        whole.finish()
+    }
+}
+
+/// The building of all reachable states, in turns. A fault is an error.
+pub(crate) struct WholeModel<'a> {
+    machine: Machine<'a>,
+    explorer: Box<Explorer<'a>>,
+}
+
+impl<'a> WholeModel<'a> {
+    pub(crate) fn start(program: &'a Program, meter: &'a Meter) -> Result<Self> {
+        let mut machine = Machine::new(&program.code.nodes, meter)?;
+        let explorer = Explorer::start(program, &mut machine, meter)?;
+        Ok(Self { machine, explorer })
+    }
+
+    /// Goes on until the meter's work has passed `until`, and tells whether it is complete.
+    pub(crate) fn run(&mut self, until: u64) -> Result<bool> {
+        /// States and transitions between two looks at the meter.
+        const PIECE: usize = 1 << 12;
+        let explorer = &mut *self.explorer;
+        loop {
+            explorer.advance(explorer.size() + PIECE, true, &mut self.machine)?;
+            explorer.generator.refuse_faults()?;
+            if explorer.is_complete() || explorer.generator.meter.work() > until {
+                return Ok(explorer.is_complete());
+            }
+        }
+    }
+
+    /// Those whose choices are known.
+    pub(crate) fn state_count(&self) -> usize {
+        self.explorer.expanded
+    }
+
+    pub(crate) fn finish(mut self) -> Result<(Model, Arc<Valuations>)> {
+        let Explorer {
+            generator, builder, ..
+        } = &mut *self.explorer;
+        builder.origin.remarks.extend(generator.merged_actions());
+        self.explorer.into_model()
+    }
+}
+
+/// Exploration that can be paused. It notes faults and goes round them.
+pub(crate) struct Explorer<'a> {
+    pub(super) generator: Generator<'a>,
+    pub(super) builder: Builder,
+    pub(super) expanded: usize,
+    /// If wanted: per choice, the command of each transition.
+    pub(super) origins: Option<Lists<u32>>,
+    successors: Buffer<StateId>,
+    probabilities: Buffer<f64>,
+}
+
+impl<'a> Explorer<'a> {
+    /// Finds the initial states.
+    pub(crate) fn start(
+        program: &Program,
+        machine: &mut Machine<'_>,
+        meter: &'a Meter,
+    ) -> Result<Box<Self>> {
+        let started = Self::with_branching(program, MAX_BRANCHING, machine, meter);
+        catch(started)?.map_err(|fault| fault.error(&program.code, None))
+    }
+
+    /// The same, where more than `most` initial states or transitions of a step are a fault.
+    pub(crate) fn with_branching(
+        program: &Program,
+        most: usize,
+        machine: &mut Machine<'_>,
+        meter: &'a Meter,
+    ) -> Step<Box<Self>> {
+        let mut explorer = Self::empty(program, most, machine, meter)?;
+        explorer.add_initial_states(machine)?;
+        Ok(explorer)
+    }
+
+    pub(super) fn empty(
+        program: &Program,
+        most: usize,
+        machine: &mut Machine<'_>,
+        meter: &'a Meter,
+    ) -> Result<Box<Self>> {
+        let (generator, builder) = Generator::new(program, most, machine, meter)?;
+        Ok(Box::new(Self {
+            generator,
+            builder,
+            expanded: 0,
+            origins: None,
+            successors: meter.buffer(),
+            probabilities: meter.buffer(),
+        }))
+    }
+
+    pub(super) fn add_initial_states(&mut self, machine: &mut Machine<'_>) -> Step<()> {
+        let initial = self.generator.initial_states(machine)?;
+        self.store()?;
+        for &state in initial.iter() {
+            self.generator.meter.tick(1)?;
+            self.builder.add_initial_state(state)?;
+        }
+        Ok(())
+    }
+
+    /// The expanded states and their transitions.
+    pub(crate) fn size(&self) -> usize {
+        self.expanded + self.generator.transitions
+    }
+
+    pub(crate) fn is_complete(&self) -> bool {
+        self.frontier().is_empty()
+    }
+
+    /// The states that are found but not yet expanded.
+    pub(crate) fn frontier(&self) -> Range<u32> {
+        self.expanded as u32..self.generator.state_count() as u32
+    }
+
+    pub(crate) fn spots(&self) -> &[Spot] {
+        &self.generator.spots
+    }
+
+    pub(crate) fn error(&self, spot: &Spot) -> Error {
+        self.generator.error(spot)
+    }
+
+    /// Goes on until the expanded states and their transitions number `size`. With `to_first_spot`
+    /// it also stops after a state that has a fault.
+    pub(crate) fn advance(
+        &mut self,
+        size: usize,
+        to_first_spot: bool,
+        machine: &mut Machine<'_>,
+    ) -> Result<()> {
+        while !self.is_complete()
+            && self.size() < size
+            && (self.spots().is_empty() || !to_first_spot)
+        {
+            self.expand_next(machine)?;
+        }
+        self.store()
+    }
+
+    #[inline]
+    pub(super) fn expand_next(&mut self, machine: &mut Machine<'_>) -> Result<()> {
+        let (state, generator) = (StateId(self.expanded as u32), &mut self.generator);
+        generator.meter.report(self.expanded);
+        if generator.label(state, machine, |proposition| {
+            self.builder.label(state, proposition)
+        })? {
+            generator.expand(state, machine)?;
+        }
+        self.expanded += 1;
+        if generator.is_full() || self.expanded == generator.state_count() {
+            self.store()?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn store(&mut self) -> Result<()> {
+        let Self {
+            builder,
+            origins,
+            successors,
+            probabilities,
+            ..
+        } = self;
+        self.generator.flush(|state, action, branches| {
+            if let Some(origins) = origins {
+                origins
+                    .items
+                    .extend(branches.iter().map(|branch| branch.command))?;
+                origins.close()?;
+            }
+            // Successors ascend.
+            let needed = branches[branches.len() - 1].successor.index() + 1;
+            if needed > builder.state_count() {
+                builder.add_states(needed - builder.state_count())?;
+            }
+            if let [only] = branches {
+                return builder.add_choice(state, action, &[only.successor]);
+            }
+            successors.clear();
+            successors.extend(branches.iter().map(|branch| branch.successor))?;
+            if builder.kind() == Kind::Game {
+                return builder.add_choice(state, action, successors);
+            }
+            probabilities.clear();
+            probabilities.extend(branches.iter().map(|branch| branch.probability))?;
+            builder.add_distribution(state, action, successors, probabilities)
+        })?;
+        let missing = self.generator.state_count() - builder.state_count();
+        builder.add_states(missing).map(drop)
+    }
+
+    /// What has been built so far, and the faults that it leaves out.
+    pub(crate) fn into_parts(self: Box<Self>) -> (Builder, Buffer<Spot>) {
+        (self.builder, self.generator.spots)
+    }
+
+    /// The model, in which the states of the frontier have no choices.
+    pub(crate) fn into_model(mut self: Box<Self>) -> Result<(Model, Arc<Valuations>)> {
+        let model = self.builder.finish_within(self.generator.meter)?;
+        let valuations = Arc::new(self.generator.into_valuations());
+        Ok((model.with_state_names(valuations.clone()), valuations))
+    }
+}

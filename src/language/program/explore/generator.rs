@@ -1,0 +1,348 @@
+//! The labels and the choices of a program's states, one state at a time.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::batch::{Batch, Branch, Entry};
+use super::choices::{Choices, MAX_BRANCHING};
+use super::combinations::Combinations;
+use super::guards::Guards;
+use super::initial::initial_states;
+use super::layout::{Layout, Valuations};
+use super::outcomes::Outcomes;
+use super::signature::Signature;
+use crate::base::{Buffer, Error, Meter, Remark, Result, RowInterner};
+use crate::language::program::code::Command;
+use crate::language::program::expression::Machine;
+use crate::language::program::fault::{Fault, Step, catch};
+use crate::language::program::value::Program;
+use crate::model::{ActionId, Builder, PropositionId, StateId};
+
+/// A fault in a state. With a named action, it strikes only if the other components offer that.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Spot {
+    pub(crate) state: StateId,
+    pub(crate) action: ActionId,
+    pub(crate) fault: Fault,
+}
+
+/// A command as a part of one synchronisation vector.
+#[derive(Debug, Clone, Copy)]
+struct Role {
+    /// The command's index in the code.
+    command: u32,
+    vector: u32,
+    action: ActionId,
+    /// How many modules must take part; 0 for a command that is taken alone.
+    modules: usize,
+}
+
+/// Numbers states as it finds them. It notes faults and goes round them, and stores no choice.
+pub(crate) struct Generator<'a> {
+    pub(super) program: Program,
+    pub(super) meter: &'a Meter,
+    layout: Arc<Layout>,
+    /// Vector by vector.
+    roles: Buffer<Role>,
+    /// Per role.
+    commands: Buffer<Command>,
+    /// Per disjunct of a label.
+    propositions: Buffer<PropositionId>,
+    /// The most initial states, and the most transitions of one vector in one state.
+    most: usize,
+
+    guards: Guards,
+    combinations: Combinations<'a>,
+    batch: Batch,
+    choices: Choices,
+    states: RowInterner<u64>,
+    /// The state being expanded.
+    source: Buffer<u64>,
+    enabled: Buffer<u32>,
+
+    /// Of all states expanded so far, before repeated successors are merged.
+    pub(super) transitions: usize,
+    pub(crate) spots: Buffer<Spot>,
+}
+
+impl<'a> Generator<'a> {
+    /// Also returns a builder with the actions and propositions that the generator refers to.
+    pub(crate) fn new(
+        program: &Program,
+        most: usize,
+        machine: &mut Machine<'_>,
+        meter: &'a Meter,
+    ) -> Result<(Self, Builder)> {
+        let (code, layout) = (&*program.code, Layout::new(program, meter)?);
+        let (signature, builder) = Signature::new(program, meter)?;
+        let mut roles = meter.buffer();
+        for (&action, vector) in signature.actions.iter().zip(0..) {
+            let participants = signature
+                .synchronisations
+                .participants(vector as usize, code);
+            let modules = if vector == 0 {
+                0
+            } else {
+                participants.clone().count()
+            };
+            for &command in participants.flatten() {
+                meter.tick(1)?;
+                roles.push(Role {
+                    command,
+                    vector,
+                    action,
+                    modules,
+                })?;
+            }
+        }
+        let commands = meter.collect(
+            roles
+                .iter()
+                .map(|role| code.commands[role.command as usize]),
+        )?;
+        let outcomes = Outcomes::new(code, &layout, &commands, meter)?;
+        let generator = Self {
+            program: program.clone(),
+            meter,
+            most,
+            guards: Guards::new(code, &layout, &commands, machine, meter)?,
+            combinations: Combinations::new(outcomes, most, meter),
+            batch: Batch::new(layout.width, meter),
+            choices: Choices::new(signature.chance, most.max(MAX_BRANCHING), meter),
+            states: RowInterner::new(layout.width, meter.account()),
+            source: meter.zeroed(layout.width)?,
+            layout: Arc::new(layout),
+            roles,
+            commands,
+            propositions: signature.propositions,
+            enabled: meter.buffer(),
+            transitions: 0,
+            spots: meter.buffer(),
+        };
+        Ok((generator, builder))
+    }
+
+    pub(crate) fn program(&self) -> &Program {
+        &self.program
+    }
+
+    /// How many states have a number.
+    #[inline]
+    pub(crate) fn state_count(&self) -> usize {
+        self.states.len()
+    }
+
+    /// The initial states, in the lexicographic order of their values.
+    pub(crate) fn initial_states(&mut self, machine: &mut Machine<'_>) -> Step<Buffer<StateId>> {
+        let (meter, states) = (self.meter, &mut self.states);
+        let mut initial = meter.buffer();
+        let add = |words: &[u64]| initial.push(StateId(states.intern(words, meter)?.0));
+        initial_states(&self.program, &self.layout, self.most, add, machine, meter)?;
+        Ok(initial)
+    }
+
+    /// The state with these values of the program's variables, each within its range.
+    pub(crate) fn state(&mut self, values: impl Iterator<Item = i32>) -> Result<StateId> {
+        self.layout.pack(values, &mut self.source);
+        self.meter.tick(4 + self.layout.fields.len())?;
+        Ok(StateId(self.states.intern(&self.source, self.meter)?.0))
+    }
+
+    /// The value of the variable at a position among the program's.
+    #[inline]
+    pub(crate) fn value(&self, state: StateId, position: usize) -> i32 {
+        self.layout.fields[position].get(self.states.get(state.0))
+    }
+
+    pub(super) fn is_initial(&mut self, state: StateId, machine: &mut Machine<'_>) -> Step<bool> {
+        self.enter(state, machine)?;
+        let Program { code, scope } = &self.program;
+        let usual = scope
+            .variables
+            .iter()
+            .map(|&v| code.variables[v as usize].initial);
+        match code.initial_condition {
+            Some(_) => machine.all_hold(&scope.initial),
+            None => Ok(self.layout.unpack(&self.source).eq(usual)),
+        }
+    }
+
+    /// Visits the propositions of a state. Returns false after noting a fault.
+    #[inline]
+    pub(crate) fn label(
+        &mut self,
+        state: StateId,
+        machine: &mut Machine<'_>,
+        mut visit: impl FnMut(PropositionId) -> Result<()>,
+    ) -> Result<bool> {
+        self.enter(state, machine)?;
+        self.meter.tick(self.propositions.len())?;
+        let mut settled = None;
+        for (&(name, part), &proposition) in
+            self.program.scope.labels.iter().zip(&*self.propositions)
+        {
+            if settled == Some(name) {
+                continue;
+            }
+            match catch(machine.holds(part))? {
+                Ok(false) => {}
+                Ok(true) => {
+                    visit(proposition)?;
+                    settled = Some(name);
+                }
+                Err(fault) => {
+                    note(
+                        Err(fault.in_label(name)),
+                        state,
+                        ActionId::UNNAMED,
+                        &mut self.spots,
+                    )?;
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    /// Puts the machine in a state.
+    #[inline]
+    pub(crate) fn enter(&mut self, state: StateId, machine: &mut Machine<'_>) -> Result<()> {
+        self.source.copy_from_slice(self.states.get(state.0));
+        self.layout.load(&self.source, machine);
+        self.meter.tick(1 + self.layout.fields.len())
+    }
+
+    /// Works out the choices of the state that was last entered or labelled. They come out at the
+    /// next [`flush`](Self::flush).
+    #[inline]
+    pub(crate) fn expand(&mut self, state: StateId, machine: &mut Machine<'_>) -> Result<()> {
+        debug_assert_eq!(*self.source, *self.states.get(state.0));
+        let listed = (self.guards).enabled(&self.source, machine, self.meter, &mut self.enabled);
+        if listed.is_err() {
+            return note(listed, state, ActionId::UNNAMED, &mut self.spots);
+        }
+        let mut next = 0;
+        while let Some(&first) = self.enabled.get(next) {
+            let (start, role) = (next, self.roles[first as usize]);
+            let (mut module, mut modules) = (self.commands[first as usize].module, 1);
+            next += 1;
+            while role.modules > 0
+                && let Some(other) = self.enabled.get(next).map(|&other| other as usize)
+                && self.roles[other].vector == role.vector
+            {
+                modules += usize::from(self.commands[other].module != module);
+                (module, next) = (self.commands[other].module, next + 1);
+            }
+            if modules >= role.modules {
+                let added = self.add_choices(start..next, role, state, machine);
+                note(added, state, role.action, &mut self.spots)?;
+            }
+        }
+        self.batch.entries.push((state, Entry::EndOfState))
+    }
+
+    /// Adds the choices of a run of the enabled commands.
+    #[inline]
+    fn add_choices(
+        &mut self,
+        run: Range<usize>,
+        Role {
+            command, action, ..
+        }: Role,
+        state: StateId,
+        machine: &mut Machine<'_>,
+    ) -> Step<()> {
+        (self.combinations).open(&self.enabled[run], &self.commands, &self.source, machine)?;
+        loop {
+            let before = self.batch.branches.len();
+            (self.combinations).add_branches(&self.source, command, &mut self.batch)?;
+            let end = self.batch.branches.len();
+            self.transitions += end - before;
+            (self.batch.entries).push((state, Entry::Choice { action, end }))?;
+            if !self.combinations.next_choice() {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Whether enough choices are waiting to be flushed at full speed.
+    #[inline]
+    pub(crate) fn is_full(&self) -> bool {
+        self.batch.is_full()
+    }
+
+    /// Numbers the successors of the waiting choices, and visits each choice with its state.
+    #[inline]
+    pub(crate) fn flush(
+        &mut self,
+        mut visit: impl FnMut(StateId, ActionId, &[Branch]) -> Result<()>,
+    ) -> Result<()> {
+        self.batch.number(&mut self.states, self.meter)?;
+        let (code, mut start) = (&*self.program.code, 0);
+        for &(state, entry) in self.batch.entries.iter() {
+            let emit = |action, branches: &[Branch]| visit(state, action, branches);
+            let (step, action) = match entry {
+                Entry::Choice { action, end } => {
+                    let branches = &self.batch.branches[std::mem::replace(&mut start, end)..end];
+                    self.meter.tick(4 * branches.len())?;
+                    (self.choices.add(code, action, branches, emit), action)
+                }
+                Entry::EndOfState => (self.choices.close_state(code, emit), ActionId::UNNAMED),
+            };
+            note(step, state, action, &mut self.spots)?;
+        }
+        self.batch.clear();
+        Ok(())
+    }
+
+    /// Visits the choices of one state at once. A fault is an error.
+    #[inline]
+    pub(crate) fn choices(
+        &mut self,
+        state: StateId,
+        machine: &mut Machine<'_>,
+        mut visit: impl FnMut(ActionId, &[Branch]) -> Result<()>,
+    ) -> Result<()> {
+        self.enter(state, machine)?;
+        self.expand(state, machine)?;
+        self.flush(|_, action, branches| visit(action, branches))?;
+        self.refuse_faults()
+    }
+
+    /// Fails if any fault has been noted.
+    #[inline]
+    pub(crate) fn refuse_faults(&self) -> Result<()> {
+        self.spots
+            .first()
+            .map_or(Ok(()), |spot| Err(self.error(spot)))
+    }
+
+    /// The doubt, if a state expanded so far has merged the actions of a DTMC.
+    pub(super) fn merged_actions(&self) -> Option<Remark> {
+        Some(self.program.code.merge_doubt(&self.choices.lost_action?))
+    }
+
+    /// The error for a fault that the system reaches.
+    pub(crate) fn error(&self, spot: &Spot) -> Error {
+        let state = self.layout.describe(self.states.get(spot.state.0));
+        spot.fault.error(&self.program.code, Some(&state))
+    }
+
+    pub(super) fn into_valuations(self) -> Valuations {
+        Valuations {
+            layout: self.layout,
+            words: self.states.into_rows(),
+        }
+    }
+}
+
+#[inline]
+fn note(step: Step<()>, state: StateId, action: ActionId, spots: &mut Buffer<Spot>) -> Result<()> {
+    catch(step)?.or_else(|fault| {
+        spots.push(Spot {
+            state,
+            action,
+            fault,
+        })
+    })
+}

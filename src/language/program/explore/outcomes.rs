@@ -1,0 +1,166 @@
+//! What one enabled command does in a state.
+
+use super::layout::{Field, Layout};
+use crate::base::{Buffer, Lists, Meter, Result};
+use crate::language::program::code::{Assignment, Code, Command, Update};
+use crate::language::program::expression::Machine;
+use crate::language::program::fault::{Cause, Fault, Step};
+use crate::language::program::source::Span;
+use crate::model::SUM_TOLERANCE;
+
+/// A sum further from 1 is rescaled, since errors add up when commands synchronise.
+const ROUNDING: f64 = 1e-9;
+
+/// The outcomes of some commands: each a probability, and the bits of the state that it flips.
+/// Commands that synchronise write different variables, so their flips combine by xor.
+pub(super) struct Outcomes<'a> {
+    meter: &'a Meter,
+    width: usize,
+    updates: Lists<Update>,
+    /// What the spans of `updates` point into.
+    assignments: Buffer<(Assignment, Field)>,
+    probabilities: Buffer<f64>,
+    flips: Buffer<u64>,
+    /// Per outcome of the last command, the width of its interval.
+    slack: Buffer<f64>,
+}
+
+impl<'a> Outcomes<'a> {
+    pub(super) fn new(
+        code: &Code,
+        layout: &Layout,
+        commands: &[Command],
+        meter: &'a Meter,
+    ) -> Result<Self> {
+        let mut updates = Lists::new(meter.account())?;
+        let mut assignments = meter.buffer();
+        for command in commands {
+            for update in code.updates(command) {
+                let first = assignments.len();
+                let written = code.assignments(update);
+                meter.tick(1 + 4 * written.len())?;
+                let with_field = |a: &Assignment| (*a, layout.fields[layout.position(a.variable)]);
+                assignments.extend(written.iter().map(with_field))?;
+                updates.items.push(Update {
+                    assignments: Span::since(first, &assignments),
+                    ..*update
+                })?;
+            }
+            updates.close()?;
+        }
+        Ok(Self {
+            meter,
+            width: layout.width,
+            updates,
+            assignments,
+            probabilities: meter.buffer(),
+            flips: meter.buffer(),
+            slack: meter.buffer(),
+        })
+    }
+
+    #[inline]
+    pub(super) fn clear(&mut self) {
+        self.probabilities.clear();
+        self.flips.clear();
+    }
+
+    #[inline]
+    pub(super) fn get(&self, outcome: usize) -> (f64, &[u64]) {
+        let flips = &self.flips[outcome * self.width..][..self.width];
+        (self.probabilities[outcome], flips)
+    }
+
+    /// Adds the outcomes of a command. An update of probability 0 is none, and is not evaluated.
+    #[inline]
+    pub(super) fn add(
+        &mut self,
+        (index, command): (u32, &Command),
+        state: &[u64],
+        machine: &mut Machine<'_>,
+    ) -> Step<Span> {
+        let first = self.probabilities.len();
+        self.slack.clear();
+        let (mut least, mut most) = (0.0, 0.0);
+        for update in self.updates.get(index as usize) {
+            let assignments = &self.assignments[update.assignments.range()];
+            self.meter.tick(self.width + assignments.len())?;
+            let (low, high) = probability(update, machine)?;
+            if high == 0.0 {
+                continue;
+            }
+            (least, most) = (least + low, most + high);
+            self.probabilities.push(low)?;
+            self.slack.push(high - low)?;
+            let start = self.flips.len();
+            self.flips.resize(start + self.width, 0)?;
+            for (assignment, field) in assignments {
+                let value = machine.value(assignment.value)?;
+                if value < field.low.into() || value > field.high.into() {
+                    let variable = assignment.variable;
+                    return Err(Fault::at(
+                        assignment.at,
+                        Cause::OutOfRange { variable, value },
+                    ));
+                }
+                field.change(state, value as i32, &mut self.flips[start..]);
+            }
+        }
+        if (least - 1.0_f64).abs() > ROUNDING {
+            self.make_distribution(first, least, most)
+                .map_err(|cause| Fault::at(command.at, cause))?;
+        }
+        Ok(Span::since(first, &self.probabilities))
+    }
+
+    /// Takes the point that lies equally far into every interval, and rescales to 1.
+    #[cold]
+    fn make_distribution(&mut self, first: usize, least: f64, most: f64) -> Result<(), Cause> {
+        if least > 1.0 + SUM_TOLERANCE || most < 1.0 - SUM_TOLERANCE {
+            return Err(if least == most {
+                Cause::Sum(least)
+            } else {
+                Cause::IntervalSums(least, most)
+            });
+        }
+        let sum = 1.0_f64.clamp(least, most);
+        let share = if most > least {
+            (sum - least) / (most - least)
+        } else {
+            0.0
+        };
+        for (p, slack) in self.probabilities[first..]
+            .iter_mut()
+            .zip(self.slack.iter())
+        {
+            *p = (*p + share * slack) / sum;
+        }
+        Ok(())
+    }
+}
+
+/// The bounds of an update's probability. Either both are 0 or neither is.
+#[inline]
+fn probability(update: &Update, machine: &mut Machine<'_>) -> Step<(f64, f64)> {
+    let [lower, upper] = update.probability;
+    let low = machine.probability(lower)?;
+    let high = if upper == lower {
+        low
+    } else {
+        machine.probability(upper)?
+    };
+    let cause = if !(low >= 0.0 && low.is_finite()) {
+        Cause::Probability(low)
+    } else if low == high {
+        return Ok((low, high));
+    } else if !(0.0..=1.0 + SUM_TOLERANCE).contains(&high) {
+        Cause::Probability(high)
+    } else if high < low {
+        Cause::EmptyInterval(low, high)
+    } else if low == 0.0 {
+        Cause::IntervalWithZero
+    } else {
+        return Ok((low, high));
+    };
+    Err(Fault::at(update.at, cause))
+}

@@ -1,0 +1,292 @@
+//! All expressions of a model as one DAG. A formula is shared, not copied, so formulas built on
+//! formulas cannot blow up.
+
+use std::ops::Index;
+
+use super::fraction::excess;
+use super::function::{Function, Undefined};
+use crate::base::{Buffer, Error, Meter, Result, RowInterner, typed_index};
+use crate::language::program::source::Offset;
+
+/// The most nodes, which also bounds the time that one evaluation takes.
+const MAX_NODES: usize = 1 << 23;
+
+typed_index! {
+    /// Operands have lower indices than their users, and variable `i` is node `i`.
+    pub(crate) NodeId
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Operation {
+    Literal,
+    Variable,
+    Apply(Function),
+    And,
+    Or,
+    Conditional,
+}
+
+/// The variables that a node depends on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Reads {
+    Nothing,
+    Only(u32),
+    /// This one and others.
+    Several(u32),
+}
+
+impl Reads {
+    pub(crate) fn any(self) -> Option<u32> {
+        match self {
+            Self::Nothing => None,
+            Self::Only(one) | Self::Several(one) => Some(one),
+        }
+    }
+
+    pub(crate) fn and(self, other: Self) -> Self {
+        match (self.any(), other) {
+            (None, _) => other,
+            (Some(one), _) if other != self && other != Self::Nothing => Self::Several(one),
+            _ => self,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Node {
+    pub(crate) operation: Operation,
+    operands: [NodeId; 3],
+    arity: u8,
+    /// Its value, if that is the same in all states.
+    pub(crate) constant: Option<f64>,
+    pub(crate) reads: Reads,
+    pub(crate) at: Offset,
+}
+
+impl Node {
+    pub(crate) fn operands(&self) -> &[NodeId] {
+        &self.operands[..self.arity.into()]
+    }
+
+    /// Whether its value is there without evaluation.
+    pub(crate) fn is_leaf(&self) -> bool {
+        self.constant.is_some() || self.operation == Operation::Variable
+    }
+}
+
+/// A Boolean node or its negation.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Condition {
+    pub(crate) node: NodeId,
+    pub(crate) expected: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct Nodes {
+    nodes: Buffer<Node>,
+    /// Per node and polarity, the last call of `conjuncts` that met it.
+    met: Buffer<[u32; 2]>,
+    calls: u32,
+}
+
+impl Nodes {
+    pub(crate) fn new(meter: &Meter) -> Self {
+        Self {
+            nodes: meter.buffer(),
+            met: meter.buffer(),
+            calls: 0,
+        }
+    }
+
+    pub(crate) fn copy(&self, meter: &Meter) -> Result<Self> {
+        let nodes = meter.copy(&self.nodes)?;
+        Ok(Self {
+            nodes,
+            ..Self::new(meter)
+        })
+    }
+
+    pub(crate) fn all(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    pub(crate) fn variable(&mut self, at: Offset) -> Result<NodeId> {
+        let reads = Reads::Only(self.nodes.len() as u32);
+        self.push(Operation::Variable, &[], None, reads, at)
+    }
+
+    pub(crate) fn literal(&mut self, value: f64, at: Offset) -> Result<NodeId> {
+        self.push(Operation::Literal, &[], Some(value), Reads::Nothing, at)
+    }
+
+    /// A literal together with the digits that its double lacks, for exact probabilities. `text`
+    /// begins with its decimal.
+    pub(crate) fn with_all_digits(&mut self, rounded: NodeId, text: &[u8]) -> Result<NodeId> {
+        let Node { constant, at, .. } = self[rounded];
+        let Some(excess) = constant.and_then(|value| excess(text, value)) else {
+            return Ok(rounded);
+        };
+        let parts = [rounded, self.literal(excess, at)?];
+        self.push(
+            Operation::Apply(Function::Add),
+            &parts,
+            constant,
+            Reads::Nothing,
+            at,
+        )
+    }
+
+    /// Adds an operation. A constant first operand decides `&`, `|` and `?:` at once, so that a
+    /// branch which the constants switch off ties no modules together.
+    pub(crate) fn add(
+        &mut self,
+        operation: Operation,
+        operands: &[NodeId],
+        at: Offset,
+    ) -> Result<NodeId> {
+        let constant = match (operation, self[operands[0]].constant.map(|a| a != 0.0)) {
+            (Operation::And, Some(first)) => return Ok(operands[usize::from(first)]),
+            (Operation::Or, Some(first)) => return Ok(operands[usize::from(!first)]),
+            (Operation::Conditional, Some(first)) => return Ok(operands[2 - usize::from(first)]),
+            _ => self.fold(operation, operands).and_then(Result::ok),
+        };
+        let reads = operands.iter().map(|&operand| self[operand].reads);
+        let reads = reads.fold(Reads::Nothing, Reads::and);
+        self.push(operation, operands, constant, reads, at)
+    }
+
+    /// The conjunction or the disjunction of any number of conditions.
+    pub(crate) fn junction(
+        &mut self,
+        operation: Operation,
+        conditions: impl Iterator<Item = Condition>,
+        at: Offset,
+    ) -> Result<NodeId> {
+        let mut so_far = None;
+        for Condition { mut node, expected } in conditions {
+            if !expected {
+                node = self.add(Operation::Apply(Function::Not), &[node], at)?;
+            }
+            so_far = Some(so_far.map_or(Ok(node), |left| self.add(operation, &[left, node], at))?);
+        }
+        so_far.map_or_else(
+            || self.literal((operation == Operation::And).into(), at),
+            Ok,
+        )
+    }
+
+    /// The nodes that evaluating `roots` may need, ascending: so the variables come first.
+    pub(crate) fn below(
+        &self,
+        roots: impl IntoIterator<Item = NodeId>,
+        meter: &Meter,
+    ) -> Result<Buffer<NodeId>> {
+        let mut below = RowInterner::new(1, meter.account());
+        for root in roots {
+            meter.tick(4)?;
+            below.intern(&[root], meter)?;
+        }
+        let mut next = 0;
+        while next < below.len() {
+            meter.tick(4)?;
+            let node = &self[below.get(next as u32)[0]];
+            for &operand in node.operands().iter().filter(|_| !node.is_leaf()) {
+                below.intern(&[operand], meter)?;
+            }
+            next += 1;
+        }
+        let mut order = below.into_rows();
+        order.sort_unstable();
+        Ok(order)
+    }
+
+    fn fold(&self, operation: Operation, operands: &[NodeId]) -> Option<Result<f64, Undefined>> {
+        let Operation::Apply(function) = operation else {
+            return None;
+        };
+        let (a, b) = (self[*operands.first()?], self[*operands.last()?]);
+        Some(function.apply(a.constant?, b.constant?))
+    }
+
+    fn push(
+        &mut self,
+        operation: Operation,
+        given: &[NodeId],
+        constant: Option<f64>,
+        reads: Reads,
+        at: Offset,
+    ) -> Result<NodeId> {
+        if self.nodes.len() == MAX_NODES {
+            return Err(Error::TooLarge(format!(
+                "the model has more than {MAX_NODES} operators and operands once its modules are renamed"
+            )));
+        }
+        let mut operands = [NodeId(0); 3];
+        operands[..given.len()].copy_from_slice(given);
+        self.nodes.push(Node {
+            operation,
+            operands,
+            arity: given.len() as u8,
+            constant,
+            reads,
+            at,
+        })?;
+        Ok(NodeId(self.nodes.len() as u32 - 1))
+    }
+
+    /// Where and why a node that reads no variable has no value.
+    pub(crate) fn why_undefined(&self, mut id: NodeId) -> Option<(Offset, Undefined)> {
+        loop {
+            let node = &self[id];
+            if let Some(folded) = self.fold(node.operation, node.operands()) {
+                return Some((node.at, folded.err()?));
+            }
+            let operands = node.operands().iter();
+            id = operands.copied().find(|&o| self[o].constant.is_none())?;
+        }
+    }
+
+    /// Appends, from left to right and each once, the conditions whose conjunction is `whole`.
+    pub(crate) fn conjuncts(
+        &mut self,
+        whole: Condition,
+        found: &mut Buffer<Condition>,
+        meter: &Meter,
+    ) -> Result<()> {
+        self.calls += 1;
+        self.met.resize(self.nodes.len(), [0; 2])?;
+        let mut stack = meter.collect([whole])?;
+        while let Some(Condition { node, expected }) = stack.pop() {
+            meter.tick(2)?;
+            let met = &mut self.met[node.index()][usize::from(expected)];
+            if std::mem::replace(met, self.calls) == self.calls {
+                continue;
+            }
+            let expected = match (self[node].operation, expected) {
+                (Operation::And, true) | (Operation::Or, false) => expected,
+                (Operation::Apply(Function::Not), _) => !expected,
+                _ if found.len() == MAX_NODES => {
+                    return Err(Error::TooLarge(format!(
+                        "the guards and labels have more than {MAX_NODES} parts once their formulas are expanded"
+                    )));
+                }
+                _ => {
+                    found.push(Condition { node, expected })?;
+                    continue;
+                }
+            };
+            let operands = self[node].operands().iter().rev();
+            stack.extend(operands.map(|&node| Condition { node, expected }))?;
+        }
+        Ok(())
+    }
+}
+
+impl Index<NodeId> for Nodes {
+    type Output = Node;
+
+    #[inline]
+    fn index(&self, id: NodeId) -> &Node {
+        &self.nodes[id.index()]
+    }
+}

@@ -1,0 +1,198 @@
+//! The spellings of path quantifiers, the paper's and PRISM's, and the operators that need numbers.
+
+use winnow::combinator::opt;
+use winnow::prelude::*;
+
+use super::bounds::{LOOKAHEAD, bound, is_comparison, is_query, pass_brackets};
+use super::operators::{Enclosure, Logic};
+use super::tree::{Coalition, Extremum, Head, Operator, Quantified};
+use super::words::prefix_temporal;
+use crate::language::program::{Offset, Span};
+use crate::language::syntax::expression::NOT;
+use crate::language::syntax::input::{
+    Input, Parsed, advance, expect, intern, is, look, unexpected,
+};
+use crate::language::syntax::lexer::Lexeme;
+use crate::language::syntax::tree::Infix;
+
+impl Logic {
+    /// Reads a quantifier up to its path formula and gives false, or else a whole operator that
+    /// needs numbers and gives true.
+    pub(super) fn quantifier(&mut self, input: &mut Input<'_>) -> Parsed<Option<bool>> {
+        let at = look(input, 0).at;
+        let coalition = self.coalition(input)?;
+        if self.numeric(input, coalition.is_some(), at)? {
+            return Ok(Some(true));
+        }
+        let [first, second, third] = [0, 1, 2].map(|ahead| look(input, ahead));
+        let opens = matches!(second.text, "[" | "(") || prefix_temporal(second.text).is_some();
+        let (head, length) = match (first.text, second.text) {
+            ("P", _)
+                if coalition.is_none()
+                    && !(second.text.starts_with('m')
+                        || is_query(input, 1)
+                        || has_bound(input, 1)) =>
+            {
+                return Ok(None);
+            }
+            ("P" | "Pmin" | "Pmax", _) => (probability(input)?, 0),
+            ("Pminmin" | "Pminmax" | "Pmaxmin" | "Pmaxmax", _) if is_query(input, 1) => {
+                (probability(input)?, 0)
+            }
+            _ if coalition.is_some() => (Head::Enforces, 0),
+            ("<", "Almost") if third.text == ">" => (Head::Almost, 3),
+            ("<", "Positive") if third.text == ">" => (Head::Positive, 3),
+            ("E", _) if opens => (Head::Exists, 1),
+            ("A", _) if opens => (Head::ForAll, 1),
+            ("Almost", _) if opens => (Head::Almost, 1),
+            ("Positive", _) if opens => (Head::Positive, 1),
+            _ => return Ok(None),
+        };
+        (0..length).try_for_each(|_| advance(input).map(drop))?;
+        let mut quantified = Quantified {
+            coalition,
+            head,
+            path: Span::default(),
+        };
+        let close = match look(input, 0).text {
+            "[" => "]",
+            "(" => ")",
+            word if prefix_temporal(word).is_some() => {
+                self.defer(input, Operator::Quantified(quantified), NOT, at)?;
+                while let Some(operator) = prefix_temporal(look(input, 0).text) {
+                    self.temporal(input, operator, NOT)?;
+                }
+                return Ok(Some(false));
+            }
+            _ => return Err(unexpected(input, "a path formula in `[` and `]`").into()),
+        };
+        advance(input)?;
+        quantified.path.start = look(input, 0).at;
+        self.enclose(input, Enclosure::Path(quantified, close), at)?;
+        Ok(Some(false))
+    }
+
+    /// Stops before the `:` of several coalitions.
+    fn coalition(&mut self, input: &mut Input<'_>) -> Parsed<Option<Coalition>> {
+        let close = match [0, 1].map(|ahead| look(input, ahead).text) {
+            ["<", "<"] => ">",
+            ["[", "["] => "]",
+            _ => return Ok(None),
+        };
+        (advance, advance).parse_next(input)?;
+        let first = self.tables.names.len();
+        let everyone = opt(is("*")).parse_next(input)?.is_some();
+        if !everyone && look(input, 0).text != close && opt(is("∅")).parse_next(input)?.is_none()
+        {
+            loop {
+                let player = look(input, 0);
+                if !matches!(player.lexeme, Lexeme::Word | Lexeme::Int) {
+                    return Err(unexpected(input, "a player").into());
+                }
+                advance(input)?;
+                self.tables
+                    .names
+                    .push((intern(input, player.text, player.at)?.symbol, false))?;
+                if opt(is(",")).parse_next(input)?.is_none() {
+                    break;
+                }
+            }
+        }
+        if look(input, 0).text != ":" {
+            (expect(close), expect(close)).parse_next(input)?;
+        }
+        Ok(Some(Coalition {
+            players: Span::since(first, &self.tables.names),
+            others: everyone != (close == "]"),
+        }))
+    }
+
+    /// Passes over an operator that needs numbers, if one is next.
+    fn numeric(
+        &mut self,
+        input: &mut Input<'_>,
+        after_coalition: bool,
+        at: Offset,
+    ) -> Parsed<bool> {
+        let is_operator = |ahead| is_query(input, ahead) || has_bound(input, ahead);
+        let (what, open) = match [0, 1].map(|ahead| look(input, ahead).text) {
+            ["R", next] if matches!(next, "{" | "(") || extremum(next).is_some() => {
+                ("rewards", "[")
+            }
+            [
+                "R" | "Rmin" | "Rmax" | "Rminmin" | "Rminmax" | "Rmaxmin" | "Rmaxmax",
+                _,
+            ] if is_operator(1) => ("rewards", "["),
+            ["S" | "LRA" | "LRAmin" | "LRAmax", _] if is_operator(1) => {
+                ("long-run probabilities", "[")
+            }
+            ["T", _] if is_query(input, 1) => ("expected times", "["),
+            ["Tmin" | "Tmax", _] if is_operator(1) => ("expected times", "["),
+            // It stands in the properties of a JANI file for what has no other spelling.
+            ["unsupported", "("] => match look(input, 2).text.trim_matches('"') {
+                "Emin" | "Emax" => ("expected values", "("),
+                "Smin" | "Smax" => ("long-run values", "("),
+                "reward-bounds" => ("reward bounds", "("),
+                _ => ("this, or it is not supported", "("),
+            },
+            ["R", "["] => {
+                // Storm names a measure there, as in `R[exp]`.
+                pass_brackets(input, "[")?;
+                ("rewards", "[")
+            }
+            ["quantile", "("] => {
+                pass_brackets(input, "(")?;
+                let operator = Operator::Numeric("quantiles", false);
+                return self.emit(input, operator, at).map(|()| true);
+            }
+            ["multi", "("] => ("several objectives", "("),
+            [":", _] if after_coalition => ("equilibria", "("),
+            _ => return Ok(false),
+        };
+        let is_boolean = pass_brackets(input, open)?;
+        self.emit(input, Operator::Numeric(what, is_boolean), at)
+            .map(|()| true)
+    }
+}
+
+/// Whether a comparison comes, and then arithmetic up to a path formula.
+fn has_bound(input: &Input<'_>, ahead: usize) -> bool {
+    if !matches!(look(input, ahead).lexeme, Lexeme::Infix(operator) if is_comparison(operator)) {
+        return false;
+    }
+    let mut rest = (ahead + 1..ahead + LOOKAHEAD).map(|ahead| look(input, ahead));
+    let is_keyword = matches!(look(input, 0).text, "P" | "R" | "Rmin" | "Rmax");
+    let end = rest.find(|token| match token.lexeme {
+        Lexeme::Infix(operator) => operator.binding() < Infix::Plus.binding(),
+        Lexeme::Mark(mark) => !b"(,)".contains(&mark),
+        _ => matches!(token.lexeme, Lexeme::Quoted | Lexeme::End),
+    });
+    is_keyword || end.is_none_or(|token| token.text == "[")
+}
+
+/// That over the schedulers. A second one is over the intervals, which all give one support.
+fn extremum(word: &str) -> Option<Extremum> {
+    match word {
+        "min" | "minmin" | "minmax" => Some(Extremum::Min),
+        "max" | "maxmin" | "maxmax" => Some(Extremum::Max),
+        _ => None,
+    }
+}
+
+/// From `P` to its bound.
+fn probability(input: &mut Input<'_>) -> Parsed<Head> {
+    let mut word = &advance(input)?.text[1..];
+    if word.is_empty() && extremum(look(input, 0).text).is_some() {
+        word = advance(input)?.text;
+    }
+    let extremum = extremum(word);
+    match look(input, 0).lexeme {
+        Lexeme::Infix(comparison) if is_comparison(comparison) => (advance, bound)
+            .value(Head::Probability(extremum, Some(comparison)))
+            .parse_next(input),
+        _ if is_query(input, 0) => (advance, advance)
+            .value(Head::Probability(extremum, None))
+            .parse_next(input),
+        _ => Err(unexpected(input, "`=?`, or a bound such as `>=1`").into()),
+    }
+}

@@ -1,0 +1,167 @@
+//! Properties as they are written, in postfix order.
+
+use crate::base::Buffer;
+use crate::language::program::{Offset, Source, Span, Symbol};
+use crate::language::syntax::tree::{Definition, File, Infix, Term};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Temporal {
+    Next,
+    Finally,
+    Globally,
+    Until,
+    WeakUntil,
+    Release,
+}
+
+/// The step bounds of a temporal operator. Their values are operands, before its last.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Bounds {
+    None,
+    Compared(Infix),
+    Interval,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Extremum {
+    Min,
+    Max,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Coalition {
+    /// In [`PropertyFile::names`].
+    pub(crate) players: Span,
+    /// Whether the players that are not listed are meant, as in `<<*>>` and `[[a]]`.
+    pub(crate) others: bool,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Head {
+    Exists,
+    ForAll,
+    Almost,
+    Positive,
+    /// The coalition alone.
+    Enforces,
+    /// `P`, with a comparison unless it is `=?`. The bound is then the first operand.
+    Probability(Option<Extremum>, Option<Infix>),
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Quantified {
+    pub(crate) coalition: Option<Coalition>,
+    pub(crate) head: Head,
+    /// Where the path formula stands in the text; empty if it has no brackets.
+    pub(crate) path: Span,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Filter {
+    ForAll,
+    Exists,
+    Count,
+    Extreme(Extremum),
+    ArgExtreme(Extremum),
+    Average,
+    Sum,
+    Range,
+    First,
+    State,
+    Print,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Actions {
+    /// In [`PropertyFile::names`].
+    pub(crate) names: Span,
+    pub(crate) any: bool,
+    pub(crate) stay: bool,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Operator {
+    /// Parentheses around a conjunction or a disjunction.
+    Group,
+    /// A label with `?`.
+    Optional(Symbol),
+    /// The entry that a `let` defines.
+    Defined(u32),
+    /// Each operand has a flag in [`PropertyFile::conditions`]. Without flags there is one `some`.
+    Step(Actions, Span),
+    Temporal(Temporal, Bounds),
+    Quantified(Quantified),
+    /// With whether its states are given, as a second operand.
+    Filter(Filter, bool),
+    /// A file, and those of its propositions that the operands stand for.
+    Automaton(Symbol, Span),
+    /// Storm's `||`, between a path formula and its condition.
+    Conditioned,
+    /// What needs numbers, and whether it is true or false.
+    Numeric(&'static str, bool),
+}
+
+/// A property, or what a `let` defines.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Entry {
+    pub(crate) is_property: bool,
+    pub(crate) name: Option<Symbol>,
+    pub(crate) terms: Span,
+    pub(crate) text: Span,
+    /// The first place where a temporal operator reaches further than it may seem to.
+    pub(crate) far_reaching: Option<Offset>,
+}
+
+/// What a text says about how it is to be evaluated.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Directives {
+    /// What `deadlock loop;` or `deadlock stop;` says.
+    pub(crate) loops: Option<bool>,
+    /// Whether one initial state that satisfies a formula is enough.
+    pub(crate) some_initial: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct Tables {
+    pub(crate) entries: Buffer<Entry>,
+    pub(crate) operators: Buffer<Operator>,
+    /// Actions, players and propositions, each with whether it has a `?`.
+    pub(crate) names: Buffer<(Symbol, bool)>,
+    /// Whether a condition of a step is on all successors.
+    pub(crate) conditions: Buffer<bool>,
+    pub(crate) directives: Directives,
+    /// The labels with a `?`, which are defined for a model that lacks them.
+    pub(super) fallbacks: Buffer<Definition>,
+}
+
+#[derive(Debug)]
+pub(crate) struct PropertyFile {
+    pub(super) name: String,
+    pub(super) text: Buffer<u8>,
+    pub(super) file: File,
+    /// In a formula, a bare word is a label before it is a variable, and only `;` ends a property.
+    pub(crate) is_formula: bool,
+    pub(crate) tables: Tables,
+}
+
+impl PropertyFile {
+    pub(crate) fn source(&self) -> Source<'_> {
+        Source {
+            name: &self.name,
+            text: &self.text,
+            start: 0,
+        }
+    }
+
+    pub(crate) fn terms(&self) -> &[(Term, Offset)] {
+        &self.file.terms
+    }
+
+    pub(crate) fn text(&self, symbol: Symbol) -> &str {
+        self.file.text(symbol)
+    }
+
+    pub(crate) fn symbol_count(&self) -> usize {
+        self.file.symbols.len()
+    }
+}

@@ -1,0 +1,172 @@
+//! Writes out the commands of every module, and checks who may write and control what.
+
+use super::modules::Instances;
+use super::names::{Meaning, Resolver};
+use crate::base::{Bits, NONE, Result, RowInterner, index32};
+use crate::language::program::expression::Type;
+use crate::language::program::{Assignment, Command, Span, Update};
+use crate::language::syntax::tree::{self, Name, Probability};
+
+impl Resolver<'_> {
+    pub(super) fn add_commands(&mut self, instances: &Instances) -> Result<()> {
+        let file = self.file;
+        // Per variable, the last update that wrote it.
+        let mut writers = self.meter.filled(self.code.variables.len(), NONE)?;
+        for (&(_, commands), module) in instances.bodies.iter().zip(0..) {
+            self.enter(module, instances.renamings.get(module as usize))?;
+            let first = self.code.commands.len();
+            for written in &file.commands[commands.range()] {
+                let mut command = Command {
+                    at: written.at,
+                    module,
+                    action: self.rename(written.action),
+                    player: None,
+                    guard: self.conjuncts(written.guard, true, "a guard")?,
+                    updates: Span::default(),
+                };
+                let first = self.code.updates.len();
+                for update in &file.updates[written.updates.range()] {
+                    self.add_update(&command, update, &mut writers)?;
+                }
+                command.updates = Span::since(first, &self.code.updates);
+                self.code.commands.push(command)?;
+            }
+            self.code.modules[module as usize].commands = Span::since(first, &self.code.commands);
+        }
+        self.leave();
+        self.synchronise(instances)?;
+        self.check_shared_writes()?;
+        self.assign_players(instances)
+    }
+
+    fn add_update(
+        &mut self,
+        command: &Command,
+        written: &tree::Update,
+        writers: &mut [u32],
+    ) -> Result<()> {
+        let mut node = |written| self.node(written, Type::Double, "a probability");
+        let (at, probability) = match written.probability {
+            Probability::Point(p) => (p.at, [node(p)?; 2]),
+            Probability::Interval(low, high) => (low.at, [node(low)?, node(high)?]),
+            Probability::Certain => (command.at, [self.code.nodes.literal(1.0, command.at)?; 2]),
+        };
+        let first = self.code.assignments.len();
+        for &(Name { symbol, at }, value) in &self.file.assignments[written.assignments.range()] {
+            let symbol = self.rename(symbol);
+            let variable = self.written_variable(command, Name { symbol, at }, writers)?;
+            let is_bool = self.code.variables[variable as usize].is_bool;
+            let wanted = if is_bool { Type::Bool } else { Type::Int };
+            let value = self.node(value, wanted, "the new value")?;
+            index32(self.code.assignments.len() + 1, "assignments")?;
+            self.code.assignments.push(Assignment {
+                at,
+                variable,
+                value,
+            })?;
+        }
+        index32(self.code.updates.len() + 1, "updates")?;
+        self.code.updates.push(Update {
+            at,
+            probability,
+            assignments: Span::since(first, &self.code.assignments),
+        })
+    }
+
+    /// The variable on the left of an assignment.
+    fn written_variable(&self, command: &Command, name: Name, writers: &mut [u32]) -> Result<u32> {
+        let code = &self.code;
+        let Meaning::Variable(variable) = self.meanings[name.symbol.index()] else {
+            return self.refuse(name, "is not a variable");
+        };
+        let update = code.updates.len() as u32;
+        if std::mem::replace(&mut writers[variable as usize], update) == update {
+            return self.refuse(name, "is assigned twice in one update");
+        }
+        let this = code.module_name(command.module);
+        match code.variables[variable as usize].module {
+            Some(owner) if owner != command.module => {
+                let owner = code.module_name(owner);
+                let cause = format!("belongs to module `{owner}`, so `{this}` cannot change it");
+                self.refuse(name, &cause)
+            }
+            _ => Ok(variable),
+        }
+    }
+
+    /// No two modules of a synchronisation vector may write one global variable.
+    fn check_shared_writes(&self) -> Result<()> {
+        let code = &self.code;
+        let meter = self.meter;
+        // Per pair of a vector and a variable, the first module that writes it.
+        let mut pairs = RowInterner::new(2, meter.account());
+        let mut modules = meter.buffer();
+        for (index, command) in code.commands.iter().enumerate() {
+            for assignment in code
+                .updates(command)
+                .iter()
+                .flat_map(|update| code.assignments(update))
+            {
+                meter.tick(1)?;
+                let variable = code.variables[assignment.variable as usize];
+                let vectors = code.joins.get(index).iter();
+                for &vector in
+                    vectors.take_while(|&&vector| vector > 0 && variable.module.is_none())
+                {
+                    meter.tick(4)?;
+                    let (pair, _) = pairs.intern(&[vector, assignment.variable], meter)?;
+                    let first = *modules.cover(pair as usize, command.module)?;
+                    if first != command.module {
+                        let first = code.module_name(first);
+                        let this = code.module_name(command.module);
+                        let action = code.text(command.action);
+                        let cause = format!(
+                            "is changed by both `{first}` and `{this}` on action `{action}`"
+                        );
+                        return self.refuse(
+                            Name {
+                                symbol: variable.name,
+                                at: assignment.at,
+                            },
+                            &cause,
+                        );
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A player controls the commands with its actions, and the unnamed ones of its modules.
+    fn assign_players(&mut self, instances: &Instances) -> Result<()> {
+        let file = self.file;
+        let mut actions = Bits::with_room(file.symbols.len(), self.meter)?;
+        for command in self.code.commands.iter() {
+            actions.insert(command.action.index())?;
+        }
+        // Per symbol, the player of the module and of the action with that name.
+        let mut players = self.meter.filled(file.symbols.len(), [None; 2])?;
+        for holding in file.holdings.iter() {
+            self.meter.tick(1)?;
+            let symbol = holding.name.symbol.index();
+            if holding.is_action && !actions.contains(symbol) {
+                return self.refuse(holding.name, "is not the action of any command");
+            }
+            if !holding.is_action && instances.by_name[symbol] == NONE {
+                return self.refuse(holding.name, "is not a module");
+            }
+            let earlier = players[symbol][usize::from(holding.is_action)].replace(holding.player);
+            if earlier.is_some_and(|earlier| earlier != holding.player) {
+                return self.refuse(holding.name, "already belongs to another player");
+            }
+        }
+        for command in self.code.commands.iter_mut() {
+            self.meter.tick(1)?;
+            command.player = match command.action.index() {
+                0 => players[file.modules[command.module as usize].name.symbol.index()][0],
+                action => players[action][1],
+            };
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,215 @@
+//! Declares modules, variables and labels, in the order that lets each step rely on the last.
+
+use super::constants::Given;
+use super::names::{Meaning, Resolver};
+use crate::base::{Bits, Doubt, Meter, Remark, Result};
+use crate::language::program::expression::{Condition, Type};
+use crate::language::program::{Code, DEADLOCK, INIT, ModelType, Program, Scope, Source, Variable};
+use crate::language::syntax::tree::{self, Body, Domain, File, Name};
+use crate::model::TURN_PROPOSITION;
+use crate::model::refusal::Refusal;
+
+/// The program of a whole file.
+pub(in crate::language::syntax) fn program(
+    source: Source<'_>,
+    file: &File,
+    given: Given<'_>,
+    (merge_players, whole): (bool, bool),
+    meter: &Meter,
+) -> Result<Program> {
+    let mut code = Code::new(model_type(source, file, merge_players)?, meter)?;
+    // So the symbols of the file are those of the code.
+    code.names = file.symbols.copy(meter)?;
+    code.players = meter.collect(file.players.iter().map(|name| name.symbol))?;
+    if let Some(at) = file.chained_implication {
+        let cause = "`a => b => c` is read as `a => (b => c)`, and by older versions of PRISM as \
+                     `(a => b) => c`; parentheses say what is meant";
+        (code.remarks).push(Remark::doubt(Doubt::Precedence, source.remark(at, cause)));
+    }
+    let mut resolver = Resolver::new(code, (source, file), None, meter)?;
+    resolver.declare_formulas()?;
+    let instances = resolver.declare_modules()?;
+    resolver.for_each_variable(&instances, Resolver::declare_variable)?;
+    resolver.declare_constants(given)?;
+    resolver.for_each_variable(&instances, Resolver::bound_variable)?;
+    resolver.add_commands(&instances)?;
+
+    let mut scope = Scope {
+        modules: meter.collect(0..resolver.code.modules.len() as u32)?,
+        variables: meter.collect(0..resolver.code.variables.len() as u32)?,
+        is_indivisible: whole,
+        ..Scope::new(meter)
+    };
+    resolver.add_labels()?;
+    scope.labels = resolver.labels.take();
+    if let Some(condition) = file.initial {
+        let conjuncts = resolver.conjuncts(condition, true, "init ... endinit")?;
+        scope.initial = meter.copy(&resolver.code.conditions[conjuncts.range()])?;
+        resolver.code.initial_condition = Some(condition.at);
+    }
+    let program = Program::new(resolver.code, scope);
+    match program.code.model_type {
+        ModelType::Game => program.with_turn(meter),
+        _ => Ok(program),
+    }
+}
+
+/// A program with the constants, formulas and labels of a further text.
+pub(in crate::language::syntax) fn extend(
+    base: &Program,
+    (source, file): (Source<'_>, &File),
+    given: Given<'_>,
+    meter: &Meter,
+) -> Result<Program> {
+    let mut resolver = Resolver::new(base.code.copy(meter)?, (source, file), Some(base), meter)?;
+    resolver.inherit_names()?;
+    resolver.declare_formulas()?;
+    resolver.declare_constants(given)?;
+    resolver.add_labels()?;
+    let scope = Scope {
+        labels: resolver.labels,
+        ..base.scope.copy(meter)?
+    };
+    // The code may have further variables, those of a module that was taken as the specification.
+    let added = &scope.labels[base.scope.labels.len()..];
+    for &variable in resolver
+        .code
+        .reads(added.iter().map(|part| part.1.node), meter)?
+        .iter()
+    {
+        if scope.variables.binary_search(&variable).is_err() {
+            let name = resolver.code.variable_name(variable);
+            return Err(source.invalid(&format!(
+                "the variable `{name}` belongs to the other side of the check"
+            )));
+        }
+    }
+    Ok(Program::new(resolver.code, scope))
+}
+
+fn model_type(source: Source<'_>, file: &File, merge_players: bool) -> Result<ModelType> {
+    if file.modules.is_empty() {
+        return Err(source.error(0, "the model has no module"));
+    }
+    let (declared, at) = file.model_type.unwrap_or((ModelType::Mdp, 0));
+    match (declared, &*file.players) {
+        (ModelType::Game, []) => Err(source.error(at, "a game needs `player ... endplayer`")),
+        (ModelType::Game, players) if players.len() == 1 || merge_players => Ok(ModelType::Mdp),
+        (ModelType::Game, [_, _]) | (_, []) => Ok(declared),
+        (ModelType::Game, players) => {
+            Err(Refusal::ManyPlayers.error(source.place(players[2].at), "SMG"))
+        }
+        (_, [first, ..]) => Err(source.error(first.at, "only an `smg` has players")),
+    }
+}
+
+impl Resolver<'_> {
+    fn declare_formulas(&mut self) -> Result<()> {
+        let mut formulas = self.file.formulas.iter();
+        formulas.try_for_each(|formula| self.define(formula.name, Meaning::Formula(formula.body)))
+    }
+
+    fn declare_variable(
+        &mut self,
+        index: u32,
+        module: Option<u32>,
+        written: &tree::Variable,
+    ) -> Result<()> {
+        let mut name = written.name;
+        if let Some(module) = module.map(|module| self.file.modules[module as usize])
+            && let Body::Renamed { .. } = module.body
+        {
+            let symbol = self.rename(name.symbol);
+            if symbol == name.symbol {
+                let old = self.code.text(symbol);
+                return self.refuse(module.name, &format!("must rename the variable `{old}`"));
+            }
+            name = Name {
+                symbol,
+                ..module.name
+            };
+        }
+        self.define(name, Meaning::Variable(index))?;
+        self.code.nodes.variable(name.at)?;
+        self.code.variables.push(Variable {
+            name: name.symbol,
+            module,
+            is_bool: matches!(written.domain, Domain::Bool),
+            low: 0,
+            high: 0,
+            initial: 0,
+        })?;
+
+        self.keep_definition(name)
+    }
+
+    fn bound_variable(
+        &mut self,
+        index: u32,
+        _: Option<u32>,
+        written: &tree::Variable,
+    ) -> Result<()> {
+        let mut bound = |written| {
+            self.constant(written, Type::Int, "a bound")
+                .map(|b| b as i32)
+        };
+        let (value_type, low, high) = match written.domain {
+            Domain::Bool => (Type::Bool, 0, 1),
+            Domain::Unbounded => (Type::Int, i32::MIN, i32::MAX),
+            Domain::Range(low, high) => (Type::Int, bound(low)?, bound(high)?),
+        };
+        let name = |at| Name {
+            symbol: self.code.variables[index as usize].name,
+            at,
+        };
+        if low > high {
+            let cause = format!("has the empty range [{low}..{high}]");
+            return self.refuse(name(written.name.at), &cause);
+        }
+        let initial = match (written.initial, written.domain) {
+            (None, Domain::Unbounded) => 0,
+            (None, _) => low,
+            (Some(value), _) => {
+                let name = name(value.at);
+                if self.file.initial.is_some() {
+                    return self
+                        .refuse(name, "cannot have an initial value beside init ... endinit");
+                }
+                let value = self.constant(value, value_type, "an initial value")? as i32;
+                if !(low..=high).contains(&value) {
+                    let cause = format!("starts at {value}, outside its range [{low}..{high}]");
+                    return self.refuse(name, &cause);
+                }
+                value
+            }
+        };
+        let variable = &mut self.code.variables[index as usize];
+        (variable.low, variable.high, variable.initial) = (low, high, initial);
+        Ok(())
+    }
+
+    fn add_labels(&mut self) -> Result<()> {
+        let mut taken = Bits::new(self.meter.account());
+        for (name, _) in self.labels.iter() {
+            taken.insert(name.index())?;
+        }
+        for label in self.file.labels.iter() {
+            let text = self.file.text(label.name.symbol);
+            let is_game = self.code.model_type == ModelType::Game;
+            if text == INIT || text == DEADLOCK || (is_game && text == TURN_PROPOSITION) {
+                return self.refuse(label.name, "is a built-in label");
+            }
+            let name = self.code.symbol(text, self.meter)?;
+            if !taken.insert(name.index())? {
+                return self.refuse(label.name, "is already the name of a label");
+            }
+            // The disjuncts of a label are the negated conjuncts of its negation.
+            let parts = self.conjuncts(label.body, false, "a label")?;
+            for part in &self.code.conditions[parts.range()] {
+                let expected = !part.expected;
+                self.labels.push((name, Condition { expected, ..*part }))?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,113 @@
+//! Modules, each as a written one and a renaming.
+
+use super::names::{Meaning, Resolver};
+use crate::base::{Buffer, Lists, NONE, Result};
+use crate::language::program::{Module, Span, Symbol};
+use crate::language::syntax::tree::{self, Body, Name};
+
+/// Each module as the text of a written one, and a renaming of that text.
+pub(super) struct Instances {
+    /// Per module, the written variables and commands.
+    pub(super) bodies: Buffer<(Span, Span)>,
+    pub(super) renamings: Lists<(Symbol, Symbol)>,
+    /// Per symbol, the module of that name or `NONE`.
+    pub(super) by_name: Buffer<u32>,
+}
+
+impl Resolver<'_> {
+    pub(super) fn declare_modules(&mut self) -> Result<Instances> {
+        let file = self.file;
+        let meter = self.meter;
+        let mut instances = Instances {
+            bodies: meter.buffer(),
+            renamings: Lists::new(meter.account())?,
+            by_name: meter.filled(file.symbols.len(), NONE)?,
+        };
+        for (module, index) in file.modules.iter().zip(0..) {
+            meter.tick(1)?;
+            let name = module.name.symbol;
+            if std::mem::replace(&mut instances.by_name[name.index()], index) != NONE {
+                return self.refuse(module.name, "is already the name of a module");
+            }
+            let commands = Span::default();
+            self.code.modules.push(Module { name, commands })?;
+        }
+        for module in file.modules.iter() {
+            let body = match module.body {
+                Body::Written {
+                    variables,
+                    commands,
+                } => (variables, commands),
+                Body::Renamed { base, renamings } => {
+                    self.add_renaming(base, &file.renamings[renamings.range()], &mut instances)?
+                }
+            };
+            instances.bodies.push(body)?;
+            instances.renamings.close()?;
+        }
+        Ok(instances)
+    }
+
+    /// Lists the renaming of the next module, and returns the body that it applies to.
+    fn add_renaming(
+        &self,
+        base: Name,
+        written: &[(Name, Name)],
+        instances: &mut Instances,
+    ) -> Result<(Span, Span)> {
+        let mut sorted = self.meter.collect(written.iter().copied())?;
+        sorted.sort_unstable_by_key(|(old, _)| (old.symbol, old.at));
+        if let Some(twice) = sorted.windows(2).find(|w| w[0].0.symbol == w[1].0.symbol) {
+            return self.refuse(twice[1].0, "is renamed twice");
+        }
+        for name in sorted.iter().flat_map(|&(old, new)| [old, new]) {
+            if let Meaning::Formula(_) = self.meanings[name.symbol.index()] {
+                let cause = "is a formula, and formulas are expanded before renaming";
+                return self.refuse(name, cause);
+            }
+        }
+        let index = instances.by_name[base.symbol.index()] as usize;
+        let (body, inherited) = match self.file.modules.get(index).map(|m| m.body) {
+            None => return self.refuse(base, "is not a module"),
+            Some(Body::Written {
+                variables,
+                commands,
+            }) => ((variables, commands), 0..0),
+            Some(_) if index < instances.bodies.len() => {
+                (instances.bodies[index], instances.renamings.range(index))
+            }
+            Some(_) => return self.refuse(base, "is itself renamed, so it must come earlier"),
+        };
+        // Later pairs override earlier ones: what the base has renamed, is renamed again.
+        let pairs = &mut instances.renamings.items;
+        pairs.extend(sorted.iter().map(|(old, new)| (old.symbol, new.symbol)))?;
+        for position in inherited {
+            self.meter.tick(4)?;
+            let (old, between) = pairs[position];
+            let again = sorted.binary_search_by_key(&between, |(old, _)| old.symbol);
+            pairs.push((old, again.map_or(between, |found| sorted[found].1.symbol)))?;
+        }
+        Ok(body)
+    }
+
+    /// Visits the variables in the order of their indices, each under its module's renaming.
+    pub(super) fn for_each_variable(
+        &mut self,
+        instances: &Instances,
+        visit: fn(&mut Self, u32, Option<u32>, &tree::Variable) -> Result<()>,
+    ) -> Result<()> {
+        let file = self.file;
+        let mut indices = 0..;
+        for (global, index) in file.globals.iter().zip(&mut indices) {
+            visit(self, index, None, global)?;
+        }
+        for (&(variables, _), module) in instances.bodies.iter().zip(0..) {
+            self.enter(module, instances.renamings.get(module as usize))?;
+            for (local, index) in file.locals[variables.range()].iter().zip(&mut indices) {
+                visit(self, index, Some(module), local)?;
+            }
+        }
+        self.leave();
+        Ok(())
+    }
+}

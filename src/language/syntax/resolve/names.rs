@@ -1,0 +1,395 @@
+//! From written expressions to nodes: looks names up, in whatever order they were defined.
+
+use super::typing::Site;
+use crate::base::{Buffer, Meter, Result, nearest};
+use crate::language::program::expression::{Condition, NodeId, Operation, Reads, Type, Typed};
+use crate::language::program::{Code, DEADLOCK, INIT, Offset, Program, Source, Span, Symbol};
+use crate::language::syntax::tree::{Expression, File, Name, Term};
+
+/// What a name stands for in an expression.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Meaning {
+    Unknown,
+    Variable(u32),
+    /// A constant whose value the caller gave, or a name of the program that is being extended.
+    Given(Typed),
+    /// A constant that has no value. No expression mentions it.
+    Open,
+    Constant(Type, Expression),
+    Formula(Expression),
+}
+
+/// Whose renaming applies: that of the module with this index, or none.
+pub(super) type Scope = Option<u32>;
+
+#[derive(Debug, Clone, Copy)]
+enum Resolution {
+    NotBegun,
+    Begun(Scope),
+    Done(Scope, Typed),
+}
+
+/// An expression that is being read.
+#[derive(Debug, Clone, Copy)]
+struct Frame {
+    rest: Span,
+    scope: Scope,
+    /// The constant or formula that it defines.
+    defines: Option<Symbol>,
+}
+
+/// A program under construction.
+pub(super) struct Resolver<'a> {
+    pub(super) code: Code,
+    pub(super) file: &'a File,
+    pub(super) source: Source<'a>,
+    /// Where the text starts among those of the code.
+    start: Offset,
+    /// The program that is being extended, whose labels expressions may quote.
+    base: Option<&'a Program>,
+    /// The disjuncts of the labels so far, as in a [`Scope`](crate::language::program::Scope).
+    pub(super) labels: Buffer<(Symbol, Condition)>,
+    pub(super) meter: &'a Meter,
+    /// Per symbol.
+    pub(super) meanings: Buffer<Meaning>,
+    /// Per symbol, the last scope that renamed it, and to what.
+    renamed: Buffer<(Scope, Symbol)>,
+    scope: Scope,
+    /// Per symbol, for its definition as written and under the last renaming.
+    resolution: Buffer<[Resolution; 2]>,
+    frames: Buffer<Frame>,
+    values: Buffer<Typed>,
+}
+
+impl<'a> Resolver<'a> {
+    pub(super) fn new(
+        mut code: Code,
+        (source, file): (Source<'a>, &'a File),
+        base: Option<&'a Program>,
+        meter: &'a Meter,
+    ) -> Result<Self> {
+        let symbols = file.symbols.len();
+        Ok(Self {
+            start: code.sources.add(source, meter)?,
+            labels: meter.copy(base.map_or(&[][..], |base| &base.scope.labels))?,
+            code,
+            file,
+            source,
+            base,
+            meter,
+            meanings: meter.filled(symbols, Meaning::Unknown)?,
+            renamed: meter.filled(symbols, (None, Symbol(0)))?,
+            scope: None,
+            resolution: meter.filled(symbols, [Resolution::NotBegun; 2])?,
+            frames: meter.buffer(),
+            values: meter.buffer(),
+        })
+    }
+
+    /// Lets expressions use the names of the program that is being extended.
+    pub(super) fn inherit_names(&mut self) -> Result<()> {
+        for (name, meaning) in self.file.symbols.iter().zip(self.meanings.iter_mut()) {
+            self.meter.tick(4)?;
+            *meaning = self
+                .code
+                .definition(name)
+                .map_or(Meaning::Unknown, Meaning::Given);
+        }
+        Ok(())
+    }
+
+    pub(super) fn define(&mut self, name: Name, meaning: Meaning) -> Result<()> {
+        self.meter.tick(1)?;
+        let earlier = match std::mem::replace(&mut self.meanings[name.symbol.index()], meaning) {
+            Meaning::Unknown => return Ok(()),
+            Meaning::Variable(_) => "variable",
+            Meaning::Formula(_) => "formula",
+            Meaning::Given(_) => "variable, constant or formula",
+            _ => "constant",
+        };
+        self.refuse(name, &format!("is already the name of a {earlier}"))
+    }
+
+    /// An error that begins with a name.
+    pub(super) fn refuse<T>(&self, name: Name, cause: &str) -> Result<T> {
+        let cause = format!("`{}` {cause}", self.file.text(name.symbol));
+        Err(self.source.error(name.at, cause))
+    }
+
+    /// From now on, reads names as a module with this renaming does.
+    pub(super) fn enter(&mut self, module: u32, renaming: &[(Symbol, Symbol)]) -> Result<()> {
+        self.meter.tick(1 + renaming.len())?;
+        self.scope = (!renaming.is_empty()).then_some(module);
+        for &(old, new) in renaming {
+            self.renamed[old.index()] = (self.scope, new);
+        }
+        Ok(())
+    }
+
+    pub(super) fn leave(&mut self) {
+        self.scope = None;
+    }
+
+    pub(super) fn rename(&self, symbol: Symbol) -> Symbol {
+        self.rename_in(self.scope, symbol)
+    }
+
+    fn rename_in(&self, scope: Scope, symbol: Symbol) -> Symbol {
+        match self.renamed[symbol.index()] {
+            (by, new) if by == scope && scope.is_some() => new,
+            _ => symbol,
+        }
+    }
+
+    pub(super) fn site(&mut self, at: Offset) -> Site<'_> {
+        Site {
+            nodes: &mut self.code.nodes,
+            source: Source {
+                start: self.start,
+                ..self.source
+            },
+            at: self.start + at,
+        }
+    }
+
+    /// The node of an expression that serves as `what`.
+    pub(super) fn node(&mut self, written: Expression, wanted: Type, what: &str) -> Result<NodeId> {
+        self.frames.push(Frame {
+            rest: written.terms,
+            scope: self.scope,
+            defines: None,
+        })?;
+        let value = self.run()?;
+        self.check_type(value, written.at, wanted, what)?;
+        Ok(value.node)
+    }
+
+    /// The value of an expression that must not depend on the state.
+    pub(super) fn constant(
+        &mut self,
+        written: Expression,
+        wanted: Type,
+        what: &str,
+    ) -> Result<f64> {
+        let node = self.node(written, wanted, what)?;
+        self.value_of(node, written.at, what)
+    }
+
+    /// The conditions that all hold just if the expression has the value `expected`.
+    pub(super) fn conjuncts(
+        &mut self,
+        written: Expression,
+        expected: bool,
+        what: &str,
+    ) -> Result<Span> {
+        let node = self.node(written, Type::Bool, what)?;
+        let Code {
+            nodes, conditions, ..
+        } = &mut self.code;
+        let first = conditions.len();
+        nodes.conjuncts(Condition { node, expected }, conditions, self.meter)?;
+        Ok(Span::since(first, conditions))
+    }
+
+    /// Checks the definition of a name, used or not, and keeps it for expressions that come later.
+    pub(super) fn keep_definition(&mut self, name: Name) -> Result<()> {
+        self.look_up(name, None)?;
+        let value = self.run()?;
+        let symbol = self.code.symbol(self.file.text(name.symbol), self.meter)?;
+        *self.code.definitions.cover(symbol.index(), None)? = Some(value);
+        Ok(())
+    }
+
+    fn check_type(&self, value: Typed, at: Offset, wanted: Type, what: &str) -> Result<()> {
+        let found = value.value_type;
+        if found.fits(wanted) {
+            return Ok(());
+        }
+        let hint = match (found, wanted) {
+            (Type::Double, Type::Int) => " (`/` gives a double; use floor, ceil or round)",
+            _ => "",
+        };
+        let cause = format!("{what} must have type {wanted}, not {found}{hint}");
+        Err(self.source.error(at, cause))
+    }
+
+    fn value_of(&self, id: NodeId, at: Offset, what: &str) -> Result<f64> {
+        let code = &self.code;
+        let node = &self.code.nodes[id];
+        node.constant.ok_or_else(|| match node.reads {
+            Reads::Only(variable) | Reads::Several(variable) => {
+                let name = code.variable_name(variable);
+                self.source
+                    .error(at, format!("{what} cannot depend on the variable `{name}`"))
+            }
+            Reads::Nothing => match code.nodes.why_undefined(id) {
+                Some((at, why)) => code.sources.at(at).error(at, why.to_string()),
+                None => self.source.error(at, format!("{what} has no value")),
+            },
+        })
+    }
+
+    /// Reads all open frames, and returns the one value that they leave.
+    fn run(&mut self) -> Result<Typed> {
+        while let Some(frame) = self.frames.last_mut() {
+            self.meter.tick(4)?;
+            let Frame {
+                rest,
+                scope,
+                defines,
+            } = *frame;
+            if rest.start < rest.end {
+                frame.rest.start += 1;
+                let (term, at) = self.file.terms[rest.start as usize];
+                self.read(term, at, scope)?;
+                continue;
+            }
+            self.frames.pop();
+            if let Some(symbol) = defines {
+                self.finish_definition(symbol, scope)?;
+            }
+        }
+        let value = self.values[0];
+        self.values.clear();
+        Ok(value)
+    }
+
+    fn read(&mut self, term: Term, at: Offset, scope: Scope) -> Result<()> {
+        let arity = match term {
+            Term::Name(symbol) => return self.look_up(Name { symbol, at }, scope),
+            Term::Label(symbol) => return self.look_up_label(Name { symbol, at }),
+            Term::Logic(_) => return Err(self.source.error(at, "this is not an expression")),
+            Term::Literal(..) => 0,
+            Term::Not | Term::Negate => 1,
+            Term::Infix(_) => 2,
+            Term::Conditional => 3,
+            Term::Call(_, arguments) => arguments as usize,
+        };
+        let function = match term {
+            Term::Call(name, _) => self.file.text(self.rename_in(scope, name)),
+            _ => "",
+        };
+        let first = self.values.len() - arity;
+        let operands = &self.values[first..];
+        let mut site = Site {
+            nodes: &mut self.code.nodes,
+            source: Source {
+                start: self.start,
+                ..self.source
+            },
+            at: self.start + at,
+        };
+        let value = match term {
+            Term::Literal(value_type, value) => site
+                .literal(value_type, value)
+                .and_then(|literal| site.with_all_digits(literal)),
+            Term::Not => site.not(operands[0]),
+            Term::Negate => site.negate(operands[0]),
+            Term::Infix(operator) => site.infix(operator, operands[0], operands[1]),
+            Term::Conditional => site.conditional(operands[0], operands[1], operands[2]),
+            _ => site.call(function, operands, || self.meter.tick(4)),
+        }?;
+        self.values.truncate(first);
+        self.values.push(value)
+    }
+
+    /// Pushes the value of a name, or opens the frame that will.
+    fn look_up(&mut self, written: Name, scope: Scope) -> Result<()> {
+        let symbol = self.rename_in(scope, written.symbol);
+        let name = Name { symbol, ..written };
+        // A renaming reaches into formulas, which are expanded first, but not into constants.
+        let (body, scope) = match self.meanings[symbol.index()] {
+            Meaning::Formula(body) => (body, scope),
+            Meaning::Constant(_, body) => (body, None),
+            Meaning::Given(value) => return self.values.push(value),
+            Meaning::Variable(index) => {
+                let is_bool = self.code.variables[index as usize].is_bool;
+                return self.values.push(Typed {
+                    node: NodeId(index),
+                    value_type: if is_bool { Type::Bool } else { Type::Int },
+                });
+            }
+            Meaning::Unknown | Meaning::Open => return self.refuse_unknown(name),
+        };
+        let resolution = &mut self.resolution[symbol.index()][usize::from(scope.is_some())];
+        match *resolution {
+            Resolution::Done(within, value) if within == scope => self.values.push(value),
+            Resolution::Begun(within) if within == scope => {
+                self.refuse(name, "is defined in terms of itself")
+            }
+            _ => {
+                *resolution = Resolution::Begun(scope);
+                self.frames.push(Frame {
+                    rest: body.terms,
+                    scope,
+                    defines: Some(symbol),
+                })
+            }
+        }
+    }
+
+    fn refuse_unknown(&self, name: Name) -> Result<()> {
+        let text = self.file.text(name.symbol);
+        let code = &self.code;
+        if self
+            .base
+            .is_some_and(|base| base.labels().any(|label| label == text))
+        {
+            return self.refuse(name, &format!("is a label, so it is written \"{text}\""));
+        }
+        let declared = self.file.symbols.iter().zip(self.meanings.iter());
+        let declared =
+            declared.filter(|(_, meaning)| !matches!(meaning, Meaning::Unknown | Meaning::Open));
+        let earlier = code
+            .names
+            .iter()
+            .filter(|name| code.definition(name).is_some());
+        let hint = nearest(text, declared.map(|(name, _)| name).chain(earlier));
+        self.refuse(
+            name,
+            &format!("is not a variable, constant or formula{hint}"),
+        )
+    }
+
+    fn look_up_label(&mut self, name: Name) -> Result<()> {
+        let text = self.file.text(name.symbol);
+        let Some(base) = self.base else {
+            return self.refuse(
+                name,
+                "is in quotes like a label, and a model's own expressions cannot use labels",
+            );
+        };
+        self.meter.tick(self.labels.len())?;
+        let symbol = self.code.symbol(text, self.meter)?;
+        let parts = self
+            .labels
+            .iter()
+            .filter(|part| part.0 == symbol)
+            .map(|part| part.1);
+        let node = if parts.clone().next().is_some() {
+            (self.code.nodes).junction(Operation::Or, parts, self.start + name.at)?
+        } else if text == INIT || text == DEADLOCK {
+            base.built_in(text, &mut self.code, self.meter)?
+        } else {
+            return self.refuse(
+                name,
+                &format!("is not a label{}", nearest(text, base.labels())),
+            );
+        };
+        let value_type = Type::Bool;
+        self.values.push(Typed { node, value_type })
+    }
+
+    fn finish_definition(&mut self, symbol: Symbol, scope: Scope) -> Result<()> {
+        let top = self.values.len() - 1;
+        if let Meaning::Constant(declared, body) = self.meanings[symbol.index()] {
+            let what = format!("the constant `{}`", self.file.text(symbol));
+            self.check_type(self.values[top], body.at, declared, &what)?;
+            self.value_of(self.values[top].node, body.at, &what)?;
+            self.values[top].value_type = declared;
+        }
+        self.resolution[symbol.index()][usize::from(scope.is_some())] =
+            Resolution::Done(scope, self.values[top]);
+        Ok(())
+    }
+}

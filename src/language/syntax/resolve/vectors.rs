@@ -1,0 +1,376 @@
+//! The synchronisation vectors of `system ... endsystem`.
+
+use super::modules::Instances;
+use super::names::Resolver;
+use crate::base::{Bits, Buffer, Error, Lists, NONE, Result, RowInterner};
+use crate::language::program::expression::Condition;
+use crate::language::program::{Command, ModelType, Offset, Span, Symbol, Update};
+use crate::language::syntax::tree::Name;
+use crate::language::syntax::tree::{Block, Parallel, Step};
+
+/// The most ways to synchronise, and the most parts that commands take in them.
+const MAX_PARTS: usize = 1 << 22;
+
+/// One way in which an operand takes an action.
+#[derive(Debug, Clone, Copy)]
+struct Offer {
+    action: Symbol,
+    /// An index into [`Composer::parties`]. With `NONE` the action is in the alphabet, but blocked.
+    party: u32,
+    /// One that takes part.
+    module: u32,
+}
+
+/// Who takes part.
+#[derive(Debug, Clone, Copy)]
+enum Party {
+    /// The commands of one module with one action.
+    Port(u32),
+    Both(u32, u32),
+}
+
+struct Composer<'a, 'r> {
+    resolver: &'r mut Resolver<'a>,
+    at: Offset,
+    /// A module and an action.
+    ports: RowInterner<u32>,
+    parties: Buffer<Party>,
+    /// The offers that are hidden, and so meet no further operator.
+    hidden: Buffer<Offer>,
+    /// The actions that the block may mention.
+    known: Bits,
+}
+
+impl Resolver<'_> {
+    pub(super) fn synchronise(&mut self, instances: &Instances) -> Result<()> {
+        let systems = &self.file.systems;
+        let meter = self.meter;
+        // As in PRISM, it is the one without a name, or else the first.
+        let mut unnamed = systems.blocks.iter().filter(|block| block.name.is_none());
+        let Some(&main) = unnamed.next().or(systems.blocks.first()) else {
+            return self.code.synchronise_by_action(meter);
+        };
+        if let Some(second) = unnamed.next() {
+            return Err(self.source.error(
+                second.at,
+                "only one system ... endsystem can be without a name",
+            ));
+        }
+        if self.code.model_type == ModelType::Game {
+            let reason =
+                "system ... endsystem is not supported in a game, whose actions belong to players";
+            return Err(Error::Unsupported(self.source.remark(main.at, reason)));
+        }
+        let mut known = Bits::new(meter.account());
+        let renamed = systems
+            .actions
+            .iter()
+            .filter_map(|pair| Some(pair.1?.symbol));
+        for action in self
+            .code
+            .commands
+            .iter()
+            .map(|command| command.action)
+            .chain(renamed)
+        {
+            meter.tick(1)?;
+            known.insert(action.index())?;
+        }
+        let mut composer = Composer {
+            resolver: self,
+            at: main.at,
+            ports: RowInterner::new(2, meter.account()),
+            parties: meter.buffer(),
+            hidden: meter.buffer(),
+            known,
+        };
+        let offers = composer.compose(main, instances)?;
+        composer.add_vectors(offers)
+    }
+}
+
+impl Composer<'_, '_> {
+    /// The offers of a block. Those of every operand are sorted by action.
+    fn compose(&mut self, main: Block, instances: &Instances) -> Result<Buffer<Offer>> {
+        let file = self.resolver.file;
+        let meter = self.resolver.meter;
+        let mut blocks = meter.filled(file.symbols.len(), None)?;
+        for (name, block) in file
+            .systems
+            .blocks
+            .iter()
+            .filter_map(|block| Some((block.name?, block)))
+        {
+            if blocks[name.symbol.index()]
+                .replace(Some(block.steps))
+                .is_some()
+            {
+                return self
+                    .resolver
+                    .refuse(name, "is already the name of a system");
+            }
+        }
+        let mut operands = meter.buffer();
+        let mut used = Bits::new(meter.account());
+        let mut frames = meter.collect([main.steps.range()])?;
+        while let Some(frame) = frames.last_mut() {
+            meter.tick(4)?;
+            let Some(step) = frame.next() else {
+                frames.pop();
+                continue;
+            };
+            let mut operand = || {
+                operands
+                    .pop()
+                    .ok_or_else(|| Error::internal("an operand is missing"))
+            };
+            let offers = match file.systems.steps[step] {
+                Step::Module(name) => match instances.by_name[name.symbol.index()] {
+                    NONE => return self.resolver.refuse(name, "is not a module"),
+                    module if used.insert(module as usize)? => self.module(module)?,
+                    _ => return self.resolver.refuse(name, "stands in the system twice"),
+                },
+                Step::Reference(name) => {
+                    match blocks[name.symbol.index()].as_mut().map(Option::take) {
+                        None => return self.resolver.refuse(name, "is not the name of a system"),
+                        Some(None) => {
+                            return self
+                                .resolver
+                                .refuse(name, "stands in the system twice, or in itself");
+                        }
+                        Some(Some(steps)) => frames.push(steps.range())?,
+                    }
+                    continue;
+                }
+                Step::Rename(list) => self.rename(operand()?, list)?,
+                Step::Parallel(how) => {
+                    let right = operand()?;
+                    self.parallel(&operand()?, &right, how)?
+                }
+            };
+            operands.push(offers)?;
+        }
+        if let Some(absent) = (0..file.modules.len()).find(|&module| !used.contains(module)) {
+            let name = Name {
+                at: main.at,
+                ..file.modules[absent].name
+            };
+            return self
+                .resolver
+                .refuse(name, "is a module that this system leaves out");
+        }
+        operands
+            .pop()
+            .ok_or_else(|| Error::internal("a system is empty"))
+    }
+
+    fn party(&mut self, party: Party) -> Result<u32> {
+        self.resolver.meter.tick(4)?;
+        self.check_size(self.parties.len())?;
+        self.parties.push(party)?;
+        Ok(self.parties.len() as u32 - 1)
+    }
+
+    fn check_size(&self, size: usize) -> Result<()> {
+        if size > MAX_PARTS {
+            let limit = format!("the modules can synchronise in more than {MAX_PARTS} ways");
+            return Err(self.resolver.source.too_large(self.at, &limit));
+        }
+        Ok(())
+    }
+
+    fn module(&mut self, module: u32) -> Result<Buffer<Offer>> {
+        let meter = self.resolver.meter;
+        let mut offers = meter.buffer();
+        for command in self.resolver.code.modules[module as usize].commands.range() {
+            meter.tick(4)?;
+            let action = self.resolver.code.commands[command].action;
+            if action != Symbol(0)
+                && let (port, true) = self.ports.intern(&[module, action.0], meter)?
+            {
+                let party = self.party(Party::Port(port))?;
+                offers.push(Offer {
+                    action,
+                    party,
+                    module,
+                })?;
+            }
+        }
+        offers.sort_unstable_by_key(|offer| offer.action);
+        Ok(offers)
+    }
+
+    /// The listed actions, sorted, each with its new name.
+    fn listed(&self, list: Span) -> Result<Buffer<(Name, Option<Name>)>> {
+        let mut list = self
+            .resolver
+            .meter
+            .copy(&self.resolver.file.systems.actions[list.range()])?;
+        if let Some(unknown) = list
+            .iter()
+            .find(|pair| !self.known.contains(pair.0.symbol.index()))
+        {
+            return self
+                .resolver
+                .refuse(unknown.0, "is not the action of any command");
+        }
+        list.sort_unstable_by_key(|pair| (pair.0.symbol, pair.0.at));
+        match list
+            .windows(2)
+            .find(|pairs| pairs[0].0.symbol == pairs[1].0.symbol)
+        {
+            Some(twice) => self.resolver.refuse(twice[1].0, "is listed twice"),
+            None => Ok(list),
+        }
+    }
+
+    fn rename(&mut self, mut offers: Buffer<Offer>, list: Span) -> Result<Buffer<Offer>> {
+        let list = self.listed(list)?;
+        self.resolver.meter.tick(8 * offers.len())?;
+        for offer in offers.iter_mut() {
+            if let Ok(found) = list.binary_search_by_key(&offer.action, |pair| pair.0.symbol) {
+                offer.action = list[found].1.map_or(Symbol(0), |new| new.symbol);
+            }
+        }
+        let hidden = offers
+            .iter()
+            .filter(|offer| offer.action == Symbol(0) && offer.party != NONE);
+        self.hidden.extend(hidden.copied())?;
+        offers.retain(|offer| offer.action != Symbol(0));
+        offers.sort_unstable_by_key(|offer| (offer.action, offer.party));
+        Ok(offers)
+    }
+
+    fn parallel(
+        &mut self,
+        mut left: &[Offer],
+        mut right: &[Offer],
+        how: Parallel,
+    ) -> Result<Buffer<Offer>> {
+        let list = self.listed(match how {
+            Parallel::Listed(list) => list,
+            _ => Span::default(),
+        })?;
+        let mut offers = self.resolver.meter.buffer();
+        while let Some(&first) = left
+            .first()
+            .into_iter()
+            .chain(right.first())
+            .min_by_key(|offer| offer.action)
+        {
+            let has_action = |offer: &Offer| offer.action == first.action;
+            let (a, b);
+            (a, left) = left.split_at(left.partition_point(has_action));
+            (b, right) = right.split_at(right.partition_point(has_action));
+            self.resolver.meter.tick(4 + a.len() + b.len())?;
+            let together = match how {
+                Parallel::Shared => !a.is_empty() && !b.is_empty(),
+                _ => list
+                    .binary_search_by_key(&first.action, |pair| pair.0.symbol)
+                    .is_ok(),
+            };
+            let (start, is_possible) = (offers.len(), |offer: &&Offer| offer.party != NONE);
+            if together {
+                for a in a.iter().filter(is_possible) {
+                    self.resolver.meter.tick(b.len())?;
+                    for b in b.iter().filter(is_possible) {
+                        offers.push(Offer {
+                            party: self.party(Party::Both(a.party, b.party))?,
+                            ..*a
+                        })?;
+                    }
+                }
+            } else {
+                offers.extend(a.iter().chain(b).filter(is_possible).copied())?;
+            }
+            if offers.len() == start {
+                offers.push(Offer {
+                    party: NONE,
+                    ..first
+                })?;
+            }
+        }
+        Ok(offers)
+    }
+
+    fn add_vectors(mut self, mut offers: Buffer<Offer>) -> Result<()> {
+        let meter = self.resolver.meter;
+        offers.extend_from_slice(&self.hidden)?;
+        let mut joins = meter.buffer();
+        let mut blocked = meter.buffer();
+        let mut stack = meter.buffer();
+        for offer in offers.iter() {
+            let vector = self.resolver.code.vectors.len() as u32;
+            self.resolver.code.vectors.push(offer.action)?;
+            match offer.party {
+                NONE => blocked.push((offer.module as usize, vector))?,
+                party => stack.push(party)?,
+            }
+            while let Some(party) = stack.pop() {
+                meter.tick(2)?;
+                match self.parties[party as usize] {
+                    Party::Port(port) => joins.push((port as usize, vector))?,
+                    Party::Both(a, b) => stack.extend([a, b])?,
+                }
+            }
+            self.check_size(joins.len())?;
+        }
+        let joins = Lists::grouped(self.ports.len(), || joins.iter().copied(), meter)?;
+        let blocked = Lists::grouped(
+            self.resolver.code.modules.len(),
+            || blocked.iter().copied(),
+            meter,
+        )?;
+
+        let written = self.resolver.code.commands.take();
+        for module in 0..blocked.len() {
+            let first = self.resolver.code.commands.len();
+            for &command in &written[self.resolver.code.modules[module].commands.range()] {
+                let port = self.ports.find(&[command.module, command.action.0]);
+                let vectors = port.map_or(&[0][..], |port| joins.get(port as usize));
+                meter.tick(4 + vectors.len())?;
+                self.check_size(
+                    self.resolver
+                        .code
+                        .joins
+                        .items
+                        .len()
+                        .saturating_sub(written.len()),
+                )?;
+                self.resolver.code.commands.push(command)?;
+                self.resolver.code.joins.push(vectors)?;
+            }
+            for &vector in blocked.get(module) {
+                self.add_disabled_command(module as u32, vector)?;
+            }
+            let code = &mut self.resolver.code;
+            code.modules[module].commands = Span::since(first, &code.commands);
+        }
+        Ok(())
+    }
+
+    /// Keeps a blocked action in the alphabet, so that it also blocks other components.
+    fn add_disabled_command(&mut self, module: u32, vector: u32) -> Result<()> {
+        let code = &mut self.resolver.code;
+        let at = self.at;
+        let node = code.nodes.literal(1.0, at)?;
+        code.conditions.push(Condition {
+            node,
+            expected: false,
+        })?;
+        code.updates.push(Update {
+            at,
+            probability: [node; 2],
+            assignments: Span::default(),
+        })?;
+        code.joins.push(&[vector])?;
+        code.commands.push(Command {
+            at,
+            module,
+            action: code.vectors[vector as usize],
+            player: None,
+            guard: Span::since(code.conditions.len() - 1, &code.conditions),
+            updates: Span::since(code.updates.len() - 1, &code.updates),
+        })
+    }
+}

@@ -1,0 +1,82 @@
+//! One part of a system.
+
+use crate::base::{Meter, Result};
+use crate::language::program::Program;
+use crate::model::Model;
+
+/// A model with stored states, or a program whose states are found on demand.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub enum Component {
+    /// An explicit model.
+    Model(Model),
+    /// A program.
+    Program(Program),
+}
+
+impl From<Model> for Component {
+    fn from(model: Model) -> Self {
+        Self::Model(model)
+    }
+}
+
+impl From<Program> for Component {
+    fn from(program: Program) -> Self {
+        Self::Program(program)
+    }
+}
+
+impl Component {
+    /// The names of its propositions.
+    pub fn labels(&self) -> Box<dyn Iterator<Item = &str> + '_> {
+        match self {
+            Self::Model(model) => Box::new(model.propositions()),
+            Self::Program(program) => Box::new(program.labels()),
+        }
+    }
+
+    /// The names of its variables. A model has some if its states are named like `x=1, b=true`.
+    pub fn variables(&self) -> Vec<String> {
+        match self {
+            Self::Model(model) => model.variables(),
+            Self::Program(program) => program.variables().map(Into::into).collect(),
+        }
+    }
+
+    /// Those of loading it.
+    #[cfg(feature = "formats")]
+    pub(crate) fn remarks(&self) -> &[crate::base::Remark] {
+        match self {
+            Self::Model(model) => &model.origin.remarks,
+            Self::Program(program) => &program.code.remarks,
+        }
+    }
+
+    pub(super) fn signature(&self, meter: &Meter) -> Result<Model> {
+        match self {
+            Self::Model(model) => Ok(model.clone()),
+            Self::Program(program) => program.signature(meter),
+        }
+    }
+
+    pub(crate) fn as_program(&self) -> Option<&Program> {
+        match self {
+            Self::Program(program) => Some(program),
+            Self::Model(_) => None,
+        }
+    }
+
+    pub(super) fn has_label(&self, name: &str) -> bool {
+        match self {
+            Self::Model(model) => model.find_proposition(name).is_some(),
+            Self::Program(program) => program.labels().any(|label| label == name),
+        }
+    }
+
+    pub(crate) fn explore_whole(&self, meter: &Meter) -> Result<Model> {
+        match self {
+            Self::Model(model) => Ok(model.clone()),
+            Self::Program(program) => Ok(program.explore_whole(meter)?.0),
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! The system as a value.
+
+use super::component::Component;
+use crate::base::{Budget, Error, Meter, Phase, Result};
+use crate::language::program::Program;
+use crate::model::{Builder, Kind, Model, compose_within};
+
+/// The parallel composition of some named components. Clones share the components' storage.
+#[derive(Debug, Clone, Default)]
+pub struct System {
+    pub(crate) names: Vec<String>,
+    pub(crate) components: Vec<Component>,
+}
+
+impl System {
+    /// A system with no component yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a model or a program. The name is for messages, and may be empty.
+    pub fn push(&mut self, name: &str, component: impl Into<Component>) {
+        self.names.push(name.into());
+        self.components.push(component.into());
+    }
+
+    /// Adds actions to the alphabet of the last component, where those that it never takes block
+    /// the others. For a program, a further component of one state has the new ones.
+    pub fn add_actions(&mut self, names: &[&str]) -> Result<()> {
+        match self.components.last_mut() {
+            None => return Err(Error::invalid("the system has no component")),
+            Some(Component::Model(model)) => *model = model.with_actions(names)?,
+            Some(Component::Program(program)) => {
+                let signature = program.signature(&Meter::unlimited())?;
+                let mut idle = Builder::new(signature.kind())?;
+                let state = idle.add_state()?;
+                idle.add_initial_state(state)?;
+                let new = names
+                    .iter()
+                    .copied()
+                    .filter(|name| signature.find_action(name).is_none());
+                let idle = idle.finish()?.with_actions(&Vec::from_iter(new))?;
+                if idle.action_count() > 1 {
+                    self.push("added actions", idle);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The components, in their order.
+    pub fn components(&self) -> &[Component] {
+        &self.components
+    }
+
+    /// One name per component.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// The whole system as one model, of the given kind or else of its own.
+    pub fn explore(&self, kind: Option<Kind>, budget: &Budget) -> Result<Model> {
+        self.explore_whole(kind, &budget.start(Phase::Exploring))
+    }
+
+    pub(crate) fn explore_whole(&self, kind: Option<Kind>, meter: &Meter) -> Result<Model> {
+        let mut models = meter.buffer();
+        for component in &self.components {
+            let model = component.explore_whole(meter)?;
+            models.push(match kind {
+                Some(Kind::Game) => model.as_game(),
+                _ => model,
+            })?;
+        }
+        match &*models {
+            [only] => Ok(only.clone()),
+            all => Ok(compose_within(all, meter)?.0),
+        }
+    }
+
+    pub(crate) fn of_models(models: &[Model]) -> Result<Self> {
+        let mut system = Self::new();
+        let room = (system.names.try_reserve(models.len()))
+            .and_then(|()| system.components.try_reserve(models.len()));
+        room.map_err(|_| Error::OutOfMemory)?;
+        models
+            .iter()
+            .for_each(|model| system.push("", model.clone()));
+        Ok(system)
+    }
+
+    /// The system, if it is one explicit model.
+    pub(crate) fn lone_model(&self) -> Option<&Model> {
+        match &*self.components {
+            [Component::Model(model)] => Some(model),
+            _ => None,
+        }
+    }
+
+    /// The kind that is given, or else the one that all components have.
+    pub(crate) fn kind(&self, given: Option<Kind>) -> Result<Kind> {
+        let mut kinds = self.components.iter().map(|component| match component {
+            Component::Model(model) => model.kind(),
+            Component::Program(program) => program.kind(),
+        });
+        let first = (kinds.next()).ok_or_else(|| Error::invalid("there is no model to compose"))?;
+        match (given, kinds.zip(1..).find(|&(kind, _)| kind != first)) {
+            (None, Some((kind, other))) => Err(Error::invalid(format!(
+                "mixed kinds: component 0 has kind {first} and component {other} has kind {kind}; view the MDPs as games"
+            ))),
+            _ => Ok(given.unwrap_or(first)),
+        }
+    }
+
+    pub(crate) fn has_label(&self, name: &str) -> bool {
+        self.components
+            .iter()
+            .any(|component| component.has_label(name))
+    }
+
+    pub(crate) fn change_programs(
+        &mut self,
+        change: impl Fn(&Program) -> Result<Program>,
+    ) -> Result<()> {
+        for component in &mut self.components {
+            if let Component::Program(program) = component {
+                *program = change(program)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<T: Into<Component>> From<T> for System {
+    fn from(component: T) -> Self {
+        let mut system = Self::new();
+        system.push("", component);
+        system
+    }
+}

@@ -1,0 +1,176 @@
+//! The CEGAR loop (paper, Algorithm 1 in section 6.4), over any abstraction.
+
+use crate::base::{Error, Meter, Result};
+use crate::question::evidence::{Counterexample, Evidence, Proof};
+use crate::refinement::engine::{Counts, Engine, Found, Prospect};
+
+/// The check of an abstract system against the specification, by any method.
+pub(super) type Check<'a> = Box<dyn Engine + 'a>;
+
+/// A smaller system that has all the behaviour of the real one, and can be made more precise. It
+/// starts as the coarsest.
+///
+/// A call that takes `until` does some of its work, and pauses once the meter has passed that.
+pub(super) trait Abstraction<'a> {
+    /// An abstract counterexample, with how far it has been concretized.
+    type Cex;
+    /// What takes a spurious counterexample away.
+    type Refinement;
+
+    /// The check of the abstract system; `None` if that is not yet built.
+    fn abstract_system(&mut self, until: u64) -> Result<Option<Check<'a>>>;
+
+    /// The counterexample of a check that has failed.
+    fn abstract_counterexample(&mut self, lost: Check<'a>) -> Result<Self::Cex>;
+
+    /// Tries to follow it with real states.
+    fn concretize(&mut self, cex: &mut Self::Cex, until: u64)
+    -> Result<Analysis<Self::Refinement>>;
+
+    /// Returns the counterexample if the abstract system still has it, so that another way to
+    /// concretize it has to be sought.
+    fn refine(&mut self, cex: Self::Cex, refinement: Self::Refinement)
+    -> Result<Option<Self::Cex>>;
+
+    /// A feasible counterexample, in terms of the real components.
+    fn real_counterexample(&mut self, cex: Self::Cex) -> Result<Counterexample>;
+
+    /// The proof for the real system, from that for the abstract one.
+    fn real_proof(&self, proof: Proof) -> Result<Proof>;
+
+    /// All but the pairs.
+    fn counts(&self) -> Counts;
+
+    /// Whether it has become the real system, which other methods check as well.
+    fn is_exhausted(&self) -> bool {
+        false
+    }
+}
+
+/// What is known of an abstract counterexample.
+pub(super) enum Analysis<R> {
+    Unfinished,
+    Feasible,
+    Spurious(R),
+}
+
+/// Where the loop is.
+enum Phase<'a, C> {
+    Abstracting,
+    Checking(Check<'a>),
+    Concretizing(C),
+    Holds(Check<'a>),
+    Fails(C),
+}
+
+pub(super) struct Chain<'a, A: Abstraction<'a>> {
+    pub(super) abstraction: A,
+    phase: Phase<'a, A::Cex>,
+    /// Of all checks so far.
+    pairs: u64,
+    meter: &'a Meter,
+}
+
+impl<'a, A: Abstraction<'a>> Chain<'a, A> {
+    pub(super) fn new(abstraction: A, meter: &'a Meter) -> Self {
+        Self {
+            abstraction,
+            phase: Phase::Abstracting,
+            pairs: 0,
+            meter,
+        }
+    }
+
+    /// The body of the paper's loop, cut where it may have to pause.
+    fn advance(&mut self, phase: Phase<'a, A::Cex>, until: u64) -> Result<Phase<'a, A::Cex>> {
+        Ok(match phase {
+            Phase::Abstracting => match self.abstraction.abstract_system(until)? {
+                None => Phase::Abstracting,
+                Some(check) => Phase::Checking(check),
+            },
+            Phase::Checking(mut check) => match self.solve(&mut check, until)? {
+                None => Phase::Checking(check),
+                Some(true) => Phase::Holds(check),
+                Some(false) => {
+                    Phase::Concretizing(self.abstraction.abstract_counterexample(check)?)
+                }
+            },
+            Phase::Concretizing(mut cex) => match self.abstraction.concretize(&mut cex, until)? {
+                Analysis::Unfinished => Phase::Concretizing(cex),
+                Analysis::Feasible => Phase::Fails(cex),
+                Analysis::Spurious(refinement) => match self.abstraction.refine(cex, refinement)? {
+                    Some(cex) => Phase::Concretizing(cex),
+                    None => Phase::Abstracting,
+                },
+            },
+            decided @ (Phase::Holds(_) | Phase::Fails(_)) => decided,
+        })
+    }
+
+    /// Runs a check, and counts its pairs even if it is stopped.
+    fn solve(&mut self, check: &mut Check<'a>, until: u64) -> Result<Option<bool>> {
+        let before = check.counts().pairs;
+        let verdict = check.run(until);
+        self.pairs += check.counts().pairs.saturating_sub(before);
+        verdict
+    }
+
+    fn take_phase(&mut self) -> Phase<'a, A::Cex> {
+        std::mem::replace(&mut self.phase, Phase::Abstracting)
+    }
+}
+
+impl<'a, A: Abstraction<'a>> Engine for Chain<'a, A> {
+    fn run(&mut self, until: u64) -> Result<Option<bool>> {
+        loop {
+            let phase = self.take_phase();
+            self.phase = self.advance(phase, until)?;
+            match self.phase {
+                Phase::Holds(_) => return Ok(Some(true)),
+                Phase::Fails(_) => return Ok(Some(false)),
+                _ if self.meter.work() > until => return Ok(None),
+                _ => {}
+            }
+        }
+    }
+
+    fn counts(&self) -> Counts {
+        Counts {
+            pairs: self.pairs,
+            ..self.abstraction.counts()
+        }
+    }
+
+    fn evidence(&mut self, _holds: bool) -> Result<Option<Found>> {
+        let evidence = match self.take_phase() {
+            Phase::Holds(check) => Evidence::Proof(self.abstraction.real_proof(proof_of(check)?)?),
+            Phase::Fails(cex) => {
+                Evidence::Counterexample(self.abstraction.real_counterexample(cex)?)
+            }
+            _ => return Ok(None),
+        };
+        Ok(Some(evidence.into()))
+    }
+
+    fn prospect(&self) -> Prospect {
+        match &self.phase {
+            _ if self.abstraction.is_exhausted() => Prospect::Reserve,
+            Phase::Checking(check) => check.prospect(),
+            _ => Prospect::Fair,
+        }
+    }
+}
+
+fn proof_of(mut won: Check<'_>) -> Result<Proof> {
+    match won.evidence(true)?.map(|found| found.evidence) {
+        Some(Evidence::Proof(proof)) => Ok(proof),
+        _ => Err(Error::internal("an abstract check has no proof")),
+    }
+}
+
+pub(super) fn counterexample_of(mut lost: Check<'_>) -> Result<Counterexample> {
+    match lost.evidence(false)?.map(|found| found.evidence) {
+        Some(Evidence::Counterexample(counterexample)) => Ok(counterexample),
+        _ => Err(Error::internal("an abstract check has no counterexample")),
+    }
+}

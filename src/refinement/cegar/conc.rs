@@ -1,0 +1,272 @@
+//! Conc (paper, section 6.3): per node of an abstract counterexample, the states from which its
+//! attack works.
+
+use super::concrete::STANDS_STILL;
+use super::feasibility::Feasibility;
+use super::predecessors::{as_bits, union};
+use super::reached::Reached;
+use crate::base::{Bits, Buffer, ListInterner, Lists, NONE, Result};
+use crate::model::{ChoiceId, StateId};
+use crate::question::evidence::{NodeId, Side};
+
+// In place of the index of a set.
+const ALL: u32 = NONE;
+const NOBODY: u32 = NONE - 1;
+/// Seeking candidates pays in a block with more than one state in this many, and by outcomes that
+/// are as many times fewer than its members.
+const SELECTIVITY: usize = 8;
+
+/// The states among which Conc is sought at each node.
+#[derive(Clone, Copy)]
+pub(super) enum Domain<'a> {
+    /// Those that are reached, which tells whether the counterexample is spurious.
+    Reached(&'a Reached),
+    /// The members of each block, for the paper's refinement.
+    Blocks(&'a Lists<StateId>),
+}
+
+/// How a member without a passing move comes nearer to one with.
+#[derive(Clone, Copy)]
+pub(super) struct FreeStep {
+    source: StateId,
+    pub(super) choice: ChoiceId,
+    pub(super) target: StateId,
+    /// From 1, and above that of the target's step.
+    pub(super) distance: u32,
+}
+
+pub(super) struct Conc<'a> {
+    pub(super) test: &'a Feasibility<'a>,
+    domain: Domain<'a>,
+    /// Those that are neither empty nor a node's whole domain, each ascending.
+    pub(super) sets: Lists<StateId>,
+    /// Per set, the same as bits, if it has a state per word of those.
+    bits: Buffer<Option<Bits>>,
+    of_node: Buffer<u32>,
+    /// The nodes whose members were tried and did not all pass; one of those with the same attack.
+    pub(super) failing: Buffer<NodeId>,
+    /// Per node, by source. They are kept for [`Domain::Reached`] only.
+    pub(super) free_steps: Lists<FreeStep>,
+    /// Per state, its position in the domain at hand.
+    positions: Buffer<u32>,
+}
+
+impl<'a> Conc<'a> {
+    pub(super) fn new(test: &'a Feasibility<'a>, domain: Domain<'a>) -> Result<Self> {
+        let meter = test.game.meter;
+        let mut conc = Self {
+            test,
+            domain,
+            sets: Lists::new(meter.account())?,
+            bits: meter.buffer(),
+            of_node: meter.buffer(),
+            failing: meter.buffer(),
+            free_steps: Lists::new(meter.account())?,
+            positions: meter.buffer(),
+        };
+        let mut attacks = ListInterner::new(meter.account())?;
+        let mut of_attack = meter.buffer();
+        for node in test.cex.nodes() {
+            meter.tick(2 + test.cex.children(node).len())?;
+            let set = match (conc.inherited(node), domain) {
+                (Some(set), _) => set,
+                (None, Domain::Reached(_)) => conc.search(node)?,
+                (None, Domain::Blocks(_)) => {
+                    let (attack, is_new) = attacks.intern(&conc.attack(node)?, meter)?;
+                    if is_new {
+                        of_attack.push(conc.search(node)?)?;
+                    }
+                    of_attack[attack as usize]
+                }
+            };
+            conc.of_node.push(set)?;
+            conc.free_steps.close()?;
+        }
+        Ok(conc)
+    }
+
+    /// `member` must be in the node's domain.
+    #[inline]
+    pub(super) fn contains(&self, node: NodeId, member: StateId) -> bool {
+        match self.of_node[node.index()] {
+            ALL => true,
+            NOBODY => false,
+            set => match &self.bits[set as usize] {
+                Some(bits) => bits.contains(member.index()),
+                None => self.sets.get(set as usize).binary_search(&member).is_ok(),
+            },
+        }
+    }
+
+    /// An initial state from which the whole attack works. If there is none, it is spurious.
+    pub(super) fn start(&self) -> Option<StateId> {
+        let test = self.test;
+        let roots = &test.cex.strategy.roots;
+        test.forth_outcome(roots, &test.concrete.initial, |root, s| {
+            self.contains(root, s)
+        })
+    }
+
+    pub(super) fn free_step(&self, node: NodeId, member: StateId) -> Option<FreeStep> {
+        let steps = self.free_steps.get(node.index());
+        let position = steps.binary_search_by_key(&member, |step| step.source);
+        position.ok().map(|position| steps[position])
+    }
+
+    fn domain(&self, node: NodeId) -> &'a [StateId] {
+        match self.domain {
+            Domain::Reached(reached) => reached.at(node),
+            Domain::Blocks(members) => members.get(self.test.cex.blocks[node.index()] as usize),
+        }
+    }
+
+    /// Conc at a node, if it follows from its children's alone.
+    fn inherited(&self, node: NodeId) -> Option<u32> {
+        let cex = self.test.cex;
+        let set = |child: &NodeId| self.of_node[child.index()];
+        if self.domain(node).is_empty() {
+            return Some(ALL);
+        }
+        let is_hopeless = |children: &[NodeId]| children.iter().map(set).all(|set| set == NOBODY);
+        if (cex.parts(node)).any(|(_, _, children)| !children.is_empty() && is_hopeless(children)) {
+            return Some(NOBODY);
+        }
+        let mut proper = cex.children(node).iter().map(set).filter(|&set| set != ALL);
+        let first = proper.next().unwrap_or(ALL);
+        (!cex.is_active(node) && proper.all(|other| other == first)).then_some(first)
+    }
+
+    /// All that a node asks of its block. Nodes that differ only above the level agree in it.
+    fn attack(&self, node: NodeId) -> Result<Buffer<u32>> {
+        let test = self.test;
+        let cex = test.cex;
+        let free_in = test
+            .allows_free_steps(node)
+            .then(|| cex.strategy.spec_states[node.index()].0);
+        let deadlock = cex.is_deadlock(node).then_some(node.0);
+        let head = [
+            cex.blocks[node.index()],
+            cex.action(node).0,
+            free_in.unwrap_or(NONE),
+            deadlock.unwrap_or(NONE),
+        ];
+        let mut words = test.game.meter.copy(&head)?;
+        for (side, _, children) in cex.parts(node) {
+            let child = |child: &NodeId| [cex.blocks[child.index()], self.of_node[child.index()]];
+            words.extend([side as u32, children.len() as u32])?;
+            words.extend(children.iter().flat_map(child))?;
+        }
+        Ok(words)
+    }
+
+    fn search(&mut self, node: NodeId) -> Result<u32> {
+        let test = self.test;
+        let domain = self.domain(node);
+        let block = test.cex.blocks[node.index()];
+        let candidates = self.candidates(node)?;
+        let is_good = |child, t| self.contains(child, t);
+        let mut set = test.game.meter.buffer();
+        for &state in candidates.as_deref().unwrap_or(domain) {
+            if test.partition.block(state) == block
+                && test.passing_move(node, state, is_good)?.is_some()
+            {
+                set.push(state)?;
+            }
+        }
+        if (1..domain.len()).contains(&set.len()) && test.allows_free_steps(node) {
+            self.add_free_sources(node, &mut set)?;
+        }
+        if set.len() == domain.len() {
+            return Ok(ALL);
+        }
+        self.failing.push(node)?;
+        if set.is_empty() {
+            return Ok(NOBODY);
+        }
+        self.sets.push(&set)?;
+        let states = test.concrete.graph.state_count();
+        let bits = (set.len() >= states.div_ceil(u64::BITS as usize))
+            .then(|| as_bits([&*set].into_iter(), states, test.game.meter));
+        self.bits.push(bits.transpose()?)?;
+        Ok(self.sets.len() as u32 - 1)
+    }
+
+    /// For a large block, ascending states among which are all members that have a passing move;
+    /// `None` if they are no quicker to find than it is to try every member.
+    fn candidates(&self, node: NodeId) -> Result<Option<Buffer<StateId>>> {
+        let Feasibility { cex, concrete, .. } = *self.test;
+        let meter = self.test.game.meter;
+        let members = self.domain(node).len();
+        let states = concrete.graph.state_count();
+        if matches!(self.domain, Domain::Reached(_)) || members <= states / SELECTIVITY {
+            return Ok(None);
+        }
+        // A move passes a part only by an outcome in a child's Conc, or by an empty must set.
+        let set = |&child: &NodeId| match self.of_node[child.index()] {
+            ALL => self.domain(child),
+            NOBODY => &[],
+            set => self.sets.get(set as usize),
+        };
+        let size = |children: &&[NodeId]| children.iter().map(|c| set(c).len()).sum::<usize>();
+        let needs_outcome = |side| side == Side::Forth || concrete.is_exact();
+        let parts = cex.parts(node).filter(|part| needs_outcome(part.0));
+        let narrowest = parts.map(|part| part.2).min_by_key(size);
+        let narrowest = narrowest.filter(|children| size(children) <= members / SELECTIVITY);
+        let outcomes = narrowest.map(|children| union(children.iter().map(set), states, meter));
+        match (outcomes.transpose()?, cex.action(node)) {
+            (outcomes, STANDS_STILL) => Ok(outcomes),
+            (Some(outcomes), _) => concrete.sources_of(&outcomes, meter).map(Some),
+            (None, action) => concrete.offering(action, meter).map(Some),
+        }
+    }
+
+    /// Adds to `set` the members that reach it by free steps. That is done breadth first, so that
+    /// the counterexample takes as few of them as it can.
+    fn add_free_sources(&mut self, node: NodeId, set: &mut Buffer<StateId>) -> Result<()> {
+        let test = self.test;
+        let domain = self.domain(node);
+        let meter = test.game.meter;
+        if self.positions.is_empty() {
+            self.positions = meter.zeroed(test.concrete.graph.state_count())?;
+        }
+        for (member, position) in domain.iter().zip(0..) {
+            self.positions[member.index()] = position;
+        }
+        let position = |member: StateId| self.positions[member.index()] as usize;
+        let mut inside = meter.zeroed::<bool>(domain.len())?;
+        let mut steps = meter.buffer();
+        set.iter().for_each(|&state| inside[position(state)] = true);
+        for (&source, _) in domain.iter().zip(inside.iter()).filter(|entry| !entry.1) {
+            let step = |choice, target| steps.push((position(target), (source, choice)));
+            test.free_steps(node, source, step)?;
+        }
+        if steps.is_empty() {
+            return Ok(());
+        }
+        let into = Lists::grouped(domain.len(), || steps.iter().copied(), meter)?;
+        let found = &mut self.free_steps.items;
+        let passing = set.len();
+        let first = found.len();
+        let mut next = 0;
+        while let Some(&target) = set.get(next) {
+            next += 1;
+            for &(source, choice) in into.get(position(target)) {
+                meter.tick(1)?;
+                if !std::mem::replace(&mut inside[position(source)], true) {
+                    set.push(source)?;
+                    let distance = (set.len() - passing) as u32;
+                    let step = FreeStep {
+                        source,
+                        choice,
+                        target,
+                        distance,
+                    };
+                    found.extend(matches!(self.domain, Domain::Reached(_)).then_some(step))?;
+                }
+            }
+        }
+        found[first..].sort_unstable_by_key(|step| step.source);
+        set.clear();
+        set.extend((domain.iter().copied()).filter(|&member| inside[position(member)]))
+    }
+}

@@ -1,0 +1,243 @@
+//! What the nodes of an abstract counterexample ask of the single states of a level.
+//!
+//! A state meets a node with a *move*: a choice, or standing still. One and the same move must
+//! pass every part of the node.
+//!
+//! Before its move, a state may take *free steps* inside its block: steps that no component above
+//! takes part in, and after which the specification either is where it was or has lost at once.
+//! They let one abstract move stand for a long run of hidden ones.
+//!
+//! Under strong simulation, a move must have the very distribution over blocks that the node plays,
+//! and all its outcomes in the block of a child go on to that child. The sets of outcomes in each
+//! part then have the same probabilities as before, so the attack still wins.
+
+use std::cell::Cell;
+
+use super::concrete::{Concrete, STANDS_STILL};
+use super::counterexample::{AbstractCex, WIDE_PART};
+use super::level::Level;
+use super::partition::Partition;
+use super::quotient::Quotient;
+use crate::base::{Bits, Buffer, NONE, Result};
+use crate::model::{ChoiceId, StateId};
+use crate::question::evidence::{NodeId, Side};
+use crate::refinement::game::{Game, Key, Spec, Variant};
+
+pub(super) struct Feasibility<'a> {
+    pub(super) cex: &'a AbstractCex,
+    pub(super) concrete: &'a Concrete,
+    pub(super) partition: &'a Partition,
+    shared: &'a Bits,
+    /// Under strong simulation, per choice the one that it is in the abstraction. Otherwise empty.
+    pub(super) images: &'a [ChoiceId],
+    /// `None` if there are no free steps.
+    pub(super) spec: Option<&'a Spec>,
+    pub(super) game: &'a Game<'a>,
+    /// Per key, the specification state for which it was last judged, and whether it is free.
+    free_keys: Buffer<Cell<(u32, bool)>>,
+}
+
+impl<'a> Feasibility<'a> {
+    pub(super) fn new(
+        cex: &'a AbstractCex,
+        level: &'a Level,
+        spec: Option<&'a Spec>,
+        game: &'a Game<'a>,
+    ) -> Result<Self> {
+        let free_keys = game
+            .meter
+            .filled(game.key_count(), Cell::new((NONE, false)))?;
+        Ok(Self {
+            cex,
+            concrete: &level.concrete,
+            partition: &level.partition,
+            shared: &level.group.shared,
+            images: match &level.quotient {
+                Quotient::Summed(images) => images,
+                _ => &[],
+            },
+            spec,
+            game,
+            free_keys,
+        })
+    }
+
+    /// The children in the block of `outcome`.
+    #[inline]
+    pub(super) fn children_at(
+        &self,
+        children: &[NodeId],
+        outcome: StateId,
+    ) -> impl Iterator<Item = NodeId> {
+        let blocks = &self.cex.blocks;
+        let block = self.partition.block(outcome);
+        (self.cex.near(children, block).iter().copied())
+            .filter(move |child| blocks[child.index()] == block)
+    }
+
+    /// The steps that it takes to find the children for each of `outcomes`.
+    #[inline]
+    pub(super) fn cost(&self, children: &[NodeId], outcomes: &[StateId]) -> usize {
+        if children.len() <= WIDE_PART {
+            return outcomes.len() * children.len();
+        }
+        let near = |&t: &StateId| self.cex.near(children, self.partition.block(t)).len();
+        outcomes.iter().map(|t| WIDE_PART + near(t)).sum()
+    }
+
+    /// The moves of `member` with the node's action: choices, or [`NONE`] for standing still.
+    #[inline(always)]
+    pub(super) fn moves(&self, node: NodeId, member: StateId) -> impl Iterator<Item = u32> {
+        let played = self.cex.moves[node.index()];
+        let mut choices = match played.action {
+            STANDS_STILL => 0..0,
+            _ => self.concrete.graph.choice_range(member),
+        };
+        let mut stays = played.action == STANDS_STILL
+            && (!self.cex.is_deadlock(node) || self.is_blocked(node, member));
+        std::iter::from_fn(move || {
+            while let Some(choice) = self.concrete.next_with(played.action, &mut choices) {
+                let image = self.images.get(choice as usize);
+                if image.is_none_or(|&image| image == played.choice) {
+                    return Some(choice);
+                }
+            }
+            std::mem::take(&mut stays).then_some(NONE)
+        })
+    }
+
+    fn is_blocked(&self, node: NodeId, member: StateId) -> bool {
+        let ready = self.concrete.ready_sets.of(member);
+        ready.is_some_and(|ready| !ready.iter().any(|&action| self.cex.grants(node, action)))
+    }
+
+    /// The may set and the must set of a move.
+    #[inline]
+    pub(super) fn outcomes<'s>(
+        &'s self,
+        member: &'s StateId,
+        choice: u32,
+    ) -> (&'s [StateId], &'s [StateId]) {
+        match choice {
+            NONE => (std::slice::from_ref(member), std::slice::from_ref(member)),
+            _ => self.concrete.sets(ChoiceId(choice)),
+        }
+    }
+
+    /// An outcome in the block of a forth part's children that is `good` for them all.
+    #[inline]
+    pub(super) fn forth_outcome(
+        &self,
+        children: &[NodeId],
+        may: &[StateId],
+        good: impl Fn(NodeId, StateId) -> bool,
+    ) -> Option<StateId> {
+        let block = self.cex.blocks[children.first()?.index()];
+        may.iter().copied().find(|&t| {
+            self.partition.block(t) == block && children.iter().all(|&child| good(child, t))
+        })
+    }
+
+    /// Whether a move passes every part of a node, going on only to children it is `good` for.
+    #[inline]
+    pub(super) fn passes(
+        &self,
+        node: NodeId,
+        member: StateId,
+        choice: u32,
+        good: impl Fn(NodeId, StateId) -> bool + Copy,
+    ) -> Result<bool> {
+        let (may, must) = self.outcomes(&member, choice);
+        for (side, _, children) in self.cex.parts(node) {
+            self.game.meter.tick(self.cost(children, may))?;
+            let passed = match side {
+                _ if self.game.variant == Variant::Strong => {
+                    (may.iter()).all(|&t| self.children_at(children, t).all(|child| good(child, t)))
+                }
+                Side::Forth => self.forth_outcome(children, may, good).is_some(),
+                Side::Back => must.iter().all(|&t| {
+                    let mut next = self.children_at(children, t).peekable();
+                    next.peek().is_some() && next.all(|child| good(child, t))
+                }),
+            };
+            if !passed {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// The first move of `member` that [`passes`](Self::passes).
+    #[inline]
+    pub(super) fn passing_move(
+        &self,
+        node: NodeId,
+        member: StateId,
+        good: impl Fn(NodeId, StateId) -> bool + Copy,
+    ) -> Result<Option<u32>> {
+        self.game
+            .meter
+            .tick(1 + self.concrete.graph.choice_range(member).len() / 4)?;
+        for choice in self.moves(node, member) {
+            if self.passes(node, member, choice, good)? {
+                return Ok(Some(choice));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether any free step can come before the node's move. Where the level only stands still,
+    /// they can as well wait for its next move.
+    pub(super) fn allows_free_steps(&self, node: NodeId) -> bool {
+        let state = self.cex.strategy.spec_states[node.index()];
+        let is_free = |&key: &Key| self.is_harmless(state, key);
+        self.cex.is_active(node) && self.concrete.local_keys.iter().any(is_free)
+    }
+
+    /// Calls `visit` with the choice and the target of each free step from `member` at a node.
+    #[inline]
+    pub(super) fn free_steps(
+        &self,
+        node: NodeId,
+        member: StateId,
+        mut visit: impl FnMut(ChoiceId, StateId) -> Result<()>,
+    ) -> Result<()> {
+        let Self { concrete, game, .. } = *self;
+        let state = self.cex.strategy.spec_states[node.index()];
+        let block = self.cex.blocks[node.index()];
+        for choice in concrete.graph.choices(member) {
+            game.meter.tick(1)?;
+            let action = concrete.action(choice);
+            if self.shared.contains(action.index()) || !self.is_harmless(state, game.key(action)) {
+                continue;
+            }
+            // Where the adversary cannot pick the outcome, there must be only one.
+            let (may, must) = concrete.sets(choice);
+            if game.condition.has(Side::Forth) || may.len() == 1 && must.len() == 1 {
+                game.meter.tick(may.len() - 1)?;
+                let inside = |&&t: &&StateId| t != member && self.partition.block(t) == block;
+                may.iter()
+                    .filter(inside)
+                    .try_for_each(|&t| visit(choice, t))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the specification can only stay in `state`, or show other propositions.
+    #[inline]
+    fn is_harmless(&self, state: StateId, key: Key) -> bool {
+        let Some(spec) = self.spec else {
+            return false;
+        };
+        let known = &self.free_keys[key.index()];
+        if known.get().0 != state.0 {
+            let replies = spec.all_outcomes(spec.answers(state, key));
+            let harmless =
+                |&reply: &StateId| reply == state || spec.label(reply) != spec.label(state);
+            let is_free = replies.contains(&state) && replies.iter().all(harmless);
+            known.set((state.0, is_free));
+        }
+        known.get().1
+    }
+}

@@ -1,0 +1,185 @@
+//! Choosing splits that make a spurious counterexample go away (paper, section 6.4).
+//!
+//! *Backward* splits are the paper's: by Conc at every node, over whole blocks. They generalise
+//! well, and suit a level whose states are a real component's. *Forward* splits part what the
+//! counterexample really reaches from the rest. They do not tell apart states that the context
+//! never reaches, which a chain would multiply from level to level.
+//!
+//! **Progress** rests on the forward splits, which are made whenever the others change nothing.
+//! A node *fails* if some member arrives there from which the attack does not work. If the
+//! counterexample is spurious a root fails, so some failing node has no failing child. There, the
+//! failing members have no move with the outcomes that the node needs, since any such move would
+//! lead into Conc. They are split off, unless they are the whole block. In that case no single
+//! member does what the abstraction did. For a choice, its class then has members that reach
+//! different blocks, and is split. For a deadlock, the members then differ in their ready sets, and the
+//! block is split by that.
+
+use super::conc::{Conc, Domain};
+use super::concrete::STANDS_STILL;
+use super::feasibility::Feasibility;
+use super::level::Level;
+use super::partition::{Classes, Splits};
+use super::reached::Reached;
+use crate::base::{Bits, Buffer, Lists, Meter, NONE, Result};
+use crate::model::StateId;
+use crate::question::evidence::NodeId;
+use crate::refinement::bisimulation::bisimulation;
+
+/// A partition with more blocks than this, and with fewer states per block, saves little.
+const FINE: usize = 16;
+/// Without a context, bisimulation costs less than the iterations beyond so many blocks.
+const MANY_BLOCKS: usize = 256;
+
+/// The failing nodes that have no failing child.
+pub(super) fn dead_ends(conc: &Conc<'_>, reached: &Reached) -> Result<Buffer<NodeId>> {
+    let cex = conc.test.cex;
+    let meter = conc.test.game.meter;
+    let passes = |node| (reached.arrivals(node).iter()).all(|&s| conc.contains(node, s));
+    let passes = meter.collect(cex.nodes().map(passes))?;
+    let passes = |node: &NodeId| passes[node.index()];
+    let is_end = |node: &NodeId| !passes(node) && cex.children(*node).iter().all(passes);
+    meter.collect(cex.nodes().filter(is_end))
+}
+
+pub(super) fn forward(conc: &Conc<'_>, reached: &Reached, dead_ends: &[NodeId]) -> Result<Splits> {
+    let test = conc.test;
+    let cex = test.cex;
+    let meter = test.game.meter;
+    let mut splits = Splits::new(meter)?;
+    for &node in dead_ends {
+        let mut failing = meter.copy(reached.at(node))?;
+        failing.retain(|&member| !conc.contains(node, member));
+        split_class(conc, node, &failing, &mut splits)?;
+        let size = test.partition.sizes[cex.blocks[node.index()] as usize] as usize;
+        if cex.is_deadlock(node) && failing.len() == size {
+            let ready = |&member: &StateId| test.concrete.ready_sets.of(member).unwrap_or_default();
+            let granted =
+                (failing.iter().flat_map(ready)).find(|&&action| cex.grants(node, action));
+            failing.retain(|member| granted.is_some_and(|action| ready(member).contains(action)));
+        }
+        splits.sets.push(&failing)?;
+    }
+    Ok(splits)
+}
+
+pub(super) fn backward(test: &Feasibility<'_>, members: &Lists<StateId>) -> Result<Splits> {
+    let conc = Conc::new(test, Domain::Blocks(members))?;
+    let mut splits = Splits::new(test.game.meter)?;
+    for &node in conc.failing.iter() {
+        let members = members.get(test.cex.blocks[node.index()] as usize);
+        split_class(&conc, node, members, &mut splits)?;
+    }
+    splits.sets = conc.sets;
+    Ok(splits)
+}
+
+/// Splits the class that a node plays, if a failing member has a choice in it.
+fn split_class(
+    conc: &Conc<'_>,
+    node: NodeId,
+    members: &[StateId],
+    splits: &mut Splits,
+) -> Result<()> {
+    let test = conc.test;
+    let block = test.cex.blocks[node.index()];
+    let action = test.cex.action(node);
+    if action != STANDS_STILL && matches!(test.partition.classes, Classes::ExactFor(_)) {
+        for &member in members {
+            test.game.meter.tick(2)?;
+            if test.moves(node, member).next().is_some() && !conc.contains(node, member) {
+                return splits.classes.push((block, action));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Cuts the block of a dead end into layers, by the number of steps to a member that has the
+/// move. That takes a counter or a clock apart at once, instead of one value per iteration, at the
+/// price of blocks that the context may not need.
+pub(super) fn add_layers(
+    test: &Feasibility<'_>,
+    node: NodeId,
+    members: &Lists<StateId>,
+    splits: &mut Splits,
+) -> Result<()> {
+    let graph = &test.concrete.graph;
+    let meter = test.game.meter;
+    let members = members.get(test.cex.blocks[node.index()] as usize);
+    let steps_of = |s: StateId| graph.all_successors(s).iter().map(move |t| (t.index(), s));
+    let steps = || members.iter().copied().flat_map(steps_of);
+    let into = Lists::grouped(graph.state_count(), steps, meter)?;
+    let mut seen = Bits::with_room(graph.state_count(), meter)?;
+    let mut layer = meter.buffer();
+    for &member in members {
+        let choice = test.passing_move(node, member, |_, _| true)?;
+        layer.extend(choice.map(|_| member))?;
+    }
+    while !layer.is_empty() {
+        for &state in layer.take().iter() {
+            meter.tick(1 + into.get(state.index()).len())?;
+            if seen.insert(state.index())? {
+                splits.sets.items.push(state)?;
+                layer.extend_from_slice(into.get(state.index()))?;
+            }
+        }
+        splits.sets.close()?;
+    }
+    Ok(())
+}
+
+/// For strong simulation: parts the members that have a choice that is played from those that lack
+/// it, if one of these is reached. `None` if none is, which leaves only a deadlock to blame.
+pub(super) fn by_lacking_choices(
+    test: &Feasibility<'_>,
+    reached: &Reached,
+) -> Result<Option<Splits>> {
+    let meter = test.game.meter;
+    // Per choice of the abstraction, its set among the splits.
+    let mut set_of = meter.buffer();
+    let mut sets = 0;
+    for node in (test.cex.nodes()).filter(|&node| test.cex.action(node) != STANDS_STILL) {
+        meter.tick(4 * reached.at(node).len())?;
+        let lacks = |&member: &StateId| test.moves(node, member).next().is_none();
+        let set = set_of.cover(test.cex.moves[node.index()].choice.index(), NONE)?;
+        if *set == NONE && reached.at(node).iter().any(lacks) {
+            *set = sets;
+            sets += 1;
+        }
+    }
+    if sets == 0 {
+        return Ok(None);
+    }
+    let mut entries = meter.buffer();
+    let mut of_state = meter.buffer();
+    for state in test.concrete.graph.states() {
+        let choices = test.concrete.graph.choices(state);
+        meter.tick(2 + choices.len())?;
+        let played = choices.filter_map(|choice| set_of.get(test.images[choice.index()].index()));
+        of_state.clear();
+        of_state.extend(played.copied().filter(|&set| set != NONE))?;
+        of_state.make_set();
+        entries.extend(of_state.iter().map(|&set| (set as usize, state)))?;
+    }
+    let mut splits = Splits::new(meter)?;
+    splits.sets = Lists::grouped(sets as usize, || entries.iter().copied(), meter)?;
+    Ok(Some(splits))
+}
+
+/// Refines the only level of a chain to a bisimulation, if its blocks are so many that they save
+/// little. An abstraction can then be worse than none, as it lets the context go where it never
+/// really does.
+pub(super) fn give_up_if_fine(level: &mut Level, has_context: bool, meter: &Meter) -> Result<()> {
+    let partition = &mut level.partition;
+    let blocks = partition.sizes.len();
+    let saves_little = blocks > FINE && FINE * blocks > partition.block_of.len();
+    if saves_little || blocks > MANY_BLOCKS && !has_context {
+        let colour = |state| partition.block(state) as usize;
+        let (block_of, _) = bisimulation(&level.concrete.graph, colour, meter)?;
+        partition.assign(block_of, meter)?;
+        if let Classes::ExactFor(_) = partition.classes {
+            partition.classes = Classes::Exact;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,263 @@
+//! The check: picks a method, runs it within the budget, and reports.
+
+mod assumption;
+mod engines;
+mod entrant;
+mod outcome;
+mod schedule;
+mod threads;
+
+pub use assumption::Assumption;
+pub use outcome::{Outcome, Statistics, Verdict};
+
+use std::cell::Cell;
+
+use crate::base::policy::check::HINT;
+use crate::base::{Budget, Caution, Error, Meter, Phase, Remark, Result};
+use crate::language::system::{Component, System};
+use crate::model::Model;
+use crate::question::evidence::{Counterexample, Evidence};
+use crate::question::{Method, Options, Question, Relation};
+use crate::space::symbolic::{FaultSearch, merged_actions, same_fault, search_faults};
+use entrant::{Decision, Task, Work};
+
+/// Decides whether the composition of `system` refines `spec`.
+///
+/// A budget that runs out gives [`Verdict::Unknown`], not an error. If it runs out only while
+/// evidence is being built, the verdict stands and comes without evidence.
+///
+/// ```
+/// use qualsim::{Budget, Builder, Kind, Options, Verdict, check};
+///
+/// let repeat = |actions: &[&str]| {
+///     let mut builder = Builder::new(Kind::Mdp)?;
+///     let state = builder.add_state()?;
+///     builder.add_initial_state(state)?;
+///     for name in actions {
+///         let action = builder.action(name)?;
+///         builder.add_choice(state, action, &[state])?;
+///     }
+///     builder.finish()
+/// };
+/// let system = [repeat(&["send"])?, repeat(&["log"])?];
+/// let spec = repeat(&["send"])?;
+///
+/// let mut options = Options::default();
+/// assert_eq!(check(&system, &spec, &options, &Budget::unlimited())?.verdict(), Verdict::Fails);
+/// options.silent.push("log".into());
+/// assert_eq!(check(&system, &spec, &options, &Budget::unlimited())?.verdict(), Verdict::Holds);
+/// # Ok::<(), qualsim::Error>(())
+/// ```
+pub fn check(
+    system: &[Model],
+    spec: &Model,
+    options: &Options,
+    budget: &Budget,
+) -> Result<Outcome> {
+    check_system(
+        &System::of_models(system)?,
+        &spec.clone().into(),
+        options,
+        budget,
+    )
+}
+
+/// [`check`] for systems that may have programs, whose states are built only as they are needed.
+///
+/// A fault in a program, such as a value out of range, is an error if the system reaches it,
+/// whatever the verdict would be. A variable without bounds is not followed until it overflows.
+///
+/// ```
+/// use qualsim::{Budget, Options, Program, ProgramOptions, Verdict, check_system};
+///
+/// let budget = Budget::unlimited();
+/// let read = |text| Program::parse("", text, &ProgramOptions::default(), &budget);
+/// let system = read("module counter x : int; [] true -> (x'=x+1); endmodule")?;
+/// let spec = read(r#"module never [] true -> true; endmodule label "big" = false;"#)?;
+///
+/// let mut options = Options::default();
+/// options.labels.push(("big".into(), "x>99".into()));
+/// let outcome = check_system(&system.into(), &spec.into(), &options, &budget)?;
+/// assert_eq!(outcome.verdict(), Verdict::Fails);
+/// # Ok::<(), qualsim::Error>(())
+/// ```
+pub fn check_system(
+    system: &System,
+    spec: &System,
+    options: &Options,
+    budget: &Budget,
+) -> Result<Outcome> {
+    let (meter, unstoppable) = (budget.start(Phase::Exploring), Meter::unlimited());
+    // A stopped check has an outcome, which needs the question.
+    let asking = match is_ready(system, spec, options) {
+        true => &unstoppable,
+        false => &meter,
+    };
+    decide(
+        Question::within(system, spec, options, asking)?,
+        options,
+        &meter,
+    )
+}
+
+/// Whether the question can be put without looking at any state.
+fn is_ready(system: &System, spec: &System, options: &Options) -> bool {
+    let [spec @ Component::Model(_)] = spec.components() else {
+        return false;
+    };
+    system.components().iter().all(|c| c.as_program().is_none())
+        && options.labels.is_empty()
+        && options.spec_labels.is_empty()
+        && !options
+            .observe
+            .iter()
+            .flatten()
+            .any(|name| spec.variables().contains(name))
+}
+
+impl Question {
+    /// Decides the question. Of the options, only `strict`, `allow` and those on method and evidence count.
+    pub fn check(self, options: &Options, budget: &Budget) -> Result<Outcome> {
+        decide(self, options, &budget.start(Phase::Checking))
+    }
+}
+
+pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -> Result<Outcome> {
+    meter.enter(Phase::Checking);
+    let components = question.parts().len();
+    if let Some(split) = options.split.filter(|&split| split >= components) {
+        return Err(Error::invalid(format!(
+            "the split at {split} leaves G2 empty: there are {components} components"
+        )));
+    }
+    let work = Work::none(match options.method {
+        Method::Auto => Method::Monolithic,
+        method => method,
+    });
+    let (verdict, found) = match settle(&mut question, options, meter, &work) {
+        Ok(Decision {
+            holds: true, found, ..
+        }) => (Verdict::Holds, found),
+        Ok(Decision { found, .. }) => (Verdict::Fails, found),
+        Err(Error::Stopped(reason)) => (Verdict::Unknown(reason), None),
+        Err(error) => return Err(error),
+    };
+    let (mut evidence, parts) = found.map(|found| (found.evidence, found.parts)).unzip();
+    match &mut evidence {
+        Some(Evidence::Proof(proof)) => {
+            if let Some(decoupled) = &mut proof.decoupled {
+                decoupled.settings.relation = question.settings.relation;
+            }
+        }
+        Some(Evidence::Counterexample(found)) => add_hints(found, &question, options, meter),
+        None => {}
+    }
+    let Work { method, counts } = work.get();
+    let statistics = Statistics {
+        method,
+        iterations: counts.iterations,
+        blocks: counts.blocks,
+        pairs: counts.pairs,
+        elapsed: meter.elapsed(),
+    };
+    if let Some(parts) = parts.flatten() {
+        question = question.over(parts);
+    }
+    question.heed(&[], options)?;
+    Ok(Outcome {
+        question,
+        verdict,
+        statistics,
+        evidence,
+    })
+}
+
+/// Runs the engines, and settles what must not depend on the one that wins.
+fn settle(
+    question: &mut Question,
+    options: &Options,
+    meter: &Meter,
+    work: &Cell<Work>,
+) -> Result<Decision> {
+    meter.poll()?;
+    heed_merged_actions(question, options, meter)?;
+    let simpler = question.without_numbers();
+    let task = Task {
+        question: simpler.as_ref().unwrap_or(question),
+        options,
+        meter,
+    };
+    let kind = question.settings().kind;
+    let decision = schedule::decide(task, work)
+        .map_err(|error| same_fault(error, question.source(), Some(kind), meter))?;
+    // Every relation but this follows all successors, and a faulty step never has an answer.
+    let covers_all_states = decision.holds && question.settings().relation != Relation::Alternating;
+    if covers_all_states || decision.has_seen_all_states {
+        return Ok(decision);
+    }
+    match search_faults(question.source(), kind, meter) {
+        Ok(FaultSearch::Complete) => {}
+        Err(error) if !matches!(error, Error::Stopped(_)) => return Err(error),
+        _ => {
+            let text = "the verdict rests on no faulty state, but the system has too many others \
+                        to search them all for faults";
+            question.heed(&[Remark::warning(text)], options)?;
+        }
+    }
+    Ok(decision)
+}
+
+fn heed_merged_actions(question: &mut Question, options: &Options, meter: &Meter) -> Result<()> {
+    let settings = question.settings();
+    let differs_from_unnamed = |action: &str| match settings.is_silent(action) {
+        true => !settings.is_silent(""),
+        false => {
+            settings.is_silent("")
+                || settings.observe_actions && !settings.visible(action).is_empty()
+        }
+    };
+    let merged = merged_actions(
+        question.source(),
+        Some(settings.kind),
+        differs_from_unnamed,
+        meter,
+    )?;
+    let caution = Caution {
+        allowed: &[&question.allowed[..], &options.allow].concat(),
+        strict: false,
+        reads_actions: true,
+    };
+    caution.heed(&merged)?;
+    question.heed(merged.as_slice(), options)
+}
+
+/// Notes the options under which the check holds, if that is found out with little more work.
+fn add_hints(found: &mut Counterexample, question: &Question, options: &Options, meter: &Meter) {
+    let options = &Options {
+        threads: 1,
+        evidence: false,
+        counterexample: false,
+        ..options.clone()
+    };
+    let steps = HINT.max(meter.work());
+    // The verdict and its evidence stand, whatever stops this.
+    let holds = |question: &Question| {
+        let task = Task {
+            question,
+            options,
+            meter,
+        };
+        let decision = meter.at_most(steps, || {
+            schedule::decide(task, &Work::none(options.method))
+        });
+        Some(decision.ok()??.holds)
+    };
+    if !found.strategy.end_components.is_empty() && !question.settings().fair {
+        let mut fair = question.clone();
+        fair.settings.fair = true;
+        found.strategy.holds_if_fair = holds(&fair);
+    }
+    if let Ok(Some(silent)) = question.with_all_silent(meter) {
+        found.strategy.holds_if_silent = holds(&silent) == Some(true);
+    }
+}

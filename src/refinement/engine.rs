@@ -1,0 +1,107 @@
+//! The one interface behind which every method decides a question.
+//!
+//! An engine works in turns that are measured in the meter's steps, not in time, so that several
+//! can share one thread and still give the same result in every run.
+
+use self_cell::self_cell;
+
+pub(crate) use crate::base::policy::Prospect;
+use crate::base::{Meter, Result};
+use crate::question::evidence::Evidence;
+use crate::question::{Options, Part, Question};
+
+/// Makes an engine, at its first turn. It may read the question once; all else belongs in `run`.
+pub(crate) type Start =
+    for<'a> fn(&'a Question, &'a Options, &'a Meter) -> Result<Box<dyn Engine + 'a>>;
+
+/// How much an engine has done. See [`Statistics`](crate::Statistics).
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Counts {
+    pub(crate) iterations: u64,
+    pub(crate) blocks: u64,
+    pub(crate) pairs: u64,
+}
+
+/// Evidence, as an engine gives it.
+pub(crate) struct Found {
+    pub(crate) evidence: Evidence,
+    /// For programs, the parts that it refers to. See [`on_demand`](crate::on_demand).
+    pub(crate) parts: Option<Vec<Part>>,
+}
+
+impl From<Evidence> for Found {
+    fn from(evidence: Evidence) -> Self {
+        let parts = None;
+        Self { evidence, parts }
+    }
+}
+
+/// A method at work on one question.
+pub(crate) trait Engine {
+    /// Works until it knows whether the check holds, or else until [`Meter::work`] has passed
+    /// `until`. It may pass a turn, but not all. There is no further call after a verdict or an
+    /// error. An engine that runs far beyond `until` is broken off, and later made anew.
+    fn run(&mut self, until: u64) -> Result<Option<bool>>;
+
+    /// Also asked after an error.
+    fn counts(&self) -> Counts;
+
+    /// The evidence for the verdict that `run` gave, unless the engine has none of that kind.
+    fn evidence(&mut self, holds: bool) -> Result<Option<Found>>;
+
+    /// Whether the verdict came after all reachable states, so that no fault can be left.
+    fn has_seen_all_states(&self) -> bool {
+        false
+    }
+
+    /// Asked when it is made, and after each turn.
+    fn prospect(&self) -> Prospect {
+        Prospect::Fair
+    }
+}
+
+type Inner<'a> = Box<dyn Engine + 'a>;
+
+self_cell!(
+    /// An engine together with a question of its own, which another engine has derived.
+    pub(crate) struct Subproblem<'a> {
+        owner: (Question, &'a Options, &'a Meter),
+        #[not_covariant]
+        dependent: Inner,
+    }
+);
+
+impl<'a> Subproblem<'a> {
+    pub(crate) fn start(
+        start: impl for<'q> FnOnce(&'q Question, &'q Options, &'q Meter) -> Result<Inner<'q>>,
+        question: Question,
+        options: &'a Options,
+        meter: &'a Meter,
+    ) -> Result<Self> {
+        Self::try_new((question, options, meter), |(question, options, meter)| {
+            start(question, options, meter)
+        })
+    }
+
+    pub(crate) fn question(&self) -> &Question {
+        &self.borrow_owner().0
+    }
+}
+
+impl Engine for Subproblem<'_> {
+    fn run(&mut self, until: u64) -> Result<Option<bool>> {
+        self.with_dependent_mut(|_, engine| engine.run(until))
+    }
+
+    fn counts(&self) -> Counts {
+        self.with_dependent(|_, engine| engine.counts())
+    }
+
+    fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
+        self.with_dependent_mut(|_, engine| engine.evidence(holds))
+    }
+
+    fn prospect(&self) -> Prospect {
+        self.with_dependent(|_, engine| engine.prospect())
+    }
+}

@@ -1,0 +1,326 @@
+//! The specification's answers, indexed by key: one table for all relations.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use super::{Game, IDLE, Key, Label, Labelling, ReplyTable, StoredSide, SystemSide, Variant};
+use crate::base::{Buffer, Lists, Meter, Result};
+use crate::model::{ChoiceId, StateId};
+use crate::question::evidence::{Answer, Side};
+
+/// An index of this many cells is built however few answers there are.
+const MAX_INDEX: usize = 1 << 14;
+
+/// Likewise for a table of replies.
+const MAX_TABLE: usize = 1 << 22;
+
+/// A state with more answers than this has them indexed by their outcomes.
+pub(crate) const WIDE: usize = 64;
+
+/// With no more states, pairs cannot outnumber the system's states by much.
+const FEW_STATES: usize = 8;
+
+/// An outcome of an answer of a wide state.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct IndexedOutcome {
+    state: StateId,
+    label: Label,
+    outcome: StateId,
+    answer: u32,
+}
+
+pub(crate) struct Spec {
+    variant: Variant,
+    /// Per state, ascending.
+    keys: Lists<Key>,
+    /// For a small specification, per state and key the first answer, and then one more.
+    index: Buffer<u32>,
+    key_count: usize,
+    /// Per answer, its choice, or [`IDLE`] for staying.
+    origins: Buffer<u32>,
+    /// Per answer.
+    outcomes: Lists<StateId>,
+    /// Per outcome; empty unless the relation compares them.
+    probabilities: Buffer<f64>,
+    /// Ascending.
+    by_outcome: Buffer<IndexedOutcome>,
+    pub(crate) labelling: Rc<Labelling>,
+    pub(crate) initial: Buffer<StateId>,
+    /// Whether a silent action is answered by all choices, not only by the silent ones.
+    all_answer_silence: bool,
+    /// If the specification is deterministic, and the relation one of the paper's.
+    pub(crate) replies: Option<Rc<ReplyTable>>,
+}
+
+impl Spec {
+    pub(crate) fn new(game: &Game<'_>) -> Result<Self> {
+        Self::of(game, &mut game.spec_view()?)
+    }
+
+    pub(crate) fn of(game: &Game<'_>, view: &mut StoredSide) -> Result<Self> {
+        let meter = game.meter;
+        let mut spec = Self {
+            variant: game.variant,
+            probabilities: meter.buffer(),
+            keys: Lists::new(meter.account())?,
+            index: meter.buffer(),
+            key_count: game.key_count(),
+            origins: meter.buffer(),
+            by_outcome: meter.buffer(),
+            outcomes: Lists::new(meter.account())?,
+            labelling: view.labelling.clone(),
+            initial: meter.copy(&view.initial)?,
+            all_answer_silence: !game.question.settings().observe_actions,
+            replies: None,
+        };
+        // Under progress, standing is no answer like the others: it needs a rank.
+        let may_stay = !game.question.settings().silent.is_empty()
+            && !matches!(game.variant, Variant::Progress { .. });
+        let mut answers = meter.buffer();
+        for state in view.graph.states() {
+            let indexed = spec.by_outcome.len();
+            answers.clear();
+            answers.extend(may_stay.then_some((Key::SILENT, IDLE)))?;
+            answers.extend(view.choices(state)?.map(|c| (view.key(c), c)))?;
+            // Staying comes first: it is the cheapest answer, and mostly the right one.
+            answers.sort_unstable_by_key(|&(key, choice)| (key, choice != IDLE, choice));
+            meter.tick(1)?;
+            for &(key, choice) in answers.iter() {
+                let outcomes = view.outcomes(&state, choice).0;
+                meter.tick(1 + outcomes.len())?;
+                spec.keys.items.push(key)?;
+                if answers.len() > WIDE {
+                    let entry = |&outcome| IndexedOutcome {
+                        state,
+                        label: spec.labelling.of(outcome),
+                        outcome,
+                        answer: spec.origins.len() as u32,
+                    };
+                    spec.by_outcome.extend(outcomes.iter().map(entry))?;
+                }
+                if game.variant == Variant::Strong {
+                    let probabilities = view.challenge(&state, choice).probabilities;
+                    spec.probabilities.extend_from_slice(probabilities)?;
+                }
+                spec.origins.push(choice)?;
+                spec.outcomes.push(outcomes)?;
+            }
+            spec.keys.close()?;
+            spec.by_outcome[indexed..].sort_unstable();
+        }
+        if spec.state_count().saturating_mul(spec.key_count)
+            <= MAX_INDEX.max(2 * spec.answer_count())
+        {
+            spec.index = spec.make_index(meter)?;
+        }
+        // Under the alternating relation the proponent still picks among the system's outcomes.
+        if game.variant == Variant::Qualitative && game.condition.has(Side::Forth) {
+            spec.replies = spec.tabulate(game)?.map(Rc::new);
+        }
+        Ok(spec)
+    }
+
+    /// `None` if the specification is not deterministic, or the table would be too large.
+    fn tabulate(&self, game: &Game<'_>) -> Result<Option<ReplyTable>> {
+        let meter = game.meter;
+        let label = |&state: &StateId| self.label(state);
+        let labels = self.states().map(|state| label(&state));
+        let limit = MAX_TABLE.max(8 * self.outcome_count());
+        let Some(mut replies) = ReplyTable::new(labels, game.key_count(), limit, meter)? else {
+            return Ok(None);
+        };
+        let branches = game.condition.has(Side::Back) && self.outcome_count() > self.answer_count();
+        let mut initial_labels = meter.collect(self.initial.iter().map(label))?;
+        initial_labels.make_set();
+        if (branches && replies.width > u64::BITS as usize)
+            || initial_labels.len() < self.initial.len()
+        {
+            return Ok(None);
+        }
+        for (state, key, reply) in self.transitions() {
+            meter.tick(1)?;
+            if !replies.insert(state, key, label(&reply), reply) {
+                return Ok(None);
+            }
+        }
+        if branches {
+            let mask = |answer| replies.mask(self.outcomes(answer).iter().map(label));
+            replies.masks = meter.collect((0..self.answer_count() as u32).map(mask))?;
+        }
+        Ok(Some(replies))
+    }
+
+    fn make_index(&self, meter: &Meter) -> Result<Buffer<u32>> {
+        let mut index = meter.buffer();
+        index.reserve(self.state_count() * self.key_count + 1)?;
+        for state in 0..self.state_count() {
+            let answers = self.keys.range(state);
+            meter.tick(answers.len() + self.key_count / 8)?;
+            for answer in answers.clone() {
+                let cell = state * self.key_count + self.keys.items[answer].index();
+                index.cover(cell, answer as u32)?;
+            }
+            index.resize((state + 1) * self.key_count, answers.end as u32)?;
+        }
+        index.push(self.answer_count() as u32)?;
+        Ok(index)
+    }
+
+    pub(crate) fn state_count(&self) -> usize {
+        self.keys.len()
+    }
+
+    fn answer_count(&self) -> usize {
+        self.origins.len()
+    }
+
+    pub(crate) fn outcome_count(&self) -> usize {
+        self.outcomes.items.len()
+    }
+
+    /// The most outcomes of one answer.
+    pub(crate) fn widest_answer(&self) -> usize {
+        let widths = (0..self.answer_count()).map(|answer| self.outcomes.range(answer).len());
+        widths.max().unwrap_or(0)
+    }
+
+    pub(crate) fn is_deterministic(&self) -> bool {
+        self.replies.is_some()
+    }
+
+    /// Whether a search may gain from the classes of bisimulation. That for progress does not:
+    /// it meets all pairs that a reply can rest on.
+    pub(crate) fn is_worth_reducing(&self) -> bool {
+        !self.is_deterministic()
+            && self.state_count() > FEW_STATES
+            && !matches!(self.variant, Variant::Progress { .. })
+    }
+
+    #[inline]
+    pub(crate) fn label(&self, state: StateId) -> Label {
+        self.labelling.of(state)
+    }
+
+    /// The indices of the answers of `state` to a choice with `key`.
+    #[inline(always)]
+    pub(crate) fn answers(&self, state: StateId, key: Key) -> Range<u32> {
+        if self.index.is_empty() {
+            return self.seek_answers(state, key);
+        }
+        let cell = state.index() * self.key_count;
+        let end = if self.all_answer_silence {
+            self.key_count
+        } else {
+            key.index() + 1
+        };
+        self.index[cell + key.index()]..self.index[cell + end]
+    }
+
+    fn seek_answers(&self, state: StateId, key: Key) -> Range<u32> {
+        let all = self.keys.range(state.index());
+        let keys = &self.keys.items[all.clone()];
+        let start = all.start + keys.partition_point(|&other| other < key);
+        let end = if self.all_answer_silence {
+            all.end
+        } else {
+            all.start + keys.partition_point(|&other| other <= key)
+        };
+        start as u32..end as u32
+    }
+
+    /// Under progress: the choices of `state` that match `key`.
+    #[inline]
+    pub(crate) fn matching(&self, state: StateId, key: Key) -> Range<u32> {
+        self.answers(
+            state,
+            if self.all_answer_silence {
+                Key::SILENT
+            } else {
+                key
+            },
+        )
+    }
+
+    /// Under progress: the outcomes of each silent choice of `state`.
+    #[inline]
+    pub(crate) fn silent(&self, state: StateId) -> impl Iterator<Item = &[StateId]> {
+        let answers = self.keys.range(state.index());
+        let silent = answers.take_while(|&answer| self.keys.items[answer] == Key::SILENT);
+        silent.map(|answer| self.outcomes.get(answer))
+    }
+
+    /// The answers of a wide state that have an outcome with this label, from `outcome` on.
+    pub(crate) fn answers_into(
+        &self,
+        state: StateId,
+        label: Label,
+        outcome: StateId,
+    ) -> impl Iterator<Item = u32> {
+        let least = IndexedOutcome {
+            state,
+            label,
+            outcome,
+            answer: 0,
+        };
+        let first = self.by_outcome.partition_point(|entry| *entry < least);
+        self.by_outcome[first..]
+            .iter()
+            .take_while(move |entry| entry.state == state && entry.label == label)
+            .map(|entry| entry.answer)
+    }
+
+    pub(crate) fn states(&self) -> impl Iterator<Item = StateId> + use<> {
+        (0..self.state_count() as u32).map(StateId)
+    }
+
+    /// Each state, with each key that it answers and each outcome of those answers.
+    #[inline]
+    pub(crate) fn transitions(&self) -> impl Iterator<Item = (StateId, Key, StateId)> {
+        let runs = |q: StateId| self.keys.get(q.index()).chunk_by(|a, b| a == b);
+        let keyed = self
+            .states()
+            .flat_map(move |q| runs(q).map(move |run| (q, run[0])));
+        keyed.flat_map(|(q, key)| {
+            let replies = self.all_outcomes(self.answers(q, key));
+            replies.iter().map(move |&reply| (q, key, reply))
+        })
+    }
+
+    #[inline]
+    pub(crate) fn outcomes(&self, answer: u32) -> &[StateId] {
+        self.outcomes.get(answer as usize)
+    }
+
+    /// Under strong simulation: one per outcome.
+    #[inline]
+    pub(crate) fn probabilities(&self, answer: u32) -> &[f64] {
+        &self.probabilities[self.outcomes.range(answer as usize)]
+    }
+
+    /// The outcomes of several answers, perhaps with repeats.
+    #[inline]
+    pub(crate) fn all_outcomes(&self, answers: Range<u32>) -> &[StateId] {
+        let offset = |answer: u32| self.outcomes.offsets[answer as usize] as usize;
+        &self.outcomes.items[offset(answers.start)..offset(answers.end)]
+    }
+
+    /// An answer as evidence names it.
+    pub(crate) fn name(&self, answer: u32) -> Answer {
+        match self.origins[answer as usize] {
+            IDLE => Answer::Stay,
+            choice => Answer::Choice(ChoiceId(choice)),
+        }
+    }
+
+    /// The answers of `state` to `key` with their names, each name once.
+    pub(crate) fn named_answers(
+        &self,
+        state: StateId,
+        key: Key,
+    ) -> impl Iterator<Item = (u32, Answer)> {
+        let mut stayed = false;
+        self.answers(state, key)
+            .map(|answer| (answer, self.name(answer)))
+            .filter(move |&(_, name)| name != Answer::Stay || !std::mem::replace(&mut stayed, true))
+    }
+}

@@ -1,0 +1,264 @@
+//! Running an engine for explicit models on programs.
+//!
+//! Each group of modules is explored alone, up to some size. Alone it can do more than beside the
+//! others: it may meet faults that the system never does, and have infinitely many states. So the
+//! states of which nothing is known get a proposition that the specification never has. A check
+//! that holds has then shown that they do not matter, and a counterexample that avoids them is
+//! real. Any other reaches a fault, or shows that the fragments must grow.
+
+use crate::base::{Buffer, Error, Meter, Result};
+use crate::language::program::Symbol;
+use crate::language::program::explore::Fragment;
+use crate::model::ActionId;
+use crate::question::evidence::{Attack, Counterexample, Evidence};
+use crate::question::{Options, Part, Question};
+use crate::refinement::engine::{Counts, Engine, Found, Prospect, Start, Subproblem};
+use crate::space::explicit::{Machines, Source, restrict, source_of};
+
+// Sizes count states and transitions.
+const FIRST_SIZE: usize = 1 << 12;
+const GROWTH: usize = 4;
+/// Below this size, growing on is cheap beside a long check that may prove to be in vain.
+const LARGE: usize = 1 << 22;
+/// Until then a check of incomplete fragments gets so many steps per unit of size.
+const ALLOWANCE: u64 = 16;
+
+/// The engine that `start` makes, for any question.
+pub(crate) fn explicit<'a>(
+    start: Start,
+    question: &'a Question,
+    options: &'a Options,
+    meter: &'a Meter,
+) -> Result<Box<dyn Engine + 'a>> {
+    if question.is_explicit() {
+        return start(question, options, meter);
+    }
+    let mut growth = Box::new(Growth {
+        start,
+        question,
+        options,
+        meter,
+        machines: Machines::new(question.source(), meter)?,
+        parts: Vec::new(),
+        sources: meter.buffer(),
+        tied_labels: meter.buffer(),
+        size: FIRST_SIZE,
+        explored: 0,
+        round: None,
+        allowance: 0,
+        counts: Counts::default(),
+        counterexample: None,
+    });
+    growth.begin_with(question.parts().to_vec())?;
+    Ok(growth)
+}
+
+struct Growth<'a> {
+    start: Start,
+    question: &'a Question,
+    options: &'a Options,
+    meter: &'a Meter,
+    machines: Machines<'a>,
+    parts: Vec<Part>,
+    /// Per part.
+    sources: Buffer<Box<dyn Source + 'a>>,
+    /// Per program, labels whose disjuncts must be evaluated together.
+    tied_labels: Buffer<(usize, Symbol)>,
+    size: usize,
+    /// How many parts have been explored up to that size.
+    explored: usize,
+    /// The engine at work on the question about the present fragments.
+    round: Option<Subproblem<'a>>,
+    /// The steps that the round has left.
+    allowance: u64,
+    counts: Counts,
+    counterexample: Option<Counterexample>,
+}
+
+/// What a counterexample over fragments is worth.
+enum Finding {
+    Real,
+    Frontier,
+    /// A disjunct of a label has no value. One in another group may hold, and then it needs none.
+    LabelFault(usize, Symbol),
+}
+
+impl Growth<'_> {
+    fn begin_with(&mut self, parts: Vec<Part>) -> Result<()> {
+        let sources = parts
+            .iter()
+            .map(|part| source_of(part, &self.machines, self.meter));
+        self.sources = self.meter.collect(sources)?;
+        self.parts = parts;
+        self.round = None;
+        self.explored = 0;
+        Ok(())
+    }
+
+    /// Explores a little more of the next part.
+    fn explore(&mut self) -> Result<()> {
+        if let Some(content) = self.sources[self.explored].list(self.size)? {
+            self.parts[self.explored].content = content;
+            self.explored += 1;
+        }
+        Ok(())
+    }
+
+    fn fragments(&self) -> impl Iterator<Item = &Fragment> {
+        self.parts.iter().filter_map(Part::fragment)
+    }
+
+    fn start_round(&mut self) -> Result<()> {
+        let is_tentative =
+            self.size < LARGE && !self.sources.iter().all(|source| source.is_complete());
+        self.allowance = if is_tentative {
+            ALLOWANCE * self.size as u64
+        } else {
+            u64::MAX
+        };
+        let question = self.question.over(self.parts.clone());
+        let question = question.marking_unknown_states(self.meter)?;
+        self.round = Some(Subproblem::start(
+            self.start,
+            question,
+            self.options,
+            self.meter,
+        )?);
+        Ok(())
+    }
+
+    fn grow(&mut self) {
+        self.round = None;
+        self.explored = 0;
+        self.size = self.size.saturating_mul(GROWTH);
+    }
+
+    /// Fails if the counterexample reaches a fault.
+    fn examine(&self, counterexample: &Counterexample) -> Result<Finding> {
+        let mut finding = Finding::Real;
+        // Parents come last, and the first fault on the way is the one to report.
+        for node in counterexample.nodes().rev() {
+            self.meter.tick(self.parts.len())?;
+            let mut moves = node.moves().peekable();
+            for (component, (part, &state)) in
+                self.parts.iter().zip(node.system_state()).enumerate()
+            {
+                let choice = moves.next_if(|&(mover, _)| mover == component);
+                let Some(fragment) = part.fragment() else {
+                    continue;
+                };
+                let action = choice.map_or(ActionId::UNNAMED, |(_, choice)| {
+                    fragment.model.graph().action(choice)
+                });
+                let acts = node.attack() != Attack::Propositions;
+                match fragment.fault(state, acts.then_some(action)) {
+                    Some(spot) => {
+                        return match spot
+                            .fault
+                            .label
+                            .filter(|&label| self.is_spread(part.source, label))
+                        {
+                            Some(label) => Ok(Finding::LabelFault(part.source, label)),
+                            None => Err(fragment.error(spot)),
+                        };
+                    }
+                    None if state.index() >= fragment.listed => finding = Finding::Frontier,
+                    None => {}
+                }
+            }
+        }
+        Ok(finding)
+    }
+
+    fn is_spread(&self, source: usize, label: Symbol) -> bool {
+        let groups = self
+            .parts
+            .iter()
+            .filter(|part| part.source == source)
+            .filter_map(Part::program);
+        groups
+            .filter(|group| group.scope.label(label).next().is_some())
+            .count()
+            > 1
+    }
+
+    /// Whether a check that failed on the fragments fails on the system. If that is open, the next
+    /// round is prepared.
+    fn really_fails(&mut self) -> Result<bool> {
+        if self
+            .fragments()
+            .all(|fragment| fragment.unknown_states().next().is_none())
+        {
+            return Ok(true);
+        }
+        let Some(Evidence::Counterexample(counterexample)) = self.inner_evidence(false)? else {
+            return Err(Error::internal("a check failed without a counterexample"));
+        };
+        match self.examine(&counterexample)? {
+            Finding::Real => self.counterexample = Some(counterexample),
+            Finding::Frontier => self.grow(),
+            Finding::LabelFault(source, label) => {
+                self.tied_labels.push((source, label))?;
+                self.begin_with(self.question.parts_tying(&self.tied_labels, self.meter)?)?;
+            }
+        }
+        Ok(self.counterexample.is_some())
+    }
+
+    fn inner_evidence(&mut self, holds: bool) -> Result<Option<Evidence>> {
+        let round = self.round.as_mut();
+        let found = round.map(|round| round.evidence(holds)).transpose()?;
+        Ok(found.flatten().map(|found| found.evidence))
+    }
+}
+
+impl Engine for Growth<'_> {
+    fn run(&mut self, until: u64) -> Result<Option<bool>> {
+        let was_reserve = self.prospect() == Prospect::Reserve;
+        loop {
+            let before = self.meter.work();
+            match &mut self.round {
+                None if self.explored < self.parts.len() => self.explore()?,
+                None => self.start_round()?,
+                Some(round) => {
+                    let pause = until.min(before.saturating_add(self.allowance));
+                    let verdict = round.run(pause);
+                    self.counts = round.counts();
+                    self.allowance = self.allowance.saturating_sub(self.meter.work() - before);
+                    match verdict? {
+                        Some(true) => return Ok(Some(true)),
+                        Some(false) if self.really_fails()? => return Ok(Some(false)),
+                        None if self.allowance == 0 => self.grow(),
+                        _ => {}
+                    }
+                }
+            }
+            if self.meter.work() > until || !was_reserve && self.prospect() == Prospect::Reserve {
+                return Ok(None);
+            }
+        }
+    }
+
+    fn counts(&self) -> Counts {
+        self.counts
+    }
+
+    fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
+        let mut evidence = match self.counterexample.take() {
+            Some(counterexample) => Some(Evidence::Counterexample(counterexample)),
+            None => self.inner_evidence(holds)?,
+        };
+        self.round = None;
+        self.sources.clear();
+        if let Some(Evidence::Counterexample(counterexample)) = &mut evidence {
+            restrict(counterexample, &mut self.parts, &self.machines, self.meter)?;
+        }
+        let parts = Some(std::mem::take(&mut self.parts));
+        Ok(evidence.map(|evidence| Found { evidence, parts }))
+    }
+
+    fn prospect(&self) -> Prospect {
+        let round = self.round.as_ref();
+        round.map_or(Prospect::Fair, Engine::prospect)
+    }
+}

@@ -1,0 +1,137 @@
+//! The one driver of the searches: it picks the search and the attacker that a game needs.
+
+use std::rc::Rc;
+
+use super::attack::SupportAttacker;
+use super::deterministic::DeterministicSearch;
+use super::extraction::{Ranking, Refutation, extract};
+use super::hints::Hints;
+use super::interface::Search;
+use super::local::LocalSearch;
+use super::progress::{ProgressAttacker, ProgressSearch};
+use super::reduction::SpecClasses;
+use super::strong::StrongAttacker;
+use crate::base::{Buffer, Result};
+use crate::model::StateId;
+use crate::question::evidence::Counterexample;
+use crate::refinement::game::{Game, Pair, Spec, SystemSide, Variant};
+
+/// Decides whether one system refines a specification.
+pub(crate) struct Solver<'a, S> {
+    pub(super) game: Game<'a>,
+    pub(super) system: S,
+    pub(super) spec: Rc<Spec>,
+    pub(super) search: Box<dyn Search<S> + 'a>,
+}
+
+impl<'a, S: SystemSide> Solver<'a, S> {
+    pub(crate) fn new(system: S, spec: Rc<Spec>, game: &Game<'a>) -> Result<Self> {
+        Self::with_hints(system, spec, Hints::none(game.meter), game)
+    }
+
+    pub(super) fn with_hints(
+        system: S,
+        spec: Rc<Spec>,
+        hints: Hints,
+        game: &Game<'a>,
+    ) -> Result<Self> {
+        Ok(Self {
+            game: game.clone(),
+            system,
+            search: start(&spec, hints, game)?,
+            spec,
+        })
+    }
+
+    /// Forgets all pairs, and goes on against another table of the specification.
+    pub(super) fn restart(&mut self, spec: Rc<Spec>) -> Result<()> {
+        self.search = start(&spec, Hints::none(self.game.meter), &self.game)?;
+        self.spec = spec;
+        Ok(())
+    }
+
+    /// Whether the check holds, or `None` if the meter reached `until` steps first.
+    pub(crate) fn run(&mut self, until: u64) -> Result<Option<bool>> {
+        self.search
+            .run(&mut self.system, &self.spec, &self.game, until)
+    }
+
+    pub(crate) fn pair_count(&self) -> usize {
+        self.search.pair_count()
+    }
+
+    /// Once the check fails: the adversary's strategy, over the sides of the system.
+    pub(crate) fn counterexample(&mut self) -> Result<Counterexample> {
+        let ranking = Ranking {
+            rank: &|pair| self.search.rank(pair),
+            diverges: &|pair| self.search.diverges(pair),
+        };
+        Ok(refute(&mut self.system, &self.spec, &self.game, ranking)?.counterexample)
+    }
+
+    /// Once the check holds: the relation, as the rows of a [`Proof`](crate::Proof).
+    pub(crate) fn relation(&self, classes: Option<&SpecClasses>) -> Result<Buffer<u32>> {
+        let mut rows = self.game.meter.buffer();
+        for Pair { system, spec } in self.search.related() {
+            let before = rows.len();
+            self.system.describe(system, &mut rows)?;
+            rows.push(
+                classes
+                    .map_or(spec, |classes| classes.representatives[spec.index()])
+                    .0,
+            )?;
+            self.game.meter.tick(rows.len() - before)?;
+        }
+        Ok(rows)
+    }
+}
+
+fn start<'a, S: SystemSide>(
+    spec: &Spec,
+    hints: Hints,
+    game: &Game<'a>,
+) -> Result<Box<dyn Search<S> + 'a>> {
+    let meter = game.meter;
+    Ok(match (game.variant, &spec.replies) {
+        (Variant::Progress { is_fair }, _) => Box::new(ProgressSearch::new(spec, is_fair, meter)?),
+        (_, Some(replies)) => Box::new(DeterministicSearch::new(spec, replies.clone(), meter)),
+        (_, None) => Box::new(LocalSearch::new(hints, game)?),
+    })
+}
+
+pub(super) fn refute(
+    system: &mut impl SystemSide,
+    spec: &Spec,
+    game: &Game<'_>,
+    ranking: Ranking<'_>,
+) -> Result<Refutation> {
+    let meter = game.meter;
+    match game.variant {
+        Variant::Qualitative => {
+            extract(system, spec, game, ranking, SupportAttacker(game.condition))
+        }
+        Variant::Progress { .. } => extract(
+            system,
+            spec,
+            game,
+            ranking,
+            ProgressAttacker::new(spec, meter)?,
+        ),
+        Variant::Strong => extract(system, spec, game, ranking, StrongAttacker::new(meter)),
+    }
+}
+
+/// The counterexample for losses that were found elsewhere, none in an end component. `rank` is as
+/// in [`Search::rank`].
+pub(crate) fn find_attacks(
+    system: &mut impl SystemSide,
+    spec: &Spec,
+    game: &Game<'_>,
+    rank: impl Fn(StateId, StateId) -> Option<u32>,
+) -> Result<Counterexample> {
+    let ranking = Ranking {
+        rank: &|pair| rank(pair.system, pair.spec),
+        diverges: &|_| false,
+    };
+    Ok(refute(system, spec, game, ranking)?.counterexample)
+}

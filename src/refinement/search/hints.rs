@@ -1,0 +1,150 @@
+//! What is known of pairs before any search: bisimilar states, and distances to landmarks.
+//!
+//! Where a specification is the system made looser, no states need be bisimilar, and a wrong guess
+//! may be refuted only many steps later. A *landmark* is a key or a label. Under forth, the
+//! specification follows every path of the system in at most as many steps, so a state that is
+//! further from a landmark than the system's cannot be its partner. One that is just as far from
+//! all of them probably is.
+
+use crate::base::{Bits, Buffer, Meter, NONE, Result};
+use crate::model::StateId;
+use crate::question::evidence::Side;
+use crate::refinement::game::{Game, Key, Label, Pair, StoredSide, SystemSide};
+
+/// Per landmark the number of steps to it; `u8::MAX` stands for that many or more.
+type Distances = [u8; 16];
+
+/// No rank that distances give is higher.
+pub(super) const HIGHEST_RANK: u32 = u8::MAX as u32;
+
+pub(crate) struct Hints {
+    /// Per system state, a bisimilar state of the specification, or [`NONE`].
+    pub(super) bisimilar: Buffer<StateId>,
+    /// Per state of the system and of the specification; or empty.
+    distances: [Buffer<Distances>; 2],
+}
+
+impl Hints {
+    pub(crate) fn none(meter: &Meter) -> Self {
+        Self {
+            bisimilar: meter.buffer(),
+            distances: [meter.buffer(), meter.buffer()],
+        }
+    }
+
+    /// Both models must have the loops of their deadlocks as choices.
+    pub(super) fn locate(
+        &mut self,
+        system: &StoredSide,
+        spec: &StoredSide,
+        game: &Game<'_>,
+    ) -> Result<()> {
+        if !game.condition.has(Side::Forth) {
+            return Ok(());
+        }
+        let meter = game.meter;
+        let mut keys = Bits::new(meter.account());
+        let mut labels = Bits::new(meter.account());
+        for state in system.graph.states() {
+            meter.tick(1 + system.graph.choice_range(state).len())?;
+            labels.insert(system.label(state).index())?;
+            for choice in system.graph.choice_range(state) {
+                keys.insert(system.key(choice).index())?;
+            }
+        }
+        keys.remove(Key::SILENT.index());
+        let keys = keys.iter().map(|key| Landmark::Key(Key(key as u32)));
+        let labels = labels.iter().map(|at| Landmark::Label(Label(at as u32)));
+        let landmarks = meter.collect(keys.chain(labels).take(size_of::<Distances>()))?;
+        self.distances = [
+            distances(system, &landmarks, meter)?,
+            distances(spec, &landmarks, meter)?,
+        ];
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn bisimilar_to(&self, state: StateId) -> Option<StateId> {
+        let known = self.bisimilar.get(state.index()).copied();
+        known.filter(|other| other.0 != NONE)
+    }
+
+    /// Each system state with a bisimilar one. That is a relation of every kind, without a search.
+    pub(super) fn twins(&self) -> impl Iterator<Item = Pair> {
+        let states = (0..self.bisimilar.len() as u32).map(StateId);
+        states.filter_map(|state| Some(Pair::new(state, self.bisimilar_to(state)?)))
+    }
+
+    /// The position of the first of `candidates` that is as far from every landmark as the system's `state`.
+    #[inline]
+    pub(super) fn lookalike(&self, state: StateId, candidates: &[StateId]) -> Option<usize> {
+        let [system, spec] = &self.distances;
+        let wanted = system.get(state.index())?;
+        candidates
+            .iter()
+            .position(|other| spec[other.index()] == *wanted)
+    }
+
+    /// The rank of a pair that its distances show to be lost. The adversary steps towards the
+    /// landmark, and each reply gives such a pair of lower rank.
+    #[inline]
+    pub(super) fn refutes(&self, pair: Pair) -> Option<u32> {
+        let [system, spec] = &self.distances;
+        let both = system
+            .get(pair.system.index())?
+            .iter()
+            .zip(&spec[pair.spec.index()]);
+        let nearest = both.fold(u8::MAX, |nearest, (&of_system, &of_spec)| {
+            nearest.min(if of_system < of_spec {
+                of_system
+            } else {
+                u8::MAX
+            })
+        });
+        (nearest < u8::MAX).then_some(u32::from(nearest) + 1)
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Landmark {
+    Key(Key),
+    Label(Label),
+}
+
+fn distances(
+    model: &StoredSide,
+    landmarks: &[Landmark],
+    meter: &Meter,
+) -> Result<Buffer<Distances>> {
+    let graph = &model.graph;
+    let predecessors = graph.predecessors(meter)?;
+    let mut distances = meter.filled(graph.state_count(), [u8::MAX; size_of::<Distances>()])?;
+    for (index, &landmark) in landmarks.iter().enumerate() {
+        let is_there = |&state: &StateId| match landmark {
+            Landmark::Key(key) => graph.choice_range(state).any(|c| model.key(c) == key),
+            Landmark::Label(label) => model.label(state) == label,
+        };
+        meter.tick(graph.state_count())?;
+        let mut queue = meter.collect(graph.states().filter(is_there))?;
+        for state in queue.iter() {
+            distances[state.index()][index] = 0;
+        }
+        // Breadth first and backwards, as far as a byte can tell.
+        let mut next = 0;
+        while let Some(&state) = queue.get(next)
+            && distances[state.index()][index] < u8::MAX - 1
+        {
+            let distance = distances[state.index()][index] + 1;
+            next += 1;
+            let sources = predecessors.get(state.index());
+            meter.tick(2 + sources.len())?;
+            for &source in sources {
+                if distances[source.index()][index] == u8::MAX {
+                    distances[source.index()][index] = distance;
+                    queue.push(source)?;
+                }
+            }
+        }
+    }
+    Ok(distances)
+}

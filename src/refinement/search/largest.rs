@@ -1,0 +1,362 @@
+//! The largest relation between two models.
+//!
+//! Pairs are decided for classes of bisimilar states, as a bit matrix with one row per class of the
+//! left model. A row is refined whole: the specification's choices that answer a choice are found
+//! by going backwards from the rows of its successors. Refining a row costs no more than the
+//! transitions into those rows, so the work shrinks as the rows do.
+
+use std::ops::Range;
+
+use super::progress::ProgressSearch;
+use super::reduction::{reduce_alone, reduce_spec};
+use crate::base::{Budget, Buffer, Error, Lists, Meter, Phase, Result, ones};
+use crate::model::{Model, StateId};
+use crate::question::evidence::Side;
+use crate::question::{Options, Question};
+use crate::refinement::game::{Game, Key, Spec, StoredSide, SystemSide, Variant};
+
+/// The largest relation between two models, over all their states.
+#[derive(Debug)]
+pub struct LargestRelation {
+    /// Per state, its class.
+    left: Buffer<StateId>,
+    right: Buffer<StateId>,
+    matrix: Matrix,
+    pairs: u64,
+}
+
+/// Finds all pairs of a state of `left` and a state of `right` in which `right` can follow `left`,
+/// reachable or not. The options that choose a method do not apply.
+///
+/// It takes one bit per pair of bisimulation classes, and under progress some tens of bytes.
+pub fn largest_relation(
+    left: &Model,
+    right: &Model,
+    options: &Options,
+    budget: &Budget,
+) -> Result<LargestRelation> {
+    let meter = budget.start(Phase::Checking);
+    let question = Question::new(std::slice::from_ref(left), right, options)?;
+    let game = Game::new(&question, &meter)?;
+    let (spec, spec_classes) = reduce_spec(&game)?;
+    let mut system = reduce_alone(game.alone(0)?, &game)?;
+    let mut matrix = Matrix::new(system.members.len(), spec.state_count(), &meter)?;
+    if let Variant::Progress { is_fair } = game.variant {
+        let mut search = ProgressSearch::new(&spec, is_fair, &meter)?;
+        for pair in search.largest(&mut system.model, &spec)? {
+            set(matrix.row_mut(pair.system.index()), pair.spec.index());
+        }
+    } else {
+        matrix = RowRefiner::new(matrix, &system.model, &spec, &game)?.run()?;
+    }
+    let left = system.class_of;
+    let right = spec_classes.class_of;
+    let left_sizes = class_sizes(&left, &meter)?;
+    let right_sizes = class_sizes(&right, &meter)?;
+    let mut pairs = 0;
+    for (class, size) in left_sizes.iter().enumerate() {
+        meter.tick(matrix.width * 4)?;
+        pairs += size
+            * ones(matrix.row(class))
+                .map(|other| right_sizes[other])
+                .sum::<u64>();
+    }
+    Ok(LargestRelation {
+        left,
+        right,
+        matrix,
+        pairs,
+    })
+}
+
+fn class_sizes(class_of: &[StateId], meter: &Meter) -> Result<Buffer<u64>> {
+    let mut sizes = meter.buffer();
+    for class in class_of {
+        meter.tick(1)?;
+        *sizes.cover(class.index(), 0)? += 1;
+    }
+    Ok(sizes)
+}
+
+impl LargestRelation {
+    /// The number of states of the left model.
+    pub fn left_state_count(&self) -> usize {
+        self.left.len()
+    }
+
+    /// The number of states of the right model.
+    pub fn right_state_count(&self) -> usize {
+        self.right.len()
+    }
+
+    /// Whether two states are related. A state that does not exist is related to none.
+    pub fn contains(&self, left: StateId, right: StateId) -> bool {
+        let classes = self
+            .left
+            .get(left.index())
+            .zip(self.right.get(right.index()));
+        classes.is_some_and(|(left, right)| has(self.matrix.row(left.index()), right.index()))
+    }
+
+    /// The states of the right model that `left` is related to, ascending.
+    pub fn related(&self, left: StateId) -> impl Iterator<Item = StateId> {
+        (0..self.right.len() as u32)
+            .map(StateId)
+            .filter(move |&right| self.contains(left, right))
+    }
+
+    /// The number of related pairs.
+    pub fn pair_count(&self) -> u64 {
+        self.pairs
+    }
+}
+
+#[derive(Debug)]
+struct Matrix {
+    /// Words per row.
+    width: usize,
+    words: Buffer<u64>,
+}
+
+impl Matrix {
+    fn new(rows: usize, columns: usize, meter: &Meter) -> Result<Self> {
+        let width = columns.div_ceil(64);
+        let words = meter.zeroed(rows.checked_mul(width).ok_or(Error::OutOfMemory)?)?;
+        Ok(Self { width, words })
+    }
+
+    fn row(&self, row: usize) -> &[u64] {
+        &self.words[row * self.width..][..self.width]
+    }
+
+    fn row_mut(&mut self, row: usize) -> &mut [u64] {
+        &mut self.words[row * self.width..][..self.width]
+    }
+}
+
+#[inline]
+fn has(words: &[u64], bit: usize) -> bool {
+    words[bit / 64] >> (bit % 64) & 1 == 1
+}
+
+#[inline]
+fn set(words: &mut [u64], bit: usize) {
+    words[bit / 64] |= 1 << (bit % 64);
+}
+
+struct RowRefiner<'a> {
+    system: &'a StoredSide,
+    spec: &'a Spec,
+    game: &'a Game<'a>,
+    matrix: Matrix,
+    /// Per row, its number of ones.
+    counts: Buffer<u32>,
+    /// Per specification state, the answers that reach it: their state and key.
+    into: Lists<(StateId, Key)>,
+    /// Scratch rows.
+    kept: Buffer<u64>,
+    union: Buffer<u64>,
+}
+
+impl<'a> RowRefiner<'a> {
+    fn new(
+        mut matrix: Matrix,
+        system: &'a StoredSide,
+        spec: &'a Spec,
+        game: &'a Game<'a>,
+    ) -> Result<Self> {
+        let meter = game.meter;
+        let rows = system.graph.state_count();
+        let width = matrix.width;
+        let entries = || spec.states().map(|q| (spec.label(q).index(), q));
+        let labels = entries().map(|(label, _)| label + 1).max().unwrap_or(0);
+        let labelled = Lists::grouped(labels, entries, meter)?;
+        let mut first_row = meter.filled(labels, None)?;
+        let mut counts = meter.zeroed(rows)?;
+        for state in system.graph.states() {
+            let label = system.label(state).index();
+            let row = state.index();
+            meter.tick(1 + width / 4)?;
+            let Some(first) = first_row.get_mut(label) else {
+                continue;
+            };
+            counts[row] = labelled.get(label).len() as u32;
+            let first = *first.get_or_insert(row);
+            if first < row {
+                let same = first * width..(first + 1) * width;
+                matrix.words.copy_within(same, row * width);
+                continue;
+            }
+            for q in labelled.get(label) {
+                set(matrix.row_mut(row), q.index());
+            }
+        }
+        let edges = || spec.transitions().map(|(q, key, u)| (u.index(), (q, key)));
+        let into = Lists::grouped(spec.state_count(), edges, meter)?;
+        Ok(Self {
+            system,
+            spec,
+            game,
+            matrix,
+            counts,
+            into,
+            kept: meter.zeroed(width)?,
+            union: meter.zeroed(width)?,
+        })
+    }
+
+    /// Always passes on the smallest changed row first: it is the cheapest, and it makes the rows
+    /// before it small as well.
+    fn run(mut self) -> Result<Matrix> {
+        let meter = self.game.meter;
+        let graph = &*self.system.graph;
+        let edges_of = |s, c| {
+            graph
+                .successors(c)
+                .iter()
+                .map(move |t| (t.index(), (s, c.0)))
+        };
+        let choices = || {
+            graph
+                .states()
+                .flat_map(|s| graph.choices(s).map(move |c| (s, c)))
+        };
+        let edges = || choices().flat_map(|(s, c)| edges_of(s, c));
+        let predecessors = Lists::grouped(graph.state_count(), edges, meter)?;
+        let mut queue = SmallestFirst::new(graph.state_count(), meter)?;
+        graph
+            .states()
+            .try_for_each(|state| queue.push(state, self.counts[state.index()]))?;
+        while let Some(state) = queue.pop() {
+            meter.tick(1)?;
+            for &(source, choice) in predecessors.get(state.index()) {
+                if self.refine(source, choice, state)? {
+                    queue.push(source, self.counts[source.index()])?;
+                }
+            }
+        }
+        Ok(self.matrix)
+    }
+
+    /// Keeps in the row of `state` those that can answer `choice`, now that the row of its
+    /// successor `changed` has shrunk. Returns whether any was dropped.
+    fn refine(&mut self, state: StateId, choice: u32, changed: StateId) -> Result<bool> {
+        let Self {
+            system,
+            spec,
+            game,
+            into,
+            matrix,
+            counts,
+            kept,
+            union,
+        } = self;
+        let key = system.key(choice);
+        let outcomes = system.sets(choice).0;
+        let row = matrix.row(state.index());
+        let before = counts[state.index()] as usize;
+        if before == 0 {
+            return Ok(false);
+        }
+        let mut reached = matrix.row(changed.index());
+        let mut reached_count = counts[changed.index()] as usize;
+        if game.condition.has(Side::Back) && outcomes.len() > 1 {
+            union.fill(0);
+            for outcome in outcomes {
+                for (all, word) in union.iter_mut().zip(matrix.row(outcome.index())) {
+                    *all |= word;
+                }
+            }
+            game.meter.tick(outcomes.len() * matrix.width / 4)?;
+            if !game.condition.has(Side::Forth) {
+                reached = union;
+                reached_count = outcomes.iter().map(|t| counts[t.index()] as usize).sum();
+            }
+        }
+        let covered = if outcomes.len() > 1 {
+            &**union
+        } else {
+            reached
+        };
+        // Only a joint answer can lose an outcome whose row has not changed.
+        let moved = match game.condition.asks_of_one_answer(Side::Forth) {
+            true => outcomes,
+            false => std::slice::from_ref(&changed),
+        };
+        let forth = |answers: Range<u32>| {
+            let replies = spec.all_outcomes(answers);
+            let is_matched = |row| replies.iter().any(|u| has(row, u.index()));
+            moved.iter().all(|t| is_matched(matrix.row(t.index())))
+        };
+        let back = |answer| (spec.outcomes(answer).iter()).all(|u| has(covered, u.index()));
+        let answers = |q| game.condition.holds(spec.answers(q, key), forth, back);
+        kept.fill(0);
+        let mut after = 0;
+        if before <= reached_count {
+            for q in ones(row) {
+                game.meter.tick(2 + outcomes.len())?;
+                if answers(StateId(q as u32)) {
+                    set(kept, q);
+                    after += 1;
+                }
+            }
+        } else {
+            for u in ones(reached) {
+                game.meter.tick(1 + into.get(u).len())?;
+                for &(q, other) in into.get(u) {
+                    let candidate = other == key && has(row, q.index()) && !has(kept, q.index());
+                    if candidate && (!game.condition.has(Side::Back) || answers(q)) {
+                        set(kept, q.index());
+                        after += 1;
+                    }
+                }
+            }
+        }
+        game.meter.tick(1 + matrix.width / 4)?;
+        matrix.row_mut(state.index()).copy_from_slice(kept);
+        counts[state.index()] = after as u32;
+        Ok(after < before)
+    }
+}
+
+/// A queue of states by the rough size of their rows.
+struct SmallestFirst {
+    /// Per number of bits in the size, a queue and its head.
+    buckets: Buffer<(Buffer<StateId>, usize)>,
+    /// Per state, the bucket it waits in, if any. Entries in other buckets are stale.
+    waits_in: Buffer<Option<u8>>,
+}
+
+impl SmallestFirst {
+    fn new(states: usize, meter: &Meter) -> Result<Self> {
+        Ok(Self {
+            buckets: meter.collect((0..=u32::BITS).map(|_| (meter.buffer(), 0)))?,
+            waits_in: meter.filled(states, None)?,
+        })
+    }
+
+    fn push(&mut self, state: StateId, size: u32) -> Result<()> {
+        let bucket = (u32::BITS - size.leading_zeros()) as u8;
+        if self.waits_in[state.index()].replace(bucket) == Some(bucket) {
+            return Ok(());
+        }
+        self.buckets[bucket as usize].0.push(state)
+    }
+
+    fn pop(&mut self) -> Option<StateId> {
+        for ((queue, head), bucket) in self.buckets.iter_mut().zip(0..) {
+            while let Some(&state) = queue.get(*head) {
+                *head += 1;
+                if self.waits_in[state.index()]
+                    .take_if(|waiting| *waiting == bucket)
+                    .is_some()
+                {
+                    return Some(state);
+                }
+            }
+            queue.clear();
+            *head = 0;
+        }
+        None
+    }
+}

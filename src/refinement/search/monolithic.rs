@@ -1,0 +1,269 @@
+//! The monolithic method: one search of the composition itself, for any relation.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use super::driver::{Solver, refute};
+use super::extraction::{Ranking, Refutation};
+use super::reduction::{SpecClasses, reduce_both, reduce_spec};
+use super::unfold::unfold_with_keys;
+use crate::base::{Buffer, Meter, NONE, Result};
+use crate::language::program::explore::MAX_BRANCHING;
+use crate::model::{MAX_COMBINATIONS, StateId};
+use crate::question::evidence::{Counterexample, Evidence, Operand, Partition, Proof};
+use crate::question::{Method, Options, Part, Question, Relation};
+use crate::refinement::engine::{Counts, Engine, Found, Prospect};
+use crate::refinement::game::{
+    Composition, Game, OnTheFly, Pair, ProgramStates, Spec, StoredSide, SystemSide, Variant,
+};
+use crate::refinement::on_demand;
+
+/// The system is reduced too if it has at most this many times the specification's transitions.
+const COMPARABLE: usize = 32;
+
+pub(crate) fn monolithic<'a>(
+    question: &'a Question,
+    options: &'a Options,
+    meter: &'a Meter,
+) -> Result<Box<dyn Engine + 'a>> {
+    // Probabilities are taken from stored states, as the checker of certificates takes them.
+    let on_supports = question.settings().relation != Relation::Strong;
+    let Some(program) = question.lone_program().filter(|_| on_supports) else {
+        return on_demand::explicit(search_models, question, options, meter);
+    };
+    let game = &Game::new(question, meter)?;
+    // The limit is on one component, and their product may pass it. `auto` has better ways.
+    let most = match options.method == Method::Monolithic && question.parts().len() > 1 {
+        true => MAX_COMBINATIONS,
+        false => MAX_BRANCHING,
+    };
+    let system = OnTheFly::new(game, ProgramStates::new(program, most, game)?)?;
+    Monolithic::start(system, question.system().len(), game)
+}
+
+/// For a question whose states are all stored.
+fn search_models<'a>(
+    question: &'a Question,
+    _: &'a Options,
+    meter: &'a Meter,
+) -> Result<Box<dyn Engine + 'a>> {
+    let game = &Game::of_any_relation(question, meter)?;
+    match question.system().len() as u32 {
+        1 => Monolithic::start(game.alone(0)?, 1, game),
+        count => search_composition(
+            game,
+            Composition::new(game, &meter.collect(0..count)?, None, None)?,
+        ),
+    }
+}
+
+/// The components of its evidence are the factors of `composition`.
+pub(crate) fn search_composition<'a>(
+    game: &Game<'a>,
+    composition: Composition<'a>,
+) -> Result<Box<dyn Engine + 'a>> {
+    let factors = composition.factor_count();
+    Monolithic::start(OnTheFly::new(game, composition)?, factors, game)
+}
+
+/// What is searched. Only the states of a program are not those of the question's parts.
+trait Searched: SystemSide {
+    /// Puts evidence in terms of parts, and returns these unless they are the question's.
+    fn project(&mut self, _: &mut Evidence) -> Result<Option<Vec<Part>>> {
+        Ok(None)
+    }
+}
+
+impl Searched for StoredSide {}
+
+impl Searched for OnTheFly<'_> {}
+
+impl Searched for OnTheFly<'_, ProgramStates<'_>> {
+    fn project(&mut self, evidence: &mut Evidence) -> Result<Option<Vec<Part>>> {
+        self.successors.project(evidence).map(Some)
+    }
+}
+
+struct Monolithic<'a, S> {
+    /// Of the real system. It rests once that is reduced.
+    real: Solver<'a, S>,
+    factors: usize,
+    /// Once the specification is reduced, either search is against its classes.
+    spec_classes: Option<SpecClasses>,
+    reduced: Option<ReducedSystem<'a>>,
+    earlier_pairs: usize,
+}
+
+struct ReducedSystem<'a> {
+    solver: Solver<'a, StoredSide>,
+    /// Per real state; [`NONE`] if it is unreachable.
+    class_of: Buffer<StateId>,
+}
+
+impl<'a, S: Searched + 'a> Monolithic<'a, S> {
+    fn start(system: S, factors: usize, game: &Game<'a>) -> Result<Box<dyn Engine + 'a>> {
+        Ok(Box::new(Self {
+            real: Solver::new(system, Rc::new(Spec::new(game)?), game)?,
+            factors,
+            spec_classes: None,
+            reduced: None,
+            earlier_pairs: 0,
+        }))
+    }
+
+    /// Starts again on quotients. Many specification states that only look alike are what makes
+    /// pairs multiply; bisimulation tells them apart in nearly linear time.
+    fn reduce(&mut self) -> Result<()> {
+        let real = &mut self.real;
+        self.earlier_pairs = real.pair_count();
+        real.restart(real.spec.clone())?;
+        let limit = COMPARABLE * real.spec.outcome_count();
+        let (spec, classes) = match reduce_both(&mut real.system, limit, &real.game)? {
+            Some(joint) => {
+                let spec = Rc::new(joint.spec);
+                self.reduced = Some(ReducedSystem {
+                    solver: Solver::with_hints(
+                        joint.system,
+                        spec.clone(),
+                        joint.hints,
+                        &real.game,
+                    )?,
+                    class_of: joint.class_of,
+                });
+                (spec, joint.spec_classes)
+            }
+            None => reduce_spec(&real.game).map(|(spec, classes)| (Rc::new(spec), classes))?,
+        };
+        self.spec_classes = Some(classes);
+        real.restart(spec)
+    }
+
+    /// Over the real states. Bisimilar ones lose alike, so the ranks of the classes guide them.
+    fn counterexample(&mut self) -> Result<Counterexample> {
+        let Some(classes) = &self.spec_classes else {
+            return self.real.counterexample();
+        };
+        let Solver {
+            game,
+            system,
+            spec,
+            search,
+        } = &mut self.real;
+        // The outcomes of a wide choice are mostly in few classes, so one pair is asked for again.
+        let last = Cell::new(None);
+        let rank = |mut pair: Pair| {
+            if let Some(reduced) = &self.reduced {
+                pair.system = reduced.class_of[pair.system.index()];
+            }
+            let rank = match (last.get(), &self.reduced) {
+                (Some((asked, rank)), _) if asked == pair => return rank,
+                (_, Some(reduced)) => reduced.solver.search.rank(pair),
+                (_, None) => search.rank(pair),
+            };
+            last.set(Some((pair, rank)));
+            rank
+        };
+        let diverges = &|_| false;
+        // Unfolding spares the attacker wide answers, but it matches answers by their supports.
+        if game.variant == Variant::Strong {
+            let rank =
+                &|pair: Pair| rank(Pair::new(pair.system, classes.class_of[pair.spec.index()]));
+            let ranking = Ranking { rank, diverges };
+            return Ok(refute(system, &Spec::new(game)?, game, ranking)?.counterexample);
+        }
+        let ranking = Ranking {
+            rank: &rank,
+            diverges,
+        };
+        let Refutation {
+            counterexample,
+            keys,
+        } = refute(system, spec, game, ranking)?;
+        unfold_with_keys(&counterexample, &keys, spec, classes, game)
+    }
+
+    fn proof(&self) -> Result<Proof> {
+        let meter = self.real.game.meter;
+        let spec_classes = self.spec_classes.as_ref();
+        let operands = Operand::components(self.factors);
+        let mut proof = match &self.reduced {
+            None => Proof::new(Vec::new(), operands, self.real.relation(spec_classes)?),
+            Some(ReducedSystem { solver, class_of }) => {
+                let mut rows = meter.buffer();
+                for (class, state) in class_of
+                    .iter()
+                    .zip(0..)
+                    .filter(|(class, _)| class.0 != NONE)
+                {
+                    meter.tick(operands.len())?;
+                    self.real.system.describe(StateId(state), &mut rows)?;
+                    rows.push(class.0)?;
+                }
+                let partitions = vec![Partition { operands, rows }];
+                Proof::new(
+                    partitions,
+                    vec![Operand::Quotient(0)],
+                    solver.relation(spec_classes)?,
+                )
+            }
+        };
+        let representatives = spec_classes.map(|classes| classes.representative_map(meter));
+        proof.spec_representatives = representatives.transpose()?;
+        Ok(proof)
+    }
+}
+
+impl<'a, S: Searched + 'a> Engine for Monolithic<'a, S> {
+    fn run(&mut self, mut until: u64) -> Result<Option<bool>> {
+        let meter = self.real.game.meter;
+        while self.spec_classes.is_none() && self.real.spec.is_worth_reducing() {
+            let before = meter.work();
+            if self.real.search.wants_reduction(&self.real.spec) {
+                self.reduce()?;
+                // The search that is left is mostly short, and should not wait until the other
+                // engines have had as much as the reduction.
+                until = until.max(2 * meter.work() - before);
+            } else if before > until {
+                return Ok(None);
+            } else {
+                // Reduction costs many steps per outcome, so it is considered only now and then.
+                let pause = before + self.real.spec.outcome_count() as u64;
+                if let Some(holds) = self.real.run(until.min(pause))? {
+                    return Ok(Some(holds));
+                }
+            }
+        }
+        match &mut self.reduced {
+            Some(reduced) => reduced.solver.run(until),
+            None => self.real.run(until),
+        }
+    }
+
+    fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
+        let mut evidence = match holds {
+            true => Evidence::Proof(self.proof()?),
+            false => Evidence::Counterexample(self.counterexample()?),
+        };
+        let parts = self.real.system.project(&mut evidence)?;
+        Ok(Some(Found { evidence, parts }))
+    }
+
+    fn counts(&self) -> Counts {
+        let reduced = self
+            .reduced
+            .as_ref()
+            .map_or(0, |reduced| reduced.solver.pair_count());
+        Counts {
+            iterations: 1,
+            blocks: 0,
+            pairs: (self.earlier_pairs + self.real.pair_count() + reduced) as u64,
+        }
+    }
+
+    fn prospect(&self) -> Prospect {
+        match self.real.search.is_outgrowing(&self.real.game) {
+            true => Prospect::Poor,
+            false => Prospect::Fair,
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! The attacks under strong simulation: for each answer, a minimum cut of the flow that fails.
+
+use super::matcher::Matcher;
+use crate::base::{Meter, Result};
+use crate::model::StateId;
+use crate::question::TOLERANCE;
+use crate::refinement::game::{Challenge, Condition, Pair};
+use crate::refinement::search::attack::SupportAttacker;
+use crate::refinement::search::extraction::{AttackDraft, Attacker, Defeat, Past};
+
+/// What failed between classes must still fail between their members, whose last bits differ.
+const MEMBER_TOLERANCE: f64 = 0.995 * TOLERANCE;
+
+pub(crate) struct StrongAttacker<'a>(Matcher<'a>);
+
+impl<'a> StrongAttacker<'a> {
+    pub(crate) fn new(meter: &'a Meter) -> Self {
+        Self(Matcher::new(MEMBER_TOLERANCE, meter))
+    }
+
+    fn attack_by_numbers(
+        &mut self,
+        challenge: Challenge<'_>,
+        state: StateId,
+        past: Past<'_>,
+        attack: &mut AttackDraft,
+    ) -> Result<bool> {
+        attack.clear();
+        self.0.set_choice(challenge, past.labelling, |_| None)?;
+        let related = |t, u| past.lost(Pair::new(t, u)).is_none();
+        for (answer, name) in past.spec.named_answers(state, challenge.key) {
+            self.0.set_answer(past.spec, answer)?;
+            let violation = self.0.violation(related)?;
+            let defeat = violation.as_ref().map(|violation| Defeat {
+                side: violation.side,
+                system: &violation.system,
+                spec: &violation.spec,
+                rank: past.now - 1,
+            });
+            if !attack.add(name, defeat)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}
+
+impl Attacker for StrongAttacker<'_> {
+    /// An attack on the supports comes first: it needs no numbers, and so has a distinguishing
+    /// formula. Then one that the labels alone decide, which ends the play.
+    fn attack(
+        &mut self,
+        challenge: Challenge<'_>,
+        state: StateId,
+        past: Past<'_>,
+        attack: &mut AttackDraft,
+    ) -> Result<bool> {
+        let by_labels = Past { now: 1, ..past };
+        Ok(attack_supports(challenge, state, past, attack)?
+            || self.attack_by_numbers(challenge, state, by_labels, attack)?
+            || self.attack_by_numbers(challenge, state, past, attack)?)
+    }
+}
+
+/// Answer by answer: only such a part stays valid when a block of an abstraction gives way to
+/// several of its members.
+fn attack_supports(
+    challenge: Challenge<'_>,
+    state: StateId,
+    past: Past<'_>,
+    attack: &mut AttackDraft,
+) -> Result<bool> {
+    for (answer, name) in past.spec.named_answers(state, challenge.key) {
+        if !attack.add(
+            name,
+            SupportAttacker(Condition::Joint).defeat(challenge, answer, past)?,
+        )? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}

@@ -1,0 +1,194 @@
+//! From a lost initial state to a counterexample over single states.
+
+use std::cell::RefCell;
+use std::ops::Range;
+
+use super::guide::Guide;
+use super::losses::Losses;
+use super::rule::Rule;
+use crate::base::{Bits, Buffer, Lists, Meter, NONE, Result};
+use crate::model::{ChoiceId, Mover, StateId};
+use crate::question::Part;
+use crate::question::evidence::Evidence;
+use crate::refinement::engine::Found;
+use crate::refinement::game::{Game, Key, Label, Labelling, SystemSide};
+use crate::refinement::search::{Solver, find_attacks};
+use crate::space::explicit::{Sides, Slot, project};
+use crate::space::symbolic::Space;
+use crate::space::symbolic::States;
+
+pub(super) fn counterexample<'a>(
+    rule: &Rule,
+    losses: Losses,
+    game: &Game<'a>,
+    space: &mut Space<'a>,
+) -> Result<Found> {
+    let meter = game.meter;
+    let mut states = States::new(space)?;
+    let initial = meter.collect(states.pick(&losses.unmatched, space)?)?;
+    let needed = rule.progress.as_ref().map(|progress| {
+        let (losses, states) = (&losses, &mut states);
+        Guide {
+            rule,
+            progress,
+            losses,
+            states,
+            space,
+        }
+        .needed_states(initial[0])
+    });
+    let mut kinds = meter.collect((0..rule.alike.len() as u32).map(StateId))?;
+    kinds.sort_unstable_by_key(|&state| rule.spec.label(state));
+    let kinds = kinds.chunk_by(|&a, &b| rule.spec.label(a) == rule.spec.label(b));
+    let shared = RefCell::new((states, space, losses));
+    let mut walk = Walk {
+        rule,
+        game,
+        shared: &shared,
+        kinds: meter.collect(kinds.map(|same| same[0]))?,
+        initial,
+        needed: needed.transpose()?,
+        labelling: Labelling(meter.buffer()),
+        keys: meter.buffer(),
+        successors: Lists::new(meter.account())?,
+    };
+    walk.catch_up()?;
+    let rank = |state, spec| {
+        let (states, space, losses) = &*shared.borrow();
+        losses.rank([state, spec], states, space)
+    };
+    let found = if rule.progress.is_some() {
+        let mut solver = Solver::new(walk, rule.spec.clone(), game)?;
+        solver.run(u64::MAX)?;
+        solver.counterexample()?
+    } else {
+        find_attacks(&mut walk, &rule.spec, game, rank)?
+    };
+    let (states, space, _) = &*shared.borrow();
+    let mut evidence = Evidence::Counterexample(found);
+    let parts = Some(project(
+        game.question,
+        &mut evidence,
+        &Named { states, space },
+        meter,
+    )?);
+    Ok(Found { evidence, parts })
+}
+
+/// The states that the search meets. Its choices are those of the [`States`].
+struct Walk<'w, 'a> {
+    rule: &'w Rule,
+    game: &'w Game<'a>,
+    shared: &'w RefCell<(States, &'w mut Space<'a>, Losses)>,
+    /// One state of the specification for each of its labels.
+    kinds: Buffer<StateId>,
+    initial: Buffer<StateId>,
+    /// If not all states are expanded, those that are.
+    needed: Option<Bits>,
+    labelling: Labelling,
+    keys: Buffer<Key>,
+    successors: Lists<StateId>,
+}
+
+impl Walk<'_, '_> {
+    /// Labels the new states, and copies the new choices.
+    fn catch_up(&mut self) -> Result<()> {
+        let (states, space, _) = &*self.shared.borrow();
+        for state in (self.labelling.0.len() as u32..states.len() as u32).map(StateId) {
+            let values = states.values(state);
+            self.game.meter.tick(self.kinds.len() * values.len())?;
+            let is_alike = |kind: &&StateId| {
+                space
+                    .forest
+                    .contains(&self.rule.alike[kind.index()], values)
+            };
+            let kind = self.kinds.iter().find(is_alike);
+            (self.labelling.0)
+                .push(kind.map_or(Label(NONE), |&kind| self.rule.spec.label(kind)))?;
+        }
+        for choice in self.keys.len() as u32..states.choice_count() {
+            self.keys
+                .push(self.rule.keys[states.action(choice) as usize])?;
+            self.successors.push(states.successors(choice))?;
+        }
+        Ok(())
+    }
+
+    fn choices_of(&self, state: StateId) -> Result<Range<u32>> {
+        let (states, space, losses) = &mut *self.shared.borrow_mut();
+        losses.trace(state, states, space)?;
+        states.choices(state, space)
+    }
+}
+
+impl SystemSide for Walk<'_, '_> {
+    fn initial(&self) -> &[StateId] {
+        &self.initial
+    }
+
+    fn labelling(&self) -> &Labelling {
+        &self.labelling
+    }
+
+    fn expand(&mut self, state: StateId) -> Result<(Range<u32>, bool)> {
+        if (self.needed.as_ref()).is_some_and(|needed| !needed.contains(state.index())) {
+            return Ok((0..0, false));
+        }
+        let choices = self.choices_of(state)?;
+        self.catch_up()?;
+        let idles = choices.is_empty() && self.game.idle_key().is_some();
+        Ok((choices, idles))
+    }
+
+    fn key(&self, choice: u32) -> Key {
+        let known = self.keys.get(choice as usize).copied();
+        known.or(self.game.idle_key()).unwrap_or_default()
+    }
+
+    fn sets(&self, choice: u32) -> (&[StateId], &[StateId]) {
+        let successors = self.successors.get(choice as usize);
+        (successors, successors)
+    }
+
+    fn describe(&self, state: StateId, out: &mut Buffer<u32>) -> Result<()> {
+        out.push(state.0)
+    }
+
+    fn movers(&mut self, state: StateId, position: u32, out: &mut Buffer<Mover>) -> Result<()> {
+        let choice = ChoiceId(self.choices_of(state)?.start + position);
+        out.push(Mover { factor: 0, choice })
+    }
+}
+
+struct Named<'w, 'a> {
+    states: &'w States,
+    space: &'w Space<'a>,
+}
+
+impl Sides for Named<'_, '_> {
+    fn slots(&self, part: &Part, meter: &Meter) -> Result<Buffer<Slot>> {
+        let encoding = &self.space.encoding;
+        let levels = &encoding.levels[encoding.variables.of(part.source)];
+        let slot = |position: usize| Slot {
+            side: 0,
+            index: levels[position] as usize - 1,
+        };
+        match encoding.components[part.source].as_program() {
+            Some(whole) => meter.collect(
+                part.variables()
+                    .iter()
+                    .map(|&variable| slot(whole.position(variable))),
+            ),
+            None => meter.filled(1, slot(0)),
+        }
+    }
+
+    fn value(&self, slot: Slot, state: StateId) -> i32 {
+        self.states.values(state)[slot.index]
+    }
+
+    fn choice(&self, Mover { choice, .. }: Mover) -> (&str, &[StateId]) {
+        let action = self.space.actions().get(self.states.action(choice.0));
+        (action.unwrap_or_default(), self.states.successors(choice.0))
+    }
+}

@@ -1,0 +1,225 @@
+//! The account: one play through the counterexample, in which the specification holds out longest.
+
+use std::ops::Range;
+
+use super::scene::Scene;
+use super::wording::{self, counted, list, quoted};
+use super::{divergence, ending, hints};
+use crate::base::{Buffer, Result};
+use crate::question::evidence::{Answer, Attack, Node, NodeId, Part, Side};
+
+/// Of a long play, this many rows are shown from its start and from its end.
+const FIRST_ROWS: usize = 6;
+const LAST_ROWS: usize = 14;
+/// A play with more rows is long.
+const MAX_ROWS: usize = 60;
+/// So many like steps in a row become one row.
+const MIN_RUN: usize = 3;
+/// How many other ways on are told per step.
+const MAX_ALTERNATIVES: usize = 2;
+/// Longer words are not aligned.
+const MAX_COLUMN: usize = 24;
+
+struct Play<'a> {
+    scene: &'a Scene<'a>,
+    heights: Buffer<u32>,
+    /// From a root to the node whose failure shows within a step.
+    nodes: Buffer<NodeId>,
+}
+
+pub(super) fn tell(scene: &Scene) -> Result<String> {
+    let play = Play::new(scene)?;
+    let first = scene.node(play.nodes[0]);
+    let last = scene.node(play.nodes[play.nodes.len() - 1]);
+    let mut lines = vec!["The initial states are".to_owned()];
+    push_pair(scene, first, &mut lines);
+    let others = scene.counterexample.roots().len() - 1;
+    if others > 0 {
+        let others = counted(others, "other initial state");
+        lines.push(format!(
+            "The specification does no better from its {others}."
+        ));
+    }
+    if play.nodes.len() > 1 {
+        let steps = counted(play.nodes.len() - 1, "step");
+        lines.push(format!(
+            "The specification can follow the system for {steps}:"
+        ));
+        play.push_steps(&mut lines)?;
+        lines.push("That leads to".into());
+        push_pair(scene, last, &mut lines);
+    }
+    if last.end_component().is_some() {
+        divergence::push(scene, last, &mut lines)?;
+    } else {
+        ending::push(scene, last, &mut lines)?;
+    }
+    let hints = hints::for_play(scene, &play.nodes)?;
+    lines.extend(hints.into_iter().map(|hint| format!("Hint: {hint}.")));
+    Ok(lines.join("\n") + "\n")
+}
+
+fn push_pair(scene: &Scene, node: Node, lines: &mut Vec<String>) {
+    lines.push(format!("    {}", scene.system_state(node, "\n    ")));
+    lines.push(format!("    specification: {}", scene.spec_state(node)));
+    let label = list(scene.spec_label(node.spec_state()), ", ", quoted);
+    if !label.is_empty() && node.attack() != Attack::Propositions {
+        lines.push(format!("    both have {label}"));
+    }
+}
+
+impl<'a> Play<'a> {
+    fn new(scene: &'a Scene<'a>) -> Result<Self> {
+        let heights = scene.heights()?;
+        let height = |node: &NodeId| heights[node.index()];
+        let mut nodes = scene.meter.buffer();
+        let mut next = (scene.counterexample.roots().iter().copied().rev()).max_by_key(height);
+        while let Some(node) = next {
+            scene.meter.tick(8)?;
+            nodes.push(node)?;
+            let mut children = scene.node(node).parts().flat_map(|part| part.children);
+            next = (children.find(|child| height(child) > 0 && height(child) + 1 == height(&node)))
+                .copied();
+        }
+        Ok(Self {
+            scene,
+            heights,
+            nodes,
+        })
+    }
+
+    fn at(&self, step: usize) -> Node<'a> {
+        self.scene.node(self.nodes[step])
+    }
+
+    /// Where each row starts, and then the number of steps. A row is one step, or a run of steps
+    /// by one action and the same components in which nothing else happens. Each unnamed
+    /// step of a program has a command of its own, and so a row.
+    fn rows(&self) -> Result<Buffer<usize>> {
+        let (scene, count) = (self.scene, self.nodes.len() - 1);
+        let uneventful = |step: usize| {
+            let (node, child) = (self.at(step), self.at(step + 1));
+            let mut children = node.parts().flat_map(|part| part.children);
+            node.spec_state() == child.spec_state()
+                && !scene.is_command(node)
+                && children.all(|&other| other == child.id() || self.heights[other.index()] == 0)
+        };
+        let alike = |first: Node<'a>, second: Node<'a>| {
+            let movers = |node: Node<'a>| node.moves().map(|(mover, _)| mover);
+            scene.action(first) == scene.action(second) && movers(first).eq(movers(second))
+        };
+        let (mut rows, mut start) = (scene.meter.buffer(), 0);
+        while start < count {
+            let mut end = start;
+            while end < count && uneventful(end) && alike(self.at(start), self.at(end)) {
+                scene.meter.tick(16)?;
+                end += 1;
+            }
+            scene.meter.tick(16)?;
+            rows.push(start)?;
+            start = if end - start < MIN_RUN {
+                start + 1
+            } else {
+                end
+            };
+        }
+        rows.push(count)?;
+        Ok(rows)
+    }
+
+    fn push_steps(&self, lines: &mut Vec<String>) -> Result<()> {
+        let (scene, rows) = (self.scene, self.rows()?);
+        let count = rows.len() - 1;
+        let hidden = match count > MAX_ROWS {
+            true => FIRST_ROWS..count - LAST_ROWS,
+            false => count..count,
+        };
+        let shown = (0..hidden.start).chain(hidden.end..count);
+        let shown = shown.map(|row| rows[row]..rows[row + 1]);
+        let number = |steps: Range<usize>| match steps.len() {
+            1 => format!("{}.", steps.end),
+            _ => format!("{}-{}.", steps.start + 1, steps.end),
+        };
+        let title = |steps: Range<usize>| scene.step_name(self.at(steps.start));
+        let widest = |word: &dyn Fn(Range<usize>) -> String| {
+            let lengths = shown.clone().map(|steps| word(steps).chars().count());
+            lengths.max().unwrap_or(0).min(MAX_COLUMN)
+        };
+        let (numbers, titles) = (widest(&number), widest(&title));
+        for steps in shown.clone() {
+            if steps.start == rows[hidden.end] {
+                let more = counted(steps.start - rows[hidden.start], "more step");
+                lines.push(format!("    ... {more} ..."));
+            }
+            let (node, child) = (self.at(steps.start), self.at(steps.end));
+            let mut changes = scene.system_change(node, child);
+            if node.spec_state() != child.spec_state() {
+                changes += &format!("; {}", scene.spec_change(node, child));
+            }
+            let (number, title) = (number(steps.clone()), title(steps.clone()));
+            lines.push(format!("    {number:>numbers$} {title:titles$}  {changes}"));
+            if steps.len() == 1 {
+                let notes = self.notes(node, child)?.into_iter();
+                lines.extend(notes.map(|note| format!("    {:numbers$}   {note}", "")));
+            }
+        }
+        Ok(())
+    }
+
+    /// What else can happen at a step, unless it is a plain mismatch.
+    fn notes(&self, node: Node<'a>, child: Node<'a>) -> Result<Vec<String>> {
+        let scene = self.scene;
+        let mut notes = Vec::new();
+        let leading = node.parts().find(|p| p.children.contains(&child.id()));
+        if let Some(note) =
+            leading.map_or(Ok(None), |part| super::strong::note(scene, node, part))?
+        {
+            notes.push(note);
+        } else if leading.is_some_and(|part| part.side == Side::Back && self.spec_branches(part)) {
+            notes.push(
+                "(no outcome of the system matches this outcome of the specification)".into(),
+            );
+        }
+        let mut others = scene.meter.buffer();
+        for part in node.parts() {
+            scene.meter.tick(part.children.len())?;
+            let lasting = |other: &NodeId| self.heights[other.index()] > 0 && *other != child.id();
+            others.extend(part.children.iter().copied().filter(lasting))?;
+        }
+        others.make_set();
+        for other in others.iter().take(MAX_ALTERNATIVES).map(|&o| scene.node(o)) {
+            let mut changes = Vec::new();
+            if other.system_state() != child.system_state() {
+                changes.push(scene.system_change(node, other));
+            }
+            if other.spec_state() != child.spec_state() {
+                changes.push(scene.spec_change(node, other));
+            }
+            let (changes, fate) = (changes.join("; "), self.fate(other));
+            notes.push(format!("(or else {changes}, after which {fate})"));
+        }
+        if others.len() > MAX_ALTERNATIVES {
+            let more = counted(others.len() - MAX_ALTERNATIVES, "more way");
+            notes.push(format!("(or {more}, with no better end)"));
+        }
+        Ok(notes)
+    }
+
+    fn spec_branches(&self, part: Part) -> bool {
+        matches!(part.answer, Answer::Choice(c) if self.scene.spec.graph().successors(c).len() > 1)
+    }
+
+    /// How the play ends from a node that is not shown, in a few words.
+    fn fate(&self, node: Node) -> String {
+        let attack = match node.attack() {
+            Attack::Deadlock => "a deadlock".into(),
+            _ => wording::action(self.scene.action(node)),
+        };
+        match (self.heights[node.id().index()], node.parts().len()) {
+            _ if node.end_component().is_some() => "the system can stay silent for ever".into(),
+            (1, 0) => format!("{attack} has no answer"),
+            (1, _) => format!("no answer matches {attack}"),
+            (steps, _) => format!("the match fails within {steps} steps"),
+        }
+    }
+}

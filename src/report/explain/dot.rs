@@ -1,0 +1,222 @@
+//! Graphviz pictures of counterexamples and of small models.
+
+use std::fmt::{self, Write as _};
+use std::io::Write;
+
+use super::scene::Scene;
+use super::wording::{self, list, plain};
+use super::{Output, divergence};
+use crate::base::{Error, Meter, Result};
+use crate::model::{Choice, Kind, Model};
+use crate::question::evidence::{Answer, Attack, Node, Side};
+
+/// Graphviz cannot lay out more in any useful time.
+const MAX_MODEL_STATES: usize = 10_000;
+
+const PREAMBLE: &str = "  node [fontname=Helvetica, fontsize=11, shape=box, style=rounded];
+  edge [fontname=Helvetica, fontsize=10];";
+const FAILED: &str = ", style=\"rounded,filled\", fillcolor=\"#fde0dd\"";
+
+const COUNTEREXAMPLE_LEGEND: &str = "Legend\\l\
+    box: a state of the system, and one of the specification that cannot follow it\\l\
+    red box: the difference shows here; red arrow: a silent step that can be repeated for ever\\l\
+    arrow: a step of the system; after a dot, one arrow per answer of the specification\\l\
+    solid: an outcome of the system that the answer cannot match\\l\
+    dashed: an outcome of the answer that the system cannot match\\l";
+const MODEL_LEGEND: &str = "Legend\\l\
+    box: a state, with its {propositions}; an arrow from nowhere marks an initial one\\l\
+    solid arrow: a choice, with its action\\l";
+
+fn write_legend(text: &str, out: &mut Output) -> Result<()> {
+    let style = "labelloc=b, labeljust=l, fontname=Helvetica, fontsize=9, fontcolor=gray30";
+    Ok(writeln!(out, "  graph [label=\"\\l{text}\", {style}];")?)
+}
+
+/// Text as a DOT string.
+struct Label<'a>(&'a str);
+
+impl fmt::Display for Label<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_char('"')?;
+        let mut rest = self.0;
+        while let Some(position) = rest.find(['"', '\\', '\n', '&']) {
+            f.write_str(&rest[..position])?;
+            f.write_str(match rest.as_bytes()[position] {
+                b'"' => "\\\"",
+                b'\\' => "\\\\",
+                b'\n' => "\\n",
+                _ => "&amp;",
+            })?;
+            rest = &rest[position + 1..];
+        }
+        write!(f, "{rest}\"")
+    }
+}
+
+/// A box per pair. An attack with several parts fans out from a dot, one edge per answer.
+pub(super) fn write_counterexample(scene: &Scene, out: &mut Output) -> Result<()> {
+    writeln!(out, "digraph counterexample {{\n{PREAMBLE}")?;
+    write_legend(COUNTEREXAMPLE_LEGEND, out)?;
+    writeln!(out, "  start [shape=none, label=\"\", height=0];")?;
+    for root in scene.counterexample.roots() {
+        scene.meter.tick(16)?;
+        writeln!(out, "  start -> n{root};")?;
+    }
+    for node in scene.counterexample.nodes().rev() {
+        let (system, spec) = (scene.system_state(node, "\n"), scene.spec_state(node));
+        let mut label = format!("{system}\nspecification: {spec}");
+        let attack = scene.step_name(node);
+        let diverges = node.end_component().is_some();
+        let is_leaf = diverges || node.parts().len() == 0;
+        if node.attack() == Attack::Propositions {
+            label += &format!("\n\n{}", scene.mismatch(node, "\n")?);
+        } else if diverges {
+            label += "\n\ncan stay silent for ever";
+        } else if is_leaf {
+            label += &format!("\n\nno answer to {attack}");
+        }
+        scene.meter.tick(64 + label.len())?;
+        let style = if is_leaf { FAILED } else { "" };
+        writeln!(out, "  n{} [label={}{style}];", node.id(), Label(&label))?;
+        write_parts(scene, node, &attack, out)?;
+        for next in divergence::outcomes(scene, node)?.iter() {
+            writeln!(
+                out,
+                "  n{} -> n{} [label={}, color=red];",
+                node.id(),
+                next.id(),
+                Label(&format!(" {attack}"))
+            )?;
+        }
+    }
+    Ok(writeln!(out, "}}")?)
+}
+
+fn write_parts(scene: &Scene, node: Node, attack: &str, out: &mut Output) -> Result<()> {
+    let id = node.id();
+    let fans_out = node.parts().map(|part| part.children.len()).sum::<usize>() > 1;
+    if fans_out {
+        writeln!(out, "  a{id} [shape=point];")?;
+        writeln!(
+            out,
+            "  n{id} -> a{id} [label={}, arrowhead=none];",
+            Label(&format!(" {attack}"))
+        )?;
+    }
+    for part in node.parts() {
+        let answer = match part.answer {
+            Answer::Any => String::new(),
+            Answer::Stay => "stay".into(),
+            Answer::Choice(choice) => format!("{} #{choice}", plain(scene.spec_action(choice))),
+        };
+        let (source, label) = match fans_out {
+            true => ('a', format!(" {}", answer.trim_start())),
+            false => ('n', format!(" {attack}")),
+        };
+        let style = match part.side {
+            Side::Back => ", style=dashed",
+            Side::Forth => "",
+        };
+        for child in part.children {
+            scene.meter.tick(32)?;
+            writeln!(
+                out,
+                "  {source}{id} -> n{child} [label={}{style}];",
+                Label(&label)
+            )?;
+        }
+    }
+    Ok(())
+}
+
+/// A box per state. A choice with several successors passes through a dot, or in a game a diamond.
+pub(super) fn write_model(model: &Model, out: &mut Output, meter: &Meter) -> Result<()> {
+    if model.state_count() > MAX_MODEL_STATES {
+        return Err(Error::TooLarge(format!(
+            "the model has {} states, and a picture may have at most {MAX_MODEL_STATES}",
+            model.state_count()
+        )));
+    }
+    writeln!(
+        out,
+        "digraph {} {{\n  rankdir=LR;\n{PREAMBLE}",
+        model.kind()
+    )?;
+    let fork = match model.kind() {
+        Kind::Mdp => "dot: chance picks a dashed arrow",
+        Kind::Game => "diamond: Player 2 picks a dashed arrow",
+    };
+    write_legend(&format!("{MODEL_LEGEND}{fork}\\l"), out)?;
+    for state in model.initial_states() {
+        writeln!(
+            out,
+            "  i{state} [shape=none, label=\"\", width=0];\n  i{state} -> s{state};"
+        )?;
+    }
+    for state in model.states() {
+        meter.tick(64 + model.proposition_count())?;
+        let mut label = wording::state(model, state.id());
+        let names = state
+            .propositions()
+            .filter_map(|p| model.proposition_name(p));
+        let names = list(names, ", ", plain);
+        if !names.is_empty() {
+            label += &format!("\n{{{names}}}");
+        }
+        writeln!(out, "  s{} [label={}];", state.id(), Label(&label))?;
+        for choice in state.choices() {
+            write_choice(model, &format!("s{}", state.id()), choice, out, meter)?;
+        }
+    }
+    Ok(writeln!(out, "}}")?)
+}
+
+fn write_choice(
+    model: &Model,
+    source: &str,
+    choice: Choice,
+    out: &mut Output,
+    meter: &Meter,
+) -> Result<()> {
+    let (id, action) = (choice.id(), plain(choice.action_name()));
+    meter.tick(64)?;
+    if let [only] = choice.successors() {
+        return Ok(writeln!(
+            out,
+            "  {source} -> s{only} [label={}];",
+            Label(&action)
+        )?);
+    }
+    let shape = match model.kind() {
+        Kind::Mdp => "point",
+        Kind::Game => "diamond, style=solid, label=\"\", width=0.15, height=0.15",
+    };
+    writeln!(out, "  c{id} [shape={shape}];")?;
+    writeln!(
+        out,
+        "  {source} -> c{id} [label={}, arrowhead=none];",
+        Label(&action)
+    )?;
+    for (position, successor) in choice.successors().iter().enumerate() {
+        meter.tick(32)?;
+        let known = choice
+            .probabilities()
+            .filter(|_| !model.lacks_probabilities());
+        let label = known.map(|all| probability(all[position]));
+        let label = label.unwrap_or_default();
+        writeln!(
+            out,
+            "  c{id} -> s{successor} [label=\"{label}\", style=dashed];"
+        )?;
+    }
+    Ok(())
+}
+
+/// To four places, unless that would look like 0 or 1.
+fn probability(value: f64) -> String {
+    match (value * 1e4).round() / 1e4 {
+        0.0 => format!("{value:.1e}"),
+        1.0 => value.to_string(),
+        rounded => rounded.to_string(),
+    }
+}

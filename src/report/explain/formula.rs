@@ -1,0 +1,264 @@
+//! The distinguishing formula: one term per node, true of its system state and false of its
+//! specification state.
+//!
+//! A forth part says that some outcome satisfies all its children's terms, and a back part that
+//! every outcome satisfies one of them. The system's choice meets all parts, and each answer fails
+//! its own.
+
+use super::scene::{Scene, misfit};
+use crate::base::{Buffer, Doubt, Error, Meter, Result};
+use crate::language::syntax::property::Directives;
+use crate::language::system::Component;
+use crate::logic::{
+    Actions, Formula, Name, Options, Quantifier, Resolver, Term, TermId, Terms, Vocabulary,
+};
+use crate::model::Kind;
+use crate::question::evidence::{Attack, Node, NodeId, Side};
+use crate::question::{Deadlock, Question};
+
+/// With more silent actions than this in the specification, all silent steps share one set.
+const MAX_LISTED: usize = 2;
+
+struct Distinguisher<'a> {
+    scene: &'a Scene<'a>,
+    terms: Terms,
+    /// Per node so far.
+    of_node: Buffer<TermId>,
+    /// The silent actions of the specification's choices, up to one more than `MAX_LISTED`.
+    spec_silent: Vec<&'a str>,
+    all_silent: Option<TermId>,
+    scratch: Buffer<TermId>,
+}
+
+pub(super) fn distinguish(scene: &Scene) -> Result<Formula> {
+    let meter = scene.meter;
+    let mut distinguisher = Distinguisher {
+        scene,
+        terms: Terms::new(meter)?,
+        of_node: meter.buffer(),
+        spec_silent: spec_silent(scene)?,
+        all_silent: None,
+        scratch: meter.buffer(),
+    };
+    let mut directives = Directives {
+        loops: None,
+        some_initial: may_start_in_several_states(scene.question),
+    };
+    for node in scene.counterexample.nodes() {
+        meter.report(node.id().index());
+        let term = match node.attack() {
+            Attack::Propositions => distinguisher.literal(node)?,
+            attack => {
+                if attack == Attack::Deadlock || minds_spec_loop(scene, node) {
+                    directives.loops = Some(scene.settings.deadlock == Deadlock::Loop);
+                }
+                distinguisher.step(node)?
+            }
+        };
+        distinguisher.of_node.push(term)?;
+    }
+    let root = distinguisher.join(scene.counterexample.roots(), Side::Forth)?;
+    let terms = &distinguisher.terms;
+    let fallbacks = fallbacks(scene.question, &terms.labels(root, meter)?, meter)?;
+    let formula = Formula::of_term(terms, root, directives, &fallbacks, meter)?;
+    let options = Options {
+        initial_only: true,
+        allow: Doubt::ALL.to_vec(),
+        ..Options::default()
+    };
+    // The specification may take a definition that is meant for the system.
+    let spec = &scene.question.given_spec;
+    if !fallbacks.is_empty() && formula.evaluate(spec, &options, meter)?.holds_in_some() {
+        let cause = "no formula tells the two sides apart, since a label has another meaning on \
+                     each: define it in their files";
+        return Err(Error::Unsupported(cause.into()));
+    }
+    Ok(formula)
+}
+
+/// The definitions that the options of the check give for these labels. A model takes the first
+/// whose names it has, and the system gets its own.
+fn fallbacks<'q>(
+    question: &'q Question,
+    labels: &[String],
+    meter: &Meter,
+) -> Result<Vec<&'q (String, String)>> {
+    let [of_system, of_spec] = &question.definitions;
+    let all = || of_system.iter().chain(of_spec);
+    meter.tick(all().count() * (all().count() + labels.len()))?;
+    let is_needed = |(name, _): &&(String, String)| {
+        let quoted = format!("\"{name}\"");
+        labels.contains(name) || all().any(|(_, expression)| expression.contains(&quoted))
+    };
+    let mut first = Vec::new();
+    let mut last = Vec::new();
+    for definition @ (name, expression) in of_spec.iter().filter(is_needed) {
+        if !Vocabulary::of(question.source()).has_names_of(expression, meter)? {
+            first.push(definition);
+        } else if question.source().has_label(name) && !of_system.contains(definition) {
+            last.push(definition);
+        }
+    }
+    Ok(first
+        .into_iter()
+        .chain(of_system.iter().filter(is_needed))
+        .chain(last)
+        .collect())
+}
+
+/// The models of a counterexample may have only some of a program's initial states.
+fn may_start_in_several_states(question: &Question) -> bool {
+    (question.source().components().iter()).any(|component| match component {
+        Component::Model(model) => model.initial_states().len() > 1,
+        Component::Program(program) => program.code.initial_condition.is_some(),
+    })
+}
+
+/// Whether the specification has a deadlock here that would answer the attack if it looped.
+fn minds_spec_loop(scene: &Scene, node: Node) -> bool {
+    scene.settings.deadlock == Deadlock::Stop
+        && scene.spec_is_deadlocked(node)
+        && (!scene.settings.observe_actions
+            || scene.settings.visible(scene.action(node)).is_empty())
+}
+
+fn spec_silent<'a>(scene: &Scene<'a>) -> Result<Vec<&'a str>> {
+    let mut used = scene.meter.filled(scene.spec.action_count(), false)?;
+    for action in scene.spec.graph().actions.iter() {
+        scene.meter.tick(1)?;
+        used[action.index()] = true;
+    }
+    let silent = scene.settings.silent.iter().map(String::as_str);
+    let in_use = |name: &&str| {
+        scene
+            .spec
+            .find_action(name)
+            .is_some_and(|a| used[a.index()])
+    };
+    Ok(silent.filter(in_use).take(MAX_LISTED + 1).collect())
+}
+
+impl Distinguisher<'_> {
+    fn add(&mut self, term: Term) -> Result<TermId> {
+        self.terms.add(term, self.scene.meter)
+    }
+
+    fn literal(&mut self, node: Node) -> Result<TermId> {
+        let differences = self.scene.differences_at(node)?;
+        let best = differences.min_by_key(|d| (!d.shared, !d.in_system));
+        let best = best.ok_or_else(misfit)?;
+        let name = self.terms.name(best.name, !best.shared, self.scene.meter)?;
+        let label = self.add(Term::Label(name))?;
+        match best.in_system {
+            true => Ok(label),
+            false => self.add(Term::Not(label)),
+        }
+    }
+
+    /// The conjunction of the nodes' terms for a forth part, and their disjunction for a back part.
+    fn join(&mut self, nodes: &[NodeId], side: Side) -> Result<TermId> {
+        self.scratch.clear();
+        (self.scratch).extend(nodes.iter().map(|node| self.of_node[node.index()]))?;
+        self.scratch.make_set();
+        let term = match side {
+            Side::Forth => Term::And(&self.scratch),
+            Side::Back => Term::Or(&self.scratch),
+        };
+        self.terms.add(term, self.scene.meter)
+    }
+
+    fn step(&mut self, node: Node) -> Result<TermId> {
+        let scene = self.scene;
+        let settings = self.scene.settings;
+        let mut some = scene.meter.buffer();
+        let mut all = scene.meter.buffer();
+        for part in node.parts() {
+            if scene.numeric_shortfall(node, part)?.is_some() {
+                let cause = "this counterexample rests on probabilities, which no qualitative formula can state; check combined simulation for one that does not";
+                return Err(Error::Unsupported(cause.into()));
+            }
+            let term = self.join(part.children, part.side)?;
+            match part.side {
+                Side::Forth => some.push(term)?,
+                Side::Back => all.push(term)?,
+            }
+        }
+        some.make_set();
+        all.make_set();
+        let all = self.add(Term::And(&all))?;
+        let action = scene.action(node);
+        let stay = settings.is_silent(action);
+        if !settings.observe_actions && !stay {
+            match (all, &*some) {
+                (Terms::TRUE, &[only]) => return self.next(false, only),
+                (_, []) => return self.next(true, all),
+                _ => {}
+            }
+        }
+        let actions = self.actions(action, stay)?;
+        let some = &some;
+        self.add(Term::Step { actions, all, some })
+    }
+
+    fn next(&mut self, surely: bool, operand: TermId) -> Result<TermId> {
+        let scene = self.scene;
+        scene.meter.tick(scene.system.len())?;
+        // A game that is only read as an MDP takes no probability without an option.
+        let kinds = (scene.system.iter().chain([scene.spec])).map(|model| model.kind());
+        let probable = kinds.chain([scene.settings.kind]).all(|k| k == Kind::Mdp);
+        let resolver = match (probable, surely) {
+            (true, true) => Resolver::Almost,
+            (true, false) => Resolver::Positive,
+            (false, true) => Resolver::All,
+            (false, false) => Resolver::Some,
+        };
+        self.add(Term::Next(Quantifier::new(true, resolver), operand))
+    }
+
+    /// The system's action and all that can answer it.
+    fn actions(&mut self, action: &str, stay: bool) -> Result<TermId> {
+        let settings = self.scene.settings;
+        let any = !settings.observe_actions;
+        let shares = stay && !any && self.spec_silent.len() > MAX_LISTED;
+        if shares && let Some(known) = self.all_silent {
+            return Ok(known);
+        }
+        let mut names = self.scene.meter.buffer();
+        if shares {
+            for name in &settings.silent {
+                names.push(self.action_name(name)?)?;
+            }
+        } else if !any {
+            names.push(self.action_name(action)?)?;
+            let spec = self.scene.spec;
+            let visible = settings.visible(action);
+            let others = [""].into_iter().chain(spec.alphabet());
+            for other in others.take_while(|_| !stay && !settings.hidden.is_empty()) {
+                self.scene.meter.tick(8)?;
+                if other != action
+                    && !settings.is_silent(other)
+                    && settings.visible(other) == visible
+                {
+                    names.push(self.action_name(other)?)?;
+                }
+            }
+            for position in (0..self.spec_silent.len()).filter(|_| stay) {
+                if self.spec_silent[position] != action {
+                    names.push(self.action_name(self.spec_silent[position])?)?;
+                }
+            }
+        }
+        let names = &names;
+        let set = self.add(Term::Actions(Actions { names, any, stay }))?;
+        self.all_silent = self.all_silent.or(shares.then_some(set));
+        Ok(set)
+    }
+
+    fn action_name(&mut self, name: &str) -> Result<Name> {
+        let scene = self.scene;
+        scene.meter.tick(scene.system.len())?;
+        let shared = scene.spec.find_action(name).is_some()
+            && scene.system.iter().any(|c| c.find_action(name).is_some());
+        self.terms.name(name, !shared, scene.meter)
+    }
+}

@@ -1,0 +1,187 @@
+//! Options that may be the cure, when the play suggests that the question was not the one meant.
+
+use super::ending::is_certain;
+use super::scene::Scene;
+use super::wording::{self, list, plain, quoted};
+use crate::base::Result;
+use crate::model::{CHANCE_ACTION, Model};
+use crate::question::evidence::{Attack, Node, NodeId, Side};
+use crate::question::{Deadlock, Relation};
+
+/// The hints for the nodes of a play, from its root on.
+pub(super) fn for_play(scene: &Scene, play: &[NodeId]) -> Result<Vec<String>> {
+    let last = scene.node(play[play.len() - 1]);
+    if scene.counterexample.strategy.holds_if_silent {
+        return Ok(vec![silencing(scene)?]);
+    }
+    if last.end_component().is_some() {
+        return Ok(Vec::new());
+    }
+    let hints = [
+        deadlock(scene, play, last),
+        unshared_propositions(scene, last)?,
+        match last.attack() {
+            Attack::Choice if last.parts().len() == 0 => unanswered(scene, last),
+            Attack::Choice => out_of_step(scene, play)?,
+            _ => None,
+        },
+        extra_outcomes(scene, last),
+    ];
+    Ok(hints.into_iter().flatten().collect())
+}
+
+/// The flags that make every action silent, under which the check is known to hold.
+fn silencing(scene: &Scene) -> Result<String> {
+    const MOST_NAMED: usize = 4;
+    let settings = scene.settings;
+    let actions = (scene.system.iter().chain([scene.spec])).flat_map(Model::alphabet);
+    let others = actions.filter(|&name| !settings.is_silent(name) && name != CHANCE_ACTION);
+    let mut others = scene.meter.collect(others)?;
+    others.make_set();
+    // Naming some ends the rule that those outside the specification are silent.
+    let names = match others.len() <= MOST_NAMED && settings.silent.iter().all(String::is_empty) {
+        true => Vec::from_iter(others.iter().copied().map(plain)).join(","),
+        false => "*".into(),
+    };
+    Ok(format!(
+        "the two sides differ only in their pace. With --silent {} the check holds",
+        argument(&names)
+    ))
+}
+
+fn deadlock(scene: &Scene, play: &[NodeId], last: Node) -> Option<String> {
+    let settings = scene.settings;
+    if !settings.is_progress()
+        && (play.iter()).any(|&node| scene.node(node).attack() == Attack::Deadlock)
+    {
+        return Some("if the system may deadlock, pass --deadlock stop".into());
+    }
+    let would_answer = settings.deadlock == Deadlock::Stop
+        && last.attack() == Attack::Choice
+        && last.parts().len() == 0
+        && scene.spec_is_deadlocked(last)
+        && !settings.observe_actions;
+    would_answer
+        .then(|| "with --deadlock loop, a deadlocked specification answers by staying".into())
+}
+
+/// Some pair at the end differs only in propositions that one side does not know.
+fn unshared_propositions<'a>(scene: &Scene<'a>, last: Node<'a>) -> Result<Option<String>> {
+    let children = last.parts().flat_map(|part| part.children);
+    let leaves = children.map(|&child| scene.node(child)).chain([last]);
+    for leaf in leaves.filter(|leaf| leaf.attack() == Attack::Propositions) {
+        if scene
+            .differences_at(leaf)?
+            .any(|difference| difference.shared)
+        {
+            continue;
+        }
+        let names = list(scene.differences_at(leaf)?, ", ", |d| quoted(d.name));
+        let shared = scene
+            .propositions()
+            .filter_map(|(p, both)| both.then_some(p));
+        let shared: Vec<String> = shared.take(33).map(plain).collect();
+        let option = match shared.len() {
+            33.. => "name the others with --observe".into(),
+            _ => format!("pass --observe {}", argument(&shared.join(","))),
+        };
+        return Ok(Some(format!(
+            "only one side declares {names}; if that is not meant to be compared, {option}"
+        )));
+    }
+    Ok(None)
+}
+
+fn unanswered(scene: &Scene, last: Node) -> Option<String> {
+    let (action, settings) = (scene.action(last), scene.settings);
+    let action = &*settings.visible(action);
+    let is_known = scene
+        .spec
+        .alphabet()
+        .any(|name| settings.visible(name) == action);
+    if !settings.observe_actions || (!action.is_empty() && is_known) {
+        return None;
+    }
+    let mut hint = internal(action);
+    let in_system = |name| scene.system.iter().any(|c| c.find_action(name).is_some());
+    if !settings.propositions.is_empty() && !scene.spec.alphabet().any(in_system) {
+        hint += "; the two sides share no action, so --no-actions may be what you mean";
+    }
+    Some(hint)
+}
+
+/// The specification had to move on a step that it does not know and that changes nothing observed.
+fn out_of_step(scene: &Scene, play: &[NodeId]) -> Result<Option<String>> {
+    // Where the specification has an outcome that the system lacks, that is the likelier cause.
+    for part in play.iter().flat_map(|&node| scene.node(node).parts()) {
+        scene.meter.tick(4)?;
+        if part.side == Side::Back && !is_certain(scene, part) {
+            return Ok(None);
+        }
+    }
+    for (position, node) in play.iter().map(|&node| scene.node(node)).enumerate().rev() {
+        let action = scene.action(node);
+        scene.meter.tick(16)?;
+        let foreign = match action {
+            "" => scene.spec.action_count() > 1 || position + 1 == play.len(),
+            _ => scene.spec.find_action(action).is_none(),
+        };
+        if !foreign || node.attack() != Attack::Choice || scene.settings.is_silent(action) {
+            continue;
+        }
+        let choices = scene.spec.graph().choices(node.spec_state());
+        scene.meter.tick(choices.len())?;
+        let mut outcomes = choices.map(|choice| scene.spec.graph().successors(choice));
+        if scene.spec_is_deadlocked(node) || outcomes.any(|all| all == [node.spec_state()]) {
+            continue;
+        }
+        let mut unseen = true;
+        for &child in node.parts().flat_map(|part| part.children) {
+            let target = scene.node(child).system_state();
+            unseen &= scene
+                .differences(target, node.spec_state())?
+                .next()
+                .is_none();
+        }
+        if unseen {
+            return Ok(Some(internal(action)));
+        }
+    }
+    Ok(None)
+}
+
+fn internal(action: &str) -> String {
+    match action {
+        "" => "if unnamed steps are internal, pass --silent '' (or --silent-outside-spec) \
+               so that the specification may stand still"
+            .into(),
+        _ => format!(
+            "the specification does not know {}; if that is internal, pass --silent {} \
+             (or --silent-outside-spec for all such actions)",
+            wording::action(action),
+            argument(&plain(action))
+        ),
+    }
+}
+
+/// The specification fails only by having outcomes that the system lacks.
+fn extra_outcomes(scene: &Scene, last: Node) -> Option<String> {
+    let applies = scene.settings.relation == Relation::Combined
+        && !scene.settings.is_progress()
+        && last.parts().all(|part| part.side == Side::Back)
+        && last.parts().any(|part| !is_certain(scene, part));
+    applies.then(|| {
+        "if only what is possible matters, and not what is certain, \
+         --relation simulation lets the specification have more outcomes"
+            .into()
+    })
+}
+
+/// A word for a POSIX shell.
+fn argument(text: &str) -> String {
+    let safe = |c: char| c.is_ascii_alphanumeric() || "_,.".contains(c);
+    match !text.is_empty() && text.chars().all(safe) {
+        true => text.into(),
+        false => format!("'{}'", text.replace('\'', r"'\''")),
+    }
+}

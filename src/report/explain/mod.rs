@@ -1,0 +1,106 @@
+//! Counterexamples for people and for other tools: an account in words, a distinguishing formula,
+//! JSON and Graphviz DOT. `docs/evidence.md` shows each.
+
+mod account;
+mod divergence;
+mod dot;
+mod ending;
+mod formula;
+mod hints;
+mod json;
+mod scene;
+mod strong;
+mod wording;
+
+use std::io::{BufWriter, Write};
+
+use crate::base::{Budget, Meter, Phase, Result};
+use crate::logic::Formula;
+use crate::model::Model;
+use crate::question::Question;
+use crate::question::evidence::Counterexample;
+use scene::Scene;
+
+/// A counterexample, with what is needed to tell it in the user's names.
+///
+/// Every method gives an error if the counterexample does not fit the question's models.
+#[derive(Debug, Clone, Copy)]
+pub struct Explanation<'a> {
+    question: &'a Question,
+    counterexample: &'a Counterexample,
+    names: &'a [String],
+}
+
+impl<'a> Explanation<'a> {
+    /// For a counterexample and the question that it refutes.
+    pub fn new(question: &'a Question, counterexample: &'a Counterexample) -> Self {
+        Self {
+            question,
+            counterexample,
+            names: &[],
+        }
+    }
+
+    /// Names the components, in their order. One without a name is called by its index.
+    #[must_use]
+    pub fn component_names(self, names: &'a [String]) -> Self {
+        Self { names, ..self }
+    }
+
+    /// A few lines for a person: the steps that lead to the failure, what the specification cannot
+    /// match there, and the options that may be the cure. The wording may change.
+    pub fn account(&self, budget: &Budget) -> Result<String> {
+        account::tell(&self.scene(&budget.start(Phase::Explaining))?)
+    }
+
+    /// A formula that is true of the system and false of the specification, and that needs no
+    /// options to be evaluated. Its size is linear in the counterexample.
+    ///
+    /// Some initial state of the system satisfies it, and none of the specification. If the system
+    /// has several, it begins with `initial some;`.
+    pub fn formula(&self, budget: &Budget) -> Result<Formula> {
+        if let Some(preserve) = self.question.settings().preserve {
+            return Err(crate::Error::Unsupported(format!(
+                "there is no distinguishing formula where {preserve} is preserved"
+            )));
+        }
+        formula::distinguish(&self.scene(&budget.start(Phase::Explaining))?)
+    }
+
+    /// Writes the whole counterexample as one JSON object.
+    pub fn write_json(&self, out: &mut dyn Write, budget: &Budget) -> Result<()> {
+        buffered(out, budget, |out, meter| {
+            json::write(&self.scene(meter)?, out)
+        })
+    }
+
+    /// Writes the whole counterexample as a Graphviz graph.
+    pub fn write_dot(&self, out: &mut dyn Write, budget: &Budget) -> Result<()> {
+        buffered(out, budget, |out, meter| {
+            dot::write_counterexample(&self.scene(meter)?, out)
+        })
+    }
+
+    fn scene<'s>(&'s self, meter: &'s Meter) -> Result<Scene<'s>> {
+        Scene::new(self.question, self.counterexample, self.names, meter)
+    }
+}
+
+/// Writes a model of at most 10,000 states as a Graphviz graph.
+pub fn write_model_dot(model: &Model, out: &mut dyn Write, budget: &Budget) -> Result<()> {
+    buffered(out, budget, |out, meter| {
+        dot::write_model(model, out, meter)
+    })
+}
+
+type Output<'a> = BufWriter<&'a mut dyn Write>;
+
+fn buffered(
+    out: &mut dyn Write,
+    budget: &Budget,
+    write: impl FnOnce(&mut Output, &Meter) -> Result<()>,
+) -> Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, out);
+    write(&mut out, &budget.start(Phase::Writing))?;
+    Ok(out.flush()?)
+}

@@ -1,0 +1,189 @@
+//! What the models say about the nodes of a counterexample.
+
+use crate::base::{Buffer, Error, Lists, Meter, Result};
+use crate::model::{ChoiceId, Model, PropositionId, StateId};
+use crate::question::evidence::{Answer, Attack, Counterexample, Node, NodeId};
+use crate::question::{Part, Question, Settings};
+
+/// A counterexample whose indices all exist in the models.
+pub(super) struct Scene<'a> {
+    pub(super) question: &'a Question,
+    pub(super) system: &'a [Model],
+    pub(super) parts: &'a [Part],
+    pub(super) spec: &'a Model,
+    pub(super) settings: &'a Settings,
+    pub(super) counterexample: &'a Counterexample,
+    pub(super) names: &'a [String],
+    /// The folder that all names start with, if they are paths.
+    pub(super) folder: &'a str,
+    pub(super) meter: &'a Meter,
+    /// The components that move somewhere in the counterexample, ascending.
+    pub(super) active: Buffer<usize>,
+    /// Per observed proposition, the components that declare it and their index for it.
+    declarations: Lists<(usize, PropositionId)>,
+    in_spec: Buffer<Option<PropositionId>>,
+}
+
+/// An observed proposition that only one side of a pair has.
+#[derive(Clone, Copy)]
+pub(super) struct Difference<'a> {
+    pub(super) name: &'a str,
+    pub(super) in_system: bool,
+    /// Whether both the system and the specification declare it.
+    pub(super) shared: bool,
+}
+
+impl<'a> Scene<'a> {
+    pub(super) fn new(
+        question: &'a Question,
+        counterexample: &'a Counterexample,
+        names: &'a [String],
+        meter: &'a Meter,
+    ) -> Result<Self> {
+        let (system, spec, settings) = (question.system(), question.spec(), question.settings());
+        let mut moves = meter.filled(system.len(), false)?;
+        for node in counterexample.nodes() {
+            meter.tick(4 + system.len() + node.parts().len())?;
+            if !question.is_explicit() || !fits(node, system, spec) {
+                return Err(misfit());
+            }
+            node.moves().for_each(|(mover, _)| moves[mover] = true);
+        }
+        let mut declarations = Lists::new(meter.account())?;
+        for name in &settings.propositions {
+            meter.tick(4 * system.len())?;
+            let found = system.iter().map(|model| model.find_proposition(name));
+            (declarations.items).extend(found.enumerate().filter_map(|(c, p)| Some((c, p?))))?;
+            declarations.close()?;
+        }
+        let in_spec = settings
+            .propositions
+            .iter()
+            .map(|p| spec.find_proposition(p));
+        Ok(Self {
+            question,
+            system,
+            parts: question.parts(),
+            spec,
+            settings,
+            counterexample,
+            names,
+            folder: common_folder(names),
+            meter,
+            active: meter.collect((0..system.len()).filter(|&c| moves[c]))?,
+            declarations,
+            in_spec: meter.collect(in_spec)?,
+        })
+    }
+
+    pub(super) fn node(&self, id: NodeId) -> Node<'a> {
+        let node = self.counterexample.node(id);
+        node.expect("roots and children are nodes")
+    }
+
+    /// The name of the attack's action; `""` if it is unnamed.
+    pub(super) fn action(&self, node: Node) -> &'a str {
+        let first = node.moves().next();
+        let choice = first.and_then(|(mover, choice)| self.system[mover].choice(choice));
+        choice.map_or("", |choice| choice.action_name())
+    }
+
+    pub(super) fn spec_action(&self, choice: ChoiceId) -> &'a str {
+        self.spec.choice(choice).map_or("", |c| c.action_name())
+    }
+
+    pub(super) fn spec_is_deadlocked(&self, node: Node) -> bool {
+        self.spec.graph().choice_range(node.spec_state()).is_empty()
+    }
+
+    /// How many successors the attack has, or `usize::MAX` if there are more.
+    pub(super) fn outcome_count(&self, node: Node) -> usize {
+        let outcomes =
+            |(mover, choice): (usize, _)| self.system[mover].graph().successors(choice).len();
+        node.moves().map(outcomes).fold(1, usize::saturating_mul)
+    }
+
+    /// The observed propositions, each with whether both sides declare it.
+    pub(super) fn propositions(&self) -> impl Iterator<Item = (&'a str, bool)> {
+        let shared = |p: usize| self.in_spec[p].is_some() && !self.declarations.get(p).is_empty();
+        let names = self.settings.propositions.iter().enumerate();
+        names.map(move |(p, name)| (name.as_str(), shared(p)))
+    }
+
+    /// The observed propositions of a state of the specification.
+    pub(super) fn spec_label(&self, state: StateId) -> impl Iterator<Item = &'a str> {
+        let has = move |p: PropositionId| self.spec.holders(p).contains(state.index());
+        let names = self.settings.propositions.iter().zip(self.in_spec.iter());
+        names.filter_map(move |(name, label)| label.is_some_and(has).then_some(name.as_str()))
+    }
+
+    pub(super) fn differences(
+        &self,
+        tuple: &[StateId],
+        state: StateId,
+    ) -> Result<impl Iterator<Item = Difference<'a>>> {
+        (self.meter).tick(self.in_spec.len() + self.declarations.items.len())?;
+        let all = self.propositions().enumerate();
+        Ok(all.filter_map(move |(p, (name, shared))| {
+            let in_system = (self.declarations.get(p).iter())
+                .any(|&(c, label)| self.system[c].holders(label).contains(tuple[c].index()));
+            let in_spec = self.in_spec[p]
+                .is_some_and(|label| self.spec.holders(label).contains(state.index()));
+            (in_system != in_spec).then_some(Difference {
+                name,
+                in_system,
+                shared,
+            })
+        }))
+    }
+
+    pub(super) fn differences_at(
+        &self,
+        node: Node<'a>,
+    ) -> Result<impl Iterator<Item = Difference<'a>>> {
+        self.differences(node.system_state(), node.spec_state())
+    }
+
+    /// Per node, the most steps that the specification can hold out: 0 where propositions differ.
+    pub(super) fn heights(&self) -> Result<Buffer<u32>> {
+        let mut heights = self.meter.buffer();
+        for node in self.counterexample.nodes() {
+            let mut below = 0;
+            // An end component is where a play ends.
+            for part in node.parts().filter(|_| node.end_component().is_none()) {
+                self.meter.tick(part.children.len())?;
+                let children = part.children.iter().map(|child| heights[child.index()]);
+                below = children.fold(below, u32::max);
+            }
+            self.meter.tick(1)?;
+            heights.push(below + u32::from(node.attack() != Attack::Propositions))?;
+        }
+        Ok(heights)
+    }
+}
+
+fn common_folder(names: &[String]) -> &str {
+    let first = names.first().map_or("", String::as_str);
+    let folder = first.rfind('/').map_or("", |end| &first[..=end]);
+    let shared = |name: &String| name.starts_with(folder) && name.len() > folder.len();
+    if names.iter().all(shared) { folder } else { "" }
+}
+
+fn fits(node: Node, system: &[Model], spec: &Model) -> bool {
+    let tuple = node.system_state();
+    let offers = |model: &Model, state: StateId, choice: ChoiceId| {
+        model.graph().choice_range(state).contains(&choice.0)
+    };
+    tuple.len() == system.len()
+        && (system.iter().zip(tuple)).all(|(model, state)| state.index() < model.state_count())
+        && node.spec_state().index() < spec.state_count()
+        && (node.moves()).all(|(mover, choice)| offers(&system[mover], tuple[mover], choice))
+        && node.parts().all(|part| match part.answer {
+            Answer::Choice(choice) => offers(spec, node.spec_state(), choice),
+            _ => true,
+        })
+}
+
+pub(super) fn misfit() -> Error {
+    Error::invalid("the counterexample belongs to another question")
+}

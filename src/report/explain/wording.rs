@@ -1,0 +1,206 @@
+//! States, actions and lists in the user's names, at a bounded length.
+
+use super::scene::Scene;
+use crate::base::Result;
+use crate::model::{Model, StateId};
+use crate::question::evidence::{Attack, Node};
+
+/// The most characters of one name.
+const MAX_NAME: usize = 240;
+/// The most items of one list.
+const MAX_ITEMS: usize = 8;
+
+/// A name on one line, without characters that a terminal would obey.
+pub(super) fn plain(name: &str) -> String {
+    let mut text = String::new();
+    let mut characters = name.chars();
+    for c in characters.by_ref().take(MAX_NAME) {
+        match c.is_control() {
+            true => text.extend(c.escape_default()),
+            false => text.push(c),
+        }
+    }
+    if characters.next().is_some() {
+        text.push_str("...");
+    }
+    text
+}
+
+pub(super) fn quoted(name: &str) -> String {
+    format!("\"{}\"", plain(name))
+}
+
+/// An action as the object of "takes".
+pub(super) fn action(name: &str) -> String {
+    match name {
+        "" => "an unnamed step".into(),
+        _ => quoted(name),
+    }
+}
+
+/// The first items, and how many more there are.
+pub(super) fn list<T>(
+    items: impl IntoIterator<Item = T>,
+    separator: &str,
+    word: impl FnMut(T) -> String,
+) -> String {
+    let mut items = items.into_iter();
+    let mut words: Vec<String> = items.by_ref().take(MAX_ITEMS).map(word).collect();
+    match items.count() {
+        0 => {}
+        more => words.push(format!("and {more} more")),
+    }
+    words.join(separator)
+}
+
+/// "1 step", "2 steps".
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    match count {
+        1 => format!("1 {noun}"),
+        usize::MAX => format!("very many {noun}s"),
+        _ => format!("{count} {noun}s"),
+    }
+}
+
+fn full_name(model: &Model, state: StateId) -> String {
+    let name = model.state(state).and_then(|state| state.name());
+    name.unwrap_or_else(|| state.to_string())
+}
+
+pub(super) fn state(model: &Model, state: StateId) -> String {
+    plain(&full_name(model, state))
+}
+
+/// `old -> new`; of two valuations, only the variables that change.
+fn change(model: &Model, old: StateId, new: StateId) -> String {
+    let (old, new) = (full_name(model, old), full_name(model, new));
+    changed_variables(&old, &new).unwrap_or_else(|| format!("{} -> {}", plain(&old), plain(&new)))
+}
+
+fn changed_variables(old: &str, new: &str) -> Option<String> {
+    fn assignments(name: &str) -> impl Iterator<Item = &str> {
+        let outer = |c: char| c.is_whitespace() || "()[]".contains(c);
+        name.split([',', '&']).map(move |a| a.trim_matches(outer))
+    }
+    fn describe((old, new): (&str, &str)) -> Option<String> {
+        match (old.split_once('='), new.split_once('=')) {
+            (Some((variable, old)), Some((same, new))) if variable == same => {
+                Some(plain(&format!("{variable}={old}->{new}")))
+            }
+            _ => None,
+        }
+    }
+    let changes = || (assignments(old).zip(assignments(new))).filter(|(old, new)| old != new);
+    let valuations = assignments(old).count() == assignments(new).count()
+        && changes().next().is_some()
+        && changes().all(|pair| describe(pair).is_some());
+    valuations.then(|| list(changes(), ", ", |pair| describe(pair).unwrap_or_default()))
+}
+
+impl<'a> Scene<'a> {
+    pub(super) fn component_name(&self, component: usize) -> String {
+        match self.names.get(component).filter(|name| !name.is_empty()) {
+            _ if self.system.len() == 1 => "system".into(),
+            Some(name) => plain(&name[self.folder.len()..]),
+            None => format!("component {component}"),
+        }
+    }
+
+    /// The attack, as the title of a step.
+    pub(super) fn step_name(&self, node: Node) -> String {
+        match (node.attack(), self.action(node)) {
+            (Attack::Deadlock, _) => "(deadlock)".into(),
+            (_, "") => "(unnamed)".into(),
+            (_, action) => plain(action),
+        }
+    }
+
+    /// The module and the line of the command that takes a program to the child's state.
+    pub(super) fn command(&self, node: Node, child: Node) -> Option<String> {
+        let (mover, choice) = node
+            .moves()
+            .next()
+            .filter(|_| self.action(node).is_empty())?;
+        let fragment = self.parts[mover].fragment()?;
+        let command = fragment.command(
+            node.system_state()[mover],
+            choice,
+            child.system_state()[mover],
+        )?;
+        let code = &fragment.program.code;
+        let line = code.sources.at(command.at).place(command.at).line?;
+        Some(format!(
+            "{}, line {line}",
+            plain(code.module_name(command.module))
+        ))
+    }
+
+    /// Whether the attack is an unnamed step of a program.
+    pub(super) fn is_command(&self, node: Node) -> bool {
+        self.action(node).is_empty()
+            && node
+                .moves()
+                .any(|(mover, _)| self.parts[mover].fragment().is_some())
+    }
+
+    /// Each component's state. Of many components, only those that move are named.
+    pub(super) fn system_state(&self, node: Node, separator: &str) -> String {
+        let word = |c: usize| {
+            let state = state(&self.system[c], node.system_state()[c]);
+            format!("{}: {state}", self.component_name(c))
+        };
+        let resting = self.system.len() - self.active.len();
+        if self.system.len() <= MAX_ITEMS || resting == 0 || self.active.is_empty() {
+            return list(0..self.system.len(), separator, word);
+        }
+        let active = list(self.active.iter().copied(), separator, word);
+        format!("{active}{separator}{resting} at rest")
+    }
+
+    pub(super) fn spec_state(&self, node: Node) -> String {
+        state(self.spec, node.spec_state())
+    }
+
+    /// How the components that take part in the attack get to the child's state.
+    pub(super) fn system_change(&self, node: Node, child: Node) -> String {
+        let (old, new) = (node.system_state(), child.system_state());
+        let command = self.command(node, child);
+        if old == new {
+            return command.map_or("system stays".into(), |command| {
+                format!("{command}: nothing changes")
+            });
+        }
+        let changed = node.moves().filter(|&(c, _)| old[c] != new[c]);
+        list(changed, "; ", |(c, _)| {
+            let change = change(&self.system[c], old[c], new[c]);
+            format!(
+                "{}: {change}",
+                command.clone().unwrap_or_else(|| self.component_name(c))
+            )
+        })
+    }
+
+    pub(super) fn spec_move(&self, node: Node, child: Node) -> String {
+        change(self.spec, node.spec_state(), child.spec_state())
+    }
+
+    pub(super) fn spec_change(&self, node: Node, child: Node) -> String {
+        match node.spec_state() == child.spec_state() {
+            true => "specification stays".into(),
+            false => format!("specification: {}", self.spec_move(node, child)),
+        }
+    }
+
+    /// Which propositions each side has alone.
+    pub(super) fn mismatch(&self, node: Node<'a>, separator: &str) -> Result<String> {
+        let mut clauses = Vec::new();
+        for (side, in_system) in [("system", true), ("specification", false)] {
+            let of_side = (self.differences_at(node)?).filter(|d| d.in_system == in_system);
+            let names = list(of_side, ", ", |difference| quoted(difference.name));
+            if !names.is_empty() {
+                clauses.push(format!("only the {side} has {names}"));
+            }
+        }
+        Ok(clauses.join(separator))
+    }
+}

@@ -1,0 +1,4 @@
+//! What is told to people and to other tools.
+
+pub mod explain;
+pub mod summary;

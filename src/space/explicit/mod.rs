@@ -1,0 +1,12 @@
+//! The states of a system's parts, listed on demand.
+//!
+//! Evidence about a program always refers to [fragments](crate::language::program::explore::Fragment) of its
+//! groups of modules, whichever engine found it.
+
+mod listing;
+mod projection;
+mod source;
+
+pub(crate) use listing::{Machines, restrict};
+pub(crate) use projection::{Sides, Slot, project};
+pub(crate) use source::{Source, source_of};

@@ -1,0 +1,275 @@
+//! From evidence over an engine's own states to evidence over the parts of the system.
+//!
+//! An engine sees the system as one or more *sides*, whose states give values to its variables: a
+//! whole program, a point of a diagram, or modules that were taken apart.
+
+use std::sync::Arc;
+
+use super::listing::Machines;
+use crate::base::{Buffer, Error, ListInterner, Lists, Meter, Result};
+use crate::language::program::explore::Listing;
+use crate::model::{ActionId, ChoiceId, Mover, StateId};
+use crate::question::evidence::{Attack, Counterexample, Evidence, Node, Operand};
+use crate::question::{Content, Part, Question};
+
+/// Where an engine keeps a variable.
+#[derive(Clone, Copy)]
+pub(crate) struct Slot {
+    pub(crate) side: usize,
+    pub(crate) index: usize,
+}
+
+/// The meaning of the states and choices in an engine's evidence.
+pub(crate) trait Sides {
+    /// One per variable of a part. An explicit model has one variable, its state.
+    fn slots(&self, part: &Part, meter: &Meter) -> Result<Buffer<Slot>>;
+
+    /// `state` is that of the slot's side.
+    fn value(&self, slot: Slot, state: StateId) -> i32;
+
+    /// The action, as it is written, and the successors.
+    fn choice(&self, mover: Mover) -> (&str, &[StateId]);
+}
+
+/// Returns the parts that `evidence` refers to now. A proof must be about one side.
+pub(crate) fn project(
+    question: &Question,
+    evidence: &mut Evidence,
+    sides: &impl Sides,
+    meter: &Meter,
+) -> Result<Vec<Part>> {
+    match evidence {
+        Evidence::Proof(proof) => {
+            let (operands, rows) = match proof.partitions.first_mut() {
+                Some(partition) => (&mut partition.operands, &mut partition.rows),
+                None => (&mut proof.operands, &mut proof.rows),
+            };
+            let (parts, tuples) =
+                list(question, bytemuck::cast_slice(rows), 2, true, sides, meter)?;
+            (*operands, *rows) = (Operand::components(parts.len()), tuples);
+            Ok(parts)
+        }
+        Evidence::Counterexample(found) => {
+            let (parts, tuples) = list(
+                question,
+                &found.system_states,
+                found.components,
+                false,
+                sides,
+                meter,
+            )?;
+            let tuples = meter.copy(bytemuck::cast_slice(&tuples))?;
+            found.movers = movers(found, &tuples, &parts, sides, meter)?;
+            (found.components, found.system_states) = (parts.len(), tuples);
+            Ok(parts)
+        }
+    }
+}
+
+/// Parts that have just the states in some rows, and the rows in terms of them. The last entry of
+/// a proof's row is no state of the system, and stays.
+fn list(
+    question: &Question,
+    rows: &[StateId],
+    width: usize,
+    is_proof: bool,
+    sides: &impl Sides,
+    meter: &Meter,
+) -> Result<(Vec<Part>, Buffer<u32>)> {
+    let machines = Machines::new(question.source(), meter)?;
+    let (mut parts, mut tied_labels) = (question.parts().to_vec(), meter.buffer());
+    'again: loop {
+        let stride = parts.len() + usize::from(is_proof);
+        let mut tuples = meter.zeroed((rows.len() / width).saturating_mul(stride))?;
+        for (index, part) in parts.iter_mut().enumerate() {
+            let slots = sides.slots(part, meter)?;
+            let mut machine = machines.of(part).map(|machine| machine.borrow_mut());
+            let mut program = part.program().zip(machine.as_deref_mut());
+            let mut listing = match &mut program {
+                Some((program, machine)) => Some(Listing::new(program, machine, meter)?),
+                None => None,
+            };
+            for (tuple, row) in tuples.chunks_mut(stride).zip(rows.chunks(width)) {
+                meter.tick(1)?;
+                let values = slots.iter().map(|&slot| sides.value(slot, row[slot.side]));
+                if is_proof {
+                    tuple[stride - 1] = row[width - 1].0;
+                }
+                tuple[index] = match &mut listing {
+                    Some(listing) => listing.add(values)?.0,
+                    None => values.sum::<i32>() as u32,
+                };
+            }
+            let Some((listing, (_, machine))) = listing.zip(program) else {
+                continue;
+            };
+            let fragment = listing.finish(is_proof, machine)?;
+            // The whole label has a value, so a disjunct in another group must have held.
+            let faulty = fragment.label_faults().find_map(|spot| spot.fault.label);
+            if let Some(label) =
+                faulty.filter(|&label| !tied_labels.contains(&(part.source, label)))
+            {
+                tied_labels.push((part.source, label))?;
+                parts = question.parts_tying(&tied_labels, meter)?;
+                continue 'again;
+            }
+            part.content = Content::Fragment(Arc::new(fragment));
+        }
+        return Ok((parts, tuples));
+    }
+}
+
+/// Per node, the choices of the parts that make up its choice.
+fn movers(
+    found: &Counterexample,
+    tuples: &[StateId],
+    parts: &[Part],
+    sides: &impl Sides,
+    meter: &Meter,
+) -> Result<Lists<Mover>> {
+    let (mut movers, mut slots) = (Lists::new(meter.account())?, meter.buffer());
+    for part in parts {
+        slots.push(sides.slots(part, meter)?)?;
+    }
+    let (mut outcomes, mut taken) = (Outcomes::new(meter)?, meter.buffer());
+    for (node, tuple) in found.nodes().zip(tuples.chunks(parts.len())) {
+        let moving = found.movers.get(node.id().index());
+        let name = moving.first().map_or("", |&mover| sides.choice(mover).0);
+        taken.clear();
+        for (((part, slots), &state), factor) in parts.iter().zip(slots.iter()).zip(tuple).zip(0..)
+        {
+            meter.tick(8)?;
+            let action = part.model().and_then(|model| model.find_action(name));
+            refuse_fault(part, state, node.attack(), action)?;
+            let Some(action) = action.filter(|_| node.attack() == Attack::Choice) else {
+                continue;
+            };
+            outcomes.set(node, moving, slots, sides)?;
+            let stays = outcomes.are_those_of(part, &[state])?;
+            match outcomes.choice_of(part, state, action)? {
+                Some(choice) => taken.push((stays, Mover { factor, choice }))?,
+                None if stays && action == ActionId::UNNAMED => {}
+                None => return Err(no_such_choice()),
+            }
+        }
+        // An unnamed choice belongs to the part that it changes, or else to any that can stay.
+        let alone = taken
+            .iter()
+            .min_by_key(|&&(stays, _)| stays)
+            .filter(|_| name.is_empty());
+        let taken = alone.map_or(&*taken, std::slice::from_ref);
+        if taken.is_empty() && node.attack() == Attack::Choice {
+            return Err(no_such_choice());
+        }
+        movers.items.extend(taken.iter().map(|&(_, mover)| mover))?;
+        movers.close()?;
+    }
+    Ok(movers)
+}
+
+/// Modules that were taken apart need not have come upon a fault that the program has here.
+fn refuse_fault(
+    part: &Part,
+    state: StateId,
+    attack: Attack,
+    action: Option<ActionId>,
+) -> Result<()> {
+    let acts = (attack != Attack::Propositions).then(|| action.unwrap_or(ActionId::UNNAMED));
+    let error = part
+        .fragment()
+        .and_then(|fragment| Some(fragment.error(fragment.fault(state, acts)?)));
+    error.map_or(Ok(()), Err)
+}
+
+fn no_such_choice() -> Error {
+    Error::internal("the parts lack a choice of the system")
+}
+
+/// The values that a choice can give to the variables of one part.
+struct Outcomes<'a> {
+    meter: &'a Meter,
+    all: ListInterner<i32>,
+    values: Buffer<i32>,
+}
+
+impl<'a> Outcomes<'a> {
+    fn new(meter: &'a Meter) -> Result<Self> {
+        let (all, values) = (ListInterner::new(meter.account())?, meter.buffer());
+        Ok(Self { meter, all, values })
+    }
+
+    /// Combines the successors of the sides that move and have any of the variables.
+    fn set(
+        &mut self,
+        node: Node<'_>,
+        moving: &[Mover],
+        slots: &[Slot],
+        sides: &impl Sides,
+    ) -> Result<()> {
+        let (meter, mut count) = (self.meter, 1usize);
+        // Per side, its successors, and after how many combinations it turns to the next.
+        let mut digits = meter.buffer();
+        meter.tick(moving.len() * slots.len())?;
+        for &mover in moving {
+            let (side, successors) = (mover.factor as usize, sides.choice(mover).1);
+            if slots.iter().any(|slot| slot.side == side) {
+                digits.push((side, successors, count))?;
+                count = count.saturating_mul(successors.len());
+            }
+        }
+        self.all.clear();
+        for combination in 0..count {
+            meter.tick(4 + slots.len() * digits.len())?;
+            let state = |side| match digits.iter().find(|digit| digit.0 == side) {
+                Some((_, successors, period)) => {
+                    successors[combination / period % successors.len()]
+                }
+                None => node.system_state()[side],
+            };
+            self.values.clear();
+            (self.values).extend(
+                slots
+                    .iter()
+                    .map(|&slot| sides.value(slot, state(slot.side))),
+            )?;
+            self.all.intern(&self.values, meter)?;
+        }
+        Ok(())
+    }
+
+    fn are_those_of(&mut self, part: &Part, states: &[StateId]) -> Result<bool> {
+        if states.len() != self.all.len() {
+            return Ok(false);
+        }
+        for &state in states {
+            self.values.clear();
+            match part.fragment() {
+                Some(fragment) => self.values.extend(fragment.values(state))?,
+                None => self.values.push(state.0 as i32)?,
+            }
+            self.meter.tick(2 + self.values.len())?;
+            if self.all.find(&self.values).is_none() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn choice_of(
+        &mut self,
+        part: &Part,
+        state: StateId,
+        action: ActionId,
+    ) -> Result<Option<ChoiceId>> {
+        let graph = part.model().ok_or_else(no_such_choice)?.graph();
+        for choice in graph.choices(state) {
+            self.meter.tick(1)?;
+            if graph.action(choice) == action
+                && self.are_those_of(part, graph.successors(choice))?
+            {
+                return Ok(Some(choice));
+            }
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,429 @@
+//! A system as terms and relations, under one order of its variables.
+
+use super::choices::{Choices, Facts, Family, Shape};
+use super::variables::Variables;
+use crate::base::{Buffer, Lists, Meter, Result};
+use crate::diagram::{Chain, Relations, Term, Terms, Translator};
+use crate::language::program::expression::NodeId;
+use crate::language::program::{Command, ModelType, Program, Update};
+use crate::language::system::Component;
+use crate::model::{CHANCE_ACTION, Model, Names};
+
+/// An assignment that leads only to the values that were named for its level.
+#[derive(Clone, Copy)]
+pub(super) struct Guessed {
+    pub(super) level: u32,
+    /// Where it is made.
+    pub(super) condition: Term,
+    pub(super) value: Term,
+}
+
+pub(crate) struct Encoding<'a> {
+    pub(super) meter: &'a Meter,
+    pub(crate) components: &'a [Component],
+    pub(crate) variables: Variables,
+    /// Per variable.
+    pub(crate) levels: Buffer<u32>,
+    /// Per component that is a program.
+    pub(super) translators: Buffer<Option<Translator<'a>>>,
+    /// The commands of the programs: each a component, a position in its code, and its choice.
+    pub(super) commands: Buffer<(usize, u32, Family)>,
+    pub(super) choices: Choices,
+    /// The unnamed one comes first.
+    pub(crate) actions: Names,
+    /// Per action.
+    pub(super) families: Buffer<Family>,
+    pub(super) initial: Term,
+    /// Conditions on a state, one of which holds if it has a fault.
+    pub(super) faults: Buffer<Term>,
+    pub(super) guessed: Buffer<Guessed>,
+}
+
+impl<'a> Encoding<'a> {
+    /// `order` lists the variables from the top level down.
+    pub(super) fn new(
+        components: &'a [Component],
+        order: &[u32],
+        meter: &'a Meter,
+    ) -> Result<(Self, Relations<'a>)> {
+        let variables = Variables::new(components, meter)?;
+        let mut levels = meter.zeroed(variables.len())?;
+        for (&variable, level) in order.iter().rev().zip(1..) {
+            levels[variable as usize] = level;
+        }
+        let domains = order.iter().rev().map(|&v| variables.domains[v as usize]);
+        let mut relations = Relations::new(domains, meter)?;
+        let mut encoding = Self {
+            meter,
+            components,
+            variables,
+            levels,
+            translators: meter.buffer(),
+            commands: meter.buffer(),
+            choices: Choices::new(meter)?,
+            actions: Names::for_actions(meter)?,
+            families: meter.buffer(),
+            initial: Term::TRUE,
+            faults: meter.buffer(),
+            guessed: meter.buffer(),
+        };
+        encoding.compose(&mut relations)?;
+        Ok((encoding, relations))
+    }
+
+    fn compose(&mut self, relations: &mut Relations) -> Result<()> {
+        let meter = self.meter;
+        let (mut offers, mut initial) = (meter.buffer(), meter.buffer());
+        for (index, component) in self.components.iter().enumerate() {
+            let mut families = meter.buffer();
+            initial.push(match component {
+                Component::Model(model) => {
+                    self.add_model(index, model, &mut families, relations)?
+                }
+                Component::Program(program) => {
+                    self.add_program(index, program, &mut families, relations)?
+                }
+            })?;
+            offers.extend_from_slice(&self.by_action(&mut families, relations)?)?;
+        }
+        self.initial = relations.terms.fold(Chain::Min, &mut initial)?;
+        let offers = Lists::grouped(self.actions.len(), || offers.iter().copied(), meter)?;
+        for action in 0..offers.len() {
+            let shape = if action == 0 {
+                Shape::OneOf
+            } else {
+                Shape::AllOf
+            };
+            let family = (self.choices).join(shape, offers.get(action), relations, meter)?;
+            self.families.push(family)?;
+            self.faults.push(self.choices.facts(family).faulty)?;
+        }
+        Ok(())
+    }
+
+    /// Joins the families of each action.
+    fn by_action(
+        &mut self,
+        families: &mut [(usize, Family)],
+        relations: &mut Relations,
+    ) -> Result<Buffer<(usize, Family)>> {
+        let mut joined = self.meter.buffer();
+        families.sort_unstable();
+        for same in families.chunk_by(|a, b| a.0 == b.0) {
+            let members = same.iter().map(|member| member.1);
+            joined.push((same[0].0, self.join(Shape::OneOf, members, relations)?))?;
+        }
+        Ok(joined)
+    }
+
+    fn join(
+        &mut self,
+        shape: Shape,
+        members: impl Iterator<Item = Family>,
+        relations: &mut Relations,
+    ) -> Result<Family> {
+        let members = self.meter.collect(members)?;
+        self.choices.join(shape, &members, relations, self.meter)
+    }
+
+    fn action(&mut self, name: &str) -> Result<usize> {
+        Ok(self.actions.intern(name, self.meter)? as usize)
+    }
+
+    /// Where a proposition holds.
+    pub(super) fn proposition(&mut self, name: &str, terms: &mut Terms) -> Result<Option<Term>> {
+        let mut parts = self.meter.buffer();
+        for (index, component) in self.components.iter().enumerate() {
+            self.meter.tick(4)?;
+            match (component, &mut self.translators[index]) {
+                (Component::Program(program), Some(translator))
+                    if program.labels().any(|label| label == name) =>
+                {
+                    parts.push(translator.label(name, terms)?)?;
+                }
+                (Component::Model(model), _) => {
+                    if let Some(proposition) = model.find_proposition(name) {
+                        let holders = model.holders(proposition).iter();
+                        parts.push(self.among(index, holders, terms)?)?;
+                    }
+                }
+                _ => {}
+            }
+        }
+        (!parts.is_empty())
+            .then(|| terms.fold(Chain::Max, &mut parts))
+            .transpose()
+    }
+
+    /// Whether an explicit component is in one of some states, which ascend.
+    fn among(
+        &self,
+        component: usize,
+        states: impl Iterator<Item = usize>,
+        terms: &mut Terms,
+    ) -> Result<Term> {
+        let variable = self.variables.of(component).start;
+        let high = self.variables.domains[variable].high;
+        let variable = terms.variable(self.levels[variable], 0, high)?;
+        let mut states = self.meter.collect(states.map(|state| state as i32))?;
+        states.make_set();
+        terms.member(variable, &states)
+    }
+
+    /// Adds an explicit model, with a command for the first choice of each state under an action,
+    /// one for the second, and so on. Returns where it is initial.
+    fn add_model(
+        &mut self,
+        index: usize,
+        model: &Model,
+        families: &mut Buffer<(usize, Family)>,
+        relations: &mut Relations,
+    ) -> Result<Term> {
+        let (meter, graph) = (self.meter, model.graph());
+        self.translators.push(None)?;
+        let choices = || {
+            graph
+                .states()
+                .flat_map(|s| graph.choices(s).map(move |c| (s, c)))
+        };
+        let entries = || choices().map(|(s, c)| (graph.action(c).index(), (s, c)));
+        let by_action = Lists::grouped(model.action_count(), entries, meter)?;
+        for (action, name) in [""].into_iter().chain(model.alphabet()).enumerate() {
+            let of_states = || by_action.get(action).chunk_by(|a, b| a.0 == b.0);
+            let entries = || of_states().flat_map(|same| same.iter().copied().enumerate());
+            let layers = of_states().map(<[_]>::len).max().unwrap_or(1);
+            let layers = Lists::grouped(layers, entries, meter)?;
+            for layer in (0..layers.len()).map(|layer| layers.get(layer)) {
+                let mut pairs = meter.buffer();
+                for &(state, choice) in layer {
+                    let (start, successors) = (pairs.len(), graph.successors(choice).iter());
+                    meter.tick(4 * successors.len())?;
+                    pairs.extend(successors.map(|to| (state.0 as i32, to.0 as i32)))?;
+                    pairs[start..].sort_unstable();
+                }
+                let states = layer.iter().map(|(state, _)| state.index());
+                let level = self.levels[self.variables.of(index).start];
+                let facts = Facts {
+                    shape: Shape::Command,
+                    enabled: self.among(index, states, &mut relations.terms)?,
+                    faulty: Term::FALSE,
+                    transitions: relations.table(level, &pairs)?,
+                    branches: pairs.len() > layer.len(),
+                };
+                families.push((self.action(name)?, self.choices.add(facts, &[])?))?;
+            }
+        }
+        let initial = model.initial_states().iter().map(|state| state.index());
+        self.among(index, initial, &mut relations.terms)
+    }
+
+    /// Adds a program, and returns where it is initial.
+    fn add_program(
+        &mut self,
+        index: usize,
+        program: &Program,
+        families: &mut Buffer<(usize, Family)>,
+        relations: &mut Relations,
+    ) -> Result<Term> {
+        let (meter, code) = (self.meter, &*program.code);
+        let levels = meter.copy(&self.levels[self.variables.of(index)])?;
+        let mut translator = Translator::new(program, &levels, &mut relations.terms, meter)?;
+        let synchronisations = program.synchronisations(meter)?;
+        // In a game, each command that is taken alone may have another owner.
+        let mut owners = meter.buffer();
+        for (vector, &action) in synchronisations.actions.iter().enumerate() {
+            let mut modules = meter.buffer();
+            for commands in synchronisations.participants(vector, code) {
+                let mut alternatives = meter.buffer();
+                for &number in commands {
+                    let command = &code.commands[number as usize];
+                    let source = (program, &*levels, &mut translator);
+                    let family = self.add_command(command, source, relations)?;
+                    self.commands.push((index, number, family))?;
+                    if vector == 0 {
+                        families.push((0, family))?;
+                        owners.push(command.player)?;
+                    }
+                    alternatives.push(family)?;
+                }
+                if vector > 0 {
+                    modules.push(self.join(
+                        Shape::OneOf,
+                        alternatives.iter().copied(),
+                        relations,
+                    )?)?;
+                }
+            }
+            if vector > 0 {
+                let first = &code.commands[synchronisations.commands.get(vector)[0] as usize];
+                let is_hidden = code.model_type == ModelType::Game && first.is_player_2s();
+                let action = self.action(if is_hidden { "" } else { code.text(action) })?;
+                let family = self.join(Shape::AllOf, modules.iter().copied(), relations)?;
+                families.push((action, family))?;
+                owners.push(first.player)?;
+            }
+        }
+        match code.model_type {
+            ModelType::Mdp | ModelType::Lts => {}
+            ModelType::Dtmc => *families = self.as_chain(families, relations)?,
+            ModelType::Game => *families = self.as_game(families, &owners, relations)?,
+        }
+        let terms = &mut relations.terms;
+        for label in program.labels() {
+            let label = translator.label(label, terms)?;
+            self.must_have_value(label, terms)?;
+        }
+        let initial = translator.initial(terms)?;
+        self.translators.push(Some(translator))?;
+        Ok(initial)
+    }
+
+    fn must_have_value(&mut self, term: Term, terms: &mut Terms) -> Result<()> {
+        if !terms.is_total(term) {
+            let defined = terms.is_defined(term)?;
+            self.faults.push(terms.not(defined)?)?;
+        }
+        Ok(())
+    }
+
+    fn add_command(
+        &mut self,
+        command: &Command,
+        (program, levels, translator): (&Program, &[u32], &mut Translator),
+        relations: &mut Relations,
+    ) -> Result<Family> {
+        let terms = &mut relations.terms;
+        let guard = translator.guard(command, terms)?;
+        self.must_have_value(guard, terms)?;
+        let enabled = terms.holds(guard)?;
+        let is_sound = translator.is_sound(command, terms)?;
+        let is_faulty = terms.not(is_sound)?;
+        let faulty = terms.and(enabled, is_faulty)?;
+        let mut outcomes = self.meter.buffer();
+        for update in program.code.updates(command) {
+            let source = (program, levels, &mut *translator);
+            outcomes.push(self.outcome(update, enabled, source, relations)?)?;
+        }
+        let (test, any) = (relations.test(enabled)?, relations.union(&mut outcomes)?);
+        let has_chance = matches!(program.code.model_type, ModelType::Mdp | ModelType::Dtmc);
+        let facts = Facts {
+            shape: Shape::Command,
+            enabled,
+            faulty,
+            transitions: relations.both(test, any)?,
+            branches: has_chance && outcomes.len() > 1,
+        };
+        self.choices.add(facts, &[])
+    }
+
+    fn outcome(
+        &mut self,
+        update: &Update,
+        enabled: Term,
+        (program, levels, translator): (&Program, &[u32], &mut Translator),
+        relations: &mut Relations,
+    ) -> Result<crate::diagram::Relation> {
+        let is_possible = translator.is_possible(update, &mut relations.terms)?;
+        let mut parts = self.meter.collect([relations.test(is_possible)?])?;
+        let level_of = |variable| levels[program.position(variable)];
+        for assignment in program.code.assignments(update) {
+            if assignment.value == NodeId(assignment.variable) {
+                continue;
+            }
+            let level = level_of(assignment.variable);
+            let value = translator.value(assignment.value, &mut relations.terms)?;
+            parts.push(relations.assign(level, value)?)?;
+            if relations.needs_guesses(level, value) {
+                let reads = program.code.reads([assignment.value], self.meter)?;
+                if reads.iter().any(|&read| level_of(read) < level) {
+                    let condition = relations.terms.and(enabled, is_possible)?;
+                    self.guessed.push(Guessed {
+                        level,
+                        condition,
+                        value,
+                    })?;
+                }
+            }
+        }
+        relations.product(&mut parts)
+    }
+
+    /// Where at least two of some conditions hold.
+    fn at_least_two(&self, mut conditions: Buffer<Term>, terms: &mut Terms) -> Result<Term> {
+        conditions.sort_unstable_by_key(|&condition| terms.top(condition));
+        let (mut one, mut two) = (Term::FALSE, Term::FALSE);
+        for &condition in conditions.iter() {
+            two = terms.conditional(condition, one, two)?;
+            one = terms.or(condition, one)?;
+        }
+        Ok(two)
+    }
+
+    /// In a Markov chain all moves of a state form one choice. It keeps their action if they
+    /// share one.
+    fn as_chain(
+        &mut self,
+        moves: &mut [(usize, Family)],
+        relations: &mut Relations,
+    ) -> Result<Buffer<(usize, Family)>> {
+        let mut families = self.by_action(moves, relations)?;
+        let enabled = families.iter().map(|f| self.choices.facts(f.1).enabled);
+        let mixed = self.at_least_two(self.meter.collect(enabled)?, &mut relations.terms)?;
+        let all = self.join(Shape::OneOf, families.iter().map(|f| f.1), relations)?;
+        let alike = relations.terms.not(mixed)?;
+        for (_, family) in families.iter_mut() {
+            *family = self.choices.merged(*family, alike, relations)?;
+        }
+        families.push((0, self.choices.merged(all, mixed, relations)?))?;
+        Ok(families)
+    }
+
+    /// In a game all moves of a state form one choice if Player 2 has one of them.
+    fn as_game(
+        &mut self,
+        moves: &[(usize, Family)],
+        owners: &[Option<u32>],
+        relations: &mut Relations,
+    ) -> Result<Buffer<(usize, Family)>> {
+        let of = |owner| {
+            (moves.iter().zip(owners)).filter_map(move |(m, &o)| (o == owner).then_some(*m))
+        };
+        let mut by_owner = [Family(0); 3];
+        for (family, owner) in by_owner.iter_mut().zip([Some(0), Some(1), None]) {
+            *family = self.join(Shape::OneOf, of(owner).map(|m| m.1), relations)?;
+        }
+        let [first, second, _] = by_owner.map(|family| self.choices.facts(family).enabled);
+        let terms = &mut relations.terms;
+        let not_second = terms.not(second)?;
+        let several = self.has_several_choices(by_owner[2], terms)?;
+        let unowned = terms.and(not_second, several)?;
+        self.faults
+            .push(terms.conditional(first, second, unowned)?)?;
+
+        let mut families = self.meter.buffer();
+        for (action, family) in of(Some(0)).chain(of(None)) {
+            families.push((action, self.choices.only_if(family, not_second, relations)?))?;
+        }
+        if of(Some(1)).next().is_some() {
+            let all = self.join(Shape::OneOf, by_owner[1..].iter().copied(), relations)?;
+            let merged = self.choices.merged(all, second, relations)?;
+            families.push((self.action(CHANCE_ACTION)?, merged))?;
+        }
+        Ok(families)
+    }
+
+    /// It recurses only on the nesting of families, which is at most four deep here.
+    fn has_several_choices(&self, family: Family, terms: &mut Terms) -> Result<Term> {
+        let (facts, members) = (self.choices.facts(family), self.choices.members(family));
+        let mut ways = self.meter.buffer();
+        for &member in members {
+            ways.push(self.has_several_choices(member, terms)?)?;
+        }
+        if facts.shape == Shape::OneOf {
+            let enabled = members.iter().map(|&m| self.choices.facts(m).enabled);
+            ways.push(self.at_least_two(self.meter.collect(enabled)?, terms)?)?;
+        }
+        let some = terms.fold(Chain::Max, &mut ways)?;
+        terms.and(facts.enabled, some)
+    }
+}

@@ -1,0 +1,92 @@
+//! The choice between stored states and diagrams, for work that needs all reachable states.
+
+use super::exploration::Exploration;
+use super::hazards::same_fault;
+use super::race::{Built, is_fault, race};
+use super::value::Space;
+use crate::base::policy::states::{MOST_STORED, STEPS_TO_GIVE_UP, TURN};
+use crate::base::{Error, Meter, Phase, Result};
+use crate::language::system::{Component, System};
+use crate::model::{Kind, Model};
+use crate::question::Method;
+
+/// How to build the states of a system.
+pub(crate) struct Plan<'a> {
+    pub(crate) system: &'a System,
+    /// Reads all components as this kind.
+    pub(crate) kind: Option<Kind>,
+    pub(crate) method: Method,
+    /// Variables and modules that go on top of the diagrams.
+    pub(crate) order: &'a [String],
+    pub(crate) meter: &'a Meter,
+}
+
+impl<'a> Plan<'a> {
+    /// Does some work on the states, and tells by which method. Under `auto` the work on diagrams
+    /// is broken off if storing the states and working on those must be cheaper.
+    pub(crate) fn apply<T>(
+        &self,
+        mut explicit: impl FnMut(&Model) -> Result<T>,
+        symbolic: impl FnOnce(Space<'a>) -> Result<T>,
+    ) -> Result<(T, Method)> {
+        let space = match self.build()? {
+            Built::Explicit(model) => return Ok((explicit(&model)?, Method::Monolithic)),
+            Built::Symbolic(space) => *space,
+        };
+        let states = space.forest.estimate([&space.reachable])?;
+        let may_store = self.is_free() && states <= MOST_STORED;
+        let steps = match may_store {
+            true => TURN.max((STEPS_TO_GIVE_UP * states) as u64),
+            false => u64::MAX,
+        };
+        match self.meter.at_most(steps, || symbolic(space)) {
+            Ok(Some(result)) => Ok((result, Method::Symbolic)),
+            Err(error) if !(may_store && error.is_exhaustion()) => Err(error),
+            _ => Ok((explicit(&self.store()?)?, Method::Monolithic)),
+        }
+    }
+
+    fn is_free(&self) -> bool {
+        self.method == Method::Auto && self.order.is_empty()
+    }
+
+    fn build(&self) -> Result<Built<'a>> {
+        let built = match self.method {
+            Method::Auto | Method::Symbolic if !self.is_free() => self.explore(),
+            Method::Auto if self.system.lone_model().is_none() => {
+                return race(self.system, self.kind, self.meter);
+            }
+            Method::Auto | Method::Monolithic => self.store().map(Built::Explicit),
+            other => Err(Error::invalid(format!(
+                "the method {other} only decides checks: use auto, monolithic or symbolic"
+            ))),
+        };
+        built.map_err(|error| same_fault(error, self.system, self.kind, self.meter))
+    }
+
+    fn explore(&self) -> Result<Built<'a>> {
+        self.system.kind(self.kind)?;
+        self.meter.enter(Phase::Exploring);
+        let space = Exploration::new(self.system, self.order, self.meter)?.finish()?;
+        Ok(Built::Symbolic(space))
+    }
+
+    fn store(&self) -> Result<Model> {
+        let meter = self.meter;
+        meter.enter(Phase::Exploring);
+        let mut system = self.system.clone();
+        match system.explore_whole(self.kind, meter) {
+            // A component has met it alone, and the others may keep it from there.
+            Err(error) if is_fault(&error) && system.components.len() > 1 => {
+                race(self.system, self.kind, meter)?;
+            }
+            model => return model,
+        }
+        for component in &mut system.components {
+            if let Component::Program(program) = component {
+                *component = program.explore_around_faults(meter)?.into();
+            }
+        }
+        system.explore_whole(self.kind, meter)
+    }
+}

@@ -1,0 +1,209 @@
+//! Single states of a [`Space`], for paths and strategies. They are numbered as they are met.
+
+use std::fmt::Write;
+
+use super::choices::{Family, Shape};
+use super::value::Space;
+use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, RowInterner};
+use crate::diagram::{Relation, Set, Term};
+use crate::language::program::explore::MAX_BRANCHING;
+use crate::language::program::expression::Function;
+use crate::language::system::Component;
+use crate::model::StateId;
+
+pub(crate) struct States {
+    /// Per state, the value of each level from 1.
+    values: RowInterner<i32>,
+    /// Per state, where its choices begin and end, once they are known.
+    spans: Buffer<(u32, u32)>,
+    /// Per choice.
+    actions: Buffer<u32>,
+    successors: Lists<StateId>,
+}
+
+impl States {
+    pub(crate) fn new(space: &Space) -> Result<Self> {
+        let meter = space.forest.meter;
+        Ok(Self {
+            values: RowInterner::new(space.encoding.variables.len(), meter.account()),
+            spans: meter.buffer(),
+            actions: meter.buffer(),
+            successors: Lists::new(meter.account())?,
+        })
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.values.len()
+    }
+
+    pub(crate) fn values(&self, state: StateId) -> &[i32] {
+        self.values.get(state.0)
+    }
+
+    /// The values of one component's variables.
+    fn values_in(
+        &self,
+        state: StateId,
+        component: usize,
+        space: &Space,
+    ) -> impl Iterator<Item = i32> {
+        let levels = &space.encoding.levels[space.encoding.variables.of(component)];
+        (levels.iter()).map(move |&level| self.values(state)[level as usize - 1])
+    }
+
+    pub(crate) fn pick(&mut self, set: &Set, space: &Space) -> Result<Option<StateId>> {
+        let picked = space.forest.pick(set)?;
+        (picked.map(|values| number(&mut self.values, &values, space.forest.meter))).transpose()
+    }
+
+    pub(crate) fn number(&mut self, values: &[i32], meter: &Meter) -> Result<StateId> {
+        number(&mut self.values, values, meter)
+    }
+
+    pub(crate) fn choice_count(&self) -> u32 {
+        self.actions.len() as u32
+    }
+
+    pub(crate) fn action(&self, choice: u32) -> u32 {
+        self.actions[choice as usize]
+    }
+
+    /// They ascend.
+    pub(crate) fn successors(&self, choice: u32) -> &[StateId] {
+        self.successors.get(choice as usize)
+    }
+
+    /// The choices of a state: the unnamed ones, and then those of each action.
+    pub(crate) fn choices(
+        &mut self,
+        state: StateId,
+        space: &mut Space,
+    ) -> Result<std::ops::Range<u32>> {
+        let meter = space.forest.meter;
+        if self.spans.cover(state.index(), (NONE, NONE))?.0 == NONE {
+            let (values, first) = (meter.copy(self.values(state))?, self.actions.len() as u32);
+            let mut successors = meter.buffer();
+            for action in 0..space.encoding.families.len() {
+                for &choice in enabled(space.encoding.families[action], &values, space)?.iter() {
+                    successors.clear();
+                    space.forest.each_successor(&values, choice, |next| {
+                        successors.push(number(&mut self.values, next, meter)?)
+                    })?;
+                    successors.make_set();
+                    self.actions.reserve(1)?;
+                    self.successors.push(&successors)?;
+                    self.actions.push(action as u32)?;
+                }
+            }
+            self.spans[state.index()] = (first, self.actions.len() as u32);
+        }
+        let (first, end) = self.spans[state.index()];
+        Ok(first..end)
+    }
+
+    /// As in a model that is built from the system.
+    pub(crate) fn name(&self, state: StateId, space: &Space) -> Option<String> {
+        let name_of = |(index, component): (usize, &Component)| {
+            let mut values = self.values_in(state, index, space);
+            let program = match component {
+                Component::Program(program) => program,
+                Component::Model(model) => {
+                    let local = StateId(values.next()? as u32);
+                    return model
+                        .state(local)?
+                        .name()
+                        .or_else(|| Some(local.to_string()));
+                }
+            };
+            let mut text = String::new();
+            for (&variable, value) in program.scope.variables.iter().zip(values) {
+                let separator = if text.is_empty() { "" } else { ", " };
+                let name = program.code.variable_name(variable);
+                // Writing to a string cannot fail.
+                _ = match program.code.variables[variable as usize].is_bool {
+                    true => write!(text, "{separator}{name}={}", value != 0),
+                    false => write!(text, "{separator}{name}={value}"),
+                };
+            }
+            (!text.is_empty()).then_some(text)
+        };
+        let components = space.encoding.components.iter().enumerate();
+        let names: Vec<String> = components.filter_map(name_of).collect();
+        match space.encoding.components.len() {
+            1 => names.into_iter().next(),
+            _ => Some(format!("({})", names.join(", "))),
+        }
+    }
+}
+
+fn number(states: &mut RowInterner<i32>, values: &[i32], meter: &Meter) -> Result<StateId> {
+    meter.tick(8 + values.len() / 4)?;
+    Ok(StateId(states.intern(values, meter)?.0))
+}
+
+/// One relation per choice that a family has in a state. It recurses only on the nesting of
+/// families, which is at most seven deep.
+fn enabled(family: Family, state: &[i32], space: &mut Space) -> Result<Buffer<Relation>> {
+    let (meter, facts) = (space.forest.meter, space.encoding.choices.facts(family));
+    let mut found = meter.buffer();
+    if facts.shape != Shape::OneOf {
+        if space
+            .forest
+            .relations
+            .terms
+            .evaluate(facts.enabled, state)?
+            != Term::TRUE
+        {
+            return Ok(found);
+        }
+        let is_command = facts.shape == Shape::Command;
+        found.push(if is_command {
+            facts.transitions
+        } else {
+            Relation::IDENTITY
+        })?;
+    }
+    for position in 0..space.encoding.choices.members(family).len() {
+        let of_member = enabled(
+            space.encoding.choices.members(family)[position],
+            state,
+            space,
+        )?;
+        if facts.shape == Shape::OneOf {
+            found.extend_from_slice(&of_member)?;
+            continue;
+        }
+        let others = found.take();
+        if of_member.len().saturating_mul(others.len()) > MAX_BRANCHING {
+            let limit = format!("a state on a path has more than {MAX_BRANCHING} choices");
+            return Err(Error::TooLarge(limit));
+        }
+        for (&a, &b) in of_member
+            .iter()
+            .flat_map(|a| others.iter().map(move |b| (a, b)))
+        {
+            found.push(space.forest.relations.both(a, b)?)?;
+        }
+    }
+    Ok(found)
+}
+
+impl Space<'_> {
+    /// The state of a set with the least values, taking the variables as they are declared.
+    pub(crate) fn least(&mut self, set: &Set) -> Result<Set> {
+        let mut set = set.clone();
+        let mut ranges = self.forest.ranges(&set)?;
+        for &level in self.encoding.levels.iter() {
+            let range = ranges[level as usize - 1];
+            if range.low < range.high {
+                let terms = &mut self.forest.relations.terms;
+                let variable = terms.variable(level, range.low, range.high)?;
+                let least = terms.constant(range.low.into())?;
+                let is_least = terms.apply(Function::Equal, variable, least)?;
+                set = self.forest.select(&set, is_least)?;
+                ranges = self.forest.ranges(&set)?;
+            }
+        }
+        Ok(set)
+    }
+}
