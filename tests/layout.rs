@@ -116,7 +116,9 @@ fn dependencies() -> Graph {
                 .collect(),
         )
     };
-    modules.iter().map(used).collect()
+    // The root only makes the public paths.
+    let files = modules.iter().filter(|(name, _)| !name.is_empty());
+    files.map(used).collect()
 }
 
 #[test]

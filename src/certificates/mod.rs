@@ -8,18 +8,14 @@ mod read;
 mod specification;
 mod valuations;
 mod verification;
+mod verify;
 mod write;
 
-use std::io::Read;
-
-use crate::base::{Budget, Error, Meter, Phase, Result};
-use crate::language::system::System;
-use crate::question::evidence::{Evidence, Proof};
-use crate::question::{Matched, Options, Part, Question, Settings, Sides};
-use lines::Lines;
-use read::Claim;
+use crate::base::Error;
 
 pub use verification::Verification;
+pub use verify::read_settings;
+pub(crate) use verify::{confirm, verify_with};
 pub use write::write;
 
 /// The first words of every certificate. The version follows.
@@ -53,118 +49,3 @@ macro_rules! require {
     };
 }
 use require;
-
-/// Gives the components of a system as explicit models. A certificate that lists no program's
-/// states refers to those, as all of version 1 do.
-pub(crate) type ExplicitParts = fn(&System, &Meter) -> Result<Vec<Part>>;
-
-/// Re-checks a certificate of any version. Doubts about its question do not count here.
-pub(crate) fn verify_with(
-    name: &str,
-    input: &mut dyn Read,
-    [system, spec]: [&System; 2],
-    explicit_parts: ExplicitParts,
-    budget: &Budget,
-) -> Result<Verification> {
-    let meter = budget.start(Phase::Verifying);
-    let mut lines = Lines::new(name, input, &meter)?;
-    let Claim {
-        holds,
-        mut settings,
-    } = read::claim(&mut lines)?;
-
-    // What the caller has defined stands, and is then no part of the claim.
-    settings.labels.retain(|(name, _)| !system.has_label(name));
-    settings
-        .spec_labels
-        .retain(|(name, _)| !spec.has_label(name));
-    let options = Options {
-        kind: Some(settings.kind),
-        labels: settings.labels.clone(),
-        spec_labels: settings.spec_labels.clone(),
-        observe: Some(settings.observed.clone()),
-        ..Options::default()
-    };
-    let matched = (settings.swaps_players).then(|| Matched::new(system, spec, &meter));
-    let sides = match matched.transpose()? {
-        Some(games) => Sides::new(&games.system, &games.spec, &options, &meter)?,
-        None => Sides::new(system, spec, &options, &meter)?,
-    };
-    settings.propositions.clone_from(&sides.propositions);
-    settings.propositions.sort_unstable();
-    let question = Question::with_settings(sides, settings, &meter)?;
-
-    match read_and_check(&mut lines, &question, holds, explicit_parts) {
-        Ok(()) => Ok(Verification::new(question, holds, None)),
-        Err(Failure::Broken(why)) => Ok(Verification::new(question, holds, Some(why))),
-        Err(Failure::Error(error)) => Err(error),
-    }
-}
-
-/// All that follows the claim.
-fn read_and_check(
-    lines: &mut Lines,
-    question: &Question,
-    holds: bool,
-    explicit_parts: ExplicitParts,
-) -> Checked {
-    let meter = lines.meter;
-    let rows = (lines.eat("specification"))
-        .then(|| specification::Rows::read(lines, question.spec()))
-        .transpose()?;
-    let count = read::component_count(lines)?;
-    let require_count = |found: usize| {
-        require!(
-            count == found,
-            "the certificate is for {count} components, and the system has {found}"
-        );
-        Ok(())
-    };
-    let (question, mut evidence) = if holds && lines.eat("diagram") {
-        let components = question.source().components();
-        require_count(components.len())?;
-        let proof = Proof::of_diagram(diagram::read(lines, components)?, meter);
-        (question.with_signatures(meter)?, Evidence::Proof(proof))
-    } else {
-        let mut decoupled = None;
-        if holds && lines.eat("handshakes") {
-            lines.next_line()?;
-            decoupled = question.decoupled(meter)?;
-            require!(
-                decoupled.is_some(),
-                "no modules of the system can be taken apart by handshakes"
-            );
-        }
-        let question = decoupled.as_ref().unwrap_or(question);
-        let parts = match decoupled.is_some() || lines.rest().starts_with(b"program") {
-            true => programs::read(lines, question.source(), holds, meter)?,
-            false => explicit_parts(question.source(), meter)?,
-        };
-        require_count(parts.len())?;
-        meter.enter(Phase::Verifying);
-        (
-            question.over(parts),
-            read::evidence(lines, holds, count, meter)?,
-        )
-    };
-    read::end(lines)?;
-    if let Some(rows) = rows {
-        rows.resolve(&mut evidence)?;
-    }
-    checker::check(&question, &evidence, meter)
-}
-
-/// Fails unless the checker accepts evidence that is at hand.
-pub(crate) fn confirm(question: &Question, evidence: &Evidence, meter: &Meter) -> Result<()> {
-    checker::check(question, evidence, meter).map_err(|failure| match failure {
-        Failure::Broken(why) => Error::Internal(why),
-        Failure::Error(error) => error,
-    })
-}
-
-/// Reads only the settings that a certificate records, for a caller that needs them to load the
-/// models. Nothing is verified, and more of `input` may be consumed than the settings take.
-pub fn read_settings(name: &str, input: &mut dyn Read, budget: &Budget) -> Result<Settings> {
-    let meter = budget.start(Phase::Loading);
-    Ok(read::claim(&mut Lines::new(name, input, &meter)?)?.settings)
-}
