@@ -58,6 +58,8 @@ doubts! {
     PlayerNames = "player-names",
     /// Two files declare one global variable, and each has its own.
     SharedVariable = "shared-variable",
+    /// A component was built beside others of its file, and is exact only with them.
+    IncompleteSystem = "incomplete-system",
     /// A file does not say which state is initial.
     GuessedInitial = "guessed-initial",
     /// An initial distribution is read as a set of initial states.
