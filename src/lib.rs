@@ -45,6 +45,7 @@ pub mod formats {
 
     pub use crate::files::*;
     pub use crate::legacy::{load, load_bytes};
+    pub use crate::question::doubts::actions::VISIBLE_I;
 }
 
 #[doc(hidden)]

@@ -1,7 +1,7 @@
 //! What is asked: the caller's options, and the question they come to for given models.
 
 mod actions;
-mod doubts;
+pub(crate) mod doubts;
 pub(crate) mod evidence;
 mod guarantee;
 mod handshakes;

@@ -10,6 +10,10 @@ use crate::model::{
 use crate::question::actions::{Internal, has, sorted, visible};
 use crate::question::settings::Settings;
 
+/// How the warning about an `.aut` file with an action `i` ends.
+pub const VISIBLE_I: &str =
+    "`i` is read as a visible action, as in mCRL2; if it is CADP's hidden action, pass --hide i";
+
 /// Looking for the nearest names is slow, and the first few show the mistake.
 const MAX_UNKNOWN: usize = 8;
 
@@ -68,9 +72,8 @@ impl Scrutiny<'_> {
     fn visible_internal_action(&self) -> Option<Remark> {
         let has_it =
             |model: &Model| model.origin.may_be_cadp && model.find_action(CADP_INTERNAL).is_some();
-        let text = "`i` is read as a visible action, as in mCRL2; if it is CADP's hidden action, pass --hide i";
         (self.is_answered(CADP_INTERNAL) && self.models().any(has_it))
-            .then(|| Remark::warning(text))
+            .then(|| Remark::warning(VISIBLE_I))
     }
 
     /// The specification constrains only its own actions. If the system calls them something else,

@@ -5,6 +5,7 @@ use crate::base::{Doubt, Meter, Remark, Result, nearest};
 use crate::language::program::Program;
 use crate::language::program::expression::{Bounds, Condition, Estimator};
 use crate::language::system::Component;
+use crate::model::Model;
 use crate::question::settings::own_labels;
 
 /// The most boxes of values that are tried to show a label constant.
@@ -68,6 +69,7 @@ impl Scrutiny<'_> {
         };
         let mut labels = self.system.iter().flat_map(own_labels).peekable();
         (self.sides.system.components().iter()).all(|part| part.as_program().is_none())
+            && !self.system.iter().any(Model::is_abstraction)
             && labels.peek().is_some()
             && labels.all(|name| spec.find_proposition(name).is_some())
             && lacking.all(marks_states)

@@ -1,7 +1,7 @@
 //! Questions that have a verdict, but probably not the one that was meant. Each remark names a
 //! cause and a remedy. None needs a state of the system, so all methods give the same.
 
-mod actions;
+pub(crate) mod actions;
 mod labels;
 mod specification;
 
