@@ -13,7 +13,7 @@ pub mod sensors;
 pub mod shuffle;
 pub mod virus;
 
-use qualsim::{Budget, Model, Options, compose};
+use qualsim::{Budget, Doubt, Model, Options, compose};
 
 /// A system G1 ∥ G2 that refines its specification, and a variant that does not.
 pub struct Protocol {
@@ -29,6 +29,8 @@ impl Protocol {
     fn by_actions(correct: [Model; 2], faulty: [Model; 2], spec: Model) -> Self {
         let mut protocol = Self::by_propositions(correct, faulty, spec);
         protocol.options.silent_outside_spec = true;
+        // A component has just the actions that it takes, and a correct one may take no takeover.
+        protocol.options.allow.push(Doubt::MissingAction);
         protocol
     }
 

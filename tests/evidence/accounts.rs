@@ -154,7 +154,8 @@ fn a_hinted_option_cures_the_question_that_it_is_meant_for() {
         ),
     ];
     for (system, spec, prepare, hint, cure) in cases {
-        let (system, spec, mut options) = ([mdp(system)], mdp(spec), Options::default());
+        let (system, spec, mut options) =
+            ([mdp(system)], mdp(spec), crate::support::any_question());
         prepare(&mut options);
         let account = account(&system, &spec, &options);
         assert!(account.contains(hint), "{hint}: {account}");

@@ -136,7 +136,7 @@ fn a_counterexample_is_verified_without_listing_the_outcomes_of_a_wide_choice() 
 fn a_proof_for_forty_components_does_not_build_their_product() {
     let station = |i: usize| mdp(&format!(": go{i}>0,1 | : back{i}>0"));
     let (system, spec) = (Vec::from_iter((0..40).map(station)), mdp(": >0"));
-    let mut options = Options::default();
+    let mut options = crate::support::any_question();
     (options.method, options.observe_actions) = (Method::AssumeGuarantee, Some(false));
     let text = certificate_of(&checked(&system, &spec, &options));
     assert!(text.len() < 10_000);
