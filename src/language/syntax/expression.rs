@@ -87,18 +87,14 @@ pub(super) fn expression_in(
 /// Reads an operand and returns true, or else something that opens one.
 fn operand(input: &mut Input<'_>) -> Parsed<bool> {
     let token = look(input, 0);
-    let refuse = |cause: &str| input.state.source.error(token.at, cause);
     let term = match (token.lexeme, token.text) {
         (_, "true") => Term::Literal(Type::Bool, 1.0),
         (_, "false") => Term::Literal(Type::Bool, 0.0),
-        (Lexeme::Int, digits) => match digits.parse::<i32>() {
-            Ok(value) => Term::Literal(Type::Int, value.into()),
-            Err(_) => return Err(refuse("this integer does not fit in 32 bits").into()),
-        },
-        (Lexeme::Double, digits) => match double(digits) {
-            Some(value) => Term::Literal(Type::Double, value),
-            None => return Err(refuse("this number is outside the range of a double").into()),
-        },
+        // The resolver refuses a number that does not fit, so that it costs only its property.
+        (Lexeme::Int, digits) => {
+            Term::Literal(Type::Int, digits.parse::<i32>().map_or(f64::NAN, f64::from))
+        }
+        (Lexeme::Double, digits) => Term::Literal(Type::Double, double(digits).unwrap_or(f64::NAN)),
         (Lexeme::Quoted, _) => {
             let label = required("the name of a label", quoted).parse_next(input)?;
             input

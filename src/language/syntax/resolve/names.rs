@@ -259,6 +259,13 @@ impl<'a> Resolver<'a> {
             Term::Name(symbol) => return self.look_up(Name { symbol, at }, scope),
             Term::Label(symbol) => return self.look_up_label(Name { symbol, at }),
             Term::Logic(_) => return Err(self.source.error(at, "this is not an expression")),
+            Term::Literal(value_type, value) if value.is_nan() => {
+                let cause = match value_type {
+                    Type::Int => "this integer does not fit in 32 bits",
+                    _ => "this number is outside the range of a double",
+                };
+                return Err(self.source.error(at, cause));
+            }
             Term::Literal(..) => 0,
             Term::Not | Term::Negate => 1,
             Term::Infix(_) => 2,
