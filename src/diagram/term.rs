@@ -326,9 +326,8 @@ impl<'a> Terms<'a> {
                     b,
                 );
             }
-            Min | Max | Add | Subtract | Multiply | Divide | Power | Log => {
-                return self.store(Operator::Apply(function), &[a, b], bounds, total);
-            }
+            // The functions of doubles.
+_ => return self.store(Operator::Apply(function), &[a, b], bounds, total),
         }
         match function {
             IntAdd if total => self.chain(Chain::Sum, a, b),
