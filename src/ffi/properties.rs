@@ -1,7 +1,6 @@
 //! Property files.
 
 use std::ffi::{c_char, c_void};
-use std::sync::Arc;
 
 use super::budget::{budget_for_call, budget_with_input, qs_budget};
 use super::codes::qs_status;
@@ -11,7 +10,7 @@ use super::guard::{create, free, get, lend, qs_error};
 use super::options::{options_for_call, qs_options, set};
 use super::pointer::{self, owned_string, share};
 use super::report::qs_report;
-use super::system::{qs_system, system_for_call};
+use super::system::{labelled_system, qs_system};
 use crate::Result;
 use crate::base::Phase;
 use crate::logic::{Properties, Witnesses};
@@ -47,10 +46,8 @@ pub unsafe extern "C" fn qs_properties_load(
     error: *mut *mut qs_error,
 ) -> qs_status {
     create(out, error, || {
-        qs_properties::of(Properties::load(
-            &pointer::path(path)?,
-            &budget_for_call(budget),
-        )?)
+        let path = pointer::path(path)?;
+        qs_properties::of(Properties::load(&path, &budget_for_call(budget))?)
     })
 }
 
@@ -83,12 +80,8 @@ pub unsafe extern "C" fn qs_properties_parse_formula(
     error: *mut *mut qs_error,
 ) -> qs_status {
     create(out, error, || {
-        let text = owned_string(text, "text")?;
-        qs_properties::of(Properties::parse_formula(
-            "formula",
-            &text,
-            &budget_for_call(budget),
-        )?)
+        let (text, budget) = (owned_string(text, "text")?, budget_for_call(budget));
+        qs_properties::of(Properties::parse_formula("formula", &text, &budget)?)
     })
 }
 
@@ -104,10 +97,7 @@ pub unsafe extern "C" fn qs_properties_constants(
     properties: *const qs_properties,
     count: *mut usize,
 ) -> *const *const c_char {
-    lend(properties, count, |properties| {
-        properties.constants.addresses()
-    })
-    .cast()
+    lend(properties, count, |all| all.constants.addresses()).cast()
 }
 
 /// Evaluates the properties on a system, which is built once for all of them. What needs numbers
@@ -124,18 +114,11 @@ pub unsafe extern "C" fn qs_properties_evaluate(
 ) -> qs_status {
     create(out, error, || {
         let properties = share(properties, "properties")?;
-        let mut system = Arc::unwrap_or_clone(system_for_call(system, "system")?);
-        let values = options_for_call(options);
-        let budget = budget_for_call(budget);
-        let meter = budget.start(Phase::Loading);
-        for (name, expression) in &values.check.labels {
-            system.define_label("label", name, expression, &meter)?;
-        }
-        qs_report::of(
-            properties
-                .inner
-                .evaluate_within(&system, &values.for_logic(), &meter)?,
-        )
+        let options = options_for_call(options);
+        let meter = budget_for_call(budget).start(Phase::Loading);
+        let system = labelled_system(system, &options.check, &meter)?;
+        let report = (properties.inner).evaluate_within(&system, &options.for_logic(), &meter)?;
+        qs_report::of(report)
     })
 }
 

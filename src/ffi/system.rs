@@ -12,10 +12,10 @@ use super::options::{options_for_call, qs_options};
 use super::pointer::{borrow, strings};
 use super::program::qs_program;
 use super::shared::Shared;
-use crate::base::Phase;
 use crate::base::json::write_json;
+use crate::base::{Meter, Phase};
 use crate::summary;
-use crate::{Component, Count, Result, System};
+use crate::{Component, Count, Options, Result, System};
 
 /// The parallel composition of some programs and models. A call reads it when it begins.
 #[derive(Default)]
@@ -25,6 +25,19 @@ pub struct qs_system {
 
 pub(super) unsafe fn system_for_call(system: *const qs_system, name: &str) -> Result<Arc<System>> {
     Ok(borrow(system, name)?.inner.snapshot())
+}
+
+/// A copy of a system that has the labels of the options.
+pub(super) unsafe fn labelled_system(
+    system: *const qs_system,
+    options: &Options,
+    meter: &Meter,
+) -> Result<System> {
+    let mut system = Arc::unwrap_or_clone(system_for_call(system, "system")?);
+    for (name, expression) in &options.labels {
+        system.define_label("label", name, expression, meter)?;
+    }
+    Ok(system)
 }
 
 unsafe fn add(system: *mut qs_system, name: &str, component: Component) -> Result<()> {
@@ -64,11 +77,8 @@ pub unsafe extern "C" fn qs_system_add_model(
 ) -> qs_status {
     call(error, || {
         let model = borrow(model, "model")?;
-        add(
-            system,
-            &model.name.to_string_lossy(),
-            model.inner.clone().into(),
-        )
+        let name = model.name.to_string_lossy();
+        add(system, &name, model.inner.clone().into())
     })
 }
 
@@ -83,9 +93,8 @@ pub unsafe extern "C" fn qs_system_add_actions(
 ) -> qs_status {
     call(error, || {
         let names = strings(names, count, "names")?;
-        borrow(system, "system")?
-            .inner
-            .change(|system| system.add_actions(&names))
+        let system = &borrow(system, "system")?.inner;
+        system.change(|system| system.add_actions(&names))
     })
 }
 
@@ -99,14 +108,9 @@ pub unsafe extern "C" fn qs_system_explore(
     error: *mut *mut qs_error,
 ) -> qs_status {
     create(out, error, || {
-        let mut system = Arc::unwrap_or_clone(system_for_call(system, "system")?);
-        let (options, meter) = (
-            options_for_call(options),
-            budget_for_call(budget).start(Phase::Exploring),
-        );
-        for (name, expression) in &options.check.labels {
-            system.define_label("label", name, expression, &meter)?;
-        }
+        let options = options_for_call(options);
+        let meter = budget_for_call(budget).start(Phase::Exploring);
+        let system = labelled_system(system, &options.check, &meter)?;
         let model = system.explore_whole(options.check.kind, &meter)?;
         Ok(model.allow(&options.check.allow).into())
     })
@@ -124,13 +128,14 @@ pub unsafe extern "C" fn qs_system_summarize(
     error: *mut *mut qs_error,
 ) -> qs_status {
     create(out, error, || {
-        let (system, check) = (
-            system_for_call(system, "system")?,
-            &options_for_call(options).check,
-        );
-        let (method, order, budget) = (check.method, check.order.clone(), budget_for_call(budget));
+        let system = system_for_call(system, "system")?;
+        let check = &options_for_call(options).check;
+        let budget = budget_for_call(budget);
+        let mut counting = summary::Options::default();
+        counting.method = check.method;
+        counting.order.clone_from(&check.order);
         system.warnings(&check.allow, &budget)?;
-        let summary = summary::summarize(&system, &summary::Options { method, order }, &budget)?;
+        let summary = summary::summarize(&system, &counting, &budget)?;
         let counts = Counts {
             states: summary.size.states,
             choices: summary.size.choices,
