@@ -239,22 +239,6 @@ pub struct Loaded {
 }
 
 impl Loaded {
-    /// Named components, with no specification and no warnings.
-    pub(crate) fn new(
-        format: Format,
-        components: impl IntoIterator<Item = (String, Model)>,
-    ) -> Self {
-        let (names, components) = components.into_iter().unzip();
-        Self {
-            components,
-            names,
-            spec: None,
-            format,
-            constants: Vec::new(),
-            warnings: Vec::new(),
-        }
-    }
-
     /// The components as one model.
     pub fn compose(&self, budget: &Budget) -> Result<Model> {
         compose(&self.components, budget)

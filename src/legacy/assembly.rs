@@ -25,12 +25,25 @@ const GROWTH: usize = 4;
 /// With more branching, the whole system is no way out.
 const WHOLE_BRANCHING: usize = 1 << 16;
 
+#[derive(Default)]
+#[cfg_attr(not(feature = "formats"), allow(dead_code))]
 pub(super) struct Assembled {
-    /// With their names.
-    pub(super) components: Vec<(String, Model)>,
+    pub(super) components: Vec<Model>,
+    pub(super) names: Vec<String>,
+    /// The components that are cut short, or lack a faulty choice.
+    pub(super) inexact: Vec<usize>,
     /// What became of the groups that ran away, if any did.
-    #[cfg_attr(not(feature = "formats"), allow(dead_code))]
     pub(super) warning: Option<String>,
+}
+
+impl Assembled {
+    pub(super) fn of_one(name: String, model: Model) -> Self {
+        Self {
+            components: vec![model],
+            names: vec![name],
+            ..Self::default()
+        }
+    }
 }
 
 enum Built {
@@ -67,11 +80,7 @@ pub(super) fn assemble(
     loop {
         let groups = split.groups()?;
         if let [only] = &*groups {
-            let components = vec![(only.name(), only.explore_whole(meter)?.0)];
-            return Ok(Assembled {
-                components,
-                warning: None,
-            });
+            return Ok(Assembled::of_one(only.name(), only.explore_whole(meter)?.0));
         }
         let machine = &mut Machine::new(&program.code.nodes, meter)?;
         let mut stages = meter.buffer();
@@ -107,7 +116,10 @@ impl<'a> Assembly<'a, '_, '_> {
             self.advance()?;
             let is_cut = self.cut_groups().next().is_some();
             if is_cut && let Some(explorer) = self.advance_whole(&mut whole)? {
-                return self.merged(explorer);
+                return Ok(Built::Components(Assembled {
+                    warning: self.warning("so all modules form one component"),
+                    ..Assembled::of_one(self.program.name(), explorer.into_model()?.0)
+                }));
             }
             // A check that fails is wasted, so groups that may just be large get one only late.
             let counters_only = self.cut_groups().all(|group| self.is_wide(group));
@@ -133,6 +145,10 @@ impl<'a> Assembly<'a, '_, '_> {
         } else {
             self.size.max(LARGE)
         }
+    }
+
+    fn open_groups(&self) -> impl Iterator<Item = usize> {
+        (0..self.stages.len()).filter(|&group| matches!(self.stages[group], Stage::Open(_)))
     }
 
     fn cut_groups(&self) -> impl Iterator<Item = usize> {
@@ -161,16 +177,16 @@ impl<'a> Assembly<'a, '_, '_> {
             Whole::GivenUp => return Ok(None),
             Whole::Running(explorer) => explorer,
             Whole::NotBegun => {
-                let (program, meter) = (self.program, self.meter);
-                match catch(Explorer::with_branching(
-                    program,
+                let started = Explorer::with_branching(
+                    self.program,
                     WHOLE_BRANCHING,
                     self.machine,
-                    meter,
-                ))? {
-                    Ok(explorer) => explorer,
-                    Err(_) => return Ok(None),
-                }
+                    self.meter,
+                );
+                let Ok(explorer) = catch(started)? else {
+                    return Ok(None);
+                };
+                explorer
             }
         };
         explorer.advance(self.size, true, self.machine)?;
@@ -184,11 +200,7 @@ impl<'a> Assembly<'a, '_, '_> {
     }
 
     fn probe(&mut self) -> Result<Reached> {
-        if self
-            .stages
-            .iter()
-            .all(|stage| matches!(stage, Stage::Done(_)))
-        {
+        if self.open_groups().next().is_none() {
             return Ok(Reached::Nothing);
         }
         let mut probe = Probe::new(self.meter);
@@ -226,26 +238,19 @@ impl<'a> Assembly<'a, '_, '_> {
         })
     }
 
-    fn merged(self, explorer: Box<Explorer<'_>>) -> Result<Built> {
-        Ok(Built::Components(Assembled {
-            components: vec![(self.program.name(), explorer.into_model()?.0)],
-            warning: self.warning("so all modules form one component"),
-        }))
-    }
-
     fn finish(self) -> Result<Built> {
-        let warning = self.warning("such a component is cut short, and fits only this system");
-        let mut components = Vec::new();
-        for (group, stage) in self.groups.iter().zip(self.stages.into_vec()) {
-            let model = match stage {
+        let mut assembled = Assembled {
+            components: Vec::new(),
+            names: self.groups.iter().map(Program::name).collect(),
+            inexact: self.open_groups().collect(),
+            warning: self.warning("such a component is cut short, and fits only this system"),
+        };
+        for stage in self.stages.into_vec() {
+            assembled.components.push(match stage {
                 Stage::Done(model) => model,
                 Stage::Open(explorer) => explorer.into_model()?.0,
-            };
-            components.push((group.name(), model));
+            });
         }
-        Ok(Built::Components(Assembled {
-            components,
-            warning,
-        }))
+        Ok(Built::Components(assembled))
     }
 }

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use super::assembly::assemble;
-use crate::base::{Budget, Meter, Phase, Result};
+use super::assembly::{Assembled, assemble};
+use crate::base::{Budget, Meter, Phase, Result, listed};
 use crate::files::{LoadOptions, Loaded, Opened, read_bytes, read_file};
 use crate::language::system::Component;
+use crate::model::{Origin, allow};
 
 /// Reads a model file of any [`Format`](crate::files::Format), plain or compressed, and builds
 /// its states. The `.lab` and `.sta` files of a `.tra` file are found beside it.
@@ -26,30 +27,40 @@ pub fn load_bytes(
 }
 
 fn build(opened: Opened, options: &LoadOptions, meter: &Meter) -> Result<Loaded> {
-    let mut warnings = opened.warnings;
-    let components = match opened.system {
-        Component::Model(model) => vec![(opened.name, model)],
+    let assembled = match opened.system {
+        Component::Model(model) => Assembled::of_one(opened.name.clone(), model),
         Component::Program(program) => {
             meter.enter(Phase::Exploring);
-            let assembled = assemble(&program, |label| options.observes(label), meter)?;
-            warnings.extend(assembled.warning);
-            assembled.components
+            assemble(&program, |label| options.observes(label), meter)?
         }
     };
-    let mut loaded = Loaded::new(opened.format, components);
-    if let Some(spec) = opened.spec {
-        loaded.spec = Some(spec.explore_whole(meter)?.0);
-    }
+    let spec = opened.spec.map(|spec| spec.explore_whole(meter));
+    let mut loaded = Loaded {
+        components: assembled.components,
+        names: assembled.names,
+        spec: spec.transpose()?.map(|explored| explored.0),
+        format: opened.format,
+        constants: opened.constants,
+        warnings: opened.warnings,
+    };
+    loaded.warnings.extend(assembled.warning);
     // Exploring may have found further doubts.
-    for model in loaded.components.iter_mut().chain(&mut loaded.spec) {
-        *model = model.allow(&options.allow);
-        for remark in &model.origin.remarks {
-            if !warnings.contains(&remark.text) {
-                warnings.push(remark.text.clone());
-            }
+    let models = loaded.components.iter().chain(&loaded.spec);
+    for remark in models.flat_map(|model| &model.origin.remarks) {
+        if !loaded.warnings.contains(&remark.text) {
+            loaded.warnings.push(remark.text.clone());
         }
     }
-    loaded.warnings = warnings;
-    loaded.constants = opened.constants;
+    if !assembled.inexact.is_empty() {
+        let names = listed(assembled.inexact.iter().map(|&index| &*loaded.names[index]));
+        let text = format!(
+            "{}: {names} was built only as far as the file's other modules let it run; compose all components that were loaded together",
+            opened.name
+        );
+        Origin::tie_siblings(&mut loaded.components, &assembled.inexact, &text);
+    }
+    for model in loaded.components.iter_mut().chain(&mut loaded.spec) {
+        allow(&mut model.origin.remarks, &options.allow);
+    }
     Ok(loaded)
 }

@@ -64,8 +64,8 @@ fn explicit_parts(system: &System, meter: &Meter) -> Result<Vec<Part>> {
         match component {
             Component::Model(model) => parts.push(part(model.clone()))?,
             Component::Program(program) => {
-                let named = assemble(program, |_| true, meter)?.components;
-                parts.extend(named.into_iter().map(|(_, model)| part(model)))?;
+                let models = assemble(program, |_| true, meter)?.components;
+                parts.extend(models.into_iter().map(part))?;
             }
         }
     }

@@ -21,7 +21,7 @@ pub(crate) struct Origin {
     pub(crate) has_intervals: bool,
     /// Whether some probabilities, stored or uniform, stand in for unknown ones.
     pub(crate) has_stand_in_probabilities: bool,
-    /// Whether some states are blocks of others, as in a learned assumption.
+    /// Whether some states are blocks of others, as in a learned assumption or a quotient.
     pub(crate) is_abstraction: bool,
     /// Whether `init` and `deadlock` are what the tools put on its components.
     pub(crate) unites_tool_labels: bool,
@@ -29,6 +29,8 @@ pub(crate) struct Origin {
     pub(crate) may_be_cadp: bool,
     /// The names of its global variables.
     pub(crate) globals: Vec<String>,
+    /// Which components it is or has, of files in which some are exact only beside the others.
+    siblings: Vec<Sibling>,
     /// Those of loading, for each question to heed.
     pub(crate) remarks: Vec<Remark>,
 }
@@ -44,6 +46,15 @@ pub(crate) struct Players {
     pub(crate) second_moves: Vec<String>,
 }
 
+/// One of the `count` components of a file.
+#[derive(Debug, Clone)]
+struct Sibling {
+    /// The text of the doubt that the inexact ones carry. Its address tells the loading.
+    doubt: Arc<str>,
+    position: usize,
+    count: usize,
+}
+
 impl Origin {
     pub(crate) fn of_composition(components: &[Model]) -> Self {
         let origins = || components.iter().map(|model| &model.origin);
@@ -57,6 +68,10 @@ impl Origin {
         remarks.sort_by(|a, b| a.text.cmp(&b.text));
         remarks.dedup();
         globals.dedup();
+        let mut siblings = Vec::from_iter(origins().flat_map(|origin| origin.siblings.clone()));
+        siblings.sort_unstable_by_key(|sibling| (sibling.doubt.as_ptr(), sibling.position));
+        siblings.dedup_by_key(|sibling| (sibling.doubt.as_ptr(), sibling.position));
+        remarks.retain(|remark| !is_dispelled(remark, &siblings));
         Self {
             players: players
                 .min_by_key(|players| (!players.merged, players.names.is_empty()))
@@ -73,9 +88,45 @@ impl Origin {
             }),
             may_be_cadp: origins().any(|origin| origin.may_be_cadp),
             globals,
+            siblings,
             remarks,
         }
     }
+
+    /// Gives a doubt to the `inexact` ones of a file's components, until all are composed.
+    #[cfg(feature = "formats")]
+    pub(crate) fn tie_siblings(components: &mut [Model], inexact: &[usize], text: &str) {
+        let doubt = Arc::<str>::from(text);
+        let count = components.len();
+        for (position, model) in components.iter_mut().enumerate() {
+            model.origin.siblings.push(Sibling {
+                doubt: doubt.clone(),
+                position,
+                count,
+            });
+        }
+        for &position in inexact {
+            let remark = Remark::doubt(Doubt::IncompleteSystem, text);
+            components[position].origin.remarks.push(remark);
+        }
+    }
+
+    /// With other names for its actions, a component no longer holds its siblings back.
+    pub(crate) fn leave_siblings(&mut self) {
+        for sibling in self.siblings.drain(..) {
+            let remarks = self.remarks.iter_mut();
+            for remark in remarks.filter(|remark| remark.text == *sibling.doubt) {
+                remark.text += ", before any action is renamed or hidden";
+            }
+        }
+    }
+}
+
+/// Whether a remark is about missing siblings, and all are there.
+fn is_dispelled(remark: &Remark, sorted: &[Sibling]) -> bool {
+    let loadings = sorted.chunk_by(|a, b| Arc::ptr_eq(&a.doubt, &b.doubt));
+    let mut meant = (loadings.filter(|found| *found[0].doubt == remark.text)).peekable();
+    meant.peek().is_some() && meant.all(|found| found.len() == found[0].count)
 }
 
 /// Modules of one file that share a variable are one component, so two components have two.
@@ -122,7 +173,7 @@ impl Model {
         caution.heed(&self.origin.remarks)
     }
 
-    /// Whether it is, or has for a component, an assumption that a check has learned.
+    /// Whether it is, or has for a component, a learned assumption or another abstraction.
     pub fn is_abstraction(&self) -> bool {
         self.origin.is_abstraction
     }

@@ -15,7 +15,7 @@
 //! # Ok::<(), qualsim::Error>(())
 //! ```
 
-use crate::base::{Budget, Count, Meter, Phase, Result};
+use crate::base::{Budget, Caution, Count, Doubt, Meter, Phase, Result};
 use crate::language::program::{Group, Program};
 use crate::language::system::{Component, System};
 use crate::model::{Kind, Model, Names};
@@ -33,6 +33,8 @@ pub struct Options {
     pub method: Method,
     /// As [for a check](crate::Options::order).
     pub order: Vec<String>,
+    /// The doubts that are only warnings.
+    pub allow: Vec<Doubt>,
 }
 
 /// States, choices and transitions. A deadlock has no choice here.
@@ -65,7 +67,7 @@ pub struct Summary {
     pub actions: Vec<String>,
     /// The method that counted; never [`Method::Auto`].
     pub method: Method,
-    /// What the user should be told about the states that were built.
+    /// What the user should be told about the files and the states that were built.
     pub warnings: Vec<String>,
 }
 
@@ -103,8 +105,10 @@ impl Size {
     }
 }
 
-/// Counts the composition of a system. A fault in a reachable state is an error.
+/// Counts the composition of a system. A fault in a reachable state is an error, and so is a doubt
+/// that can change the counts, unless it is allowed.
 pub fn summarize(system: &System, options: &Options, budget: &Budget) -> Result<Summary> {
+    let mut warnings = system.warnings(&options.allow, budget)?;
     let meter = &budget.start(Phase::Exploring);
     let plan = Plan {
         system,
@@ -117,10 +121,8 @@ pub fn summarize(system: &System, options: &Options, budget: &Budget) -> Result<
         meter.tick(model.state_count() / 8)?;
         let deadlocks = model.states().filter(|s| s.choices().len() == 0).count();
         let counts = [model.initial_states().len(), deadlocks];
-        Ok((
-            Size::of(model),
-            counts.map(|count| Count::from(count as u64)),
-        ))
+        let counts = counts.map(|count| Count::from(count as u64));
+        Ok((Size::of(model), counts))
     };
     let symbolic = |mut space: Space| {
         let (initial, deadlocks) = (space.initial.clone(), space.deadlocks()?);
@@ -128,27 +130,29 @@ pub fn summarize(system: &System, options: &Options, budget: &Budget) -> Result<
         Ok((Size::of_space(&mut space)?, counts))
     };
     let ((size, [initial, deadlocks]), method) = plan.apply(stored, symbolic)?;
-    let merged = merged_actions(system, None, |_| false, meter)?;
-    let warnings = Vec::from_iter(merged.map(|remark| remark.text));
-
-    let (mut propositions, mut actions) =
-        (Names::new(meter.account())?, Names::new(meter.account())?);
-    for model in system.signatures(meter)? {
-        (model.propositions()).try_for_each(|name| propositions.intern(name, meter).map(drop))?;
-        (model.alphabet()).try_for_each(|name| actions.intern(name, meter).map(drop))?;
-    }
+    let caution = Caution {
+        allowed: &options.allow,
+        strict: false,
+        reads_actions: true,
+    };
+    warnings.extend(caution.heed(&merged_actions(system, None, |_| false, meter)?)?);
+    let signatures = system.signatures(meter)?;
     Ok(Summary {
         kind: system.kind(None)?,
         size,
         initial,
         deadlocks,
-        propositions: meter
-            .collect(propositions.iter().map(Into::into))?
-            .into_vec(),
-        actions: meter.collect(actions.iter().map(Into::into))?.into_vec(),
+        propositions: distinct(signatures.iter().flat_map(Model::propositions), meter)?,
+        actions: distinct(signatures.iter().flat_map(Model::alphabet), meter)?,
         method,
         warnings,
     })
+}
+
+fn distinct<'a>(mut all: impl Iterator<Item = &'a str>, meter: &Meter) -> Result<Vec<String>> {
+    let mut names = Names::new(meter.account())?;
+    all.try_for_each(|name| names.intern(name, meter).map(drop))?;
+    Ok(meter.collect(names.iter().map(Into::into))?.into_vec())
 }
 
 /// The components that a check has when it observes these labels, or by default all. The size of
@@ -156,9 +160,10 @@ pub fn summarize(system: &System, options: &Options, budget: &Budget) -> Result<
 pub fn parts(
     system: &System,
     observe: Option<&[String]>,
-    _options: &Options,
+    options: &Options,
     budget: &Budget,
 ) -> Result<Vec<Part>> {
+    system.warnings(&options.allow, budget)?;
     let meter = &budget.start(Phase::Exploring);
     let part = |name, size, ties| Part {
         name,

@@ -196,3 +196,59 @@ fn a_jani_model_brings_its_properties() {
     );
     assert!(folder.run("eval buffer.nm", 2).stderr.contains("--formula"));
 }
+
+#[test]
+fn a_partition_hides_no_deadlock() {
+    let folder = Folder::examples();
+    folder.write("spec.aut", "des (0,2,1)\n(0,a,0)\n(0,b,0)\n");
+    folder.write("jams.aut", "des (0,1,2)\n(0,a,1)\n");
+    folder.write("turns.aut", "des (0,2,2)\n(0,a,1)\n(1,b,0)\n");
+    folder.write("only_a.aut", "des (0,2,2)\n(0,a,0)\n(1,b,1)\n");
+    folder.write("blocks", "0 0");
+    for (model, context) in [("jams.aut", ""), ("turns.aut", "only_a.aut")] {
+        folder.run(&format!("check --spec spec.aut {model} {context}"), 1);
+        for (flag, code) in [("", 1), ("--deadlock stop", 0)] {
+            folder.run(
+                &format!("convert {model} --partition blocks {flag} -o q.drn"),
+                0,
+            );
+            assert!(folder.read("q.drn").contains("qualsim_abstraction"));
+            folder.run(&format!("check --spec spec.aut q.drn {context}"), code);
+        }
+    }
+}
+
+#[test]
+fn merged_actions_that_change_a_composition_are_refused() {
+    let folder = Folder::examples();
+    folder.write(
+        "chain.pm",
+        "dtmc module m x : bool; [a] !x -> (x'=true); [b] !x -> true; endmodule",
+    );
+    folder.write("shares.aut", "des (0,1,2)\n(0,a,1)\n");
+    folder.write("apart.aut", "des (0,1,2)\n(0,c,1)\n");
+    for command in ["info", "convert -o both.drn"] {
+        folder.refuses(&format!("{command} chain.pm shares.aut"), "merged-actions");
+        folder.run(
+            &format!("{command} chain.pm shares.aut --allow merged-actions"),
+            0,
+        );
+        folder.run(&format!("{command} chain.pm apart.aut"), 0);
+    }
+}
+
+#[test]
+fn added_actions_leave_a_program_its_valuations() {
+    let folder = Folder::examples();
+    folder.write(
+        "m.nm",
+        "module m x : [0..1]; [a] true -> (x'=1-x); endmodule",
+    );
+    folder.run("convert m.nm --alphabet stop -o m.umb", 0);
+    folder.run("convert m.umb -o m.drn", 0);
+    let written = folder.read("m.drn");
+    assert!(
+        written.contains("//[x=1]") && written.contains("\"stop\""),
+        "{written}"
+    );
+}

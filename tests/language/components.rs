@@ -1,7 +1,7 @@
 //! The split into components. Certificates refer to it, so it must never change.
 
 use qualsim::formats::Loaded;
-use qualsim::{Budget, Options, Verdict, check};
+use qualsim::{Budget, Doubt, Error, Model, Options, System, Verdict, check, compose, summary};
 
 use crate::{SAMPLES, composed, listing, load, load_with, sorted, strings};
 
@@ -235,4 +235,52 @@ fn the_specification_must_stand_alone() {
     }
     let error = with_spec("module m endmodule", "m").unwrap_err();
     assert!(error.to_string().contains("the only module"));
+}
+
+#[test]
+fn an_inexact_component_is_a_doubt_without_its_siblings() {
+    let budget = Budget::unlimited();
+    let ask = |system: &[Model]| {
+        let spec = load("module spec [up] true -> true; [] true -> true; endmodule").unwrap();
+        check(system, &spec.components[0], &Options::default(), &budget).map(|_| ())
+    };
+    let is_doubted = |system: &[Model]| {
+        matches!(
+            ask(system),
+            Err(Error::Doubtful(Doubt::IncompleteSystem, _))
+        )
+    };
+    let text = counter("[0..2]", 2) + "module idle [] true -> true; endmodule";
+    let [counter, limit, idle] = load(&text).unwrap().components.try_into().unwrap();
+    assert!(is_doubted(std::slice::from_ref(&counter)));
+    ask(&[limit.clone(), idle.clone()]).unwrap();
+    ask(&[counter.allow(&[Doubt::IncompleteSystem])]).unwrap();
+
+    let part = compose(&[counter.clone(), idle.clone()], &budget).unwrap();
+    assert!(part.warnings().is_err());
+    ask(&[limit.clone(), part.clone()]).unwrap();
+    let whole = compose(&[part.clone(), limit.clone()], &budget).unwrap();
+    assert_eq!(whole.warnings(), Ok(Vec::new()));
+
+    let laxer = load(&text.replace("2", "3")).unwrap().components.remove(1);
+    assert!(is_doubted(&[part.clone(), laxer]));
+    assert!(is_doubted(&[part, limit.hide_actions(&["up"]).unwrap()]));
+}
+
+#[test]
+fn a_summary_heeds_doubts() {
+    let mut system = System::new();
+    for name in ["a", "b"] {
+        let text = format!("global g : bool; module {name} [] !g -> (g'=true); endmodule");
+        system.push(name, composed(&load(&text).unwrap()));
+    }
+    let mut options = summary::Options::default();
+    let refusal = summary::summarize(&system, &options, &Budget::unlimited());
+    assert!(matches!(
+        refusal,
+        Err(Error::Doubtful(Doubt::SharedVariable, _))
+    ));
+    options.allow.push(Doubt::SharedVariable);
+    let allowed = summary::summarize(&system, &options, &Budget::unlimited()).unwrap();
+    assert_eq!(allowed.warnings.len(), 1);
 }

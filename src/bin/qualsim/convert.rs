@@ -1,15 +1,18 @@
 //! `qualsim convert`.
 
+use std::collections::BTreeSet;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
-use qualsim::{Budget, Error, Model, Options, Result};
+use qualsim::{
+    ActionId, Budget, Builder, Deadlock, Error, Model, Options, Result, State, StateId, summary,
+};
 
 use crate::console::{Console, Exit, counted, is_dash};
 use crate::inputs::Subject;
 use crate::lists::{self, one_of};
 use crate::outputs::{Output, STYLES, Style, Target, prepare};
-use crate::text;
+use crate::{question, text};
 
 type Abstract = fn(&Model, &[u32], &Budget) -> Result<Model>;
 
@@ -45,6 +48,9 @@ struct Changes {
     /// What to build on the blocks [default: quotient]
     #[arg(long, value_parser = one_of(ABSTRACTIONS), requires = "partition")]
     abstraction: Option<Abstract>,
+    /// What a state without a choice does; under loop, so does a block that hides one [default: loop]
+    #[arg(long, value_parser = question::deadlock(), requires = "partition")]
+    deadlock: Option<Deadlock>,
     /// Merge states that are qualitatively bisimilar
     #[arg(long)]
     reduce: bool,
@@ -68,8 +74,15 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
     prepare(inputs, [Output::Converted(target)], console)?;
     let observed = changes.observe.as_deref().map(lists::names);
     let system = subject.open(observed.clone(), console, budget)?;
-    console.hold(system.warnings(&console.allowed, budget)?);
+    let warnings = system.warnings(&console.allowed, budget)?;
     let model = system.explore(subject.kind, budget)?;
+    // Exploring has found merged actions, and counting tells whether the files share them.
+    if system.components().len() > 1 && model.allow(&console.allowed).warnings()? != warnings {
+        let mut options = summary::Options::default();
+        options.allow.clone_from(&console.allowed);
+        summary::summarize(&system, &options, budget)?;
+    }
+    console.hold(warnings);
     let model = ManuallyDrop::new(changes.apply(model, observed, budget)?);
     let [states, choices, transitions] = target.size(&model, budget)?;
     target.save(&model, console, budget)?;
@@ -102,7 +115,12 @@ impl Changes {
         }
         if let Some(path) = &self.partition {
             let build = self.abstraction.unwrap_or(qualsim::quotient);
-            model = build(&model, &read_partition(path)?, budget)?;
+            let blocks = read_partition(path)?;
+            let abstraction = build(&model, &blocks, budget)?;
+            model = match self.deadlock {
+                Some(Deadlock::Stop) => abstraction,
+                _ => with_deadlock_loops(&abstraction, &model, &blocks, budget)?,
+            };
         }
         if self.reduce {
             let mut options = Options::default();
@@ -122,6 +140,29 @@ impl Changes {
         }
         Ok(model)
     }
+}
+
+/// Gives an unnamed self-loop, which is what a deadlock does, to each block with a member that can
+/// be stuck where the block is not: alone, or beside components that block the member's actions.
+fn with_deadlock_loops(
+    abstraction: &Model,
+    model: &Model,
+    blocks: &[u32],
+    budget: &Budget,
+) -> Result<Model> {
+    let menu = |state: State| BTreeSet::from_iter(state.choices().map(|choice| choice.action()));
+    let mut unlooped = Vec::from_iter(abstraction.states().map(|block| Some(menu(block).len())));
+    let mut builder = Builder::from_model(abstraction)?;
+    for (member, &block) in model.states().zip(blocks) {
+        budget.poll()?;
+        let actions = menu(member);
+        let hides =
+            |count: &mut usize| actions.len() < *count && !actions.contains(&ActionId::UNNAMED);
+        if unlooped[block as usize].take_if(hides).is_some() {
+            builder.add_choice(StateId(block), ActionId::UNNAMED, &[StateId(block)])?;
+        }
+    }
+    builder.finish()
 }
 
 fn borrowed(pairs: &[(String, String)]) -> Vec<(&str, &str)> {

@@ -56,18 +56,14 @@ fn report(
 ) -> Result<Exit> {
     let observed = arguments.observe.as_deref().map(lists::names);
     let (system, spec) = loading.open(&arguments.models, observed.clone(), console, budget)?;
-    console.hold(system.warnings(&console.allowed, budget)?);
     let mut options = Options::default();
+    options.allow.clone_from(&console.allowed);
     (options.method, options.order) = arguments.building.clone().into();
     let mut parts = parts(&system, observed.as_deref(), &options, budget)?;
     let mut summary = None;
     if let [whole @ Part { size: None, .. }] = &mut *parts {
-        whole.size = Some(
-            summary
-                .insert(summarize(&system, &options, budget)?)
-                .size
-                .clone(),
-        );
+        let summary = summary.insert(summarize(&system, &options, budget)?);
+        whole.size = Some(summary.size.clone());
     }
     // First, since the composition may never be finished.
     report_components(&parts, arguments.no_compose, console);
