@@ -1,19 +1,19 @@
 //! What all explicit readers do alike: gather choices, and make a model of them.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::LoadOptions;
 use super::input::Cursor;
 use super::loops::remove_deadlock_loops;
-use super::mark::Mark;
+use super::mark::{self, NO_PROBABILITIES, is_mark};
 use super::turns::paper_form;
 use super::weight::Weight;
 use crate::base::file::malformed;
 use crate::base::{Bits, Buffer, Doubt, Error, Meter, Remark, Result};
 use crate::model::refusal::Refusal;
 use crate::model::{
-    ActionId, Builder, INIT, Kind, Model, Players, SUM_TOLERANCE, StateId, StateNames, StateSet,
+    ActionId, Builder, INIT, Kind, Model, Names, Players, SUM_TOLERANCE, StateId, StateNames,
+    StateSet,
 };
 
 /// A model being read.
@@ -24,7 +24,7 @@ pub(super) struct Draft<'a> {
     /// In a game of two players, the states of the second.
     second_player: Option<Bits>,
     pub(super) state_names: Option<Arc<dyn StateNames>>,
-    pub(super) marks: BTreeSet<Mark>,
+    pub(super) marks: Names,
     has_mixed_choice: bool,
     /// The choice being gathered.
     successors: Buffer<StateId>,
@@ -41,7 +41,7 @@ impl<'a> Draft<'a> {
             builder: Builder::within(kind, meter)?,
             second_player: None,
             state_names: None,
-            marks: BTreeSet::new(),
+            marks: Names::new(meter.account())?,
             has_mixed_choice: false,
             successors: meter.buffer(),
             probabilities: meter.buffer(),
@@ -202,16 +202,20 @@ impl<'a> Draft<'a> {
         }
         remove_deadlock_loops(&mut self.builder, self.meter)?;
         let mut model = self.builder.finish_within(self.meter)?;
-        let is_mark = |name: &str, states: &StateSet| {
-            let mark = Mark::named(name).filter(|_| states.iter().next().is_none());
-            self.marks.extend(mark);
-            mark.is_some()
-        };
-        model = model.without_propositions(is_mark, self.meter)?;
-        for mark in &self.marks {
-            mark.apply(source, &mut model.origin);
+        let is_taken_out =
+            |name: &str, set: &StateSet| is_mark(name) && set.iter().next().is_none();
+        for (name, _) in model
+            .labels()
+            .filter(|label| is_taken_out(label.0, label.1))
+        {
+            self.marks.intern(name, self.meter)?;
         }
-        if self.marks.contains(&Mark::NoProbabilities) {
+        model = model.without_propositions(is_taken_out, self.meter)?;
+        for name in self.marks.iter() {
+            self.meter.tick(name.len())?;
+            mark::apply(name, source, &mut model.origin);
+        }
+        if self.marks.find(NO_PROBABILITIES).is_some() {
             model = model.without_probabilities();
         }
         if let Some(second) = &self.second_player {

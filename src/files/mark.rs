@@ -3,113 +3,94 @@
 //! A mark is a label that holds nowhere, or in `.aut` a self-loop of an unreachable state. Other
 //! tools read it without harm, and the readers here take it out again.
 
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+
 use super::Format;
 use crate::base::{Doubt, Meter, Remark, Result};
-use crate::model::{ActionId, CADP_INTERNAL, Model, Origin};
+use crate::model::{ActionId, Builder, CADP_INTERNAL, Model, Origin};
 
-const PREFIX: &str = "qualsim_";
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Mark {
-    NoProbabilities,
-    /// The initial distribution of an `.aut` file stands for a set.
-    InitialSet,
-    Abstraction,
-    MayBeCadp,
-    MayJoinActions,
-    MergedActions,
-    NumberedActions,
-    Player2Actions,
-}
-
-const NAMES: [(Mark, &str); 8] = [
-    (Mark::NoProbabilities, "no_probabilities"),
-    (Mark::InitialSet, "initial_set"),
-    (Mark::Abstraction, "abstraction"),
-    (Mark::MayBeCadp, "may_be_cadp"),
-    (Mark::MayJoinActions, "may_join_actions"),
-    (Mark::MergedActions, "merged_actions"),
-    (Mark::NumberedActions, "numbered_actions"),
-    (Mark::Player2Actions, "player_2_actions"),
+pub(super) const NO_PROBABILITIES: &str = "qualsim_no_probabilities";
+/// The initial distribution of an `.aut` file stands for a set.
+pub(super) const INITIAL_SET: &str = "qualsim_initial_set";
+const ABSTRACTION: &str = "qualsim_abstraction";
+const MAY_BE_CADP: &str = "qualsim_may_be_cadp";
+const MAY_JOIN_ACTIONS: &str = "qualsim_may_join_actions";
+/// A doubt that matters only to some questions stays with the file, to refuse just those.
+const DOUBTS: [(&str, Doubt); 3] = [
+    ("qualsim_merged_actions", Doubt::MergedActions),
+    ("qualsim_numbered_actions", Doubt::NumberedActions),
+    ("qualsim_player_2_actions", Doubt::Player2Actions),
 ];
+/// It is followed by a label that an abstraction has not kept.
+const UNOBSERVED: &str = "qualsim_unobserved_";
+const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'_');
 
-impl Mark {
-    pub(super) fn named(name: &str) -> Option<Self> {
-        let name = name.strip_prefix(PREFIX)?;
-        NAMES
-            .iter()
-            .find(|entry| entry.1 == name)
-            .map(|entry| entry.0)
-    }
-
-    /// A doubt that matters only to some questions stays with the file, to refuse just those.
-    fn doubt(self) -> Option<Doubt> {
-        match self {
-            Self::MergedActions => Some(Doubt::MergedActions),
-            Self::NumberedActions => Some(Doubt::NumberedActions),
-            Self::Player2Actions => Some(Doubt::Player2Actions),
-            _ => None,
-        }
-    }
-
-    fn is_needed(self, model: &Model, format: Format) -> bool {
-        let origin = &model.origin;
-        match self {
-            Self::NoProbabilities => model.lacks_probabilities(),
-            Self::InitialSet => format == Format::Aut && model.initial_states().len() > 1,
-            Self::Abstraction => origin.is_abstraction,
-            Self::MayBeCadp => {
-                // Without `tau`, an `.aut` file tells that by itself.
-                origin.may_be_cadp
-                    && model.find_action(CADP_INTERNAL).is_some()
-                    && (format != Format::Aut || model.graph().actions.contains(&ActionId::UNNAMED))
-            }
-            Self::MayJoinActions => origin.joins_actions && model.alphabet().next().is_some(),
-            Self::Player2Actions if has_named_second_moves(model) => true,
-            _ => (origin.remarks.iter()).any(|remark| remark.doubt == self.doubt()),
-        }
-    }
-
-    /// Tells the model of the file `source` what the mark says.
-    pub(super) fn apply(self, source: &str, origin: &mut Origin) {
-        origin.has_stand_in_probabilities |= self == Self::NoProbabilities;
-        origin.is_abstraction |= self == Self::Abstraction;
-        origin.may_be_cadp |= self == Self::MayBeCadp;
-        origin.joins_actions |= self == Self::MayJoinActions;
-        if let Some(doubt) = self.doubt() {
-            let text = format!(
-                "{source}: the model that this was converted from did not keep the names of all its actions; observe labels instead"
-            );
-            origin.remarks.push(Remark::doubt(doubt, text));
-        }
-    }
+pub(super) fn is_mark(name: &str) -> bool {
+    name.starts_with("qualsim_") && apply(name, "", &mut Origin::default())
 }
 
-fn has_named_second_moves(model: &Model) -> bool {
-    let mut moves = model
+/// Tells the model of the file `source` what a name says, and returns whether that is a mark.
+pub(super) fn apply(name: &str, source: &str, origin: &mut Origin) -> bool {
+    if let Some(label) = name.strip_prefix(UNOBSERVED) {
+        let label = percent_decode_str(label).decode_utf8_lossy();
+        origin.unobserved.push(label.into());
+    } else if let Some(&(_, doubt)) = DOUBTS.iter().find(|entry| entry.0 == name) {
+        let text = format!(
+            "{source}: the model that this was converted from did not keep the names of all its actions; observe labels instead"
+        );
+        origin.remarks.push(Remark::doubt(doubt, text));
+    } else {
+        match name {
+            NO_PROBABILITIES => origin.has_stand_in_probabilities = true,
+            ABSTRACTION => origin.is_abstraction = true,
+            MAY_BE_CADP => origin.may_be_cadp = true,
+            MAY_JOIN_ACTIONS => origin.joins_actions = true,
+            other => return other == INITIAL_SET,
+        }
+    }
+    true
+}
+
+fn needed(model: &Model, is_aut: bool) -> Vec<String> {
+    let origin = &model.origin;
+    // Without `tau`, an `.aut` file tells that by itself.
+    let may_be_cadp = origin.may_be_cadp
+        && model.find_action(CADP_INTERNAL).is_some()
+        && (!is_aut || model.graph().actions.contains(&ActionId::UNNAMED));
+    let second_moves = model
         .players()
-        .into_iter()
-        .flat_map(|players| &players.second_moves);
-    moves.any(|name| !name.is_empty())
+        .map_or(&[][..], |players| &players.second_moves);
+    let is_doubted = |doubt| {
+        (origin.remarks.iter()).any(|remark| remark.doubt == Some(doubt))
+            || doubt == Doubt::Player2Actions && second_moves.iter().any(|name| !name.is_empty())
+    };
+    let facts = [
+        (NO_PROBABILITIES, model.lacks_probabilities()),
+        (INITIAL_SET, is_aut && model.initial_states().len() > 1),
+        (ABSTRACTION, origin.is_abstraction),
+        (MAY_BE_CADP, may_be_cadp),
+        (
+            MAY_JOIN_ACTIONS,
+            origin.joins_actions && model.action_count() > 1,
+        ),
+    ];
+    let doubts = DOUBTS.map(|(name, doubt)| (name, is_doubted(doubt)));
+    let fixed = facts.into_iter().chain(doubts).filter(|entry| entry.1);
+    let unobserved =
+        |label: &String| format!("{UNOBSERVED}{}", utf8_percent_encode(label, ESCAPED));
+    let labels = origin.unobserved.iter().map(unobserved);
+    fixed.map(|entry| entry.0.into()).chain(labels).collect()
 }
 
 /// The model with the marks that it needs in a format.
 pub(super) fn marked(model: &Model, format: Format, meter: &Meter) -> Result<Model> {
-    let needed = NAMES
-        .iter()
-        .filter(|entry| entry.0.is_needed(model, format));
-    let names = Vec::from_iter(needed.map(|entry| format!("{PREFIX}{}", entry.1)));
-    let names = Vec::from_iter(names.iter().map(String::as_str));
+    let marks = needed(model, format == Format::Aut);
+    let declare = |builder: &mut Builder| {
+        (marks.iter()).try_for_each(|name| builder.proposition(name).map(drop))
+    };
     match format {
-        _ if names.is_empty() => Ok(model.clone()),
-        Format::Aut => model.with_actions(&names),
-        _ => model.with_propositions(
-            |builder| {
-                names
-                    .iter()
-                    .try_for_each(|name| builder.proposition(name).map(drop))
-            },
-            meter,
-        ),
+        _ if marks.is_empty() => Ok(model.clone()),
+        Format::Aut => model.with_actions(&Vec::from_iter(marks.iter().map(String::as_str))),
+        _ => model.with_propositions(declare, meter),
     }
 }

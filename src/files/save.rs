@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::export::{Export, Size};
 use super::format::Compression;
-use super::mark::{Mark, marked};
+use super::mark::{is_mark, marked};
 use super::output::{pack, pack_in_archive};
 use super::tra::{self, Tables};
 use super::{Format, aut, drn, umb};
@@ -77,7 +77,7 @@ pub fn written_size(model: &Model, format: Format, budget: &Budget) -> Result<Si
 fn prepared(model: &Model, format: Format, meter: &Meter) -> Result<Model> {
     model.warnings()?;
     let mut names = model.alphabet().chain(model.propositions());
-    if let Some(name) = names.find(|name| Mark::named(name).is_some()) {
+    if let Some(name) = names.find(|name| is_mark(name)) {
         return Err(Error::Unsupported(format!(
             "the name {name:?} is reserved in the files that qualsim writes; rename it"
         )));

@@ -1,5 +1,6 @@
 //! What a model's file said besides the model, which helps to tell a user's mistakes.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::{Kind, Model, StateId, StateSet};
@@ -23,6 +24,8 @@ pub(crate) struct Origin {
     pub(crate) has_stand_in_probabilities: bool,
     /// Whether some states are blocks of others, as in a learned assumption or a quotient.
     pub(crate) is_abstraction: bool,
+    /// Of an abstraction: the labels of what it stands for that it has not kept.
+    pub(crate) unobserved: Vec<String>,
     /// Whether `init` and `deadlock` are what the tools put on its components.
     pub(crate) unites_tool_labels: bool,
     /// Whether [`CADP_INTERNAL`] may be meant as the unnamed action.
@@ -68,6 +71,7 @@ impl Origin {
         remarks.sort_by(|a, b| a.text.cmp(&b.text));
         remarks.dedup();
         globals.dedup();
+        let unobserved = BTreeSet::from_iter(origins().flat_map(|origin| &origin.unobserved));
         let mut siblings = Vec::from_iter(origins().flat_map(|origin| origin.siblings.clone()));
         siblings.sort_unstable_by_key(|sibling| (sibling.doubt.as_ptr(), sibling.position));
         siblings.dedup_by_key(|sibling| (sibling.doubt.as_ptr(), sibling.position));
@@ -80,6 +84,7 @@ impl Origin {
             has_intervals: origins().any(|origin| origin.has_intervals),
             has_stand_in_probabilities: components.iter().any(Model::lacks_probabilities),
             is_abstraction: origins().any(|origin| origin.is_abstraction),
+            unobserved: unobserved.into_iter().cloned().collect(),
             unites_tool_labels: (components.iter()).all(|model| {
                 model
                     .user_label(INIT)

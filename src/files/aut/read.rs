@@ -5,7 +5,7 @@ use super::{TAU, distribution};
 use crate::base::{Buffer, Doubt, ListInterner, Meter, Result};
 use crate::files::draft::Draft;
 use crate::files::input::{Cursor, Lines};
-use crate::files::mark::Mark;
+use crate::files::mark::{INITIAL_SET, is_mark};
 use crate::files::weight::Weight;
 use crate::model::{ActionId, CADP_INTERNAL, Kind, Model, StateId, canonical_action};
 
@@ -30,11 +30,11 @@ pub(crate) fn read(lines: &mut Lines<'_>) -> Result<Model> {
     lines.check_count("transitions", announced, reader.transitions)?;
     let has = |label: &str| reader.labels.find(label.as_bytes()).is_some();
     reader.draft.builder.origin.may_be_cadp = has(CADP_INTERNAL) && !has(TAU);
-    if reader.draft.builder.initial_count() > 1 && !reader.draft.marks.contains(&Mark::InitialSet) {
+    if reader.draft.builder.initial_count() > 1 && reader.draft.marks.find(INITIAL_SET).is_none() {
         let cause = "the initial distribution is read as a set of initial states; begin in a state that leads to it";
         reader.draft.remark(Some(Doubt::InitialDistribution), cause);
     }
-    if !reader.draft.marks.is_empty() {
+    if reader.draft.marks.len() > 0 {
         reader.draft.builder.drop_last_state_if_isolated(meter)?;
     }
     reader.draft.finish()
@@ -113,7 +113,7 @@ impl Reader<'_> {
         if source.index() + 1 == states
             && let Some(mark) = read_mark(cursor, source)
         {
-            self.draft.marks.insert(mark);
+            self.draft.marks.intern(mark, self.meter)?;
             self.transitions += 1;
             return Ok(());
         }
@@ -172,10 +172,10 @@ impl Reader<'_> {
 }
 
 /// The rest of a line that is a self-loop with a mark for its label.
-fn read_mark(mut cursor: Cursor<'_>, source: StateId) -> Option<Mark> {
+fn read_mark(mut cursor: Cursor<'_>, source: StateId) -> Option<&str> {
     cursor.eat(b'"');
-    let label = cursor.take_while(|b| b.is_ascii_alphanumeric() || b == b'_');
-    let mark = Mark::named(str::from_utf8(label).ok()?)?;
+    let label = cursor.take_while(|b| b.is_ascii_alphanumeric() || b"_%".contains(&b));
+    let mark = str::from_utf8(label).ok().filter(|name| is_mark(name))?;
     cursor.eat(b'"');
     let is_loop = cursor.eat(b',') && cursor.number("").ok()? == u64::from(source.0);
     (is_loop && cursor.rest() == b")").then_some(mark)
