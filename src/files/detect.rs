@@ -12,19 +12,6 @@ use crate::model::refusal::Refusal;
 /// How far to look for the first words past comments. Beyond it, the PRISM language is assumed.
 const MAX_PREAMBLE: usize = 1 << 22;
 
-#[derive(Debug, Clone, Copy)]
-pub(super) enum Dialect {
-    Drn,
-    Aut,
-    /// PRISM's or Storm's.
-    Tra,
-    /// `.lab` or `.sta`.
-    SideFile,
-    Json,
-    /// The PRISM language, or no model at all.
-    Other,
-}
-
 /// The format of a file that holds a model, if only a faulty one. A `.lab` or `.sta` file counts as
 /// [`Format::Tra`], and so do the other dialects of that.
 pub fn identify(path: &Path, budget: &Budget) -> Result<Option<Format>> {
@@ -34,16 +21,16 @@ pub fn identify(path: &Path, budget: &Budget) -> Result<Option<Format>> {
         let Content::Text(mut lines) = content else {
             return Ok(Some(Format::Umb));
         };
-        let (format, sign) = match detect(&mut lines)? {
-            Dialect::Drn => return Ok(Some(Format::Drn)),
-            Dialect::Aut => return Ok(Some(Format::Aut)),
-            Dialect::SideFile => return Ok(Some(Format::Tra)),
-            Dialect::Tra => return Ok(begins_like_tra(&mut lines)?.then_some(Format::Tra)),
-            Dialect::Json => (Format::Jani, "\"jani-version\""),
-            Dialect::Other => (Format::Prism, "endmodule"),
+        let format = detect(&mut lines)?;
+        let sign = match format {
+            None => return Ok(Some(Format::Tra)),
+            Some(Format::Tra) if !begins_like_tra(&mut lines)? => return Ok(None),
+            Some(Format::Jani) => "\"jani-version\"",
+            Some(Format::Prism) => "endmodule",
+            _ => return Ok(format),
         };
         let text = lines.peek(Program::MAX_TEXT)?;
-        Ok(memchr::memmem::find(text, sign.as_bytes()).map(|_| format))
+        Ok(memchr::memmem::find(text, sign.as_bytes()).and(format))
     });
     match identified {
         Err(Error::Syntax(..) | Error::Unsupported(_)) => Ok(None),
@@ -57,15 +44,16 @@ fn begins_like_tra(lines: &mut Lines<'_>) -> Result<bool> {
         let line = lines.cursor().rest();
         if !line.starts_with(b"#") {
             let is_counts = line.iter().all(|byte| b"0123456789: ".contains(byte));
-            return Ok(
-                is_counts && line.contains(&b' ') || line.iter().all(u8::is_ascii_alphabetic)
-            );
+            let is_type = line.iter().all(u8::is_ascii_alphabetic);
+            return Ok(is_counts && line.contains(&b' ') || is_type);
         }
     }
     Ok(false)
 }
 
-pub(super) fn detect(lines: &mut Lines<'_>) -> Result<Dialect> {
+/// `None` for a `.lab` or `.sta` file. All dialects of `.tra` count as one, any JSON as JANI, and
+/// what is no model at all as the PRISM language.
+pub(super) fn detect(lines: &mut Lines<'_>) -> Result<Option<Format>> {
     let name = lines.name();
     let mut wanted = 1 << 12;
     loop {
@@ -75,10 +63,9 @@ pub(super) fn detect(lines: &mut Lines<'_>) -> Result<Dialect> {
             _ if is_all || wanted >= MAX_PREAMBLE => text,
             end => &text[..end.unwrap_or(0)],
         };
-        let mut content = (whole_lines
-            .split(|&b| b == b'\n' || b == b'\r')
-            .map(<[u8]>::trim_ascii))
-        .filter(|line| !line.is_empty() && !line.starts_with(b"//"));
+        let all = whole_lines.split(|&b| b == b'\n' || b == b'\r');
+        let is_content = |line: &&[u8]| !line.is_empty() && !line.starts_with(b"//");
+        let mut content = all.map(<[u8]>::trim_ascii).filter(is_content);
         match (content.next(), content.next()) {
             (Some(first), Some(second)) => return classify(name, first, second),
             _ if !is_all && wanted < MAX_PREAMBLE => wanted *= 4,
@@ -86,31 +73,27 @@ pub(super) fn detect(lines: &mut Lines<'_>) -> Result<Dialect> {
             (None, _) if is_all => {
                 return Err(malformed(name, "the file is empty, or has only comments"));
             }
-            (None, _) => return Ok(Dialect::Other),
+            (None, _) => return Ok(Some(Format::Prism)),
         }
     }
 }
 
-fn classify(name: &str, first: &[u8], second: &[u8]) -> Result<Dialect> {
-    let is_word = first.iter().all(u8::is_ascii_alphabetic);
-    match first {
-        _ if first.contains(&0) => Err(malformed(
-            name,
-            "this is neither text nor a UMB archive; if it is UTF-32, or UTF-16 without a byte-order mark, save it as UTF-8",
-        )),
-        [b'@', ..] => Ok(Dialect::Drn),
-        [b'd', b'e', b's', rest @ ..] if rest.trim_ascii_start().starts_with(b"(") => {
-            Ok(Dialect::Aut)
-        }
-        b"# Labels" | b"# States" | b"#DECLARATION" | [b'0', b'=', b'"', ..] => {
-            Ok(Dialect::SideFile)
-        }
-        [b'(', ..] if second.starts_with(b"0:") => Ok(Dialect::SideFile),
-        [b'#' | b'0'..=b'9', ..] => Ok(Dialect::Tra),
-        _ if is_word && second.first().is_some_and(u8::is_ascii_digit) => Ok(Dialect::Tra),
-        [b'{', ..] => Ok(Dialect::Json),
-        _ => Ok(Dialect::Other),
+fn classify(name: &str, first: &[u8], second: &[u8]) -> Result<Option<Format>> {
+    if first.contains(&0) {
+        let cause = "this is neither text nor a UMB archive; if it is UTF-32, or UTF-16 without a byte-order mark, save it as UTF-8";
+        return Err(malformed(name, cause));
     }
+    let is_word = first.iter().all(u8::is_ascii_alphabetic);
+    Ok(Some(match first {
+        [b'@', ..] => Format::Drn,
+        [b'd', b'e', b's', rest @ ..] if rest.trim_ascii_start().starts_with(b"(") => Format::Aut,
+        b"# Labels" | b"# States" | b"#DECLARATION" | [b'0', b'=', b'"', ..] => return Ok(None),
+        [b'(', ..] if second.starts_with(b"0:") => return Ok(None),
+        [b'#' | b'0'..=b'9', ..] => Format::Tra,
+        _ if is_word && second.first().is_some_and(u8::is_ascii_digit) => Format::Tra,
+        [b'{', ..] => Format::Jani,
+        _ => Format::Prism,
+    }))
 }
 
 /// The types that explicit files can state and that are read.

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use super::LoadOptions;
-use super::input::Cursor;
 use super::loops::remove_deadlock_loops;
 use super::mark::{self, NO_PROBABILITIES, is_mark};
 use super::turns::paper_form;
@@ -19,7 +17,7 @@ use crate::model::{
 /// A model being read.
 pub(super) struct Draft<'a> {
     source: &'a str,
-    meter: &'a Meter,
+    pub(super) meter: &'a Meter,
     pub(super) builder: Builder,
     /// In a game of two players, the states of the second.
     second_player: Option<Bits>,
@@ -54,11 +52,6 @@ impl<'a> Draft<'a> {
         self.builder.origin.remarks.push(Remark { doubt, text });
     }
 
-    pub(super) fn doubt_at(&mut self, doubt: Doubt, at: Cursor<'_>, cause: impl std::fmt::Display) {
-        let text = format!("{}: {cause}", at.location());
-        self.builder.origin.remarks.push(Remark::doubt(doubt, text));
-    }
-
     /// Makes sure that there are `count` states.
     pub(super) fn cover_states(&mut self, count: u64) -> Result<()> {
         let count = usize::try_from(count).unwrap_or(usize::MAX);
@@ -68,15 +61,6 @@ impl<'a> Draft<'a> {
                 Err(Error::TooLarge(format!("{}: {cause}", self.source)))
             }
             added => added.map(drop),
-        }
-    }
-
-    /// The action with this name, which the caller has checked to be UTF-8.
-    #[inline]
-    pub(super) fn action(&mut self, name: &[u8]) -> Result<ActionId> {
-        match name {
-            [] => Ok(ActionId::UNNAMED),
-            _ => self.builder.action(&String::from_utf8_lossy(name)),
         }
     }
 
@@ -105,22 +89,21 @@ impl<'a> Draft<'a> {
         self.probabilities.push(weight.lower)
     }
 
-    /// Ends the choice being gathered. A bad one is [`Error::Invalid`].
+    /// Ends the choice being gathered. A bad one is [`Error::Invalid`]. It has no `action` if it is
+    /// that of a Markov chain, and its transitions differ in theirs.
     #[inline]
-    pub(super) fn close_choice(&mut self, state: StateId, action: ActionId) -> Result<()> {
+    pub(super) fn close_choice(&mut self, state: StateId, action: Option<ActionId>) -> Result<()> {
+        self.has_mixed_choice |= action.is_none();
+        let action = action.unwrap_or(ActionId::UNNAMED);
         if !self.widths.is_empty() {
             self.pick_within_intervals(state)?;
         }
         self.meter.report(state.index());
-        if *self.probabilities == [1.0] || self.builder.kind() == Kind::Game {
-            self.builder.add_choice(state, action, &self.successors)?;
+        let builder = &mut self.builder;
+        if *self.probabilities == [1.0] || builder.kind() == Kind::Game {
+            builder.add_choice(state, action, &self.successors)?;
         } else {
-            (self.builder).add_distribution(
-                state,
-                action,
-                &self.successors,
-                &self.probabilities,
-            )?;
+            builder.add_distribution(state, action, &self.successors, &self.probabilities)?;
         }
         self.successors.clear();
         self.probabilities.clear();
@@ -148,30 +131,16 @@ impl<'a> Draft<'a> {
         Ok(())
     }
 
-    /// Ends the one choice of a state of a Markov chain, whose transitions differ in their actions.
-    pub(super) fn close_mixed_choice(&mut self, state: StateId) -> Result<()> {
-        self.has_mixed_choice = true;
-        self.close_choice(state, ActionId::UNNAMED)
-    }
-
     /// Prepares for a model with so many players, and for their states' [`owner`](Self::set_owner).
-    pub(super) fn set_players(
-        &mut self,
-        players: u64,
-        names: &[String],
-        options: &LoadOptions,
-    ) -> Result<()> {
-        let names = names.iter().take(players as usize).cloned().collect();
-        let merged = options.merge_players;
-        self.builder.origin.players = (players > 1).then(|| {
-            Arc::new(Players {
-                names,
-                merged,
-                second_moves: Vec::new(),
-            })
-        });
-        match players {
-            _ if options.merge_players => {}
+    pub(super) fn set_players(&mut self, count: u64, names: &[String], merged: bool) -> Result<()> {
+        let players = Players {
+            names: names.iter().take(count as usize).cloned().collect(),
+            merged,
+            second_moves: Vec::new(),
+        };
+        self.builder.origin.players = (count > 1).then(|| Arc::new(players));
+        match count {
+            _ if merged => {}
             0 | 1 => {}
             2 => self.second_player = Some(Bits::new(self.meter.account())),
             _ => return Err(Refusal::ManyPlayers.error(self.source, "turn-based game (SMG)")),
@@ -189,10 +158,8 @@ impl<'a> Draft<'a> {
     pub(super) fn finish(mut self) -> Result<Model> {
         let source = self.source;
         if self.builder.initial_count() == 0 {
-            return Err(malformed(
-                source,
-                "the model has no initial state: none has the label \"init\"",
-            ));
+            let cause = "the model has no initial state: none has the label \"init\"";
+            return Err(malformed(source, cause));
         }
         if self.has_mixed_choice {
             self.remark(Some(Doubt::MergedActions), "a state of the chain whose transitions differ in their actions is read as one unnamed choice; export the model as an MDP, or observe labels instead");

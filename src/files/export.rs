@@ -1,6 +1,7 @@
 //! A model as the rows and labels of a file.
 
 use std::fmt;
+use std::iter::repeat;
 
 use super::Format;
 use super::loops::only_loops;
@@ -56,15 +57,10 @@ impl Row<'_> {
         let sum = self.probabilities.map(|all| all.iter().sum::<f64>());
         let divisor = sum.filter(|sum| (sum - 1.0).abs() > 1e-9).unwrap_or(1.0);
         let uniform = (self.successors.len() as f64).recip();
-        self.successors
-            .iter()
-            .enumerate()
-            .map(move |(position, &state)| {
-                let probability = self
-                    .probabilities
-                    .map_or(uniform, |all| all[position] / divisor);
-                (state, probability.clamp(f64::MIN_POSITIVE, 1.0))
-            })
+        let stored = self.probabilities.unwrap_or_default().iter();
+        let shares = stored.map(move |p| p / divisor).chain(repeat(uniform));
+        let shares = shares.map(|share| share.clamp(f64::MIN_POSITIVE, 1.0));
+        self.successors.iter().copied().zip(shares)
     }
 }
 
@@ -84,8 +80,7 @@ impl fmt::Display for Decimal {
 pub(super) struct Export<'a> {
     pub(super) model: &'a Model,
     pub(super) meter: &'a Meter,
-    /// Whether a state without choices gets a self-loop.
-    loops: bool,
+    pub(super) format: Format,
     /// In a game that is written with owners, the first player's states.
     first_player: Option<&'a StateSet>,
     /// The actions of an extra, unreachable state.
@@ -100,57 +95,44 @@ impl<'a> Export<'a> {
         if model.user_label(INIT).is_some() {
             return Err(taken_name(INIT, "initial states"));
         }
-        let plain = Self {
+        let mut export = Self {
             model,
             meter,
-            loops: false,
+            format,
             first_player: None,
             spare: meter.buffer(),
             initial: StateSet::new(meter.account()),
             deadlocks: StateSet::new(meter.account()),
         };
-        match format {
-            Format::Aut => plain.with_spare_state(),
-            Format::Drn => plain.with_tool_labels(),
-            Format::Umb => plain.with_owners(format)?.with_tool_labels(),
-            _ => plain
-                .with_owners(format)?
-                .with_tool_labels()?
-                .with_spare_state(),
+        if !matches!(format, Format::Aut | Format::Drn) && model.kind() == Kind::Game {
+            export.first_player = Some(export.first_players_states()?);
         }
+        if format != Format::Aut {
+            export.add_tool_labels()?;
+        }
+        if !matches!(format, Format::Drn | Format::Umb) {
+            export.add_spare_state()?;
+        }
+        Ok(export)
     }
 
-    /// Adds what PRISM and Storm expect: the labels `init` and `deadlock`, and deadlock loops.
-    fn with_tool_labels(mut self) -> Result<Self> {
+    /// Adds the labels `init` and `deadlock`, which PRISM and Storm expect.
+    fn add_tool_labels(&mut self) -> Result<()> {
         for state in self.model.initial_states() {
             self.meter.tick(1)?;
             self.initial.insert(state.index())?;
         }
-        for state in self.model.states() {
-            self.meter.tick(1)?;
-            if state.choices().len() == 0 {
-                self.deadlocks.insert(state.id().index())?;
-            }
-        }
-        if let Some(labelled) = self.model.user_label(DEADLOCK) {
-            self.check_user_deadlocks(labelled)?;
-            self.deadlocks = labelled.copy(self.meter)?;
-        }
-        self.loops = true;
-        Ok(self)
-    }
-
-    /// A reader takes the states with that label and only an unnamed self-loop for deadlocks.
-    fn check_user_deadlocks(&self, labelled: &StateSet) -> Result<()> {
         let graph = self.model.graph();
+        let users = self.model.user_label(DEADLOCK);
         for state in graph.states() {
             self.meter.tick(1)?;
-            let is_misread = match labelled.contains(state.index()) {
-                true => only_loops(graph, state),
-                false => self.deadlocks.contains(state.index()),
-            };
-            if is_misread {
+            let is_stuck = graph.choice_range(state).is_empty();
+            let is_labelled = users.map_or(is_stuck, |states| states.contains(state.index()));
+            // A reader takes the states with that label and only an unnamed self-loop for deadlocks.
+            if is_labelled && only_loops(graph, state) || is_stuck && !is_labelled {
                 return Err(taken_name(DEADLOCK, "deadlocks"));
+            } else if is_labelled {
+                self.deadlocks.insert(state.index())?;
             }
         }
         Ok(())
@@ -158,26 +140,24 @@ impl<'a> Export<'a> {
 
     /// Keeps unused actions in a format that declares none, as self-loops of an unreachable state.
     /// They matter because they block other components.
-    fn with_spare_state(mut self) -> Result<Self> {
+    fn add_spare_state(&mut self) -> Result<()> {
         let mut used = Bits::with_room(self.model.action_count(), self.meter)?;
         for action in self.model.graph().actions.iter() {
             self.meter.tick(1)?;
             used.insert(action.index())?;
         }
         let unused = (1..self.model.action_count()).filter(|&action| !used.contains(action));
-        self.spare = self
-            .meter
-            .collect(unused.map(|action| ActionId(action as u32)))?;
-        Ok(self)
+        (self.spare).extend(unused.map(|action| ActionId(action as u32)))
     }
 
-    /// Writes a game with an owner per state, which only the paper's turn-based form allows.
-    fn with_owners(mut self, format: Format) -> Result<Self> {
-        if self.model.kind() != Kind::Game {
-            return Ok(self);
-        }
-        let refuse =
-            |why: String| cannot_hold(format, &format!("a game that is not turn-based ({why})"));
+    /// Only a game in the paper's turn-based form has an owner per state.
+    fn first_players_states(&self) -> Result<&'a StateSet> {
+        let refuse = |why: String| {
+            cannot_hold(
+                self.format,
+                &format!("a game that is not turn-based ({why})"),
+            )
+        };
         let turn = self.model.find_proposition(TURN_PROPOSITION);
         let turn =
             turn.ok_or_else(|| refuse(format!("it has no proposition {TURN_PROPOSITION:?}")))?;
@@ -187,8 +167,7 @@ impl<'a> Export<'a> {
                 return Err(refuse(format!("state {} is not one player's", state.id())));
             }
         }
-        self.first_player = Some(self.model.holders(turn));
-        Ok(self)
+        Ok(self.model.holders(turn))
     }
 
     pub(super) fn has_owners(&self) -> bool {
@@ -198,9 +177,8 @@ impl<'a> Export<'a> {
     /// 1 for a state of the second player, else 0.
     pub(super) fn owner(&self, state: StateId) -> u32 {
         let is_second = |first: &StateSet| !first.contains(state.index());
-        u32::from(
-            state.index() < self.model.state_count() && self.first_player.is_some_and(is_second),
-        )
+        let is_spare = state.index() == self.model.state_count();
+        u32::from(!is_spare && self.first_player.is_some_and(is_second))
     }
 
     pub(super) fn state_count(&self) -> usize {
@@ -271,7 +249,7 @@ impl<'a> Export<'a> {
         let Some(view) = self.model.state(state) else {
             return (self.spare.iter()).try_for_each(|&action| emit(action, &[state], None));
         };
-        if self.loops && view.choices().len() == 0 {
+        if self.format != Format::Aut && view.choices().len() == 0 {
             emit(ActionId::UNNAMED, &[state], None)
         } else if self.owner(state) == 1 {
             let mut moves = self.model.graph().all_successors(state).chunks(1);

@@ -28,13 +28,12 @@ pub enum Format {
     Jani,
 }
 
-const WRITABLE: [Format; 5] = [
-    Format::Drn,
-    Format::Tra,
-    Format::Pexp,
-    Format::Aut,
-    Format::Umb,
-];
+/// Those that are written come first.
+const ALL: [Format; 8] = {
+    use Format::*;
+    [Drn, Tra, Pexp, Aut, Umb, StormTra, Prism, Jani]
+};
+const WRITABLE: usize = 5;
 
 impl Format {
     /// `drn`, `tra`, `pexp`, `storm-tra`, `aut`, `umb` or `prism`, which [`FromStr`] reads back.
@@ -55,9 +54,8 @@ impl Format {
     pub fn from_extension(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let plain = Compression::split(path).0;
-        let found = WRITABLE
-            .into_iter()
-            .find(|f| has_extension(plain, f.name()));
+        let mut writable = ALL.into_iter().take(WRITABLE);
+        let found = writable.find(|format| has_extension(plain, format.name()));
         found.ok_or_else(|| {
             Error::invalid(format!(
                 "cannot tell the format to write from the name {}: end it in .drn, .tra, .pexp, .aut or .umb",
@@ -77,10 +75,8 @@ impl FromStr for Format {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let mut all = WRITABLE
-            .into_iter()
-            .chain([Self::StormTra, Self::Prism, Self::Jani]);
-        all.find(|format| format.name() == name).ok_or_else(|| {
+        let found = ALL.into_iter().find(|format| format.name() == name);
+        found.ok_or_else(|| {
             Error::invalid(format!(
                 "unknown format {name:?}: expected drn, tra, pexp, aut or umb"
             ))
@@ -97,6 +93,14 @@ pub(super) enum Compression {
 }
 
 impl Compression {
+    pub(super) fn ending(self) -> &'static str {
+        match self {
+            Self::None => "",
+            Self::Gzip => ".gz",
+            Self::Xz => ".xz",
+        }
+    }
+
     /// The file's name without a final `.gz` or `.xz`, and what that ending asks for.
     pub(super) fn split(path: &Path) -> (&Path, Self) {
         let stem = Path::new(path.file_stem().unwrap_or_default());

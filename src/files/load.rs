@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::detect::{Dialect, detect};
+use super::detect::detect;
 use super::input::{Content, Lines, unpack};
 use super::{Format, aut, drn, jani, tra, umb};
 use crate::base::file::{self, malformed, open_file};
@@ -62,7 +62,7 @@ pub fn open_bytes(
     options: &LoadOptions,
     budget: &Budget,
 ) -> Result<Opened> {
-    read_bytes(name, bytes, options, &budget.start(Phase::Loading))
+    read(name, bytes, None, options, &budget.start(Phase::Loading))
 }
 
 /// A whole text that is no model, decoded as those of models are. Bytes that are not UTF-8 become
@@ -74,25 +74,12 @@ pub fn read_text(name: &str, source: impl Read, budget: &Budget) -> Result<Strin
 }
 
 pub(crate) fn read_file(path: &Path, options: &LoadOptions, meter: &Meter) -> Result<Opened> {
-    read(
-        &path.display().to_string(),
-        open_file(path)?,
-        Some(path),
-        options,
-        meter,
-    )
+    let name = path.display().to_string();
+    read(&name, open_file(path)?, Some(path), options, meter)
 }
 
-pub(crate) fn read_bytes(
-    name: &str,
-    bytes: &[u8],
-    options: &LoadOptions,
-    meter: &Meter,
-) -> Result<Opened> {
-    read(name, bytes, None, options, meter)
-}
-
-fn read(
+/// Side files are looked for beside the `path`.
+pub(crate) fn read(
     name: &str,
     source: impl Read,
     path: Option<&Path>,
@@ -103,47 +90,29 @@ fn read(
         let (model, format) = match content {
             Content::Umb(archive) => (umb::read(name, archive, options, meter)?, Format::Umb),
             Content::Text(mut lines) => match detect(&mut lines)? {
-                Dialect::Drn => (drn::read(&mut lines, options)?, Format::Drn),
-                Dialect::Aut => (aut::read(&mut lines)?, Format::Aut),
-                Dialect::Tra => tra::read(&mut lines, path, options)?,
-                Dialect::Json => return read_program(&mut lines, Format::Jani, options),
-                Dialect::Other => return read_program(&mut lines, Format::Prism, options),
-                Dialect::SideFile => {
+                Some(Format::Drn) => (drn::read(&mut lines, options)?, Format::Drn),
+                Some(Format::Aut) => (aut::read(&mut lines)?, Format::Aut),
+                Some(Format::Tra) => tra::read(&mut lines, path, options)?,
+                Some(format) => return read_program(&mut lines, format, options),
+                None => {
                     let cause =
                         "this is a .lab or .sta file; load the .tra file that it belongs to";
                     return Err(malformed(name, cause));
                 }
             },
         };
-        opened_model(name, &model, format, options)
-    })
-}
-
-fn opened_model(
-    name: &str,
-    model: &Model,
-    format: Format,
-    options: &LoadOptions,
-) -> Result<Opened> {
-    if let Some(module) = &options.spec_module {
-        return Err(Error::invalid(format!(
-            "{name} has no module {module:?}: only the PRISM language and JANI have modules"
-        )));
-    }
-    let system = Component::Model(model.allow(&options.allow));
-    let mut warnings = texts(&system);
-    if !options.constants.is_empty() && !options.allow_unknown_constants {
-        warnings.push(format!(
-            "{name}: the constants are ignored: only the PRISM language and JANI have any"
-        ));
-    }
-    Ok(Opened {
-        name: name.into(),
-        system,
-        spec: None,
-        format,
-        constants: Vec::new(),
-        warnings,
+        if let Some(module) = &options.spec_module {
+            return Err(Error::invalid(format!(
+                "{name} has no module {module:?}: only the PRISM language and JANI have modules"
+            )));
+        }
+        let mut opened = Opened::new(name, model.allow(&options.allow).into(), format);
+        if !options.constants.is_empty() && !options.allow_unknown_constants {
+            opened.warnings.push(format!(
+                "{name}: the constants are ignored: only the PRISM language and JANI have any"
+            ));
+        }
+        Ok(opened)
     })
 }
 
@@ -151,21 +120,23 @@ fn read_program(lines: &mut Lines<'_>, format: Format, options: &LoadOptions) ->
     let name = lines.name();
     let meter = lines.meter();
     let text = lines.peek(Program::MAX_TEXT + 1)?;
-    if format == Format::Prism && !syntax::looks_like(text) {
-        return unknown_format(lines);
-    }
     let program_options = ProgramOptions {
         constants: options.constants.clone(),
         allow_unknown_constants: options.allow_unknown_constants,
         merge_players: options.merge_players,
         whole: options.whole,
     };
-    let read = if format == Format::Jani {
-        jani::read
+    let (mut program, constants) = if format == Format::Jani {
+        jani::read(name, text, &program_options, meter)?
+    } else if syntax::looks_like(text) {
+        Program::read(name, text, &program_options, meter)?
     } else {
-        Program::read
+        let expected = "a model in the PRISM language, JANI, DRN, .tra, .aut or UMB";
+        return Err(match lines.advance()? {
+            true => lines.cursor().expected(expected),
+            false => malformed(name, format!("expected {expected}")),
+        });
     };
-    let (mut program, constants) = read(name, text, &program_options, meter)?;
     if !options.allow.is_empty() && !program.code.remarks.is_empty() {
         let mut code = program.code.copy(meter)?;
         allow(&mut code.remarks, &options.allow);
@@ -179,26 +150,10 @@ fn read_program(lines: &mut Lines<'_>, format: Format, options: &LoadOptions) ->
             Split::take_module(&program, module, |label| options.observes(label), meter)?;
         (program, spec) = (rest, Some(finish(taken)?));
     }
-    let system = Component::Program(finish(program)?);
     Ok(Opened {
-        name: name.into(),
-        warnings: texts(&system),
-        system,
         spec,
-        format,
         constants,
-    })
-}
-
-fn texts(system: &Component) -> Vec<String> {
-    Vec::from_iter(system.remarks().iter().map(|remark| remark.text.clone()))
-}
-
-fn unknown_format(lines: &mut Lines<'_>) -> Result<Opened> {
-    let expected = "a model in the PRISM language, JANI, DRN, .tra, .aut or UMB";
-    Err(match lines.advance()? {
-        true => lines.cursor().expected(expected),
-        false => malformed(lines.name(), format!("expected {expected}")),
+        ..Opened::new(name, finish(program)?.into(), format)
     })
 }
 
@@ -218,6 +173,19 @@ pub struct Opened {
     pub constants: Vec<String>,
     /// What the user should be told, each naming the file.
     pub warnings: Vec<String>,
+}
+
+impl Opened {
+    fn new(name: &str, system: Component, format: Format) -> Self {
+        Self {
+            name: name.into(),
+            warnings: Vec::from_iter(system.remarks().iter().map(|remark| remark.text.clone())),
+            system,
+            spec: None,
+            format,
+            constants: Vec::new(),
+        }
+    }
 }
 
 /// The explicit models of one file.

@@ -42,10 +42,7 @@ fn close_gaps(builder: &mut Builder, looped: &Bits, meter: &Meter) -> Result<()>
             removed += 1;
             continue;
         }
-        for choice in choices
-            .map(|choice| choice as usize)
-            .take_while(|_| removed > 0)
-        {
+        for choice in (choices.start as usize..choices.end as usize).take_while(|_| removed > 0) {
             let range = graph.targets.range(choice);
             meter.tick(range.len())?;
             let start = range.start - removed;

@@ -23,6 +23,6 @@ pub use detect::identify;
 pub use export::Size;
 pub use format::Format;
 pub use load::{LoadOptions, Loaded, Opened, open, open_bytes, read_text};
-pub(crate) use load::{read_bytes, read_file};
+pub(crate) use load::{read, read_file};
 pub use save::{save, write, written_size};
 pub use tra::{side_files_read, side_files_written};

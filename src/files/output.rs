@@ -25,12 +25,10 @@ pub(super) fn pack(
 ) -> Result<()> {
     meter.poll()?;
     let run = |out: &mut dyn Write| -> Result<()> {
-        let mut buffered =
-            BufWriter::with_capacity(BUFFER, Metered::new(out as &mut dyn Write, meter));
+        let metered = Metered::new(out as &mut dyn Write, meter);
+        let mut buffered = BufWriter::with_capacity(BUFFER, metered);
         fill(&mut buffered)?;
-        buffered
-            .into_inner()
-            .map_err(|failure| failure.into_error())?;
+        buffered.into_inner().map_err(io::Error::from)?;
         Ok(())
     };
     let mut compressor = Booking::new(meter.account());

@@ -31,9 +31,6 @@ pub(super) fn paper_form(
         if is_first {
             builder.label(id, turn)?;
         }
-        if state.choices().len() == 0 {
-            continue;
-        }
         for choice in state.choices() {
             used.insert(choice.action().index())?;
             if is_first {
@@ -43,7 +40,7 @@ pub(super) fn paper_form(
                 names_lost |= choice.action() != ActionId::UNNAMED;
             }
         }
-        if !is_first {
+        if !is_first && state.choices().len() > 0 {
             builder.add_chance_choice(id, model.graph().all_successors(id), None)?;
         }
     }

@@ -5,19 +5,14 @@ use crate::model::{Model, Names, StateId, integer_value, valuation};
 
 /// More variables than this are not written.
 const MAX_VARIABLES: usize = 1 << 14;
-
-/// The values that one variable takes. A Boolean's are 0 and 1.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Domain {
-    pub(super) is_boolean: bool,
-    pub(super) lowest: i64,
-    pub(super) highest: i64,
-}
+/// The bits of a Boolean. A number has more, for its sign.
+pub(super) const BOOLEAN: u32 = 1;
 
 /// The variables that all states of a model give a value.
 pub(super) struct Variables {
     pub(super) names: Names,
-    pub(super) domains: Buffer<Domain>,
+    /// Per variable, the bits of its widest value.
+    pub(super) bits: Buffer<u32>,
 }
 
 impl Variables {
@@ -25,38 +20,29 @@ impl Variables {
     pub(super) fn of(model: &Model, meter: &Meter) -> Result<Option<Self>> {
         let mut variables = Self {
             names: Names::new(meter.account())?,
-            domains: meter.buffer(),
+            bits: meter.buffer(),
         };
         for state in model.states() {
             let name = state.name().unwrap_or_default();
             meter.tick(1 + name.len())?;
             let mut count = 0;
             for part in parts(&name) {
-                let Some((variable, is_boolean, value)) = part.filter(|_| count < MAX_VARIABLES)
-                else {
+                let Some((variable, bits, _)) = part.filter(|_| count < MAX_VARIABLES) else {
                     return Ok(None);
                 };
                 if state.id() == StateId(0) {
                     variables.names.intern(variable, meter)?;
-                    let lowest = value;
-                    let highest = value;
-                    variables.domains.push(Domain {
-                        is_boolean,
-                        lowest,
-                        highest,
-                    })?;
+                    variables.bits.push(bits)?;
                 }
                 if variables.names.get(count as u32) != Some(variable)
-                    || variables.domains[count].is_boolean != is_boolean
+                    || (variables.bits[count] == BOOLEAN) != (bits == BOOLEAN)
                 {
                     return Ok(None);
                 }
-                let domain = &mut variables.domains[count];
-                (domain.lowest, domain.highest) =
-                    (domain.lowest.min(value), domain.highest.max(value));
+                variables.bits[count] = variables.bits[count].max(bits);
                 count += 1;
             }
-            if count != variables.domains.len() {
+            if count != variables.bits.len() {
                 return Ok(None);
             }
         }
@@ -69,13 +55,15 @@ pub(super) fn values(name: &str) -> impl Iterator<Item = i64> {
     parts(name).flatten().map(|(_, _, value)| value)
 }
 
-/// Each variable, whether it is a Boolean, and its value.
-fn parts(name: &str) -> impl Iterator<Item = Option<(&str, bool, i64)>> {
+/// Each variable, the bits of its value, and that.
+fn parts(name: &str) -> impl Iterator<Item = Option<(&str, u32, i64)>> {
     valuation(name).map(|part| {
         let (variable, value) = part?;
         let is_boolean = value.parse::<bool>().is_ok();
-        let value = integer_value::<i32>(value)?.into();
-        is_identifier(variable).then_some((variable, is_boolean, value))
+        let value = i64::from(integer_value::<i32>(value)?);
+        let signed = value.max(!value).max(1).ilog2() + 2;
+        let bits = if is_boolean { BOOLEAN } else { signed };
+        is_identifier(variable).then_some((variable, bits, value))
     })
 }
 

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::assembly::{Assembled, assemble};
 use crate::base::{Budget, Meter, Phase, Result, listed};
-use crate::files::{LoadOptions, Loaded, Opened, read_bytes, read_file};
+use crate::files::{LoadOptions, Loaded, Opened, read, read_file};
 use crate::language::system::Component;
 use crate::model::{Origin, allow};
 
@@ -23,7 +23,7 @@ pub fn load_bytes(
     budget: &Budget,
 ) -> Result<Loaded> {
     let meter = budget.start(Phase::Loading);
-    build(read_bytes(name, bytes, options, &meter)?, options, &meter)
+    build(read(name, bytes, None, options, &meter)?, options, &meter)
 }
 
 fn build(opened: Opened, options: &LoadOptions, meter: &Meter) -> Result<Loaded> {

@@ -71,19 +71,16 @@ fn exact_remainder(start: Cursor<'_>, meter: &Meter) -> Result<f64> {
         ))
     };
     let whole = |digits: &[u8]| {
-        let short = (digits.len() <= MAX_DIGITS).then_some(digits);
-        short
-            .and_then(|digits| BigUint::parse_bytes(digits, 10))
-            .ok_or_else(too_large)
+        let parsed = (digits.len() <= MAX_DIGITS).then(|| BigUint::parse_bytes(digits, 10));
+        parsed.flatten().ok_or_else(too_large)
     };
     let mut left = BigUint::from(1u8);
     let mut common = BigUint::from(1u8);
     let mut cursor = start;
     cursor.number("a state")?;
     while let Some((numerator, denominator)) = next_fraction(&mut cursor)? {
-        meter.tick(
-            (1 + common.bits() as usize / 64) * (1 + denominator.len() / 16) + numerator.len(),
-        )?;
+        let words = 1 + common.bits() as usize / 64;
+        meter.tick(words * (1 + denominator.len() / 16) + numerator.len())?;
         let numerator = whole(numerator)?;
         let denominator = whole(denominator)?;
         if !(&common % &denominator).is_zero() {

@@ -90,9 +90,8 @@ impl Reader<'_> {
         let text = &text[..text.len().min(PIECE)];
         let mut rest = text;
         let mut count = 0;
-        while let Some(line) = rest
-            .first_chunk()
-            .and_then(|window| self.cache.parse(window))
+        while let Some(window) = rest.first_chunk()
+            && let Some(line) = self.cache.parse(window)
             && line.source.index() < states
             && line.target.index() < states
         {
@@ -128,7 +127,7 @@ impl Reader<'_> {
         cursor.eat(4);
         cursor.expect_end()?;
         self.transitions += 1;
-        let closed = self.draft.close_choice(source, action);
+        let closed = self.draft.close_choice(source, Some(action));
         closed.map_err(|error| lines.blame(lines.number(), error))
     }
 
@@ -143,11 +142,8 @@ impl Reader<'_> {
         let length = cursor.outside_brackets(|b| b == b',');
         let length = length.filter(|&length| length < cursor.rest().len());
         let label = cursor.take(length.ok_or_else(|| start.expected("a label and a comma"))?);
-        if label.contains(&b'"')
-            || ["“", "”", "„"]
-                .iter()
-                .any(|q| label.starts_with(q.as_bytes()))
-        {
+        let begins = |quote: &str| label.starts_with(quote.as_bytes());
+        if label.contains(&b'"') || ["“", "”", "„"].into_iter().any(begins) {
             return Err(start.error("a label must be in straight double quotes, or have none"));
         }
         if !label.iter().any(u8::is_ascii_whitespace) {

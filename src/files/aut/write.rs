@@ -12,14 +12,11 @@ pub(crate) fn write(model: &Model, out: &mut impl Write, meter: &Meter) -> Resul
     check(model, meter)?;
     let export = Export::new(model, Format::Aut, meter)?;
     let choices = export.size()?.choices;
-    write!(out, "des (")?;
     let initial = model.initial_states();
-    for (position, state) in initial.iter().enumerate() {
+    write!(out, "des ({}", initial[0])?;
+    for state in &initial[1..] {
         meter.tick(1)?;
-        match position {
-            0 => write!(out, "{state}")?,
-            _ => write!(out, " 1/{} {state}", initial.len())?,
-        }
+        write!(out, " 1/{} {state}", initial.len())?;
     }
     writeln!(out, ",{choices},{})", export.state_count())?;
     export.each_row(|row| {
@@ -41,20 +38,17 @@ fn check(model: &Model, meter: &Meter) -> Result<()> {
     }
     for name in model.alphabet() {
         meter.tick(name.len())?;
-        if name == TAU {
-            return refuse(format!(
-                "an action named {TAU:?}, which would become the unnamed one"
-            ));
-        }
-        if name.contains(|c: char| c == '"' || c.is_control()) {
-            return refuse(format!("the action {name:?}, since labels have no escapes"));
-        }
-        if canonical_action(name) != name {
-            return refuse(format!(
-                "the action {name:?}, which would be read as {:?}",
-                canonical_action(name)
-            ));
-        }
+        let what = match canonical_action(name) {
+            _ if name == TAU => {
+                format!("an action named {TAU:?}, which would become the unnamed one")
+            }
+            _ if name.contains(|c: char| c == '"' || c.is_control()) => {
+                format!("the action {name:?}, since labels have no escapes")
+            }
+            read if read != name => format!("the action {name:?}, which would be read as {read:?}"),
+            _ => continue,
+        };
+        return refuse(what);
     }
     Ok(())
 }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use percent_encoding::percent_decode;
 
 use super::{NOTE, NOTE_VERSION};
-use crate::base::{Buffer, Error, Result};
+use crate::base::{Buffer, Error, Meter, Result};
 use crate::files::LoadOptions;
 use crate::files::detect::ModelType;
 use crate::files::input::{Cursor, Lines};
@@ -41,7 +41,8 @@ enum Entry {
 
 impl Header {
     pub(super) fn read(lines: &mut Lines<'_>, options: &LoadOptions) -> Result<Self> {
-        let account = lines.meter().account();
+        let meter = lines.meter();
+        let account = meter.account();
         let mut header = Self {
             stated: ModelType::Mdp,
             states: 0,
@@ -63,12 +64,12 @@ impl Header {
             if cursor.eat_text(b"//") {
                 header.is_storms |= cursor.rest() == b"Exported by storm";
                 if cursor.word() == NOTE.as_bytes() {
-                    header.read_note(cursor, lines)?;
+                    header.read_note(cursor, meter)?;
                 }
                 continue;
             }
             if !cursor.eat(b'@') {
-                entry = header.read_value(entry, cursor, lines)?;
+                entry = header.read_value(entry, cursor, meter)?;
                 continue;
             }
             if matches!(entry, Entry::States | Entry::Choices) {
@@ -80,7 +81,8 @@ impl Header {
             }
             seen.push(key.to_vec());
             cursor.eat(b':');
-            entry = match key {
+            entry = Entry::None;
+            match key {
                 b"type" => {
                     let stated = ModelType::read(&mut cursor)?;
                     cursor.expect_end()?;
@@ -88,14 +90,13 @@ impl Header {
                         return Err(Refusal::LostPlayers.error(start.location(), "SMG"));
                     }
                     header.stated = stated;
-                    Entry::None
                 }
-                b"value_type" => Entry::None,
-                b"parameters" => Entry::Parameters,
-                b"reward_models" => Entry::Rewards,
-                b"placeholders" => Entry::Placeholders,
-                b"nr_states" => Entry::States,
-                b"nr_choices" => Entry::Choices,
+                b"value_type" => {}
+                b"parameters" => entry = Entry::Parameters,
+                b"reward_models" => entry = Entry::Rewards,
+                b"placeholders" => entry = Entry::Placeholders,
+                b"nr_states" => entry = Entry::States,
+                b"nr_choices" => entry = Entry::Choices,
                 b"model" if !seen.iter().any(|key| key == b"type") => {
                     return Err(start.error("@type must come before @model"));
                 }
@@ -104,24 +105,16 @@ impl Header {
                 }
                 b"model" => return cursor.expect_end().map(|()| header),
                 _ => return Err(start.expected("a DRN header entry, such as @type or @model")),
-            };
+            }
             if entry != Entry::None && cursor.peek().is_some() {
-                entry = header.read_value(entry, cursor, lines)?;
+                entry = header.read_value(entry, cursor, meter)?;
             }
         }
-        Err(lines.error_at(
-            lines.number(),
-            "the file ends before @model; is it truncated?",
-        ))
+        Err(lines.error_at_end("the file ends before @model; is it truncated?"))
     }
 
     /// Returns the entry that the next line belongs to.
-    fn read_value(
-        &mut self,
-        entry: Entry,
-        mut cursor: Cursor<'_>,
-        lines: &Lines<'_>,
-    ) -> Result<Entry> {
+    fn read_value(&mut self, entry: Entry, mut cursor: Cursor, meter: &Meter) -> Result<Entry> {
         match entry {
             Entry::None => return Err(cursor.expected("a header entry that begins with @")),
             Entry::Parameters => {
@@ -138,11 +131,9 @@ impl Header {
                 }
                 cursor.expect(b':')?;
                 // A placeholder may stand for a reward, which need not be a probability.
-                let weight = Weight::read(&mut cursor)
-                    .ok()
-                    .filter(|_| cursor.peek().is_none());
-                self.placeholders.intern(name, lines.meter())?;
-                self.placeholder_values.push(weight)?;
+                let weight = Weight::read(&mut cursor).ok();
+                self.placeholders.intern(name, meter)?;
+                (self.placeholder_values).push(weight.filter(|_| cursor.peek().is_none()))?;
                 return Ok(entry);
             }
             Entry::States => self.states = cursor.number("the number of states")?,
@@ -151,7 +142,7 @@ impl Header {
         cursor.expect_end().map(|()| Entry::None)
     }
 
-    fn read_note(&mut self, mut cursor: Cursor<'_>, lines: &Lines<'_>) -> Result<()> {
+    fn read_note(&mut self, mut cursor: Cursor<'_>, meter: &Meter) -> Result<()> {
         let start = cursor.mark();
         match cursor.word() {
             b"version" => {
@@ -176,7 +167,7 @@ impl Header {
                     b"label" => &mut self.propositions,
                     _ => &mut self.players,
                 };
-                names.intern(start.name(&name)?, lines.meter())?;
+                names.intern(start.name(&name)?, meter)?;
             }
             _ => return Err(start.expected("version, game, player, action or label")),
         }

@@ -7,13 +7,13 @@ use percent_encoding::percent_decode;
 
 use super::NO_LABEL;
 use super::header::Header;
-use crate::base::{Doubt, Meter, Result};
+use crate::base::{Doubt, Meter, Remark, Result};
 use crate::files::LoadOptions;
 use crate::files::detect::ModelType;
 use crate::files::draft::Draft;
 use crate::files::input::{Cursor, Lines};
 use crate::files::weight::Weight;
-use crate::model::{ActionId, Model, Players, StateId, StateNames, TextNames};
+use crate::model::{ActionId, Model, StateId, StateNames, TextNames};
 
 pub(crate) fn read(lines: &mut Lines<'_>, options: &LoadOptions) -> Result<Model> {
     let header = Header::read(lines, options)?;
@@ -21,14 +21,11 @@ pub(crate) fn read(lines: &mut Lines<'_>, options: &LoadOptions) -> Result<Model
     let mut draft = Draft::new(lines.name(), header.kind, meter)?;
     draft.builder.origin.joins_actions = header.is_storms && header.stated == ModelType::Chain;
     if header.stated == ModelType::Game {
-        draft.set_players(2, &[], options)?;
+        draft.set_players(2, &[], options.merge_players)?;
     }
     if header.players.len() > 0 {
-        let names = header.players.iter().map(String::from).collect();
-        draft.builder.origin.players = Some(Arc::new(Players {
-            names,
-            ..Players::default()
-        }));
+        let players = draft.builder.origin.players.insert(Arc::default());
+        Arc::make_mut(players).names = header.players.iter().map(String::from).collect();
     }
     // This takes no memory: states come in order, so only those that the file lists do.
     draft.cover_states(header.states)?;
@@ -164,10 +161,10 @@ impl Body<'_> {
             && (is_cut(word.first(), b"=<>&|+-*") || is_cut(word.last(), b"=<>&|,"))
         {
             self.has_cut_label = true;
-            self.draft.doubt_at(Doubt::CutLabel, start, format!(
-                "{:?} is read as a label of its own, since blanks separate labels; put a label with blanks in double quotes",
-                start.name(word)?
-            ));
+            self.draft.builder.origin.remarks.push(Remark::doubt(Doubt::CutLabel, format!(
+                "{}: {:?} is read as a label of its own, since blanks separate labels; put a label with blanks in double quotes",
+                start.location(), start.name(word)?
+            )));
         }
         Ok(word)
     }
@@ -244,16 +241,13 @@ impl Body<'_> {
 
     /// A comment `//[x=1 & y=2]` right after a state is its valuation.
     fn read_comment(&mut self, mut cursor: Cursor<'_>) -> Result<()> {
-        let [b'[', text @ .., b']'] = cursor.rest() else {
-            return Ok(());
-        };
-        if self.states == 0 || self.position > 0 || text.is_empty() {
-            return Ok(());
+        if let [b'[', text @ .., b']'] = cursor.rest()
+            && (self.states > 0 && self.position == 0 && !text.is_empty())
+            && let Ok(text) = cursor.name(&self.plain(text))
+        {
+            self.valuations.set(self.current(), text)?;
         }
-        match cursor.name(&self.plain(text)) {
-            Ok(text) => self.valuations.set(self.current(), text),
-            Err(_) => Ok(()),
-        }
+        Ok(())
     }
 
     #[inline]
@@ -261,7 +255,7 @@ impl Body<'_> {
         let Some((action, line)) = self.open.take() else {
             return Ok(());
         };
-        let closed = self.draft.close_choice(self.current(), action);
+        let closed = self.draft.close_choice(self.current(), Some(action));
         closed.map_err(|error| lines.blame(line, error))
     }
 
@@ -273,7 +267,7 @@ impl Body<'_> {
             None if self.position == 0 => {
                 let cause =
                     "the last state has no action; if the file is not truncated, give @nr_choices";
-                return Err(lines.error_at(lines.number(), cause));
+                return Err(lines.error_at_end(cause));
             }
             None => {}
         }
@@ -301,14 +295,11 @@ impl StateNames for StormValuations {
             return Some(text);
         }
         // Storm leaves a true Boolean's place empty.
-        let parts = text
-            .split('&')
-            .map(str::trim)
-            .filter(|part| !part.is_empty());
-        let parts = parts.map(|part| match part.strip_prefix('!') {
-            _ if part.contains('=') => part.to_owned(),
-            Some(variable) => format!("{variable}=false"),
-            None => format!("{part}=true"),
+        let parts = text.split('&').map(str::trim);
+        let parts = parts.filter_map(|part| match part.strip_prefix('!') {
+            _ if part.contains('=') => Some(part.to_owned()),
+            Some(variable) => Some(format!("{variable}=false")),
+            None => (!part.is_empty()).then(|| format!("{part}=true")),
         });
         Some(parts.collect::<Vec<_>>().join(", ")).filter(|name| !name.is_empty())
     }

@@ -8,7 +8,7 @@ use percent_encoding::percent_encode_byte;
 use super::{NO_LABEL, NOTE, NOTE_VERSION};
 use crate::base::{Meter, Result};
 use crate::files::Format;
-use crate::files::export::{Decimal, Export, Size, plain_labels};
+use crate::files::export::{Decimal, Export, plain_labels};
 use crate::files::input::is_invisible;
 use crate::files::valuation::is_identifier;
 use crate::model::{Kind, Model};
@@ -64,13 +64,9 @@ fn write_header(export: &Export<'_>, out: &mut impl Write) -> Result<()> {
         writeln!(out, "// {NOTE} {key} \"{}\"", quotable(name))?;
     }
     writeln!(out, "@parameters\n\n@reward_models\n")?;
-    let Size {
-        states, choices, ..
-    } = export.size()?;
-    Ok(writeln!(
-        out,
-        "@nr_states\n{states}\n@nr_choices\n{choices}\n@model"
-    )?)
+    let size = export.size()?;
+    writeln!(out, "@nr_states\n{}", size.states)?;
+    Ok(writeln!(out, "@nr_choices\n{}\n@model", size.choices)?)
 }
 
 /// A name with percent escapes for control characters, for `%`, and for the characters that

@@ -21,23 +21,33 @@ pub(crate) struct Member<'a> {
 /// decoder checks its checksum.
 pub(super) fn walk<T>(
     name: &str,
-    source: impl Read,
+    mut source: impl Read,
     visit: impl FnOnce(&mut dyn Iterator<Item = Result<Member<'_>>>) -> Result<T>,
 ) -> Result<T> {
     let limit = Cell::new(MAX_HEADERS);
-    let mut archive = tar::Archive::new(Bounded {
-        source,
-        position: 0,
-        limit: &limit,
-    });
+    let mut position = 0;
+    // Left to itself, `tar` reads names of any length, and takes the end of a truncated file for
+    // the end of the archive.
+    let mut archive = tar::Archive::new(reader(|out| {
+        if position > limit.get() {
+            let cause = format!("a tar header is longer than {MAX_HEADERS} bytes");
+            return Err(io::Error::other(cause));
+        }
+        let count = source.read(out)?;
+        if count == 0 && !out.is_empty() {
+            return Err(io::ErrorKind::UnexpectedEof.into());
+        }
+        position += count as u64;
+        Ok(count)
+    }));
     let entries = archive.entries()?.map(|entry| {
         let entry = entry.map_err(|cause| read_error(name, cause))?;
         limit.set((entry.raw_file_position() + MAX_HEADERS).saturating_add(entry.size()));
         as_member(name, entry)
     });
     let visited = visit(&mut entries.filter_map(Result::transpose))?;
-    io::copy(&mut archive.into_inner().source, &mut io::sink())
-        .map_err(|cause| read_error(name, cause))?;
+    drop(archive);
+    io::copy(&mut source, &mut io::sink()).map_err(|cause| read_error(name, cause))?;
     Ok(visited)
 }
 
@@ -58,25 +68,13 @@ fn as_member<'a>(name: &str, entry: tar::Entry<'a, impl Read>) -> Result<Option<
     }))
 }
 
-/// Left to itself, `tar` reads names of any length, and takes the end of a truncated file for the
-/// end of the archive.
-struct Bounded<'a, R> {
-    source: R,
-    position: u64,
-    limit: &'a Cell<u64>,
-}
-
-impl<R: Read> Read for Bounded<'_, R> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        if self.position > self.limit.get() {
-            let cause = format!("a tar header is longer than {MAX_HEADERS} bytes");
-            return Err(io::Error::other(cause));
+/// A function as a source of bytes.
+pub(super) fn reader(read: impl FnMut(&mut [u8]) -> io::Result<usize>) -> impl Read {
+    struct Function<F>(F);
+    impl<F: FnMut(&mut [u8]) -> io::Result<usize>> Read for Function<F> {
+        fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+            self.0(out)
         }
-        let count = self.source.read(out)?;
-        if count == 0 && !out.is_empty() {
-            return Err(io::ErrorKind::UnexpectedEof.into());
-        }
-        self.position += count as u64;
-        Ok(count)
     }
+    Function(read)
 }

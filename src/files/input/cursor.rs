@@ -79,11 +79,9 @@ impl<'a> Cursor<'a> {
         if word.iter().all(u8::is_ascii_graphic) {
             return Ok(word);
         }
-        match start.name(word)?.chars().find(|&c| is_invisible(c)) {
-            Some(c) => Err(start.error(format!(
-                "this name has the invisible character U+{:04X}",
-                c as u32
-            ))),
+        let invisible = start.name(word)?.chars().find(|&c| is_invisible(c));
+        match invisible.map(u32::from) {
+            Some(c) => Err(start.error(format!("this name has the invisible character U+{c:04X}"))),
             None => Ok(word),
         }
     }
@@ -177,14 +175,11 @@ impl<'a> Cursor<'a> {
     #[cold]
     pub(crate) fn expected(mut self, what: &str) -> Error {
         let start = self.mark();
-        let found = match self.word() {
-            [] => "the end of the line".into(),
-            word => {
-                let shown = String::from_utf8_lossy(&word[..word.len().min(SHOWN_TOKEN)]);
-                format!("{shown:?}")
-            }
-        };
-        start.error(format!("expected {what}, found {found}"))
+        let word = self.word();
+        match &*String::from_utf8_lossy(&word[..word.len().min(SHOWN_TOKEN)]) {
+            "" => start.error(format!("expected {what}, found the end of the line")),
+            shown => start.error(format!("expected {what}, found {shown:?}")),
+        }
     }
 
     #[cold]

@@ -1,5 +1,6 @@
 //! Reading text line by line, through a window that stays in the cache.
 
+use std::cmp::Ordering;
 use std::io::Read;
 use std::ops::Range;
 
@@ -87,11 +88,9 @@ impl<'a> Lines<'a> {
             let found = memchr::memchr2(b'\n', b'\r', &self.unread()[searched..]);
             let length = found.map_or(self.unread.len(), |at| searched + at);
             if length > MAX_LINE {
-                let name = self.name;
-                let number = self.number + 1;
-                return Err(Error::TooLarge(format!(
-                    "{name}:{number}: the line is longer than {MAX_LINE} bytes"
-                )));
+                let place = format!("{}:{}", self.name, self.number + 1);
+                let cause = format!("{place}: the line is longer than {MAX_LINE} bytes");
+                return Err(Error::TooLarge(cause));
             }
             // An LF may follow a CR that is the last byte at hand.
             let is_open = matches!(self.unread()[length..], [] | [b'\r']);
@@ -127,11 +126,9 @@ impl<'a> Lines<'a> {
     pub(crate) fn vouch_for(&mut self, states: u64) -> Result<()> {
         while states > SPARE_STATES + self.bytes_read {
             if !self.fill()? {
-                let name = self.name;
-                let number = self.number;
-                let bytes = self.bytes_read;
                 return Err(Error::TooLarge(format!(
-                    "{name}:{number}: {states} states in a file of {bytes} bytes; the limit is {SPARE_STATES} and one per byte"
+                    "{}:{}: {states} states in a file of {} bytes; the limit is {SPARE_STATES} and one per byte",
+                    self.name, self.number, self.bytes_read
                 )));
             }
         }
@@ -160,7 +157,12 @@ impl<'a> Lines<'a> {
         Ok(!self.finished)
     }
 
-    /// An error about a line that is no longer at hand, or about the end of the file.
+    /// An error about the end of a file or a section.
+    pub(crate) fn error_at_end(&self, cause: impl Into<String>) -> Error {
+        self.error_at(self.number, cause)
+    }
+
+    /// An error about a line that is no longer at hand.
     pub(crate) fn error_at(&self, line: u64, cause: impl Into<String>) -> Error {
         let place = Place {
             source: self.name.into(),
@@ -180,16 +182,11 @@ impl<'a> Lines<'a> {
 
     /// Compares a count in the header with what the file turned out to have.
     pub(crate) fn check_count(&self, what: &str, announced: u64, found: u64) -> Result<()> {
-        if announced == found {
-            return Ok(());
+        let cause = format!("the header announces {announced} {what}, but the file has {found}");
+        match found.cmp(&announced) {
+            Ordering::Equal => Ok(()),
+            Ordering::Less => Err(self.error_at_end(cause + "; is it truncated?")),
+            Ordering::Greater => Err(self.error_at_end(cause)),
         }
-        let hint = if found < announced {
-            "; is it truncated?"
-        } else {
-            ""
-        };
-        let cause =
-            format!("the header announces {announced} {what}, but the file has {found}{hint}");
-        Err(self.error_at(self.number, cause))
     }
 }

@@ -3,10 +3,10 @@
 use std::cell::Cell;
 use std::io::{self, BufReader, Read};
 
-use flate2::read::MultiGzDecoder;
+use flate2::bufread::MultiGzDecoder;
 use lzma_rust2::XzReader;
 
-use super::archive::{Member, walk};
+use super::archive::{Member, reader, walk};
 use super::lines::Lines;
 use crate::base::file::{Metered, malformed, read_error};
 use crate::base::{Booking, Error, Meter, Result};
@@ -18,6 +18,7 @@ const MAX_RATIO: u64 = 1000;
 const MAX_XZ_MEMORY: u64 = 1 << 28;
 /// One block of a tar archive, which is enough to tell any container.
 const HEAD: u64 = 512;
+const PACKED_BUFFER: usize = 1 << 15;
 
 const GZIP: &[u8] = b"\x1F\x8B";
 const XZ: &[u8] = b"\xFD7zXZ\0";
@@ -92,7 +93,7 @@ impl<'a> Stream<'a> {
 
 fn decompress<'a>(
     name: &'a str,
-    stream: Stream<'a>,
+    mut stream: Stream<'a>,
     consumed: &'a Cell<u64>,
     meter: &'a Meter,
 ) -> Result<Stream<'a>> {
@@ -100,74 +101,41 @@ fn decompress<'a>(
     if !is_xz && !stream.head.starts_with(GZIP) {
         return Ok(stream);
     }
-    let packed = Packed {
-        source: stream.bytes,
-        consumed,
-    };
-    let decoder: Box<dyn Read> = if is_xz {
+    let counted = reader(move |out| {
+        let count = stream.bytes.read(out)?;
+        consumed.update(|consumed| consumed + count as u64);
+        Ok(count)
+    });
+    let packed = BufReader::with_capacity(PACKED_BUFFER, counted);
+    let mut decoder: Box<dyn Read> = if is_xz {
         let kibibytes = (MAX_XZ_MEMORY >> 10) as u32;
-        Box::new(XzReader::new_mem_limit(
-            BufReader::new(packed),
-            true,
-            kibibytes,
-        ))
+        Box::new(XzReader::new_mem_limit(packed, true, kibibytes))
     } else {
         Box::new(MultiGzDecoder::new(packed))
     };
-    let unpacked = Unpacked {
-        name,
-        decoder,
-        consumed,
-        produced: 0,
-        dictionary: is_xz.then(|| Booking::new(meter.account())),
-    };
-    Stream::new(name, Metered::new(unpacked, meter))
-}
-
-/// Counts what a decoder takes.
-struct Packed<'a> {
-    source: Box<dyn Read + 'a>,
-    consumed: &'a Cell<u64>,
-}
-
-impl Read for Packed<'_> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let count = self.source.read(out)?;
-        self.consumed.update(|consumed| consumed + count as u64);
-        Ok(count)
-    }
-}
-
-/// Holds what a decoder gives to the limits.
-struct Unpacked<'a> {
-    name: &'a str,
-    decoder: Box<dyn Read + 'a>,
-    consumed: &'a Cell<u64>,
-    produced: u64,
-    /// An xz decoder does not tell how large a dictionary it keeps, which fills with its output.
-    dictionary: Option<Booking>,
-}
-
-impl Read for Unpacked<'_> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let too_large =
-            |cause: String| io::Error::other(Error::TooLarge(format!("{}: {cause}", self.name)));
-        let count = self.decoder.read(out).map_err(|cause| {
-            match cause.to_string().contains("mem_limit") {
-                true => too_large("its xz dictionary is too large; unpack the file".into()),
-                false => cause,
+    let too_large =
+        move |cause: &str| io::Error::other(Error::TooLarge(format!("{name}: {cause}")));
+    let mut produced = 0;
+    // An xz decoder does not tell how large a dictionary it keeps, which fills with its output.
+    let mut dictionary = Booking::new(meter.account());
+    let limited = reader(move |out| {
+        let count = match decoder.read(out) {
+            Err(cause) if cause.to_string().contains("mem_limit") => {
+                return Err(too_large("its xz dictionary is too large; unpack the file"));
             }
-        })?;
-        self.produced += count as u64;
-        if self.produced > FREE_EXPANSION + MAX_RATIO * self.consumed.get() {
-            return Err(too_large(format!(
+            read => read?,
+        };
+        produced += count as u64;
+        if produced > FREE_EXPANSION + MAX_RATIO * consumed.get() {
+            return Err(too_large(&format!(
                 "the file expands to more than {FREE_EXPANSION} bytes and {MAX_RATIO} times its size"
             )));
         }
-        if let Some(dictionary) = &mut self.dictionary {
-            let filled = self.produced.next_power_of_two().min(MAX_XZ_MEMORY);
+        if is_xz {
+            let filled = produced.next_power_of_two().min(MAX_XZ_MEMORY);
             dictionary.set(filled as usize).map_err(io::Error::other)?;
         }
         Ok(count)
-    }
+    });
+    Stream::new(name, Metered::new(limited, meter))
 }

@@ -48,7 +48,7 @@ impl Layout {
                 _ => return Self::of_storm(cursor),
             }
         }
-        Err(lines.error_at(lines.number(), "the file ends before the line of counts"))
+        Err(lines.error_at_end("the file ends before the line of counts"))
     }
 
     fn of_storm(mut cursor: Cursor<'_>) -> Result<Self> {
@@ -73,15 +73,12 @@ impl Layout {
         if states == 0 {
             return Err(start.error("a model needs at least one state"));
         }
-        let players = cursor
-            .eat(b':')
-            .then(|| cursor.number("the number of players"));
-        let players = players.transpose()?;
+        let is_game = cursor.eat(b':');
+        let players = (is_game.then(|| cursor.number("the number of players"))).transpose()?;
         let second = cursor.number("the number of choices or transitions")?;
-        let third = cursor
-            .peek()
-            .map(|_| cursor.number("the number of transitions"));
-        let third = third.transpose()?;
+        let is_chain = cursor.peek().is_none();
+        let third =
+            ((!is_chain).then(|| cursor.number("the number of transitions"))).transpose()?;
         if cursor.peek().is_some() {
             cursor.number("the end of the line")?;
             cursor.expect_end()?;
@@ -90,11 +87,11 @@ impl Layout {
             }
             return Err(start.error("only a POMDP has four counts"));
         }
-        let fits = match (third, players) {
-            (None, None) => matches!(stated, None | Some(ModelType::Chain)),
-            (Some(_), None) => matches!(stated, None | Some(ModelType::Mdp | ModelType::Lts)),
-            (Some(_), Some(_)) => matches!(stated, None | Some(ModelType::Game)),
-            (None, Some(_)) => false,
+        let fits = match (is_chain, is_game) {
+            (true, false) => matches!(stated, None | Some(ModelType::Chain)),
+            (false, false) => matches!(stated, None | Some(ModelType::Mdp | ModelType::Lts)),
+            (false, true) => matches!(stated, None | Some(ModelType::Game)),
+            (true, true) => false,
         };
         if !fits {
             return Err(start.error("these counts do not fit the model's type"));
@@ -105,12 +102,12 @@ impl Layout {
                 choices: third.map(|_| second),
                 transitions: third.unwrap_or(second),
             }),
-            is_chain: third.is_none(),
+            is_chain,
             is_typed: stated.is_some(),
             has_probabilities: match stated {
                 Some(ModelType::Lts) => Some(false),
                 Some(ModelType::Mdp) => Some(true),
-                _ => third.is_none().then_some(true),
+                _ => is_chain.then_some(true),
             },
             players,
         })

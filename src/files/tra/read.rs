@@ -7,7 +7,7 @@ use super::section::{Body, Section};
 use super::side::{find_side_file, read_labels, read_states, side_path};
 use super::transitions;
 use crate::base::file::{malformed, open_file};
-use crate::base::{Doubt, Error, Meter, Result};
+use crate::base::{Doubt, Error, Result};
 use crate::files::draft::Draft;
 use crate::files::input::{Content, Lines, unpack};
 use crate::files::{Format, LoadOptions};
@@ -19,9 +19,8 @@ pub(crate) fn read(
     options: &LoadOptions,
 ) -> Result<(Model, Format)> {
     let name = lines.name();
-    let meter = lines.meter();
-    let mut draft = Draft::new(name, Kind::Mdp, meter)?;
-    let (mut format, mut next) = transitions::read(lines, &mut draft, options)?;
+    let mut draft = Draft::new(name, Kind::Mdp, lines.meter())?;
+    let (mut format, mut next) = transitions::read(lines, &mut draft, options.merge_players)?;
     let mut seen = vec![Section::Transitions];
     while let Some(section) = next {
         if seen.contains(&section) {
@@ -36,22 +35,21 @@ pub(crate) fn read(
         (Section::States, "sta", &options.sta),
     ];
     for (section, extension, given) in sides {
-        if seen.contains(&section) && given.is_some() {
-            return Err(Error::invalid(format!(
-                "{name} holds what a .{extension} file would, so it takes none"
-            )));
-        } else if seen.contains(&section) {
-            continue;
-        }
+        let has_section = seen.contains(&section);
         // A file with its own labels is complete, whatever lies beside it.
         let is_complete = format == Format::Pexp && seen.contains(&Section::Labels);
-        let beside = path.filter(|_| !is_complete);
+        let beside = path.filter(|_| !is_complete && !has_section);
         if let Some(bytes) = given {
+            if has_section {
+                let cause =
+                    format!("{name} holds what a .{extension} file would, so it takes none");
+                return Err(Error::invalid(cause));
+            }
             let name = format!("{name} (.{extension})");
-            read_side_file(&name, &bytes[..], section, &mut draft, meter)?;
+            read_side_file(&name, &bytes[..], section, &mut draft)?;
         } else if let Some(side) = beside.and_then(|path| find_side_file(path, extension)) {
             let name = side.display().to_string();
-            read_side_file(&name, open_file(&side)?, section, &mut draft, meter)?;
+            read_side_file(&name, open_file(&side)?, section, &mut draft)?;
         } else {
             continue;
         }
@@ -75,11 +73,7 @@ pub(crate) fn read(
 }
 
 /// Returns the section that follows.
-fn read_section(
-    lines: &mut Lines<'_>,
-    section: Section,
-    draft: &mut Draft<'_>,
-) -> Result<Option<Section>> {
+fn read_section(lines: &mut Lines, section: Section, draft: &mut Draft) -> Result<Option<Section>> {
     let mut body = Body::new(lines, section);
     match section {
         Section::Labels => read_labels(&mut body, draft)?,
@@ -89,14 +83,8 @@ fn read_section(
     Ok(body.next)
 }
 
-fn read_side_file(
-    name: &str,
-    source: impl Read,
-    section: Section,
-    draft: &mut Draft<'_>,
-    meter: &Meter,
-) -> Result<()> {
-    unpack(name, source, meter, |content| {
+fn read_side_file(name: &str, file: impl Read, section: Section, draft: &mut Draft) -> Result<()> {
+    unpack(name, file, draft.meter, |content| {
         let Content::Text(mut lines) = content else {
             return Err(malformed(name, "expected text, found a UMB archive"));
         };

@@ -67,6 +67,6 @@ impl<'l, 'a> Body<'l, 'a> {
             return Ok(());
         }
         let cause = format!("expected {what}, but nothing follows; is the file truncated?");
-        Err(self.lines.error_at(self.lines.number(), cause))
+        Err(self.lines.error_at_end(cause))
     }
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::section::Body;
-use crate::base::{Bits, Error, Result, RowInterner};
+use crate::base::{Bits, Meter, Result, RowInterner};
 use crate::files::draft::Draft;
 use crate::files::format::Compression;
 use crate::files::input::Cursor;
@@ -14,11 +14,8 @@ const EXTENSIONS: [&str; 2] = ["lab", "sta"];
 
 /// The `.lab` and `.sta` files that are read with a `.tra` file.
 pub fn side_files_read(path: &Path) -> Vec<PathBuf> {
-    Vec::from_iter(
-        EXTENSIONS
-            .iter()
-            .filter_map(|side| find_side_file(path, side)),
-    )
+    let found = EXTENSIONS.map(|side| find_side_file(path, side));
+    found.into_iter().flatten().collect()
 }
 
 /// The `.lab` and `.sta` files that saving a `.tra` file may write.
@@ -28,51 +25,64 @@ pub fn side_files_written(path: &Path) -> [PathBuf; 2] {
 
 /// `m.lab` for `m.tra`, and `m.lab.gz` for `m.tra.gz`.
 pub(super) fn side_path(path: &Path, extension: &str) -> PathBuf {
-    named(path, extension, Compression::split(path).1)
+    named(path, extension, Compression::split(path).1.ending())
 }
 
 /// The side file that exists, preferring one that is packed like the `.tra` file.
 pub(crate) fn find_side_file(path: &Path, extension: &str) -> Option<PathBuf> {
-    let packings = [
-        Compression::split(path).1,
-        Compression::None,
-        Compression::Gzip,
-        Compression::Xz,
-    ];
+    let packings = [Compression::split(path).1.ending(), "", ".gz", ".xz"];
     let spellings = [extension.to_owned(), extension.to_uppercase()];
     let mut candidates = (spellings.iter())
         .flat_map(|extension| packings.map(|packing| named(path, extension, packing)));
     candidates.find(|candidate| candidate != path && candidate.exists())
 }
 
-fn named(path: &Path, extension: &str, packing: Compression) -> PathBuf {
-    let mut name = Compression::split(path)
-        .0
-        .with_extension(extension)
-        .into_os_string();
-    name.push(match packing {
-        Compression::None => "",
-        Compression::Gzip => ".gz",
-        Compression::Xz => ".xz",
-    });
-    path.with_file_name(name)
+fn named(path: &Path, extension: &str, packing: &str) -> PathBuf {
+    let plain = Compression::split(path).0;
+    path.with_file_name(plain.with_extension(format!("{extension}{packing}")))
 }
 
-/// The `.lab` file, in PRISM's dialect or Storm's.
+/// The `.lab` file. PRISM's has `0="init" 1="goal"`, then lines `state: index index …`. Storm's has
+/// names between `#DECLARATION` and `#END`, then lines `state name name …`.
 pub(super) fn read_labels(body: &mut Body<'_, '_>, draft: &mut Draft<'_>) -> Result<()> {
-    body.require("the names of the labels")?;
-    match body.lines.cursor().rest() {
-        b"#DECLARATION" => read_storm(body, draft),
-        _ => read_prism(body, draft),
-    }
-}
-
-/// `0="init" 1="goal"`, then lines `state: index index …`.
-fn read_prism(body: &mut Body<'_, '_>, draft: &mut Draft<'_>) -> Result<()> {
     let meter = body.lines.meter();
     let mut names = Names::new(meter.account())?;
+    body.require("the names of the labels")?;
+    let indices = match body.lines.cursor().rest() {
+        b"#DECLARATION" => declare_as_storm(body, &mut names).map(|()| None)?,
+        _ => Some(declare_as_prism(body.lines.cursor(), &mut names, meter)?),
+    };
+    for name in names.iter() {
+        meter.tick(8)?;
+        draft.builder.proposition(name)?;
+    }
+    while body.advance()? {
+        let mut cursor = body.lines.cursor();
+        let state = cursor.state(draft.builder.state_count())?;
+        if indices.is_some() {
+            cursor.expect(b':')?;
+        }
+        while cursor.peek().is_some() {
+            let start = cursor.mark();
+            let position = match &indices {
+                Some(indices) => indices.find(&[cursor.number("a label's index")?]),
+                None => names.find(start.name(cursor.bare_name()?)?),
+            };
+            let name = position.and_then(|position| names.get(position));
+            let name = name.ok_or_else(|| start.expected("a label that is declared above"))?;
+            draft.label(state, name)?;
+        }
+    }
+    Ok(())
+}
+
+/// Returns the indices, in the order of the names.
+fn declare_as_prism(
+    mut cursor: Cursor<'_>,
+    names: &mut Names,
+    meter: &Meter,
+) -> Result<RowInterner<u64>> {
     let mut indices = RowInterner::new(1, meter.account());
-    let mut cursor = body.lines.cursor();
     while cursor.peek().is_some() {
         meter.tick(8)?;
         let start = cursor.mark();
@@ -87,54 +97,23 @@ fn read_prism(body: &mut Body<'_, '_>, draft: &mut Draft<'_>) -> Result<()> {
             return Err(start.error("this label or its index is declared twice"));
         }
         names.intern(name, meter)?;
-        draft.builder.proposition(name)?;
     }
-    while body.advance()? {
-        let mut cursor = body.lines.cursor();
-        let state = cursor.state(draft.builder.state_count())?;
-        cursor.expect(b':')?;
-        while cursor.peek().is_some() {
-            let start = cursor.mark();
-            let position = indices.find(&[cursor.number("a label's index")?]);
-            let name = position.and_then(|position| names.get(position));
-            draft.label(state, name.ok_or_else(|| undeclared(start))?)?;
-        }
-    }
-    Ok(())
+    Ok(indices)
 }
 
-/// Names between `#DECLARATION` and `#END`, then lines `state name name …`.
-fn read_storm(body: &mut Body<'_, '_>, draft: &mut Draft<'_>) -> Result<()> {
+fn declare_as_storm(body: &mut Body<'_, '_>, names: &mut Names) -> Result<()> {
     let meter = body.lines.meter();
-    let mut names = Names::new(meter.account())?;
     loop {
         body.require("#END")?;
         let mut cursor = body.lines.cursor();
         if cursor.rest() == b"#END" {
-            break;
+            return Ok(());
         }
         while cursor.peek().is_some() {
             meter.tick(8)?;
-            let name = cursor.mark().name(cursor.bare_name()?)?;
-            names.intern(name, meter)?;
-            draft.builder.proposition(name)?;
+            names.intern(cursor.mark().name(cursor.bare_name()?)?, meter)?;
         }
     }
-    while body.advance()? {
-        let mut cursor = body.lines.cursor();
-        let state = cursor.state(draft.builder.state_count())?;
-        while cursor.peek().is_some() {
-            let start = cursor.mark();
-            let name = start.name(cursor.bare_name()?)?;
-            names.find(name).ok_or_else(|| undeclared(start))?;
-            draft.label(state, name)?;
-        }
-    }
-    Ok(())
-}
-
-fn undeclared(at: Cursor<'_>) -> Error {
-    at.expected("a label that is declared above")
 }
 
 /// The `.sta` file: `(x,b)`, then lines `state:(1,true)`.
@@ -166,7 +145,7 @@ pub(super) fn read_states(body: &mut Body<'_, '_>, draft: &mut Draft<'_>) -> Res
         let cause = format!(
             "{count} states are listed, but the model has {states}; is the file truncated, or another model's?"
         );
-        return Err(body.lines.error_at(body.lines.number(), cause));
+        return Err(body.lines.error_at_end(cause));
     }
     if !variables.is_empty() {
         draft.state_names = Some(Arc::new(Valuations { variables, values }));

@@ -3,18 +3,18 @@
 use super::layout::Layout;
 use super::section::{Body, Section};
 use crate::base::{Buffer, Error, Result};
+use crate::files::Format;
 use crate::files::draft::Draft;
 use crate::files::input::{Cursor, Lines};
 use crate::files::weight::Weight;
-use crate::files::{Format, LoadOptions};
-use crate::model::StateId;
 use crate::model::refusal::Refusal;
+use crate::model::{ActionId, StateId};
 
 /// Returns the dialect and the section that follows.
 pub(super) fn read(
     lines: &mut Lines<'_>,
     draft: &mut Draft<'_>,
-    options: &LoadOptions,
+    merge_players: bool,
 ) -> Result<(Format, Option<Section>)> {
     let layout = Layout::read(lines)?;
     if let Some(counts) = layout.counts {
@@ -23,7 +23,7 @@ pub(super) fn read(
     }
     let mut reader = Reader {
         layout,
-        options,
+        merge_players,
         draft,
         is_rows: None,
         open: None,
@@ -36,8 +36,8 @@ pub(super) fn read(
     while body.advance()? {
         reader.read_line(body.lines)?;
         if layout.counts.is_none() {
-            body.lines
-                .vouch_for(reader.draft.builder.state_count() as u64)?;
+            let states = reader.draft.builder.state_count();
+            body.lines.vouch_for(states as u64)?;
         }
     }
     let format = reader.finish(body.lines)?;
@@ -57,7 +57,7 @@ struct Open {
 
 struct Reader<'r, 'a> {
     layout: Layout,
-    options: &'r LoadOptions,
+    merge_players: bool,
     draft: &'r mut Draft<'a>,
     /// Whether a line is a whole distribution, once the first transition has shown it.
     is_rows: Option<bool>,
@@ -72,7 +72,8 @@ struct Reader<'r, 'a> {
 impl Reader<'_, '_> {
     #[inline]
     fn read_line(&mut self, lines: &Lines<'_>) -> Result<()> {
-        let mut cursor = lines.cursor();
+        let start = lines.cursor();
+        let mut cursor = start;
         if cursor.peek() == Some(b'-') {
             return self.read_initial_state(cursor);
         }
@@ -87,41 +88,29 @@ impl Reader<'_, '_> {
             (false, true) => self.choices,
             (false, false) => cursor.number("the number of a choice")?,
         };
-        let is_new = self
-            .open
-            .is_none_or(|open| (open.state, open.number) != (state, number));
-        if let Some(open) = self.open {
-            if (state, number) < (open.state, open.number) {
-                return Err(lines
-                    .cursor()
-                    .error("states and their choices must come in ascending order"));
-            }
-            if state == open.state && owner != open.owner {
-                return Err(lines
-                    .cursor()
-                    .error(format!("state {state} has two owners")));
-            }
-        }
-        if is_new {
-            self.sources += usize::from(self.open.is_none_or(|open| open.state != state));
+        let last = self.open.map(|open| (open.state, open.number));
+        let last_of_state = self.open.filter(|open| open.state == state);
+        let is_new = last != Some((state, number));
+        if last > Some((state, number)) {
+            return Err(start.error("states and their choices must come in ascending order"));
+        } else if last_of_state.is_some_and(|open| open.owner != owner) {
+            return Err(start.error(format!("state {state} has two owners")));
+        } else if is_new {
+            self.sources += usize::from(last_of_state.is_none());
             self.close_choice(lines)?;
             self.draft.set_owner(state, owner)?;
             self.choices += 1;
-            let line = lines.number();
-            let is_mixed = false;
             self.open = Some(Open {
                 state,
                 owner,
                 number,
-                line,
-                is_mixed,
+                line: lines.number(),
+                is_mixed: false,
             });
         } else if self.layout.has_probabilities == Some(false) {
-            return Err(lines
-                .cursor()
-                .error("a choice without probabilities has only one target"));
+            return Err(start.error("a choice without probabilities has only one target"));
         }
-        self.read_outcomes(&mut cursor, is_rows, lines)?;
+        self.read_outcomes(&mut cursor, is_rows)?;
         self.read_action(cursor, is_new)
     }
 
@@ -133,7 +122,7 @@ impl Reader<'_, '_> {
             if !words[0].contains(&b':') && !self.layout.is_typed {
                 return Err(Refusal::ConcurrentGame.error(cursor.location(), "CSG"));
             }
-            self.draft.set_players(players, &[], self.options)?;
+            self.draft.set_players(players, &[], self.merge_players)?;
         }
         let is_rows = words[1].contains(&b':');
         let fourth_is_number = words[3].first().is_some_and(|&b| begins_number(b));
@@ -159,8 +148,8 @@ impl Reader<'_, '_> {
     #[inline]
     fn read_state(&mut self, cursor: &mut Cursor<'_>) -> Result<StateId> {
         if self.layout.counts.is_none() {
-            self.draft
-                .cover_states({ *cursor }.number("a state")? + 1)?;
+            let state = cursor.mark().number("a state")?;
+            self.draft.cover_states(state + 1)?;
         }
         cursor.state(self.draft.builder.state_count())
     }
@@ -179,12 +168,7 @@ impl Reader<'_, '_> {
     }
 
     #[inline]
-    fn read_outcomes(
-        &mut self,
-        cursor: &mut Cursor<'_>,
-        is_rows: bool,
-        lines: &Lines<'_>,
-    ) -> Result<()> {
+    fn read_outcomes(&mut self, cursor: &mut Cursor<'_>, is_rows: bool) -> Result<()> {
         if !is_rows {
             let target = self.read_state(cursor)?;
             let weight = match self.layout.has_probabilities {
@@ -195,7 +179,7 @@ impl Reader<'_, '_> {
             return self.draft.push_successor(target, weight);
         }
         loop {
-            lines.meter().tick(1)?;
+            self.draft.meter.tick(1)?;
             let weight = Weight::read(cursor)?;
             cursor.expect(b':')?;
             let target = self.read_state(cursor)?;
@@ -241,12 +225,12 @@ impl Reader<'_, '_> {
         let Some(open) = self.open.take() else {
             return Ok(());
         };
-        let closed = if open.is_mixed {
-            self.draft.close_mixed_choice(open.state)
-        } else {
-            let action = self.draft.action(&self.action)?;
-            self.draft.close_choice(open.state, action)
+        let action = match &*self.action {
+            _ if open.is_mixed => None,
+            [] => Some(ActionId::UNNAMED),
+            name => Some(self.draft.builder.action(&String::from_utf8_lossy(name))?),
         };
+        let closed = self.draft.close_choice(open.state, action);
         closed.map_err(|error| match error {
             Error::Invalid(cause) if self.layout.is_chain && !self.layout.is_typed => {
                 let hint = "if these are the rates of a CTMC: continuous time is not supported";
@@ -266,7 +250,7 @@ impl Reader<'_, '_> {
                     "only {} of {states} states have transitions, and Storm's format gives some to all; is the file truncated?",
                     self.sources
                 );
-                return Err(lines.error_at(lines.number(), cause));
+                return Err(lines.error_at_end(cause));
             }
             return Ok(Format::StormTra);
         };
@@ -276,7 +260,7 @@ impl Reader<'_, '_> {
             lines.check_count("choices", choices, self.choices)?;
         }
         if let (None, Some(players)) = (self.is_rows, self.layout.players) {
-            self.draft.set_players(players, &[], self.options)?;
+            self.draft.set_players(players, &[], self.merge_players)?;
         }
         Ok(Format::Tra)
     }

@@ -4,8 +4,8 @@ use std::io::Write;
 
 use crate::base::{Meter, Result};
 use crate::files::Format;
-use crate::files::export::{Decimal, Export, Size, cannot_hold, plain_labels};
-use crate::files::valuation::{Variables, is_identifier, values};
+use crate::files::export::{Decimal, Export, cannot_hold, plain_labels};
+use crate::files::valuation::{BOOLEAN, Variables, is_identifier, values};
 use crate::model::{Model, StateId};
 
 /// The words that PRISM refuses as actions.
@@ -17,27 +17,22 @@ const KEYWORDS: &str = "A C E F G I P Pmax Pmaxmax Pmaxmin Pmin Pminmax Pminmin 
 
 /// A model that is known to fit the format.
 pub(crate) struct Tables<'a> {
-    format: Format,
     export: Export<'a>,
     variables: Option<Variables>,
 }
 
 impl<'a> Tables<'a> {
     pub(crate) fn new(model: &'a Model, format: Format, meter: &'a Meter) -> Result<Self> {
-        for name in model
-            .alphabet()
-            .chain(plain_labels(model).map(|(name, _)| name))
-        {
+        let labels = plain_labels(model).map(|(name, _)| name);
+        for name in model.alphabet().chain(labels) {
             meter.tick(name.len())?;
             if !is_identifier(name) {
                 let what = format!("the name {name:?}, which is not an identifier");
                 return Err(cannot_hold(format, &what));
             }
         }
-        if let Some(name) = model
-            .alphabet()
-            .find(|name| KEYWORDS.split(' ').any(|word| word == *name))
-        {
+        let is_keyword = |name: &&str| KEYWORDS.split(' ').any(|word| word == *name);
+        if let Some(name) = model.alphabet().find(is_keyword) {
             let what =
                 format!("the action {name:?}, which is a keyword of PRISM, unless it is renamed");
             return Err(cannot_hold(format, &what));
@@ -48,11 +43,7 @@ impl<'a> Tables<'a> {
             true => Variables::of(model, meter)?,
             false => None,
         };
-        Ok(Self {
-            format,
-            export,
-            variables,
-        })
+        Ok(Self { export, variables })
     }
 
     pub(crate) fn has_valuations(&self) -> bool {
@@ -61,23 +52,18 @@ impl<'a> Tables<'a> {
 
     /// Writes a `.pexp` file, or a `.tra` file that needs no `.lab`.
     pub(crate) fn write_alone(&self, out: &mut impl Write) -> Result<()> {
-        if self.format == Format::Tra {
+        if self.export.format == Format::Tra {
             let labels = self.export.labels()?;
             let has_deadlock = labels[1].1.iter().next().is_some();
-            if labels.len() > 2
-                || has_deadlock
-                || self.export.model.initial_states() != [StateId(0)]
-            {
+            let begins_at_0 = self.export.model.initial_states() == [StateId(0)];
+            if labels.len() > 2 || has_deadlock || !begins_at_0 {
                 let what = "labels, deadlocks or an initial state other than 0 without its .lab file, which a stream has no place for";
-                return Err(cannot_hold(self.format, what));
+                return Err(cannot_hold(self.export.format, what));
             }
             return self.write_transitions(out);
         }
-        let kind = if self.export.has_owners() {
-            "SMG"
-        } else {
-            "MDP"
-        };
+        let is_game = self.export.has_owners();
+        let kind = if is_game { "SMG" } else { "MDP" };
         writeln!(out, "# Transitions ({kind})")?;
         self.write_transitions(out)?;
         if self.has_valuations() {
@@ -91,26 +77,18 @@ impl<'a> Tables<'a> {
     /// There is no `#` heading, which released versions of PRISM do not read.
     pub(crate) fn write_transitions(&self, out: &mut impl Write) -> Result<()> {
         let export = &self.export;
-        let Size {
-            states,
-            choices,
-            transitions,
-        } = export.size()?;
+        let size = export.size()?;
         let players = if export.has_owners() { ":2" } else { "" };
-        writeln!(out, "{states}{players} {choices} {transitions}")?;
+        write!(out, "{}{players} ", size.states)?;
+        writeln!(out, "{} {}", size.choices, size.transitions)?;
         export.each_row(|row| {
             let action = export.action_name(&row);
-            for (successor, probability) in row.outcomes() {
+            for (successor, share) in row.outcomes() {
                 write!(out, "{}", row.state)?;
                 if export.has_owners() {
                     write!(out, ":{}", export.owner(row.state))?;
                 }
-                write!(
-                    out,
-                    " {} {successor} {}",
-                    row.position,
-                    Decimal(probability)
-                )?;
+                write!(out, " {} {successor} {}", row.position, Decimal(share))?;
                 match action {
                     "" => writeln!(out)?,
                     name => writeln!(out, " {name}")?,
@@ -123,11 +101,8 @@ impl<'a> Tables<'a> {
     pub(crate) fn write_labels(&self, out: &mut impl Write) -> Result<()> {
         let labels = self.export.labels()?;
         for (index, (name, _)) in labels.iter().enumerate() {
-            write!(
-                out,
-                "{}{index}=\"{name}\"",
-                if index == 0 { "" } else { " " }
-            )?;
+            let separator = if index == 0 { "" } else { " " };
+            write!(out, "{separator}{index}=\"{name}\"")?;
         }
         writeln!(out)?;
         let by_state = self.export.labels_by_state()?;
@@ -147,25 +122,19 @@ impl<'a> Tables<'a> {
     pub(crate) fn write_states(&self, out: &mut impl Write) -> Result<()> {
         let Some(variables) = &self.variables else {
             writeln!(out, "(state)")?;
-            return Ok(
-                (self.export.states()).try_for_each(|state| writeln!(out, "{state}:({state})"))?
-            );
+            let mut states = self.export.states();
+            return Ok(states.try_for_each(|state| writeln!(out, "{state}:({state})"))?);
         };
-        writeln!(
-            out,
-            "({})",
-            variables.names.iter().collect::<Vec<_>>().join(",")
-        )?;
+        let names = Vec::from_iter(variables.names.iter());
+        writeln!(out, "({})", names.join(","))?;
         for state in self.export.model.states() {
             write!(out, "{}:", state.id())?;
             let name = state.name().unwrap_or_default();
-            for (position, (value, domain)) in
-                values(&name).zip(variables.domains.iter()).enumerate()
-            {
+            for (position, value) in values(&name).enumerate() {
                 let separator = if position == 0 { '(' } else { ',' };
-                match domain.is_boolean {
-                    true => write!(out, "{separator}{}", value != 0)?,
-                    false => write!(out, "{separator}{value}")?,
+                match variables.bits[position] {
+                    BOOLEAN => write!(out, "{separator}{}", value != 0)?,
+                    _ => write!(out, "{separator}{value}")?,
                 }
             }
             writeln!(out, ")")?;

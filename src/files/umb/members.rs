@@ -29,15 +29,11 @@ impl<'a> Members<'a> {
             contents: meter.buffer(),
         };
         for member in archive {
-            let Member {
-                path,
-                size,
-                content,
-            } = member?;
-            if path == INDEX && size > MAX_INDEX as u64 {
-                return Err(Error::TooLarge(format!(
-                    "{source}: {INDEX} is longer than {MAX_INDEX} bytes"
-                )));
+            let member = member?;
+            let path = member.path;
+            if path == INDEX && member.size > MAX_INDEX as u64 {
+                let cause = format!("{source}: {INDEX} is longer than {MAX_INDEX} bytes");
+                return Err(Error::TooLarge(cause));
             }
             let is_needed = !path.contains('/')
                 || path == STATE_VALUATIONS
@@ -47,7 +43,7 @@ impl<'a> Members<'a> {
                 if (members.names.intern(&path, meter)? as usize) < members.contents.len() {
                     return Err(members.error(&path, "it is in the archive twice"));
                 }
-                members.contents.push(read_bytes(source, content, meter)?)?;
+                (members.contents).push(read_bytes(source, member.content, meter)?)?;
             }
         }
         Ok(members)
@@ -72,15 +68,12 @@ impl<'a> Members<'a> {
     /// A member of `count` entries of `width` bytes, if it is there.
     pub(super) fn array(&self, name: &str, count: u64, width: usize) -> Result<Option<&[u8]>> {
         let needed = u128::from(count) * width as u128;
-        match self.get(name) {
-            Some(bytes) if bytes.len() as u128 != needed => {
-                let cause = format!(
-                    "it has {} bytes, and the index calls for {needed}",
-                    bytes.len()
-                );
+        match self.get(name).map(<[u8]>::len) {
+            Some(found) if found as u128 != needed => {
+                let cause = format!("it has {found} bytes, and the index calls for {needed}");
                 Err(self.error(name, cause))
             }
-            found => Ok(found),
+            _ => Ok(self.get(name)),
         }
     }
 
@@ -91,20 +84,14 @@ impl<'a> Members<'a> {
         count: u64,
         bound: u64,
     ) -> Result<Numbers<'_, WIDTH>> {
-        let numbers = Numbers(
-            self.array(name, count, WIDTH)?
-                .unwrap_or_default()
-                .as_chunks()
-                .0,
-        );
+        let bytes = self.array(name, count, WIDTH)?.unwrap_or_default();
+        let numbers = Numbers(bytes.as_chunks().0);
         for position in 0..numbers.0.len() {
             self.meter.tick(1)?;
             let value = numbers.get(position);
             if value >= bound {
-                return Err(self.error(
-                    name,
-                    format!("entry {position} is {value}, but must be below {bound}"),
-                ));
+                let cause = format!("entry {position} is {value}, but must be below {bound}");
+                return Err(self.error(name, cause));
             }
         }
         Ok(numbers)
@@ -133,9 +120,8 @@ impl<'a> Members<'a> {
     /// A set of states, as words.
     pub(super) fn states(&self, name: &str, count: u64) -> Result<Buffer<u64>> {
         let bytes = self.array(name, count.div_ceil(64), 8)?.unwrap_or_default();
-        let mut words = self
-            .meter
-            .collect(bytes.as_chunks().0.iter().copied().map(u64::from_le_bytes))?;
+        let words = bytes.as_chunks().0.iter().copied().map(u64::from_le_bytes);
+        let mut words = self.meter.collect(words)?;
         if let (Some(last), used @ 1..) = (words.last_mut(), count % 64) {
             *last &= (1 << used) - 1;
         }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::index::{FORMAT_VERSION, Index, System, Version};
-use super::members::{Members, Numbers};
+use super::members::{Members, Numbers, Ranges};
 use super::probability::Encoding;
 use super::valuations::Packed;
 use super::{
@@ -11,7 +11,7 @@ use super::{
     STATE_PLAYER, STATE_VALUATIONS, action_members, label_member,
 };
 use crate::base::file::{malformed, read_text};
-use crate::base::{Bits, Buffer, Doubt, Error, Meter, Result};
+use crate::base::{Buffer, Doubt, Error, Meter, Result, ones};
 use crate::files::LoadOptions;
 use crate::files::draft::Draft;
 use crate::files::input::{Member, SPARE_STATES};
@@ -30,14 +30,15 @@ pub(crate) fn read<'m>(
     let index = read_index(&members)?;
     let system = &index.transition_system;
     check_system(system, &members)?;
-    let mut draft = Draft::new(members.source, Kind::Mdp, members.meter)?;
-    let players = real_players(system, &members)?;
+    let mut draft = Draft::new(name, Kind::Mdp, meter)?;
+    let reader = Reader::new(system, &members)?;
+    let players = reader.real_players()?;
     let names = system.player_names.as_deref().unwrap_or_default();
-    draft.set_players(players, names, options)?;
+    draft.set_players(players, names, options.merge_players)?;
     draft.cover_states(system.states)?;
-    read_initial_states(system, &members, &mut draft)?;
+    reader.read_initial_states(&mut draft)?;
     read_labels(&index, &members, &mut draft)?;
-    read_choices(system, players, &members, &mut draft)?;
+    reader.read_choices(players, &mut draft)?;
     if let Some(description) = index.valuations.and_then(|all| all.states)
         && let Some(data) = members.take(STATE_VALUATIONS)
     {
@@ -51,9 +52,8 @@ pub(crate) fn read<'m>(
 }
 
 fn read_index(members: &Members<'_>) -> Result<Index> {
-    let text = members
-        .get(INDEX)
-        .ok_or_else(|| members.error(INDEX, "it is missing"))?;
+    let text = members.get(INDEX);
+    let text = text.ok_or_else(|| members.error(INDEX, "it is missing"))?;
     let text = &read_text(members.source, text, members.meter)?;
     let bad = |cause| members.error(INDEX, cause);
     let Version { major } = serde_json::from_slice(text).map_err(bad)?;
@@ -91,52 +91,6 @@ fn check_system(system: &System, members: &Members<'_>) -> Result<()> {
     Ok(())
 }
 
-/// Storm gives the deadlocks of a game to a further player, who has no other state.
-fn real_players(system: &System, members: &Members<'_>) -> Result<u64> {
-    let last = system.players.saturating_sub(1);
-    let name = system.player_names.iter().flatten().nth(last as usize);
-    if last == 0 || name != Some(&format!("unnamed_player{last}")) {
-        return Ok(system.players);
-    }
-    let owners = members.numbers::<4>(STATE_PLAYER, system.states, system.players)?;
-    let choices_of = members.ranges(STATE_CHOICES, system.states, system.choices)?;
-    let branches_of = members.ranges(CHOICE_BRANCHES, system.choices, system.branches)?;
-    let targets = members.numbers::<8>(BRANCH_TARGET, system.branches, system.states)?;
-    for state in 0..system.states as usize {
-        members.meter.tick(1)?;
-        let mut branches = choices_of
-            .get(state)
-            .flat_map(|choice| branches_of.get(choice));
-        if owners.get(state) == last && branches.any(|branch| targets.get(branch) != state as u64) {
-            return Ok(system.players);
-        }
-    }
-    Ok(last)
-}
-
-fn read_initial_states(
-    system: &System,
-    members: &Members<'_>,
-    draft: &mut Draft<'_>,
-) -> Result<()> {
-    let mut initial = Bits::new(members.meter.account());
-    initial.union_with(&members.states(STATE_INITIAL, system.states)?)?;
-    let mut count = 0;
-    for state in initial.iter() {
-        members.meter.tick(1)?;
-        draft.builder.add_initial_state(StateId(state as u32))?;
-        count += 1;
-    }
-    if count != system.initial_states {
-        let cause = format!(
-            "it has {count} states, and the index announces {}",
-            system.initial_states
-        );
-        return Err(members.error(STATE_INITIAL, cause));
-    }
-    Ok(())
-}
-
 fn read_labels(index: &Index, members: &Members<'_>, draft: &mut Draft<'_>) -> Result<()> {
     for (position, (id, label)) in index.annotations.aps.iter().flatten().enumerate() {
         members.meter.tick(64)?;
@@ -165,15 +119,78 @@ struct Actions<'a> {
     declared: Buffer<Option<ActionId>>,
 }
 
-impl<'a> Actions<'a> {
-    fn read(
-        of: &str,
-        entries: u64,
-        actions: u64,
-        may_be_joined: bool,
-        members: &'a Members<'_>,
-        draft: &mut Draft<'_>,
-    ) -> Result<Self> {
+impl Actions<'_> {
+    #[inline]
+    fn get(&self, entry: usize) -> Option<ActionId> {
+        let declared = self.declared.get(self.values.get(entry) as usize);
+        declared.copied().unwrap_or(Some(ActionId::UNNAMED))
+    }
+}
+
+/// The arrays that make up the graph.
+struct Reader<'a> {
+    system: &'a System,
+    members: &'a Members<'a>,
+    choices_of: Ranges<'a>,
+    branches_of: Ranges<'a>,
+    owners: Numbers<'a, 4>,
+    targets: Numbers<'a, 8>,
+}
+
+impl<'a> Reader<'a> {
+    fn new(system: &'a System, members: &'a Members<'a>) -> Result<Self> {
+        Ok(Self {
+            system,
+            members,
+            choices_of: members.ranges(STATE_CHOICES, system.states, system.choices)?,
+            branches_of: members.ranges(CHOICE_BRANCHES, system.choices, system.branches)?,
+            owners: members.numbers(STATE_PLAYER, system.states, system.players.max(1))?,
+            targets: members.numbers(BRANCH_TARGET, system.branches, system.states)?,
+        })
+    }
+
+    /// Storm gives the deadlocks of a game to a further player, who has no other state.
+    fn real_players(&self) -> Result<u64> {
+        let system = self.system;
+        let last = system.players.saturating_sub(1);
+        let name = system.player_names.iter().flatten().nth(last as usize);
+        if last == 0 || name != Some(&format!("unnamed_player{last}")) {
+            return Ok(system.players);
+        }
+        for state in 0..system.states as usize {
+            self.members.meter.tick(1)?;
+            let choices = self.choices_of.get(state);
+            let mut branches = choices.flat_map(|choice| self.branches_of.get(choice));
+            let leaves = |branch| self.targets.get(branch) != state as u64;
+            if self.owners.get(state) == last && branches.any(leaves) {
+                return Ok(system.players);
+            }
+        }
+        Ok(last)
+    }
+
+    fn read_initial_states(&self, draft: &mut Draft<'_>) -> Result<()> {
+        for state in ones(&self.members.states(STATE_INITIAL, self.system.states)?) {
+            draft.meter.tick(1)?;
+            draft.builder.add_initial_state(StateId(state as u32))?;
+        }
+        let count = draft.builder.initial_count() as u64;
+        let announced = self.system.initial_states;
+        if count != announced {
+            let cause = format!("it has {count} states, and the index announces {announced}");
+            return Err(self.members.error(STATE_INITIAL, cause));
+        }
+        Ok(())
+    }
+
+    fn read_actions(&self, of: &str, draft: &mut Draft<'_>) -> Result<Actions<'a>> {
+        let Self {
+            system, members, ..
+        } = self;
+        let (entries, actions, may_be_joined) = match of {
+            "choices" => (system.choices, system.choice_actions, system.players == 0),
+            _ => (system.branches, system.branch_actions, false),
+        };
         let [values, offsets, strings] = action_members(of);
         let values = members.numbers(&values, entries, actions.max(1))?;
         let mut declared = members.meter.buffer();
@@ -183,7 +200,7 @@ impl<'a> Actions<'a> {
                     "the actions of the {of} have numbers but no names, so they are read as unnamed; export the model with their names"
                 ));
             }
-            return Ok(Self { values, declared });
+            return Ok(Actions { values, declared });
         }
         let text = members.get(&strings).unwrap_or_default();
         let ranges = members.ranges(&offsets, actions, text.len() as u64)?;
@@ -203,128 +220,79 @@ impl<'a> Actions<'a> {
                 declared.push(Some(draft.builder.action(name)?))?;
             }
         }
-        Ok(Self { values, declared })
+        Ok(Actions { values, declared })
     }
 
-    #[inline]
-    fn get(&self, entry: usize) -> Option<ActionId> {
-        let declared = self.declared.get(self.values.get(entry) as usize);
-        declared.copied().unwrap_or(Some(ActionId::UNNAMED))
-    }
-}
-
-/// The probabilities of all branches, if the model has any.
-struct Weights<'a>(Option<(Encoding, &'a [u8])>);
-
-impl<'a> Weights<'a> {
-    fn read(system: &System, members: &'a Members<'_>) -> Result<Self> {
+    /// The probabilities of all branches, if the model has any.
+    fn probabilities(&self) -> Result<Option<(Encoding, &'a [u8])>> {
+        let Self {
+            system, members, ..
+        } = self;
         let Some(stated) = &system.branch_probability_type else {
-            if system.branches > system.choices {
-                return Err(members.error(
-                    INDEX,
-                    "a choice has several branches, but there are no probabilities",
-                ));
-            }
-            return Ok(Self(None));
+            let cause = "a choice has several branches, but there are no probabilities";
+            return match system.branches > system.choices {
+                true => Err(members.error(INDEX, cause)),
+                false => Ok(None),
+            };
         };
-        let unknown = || {
-            format!(
-                "unknown probability type {:?} of {} bits",
-                stated.name,
-                stated.bits()
-            )
-        };
-        let encoding = Encoding::of(stated).ok_or_else(|| members.error(INDEX, unknown()))?;
+        let bits = stated.bits();
+        let unknown = format!("unknown probability type {:?} of {bits} bits", stated.name);
+        let encoding = Encoding::of(stated).ok_or_else(|| members.error(INDEX, unknown))?;
         match members.array(BRANCH_PROBABILITY, system.branches, encoding.width)? {
             None if system.branches > 0 => Err(members.error(BRANCH_PROBABILITY, "it is missing")),
-            bytes => Ok(Self(Some((encoding, bytes.unwrap_or_default())))),
+            bytes => Ok(Some((encoding, bytes.unwrap_or_default()))),
         }
     }
 
     #[inline]
-    fn get(&self, branch: usize, members: &Members<'_>) -> Result<Weight> {
-        let Some((encoding, bytes)) = self.0 else {
-            return Ok(Weight::CERTAIN);
-        };
+    fn weight(&self, branch: usize, (encoding, bytes): (Encoding, &[u8])) -> Result<Weight> {
+        let members = self.members;
         members.meter.tick(encoding.width / 8)?;
         match encoding.decode(&bytes[branch * encoding.width..][..encoding.width]) {
-            None => Err(members.error(
-                BRANCH_PROBABILITY,
-                format!("entry {branch} is not a probability"),
-            )),
+            None => {
+                let cause = format!("entry {branch} is not a probability");
+                Err(members.error(BRANCH_PROBABILITY, cause))
+            }
             Some(weight) if weight.is_undecided() => {
                 Err(Refusal::IntervalWithZero.error(members.source, "interval model"))
             }
             Some(weight) => Ok(weight),
         }
     }
-}
 
-fn read_choices(
-    system: &System,
-    real_players: u64,
-    members: &Members<'_>,
-    draft: &mut Draft<'_>,
-) -> Result<()> {
-    let &System {
-        states,
-        choices,
-        branches,
-        players,
-        ..
-    } = system;
-    let choices_of = members.ranges(STATE_CHOICES, states, choices)?;
-    let branches_of = members.ranges(CHOICE_BRANCHES, choices, branches)?;
-    let owners = members.numbers::<4>(STATE_PLAYER, states, players.max(1))?;
-    let targets = members.numbers::<8>(BRANCH_TARGET, branches, states)?;
-    let weights = Weights::read(system, members)?;
-    let of_choices = Actions::read(
-        "choices",
-        choices,
-        system.choice_actions,
-        players == 0,
-        members,
-        draft,
-    )?;
-    let of_branches = Actions::read(
-        "branches",
-        branches,
-        system.branch_actions,
-        false,
-        members,
-        draft,
-    )?;
-    for state in (0..states as u32).map(StateId) {
-        members.meter.tick(1)?;
-        let owner = owners.get(state.index());
-        draft.set_owner(state, if owner < real_players { owner } else { 0 })?;
-        for choice in choices_of.get(state.index()) {
-            let mut range = branches_of.get(choice);
-            // A chain has no other way to leave a state without successors.
-            if range.is_empty() && players == 0 {
-                continue;
+    fn read_choices(&self, real_players: u64, draft: &mut Draft<'_>) -> Result<()> {
+        let stored = self.probabilities()?;
+        let of_choices = self.read_actions("choices", draft)?;
+        let of_branches = self.read_actions("branches", draft)?;
+        for state in (0..self.system.states as u32).map(StateId) {
+            draft.meter.tick(1)?;
+            let owner = self.owners.get(state.index());
+            draft.set_owner(state, if owner < real_players { owner } else { 0 })?;
+            for choice in self.choices_of.get(state.index()) {
+                let mut range = self.branches_of.get(choice);
+                // A chain has no other way to leave a state without successors.
+                if range.is_empty() && self.system.players == 0 {
+                    continue;
+                }
+                for branch in range.clone() {
+                    draft.meter.tick(1)?;
+                    let weight =
+                        stored.map_or(Ok(Weight::CERTAIN), |all| self.weight(branch, all))?;
+                    draft.push_successor(StateId(self.targets.get(branch) as u32), weight)?;
+                }
+                let mut action = of_choices.get(choice);
+                if action == Some(ActionId::UNNAMED) {
+                    let first = of_branches.get(range.start);
+                    action = first.filter(|_| range.all(|branch| of_branches.get(branch) == first));
+                }
+                match draft.close_choice(state, action) {
+                    Err(Error::Invalid(cause)) => {
+                        return Err(malformed(self.members.source, cause));
+                    }
+                    closed => closed?,
+                }
             }
-            for branch in range.clone() {
-                members.meter.tick(1)?;
-                draft.push_successor(
-                    StateId(targets.get(branch) as u32),
-                    weights.get(branch, members)?,
-                )?;
-            }
-            let mut action = of_choices.get(choice);
-            if action == Some(ActionId::UNNAMED) {
-                let first = of_branches.get(range.start);
-                action = first.filter(|_| range.all(|branch| of_branches.get(branch) == first));
-            }
-            let closed = match action {
-                Some(action) => draft.close_choice(state, action),
-                None => draft.close_mixed_choice(state),
-            };
-            closed.map_err(|error| match error {
-                Error::Invalid(cause) => malformed(members.source, cause),
-                other => other,
-            })?;
         }
+        Ok(())
     }
-    Ok(())
 }

@@ -112,15 +112,9 @@ fn signed(row: &[u8], first: usize, bits: u32) -> i64 {
 
 impl StateNames for Packed {
     fn name(&self, state: StateId) -> Option<String> {
-        let row = self
-            .data
-            .get(state.index() * self.width..)?
-            .get(..self.width)?;
-        let parts: Vec<String> = self
-            .variables
-            .iter()
-            .filter_map(|v| v.describe(row))
-            .collect();
+        let start = state.index() * self.width;
+        let row = self.data.get(start..start + self.width)?;
+        let parts = Vec::from_iter(self.variables.iter().filter_map(|v| v.describe(row)));
         (!parts.is_empty()).then(|| parts.join(", "))
     }
 }

@@ -2,19 +2,18 @@
 
 use std::io::Write;
 
-use super::index::{
-    Annotations, Class, Description, FORMAT_VERSION, Field, FileData, Index, Label, System, Type,
-    Valuations,
-};
+use serde_json::{Map, Value, json};
+
+use super::index::FORMAT_VERSION;
 use super::{
     BRANCH_PROBABILITY, BRANCH_TARGET, CHOICE_BRANCHES, INDEX, MAX_INDEX, STATE_CHOICES,
     STATE_INITIAL, STATE_PLAYER, STATE_VALUATIONS, action_members, label_member,
 };
-use crate::base::{Bits, Error, Meter, Result};
+use crate::base::{Meter, Result};
 use crate::files::Format;
 use crate::files::export::{Export, cannot_hold};
 use crate::files::output::{end_archive, member};
-use crate::files::valuation::{Domain, Variables, values};
+use crate::files::valuation::{BOOLEAN, Variables, values};
 use crate::model::Model;
 
 /// A model that is known to fit the format.
@@ -23,88 +22,76 @@ pub(crate) struct Writer<'a> {
     variables: Option<Variables>,
     choices: u64,
     branches: u64,
-    index: Vec<u8>,
+    index: String,
 }
 
 impl<'a> Writer<'a> {
     pub(crate) fn new(model: &'a Model, meter: &'a Meter) -> Result<Self> {
         let export = Export::new(model, Format::Umb, meter)?;
         let size = export.size()?;
-        let too_many = || {
-            cannot_hold(
-                Format::Umb,
-                &format!("so many names that its index passes {MAX_INDEX} bytes"),
-            )
+        let check = |bytes: usize| {
+            let what = format!("so many names that its index passes {MAX_INDEX} bytes");
+            (bytes <= MAX_INDEX)
+                .then_some(())
+                .ok_or_else(|| cannot_hold(Format::Umb, &what))
         };
-        if model
-            .propositions()
-            .map(|name| 64 + name.len())
-            .sum::<usize>()
-            > MAX_INDEX
-        {
-            return Err(too_many());
-        }
+        check(model.propositions().map(|name| 64 + name.len()).sum())?;
         let mut writer = Self {
             export,
             variables: Variables::of(model, meter)?,
             choices: size.choices,
             branches: size.transitions,
-            index: Vec::new(),
+            index: String::new(),
         };
-        writer.index =
-            serde_json::to_vec(&writer.describe()?).map_err(|e| Error::Io(e.to_string()))?;
-        match writer.index.len() <= MAX_INDEX {
-            true => Ok(writer),
-            false => Err(too_many()),
-        }
+        writer.index = writer.describe()?;
+        check(writer.index.len()).map(|()| writer)
     }
 
-    fn describe(&self) -> Result<Index> {
+    fn describe(&self) -> Result<String> {
         let export = &self.export;
         let model = self.export.model;
-        let label = |name: &str| Label {
-            alias: Some(name.into()),
-            applies_to: vec!["states".into()],
-            value_type: Type::new("bool", 1),
-        };
-        let labels = export.labels()?;
-        let aps =
-            (labels.iter().enumerate().skip(1)).map(|(i, (name, _))| (label_id(i), label(name)));
-        Ok(Index {
-            format_version: FORMAT_VERSION,
-            format_revision: 0,
-            file_data: FileData {
-                tool: "qualsim",
-                tool_version: crate::VERSION,
+        let mut aps = Map::new();
+        for (position, (name, _)) in export.labels()?.iter().enumerate().skip(1) {
+            export.meter.tick(64)?;
+            let value_type = json!({"type": "bool", "size": 1});
+            let label = json!({"alias": name, "applies-to": ["states"], "type": value_type});
+            aps.insert(label_id(position), label);
+        }
+        let mut index = json!({
+            "format-version": FORMAT_VERSION,
+            "format-revision": 0,
+            "file-data": {"tool": "qualsim", "tool-version": crate::VERSION},
+            "transition-system": {
+                "time": "discrete",
+                "#players": 1 + u64::from(export.has_owners()),
+                "#states": model.state_count(),
+                "#initial-states": model.initial_states().len(),
+                "#choices": self.choices,
+                "#choice-actions": model.action_count(),
+                "#branches": self.branches,
+                "#branch-actions": 0,
+                "#observations": 0,
+                "branch-probability-type": {"type": "double", "size": 64},
             },
-            transition_system: System {
-                time: "discrete".into(),
-                players: 1 + u64::from(export.has_owners()),
-                states: model.state_count() as u64,
-                initial_states: model.initial_states().len() as u64,
-                choices: self.choices,
-                choice_actions: model.action_count() as u64,
-                branches: self.branches,
-                branch_actions: 0,
-                observations: 0,
-                branch_probability_type: Some(Type::new("double", 64)),
-                player_names: export.has_owners().then(|| match model.players() {
-                    Some(players) if players.names.len() == 2 => players.names.clone(),
-                    _ => vec!["player1".into(), "player2".into()],
-                }),
-            },
-            annotations: Annotations {
-                aps: Some(aps.collect()),
-            },
-            valuations: self.variables.as_ref().map(describe_variables),
-        })
+        });
+        index["annotations"]["aps"] = aps.into();
+        if export.has_owners() {
+            index["transition-system"]["player-names"] = match model.players() {
+                Some(players) if players.names.len() == 2 => json!(players.names),
+                _ => json!(["player1", "player2"]),
+            };
+        }
+        if let Some(variables) = &self.variables {
+            index["valuations"]["states"] = describe_variables(variables);
+        }
+        Ok(index.to_string())
     }
 
     pub(crate) fn write<W: Write>(&self, out: &mut W) -> Result<()> {
         let export = &self.export;
         let states = export.state_count() as u64;
         member(out, INDEX, self.index.len() as u64, |out| {
-            Ok(out.write_all(&self.index)?)
+            Ok(out.write_all(self.index.as_bytes())?)
         })?;
         self.write_graph(out)?;
         if export.has_owners() {
@@ -118,7 +105,12 @@ impl<'a> Writer<'a> {
                 0 => STATE_INITIAL.into(),
                 _ => label_member(&label_id(position)),
             };
-            write_states(out, &name, &holders.to_bits(export.meter)?, states)?;
+            let holders = holders.to_bits(export.meter)?;
+            let words = states.div_ceil(64);
+            let padded = holders.words().iter().chain(std::iter::repeat(&0));
+            member(out, &name, 8 * words, |out| {
+                (padded.take(words as usize)).try_for_each(|word| put(out, word.to_le_bytes()))
+            })?;
         }
         if let Some(variables) = &self.variables {
             self.write_valuations(variables, out)?;
@@ -147,10 +139,7 @@ impl<'a> Writer<'a> {
             })
         })?;
         member(out, BRANCH_PROBABILITY, 8 * self.branches, |out| {
-            export.each_row(|row| {
-                row.outcomes()
-                    .try_for_each(|(_, p)| put(out, p.to_le_bytes()))
-            })
+            export.each_row(|row| (row.outcomes()).try_for_each(|(_, p)| put(out, p.to_le_bytes())))
         })
     }
 
@@ -161,9 +150,8 @@ impl<'a> Writer<'a> {
             (self.export).each_row(|row| put(out, row.action.0.to_le_bytes()))
         })?;
         let end = offsets(out, &mapping, model.action_count() as u64, |add| {
-            [""].into_iter()
-                .chain(model.alphabet())
-                .try_for_each(|name| add(name.len()))
+            add(0)?;
+            model.alphabet().try_for_each(|name| add(name.len()))
         })?;
         member(out, &strings, end, |out| {
             Ok((model.alphabet()).try_for_each(|name| out.write_all(name.as_bytes()))?)
@@ -172,15 +160,15 @@ impl<'a> Writer<'a> {
 
     fn write_valuations<W: Write>(&self, variables: &Variables, out: &mut W) -> Result<()> {
         let model = self.export.model;
-        let size = u64::from(row_bits(variables).div_ceil(8)) * model.state_count() as u64;
+        let row_bits: u32 = variables.bits.iter().sum();
+        let size = u64::from(row_bits.div_ceil(8)) * model.state_count() as u64;
         member(out, STATE_VALUATIONS, size, |out| {
             for state in model.states() {
                 let name = state.name().unwrap_or_default();
                 self.export.meter.tick(name.len())?;
                 let mut pending = 0u64;
                 let mut count = 0;
-                for (value, domain) in values(&name).zip(variables.domains.iter()) {
-                    let bits = bits_of(domain);
+                for (value, bits) in values(&name).zip(variables.bits.iter()) {
                     pending |= (value as u64 & ((1 << bits) - 1)) << count;
                     count += bits;
                     out.write_all(&pending.to_le_bytes()[..count as usize / 8])?;
@@ -199,46 +187,15 @@ fn label_id(position: usize) -> String {
 }
 
 /// Numbers are signed and have no offset, since PRISM passes over an offset.
-fn bits_of(domain: &Domain) -> u32 {
-    match domain.is_boolean {
-        true => 1,
-        false => 65 - domain.highest.max(!domain.lowest).max(1).leading_zeros(),
-    }
-}
-
-fn row_bits(variables: &Variables) -> u32 {
-    variables.domains.iter().map(bits_of).sum()
-}
-
-fn describe_variables(variables: &Variables) -> Valuations {
-    let field = |(name, domain): (&str, &Domain)| Field {
-        name: Some(name.into()),
-        value_type: Some(Type::new(
-            if domain.is_boolean { "bool" } else { "int" },
-            bits_of(domain),
-        )),
-        ..Field::default()
+fn describe_variables(variables: &Variables) -> Value {
+    let field = |(name, &bits): (&str, &u32)| {
+        let sort = if bits == BOOLEAN { "bool" } else { "int" };
+        json!({"name": name, "type": {"type": sort, "size": bits}})
     };
-    let mut fields: Vec<Field> = variables
-        .names
-        .iter()
-        .zip(variables.domains.iter())
-        .map(field)
-        .collect();
-    let padding = row_bits(variables).wrapping_neg() % 8;
-    if padding > 0 {
-        fields.push(Field {
-            padding: Some(padding),
-            ..Field::default()
-        });
-    }
-    let classes = vec![Class { variables: fields }];
-    Valuations {
-        states: Some(Description {
-            unique: false,
-            classes,
-        }),
-    }
+    let mut fields = Vec::from_iter(variables.names.iter().zip(&*variables.bits).map(field));
+    let padding = variables.bits.iter().sum::<u32>().wrapping_neg() % 8;
+    fields.extend((padding > 0).then(|| json!({"padding": padding})));
+    json!({"unique": false, "classes": [{"variables": fields}]})
 }
 
 /// A member with the offsets of `count` ranges, whose lengths `each` adds. Returns their sum.
@@ -257,14 +214,6 @@ fn offsets<W: Write>(
         })
     })?;
     Ok(end)
-}
-
-fn write_states<W: Write>(out: &mut W, name: &str, holders: &Bits, states: u64) -> Result<()> {
-    let words = states.div_ceil(64);
-    member(out, name, 8 * words, |out| {
-        let padded = holders.words().iter().chain(std::iter::repeat(&0));
-        (padded.take(words as usize)).try_for_each(|word| put(out, word.to_le_bytes()))
-    })
 }
 
 #[inline]
