@@ -17,11 +17,11 @@ pub(super) enum Reached {
     Spot(usize, Spot),
 }
 
-/// The faults of one component. Each leads to a marked sink of its own.
-struct Marks {
+/// A fault of a component, which leads to a marked sink of its own.
+struct Mark {
     component: usize,
-    first_sink: u32,
-    spots: Buffer<Spot>,
+    sink: StateId,
+    spot: Spot,
 }
 
 /// The proposition of the marked states. It cannot be the name of a label.
@@ -30,7 +30,7 @@ const MARK: &str = "\"mark\"";
 pub(super) struct Probe<'a> {
     meter: &'a Meter,
     components: Buffer<Model>,
-    marks: Buffer<Marks>,
+    marks: Buffer<Mark>,
 }
 
 impl<'a> Probe<'a> {
@@ -50,21 +50,21 @@ impl<'a> Probe<'a> {
         let component = self.components.len();
         let frontier = explorer.frontier();
         let (mut builder, spots) = explorer.into_parts();
-        for spot in spots.iter() {
+        for &spot in spots.iter() {
             self.meter.tick(4)?;
             let sink = builder.add_state()?;
             builder.add_choice(spot.state, spot.action, &[sink])?;
+            self.marks.push(Mark {
+                component,
+                sink,
+                spot,
+            })?;
         }
         let mark = builder.proposition(MARK)?;
         for state in frontier.start..builder.state_count() as u32 {
             self.meter.tick(1)?;
             builder.label(StateId(state), mark)?;
         }
-        self.marks.push(Marks {
-            component,
-            first_sink: frontier.end,
-            spots,
-        })?;
         self.add_model(builder.finish_within(self.meter)?)
     }
 
@@ -91,9 +91,7 @@ impl<'a> Probe<'a> {
             Verdict::Holds => {
                 // A budget that ran out has left no evidence.
                 self.meter.poll()?;
-                let proof = outcome
-                    .evidence()
-                    .ok_or(Error::Stopped(Stop::MemoryLimit))?;
+                let proof = (outcome.evidence()).ok_or(Error::Stopped(Stop::MemoryLimit))?;
                 return confirm(outcome.question(), proof, self.meter).map(|()| Reached::Nothing);
             }
             Verdict::Unknown(stop) => return Err(Error::Stopped(stop)),
@@ -101,13 +99,11 @@ impl<'a> Probe<'a> {
         };
         // Children come first, so the first node is where a mark shows.
         let end = counterexample.and_then(|found| found.nodes().next());
-        let spot = self.marks.iter().find_map(|marks| {
-            let state = end?.system_state()[marks.component];
-            let spot = marks
-                .spots
-                .get(state.0.checked_sub(marks.first_sink)? as usize)?;
-            Some(Reached::Spot(marks.component, *spot))
-        });
-        Ok(spot.unwrap_or(Reached::Frontier))
+        let is_shown =
+            |mark: &&Mark| end.is_some_and(|end| end.system_state()[mark.component] == mark.sink);
+        let shown = self.marks.iter().find(is_shown);
+        Ok(shown.map_or(Reached::Frontier, |mark| {
+            Reached::Spot(mark.component, mark.spot)
+        }))
     }
 }

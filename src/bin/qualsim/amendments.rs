@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use qualsim::formats::{Format, LoadOptions};
-use qualsim::{Error, Result};
+use qualsim::formats::{Format, LoadOptions, Opened, open};
+use qualsim::{Budget, Error, Result};
 
 use crate::{lists, text};
 
-#[derive(Clone, clap::Args)]
+#[derive(clap::Args)]
 pub struct Amendments {
     /// Add actions to a file's alphabet; those that it never takes block the other files
     #[arg(long, value_name = "[MODEL=]A,B")]
@@ -30,25 +30,21 @@ pub struct Amended {
 impl Amendments {
     /// A value that names no model is for the system's, if that is one file.
     pub fn resolve(&self, system: &[PathBuf], spec: &[PathBuf]) -> Result<Amended> {
-        let resolve = |flag: &str, values: &[String]| {
-            let one = |value: &String| {
-                let rest = |file: &PathBuf| value.strip_prefix(file.to_str()?)?.strip_prefix('=');
-                let named = system
-                    .iter()
-                    .chain(spec)
-                    .find_map(|file| Some((file, rest(file)?)));
-                let (file, rest) = match (named, system) {
-                    (Some(found), _) => found,
-                    (None, [only]) if lists::halves(value).is_none() => (only, &**value),
-                    _ => {
-                        return Err(Error::Invalid(format!(
-                            "{flag} {value:?} must begin with one of the models, as it is spelt on the command line, and ="
-                        )));
-                    }
-                };
-                Ok((file.clone(), rest.to_owned()))
-            };
-            values.iter().map(one).collect::<Result<Vec<_>>>()
+        let split = |flag: &str, value: &str| {
+            let rest = |file: &PathBuf| value.strip_prefix(file.to_str()?)?.strip_prefix('=');
+            let mut models = system.iter().chain(spec);
+            match (models.find_map(|file| Some((file, rest(file)?))), system) {
+                (Some((file, rest)), _) => Ok((file.clone(), rest.into())),
+                (None, [only]) if lists::halves(value).is_none() => {
+                    Ok((only.clone(), value.into()))
+                }
+                _ => Err(Error::Invalid(format!(
+                    "{flag} {value:?} must begin with one of the models, as it is spelt on the command line, and ="
+                ))),
+            }
+        };
+        let resolve = |flag, values: &[String]| -> Result<Vec<_>> {
+            values.iter().map(|value| split(flag, value)).collect()
         };
         Ok(Amended {
             alphabet: resolve("--alphabet", &self.alphabet)?,
@@ -60,45 +56,33 @@ impl Amendments {
 
 impl Amended {
     pub fn side_files(&self) -> impl Iterator<Item = PathBuf> {
-        self.lab
-            .iter()
-            .chain(&self.sta)
-            .map(|entry| entry.1.clone().into())
+        (self.lab.iter().chain(&self.sta)).map(|entry| entry.1.clone().into())
     }
 
     pub fn actions(&self, model: &Path) -> Vec<String> {
         lists::names(&Vec::from_iter(values(&self.alphabet, model).cloned()))
     }
 
-    /// Puts the side files of `model` into the options.
-    pub fn read_side_files(&self, model: &Path, options: &mut LoadOptions) -> Result<()> {
-        let read = |list| {
-            values(list, model)
-                .last()
-                .map(|path| text::read_bytes(path.as_ref()))
-                .transpose()
-        };
-        (options.lab, options.sta) = (read(&self.lab)?, read(&self.sta)?);
-        Ok(())
-    }
-
-    /// Refuses side files for a model that has turned out to take none.
-    pub fn check_format(&self, model: &Path, format: Format) -> Result<()> {
-        let mut given = values(&self.lab, model).chain(values(&self.sta, model));
-        match given.next() {
-            Some(side) if !matches!(format, Format::Tra | Format::StormTra | Format::Pexp) => {
-                Err(Error::Invalid(format!(
-                    "{} is no .tra file, so {side} cannot belong to it",
-                    model.display()
-                )))
-            }
-            _ => Ok(()),
+    /// Reads a model with its side files, and refuses them if it turns out to take none.
+    pub fn open(&self, model: &Path, options: &mut LoadOptions, budget: &Budget) -> Result<Opened> {
+        let [lab, sta] = [&self.lab, &self.sta].map(|list| values(list, model).last());
+        options.lab = lab
+            .map(|path| text::read_bytes(path.as_ref()))
+            .transpose()?;
+        options.sta = sta
+            .map(|path| text::read_bytes(path.as_ref()))
+            .transpose()?;
+        let opened = open(model, options, budget)?;
+        match (lab.or(sta), opened.format) {
+            (None, _) | (_, Format::Tra | Format::StormTra | Format::Pexp) => Ok(opened),
+            (Some(side), _) => Err(Error::Invalid(format!(
+                "{} is no .tra file, so {side} cannot belong to it",
+                opened.name
+            ))),
         }
     }
 }
 
 fn values<'a>(list: &'a [(PathBuf, String)], model: &Path) -> impl Iterator<Item = &'a String> {
-    list.iter()
-        .filter(move |entry| entry.0 == model)
-        .map(|entry| &entry.1)
+    (list.iter()).filter_map(move |(file, value)| (file == model).then_some(value))
 }

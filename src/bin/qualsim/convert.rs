@@ -8,10 +8,10 @@ use qualsim::{
     ActionId, Budget, Builder, Deadlock, Error, Model, Options, Result, State, StateId, summary,
 };
 
-use crate::console::{Console, Exit, counted, is_dash};
+use crate::console::{Console, Exit, is_dash};
 use crate::inputs::Subject;
 use crate::lists::{self, one_of};
-use crate::outputs::{Output, STYLES, Style, Target, prepare};
+use crate::outputs::{Output, STYLES, Style, Target, prepare, size_in_words};
 use crate::{question, text};
 
 type Abstract = fn(&Model, &[u32], &Budget) -> Result<Model>;
@@ -66,14 +66,13 @@ struct Changes {
 }
 
 pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Result<Exit> {
-    let Arguments {
-        subject, changes, ..
-    } = arguments;
+    let subject = &arguments.subject;
+    let changes = &arguments.changes;
     let target = Target::new(&arguments.output, arguments.format)?;
     let inputs = subject.files().chain(changes.partition.clone());
     prepare(inputs, [Output::Converted(target)], console)?;
     let observed = changes.observe.as_deref().map(lists::names);
-    let system = subject.open(observed.clone(), console, budget)?;
+    let system = subject.open(subject.loading.options(observed.clone())?, console, budget)?;
     let warnings = system.warnings(&console.allowed, budget)?;
     let model = system.explore(subject.kind, budget)?;
     // Exploring has found merged actions, and counting tells whether the files share them.
@@ -84,20 +83,15 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
     }
     console.hold(warnings);
     let model = ManuallyDrop::new(changes.apply(model, observed, budget)?);
-    let [states, choices, transitions] = target.size(&model, budget)?;
+    let size @ [states, choices, transitions] = target.size(&model, budget)?;
     target.save(&model, console, budget)?;
 
     console.field("states", states);
     console.field("choices", choices);
     console.field("transitions", transitions);
     if !is_dash(&arguments.output) {
-        console.say(format_args!(
-            "{}: {}, {}, {}",
-            arguments.output.display(),
-            counted(states, "state"),
-            counted(choices, "choice"),
-            counted(transitions, "transition")
-        ));
+        let path = arguments.output.display();
+        console.say(format_args!("{path}: {}", size_in_words(size)));
     }
     Ok(Exit::Yes)
 }
@@ -135,10 +129,7 @@ impl Changes {
             model = model.rename_actions(&borrowed(&actions))?;
         }
         let propositions = lists::assignments("--rename-propositions", &self.rename_propositions)?;
-        if !propositions.is_empty() {
-            model = model.rename_propositions(&borrowed(&propositions))?;
-        }
-        Ok(model)
+        model.rename_propositions(&borrowed(&propositions))
     }
 }
 
@@ -179,11 +170,10 @@ fn read_partition(path: &Path) -> Result<Vec<u32>> {
             blocks.try_reserve(1).map_err(|_| Error::OutOfMemory)?;
             blocks.push(word.parse().map_err(|_| {
                 let mut place = qualsim::Place::default();
-                (place.source, place.line) = (path.display().to_string(), Some(number));
-                let cause = format!(
-                    "expected a block number, found \"{:.40}\"",
-                    word.escape_debug().to_string()
-                );
+                place.source = path.display().to_string();
+                place.line = Some(number);
+                let word = word.escape_debug().to_string();
+                let cause = format!("expected a block number, found \"{word:.40}\"");
                 Error::Syntax(Box::new(place), cause)
             })?);
         }

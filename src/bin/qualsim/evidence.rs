@@ -35,10 +35,8 @@ impl Wanted {
         options.evidence = self.certificate.is_some() || self.assumption.is_some();
         options.counterexample = !self.no_explanation || self.on_failure().next().is_some();
         if self.formula_file.is_some() && options.preserve.is_some() {
-            return Err(Error::Invalid(
-                "there is no distinguishing formula under --preserve: leave out --formula-file"
-                    .into(),
-            ));
+            let cause = "there is no distinguishing formula under --preserve";
+            return Err(Error::Invalid(format!("{cause}: leave out --formula-file")));
         }
         if let Some(path) = &self.assumption {
             assumption_target(path)?;
@@ -88,14 +86,13 @@ impl Wanted {
                     "the verdict stands, but the run was stopped before all its evidence was ready",
                 );
                 // A script must not go on to read a file that was not written.
-                Ok(if files_wanted {
-                    Exit::Unknown
-                } else {
-                    holds.into()
-                })
+                if files_wanted {
+                    return Ok(Exit::Unknown);
+                }
             }
-            other => other.map(|()| holds.into()),
+            other => other?,
         }
+        Ok(holds.into())
     }
 
     fn on_failure(&self) -> impl Iterator<Item = &PathBuf> {

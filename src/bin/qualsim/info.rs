@@ -2,13 +2,15 @@
 
 use std::path::PathBuf;
 
+use qualsim::formats::LoadOptions;
 use qualsim::summary::{Options, Part, Size, Summary, parts, summarize};
 use qualsim::{Budget, Component, Count, Error, Result, System};
 
-use crate::console::{Console, Exit, counted, printable};
+use crate::console::{Console, Exit, printable};
 use crate::inputs::Loading;
 use crate::lists;
 use crate::method::Building;
+use crate::outputs::size_in_words;
 
 /// How many names of one sort the text spells out. JSON has them all.
 const NAMES_SHOWN: usize = 24;
@@ -31,35 +33,33 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Result<Exit> {
-    let mut loading = arguments.loading.clone();
+    let observed = arguments.observe.as_deref().map(lists::names);
+    let mut loading = arguments.loading.options(observed)?;
     let refusal = match report(arguments, &loading, console, budget) {
         Err(Error::Unsupported(refusal)) if refusal.contains("stochastic game") => refusal,
         other => return other,
     };
     // A stochastic game cannot be checked, but it has a size.
     loading.merge_players = true;
+    let warning = format!("{refusal}; the sizes are those under --merge-players");
     match report(arguments, &loading, console, budget) {
         Err(Error::Unsupported(_)) => Err(Error::Unsupported(refusal)),
-        merged => merged.inspect(|_| {
-            console.warn(format!(
-                "{refusal}; the sizes are those under --merge-players"
-            ));
-        }),
+        merged => merged.inspect(|_| console.warn(warning)),
     }
 }
 
 fn report(
     arguments: &Arguments,
-    loading: &Loading,
+    loading: &LoadOptions,
     console: &mut Console,
     budget: &Budget,
 ) -> Result<Exit> {
-    let observed = arguments.observe.as_deref().map(lists::names);
-    let (system, spec) = loading.open(&arguments.models, observed.clone(), console, budget)?;
+    let files = &arguments.models;
+    let (system, spec) = (arguments.loading).open(files, loading.clone(), console, budget)?;
     let mut options = Options::default();
     options.allow.clone_from(&console.allowed);
     (options.method, options.order) = arguments.building.clone().into();
-    let mut parts = parts(&system, observed.as_deref(), &options, budget)?;
+    let mut parts = parts(&system, loading.observe.as_deref(), &options, budget)?;
     let mut summary = None;
     if let [whole @ Part { size: None, .. }] = &mut *parts {
         let summary = summary.insert(summarize(&system, &options, budget)?);
@@ -100,22 +100,15 @@ fn report_components(parts: &[Part], even_one: bool, console: &mut Console) {
         ties: &part.ties,
         transitions: part.size.as_ref().map(|size| &size.transitions),
     }));
-    console.field_as_written(
-        "components",
-        serde_json::to_string(&entries).unwrap_or_default(),
-    );
+    let json = serde_json::to_string(&entries).unwrap_or_default();
+    console.field_as_written("components", json);
     if even_one || parts.len() > 1 {
         console.say(format_args!("components:   {}", parts.len()));
-        for Part {
-            name, size, ties, ..
-        } in parts
-        {
-            let size = size
-                .as_ref()
-                .map_or("too large to count alone".into(), in_words);
-            console.say(format_args!("  {}: {size}", printable(name)));
-            if !ties.is_empty() {
-                console.say(format_args!("    tied by {}", listed(ties)));
+        for part in parts {
+            let size = (part.size.as_ref()).map_or("too large to count alone".into(), in_words);
+            console.say(format_args!("  {}: {size}", printable(&part.name)));
+            if !part.ties.is_empty() {
+                console.say(format_args!("    tied by {}", listed(&part.ties)));
             }
         }
     }
@@ -151,12 +144,7 @@ fn report_whole(mut summary: Summary, system: &System, console: &mut Console) {
 }
 
 fn in_words(size: &Size) -> String {
-    format!(
-        "{}, {}, {}",
-        counted(&size.states, "state"),
-        counted(&size.choices, "choice"),
-        counted(&size.transitions, "transition")
-    )
+    size_in_words([&size.states, &size.choices, &size.transitions])
 }
 
 fn listed(names: &[String]) -> String {

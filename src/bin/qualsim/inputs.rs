@@ -3,7 +3,7 @@
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
-use qualsim::formats::{LoadOptions, open};
+use qualsim::formats::LoadOptions;
 use qualsim::{Budget, Error, Kind, Program, Result};
 
 use crate::amendments::{Amended, Amendments};
@@ -11,7 +11,7 @@ use crate::console::Console;
 use crate::{lists, question};
 
 /// How to read the files of a system.
-#[derive(Clone, clap::Args)]
+#[derive(clap::Args)]
 #[command(next_help_heading = "Loading")]
 pub struct Loading {
     /// Values for the undefined constants of PRISM-language files
@@ -22,10 +22,10 @@ pub struct Loading {
     spec_module: Option<String>,
     /// Build each PRISM-language file as one component, not one per module
     #[arg(long)]
-    pub whole: bool,
+    whole: bool,
     /// Read a turn-based game as an MDP whose scheduler plays for all players
     #[arg(long)]
-    pub merge_players: bool,
+    merge_players: bool,
     #[command(flatten)]
     amendments: Amendments,
 }
@@ -56,7 +56,7 @@ pub struct Subject {
     #[arg(long, value_parser = question::kind())]
     pub kind: Option<Kind>,
     #[command(flatten)]
-    loading: Loading,
+    pub loading: Loading,
     /// Take the module that --spec-module names, instead of the other modules
     #[arg(long, requires = "spec_module")]
     spec_only: bool,
@@ -66,51 +66,45 @@ pub struct Subject {
 pub type Opened = ManuallyDrop<qualsim::System>;
 
 impl Loading {
-    /// The side files that are given by name. A mistake in those flags shows when the files are opened.
-    fn side_files(&self, system: &[PathBuf], spec: &[PathBuf]) -> Vec<PathBuf> {
+    /// The models, and the side files that are given by name. A mistake in those flags shows when
+    /// the files are opened.
+    fn files(&self, system: &[PathBuf], spec: &[PathBuf]) -> Vec<PathBuf> {
         let amended = self.amendments.resolve(system, spec);
-        amended.map_or(Vec::new(), |amended| amended.side_files().collect())
+        let side_files = amended.iter().flat_map(Amended::side_files);
+        [system, spec]
+            .concat()
+            .into_iter()
+            .chain(side_files)
+            .collect()
+    }
+
+    /// Those for the system's files. `init` and `deadlock` may exist only if they are `observed`.
+    pub fn options(&self, observed: Option<Vec<String>>) -> Result<LoadOptions> {
+        let mut options = LoadOptions::default();
+        options.constants = lists::assignments("--const", &self.constants)?;
+        options.spec_module = self.spec_module.clone();
+        options.observe = observed;
+        options.whole = self.whole;
+        options.merge_players = self.merge_players;
+        Ok(options)
     }
 
     /// Reads the files, and the module that `--spec-module` names. No state of a program is built.
     pub fn open(
         &self,
         files: &[PathBuf],
-        observed: Option<Vec<String>>,
+        options: LoadOptions,
         console: &mut Console,
         budget: &Budget,
     ) -> Result<(Opened, Option<Program>)> {
         let amended = self.amendments.resolve(files, &[])?;
-        self.open_amended(files, &amended, observed, console, budget)
-    }
-
-    fn open_amended(
-        &self,
-        files: &[PathBuf],
-        amended: &Amended,
-        observed: Option<Vec<String>>,
-        console: &mut Console,
-        budget: &Budget,
-    ) -> Result<(Opened, Option<Program>)> {
-        let mut options = self.options(observed);
-        options.constants = lists::assignments("--const", &self.constants)?;
-        options.spec_module = self.spec_module.clone();
-        open_all(files, amended, options, "--const", console, budget)
-    }
-
-    fn options(&self, observed: Option<Vec<String>>) -> LoadOptions {
-        let mut options = LoadOptions::default();
-        options.observe = observed;
-        options.whole = self.whole;
-        options.merge_players = self.merge_players;
-        options
+        open_all(files, &amended, options, "--const", console, budget)
     }
 }
 
 impl Sides {
     pub fn files(&self) -> impl Iterator<Item = PathBuf> {
-        let models = self.components.iter().chain(&self.spec).cloned();
-        models.chain(self.loading.side_files(&self.components, &self.spec))
+        self.loading.files(&self.components, &self.spec).into_iter()
     }
 
     /// Reads the system and the specification, and builds no state of a program.
@@ -120,23 +114,15 @@ impl Sides {
         console: &mut Console,
         budget: &Budget,
     ) -> Result<(Opened, Opened)> {
-        let mut options = self.loading.options(observed.clone());
-        options.constants = lists::assignments("--spec-const", &self.spec_const)?;
-        let amended = self
-            .loading
-            .amendments
-            .resolve(&self.components, &self.spec)?;
-        let (mut spec, _) = open_all(
-            &self.spec,
-            &amended,
-            options,
-            "--spec-const",
-            console,
-            budget,
-        )?;
-        let (system, module) =
-            self.loading
-                .open_amended(&self.components, &amended, observed, console, budget)?;
+        let amended = (self.loading.amendments).resolve(&self.components, &self.spec)?;
+        let mut open =
+            |files, options, flag| open_all(files, &amended, options, flag, console, budget);
+        let options = self.loading.options(observed)?;
+        let mut spec_options = options.clone();
+        spec_options.constants = lists::assignments("--spec-const", &self.spec_const)?;
+        spec_options.spec_module = None;
+        let (mut spec, _) = open(&self.spec, spec_options, "--spec-const")?;
+        let (system, module) = open(&self.components, options, "--const")?;
         if let Some(module) = module {
             spec.push(&module.name(), module);
         }
@@ -146,47 +132,34 @@ impl Sides {
 
 impl Subject {
     pub fn files(&self) -> impl Iterator<Item = PathBuf> {
-        (self.models.iter().cloned()).chain(self.loading.side_files(&self.models, &[]))
+        self.loading.files(&self.models, &[]).into_iter()
     }
 
-    /// Reads the files, and builds no state of a program. `init` and `deadlock` may exist only if
-    /// they are `observed`.
+    /// Reads the files, and builds no state of a program.
     pub fn open(
         &self,
-        observed: Option<Vec<String>>,
+        options: LoadOptions,
         console: &mut Console,
         budget: &Budget,
     ) -> Result<Opened> {
-        Ok(
-            match self.loading.open(&self.models, observed, console, budget)? {
-                (_, Some(module)) if self.spec_only => ManuallyDrop::new(module.into()),
-                (system, _) => system,
-            },
-        )
+        match self.loading.open(&self.models, options, console, budget)? {
+            (_, Some(module)) if self.spec_only => Ok(ManuallyDrop::new(module.into())),
+            (system, _) => Ok(system),
+        }
     }
 
-    /// Reads the files, and builds no state of a program. The values that `--const` gives for the
-    /// `others` are not for these files, and are returned.
+    /// The same, where the values that `--const` gives for the `others` are not for these files,
+    /// and are returned.
     pub fn open_beside(
         &self,
         others: &[&str],
         console: &mut Console,
         budget: &Budget,
     ) -> Result<(Opened, Vec<(String, String)>)> {
-        let given = lists::assignments("--const", &self.loading.constants)?;
-        let (theirs, own): (Vec<_>, Vec<_>) =
-            (given.into_iter()).partition(|(name, _)| others.contains(&name.as_str()));
-        let loading = Loading {
-            constants: own
-                .iter()
-                .map(|(name, value)| format!("{name}={value}"))
-                .collect(),
-            ..self.loading.clone()
-        };
-        Ok(match loading.open(&self.models, None, console, budget)? {
-            (_, Some(module)) if self.spec_only => (ManuallyDrop::new(module.into()), theirs),
-            (system, _) => (system, theirs),
-        })
+        let mut options = self.loading.options(None)?;
+        let is_theirs = |given: &mut (String, String)| others.contains(&&*given.0);
+        let theirs = options.constants.extract_if(.., is_theirs).collect();
+        Ok((self.open(options, console, budget)?, theirs))
     }
 }
 
@@ -204,9 +177,7 @@ fn open_all(
     options.allow_unknown_constants = files.len() > 1;
     let mut unused: Vec<String> = options.constants.iter().map(|c| c.0.clone()).collect();
     for file in files {
-        amended.read_side_files(file, &mut options)?;
-        let opened = open(file, &options, budget)?;
-        amended.check_format(file, opened.format)?;
+        let opened = amended.open(file, &mut options, budget)?;
         system.push(&opened.name, opened.system);
         system.add_actions(&lists::borrowed(&amended.actions(file)))?;
         spec = spec.or(opened.spec);

@@ -32,10 +32,9 @@ impl Limits {
     pub fn budget(&self, progress: Option<Arc<ProgressLine>>) -> Budget {
         let mut budget = Budget::unlimited().cancel_token(cancel_on_signal());
         // A time too long to represent is no limit.
-        let time = self
-            .timeout
-            .and_then(|s| Duration::try_from_secs_f64(s).ok());
-        if let Some(deadline) = time.and_then(|time| Instant::now().checked_add(time)) {
+        if let Some(Ok(time)) = self.timeout.map(Duration::try_from_secs_f64)
+            && let Some(deadline) = Instant::now().checked_add(time)
+        {
             budget = budget.deadline(deadline);
         }
         if let Some(megabytes) = self.memory_limit {

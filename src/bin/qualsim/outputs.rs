@@ -1,5 +1,6 @@
 //! Writing a model, or a list of states, to a file or to stdout, and never over another file's only copy.
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -9,7 +10,7 @@ use qualsim::formats::{self, Format, LoadOptions};
 use qualsim::{Budget, Component, Error, Model, Result, StateId};
 use same_file::is_same_file;
 
-use crate::console::{Console, is_dash, printable};
+use crate::console::{Console, counted, is_dash, printable};
 
 /// What a model can be written as.
 #[derive(Debug, Clone, Copy)]
@@ -52,11 +53,11 @@ impl<'a> Target<'a> {
     pub fn size(&self, model: &Model, budget: &Budget) -> Result<[u64; 3]> {
         let Style::Model(format) = self.style else {
             let counts = [
-                model.state_count(),
-                model.choice_count(),
-                model.transition_count(),
+                Model::state_count,
+                Model::choice_count,
+                Model::transition_count,
             ];
-            return Ok(counts.map(|count| count as u64));
+            return Ok(counts.map(|count| count(model) as u64));
         };
         let size = formats::written_size(model, format, budget)?;
         Ok([size.states, size.choices, size.transitions])
@@ -80,6 +81,15 @@ impl<'a> Target<'a> {
             Style::Model(format) => formats::save(model, self.path, Some(format), budget),
         }
     }
+}
+
+pub fn size_in_words([states, choices, transitions]: [impl Display; 3]) -> String {
+    let states = counted(states, "state");
+    let choices = counted(choices, "choice");
+    format!(
+        "{states}, {choices}, {}",
+        counted(transitions, "transition")
+    )
 }
 
 pub fn warn_of_large_drawing(nodes: usize, remedy: &str, console: &mut Console) {
@@ -142,18 +152,10 @@ pub fn prepare<'a>(
     outputs: impl IntoIterator<Item = impl Into<Output<'a>>>,
     console: &mut Console,
 ) -> Result<()> {
-    let mut read = Vec::new();
-    for input in inputs {
-        let input = input.as_ref();
-        read.push(
-            if is_dash(input) {
-                "/dev/stdin".as_ref()
-            } else {
-                input
-            }
-            .to_owned(),
-        );
-    }
+    let read = Vec::from_iter(inputs.into_iter().map(|input| match input.as_ref() {
+        dash if is_dash(dash) => PathBuf::from("/dev/stdin"),
+        path => path.to_owned(),
+    }));
     let mut written = Vec::new();
     for output in outputs.into_iter().map(Into::into) {
         if is_dash(output.path()) {
@@ -170,17 +172,14 @@ pub fn prepare<'a>(
                 continue;
             }
             let real = real_path(&path).ok_or_else(|| refuse("there is no such folder"))?;
-            let cause = if read.iter().any(|input| is_read_with(input, &path)) {
-                "it is one of the models or their files"
+            if read.iter().any(|input| is_read_with(input, &path)) {
+                return Err(refuse("it is one of the models or their files"));
             } else if written.contains(&real) {
-                "another output goes there too"
+                return Err(refuse("another output goes there too"));
             } else if let Some(cause) = output.objection(&path) {
-                cause
-            } else {
-                written.push(real);
-                continue;
-            };
-            return Err(refuse(cause));
+                return Err(refuse(cause));
+            }
+            written.push(real);
         }
     }
     Ok(())
@@ -226,9 +225,9 @@ impl<'a> Output<'a> {
             _ => matches!(self, Self::Assumption(_)) && !is_assumption(file),
         };
         if holds_model {
-            return Some(
-                "it holds a model or a part of one; choose another name, or delete it first",
-            );
+            let cause =
+                "it holds a model or a part of one; choose another name, or delete it first";
+            return Some(cause);
         }
         let is_misnamed =
             has_extension(file, MODEL_EXTENSIONS) || has_extension(file, BINARY_EXTENSIONS);
@@ -242,23 +241,16 @@ fn real_path(path: &Path) -> Option<PathBuf> {
     /// Links may form a circle.
     const MAX_LINKS: usize = 40;
     let follow = |link: &PathBuf| Some(link.with_file_name(link.read_link().ok()?));
-    let path = std::iter::successors(Some(path.to_owned()), follow)
-        .take(MAX_LINKS)
-        .last()?;
-    Some(
-        path.with_file_name(".")
-            .canonicalize()
-            .ok()?
-            .join(path.file_name()?),
-    )
+    let links = std::iter::successors(Some(path.to_owned()), follow);
+    let path = links.take(MAX_LINKS).last()?;
+    let folder = path.with_file_name(".").canonicalize().ok()?;
+    Some(folder.join(path.file_name()?))
 }
 
 /// Whether `file` is the `input` or a side file of it, by whatever link or spelling.
 fn is_read_with(input: &Path, file: &Path) -> bool {
     let is_file = |other: &Path| other.is_file() && is_same_file(other, file).unwrap_or(false);
-    let is_side_file = formats::side_files_read(input)
-        .iter()
-        .any(|side| is_file(side));
+    let is_side_file = (formats::side_files_read(input).iter()).any(|side| is_file(side));
     is_file(input) || is_side_file && stored_format(input) == Some(Format::Tra)
 }
 
@@ -276,16 +268,13 @@ fn is_automaton(path: &Path) -> bool {
 
 fn is_assumption(path: &Path) -> bool {
     let opened = formats::open(path, &LoadOptions::default(), &Budget::unlimited());
-    opened.is_ok_and(
-        |opened| matches!(opened.system, Component::Model(model) if model.is_abstraction()),
-    )
+    let system = opened.map(|opened| opened.system);
+    matches!(system, Ok(Component::Model(model)) if model.is_abstraction())
 }
 
 fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     let extension = path.extension().unwrap_or_default();
-    extensions
-        .iter()
-        .any(|other| extension.eq_ignore_ascii_case(other))
+    (extensions.iter()).any(|other| extension.eq_ignore_ascii_case(other))
 }
 
 /// Whether a file's name asks for Graphviz.

@@ -36,7 +36,8 @@ impl ProgressLine {
     }
 
     pub fn show(&self, progress: &Progress) {
-        let (mut state, now) = (self.state.lock(), Instant::now());
+        let mut state = self.state.lock();
+        let now = Instant::now();
         if state.due.is_none_or(|due| now < due) {
             return;
         }

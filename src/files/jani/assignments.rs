@@ -2,9 +2,11 @@
 
 use super::declarations::Declared;
 use super::json::{Content, Json};
-use super::reader::{Access, AccessKind, Context, Meaning, Reader};
+use super::reader::Meaning::{Transient, Variable};
+use super::reader::{Access, AccessKind, Context, Reader};
 use crate::base::{Buffer, Result};
-use crate::language::program::expression::{Function, NodeId, Operation, Type};
+use crate::language::program::expression::Operation::{And, Apply, Conditional, Or};
+use crate::language::program::expression::{Function, NodeId, Type};
 use crate::language::program::{Assignment, Offset};
 
 /// A value that a cell gets if a condition holds.
@@ -14,18 +16,17 @@ pub(super) struct Write {
     when: NodeId,
     value: NodeId,
     value_type: Type,
-    is_transient: bool,
+    kind: AccessKind,
     at: Offset,
 }
 
 /// The index of an assignment.
 pub(super) fn index_of(assignment: Json<'_>) -> Result<i32> {
-    assignment
-        .get("index")
-        .map_or(Ok(0), |index| match index.content() {
-            Content::Number(number) if f64::from(number as i32) == number => Ok(number as i32),
-            _ => Err(index.error("expected an integer")),
-        })
+    let index = assignment.get("index");
+    index.map_or(Ok(0), |index| match index.content() {
+        Content::Number(number) if f64::from(number as i32) == number => Ok(number as i32),
+        _ => Err(index.error("expected an integer")),
+    })
 }
 
 impl<'a> Reader<'a> {
@@ -36,7 +37,7 @@ impl<'a> Reader<'a> {
         let mut sequence = meter.buffer();
         for &(scope, destination) in destinations {
             for assignment in destination.list("assignments")? {
-                self.check_members(assignment, &["ref", "value", "index"])?;
+                self.check_members(assignment, "ref value index")?;
                 sequence.push((index_of(assignment)?, scope, assignment))?;
             }
         }
@@ -49,43 +50,25 @@ impl<'a> Reader<'a> {
             let index = level[0].0;
             for &(_, scope, assignment) in level {
                 // A call must run again for its reads to be noted.
-                self.calls.version += u32::from(index > self.first_index);
+                self.version += u32::from(index > self.first_index);
                 self.list_writes(assignment, scope, Context::Step(index), always, &mut writes)?;
             }
             self.merge(&mut writes, false)?;
-            for write in writes.iter() {
-                let kind = if write.is_transient {
-                    AccessKind::WriteTransient
-                } else {
-                    AccessKind::Write
-                };
-                self.accesses.push(Access {
-                    cell: write.cell as u32,
-                    index,
-                    kind,
-                })?;
-                earlier.push((*write, earlier.len(), self.values.cells[write.cell]))?;
+            for write @ Write { cell, kind, .. } in writes.iter().copied() {
+                self.accesses.push(Access { cell, index, kind })?;
+                earlier.push((write, earlier.len(), self.cells[cell]))?;
             }
             self.perform(&writes)?;
             writes.clear();
         }
-        self.calls.version += u32::from(
-            sequence
-                .last()
-                .is_some_and(|last| last.0 > self.first_index),
-        );
+        let last_index = sequence.last().map(|last| last.0);
+        self.version += u32::from(last_index > Some(self.first_index));
 
         earlier.sort_unstable_by_key(|(write, order, _)| (write.cell, *order));
         for of_cell in earlier.chunk_by(|a, b| a.0.cell == b.0.cell) {
-            let (
-                Write {
-                    cell, is_transient, ..
-                },
-                _,
-                original,
-            ) = of_cell[0];
-            let value = std::mem::replace(&mut self.values.cells[cell], original);
-            if !is_transient && value != original {
+            let (Write { cell, kind, .. }, _, original) = of_cell[0];
+            let value = std::mem::replace(&mut self.cells[cell], original);
+            if kind == AccessKind::Write && value != original {
                 let at = of_cell[of_cell.len() - 1].0.at;
                 self.code.assignments.push(Assignment {
                     at,
@@ -106,11 +89,9 @@ impl<'a> Reader<'a> {
         when: NodeId,
         writes: &mut Buffer<Write>,
     ) -> Result<()> {
-        let (mut name, mut accesses, at) = (
-            assignment.need("ref")?,
-            self.meter.buffer(),
-            assignment.at(),
-        );
+        let at = assignment.at();
+        let mut name = assignment.need("ref")?;
+        let mut accesses = self.meter.buffer();
         while name.content() == Content::Object {
             self.meter.tick(16)?;
             if name.need("op")?.text()? != "aa" {
@@ -119,11 +100,11 @@ impl<'a> Reader<'a> {
             accesses.push(name)?;
             name = name.need("exp")?;
         }
-        let (whole, is_transient) = match (self.meaning(scope, name)?, context) {
-            (Meaning::Variable(value), Context::Step(_)) => (value, false),
-            (Meaning::Transient { in_step, .. }, Context::Step(_)) => (in_step, true),
-            (Meaning::Transient { in_state, .. }, _) => (in_state, true),
-            (Meaning::Variable(_), _) => {
+        let (whole, kind) = match (self.meaning(scope, name)?, context) {
+            (Variable(value), Context::Step(_)) => (value, AccessKind::Write),
+            (Transient { in_step, .. }, Context::Step(_)) => (in_step, AccessKind::WriteTransient),
+            (Transient { in_state, .. }, _) => (in_state, AccessKind::WriteTransient),
+            (Variable(_), _) => {
                 return name.refuse("is not transient, so a location cannot give it a value");
             }
             _ => return name.refuse("is a constant, so it cannot be assigned"),
@@ -140,19 +121,17 @@ impl<'a> Reader<'a> {
                 }
                 for position in 0..outermost.0 {
                     let is_meant = self.compare(index, Function::Equal, position, at)?;
-                    let when = self.add(Operation::And, &[when, is_meant], at)?;
+                    let when = self.add(And, &[when, is_meant], at)?;
                     targets.push((array.element(position, outermost), when))?;
                 }
             }
         }
 
-        let (shape, value_type, written) = (
-            targets[0].0.shape,
-            whole.value_type,
-            assignment.need("value")?,
-        );
+        let shape = targets[0].0.shape;
+        let value_type = whole.value_type;
+        let written = assignment.need("value")?;
         let wanted = Declared {
-            dimensions: self.values.dimensions(shape),
+            dimensions: self.dimensions(shape),
             ..value_type.into()
         };
         let value = self.typed(written, scope, context, wanted)?;
@@ -161,13 +140,13 @@ impl<'a> Reader<'a> {
         }
         for &(target, when) in targets.iter() {
             self.meter.tick(value.range().len())?;
-            for (cell, &value) in target.range().zip(&self.values.cells[value.range()]) {
+            for (cell, &value) in target.range().zip(&self.cells[value.range()]) {
                 writes.push(Write {
                     cell,
                     when,
                     value,
                     value_type,
-                    is_transient,
+                    kind,
                     at,
                 })?;
             }
@@ -190,38 +169,31 @@ impl<'a> Reader<'a> {
             let at = next.at;
             if first.value != next.value {
                 if !exclusive {
-                    let differ = self.apply(Function::Unequal, &[first.value, next.value], at)?;
-                    let clash = self.add(Operation::And, &[first.when, differ], at)?;
-                    let fault = self
-                        .number(0)
-                        .and_then(|any| self.apply(Function::Clash, &[any], at))?;
-                    value = self.add(Operation::Conditional, &[clash, fault, value], at)?;
+                    let differ =
+                        self.add(Apply(Function::Unequal), &[first.value, next.value], at)?;
+                    let clash = self.add(And, &[first.when, differ], at)?;
+                    let any = self.number(0)?;
+                    let fault = self.add(Apply(Function::Clash), &[any], at)?;
+                    value = self.add(Conditional, &[clash, fault, value], at)?;
                 }
-                first.value =
-                    self.add(Operation::Conditional, &[next.when, value, first.value], at)?;
+                first.value = self.add(Conditional, &[next.when, value, first.value], at)?;
             }
-            first.when = self.add(Operation::Or, &[first.when, next.when], at)?;
+            first.when = self.add(Or, &[first.when, next.when], at)?;
         }
         Ok(())
     }
 
     /// Changes the cells, of which each has at most one write.
     pub(super) fn perform(&mut self, writes: &[Write]) -> Result<()> {
-        for &Write {
-            cell,
-            when,
-            value,
-            value_type,
-            at,
-            ..
-        } in writes
-        {
-            let old = self.values.cells[cell];
+        for write in writes {
+            let Write { when, value, .. } = *write;
+            let old = self.cells[write.cell];
             // A label that is a disjunction does not tie the automata that it speaks of.
-            self.values.cells[cell] = match (value_type, self.constant(old), self.constant(value)) {
+            let known = (write.value_type, self.constant(old), self.constant(value));
+            self.cells[write.cell] = match known {
                 (Type::Bool, Some(0.0), Some(1.0)) => when,
-                (Type::Bool, Some(0.0), _) => self.add(Operation::And, &[when, value], at)?,
-                _ => self.add(Operation::Conditional, &[when, value, old], at)?,
+                (Type::Bool, Some(0.0), _) => self.add(And, &[when, value], write.at)?,
+                _ => self.add(Conditional, &[when, value, old], write.at)?,
             };
         }
         Ok(())

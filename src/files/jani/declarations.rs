@@ -12,6 +12,19 @@ use crate::language::syntax::{ProgramOptions, no_such_constant, no_values_for};
 
 const MAX_VARIABLES: usize = 1 << 20;
 const MAX_DIMENSIONS: u32 = 16;
+const MODEL_MEMBERS: &str = "jani-version name metadata type features actions constants variables \
+    functions restrict-initial properties automata system";
+const AUTOMATON_MEMBERS: &str =
+    "name variables functions restrict-initial locations initial-locations edges";
+
+struct Constant<'a, 'o> {
+    declaration: Json<'a>,
+    name: Json<'a>,
+    text: &'a str,
+    value: Option<Json<'a>>,
+    /// The caller's value.
+    given: Option<&'o str>,
+}
 
 /// A type as it is written.
 #[derive(Clone, Copy)]
@@ -44,28 +57,25 @@ impl fmt::Display for Declared<'_> {
 impl<'a> Declared<'a> {
     /// The type in a declaration.
     pub(super) fn of(declaration: Json<'a>, meter: &Meter) -> Result<Self> {
-        let (mut written, mut declared) = (declaration.need("type")?, Self::from(Type::Int));
+        let mut written = declaration.need("type")?;
+        let mut declared = Self::from(Type::Int);
         while written.content() == Content::Object {
             meter.tick(16)?;
             match written.need("kind")?.text()? {
                 "array" if declared.dimensions < MAX_DIMENSIONS => declared.dimensions += 1,
                 "array" => {
-                    return Err(written.too_large(&format!(
-                        "an array has more than {MAX_DIMENSIONS} dimensions"
-                    )));
+                    let limit = format!("an array has more than {MAX_DIMENSIONS} dimensions");
+                    return Err(written.too_large(&limit));
                 }
                 "bounded" => {
                     declared.bounds = ["lower-bound", "upper-bound"].map(|key| written.get(key));
                     let base = written.need("base")?;
                     if base.text()? == "bool" || declared.bounds.iter().all(Option::is_none) {
-                        return Err(
-                            written.error("a bounded type needs a numeric base and a bound")
-                        );
+                        let cause = "a bounded type needs a numeric base and a bound";
+                        return Err(written.error(cause));
                     }
                 }
-                other => {
-                    return Err(written.unsupported(format_args!("a type of the kind {other:?}")));
-                }
+                other => return Err(written.unsupported(format!("a type of the kind {other:?}"))),
             }
             written = written.need("base")?;
         }
@@ -83,45 +93,32 @@ impl<'a> Reader<'a> {
     /// Returns the names of the given constants that the model took.
     pub(super) fn declare_all(&mut self, options: &ProgramOptions) -> Result<Vec<String>> {
         let model = self.document.root();
-        self.check_members(
-            model,
-            &[
-                "jani-version",
-                "name",
-                "metadata",
-                "type",
-                "features",
-                "actions",
-                "constants",
-                "variables",
-                "functions",
-                "restrict-initial",
-                "properties",
-                "automata",
-                "system",
-            ],
-        )?;
+        self.check_members(model, MODEL_MEMBERS)?;
         for action in model.list("actions")? {
             let name = action.need("name")?;
             let symbol = self.code.symbol(name.text()?, self.meter)?;
             self.declare(Sort::Action, GLOBAL, name, symbol.index())?;
         }
         self.declare_elements(model)?;
-        self.count_bearers(model.list("constants")?.chain(model.list("variables")?))?;
-        for scope in 0..self.elements.len() {
-            self.count_bearers(self.elements[scope].automaton.list("variables")?)?;
+        self.count_bearers(model, "constants")?;
+        for scope in self.scopes() {
+            self.count_bearers(self.owner(scope), "variables")?;
         }
 
-        self.declare_functions(model, GLOBAL)?;
-        let taken = self.declare_constants(model, options)?;
-        for variable in model.list("variables")? {
-            self.declare_variable(variable, GLOBAL)?;
-        }
-        for scope in 0..self.elements.len() as u32 {
-            let automaton = self.elements[scope as usize].automaton;
-            self.declare_functions(automaton, scope)?;
-            self.declare_locations(automaton, scope)?;
-            for variable in automaton.list("variables")? {
+        let mut taken = Vec::new();
+        for scope in self.scopes() {
+            let owner = self.owner(scope);
+            for function in owner.list("functions")? {
+                self.check_members(function, "name type parameters body")?;
+                let name = function.need("name")?;
+                self.declare(Sort::Function, scope, name, self.functions.len())?;
+                self.functions.push((function, scope))?;
+            }
+            match scope {
+                GLOBAL => taken = self.declare_constants(options)?,
+                _ => self.declare_locations(owner, scope)?,
+            }
+            for variable in owner.list("variables")? {
                 self.declare_variable(variable, scope)?;
             }
         }
@@ -133,14 +130,14 @@ impl<'a> Reader<'a> {
         let declared = Declared::of(declaration, self.meter)?;
         let mut written = declaration.need("type")?;
         while written.content() == Content::Object {
-            self.check_members(written, &["kind", "base", "lower-bound", "upper-bound"])?;
+            self.check_members(written, "kind base lower-bound upper-bound")?;
             written = written.need("base")?;
         }
         Ok(declared)
     }
 
-    fn count_bearers(&mut self, declarations: impl Iterator<Item = Json<'a>>) -> Result<()> {
-        for declaration in declarations {
+    fn count_bearers(&mut self, owner: Json<'a>, key: &str) -> Result<()> {
+        for declaration in owner.list(key)? {
             self.meter.tick(8)?;
             let bearers = &mut self.bearers[declaration.need("name")?.symbol()? as usize];
             *bearers = bearers.saturating_add(1);
@@ -152,26 +149,15 @@ impl<'a> Reader<'a> {
     fn declare_elements(&mut self, model: Json<'a>) -> Result<()> {
         let automata = self.meter.collect(model.some("automata")?)?;
         for (index, &automaton) in automata.iter().enumerate() {
-            self.check_members(
-                automaton,
-                &[
-                    "name",
-                    "variables",
-                    "functions",
-                    "restrict-initial",
-                    "locations",
-                    "initial-locations",
-                    "edges",
-                ],
-            )?;
+            self.check_members(automaton, AUTOMATON_MEMBERS)?;
             self.declare(Sort::Automaton, GLOBAL, automaton.need("name")?, index)?;
         }
         let system = model.need("system")?;
-        self.check_members(system, &["elements", "syncs"])?;
+        self.check_members(system, "elements syncs")?;
         let mut uses = self.meter.zeroed::<u32>(automata.len())?;
         let mut instances = self.meter.buffer();
         for declaration in system.some("elements")? {
-            self.check_members(declaration, &["automaton", "input-enable"])?;
+            self.check_members(declaration, "automaton input-enable")?;
             let index =
                 self.find(Sort::Automaton, GLOBAL, declaration.need("automaton")?)? as usize;
             uses[index] += 1;
@@ -193,24 +179,8 @@ impl<'a> Reader<'a> {
                 name.push('_');
             }
             let name = self.code.symbol(&name, self.meter)?;
-            self.code.modules.push(Module {
-                name,
-                commands: Span::default(),
-            })?;
-        }
-        Ok(())
-    }
-
-    fn declare_functions(&mut self, owner: Json<'a>, scope: u32) -> Result<()> {
-        for function in owner.list("functions")? {
-            self.check_members(function, &["name", "type", "parameters", "body"])?;
-            self.declare(
-                Sort::Function,
-                scope,
-                function.need("name")?,
-                self.functions.len(),
-            )?;
-            self.functions.push((function, scope))?;
+            let commands = Span::default();
+            self.code.modules.push(Module { name, commands })?;
         }
         Ok(())
     }
@@ -220,31 +190,36 @@ impl<'a> Reader<'a> {
         self.meanings.push(meaning)
     }
 
-    fn declare_constants(
-        &mut self,
-        model: Json<'a>,
-        options: &ProgramOptions,
-    ) -> Result<Vec<String>> {
-        let (given, taken) = self.given_constants(model, options)?;
-        for (constant, given) in model.list("constants")?.zip(given) {
-            self.check_members(constant, &["name", "type", "value"])?;
-            let (name, declared) = (constant.need("name")?, self.declared(constant)?);
-            let value = match (constant.get("value"), given) {
-                (Some(value), _) => self.typed(value, GLOBAL, Context::Constant, declared)?,
-                (None, Some(text)) => {
-                    match self.site(name.at()).given(declared.base, text.trim())? {
-                        Some(value) if declared.dimensions == 0 => self.store(value)?,
-                        _ => {
-                            return name.refuse(&format!(
-                                "has type {declared}, so it cannot be set to {text:?}"
-                            ));
-                        }
-                    }
-                }
-                (None, None) => {
-                    self.declare_identifier(GLOBAL, name, Meaning::Open)?;
-                    continue;
-                }
+    fn declare_constants(&mut self, options: &ProgramOptions) -> Result<Vec<String>> {
+        let mut constants = self.meter.buffer();
+        for declaration in self.document.root().list("constants")? {
+            let name = declaration.need("name")?;
+            constants.push(Constant {
+                declaration,
+                name,
+                text: name.text()?,
+                value: declaration.get("value"),
+                given: None,
+            })?;
+        }
+        let taken = self.give_values(&mut constants, options)?;
+        self.require_values(&constants)?;
+        for constant in constants.iter() {
+            self.check_members(constant.declaration, "name type value")?;
+            let name = constant.name;
+            let declared = self.declared(constant.declaration)?;
+            let value = if let Some(value) = constant.value {
+                self.typed(value, GLOBAL, Context::Constant, declared)?
+            } else if let Some(text) = constant.given {
+                let given = self.site(name.at()).given(declared.base, text.trim())?;
+                let Some(value) = given.filter(|_| declared.dimensions == 0) else {
+                    let cause = format!("has type {declared}, so it cannot be set to {text:?}");
+                    return name.refuse(&cause);
+                };
+                self.store(value)?
+            } else {
+                self.declare_identifier(GLOBAL, name, Meaning::Open)?;
+                continue;
             };
             let bounds = self.bounds(declared, name, GLOBAL)?;
             self.check_within(value, bounds, name)?;
@@ -254,71 +229,52 @@ impl<'a> Reader<'a> {
         Ok(taken)
     }
 
-    /// Per constant the caller's value, and the names of those that have one. A constant that only
-    /// properties mention needs none.
-    fn given_constants<'o>(
+    /// Returns the names of those that get one.
+    fn give_values<'o>(
         &self,
-        model: Json<'a>,
+        constants: &mut [Constant<'a, 'o>],
         options: &'o ProgramOptions,
-    ) -> Result<(Vec<Option<&'o str>>, Vec<String>)> {
-        let meter = self.meter;
-        let source = self.document.source;
-        let mut constants = meter.buffer();
-        for constant in model.list("constants")? {
-            let name = constant.need("name")?;
-            constants.push((name, name.text()?, constant.get("value").is_none(), None))?;
-        }
+    ) -> Result<Vec<String>> {
         let mut taken = Vec::new();
         for (wanted, value) in &options.constants {
-            meter.tick(constants.len())?;
-            match constants.iter_mut().find(|constant| constant.1 == wanted) {
-                Some((name, _, false, _)) => {
-                    return name.refuse(
-                        "has its value in the file; only a constant without one can be set",
-                    );
+            self.meter.tick(constants.len())?;
+            if let Some(constant) = constants.iter_mut().find(|other| other.text == wanted) {
+                if constant.value.is_some() {
+                    let cause = "has its value in the file; only a constant without one can be set";
+                    return constant.name.refuse(cause);
+                } else if constant.given.replace(value).is_some() {
+                    return constant.name.refuse("is given two values");
                 }
-                Some((name, _, _, Some(_))) => return name.refuse("is given two values"),
-                Some((.., given)) => *given = Some(value.as_str()),
-                None if options.allow_unknown_constants => continue,
-                None => {
-                    let open = constants
-                        .iter()
-                        .filter(|constant| constant.2)
-                        .map(|constant| constant.1);
-                    return Err(source.invalid(&no_such_constant(wanted, &listed(open))));
-                }
+                taken.push(wanted.clone());
+            } else if !options.allow_unknown_constants {
+                let open = constants.iter().filter(|constant| constant.value.is_none());
+                let cause = no_such_constant(wanted, &listed(open.map(|constant| constant.text)));
+                return Err(self.document.source.invalid(&cause));
             }
-            taken.push(wanted.clone());
         }
+        Ok(taken)
+    }
 
-        let mut mentioned = Bits::with_room(self.document.strings.len(), meter)?;
-        let parts = model
-            .children()
-            .filter(|part| !["properties", "metadata"].contains(&part.key()));
+    /// A constant that only properties mention needs none.
+    fn require_values(&self, constants: &[Constant<'_, '_>]) -> Result<()> {
+        let mut mentioned = Bits::with_room(self.document.strings.len(), self.meter)?;
+        let parts = self.document.root().children();
+        let parts = parts.filter(|part| !["properties", "metadata"].contains(&part.key()));
         for value in parts.flat_map(Json::descendants) {
-            meter.tick(2)?;
+            self.meter.tick(2)?;
             if let Content::String(symbol) = value.content()
                 && !["name", "op", "comment", "location", "action"].contains(&value.key())
             {
                 mentioned.insert(symbol as usize)?;
             }
         }
-        let missing = constants.iter().filter(|&&(name, _, is_open, given)| {
-            is_open
-                && given.is_none()
-                && name
-                    .symbol()
-                    .is_ok_and(|symbol| mentioned.contains(symbol as usize))
+        let missing = constants.iter().filter(|constant| {
+            let is_open = constant.value.is_none() && constant.given.is_none();
+            is_open && (constant.name.symbol()).is_ok_and(|name| mentioned.contains(name as usize))
         });
-        if let Some((first, ..)) = missing.clone().next() {
-            return Err(first.error(no_values_for(&listed(missing.map(|constant| constant.1)))));
-        }
-        Ok((
-            meter
-                .collect(constants.iter().map(|constant| constant.3))?
-                .into_vec(),
-            taken,
-        ))
+        let names = listed(missing.clone().map(|constant| constant.text));
+        let first = missing.map(|constant| constant.name).next();
+        first.map_or(Ok(()), |name| Err(name.error(no_values_for(&names))))
     }
 
     fn bounds(&mut self, declared: Declared<'a>, name: Json<'_>, scope: u32) -> Result<[f64; 2]> {
@@ -333,22 +289,20 @@ impl<'a> Reader<'a> {
                 *bound = self.known(node, written)?;
             }
         }
-        match bounds {
-            [low, high] if low > high => {
-                name.refuse(&format!("has the empty range [{low}..{high}]"))
-            }
-            _ => Ok(bounds),
+        let [low, high] = bounds;
+        if low > high {
+            return name.refuse(&format!("has the empty range [{low}..{high}]"));
         }
+        Ok(bounds)
     }
 
     fn check_within(&self, value: Value, [low, high]: [f64; 2], name: Json<'_>) -> Result<()> {
-        for &node in &self.values.cells[value.range()] {
+        for &node in &self.cells[value.range()] {
             self.meter.tick(1)?;
             let number = self.known(node, name)?;
             if !(low..=high).contains(&number) {
-                return name.refuse(&format!(
-                    "has the value {number}, outside its range [{low}..{high}]"
-                ));
+                let cause = format!("has the value {number}, outside its range [{low}..{high}]");
+                return name.refuse(&cause);
             }
         }
         Ok(())
@@ -371,7 +325,7 @@ impl<'a> Reader<'a> {
             };
             let mut shape = value.shape;
             let mut size = value.range().len();
-            while let Some((length, inner)) = self.values.outermost(shape) {
+            while let Some((length, inner)) = self.outermost(shape) {
                 (shape, size) = (inner, size / length as usize);
                 cell += &format!("_{}", position / size % length as usize);
             }
@@ -383,56 +337,43 @@ impl<'a> Reader<'a> {
     }
 
     fn declare_variable(&mut self, variable: Json<'a>, scope: u32) -> Result<()> {
-        self.check_members(variable, &["name", "type", "transient", "initial-value"])?;
-        let (name, declared) = (variable.need("name")?, self.declared(variable)?);
+        self.check_members(variable, "name type transient initial-value")?;
+        let name = variable.need("name")?;
+        let declared = self.declared(variable)?;
         let [low, high] = self.bounds(declared, name, scope)?;
-        let initial = variable.get("initial-value");
-        let initial = initial
-            .map(|value| self.typed(value, scope, Context::Constant, declared))
-            .transpose()?;
-        initial.map_or(Ok(()), |value| self.check_within(value, [low, high], name))?;
-        let text = name.text()?;
-        let shape = match (variable.flag("transient")?, initial) {
-            (true, None) => return name.refuse("is transient, so it needs an initial value"),
-            (true, Some(value)) => {
-                let in_state = self.copy(value)?;
-                let in_step = self.copy(value)?;
-                return self.declare_identifier(
-                    scope,
-                    name,
-                    Meaning::Transient { in_state, in_step },
-                );
-            }
-            _ if declared.base == Type::Double => {
-                return Err(name.unsupported(format_args!(
-                    "the real variable `{text}`, which is not transient,"
-                )));
-            }
-            (_, None) if declared.dimensions > 0 => {
-                return Err(name.unsupported(format_args!(
-                    "the array `{text}`, without an initial value to give its length,"
-                )));
-            }
-            _ => initial.map_or(SCALAR, |value| value.shape),
-        };
-
-        let start = self.values.cells.len();
-        let first = self.code.variables.len();
-        let count = initial.map_or(1, |value| value.range().len());
-        if first + count > MAX_VARIABLES {
-            return Err(name.too_large(&format!(
-                "there are more than {MAX_VARIABLES} variables and cells"
-            )));
+        let mut initial = None;
+        if let Some(written) = variable.get("initial-value") {
+            let value = self.typed(written, scope, Context::Constant, declared)?;
+            self.check_within(*initial.insert(value), [low, high], name)?;
         }
-        self.values
-            .cells
-            .extend((first..first + count).map(|index| NodeId(index as u32)))?;
+        let text = name.text()?;
+        if variable.flag("transient")? {
+            let Some(value) = initial else {
+                return name.refuse("is transient, so it needs an initial value");
+            };
+            let in_state = self.copy(value)?;
+            let in_step = self.copy(value)?;
+            return self.declare_identifier(scope, name, Meaning::Transient { in_state, in_step });
+        } else if declared.base == Type::Double {
+            let what = format!("the real variable `{text}`, which is not transient,");
+            return Err(name.unsupported(what));
+        } else if initial.is_none() && declared.dimensions > 0 {
+            let what = format!("the array `{text}`, without an initial value to give its length,");
+            return Err(name.unsupported(what));
+        }
+
+        let start = self.cells.len();
+        let first = self.code.variables.len();
+        let end = first + initial.map_or(1, |value| value.range().len());
+        if end > MAX_VARIABLES {
+            let limit = format!("there are more than {MAX_VARIABLES} variables and cells");
+            return Err(name.too_large(&limit));
+        }
+        self.cells.extend((first as u32..end as u32).map(NodeId))?;
+        let shape = initial.map_or(SCALAR, |value| value.shape);
         let value = self.since(start, declared.base, shape)?;
-        for (position, symbol) in self
-            .define_cells(name, scope, value)?
-            .into_iter()
-            .enumerate()
-        {
+        let symbols = self.define_cells(name, scope, value)?;
+        for (position, symbol) in symbols.into_iter().enumerate() {
             let initial = initial.and_then(|value| self.constant(self.cell(value, position).node));
             if initial.is_none() {
                 self.unset.insert(first + position)?;
@@ -452,7 +393,7 @@ impl<'a> Reader<'a> {
     fn declare_locations(&mut self, automaton: Json<'a>, scope: u32) -> Result<()> {
         let mut last = 0;
         for (index, location) in automaton.some("locations")?.enumerate() {
-            self.check_members(location, &["name", "transient-values"])?;
+            self.check_members(location, "name transient-values")?;
             self.declare(Sort::Location, scope, location.need("name")?, index)?;
             last = index as i32;
         }
@@ -472,11 +413,8 @@ impl<'a> Reader<'a> {
             node: NodeId(index),
             value_type: Type::Int,
         };
-        let name = self.define(
-            &format!("{}_location", self.code.module_name(scope)),
-            false,
-            value,
-        )?;
+        let name = format!("{}_location", self.code.module_name(scope));
+        let name = self.define(&name, false, value)?;
         self.code.variables.push(Variable {
             name,
             module: Some(scope),

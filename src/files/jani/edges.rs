@@ -1,9 +1,12 @@
 //! Edges as commands.
 
+use std::iter::repeat;
+
 use super::json::Json;
 use super::reader::{Context, GLOBAL, Reader, Sort};
 use crate::base::{Buffer, Result};
-use crate::language::program::expression::{Condition, Function, NodeId, Operation, Type};
+use crate::language::program::expression::Operation::{And, Apply, Or};
+use crate::language::program::expression::{Condition, Function, NodeId, Type};
 use crate::language::program::{Assignment, Command, Offset, Span, Symbol, Update};
 
 /// The most updates, and the most assignments and conjuncts.
@@ -22,48 +25,32 @@ impl<'a> Reader<'a> {
             .map(Symbol)
     }
 
-    pub(super) fn edge(&mut self, module: u32, edge: Json<'a>) -> Result<Edge<'a>> {
-        self.check_members(edge, &["location", "action", "guard", "destinations"])?;
+    pub(super) fn edge(&mut self, module: u32, edge: Json<'a>) -> Result<Command> {
+        self.check_members(edge, "location action guard destinations")?;
         let mut guard = self.is_in(module, edge.need("location")?)?;
         if let Some(written) = edge.get("guard") {
             let condition = self.node(written.need("exp")?, module, Context::State, Type::Bool)?;
-            guard = self.add(Operation::And, &[guard, condition], edge.at())?;
+            guard = self.add(And, &[guard, condition], edge.at())?;
         }
-        let command = Command {
+        Ok(Command {
             at: edge.at(),
             module,
             action: self.action(edge.get("action"))?,
             player: None,
-            guard: self.conjuncts(guard, true)?,
+            guard: self.add_guard(guard, true)?,
             updates: self.add_updates(&[(module, edge)], edge.at())?,
-        };
-        Ok(Edge {
-            command,
-            written: Some(edge),
         })
     }
 
-    /// An edge that changes nothing, and is enabled unless a condition holds.
-    pub(super) fn self_loop(
-        &mut self,
-        module: u32,
-        action: Symbol,
-        unless: NodeId,
-        at: Offset,
-    ) -> Result<Edge<'a>> {
-        let guard = self.conjuncts(unless, false)?;
-        let updates = self.add_updates(&[], at)?;
-        let command = Command {
-            at,
+    /// A command for the named action that changes nothing, and is enabled unless a condition holds.
+    pub(super) fn self_loop(&mut self, module: u32, name: Json, unless: NodeId) -> Result<Command> {
+        Ok(Command {
+            at: name.at(),
             module,
-            action,
+            action: self.action(Some(name))?,
             player: None,
-            guard,
-            updates,
-        };
-        Ok(Edge {
-            command,
-            written: None,
+            guard: self.add_guard(unless, false)?,
+            updates: self.add_updates(&[], name.at())?,
         })
     }
 
@@ -73,9 +60,8 @@ impl<'a> Reader<'a> {
         for Edge { command, .. } in edges {
             let guard = &self.code.conditions[command.guard.range()];
             self.meter.tick(guard.len())?;
-            let next =
-                (self.code.nodes).junction(Operation::And, guard.iter().copied(), command.at)?;
-            any = self.add(Operation::Or, &[any, next], command.at)?;
+            let next = (self.code.nodes).junction(And, guard.iter().copied(), command.at)?;
+            any = self.add(Or, &[any, next], command.at)?;
         }
         Ok(any)
     }
@@ -89,25 +75,19 @@ impl<'a> Reader<'a> {
             let conjunct = self.code.conditions[position];
             self.code.conditions.push(conjunct)?;
         }
-        let written = edges
-            .iter()
-            .filter_map(|edge| Some((edge.command.module, edge.written?)));
-        let written = self.meter.collect(written)?;
-        let guard = Span::since(conjuncts, &self.code.conditions);
+        let scoped = |edge: &Edge<'a>| Some((edge.command.module, edge.written?));
+        let written = self.meter.collect(edges.iter().filter_map(scoped))?;
         Ok(Command {
-            guard,
+            guard: Span::since(conjuncts, &self.code.conditions),
             updates: self.add_updates(&written, first.at)?,
             ..first
         })
     }
 
-    fn conjuncts(&mut self, node: NodeId, expected: bool) -> Result<Span> {
+    fn add_guard(&mut self, node: NodeId, expected: bool) -> Result<Span> {
         let first = self.code.conditions.len();
-        (self.code.nodes).conjuncts(
-            Condition { node, expected },
-            &mut self.code.conditions,
-            self.meter,
-        )?;
+        let whole = Condition { node, expected };
+        (self.code.nodes).conjuncts(whole, &mut self.code.conditions, self.meter)?;
         Ok(Span::since(first, &self.code.conditions))
     }
 
@@ -116,43 +96,33 @@ impl<'a> Reader<'a> {
         let first = self.code.updates.len();
         let mut destinations = self.meter.buffer();
         for &(module, edge) in edges {
-            destinations.push(
-                self.meter.collect(
-                    edge.some("destinations")?
-                        .map(|destination| (module, destination)),
-                )?,
-            )?;
+            let scoped = repeat(module).zip(edge.some("destinations")?);
+            destinations.push(self.meter.collect(scoped)?)?;
         }
         for_each_combination(&destinations, |picked| {
             let assignments = self.code.assignments.len();
             let mut probability = self.number(1)?;
             for (&(module, destination), &(_, edge)) in picked.iter().zip(edges) {
-                self.check_members(destination, &["location", "probability", "assignments"])?;
+                self.check_members(destination, "location probability assignments")?;
                 if let Some(written) = destination.get("probability") {
                     let factor =
                         self.node(written.need("exp")?, module, Context::State, Type::Double)?;
                     probability = match probability == self.number(1)? {
                         true => factor,
-                        false => {
-                            self.apply(Function::Multiply, &[probability, factor], written.at())?
-                        }
+                        false => self.add(
+                            Apply(Function::Multiply),
+                            &[probability, factor],
+                            written.at(),
+                        )?,
                     };
                 }
-                self.add_move(
-                    module,
-                    edge.need("location")?,
-                    destination.need("location")?,
-                )?;
+                let source = edge.need("location")?;
+                self.add_move(module, source, destination.need("location")?)?;
             }
             self.add_assignments(picked)?;
             let code = &mut self.code;
-            if code
-                .updates
-                .len()
-                .max(code.assignments.len())
-                .max(code.conditions.len())
-                > MAX_PARTS
-            {
+            let parts = code.assignments.len().max(code.conditions.len());
+            if parts.max(code.updates.len()) > MAX_PARTS {
                 let limit = format!(
                     "the edges have more than {MAX_PARTS} destinations, assignments or conjuncts once they are expanded"
                 );
@@ -191,22 +161,14 @@ pub(super) fn for_each_combination<T: Copy>(
     let mut positions = Buffer::new(lists.account());
     let mut picked = Buffer::new(lists.account());
     positions.resize(lists.len(), 0)?;
+    picked.extend(lists.iter().map(|list| list[0]))?;
     loop {
-        picked.clear();
-        picked.extend(
-            lists
-                .iter()
-                .zip(positions.iter())
-                .map(|(list, &position)| list[position]),
-        )?;
         visit(&picked)?;
-        let goes_on = positions
-            .iter_mut()
-            .zip(lists.iter())
-            .any(|(position, list)| {
-                *position = (*position + 1) % list.len();
-                *position > 0
-            });
+        let goes_on = lists.iter().enumerate().any(|(index, list)| {
+            positions[index] = (positions[index] + 1) % list.len();
+            picked[index] = list[positions[index]];
+            positions[index] > 0
+        });
         if !goes_on {
             return Ok(());
         }

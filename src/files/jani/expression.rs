@@ -4,10 +4,12 @@ use std::f64::consts::{E, PI};
 
 use super::declarations::Declared;
 use super::json::{Content, Json};
-use super::reader::{Access, Context, Meaning, Reader, Sort};
+use super::nodes::boolean;
+use super::reader::{Access, AccessKind, Context, Meaning, Reader, Sort};
 use super::values::{MAX_ARRAY, SCALAR, Value};
 use crate::base::{Buffer, Result};
-use crate::language::program::expression::{Function, NodeId, Operation, Type, Typed};
+use crate::language::program::expression::Operation::{And, Apply};
+use crate::language::program::expression::{Function, NodeId, Type, Typed};
 use crate::language::syntax::{Infix, Site};
 
 /// How deep calls may nest. A recursion that the constants do not end gets there.
@@ -34,11 +36,8 @@ enum Task<'a> {
     Construct(Json<'a>, bool, usize),
     /// The arguments for a function are known.
     Call(Json<'a>, u32),
-    Return {
-        function: Json<'a>,
-        key: u32,
-        caller: Frame,
-    },
+    /// The body of a function is known, for the call with this number from this frame.
+    Return(Json<'a>, u32, Frame),
 }
 
 struct Evaluation<'a, 'r> {
@@ -99,27 +98,27 @@ impl<'a> Reader<'a> {
         context: Context,
         wanted: Type,
     ) -> Result<NodeId> {
-        let value = self.typed(expression, scope, context, wanted.into())?;
-        Ok(self.cell(value, 0).node)
+        let value = self.evaluate(expression, scope, context, wanted == Type::Int)?;
+        self.node_of(value, wanted, expression)
     }
 
-    pub(super) fn convert(
-        &self,
-        value: Value,
-        wanted: Declared<'_>,
-        place: Json<'_>,
-    ) -> Result<Value> {
+    fn convert(&self, mut value: Value, wanted: Declared<'_>, place: Json<'_>) -> Result<Value> {
         let found = Declared {
-            dimensions: self.values.dimensions(value.shape),
+            dimensions: self.dimensions(value.shape),
             ..value.value_type.into()
         };
         if !found.base.fits(wanted.base) || found.dimensions != wanted.dimensions {
             return Err(place.error(format!("this must have type {wanted}, not {found}")));
         }
-        Ok(Value {
-            value_type: wanted.base,
-            ..value
-        })
+        value.value_type = wanted.base;
+        Ok(value)
+    }
+
+    /// The node of a scalar that must have a type.
+    fn node_of(&self, value: Value, wanted: Type, place: Json<'_>) -> Result<NodeId> {
+        Ok(self
+            .cell(self.convert(value, wanted.into(), place)?, 0)
+            .node)
     }
 
     /// Whether a number has a point or an exponent.
@@ -147,17 +146,12 @@ impl<'a> Evaluation<'a, '_> {
             Task::Apply(expression, is_int) => self.apply(expression, is_int),
             Task::Construct(array, is_int, done) => self.construct(array, is_int, done),
             Task::Call(call, function) => self.call(call, function),
-            Task::Return {
-                function,
-                key,
-                caller,
-            } => {
+            Task::Return(function, key, caller) => {
                 let top = self.values.len() - 1;
+                let result = &mut self.values[top];
                 let declared = Declared::of(function, self.reader.meter)?;
-                self.values[top] =
-                    self.reader
-                        .convert(self.values[top], declared, function.need("body")?)?;
-                self.reader.calls.results[key as usize] = Some(self.values[top]);
+                *result = (self.reader).convert(*result, declared, function.need("body")?)?;
+                self.reader.results[key as usize] = Some(*result);
                 self.bound.truncate(self.frame.bound);
                 self.frame = caller;
                 Ok(())
@@ -212,22 +206,17 @@ impl<'a> Evaluation<'a, '_> {
             (Meaning::Transient { .. }, Context::Stored) => {
                 return name.refuse("is transient, so it cannot be read here");
             }
-            (Meaning::Variable(value), _)
-            | (
-                Meaning::Transient {
-                    in_state: value, ..
-                },
-                Context::State,
-            )
-            | (Meaning::Transient { in_step: value, .. }, Context::Step(_)) => value,
+            (Meaning::Variable(value), _) => value,
+            (Meaning::Transient { in_state, .. }, Context::State) => in_state,
+            (Meaning::Transient { in_step, .. }, Context::Step(_)) => in_step,
         };
         if let Context::Step(index) = self.context
             && index > self.reader.first_index
         {
             self.reader.meter.tick(value.range().len())?;
-            self.reader
-                .accesses
-                .extend(value.range().map(|cell| Access::reading(cell, index)))?;
+            let kind = AccessKind::Read;
+            let reads = value.range().map(|cell| Access { cell, index, kind });
+            self.reader.accesses.extend(reads)?;
         }
         Ok(value)
     }
@@ -256,12 +245,8 @@ impl<'a> Evaluation<'a, '_> {
             }
             name => return Err(operator.unsupported(format_args!("the operator {name:?}"))),
         };
-        self.plan(
-            task,
-            operands
-                .iter()
-                .map(|&(key, is_int)| Ok((expression.need(key)?, is_int))),
-        )
+        let operand = |&(key, is_int): &(&str, bool)| Ok((expression.need(key)?, is_int));
+        self.plan(task, operands.iter().map(operand))
     }
 
     fn plan(
@@ -282,10 +267,8 @@ impl<'a> Evaluation<'a, '_> {
     /// In a function, a branch that the arguments rule out is not read: that ends a recursion.
     fn branch(&mut self, ite: Json<'a>, is_int: bool) -> Result<()> {
         let top = self.values.len() - 1;
-        let condition =
-            self.reader
-                .convert(self.values[top], Type::Bool.into(), ite.need("if")?)?;
-        match self.reader.constant(self.reader.cell(condition, 0).node) {
+        let condition = (self.reader).node_of(self.values[top], Type::Bool, ite.need("if")?)?;
+        match self.reader.constant(condition) {
             Some(truth) if self.frame.depth > 0 => {
                 self.values.truncate(top);
                 let taken = ite.need(if truth != 0.0 { "then" } else { "else" })?;
@@ -301,27 +284,24 @@ impl<'a> Evaluation<'a, '_> {
     fn construct(&mut self, array: Json<'a>, is_int: bool, done: usize) -> Result<()> {
         let first = self.values.len() - done;
         let written = array.need("length")?;
-        let length = self
-            .reader
-            .convert(self.values[first - 1], Type::Int.into(), written)?;
-        let length = self
-            .reader
-            .known(self.reader.cell(length, 0).node, written)?;
+        let reader = &mut *self.reader;
+        let length = reader.node_of(self.values[first - 1], Type::Int, written)?;
+        let length = reader.known(length, written)?;
         if !(1.0..=MAX_ARRAY as f64).contains(&length) {
-            return Err(written.unsupported(format_args!(
-                "the length {length}, outside 1 to {MAX_ARRAY},"
-            )));
+            let what = format!("the length {length}, outside 1 to {MAX_ARRAY},");
+            return Err(written.unsupported(what));
         }
-        self.bound
-            .truncate(self.bound.len() - usize::from(done > 0));
+        if done > 0 {
+            self.bound.pop();
+        }
         if done == length as usize {
-            let value = self.reader.array(&self.values[first..], array)?;
+            let value = reader.array(&self.values[first..], array)?;
             self.values.truncate(first - 1);
             return self.values.push(value);
         }
-        let index = self.reader.literal(Type::Int, done as u32)?;
-        self.bound
-            .push((array.need("var")?.symbol()?, self.reader.store(index)?))?;
+        let variable = array.need("var")?.symbol()?;
+        let index = reader.literal(Type::Int, done as u32)?;
+        self.bound.push((variable, reader.store(index)?))?;
         self.tasks.push(Task::Construct(array, is_int, done + 1))?;
         self.tasks.push(Task::Visit(array.need("exp")?, is_int))
     }
@@ -335,9 +315,8 @@ impl<'a> Evaluation<'a, '_> {
         let wanted = parameters.clone().count();
         let found = arguments.clone().count();
         if wanted != found {
-            return name.refuse(&format!(
-                "has {wanted} parameters, but gets {found} arguments"
-            ));
+            let cause = format!("has {wanted} parameters, but gets {found} arguments");
+            return name.refuse(&cause);
         }
         let is_int = |parameter| Ok(Declared::of(parameter, meter)?.base == Type::Int);
         let operands = (arguments.zip(parameters))
@@ -350,16 +329,11 @@ impl<'a> Evaluation<'a, '_> {
         let bound = self.bound.len();
         let (function, scope) = reader.functions[index as usize];
         let first = self.values.len() - call.list("args")?.count();
-        let context = match self.context {
-            Context::Constant => 0,
-            Context::Stored => 1,
-            Context::State => 2,
-            Context::Step(_) => 3,
-        };
-        let version = if context == 3 {
-            reader.calls.version
-        } else {
-            0
+        let (context, version) = match self.context {
+            Context::Constant => (0, 0),
+            Context::Stored => (1, 0),
+            Context::State => (2, 0),
+            Context::Step(_) => (3, reader.version),
         };
         let mut key = reader.meter.collect([index, context, version])?;
         let places = function.list("parameters")?.zip(call.list("args")?);
@@ -367,20 +341,19 @@ impl<'a> Evaluation<'a, '_> {
             let value = reader.convert(value, Declared::of(parameter, reader.meter)?, argument)?;
             reader.meter.tick(value.range().len())?;
             key.push(value.shape.0)?;
-            for position in 0..value.range().len() {
+            for cell in value.range() {
                 // A real keeps its expression, from which a probability is worked out exactly.
-                let node = reader.cell(value, position).node;
-                let whole = reader
-                    .constant(node)
-                    .filter(|_| value.value_type != Type::Double);
-                key.push(whole.map_or(Ok(node), |number| reader.number(number))?.0)?;
+                key.push(match reader.constant(reader.cells[cell]) {
+                    Some(whole) if value.value_type != Type::Double => reader.number(whole)?.0,
+                    _ => reader.cells[cell].0,
+                })?;
             }
             self.bound
                 .push((parameter.need("name")?.symbol()?, value))?;
         }
         self.values.truncate(first);
-        let (key, _) = reader.calls.keys.intern(&key, reader.meter)?;
-        if let Some(result) = *reader.calls.results.cover(key as usize, None)? {
+        let (key, _) = reader.calls.intern(&key, reader.meter)?;
+        if let Some(result) = *reader.results.cover(key as usize, None)? {
             self.bound.truncate(bound);
             return self.values.push(result);
         }
@@ -397,11 +370,7 @@ impl<'a> Evaluation<'a, '_> {
         };
         let caller = std::mem::replace(&mut self.frame, callee);
         let is_int = Declared::of(function, reader.meter)?.base == Type::Int;
-        self.tasks.push(Task::Return {
-            function,
-            key,
-            caller,
-        })?;
+        self.tasks.push(Task::Return(function, key, caller))?;
         self.tasks.push(Task::Visit(function.need("body")?, is_int))
     }
 
@@ -419,21 +388,20 @@ impl<'a> Evaluation<'a, '_> {
             ("av", elements) => reader.array(elements, expression)?,
             ("aa", &[array, index]) => reader.select(array, index, expression)?,
             ("ite", &[condition, a, b]) => {
-                reader.either(reader.cell(condition, 0), a, b, expression)?
+                reader.either(reader.cell(condition, 0).node, a, b, expression)?
             }
             ("=" | "≠", &[a, b]) if a.shape != SCALAR && b.shape != SCALAR => {
-                let mut equal = reader.literal(Type::Bool, a.shape == b.shape)?;
+                let mut equal = reader.number(a.shape == b.shape)?;
                 for position in (0..a.range().len()).filter(|_| a.shape == b.shape) {
                     let a = reader.cell(a, position);
                     let b = reader.cell(b, position);
                     let next = reader.site(expression.at()).infix(Infix::Equal, a, b)?;
-                    equal.node =
-                        reader.add(Operation::And, &[equal.node, next.node], expression.at())?;
+                    equal = reader.add(And, &[equal, next.node], expression.at())?;
                 }
                 if name == "≠" {
-                    equal.node = reader.apply(Function::Not, &[equal.node], expression.at())?;
+                    equal = reader.add(Apply(Function::Not), &[equal], expression.at())?;
                 }
-                reader.store(equal)?
+                reader.store(boolean(equal))?
             }
             (_, operands) => {
                 let mut a = reader.scalar(operands[0], expression)?;
@@ -443,7 +411,7 @@ impl<'a> Evaluation<'a, '_> {
                 if !is_int && constants.is_some_and(|(a, b)| overflows(name, a, b)) {
                     a.value_type = a.value_type.common(Type::Double).unwrap_or(a.value_type);
                 }
-                let result = scalar(name, a, b, is_int, reader.site(expression.at()))?;
+                let result = scalar(name, a, b, is_int, &mut reader.site(expression.at()))?;
                 reader.store(result)?
             }
         };
@@ -483,13 +451,13 @@ fn infix(name: &str) -> Option<Infix> {
 }
 
 /// An operator of one operand ignores `b`.
-fn scalar(name: &str, mut a: Typed, b: Typed, is_int: bool, mut site: Site<'_>) -> Result<Typed> {
+fn scalar(name: &str, mut a: Typed, b: Typed, is_int: bool, site: &mut Site<'_>) -> Result<Typed> {
     let call =
         |site: &mut Site<'_>, name, arguments: &[Typed]| site.call(name, arguments, || Ok(()));
     match name {
         "¬" => site.not(a),
-        "floor" | "ceil" => call(&mut site, name, &[a]),
-        "%" => call(&mut site, "mod", &[a, b]),
+        "floor" | "ceil" => call(site, name, &[a]),
+        "%" => call(site, "mod", &[a, b]),
         "pow" => {
             if !is_int && a.value_type == Type::Int {
                 a.value_type = Type::Double;
@@ -501,26 +469,18 @@ fn scalar(name: &str, mut a: Typed, b: Typed, is_int: bool, mut site: Site<'_>) 
             let is_negative = site.infix(Infix::Less, a, zero)?;
             let (below, above) = match name {
                 "abs" => (site.negate(a)?, a),
-                "trc" => (
-                    call(&mut site, "ceil", &[a])?,
-                    call(&mut site, "floor", &[a])?,
-                ),
+                "trc" => (call(site, "ceil", &[a])?, call(site, "floor", &[a])?),
                 _ => {
-                    let is_positive = site.infix(Infix::Greater, a, zero)?;
-                    (
-                        site.literal(Type::Int, -1.0)?,
-                        Typed {
-                            value_type: Type::Int,
-                            ..is_positive
-                        },
-                    )
+                    let mut zero_or_one = site.infix(Infix::Greater, a, zero)?;
+                    zero_or_one.value_type = Type::Int;
+                    (site.literal(Type::Int, -1.0)?, zero_or_one)
                 }
             };
             site.conditional(is_negative, below, above)
         }
         _ => match infix(name) {
             Some(operator) => site.infix(operator, a, b),
-            None => call(&mut site, name, &[a, b]),
+            None => call(site, name, &[a, b]),
         },
     }
 }

@@ -84,6 +84,10 @@ impl<'a> Document<'a> {
         }
     }
 
+    fn string(&self, symbol: u32) -> &str {
+        self.strings.get(symbol).unwrap_or_default()
+    }
+
     /// The last entry, if it is an array or an object.
     fn open_last(&self) -> Option<usize> {
         let last = self.entries.len() - 1;
@@ -94,18 +98,16 @@ impl<'a> Document<'a> {
     fn next_key(&mut self, parent: usize, jiter: &mut Jiter, meter: &Meter) -> Result<Option<u32>> {
         let is_first = parent + 1 == self.entries.len();
         if self.entries[parent].content == Content::Array {
-            let next = if is_first {
-                jiter.known_array()
-            } else {
-                jiter.array_step()
+            let next = match is_first {
+                true => jiter.known_array(),
+                false => jiter.array_step(),
             };
             return Ok(next.map_err(malformed(self.source))?.map(|_| NONE));
         }
         let before = jiter.current_index();
-        let next = if is_first {
-            jiter.known_object()
-        } else {
-            jiter.next_key()
+        let next = match is_first {
+            true => jiter.known_object(),
+            false => jiter.next_key(),
         };
         let Some(name) = next.map_err(malformed(self.source))? else {
             return Ok(None);
@@ -133,10 +135,7 @@ impl<'a> Document<'a> {
         let content = match peek {
             Peek::Array => Content::Array,
             Peek::Object => Content::Object,
-            Peek::Null => jiter
-                .known_null()
-                .map(|()| Content::Null)
-                .map_err(malformed)?,
+            Peek::Null => (jiter.known_null().map(|()| Content::Null)).map_err(malformed)?,
             Peek::True | Peek::False => Content::Bool(jiter.known_bool(peek).map_err(malformed)?),
             Peek::String => {
                 Content::String(self.intern(jiter.known_str().map_err(malformed)?, at, meter)?)
@@ -144,11 +143,8 @@ impl<'a> Document<'a> {
             _ => {
                 let digits = jiter.known_number_bytes(peek).map_err(malformed)?;
                 let number = str::from_utf8(digits).ok().and_then(double);
-                let too_large = || {
-                    self.source
-                        .error(at, "this number does not fit in a double")
-                };
-                Content::Number(number.ok_or_else(too_large)?)
+                let cause = "this number does not fit in a double";
+                Content::Number(number.ok_or_else(|| self.source.error(at, cause))?)
             }
         };
         meter.tick(8 + jiter.current_index() - at as usize)?;
@@ -175,10 +171,8 @@ impl<'a> Document<'a> {
 fn malformed(source: Source<'_>) -> impl Fn(JiterError) -> Error + '_ {
     move |error| {
         let at = error.index.min(source.text.len());
-        source.error(
-            at as Offset,
-            format!("this is not JSON: {}", error.error_type),
-        )
+        let cause = format!("this is not JSON: {}", error.error_type);
+        source.error(at as Offset, cause)
     }
 }
 
@@ -197,10 +191,7 @@ impl<'a> Json<'a> {
 
     /// Its name as the member of an object.
     pub(super) fn key(self) -> &'a str {
-        self.document
-            .strings
-            .get(self.entry().key)
-            .unwrap_or_default()
+        self.document.string(self.entry().key)
     }
 
     pub(super) fn error(self, cause: impl Into<String>) -> Error {
@@ -285,11 +276,7 @@ impl<'a> Json<'a> {
     }
 
     pub(super) fn text(self) -> Result<&'a str> {
-        Ok(self
-            .document
-            .strings
-            .get(self.symbol()?)
-            .unwrap_or_default())
+        Ok(self.document.string(self.symbol()?))
     }
 
     /// An error that begins with this name.

@@ -80,14 +80,10 @@ fn model_type(model: Json<'_>) -> Result<ModelType> {
         other => {
             let is_timed = ["ta", "sta", "ha", "pha", "sha"].contains(&other);
             let refusal = Refusal::for_type(other).or(is_timed.then_some(Refusal::ContinuousTime));
+            let what = format!("type {other:?}");
             return Err(match refusal {
-                Some(refusal) => refusal.error(
-                    declared.remark(&format!("type {other:?}")),
-                    &other.to_uppercase(),
-                ),
-                None => declared.unsupported(format_args!(
-                    "the type {other:?}, unlike lts, dtmc and mdp,"
-                )),
+                Some(refusal) => refusal.error(declared.remark(&what), &other.to_uppercase()),
+                None => declared.unsupported(format!("the {what}, unlike lts, dtmc and mdp,")),
             });
         }
     };

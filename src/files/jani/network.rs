@@ -19,7 +19,7 @@ const MAX_JOINS: usize = 1 << 23;
 struct Port<'a> {
     module: u32,
     /// Indices into [`Network::edges`].
-    edges: Buffer<u32>,
+    edges: Buffer<usize>,
     accesses: Buffer<Access>,
     is_used: bool,
     first: Option<Json<'a>>,
@@ -84,58 +84,52 @@ impl<'a> Network<'a, '_> {
         Ok(port as usize)
     }
 
-    fn add_edge(&mut self, edge: Edge<'a>) -> Result<()> {
-        let port = self.port(edge.command.module, edge.command.action)?;
+    fn add_edge(&mut self, command: Command, written: Option<Json<'a>>) -> Result<()> {
+        let port = self.port(command.module, command.action)?;
         let port = &mut self.ports[port];
-        port.edges.push(self.edges.len() as u32)?;
-        port.first = port.first.or(edge.written);
+        port.edges.push(self.edges.len())?;
+        port.first = port.first.or(written);
         port.accesses.extend_from_slice(&self.reader.accesses)?;
         self.reader.accesses.clear();
-        self.edges.push(edge)
+        self.edges.push(Edge { command, written })
     }
 
     fn add_element(&mut self, module: u32) -> Result<()> {
         let element = self.reader.elements[module as usize];
         element.automaton.need("edges")?;
         for written in element.automaton.list("edges")? {
-            let edge = self.reader.edge(module, written)?;
-            self.add_edge(edge)?;
+            let command = self.reader.edge(module, written)?;
+            self.add_edge(command, Some(written))?;
         }
         for name in element.declaration.list("input-enable")? {
             let action = self.reader.action(Some(name))?;
             let port = self.port(module, action)?;
-            let edges = self.ports[port]
-                .edges
-                .iter()
-                .map(|&edge| self.edges[edge as usize]);
+            let edges = self.ports[port].edges.iter().map(|&edge| self.edges[edge]);
             let enabled = self.reader.any_enabled(edges)?;
-            let edge = self.reader.self_loop(module, action, enabled, name.at())?;
-            self.add_edge(edge)?;
+            let command = self.reader.self_loop(module, name, enabled)?;
+            self.add_edge(command, None)?;
         }
         Ok(())
     }
 
     fn add_written_vector(&mut self, vector: Json<'a>) -> Result<()> {
-        self.reader
-            .check_members(vector, &["synchronise", "result"])?;
-        let (entries, elements) = (vector.some("synchronise")?, self.reader.elements.len());
+        self.reader.check_members(vector, "synchronise result")?;
+        let entries = vector.some("synchronise")?;
+        let elements = self.reader.elements.len();
         if entries.clone().count() != elements {
-            return Err(vector.error(format!(
-                "a vector needs one entry for each of the {elements} elements"
-            )));
+            let cause = format!("a vector needs one entry for each of the {elements} elements");
+            return Err(vector.error(cause));
         }
         let mut ports = self.reader.meter.buffer();
-        for (name, module) in entries
-            .zip(0..)
-            .filter(|(name, _)| name.content() != Content::Null)
-        {
+        let takes_part = |(name, _): &(Json<'_>, u32)| name.content() != Content::Null;
+        for (name, module) in entries.zip(0..).filter(takes_part) {
             let action = self.reader.action(Some(name))?;
             let port = self.port(module, action)?;
             // An element without such an edge blocks the vector.
             if self.ports[port].edges.is_empty() {
                 let always = self.reader.number(true)?;
-                let edge = self.reader.self_loop(module, action, always, name.at())?;
-                self.add_edge(edge)?;
+                let command = self.reader.self_loop(module, name, always)?;
+                self.add_edge(command, None)?;
             }
             ports.push(port)?;
         }
@@ -156,21 +150,14 @@ impl<'a> Network<'a, '_> {
             let port = &mut self.ports[port];
             port.is_used = true;
             meter.tick(port.edges.len())?;
+            let edges = port.edges.iter();
             match interferes {
-                true => factors.push(
-                    meter.collect(port.edges.iter().map(|&edge| self.edges[edge as usize]))?,
-                )?,
-                false => self
-                    .joins
-                    .extend(port.edges.iter().map(|&edge| (edge as usize, vector)))?,
+                true => factors.push(meter.collect(edges.map(|&edge| self.edges[edge]))?)?,
+                false => self.joins.extend(edges.map(|&edge| (edge, vector)))?,
             }
         }
-        if factors
-            .iter()
-            .map(|edges| edges.len() as f64)
-            .product::<f64>()
-            > MAX_PRODUCTS
-        {
+        let products: f64 = factors.iter().map(|edges| edges.len() as f64).product();
+        if products > MAX_PRODUCTS {
             return Err(place.too_large(&format!(
                 "the edges of this vector share assigned variables, and have more than {MAX_PRODUCTS} combinations"
             )));
@@ -180,18 +167,15 @@ impl<'a> Network<'a, '_> {
                 let command = self.reader.product(edges)?;
                 self.reader.accesses.clear();
                 self.joins.push((self.edges.len(), vector))?;
-                self.edges.push(Edge {
-                    command,
-                    written: None,
-                })
+                let written = None;
+                self.edges.push(Edge { command, written })
             })?;
         }
-        match self.joins.len() > MAX_JOINS {
-            true => Err(place.too_large(&format!(
-                "the vectors have more than {MAX_JOINS} edges in all"
-            ))),
-            false => Ok(()),
+        if self.joins.len() > MAX_JOINS {
+            let limit = format!("the vectors have more than {MAX_JOINS} edges in all");
+            return Err(place.too_large(&limit));
         }
+        Ok(())
     }
 
     /// Per port, whether it shares a cell that two ports write, or that one reads after another wrote.
@@ -228,19 +212,16 @@ impl<'a> Network<'a, '_> {
     /// probably a mistake unless another instance of the automaton takes them.
     fn add_other_ports(&mut self, is_alone: bool) -> Result<()> {
         let used = self.ports.iter().filter(|port| port.is_used);
-        let mut used = self
-            .reader
-            .meter
-            .collect(used.filter_map(|port| Some(port.first?.at())))?;
+        let meter = self.reader.meter;
+        let mut used = meter.collect(used.filter_map(|port| Some(port.first?.at())))?;
         used.make_set();
         for index in 0..self.ports.len() {
             let action = Symbol(self.keys.get(index as u32)[1]);
             let port = &self.ports[index];
-            self.reader.meter.tick(port.edges.len())?;
+            meter.tick(port.edges.len())?;
+            let edges = port.edges.iter();
             match port.first {
-                _ if action == Symbol(0) => self
-                    .joins
-                    .extend(port.edges.iter().map(|&edge| (edge as usize, 0)))?,
+                _ if action == Symbol(0) => self.joins.extend(edges.map(|&edge| (edge, 0)))?,
                 _ if is_alone => self.add_vector(&[index], action, self.reader.document.root())?,
                 Some(edge) if used.binary_search(&edge.at()).is_err() => {
                     let code = &self.reader.code;
@@ -263,20 +244,16 @@ impl<'a> Network<'a, '_> {
         let meter = self.reader.meter;
         let code = &mut self.reader.code;
         let joins = Lists::grouped(self.edges.len(), || self.joins.iter().copied(), meter)?;
-        let command = |edge: u32| -> Command { self.edges[edge as usize].command };
-        let used =
-            (0..self.edges.len() as u32).filter(|&edge| !joins.get(edge as usize).is_empty());
-        let entries = || {
-            used.clone()
-                .map(|edge| (command(edge).module as usize, edge))
-        };
+        let used = (0..self.edges.len()).filter(|&edge| !joins.get(edge).is_empty());
+        let entries =
+            || (used.clone()).map(|edge| (self.edges[edge].command.module as usize, edge));
         let by_module = Lists::grouped(code.modules.len(), entries, meter)?;
         for module in 0..code.modules.len() {
             let first = code.commands.len();
             for &edge in by_module.get(module) {
                 meter.tick(4)?;
-                code.commands.push(command(edge))?;
-                code.joins.push(joins.get(edge as usize))?;
+                code.commands.push(self.edges[edge].command)?;
+                code.joins.push(joins.get(edge))?;
             }
             code.modules[module].commands = Span::since(first, &code.commands);
         }

@@ -1,11 +1,11 @@
 //! A program under construction, and what the names of the file stand for.
 
 use super::json::{Content, Document, Json};
-use super::values::{Value, Values};
+use super::values::Value;
 use crate::base::{
     Bits, Buffer, Doubt, ListInterner, Meter, NONE, Remark, Result, RowInterner, nearest,
 };
-use crate::language::program::expression::Typed;
+use crate::language::program::expression::{NodeId, Typed};
 use crate::language::program::{Code, ModelType, Symbol};
 
 /// The scope outside all automata. The others are the indices of the system's elements.
@@ -58,7 +58,7 @@ pub(super) struct Element<'a> {
 /// A cell that the assignments with some index read or write.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Access {
-    pub(super) cell: u32,
+    pub(super) cell: usize,
     pub(super) index: i32,
     pub(super) kind: AccessKind,
 }
@@ -69,35 +69,6 @@ pub(super) enum AccessKind {
     Read,
     Write,
     WriteTransient,
-}
-
-impl Access {
-    pub(super) fn reading(cell: usize, index: i32) -> Self {
-        Self {
-            cell: cell as u32,
-            index,
-            kind: AccessKind::Read,
-        }
-    }
-}
-
-/// The results of calls, so that functions which build on each other do not blow up.
-pub(super) struct Calls {
-    /// A function, the context and the version, then the shape and the cells of each argument.
-    pub(super) keys: ListInterner<u32>,
-    pub(super) results: Buffer<Option<Value>>,
-    /// It grows whenever a call may give something else than before.
-    pub(super) version: u32,
-}
-
-impl Calls {
-    pub(super) fn new(meter: &Meter) -> Result<Self> {
-        Ok(Self {
-            keys: ListInterner::new(meter.account())?,
-            results: meter.buffer(),
-            version: 0,
-        })
-    }
 }
 
 pub(super) struct Reader<'a> {
@@ -118,8 +89,20 @@ pub(super) struct Reader<'a> {
     /// The variables that have no initial value.
     pub(super) unset: Bits,
 
-    pub(super) values: Values,
-    pub(super) calls: Calls,
+    /// Those of all values. A variable's change while assignments are read, and are restored after.
+    pub(super) cells: Buffer<NodeId>,
+    /// A length, the shape of the elements, and the number of dimensions.
+    pub(super) shapes: RowInterner<u32>,
+    /// Equal literals are one node, so that they can be told to be equal.
+    pub(super) numbers: RowInterner<u64>,
+    pub(super) literals: Buffer<NodeId>,
+
+    /// A function, the context and the version, then the shape and the cells of each argument.
+    pub(super) calls: ListInterner<u32>,
+    /// Per call, so that functions which build on each other do not blow up.
+    pub(super) results: Buffer<Option<Value>>,
+    /// It grows whenever a call may give something else than before.
+    pub(super) version: u32,
     /// What the assignments of the current edge read and write.
     pub(super) accesses: Buffer<Access>,
     /// The least index of any assignment.
@@ -138,6 +121,8 @@ impl<'a> Reader<'a> {
             meter.tick(1)?;
             code.nodes.variable(0)?;
         }
+        let mut shapes = RowInterner::new(3, meter.account());
+        shapes.intern(&[0; 3], meter)?;
         Ok(Self {
             code,
             document,
@@ -149,29 +134,26 @@ impl<'a> Reader<'a> {
             elements: meter.buffer(),
             bearers: meter.zeroed(document.strings.len())?,
             unset: Bits::new(meter.account()),
-            values: Values::new(meter)?,
-            calls: Calls::new(meter)?,
+            cells: meter.buffer(),
+            shapes,
+            numbers: RowInterner::new(1, meter.account()),
+            literals: meter.buffer(),
+            calls: ListInterner::new(meter.account())?,
+            results: meter.buffer(),
+            version: 0,
             accesses: meter.buffer(),
             first_index: 0,
         })
     }
 
-    pub(super) fn declare(
-        &mut self,
-        sort: Sort,
-        scope: u32,
-        name: Json<'_>,
-        index: usize,
-    ) -> Result<()> {
+    pub(super) fn declare(&mut self, sort: Sort, scope: u32, name: Json, id: usize) -> Result<()> {
         self.meter.tick(8)?;
         if name.text()?.is_empty() {
             return Err(name.error("a name cannot be empty"));
         }
-        match self
-            .names
-            .intern(&[sort as u32, scope, name.symbol()?], self.meter)?
-        {
-            (_, true) => self.indices.push(index as u32),
+        let row = [sort as u32, scope, name.symbol()?];
+        match self.names.intern(&row, self.meter)? {
+            (_, true) => self.indices.push(id as u32),
             (_, false) => name.refuse("is declared twice"),
         }
     }
@@ -196,6 +178,17 @@ impl<'a> Reader<'a> {
             Sort::Automaton => "an automaton",
         };
         name.refuse(&format!("is not {what}{}", nearest(name.text()?, known)))
+    }
+
+    /// The model for [`GLOBAL`], and else an element's automaton.
+    pub(super) fn owner(&self, scope: u32) -> Json<'a> {
+        let element = self.elements.get(scope as usize);
+        element.map_or(self.document.root(), |element| element.automaton)
+    }
+
+    /// [`GLOBAL`], and then each element.
+    pub(super) fn scopes(&self) -> impl Iterator<Item = u32> + use<> {
+        [GLOBAL].into_iter().chain(0..self.elements.len() as u32)
     }
 
     pub(super) fn meaning(&self, scope: u32, name: Json<'_>) -> Result<Meaning> {
@@ -231,15 +224,16 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Looks for members other than the `known` ones: a misspelt "guard" would change the model.
-    pub(super) fn check_members(&mut self, object: Json<'_>, known: &[&str]) -> Result<()> {
+    /// Looks for members other than the `known` words: a misspelt "guard" would change the model.
+    pub(super) fn check_members(&mut self, object: Json<'_>, known: &str) -> Result<()> {
         if object.content() != Content::Object {
             return Err(object.error("expected an object"));
         }
         for member in object.children() {
             self.meter.tick(8)?;
             match member.key() {
-                key if known.contains(&key) || key == "comment" || key.starts_with("x-") => {}
+                key if known.split(' ').any(|word| word == key) => {}
+                key if key == "comment" || key.starts_with("x-") => {}
                 key @ ("rate" | "time-progress" | "priority" | "datatypes") => {
                     return Err(member.unsupported(format_args!("the member {key:?}")));
                 }
@@ -257,11 +251,9 @@ impl<'a> Reader<'a> {
 
 /// A name as an identifier of the PRISM language, in which states and labels are written.
 pub(super) fn word(name: &str) -> String {
-    let lead = name
-        .starts_with(|c: char| c.is_ascii_digit())
-        .then_some('_');
-    let rest = name
-        .chars()
-        .map(|c| if c.is_ascii_alphanumeric() { c } else { '_' });
-    lead.into_iter().chain(rest).collect()
+    let word = name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+    match word.starts_with(|c: char| c.is_ascii_digit()) {
+        true => format!("_{word}"),
+        false => word,
+    }
 }

@@ -1,13 +1,14 @@
 //! What holds in a state: transient values, labels, and whether it is initial.
 
 use super::json::Json;
+use super::nodes::boolean;
 use super::reader::{Context, GLOBAL, Meaning, Reader, Sort};
 use super::values::SCALAR;
 use crate::base::{Buffer, Result};
-use crate::language::program::expression::{Condition, Function, NodeId, Operation, Type, Typed};
+use crate::language::program::expression::{Condition, Function, NodeId, Operation, Type};
 use crate::language::program::{DEADLOCK, INIT, Scope};
 
-impl<'a> Reader<'a> {
+impl Reader<'_> {
     /// The whole program's scope.
     pub(super) fn describe_states(&mut self) -> Result<Scope> {
         let mut scope = Scope {
@@ -16,14 +17,11 @@ impl<'a> Reader<'a> {
             ..Scope::new(self.meter)
         };
         self.add_transient_values()?;
-        self.name_transients(self.document.root(), GLOBAL, &mut scope)?;
-        for element in 0..self.elements.len() as u32 {
-            self.name_transients(
-                self.elements[element as usize].automaton,
-                element,
-                &mut scope,
-            )?;
-            self.name_locations(element)?;
+        for within in self.scopes() {
+            self.name_transients(within, &mut scope)?;
+            if within != GLOBAL && self.elements[within as usize].location.is_some() {
+                self.name_locations(within)?;
+            }
         }
         scope.initial = self.initial_condition()?;
         Ok(scope)
@@ -43,13 +41,10 @@ impl<'a> Reader<'a> {
         let mut of_location = self.meter.buffer();
         for element in 0..self.elements.len() as u32 {
             let mut of_automaton = self.meter.buffer();
-            for location in self.elements[element as usize]
-                .automaton
-                .list("locations")?
-            {
+            for location in self.owner(element).list("locations")? {
                 let when = self.is_in(element, location.need("name")?)?;
                 for value in location.list("transient-values")? {
-                    self.check_members(value, &["ref", "value"])?;
+                    self.check_members(value, "ref value")?;
                     self.list_writes(value, element, Context::Stored, when, &mut of_location)?;
                 }
                 self.merge(&mut of_location, false)?;
@@ -64,8 +59,8 @@ impl<'a> Reader<'a> {
     }
 
     /// As in Storm, the global ones of type bool are the labels.
-    fn name_transients(&mut self, owner: Json<'a>, within: u32, scope: &mut Scope) -> Result<()> {
-        for variable in owner.list("variables")? {
+    fn name_transients(&mut self, within: u32, scope: &mut Scope) -> Result<()> {
+        for variable in self.owner(within).list("variables")? {
             let name = variable.need("name")?;
             let Meaning::Transient { in_state, .. } = self.meaning(within, name)? else {
                 continue;
@@ -84,113 +79,62 @@ impl<'a> Reader<'a> {
                 self.remark(None, name, &cause);
             }
             // The disjuncts of a label are the negated conjuncts of its negation.
-            let node = self.cell(in_state, 0).node;
-            let mut parts = self.meter.buffer();
-            self.code.nodes.conjuncts(
-                Condition {
-                    node,
-                    expected: false,
-                },
-                &mut parts,
-                self.meter,
-            )?;
+            let parts = self.conjuncts(self.cell(in_state, 0).node, false)?;
             let label = self.code.symbol(&text, self.meter)?;
-            scope.labels.extend(parts.iter().map(|part| {
-                (
-                    label,
-                    Condition {
-                        expected: !part.expected,
-                        ..*part
-                    },
-                )
-            }))?;
+            for mut part in parts.iter().copied() {
+                part.expected = !part.expected;
+                scope.labels.push((label, part))?;
+            }
         }
         Ok(())
     }
 
     /// Lets labels and properties say `sender_idle` for a location.
     fn name_locations(&mut self, element: u32) -> Result<()> {
-        let instance = self.elements[element as usize];
-        for location in instance
-            .automaton
-            .list("locations")?
-            .filter(|_| instance.location.is_some())
-        {
+        for location in self.owner(element).list("locations")? {
             let name = location.need("name")?;
-            let value = Typed {
-                node: self.is_in(element, name)?,
-                value_type: Type::Bool,
-            };
-            self.define(
-                &format!("{}_{}", self.code.module_name(element), name.text()?),
-                false,
-                value,
-            )?;
+            let value = boolean(self.is_in(element, name)?);
+            let name = format!("{}_{}", self.code.module_name(element), name.text()?);
+            self.define(&name, false, value)?;
         }
         Ok(())
     }
 
     /// Its conjuncts, unless one value per variable says all.
     fn initial_condition(&mut self) -> Result<Buffer<Condition>> {
-        let meter = self.meter;
-        let model = self.document.root();
-        let automata = self
-            .elements
-            .iter()
-            .map(|element| element.automaton)
-            .zip(0..);
-        let owners = meter.collect([(model, GLOBAL)].into_iter().chain(automata))?;
-        let mut restrictions = meter.buffer();
+        let mut restrictions = self.meter.buffer();
         let mut place = None;
-        for &(owner, scope) in owners.iter() {
-            if let Some(restriction) = owner.get("restrict-initial") {
-                let node =
-                    self.node(restriction.need("exp")?, scope, Context::Stored, Type::Bool)?;
+        for scope in self.scopes() {
+            if let Some(written) = self.owner(scope).get("restrict-initial") {
+                let node = self.node(written.need("exp")?, scope, Context::Stored, Type::Bool)?;
                 if self.constant(node) != Some(1.0) {
-                    self.code.nodes.conjuncts(
-                        Condition {
-                            node,
-                            expected: true,
-                        },
-                        &mut restrictions,
-                        meter,
-                    )?;
-                    place.get_or_insert(restriction.at());
+                    restrictions.extend_from_slice(&self.conjuncts(node, true)?)?;
+                    place.get_or_insert(written.at());
                 }
             }
         }
-        let mut conjuncts = meter.buffer();
-        if place.is_none()
-            && (0..self.code.variables.len()).all(|variable| !self.unset.contains(variable))
-        {
-            return Ok(conjuncts);
+        if place.is_none() && self.unset.iter().next().is_none() {
+            return Ok(restrictions);
         }
-        let at = *self
-            .code
-            .initial_condition
-            .insert(place.unwrap_or(model.at()));
+        let at = place.unwrap_or(self.document.root().at());
+        self.code.initial_condition = Some(at);
+        let mut nodes = self.meter.buffer();
         for variable in 0..self.code.variables.len() {
             if !self.unset.contains(variable) {
-                let value = self.number(self.code.variables[variable].initial)?;
-                let node = self.apply(Function::Equal, &[NodeId(variable as u32), value], at)?;
-                conjuncts.push(Condition {
-                    node,
-                    expected: true,
-                })?;
+                let value = self.code.variables[variable].initial;
+                nodes.push(self.compare(NodeId(variable as u32), Function::Equal, value, at)?)?;
             }
         }
-        for &(automaton, element) in &owners[1..] {
+        for element in 0..self.elements.len() as u32 {
             let mut node = self.number(false)?;
-            for location in automaton.list("initial-locations")? {
+            for location in self.owner(element).list("initial-locations")? {
                 let next = self.is_in(element, location)?;
                 node = self.add(Operation::Or, &[node, next], at)?;
             }
-            conjuncts.push(Condition {
-                node,
-                expected: true,
-            })?;
+            nodes.push(node)?;
         }
-        conjuncts.extend_from_slice(&restrictions)?;
-        Ok(conjuncts)
+        let expected = true;
+        let conjuncts = nodes.iter().map(|&node| Condition { node, expected });
+        (self.meter).collect(conjuncts.chain(restrictions.iter().copied()))
     }
 }
