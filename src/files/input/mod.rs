@@ -5,7 +5,7 @@ mod cursor;
 mod lines;
 mod unpack;
 
-pub(super) use archive::Member;
+pub(super) use archive::Archive;
 pub(super) use cursor::{Cursor, is_invisible};
 pub(super) use lines::{Lines, SPARE_STATES};
 pub(super) use unpack::{Content, unpack};

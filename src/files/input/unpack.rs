@@ -6,7 +6,7 @@ use std::io::{self, BufReader, Read};
 use flate2::bufread::MultiGzDecoder;
 use lzma_rust2::XzReader;
 
-use super::archive::{Member, reader, walk};
+use super::archive::Archive;
 use super::lines::Lines;
 use crate::base::file::{Metered, malformed, read_error};
 use crate::base::{Booking, Error, Meter, Result};
@@ -24,9 +24,9 @@ const GZIP: &[u8] = b"\x1F\x8B";
 const XZ: &[u8] = b"\xFD7zXZ\0";
 
 /// What is inside a file.
-pub(crate) enum Content<'a, 'm> {
+pub(crate) enum Content<'a> {
     Text(Lines<'a>),
-    Umb(&'a mut dyn Iterator<Item = Result<Member<'m>>>),
+    Umb(Archive<'a>),
 }
 
 /// Undoes one layer of compression and one of archiving, and calls `read` with what is inside.
@@ -34,7 +34,7 @@ pub(crate) fn unpack<T>(
     name: &str,
     source: impl Read,
     meter: &Meter,
-    read: impl FnOnce(Content<'_, '_>) -> Result<T>,
+    read: impl FnOnce(Content<'_>) -> Result<T>,
 ) -> Result<T> {
     let consumed = Cell::new(0);
     let packed = Stream::new(name, Metered::new(source, meter))?;
@@ -42,20 +42,17 @@ pub(crate) fn unpack<T>(
     if !stream.is_archive() {
         return read(Content::Text(stream.into_lines(name, meter)?));
     }
-    walk(name, stream.bytes, |members| {
-        let first = members.next().transpose()?;
-        let first = first.ok_or_else(|| malformed(name, "the archive holds no file"))?;
-        if first.path == "index.json" || first.path.ends_with(".bin") {
-            return read(Content::Umb(&mut [Ok(first)].into_iter().chain(members)));
-        }
-        let lines = Stream::new(name, first.content)?.into_lines(name, meter)?;
-        let content = read(Content::Text(lines))?;
-        if members.next().transpose()?.is_some() {
-            let cause = "the archive holds several files and is not UMB; unpack it";
-            return Err(malformed(name, cause));
-        }
-        Ok(content)
-    })
+    let mut archive = Archive::new(name, stream.bytes)?;
+    if archive.path == "index.json" || archive.path.ends_with(".bin") {
+        return read(Content::Umb(archive));
+    }
+    let lines = Stream::new(name, &mut archive)?.into_lines(name, meter)?;
+    let content = read(Content::Text(lines))?;
+    if archive.advance()? {
+        let cause = "the archive holds several files and is not UMB; unpack it";
+        return Err(malformed(name, cause));
+    }
+    Ok(content)
 }
 
 /// A source of bytes, with a copy of its beginning.
@@ -138,4 +135,15 @@ fn decompress<'a>(
         Ok(count)
     });
     Stream::new(name, Metered::new(limited, meter))
+}
+
+/// A function as a source of bytes.
+fn reader(read: impl FnMut(&mut [u8]) -> io::Result<usize>) -> impl Read {
+    struct Function<F>(F);
+    impl<F: FnMut(&mut [u8]) -> io::Result<usize>> Read for Function<F> {
+        fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+            self.0(out)
+        }
+    }
+    Function(read)
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{INDEX, MAX_INDEX, STATE_VALUATIONS};
 use crate::base::file::{malformed, read_bytes};
 use crate::base::{Buffer, Error, Meter, Result};
-use crate::files::input::Member;
+use crate::files::input::Archive;
 use crate::model::Names;
 
 /// The members that are needed. They may come in any order, so all are held.
@@ -17,9 +17,9 @@ pub(super) struct Members<'a> {
 }
 
 impl<'a> Members<'a> {
-    pub(super) fn read<'m>(
+    pub(super) fn read(
         source: &'a str,
-        archive: impl Iterator<Item = Result<Member<'m>>>,
+        mut archive: Archive<'_>,
         meter: &'a Meter,
     ) -> Result<Self> {
         let mut members = Self {
@@ -28,10 +28,9 @@ impl<'a> Members<'a> {
             names: Names::new(meter.account())?,
             contents: meter.buffer(),
         };
-        for member in archive {
-            let member = member?;
-            let path = member.path;
-            if path == INDEX && member.size > MAX_INDEX as u64 {
+        loop {
+            let path = &archive.path;
+            if path == INDEX && archive.remaining > MAX_INDEX as u64 {
                 let cause = format!("{source}: {INDEX} is longer than {MAX_INDEX} bytes");
                 return Err(Error::TooLarge(cause));
             }
@@ -39,14 +38,16 @@ impl<'a> Members<'a> {
                 || path == STATE_VALUATIONS
                 || path.starts_with("actions/")
                 || path.starts_with("annotations/aps/");
-            if is_needed && !path.contains('\0') {
-                if (members.names.intern(&path, meter)? as usize) < members.contents.len() {
-                    return Err(members.error(&path, "it is in the archive twice"));
+            if is_needed {
+                if (members.names.intern(path, meter)? as usize) < members.contents.len() {
+                    return Err(members.error(path, "it is in the archive twice"));
                 }
-                (members.contents).push(read_bytes(source, member.content, meter)?)?;
+                (members.contents).push(read_bytes(source, &mut archive, meter)?)?;
+            }
+            if !archive.advance()? {
+                return Ok(members);
             }
         }
-        Ok(members)
     }
 
     pub(super) fn error(&self, member: &str, cause: impl std::fmt::Display) -> Error {

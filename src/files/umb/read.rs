@@ -14,15 +14,15 @@ use crate::base::file::{malformed, read_text};
 use crate::base::{Buffer, Doubt, Error, Meter, Result, ones};
 use crate::files::LoadOptions;
 use crate::files::draft::Draft;
-use crate::files::input::{Member, SPARE_STATES};
+use crate::files::input::{Archive, SPARE_STATES};
 use crate::files::valuation::is_identifier;
 use crate::files::weight::Weight;
 use crate::model::refusal::Refusal;
 use crate::model::{ActionId, Kind, Model, StateId};
 
-pub(crate) fn read<'m>(
+pub(crate) fn read(
     name: &str,
-    archive: impl Iterator<Item = Result<Member<'m>>>,
+    archive: Archive<'_>,
     options: &LoadOptions,
     meter: &Meter,
 ) -> Result<Model> {
