@@ -183,7 +183,7 @@ fn umb_has_signed_numbers_without_an_offset() {
     let file = written(&builder.finish().unwrap(), Format::Umb).unwrap();
     assert_eq!(state_names(&read(&file)), names);
     let plain = String::from_utf8_lossy(&gunzip(&file)).into_owned();
-    assert_mentions(&plain, r#"{"name":"x","type":{"type":"int","size":5}}"#);
+    assert_mentions(&plain, r#"{"name":"x","type":{"size":5,"type":"int"}}"#);
     assert!(!plain.contains("offset"));
 }
 
