@@ -95,12 +95,8 @@ impl Answer {
 
     /// Those states in [`Report::model`], ascending, if they were to be listed.
     pub fn states(&self) -> Option<impl Iterator<Item = StateId> + '_> {
-        Some(
-            self.states
-                .as_ref()?
-                .iter()
-                .map(|state| StateId(state as u32)),
-        )
+        let states = self.states.as_ref()?;
+        Some(states.iter().map(|state| StateId(state as u32)))
     }
 
     /// The path or the strategy that decides the value, if one does.
@@ -113,8 +109,8 @@ impl Answer {
 #[derive(Debug)]
 pub struct Report {
     pub(super) answers: Buffer<Answer>,
-    /// The numbers of all states and of the initial ones.
-    pub(super) sizes: Option<(Count, Count)>,
+    pub(super) state_count: Option<Count>,
+    pub(super) initial_count: Option<Count>,
     pub(super) warnings: Vec<String>,
     pub(super) model: Option<Model>,
     pub(super) method: Option<Method>,
@@ -141,12 +137,12 @@ impl Report {
 
     /// How many states the system has; `None` if no property needed them.
     pub fn state_count(&self) -> Option<&Count> {
-        self.sizes.as_ref().map(|sizes| &sizes.0)
+        self.state_count.as_ref()
     }
 
     /// How many of them are initial.
     pub fn initial_count(&self) -> Option<&Count> {
-        self.sizes.as_ref().map(|sizes| &sizes.1)
+        self.initial_count.as_ref()
     }
 
     /// What the user should be told.

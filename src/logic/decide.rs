@@ -3,7 +3,7 @@
 use super::evaluator::Evaluator;
 use super::query::Query;
 use super::space::{Arena, StateSpace};
-use super::translate::{Homonym, Outcome, Probability, Truth};
+use super::translate::{Outcome, Probability, Truth};
 use super::witness::Explainer;
 use super::{Answer, Report, TermId, Value, Witness, Witnesses};
 use crate::base::{Bits, Doubt, Error, Phase, Remark, Result, Stop};
@@ -50,11 +50,8 @@ impl Query<'_> {
         decider.heed_homonyms()?;
         let mut report = self.blank_report(space.meter())?;
         let has_others = self.properties.count() > 1;
-        for (answer, result) in report
-            .answers
-            .iter_mut()
-            .zip(self.translation.results.iter())
-        {
+        let results = self.translation.results.iter();
+        for (answer, result) in report.answers.iter_mut().zip(results) {
             match decider.answer(result.outcome, answer) {
                 Err(error)
                     if has_others && answer.value == Value::Skipped && is_odd(&error, space) =>
@@ -65,10 +62,8 @@ impl Query<'_> {
                 other => other?,
             }
         }
-        report.sizes = Some((
-            space.count(&space.everything()?)?,
-            space.count(&decider.initial)?,
-        ));
+        report.state_count = Some(space.count(&space.everything()?)?);
+        report.initial_count = Some(space.count(&decider.initial)?);
         report.warnings = decider.warnings;
         Ok(report)
     }
@@ -88,20 +83,17 @@ impl<S: StateSpace> Decider<'_, S> {
     /// A word with two meanings is doubtful only if they differ in some state.
     fn heed_homonyms(&mut self) -> Result<()> {
         let file = &self.query.properties.file;
-        for &Homonym {
-            word,
-            at,
-            difference,
-        } in self.query.translation.homonyms.iter()
-        {
-            if !self.space.is_empty(&self.evaluator.solve(difference)?) {
-                let word = file.text(word);
+        for homonym in self.query.translation.homonyms.iter() {
+            let difference = self.evaluator.solve(homonym.difference)?;
+            if !self.space.is_empty(&difference) {
+                let word = file.text(homonym.word);
                 let cause = format!(
                     "`{word}` is read as the label, and the model's Boolean of that name differs \
                      from it: write \"{word}\" for the label, or {word}=true"
                 );
-                let remark = Remark::doubt(Doubt::AmbiguousName, file.source().remark(at, &cause));
-                self.warnings.extend(self.query.heed(&[remark])?);
+                let text = file.source().remark(homonym.at, &cause);
+                let remark = Remark::doubt(Doubt::AmbiguousName, text);
+                self.warnings.extend(self.query.caution().heed([&remark])?);
                 break;
             }
         }
@@ -149,20 +141,16 @@ impl<S: StateSpace> Decider<'_, S> {
         Ok((self.space).is_empty(&self.space.difference(&self.initial, set)?))
     }
 
-    fn has_some_initial(&self, set: &S::Set) -> Result<bool> {
-        Ok(!(self.space).is_empty(&self.space.intersection(&self.initial, set)?))
-    }
-
     fn truth(&mut self, truth: Truth, answer: &mut Answer) -> Result<Option<(Value, Grounds)>> {
         let [must, may] = self.states(truth)?;
         self.keep_states(&must, &may, answer)?;
-        let suffices = match self.query.properties.file.tables.directives.some_initial {
-            true => Self::has_some_initial,
-            false => Self::has_all_initial,
+        let suffices = |set| match self.query.properties.file.tables.directives.some_initial {
+            true => self.space.meets(&self.initial, set),
+            false => self.has_all_initial(set),
         };
-        Ok(if suffices(self, &must)? {
+        Ok(if suffices(&must)? {
             Some((Value::Truth(true), vec![(truth.must, true)]))
-        } else if !suffices(self, &may)? {
+        } else if !suffices(&may)? {
             Some((Value::Truth(false), vec![(truth.may, false)]))
         } else {
             None
@@ -195,19 +183,20 @@ impl<S: StateSpace> Decider<'_, S> {
         answer: &mut Answer,
     ) -> Result<Option<(Value, Grounds)>> {
         let [surely_positive, maybe_positive] = self.states(positive)?;
-        if !self.has_some_initial(&maybe_positive)? {
+        if !self.space.meets(&self.initial, &maybe_positive)? {
             return Ok(Some((Value::Zero, vec![(positive.may, false)])));
         }
         let [surely_one, maybe_one] = self.states(almost)?;
         if self.has_all_initial(&surely_one)? {
             return Ok(Some((Value::One, vec![(almost.must, true)])));
         }
-        if self.has_all_initial(&surely_positive)? && !self.has_some_initial(&maybe_one)? {
+        let is_below_one = !self.space.meets(&self.initial, &maybe_one)?;
+        if is_below_one && self.has_all_initial(&surely_positive)? {
             let grounds = vec![(almost.may, false), (positive.must, true)];
             return Ok(Some((Value::Between, grounds)));
         }
         for (must, may) in [(surely_positive, maybe_positive), (surely_one, maybe_one)] {
-            if self.has_some_initial(&must)? && !self.has_all_initial(&may)? {
+            if self.space.meets(&self.initial, &must)? && !self.has_all_initial(&may)? {
                 answer.reason = Some(INITIAL_STATES_DIFFER.into());
             }
         }

@@ -2,13 +2,11 @@
 
 use super::evaluator::Evaluator;
 use super::explicit::{ModelSpace, decide_initial_states};
+use super::fault::Fault;
 use super::query::Query;
 use super::symbolic::SymbolicSpace;
-use super::vocabulary::Vocabulary;
 use super::{Options, Properties, Report};
 use crate::base::{Budget, Caution, Doubt, Error, Meter, Phase, Remark, Result};
-use crate::language::program::Offset;
-use crate::language::syntax::property::Term;
 use crate::language::system::System;
 use crate::model::Model;
 use crate::question::Method;
@@ -34,87 +32,48 @@ impl Properties {
             remarks.push(Remark::doubt(Doubt::FairAssumption, text));
         }
         let system = self.completed(system, options, meter)?;
-        // The system evaluates the expressions of all properties at once, and stops at the first
-        // that has the wrong type or no value in some state. Then the others are tried without it.
-        let mut faulty = meter.buffer::<(u32, Error)>();
+        let mut faults = meter.buffer::<Fault>();
         loop {
-            let query = Query::new(self, &system, options, &faulty, meter);
-            let error = match query.and_then(|query| answer(&query, &remarks, meter)) {
-                Ok(report) => return Ok(report),
-                Err(error) => error,
-            };
-            match self.culprit(&error, &system) {
-                Some(entry) if faulty.iter().all(|&(known, _)| known != entry) => {
-                    faulty.push((entry, error))?;
+            let query = Query::new(self, &system, options, &faults, meter);
+            let report = query.and_then(|query| match faults.last() {
+                // It is due to no property, and would come again.
+                Some(Fault { error, .. }) if !query.translation.mistakes.contains(error) => {
+                    Err(error.clone())
                 }
-                _ => return Err(error),
+                _ => answer(&query, &remarks, meter),
+            });
+            match report {
+                Err(error @ Error::Syntax(..)) if faults.iter().all(|old| old.error != error) => {
+                    faults.push(Fault::new(error, &self.file, &system, meter)?)?;
+                }
+                other => return other,
             }
         }
-    }
-
-    /// The entry that an error lies in, unless that has a name which the system lacks.
-    fn culprit(&self, error: &Error, system: &System) -> Option<u32> {
-        let file = &self.file;
-        let Error::Syntax(place, _) = error else {
-            return None;
-        };
-        let is_passed = |at: Offset| {
-            let other = file.source().place(at);
-            (other.line, other.column) <= (place.line, place.column)
-        };
-        let entries = &file.tables.entries;
-        let index = entries.partition_point(|entry| is_passed(entry.text.end));
-        let entry = entries.get(index)?;
-        let vocabulary = Vocabulary::of(system);
-        let is_known = |&(term, _): &(Term, Offset)| match term {
-            Term::Name(word) => {
-                let word = file.text(word);
-                file.declared(word).is_some()
-                    || vocabulary.has(word, false)
-                    || vocabulary.has(word, true)
-            }
-            Term::Label(label) => {
-                let text = file.text(label);
-                vocabulary.has(text, true)
-                    || file.label_names().any(|declared| declared == text)
-                    || entries.iter().any(|entry| entry.name == Some(label))
-            }
-            _ => true,
-        };
-        let is_within = place.source == file.source().name && is_passed(entry.text.start);
-        (is_within && file.terms()[entry.terms.range()].iter().all(is_known))
-            .then_some(index as u32)
     }
 }
 
 /// `remarks` are those of the system.
 fn answer(query: &Query, remarks: &[Remark], meter: &Meter) -> Result<Report> {
-    let mut warnings = query.heed(remarks)?;
-    warnings.extend(query.heed(&query.translation.remarks)?);
+    let mut warnings = query.caution().heed(remarks)?;
+    warnings.extend(query.caution().heed(&query.translation.remarks)?);
     if !query.needs_states() {
         let report = query.blank_report(meter)?;
         return Ok(Report { warnings, ..report });
     }
     let options = query.options;
-    let merged = merged_actions(
-        &query.system,
-        options.kind,
-        |action| query.depends_on(action),
-        meter,
-    )?;
+    let matters = |action: &str| query.depends_on(action);
+    let merged = merged_actions(&query.system, options.kind, matters, meter)?;
     let caution = Caution {
-        allowed: &options.allow,
-        strict: false,
         reads_actions: true,
+        ..query.caution()
     };
     warnings.extend(caution.heed(&merged)?);
     let plan = Plan {
         system: &query.system,
         kind: options.kind,
-        method: if options.list_states {
-            Method::Monolithic
-        } else {
-            options.method
+        method: match options.list_states {
+            true => Method::Monolithic,
+            false => options.method,
         },
         order: &options.order,
         meter,

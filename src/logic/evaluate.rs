@@ -49,15 +49,12 @@ impl Formula {
         let mut report = self.properties.evaluate_within(system, &options, meter)?;
         let answer = &mut report.answers[0];
         let (Some(states), Some(model)) = (answer.states.take(), report.model) else {
-            return Err(Error::Unsupported(match (&answer.value, answer.reason()) {
-                (_, Some(reason)) => format!("the formula is not decided: {reason}"),
-                (Value::Truth(_), _) => {
-                    "the formula is not decided in all states: that needs numbers".into()
-                }
-                _ => {
-                    "the formula asks for a value, not for states: evaluate it as a property".into()
-                }
-            }));
+            let cause = match (&answer.value, answer.reason()) {
+                (_, Some(reason)) => &format!("is not decided: {reason}"),
+                (Value::Truth(_), _) => "is not decided in all states: that needs numbers",
+                _ => "asks for a value, not for states: evaluate it as a property",
+            };
+            return Err(Error::Unsupported(format!("the formula {cause}")));
         };
         let satisfies = |state: &StateId| states.contains(state.index());
         Ok(Evaluation {

@@ -1,11 +1,10 @@
 //! The states that satisfy each term, operands first.
 
-use super::ltl::Path;
 use super::paths::{PathSolver, until};
 use super::reading::Reading;
 use super::solve::Aim;
 use super::space::StateSpace;
-use super::{Name, Quantifier, Term, TermId, Terms};
+use super::{Name, Quantifier, Term, TermId, Terms, Until};
 use crate::base::{Bits, Buffer, Result};
 use crate::model::graph::Coalition;
 
@@ -133,23 +132,14 @@ impl<'a, S: StateSpace> Evaluator<'a, S> {
                 self.step(Some(actions), all, &space.meter().collect(some)?)
             }
             Term::Next(quantifier, operand) => self.next(quantifier, self.states(operand)),
-            Term::Until {
-                quantifier,
-                weak,
-                hold,
-                goal,
-            } => {
+            Term::Until(quantifier, Until { weak, hold, goal }) => {
                 let (aim, negated) = self.reading.aim(quantifier);
                 let sets = [self.states(hold), self.states(goal)];
                 negated_if(negated, until(space, aim, weak, sets, negated)?.0)
             }
-            Term::Path {
-                quantifier,
-                path,
-                atoms,
-            } => {
+            Term::Path(quantifier, path, atoms) => {
                 let (aim, negated) = self.reading.aim(quantifier);
-                let path = Path::negated_if(path, negated);
+                let path = path.negated_if(negated);
                 negated_if(negated, self.paths(aim, atoms)?.states(path)?)
             }
             Term::Somewhere(operand) => {
@@ -164,7 +154,7 @@ impl<'a, S: StateSpace> Evaluator<'a, S> {
     }
 
     /// The reachable states of a term.
-    pub(super) fn reachable(&self, id: TermId) -> Result<S::Set> {
+    fn reachable(&self, id: TermId) -> Result<S::Set> {
         (self.space).intersection(self.states(id), &self.space.reachable()?)
     }
 
@@ -194,16 +184,14 @@ impl<'a, S: StateSpace> Evaluator<'a, S> {
         all: Option<&S::Set>,
         some: &[S::Set],
     ) -> Result<S::Set> {
-        (self.reading).with_ways(self.terms, actions, self.space.meter(), |ways| {
-            self.space.step(ways, all, some)
-        })
+        let ways = self.reading.ways(self.terms, actions, self.space.meter())?;
+        self.space.step(&ways, all, some)
     }
 
     fn next(&self, quantifier: Quantifier, targets: &S::Set) -> Result<S::Set> {
         let space = self.space;
         let quantifier = self.reading.quantifier(quantifier);
-        let some_choice = |coalition: Coalition, targets: &S::Set| match coalition.picks_successor()
-        {
+        let some_choice = |by: Coalition, targets: &S::Set| match by.picks_successor() {
             true => self.step(None, None, std::slice::from_ref(targets)),
             false => self.step(None, Some(targets), &[]),
         };

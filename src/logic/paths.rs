@@ -5,7 +5,7 @@
 
 use super::ltl::{Acceptance, Automaton, Node, Path, UNBOUNDED};
 use super::solve::{Aim, Objective, Strategy, solve};
-use super::space::{Arena, Paired, Product, StateSpace};
+use super::space::{Arena, Paired, StateSpace};
 use super::{TermId, Terms};
 use crate::base::{Buffer, Result};
 use crate::model::graph::Coalition;
@@ -19,8 +19,7 @@ pub(super) fn until<A: Arena>(
     negated: bool,
 ) -> Result<(A::Set, Strategy<A::Set>)> {
     if negated {
-        let open = arena.complement(goal)?;
-        let lost = arena.difference(&open, hold)?;
+        let [open, lost] = arena.opposed(hold, goal)?;
         return until(arena, aim, !weak, [&open, &lost], false);
     }
     let objective = Objective {
@@ -101,26 +100,23 @@ impl<'a, S: StateSpace> PathSolver<'a, S> {
                 }
                 Ok(states)
             }
-            Node::Until {
-                release: false,
-                steps,
-                ..
-            } => match steps {
-                UNBOUNDED => Ok(until(space, self.aim, false, [left, right], false)?.0),
-                _ => space.bounded_attractor(coalition, left, right, steps),
-            },
-            Node::Until { steps, .. } => {
-                let hold = space.complement(left)?;
-                let goal = space.complement(right)?;
-                match steps {
-                    UNBOUNDED => Ok(until(space, self.aim, false, [&hold, &goal], true)?.0),
-                    _ => space.complement(&space.bounded_attractor(
-                        coalition.opponent(),
-                        &hold,
-                        &goal,
-                        steps,
-                    )?),
+            Node::Until { release, steps, .. } => {
+                // A release is the negation of an until.
+                let negated = |set: &S::Set| match release {
+                    true => space.complement(set),
+                    false => Ok(set.clone()),
+                };
+                let hold = negated(left)?;
+                let goal = negated(right)?;
+                if steps == UNBOUNDED {
+                    return Ok(until(space, self.aim, false, [&hold, &goal], release)?.0);
                 }
+                let by = if release {
+                    coalition.opponent()
+                } else {
+                    coalition
+                };
+                negated(&space.bounded_attractor(by, &hold, &goal, steps)?)
             }
             node => join(matches!(node, Node::Junction { or: true, .. }), left, right),
         }
@@ -155,37 +151,24 @@ impl<'a, S: StateSpace> PathSolver<'a, S> {
         let paths = &self.terms.paths;
         let mut atoms = meter.collect(self.atoms.iter().cloned())?;
         let mut automaton = match paths.get(path) {
-            Node::Given(index, negated) => Automaton::given(
-                &self.terms.automata[index as usize],
-                self.listed,
-                negated,
-                meter,
-            )?,
+            Node::Given(index, negated) => {
+                let hoa = &self.terms.automata[index as usize];
+                Automaton::given(hoa, self.listed, negated, meter)?
+            }
             _ => {
-                let parts = paths.below(&[path], |_| true, meter)?;
-                let mut used =
-                    meter.collect(parts.iter().filter_map(|&part| match paths.get(part) {
-                        Node::Atom(term, _) => Some(term),
-                        _ => None,
-                    }))?;
-                used.make_set();
+                let used = paths.atoms(path, meter)?;
                 atoms.retain(|atom| used.binary_search(&atom.0).is_ok());
                 Automaton::of_formula(paths.copy(meter)?, path, meter)?
             }
         };
-        let Product {
-            arena,
-            accepted,
-            open,
-            colours,
-        } = self.space.product(&mut automaton, &atoms, from)?;
+        let product = self.space.product(&mut automaton, &atoms, from)?;
         let objective = Objective {
-            hold: &open,
-            goal: &accepted,
+            hold: &product.open,
+            goal: &product.accepted,
             acceptance: &automaton.acceptance,
-            colours: &colours,
+            colours: &product.colours,
         };
-        let (won, strategy) = solve(&arena, self.aim, &objective)?;
-        Ok((arena, won, strategy))
+        let (won, strategy) = solve(&product.arena, self.aim, &objective)?;
+        Ok((product.arena, won, strategy))
     }
 }

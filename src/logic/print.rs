@@ -1,9 +1,7 @@
 //! Printing formulas. Shared and deep subformulas become `let`s, so the text is linear in the
 //! DAG and the recursion here is bounded.
 
-use std::fmt::{self, Display, Formatter};
-
-use super::{Actions, Name, Quantifier, Resolver, Term, TermId, Terms};
+use super::{Actions, Name, Quantifier, Resolver, Term, TermId, Terms, Until};
 use crate::base::{Buffer, Error, Meter, Result};
 use crate::language::syntax::property::Directives;
 
@@ -26,12 +24,10 @@ pub(super) fn print(
         meter,
         line: meter.buffer(),
     };
-    if let Some(loops) = directives.loops {
-        printer.put(if loops {
-            "deadlock loop; "
-        } else {
-            "deadlock stop; "
-        })?;
+    match directives.loops {
+        Some(true) => printer.put("deadlock loop; ")?,
+        Some(false) => printer.put("deadlock stop; ")?,
+        None => {}
     }
     if directives.some_initial {
         printer.put("initial some; ")?;
@@ -121,18 +117,13 @@ impl Printer<'_> {
             Term::And(operands) => self.list(operands, "", " & "),
             Term::Or(operands) => self.list(operands, "", " | "),
             Term::Next(quantifier, operand) => self.path(quantifier, &[operand], "X ", ""),
-            Term::Until {
-                quantifier,
-                weak,
-                hold,
-                goal,
-            } => match (weak, hold, goal) {
+            Term::Until(quantifier, Until { weak, hold, goal }) => match (weak, hold, goal) {
                 (false, Terms::TRUE, _) => self.path(quantifier, &[goal], "F ", ""),
                 (true, _, Terms::FALSE) => self.path(quantifier, &[hold], "G ", ""),
                 (false, ..) => self.path(quantifier, &[hold, goal], "", " U "),
                 (true, ..) => self.path(quantifier, &[hold, goal], "", " W "),
             },
-            Term::Path { .. } | Term::Somewhere(_) | Term::AtLeast(..) | Term::First(_) => {
+            Term::Path(..) | Term::Somewhere(_) | Term::AtLeast(..) | Term::First(_) => {
                 unreachable!("a formula with these is kept as its text")
             }
             Term::Step { actions, all, some } => {
@@ -160,7 +151,7 @@ impl Printer<'_> {
         first: &str,
         between: &str,
     ) -> Result<()> {
-        self.put(&format!("{quantifier} ["))?;
+        self.put(&format!("{} [", spelling(quantifier)))?;
         self.list(operands, first, between)?;
         self.put("]")
     }
@@ -194,26 +185,22 @@ impl Printer<'_> {
     }
 }
 
-impl Display for Quantifier {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        if let Some(resolver) = self.in_game {
-            let coalition = Self::new(self.some_strategy, resolver);
-            let bound = if self.resolver.needs_all() {
-                ">=1"
-            } else {
-                ">0"
-            };
-            return write!(f, "{coalition} P{bound}");
-        }
-        f.write_str(match (self.some_strategy, self.resolver) {
-            (true, Resolver::Some) => "<<1,2>>",
-            (true, Resolver::All) => "<<1>>",
-            (false, Resolver::Some) => "<<2>>",
-            (false, Resolver::All) => "<<>>",
-            (true, Resolver::Positive) => "Pmax>0",
-            (true, Resolver::Almost) => "Pmax>=1",
-            (false, Resolver::Positive) => "Pmin>0",
-            (false, Resolver::Almost) => "Pmin>=1",
-        })
+fn spelling(quantifier: Quantifier) -> String {
+    let some_strategy = quantifier.some_strategy;
+    let resolver = quantifier.resolver;
+    if let Some(player) = quantifier.in_game {
+        let coalition = spelling(Quantifier::new(some_strategy, player));
+        let bound = if resolver.needs_all() { ">=1" } else { ">0" };
+        return format!("{coalition} P{bound}");
     }
+    String::from(match (some_strategy, resolver) {
+        (true, Resolver::Some) => "<<1,2>>",
+        (true, Resolver::All) => "<<1>>",
+        (false, Resolver::Some) => "<<2>>",
+        (false, Resolver::All) => "<<>>",
+        (true, Resolver::Positive) => "Pmax>0",
+        (true, Resolver::Almost) => "Pmax>=1",
+        (false, Resolver::Positive) => "Pmin>0",
+        (false, Resolver::Almost) => "Pmin>=1",
+    })
 }

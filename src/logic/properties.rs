@@ -118,9 +118,8 @@ impl Properties {
 
     /// The properties, each with its index among the entries.
     pub(super) fn entries(&self) -> impl Iterator<Item = (u32, &Entry)> {
-        (0..)
-            .zip(self.file.tables.entries.iter())
-            .filter(|entry| entry.1.is_property)
+        let entries = (0..).zip(self.file.tables.entries.iter());
+        entries.filter(|entry| entry.1.is_property)
     }
 
     pub(super) fn setting(&self) -> Setting<'_> {
@@ -131,7 +130,7 @@ impl Properties {
             numbers: None,
             reading: Reading::NEUTRAL,
             allowed: Doubt::ALL,
-            faulty: &[],
+            faults: &[],
         }
     }
 

@@ -1,11 +1,12 @@
 //! Properties that are bound to a system.
 
+use super::fault::Fault;
 use super::properties::Chosen;
 use super::reading::Reading;
 use super::translate::{Outcome, Requests, Setting, Skip, Translation, translate};
 use super::vocabulary::Vocabulary;
 use super::{Answer, Options, Properties, Report, Term, Value};
-use crate::base::{Buffer, Caution, Error, Meter, Remark, Result, nearest};
+use crate::base::{Buffer, Caution, Error, Meter, Result, nearest};
 use crate::language::system::System;
 
 pub(super) struct Query<'a> {
@@ -23,12 +24,12 @@ pub(super) struct Query<'a> {
 }
 
 impl<'a> Query<'a> {
-    /// The `faulty` entries are skipped for their errors.
+    /// The properties that one of the `faults` lies in are skipped.
     pub(super) fn new(
         properties: &'a Properties,
         system: &System,
         options: &'a Options,
-        faulty: &[(u32, Error)],
+        faults: &[Fault],
         meter: &Meter,
     ) -> Result<Self> {
         let file = &properties.file;
@@ -40,14 +41,14 @@ impl<'a> Query<'a> {
             vocabulary: Some(&vocabulary),
             reading,
             allowed: &options.allow,
-            faulty,
+            faults,
             ..properties.setting()
         };
         let mut system = system.clone();
         let mut translation = translate(setting, &entries, Requests::new(meter)?, meter)?;
-        if !translation.requests.wanted().is_empty() {
-            let definitions =
-                file.excerpt(translation.requests.wanted(), &options.constants, meter)?;
+        let requests = translation.requests.wanted();
+        if !requests.is_empty() {
+            let definitions = file.excerpt(requests, &options.constants, meter)?;
             let numbers = system.define(&definitions, meter)?;
             setting.numbers = Some(&numbers);
             translation = translate(setting, &entries, translation.requests, meter)?;
@@ -60,18 +61,11 @@ impl<'a> Query<'a> {
 
         let terms = &translation.terms;
         let mut roots = meter.collect(outcomes().flat_map(Outcome::roots))?;
-        roots.extend(
-            translation
-                .homonyms
-                .iter()
-                .map(|homonym| homonym.difference),
-        )?;
-        let used = terms.used(&roots, meter)?;
-        vocabulary.check(terms, &used, translation.has_coalition, reading, meter)?;
+        roots.extend(translation.homonyms.iter().map(|word| word.difference))?;
         let mut labels = meter.buffer();
         let mut has_steps = false;
         let mut actions = meter.buffer();
-        for &id in used.iter() {
+        for &id in terms.used(&roots, meter)?.iter() {
             meter.tick(1)?;
             match terms.get(id) {
                 Term::Label(name) => labels.push(terms.text(name))?,
@@ -108,46 +102,31 @@ impl<'a> Query<'a> {
 
     /// Whether an answer may change if a choice with this action loses its name.
     pub(super) fn depends_on(&self, action: &str) -> bool {
-        let is_named = |name: &str| {
-            self.actions
-                .binary_search_by(|listed| listed.as_str().cmp(name))
-                .is_ok()
-        };
-        is_named(action) || is_named("")
+        let find = |name: &str| self.actions.binary_search_by(|listed| (**listed).cmp(name));
+        find(action).or(find("")).is_ok()
     }
 
-    /// Refuses the query for a doubt that is not allowed, or gives the warnings.
-    pub(super) fn heed(&self, remarks: &[Remark]) -> Result<Vec<String>> {
-        let caution = Caution {
+    pub(super) fn caution(&self) -> Caution<'_> {
+        Caution {
             allowed: &self.options.allow,
             strict: false,
             reads_actions: !self.actions.is_empty(),
-        };
-        caution.heed(remarks)
+        }
     }
 
     /// The report before any state is looked at.
     pub(super) fn blank_report(&self, meter: &Meter) -> Result<Report> {
         let file = &self.properties.file;
         let mut answers = meter.buffer();
-        for (&Chosen { number, entry }, result) in
-            self.chosen.iter().zip(self.translation.results.iter())
-        {
+        let results = &self.translation.results;
+        for (&Chosen { number, entry }, result) in self.chosen.iter().zip(results.iter()) {
             answers.push(Answer {
                 number,
                 name: self.properties.name(entry).map(Into::into),
                 text: file.line(file.tables.entries[entry as usize].text, meter)?,
                 value: Value::Skipped,
                 is_boolean: result.outcome.is_boolean(),
-                reason: Some(match result.outcome {
-                    Outcome::Skipped(Skip::Numeric { what, .. }) => {
-                        format!("numbers are needed for {what}")
-                    }
-                    Outcome::Skipped(Skip::Mistake(index)) => {
-                        self.translation.mistakes[index as usize].headline()
-                    }
-                    _ => result.why_unknown(),
-                }),
+                reason: Some(result.why_skipped(&self.translation.mistakes)),
                 count: None,
                 states: None,
                 witness: None,
@@ -155,7 +134,8 @@ impl<'a> Query<'a> {
         }
         Ok(Report {
             answers,
-            sizes: None,
+            state_count: None,
+            initial_count: None,
             warnings: Vec::new(),
             model: None,
             method: None,
@@ -175,13 +155,8 @@ impl Properties {
         if system.components.is_empty() {
             return Err(Error::invalid("the system has no component"));
         }
-        let is_unknown = |name: &&String| file.open_constants().all(|open| open != *name);
-        if let Some(name) = options
-            .constants
-            .iter()
-            .map(|(name, _)| name)
-            .find(is_unknown)
-        {
+        let mut given = options.constants.iter().map(|(name, _)| name);
+        if let Some(name) = given.find(|name| file.open_constants().all(|open| open != *name)) {
             let hint = nearest(name, file.open_constants());
             let cause = format!("no constant `{name}` is left open{hint}");
             return Err(file.source().invalid(&cause));
@@ -193,12 +168,5 @@ impl Properties {
             system.define(&file.excerpt(&fallbacks, &options.constants, meter)?, meter)?;
         }
         Ok(system)
-    }
-}
-
-impl Error {
-    /// The message without the line that it quotes.
-    pub(super) fn headline(&self) -> String {
-        self.to_string().lines().next().unwrap_or_default().into()
     }
 }

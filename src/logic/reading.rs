@@ -2,7 +2,7 @@
 
 use super::solve::Aim;
 use super::space::Ways;
-use super::{Actions, Options, Quantifier, Term, TermId, Terms};
+use super::{Actions, Options, Quantifier, Resolver, Term, TermId, Terms};
 use crate::base::{Error, Meter, Result};
 use crate::model::Kind;
 use crate::question::Deadlock;
@@ -47,32 +47,41 @@ impl Reading {
         }
     }
 
+    /// The aim of a strategy that shows a quantified formula to have this truth, if one can.
+    pub(super) fn aim_for(self, quantifier: Quantifier, truth: bool) -> Option<Aim> {
+        let quantifier = self.quantifier(if truth { quantifier } else { quantifier.dual() });
+        let fair = self.fair;
+        match (quantifier.some_strategy, quantifier.resolver) {
+            (true, Resolver::Some) => Some(Aim::Path),
+            (true, Resolver::Positive) => Some(Aim::Positive { fair }),
+            (true, Resolver::Almost) => Some(Aim::Almost { fair }),
+            (true, Resolver::All) => Some(Aim::First),
+            (false, Resolver::Some) => Some(Aim::Second),
+            (false, _) => None,
+        }
+    }
+
     /// An aim, and whether the quantifier denies that it can be met for the negated path formula.
     pub(super) fn aim(self, quantifier: Quantifier) -> (Aim, bool) {
-        let quantifier = self.quantifier(quantifier);
-        match Aim::of(quantifier, self.fair) {
+        match self.aim_for(quantifier, true) {
             Some(aim) => (aim, false),
             None => (self.aim(quantifier.dual()).0, true),
         }
     }
 
-    /// Calls `use_ways` with the ways that a step's actions, or else an X, may take.
-    pub(super) fn with_ways<T>(
+    /// The ways that a step's actions, or else an X, may take.
+    pub(super) fn ways<'a>(
         self,
-        terms: &Terms,
+        terms: &'a Terms,
         actions: Option<TermId>,
         meter: &Meter,
-        use_ways: impl FnOnce(Ways) -> Result<T>,
-    ) -> Result<T> {
-        let Actions { names, any, stay } = match actions.map(|id| terms.get(id)) {
-            Some(Term::Actions(actions)) => actions,
-            _ => Actions {
-                any: true,
-                ..Actions::default()
-            },
+    ) -> Result<Ways<'a>> {
+        let (names, any, stay) = match actions.map(|id| terms.get(id)) {
+            Some(Term::Actions(Actions { names, any, stay })) => (names, any, stay),
+            _ => (&[][..], true, false),
         };
-        use_ways(Ways {
-            actions: &meter.collect(names.iter().map(|&name| terms.text(name)))?,
+        Ok(Ways {
+            actions: meter.collect(names.iter().map(|&name| terms.text(name)))?,
             any,
             stay,
             loops: self.loops,

@@ -38,22 +38,18 @@ impl<'a> SymbolicSpace<'a> {
         let within = self.union(hold, goal)?;
         let space = &mut *self.space.borrow_mut();
         match by {
-            Coalition::Both => space
-                .forest
-                .backward(which, &within, goal, space.transitions),
+            Coalition::Both => (space.forest).backward(which, &within, goal, space.transitions),
             _ => space.fixpoint(which, &space.all_actions()?, &within, goal),
         }
     }
 
-    /// The complement of a fixpoint that the opponent wins.
-    fn dual(
-        &self,
-        hold: &Set,
-        goal: &Set,
-        opposite: impl Fn(&Set, &Set) -> Result<Set>,
-    ) -> Result<Set> {
-        let open = self.complement(goal)?;
-        self.complement(&opposite(&open, &self.difference(&open, hold)?)?)
+    fn every_way(&self) -> Ways<'_> {
+        Ways {
+            actions: self.meter.buffer(),
+            any: true,
+            stay: false,
+            loops: true,
+        }
     }
 }
 
@@ -94,8 +90,8 @@ impl Arena for SymbolicSpace<'_> {
 
     fn predecessors(&self, coalition: Coalition, targets: &Set) -> Result<Set> {
         match self.simplified(coalition) {
-            Coalition::Both => self.step(EVERY_WAY, None, std::slice::from_ref(targets)),
-            Coalition::First => self.step(EVERY_WAY, Some(targets), &[]),
+            Coalition::Both => self.step(&self.every_way(), None, std::slice::from_ref(targets)),
+            Coalition::First => self.step(&self.every_way(), Some(targets), &[]),
             other => {
                 let escapes = self.predecessors(other.opponent(), &self.complement(targets)?)?;
                 self.complement(&escapes)
@@ -104,17 +100,14 @@ impl Arena for SymbolicSpace<'_> {
     }
 
     fn safe_predecessors(&self, targets: &Set, safe: &Set) -> Result<Set> {
-        self.step(EVERY_WAY, Some(safe), std::slice::from_ref(targets))
+        self.step(&self.every_way(), Some(safe), std::slice::from_ref(targets))
     }
 
     fn contains(&self, set: &Set, state: StateId) -> Result<bool> {
         let states = self.states.borrow();
         self.meter.tick(2 * states.values(state).len())?;
-        Ok(self
-            .space
-            .borrow()
-            .forest
-            .contains(set, states.values(state)))
+        let forest = &self.space.borrow().forest;
+        Ok(forest.contains(set, states.values(state)))
     }
 
     fn pick(&self, set: &Set) -> Result<Option<StateId>> {
@@ -135,25 +128,19 @@ impl Arena for SymbolicSpace<'_> {
         if coalition.picks_choice() {
             return self.fixpoint(Backward::Attractor, coalition, hold, goal);
         }
-        self.dual(hold, goal, |open, lost| {
-            self.invariant(coalition.opponent(), open, lost)
-        })
+        let [open, lost] = self.opposed(hold, goal)?;
+        self.complement(&self.invariant(coalition.opponent(), &open, &lost)?)
     }
 
     fn invariant(&self, coalition: Coalition, hold: &Set, goal: &Set) -> Result<Set> {
         let coalition = self.simplified(coalition);
         if coalition.picks_choice() {
             let stuck = self.intersection(hold, &self.deadlocks()?)?;
-            return self.fixpoint(
-                Backward::Invariant,
-                coalition,
-                hold,
-                &self.union(goal, &stuck)?,
-            );
+            let goal = self.union(goal, &stuck)?;
+            return self.fixpoint(Backward::Invariant, coalition, hold, &goal);
         }
-        self.dual(hold, goal, |open, lost| {
-            self.attractor(coalition.opponent(), open, lost)
-        })
+        let [open, lost] = self.opposed(hold, goal)?;
+        self.complement(&self.attractor(coalition.opponent(), &open, &lost)?)
     }
 
     fn lasting(&self, coalition: Coalition, within: &Set) -> Result<Set> {
@@ -178,13 +165,6 @@ impl Arena for SymbolicSpace<'_> {
     }
 }
 
-const EVERY_WAY: Ways = Ways {
-    actions: &[],
-    any: true,
-    stay: false,
-    loops: true,
-};
-
 impl StateSpace for SymbolicSpace<'_> {
     fn initial(&self) -> Result<Set> {
         Ok(self.space.borrow().initial.clone())
@@ -202,7 +182,7 @@ impl StateSpace for SymbolicSpace<'_> {
         self.space.borrow_mut().proposition(name)
     }
 
-    fn step(&self, ways: Ways, all: Option<&Set>, some: &[Set]) -> Result<Set> {
+    fn step(&self, ways: &Ways, all: Option<&Set>, some: &[Set]) -> Result<Set> {
         let mut staying = match ways.loops && (ways.any || ways.actions.contains(&"")) {
             _ if ways.stay => self.everything()?,
             true => self.deadlocks()?,
@@ -212,15 +192,11 @@ impl StateSpace for SymbolicSpace<'_> {
             staying = self.intersection(&staying, targets)?;
         }
         let space = &mut *self.space.borrow_mut();
-        let named = ways
-            .actions
-            .iter()
-            .filter_map(|name| space.actions().find(name));
-        let mut actions = if ways.any {
-            space.all_actions()
-        } else {
-            self.meter.collect(named)
-        }?;
+        let named = ways.actions.iter().filter_map(|a| space.actions().find(a));
+        let mut actions = match ways.any {
+            true => space.all_actions()?,
+            false => self.meter.collect(named)?,
+        };
         actions.make_set();
         let requirement = Requirement::new(all, some, self.meter)?;
         let moving = space.some_choice(&space.reachable.clone(), &actions, &requirement, &[])?;

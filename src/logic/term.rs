@@ -104,6 +104,14 @@ pub(crate) struct Actions<'a> {
     pub(crate) stay: bool,
 }
 
+/// `hold U goal`, or `hold W goal`.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Until {
+    pub(super) weak: bool,
+    pub(super) hold: TermId,
+    pub(super) goal: TermId,
+}
+
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Term<'a> {
     Constant(bool),
@@ -114,12 +122,7 @@ pub(crate) enum Term<'a> {
     And(&'a [TermId]),
     Or(&'a [TermId]),
     Next(Quantifier, TermId),
-    Until {
-        quantifier: Quantifier,
-        weak: bool,
-        hold: TermId,
-        goal: TermId,
-    },
+    Until(Quantifier, Until),
     /// There is a choice whose successors satisfy `all`, and one of them each of `some`.
     Step {
         actions: TermId,
@@ -128,11 +131,7 @@ pub(crate) enum Term<'a> {
     },
     /// Any other path formula, over these state formulas. Those of a given automaton are in the
     /// order of its propositions.
-    Path {
-        quantifier: Quantifier,
-        path: Path,
-        atoms: &'a [TermId],
-    },
+    Path(Quantifier, Path, &'a [TermId]),
     /// Everywhere or nowhere: a reachable state satisfies the operand, and a witness may lead there.
     Somewhere(TermId),
     /// Everywhere or nowhere: so many reachable states satisfy the operand.
@@ -211,12 +210,7 @@ impl Terms {
             Term::And(operands) => (&[AND, 0], ids(operands)),
             Term::Or(operands) => (&[OR, 0], ids(operands)),
             Term::Next(quantifier, operand) => (&[NEXT, quantifier.code(), operand.0], &[]),
-            Term::Until {
-                quantifier,
-                weak,
-                hold,
-                goal,
-            } => {
+            Term::Until(quantifier, Until { weak, hold, goal }) => {
                 let details = quantifier.code() << 1 | u32::from(weak);
                 (&[UNTIL, details, hold.0, goal.0], &[])
             }
@@ -227,11 +221,9 @@ impl Terms {
                 some: [Self::TRUE],
             } => (&[STEP, 0, actions.0, all.0], &[]),
             Term::Step { actions, all, some } => (&[STEP, 0, actions.0, all.0], ids(some)),
-            Term::Path {
-                quantifier,
-                path,
-                atoms,
-            } => (&[PATH + quantifier.code(), path.0], ids(atoms)),
+            Term::Path(quantifier, path, atoms) => {
+                (&[PATH + quantifier.code(), path.0], ids(atoms))
+            }
             Term::AtLeast(count, operand) => (&[AT_LEAST, count, operand.0], &[]),
             Term::Somewhere(operand) => (&[SOMEWHERE, 0, operand.0], &[]),
             Term::First(operand) => (&[FIRST, 0, operand.0], &[]),
@@ -262,12 +254,14 @@ impl Terms {
             AND => Term::And(operands),
             OR => Term::Or(operands),
             NEXT => Term::Next(Quantifier::from_code(details), operands[0]),
-            UNTIL => Term::Until {
-                quantifier: Quantifier::from_code(details >> 1),
-                weak: details & 1 == 1,
-                hold: operands[0],
-                goal: operands[1],
-            },
+            UNTIL => {
+                let weak = details & 1 == 1;
+                let [hold, goal] = [operands[0], operands[1]];
+                Term::Until(
+                    Quantifier::from_code(details >> 1),
+                    Until { weak, hold, goal },
+                )
+            }
             STEP => Term::Step {
                 actions: operands[0],
                 all: operands[1],
@@ -276,11 +270,7 @@ impl Terms {
             AT_LEAST => Term::AtLeast(details, operands[0]),
             SOMEWHERE => Term::Somewhere(operands[0]),
             FIRST => Term::First(operands[0]),
-            tag => Term::Path {
-                quantifier: Quantifier::from_code(tag - PATH),
-                path: Path(details),
-                atoms: operands,
-            },
+            tag => Term::Path(Quantifier::from_code(tag - PATH), Path(details), operands),
         }
     }
 
@@ -302,11 +292,8 @@ impl Terms {
     /// The roots and all terms below them, operands first.
     pub(super) fn used(&self, roots: &[TermId], meter: &Meter) -> Result<Buffer<TermId>> {
         let uses = self.uses(roots, meter)?;
-        meter.collect(
-            (0..uses.len() as u32)
-                .map(TermId)
-                .filter(|id| uses[id.index()] > 0),
-        )
+        let ids = (0..uses.len() as u32).map(TermId);
+        meter.collect(ids.filter(|id| uses[id.index()] > 0))
     }
 
     /// The names of the labels in a term.

@@ -101,6 +101,10 @@ fn an_odd_property_is_answered_or_skipped_and_the_next_is_answered() {
         ("E [F pos & true]", Value::Null, 3),
         ("E [F mod(2, pos)=1]", Value::Null, 3),
         ("P>=1.5 [F pos=2]", Value::Null, 3),
+        ("P>1e-400 [F pos=2]", Value::Null, 3),
+        ("P>0 [F<=3000000000 pos=2]", Value::Null, 3),
+        ("E [F pos<1e400]", Value::Null, 3),
+        ("const double p = 1e-400; P>p [F pos=2]", Value::Null, 3),
         ("P>0 [F[2,1] pos=2]", Value::Null, 3),
         ("P>0 [G F pos=1 => G F pos=2]", Value::Null, 3),
         ("P>0 [HOA: {\"forked.hoa\"}]", Value::Null, 3),
@@ -128,6 +132,57 @@ fn an_odd_property_is_answered_or_skipped_and_the_next_is_answered() {
 }
 
 #[test]
+fn a_faulty_declaration_costs_only_the_properties_that_use_it() {
+    let folder = door();
+    let automaton =
+        "HOA: v1 Start: 0 AP: 1 \"odd\" Acceptance: 0 t --BODY-- State: 0 [0] 0 --END--";
+    folder.write("odd.hoa", automaton);
+    let properties = r#"E [F "odd"]; P>=1 [F pos=2]; E [F pos=1 & "odd"]; E [HOA: {"odd.hoa"}]"#;
+    for declarations in [
+        r#"label "odd" = mod(2, pos)=1;"#,
+        r#"label "odd" = pos+1;"#,
+        r#"formula f = g; formula g = mod(2, pos); label "a" = f=1; label "odd" = "a";"#,
+        r#"formula f = pos & true; label "odd" = f;"#,
+        r#"formula f = g; formula g = f; label "odd" = f;"#,
+        r#"const int k = 0.5; label "odd" = pos=k;"#,
+        r#"const int k = mod(1, 0); label "odd" = pos=k;"#,
+    ] {
+        folder.write("p.props", format!("{declarations}\n{properties}"));
+        for method in ["monolithic", "symbolic"] {
+            let arguments = format!("door.nm --properties p.props --method {method}");
+            let all = values(&folder, &arguments, 3);
+            assert_eq!(all, json!([null, true, null, null]), "{declarations}");
+        }
+    }
+    folder.write("p.props", format!("label \"odd\" = pso=1;\n{properties}"));
+    folder.refuses("eval door.nm --properties p.props", "`pso`");
+    // A fault that the model reaches by itself is due to no property.
+    let broken = "mdp formula f = mod(2, x); module m x : [0..1]; [] f=0 -> true; endmodule";
+    folder.write("broken.nm", broken);
+    folder.refuses("eval broken.nm --formula 'f=1; x=0'", "broken.nm:1:");
+}
+
+#[test]
+fn a_probability_in_a_game_costs_only_its_property() {
+    let folder = door();
+    let game = "door.nm --kind game --formula";
+    let both = format!("{game} 'P>=1 [F pos=2]; <<2>> P>=1 [F pos=2]'");
+    assert_eq!(values(&folder, &both, 3), json!([null, true]));
+    folder.refuses(&format!("eval {game} 'Pmax=? [F pos=2]'"), "needs an MDP");
+}
+
+#[test]
+fn a_deep_formula_takes_no_pass_over_the_model_per_step() {
+    let folder = door();
+    let chain = "mdp module m x : [0..40000];
+        [a] x<40000 & mod(x, 2)=0 -> (x'=x+1); [b] mod(x, 2)=1 -> (x'=x+1); endmodule";
+    folder.write("chain.nm", chain);
+    folder.write("deep.txt", "<a> <b> ".repeat(10_000) + "true");
+    let eval = "eval chain.nm --formula-file deep.txt --method monolithic --timeout 30";
+    assert_eq!(folder.json(eval, 0)["states"], 10_001);
+}
+
+#[test]
 fn an_odd_property_of_a_jani_file_costs_only_itself() {
     let folder = door();
     let initial = || json!({"op": "initial"});
@@ -139,6 +194,15 @@ fn an_odd_property_of_a_jani_file_costs_only_itself() {
         filter("values", json!({"op": "Pmin", "exp": path}), initial())
     };
     let mistyped = json!({"op": "∨", "left": false, "right": "pos"});
+    let remainder = json!({"op": "%", "left": 2, "right": "pos"});
+    let element = json!({"op": "aa", "exp": {"op": "av", "elements": [0, 1]}, "index": "pos"});
+    let is_ever_one = |number: Value| {
+        filter(
+            "∃",
+            json!({"op": "=", "left": number, "right": 1}),
+            json!(true),
+        )
+    };
     for (name, odd, value, code) in [
         (
             "odd",
@@ -148,6 +212,8 @@ fn an_odd_property_of_a_jani_file_costs_only_itself() {
         ),
         ("odd", filter("∃", mistyped, initial()), Value::Null, 3),
         ("odd", filter("∀", json!(false), at(9)), json!(true), 0),
+        ("odd", is_ever_one(remainder), Value::Null, 3),
+        ("odd", is_ever_one(element), Value::Null, 3),
         (
             "odd",
             reaches(json!({"upper": 0, "upper-exclusive": true})),
@@ -178,6 +244,7 @@ fn bounds_are_compared_exactly() {
         (">1-1e-20", 0),
         (">=10e-1", 0),
         (">0.7+0.2+TENTH", 1),
+        (">0.500000000000000000001+0", 0),
     ] {
         folder.run(
             &format!("eval door.nm --formula 'P{bound} [F pos=2]'"),

@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use clap::ArgGroup;
-use qualsim::logic::{Answer, Options, Properties, Report, Value, WitnessFormat, Witnesses};
+use qualsim::logic::{
+    Answer, Options, Properties, Report, Value, Witness, WitnessFormat, Witnesses,
+};
 use qualsim::{Budget, Component, Deadlock, Error, Result, System};
 
 use crate::console::{Console, Exit, counted, is_dash, printable};
@@ -75,7 +77,8 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
     prepare(inputs, outputs.map(|path| Output::Report(path)), console)?;
     let open = Vec::from_iter(given.iter().flat_map(Properties::open_constants));
     let (mut system, constants) = arguments.subject.open_beside(&open, console, budget)?;
-    let properties = given.map_or_else(|| embedded_properties(&system, arguments, budget), Ok)?;
+    let named = arguments.properties.as_deref();
+    let properties = given.map_or_else(|| embedded(&system, named, budget), Ok)?;
     if arguments.list.is_some() && properties.count() > 1 && arguments.property.len() != 1 {
         return Err(Error::Invalid(
             "--list is for one property: choose it with --property".into(),
@@ -100,10 +103,9 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
     };
     options.allow = console.allowed.clone();
     let report = properties.evaluate(&system, &options, budget)?;
-    report
-        .warnings()
-        .iter()
-        .for_each(|warning| console.warn(warning));
+    for warning in report.warnings() {
+        console.warn(warning);
+    }
     console.heed_warnings()?;
 
     let (verdict, exit) = match report.holds() {
@@ -139,24 +141,15 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
         write_states(path, states.map(|state| [(model, state)]), console, budget)?;
     }
     if let Some(path) = &arguments.witness {
-        save_witness(
-            report.answers(),
-            path,
-            arguments.witness_format,
-            console,
-            budget,
-        )?;
+        save_witness(&report, path, arguments.witness_format, console, budget)?;
     }
     Ok(exit)
 }
 
 /// `None` if the properties are those in a model.
 fn parse(arguments: &Arguments, budget: &Budget) -> Result<Option<Properties>> {
-    match (
-        &arguments.properties,
-        &arguments.formula_file,
-        &arguments.formula,
-    ) {
+    let property_file = &arguments.properties;
+    match (property_file, &arguments.formula_file, &arguments.formula) {
         (Some(path), ..) if is_dash(path) => {
             Properties::parse("-", &text::read_text(path)?, budget)
         }
@@ -172,17 +165,8 @@ fn parse(arguments: &Arguments, budget: &Budget) -> Result<Option<Properties>> {
     .map(Some)
 }
 
-fn embedded_properties(
-    system: &System,
-    arguments: &Arguments,
-    budget: &Budget,
-) -> Result<Properties> {
-    let is_meant = |name: &String| {
-        arguments
-            .properties
-            .as_ref()
-            .is_none_or(|path| path == Path::new(name))
-    };
+fn embedded(system: &System, named: Option<&Path>, budget: &Budget) -> Result<Properties> {
+    let is_meant = |name: &String| named.is_none_or(|path| path == Path::new(name));
     let mut texts =
         (system.names().iter().zip(system.components())).filter_map(|part| match part {
             (name, Component::Program(program)) if is_meant(name) => {
@@ -228,86 +212,67 @@ fn show_formula(
 }
 
 fn show_table(answers: &[Answer], console: &mut Console) {
-    let widest = |cell: &dyn Fn(&Answer) -> String| {
-        answers
-            .iter()
-            .map(|answer| cell(answer).len())
-            .max()
-            .unwrap_or(0)
+    let width = |cell: fn(&Answer) -> String| answers.iter().map(cell).map(|text| text.len()).max();
+    let numbers = width(|answer| answer.number().to_string()).unwrap_or(0);
+    let values = width(|answer| answer.value().to_string()).unwrap_or(0);
+    let values = values.max("value".len());
+    let mut row = |number: &str, value: &str, text: &str| {
+        console.say(format_args!("{number:>numbers$}  {value:values$}  {text}"));
     };
-    let numbers = widest(&|answer| answer.number().to_string());
-    let values = widest(&|answer| answer.value().to_string()).max("value".len());
-    console.say(format_args!(
-        "{:>numbers$}  {:values$}  property",
-        "#", "value"
-    ));
+    row("#", "value", "property");
     for answer in answers {
-        let name = answer
-            .name()
-            .map(|name| format!("{name:?}: "))
-            .unwrap_or_default();
-        let number = answer.number();
-        let value = answer.value();
-        let text = printable(answer.text());
-        console.say(format_args!(
-            "{number:>numbers$}  {value:values$}  {name}{text}"
-        ));
+        let name = answer.name().map(|name| format!("{name:?}: "));
+        let text = name.unwrap_or_default() + &printable(answer.text());
+        row(
+            &answer.number().to_string(),
+            &answer.value().to_string(),
+            &text,
+        );
         if let Some(reason) = answer.reason() {
-            console.say(format_args!(
-                "{:numbers$}  {:values$}    ({reason})",
-                "", ""
-            ));
+            row("", "", &format!("  ({reason})"));
         }
     }
-    // That a probability lies between 0 and 1 is rarely what needs explaining.
-    let decided = answers
-        .iter()
-        .filter(|answer| *answer.value() != Value::Between);
-    for (answer, witness) in decided.filter_map(|answer| Some((answer, answer.witness()?))) {
-        console.say(format_args!(
-            "\nWhy {} is {}:\n{witness}",
-            answer.number(),
-            answer.value()
-        ));
+    for (answer, witness) in witnesses(answers) {
+        let number = answer.number();
+        let value = answer.value();
+        // That a probability lies between 0 and 1 is rarely what needs explaining.
+        if *value != Value::Between {
+            console.say(format_args!("\nWhy {number} is {value}:\n{witness}"));
+        }
     }
+}
+
+fn witnesses(answers: &[Answer]) -> impl Iterator<Item = (&Answer, &Witness)> {
+    (answers.iter()).filter_map(|answer| Some((answer, answer.witness()?)))
 }
 
 /// Writes the witness of the first false property that has one, or else of the first at all.
 fn save_witness(
-    answers: &[Answer],
+    report: &Report,
     path: &Path,
     style: Option<Style>,
     console: &mut Console,
     budget: &Budget,
 ) -> Result<()> {
-    let all = || {
-        answers
-            .iter()
-            .filter_map(|answer| Some((answer, answer.witness()?)))
-    };
-    let Some((answer, witness)) =
-        all().min_by_key(|(answer, _)| *answer.value() != Value::Truth(false))
-    else {
-        console.warn(format!(
-            "{} is not written: no single path or strategy decides the answer",
-            path.display()
-        ));
+    let file = path.display();
+    let all = || witnesses(report.answers());
+    let first = all().min_by_key(|(answer, _)| *answer.value() != Value::Truth(false));
+    let Some((answer, witness)) = first else {
+        let cause = "no single path or strategy decides the answer";
+        console.warn(format!("{file} is not written: {cause}"));
         return Ok(());
     };
-    let is_json = path
-        .extension()
-        .is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
+    let extension = path.extension().unwrap_or_default();
     let format = match style {
         Some(Style::Json) => WitnessFormat::Json,
         Some(Style::Dot) => WitnessFormat::Dot,
-        None if is_json => WitnessFormat::Json,
+        None if extension.eq_ignore_ascii_case("json") => WitnessFormat::Json,
         None if is_dot(path) => WitnessFormat::Dot,
         _ => WitnessFormat::Actions,
     };
     if all().count() > 1 {
         console.warn(format!(
-            "{} has the witness of property {}; --property chooses another",
-            path.display(),
+            "{file} has the witness of property {}; --property chooses another",
             answer.number()
         ));
     }
@@ -317,8 +282,7 @@ fn save_witness(
     console.write(path, |out| witness.write(out, format, budget))?;
     if format == WitnessFormat::Actions && !witness.has_telling_actions() {
         console.warn(format!(
-            "some states have several choices with the action that {} lists; JSON tells them apart",
-            path.display()
+            "some states have several choices with the action that {file} lists; JSON tells them apart"
         ));
     }
     Ok(())

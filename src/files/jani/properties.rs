@@ -45,10 +45,8 @@ fn infix(name: &str) -> Option<(&'static str, u8)> {
 }
 
 fn operator<'a>(expression: Json<'a>) -> &'a str {
-    expression
-        .get("op")
-        .and_then(|name| name.text().ok())
-        .unwrap_or_default()
+    let name = expression.get("op").and_then(|name| name.text().ok());
+    name.unwrap_or_default()
 }
 
 fn quoted(text: &str) -> String {
@@ -122,10 +120,7 @@ impl<'a> Reader<'a> {
                         None => {
                             names += 1;
                             let value = self.evaluate(operand, GLOBAL, Context::State, false)?;
-                            let name = format!(
-                                "{}_part{names}",
-                                &word(property)[..word(property).len().min(64)]
-                            );
+                            let name = format!("{:.64}_part{names}", word(property));
                             let name = self.define(&name, false, self.scalar(value, operand)?)?;
                             (vec![Text(self.code.text(name).into())], ATOM)
                         }
@@ -143,6 +138,7 @@ impl<'a> Reader<'a> {
     /// The few pieces of an expression's outermost operator, and how tightly that binds.
     fn spell(&mut self, expression: Json<'a>) -> Result<Option<(Vec<Piece<'a>>, u8)>> {
         let operand = |key, outer| Ok::<_, Error>(Operand(expression.need(key)?, outer));
+        let is_array = |key| expression.get(key).is_some_and(|side| self.is_array(side));
         let name = operator(expression);
         let pieces = match (expression.content(), name) {
             (Content::Bool(truth), _) => vec![Text(truth.to_string())],
@@ -161,13 +157,7 @@ impl<'a> Reader<'a> {
                 }
                 vec![Text(expression.text()?.into())]
             }
-            (_, "=" | "≠")
-                if ["left", "right"]
-                    .iter()
-                    .any(|key| expression.get(key).is_some_and(|side| self.is_array(side))) =>
-            {
-                return Ok(None);
-            }
+            (_, "=" | "≠") if is_array("left") || is_array("right") => return Ok(None),
             (_, "initial") => vec![Word("\"init\"")],
             (_, "deadlock") => vec![Word("\"deadlock\"")],
             (_, "¬") => return Ok(Some((vec![Word("!"), operand("exp", ATOM - 1)?], 5))),
@@ -218,13 +208,8 @@ impl<'a> Reader<'a> {
     fn is_array(&self, expression: Json<'_>) -> bool {
         let is_name = matches!(expression.content(), Content::String(_));
         match is_name.then(|| self.meaning(GLOBAL, expression)) {
-            Some(Ok(
-                Meaning::Constant(value)
-                | Meaning::Variable(value)
-                | Meaning::Transient {
-                    in_state: value, ..
-                },
-            )) => value.shape != SCALAR,
+            Some(Ok(Meaning::Constant(value) | Meaning::Variable(value))) => value.shape != SCALAR,
+            Some(Ok(Meaning::Transient { in_state, .. })) => in_state.shape != SCALAR,
             _ => matches!(operator(expression), "av" | "ac"),
         }
     }
@@ -250,11 +235,8 @@ fn bounded_probability(comparison: Json<'_>) -> Result<Option<Vec<Piece<'_>>>> {
         _ => return Ok(None),
     };
     let head = format!("{}{sign}{} [ ", operator(probability), bound.abs());
-    Ok(Some(vec![
-        Text(head),
-        Operand(probability.need("exp")?, 0),
-        Word(" ]"),
-    ]))
+    let path = Operand(probability.need("exp")?, 0);
+    Ok(Some(vec![Text(head), path, Word(" ]")]))
 }
 
 fn is_plain(name: &str) -> bool {
@@ -263,9 +245,8 @@ fn is_plain(name: &str) -> bool {
 
 fn temporal(expression: Json<'_>) -> Result<Vec<Piece<'_>>> {
     for key in ["time-bounds", "reward-bounds"] {
-        if expression
-            .get(key)
-            .is_some_and(|bounds| bounds.children().next().is_some())
+        if let Some(bounds) = expression.get(key)
+            && bounds.children().next().is_some()
         {
             return Ok(unsupported(key, false));
         }
@@ -278,47 +259,38 @@ fn temporal(expression: Json<'_>) -> Result<Vec<Piece<'_>>> {
     }
     pieces.push(Text(name.into()));
     if let Some(bounds) = expression.get("step-bounds") {
-        let side = |key: &str, shift| -> Result<_> {
-            let shift = if bounds.flag(&format!("{key}-exclusive"))? {
-                shift
-            } else {
-                ""
-            };
-            Ok(bounds
-                .get(key)
-                .map(|value| [Word("("), Operand(value, 5), Word(shift), Word(")")]))
-        };
-        match (
-            side("lower", "+1")?,
-            side("upper", "")?,
-            bounds.flag("upper-exclusive")?,
-        ) {
-            (None, None, _) => return Err(bounds.error("an interval needs a bound")),
-            (None, Some(upper), is_strict) => pieces.extend(
-                [Word(if is_strict { "<" } else { "<=" })]
-                    .into_iter()
-                    .chain(upper),
-            ),
-            (Some(lower), None, _) => pieces.extend([Word(">=")].into_iter().chain(lower)),
-            (Some(lower), Some(_), _) => {
-                pieces.extend([Word("[")].into_iter().chain(lower).chain([Word(",")]));
-                pieces.extend(
-                    side("upper", "-1")?
-                        .into_iter()
-                        .flatten()
-                        .chain([Word("]")]),
-                );
-            }
-        }
+        pieces.extend(step_bounds(bounds)?);
     }
-    pieces.extend([
-        Word(" "),
-        Operand(
-            expression.need(if is_unary { "exp" } else { "right" })?,
-            ATOM - 1,
-        ),
-    ]);
+    let last = expression.need(if is_unary { "exp" } else { "right" })?;
+    pieces.extend([Word(" "), Operand(last, ATOM - 1)]);
     Ok(pieces)
+}
+
+fn step_bounds(bounds: Json<'_>) -> Result<Vec<Piece<'_>>> {
+    let is_above = bounds.flag("lower-exclusive")?;
+    let is_below = bounds.flag("upper-exclusive")?;
+    let bound = |before, value, shift| {
+        vec![
+            Word(before),
+            Word("("),
+            Operand(value, 5),
+            Word(shift),
+            Word(")"),
+        ]
+    };
+    let up = if is_above { "+1" } else { "" };
+    let down = if is_below { "-1" } else { "" };
+    Ok(match (bounds.get("lower"), bounds.get("upper")) {
+        (None, None) => return Err(bounds.error("an interval needs a bound")),
+        (None, Some(upper)) => bound(if is_below { "<" } else { "<=" }, upper, ""),
+        (Some(lower), None) => bound(">=", lower, up),
+        (Some(lower), Some(upper)) => [
+            bound("[", lower, up),
+            bound(",", upper, down),
+            vec![Word("]")],
+        ]
+        .concat(),
+    })
 }
 
 fn filter(expression: Json<'_>) -> Result<Vec<Piece<'_>>> {

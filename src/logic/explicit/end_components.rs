@@ -6,8 +6,7 @@
 use super::Set;
 use crate::base::{Bits, Buffer, Result};
 use crate::logic::space::Pair;
-use crate::model::graph::Coalition;
-use crate::model::graph::{Backward, Tarjan};
+use crate::model::graph::{Backward, Coalition, Tarjan};
 use crate::model::{ChoiceId, StateId};
 
 pub(super) fn recurrent(
@@ -29,19 +28,13 @@ pub(super) fn recurrent(
     let mut tarjan = Tarjan::new(meter);
     let mut open = meter.collect([meter.collect(within.iter().map(|state| state as u32))?])?;
     while let Some(states) = open.pop() {
-        states
-            .iter()
-            .try_for_each(|&state| search.inside.insert(state as usize).map(drop))?;
+        search.look_at(&states)?;
         let found = tarjan.components(&states, |state, edges| search.push_edges(state, edges))?;
-        states
-            .iter()
-            .for_each(|&state| search.inside.remove(state as usize));
+        search.look_away(&states);
         for component in (0..found.len()).map(|index| found.get(index)) {
             if search.trim(component, pairs)? {
-                let rest = component
-                    .iter()
-                    .filter(|&&state| search.kept.contains(state as usize));
-                let rest = meter.collect(rest.copied())?;
+                let mut rest = meter.copy(component)?;
+                rest.retain(|&state| search.kept.contains(state as usize));
                 open.extend((!rest.is_empty()).then_some(rest))?;
             }
         }
@@ -62,6 +55,18 @@ struct Decomposition<'a> {
 }
 
 impl Decomposition<'_> {
+    fn look_at(&mut self, states: &[u32]) -> Result<()> {
+        (states.iter()).try_for_each(|&state| self.inside.insert(state as usize).map(drop))
+    }
+
+    fn look_away(&mut self, states: &[u32]) {
+        (states.iter()).for_each(|&state| self.inside.remove(state as usize));
+    }
+
+    fn is_inside(&self, state: &StateId) -> bool {
+        self.inside.contains(state.index())
+    }
+
     /// Appends the successors of a state that are being looked at, by the choices that are left.
     fn push_edges(&self, state: u32, edges: &mut Buffer<u32>) -> Result<()> {
         let Backward { graph, meter, .. } = self.backward;
@@ -69,7 +74,7 @@ impl Decomposition<'_> {
         let successors = graph.all_successors(StateId(state));
         meter.tick(successors.len())?;
         for (transition, next) in (first..).zip(successors) {
-            if self.inside.contains(next.index()) && !self.cut.contains(transition) {
+            if self.is_inside(next) && !self.cut.contains(transition) {
                 edges.push(next.0)?;
             }
         }
@@ -81,27 +86,20 @@ impl Decomposition<'_> {
         let Backward { graph, meter, .. } = self.backward;
         let states = || component.iter().map(|&state| StateId(state));
         meter.tick(component.len() * (1 + 2 * pairs.len()))?;
-        states().try_for_each(|state| self.inside.insert(state.index()).map(drop))?;
+        self.look_at(component)?;
         let mut changed = false;
         for state in states() {
             let successors = graph.all_successors(state);
             meter.tick(successors.len())?;
             if self.coalition == Coalition::Both {
-                if !successors.is_empty()
-                    && !successors
-                        .iter()
-                        .any(|next| self.inside.contains(next.index()))
-                {
+                if !successors.is_empty() && !successors.iter().any(|next| self.is_inside(next)) {
                     changed |= self.give_up(state)?;
                 }
                 continue;
             }
             for choice in graph.choices(state) {
-                if !graph
-                    .successors(choice)
-                    .iter()
-                    .all(|next| self.inside.contains(next.index()))
-                {
+                let successors = graph.successors(choice);
+                if !successors.iter().all(|next| self.is_inside(next)) {
                     changed |= self.cut(choice, state)?;
                 }
             }
@@ -115,12 +113,12 @@ impl Decomposition<'_> {
         }
         while let Some(state) = self.dropped.pop() {
             for (choice, source) in self.backward.incoming(state)? {
-                if self.coalition != Coalition::Both && self.inside.contains(source.index()) {
+                if self.coalition != Coalition::Both && self.is_inside(&source) {
                     self.cut(choice, source)?;
                 }
             }
         }
-        states().for_each(|state| self.inside.remove(state.index()));
+        self.look_away(component);
         Ok(changed)
     }
 

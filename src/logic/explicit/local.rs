@@ -99,21 +99,16 @@ enum Resolution {
 
 impl<'a> Local<'a> {
     fn new(evaluator: &mut Evaluator<'a, ModelSpace<'a>>, root: TermId) -> Result<Self> {
-        let Evaluator {
-            space,
-            terms,
-            reading,
-            ..
-        } = *evaluator;
+        let space = evaluator.space;
+        let terms = evaluator.terms;
+        let reading = evaluator.reading;
         let meter = space.meter;
         let mut asked = Bits::new(meter.account());
         let mut whole = Bits::new(meter.account());
         let mut admitted = meter.collect((0..terms.len()).map(|_| None))?;
         let admit = |actions| {
-            let admitted = reading.with_ways(terms, actions, meter, |ways| {
-                Admitted::new(ways, space.of.model, meter)
-            });
-            admitted.map(|admitted| Some(Box::new(admitted)))
+            let ways = reading.ways(terms, actions, meter)?;
+            Admitted::new(&ways, space.of.model, meter).map(|admitted| Some(Box::new(admitted)))
         };
         admitted[Terms::TRUE.index()] = admit(None)?;
         asked.insert(root.index())?;
@@ -202,15 +197,12 @@ impl<'a> Local<'a> {
             Term::Next(quantifier, operand) => {
                 let quantifier = self.reading.quantifier(quantifier);
                 let needs_all = quantifier.resolver.needs_all();
+                let only = [operand];
                 let lookahead = Lookahead {
                     every: !quantifier.some_strategy,
                     actions: Terms::TRUE,
                     all: needs_all.then_some(operand),
-                    some: if needs_all {
-                        &[]
-                    } else {
-                        terms.operands(frame.term)
-                    },
+                    some: if needs_all { &[] } else { &only },
                 };
                 return self.look_ahead(&lookahead, frame);
             }

@@ -15,8 +15,7 @@ use std::slice;
 
 use super::space::{Arena, Distances, Pair, Search};
 use crate::base::{Bits, Buffer, Lists, Meter, NONE, Result};
-use crate::model::graph::Coalition;
-use crate::model::graph::{Backward, Reverse};
+use crate::model::graph::{Backward, Coalition, Reverse};
 use crate::model::{Graph, StateId};
 use almost_sure::AlmostSure;
 use sets::{Set, combine, complement};
@@ -116,13 +115,9 @@ impl<'a, Of> Explicit<'a, Of> {
         if self.is_empty(hold) || self.is_empty(goal) {
             return Ok(goal.clone());
         }
-        Ok(Rc::new(self.backward()?.attractor(
-            by,
-            [hold, goal],
-            safe,
-            steps,
-            |_, _| {},
-        )?))
+        let backward = self.backward()?;
+        let won = backward.attractor(by, [hold, goal], safe, steps, |_, _| {})?;
+        Ok(Rc::new(won))
     }
 }
 
@@ -167,11 +162,8 @@ impl<Of> Arena for Explicit<'_, Of> {
         let a = a.words();
         let b = b.words();
         let common = a.len().min(b.len());
-        a[..common] == b[..common]
-            && a[common..]
-                .iter()
-                .chain(&b[common..])
-                .all(|&word| word == 0)
+        let mut rest = a[common..].iter().chain(&b[common..]);
+        a[..common] == b[..common] && rest.all(|&word| word == 0)
     }
 
     fn predecessors(&self, coalition: Coalition, targets: &Set) -> Result<Set> {

@@ -1,9 +1,9 @@
 //! A model's labels, actions and names.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
-use super::lookahead::Admitted;
+use super::lookahead::{Admitted, Precedent};
 use super::{Explicit, Held, Set, product};
 use crate::base::{Bits, Buffer, Count, Meter, Result};
 use crate::logic::TermId;
@@ -16,6 +16,8 @@ pub(in crate::logic) type ModelSpace<'a> = Explicit<'a, Labelled<'a>>;
 pub(in crate::logic) struct Labelled<'a> {
     pub(super) model: &'a Model,
     reachable: OnceCell<Set>,
+    /// The latest comes first.
+    precedents: RefCell<Vec<Precedent>>,
 }
 
 impl<'a> ModelSpace<'a> {
@@ -23,6 +25,7 @@ impl<'a> ModelSpace<'a> {
         let labelled = Labelled {
             model,
             reachable: OnceCell::new(),
+            precedents: RefCell::default(),
         };
         Self::with(Held::Borrowed(model.graph()), labelled, meter)
     }
@@ -30,13 +33,8 @@ impl<'a> ModelSpace<'a> {
 
 impl<'m> StateSpace for ModelSpace<'m> {
     fn initial(&self) -> Result<Set> {
-        self.set_of(
-            self.of
-                .model
-                .initial_states()
-                .iter()
-                .map(|state| state.index()),
-        )
+        let states = self.of.model.initial_states();
+        self.set_of(states.iter().map(|state| state.index()))
     }
 
     fn deadlocks(&self) -> Result<Set> {
@@ -49,9 +47,9 @@ impl<'m> StateSpace for ModelSpace<'m> {
         holders.map(|states| self.set_of(states.iter())).transpose()
     }
 
-    fn step(&self, ways: Ways, all: Option<&Set>, some: &[Set]) -> Result<Set> {
+    fn step(&self, ways: &Ways, all: Option<&Set>, some: &[Set]) -> Result<Set> {
         let admitted = Admitted::new(ways, self.of.model, self.meter)?;
-        self.look_ahead(&admitted, all, some)
+        self.look_ahead(admitted, all, some, &mut self.of.precedents.borrow_mut())
     }
 
     fn count(&self, set: &Set) -> Result<Count> {
@@ -65,10 +63,8 @@ impl<'m> StateSpace for ModelSpace<'m> {
         for state in set.iter() {
             let name = self.state_name(StateId(state as u32))?.unwrap_or_default();
             self.meter.tick(4 * name.len())?;
-            let values: Option<Vec<i64>> = valuation(&name)
-                .map(|part| integer_value(part?.1))
-                .collect();
-            let Some(values) = values else {
+            let values = valuation(&name).map(|part| integer_value(part?.1));
+            let Some(values) = values.collect::<Option<Vec<i64>>>() else {
                 return self.set_of(set.iter().take(1));
             };
             least = least.into_iter().chain([(values, state)]).min();
@@ -104,15 +100,11 @@ impl<'m> StateSpace for ModelSpace<'m> {
         }
         let mut found = Bits::with_room(self.graph.state_count(), self.meter)?;
         let mut open = self.meter.copy(self.of.model.initial_states())?;
-        open.iter()
-            .try_for_each(|state| found.insert(state.index()).map(drop))?;
         while let Some(state) = open.pop() {
-            let successors = self.graph.all_successors(state);
-            self.meter.tick(1 + successors.len())?;
-            for &next in successors {
-                if found.insert(next.index())? {
-                    open.push(next)?;
-                }
+            if found.insert(state.index())? {
+                let successors = self.graph.all_successors(state).iter().copied();
+                self.meter.tick(1 + successors.len())?;
+                open.extend(successors.filter(|next| !found.contains(next.index())))?;
             }
         }
         Ok(self.of.reachable.get_or_init(|| Rc::new(found)).clone())

@@ -33,6 +33,12 @@ pub(crate) struct Acceptance {
 }
 
 impl Acceptance {
+    /// One that is yet to get its parts.
+    pub(super) fn new(meter: &Meter) -> Self {
+        let parts = meter.buffer();
+        Self { parts }
+    }
+
     pub(crate) fn constant(value: bool, meter: &Meter) -> Result<Self> {
         let parts = meter.copy(&[Condition::Constant(value)])?;
         Ok(Self { parts })
@@ -49,9 +55,7 @@ impl Acceptance {
 
     pub(crate) fn negated_if(&self, negated: bool, meter: &Meter) -> Result<Self> {
         let parts = (self.parts.iter()).map(|&part| if negated { part.negated() } else { part });
-        Ok(Self {
-            parts: meter.collect(parts)?,
-        })
+        meter.collect(parts).map(|parts| Self { parts })
     }
 
     /// The value of each part, as far as it is known which colours come infinitely `often`.

@@ -2,7 +2,7 @@
 
 use super::breakpoint::{self, Breakpoints, Letter};
 use super::normal_form::normalize;
-use super::{Acceptance, Condition, Hoa, Node, Path, Paths, UNBOUNDED};
+use super::{Acceptance, Condition, Hoa, Node, Path, Paths};
 use crate::base::{Bits, Buffer, ListInterner, Meter, NONE, Result, RowInterner};
 use crate::logic::TermId;
 
@@ -56,7 +56,7 @@ impl<'a> Automaton<'a> {
     ) -> Result<Self> {
         let acceptance = hoa.acceptance.negated_if(negated, meter)?;
         let source = Source::Given(hoa, atoms, negated);
-        Self::new(source, acceptance, hoa.colour_count(), &[hoa.start], meter)
+        Self::new(source, acceptance, hoa.colours.len(), &[hoa.start], meter)
     }
 
     fn new(
@@ -181,9 +181,7 @@ fn drop_irrelevant(
 
 /// The formula as a condition on formulas in Σ₂: `Fin(i)` says that the `i`th holds.
 fn decompose(paths: &mut Paths, root: Path, meter: &Meter) -> Result<(Acceptance, Buffer<Path>)> {
-    let mut acceptance = Acceptance {
-        parts: meter.buffer(),
-    };
+    let mut acceptance = Acceptance::new(meter);
     let mut parts = RowInterner::new(1, meter.account());
     // Per formula, its part of the condition.
     let mut done = meter.buffer::<u32>();
@@ -231,12 +229,7 @@ fn decompose(paths: &mut Paths, root: Path, meter: &Meter) -> Result<(Acceptance
 /// A Boolean combination of simpler formulas, unless this one is to have an automaton of its own.
 fn simplify(paths: &mut Paths, formula: Path, meter: &Meter) -> Result<Option<Path>> {
     let negated = matches!(paths.get(formula), Node::Until { release: true, .. });
-    if let Node::Until {
-        steps: UNBOUNDED,
-        left: Path::TRUE,
-        right: goal,
-        ..
-    } = paths.get(formula.negated_if(negated))
+    if let Some(goal) = paths.eventuality(formula.negated_if(negated))
         && let Node::Junction {
             or: true,
             left,

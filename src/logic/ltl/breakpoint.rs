@@ -21,7 +21,7 @@ pub(super) type State = [Obligation; 2];
 pub(super) type Letter<'a> = (u32, &'a [TermId]);
 
 pub(super) struct Breakpoints<'a> {
-    pub(super) paths: Paths,
+    paths: Paths,
     meter: &'a Meter,
     conjunctions: ListInterner<Path>,
     obligations: ListInterner<u32>,
@@ -86,15 +86,7 @@ impl<'a> Breakpoints<'a> {
 
     /// The `G φ` of an `F G φ`. No prefix changes what remains of that.
     fn persistence(&self, formula: Path) -> Option<Path> {
-        let Node::Until {
-            release: false,
-            steps: UNBOUNDED,
-            left: Path::TRUE,
-            right,
-        } = self.paths.get(formula)
-        else {
-            return None;
-        };
+        let right = self.paths.eventuality(formula)?;
         let classes = self.paths.classes(right);
         (classes.is_universal() && classes.is_pi_1()).then_some(right)
     }
@@ -159,8 +151,12 @@ impl<'a> Breakpoints<'a> {
 
     /// The expansion laws, given what the letter leaves of the operands.
     fn unfold(&mut self, formula: Path, [a, b]: State, letter: Letter) -> Result<Obligation> {
-        let shortened = self.paths.shortened(formula, self.meter)?;
-        match self.paths.get(formula) {
+        let node = self.paths.get(formula);
+        let shortened = match node.operands() {
+            Some(operands) => self.paths.changed(formula, operands, 1, self.meter)?,
+            None => formula,
+        };
+        match node {
             Node::Constant(value) => Ok(value.into()),
             Node::Atom(term, negated) => {
                 Ok((letter.1.binary_search(&term).is_ok() != negated).into())
@@ -247,26 +243,18 @@ fn irredundant<T: Copy + Ord>(
 /// Whether the formulas differ in their bounds at most, and the first is no weaker. Without this,
 /// the deadlines that are running would multiply the states.
 fn implies(paths: &Paths, one: Path, other: Path) -> bool {
-    let both = bounded(paths, one).zip(bounded(paths, other));
-    both.is_some_and(|((a, a_steps), (b, b_steps))| {
-        a == b
-            && if a.0 {
-                a_steps >= b_steps
-            } else {
-                a_steps <= b_steps
-            }
-    })
+    let alike = paths.get(one).operands() == paths.get(other).operands();
+    match (bounded(paths, one), bounded(paths, other)) {
+        (Some((true, steps)), Some((true, fewer))) => alike && steps >= fewer,
+        (Some((false, steps)), Some((false, more))) => alike && steps <= more,
+        _ => false,
+    }
 }
 
-/// Of a bounded until or release: which it is with its operands, and its bound.
-fn bounded(paths: &Paths, path: Path) -> Option<((bool, Path, Path), u32)> {
+/// Of a bounded until or release: whether it is a release, and its bound.
+fn bounded(paths: &Paths, path: Path) -> Option<(bool, u32)> {
     match paths.get(path) {
-        Node::Until {
-            release,
-            steps,
-            left,
-            right,
-        } if steps != UNBOUNDED => Some(((release, left, right), steps)),
+        Node::Until { release, steps, .. } if steps != UNBOUNDED => Some((release, steps)),
         _ => None,
     }
 }

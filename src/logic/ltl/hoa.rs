@@ -1,26 +1,17 @@
 //! Deterministic automata in the Hanoi Omega-Automata format, version 1.
 
-use super::{Acceptance, Condition};
-use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, RowInterner, index32};
+use super::{Acceptance, Condition, Node, Path, Paths};
+use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, RowInterner};
 use crate::language::program::{Offset, Source};
+use crate::logic::TermId;
 use crate::model::Names;
 
 const REPEATED: &str = "the header has this item already";
 
-/// A part of a label. Its operands are earlier parts.
 #[derive(Debug, Clone, Copy)]
-enum Label {
-    Constant(bool),
-    Proposition(u32),
-    Not(u32),
-    And(u32, u32),
-    Or(u32, u32),
-}
-
-#[derive(Debug, Clone, Copy, bytemuck::Zeroable)]
 struct Edge {
-    /// Its label's last part; `NONE` if its position spells its letter.
-    label: u32,
+    /// `None` if its position spells its letter.
+    label: Option<Path>,
     target: u32,
     /// The index of the list of its acceptance sets.
     sets: u32,
@@ -35,12 +26,12 @@ pub(crate) struct Hoa {
     pub(super) start: u32,
     pub(super) acceptance: Acceptance,
     /// Per colour: an acceptance set, and 1 if its complement is meant.
-    colours: RowInterner<u32>,
-    labels: Buffer<Label>,
-    /// The states that are listed; for each, its edges and the parts of their labels.
+    pub(super) colours: RowInterner<u32>,
+    /// Boolean formulas, whose atoms are the numbers of propositions.
+    labels: Paths,
+    /// The states that are listed, and the edges of each.
     states: RowInterner<u32>,
     edges: Lists<Edge>,
-    label_ends: Buffer<u32>,
     sets: Lists<u32>,
 }
 
@@ -56,29 +47,23 @@ impl Hoa {
             set_count: None,
             state_count: None,
             proposition_count: None,
+            propositions_used: 0,
             targets: meter.buffer(),
             hoa: Self {
                 name: name.into(),
                 propositions: meter.buffer(),
                 start: NONE,
-                acceptance: Acceptance {
-                    parts: meter.buffer(),
-                },
+                acceptance: Acceptance::new(meter),
                 colours: RowInterner::new(2, meter.account()),
-                labels: meter.buffer(),
+                labels: Paths::new(meter)?,
                 states: RowInterner::new(1, meter.account()),
                 edges: Lists::new(meter.account())?,
-                label_ends: meter.buffer(),
                 sets: Lists::new(meter.account())?,
             },
         };
         reader.header()?;
         reader.body()?;
         Ok(reader.hoa)
-    }
-
-    pub(super) fn colour_count(&self) -> usize {
-        self.colours.len()
     }
 
     /// The successor of a state under a letter, if it has one. Its colours are appended.
@@ -92,38 +77,31 @@ impl Hoa {
         let Some(index) = self.states.find(&[state]).map(|index| index as usize) else {
             return Ok(None);
         };
-        // The aliases come first, and then the labels of each state.
-        let aliases = self.label_ends[0];
-        let first = self.label_ends[index];
-        let slot = |part: u32| {
-            (if part < aliases {
-                part
-            } else {
-                part - first + aliases
-            }) as usize
-        };
+        let edges = self.edges.get(index);
+        let roots = meter.collect(edges.iter().filter_map(|edge| edge.label))?;
+        let parts = self.labels.below(&roots, |_| true, meter)?;
+        let slot = |part| parts.partition_point(|&other| other < part);
         let mut values = meter.buffer::<bool>();
-        for part in (0..aliases).chain(first..self.label_ends[index + 1]) {
+        for &part in parts.iter() {
             meter.tick(2)?;
-            values.push(match self.labels[part as usize] {
-                Label::Constant(value) => value,
-                Label::Proposition(proposition) => holds(proposition),
-                Label::Not(a) => !values[slot(a)],
-                Label::And(a, b) => values[slot(a)] && values[slot(b)],
-                Label::Or(a, b) => values[slot(a)] || values[slot(b)],
+            values.push(match self.labels.get(part) {
+                Node::Atom(proposition, negated) => holds(proposition.0) != negated,
+                Node::Junction { or, left, right } if values[slot(left)] != or => {
+                    values[slot(right)]
+                }
+                Node::Junction { or, .. } => or,
+                _ => part == Path::TRUE,
             })?;
         }
         let propositions = 0..self.propositions.len() as u32;
         let spells =
             |position: usize| (propositions.clone()).all(|p| holds(p) == (position >> p & 1 == 1));
-        let edges = self.edges.get(index);
         meter.tick(edges.len() + self.colours.len())?;
-        let mut enabled = edges
-            .iter()
-            .enumerate()
+        let mut enabled = (0..)
+            .zip(edges)
             .filter(|(position, edge)| match edge.label {
-                NONE => spells(*position),
-                label => values[slot(label)],
+                None => spells(*position),
+                Some(label) => values[slot(label)],
             });
         let Some((_, edge)) = enabled.next() else {
             return Ok(None);
@@ -132,14 +110,11 @@ impl Hoa {
         if enabled.any(|(_, other)| {
             other.target != edge.target || self.sets.get(other.sets as usize) != sets
         }) {
-            let letter = propositions
-                .clone()
-                .filter(|&p| holds(p))
-                .map(|p| &self.propositions[p as usize]);
+            let letter = propositions.filter(|&p| holds(p));
+            let names = Vec::from_iter(letter.map(|p| &self.propositions[p as usize]));
             return Err(Error::Unsupported(format!(
-                "{}: the automaton is not deterministic: state {state} has two edges for the letter {:?}",
+                "{}: the automaton is not deterministic: state {state} has two edges for the letter {names:?}",
                 self.name,
-                Vec::from_iter(letter),
             )));
         }
         colours.extend((0..self.colours.len() as u32).filter(|&colour| {
@@ -158,11 +133,12 @@ struct Reader<'a> {
     token: &'a str,
     meter: &'a Meter,
     aliases: Names,
-    alias_labels: Buffer<u32>,
+    alias_labels: Buffer<Path>,
     set_count: Option<u32>,
     state_count: Option<u32>,
     /// An alias may come before the propositions are known.
     proposition_count: Option<u32>,
+    propositions_used: u32,
     /// The states that are started in or led to, each with its place.
     targets: Buffer<(u32, Offset)>,
     hoa: Hoa,
@@ -222,8 +198,7 @@ impl<'a> Reader<'a> {
             }
         }
         let count = *self.proposition_count.get_or_insert(0);
-        let is_undeclared = |label: &Label| matches!(*label, Label::Proposition(p) if p >= count);
-        if self.hoa.labels.iter().any(is_undeclared) {
+        if self.propositions_used > count {
             return Err(self.error("an alias has a proposition that `AP:` does not declare"));
         }
         if self.set_count.is_none() {
@@ -233,39 +208,33 @@ impl<'a> Reader<'a> {
     }
 
     fn body(&mut self) -> Result<()> {
-        self.hoa.label_ends.push(self.hoa.labels.len() as u32)?;
         while self.eat("State:")? {
             let common_label = self.bracketed_label()?;
-            if self
-                .token
-                .parse()
-                .is_ok_and(|state| self.hoa.states.find(&[state]).is_some())
-            {
-                return Err(self.error("this state is listed already"));
-            }
+            let at = self.offset();
             let state = self.state()?;
-            self.hoa.states.intern(&[state], self.meter)?;
+            if !self.hoa.states.intern(&[state], self.meter)?.1 {
+                return Err(self.source().error(at, "this state is listed already"));
+            }
             if self.token.starts_with('"') {
                 self.advance()?;
             }
             let common_sets = self.sets()?;
             let mut edges = self.meter.buffer();
-            let mut implicit = 0usize;
             while self.token == "[" || self.token.starts_with(|c: char| c.is_ascii_digit()) {
-                let label = self.bracketed_label()?.or(common_label).unwrap_or(NONE);
+                let label = self.bracketed_label()?.or(common_label);
                 let target = self.target()?;
                 let mut of_edge = self.sets()?;
                 of_edge.extend_from_slice(&common_sets)?;
                 of_edge.make_set();
                 let sets = self.hoa.sets.len() as u32;
                 self.hoa.sets.push(&of_edge)?;
-                implicit += usize::from(label == NONE);
                 edges.push(Edge {
                     label,
                     target,
                     sets,
                 })?;
             }
+            let implicit = edges.iter().filter(|edge| edge.label.is_none()).count();
             let letters = 1usize.checked_shl(self.hoa.propositions.len() as u32);
             if implicit > 0 && (implicit != edges.len() || Some(implicit) != letters) {
                 return Err(self.error(format!(
@@ -273,7 +242,6 @@ impl<'a> Reader<'a> {
                 )));
             }
             self.hoa.edges.push(&edges)?;
-            self.hoa.label_ends.push(self.hoa.labels.len() as u32)?;
         }
         if !self.eat("--END--")? {
             return Err(self.expected("an edge, `State:` or `--END--`"));
@@ -319,13 +287,11 @@ impl<'a> Reader<'a> {
     }
 
     fn set(&mut self) -> Result<u32> {
-        self.number(
-            self.set_count.unwrap_or(0),
-            "one of the declared acceptance sets",
-        )
+        let count = self.set_count.unwrap_or(0);
+        self.number(count, "one of the declared acceptance sets")
     }
 
-    fn bracketed_label(&mut self) -> Result<Option<u32>> {
+    fn bracketed_label(&mut self) -> Result<Option<Path>> {
         if !self.eat("[")? {
             return Ok(None);
         }
@@ -333,30 +299,23 @@ impl<'a> Reader<'a> {
         self.expect("]").map(|()| Some(label))
     }
 
-    fn label(&mut self) -> Result<u32> {
-        let add = |reader: &mut Self, label| {
-            reader.hoa.labels.push(label)?;
-            index32(reader.hoa.labels.len() - 1, "parts of labels")
-        };
-        let atom = |reader: &mut Self| {
-            let label = match (reader.token, reader.aliases.find(reader.token)) {
-                (_, Some(alias)) => {
-                    return reader
-                        .advance()
-                        .map(|_| reader.alias_labels[alias as usize]);
-                }
-                ("t" | "f", _) => Label::Constant(reader.advance()? == "t"),
-                _ => {
-                    let count = reader.proposition_count.unwrap_or(NONE);
-                    Label::Proposition(reader.number(count, "a declared proposition or alias")?)
-                }
-            };
-            add(reader, label)
+    fn label(&mut self) -> Result<Path> {
+        let atom = |reader: &mut Self| match (reader.token, reader.aliases.find(reader.token)) {
+            (_, Some(alias)) => reader
+                .advance()
+                .and(Ok(reader.alias_labels[alias as usize])),
+            ("t" | "f", _) => Ok(Path::TRUE.negated_if(reader.advance()? == "f")),
+            _ => {
+                let count = reader.proposition_count.unwrap_or(NONE);
+                let number = reader.number(count, "a declared proposition or alias")?;
+                reader.propositions_used = reader.propositions_used.max(number + 1);
+                reader.hoa.labels.atom(TermId(number), reader.meter)
+            }
         };
         self.expression(atom, |reader, operator, a, b| match operator {
-            "!" => add(reader, Label::Not(b)),
-            "&" => add(reader, Label::And(a, b)),
-            _ => add(reader, Label::Or(a, b)),
+            "!" => Ok(!b),
+            "&" => reader.hoa.labels.and(a, b, reader.meter),
+            _ => reader.hoa.labels.or(a, b, reader.meter),
         })
     }
 
@@ -370,12 +329,8 @@ impl<'a> Reader<'a> {
                     let complemented = reader.eat("!")?;
                     let set = reader.set()?;
                     reader.expect(")")?;
-                    match (reader
-                        .hoa
-                        .colours
-                        .intern(&[set, complemented.into()], reader.meter)?)
-                    .0
-                    {
+                    let row = [set, complemented.into()];
+                    match reader.hoa.colours.intern(&row, reader.meter)?.0 {
                         colour if often => Condition::Inf(colour),
                         colour => Condition::Fin(colour),
                     }
@@ -392,16 +347,16 @@ impl<'a> Reader<'a> {
     }
 
     /// A Boolean expression over atoms. `apply` gets an operator and its operands.
-    fn expression(
+    fn expression<T: Copy + Default>(
         &mut self,
-        atom: impl Fn(&mut Self) -> Result<u32>,
-        apply: impl Fn(&mut Self, &str, u32, u32) -> Result<u32>,
-    ) -> Result<u32> {
+        atom: impl Fn(&mut Self) -> Result<T>,
+        apply: impl Fn(&mut Self, &str, T, T) -> Result<T>,
+    ) -> Result<T> {
         // The operators and brackets that are open, each with its left operand.
         let mut pending = self.meter.buffer();
         loop {
             while matches!(self.token, "!" | "(") {
-                pending.push((self.advance()?, NONE))?;
+                pending.push((self.advance()?, T::default()))?;
             }
             let mut value = atom(self)?;
             loop {
@@ -431,11 +386,10 @@ impl<'a> Reader<'a> {
         let mut text = String::new();
         let mut characters = token[1..token.len() - 1].chars();
         while let Some(character) = characters.next() {
-            text.extend(if character == '\\' {
-                characters.next()
-            } else {
-                Some(character)
-            });
+            match character {
+                '\\' => text.extend(characters.next()),
+                _ => text.push(character),
+            }
         }
         Ok(text)
     }

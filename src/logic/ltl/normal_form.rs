@@ -43,12 +43,8 @@ pub(super) fn normalize(paths: &mut Paths, formula: Path, meter: &Meter) -> Resu
 /// The unbounded releases, or untils, among these formulas and below them.
 fn operators(paths: &Paths, roots: &[Path], release: bool, meter: &Meter) -> Result<Buffer<Path>> {
     let mut found = paths.below(roots, |_| true, meter)?;
-    found.retain(|&path| is_unbounded(paths.get(path), release));
+    found.retain(|&path| paths.get(path).is_unbounded(release));
     Ok(found)
-}
-
-fn is_unbounded(node: Node, wanted: bool) -> bool {
-    matches!(node, Node::Until { release, steps: UNBOUNDED, .. } if release == wanted)
 }
 
 fn subsets(items: &[Path], meter: &Meter) -> Result<impl Iterator<Item = Result<Buffer<Path>>>> {
@@ -150,10 +146,10 @@ impl Rewriter<'_> {
             let image = |operand| images[position(&self.parts, operand)];
             let image = match node.operands().map(|operands| operands.map(image)) {
                 None => part,
-                Some(operands) if is_unbounded(node, release) => {
+                Some(operands) if node.is_unbounded(release) => {
                     replace(self.paths, part, operands)?
                 }
-                Some(operands) => self.paths.with_operands(part, operands, self.meter)?,
+                Some(operands) => self.paths.changed(part, operands, 0, self.meter)?,
             };
             images.push(image)?;
         }

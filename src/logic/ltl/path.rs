@@ -60,6 +60,11 @@ pub(crate) enum Node {
 }
 
 impl Node {
+    /// Whether it is a release without a bound, or else such an until.
+    pub(super) fn is_unbounded(self, is_release: bool) -> bool {
+        matches!(self, Self::Until { release, steps: UNBOUNDED, .. } if release == is_release)
+    }
+
     pub(crate) fn operands(self) -> Option<[Path; 2]> {
         match self {
             Self::Junction { left, right, .. } | Self::Until { left, right, .. } => {
@@ -261,40 +266,43 @@ impl Paths {
         Ok(!self.finally(!hold, meter)?)
     }
 
-    /// The formula with other operands.
-    pub(crate) fn with_operands(
+    /// The formula with other operands, and with a bound that is so many steps shorter.
+    pub(super) fn changed(
         &mut self,
         path: Path,
         operands: [Path; 2],
+        passed: u32,
         meter: &Meter,
     ) -> Result<Path> {
         let dual = path.0 & 1 == 1;
         let [a, b] = operands.map(|operand| operand.negated_if(dual));
         let changed = match self.get(path) {
             Node::Junction { .. } => self.and(a, b, meter)?,
-            Node::Delay { steps, .. } => self.delay(steps, a, b, meter)?,
-            Node::Until { steps, .. } => self.until(a, steps, b, meter)?,
+            Node::Delay { steps, .. } => self.delay(steps - passed, a, b, meter)?,
+            Node::Until { steps, .. } if steps == UNBOUNDED => self.until(a, steps, b, meter)?,
+            Node::Until { steps, .. } => self.until(a, steps - passed, b, meter)?,
             _ => return Ok(path),
         };
         Ok(changed.negated_if(dual))
     }
 
-    /// What is left of a temporal operator after one step.
-    pub(super) fn shortened(&mut self, path: Path, meter: &Meter) -> Result<Path> {
-        let dual = path.0 & 1 == 1;
-        let rest = match self.get(path.negated_if(dual)) {
-            Node::Delay {
-                steps,
-                meanwhile,
-                then,
-                ..
-            } => self.delay(steps - 1, meanwhile, then, meter)?,
-            Node::Until {
-                steps, left, right, ..
-            } if steps != UNBOUNDED => self.until(left, steps - 1, right, meter)?,
-            _ => return Ok(path),
-        };
-        Ok(rest.negated_if(dual))
+    /// The `φ` of an unbounded `F φ`.
+    pub(super) fn eventuality(&self, path: Path) -> Option<Path> {
+        let node = self.get(path);
+        let [hold, goal] = node.operands()?;
+        (node.is_unbounded(false) && hold == Path::TRUE).then_some(goal)
+    }
+
+    /// The state formulas in a formula, ascending.
+    pub(crate) fn atoms(&self, root: Path, meter: &Meter) -> Result<Buffer<TermId>> {
+        let mut atoms = meter.buffer();
+        for &part in self.below(&[root], |_| true, meter)?.iter() {
+            if let Node::Atom(term, _) = self.get(part) {
+                atoms.push(term)?;
+            }
+        }
+        atoms.make_set();
+        Ok(atoms)
     }
 
     /// The roots, and the operands of each formula found that `opens`; operands first.
@@ -311,13 +319,8 @@ impl Paths {
             meter.tick(4)?;
             if seen.insert(path.index())? {
                 found.push(path)?;
-                open.extend(
-                    self.get(path)
-                        .operands()
-                        .filter(|_| opens(path))
-                        .into_iter()
-                        .flatten(),
-                )?;
+                let operands = self.get(path).operands().filter(|_| opens(path));
+                open.extend(operands.into_iter().flatten())?;
             }
         }
         found.make_set();

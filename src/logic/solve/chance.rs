@@ -59,10 +59,8 @@ pub(super) fn solve<A: Arena>(
         false => arena.attractor(Coalition::Both, hold, &target)?,
     };
     let approach = Rule::Approach(Search {
-        coalition: Coalition::Both,
-        hold: won.clone(),
-        goal: target,
         safe: almost.then(|| won.clone()),
+        ..Search::new(Coalition::Both, won.clone(), target)
     });
     cases.push((won.clone(), strategy.add(approach)?))?;
     Ok((won, strategy.add(Rule::Cases(cases))?))
@@ -143,13 +141,10 @@ impl<Set: Clone> Conjunction<Set> {
     ) -> Result<RuleId> {
         let mut phases = arena.meter().buffer();
         for pair in self.pairs.iter().filter(|_| stays != Coalition::Nobody) {
-            let visit = Rule::Approach(Search {
-                coalition: Coalition::Both,
-                hold: self.within.clone(),
-                goal: arena.intersection(&pair.response, &self.within)?,
-                safe: (stays == Coalition::First).then(|| self.within.clone()),
-            });
-            phases.push(strategy.add(visit)?)?;
+            let goal = arena.intersection(&pair.response, &self.within)?;
+            let mut visit = Search::new(Coalition::Both, self.within.clone(), goal);
+            visit.safe = (stays == Coalition::First).then(|| self.within.clone());
+            phases.push(strategy.add(Rule::Approach(visit))?)?;
         }
         let stay = strategy.add(Rule::Stay(stays, self.within.clone()))?;
         strategy.add(Rule::Rounds(phases, stay))

@@ -92,10 +92,8 @@ impl<A: Arena> Game<'_, A> {
             break;
         }
         if outsider == PROPONENT {
-            return Ok((
-                won[PROPONENT].clone(),
-                self.strategy.add(Rule::Cases(cases))?,
-            ));
+            let rule = self.strategy.add(Rule::Cases(cases))?;
+            return Ok((won[PROPONENT].clone(), rule));
         }
         let region = arena.union(&won[PROPONENT], &open)?;
         let stay = (self.strategy).add(Rule::Stay(self.players[PROPONENT], region.clone()))?;
@@ -105,13 +103,9 @@ impl<A: Arena> Game<'_, A> {
     fn attract(&mut self, player: usize, hold: &A::Set, goal: &A::Set) -> Result<(A::Set, RuleId)> {
         let coalition = self.players[player];
         let attracted = self.arena.attractor(coalition, hold, goal)?;
+        let search = Search::new(coalition, attracted.clone(), goal.clone());
         let rule = match player {
-            PROPONENT => self.strategy.add(Rule::Approach(Search {
-                coalition,
-                hold: attracted.clone(),
-                goal: goal.clone(),
-                safe: None,
-            }))?,
+            PROPONENT => self.strategy.add(Rule::Approach(search))?,
             _ => RuleId::DONE,
         };
         Ok((attracted, rule))
@@ -120,10 +114,7 @@ impl<A: Arena> Game<'_, A> {
     fn colours_in(&self, states: &A::Set) -> Result<Colours> {
         let mut found = 0;
         for (colour, holders) in self.objective.colours.iter().enumerate() {
-            let occurs = !self
-                .arena
-                .is_empty(&self.arena.intersection(holders, states)?);
-            found |= Colours::from(occurs) << colour;
+            found |= Colours::from(self.arena.meets(holders, states)?) << colour;
         }
         Ok(found)
     }

@@ -6,7 +6,6 @@ mod strategy;
 
 use super::ltl::Acceptance;
 use super::space::Arena;
-use super::{Quantifier, Resolver};
 use crate::base::Result;
 use crate::model::graph::Coalition;
 
@@ -28,18 +27,6 @@ pub(crate) enum Aim {
 }
 
 impl Aim {
-    /// `None` if the quantifier speaks of every strategy. Its dual then has an aim.
-    pub(crate) fn of(quantifier: Quantifier, fair: bool) -> Option<Self> {
-        match (quantifier.some_strategy, quantifier.resolver) {
-            (true, Resolver::Some) => Some(Self::Path),
-            (true, Resolver::Positive) => Some(Self::Positive { fair }),
-            (true, Resolver::Almost) => Some(Self::Almost { fair }),
-            (true, Resolver::All) => Some(Self::First),
-            (false, Resolver::Some) => Some(Self::Second),
-            (false, _) => None,
-        }
-    }
-
     /// Who must make each of finitely many steps go right.
     pub(crate) fn coalition(self) -> Coalition {
         match self {

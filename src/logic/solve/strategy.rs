@@ -55,12 +55,14 @@ impl<Set: Clone> Strategy<Set> {
         Ok(strategy)
     }
 
+    pub(crate) fn approach(by: Coalition, hold: Set, goal: Set, meter: &Meter) -> Result<Self> {
+        let search = Search::new(by, hold, goal.clone());
+        Self::single(goal, Rule::Approach(search), meter)
+    }
+
     pub(crate) fn add(&mut self, rule: Rule<Set>) -> Result<RuleId> {
         self.rules.push(rule)?;
-        Ok(RuleId(index32(
-            self.rules.len() - 1,
-            "rules of a strategy",
-        )?))
+        index32(self.rules.len() - 1, "rules of a strategy").map(RuleId)
     }
 }
 
@@ -150,22 +152,16 @@ impl<'a, A: Arena> Play<'a, A> {
             }
             Rule::Stay(coalition, states) => {
                 decision.stays = true;
-                let rank = |next| {
-                    Ok(arena
-                        .contains(states, next)?
-                        .then_some(u32::from(next != state)))
-                };
+                let rank =
+                    |next| Ok((arena.contains(states, next)?).then_some((next != state).into()));
                 choose(&self.choices, *coalition, rank, decision)
             }
             Rule::Approach(search) => {
                 let distances = distances(arena, &mut self.distances[id.index()], search)?;
-                let Some(nearer) = distances
-                    .of(state, u32::MAX)?
-                    .and_then(|d| d.checked_sub(1))
-                else {
+                let Some(distance @ 1..) = distances.of(state, u32::MAX)? else {
                     return Ok(false);
                 };
-                let rank = |next| distances.of(next, nearer);
+                let rank = |next| distances.of(next, distance - 1);
                 match &search.safe {
                     Some(safe) => choose_safely(arena, &self.choices, safe, rank, decision),
                     None => choose(&self.choices, search.coalition, rank, decision),
@@ -177,12 +173,8 @@ impl<'a, A: Arena> Play<'a, A> {
                 }
                 self.new.push((id, counter + 1))?;
                 let distances = distances(arena, &mut self.distances[id.index()], search)?;
-                let rank = |next| {
-                    Ok(distances
-                        .of(next, steps - counter - 1)?
-                        .is_none()
-                        .then_some(0))
-                };
+                let left = steps - counter - 1;
+                let rank = |next| Ok(distances.of(next, left)?.is_none().then_some(0));
                 choose(&self.choices, search.coalition.opponent(), rank, decision)
             }
         }

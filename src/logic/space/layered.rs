@@ -162,12 +162,8 @@ impl<A: Arena> Layered<'_, A> {
             };
             if !base.equal(&solved, &sets[state]) {
                 (sets[state], steps[state]) = (solved, None);
-                for source in self
-                    .sources
-                    .get(state)
-                    .iter()
-                    .map(|&source| source as usize)
-                {
+                for &source in self.sources.get(state) {
+                    let source = source as usize;
                     if source != state && is_fresh.contains(source) {
                         is_fresh.remove(source);
                         stale.push(source)?;

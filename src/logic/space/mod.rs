@@ -23,6 +23,17 @@ pub(crate) struct Search<Set> {
     pub(crate) safe: Option<Set>,
 }
 
+impl<Set> Search<Set> {
+    pub(crate) fn new(coalition: Coalition, hold: Set, goal: Set) -> Self {
+        Self {
+            coalition,
+            hold,
+            goal,
+            safe: None,
+        }
+    }
+}
+
 /// How many steps a [`Search`] needs to find a state.
 pub(crate) trait Distances<Set> {
     /// `None` if it needs more than `limit`.
@@ -74,42 +85,40 @@ pub(crate) trait Arena: Sized {
         self.difference(&self.everything()?, set)
     }
 
+    fn meets(&self, a: &Self::Set, b: &Self::Set) -> Result<bool> {
+        Ok(!self.is_empty(&self.intersection(a, b)?))
+    }
+
+    /// The opponent's `hold` and `goal`: it stays outside the goal until the play leaves both sets.
+    fn opposed(&self, hold: &Self::Set, goal: &Self::Set) -> Result<[Self::Set; 2]> {
+        let open = self.complement(goal)?;
+        let lost = self.difference(&open, hold)?;
+        Ok([open, lost])
+    }
+
     /// The least set with `goal`, and each state of `hold` from which the coalition gets into it
     /// in one step. With [`Coalition::Both`] that is constrained backward reachability.
-    fn attractor(
-        &self,
-        coalition: Coalition,
-        hold: &Self::Set,
-        goal: &Self::Set,
-    ) -> Result<Self::Set> {
-        self.bounded_attractor(coalition, hold, goal, u32::MAX)
+    fn attractor(&self, by: Coalition, hold: &Self::Set, goal: &Self::Set) -> Result<Self::Set> {
+        self.bounded_attractor(by, hold, goal, u32::MAX)
     }
 
     /// The part of the [`attractor`](Self::attractor) that needs at most so many steps.
     fn bounded_attractor(
         &self,
-        coalition: Coalition,
+        by: Coalition,
         hold: &Self::Set,
         goal: &Self::Set,
         steps: u32,
     ) -> Result<Self::Set> {
-        grow(self, hold, goal, steps, |won| {
-            self.predecessors(coalition, won)
-        })
+        grow(self, hold, goal, steps, |won| self.predecessors(by, won))
     }
 
     /// The largest set of which each state is in `goal`, or is in `hold` and lets the coalition
     /// stay in the set for one step. With [`Coalition::First`] and no goal, that is the largest
     /// part of `hold` in which each state has a choice that stays inside.
-    fn invariant(
-        &self,
-        coalition: Coalition,
-        hold: &Self::Set,
-        goal: &Self::Set,
-    ) -> Result<Self::Set> {
-        let open = self.complement(goal)?;
-        let lost = self.difference(&open, hold)?;
-        self.complement(&self.attractor(coalition.opponent(), &open, &lost)?)
+    fn invariant(&self, by: Coalition, hold: &Self::Set, goal: &Self::Set) -> Result<Self::Set> {
+        let [open, lost] = self.opposed(hold, goal)?;
+        self.complement(&self.attractor(by.opponent(), &open, &lost)?)
     }
 
     /// Backward reachability of `goal` through `hold`, by choices whose successors are all `safe`.
@@ -194,10 +203,9 @@ pub(super) fn grow<A: Arena>(
 }
 
 /// The ways to go on that the step operator may take.
-#[derive(Debug, Clone, Copy)]
 pub(crate) struct Ways<'a> {
     /// The choices with these actions. The unnamed one is `""`; one that the model lacks is ignored.
-    pub(crate) actions: &'a [&'a str],
+    pub(crate) actions: Buffer<&'a str>,
     /// Every choice.
     pub(crate) any: bool,
     /// Standing still, in any state.
@@ -218,7 +226,7 @@ pub(crate) trait StateSpace: Arena {
 
     /// The states with a way to go on whose successors all lie in `all`, and for each of `some`
     /// include one in that.
-    fn step(&self, ways: Ways, all: Option<&Self::Set>, some: &[Self::Set]) -> Result<Self::Set>;
+    fn step(&self, ways: &Ways, all: Option<&Self::Set>, some: &[Self::Set]) -> Result<Self::Set>;
 
     fn count(&self, set: &Self::Set) -> Result<Count>;
 

@@ -69,8 +69,7 @@ impl<A: Arena> Distances<A::Set> for Rings<'_, A> {
 
     fn nearest(&mut self, among: &A::Set) -> Result<Option<StateId>> {
         let arena = self.arena;
-        let meets = |ring: &A::Set| Ok(!arena.is_empty(&arena.intersection(ring, among)?));
-        match self.first(u32::MAX, meets)? {
+        match self.first(u32::MAX, |ring| arena.meets(ring, among))? {
             Some(ring) => arena.pick(&arena.intersection(&self.rings[ring as usize], among)?),
             None => Ok(None),
         }

@@ -8,8 +8,8 @@ use crate::base::{Error, Result};
 use crate::language::program::expression::{Machine, Reads, Type};
 use crate::language::program::{Offset, Program, Symbol, catch};
 use crate::language::syntax::property::{self, Request};
-use crate::logic::Term;
 use crate::logic::vocabulary::{Vocabulary, unknown};
+use crate::logic::{Term, Terms};
 
 pub(super) enum Number {
     Known(f64),
@@ -26,18 +26,16 @@ impl Translator<'_> {
         // Labels are numbered in the order of the text.
         self.label(text, false)?;
         let is_declared = match quoted {
-            true => self.file.label_names().any(|label| label == text),
+            true => self.file.has_label(text),
             false => self.file.declared(text).is_some(),
         };
         let is_variable = |known: &Vocabulary| {
             known.type_of(text).is_some() && !(self.file.is_formula && known.has_label(text))
         };
-        Ok(
-            match is_declared || (!quoted && self.setting.vocabulary.is_some_and(is_variable)) {
-                true => Value::Expression,
-                false => Value::Name { symbol, quoted },
-            },
-        )
+        match is_declared || (!quoted && self.setting.vocabulary.is_some_and(is_variable)) {
+            true => Ok(Value::Expression),
+            false => Ok(Value::Name { symbol, quoted }),
+        }
     }
 
     /// A name in the text that stands for a state formula.
@@ -98,7 +96,7 @@ impl Translator<'_> {
         match self.setting.vocabulary {
             Some(_) => self.label(&name, false),
             // A label that `Formula::propositions` does not list, and that is not simplified away.
-            None => (self.add(Term::AtLeast(0, crate::logic::Terms::TRUE))).map(Truth::exact),
+            None => (self.add(Term::AtLeast(0, Terms::TRUE))).map(Truth::exact),
         }
     }
 
@@ -106,6 +104,7 @@ impl Translator<'_> {
     pub(super) fn number(&mut self, part: Part) -> Result<Number> {
         if let [(property::Term::Literal(Type::Int | Type::Double, value), _)] =
             self.file.terms()[part.terms.range()]
+            && !value.is_nan()
         {
             return Ok(Number::Known(value));
         }
@@ -127,14 +126,12 @@ impl Translator<'_> {
         let mut exactly =
             |node| catch(machine.probability(node))?.map_err(|fault| fault.error(code, None));
         let value = exactly(number.node)?;
-        Ok(Number::Known(
-            match exactly(excess.node)?.partial_cmp(&0.0) {
-                Some(Ordering::Less) => value.min(1f64.next_down()),
-                Some(Ordering::Equal) => 1.0,
-                Some(Ordering::Greater) => value.max(1f64.next_up()),
-                None => return Err(self.error(part.at, "this bound is not a number")),
-            },
-        ))
+        match exactly(excess.node)?.partial_cmp(&0.0) {
+            Some(Ordering::Less) => Ok(Number::Known(value.min(1f64.next_down()))),
+            Some(Ordering::Equal) => Ok(Number::Known(1.0)),
+            Some(Ordering::Greater) => Ok(Number::Known(value.max(1f64.next_up()))),
+            None => Err(self.error(part.at, "this bound is not a number")),
+        }
     }
 
     /// The value of a bound that must not depend on the state, once it is known.
@@ -174,6 +171,11 @@ impl Translator<'_> {
 
     fn name_for(&mut self, request: Request) -> Result<String> {
         self.output.is_general = true;
+        for fault in self.setting.faults {
+            if fault.lies_in(&self.file.dependencies(&request, self.meter)?, self.file) {
+                return Err(fault.error.clone());
+            }
+        }
         self.output.requests.make(request, self.file, self.meter)
     }
 }

@@ -16,9 +16,8 @@ impl Translator<'_> {
 
     pub(super) fn join(&mut self, or: bool, operands: &[Truth]) -> Result<Truth> {
         Truth::by_side(|may| {
-            let ids = self
-                .meter
-                .collect(operands.iter().map(|operand| operand.side(may)))?;
+            let sides = operands.iter().map(|operand| operand.side(may));
+            let ids = self.meter.collect(sides)?;
             self.add(if or { Term::Or(&ids) } else { Term::And(&ids) })
         })
     }

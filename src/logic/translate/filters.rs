@@ -1,6 +1,5 @@
 //! PRISM's filters. Their values are the same in all states.
 
-use super::quantifiers::between;
 use super::value::{Outcome, Probability, Truth, Uncertainty};
 use super::{ARITHMETIC, EXPRESSION, Part, Translator};
 use crate::base::Result;
@@ -11,9 +10,10 @@ impl Translator<'_> {
     pub(super) fn filter(&mut self, filter: Filter, parts: &[Part]) -> Result<Outcome> {
         self.output.is_general = true;
         let everywhere = Truth::exact(Terms::TRUE);
-        let mut states = parts
-            .get(1)
-            .map_or(Ok(everywhere), |&part| self.truth(part))?;
+        let mut states = match parts.get(1) {
+            Some(&part) => self.truth(part)?,
+            None => everywhere,
+        };
         let operand = match filter {
             Filter::ForAll | Filter::Exists | Filter::Count => {
                 Outcome::Truth(self.truth(parts[0])?)
@@ -52,20 +52,16 @@ impl Translator<'_> {
                 Outcome::Truth(self.over(over, Extremum::Max, truth)?)
             }
             (Filter::First | Filter::State | Filter::Range, Outcome::Truth(truth)) => {
-                Outcome::Truth(Truth {
-                    must: self.over(over, Extremum::Min, truth)?.must,
-                    may: self.over(over, Extremum::Max, truth)?.may,
-                })
+                let all = self.over(over, Extremum::Min, truth)?;
+                Outcome::Truth(Truth::between(all, self.over(over, Extremum::Max, truth)?))
             }
             // Only the system knows the type of a name.
             _ if parts[0].is_expression && self.setting.vocabulary.is_none() => {
                 Outcome::numeric(EXPRESSION, false)
             }
             (_, Outcome::Truth(_)) => {
-                return Err(self.error(
-                    parts[0].at,
-                    "this filter needs a number, such as Pmin=? [...]",
-                ));
+                let cause = "this filter needs a number, such as Pmin=? [...]";
+                return Err(self.error(parts[0].at, cause));
             }
             (Filter::Sum, _) | (_, Outcome::Count(_)) => {
                 Outcome::numeric(ARITHMETIC, matches!(filter, Filter::ArgExtreme(_)))
@@ -84,7 +80,7 @@ impl Translator<'_> {
                         positive: most.positive,
                         almost: least.almost,
                     },
-                    _ => between(least, most),
+                    _ => Probability::between(least, most),
                 })
             }
         })
@@ -129,10 +125,7 @@ impl Translator<'_> {
             self.implies(high.positive, low.positive)?,
             self.implies(high.almost, low.almost)?,
         ];
-        let equal = Truth {
-            must: surely.must,
-            may: self.join(false, &alike)?.may,
-        };
+        let equal = Truth::between(surely, self.join(false, &alike)?);
         self.join(false, &[over.states, equal])
     }
 }

@@ -13,14 +13,16 @@ mod value;
 
 use std::sync::Arc;
 
+use super::fault::Fault;
 use super::ltl::Hoa;
 use super::reading::Reading;
-use super::vocabulary::Vocabulary;
+use super::vocabulary::{Vocabulary, unknown};
 use super::{Actions, Term, TermId, Terms};
 use crate::base::{Buffer, Caution, Doubt, Error, Meter, NONE, Remark, Result};
+use crate::language::program::expression::Type;
 use crate::language::program::{DEADLOCK, INIT, Offset, Program, Span, Symbol};
 use crate::language::syntax::property::{
-    self, Bounds, Head, Infix, Operator, PropertyFile, Request, Temporal,
+    self, Bounds, Head, Infix, Operator, PropertyFile, Request,
 };
 use crate::model::respell_action;
 pub(super) use requests::Requests;
@@ -38,8 +40,8 @@ pub(super) struct Setting<'a> {
     pub(super) numbers: Option<&'a Program>,
     pub(super) reading: Reading,
     pub(super) allowed: &'a [Doubt],
-    /// The entries in which the system has found a mistake.
-    pub(super) faulty: &'a [(u32, Error)],
+    /// What the system has found wrong in earlier attempts.
+    pub(super) faults: &'a [Fault],
 }
 
 pub(super) struct Translation {
@@ -54,8 +56,6 @@ pub(super) struct Translation {
     pub(super) mistakes: Buffer<Error>,
     /// The first of each doubt that is allowed.
     pub(super) remarks: Vec<Remark>,
-    /// Whether a player is named.
-    pub(super) has_coalition: bool,
     /// Whether the terms depend on the system, or cannot be printed.
     pub(super) is_general: bool,
 }
@@ -117,7 +117,6 @@ pub(super) fn translate(
             homonyms: meter.buffer(),
             mistakes: meter.buffer(),
             remarks: Vec::new(),
-            has_coalition: false,
             is_general: false,
         },
         named: meter.filled(file.symbol_count(), NONE)?,
@@ -129,9 +128,6 @@ pub(super) fn translate(
         operands: meter.buffer(),
     };
     translator.name_properties()?;
-    for (entry, mistake) in setting.faulty {
-        translator.results[*entry as usize] = Some(translator.mistaken(mistake.clone())?);
-    }
     for &entry in wanted {
         let result = translator.with_references(entry)?;
         translator.output.results.push(result)?;
@@ -148,7 +144,7 @@ impl Translator<'_> {
             self.meter.tick(64)?;
             let text = file.text(name);
             let is_label = [INIT, DEADLOCK].contains(&text)
-                || file.label_names().any(|label| label == text)
+                || file.has_label(text)
                 || (self.setting.vocabulary).is_some_and(|known| known.has_label(text));
             if !is_label {
                 self.named[name.index()] = index;
@@ -167,18 +163,15 @@ impl Translator<'_> {
                 return Ok(result);
             }
             self.meter.tick(1)?;
-            let (entry, rest) = open
-                .last_mut()
-                .expect("the root is open until it has a result");
+            let (entry, rest) = open.last_mut().expect("the root is open");
             self.entry = *entry;
             let Some((term, at)) = rest.next().map(|position| file.terms()[position]) else {
                 self.results[self.entry as usize] = Some(self.entry_or_mistake()?);
                 open.pop();
                 continue;
             };
-            if let Some(other) = self
-                .reference(term)
-                .filter(|&other| self.results[other as usize].is_none())
+            if let Some(other) = self.reference(term)
+                && self.results[other as usize].is_none()
             {
                 if open.len() == self.results.len() {
                     return Err(self.error(at, "the properties refer to each other in a circle"));
@@ -190,14 +183,11 @@ impl Translator<'_> {
 
     /// The entry that a term stands for. A property's own name is a label within it.
     fn reference(&self, term: property::Term) -> Option<u32> {
-        match term {
-            property::Term::Label(name) => {
+        match (term, self.file.tables.operator(term)) {
+            (property::Term::Label(name), _) => {
                 Some(self.named[name.index()]).filter(|&entry| entry != NONE && entry != self.entry)
             }
-            property::Term::Logic(index) => match self.file.tables.operators[index as usize] {
-                Operator::Defined(entry) => Some(entry),
-                _ => None,
-            },
+            (_, Some(Operator::Defined(entry))) => Some(entry),
             _ => None,
         }
     }
@@ -207,31 +197,29 @@ impl Translator<'_> {
     fn entry_or_mistake(&mut self) -> Result<Translated> {
         let requests = self.output.requests.wanted().len();
         let homonyms = self.output.homonyms.len();
-        let has_coalition = self.output.has_coalition;
-        let translated = match self.whole_entry() {
+        let outcome = match self.whole_entry() {
             Err(mistake @ (Error::Syntax(..) | Error::Doubtful(..))) => self.mistaken(mistake)?,
             other => other?,
         };
-        self.output.is_general |= !matches!(translated.outcome, Outcome::Truth(_));
-        if let Outcome::Skipped(_) = translated.outcome {
+        self.output.is_general |= !matches!(outcome, Outcome::Truth(_));
+        if let Outcome::Skipped(_) = outcome {
             // Nothing is asked of the system for it.
             self.output.requests.withdraw_from(requests);
             self.output.homonyms.truncate(homonyms);
-            self.output.has_coalition = has_coalition;
         }
-        Ok(translated)
-    }
-
-    fn mistaken(&mut self, mistake: Error) -> Result<Translated> {
-        let index = self.output.mistakes.len() as u32;
-        self.output.mistakes.push(mistake)?;
         Ok(Translated {
-            outcome: Outcome::Skipped(Skip::Mistake(index)),
-            uncertainties: 0,
+            outcome,
+            uncertainties: self.uncertainties,
         })
     }
 
-    fn whole_entry(&mut self) -> Result<Translated> {
+    fn mistaken(&mut self, mistake: Error) -> Result<Outcome> {
+        let index = self.output.mistakes.len() as u32;
+        self.output.mistakes.push(mistake)?;
+        Ok(Outcome::Skipped(Skip::Mistake(index)))
+    }
+
+    fn whole_entry(&mut self) -> Result<Outcome> {
         let entry = self.file.tables.entries[self.entry as usize];
         self.uncertainties = 0;
         self.unfair = None;
@@ -248,10 +236,7 @@ impl Translator<'_> {
             self.heed(Doubt::Precedence, entry.far_reaching, FAR_REACHING)?;
             self.heed(Doubt::UnfairQuantifier, self.unfair, UNFAIR)?;
         }
-        Ok(Translated {
-            outcome,
-            uncertainties: self.uncertainties,
-        })
+        Ok(outcome)
     }
 
     /// Refuses the entry if it has a place with this doubt, unless that is allowed.
@@ -275,10 +260,7 @@ impl Translator<'_> {
     /// Applies one term to the stack.
     fn read(&mut self, position: u32) -> Result<()> {
         let (term, at) = self.file.terms()[position as usize];
-        let operator = match term {
-            property::Term::Logic(index) => Some(self.file.tables.operators[index as usize]),
-            _ => None,
-        };
+        let operator = self.file.tables.operator(term);
         let first = self.stack.len() - arity(term, operator);
         let parts = self.meter.copy(&self.stack[first..])?;
         self.stack.truncate(first);
@@ -305,11 +287,9 @@ impl Translator<'_> {
             }
         };
         let start = parts.first().map_or(position, |part| part.terms.start);
+        let end = position + 1;
         self.stack.push(Part {
-            terms: Span {
-                start,
-                end: position + 1,
-            },
+            terms: Span { start, end },
             at,
             value,
             is_expression,
@@ -359,55 +339,32 @@ impl Translator<'_> {
             term,
             T::Not | T::Infix(Infix::And | Infix::Or | Infix::Implies | Infix::Iff)
         );
-        let is_number = |part: &Part| {
-            matches!(
-                part.value,
-                Value::Done(Outcome::Probability(_) | Outcome::Count(_))
-            )
-        };
+        let has_number = parts.iter().any(|part| part.value.is_number());
+        let is_whole = |part: &Part| matches!(part.value, Value::Expression);
+        let is_number = |&part: &Part| part.value.is_number() || self.is_number(part);
         Ok(match term {
             T::Name(symbol) => self.name(symbol, false)?,
             T::Label(symbol) => self.name(symbol, true)?,
-            T::Literal(crate::language::program::expression::Type::Bool, value) => {
-                Truth::exact(if value == 0.0 {
-                    Terms::FALSE
-                } else {
-                    Terms::TRUE
-                })
-                .into()
-            }
+            T::Literal(Type::Bool, 0.0) => Truth::exact(Terms::FALSE).into(),
+            T::Literal(Type::Bool, _) => Truth::exact(Terms::TRUE).into(),
             // The model keeps `x!=0 & mod(y,x)=0` from dividing by 0, if it gets the whole.
-            _ if parts
-                .iter()
-                .all(|part| matches!(part.value, Value::Expression)) =>
-            {
-                Value::Expression
-            }
-            _ if is_expression && !is_connective => {
+            _ if parts.iter().all(is_whole) || (is_expression && !is_connective) => {
                 self.drop_operands(parts);
                 Value::Expression
             }
-            T::Infix(operator) if !is_connective && parts.iter().any(is_number) => {
-                self.comparison(operator, parts)?
-            }
-            T::Conditional
-                if parts[1..]
-                    .iter()
-                    .any(|part| is_number(part) || self.is_number(*part)) =>
-            {
+            _ if is_connective => self.connective(term, parts)?,
+            T::Infix(operator) if has_number => self.comparison(operator, parts)?,
+            T::Conditional if parts[1..].iter().any(is_number) => {
                 self.skip(parts, ARITHMETIC, false)
             }
-            T::Not | T::Conditional | T::Infix(Infix::Equal | Infix::Unequal) => {
+            T::Conditional | T::Infix(Infix::Equal | Infix::Unequal) => {
                 self.connective(term, parts)?
             }
-            _ if is_connective => self.connective(term, parts)?,
-            _ if parts.iter().any(is_number) => self.skip(parts, ARITHMETIC, false),
+            _ if has_number => self.skip(parts, ARITHMETIC, false),
             _ => {
-                let wrong = parts
-                    .iter()
-                    .find(|part| !part.is_expression)
-                    .unwrap_or(&parts[0]);
-                return Err(self.error(wrong.at, "this is true or false, and a number is needed"));
+                let wrong = parts.iter().find(|part| !part.is_expression);
+                let at = wrong.unwrap_or(&parts[0]).at;
+                return Err(self.error(at, "this is true or false, and a number is needed"));
             }
         })
     }
@@ -455,14 +412,14 @@ impl Translator<'_> {
         let conditions = self.truths(parts)?;
         let mut names = meter.buffer();
         for &(name, optional) in &file.tables.names[actions.names.range()] {
-            let text = file.text(name);
-            let known = self.setting.vocabulary.filter(|_| !optional);
-            let respelt = known.map(|known| respell_action(text, |name| known.has_action(name)));
-            names.push(self.output.terms.name(
-                respelt.as_deref().unwrap_or(text),
-                optional,
-                meter,
-            )?)?;
+            let mut text = file.text(name).to_owned();
+            if let Some(known) = self.setting.vocabulary.filter(|_| !optional) {
+                text = respell_action(&text, |name| known.has_action(name));
+                if !known.has_action(&text) {
+                    return Err(Error::Invalid(unknown("action", &text, known.actions())));
+                }
+            }
+            names.push(self.output.terms.name(&text, optional, meter)?)?;
         }
         let names = &*names;
         let any = actions.any;
@@ -498,24 +455,24 @@ impl Translator<'_> {
 
     /// A part that must be a state formula.
     fn truth(&mut self, part: Part) -> Result<Truth> {
-        match part.value {
-            Value::Done(Outcome::Truth(truth)) => Ok(truth),
-            Value::Done(_) => Err(self.error(
-                part.at,
-                "this is a number, and a formula is needed: compare it with a bound",
-            )),
-            Value::Expression => self.request(Request::Condition(part.terms)),
-            Value::Name { symbol, quoted } => self.word(symbol, quoted, part.at),
+        let cause = match part.value {
+            Value::Done(Outcome::Truth(truth)) => return Ok(truth),
+            Value::Expression => return self.request(Request::Condition(part.terms)),
+            Value::Name { symbol, quoted } => return self.word(symbol, quoted, part.at),
             Value::Junction { or, first } => {
-                let operands = self.meter.copy(&self.operands[first..])?;
-                self.operands.truncate(first);
-                self.join(or, &operands)
+                let operands = self.take_operands(first)?;
+                return self.join(or, &operands);
             }
-            _ => Err(self.error(
-                part.at,
-                "a path formula needs a quantifier, as in P>=1 [F \"a\"]",
-            )),
-        }
+            Value::Done(_) => "this is a number, and a formula is needed: compare it with a bound",
+            _ => "a path formula needs a quantifier, as in P>=1 [F \"a\"]",
+        };
+        Err(self.error(part.at, cause))
+    }
+
+    fn take_operands(&mut self, first: usize) -> Result<Buffer<Truth>> {
+        let taken = self.meter.copy(&self.operands[first..])?;
+        self.operands.truncate(first);
+        Ok(taken)
     }
 
     /// A part that may be any value but a path formula.
@@ -558,16 +515,12 @@ fn arity(term: property::Term, operator: Option<Operator>) -> usize {
             1 + usize::from(matches!(q.head, Head::Probability(_, Some(_))))
         }
         (_, Some(Operator::Temporal(operator, bounds))) => {
-            let is_prefix = matches!(
-                operator,
-                Temporal::Next | Temporal::Finally | Temporal::Globally
-            );
             let numbers = match bounds {
                 Bounds::None => 0,
                 Bounds::Compared(_) => 1,
                 Bounds::Interval => 2,
             };
-            2 - usize::from(is_prefix) + numbers
+            2 - usize::from(operator.is_prefix()) + numbers
         }
         _ => 0,
     }

@@ -1,26 +1,32 @@
 //! Path quantifiers, probabilities, and their comparison with bounds.
 
 use super::atoms::Number;
-use super::value::{Outcome, Probability, Truth, UNKNOWN, Uncertainty, Value};
+use super::value::{Outcome, Probability, Range, Truth, UNKNOWN, Uncertainty, Value};
 use super::{ARITHMETIC, Part, Translator};
 use crate::base::{Buffer, Error, Result};
 use crate::language::program::{Offset, Span};
 use crate::language::syntax::property::{
-    self, Coalition, Extremum, Head, Infix, Quantified, Temporal,
+    Coalition, Extremum, Head, Infix, Operator, Quantified, Temporal,
 };
-use crate::logic::ltl::{Node, Path};
+use crate::logic::ltl::Path;
 use crate::logic::solve::Aim;
 use crate::logic::vocabulary::unknown;
-use crate::logic::{Quantifier, Resolver, Term, TermId, Terms};
+use crate::logic::{Quantifier, Resolver, Term, TermId, Terms, Until};
+use crate::model::Kind;
 
 /// It stands for a bound until the system has evaluated that. Any between 0 and 1 would do.
 const PENDING_BOUND: f64 = 0.5;
+const MERGED: &str = "the players were merged into one scheduler, so a coalition has no meaning: \
+    read the game as it is, or write Pmax or Pmin for what all players can do together";
+const NEEDS_MDP: &str = "a probability needs an MDP, and the model is a game: use <<1>>, <<2>>, \
+    <<1,2>> or <<>>, or set the kind to mdp";
 
 /// A path formula that is ready for any quantifier.
 enum Quantifiable {
     Simple(Temporal, Truth, Truth),
-    /// For where it must hold and where it may: the formula, and its atoms.
-    General([(Path, Buffer<TermId>); 2]),
+    General(Range<Path>),
+    /// An automaton, and the atom for each of its propositions.
+    Given(Path, Buffer<TermId>),
     Unknown,
 }
 
@@ -33,16 +39,19 @@ impl Translator<'_> {
     ) -> Result<Value> {
         let last = parts[parts.len() - 1];
         let text = quantified.path;
-        let coalition = quantified
-            .coalition
-            .map(|coalition| self.coalition(coalition, at))
-            .transpose()?;
+        let coalition = quantified.coalition.map(|named| self.coalition(named, at));
+        let coalition = coalition.transpose()?;
         if matches!(quantified.head, Head::Enforces)
             && !last.value.is_path()
             && self.has_bound(last)
         {
             // PRISM's `<<a>> (P>=1 [...] & P>=1 [...])` asks one strategy for both.
             return Ok(self.skip(parts, "a coalition with several objectives", true));
+        }
+        if let Some(cause) = self.misfit(quantified) {
+            let mistake = Error::Invalid(self.file.source().remark(at, cause));
+            self.drop_operands(parts);
+            return self.mistaken(mistake).map(Value::Done);
         }
         let path = self.quantifiable(last)?;
         let (extremum, comparison) = match quantified.head {
@@ -77,7 +86,7 @@ impl Translator<'_> {
             None => {
                 self.may_be_unknown(Uncertainty::Schedulers);
                 let least = self.probability(Extremum::Min, None, &path, text)?;
-                between(least, self.probability(Extremum::Max, None, &path, text)?)
+                Probability::between(least, self.probability(Extremum::Max, None, &path, text)?)
             }
         };
         let Some(comparison) = comparison else {
@@ -85,15 +94,25 @@ impl Translator<'_> {
         };
         let bound = self.constant(parts[0])?.unwrap_or(PENDING_BOUND);
         if !(0.0..=1.0).contains(&bound) {
-            return Err(self.error(
-                parts[0].at,
-                format!("a probability cannot be bounded by {bound}"),
-            ));
+            let cause = format!("a probability cannot be bounded by {bound}");
+            return Err(self.error(parts[0].at, cause));
         }
-        self.compare(comparison, |this, strict| {
-            this.probability_above(probability, bound, strict)
-        })
-        .map(Value::from)
+        let above = |this: &mut Self, strict| this.probability_above(probability, bound, strict);
+        self.compare(comparison, above).map(Value::from)
+    }
+
+    /// Why a quantifier has no meaning in this model.
+    fn misfit(&self, quantified: Quantified) -> Option<&'static str> {
+        let known = self.setting.vocabulary?;
+        match (quantified.coalition, quantified.head) {
+            (Some(named), _) if !named.players.range().is_empty() => {
+                known.players().1.then_some(MERGED)
+            }
+            (None, Head::Almost | Head::Positive | Head::Probability(..)) => {
+                (self.setting.reading.kind == Kind::Game).then_some(NEEDS_MDP)
+            }
+            _ => None,
+        }
     }
 
     /// Whether a quantified term could have another value on fair paths alone. What Player 1 wins
@@ -101,15 +120,15 @@ impl Translator<'_> {
     fn ignores_fairness(&self, id: TermId) -> bool {
         let terms = &self.output.terms;
         let term = terms.get(id);
-        let (Term::Until { quantifier, .. } | Term::Path { quantifier, .. }) = term else {
+        let (Term::Until(quantifier, _) | Term::Path(quantifier, ..)) = term else {
             return false;
         };
         let (aim, negated) = self.setting.reading.aim(quantifier);
         // Player 1's objective is the path formula, or its negation.
         let negated = negated == aim.coalition().picks_choice();
         let is_finite = match term {
-            Term::Until { weak, .. } => weak == negated,
-            Term::Path { path, .. } => terms.paths.classes(path.negated_if(!negated)).is_pi_1(),
+            Term::Until(_, until) => until.weak == negated,
+            Term::Path(_, path, _) => terms.paths.classes(path.negated_if(!negated)).is_pi_1(),
             _ => true,
         };
         !is_finite && !matches!(aim, Aim::Positive { .. } | Aim::Almost { .. })
@@ -117,91 +136,60 @@ impl Translator<'_> {
 
     /// Whether a part has a `P` operator.
     fn has_bound(&self, part: Part) -> bool {
-        self.file.terms()[part.terms.range()]
-            .iter()
-            .rev()
-            .any(|term| {
-                matches!(term.0, property::Term::Logic(index) if matches!(
-                    self.file.tables.operators[index as usize],
-                    property::Operator::Quantified(Quantified { head: Head::Probability(..), .. })
-                ))
-            })
+        let mut terms = self.file.terms()[part.terms.range()].iter().rev();
+        terms.any(|&(term, _)| match self.file.tables.operator(term) {
+            Some(Operator::Quantified(inner)) => matches!(inner.head, Head::Probability(..)),
+            _ => false,
+        })
     }
 
     fn coalition(&mut self, coalition: Coalition, at: Offset) -> Result<Quantifier> {
         let mut members = [false; 2];
         for &(name, _) in &self.file.tables.names[coalition.players.range()] {
-            let name = self.file.text(name);
-            self.output.has_coalition = true;
-            let (players, merged) = self
-                .setting
-                .vocabulary
-                .map(|known| known.players())
-                .unwrap_or_default();
-            let member = match name {
-                "1" => 0,
-                "2" => 1,
-                _ if name.starts_with(|c: char| c.is_ascii_digit()) => {
-                    return Err(self.error(
-                        at,
-                        format!("expected player 1 or 2, or a name, found `{name:.40}`"),
-                    ));
-                }
-                _ => {
-                    self.output.is_general = true;
-                    match players.iter().position(|player| player == name) {
-                        _ if merged || self.setting.vocabulary.is_none() => 0,
-                        Some(position) => position.min(1),
-                        None => {
-                            let cause = unknown("player", name, players.iter().map(String::as_str));
-                            return Err(Error::Invalid(self.file.source().remark(at, &cause)));
-                        }
-                    }
-                }
-            };
-            members[member] = true;
+            members[self.player(self.file.text(name), at)?] = true;
         }
-        let [first, second] = members.map(|member| member != coalition.others);
-        Ok(Quantifier::new(
-            first,
-            if second {
-                Resolver::Some
-            } else {
-                Resolver::All
-            },
-        ))
+        Ok(match members.map(|member| member != coalition.others) {
+            [first, true] => Quantifier::new(first, Resolver::Some),
+            [first, false] => Quantifier::new(first, Resolver::All),
+        })
+    }
+
+    /// 0 for Player 1, and 1 for Player 2.
+    fn player(&mut self, name: &str, at: Offset) -> Result<usize> {
+        if matches!(name, "1" | "2") {
+            return Ok(usize::from(name == "2"));
+        }
+        if name.starts_with(|c: char| c.is_ascii_digit()) {
+            let cause = format!("expected player 1 or 2, or a name, found `{name:.40}`");
+            return Err(self.error(at, cause));
+        }
+        self.output.is_general = true;
+        let Some((players, false)) = self.setting.vocabulary.map(|known| known.players()) else {
+            return Ok(0);
+        };
+        let position = players.iter().position(|player| player == name);
+        position.map(|position| position.min(1)).ok_or_else(|| {
+            let cause = unknown("player", name, players.iter().map(String::as_str));
+            Error::Invalid(self.file.source().remark(at, &cause))
+        })
     }
 
     fn quantifiable(&mut self, part: Part) -> Result<Quantifiable> {
-        let meter = self.meter;
         if let Value::Simple(operator, left, right) = part.value {
             return Ok(Quantifiable::Simple(operator, left, right));
         }
         self.output.is_general = true;
         if let Value::Given { path, first } = part.value {
-            let atoms = meter.copy(&self.operands[first..])?;
-            self.operands.truncate(first);
-            let side = || {
-                meter
-                    .collect(atoms.iter().map(|atom| atom.must))
-                    .map(|atoms| (path, atoms))
-            };
+            let atoms = self.take_operands(first)?;
             return Ok(match atoms.iter().all(|atom| atom.is_exact()) {
-                true => Quantifiable::General([side()?, side()?]),
+                true => Quantifiable::Given(
+                    path,
+                    self.meter.collect(atoms.iter().map(|atom| atom.must))?,
+                ),
                 false => Quantifiable::Unknown,
             });
         }
-        let path = self.path(part)?;
-        let paths = &self.output.terms.paths;
-        let side = |path| {
-            let parts = paths.below(&[path], |_| true, meter)?;
-            let atoms = parts.iter().filter_map(|&part| match paths.get(part) {
-                Node::Atom(term, _) => Some(term),
-                _ => None,
-            });
-            meter.collect(atoms).map(|atoms| (path, atoms))
-        };
-        Ok(Quantifiable::General([side(path.must)?, side(path.may)?]))
+        self.path(part).map(Quantifiable::General)
     }
 
     fn quantify(
@@ -210,22 +198,15 @@ impl Translator<'_> {
         path: &Quantifiable,
         text: Span,
     ) -> Result<Truth> {
-        let until = |weak, hold, goal| Term::Until {
-            quantifier,
-            weak,
-            hold,
-            goal,
-        };
+        let until = |weak, hold, goal| Term::Until(quantifier, Until { weak, hold, goal });
         Truth::by_side(|may| {
+            let atoms;
             let term = match *path {
                 Quantifiable::Unknown => return Ok(UNKNOWN.side(may)),
-                Quantifiable::General(ref sides) => {
-                    let (path, atoms) = &sides[usize::from(may)];
-                    Term::Path {
-                        quantifier,
-                        path: *path,
-                        atoms,
-                    }
+                Quantifiable::Given(path, ref atoms) => Term::Path(quantifier, path, atoms),
+                Quantifiable::General(path) => {
+                    atoms = self.output.terms.paths.atoms(path.side(may), self.meter)?;
+                    Term::Path(quantifier, path.side(may), &atoms)
                 }
                 Quantifiable::Simple(operator, left, right) => {
                     match (operator, left.side(may), right.side(may)) {
@@ -278,13 +259,10 @@ impl Translator<'_> {
             Infix::Equal | Infix::Unequal => operator,
             _ => return Ok(self.skip(parts, ARITHMETIC, false)),
         };
+        let is_plain = |part: Part| matches!(part.value, Value::Expression | Value::Name { .. });
         let (operator, result, other) = match (parts[0].value, parts[1].value) {
-            (Value::Done(result), Value::Expression | Value::Name { .. }) => {
-                (operator, result, parts[1])
-            }
-            (Value::Expression | Value::Name { .. }, Value::Done(result)) => {
-                (mirrored, result, parts[0])
-            }
+            (Value::Done(result), _) if is_plain(parts[1]) => (operator, result, parts[1]),
+            (_, Value::Done(result)) if is_plain(parts[0]) => (mirrored, result, parts[0]),
             _ => return Ok(self.skip(parts, ARITHMETIC, true)),
         };
         self.output.is_general = true;
@@ -299,10 +277,9 @@ impl Translator<'_> {
             })?,
             Outcome::Count(states) if bound < f64::from(u32::MAX - 1) => {
                 self.compare(operator, |this, strict| {
-                    let least = if strict {
-                        bound.floor() + 1.0
-                    } else {
-                        bound.ceil()
+                    let least = match strict {
+                        true => bound.floor() + 1.0,
+                        false => bound.ceil(),
                     };
                     Truth::by_side(|may| this.add(Term::AtLeast(least as u32, states.side(may))))
                 })?
@@ -346,24 +323,7 @@ impl Translator<'_> {
             probability.almost
         } else {
             self.may_be_unknown(Uncertainty::Bound);
-            Truth {
-                must: probability.almost.must,
-                may: probability.positive.may,
-            }
+            Truth::between(probability.almost, probability.positive)
         })
-    }
-}
-
-/// A probability of which only these limits are known.
-pub(super) fn between(least: Probability, most: Probability) -> Probability {
-    Probability {
-        positive: Truth {
-            must: least.positive.must,
-            may: most.positive.may,
-        },
-        almost: Truth {
-            must: least.almost.must,
-            may: most.almost.may,
-        },
     }
 }

@@ -53,14 +53,15 @@ impl Requests {
 }
 
 fn key(request: &Request, file: &PropertyFile, meter: &Meter) -> Result<Buffer<u64>> {
-    let (sort, terms) = match request {
+    let terms = match request {
         Request::Identifier { word, quoted, .. } => {
             let letters = word.bytes().map(u64::from);
             return meter.collect([u64::from(*quoted)].into_iter().chain(letters));
         }
-        Request::Condition(terms) => (2, terms),
-        Request::Number(terms) => (3, terms),
-        Request::Excess(terms) => (4, terms),
+        // Bounds are exact, and equal doubles may be written with different digits.
+        Request::Number(terms) => return meter.copy(&[2, terms.start.into()]),
+        Request::Excess(terms) => return meter.copy(&[3, terms.start.into()]),
+        Request::Condition(terms) => terms,
     };
     let words = (file.terms()[terms.range()].iter()).flat_map(|&(term, _)| match term {
         Term::Literal(value_type, value) => [value_type as u64, value.to_bits()],
@@ -73,5 +74,5 @@ fn key(request: &Request, file: &PropertyFile, meter: &Meter) -> Result<Buffer<u
         Term::Conditional => [9, 0],
         Term::Logic(_) => [10, 0],
     });
-    meter.collect([sort].into_iter().chain(words))
+    meter.collect([4].into_iter().chain(words))
 }

@@ -6,7 +6,7 @@ use crate::base::{Result, nearest};
 use crate::language::program::{Offset, Span, Symbol};
 use crate::language::syntax::property::{self, Bounds, Infix, Temporal};
 use crate::logic::ltl::{Path, UNBOUNDED};
-use crate::logic::{Actions, Term, TermId, Terms};
+use crate::logic::{Quantifier, Resolver, Term, TermId, Terms};
 
 /// The first and the last step that a temporal operator speaks of.
 type Steps = (u32, u32);
@@ -18,10 +18,7 @@ impl Translator<'_> {
         bounds: Bounds,
         parts: &[Part],
     ) -> Result<Value> {
-        let is_prefix = matches!(
-            operator,
-            Temporal::Next | Temporal::Finally | Temporal::Globally
-        );
+        let is_prefix = operator.is_prefix();
         let left = (!is_prefix).then(|| parts[0]);
         let right = parts[parts.len() - 1];
         if bounds == Bounds::None && !parts.iter().any(|part| part.value.is_path()) {
@@ -52,15 +49,8 @@ impl Translator<'_> {
         // Where a deadlock ends a path, there is no next state.
         let mut goes_on = Path::TRUE;
         if operator == Temporal::Next && !self.setting.reading.loops {
-            let actions = self.add(Term::Actions(Actions {
-                any: true,
-                ..Actions::default()
-            }))?;
-            let step = self.add(Term::Step {
-                actions,
-                all: Terms::TRUE,
-                some: &[],
-            })?;
+            let some_path = Quantifier::new(true, Resolver::Some);
+            let step = self.add(Term::Next(some_path, Terms::TRUE))?;
             goes_on = self.atom(step)?;
         }
         let paths = &mut self.output.terms.paths;
@@ -73,21 +63,14 @@ impl Translator<'_> {
                 Temporal::Globally => (true, Path::TRUE, !right),
                 Temporal::Until => (false, left, right),
                 Temporal::Release => (true, !left, !right),
-                Temporal::WeakUntil if from == 0 => {
-                    (true, !right, paths.and(!left, !right, meter)?)
+                Temporal::WeakUntil => {
+                    let meanwhile = if from == 0 { Path::TRUE } else { left };
+                    let hold = paths.and(meanwhile, !right, meter)?;
+                    (true, hold, paths.and(!left, !right, meter)?)
                 }
-                Temporal::WeakUntil => (
-                    true,
-                    paths.and(left, !right, meter)?,
-                    paths.and(!left, !right, meter)?,
-                ),
             };
-            let rest = paths.until(
-                hold,
-                if to == UNBOUNDED { to } else { to - from },
-                goal,
-                meter,
-            )?;
+            let steps = if to == UNBOUNDED { to } else { to - from };
+            let rest = paths.until(hold, steps, goal, meter)?;
             Ok(paths.delay(from, hold, rest, meter)?.negated_if(negated))
         })
     }
@@ -134,7 +117,9 @@ impl Translator<'_> {
         for (operand, &part) in operands.iter_mut().zip(parts).rev() {
             *operand = self.path(part)?;
         }
-        let ([a, b, c], paths, meter) = (operands, &mut self.output.terms.paths, self.meter);
+        let [a, b, c] = operands;
+        let paths = &mut self.output.terms.paths;
+        let meter = self.meter;
         let not = |path: Range<Path>| Range {
             must: !path.may,
             may: !path.must,
@@ -184,15 +169,12 @@ impl Translator<'_> {
             self.meter.tick(1)?;
             (term, negated) = (operand, !negated);
         }
-        Ok(match self.output.terms.get(term) {
-            Term::Constant(value) => Path::TRUE.negated_if(value == negated),
-            _ => self
-                .output
-                .terms
-                .paths
-                .atom(term, self.meter)?
-                .negated_if(negated),
-        })
+        let path = match term {
+            Terms::TRUE => Path::TRUE,
+            Terms::FALSE => Path::FALSE,
+            _ => self.output.terms.paths.atom(term, self.meter)?,
+        };
+        Ok(path.negated_if(negated))
     }
 
     /// A proposition that is not given a formula is the label, or the Boolean, of its name.
@@ -203,46 +185,33 @@ impl Translator<'_> {
         parts: &[Part],
         at: Offset,
     ) -> Result<Value> {
-        let automata = self.setting.automata;
-        let hoa = &automata
-            .iter()
-            .find(|known| known.0 == file)
-            .expect("automata are read with the text")
-            .1;
-        let names = self.file.tables.names[names.range()]
-            .iter()
-            .map(|name| self.file.text(name.0));
-        let given = self
-            .meter
-            .collect(names.zip(self.truths(parts)?.iter().copied()))?;
-        if let Some((name, _)) = given
-            .iter()
-            .find(|given| !hoa.propositions.iter().any(|known| known == given.0))
-        {
-            let hint = nearest(name, hoa.propositions.iter().map(String::as_str));
-            return Err(self.error(
-                at,
-                format!("the automaton has no proposition {name:?}{hint}"),
-            ));
+        let automaton = self.setting.automata.iter().find(|known| known.0 == file);
+        let (_, hoa) = automaton.expect("automata are read with the text");
+        let names = &self.file.tables.names[names.range()];
+        let names = names.iter().map(|name| self.file.text(name.0));
+        let truths = self.truths(parts)?;
+        let given = self.meter.collect(names.zip(truths.iter().copied()))?;
+        let known = || hoa.propositions.iter().map(String::as_str);
+        if let Some((name, _)) = given.iter().find(|given| !known().any(|p| p == given.0)) {
+            let hint = nearest(name, known());
+            let cause = format!("the automaton has no proposition {name:?}{hint}");
+            return Err(self.error(at, cause));
         }
         let first = self.operands.len();
         for proposition in hoa.propositions.iter() {
             self.meter.tick(1 + given.len())?;
             let atom = match given.iter().find(|given| given.0 == proposition) {
                 Some(given) => given.1,
-                None if self.file.label_names().any(|label| label == proposition) => {
+                None if self.file.has_label(proposition) => {
                     self.identifier(proposition, true, at)?
                 }
                 None => self.look_up(proposition, true, at)?,
             };
             self.operands.push(atom)?;
         }
-        self.output.terms.automata.push(hoa.clone())?;
-        let path = self
-            .output
-            .terms
-            .paths
-            .given(self.output.terms.automata.len() as u32 - 1, self.meter)?;
+        let terms = &mut self.output.terms;
+        let path = terms.paths.given(terms.automata.len() as u32, self.meter)?;
+        terms.automata.push(hoa.clone())?;
         Ok(Value::Given { path, first })
     }
 }

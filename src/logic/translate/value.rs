@@ -4,7 +4,7 @@
 //! surely holds, and one for those where it may. So a bound such as `P>0.5` is decided wherever
 //! the probability is 0 or 1.
 
-use crate::base::Result;
+use crate::base::{Error, Result};
 use crate::language::program::Symbol;
 use crate::language::syntax::property::Temporal;
 use crate::logic::ltl::Path;
@@ -23,6 +23,14 @@ impl<T: Copy + PartialEq> Range<T> {
         Self {
             must: value,
             may: value,
+        }
+    }
+
+    /// What surely holds of the one, and may hold of the other.
+    pub(super) fn between(least: Self, most: Self) -> Self {
+        Self {
+            must: least.must,
+            may: most.may,
         }
     }
 
@@ -53,6 +61,16 @@ pub(super) const UNKNOWN: Truth = Truth {
 pub(in crate::logic) struct Probability {
     pub(in crate::logic) positive: Truth,
     pub(in crate::logic) almost: Truth,
+}
+
+impl Probability {
+    /// One of which only these limits are known.
+    pub(super) fn between(least: Self, most: Self) -> Self {
+        Self {
+            positive: Truth::between(least.positive, most.positive),
+            almost: Truth::between(least.almost, most.almost),
+        }
+    }
 }
 
 /// What a whole property comes to.
@@ -122,8 +140,8 @@ pub(in crate::logic) struct Translated {
 }
 
 impl Translated {
-    /// The ways in which its value can stay unknown.
-    pub(in crate::logic) fn why_unknown(self) -> String {
+    /// Why it is skipped, or else the ways in which its value can stay unknown.
+    pub(in crate::logic) fn why_skipped(self, mistakes: &[Error]) -> String {
         /// In the order of [`Uncertainty`].
         const REASONS: [&str; 6] = [
             "a probability lies between 0 and 1, and numbers are needed to compare it with its bound",
@@ -134,7 +152,20 @@ impl Translated {
             "no state satisfies a filter",
         ];
         let possible = (0..REASONS.len()).filter(|bit| self.uncertainties >> bit & 1 == 1);
-        Vec::from_iter(possible.map(|bit| REASONS[bit])).join("; or ")
+        match self.outcome {
+            Outcome::Skipped(Skip::Numeric { what, .. }) => {
+                format!("numbers are needed for {what}")
+            }
+            Outcome::Skipped(Skip::Mistake(index)) => mistakes[index as usize].headline(),
+            _ => Vec::from_iter(possible.map(|bit| REASONS[bit])).join("; or "),
+        }
+    }
+}
+
+impl Error {
+    /// The message without the line that it quotes.
+    pub(in crate::logic) fn headline(&self) -> String {
+        self.to_string().lines().next().unwrap_or_default().into()
     }
 }
 
@@ -171,6 +202,13 @@ impl From<Truth> for Value {
 }
 
 impl Value {
+    pub(super) fn is_number(self) -> bool {
+        matches!(
+            self,
+            Self::Done(Outcome::Probability(_) | Outcome::Count(_))
+        )
+    }
+
     pub(super) fn is_path(self) -> bool {
         matches!(self, Self::Simple(..) | Self::Path(_) | Self::Given { .. })
     }

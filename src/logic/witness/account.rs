@@ -11,66 +11,54 @@ const SHOWN: usize = 12;
 impl Display for Witness {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let steps = self.path.len() - 1;
-        let first = self.position(self.path[0].0);
+        let state_at = |step| state(self.step(step).0);
         let claim = printable(&self.claim);
         if self.lead_in == 0 {
             writeln!(f, "{claim}:")?;
         }
-        write!(f, "  from {}", state(first))?;
+        write!(f, "  from {}", state_at(0))?;
         self.steps(0, self.lead_in, f)?;
         if self.lead_in > 0 {
-            write!(
-                f,
-                "\n  at {}",
-                state(self.position(self.path[self.lead_in].0))
-            )?;
-            write!(f, "\n{claim}")?;
+            write!(f, "\n  at {}\n{claim}", state_at(self.lead_in))?;
             if steps > self.lead_in || !self.component.is_empty() {
                 f.write_str(":")?;
             }
         }
         self.steps(self.lead_in, steps, f)?;
-        let end = self.position(self.path[steps].0);
-        if self.component.is_empty() {
-            let lead = if end.entry().moves.is_some() {
-                "to"
-            } else {
-                "and on from"
-            };
-            return if steps > self.lead_in {
-                write!(f, "\n  {lead} {}", state(end))
-            } else {
-                Ok(())
-            };
-        }
-        if !self.is_closed {
-            return write!(
-                f,
-                "\n  and stays for ever among too many states to show, from {}",
-                state(end)
-            );
-        }
-        self.stay(f)
+        let ending = match self.component.is_empty() {
+            true if steps == self.lead_in => return Ok(()),
+            true if self.step(steps).0.entry().moves.is_some() => "to",
+            true => "and on from",
+            false if self.is_closed => return self.stay(f),
+            false => "and stays for ever among too many states to show, from",
+        };
+        write!(f, "\n  {ending} {}", state_at(steps))
     }
 }
 
 impl Witness {
     fn steps(&self, from: usize, to: usize, f: &mut Formatter<'_>) -> fmt::Result {
-        let hidden = if to - from > 2 * SHOWN + 1 {
-            from + SHOWN..to - SHOWN
-        } else {
-            to..to
+        let hidden = match to - from > 2 * SHOWN + 1 {
+            true => from + SHOWN..to - SHOWN,
+            false => to..to,
         };
         for step in (from..hidden.start).chain(hidden.end..to) {
-            let [before, after] = [step, step + 1].map(|step| self.position(self.path[step].0));
+            let (before, taken) = self.step(step);
             if step == hidden.end {
                 write!(f, "\n    ... {} steps, to {}", hidden.len(), state(before))?;
             }
-            let taken = Move {
-                witness: self,
-                index: self.path[step].1,
+            let after = self.step(step + 1).0;
+            let change = change(before, after).unwrap_or_else(|| state(after));
+            let change = if change.is_empty() {
+                "no change"
+            } else {
+                &change
             };
-            write!(f, "\n    {} {}", action(taken), change(before, after))?;
+            write!(
+                f,
+                "\n    {} {change}",
+                taken.map(action).unwrap_or_default()
+            )?;
         }
         Ok(())
     }
@@ -84,17 +72,10 @@ impl Witness {
             _ => write!(f, "\n  and stays for ever among {count} states")?,
         }
         for (number, position) in (1..).zip(shown.iter().map(|&index| self.position(index))) {
-            let name = if number == 1 {
-                state(first)
-            } else {
-                format!("as 1, but {}", change(first, position))
-            };
-            let name = if position.name().is_some() && !name.ends_with("no change") {
-                name
-            } else {
-                state(position)
-            };
-            write!(f, "\n    {number}: {name}")?;
+            match change(first, position).filter(|change| !change.is_empty()) {
+                Some(change) => write!(f, "\n    {number}: as 1, but {change}")?,
+                None => write!(f, "\n    {number}: {}", state(position))?,
+            }
             for taken in position.moves().take(SHOWN) {
                 let mut numbers = Vec::from_iter(taken.successors().take(SHOWN).map(|next| {
                     let found = shown.iter().position(|&index| index == next.index);
@@ -126,27 +107,13 @@ pub(super) fn action(taken: Move) -> String {
 }
 
 /// The variables that differ, if both states are valuations of the same.
-fn change(before: Position, after: Position) -> String {
-    let [old, new] = [before, after].map(|position| {
-        position
-            .name()
-            .and_then(|name| valuation(name).collect::<Option<Vec<_>>>())
-    });
-    match old.zip(new).filter(|(old, new)| {
-        old.iter()
-            .map(|part| part.0)
-            .eq(new.iter().map(|part| part.0))
-    }) {
-        None => state(after),
-        Some((old, new)) if old == new => "no change".into(),
-        Some((old, new)) => {
-            let changed = new.iter().zip(old).filter(|(new, old)| *new != old);
-            printable(
-                &Vec::from_iter(changed.map(|((name, value), _)| format!("{name}={value}")))
-                    .join(", "),
-            )
-        }
-    }
+fn change(before: Position, after: Position) -> Option<String> {
+    let old = valuation(before.name()?).collect::<Option<Vec<_>>>()?;
+    let new = valuation(after.name()?).collect::<Option<Vec<_>>>()?;
+    let is_alike = (old.iter().map(|part| part.0)).eq(new.iter().map(|part| part.0));
+    let changed = new.iter().zip(old).filter(|(new, old)| *new != old);
+    let changed = changed.map(|((name, value), _)| format!("{name}={value}"));
+    is_alike.then(|| printable(&Vec::from_iter(changed).join(", ")))
 }
 
 fn printable(text: &str) -> String {

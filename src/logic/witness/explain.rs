@@ -4,11 +4,11 @@ use super::Witness;
 use super::unfold::Unfolding;
 use crate::base::{Bits, Result};
 use crate::logic::evaluator::Evaluator;
-use crate::logic::ltl::{Node, Path, UNBOUNDED};
+use crate::logic::ltl::{Node, UNBOUNDED};
 use crate::logic::paths::until;
 use crate::logic::solve::{Aim, Rule, Strategy};
 use crate::logic::space::{Paired, Search, StateSpace};
-use crate::logic::{Quantifier, Term, TermId, Witnesses};
+use crate::logic::{Term, TermId, Until, Witnesses};
 use crate::model::Kind;
 use crate::model::graph::Coalition;
 
@@ -16,21 +16,12 @@ use crate::model::graph::Coalition;
 const KEPT: usize = 256;
 
 pub(in crate::logic) struct Explainer {
-    /// Twice the index of a term, plus 1 for its truth, if that can have a witness.
+    /// The keys of the terms and truths that can have a witness.
     explainable: Bits,
 }
 
-/// The aim of the strategy that shows a quantified formula to have this truth.
-fn aim<S: StateSpace>(
-    evaluator: &Evaluator<S>,
-    quantifier: Quantifier,
-    truth: bool,
-) -> Option<Aim> {
-    let quantifier = evaluator.reading.quantifier(quantifier);
-    Aim::of(
-        if truth { quantifier } else { quantifier.dual() },
-        evaluator.reading.fair,
-    )
+fn key(id: TermId, truth: bool) -> usize {
+    2 * id.index() + usize::from(truth)
 }
 
 impl Explainer {
@@ -68,27 +59,24 @@ impl Explainer {
         for (id, truth) in opened.iter().flat_map(|&id| [(id, false), (id, true)]) {
             let explainable = match terms.get(id) {
                 Term::Not(operand) => explainer.can(operand, !truth),
-                Term::And(operands) | Term::Or(operands) => operands
-                    .iter()
-                    .any(|&operand| explainer.can(operand, truth)),
+                Term::And(list) | Term::Or(list) => list.iter().any(|&id| explainer.can(id, truth)),
                 Term::Somewhere(operand) => truth || explainer.can(operand, false),
                 Term::Next(quantifier, _)
-                | Term::Until { quantifier, .. }
-                | Term::Path { quantifier, .. } => aim(evaluator, quantifier, truth).is_some(),
+                | Term::Until(quantifier, _)
+                | Term::Path(quantifier, ..) => {
+                    evaluator.reading.aim_for(quantifier, truth).is_some()
+                }
                 _ => false,
             };
             if explainable {
-                explainer
-                    .explainable
-                    .insert(2 * id.index() + usize::from(truth))?;
+                explainer.explainable.insert(key(id, truth))?;
             }
         }
         Ok(explainer)
     }
 
     fn can(&self, id: TermId, truth: bool) -> bool {
-        self.explainable
-            .contains(2 * id.index() + usize::from(truth))
+        self.explainable.contains(key(id, truth))
     }
 
     /// A witness for the first of the `grounds` that can have one, in the initial states where the
@@ -117,10 +105,7 @@ impl Explainer {
                 term @ (Term::And(operands) | Term::Or(operands)) => {
                     // Where one operand is enough, and a plain one does it, there is nothing to show.
                     if matches!(term, Term::Or(_)) == truth {
-                        for &plain in operands
-                            .iter()
-                            .filter(|&&operand| !self.can(operand, truth))
-                        {
+                        for &plain in operands.iter().filter(|&&id| !self.can(id, truth)) {
                             states = having(plain, !truth, &states)?;
                         }
                     }
@@ -137,19 +122,16 @@ impl Explainer {
                 }
                 Term::Somewhere(_) if unfolding.has_begun() => break,
                 Term::Somewhere(operand) if truth => {
-                    states = unfolding.lead(
-                        &space.initial()?,
-                        space.everything()?,
-                        evaluator.states(operand).clone(),
-                    )?;
-                    unfolding.claim = "this state decides the filter".into();
+                    let goal = evaluator.states(operand).clone();
+                    states = unfolding.lead(&space.initial()?, space.everything()?, goal)?;
+                    unfolding.witness.claim = "this state decides the filter".into();
                     id = operand;
                 }
                 Term::Somewhere(operand) => (id, states) = (operand, space.reachable()?),
                 term @ (Term::Next(quantifier, _)
-                | Term::Until { quantifier, .. }
-                | Term::Path { quantifier, .. }) => {
-                    let Some(aim) = aim(evaluator, quantifier, truth) else {
+                | Term::Until(quantifier, _)
+                | Term::Path(quantifier, ..)) => {
+                    let Some(aim) = evaluator.reading.aim_for(quantifier, truth) else {
                         break;
                     };
                     if matches!(term, Term::Next(..)) && !evaluator.reading.loops {
@@ -159,71 +141,48 @@ impl Explainer {
                         }
                     }
                     let kind = evaluator.reading.kind;
-                    unfolding.claim = claim(aim, kind, &text(id)?, truth);
-                    unfolding.picks_successors |=
+                    unfolding.witness.claim = claim(aim, kind, &text(id)?, truth);
+                    unfolding.witness.picks_successors |=
                         aim == Aim::Second || (aim == Aim::Path && kind == Kind::Game);
                     // A path that ends where a further strategy is needed leads in to that.
-                    if let Term::Until {
-                        weak, hold, goal, ..
-                    } = term
+                    if let Term::Until(_, Until { weak, hold, goal }) = term
                         && weak != truth
                         && aim.coalition() == Coalition::Both
                         && self.can(if truth { goal } else { hold }, truth)
                     {
-                        let open = having(goal, false, &space.everything()?)?;
-                        let (through, end) = match truth {
-                            true => (
-                                evaluator.states(hold).clone(),
-                                evaluator.states(goal).clone(),
-                            ),
-                            false => (open.clone(), having(hold, false, &open)?),
+                        let sets = [hold, goal].map(|operand| evaluator.states(operand));
+                        let [through, end] = match truth {
+                            true => sets.map(Clone::clone),
+                            false => space.opposed(sets[0], sets[1])?,
                         };
                         states = unfolding.lead(&states, through, end)?;
                         id = if truth { goal } else { hold };
                         continue;
                     }
-                    follow(evaluator, term, aim, !truth, &states, &mut unfolding)?;
+                    follow(evaluator, term, aim, !truth, states, &mut unfolding)?;
                     return unfolding.finish().map(Some);
                 }
                 _ => break,
             }
         }
-        unfolding
-            .has_begun()
-            .then(|| unfolding.end_with_lead())
-            .transpose()
+        unfolding.end_with_lead()
     }
 }
 
 fn claim(aim: Aim, kind: Kind, formula: &str, truth: bool) -> String {
-    let verb = if truth { "hold" } else { "fail" };
-    let scheduler = |fair| {
-        if fair {
-            "a fair scheduler"
-        } else {
-            "a scheduler"
-        }
+    let what = format!("{formula} {}", if truth { "hold" } else { "fail" });
+    let scheduler = match aim {
+        Aim::Positive { fair: true } | Aim::Almost { fair: true } => "a fair scheduler",
+        _ => "a scheduler",
     };
     match (aim, kind) {
-        (Aim::Path, _) => format!("{formula} {verb}s on this path"),
-        (Aim::Positive { fair }, _) => format!(
-            "{} makes {formula} {verb} with probability above 0",
-            scheduler(fair)
-        ),
-        (Aim::Almost { fair }, _) => format!(
-            "{} makes {formula} {verb} with probability 1",
-            scheduler(fair)
-        ),
-        (Aim::First, Kind::Mdp) => format!("a scheduler makes {formula} {verb} on every path"),
-        (Aim::Second, Kind::Mdp) => {
-            format!("whatever the scheduler does, {formula} {verb}s on some path")
-        }
-        (Aim::First, Kind::Game) => {
-            format!("Player 1 makes {formula} {verb}, whatever Player 2 does")
-        }
-        (Aim::Second, Kind::Game) => {
-            format!("Player 2 makes {formula} {verb}, whatever Player 1 does")
-        }
+        (Aim::Path, _) => format!("{what}s on this path"),
+        (Aim::Positive { .. }, _) => format!("{scheduler} makes {what} with probability above 0"),
+        (Aim::Almost { .. }, _) => format!("{scheduler} makes {what} with probability 1"),
+        (Aim::First, Kind::Mdp) => format!("{scheduler} makes {what} on every path"),
+        (Aim::Second, Kind::Mdp) => format!("whatever the scheduler does, {what}s on some path"),
+        (Aim::First, Kind::Game) => format!("Player 1 makes {what}, whatever Player 2 does"),
+        (Aim::Second, Kind::Game) => format!("Player 2 makes {what}, whatever Player 1 does"),
     }
 }
 
@@ -233,16 +192,14 @@ fn follow<S: StateSpace>(
     term: Term,
     aim: Aim,
     negated: bool,
-    states: &S::Set,
+    mut states: S::Set,
     unfolding: &mut Unfolding<S>,
 ) -> Result<()> {
     let space = evaluator.space;
     let coalition = aim.coalition();
-    let search = |coalition, hold, goal| Search {
-        coalition,
-        hold,
-        goal,
-        safe: None,
+    let avoid = |hold, goal, steps| {
+        let rule = Rule::Avoid(Search::new(coalition.opponent(), hold, goal), steps);
+        Strategy::single(space.nothing()?, rule, space.meter())
     };
     let strategy = match term {
         Term::Next(_, operand) => {
@@ -250,74 +207,42 @@ fn follow<S: StateSpace>(
                 true => evaluator.states(operand).clone(),
                 false => space.complement(evaluator.states(operand))?,
             };
-            let rule = Rule::Avoid(search(coalition.opponent(), space.everything()?, wrong), 1);
-            Strategy::single(space.nothing()?, rule, space.meter())?
+            avoid(space.everything()?, wrong, 1)?
         }
-        Term::Until {
-            weak, hold, goal, ..
-        } => {
-            until(
-                space,
-                aim,
-                weak,
-                [evaluator.states(hold), evaluator.states(goal)],
-                negated,
-            )?
-            .1
+        Term::Until(_, Until { weak, hold, goal }) => {
+            let sets = [evaluator.states(hold), evaluator.states(goal)];
+            until(space, aim, weak, sets, negated)?.1
         }
-        Term::Path { path, atoms, .. } => {
+        Term::Path(_, path, atoms) => {
             let solver = evaluator.paths(aim, atoms)?;
             let paths = &evaluator.terms.paths;
-            let mut path = Path::negated_if(path, negated);
-            let mut states = states.clone();
+            let mut path = path.negated_if(negated);
             // One disjunct has a far smaller automaton than all together.
-            while let Node::Junction {
-                or: true,
-                left,
-                right,
-            } = paths.get(path)
+            while let Node::Junction { or, left, right } = paths.get(path)
+                && or
                 && coalition == Coalition::Both
             {
                 let by_left = space.intersection(&states, &solver.states(left)?)?;
-                (path, states) = if space.is_empty(&by_left) {
-                    (right, states)
-                } else {
-                    (left, by_left)
+                (path, states) = match space.is_empty(&by_left) {
+                    true => (right, states),
+                    false => (left, by_left),
                 };
             }
+            let is_plain = |operand| paths.classes(operand).is_propositional();
             match paths.get(path) {
                 Node::Until {
                     release,
                     steps,
                     left,
                     right,
-                } if [left, right]
-                    .iter()
-                    .all(|&p| paths.classes(p).is_propositional()) =>
-                {
-                    let [hold, goal] = [
-                        solver.states(left.negated_if(release))?,
-                        solver.states(right.negated_if(release))?,
-                    ];
-                    let strategy = match (steps, release) {
+                } if is_plain(left) && is_plain(right) => {
+                    let hold = solver.states(left.negated_if(release))?;
+                    let goal = solver.states(right.negated_if(release))?;
+                    match (steps, release) {
                         (UNBOUNDED, _) => until(space, aim, false, [&hold, &goal], release)?.1,
-                        (_, false) => Strategy::single(
-                            goal.clone(),
-                            Rule::Approach(search(coalition, hold, goal)),
-                            space.meter(),
-                        )?,
-                        (_, true) => Strategy::single(
-                            space.nothing()?,
-                            Rule::Avoid(search(coalition.opponent(), hold, goal), steps),
-                            space.meter(),
-                        )?,
-                    };
-                    return unfolding.unfold(
-                        space,
-                        &strategy,
-                        &unfolding.starts(&states)?,
-                        |state| (state, 0),
-                    );
+                        (_, false) => Strategy::approach(coalition, hold, goal, space.meter())?,
+                        (_, true) => avoid(hold, goal, steps)?,
+                    }
                 }
                 _ => {
                     let mut starts = unfolding.starts(&states)?;
@@ -328,14 +253,13 @@ fn follow<S: StateSpace>(
                     for start in starts.iter_mut() {
                         *start = product.enter(*start)?;
                     }
-                    return unfolding
-                        .unfold(&product, &strategy, &starts, |pair| product.split(pair));
+                    let split = |pair| product.split(pair);
+                    return unfolding.unfold(&product, &strategy, &starts, split);
                 }
             }
         }
         _ => unreachable!("the term has a quantifier"),
     };
-    unfolding.unfold(space, &strategy, &unfolding.starts(states)?, |state| {
-        (state, 0)
-    })
+    let starts = unfolding.starts(&states)?;
+    unfolding.unfold(space, &strategy, &starts, |state| (state, 0))
 }

@@ -60,16 +60,12 @@ impl Witness {
             action: Option<&'a str>,
             choice: Option<usize>,
         }
-        let (position, index) = self.path[step];
-        let taken = (step + 1 < self.path.len()).then_some(Move {
-            witness: self,
-            index,
-        });
+        let (position, taken) = self.step(step);
         let step = Step {
             action: taken.map(Move::action),
             choice: taken.and_then(Move::choice),
         };
-        described(self.position(position), step)
+        described(position, step)
     }
 }
 

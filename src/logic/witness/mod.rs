@@ -117,6 +117,19 @@ impl Witness {
         self.component.iter().map(|&index| self.position(index))
     }
 
+    /// The positions that have a move.
+    fn acting(&self) -> impl Iterator<Item = Position<'_>> {
+        self.positions().filter(|at| at.moves().len() > 0)
+    }
+
+    /// The position after so many steps of the path, and the move that leaves it.
+    fn step(&self, step: usize) -> (Position<'_>, Option<Move<'_>>) {
+        let (position, index) = self.path[step];
+        let witness = self;
+        let taken = (index != NONE).then_some(Move { witness, index });
+        (self.position(position), taken)
+    }
+
     fn position(&self, index: u32) -> Position<'_> {
         Position {
             witness: self,

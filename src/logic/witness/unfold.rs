@@ -1,9 +1,9 @@
 //! Following a strategy from state to state, and finding the play that shows it best.
 
-use super::{Entry, Witness};
+use super::{Entry, Move, Witness};
 use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, RowInterner, index32};
 use crate::logic::Witnesses;
-use crate::logic::solve::{Memory, Play, Rule, Strategy};
+use crate::logic::solve::{Memory, Play, Strategy};
 use crate::logic::space::{Arena, Distances, Search, StateSpace};
 use crate::model::graph::{Coalition, Tarjan};
 use crate::model::{Names, StateId};
@@ -14,9 +14,7 @@ const SUMMARY: usize = 400;
 pub(super) struct Unfolding<'a, S: StateSpace> {
     space: &'a S,
     extent: Witnesses,
-    pub(super) claim: String,
-    pub(super) picks_successors: bool,
-    witness: Witness,
+    pub(super) witness: Witness,
     /// How many paths have led in, and where the last has ended.
     leads: u32,
     end_of_lead: Option<StateId>,
@@ -30,8 +28,6 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
         Ok(Self {
             space,
             extent,
-            claim: String::new(),
-            picks_successors: false,
             witness: Witness {
                 claim: String::new(),
                 positions: meter.buffer(),
@@ -66,32 +62,22 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
             return space.members(states, usize::MAX);
         }
         let initial = space.intersection(states, &space.initial()?)?;
-        space.members(
-            if space.is_empty(&initial) {
-                states
-            } else {
-                &initial
-            },
-            1,
-        )
+        match space.is_empty(&initial) {
+            true => space.members(states, 1),
+            false => space.members(&initial, 1),
+        }
     }
 
     /// Adds a shortest path from a set through `hold` to `goal`, and gives its last state.
     pub(super) fn lead(&mut self, from: &S::Set, hold: S::Set, goal: S::Set) -> Result<S::Set> {
         let space = self.space;
-        let search = Search {
-            coalition: Coalition::Both,
-            hold,
-            goal,
-            safe: None,
-        };
+        let search = Search::new(Coalition::Both, hold.clone(), goal.clone());
         let start = match *space.members(from, 2)? {
             [only] => Some(only),
-            _ => space.distances(search.clone())?.nearest(from)?,
+            _ => space.distances(search)?.nearest(from)?,
         };
         let mut state = start.ok_or_else(|| Error::internal("no path leads to a witness"))?;
-        let strategy =
-            Strategy::single(search.goal.clone(), Rule::Approach(search), space.meter())?;
+        let strategy = Strategy::approach(Coalition::Both, hold, goal, space.meter())?;
         let mut play = Play::new(space, &strategy)?;
         while let Some((choice, next)) = play.decide(state, Memory::default())?.moves.first() {
             let position = self.add_position(state, 0, Memory::default())?;
@@ -105,14 +91,15 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
         space.singleton(state)
     }
 
-    /// Ends a witness that is only a path.
-    pub(super) fn end_with_lead(mut self) -> Result<Witness> {
-        if let Some(state) = self.end_of_lead {
-            let last = self.add_position(state, 0, Memory::default())?;
-            self.witness.positions[last as usize].moves = Some(0..0);
-        }
+    /// Ends a witness that is only a path, if it has begun.
+    pub(super) fn end_with_lead(mut self) -> Result<Option<Witness>> {
+        let Some(state) = self.end_of_lead else {
+            return Ok(None);
+        };
+        let last = self.add_position(state, 0, Memory::default())?;
+        self.witness.positions[last as usize].moves = Some(0..0);
         self.witness.starts.push(0)?;
-        self.finish()
+        self.finish().map(Some)
     }
 
     /// Follows a strategy depth first. `split` gives the model's and the automaton's part of a state.
@@ -179,18 +166,13 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
     fn add_position(&mut self, state: StateId, automaton: u32, memory: Memory) -> Result<u32> {
         let meter = self.space.meter();
         let witness = &mut self.witness;
-        let name = self
-            .space
-            .state_name(state)?
-            .filter(|name| !name.is_empty());
+        let name = self.space.state_name(state)?.filter(|n| !n.is_empty());
+        let memory = [self.leads, automaton, memory.0];
         meter.tick(16 + name.as_ref().map_or(0, String::len))?;
         witness.positions.push(Entry {
             state,
             name: name.map_or(Ok(NONE), |name| witness.names.intern(&name, meter))?,
-            memory: self
-                .memories
-                .intern(&[self.leads, automaton, memory.0], meter)?
-                .0,
+            memory: self.memories.intern(&memory, meter)?.0,
             moves: None,
             stays: false,
         })?;
@@ -210,26 +192,21 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
             witness.is_ambiguous = other != choice && Some(name) == action;
             other += 1;
         }
-        let name = witness
-            .names
-            .intern(action.as_deref().unwrap_or_default(), space.meter())?;
-        witness
-            .moves
-            .push((action.map_or(NONE, |_| choice as u32), name))?;
+        let choice = action.as_ref().map_or(NONE, |_| choice as u32);
+        let name = (witness.names).intern(&action.unwrap_or_default(), space.meter())?;
+        witness.moves.push((choice, name))?;
         witness.successors.push(successors)
     }
 
     pub(super) fn finish(self) -> Result<Witness> {
         let meter = self.space.meter();
         let mut witness = self.witness;
-        (witness.claim, witness.picks_successors) = (self.claim, self.picks_successors);
         witness.is_whole = witness.positions.iter().all(|entry| entry.moves.is_some());
         witness.has_memory = needs_memory(&witness, meter)?;
         if !witness.has_memory {
-            witness
-                .positions
-                .iter_mut()
-                .for_each(|entry| entry.memory = 0);
+            for entry in witness.positions.iter_mut() {
+                entry.memory = 0;
+            }
         }
         outline(&mut witness, meter)?;
         Ok(witness)
@@ -239,24 +216,16 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
 fn needs_memory(witness: &Witness, meter: &Meter) -> Result<bool> {
     let mut states = RowInterner::new(1, meter.account());
     let mut firsts = meter.buffer();
-    for position in witness
-        .positions()
-        .filter(|position| position.moves().len() > 0)
-    {
+    let act = |taken: Move| {
+        let picked = taken.successors().next().map(|next| next.entry().state);
+        (taken.choice(), picked.filter(|_| witness.picks_successors))
+    };
+    for position in witness.acting() {
         meter.tick(4 + position.moves().len())?;
         let (index, new) = states.intern(&[position.entry().state], meter)?;
         firsts.extend(new.then_some(position))?;
-        let acts = [position, firsts[index as usize]].map(|position| {
-            position.moves().map(|taken| {
-                let picked = taken
-                    .successors()
-                    .next()
-                    .filter(|_| witness.picks_successors);
-                (taken.choice(), picked.map(|next| next.entry().state))
-            })
-        });
-        let [present, first] = acts;
-        if !present.eq(first) {
+        let first = firsts[index as usize];
+        if !position.moves().map(act).eq(first.moves().map(act)) {
             return Ok(true);
         }
     }
@@ -267,17 +236,9 @@ fn needs_memory(witness: &Witness, meter: &Meter) -> Result<bool> {
 fn outline(witness: &mut Witness, meter: &Meter) -> Result<()> {
     let count = witness.positions.len();
     let start = witness.starts[0];
-    let Witness {
-        positions,
-        successors,
-        ..
-    } = &*witness;
-    let moves = |position: u32| {
-        positions[position as usize]
-            .moves
-            .clone()
-            .unwrap_or_default()
-    };
+    let positions = &witness.positions;
+    let successors = &witness.successors;
+    let moves = |position: u32| (positions[position as usize].moves.clone()).unwrap_or_default();
     let edges = |position: u32| {
         let moves = moves(position);
         let [first, end] =
@@ -289,19 +250,17 @@ fn outline(witness: &mut Witness, meter: &Meter) -> Result<()> {
         untried.extend(edges(position).iter().rev().copied())
     })?;
     let mut component_of = meter.filled(count, NONE)?;
-    let mut is_end = meter.filled(count, false)?;
+    // Per component, whether the play stays in it.
+    let mut is_end = meter.buffer();
     for (index, members) in (0..found.len()).map(|index| (index as u32, found.get(index))) {
-        members
-            .iter()
-            .for_each(|&member| component_of[member as usize] = index);
+        for &member in members {
+            component_of[member as usize] = index;
+        }
         meter.tick(members.iter().map(|&member| 1 + edges(member).len()).sum())?;
-        let is_closed = members.iter().all(|&member| {
+        is_end.push(members.iter().all(|&member| {
             positions[member as usize].moves.is_some()
                 && (edges(member).iter()).all(|&next| component_of[next as usize] == index)
-        });
-        members
-            .iter()
-            .for_each(|&member| is_end[member as usize] = is_closed);
+        }))?;
     }
     let is_closed = is_end.contains(&true);
 
@@ -310,18 +269,15 @@ fn outline(witness: &mut Witness, meter: &Meter) -> Result<()> {
     let mut entered_by = meter.filled(count, None)?;
     let mut next = 0;
     while let Some(&position) = order.get(next) {
-        if is_end[position as usize] || (!is_closed && positions[position as usize].stays) {
+        let component = component_of[position as usize] as usize;
+        if is_end[component] || (!is_closed && positions[position as usize].stays) {
             break;
         }
         next += 1;
         for taken in moves(position) {
             meter.tick(1 + successors.get(taken as usize).len())?;
-            for &successor in successors
-                .get(taken as usize)
-                .iter()
-                .filter(|&&successor| successor != start)
-            {
-                if entered_by[successor as usize].is_none() {
+            for &successor in successors.get(taken as usize) {
+                if successor != start && entered_by[successor as usize].is_none() {
                     entered_by[successor as usize] = Some((position, taken));
                     order.push(successor)?;
                 }
@@ -338,11 +294,8 @@ fn outline(witness: &mut Witness, meter: &Meter) -> Result<()> {
     let mut component = meter.buffer();
     if is_closed && !moves(end).is_empty() {
         component.extend_from_slice(found.get(component_of[end as usize] as usize))?;
-        let entry = component
-            .iter()
-            .position(|&member| member == end)
-            .unwrap_or(0);
-        component.rotate_left(entry);
+        let entry = component.iter().position(|&member| member == end);
+        component.rotate_left(entry.unwrap_or(0));
     } else if positions[end as usize].stays {
         component.push(end)?;
     }

@@ -41,19 +41,13 @@ impl Witness {
 
     fn write_dot(&self, out: &mut dyn Write, meter: &Meter) -> Result<()> {
         let quoted = |text: &str| {
-            format!(
-                "\"{}\"",
-                text.replace('\\', "\\\\")
-                    .replace('"', "\\\"")
-                    .replace('&', "&amp;")
-            )
+            let text = text.replace('\\', "\\\\").replace('"', "\\\"");
+            format!("\"{}\"", text.replace('&', "&amp;"))
         };
         let legend = "Bold: where it starts. Double: where the matter is settled. Grey: where the shortest play stays.";
-        writeln!(
-            out,
-            "digraph witness {{\n  label={} + \"\\n{legend}\";\n  node [shape=box];",
-            quoted(&self.claim)
-        )?;
+        writeln!(out, "digraph witness {{")?;
+        writeln!(out, "  label={} + \"\\n{legend}\";", quoted(&self.claim))?;
+        writeln!(out, "  node [shape=box];")?;
         for position in self.positions() {
             meter.tick(64 + 64 * position.moves().len())?;
             let id = position.index;
@@ -68,13 +62,9 @@ impl Witness {
             };
             writeln!(out, "  {id} [label={}{style}];", quoted(&name))?;
             for taken in position.moves() {
+                let label = quoted(&action(taken));
                 for next in taken.successors() {
-                    writeln!(
-                        out,
-                        "  {id} -> {} [label={}];",
-                        next.index,
-                        quoted(&action(taken))
-                    )?;
+                    writeln!(out, "  {id} -> {} [label={label}];", next.index)?;
                 }
             }
         }
@@ -83,9 +73,9 @@ impl Witness {
             (&self.component, "style=filled, fillcolor=lightgrey"),
         ] {
             meter.tick(16 * positions.len())?;
-            positions
-                .iter()
-                .try_for_each(|id| writeln!(out, "  {id} [{style}];"))?;
+            for id in positions.iter() {
+                writeln!(out, "  {id} [{style}];")?;
+            }
         }
         Ok(writeln!(out, "}}")?)
     }
@@ -96,43 +86,30 @@ impl Witness {
             return Err(Error::Unsupported(cause.into()));
         }
         if !self.is_whole {
-            return Err(Error::invalid(
-                "a list of actions needs the whole witness, and this is a summary",
-            ));
+            let cause = "a list of actions needs the whole witness, and this is a summary";
+            return Err(Error::invalid(cause));
         }
         let mut written = RowInterner::new(2, meter.account());
-        for position in self
-            .positions()
-            .filter(|position| position.moves().len() > 0)
-        {
+        for position in self.acting() {
             meter.tick(64 + 16 * position.moves().len())?;
-            if !written
-                .intern(&[position.entry().state.0, position.memory()], meter)?
-                .1
-            {
+            let state = position.entry().state;
+            if !written.intern(&[state.0, position.memory()], meter)?.1 {
                 continue;
             }
-            let values = |name| {
-                valuation(name)
-                    .map(|part| Some(part?.1))
-                    .collect::<Option<Vec<_>>>()
-            };
-            match position.name().and_then(values) {
+            let values = |name| valuation(name).map(|part| Some(part?.1)).collect();
+            match position.name().and_then::<Vec<_>, _>(values) {
                 Some(values) => write!(out, "({})", values.join(","))?,
-                None => write!(out, "{}", position.entry().state)?,
+                None => write!(out, "{state}")?,
             }
             if self.has_memory {
                 write!(out, ",{}", position.memory())?;
             }
-            let count = position.moves().len();
-            let share = if count > 1 {
-                format!("{}:", 1.0 / count as f64)
-            } else {
-                String::new()
+            let share = match position.moves().len() {
+                1 => String::new(),
+                count => format!("{}:", 1.0 / count as f64),
             };
-            let actions = position
-                .moves()
-                .map(|taken| format!("{share}{}", taken.action().replace(char::is_control, " ")));
+            let actions = position.moves().map(|taken| taken.action());
+            let actions = actions.map(|name| share.clone() + &name.replace(char::is_control, " "));
             writeln!(out, "={}", Vec::from_iter(actions).join("+"))?;
         }
         Ok(())

@@ -131,11 +131,8 @@ impl Dialect for Bound {
             return Ok(None);
         }
         let symbol = name(input, "a bound")?.symbol;
-        input
-            .state
-            .file
-            .terms
-            .push((Term::Name(symbol), token.at))?;
+        let terms = &mut input.state.file.terms;
+        terms.push((Term::Name(symbol), token.at))?;
         Ok(Some(true))
     }
 
@@ -167,15 +164,8 @@ pub(super) fn pass_brackets(input: &mut Input<'_>, open: &str) -> Parsed<bool> {
             }
             ")" | "]" | "}" if depth > 0 => depth -= 1,
             "" | ";" | ")" | "]" | "}" => {
-                return Err(unexpected(
-                    input,
-                    if opened {
-                        "a closing bracket"
-                    } else {
-                        "an opening bracket"
-                    },
-                )
-                .into());
+                let wanted = if opened { "a closing" } else { "an opening" };
+                return Err(unexpected(input, &format!("{wanted} bracket")).into());
             }
             _ => {}
         }

@@ -28,12 +28,12 @@ pub(crate) enum Request {
 impl PropertyFile {
     /// The names of the constants that have no value in the text.
     pub(crate) fn open_constants(&self) -> impl Iterator<Item = &str> {
-        let open = self
-            .file
-            .constants
-            .iter()
-            .filter(|constant| constant.value.is_none());
+        let open = self.file.constants.iter().filter(|c| c.value.is_none());
         open.map(|constant| self.text(constant.name.symbol))
+    }
+
+    pub(crate) fn has_label(&self, name: &str) -> bool {
+        self.label_names().any(|label| label == name)
     }
 
     pub(crate) fn label_names(&self) -> impl Iterator<Item = &str> {
@@ -42,16 +42,12 @@ impl PropertyFile {
 
     /// Of a constant that the text declares, its type; of a formula, its terms.
     pub(crate) fn declared(&self, name: &str) -> Option<Result<Type, Span>> {
-        let formula = || {
-            self.file
-                .formulas
-                .iter()
-                .find(|formula| self.text(formula.name.symbol) == name)
-        };
-        match self.file.constant(name) {
-            Some(constant) => Some(Ok(constant.declared)),
-            None => formula().map(|formula| Err(formula.body.terms)),
+        if let Some(constant) = self.file.constant(name) {
+            return Some(Ok(constant.declared));
         }
+        let mut formulas = self.file.formulas.iter();
+        let formula = formulas.find(|formula| self.text(formula.name.symbol) == name)?;
+        Some(Err(formula.body.terms))
     }
 
     pub(crate) fn has_fallbacks(&self) -> bool {
@@ -78,10 +74,8 @@ impl PropertyFile {
             };
             if !has_label(name.symbol) && self.terms()[body.terms.range()].iter().all(is_known) {
                 defined.insert(name.symbol.index())?;
-                chosen.push((
-                    self.text(name.symbol).into(),
-                    Request::Condition(body.terms),
-                ))?;
+                let name = self.text(name.symbol).into();
+                chosen.push((name, Request::Condition(body.terms)))?;
             }
         }
         Ok(chosen)
@@ -96,12 +90,11 @@ impl PropertyFile {
     ) -> Result<Definitions<'a>> {
         let mut file = File::new(meter)?;
         file.symbols = self.file.symbols.copy(meter)?;
+        let mut labels = meter.buffer();
         for (name, request) in requests {
             let start = file.terms.len();
-            let at = match *request {
-                Request::Condition(terms) | Request::Number(terms) | Request::Excess(terms) => {
-                    self.copy(terms, &mut file, meter)?.at
-                }
+            let (list, at) = match *request {
+                Request::Condition(terms) => (&mut labels, self.copy(terms, &mut file, meter)?.at),
                 Request::Identifier {
                     ref word,
                     quoted,
@@ -110,74 +103,29 @@ impl PropertyFile {
                     let term = if quoted { Term::Label } else { Term::Name };
                     let symbol = Symbol(file.symbols.intern(word, meter)?);
                     file.terms.push((term(symbol), at))?;
-                    at
+                    (&mut labels, at)
+                }
+                Request::Number(terms) | Request::Excess(terms) => {
+                    let at = self.copy(terms, &mut file, meter)?.at;
+                    (&mut file.formulas, at)
                 }
             };
             if let Request::Excess(_) = request {
-                let minus_one = [Term::Literal(Type::Double, 1.0), Term::Infix(Infix::Minus)];
-                file.terms.extend(minus_one.map(|term| (term, at)))?;
+                // A literal takes the digits at its place, and there are none at the end.
+                let one = (Term::Literal(Type::Double, 1.0), self.whole().end);
+                file.terms.extend([one, (Term::Infix(Infix::Minus), at)])?;
             }
             let symbol = Symbol(file.symbols.intern(name, meter)?);
             let terms = Span::since(start, &file.terms);
-            let list = match request {
-                Request::Number(_) | Request::Excess(_) => &mut file.formulas,
-                Request::Condition(_) | Request::Identifier { .. } => &mut file.labels,
-            };
             list.push(Definition {
                 name: Name { symbol, at },
                 body: Expression { terms, at },
             })?;
         }
-
-        let mut labels = meter.buffer();
-        let mut seen = Bits::new(meter.account());
-        let mut next = 0;
-        while let Some(&(term, _)) = file.terms.get(next) {
-            next += 1;
-            meter.tick(1)?;
-            let (Term::Name(symbol) | Term::Label(symbol)) = term else {
-                continue;
-            };
-            let is_label = matches!(term, Term::Label(_));
-            if !seen.insert(2 * symbol.index() + usize::from(is_label))? {
-                continue;
-            }
-            let declared = &self.file;
-            meter
-                .tick(declared.constants.len() + declared.formulas.len() + declared.labels.len())?;
-            let definitions = if is_label {
-                &declared.labels
-            } else {
-                &declared.formulas
-            };
-            for &Definition { name, body } in definitions.iter().filter(|d| d.name.symbol == symbol)
-            {
-                let body = self.copy(body.terms, &mut file, meter)?;
-                let list = if is_label {
-                    &mut labels
-                } else {
-                    &mut file.formulas
-                };
-                list.push(Definition { name, body })?;
-            }
-            for &constant in declared
-                .constants
-                .iter()
-                .filter(|c| !is_label && c.name.symbol == symbol)
-            {
-                let value = constant
-                    .value
-                    .map(|value| self.copy(value.terms, &mut file, meter));
-                file.constants.push(Constant {
-                    value: value.transpose()?,
-                    ..constant
-                })?;
-            }
-        }
+        self.add_declarations(&mut file, meter)?;
         // A label can use those before it.
-        labels.sort_unstable_by_key(|label| label.name.at);
-        labels.extend_from_slice(&file.labels)?;
-        file.labels = labels;
+        file.labels.sort_unstable_by_key(|label| label.name.at);
+        file.labels.extend_from_slice(&labels)?;
         Ok(Definitions {
             source: self.source(),
             file,
@@ -188,17 +136,81 @@ impl PropertyFile {
         })
     }
 
+    /// The terms of a request, and of the declarations that it depends on.
+    pub(crate) fn dependencies(
+        &self,
+        request: &Request,
+        meter: &Meter,
+    ) -> Result<Buffer<(Term, Offset)>> {
+        let mut file = File::new(meter)?;
+        match *request {
+            Request::Condition(terms) | Request::Number(terms) | Request::Excess(terms) => {
+                self.copy(terms, &mut file, meter)?;
+            }
+            Request::Identifier {
+                ref word,
+                quoted,
+                at,
+            } => {
+                let term = if quoted { Term::Label } else { Term::Name };
+                let symbol = self.file.symbols.find(word).map(Symbol);
+                file.terms.extend(symbol.map(|symbol| (term(symbol), at)))?;
+            }
+        }
+        self.add_declarations(&mut file, meter)?;
+        Ok(file.terms)
+    }
+
+    /// Adds those of the text that the terms of `file` depend on.
+    fn add_declarations(&self, file: &mut File, meter: &Meter) -> Result<()> {
+        let File {
+            constants,
+            formulas,
+            labels,
+            ..
+        } = &self.file;
+        let mut seen = Bits::new(meter.account());
+        let mut next = 0;
+        while let Some(&(term, _)) = file.terms.get(next) {
+            next += 1;
+            meter.tick(1)?;
+            match term {
+                Term::Label(symbol) if seen.insert(2 * symbol.index())? => {
+                    meter.tick(labels.len())?;
+                    for &label in labels.iter().filter(|label| label.name.symbol == symbol) {
+                        let body = self.copy(label.body.terms, file, meter)?;
+                        file.labels.push(Definition { body, ..label })?;
+                    }
+                }
+                Term::Name(symbol) if seen.insert(2 * symbol.index() + 1)? => {
+                    meter.tick(constants.len() + formulas.len())?;
+                    for &formula in formulas.iter().filter(|f| f.name.symbol == symbol) {
+                        let body = self.copy(formula.body.terms, file, meter)?;
+                        file.formulas.push(Definition { body, ..formula })?;
+                    }
+                    for &constant in constants.iter().filter(|c| c.name.symbol == symbol) {
+                        let value = constant
+                            .value
+                            .map(|body| self.copy(body.terms, file, meter));
+                        let value = value.transpose()?;
+                        file.constants.push(Constant { value, ..constant })?;
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
     fn copy(&self, terms: Span, to: &mut File, meter: &Meter) -> Result<Expression> {
         let start = to.terms.len();
         let terms = &self.file.terms[terms.range()];
         meter.tick(terms.len())?;
         // The only operator of the logic within an expression is a pair of parentheses.
-        to.terms.extend(
-            terms
-                .iter()
-                .copied()
-                .filter(|term| !matches!(term.0, Term::Logic(_))),
-        )?;
+        let plain = terms
+            .iter()
+            .filter(|term| !matches!(term.0, Term::Logic(_)));
+        to.terms.extend(plain.copied())?;
         Ok(Expression {
             terms: Span::since(start, &to.terms),
             at: terms.iter().map(|term| term.1).min().unwrap_or(0),

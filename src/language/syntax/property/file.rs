@@ -1,19 +1,18 @@
 //! The grammar of whole texts: declarations, directives, and one property after the other.
 
-use winnow::combinator::opt;
 use winnow::prelude::*;
 
 use super::operators::{Logic, passed_end};
 use super::tree::{Entry, PropertyFile};
-use super::words::{FUNCTIONS, KEYWORDS, name};
+use super::words::{FUNCTIONS, KEYWORDS, eat, name, refuse};
 use crate::base::{Buffer, Error, Meter, Result};
 use crate::language::program::{Offset, Source, Span};
 use crate::language::syntax::declarations::declaration;
 use crate::language::syntax::expression::{expression, expression_in};
 use crate::language::syntax::input::{
-    Failure, Input, Parsed, advance, expect, is, look, read_as, unexpected,
+    Failure, Input, Parsed, advance, expect, look, read_as, unexpected,
 };
-use crate::language::syntax::lexer::{Genre, Lexeme, tokens};
+use crate::language::syntax::lexer::{Genre, Lexeme, Token, tokens};
 use crate::language::syntax::tree::Definition;
 
 /// The longest text, in bytes.
@@ -33,9 +32,8 @@ impl PropertyFile {
         meter: &Meter,
     ) -> Result<Self> {
         if text.len() > MAX_LENGTH {
-            return Err(Error::TooLarge(format!(
-                "{name} has more than {MAX_LENGTH} bytes"
-            )));
+            let limit = format!("{name} has more than {MAX_LENGTH} bytes");
+            return Err(Error::TooLarge(limit));
         }
         let source = Source {
             name,
@@ -43,21 +41,14 @@ impl PropertyFile {
             start: 0,
         };
         let mut logic = Logic::new(is_formula, meter)?;
-        let part = |input: &mut Input<'_>| {
-            logic
-                .part(input)
-                .map_err(|failure| with_spelling(failure, input))
-        };
+        let part = |input: &mut Input<'_>| logic.part(input).map_err(|e| with_spelling(e, input));
         let file = read_as(Genre::Properties, source, "a property", part, meter)?;
         if !logic.tables.entries.iter().any(|entry| entry.is_property) {
             let end = text.trim_ascii_end().len() as Offset;
-            return Err(source.error(
-                end,
-                match is_formula {
-                    true => "expected a formula, but the formula ends",
-                    false => "there is no property",
-                },
-            ));
+            return Err(match is_formula {
+                true => source.error(end, "expected a formula, but the formula ends"),
+                false => source.error(end, "there is no property"),
+            });
         }
         Ok(Self {
             name: name.into(),
@@ -70,19 +61,11 @@ impl PropertyFile {
 
     /// A part of the text on one line, without its comments.
     pub(crate) fn line(&self, span: Span, meter: &Meter) -> Result<String> {
-        let text = &self.text[span.range()];
+        let mut source = self.source();
+        source.text = &self.text[span.range()];
         let mut line = meter.buffer();
         let mut end = 0;
-        for token in tokens(
-            Source {
-                text,
-                ..self.source()
-            },
-            Genre::Properties,
-            meter,
-        )?
-        .iter()
-        {
+        for token in tokens(source, Genre::Properties, meter)?.iter() {
             line.extend((token.at > end && !line.is_empty()).then_some(b' '))?;
             line.extend_from_slice(token.text.as_bytes())?;
             end = token.at + token.text.len() as Offset;
@@ -134,16 +117,12 @@ impl Logic {
             return Err(unexpected(input, "a name to define").into());
         }
         if self.defined.find(token.text).is_some() {
-            return Err(input
-                .state
-                .source
-                .error(token.at, "this name is already defined")
-                .into());
+            return refuse(input, token.at, "this name is already defined");
         }
         (advance, expect("=")).parse_next(input)?;
-        let meaning = match opt(is("{")).parse_next(input)? {
-            Some(_) => Err(self.actions(input, "}")?),
-            None => Ok(self.entry(input, false)?),
+        let meaning = match eat(input, "{")? {
+            true => Err(self.actions(input, "}")?),
+            false => Ok(self.entry(input, false)?),
         };
         self.defined.intern(token.text, input.state.meter)?;
         self.meanings.push(meaning)?;
@@ -155,11 +134,7 @@ impl Logic {
         if look(input, 0).lexeme == Lexeme::Quoted && look(input, 1).text == ":" {
             let given = name(input, "a name")?;
             if !self.titles.insert(given.symbol.index())? {
-                return Err(input
-                    .state
-                    .source
-                    .error(given.at, "another property has this name")
-                    .into());
+                return refuse(input, given.at, "another property has this name");
             }
             title = Some(given.symbol);
             advance(input)?;
@@ -203,23 +178,21 @@ fn with_spelling(failure: Failure, input: &Input<'_>) -> Failure {
     };
     cause = cause.replace("the end of the file", "the end");
     let recent = input.input.previous_tokens().take(3).copied();
-    let likely = [look(input, 0)]
-        .into_iter()
-        .chain(recent)
-        .find_map(|token| {
-            let word = Some(token.text).filter(|word| {
-                (3..12).contains(&word.len())
-                    && !SPELLINGS.contains(word)
-                    && !FUNCTIONS.contains(word)
-            })?;
-            let distance =
-                |known: &str| strsim::osa_distance(&word.to_lowercase(), &known.to_lowercase());
-            let best = SPELLINGS.into_iter().min_by_key(|known| distance(known))?;
-            (token.lexeme == Lexeme::Word && distance(best) <= 1 + best.len() / 6)
-                .then_some((word, best))
-        });
-    if let Some((word, known)) = likely {
+    let mut tokens = [look(input, 0)].into_iter().chain(recent);
+    if let Some((word, known)) = tokens.find_map(|token| Some((token.text, misspelt(token)?))) {
         cause += &format!("; is `{word}` meant to be `{known}`?");
     }
     Error::Syntax(place, cause).into()
+}
+
+/// The keyword that a token is close to.
+fn misspelt(token: Token<'_>) -> Option<&'static str> {
+    let word = token.text;
+    let is_known = SPELLINGS.contains(&word) || FUNCTIONS.contains(&word);
+    if token.lexeme != Lexeme::Word || is_known || !(3..12).contains(&word.len()) {
+        return None;
+    }
+    let distance = |known: &&str| strsim::osa_distance(&word.to_lowercase(), &known.to_lowercase());
+    let best = SPELLINGS.into_iter().min_by_key(distance)?;
+    (distance(&best) <= 1 + best.len() / 6).then_some(best)
 }

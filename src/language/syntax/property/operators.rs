@@ -1,18 +1,17 @@
 //! The operands and operators that properties add to expressions.
 
-use winnow::combinator::opt;
 use winnow::prelude::*;
 
 use super::bounds::{begins_operand, step_bounds, temporal_letter};
 use super::tree::{
     Actions, Bounds, Directives, Extremum, Filter, Head, Operator, Quantified, Tables, Temporal,
 };
-use super::words::{FUNCTIONS, is_infix_temporal, name, prefix_temporal};
+use super::words::{FUNCTIONS, eat, is_infix_temporal, name, prefix_temporal, refuse};
 use crate::base::{Bits, Buffer, Meter, Result, index32, nearest};
 use crate::language::program::{Offset, Span, Symbol};
 use crate::language::syntax::expression::{Dialect, NOT, TEMPORAL, UNTIL, finish_operators};
 use crate::language::syntax::input::{
-    Input, Parsed, Pending, RESERVED, advance, expect, is, look, unexpected,
+    Input, Parsed, Pending, RESERVED, advance, expect, look, unexpected,
 };
 use crate::language::syntax::lexer::Lexeme;
 use crate::language::syntax::tree::{Infix, Term};
@@ -83,7 +82,6 @@ impl Dialect for Logic {
         }
         let token = look(input, 0);
         let next = look(input, 1);
-        let refuse = |cause: String| Err(input.state.source.error(token.at, cause).into());
         if let Some(operator) = prefix_temporal(temporal_letter(input)) {
             self.note_reach(input, TEMPORAL);
             self.temporal(input, operator, TEMPORAL)?;
@@ -102,13 +100,12 @@ impl Dialect for Logic {
             (_, "HOA", ":") if look(input, 2).text == "{" => {
                 (advance, advance, advance).parse_next(input)?;
                 let file = name(input, "the name of a file, in quotes")?.symbol;
-                return self
-                    .automaton(input, file, self.open_names.len(), token.at)
-                    .map(|due| Some(!due));
+                let goes_on = self.automaton(input, file, self.open_names.len(), token.at)?;
+                return Ok(Some(!goes_on));
             }
             (Lexeme::Word, word, "(") if FUNCTIONS.contains(&word) => return Ok(None),
-            (Lexeme::Word, word, "(") if !begins_line(input, 1) && !is_infix_temporal(word) => {
-                return refuse(format!("`{word}` is not a function"));
+            (Lexeme::Word, word, "(") if !is_line_end(input) && !is_infix_temporal(word) => {
+                return refuse(input, token.at, format!("`{word}` is not a function"));
             }
             (Lexeme::Quoted | Lexeme::Word, word, _)
                 if !is_infix_temporal(word)
@@ -118,7 +115,7 @@ impl Dialect for Logic {
                 return self.label(input).map(|()| Some(true));
             }
             (Lexeme::End, ..) if self.is_formula => {
-                return refuse("expected a formula, but the formula ends".into());
+                return refuse(input, token.at, "expected a formula, but the formula ends");
             }
             _ => return Err(unexpected(input, "a formula").into()),
         }
@@ -168,9 +165,8 @@ impl Dialect for Logic {
                     (quantified.head, close, look(input, 0).text)
                 {
                     let brace = advance(input)?.at;
-                    return self
-                        .enclose(input, Enclosure::OldFilter(bound.is_some()), brace)
-                        .map(|()| true);
+                    self.enclose(input, Enclosure::OldFilter(bound.is_some()), brace)?;
+                    return Ok(true);
                 }
                 return expect(close).value(false).parse_next(input);
             }
@@ -178,27 +174,20 @@ impl Dialect for Logic {
                 Operator::Filter(old_filter(input, has_bound)?, true)
             }
             Enclosure::Filter(filter, has_states) => {
-                if !has_states && opt(is(",")).parse_next(input)?.is_some() {
-                    return self
-                        .enclose(input, Enclosure::Filter(filter, true), at)
-                        .map(|()| true);
+                if !has_states && eat(input, ",")? {
+                    self.enclose(input, Enclosure::Filter(filter, true), at)?;
+                    return Ok(true);
                 }
                 expect(")").parse_next(input)?;
                 Operator::Filter(filter, has_states)
             }
             Enclosure::Conditions(actions, first) => {
-                if opt(is(",")).parse_next(input)?.is_some() {
+                if eat(input, ",")? {
                     return self.condition(input, actions, first, at).map(|()| true);
                 }
                 expect("]").parse_next(input)?;
-                Operator::Step(
-                    actions,
-                    settle(
-                        &mut self.open_conditions,
-                        first,
-                        &mut self.tables.conditions,
-                    )?,
-                )
+                let table = &mut self.tables.conditions;
+                Operator::Step(actions, settle(&mut self.open_conditions, first, table)?)
             }
             Enclosure::Automaton(file, first) => return self.automaton(input, file, first, at),
         };
@@ -251,10 +240,8 @@ impl Logic {
         binding: u8,
         at: Offset,
     ) -> Parsed<()> {
-        Ok(input
-            .state
-            .pending
-            .push((Pending::Operator(self.term(operator)?, binding), at))?)
+        let waiting = Pending::Operator(self.term(operator)?, binding);
+        Ok(input.state.pending.push((waiting, at))?)
     }
 
     pub(super) fn enclose(
@@ -299,13 +286,7 @@ impl Logic {
                 _ => None,
             })
             .skip_while(|&(term, binding)| !matches!(term, Term::Infix(_)) || binding > NOT);
-        let is_temporal = |term| match term {
-            Term::Logic(index) => matches!(
-                self.tables.operators[index as usize],
-                Operator::Temporal(..)
-            ),
-            _ => false,
-        };
+        let is_temporal = |term| matches!(self.tables.operator(term), Some(Operator::Temporal(..)));
         if beyond_connective.any(|(term, outer)| outer <= binding && is_temporal(term)) {
             self.far_reaching.get_or_insert(look(input, 0).at);
         }
@@ -320,11 +301,7 @@ impl Logic {
                 return self.emit(input, Operator::Defined(entry), token.at);
             }
             Some(Err(_)) => {
-                return Err(input
-                    .state
-                    .source
-                    .error(token.at, "this is a set of actions, not a formula")
-                    .into());
+                return refuse(input, token.at, "this is a set of actions, not a formula");
             }
             None => {}
         }
@@ -349,7 +326,7 @@ impl Logic {
     fn step(&mut self, input: &mut Input<'_>) -> Parsed<()> {
         let at = advance(input)?.at;
         let actions = self.actions(input, ">")?;
-        if look(input, 1).text != "[" && opt(is("[")).parse_next(input)?.is_some() {
+        if look(input, 1).text != "[" && eat(input, "[")? {
             return self.condition(input, actions, self.open_conditions.len(), at);
         }
         self.defer(input, Operator::Step(actions, Span::default()), NOT, at)
@@ -382,21 +359,18 @@ impl Logic {
         let mut any = false;
         let mut stay = false;
         loop {
-            match look(input, 0).text {
-                "*" => any = advance(input).is_ok(),
-                "stay" => stay = advance(input).is_ok(),
-                _ => {
-                    let action = name(input, "an action, `*` or `stay`")?.symbol;
-                    self.tables
-                        .names
-                        .push((action, opt(is("?")).parse_next(input)?.is_some()))?;
-                }
+            if eat(input, "*")? {
+                any = true;
+            } else if eat(input, "stay")? {
+                stay = true;
+            } else {
+                let action = name(input, "an action, `*` or `stay`")?.symbol;
+                self.tables.names.push((action, eat(input, "?")?))?;
             }
-            if opt(is(",")).parse_next(input)?.is_none() {
+            if !eat(input, ",")? {
                 let names = Span::since(first, &self.tables.names);
-                return expect(close)
-                    .value(Actions { names, any, stay })
-                    .parse_next(input);
+                expect(close).parse_next(input)?;
+                return Ok(Actions { names, any, stay });
             }
         }
     }
@@ -406,14 +380,8 @@ impl Logic {
         let word = look(input, 0);
         let Some(&(_, filter)) = FILTERS.iter().find(|filter| filter.0 == word.text) else {
             let hint = nearest(word.text, FILTERS.map(|filter| filter.0));
-            return Err(input
-                .state
-                .source
-                .error(
-                    word.at,
-                    format!("there is no filter `{:.40}`{hint}", word.text),
-                )
-                .into());
+            let cause = format!("there is no filter `{:.40}`{hint}", word.text);
+            return refuse(input, word.at, cause);
         };
         (advance, expect(",")).parse_next(input)?;
         self.enclose(input, Enclosure::Filter(filter, false), keyword.at)
@@ -427,21 +395,20 @@ impl Logic {
         first: usize,
         at: Offset,
     ) -> Parsed<bool> {
-        if opt(is(",")).parse_next(input)?.is_some() {
-            self.open_names
-                .push((name(input, "a proposition of the automaton")?.symbol, false))?;
+        if eat(input, ",")? {
+            let proposition = name(input, "a proposition of the automaton")?;
+            self.open_names.push((proposition.symbol, false))?;
             // PRISM's arrow points left, and Storm's right.
-            if opt(is("->")).parse_next(input)?.is_none() {
+            if !eat(input, "->")? {
                 (expect("<"), expect("-")).parse_next(input)?;
             }
-            return self
-                .enclose(input, Enclosure::Automaton(file, first), at)
-                .map(|()| true);
+            self.enclose(input, Enclosure::Automaton(file, first), at)?;
+            return Ok(true);
         }
         expect("}").parse_next(input)?;
         let names = settle(&mut self.open_names, first, &mut self.tables.names)?;
-        self.emit(input, Operator::Automaton(file, names), at)
-            .map(|()| false)
+        self.emit(input, Operator::Automaton(file, names), at)?;
+        Ok(false)
     }
 }
 
@@ -458,7 +425,7 @@ fn old_filter(input: &mut Input<'_>, has_bound: bool) -> Parsed<Filter> {
     expect("}").parse_next(input)?;
     let mut min = false;
     let mut max = false;
-    while opt(is("{")).parse_next(input)?.is_some() {
+    while eat(input, "{")? {
         match look(input, 0).text {
             "min" => min = true,
             "max" => max = true,
@@ -482,8 +449,7 @@ pub(super) fn passed_end(input: &Input<'_>) -> Offset {
     last.map_or(0, |token| token.at + token.text.len() as Offset)
 }
 
-fn begins_line(input: &Input<'_>, ahead: usize) -> bool {
-    let before = look(input, ahead - 1);
-    let token = look(input, ahead);
-    input.state.source.text[before.at as usize..token.at as usize].contains(&b'\n')
+/// Whether the next token is the last of its line.
+fn is_line_end(input: &Input<'_>) -> bool {
+    input.state.source.text[look(input, 0).at as usize..look(input, 1).at as usize].contains(&b'\n')
 }

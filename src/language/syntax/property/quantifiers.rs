@@ -1,17 +1,14 @@
 //! The spellings of path quantifiers, the paper's and PRISM's, and the operators that need numbers.
 
-use winnow::combinator::opt;
 use winnow::prelude::*;
 
 use super::bounds::{LOOKAHEAD, bound, is_comparison, is_query, pass_brackets};
 use super::operators::{Enclosure, Logic};
 use super::tree::{Coalition, Extremum, Head, Operator, Quantified};
-use super::words::prefix_temporal;
+use super::words::{eat, prefix_temporal};
 use crate::language::program::{Offset, Span};
 use crate::language::syntax::expression::NOT;
-use crate::language::syntax::input::{
-    Input, Parsed, advance, expect, intern, is, look, unexpected,
-};
+use crate::language::syntax::input::{Input, Parsed, advance, expect, intern, look, unexpected};
 use crate::language::syntax::lexer::Lexeme;
 use crate::language::syntax::tree::Infix;
 
@@ -26,15 +23,9 @@ impl Logic {
         }
         let [first, second, third] = [0, 1, 2].map(|ahead| look(input, ahead));
         let opens = matches!(second.text, "[" | "(") || prefix_temporal(second.text).is_some();
+        let is_operator = || second.text.starts_with('m') || asks_value(input);
         let (head, length) = match (first.text, second.text) {
-            ("P", _)
-                if coalition.is_none()
-                    && !(second.text.starts_with('m')
-                        || is_query(input, 1)
-                        || has_bound(input, 1)) =>
-            {
-                return Ok(None);
-            }
+            ("P", _) if coalition.is_none() && !is_operator() => return Ok(None),
             ("P" | "Pmin" | "Pmax", _) => (probability(input)?, 0),
             ("Pminmin" | "Pminmax" | "Pmaxmin" | "Pmaxmax", _) if is_query(input, 1) => {
                 (probability(input)?, 0)
@@ -81,19 +72,17 @@ impl Logic {
         };
         (advance, advance).parse_next(input)?;
         let first = self.tables.names.len();
-        let everyone = opt(is("*")).parse_next(input)?.is_some();
-        if !everyone && look(input, 0).text != close && opt(is("∅")).parse_next(input)?.is_none()
-        {
+        let everyone = eat(input, "*")?;
+        if !everyone && look(input, 0).text != close && !eat(input, "∅")? {
             loop {
                 let player = look(input, 0);
                 if !matches!(player.lexeme, Lexeme::Word | Lexeme::Int) {
                     return Err(unexpected(input, "a player").into());
                 }
                 advance(input)?;
-                self.tables
-                    .names
-                    .push((intern(input, player.text, player.at)?.symbol, false))?;
-                if opt(is(",")).parse_next(input)?.is_none() {
+                let name = intern(input, player.text, player.at)?;
+                self.tables.names.push((name.symbol, false))?;
+                if !eat(input, ",")? {
                     break;
                 }
             }
@@ -114,7 +103,6 @@ impl Logic {
         after_coalition: bool,
         at: Offset,
     ) -> Parsed<bool> {
-        let is_operator = |ahead| is_query(input, ahead) || has_bound(input, ahead);
         let (what, open) = match [0, 1].map(|ahead| look(input, ahead).text) {
             ["R", next] if matches!(next, "{" | "(") || extremum(next).is_some() => {
                 ("rewards", "[")
@@ -122,12 +110,12 @@ impl Logic {
             [
                 "R" | "Rmin" | "Rmax" | "Rminmin" | "Rminmax" | "Rmaxmin" | "Rmaxmax",
                 _,
-            ] if is_operator(1) => ("rewards", "["),
-            ["S" | "LRA" | "LRAmin" | "LRAmax", _] if is_operator(1) => {
+            ] if asks_value(input) => ("rewards", "["),
+            ["S" | "LRA" | "LRAmin" | "LRAmax", _] if asks_value(input) => {
                 ("long-run probabilities", "[")
             }
             ["T", _] if is_query(input, 1) => ("expected times", "["),
-            ["Tmin" | "Tmax", _] if is_operator(1) => ("expected times", "["),
+            ["Tmin" | "Tmax", _] if asks_value(input) => ("expected times", "["),
             // It stands in the properties of a JANI file for what has no other spelling.
             ["unsupported", "("] => match look(input, 2).text.trim_matches('"') {
                 "Emin" | "Emax" => ("expected values", "("),
@@ -150,17 +138,17 @@ impl Logic {
             _ => return Ok(false),
         };
         let is_boolean = pass_brackets(input, open)?;
-        self.emit(input, Operator::Numeric(what, is_boolean), at)
-            .map(|()| true)
+        self.emit(input, Operator::Numeric(what, is_boolean), at)?;
+        Ok(true)
     }
 }
 
-/// Whether a comparison comes, and then arithmetic up to a path formula.
-fn has_bound(input: &Input<'_>, ahead: usize) -> bool {
-    if !matches!(look(input, ahead).lexeme, Lexeme::Infix(operator) if is_comparison(operator)) {
-        return false;
+/// Whether the next word is followed by `=?`, or by a comparison and arithmetic up to a path formula.
+fn asks_value(input: &Input<'_>) -> bool {
+    if !matches!(look(input, 1).lexeme, Lexeme::Infix(operator) if is_comparison(operator)) {
+        return is_query(input, 1);
     }
-    let mut rest = (ahead + 1..ahead + LOOKAHEAD).map(|ahead| look(input, ahead));
+    let mut rest = (2..=LOOKAHEAD).map(|ahead| look(input, ahead));
     let is_keyword = matches!(look(input, 0).text, "P" | "R" | "Rmin" | "Rmax");
     let end = rest.find(|token| match token.lexeme {
         Lexeme::Infix(operator) => operator.binding() < Infix::Plus.binding(),
@@ -185,14 +173,12 @@ fn probability(input: &mut Input<'_>) -> Parsed<Head> {
     if word.is_empty() && extremum(look(input, 0).text).is_some() {
         word = advance(input)?.text;
     }
-    let extremum = extremum(word);
-    match look(input, 0).lexeme {
-        Lexeme::Infix(comparison) if is_comparison(comparison) => (advance, bound)
-            .value(Head::Probability(extremum, Some(comparison)))
-            .parse_next(input),
-        _ if is_query(input, 0) => (advance, advance)
-            .value(Head::Probability(extremum, None))
-            .parse_next(input),
-        _ => Err(unexpected(input, "`=?`, or a bound such as `>=1`").into()),
-    }
+    let comparison = match look(input, 0).lexeme {
+        Lexeme::Infix(comparison) if is_comparison(comparison) => {
+            (advance, bound).value(Some(comparison)).parse_next(input)?
+        }
+        _ if is_query(input, 0) => (advance, advance).value(None).parse_next(input)?,
+        _ => return Err(unexpected(input, "`=?`, or a bound such as `>=1`").into()),
+    };
+    Ok(Head::Probability(extremum(word), comparison))
 }

@@ -14,6 +14,12 @@ pub(crate) enum Temporal {
     Release,
 }
 
+impl Temporal {
+    pub(crate) fn is_prefix(self) -> bool {
+        matches!(self, Self::Next | Self::Finally | Self::Globally)
+    }
+}
+
 /// The step bounds of a temporal operator. Their values are operands, before its last.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Bounds {
@@ -132,6 +138,15 @@ pub(crate) struct Tables {
     pub(crate) directives: Directives,
     /// The labels with a `?`, which are defined for a model that lacks them.
     pub(super) fallbacks: Buffer<Definition>,
+}
+
+impl Tables {
+    pub(crate) fn operator(&self, term: Term) -> Option<Operator> {
+        match term {
+            Term::Logic(index) => Some(self.operators[index as usize]),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Debug)]

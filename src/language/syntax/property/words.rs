@@ -1,6 +1,7 @@
 //! The names and keywords of properties.
 
 use super::tree::Temporal;
+use crate::language::program::Offset;
 use crate::language::syntax::input::{Input, Parsed, advance, intern, look, unexpected};
 use crate::language::syntax::lexer::Lexeme;
 use crate::language::syntax::tree::Name;
@@ -28,14 +29,18 @@ pub(crate) fn is_keyword(word: &str) -> bool {
         "rate",
         "prob",
     ];
-    let mut lists = [
-        &KEYWORDS[..],
-        &FUNCTIONS,
-        &crate::language::syntax::input::RESERVED,
-        &OTHERS,
-    ]
-    .into_iter();
-    word.starts_with("Rm") || lists.any(|list| list.contains(&word))
+    let reserved = &crate::language::syntax::input::RESERVED;
+    let lists = [&KEYWORDS[..], &FUNCTIONS, reserved, &OTHERS];
+    word.starts_with("Rm") || lists.iter().any(|list| list.contains(&word))
+}
+
+pub(super) fn refuse<T>(input: &Input<'_>, at: Offset, cause: impl Into<String>) -> Parsed<T> {
+    Err(input.state.source.error(at, cause).into())
+}
+
+/// Reads this token if it is next, and tells whether it was.
+pub(super) fn eat(input: &mut Input<'_>, text: &str) -> Parsed<bool> {
+    Ok(look(input, 0).text == text && advance(input).map(|_| true)?)
 }
 
 /// A word, or a JSON string.
