@@ -4,32 +4,14 @@
 //! of a split block keeps its number, so each state changes its block O(log n) times.
 
 use crate::base::{Buffer, ListInterner, Lists, Meter, NONE, Result};
-use crate::model::StateId;
+use crate::model::{Graph, Signature, StateId};
 
 /// So many states are brought into the caches at a time.
 const BATCH: usize = 32;
 
-/// What a bisimulation compares.
-pub(crate) trait Signatures {
-    /// Appends a word for each choice of `state`. Two words are equal just if their choices are
-    /// alike, given the blocks of the successors.
-    fn sign(&mut self, state: StateId, block_of: &[u32], words: &mut Buffer<u64>) -> Result<()>;
-
-    /// Earlier words will not be compared with later ones.
-    fn clear(&mut self);
-
-    /// Whether [`Self::warm`] is of no use.
-    fn fits_cache(&self) -> bool {
-        true
-    }
-
-    /// Prepares the caches for signing `states`.
-    fn warm(&self, _states: &[StateId], _block_of: &[u32]) {}
-}
-
 /// A choice as its action and its only block, or as [`NONE`] and a number for what it does.
 #[inline]
-pub(crate) fn choice_word(action: u32, block: u32) -> u64 {
+fn choice_word(action: u32, block: u32) -> u64 {
     u64::from(action) << 32 | u64::from(block)
 }
 
@@ -48,8 +30,8 @@ impl Block {
     }
 }
 
-struct Refiner<'a, S> {
-    signatures: S,
+struct Refiner<'a> {
+    graph: &'a Graph,
     meter: &'a Meter,
     block_of: Buffer<u32>,
     members: Buffer<StateId>,
@@ -62,23 +44,26 @@ struct Refiner<'a, S> {
     groups: Buffer<(u32, StateId)>,
     /// Where the parts of the block being split begin.
     bounds: Buffer<u32>,
-    known: ListInterner<u64>,
-    signature: Buffer<u64>,
+    /// The signatures of the choices with several blocks.
+    known_choices: ListInterner<u32>,
+    signature: Signature<'a>,
+    known_states: ListInterner<u64>,
+    words: Buffer<u64>,
 }
 
-/// Per state its block, and the number of blocks. States in a block have the same `colour` and
-/// the same set of words.
-pub(crate) fn coarsest_partition(
-    predecessors: &Lists<StateId>,
+/// As [`bisimulation`](super::bisimulation), where the sums of `probabilities` per block count too,
+/// if there are any.
+pub(crate) fn probabilistic_bisimulation(
+    graph: &Graph,
+    probabilities: Option<&[f64]>,
     colour: impl Fn(StateId) -> usize,
-    signatures: impl Signatures,
     meter: &Meter,
 ) -> Result<(Buffer<u32>, usize)> {
-    let states = || (0..predecessors.len() as u32).map(StateId);
-    let colours = states().map(&colour).max().map_or(0, |last| last + 1);
-    let coloured = Lists::grouped(colours, || states().map(|s| (colour(s), s)), meter)?;
+    let predecessors = graph.predecessors(meter)?;
+    let colours = graph.states().map(&colour).max().map_or(0, |last| last + 1);
+    let coloured = Lists::grouped(colours, || graph.states().map(|s| (colour(s), s)), meter)?;
     let mut refiner = Refiner {
-        signatures,
+        graph,
         meter,
         block_of: meter.zeroed(predecessors.len())?,
         positions: meter.zeroed(predecessors.len())?,
@@ -87,8 +72,10 @@ pub(crate) fn coarsest_partition(
         queue: meter.buffer(),
         groups: meter.buffer(),
         bounds: meter.buffer(),
-        known: ListInterner::new(meter.account())?,
-        signature: meter.buffer(),
+        known_choices: ListInterner::new(meter.account())?,
+        signature: Signature::new(graph, probabilities, meter),
+        known_states: ListInterner::new(meter.account())?,
+        words: meter.buffer(),
     };
     for span in coloured.offsets.windows(2).filter(|span| span[0] < span[1]) {
         let block = refiner.add_block(span[0], span[1])?;
@@ -104,7 +91,7 @@ pub(crate) fn coarsest_partition(
         let round = refiner.queue.take();
         let mut warmed = 0;
         for (position, &block) in round.iter().enumerate() {
-            if position >= warmed && !refiner.signatures.fits_cache() {
+            if position >= warmed && !graph.fits_cache() {
                 warmed = position + refiner.warm_blocks(&round[position..]);
             }
             let first_new = refiner.blocks.len();
@@ -116,16 +103,16 @@ pub(crate) fn coarsest_partition(
             for state in moved.iter() {
                 let sources = predecessors.get(state.index());
                 meter.tick(1 + 2 * sources.len())?;
-                sources
-                    .iter()
-                    .try_for_each(|&source| refiner.mark_dirty(source))?;
+                for &source in sources {
+                    refiner.mark_dirty(source)?;
+                }
             }
         }
     }
     Ok((refiner.block_of, refiner.blocks.len()))
 }
 
-impl<S: Signatures> Refiner<'_, S> {
+impl Refiner<'_> {
     fn add_block(&mut self, start: u32, end: u32) -> Result<u32> {
         let block = self.blocks.len() as u32;
         self.blocks.push(Block::clean(start, end))?;
@@ -153,8 +140,20 @@ impl<S: Signatures> Refiner<'_, S> {
                 len += members.len();
             }
         }
-        self.signatures.warm(&batch[..len], &self.block_of);
+        self.warm(&batch[..len]);
         taken
+    }
+
+    /// Prepares the caches for signing `states`.
+    #[inline]
+    fn warm(&self, states: &[StateId]) {
+        self.graph.warm(states.iter().copied());
+        let mut sum = 0;
+        for &state in states {
+            let first = self.graph.all_successors(state).iter().take(8);
+            sum ^= first.fold(0, |sum, successor| sum ^ self.block_of[successor.index()]);
+        }
+        std::hint::black_box(sum);
     }
 
     #[inline]
@@ -204,26 +203,25 @@ impl<S: Signatures> Refiner<'_, S> {
         if end - start == 1 {
             return bounds.push(start);
         }
-        self.signatures.clear();
-        self.known.clear();
+        self.known_choices.clear();
+        self.known_states.clear();
         self.groups.clear();
-        let warms = (end - start) as usize > BATCH && !self.signatures.fits_cache();
+        let warms = (end - start) as usize > BATCH && !self.graph.fits_cache();
         for position in start..end {
             if warms && ((position - start) as usize).is_multiple_of(BATCH) {
                 let ahead = &self.members[position as usize..end as usize];
-                (self.signatures).warm(&ahead[..ahead.len().min(BATCH)], &self.block_of);
+                self.warm(&ahead[..ahead.len().min(BATCH)]);
             }
             let state = self.members[position as usize];
             self.meter.tick(4)?;
-            self.signature.clear();
-            (self.signatures).sign(state, &self.block_of, &mut self.signature)?;
-            self.signature.make_set();
-            let (group, _) = self.known.intern(&self.signature, self.meter)?;
+            self.sign(state)?;
+            self.words.make_set();
+            let (group, _) = self.known_states.intern(&self.words, self.meter)?;
             self.groups.push((group, state))?;
         }
         let entries = || self.groups.iter().map(|&entry| (entry.0 as usize, entry));
-        if self.known.len() > 1 {
-            self.groups = Lists::grouped(self.known.len(), entries, self.meter)?.items;
+        if self.known_states.len() > 1 {
+            self.groups = Lists::grouped(self.known_states.len(), entries, self.meter)?.items;
         }
         let mut last = NONE;
         for (&(group, state), position) in self.groups.iter().zip(start..) {
@@ -233,6 +231,33 @@ impl<S: Signatures> Refiner<'_, S> {
             if std::mem::replace(&mut last, group) != group {
                 bounds.push(position)?;
             }
+        }
+        Ok(())
+    }
+
+    /// Makes `words` one per choice of `state`. Two are equal just if their choices are alike.
+    #[inline]
+    fn sign(&mut self, state: StateId) -> Result<()> {
+        let Self { graph, meter, .. } = *self;
+        let block_of = &*self.block_of;
+        self.words.clear();
+        if let Some((actions, targets)) = graph.plain_choices(graph.choice_range(state)) {
+            meter.tick(2 * actions.len())?;
+            let steps = actions.iter().zip(targets);
+            let words = steps.map(|(action, t)| choice_word(action.0, block_of[t.index()]));
+            return self.words.extend(words);
+        }
+        for choice in graph.choices(state) {
+            meter.tick(2 * graph.successors(choice).len())?;
+            let action = graph.action(choice);
+            let word = match self.signature.sole_block(choice, block_of) {
+                Some(block) => choice_word(action.0, block),
+                None => {
+                    let signature = self.signature.of(choice, action, block_of)?;
+                    choice_word(NONE, self.known_choices.intern(signature, meter)?.0)
+                }
+            };
+            self.words.push(word)?;
         }
         Ok(())
     }

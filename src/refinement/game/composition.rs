@@ -51,26 +51,23 @@ impl<'a> Composition<'a> {
             actions,
             initial: &lower.initial,
         });
-        let lower = lower.map(|(lower, _)| lower);
-        let factors = components
-            .iter()
-            .map(|&c| game.factor(c as usize))
-            .chain(abstraction);
-        let labellings = (components.iter().map(|&c| game.labelling(c as usize)))
-            .chain(lower.map(|l| &l.labelling));
+        let factors = components.iter().map(|&c| game.factor(c as usize));
+        let labellings = components.iter().map(|&c| game.labelling(c as usize));
+        let labellings = labellings.chain(lower.map(|(lower, _)| &lower.labelling));
+        let labellings = labellings.cloned().enumerate();
         Ok(Self {
             game: game.clone(),
             done: known.as_ref().map_or(0, Tuples::len),
-            product: Product::new(factors, game.action_count(), known, meter)?,
-            lower: lower.cloned(),
+            product: Product::new(
+                factors.chain(abstraction),
+                game.action_count(),
+                known,
+                meter,
+            )?,
+            lower: lower.map(|(lower, _)| lower.clone()),
             components: meter.collect(components.iter().map(|&c| game.model(c as usize)))?,
             probabilities: meter.buffer(),
-            labelled: meter.collect(
-                labellings
-                    .cloned()
-                    .enumerate()
-                    .filter(|(_, l)| !l.0.is_empty()),
-            )?,
+            labelled: meter.collect(labellings.filter(|(_, labels)| !labels.0.is_empty()))?,
             labelling: Labelling(meter.buffer()),
         })
     }
@@ -144,14 +141,10 @@ impl<'a> Composition<'a> {
         position: u32,
         out: &mut Buffer<Mover>,
     ) -> Result<()> {
-        let mut next = 0;
+        let mut positions = 0..;
         self.product.expand(state, |_, movers, _| {
-            next += 1;
-            if next == position + 1 {
-                out.extend_from_slice(movers)
-            } else {
-                Ok(())
-            }
+            let is_wanted = positions.next() == Some(position);
+            out.extend_from_slice(if is_wanted { movers } else { &[] })
         })
     }
 
@@ -163,9 +156,8 @@ impl<'a> Composition<'a> {
                 self.game.meter.tick(self.labelled.len())?;
                 let mut label = Label(0);
                 for (side, labelling) in self.labelled.iter() {
-                    label = self
-                        .game
-                        .unite(label, labelling.of(tuples.get(state, *side)))?;
+                    let of_side = labelling.of(tuples.get(state, *side));
+                    label = self.game.unite(label, of_side)?;
                 }
                 self.labelling.set(state, self.game.resolve(label)?)?;
             }

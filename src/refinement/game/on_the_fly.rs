@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::stored::{keyed, keyed_sets, probabilities_of};
+use super::stored::probabilities_of;
 use super::{Choices, Composition, Game, Key, Labelling, SystemSide};
 use crate::base::{Buffer, NONE, Result};
-use crate::model::{ActionId, ChoiceId, Mover, StateId};
+use crate::model::{ActionId, ChoiceId, Graph, Mover, StateId};
 
 /// Where the stored choices of a state are. `start` is [`NONE`] if they are not stored.
 #[derive(Clone, Copy)]
@@ -16,6 +16,13 @@ struct StoredChoices {
     /// Whether they were found before and released. The second time they are kept.
     released: bool,
 }
+
+const UNEXPLORED: StoredChoices = StoredChoices {
+    start: NONE,
+    end: NONE,
+    idle: false,
+    released: false,
+};
 
 /// What finds the choices of a state and stores none: a composition, or a program.
 pub(crate) trait Successors {
@@ -49,10 +56,9 @@ impl Successors for Composition<'_> {
         let mut moves = false;
         let can_block = self.expand(state, |step| {
             moves |= step.sure;
+            let stored = &mut choices.probabilities;
             if !step.probabilities.is_empty() {
-                choices
-                    .probabilities
-                    .extend_from_slice(step.probabilities)?;
+                stored.extend_from_slice(step.probabilities)?;
             }
             choices.push(step.action, step.may, step.must)
         })?;
@@ -106,11 +112,8 @@ impl<S: Successors> SystemSide for OnTheFly<'_, S> {
 
     #[inline]
     fn expand(&mut self, state: StateId) -> Result<(Range<u32>, bool)> {
-        if let Some(span) = self
-            .spans
-            .get(state.index())
-            .filter(|span| span.start != NONE)
-        {
+        let known = self.spans.get(state.index());
+        if let Some(span) = known.filter(|span| span.start != NONE) {
             self.fresh = None;
             return Ok((span.start..span.end, span.idle));
         }
@@ -123,19 +126,10 @@ impl<S: Successors> SystemSide for OnTheFly<'_, S> {
         let end = explored.graph.choice_count() as u32;
         let idle = is_stuck && self.game.idle_key().is_some();
         if self.keep {
-            let unknown = StoredChoices {
-                start: NONE,
-                end: NONE,
-                idle: false,
-                released: false,
-            };
-            let span = self.spans.cover(state.index(), unknown)?;
-            *span = StoredChoices {
-                start,
-                end,
-                idle,
-                ..*span
-            };
+            let span = self.spans.cover(state.index(), UNEXPLORED)?;
+            span.start = start;
+            span.end = end;
+            span.idle = idle;
             self.fresh = (!span.released).then_some(state);
         }
         Ok((start..end, idle))
@@ -152,16 +146,8 @@ impl<S: Successors> SystemSide for OnTheFly<'_, S> {
     }
 
     #[inline]
-    fn plain(&self, choices: Range<u32>) -> Option<impl Iterator<Item = (Key, StateId)>> {
-        keyed(&self.explored.graph, &self.game.keys, choices).filter(|_| self.explored.is_exact())
-    }
-
-    #[inline]
-    fn exact(&self, choices: Range<u32>) -> Option<impl Iterator<Item = (Key, &[StateId])>> {
-        let explored = &self.explored;
-        explored
-            .is_exact()
-            .then(|| keyed_sets(&explored.graph, &self.game.keys, choices))
+    fn exact(&self) -> Option<(&Graph, &[Key])> {
+        Some((&self.explored.graph, &**self.game.keys)).filter(|_| self.explored.is_exact())
     }
 
     fn keep_choices(&mut self, keep: bool) {

@@ -3,7 +3,7 @@
 use crate::base::{Buffer, Meter, NONE, Result, RowInterner, index32};
 use crate::model::StateId;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Pair {
     pub(crate) system: StateId,
     pub(crate) spec: StateId,
@@ -57,11 +57,8 @@ impl PairTable {
     /// One of the pairs of a system state, with its specification state.
     #[inline]
     pub(crate) fn favourite(&self, system: StateId) -> Option<(u32, StateId)> {
-        let slot = self
-            .favourites
-            .get(system.index())
-            .filter(|slot| slot.pair != NONE)?;
-        Some((slot.pair, slot.partner))
+        let slot = self.favourites.get(system.index())?;
+        (slot.pair != NONE).then_some((slot.pair, slot.partner))
     }
 
     #[inline]

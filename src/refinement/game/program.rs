@@ -9,8 +9,7 @@ use crate::language::program::{Program, catch};
 use crate::model::{ActionId, ChoiceId, Graph, Mover, StateId};
 use crate::question::Part;
 use crate::question::evidence::Evidence;
-use crate::space::explicit::project;
-use crate::space::explicit::{Sides, Slot};
+use crate::space::explicit::{Sides, Slot, project};
 
 pub(crate) struct ProgramStates<'a> {
     game: Game<'a>,
@@ -23,7 +22,8 @@ pub(crate) struct ProgramStates<'a> {
     labelling: Labelling,
     /// How many states have been given their label.
     labelled: usize,
-    successors: Buffer<StateId>,
+    /// The choices that a counterexample plays.
+    played: Graph,
 }
 
 impl<'a> ProgramStates<'a> {
@@ -45,53 +45,35 @@ impl<'a> ProgramStates<'a> {
             labels,
             labelling: Labelling(meter.buffer()),
             labelled: 0,
-            successors: meter.buffer(),
+            played: Graph::new(meter.account())?,
         })
     }
 
     /// Puts evidence in terms of the program's groups of modules, and returns these.
     pub(crate) fn project(&mut self, evidence: &mut Evidence) -> Result<Vec<Part>> {
         let meter = self.game.meter;
-        let mut played = Graph::new(meter.account())?;
         if let Evidence::Counterexample(found) = evidence {
+            let mut offered = Choices::new(meter.account())?;
             for (node, &state) in found.system_states.iter().enumerate() {
                 let range = found.movers.range(node);
                 for mover in &mut found.movers.items[range] {
-                    let next = ChoiceId(played.choice_count() as u32);
-                    let wanted = std::mem::replace(&mut mover.choice, next);
-                    let mut positions = 0..;
-                    self.generator
-                        .choices(state, &mut self.machine, |action, branches| {
-                            if positions.next() != Some(wanted.0) {
-                                return Ok(());
-                            }
-                            played
-                                .targets
-                                .items
-                                .extend(branches.iter().map(|branch| branch.successor))?;
-                            played.push_choice(self.actions[action.index()], &[])
-                        })?;
+                    offered.truncate(0);
+                    self.push_choices(state, &mut offered)?;
+                    let next = ChoiceId(self.played.choice_count() as u32);
+                    let choice = std::mem::replace(&mut mover.choice, next);
+                    let action = offered.graph.action(choice);
+                    self.played.push_choice(action, offered.sets(choice).0)?;
                 }
             }
         }
-        project(
-            self.game.question,
-            evidence,
-            &Played {
-                states: self,
-                choices: played,
-            },
-            meter,
-        )
+        project(self.game.question, evidence, self, meter)
     }
 
     #[inline]
     fn label_new_states(&mut self) -> Result<()> {
         let found = self.generator.state_count();
-        for state in (self.labelled as u32..found as u32)
-            .map(StateId)
-            .take_while(|_| !self.labels.is_empty())
-        {
+        let new = (self.labelled as u32..found as u32).map(StateId);
+        for state in new.take_while(|_| !self.labels.is_empty()) {
             let mut label = Label(0);
             self.generator
                 .label(state, &mut self.machine, |proposition| {
@@ -120,21 +102,16 @@ impl Successors for ProgramStates<'_> {
 
     #[inline]
     fn push_choices(&mut self, state: StateId, choices: &mut Choices) -> Result<bool> {
-        let mut is_stuck = true;
+        let graph = &mut choices.graph;
+        let before = graph.choice_count();
         self.generator
             .choices(state, &mut self.machine, |action, branches| {
-                is_stuck = false;
-                self.successors.clear();
-                self.successors
-                    .extend(branches.iter().map(|branch| branch.successor))?;
-                choices.push(
-                    self.actions[action.index()],
-                    &self.successors,
-                    branches.len(),
-                )
+                let successors = branches.iter().map(|branch| branch.successor);
+                graph.targets.items.extend(successors)?;
+                graph.push_choice(self.actions[action.index()], &[])
             })?;
         self.label_new_states()?;
-        Ok(is_stuck)
+        Ok(graph.choice_count() == before)
     }
 
     // Until `project`, evidence has the generator's states, and choices by their position.
@@ -144,22 +121,14 @@ impl Successors for ProgramStates<'_> {
     }
 
     fn movers(&mut self, _: StateId, position: u32, out: &mut Buffer<Mover>) -> Result<()> {
-        out.push(Mover {
-            factor: 0,
-            choice: ChoiceId(position),
-        })
+        let choice = ChoiceId(position);
+        out.push(Mover { factor: 0, choice })
     }
 }
 
-/// The states that evidence refers to, and the choices that it plays.
-struct Played<'s, 'a> {
-    states: &'s ProgramStates<'a>,
-    choices: Graph,
-}
-
-impl Sides for Played<'_, '_> {
+impl Sides for ProgramStates<'_> {
     fn slots(&self, part: &Part, meter: &Meter) -> Result<Buffer<Slot>> {
-        let whole = self.states.generator.program();
+        let whole = self.generator.program();
         let slot = |&variable| Slot {
             side: 0,
             index: whole.position(variable),
@@ -169,13 +138,11 @@ impl Sides for Played<'_, '_> {
 
     #[inline]
     fn value(&self, slot: Slot, state: StateId) -> i32 {
-        self.states.generator.value(state, slot.index)
+        self.generator.value(state, slot.index)
     }
 
     fn choice(&self, Mover { choice, .. }: Mover) -> (&str, &[StateId]) {
-        (
-            self.states.game.action_name(self.choices.action(choice)),
-            self.choices.successors(choice),
-        )
+        let action = self.game.action_name(self.played.action(choice));
+        (action, self.played.successors(choice))
     }
 }

@@ -58,22 +58,16 @@ impl<'a> Game<'a> {
             Some(action) if settings.observe_actions => Key(2 + action.0),
             _ => Key::OTHER,
         };
-        let keys = meter.collect(
-            alphabet
-                .names
-                .iter()
-                .map(|name| key_of(question.written_action(name)))
-                .chain([Key::SILENT, Key::OTHER]),
-        )?;
+        let names = alphabet.names.iter();
+        let keys = names.map(|name| key_of(question.written_action(name)));
+        let keys = meter.collect(keys.chain([Key::SILENT, Key::OTHER]))?;
         let mut labels = LabelTable::new(meter)?;
         let mut labellings = meter.buffer();
         let mut residuals = Residuals::new(question, meter)?;
         for (part, model) in models().enumerate() {
             let mut labelling = labels.of_model(model, &settings.propositions, meter)?;
-            if let Some(residuals) = residuals
-                .as_mut()
-                .filter(|_| part < question.system().len())
-            {
+            let is_component = part < question.system().len();
+            if is_component && let Some(residuals) = &mut residuals {
                 for (&values, state) in residuals.values(part)?.iter().zip((0..).map(StateId)) {
                     let values = labels.single(values as usize, meter)?;
                     labelling.set(state, labels.union(labelling.of(state), values, meter)?)?;
@@ -134,11 +128,9 @@ impl<'a> Game<'a> {
     }
 
     pub(crate) fn key_count(&self) -> usize {
-        let observed = self.question.settings().observe_actions;
-        2 + if observed {
-            self.question.spec().action_count()
-        } else {
-            0
+        match self.question.settings().observe_actions {
+            true => 2 + self.question.spec().action_count(),
+            false => 2,
         }
     }
 
@@ -163,10 +155,8 @@ impl<'a> Game<'a> {
 
     /// The component with this index; one past the last is the specification.
     pub(super) fn model(&self, index: usize) -> &'a Model {
-        self.question
-            .system()
-            .get(index)
-            .unwrap_or(self.question.spec())
+        let component = self.question.system().get(index);
+        component.unwrap_or(self.question.spec())
     }
 
     pub(crate) fn factor(&self, component: usize) -> Factor<'_> {

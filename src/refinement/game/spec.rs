@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::{Game, IDLE, Key, Label, Labelling, ReplyTable, StoredSide, SystemSide, Variant};
-use crate::base::{Buffer, Lists, Meter, Result};
+use crate::base::{Buffer, Lists, Result};
 use crate::model::{ChoiceId, StateId};
 use crate::question::evidence::{Answer, Side};
 
@@ -108,10 +108,12 @@ impl Spec {
             spec.keys.close()?;
             spec.by_outcome[indexed..].sort_unstable();
         }
-        if spec.state_count().saturating_mul(spec.key_count)
-            <= MAX_INDEX.max(2 * spec.answer_count())
-        {
-            spec.index = spec.make_index(meter)?;
+        let cells = spec.state_count().saturating_mul(spec.key_count);
+        if cells <= MAX_INDEX.max(2 * spec.answer_count()) {
+            let cell = |q: usize, key: &Key| (q * spec.key_count + key.index(), ());
+            let cells_of = |q| spec.keys.get(q).iter().map(move |key| cell(q, key));
+            let entries = || (0..spec.state_count()).flat_map(cells_of);
+            spec.index = Lists::grouped(cells, entries, meter)?.offsets;
         }
         // Under the alternating relation the proponent still picks among the system's outcomes.
         if game.variant == Variant::Qualitative && game.condition.has(Side::Forth) {
@@ -148,22 +150,6 @@ impl Spec {
             replies.masks = meter.collect((0..self.answer_count() as u32).map(mask))?;
         }
         Ok(Some(replies))
-    }
-
-    fn make_index(&self, meter: &Meter) -> Result<Buffer<u32>> {
-        let mut index = meter.buffer();
-        index.reserve(self.state_count() * self.key_count + 1)?;
-        for state in 0..self.state_count() {
-            let answers = self.keys.range(state);
-            meter.tick(answers.len() + self.key_count / 8)?;
-            for answer in answers.clone() {
-                let cell = state * self.key_count + self.keys.items[answer].index();
-                index.cover(cell, answer as u32)?;
-            }
-            index.resize((state + 1) * self.key_count, answers.end as u32)?;
-        }
-        index.push(self.answer_count() as u32)?;
-        Ok(index)
     }
 
     pub(crate) fn state_count(&self) -> usize {
@@ -231,14 +217,10 @@ impl Spec {
     /// Under progress: the choices of `state` that match `key`.
     #[inline]
     pub(crate) fn matching(&self, state: StateId, key: Key) -> Range<u32> {
-        self.answers(
-            state,
-            if self.all_answer_silence {
-                Key::SILENT
-            } else {
-                key
-            },
-        )
+        match self.all_answer_silence {
+            true => self.answers(state, Key::SILENT),
+            false => self.answers(state, key),
+        }
     }
 
     /// Under progress: the outcomes of each silent choice of `state`.

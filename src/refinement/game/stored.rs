@@ -44,12 +44,11 @@ impl Game<'_> {
                 probabilities.extend(distribution.map(|(_, probability)| probability))?;
             }
         }
+        let keys = factor.actions.iter().map(|&action| adapt(self.key(action)));
         Ok(StoredSide {
             graph: factor.graph.clone(),
             probabilities,
-            keys: self
-                .meter
-                .collect(factor.actions.iter().map(|&action| adapt(self.key(action))))?,
+            keys: self.meter.collect(keys)?,
             idle: self.idle_key().map(&adapt),
             labelling: self.resolved_labelling(index)?,
             initial: self.meter.copy(factor.initial)?,
@@ -80,13 +79,8 @@ impl SystemSide for StoredSide {
     }
 
     #[inline]
-    fn plain(&self, choices: Range<u32>) -> Option<impl Iterator<Item = (Key, StateId)>> {
-        keyed(&self.graph, &self.keys, choices)
-    }
-
-    #[inline]
-    fn exact(&self, choices: Range<u32>) -> Option<impl Iterator<Item = (Key, &[StateId])>> {
-        Some(keyed_sets(&self.graph, &self.keys, choices))
+    fn exact(&self) -> Option<(&Graph, &[Key])> {
+        Some((&self.graph, &self.keys))
     }
 
     #[inline]
@@ -116,40 +110,6 @@ impl SystemSide for StoredSide {
         let choice = ChoiceId(self.graph.choice_range(state).start + position);
         out.push(Mover { factor: 0, choice })
     }
-}
-
-#[inline]
-pub(super) fn keyed<'a>(
-    graph: &'a Graph,
-    keys: &'a [Key],
-    choices: Range<u32>,
-) -> Option<impl Iterator<Item = (Key, StateId)>> {
-    let (actions, targets) = graph.plain_choices(choices)?;
-    Some(
-        actions
-            .iter()
-            .zip(targets)
-            .map(|(action, &target)| (keys[action.index()], target)),
-    )
-}
-
-#[inline]
-pub(super) fn keyed_sets<'a>(
-    graph: &'a Graph,
-    keys: &'a [Key],
-    choices: Range<u32>,
-) -> impl Iterator<Item = (Key, &'a [StateId])> {
-    let start = choices.start as usize;
-    let end = choices.end as usize;
-    let spans = graph.targets.offsets[start..=end].windows(2);
-    let targets = &*graph.targets.items;
-    let choices = graph.actions[start..end].iter().zip(spans);
-    choices.map(|(action, span)| {
-        (
-            keys[action.index()],
-            &targets[span[0] as usize..span[1] as usize],
-        )
-    })
 }
 
 /// Those of one choice, out of `all`, which has one per transition or none.

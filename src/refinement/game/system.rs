@@ -5,7 +5,7 @@ use std::slice;
 
 use super::{Key, Label, Labelling};
 use crate::base::{Buffer, NONE, Result};
-use crate::model::{Mover, StateId};
+use crate::model::{Graph, Mover, StateId};
 
 /// The index of the loop that a deadlock gets.
 pub(crate) const IDLE: u32 = NONE - 1;
@@ -50,14 +50,9 @@ pub(crate) trait SystemSide {
     /// Hints that these states are expanded next.
     fn warm(&self, _states: impl Iterator<Item = StateId> + Clone) {}
 
-    /// The key and the successor of each of some choices, if each surely has just one.
-    fn plain(&self, _choices: Range<u32>) -> Option<impl Iterator<Item = (Key, StateId)>> {
-        None::<std::iter::Empty<_>>
-    }
-
-    /// The key and the successors of each of some choices, if may equals must in all.
-    fn exact(&self, _choices: Range<u32>) -> Option<impl Iterator<Item = (Key, &[StateId])>> {
-        None::<std::iter::Empty<_>>
+    /// If may equals must in all choices, their graph, and the key of each of its actions.
+    fn exact(&self) -> Option<(&Graph, &[Key])> {
+        None
     }
 
     fn key(&self, choice: u32) -> Key;

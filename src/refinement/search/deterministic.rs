@@ -7,16 +7,16 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::interface::Search;
+use super::interface::{Ranking, Search};
 use crate::base::{Bits, Buffer, Error, Meter, NONE, Result, index32};
-use crate::model::StateId;
+use crate::model::{ActionId, StateId};
 use crate::question::evidence::Side;
 use crate::refinement::game::{
     Game, IDLE, Key, Label, Pair, PairTable, ReplyTable, Spec, SystemSide,
 };
 
 /// Up to this many specification states, visited pairs are bits.
-const MAX_DENSE: usize = 128;
+const MAX_DENSE: u64 = 128;
 const WARM_BATCH: usize = 32;
 
 #[derive(Clone, Copy)]
@@ -58,7 +58,8 @@ impl Frontier {
     }
 }
 
-pub(super) struct DeterministicSearch {
+pub(super) struct DeterministicSearch<'a> {
+    game: Game<'a>,
     replies: Rc<ReplyTable>,
     frontier: Frontier,
     next: usize,
@@ -68,19 +69,18 @@ pub(super) struct DeterministicSearch {
     lost: PairTable,
 }
 
-impl DeterministicSearch {
-    pub(super) fn new(spec: &Spec, replies: Rc<ReplyTable>, meter: &Meter) -> Self {
+impl<'a> DeterministicSearch<'a> {
+    pub(super) fn new(spec: &Spec, replies: Rc<ReplyTable>, game: &Game<'a>) -> Self {
+        let meter = game.meter;
+        let states = spec.state_count() as u64;
         let frontier = Frontier {
             queue: meter.buffer(),
             dense: Bits::new(meter.account()),
-            stride: if spec.state_count() <= MAX_DENSE {
-                spec.state_count() as u64
-            } else {
-                0
-            },
+            stride: if states <= MAX_DENSE { states } else { 0 },
             sparse: PairTable::new(meter),
         };
         Self {
+            game: game.clone(),
             replies,
             frontier,
             next: 0,
@@ -90,7 +90,13 @@ impl DeterministicSearch {
     }
 }
 
-impl<S: SystemSide> Search<S> for DeterministicSearch {
+impl Ranking for DeterministicSearch<'_> {
+    fn rank(&self, pair: Pair) -> Option<u32> {
+        self.lost.find(pair).map(|position| position + 1)
+    }
+}
+
+impl<S: SystemSide> Search<S> for DeterministicSearch<'_> {
     fn pair_count(&self) -> usize {
         self.frontier.queue.len()
     }
@@ -99,18 +105,8 @@ impl<S: SystemSide> Search<S> for DeterministicSearch {
         Box::new(self.frontier.queue.iter().map(|visit| visit.pair))
     }
 
-    fn rank(&self, pair: Pair) -> Option<u32> {
-        self.lost.find(pair).map(|position| position + 1)
-    }
-
-    fn run(
-        &mut self,
-        system: &mut S,
-        spec: &Spec,
-        game: &Game<'_>,
-        until: u64,
-    ) -> Result<Option<bool>> {
-        let meter = game.meter;
+    fn run(&mut self, system: &mut S, spec: &Spec, until: u64) -> Result<Option<bool>> {
+        let meter = self.game.meter;
         let frontier = &mut self.frontier;
         system.keep_choices(false);
         if frontier.queue.is_empty() {
@@ -139,7 +135,7 @@ impl<S: SystemSide> Search<S> for DeterministicSearch {
                 system: &*system,
                 spec,
                 replies: &self.replies,
-                game,
+                game: &self.game,
                 pair,
                 position: index32(self.next, "pairs")?,
             };
@@ -177,22 +173,26 @@ impl<S: SystemSide> Expansion<'_, S> {
     fn follow_all(&self, choices: Range<u32>, frontier: &mut Frontier) -> Result<bool> {
         let system = self.system;
         let unlabelled = system.labelling().0.is_empty();
-        let no_label = |_| Label(0);
-        if self.replies.masks.is_empty() {
-            match system.plain(choices.clone()) {
-                Some(steps) if unlabelled => return self.follow_plain(steps, no_label, frontier),
-                Some(steps) => {
-                    return self.follow_plain(steps, |state| system.label(state), frontier);
-                }
-                None => {}
+        if let Some((graph, keys)) = system.exact().filter(|_| self.replies.masks.is_empty()) {
+            let key = |action: &ActionId| keys[action.index()];
+            if let Some((actions, targets)) = graph.plain_choices(choices.clone()) {
+                let steps = actions.iter().map(key).zip(targets.iter().copied());
+                return match unlabelled {
+                    true => self.follow_plain(steps, |_| Label(0), frontier),
+                    false => self.follow_plain(steps, |state| system.label(state), frontier),
+                };
             }
-            if let Some(sets) = system.exact(choices.clone()).filter(|_| unlabelled) {
+            if unlabelled {
+                let actions = &graph.actions[choices.start as usize..choices.end as usize];
+                let spans = graph.targets.offsets[choices.start as usize..].windows(2);
+                let targets = &*graph.targets.items;
                 let row = self.replies.of_state(self.pair.spec);
                 let mut outcomes = 0;
-                for (key, successors) in sets {
-                    let Some(spec) = row.reply(key, Label(0)) else {
+                for (action, span) in actions.iter().zip(spans) {
+                    let Some(spec) = row.reply(key(action), Label(0)) else {
                         return Ok(false);
                     };
+                    let successors = &targets[span[0] as usize..span[1] as usize];
                     for &system in successors {
                         frontier.visit(Pair::new(system, spec), self.position, self.game.meter)?;
                     }
@@ -230,16 +230,11 @@ impl<S: SystemSide> Expansion<'_, S> {
     /// Visits the pairs that a choice leads to, and returns whether the labels allow an answer.
     #[inline(always)]
     fn follow(&self, choice: u32, frontier: &mut Frontier) -> Result<bool> {
-        let Self {
-            system,
-            replies,
-            game,
-            ..
-        } = *self;
-        let key = system.key(choice);
-        let (may, must) = system.outcomes(&self.pair.system, choice);
+        let Self { replies, game, .. } = *self;
+        let key = self.system.key(choice);
+        let (may, must) = self.system.outcomes(&self.pair.system, choice);
         game.meter.tick(may.len())?;
-        let label = |t| system.label(t);
+        let label = |t| self.system.label(t);
         if !self.follow_plain(may.iter().map(|&t| (key, t)), label, frontier)? {
             return Ok(false);
         }

@@ -2,15 +2,14 @@
 
 use std::rc::Rc;
 
-use super::attack::SupportAttacker;
 use super::deterministic::DeterministicSearch;
-use super::extraction::{Ranking, Refutation, extract};
+use super::extraction::{Attacker, Refutation, extract};
 use super::hints::Hints;
-use super::interface::Search;
+use super::interface::{Ranking, Search};
 use super::local::LocalSearch;
-use super::progress::{ProgressAttacker, ProgressSearch};
+use super::progress::{ProgressSearch, SilentClosure};
 use super::reduction::SpecClasses;
-use super::strong::StrongAttacker;
+use super::strong::Matcher;
 use crate::base::{Buffer, Result};
 use crate::model::StateId;
 use crate::question::evidence::Counterexample;
@@ -26,34 +25,24 @@ pub(crate) struct Solver<'a, S> {
 
 impl<'a, S: SystemSide> Solver<'a, S> {
     pub(crate) fn new(system: S, spec: Rc<Spec>, game: &Game<'a>) -> Result<Self> {
-        Self::with_hints(system, spec, Hints::none(game.meter), game)
-    }
-
-    pub(super) fn with_hints(
-        system: S,
-        spec: Rc<Spec>,
-        hints: Hints,
-        game: &Game<'a>,
-    ) -> Result<Self> {
         Ok(Self {
             game: game.clone(),
             system,
-            search: start(&spec, hints, game)?,
+            search: start(&spec, Hints::none(game.meter), game)?,
             spec,
         })
     }
 
     /// Forgets all pairs, and goes on against another table of the specification.
-    pub(super) fn restart(&mut self, spec: Rc<Spec>) -> Result<()> {
-        self.search = start(&spec, Hints::none(self.game.meter), &self.game)?;
+    pub(super) fn restart(&mut self, spec: Rc<Spec>, hints: Hints) -> Result<()> {
+        self.search = start(&spec, hints, &self.game)?;
         self.spec = spec;
         Ok(())
     }
 
     /// Whether the check holds, or `None` if the meter reached `until` steps first.
     pub(crate) fn run(&mut self, until: u64) -> Result<Option<bool>> {
-        self.search
-            .run(&mut self.system, &self.spec, &self.game, until)
+        self.search.run(&mut self.system, &self.spec, until)
     }
 
     pub(crate) fn pair_count(&self) -> usize {
@@ -62,11 +51,7 @@ impl<'a, S: SystemSide> Solver<'a, S> {
 
     /// Once the check fails: the adversary's strategy, over the sides of the system.
     pub(crate) fn counterexample(&mut self) -> Result<Counterexample> {
-        let ranking = Ranking {
-            rank: &|pair| self.search.rank(pair),
-            diverges: &|pair| self.search.diverges(pair),
-        };
-        Ok(refute(&mut self.system, &self.spec, &self.game, ranking)?.counterexample)
+        Ok(refute(&mut self.system, &self.spec, &self.game, &*self.search)?.counterexample)
     }
 
     /// Once the check holds: the relation, as the rows of a [`Proof`](crate::Proof).
@@ -75,11 +60,8 @@ impl<'a, S: SystemSide> Solver<'a, S> {
         for Pair { system, spec } in self.search.related() {
             let before = rows.len();
             self.system.describe(system, &mut rows)?;
-            rows.push(
-                classes
-                    .map_or(spec, |classes| classes.representatives[spec.index()])
-                    .0,
-            )?;
+            let real = classes.map_or(spec, |classes| classes.representatives[spec.index()]);
+            rows.push(real.0)?;
             self.game.meter.tick(rows.len() - before)?;
         }
         Ok(rows)
@@ -91,10 +73,9 @@ fn start<'a, S: SystemSide>(
     hints: Hints,
     game: &Game<'a>,
 ) -> Result<Box<dyn Search<S> + 'a>> {
-    let meter = game.meter;
     Ok(match (game.variant, &spec.replies) {
-        (Variant::Progress { is_fair }, _) => Box::new(ProgressSearch::new(spec, is_fair, meter)?),
-        (_, Some(replies)) => Box::new(DeterministicSearch::new(spec, replies.clone(), meter)),
+        (Variant::Progress { .. }, _) => Box::new(ProgressSearch::new(spec, game)?),
+        (_, Some(replies)) => Box::new(DeterministicSearch::new(spec, replies.clone(), game)),
         (_, None) => Box::new(LocalSearch::new(hints, game)?),
     })
 }
@@ -103,35 +84,24 @@ pub(super) fn refute(
     system: &mut impl SystemSide,
     spec: &Spec,
     game: &Game<'_>,
-    ranking: Ranking<'_>,
+    ranking: &dyn Ranking,
 ) -> Result<Refutation> {
-    let meter = game.meter;
-    match game.variant {
-        Variant::Qualitative => {
-            extract(system, spec, game, ranking, SupportAttacker(game.condition))
-        }
-        Variant::Progress { .. } => extract(
-            system,
-            spec,
-            game,
-            ranking,
-            ProgressAttacker::new(spec, meter)?,
-        ),
-        Variant::Strong => extract(system, spec, game, ranking, StrongAttacker::new(meter)),
-    }
+    let attacker: &mut dyn Attacker = match game.variant {
+        Variant::Qualitative => &mut game.condition.clone(),
+        Variant::Progress { .. } => &mut SilentClosure::new(spec, game.meter)?,
+        Variant::Strong => &mut Matcher::for_attacks(game.meter),
+    };
+    extract(system, spec, game, ranking, attacker)
 }
 
 /// The counterexample for losses that were found elsewhere, none in an end component. `rank` is as
-/// in [`Search::rank`].
+/// in [`Ranking::rank`].
 pub(crate) fn find_attacks(
     system: &mut impl SystemSide,
     spec: &Spec,
     game: &Game<'_>,
     rank: impl Fn(StateId, StateId) -> Option<u32>,
 ) -> Result<Counterexample> {
-    let ranking = Ranking {
-        rank: &|pair| rank(pair.system, pair.spec),
-        diverges: &|_| false,
-    };
+    let ranking = &|pair: Pair| rank(pair.system, pair.spec);
     Ok(refute(system, spec, game, ranking)?.counterexample)
 }

@@ -4,6 +4,7 @@
 
 use std::slice;
 
+use super::interface::Ranking;
 use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, Stop};
 use crate::model::StateId;
 use crate::question::evidence::{Answer, Counterexample, NodeId, Play, Side, Strategy};
@@ -27,13 +28,6 @@ pub(super) trait Attacker {
     ) -> Result<bool>;
 }
 
-/// What a search has found out. See [`Search`](super::interface::Search).
-#[derive(Clone, Copy)]
-pub(super) struct Ranking<'a> {
-    pub(super) rank: &'a dyn Fn(Pair) -> Option<u32>,
-    pub(super) diverges: &'a dyn Fn(Pair) -> bool,
-}
-
 /// The game as it stood when one pair was lost.
 #[derive(Clone, Copy)]
 pub(super) struct Past<'a> {
@@ -41,7 +35,7 @@ pub(super) struct Past<'a> {
     pub(super) meter: &'a Meter,
     /// Of the system.
     pub(super) labelling: &'a Labelling,
-    pub(super) ranking: Ranking<'a>,
+    pub(super) ranking: &'a dyn Ranking,
     /// The rank of that pair.
     pub(super) now: u32,
 }
@@ -53,7 +47,7 @@ impl Past<'_> {
         if self.labelling.of(pair.system) != self.spec.label(pair.spec) {
             return Some(0);
         }
-        (self.ranking.rank)(pair).filter(|&rank| rank < self.now)
+        self.ranking.rank(pair).filter(|&rank| rank < self.now)
     }
 
     /// One of `outcomes` that has lost to all of `against`, the soonest. They are the system's for
@@ -72,16 +66,15 @@ impl Past<'_> {
                 Side::Back => (against, slice::from_ref(outcome)),
             };
             let latest = |latest: u32, pair| Some(latest.max(self.lost(pair)?));
-            let rank = product(system, spec).try_fold(0, latest);
-            best = sooner(
-                best,
-                rank.map(|rank| Defeat {
+            let defeat = product(system, spec)
+                .try_fold(0, latest)
+                .map(|rank| Defeat {
                     side,
                     system,
                     spec,
                     rank,
-                }),
-            );
+                });
+            best = sooner(best, defeat);
         }
         Ok(best)
     }
@@ -98,14 +91,8 @@ pub(super) struct Defeat<'a> {
 }
 
 /// The defeat with the lower rank, or else the first.
-pub(super) fn sooner<'a>(
-    first: Option<Defeat<'a>>,
-    second: Option<Defeat<'a>>,
-) -> Option<Defeat<'a>> {
-    first
-        .into_iter()
-        .chain(second)
-        .min_by_key(|defeat| defeat.rank)
+pub(super) fn sooner<'a>(a: Option<Defeat<'a>>, b: Option<Defeat<'a>>) -> Option<Defeat<'a>> {
+    a.into_iter().chain(b).min_by_key(|defeat| defeat.rank)
 }
 
 fn product(system: &[StateId], spec: &[StateId]) -> impl Iterator<Item = Pair> {
@@ -182,18 +169,17 @@ const MISMATCH: Decision = Decision {
     diverges: false,
 };
 
-struct Extraction<'a, S, A> {
+struct Extraction<'a, S> {
     system: &'a mut S,
     spec: &'a Spec,
     game: &'a Game<'a>,
-    ranking: Ranking<'a>,
-    attacker: A,
+    ranking: &'a dyn Ranking,
+    attacker: &'a mut dyn Attacker,
     /// The nodes, parents first. They are renumbered at the end.
     found: PairTable,
     /// The attack of the last decision.
     best: AttackDraft,
     candidate: AttackDraft,
-    children: Buffer<NodeId>,
 }
 
 /// For a check that fails, a counterexample over the sides of `system`.
@@ -201,8 +187,8 @@ pub(super) fn extract(
     system: &mut impl SystemSide,
     spec: &Spec,
     game: &Game<'_>,
-    ranking: Ranking<'_>,
-    attacker: impl Attacker,
+    ranking: &dyn Ranking,
+    attacker: &mut dyn Attacker,
 ) -> Result<Refutation> {
     let meter = game.meter;
     let mut extraction = Extraction {
@@ -214,29 +200,19 @@ pub(super) fn extract(
         found: PairTable::new(meter),
         best: AttackDraft::new(meter)?,
         candidate: AttackDraft::new(meter)?,
-        children: meter.buffer(),
     };
     let mut draft = Strategy::new(meter.account())?;
     draft.roots = extraction.roots()?;
     let mut decisions = meter.buffer();
+    let mut children = meter.buffer();
     while let Some(&pair) = extraction.found.pairs.get(draft.len()) {
         meter.tick(4)?;
         let decision = extraction.decide(pair)?;
-        let Extraction {
-            found,
-            best,
-            children,
-            ..
-        } = &mut extraction;
+        let Extraction { found, best, .. } = &mut extraction;
         for (part, &(side, answer)) in best.parts.iter().enumerate() {
-            number(
-                best.system.get(part),
-                best.spec.get(part),
-                found,
-                children,
-                meter,
-            )?;
-            draft.push_part(side, answer, children)?;
+            let system = best.system.get(part);
+            number(system, best.spec.get(part), found, &mut children, meter)?;
+            draft.push_part(side, answer, &children)?;
         }
         for &pair in best.further.iter() {
             found.find_or_insert(pair, meter)?;
@@ -247,7 +223,7 @@ pub(super) fn extract(
     extraction.finish(&draft, &decisions)
 }
 
-impl<S: SystemSide, A: Attacker> Extraction<'_, S, A> {
+impl<S: SystemSide> Extraction<'_, S> {
     fn roots(&mut self) -> Result<Buffer<NodeId>> {
         let meter = self.game.meter;
         let past = Past {
@@ -271,7 +247,7 @@ impl<S: SystemSide, A: Attacker> Extraction<'_, S, A> {
         }
         let meter = self.game.meter;
         let choices = self.system.choices(pair.system)?;
-        let rank = (self.ranking.rank)(pair).ok_or_else(no_attack)?;
+        let rank = self.ranking.rank(pair).ok_or_else(no_attack)?;
         let past = Past {
             spec: self.spec,
             meter,
@@ -279,7 +255,7 @@ impl<S: SystemSide, A: Attacker> Extraction<'_, S, A> {
             ranking: self.ranking,
             now: rank,
         };
-        let diverges = (self.ranking.diverges)(pair);
+        let diverges = self.ranking.diverges(pair);
         // A fair scheduler takes every choice, so all must stay in the end component.
         let needs_all = diverges && self.game.variant == Variant::Progress { is_fair: true };
         let mut decision = None;
@@ -308,12 +284,12 @@ impl<S: SystemSide, A: Attacker> Extraction<'_, S, A> {
             if cost < least_cost {
                 least_cost = cost;
                 std::mem::swap(&mut self.best, attack);
+                let play = match choice {
+                    IDLE => Play::Idle,
+                    _ => Play::Choice,
+                };
                 decision = Some(Decision {
-                    play: if choice == IDLE {
-                        Play::Idle
-                    } else {
-                        Play::Choice
-                    },
+                    play,
                     position,
                     key: challenge.key,
                     rank,

@@ -17,7 +17,7 @@ type Distances = [u8; 16];
 /// No rank that distances give is higher.
 pub(super) const HIGHEST_RANK: u32 = u8::MAX as u32;
 
-pub(crate) struct Hints {
+pub(super) struct Hints {
     /// Per system state, a bisimilar state of the specification, or [`NONE`].
     pub(super) bisimilar: Buffer<StateId>,
     /// Per state of the system and of the specification; or empty.
@@ -25,7 +25,7 @@ pub(crate) struct Hints {
 }
 
 impl Hints {
-    pub(crate) fn none(meter: &Meter) -> Self {
+    pub(super) fn none(meter: &Meter) -> Self {
         Self {
             bisimilar: meter.buffer(),
             distances: [meter.buffer(), meter.buffer()],
@@ -90,17 +90,10 @@ impl Hints {
     #[inline]
     pub(super) fn refutes(&self, pair: Pair) -> Option<u32> {
         let [system, spec] = &self.distances;
-        let both = system
-            .get(pair.system.index())?
-            .iter()
-            .zip(&spec[pair.spec.index()]);
-        let nearest = both.fold(u8::MAX, |nearest, (&of_system, &of_spec)| {
-            nearest.min(if of_system < of_spec {
-                of_system
-            } else {
-                u8::MAX
-            })
-        });
+        let of_system = system.get(pair.system.index())?;
+        let both = of_system.iter().zip(&spec[pair.spec.index()]);
+        let gaps = both.map(|(&near, &far)| if near < far { near } else { u8::MAX });
+        let nearest = gaps.fold(u8::MAX, u8::min);
         (nearest < u8::MAX).then_some(u32::from(nearest) + 1)
     }
 }

@@ -10,6 +10,7 @@ use std::ops::Range;
 use super::progress::ProgressSearch;
 use super::reduction::{reduce_alone, reduce_spec};
 use crate::base::{Budget, Buffer, Error, Lists, Meter, Phase, Result, ones};
+use crate::model::graph::Backward;
 use crate::model::{Model, StateId};
 use crate::question::evidence::Side;
 use crate::question::{Options, Question};
@@ -40,26 +41,23 @@ pub fn largest_relation(
     let game = Game::new(&question, &meter)?;
     let (spec, spec_classes) = reduce_spec(&game)?;
     let mut system = reduce_alone(game.alone(0)?, &game)?;
-    let mut matrix = Matrix::new(system.members.len(), spec.state_count(), &meter)?;
-    if let Variant::Progress { is_fair } = game.variant {
-        let mut search = ProgressSearch::new(&spec, is_fair, &meter)?;
+    let mut matrix = Matrix::new(system.model.graph.state_count(), spec.state_count(), &meter)?;
+    if let Variant::Progress { .. } = game.variant {
+        let mut search = ProgressSearch::new(&spec, &game)?;
         for pair in search.largest(&mut system.model, &spec)? {
             set(matrix.row_mut(pair.system.index()), pair.spec.index());
         }
     } else {
         matrix = RowRefiner::new(matrix, &system.model, &spec, &game)?.run()?;
     }
-    let left = system.class_of;
+    let left = system.classes.class_of;
     let right = spec_classes.class_of;
-    let left_sizes = class_sizes(&left, &meter)?;
     let right_sizes = class_sizes(&right, &meter)?;
     let mut pairs = 0;
-    for (class, size) in left_sizes.iter().enumerate() {
+    for (class, size) in class_sizes(&left, &meter)?.iter().enumerate() {
         meter.tick(matrix.width * 4)?;
-        pairs += size
-            * ones(matrix.row(class))
-                .map(|other| right_sizes[other])
-                .sum::<u64>();
+        let related = ones(matrix.row(class)).map(|other| right_sizes[other]);
+        pairs += size * related.sum::<u64>();
     }
     Ok(LargestRelation {
         left,
@@ -91,11 +89,9 @@ impl LargestRelation {
 
     /// Whether two states are related. A state that does not exist is related to none.
     pub fn contains(&self, left: StateId, right: StateId) -> bool {
-        let classes = self
-            .left
-            .get(left.index())
-            .zip(self.right.get(right.index()));
-        classes.is_some_and(|(left, right)| has(self.matrix.row(left.index()), right.index()))
+        let row = self.left.get(left.index());
+        let cell = row.zip(self.right.get(right.index()));
+        cell.is_some_and(|(row, column)| has(self.matrix.row(row.index()), column.index()))
     }
 
     /// The states of the right model that `left` is related to, ascending.
@@ -210,27 +206,19 @@ impl<'a> RowRefiner<'a> {
     fn run(mut self) -> Result<Matrix> {
         let meter = self.game.meter;
         let graph = &*self.system.graph;
-        let edges_of = |s, c| {
-            graph
-                .successors(c)
-                .iter()
-                .map(move |t| (t.index(), (s, c.0)))
+        let reverse = &graph.reverse(meter)?;
+        let backward = Backward {
+            graph,
+            reverse,
+            meter,
         };
-        let choices = || {
-            graph
-                .states()
-                .flat_map(|s| graph.choices(s).map(move |c| (s, c)))
-        };
-        let edges = || choices().flat_map(|(s, c)| edges_of(s, c));
-        let predecessors = Lists::grouped(graph.state_count(), edges, meter)?;
         let mut queue = SmallestFirst::new(graph.state_count(), meter)?;
-        graph
-            .states()
-            .try_for_each(|state| queue.push(state, self.counts[state.index()]))?;
+        for state in graph.states() {
+            queue.push(state, self.counts[state.index()])?;
+        }
         while let Some(state) = queue.pop() {
-            meter.tick(1)?;
-            for &(source, choice) in predecessors.get(state.index()) {
-                if self.refine(source, choice, state)? {
+            for (choice, source) in backward.incoming(state)? {
+                if self.refine(source, choice.0, state)? {
                     queue.push(source, self.counts[source.index()])?;
                 }
             }
@@ -241,18 +229,11 @@ impl<'a> RowRefiner<'a> {
     /// Keeps in the row of `state` those that can answer `choice`, now that the row of its
     /// successor `changed` has shrunk. Returns whether any was dropped.
     fn refine(&mut self, state: StateId, choice: u32, changed: StateId) -> Result<bool> {
-        let Self {
-            system,
-            spec,
-            game,
-            into,
-            matrix,
-            counts,
-            kept,
-            union,
-        } = self;
-        let key = system.key(choice);
-        let outcomes = system.sets(choice).0;
+        let Self { spec, game, .. } = *self;
+        let matrix = &self.matrix;
+        let counts = &self.counts;
+        let key = self.system.key(choice);
+        let outcomes = self.system.sets(choice).0;
         let row = matrix.row(state.index());
         let before = counts[state.index()] as usize;
         if before == 0 {
@@ -261,22 +242,21 @@ impl<'a> RowRefiner<'a> {
         let mut reached = matrix.row(changed.index());
         let mut reached_count = counts[changed.index()] as usize;
         if game.condition.has(Side::Back) && outcomes.len() > 1 {
-            union.fill(0);
+            self.union.fill(0);
             for outcome in outcomes {
-                for (all, word) in union.iter_mut().zip(matrix.row(outcome.index())) {
+                for (all, word) in self.union.iter_mut().zip(matrix.row(outcome.index())) {
                     *all |= word;
                 }
             }
             game.meter.tick(outcomes.len() * matrix.width / 4)?;
             if !game.condition.has(Side::Forth) {
-                reached = union;
+                reached = &self.union;
                 reached_count = outcomes.iter().map(|t| counts[t.index()] as usize).sum();
             }
         }
-        let covered = if outcomes.len() > 1 {
-            &**union
-        } else {
-            reached
+        let covered = match outcomes {
+            [_] => reached,
+            _ => &self.union,
         };
         // Only a joint answer can lose an outcome whose row has not changed.
         let moved = match game.condition.asks_of_one_answer(Side::Forth) {
@@ -290,6 +270,7 @@ impl<'a> RowRefiner<'a> {
         };
         let back = |answer| (spec.outcomes(answer).iter()).all(|u| has(covered, u.index()));
         let answers = |q| game.condition.holds(spec.answers(q, key), forth, back);
+        let kept = &mut *self.kept;
         kept.fill(0);
         let mut after = 0;
         if before <= reached_count {
@@ -302,8 +283,8 @@ impl<'a> RowRefiner<'a> {
             }
         } else {
             for u in ones(reached) {
-                game.meter.tick(1 + into.get(u).len())?;
-                for &(q, other) in into.get(u) {
+                game.meter.tick(1 + self.into.get(u).len())?;
+                for &(q, other) in self.into.get(u) {
                     let candidate = other == key && has(row, q.index()) && !has(kept, q.index());
                     if candidate && (!game.condition.has(Side::Back) || answers(q)) {
                         set(kept, q.index());
@@ -313,8 +294,8 @@ impl<'a> RowRefiner<'a> {
             }
         }
         game.meter.tick(1 + matrix.width / 4)?;
-        matrix.row_mut(state.index()).copy_from_slice(kept);
-        counts[state.index()] = after as u32;
+        self.matrix.row_mut(state.index()).copy_from_slice(kept);
+        self.counts[state.index()] = after as u32;
         Ok(after < before)
     }
 }
@@ -347,10 +328,8 @@ impl SmallestFirst {
         for ((queue, head), bucket) in self.buckets.iter_mut().zip(0..) {
             while let Some(&state) = queue.get(*head) {
                 *head += 1;
-                if self.waits_in[state.index()]
-                    .take_if(|waiting| *waiting == bucket)
-                    .is_some()
-                {
+                if self.waits_in[state.index()] == Some(bucket) {
+                    self.waits_in[state.index()] = None;
                     return Some(state);
                 }
             }

@@ -10,7 +10,6 @@ mod driver;
 mod extraction;
 mod hints;
 mod interface;
-mod keyed;
 mod largest;
 mod local;
 mod monolithic;

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use super::driver::{Solver, refute};
-use super::extraction::{Ranking, Refutation};
+use super::hints::Hints;
 use super::reduction::{SpecClasses, reduce_both, reduce_spec};
 use super::unfold::unfold_with_keys;
 use crate::base::{Buffer, Meter, NONE, Result};
@@ -48,13 +48,12 @@ fn search_models<'a>(
     meter: &'a Meter,
 ) -> Result<Box<dyn Engine + 'a>> {
     let game = &Game::of_any_relation(question, meter)?;
-    match question.system().len() as u32 {
-        1 => Monolithic::start(game.alone(0)?, 1, game),
-        count => search_composition(
-            game,
-            Composition::new(game, &meter.collect(0..count)?, None, None)?,
-        ),
+    let count = question.system().len() as u32;
+    if count == 1 {
+        return Monolithic::start(game.alone(0)?, 1, game);
     }
+    let all = meter.collect(0..count)?;
+    search_composition(game, Composition::new(game, &all, None, None)?)
 }
 
 /// The components of its evidence are the factors of `composition`.
@@ -116,26 +115,21 @@ impl<'a, S: Searched + 'a> Monolithic<'a, S> {
     fn reduce(&mut self) -> Result<()> {
         let real = &mut self.real;
         self.earlier_pairs = real.pair_count();
-        real.restart(real.spec.clone())?;
+        real.restart(real.spec.clone(), Hints::none(real.game.meter))?;
         let limit = COMPARABLE * real.spec.outcome_count();
         let (spec, classes) = match reduce_both(&mut real.system, limit, &real.game)? {
             Some(joint) => {
                 let spec = Rc::new(joint.spec);
-                self.reduced = Some(ReducedSystem {
-                    solver: Solver::with_hints(
-                        joint.system,
-                        spec.clone(),
-                        joint.hints,
-                        &real.game,
-                    )?,
-                    class_of: joint.class_of,
-                });
+                let mut solver = Solver::new(joint.system, spec.clone(), &real.game)?;
+                solver.restart(spec.clone(), joint.hints)?;
+                let class_of = joint.class_of;
+                self.reduced = Some(ReducedSystem { solver, class_of });
                 (spec, joint.spec_classes)
             }
             None => reduce_spec(&real.game).map(|(spec, classes)| (Rc::new(spec), classes))?,
         };
         self.spec_classes = Some(classes);
-        real.restart(spec)
+        real.restart(spec, Hints::none(real.game.meter))
     }
 
     /// Over the real states. Bisimilar ones lose alike, so the ranks of the classes guide them.
@@ -143,12 +137,8 @@ impl<'a, S: Searched + 'a> Monolithic<'a, S> {
         let Some(classes) = &self.spec_classes else {
             return self.real.counterexample();
         };
-        let Solver {
-            game,
-            system,
-            spec,
-            search,
-        } = &mut self.real;
+        let game = &self.real.game;
+        let system = &mut self.real.system;
         // The outcomes of a wide choice are mostly in few classes, so one pair is asked for again.
         let last = Cell::new(None);
         let rank = |mut pair: Pair| {
@@ -158,28 +148,20 @@ impl<'a, S: Searched + 'a> Monolithic<'a, S> {
             let rank = match (last.get(), &self.reduced) {
                 (Some((asked, rank)), _) if asked == pair => return rank,
                 (_, Some(reduced)) => reduced.solver.search.rank(pair),
-                (_, None) => search.rank(pair),
+                (_, None) => self.real.search.rank(pair),
             };
             last.set(Some((pair, rank)));
             rank
         };
-        let diverges = &|_| false;
         // Unfolding spares the attacker wide answers, but it matches answers by their supports.
         if game.variant == Variant::Strong {
-            let rank =
-                &|pair: Pair| rank(Pair::new(pair.system, classes.class_of[pair.spec.index()]));
-            let ranking = Ranking { rank, diverges };
+            let class = |pair: Pair| Pair::new(pair.system, classes.class_of[pair.spec.index()]);
+            let ranking = &|pair| rank(class(pair));
             return Ok(refute(system, &Spec::new(game)?, game, ranking)?.counterexample);
         }
-        let ranking = Ranking {
-            rank: &rank,
-            diverges,
-        };
-        let Refutation {
-            counterexample,
-            keys,
-        } = refute(system, spec, game, ranking)?;
-        unfold_with_keys(&counterexample, &keys, spec, classes, game)
+        let spec = &self.real.spec;
+        let folded = refute(system, spec, game, &rank)?;
+        unfold_with_keys(&folded.counterexample, &folded.keys, spec, classes, game)
     }
 
     fn proof(&self) -> Result<Proof> {
@@ -190,21 +172,15 @@ impl<'a, S: Searched + 'a> Monolithic<'a, S> {
             None => Proof::new(Vec::new(), operands, self.real.relation(spec_classes)?),
             Some(ReducedSystem { solver, class_of }) => {
                 let mut rows = meter.buffer();
-                for (class, state) in class_of
-                    .iter()
-                    .zip(0..)
-                    .filter(|(class, _)| class.0 != NONE)
-                {
+                let classes = class_of.iter().zip(0..);
+                for (class, state) in classes.filter(|(class, _)| class.0 != NONE) {
                     meter.tick(operands.len())?;
                     self.real.system.describe(StateId(state), &mut rows)?;
                     rows.push(class.0)?;
                 }
                 let partitions = vec![Partition { operands, rows }];
-                Proof::new(
-                    partitions,
-                    vec![Operand::Quotient(0)],
-                    solver.relation(spec_classes)?,
-                )
+                let relation = solver.relation(spec_classes)?;
+                Proof::new(partitions, vec![Operand::Quotient(0)], relation)
             }
         };
         let representatives = spec_classes.map(|classes| classes.representative_map(meter));
@@ -249,10 +225,8 @@ impl<'a, S: Searched + 'a> Engine for Monolithic<'a, S> {
     }
 
     fn counts(&self) -> Counts {
-        let reduced = self
-            .reduced
-            .as_ref()
-            .map_or(0, |reduced| reduced.solver.pair_count());
+        let reduced = self.reduced.as_ref();
+        let reduced = reduced.map_or(0, |reduced| reduced.solver.pair_count());
         Counts {
             iterations: 1,
             blocks: 0,
@@ -261,7 +235,7 @@ impl<'a, S: Searched + 'a> Engine for Monolithic<'a, S> {
     }
 
     fn prospect(&self) -> Prospect {
-        match self.real.search.is_outgrowing(&self.real.game) {
+        match self.real.search.is_outgrowing() {
             true => Prospect::Poor,
             false => Prospect::Fair,
         }

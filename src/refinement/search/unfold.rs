@@ -3,7 +3,7 @@
 use super::reduction::SpecClasses;
 use crate::base::{Buffer, Error, Lists, Result, RowInterner};
 use crate::model::{ActionId, StateId};
-use crate::question::evidence::{Answer, Counterexample, NodeId, Play, Side, Strategy};
+use crate::question::evidence::{Answer, Attack, Counterexample, Node, NodeId, Side, Strategy};
 use crate::refinement::game::{Game, Key, Spec};
 
 /// For a counterexample over the components of the game.
@@ -13,9 +13,8 @@ pub(crate) fn unfold(
     classes: &SpecClasses,
     game: &Game<'_>,
 ) -> Result<Counterexample> {
-    let keys = game
-        .meter
-        .collect(folded.nodes().map(|node| key_at(folded, node.id(), game)))?;
+    let keys = folded.nodes().map(|node| key_at(node, game));
+    let keys = game.meter.collect(keys)?;
     unfold_with_keys(folded, &keys, reduced, classes, game)
 }
 
@@ -63,12 +62,10 @@ pub(super) fn unfold_with_keys(
                 image.make_set();
                 meter.tick(parts.len() + image.len())?;
                 // Parts are in the order of the answers.
-                let mut alike = reduced
-                    .named_answers(class_of(&state), key)
-                    .zip(parts.clone());
-                let (_, part) = alike
+                let answers = reduced.named_answers(class_of(&state), key);
+                let (_, part) = (answers.zip(parts.clone()))
                     .find(|&((other, _), _)| reduced.outcomes(other) == &*image)
-                    .ok_or_else(mismatch)?;
+                    .ok_or_else(|| Error::internal("the reduced specification is not bisimilar"))?;
                 let side = parts_of[part].0;
                 let children = unfolder.lift(side, children_of.get(part), real.outcomes(index))?;
                 draft.push_part(side, answer, children)?;
@@ -82,9 +79,8 @@ pub(super) fn unfold_with_keys(
     let mut movers = Lists::new(meter.account())?;
     for origin in order.iter().map(|node| origins[node.index()] as usize) {
         meter.tick(folded.components)?;
-        system_states.extend_from_slice(
-            &folded.system_states[origin * folded.components..][..folded.components],
-        )?;
+        let tuple = &folded.system_states[origin * folded.components..][..folded.components];
+        system_states.extend_from_slice(tuple)?;
         movers.push(folded.movers.get(origin))?;
     }
     Ok(Counterexample {
@@ -95,17 +91,13 @@ pub(super) fn unfold_with_keys(
     })
 }
 
-fn key_at(counterexample: &Counterexample, node: NodeId, game: &Game<'_>) -> Key {
-    let mover = counterexample.movers.get(node.index()).first();
-    let chosen = mover.filter(|_| counterexample.strategy.plays[node.index()] == Play::Choice);
-    game.key(chosen.map_or(ActionId::UNNAMED, |mover| {
-        let factor = game.factor(mover.factor as usize);
-        factor.actions[factor.graph.action(mover.choice).index()]
-    }))
-}
-
-fn mismatch() -> Error {
-    Error::internal("the reduced specification is not bisimilar")
+fn key_at(node: Node<'_>, game: &Game<'_>) -> Key {
+    let first = node.moves().find(|_| node.attack() == Attack::Choice);
+    let action = first.map(|(mover, choice)| {
+        let factor = game.factor(mover);
+        factor.actions[factor.graph.action(choice).index()]
+    });
+    game.key(action.unwrap_or(ActionId::UNNAMED))
 }
 
 struct Unfolder<'a> {
@@ -125,12 +117,10 @@ impl Unfolder<'_> {
         for outcome in outcomes {
             meter.tick(folded.len())?;
             let class = self.classes.class_of[outcome.index()];
-            for child in folded
-                .iter()
-                .filter(|child| self.folded.spec_states[child.index()] == class)
-            {
-                self.children
-                    .push(NodeId(self.found.intern(&[child.0, outcome.0], meter)?.0))?;
+            let is_alike = |child: &&NodeId| self.folded.spec_states[child.index()] == class;
+            for child in folded.iter().filter(is_alike) {
+                let (copy, _) = self.found.intern(&[child.0, outcome.0], meter)?;
+                self.children.push(NodeId(copy))?;
             }
             if side == Side::Back && !self.children.is_empty() {
                 break;

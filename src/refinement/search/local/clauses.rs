@@ -1,6 +1,5 @@
 //! Defences and their clauses: holding an answer, and moving on when it falls.
 
-use super::guess::{self, Rotation};
 use super::matching::{Board, Defence, Matching, ROOT};
 use super::nodes::PairNodes;
 use crate::base::{Buffer, Meter, NONE, Result, index32};
@@ -34,8 +33,6 @@ pub(super) struct Clauses<'a> {
     clauses: Buffer<Clause>,
     /// How many losses have been passed on.
     propagated: usize,
-    /// Per key.
-    rotations: Buffer<Rotation>,
     /// The clauses of the answer being tried, with their candidates.
     pending: Buffer<(Clause, Pair)>,
     /// Under strong simulation.
@@ -52,7 +49,6 @@ impl<'a> Clauses<'a> {
             defences: meter.buffer(),
             clauses: meter.buffer(),
             propagated: 0,
-            rotations: meter.zeroed(game.key_count())?,
             pending: meter.buffer(),
             matcher: (game.variant == Variant::Strong).then(|| Matcher::new(TOLERANCE, meter)),
             broken: meter.buffer(),
@@ -64,22 +60,13 @@ impl<'a> Clauses<'a> {
         self.clauses.len() + self.nodes.links.len()
     }
 
-    /// Sets up the defence of a choice that is at `place` among the moving ones of its key.
+    /// Sets up a defence, which tries the answer that it holds first.
     #[inline]
-    pub(super) fn defend<S: SystemSide>(
+    pub(super) fn defend(
         &mut self,
-        board: &Board<'_, S>,
-        mut defence: Defence,
-        place: u32,
+        board: &Board<impl SystemSide>,
+        defence: Defence,
     ) -> Result<()> {
-        if defence.node != ROOT {
-            defence.answer = guess::answer(&self.nodes, board, &defence, place)?;
-        }
-        self.add_defence(board, defence)
-    }
-
-    #[inline]
-    fn add_defence<S: SystemSide>(&mut self, board: &Board<'_, S>, defence: Defence) -> Result<()> {
         let index = index32(self.defences.len(), "choices of pairs")?;
         self.defences.push(defence)?;
         if !self.hold(board, index)? {
@@ -90,14 +77,14 @@ impl<'a> Clauses<'a> {
 
     /// Passes the losses on to all that relies on them, until the root is lost.
     #[inline]
-    pub(super) fn propagate<S: SystemSide>(&mut self, board: &Board<'_, S>) -> Result<()> {
+    pub(super) fn propagate(&mut self, board: &Board<impl SystemSide>) -> Result<()> {
         while !self.nodes.is_lost(ROOT) {
             if let Some(&lost) = self.nodes.losses.get(self.propagated) {
                 self.propagated += 1;
                 self.pass_on(board, lost)?;
             } else if let Some(defence) = self.broken.pop() {
                 if !self.nodes.is_lost(defence.node) {
-                    self.add_defence(board, defence)?;
+                    self.defend(board, defence)?;
                 }
             } else {
                 break;
@@ -106,7 +93,7 @@ impl<'a> Clauses<'a> {
         Ok(())
     }
 
-    fn pass_on<S: SystemSide>(&mut self, board: &Board<'_, S>, lost: u32) -> Result<()> {
+    fn pass_on(&mut self, board: &Board<impl SystemSide>, lost: u32) -> Result<()> {
         let mut index = self.nodes.all[lost as usize].first_link;
         while let Some(&link) = self.nodes.links.get(index as usize) {
             board.meter.tick(4)?;
@@ -126,14 +113,8 @@ impl<'a> Clauses<'a> {
                     self.broken.push(*defence)?;
                     defence.answer = NONE;
                 } else if matches!(clause.tried, 0 | BOTH_WAYS) {
-                    guess::learn(
-                        &self.nodes,
-                        &mut self.rotations,
-                        board,
-                        defence,
-                        clause.outcome as usize,
-                        pair,
-                    );
+                    let outcome = clause.outcome as usize;
+                    self.nodes.learn(board, defence, outcome, pair);
                     if clause.tried == BOTH_WAYS {
                         self.part_ways(board, index, pair)?;
                     }
@@ -180,7 +161,7 @@ impl<'a> Clauses<'a> {
 
     /// Sets up the clauses of a defence's answer, unless one of them has no candidate.
     #[inline]
-    fn hold<S: SystemSide>(&mut self, board: &Board<'_, S>, index: u32) -> Result<bool> {
+    fn hold(&mut self, board: &Board<impl SystemSide>, index: u32) -> Result<bool> {
         let defence = self.defences[index as usize];
         let pair = self.nodes.pair(defence.node);
         let matching = board.matching(&defence, &pair);
@@ -202,9 +183,9 @@ impl<'a> Clauses<'a> {
     }
 
     #[inline(never)]
-    fn propose_flow<S: SystemSide>(
+    fn propose_flow(
         &mut self,
-        board: &Board<'_, S>,
+        board: &Board<impl SystemSide>,
         index: u32,
         pair: Pair,
     ) -> Result<bool> {
@@ -213,14 +194,12 @@ impl<'a> Clauses<'a> {
         };
         let Defence { choice, answer, .. } = self.defences[index as usize];
         let challenge = board.system.challenge(&pair.system, choice);
-        matcher.set_choice(challenge, board.system.labelling(), |t| {
-            self.nodes.partner(t)
-        })?;
+        let partner = |t| self.nodes.partner(t);
+        matcher.set_choice(challenge, board.system.labelling(), partner)?;
         matcher.set_answer(board.spec, answer)?;
-        let Some(support) = matcher.support(|t, u| self.nodes.is_open(board, Pair::new(t, u)))?
-        else {
+        if !matcher.matches(|pair| self.nodes.is_open(board, pair))? {
             return Ok(false);
-        };
+        }
         let clause = Clause {
             defence: index,
             answer,
@@ -228,15 +207,14 @@ impl<'a> Clauses<'a> {
             tried: IN_FLOW,
             next: NONE,
         };
-        self.pending
-            .extend(support.iter().map(|&(t, u)| (clause, Pair::new(t, u))))?;
-        Ok(true)
+        let watching = matcher.support.iter().map(|&pair| (clause, pair));
+        self.pending.extend(watching).map(|()| true)
     }
 
     #[inline]
-    fn propose_candidates<S: SystemSide>(
+    fn propose_candidates(
         &mut self,
-        board: &Board<'_, S>,
+        board: &Board<impl SystemSide>,
         index: u32,
         matching: Matching<'_>,
     ) -> Result<bool> {
@@ -252,15 +230,8 @@ impl<'a> Clauses<'a> {
                 continue;
             }
             board.meter.tick(5)?;
-            let found = guess::candidate(
-                &self.nodes,
-                &mut self.rotations,
-                board,
-                &defence,
-                matching,
-                outcome,
-            )?;
-            let Some(position) = found else {
+            let nodes = &mut self.nodes;
+            let Some(position) = nodes.guess_candidate(board, &defence, matching, outcome)? else {
                 return Ok(false);
             };
             let serves_back =
@@ -288,16 +259,13 @@ impl<'a> Clauses<'a> {
     #[inline]
     fn watch(&mut self, clause: u32, pair: Pair, meter: &Meter) -> Result<()> {
         let node = self.nodes.intern(pair, meter)?;
-        debug_assert!(
-            !self.nodes.is_lost(node),
-            "a clause watches a pair that stands"
-        );
+        debug_assert!(!self.nodes.is_lost(node), "a watched pair stands");
         let first = &mut self.nodes.all[node as usize].first_clause;
         self.clauses[clause as usize].next = std::mem::replace(first, clause);
         Ok(())
     }
 
-    fn next_answer<S: SystemSide>(&mut self, board: &Board<'_, S>, index: u32) -> Result<()> {
+    fn next_answer(&mut self, board: &Board<impl SystemSide>, index: u32) -> Result<()> {
         let defence = self.defences[index as usize];
         if defence.condition.asks_of_one_answer(Side::Back) {
             let answers = board.answers(&defence, self.nodes.pair(defence.node));
@@ -314,12 +282,7 @@ impl<'a> Clauses<'a> {
     }
 
     /// Gives back a clause of its own, now that the pair that served [`BOTH_WAYS`] is `lost`.
-    fn part_ways<S: SystemSide>(
-        &mut self,
-        board: &Board<'_, S>,
-        index: u32,
-        lost: Pair,
-    ) -> Result<()> {
+    fn part_ways(&mut self, board: &Board<impl SystemSide>, index: u32, lost: Pair) -> Result<()> {
         self.clauses[index as usize].tried = 0;
         let clause = self.clauses[index as usize];
         let defence = self.defences[clause.defence as usize];
@@ -332,7 +295,7 @@ impl<'a> Clauses<'a> {
         self.next_candidate(board, back)
     }
 
-    fn next_candidate<S: SystemSide>(&mut self, board: &Board<'_, S>, index: u32) -> Result<()> {
+    fn next_candidate(&mut self, board: &Board<impl SystemSide>, index: u32) -> Result<()> {
         let clause = self.clauses[index as usize];
         debug_assert!(clause.tried < IN_FLOW && !self.is_stale(&clause));
         let defence = self.defences[clause.defence as usize];

@@ -24,7 +24,7 @@ mod nodes;
 use std::ops::Range;
 
 use super::hints::Hints;
-use super::interface::Search;
+use super::interface::{Ranking, Search};
 use crate::base::{Buffer, NONE, Result};
 use crate::question::evidence::Side;
 use crate::refinement::game::{Condition, Game, Key, Pair, Spec, SystemSide, Variant};
@@ -42,6 +42,7 @@ const MANY_TRANSITIONS: usize = 1 << 21;
 const MANY_TIMES: usize = 8;
 
 pub(super) struct LocalSearch<'a> {
+    game: Game<'a>,
     clauses: Clauses<'a>,
     /// Nodes are expanded oldest first, so that attacks are shallow. This one is next.
     next: u32,
@@ -55,7 +56,8 @@ impl<'a> LocalSearch<'a> {
     pub(super) fn new(hints: Hints, game: &Game<'a>) -> Result<Self> {
         let meter = game.meter;
         Ok(Self {
-            clauses: Clauses::new(PairNodes::new(hints, meter)?, game)?,
+            game: game.clone(),
+            clauses: Clauses::new(PairNodes::new(hints, game)?, game)?,
             next: ROOT,
             places: meter.zeroed(game.key_count())?,
             answers: meter.buffer(),
@@ -72,13 +74,8 @@ impl<'a> LocalSearch<'a> {
         })
     }
 
-    fn expand<S: SystemSide>(
-        &mut self,
-        system: &mut S,
-        spec: &Spec,
-        game: &Game<'_>,
-        node: u32,
-    ) -> Result<()> {
+    fn expand(&mut self, system: &mut impl SystemSide, spec: &Spec, node: u32) -> Result<()> {
+        let game = &self.game;
         let clauses = &mut self.clauses;
         let meter = game.meter;
         let pair = clauses.nodes.pair(node);
@@ -121,13 +118,21 @@ impl<'a> LocalSearch<'a> {
                 _ => std::slice::from_ref(&game.condition),
             };
             for &condition in conditions {
-                clauses.defend(&board, Defence::new(node, choice, condition), place)?;
+                let mut defence = Defence::new(node, choice, condition);
+                defence.answer = clauses.nodes.guess_answer(&board, &defence, place)?;
+                clauses.defend(&board, defence)?;
                 if clauses.nodes.is_lost(node) {
                     return Ok(());
                 }
             }
         }
         Ok(())
+    }
+}
+
+impl Ranking for LocalSearch<'_> {
+    fn rank(&self, pair: Pair) -> Option<u32> {
+        self.clauses.nodes.rank(pair)
     }
 }
 
@@ -146,10 +151,10 @@ impl<S: SystemSide> Search<S> for LocalSearch<'_> {
         table.pairs.len() > (MANY_PARTNERS * table.system_states()).max(spec.state_count() / 2)
     }
 
-    fn is_outgrowing(&self, game: &Game<'_>) -> bool {
-        let models = game.question.system().iter();
+    fn is_outgrowing(&self) -> bool {
+        let models = self.game.question.system().iter();
         let given: usize = models.map(|model| model.transition_count()).sum();
-        game.variant == Variant::Strong
+        self.game.variant == Variant::Strong
             && self.clauses.watcher_count() > MANY_TRANSITIONS.max(MANY_TIMES * given)
     }
 
@@ -158,37 +163,24 @@ impl<S: SystemSide> Search<S> for LocalSearch<'_> {
         let standing = (1..self.next).filter(|&node| {
             !nodes.is_lost(node) && !nodes.is_skipped(node) && !nodes.is_twin(node)
         });
-        Box::new(
-            standing
-                .map(|node| nodes.pair(node))
-                .chain(nodes.hints.twins()),
-        )
+        let pairs = standing.map(|node| nodes.pair(node));
+        Box::new(pairs.chain(nodes.hints.twins()))
     }
 
-    fn rank(&self, pair: Pair) -> Option<u32> {
-        self.clauses.nodes.rank(pair)
-    }
-
-    fn run(
-        &mut self,
-        system: &mut S,
-        spec: &Spec,
-        game: &Game<'_>,
-        until: u64,
-    ) -> Result<Option<bool>> {
-        let meter = game.meter;
+    fn run(&mut self, system: &mut S, spec: &Spec, until: u64) -> Result<Option<bool>> {
+        let meter = self.game.meter;
         system.keep_choices(true);
         while let Some(node) = self.next_node() {
             meter.report(self.clauses.nodes.table.pairs.len());
             let defences = self.clauses.defences.len();
             if node == ROOT {
                 let board = Board::new(system, spec, meter);
-                self.clauses
-                    .defend(&board, Defence::new(ROOT, NONE, Condition::Forth), 0)?;
+                let defence = Defence::new(ROOT, NONE, Condition::Forth);
+                self.clauses.defend(&board, defence)?;
             } else if !self.clauses.is_needed(node, meter)? {
                 self.clauses.nodes.skip(node);
             } else if !self.clauses.nodes.is_twin(node) {
-                self.expand(system, spec, game, node)?;
+                self.expand(system, spec, node)?;
                 if self.clauses.defences.len() == defences {
                     system.release(self.clauses.nodes.pair(node).system);
                 }

@@ -1,9 +1,9 @@
 //! The pairs that the search has met, and which of them are lost.
 
-use super::matching::Board;
+use super::matching::{Board, Rotation};
 use crate::base::{Buffer, Meter, NONE, Result, index32};
 use crate::model::StateId;
-use crate::refinement::game::{Pair, PairTable, SystemSide};
+use crate::refinement::game::{Game, Pair, PairTable, SystemSide};
 use crate::refinement::search::hints::{HIGHEST_RANK, Hints};
 
 #[derive(Clone, Copy)]
@@ -40,10 +40,13 @@ pub(super) struct PairNodes {
     /// Nodes that were passed over and are needed again.
     pub(super) resumed: Buffer<u32>,
     pub(super) hints: Hints,
+    /// Per key.
+    pub(super) rotations: Buffer<Rotation>,
 }
 
 impl PairNodes {
-    pub(super) fn new(hints: Hints, meter: &Meter) -> Result<Self> {
+    pub(super) fn new(hints: Hints, game: &Game<'_>) -> Result<Self> {
+        let meter = game.meter;
         Ok(Self {
             table: PairTable::new(meter),
             all: meter.filled(1, NEW)?,
@@ -51,6 +54,7 @@ impl PairNodes {
             losses: meter.buffer(),
             resumed: meter.buffer(),
             hints,
+            rotations: meter.zeroed(game.key_count())?,
         })
     }
 
@@ -120,23 +124,23 @@ impl PairNodes {
 
     /// Whether it takes a search to tell if a pair is related.
     #[inline]
-    fn is_plausible<S: SystemSide>(&self, board: &Board<'_, S>, pair: Pair) -> bool {
+    fn is_plausible(&self, board: &Board<impl SystemSide>, pair: Pair) -> bool {
         board.system.label(pair.system) == board.spec.label(pair.spec)
             && self.hints.refutes(pair).is_none()
     }
 
     /// Whether a pair may yet be related.
     #[inline]
-    pub(super) fn is_open<S: SystemSide>(&self, board: &Board<'_, S>, pair: Pair) -> bool {
+    pub(super) fn is_open(&self, board: &Board<impl SystemSide>, pair: Pair) -> bool {
         self.is_plausible(board, pair)
             && (self.losses.is_empty() || self.find(pair).is_none_or(|node| !self.is_lost(node)))
     }
 
     /// Makes `dependent` stand and fall with `pair`. Returns false if that has fallen already.
     #[inline]
-    pub(super) fn link<S: SystemSide>(
+    pub(super) fn link(
         &mut self,
-        board: &Board<'_, S>,
+        board: &Board<impl SystemSide>,
         dependent: u32,
         pair: Pair,
     ) -> Result<bool> {

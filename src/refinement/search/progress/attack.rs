@@ -1,21 +1,13 @@
 //! The attacks under progress: choices that get no reply but, in an end component, standing.
 
 use super::replies::SilentClosure;
-use crate::base::{Meter, Result};
+use crate::base::Result;
 use crate::model::StateId;
 use crate::question::evidence::{Answer, Side};
-use crate::refinement::game::{Challenge, Pair, Spec};
+use crate::refinement::game::{Challenge, Pair};
 use crate::refinement::search::extraction::{AttackDraft, Attacker, Past, sooner};
 
-pub(crate) struct ProgressAttacker<'a>(SilentClosure<'a>);
-
-impl<'a> ProgressAttacker<'a> {
-    pub(crate) fn new(spec: &Spec, meter: &'a Meter) -> Result<Self> {
-        SilentClosure::new(spec, meter).map(Self)
-    }
-}
-
-impl Attacker for ProgressAttacker<'_> {
+impl Attacker for SilentClosure<'_> {
     fn attack(
         &mut self,
         challenge: Challenge<'_>,
@@ -24,7 +16,7 @@ impl Attacker for ProgressAttacker<'_> {
         attack: &mut AttackDraft,
     ) -> Result<bool> {
         let spec = past.spec;
-        let diverges = (past.ranking.diverges)(Pair::new(challenge.state, q));
+        let diverges = past.ranking.diverges(Pair::new(challenge.state, q));
         let mut targets = past.meter.buffer();
         // Whether `v` neither moves nor, if that counts, stands. Parts name only the choices of `q`.
         let mut defeat_all = |v: StateId, may_stand: bool| {
@@ -43,10 +35,8 @@ impl Attacker for ProgressAttacker<'_> {
             if !(challenge.is_silent() && may_stand) {
                 return Ok(true);
             }
-            attack.add(
-                named(Answer::Stay),
-                past.defeat(Side::Forth, challenge.may, &[v])?,
-            )
+            let standing = past.defeat(Side::Forth, challenge.may, std::slice::from_ref(&v))?;
+            attack.add(named(Answer::Stay), standing)
         };
         if !defeat_all(q, !diverges)? {
             return Ok(false);
@@ -59,7 +49,7 @@ impl Attacker for ProgressAttacker<'_> {
             bars.extend(bar.filter(|pair| spec.label(pair.spec) == spec.label(q)))?;
             Ok(bar.is_none())
         };
-        if !self.0.all(spec, q, usable, |v| defeat_all(v, true))? {
+        if !self.all(spec, q, usable, |v| defeat_all(v, true))? {
             return Ok(false);
         }
         attack.further.extend_from_slice(&bars)?;

@@ -10,6 +10,5 @@ mod ranks;
 mod replies;
 mod search;
 
-pub(super) use attack::ProgressAttacker;
 pub(crate) use replies::{Reply, SilentClosure};
 pub(super) use search::ProgressSearch;

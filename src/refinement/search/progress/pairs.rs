@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use crate::base::{Bits, Buffer, Meter, Result};
 use crate::model::StateId;
-use crate::refinement::game::{Labelling, Pair, PairTable, Spec, SystemSide};
+use crate::refinement::game::{Game, Labelling, Pair, PairTable, Spec, SystemSide, Variant};
 
 /// A pair counts as related until it is lost. So one that is not expanded yet does, and every loss
 /// is final.
@@ -21,21 +21,25 @@ pub(super) struct MetPairs<'a> {
     /// Per pair, when it was lost, counted from 1; 0 or nothing if it is not.
     lost_at: Buffer<u32>,
     losses: u32,
+    /// The lost pairs whose loss has not had its effect yet.
+    pub(super) newly_lost: Buffer<u32>,
     /// The pairs that were lost, together with others, for standing for ever.
     pub(super) divergent: Bits,
 }
 
 impl<'a> MetPairs<'a> {
-    pub(super) fn new(spec: &Spec, is_fair: bool, meter: &'a Meter) -> Result<Self> {
+    pub(super) fn new(spec: &Spec, game: &Game<'a>) -> Result<Self> {
+        let meter = game.meter;
         Ok(Self {
             meter,
-            is_fair,
+            is_fair: game.variant == Variant::Progress { is_fair: true },
             spec_labelling: spec.labelling.clone(),
             table: PairTable::new(meter),
             first_choice: meter.collect([0])?,
             moves: Bits::new(meter.account()),
             lost_at: meter.buffer(),
             losses: 0,
+            newly_lost: meter.buffer(),
             divergent: Bits::new(meter.account()),
         })
     }
@@ -46,8 +50,8 @@ impl<'a> MetPairs<'a> {
     }
 
     pub(super) fn add_expanded(&mut self, choices: usize) -> Result<()> {
-        self.first_choice
-            .push(self.first_choice[self.expanded()] + choices)
+        let first = self.first_choice[self.expanded()];
+        self.first_choice.push(first + choices)
     }
 
     /// The choices of an expanded pair, as indices into `moves`.
@@ -58,10 +62,8 @@ impl<'a> MetPairs<'a> {
 
     #[inline]
     pub(super) fn lost_at(&self, pair: u32) -> Option<u32> {
-        self.lost_at
-            .get(pair as usize)
-            .copied()
-            .filter(|&time| time > 0)
+        let time = self.lost_at.get(pair as usize).copied();
+        time.filter(|&time| time > 0)
     }
 
     #[inline]
@@ -99,6 +101,6 @@ impl<'a> MetPairs<'a> {
             debug_assert_eq!(self.lost_at(pair), None, "a pair is lost once");
             *self.lost_at.cover(pair as usize, 0)? = self.losses;
         }
-        Ok(())
+        self.newly_lost.extend_from_slice(pairs)
     }
 }

@@ -28,16 +28,10 @@ impl Ranks {
         let mut missing = meter.zeroed::<u32>(pairs.len())?;
         let mut order = meter.buffer();
         for pair in (0..pairs.len() as u32).filter(|&pair| met.lost_at(pair).is_none()) {
-            let choices = if (pair as usize) < met.expanded() {
-                met.choices(pair)
-            } else {
-                0..0
-            };
+            let is_expanded = (pair as usize) < met.expanded();
+            let choices = if is_expanded { met.choices(pair) } else { 0..0 };
             meter.tick(1 + choices.len() / 2)?;
-            let standing = choices
-                .clone()
-                .filter(|&choice| !answered.contains(choice))
-                .count();
+            let standing = choices.clone().filter(|&c| !answered.contains(c)).count();
             missing[pair as usize] = match met.is_fair {
                 true => u32::from(standing > 0 && standing == choices.len()),
                 false => standing as u32,
@@ -46,8 +40,9 @@ impl Ranks {
         }
 
         let mut done = 0;
-        while let Some(&Pair { system, spec }) = order.get(done).map(|&pair| &pairs[pair as usize])
-        {
+        while let Some(&ranked) = order.get(done) {
+            debug_assert_eq!(met.lost_at(ranked), None, "only related pairs have ranks");
+            let Pair { system, spec } = pairs[ranked as usize];
             let sources = predecessors.get(system.index());
             meter.tick(1 + 2 * sources.len())?;
             for &[source, position] in sources {
@@ -61,10 +56,6 @@ impl Ranks {
             }
             done += 1;
         }
-        debug_assert!(
-            order.iter().all(|&pair| met.lost_at(pair).is_none()),
-            "only related pairs have ranks"
-        );
         let divergent =
             meter.collect((0..pairs.len() as u32).filter(|&pair| missing[pair as usize] > 0))?;
         Ok(Self {
@@ -75,17 +66,14 @@ impl Ranks {
     }
 
     /// A small end component among the divergent pairs, near the first of them. Under fairness it
-    /// is closed under all choices.
+    /// is closed under all choices. Some pair must be divergent.
     pub(super) fn end_component(
         &self,
         met: &MetPairs<'_>,
         system: &mut impl SystemSide,
     ) -> Result<Buffer<u32>> {
-        let Some(&first) = self.divergent.first() else {
-            return Ok(met.meter.buffer());
-        };
         bottom_component(
-            first,
+            self.divergent[0],
             |pair, is_visited, edges| self.push_edges(pair, met, system, is_visited, edges),
             met.meter,
         )
@@ -101,16 +89,13 @@ impl Ranks {
         is_visited: &dyn Fn(u32) -> bool,
         edges: &mut Buffer<u32>,
     ) -> Result<()> {
-        let Pair {
-            system: state,
-            spec,
-        } = met.table.pairs[pair as usize];
-        let choices = system.choices(state)?.zip(met.choices(pair));
+        let Pair { system: s, spec } = met.table.pairs[pair as usize];
+        let choices = system.choices(s)?.zip(met.choices(pair));
         let staying = choices
             .filter(|&(_, index)| !self.answered.contains(index))
             .map(|(choice, _)| choice);
         let targets = |choice| {
-            let successors = system.outcomes(&state, choice).0.iter();
+            let successors = system.outcomes(&s, choice).0.iter();
             successors.filter_map(move |&t| met.table.find(Pair::new(t, spec)))
         };
         met.meter.tick(8 * met.choices(pair).len())?;

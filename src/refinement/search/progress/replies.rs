@@ -43,10 +43,8 @@ impl<'a> SilentClosure<'a> {
         let successors = challenge.may;
         let stands = |v| challenge.is_silent() && successors.iter().all(|&t| related(t, v));
         let moves = |v| -> Result<bool> {
-            for outcomes in spec
-                .matching(v, challenge.key)
-                .map(|answer| spec.outcomes(answer))
-            {
+            for answer in spec.matching(v, challenge.key) {
+                let outcomes = spec.outcomes(answer);
                 meter.tick(1 + successors.len() * outcomes.len())?;
                 let forth = |&t: &StateId| {
                     outcomes.iter().any(|&u| related(t, u))

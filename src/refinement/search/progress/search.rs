@@ -4,10 +4,10 @@
 use super::pairs::MetPairs;
 use super::ranks::{ChoicesInto, Ranks};
 use super::replies::{Reply, SilentClosure};
-use crate::base::{Bits, Buffer, Lists, Meter, Result};
+use crate::base::{Bits, Buffer, Lists, Result};
 use crate::model::StateId;
 use crate::refinement::game::{Game, Pair, Spec, StoredSide, SystemSide};
-use crate::refinement::search::interface::Search;
+use crate::refinement::search::interface::{Ranking, Search};
 
 /// So many pairs are expanded before the first fixpoint, and so many times more before the next.
 const FIRST_FIXPOINT: usize = 64;
@@ -16,9 +16,6 @@ const GROWTH: usize = 4;
 pub(crate) struct ProgressSearch<'a> {
     met: MetPairs<'a>,
     closure: SilentClosure<'a>,
-    /// The lost pairs, of which the first `propagated` have had their effect.
-    lost: Buffer<u32>,
-    propagated: usize,
     /// How many pairs are expanded before the next fixpoint.
     next_fixpoint: usize,
     /// Once the check holds: the related pairs, by ascending rank.
@@ -26,13 +23,7 @@ pub(crate) struct ProgressSearch<'a> {
 }
 
 impl<S: SystemSide> Search<S> for ProgressSearch<'_> {
-    fn run(
-        &mut self,
-        system: &mut S,
-        spec: &Spec,
-        game: &Game<'_>,
-        until: u64,
-    ) -> Result<Option<bool>> {
+    fn run(&mut self, system: &mut S, spec: &Spec, until: u64) -> Result<Option<bool>> {
         if self.met.table.pairs.is_empty() {
             for &state in system.initial() {
                 self.met.meet(system, state, &spec.initial)?;
@@ -48,7 +39,7 @@ impl<S: SystemSide> Search<S> for ProgressSearch<'_> {
                 }
             }
             self.expand(system, spec)?;
-            if game.meter.work() > until {
+            if self.met.meter.work() > until {
                 return Ok(None);
             }
         }
@@ -59,13 +50,12 @@ impl<S: SystemSide> Search<S> for ProgressSearch<'_> {
     }
 
     fn related(&self) -> Box<dyn Iterator<Item = Pair> + '_> {
-        Box::new(
-            self.related
-                .iter()
-                .map(|&pair| self.met.table.pairs[pair as usize]),
-        )
+        let pairs = &self.met.table.pairs;
+        Box::new(self.related.iter().map(|&pair| pairs[pair as usize]))
     }
+}
 
+impl Ranking for ProgressSearch<'_> {
     fn rank(&self, pair: Pair) -> Option<u32> {
         self.met.rank(pair)
     }
@@ -77,14 +67,12 @@ impl<S: SystemSide> Search<S> for ProgressSearch<'_> {
 }
 
 impl<'a> ProgressSearch<'a> {
-    pub(crate) fn new(spec: &Spec, is_fair: bool, meter: &'a Meter) -> Result<Self> {
+    pub(crate) fn new(spec: &Spec, game: &Game<'a>) -> Result<Self> {
         Ok(Self {
-            met: MetPairs::new(spec, is_fair, meter)?,
-            closure: SilentClosure::new(spec, meter)?,
-            lost: meter.buffer(),
-            propagated: 0,
+            met: MetPairs::new(spec, game)?,
+            closure: SilentClosure::new(spec, game.meter)?,
             next_fixpoint: FIRST_FIXPOINT,
-            related: meter.buffer(),
+            related: game.meter.buffer(),
         })
     }
 
@@ -136,21 +124,14 @@ impl<'a> ProgressSearch<'a> {
         let Pair { system: s, spec: q } = met.table.pairs[pair as usize];
         for (choice, index) in system.choices(s)?.zip(met.choices(pair)) {
             let related = |t, u| met.are_related(&*system, t, u);
-            match self
-                .closure
-                .reply(spec, q, system.challenge(&s, choice), related)?
-            {
+            let challenge = system.challenge(&s, choice);
+            match self.closure.reply(spec, q, challenge, related)? {
                 Reply::Moves => _ = met.moves.insert(index)?,
                 Reply::Stands => met.moves.remove(index),
-                Reply::None => return self.lose(&[pair]),
+                Reply::None => return met.lose(&[pair]),
             }
         }
         Ok(())
-    }
-
-    fn lose(&mut self, pairs: &[u32]) -> Result<()> {
-        self.met.lose(pairs)?;
-        self.lost.extend_from_slice(pairs)
     }
 
     /// Loses all that the expanded pairs show to be lost. Returns whether the check can still hold.
@@ -175,7 +156,7 @@ impl<'a> ProgressSearch<'a> {
             for &pair in divergent.iter() {
                 self.met.divergent.insert(pair as usize)?;
             }
-            self.lose(&divergent)?;
+            self.met.lose(&divergent)?;
         }
     }
 
@@ -183,35 +164,22 @@ impl<'a> ProgressSearch<'a> {
     fn index(&self, system: &mut impl SystemSide) -> Result<(Lists<u32>, ChoicesInto)> {
         let meter = self.met.meter;
         let pairs = &self.met.table.pairs;
-        let mut states = pairs
-            .iter()
-            .map(|pair| pair.system.index() + 1)
-            .max()
-            .unwrap_or(0);
-        let expanded = || {
-            (pairs.iter().zip(0..self.met.expanded() as u32))
-                .map(|(pair, index)| (pair.system.index(), index))
-        };
-        let partners = Lists::grouped(states, expanded, meter)?;
+        let states = pairs.iter().map(|pair| pair.system.index() + 1);
+        let mut states = states.max().unwrap_or(0);
+        let expanded = 0..self.met.expanded() as u32;
+        let entries = || (pairs.iter().map(|pair| pair.system.index())).zip(expanded.clone());
+        let partners = Lists::grouped(states, entries, meter)?;
         let mut edges = meter.buffer();
-        for state in (0..states as u32)
-            .map(StateId)
-            .filter(|s| !partners.get(s.index()).is_empty())
-        {
-            for (choice, position) in system.choices(state)?.zip(0..) {
-                let successors = system.outcomes(&state, choice).0;
-                meter.tick(1 + successors.len())?;
-                states = successors
-                    .iter()
-                    .fold(states, |most, t| most.max(t.index() + 1));
-                edges.extend(successors.iter().map(|t| [t.0, state.0, position]))?;
+        for state in (0..states as u32).filter(|&s| !partners.get(s as usize).is_empty()) {
+            for (choice, position) in system.choices(StateId(state))?.zip(0..) {
+                for t in system.outcomes(&StateId(state), choice).0 {
+                    meter.tick(2)?;
+                    states = states.max(t.index() + 1);
+                    edges.push((t.0, [state, position]))?;
+                }
             }
         }
-        let entries = || {
-            edges
-                .iter()
-                .map(|&[t, s, position]| (t as usize, [s, position]))
-        };
+        let entries = || edges.iter().map(|&(t, choice)| (t as usize, choice));
         Ok((partners, Lists::grouped(states, entries, meter)?))
     }
 
@@ -226,8 +194,8 @@ impl<'a> ProgressSearch<'a> {
         let meter = self.met.meter;
         let mut wave = meter.buffer();
         let mut in_wave = Bits::new(meter.account());
-        while self.propagated < self.lost.len() {
-            for &pair in &self.lost[self.propagated..] {
+        while !self.met.newly_lost.is_empty() {
+            for &pair in self.met.newly_lost.iter() {
                 let state = self.met.table.pairs[pair as usize].system;
                 let sources = predecessors.get(state.index());
                 meter.tick(1 + sources.len())?;
@@ -235,7 +203,7 @@ impl<'a> ProgressSearch<'a> {
                     wave.extend(in_wave.insert(source as usize)?.then_some(source as usize))?;
                 }
             }
-            self.propagated = self.lost.len();
+            self.met.newly_lost.clear();
             while let Some(state) = wave.pop() {
                 in_wave.remove(state);
                 for &pair in partners.get(state) {
@@ -249,14 +217,10 @@ impl<'a> ProgressSearch<'a> {
     }
 
     fn is_start_matched(&self, system: &impl SystemSide, spec: &Spec) -> Result<bool> {
-        self.met
-            .meter
+        let met = &self.met;
+        met.meter
             .tick(system.initial().len() * spec.initial.len())?;
-        let is_matched = |&s: &StateId| {
-            spec.initial
-                .iter()
-                .any(|&q| self.met.are_related(system, s, q))
-        };
+        let is_matched = |&s: &StateId| spec.initial.iter().any(|&q| met.are_related(system, s, q));
         Ok(system.initial().iter().all(is_matched))
     }
 }

@@ -4,18 +4,16 @@ use super::matcher::Matcher;
 use crate::base::{Meter, Result};
 use crate::model::StateId;
 use crate::question::TOLERANCE;
-use crate::refinement::game::{Challenge, Condition, Pair};
-use crate::refinement::search::attack::SupportAttacker;
+use crate::refinement::game::{Challenge, Condition};
+use crate::refinement::search::attack::defeat_answer;
 use crate::refinement::search::extraction::{AttackDraft, Attacker, Defeat, Past};
 
 /// What failed between classes must still fail between their members, whose last bits differ.
 const MEMBER_TOLERANCE: f64 = 0.995 * TOLERANCE;
 
-pub(crate) struct StrongAttacker<'a>(Matcher<'a>);
-
-impl<'a> StrongAttacker<'a> {
-    pub(crate) fn new(meter: &'a Meter) -> Self {
-        Self(Matcher::new(MEMBER_TOLERANCE, meter))
+impl<'a> Matcher<'a> {
+    pub(crate) fn for_attacks(meter: &'a Meter) -> Self {
+        Self::new(MEMBER_TOLERANCE, meter)
     }
 
     fn attack_by_numbers(
@@ -26,11 +24,11 @@ impl<'a> StrongAttacker<'a> {
         attack: &mut AttackDraft,
     ) -> Result<bool> {
         attack.clear();
-        self.0.set_choice(challenge, past.labelling, |_| None)?;
-        let related = |t, u| past.lost(Pair::new(t, u)).is_none();
+        self.set_choice(challenge, past.labelling, |_| None)?;
+        let related = |pair| past.lost(pair).is_none();
         for (answer, name) in past.spec.named_answers(state, challenge.key) {
-            self.0.set_answer(past.spec, answer)?;
-            let violation = self.0.violation(related)?;
+            self.set_answer(past.spec, answer)?;
+            let violation = self.violation(related)?;
             let defeat = violation.as_ref().map(|violation| Defeat {
                 side: violation.side,
                 system: &violation.system,
@@ -45,7 +43,7 @@ impl<'a> StrongAttacker<'a> {
     }
 }
 
-impl Attacker for StrongAttacker<'_> {
+impl Attacker for Matcher<'_> {
     /// An attack on the supports comes first: it needs no numbers, and so has a distinguishing
     /// formula. Then one that the labels alone decide, which ends the play.
     fn attack(
@@ -71,10 +69,8 @@ fn attack_supports(
     attack: &mut AttackDraft,
 ) -> Result<bool> {
     for (answer, name) in past.spec.named_answers(state, challenge.key) {
-        if !attack.add(
-            name,
-            SupportAttacker(Condition::Joint).defeat(challenge, answer, past)?,
-        )? {
+        let defeat = defeat_answer(Condition::Joint, challenge, answer, past)?;
+        if !attack.add(name, defeat)? {
             return Ok(false);
         }
     }

@@ -1,9 +1,5 @@
 //! Whether one distribution can be moved onto another along a relation, by maximum flow.
 //!
-//! With a tolerance ε, μ matches ν if μ(X) ≤ (1 + ε) ν(R(X)) for all X, which is *forth*, and
-//! ν(Y) ≤ (1 + ε) μ(R⁻¹(Y)) for all Y, which is *back*. For ε = 0 the two say the same. Otherwise it
-//! takes both to keep a small probability from hiding in the tolerance of a large one.
-//!
 //! No amount on an edge exceeds the probability at either end, so rounding errors are relative to
 //! each outcome's own probability, however small.
 
@@ -11,7 +7,6 @@ use std::ops::Range;
 
 use crate::base::{Buffer, Meter, NONE, Result, index32};
 use crate::model::StateId;
-use crate::question::evidence::Side;
 use crate::refinement::game::Label;
 
 /// Products this small are no longer exact, since they are kept from rounding to 0.
@@ -54,19 +49,9 @@ struct Demand {
     via: u32,
 }
 
-/// Outcomes of a choice and of its answer of which no two are related, and which are so likely that
-/// the two do not match.
-pub(super) struct Violation {
-    pub(super) side: Side,
-    pub(super) system: Buffer<StateId>,
-    pub(super) spec: Buffer<StateId>,
-}
-
 pub(super) struct Flow<'a> {
     meter: &'a Meter,
     tolerance: f64,
-    /// After a match: the pairs that it rests on.
-    pub(super) support: Buffer<(StateId, StateId)>,
     sources: Buffer<Supply>,
     targets: Buffer<Demand>,
     edges: Buffer<Shipment>,
@@ -80,7 +65,6 @@ impl<'a> Flow<'a> {
         Self {
             meter,
             tolerance,
-            support: meter.buffer(),
             sources: meter.buffer(),
             targets: meter.buffer(),
             edges: meter.buffer(),
@@ -89,65 +73,29 @@ impl<'a> Flow<'a> {
         }
     }
 
-    /// `related` is asked only about outcomes with one label.
-    #[inline]
-    pub(super) fn matches(
-        &mut self,
-        choice: &[Mass],
-        answer: &[Mass],
-        related: impl Fn(StateId, StateId) -> bool,
-    ) -> Result<bool> {
-        self.support.clear();
-        for (from, to, side) in [(choice, answer, Side::Forth), (answer, choice, Side::Back)] {
-            let pair = |a, b| if side == Side::Forth { (a, b) } else { (b, a) };
-            if !self.send_all(from, to, |a, b| related(pair(a, b).0, pair(a, b).1))? {
-                return Ok(false);
-            }
-            let used = self.edges.iter().filter(|edge| edge.amount > 0.0);
-            (self.support).extend(
-                used.map(|e| pair(from[e.source as usize].state, to[e.target as usize].state)),
-            )?;
-            // A flow that all but fills every target shows back too.
-            let is_full = |(u, target): (&Mass, &Demand)| {
-                target.room - target.slack < u.probability * self.tolerance / 2.0
-            };
-            if to.iter().zip(self.targets.iter()).all(is_full) {
-                break;
-            }
-        }
-        self.support.make_set();
-        Ok(true)
+    /// After a success: the source and the target of each edge that carries something.
+    pub(super) fn used_edges(&self) -> impl Iterator<Item = (usize, usize)> {
+        let used = self.edges.iter().filter(|edge| edge.amount > 0.0);
+        used.map(|edge| (edge.source as usize, edge.target as usize))
     }
 
-    /// Why a choice and an answer do not match, if they do not.
-    pub(super) fn violation(
-        &mut self,
-        choice: &[Mass],
-        answer: &[Mass],
-        related: impl Fn(StateId, StateId) -> bool,
-    ) -> Result<Option<Violation>> {
-        for (from, to, side) in [(choice, answer, Side::Forth), (answer, choice, Side::Back)] {
-            let pair = |a, b| if side == Side::Forth { (a, b) } else { (b, a) };
-            if self.send_all(from, to, |a, b| related(pair(a, b).0, pair(a, b).1))? {
-                continue;
-            }
-            // A minimum cut: the sources reached have filled all targets that they are related to.
-            let stuck = self.reached.iter().map(|&i| from[i as usize].state);
-            let targets = to.iter().zip(self.targets.iter());
-            let apart = targets.filter_map(|(u, target)| (target.via == NONE).then_some(u.state));
-            let stuck = self.meter.collect(stuck)?;
-            let apart = self.meter.collect(apart)?;
-            let (system, spec) = match side {
-                Side::Forth => (stuck, apart),
-                _ => (apart, stuck),
-            };
-            return Ok(Some(Violation { side, system, spec }));
-        }
-        Ok(None)
+    /// After a success: whether every target is all but filled.
+    pub(super) fn fills(&self, to: &[Mass]) -> bool {
+        let mut targets = to.iter().zip(self.targets.iter());
+        targets.all(|(u, target)| target.room - target.slack < u.probability * self.tolerance / 2.0)
     }
 
-    /// Whether all of `from` fits into `to`.
-    fn send_all(
+    /// After a failure, a minimum cut: sources that have filled all targets that they are related
+    /// to, and the other targets.
+    pub(super) fn cut(&self, from: &[Mass], to: &[Mass]) -> Result<[Buffer<StateId>; 2]> {
+        let stuck = self.reached.iter().map(|&i| from[i as usize].state);
+        let targets = to.iter().zip(self.targets.iter());
+        let apart = targets.filter_map(|(u, target)| (target.via == NONE).then_some(u.state));
+        Ok([self.meter.collect(stuck)?, self.meter.collect(apart)?])
+    }
+
+    /// Whether all of `from` fits into `to`. `related` is asked only about outcomes with one label.
+    pub(super) fn send_all(
         &mut self,
         from: &[Mass],
         to: &[Mass],
@@ -176,11 +124,8 @@ impl<'a> Flow<'a> {
             let sources = start..start + run.len();
             let targets = to.partition_point(|u| u.label < run[0].label)
                 ..to.partition_point(|u| u.label <= run[0].label);
-            for (i, t) in sources
-                .clone()
-                .zip(run)
-                .filter(|(_, t)| t.partner.0 != NONE)
-            {
+            let partnered = sources.clone().zip(run);
+            for (i, t) in partnered.filter(|(_, t)| t.partner.0 != NONE) {
                 if let Ok(j) = to[targets.clone()].binary_search_by_key(&t.partner, |u| u.partner) {
                     let j = targets.start + j;
                     self.send_greedily(i..i + 1, j..j + 1, related)?;

@@ -1,15 +1,30 @@
 //! A choice against an answer, by their probabilities.
+//!
+//! With a tolerance ε, μ matches ν if μ(X) ≤ (1 + ε) ν(R(X)) for all X, which is *forth*, and
+//! ν(Y) ≤ (1 + ε) μ(R⁻¹(Y)) for all Y, which is *back*. For ε = 0 the two say the same. Otherwise it
+//! takes both to keep a small probability from hiding in the tolerance of a large one.
 
-use super::flow::{Flow, Mass, Violation};
+use super::flow::{Flow, Mass};
 use crate::base::{Buffer, Meter, NONE, Result};
 use crate::model::StateId;
-use crate::refinement::game::{Challenge, Labelling, Spec};
+use crate::question::evidence::Side;
+use crate::refinement::game::{Challenge, Label, Labelling, Pair, Spec};
+
+/// Outcomes of a choice and of its answer of which no two are related, and which are so likely that
+/// the two do not match.
+pub(super) struct Violation {
+    pub(super) side: Side,
+    pub(super) system: Buffer<StateId>,
+    pub(super) spec: Buffer<StateId>,
+}
 
 pub(crate) struct Matcher<'a> {
     meter: &'a Meter,
     flow: Flow<'a>,
     choice: Buffer<Mass>,
     answer: Buffer<Mass>,
+    /// After a match: the pairs that it rests on.
+    pub(crate) support: Buffer<Pair>,
 }
 
 impl<'a> Matcher<'a> {
@@ -19,6 +34,7 @@ impl<'a> Matcher<'a> {
             flow: Flow::new(tolerance, meter),
             choice: meter.buffer(),
             answer: meter.buffer(),
+            support: meter.buffer(),
         }
     }
 
@@ -31,65 +47,93 @@ impl<'a> Matcher<'a> {
     ) -> Result<()> {
         let partner = |state| partner(state).unwrap_or(StateId(NONE));
         self.meter.tick(challenge.may.len())?;
-        sort_into(
-            &mut self.choice,
-            challenge.may,
-            challenge.probabilities,
-            labelling,
-            partner,
-        )
+        let outcomes = challenge
+            .may
+            .iter()
+            .map(|&t| (labelling.of(t), partner(t), t));
+        sort_into(&mut self.choice, outcomes, challenge.probabilities)
     }
 
     pub(crate) fn set_answer(&mut self, spec: &Spec, answer: u32) -> Result<()> {
-        let outcomes = spec.outcomes(answer);
+        let outcomes = spec.outcomes(answer).iter().map(|&u| (spec.label(u), u, u));
         self.meter.tick(outcomes.len())?;
-        sort_into(
-            &mut self.answer,
-            outcomes,
-            spec.probabilities(answer),
-            &spec.labelling,
-            |state| state,
-        )
+        sort_into(&mut self.answer, outcomes, spec.probabilities(answer))
     }
 
-    /// If the two match, the pairs that one flow rests on.
-    pub(crate) fn support(
-        &mut self,
-        related: impl Fn(StateId, StateId) -> bool,
-    ) -> Result<Option<&[(StateId, StateId)]>> {
-        let matches = self.flow.matches(&self.choice, &self.answer, related)?;
-        Ok(matches.then_some(&self.flow.support))
+    /// Whether one half of the match holds.
+    #[inline]
+    fn send(&mut self, side: Side, related: &impl Fn(Pair) -> bool) -> Result<bool> {
+        let (from, to) = oriented(side, &self.choice, &self.answer);
+        self.flow
+            .send_all(from, to, |a, b| related(pair(side, a, b)))
+    }
+
+    #[inline]
+    pub(crate) fn matches(&mut self, related: impl Fn(Pair) -> bool) -> Result<bool> {
+        self.support.clear();
+        for side in [Side::Forth, Side::Back] {
+            if !self.send(side, &related)? {
+                return Ok(false);
+            }
+            let (from, to) = oriented(side, &self.choice, &self.answer);
+            let pair = |(i, j): (usize, usize)| pair(side, from[i].state, to[j].state);
+            self.support.extend(self.flow.used_edges().map(pair))?;
+            // A flow that all but fills every target shows back too.
+            if self.flow.fills(to) {
+                break;
+            }
+        }
+        self.support.make_set();
+        Ok(true)
     }
 
     /// Why the two do not match, if they do not.
     pub(super) fn violation(
         &mut self,
-        related: impl Fn(StateId, StateId) -> bool,
+        related: impl Fn(Pair) -> bool,
     ) -> Result<Option<Violation>> {
-        self.flow.violation(&self.choice, &self.answer, related)
+        for side in [Side::Forth, Side::Back] {
+            if !self.send(side, &related)? {
+                let (from, to) = oriented(side, &self.choice, &self.answer);
+                let [stuck, apart] = self.flow.cut(from, to)?;
+                let (system, spec) = oriented(side, stuck, apart);
+                return Ok(Some(Violation { side, system, spec }));
+            }
+        }
+        Ok(None)
     }
 }
 
+/// Turns the system's and the specification's into the source and the target of a flow, or back.
+#[inline]
+fn oriented<T>(side: Side, first: T, second: T) -> (T, T) {
+    match side {
+        Side::Forth => (first, second),
+        Side::Back => (second, first),
+    }
+}
+
+#[inline]
+fn pair(side: Side, source: StateId, target: StateId) -> Pair {
+    let (system, spec) = oriented(side, source, target);
+    Pair { system, spec }
+}
+
+/// Each of `outcomes` is a label, a partner and a state.
 fn sort_into(
     masses: &mut Buffer<Mass>,
-    states: &[StateId],
+    outcomes: impl ExactSizeIterator<Item = (Label, StateId, StateId)>,
     probabilities: &[f64],
-    labelling: &Labelling,
-    partner: impl Fn(StateId) -> StateId,
 ) -> Result<()> {
-    debug_assert_eq!(states.len(), probabilities.len());
+    debug_assert_eq!(outcomes.len(), probabilities.len());
+    let mass = |((label, partner, state), &probability)| Mass {
+        label,
+        partner,
+        state,
+        probability,
+    };
     masses.clear();
-    masses.extend(
-        states
-            .iter()
-            .zip(probabilities)
-            .map(|(&state, &probability)| Mass {
-                label: labelling.of(state),
-                partner: partner(state),
-                state,
-                probability,
-            }),
-    )?;
+    masses.extend(outcomes.zip(probabilities).map(mass))?;
     masses.sort_unstable_by_key(|mass| (mass.label, mass.partner, mass.state));
     Ok(())
 }

@@ -9,5 +9,4 @@ mod attack;
 mod flow;
 mod matcher;
 
-pub(super) use attack::StrongAttacker;
 pub(super) use matcher::Matcher;
