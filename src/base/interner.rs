@@ -8,7 +8,6 @@ use super::{Account, Buffer, IndexTable, Lists, Meter, Result, hash_of};
 #[derive(Debug)]
 pub(crate) struct RowInterner<T> {
     width: usize,
-    len: usize,
     rows: Buffer<T>,
     table: IndexTable,
 }
@@ -17,14 +16,13 @@ impl<T: Copy + Eq + Hash> RowInterner<T> {
     pub(crate) fn new(width: usize, account: &Account) -> Self {
         Self {
             width,
-            len: 0,
             rows: Buffer::new(account),
             table: IndexTable::new(account),
         }
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.len
+        self.table.len()
     }
 
     #[inline]
@@ -54,7 +52,6 @@ impl<T: Copy + Eq + Hash> RowInterner<T> {
         self.rows.reserve(row.len())?;
         let index = self.table.insert(hash, meter)?;
         self.rows.extend_from_slice(row)?;
-        self.len += 1;
         Ok((index, true))
     }
 

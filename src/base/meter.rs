@@ -14,14 +14,10 @@ const REPORT_INTERVAL: Duration = Duration::from_millis(50);
 impl Budget {
     /// Fails if the token is set or the deadline has passed: for a caller's own long loops.
     pub fn poll(&self) -> Result<()> {
-        let (cancel, deadline) = (self.cancel.clone(), self.deadline);
-        Self {
-            cancel,
-            deadline,
-            ..Self::default()
-        }
-        .start(Phase::Exploring)
-        .poll()
+        let mut budget = self.clone();
+        budget.time_limit = None;
+        budget.progress = None;
+        budget.start(Phase::Exploring).poll()
     }
 
     /// Starts the clock for one call.
@@ -75,13 +71,10 @@ impl Meter {
     /// A meter for another thread, with the same account and deadline. In place of the caller's
     /// token and callback, which stay with this one, `token` stops it.
     pub(crate) fn fork(&self, token: CancelToken) -> Self {
-        let (account, deadline) = (self.account().clone(), self.deadline);
-        let budget = Budget {
-            account,
-            deadline,
-            ..Budget::default()
-        };
-        budget.cancel_token(token).start(self.phase.get())
+        let mut meter = self.memory_only();
+        meter.budget.cancel = Some(token);
+        meter.deadline = self.deadline;
+        meter
     }
 
     /// Books `steps` of work, and now and then looks whether to stop.

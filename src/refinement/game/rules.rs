@@ -168,7 +168,7 @@ impl<'a> Game<'a> {
     }
 
     /// The label that has just this proposition, or none if it is not observed.
-    pub(super) fn label_of(&self, proposition: &str) -> Result<Label> {
+    pub(crate) fn label_of(&self, proposition: &str) -> Result<Label> {
         let observed = &self.question.settings().propositions;
         match observed.binary_search_by(|name| name.as_str().cmp(proposition)) {
             Ok(position) => self.labels.borrow_mut().single(position, self.meter),

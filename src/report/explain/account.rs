@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::scene::Scene;
 use super::wording::{self, counted, list, quoted};
-use super::{divergence, ending, hints};
+use super::{divergence, ending, hints, strong};
 use crate::base::{Buffer, Result};
 use crate::question::evidence::{Answer, Attack, Node, NodeId, Part, Side};
 
@@ -77,9 +77,8 @@ impl<'a> Play<'a> {
         while let Some(node) = next {
             scene.meter.tick(8)?;
             nodes.push(node)?;
-            let mut children = scene.node(node).parts().flat_map(|part| part.children);
-            next = (children.find(|child| height(child) > 0 && height(child) + 1 == height(&node)))
-                .copied();
+            let is_next = |child: &NodeId| height(child) > 0 && height(child) + 1 == height(&node);
+            next = scene.children(scene.node(node)).map(Node::id).find(is_next);
         }
         Ok(Self {
             scene,
@@ -99,10 +98,10 @@ impl<'a> Play<'a> {
         let (scene, count) = (self.scene, self.nodes.len() - 1);
         let uneventful = |step: usize| {
             let (node, child) = (self.at(step), self.at(step + 1));
-            let mut children = node.parts().flat_map(|part| part.children);
+            let mut children = scene.children(node).map(Node::id);
             node.spec_state() == child.spec_state()
                 && !scene.is_command(node)
-                && children.all(|&other| other == child.id() || self.heights[other.index()] == 0)
+                && children.all(|other| other == child.id() || self.heights[other.index()] == 0)
         };
         let alike = |first: Node<'a>, second: Node<'a>| {
             let movers = |node: Node<'a>| node.moves().map(|(mover, _)| mover);
@@ -117,11 +116,8 @@ impl<'a> Play<'a> {
             }
             scene.meter.tick(16)?;
             rows.push(start)?;
-            start = if end - start < MIN_RUN {
-                start + 1
-            } else {
-                end
-            };
+            let is_run = end - start >= MIN_RUN;
+            start = if is_run { end } else { start + 1 };
         }
         rows.push(count)?;
         Ok(rows)
@@ -170,15 +166,12 @@ impl<'a> Play<'a> {
     fn notes(&self, node: Node<'a>, child: Node<'a>) -> Result<Vec<String>> {
         let scene = self.scene;
         let mut notes = Vec::new();
-        let leading = node.parts().find(|p| p.children.contains(&child.id()));
-        if let Some(note) =
-            leading.map_or(Ok(None), |part| super::strong::note(scene, node, part))?
-        {
-            notes.push(note);
-        } else if leading.is_some_and(|part| part.side == Side::Back && self.spec_branches(part)) {
-            notes.push(
-                "(no outcome of the system matches this outcome of the specification)".into(),
-            );
+        if let Some(part) = node.parts().find(|p| p.children.contains(&child.id())) {
+            notes.extend(strong::note(scene, node, part)?);
+            if notes.is_empty() && part.side == Side::Back && self.spec_branches(part) {
+                let note = "(no outcome of the system matches this outcome of the specification)";
+                notes.push(note.into());
+            }
         }
         let mut others = scene.meter.buffer();
         for part in node.parts() {
@@ -187,7 +180,7 @@ impl<'a> Play<'a> {
             others.extend(part.children.iter().copied().filter(lasting))?;
         }
         others.make_set();
-        for other in others.iter().take(MAX_ALTERNATIVES).map(|&o| scene.node(o)) {
+        for other in scene.nodes(&others).take(MAX_ALTERNATIVES) {
             let mut changes = Vec::new();
             if other.system_state() != child.system_state() {
                 changes.push(scene.system_change(node, other));

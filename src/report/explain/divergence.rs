@@ -2,9 +2,8 @@
 //! silent for ever.
 
 use super::scene::Scene;
-use super::wording::{self, counted, list};
+use super::wording::{counted, list};
 use crate::base::{Buffer, Result};
-use crate::model::StateId;
 use crate::question::evidence::{Attack, Node, NodeId};
 
 /// How many of its states are told.
@@ -12,103 +11,81 @@ const MAX_STATES: usize = 12;
 
 /// For a node of an end component.
 pub(super) fn push<'a>(scene: &Scene<'a>, entry: Node<'a>, lines: &mut Vec<String>) -> Result<()> {
-    let members = entry
-        .end_component()
-        .map_or(0..0, |nodes| nodes.start.0..nodes.end.0);
     let (mut told, mut steps) = (vec![entry.id()], Vec::new());
     while let Some(&id) = told.get(steps.len()).filter(|_| steps.len() < MAX_STATES) {
         let node = scene.node(id);
         let outcomes = outcomes(scene, node)?;
-        let mut number = |id: NodeId| {
-            if !told.contains(&id) && told.len() <= MAX_STATES {
-                told.push(id);
+        let outcome = |&next: &Node| {
+            if !told.contains(&next.id()) && told.len() <= MAX_STATES {
+                told.push(next.id());
             }
-            told.iter()
-                .take(MAX_STATES)
-                .position(|&earlier| earlier == id)
+            let change = scene.system_change(node, next);
+            match told.iter().take(MAX_STATES).position(|&t| t == next.id()) {
+                Some(position) if next.id() != id => format!("{change} (to {})", letter(position)),
+                _ => change,
+            }
         };
-        let outcome = |&next: &Node| match number(next.id()) {
-            Some(position) if next.id() != id => format!(
-                "{} (to {})",
-                scene.system_change(node, next),
-                letter(position)
-            ),
-            _ => scene.system_change(node, next),
-        };
+        let outcomes = list(outcomes.iter(), ", or ", outcome);
         let step = match node.attack() {
             Attack::Deadlock => "it is deadlocked".into(),
-            _ => format!(
-                "{}  {}",
-                scene.step_name(node),
-                list(outcomes.iter(), ", or ", outcome)
-            ),
+            _ => format!("{}  {outcomes}", scene.step_name(node)),
         };
         steps.push((node, step));
     }
 
-    let states = if told.len() > MAX_STATES {
-        members.len()
-    } else {
-        told.len()
+    let states = match told.len() > MAX_STATES {
+        true => members(entry).len(),
+        false => told.len(),
     };
-    let place = if states == 1 {
-        "that state".into()
-    } else {
-        counted(states, "state")
+    let place = match states {
+        1 => "that state".into(),
+        _ => counted(states, "state"),
     };
     lines.push(match (entry.attack(), scene.settings.fair) {
         (Attack::Deadlock, _) => "There the system deadlocks, so it stays where it is for ever.".into(),
         (_, false) => format!("From there the system can stay silent for ever, in {place}, if the scheduler chooses so:"),
         (_, true) => format!("From there the system stays silent for ever, in {place}, whatever the scheduler chooses. For instance:"),
     });
-    for (position, (node, step)) in steps
-        .iter()
-        .enumerate()
-        .filter(|_| entry.attack() != Attack::Deadlock)
-    {
-        match states {
-            1 => lines.push(format!("    {step}")),
-            _ => lines.push(format!(
-                "    {}. in {}\n       {step}",
-                letter(position),
-                scene.system_state(*node, "; ")
-            )),
-        }
+    let shown = steps.iter().filter(|_| entry.attack() != Attack::Deadlock);
+    for (position, (node, step)) in shown.enumerate() {
+        let state = scene.system_state(*node, "; ");
+        lines.push(match states {
+            1 => format!("    {step}"),
+            _ => format!("    {}. in {state}\n       {step}", letter(position)),
+        });
     }
     if states > MAX_STATES {
         lines.push("    and so on".into());
     }
-    let choices = scene
-        .spec
-        .state(entry.spec_state())
-        .into_iter()
-        .flat_map(|state| state.choices());
-    let mut actions = scene
-        .meter
-        .collect(choices.map(|choice| choice.action_name()))?;
-    actions.make_set();
     lines.push(format!(
         "The specification cannot wait for ever in {}: it must go on with {}.",
         scene.spec_state(entry),
-        list(actions.iter(), " or ", |action| wording::action(action))
+        scene.offer(scene.spec, entry.spec_state(), " or ")?
     ));
-    lines.extend(scene.counterexample.holds_if_fair().map_or_else(
-        || (!scene.settings.fair).then_some("Hint: if schedulers are fair, pass --fair; it was not found out whether the check holds then."),
-        |holds| Some(if holds { "Hint: only an unfair scheduler does that. With --fair the check holds." } else { "The check fails with --fair too." }),
-    ).map(String::from));
+    let hint = match scene.counterexample.holds_if_fair() {
+        Some(true) => "Hint: only an unfair scheduler does that. With --fair the check holds.",
+        Some(false) => "The check fails with --fair too.",
+        None if scene.settings.fair => return Ok(()),
+        None => {
+            "Hint: if schedulers are fair, pass --fair; it was not found out whether the check holds then."
+        }
+    };
+    lines.push(hint.into());
     Ok(())
+}
+
+/// The nodes of a node's end component, if it has one.
+fn members(node: Node) -> std::ops::Range<u32> {
+    let nodes = node.end_component().unwrap_or_default();
+    nodes.start.0..nodes.end.0
 }
 
 /// The nodes of its end component that a node's attack leads to.
 pub(super) fn outcomes<'a>(scene: &Scene<'a>, node: Node<'a>) -> Result<Buffer<Node<'a>>> {
-    let members = node
-        .end_component()
-        .map_or(0..0, |nodes| nodes.start.0..nodes.end.0);
-    scene.meter.tick(members.len() * scene.system.len())?;
-    let all = members.map(|id| scene.node(NodeId(id)));
-    scene
-        .meter
-        .collect(all.filter(|&other| is_outcome(scene, node, other)))
+    scene.meter.tick(members(node).len() * scene.system.len())?;
+    let all = members(node).map(|id| scene.node(NodeId(id)));
+    let outcomes = all.filter(|&other| is_outcome(scene, node, other));
+    scene.meter.collect(outcomes)
 }
 
 fn letter(position: usize) -> char {
@@ -118,19 +95,14 @@ fn letter(position: usize) -> char {
 /// Whether the attack at `node` can lead to the system's state of `other`.
 fn is_outcome(scene: &Scene, node: Node, other: Node) -> bool {
     let mut moves = node.moves().peekable();
-    let sides = node
+    let mut sides = node
         .system_state()
         .iter()
         .zip(other.system_state())
-        .enumerate();
-    let is_reached = |(component, (old, new)): (usize, (&StateId, &StateId))| match moves
-        .next_if(|&(mover, _)| mover == component)
-    {
-        Some((_, choice)) => scene.system[component]
-            .graph()
-            .successors(choice)
-            .contains(new),
+        .zip(0..);
+    let is_reached = |((old, new), side)| match moves.next_if(|&(mover, _)| mover == side) {
+        Some((mover, choice)) => scene.system[mover].graph().successors(choice).contains(new),
         None => old == new,
     };
-    node.spec_state() == other.spec_state() && { sides }.all(is_reached)
+    node.spec_state() == other.spec_state() && sides.all(is_reached)
 }

@@ -1,13 +1,12 @@
 //! Graphviz pictures of counterexamples and of small models.
 
-use std::fmt::{self, Write as _};
 use std::io::Write;
 
 use super::scene::Scene;
 use super::wording::{self, list, plain};
 use super::{Output, divergence};
 use crate::base::{Error, Meter, Result};
-use crate::model::{Choice, Kind, Model};
+use crate::model::{Choice, Kind, Model, StateId};
 use crate::question::evidence::{Answer, Attack, Node, Side};
 
 /// Graphviz cannot lay out more in any useful time.
@@ -32,25 +31,11 @@ fn write_legend(text: &str, out: &mut Output) -> Result<()> {
     Ok(writeln!(out, "  graph [label=\"\\l{text}\", {style}];")?)
 }
 
-/// Text as a DOT string.
-struct Label<'a>(&'a str);
-
-impl fmt::Display for Label<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_char('"')?;
-        let mut rest = self.0;
-        while let Some(position) = rest.find(['"', '\\', '\n', '&']) {
-            f.write_str(&rest[..position])?;
-            f.write_str(match rest.as_bytes()[position] {
-                b'"' => "\\\"",
-                b'\\' => "\\\\",
-                b'\n' => "\\n",
-                _ => "&amp;",
-            })?;
-            rest = &rest[position + 1..];
-        }
-        write!(f, "{rest}\"")
-    }
+/// The attribute that shows a text.
+fn label(text: &str) -> String {
+    let text = text.replace('\\', "\\\\").replace('"', "\\\"");
+    let text = text.replace('\n', "\\n").replace('&', "&amp;");
+    format!("label=\"{text}\"")
 }
 
 /// A box per pair. An attack with several parts fans out from a dot, one edge per answer.
@@ -63,45 +48,38 @@ pub(super) fn write_counterexample(scene: &Scene, out: &mut Output) -> Result<()
         writeln!(out, "  start -> n{root};")?;
     }
     for node in scene.counterexample.nodes().rev() {
-        let (system, spec) = (scene.system_state(node, "\n"), scene.spec_state(node));
-        let mut label = format!("{system}\nspecification: {spec}");
+        let id = node.id();
+        let system = scene.system_state(node, "\n");
+        let mut text = format!("{system}\nspecification: {}", scene.spec_state(node));
         let attack = scene.step_name(node);
         let diverges = node.end_component().is_some();
         let is_leaf = diverges || node.parts().len() == 0;
         if node.attack() == Attack::Propositions {
-            label += &format!("\n\n{}", scene.mismatch(node, "\n")?);
+            text += &format!("\n\n{}", scene.mismatch(node, "\n")?);
         } else if diverges {
-            label += "\n\ncan stay silent for ever";
+            text += "\n\ncan stay silent for ever";
         } else if is_leaf {
-            label += &format!("\n\nno answer to {attack}");
+            text += &format!("\n\nno answer to {attack}");
         }
-        scene.meter.tick(64 + label.len())?;
+        scene.meter.tick(64 + text.len())?;
         let style = if is_leaf { FAILED } else { "" };
-        writeln!(out, "  n{} [label={}{style}];", node.id(), Label(&label))?;
+        writeln!(out, "  n{id} [{}{style}];", label(&text))?;
+        let attack = label(&format!(" {attack}"));
         write_parts(scene, node, &attack, out)?;
         for next in divergence::outcomes(scene, node)?.iter() {
-            writeln!(
-                out,
-                "  n{} -> n{} [label={}, color=red];",
-                node.id(),
-                next.id(),
-                Label(&format!(" {attack}"))
-            )?;
+            writeln!(out, "  n{id} -> n{} [{attack}, color=red];", next.id())?;
         }
     }
     Ok(writeln!(out, "}}")?)
 }
 
+/// `attack` is a [`label`].
 fn write_parts(scene: &Scene, node: Node, attack: &str, out: &mut Output) -> Result<()> {
     let id = node.id();
     let fans_out = node.parts().map(|part| part.children.len()).sum::<usize>() > 1;
     if fans_out {
         writeln!(out, "  a{id} [shape=point];")?;
-        writeln!(
-            out,
-            "  n{id} -> a{id} [label={}, arrowhead=none];",
-            Label(&format!(" {attack}"))
-        )?;
+        writeln!(out, "  n{id} -> a{id} [{attack}, arrowhead=none];")?;
     }
     for part in node.parts() {
         let answer = match part.answer {
@@ -110,8 +88,8 @@ fn write_parts(scene: &Scene, node: Node, attack: &str, out: &mut Output) -> Res
             Answer::Choice(choice) => format!("{} #{choice}", plain(scene.spec_action(choice))),
         };
         let (source, label) = match fans_out {
-            true => ('a', format!(" {}", answer.trim_start())),
-            false => ('n', format!(" {attack}")),
+            true => ('a', label(&format!(" {}", answer.trim_start()))),
+            false => ('n', attack.into()),
         };
         let style = match part.side {
             Side::Back => ", style=dashed",
@@ -119,11 +97,7 @@ fn write_parts(scene: &Scene, node: Node, attack: &str, out: &mut Output) -> Res
         };
         for child in part.children {
             scene.meter.tick(32)?;
-            writeln!(
-                out,
-                "  {source}{id} -> n{child} [label={}{style}];",
-                Label(&label)
-            )?;
+            writeln!(out, "  {source}{id} -> n{child} [{label}{style}];")?;
         }
     }
     Ok(())
@@ -137,35 +111,28 @@ pub(super) fn write_model(model: &Model, out: &mut Output, meter: &Meter) -> Res
             model.state_count()
         )));
     }
-    writeln!(
-        out,
-        "digraph {} {{\n  rankdir=LR;\n{PREAMBLE}",
-        model.kind()
-    )?;
-    let fork = match model.kind() {
+    let kind = model.kind();
+    writeln!(out, "digraph {kind} {{\n  rankdir=LR;\n{PREAMBLE}")?;
+    let fork = match kind {
         Kind::Mdp => "dot: chance picks a dashed arrow",
         Kind::Game => "diamond: Player 2 picks a dashed arrow",
     };
     write_legend(&format!("{MODEL_LEGEND}{fork}\\l"), out)?;
     for state in model.initial_states() {
-        writeln!(
-            out,
-            "  i{state} [shape=none, label=\"\", width=0];\n  i{state} -> s{state};"
-        )?;
+        writeln!(out, "  i{state} [shape=none, label=\"\", width=0];")?;
+        writeln!(out, "  i{state} -> s{state};")?;
     }
     for state in model.states() {
         meter.tick(64 + model.proposition_count())?;
-        let mut label = wording::state(model, state.id());
-        let names = state
-            .propositions()
-            .filter_map(|p| model.proposition_name(p));
+        let mut text = wording::state(model, state.id());
+        let names = (state.propositions()).filter_map(|p| model.proposition_name(p));
         let names = list(names, ", ", plain);
         if !names.is_empty() {
-            label += &format!("\n{{{names}}}");
+            text += &format!("\n{{{names}}}");
         }
-        writeln!(out, "  s{} [label={}];", state.id(), Label(&label))?;
+        writeln!(out, "  s{} [{}];", state.id(), label(&text))?;
         for choice in state.choices() {
-            write_choice(model, &format!("s{}", state.id()), choice, out, meter)?;
+            write_choice(model, state.id(), choice, out, meter)?;
         }
     }
     Ok(writeln!(out, "}}")?)
@@ -173,41 +140,28 @@ pub(super) fn write_model(model: &Model, out: &mut Output, meter: &Meter) -> Res
 
 fn write_choice(
     model: &Model,
-    source: &str,
+    source: StateId,
     choice: Choice,
     out: &mut Output,
     meter: &Meter,
 ) -> Result<()> {
-    let (id, action) = (choice.id(), plain(choice.action_name()));
+    let id = choice.id();
+    let action = label(&plain(choice.action_name()));
     meter.tick(64)?;
     if let [only] = choice.successors() {
-        return Ok(writeln!(
-            out,
-            "  {source} -> s{only} [label={}];",
-            Label(&action)
-        )?);
+        return Ok(writeln!(out, "  s{source} -> s{only} [{action}];")?);
     }
     let shape = match model.kind() {
         Kind::Mdp => "point",
         Kind::Game => "diamond, style=solid, label=\"\", width=0.15, height=0.15",
     };
     writeln!(out, "  c{id} [shape={shape}];")?;
-    writeln!(
-        out,
-        "  {source} -> c{id} [label={}, arrowhead=none];",
-        Label(&action)
-    )?;
+    writeln!(out, "  s{source} -> c{id} [{action}, arrowhead=none];")?;
+    let known = (choice.probabilities()).filter(|_| !model.lacks_probabilities());
     for (position, successor) in choice.successors().iter().enumerate() {
         meter.tick(32)?;
-        let known = choice
-            .probabilities()
-            .filter(|_| !model.lacks_probabilities());
-        let label = known.map(|all| probability(all[position]));
-        let label = label.unwrap_or_default();
-        writeln!(
-            out,
-            "  c{id} -> s{successor} [label=\"{label}\", style=dashed];"
-        )?;
+        let label = label(&known.map_or(String::new(), |all| probability(all[position])));
+        writeln!(out, "  c{id} -> s{successor} [{label}, style=dashed];")?;
     }
     Ok(())
 }

@@ -1,13 +1,9 @@
 //! The end of the account: what the specification cannot match.
 
 use super::scene::Scene;
-use super::wording::{self, counted, list, quoted};
+use super::wording::{self, MAX_SHOWN, counted, list};
 use crate::base::Result;
-use crate::model::{Model, StateId};
-use crate::question::evidence::{Answer, Attack, Node, NodeId, Part, Side};
-
-/// How many answers are told, and how many outcomes of each.
-const MAX_SHOWN: usize = 4;
+use crate::question::evidence::{Attack, Node, NodeId, Side};
 
 struct Ending<'a, 's> {
     scene: &'s Scene<'a>,
@@ -31,7 +27,7 @@ pub(super) fn push<'a>(scene: &Scene<'a>, node: Node<'a>, lines: &mut Vec<String
     let tuple = |child: &NodeId| scene.node(*child).system_state();
     // One outcome of the system's is compared with all of the specification's.
     let simple = children.iter().all(|c| tuple(c) == tuple(&children[0]))
-        && (node.parts()).all(|part| part.side == Side::Forth || is_certain(scene, part));
+        && (node.parts()).all(|part| part.side == Side::Forth || scene.is_certain(part));
     let outcome = children
         .first()
         .filter(|_| simple || scene.outcome_count(node) == 1);
@@ -51,25 +47,9 @@ pub(super) fn push<'a>(scene: &Scene<'a>, node: Node<'a>, lines: &mut Vec<String
     }
 }
 
-/// Whether the answer has one outcome.
-pub(super) fn is_certain(scene: &Scene, part: Part) -> bool {
-    match part.answer {
-        Answer::Choice(choice) => scene.spec.graph().successors(choice).len() == 1,
-        answer => answer == Answer::Stay,
-    }
-}
-
 impl Ending<'_, '_> {
     fn push(&mut self, line: impl Into<String>) {
         self.lines.push(line.into());
-    }
-
-    /// The actions of a state, if it has any.
-    fn offer(&self, model: &Model, state: StateId) -> Result<Option<String>> {
-        let choices = model.state(state).into_iter().flat_map(|s| s.choices());
-        let mut actions = self.scene.meter.collect(choices.map(|c| c.action_name()))?;
-        actions.make_set();
-        Ok((!actions.is_empty()).then(|| list(actions.iter(), ", ", |a| wording::action(a))))
     }
 
     fn deadlock(&mut self) -> Result<()> {
@@ -77,9 +57,9 @@ impl Ending<'_, '_> {
         self.push("There the system deadlocks, so it stays where it is for ever.");
         let mut waiting = 0;
         for (component, &state) in self.node.system_state().iter().enumerate() {
-            let offer = self.offer(&scene.system[component], state)?;
-            waiting += usize::from(offer.is_some());
-            if let Some(offer) = offer.filter(|_| waiting <= 2 * MAX_SHOWN) {
+            let offer = scene.offer(&scene.system[component], state, ", ")?;
+            waiting += usize::from(!offer.is_empty());
+            if !offer.is_empty() && waiting <= 2 * MAX_SHOWN {
                 let name = scene.component_name(component);
                 self.push(format!("    {name} waits for {offer}"));
             }
@@ -93,10 +73,8 @@ impl Ending<'_, '_> {
     /// The attack, and the outcome that is not matched if that is always the same.
     fn choice(&mut self, outcome: Option<Node>) {
         let (scene, node) = (self.scene, self.node);
-        let mut line = format!(
-            "There the system can take {}",
-            wording::action(scene.action(node))
-        );
+        let action = wording::action(scene.action(node));
+        let mut line = format!("There the system can take {action}");
         if scene.system.len() > 1 && outcome.is_none() {
             let movers = list(node.moves(), ", ", |(c, _)| scene.component_name(c));
             line += &format!(" (by {movers})");
@@ -113,15 +91,14 @@ impl Ending<'_, '_> {
     }
 
     fn no_answer(&mut self) -> Result<()> {
-        let reason = match self.offer(self.scene.spec, self.node.spec_state())? {
-            Some(offer) => format!("it offers only {offer}"),
-            None => "it is deadlocked".into(),
-        };
-        self.push(format!("The specification has no answer: {reason}."));
-        let mut choices = self.scene.spec.graph().choices(self.node.spec_state());
-        if self.scene.settings.is_progress()
-            && choices.any(|c| self.scene.settings.is_silent(self.scene.spec_action(c)))
-        {
+        let scene = self.scene;
+        let state = self.node.spec_state();
+        self.push(match &*scene.offer(scene.spec, state, ", ")? {
+            "" => "The specification has no answer: it is deadlocked.".into(),
+            offer => format!("The specification has no answer: it offers only {offer}."),
+        });
+        let is_silent = |choice| scene.settings.is_silent(scene.spec_action(choice));
+        if scene.settings.is_progress() && scene.spec.graph().choices(state).any(is_silent) {
             self.push("Its silent steps lead to no answer either, or to states that do not match the system's.");
         }
         Ok(())
@@ -135,41 +112,23 @@ impl Ending<'_, '_> {
             _ => format!("None of the specification's {count} answers matches:"),
         });
         for part in node.parts().take(MAX_SHOWN) {
-            let answer = match part.answer {
-                Answer::Choice(choice) => match scene.spec_action(choice) {
-                    "" => format!("choice {choice}"),
-                    action => format!("choice {choice} ({})", quoted(action)),
-                },
-                Answer::Any => "an answer after silent steps".into(),
-                _ => "standing still".into(),
+            let answer = scene.answer_name(part.answer);
+            let fault = match part.side {
+                Side::Forth => "misses an outcome of the system",
+                Side::Back => "has an outcome that the system lacks",
             };
-            let child = scene.node(part.children[0]);
-            let (fault, outcome) = match part.side {
-                Side::Forth => (
-                    "misses an outcome of the system",
-                    scene.system_change(node, child),
-                ),
-                Side::Back => (
-                    "has an outcome that the system lacks",
-                    scene.spec_change(node, child),
-                ),
-            };
+            let outcome = scene.unmatched_change(part.side, node, scene.node(part.children[0]));
             self.push(format!("    {answer} {fault} ({outcome})"));
             self.outcomes(part.children, part.side, "        ")?;
         }
-        if count > MAX_SHOWN {
-            self.push(format!(
-                "    and {}",
-                counted(count - MAX_SHOWN, "more answer")
-            ));
-        }
+        self.lines.extend(wording::more_answers(node));
         Ok(())
     }
 
     /// How each outcome of the other side differs.
     fn outcomes(&mut self, children: &[NodeId], side: Side, indent: &str) -> Result<()> {
         let (scene, node) = (self.scene, self.node);
-        for child in children.iter().take(MAX_SHOWN).map(|&c| scene.node(c)) {
+        for child in scene.nodes(children).take(MAX_SHOWN) {
             let condition = match side {
                 Side::Forth if child.spec_state() == node.spec_state() => "if it stays".into(),
                 Side::Forth => format!("if it goes {}", scene.spec_move(node, child)),

@@ -99,11 +99,8 @@ fn fallbacks<'q>(
             last.push(definition);
         }
     }
-    Ok(first
-        .into_iter()
-        .chain(of_system.iter().filter(is_needed))
-        .chain(last)
-        .collect())
+    first.extend(of_system.iter().filter(is_needed).chain(last));
+    Ok(first)
 }
 
 /// The models of a counterexample may have only some of a program's initial states.
@@ -129,12 +126,7 @@ fn spec_silent<'a>(scene: &Scene<'a>) -> Result<Vec<&'a str>> {
         used[action.index()] = true;
     }
     let silent = scene.settings.silent.iter().map(String::as_str);
-    let in_use = |name: &&str| {
-        scene
-            .spec
-            .find_action(name)
-            .is_some_and(|a| used[a.index()])
-    };
+    let in_use = |name: &&str| (scene.spec.find_action(name)).is_some_and(|a| used[a.index()]);
     Ok(silent.filter(in_use).take(MAX_LISTED + 1).collect())
 }
 

@@ -1,6 +1,5 @@
 //! Options that may be the cure, when the play suggests that the question was not the one meant.
 
-use super::ending::is_certain;
 use super::scene::Scene;
 use super::wording::{self, list, plain, quoted};
 use crate::base::Result;
@@ -52,7 +51,9 @@ fn silencing(scene: &Scene) -> Result<String> {
 fn deadlock(scene: &Scene, play: &[NodeId], last: Node) -> Option<String> {
     let settings = scene.settings;
     if !settings.is_progress()
-        && (play.iter()).any(|&node| scene.node(node).attack() == Attack::Deadlock)
+        && scene
+            .nodes(play)
+            .any(|node| node.attack() == Attack::Deadlock)
     {
         return Some("if the system may deadlock, pass --deadlock stop".into());
     }
@@ -67,23 +68,18 @@ fn deadlock(scene: &Scene, play: &[NodeId], last: Node) -> Option<String> {
 
 /// Some pair at the end differs only in propositions that one side does not know.
 fn unshared_propositions<'a>(scene: &Scene<'a>, last: Node<'a>) -> Result<Option<String>> {
-    let children = last.parts().flat_map(|part| part.children);
-    let leaves = children.map(|&child| scene.node(child)).chain([last]);
+    const MOST_NAMED: usize = 32;
+    let leaves = scene.children(last).chain([last]);
     for leaf in leaves.filter(|leaf| leaf.attack() == Attack::Propositions) {
-        if scene
-            .differences_at(leaf)?
-            .any(|difference| difference.shared)
-        {
+        if scene.differences_at(leaf)?.any(|d| d.shared) {
             continue;
         }
         let names = list(scene.differences_at(leaf)?, ", ", |d| quoted(d.name));
-        let shared = scene
-            .propositions()
-            .filter_map(|(p, both)| both.then_some(p));
-        let shared: Vec<String> = shared.take(33).map(plain).collect();
-        let option = match shared.len() {
-            33.. => "name the others with --observe".into(),
-            _ => format!("pass --observe {}", argument(&shared.join(","))),
+        let shared = scene.propositions().filter(|&(_, is_shared)| is_shared);
+        let shared = Vec::from_iter(shared.take(MOST_NAMED + 1).map(|(name, _)| plain(name)));
+        let option = match shared.len() > MOST_NAMED {
+            true => "name the others with --observe".into(),
+            false => format!("pass --observe {}", argument(&shared.join(","))),
         };
         return Ok(Some(format!(
             "only one side declares {names}; if that is not meant to be compared, {option}"
@@ -95,10 +91,7 @@ fn unshared_propositions<'a>(scene: &Scene<'a>, last: Node<'a>) -> Result<Option
 fn unanswered(scene: &Scene, last: Node) -> Option<String> {
     let (action, settings) = (scene.action(last), scene.settings);
     let action = &*settings.visible(action);
-    let is_known = scene
-        .spec
-        .alphabet()
-        .any(|name| settings.visible(name) == action);
+    let is_known = (scene.spec.alphabet()).any(|name| settings.visible(name) == action);
     if !settings.observe_actions || (!action.is_empty() && is_known) {
         return None;
     }
@@ -113,9 +106,9 @@ fn unanswered(scene: &Scene, last: Node) -> Option<String> {
 /// The specification had to move on a step that it does not know and that changes nothing observed.
 fn out_of_step(scene: &Scene, play: &[NodeId]) -> Result<Option<String>> {
     // Where the specification has an outcome that the system lacks, that is the likelier cause.
-    for part in play.iter().flat_map(|&node| scene.node(node).parts()) {
+    for part in scene.nodes(play).flat_map(Node::parts) {
         scene.meter.tick(4)?;
-        if part.side == Side::Back && !is_certain(scene, part) {
+        if part.side == Side::Back && !scene.is_certain(part) {
             return Ok(None);
         }
     }
@@ -136,12 +129,9 @@ fn out_of_step(scene: &Scene, play: &[NodeId]) -> Result<Option<String>> {
             continue;
         }
         let mut unseen = true;
-        for &child in node.parts().flat_map(|part| part.children) {
-            let target = scene.node(child).system_state();
-            unseen &= scene
-                .differences(target, node.spec_state())?
-                .next()
-                .is_none();
+        for child in scene.children(node) {
+            let mut differences = scene.differences(child.system_state(), node.spec_state())?;
+            unseen &= differences.next().is_none();
         }
         if unseen {
             return Ok(Some(internal(action)));
@@ -169,7 +159,7 @@ fn extra_outcomes(scene: &Scene, last: Node) -> Option<String> {
     let applies = scene.settings.relation == Relation::Combined
         && !scene.settings.is_progress()
         && last.parts().all(|part| part.side == Side::Back)
-        && last.parts().any(|part| !is_certain(scene, part));
+        && last.parts().any(|part| !scene.is_certain(part));
     applies.then(|| {
         "if only what is possible matters, and not what is certain, \
          --relation simulation lets the specification have more outcomes"

@@ -111,10 +111,8 @@ fn node_entry<'a>(node: Node<'a>, scene: &'a Scene<'a>) -> Result<NodeEntry<'a>>
 fn details<'a>(node: Node<'a>, scene: &'a Scene<'a>) -> Result<Details<'a>> {
     if node.attack() == Attack::Propositions {
         let only = |in_system: bool| -> Result<_> {
-            let differences = scene
-                .differences_at(node)?
-                .filter(|d| d.in_system == in_system);
-            Ok(differences.map(|difference| difference.name).collect())
+            let of_side = (scene.differences_at(node)?).filter(|d| d.in_system == in_system);
+            Ok(of_side.map(|difference| difference.name).collect())
         };
         return Ok(Details::Propositions {
             only_system: only(true)?,
@@ -167,19 +165,13 @@ fn part_entry<'a>(node: Node, part: Part, scene: &Scene<'a>) -> Result<PartEntry
 
 fn state_entry(model: &Model, state: StateId, scene: &Scene) -> Result<StateEntry> {
     let name = model.state(state).and_then(|state| state.name());
-    scene
-        .meter
-        .tick(32 + name.as_ref().map_or(0, String::len))?;
-    Ok(StateEntry {
-        state: state.0,
-        name,
-    })
+    let length = name.as_ref().map_or(0, String::len);
+    scene.meter.tick(32 + length)?;
+    let state = state.0;
+    Ok(StateEntry { state, name })
 }
 
 fn numbers(nodes: &[NodeId], scene: &Scene) -> Result<Vec<u32>> {
-    scene.meter.tick(8 + nodes.len())?;
-    Ok(scene
-        .meter
-        .collect(nodes.iter().map(|node| node.0))?
-        .into_vec())
+    scene.meter.tick(8 + 2 * nodes.len())?;
+    Ok(scene.meter.copy(bytemuck::cast_slice(nodes))?.into_vec())
 }

@@ -2,14 +2,13 @@
 
 use crate::base::{Buffer, Error, Lists, Meter, Result};
 use crate::model::{ChoiceId, Model, PropositionId, StateId};
-use crate::question::evidence::{Answer, Attack, Counterexample, Node, NodeId};
-use crate::question::{Part, Question, Settings};
+use crate::question::evidence::{Answer, Attack, Counterexample, Node, NodeId, Part};
+use crate::question::{Question, Settings};
 
 /// A counterexample whose indices all exist in the models.
 pub(super) struct Scene<'a> {
     pub(super) question: &'a Question,
     pub(super) system: &'a [Model],
-    pub(super) parts: &'a [Part],
     pub(super) spec: &'a Model,
     pub(super) settings: &'a Settings,
     pub(super) counterexample: &'a Counterexample,
@@ -49,21 +48,18 @@ impl<'a> Scene<'a> {
             }
             node.moves().for_each(|(mover, _)| moves[mover] = true);
         }
+        let mut in_spec = meter.buffer();
         let mut declarations = Lists::new(meter.account())?;
         for name in &settings.propositions {
             meter.tick(4 * system.len())?;
             let found = system.iter().map(|model| model.find_proposition(name));
             (declarations.items).extend(found.enumerate().filter_map(|(c, p)| Some((c, p?))))?;
             declarations.close()?;
+            in_spec.push(spec.find_proposition(name))?;
         }
-        let in_spec = settings
-            .propositions
-            .iter()
-            .map(|p| spec.find_proposition(p));
         Ok(Self {
             question,
             system,
-            parts: question.parts(),
             spec,
             settings,
             counterexample,
@@ -72,13 +68,30 @@ impl<'a> Scene<'a> {
             meter,
             active: meter.collect((0..system.len()).filter(|&c| moves[c]))?,
             declarations,
-            in_spec: meter.collect(in_spec)?,
+            in_spec,
         })
     }
 
     pub(super) fn node(&self, id: NodeId) -> Node<'a> {
         let node = self.counterexample.node(id);
         node.expect("roots and children are nodes")
+    }
+
+    pub(super) fn nodes(&self, ids: &[NodeId]) -> impl Iterator<Item = Node<'a>> {
+        ids.iter().map(|&id| self.node(id))
+    }
+
+    /// Those of all parts, perhaps with repeats.
+    pub(super) fn children(&self, node: Node<'a>) -> impl Iterator<Item = Node<'a>> {
+        node.parts().flat_map(|part| self.nodes(part.children))
+    }
+
+    /// Whether the answer has one outcome.
+    pub(super) fn is_certain(&self, part: Part) -> bool {
+        match part.answer {
+            Answer::Choice(choice) => self.spec.graph().successors(choice).len() == 1,
+            answer => answer == Answer::Stay,
+        }
     }
 
     /// The name of the attack's action; `""` if it is unnamed.

@@ -2,14 +2,12 @@
 //! probability, and the most that the other side can put against it.
 
 use super::scene::Scene;
-use super::wording::{self, counted, list, quoted};
+use super::wording::{self, MAX_SHOWN, counted, list};
 use crate::base::{Buffer, Result, RowInterner};
 use crate::model::{StateId, sum};
 use crate::question::Relation;
 use crate::question::evidence::{Answer, Attack, Node, NodeId, Part, Side};
 
-/// How many answers are told, and how many outcomes of each.
-const MAX_SHOWN: usize = 4;
 /// Numbers that are closer than this, as a fraction, may have been meant to be equal.
 const NEARLY_EQUAL: f64 = 1e-5;
 
@@ -33,7 +31,7 @@ impl Scene<'_> {
         let mut tuples = RowInterner::new(self.system.len(), meter.account());
         let mut replies = RowInterner::new(1, meter.account());
         let mut set = meter.buffer();
-        for child in part.children.iter().map(|&child| self.node(child)) {
+        for child in self.nodes(part.children) {
             meter.tick(16 + self.system.len())?;
             let is_new = [
                 tuples.intern(child.system_state(), meter)?.1,
@@ -72,9 +70,7 @@ impl Scene<'_> {
             let mut longer = RowInterner::new(2, meter.account());
             for (prefix, row) in prefixes.iter_mut().zip(0..) {
                 meter.tick(8)?;
-                *prefix = longer
-                    .intern(&[*prefix, tuples.get(row)[mover].0], meter)?
-                    .0;
+                (*prefix, _) = longer.intern(&[*prefix, tuples.get(row)[mover].0], meter)?;
             }
             let mut next: Buffer<f64> = meter.zeroed(longer.len())?;
             for (&p, prefix) in inside.iter().zip(0..) {
@@ -95,9 +91,7 @@ impl Scene<'_> {
     /// The shortfall of a part that rests on the numbers, and not only on what is possible.
     pub(super) fn numeric_shortfall(&self, node: Node, part: Part) -> Result<Option<Shortfall>> {
         let found = self.is_strong().then(|| self.shortfall(node, part));
-        Ok(found
-            .transpose()?
-            .filter(|shortfall| shortfall.matched > 0.0))
+        Ok(found.transpose()?.filter(|found| found.matched > 0.0))
     }
 }
 
@@ -116,27 +110,18 @@ fn numbers(shortfall: &Shortfall) -> [String; 2] {
 }
 
 /// The two numbers in a clause, and the set.
-fn tell<'a>(
-    scene: &Scene<'a>,
-    node: Node<'a>,
-    part: Part<'a>,
-    shortfall: &Shortfall,
-) -> (String, String) {
+fn tell(scene: &Scene, node: Node, part: Part, shortfall: &Shortfall) -> (String, String) {
     let [more, less] = numbers(shortfall);
-    let members = shortfall.set.iter().map(|&child| scene.node(child));
     let (side, other) = match part.side {
         Side::Forth => ("the system", "the specification"),
         _ => ("the specification", "the system"),
     };
-    let set = list(members, ", ", |child| match part.side {
-        Side::Forth => format!("({})", scene.system_change(node, child)),
-        _ => format!("({})", scene.spec_change(node, child)),
-    });
+    let member = |child| format!("({})", scene.unmatched_change(part.side, node, child));
+    let set = list(scene.nodes(&shortfall.set), ", ", member);
     let outcomes = counted(shortfall.set.len(), "outcome");
-    let most = if shortfall.matched > 0.0 {
-        "at most "
-    } else {
-        ""
+    let most = match shortfall.matched > 0.0 {
+        true => "at most ",
+        false => "",
     };
     let clause = format!(
         "{side} has probability {more} for {outcomes} that {other} matches with {most}{less}"
@@ -145,11 +130,7 @@ fn tell<'a>(
 }
 
 /// For a step of the play that goes on through `part`.
-pub(super) fn note<'a>(
-    scene: &Scene<'a>,
-    node: Node<'a>,
-    part: Part<'a>,
-) -> Result<Option<String>> {
+pub(super) fn note(scene: &Scene, node: Node, part: Part) -> Result<Option<String>> {
     let Some(shortfall) = scene.numeric_shortfall(node, part)? else {
         return Ok(None);
     };
@@ -158,13 +139,9 @@ pub(super) fn note<'a>(
 }
 
 /// The end of the account, for an attack whose children all differ in propositions.
-pub(super) fn push_ending<'a>(
-    scene: &Scene<'a>,
-    node: Node<'a>,
-    lines: &mut Vec<String>,
-) -> Result<()> {
+pub(super) fn push_ending(scene: &Scene, node: Node, lines: &mut Vec<String>) -> Result<()> {
     debug_assert_eq!(node.attack(), Attack::Choice);
-    let (action, count) = (wording::action(scene.action(node)), node.parts().len());
+    let action = wording::action(scene.action(node));
     let outcomes = counted(scene.outcome_count(node), "outcome");
     lines.push(format!(
         "There the system can take {action}, which has {outcomes}."
@@ -172,14 +149,7 @@ pub(super) fn push_ending<'a>(
     lines.push("No answer of the specification matches its probabilities:".into());
     let mut is_close = false;
     for part in node.parts().take(MAX_SHOWN) {
-        let answer = match part.answer {
-            Answer::Choice(choice) => match scene.spec_action(choice) {
-                "" => format!("choice {choice}"),
-                action => format!("choice {choice} ({})", quoted(action)),
-            },
-            Answer::Stay => "standing still".into(),
-            _ => "any answer".into(),
-        };
+        let answer = scene.answer_name(part.answer);
         let shortfall = scene.shortfall(node, part)?;
         is_close |= shortfall.probability < shortfall.matched * (1.0 + NEARLY_EQUAL);
         let (clause, set) = tell(scene, node, part, &shortfall);
@@ -189,8 +159,7 @@ pub(super) fn push_ending<'a>(
             Side::Forth => child.system_state() == first.system_state(),
             _ => child.spec_state() == first.spec_state(),
         };
-        let others = part.children.iter().map(|&child| scene.node(child));
-        for child in others.filter(shares).take(MAX_SHOWN) {
+        for child in scene.nodes(part.children).filter(shares).take(MAX_SHOWN) {
             let other = match part.side {
                 Side::Forth => scene.spec_change(node, child),
                 _ => scene.system_change(node, child),
@@ -199,12 +168,7 @@ pub(super) fn push_ending<'a>(
             lines.push(format!("        against ({other}), {mismatch}"));
         }
     }
-    if count > MAX_SHOWN {
-        lines.push(format!(
-            "    and {}",
-            counted(count - MAX_SHOWN, "more answer")
-        ));
-    }
+    lines.extend(wording::more_answers(node));
     if is_close {
         lines.push("Hint: if these numbers are meant to be equal, give them with ten digits or as fractions.".into());
     }

@@ -3,12 +3,14 @@
 use super::scene::Scene;
 use crate::base::Result;
 use crate::model::{Model, StateId};
-use crate::question::evidence::{Attack, Node};
+use crate::question::evidence::{Answer, Attack, Node, Side};
 
 /// The most characters of one name.
 const MAX_NAME: usize = 240;
 /// The most items of one list.
 const MAX_ITEMS: usize = 8;
+/// How many answers are told, and how many outcomes of each.
+pub(super) const MAX_SHOWN: usize = 4;
 
 /// A name on one line, without characters that a terminal would obey.
 pub(super) fn plain(name: &str) -> String {
@@ -62,6 +64,12 @@ pub(super) fn counted(count: usize, noun: &str) -> String {
     }
 }
 
+/// The line that follows the first [`MAX_SHOWN`] answers to an attack, if there are more.
+pub(super) fn more_answers(node: Node) -> Option<String> {
+    let more = node.parts().len().saturating_sub(MAX_SHOWN);
+    (more > 0).then(|| format!("    and {}", counted(more, "more answer")))
+}
+
 fn full_name(model: &Model, state: StateId) -> String {
     let name = model.state(state).and_then(|state| state.name());
     name.unwrap_or_else(|| state.to_string())
@@ -82,14 +90,11 @@ fn changed_variables(old: &str, new: &str) -> Option<String> {
         let outer = |c: char| c.is_whitespace() || "()[]".contains(c);
         name.split([',', '&']).map(move |a| a.trim_matches(outer))
     }
-    fn describe((old, new): (&str, &str)) -> Option<String> {
-        match (old.split_once('='), new.split_once('=')) {
-            (Some((variable, old)), Some((same, new))) if variable == same => {
-                Some(plain(&format!("{variable}={old}->{new}")))
-            }
-            _ => None,
-        }
-    }
+    let describe = |(old, new): (&str, &str)| {
+        let (variable, old) = old.split_once('=')?;
+        let (_, new) = new.split_once('=').filter(|new| new.0 == variable)?;
+        Some(plain(&format!("{variable}={old}->{new}")))
+    };
     let changes = || (assignments(old).zip(assignments(new))).filter(|(old, new)| old != new);
     let valuations = assignments(old).count() == assignments(new).count()
         && changes().next().is_some()
@@ -116,31 +121,40 @@ impl<'a> Scene<'a> {
     }
 
     /// The module and the line of the command that takes a program to the child's state.
-    pub(super) fn command(&self, node: Node, child: Node) -> Option<String> {
-        let (mover, choice) = node
-            .moves()
-            .next()
-            .filter(|_| self.action(node).is_empty())?;
-        let fragment = self.parts[mover].fragment()?;
-        let command = fragment.command(
-            node.system_state()[mover],
-            choice,
-            child.system_state()[mover],
-        )?;
+    fn command(&self, node: Node, child: Node) -> Option<String> {
+        let (mover, choice) = node.moves().find(|_| self.action(node).is_empty())?;
+        let fragment = self.question.parts()[mover].fragment()?;
+        let source = node.system_state()[mover];
+        let command = fragment.command(source, choice, child.system_state()[mover])?;
         let code = &fragment.program.code;
         let line = code.sources.at(command.at).place(command.at).line?;
-        Some(format!(
-            "{}, line {line}",
-            plain(code.module_name(command.module))
-        ))
+        let module = plain(code.module_name(command.module));
+        Some(format!("{module}, line {line}"))
     }
 
     /// Whether the attack is an unnamed step of a program.
     pub(super) fn is_command(&self, node: Node) -> bool {
-        self.action(node).is_empty()
-            && node
-                .moves()
-                .any(|(mover, _)| self.parts[mover].fragment().is_some())
+        let is_program = |(mover, _): (usize, _)| self.question.parts()[mover].fragment().is_some();
+        self.action(node).is_empty() && node.moves().any(is_program)
+    }
+
+    pub(super) fn answer_name(&self, answer: Answer) -> String {
+        match answer {
+            Answer::Choice(choice) => match self.spec_action(choice) {
+                "" => format!("choice {choice}"),
+                action => format!("choice {choice} ({})", quoted(action)),
+            },
+            Answer::Any => "an answer after silent steps".into(),
+            Answer::Stay => "standing still".into(),
+        }
+    }
+
+    /// The actions of a state; empty if it has none.
+    pub(super) fn offer(&self, model: &Model, state: StateId, separator: &str) -> Result<String> {
+        let choices = model.state(state).into_iter().flat_map(|s| s.choices());
+        let mut actions = self.meter.collect(choices.map(|c| c.action_name()))?;
+        actions.make_set();
+        Ok(list(actions.iter().copied(), separator, action))
     }
 
     /// Each component's state. Of many components, only those that move are named.
@@ -173,10 +187,8 @@ impl<'a> Scene<'a> {
         let changed = node.moves().filter(|&(c, _)| old[c] != new[c]);
         list(changed, "; ", |(c, _)| {
             let change = change(&self.system[c], old[c], new[c]);
-            format!(
-                "{}: {change}",
-                command.clone().unwrap_or_else(|| self.component_name(c))
-            )
+            let mover = command.clone().unwrap_or_else(|| self.component_name(c));
+            format!("{mover}: {change}")
         })
     }
 
@@ -188,6 +200,14 @@ impl<'a> Scene<'a> {
         match node.spec_state() == child.spec_state() {
             true => "specification stays".into(),
             false => format!("specification: {}", self.spec_move(node, child)),
+        }
+    }
+
+    /// The change of the side whose outcome a part finds unmatched.
+    pub(super) fn unmatched_change(&self, side: Side, node: Node, child: Node) -> String {
+        match side {
+            Side::Forth => self.system_change(node, child),
+            Side::Back => self.spec_change(node, child),
         }
     }
 
