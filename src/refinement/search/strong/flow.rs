@@ -133,6 +133,7 @@ impl<'a> Flow<'a> {
             }
             self.send_greedily(sources.clone(), targets.clone(), related)?;
             for i in sources {
+                self.use_slack(i, targets.clone(), related)?;
                 while self.sources[i].unsent > 0.0 {
                     if !self.augment(i, targets.clone(), related)? {
                         return Ok(false);
@@ -153,26 +154,46 @@ impl<'a> Flow<'a> {
     ) -> Result<()> {
         for i in sources {
             for j in targets.clone() {
-                if self.sources[i].unsent == 0.0 {
+                let unsent = self.sources[i].unsent;
+                if unsent == 0.0 {
                     break;
                 }
                 self.meter.tick(4)?;
-                if self.targets[j].room <= 2.0 * self.targets[j].slack {
+                let Demand { room, slack, .. } = self.targets[j];
+                if room <= 2.0 * slack {
                     targets.start += usize::from(j == targets.start);
                 } else if related(i, j) {
-                    self.offer(i, j)?;
+                    // Slack is used only to finish a source: a sliver on an edge of its own would
+                    // be one more pair to explore.
+                    self.ship(i, j, if unsent <= room { unsent } else { room - slack })?;
                 }
             }
         }
         Ok(())
     }
 
-    /// Sends what it can. Slack is used only to finish a source: a sliver on an edge of its own
-    /// would be one more pair to explore.
-    fn offer(&mut self, source: usize, target: usize) -> Result<()> {
-        let unsent = self.sources[source].unsent;
-        let Demand { room, slack, .. } = self.targets[target];
-        let amount = if unsent <= room { unsent } else { room - slack };
+    /// Sends what is left of a source to any room. A search for each sliver would be quadratic.
+    fn use_slack(
+        &mut self,
+        source: usize,
+        targets: Range<usize>,
+        related: impl Fn(usize, usize) -> bool,
+    ) -> Result<()> {
+        for target in targets {
+            let unsent = self.sources[source].unsent;
+            if unsent == 0.0 {
+                break;
+            }
+            self.meter.tick(4)?;
+            let room = self.targets[target].room;
+            if room > 0.0 && related(source, target) {
+                self.ship(source, target, unsent.min(room))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn ship(&mut self, source: usize, target: usize, amount: f64) -> Result<()> {
         debug_assert!(amount > 0.0);
         self.sources[source].unsent -= amount;
         self.targets[target].room -= amount;
