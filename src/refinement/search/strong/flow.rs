@@ -271,6 +271,8 @@ impl<'a> Flow<'a> {
         while let Some(&source) = self.reached.get(done) {
             self.meter.tick(1 + 4 * self.unreached.len())?;
             let mut kept = 0;
+            // A target with only its slack left is the last resort: each takes a search.
+            let mut sliver = None;
             for position in 0..self.unreached.len() {
                 let target = self.unreached[position] as usize;
                 if !related(source as usize, target) {
@@ -279,9 +281,11 @@ impl<'a> Flow<'a> {
                     continue;
                 }
                 self.targets[target].via = source;
-                if self.targets[target].room > 0.0 {
+                let Demand { room, slack, .. } = self.targets[target];
+                if room > 2.0 * slack {
                     return Ok(Some(target));
                 }
+                sliver = sliver.or((room > 0.0).then_some(target));
                 for index in Self::edges_into(&self.edges, self.targets[target]) {
                     self.meter.tick(2)?;
                     let edge = self.edges[index];
@@ -291,6 +295,9 @@ impl<'a> Flow<'a> {
                         self.reached.push(edge.source)?;
                     }
                 }
+            }
+            if sliver.is_some() {
+                return Ok(sliver);
             }
             self.unreached.truncate(kept);
             done += 1;
