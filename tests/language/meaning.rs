@@ -224,6 +224,17 @@ fn whether_a_probability_is_zero_is_decided_exactly() {
         "1-x/10-3/10",
         "0.1*3-0.3",
         "x>0 ? 0.1^2-0.01 : 1",
+        "pow(1-p-0.3, 0.5)",
+        "(1-p-0.3)*min(1, 1/(x-7))",
+        "1-pow(0.001, 1/3)-0.9",
+        "1-log(1000, 10)/3",
+        "log(x+1, 4)-1.5",
+        "max(0, log(x-7, 2))",
+        "1-log(x, 2)/log(7, 2)",
+        "1-pow(p, 0.5)-(1-pow(p, 0.5))",
+        "1-pow(0.99, 5000)/3-(1-pow(0.99, 5000))-2*pow(0.99, 5000)/3",
+        "1-0.10000000000000001-0.89999999999999999",
+        "1-0.1234567890123456789012345678901234567891-0.8765432109876543210987654321098765432109",
     ] {
         assert_eq!(successors(zero), 1, "{zero}");
     }
@@ -233,8 +244,51 @@ fn whether_a_probability_is_zero_is_decided_exactly() {
         "1-0.9999999999999",
         "1-(1-1e-20)",
         "pow(0.5, 200)",
+        "1-0.3-0.69999999999999996",
+        "1e-300-pow(0.5, 100000)",
+        "pow(0.5, 100000)*pow(p, 100000.5)",
+        "pow(pow(0.5, 100000), 0.5)",
+        "1-(1-pow(p, 900)*pow(0.3, 900))",
+        "min(pow(p, 0.5), 1e-20)",
+        "1-min(1-1e-30, 1/(x-7))",
     ] {
         assert_eq!(successors(positive), 2, "{positive}");
+    }
+}
+
+#[test]
+fn no_sign_rests_on_rounding() {
+    for p in [
+        "pow(2, 0.5)*pow(2, 0.5)-2",
+        "max(0, pow(2, 0.5)*pow(2, 0.5)-2)",
+        "pow(2+1e-30, 0.5)-pow(2, 0.5)",
+        "1e-310-pow(0.5, 100000)",
+        "(1-pow(0.5, 200000))-(1-pow(0.5, 100000))",
+    ] {
+        let text = format!("module m x : bool; [] true -> {p} : (x'=true) + 1 : true; endmodule");
+        let error = load(&text).unwrap_err().to_string();
+        assert!(
+            error.contains("whether this probability is 0"),
+            "{p}: {error}"
+        );
+    }
+}
+
+#[test]
+fn long_decimals_count_with_every_digit() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for digits in (14..=38).cycle().take(100) {
+        let one = 10u128.pow(digits);
+        let p = random.u128(1..one - 1);
+        let width = digits as usize;
+        for rest in [0, 1] {
+            let q = one - p - rest;
+            let text = format!(
+                "module m x : [0..2];
+                [] x=0 -> 1-0.{p:0width$}-0.{q:0width$} : (x'=1) + 1 : (x'=2); endmodule"
+            );
+            assert_eq!(model(&text).transition_count(), 1 + rest as usize, "{text}");
+        }
     }
 }
 

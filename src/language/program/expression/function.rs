@@ -37,6 +37,8 @@ pub(crate) enum Function {
     Index,
     /// It never has a value: it stands where two assignments disagree.
     Clash,
+    /// The double `a` of a long decimal, which `b` spells out for exact arithmetic.
+    Decimal,
 }
 
 /// Why a function has no value.
@@ -116,6 +118,7 @@ impl Function {
             Self::Index if (0.0..b).contains(&a) => a,
             Self::Index => return Err(Undefined::Index(a)),
             Self::Clash => return Err(Undefined::Clash),
+            Self::Decimal => a,
         })
     }
 }

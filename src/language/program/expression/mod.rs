@@ -1,6 +1,7 @@
 //! Expressions with their names resolved, and three ways to evaluate them: in a state, exactly,
 //! and over a box of states.
 
+mod affine;
 mod bounds;
 pub(crate) mod exact;
 mod fraction;

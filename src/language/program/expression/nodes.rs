@@ -3,13 +3,16 @@
 
 use std::ops::Index;
 
-use super::fraction::excess;
 use super::function::{Function, Undefined};
 use crate::base::{Buffer, Error, Meter, Result, RowInterner, typed_index};
 use crate::language::program::source::Offset;
 
 /// The most nodes, which also bounds the time that one evaluation takes.
 const MAX_NODES: usize = 1 << 23;
+/// A double keeps every decimal with up to so many digits.
+const SAFE_DIGITS: usize = f64::DIGITS as usize;
+/// Of a decimal, the further ones are ignored.
+const MAX_DIGITS: usize = 1 << 10;
 
 typed_index! {
     /// Operands have lower indices than their users, and variable `i` is node `i`.
@@ -123,17 +126,30 @@ impl Nodes {
     /// begins with its decimal.
     pub(crate) fn with_all_digits(&mut self, rounded: NodeId, text: &[u8]) -> Result<NodeId> {
         let Node { constant, at, .. } = self[rounded];
-        let Some(excess) = constant.and_then(|value| excess(text, value)) else {
+        let Some((digits, scale)) = constant.and_then(|value| long_decimal(text, value)) else {
             return Ok(rounded);
         };
-        let parts = [rounded, self.literal(excess, at)?];
-        self.push(
-            Operation::Apply(Function::Add),
-            &parts,
-            constant,
-            Reads::Nothing,
-            at,
-        )
+        // Horner's scheme, over pieces that doubles keep.
+        let shift = self.literal(10f64.powi(SAFE_DIGITS as i32), at)?;
+        let mut sum = self.literal(0.0, at)?;
+        for start in (0..digits.len()).step_by(SAFE_DIGITS).rev() {
+            let piece = format!("0.{:.SAFE_DIGITS$}", &digits[start..]);
+            let piece = self.literal(piece.parse().unwrap_or(f64::NAN), at)?;
+            let rest = self.apply(Function::Divide, &[sum, shift], at)?;
+            sum = self.apply(Function::Add, &[piece, rest], at)?;
+        }
+        let scale = self.literal(scale, at)?;
+        let spelled = self.apply(Function::Multiply, &[sum, scale], at)?;
+        self.apply(Function::Decimal, &[rounded, spelled], at)
+    }
+
+    pub(crate) fn apply(
+        &mut self,
+        function: Function,
+        operands: &[NodeId],
+        at: Offset,
+    ) -> Result<NodeId> {
+        self.add(Operation::Apply(function), operands, at)
     }
 
     /// Adds an operation. A constant first operand decides `&`, `|` and `?:` at once, so that a
@@ -165,7 +181,7 @@ impl Nodes {
         let mut so_far = None;
         for Condition { mut node, expected } in conditions {
             if !expected {
-                node = self.add(Operation::Apply(Function::Not), &[node], at)?;
+                node = self.apply(Function::Not, &[node], at)?;
             }
             so_far = Some(so_far.map_or(Ok(node), |left| self.add(operation, &[left, node], at))?);
         }
@@ -289,4 +305,26 @@ impl Index<NodeId> for Nodes {
     fn index(&self, id: NodeId) -> &Node {
         &self.nodes[id.index()]
     }
+}
+
+/// The decimal at the start of `text` as `0.digits` times a signed power of ten, unless it is the
+/// shortest one for its double `value`.
+fn long_decimal(text: &[u8], value: f64) -> Option<(String, f64)> {
+    let significant = |text: &[u8]| {
+        let unsigned = text.iter().skip_while(|byte| b"+-0.".contains(byte));
+        let mantissa = unsigned.take_while(|byte| byte.is_ascii_digit() || **byte == b'.');
+        let digits = mantissa
+            .filter(|byte| byte.is_ascii_digit())
+            .take(MAX_DIGITS);
+        String::from_iter(digits.map(|&byte| char::from(byte)))
+            .trim_end_matches('0')
+            .to_owned()
+    };
+    let digits = value.is_normal().then(|| significant(text))?;
+    if digits.len() <= SAFE_DIGITS || digits == significant(format!("{value:e}").as_bytes()) {
+        return None;
+    }
+    let exponent = value.abs().log10() - format!("0.{digits}").parse::<f64>().ok()?.log10();
+    let scale: f64 = format!("1e{}", exponent.round()).parse().ok()?;
+    scale.is_finite().then_some((digits, scale.copysign(value)))
 }

@@ -91,27 +91,29 @@ impl Resolver<'_> {
 impl Site<'_> {
     /// The value that a caller's text gives a constant, if it has the type.
     pub(crate) fn given(&mut self, declared: Type, text: &str) -> Result<Option<Typed>> {
-        // A fraction stays a division, so that it is exact in probabilities.
-        let fraction = text.split_once('/').filter(|_| declared == Type::Double);
-        let parts = match (declared, fraction) {
-            (Type::Bool, _) => text.parse::<bool>().ok().map(|truth| (truth.into(), None)),
-            (Type::Int, _) => text.parse::<i32>().ok().map(|int| (int.into(), None)),
-            (Type::Double, None) => double(text).map(|value| (value, None)),
+        let value = match (declared, text.split_once('/')) {
+            (Type::Bool, _) => text.parse::<bool>().ok().map(f64::from),
+            (Type::Int, _) => text.parse::<i32>().ok().map(f64::from),
+            (Type::Double, None) => double(text),
+            // A fraction stays a division, so that it is exact in probabilities.
             (Type::Double, Some((above, below))) => {
-                let below = double(below.trim()).filter(|&below| below != 0.0);
-                double(above.trim()).zip(below.map(Some))
+                if double(below.trim()).is_none_or(|divisor| divisor == 0.0) {
+                    return Ok(None);
+                }
+                let parts = self
+                    .given(declared, above.trim())?
+                    .zip(self.given(declared, below.trim())?);
+                return parts
+                    .map(|(a, b)| self.infix(Infix::Divide, a, b))
+                    .transpose();
             }
         };
-        let Some((value, divisor)) = parts else {
+        let Some(value) = value else {
             return Ok(None);
         };
-        let mut value = self.literal(declared, value)?;
-        value.node = self.nodes.with_all_digits(value.node, text.as_bytes())?;
-        if let Some(divisor) = divisor {
-            let divisor = self.literal(declared, divisor)?;
-            value = self.infix(Infix::Divide, value, divisor)?;
-        }
-        Ok(Some(value))
+        let literal = self.literal(declared, value)?;
+        let node = self.nodes.with_all_digits(literal.node, text.as_bytes())?;
+        Ok(Some(Typed { node, ..literal }))
     }
 }
 
