@@ -1,11 +1,11 @@
 //! The labels that no one declares, as expressions: so no method needs to know them.
 
-use super::code::{Code, Command};
-use super::expression::{Condition, Function, NodeId, Operation};
-use super::source::Offset;
+use super::code::{Code, Command, Symbol};
+use super::expression::Operation::{And, Or};
+use super::expression::{Function, NodeId};
 use super::synchronisation::Synchronisations;
 use super::value::Program;
-use crate::base::{Buffer, Meter, Result};
+use crate::base::{Buffer, Doubt, Meter, Remark, Result};
 use crate::model::{DEADLOCK, INIT, TURN_PROPOSITION};
 
 impl Program {
@@ -30,65 +30,51 @@ impl Program {
     }
 
     fn with_built_in(&self, name: &str, meter: &Meter) -> Result<Self> {
-        let (mut code, mut scope) = (self.code.copy(meter)?, self.scope.copy(meter)?);
+        let mut code = self.code.copy(meter)?;
+        let mut scope = self.scope.copy(meter)?;
         let node = self.built_in(name, &mut code, meter)?;
-        let expected = true;
-        scope
-            .labels
-            .push((code.symbol(name, meter)?, Condition { node, expected }))?;
-        scope
-            .labels
-            .rotate_right(usize::from(name == TURN_PROPOSITION));
+        let labels = &mut scope.labels;
+        labels.push((code.symbol(name, meter)?, node.into()))?;
+        labels.rotate_right(usize::from(name == TURN_PROPOSITION));
         Ok(Self::new(code, scope))
     }
 
     /// Adds the expression of a built-in label to a copy of the program's code.
     pub(crate) fn built_in(&self, name: &str, code: &mut Code, meter: &Meter) -> Result<NodeId> {
-        let moves = match name {
+        let wanted = match name {
             INIT => return self.is_initial(code, meter),
-            DEADLOCK => self.can_move(|_| true, code, meter)?,
+            DEADLOCK => |_: &Command| true,
             // As in PRISM-games, a state where no player has a command belongs to the first.
-            _ => self.can_move(Command::is_player_2s, code, meter)?,
+            _ => Command::is_player_2s,
         };
-        code.nodes.add(Operation::Apply(Function::Not), &[moves], 0)
+        let vectors = self.enabled_vectors(&self.synchronisations(meter)?, wanted, code, meter)?;
+        let can_move = code.nodes.junction(Or, vectors.iter().copied(), 0)?;
+        code.nodes.apply(Function::Not, &[can_move], 0)
     }
 
     fn is_initial(&self, code: &mut Code, meter: &Meter) -> Result<NodeId> {
+        let nodes = &mut code.nodes;
         if let Some(at) = code.initial_condition {
-            return (code.nodes).junction(Operation::And, self.scope.initial.iter().copied(), at);
+            return nodes.junction(And, self.scope.initial.iter().copied(), at);
         }
         let mut equations = meter.buffer();
         for &variable in self.scope.variables.iter() {
             meter.tick(2)?;
-            let value = code.variables[variable as usize].initial;
-            let sides = [NodeId(variable), code.nodes.literal(value.into(), 0)?];
-            equations.push(
-                code.nodes
-                    .add(Operation::Apply(Function::Equal), &sides, 0)?,
-            )?;
+            let value = nodes.literal(code.variables[variable as usize].initial.into(), 0)?;
+            equations.push(nodes.apply(Function::Equal, &[NodeId(variable), value], 0)?)?;
         }
-        join(Operation::And, &equations, 0, code)
+        nodes.junction(And, equations.iter().copied(), 0)
     }
 
-    /// Whether a vector is enabled whose first command is `wanted`.
-    fn can_move(
-        &self,
-        wanted: fn(&Command) -> bool,
-        code: &mut Code,
-        meter: &Meter,
-    ) -> Result<NodeId> {
-        let vectors = self.enabled_vectors(&self.synchronisations(meter)?, wanted, code, meter)?;
-        join(Operation::Or, &vectors, 0, code)
-    }
-
-    /// The same, per vector.
-    pub(super) fn enabled_vectors(
+    /// Per vector, whether it is enabled with a first command that is `wanted`.
+    fn enabled_vectors(
         &self,
         synchronisations: &Synchronisations,
         wanted: fn(&Command) -> bool,
         code: &mut Code,
         meter: &Meter,
     ) -> Result<Buffer<NodeId>> {
+        let nodes = &mut code.nodes;
         let mut vectors = meter.buffer();
         for vector in 0..synchronisations.actions.len() {
             let mut modules = meter.buffer();
@@ -98,30 +84,65 @@ impl Program {
                     let guard = self.code.guard(command);
                     meter.tick(1 + guard.len())?;
                     if wanted(command) || (vector > 0 && !modules.is_empty()) {
-                        let guard = guard.iter().copied();
-                        guards.push(code.nodes.junction(Operation::And, guard, command.at)?)?;
+                        guards.push(nodes.junction(And, guard.iter().copied(), command.at)?)?;
                     }
                 }
-                modules.push(join(Operation::Or, &guards, 0, code)?)?;
+                modules.push(nodes.junction(Or, guards.iter().copied(), 0)?)?;
             }
-            let together = if vector == 0 {
-                Operation::Or
-            } else {
-                Operation::And
-            };
-            vectors.push(join(together, &modules, 0, code)?)?;
+            let together = if vector == 0 { Or } else { And };
+            vectors.push(nodes.junction(together, modules.iter().copied(), 0)?)?;
         }
         Ok(vectors)
     }
+
+    /// The same DTMC with one label per `wanted` action, for the states in which that is merged
+    /// with another, and per label a command of the action. No two `tag`s give the same label.
+    pub(crate) fn with_merge_labels(
+        &self,
+        tag: usize,
+        wanted: impl Fn(&str) -> bool,
+        meter: &Meter,
+    ) -> Result<(Self, Buffer<Command>)> {
+        let mut code = self.code.copy(meter)?;
+        let synchronisations = self.synchronisations(meter)?;
+        let enabled = self.enabled_vectors(&synchronisations, |_| true, &mut code, meter)?;
+        let mut vectors = meter.collect(synchronisations.actions.iter().copied().zip(0..))?;
+        vectors.sort_unstable();
+
+        let nodes = &mut code.nodes;
+        let mut actions = meter.buffer();
+        let mut count = nodes.literal(0.0, 0)?;
+        for same in vectors.chunk_by(|a, b| a.0 == b.0) {
+            let ways = same.iter().map(|&(_, vector)| enabled[vector]);
+            let is_enabled = nodes.junction(Or, ways, 0)?;
+            count = nodes.apply(Function::IntAdd, &[count, is_enabled], 0)?;
+            actions.push((same[0], is_enabled))?;
+        }
+        let one = nodes.literal(1.0, 0)?;
+        let is_mixed = nodes.apply(Function::Greater, &[count, one], 0)?;
+
+        let mut scope = self.scope.copy(meter)?;
+        let mut commands = meter.buffer();
+        scope.labels.clear();
+        for &((action, vector), is_enabled) in actions.iter() {
+            let name = self.code.text(action);
+            if action != Symbol(0) && wanted(name) {
+                let label = code.symbol(&format!("merged in {tag}: {name}"), meter)?;
+                let node = code.nodes.add(And, &[is_enabled, is_mixed], 0)?;
+                scope.labels.push((label, node.into()))?;
+                commands.push(code.commands[synchronisations.commands.get(vector)[0] as usize])?;
+            }
+        }
+        Ok((Self::new(code, scope), commands))
+    }
 }
 
-pub(super) fn join(
-    operation: Operation,
-    nodes: &[NodeId],
-    at: Offset,
-    code: &mut Code,
-) -> Result<NodeId> {
-    let expected = true;
-    let conditions = nodes.iter().map(|&node| Condition { node, expected });
-    code.nodes.junction(operation, conditions, at)
+impl Code {
+    /// For a command that loses its action.
+    pub(crate) fn merge_doubt(&self, command: &Command) -> Remark {
+        let text = "this command is enabled together with one of another action; in a DTMC they \
+                    make one choice, which has no action. Declare the model an mdp to keep them apart";
+        let source = self.sources.at(command.at);
+        Remark::doubt(Doubt::MergedActions, source.remark(command.at, text))
+    }
 }

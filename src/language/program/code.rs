@@ -1,6 +1,6 @@
 //! Variables, commands and modules, with all names resolved and all types checked.
 
-use super::expression::{Condition, NodeId, Nodes, Typed};
+use super::expression::{Condition, NodeId, Nodes, Operation, Typed};
 use super::source::{Offset, Sources, Span};
 use crate::base::{Buffer, Lists, Meter, Remark, Result, typed_index};
 use crate::model::Names;
@@ -22,6 +22,13 @@ pub(crate) enum ModelType {
     /// Two players own them, and each has one outcome. Player 1's are choices; Player 2's are the
     /// successors of one choice.
     Game,
+}
+
+impl ModelType {
+    /// Whether what one module does depends on what the others could do.
+    pub(crate) fn is_joint(self) -> bool {
+        matches!(self, Self::Dtmc | Self::Game)
+    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -179,6 +186,17 @@ impl Code {
         *self.definitions.get(self.names.find(name)? as usize)?
     }
 
+    pub(crate) fn define(&mut self, name: &str, value: Typed, meter: &Meter) -> Result<()> {
+        let symbol = self.symbol(name, meter)?;
+        *self.definitions.cover(symbol.index(), None)? = Some(value);
+        Ok(())
+    }
+
+    /// The names of all variables, constants and formulas.
+    pub(crate) fn defined_names(&self) -> impl Iterator<Item = &str> {
+        (self.names.iter()).filter(|name| self.definition(name).is_some())
+    }
+
     pub(crate) fn guard(&self, command: &Command) -> &[Condition] {
         &self.conditions[command.guard.range()]
     }
@@ -189,5 +207,40 @@ impl Code {
 
     pub(crate) fn assignments(&self, update: &Update) -> &[Assignment] {
         &self.assignments[update.assignments.range()]
+    }
+
+    /// Those of all its updates.
+    pub(crate) fn all_assignments(&self, command: &Command) -> impl Iterator<Item = &Assignment> {
+        (self.updates(command).iter()).flat_map(|update| self.assignments(update))
+    }
+
+    /// The expressions that a command evaluates.
+    pub(crate) fn expressions(&self, command: &Command) -> impl Iterator<Item = NodeId> {
+        let updates = self.updates(command).iter().flat_map(|update| {
+            let values = self.assignments(update).iter().map(|a| a.value);
+            update.probability.into_iter().chain(values)
+        });
+        (self.guard(command).iter().map(|c| c.node)).chain(updates)
+    }
+
+    /// The variables that some expressions read, ascending. For a command's read set, pass its
+    /// [`expressions`](Self::expressions).
+    ///
+    /// The sets are not stored: with formulas that build on each other they can be quadratic.
+    pub(crate) fn reads(
+        &self,
+        expressions: impl IntoIterator<Item = NodeId>,
+        meter: &Meter,
+    ) -> Result<Buffer<u32>> {
+        let below = self.nodes.below(expressions, meter)?;
+        let is_variable = |&&id: &&NodeId| self.nodes[id].operation == Operation::Variable;
+        meter.collect(below.iter().take_while(is_variable).map(|id| id.0))
+    }
+
+    /// The variables that a command may write, ascending.
+    pub(crate) fn writes(&self, command: &Command, meter: &Meter) -> Result<Buffer<u32>> {
+        let mut written = meter.collect(self.all_assignments(command).map(|a| a.variable))?;
+        written.make_set();
+        Ok(written)
     }
 }

@@ -9,10 +9,8 @@ use crate::model::refusal::Refusal;
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Cause {
     Undefined(Undefined),
-    OutOfRange {
-        variable: u32,
-        value: f64,
-    },
+    /// A variable and its new value.
+    OutOfRange(u32, f64),
     Probability(f64),
     UnknownSign,
     Sum(f64),
@@ -70,12 +68,6 @@ impl Fault {
         Box::new(Halt::Fault(Self { at, cause, label }))
     }
 
-    #[cold]
-    pub(crate) fn in_label(self, label: Symbol) -> Box<Halt> {
-        let label = Some(label);
-        Box::new(Halt::Fault(Self { label, ..self }))
-    }
-
     /// The error to report, given the name of the state if there is one.
     pub(crate) fn error(&self, code: &Code, state: Option<&str>) -> Error {
         let (source, at) = (code.sources.at(self.at), self.at);
@@ -95,11 +87,9 @@ impl Fault {
                 return source.too_large(at, &format!("there are more than {most} initial states"));
             }
             Cause::Undefined(why) => why.to_string(),
-            Cause::OutOfRange { variable, value } => {
-                let Variable {
-                    name, low, high, ..
-                } = code.variables[variable as usize];
-                let name = code.text(name);
+            Cause::OutOfRange(index, value) => {
+                let Variable { low, high, .. } = code.variables[index as usize];
+                let name = code.variable_name(index);
                 format!(
                     "this update gives `{name}` the value {value}, outside its range [{low}..{high}]"
                 )

@@ -6,12 +6,11 @@
 mod built_in;
 mod code;
 pub(crate) mod decouple;
-mod dependencies;
+
 pub(crate) mod explore;
 pub(crate) mod expression;
 mod fault;
-mod merging;
-mod scope;
+
 mod source;
 mod split;
 mod synchronisation;
@@ -19,9 +18,10 @@ mod value;
 
 pub(crate) use crate::model::{DEADLOCK, INIT};
 pub(crate) use code::{Assignment, Code, Command, ModelType, Module, Symbol, Update, Variable};
-pub(crate) use fault::{Cause, catch};
-pub(crate) use scope::Scope;
+pub(crate) use fault::{Cause, Step, catch};
+
 pub(crate) use source::{Offset, Source, Span};
 pub use split::Group;
 pub(crate) use split::Split;
 pub use value::Program;
+pub(crate) use value::Scope;

@@ -70,13 +70,10 @@ impl Sources {
     /// The text that an offset lies in.
     pub(crate) fn at(&self, at: Offset) -> Source<'_> {
         let index = self.texts.offsets.partition_point(|&start| start <= at) - 1;
+        let text = self.texts.get(index);
         Source {
             name: str::from_utf8(self.names.get(index)).unwrap_or_default(),
-            text: self
-                .texts
-                .get(index)
-                .split_last()
-                .map_or(&[], |(_, text)| text),
+            text: &text[..text.len() - 1],
             start: self.texts.offsets[index],
         }
     }
@@ -91,7 +88,13 @@ pub(crate) struct Source<'a> {
     pub(crate) start: Offset,
 }
 
-impl Source<'_> {
+impl<'a> Source<'a> {
+    /// The first text.
+    pub(crate) fn new(name: &'a str, text: &'a [u8]) -> Self {
+        let start = 0;
+        Self { name, text, start }
+    }
+
     pub(crate) fn place(&self, at: Offset) -> Place {
         let (before, after) = self.text.split_at((at - self.start) as usize);
         let start = memchr::memrchr2(b'\n', b'\r', before).map_or(0, |end| end + 1);

@@ -4,10 +4,9 @@
 //! condition and the disjuncts of observed labels tie together what they mention. So do the
 //! synchronisation vectors that composing by action names would not give back.
 
-use super::code::{ModelType, Symbol};
-use super::expression::{Condition, NodeId};
-use super::scope::Scope;
-use super::value::Program;
+use super::code::Symbol;
+use super::expression::{Condition, NodeId, Reads};
+use super::value::{Program, Scope};
 use crate::base::{
     Bits, Budget, Buffer, Error, Meter, NONE, Phase, Result, UnionFind, listed, nearest,
 };
@@ -21,17 +20,9 @@ enum Tie {
     Action(Symbol),
     InitialCondition,
     Label(Symbol),
-    /// In a DTMC or a game, what one module does depends on what the others could do.
+
     ModelType,
     Request,
-}
-
-/// The group whose variables a node reads.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Home {
-    Anywhere,
-    Group(u32),
-    Several,
 }
 
 pub(crate) struct Split<'a> {
@@ -57,7 +48,7 @@ impl<'a> Split<'a> {
         let mut labels = program.scope.labels.iter().map(|part| part.0);
         let of_all = labels.find(|&name| [INIT, DEADLOCK].contains(&program.code.text(name)));
         let tie = match program.code.model_type {
-            ModelType::Dtmc | ModelType::Game => Some(Tie::ModelType),
+            model_type if model_type.is_joint() => Some(Tie::ModelType),
             _ if program.scope.is_indivisible => Some(Tie::Request),
             _ => of_all.map(Tie::Label),
         };
@@ -92,36 +83,28 @@ impl<'a> Split<'a> {
         }
         let spec = modules[position];
         let others = || modules.iter().copied().filter(|&module| module != spec);
-        let check =
-            |split: &mut Self, tie: &str, hint: &str| {
-                let root = split.root(spec);
-                others().find(|&m| split.root(m) == root).map_or(Ok(()), |other| {
-                let other = program.code.module_name(other);
-                Err(refuse(format!(
-                    "module `{name}` cannot be the specification: {tie} module `{other}`{hint}"
-                )))
-            })
+        let check = |split: &mut Self, tie: &str, hint: &str| {
+            let root = split.sets.root(spec);
+            let Some(other) = others().find(|&module| split.sets.root(module) == root) else {
+                return Ok(());
             };
+            let other = program.code.module_name(other);
+            Err(refuse(format!(
+                "module `{name}` cannot be the specification: {tie} module `{other}`{hint}"
+            )))
+        };
+
         let mut split = Self::by_commands(program, meter)?;
         check(&mut split, "it shares a variable with", "")?;
         split.tie_vectors()?;
-        check(
-            &mut split,
-            "it interleaves an action, or takes a hidden one, with",
-            "",
-        )?;
+        let tie = "it interleaves an action, or takes a hidden one, with";
+        check(&mut split, tie, "")?;
         split.tie_initial_condition()?;
-        check(
-            &mut split,
-            "init ... endinit relates it to",
-            "; join a condition on each with `&`",
-        )?;
+        let hint = "; join a condition on each with `&`";
+        check(&mut split, "init ... endinit relates it to", hint)?;
         split.tie_labels(observed)?;
-        check(
-            &mut split,
-            "an observed label relates it to",
-            "; join a condition on each with `|`",
-        )?;
+        let hint = "; join a condition on each with `|`";
+        check(&mut split, "an observed label relates it to", hint)?;
         split.tie_all(others(), Tie::Request)?;
         match &*split.scopes(others().chain([spec]), &[0, 1])? {
             [system, spec] => Ok((system.clone(), spec.clone())),
@@ -149,7 +132,7 @@ impl<'a> Split<'a> {
             }
         }
         let mut seen = Bits::with_room(code.nodes.all().len(), meter)?;
-        for command in program.commands().map(|index| &code.commands[index]) {
+        for command in program.each_command() {
             for &variable in code.writes(command, meter)?.iter() {
                 split.tie_variable(command.module, variable)?;
             }
@@ -214,13 +197,10 @@ impl<'a> Split<'a> {
         let mut modules = self.meter.buffer();
         for name in names {
             self.meter.tick(program.scope.modules.len())?;
-            let position = program
-                .modules()
-                .position(|module| module == name)
-                .ok_or_else(|| {
-                    let hint = nearest(name, program.modules());
-                    Error::invalid(format!("there is no module {name:?}{hint}"))
-                })?;
+            let Some(position) = program.modules().position(|module| module == name) else {
+                let hint = nearest(name, program.modules());
+                return Err(Error::invalid(format!("there is no module {name:?}{hint}")));
+            };
             modules.push(program.scope.modules[position])?;
         }
         self.tie_all(modules.iter().copied(), Tie::Request)
@@ -233,9 +213,12 @@ impl<'a> Split<'a> {
 
     /// What ties the modules of one of the groups, in words for the user.
     fn describe_ties(&mut self, group: &Program) -> Result<Vec<String>> {
-        let (code, root) = (&*self.program.code, self.root(group.scope.modules[0]));
+        if group.scope.modules.len() == 1 {
+            return Ok(Vec::new());
+        }
+        let (code, root) = (&*self.program.code, self.sets.root(group.scope.modules[0]));
         let mut ties = self.meter.copy(&self.ties)?;
-        ties.retain(|&(module, _)| self.root(module) == root);
+        ties.retain(|&(module, _)| self.sets.root(module) == root);
         let mut ties = self.meter.collect(ties.iter().map(|entry| entry.1))?;
         ties.make_set();
         let describe = |tie: &Tie| match *tie {
@@ -250,16 +233,12 @@ impl<'a> Split<'a> {
         Ok(self.meter.collect(ties.iter().map(describe))?.into_vec())
     }
 
-    fn root(&mut self, item: u32) -> u32 {
-        self.sets.root(item)
-    }
-
     fn item(&self, variable: u32) -> u32 {
         self.program.code.modules.len() as u32 + variable
     }
 
     fn tie(&mut self, a: u32, b: u32, tie: Tie) -> Result<()> {
-        let (a, b) = (self.root(a), self.root(b));
+        let (a, b) = (self.sets.root(a), self.sets.root(b));
         if a != b && a.max(b) < self.item(0) {
             self.ties.push((a, tie))?;
         }
@@ -326,7 +305,7 @@ impl<'a> Split<'a> {
             meter.filled(self.item(0) as usize + program.code.variables.len(), NONE)?;
         for module in modules {
             meter.tick(1)?;
-            let group = &mut group_of[self.root(module) as usize];
+            let group = &mut group_of[self.sets.root(module) as usize];
             if *group == NONE {
                 *group = scopes.len() as u32;
                 scopes.push(Scope {
@@ -337,23 +316,23 @@ impl<'a> Split<'a> {
             scopes[*group as usize].modules.push(module)?;
         }
 
-        let mut homes = meter.filled(program.code.variables.len(), Home::Several)?;
+        let mut homes = meter.filled(program.code.variables.len(), Reads::Several(NONE))?;
         for &variable in program.scope.variables.iter() {
             meter.tick(1)?;
-            let group = group_of[self.root(self.item(variable)) as usize];
+            let group = group_of[self.sets.root(self.item(variable)) as usize];
             let group = if group == NONE { 0 } else { group };
             scopes[group as usize].variables.push(variable)?;
-            homes[variable as usize] = Home::Group(group);
+            homes[variable as usize] = Reads::Only(group);
         }
         for node in &program.code.nodes.all()[homes.len()..] {
             meter.tick(1)?;
             let operands = node.operands().iter().map(|operand| homes[operand.index()]);
-            homes.push(operands.fold(Home::Anywhere, Home::and))?;
+            homes.push(operands.fold(Reads::Nothing, Reads::and))?;
         }
 
         let takers = |part: &Condition| {
             let (home, others) = match homes[part.node.index()] {
-                Home::Group(group) => (Some(group as usize), &[][..]),
+                Reads::Only(group) => (Some(group as usize), &[][..]),
                 _ => (None, constant_takers),
             };
             home.into_iter().chain(others.iter().copied())
@@ -365,18 +344,15 @@ impl<'a> Split<'a> {
         for parts in program.scope.labels.chunk_by(|a, b| a.0 == b.0) {
             meter.tick(parts.len())?;
             // Only a label that is not observed can span groups. It is left out.
-            if (parts.iter()).all(|(_, part)| homes[part.node.index()] != Home::Several) {
+            let mut read = parts.iter().map(|(_, part)| homes[part.node.index()]);
+            if !read.any(|home| matches!(home, Reads::Several(_))) {
                 for part in parts {
                     takers(&part.1).try_for_each(|group| scopes[group].labels.push(*part))?;
                 }
             }
         }
-        meter.collect(
-            scopes
-                .into_vec()
-                .into_iter()
-                .map(|scope| program.with_scope(scope)),
-        )
+        let scopes = scopes.into_vec().into_iter();
+        meter.collect(scopes.map(|scope| program.with_scope(scope)))
     }
 }
 
@@ -399,23 +375,9 @@ impl Program {
             |label: &str| observed.is_none_or(|names| names.iter().any(|name| name == label));
         let (mut split, mut groups) = (Split::new(self, is_observed, &meter)?, meter.buffer());
         for program in split.groups()?.into_vec() {
-            let ties = if program.scope.modules.len() > 1 {
-                split.describe_ties(&program)?
-            } else {
-                Vec::new()
-            };
+            let ties = split.describe_ties(&program)?;
             groups.push(Group { program, ties })?;
         }
         Ok(groups.into_vec())
-    }
-}
-
-impl Home {
-    fn and(self, other: Self) -> Self {
-        match (self, other) {
-            (Self::Anywhere, only) | (only, Self::Anywhere) => only,
-            _ if self == other => self,
-            _ => Self::Several,
-        }
     }
 }

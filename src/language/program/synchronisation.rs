@@ -43,12 +43,6 @@ impl Code {
 }
 
 impl Program {
-    /// The indices of its commands, ascending.
-    pub(crate) fn commands(&self) -> impl Iterator<Item = usize> + Clone {
-        let modules = self.scope.modules.iter();
-        modules.flat_map(|&module| self.code.modules[module as usize].commands.range())
-    }
-
     pub(crate) fn synchronisations(&self, meter: &Meter) -> Result<Synchronisations> {
         let mut vectors = RowInterner::new(1, meter.account());
         vectors.intern(&[0], meter)?;

@@ -3,9 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::code::{Code, ModelType};
-use super::scope::Scope;
-use crate::base::{Meter, Result};
+use super::code::{Code, Command, ModelType, Symbol};
+use super::expression::Condition;
+use crate::base::{Buffer, Meter, Result};
 use crate::model::Kind;
 
 /// A variable with more values is as good as unbounded.
@@ -64,6 +64,16 @@ impl Program {
         (self.scope.variables.iter()).map(|&variable| self.code.variable_name(variable))
     }
 
+    /// The indices of its commands, ascending.
+    pub(crate) fn commands(&self) -> impl Iterator<Item = usize> + Clone {
+        let modules = self.scope.modules.iter();
+        modules.flat_map(|&module| self.code.modules[module as usize].commands.range())
+    }
+
+    pub(super) fn each_command(&self) -> impl Iterator<Item = &Command> {
+        self.commands().map(|index| &self.code.commands[index])
+    }
+
     /// Whether a variable has too many values to count through.
     pub(crate) fn may_be_endless(&self) -> bool {
         (self.scope.variables.iter())
@@ -103,5 +113,46 @@ impl fmt::Debug for Program {
             .field("modules", &self.scope.modules.len())
             .field("variables", &self.scope.variables.len())
             .finish_non_exhaustive()
+    }
+}
+
+/// Modules whose commands mention only these variables. All lists keep the order of the code.
+#[derive(Debug)]
+pub(crate) struct Scope {
+    pub(crate) modules: Buffer<u32>,
+    pub(crate) variables: Buffer<u32>,
+    /// If the code has [an initial condition](super::Code::initial_condition), its conjuncts.
+    pub(crate) initial: Buffer<Condition>,
+    /// Each label's disjuncts in a row. The first that holds spares evaluating the others.
+    pub(crate) labels: Buffer<(Symbol, Condition)>,
+    /// Whether the user has asked for one component.
+    pub(crate) is_indivisible: bool,
+}
+
+impl Scope {
+    pub(crate) fn new(meter: &Meter) -> Self {
+        Self {
+            modules: meter.buffer(),
+            variables: meter.buffer(),
+            initial: meter.buffer(),
+            labels: meter.buffer(),
+            is_indivisible: false,
+        }
+    }
+
+    pub(crate) fn copy(&self, meter: &Meter) -> Result<Self> {
+        Ok(Self {
+            modules: meter.copy(&self.modules)?,
+            variables: meter.copy(&self.variables)?,
+            initial: meter.copy(&self.initial)?,
+            labels: meter.copy(&self.labels)?,
+            is_indivisible: self.is_indivisible,
+        })
+    }
+
+    /// The disjuncts of a label; none if there is no such label.
+    pub(crate) fn label(&self, name: Symbol) -> impl Iterator<Item = Condition> + Clone {
+        let parts = self.labels.iter().filter(move |part| part.0 == name);
+        parts.map(|part| part.1)
     }
 }

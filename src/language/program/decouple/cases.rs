@@ -1,9 +1,9 @@
 //! The cases of a command that mentions several components. In each, the guard is a conjunction of
 //! one condition per component, and every new value depends only on its own component.
 
-use super::terms::{FALSE, Home, TRUE, TermId, Terms};
+use super::terms::{FALSE, TRUE, TermId, Terms};
 use crate::base::{Buffer, Result, RowInterner};
-use crate::language::program::expression::{Function, Operation};
+use crate::language::program::expression::{Function, Operation, Reads};
 
 /// The most cases of a command, and the most handshakes of a synchronised action.
 pub(super) const MAX_CASES: usize = 256;
@@ -38,17 +38,12 @@ impl Case {
         condition: TermId,
         terms: &mut Terms<'_>,
     ) -> Result<bool> {
-        let position = self
-            .conditions
-            .partition_point(|condition| condition.0 < component);
-        let Some((_, known)) = self
-            .conditions
-            .get_mut(position)
-            .filter(|condition| condition.0 == component)
-        else {
+        let conditions = &mut self.conditions;
+        let position = conditions.partition_point(|condition| condition.0 < component);
+        let Some((_, known)) = conditions.get_mut(position).filter(|c| c.0 == component) else {
             if condition != TRUE {
-                self.conditions.push((component, condition))?;
-                self.conditions[position..].rotate_right(1);
+                conditions.push((component, condition))?;
+                conditions[position..].rotate_right(1);
             }
             return Ok(condition != FALSE);
         };
@@ -105,12 +100,8 @@ fn place(
 ) -> Result<bool> {
     let term = terms.get(id);
     match (term.home, term.operation, expected) {
-        (Home::Anywhere | Home::Only(_), ..) => {
-            let component = if let Home::Only(only) = term.home {
-                only
-            } else {
-                owner
-            };
+        (Reads::Nothing | Reads::Only(_), ..) => {
+            let component = term.home.any().unwrap_or(owner);
             let condition = terms.signed(id, expected)?;
             if case.require(component, condition, terms)? {
                 open.push(case)?;
@@ -154,9 +145,9 @@ fn read_values(
     let roots = terms.meter.collect(foreign.map(|value| value.1))?;
     let set = |case: &mut Case, residuals: &[TermId]| {
         let foreign = case.values.iter_mut().filter(|value| is_foreign(value));
-        foreign
-            .zip(residuals)
-            .for_each(|(value, &residual)| value.1 = residual);
+        for (value, &residual) in foreign.zip(residuals) {
+            value.1 = residual;
+        }
         Ok(())
     };
     branch(case, &roots, component, open, set, terms)
@@ -188,15 +179,13 @@ fn branch(
 fn foreign_read(values: &[(u32, TermId)], terms: &mut Terms<'_>) -> Result<Option<u32>> {
     let mut variables = terms.meter.buffer();
     for &(writer, value) in values {
-        if ![Home::Anywhere, Home::Only(writer)].contains(&terms.get(value).home) {
+        if ![Reads::Nothing, Reads::Only(writer)].contains(&terms.get(value).home) {
             terms.variables(value, &mut variables)?;
             variables.sort_unstable();
-            return Ok(variables
+            let mut homes = variables
                 .iter()
-                .find_map(|&(_, term)| match terms.get(term).home {
-                    Home::Only(other) if other != writer => Some(other),
-                    _ => None,
-                }));
+                .filter_map(|&(_, id)| terms.get(id).home.any());
+            return Ok(homes.find(|&other| other != writer));
         }
     }
     Ok(None)
@@ -222,18 +211,16 @@ fn classes(
         conditions: meter.buffer(),
     };
     let (mut variables, mut classes, mut row) = (meter.buffer(), new(), meter.copy(roots)?);
-    roots
-        .iter()
-        .try_for_each(|&root| terms.variables(root, &mut variables))?;
-    variables.retain(|&(_, term)| terms.get(term).home == Home::Only(component));
+    for &root in roots {
+        terms.variables(root, &mut variables)?;
+    }
+    variables.retain(|&(_, term)| terms.get(term).home == Reads::Only(component));
     variables.make_set();
     classes.residuals.intern(roots, meter)?;
     classes.conditions.push(TRUE)?;
     for &(variable, term) in variables.iter() {
-        let (bounds, coarse) = (
-            terms.get(term).bounds,
-            std::mem::replace(&mut classes, new()),
-        );
+        let bounds = terms.get(term).bounds;
+        let coarse = std::mem::replace(&mut classes, new());
         let (low, high) = (bounds.0 as i32, bounds.1 as i32);
         let cost = (high.abs_diff(low) as usize).saturating_add(1);
         let Some(left) = trials.checked_sub(cost.saturating_mul(coarse.conditions.len())) else {
@@ -250,10 +237,8 @@ fn classes(
             }
             for run in outcomes.chunk_by(|a, b| a.0 == b.0) {
                 let mut condition = before;
-                for (function, end) in [
-                    (Function::AtLeast, run[0].1),
-                    (Function::AtMost, run[run.len() - 1].1),
-                ] {
+                let ends = [run[0].1, run[run.len() - 1].1];
+                for (function, end) in [Function::AtLeast, Function::AtMost].into_iter().zip(ends) {
                     let end = terms.literal(end.into())?;
                     let within = terms.make(Operation::Apply(function), &[term, end])?;
                     condition = terms.make(Operation::And, &[condition, within])?;

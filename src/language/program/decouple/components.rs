@@ -1,9 +1,9 @@
 //! Which modules and variables must stay in one component, however their commands are rewritten.
 
-use super::terms::{Home, TermId, Terms};
+use super::terms::{TermId, Terms};
 use crate::base::{Buffer, Meter, NONE, Result, UnionFind};
 use crate::language::program::code::{Code, Command};
-use crate::language::program::expression::NodeId;
+use crate::language::program::expression::{NodeId, Reads};
 use crate::language::program::value::Program;
 
 /// The items are the modules, and then the variables.
@@ -39,21 +39,15 @@ impl<'a> Components<'a> {
         for node in initial.chain(labels.filter(|&node| is_partial(node))) {
             this.tie_variables(&code.reads([node], meter)?)?;
         }
-        for command in program.commands().map(|index| &code.commands[index]) {
+        for command in program.each_command() {
             this.tie_variables(&random_variables(code, command, &of_node, meter)?)?;
             // A condition that may have no value must be evaluated where and when it is written.
             if code.guard(command).iter().any(|part| is_partial(part.node)) {
                 this.tie_command(command)?;
             }
-            for assignment in code
-                .updates(command)
-                .iter()
-                .flat_map(|u| code.assignments(u))
-            {
-                let is_own = |home| home == Home::Only(assignment.variable);
-                if is_partial(assignment.value)
-                    && !is_own(terms.get(of_node[assignment.value.index()]).home)
-                {
+            for assignment in code.all_assignments(command) {
+                let home = terms.get(of_node[assignment.value.index()]).home;
+                if is_partial(assignment.value) && home != Reads::Only(assignment.variable) {
                     let mut variables = code.reads([assignment.value], meter)?;
                     variables.push(assignment.variable)?;
                     this.tie_variables(&variables)?;
@@ -83,13 +77,11 @@ impl<'a> Components<'a> {
 
     /// Puts all that a command mentions into the component of its module.
     pub(super) fn tie_command(&mut self, command: &Command) -> Result<()> {
-        let (code, first) = (self.code, self.item(0));
-        let reads = code.reads(code.expressions(command), self.meter)?;
-        let writes = code.writes(command, self.meter)?;
-        let items = reads
-            .iter()
-            .chain(writes.iter())
-            .map(|variable| first + variable);
+        let code = self.code;
+        let mut variables = code.reads(code.expressions(command), self.meter)?;
+        variables.extend_from_slice(&code.writes(command, self.meter)?)?;
+        let first = self.item(0);
+        let items = variables.iter().map(|variable| first + variable);
         self.tie(items.chain([command.module]))
     }
 
@@ -125,7 +117,7 @@ pub(super) fn random_variables(
 ) -> Result<Buffer<u32>> {
     let updates = code.updates(command);
     let mut random = code.reads(updates.iter().flat_map(|update| update.probability), meter)?;
-    let all = updates.iter().flat_map(|update| code.assignments(update));
+    let all = code.all_assignments(command);
     let mut changes = meter.collect(all.map(|a| (a.variable, of_node[a.value.index()])))?;
     changes.retain(|&(variable, value)| value != of_node[variable as usize]);
     changes.sort_unstable();

@@ -15,14 +15,15 @@ mod terms;
 
 pub(crate) use terms::{FALSE, TRUE, TermId, Terms};
 
-use super::code::{ModelType, Module, Symbol};
+use super::code::{Command, Module, Symbol};
 use super::expression::Condition;
 use super::source::Span;
 use super::split::Split;
 use super::value::Program;
 use crate::base::{Buffer, Lists, Meter, NONE, Result};
+use cases::MAX_CASES;
 use components::Components;
-use rewrite::{Rewriter, combinations};
+use rewrite::Rewriter;
 
 #[derive(Debug)]
 pub(crate) struct Decoupled {
@@ -44,10 +45,7 @@ pub(crate) struct Naming<'a> {
 impl Program {
     /// `None` if that gives no more components than the groups of modules are.
     pub(crate) fn decouple(&self, naming: &Naming<'_>, meter: &Meter) -> Result<Option<Decoupled>> {
-        // In a DTMC or a game, what one module does depends on what the others could do.
-        if matches!(self.code.model_type, ModelType::Dtmc | ModelType::Game)
-            || self.scope.is_indivisible
-        {
+        if self.code.model_type.is_joint() || self.scope.is_indivisible {
             return Ok(None);
         }
         let groups = Split::new(self, |_| true, meter)?.groups()?;
@@ -106,13 +104,14 @@ impl Program {
             }
             let name = code.text(action);
             let is_shared = !name.is_empty() && (naming.is_shared)(name);
-            let Some(count) = combinations(&modules).filter(|&count| count == 1 || !is_shared)
-            else {
+            let sizes = modules.iter().map(|ways| ways.len());
+            let count = sizes.fold(1, usize::saturating_mul);
+            if count > MAX_CASES || (is_shared && count != 1) {
                 for index in vectors.commands.get(vector) {
                     components.tie_command(command(index))?;
                 }
                 continue;
-            };
+            }
             if is_shared {
                 // Vectors with one name would synchronise if they lay in different components.
                 meter.tick(vectors.actions.len())?;
@@ -125,10 +124,9 @@ impl Program {
                 }
             }
             for mut rank in 0..count {
-                let action = if is_shared {
-                    action
-                } else {
-                    handshake(rewriter, name)?
+                let action = match is_shared {
+                    true => action,
+                    false => handshake(rewriter, name)?,
                 };
                 let ways = modules.iter().map(|ways| {
                     let way = &*ways[rank % ways.len()];
@@ -152,27 +150,17 @@ impl Program {
         let (old, mut scope) = (&*self.code, self.scope.copy(meter)?);
         let (mut joint_labels, labels) = (meter.buffer(), scope.labels.take());
         for &label in labels.iter() {
-            let is_joint = rewriter.reads([label.1.node])?.len() > 1;
-            (if is_joint {
-                &mut joint_labels
-            } else {
-                &mut scope.labels
-            })
-            .push(label)?;
+            match rewriter.reads([label.1.node])?.len() {
+                0 | 1 => scope.labels.push(label)?,
+                _ => joint_labels.push(label)?,
+            }
         }
         if !rewriter.has_handshakes && joint_labels.is_empty() {
             return Ok(None);
         }
         let (mut placed, mut code) = (rewriter.placed.take(), rewriter.code);
         meter.tick(16 * placed.len())?;
-        placed.sort_unstable_by_key(|piece| {
-            (
-                piece.component,
-                piece.module,
-                piece.command.at,
-                piece.vector,
-            )
-        });
+        placed.sort_unstable_by_key(|p| (p.component, p.module, p.command.at, p.vector));
         let items = || {
             (component_of.iter().zip(0u32..))
                 .filter(|entry| *entry.0 != NONE)
@@ -206,7 +194,7 @@ impl Program {
                 let (start, module) = (code.commands.len(), code.modules.len() as u32);
                 for piece in pieces {
                     code.joins.push(&[piece.vector])?;
-                    code.commands.push(super::Command {
+                    code.commands.push(Command {
                         module,
                         ..piece.command
                     })?;

@@ -1,11 +1,11 @@
 //! Rewriting commands into one piece per component, and synchronising the pieces.
 
-use super::cases::{Case, MAX_CASES, cases};
+use super::cases::{Case, cases};
 use super::components::random_variables;
-use super::terms::{FALSE, Home, TermId, Terms};
+use super::terms::{FALSE, TermId, Terms};
 use crate::base::{Buffer, ListInterner, Meter, Result};
-use crate::language::program::code::{Assignment, Code, Command, Symbol, Update};
-use crate::language::program::expression::{Condition, NodeId};
+use crate::language::program::code::{Code, Command, Symbol};
+use crate::language::program::expression::{NodeId, Reads};
 use crate::language::program::source::Span;
 
 /// A command that mentions only this component.
@@ -58,9 +58,8 @@ impl<'a> Rewriter<'a> {
 
     /// The components that an expression reads, as it is written.
     pub(super) fn reads(&self, nodes: impl IntoIterator<Item = NodeId>) -> Result<Buffer<u32>> {
-        let mut read = self.old.reads(nodes, self.meter)?;
-        read.iter_mut()
-            .for_each(|variable| *variable = self.of_variable(*variable));
+        let variables = self.old.reads(nodes, self.meter)?;
+        let mut read = (self.meter).collect(variables.iter().map(|&v| self.of_variable(v)))?;
         read.make_set();
         Ok(read)
     }
@@ -82,17 +81,12 @@ impl<'a> Rewriter<'a> {
                 let new = pieces.iter().filter(|piece| is_new || piece.0 == owner);
                 ways[way as usize].extend(new.copied())
             };
-            let mut changed = old.writes(command, meter)?;
-            changed.extend_from_slice(&random_variables(old, command, &self.of_node, meter)?)?;
-            let only_reads = changed
-                .iter()
-                .all(|&variable| self.of_variable(variable) == owner);
-            if only_reads
-                && self
-                    .reads(old.expressions(command))?
-                    .iter()
-                    .all(|&c| c == owner)
-            {
+            let random = random_variables(old, command, &self.of_node, meter)?;
+            let written = old.writes(command, meter)?;
+            let mut changed = written.iter().chain(random.iter());
+            let only_reads = changed.all(|&variable| self.of_variable(variable) == owner);
+            let is_local = |read: &[u32]| read.iter().all(|&component| component == owner);
+            if only_reads && is_local(&self.reads(old.expressions(command))?) {
                 way(&[], &[(owner, *command)])?;
                 continue;
             }
@@ -100,98 +94,78 @@ impl<'a> Rewriter<'a> {
             let term = |node: NodeId| self.of_node[node.index()];
             let guard = old.guard(command).iter().rev();
             let guard = meter.collect(guard.map(|part| (term(part.node), part.expected)))?;
-            let all = old.updates(command).iter().flat_map(|u| old.assignments(u));
+            let all = old.all_assignments(command);
             let values =
                 meter.collect(all.map(|a| (self.of_variable(a.variable), term(a.value))))?;
             let Some(cases) = cases(guard, values, owner, &mut self.terms)? else {
                 return Ok(Err(*command));
             };
+            let random = random.first().map_or(owner, |&v| self.of_variable(v));
             for (case, number) in cases.iter().zip(0..) {
                 let mut key = meter.copy(&case.conditions)?;
                 key.retain(|condition| condition.0 != owner);
                 // What changes another component is like no other case.
-                key.extend(
-                    (!only_reads)
-                        .then_some([(owner, TermId(index)), (owner, TermId(number))])
-                        .into_iter()
-                        .flatten(),
-                )?;
-                way(&key, &self.pieces(command, case, owner)?)?;
+                if !only_reads {
+                    key.extend([(owner, TermId(index)), (owner, TermId(number))])?;
+                }
+                way(&key, &self.pieces(command, case, random)?)?;
             }
         }
         Ok(Ok(ways))
     }
 
-    fn pieces(&mut self, command: &Command, case: &Case, owner: u32) -> Result<Buffer<Piece>> {
-        let (old, meter, at) = (self.old, self.meter, command.at);
-        let random = random_variables(old, command, &self.of_node, meter)?;
-        let random = random
-            .first()
-            .map_or(owner, |&variable| self.of_variable(variable));
+    /// The `random` component chooses the outcome.
+    fn pieces(&mut self, command: &Command, case: &Case, random: u32) -> Result<Buffer<Piece>> {
+        let (old, meter) = (self.old, self.meter);
+        let owner = self.component_of[command.module as usize];
         let involved = case.conditions.iter().chain(case.values.iter());
         let mut involved = meter.collect(involved.map(|part| part.0).chain([owner, random]))?;
         involved.make_set();
         let mut pieces = meter.buffer();
         for &component in involved.iter() {
             let condition = case.conditions.iter().find(|part| part.0 == component);
-            let guard = self.guard(condition.map(|part| part.1), command)?;
+            let mut piece = self.guarded(command, condition.map(|part| part.1))?;
             let (first, mut values) = (self.code.updates.len(), case.values.iter());
             for mut update in old.updates(command).iter().copied() {
                 let start = self.code.assignments.len();
-                for (assignment, &(writer, term)) in
-                    old.assignments(&update).iter().zip(&mut values)
-                {
-                    if writer == component {
-                        let value = match self.terms.get(term) {
-                            // It reads no other component, and keeps its place for the error.
-                            term if !term.is_total => assignment.value,
-                            _ => self
-                                .terms
-                                .export(term, &mut self.code.nodes, assignment.at)?,
-                        };
-                        self.code.assignments.push(Assignment {
-                            value,
-                            ..*assignment
-                        })?;
+                let assignments = old.assignments(&update).iter().copied().zip(&mut values);
+                for (mut assignment, &(_, term)) in assignments.filter(|a| a.1.0 == component) {
+                    // A partial value reads no other component, and keeps its place for the error.
+                    if self.terms.get(term).is_total {
+                        assignment.value =
+                            self.terms
+                                .export(term, &mut self.code.nodes, assignment.at)?;
                     }
+                    self.code.assignments.push(assignment)?;
                 }
                 update.assignments = Span::since(start, &self.code.assignments);
                 if component != random {
-                    let probability = [self.code.nodes.literal(1.0, at)?; 2];
-                    self.code.updates.push(Update {
-                        probability,
-                        ..update
-                    })?;
+                    update.probability = [self.code.nodes.literal(1.0, command.at)?; 2];
+                    self.code.updates.push(update)?;
                     break;
                 }
                 self.code.updates.push(update)?;
             }
-            let updates = Span::since(first, &self.code.updates);
-            pieces.push((
-                component,
-                Command {
-                    guard,
-                    updates,
-                    ..*command
-                },
-            ))?;
+            piece.updates = Span::since(first, &self.code.updates);
+            pieces.push((component, piece))?;
         }
         Ok(pieces)
     }
 
-    fn guard(&mut self, condition: Option<TermId>, command: &Command) -> Result<Span> {
-        let first = self.code.conditions.len();
-        if let Some(term) = condition {
-            debug_assert_ne!(self.terms.get(term).home, Home::Several);
-            let (code, expected) = (&mut self.code, true);
+    /// The command with this guard, and no update yet.
+    fn guarded(&mut self, command: &Command, guard: Option<TermId>) -> Result<Command> {
+        let code = &mut self.code;
+        let first = code.conditions.len();
+        if let Some(term) = guard {
+            debug_assert!(!matches!(self.terms.get(term).home, Reads::Several(_)));
             let node = self.terms.export(term, &mut code.nodes, command.at)?;
-            (code.nodes).conjuncts(
-                Condition { node, expected },
-                &mut code.conditions,
-                self.meter,
-            )?;
+            (code.nodes).conjuncts(node.into(), &mut code.conditions, self.meter)?;
         }
-        Ok(Span::since(first, &self.code.conditions))
+        Ok(Command {
+            guard: Span::since(first, &code.conditions),
+            updates: Span::default(),
+            ..*command
+        })
     }
 
     /// Adds a vector in which each of the ways takes part. It has `action`, unless it can be taken
@@ -209,14 +183,10 @@ impl<'a> Rewriter<'a> {
             self.meter.tick(way.len() * (1 + used.len() / 8))?;
             let module_in =
                 |component| used.iter().filter(|place| place.0 == component).count() as u32;
-            let mut places = self
-                .meter
-                .collect(way.iter().map(|piece| (piece.0, module_in(piece.0))))?;
-            for (&(component, module), &(_, command)) in places.iter().zip(way) {
-                let command = Command {
-                    action: action.unwrap_or(Symbol(0)),
-                    ..command
-                };
+            let places = way.iter().map(|piece| (piece.0, module_in(piece.0)));
+            let mut places = self.meter.collect(places)?;
+            for (&(component, module), &(_, mut command)) in places.iter().zip(way) {
+                command.action = action.unwrap_or(Symbol(0));
                 self.placed.push(Placed {
                     component,
                     module,
@@ -232,24 +202,8 @@ impl<'a> Rewriter<'a> {
 
     /// A way that is never enabled, for a module that must go on refusing an action.
     pub(super) fn never(&mut self, command: &Command) -> Result<Buffer<Piece>> {
-        let (guard, updates) = (self.guard(Some(FALSE), command)?, Span::default());
         let owner = self.component_of[command.module as usize];
-        self.meter.collect([(
-            owner,
-            Command {
-                guard,
-                updates,
-                ..*command
-            },
-        )])
+        let piece = (owner, self.guarded(command, Some(FALSE))?);
+        self.meter.collect([piece])
     }
-}
-
-/// How many vectors take one way of each module; `None` if they are too many.
-pub(super) fn combinations(modules: &[Buffer<Buffer<Piece>>]) -> Option<usize> {
-    let count = modules
-        .iter()
-        .map(|ways| ways.len())
-        .fold(1, usize::saturating_mul);
-    (count <= MAX_CASES).then_some(count)
 }

@@ -4,7 +4,9 @@
 
 use crate::base::{Buffer, Meter, NONE, Result, RowInterner, typed_index};
 use crate::language::program::code::Code;
-use crate::language::program::expression::{Bounds, Function, NodeId, Nodes, Operation};
+use crate::language::program::expression::{
+    Bounds, Function, NodeId, Nodes, Operation, Reads, exact,
+};
 use crate::language::program::source::Offset;
 
 typed_index! {
@@ -15,21 +17,14 @@ typed_index! {
 pub(crate) const FALSE: TermId = TermId(0);
 pub(crate) const TRUE: TermId = TermId(1);
 
-/// The component whose variables a term reads.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Home {
-    Anywhere,
-    Only(u32),
-    Several,
-}
-
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Term {
     pub(super) operation: Operation,
     /// [`NONE`] where there is none. A variable has its number in the first place.
     operands: [TermId; 3],
     pub(super) bounds: Bounds,
-    pub(super) home: Home,
+    /// The components whose variables it reads.
+    pub(super) home: Reads,
     /// Whether it has a value in every state. No other term is simplified.
     pub(super) is_total: bool,
     /// Bit `v % 64` for each variable `v` that it reads.
@@ -92,7 +87,7 @@ impl<'a> Terms<'a> {
                         operation: Operation::Variable,
                         operands: [TermId(number), TermId(NONE), TermId(NONE)],
                         bounds: Bounds(variable.low.into(), variable.high.into()),
-                        home: Home::Only(component),
+                        home: Reads::Only(component),
                         is_total: true,
                         mask: 1 << (number % 64),
                     };
@@ -113,19 +108,15 @@ impl<'a> Terms<'a> {
 
     /// Adds a term to the nodes that it was imported from, with their variables' own numbers.
     pub(super) fn export(&mut self, root: TermId, nodes: &mut Nodes, at: Offset) -> Result<NodeId> {
-        let node = self.fold(
-            root,
-            |_| None,
-            |_, term, operands| {
-                let node = match (term.constant(), term.operation) {
-                    (Some(value), _) => nodes.literal(value, at)?,
-                    (_, Operation::Variable) => NodeId(term.operands[0].0),
-                    (_, operation) => nodes.add(operation, bytemuck::cast_slice(operands), at)?,
-                };
-                Ok(node.0)
-            },
-        );
-        node.map(NodeId)
+        let add = |_: &mut Self, _, term: Term, operands: &[u32]| {
+            let node = match (term.constant(), term.operation) {
+                (Some(value), _) => nodes.literal(value, at)?,
+                (_, Operation::Variable) => NodeId(term.operands[0].0),
+                (_, operation) => nodes.add(operation, bytemuck::cast_slice(operands), at)?,
+            };
+            Ok(node.0)
+        };
+        self.fold(root, |_| false, add).map(NodeId)
     }
 
     /// The terms of the variables that `root` reads, each with its number.
@@ -134,65 +125,60 @@ impl<'a> Terms<'a> {
         root: TermId,
         found: &mut Buffer<(u32, TermId)>,
     ) -> Result<()> {
-        let note = |terms: &mut Self, term: Term, _: &[u32]| {
-            if term.operation == Operation::Variable {
-                let number = term.operands[0].0;
-                found.push((number, terms.intern([1, number, 0, 0], term)?))?;
-            }
+        let note = |_: &mut Self, id: TermId, term: Term, _: &[u32]| {
+            found.extend(
+                (term.operation == Operation::Variable).then_some((term.operands[0].0, id)),
+            )?;
             Ok(0)
         };
-        self.fold(root, |_| None, note).map(drop)
+        self.fold(root, |_| false, note).map(drop)
     }
 
     /// The residual of `root` where a variable has this value.
     pub(crate) fn substitute(&mut self, root: TermId, variable: u32, value: i32) -> Result<TermId> {
-        let unchanged =
-            |(id, term): (TermId, &Term)| (term.mask >> (variable % 64) & 1 == 0).then_some(id.0);
-        let residual = self.fold(root, unchanged, |terms, term, operands| {
-            Ok(match (term.operation, term.operands[0].0) {
-                (Operation::Variable, read) if read == variable => terms.literal(value.into())?.0,
-                (Operation::Variable, read) => terms.intern([1, read, 0, 0], term)?.0,
-                (operation, _) => terms.make(operation, bytemuck::cast_slice(operands))?.0,
+        let is_unchanged = |term: &Term| term.mask >> (variable % 64) & 1 == 0;
+        let residual = self.fold(root, is_unchanged, |terms, id, term, operands| {
+            Ok(match term.operation {
+                Operation::Variable if term.operands[0].0 == variable => {
+                    terms.literal(value.into())?.0
+                }
+                Operation::Variable => id.0,
+                operation => terms.make(operation, bytemuck::cast_slice(operands))?.0,
             })
         });
         residual.map(TermId)
     }
 
-    /// Works out a number for each term below `root`, operands first, unless it is `known` at once.
+    /// Works out a number for each term below `root`, operands first. One that `is_kept` gets its index.
     fn fold(
         &mut self,
         root: TermId,
-        known: impl Fn((TermId, &Term)) -> Option<u32>,
-        mut combine: impl FnMut(&mut Self, Term, &[u32]) -> Result<u32>,
+        is_kept: impl Fn(&Term) -> bool,
+        mut combine: impl FnMut(&mut Self, TermId, Term, &[u32]) -> Result<u32>,
     ) -> Result<u32> {
         self.passes += 1;
         self.met.resize(self.terms.len(), (0, 0))?;
         let mut stack = self.meter.collect([root])?;
-        while let Some(&id) = stack.last() {
+        while let Some(id) = stack.pop() {
             self.meter.tick(2)?;
-            let (term, before) = (self.get(id), stack.len());
-            if self.met[id.index()].0 != self.passes {
-                let mut result = known((id, &term));
+            let term = self.get(id);
+            let operands = term.operands();
+            let is_new = |id: &TermId| self.met[id.index()].0 != self.passes;
+            if !is_new(&id) {
+                continue;
+            } else if is_kept(&term) {
+                self.met[id.index()] = (self.passes, id.0);
+            } else if operands.iter().any(is_new) {
+                stack.push(id)?;
+                stack.extend(operands.iter().copied().filter(is_new))?;
+            } else {
                 let mut results = [0; 3];
-                for (operand, slot) in term
-                    .operands()
-                    .iter()
-                    .zip(&mut results)
-                    .filter(|_| result.is_none())
-                {
-                    match self.met[operand.index()] {
-                        (pass, done) if pass == self.passes => *slot = done,
-                        _ => stack.push(*operand)?,
-                    }
+                for (result, operand) in results.iter_mut().zip(operands) {
+                    *result = self.met[operand.index()].1;
                 }
-                if stack.len() > before {
-                    continue;
-                } else if result.is_none() {
-                    result = Some(combine(self, term, &results[..term.operands().len()])?);
-                }
-                self.met[id.index()] = (self.passes, result.unwrap_or_default());
+                let result = combine(self, id, term, &results[..operands.len()])?;
+                self.met[id.index()] = (self.passes, result);
             }
-            stack.pop();
         }
         Ok(self.met[root.index()].1)
     }
@@ -202,7 +188,7 @@ impl<'a> Terms<'a> {
             operation: Operation::Literal,
             operands: [TermId(NONE); 3],
             bounds: Bounds(value, value),
-            home: Home::Anywhere,
+            home: Reads::Nothing,
             is_total: true,
             mask: 0,
         };
@@ -220,6 +206,7 @@ impl<'a> Terms<'a> {
     }
 
     pub(crate) fn make(&mut self, operation: Operation, operands: &[TermId]) -> Result<TermId> {
+        use Function::{IntAdd, Max, Min};
         let (first, last) = (operands[0], operands[operands.len() - 1]);
         let (a, b) = (self.get(first), self.get(last));
         match (operation, a.constant(), b.constant()) {
@@ -233,10 +220,9 @@ impl<'a> Terms<'a> {
                 Ok(value) => self.literal(value),
                 Err(_) => self.combine(operation, operands),
             },
-            (
-                Operation::Apply(function @ (Function::IntAdd | Function::Min | Function::Max)),
-                ..,
-            ) => self.collect_constants(function, first, last),
+            (Operation::Apply(function @ (IntAdd | Min | Max)), ..) => {
+                self.collect_constants(function, first, last)
+            }
             _ => self.combine(operation, operands),
         }
     }
@@ -250,19 +236,14 @@ impl<'a> Terms<'a> {
             let term = self.get(id);
             let has_constant =
                 term.operation == operation && self.get(term.operands[1]).constant().is_some();
-            for &part in if has_constant {
-                term.operands()
-            } else {
-                std::slice::from_ref(&id)
-            } {
-                let Term {
-                    bounds, is_total, ..
-                } = self.get(part);
+            let parts = if has_constant { term.operands() } else { &[id] };
+            for &part in parts {
+                let term = self.get(part);
                 // In another order, large numbers might overflow.
-                if !(is_total && bounds.0.abs() < 1e8 && bounds.1.abs() < 1e8) {
+                if !(term.is_total && term.bounds.0.abs() < 1e8 && term.bounds.1.abs() < 1e8) {
                     return self.combine(operation, &[a, b]);
                 }
-                match self.get(part).constant() {
+                match term.constant() {
                     Some(value) => constants.push(value),
                     None => rest.push(part),
                 }
@@ -286,80 +267,36 @@ impl<'a> Terms<'a> {
 
     /// The term as it is, or the one value that its bounds leave.
     fn combine(&mut self, operation: Operation, given: &[TermId]) -> Result<TermId> {
+        use Function::{AtLeast, AtMost, Equal, Greater, Less, Mod, Not, Unequal};
         let mut term = Term {
             operation,
-            operands: [TermId(NONE); 3],
-            home: Home::Anywhere,
-            mask: 0,
             ..self.get(TRUE)
         };
         term.operands[..given.len()].copy_from_slice(given);
         for operand in given.iter().map(|&id| self.get(id)) {
             term.mask |= operand.mask;
             term.is_total &= operand.is_total;
-            term.home = match (term.home, operand.home) {
-                (Home::Anywhere, only) | (only, Home::Anywhere) => only,
-                (one, other) if one == other => one,
-                _ => Home::Several,
-            };
+            term.home = term.home.and(operand.home);
         }
-        let bounds = |position: usize| self.get(given[position.min(given.len() - 1)]).bounds;
-        let (a, b, c) = (bounds(0), bounds(1), bounds(2));
-        let is_int = |of: Bounds| of.0 >= f64::from(i32::MIN) && of.1 <= f64::from(i32::MAX);
-        let (tag, bounds) = match operation {
-            Operation::Apply(Function::Mod) if b.0 > 0.0 => {
-                (5 + Function::Mod as u32, Bounds(0.0, b.1 - 1.0))
-            }
-            Operation::Apply(function) => (5 + function as u32, Bounds::apply(function, a, b)),
-            // Truth without bounds counts as either.
-            Operation::And => (
-                2,
-                Bounds(
-                    f64::from(a.0 == 1.0 && b.0 == 1.0),
-                    f64::from(a.1 != 0.0 && b.1 != 0.0),
-                ),
-            ),
-            Operation::Or => (
-                3,
-                Bounds(
-                    f64::from(a.0 == 1.0 || b.0 == 1.0),
-                    f64::from(a.1 != 0.0 || b.1 != 0.0),
-                ),
-            ),
-            _ if b.0.is_nan() || c.0.is_nan() => (4, Bounds(f64::NAN, f64::NAN)),
-            _ => (4, Bounds(b.0.min(c.0), b.1.max(c.1))),
+        let operands = [0, 1, 2].map(|i| self.get(given[i.min(given.len() - 1)]).bounds);
+        let bounds = match (operation, operands[1]) {
+            (Operation::Apply(Mod), Bounds(low, high)) if low > 0.0 => Bounds(0.0, high - 1.0),
+            _ => Bounds::of(operation, operands),
         };
         term.bounds = bounds;
-        let (is_real, is_test) = match operation {
-            Operation::Apply(function) => {
-                use Function::{Add, AtLeast, AtMost, Divide, Equal, Greater, Less, Log};
-                use Function::{Max, Min, Multiply, Not, Power, Subtract, Unequal};
-                let is_real = matches!(
-                    function,
-                    Add | Subtract | Multiply | Divide | Power | Min | Max | Log
-                );
-                (
-                    is_real,
-                    matches!(
-                        function,
-                        Not | Equal | Unequal | Less | AtMost | Greater | AtLeast
-                    ),
-                )
+        let (tag, is_real) = match operation {
+            Operation::And => (2, false),
+            Operation::Or => (3, false),
+            Operation::Apply(function) => (5 + function as u32, exact::applies_to(function)),
+            _ => (4, true),
+        };
+        term.is_total &= match operation {
+            Operation::Apply(Not | Equal | Unequal | Less | AtMost | Greater | AtLeast) => true,
+            Operation::Apply(_) if !is_real => {
+                bounds.0 >= f64::from(i32::MIN) && bounds.1 <= f64::from(i32::MAX)
             }
-            _ => (operation == Operation::Conditional, true),
+            _ => true,
         };
-        let is_checked = |function| {
-            use Function::{
-                Ceil, Floor, Index, IntAdd, IntMultiply, IntPower, IntSubtract, Mod, Round,
-            };
-            matches!(
-                function,
-                IntAdd | IntSubtract | IntMultiply | IntPower | Floor | Ceil | Round | Mod | Index
-            )
-        };
-        term.is_total &= is_real
-            || is_test
-            || matches!(operation, Operation::Apply(function) if is_checked(function) && is_int(bounds));
         // Zero has two signs among the reals, which bounds do not tell apart.
         let is_signed = bounds.0 == 0.0 && is_real;
         if term.is_total && bounds.0 == bounds.1 && !is_signed {

@@ -52,11 +52,8 @@ impl Choices {
         if self.branches.len() + branches.len() > self.most {
             return Err(Fault::at(command.at, Cause::TooManyTransitions(self.most)));
         }
-        let is_certain = || {
-            branches
-                .iter()
-                .all(|b| b.successor == branches[0].successor)
-        };
+        let first = branches[0].successor;
+        let is_certain = || branches.iter().all(|branch| branch.successor == first);
         match code.model_type {
             ModelType::Lts if is_certain() => return Ok(emit(action, &branches[..1])?),
             ModelType::Lts => return Err(Fault::at(command.at, Cause::ChanceInLts)),
@@ -80,10 +77,7 @@ impl Choices {
         } else {
             if self.waiting.iter().any(|other| other.0 != action) {
                 action = ActionId::UNNAMED;
-                let named = self
-                    .waiting
-                    .iter()
-                    .find(|other| other.0 != ActionId::UNNAMED);
+                let named = self.waiting.iter().find(|other| other.0 != action);
                 self.lost_action = self.lost_action.or(named.map(|&(_, command)| command));
             }
             // A DTMC picks among its enabled commands uniformly.
@@ -96,11 +90,8 @@ impl Choices {
 
     /// Puts the state in the paper's form.
     fn close_game_state(&mut self, mut emit: impl Emit) -> Step<()> {
-        let mut owned = self
-            .waiting
-            .iter()
-            .map(|w| w.1)
-            .filter(|c| c.player.is_some());
+        let commands = self.waiting.iter().map(|&(_, command)| command);
+        let mut owned = commands.filter(|command| command.player.is_some());
         let owner = owned.next();
         if let Some(other) = owned.find(|c| owner.is_some_and(|first| first.player != c.player)) {
             return Err(Fault::at(other.at, Cause::TwoOwners));

@@ -8,21 +8,17 @@ use crate::language::program::expression::Machine;
 use crate::language::program::fault::{Cause, Fault, Step};
 use crate::language::program::source::Span;
 
-/// One digit of an odometer: it runs through `first..end`.
+/// One digit of an odometer.
 #[derive(Debug, Clone, Copy)]
 struct Digit {
-    first: u32,
-    end: u32,
+    range: Span,
     current: u32,
 }
 
 impl Digit {
-    fn over(Span { start, end }: Span) -> Self {
-        Self {
-            first: start,
-            end,
-            current: start,
-        }
+    fn over(range: Span) -> Self {
+        let current = range.start;
+        Self { range, current }
     }
 }
 
@@ -31,9 +27,9 @@ impl Digit {
 fn count_on(digits: &mut [Digit]) -> bool {
     digits.iter_mut().any(|digit| {
         digit.current += 1;
-        let carries = digit.current == digit.end;
+        let carries = digit.current == digit.range.end;
         if carries {
-            digit.current = digit.first;
+            digit.current = digit.range.start;
         }
         !carries
     })
@@ -81,9 +77,7 @@ impl<'a> Combinations<'a> {
         for of_module in enabled.chunk_by(|a, b| command(a).module == command(b).module) {
             let (first, mut outcomes) = (self.offers.len(), 0);
             for index in of_module {
-                let offer = self
-                    .outcomes
-                    .add((*index, command(index)), state, machine)?;
+                let offer = self.outcomes.add(*index, command(index), state, machine)?;
                 outcomes += offer.range().len();
                 self.offers.push(offer)?;
             }
@@ -112,10 +106,7 @@ impl<'a> Combinations<'a> {
         command: u32,
         batch: &mut Batch,
     ) -> Result<()> {
-        let taken = self
-            .offer_digits
-            .iter()
-            .map(|d| self.offers[d.current as usize]);
+        let taken = (self.offer_digits.iter()).map(|digit| self.offers[digit.current as usize]);
         self.outcome_digits.clear();
         self.outcome_digits.extend(taken.map(Digit::over))?;
         loop {

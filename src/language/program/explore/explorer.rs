@@ -59,10 +59,8 @@ impl<'a> WholeModel<'a> {
     }
 
     pub(crate) fn finish(mut self) -> Result<(Model, Arc<Valuations>)> {
-        let Explorer {
-            generator, builder, ..
-        } = &mut *self.explorer;
-        builder.origin.remarks.extend(generator.merged_actions());
+        let doubt = self.explorer.generator.merged_actions();
+        self.explorer.builder.origin.remarks.extend(doubt);
         self.explorer.into_model()
     }
 }
@@ -171,9 +169,8 @@ impl<'a> Explorer<'a> {
     pub(super) fn expand_next(&mut self, machine: &mut Machine<'_>) -> Result<()> {
         let (state, generator) = (StateId(self.expanded as u32), &mut self.generator);
         generator.meter.report(self.expanded);
-        if generator.label(state, machine, |proposition| {
-            self.builder.label(state, proposition)
-        })? {
+        let label = |proposition| self.builder.label(state, proposition);
+        if generator.label(state, machine, label)? {
             generator.expand(state, machine)?;
         }
         self.expanded += 1;
@@ -184,18 +181,12 @@ impl<'a> Explorer<'a> {
     }
 
     pub(super) fn store(&mut self) -> Result<()> {
-        let Self {
-            builder,
-            origins,
-            successors,
-            probabilities,
-            ..
-        } = self;
+        let builder = &mut self.builder;
+        let successors = &mut self.successors;
+        let probabilities = &mut self.probabilities;
         self.generator.flush(|state, action, branches| {
-            if let Some(origins) = origins {
-                origins
-                    .items
-                    .extend(branches.iter().map(|branch| branch.command))?;
+            if let Some(origins) = &mut self.origins {
+                origins.items.extend(branches.iter().map(|b| b.command))?;
                 origins.close()?;
             }
             // Successors ascend.

@@ -7,7 +7,7 @@ use super::explorer::Explorer;
 use super::generator::Spot;
 use super::layout::Valuations;
 use crate::base::{Buffer, Error, Lists, Meter, Result};
-use crate::language::program::code::{Command, ModelType};
+use crate::language::program::code::Command;
 use crate::language::program::expression::Machine;
 use crate::language::program::fault::catch;
 use crate::language::program::value::Program;
@@ -98,11 +98,9 @@ impl Explorer<'_> {
                 self.builder.add_choice(spot.state, spot.action, &[sink])?;
             }
         }
-        let (program, listed, origins) = (
-            self.generator.program.clone(),
-            self.expanded,
-            self.origins.take(),
-        );
+        let program = self.generator.program.clone();
+        let listed = self.expanded;
+        let origins = self.origins.take();
         let (model, valuations) = self.into_model()?;
         Ok(Fragment {
             program,
@@ -132,24 +130,21 @@ impl Fragment {
     }
 
     /// The faults in labels. Such a state has no known propositions.
-    pub(crate) fn label_faults(&self) -> impl Iterator<Item = &Spot> {
+    pub(crate) fn label_faults(&self) -> impl Iterator<Item = &Spot> + Clone {
         self.spots.iter().filter(|spot| spot.fault.label.is_some())
     }
 
     /// The states whose propositions are not known.
     pub(crate) fn unknown_states(&self) -> impl Iterator<Item = StateId> + Clone {
-        let faulty = self.spots.iter().filter(|spot| spot.fault.label.is_some());
-        (faulty.map(|spot| spot.state)).chain(self.model.graph().states().skip(self.listed))
+        let faulty = self.label_faults().map(|spot| spot.state);
+        faulty.chain(self.model.graph().states().skip(self.listed))
     }
 
     /// The fault that the system meets if it is in a state and, given an `action`, takes a step
     /// with that action or waits while others do.
     pub(crate) fn fault(&self, state: StateId, action: Option<ActionId>) -> Option<&Spot> {
         // In a DTMC or a game, every command has a part in the state's choices.
-        let is_joint = matches!(
-            self.program.code.model_type,
-            ModelType::Dtmc | ModelType::Game
-        );
+        let is_joint = self.program.code.model_type.is_joint();
         self.spots_in(state).1.iter().find(|spot| match action {
             _ if spot.fault.label.is_some() => true,
             Some(action) => is_joint || [action, ActionId::UNNAMED].contains(&spot.action),
@@ -162,19 +157,6 @@ impl Fragment {
             .error(&self.program.code, Some(&self.model.state_name(spot.state)))
     }
 
-    /// Per successor of a choice of `state`, the index of a command that leads there.
-    pub(crate) fn origins(&self, state: StateId, choice: ChoiceId) -> Option<&[u32]> {
-        let (earlier, spots) = self.spots_in(state);
-        let is_sound =
-            choice.index() + spots.len() < self.model.graph().choice_range(state).end as usize;
-        Some(
-            self.origins
-                .as_ref()
-                .filter(|_| is_sound)?
-                .get(choice.index() - earlier),
-        )
-    }
-
     /// A command that a transition comes from.
     pub(crate) fn command(
         &self,
@@ -182,13 +164,14 @@ impl Fragment {
         choice: ChoiceId,
         successor: StateId,
     ) -> Option<&Command> {
-        let position = self
-            .model
-            .graph()
-            .successors(choice)
-            .binary_search(&successor)
-            .ok()?;
-        Some(&self.program.code.commands[self.origins(state, choice)?[position] as usize])
+        let graph = self.model.graph();
+        let position = graph.successors(choice).binary_search(&successor).ok()?;
+        // The choices of faults come last in their states, and have no origins.
+        let (earlier, spots) = self.spots_in(state);
+        let is_sound = choice.index() + spots.len() < graph.choice_range(state).end as usize;
+        let origins = self.origins.as_ref().filter(|_| is_sound)?;
+        let command = origins.get(choice.index() - earlier)[position];
+        Some(&self.program.code.commands[command as usize])
     }
 }
 

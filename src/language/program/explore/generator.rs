@@ -1,7 +1,6 @@
 //! The labels and the choices of a program's states, one state at a time.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use super::batch::{Batch, Branch, Entry};
 use super::choices::{Choices, MAX_BRANCHING};
@@ -14,7 +13,7 @@ use super::signature::Signature;
 use crate::base::{Buffer, Error, Meter, Remark, Result, RowInterner};
 use crate::language::program::code::Command;
 use crate::language::program::expression::Machine;
-use crate::language::program::fault::{Fault, Step, catch};
+use crate::language::program::fault::{Fault, Halt, Step, catch};
 use crate::language::program::value::Program;
 use crate::model::{ActionId, Builder, PropositionId, StateId};
 
@@ -41,7 +40,7 @@ struct Role {
 pub(crate) struct Generator<'a> {
     pub(super) program: Program,
     pub(super) meter: &'a Meter,
-    layout: Arc<Layout>,
+    layout: Layout,
     /// Vector by vector.
     roles: Buffer<Role>,
     /// Per role.
@@ -75,31 +74,23 @@ impl<'a> Generator<'a> {
     ) -> Result<(Self, Builder)> {
         let (code, layout) = (&*program.code, Layout::new(program, meter)?);
         let (signature, builder) = Signature::new(program, meter)?;
+        let vectors = &signature.synchronisations;
         let mut roles = meter.buffer();
-        for (&action, vector) in signature.actions.iter().zip(0..) {
-            let participants = signature
-                .synchronisations
-                .participants(vector as usize, code);
-            let modules = if vector == 0 {
-                0
-            } else {
-                participants.clone().count()
-            };
+        let mut commands = meter.buffer();
+        for (vector, &action) in signature.actions.iter().enumerate() {
+            let participants = vectors.participants(vector, code);
+            let modules = participants.clone().filter(|_| vector > 0).count();
             for &command in participants.flatten() {
                 meter.tick(1)?;
                 roles.push(Role {
                     command,
-                    vector,
+                    vector: vector as u32,
                     action,
                     modules,
                 })?;
+                commands.push(code.commands[command as usize])?;
             }
         }
-        let commands = meter.collect(
-            roles
-                .iter()
-                .map(|role| code.commands[role.command as usize]),
-        )?;
         let outcomes = Outcomes::new(code, &layout, &commands, meter)?;
         let generator = Self {
             program: program.clone(),
@@ -111,7 +102,7 @@ impl<'a> Generator<'a> {
             choices: Choices::new(signature.chance, most.max(MAX_BRANCHING), meter),
             states: RowInterner::new(layout.width, meter.account()),
             source: meter.zeroed(layout.width)?,
-            layout: Arc::new(layout),
+            layout,
             roles,
             commands,
             propositions: signature.propositions,
@@ -157,10 +148,7 @@ impl<'a> Generator<'a> {
     pub(super) fn is_initial(&mut self, state: StateId, machine: &mut Machine<'_>) -> Step<bool> {
         self.enter(state, machine)?;
         let Program { code, scope } = &self.program;
-        let usual = scope
-            .variables
-            .iter()
-            .map(|&v| code.variables[v as usize].initial);
+        let usual = (scope.variables.iter()).map(|&v| code.variables[v as usize].initial);
         match code.initial_condition {
             Some(_) => machine.all_hold(&scope.initial),
             None => Ok(self.layout.unpack(&self.source).eq(usual)),
@@ -178,9 +166,8 @@ impl<'a> Generator<'a> {
         self.enter(state, machine)?;
         self.meter.tick(self.propositions.len())?;
         let mut settled = None;
-        for (&(name, part), &proposition) in
-            self.program.scope.labels.iter().zip(&*self.propositions)
-        {
+        let labels = self.program.scope.labels.iter();
+        for (&(name, part), &proposition) in labels.zip(&*self.propositions) {
             if settled == Some(name) {
                 continue;
             }
@@ -190,13 +177,10 @@ impl<'a> Generator<'a> {
                     visit(proposition)?;
                     settled = Some(name);
                 }
-                Err(fault) => {
-                    note(
-                        Err(fault.in_label(name)),
-                        state,
-                        ActionId::UNNAMED,
-                        &mut self.spots,
-                    )?;
+                Err(mut fault) => {
+                    fault.label = Some(name);
+                    let step = Err(Box::new(Halt::Fault(fault)));
+                    note(step, state, ActionId::UNNAMED, &mut self.spots)?;
                     return Ok(false);
                 }
             }
@@ -246,16 +230,15 @@ impl<'a> Generator<'a> {
     fn add_choices(
         &mut self,
         run: Range<usize>,
-        Role {
-            command, action, ..
-        }: Role,
+        role: Role,
         state: StateId,
         machine: &mut Machine<'_>,
     ) -> Step<()> {
+        let action = role.action;
         (self.combinations).open(&self.enabled[run], &self.commands, &self.source, machine)?;
         loop {
             let before = self.batch.branches.len();
-            (self.combinations).add_branches(&self.source, command, &mut self.batch)?;
+            (self.combinations).add_branches(&self.source, role.command, &mut self.batch)?;
             let end = self.batch.branches.len();
             self.transitions += end - before;
             (self.batch.entries).push((state, Entry::Choice { action, end }))?;
@@ -312,9 +295,7 @@ impl<'a> Generator<'a> {
     /// Fails if any fault has been noted.
     #[inline]
     pub(crate) fn refuse_faults(&self) -> Result<()> {
-        self.spots
-            .first()
-            .map_or(Ok(()), |spot| Err(self.error(spot)))
+        (self.spots.first()).map_or(Ok(()), |spot| Err(self.error(spot)))
     }
 
     /// The doubt, if a state expanded so far has merged the actions of a DTMC.

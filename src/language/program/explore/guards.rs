@@ -91,11 +91,10 @@ impl Guards {
             meter.tick(tests.len() + table.words)?;
             let row = self.rows.len();
             self.rows.resize(row + table.words, !0)?;
-            for (command, _) in tests
-                .iter()
-                .filter(|(_, v)| v[value / 64] >> (value % 64) & 1 == 0)
-            {
-                self.rows[row + command / 64 - table.first_word] &= !(1 << (command % 64));
+            for (command, values) in tests {
+                if values[value / 64] >> (value % 64) & 1 == 0 {
+                    self.rows[row + command / 64 - table.first_word] &= !(1 << (command % 64));
+                }
             }
         }
         self.tables.push(table)

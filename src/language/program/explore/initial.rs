@@ -40,9 +40,7 @@ pub(super) fn initial_states(
                 Bounds(low.into(), high.into())
             };
             let truth = estimator.truth(bounds, meter)?;
-            let sizes = ranges
-                .iter()
-                .map(|&(low, high)| f64::from(high) - f64::from(low) + 1.0);
+            let sizes = (ranges.iter()).map(|&(low, high)| f64::from(high.abs_diff(low)) + 1.0);
             if truth == Some(true) && sizes.product::<f64>() > most as f64 {
                 return too_many();
             }
@@ -65,18 +63,18 @@ pub(super) fn initial_states(
             }
         }
         let Some((position, half)) = halves.pop() else {
-            return match count {
-                0 => Err(code
-                    .sources
-                    .at(at)
-                    .error(at, "no state satisfies init ... endinit")
-                    .into()),
-                _ => Ok(()),
-            };
+            break;
         };
         ranges[position] = half;
         for later in position + 1..fields.len() {
             ranges[later] = full(later);
         }
     }
+    if count == 0 {
+        let source = code.sources.at(at);
+        return Err(source
+            .error(at, "no state satisfies init ... endinit")
+            .into());
+    }
+    Ok(())
 }

@@ -1,7 +1,6 @@
 //! Valuations packed into words, and the names of states.
 
 use std::fmt::Write;
-use std::sync::Arc;
 
 use crate::base::{Buffer, Lists, Meter, Result};
 use crate::language::program::expression::Machine;
@@ -124,7 +123,7 @@ impl Layout {
 
 /// The packed states of a finished model.
 pub(crate) struct Valuations {
-    pub(super) layout: Arc<Layout>,
+    pub(super) layout: Layout,
     pub(super) words: Buffer<u64>,
 }
 

@@ -75,7 +75,8 @@ impl<'a> Outcomes<'a> {
     #[inline]
     pub(super) fn add(
         &mut self,
-        (index, command): (u32, &Command),
+        index: u32,
+        command: &Command,
         state: &[u64],
         machine: &mut Machine<'_>,
     ) -> Step<Span> {
@@ -97,11 +98,8 @@ impl<'a> Outcomes<'a> {
             for (assignment, field) in assignments {
                 let value = machine.value(assignment.value)?;
                 if value < field.low.into() || value > field.high.into() {
-                    let variable = assignment.variable;
-                    return Err(Fault::at(
-                        assignment.at,
-                        Cause::OutOfRange { variable, value },
-                    ));
+                    let cause = Cause::OutOfRange(assignment.variable, value);
+                    return Err(Fault::at(assignment.at, cause));
                 }
                 field.change(state, value as i32, &mut self.flips[start..]);
             }
@@ -117,22 +115,17 @@ impl<'a> Outcomes<'a> {
     #[cold]
     fn make_distribution(&mut self, first: usize, least: f64, most: f64) -> Result<(), Cause> {
         if least > 1.0 + SUM_TOLERANCE || most < 1.0 - SUM_TOLERANCE {
-            return Err(if least == most {
-                Cause::Sum(least)
-            } else {
-                Cause::IntervalSums(least, most)
+            return Err(match least == most {
+                true => Cause::Sum(least),
+                false => Cause::IntervalSums(least, most),
             });
         }
         let sum = 1.0_f64.clamp(least, most);
-        let share = if most > least {
-            (sum - least) / (most - least)
-        } else {
-            0.0
+        let share = match most > least {
+            true => (sum - least) / (most - least),
+            false => 0.0,
         };
-        for (p, slack) in self.probabilities[first..]
-            .iter_mut()
-            .zip(self.slack.iter())
-        {
+        for (p, slack) in self.probabilities[first..].iter_mut().zip(&*self.slack) {
             *p = (*p + share * slack) / sum;
         }
         Ok(())

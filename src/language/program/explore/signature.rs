@@ -59,27 +59,20 @@ impl Signature {
 impl Program {
     pub(crate) fn players(&self) -> Option<Players> {
         let code = &*self.code;
-        let commands = self.commands().map(|index| &code.commands[index]);
-        let second =
-            commands.filter(|command| code.model_type == ModelType::Game && command.is_player_2s());
+        let is_game = code.model_type == ModelType::Game;
+        let second = (self.each_command()).filter(|command| is_game && command.is_player_2s());
+        let text = |symbol| code.text(symbol).into();
         (!code.players.is_empty()).then(|| Players {
-            second_moves: second
-                .map(|command| code.text(command.action).into())
-                .collect(),
-            names: code
-                .players
-                .iter()
-                .map(|&name| code.text(name).into())
-                .collect(),
-            merged: code.players.len() > 1 && code.model_type != ModelType::Game,
+            second_moves: second.map(|command| text(command.action)).collect(),
+            names: code.players.iter().copied().map(text).collect(),
+            merged: code.players.len() > 1 && !is_game,
         })
     }
 
     /// Whether a command gives an interval for a probability.
     pub(crate) fn has_intervals(&self) -> bool {
-        let commands = self.commands().map(|index| &self.code.commands[index]);
-        (commands.flat_map(|command| self.code.updates(command)))
-            .any(|update| update.probability[0] != update.probability[1])
+        let mut updates = self.each_command().flat_map(|c| self.code.updates(c));
+        updates.any(|update| update.probability[0] != update.probability[1])
     }
 
     /// A model with the program's actions and propositions, and one state that stands for none.

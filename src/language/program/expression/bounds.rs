@@ -28,6 +28,17 @@ impl Bounds {
         self.0 == self.1 && self.0 == f64::from(truth)
     }
 
+    /// Of `&`, `|`, `?:` or a function. A missing operand repeats the last one.
+    pub(crate) fn of(operation: Operation, [a, b, c]: [Self; 3]) -> Self {
+        match operation {
+            Operation::Apply(function) => Self::apply(function, a, b),
+            Operation::And => Self::of_truth(a.is(true) && b.is(true), a.is(false) || b.is(false)),
+            Operation::Or => Self::of_truth(a.is(true) || b.is(true), a.is(false) && b.is(false)),
+            _ if b.0.is_nan() || c.0.is_nan() => Self::UNKNOWN,
+            _ => Self(b.0.min(c.0), b.1.max(c.1)),
+        }
+    }
+
     pub(crate) fn apply(function: Function, a: Self, b: Self) -> Self {
         let at = |a, b| function.apply(a, b).unwrap_or(f64::NAN);
         let points = a.0 == a.1 && b.0 == b.1;
@@ -90,20 +101,9 @@ impl<'a> Estimator<'a> {
             self.bounds[position] = match (node.constant, node.operation) {
                 (Some(value), _) => Bounds::around([value]),
                 (_, Operation::Literal | Operation::Variable) => variable(id.0),
-                (_, Operation::Apply(function)) => Bounds::apply(function, operand(0), operand(1)),
-                (_, Operation::And) => {
-                    let (a, b) = (operand(0), operand(1));
-                    Bounds::of_truth(a.is(true) && b.is(true), a.is(false) || b.is(false))
-                }
-                (_, Operation::Or) => {
-                    let (a, b) = (operand(0), operand(1));
-                    Bounds::of_truth(a.is(true) || b.is(true), a.is(false) && b.is(false))
-                }
-                (_, Operation::Conditional) => match (operand(0), operand(1), operand(2)) {
-                    (condition, then, _) if condition.is(true) => then,
-                    (condition, _, otherwise) if condition.is(false) => otherwise,
-                    (_, a, b) => Bounds::around([a.0, a.1, b.0, b.1]),
-                },
+                (_, Operation::Conditional) if operand(0).is(true) => operand(1),
+                (_, Operation::Conditional) if operand(0).is(false) => operand(2),
+                (_, operation) => Bounds::of(operation, [0, 1, 2].map(operand)),
             };
         }
         let mut all = self.conditions.iter();

@@ -29,7 +29,7 @@ pub(crate) enum Operation {
     Conditional,
 }
 
-/// The variables that a node depends on.
+/// The variables, or the groups of them, that an expression depends on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Reads {
     Nothing,
@@ -82,6 +82,13 @@ impl Node {
 pub(crate) struct Condition {
     pub(crate) node: NodeId,
     pub(crate) expected: bool,
+}
+
+impl From<NodeId> for Condition {
+    fn from(node: NodeId) -> Self {
+        let expected = true;
+        Self { node, expected }
+    }
 }
 
 #[derive(Debug)]
@@ -175,20 +182,18 @@ impl Nodes {
     pub(crate) fn junction(
         &mut self,
         operation: Operation,
-        conditions: impl Iterator<Item = Condition>,
+        conditions: impl IntoIterator<Item = impl Into<Condition>>,
         at: Offset,
     ) -> Result<NodeId> {
         let mut so_far = None;
-        for Condition { mut node, expected } in conditions {
+        for Condition { mut node, expected } in conditions.into_iter().map(Into::into) {
             if !expected {
                 node = self.apply(Function::Not, &[node], at)?;
             }
             so_far = Some(so_far.map_or(Ok(node), |left| self.add(operation, &[left, node], at))?);
         }
-        so_far.map_or_else(
-            || self.literal((operation == Operation::And).into(), at),
-            Ok,
-        )
+        let neutral = f64::from(operation == Operation::And);
+        so_far.map_or_else(|| self.literal(neutral, at), Ok)
     }
 
     /// The nodes that evaluating `roots` may need, ascending: so the variables come first.
