@@ -1,32 +1,24 @@
 //! The grammar of everything but expressions.
 
 use winnow::combinator::{
-    alt, delimited, dispatch, empty, fail, opt, preceded, repeat, separated, separated_pair,
-    terminated,
+    alt, delimited, opt, preceded, repeat, separated, separated_pair, terminated,
 };
 use winnow::prelude::*;
 
 use super::expression::expression;
 use super::input::{
-    Context, Failure, Input, Parsed, advance, expect, identifier, is, look, name, quoted, read_all,
-    required,
+    Context, Failure, Input, Parsed, advance, expect, identifier, is, look, name, quoted, required,
 };
 use super::lexer::Token;
 use super::system::system;
 use super::tree::{
-    Body, Command, Constant, Definition, Domain, File, Holding, Module, Name, Probability, Update,
-    Variable,
+    Body, Command, Constant, Contents, Definition, Domain, Holding, Module, Name, Probability,
+    Update, Variable,
 };
-use crate::base::{Meter, Result};
+
 use crate::language::program::expression::Type;
-use crate::language::program::{ModelType, Offset, Source, Span, Symbol};
+use crate::language::program::{ModelType, Offset, Span, Symbol};
 use crate::model::refusal::Refusal;
-
-const DECLARATION: &str = "a model type or a declaration such as `module`, `const` or `label`";
-
-pub(super) fn parse(source: Source<'_>, meter: &Meter) -> Result<File> {
-    read_all(source, DECLARATION, declaration, meter)
-}
 
 /// Fails for good if the next token marks a model that cannot be read.
 fn refused<T>(input: &mut Input<'_>) -> Parsed<T> {
@@ -95,13 +87,12 @@ fn initial_states(input: &mut Input<'_>, at: Offset) -> Parsed<()> {
 }
 
 fn value_type(input: &mut Input<'_>) -> Parsed<Type> {
-    dispatch! { advance.map(|token| token.text);
-        "bool" => empty.value(Type::Bool),
-        "int" => empty.value(Type::Int),
-        "double" => empty.value(Type::Double),
-        _ => fail,
+    match advance(input)?.text {
+        "bool" => Ok(Type::Bool),
+        "int" => Ok(Type::Int),
+        "double" => Ok(Type::Double),
+        _ => Err(Failure::Mismatch),
     }
-    .parse_next(input)
 }
 
 fn constant(input: &mut Input<'_>, declared: Type) -> Parsed<()> {
@@ -160,10 +151,10 @@ fn written_body(input: &mut Input<'_>) -> Parsed<Body> {
     };
     required(wanted, alt((is("endmodule"), refused))).parse_next(input)?;
     let file = &input.state.file;
-    Ok(Body::Written {
+    Ok(Body::Written(Contents {
         variables: Span::since(first_variable, &file.locals),
         commands: Span::since(first_command, &file.commands),
-    })
+    }))
 }
 
 fn renamed_body(input: &mut Input<'_>) -> Parsed<Body> {

@@ -4,9 +4,10 @@ use winnow::combinator::opt;
 use winnow::prelude::*;
 
 use super::expression::expression;
-use super::input::{Failure, is, look, read_all};
+use super::input::{Failure, Input, intern, is, look, read_as};
+use super::lexer::Genre;
 use super::resolve::{Given, extend};
-use super::tree::{Definition, File, Name, Term};
+use super::tree::{Definition, File, Term};
 use crate::base::{Bits, Buffer, Error, Meter, Result};
 use crate::language::program::{Program, Source, Symbol};
 
@@ -34,32 +35,20 @@ impl<'a> Definitions<'a> {
         text: &'a str,
         meter: &Meter,
     ) -> Result<Self> {
-        let source = Source {
-            name: source,
-            text: text.as_bytes(),
-            start: 0,
-        };
+        let source = Source::new(source, text.as_bytes());
         if text.len() > Program::MAX_TEXT {
             return Err(source.too_large(0, "the expression is too long"));
         }
         let mut names = names.iter();
-        let label = |input: &mut super::input::Input<'_>| {
+        let label = |input: &mut Input<'_>| {
             let name = names.next().ok_or(Failure::Mismatch)?.as_ref();
             let at = look(input, 0).at;
             let (body, _) = (expression, opt(is(";"))).parse_next(input)?;
-            let file = &mut input.state.file;
-            let name = Name {
-                symbol: Symbol(file.symbols.intern(name, meter)?),
-                at,
-            };
-            Ok(file.labels.push(Definition { name, body })?)
+            let name = intern(input, name, at)?;
+            Ok(input.state.file.labels.push(Definition { name, body })?)
         };
-        let file = read_all(
-            source,
-            "an operator or the end of the expression",
-            label,
-            meter,
-        )?;
+        let wanted = "an operator or the end of the expression";
+        let file = read_as(Genre::Model, source, wanted, label, meter)?;
         if names.next().is_some() {
             return Err(source.error(text.len() as u32, "expected an expression"));
         }
@@ -92,11 +81,8 @@ impl<'a> Definitions<'a> {
             if let Term::Name(symbol) | Term::Label(symbol) = term
                 && known.insert(key(symbol, is_label))?
             {
-                mentions.push(Mention {
-                    text: file.text(symbol),
-                    is_label,
-                    at,
-                })?;
+                let text = file.text(symbol);
+                mentions.push(Mention { text, is_label, at })?;
             }
         }
         Ok(mentions)
@@ -109,6 +95,6 @@ impl<'a> Definitions<'a> {
     }
 
     pub(crate) fn add_to(&self, program: &Program, meter: &Meter) -> Result<Program> {
-        extend(program, (self.source, &self.file), self.given, meter)
+        extend(program, self.source, &self.file, self.given, meter)
     }
 }

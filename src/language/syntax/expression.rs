@@ -97,11 +97,8 @@ fn operand(input: &mut Input<'_>) -> Parsed<bool> {
         (Lexeme::Double, digits) => Term::Literal(Type::Double, double(digits).unwrap_or(f64::NAN)),
         (Lexeme::Quoted, _) => {
             let label = required("the name of a label", quoted).parse_next(input)?;
-            input
-                .state
-                .file
-                .terms
-                .push((Term::Label(label.symbol), label.at))?;
+            let term = Term::Label(label.symbol);
+            input.state.file.terms.push((term, label.at))?;
             return Ok(true);
         }
         (_, "(") => return open(input, Pending::Bracket),

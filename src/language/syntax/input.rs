@@ -89,15 +89,6 @@ impl<'a> ParserError<Input<'a>> for Failure {
 }
 
 /// Reads a whole text by calling `part` until it ends. A part that does not match was to be `wanted`.
-pub(super) fn read_all(
-    source: Source<'_>,
-    wanted: &str,
-    part: impl FnMut(&mut Input<'_>) -> Parsed<()>,
-    meter: &Meter,
-) -> Result<File> {
-    read_as(Genre::Model, source, wanted, part, meter)
-}
-
 pub(super) fn read_as(
     genre: Genre,
     source: Source<'_>,

@@ -4,7 +4,7 @@ use winnow::ascii::{digit0, digit1};
 use winnow::combinator::{alt, delimited, dispatch, empty, fail, opt, peek, preceded, repeat};
 use winnow::error::EmptyError;
 use winnow::prelude::*;
-use winnow::token::{any, one_of, take_till, take_while};
+use winnow::token::{any, none_of, one_of, take_till, take_while};
 
 use super::tree::Infix;
 use crate::base::{Buffer, Meter, Result};
@@ -18,15 +18,9 @@ pub(super) enum Genre {
     Properties,
 }
 
-impl Genre {
-    /// The longest name or number, in bytes.
-    fn max_token(self) -> usize {
-        match self {
-            Self::Model => 1 << 10,
-            Self::Properties => 1 << 20,
-        }
-    }
-}
+/// The longest name or number, in bytes.
+const MAX_MODEL_TOKEN: usize = 1 << 10;
+const MAX_PROPERTY_TOKEN: usize = 1 << 20;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Lexeme {
@@ -100,15 +94,11 @@ fn lexeme(input: &mut &[u8]) -> Lexed<Lexeme> {
 
 fn lexeme_of_property(input: &mut &[u8]) -> Lexed<Lexeme> {
     let piece = alt((take_till(1.., b"\"\\\n"), (b'\\', any).take()));
+    let whole = (digit1, b'.', peek(none_of(b'0'..=b'9')));
     alt((
         (b'"', repeat::<_, _, (), _, _>(0.., piece), b'"').value(Lexeme::Quoted),
         "∅".value(Lexeme::Word),
-        (
-            digit1,
-            b'.',
-            peek(one_of(|next: u8| !next.is_ascii_digit())),
-        )
-            .value(Lexeme::Double),
+        whole.value(Lexeme::Double),
         lexeme,
     ))
     .parse_next(input)
@@ -120,9 +110,9 @@ pub(super) fn tokens<'a>(
     genre: Genre,
     meter: &Meter,
 ) -> Result<Buffer<Token<'a>>> {
-    let lexeme = match genre {
-        Genre::Model => lexeme,
-        Genre::Properties => lexeme_of_property,
+    let (lexeme, max_token): (fn(&mut &[u8]) -> _, _) = match genre {
+        Genre::Model => (lexeme, MAX_MODEL_TOKEN),
+        Genre::Properties => (lexeme_of_property, MAX_PROPERTY_TOKEN),
     };
     let mut tokens = meter.buffer();
     let mut rest = source.text;
@@ -139,11 +129,8 @@ pub(super) fn tokens<'a>(
         meter.tick(4 + bytes.len())?;
         end = (at + bytes.len()) as Offset;
         let at = at as Offset;
-        if bytes.len() > genre.max_token() {
-            let limit = format!(
-                "a name or number is longer than {} bytes",
-                genre.max_token()
-            );
+        if bytes.len() > max_token {
+            let limit = format!("a name or number is longer than {max_token} bytes");
             return Err(source.too_large(at, &limit));
         }
         let text = str::from_utf8(bytes)

@@ -18,7 +18,7 @@ mod tree;
 pub(crate) use definitions::{Definitions, Mention};
 #[cfg(feature = "formats")]
 pub(crate) use lexer::looks_like;
-pub use text::ProgramOptions;
+pub use resolve::ProgramOptions;
 #[cfg(feature = "formats")]
 pub(crate) use {
     expression::double,

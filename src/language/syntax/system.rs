@@ -1,6 +1,6 @@
 //! The grammar of `system ... endsystem`.
 
-use winnow::combinator::{opt, separated};
+use winnow::combinator::{cond, opt, separated, terminated};
 use winnow::prelude::*;
 
 use super::input::{Input, Parsed, advance, expect, identifier, is, look, name, quoted, required};
@@ -14,12 +14,10 @@ pub(super) fn system(input: &mut Input<'_>, at: Offset) -> Parsed<()> {
     let next = look(input, 1);
     let starts_operand = next.text == "("
         || (matches!(next.lexeme, Lexeme::Word | Lexeme::Quoted) && next.text != "endsystem");
-    let name = if starts_operand {
-        opt(quoted).parse_next(input)?
-    } else {
-        None
-    };
-    let first = input.state.file.systems.steps.len();
+    let name = cond(starts_operand, opt(quoted))
+        .parse_next(input)?
+        .flatten();
+    let first = input.state.file.steps.len();
     // Operators that wait for their right operand, and open parentheses.
     let mut pending = input.state.meter.buffer::<Option<Parallel>>();
     loop {
@@ -39,9 +37,9 @@ pub(super) fn system(input: &mut Input<'_>, at: Offset) -> Parsed<()> {
             if pending.pop().is_none() {
                 required("an operator such as `||`, or `endsystem`", is("endsystem"))
                     .parse_next(input)?;
-                let systems = &mut input.state.file.systems;
-                let steps = Span::since(first, &systems.steps);
-                return Ok(systems.blocks.push(Block { at, name, steps })?);
+                let file = &mut input.state.file;
+                let steps = Span::since(first, &file.steps);
+                return Ok(file.systems.push(Block { at, name, steps })?);
             }
             expect(")").parse_next(input)?;
         }
@@ -50,7 +48,7 @@ pub(super) fn system(input: &mut Input<'_>, at: Offset) -> Parsed<()> {
 }
 
 fn push(input: &mut Input<'_>, step: Step) -> Parsed<()> {
-    Ok(input.state.file.systems.steps.push(step)?)
+    Ok(input.state.file.steps.push(step)?)
 }
 
 fn operand(input: &mut Input<'_>) -> Parsed<()> {
@@ -66,9 +64,7 @@ fn operator(input: &mut Input<'_>, pending: &mut Buffer<Option<Parallel>>) -> Pa
     let at = advance(input)?.at;
     let next = match opt(is("[")).parse_next(input)? {
         Some(_) => Parallel::Listed(
-            (actions(false), expect("]"), expect("|"))
-                .parse_next(input)?
-                .0,
+            terminated(actions(false), (expect("]"), expect("|"))).parse_next(input)?,
         ),
         None => match (expect("|"), opt(is("|"))).parse_next(input)?.1 {
             Some(_) => Parallel::Never,
@@ -108,10 +104,10 @@ fn actions(renames: bool) -> impl FnMut(&mut Input<'_>) -> Parsed<Span> {
                 required("`<-`", (is("<"), is("-"))).parse_next(input)?;
                 new = Some(name(input)?);
             }
-            Ok(input.state.file.systems.actions.push((old, new))?)
+            Ok(input.state.file.actions.push((old, new))?)
         };
-        let first = input.state.file.systems.actions.len();
+        let first = input.state.file.actions.len();
         let () = separated(1.., entry, is(",")).parse_next(input)?;
-        Ok(Span::since(first, &input.state.file.systems.actions))
+        Ok(Span::since(first, &input.state.file.actions))
     }
 }

@@ -1,23 +1,11 @@
 //! Reading a program from its text.
 
-use super::declarations::parse;
-use super::resolve::{Given, program};
+use super::declarations::declaration;
+use super::input::read_as;
+use super::lexer::Genre;
+use super::resolve::{ProgramOptions, program};
 use crate::base::{Budget, Error, Meter, Phase, Result};
 use crate::language::program::{Program, Source};
-
-/// How to read the text of a program.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct ProgramOptions {
-    /// Values for the undefined constants, as `(name, value)`.
-    pub constants: Vec<(String, String)>,
-    /// Passes over given constants that the text does not declare.
-    pub allow_unknown_constants: bool,
-    /// Reads a turn-based game as an MDP, in which one scheduler plays for all players.
-    pub merge_players: bool,
-    /// Keeps the modules together as one component.
-    pub whole: bool,
-}
 
 impl Program {
     /// The longest text, in bytes.
@@ -49,9 +37,9 @@ impl Program {
     /// A whole file, unless it is longer than `what` can be.
     pub(crate) fn source<'a>(name: &'a str, text: &'a [u8], what: &str) -> Result<Source<'a>> {
         let most = Self::MAX_TEXT;
-        let start = 0;
+
         match text.len() <= most {
-            true => Ok(Source { name, text, start }),
+            true => Ok(Source::new(name, text)),
             false => Err(Error::TooLarge(format!(
                 "{name}: {what} can have at most {most} bytes"
             ))),
@@ -66,18 +54,9 @@ impl Program {
         meter: &Meter,
     ) -> Result<(Self, Vec<String>)> {
         let source = Self::source(name, text, "a file in the PRISM language")?;
-        let file = parse(source, meter)?;
-        let given = Given {
-            constants: &options.constants,
-            allow_unknown: options.allow_unknown_constants,
-        };
-        let program = program(
-            source,
-            &file,
-            given,
-            (options.merge_players, options.whole),
-            meter,
-        )?;
+        let wanted = "a model type or a declaration such as `module`, `const` or `label`";
+        let file = read_as(Genre::Model, source, wanted, declaration, meter)?;
+        let program = program(source, &file, options, meter)?;
         let names = options.constants.iter().map(|(name, _)| name);
         let taken = names.filter(|name| file.constant(name).is_some());
         Ok((program, taken.cloned().collect()))

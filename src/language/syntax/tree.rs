@@ -1,8 +1,8 @@
 //! A file as it is written, in flat arrays. Nothing here nests, so nothing recurses.
 
-use crate::base::{Buffer, Meter, Result};
+use crate::base::{Buffer, Error, Meter, Result};
 use crate::language::program::expression::Type;
-use crate::language::program::{ModelType, Offset, Span, Symbol};
+use crate::language::program::{ModelType, Offset, Source, Span, Symbol};
 use crate::model::Names;
 
 /// One mention of a symbol.
@@ -104,8 +104,14 @@ pub(super) struct Command {
 }
 
 #[derive(Debug, Clone, Copy)]
+pub(super) struct Contents {
+    pub(super) variables: Span,
+    pub(super) commands: Span,
+}
+
+#[derive(Debug, Clone, Copy)]
 pub(super) enum Body {
-    Written { variables: Span, commands: Span },
+    Written(Contents),
     Renamed { base: Name, renamings: Span },
 }
 
@@ -152,24 +158,6 @@ pub(super) struct Block {
     pub(super) steps: Span,
 }
 
-#[derive(Debug)]
-pub(super) struct Systems {
-    pub(super) blocks: Buffer<Block>,
-    pub(super) steps: Buffer<Step>,
-    /// Each with its new name, if it gets one.
-    pub(super) actions: Buffer<(Name, Option<Name>)>,
-}
-
-impl Systems {
-    pub(super) fn new(meter: &Meter) -> Self {
-        Self {
-            blocks: meter.buffer(),
-            steps: meter.buffer(),
-            actions: meter.buffer(),
-        }
-    }
-}
-
 /// Everything in a file but its rewards.
 #[derive(Debug)]
 pub(super) struct File {
@@ -181,7 +169,7 @@ pub(super) struct File {
     pub(super) globals: Buffer<Variable>,
     pub(super) modules: Buffer<Module>,
     pub(super) initial: Option<Expression>,
-    pub(super) systems: Systems,
+    pub(super) systems: Buffer<Block>,
     pub(super) players: Buffer<Name>,
     pub(super) holdings: Buffer<Holding>,
     /// The first `a => b => c`, which PRISM's versions read differently.
@@ -193,6 +181,9 @@ pub(super) struct File {
     pub(super) updates: Buffer<Update>,
     pub(super) assignments: Buffer<(Name, Expression)>,
     pub(super) renamings: Buffer<(Name, Name)>,
+    pub(super) steps: Buffer<Step>,
+    /// Those that a step lists, each with its new name if it gets one.
+    pub(super) actions: Buffer<(Name, Option<Name>)>,
 }
 
 impl File {
@@ -206,7 +197,7 @@ impl File {
             globals: meter.buffer(),
             modules: meter.buffer(),
             initial: None,
-            systems: Systems::new(meter),
+            systems: meter.buffer(),
             players: meter.buffer(),
             holdings: meter.buffer(),
             chained_implication: None,
@@ -216,11 +207,18 @@ impl File {
             updates: meter.buffer(),
             assignments: meter.buffer(),
             renamings: meter.buffer(),
+            steps: meter.buffer(),
+            actions: meter.buffer(),
         })
     }
 
     pub(super) fn text(&self, symbol: Symbol) -> &str {
         self.symbols.get(symbol.0).unwrap_or_default()
+    }
+
+    /// An error that begins with a name.
+    pub(super) fn error(&self, name: Name, cause: &str, source: Source<'_>) -> Error {
+        source.error(name.at, format!("`{}` {cause}", self.text(name.symbol)))
     }
 
     pub(super) fn constant(&self, name: &str) -> Option<&Constant> {

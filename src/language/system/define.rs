@@ -4,7 +4,7 @@ use super::component::Component;
 use super::tabulate::{Provider, tabulate};
 use super::value::System;
 use crate::base::{Budget, Error, Meter, Phase, Result, nearest};
-use crate::language::program::expression::{Reads, Typed};
+use crate::language::program::expression::Typed;
 use crate::language::program::{DEADLOCK, INIT, Program};
 use crate::language::syntax::{Definitions, Mention};
 
@@ -32,11 +32,8 @@ impl System {
             return Err(Error::Invalid(format!("a {what} needs a name")));
         }
         let source = format!("{what} {name:?}");
-        self.define(
-            &Definitions::labels(&source, &[name], expression, meter)?,
-            meter,
-        )
-        .map(drop)
+        let definitions = Definitions::labels(&source, &[name], expression, meter)?;
+        self.define(&definitions, meter).map(drop)
     }
 
     /// Adds the labels. Returns a program that has the constants and formulas too.
@@ -88,10 +85,7 @@ impl System {
         }
         let (model, program) = tabulate(self, &involved, &providers, definitions, meter)?;
         let names = involved.iter().map(|&index| self.names[index].as_str());
-        self.names[involved[0]] = names
-            .filter(|name| !name.is_empty())
-            .collect::<Vec<_>>()
-            .join("+");
+        self.names[involved[0]] = Vec::from_iter(names.filter(|name| !name.is_empty())).join("+");
         self.components[involved[0]] = model.into();
         for &index in involved[1..].iter().rev() {
             self.names.remove(index);
@@ -109,9 +103,7 @@ impl System {
         let name = mention.text;
         let all = 0..self.components.len();
         if mention.is_label {
-            let owners: Vec<_> = all
-                .filter(|&c| self.components[c].has_label(name))
-                .collect();
+            let owners = Vec::from_iter(all.filter(|&c| self.components[c].has_label(name)));
             let labels = self.components.iter().flat_map(Component::labels);
             let is_built_in = name == INIT || name == DEADLOCK;
             return match owners.len() {
@@ -123,55 +115,44 @@ impl System {
                 _ => Ok(Provider::Components(owners)),
             };
         }
-        let definition = |index: usize| {
-            let code = &self.components[index].as_program()?.code;
-            code.definition(name)
-                .map(|typed| (typed, code.nodes[typed.node]))
-        };
+        let definition = |index: usize| self.components[index].as_program()?.code.definition(name);
         let has = |&index: &usize| {
             definition(index).is_some() || variables[index].iter().any(|v| v == name)
         };
-        let owners: Vec<_> = all.filter(has).collect();
         let constant = |index: usize| {
-            let (Typed { value_type, .. }, node) = definition(index)?;
-            Some((
-                value_type,
-                node.constant.filter(|_| node.reads == Reads::Nothing)?,
-            ))
+            let Typed { node, value_type } = definition(index)?;
+            let value = self.components[index].as_program()?.code.nodes[node].constant?;
+            Some((value_type, value))
         };
-        match owners[..] {
-            [] if self.has_label(name) => Err(format!("is a label, so it is written \"{name}\"")),
-            [] => {
-                let programs = self.components.iter().filter_map(Component::as_program);
-                let defined = programs.flat_map(|Program { code, .. }| {
-                    code.names
-                        .iter()
-                        .filter(|name| code.definition(name).is_some())
-                });
-                let hint = match nearest(
-                    name,
-                    defined.chain(variables.iter().flatten().map(String::as_str)),
-                ) {
-                    none if none.is_empty() => "; the states carry no valuations".into(),
-                    some => some,
-                };
-                Err(format!("is not a variable, constant or formula{hint}"))
-            }
-            [first, ..] => match (
-                constant(first),
-                owners
-                    .iter()
-                    .find(|&&o| o != first && constant(o) != constant(first)),
-            ) {
-                (Some((value_type, value)), None) => Ok(Provider::Constant(value_type, value)),
-                (None, _) if owners.len() == 1 => Ok(Provider::Components(owners)),
-                (_, other) => {
-                    let other = *other.unwrap_or(&owners[1]);
-                    Err(format!(
-                        "is ambiguous: components {first} and {other} both have that name"
-                    ))
-                }
-            },
+        let mut owners = all.filter(has);
+        let Some(first) = owners.next() else {
+            return Err(self.why_unknown(name, variables));
+        };
+        // Components may share a constant, if they agree on it.
+        let value = constant(first);
+        match (
+            value,
+            owners.find(|&other| value.is_none() || constant(other) != value),
+        ) {
+            (_, Some(other)) => Err(format!(
+                "is ambiguous: components {first} and {other} both have that name"
+            )),
+            (Some((value_type, value)), None) => Ok(Provider::Constant(value_type, value)),
+            (None, None) => Ok(Provider::Components(vec![first])),
         }
+    }
+
+    fn why_unknown(&self, name: &str, variables: &[Vec<String>]) -> String {
+        if self.has_label(name) {
+            return format!("is a label, so it is written \"{name}\"");
+        }
+        let programs = self.components.iter().filter_map(Component::as_program);
+        let defined = programs.flat_map(|program| program.code.defined_names());
+        let variables = variables.iter().flatten().map(String::as_str);
+        let hint = match nearest(name, defined.chain(variables)) {
+            none if none.is_empty() => "; the states carry no valuations".into(),
+            some => some,
+        };
+        format!("is not a variable, constant or formula{hint}")
     }
 }

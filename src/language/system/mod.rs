@@ -2,7 +2,7 @@
 
 mod component;
 mod define;
-mod remarks;
+
 mod tabulate;
 mod value;
 

@@ -7,8 +7,10 @@ use super::component::Component;
 use super::value::System;
 use crate::base::{Buffer, Error, Meter, Result};
 use crate::language::program::explore::Valuations;
-use crate::language::program::expression::{Condition, Machine, Type, Typed};
-use crate::language::program::{Code, INIT, ModelType, Program, Scope, Source, Variable, catch};
+use crate::language::program::expression::{Machine, Type, Typed};
+use crate::language::program::{
+    Code, INIT, ModelType, Program, Scope, Source, Step, Variable, catch,
+};
 use crate::language::syntax::{Definitions, Mention};
 use crate::model::{Model, StateId, compose_within, valuation};
 
@@ -21,12 +23,6 @@ pub(super) enum Provider {
     Composition,
 }
 
-/// A component with its states built.
-struct Explored<'a> {
-    model: Model,
-    program: Option<(&'a Program, Arc<Valuations>)>,
-}
-
 /// Composes the `involved` components and labels the result. Also returns the program of the names.
 pub(super) fn tabulate(
     system: &System,
@@ -35,59 +31,48 @@ pub(super) fn tabulate(
     definitions: &Definitions<'_>,
     meter: &Meter,
 ) -> Result<(Model, Program)> {
-    let mut parts = meter.buffer();
+    let mut models = meter.buffer();
+    // Per model, the program that it was built from.
+    let mut programs = meter.buffer();
     for &index in involved {
-        parts.push(match &system.components[index] {
-            Component::Model(model) => Explored {
-                model: model.clone(),
-                program: None,
-            },
+        let (model, program) = match &system.components[index] {
+            Component::Model(model) => (model.clone(), None),
             Component::Program(program) => {
                 let (model, valuations) = program.explore_whole(meter)?;
-                Explored {
-                    model,
-                    program: Some((program, valuations)),
-                }
+                (model, Some((program, valuations)))
             }
-        })?;
+        };
+        models.push(model)?;
+        programs.push(program)?;
     }
-    let (model, tuples) = match &*parts {
-        [only] => (only.model.clone(), None),
-        all => {
-            let models = meter.collect(all.iter().map(|part| part.model.clone()))?;
-            compose_within(&models, meter).map(|(model, tuples)| (model, Some(tuples)))?
-        }
+    let (model, tuples) = match &*models {
+        [only] => (only.clone(), None),
+        all => compose_within(all, meter).map(|(model, tuples)| (model, Some(tuples)))?,
     };
 
     let mut columns = meter.buffer();
     for (mention, provider) in providers {
         let states = model.graph().states();
+        let name = mention.text;
         let column = match provider {
             Provider::Constant(..) => continue,
             Provider::Components(owners) if !mention.is_label => {
                 let side = involved.partition_point(|&index| index < owners[0]);
-                let (value_type, values) = parts[side].values(mention.text, meter)?;
+                let (value_type, values) = column(name, &models[side], &programs[side], meter)?;
                 let local = |state| tuples.as_ref().map_or(state, |all| all.get(state, side));
-                (
-                    value_type,
-                    meter.collect(states.map(|state| values[local(state).index()]))?,
-                )
+                let values = states.map(|state| values[local(state).index()]);
+                (value_type, meter.collect(values)?)
             }
             _ => {
-                let holds = |state: StateId| match (provider, model.find_proposition(mention.text))
-                {
+                let label = model.find_proposition(name);
+                let holds = |state: StateId| match (provider, label) {
                     (Provider::Components(_), Some(label)) => {
                         model.holders(label).contains(state.index())
                     }
-                    _ if mention.text == INIT => {
-                        model.initial_states().binary_search(&state).is_ok()
-                    }
+                    _ if name == INIT => model.initial_states().binary_search(&state).is_ok(),
                     _ => model.graph().choice_range(state).is_empty(),
                 };
-                (
-                    Type::Bool,
-                    meter.collect(states.map(|state| holds(state).into()))?,
-                )
+                (Type::Bool, meter.collect(states.map(holds).map(f64::from))?)
             }
         };
         columns.push((*mention, column))?;
@@ -109,10 +94,7 @@ pub(super) fn tabulate(
             }
             for &(proposition, parts) in labels.iter() {
                 for &(_, part) in parts {
-                    let holds = catch(machine.holds(part))?;
-                    if holds.map_err(|fault| {
-                        fault.error(&program.code, Some(&model.state_name(state)))
-                    })? {
+                    if in_state(machine.holds(part), &program, &model, state)? {
                         builder.label(state, proposition)?;
                         break;
                     }
@@ -135,72 +117,56 @@ fn names_program(
 ) -> Result<Program> {
     let mut code = Code::new(ModelType::Mdp, meter)?;
     let mut scope = Scope::new(meter);
-    code.sources.add(
-        Source {
-            name: "",
-            text: &[],
-            start: 0,
-        },
-        meter,
-    )?;
+    code.sources.add(Source::new("", &[]), meter)?;
     for &(mention, (value_type, _)) in columns {
         let name = code.symbol(mention.text, meter)?;
         let node = code.nodes.variable(0)?;
-        let is_bool = value_type == Type::Bool;
-        let low = i32::MIN;
-        let high = i32::MAX;
         code.variables.push(Variable {
             name,
             module: None,
-            is_bool,
-            low,
-            high,
+            is_bool: value_type == Type::Bool,
+            low: i32::MIN,
+            high: i32::MAX,
             initial: 0,
         })?;
         scope.variables.push(node.0)?;
         match mention.is_label {
-            true => scope.labels.push((
-                name,
-                Condition {
-                    node,
-                    expected: true,
-                },
-            ))?,
-            false => {
-                *code.definitions.cover(name.index(), None)? = Some(Typed { node, value_type })
-            }
+            true => scope.labels.push((name, node.into()))?,
+            false => code.define(mention.text, Typed { node, value_type }, meter)?,
         }
     }
     for (mention, provider) in providers {
         if let Provider::Constant(value_type, value) = *provider {
-            let name = code.symbol(mention.text, meter)?;
             let node = code.nodes.literal(value, 0)?;
-            *code.definitions.cover(name.index(), None)? = Some(Typed { node, value_type });
+            code.define(mention.text, Typed { node, value_type }, meter)?;
         }
     }
     Ok(Program::new(code, scope))
 }
 
-impl Explored<'_> {
-    fn values(&self, name: &str, meter: &Meter) -> Result<Column> {
-        let Some((program, valuations)) = &self.program else {
-            return values_of(&self.model, name, meter);
-        };
-        let Some(typed) = program.code.definition(name) else {
-            return values_of(&self.model, name, meter);
-        };
-        let mut machine = Machine::new(&program.code.nodes, meter)?;
-        let mut values = meter.buffer();
-        for state in self.model.graph().states() {
-            meter.tick(1 + program.scope.variables.len())?;
-            valuations.load(state, &mut machine);
-            let value = catch(machine.value(typed.node))?;
-            values.push(value.map_err(|fault| {
-                fault.error(&program.code, Some(&self.model.state_name(state)))
-            })?)?;
-        }
-        Ok((typed.value_type, values))
+fn column(
+    name: &str,
+    model: &Model,
+    origin: &Option<(&Program, Arc<Valuations>)>,
+    meter: &Meter,
+) -> Result<Column> {
+    let typed = origin.as_ref().and_then(|o| o.0.code.definition(name));
+    let (Some((program, valuations)), Some(typed)) = (origin, typed) else {
+        return values_of(model, name, meter);
+    };
+    let mut machine = Machine::new(&program.code.nodes, meter)?;
+    let mut values = meter.buffer();
+    for state in model.graph().states() {
+        meter.tick(1 + program.scope.variables.len())?;
+        valuations.load(state, &mut machine);
+        values.push(in_state(machine.value(typed.node), program, model, state)?)?;
     }
+    Ok((typed.value_type, values))
+}
+
+/// Makes a fault an error that names the state.
+fn in_state<T>(step: Step<T>, program: &Program, model: &Model, state: StateId) -> Result<T> {
+    catch(step)?.map_err(|fault| fault.error(&program.code, Some(&model.state_name(state))))
 }
 
 /// The type of a variable and its value in each state, read from the names of the states.
@@ -210,15 +176,14 @@ pub(crate) fn values_of(model: &Model, variable: &str, meter: &Meter) -> Result<
     for state in model.graph().states() {
         let name = model.state_name(state);
         meter.tick(1 + name.len())?;
-        let text = valuation(&name)
-            .flatten()
-            .find(|part| part.0 == variable)
-            .map(|part| part.1);
-        let value = text.and_then(|text| match (text.parse::<bool>(), text.parse::<i32>()) {
-            (Ok(truth), _) => Some((Type::Bool, truth.into())),
-            (_, Ok(int)) => Some((Type::Int, int.into())),
-            _ => Some((Type::Double, text.parse().ok()?)),
-        });
+        let part = valuation(&name).flatten().find(|part| part.0 == variable);
+        let value = part.and_then(
+            |(_, text)| match (text.parse::<bool>(), text.parse::<i32>()) {
+                (Ok(truth), _) => Some((Type::Bool, truth.into())),
+                (_, Ok(int)) => Some((Type::Int, int.into())),
+                _ => Some((Type::Double, text.parse().ok()?)),
+            },
+        );
         common = value.and_then(|(found, _)| common.unwrap_or(found).common(found));
         let (_, value) = value.filter(|_| common.is_some()).ok_or_else(|| {
             Error::Invalid(format!(

@@ -1,9 +1,12 @@
 //! The system as a value.
 
 use super::component::Component;
-use crate::base::{Budget, Error, Meter, Phase, Result};
+use crate::base::{Budget, Caution, Doubt, Error, Meter, Phase, Remark, Result};
 use crate::language::program::Program;
-use crate::model::{Builder, Kind, Model, compose_within};
+use crate::model::{Builder, Kind, Model, Origin, compose_within};
+
+/// The name of the component that widens the alphabet of the program before it.
+const ADDED_ACTIONS: &str = "added actions";
 
 /// The parallel composition of some named components. Clones share the components' storage.
 #[derive(Debug, Clone, Default)]
@@ -35,13 +38,11 @@ impl System {
                 let mut idle = Builder::new(signature.kind())?;
                 let state = idle.add_state()?;
                 idle.add_initial_state(state)?;
-                let new = names
-                    .iter()
-                    .copied()
-                    .filter(|name| signature.find_action(name).is_none());
+                let is_new = |name: &&str| signature.find_action(name).is_none();
+                let new = names.iter().copied().filter(is_new);
                 let idle = idle.finish()?.with_actions(&Vec::from_iter(new))?;
                 if idle.action_count() > 1 {
-                    self.push("added actions", idle);
+                    self.push(ADDED_ACTIONS, idle);
                 }
             }
         }
@@ -64,13 +65,17 @@ impl System {
     }
 
     pub(crate) fn explore_whole(&self, kind: Option<Kind>, meter: &Meter) -> Result<Model> {
-        let mut models = meter.buffer();
-        for component in &self.components {
+        let mut models = meter.buffer::<Model>();
+        for (component, name) in self.components.iter().zip(&self.names) {
             let model = component.explore_whole(meter)?;
-            models.push(match kind {
-                Some(Kind::Game) => model.as_game(),
-                _ => model,
-            })?;
+            match models.last_mut() {
+                // It takes no place in the names of states.
+                Some(last) if name == ADDED_ACTIONS && model.choice_count() == 0 => {
+                    *last = last.with_actions(&Vec::from_iter(model.alphabet()))?;
+                }
+                _ if kind == Some(Kind::Game) => models.push(model.as_game())?,
+                _ => models.push(model)?,
+            }
         }
         match &*models {
             [only] => Ok(only.clone()),
@@ -78,14 +83,43 @@ impl System {
         }
     }
 
+    /// What the user should be told about its files. A doubt that can change the states and choices
+    /// of the composition is [`Error::Doubtful`](crate::Error::Doubtful), unless it is allowed.
+    pub fn warnings(&self, allow: &[Doubt], budget: &Budget) -> Result<Vec<String>> {
+        let is_composed = self.components.len() > 1;
+        let mut allowed = [allow, &[Doubt::InitialDistribution]].concat();
+        // A lone model keeps its unreachable states.
+        allowed.extend((!is_composed).then_some(Doubt::GuessedInitial));
+        let caution = Caution {
+            allowed: &allowed,
+            strict: false,
+            reads_actions: is_composed,
+        };
+        caution.heed(&self.remarks(&budget.start(Phase::Loading))?)
+    }
+
+    /// One model per component. That of a program has only its actions and propositions.
+    pub(crate) fn signatures(&self, meter: &Meter) -> Result<Vec<Model>> {
+        let mut models = meter.buffer();
+        for component in &self.components {
+            models.push(component.signature(meter)?)?;
+        }
+        Ok(models.into_vec())
+    }
+
+    /// Those of loading its components, and of putting them side by side.
+    pub(crate) fn remarks(&self, meter: &Meter) -> Result<Vec<Remark>> {
+        Ok(Origin::of_composition(&self.signatures(meter)?).remarks)
+    }
+
     pub(crate) fn of_models(models: &[Model]) -> Result<Self> {
         let mut system = Self::new();
         let room = (system.names.try_reserve(models.len()))
             .and_then(|()| system.components.try_reserve(models.len()));
         room.map_err(|_| Error::OutOfMemory)?;
-        models
-            .iter()
-            .for_each(|model| system.push("", model.clone()));
+        for model in models {
+            system.push("", model.clone());
+        }
         Ok(system)
     }
 
@@ -113,9 +147,7 @@ impl System {
     }
 
     pub(crate) fn has_label(&self, name: &str) -> bool {
-        self.components
-            .iter()
-            .any(|component| component.has_label(name))
+        (self.components.iter()).any(|component| component.has_label(name))
     }
 
     pub(crate) fn change_programs(

@@ -12,10 +12,10 @@ impl Resolver<'_> {
         let file = self.file;
         // Per variable, the last update that wrote it.
         let mut writers = self.meter.filled(self.code.variables.len(), NONE)?;
-        for (&(_, commands), module) in instances.bodies.iter().zip(0..) {
+        for (body, module) in instances.bodies.iter().zip(0..) {
             self.enter(module, instances.renamings.get(module as usize))?;
             let first = self.code.commands.len();
-            for written in &file.commands[commands.range()] {
+            for written in &file.commands[body.commands.range()] {
                 let mut command = Command {
                     at: written.at,
                     module,
@@ -102,34 +102,23 @@ impl Resolver<'_> {
         let mut pairs = RowInterner::new(2, meter.account());
         let mut modules = meter.buffer();
         for (index, command) in code.commands.iter().enumerate() {
-            for assignment in code
-                .updates(command)
-                .iter()
-                .flat_map(|update| code.assignments(update))
-            {
+            for assignment in code.all_assignments(command) {
                 meter.tick(1)?;
                 let variable = code.variables[assignment.variable as usize];
-                let vectors = code.joins.get(index).iter();
-                for &vector in
-                    vectors.take_while(|&&vector| vector > 0 && variable.module.is_none())
-                {
+                let is_shared = |&&vector: &&u32| vector > 0 && variable.module.is_none();
+                for &vector in code.joins.get(index).iter().take_while(is_shared) {
                     meter.tick(4)?;
                     let (pair, _) = pairs.intern(&[vector, assignment.variable], meter)?;
                     let first = *modules.cover(pair as usize, command.module)?;
                     if first != command.module {
+                        let name = code.text(variable.name);
                         let first = code.module_name(first);
                         let this = code.module_name(command.module);
                         let action = code.text(command.action);
                         let cause = format!(
-                            "is changed by both `{first}` and `{this}` on action `{action}`"
+                            "`{name}` is changed by both `{first}` and `{this}` on action `{action}`"
                         );
-                        return self.refuse(
-                            Name {
-                                symbol: variable.name,
-                                at: assignment.at,
-                            },
-                            &cause,
-                        );
+                        return Err(self.source.error(assignment.at, cause));
                     }
                 }
             }

@@ -9,15 +9,28 @@ use crate::language::syntax::tree::{self, Body, Domain, File, Name};
 use crate::model::TURN_PROPOSITION;
 use crate::model::refusal::Refusal;
 
+/// How to read the text of a program.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ProgramOptions {
+    /// Values for the undefined constants, as `(name, value)`.
+    pub constants: Vec<(String, String)>,
+    /// Passes over given constants that the text does not declare.
+    pub allow_unknown_constants: bool,
+    /// Reads a turn-based game as an MDP, in which one scheduler plays for all players.
+    pub merge_players: bool,
+    /// Keeps the modules together as one component.
+    pub whole: bool,
+}
+
 /// The program of a whole file.
 pub(in crate::language::syntax) fn program(
     source: Source<'_>,
     file: &File,
-    given: Given<'_>,
-    (merge_players, whole): (bool, bool),
+    options: &ProgramOptions,
     meter: &Meter,
 ) -> Result<Program> {
-    let mut code = Code::new(model_type(source, file, merge_players)?, meter)?;
+    let mut code = Code::new(model_type(source, file, options.merge_players)?, meter)?;
     // So the symbols of the file are those of the code.
     code.names = file.symbols.copy(meter)?;
     code.players = meter.collect(file.players.iter().map(|name| name.symbol))?;
@@ -26,18 +39,21 @@ pub(in crate::language::syntax) fn program(
                      `(a => b) => c`; parentheses say what is meant";
         (code.remarks).push(Remark::doubt(Doubt::Precedence, source.remark(at, cause)));
     }
-    let mut resolver = Resolver::new(code, (source, file), None, meter)?;
+    let mut resolver = Resolver::new(code, source, file, None, meter)?;
     resolver.declare_formulas()?;
     let instances = resolver.declare_modules()?;
     resolver.for_each_variable(&instances, Resolver::declare_variable)?;
-    resolver.declare_constants(given)?;
+    resolver.declare_constants(Given {
+        constants: &options.constants,
+        allow_unknown: options.allow_unknown_constants,
+    })?;
     resolver.for_each_variable(&instances, Resolver::bound_variable)?;
     resolver.add_commands(&instances)?;
 
     let mut scope = Scope {
         modules: meter.collect(0..resolver.code.modules.len() as u32)?,
         variables: meter.collect(0..resolver.code.variables.len() as u32)?,
-        is_indivisible: whole,
+        is_indivisible: options.whole,
         ..Scope::new(meter)
     };
     resolver.add_labels()?;
@@ -57,11 +73,12 @@ pub(in crate::language::syntax) fn program(
 /// A program with the constants, formulas and labels of a further text.
 pub(in crate::language::syntax) fn extend(
     base: &Program,
-    (source, file): (Source<'_>, &File),
+    source: Source<'_>,
+    file: &File,
     given: Given<'_>,
     meter: &Meter,
 ) -> Result<Program> {
-    let mut resolver = Resolver::new(base.code.copy(meter)?, (source, file), Some(base), meter)?;
+    let mut resolver = Resolver::new(base.code.copy(meter)?, source, file, Some(base), meter)?;
     resolver.inherit_names()?;
     resolver.declare_formulas()?;
     resolver.declare_constants(given)?;
@@ -72,19 +89,14 @@ pub(in crate::language::syntax) fn extend(
     };
     // The code may have further variables, those of a module that was taken as the specification.
     let added = &scope.labels[base.scope.labels.len()..];
-    for &variable in resolver
-        .code
-        .reads(added.iter().map(|part| part.1.node), meter)?
-        .iter()
-    {
-        if scope.variables.binary_search(&variable).is_err() {
-            let name = resolver.code.variable_name(variable);
-            return Err(source.invalid(&format!(
-                "the variable `{name}` belongs to the other side of the check"
-            )));
-        }
+    let code = resolver.code;
+    let read = code.reads(added.iter().map(|part| part.1.node), meter)?;
+    if let Some(&foreign) = (read.iter()).find(|v| scope.variables.binary_search(v).is_err()) {
+        let name = code.variable_name(foreign);
+        let cause = format!("the variable `{name}` belongs to the other side of the check");
+        return Err(source.invalid(&cause));
     }
-    Ok(Program::new(resolver.code, scope))
+    Ok(Program::new(code, scope))
 }
 
 fn model_type(source: Source<'_>, file: &File, merge_players: bool) -> Result<ModelType> {
@@ -109,12 +121,8 @@ impl Resolver<'_> {
         formulas.try_for_each(|formula| self.define(formula.name, Meaning::Formula(formula.body)))
     }
 
-    fn declare_variable(
-        &mut self,
-        index: u32,
-        module: Option<u32>,
-        written: &tree::Variable,
-    ) -> Result<()> {
+    fn declare_variable(&mut self, index: u32, written: &tree::Variable) -> Result<()> {
+        let module = self.module;
         let mut name = written.name;
         if let Some(module) = module.map(|module| self.file.modules[module as usize])
             && let Body::Renamed { .. } = module.body
@@ -124,10 +132,8 @@ impl Resolver<'_> {
                 let old = self.code.text(symbol);
                 return self.refuse(module.name, &format!("must rename the variable `{old}`"));
             }
-            name = Name {
-                symbol,
-                ..module.name
-            };
+            name = module.name;
+            name.symbol = symbol;
         }
         self.define(name, Meaning::Variable(index))?;
         self.code.nodes.variable(name.at)?;
@@ -139,20 +145,11 @@ impl Resolver<'_> {
             high: 0,
             initial: 0,
         })?;
-
         self.keep_definition(name)
     }
 
-    fn bound_variable(
-        &mut self,
-        index: u32,
-        _: Option<u32>,
-        written: &tree::Variable,
-    ) -> Result<()> {
-        let mut bound = |written| {
-            self.constant(written, Type::Int, "a bound")
-                .map(|b| b as i32)
-        };
+    fn bound_variable(&mut self, index: u32, written: &tree::Variable) -> Result<()> {
+        let mut bound = |written| self.constant(written, Type::Int, "a bound");
         let (value_type, low, high) = match written.domain {
             Domain::Bool => (Type::Bool, 0, 1),
             Domain::Unbounded => (Type::Int, i32::MIN, i32::MAX),
@@ -175,7 +172,7 @@ impl Resolver<'_> {
                     return self
                         .refuse(name, "cannot have an initial value beside init ... endinit");
                 }
-                let value = self.constant(value, value_type, "an initial value")? as i32;
+                let value = self.constant(value, value_type, "an initial value")?;
                 if !(low..=high).contains(&value) {
                     let cause = format!("starts at {value}, outside its range [{low}..{high}]");
                     return self.refuse(name, &cause);

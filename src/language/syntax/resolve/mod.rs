@@ -10,6 +10,7 @@ mod typing;
 mod vectors;
 
 pub(super) use constants::Given;
+pub use declare::ProgramOptions;
 pub(super) use declare::{extend, program};
 #[cfg(feature = "formats")]
 pub(crate) use {

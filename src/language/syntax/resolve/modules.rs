@@ -3,12 +3,12 @@
 use super::names::{Meaning, Resolver};
 use crate::base::{Buffer, Lists, NONE, Result};
 use crate::language::program::{Module, Span, Symbol};
-use crate::language::syntax::tree::{self, Body, Name};
+use crate::language::syntax::tree::{self, Body, Contents, Name};
 
 /// Each module as the text of a written one, and a renaming of that text.
 pub(super) struct Instances {
-    /// Per module, the written variables and commands.
-    pub(super) bodies: Buffer<(Span, Span)>,
+    /// Per module.
+    pub(super) bodies: Buffer<Contents>,
     pub(super) renamings: Lists<(Symbol, Symbol)>,
     /// Per symbol, the module of that name or `NONE`.
     pub(super) by_name: Buffer<u32>,
@@ -34,10 +34,7 @@ impl Resolver<'_> {
         }
         for module in file.modules.iter() {
             let body = match module.body {
-                Body::Written {
-                    variables,
-                    commands,
-                } => (variables, commands),
+                Body::Written(contents) => contents,
                 Body::Renamed { base, renamings } => {
                     self.add_renaming(base, &file.renamings[renamings.range()], &mut instances)?
                 }
@@ -54,7 +51,7 @@ impl Resolver<'_> {
         base: Name,
         written: &[(Name, Name)],
         instances: &mut Instances,
-    ) -> Result<(Span, Span)> {
+    ) -> Result<Contents> {
         let mut sorted = self.meter.collect(written.iter().copied())?;
         sorted.sort_unstable_by_key(|(old, _)| (old.symbol, old.at));
         if let Some(twice) = sorted.windows(2).find(|w| w[0].0.symbol == w[1].0.symbol) {
@@ -69,10 +66,7 @@ impl Resolver<'_> {
         let index = instances.by_name[base.symbol.index()] as usize;
         let (body, inherited) = match self.file.modules.get(index).map(|m| m.body) {
             None => return self.refuse(base, "is not a module"),
-            Some(Body::Written {
-                variables,
-                commands,
-            }) => ((variables, commands), 0..0),
+            Some(Body::Written(contents)) => (contents, 0..0),
             Some(_) if index < instances.bodies.len() => {
                 (instances.bodies[index], instances.renamings.range(index))
             }
@@ -94,17 +88,17 @@ impl Resolver<'_> {
     pub(super) fn for_each_variable(
         &mut self,
         instances: &Instances,
-        visit: fn(&mut Self, u32, Option<u32>, &tree::Variable) -> Result<()>,
+        visit: fn(&mut Self, u32, &tree::Variable) -> Result<()>,
     ) -> Result<()> {
         let file = self.file;
         let mut indices = 0..;
         for (global, index) in file.globals.iter().zip(&mut indices) {
-            visit(self, index, None, global)?;
+            visit(self, index, global)?;
         }
-        for (&(variables, _), module) in instances.bodies.iter().zip(0..) {
+        for (body, module) in instances.bodies.iter().zip(0..) {
             self.enter(module, instances.renamings.get(module as usize))?;
-            for (local, index) in file.locals[variables.range()].iter().zip(&mut indices) {
-                visit(self, index, Some(module), local)?;
+            for (local, index) in file.locals[body.variables.range()].iter().zip(&mut indices) {
+                visit(self, index, local)?;
             }
         }
         self.leave();

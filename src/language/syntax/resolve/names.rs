@@ -1,8 +1,10 @@
 //! From written expressions to nodes: looks names up, in whatever order they were defined.
 
+use std::ops::Range;
+
 use super::typing::Site;
 use crate::base::{Buffer, Meter, Result, nearest};
-use crate::language::program::expression::{Condition, NodeId, Operation, Reads, Type, Typed};
+use crate::language::program::expression::{Condition, NodeId, Operation, Type, Typed};
 use crate::language::program::{Code, DEADLOCK, INIT, Offset, Program, Source, Span, Symbol};
 use crate::language::syntax::tree::{Expression, File, Name, Term};
 
@@ -30,9 +32,8 @@ enum Resolution {
 }
 
 /// An expression that is being read.
-#[derive(Debug, Clone, Copy)]
 struct Frame {
-    rest: Span,
+    rest: Range<usize>,
     scope: Scope,
     /// The constant or formula that it defines.
     defines: Option<Symbol>,
@@ -54,6 +55,8 @@ pub(super) struct Resolver<'a> {
     pub(super) meanings: Buffer<Meaning>,
     /// Per symbol, the last scope that renamed it, and to what.
     renamed: Buffer<(Scope, Symbol)>,
+    /// The module that is being read.
+    pub(super) module: Option<u32>,
     scope: Scope,
     /// Per symbol, for its definition as written and under the last renaming.
     resolution: Buffer<[Resolution; 2]>,
@@ -64,7 +67,8 @@ pub(super) struct Resolver<'a> {
 impl<'a> Resolver<'a> {
     pub(super) fn new(
         mut code: Code,
-        (source, file): (Source<'a>, &'a File),
+        source: Source<'a>,
+        file: &'a File,
         base: Option<&'a Program>,
         meter: &'a Meter,
     ) -> Result<Self> {
@@ -79,6 +83,7 @@ impl<'a> Resolver<'a> {
             meter,
             meanings: meter.filled(symbols, Meaning::Unknown)?,
             renamed: meter.filled(symbols, (None, Symbol(0)))?,
+            module: None,
             scope: None,
             resolution: meter.filled(symbols, [Resolution::NotBegun; 2])?,
             frames: meter.buffer(),
@@ -90,10 +95,7 @@ impl<'a> Resolver<'a> {
     pub(super) fn inherit_names(&mut self) -> Result<()> {
         for (name, meaning) in self.file.symbols.iter().zip(self.meanings.iter_mut()) {
             self.meter.tick(4)?;
-            *meaning = self
-                .code
-                .definition(name)
-                .map_or(Meaning::Unknown, Meaning::Given);
+            *meaning = (self.code.definition(name)).map_or(Meaning::Unknown, Meaning::Given);
         }
         Ok(())
     }
@@ -112,13 +114,13 @@ impl<'a> Resolver<'a> {
 
     /// An error that begins with a name.
     pub(super) fn refuse<T>(&self, name: Name, cause: &str) -> Result<T> {
-        let cause = format!("`{}` {cause}", self.file.text(name.symbol));
-        Err(self.source.error(name.at, cause))
+        Err(self.file.error(name, cause, self.source))
     }
 
     /// From now on, reads names as a module with this renaming does.
     pub(super) fn enter(&mut self, module: u32, renaming: &[(Symbol, Symbol)]) -> Result<()> {
         self.meter.tick(1 + renaming.len())?;
+        self.module = Some(module);
         self.scope = (!renaming.is_empty()).then_some(module);
         for &(old, new) in renaming {
             self.renamed[old.index()] = (self.scope, new);
@@ -127,6 +129,7 @@ impl<'a> Resolver<'a> {
     }
 
     pub(super) fn leave(&mut self) {
+        self.module = None;
         self.scope = None;
     }
 
@@ -155,7 +158,7 @@ impl<'a> Resolver<'a> {
     /// The node of an expression that serves as `what`.
     pub(super) fn node(&mut self, written: Expression, wanted: Type, what: &str) -> Result<NodeId> {
         self.frames.push(Frame {
-            rest: written.terms,
+            rest: written.terms.range(),
             scope: self.scope,
             defines: None,
         })?;
@@ -164,15 +167,10 @@ impl<'a> Resolver<'a> {
         Ok(value.node)
     }
 
-    /// The value of an expression that must not depend on the state.
-    pub(super) fn constant(
-        &mut self,
-        written: Expression,
-        wanted: Type,
-        what: &str,
-    ) -> Result<f64> {
-        let node = self.node(written, wanted, what)?;
-        self.value_of(node, written.at, what)
+    /// The value of an integer or Boolean expression that must not depend on the state.
+    pub(super) fn constant(&mut self, text: Expression, wanted: Type, what: &str) -> Result<i32> {
+        let node = self.node(text, wanted, what)?;
+        Ok(self.value_of(node, text.at, what)? as i32)
     }
 
     /// The conditions that all hold just if the expression has the value `expected`.
@@ -183,9 +181,8 @@ impl<'a> Resolver<'a> {
         what: &str,
     ) -> Result<Span> {
         let node = self.node(written, Type::Bool, what)?;
-        let Code {
-            nodes, conditions, ..
-        } = &mut self.code;
+        let nodes = &mut self.code.nodes;
+        let conditions = &mut self.code.conditions;
         let first = conditions.len();
         nodes.conjuncts(Condition { node, expected }, conditions, self.meter)?;
         Ok(Span::since(first, conditions))
@@ -195,9 +192,7 @@ impl<'a> Resolver<'a> {
     pub(super) fn keep_definition(&mut self, name: Name) -> Result<()> {
         self.look_up(name, None)?;
         let value = self.run()?;
-        let symbol = self.code.symbol(self.file.text(name.symbol), self.meter)?;
-        *self.code.definitions.cover(symbol.index(), None)? = Some(value);
-        Ok(())
+        (self.code).define(self.file.text(name.symbol), value, self.meter)
     }
 
     fn check_type(&self, value: Typed, at: Offset, wanted: Type, what: &str) -> Result<()> {
@@ -215,37 +210,29 @@ impl<'a> Resolver<'a> {
 
     fn value_of(&self, id: NodeId, at: Offset, what: &str) -> Result<f64> {
         let code = &self.code;
-        let node = &self.code.nodes[id];
-        node.constant.ok_or_else(|| match node.reads {
-            Reads::Only(variable) | Reads::Several(variable) => {
+        if let Some(value) = code.nodes[id].constant {
+            return Ok(value);
+        }
+        let cause = match (code.nodes[id].reads.any(), code.nodes.why_undefined(id)) {
+            (Some(variable), _) => {
                 let name = code.variable_name(variable);
-                self.source
-                    .error(at, format!("{what} cannot depend on the variable `{name}`"))
+                format!("{what} cannot depend on the variable `{name}`")
             }
-            Reads::Nothing => match code.nodes.why_undefined(id) {
-                Some((at, why)) => code.sources.at(at).error(at, why.to_string()),
-                None => self.source.error(at, format!("{what} has no value")),
-            },
-        })
+            (None, Some((at, why))) => return Err(code.sources.at(at).error(at, why.to_string())),
+            (None, None) => format!("{what} has no value"),
+        };
+        Err(self.source.error(at, cause))
     }
 
     /// Reads all open frames, and returns the one value that they leave.
     fn run(&mut self) -> Result<Typed> {
         while let Some(frame) = self.frames.last_mut() {
             self.meter.tick(4)?;
-            let Frame {
-                rest,
-                scope,
-                defines,
-            } = *frame;
-            if rest.start < rest.end {
-                frame.rest.start += 1;
-                let (term, at) = self.file.terms[rest.start as usize];
+            let scope = frame.scope;
+            if let Some(next) = frame.rest.next() {
+                let (term, at) = self.file.terms[next];
                 self.read(term, at, scope)?;
-                continue;
-            }
-            self.frames.pop();
-            if let Some(symbol) = defines {
+            } else if let Some(symbol) = self.frames.pop().and_then(|frame| frame.defines) {
                 self.finish_definition(symbol, scope)?;
             }
         }
@@ -276,16 +263,11 @@ impl<'a> Resolver<'a> {
             Term::Call(name, _) => self.file.text(self.rename_in(scope, name)),
             _ => "",
         };
-        let first = self.values.len() - arity;
-        let operands = &self.values[first..];
-        let mut site = Site {
-            nodes: &mut self.code.nodes,
-            source: Source {
-                start: self.start,
-                ..self.source
-            },
-            at: self.start + at,
-        };
+        let meter = self.meter;
+        let mut values = self.values.take();
+        let first = values.len() - arity;
+        let operands = &values[first..];
+        let mut site = self.site(at);
         let value = match term {
             Term::Literal(value_type, value) => site
                 .literal(value_type, value)
@@ -294,9 +276,10 @@ impl<'a> Resolver<'a> {
             Term::Negate => site.negate(operands[0]),
             Term::Infix(operator) => site.infix(operator, operands[0], operands[1]),
             Term::Conditional => site.conditional(operands[0], operands[1], operands[2]),
-            _ => site.call(function, operands, || self.meter.tick(4)),
+            _ => site.call(function, operands, || meter.tick(4)),
         }?;
-        self.values.truncate(first);
+        values.truncate(first);
+        self.values = values;
         self.values.push(value)
     }
 
@@ -327,7 +310,7 @@ impl<'a> Resolver<'a> {
             _ => {
                 *resolution = Resolution::Begun(scope);
                 self.frames.push(Frame {
-                    rest: body.terms,
+                    rest: body.terms.range(),
                     scope,
                     defines: Some(symbol),
                 })
@@ -337,51 +320,36 @@ impl<'a> Resolver<'a> {
 
     fn refuse_unknown(&self, name: Name) -> Result<()> {
         let text = self.file.text(name.symbol);
-        let code = &self.code;
-        if self
-            .base
-            .is_some_and(|base| base.labels().any(|label| label == text))
-        {
+        let mut labels = self.base.into_iter().flat_map(Program::labels);
+        if labels.any(|label| label == text) {
             return self.refuse(name, &format!("is a label, so it is written \"{text}\""));
         }
-        let declared = self.file.symbols.iter().zip(self.meanings.iter());
-        let declared =
-            declared.filter(|(_, meaning)| !matches!(meaning, Meaning::Unknown | Meaning::Open));
-        let earlier = code
-            .names
-            .iter()
-            .filter(|name| code.definition(name).is_some());
-        let hint = nearest(text, declared.map(|(name, _)| name).chain(earlier));
-        self.refuse(
-            name,
-            &format!("is not a variable, constant or formula{hint}"),
-        )
+        let declared = (self.file.symbols.iter().zip(self.meanings.iter()))
+            .filter(|(_, meaning)| !matches!(meaning, Meaning::Unknown | Meaning::Open))
+            .map(|(name, _)| name);
+        let hint = nearest(text, declared.chain(self.code.defined_names()));
+        let cause = format!("is not a variable, constant or formula{hint}");
+        self.refuse(name, &cause)
     }
 
     fn look_up_label(&mut self, name: Name) -> Result<()> {
         let text = self.file.text(name.symbol);
         let Some(base) = self.base else {
-            return self.refuse(
-                name,
-                "is in quotes like a label, and a model's own expressions cannot use labels",
-            );
+            let cause =
+                "is in quotes like a label, and a model's own expressions cannot use labels";
+            return self.refuse(name, cause);
         };
         self.meter.tick(self.labels.len())?;
         let symbol = self.code.symbol(text, self.meter)?;
-        let parts = self
-            .labels
-            .iter()
-            .filter(|part| part.0 == symbol)
-            .map(|part| part.1);
+        let parts = self.labels.iter().filter(|part| part.0 == symbol);
+        let parts = parts.map(|part| part.1);
         let node = if parts.clone().next().is_some() {
             (self.code.nodes).junction(Operation::Or, parts, self.start + name.at)?
         } else if text == INIT || text == DEADLOCK {
             base.built_in(text, &mut self.code, self.meter)?
         } else {
-            return self.refuse(
-                name,
-                &format!("is not a label{}", nearest(text, base.labels())),
-            );
+            let hint = nearest(text, base.labels());
+            return self.refuse(name, &format!("is not a label{hint}"));
         };
         let value_type = Type::Bool;
         self.values.push(Typed { node, value_type })

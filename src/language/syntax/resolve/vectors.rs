@@ -2,11 +2,10 @@
 
 use super::modules::Instances;
 use super::names::Resolver;
-use crate::base::{Bits, Buffer, Error, Lists, NONE, Result, RowInterner};
+use crate::base::{Bits, Buffer, Error, Lists, Meter, NONE, Result, RowInterner};
 use crate::language::program::expression::Condition;
-use crate::language::program::{Command, ModelType, Offset, Span, Symbol, Update};
-use crate::language::syntax::tree::Name;
-use crate::language::syntax::tree::{Block, Parallel, Step};
+use crate::language::program::{Code, Command, ModelType, Offset, Source, Span, Symbol, Update};
+use crate::language::syntax::tree::{Block, File, Name, Parallel, Step};
 
 /// The most ways to synchronise, and the most parts that commands take in them.
 const MAX_PARTS: usize = 1 << 22;
@@ -29,8 +28,11 @@ enum Party {
     Both(u32, u32),
 }
 
-struct Composer<'a, 'r> {
-    resolver: &'r mut Resolver<'a>,
+struct Composer<'a> {
+    code: &'a mut Code,
+    source: Source<'a>,
+    file: &'a File,
+    meter: &'a Meter,
     at: Offset,
     /// A module and an action.
     ports: RowInterner<u32>,
@@ -43,18 +45,16 @@ struct Composer<'a, 'r> {
 
 impl Resolver<'_> {
     pub(super) fn synchronise(&mut self, instances: &Instances) -> Result<()> {
-        let systems = &self.file.systems;
+        let file = self.file;
         let meter = self.meter;
         // As in PRISM, it is the one without a name, or else the first.
-        let mut unnamed = systems.blocks.iter().filter(|block| block.name.is_none());
-        let Some(&main) = unnamed.next().or(systems.blocks.first()) else {
+        let mut unnamed = file.systems.iter().filter(|block| block.name.is_none());
+        let Some(&main) = unnamed.next().or(file.systems.first()) else {
             return self.code.synchronise_by_action(meter);
         };
         if let Some(second) = unnamed.next() {
-            return Err(self.source.error(
-                second.at,
-                "only one system ... endsystem can be without a name",
-            ));
+            let cause = "only one system ... endsystem can be without a name";
+            return Err(self.source.error(second.at, cause));
         }
         if self.code.model_type == ModelType::Game {
             let reason =
@@ -62,22 +62,17 @@ impl Resolver<'_> {
             return Err(Error::Unsupported(self.source.remark(main.at, reason)));
         }
         let mut known = Bits::new(meter.account());
-        let renamed = systems
-            .actions
-            .iter()
-            .filter_map(|pair| Some(pair.1?.symbol));
-        for action in self
-            .code
-            .commands
-            .iter()
-            .map(|command| command.action)
-            .chain(renamed)
-        {
+        let written = self.code.commands.iter().map(|command| command.action);
+        let renamed = file.actions.iter().filter_map(|pair| Some(pair.1?.symbol));
+        for action in written.chain(renamed) {
             meter.tick(1)?;
             known.insert(action.index())?;
         }
         let mut composer = Composer {
-            resolver: self,
+            code: &mut self.code,
+            source: self.source,
+            file,
+            meter,
             at: main.at,
             ports: RowInterner::new(2, meter.account()),
             parties: meter.buffer(),
@@ -89,83 +84,67 @@ impl Resolver<'_> {
     }
 }
 
-impl Composer<'_, '_> {
+impl Composer<'_> {
+    fn refuse<T>(&self, name: Name, cause: &str) -> Result<T> {
+        Err(self.file.error(name, cause, self.source))
+    }
+
     /// The offers of a block. Those of every operand are sorted by action.
     fn compose(&mut self, main: Block, instances: &Instances) -> Result<Buffer<Offer>> {
-        let file = self.resolver.file;
-        let meter = self.resolver.meter;
+        let file = self.file;
+        let meter = self.meter;
         let mut blocks = meter.filled(file.symbols.len(), None)?;
-        for (name, block) in file
-            .systems
-            .blocks
-            .iter()
-            .filter_map(|block| Some((block.name?, block)))
-        {
-            if blocks[name.symbol.index()]
-                .replace(Some(block.steps))
-                .is_some()
+        for block in file.systems.iter() {
+            if let Some(name) = block.name
+                && blocks[name.symbol.index()].replace(block).is_some()
             {
-                return self
-                    .resolver
-                    .refuse(name, "is already the name of a system");
+                return self.refuse(name, "is already the name of a system");
             }
         }
         let mut operands = meter.buffer();
-        let mut used = Bits::new(meter.account());
+        let mut used_modules = Bits::new(meter.account());
+        let mut used_blocks = Bits::new(meter.account());
         let mut frames = meter.collect([main.steps.range()])?;
+        let missing = || Error::internal("an operand is missing");
         while let Some(frame) = frames.last_mut() {
             meter.tick(4)?;
             let Some(step) = frame.next() else {
                 frames.pop();
                 continue;
             };
-            let mut operand = || {
-                operands
-                    .pop()
-                    .ok_or_else(|| Error::internal("an operand is missing"))
-            };
-            let offers = match file.systems.steps[step] {
+            let mut operand = || operands.pop().ok_or_else(missing);
+            let offers = match file.steps[step] {
                 Step::Module(name) => match instances.by_name[name.symbol.index()] {
-                    NONE => return self.resolver.refuse(name, "is not a module"),
-                    module if used.insert(module as usize)? => self.module(module)?,
-                    _ => return self.resolver.refuse(name, "stands in the system twice"),
+                    NONE => self.refuse(name, "is not a module"),
+                    module if used_modules.insert(module as usize)? => self.module(module),
+                    _ => self.refuse(name, "stands in the system twice"),
                 },
-                Step::Reference(name) => {
-                    match blocks[name.symbol.index()].as_mut().map(Option::take) {
-                        None => return self.resolver.refuse(name, "is not the name of a system"),
-                        Some(None) => {
-                            return self
-                                .resolver
-                                .refuse(name, "stands in the system twice, or in itself");
-                        }
-                        Some(Some(steps)) => frames.push(steps.range())?,
+                Step::Reference(name) => match blocks[name.symbol.index()] {
+                    None => self.refuse(name, "is not the name of a system"),
+                    Some(block) if used_blocks.insert(name.symbol.index())? => {
+                        frames.push(block.steps.range())?;
+                        continue;
                     }
-                    continue;
-                }
-                Step::Rename(list) => self.rename(operand()?, list)?,
+                    _ => self.refuse(name, "stands in the system twice, or in itself"),
+                },
+                Step::Rename(list) => self.rename(operand()?, list),
                 Step::Parallel(how) => {
                     let right = operand()?;
-                    self.parallel(&operand()?, &right, how)?
+                    self.parallel(&operand()?, &right, how)
                 }
             };
-            operands.push(offers)?;
+            operands.push(offers?)?;
         }
-        if let Some(absent) = (0..file.modules.len()).find(|&module| !used.contains(module)) {
-            let name = Name {
-                at: main.at,
-                ..file.modules[absent].name
-            };
-            return self
-                .resolver
-                .refuse(name, "is a module that this system leaves out");
+        if let Some(absent) = (0..file.modules.len()).find(|&m| !used_modules.contains(m)) {
+            let mut name = file.modules[absent].name;
+            name.at = main.at;
+            return self.refuse(name, "is a module that this system leaves out");
         }
-        operands
-            .pop()
-            .ok_or_else(|| Error::internal("a system is empty"))
+        operands.pop().ok_or_else(missing)
     }
 
     fn party(&mut self, party: Party) -> Result<u32> {
-        self.resolver.meter.tick(4)?;
+        self.meter.tick(4)?;
         self.check_size(self.parties.len())?;
         self.parties.push(party)?;
         Ok(self.parties.len() as u32 - 1)
@@ -174,17 +153,17 @@ impl Composer<'_, '_> {
     fn check_size(&self, size: usize) -> Result<()> {
         if size > MAX_PARTS {
             let limit = format!("the modules can synchronise in more than {MAX_PARTS} ways");
-            return Err(self.resolver.source.too_large(self.at, &limit));
+            return Err(self.source.too_large(self.at, &limit));
         }
         Ok(())
     }
 
     fn module(&mut self, module: u32) -> Result<Buffer<Offer>> {
-        let meter = self.resolver.meter;
+        let meter = self.meter;
         let mut offers = meter.buffer();
-        for command in self.resolver.code.modules[module as usize].commands.range() {
+        for command in self.code.modules[module as usize].commands.range() {
             meter.tick(4)?;
-            let action = self.resolver.code.commands[command].action;
+            let action = self.code.commands[command].action;
             if action != Symbol(0)
                 && let (port, true) = self.ports.intern(&[module, action.0], meter)?
             {
@@ -202,40 +181,29 @@ impl Composer<'_, '_> {
 
     /// The listed actions, sorted, each with its new name.
     fn listed(&self, list: Span) -> Result<Buffer<(Name, Option<Name>)>> {
-        let mut list = self
-            .resolver
-            .meter
-            .copy(&self.resolver.file.systems.actions[list.range()])?;
-        if let Some(unknown) = list
-            .iter()
-            .find(|pair| !self.known.contains(pair.0.symbol.index()))
-        {
-            return self
-                .resolver
-                .refuse(unknown.0, "is not the action of any command");
+        let mut list = self.meter.copy(&self.file.actions[list.range()])?;
+        let mut names = list.iter().map(|pair| pair.0);
+        if let Some(unknown) = names.find(|name| !self.known.contains(name.symbol.index())) {
+            return self.refuse(unknown, "is not the action of any command");
         }
         list.sort_unstable_by_key(|pair| (pair.0.symbol, pair.0.at));
-        match list
-            .windows(2)
-            .find(|pairs| pairs[0].0.symbol == pairs[1].0.symbol)
-        {
-            Some(twice) => self.resolver.refuse(twice[1].0, "is listed twice"),
+        match list.windows(2).find(|w| w[0].0.symbol == w[1].0.symbol) {
+            Some(twice) => self.refuse(twice[1].0, "is listed twice"),
             None => Ok(list),
         }
     }
 
     fn rename(&mut self, mut offers: Buffer<Offer>, list: Span) -> Result<Buffer<Offer>> {
         let list = self.listed(list)?;
-        self.resolver.meter.tick(8 * offers.len())?;
+        self.meter.tick(8 * offers.len())?;
         for offer in offers.iter_mut() {
             if let Ok(found) = list.binary_search_by_key(&offer.action, |pair| pair.0.symbol) {
                 offer.action = list[found].1.map_or(Symbol(0), |new| new.symbol);
             }
         }
-        let hidden = offers
-            .iter()
-            .filter(|offer| offer.action == Symbol(0) && offer.party != NONE);
-        self.hidden.extend(hidden.copied())?;
+        let is_hidden = |offer: &Offer| offer.action == Symbol(0) && offer.party != NONE;
+        self.hidden
+            .extend(offers.iter().copied().filter(is_hidden))?;
         offers.retain(|offer| offer.action != Symbol(0));
         offers.sort_unstable_by_key(|offer| (offer.action, offer.party));
         Ok(offers)
@@ -251,7 +219,7 @@ impl Composer<'_, '_> {
             Parallel::Listed(list) => list,
             _ => Span::default(),
         })?;
-        let mut offers = self.resolver.meter.buffer();
+        let mut offers = self.meter.buffer();
         while let Some(&first) = left
             .first()
             .into_iter()
@@ -262,22 +230,18 @@ impl Composer<'_, '_> {
             let (a, b);
             (a, left) = left.split_at(left.partition_point(has_action));
             (b, right) = right.split_at(right.partition_point(has_action));
-            self.resolver.meter.tick(4 + a.len() + b.len())?;
+            self.meter.tick(4 + a.len() + b.len())?;
             let together = match how {
                 Parallel::Shared => !a.is_empty() && !b.is_empty(),
-                _ => list
-                    .binary_search_by_key(&first.action, |pair| pair.0.symbol)
-                    .is_ok(),
+                _ => (list.binary_search_by_key(&first.action, |pair| pair.0.symbol)).is_ok(),
             };
             let (start, is_possible) = (offers.len(), |offer: &&Offer| offer.party != NONE);
             if together {
                 for a in a.iter().filter(is_possible) {
-                    self.resolver.meter.tick(b.len())?;
+                    self.meter.tick(b.len())?;
                     for b in b.iter().filter(is_possible) {
-                        offers.push(Offer {
-                            party: self.party(Party::Both(a.party, b.party))?,
-                            ..*a
-                        })?;
+                        let party = self.party(Party::Both(a.party, b.party))?;
+                        offers.push(Offer { party, ..*a })?;
                     }
                 }
             } else {
@@ -294,14 +258,14 @@ impl Composer<'_, '_> {
     }
 
     fn add_vectors(mut self, mut offers: Buffer<Offer>) -> Result<()> {
-        let meter = self.resolver.meter;
+        let meter = self.meter;
         offers.extend_from_slice(&self.hidden)?;
         let mut joins = meter.buffer();
         let mut blocked = meter.buffer();
         let mut stack = meter.buffer();
         for offer in offers.iter() {
-            let vector = self.resolver.code.vectors.len() as u32;
-            self.resolver.code.vectors.push(offer.action)?;
+            let vector = self.code.vectors.len() as u32;
+            self.code.vectors.push(offer.action)?;
             match offer.party {
                 NONE => blocked.push((offer.module as usize, vector))?,
                 party => stack.push(party)?,
@@ -316,48 +280,34 @@ impl Composer<'_, '_> {
             self.check_size(joins.len())?;
         }
         let joins = Lists::grouped(self.ports.len(), || joins.iter().copied(), meter)?;
-        let blocked = Lists::grouped(
-            self.resolver.code.modules.len(),
-            || blocked.iter().copied(),
-            meter,
-        )?;
+        let blocked = Lists::grouped(self.code.modules.len(), || blocked.iter().copied(), meter)?;
 
-        let written = self.resolver.code.commands.take();
+        let written = self.code.commands.take();
         for module in 0..blocked.len() {
-            let first = self.resolver.code.commands.len();
-            for &command in &written[self.resolver.code.modules[module].commands.range()] {
+            let first = self.code.commands.len();
+            for &command in &written[self.code.modules[module].commands.range()] {
                 let port = self.ports.find(&[command.module, command.action.0]);
                 let vectors = port.map_or(&[0][..], |port| joins.get(port as usize));
                 meter.tick(4 + vectors.len())?;
-                self.check_size(
-                    self.resolver
-                        .code
-                        .joins
-                        .items
-                        .len()
-                        .saturating_sub(written.len()),
-                )?;
-                self.resolver.code.commands.push(command)?;
-                self.resolver.code.joins.push(vectors)?;
+                self.check_size(self.code.joins.items.len().saturating_sub(written.len()))?;
+                self.code.commands.push(command)?;
+                self.code.joins.push(vectors)?;
             }
             for &vector in blocked.get(module) {
                 self.add_disabled_command(module as u32, vector)?;
             }
-            let code = &mut self.resolver.code;
-            code.modules[module].commands = Span::since(first, &code.commands);
+            self.code.modules[module].commands = Span::since(first, &self.code.commands);
         }
         Ok(())
     }
 
     /// Keeps a blocked action in the alphabet, so that it also blocks other components.
     fn add_disabled_command(&mut self, module: u32, vector: u32) -> Result<()> {
-        let code = &mut self.resolver.code;
+        let code = &mut *self.code;
         let at = self.at;
         let node = code.nodes.literal(1.0, at)?;
-        code.conditions.push(Condition {
-            node,
-            expected: false,
-        })?;
+        let expected = false;
+        code.conditions.push(Condition { node, expected })?;
         code.updates.push(Update {
             at,
             probability: [node; 2],
