@@ -78,18 +78,14 @@ pub(crate) fn action_stem(action: &str) -> &str {
 /// The name that the `.aut` reader has made of a user's spelling, among those that are `known`.
 /// `tau` is the unnamed action, unless it is known itself.
 pub(crate) fn respell_action(spelt: &str, known: impl Fn(&str) -> bool) -> String {
-    let unquoted = spelt
-        .strip_prefix('"')
-        .and_then(|rest| rest.strip_suffix('"'));
-    let unquoted = unquoted.unwrap_or(spelt);
+    let opened = spelt.strip_prefix('"');
+    let unquoted = (opened.and_then(|rest| rest.strip_suffix('"'))).unwrap_or(spelt);
     let without_blanks: String = unquoted.split_ascii_whitespace().collect();
     let sorted = [unquoted, &without_blanks].map(canonical_action);
-    let found = [spelt, &sorted[0], &sorted[1]]
-        .into_iter()
-        .find(|name| known(name));
-    found
-        .unwrap_or(if unquoted == "tau" { "" } else { spelt })
-        .to_owned()
+    let spellings = [spelt, &sorted[0], &sorted[1]];
+    let unknown = if unquoted == "tau" { "" } else { spelt };
+    let found = spellings.into_iter().find(|name| known(name));
+    found.unwrap_or(unknown).to_owned()
 }
 
 /// What is left of an action without the parts that are hidden, by their stem or in full.

@@ -22,14 +22,10 @@ impl Model {
     ) -> Result<Self> {
         let mut builder = Builder::with_states_of(self, self.kind, meter)?;
         add(&mut builder)?;
-        let Self {
-            propositions,
-            holders,
-            ..
-        } = builder.finish_within(meter)?;
+        let labelled = builder.finish_within(meter)?;
         Ok(Self {
-            propositions,
-            holders,
+            propositions: labelled.propositions,
+            holders: labelled.holders,
             ..self.clone()
         })
     }
@@ -40,10 +36,8 @@ impl Model {
         mut is_dropped: impl FnMut(&str, &super::StateSet) -> bool,
         meter: &Meter,
     ) -> Result<Self> {
-        let kept = meter.collect(
-            self.labels()
-                .filter(|(name, states)| !is_dropped(name, states)),
-        )?;
+        let mut kept = meter.collect(self.labels())?;
+        kept.retain(|(name, states)| !is_dropped(name, states));
         let mut model = self.clone();
         if kept.len() < self.proposition_count() {
             let mut names = super::Names::new(meter.account())?;
@@ -76,9 +70,8 @@ impl Model {
 
     /// A state's name; empty if it has none.
     pub(crate) fn state_name(&self, state: StateId) -> String {
-        self.state(state)
-            .and_then(|state| state.name())
-            .unwrap_or_default()
+        let name = self.state(state).and_then(|state| state.name());
+        name.unwrap_or_default()
     }
 }
 

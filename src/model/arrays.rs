@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use super::successors::is_plainly_valid;
-use super::{ActionId, Builder, ChoiceId, Kind, StateId};
+use super::{ActionId, Builder, Kind, StateId};
 use crate::base::{Error, Result, index32};
 
 mod sealed {
@@ -49,20 +49,20 @@ impl<I: Index> Arrays<'_, I> {
     fn check_shape(&self) -> Result<(usize, usize)> {
         let choices = check_offsets("choice", self.choice_offsets, self.targets.len(), "targets")?;
         let states = check_offsets("state", self.state_offsets, choices, "choices")?;
-        let lengths = [
-            (
-                "probabilities",
-                self.probabilities.map(<[_]>::len),
-                "targets",
-                self.targets.len(),
-            ),
-            ("actions", self.actions.map(<[_]>::len), "choices", choices),
-        ];
-        for (what, given, of, needed) in lengths {
-            if let Some(given) = given.filter(|&given| given != needed) {
-                return Err(Error::invalid(format!("{given} {what} for {needed} {of}")));
+        let check_length = |given: Option<usize>, what, needed, of| match given {
+            Some(given) if given != needed => {
+                Err(Error::invalid(format!("{given} {what} for {needed} {of}")))
             }
-        }
+            _ => Ok(()),
+        };
+        let probabilities = self.probabilities.map(<[_]>::len);
+        check_length(
+            probabilities,
+            "probabilities",
+            self.targets.len(),
+            "targets",
+        )?;
+        check_length(self.actions.map(<[_]>::len), "actions", choices, "choices")?;
         // The maximum has no early exit, so it is vectorised; the search runs only for the message.
         let highest = self.targets.iter().fold(0, |high, t| t.widen().max(high));
         if highest >= states as u64
@@ -108,11 +108,14 @@ impl Builder {
     pub fn add_arrays<I: Index>(&mut self, arrays: &Arrays<'_, I>) -> Result<StateId> {
         let (states, choices) = arrays.check_shape()?;
         index32(self.graph.choice_count() + choices, "choices")?;
-        index32(
-            self.graph.transition_count() + arrays.targets.len(),
-            "transitions",
-        )?;
-        let lengths = self.lengths();
+        let transitions = self.graph.transition_count() + arrays.targets.len();
+        index32(transitions, "transitions")?;
+        let lengths = Lengths {
+            states: self.states,
+            offsets: self.graph.first_choice.len(),
+            choices: self.graph.choice_count(),
+            had_probabilities: self.probabilities.is_some(),
+        };
         let first = self.add_states(states)?;
         let added = match self.copy_whole(first, arrays) {
             Ok(false) => {
@@ -150,9 +153,8 @@ impl Builder {
         let transitions = graph.transition_count() as u32;
         let shift = |by: u32| move |index: &I| index.widen() as u32 + by;
         graph.first_choice.cover(first.index(), choices)?;
-        graph
-            .first_choice
-            .extend(arrays.state_offsets[1..].iter().map(shift(choices)))?;
+        let first_choices = arrays.state_offsets[1..].iter().map(shift(choices));
+        graph.first_choice.extend(first_choices)?;
         let targets = &mut graph.targets;
         targets
             .offsets
@@ -166,12 +168,8 @@ impl Builder {
         }
         Ok((choices..graph.choice_count() as u32).all(|choice| {
             let range = graph.targets.range(choice as usize);
-            let probabilities = self.probabilities.as_ref().map(|all| &all[range]);
-            is_plainly_valid(
-                self.states,
-                graph.successors(ChoiceId(choice)),
-                probabilities,
-            )
+            let probabilities = self.probabilities.as_ref().map(|all| &all[range.clone()]);
+            is_plainly_valid(self.states, &graph.targets.items[range], probabilities)
         }))
     }
 
@@ -197,15 +195,6 @@ impl Builder {
             }
         }
         Ok(())
-    }
-
-    fn lengths(&self) -> Lengths {
-        Lengths {
-            states: self.states,
-            offsets: self.graph.first_choice.len(),
-            choices: self.graph.choice_count(),
-            had_probabilities: self.probabilities.is_some(),
-        }
     }
 
     fn rewind(&mut self, lengths: &Lengths) {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::successors::{Support, is_plainly_valid};
+use super::successors::{is_plainly_valid, support};
 use super::{
     ActionId, CHANCE_ACTION, ChoiceId, Graph, Kind, Model, Names, PropositionId, StateId,
     StateNames, StateSet, TURN_PROPOSITION, TextNames,
@@ -223,10 +223,8 @@ impl Builder {
     ) -> Result<()> {
         // The action joins the alphabet only once the choice is known to be good.
         self.checked_support(state, ActionId::UNNAMED, successors, probabilities)?;
-        if self
-            .holders(TURN_PROPOSITION)
-            .is_some_and(|turn| turn.contains(state.index()))
-        {
+        let of_player = self.holders(TURN_PROPOSITION);
+        if of_player.is_some_and(|states| states.contains(state.index())) {
             return Err(Error::invalid(format!(
                 "state {state} belongs to Player 1, so it cannot have a chance choice"
             )));
@@ -291,8 +289,11 @@ impl Builder {
             return self.store(state, action, successors, probabilities);
         }
         let support = self.checked_support(state, action, successors, probabilities)?;
-        let probabilities = probabilities.map(|_| &*support.probabilities);
-        self.store(state, action, &support.successors, probabilities)
+        let successors = self.meter.collect(support.iter().map(|&(next, _)| next))?;
+        let shares = self
+            .meter
+            .collect(support.iter().map(|&(_, share)| share))?;
+        self.store(state, action, &successors, probabilities.and(Some(&shares)))
     }
 
     #[cold]
@@ -302,14 +303,14 @@ impl Builder {
         action: ActionId,
         successors: &[StateId],
         probabilities: Option<&[f64]>,
-    ) -> Result<Support> {
+    ) -> Result<Buffer<(StateId, f64)>> {
         self.check_state(state)?;
         let support = if action.index() >= self.actions.len() {
             Err(Error::invalid(format!("unknown action {action}")))
         } else if probabilities.is_some() && self.kind == Kind::Game {
             Err(Error::invalid("mixed kinds: a game has no probabilities"))
         } else {
-            Support::of(self.states, successors, probabilities, self.meter.account())
+            support(self.states, successors, probabilities, &self.meter)
         };
         support.map_err(|error| match (error, self.actions.get(action.0)) {
             (Error::Invalid(cause), None | Some("")) => {
@@ -371,10 +372,8 @@ impl Builder {
     #[cold]
     fn record_sources(&mut self) -> Result<()> {
         let graph = &self.graph;
-        let closed = graph
-            .states()
-            .flat_map(|s| graph.choices(s).map(move |_| s));
-        let mut sources = self.meter.collect(closed)?;
+        let per_choice = |state| graph.choices(state).map(move |_| state);
+        let mut sources = self.meter.collect(graph.states().flat_map(per_choice))?;
         sources.resize(graph.choice_count(), StateId(graph.state_count() as u32))?;
         self.sources = Some(sources);
         Ok(())
@@ -444,9 +443,7 @@ impl Builder {
 
     /// The states that have the proposition with this name.
     pub(crate) fn holders(&self, name: &str) -> Option<&StateSet> {
-        self.propositions
-            .find(name)
-            .map(|index| &self.holders[index as usize])
+        Some(&self.holders[self.propositions.find(name)? as usize])
     }
 
     fn holders_mut(&mut self, proposition: PropositionId) -> Result<&mut StateSet> {
@@ -455,7 +452,7 @@ impl Builder {
     }
 }
 
-pub(super) fn uniform(count: usize) -> impl Iterator<Item = f64> {
+fn uniform(count: usize) -> impl Iterator<Item = f64> {
     std::iter::repeat_n(1.0 / count as f64, count)
 }
 

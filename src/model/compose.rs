@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::builder::uniform;
 use super::{
     ActionId, Factor, Graph, Model, Mover, Names, Product, StateId, StateNames, StateSet,
     TextNames, Tuples,
@@ -76,21 +75,17 @@ pub(crate) fn compose_within(components: &[Model], meter: &Meter) -> Result<(Mod
     let mut product = Product::new(factors, alphabet.names.len(), None, meter)?;
     let initial = product.initial_states()?;
     let mut graph = Graph::new(meter.account())?;
-    let mut probabilities = components
-        .iter()
-        .any(Model::has_probabilities)
-        .then(|| meter.buffer());
+    let is_weighed = components.iter().any(Model::has_probabilities);
+    let mut probabilities = is_weighed.then(|| meter.buffer());
     while graph.state_count() < product.tuples().len() {
         meter.report(graph.state_count());
-        product.expand(
-            StateId(graph.state_count() as u32),
-            |action, movers, successors| {
-                if let Some(probabilities) = &mut probabilities {
-                    multiply(components, movers, probabilities)?;
-                }
-                graph.push_choice(action, successors)
-            },
-        )?;
+        let state = StateId(graph.state_count() as u32);
+        product.expand(state, |action, movers, successors| {
+            if let Some(probabilities) = &mut probabilities {
+                multiply(components, movers, probabilities)?;
+            }
+            graph.push_choice(action, successors)
+        })?;
         graph.close_state()?;
     }
     let mut tuples = product.into_tuples();
@@ -119,7 +114,7 @@ fn multiply(components: &[Model], movers: &[Mover], all: &mut Buffer<f64>) -> Re
         let model = &components[mover.factor as usize];
         let range = model.graph.targets.range(mover.choice.index());
         let stored = model.probabilities.as_ref().map(|p| &p[range.clone()]);
-        let share = uniform(range.len()).next().unwrap_or(1.0);
+        let share = 1.0 / range.len() as f64;
         // A successor stays possible however small its probability gets.
         let scale = |p: f64, i: usize| (p * stored.map_or(share, |s| s[i])).max(f64::MIN_POSITIVE);
         let earlier = start..all.len();
@@ -152,29 +147,24 @@ fn unite_propositions(
         let mut common = meter.buffer();
         for name in model.propositions() {
             let index = names.intern(name, meter)?;
-            holders.extend(
-                (index as usize == holders.len()).then(|| StateSet::new(meter.account())),
-            )?;
+            let is_new = index as usize == holders.len();
+            holders.extend(is_new.then(|| StateSet::new(meter.account())))?;
             common.push(index)?;
         }
         let sets = || model.holders.iter().zip(common.iter());
         let entries = || sets().flat_map(|(states, &index)| states.iter().map(move |s| (s, index)));
         if entries().next().is_some() {
-            labelled.push((
-                position,
-                Lists::grouped(model.state_count(), entries, meter)?,
-            ))?;
+            let of_state = Lists::grouped(model.state_count(), entries, meter)?;
+            labelled.push((position, of_state))?;
         }
     }
-    for state in (0..tuples.len() as u32)
-        .map(StateId)
-        .take_while(|_| !labelled.is_empty())
-    {
+    for state in (0..tuples.len() as u32).take_while(|_| !labelled.is_empty()) {
         for (position, of_state) in labelled.iter() {
-            let held = of_state.get(tuples.get(state, *position).index());
+            let held = of_state.get(tuples.get(StateId(state), *position).index());
             meter.tick(1 + held.len())?;
-            held.iter()
-                .try_for_each(|&index| holders[index as usize].insert(state.index()))?;
+            for &index in held {
+                holders[index as usize].insert(state as usize)?;
+            }
         }
     }
     Ok((names, holders))
@@ -207,14 +197,10 @@ impl TupleNames {
 impl StateNames for TupleNames {
     fn name(&self, state: StateId) -> Option<String> {
         let parts = self.components.iter().zip(self.tuples.tuple(state));
-        let names: Vec<String> = parts
-            .map(|(names, s)| {
-                names
-                    .as_ref()
-                    .and_then(|n| n.name(s))
-                    .unwrap_or_else(|| s.to_string())
-            })
-            .collect();
+        let names = Vec::from_iter(parts.map(|(names, local)| {
+            let name = names.as_ref().and_then(|names| names.name(local));
+            name.unwrap_or_else(|| local.to_string())
+        }));
         Some(format!("({})", names.join(", ")))
     }
 

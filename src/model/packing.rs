@@ -223,11 +223,8 @@ impl Tuples {
     #[cold]
     fn make_dense(&mut self, meter: &Meter) -> Result<()> {
         // Near a memory limit, the hash table lasts longer.
-        if meter
-            .account()
-            .headroom()
-            .is_some_and(|bytes| bytes / 16 < self.values)
-        {
+        let headroom = meter.account().headroom();
+        if headroom.is_some_and(|bytes| bytes / 16 < self.values) {
             return Ok(());
         }
         let mut numbers = meter.zeroed(self.values)?;

@@ -25,7 +25,7 @@ pub(crate) struct Factor<'a> {
 }
 
 /// A factor that takes part in a choice of the product, and its own choice.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, bytemuck::Zeroable)]
 pub(crate) struct Mover {
     pub(crate) factor: u32,
     pub(crate) choice: ChoiceId,
@@ -123,12 +123,10 @@ impl<'a> Product<'a> {
             roles.close()?;
             initial.push(factor.initial)?;
         }
-        for role in roles
-            .items
-            .iter_mut()
-            .filter(|role| rendezvous[role.action.index()].needed < 2)
-        {
-            role.rank = NONE;
+        for role in roles.items.iter_mut() {
+            if rendezvous[role.action.index()].needed < 2 {
+                role.rank = NONE;
+            }
         }
         Ok(Self {
             source: meter.filled(tuples.width, 0)?,
@@ -162,7 +160,6 @@ impl<'a> Product<'a> {
     /// All tuples of initial states. Called first, they get the first numbers.
     pub(crate) fn initial_states(&mut self) -> Result<Buffer<StateId>> {
         let sides = self.graphs.len();
-        self.successors.clear();
         self.combine(sides, "initial states", |product, side| {
             (side, product.initial.get(side))
         })?;
@@ -246,8 +243,8 @@ impl<'a> Product<'a> {
             self.successors.clear();
             for &successor in local_successors {
                 field.set(&mut self.source, successor);
-                self.successors
-                    .push(self.tuples.intern(&self.source, self.meter)?)?;
+                let tuple = self.tuples.intern(&self.source, self.meter)?;
+                self.successors.push(tuple)?;
             }
             field.set(&mut self.source, local_state);
             visit(action, &[mover], &self.successors)?;
@@ -257,6 +254,7 @@ impl<'a> Product<'a> {
 
     /// Tells whether a factor has many actions, and far more choices in the source than the others
     /// together. If so, `useful` lists those that it takes alone or that another factor offers too.
+    /// Going through all of them in every tuple would take quadratic time.
     fn narrow_down(&mut self, wide: usize) -> Result<bool> {
         let meter = self.meter;
         let sides = 0..self.graphs.len();
@@ -272,12 +270,9 @@ impl<'a> Product<'a> {
         if self.roles.get(wide).len() <= WIDE || !others.clone().all(fits) {
             return Ok(false);
         }
-        let key = |role: Role| {
-            if role.rank == NONE {
-                NONE
-            } else {
-                role.action.0
-            }
+        let key = |role: Role| match role.rank {
+            NONE => NONE,
+            _ => role.action.0,
         };
         let (index, is_new) = self.indexed.intern(&[wide as u32, state(wide).0], meter)?;
         if is_new {
@@ -292,16 +287,12 @@ impl<'a> Product<'a> {
         self.useful.clear();
         for &key in offered.iter() {
             let from = &index[index.partition_point(|entry| entry.0 < key)..];
-            self.useful.extend(
-                from.iter()
-                    .take_while(|entry| entry.0 == key)
-                    .map(|entry| entry.1),
-            )?;
+            let with_key = from.iter().take_while(|entry| entry.0 == key);
+            self.useful.extend(with_key.map(|entry| entry.1))?;
         }
         self.useful.sort_unstable();
-        meter
-            .tick(4 * offered.len() + self.useful.len())
-            .map(|()| true)
+        meter.tick(4 * offered.len() + self.useful.len())?;
+        Ok(true)
     }
 
     /// Visits the choice of a rendezvous in which each factor has one offer with one successor, as
@@ -329,11 +320,8 @@ impl<'a> Product<'a> {
             return Ok(false);
         }
         self.meter.tick(2 + self.tuples.lookup_cost())?;
-        visit(
-            action,
-            &self.movers,
-            &[self.tuples.intern(&self.target, self.meter)?],
-        )?;
+        let successor = self.tuples.intern(&self.target, self.meter)?;
+        visit(action, &self.movers, &[successor])?;
         Ok(true)
     }
 
@@ -350,11 +338,7 @@ impl<'a> Product<'a> {
         let mut run = 1;
         let mut combinations = 1usize;
         while let Some(offer) = self.offers.get(index as usize) {
-            if self
-                .movers
-                .last()
-                .is_some_and(|last| last.factor == offer.mover.factor)
-            {
+            if self.movers.last().map(|last| last.factor) == Some(offer.mover.factor) {
                 run += 1;
             } else {
                 combinations = combinations.saturating_mul(std::mem::replace(&mut run, 1));
@@ -366,31 +350,22 @@ impl<'a> Product<'a> {
             }
             index = offer.next;
         }
-        refuse_too_many(
-            combinations.saturating_mul(run),
-            "choices with one action in a state",
-        )?;
-        loop {
-            self.successors.clear();
-            self.combine(
-                self.movers.len(),
-                "successors of one choice",
-                |product, position| {
-                    let Mover { factor, choice } = product.movers[position];
-                    (
-                        factor as usize,
-                        product.graphs[factor as usize].successors(choice),
-                    )
-                },
-            )?;
+        combinations = combinations.saturating_mul(run);
+        refuse_too_many(combinations, "choices with one action in a state")?;
+        for _ in 0..combinations {
+            let count = self.movers.len();
+            self.combine(count, "successors of one choice", |product, position| {
+                let Mover { factor, choice } = product.movers[position];
+                let side = factor as usize;
+                (side, product.graphs[side].successors(choice))
+            })?;
             visit(action, &self.movers, &self.successors)?;
-            if !self.next_offers() {
-                return Ok(());
-            }
+            self.next_offers();
         }
+        Ok(())
     }
 
-    fn next_offers(&mut self) -> bool {
+    fn next_offers(&mut self) {
         for (digit, mover) in self.digits.iter_mut().zip(self.movers.iter_mut()) {
             let next = self.offers[digit.current as usize].next;
             let advances =
@@ -398,10 +373,9 @@ impl<'a> Product<'a> {
             digit.current = if advances { next } else { digit.first };
             *mover = self.offers[digit.current as usize].mover;
             if advances {
-                return true;
+                break;
             }
         }
-        false
     }
 
     /// Fills `successors` with the source tuple changed in every way that takes, for each of
@@ -414,6 +388,7 @@ impl<'a> Product<'a> {
         options: impl Fn(&Self, usize) -> (usize, &[StateId]),
     ) -> Result<()> {
         copy(&self.source, &mut self.target);
+        self.successors.clear();
         let mut total = 1usize;
         for position in 0..count {
             let (side, states) = options(self, position);

@@ -1,6 +1,6 @@
 //! Graphs and models whose states are the blocks of a partition.
 
-use super::{ActionId, Builder, ChoiceId, Graph, Kind, Model, PropositionId, StateId, sum};
+use super::{ActionId, Builder, ChoiceId, Graph, Model, PropositionId, StateId, sum};
 use crate::base::{Budget, Buffer, Error, ListInterner, Lists, Meter, NONE, Phase, Result};
 
 /// So many of a double's last bits do not count when two sums are compared. That forgives the order
@@ -144,12 +144,10 @@ impl QuotientGraph {
                 let Some(action) = action(choice) else {
                     continue;
                 };
-                let step = [
-                    block,
-                    signature.sole_block(choice, block_of).unwrap_or(NONE),
-                ];
+                let sole = signature.sole_block(choice, block_of);
+                let step = [block, sole.unwrap_or(NONE)];
                 let (last_step, image) = recent.cover(action.index(), ([NONE; 2], 0))?;
-                if step != *last_step || step[1] == NONE {
+                if step != *last_step || sole.is_none() {
                     let (position, is_new) =
                         seen.intern(signature.of(choice, action, block_of)?, meter)?;
                     if is_new {
@@ -173,7 +171,9 @@ impl QuotientGraph {
 /// `blocks` gives each state its block, numbered from 0 without gaps. A block is initial if a
 /// member is. A proposition is kept if the members of each block agree on it.
 pub fn quotient(model: &Model, blocks: &[u32], budget: &Budget) -> Result<Model> {
-    quotient_within(model, blocks, None, &budget.start(Phase::Exploring))
+    let mut quotient = quotient_within(model, blocks, None, &budget.start(Phase::Exploring))?;
+    quotient.origin.is_abstraction = true;
+    Ok(quotient)
 }
 
 /// The paper's simulation abstraction, a game: each block has one choice per action, to the
@@ -196,7 +196,29 @@ pub(crate) fn quotient_within(
     probabilities: Option<&[f64]>,
     meter: &Meter,
 ) -> Result<Model> {
-    let (mut builder, members) = block_states(model, blocks, model.kind, meter)?;
+    let members = members_of(model, blocks, meter)?;
+    let mut builder = Builder::within(model.kind, meter)?;
+    builder.origin = model.origin.clone();
+    builder.add_states(members.len())?;
+    for name in model.alphabet() {
+        builder.action(name)?;
+    }
+    for state in model.initial_states() {
+        builder.add_initial_state(StateId(blocks[state.index()]))?;
+    }
+    for (name, index) in model.propositions().zip(0..) {
+        let holders = model.holders(PropositionId(index));
+        let mut holding = meter.collect(holders.iter().map(|state| blocks[state]))?;
+        let count = holding.len();
+        holding.make_set();
+        let size = |&block: &u32| members.range(block as usize).len();
+        if holding.iter().map(size).sum::<usize>() == count {
+            let proposition = builder.proposition(name)?;
+            for &block in holding.iter() {
+                builder.label(StateId(block), proposition)?;
+            }
+        }
+    }
     let quotient = QuotientGraph::new(
         Signature::new(model.graph(), probabilities, meter),
         (0..members.len()).map(|block| members.get(block)),
@@ -231,8 +253,8 @@ pub(crate) fn may_and_must<'a>(
 
 fn merge_by_action(model: &Model, blocks: &[u32], intersect: bool, meter: &Meter) -> Result<Model> {
     let exact = quotient_within(model, blocks, None, meter)?;
-    let (mut builder, _) = block_states(model, blocks, Kind::Game, meter)?;
     let graph = exact.graph();
+    let mut merged = Graph::new(meter.account())?;
     for block in graph.states() {
         let mut choices = meter.collect(graph.choices(block))?;
         choices.sort_unstable_by_key(|&choice| graph.action(choice));
@@ -244,55 +266,19 @@ fn merge_by_action(model: &Model, blocks: &[u32], intersect: bool, meter: &Meter
             }
             let action = graph.action(class[0]);
             if kept.is_empty() {
-                return Err(no_common_block(model, block, action));
+                let name = model.action_name(action).unwrap_or_default();
+                return Err(Error::Unsupported(format!(
+                    "in block {block}, the choices with action {name:?} reach no block in common: split the block"
+                )));
             }
             kept.sort_unstable();
-            builder.add_choice(block, action, &kept)?;
+            merged.push_choice(action, &kept)?;
         }
+        merged.close_state()?;
     }
-    builder.finish_within(meter)
-}
-
-fn no_common_block(model: &Model, block: StateId, action: ActionId) -> Error {
-    let name = model.action_name(action).unwrap_or_default();
-    Error::Unsupported(format!(
-        "in block {block}, the choices with action {name:?} reach no block in common: split the block"
-    ))
-}
-
-/// A builder with all but the choices, and the members of each block.
-fn block_states(
-    model: &Model,
-    blocks: &[u32],
-    kind: Kind,
-    meter: &Meter,
-) -> Result<(Builder, Lists<StateId>)> {
-    let members = members_of(model, blocks, meter)?;
-    let mut builder = Builder::within(kind, meter)?;
-    builder.origin = model.origin.clone();
-    builder.add_states(members.len())?;
-    for name in model.alphabet() {
-        builder.action(name)?;
-    }
-    for state in model.initial_states() {
-        builder.add_initial_state(StateId(blocks[state.index()]))?;
-    }
-    for (name, index) in model.propositions().zip(0..) {
-        let holders = model.holders(PropositionId(index));
-        let mut holding = meter.collect(holders.iter().map(|state| blocks[state]))?;
-        let count = holding.len();
-        holding.make_set();
-        let sizes = holding
-            .iter()
-            .map(|&block| members.range(block as usize).len());
-        if sizes.sum::<usize>() == count {
-            let proposition = builder.proposition(name)?;
-            for &block in holding.iter() {
-                builder.label(StateId(block), proposition)?;
-            }
-        }
-    }
-    Ok((builder, members))
+    let mut game = exact.as_game().with_choices(merged);
+    game.origin.is_abstraction = true;
+    Ok(game)
 }
 
 fn members_of(model: &Model, blocks: &[u32], meter: &Meter) -> Result<Lists<StateId>> {

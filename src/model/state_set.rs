@@ -37,9 +37,7 @@ impl StateSet {
     #[inline]
     pub(crate) fn contains(&self, state: usize) -> bool {
         match self {
-            Self::Sparse(list) => list
-                .binary_search_by(|&member| (member as usize).cmp(&state))
-                .is_ok(),
+            Self::Sparse(list) => list.binary_search_by_key(&state, |&s| s as usize).is_ok(),
             Self::Dense(bits) => bits.contains(state),
         }
     }

@@ -1,7 +1,7 @@
 //! The successors and probabilities of one choice, and the rules for them.
 
 use super::{ChoiceId, Model, StateId};
-use crate::base::{Account, Buffer, Error, Result};
+use crate::base::{Buffer, Error, Meter, Result};
 
 /// How far from 1 probabilities may sum. Exporters round; this is PRISM's own tolerance.
 pub(crate) const SUM_TOLERANCE: f64 = 1e-5;
@@ -33,41 +33,23 @@ fn sums_to_one(probabilities: &[f64]) -> bool {
     (probabilities.iter().sum::<f64>() - 1.0).abs() <= SUM_TOLERANCE
 }
 
-/// A choice without repeated successors and without those of probability 0.
-pub(super) struct Support {
-    pub(super) successors: Buffer<StateId>,
-    pub(super) probabilities: Buffer<f64>,
-}
-
-impl Support {
-    /// Checks a choice and merges repeats, keeping the order of first mention.
-    pub(super) fn of(
-        states: usize,
-        successors: &[StateId],
-        probabilities: Option<&[f64]>,
-        account: &Account,
-    ) -> Result<Self> {
-        check(states, successors, probabilities)?;
-        let weight = |position: usize| probabilities.map_or(1.0, |p| p[position]);
-        let mut mentions = Buffer::new(account);
-        let positive = (0..successors.len()).filter(|&i| weight(i) > 0.0);
-        mentions.extend(positive.map(|i| (successors[i], i)))?;
-        mentions.sort_unstable();
-        let mut merged = Buffer::new(account);
-        for run in mentions.chunk_by(|a, b| a.0 == b.0) {
-            merged.push((run[0].1, run.iter().map(|&(_, i)| weight(i)).sum::<f64>()))?;
-        }
-        merged.sort_unstable_by_key(|&(first, _)| first);
-        let mut support = Self {
-            successors: Buffer::new(account),
-            probabilities: Buffer::new(account),
-        };
-        for &(first, probability) in merged.iter() {
-            support.successors.push(successors[first])?;
-            support.probabilities.push(probability)?;
-        }
-        Ok(support)
-    }
+/// Checks a choice, merges repeated successors and leaves out those of probability 0. The others
+/// keep the order of their first mention.
+pub(super) fn support(
+    states: usize,
+    successors: &[StateId],
+    probabilities: Option<&[f64]>,
+    meter: &Meter,
+) -> Result<Buffer<(StateId, f64)>> {
+    check(states, successors, probabilities)?;
+    let weight = |position: usize| probabilities.map_or(1.0, |p| p[position]);
+    let positive = (0..successors.len()).filter(|&i| weight(i) > 0.0);
+    let mut mentions = meter.collect(positive.map(|i| (successors[i], i)))?;
+    mentions.sort_unstable();
+    let mut runs = meter.collect(mentions.chunk_by(|a, b| a.0 == b.0))?;
+    runs.sort_unstable_by_key(|run| run[0].1);
+    let total = |run: &[(StateId, usize)]| run.iter().map(|&(_, i)| weight(i)).sum();
+    meter.collect(runs.iter().map(|run| (run[0].0, total(run))))
 }
 
 fn check(states: usize, successors: &[StateId], probabilities: Option<&[f64]>) -> Result<()> {

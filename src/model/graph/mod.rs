@@ -122,13 +122,9 @@ impl Graph {
         }
         let firsts = states.map(|state| self.first_choice[state.index()] as usize);
         let mut sum = firsts.clone().fold(0, |sum, first| sum ^ first as u32);
-        let targets = firsts.clone().map(|first| self.first_transition(first));
-        sum ^= targets
-            .filter_map(|first| self.targets.items.get(first))
-            .fold(0, |sum, t| sum ^ t.0);
-        sum ^= firsts
-            .filter_map(|first| self.actions.get(first))
-            .fold(0, |sum, a| sum ^ a.0);
+        let target = |first| self.targets.items.get(self.first_transition(first));
+        sum = (firsts.clone().filter_map(target)).fold(sum, |sum, target| sum ^ target.0);
+        sum = (firsts.filter_map(|first| self.actions.get(first))).fold(sum, |sum, a| sum ^ a.0);
         std::hint::black_box(sum);
     }
 

@@ -106,9 +106,8 @@ impl<'a> Tarjan<'a> {
             };
             let link = self.low_links[reached as usize].min(self.low_links[visit.node as usize]);
             self.low_links[visit.node as usize] = link;
-            target = (self.edges.len() > visit.first_edge)
-                .then(|| self.edges.pop())
-                .flatten();
+            let has_edge = self.edges.len() > visit.first_edge;
+            target = if has_edge { self.edges.pop() } else { None };
         }
     }
 

@@ -1,4 +1,4 @@
-//! Giving a counterexample fragments that have just its mover states.
+//! Giving a counterexample fragments that have just its states.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -49,12 +49,8 @@ pub(crate) fn restrict(
         let machine = &mut *machine.borrow_mut();
         let mut listing = Listing::new(&old.program, machine, meter)?;
         let mut renumbered = meter.buffer::<(StateId, StateId)>();
-        for state in counterexample
-            .system_states
-            .iter_mut()
-            .skip(component)
-            .step_by(width)
-        {
+        let states = counterexample.system_states.iter_mut();
+        for state in states.skip(component).step_by(width) {
             let new = listing.add(old.values(*state))?;
             renumbered.push((std::mem::replace(state, new), new))?;
         }
@@ -62,11 +58,10 @@ pub(crate) fn restrict(
         for (node, &(was, is)) in renumbered.iter().enumerate() {
             let range = counterexample.movers.range(node);
             let movers = &mut counterexample.movers.items[range];
-            if let Ok(mover) =
-                movers.binary_search_by_key(&component, |other| other.factor as usize)
-            {
-                let position = movers[mover].choice.0 - old.model.graph().choice_range(was).start;
-                movers[mover].choice.0 = new.model.graph().choice_range(is).start + position;
+            if let Ok(found) = movers.binary_search_by_key(&component, |m| m.factor as usize) {
+                let choice = &mut movers[found].choice.0;
+                *choice -= old.model.graph().choice_range(was).start;
+                *choice += new.model.graph().choice_range(is).start;
             }
         }
         part.content = Content::Fragment(Arc::new(new));

@@ -9,7 +9,7 @@ use super::listing::Machines;
 use crate::base::{Buffer, Error, ListInterner, Lists, Meter, Result};
 use crate::language::program::explore::Listing;
 use crate::model::{ActionId, ChoiceId, Mover, StateId};
-use crate::question::evidence::{Attack, Counterexample, Evidence, Node, Operand};
+use crate::question::evidence::{Attack, Counterexample, Evidence, Node, Operand, Proof};
 use crate::question::{Content, Part, Question};
 
 /// Where an engine keeps a variable.
@@ -31,54 +31,23 @@ pub(crate) trait Sides {
     fn choice(&self, mover: Mover) -> (&str, &[StateId]);
 }
 
-/// Returns the parts that `evidence` refers to now. A proof must be about one side.
+/// Returns the parts that `evidence` refers to now, which have just its states. A proof must be
+/// about one side.
 pub(crate) fn project(
     question: &Question,
     evidence: &mut Evidence,
     sides: &impl Sides,
     meter: &Meter,
 ) -> Result<Vec<Part>> {
-    match evidence {
-        Evidence::Proof(proof) => {
-            let (operands, rows) = match proof.partitions.first_mut() {
-                Some(partition) => (&mut partition.operands, &mut partition.rows),
-                None => (&mut proof.operands, &mut proof.rows),
-            };
-            let (parts, tuples) =
-                list(question, bytemuck::cast_slice(rows), 2, true, sides, meter)?;
-            (*operands, *rows) = (Operand::components(parts.len()), tuples);
-            Ok(parts)
-        }
-        Evidence::Counterexample(found) => {
-            let (parts, tuples) = list(
-                question,
-                &found.system_states,
-                found.components,
-                false,
-                sides,
-                meter,
-            )?;
-            let tuples = meter.copy(bytemuck::cast_slice(&tuples))?;
-            found.movers = movers(found, &tuples, &parts, sides, meter)?;
-            (found.components, found.system_states) = (parts.len(), tuples);
-            Ok(parts)
-        }
-    }
-}
-
-/// Parts that have just the states in some rows, and the rows in terms of them. The last entry of
-/// a proof's row is no state of the system, and stays.
-fn list(
-    question: &Question,
-    rows: &[StateId],
-    width: usize,
-    is_proof: bool,
-    sides: &impl Sides,
-    meter: &Meter,
-) -> Result<(Vec<Part>, Buffer<u32>)> {
     let machines = Machines::new(question.source(), meter)?;
-    let (mut parts, mut tied_labels) = (question.parts().to_vec(), meter.buffer());
-    'again: loop {
+    let mut parts = question.parts().to_vec();
+    let mut tied_labels = meter.buffer();
+    // The last entry of a proof's row is no state of the system, and stays.
+    let (rows, width, is_proof) = match evidence {
+        Evidence::Proof(proof) => (bytemuck::cast_slice(lowest(proof).1), 2, true),
+        Evidence::Counterexample(found) => (&*found.system_states, found.components, false),
+    };
+    let tuples = 'again: loop {
         let stride = parts.len() + usize::from(is_proof);
         let mut tuples = meter.zeroed((rows.len() / width).saturating_mul(stride))?;
         for (index, part) in parts.iter_mut().enumerate() {
@@ -105,9 +74,8 @@ fn list(
             };
             let fragment = listing.finish(is_proof, machine)?;
             // The whole label has a value, so a disjunct in another group must have held.
-            let faulty = fragment.label_faults().find_map(|spot| spot.fault.label);
-            if let Some(label) =
-                faulty.filter(|&label| !tied_labels.contains(&(part.source, label)))
+            if let Some(label) = fragment.label_faults().find_map(|spot| spot.fault.label)
+                && !tied_labels.contains(&(part.source, label))
             {
                 tied_labels.push((part.source, label))?;
                 parts = question.parts_tying(&tied_labels, meter)?;
@@ -115,7 +83,29 @@ fn list(
             }
             part.content = Content::Fragment(Arc::new(fragment));
         }
-        return Ok((parts, tuples));
+        break tuples;
+    };
+    match evidence {
+        Evidence::Proof(proof) => {
+            let (operands, rows) = lowest(proof);
+            *operands = Operand::components(parts.len());
+            *rows = tuples;
+        }
+        Evidence::Counterexample(found) => {
+            let tuples = meter.copy(bytemuck::cast_slice(&tuples))?;
+            found.movers = movers(found, &tuples, &parts, sides, meter)?;
+            found.components = parts.len();
+            found.system_states = tuples;
+        }
+    }
+    Ok(parts)
+}
+
+/// The operands and the rows of a proof that are about the system's states.
+fn lowest(proof: &mut Proof) -> (&mut Vec<Operand>, &mut Buffer<u32>) {
+    match proof.partitions.first_mut() {
+        Some(partition) => (&mut partition.operands, &mut partition.rows),
+        None => (&mut proof.operands, &mut proof.rows),
     }
 }
 
@@ -127,24 +117,36 @@ fn movers(
     sides: &impl Sides,
     meter: &Meter,
 ) -> Result<Lists<Mover>> {
-    let (mut movers, mut slots) = (Lists::new(meter.account())?, meter.buffer());
+    let mut movers = Lists::new(meter.account())?;
+    let mut slots = meter.buffer();
     for part in parts {
         slots.push(sides.slots(part, meter)?)?;
     }
-    let (mut outcomes, mut taken) = (Outcomes::new(meter)?, meter.buffer());
+    let mut outcomes = Outcomes {
+        meter,
+        all: ListInterner::new(meter.account())?,
+        values: meter.buffer(),
+    };
+    let mut taken = meter.buffer();
     for (node, tuple) in found.nodes().zip(tuples.chunks(parts.len())) {
         let moving = found.movers.get(node.id().index());
         let name = moving.first().map_or("", |&mover| sides.choice(mover).0);
         taken.clear();
-        for (((part, slots), &state), factor) in parts.iter().zip(slots.iter()).zip(tuple).zip(0..)
-        {
+        for ((part, &state), factor) in parts.iter().zip(tuple).zip(0..) {
             meter.tick(8)?;
             let action = part.model().and_then(|model| model.find_action(name));
-            refuse_fault(part, state, node.attack(), action)?;
+            // Modules that were taken apart need not have come upon a fault that the program has.
+            let acts = node.attack() != Attack::Propositions;
+            let played = action.unwrap_or(ActionId::UNNAMED);
+            if let Some(fragment) = part.fragment()
+                && let Some(spot) = fragment.fault(state, acts.then_some(played))
+            {
+                return Err(fragment.error(spot));
+            }
             let Some(action) = action.filter(|_| node.attack() == Attack::Choice) else {
                 continue;
             };
-            outcomes.set(node, moving, slots, sides)?;
+            outcomes.set(node, moving, &slots[factor as usize], sides)?;
             let stays = outcomes.are_those_of(part, &[state])?;
             match outcomes.choice_of(part, state, action)? {
                 Some(choice) => taken.push((stays, Mover { factor, choice }))?,
@@ -153,11 +155,8 @@ fn movers(
             }
         }
         // An unnamed choice belongs to the part that it changes, or else to any that can stay.
-        let alone = taken
-            .iter()
-            .min_by_key(|&&(stays, _)| stays)
-            .filter(|_| name.is_empty());
-        let taken = alone.map_or(&*taken, std::slice::from_ref);
+        let alone = taken.iter().min_by_key(|&&(stays, _)| stays);
+        let taken = (alone.filter(|_| name.is_empty())).map_or(&*taken, std::slice::from_ref);
         if taken.is_empty() && node.attack() == Attack::Choice {
             return Err(no_such_choice());
         }
@@ -165,20 +164,6 @@ fn movers(
         movers.close()?;
     }
     Ok(movers)
-}
-
-/// Modules that were taken apart need not have come upon a fault that the program has here.
-fn refuse_fault(
-    part: &Part,
-    state: StateId,
-    attack: Attack,
-    action: Option<ActionId>,
-) -> Result<()> {
-    let acts = (attack != Attack::Propositions).then(|| action.unwrap_or(ActionId::UNNAMED));
-    let error = part
-        .fragment()
-        .and_then(|fragment| Some(fragment.error(fragment.fault(state, acts)?)));
-    error.map_or(Ok(()), Err)
 }
 
 fn no_such_choice() -> Error {
@@ -192,12 +177,7 @@ struct Outcomes<'a> {
     values: Buffer<i32>,
 }
 
-impl<'a> Outcomes<'a> {
-    fn new(meter: &'a Meter) -> Result<Self> {
-        let (all, values) = (ListInterner::new(meter.account())?, meter.buffer());
-        Ok(Self { meter, all, values })
-    }
-
+impl Outcomes<'_> {
     /// Combines the successors of the sides that move and have any of the variables.
     fn set(
         &mut self,
@@ -206,12 +186,14 @@ impl<'a> Outcomes<'a> {
         slots: &[Slot],
         sides: &impl Sides,
     ) -> Result<()> {
-        let (meter, mut count) = (self.meter, 1usize);
+        let meter = self.meter;
+        let mut count = 1usize;
         // Per side, its successors, and after how many combinations it turns to the next.
         let mut digits = meter.buffer();
         meter.tick(moving.len() * slots.len())?;
         for &mover in moving {
-            let (side, successors) = (mover.factor as usize, sides.choice(mover).1);
+            let side = mover.factor as usize;
+            let (_, successors) = sides.choice(mover);
             if slots.iter().any(|slot| slot.side == side) {
                 digits.push((side, successors, count))?;
                 count = count.saturating_mul(successors.len());
@@ -227,11 +209,8 @@ impl<'a> Outcomes<'a> {
                 None => node.system_state()[side],
             };
             self.values.clear();
-            (self.values).extend(
-                slots
-                    .iter()
-                    .map(|&slot| sides.value(slot, state(slot.side))),
-            )?;
+            let value = |&slot: &Slot| sides.value(slot, state(slot.side));
+            self.values.extend(slots.iter().map(value))?;
             self.all.intern(&self.values, meter)?;
         }
         Ok(())
