@@ -3,8 +3,6 @@
 //! An engine works in turns that are measured in the meter's steps, not in time, so that several
 //! can share one thread and still give the same result in every run.
 
-use self_cell::self_cell;
-
 pub(crate) use crate::base::policy::Prospect;
 use crate::base::{Meter, Result};
 use crate::question::evidence::Evidence;
@@ -22,10 +20,21 @@ pub(crate) struct Counts {
     pub(crate) pairs: u64,
 }
 
+impl Counts {
+    /// Of a method that refines nothing.
+    pub(crate) fn of_search(pairs: usize) -> Self {
+        Self {
+            iterations: 1,
+            blocks: 0,
+            pairs: pairs as u64,
+        }
+    }
+}
+
 /// Evidence, as an engine gives it.
 pub(crate) struct Found {
     pub(crate) evidence: Evidence,
-    /// For programs, the parts that it refers to. See [`on_demand`](crate::on_demand).
+    /// For programs, the parts that it refers to. See [`on_demand`](super::on_demand).
     pub(crate) parts: Option<Vec<Part>>,
 }
 
@@ -57,51 +66,5 @@ pub(crate) trait Engine {
     /// Asked when it is made, and after each turn.
     fn prospect(&self) -> Prospect {
         Prospect::Fair
-    }
-}
-
-type Inner<'a> = Box<dyn Engine + 'a>;
-
-self_cell!(
-    /// An engine together with a question of its own, which another engine has derived.
-    pub(crate) struct Subproblem<'a> {
-        owner: (Question, &'a Options, &'a Meter),
-        #[not_covariant]
-        dependent: Inner,
-    }
-);
-
-impl<'a> Subproblem<'a> {
-    pub(crate) fn start(
-        start: impl for<'q> FnOnce(&'q Question, &'q Options, &'q Meter) -> Result<Inner<'q>>,
-        question: Question,
-        options: &'a Options,
-        meter: &'a Meter,
-    ) -> Result<Self> {
-        Self::try_new((question, options, meter), |(question, options, meter)| {
-            start(question, options, meter)
-        })
-    }
-
-    pub(crate) fn question(&self) -> &Question {
-        &self.borrow_owner().0
-    }
-}
-
-impl Engine for Subproblem<'_> {
-    fn run(&mut self, until: u64) -> Result<Option<bool>> {
-        self.with_dependent_mut(|_, engine| engine.run(until))
-    }
-
-    fn counts(&self) -> Counts {
-        self.with_dependent(|_, engine| engine.counts())
-    }
-
-    fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
-        self.with_dependent_mut(|_, engine| engine.evidence(holds))
-    }
-
-    fn prospect(&self) -> Prospect {
-        self.with_dependent(|_, engine| engine.prospect())
     }
 }

@@ -14,6 +14,7 @@ mod search;
 mod symbolic;
 
 pub use bisimulation::reduce;
+pub use cegar::Assumption;
 pub(crate) use check::decide;
-pub use check::{Assumption, Outcome, Statistics, Verdict, check, check_system};
+pub use check::{Outcome, Statistics, Verdict, check, check_system};
 pub use search::{LargestRelation, largest_relation};

@@ -1,11 +1,13 @@
-//! The engine of each method, and its share of the work.
+//! The engine of each method, with its share of the work and its turns.
+
+use std::cell::Cell;
 
 use crate::base::policy::Share;
 use crate::base::policy::check::{GRACE, GRACE_PER_TRANSITION, SYMBOLIC};
-use crate::question::Method::{self, AssumeGuarantee, Auto, Monolithic, Symbolic};
-use crate::question::{Options, Question};
+use crate::base::{Error, Meter, Phase, Result, Turn};
+use crate::question::{Method, Options, Question};
 use crate::refinement::cegar::assume_guarantee;
-use crate::refinement::engine::Start;
+use crate::refinement::engine::{Counts, Engine, Found, Prospect, Start};
 use crate::refinement::search::monolithic;
 use crate::refinement::symbolic::symbolic;
 
@@ -15,50 +17,112 @@ const FEWEST_FOR_DIAGRAMS: usize = 3;
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
     pub(super) method: Method,
-    pub(super) start: Start,
+    start: Start,
     pub(super) share: Share,
 }
 
-const ENGINES: [Entry; 3] = [
-    Entry {
-        method: Monolithic,
-        start: monolithic,
-        share: Share::EQUAL,
-    },
-    Entry {
-        method: AssumeGuarantee,
-        start: assume_guarantee,
-        share: Share::EQUAL,
-    },
-    Entry {
-        method: Symbolic,
-        start: symbolic,
-        share: SYMBOLIC,
-    },
-];
-
-/// That of the method that was asked for, or under `auto` those that suit the question.
-pub(super) fn engines_for(question: &Question, options: &Options) -> Vec<Entry> {
-    let is_selected = |method| match options.method {
-        Auto => method != Symbolic || suits_diagrams(question, options),
-        asked => method == asked,
-    };
-    let models = question.system().iter().chain([question.spec()]);
-    let size: usize = models
-        .map(|model| model.state_count() + model.transition_count())
-        .sum();
-    let grace = Some(GRACE + GRACE_PER_TRANSITION * size as u64);
-    let mut engines = ENGINES.to_vec();
-    engines.retain(|entry| is_selected(entry.method));
-    engines
-        .iter_mut()
-        .for_each(|entry| entry.share.grace = grace);
-    engines
+/// What every engine is given.
+#[derive(Clone, Copy)]
+pub(super) struct Task<'a> {
+    pub(super) question: &'a Question,
+    pub(super) options: &'a Options,
+    pub(super) meter: &'a Meter,
+    pub(super) work: &'a Cell<Work>,
 }
 
-fn suits_diagrams(question: &Question, options: &Options) -> bool {
-    let has_structure = !question.is_explicit()
-        || question.system().len() >= FEWEST_FOR_DIAGRAMS
-        || !options.order.is_empty();
-    has_structure && !question.compares_numbers()
+/// The work of the engine that has won, or has worked last. It outlives a stop.
+#[derive(Clone, Copy)]
+pub(super) struct Work {
+    pub(super) method: Method,
+    pub(super) counts: Counts,
+}
+
+impl Work {
+    pub(super) fn none(method: Method) -> Cell<Self> {
+        let counts = Counts::default();
+        Cell::new(Self { method, counts })
+    }
+}
+
+/// An engine with its verdict.
+pub(super) struct Winner<'a> {
+    engine: Box<dyn Engine + 'a>,
+    holds: bool,
+}
+
+/// What the winner has found.
+pub(super) struct Decision {
+    pub(super) holds: bool,
+    pub(super) has_seen_all_states: bool,
+    /// The evidence, if it is wanted and the budget has sufficed.
+    pub(super) found: Option<Found>,
+}
+
+impl<'a> Task<'a> {
+    /// That of the method that was asked for, or under `auto` those that suit the question.
+    pub(super) fn engines(self) -> Vec<Entry> {
+        let models = self.question.system().iter().chain([self.question.spec()]);
+        let sizes = models.map(|model| (model.state_count() + model.transition_count()) as u64);
+        let grace = Some(GRACE + GRACE_PER_TRANSITION * sizes.sum::<u64>());
+        let entry = |method, start: Start, share| Entry {
+            method,
+            start,
+            share: Share { grace, ..share },
+        };
+        let mut engines = vec![
+            entry(Method::Monolithic, monolithic, Share::EQUAL),
+            entry(Method::AssumeGuarantee, assume_guarantee, Share::EQUAL),
+            entry(Method::Symbolic, symbolic, SYMBOLIC),
+        ];
+        engines.retain(|entry| match self.options.method {
+            Method::Auto => entry.method != Method::Symbolic || self.suits_diagrams(),
+            asked => entry.method == asked,
+        });
+        engines
+    }
+
+    fn suits_diagrams(self) -> bool {
+        let has_structure = !self.question.is_explicit()
+            || self.question.system().len() >= FEWEST_FOR_DIAGRAMS
+            || !self.options.order.is_empty();
+        has_structure && !self.question.compares_numbers()
+    }
+
+    /// The turns of an engine, which is made at its first, and anew after an error.
+    pub(super) fn entrant(self, entry: Entry) -> impl FnMut(u64) -> Result<Turn<Winner<'a>>> + 'a {
+        let mut paused: Option<Box<dyn Engine + 'a>> = None;
+        move |until| {
+            let is_new = paused.is_none();
+            let start = || (entry.start)(self.question, self.options, self.meter);
+            let mut engine = paused.take().map_or_else(start, Ok)?;
+            if !is_new || engine.prospect() != Prospect::Reserve {
+                let verdict = engine.run(until);
+                self.work.set(Work {
+                    method: entry.method,
+                    counts: engine.counts(),
+                });
+                if let Some(holds) = verdict? {
+                    return Ok(Turn::Done(Winner { engine, holds }));
+                }
+            }
+            Ok(Turn::Paused(paused.insert(engine).prospect()))
+        }
+    }
+
+    /// Gathers the evidence that is wanted. A stop leaves the verdict standing.
+    pub(super) fn conclude(self, Winner { mut engine, holds }: Winner<'_>) -> Result<Decision> {
+        let mut decision = Decision {
+            holds,
+            has_seen_all_states: engine.has_seen_all_states(),
+            found: None,
+        };
+        if self.options.evidence || self.options.counterexample && !holds {
+            self.meter.enter(Phase::Explaining);
+            match engine.evidence(holds) {
+                Err(Error::Stopped(_)) => {}
+                found => decision.found = found?,
+            }
+        }
+        Ok(decision)
+    }
 }

@@ -1,13 +1,10 @@
 //! The check: picks a method, runs it within the budget, and reports.
 
-mod assumption;
 mod engines;
-mod entrant;
 mod outcome;
 mod schedule;
 mod threads;
 
-pub use assumption::Assumption;
 pub use outcome::{Outcome, Statistics, Verdict};
 
 use std::cell::Cell;
@@ -19,7 +16,7 @@ use crate::model::Model;
 use crate::question::evidence::{Counterexample, Evidence};
 use crate::question::{Method, Options, Question, Relation};
 use crate::space::symbolic::{FaultSearch, merged_actions, same_fault, search_faults};
-use entrant::{Decision, Task, Work};
+use engines::{Decision, Task, Work};
 
 /// Decides whether the composition of `system` refines `spec`.
 ///
@@ -54,12 +51,8 @@ pub fn check(
     options: &Options,
     budget: &Budget,
 ) -> Result<Outcome> {
-    check_system(
-        &System::of_models(system)?,
-        &spec.clone().into(),
-        options,
-        budget,
-    )
+    let system = System::of_models(system)?;
+    check_system(&system, &spec.clone().into(), options, budget)
 }
 
 /// [`check`] for systems that may have programs, whose states are built only as they are needed.
@@ -87,17 +80,14 @@ pub fn check_system(
     options: &Options,
     budget: &Budget,
 ) -> Result<Outcome> {
-    let (meter, unstoppable) = (budget.start(Phase::Exploring), Meter::unlimited());
+    let meter = budget.start(Phase::Exploring);
     // A stopped check has an outcome, which needs the question.
     let asking = match is_ready(system, spec, options) {
-        true => &unstoppable,
+        true => &Meter::unlimited(),
         false => &meter,
     };
-    decide(
-        Question::within(system, spec, options, asking)?,
-        options,
-        &meter,
-    )
+    let question = Question::within(system, spec, options, asking)?;
+    decide(question, options, &meter)
 }
 
 /// Whether the question can be put without looking at any state.
@@ -105,14 +95,11 @@ fn is_ready(system: &System, spec: &System, options: &Options) -> bool {
     let [spec @ Component::Model(_)] = spec.components() else {
         return false;
     };
+    let mut observed = options.observe.iter().flatten();
     system.components().iter().all(|c| c.as_program().is_none())
         && options.labels.is_empty()
         && options.spec_labels.is_empty()
-        && !options
-            .observe
-            .iter()
-            .flatten()
-            .any(|name| spec.variables().contains(name))
+        && !observed.any(|name| spec.variables().contains(name))
 }
 
 impl Question {
@@ -135,10 +122,8 @@ pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -
         method => method,
     });
     let (verdict, found) = match settle(&mut question, options, meter, &work) {
-        Ok(Decision {
-            holds: true, found, ..
-        }) => (Verdict::Holds, found),
-        Ok(Decision { found, .. }) => (Verdict::Fails, found),
+        Ok(decision) if decision.holds => (Verdict::Holds, decision.found),
+        Ok(decision) => (Verdict::Fails, decision.found),
         Err(Error::Stopped(reason)) => (Verdict::Unknown(reason), None),
         Err(error) => return Err(error),
     };
@@ -186,9 +171,10 @@ fn settle(
         question: simpler.as_ref().unwrap_or(question),
         options,
         meter,
+        work,
     };
     let kind = question.settings().kind;
-    let decision = schedule::decide(task, work)
+    let decision = schedule::decide(task)
         .map_err(|error| same_fault(error, question.source(), Some(kind), meter))?;
     // Every relation but this follows all successors, and a faulty step never has an answer.
     let covers_all_states = decision.holds && question.settings().relation != Relation::Alternating;
@@ -216,12 +202,8 @@ fn heed_merged_actions(question: &mut Question, options: &Options, meter: &Meter
                 || settings.observe_actions && !settings.visible(action).is_empty()
         }
     };
-    let merged = merged_actions(
-        question.source(),
-        Some(settings.kind),
-        differs_from_unnamed,
-        meter,
-    )?;
+    let kind = Some(settings.kind);
+    let merged = merged_actions(question.source(), kind, differs_from_unnamed, meter)?;
     let caution = Caution {
         allowed: &[&question.allowed[..], &options.allow].concat(),
         strict: false,
@@ -246,11 +228,9 @@ fn add_hints(found: &mut Counterexample, question: &Question, options: &Options,
             question,
             options,
             meter,
+            work: &Work::none(options.method),
         };
-        let decision = meter.at_most(steps, || {
-            schedule::decide(task, &Work::none(options.method))
-        });
-        Some(decision.ok()??.holds)
+        Some(meter.at_most(steps, || schedule::decide(task)).ok()??.holds)
     };
     if !found.strategy.end_components.is_empty() && !question.settings().fair {
         let mut fair = question.clone();

@@ -3,9 +3,10 @@
 use std::fmt;
 use std::time::Duration;
 
-use crate::base::Stop;
+use crate::base::{Budget, Phase, Result, Stop};
 use crate::question::evidence::{Counterexample, Evidence, Proof};
 use crate::question::{Method, Question};
+use crate::refinement::cegar::{self, Assumption};
 
 /// The answer to a question.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -93,6 +94,24 @@ impl Outcome {
         match self.evidence()? {
             Evidence::Proof(proof) => Some(proof),
             Evidence::Counterexample(_) => None,
+        }
+    }
+
+    /// The assumption, if assume-guarantee gave a proof with an abstraction.
+    ///
+    /// The check holds with it in place of its components. So does any other check hold with the
+    /// components if it holds with the assumption, unless it is refused for being fair or for
+    /// observing a further proposition of theirs. Modules that share variables are replaced all
+    /// together or not at all.
+    ///
+    /// It is an error if this check is fair, or if without the others the components can reach a
+    /// fault or too many states.
+    pub fn assumption(&self, budget: &Budget) -> Result<Option<Assumption>> {
+        match self.proof() {
+            Some(proof) if self.statistics.method == Method::AssumeGuarantee => {
+                cegar::assumption(&self.question, proof, &budget.start(Phase::Explaining))
+            }
+            _ => Ok(None),
         }
     }
 }

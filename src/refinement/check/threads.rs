@@ -3,31 +3,19 @@
 //! Each has a thread, but only so many may work at once, and turns are charged by their time. The
 //! caller's thread only watches the budget, so callbacks stay on it.
 
-use std::cell::Cell;
+use std::ops::ControlFlow;
+use std::panic::resume_unwind;
 use std::thread;
 use std::time::{Duration, Instant};
 
 use parking_lot::{Condvar, Mutex};
 
-use super::engines::Entry;
-use super::entrant::{Decision, Task, Work};
+use super::engines::{Decision, Entry, Task, Work};
 use crate::base::policy::check::TURN_ON_THREAD;
 use crate::base::{CancelToken, Error, Meter, Phase, Result, Stop, Turn};
 use crate::refinement::engine::Prospect;
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(5);
-
-pub(super) enum Ending {
-    Decided(Box<Decision>),
-    /// The system has refused a thread.
-    NoThreads,
-    Undecided {
-        /// The engines that may yet decide, each alone.
-        benched: Vec<Entry>,
-        /// The limit that an engine has reached last.
-        exhaustion: Option<Error>,
-    },
-}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Status {
@@ -36,21 +24,23 @@ enum Status {
     Gone,
 }
 
-#[derive(Clone, Copy)]
 struct Seat {
     status: Status,
     charged: Duration,
+    token: CancelToken,
 }
 
 #[derive(Default)]
 struct Table {
-    /// Per engine.
+    /// Per thread.
     seats: Vec<Seat>,
     /// The engine that has the verdict, or an error that ends the check.
     winner: Option<usize>,
     /// Whether no further turn is given.
     is_over: bool,
+    /// The engines that may yet decide, each alone.
     benched: Vec<Entry>,
+    /// The limit that an engine has reached last.
     exhaustion: Option<Error>,
     pairs: u64,
 }
@@ -58,79 +48,74 @@ struct Table {
 struct Shared {
     table: Mutex<Table>,
     changed: Condvar,
-    /// Per engine.
-    tokens: Vec<CancelToken>,
     threads: usize,
 }
 
+/// Gives the decision, or the engines that are left for the caller's thread: all of them if the
+/// system refuses a thread.
 pub(super) fn side_by_side(
     engines: &[Entry],
     threads: usize,
-    Task {
-        question,
-        options,
-        meter,
-    }: Task<'_>,
-    work: &Cell<Work>,
-) -> Result<Ending> {
-    let seat = Seat {
+    task: Task<'_>,
+) -> Result<ControlFlow<Decision, Vec<Entry>>> {
+    let is_reserve = |entry: &&Entry| entry.share.prospect == Prospect::Reserve;
+    let (benched, contenders): (Vec<Entry>, Vec<Entry>) = engines.iter().partition(is_reserve);
+    let seat = |_| Seat {
         status: Status::Waiting(Prospect::Fair),
         charged: Duration::ZERO,
+        token: CancelToken::new(),
     };
     let shared = &Shared {
         table: Mutex::new(Table {
-            seats: vec![seat; engines.len()],
+            seats: contenders.iter().map(seat).collect(),
+            benched,
             ..Table::default()
         }),
         changed: Condvar::new(),
-        tokens: engines.iter().map(|_| CancelToken::new()).collect(),
         threads,
     };
+    let question = task.question;
+    let options = task.options;
     let (mut results, watched) = thread::scope(|scope| {
         let spawn = |(index, &entry): (usize, &Entry)| {
-            let forked = meter.fork(shared.tokens[index].clone());
+            let meter = (task.meter).fork(shared.table.lock().seats[index].token.clone());
             let run = move || {
-                let _leaving = Leaving(shared, index);
-                let work = Work::none(entry.method);
+                let _leaving = OnDrop(|| shared.leave(index));
                 let task = Task {
                     question,
                     options,
-                    meter: &forked,
+                    meter: &meter,
+                    work: &Work::none(entry.method),
                 };
-                let decision = shared.run(index, entry, task, &work);
-                (work.get(), decision)
+                (shared.run(index, entry, task), task.work.get())
             };
             let builder = thread::Builder::new().name("qualsim".into());
             builder.spawn_scoped(scope, run).ok()
         };
-
         // Whatever ends the watch, a panic in a callback too, ends the workers.
-        let closing = Closing(shared);
-        let workers: Vec<_> = engines.iter().enumerate().map_while(spawn).collect();
-        let watched = (workers.len() == engines.len()).then(|| shared.watch(meter));
+        let closing = OnDrop(|| shared.end(&mut shared.table.lock(), None));
+        let workers = Vec::from_iter(contenders.iter().enumerate().map_while(spawn));
+        let watched = (workers.len() == contenders.len()).then(|| shared.watch(task.meter));
         drop(closing);
-        let join = |worker: thread::ScopedJoinHandle<'_, _>| {
-            worker
-                .join()
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        };
-        (workers.into_iter().map(join).collect::<Vec<_>>(), watched)
+        let joined = workers.into_iter().map(|worker| worker.join());
+        let results = joined.map(|result| result.unwrap_or_else(|panic| resume_unwind(panic)));
+        (Vec::from_iter(results), watched)
     });
     let Some(watched) = watched else {
-        return Ok(Ending::NoThreads);
+        return Ok(ControlFlow::Continue(engines.to_vec()));
     };
     let table = std::mem::take(&mut *shared.table.lock());
-    let (last_work, decision) = results.swap_remove(table.winner.unwrap_or(0));
-    work.set(last_work);
+    let (decision, work) = results.swap_remove(table.winner.unwrap_or(0));
+    task.work.set(work);
     match decision {
-        Ok(Some(decision)) => return Ok(Ending::Decided(Box::new(decision))),
+        Ok(Some(decision)) => return Ok(ControlFlow::Break(decision)),
         Ok(None) | Err(Error::Stopped(Stop::Cancelled)) => watched?,
         Err(error) => return Err(error),
     }
-    Ok(Ending::Undecided {
-        benched: table.benched,
-        exhaustion: table.exhaustion,
-    })
+    match table.exhaustion {
+        Some(error) if table.benched.is_empty() => Err(error),
+        _ => Ok(ControlFlow::Continue(table.benched)),
+    }
 }
 
 impl Table {
@@ -175,14 +160,8 @@ impl Shared {
     }
 
     /// Gives `None` unless this engine wins.
-    fn run(
-        &self,
-        index: usize,
-        entry: Entry,
-        task: Task<'_>,
-        work: &Cell<Work>,
-    ) -> Result<Option<Decision>> {
-        let mut entrant = task.entrant(entry, work);
+    fn run(&self, index: usize, entry: Entry, task: Task<'_>) -> Result<Option<Decision>> {
+        let mut entrant = task.entrant(entry);
         while self.await_turn(index) {
             let started = Instant::now();
             let turn = entrant(task.meter.work() + TURN_ON_THREAD);
@@ -196,7 +175,7 @@ impl Shared {
                 Ok(Turn::Paused(prospect)) => {
                     table.seats[index].status = Status::Waiting(prospect);
                     table.seats[index].charged += started.elapsed() * prospect.price() as u32;
-                    table.pairs = table.pairs.max(work.get().counts.pairs);
+                    table.pairs = table.pairs.max(task.work.get().counts.pairs);
                     self.changed.notify_all();
                     continue;
                 }
@@ -237,33 +216,28 @@ impl Shared {
         false
     }
 
+    /// Takes an engine off the table when its thread ends, in whatever way.
+    fn leave(&self, index: usize) {
+        let mut table = self.table.lock();
+        table.seats[index].status = Status::Gone;
+        if thread::panicking() {
+            self.end(&mut table, None);
+        }
+        self.changed.notify_all();
+    }
+
     fn end(&self, table: &mut Table, spared: Option<usize>) {
         table.is_over = true;
-        let others = (0..self.tokens.len()).filter(|&index| Some(index) != spared);
-        others.for_each(|index| self.tokens[index].cancel());
+        let others = (0..table.seats.len()).filter(|&index| Some(index) != spared);
+        others.for_each(|index| table.seats[index].token.cancel());
         self.changed.notify_all();
     }
 }
 
-/// Takes an engine off the table when its thread ends, in whatever way.
-struct Leaving<'a>(&'a Shared, usize);
+struct OnDrop<F: FnMut()>(F);
 
-impl Drop for Leaving<'_> {
+impl<F: FnMut()> Drop for OnDrop<F> {
     fn drop(&mut self) {
-        let mut table = self.0.table.lock();
-        table.seats[self.1].status = Status::Gone;
-        if thread::panicking() {
-            self.0.end(&mut table, None);
-        }
-        self.0.changed.notify_all();
-    }
-}
-
-/// Stops all engines when it is dropped.
-struct Closing<'a>(&'a Shared);
-
-impl Drop for Closing<'_> {
-    fn drop(&mut self) {
-        self.0.end(&mut self.0.table.lock(), None);
+        self.0();
     }
 }

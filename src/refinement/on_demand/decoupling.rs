@@ -1,14 +1,14 @@
 //! Running an engine on programs whose shared variables have become handshakes, and giving its
 //! counterexamples back in terms of the modules as written.
 
-use super::growth::explicit;
+use super::growth::{Subproblem, explicit, subproblem};
 use crate::base::{Buffer, Error, Meter, Result};
 use crate::diagram::{Terms, Translator};
 use crate::language::system::Component;
 use crate::model::{Mover, StateId};
 use crate::question::evidence::Evidence;
 use crate::question::{Options, Part, Question};
-use crate::refinement::engine::{Counts, Engine, Found, Prospect, Start, Subproblem};
+use crate::refinement::engine::{Counts, Engine, Found, Prospect, Start};
 use crate::space::explicit::{Sides, Slot, project};
 
 /// The engine that `start` makes, on as many components as the question can be cut into.
@@ -23,18 +23,13 @@ pub(crate) fn decoupled<'a>(
     let Some(inner) = inner.transpose()?.flatten() else {
         return explicit(start, question, options, meter);
     };
-    let inner = Subproblem::start(
-        |question, options, meter| explicit(start, question, options, meter),
-        inner,
-        options,
-        meter,
-    )?;
     Ok(Box::new(Decoupling {
         start,
         question,
         options,
         meter,
-        inner: Inner::Decoupled(inner),
+        inner: subproblem(start, inner, options, meter)?,
+        is_decoupled: true,
     }))
 }
 
@@ -43,33 +38,16 @@ struct Decoupling<'a> {
     question: &'a Question,
     options: &'a Options,
     meter: &'a Meter,
-    inner: Inner<'a>,
-}
-
-enum Inner<'a> {
-    Decoupled(Subproblem<'a>),
-    /// A disjunct of a label has had no value. It needs none where an earlier one holds, and only
-    /// the modules as written evaluate them in their order.
-    AsWritten(Box<dyn Engine + 'a>),
-}
-
-impl<'a> Decoupling<'a> {
-    fn engine(&self) -> &(dyn Engine + 'a) {
-        match &self.inner {
-            Inner::Decoupled(engine) => engine,
-            Inner::AsWritten(engine) => &**engine,
-        }
-    }
+    inner: Subproblem<'a>,
+    /// Not once a disjunct of a label has had no value. It needs none where an earlier one holds,
+    /// and only the modules as written evaluate them in their order.
+    is_decoupled: bool,
 }
 
 /// Whether a disjunct of a label may have no value.
 fn has_partial_label(question: &Question, meter: &Meter) -> Result<bool> {
-    for program in question
-        .source()
-        .components()
-        .iter()
-        .filter_map(Component::as_program)
-    {
+    let components = question.source().components();
+    for program in components.iter().filter_map(Component::as_program) {
         let levels = meter.collect(1..=program.scope.variables.len() as u32)?;
         let mut terms = Terms::new(meter)?;
         let mut translator = Translator::new(program, &levels, &mut terms, meter)?;
@@ -85,50 +63,39 @@ fn has_partial_label(question: &Question, meter: &Meter) -> Result<bool> {
 
 impl Engine for Decoupling<'_> {
     fn run(&mut self, until: u64) -> Result<Option<bool>> {
-        let verdict = match &mut self.inner {
-            Inner::Decoupled(engine) => engine.run(until),
-            Inner::AsWritten(engine) => return engine.run(until),
-        };
-        if matches!(verdict, Err(Error::Syntax(..)))
+        let verdict = self.inner.run(until);
+        if self.is_decoupled
+            && matches!(verdict, Err(Error::Syntax(..)))
             && has_partial_label(self.question, self.meter)?
         {
-            self.inner = Inner::AsWritten(explicit(
-                self.start,
-                self.question,
-                self.options,
-                self.meter,
-            )?);
+            let as_written = self.question.clone();
+            self.inner = subproblem(self.start, as_written, self.options, self.meter)?;
+            self.is_decoupled = false;
             return Ok(None);
         }
         verdict
     }
 
     fn counts(&self) -> Counts {
-        self.engine().counts()
+        self.inner.counts()
     }
 
     fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
-        let decoupled = match &mut self.inner {
-            Inner::Decoupled(engine) => engine,
-            Inner::AsWritten(engine) => return engine.evidence(holds),
-        };
-        let Some(Found {
-            mut evidence,
-            parts: Some(parts),
-        }) = decoupled.evidence(holds)?
-        else {
-            return Ok(None);
-        };
-        let (inner, mut parts) = (decoupled.question().over(parts), None);
-        match &mut evidence {
-            Evidence::Proof(proof) => proof.decoupled = Some(Box::new(inner)),
-            found => parts = Some(project(self.question, found, &inner, self.meter)?),
+        let mut found = self.inner.evidence(holds)?;
+        if let Some(Found { evidence, parts }) = &mut found
+            && let Some(pieces) = parts.take_if(|_| self.is_decoupled)
+        {
+            let inner = self.inner.borrow_owner().0.over(pieces);
+            match evidence {
+                Evidence::Proof(proof) => proof.decoupled = Some(Box::new(inner)),
+                _ => *parts = Some(project(self.question, evidence, &inner, self.meter)?),
+            }
         }
-        Ok(Some(Found { evidence, parts }))
+        Ok(found)
     }
 
     fn prospect(&self) -> Prospect {
-        self.engine().prospect()
+        self.inner.prospect()
     }
 }
 
@@ -138,16 +105,12 @@ impl Sides for Question {
         let first = self
             .parts()
             .partition_point(|other| other.source < part.source);
-        if part.program().is_none() {
-            return meter.filled(
-                1,
-                Slot {
-                    side: first,
-                    index: 0,
-                },
-            );
-        }
-        let mut slots = meter.filled(part.variables().len(), Slot { side: 0, index: 0 })?;
+        let of_model = Slot {
+            side: first,
+            index: 0,
+        };
+        let count = part.program().map_or(1, |_| part.variables().len());
+        let mut slots = meter.filled(count, of_model)?;
         let sides = self.parts().iter().enumerate().skip(first);
         for (side, piece) in sides.take_while(|(_, piece)| piece.source == part.source) {
             meter.tick(1 + piece.variables().len())?;
@@ -169,10 +132,8 @@ impl Sides for Question {
 
     fn choice(&self, Mover { factor, choice }: Mover) -> (&str, &[StateId]) {
         let model = &self.system()[factor as usize];
-        let name = model.action_name(model.graph().action(choice));
-        (
-            self.written_action(name.unwrap_or_default()),
-            model.graph().successors(choice),
-        )
+        let graph = model.graph();
+        let name = model.action_name(graph.action(choice)).unwrap_or_default();
+        (self.written_action(name), graph.successors(choice))
     }
 }

@@ -6,13 +6,14 @@
 //! that holds has then shown that they do not matter, and a counterexample that avoids them is
 //! real. Any other reaches a fault, or shows that the fragments must grow.
 
+use self_cell::self_cell;
+
 use crate::base::{Buffer, Error, Meter, Result};
 use crate::language::program::Symbol;
-use crate::language::program::explore::Fragment;
 use crate::model::ActionId;
 use crate::question::evidence::{Attack, Counterexample, Evidence};
 use crate::question::{Options, Part, Question};
-use crate::refinement::engine::{Counts, Engine, Found, Prospect, Start, Subproblem};
+use crate::refinement::engine::{Counts, Engine, Found, Prospect, Start};
 use crate::space::explicit::{Machines, Source, restrict, source_of};
 
 // Sizes count states and transitions.
@@ -53,6 +54,47 @@ pub(crate) fn explicit<'a>(
     Ok(growth)
 }
 
+type Inner<'a> = Box<dyn Engine + 'a>;
+
+self_cell!(
+    /// An engine together with a question of its own, which another engine has derived.
+    pub(super) struct Subproblem<'a> {
+        owner: (Question, &'a Options, &'a Meter),
+        #[not_covariant]
+        dependent: Inner,
+    }
+);
+
+/// [`explicit`], for a derived question.
+pub(super) fn subproblem<'a>(
+    start: Start,
+    question: Question,
+    options: &'a Options,
+    meter: &'a Meter,
+) -> Result<Subproblem<'a>> {
+    Subproblem::try_new((question, options, meter), |(question, options, meter)| {
+        explicit(start, question, options, meter)
+    })
+}
+
+impl Engine for Subproblem<'_> {
+    fn run(&mut self, until: u64) -> Result<Option<bool>> {
+        self.with_dependent_mut(|_, engine| engine.run(until))
+    }
+
+    fn counts(&self) -> Counts {
+        self.with_dependent(|_, engine| engine.counts())
+    }
+
+    fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
+        self.with_dependent_mut(|_, engine| engine.evidence(holds))
+    }
+
+    fn prospect(&self) -> Prospect {
+        self.with_dependent(|_, engine| engine.prospect())
+    }
+}
+
 struct Growth<'a> {
     start: Start,
     question: &'a Question,
@@ -85,10 +127,8 @@ enum Finding {
 
 impl Growth<'_> {
     fn begin_with(&mut self, parts: Vec<Part>) -> Result<()> {
-        let sources = parts
-            .iter()
-            .map(|part| source_of(part, &self.machines, self.meter));
-        self.sources = self.meter.collect(sources)?;
+        let source = |part| source_of(part, &self.machines, self.meter);
+        self.sources = self.meter.collect(parts.iter().map(source))?;
         self.parts = parts;
         self.round = None;
         self.explored = 0;
@@ -104,26 +144,15 @@ impl Growth<'_> {
         Ok(())
     }
 
-    fn fragments(&self) -> impl Iterator<Item = &Fragment> {
-        self.parts.iter().filter_map(Part::fragment)
-    }
-
     fn start_round(&mut self) -> Result<()> {
-        let is_tentative =
-            self.size < LARGE && !self.sources.iter().all(|source| source.is_complete());
-        self.allowance = if is_tentative {
-            ALLOWANCE * self.size as u64
-        } else {
-            u64::MAX
+        let is_complete = self.sources.iter().all(|source| source.is_complete());
+        self.allowance = match is_complete || self.size >= LARGE {
+            true => u64::MAX,
+            false => ALLOWANCE * self.size as u64,
         };
         let question = self.question.over(self.parts.clone());
         let question = question.marking_unknown_states(self.meter)?;
-        self.round = Some(Subproblem::start(
-            self.start,
-            question,
-            self.options,
-            self.meter,
-        )?);
+        self.round = Some(subproblem(self.start, question, self.options, self.meter)?);
         Ok(())
     }
 
@@ -140,30 +169,25 @@ impl Growth<'_> {
         for node in counterexample.nodes().rev() {
             self.meter.tick(self.parts.len())?;
             let mut moves = node.moves().peekable();
-            for (component, (part, &state)) in
-                self.parts.iter().zip(node.system_state()).enumerate()
-            {
+            for (component, part) in self.parts.iter().enumerate() {
+                let state = node.system_state()[component];
                 let choice = moves.next_if(|&(mover, _)| mover == component);
                 let Some(fragment) = part.fragment() else {
                     continue;
                 };
-                let action = choice.map_or(ActionId::UNNAMED, |(_, choice)| {
-                    fragment.model.graph().action(choice)
-                });
+                let graph = fragment.model.graph();
+                let action = choice.map_or(ActionId::UNNAMED, |(_, choice)| graph.action(choice));
                 let acts = node.attack() != Attack::Propositions;
-                match fragment.fault(state, acts.then_some(action)) {
-                    Some(spot) => {
-                        return match spot
-                            .fault
-                            .label
-                            .filter(|&label| self.is_spread(part.source, label))
-                        {
-                            Some(label) => Ok(Finding::LabelFault(part.source, label)),
-                            None => Err(fragment.error(spot)),
-                        };
-                    }
-                    None if state.index() >= fragment.listed => finding = Finding::Frontier,
-                    None => {}
+                if let Some(spot) = fragment.fault(state, acts.then_some(action)) {
+                    return match spot.fault.label {
+                        Some(label) if self.is_spread(part.source, label) => {
+                            Ok(Finding::LabelFault(part.source, label))
+                        }
+                        _ => Err(fragment.error(spot)),
+                    };
+                }
+                if state.index() >= fragment.listed {
+                    finding = Finding::Frontier;
                 }
             }
         }
@@ -171,24 +195,17 @@ impl Growth<'_> {
     }
 
     fn is_spread(&self, source: usize, label: Symbol) -> bool {
-        let groups = self
-            .parts
-            .iter()
-            .filter(|part| part.source == source)
-            .filter_map(Part::program);
-        groups
-            .filter(|group| group.scope.label(label).next().is_some())
-            .count()
-            > 1
+        let parts = self.parts.iter().filter(|part| part.source == source);
+        let groups = parts.filter_map(Part::program);
+        let mut with_label = groups.filter(|group| group.scope.label(label).next().is_some());
+        with_label.nth(1).is_some()
     }
 
     /// Whether a check that failed on the fragments fails on the system. If that is open, the next
     /// round is prepared.
     fn really_fails(&mut self) -> Result<bool> {
-        if self
-            .fragments()
-            .all(|fragment| fragment.unknown_states().next().is_none())
-        {
+        let mut fragments = self.parts.iter().filter_map(Part::fragment);
+        if fragments.all(|fragment| fragment.unknown_states().next().is_none()) {
             return Ok(true);
         }
         let Some(Evidence::Counterexample(counterexample)) = self.inner_evidence(false)? else {
