@@ -68,6 +68,41 @@ fn it_keeps_a_label_that_spans_modules_and_always_holds() {
 }
 
 #[test]
+fn it_has_no_part_in_a_check_of_a_label_that_it_has_lost() {
+    let never = |label| format!(r#"module s [] true -> true; endmodule label "{label}" = false;"#);
+    let fan = r#"module fan f : bool; [] true -> (f'=!f); endmodule
+        label "full" = f & !f; label "hot" = f & !f; label "loud" = f & !f;"#;
+    let oven = r#"module oven o : bool; [] true -> (o'=!o); endmodule label "hot" = o;"#;
+    let both = r#"module fan f : bool; [] true -> (f'=!f); endmodule
+        module oven o : bool; [] true -> (o'=!o); endmodule
+        label "full" = f & !f; label "hot" = o; label "loud" = f & !f;"#;
+    let folder = folder_with(&[
+        ("safe.nm", SAFE),
+        ("cool.nm", &never("hot")),
+        ("quiet.nm", &never("loud")),
+        ("fan.nm", fan),
+        ("oven.nm", oven),
+        ("both.nm", both),
+    ]);
+    folder.run("check --spec cool.nm fan.nm oven.nm", 1);
+    folder.run("convert oven.nm -o oven.drn", 0);
+    for (system, saved) in [
+        ("fan.nm oven.nm", "a.drn"),
+        ("fan.nm oven.drn", "a.umb"),
+        ("fan.nm oven.nm", "a.aut"),
+        ("both.nm", "a.drn"),
+    ] {
+        folder.run(
+            &format!("check --spec safe.nm {system} --assumption {saved}"),
+            0,
+        );
+        folder.run(&format!("check --spec safe.nm fan.nm {saved}"), 0);
+        folder.run(&format!("check --spec quiet.nm fan.nm {saved}"), 0);
+        folder.refuses(&format!("check --spec cool.nm fan.nm {saved}"), "not kept");
+    }
+}
+
+#[test]
 fn it_adds_no_silent_loop_under_progress() {
     let folder = Folder::examples();
     let progress = "--preserve progress";

@@ -108,9 +108,8 @@ impl AbstractChoices {
     }
 
     fn count_all(&mut self, view: View<'_>) -> Result<()> {
-        let View {
-            concrete, meter, ..
-        } = view;
+        let concrete = view.concrete;
+        let meter = view.meter;
         let graph = &*concrete.graph;
         for (state, &block) in graph.states().zip(view.block_of) {
             let choices = graph.choice_range(state);
@@ -203,10 +202,7 @@ impl AbstractChoices {
     #[inline(always)]
     fn recall(&mut self, view: View<'_>, key: [u32; 4], choice: ChoiceId) -> Result<usize> {
         const ODD: [u32; 4] = [0x9E37_79B1, 0x85EB_CA6B, 0xC2B2_AE35, 0x27D4_EB2F];
-        let parts = key
-            .iter()
-            .zip(ODD)
-            .map(|(part, odd)| part.wrapping_mul(odd));
+        let parts = std::iter::zip(key, ODD).map(|(part, odd)| part.wrapping_mul(odd));
         let slot = (parts.fold(0, u32::wrapping_add) >> 16) as usize & (self.recent.len() - 1);
         if bytemuck::cast::<_, u128>(self.recent[slot].0) != bytemuck::cast(key) {
             self.recent[slot] = (key, self.work_out(view, key[0], choice)?);
@@ -257,20 +253,14 @@ impl AbstractChoices {
 
     /// Per block, its abstract choices, in an order that does not depend on that of the states.
     pub(super) fn by_block(&self, blocks: usize, meter: &Meter) -> Result<Lists<AbstractChoice>> {
-        let entries = || {
-            let live = (0..self.rows.len()).filter(|&row| self.counts[row] > 0);
-            live.map(|row| self.rows.get(row as u32)).map(|row| {
-                let action = ActionId(row[1]);
-                (
-                    row[0] as usize,
-                    AbstractChoice {
-                        action,
-                        set: row[2],
-                    },
-                )
-            })
+        let entry = |row: usize| {
+            let row = self.rows.get(row as u32);
+            let action = ActionId(row[1]);
+            let set = row[2];
+            (row[0] as usize, AbstractChoice { action, set })
         };
-        let mut lists = Lists::grouped(blocks, entries, meter)?;
+        let live = (0..self.rows.len()).filter(|&row| self.counts[row] > 0);
+        let mut lists = Lists::grouped(blocks, || live.clone().map(entry), meter)?;
         for block in 0..blocks {
             let range = lists.range(block);
             meter.tick(1 + 2 * range.len())?;
@@ -286,11 +276,8 @@ impl AbstractChoices {
 
     /// The may set of an abstract choice, must set first, and the size of the must set.
     pub(super) fn outcomes<'a>(&'a self, choice: &'a AbstractChoice) -> (&'a [StateId], usize) {
-        match choice
-            .set
-            .checked_sub(SEVERAL)
-            .map(|set| self.sets.get(set))
-        {
+        let several = choice.set.checked_sub(SEVERAL);
+        match several.map(|set| self.sets.get(set)) {
             None => (std::slice::from_ref(bytemuck::cast_ref(&choice.set)), 1),
             Some(entry) => (&entry[1..], entry[0].index()),
         }

@@ -81,6 +81,15 @@ impl<'a, A: Abstraction<'a>> Chain<'a, A> {
         }
     }
 
+    /// Ends this loop, and starts another that counts on from its pairs.
+    pub(super) fn followed_by<B: Abstraction<'a>>(&mut self, abstraction: B) -> Chain<'a, B> {
+        self.take_phase();
+        Chain {
+            pairs: self.pairs,
+            ..Chain::new(abstraction, self.meter)
+        }
+    }
+
     /// The body of the paper's loop, cut where it may have to pause.
     fn advance(&mut self, phase: Phase<'a, A::Cex>, until: u64) -> Result<Phase<'a, A::Cex>> {
         Ok(match phase {

@@ -100,11 +100,9 @@ impl<'a> Conc<'a> {
 
     /// An initial state from which the whole attack works. If there is none, it is spurious.
     pub(super) fn start(&self) -> Option<StateId> {
-        let test = self.test;
-        let roots = &test.cex.strategy.roots;
-        test.forth_outcome(roots, &test.concrete.initial, |root, s| {
-            self.contains(root, s)
-        })
+        let Feasibility { cex, concrete, .. } = *self.test;
+        let is_good = |root, state| self.contains(root, state);
+        (self.test).forth_outcome(&cex.strategy.roots, &concrete.initial, is_good)
     }
 
     pub(super) fn free_step(&self, node: NodeId, member: StateId) -> Option<FreeStep> {
@@ -140,9 +138,8 @@ impl<'a> Conc<'a> {
     fn attack(&self, node: NodeId) -> Result<Buffer<u32>> {
         let test = self.test;
         let cex = test.cex;
-        let free_in = test
-            .allows_free_steps(node)
-            .then(|| cex.strategy.spec_states[node.index()].0);
+        let spec_state = cex.strategy.spec_states[node.index()];
+        let free_in = test.allows_free_steps(node).then_some(spec_state.0);
         let deadlock = cex.is_deadlock(node).then_some(node.0);
         let head = [
             cex.blocks[node.index()],

@@ -3,7 +3,7 @@
 use std::ops::{Deref, Range};
 use std::rc::Rc;
 
-use super::predecessors::{PIECE, Predecessors, offering};
+use super::predecessors::{PIECE, Predecessors, owners};
 use crate::base::{Bits, Buffer, Meter, NONE, Result};
 use crate::model::{ActionId, ChoiceId, StateId, Tuples};
 use crate::refinement::game::{Choices, Composition, Game, Key, MayMust, ReadySets};
@@ -145,12 +145,8 @@ impl Concrete {
         }
         let mut shown = meter.copy(actions)?;
         let mut local_keys = meter.buffer();
-        for (action, _) in shown
-            .iter_mut()
-            .zip(uses.iter())
-            .filter(|(_, uses)| **uses > 0)
-        {
-            if !shared.contains(action.index()) {
+        for (action, &count) in shown.iter_mut().zip(uses.iter()) {
+            if count > 0 && !shared.contains(action.index()) {
                 local_keys.push(game.key(*action))?;
                 *action = game.hide(*action);
             }
@@ -204,7 +200,10 @@ impl Concrete {
     /// The states with a choice that shows `action`, ascending.
     pub(super) fn offering(&self, action: ActionId, meter: &Meter) -> Result<Buffer<StateId>> {
         let wanted = meter.collect(self.shown.iter().map(|&shown| shown == action))?;
-        offering(&self.graph, &wanted, meter)
+        let graph = &*self.graph;
+        let is_wanted = |action: &ActionId| wanted[action.index()];
+        let start = |state: usize| graph.first_choice[state];
+        owners(&graph.actions, is_wanted, graph.state_count(), start, meter)
     }
 
     /// The first of `choices` that shows `action`. Those up to it are taken out.
@@ -246,17 +245,6 @@ impl Concrete {
         self.tuples
             .as_ref()
             .map_or(state, |tuples| tuples.get(state, side))
-    }
-
-    /// The state with these sides, in a model that is composed.
-    pub(super) fn find(
-        &self,
-        sides: impl Iterator<Item = StateId>,
-        scratch: &mut Buffer<u64>,
-    ) -> Result<Option<StateId>> {
-        self.tuples
-            .as_ref()
-            .map_or(Ok(None), |tuples| tuples.number(sides, scratch))
     }
 }
 

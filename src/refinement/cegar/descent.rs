@@ -33,10 +33,9 @@ impl Descent {
     ) -> Result<Self> {
         let silent = game.hide(ActionId::UNNAMED);
         debug_assert_eq!(game.key(silent), Key::SILENT);
-        let is_inert = |state: StateId, choice: ChoiceId| {
-            let is_inside = |&t: &StateId| partition.block(t) == partition.block(state);
+        let is_inert = |state, choice| {
             concrete.action(choice) == silent
-                && concrete.graph.successors(choice).iter().all(is_inside)
+                && partition.stays_in_block(state, concrete.graph.successors(choice))
         };
         Self::new(&concrete.graph, is_inert, game.meter)
     }

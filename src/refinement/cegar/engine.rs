@@ -41,23 +41,22 @@ fn chain<'a>(game: &Game<'a>, layout: &Layout, classes: Abstraction) -> Result<C
     })
 }
 
-/// Of the chain that has worked last.
-#[derive(Clone, Copy)]
-struct Report {
-    counts: Counts,
-    prospect: Prospect,
-}
-
 struct Decision<'a> {
     holds: bool,
     chain: Check<'a>,
+}
+
+/// Of the chain that has worked last.
+struct Report {
+    counts: Cell<Counts>,
+    prospect: Cell<Prospect>,
 }
 
 struct AssumeGuarantee<'a> {
     game: Game<'a>,
     /// One chain per layout.
     chains: Portfolio<'a, Decision<'a>>,
-    report: Rc<Cell<Report>>,
+    report: Rc<Report>,
     winner: Option<Check<'a>>,
     /// It passes turns of so many steps first. It has no answer before it has searched the top
     /// components and the specification and read the rest, and by then another engine may have one.
@@ -80,13 +79,10 @@ fn start<'a>(question: &'a Question, options: &'a Options, meter: &'a Meter) -> 
     let mut engine = AssumeGuarantee {
         game,
         chains: Portfolio::new(TURN, meter),
-        report: Rc::new(Cell::new(Report {
-            counts: Counts {
-                iterations: 1,
-                ..Counts::default()
-            },
-            prospect: Prospect::Fair,
-        })),
+        report: Rc::new(Report {
+            counts: Cell::new(Counts::of_search(0)),
+            prospect: Cell::new(Prospect::Fair),
+        }),
         winner: None,
         waiting: SEARCH_COST * kept + all / READ_PER_STEP,
         lead: if leads { LEAD * all } else { 0 },
@@ -108,10 +104,8 @@ impl AssumeGuarantee<'_> {
             let before = game.meter.work();
             let mut chain = (paused.take()).map_or_else(|| chain(&game, &layout, classes), Ok)?;
             let verdict = chain.run(until.min(before.saturating_add(allowance)));
-            report.set(Report {
-                counts: chain.counts(),
-                prospect: chain.prospect(),
-            });
+            report.counts.set(chain.counts());
+            report.prospect.set(chain.prospect());
             allowance = allowance.saturating_sub(game.meter.work() - before);
             Ok(match verdict? {
                 Some(holds) => Turn::Done(Decision { holds, chain }),
@@ -141,7 +135,7 @@ impl Engine for AssumeGuarantee<'_> {
     }
 
     fn counts(&self) -> Counts {
-        self.report.get().counts
+        self.report.counts.get()
     }
 
     fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
@@ -149,7 +143,7 @@ impl Engine for AssumeGuarantee<'_> {
     }
 
     fn prospect(&self) -> Prospect {
-        match self.report.get().prospect {
+        match self.report.prospect.get() {
             // Without a context, the abstraction of a component costs as much as its search.
             _ if self.game.question.system().len() == 1 => Prospect::Reserve,
             Prospect::Fair if self.lead > 0 => Prospect::Good,

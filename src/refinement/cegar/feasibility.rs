@@ -44,9 +44,6 @@ impl<'a> Feasibility<'a> {
         spec: Option<&'a Spec>,
         game: &'a Game<'a>,
     ) -> Result<Self> {
-        let free_keys = game
-            .meter
-            .filled(game.key_count(), Cell::new((NONE, false)))?;
         Ok(Self {
             cex,
             concrete: &level.concrete,
@@ -58,7 +55,7 @@ impl<'a> Feasibility<'a> {
             },
             spec,
             game,
-            free_keys,
+            free_keys: (game.meter).filled(game.key_count(), Cell::new((NONE, false)))?,
         })
     }
 
@@ -175,9 +172,8 @@ impl<'a> Feasibility<'a> {
         member: StateId,
         good: impl Fn(NodeId, StateId) -> bool + Copy,
     ) -> Result<Option<u32>> {
-        self.game
-            .meter
-            .tick(1 + self.concrete.graph.choice_range(member).len() / 4)?;
+        let choices = self.concrete.graph.choice_range(member).len();
+        self.game.meter.tick(1 + choices / 4)?;
         for choice in self.moves(node, member) {
             if self.passes(node, member, choice, good)? {
                 return Ok(Some(choice));
@@ -215,10 +211,11 @@ impl<'a> Feasibility<'a> {
             let (may, must) = concrete.sets(choice);
             if game.condition.has(Side::Forth) || may.len() == 1 && must.len() == 1 {
                 game.meter.tick(may.len() - 1)?;
-                let inside = |&&t: &&StateId| t != member && self.partition.block(t) == block;
-                may.iter()
-                    .filter(inside)
-                    .try_for_each(|&t| visit(choice, t))?;
+                for &target in may {
+                    if target != member && self.partition.block(target) == block {
+                        visit(choice, target)?;
+                    }
+                }
             }
         }
         Ok(())

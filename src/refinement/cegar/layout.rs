@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::order::Sharing;
-use crate::base::{Bits, Buffer, Lists, Result};
+use crate::base::{Bits, Buffer, Lists, Meter, Result};
 use crate::model::{ActionId, StateId};
 use crate::question::Options;
 use crate::refinement::game::{Composition, Game};
@@ -26,7 +26,7 @@ pub(super) struct Layout {
     /// The components that stay concrete.
     pub(super) top: Buffer<u32>,
     /// The components of each level, the lowest first.
-    groups: Lists<u32>,
+    pub(super) groups: Lists<u32>,
 }
 
 impl Layout {
@@ -34,14 +34,8 @@ impl Layout {
     pub(super) fn new(game: &Game<'_>, options: &Options) -> Result<Self> {
         let meter = game.meter;
         let count = game.question.system().len() as u32;
-        let mut groups = Lists::new(meter.account())?;
         if let Some(split) = options.split {
-            groups.items.extend(split as u32..count)?;
-            groups.close()?;
-            return Ok(Self {
-                top: meter.collect(0..split as u32)?,
-                groups,
-            });
+            return Self::with_one_level(count, |component| component >= split as u32, meter);
         }
         let as_given = options.keep_order || count <= 2;
         let order = if as_given {
@@ -49,6 +43,7 @@ impl Layout {
         } else {
             Sharing::new(game)?.order()?
         };
+        let mut groups = Lists::new(meter.account())?;
         let mut size = 0;
         for &component in order.iter() {
             let first = groups.offsets[groups.len()] as usize;
@@ -94,23 +89,29 @@ impl Layout {
         }
         let merit = |&c: &u32| (!sharing.is_observed(c), state_count(c, game));
         let abstracted = (0..count as u32).max_by_key(merit).unwrap_or(0);
-        let mut groups = Lists::new(game.meter.account())?;
-        groups.push(&[abstracted])?;
-        let top = game
-            .meter
-            .collect((0..count as u32).filter(|&c| c != abstracted))?;
-        Ok(Some(Self { top, groups }))
+        Self::with_one_level(count as u32, |c| c == abstracted, game.meter).map(Some)
     }
 
-    pub(super) fn groups(&self, game: &Game<'_>) -> Result<Buffer<Rc<Group>>> {
+    fn with_one_level(count: u32, is_below: impl Fn(u32) -> bool, meter: &Meter) -> Result<Self> {
+        let mut groups = Lists::new(meter.account())?;
+        groups.items.extend((0..count).filter(|&c| is_below(c)))?;
+        groups.close()?;
+        let top = meter.collect((0..count).filter(|&c| !is_below(c)))?;
+        Ok(Self { top, groups })
+    }
+}
+
+impl Group {
+    /// For the levels with these components, the lowest first.
+    pub(super) fn all_of(levels: &Lists<u32>, game: &Game<'_>) -> Result<Buffer<Rc<Self>>> {
         let meter = game.meter;
         let sharing = Sharing::new(game)?;
-        let mut outside = meter
-            .collect((0..sharing.users.len()).map(|action| sharing.users.get(action).len()))?;
+        let users = &sharing.users;
+        let mut outside = meter.collect((0..users.len()).map(|action| users.get(action).len()))?;
         let mut alphabet: Buffer<ActionId> = meter.zeroed(game.action_count())?;
         let mut groups = meter.buffer();
         let mut shared = Bits::new(meter.account());
-        for group in (0..self.groups.len()).map(|index| self.groups.get(index)) {
+        for group in (0..levels.len()).map(|index| levels.get(index)) {
             let actions = || group.iter().flat_map(|&c| sharing.actions(c)).copied();
             for action in actions() {
                 shared.insert(action.index())?;
@@ -124,7 +125,7 @@ impl Layout {
                 alphabet[action.index()] = action;
                 alphabet[game.hide(action).index()] = game.hide(action);
             }
-            groups.push(Rc::new(Group {
+            groups.push(Rc::new(Self {
                 components: meter.copy(group)?,
                 alphabet: meter.copy(&alphabet)?,
                 shared: shared.copy(meter)?,
@@ -142,10 +143,13 @@ fn state_count(component: u32, game: &Game<'_>) -> usize {
 /// fewer together than side by side are tightly coupled: apart, each would have states that the
 /// others rule out, and refinement would have to find that.
 fn joint_size(components: &[u32], limit: usize, game: &Game<'_>) -> Result<Option<usize>> {
-    let initial = components
+    let initial = |&component: &u32| game.factor(component as usize).initial.len();
+    if components
         .iter()
-        .map(|&c| game.factor(c as usize).initial.len());
-    if initial.fold(1, usize::saturating_mul) >= limit {
+        .map(initial)
+        .fold(1, usize::saturating_mul)
+        >= limit
+    {
         return Ok(None);
     }
     let mut composition = Composition::new(game, components, None, None)?;

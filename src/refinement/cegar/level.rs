@@ -88,6 +88,8 @@ impl Level {
         let meter = game.meter;
         let width = self.group.components.len();
         let ancestors = lower.as_ref().map(|lower| &lower.partition.ancestors);
+        let added = || Error::internal("refinement added a state");
+        let old = self.concrete.tuples.as_ref().ok_or_else(added)?;
         let mut block_of = meter.buffer();
         let mut scratch = meter.buffer();
         block_of.reserve(new.graph.state_count())?;
@@ -95,8 +97,7 @@ impl Level {
             meter.tick(2 + width)?;
             let ancestor = ancestors.map(|all| StateId(all[new.side(state, width).index()]));
             let sides = (0..width).map(|side| new.side(state, side)).chain(ancestor);
-            let before = self.concrete.find(sides, &mut scratch)?;
-            let before = before.ok_or_else(|| Error::internal("refinement added a state"))?;
+            let before = old.number(sides, &mut scratch)?.ok_or_else(added)?;
             block_of.push(self.partition.block(before))?;
         }
         if let Some(lower) = lower {

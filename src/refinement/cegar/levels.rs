@@ -31,7 +31,7 @@ impl<'a> Levels<'a> {
     pub(super) fn new(game: Game<'a>, layout: &Layout, classes: Abstraction) -> Result<Self> {
         Ok(Self {
             top: game.meter.copy(&layout.top)?,
-            groups: layout.groups(&game)?,
+            groups: Group::all_of(&layout.groups, &game)?,
             built: game.meter.buffer(),
             current: 0,
             exploration: None,

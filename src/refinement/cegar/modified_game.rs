@@ -11,7 +11,6 @@ use crate::refinement::game::{Composition, Game, OnTheFly, Spec};
 use crate::refinement::search::{Solver, SpecClasses, reduce_spec, unfold};
 
 /// The specification, which is prepared once since every iteration meets it again.
-#[derive(Clone)]
 pub(super) struct Opponent {
     pub(super) spec: Rc<Spec>,
     /// If it is reduced.
@@ -63,10 +62,7 @@ impl Engine for ModifiedGame<'_> {
     }
 
     fn counts(&self) -> Counts {
-        Counts {
-            pairs: self.solver.pair_count() as u64,
-            ..Counts::default()
-        }
+        Counts::of_search(self.solver.pair_count())
     }
 
     fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {

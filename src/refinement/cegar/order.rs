@@ -20,16 +20,12 @@ pub(super) struct Sharing<'a> {
 impl<'a> Sharing<'a> {
     pub(super) fn new(game: &'a Game<'a>) -> Result<Self> {
         let components = 0..game.question.system().len() as u32;
-        let entries = |component| {
-            game.factor(component as usize).actions[1..]
-                .iter()
-                .map(move |action| (action.index(), component))
+        let uses = |component| {
+            let named = &game.factor(component as usize).actions[1..];
+            named.iter().map(move |action| (action.index(), component))
         };
-        let users = Lists::grouped(
-            game.action_count(),
-            || components.clone().flat_map(entries),
-            game.meter,
-        )?;
+        let entries = || components.clone().flat_map(uses);
+        let users = Lists::grouped(game.action_count(), entries, game.meter)?;
         Ok(Self { game, users })
     }
 
@@ -67,18 +63,10 @@ impl<'a> Sharing<'a> {
         let meter = game.meter;
         let mut left = meter.collect(0..game.question.system().len() as u32)?;
         let signatures = meter.collect(left.iter().map(|&component| {
-            let names = || {
-                self.actions(component)
-                    .iter()
-                    .map(|&action| game.action_name(action))
-            };
+            let names = (self.actions(component).iter()).map(|&action| game.action_name(action));
+            let first = names.clone().min();
             let size = game.factor(component as usize).graph.transition_count();
-            (
-                self.is_observed(component),
-                names().min(),
-                names().max(),
-                size,
-            )
+            (self.is_observed(component), first, names.max(), size)
         }))?;
         let mut placed: Buffer<u32> = meter.zeroed(self.users.len())?;
         let mut order = meter.buffer();
@@ -99,9 +87,9 @@ impl<'a> Sharing<'a> {
                 return Ok(order);
             };
             left.retain(|&other| other != component);
-            self.actions(component)
-                .iter()
-                .for_each(|action| placed[action.index()] += 1);
+            for action in self.actions(component) {
+                placed[action.index()] += 1;
+            }
             order.push(component)?;
         }
     }
@@ -111,28 +99,20 @@ impl<'a> Sharing<'a> {
     fn sift(&self, order: &mut Buffer<u32>, component: u32) -> Result<bool> {
         let meter = self.game.meter;
         let count = order.len();
-        let old = order
-            .iter()
-            .position(|&other| other == component)
-            .unwrap_or(0);
+        let old = order.iter().take_while(|&&c| c != component).count();
         order[old..].rotate_left(1);
         let mut position: Buffer<usize> = meter.zeroed(count)?;
-        order
-            .iter()
-            .zip(0..)
-            .for_each(|(&other, place)| position[other as usize] = place);
+        for (place, &other) in order.iter().enumerate() {
+            position[other as usize] = place;
+        }
         // Cut c has c of the others below it. These are the changes in width from cut to cut,
         // with the component above the cut and with it below.
         let mut changes: Buffer<[i64; 2]> = meter.zeroed(count)?;
         meter.tick(count + 2 * self.users.items.len())?;
         for users in (0..self.users.len()).map(|action| self.users.get(action)) {
-            let places = || {
-                users
-                    .iter()
-                    .filter(|&&user| user != component)
-                    .map(|&user| position[user as usize])
-            };
-            let Some((lowest, highest)) = places().min().zip(places().max()) else {
+            let others = users.iter().filter(|&&user| user != component);
+            let places = others.map(|&user| position[user as usize]);
+            let Some((lowest, highest)) = places.clone().min().zip(places.max()) else {
                 continue;
             };
             let is_user = users.contains(&component);

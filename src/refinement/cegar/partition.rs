@@ -1,7 +1,7 @@
 //! The partition of a level's states into blocks, and of their choices into classes.
 
 use super::predecessors::PIECE;
-use crate::base::{Buffer, Lists, Meter, NONE, Result, RowInterner};
+use crate::base::{Buffer, Lists, Meter, Result, RowInterner};
 use crate::model::{ActionId, StateId};
 use crate::refinement::game::MayMust;
 
@@ -32,21 +32,6 @@ impl Splits {
     }
 }
 
-/// The members of a block that are in a set.
-#[derive(Clone, Copy)]
-struct Share {
-    size: u32,
-    /// The block that they move to; [`NONE`] if they are all.
-    target: u32,
-}
-
-impl Share {
-    const NONE: Self = Self {
-        size: 0,
-        target: NONE,
-    };
-}
-
 pub(super) struct Partition {
     /// Per state.
     pub(super) block_of: Buffer<u32>,
@@ -68,19 +53,8 @@ impl Partition {
             classes,
         };
         if !model.labelling.0.is_empty() {
-            let mut of_label = meter.buffer();
-            let mut blocks = 0;
-            let mut block_of = partition.block_of.take();
-            for state in model.graph.states() {
-                meter.tick(1)?;
-                let block = of_label.cover(model.labelling.of(state).index(), NONE)?;
-                if *block == NONE {
-                    *block = blocks;
-                    blocks += 1;
-                }
-                block_of[state.index()] = *block;
-            }
-            partition.assign(block_of, meter)?;
+            let labels = model.graph.states().map(|s| model.labelling.of(s).0);
+            partition.split_by_marks(labels, meter)?;
         }
         Ok(partition)
     }
@@ -122,6 +96,11 @@ impl Partition {
     #[inline]
     pub(super) fn block(&self, state: StateId) -> u32 {
         self.block_of[state.index()]
+    }
+
+    #[inline]
+    pub(super) fn stays_in_block(&self, source: StateId, targets: &[StateId]) -> bool {
+        targets.iter().all(|&t| self.block(t) == self.block(source))
     }
 
     pub(super) fn block_count(&self) -> usize {
@@ -169,40 +148,60 @@ impl Partition {
                 changed |= exact.intern(&[block, action.0], meter)?.1;
             }
         }
-        let mut shares: Buffer<Share> = meter.buffer();
+        // Per block, how many of its members are in the set, and then the block that they go to.
+        let mut shares = meter.buffer();
         let mut touched = meter.buffer();
         for set in (0..splits.sets.len()).map(|index| splits.sets.get(index)) {
             meter.tick(set.len())?;
-            shares.resize(self.sizes.len(), Share::NONE)?;
+            shares.resize(self.sizes.len(), 0)?;
             for block in set.iter().map(|&state| self.block(state) as usize) {
-                touched.extend((shares[block].size == 0).then_some(block))?;
-                shares[block].size += 1;
+                touched.extend((shares[block] == 0).then_some(block))?;
+                shares[block] += 1;
             }
             for &block in touched.iter() {
-                if shares[block].size < self.sizes[block] {
-                    shares[block].target = self.split_off(block, shares[block].size, meter)?;
-                }
+                shares[block] = match shares[block] < self.sizes[block] {
+                    true => self.split_off(block, shares[block], meter)?,
+                    false => block as u32,
+                };
             }
             for &state in set {
-                let target = shares[self.block(state) as usize].target;
-                if target != NONE {
-                    self.block_of[state.index()] = target;
-                }
+                self.block_of[state.index()] = shares[self.block(state) as usize];
             }
             while let Some(block) = touched.pop() {
-                shares[block] = Share::NONE;
+                shares[block] = 0;
             }
         }
         Ok(changed || self.sizes.len() > blocks)
     }
 
+    /// Parts the members of each block by their marks, and numbers all blocks anew by their first
+    /// members.
+    pub(super) fn split_by_marks(
+        &mut self,
+        marks: impl ExactSizeIterator<Item = u32>,
+        meter: &Meter,
+    ) -> Result<()> {
+        debug_assert_eq!(marks.len(), self.block_of.len());
+        let mut block_of = self.block_of.take();
+        let mut numbers = RowInterner::new(2, meter.account());
+        // Neighbours mostly agree.
+        let mut last = None;
+        for (block, mark) in block_of.iter_mut().zip(marks) {
+            meter.tick(1)?;
+            let key = [*block, mark];
+            *block = match last {
+                Some((last_key, number)) if last_key == key => number,
+                _ => numbers.intern(&key, meter)?.0,
+            };
+            last = Some((key, *block));
+        }
+        self.assign(block_of, meter)
+    }
+
     /// Adds a block for `size` members of `parent`, with the same classes.
     fn split_off(&mut self, parent: usize, size: u32, meter: &Meter) -> Result<u32> {
         let block = self.sizes.len() as u32;
-        debug_assert!(
-            (1..self.sizes[parent]).contains(&size),
-            "both parts have members"
-        );
+        debug_assert!(0 < size && size < self.sizes[parent], "no part is empty");
         self.sizes[parent] -= size;
         self.sizes.push(size)?;
         self.ancestors.push(self.ancestors[parent])?;
@@ -218,27 +217,4 @@ impl Partition {
         }
         Ok(block)
     }
-}
-
-/// Parts the members of each block by their marks, and numbers the new blocks from 0 by their first
-/// members. Returns how many there are.
-pub(super) fn split_by_marks(
-    block_of: &mut [u32],
-    marks: impl ExactSizeIterator<Item = u32>,
-    meter: &Meter,
-) -> Result<usize> {
-    debug_assert_eq!(marks.len(), block_of.len());
-    let mut numbers = RowInterner::new(2, meter.account());
-    // Neighbours mostly agree.
-    let mut last = None;
-    for (block, mark) in block_of.iter_mut().zip(marks) {
-        meter.tick(2)?;
-        let key = [*block, mark];
-        *block = match last {
-            Some((last_key, number)) if last_key == key => number,
-            _ => numbers.intern(&key, meter)?.0,
-        };
-        last = Some((key, *block));
-    }
-    Ok(numbers.len())
 }

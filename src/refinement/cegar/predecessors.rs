@@ -48,17 +48,6 @@ impl Predecessors {
     }
 }
 
-/// The states that have a choice with one of the `wanted` actions, ascending.
-pub(super) fn offering(graph: &Graph, wanted: &[bool], meter: &Meter) -> Result<Buffer<StateId>> {
-    owners(
-        &graph.actions,
-        |action| wanted[action.index()],
-        graph.state_count(),
-        |state| graph.first_choice[state],
-        meter,
-    )
-}
-
 pub(super) fn as_bits<'a>(
     lists: impl Iterator<Item = &'a [StateId]>,
     count: usize,
@@ -85,7 +74,7 @@ pub(super) fn union<'a>(
 
 /// The states that own an item that is wanted. Each state's items begin at `start`.
 #[inline]
-fn owners<T>(
+pub(super) fn owners<T>(
     items: &[T],
     is_wanted: impl Fn(&T) -> bool,
     states: usize,

@@ -11,7 +11,6 @@ use super::descent::Descent;
 use super::level::Level;
 use super::levels::Levels;
 use super::modified_game::Opponent;
-use super::partition::split_by_marks;
 use super::quotient::Quotient;
 use crate::base::{Buffer, Error, ListInterner, Meter, Result};
 use crate::model::Signature;
@@ -136,9 +135,7 @@ fn split(level: &mut Level, game: &Game<'_>) -> Result<bool> {
     let exits = reachable_exits(level, descent, game.meter)?;
     let partition = &mut level.partition;
     let before = partition.block_count();
-    let mut block_of = partition.block_of.take();
-    split_by_marks(&mut block_of, exits.iter().copied(), game.meter)?;
-    partition.assign(block_of, game.meter)?;
+    partition.split_by_marks(exits.iter().copied(), game.meter)?;
     if partition.block_count() == before {
         return Ok(false);
     }

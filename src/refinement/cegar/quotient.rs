@@ -58,20 +58,31 @@ impl Quotient {
                 choices.probabilities = quotient.probabilities;
             }
         }
-        let block = |state: &StateId| StateId(partition.block(*state));
-        let mut labelling = Labelling(meter.buffer());
-        for (&label, state) in concrete.labelling.0.iter().zip(concrete.graph.states()) {
-            meter.tick(1)?;
-            labelling.set(block(&state), label)?;
-        }
-        let mut initial = meter.collect(concrete.initial.iter().map(block))?;
-        initial.make_set();
         let ready_sets = match game.idle_key() {
             Some(_) => ready_sets(concrete, &members, meter)?,
             None => ReadySets::new(meter.account())?,
         };
-        Ok(choices.finish(initial, labelling, ready_sets))
+        over_blocks(choices, ready_sets, concrete, partition, meter)
     }
+}
+
+/// Gives the blocks the labels of their members, and makes those of the initial states initial.
+pub(super) fn over_blocks(
+    choices: Choices,
+    ready_sets: ReadySets,
+    concrete: &Concrete,
+    partition: &Partition,
+    meter: &Meter,
+) -> Result<MayMust> {
+    let block = |state: &StateId| StateId(partition.block(*state));
+    let mut labelling = Labelling(meter.buffer());
+    for (&label, state) in concrete.labelling.0.iter().zip(concrete.graph.states()) {
+        meter.tick(1)?;
+        labelling.set(block(&state), label)?;
+    }
+    let mut initial = meter.collect(concrete.initial.iter().map(block))?;
+    initial.make_set();
+    Ok(choices.finish(initial, labelling, ready_sets))
 }
 
 /// Equal partitions of equal behaviour give equal results, whatever the order of the states.

@@ -65,11 +65,7 @@ impl Reached {
         for node in cex.nodes().rev() {
             let mut reach = |member: StateId, list: &mut Buffer<StateId>| {
                 let last = std::mem::replace(&mut latest[member.index()], node.0 + 1);
-                if last == node.0 + 1 {
-                    Ok(())
-                } else {
-                    list.push(member)
-                }
+                list.extend((last != node.0 + 1).then_some(member))
             };
             let mut store = |list: &mut Buffer<StateId>| -> Result<[u32; 2]> {
                 list.sort_unstable();
@@ -104,10 +100,9 @@ impl Reached {
                     }
                 }
             }
-            let all = if next > count {
-                store(&mut list)?
-            } else {
-                arrived
+            let all = match next > count {
+                true => store(&mut list)?,
+                false => arrived,
             };
             spans[node.index()] = Spans { arrived, all };
         }

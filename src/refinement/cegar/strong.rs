@@ -67,20 +67,13 @@ impl<'a> Abstraction<'a> for Summed<'a> {
     }
 }
 
-enum Stage<'a> {
-    Supports(Box<Chain<'a, Qualitative<'a>>>),
-    Numbers(Box<Chain<'a, Summed<'a>>>),
-}
-
 /// The two loops, one after the other.
 pub(super) struct Strong<'a> {
     game: Game<'a>,
-    stage: Stage<'a>,
-    /// Those of the first stage, once it is over.
-    earlier_pairs: u64,
-    /// Its steps so far.
-    work: u64,
-    /// Up to so many steps its prospect is good.
+    supports: Chain<'a, Qualitative<'a>>,
+    /// Once the first has held.
+    numbers: Option<Chain<'a, Summed<'a>>>,
+    /// For so many more steps the prospect of the second is good.
     lead: u64,
 }
 
@@ -89,25 +82,10 @@ impl<'a> Strong<'a> {
     pub(super) fn new(levels: Levels<'a>, game: &Game<'a>) -> Result<Self> {
         Ok(Self {
             game: game.clone(),
-            stage: Stage::Supports(Box::new(Chain::new(Qualitative::new(levels)?, game.meter))),
-            earlier_pairs: 0,
-            work: 0,
+            supports: Chain::new(Qualitative::new(levels)?, game.meter),
+            numbers: None,
             lead: 0,
         })
-    }
-
-    fn chain(&self) -> &dyn Engine {
-        match &self.stage {
-            Stage::Supports(chain) => &**chain,
-            Stage::Numbers(chain) => &**chain,
-        }
-    }
-
-    fn chain_mut(&mut self) -> &mut dyn Engine {
-        match &mut self.stage {
-            Stage::Supports(chain) => &mut **chain,
-            Stage::Numbers(chain) => &mut **chain,
-        }
     }
 }
 
@@ -115,32 +93,37 @@ impl Engine for Strong<'_> {
     fn run(&mut self, until: u64) -> Result<Option<bool>> {
         let meter = self.game.meter;
         let before = meter.work();
-        let verdict = self.chain_mut().run(until)?;
-        self.work += meter.work() - before;
-        let (Stage::Supports(chain), Some(true)) = (&mut self.stage, verdict) else {
+        if let Some(numbers) = &mut self.numbers {
+            let verdict = numbers.run(until);
+            self.lead = self.lead.saturating_sub(meter.work() - before);
+            return verdict;
+        }
+        let verdict = self.supports.run(until)?;
+        self.lead += (STRONG_LEAD - 1) * (meter.work() - before);
+        if verdict != Some(true) {
             return Ok(verdict);
-        };
-        self.earlier_pairs = chain.counts().pairs;
-        self.lead = STRONG_LEAD.saturating_mul(self.work);
-        let levels = chain.abstraction.levels.take_for_sums(self.game.clone());
-        self.stage = Stage::Numbers(Box::new(Chain::new(Summed { levels }, meter)));
+        }
+        let levels = (self.supports.abstraction.levels).take_for_sums(self.game.clone());
+        self.numbers = Some(self.supports.followed_by(Summed { levels }));
         Ok(None)
     }
 
     fn counts(&self) -> Counts {
-        let mut counts = self.chain().counts();
-        counts.pairs += self.earlier_pairs;
-        counts
+        (self.numbers.as_ref()).map_or_else(|| self.supports.counts(), Engine::counts)
     }
 
     fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
-        self.chain_mut().evidence(holds)
+        match &mut self.numbers {
+            Some(numbers) => numbers.evidence(holds),
+            None => self.supports.evidence(holds),
+        }
     }
 
     fn prospect(&self) -> Prospect {
-        match self.work < self.lead {
-            true => Prospect::Good,
-            false => self.chain().prospect(),
+        match &self.numbers {
+            Some(_) if self.lead > 0 => Prospect::Good,
+            Some(numbers) => numbers.prospect(),
+            None => self.supports.prospect(),
         }
     }
 }

@@ -90,9 +90,7 @@ impl Trail {
     /// Once it is feasible: follows each node of the real strategy up its origins, and collects the
     /// states and the choices of the components on the way.
     pub(super) fn into_counterexample(self, levels: &mut Levels<'_>) -> Result<Counterexample> {
-        let Self {
-            on_top, origins, ..
-        } = self;
+        let on_top = self.on_top;
         let game = &levels.game;
         let meter = game.meter;
         let width = game.question.system().len();
@@ -104,10 +102,10 @@ impl Trail {
                 for (position, &component) in components.iter().enumerate() {
                     system_states[node * width + component as usize] = side(position);
                 }
-                let real = |mover: &Mover| {
-                    Some((node, *components.get(mover.factor as usize)?, mover.choice))
-                };
-                moves.extend(movers.iter().filter_map(real))?;
+                for mover in movers {
+                    let factor = components.get(mover.factor as usize);
+                    moves.extend(factor.map(|&factor| (node, Mover { factor, ..*mover })))?;
+                }
                 meter.tick(2 + components.len())
             };
         let start = |node| Ancestor {
@@ -116,7 +114,7 @@ impl Trail {
         };
         let mut ancestors = meter.collect((0..nodes as u32).map(start))?;
         let mut movers = meter.buffer();
-        for (index, origins) in origins.iter().rev().enumerate() {
+        for (index, origins) in self.origins.iter().rev().enumerate() {
             // Movers are not stored but found again, for which the level gives up its tuples.
             let known = levels.built[index].concrete.tuples.take();
             let level = &levels.built[index];
@@ -148,33 +146,20 @@ impl Trail {
         for (node, ancestor) in ancestors.iter().enumerate() {
             let states = &on_top.system_states[ancestor.node.index() * on_top.components..];
             let movers = (ancestor.moves).then(|| on_top.movers.get(ancestor.node.index()));
-            record(
-                node,
-                &levels.top,
-                &|side| states[side],
-                movers.unwrap_or_default(),
-            )?;
+            let movers = movers.unwrap_or_default();
+            record(node, &levels.top, &|side| states[side], movers)?;
         }
-        let entries = || {
-            moves
-                .iter()
-                .map(|&(node, factor, choice)| (node, (factor, choice)))
-        };
-        let mut by_node = Lists::grouped(nodes, entries, meter)?;
+        let mut movers = Lists::grouped(nodes, || moves.iter().copied(), meter)?;
         for node in 0..nodes {
             meter.tick(1)?;
-            let range = by_node.range(node);
-            by_node.items[range].sort_unstable();
+            let range = movers.range(node);
+            movers.items[range].sort_unstable_by_key(|mover| mover.factor);
         }
-        let mover = |&(factor, choice): &(u32, ChoiceId)| Mover { factor, choice };
         Ok(Counterexample {
             strategy: on_top.strategy,
             components: width,
             system_states,
-            movers: Lists {
-                items: meter.collect(by_node.items.iter().map(mover))?,
-                offsets: by_node.offsets,
-            },
+            movers,
         })
     }
 }
