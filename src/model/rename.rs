@@ -1,6 +1,5 @@
 //! Renaming, so that one component can be instantiated many times.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::origin::{DEADLOCK, INIT};
@@ -63,20 +62,14 @@ fn rename(
     what: &str,
     meter: &Meter,
 ) -> Result<(Names, Buffer<u32>)> {
-    let mut targets = HashMap::new();
-    targets
-        .try_reserve(pairs.len())
-        .map_err(|_| Error::OutOfMemory)?;
+    let mut targets = meter.filled(old.len(), None)?;
     for &(from, to) in pairs {
-        if old.find(from).is_none() {
+        let Some(index) = old.find(from) else {
             return Err(Error::invalid(format!(
                 "the model has no {what} {from:?} to rename"
             )));
-        }
-        if targets
-            .insert(from, to)
-            .is_some_and(|earlier| earlier != to)
-        {
+        };
+        if *targets[index as usize].get_or_insert(to) != to {
             return Err(Error::invalid(format!(
                 "{what} {from:?} is given two new names"
             )));
@@ -84,8 +77,8 @@ fn rename(
     }
     let mut names = Names::new(meter.account())?;
     let mut new_index = meter.buffer();
-    for name in old.iter() {
-        new_index.push(names.intern(targets.get(name).unwrap_or(&name), meter)?)?;
+    for (name, target) in old.iter().zip(targets.iter()) {
+        new_index.push(names.intern(target.unwrap_or(name), meter)?)?;
     }
     Ok((names, new_index))
 }

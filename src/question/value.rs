@@ -27,6 +27,8 @@ pub struct Question {
     /// One per part if all are explored, or else one per component of the source.
     pub(crate) system: Vec<Model>,
     pub(crate) spec: Model,
+    /// The source with all its labels.
+    pub(crate) given_system: System,
     /// The specification as the caller gave it.
     pub(crate) given_spec: System,
     /// For the system and the specification, each label that the options define, with its expression.
@@ -156,7 +158,7 @@ impl Question {
             Some(Preserve::Safety) => saturate(&sides.spec, &settings, meter)?,
             _ => sides.spec,
         };
-        let mut source = sides.system;
+        let mut source = sides.system.clone();
         source.change_programs(|program| {
             program.keeping_labels(|name| settings.observes(name), meter)
         })?;
@@ -166,6 +168,7 @@ impl Question {
             system: Vec::new(),
             handshakes: None,
             spec,
+            given_system: sides.system,
             given_spec: sides.given_spec,
             definitions: sides.definitions,
             allowed: Vec::new(),

@@ -14,7 +14,8 @@ const MAX_BOXES: usize = 1 << 8;
 impl Scrutiny<'_> {
     pub(super) fn about_labels(&self) -> Result<Vec<Remark>> {
         let mut remarks = Vec::from_iter(self.nothing_observed());
-        remarks.extend(self.labels_that_the_system_lacks());
+        let lost = self.label_lost_by_assumption();
+        remarks.extend(lost.or_else(|| self.labels_that_the_system_lacks()));
         let programs = self.sides.system.components().iter();
         for program in programs.filter_map(Component::as_program) {
             for (name, _) in &self.settings.labels {
@@ -39,6 +40,19 @@ impl Scrutiny<'_> {
                     --label, or name actions in the specification";
         (!is_named && !self.models().any(is_observed))
             .then(|| Remark::doubt(Doubt::NothingObserved, text))
+    }
+
+    /// The assumption would count as never having it, even if another component declares it too.
+    fn label_lost_by_assumption(&self) -> Option<Remark> {
+        let mut lost = self
+            .system
+            .iter()
+            .flat_map(|model| &model.origin.unobserved);
+        let name = lost.find(|name| self.settings.observes(name))?;
+        let text = format!(
+            "an assumption stands for components with the label {name:?}, and has not kept it; learn it again in a check that observes that label"
+        );
+        Some(Remark::doubt(Doubt::MissingLabel, text))
     }
 
     /// Such a proposition is false throughout the system, which satisfies any "never".

@@ -58,7 +58,7 @@ pub fn check(
 /// [`check`] for systems that may have programs, whose states are built only as they are needed.
 ///
 /// A fault in a program, such as a value out of range, is an error if the system reaches it,
-/// whatever the verdict would be. A variable without bounds is not followed until it overflows.
+/// whatever the verdict would be.
 ///
 /// ```
 /// use qualsim::{Budget, Options, Program, ProgramOptions, Verdict, check_system};
