@@ -16,6 +16,9 @@ impl Model {
         let meter = Meter::unlimited();
         let (actions, new_index) = rename(&self.actions, pairs, "action", &meter)?;
         let mut model = self.clone();
+        if pairs.iter().any(|(from, to)| from != to) {
+            model.origin.leave_siblings();
+        }
         if actions.len() < self.actions.len() {
             let mut graph = self.graph.copy(&meter)?;
             for action in graph.actions.iter_mut() {
