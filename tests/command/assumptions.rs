@@ -84,7 +84,10 @@ fn it_has_no_part_in_a_check_of_a_label_that_it_has_lost() {
         ("oven.nm", oven),
         ("both.nm", both),
     ]);
-    folder.run("check --spec cool.nm fan.nm oven.nm", 1);
+    let safe = "check --spec safe.nm --observe full";
+    let cool = "check --spec cool.nm --observe hot";
+    let quiet = "check --spec quiet.nm --observe loud";
+    folder.run(&format!("{cool} fan.nm oven.nm"), 1);
     folder.run("convert oven.nm -o oven.drn", 0);
     for (system, saved) in [
         ("fan.nm oven.nm", "a.drn"),
@@ -92,13 +95,10 @@ fn it_has_no_part_in_a_check_of_a_label_that_it_has_lost() {
         ("fan.nm oven.nm", "a.aut"),
         ("both.nm", "a.drn"),
     ] {
-        folder.run(
-            &format!("check --spec safe.nm {system} --assumption {saved}"),
-            0,
-        );
-        folder.run(&format!("check --spec safe.nm fan.nm {saved}"), 0);
-        folder.run(&format!("check --spec quiet.nm fan.nm {saved}"), 0);
-        folder.refuses(&format!("check --spec cool.nm fan.nm {saved}"), "not kept");
+        folder.run(&format!("{safe} {system} --assumption {saved}"), 0);
+        folder.run(&format!("{safe} fan.nm {saved}"), 0);
+        folder.run(&format!("{quiet} fan.nm {saved}"), 0);
+        folder.refuses(&format!("{cool} fan.nm {saved}"), "not kept");
     }
 }
 
