@@ -448,13 +448,13 @@ fn wide_choices_are_matched_by_their_classes() {
         }
         builder.finish().unwrap()
     };
-    for (winners, holds) in [(10, true), (11, false)] {
+    for (winners, promised) in [(10, 10), (11, 10), (1991, 1990)] {
         for options in methods(&strong(), 1) {
             let outcome = check_verified(
                 &[lottery(7, winners)],
-                &lottery(13, 10),
+                &lottery(13, promised),
                 &options,
-                holds,
+                winners == promised,
                 "",
             );
             assert!(outcome.statistics().pairs < 100_000);

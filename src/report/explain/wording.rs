@@ -144,7 +144,8 @@ impl<'a> Scene<'a> {
                 "" => format!("choice {choice}"),
                 action => format!("choice {choice} ({})", quoted(action)),
             },
-            Answer::Any => "an answer after silent steps".into(),
+            Answer::Any if self.settings.is_progress() => "an answer after silent steps".into(),
+            Answer::Any => "any answer".into(),
             Answer::Stay => "standing still".into(),
         }
     }
