@@ -148,9 +148,13 @@ impl<'a> Game<'a> {
         }
     }
 
-    /// The key of the loop that a deadlock gets, if it gets one.
+    /// The key of the loop that a deadlock gets, unless it gets none or that cannot matter.
     pub(crate) fn idle_key(&self) -> Option<Key> {
-        (self.question.settings().deadlock == Deadlock::Loop).then(|| self.key(ActionId::UNNAMED))
+        let settings = self.question.settings();
+        let key = self.key(ActionId::UNNAMED);
+        // Standing still answers the system's loop, and all that the specification's answers.
+        let is_standing = key == Key::SILENT && settings.observe_actions && !settings.is_progress();
+        (settings.deadlock == Deadlock::Loop && !is_standing).then_some(key)
     }
 
     /// The component with this index; one past the last is the specification.
