@@ -40,8 +40,9 @@ impl Form {
 
     /// A double of the same sign, if that is known.
     pub(super) fn rounded(&self) -> Option<f64> {
-        let [low, high] = self.ends();
-        (!low.is_negative() || !high.is_positive()).then(|| fraction::rounded(&self.centre))
+        let is_open = |[low, high]: fraction::Ends| low.is_negative() && high.is_positive();
+        let is_known = self.errors.is_empty() || !is_open(self.ends());
+        is_known.then(|| fraction::rounded(&self.centre))
     }
 
     pub(super) fn bits(&self) -> u64 {
@@ -91,6 +92,8 @@ impl Form {
 fn without_rounding(function: Function, [a, b]: [&Form; 2]) -> Option<Form> {
     let difference = || a.plus(&-Fraction::one(), b);
     Some(match (function, a.exact(), b.exact()) {
+        (Function::Add, Some(a), Some(b)) => (a + b).into(),
+        (Function::Subtract, Some(a), Some(b)) => (a - b).into(),
         (Function::Add, ..) => a.plus(&Fraction::one(), b),
         (Function::Subtract, ..) => difference(),
         (Function::Multiply, Some(factor), _) => Form::default().plus(factor, b),
