@@ -26,7 +26,9 @@ impl Forest<'_> {
     pub(crate) fn trace(
         &mut self,
         state: &[i32],
-        (within, goal, relation): (&Set, &Set, Relation),
+        within: &Set,
+        goal: &Set,
+        relation: Relation,
         visit: impl FnMut(&[i32]) -> Result<bool>,
     ) -> Result<()> {
         let (a, b) = (within.node(), goal.node());
@@ -49,10 +51,8 @@ impl Forest<'_> {
                 let last = steps.pop().ok_or_else(no_path)?;
                 replays.push((std::mem::replace(&mut call, last.call), steps))?;
             }
-            while replays
-                .last()
-                .is_some_and(|(call, _)| self.has(call.b, &state))
-            {
+            let is_explained = |(call, _): &(Call, _)| self.has(call.b, &state);
+            while replays.last().is_some_and(is_explained) {
                 replays.pop();
             }
             let Some((replayed, steps)) = replays.last_mut() else {

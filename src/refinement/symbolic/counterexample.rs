@@ -14,8 +14,7 @@ use crate::refinement::engine::Found;
 use crate::refinement::game::{Game, Key, Label, Labelling, SystemSide};
 use crate::refinement::search::{Solver, find_attacks};
 use crate::space::explicit::{Sides, Slot, project};
-use crate::space::symbolic::Space;
-use crate::space::symbolic::States;
+use crate::space::symbolic::{Space, States};
 
 pub(super) fn counterexample<'a>(
     rule: &Rule,
@@ -26,17 +25,13 @@ pub(super) fn counterexample<'a>(
     let meter = game.meter;
     let mut states = States::new(space)?;
     let initial = meter.collect(states.pick(&losses.unmatched, space)?)?;
-    let needed = rule.progress.as_ref().map(|progress| {
-        let (losses, states) = (&losses, &mut states);
-        Guide {
-            rule,
-            progress,
-            losses,
-            states,
-            space,
-        }
-        .needed_states(initial[0])
-    });
+    let mut guide = Guide {
+        rule,
+        losses: &losses,
+        states: &mut states,
+        space,
+    };
+    let needed = (rule.keeps_progress).then(|| guide.needed_states(initial[0]));
     let mut kinds = meter.collect((0..rule.alike.len() as u32).map(StateId))?;
     kinds.sort_unstable_by_key(|&state| rule.spec.label(state));
     let kinds = kinds.chunk_by(|&a, &b| rule.spec.label(a) == rule.spec.label(b));
@@ -57,7 +52,7 @@ pub(super) fn counterexample<'a>(
         let (states, space, losses) = &*shared.borrow();
         losses.rank([state, spec], states, space)
     };
-    let found = if rule.progress.is_some() {
+    let found = if rule.keeps_progress {
         let mut solver = Solver::new(walk, rule.spec.clone(), game)?;
         solver.run(u64::MAX)?;
         solver.counterexample()?
@@ -66,12 +61,8 @@ pub(super) fn counterexample<'a>(
     };
     let (states, space, _) = &*shared.borrow();
     let mut evidence = Evidence::Counterexample(found);
-    let parts = Some(project(
-        game.question,
-        &mut evidence,
-        &Named { states, space },
-        meter,
-    )?);
+    let named = Named { states, space };
+    let parts = Some(project(game.question, &mut evidence, &named, meter)?);
     Ok(Found { evidence, parts })
 }
 
@@ -94,21 +85,17 @@ impl Walk<'_, '_> {
     /// Labels the new states, and copies the new choices.
     fn catch_up(&mut self) -> Result<()> {
         let (states, space, _) = &*self.shared.borrow();
+        let (spec, alike, keys) = (&self.rule.spec, &self.rule.alike, &self.rule.keys);
         for state in (self.labelling.0.len() as u32..states.len() as u32).map(StateId) {
             let values = states.values(state);
             self.game.meter.tick(self.kinds.len() * values.len())?;
-            let is_alike = |kind: &&StateId| {
-                space
-                    .forest
-                    .contains(&self.rule.alike[kind.index()], values)
-            };
+            let is_alike = |q: &&StateId| space.forest.contains(&alike[q.index()], values);
             let kind = self.kinds.iter().find(is_alike);
-            (self.labelling.0)
-                .push(kind.map_or(Label(NONE), |&kind| self.rule.spec.label(kind)))?;
+            let label = kind.map_or(Label(NONE), |&kind| spec.label(kind));
+            self.labelling.0.push(label)?;
         }
         for choice in self.keys.len() as u32..states.choice_count() {
-            self.keys
-                .push(self.rule.keys[states.action(choice) as usize])?;
+            self.keys.push(keys[states.action(choice) as usize])?;
             self.successors.push(states.successors(choice))?;
         }
         Ok(())
@@ -174,11 +161,7 @@ impl Sides for Named<'_, '_> {
             index: levels[position] as usize - 1,
         };
         match encoding.components[part.source].as_program() {
-            Some(whole) => meter.collect(
-                part.variables()
-                    .iter()
-                    .map(|&variable| slot(whole.position(variable))),
-            ),
+            Some(whole) => meter.collect(part.variables().iter().map(|&v| slot(whole.position(v)))),
             None => meter.filled(1, slot(0)),
         }
     }

@@ -112,15 +112,14 @@ impl Engine for Symbolic<'_> {
         let (Some(space), Some(relation)) = (&mut self.space, &self.relation) else {
             return Ok(None);
         };
-        let Relation {
-            rule,
-            related,
-            fixpoint,
-        } = relation;
+        let (rule, related) = (&relation.rule, &relation.related);
         if !holds {
-            let steps = (rule.progress.as_ref()).map_or(u64::MAX, |_| MOST_REFUTING_STEPS);
+            let steps = match rule.keeps_progress {
+                true => MOST_REFUTING_STEPS,
+                false => u64::MAX,
+            };
             let explain = || {
-                let losses = Losses::new(rule, fixpoint.changes, space)?;
+                let losses = Losses::new(rule, relation.fixpoint.changes, space)?;
                 counterexample(rule, losses, &self.game, space)
             };
             return match self.game.meter.at_most(steps, explain) {
@@ -131,14 +130,11 @@ impl Engine for Symbolic<'_> {
         let components = space.encoding.components.len();
         let is_listed = !self.prefers_diagram
             && self.game.question.is_explicit()
-            && rule.progress.is_none()
+            && !rule.keeps_progress
             && self.pairs as f64 * (components + 1) as f64 <= MOST_LISTED;
+        let operands = || Operand::components(components);
         let proof = match is_listed {
-            true => Proof::new(
-                Vec::new(),
-                Operand::components(components),
-                pairs(related, space)?,
-            ),
+            true => Proof::new(Vec::new(), operands(), pairs(related, space)?),
             false => Proof::of_diagram(diagram(rule, related, space)?, self.game.meter),
         };
         Ok(Some(Evidence::Proof(proof).into()))

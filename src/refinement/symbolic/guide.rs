@@ -4,20 +4,16 @@
 //! related, so what it finds is real.
 
 use super::losses::Losses;
-use super::progress::Progress;
 use super::rule::Rule;
 use crate::base::{Bits, Buffer, Result, RowInterner};
 use crate::model::StateId;
 use crate::model::graph::bottom_component;
-use crate::refinement::game::Challenge;
-use crate::refinement::game::Key;
+use crate::refinement::game::{Challenge, Key};
 use crate::refinement::search::{Reply, SilentClosure};
-use crate::space::symbolic::Space;
-use crate::space::symbolic::States;
+use crate::space::symbolic::{Space, States};
 
 pub(super) struct Guide<'g, 'a> {
     pub(super) rule: &'g Rule,
-    pub(super) progress: &'g Progress,
     pub(super) losses: &'g Losses,
     pub(super) states: &'g mut States,
     pub(super) space: &'g mut Space<'a>,
@@ -51,7 +47,7 @@ impl Guide<'_, '_> {
                 }
                 needed.insert(s.index())?;
                 for (key, successors) in self.attacks([s, q], time, &needed, &mut closure)?.iter() {
-                    let partners = self.progress.partners(q, *key, self.space)?;
+                    let partners = self.rule.partners(q, *key, meter)?;
                     for &t in successors.iter().chain([&s]) {
                         for &u in partners.iter() {
                             match self.time(t, u) {
@@ -84,17 +80,11 @@ impl Guide<'_, '_> {
         needed: &Bits,
         closure: &mut SilentClosure<'_>,
     ) -> Result<Buffer<(Key, Buffer<StateId>)>> {
-        let (meter, choices) = (
-            self.space.forest.meter,
-            self.states.choices(state, self.space)?,
-        );
+        let meter = self.space.forest.meter;
+        let choices = self.states.choices(state, self.space)?;
+        let idle = (choices.is_empty()).then_some((Key::SILENT, std::slice::from_ref(&state)));
         let key = |choice| self.rule.keys[self.states.action(choice) as usize];
-        let real = choices
-            .clone()
-            .map(|choice| (key(choice), self.states.successors(choice)));
-        let idle = choices
-            .is_empty()
-            .then_some((Key::SILENT, std::slice::from_ref(&state)));
+        let real = choices.map(|choice| (key(choice), self.states.successors(choice)));
         let related = |t, u| self.time(t, u).is_none_or(|lost| lost >= time);
         let mut staying = meter.buffer();
         for (key, successors) in real.chain(idle) {
@@ -113,7 +103,7 @@ impl Guide<'_, '_> {
                 _ => {}
             }
         }
-        if !self.progress.is_fair {
+        if !self.rule.is_fair {
             let is_new = |t: &&StateId| !needed.contains(t.index());
             staying.sort_unstable_by_key(|choice| choice.1.iter().filter(is_new).count());
             staying.truncate(1);

@@ -9,8 +9,7 @@ use super::sets::SetPerState;
 use crate::base::{Buffer, Error, Result, RowInterner};
 use crate::diagram::Set;
 use crate::model::StateId;
-use crate::space::symbolic::Space;
-use crate::space::symbolic::States;
+use crate::space::symbolic::{Space, States};
 
 /// Single steps may take this much work, or else as much as the verdict took.
 const LEAST_PATIENCE: u64 = 1 << 25;
@@ -43,7 +42,7 @@ impl Losses {
     /// The fixpoint has found that the check fails, after so many `changes`.
     pub(super) fn new(rule: &Rule, changes: u64, space: &mut Space) -> Result<Self> {
         let meter = space.forest.meter;
-        let can_trace = rule.spreads_along_paths() && rule.progress.is_none();
+        let can_trace = rule.spreads_along_paths() && !rule.keeps_progress;
         let patience = match can_trace && changes < MOST_CHANGES {
             true => LEAST_PATIENCE.max(meter.work()),
             false => u64::MAX,
@@ -60,12 +59,7 @@ impl Losses {
             related: &mut related,
             observer: &mut |state, related, spread| {
                 time += 1;
-                let related = related.clone();
-                losses.changes[state.index()].push(Change {
-                    time,
-                    related,
-                    spread,
-                })
+                losses.note(state, time, related.clone(), spread)
             },
         };
         Fixpoint::new(rule.alike.len(), meter)?.decide(&mut pairs, meter)?;
@@ -75,21 +69,25 @@ impl Losses {
     }
 
     fn at_first(rule: &Rule, space: &Space) -> Result<Self> {
-        let (meter, time) = (space.forest.meter, 0);
-        let mut changes = meter.buffer();
-        for related in rule.alike.iter().cloned() {
-            changes.push(meter.collect([Change {
-                time,
-                related,
-                spread: None,
-            }])?)?;
-        }
-        Ok(Self {
-            changes,
+        let meter = space.forest.meter;
+        let mut losses = Self {
+            changes: meter.collect(rule.alike.iter().map(|_| meter.buffer()))?,
             stride: 1,
             traced: RowInterner::new(2, meter.account()),
             distances: meter.buffer(),
             unmatched: space.forest.empty()?,
+        };
+        for (related, q) in rule.alike.iter().zip(0..) {
+            losses.note(StateId(q), 0, related.clone(), None)?;
+        }
+        Ok(losses)
+    }
+
+    fn note(&mut self, q: StateId, time: u32, related: Set, spread: Option<Spread>) -> Result<()> {
+        self.changes[q.index()].push(Change {
+            time,
+            related,
+            spread,
         })
     }
 
@@ -110,8 +108,8 @@ impl Losses {
             let is_ranking = time == 1 || due.is_empty();
             for &state in if is_ranking { all.iter() } else { due.iter() } {
                 let kept = match is_ranking {
-                    true => rule.ranked(state, &related, space)?,
-                    false => rule.step(state, &related, space)?,
+                    true => rule.slice(state, &related, space).ranked()?,
+                    false => rule.slice(state, &related, space).step()?,
                 };
                 shrunk.extend((kept != related[state.index()]).then_some((state, kept)))?;
             }
@@ -122,11 +120,7 @@ impl Losses {
             }
             for (state, kept) in shrunk.iter().cloned() {
                 related[state.index()] = kept.clone();
-                losses.changes[state.index()].push(Change {
-                    time,
-                    related: kept,
-                    spread: None,
-                })?;
+                losses.note(state, time, kept, None)?;
                 due.extend_from_slice(rule.predecessors.get(state.index()))?;
             }
             due.make_set();
@@ -166,34 +160,25 @@ impl Losses {
         space: &mut Space,
     ) -> Result<()> {
         let meter = space.forest.meter;
-        for spec in (0..self.changes.len() as u32)
-            .map(StateId)
-            .take_while(|_| self.stride > 1)
-        {
+        let specs = (0..self.changes.len() as u32).map(StateId);
+        for spec in specs.take_while(|_| self.stride > 1) {
             let values = meter.copy(states.values(state))?;
-            let spread = self
-                .loss(&values, spec, space)
-                .and_then(|loss| loss.spread.clone());
+            let spread = (self.loss(&values, spec, space)).and_then(|loss| loss.spread.clone());
             let Some(spread) = spread.filter(|_| self.traced.find(&[state, spec]).is_none()) else {
                 continue;
             };
             let mut path = meter.collect([state])?;
-            space.forest.trace(
-                &values,
-                (&spread.within, &spread.lost, spread.transitions),
-                |next| {
-                    let next = states.number(next, meter)?;
-                    // A detour that comes back is left out.
-                    meter.tick(path.len() / 4)?;
-                    path.truncate(
-                        path.iter()
-                            .position(|&visited| visited == next)
-                            .unwrap_or(path.len()),
-                    );
-                    path.push(next)?;
-                    Ok(self.traced.find(&[next, spec]).is_none())
-                },
-            )?;
+            let visit = |next: &[i32]| {
+                let next = states.number(next, meter)?;
+                // A detour that comes back is left out.
+                meter.tick(path.len() / 4)?;
+                let earlier = path.iter().position(|&visited| visited == next);
+                path.truncate(earlier.unwrap_or(usize::MAX));
+                path.push(next)?;
+                Ok(self.traced.find(&[next, spec]).is_none())
+            };
+            let (within, lost) = (&spread.within, &spread.lost);
+            (space.forest).trace(&values, within, lost, spread.transitions, visit)?;
             let end = path.pop().and_then(|end| self.traced.find(&[end, spec]));
             let first = end.map_or(0, |index| self.distances[index as usize] + 1);
             if first as usize + path.len() >= LONGEST_PATH as usize {

@@ -12,7 +12,7 @@ pub(super) fn diagram(rule: &Rule, related: &[Set], space: &mut Space) -> Result
     let (mut sets, mut offsets) = (meter.buffer(), meter.collect([0])?);
     for (set, state) in related.iter().zip((0..).map(StateId)) {
         sets.push(set.clone())?;
-        sets.extend(rule.ranks(state, related, space)?.iter().cloned())?;
+        sets.extend(rule.slice(state, related, space).ranks()?.iter().cloned())?;
         offsets.push(sets.len() as u32)?;
     }
     let (mut related, encoding) = (space.forest.export(sets.iter())?, &space.encoding);
@@ -27,10 +27,7 @@ pub(super) fn diagram(rule: &Rule, related: &[Set], space: &mut Space) -> Result
         // The one level stands for no variable.
         related.nodes.truncate(2);
         related.ends.clear();
-        related
-            .roots
-            .iter_mut()
-            .for_each(|root| *root = 1.min(*root));
+        (related.roots.iter_mut()).for_each(|root| *root = 1.min(*root));
     }
     Ok(DiagramProof {
         variables,

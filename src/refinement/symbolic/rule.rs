@@ -3,19 +3,17 @@
 
 use std::rc::Rc;
 
-use super::progress::Progress;
-use crate::base::{Buffer, Lists, Result, RowInterner};
+use crate::base::{Buffer, Lists, Meter, Result, RowInterner};
 use crate::diagram::{Backward, Relation, Set};
 use crate::model::{ActionId, StateId};
 use crate::question::evidence::Side;
 use crate::refinement::game::{Condition, Game, Key, Spec};
-use crate::space::symbolic::Requirement;
-use crate::space::symbolic::Space;
+use crate::space::symbolic::{Requirement, Space};
 
 /// The choices that have the same answers.
-struct Class {
-    key: Key,
-    actions: Buffer<u32>,
+pub(super) struct Class {
+    pub(super) key: Key,
+    pub(super) actions: Buffer<u32>,
     transitions: Relation,
     /// The deadlocks, if their loops belong here.
     idle: Option<Set>,
@@ -31,8 +29,8 @@ pub(super) struct Spread {
 
 /// The rule of a relation, applied to sets of states.
 pub(super) struct Rule {
-    /// If the relation keeps progress.
-    pub(super) progress: Option<Progress>,
+    pub(super) keeps_progress: bool,
+    pub(super) is_fair: bool,
     pub(super) spec: Rc<Spec>,
     condition: Condition,
     classes: Buffer<Class>,
@@ -42,6 +40,15 @@ pub(super) struct Rule {
     pub(super) alike: Buffer<Set>,
     /// Per state of the specification, those with an answer that leads to it.
     pub(super) predecessors: Lists<StateId>,
+}
+
+/// The states related to `q`, a state of the specification, under the rule.
+pub(super) struct Slice<'s, 'a> {
+    pub(super) rule: &'s Rule,
+    pub(super) q: StateId,
+    /// Per state of the specification.
+    pub(super) related: &'s [Set],
+    pub(super) space: &'s mut Space<'a>,
 }
 
 impl Rule {
@@ -71,10 +78,8 @@ impl Rule {
         }
         let settings = game.question.settings();
         let mut rule = Self {
-            progress: settings.is_progress().then(|| Progress {
-                spec: spec.clone(),
-                is_fair: settings.fair,
-            }),
+            keeps_progress: settings.is_progress(),
+            is_fair: settings.fair,
             predecessors: Lists::new(meter.account())?,
             alike: alike(&spec, game, space)?,
             spec,
@@ -85,7 +90,7 @@ impl Rule {
         let mut edges = meter.buffer();
         for state in (0..rule.alike.len() as u32).map(StateId) {
             for class in rule.classes.iter() {
-                let partners = rule.partners(state, class.key, space)?;
+                let partners = rule.partners(state, class.key, meter)?;
                 edges.extend(partners.iter().map(|partner| (partner.index(), state)))?;
             }
         }
@@ -93,43 +98,35 @@ impl Rule {
         Ok(rule)
     }
 
-    /// The states of the specification that an answer of `state` can rest on.
-    fn partners(&self, state: StateId, key: Key, space: &Space) -> Result<Buffer<StateId>> {
-        match &self.progress {
-            Some(progress) => progress.partners(state, key, space),
-            None => {
-                (space.forest.meter).copy(self.spec.all_outcomes(self.spec.answers(state, key)))
-            }
+    /// The states of the specification that an answer of `q` can rest on.
+    pub(super) fn partners(&self, q: StateId, key: Key, meter: &Meter) -> Result<Buffer<StateId>> {
+        let spec = &self.spec;
+        if !self.keeps_progress {
+            return meter.copy(spec.all_outcomes(spec.answers(q, key)));
         }
+        let (mut alike, mut partners) = (RowInterner::new(1, meter.account()), meter.buffer());
+        alike.intern(&[q], meter)?;
+        let mut next = 0;
+        while next < alike.len() {
+            let v = alike.get(next as u32)[0];
+            next += 1;
+            for &u in spec.silent(v).flatten() {
+                if spec.label(u) == spec.label(q) {
+                    alike.intern(&[u], meter)?;
+                }
+            }
+            partners.extend_from_slice(spec.all_outcomes(spec.matching(v, key)))?;
+            partners.push(v)?;
+            meter.tick(8)?;
+        }
+        partners.make_set();
+        Ok(partners)
     }
 
     /// The silent actions. For progress, the unnamed one is among them.
-    fn silent(&self) -> &[u32] {
+    pub(super) fn silent(&self) -> &[u32] {
         let class = self.classes.iter().find(|class| class.key == Key::SILENT);
         class.map_or(&[], |class| &class.actions)
-    }
-
-    /// The states related to `state` that have a rank, if the relation has ranks.
-    pub(super) fn ranked(&self, state: StateId, related: &[Set], space: &mut Space) -> Result<Set> {
-        let candidates = &related[state.index()];
-        let Some(progress) = &self.progress else {
-            return Ok(candidates.clone());
-        };
-        let divergent = progress.divergent(state, self.silent(), related, space)?;
-        space.forest.difference(candidates, &divergent)
-    }
-
-    /// See [`Progress::ranks`].
-    pub(super) fn ranks(
-        &self,
-        state: StateId,
-        related: &[Set],
-        space: &mut Space,
-    ) -> Result<Buffer<Set>> {
-        match &self.progress {
-            Some(progress) => progress.ranks(state, self.silent(), related, space),
-            None => Ok(space.forest.meter.buffer()),
-        }
     }
 
     /// The initial states that are related to no initial state of the specification.
@@ -138,43 +135,60 @@ impl Rule {
         space.forest.difference(&space.initial, &matched)
     }
 
-    /// The states related to `state` whose choices all have an answer.
-    pub(super) fn step(&self, state: StateId, related: &[Set], space: &mut Space) -> Result<Set> {
-        let mut kept = related[state.index()].clone();
-        for class in self.classes.iter() {
-            let mut lost = match &self.progress {
-                Some(progress) => {
-                    progress.unanswered(state, (class.key, &class.actions), related, space)?
-                }
-                None => self.unanswered(state, class, related, space)?,
+    /// Whether each state that a saturation loses has a path to one that was lost before.
+    pub(super) fn spreads_along_paths(&self) -> bool {
+        self.condition.has(Side::Forth)
+    }
+
+    pub(super) fn slice<'s, 'a>(
+        &'s self,
+        q: StateId,
+        related: &'s [Set],
+        space: &'s mut Space<'a>,
+    ) -> Slice<'s, 'a> {
+        Slice {
+            rule: self,
+            q,
+            related,
+            space,
+        }
+    }
+}
+
+impl<'s> Slice<'s, '_> {
+    pub(super) fn states(&self) -> &'s Set {
+        &self.related[self.q.index()]
+    }
+
+    /// The states whose choices all have an answer.
+    pub(super) fn step(&mut self) -> Result<Set> {
+        let mut kept = self.states().clone();
+        for class in self.rule.classes.iter() {
+            let mut lost = match self.rule.keeps_progress {
+                true => self.without_reply(class)?,
+                false => self.unanswered(class)?,
             };
-            if let Some(inner) = &space.inner {
-                lost = space.forest.intersection(&lost, inner)?;
+            if let Some(inner) = &self.space.inner {
+                lost = self.space.forest.intersection(&lost, inner)?;
             }
-            kept = space.forest.difference(&kept, &lost)?;
+            kept = self.space.forest.difference(&kept, &lost)?;
         }
         Ok(kept)
     }
 
-    /// The states related to `state` that have a choice of a class with no answer.
-    fn unanswered(
-        &self,
-        state: StateId,
-        class: &Class,
-        related: &[Set],
-        space: &mut Space,
-    ) -> Result<Set> {
-        let (spec, candidates) = (&self.spec, &related[state.index()]);
-        let answers = spec.answers(state, class.key);
-        let outcomes = spec.all_outcomes(answers.clone());
+    /// The states that have a choice of a class with no answer.
+    fn unanswered(&mut self, class: &Class) -> Result<Set> {
+        let (spec, condition) = (&self.rule.spec, self.rule.condition);
+        let (candidates, related, space) = (self.states(), self.related, &mut *self.space);
+        let answers = spec.answers(self.q, class.key);
         // Forth fails for all answers if a successor lies here.
-        let covered = space.any_of(related, outcomes.iter())?;
+        let covered = space.any_of(related, spec.all_outcomes(answers.clone()).iter())?;
         let uncovered = space.forest.difference(&space.reachable, &covered)?;
         let meter = space.forest.meter;
-        let is_joint = self.condition.asks_of_one_answer(Side::Forth);
+        let is_joint = condition.asks_of_one_answer(Side::Forth);
         let (any, mut requirements) = (Requirement::new(None, [], meter)?, meter.buffer());
         // Whether forth, into all answers at once, implies the rest of the condition.
-        let mut only_forth = !self.condition.has(Side::Back) || covered.is_empty();
+        let mut only_forth = !condition.has(Side::Back) || covered.is_empty();
         for outcomes in answers.map(|answer| spec.outcomes(answer)) {
             let all = space.any_of(related, outcomes.iter())?;
             let each = outcomes.iter().map(|outcome| &related[outcome.index()]);
@@ -183,17 +197,15 @@ impl Rule {
             requirements.push(requirement)?;
         }
         let refused = space.as_only_successor(&any, &requirements)?;
-        only_forth |= self.condition.asks_of_union() && refused == uncovered;
+        only_forth |= condition.asks_of_union() && refused == uncovered;
 
         let mut lost = space.forest.empty()?;
         if let Some(deadlocks) = &class.idle {
             let bad = if only_forth { &uncovered } else { &refused };
             lost = space.forest.intersection(deadlocks, bad)?;
         }
-        if only_forth || self.condition.asks_of_union() {
-            let forth = space
-                .forest
-                .some_successor(candidates, class.transitions, &uncovered)?;
+        if only_forth || condition.asks_of_union() {
+            let forth = (space.forest).some_successor(candidates, class.transitions, &uncovered)?;
             lost = space.forest.union(&lost, &forth)?;
         }
         if !only_forth {
@@ -203,27 +215,17 @@ impl Rule {
         Ok(lost)
     }
 
-    /// Whether each state that a saturation loses has a path to one that was lost before.
-    pub(super) fn spreads_along_paths(&self) -> bool {
-        self.condition.has(Side::Forth)
-    }
-
-    /// Takes many steps at once, for the choices that `state` can answer by staying where it is,
+    /// Takes many steps at once, for the choices that `q` can answer by staying where it is,
     /// or with `must_stay` only so. A state that is lost to it and to every other outcome spreads
     /// backwards along them.
-    pub(super) fn saturate(
-        &self,
-        state: StateId,
-        must_stay: bool,
-        related: &[Set],
-        space: &mut Space,
-    ) -> Result<(Set, Option<Spread>)> {
-        let (meter, candidates) = (space.forest.meter, &related[state.index()]);
+    pub(super) fn saturate(&mut self, must_stay: bool) -> Result<(Set, Option<Spread>)> {
+        let (q, candidates, space) = (self.q, self.states(), &mut *self.space);
+        let meter = space.forest.meter;
         let (mut actions, mut others) = (meter.buffer(), meter.buffer());
-        for class in self.classes.iter() {
-            let outcomes = self.partners(state, class.key, space)?;
-            let rest = outcomes.iter().filter(|&&outcome| outcome != state);
-            if outcomes.contains(&state) && !(must_stay && rest.clone().next().is_some()) {
+        for class in self.rule.classes.iter() {
+            let outcomes = self.rule.partners(q, class.key, meter)?;
+            let rest = outcomes.iter().filter(|&&outcome| outcome != q);
+            if outcomes.contains(&q) && !(must_stay && rest.clone().next().is_some()) {
                 actions.extend_from_slice(&class.actions)?;
                 others.extend(rest.copied())?;
             }
@@ -232,7 +234,7 @@ impl Rule {
             return Ok((candidates.clone(), None));
         }
         actions.make_set();
-        let spared = space.any_of(related, others.iter())?;
+        let spared = space.any_of(self.related, others.iter())?;
         let mut within = space.forest.difference(&space.reachable, &spared)?;
         let lost = space.forest.difference(&within, candidates)?;
         if let Some(inner) = &space.inner {
@@ -240,7 +242,7 @@ impl Rule {
             within = space.forest.union(&known, &lost)?;
         }
         let transitions = space.transitions_of(&actions)?;
-        let more = match self.spreads_along_paths() {
+        let more = match self.rule.spreads_along_paths() {
             true => (space.forest).backward(Backward::Attractor, &within, &lost, transitions)?,
             false => space.fixpoint(Backward::Attractor, &actions, &within, &lost)?,
         };
@@ -270,9 +272,7 @@ fn alike(spec: &Spec, game: &Game, space: &mut Space) -> Result<Buffer<Set>> {
     let (meter, model) = (game.meter, game.question.spec());
     let mut observed = meter.buffer();
     for name in &game.question.settings().propositions {
-        let holders = space
-            .proposition(name)?
-            .map_or_else(|| space.forest.empty(), Ok)?;
+        let holders = space.proposition(name)?.unwrap_or(space.forest.empty()?);
         observed.push((model.find_proposition(name), holders))?;
     }
     let (mut labels, mut sets) = (RowInterner::new(1, meter.account()), meter.buffer::<Set>());

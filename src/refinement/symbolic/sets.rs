@@ -23,23 +23,18 @@ impl PairSet for SetPerState<'_, '_> {
     }
 
     fn shrink(&mut self, slice: usize, task: Task) -> Result<bool> {
-        let Self {
-            rule,
-            space,
-            related,
-            observer,
-        } = self;
         let state = StateId(slice as u32);
+        let mut pairs = self.rule.slice(state, self.related, self.space);
         let (kept, spread) = match task {
-            Task::Saturate { must_stay } => rule.saturate(state, must_stay, related, space)?,
-            Task::Step => (rule.step(state, related, space)?, None),
-            Task::Rank => (rule.ranked(state, related, space)?, None),
+            Task::Saturate { must_stay } => pairs.saturate(must_stay)?,
+            Task::Step => (pairs.step()?, None),
+            Task::Rank => (pairs.ranked()?, None),
         };
-        if kept == related[slice] {
+        if kept == self.related[slice] {
             return Ok(false);
         }
-        observer(state, &kept, spread)?;
-        related[slice] = kept;
+        (self.observer)(state, &kept, spread)?;
+        self.related[slice] = kept;
         Ok(true)
     }
 
