@@ -3,8 +3,9 @@
 use std::io::Write;
 
 use super::lines::Lines;
-use super::{Checked, require};
+use super::{Checked, Failure};
 use crate::base::{Lists, Meter, Result, index32};
+use crate::language::program::Program;
 use crate::language::system::Component;
 use crate::model::Names;
 use crate::question::evidence::{Diagram, DiagramProof};
@@ -29,19 +30,14 @@ pub(super) fn write(
     for (&(component, variable), &end) in proof.variables.iter().zip(ends.iter()) {
         write!(out, "level {component}")?;
         if let Component::Program(program) = &components[component as usize] {
-            let name = program
-                .code
-                .variable_name(program.scope.variables[variable as usize]);
+            let name = (program.code).variable_name(program.scope.variables[variable as usize]);
             write!(out, " {}", serde_json::Value::from(name))?;
         }
         for node in std::mem::replace(&mut first, end)..end {
             for (position, (value, child)) in nodes.get(node as usize).iter().enumerate() {
                 meter.tick(16)?;
-                write!(
-                    out,
-                    "{}{value}:{child}",
-                    if position == 0 { '\n' } else { ' ' }
-                )?;
+                let separator = if position == 0 { '\n' } else { ' ' };
+                write!(out, "{separator}{value}:{child}")?;
             }
         }
         writeln!(out)?;
@@ -62,11 +58,7 @@ pub(super) fn read(lines: &mut Lines, components: &[Component]) -> Checked<Diagr
     let mut names = meter.buffer();
     for component in components {
         let mut variables = Names::new(meter.account())?;
-        for name in component
-            .as_program()
-            .iter()
-            .flat_map(|program| program.variables())
-        {
+        for name in (component.as_program().into_iter()).flat_map(Program::variables) {
             variables.intern(name, meter)?;
         }
         names.push(variables)?;
@@ -77,22 +69,19 @@ pub(super) fn read(lines: &mut Lines, components: &[Component]) -> Checked<Diagr
     lines.next_line()?;
     while lines.eat("level") {
         let component = lines.number()?;
-        let name = (!lines.rest().is_empty())
-            .then(|| lines.string())
-            .transpose()?;
+        let is_named = !lines.rest().is_empty();
+        let name = is_named.then(|| lines.string()).transpose()?;
         let variable = match (components.get(component as usize), &name) {
             (Some(Component::Model(_)), None) => Some(0),
             (Some(Component::Program(_)), Some(name)) => names[component as usize].find(name),
             _ => None,
         };
-        require!(
-            variable.is_some(),
-            "the system has no component {component} that {}",
-            name.map_or("is explicit".into(), |name| format!(
-                "has the variable {name:?}"
-            ))
-        );
-        variables.extend(variable.map(|variable| (component, variable)))?;
+        let Some(variable) = variable else {
+            let what = name.map_or("is explicit".into(), |n| format!("has the variable {n:?}"));
+            let cause = format!("the system has no component {component} that {what}");
+            return Err(Failure::Broken(cause));
+        };
+        variables.push((component, variable))?;
         lines.next_line()?;
         while lines.at_number() || lines.rest().starts_with(b"-") {
             while !lines.rest().is_empty() {
@@ -128,8 +117,6 @@ fn edge(lines: &mut Lines) -> Result<(i32, u32)> {
     };
     let value = i32::try_from(value).map_err(|_| lines.error("a value has at most 32 bits"))?;
     let child = lines.signed(b':')?;
-    Ok((
-        value,
-        child.ok_or_else(|| lines.expected("`:` and a node"))?,
-    ))
+    let child = child.ok_or_else(|| lines.expected("`:` and a node"))?;
+    Ok((value, child))
 }

@@ -138,12 +138,7 @@ impl<'a> Lines<'a> {
     pub(super) fn number(&mut self) -> Result<u32> {
         self.meter.tick(2)?;
         let (mut value, mut length) = (0u64, 0);
-        for digit in self
-            .rest()
-            .iter()
-            .take(10)
-            .take_while(|b| b.is_ascii_digit())
-        {
+        for digit in (self.rest().iter().take(10)).take_while(|b| b.is_ascii_digit()) {
             value = value * 10 + u64::from(digit - b'0');
             length += 1;
         }
@@ -182,10 +177,7 @@ impl<'a> Lines<'a> {
     /// Passes the next word.
     pub(super) fn word(&mut self) -> Result<&[u8]> {
         let (start, rest) = (self.position, self.rest());
-        let length = rest
-            .iter()
-            .position(u8::is_ascii_whitespace)
-            .unwrap_or(rest.len());
+        let length = rest.iter().take_while(|b| !b.is_ascii_whitespace()).count();
         self.meter.tick(2 + length)?;
         self.skip(length);
         Ok(&self.line[start..start + length])

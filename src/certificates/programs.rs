@@ -10,9 +10,9 @@ use super::lines::{Lines, quoted};
 use super::valuations::Valuations;
 use super::{Checked, Failure, require};
 use crate::base::{Error, Meter, Result};
-use crate::language::program::Program;
 use crate::language::program::explore::{Fragment, Listing};
 use crate::language::program::expression::Machine;
+use crate::language::program::{Program, Split};
 use crate::language::system::System;
 use crate::model::StateId;
 use crate::question::{Content, Part};
@@ -25,11 +25,8 @@ pub(super) fn write(
     meter: &Meter,
 ) -> Result<()> {
     let program = &fragment.program;
-    writeln!(
-        out,
-        "program {component} {source}{}",
-        quoted(program.modules())
-    )?;
+    let modules = quoted(program.modules());
+    writeln!(out, "program {component} {source}{modules}")?;
     writeln!(out, "variables{}", quoted(program.variables()))?;
     for state in (0..fragment.listed as u32).map(StateId) {
         meter.tick(4 + 8 * program.scope.variables.len())?;
@@ -63,10 +60,15 @@ pub(super) fn read(
 ) -> Checked<Vec<Part>> {
     let mut sections = meter.buffer::<Section>();
     while lines.eat("program") {
-        sections.push(section(lines)?)?;
+        sections.push(Section {
+            component: lines.number()? as usize,
+            source: lines.number()? as usize,
+            modules: lines.strings()?,
+            valuations: Valuations::read(lines)?,
+        })?;
     }
     // Tying more modules together never does harm, and the split itself refuses to tie too few.
-    let tie = |source, split: &mut crate::language::program::Split<'_>| {
+    let tie = |source, split: &mut Split<'_>| {
         let mut of_source = sections.iter().filter(|section| section.source == source);
         of_source.try_for_each(|section| split.keep_together(&section.modules))
     };
@@ -83,68 +85,39 @@ pub(super) fn read(
         groups.len()
     );
 
-    let (mut groups, mut models) = (
-        meter.collect(groups.into_iter().map(Some))?,
-        models.into_iter(),
-    );
+    let mut groups = meter.collect(groups.into_iter().map(Some))?;
+    let mut models = models.into_iter();
     let mut parts = meter.buffer();
-    let mut last_machine = None;
+    let mut last_machine: Option<(usize, Machine)> = None;
     for section in sections.iter() {
-        parts.extend(
-            models
-                .by_ref()
-                .take(section.component.saturating_sub(parts.len())),
-        )?;
+        let (component, source) = (section.component, section.source);
+        parts.extend(models.by_ref().take(component.saturating_sub(parts.len())))?;
         require!(
-            section.component == parts.len(),
-            "no group can be component {}",
-            section.component
+            component == parts.len(),
+            "no group can be component {component}"
         );
         meter.tick(groups.len())?;
-        let is_meant = |part: &Part| {
-            let modules = || part.program().into_iter().flat_map(Program::modules);
-            part.source == section.source
-                && modules()
-                    .any(|module| section.modules.first().is_some_and(|name| name == module))
+        let first_module = section.modules.first().map(String::as_str);
+        let is_meant = |part: &mut Part| {
+            let mut modules = part.program().into_iter().flat_map(Program::modules);
+            part.source == source && modules.any(|module| first_module == Some(module))
         };
-        let group = groups
-            .iter_mut()
-            .find_map(|group| group.take_if(|part| is_meant(part)));
-        let whole = system
-            .components()
-            .get(section.source)
-            .and_then(|c| c.as_program());
+        let group = groups.iter_mut().find_map(|group| group.take_if(is_meant));
+        let whole = system.components().get(source).and_then(|c| c.as_program());
         let Some((group, whole)) = group.as_ref().and_then(Part::program).zip(whole) else {
-            return Err(Failure::Broken(format!(
-                "component {} is no group of its own",
-                section.component
-            )));
+            let cause = format!("component {component} is no group of its own");
+            return Err(Failure::Broken(cause));
         };
-        let machine = match &mut last_machine {
-            Some((source, machine)) if *source == section.source => machine,
-            other => {
-                &mut other
-                    .insert((section.source, Machine::new(&whole.code.nodes, meter)?))
-                    .1
-            }
+        let (_, machine) = match &mut last_machine {
+            Some(last) if last.0 == source => last,
+            other => other.insert((source, Machine::new(&whole.code.nodes, meter)?)),
         };
-        let fragment = Arc::new(fragment(section, group, is_proof, machine, meter)?);
-        parts.push(Part {
-            source: section.source,
-            content: Content::Fragment(fragment),
-        })?;
+        let fragment = fragment(section, group, is_proof, machine, meter)?;
+        let content = Content::Fragment(Arc::new(fragment));
+        parts.push(Part { source, content })?;
     }
     parts.extend(models)?;
     Ok(parts.into_vec())
-}
-
-fn section(lines: &mut Lines) -> Result<Section> {
-    Ok(Section {
-        component: lines.number()? as usize,
-        source: lines.number()? as usize,
-        modules: lines.strings()?,
-        valuations: Valuations::read(lines)?,
-    })
 }
 
 fn fragment(
@@ -165,16 +138,10 @@ fn fragment(
     let mut listing = Listing::new(group, machine, meter)?;
     for state in 0..section.valuations.states {
         let values = section.valuations.values(state, &columns);
-        let variables = group
-            .scope
-            .variables
-            .iter()
-            .map(|&v| &group.code.variables[v as usize]);
+        let variables = (group.scope.variables.iter()).map(|&v| &group.code.variables[v as usize]);
+        let mut assigned = variables.zip(values.clone());
         require!(
-            values
-                .clone()
-                .zip(variables)
-                .all(|(value, variable)| (variable.low..=variable.high).contains(&value)),
+            assigned.all(|(variable, value)| (variable.low..=variable.high).contains(&value)),
             "{place}: state {state} has a value outside its variable's range"
         );
         require!(

@@ -1,25 +1,22 @@
 //! Reading a certificate back into evidence. Only its shape is checked here.
 
+use bytemuck::Pod;
+
 use super::lines::{Lines, NameQuota};
 use super::{Checked, EXACT_PROBABILITIES, MAGIC, VERSION, require};
-use crate::base::{Buffer, Error, Lists, Meter, Result};
+use crate::base::{Buffer, Error, Lists, Result};
 use crate::model::{ChoiceId, Kind, Mover, StateId};
 use crate::question::Settings;
 use crate::question::evidence::{
-    Answer, Counterexample, Evidence, NodeId, Operand, Partition, Play, Proof, Side, Strategy,
+    Answer, Counterexample, NodeId, Operand, Partition, Play, Proof, Side, Strategy,
 };
 use crate::question::table::Word;
 
 /// A tree has fewer than three, unless it partitions a lone quotient again.
 const MAX_OPERANDS_PER_COMPONENT: usize = 8;
 
-/// The head of a certificate.
-pub(super) struct Claim {
-    pub(super) holds: bool,
-    pub(super) settings: Settings,
-}
-
-pub(super) fn claim(lines: &mut Lines) -> Result<Claim> {
+/// The head of a certificate: whether it claims that the check holds, and under which settings.
+pub(super) fn claim(lines: &mut Lines) -> Result<(bool, Settings)> {
     if !lines.eat(MAGIC) {
         return Err(lines.error(format!("not a certificate: it must begin with `{MAGIC}`")));
     }
@@ -55,7 +52,7 @@ pub(super) fn claim(lines: &mut Lines) -> Result<Claim> {
         hidden: names(lines, "hide", &mut quota)?,
     };
     settings.propositions.clone_from(&settings.observed);
-    Ok(Claim { holds, settings })
+    Ok((holds, settings))
 }
 
 fn setting<T: Copy>(lines: &mut Lines, keyword: &str, values: &[(&str, T)]) -> Result<T> {
@@ -110,26 +107,6 @@ fn counted_string(lines: &mut Lines, quota: &mut NameQuota) -> Result<String> {
     Ok(text)
 }
 
-pub(super) fn component_count(lines: &mut Lines) -> Result<usize> {
-    lines.expect("components")?;
-    let count = lines.number()?;
-    lines.next_line()?;
-    Ok(count as usize)
-}
-
-/// All that follows the programs, for a system of `components` components.
-pub(super) fn evidence(
-    lines: &mut Lines,
-    holds: bool,
-    components: usize,
-    meter: &Meter,
-) -> Checked<Evidence> {
-    Ok(match holds {
-        true => Evidence::Proof(proof(lines, components, meter)?),
-        false => Evidence::Counterexample(counterexample(lines, components, meter)?),
-    })
-}
-
 pub(super) fn end(lines: &mut Lines) -> Result<()> {
     lines.expect("end")?;
     lines.next_line()?;
@@ -139,23 +116,22 @@ pub(super) fn end(lines: &mut Lines) -> Result<()> {
     }
 }
 
-fn proof(lines: &mut Lines, components: usize, meter: &Meter) -> Checked<Proof> {
-    let mut partitions = Vec::new();
+pub(super) fn proof(lines: &mut Lines, components: usize) -> Checked<Proof> {
+    let mut partitions = lines.meter.buffer();
     let most_operands = MAX_OPERANDS_PER_COMPONENT * components;
     let mut operand_count = 0;
     while lines.eat("partition") {
-        let (operands, rows) = table(lines, components, meter)?;
+        let (operands, rows) = table(lines, components)?;
         operand_count += operands.len();
         if operand_count > most_operands {
             let cause = format!("the partitions have more than {most_operands} operands in all");
             return Err(lines.error(cause).into());
         }
-        partitions.try_reserve(1).map_err(|_| Error::OutOfMemory)?;
-        partitions.push(Partition { operands, rows });
+        partitions.push(Partition { operands, rows })?;
     }
     let mut spec_representatives = None;
     if lines.eat("representatives") {
-        let representatives = spec_representatives.insert(meter.buffer());
+        let representatives = spec_representatives.insert(lines.meter.buffer());
         lines.next_line()?;
         while lines.at_number() {
             representatives.push(StateId(lines.number()?))?;
@@ -163,19 +139,15 @@ fn proof(lines: &mut Lines, components: usize, meter: &Meter) -> Checked<Proof> 
         }
     }
     lines.expect("pairs")?;
-    let (operands, rows) = table(lines, components, meter)?;
+    let (operands, rows) = table(lines, components)?;
     Ok(Proof {
         spec_representatives,
-        ..Proof::new(partitions, operands, rows)
+        ..Proof::new(partitions.into_vec(), operands, rows)
     })
 }
 
-fn table(
-    lines: &mut Lines,
-    components: usize,
-    meter: &Meter,
-) -> Checked<(Vec<Operand>, Buffer<u32>)> {
-    let mut operands = meter.buffer();
+fn table(lines: &mut Lines, components: usize) -> Checked<(Vec<Operand>, Buffer<u32>)> {
+    let mut operands = lines.meter.buffer();
     while operands.is_empty() || !lines.rest().is_empty() {
         let operand = match lines.signed(b'c')? {
             Some(index) => Some(Operand::Component(index)),
@@ -189,7 +161,7 @@ fn table(
         );
     }
     lines.next_line()?;
-    let mut rows = meter.buffer();
+    let mut rows = lines.meter.buffer();
     while at_row(lines) {
         tuple(lines, &mut rows, operands.len(), operands.len() + 1)?;
         rows.push(lines.number()?)?;
@@ -203,10 +175,12 @@ fn at_row(lines: &Lines) -> bool {
 }
 
 /// Appends `width` entries to `rows`, in which the row above lies `stride` entries back.
-fn tuple<T>(lines: &mut Lines, rows: &mut Buffer<T>, width: usize, stride: usize) -> Result<()>
-where
-    T: bytemuck::Pod,
-{
+fn tuple<T: Pod>(
+    lines: &mut Lines,
+    rows: &mut Buffer<T>,
+    width: usize,
+    stride: usize,
+) -> Result<()> {
     let (start, end) = (rows.len(), rows.len() + width);
     while rows.len() < end {
         match lines.signed(b'=')? {
@@ -223,7 +197,8 @@ where
     Ok(())
 }
 
-fn counterexample(lines: &mut Lines, components: usize, meter: &Meter) -> Result<Counterexample> {
+pub(super) fn counterexample(lines: &mut Lines, components: usize) -> Result<Counterexample> {
+    let meter = lines.meter;
     let plays = [
         ("choice", Play::Choice),
         ("propositions", Play::Mismatch),
@@ -265,10 +240,7 @@ fn counterexample(lines: &mut Lines, components: usize, meter: &Meter) -> Result
     while lines.eat("end-component") {
         children.clear();
         nodes(lines, &mut children)?;
-        let earliest = strategy
-            .end_components
-            .last()
-            .map_or(NodeId(0), |before| before[1]);
+        let earliest = (strategy.end_components.last()).map_or(NodeId(0), |before| before[1]);
         match children[..] {
             [first, last]
                 if earliest <= first && first <= last && last.index() < strategy.len() =>

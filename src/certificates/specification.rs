@@ -25,6 +25,38 @@ pub(super) fn write(spec: &Model, out: &mut impl Write, meter: &Meter) -> Result
     Ok(out.write_all(b"\n")?)
 }
 
+fn states_by_values(listing: &Valuations, spec: &Model, meter: &Meter) -> Checked<Buffer<StateId>> {
+    let variables = spec.variables();
+    let names = || variables.iter().map(String::as_str);
+    let Some(columns) = listing.columns(names(), meter)? else {
+        return Err(Failure::Broken(format!(
+            "the certificate is for another specification than one with the variables {}",
+            listed(names())
+        )));
+    };
+    let mut rows = RowInterner::new(columns.len(), meter.account());
+    let mut values = meter.buffer();
+    for row in 0..listing.states {
+        meter.tick(4 + columns.len())?;
+        values.clear();
+        values.extend(listing.values(row, &columns))?;
+        let (_, is_new) = rows.intern(&values, meter)?;
+        require!(is_new, "state {row} of the specification is listed twice");
+    }
+    let mut states = meter.filled(listing.states, StateId(NONE))?;
+    for state in spec.graph().states() {
+        let name = spec.state_name(state);
+        meter.tick(4 + name.len())?;
+        values.clear();
+        let equations = valuation(&name).flatten();
+        values.extend(equations.filter_map(|(_, value)| integer_value(value)))?;
+        if let Some(row) = rows.find(&values) {
+            states[row as usize] = state;
+        }
+    }
+    Ok(states)
+}
+
 /// The specification's states as a certificate numbers them.
 pub(super) struct Rows<'a> {
     spec: &'a Model,
@@ -37,50 +69,12 @@ impl<'a> Rows<'a> {
     /// Reads what follows the word `specification`.
     pub(super) fn read<'l: 'a>(lines: &mut Lines<'l>, spec: &'a Model) -> Checked<Self> {
         lines.next_line()?;
-        let (listing, names, meter) = (Valuations::read(lines)?, spec.variables(), lines.meter);
-        let mut states = meter.filled(listing.states, StateId(NONE))?;
-        if names.is_empty() {
+        let (listing, meter) = (Valuations::read(lines)?, lines.meter);
+        let states = match spec.variables().as_slice() {
             // It was saved in a format that keeps only the order of its states.
-            (states.iter_mut().zip(0..)).for_each(|(state, row)| *state = StateId(row));
-            return Ok(Self {
-                spec,
-                states,
-                meter,
-            });
-        }
-        let columns = listing.columns(names.iter().map(String::as_str), meter)?;
-        let Some(columns) = columns else {
-            let names = listed(names.iter().map(String::as_str));
-            return Err(Failure::Broken(format!(
-                "the certificate is for another specification than one with the variables {names}"
-            )));
+            [] => meter.collect((0..listing.states as u32).map(StateId))?,
+            _ => states_by_values(&listing, spec, meter)?,
         };
-        let (mut rows, mut values) = (
-            RowInterner::new(columns.len(), meter.account()),
-            meter.buffer(),
-        );
-        for row in 0..listing.states {
-            meter.tick(4 + columns.len())?;
-            values.clear();
-            values.extend(listing.values(row, &columns))?;
-            require!(
-                rows.intern(&values, meter)?.1,
-                "state {row} of the specification is listed twice"
-            );
-        }
-        for state in spec.graph().states() {
-            let name = spec.state_name(state);
-            meter.tick(4 + name.len())?;
-            values.clear();
-            values.extend(
-                valuation(&name)
-                    .flatten()
-                    .filter_map(|(_, value)| integer_value(value)),
-            )?;
-            if let Some(row) = rows.find(&values) {
-                states[row as usize] = state;
-            }
-        }
         Ok(Self {
             spec,
             states,
@@ -92,11 +86,10 @@ impl<'a> Rows<'a> {
     pub(super) fn resolve(&self, evidence: &mut Evidence) -> Checked {
         match evidence {
             Evidence::Counterexample(found) => self.in_strategy(&mut found.strategy),
-            Evidence::Proof(Proof {
-                diagram: Some(diagram),
-                ..
-            }) => self.in_diagram(diagram),
-            Evidence::Proof(proof) => self.in_pairs(proof),
+            Evidence::Proof(proof) => match &mut proof.diagram {
+                Some(diagram) => self.in_diagram(diagram),
+                None => self.in_pairs(proof),
+            },
         }
     }
 
@@ -133,9 +126,8 @@ impl<'a> Rows<'a> {
             strategy.spec_states[node] = state;
             for part in strategy.parts_of(NodeId(node as u32)) {
                 if let Answer::Choice(choice) = &mut strategy.parts[part].1 {
-                    choice.0 = choice
-                        .0
-                        .saturating_add(self.spec.graph().choice_range(state).start);
+                    let first = self.spec.graph().choice_range(state).start;
+                    choice.0 = choice.0.saturating_add(first);
                 }
             }
         }

@@ -18,9 +18,8 @@ impl Valuations {
         while lines.eat("state") {
             for _ in &variables {
                 let value = str::from_utf8(lines.word()?).ok().and_then(integer_value);
-                values.push(
-                    value.ok_or_else(|| lines.expected("one integer or Boolean per variable"))?,
-                )?;
+                let missing = || lines.expected("one integer or Boolean per variable");
+                values.push(value.ok_or_else(missing)?)?;
             }
             states += 1;
             lines.next_line()?;
@@ -42,11 +41,7 @@ impl Valuations {
         let mut wanted = meter.collect(names.zip(0usize..))?;
         listed.sort_unstable();
         wanted.sort_unstable();
-        if !listed
-            .iter()
-            .map(|entry| entry.0)
-            .eq(wanted.iter().map(|entry| entry.0))
-        {
+        if !(listed.iter().map(|entry| entry.0)).eq(wanted.iter().map(|entry| entry.0)) {
             return Ok(None);
         }
         let mut columns = meter.zeroed(listed.len())?;

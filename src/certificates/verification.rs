@@ -58,10 +58,9 @@ impl Verification {
     /// The verdict and the settings, as a sentence without its full stop.
     pub fn claim(&self) -> String {
         let settings = &self.settings;
-        let verdict = if self.holds {
-            "refines"
-        } else {
-            "does not refine"
+        let verdict = match self.holds {
+            true => "refines",
+            false => "does not refine",
         };
         let relation = match settings.relation {
             _ if settings.fair => "the relation that keeps progress for fair schedulers",

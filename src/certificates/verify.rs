@@ -3,9 +3,8 @@
 use std::io::Read;
 
 use super::lines::Lines;
-use super::read::{self, Claim};
 use super::verification::Verification;
-use super::{Checked, Failure, checker, diagram, programs, require, specification};
+use super::{Checked, Failure, checker, diagram, programs, read, require, specification};
 use crate::base::{Budget, Error, Meter, Phase, Result};
 use crate::language::system::System;
 use crate::question::evidence::{Evidence, Proof};
@@ -25,16 +24,11 @@ pub(crate) fn verify_with(
 ) -> Result<Verification> {
     let meter = budget.start(Phase::Verifying);
     let mut lines = Lines::new(name, input, &meter)?;
-    let Claim {
-        holds,
-        mut settings,
-    } = read::claim(&mut lines)?;
+    let (holds, mut settings) = read::claim(&mut lines)?;
 
     // What the caller has defined stands, and is then no part of the claim.
     settings.labels.retain(|(name, _)| !system.has_label(name));
-    settings
-        .spec_labels
-        .retain(|(name, _)| !spec.has_label(name));
+    (settings.spec_labels).retain(|(name, _)| !spec.has_label(name));
     let options = Options {
         kind: Some(settings.kind),
         labels: settings.labels.clone(),
@@ -69,7 +63,9 @@ fn read_and_check(
     let rows = (lines.eat("specification"))
         .then(|| specification::Rows::read(lines, question.spec()))
         .transpose()?;
-    let count = read::component_count(lines)?;
+    lines.expect("components")?;
+    let count = lines.number()? as usize;
+    lines.next_line()?;
     let require_count = |found: usize| {
         require!(
             count == found,
@@ -99,10 +95,11 @@ fn read_and_check(
         };
         require_count(parts.len())?;
         meter.enter(Phase::Verifying);
-        (
-            question.over(parts),
-            read::evidence(lines, holds, count, meter)?,
-        )
+        let evidence = match holds {
+            true => Evidence::Proof(read::proof(lines, count)?),
+            false => Evidence::Counterexample(read::counterexample(lines, count)?),
+        };
+        (question.over(parts), evidence)
     };
     read::end(lines)?;
     if let Some(rows) = rows {
@@ -123,5 +120,5 @@ pub(crate) fn confirm(question: &Question, evidence: &Evidence, meter: &Meter) -
 /// models. Nothing is verified, and more of `input` may be consumed than the settings take.
 pub fn read_settings(name: &str, input: &mut dyn Read, budget: &Budget) -> Result<Settings> {
     let meter = budget.start(Phase::Loading);
-    Ok(read::claim(&mut Lines::new(name, input, &meter)?)?.settings)
+    read::claim(&mut Lines::new(name, input, &meter)?).map(|(_, settings)| settings)
 }

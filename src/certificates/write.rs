@@ -19,18 +19,15 @@ pub fn write(
     out: &mut dyn Write,
     budget: &Budget,
 ) -> Result<()> {
-    let question = match evidence {
-        Evidence::Proof(proof) => proof.decoupled.as_deref().unwrap_or(question),
-        Evidence::Counterexample(_) => question,
-    };
-    let related = match evidence {
-        Evidence::Proof(proof) => proof.diagram.as_deref(),
-        Evidence::Counterexample(_) => None,
+    let (question, related) = match evidence {
+        Evidence::Proof(proof) => (
+            proof.decoupled.as_deref().unwrap_or(question),
+            proof.diagram.as_deref(),
+        ),
+        Evidence::Counterexample(_) => (question, None),
     };
     let components = question.source().components();
-    if related.map_or(!question.is_explicit(), |related| {
-        !diagram::fits(related, components)
-    }) {
+    if !related.map_or(question.is_explicit(), |d| diagram::fits(d, components)) {
         return Err(Error::invalid(
             "the evidence belongs to another question: pass that of its outcome",
         ));
@@ -41,15 +38,15 @@ pub fn write(
         meter: &meter,
         listed_spec: None,
     };
-    writer.header(
-        question,
-        matches!(evidence, Evidence::Proof(_)),
-        related.is_some(),
-    )?;
-    match (evidence, related) {
-        (_, Some(related)) => diagram::write(related, components, &mut writer.out, &meter)?,
-        (Evidence::Proof(proof), _) => writer.proof(proof)?,
-        (Evidence::Counterexample(counterexample), _) => writer.counterexample(counterexample)?,
+    writer.header(question, matches!(evidence, Evidence::Proof(_)))?;
+    if let Some(related) = related {
+        diagram::write(related, components, &mut writer.out, &meter)?;
+    } else {
+        writer.parts(question)?;
+        match evidence {
+            Evidence::Proof(proof) => writer.proof(proof)?,
+            Evidence::Counterexample(counterexample) => writer.counterexample(counterexample)?,
+        }
     }
     writer.text("end\n")?;
     Ok(writer.out.flush()?)
@@ -63,7 +60,7 @@ struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    fn header(&mut self, question: &'a Question, holds: bool, is_diagram: bool) -> Result<()> {
+    fn header(&mut self, question: &'a Question, holds: bool) -> Result<()> {
         let settings = question.settings();
         let verdict = if holds { "holds" } else { "fails" };
         let actions = match settings.observe_actions {
@@ -97,8 +94,7 @@ impl<'a> Writer<'a> {
             ("label", &settings.labels),
             ("spec-label", &settings.spec_labels),
         ] {
-            labels
-                .iter()
+            (labels.iter())
                 .try_for_each(|(name, expression)| line(keyword, &[name, expression]))?;
         }
         for (keyword, names) in [
@@ -109,15 +105,13 @@ impl<'a> Writer<'a> {
             names.iter().try_for_each(|name| line(keyword, &[name]))?;
         }
         if question.spec_is_program() && !question.spec().variables().is_empty() {
-            specification::write(
-                self.listed_spec.insert(question.spec()),
-                &mut self.out,
-                self.meter,
-            )?;
+            self.listed_spec = Some(question.spec());
+            specification::write(question.spec(), &mut self.out, self.meter)?;
         }
-        if is_diagram {
-            return Ok(());
-        }
+        Ok(())
+    }
+
+    fn parts(&mut self, question: &Question) -> Result<()> {
         writeln!(self.out, "components {}", question.parts().len())?;
         if question.has_handshakes() {
             self.text("handshakes\n")?;
@@ -184,12 +178,9 @@ impl<'a> Writer<'a> {
                 self.number(" ", component as u32)?;
                 self.number(":", choice.0)?;
             }
-            let state = self
-                .listed_spec
-                .and_then(|spec| spec.state(node.spec_state()));
-            let first = state
-                .and_then(|state| state.choices().next())
-                .map_or(0, |choice| choice.id().0);
+            let graph = self.listed_spec.map(Model::graph);
+            let graph = graph.filter(|graph| node.spec_state().index() < graph.state_count());
+            let first = graph.map_or(0, |graph| graph.choice_range(node.spec_state()).start);
             for part in node.parts() {
                 self.text(match part.side {
                     Side::Forth => " forth",

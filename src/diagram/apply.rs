@@ -5,7 +5,7 @@
 
 use super::Forest;
 use super::cache::Call;
-use super::relation::Relation;
+use super::relation::{Entry, Relation};
 use super::stack::{Task, Waiting};
 use super::store::{Edge, Node, child_among};
 use crate::base::{Buffer, Result};
@@ -27,7 +27,7 @@ pub(super) trait Operation {
 }
 
 #[inline]
-fn call(a: Node, b: Node, relation: Relation) -> Call {
+pub(super) fn call(a: Node, b: Node, relation: Relation) -> Call {
     Call { a, b, relation }
 }
 
@@ -46,21 +46,17 @@ fn unordered(value: i32, a: Node, b: Node) -> Task {
 impl Forest<'_> {
     #[inline]
     pub(super) fn unite(&mut self, a: Node, b: Node) -> Result<Node> {
-        self.apply::<Union>(unordered(0, a, b).call)
+        self.step::<Union>(a.max(b), a.min(b), Relation::EMPTY)
     }
 
     #[inline]
     pub(super) fn intersect(&mut self, a: Node, b: Node) -> Result<Node> {
-        self.apply::<Intersection>(unordered(0, a, b).call)
+        self.step::<Intersection>(a.max(b), a.min(b), Relation::EMPTY)
     }
 
     #[inline]
     pub(super) fn step<O: Operation>(&mut self, a: Node, b: Node, by: Relation) -> Result<Node> {
-        self.apply::<O>(call(a, b, by))
-    }
-
-    #[inline]
-    fn apply<O: Operation>(&mut self, call: Call) -> Result<Node> {
+        let call = call(a, b, by);
         match self.known::<O>(call)? {
             Some(result) => Ok(result),
             None => self.compute::<O>(call),
@@ -165,8 +161,11 @@ impl Forest<'_> {
     fn expand_by_rows(
         &mut self,
         call: Call,
-        add: impl Fn(&mut Buffer<Task>, Edge, &[super::relation::Entry], &[Edge]) -> Result<()>,
+        add: impl Fn(&mut Buffer<Task>, Edge, &[Entry], &[Edge]) -> Result<()>,
     ) -> Result<()> {
+        if self.skips(call) {
+            return Difference::expand(self, call);
+        }
         let targets = self.store.edges(call.b);
         for &edge in self.store.edges(call.a) {
             let row = self.relations.row(call.relation, edge.value)?;
@@ -196,13 +195,8 @@ impl Operation for Union {
     #[inline]
     fn expand(forest: &mut Forest, call: Call) -> Result<()> {
         let (mut a, mut b) = (forest.store.edges(call.a), forest.store.edges(call.b));
-        while let Some(value) = a
-            .first()
-            .into_iter()
-            .chain(b.first())
-            .map(|e| e.value)
-            .min()
-        {
+        let first = |edges: &[Edge]| edges.first().map(|edge| edge.value);
+        while let Some(value) = first(a).into_iter().chain(first(b)).min() {
             let take = |edges: &mut &[Edge]| match *edges {
                 [first, rest @ ..] if first.value == value => {
                     *edges = rest;
@@ -272,9 +266,6 @@ impl Operation for Enabled {
 
     #[inline]
     fn expand(forest: &mut Forest, call: Call) -> Result<()> {
-        if forest.skips(call) {
-            return Difference::expand(forest, call);
-        }
         forest.expand_by_rows(call, |tasks, Edge { value, child }, row, _| {
             if row.iter().any(|entry| entry.below == Relation::IDENTITY) {
                 return tasks.push(task(value, child, Node::EMPTY, Relation::IDENTITY));
@@ -301,9 +292,6 @@ impl Operation for Image {
 
     #[inline]
     fn expand(forest: &mut Forest, call: Call) -> Result<()> {
-        if forest.skips(call) {
-            return Difference::expand(forest, call);
-        }
         forest.expand_by_rows(call, |tasks, Edge { child, .. }, row, _| {
             tasks.extend((row.iter()).map(|entry| task(entry.to, child, Node::EMPTY, entry.below)))
         })
@@ -361,18 +349,12 @@ impl Operation for AllSuccessors {
 
     #[inline]
     fn expand(forest: &mut Forest, call: Call) -> Result<()> {
-        if forest.skips(call) {
-            return Difference::expand(forest, call);
-        }
         forest.expand_by_rows(call, |tasks, Edge { value, child }, row, targets| {
             if row.is_empty() {
                 return tasks.push(task(value, child, Node::EMPTY, Relation::EMPTY));
             }
             let target = |to| child_among(targets, to);
-            tasks.extend(
-                row.iter()
-                    .map(|e| task(value, child, target(e.to), e.below)),
-            )
+            tasks.extend((row.iter()).map(|e| task(value, child, target(e.to), e.below)))
         })
     }
 

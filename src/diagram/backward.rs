@@ -160,14 +160,7 @@ fn find(frame: &Frame, value: i32) -> Option<usize> {
 /// The slot of a value, which is empty if the bound has no such state.
 #[inline]
 fn at(frame: &Frame, value: i32) -> &Slot {
-    const NONE: Slot = Slot {
-        value: 0,
-        given: Node::EMPTY,
-        current: Node::EMPTY,
-        within: Node::EMPTY,
-        queued: false,
-    };
-    find(frame, value).map_or(&NONE, |slot| &frame.slots[slot])
+    find(frame, value).map_or(&Slot::EMPTY, |slot| &frame.slots[slot])
 }
 
 #[inline]

@@ -56,23 +56,17 @@ impl Forest<'_> {
             numbers.intern(&[terminal], self.meter)?;
         }
         let mut weights = self.meter.collect([0.0, 1.0])?;
-        let weight = |numbers: &RowInterner<Node>, weights: &[f64], node| {
-            weights[numbers.find(&[node]).unwrap_or(0) as usize]
-        };
+        let number = |numbers: &RowInterner<Node>, node| numbers.find(&[node]).unwrap_or(0);
         self.each_node(roots.iter().copied(), |node| {
             let edges = self.store.edges(node).iter();
             self.meter.tick(2 * edges.len())?;
-            weights.push(
-                edges
-                    .map(|edge| weight(&numbers, &weights, edge.child))
-                    .sum(),
-            )?;
+            let below = edges.map(|edge| weights[number(&numbers, edge.child) as usize]);
+            let weight = below.sum();
+            weights.push(weight)?;
             numbers.intern(&[node], self.meter).map(drop)
         })?;
-        Ok(roots
-            .iter()
-            .map(|&root| weight(&numbers, &weights, root))
-            .sum())
+        let weight = |&root| weights[number(&numbers, root) as usize];
+        Ok(roots.iter().map(weight).sum())
     }
 
     /// The nodes and relations of the level below whose counts add up to that of the given ones.

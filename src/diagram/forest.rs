@@ -179,11 +179,11 @@ impl<'a> Forest<'a> {
                 collected?;
             }
             self.forget_operations();
-            let before = self.stack.steps();
+            let before = self.stack.steps;
             match operation(self) {
                 Err(Error::Stopped(Stop::MemoryLimit))
                     if self.store.size() > self.survivors + self.survivors / 4
-                        && !(collect && self.stack.steps() == before) =>
+                        && !(collect && self.stack.steps == before) =>
                 {
                     collect = true;
                 }

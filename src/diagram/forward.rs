@@ -85,10 +85,7 @@ fn give(forest: &mut Forest, frame: &mut Frame, value: i32, states: Node) -> Res
     let is_it = |slot: usize| frame.slots[slot].value == value;
     let known = match frame.slots.len() {
         count @ ..=NARROW => (0..count).find(|&slot| is_it(slot)),
-        _ => (frame
-            .index
-            .find(hash_of(value), |slot| is_it(slot as usize)))
-        .map(|s| s as usize),
+        _ => (frame.index.find(hash_of(value), |s| is_it(s as usize))).map(|s| s as usize),
     };
     let slot = known.map_or_else(|| add_slot(frame, value, forest.meter), Ok)?;
     let Slot { given, current, .. } = frame.slots[slot];
@@ -108,12 +105,7 @@ fn add_slot(frame: &mut Frame, value: i32, meter: &Meter) -> Result<usize> {
             frame.index.insert(hash_of(value), meter)?;
         }
     }
-    frame.slots.push(Slot {
-        value,
-        given: Node::EMPTY,
-        current: Node::EMPTY,
-        within: Node::EMPTY,
-        queued: false,
-    })?;
+    frame.slots.push(Slot::EMPTY)?;
+    frame.slots[slot].value = value;
     Ok(slot)
 }

@@ -1,12 +1,10 @@
 //! The operations on sets of states.
 
-use super::apply::{AllSuccessors, Difference, Enabled, Image, Operation, SomeSuccessor};
+use super::apply::{AllSuccessors, Difference, Enabled, Image, SomeSuccessor, call};
 use super::backward::Backward;
-use super::cache::Call;
 use super::forest::Forest;
 use super::forward::Reachable;
 use super::relation::Relation;
-use super::saturation::Fixpoint;
 use super::set::Set;
 use super::store::Node;
 use super::term::Term;
@@ -26,11 +24,7 @@ impl Forest<'_> {
     }
 
     pub(crate) fn difference(&mut self, a: &Set, b: &Set) -> Result<Set> {
-        self.one_step::<Difference>(a, Some(b), Relation::EMPTY)
-    }
-
-    fn one_step<O: Operation>(&mut self, a: &Set, b: Option<&Set>, by: Relation) -> Result<Set> {
-        self.run(|forest| forest.step::<O>(a.node(), b.map_or(Node::EMPTY, Set::node), by))
+        self.run(|forest| forest.step::<Difference>(a.node(), b.node(), Relation::EMPTY))
     }
 
     /// The states of a set in which a condition is true.
@@ -41,26 +35,26 @@ impl Forest<'_> {
 
     /// The states of a set that have a successor.
     pub(crate) fn enabled(&mut self, states: &Set, by: Relation) -> Result<Set> {
-        self.one_step::<Enabled>(states, None, by)
+        self.run(|forest| forest.step::<Enabled>(states.node(), Node::EMPTY, by))
     }
 
     pub(crate) fn image(&mut self, states: &Set, by: Relation) -> Result<Set> {
-        self.one_step::<Image>(states, None, by)
+        self.run(|forest| forest.step::<Image>(states.node(), Node::EMPTY, by))
     }
 
     /// The states of a set with some successor in `to`.
     pub(crate) fn some_successor(&mut self, states: &Set, by: Relation, to: &Set) -> Result<Set> {
-        self.one_step::<SomeSuccessor>(states, Some(to), by)
+        self.run(|forest| forest.step::<SomeSuccessor>(states.node(), to.node(), by))
     }
 
     /// The states of a set with all successors in `to`, among them those that have none.
     pub(crate) fn all_successors(&mut self, states: &Set, by: Relation, to: &Set) -> Result<Set> {
-        self.one_step::<AllSuccessors>(states, Some(to), by)
+        self.run(|forest| forest.step::<AllSuccessors>(states.node(), to.node(), by))
     }
 
     /// The states that can be reached from those of a set.
     pub(crate) fn reachable(&mut self, from: &Set, by: Relation) -> Result<Set> {
-        self.fixpoint(Reachable, from, None, by)
+        self.run(|forest| forest.saturate(Reachable, call(from.node(), Node::EMPTY, by)))
     }
 
     /// A fixpoint between `given` and `within`, which must include it. Only here can a relation
@@ -72,19 +66,6 @@ impl Forest<'_> {
         given: &Set,
         choices: Relation,
     ) -> Result<Set> {
-        self.fixpoint(which, within, Some(given), choices)
-    }
-
-    fn fixpoint(
-        &mut self,
-        fixpoint: impl Fixpoint,
-        a: &Set,
-        b: Option<&Set>,
-        relation: Relation,
-    ) -> Result<Set> {
-        self.run(|forest| {
-            let (a, b) = (a.node(), b.map_or(Node::EMPTY, Set::node));
-            forest.saturate(fixpoint, Call { a, b, relation })
-        })
+        self.run(|forest| forest.saturate(which, call(within.node(), given.node(), choices)))
     }
 }

@@ -28,12 +28,8 @@ impl Forest<'_> {
         is_wanted: impl Fn(&[&[bool]]) -> bool,
     ) -> Result<Set> {
         let meter = self.meter;
-        let top = |&(guard, outcomes): &Event| {
-            self.relations
-                .terms
-                .top(guard)
-                .max(self.relations.top(outcomes))
-        };
+        let relations = &self.relations;
+        let top = |&(guard, moves): &Event| relations.terms.top(guard).max(relations.top(moves));
         let tops =
             (0..participants.len()).map(|p| participants.get(p).iter().map(top).fold(1, u32::max));
         let mut waiting = meter.collect(tops.zip((0..).map(|p| participants.get(p))))?;
@@ -41,18 +37,12 @@ impl Forest<'_> {
         let width = 1 + targets.len();
         self.run(|forest| {
             let level = forest.relations.levels();
-            let head = [
-                level,
-                from.node().0,
-                Term::TRUE.0,
-                waiting.len() as u32,
-                Relation::IDENTITY.0,
-            ];
-            let first = head
-                .into_iter()
-                .chain(targets.iter().map(|set| set.node().0));
+            let head = [level, from.node().0, Term::TRUE.0, waiting.len() as u32];
+            let mut first = meter.collect(head)?;
+            first.push(Relation::IDENTITY.0)?;
+            first.extend(targets.iter().map(|set| set.node().0))?;
             let mut cases = ListInterner::new(meter.account())?;
-            cases.intern(&meter.collect(first)?, meter)?;
+            cases.intern(&first, meter)?;
             // Per case, its values with the cases below.
             let mut edges = Lists::new(meter.account())?;
             while edges.len() < cases.len() {
@@ -60,9 +50,8 @@ impl Forest<'_> {
                 for position in 0..forest.store.edges(Node(case[1])).len() {
                     let edge = forest.store.edges(Node(case[1]))[position];
                     forest.descend(&case, edge, &waiting, width, |below| {
-                        edges
-                            .items
-                            .push((edge.value, cases.intern(below, meter)?.0))
+                        let (below, _) = cases.intern(below, meter)?;
+                        edges.items.push((edge.value, below))
                     })?;
                 }
                 edges.close()?;
@@ -119,10 +108,8 @@ impl Forest<'_> {
                 let relation = relations.both(Relation(row[0]), picked)?;
                 let mut add = |to, below: Relation| {
                     meter.tick(8 * width)?;
-                    let nodes = row[1..]
-                        .iter()
-                        .map(|&node| self.store.child(Node(node), to).0);
-                    rows.extend([below.0].into_iter().chain(nodes))
+                    rows.push(below.0)?;
+                    rows.extend((row[1..].iter()).map(|&node| self.store.child(Node(node), to).0))
                 };
                 if relations.top(relation) == level {
                     let entries = relations.row(relation, value)?;
@@ -133,14 +120,9 @@ impl Forest<'_> {
             }
             let mut distinct = meter.collect(rows.chunks(width))?;
             distinct.make_set();
-            let head = [level - 1, child.0, guard.0, left as u32];
-            visit(
-                &meter.collect(
-                    head.iter()
-                        .chain(distinct.iter().copied().flatten())
-                        .copied(),
-                )?,
-            )?;
+            let mut below = meter.collect([level - 1, child.0, guard.0, left as u32])?;
+            below.extend(distinct.iter().copied().flatten().copied())?;
+            visit(&below)?;
         }
         Ok(())
     }

@@ -85,21 +85,12 @@ impl Domain {
     pub(crate) fn halves(self) -> [Self; 2] {
         debug_assert!(self.low < self.high);
         let middle = (self.low).wrapping_add_unsigned(self.high.abs_diff(self.low) / 2);
-        [
-            Self {
-                high: middle,
-                ..self
-            },
-            Self {
-                low: middle + 1,
-                ..self
-            },
-        ]
+        [(self.low, middle), (middle + 1, self.high)].map(|(low, high)| Self { low, high })
     }
 }
 
 pub(crate) struct Relations<'a> {
-    meter: &'a Meter,
+    pub(crate) meter: &'a Meter,
     pub(crate) terms: Terms<'a>,
     /// From level 0, which has no variable.
     domains: Buffer<Domain>,
@@ -310,10 +301,8 @@ impl<'a> Relations<'a> {
     pub(crate) fn sum(&mut self, operands: &mut [Relation]) -> Result<Relation> {
         self.by_level(operands, |relations, group, lower| {
             let all = group.iter().chain([&lower]).map(|operand| operand.0);
-            match &*relations
-                .meter
-                .collect(all.filter(|&o| o != Relation::EMPTY.0))?
-            {
+            let all = all.filter(|&operand| operand != Relation::EMPTY.0);
+            match &*relations.meter.collect(all)? {
                 [] => Ok(Relation::EMPTY),
                 [only] => Ok(Relation(*only)),
                 several => relations.store(Kind::Sum, several),
@@ -538,10 +527,8 @@ impl<'a> Relations<'a> {
     /// If the next value depends on lower levels, each possible one is tried and tested there.
     fn derive_assignment(&mut self, level: u32, next: Term, row: &mut Buffer<Entry>) -> Result<()> {
         let (low, high) = self.window(level, next);
-        let guess = |to| Entry {
-            to,
-            below: Relation::EMPTY,
-        };
+        let below = Relation::EMPTY;
+        let guess = |to| Entry { to, below };
         if next == Term::UNDEFINED || low > high {
             return Ok(());
         } else if high - low < MAX_GUESSES {

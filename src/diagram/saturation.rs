@@ -10,7 +10,7 @@
 use super::Forest;
 use super::cache::Call;
 use super::relation::Relation;
-use super::stack::{Frame, Stack};
+use super::stack::{Frame, Slot, Stack};
 use super::store::{Edge, Node};
 use crate::base::Result;
 
@@ -110,13 +110,9 @@ impl Forest<'_> {
 
     fn close_frame(&mut self, fixpoint: impl Fixpoint, frame: &Frame) -> Result<Node> {
         self.edges.clear();
-        for slot in frame
-            .slots
-            .iter()
-            .filter(|slot| slot.current != Node::EMPTY)
-        {
-            let (value, child) = (slot.value, slot.current);
-            self.edges.push(Edge { value, child })?;
+        for &Slot { value, current, .. } in frame.slots.iter() {
+            let child = current;
+            (self.edges).extend((child != Node::EMPTY).then_some(Edge { value, child }))?;
         }
         self.edges.sort_unstable_by_key(|edge| edge.value);
         let result = self.store.node(frame.level, &self.edges, self.meter)?;

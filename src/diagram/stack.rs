@@ -33,6 +33,16 @@ pub(super) struct Slot {
     pub(super) queued: bool,
 }
 
+impl Slot {
+    pub(super) const EMPTY: Self = Self {
+        value: 0,
+        given: Node::EMPTY,
+        current: Node::EMPTY,
+        within: Node::EMPTY,
+        queued: false,
+    };
+}
+
 /// A node being saturated.
 pub(super) struct Frame {
     pub(super) call: Call,
@@ -104,6 +114,7 @@ impl Frame {
 pub(super) struct Stack {
     pub(super) code: u32,
     pub(super) depth: usize,
+    /// How many steps all fixpoints have finished.
     pub(super) steps: u64,
     /// Those past `depth` are kept for their buffers.
     pub(super) frames: Buffer<Frame>,
@@ -117,11 +128,6 @@ impl Stack {
             steps: 0,
             frames: meter.buffer(),
         }
-    }
-
-    /// How many steps all fixpoints have finished.
-    pub(super) fn steps(&self) -> u64 {
-        self.steps
     }
 
     /// The children of the highest node that has any so far.

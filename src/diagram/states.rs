@@ -130,11 +130,8 @@ impl Forest<'_> {
         self.each_node(sets.clone().map(Set::node), |node| {
             all.push((self.store.level(node) as usize - 1, node))
         })?;
-        let levels = Lists::grouped(
-            self.relations.levels() as usize,
-            || all.iter().copied(),
-            meter,
-        )?;
+        let count = self.relations.levels() as usize;
+        let levels = Lists::grouped(count, || all.iter().copied(), meter)?;
         let mut numbers = RowInterner::new(1, meter.account());
         let mut nodes = Lists::new(meter.account())?;
         let number = |numbers: &RowInterner<Node>, node| numbers.find(&[node]).unwrap_or(0);
@@ -198,9 +195,8 @@ impl Forest<'_> {
     ) -> Result<()> {
         row.clear();
         let Domain { low, high } = self.relations.domain(level);
-        let mut ranges = self
-            .meter
-            .collect((level > 0).then_some((low, high, term)))?;
+        let whole = (level > 0).then_some((low, high, term));
+        let mut ranges = self.meter.collect(whole)?;
         while let Some((low, high, term)) = ranges.pop() {
             self.tick(8)?;
             let terms = &mut self.relations.terms;

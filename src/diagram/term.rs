@@ -27,7 +27,7 @@ pub(crate) enum Chain {
     Sum,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 enum Operator {
     /// The bits of its value.
     Constant(u64),
@@ -46,22 +46,6 @@ enum Operator {
     Unevaluated(Function),
     /// A number and its unevaluated form, which decides if it is near 0.
     Probability,
-}
-
-impl Operator {
-    /// What goes into the hash.
-    fn detail(self) -> u64 {
-        match self {
-            Self::Constant(bits) => bits,
-            Self::Variable(level, low, high) => {
-                (u64::from(level) << 48) ^ (u64::from(low as u32) << 24) ^ u64::from(high as u32)
-            }
-            Self::Member(set) => set.into(),
-            Self::Apply(function) | Self::Unevaluated(function) => function as u64,
-            Self::Link(chain) => chain as u64,
-            _ => 0,
-        }
-    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -150,7 +134,7 @@ impl<'a> Terms<'a> {
         self.meter.tick(4)?;
         let mut operands = [Term::FALSE; 3];
         operands[..given.len()].copy_from_slice(given);
-        let hash = hash_of((operator.detail(), operands.map(|operand| operand.0)));
+        let hash = hash_of((operator, operands.map(|operand| operand.0)));
         let is_key = |index: u32| {
             let record = &self.records[index as usize];
             (record.operator, record.operands) == (operator, operands)
@@ -207,10 +191,15 @@ impl<'a> Terms<'a> {
         self.simplified(Operator::Variable(level, low, high), &[], bounds, true)
     }
 
-    /// Whether an integer is one of `values`, which must ascend.
-    pub(crate) fn member(&mut self, integer: Term, values: &[i32]) -> Result<Term> {
-        self.meter.tick(values.len() / 8)?;
-        self.sets.push(values)?;
+    /// Whether an integer is one of some values.
+    pub(crate) fn member(
+        &mut self,
+        integer: Term,
+        values: impl Iterator<Item = i32>,
+    ) -> Result<Term> {
+        let mut values = self.meter.collect(values)?;
+        values.make_set();
+        self.sets.push(&values)?;
         self.member_of(integer, self.sets.len() as u32 - 1)
     }
 
@@ -283,12 +272,8 @@ impl<'a> Terms<'a> {
             _ if a_low.is_nan() || b_low.is_nan() => UNKNOWN,
             _ => Bounds(a_low.min(b_low), a_high.max(b_high)),
         };
-        self.store(
-            Operator::Conditional,
-            &[test, then, otherwise],
-            bounds,
-            total,
-        )
+        let operands = [test, then, otherwise];
+        self.store(Operator::Conditional, &operands, bounds, total)
     }
 
     /// A function of one argument gets it twice.
@@ -304,6 +289,7 @@ impl<'a> Terms<'a> {
         let (left, right) = (*self.record(a), *self.record(b));
         let mut bounds = Bounds::apply(function, left.bounds, right.bounds);
         let mut total = left.total && right.total;
+        let is_chain = total && left.whole && right.whole && !bounds.0.is_nan();
         match function {
             IntAdd | IntSubtract | IntMultiply | IntPower | Floor | Ceil | Round => {
                 total &= bounds.0 >= i32::MIN.into() && bounds.1 <= i32::MAX.into();
@@ -315,19 +301,10 @@ impl<'a> Terms<'a> {
             Not | Equal | Unequal | Less | AtMost | Greater | AtLeast => {
                 bounds = if bounds.0.is_nan() { TRUTH } else { bounds };
             }
-            Min | Max if total && left.whole && right.whole && !bounds.0.is_nan() => {
-                return self.chain(
-                    if function == Min {
-                        Chain::Min
-                    } else {
-                        Chain::Max
-                    },
-                    a,
-                    b,
-                );
-            }
+            Min if is_chain => return self.chain(Chain::Min, a, b),
+            Max if is_chain => return self.chain(Chain::Max, a, b),
             // The functions of doubles.
-_ => return self.store(Operator::Apply(function), &[a, b], bounds, total),
+            _ => return self.store(Operator::Apply(function), &[a, b], bounds, total),
         }
         match function {
             IntAdd if total => self.chain(Chain::Sum, a, b),

@@ -9,7 +9,8 @@ use crate::model::SUM_TOLERANCE;
 
 /// Translates each expression of one program once.
 pub(crate) struct Translator<'a> {
-    program: Program,
+    pub(crate) program: Program,
+    levels: Buffer<u32>,
     meter: &'a Meter,
     /// Per node its term, and the exact form of that. They are `NONE` until they are needed.
     known: Buffer<[Term; 2]>,
@@ -31,12 +32,16 @@ impl<'a> Translator<'a> {
             let variable = &program.code.variables[index as usize];
             known[index as usize] = [terms.variable(level, variable.low, variable.high)?; 2];
         }
-        let program = program.clone();
         Ok(Self {
-            program,
+            program: program.clone(),
+            levels: meter.copy(levels)?,
             meter,
             known,
         })
+    }
+
+    pub(crate) fn level(&self, variable: u32) -> u32 {
+        self.levels[self.program.position(variable)]
     }
 
     pub(crate) fn value(&mut self, node: NodeId, terms: &mut Terms) -> Result<Term> {
@@ -52,11 +57,7 @@ impl<'a> Translator<'a> {
                 self.operands(id, form, &mut operands)?;
                 self.meter.tick(4 + operands.len())?;
                 parts.clear();
-                parts.extend(
-                    operands
-                        .iter()
-                        .map(|&(o, form)| self.known[o.index()][form]),
-                )?;
+                parts.extend((operands.iter()).map(|&(o, form)| self.known[o.index()][form]))?;
                 if parts.contains(&Term(NONE)) {
                     pending.push((id, form))?;
                     pending.extend_from_slice(&operands)?;
@@ -102,9 +103,7 @@ impl<'a> Translator<'a> {
     fn join(&self, id: NodeId, form: usize, parts: &mut [Term], terms: &mut Terms) -> Result<Term> {
         let node = &self.program.code.nodes[id];
         match (form, node.operation, &*parts) {
-            (PLAIN, _, []) => node
-                .constant
-                .map_or(Ok(Term::UNDEFINED), |v| terms.constant(v)),
+            (PLAIN, _, []) => (node.constant).map_or(Ok(Term::UNDEFINED), |v| terms.constant(v)),
             (EXACT, _, &[plain]) => Ok(plain),
             (EXACT, Operation::Apply(function), &[a, b]) => terms.unevaluated(function, a, b),
             (_, operation, _) => match (chain(operation), operation) {
@@ -243,11 +242,9 @@ impl<'a> Translator<'a> {
                 let other = others.find(|other| other.variable == assignment.variable);
                 let other = other.map_or(NodeId(assignment.variable), |other| other.value);
                 if assignment.value != other {
-                    let values = [
-                        self.value(assignment.value, terms)?,
-                        self.value(other, terms)?,
-                    ];
-                    let same = terms.apply(Function::Equal, values[0], values[1])?;
+                    let value = self.value(assignment.value, terms)?;
+                    let other = self.value(other, terms)?;
+                    let same = terms.apply(Function::Equal, value, other)?;
                     needs.push(terms.conditional(both, same, Term::TRUE)?)?;
                 }
             }

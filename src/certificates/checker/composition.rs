@@ -4,36 +4,100 @@ use super::{Models, UNNAMED, joint_menu, unite};
 use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, RowInterner};
 use crate::certificates::{Checked, require};
 use crate::model::{ChoiceId, Graph, StateId};
-use crate::question::Resolver;
-use crate::question::evidence::Partition;
+use crate::question::evidence::{self, Partition};
 
 /// The most initial tuples, successors of a choice, or choices of a tuple with one action.
 pub(super) const MAX_COMBINATIONS: usize = 1 << 26;
 
+/// The blocks of a partition as states. Its other fields are as in an [`Operand`].
+pub(super) struct Quotient {
+    pub(super) graph: Graph,
+    /// Per transition, for strong simulation.
+    pub(super) probabilities: Buffer<f64>,
+    pub(super) initial: Buffer<StateId>,
+    alphabet: Buffer<u32>,
+    pub(super) labels: Lists<u32>,
+    pub(super) menus: Lists<u32>,
+}
+
 /// A component or a quotient.
-#[derive(Clone, Copy)]
-pub(super) struct Operand<'a> {
-    pub(super) graph: &'a Graph,
+struct Operand<'a> {
+    graph: &'a Graph,
     /// A component's common index per action. A quotient uses the common indices itself.
-    pub(super) actions: Option<&'a [u32]>,
-    pub(super) initial: &'a [StateId],
+    actions: Option<&'a [u32]>,
+    initial: &'a [StateId],
     /// Each action of the alphabet, once per component inside that has it.
-    pub(super) alphabet: &'a [u32],
-    pub(super) labels: &'a Lists<u32>,
+    alphabet: &'a [u32],
+    labels: &'a Lists<u32>,
     /// Per state, its menu; `[NONE]` if it has none. Empty unless deadlocks loop.
-    pub(super) menus: &'a Lists<u32>,
+    menus: &'a Lists<u32>,
+}
+
+/// All that can be composed: the components, and the quotients so far.
+pub(super) struct Operands<'a> {
+    pub(super) models: &'a Models<'a>,
+    /// Per component.
+    menus: Buffer<Lists<u32>>,
+    pub(super) quotients: Buffer<Quotient>,
+}
+
+impl<'a> Operands<'a> {
+    pub(super) fn new(models: &'a Models<'a>) -> Result<Self> {
+        let meter = models.meter;
+        let (mut all, mut menu) = (meter.buffer(), meter.buffer());
+        for (component, model) in models.system.iter().enumerate() {
+            let mut menus = Lists::new(meter.account())?;
+            for state in model.graph().states().take_while(|_| models.loops()) {
+                models.menu(component, state, &mut menu)?;
+                menus.push(&menu)?;
+            }
+            all.push(menus)?;
+        }
+        Ok(Self {
+            models,
+            menus: all,
+            quotients: meter.buffer(),
+        })
+    }
+
+    fn get(&self, operand: evidence::Operand) -> Operand<'_> {
+        match operand {
+            evidence::Operand::Component(index) => {
+                let (models, index) = (self.models, index as usize);
+                Operand {
+                    graph: models.system[index].graph(),
+                    actions: Some(models.actions.get(index)),
+                    initial: models.system[index].initial_states(),
+                    alphabet: &models.actions.get(index)[1..],
+                    labels: &models.labels[index],
+                    menus: &self.menus[index],
+                }
+            }
+            evidence::Operand::Quotient(index) => {
+                let quotient = &self.quotients[index as usize];
+                Operand {
+                    graph: &quotient.graph,
+                    actions: None,
+                    initial: &quotient.initial,
+                    alphabet: &quotient.alphabet,
+                    labels: &quotient.labels,
+                    menus: &quotient.menus,
+                }
+            }
+        }
+    }
 }
 
 /// Operands side by side, and the tuples of their states that a certificate lists.
 pub(super) struct Composition<'a> {
-    operands: &'a [Operand<'a>],
+    operands: Buffer<Operand<'a>>,
     pub(super) tuples: RowInterner<u32>,
     /// Per action, how many operands have it in their alphabet.
     sharers: Buffer<u32>,
     /// Per action, how many components inside the operands have it in theirs.
     pub(super) inside: Buffer<u32>,
     meter: &'a Meter,
-    resolver: Option<Resolver<'a>>,
+    pub(super) models: &'a Models<'a>,
 }
 
 /// A partition of the listed tuples.
@@ -72,8 +136,9 @@ impl Scratch<'_> {
 }
 
 impl<'a> Composition<'a> {
-    pub(super) fn new(operands: &'a [Operand<'a>], models: &Models<'a>) -> Result<Self> {
-        let meter = models.meter;
+    pub(super) fn new(all: &'a Operands<'a>, list: &[evidence::Operand]) -> Result<Self> {
+        let (models, meter) = (all.models, all.models.meter);
+        let operands = meter.collect(list.iter().map(|&operand| all.get(operand)))?;
         let mut sharers = meter.filled(models.sharers.len(), 0)?;
         let mut inside = meter.filled(sharers.len(), 0)?;
         let mut last_seen_in = meter.filled(sharers.len(), usize::MAX)?;
@@ -87,18 +152,31 @@ impl<'a> Composition<'a> {
         }
         Ok(Self {
             operands,
-            tuples: RowInterner::new(operands.len(), meter.account()),
+            tuples: RowInterner::new(list.len(), meter.account()),
             sharers,
             inside,
             meter,
-            resolver: models.resolver.clone(),
+            models,
+        })
+    }
+
+    /// A quotient that has the alphabet, and no block yet.
+    pub(super) fn empty_quotient(&self) -> Result<Quotient> {
+        let meter = self.meter;
+        Ok(Quotient {
+            graph: Graph::new(meter.account())?,
+            probabilities: meter.buffer(),
+            initial: meter.buffer(),
+            alphabet: meter.collect(self.operands.iter().flat_map(|o| o.alphabet).copied())?,
+            labels: Lists::new(meter.account())?,
+            menus: Lists::new(meter.account())?,
         })
     }
 
     /// Lists a tuple. Gives its number, and whether it is new.
     pub(super) fn list(&mut self, tuple: &[u32], place: &str) -> Checked<(u32, bool)> {
         self.meter.tick(4 + tuple.len())?;
-        let mut states = tuple.iter().zip(self.operands);
+        let mut states = tuple.iter().zip(self.operands.iter());
         require!(
             states.all(|(&state, operand)| (state as usize) < operand.graph.state_count()),
             "{place}: {tuple:?} has a state that does not exist"
@@ -129,9 +207,7 @@ impl<'a> Composition<'a> {
     pub(super) fn label(&self, tuple: &[u32], label: &mut Buffer<u32>) -> Result<()> {
         let sides = self.operands.iter().zip(tuple);
         unite(sides.map(|(side, &s)| side.labels.get(s as usize)), label)?;
-        self.resolver
-            .iter()
-            .try_for_each(|resolve| resolve(label))?;
+        (self.models.resolver.iter()).try_for_each(|resolve| resolve(label))?;
         self.meter.tick(tuple.len() + label.len())
     }
 
@@ -156,20 +232,10 @@ impl<'a> Composition<'a> {
         Ok(&scratch.targets)
     }
 
-    /// Visits the action and the successors of each choice of a listed tuple. Successors that are
-    /// not listed are `NONE`.
+    /// Visits each choice of a listed tuple: its action, the operands that move with their choices,
+    /// and its successors, of which those that are not listed are `NONE`. The first mover's state
+    /// changes fastest among them. A loop may come without its mover.
     pub(super) fn choices(
-        &self,
-        number: u32,
-        scratch: &mut Scratch<'a>,
-        mut visit: impl FnMut(u32, &[StateId]) -> Checked,
-    ) -> Checked {
-        self.moves(number, scratch, |action, _, targets| visit(action, targets))
-    }
-
-    /// The same with the operands that move, and their choices. The first one's state changes
-    /// fastest among the successors. A loop may come without its mover.
-    pub(super) fn moves(
         &self,
         number: u32,
         scratch: &mut Scratch<'a>,
@@ -182,9 +248,7 @@ impl<'a> Composition<'a> {
             self.meter.tick(1 + 4 * choices.len())?;
             for choice in choices {
                 let local = operand.graph.action(choice);
-                let action = operand
-                    .actions
-                    .map_or(local.0, |common| common[local.index()]);
+                let action = (operand.actions).map_or(local.0, |common| common[local.index()]);
                 // Most choices of a quotient are loops that no other operand takes part in.
                 if self.sharers[action as usize] <= 1
                     && operand.graph.successors(choice) == [StateId(state)]

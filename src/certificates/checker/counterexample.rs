@@ -19,19 +19,15 @@ pub(super) fn check(models: &Models, counterexample: &Counterexample) -> Checked
         parts: meter.buffer(),
         numbers: meter.buffer(),
     };
-    let at = |place: String| {
-        move |failure| match failure {
-            Failure::Broken(why) => Failure::Broken(format!("{place}: {why}")),
-            error => error,
-        }
+    let at = |place: &str, failure| match failure {
+        Failure::Broken(why) => Failure::Broken(format!("{place}: {why}")),
+        error => error,
     };
     for node in counterexample.nodes() {
         meter.report(node.id().index());
-        if let Err(failure) = checker.node(node) {
-            return Err(at(format!("node {}", node.id()))(failure));
-        }
+        (checker.node(node)).map_err(|failure| at(&format!("node {}", node.id()), failure))?;
     }
-    checker.roots().map_err(at("roots".into()))
+    checker.roots().map_err(|failure| at("roots", failure))
 }
 
 struct Checker<'a> {
@@ -95,23 +91,17 @@ impl<'a> Checker<'a> {
             self.parts.push(part)?;
         }
         // For progress, `check_nodes` looks for a reply itself.
-        if models.settings.is_progress() {
-            Ok(())
-        } else {
-            self.defeat(node, action)
+        match models.settings.is_progress() {
+            true => Ok(()),
+            false => self.defeat(node, action),
         }
     }
 
     /// The node's states of programs are listed, and its attack meets no fault in them.
     fn is_known(&self, node: Node) -> Checked {
         let mut moves = node.moves().peekable();
-        for (component, (part, &state)) in self
-            .models
-            .parts
-            .iter()
-            .zip(node.system_state())
-            .enumerate()
-        {
+        let parts = self.models.parts.iter().zip(node.system_state());
+        for (component, (part, &state)) in parts.enumerate() {
             let choice = moves.next_if(|&(mover, _)| mover == component);
             let Some(fragment) = part.fragment() else {
                 continue;

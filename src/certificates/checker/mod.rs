@@ -4,6 +4,7 @@
 //! so that a mistake in one shows in the other. `docs/certificates.md` lists what they do share.
 
 mod composition;
+mod condition;
 mod counterexample;
 mod diagram;
 mod progress;
@@ -40,9 +41,7 @@ pub(super) fn check(question: &Question, evidence: &Evidence, meter: &Meter) -> 
         Evidence::Counterexample(counterexample) => {
             counterexample::check(&models, counterexample)?;
             match models.settings.is_progress() {
-                true => proof::with_components(&models, |all| {
-                    progress::check_nodes(&models, all, counterexample)
-                }),
+                true => progress::check_nodes(&models, counterexample),
                 false => Ok(()),
             }
         }
@@ -94,13 +93,8 @@ impl<'a> Models<'a> {
                 Some(residuals) if labels.len() < system.len() => residuals.values(labels.len())?,
                 _ => meter.buffer(),
             };
-            labels.push(observed(
-                model,
-                (fragment, &values),
-                settings,
-                &mut declared,
-                meter,
-            )?)?;
+            let label = observed(model, fragment, &values, settings, &mut declared, meter)?;
+            labels.push(label)?;
         }
         for (name, &declared) in settings.propositions.iter().zip(declared.iter()) {
             require!(declared, "no model declares the proposition {name:?}");
@@ -111,11 +105,12 @@ impl<'a> Models<'a> {
                 sharers[action as usize] += 1;
             }
         }
-        let (mut remains, mut visible) = (Names::new(meter.account())?, meter.buffer());
-        for name in names.iter() {
+        let mut remains = Names::new(meter.account())?;
+        let (mut visible, mut silent) = (meter.buffer(), meter.buffer());
+        for name in names.iter().map(|name| question.written_action(name)) {
             meter.tick(8)?;
-            visible
-                .push(remains.intern(&settings.visible(question.written_action(name)), meter)?)?;
+            visible.push(remains.intern(&settings.visible(name), meter)?)?;
+            silent.push(settings.is_silent(name))?;
         }
         let mut models = Self {
             visible,
@@ -124,11 +119,7 @@ impl<'a> Models<'a> {
             spec,
             settings,
             meter,
-            silent: meter.collect(
-                names
-                    .iter()
-                    .map(|name| settings.is_silent(question.written_action(name))),
-            )?,
+            silent,
             names,
             actions,
             sharers,
@@ -181,6 +172,13 @@ impl<'a> Models<'a> {
         Ok(())
     }
 
+    /// The action and the successors of each choice of a state of the specification.
+    fn spec_choices(&self, state: StateId) -> impl Iterator<Item = (u32, &[StateId])> {
+        let graph = self.spec.graph();
+        let action = |choice| self.action(self.system.len(), graph.action(choice));
+        (graph.choices(state)).map(move |choice| (action(choice), graph.successors(choice)))
+    }
+
     fn spec_label(&self, state: StateId) -> &[u32] {
         self.labels[self.system.len()].get(state.index())
     }
@@ -208,7 +206,8 @@ impl<'a> Models<'a> {
 /// `values` are as in [`Residuals`].
 fn observed(
     model: &Model,
-    (fragment, values): (Option<&Fragment>, &[u32]),
+    fragment: Option<&Fragment>,
+    values: &[u32],
     settings: &Settings,
     declared: &mut [bool],
     meter: &Meter,
@@ -221,22 +220,13 @@ fn observed(
             holders.push((position as u32, model.holders(proposition)))?;
         }
     }
-    let entries = || (holders.iter()).flat_map(|&(p, states)| states.iter().map(move |s| (s, p)));
-    let unknown = || {
-        fragment
-            .into_iter()
-            .flat_map(Fragment::unknown_states)
-            .map(|s| (s.index(), NONE))
+    let entries = || {
+        let held = (holders.iter()).flat_map(|&(p, states)| states.iter().map(move |s| (s, p)));
+        let unknown = fragment.into_iter().flat_map(Fragment::unknown_states);
+        let unknown = unknown.map(|state| (state.index(), NONE));
+        (held.chain(values.iter().copied().enumerate())).chain(unknown)
     };
-    Lists::grouped(
-        model.state_count(),
-        || {
-            entries()
-                .chain(values.iter().copied().enumerate())
-                .chain(unknown())
-        },
-        meter,
-    )
+    Lists::grouped(model.state_count(), entries, meter)
 }
 
 /// Fills `union` with the propositions of a tuple, given those of its sides.

@@ -1,11 +1,11 @@
 //! The obligations of the relation that keeps progress.
 
-use super::composition::{Composition, Operand, Scratch};
+use super::composition::{Composition, Operands, Scratch};
 use super::{Models, UNNAMED};
 use crate::base::{NONE, Result, RowInterner};
 use crate::certificates::{Checked, require};
 use crate::model::StateId;
-use crate::question::evidence::{Attack, Counterexample, Proof};
+use crate::question::evidence::{Attack, Counterexample, Operand, Proof};
 
 /// A choice of the tuple with the number `source`.
 #[derive(Clone, Copy)]
@@ -17,26 +17,22 @@ pub(super) struct Step<'a> {
 
 /// Visits the choices of a listed tuple, and its loop if it may be deadlocked.
 fn steps<'a>(
-    models: &Models,
     composition: &Composition<'a>,
     source: StateId,
     scratch: &mut Scratch<'a>,
     mut visit: impl FnMut(Step) -> Checked,
 ) -> Checked {
-    composition.choices(source.0, scratch, |action, successors| {
+    let mut visit = |action, _: &[_], successors: &[StateId]| {
         visit(Step {
             source,
             action,
             successors,
         })
-    })?;
-    let mut ready = models.meter.buffer();
+    };
+    composition.choices(source.0, scratch, &mut visit)?;
+    let mut ready = composition.models.meter.buffer();
     if composition.menu(composition.tuples.get(source.0), &mut ready)? && ready.is_empty() {
-        visit(Step {
-            source,
-            action: UNNAMED,
-            successors: &[source],
-        })?;
+        visit(UNNAMED, &[], &[source])?;
     }
     Ok(())
 }
@@ -56,25 +52,13 @@ pub(super) fn moves_or_prepares(
     step: Step,
     related: &impl Fn(StateId, StateId) -> bool,
 ) -> Result<bool> {
-    let (graph, meter, is_silent) = (
-        models.spec.graph(),
-        models.meter,
-        models.silent[step.action as usize],
-    );
+    let (meter, is_silent) = (models.meter, models.silent[step.action as usize]);
     // Besides `q`, the states that silent choices lead to while the system's state stays related.
     let (mut states, mut prepared) = (meter.collect([q])?, RowInterner::new(1, meter.account()));
     while let Some(v) = states.pop() {
-        let idle = graph
-            .choice_range(v)
-            .is_empty()
-            .then_some((UNNAMED, std::slice::from_ref(&v)));
-        let stored = graph.choices(v).map(|c| {
-            (
-                models.action(models.system.len(), graph.action(c)),
-                graph.successors(c),
-            )
-        });
-        for (action, outcomes) in stored.chain(idle) {
+        let is_deadlock = models.spec.graph().choice_range(v).is_empty();
+        let idle = is_deadlock.then_some((UNNAMED, std::slice::from_ref(&v)));
+        for (action, outcomes) in models.spec_choices(v).chain(idle) {
             meter.tick(1 + step.successors.len() * outcomes.len())?;
             let forth = |&t: &StateId| {
                 outcomes.iter().any(|&u| related(t, u)) || (is_silent && related(t, v))
@@ -100,9 +84,9 @@ pub(super) fn moves_or_prepares(
 }
 
 /// The pairs relate the initial states, and each answers its choices. A pair's rank is its row.
-pub(super) fn check_pairs(models: &Models, operands: &[Operand], proof: &Proof) -> Checked {
-    let meter = models.meter;
-    let (mut composition, mut label) = (Composition::new(operands, models)?, meter.buffer());
+pub(super) fn check_pairs(mut composition: Composition, proof: &Proof) -> Checked {
+    let (models, meter) = (composition.models, composition.models.meter);
+    let mut label = meter.buffer();
     let mut pairs = RowInterner::new(2, meter.account());
     for (tuple, q) in proof.pairs() {
         require!(
@@ -123,13 +107,10 @@ pub(super) fn check_pairs(models: &Models, operands: &[Operand], proof: &Proof) 
     let related = |t, u| pairs.find(&[t, u]).is_some();
     let mut scratch = Scratch::new(meter);
     for &tuple in composition.initial(&mut scratch)? {
-        meter.tick(models.spec.initial_states().len())?;
+        let initial = models.spec.initial_states();
+        meter.tick(initial.len())?;
         require!(
-            models
-                .spec
-                .initial_states()
-                .iter()
-                .any(|&q| related(tuple, q)),
+            initial.iter().any(|&q| related(tuple, q)),
             "pairs: an initial state of the system is related to no initial state of the specification"
         );
     }
@@ -140,18 +121,15 @@ pub(super) fn check_pairs(models: &Models, operands: &[Operand], proof: &Proof) 
         meter.report(rank as usize);
         let (source, q) = (pairs.get(rank)[0], pairs.get(rank)[1]);
         let (tuple, mut some, mut all) = (composition.tuples.get(source.0), false, true);
-        steps(models, &composition, source, &mut scratch, |step| {
+        steps(&composition, source, &mut scratch, |step| {
             let moves = moves_or_prepares(models, q, step, &related)?;
             require!(
                 moves || stands(models, q, step, &related),
                 "pair {tuple:?}, {q}: the specification neither moves, prepares nor stands for action {:?}",
                 models.action_name(step.action)
             );
-            let is_answered = moves
-                || step
-                    .successors
-                    .iter()
-                    .any(|&t| pairs.find(&[t, q]) < Some(rank));
+            let falls = |&t: &StateId| pairs.find(&[t, q]) < Some(rank);
+            let is_answered = moves || step.successors.iter().any(falls);
             (some, all) = (some || is_answered, all && is_answered);
             Ok(())
         })?;
@@ -166,48 +144,26 @@ pub(super) fn check_pairs(models: &Models, operands: &[Operand], proof: &Proof) 
 /// Each node has a choice without a reply, if the nodes before it are not related. In an end
 /// component standing is no reply either, since the successors are in it too: the one with the
 /// lowest rank would break the rule.
-pub(super) fn check_nodes(
-    models: &Models,
-    operands: &[Operand],
-    counterexample: &Counterexample,
-) -> Checked {
+pub(super) fn check_nodes(models: &Models, counterexample: &Counterexample) -> Checked {
     let meter = models.meter;
-    let mut composition = Composition::new(operands, models)?;
+    let operands = Operands::new(models)?;
+    let mut composition = Composition::new(&operands, &Operand::components(models.system.len()))?;
     let (mut pairs, mut first_node) = (RowInterner::new(2, meter.account()), meter.buffer());
     let mut sources = meter.buffer();
     for node in counterexample.nodes() {
-        let source = StateId(
-            composition
-                .list(bytemuck::cast_slice(node.system_state()), "nodes")?
-                .0,
-        );
-        first_node.extend(
-            pairs
-                .intern(&[source, node.spec_state()], meter)?
-                .1
-                .then_some(node.id().0),
-        )?;
+        let tuple = bytemuck::cast_slice(node.system_state());
+        let source = StateId(composition.list(tuple, "nodes")?.0);
+        let (_, is_new) = pairs.intern(&[source, node.spec_state()], meter)?;
+        first_node.extend(is_new.then_some(node.id().0))?;
         sources.push(source)?;
     }
-    let node_of = |t, u| {
-        pairs
-            .find(&[t, u])
-            .map_or(NONE, |pair| first_node[pair as usize])
-    };
+    let node_of = |t, u| (pairs.find(&[t, u])).map_or(NONE, |pair| first_node[pair as usize]);
 
     let mut scratch = Scratch::new(meter);
-    for node in counterexample
-        .nodes()
-        .filter(|node| node.attack() != Attack::Propositions)
-    {
-        let (source, q, component) = (
-            sources[node.id().index()],
-            node.spec_state(),
-            node.end_component(),
-        );
-        let (first, end) = component
-            .as_ref()
-            .map_or((node.id().0, 0), |nodes| (nodes.start.0, nodes.end.0));
+    for node in (counterexample.nodes()).filter(|node| node.attack() != Attack::Propositions) {
+        let (source, q) = (sources[node.id().index()], node.spec_state());
+        let component = node.end_component();
+        let (first, end) = component.map_or((node.id().0, 0), |nodes| (nodes.start.0, nodes.end.0));
         // If the node's own propositions differ, it is not related anyway.
         let related = |t, u| {
             node_of(t, u) >= first && (t != source || models.spec_label(u) == models.spec_label(q))
@@ -217,15 +173,13 @@ pub(super) fn check_nodes(
             models.action(c, models.system[c].graph().action(choice))
         });
         let (mut is_unanswered, mut some_stay, mut all_stay) = (false, false, true);
-        steps(models, &composition, source, &mut scratch, |step| {
+        steps(&composition, source, &mut scratch, |step| {
             let is_stuck = !moves_or_prepares(models, q, step, &related)?;
             let stays = is_stuck && step.successors.iter().all(|&t| node_of(t, q) < end);
             is_unanswered |=
                 step.action == claimed && is_stuck && !stands(models, q, step, &related);
-            (some_stay, all_stay) = (
-                some_stay || (stays && step.action == claimed),
-                all_stay && stays,
-            );
+            some_stay |= stays && step.action == claimed;
+            all_stay &= stays;
             Ok(())
         })?;
         require!(

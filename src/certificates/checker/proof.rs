@@ -3,57 +3,35 @@
 //! A composition refines its quotient, and refinement carries over to compositions. So if the
 //! pairs are a relation of the right sort from the composed quotients, the system refines too.
 
-use super::composition::{Blocks, Composition, Operand, Scratch};
+use super::composition::{Blocks, Composition, Operands, Quotient, Scratch};
+use super::condition::{any, is_answered};
 use super::{Models, UNNAMED, progress};
 use crate::base::{Buffer, ListInterner, Lists, NONE, Result};
-use crate::certificates::{Checked, Failure, require};
-use crate::model::{ActionId, Graph, Kind, StateId};
-use crate::question::Relation;
-use crate::question::evidence::{self, Partition, Proof};
-
-struct Quotient {
-    graph: Graph,
-    initial: Buffer<StateId>,
-    alphabet: Buffer<u32>,
-    labels: Lists<u32>,
-    menus: Lists<u32>,
-}
+use crate::certificates::{Checked, require};
+use crate::model::{ActionId, StateId};
+use crate::question::evidence::{Operand, Partition, Proof};
 
 pub(super) fn check(models: &Models, proof: &Proof) -> Checked {
     check_tree(models, proof)?;
-    let menus = component_menus(models)?;
-    let mut quotients = models.meter.buffer();
+    let mut operands = Operands::new(models)?;
     for (index, partition) in proof.partitions().iter().enumerate() {
-        let operands = operands(models, &menus, &quotients, partition.operands())?;
-        let quotient = quotient(models, &operands, partition, &format!("partition {index}"))?;
-        drop(operands);
-        quotients.push(quotient)?;
+        let composition = Composition::new(&operands, partition.operands())?;
+        let quotient = quotient(composition, partition, &format!("partition {index}"))?;
+        operands.quotients.push(quotient)?;
     }
-    let operands = operands(models, &menus, &quotients, proof.operands())?;
+    let composition = Composition::new(&operands, proof.operands())?;
     let representatives = proof.spec_representatives();
     if models.settings.is_progress() {
         require!(
             representatives.is_none(),
             "a proof of progress has no representatives"
         );
-        return progress::check_pairs(models, &operands, proof);
+        return progress::check_pairs(composition, proof);
     }
     if let Some(representatives) = representatives {
         check_representatives(models, representatives)?;
     }
-    check_pairs(models, &operands, proof, |state| {
-        representatives.map_or(state, |all| all[state.index()])
-    })
-}
-
-/// Calls `check` with all components as operands.
-pub(super) fn with_components(
-    models: &Models,
-    check: impl FnOnce(&[Operand]) -> Checked,
-) -> Checked {
-    let menus = component_menus(models)?;
-    let all = (0..menus.len() as u32).map(evidence::Operand::Component);
-    check(&operands(models, &menus, &[], &models.meter.collect(all)?)?)
+    check_pairs(composition, proof)
 }
 
 /// Each component and each partition is an operand exactly once, the latter after it is given.
@@ -64,8 +42,8 @@ fn check_tree(models: &Models, proof: &Proof) -> Checked {
     for (earlier, list) in lists.chain([proof.operands()]).enumerate() {
         for operand in list {
             let (name, index, first, count) = match *operand {
-                evidence::Operand::Component(index) => ("component", index, 0, components),
-                evidence::Operand::Quotient(index) => ("partition", index, components, earlier),
+                Operand::Component(index) => ("component", index, 0, components),
+                Operand::Quotient(index) => ("partition", index, components, earlier),
             };
             require!(
                 (index as usize) < count,
@@ -87,64 +65,9 @@ fn check_tree(models: &Models, proof: &Proof) -> Checked {
     Ok(())
 }
 
-/// Per component, the menu of each state. Only deadlocks that loop need them.
-fn component_menus(models: &Models) -> Result<Buffer<Lists<u32>>> {
-    let mut all = models.meter.buffer();
-    let mut menu = models.meter.buffer();
-    for (component, model) in models.system.iter().enumerate() {
-        let mut menus = Lists::new(models.meter.account())?;
-        for state in model.graph().states().take_while(|_| models.loops()) {
-            models.menu(component, state, &mut menu)?;
-            menus.push(&menu)?;
-        }
-        all.push(menus)?;
-    }
-    Ok(all)
-}
-
-fn operands<'a>(
-    models: &'a Models,
-    menus: &'a [Lists<u32>],
-    quotients: &'a [Quotient],
-    list: &[evidence::Operand],
-) -> Result<Buffer<Operand<'a>>> {
-    models
-        .meter
-        .collect(list.iter().map(|&operand| match operand {
-            evidence::Operand::Component(index) => {
-                let index = index as usize;
-                Operand {
-                    graph: models.system[index].graph(),
-                    actions: Some(models.actions.get(index)),
-                    initial: models.system[index].initial_states(),
-                    alphabet: &models.actions.get(index)[1..],
-                    labels: &models.labels[index],
-                    menus: &menus[index],
-                }
-            }
-            evidence::Operand::Quotient(index) => {
-                let quotient = &quotients[index as usize];
-                Operand {
-                    graph: &quotient.graph,
-                    actions: None,
-                    initial: &quotient.initial,
-                    alphabet: &quotient.alphabet,
-                    labels: &quotient.labels,
-                    menus: &quotient.menus,
-                }
-            }
-        }))
-}
-
 /// Checks a partition, and builds its quotient.
-fn quotient(
-    models: &Models,
-    operands: &[Operand],
-    partition: &Partition,
-    place: &str,
-) -> Checked<Quotient> {
-    let meter = models.meter;
-    let mut composition = Composition::new(operands, models)?;
+fn quotient(mut composition: Composition, partition: &Partition, place: &str) -> Checked<Quotient> {
+    let (models, meter) = (composition.models, composition.models.meter);
     let Blocks { block_of, members } = composition.list_blocks(partition, place)?;
     let blocks_of = |tuples: &[StateId], blocks: &mut Buffer<StateId>| {
         blocks.clear();
@@ -154,13 +77,7 @@ fn quotient(
     };
 
     let mut scratch = Scratch::new(meter);
-    let mut quotient = Quotient {
-        graph: Graph::new(meter.account())?,
-        initial: meter.buffer(),
-        alphabet: meter.collect(operands.iter().flat_map(|o| o.alphabet).copied())?,
-        labels: Lists::new(meter.account())?,
-        menus: Lists::new(meter.account())?,
-    };
+    let mut quotient = composition.empty_quotient()?;
     let initial = composition.initial(&mut scratch)?;
     require!(
         !initial.contains(&StateId(NONE)),
@@ -186,7 +103,7 @@ fn quotient(
                 *label == *quotient.labels.get(block),
                 "{place}: {tuple:?} differs in observed propositions from others in block {block}"
             );
-            composition.choices(member, &mut scratch, |action, successors| {
+            composition.choices(member, &mut scratch, |action, _, successors| {
                 if successors == [StateId(member)]
                     && std::mem::replace(&mut last_loop[action as usize], block) == block
                 {
@@ -217,7 +134,7 @@ fn quotient(
         }
         quotient.graph.close_state()?;
         if models.loops() {
-            push_block_menu(models, &composition, members, &mut quotient.menus)?;
+            push_block_menu(&composition, members, &mut quotient.menus)?;
         }
     }
     Ok(quotient)
@@ -225,12 +142,8 @@ fn quotient(
 
 /// A member can be part of a deadlock only if components outside refuse all of its menu. The
 /// block's menu is within that of every such member, so no deadlock is lost.
-fn push_block_menu(
-    models: &Models,
-    composition: &Composition,
-    members: &[u32],
-    menus: &mut Lists<u32>,
-) -> Result<()> {
+fn push_block_menu(composition: &Composition, members: &[u32], out: &mut Lists<u32>) -> Result<()> {
+    let models = composition.models;
     let refusable = |&a: &u32| composition.inside[a as usize] < models.sharers[a as usize];
     let (mut menu, mut common) = (models.meter.buffer(), None::<Buffer<u32>>);
     for &member in members {
@@ -243,7 +156,7 @@ fn push_block_menu(
             }
         }
     }
-    menus.push(common.as_deref().unwrap_or(&[NONE]))
+    out.push(common.as_deref().unwrap_or(&[NONE]))
 }
 
 /// Having the same representative is a bisimulation.
@@ -292,14 +205,10 @@ fn check_representatives(models: &Models, representatives: &[StateId]) -> Checke
 }
 
 /// The pairs relate the initial states, and each meets the relation's condition.
-fn check_pairs(
-    models: &Models,
-    operands: &[Operand],
-    proof: &Proof,
-    representative: impl Fn(StateId) -> StateId,
-) -> Checked {
-    let meter = models.meter;
-    let mut composition = Composition::new(operands, models)?;
+fn check_pairs(mut composition: Composition, proof: &Proof) -> Checked {
+    let (models, meter) = (composition.models, composition.models.meter);
+    let representatives = proof.spec_representatives();
+    let representative = |state: StateId| representatives.map_or(state, |all| all[state.index()]);
     let mut pairs = meter.buffer();
     for (tuple, state) in proof.pairs() {
         require!(
@@ -318,11 +227,8 @@ fn check_pairs(
     let partners = Lists::grouped(composition.tuples.len(), by_tuple, meter)?;
     drop((pairs, tuples_of));
     let related = |tuple: StateId, state: StateId| {
-        tuple.0 != NONE
-            && (partners
-                .get(tuple.index())
-                .binary_search(&representative(state)))
-            .is_ok()
+        let partners = || partners.get(tuple.index());
+        tuple.0 != NONE && partners().binary_search(&representative(state)).is_ok()
     };
 
     let mut scratch = Scratch::new(meter);
@@ -347,16 +253,15 @@ fn check_pairs(
         }
         let answer = |what: &str, action: u32, successors: &[StateId]| {
             for state in partners {
-                if !is_answered(models, state, action, successors, &related)? {
-                    let name = models.action_name(action);
-                    return Err(Failure::Broken(format!(
-                        "pair {tuple:?}, {state}: no answer matches {what} with action {name:?}"
-                    )));
-                }
+                require!(
+                    is_answered(models, state, action, successors, &related)?,
+                    "pair {tuple:?}, {state}: no answer matches {what} with action {:?}",
+                    models.action_name(action)
+                );
             }
             Ok(())
         };
-        composition.choices(number as u32, &mut scratch, |action, successors| {
+        composition.choices(number as u32, &mut scratch, |action, _, successors| {
             answer("a choice", action, successors)
         })?;
         if models.loops() && composition.menu(tuple, &mut menu)? && menu.is_empty() {
@@ -364,63 +269,4 @@ fn check_pairs(
         }
     }
     Ok(())
-}
-
-/// The relation's condition, for one choice of the system and one state of the specification.
-fn is_answered(
-    models: &Models,
-    state: &StateId,
-    action: u32,
-    successors: &[StateId],
-    related: &impl Fn(StateId, StateId) -> bool,
-) -> Result<bool> {
-    let answers = models.answers(state, action).map(|(_, outcomes)| outcomes);
-    let matched = |t, outcomes: &[StateId]| any(models, outcomes, |&u| Ok(related(t, u)));
-    let forth = |outcomes| all(models, successors, |&t| matched(t, outcomes));
-    let back = |outcomes: &[StateId]| {
-        all(models, outcomes, |&u| {
-            any(models, successors, |&t| Ok(related(t, u)))
-        })
-    };
-    let simulation = || {
-        all(models, successors, |&t| {
-            any(models, answers.clone(), |outcomes| matched(t, outcomes))
-        })
-    };
-    let alternating = || any(models, answers.clone(), back);
-    match (models.settings.relation, models.settings.kind) {
-        (Relation::Simulation, _) => simulation(),
-        (Relation::Alternating, _) => alternating(),
-        (Relation::Combined, Kind::Game) => Ok(simulation()? && alternating()?),
-        (Relation::Combined, Kind::Mdp) | (Relation::Strong, _) => {
-            any(models, answers.clone(), |outcomes| {
-                Ok(forth(outcomes)? && back(outcomes)?)
-            })
-        }
-    }
-}
-
-/// `Iterator::any` within the budget.
-#[inline]
-fn any<T>(
-    models: &Models,
-    items: impl IntoIterator<Item = T>,
-    test: impl Fn(T) -> Result<bool>,
-) -> Result<bool> {
-    for item in items {
-        models.meter.tick(2)?;
-        if test(item)? {
-            return Ok(true);
-        }
-    }
-    Ok(false)
-}
-
-#[inline]
-fn all<T>(
-    models: &Models,
-    items: impl IntoIterator<Item = T>,
-    test: impl Fn(T) -> Result<bool>,
-) -> Result<bool> {
-    Ok(!any(models, items, |item| Ok(!test(item)?))?)
 }

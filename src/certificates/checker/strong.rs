@@ -8,12 +8,14 @@
 //! tolerance.
 
 use super::Models;
-use super::composition::{Blocks, Composition, MAX_COMBINATIONS, Operand, Scratch};
+use super::composition::{Blocks, Composition, MAX_COMBINATIONS, Operands, Quotient, Scratch};
 use super::transport::fits;
 use crate::base::{Buffer, Error, ListInterner, Lists, Meter, NONE, Result, RowInterner};
 use crate::certificates::{Checked, Failure, require};
-use crate::model::{ActionId, ChoiceId, Graph, Model, StateId, sum};
-use crate::question::evidence::{self, Answer, Counterexample, Node, Part, Partition, Proof, Side};
+use crate::model::{ActionId, ChoiceId, Model, StateId, sum};
+use crate::question::evidence::{
+    Answer, Counterexample, Node, Operand, Part, Partition, Proof, Side,
+};
 use crate::question::{Question, TOLERANCE};
 
 const MARGIN: f64 = TOLERANCE / 100.0;
@@ -73,10 +75,8 @@ pub(super) fn check_part(
     let (mut replies, mut pairs) = (meter.buffer(), meter.buffer());
     for child in part.children.iter().filter_map(|&child| found.node(child)) {
         meter.tick(8 + found.components)?;
-        pairs.push((
-            tuples.intern(child.system_state(), meter)?.0,
-            child.spec_state(),
-        ))?;
+        let (tuple, _) = tuples.intern(child.system_state(), meter)?;
+        pairs.push((tuple, child.spec_state()))?;
         replies.push(child.spec_state())?;
     }
     pairs.make_set();
@@ -158,21 +158,6 @@ fn probability_beside(models: &Models, node: Node, tuples: &RowInterner<StateId>
     Ok(sum(joint.iter().copied().filter(|&p| p > 0.0)))
 }
 
-/// A quotient with summed probabilities.
-struct Quotient {
-    graph: Graph,
-    /// Per transition.
-    probabilities: Buffer<f64>,
-    alphabet: Buffer<u32>,
-}
-
-struct Numbers<'a> {
-    models: &'a Models<'a>,
-    quotients: Buffer<Quotient>,
-    /// Stands for the labels and menus of operands, which are not needed again.
-    unused: Lists<u32>,
-}
-
 /// For a proof that is valid for combined simulation.
 pub(super) fn check_proof(question: &Question, proof: &Proof, meter: &Meter) -> Checked {
     require!(
@@ -180,14 +165,10 @@ pub(super) fn check_proof(question: &Question, proof: &Proof, meter: &Meter) -> 
         "diagrams and handshakes say nothing of probabilities"
     );
     let models = &Models::new(question, meter)?;
-    let mut numbers = Numbers {
-        models,
-        quotients: models.meter.buffer(),
-        unused: Lists::new(models.meter.account())?,
-    };
+    let mut operands = Operands::new(models)?;
     for partition in proof.partitions() {
-        let quotient = numbers.quotient(partition)?;
-        numbers.quotients.push(quotient)?;
+        let quotient = operands.summed_quotient(partition)?;
+        operands.quotients.push(quotient)?;
     }
     let representatives = proof.spec_representatives();
     let representative = |state: StateId| representatives.map_or(state, |all| all[state.index()]);
@@ -204,7 +185,7 @@ pub(super) fn check_proof(question: &Question, proof: &Proof, meter: &Meter) -> 
             check_representative(models, &answers, state, representative(state))?;
         }
     }
-    numbers.check_pairs(proof, &answers, representative)
+    operands.check_pairs(proof, &answers, representative)
 }
 
 /// A state has each choice of its representative, with the same probabilities of representatives.
@@ -235,47 +216,18 @@ fn check_representative(
     Ok(())
 }
 
-impl Numbers<'_> {
-    fn operands(&self, list: &[evidence::Operand]) -> Result<Buffer<Operand<'_>>> {
-        let models = self.models;
-        models.meter.collect(list.iter().map(|&operand| {
-            let (graph, actions, alphabet) = match operand {
-                evidence::Operand::Component(index) => {
-                    let actions = models.actions.get(index as usize);
-                    let graph = models.system[index as usize].graph();
-                    (graph, Some(actions), &actions[1..])
-                }
-                evidence::Operand::Quotient(index) => {
-                    let quotient = &self.quotients[index as usize];
-                    (&quotient.graph, None, &*quotient.alphabet)
-                }
-            };
-            Operand {
-                graph,
-                actions,
-                alphabet,
-                initial: &[],
-                labels: &self.unused,
-                menus: &self.unused,
-            }
-        }))
-    }
-
+impl Operands<'_> {
     /// The probabilities of the choice that these movers make, in the order of its successors.
-    fn joint(
-        &self,
-        list: &[evidence::Operand],
-        movers: &[(usize, ChoiceId)],
-    ) -> Result<Buffer<f64>> {
+    fn joint(&self, list: &[Operand], movers: &[(usize, ChoiceId)]) -> Result<Buffer<f64>> {
         let meter = self.models.meter;
         let mut joint = meter.collect([1.0])?;
         for &(position, choice) in movers {
             match list[position] {
-                evidence::Operand::Component(index) => {
+                Operand::Component(index) => {
                     let factor = probabilities(&self.models.system[index as usize], choice);
                     multiply(&mut joint, factor, meter)?;
                 }
-                evidence::Operand::Quotient(index) => {
+                Operand::Quotient(index) => {
                     let quotient = &self.quotients[index as usize];
                     let factor =
                         &quotient.probabilities[quotient.graph.targets.range(choice.index())];
@@ -286,22 +238,18 @@ impl Numbers<'_> {
         Ok(joint)
     }
 
-    fn quotient(&self, partition: &Partition) -> Checked<Quotient> {
+    /// A quotient that has only its choices, with summed probabilities.
+    fn summed_quotient(&self, partition: &Partition) -> Checked<Quotient> {
         let (meter, list) = (self.models.meter, partition.operands());
-        let operands = self.operands(list)?;
-        let mut composition = Composition::new(&operands, self.models)?;
+        let mut composition = Composition::new(self, list)?;
         let Blocks { block_of, members } = composition.list_blocks(partition, "partition")?;
-        let mut quotient = Quotient {
-            graph: Graph::new(meter.account())?,
-            probabilities: meter.buffer(),
-            alphabet: meter.collect(operands.iter().flat_map(|o| o.alphabet).copied())?,
-        };
+        let mut quotient = composition.empty_quotient()?;
         let (mut scratch, mut seen) = (Scratch::new(meter), ListInterner::new(meter.account())?);
         let mut key = meter.buffer();
         for block in 0..members.len() {
             seen.clear();
             for &member in members.get(block) {
-                composition.moves(member, &mut scratch, |action, movers, successors| {
+                composition.choices(member, &mut scratch, |action, movers, successors| {
                     let targets = successors.iter().map(|tuple| block_of[tuple.index()]);
                     let joint = self.joint(list, movers)?;
                     let image = merged(targets.zip(joint.iter().copied()), meter)?;
@@ -331,15 +279,15 @@ impl Numbers<'_> {
         representative: impl Fn(StateId) -> StateId,
     ) -> Checked {
         let (models, meter) = (self.models, self.models.meter);
-        let operands = self.operands(proof.operands())?;
-        let (mut composition, mut pairs) = (Composition::new(&operands, models)?, meter.buffer());
+        let mut composition = Composition::new(self, proof.operands())?;
+        let mut pairs = meter.buffer();
         for (tuple, state) in proof.pairs() {
             pairs.push((composition.list(tuple, "pairs")?.0 as usize, state))?;
         }
         let partners = Lists::grouped(composition.tuples.len(), || pairs.iter().copied(), meter)?;
         let mut scratch = Scratch::new(meter);
         for number in 0..partners.len() {
-            composition.moves(number as u32, &mut scratch, |action, movers, successors| {
+            composition.choices(number as u32, &mut scratch, |action, movers, successors| {
                 if successors.len() == 1 {
                     return Ok(());
                 }
@@ -351,7 +299,7 @@ impl Numbers<'_> {
                             Answer::Choice(choice) => answers.get(choice.index()),
                             _ => &stay,
                         };
-                        if matches((successors, &joint), answer, &partners, meter)? {
+                        if matches(successors, &joint, answer, &partners, meter)? {
                             continue 'partners;
                         }
                     }
@@ -370,17 +318,14 @@ impl Numbers<'_> {
 
 /// Each of the two distributions fits into the other along the pairs.
 fn matches(
-    (successors, choice): (&[StateId], &[f64]),
+    successors: &[StateId],
+    choice: &[f64],
     answer: &[(StateId, f64)],
     partners: &Lists<StateId>,
     meter: &Meter,
 ) -> Result<bool> {
     let mut links = meter.buffer();
-    for (tuple, t) in successors
-        .iter()
-        .zip(0u32..)
-        .filter(|(tuple, _)| tuple.0 != NONE)
-    {
+    for (tuple, t) in (successors.iter().zip(0u32..)).filter(|(tuple, _)| tuple.0 != NONE) {
         for partner in partners.get(tuple.index()) {
             meter.tick(4)?;
             let u = answer.binary_search_by_key(partner, |outcome| outcome.0);

@@ -36,10 +36,7 @@ pub(super) fn fits(
                     false => (into.get(vertex), &mut sources, 0),
                 };
                 let mut free = None;
-                for &link in incident
-                    .iter()
-                    .filter(|&&l| is_source || flow[l as usize] > 0.0)
-                {
+                for &link in (incident.iter()).filter(|&&l| is_source || flow[l as usize] > 0.0) {
                     meter.tick(4)?;
                     let next = links[link as usize][end] as usize;
                     if marks[next].0 != search {

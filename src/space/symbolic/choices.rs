@@ -31,6 +31,19 @@ pub(super) struct Facts {
     pub(super) branches: bool,
 }
 
+impl Facts {
+    /// Those of a command without a fault.
+    pub(super) fn command(enabled: Term, transitions: Relation, branches: bool) -> Self {
+        Self {
+            shape: Shape::Command,
+            enabled,
+            faulty: Term::FALSE,
+            transitions,
+            branches,
+        }
+    }
+}
+
 /// Families of choices. Members come before the families that they belong to.
 pub(super) struct Choices {
     facts: Buffer<Facts>,
@@ -67,10 +80,11 @@ impl Choices {
     pub(super) fn join(
         &mut self,
         shape: Shape,
-        members: &[Family],
+        members: impl Iterator<Item = Family>,
         relations: &mut Relations,
-        meter: &Meter,
     ) -> Result<Family> {
+        let meter = relations.meter;
+        let members = &*meter.collect(members)?;
         if let [only] = *members {
             return Ok(only);
         }
@@ -80,10 +94,8 @@ impl Choices {
         let mut faulty = terms.fold(Chain::Max, &mut meter.collect(all().map(|f| f.faulty))?)?;
         let mut parts = meter.collect(all().map(|facts| facts.transitions))?;
         let (enabled, transitions) = if shape == Shape::OneOf {
-            (
-                terms.fold(Chain::Max, &mut guards)?,
-                relations.union(&mut parts)?,
-            )
+            let enabled = terms.fold(Chain::Max, &mut guards)?;
+            (enabled, relations.union(&mut parts)?)
         } else {
             let enabled = terms.fold(Chain::Min, &mut guards)?;
             faulty = terms.and(enabled, faulty)?;
@@ -106,16 +118,10 @@ impl Choices {
         condition: Term,
         relations: &mut Relations,
     ) -> Result<Family> {
-        let facts = self.restricted(family, condition, relations)?;
-        let (shape, branches) = (Shape::Command, true);
-        self.add(
-            Facts {
-                shape,
-                branches,
-                ..facts
-            },
-            &[],
-        )
+        let mut facts = self.restricted(family, condition, relations)?;
+        facts.shape = Shape::Command;
+        facts.branches = true;
+        self.add(facts, &[])
     }
 
     /// The choices of a family where a condition holds. Each must have one successor.
@@ -125,13 +131,7 @@ impl Choices {
         condition: Term,
         relations: &mut Relations,
     ) -> Result<Family> {
-        let test = Facts {
-            shape: Shape::Command,
-            enabled: condition,
-            faulty: Term::FALSE,
-            transitions: relations.test(condition)?,
-            branches: false,
-        };
+        let test = Facts::command(condition, relations.test(condition)?, false);
         let members = [self.add(test, &[])?, family];
         let facts = self.restricted(family, condition, relations)?;
         let shape = Shape::AllOf;
@@ -154,8 +154,8 @@ impl Choices {
         &self,
         as_loops: bool,
         relations: &mut Relations,
-        meter: &Meter,
     ) -> Result<Buffer<Relation>> {
+        let meter = relations.meter;
         let mut counting: Buffer<Relation> = meter.buffer();
         for (family, facts) in self.facts.iter().enumerate() {
             let members = self.members.get(family).iter();

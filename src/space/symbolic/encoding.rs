@@ -3,11 +3,15 @@
 use super::choices::{Choices, Facts, Family, Shape};
 use super::variables::Variables;
 use crate::base::{Buffer, Lists, Meter, Result};
-use crate::diagram::{Chain, Relations, Term, Terms, Translator};
+use crate::diagram::{Chain, Relation, Relations, Term, Terms, Translator};
 use crate::language::program::expression::NodeId;
 use crate::language::program::{Command, ModelType, Program, Update};
 use crate::language::system::Component;
 use crate::model::{CHANCE_ACTION, Model, Names};
+
+/// Some choices of one component, after the index of their action.
+type Offer = (usize, Family);
+type Offers = Buffer<Offer>;
 
 /// An assignment that leads only to the values that were named for its level.
 #[derive(Clone, Copy)]
@@ -75,55 +79,53 @@ impl<'a> Encoding<'a> {
         let meter = self.meter;
         let (mut offers, mut initial) = (meter.buffer(), meter.buffer());
         for (index, component) in self.components.iter().enumerate() {
-            let mut families = meter.buffer();
-            initial.push(match component {
-                Component::Model(model) => {
-                    self.add_model(index, model, &mut families, relations)?
-                }
-                Component::Program(program) => {
-                    self.add_program(index, program, &mut families, relations)?
-                }
-            })?;
+            let mut families = match component {
+                Component::Model(model) => self.add_model(index, model, relations)?,
+                Component::Program(program) => self.add_program(index, program, relations)?,
+            };
+            initial.push(self.initial_in(index, &mut relations.terms)?)?;
             offers.extend_from_slice(&self.by_action(&mut families, relations)?)?;
         }
         self.initial = relations.terms.fold(Chain::Min, &mut initial)?;
         let offers = Lists::grouped(self.actions.len(), || offers.iter().copied(), meter)?;
         for action in 0..offers.len() {
-            let shape = if action == 0 {
-                Shape::OneOf
-            } else {
-                Shape::AllOf
+            let shape = match action {
+                0 => Shape::OneOf,
+                _ => Shape::AllOf,
             };
-            let family = (self.choices).join(shape, offers.get(action), relations, meter)?;
+            let members = offers.get(action).iter().copied();
+            let family = self.choices.join(shape, members, relations)?;
             self.families.push(family)?;
             self.faults.push(self.choices.facts(family).faulty)?;
         }
         Ok(())
     }
 
+    fn initial_in(&mut self, component: usize, terms: &mut Terms) -> Result<Term> {
+        if let Component::Model(model) = &self.components[component] {
+            let states = model.initial_states().iter().map(|state| state.index());
+            return self.among(component, states, terms);
+        }
+        let translator = self.translators[component].as_mut();
+        translator.expect("a program has one").initial(terms)
+    }
+
     /// Joins the families of each action.
-    fn by_action(
-        &mut self,
-        families: &mut [(usize, Family)],
-        relations: &mut Relations,
-    ) -> Result<Buffer<(usize, Family)>> {
+    fn by_action(&mut self, offers: &mut [Offer], relations: &mut Relations) -> Result<Offers> {
         let mut joined = self.meter.buffer();
-        families.sort_unstable();
-        for same in families.chunk_by(|a, b| a.0 == b.0) {
-            let members = same.iter().map(|member| member.1);
-            joined.push((same[0].0, self.join(Shape::OneOf, members, relations)?))?;
+        offers.sort_unstable();
+        for same in offers.chunk_by(|a, b| a.0 == b.0) {
+            joined.push((same[0].0, self.one_of(same.iter().copied(), relations)?))?;
         }
         Ok(joined)
     }
 
-    fn join(
+    fn one_of(
         &mut self,
-        shape: Shape,
-        members: impl Iterator<Item = Family>,
+        offers: impl Iterator<Item = Offer>,
         relations: &mut Relations,
     ) -> Result<Family> {
-        let members = self.meter.collect(members)?;
-        self.choices.join(shape, &members, relations, self.meter)
+        (self.choices).join(Shape::OneOf, offers.map(|offer| offer.1), relations)
     }
 
     fn action(&mut self, name: &str) -> Result<usize> {
@@ -155,7 +157,7 @@ impl<'a> Encoding<'a> {
             .transpose()
     }
 
-    /// Whether an explicit component is in one of some states, which ascend.
+    /// Whether an explicit component is in one of some states.
     fn among(
         &self,
         component: usize,
@@ -165,27 +167,21 @@ impl<'a> Encoding<'a> {
         let variable = self.variables.of(component).start;
         let high = self.variables.domains[variable].high;
         let variable = terms.variable(self.levels[variable], 0, high)?;
-        let mut states = self.meter.collect(states.map(|state| state as i32))?;
-        states.make_set();
-        terms.member(variable, &states)
+        terms.member(variable, states.map(|state| state as i32))
     }
 
     /// Adds an explicit model, with a command for the first choice of each state under an action,
-    /// one for the second, and so on. Returns where it is initial.
+    /// one for the second, and so on.
     fn add_model(
         &mut self,
         index: usize,
         model: &Model,
-        families: &mut Buffer<(usize, Family)>,
         relations: &mut Relations,
-    ) -> Result<Term> {
+    ) -> Result<Offers> {
         let (meter, graph) = (self.meter, model.graph());
+        let mut offers = meter.buffer();
         self.translators.push(None)?;
-        let choices = || {
-            graph
-                .states()
-                .flat_map(|s| graph.choices(s).map(move |c| (s, c)))
-        };
+        let choices = || (graph.states()).flat_map(|s| graph.choices(s).map(move |c| (s, c)));
         let entries = || choices().map(|(s, c)| (graph.action(c).index(), (s, c)));
         let by_action = Lists::grouped(model.action_count(), entries, meter)?;
         for (action, name) in [""].into_iter().chain(model.alphabet()).enumerate() {
@@ -203,31 +199,25 @@ impl<'a> Encoding<'a> {
                 }
                 let states = layer.iter().map(|(state, _)| state.index());
                 let level = self.levels[self.variables.of(index).start];
-                let facts = Facts {
-                    shape: Shape::Command,
-                    enabled: self.among(index, states, &mut relations.terms)?,
-                    faulty: Term::FALSE,
-                    transitions: relations.table(level, &pairs)?,
-                    branches: pairs.len() > layer.len(),
-                };
-                families.push((self.action(name)?, self.choices.add(facts, &[])?))?;
+                let enabled = self.among(index, states, &mut relations.terms)?;
+                let branches = pairs.len() > layer.len();
+                let facts = Facts::command(enabled, relations.table(level, &pairs)?, branches);
+                offers.push((self.action(name)?, self.choices.add(facts, &[])?))?;
             }
         }
-        let initial = model.initial_states().iter().map(|state| state.index());
-        self.among(index, initial, &mut relations.terms)
+        Ok(offers)
     }
 
-    /// Adds a program, and returns where it is initial.
     fn add_program(
         &mut self,
         index: usize,
         program: &Program,
-        families: &mut Buffer<(usize, Family)>,
         relations: &mut Relations,
-    ) -> Result<Term> {
+    ) -> Result<Offers> {
         let (meter, code) = (self.meter, &*program.code);
-        let levels = meter.copy(&self.levels[self.variables.of(index)])?;
-        let mut translator = Translator::new(program, &levels, &mut relations.terms, meter)?;
+        let levels = &self.levels[self.variables.of(index)];
+        let mut translator = Translator::new(program, levels, &mut relations.terms, meter)?;
+        let mut offers = meter.buffer();
         let synchronisations = program.synchronisations(meter)?;
         // In a game, each command that is taken alone may have another owner.
         let mut owners = meter.buffer();
@@ -237,45 +227,37 @@ impl<'a> Encoding<'a> {
                 let mut alternatives = meter.buffer();
                 for &number in commands {
                     let command = &code.commands[number as usize];
-                    let source = (program, &*levels, &mut translator);
-                    let family = self.add_command(command, source, relations)?;
+                    let family = self.add_command(command, &mut translator, relations)?;
                     self.commands.push((index, number, family))?;
                     if vector == 0 {
-                        families.push((0, family))?;
+                        offers.push((0, family))?;
                         owners.push(command.player)?;
                     }
-                    alternatives.push(family)?;
+                    alternatives.push((vector, family))?;
                 }
                 if vector > 0 {
-                    modules.push(self.join(
-                        Shape::OneOf,
-                        alternatives.iter().copied(),
-                        relations,
-                    )?)?;
+                    modules.push(self.one_of(alternatives.iter().copied(), relations)?)?;
                 }
             }
             if vector > 0 {
                 let first = &code.commands[synchronisations.commands.get(vector)[0] as usize];
                 let is_hidden = code.model_type == ModelType::Game && first.is_player_2s();
                 let action = self.action(if is_hidden { "" } else { code.text(action) })?;
-                let family = self.join(Shape::AllOf, modules.iter().copied(), relations)?;
-                families.push((action, family))?;
+                let modules = modules.iter().copied();
+                offers.push((action, self.choices.join(Shape::AllOf, modules, relations)?))?;
                 owners.push(first.player)?;
             }
         }
-        match code.model_type {
-            ModelType::Mdp | ModelType::Lts => {}
-            ModelType::Dtmc => *families = self.as_chain(families, relations)?,
-            ModelType::Game => *families = self.as_game(families, &owners, relations)?,
-        }
-        let terms = &mut relations.terms;
         for label in program.labels() {
-            let label = translator.label(label, terms)?;
-            self.must_have_value(label, terms)?;
+            let label = translator.label(label, &mut relations.terms)?;
+            self.must_have_value(label, &mut relations.terms)?;
         }
-        let initial = translator.initial(terms)?;
         self.translators.push(Some(translator))?;
-        Ok(initial)
+        match code.model_type {
+            ModelType::Mdp | ModelType::Lts => Ok(offers),
+            ModelType::Dtmc => self.as_chain(&mut offers, relations),
+            ModelType::Game => self.as_game(&offers, &owners, relations),
+        }
     }
 
     fn must_have_value(&mut self, term: Term, terms: &mut Terms) -> Result<()> {
@@ -289,9 +271,10 @@ impl<'a> Encoding<'a> {
     fn add_command(
         &mut self,
         command: &Command,
-        (program, levels, translator): (&Program, &[u32], &mut Translator),
+        translator: &mut Translator,
         relations: &mut Relations,
     ) -> Result<Family> {
+        let code = translator.program.code.clone();
         let terms = &mut relations.terms;
         let guard = translator.guard(command, terms)?;
         self.must_have_value(guard, terms)?;
@@ -300,42 +283,36 @@ impl<'a> Encoding<'a> {
         let is_faulty = terms.not(is_sound)?;
         let faulty = terms.and(enabled, is_faulty)?;
         let mut outcomes = self.meter.buffer();
-        for update in program.code.updates(command) {
-            let source = (program, levels, &mut *translator);
-            outcomes.push(self.outcome(update, enabled, source, relations)?)?;
+        for update in code.updates(command) {
+            outcomes.push(self.outcome(update, enabled, translator, relations)?)?;
         }
         let (test, any) = (relations.test(enabled)?, relations.union(&mut outcomes)?);
-        let has_chance = matches!(program.code.model_type, ModelType::Mdp | ModelType::Dtmc);
-        let facts = Facts {
-            shape: Shape::Command,
-            enabled,
-            faulty,
-            transitions: relations.both(test, any)?,
-            branches: has_chance && outcomes.len() > 1,
-        };
-        self.choices.add(facts, &[])
+        let has_chance = matches!(code.model_type, ModelType::Mdp | ModelType::Dtmc);
+        let branches = has_chance && outcomes.len() > 1;
+        let facts = Facts::command(enabled, relations.both(test, any)?, branches);
+        self.choices.add(Facts { faulty, ..facts }, &[])
     }
 
     fn outcome(
         &mut self,
         update: &Update,
         enabled: Term,
-        (program, levels, translator): (&Program, &[u32], &mut Translator),
+        translator: &mut Translator,
         relations: &mut Relations,
-    ) -> Result<crate::diagram::Relation> {
+    ) -> Result<Relation> {
+        let code = translator.program.code.clone();
         let is_possible = translator.is_possible(update, &mut relations.terms)?;
         let mut parts = self.meter.collect([relations.test(is_possible)?])?;
-        let level_of = |variable| levels[program.position(variable)];
-        for assignment in program.code.assignments(update) {
+        for assignment in code.assignments(update) {
             if assignment.value == NodeId(assignment.variable) {
                 continue;
             }
-            let level = level_of(assignment.variable);
+            let level = translator.level(assignment.variable);
             let value = translator.value(assignment.value, &mut relations.terms)?;
             parts.push(relations.assign(level, value)?)?;
             if relations.needs_guesses(level, value) {
-                let reads = program.code.reads([assignment.value], self.meter)?;
-                if reads.iter().any(|&read| level_of(read) < level) {
+                let reads = code.reads([assignment.value], self.meter)?;
+                if reads.iter().any(|&read| translator.level(read) < level) {
                     let condition = relations.terms.and(enabled, is_possible)?;
                     self.guessed.push(Guessed {
                         level,
@@ -361,15 +338,11 @@ impl<'a> Encoding<'a> {
 
     /// In a Markov chain all moves of a state form one choice. It keeps their action if they
     /// share one.
-    fn as_chain(
-        &mut self,
-        moves: &mut [(usize, Family)],
-        relations: &mut Relations,
-    ) -> Result<Buffer<(usize, Family)>> {
+    fn as_chain(&mut self, moves: &mut [Offer], relations: &mut Relations) -> Result<Offers> {
         let mut families = self.by_action(moves, relations)?;
         let enabled = families.iter().map(|f| self.choices.facts(f.1).enabled);
         let mixed = self.at_least_two(self.meter.collect(enabled)?, &mut relations.terms)?;
-        let all = self.join(Shape::OneOf, families.iter().map(|f| f.1), relations)?;
+        let all = self.one_of(families.iter().copied(), relations)?;
         let alike = relations.terms.not(mixed)?;
         for (_, family) in families.iter_mut() {
             *family = self.choices.merged(*family, alike, relations)?;
@@ -381,16 +354,16 @@ impl<'a> Encoding<'a> {
     /// In a game all moves of a state form one choice if Player 2 has one of them.
     fn as_game(
         &mut self,
-        moves: &[(usize, Family)],
+        moves: &[Offer],
         owners: &[Option<u32>],
         relations: &mut Relations,
-    ) -> Result<Buffer<(usize, Family)>> {
+    ) -> Result<Offers> {
         let of = |owner| {
             (moves.iter().zip(owners)).filter_map(move |(m, &o)| (o == owner).then_some(*m))
         };
         let mut by_owner = [Family(0); 3];
         for (family, owner) in by_owner.iter_mut().zip([Some(0), Some(1), None]) {
-            *family = self.join(Shape::OneOf, of(owner).map(|m| m.1), relations)?;
+            *family = self.one_of(of(owner), relations)?;
         }
         let [first, second, _] = by_owner.map(|family| self.choices.facts(family).enabled);
         let terms = &mut relations.terms;
@@ -405,7 +378,7 @@ impl<'a> Encoding<'a> {
             families.push((action, self.choices.only_if(family, not_second, relations)?))?;
         }
         if of(Some(1)).next().is_some() {
-            let all = self.join(Shape::OneOf, by_owner[1..].iter().copied(), relations)?;
+            let all = (self.choices).join(Shape::OneOf, by_owner.into_iter().skip(1), relations)?;
             let merged = self.choices.merged(all, second, relations)?;
             families.push((self.action(CHANCE_ACTION)?, merged))?;
         }

@@ -72,10 +72,8 @@ fn participants(
     within: &Set,
     forest: &mut Forest,
 ) -> Result<Lists<Event>> {
-    let (mut found, mut pending) = (
-        Lists::new(forest.meter.account())?,
-        forest.meter.collect([family])?,
-    );
+    let mut found = Lists::new(forest.meter.account())?;
+    let mut pending = forest.meter.collect([family])?;
     while let Some(family) = pending.pop() {
         match choices.facts(family).shape {
             Shape::AllOf => pending.extend_from_slice(choices.members(family))?,
@@ -138,10 +136,7 @@ fn combinations(participants: &Lists<Event>, forest: &mut Forest) -> Result<Buff
     let mut found = meter.collect([(Term::TRUE, Relation::IDENTITY)])?;
     for events in sorted.iter() {
         let lower = found.take();
-        for (a, b) in events
-            .iter()
-            .flat_map(|a| lower.iter().map(move |b| (a, b)))
-        {
+        for (a, b) in (events.iter()).flat_map(|a| lower.iter().map(move |b| (a, b))) {
             meter.tick(4)?;
             found.push((relations.terms.and(a.0, b.0)?, relations.both(a.1, b.1)?))?;
         }

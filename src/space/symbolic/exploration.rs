@@ -9,13 +9,11 @@ use super::value::Space;
 use crate::base::policy::orders::{ALTERNATIVE, NEARBY, TURN};
 use crate::base::policy::{Prospect, Share};
 use crate::base::{Buffer, Error, Meter, Portfolio, Result, Turn};
-use crate::diagram::{Forest, Relation, Set, Term};
+use crate::diagram::Term;
 use crate::language::program::Program;
 use crate::language::program::expression::Function;
 use crate::language::system::{Component, System};
 
-/// How many states are shown to the explicit evaluation, to see if it too finds a fault.
-const SUSPECTS: usize = 64;
 /// Of a search of bounded depth, which doubles.
 const FIRST_DEPTH: u32 = 4;
 /// The states are counted whenever the work has doubled, which takes about so many turns.
@@ -49,30 +47,15 @@ struct Search<'a> {
     /// If it looks only so many steps ahead.
     depth: Option<u32>,
     prospect: Prospect,
-    attempt: Option<Box<Attempt<'a>>>,
+    /// The attempt with the present guesses, and how many steps ahead it has looked.
+    space: Option<Box<Space<'a>>>,
+    radius: u32,
     /// The values to try for the levels of the [guessed](Guessed) assignments.
     guesses: Buffer<(u32, i32)>,
     findings: Rc<Findings>,
     /// Its steps, and those at which it next counts its states.
     spent: u64,
     next_count: u64,
-}
-
-/// A search with one set of guesses.
-struct Attempt<'a> {
-    encoding: Encoding<'a>,
-    forest: Forest<'a>,
-    transitions: Relation,
-    initial: Option<Set>,
-    ball: Option<Ball>,
-}
-
-/// The states within some steps of the initial ones.
-struct Ball {
-    radius: u32,
-    all: Set,
-    /// Those that were there before the last step.
-    inner: Set,
 }
 
 impl<'a> Exploration<'a> {
@@ -98,10 +81,8 @@ impl<'a> Exploration<'a> {
         if !names.is_empty() {
             put_first(names, system, &mut first, meter)?;
         }
-        let mut exploration = Self {
-            searches: Portfolio::new(TURN, meter),
-            findings: Rc::default(),
-        };
+        let mut searches = Portfolio::new(TURN, meter);
+        let findings = Rc::<Findings>::default();
         let mut enter = |order: &[u32], share: Share, depth| {
             let mut search = Search {
                 components,
@@ -110,15 +91,14 @@ impl<'a> Exploration<'a> {
                 faults,
                 depth,
                 prospect: share.prospect,
-                attempt: None,
+                space: None,
+                radius: 0,
                 guesses: meter.buffer(),
-                findings: exploration.findings.clone(),
+                findings: findings.clone(),
                 spent: 0,
                 next_count: 0,
             };
-            exploration
-                .searches
-                .enter(share, move |until| search.run(until));
+            searches.enter(share, move |until| search.run(until));
             Ok::<_, Error>(())
         };
         enter(&first, Share::EQUAL, None)?;
@@ -130,7 +110,7 @@ impl<'a> Exploration<'a> {
         if faults == Faults::AreErrors && programs.any(Program::may_be_endless) {
             enter(&first, NEARBY, Some(FIRST_DEPTH))?;
         }
-        Ok(exploration)
+        Ok(Self { searches, findings })
     }
 
     /// Works until it has some states, or the meter's work has passed `until`. If these are not
@@ -139,9 +119,8 @@ impl<'a> Exploration<'a> {
         let space = self.searches.run(until)?;
         if let Some(space) = space.as_ref().filter(|space| space.is_complete()) {
             self.searches = Portfolio::new(TURN, space.forest.meter);
-            self.findings
-                .least_states
-                .set(space.forest.estimate([&space.reachable])?);
+            let states = space.forest.estimate([&space.reachable])?;
+            self.findings.least_states.set(states);
         }
         Ok(space)
     }
@@ -172,144 +151,84 @@ impl<'a> Search<'a> {
 
     fn advance(&mut self, until: u64) -> Result<Turn<Box<Space<'a>>>> {
         let before = self.meter.work();
-        let mut attempt = match self.attempt.take() {
-            Some(attempt) => attempt,
-            None => Attempt::new(self)?,
+        let mut space = match self.space.take() {
+            Some(space) => space,
+            None => self.encode()?,
         };
         // Even without rivals it pauses now and then, to count its states.
         let until = until.min(before + TURN + self.spent / TURNS_PER_COUNT);
-        attempt.forest.begin_turn(until);
-        let searched = attempt.search(self.depth);
-        let Some((initial, reachable)) = attempt.forest.end_turn(searched)? else {
+        space.forest.begin_turn(until);
+        let searched = self.search(&mut space);
+        if space.forest.end_turn(searched)?.is_none() {
             if self.spent >= self.next_count && self.depth.is_none() {
-                let states = self
-                    .findings
-                    .least_states
-                    .get()
-                    .max(attempt.forest.found_so_far()?);
-                self.findings.least_states.set(states);
-                self.meter.report(states as usize);
+                let least = &self.findings.least_states;
+                least.set(least.get().max(space.forest.found_so_far()?));
+                self.meter.report(least.get() as usize);
                 self.next_count = 2 * self.spent;
             }
             self.spent += self.meter.work() - before;
-            self.attempt = Some(attempt);
+            self.space = Some(space);
             return Ok(Turn::Paused(self.prospect));
-        };
-        if self.faults == Faults::AreErrors {
-            attempt.look_for_faults(&reachable)?;
         }
-        if attempt.learn_guesses(&reachable, &mut self.guesses)? {
+        if self.faults == Faults::AreErrors {
+            space.refuse_faults()?;
+        }
+        if self.learn_guesses(&mut space)? {
             return Ok(Turn::Paused(self.prospect));
         }
         self.depth = self.depth.map(|depth| depth.saturating_mul(2));
-        Ok(Turn::Done(attempt.into_space(initial, reachable)))
-    }
-}
-
-impl<'a> Attempt<'a> {
-    fn new(search: &Search<'a>) -> Result<Box<Self>> {
-        let meter = search.meter;
-        let (encoding, mut relations) = Encoding::new(search.components, &search.order, meter)?;
-        relations.guess(search.guesses.iter().copied())?;
-        let families = encoding.families.iter();
-        let mut parts = meter.collect(families.map(|&f| encoding.choices.facts(f).transitions))?;
-        Ok(Box::new(Self {
-            encoding,
-            transitions: relations.union(&mut parts)?,
-            forest: Forest::new(relations, meter)?,
-            initial: None,
-            ball: None,
-        }))
+        Ok(Turn::Done(space))
     }
 
-    fn into_space(self: Box<Self>, initial: Set, reachable: Set) -> Box<Space<'a>> {
-        let inner = (self.ball.map(|ball| ball.inner)).filter(|inner| *inner != reachable);
-        let mut space = Box::new(Space::new(
-            self.encoding,
-            self.forest,
-            self.transitions,
-            initial,
-            reachable,
-        ));
-        space.inner = inner;
-        space
+    fn encode(&mut self) -> Result<Box<Space<'a>>> {
+        let (encoding, mut relations) = Encoding::new(self.components, &self.order, self.meter)?;
+        relations.guess(self.guesses.iter().copied())?;
+        self.radius = 0;
+        Space::new(encoding, relations)
     }
 
-    /// Gives the initial and the reachable states.
-    fn search(&mut self, depth: Option<u32>) -> Result<(Set, Set)> {
-        let initial = match &self.initial {
-            Some(initial) => initial.clone(),
-            None => self.forest.satisfying(self.encoding.initial)?,
-        };
-        self.initial = Some(initial.clone());
-        if let Some(depth) = depth {
-            let ball = self.ball.get_or_insert(Ball {
-                radius: 0,
-                all: initial.clone(),
-                inner: self.forest.empty()?,
-            });
-            while ball.radius < depth && ball.inner != ball.all {
-                let image = self.forest.image(&ball.all, self.transitions)?;
-                let wider = self.forest.union(&ball.all, &image)?;
-                ball.inner = std::mem::replace(&mut ball.all, wider);
-                ball.radius += 1;
-                self.forest.pause_if_due()?;
-            }
-            return Ok((initial, ball.all.clone()));
+    /// Finds the initial and the reachable states. After a pause it goes on where it was.
+    fn search(&mut self, space: &mut Space) -> Result<()> {
+        let forest = &mut space.forest;
+        if space.initial.is_empty() {
+            space.initial = forest.satisfying(space.encoding.initial)?;
+            space.reachable = space.initial.clone();
         }
-        let reachable = match self.encoding.components {
-            // A lone model is its own composition, with the states that are never reached.
-            [Component::Model(_)] => self.forest.satisfying(Term::TRUE)?,
-            _ => self.forest.reachable(&initial, self.transitions)?,
-        };
-        Ok((initial, reachable))
-    }
-
-    /// Fails with the error that exploring a reachable state would give.
-    fn look_for_faults(&mut self, reachable: &Set) -> Result<()> {
-        let (forest, meter) = (&mut self.forest, self.encoding.meter);
-        let mut tests = meter.buffer();
-        for &fault in self.encoding.faults.iter() {
-            tests.push(forest.relations.test(fault)?)?;
-        }
-        let any = forest.relations.union(&mut tests)?;
-        let mut suspects = forest.enabled(reachable, any)?;
-        let is_doubtful =
-            reachable.is_empty() || !forest.relations.terms.is_total(self.encoding.initial);
-        if is_doubtful {
-            self.encoding.list_initial_states()?;
-        }
-        for _ in 0..SUSPECTS {
-            let Some(state) = forest.pick(&suspects)? else {
-                return Ok(());
+        let Some(depth) = self.depth else {
+            space.reachable = match self.components {
+                // A lone model is its own composition, with the states that are never reached.
+                [Component::Model(_)] => forest.satisfying(Term::TRUE)?,
+                _ => forest.reachable(&space.initial, space.transitions)?,
             };
-            self.encoding.expand(&state, &mut forest.relations.terms)?;
-            let cleared = forest.singleton(&state)?;
-            suspects = forest.difference(&suspects, &cleared)?;
+            return Ok(());
+        };
+        while self.radius < depth {
+            let image = forest.image(&space.reachable, space.transitions)?;
+            let wider = forest.union(&space.reachable, &image)?;
+            if wider == space.reachable {
+                space.inner = None;
+                break;
+            }
+            space.inner = Some(std::mem::replace(&mut space.reachable, wider));
+            self.radius += 1;
+            forest.pause_if_due()?;
         }
-        let reason =
-            "the symbolic method cannot tell whether a guard of this model always has a value";
-        Err(Error::TooLarge(reason.into()))
+        Ok(())
     }
 
     /// Adds values that assignments need and were not allowed. Tells if there were any.
-    fn learn_guesses(&mut self, reachable: &Set, guesses: &mut Buffer<(u32, i32)>) -> Result<bool> {
-        let forest = &mut self.forest;
+    fn learn_guesses(&mut self, space: &mut Space) -> Result<bool> {
+        let (forest, guesses) = (&mut space.forest, &mut self.guesses);
         let known = guesses.len();
-        for &Guessed {
-            level,
-            condition,
-            value,
-        } in self.encoding.guessed.iter()
-        {
-            let tried = forest
-                .meter
-                .collect(forest.relations.guesses(level).iter().map(|g| g.1))?;
+        for guessed in space.encoding.guessed.iter() {
+            let Guessed { level, value, .. } = *guessed;
+            let tried =
+                (self.meter).collect(forest.relations.guesses(level).iter().map(|g| g.1))?;
             let terms = &mut forest.relations.terms;
-            let is_tried = terms.member(value, &tried)?;
+            let is_tried = terms.member(value, tried.iter().copied())?;
             let is_new = terms.not(is_tried)?;
-            let is_missed = terms.and(condition, is_new)?;
-            let mut missed = forest.select(reachable, is_missed)?;
+            let is_missed = terms.and(guessed.condition, is_new)?;
+            let mut missed = forest.select(&space.reachable, is_missed)?;
             while let Some(state) = forest.pick(&missed)? {
                 let (domain, terms) = (forest.relations.domain(level), &mut forest.relations.terms);
                 let needed: Term = terms.evaluate(value, &state)?;

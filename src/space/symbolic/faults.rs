@@ -1,27 +1,52 @@
 //! Wording a fault. The diagrams find the state, and the explicit evaluation says what is wrong.
 
 use super::encoding::Encoding;
-use crate::base::Result;
+use super::value::Space;
+use crate::base::{Error, Result};
 use crate::diagram::{Term, Terms};
 use crate::language::program::ModelType;
 use crate::language::program::explore::{Explorer, Generator, MAX_BRANCHING};
 use crate::language::program::expression::Machine;
 use crate::language::system::Component;
 
-impl Encoding<'_> {
-    /// Fails if an initial condition has no value somewhere, or no state meets it.
-    pub(super) fn list_initial_states(&self) -> Result<()> {
-        for component in self.components {
-            if let Component::Program(program) = component {
-                let mut machine = Machine::new(&program.code.nodes, self.meter)?;
-                Explorer::start(program, &mut machine, self.meter)?;
+/// How many states are shown to the explicit evaluation, to see if it too finds a fault.
+const SUSPECTS: usize = 64;
+
+impl Space<'_> {
+    /// Fails with the error that exploring a reachable state would give.
+    pub(super) fn refuse_faults(&mut self) -> Result<()> {
+        let (encoding, forest) = (&self.encoding, &mut self.forest);
+        let meter = forest.meter;
+        let mut tests = meter.buffer();
+        for &fault in encoding.faults.iter() {
+            tests.push(forest.relations.test(fault)?)?;
+        }
+        let any = forest.relations.union(&mut tests)?;
+        let mut suspects = forest.enabled(&self.reachable, any)?;
+        if self.reachable.is_empty() || !forest.relations.terms.is_total(encoding.initial) {
+            // Fails if an initial condition has no value somewhere, or no state meets it.
+            for program in encoding.components.iter().filter_map(Component::as_program) {
+                let mut machine = Machine::new(&program.code.nodes, meter)?;
+                Explorer::start(program, &mut machine, meter)?;
             }
         }
-        Ok(())
+        for _ in 0..SUSPECTS {
+            let Some(state) = forest.pick(&suspects)? else {
+                return Ok(());
+            };
+            encoding.expand(&state, &mut forest.relations.terms)?;
+            let cleared = forest.singleton(&state)?;
+            suspects = forest.difference(&suspects, &cleared)?;
+        }
+        let reason =
+            "the symbolic method cannot tell whether a guard of this model always has a value";
+        Err(Error::TooLarge(reason.into()))
     }
+}
 
+impl Encoding<'_> {
     /// Fails if the system has a fault in a state, which has one value per level.
-    pub(super) fn expand(&self, state: &[i32], terms: &mut Terms) -> Result<()> {
+    fn expand(&self, state: &[i32], terms: &mut Terms) -> Result<()> {
         let meter = self.meter;
         for (index, component) in self.components.iter().enumerate() {
             let Component::Program(program) = component else {

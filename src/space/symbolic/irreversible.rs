@@ -6,15 +6,13 @@ use super::encoding::Encoding;
 use crate::base::{Buffer, Meter, Result, ones};
 use crate::diagram::{Chain, Relations, Term, Terms, Translator};
 use crate::language::program::expression::{Bounds, NodeId, Reads};
-use crate::language::program::{Command, Program};
 
 /// Values of one variable, as bits from its least. Wider variables are passed over.
 type Values = u64;
 
 /// What an assignment may do to some values of a variable.
 struct Change {
-    /// The variable's position in its program.
-    variable: usize,
+    variable: u32,
     /// The same for all changes of one assignment.
     assignment: usize,
     from: Values,
@@ -29,24 +27,14 @@ impl Encoding<'_> {
         let meter = self.meter;
         let mut kept = meter.collect((0..self.choices.len() as u32).map(|f| Some(Family(f))))?;
         for commands in self.commands.chunk_by(|a, b| a.0 == b.0) {
-            let index = commands[0].0;
-            let (Some(program), Some(translator)) = (
-                self.components[index].as_program(),
-                &mut self.translators[index],
-            ) else {
+            let Some(translator) = &mut self.translators[commands[0].0] else {
                 continue;
             };
             let mut changes = meter.buffer();
             for &(_, command, family) in commands {
-                let command = (&program.code.commands[command as usize], family);
                 let before = changes.len();
-                add_changes(
-                    command,
-                    program,
-                    translator,
-                    &mut relations.terms,
-                    &mut changes,
-                )?;
+                let terms = &mut relations.terms;
+                add_changes(command, family, translator, terms, &mut changes)?;
                 meter.tick(8 + 256 * (changes.len() - before))?;
             }
             changes.sort_unstable_by_key(|change| (change.variable, change.assignment));
@@ -62,59 +50,46 @@ impl Encoding<'_> {
             }
         }
         for family in (0..kept.len() as u32).map(Family) {
-            let (shape, members) = (
-                self.choices.facts(family).shape,
-                self.choices.members(family),
-            );
+            let shape = self.choices.facts(family).shape;
+            let members = self.choices.members(family);
             meter.tick(1 + members.len())?;
             let left = meter.collect(members.iter().filter_map(|member| kept[member.index()]))?;
             if *left != *members {
                 let is_possible = shape == Shape::OneOf || left.len() == members.len();
                 kept[family.index()] = (is_possible && !left.is_empty())
-                    .then(|| self.choices.join(shape, &left, relations, meter))
+                    .then(|| self.choices.join(shape, left.iter().copied(), relations))
                     .transpose()?;
             }
         }
-        let left = meter.collect(
-            self.families
-                .iter()
-                .filter_map(|family| kept[family.index()]),
-        )?;
-        self.choices.join(Shape::OneOf, &left, relations, meter)
+        let left = (self.families.iter()).filter_map(|family| kept[family.index()]);
+        self.choices.join(Shape::OneOf, left, relations)
     }
 }
 
 fn add_changes(
-    (command, family): (&Command, Family),
-    program: &Program,
+    command: u32,
+    family: Family,
     translator: &mut Translator,
     terms: &mut Terms,
     changes: &mut Buffer<Change>,
 ) -> Result<()> {
-    let code = &*program.code;
+    let code = translator.program.code.clone();
+    let command = &code.commands[command as usize];
     for update in code.updates(command) {
         let choice = (translator.is_possible(update, terms)? == Term::TRUE).then_some(family);
         for assignment in code.assignments(update) {
-            let (index, declared) = (
-                assignment.variable,
-                &code.variables[assignment.variable as usize],
-            );
+            let index = assignment.variable;
+            let declared = &code.variables[index as usize];
             if !(1..Values::BITS).contains(&declared.spread()) {
                 continue;
             }
             let reads_only_it = |node: NodeId| code.nodes[node].reads == Reads::Only(index);
-            let conjuncts = code
-                .guard(command)
-                .iter()
-                .copied()
-                .filter(|conjunct| reads_only_it(conjunct.node));
+            let conjuncts = code.guard(command).iter().copied();
+            let conjuncts = conjuncts.filter(|conjunct| reads_only_it(conjunct.node));
             let guard = translator.junction(Chain::Min, conjuncts, terms)?;
             let value = translator.value(assignment.value, terms)?;
-            let variable = translator.value(NodeId(index), terms)?;
-            let (level, values) = (
-                terms.top(variable),
-                (0u32..).zip(declared.low..=declared.high),
-            );
+            let level = translator.level(index);
+            let values = (0u32..).zip(declared.low..=declared.high);
             let first = changes.len();
             for (bit, number) in values.clone() {
                 if terms.given(guard, level, number)? == Term::FALSE {
@@ -133,7 +108,7 @@ fn add_changes(
                 match changes[first..].last_mut() {
                     Some(last) if last.to == to => last.from |= 1 << bit,
                     _ => changes.push(Change {
-                        variable: program.position(index),
+                        variable: index,
                         assignment: first,
                         from: 1 << bit,
                         to,

@@ -76,10 +76,8 @@ impl<'a> Structure<'a> {
             structure.add_variable(None, false)?;
         }
         shared.make_set();
-        for same in shared
-            .chunk_by(|a, b| a.0 == b.0)
-            .filter(|same| same[0].0 > 0)
-        {
+        shared.retain(|&(action, _)| action > 0);
+        for same in shared.chunk_by(|a, b| a.0 == b.0) {
             let groups = meter.collect(same.iter().map(|pair| pair.1))?;
             structure.edges.intern(&groups, meter)?;
         }
@@ -115,13 +113,9 @@ impl<'a> Structure<'a> {
             let command = &code.commands[number];
             let written = code.writes(command, meter)?;
             let mut counted = meter.buffer();
-            for assignment in code
-                .updates(command)
-                .iter()
-                .flat_map(|u| code.assignments(u))
-            {
-                let (variable, sources) =
-                    (assignment.variable, code.reads([assignment.value], meter)?);
+            for assignment in (code.updates(command).iter()).flat_map(|u| code.assignments(u)) {
+                let variable = assignment.variable;
+                let sources = code.reads([assignment.value], meter)?;
                 counted.extend(sources.contains(&variable).then_some(variable))?;
                 if code.variables[variable as usize].spread() >= WIDE_RANGE {
                     let pair = |&source| (index(variable), index(source) as u32);
@@ -184,9 +178,7 @@ impl<'a> Structure<'a> {
     /// decides what else matters. A counter takes a round of saturation per value, which is cheapest
     /// where little lies below it.
     fn depths(&self) -> Result<Buffer<u32>> {
-        let mut depths = self
-            .meter
-            .collect(self.counts.iter().map(|count| count + 1))?;
+        let mut depths = (self.meter).collect(self.counts.iter().map(|count| count + 1))?;
         let mut first = 0;
         for group in self.group_of.chunk_by(|a, b| a == b) {
             let members = first..first + group.len();
@@ -228,10 +220,8 @@ impl<'a> Structure<'a> {
             let shared = edge.iter().filter(|_| edge.len() > 1);
             shared.for_each(|&group| degrees[group as usize] += 1);
         }
-        let median = *meter
-            .copy(&degrees)?
-            .select_nth_unstable((groups - 1) / 2)
-            .1;
+        let mut sorted = meter.copy(&degrees)?;
+        let median = *sorted.select_nth_unstable((groups - 1) / 2).1;
         let least = (2 * median).max(groups / 2).max(LEAST_HUB_DEGREE);
         let mut is_hub = meter.collect(degrees.iter().map(|&degree| degree >= least))?;
         for users in self.users.chunk_by(|a, b| a.0 == b.0) {
@@ -310,10 +300,8 @@ impl<'a> Structure<'a> {
                         front.push(other)?;
                     }
                     if rank.1 != NONE {
-                        *rank = (
-                            rank.0 + EDGE_WEIGHT / (edge.len() as u64 - 1),
-                            line.len() as u32,
-                        );
+                        rank.0 += EDGE_WEIGHT / (edge.len() as u64 - 1);
+                        rank.1 = line.len() as u32;
                     }
                 }
             }
@@ -332,7 +320,7 @@ pub(super) fn put_first(
     for name in names {
         listed.intern(name, meter)?;
     }
-    // Per variable, its own name and that of its module or component.
+    // Per variable, its name and that of its module or component.
     let mut known = meter.buffer();
     for (component, name) in system.components().iter().zip(system.names()) {
         let Component::Program(Program { code, scope }) = component else {

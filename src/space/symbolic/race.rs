@@ -38,12 +38,12 @@ impl Tally {
     }
 }
 
-struct Race<'s, 'a> {
+struct Race<'a> {
     system: &'a System,
     kind: Option<Kind>,
     meter: &'a Meter,
-    stored: &'s Tally,
-    found: &'s Tally,
+    stored: Tally,
+    found: Tally,
 }
 
 /// The states by the way that is faster. A fault that the system reaches is an error.
@@ -58,8 +58,8 @@ pub(super) fn race<'a>(
         system,
         kind,
         meter,
-        stored: &Tally::default(),
-        found: &Tally::default(),
+        stored: Tally::default(),
+        found: Tally::default(),
     };
     let mut whole = None;
     let mut exploration = None;
@@ -73,7 +73,7 @@ pub(super) fn race<'a>(
     portfolio.finish()
 }
 
-impl<'a> Race<'_, 'a> {
+impl<'a> Race<'a> {
     /// A lone program goes on from `paused`, and anything else begins anew.
     fn store(&self, paused: &mut Option<WholeModel<'a>>, until: u64) -> Result<Turn<Built<'a>>> {
         if self.found.states.get() > MOST_STORED {
@@ -132,6 +132,6 @@ impl<'a> Race<'_, 'a> {
     fn diagrams_lag(&self) -> bool {
         let rate = |tally: &Tally| tally.states.get() / tally.steps.get() as f64;
         LAGGING.contains(&(self.stored.states.get() as usize))
-            && rate(self.found) < rate(self.stored)
+            && rate(&self.found) < rate(&self.stored)
     }
 }

@@ -1,11 +1,12 @@
 //! Single states of a [`Space`], for paths and strategies. They are numbered as they are met.
 
-use std::fmt::Write;
+use std::ops::Range;
 
 use super::choices::{Family, Shape};
 use super::value::Space;
 use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, RowInterner};
 use crate::diagram::{Relation, Set, Term};
+use crate::language::program::Program;
 use crate::language::program::explore::MAX_BRANCHING;
 use crate::language::program::expression::Function;
 use crate::language::system::Component;
@@ -40,24 +41,14 @@ impl States {
         self.values.get(state.0)
     }
 
-    /// The values of one component's variables.
-    fn values_in(
-        &self,
-        state: StateId,
-        component: usize,
-        space: &Space,
-    ) -> impl Iterator<Item = i32> {
-        let levels = &space.encoding.levels[space.encoding.variables.of(component)];
-        (levels.iter()).map(move |&level| self.values(state)[level as usize - 1])
-    }
-
     pub(crate) fn pick(&mut self, set: &Set, space: &Space) -> Result<Option<StateId>> {
         let picked = space.forest.pick(set)?;
-        (picked.map(|values| number(&mut self.values, &values, space.forest.meter))).transpose()
+        (picked.map(|values| self.number(&values, space.forest.meter))).transpose()
     }
 
     pub(crate) fn number(&mut self, values: &[i32], meter: &Meter) -> Result<StateId> {
-        number(&mut self.values, values, meter)
+        meter.tick(8 + values.len() / 4)?;
+        Ok(StateId(self.values.intern(values, meter)?.0))
     }
 
     pub(crate) fn choice_count(&self) -> u32 {
@@ -74,11 +65,7 @@ impl States {
     }
 
     /// The choices of a state: the unnamed ones, and then those of each action.
-    pub(crate) fn choices(
-        &mut self,
-        state: StateId,
-        space: &mut Space,
-    ) -> Result<std::ops::Range<u32>> {
+    pub(crate) fn choices(&mut self, state: StateId, space: &mut Space) -> Result<Range<u32>> {
         let meter = space.forest.meter;
         if self.spans.cover(state.index(), (NONE, NONE))?.0 == NONE {
             let (values, first) = (meter.copy(self.values(state))?, self.actions.len() as u32);
@@ -87,7 +74,7 @@ impl States {
                 for &choice in enabled(space.encoding.families[action], &values, space)?.iter() {
                     successors.clear();
                     space.forest.each_successor(&values, choice, |next| {
-                        successors.push(number(&mut self.values, next, meter)?)
+                        successors.push(self.number(next, meter)?)
                     })?;
                     successors.make_set();
                     self.actions.reserve(1)?;
@@ -104,28 +91,28 @@ impl States {
     /// As in a model that is built from the system.
     pub(crate) fn name(&self, state: StateId, space: &Space) -> Option<String> {
         let name_of = |(index, component): (usize, &Component)| {
-            let mut values = self.values_in(state, index, space);
-            let program = match component {
+            let levels = space.encoding.levels[space.encoding.variables.of(index)].iter();
+            let mut values = levels.map(|&level| self.values(state)[level as usize - 1]);
+            let Program { code, scope } = match component {
                 Component::Program(program) => program,
                 Component::Model(model) => {
                     let local = StateId(values.next()? as u32);
-                    return model
-                        .state(local)?
-                        .name()
-                        .or_else(|| Some(local.to_string()));
+                    let name = model.state(local)?.name();
+                    return Some(name.unwrap_or_else(|| local.to_string()));
                 }
             };
-            let mut text = String::new();
-            for (&variable, value) in program.scope.variables.iter().zip(values) {
-                let separator = if text.is_empty() { "" } else { ", " };
-                let name = program.code.variable_name(variable);
-                // Writing to a string cannot fail.
-                _ = match program.code.variables[variable as usize].is_bool {
-                    true => write!(text, "{separator}{name}={}", value != 0),
-                    false => write!(text, "{separator}{name}={value}"),
-                };
-            }
-            (!text.is_empty()).then_some(text)
+            let equations = scope
+                .variables
+                .iter()
+                .zip(values)
+                .map(|(&variable, value)| {
+                    let name = code.variable_name(variable);
+                    match code.variables[variable as usize].is_bool {
+                        true => format!("{name}={}", value != 0),
+                        false => format!("{name}={value}"),
+                    }
+                });
+            equations.reduce(|text, equation| text + ", " + &equation)
         };
         let components = space.encoding.components.iter().enumerate();
         let names: Vec<String> = components.filter_map(name_of).collect();
@@ -136,39 +123,21 @@ impl States {
     }
 }
 
-fn number(states: &mut RowInterner<i32>, values: &[i32], meter: &Meter) -> Result<StateId> {
-    meter.tick(8 + values.len() / 4)?;
-    Ok(StateId(states.intern(values, meter)?.0))
-}
-
 /// One relation per choice that a family has in a state. It recurses only on the nesting of
 /// families, which is at most seven deep.
 fn enabled(family: Family, state: &[i32], space: &mut Space) -> Result<Buffer<Relation>> {
     let (meter, facts) = (space.forest.meter, space.encoding.choices.facts(family));
     let mut found = meter.buffer();
-    if facts.shape != Shape::OneOf {
-        if space
-            .forest
-            .relations
-            .terms
-            .evaluate(facts.enabled, state)?
-            != Term::TRUE
-        {
-            return Ok(found);
-        }
-        let is_command = facts.shape == Shape::Command;
-        found.push(if is_command {
-            facts.transitions
-        } else {
-            Relation::IDENTITY
-        })?;
+    let terms = &mut space.forest.relations.terms;
+    match facts.shape {
+        Shape::OneOf => {}
+        _ if terms.evaluate(facts.enabled, state)? != Term::TRUE => return Ok(found),
+        Shape::Command => found.push(facts.transitions)?,
+        Shape::AllOf => found.push(Relation::IDENTITY)?,
     }
     for position in 0..space.encoding.choices.members(family).len() {
-        let of_member = enabled(
-            space.encoding.choices.members(family)[position],
-            state,
-            space,
-        )?;
+        let member = space.encoding.choices.members(family)[position];
+        let of_member = enabled(member, state, space)?;
         if facts.shape == Shape::OneOf {
             found.extend_from_slice(&of_member)?;
             continue;
@@ -178,10 +147,7 @@ fn enabled(family: Family, state: &[i32], space: &mut Space) -> Result<Buffer<Re
             let limit = format!("a state on a path has more than {MAX_BRANCHING} choices");
             return Err(Error::TooLarge(limit));
         }
-        for (&a, &b) in of_member
-            .iter()
-            .flat_map(|a| others.iter().map(move |b| (a, b)))
-        {
+        for (&a, &b) in (of_member.iter()).flat_map(|a| others.iter().map(move |b| (a, b))) {
             found.push(space.forest.relations.both(a, b)?)?;
         }
     }

@@ -26,6 +26,13 @@ impl Requirement {
         self.all.iter().chain(self.some.iter())
     }
 
+    /// Whether some successors meet it. Each tells which of its sets have it, from `first` on.
+    fn is_met(&self, successors: &[&[bool]], first: usize) -> bool {
+        let some = first + self.all.iter().len();
+        (first..some).all(|set| successors.iter().all(|has| has[set]))
+            && (some..some + self.some.len()).all(|set| successors.iter().any(|has| has[set]))
+    }
+
     /// The states of `from` in which the choice of an event meets it, if they have that choice.
     fn met_by(&self, event: Relation, from: &Set, forest: &mut Forest) -> Result<Set> {
         let mut met = from.clone();
@@ -45,9 +52,7 @@ impl Space<'_> {
         requirement: &Requirement,
         unless: &[Requirement],
     ) -> Result<Set> {
-        let Self {
-            forest, reachable, ..
-        } = self;
+        let (forest, reachable) = (&mut self.forest, &self.reachable);
         let met = |forest: &mut Forest, requirement: &Requirement| {
             (requirement.sets())
                 .try_fold(reachable.clone(), |met, set| forest.intersection(&met, set))
@@ -100,34 +105,21 @@ impl Space<'_> {
         unless: &[Requirement],
     ) -> Result<Set> {
         let (events, forest) = (self.events(actions)?, &mut self.forest);
-        let requirements = || [requirement].into_iter().chain(unless);
-        let targets = forest
-            .meter
-            .collect(requirements().flat_map(Requirement::sets))?;
+        let requirements = [requirement].into_iter().chain(unless);
+        let targets = (forest.meter).collect(requirements.flat_map(Requirement::sets))?;
         let is_wanted = |successors: &[&[bool]]| {
-            let mut next = 0..;
+            let mut end = 0;
             let mut is_met = |requirement: &Requirement| {
-                let sets = requirement.sets().zip(&mut next).enumerate();
-                sets.fold(true, |so_far, (position, (_, target))| {
-                    let mut has = successors.iter().map(|successor| successor[target]);
-                    let needs_all = position == 0 && requirement.all.is_some();
-                    so_far
-                        && if needs_all {
-                            has.all(|has| has)
-                        } else {
-                            has.any(|has| has)
-                        }
-                })
+                let first = end;
+                end += requirement.sets().count();
+                requirement.is_met(successors, first)
             };
             is_met(requirement) && !unless.iter().any(is_met)
         };
-        events
-            .products
-            .iter()
-            .try_fold(forest.empty()?, |found, product| {
-                let more = forest.some_combination(from, product, &targets, is_wanted)?;
-                forest.union(&found, &more)
-            })
+        (events.products.iter()).try_fold(forest.empty()?, |found, product| {
+            let more = forest.some_combination(from, product, &targets, is_wanted)?;
+            forest.union(&found, &more)
+        })
     }
 
     /// A fixpoint between `given` and `within` over the choices with some actions. A deadlock has
@@ -147,29 +139,18 @@ impl Space<'_> {
             return self.forest.backward(which, within, given, events.choices);
         }
         // Products take single steps between the saturations.
-        let mut current = if which == Backward::Invariant {
-            within
-        } else {
-            given
-        }
-        .clone();
+        let mut current = match which {
+            Backward::Invariant => within.clone(),
+            _ => given.clone(),
+        };
         loop {
-            let (bound, base, requirement) = match which {
-                Backward::Invariant => (
-                    &current,
-                    given,
-                    Requirement::new(Some(&current), [], meter)?,
-                ),
-                Backward::Attractor => (
-                    within,
-                    &current,
-                    Requirement::new(Some(&current), [], meter)?,
-                ),
-                Backward::SafeReach => (
-                    within,
-                    &current,
-                    Requirement::new(Some(within), [&current], meter)?,
-                ),
+            let (bound, base) = match which {
+                Backward::Invariant => (&current, given),
+                _ => (within, &current),
+            };
+            let requirement = match which {
+                Backward::SafeReach => Requirement::new(Some(within), [&current], meter)?,
+                _ => Requirement::new(Some(&current), [], meter)?,
             };
             let good = self.some_combination(bound, actions, &requirement, &[])?;
             let base = self.forest.union(base, &good)?;

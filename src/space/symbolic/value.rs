@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::encoding::Encoding;
 use super::events::Events;
 use crate::base::{Buffer, Count, ListInterner, NONE, Result};
-use crate::diagram::{Forest, Relation, Set};
+use crate::diagram::{Forest, Relation, Relations, Set};
 use crate::language::program::{ModelType, Program};
 use crate::language::system::Component;
 use crate::model::Names;
@@ -25,27 +25,29 @@ pub(crate) struct Space<'a> {
     pub(crate) inner: Option<Set>,
     deadlocks: Option<Set>,
     /// The sets of actions that were asked for, and their events.
-    events: Option<(ListInterner<u32>, Buffer<Rc<Events>>)>,
+    asked: ListInterner<u32>,
+    events: Buffer<Rc<Events>>,
 }
 
 impl<'a> Space<'a> {
-    pub(super) fn new(
-        encoding: Encoding<'a>,
-        forest: Forest<'a>,
-        transitions: Relation,
-        initial: Set,
-        reachable: Set,
-    ) -> Self {
-        Self {
+    /// It has no states yet.
+    pub(super) fn new(encoding: Encoding<'a>, mut relations: Relations<'a>) -> Result<Box<Self>> {
+        let meter = encoding.meter;
+        let families = encoding.families.iter();
+        let mut parts = meter.collect(families.map(|&f| encoding.choices.facts(f).transitions))?;
+        let transitions = relations.union(&mut parts)?;
+        let forest = Forest::new(relations, meter)?;
+        Ok(Box::new(Self {
+            initial: forest.empty()?,
+            reachable: forest.empty()?,
             encoding,
             forest,
             transitions,
-            initial,
-            reachable,
             inner: None,
             deadlocks: None,
-            events: None,
-        }
+            asked: ListInterner::new(meter.account())?,
+            events: meter.buffer(),
+        }))
     }
 
     /// Whether it has all reachable states, and not only those near the initial ones.
@@ -96,7 +98,7 @@ impl<'a> Space<'a> {
     pub(crate) fn count_choices(&mut self) -> Result<[Count; 2]> {
         let (meter, choices) = (self.forest.meter, &self.encoding.choices);
         let mut count = |as_loops| {
-            let counting = choices.counting(as_loops, &mut self.forest.relations, meter)?;
+            let counting = choices.counting(as_loops, &mut self.forest.relations)?;
             let families = self.encoding.families.iter();
             let mut parts = meter.collect(families.map(|family| counting[family.index()]))?;
             let all = self.forest.relations.sum(&mut parts)?;
@@ -107,44 +109,31 @@ impl<'a> Space<'a> {
 
     /// To the successors of the choices with some actions.
     pub(crate) fn transitions_of(&mut self, actions: &[u32]) -> Result<Relation> {
-        let Encoding {
-            families, choices, ..
-        } = &self.encoding;
-        let parts = (actions.iter()).map(|&a| choices.facts(families[a as usize]).transitions);
+        let families = actions.iter().map(|&a| self.encoding.families[a as usize]);
+        let parts = families.map(|family| self.encoding.choices.facts(family).transitions);
         (self.forest.relations).union(&mut self.forest.meter.collect(parts)?)
     }
 
     /// The choices with some actions.
     pub(super) fn events(&mut self, actions: &[u32]) -> Result<Rc<Events>> {
-        let meter = self.forest.meter;
-        let (asked, found) = match &mut self.events {
-            Some(known) => known,
-            none => none.insert((ListInterner::new(meter.account())?, meter.buffer())),
-        };
-        if let Some(index) = asked.find(actions) {
-            return Ok(found[index as usize].clone());
+        if let Some(index) = self.asked.find(actions) {
+            return Ok(self.events[index as usize].clone());
         }
+        let (encoding, forest) = (&mut self.encoding, &mut self.forest);
+        let meter = forest.meter;
         let families = match actions {
-            REVERSIBLE => meter.collect([self
-                .encoding
-                .reversible_choices(&mut self.forest.relations)?])?,
-            _ => meter.collect(actions.iter().map(|&a| self.encoding.families[a as usize]))?,
+            REVERSIBLE => meter.collect([encoding.reversible_choices(&mut forest.relations)?])?,
+            _ => meter.collect(actions.iter().map(|&a| encoding.families[a as usize]))?,
         };
-        let events = Rc::new(Events::new(
-            &families,
-            &self.encoding.choices,
-            &self.reachable,
-            &mut self.forest,
-        )?);
-        found.reserve(1)?;
-        asked.intern(actions, meter)?;
-        found.push(events.clone())?;
+        let events = Events::new(&families, &encoding.choices, &self.reachable, forest)?;
+        let events = Rc::new(events);
+        self.events.reserve(1)?;
+        self.asked.intern(actions, meter)?;
+        self.events.push(events.clone())?;
         Ok(events)
     }
 
     pub(crate) fn all_actions(&self) -> Result<Buffer<u32>> {
-        self.forest
-            .meter
-            .collect(0..self.encoding.families.len() as u32)
+        (self.forest.meter).collect(0..self.encoding.families.len() as u32)
     }
 }

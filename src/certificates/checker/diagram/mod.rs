@@ -10,15 +10,16 @@ mod pass;
 mod ranks;
 mod system;
 
-use self::moves::{Moves, Objection};
-use self::pass::{Cases, Pass, all};
-use self::system::{Behaviour, Start};
+use self::moves::{Moves, Objection, Start};
+use self::pass::{Cases, Grouping, Pass, all};
+use self::system::Behaviour;
+use super::condition::is_answered;
 use super::{Models, UNNAMED};
 use crate::base::{Buffer, ListInterner, Lists, Meter, Result};
-use crate::certificates::{Checked, require};
+use crate::certificates::{Checked, Failure, require};
 use crate::diagram::{Chain, Term};
 use crate::language::system::Component;
-use crate::model::{Kind, StateId};
+use crate::model::StateId;
 use crate::question::Relation;
 use crate::question::evidence::{Diagram, DiagramProof};
 
@@ -50,12 +51,7 @@ pub(super) fn check(models: &Models, components: &[Component], proof: &DiagramPr
     if models.loops() {
         starts.push(system.staying(system.deadlock, Objection::None)?)?;
     }
-    let class = |start: &Start| {
-        (
-            models.class(start.action),
-            models.silent[start.action as usize],
-        )
-    };
+    let class = |&Start { action, .. }: &_| (models.class(action), models.silent[action as usize]);
     starts.sort_unstable_by_key(|start| (class(start), start.level, start.choice));
     let is_faulty = system.moves.terms.fold(Chain::Max, &mut system.faults)?;
     let faults = system.staying(is_faulty, Objection::Fault)?;
@@ -66,14 +62,12 @@ pub(super) fn check(models: &Models, components: &[Component], proof: &DiagramPr
         }
         let mut objections = [faults, checker.other_propositions(state)?];
         objections.sort_unstable_by_key(|start| start.level);
-        checker.cases(state, &objections, &[set], &[], (true, false))?;
-        let classes = starts.chunk_by(|a, b| class(a) == class(b));
+        checker.cases(state, &objections, &[set], &[], Grouping::Outcome)?;
+        let mut classes = starts.chunk_by(|a, b| class(a) == class(b));
         if models.settings.is_progress() {
             checker.progress(state, classes, ranks)?;
         } else {
-            classes
-                .into_iter()
-                .try_for_each(|same| checker.choices(state, same))?;
+            classes.try_for_each(|same| checker.choices(state, same))?;
         }
     }
     Ok(())
@@ -89,17 +83,17 @@ struct Levels {
 
 impl Levels {
     fn new(components: &[Component], proof: &DiagramProof, meter: &Meter) -> Checked<Self> {
-        let (mut of, mut own_ranges) = (Lists::new(meter.account())?, meter.buffer());
+        let (mut of, mut declared) = (Lists::new(meter.account())?, meter.buffer());
         for component in components {
             match component {
-                Component::Model(model) => own_ranges.push((0, model.state_count() as i32 - 1))?,
+                Component::Model(model) => declared.push((0, model.state_count() as i32 - 1))?,
                 Component::Program(program) => {
                     let variables = program.scope.variables.iter();
                     let variables = variables.map(|&v| program.code.variables[v as usize]);
-                    own_ranges.extend(variables.map(|variable| (variable.low, variable.high)))?;
+                    declared.extend(variables.map(|variable| (variable.low, variable.high)))?;
                 }
             }
-            of.items.resize(own_ranges.len(), 0)?;
+            of.items.resize(declared.len(), 0)?;
             of.close()?;
         }
         let mut ranges = meter.filled(FIRST_LEVEL as usize, (0, 0))?;
@@ -111,7 +105,7 @@ impl Levels {
             let position = of.range(component as usize).start + variable as usize;
             require!(of.items[position] == 0, "a variable has two levels");
             of.items[position] = ranges.len() as u32;
-            let (low, high) = own_ranges[position];
+            let (low, high) = declared[position];
             let mut used = meter.buffer();
             for node in below.end..end {
                 let edges = nodes.get(node as usize);
@@ -176,13 +170,11 @@ impl Checker<'_> {
         // What is left of the initial condition, and of each set.
         let mut cases = ListInterner::new(meter.account())?;
         let roots = (self.models.spec.initial_states().iter()).map(|s| self.related[s.index()]);
-        cases.intern(
-            &meter.collect([self.system.initial.0].into_iter().chain(roots))?,
-            meter,
-        )?;
+        let first = meter.collect([self.system.initial.0].into_iter().chain(roots))?;
+        cases.intern(&first, meter)?;
         for level in (1..=self.top()).rev() {
             let mut lower = ListInterner::new(meter.account())?;
-            for case in (0..cases.len() as u32).map(|case| cases.get(case)) {
+            for case in all(&cases) {
                 let mut ranges = meter.collect([(self.ranges[level as usize], Term(case[0]))])?;
                 while let Some(((low, high), term)) = ranges.pop() {
                     meter.tick(8 * case.len())?;
@@ -206,7 +198,7 @@ impl Checker<'_> {
         }
         let is_related = |case: &[u32]| case[0] == Term::TRUE.0 && case[1..].contains(&1);
         require!(
-            (0..cases.len() as u32).all(|case| is_related(cases.get(case))),
+            all(&cases).all(is_related),
             "an initial state is not related to an initial state of the specification"
         );
         Ok(())
@@ -230,44 +222,39 @@ impl Checker<'_> {
         starts: &[Start],
         sources: &[u32],
         targets: &[u32],
-        (is_plain, by_state): (bool, bool),
+        grouping: Grouping,
     ) -> Checked<Cases> {
-        let (top, moves) = (self.top(), &mut self.system.moves);
-        let (meter, diagram) = (self.models.meter, self.diagram);
-        let found = Pass {
-            meter,
-            diagram,
-            moves,
+        let top = self.top();
+        let mut pass = Pass {
+            meter: self.models.meter,
+            diagram: self.diagram,
+            moves: &mut self.system.moves,
             sources,
             targets,
-            is_plain,
-            by_state,
-        }
-        .run(starts, top)?;
+            grouping,
+        };
+        let found = pass.run(starts, top)?;
         for case in all(&found.cases) {
-            let what = match moves.objection(case[0]) {
+            let what = match pass.moves.objection(case[0]) {
                 Objection::None => continue,
                 Objection::Fault => "a fault",
                 Objection::Propositions => "other observed propositions",
             };
-            require!(
-                false,
+            return Err(Failure::Broken(format!(
                 "a state that is related to the specification's state {state} has {what}"
-            );
+            )));
         }
         Ok(found)
     }
 
     fn require_answer(&self, is_answered: bool, state: StateId, action: u32) -> Checked {
+        let name = self.models.action_name(action);
         require!(
             is_answered,
             "a state that is related to the specification's state {state} has a choice that it cannot answer{}",
             match action {
                 UNNAMED => String::new(),
-                _ => format!(
-                    ", under {:?} or an action with the same answers",
-                    self.models.action_name(action)
-                ),
+                _ => format!(", under {name:?} or an action with the same answers"),
             }
         );
         Ok(())
@@ -276,63 +263,25 @@ impl Checker<'_> {
     /// Every choice among `starts` of a state that is related to `state` has an answer. They
     /// share their answers, and ascend by level.
     fn choices(&mut self, state: StateId, starts: &[Start]) -> Checked {
-        let (meter, action) = (self.models.meter, starts[0].action);
-        let answers = self
-            .models
-            .answers(&state, action)
-            .flat_map(|answer| answer.1);
+        let (models, action) = (self.models, starts[0].action);
+        let meter = models.meter;
+        let answers = models.answers(&state, action).flat_map(|answer| answer.1);
         let mut targets = meter.collect(answers.copied())?;
         targets.make_set();
-        let is_plain = match self.models.settings.relation {
-            Relation::Simulation => true,
-            Relation::Alternating => targets.is_empty(),
-            Relation::Combined | Relation::Strong => targets.len() <= 1,
+        let grouping = match (models.settings.relation, targets.len()) {
+            (Relation::Simulation, _) | (_, 0) => Grouping::Outcome,
+            (Relation::Combined | Relation::Strong, 1) => Grouping::Outcome,
+            _ => Grouping::Choice,
         };
         let sets = meter.collect(targets.iter().map(|target| self.related[target.index()]))?;
-        let found = self.cases(
-            state,
-            starts,
-            &[self.related[state.index()]],
-            &sets,
-            (is_plain, false),
-        )?;
+        let source = self.related[state.index()];
+        let found = self.cases(state, starts, &[source], &sets, grouping)?;
+        // The row of an outcome tells, after its first entry, which of the targets it is related to.
+        let related = |row: &[u32], to| row[1 + targets.partition_point(|&t| t < to)] == 1;
         all(&found.cases).try_for_each(|case| {
-            self.require_answer(
-                self.is_answered(state, action, &targets, &case[3..])?,
-                state,
-                action,
-            )
+            let rows = meter.collect(case[3..].chunks(1 + targets.len()))?;
+            let is_answered = is_answered(models, &state, action, &rows, &related)?;
+            self.require_answer(is_answered, state, action)
         })
-    }
-
-    /// The relation's condition. Each outcome has a row that tells, after its first entry, which
-    /// of `targets` it is related to.
-    fn is_answered(
-        &self,
-        state: StateId,
-        action: u32,
-        targets: &[StateId],
-        outcomes: &[u32],
-    ) -> Result<bool> {
-        let outcomes = || outcomes.chunks(1 + targets.len());
-        let answers = || self.models.answers(&state, action).map(|answer| answer.1);
-        self.models
-            .meter
-            .tick(outcomes().len() * answers().flatten().count())?;
-        let related = |row: &[u32], to: &StateId| row[1 + targets.partition_point(|t| t < to)] == 1;
-        let forth =
-            |answer: &[StateId]| outcomes().all(|row| answer.iter().any(|u| related(row, u)));
-        let back =
-            |answer: &[StateId]| answer.iter().all(|u| outcomes().any(|row| related(row, u)));
-        Ok(
-            match (self.models.settings.relation, self.models.settings.kind) {
-                (Relation::Simulation, _) => forth(targets),
-                (Relation::Alternating, _) => answers().any(back),
-                (Relation::Combined, Kind::Game) => forth(targets) && answers().any(back),
-                (Relation::Combined, Kind::Mdp) | (Relation::Strong, _) => {
-                    answers().any(|answer| forth(answer) && back(answer))
-                }
-            },
-        )
     }
 }

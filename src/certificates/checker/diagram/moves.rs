@@ -32,6 +32,25 @@ pub(super) struct Move {
     pub(super) state: Option<i32>,
 }
 
+impl Move {
+    pub(super) fn new(guard: Term, objection: Objection, outcome: u32) -> Self {
+        Self {
+            guard,
+            objection,
+            outcome,
+            state: None,
+        }
+    }
+}
+
+/// Choices under an action, and the level at which they begin.
+#[derive(Clone, Copy)]
+pub(super) struct Start {
+    pub(super) action: u32,
+    pub(super) choice: u32,
+    pub(super) level: u32,
+}
+
 pub(super) struct Moves<'a> {
     meter: &'a Meter,
     pub(super) terms: Terms<'a>,
@@ -76,10 +95,8 @@ impl<'a> Moves<'a> {
         parts: impl IntoIterator<Item = [u32; 2]>,
     ) -> Result<u32> {
         let key = [condition.0].into_iter().chain(parts.into_iter().flatten());
-        Ok(self
-            .outcomes
-            .intern(&self.meter.collect(key)?, self.meter)?
-            .0)
+        let key = self.meter.collect(key)?;
+        Ok(self.outcomes.intern(&key, self.meter)?.0)
     }
 
     fn parts(&self, outcome: u32) -> Result<(Term, Buffer<[u32; 2]>)> {
@@ -96,11 +113,8 @@ impl<'a> Moves<'a> {
 
     fn top(&self, outcome: u32) -> u32 {
         let key = self.outcomes.get(outcome);
-        let tops = key[1..]
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&part| self.top_of_part(part));
+        let (parts, _) = key[1..].as_chunks();
+        let tops = parts.iter().map(|&part| self.top_of_part(part));
         tops.fold(self.terms.top(Term(key[0])), u32::max)
     }
 
@@ -116,48 +130,39 @@ impl<'a> Moves<'a> {
 
     /// Stands for each of some outcomes, where a condition holds.
     pub(super) fn each_of(&mut self, condition: Term, outcomes: &[u32]) -> Result<u32> {
-        let top = outcomes
-            .iter()
-            .map(|&outcome| self.top(outcome))
-            .fold(1, u32::max);
+        let tops = outcomes.iter().map(|&outcome| self.top(outcome));
+        let top = tops.fold(1, u32::max);
+        let index = self.alternatives.0.len() as u32;
         self.alternatives.0.push(outcomes)?;
         self.alternatives.1.push(top)?;
-        self.outcome(
-            condition,
-            [[ALTERNATIVES, self.alternatives.1.len() as u32 - 1]],
-        )
+        self.outcome(condition, [[ALTERNATIVES, index]])
     }
 
     /// One who picks among some moves. Those with a state must ascend by it.
     pub(super) fn participant(&mut self, moves: &[Move], level: u32) -> Result<u32> {
         let top = |option: &Move| self.terms.top(option.guard).max(self.top(option.outcome));
-        self.participants
-            .1
-            .push(moves.iter().map(top).fold(level, u32::max))?;
+        let top = moves.iter().map(top).fold(level, u32::max);
+        self.participants.1.push(top)?;
         self.participants.0.push(moves)?;
         Ok(self.participants.1.len() as u32 - 1)
     }
 
-    /// The choices that some participants make together, and the level at which they begin.
-    pub(super) fn together(&mut self, participants: &[u32]) -> Result<(u32, u32)> {
+    /// The choices that some participants make together.
+    pub(super) fn together(&mut self, action: u32, participants: &[u32]) -> Result<Start> {
         let top = |&participant: &u32| self.participants.1[participant as usize];
         let mut waiting = self.meter.copy(participants)?;
         waiting.sort_unstable_by_key(top);
-        let top = waiting.last().map_or(1, top);
-        Ok((
-            self.choice(Term::TRUE, Objection::None as u32, &waiting)?,
-            top,
-        ))
+        Ok(Start {
+            action,
+            level: waiting.last().map_or(1, top),
+            choice: self.choice(Term::TRUE, Objection::None as u32, &waiting)?,
+        })
     }
 
     fn choice(&mut self, guard: Term, objection: u32, waiting: &[u32]) -> Result<u32> {
-        let key = [guard.0, objection]
-            .into_iter()
-            .chain(waiting.iter().copied());
-        Ok(self
-            .choices
-            .intern(&self.meter.collect(key)?, self.meter)?
-            .0)
+        let mut key = self.meter.collect([guard.0, objection])?;
+        key.extend_from_slice(waiting)?;
+        Ok(self.choices.intern(&key, self.meter)?.0)
     }
 
     pub(super) fn objection(&self, choice: u32) -> Objection {
@@ -219,12 +224,8 @@ impl<'a> Moves<'a> {
                             let more = this.terms.given(option.guard, level, value)?;
                             let guard = this.terms.and(guard, more)?;
                             let objection = objection.max(option.objection as u32);
-                            pending.push((
-                                guard,
-                                objection,
-                                rest,
-                                this.both(added, option.outcome)?,
-                            ))?;
+                            let added = this.both(added, option.outcome)?;
+                            pending.push((guard, objection, rest, added))?;
                         }
                     }
                 }
@@ -244,7 +245,7 @@ impl<'a> Moves<'a> {
         self.row([1, outcome, level, value as u32], |this| {
             let mut pending = this.meter.collect([outcome])?;
             while let Some(outcome) = pending.pop() {
-                let (condition, mut parts) = this.parts(outcome)?;
+                let (condition, parts) = this.parts(outcome)?;
                 let rest = this.terms.given(condition, level, value)?;
                 let is_due =
                     |&part: &[u32; 2]| part[0] == ALTERNATIVES && this.top_of_part(part) == level;
@@ -254,9 +255,9 @@ impl<'a> Moves<'a> {
                     Some(due) => {
                         let others = parts.iter().copied().filter(|&part| part != parts[due]);
                         let others = this.outcome(rest, others)?;
-                        for position in this.alternatives.0.range(parts.take()[due][1] as usize) {
-                            pending
-                                .push(this.both(others, this.alternatives.0.items[position])?)?;
+                        for position in this.alternatives.0.range(parts[due][1] as usize) {
+                            let alternative = this.alternatives.0.items[position];
+                            pending.push(this.both(others, alternative)?)?;
                         }
                     }
                 }
@@ -275,10 +276,8 @@ impl<'a> Moves<'a> {
         for part in parts.iter_mut().filter(|part| part[0] != ALTERNATIVES) {
             part[1] = self.terms.given(Term(part[1]), level, value)?.0;
         }
-        let next = parts
-            .iter()
-            .find(|part| part[0] == level)
-            .map(|part| Term(part[1]));
+        let next = parts.iter().find(|part| part[0] == level);
+        let next = next.map(|part| Term(part[1]));
         parts.retain(|part| part[0] != level);
         let mut cases = self.meter.buffer();
         match next.map(|next| self.terms.value(next).ok_or(next)) {
@@ -286,7 +285,7 @@ impl<'a> Moves<'a> {
             Some(Ok(next)) => cases.push((Some(next as i32), Term::TRUE))?,
             Some(Err(next)) => {
                 let values = self.values.get(level as usize);
-                let is_known = self.terms.member(next, values)?;
+                let is_known = self.terms.member(next, values.iter().copied())?;
                 cases.push((None, self.terms.not(is_known)?))?;
                 for &to in values {
                     let number = self.terms.constant(to.into())?;

@@ -5,8 +5,7 @@
 //! some further sets. Then comes a row for each outcome: that outcome, and the node that it has
 //! reached in each of the target sets.
 
-use super::moves::{Moves, STILL};
-use super::system::Start;
+use super::moves::{Moves, STILL, Start};
 use crate::base::{Buffer, ListInterner, Lists, Meter, Result};
 use crate::question::evidence::Diagram;
 
@@ -27,16 +26,24 @@ pub(super) struct Pass<'p, 'a> {
     /// The set, and the further ones in which to look for its states.
     pub(super) sources: &'p [u32],
     pub(super) targets: &'p [u32],
-    /// Whether each outcome just has to lie in some target, and so can be followed alone.
-    pub(super) is_plain: bool,
-    /// Whether to keep the cases of one state together.
-    pub(super) by_state: bool,
+    pub(super) grouping: Grouping,
+}
+
+/// What a pass keeps together.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Grouping {
+    /// Nothing, where each outcome just has to lie in some target.
+    Outcome,
+    /// The outcomes of a choice.
+    Choice,
+    /// Also the cases of a state.
+    State,
 }
 
 /// The cases of the level below.
 struct Lower {
     cases: ListInterner<u32>,
-    /// For `by_state`, per case of the level above: positions of edges, with the cases they lead to.
+    /// For states, per case of the level above: positions of edges, with the cases they lead to.
     links: Lists<(u32, u32)>,
     rows: Buffer<u32>,
     key: Buffer<u32>,
@@ -61,15 +68,14 @@ impl Pass<'_, '_> {
     /// `starts` must ascend by level.
     pub(super) fn run(&mut self, mut starts: &[Start], top: u32) -> Result<Cases> {
         let meter = self.meter;
-        let (still, _) = self.moves.together(&[])?;
+        let still = self.moves.together(0, &[])?.choice;
         let first = [&[still, 0], self.sources, &[STILL], self.targets];
         // Where no choice has begun yet, and where one has.
         let (mut waiting, mut begun) = (Lower::new(meter)?, Lower::new(meter)?);
-        waiting
-            .cases
-            .intern(&meter.collect(first.into_iter().flatten().copied())?, meter)?;
+        let first = meter.collect(first.into_iter().flatten().copied())?;
+        waiting.cases.intern(&first, meter)?;
         let mut states = ListInterner::new(meter.account())?;
-        if self.by_state {
+        if self.grouping == Grouping::State {
             states.intern(&[0], meter)?;
         }
         for level in (1..=top).rev() {
@@ -90,12 +96,8 @@ impl Pass<'_, '_> {
             }
             let upper = std::mem::replace(&mut states, ListInterner::new(meter.account())?);
             for group in all(&upper) {
-                let begun = group[1..]
-                    .iter()
-                    .map(|&case| waiting.cases.len() + case as usize);
-                let links = begun
-                    .chain([group[0] as usize])
-                    .flat_map(|case| lower.links.get(case));
+                let begun = (group[1..].iter()).map(|&case| waiting.cases.len() + case as usize);
+                let links = (begun.chain([group[0] as usize])).flat_map(|c| lower.links.get(c));
                 let mut links = meter.collect(links.copied())?;
                 links.make_set();
                 for &(edge, next) in still_waiting.links.get(group[0] as usize) {
@@ -134,21 +136,18 @@ impl Pass<'_, '_> {
                         let (to, outcome, _) = self.moves.entry(position);
                         self.meter.tick(8 * width)?;
                         lower.rows.push(outcome)?;
-                        lower
-                            .rows
+                        (lower.rows)
                             .extend(row[1..].iter().map(|&node| diagram.child(node, to)))?;
                     }
                 }
                 // Only a pass by state mixes actions that have different answers.
-                let action = if self.by_state { action } else { 0 };
+                let is_mixed = self.grouping == Grouping::State;
+                let action = if is_mixed { action } else { 0 };
                 lower.key.clear();
                 lower.key.extend([choice, action, child])?;
-                lower.key.extend(
-                    sources[1..]
-                        .iter()
-                        .map(|&node| diagram.child(node, Some(value))),
-                )?;
-                if self.is_plain {
+                let further = sources[1..].iter();
+                (lower.key).extend(further.map(|&node| diagram.child(node, Some(value))))?;
+                if self.grouping == Grouping::Outcome {
                     self.add_each(lower, has_begun && self.moves.is_settled(choice))?;
                 } else {
                     self.add_together(lower, edge)?;
@@ -159,17 +158,12 @@ impl Pass<'_, '_> {
     }
 
     fn add_together(&self, lower: &mut Lower, edge: u32) -> Result<()> {
-        let mut rows = self
-            .meter
-            .collect(lower.rows.chunks(1 + self.targets.len()))?;
+        let mut rows = (self.meter).collect(lower.rows.chunks(1 + self.targets.len()))?;
         rows.make_set();
-        rows.iter()
-            .try_for_each(|row| lower.key.extend_from_slice(row))?;
+        (rows.iter()).try_for_each(|row| lower.key.extend_from_slice(row))?;
         let (case, _) = lower.cases.intern(&lower.key, self.meter)?;
-        lower
-            .links
-            .items
-            .extend(self.by_state.then_some((edge, case)))
+        let link = (self.grouping == Grouping::State).then_some((edge, case));
+        lower.links.items.extend(link)
     }
 
     fn add_each(&self, lower: &mut Lower, is_settled: bool) -> Result<()> {

@@ -1,8 +1,8 @@
 //! The obligations of a diagram for the relation that keeps progress.
 
 use super::Checker;
-use super::pass::all;
-use super::system::Start;
+use super::moves::Start;
+use super::pass::{Grouping, all};
 use crate::base::{Buffer, Result, RowInterner};
 use crate::certificates::checker::progress::{Step, moves_or_prepares, stands};
 use crate::certificates::{Checked, require};
@@ -35,10 +35,8 @@ impl Checker<'_> {
         let lower = targets.len() - 1;
         let is_silent = |starts: &&[Start]| models.silent[starts[0].action as usize];
         let check_all = |this: &mut Self, starts: &[Start], sources: &[u32], targets: &[u32]| {
-            let (found, action) = (
-                this.cases(q, starts, sources, targets, (false, false))?,
-                starts[0].action,
-            );
+            let found = this.cases(q, starts, sources, targets, Grouping::Choice)?;
+            let action = starts[0].action;
             all(&found.cases).try_for_each(|case| {
                 this.require_answer(this.has_reply(q, action, &partners, case)?, q, action)
             })
@@ -52,13 +50,13 @@ impl Checker<'_> {
         for &rank in ranks.iter().chain([&set]) {
             sources[0] = rank;
             if models.settings.fair {
-                let found = self.cases(q, &any, &sources, &targets, (false, true))?;
+                let found = self.cases(q, &any, &sources, &targets, Grouping::State)?;
                 let has_reply = |case: &[u32]| self.has_reply(q, case[1], &partners, case);
                 let mut replies = meter.buffer();
                 all(&found.cases).try_for_each(|case| replies.push(has_reply(case)?))?;
+                let some_reply = |group: &[u32]| group[1..].iter().any(|&c| replies[c as usize]);
                 require!(
-                    all(&found.states)
-                        .all(|group| group[1..].iter().any(|&case| replies[case as usize])),
+                    all(&found.states).all(some_reply),
                     "the specification's state {q} stands for all choices of a state, and no successor has a lower rank"
                 );
             } else {
@@ -79,15 +77,9 @@ impl Checker<'_> {
             next += 1;
             prepared.push(v)?;
             reached.push(v)?;
-            for choice in models
-                .spec
-                .state(v)
-                .iter()
-                .flat_map(|state| state.choices())
-            {
-                let is_silent =
-                    models.silent[models.action(models.system.len(), choice.action()) as usize];
-                for &u in choice.successors() {
+            for (action, outcomes) in models.spec_choices(v) {
+                let is_silent = models.silent[action as usize];
+                for &u in outcomes {
                     meter.tick(4)?;
                     reached.push(u)?;
                     if is_silent && models.spec_label(u) == models.spec_label(q) {
@@ -110,15 +102,10 @@ impl Checker<'_> {
         case: &[u32],
     ) -> Result<bool> {
         let (at_source, rows) = case[3..].split_at(partners.prepared.len());
-        let rows = self
-            .models
-            .meter
-            .collect(rows.chunks(partners.reached.len() + 2))?;
+        let meter = self.models.meter;
+        let rows = meter.collect(rows.chunks(partners.reached.len() + 2))?;
         // The successors are numbered from 0, and the state itself comes after them.
-        let successors = self
-            .models
-            .meter
-            .collect((0..rows.len() as u32).map(StateId))?;
+        let successors = meter.collect((0..rows.len() as u32).map(StateId))?;
         let related = |state: StateId, u| match rows.get(state.index()) {
             Some(row) => (partners.reached.binary_search(&u)).is_ok_and(|at| row[1 + at] == 1),
             None => (partners.prepared.binary_search(&u)).is_ok_and(|at| at_source[at] == 1),

@@ -1,6 +1,6 @@
 //! The components of a system as moves, and their composition.
 
-use super::moves::{Move, Moves, Objection, STILL};
+use super::moves::{Move, Moves, Objection, STILL, Start};
 use crate::base::{Buffer, Lists, Meter, Result};
 use crate::certificates::checker::{Models, UNNAMED};
 use crate::diagram::{Chain, Term, Translator};
@@ -21,14 +21,6 @@ struct Commands {
     action: u32,
     player: Option<u32>,
     modules: Lists<Move>,
-}
-
-/// Choices under an action, and the level at which they begin.
-#[derive(Clone, Copy)]
-pub(super) struct Start {
-    pub(super) action: u32,
-    pub(super) choice: u32,
-    pub(super) level: u32,
 }
 
 pub(super) struct Behaviour<'a> {
@@ -71,12 +63,8 @@ impl<'a> Behaviour<'a> {
                 Component::Model(model) => this.model(model, levels.get(index)[0])?,
                 Component::Program(program) => this.program(program, levels.get(index))?,
             };
-            vectors.extend(
-                offered
-                    .into_vec()
-                    .into_iter()
-                    .map(|v| ((v.action, index), v)),
-            )?;
+            let offered = offered.into_vec().into_iter();
+            vectors.extend(offered.map(|vector| ((vector.action, index), vector)))?;
         }
         vectors.sort_unstable_by_key(|entry| entry.0);
         let mut enabled = meter.buffer();
@@ -89,19 +77,9 @@ impl<'a> Behaviour<'a> {
             // Counts through the combinations of one vector per component.
             let mut picks = meter.zeroed::<usize>(offers.len())?;
             loop {
-                let picked = || {
-                    offers
-                        .iter()
-                        .zip(&*picks)
-                        .map(|(offer, &pick)| &offer[pick].1)
-                };
+                let picked = || offers.iter().zip(&*picks).map(|(offer, &at)| &offer[at].1);
                 let all = meter.collect(picked().flat_map(|v| v.participants.iter().copied()))?;
-                let (choice, level) = this.moves.together(&all)?;
-                this.starts.push(Start {
-                    action,
-                    choice,
-                    level,
-                })?;
+                this.starts.push(this.moves.together(action, &all)?)?;
                 enabled.push(this.fold(Chain::Min, picked().map(|vector| vector.enabled))?)?;
                 let Some(next) = (0..picks.len()).find(|&i| picks[i] + 1 < offers[i].len()) else {
                     break;
@@ -117,25 +95,14 @@ impl<'a> Behaviour<'a> {
 
     /// A choice to stay where a condition holds.
     pub(super) fn staying(&mut self, guard: Term, objection: Objection) -> Result<Start> {
-        let only = Move {
-            guard,
-            objection,
-            outcome: STILL,
-            state: None,
-        };
-        let participant = self.moves.participant(&[only], 1)?;
-        let (choice, level) = self.moves.together(&[participant])?;
-        Ok(Start {
-            action: UNNAMED,
-            choice,
-            level,
-        })
+        let only = [Move::new(guard, objection, STILL)];
+        let participant = self.moves.participant(&only, 1)?;
+        self.moves.together(UNNAMED, &[participant])
     }
 
     fn fold(&mut self, chain: Chain, terms: impl Iterator<Item = Term>) -> Result<Term> {
-        self.moves
-            .terms
-            .fold(chain, &mut self.meter.collect(terms)?)
+        let mut terms = self.meter.collect(terms)?;
+        self.moves.terms.fold(chain, &mut terms)
     }
 
     fn action(&self, name: &str) -> u32 {
@@ -149,62 +116,39 @@ impl<'a> Behaviour<'a> {
     }
 
     fn model(&mut self, model: &Model, level: u32) -> Result<Buffer<Vector>> {
-        let (meter, models) = (self.meter, self.models);
-        let state = self
-            .moves
-            .terms
-            .variable(level, 0, model.state_count() as i32 - 1)?;
-        let among = |moves: &mut Moves, states: &mut dyn Iterator<Item = usize>| {
-            let mut states = meter.collect(states.map(|state| state as i32))?;
-            states.make_set();
-            moves.terms.member(state, &states)
-        };
-        let initial = among(
-            &mut self.moves,
-            &mut model.initial_states().iter().map(|s| s.index()),
-        )?;
-        self.initial = self.moves.terms.and(self.initial, initial)?;
-        for (name, label) in models
-            .settings
-            .propositions
-            .iter()
-            .zip(self.labels.iter_mut())
-        {
+        let (meter, terms) = (self.meter, &mut self.moves.terms);
+        let state = terms.variable(level, 0, model.state_count() as i32 - 1)?;
+        let initial = terms.member(state, model.initial_states().iter().map(|s| s.0 as i32))?;
+        self.initial = terms.and(self.initial, initial)?;
+        let names = self.models.settings.propositions.iter();
+        for (name, label) in names.zip(self.labels.iter_mut()) {
             if let Some(proposition) = model.find_proposition(name) {
-                let holders = among(&mut self.moves, &mut model.holders(proposition).iter())?;
-                *label = self.moves.terms.or(*label, holders)?;
+                let holders = model.holders(proposition).iter().map(|s| s as i32);
+                let holders = terms.member(state, holders)?;
+                *label = terms.or(*label, holders)?;
             }
         }
         let mut all = meter.buffer();
-        for (from, choice) in model
-            .states()
-            .flat_map(|s| s.choices().map(move |c| (s.id(), c)))
-        {
+        for (from, choice) in (model.states()).flat_map(|s| s.choices().map(move |c| (s.id(), c))) {
             let mut outcomes = meter.buffer();
             for successor in choice.successors() {
                 let next = self.moves.terms.constant(successor.0.into())?;
                 outcomes.push(self.moves.outcome(Term::TRUE, [[level, next.0]])?)?;
             }
-            let option = Move {
-                guard: Term::TRUE,
-                objection: Objection::None,
-                outcome: self.moves.each_of(Term::TRUE, &outcomes)?,
-                state: Some(from.0 as i32),
-            };
+            let outcome = self.moves.each_of(Term::TRUE, &outcomes)?;
+            let mut option = Move::new(Term::TRUE, Objection::None, outcome);
+            option.state = Some(from.0 as i32);
             all.push((self.action(choice.action_name()), option))?;
         }
         all.sort_unstable_by_key(|(action, option)| (*action, option.state, option.outcome));
         let mut vectors = meter.buffer();
         for same in all.chunk_by(|a, b| a.0 == b.0) {
             let moves = meter.collect(same.iter().map(|entry| entry.1))?;
-            let mut states = moves
-                .iter()
-                .flat_map(|option| option.state)
-                .map(|s| s as usize);
+            let states = moves.iter().flat_map(|option| option.state);
             vectors.push(Vector {
                 action: same[0].0,
                 participants: meter.collect([self.moves.participant(&moves, level)?])?,
-                enabled: among(&mut self.moves, &mut states)?,
+                enabled: self.moves.terms.member(state, states)?,
             })?;
         }
         Ok(vectors)
@@ -229,10 +173,8 @@ impl<'a> Behaviour<'a> {
                 let mut modules = Lists::new(meter.account())?;
                 for module in together.chunk_by(|a, b| command(a).module == command(b).module) {
                     for written in module.iter().map(command) {
-                        let moves = self.command(written, program, levels, &mut translator)?;
-                        modules
-                            .items
-                            .extend(moves.into_iter().filter(|m| m.guard != Term::FALSE))?;
+                        let moves = self.command(written, &mut translator)?.into_iter();
+                        (modules.items).extend(moves.filter(|m| m.guard != Term::FALSE))?;
                     }
                     modules.close()?;
                 }
@@ -257,43 +199,28 @@ impl<'a> Behaviour<'a> {
     }
 
     /// The command where it is sound, and where it has a fault.
-    fn command(
-        &mut self,
-        command: &Command,
-        Program { code, scope }: &Program,
-        levels: &[u32],
-        translator: &mut Translator,
-    ) -> Result<[Move; 2]> {
+    fn command(&mut self, command: &Command, translator: &mut Translator) -> Result<[Move; 2]> {
+        let code = translator.program.code.clone();
         let guard = translator.guard(command, &mut self.moves.terms)?;
         let guard = self.needs_value(guard)?;
         let mut outcomes = self.meter.buffer();
         for update in code.updates(command) {
             let mut parts = self.meter.buffer();
             for assignment in code.assignments(update) {
-                let position = scope
-                    .variables
-                    .partition_point(|&v| v < assignment.variable);
                 let value = translator.value(assignment.value, &mut self.moves.terms)?;
-                parts.push([levels[position], value.0])?;
+                parts.push([translator.level(assignment.variable), value.0])?;
             }
             let is_possible = translator.is_possible(update, &mut self.moves.terms)?;
             outcomes.push(self.moves.outcome(is_possible, parts.iter().copied())?)?;
         }
-        let is_sound = translator.is_sound(command, &mut self.moves.terms)?;
-        let is_faulty = self.moves.terms.not(is_sound)?;
-        let sound = Move {
-            guard: self.moves.terms.and(guard, is_sound)?,
-            objection: Objection::None,
-            outcome: self.moves.each_of(Term::TRUE, &outcomes)?,
-            state: None,
-        };
-        let faulty = Move {
-            guard: self.moves.terms.and(guard, is_faulty)?,
-            objection: Objection::Fault,
-            outcome: STILL,
-            state: None,
-        };
-        Ok([sound, faulty])
+        let outcome = self.moves.each_of(Term::TRUE, &outcomes)?;
+        let terms = &mut self.moves.terms;
+        let is_sound = translator.is_sound(command, terms)?;
+        let is_faulty = terms.not(is_sound)?;
+        Ok([
+            Move::new(terms.and(guard, is_sound)?, Objection::None, outcome),
+            Move::new(terms.and(guard, is_faulty)?, Objection::Fault, STILL),
+        ])
     }
 
     /// Where each module has an enabled command.
@@ -321,12 +248,7 @@ impl<'a> Behaviour<'a> {
             participants.push(self.moves.participant(commands.modules.get(module), 1)?)?;
         }
         if guard != Term::TRUE {
-            let test = Move {
-                guard,
-                objection: Objection::None,
-                outcome: STILL,
-                state: None,
-            };
+            let test = Move::new(guard, Objection::None, STILL);
             participants.push(self.moves.participant(&[test], 1)?)?;
         }
         let enabled = self.enabled(commands)?;
@@ -356,36 +278,21 @@ impl<'a> Behaviour<'a> {
                 together = self.moves.both(together, either)?;
             }
             ways.push(together)?;
-            let faulty = commands
-                .modules
-                .items
-                .iter()
-                .filter(|m| m.objection != Objection::None);
-            let parts = [
-                self.enabled(commands)?,
-                self.fold(Chain::Max, faulty.map(|m| m.guard))?,
-            ];
-            faults.push(self.moves.terms.and(parts[0], parts[1])?)?;
+            let faulty = (commands.modules.items.iter()).filter(|m| m.objection != Objection::None);
+            let is_enabled = self.enabled(commands)?;
+            let is_faulty = self.fold(Chain::Max, faulty.map(|m| m.guard))?;
+            faults.push(self.moves.terms.and(is_enabled, is_faulty)?)?;
         }
         let is_faulty = self.moves.terms.fold(Chain::Max, &mut faults)?;
-        let whole = Move {
-            guard: enabled,
-            objection: Objection::None,
-            outcome: self.moves.each_of(Term::TRUE, &ways)?,
-            state: None,
-        };
-        let faulty = Move {
-            guard: self.moves.terms.and(enabled, is_faulty)?,
-            objection: Objection::Fault,
-            outcome: STILL,
-            state: None,
-        };
-        let participants = self
-            .meter
-            .collect([self.moves.participant(&[whole, faulty], 1)?])?;
+        let is_faulty = self.moves.terms.and(enabled, is_faulty)?;
+        let outcome = self.moves.each_of(Term::TRUE, &ways)?;
+        let moves = [
+            Move::new(enabled, Objection::None, outcome),
+            Move::new(is_faulty, Objection::Fault, STILL),
+        ];
         Ok(Vector {
             action,
-            participants,
+            participants: self.meter.collect([self.moves.participant(&moves, 1)?])?,
             enabled,
         })
     }
@@ -416,10 +323,8 @@ impl<'a> Behaviour<'a> {
     /// Where Player 2 has a move, all moves make one choice. Elsewhere each is one.
     fn game(&mut self, all: &[Commands], vectors: &mut Buffer<Vector>) -> Result<()> {
         let of = |player| all.iter().filter(move |commands| commands.player == player);
-        let (first, second) = (
-            self.any_enabled(of(Some(0)))?,
-            self.any_enabled(of(Some(1)))?,
-        );
+        let first = self.any_enabled(of(Some(0)))?;
+        let second = self.any_enabled(of(Some(1)))?;
         let not_second = self.moves.terms.not(second)?;
         for commands in of(Some(0)).chain(of(None)) {
             vectors.push(self.vector(commands, not_second)?)?;
@@ -434,19 +339,14 @@ impl<'a> Behaviour<'a> {
             let mut combinations = Term::TRUE;
             for module in (0..modules.len()).map(|module| modules.get(module)) {
                 let enabled = self.fold(Chain::Sum, module.iter().map(|command| command.guard))?;
-                combinations = self
-                    .moves
-                    .terms
-                    .apply(Function::Multiply, combinations, enabled)?;
+                let terms = &mut self.moves.terms;
+                combinations = terms.apply(Function::Multiply, combinations, enabled)?;
             }
-            unowned = self
-                .moves
-                .terms
-                .apply(Function::Add, unowned, combinations)?;
+            unowned = (self.moves.terms).apply(Function::Add, unowned, combinations)?;
         }
         let is_several = self.is_several(unowned)?;
         let lacks_owner = self.moves.terms.and(not_second, is_several)?;
-        self.faults
-            .push(self.moves.terms.conditional(first, second, lacks_owner)?)
+        let is_faulty = self.moves.terms.conditional(first, second, lacks_owner)?;
+        self.faults.push(is_faulty)
     }
 }
