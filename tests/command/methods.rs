@@ -94,12 +94,13 @@ fn a_part_of_a_label_needs_no_value_where_an_earlier_one_holds() {
 
 #[test]
 fn an_endless_program_gets_its_counterexample_or_its_fault() {
-    let counter = "module m n : int; b : [0..1]; [] true -> (n'=n+1); @ endmodule";
+    let counter = "module m n : int; b : [0..1]; [] n<2147483647 -> (n'=n+1); @ endmodule";
     let question = "check --spec safe.nm m.nm --label bad=n=2";
     for (command, code, words) in [
         ("[] b=0 -> (b'=b+1);", 1, None),
         ("[] n>40 -> (b'=b+1);", 2, Some("gives `b` the value 2")),
         ("[] n<0 -> (b'=b+1);", 1, Some("too many others to search")),
+        ("[] true -> (n'=n+1);", 1, Some("too many others to search")),
     ] {
         let folder = folder(&[("m.nm", &counter.replace('@', command))]);
         let told = by_all_methods(&folder, question, code);
@@ -107,6 +108,20 @@ fn an_endless_program_gets_its_counterexample_or_its_fault() {
             words.map_or(told.is_empty(), |words| told.contains(words)),
             "{told}"
         );
+    }
+}
+
+#[test]
+fn a_variable_without_bounds_is_screened_over_all_its_values() {
+    for (start, command, words) in [
+        (0, "true -> (n'=n+1000000000)", "3000000000"),
+        (2147483640, "true -> (n'=n+1)", "2147483648"),
+        (-2000000000, "n<-1500000000 -> (b'=b+1)", "the value 2"),
+    ] {
+        let text = format!("module m n : int init {start}; b : [0..1]; [] {command}; endmodule");
+        let folder = folder(&[("m.nm", &text)]);
+        let told = by_all_methods(&folder, "check --spec safe.nm m.nm --label bad=b=0", 2);
+        assert!(told.contains(words), "{told}");
     }
 }
 
