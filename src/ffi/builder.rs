@@ -18,14 +18,6 @@ pub struct qs_builder {
     inner: Mutex<Builder>,
 }
 
-impl From<Builder> for qs_builder {
-    fn from(builder: Builder) -> Self {
-        Self {
-            inner: Mutex::new(builder),
-        }
-    }
-}
-
 unsafe fn lock<'a>(builder: *mut qs_builder) -> Result<MutexGuard<'a, Builder>> {
     Ok(borrow(builder, "builder")?.inner.lock())
 }
@@ -57,7 +49,10 @@ pub unsafe extern "C" fn qs_builder_new(
     out: *mut *mut qs_builder,
     error: *mut *mut qs_error,
 ) -> qs_status {
-    create(out, error, || Ok(Builder::new(Kind::decode(kind)?)?.into()))
+    create(out, error, || {
+        let inner = Builder::new(Kind::decode(kind)?)?.into();
+        Ok(qs_builder { inner })
+    })
 }
 
 /// Makes a builder that holds a copy of `model`, with the same indices.
@@ -68,7 +63,8 @@ pub unsafe extern "C" fn qs_builder_from_model(
     error: *mut *mut qs_error,
 ) -> qs_status {
     create(out, error, || {
-        Ok(Builder::from_model(&borrow(model, "model")?.inner)?.into())
+        let inner = Builder::from_model(&borrow(model, "model")?.inner)?.into();
+        Ok(qs_builder { inner })
     })
 }
 
@@ -92,12 +88,9 @@ pub unsafe extern "C" fn qs_builder_add_state(
     state: *mut u32,
     error: *mut *mut qs_error,
 ) -> qs_status {
-    grow(builder, state, error, |builder| {
-        if name.is_null() {
-            builder.add_state()
-        } else {
-            builder.add_named_state(string(name, "name")?)
-        }
+    grow(builder, state, error, |builder| match name.is_null() {
+        true => builder.add_state(),
+        false => builder.add_named_state(string(name, "name")?),
     })
 }
 
@@ -186,10 +179,8 @@ pub unsafe extern "C" fn qs_builder_label_all(
     error: *mut *mut qs_error,
 ) -> qs_status {
     edit(builder, error, |builder| {
-        builder.label_all(
-            array(words, word_count, "words")?,
-            PropositionId(proposition),
-        )
+        let words = array(words, word_count, "words")?;
+        builder.label_all(words, PropositionId(proposition))
     })
 }
 
@@ -301,21 +292,15 @@ pub unsafe extern "C" fn qs_builder_add_arrays64(
             .checked_sub(1)
             .map_or(0, |last| last.saturating_mul(stride).saturating_add(1));
         let indices = [state_offsets, choice_offsets, targets];
-        let given = arrays(
-            indices,
-            [state_count, choice_count, span],
-            probabilities,
-            actions,
-        )?;
+        let counts = [state_count, choice_count, span];
+        let given = arrays(indices, counts, probabilities, actions)?;
         if stride == 1 {
             return builder.add_arrays(&given);
         }
         let meter = Meter::unlimited();
         let targets = meter.collect(given.targets.iter().step_by(stride).copied())?;
-        let probabilities = given
-            .probabilities
-            .map(|all| meter.collect(all.iter().step_by(stride).copied()))
-            .transpose()?;
+        let strided = |all: &[f64]| meter.collect(all.iter().step_by(stride).copied());
+        let probabilities = given.probabilities.map(strided).transpose()?;
         builder.add_arrays(&Arrays {
             targets: &targets,
             probabilities: probabilities.as_deref(),

@@ -148,10 +148,9 @@ pub unsafe extern "C" fn qs_verification_claimed_verdict(
     verification: *const qs_verification,
 ) -> qs_verdict {
     get(verification, |verification| {
-        if verification.inner.claims_holds() {
-            QS_VERDICT_HOLDS
-        } else {
-            QS_VERDICT_FAILS
+        match verification.inner.claims_holds() {
+            true => QS_VERDICT_HOLDS,
+            false => QS_VERDICT_FAILS,
         }
     })
 }

@@ -5,12 +5,12 @@ use std::ffi::{CString, c_char};
 use super::budget::{budget_for_call, qs_budget};
 use super::codes::*;
 use super::coding::Code;
-use super::copies::{c_string, try_collect};
+use super::copies::{c_string, or_null, try_collect};
 use super::data::Strings;
 use super::guard::{create, free, get, lend, qs_error};
-use super::model::{Components, qs_model, share_all};
+use super::model::{Components, qs_model};
 use super::options::{options_for_call, qs_options};
-use super::pointer::{Handle, share};
+use super::pointer::{Handle, each, share};
 use super::system::{qs_system, system_for_call};
 use crate::{Error, Evidence, Model, Outcome, Result, System, Verdict};
 
@@ -41,14 +41,12 @@ impl qs_result {
                 (components, Handle::new(question.spec().clone().into()))
             }
         };
-        let warnings = Strings::of(question.warnings())?;
-        let guarantee = outcome.guarantee().as_deref().map(c_string).transpose()?;
         Ok(Self {
-            guarantee,
+            warnings: Strings::of(question.warnings())?,
+            guarantee: outcome.guarantee().as_deref().map(c_string).transpose()?,
             outcome,
             components,
             spec,
-            warnings,
         })
     }
 
@@ -78,7 +76,8 @@ pub unsafe extern "C" fn qs_check(
     error: *mut *mut qs_error,
 ) -> qs_status {
     create(out, error, || {
-        let (components, spec) = (share_all(components, count)?, share(spec, "spec")?);
+        let components = each(components, count, "components", |model, n| share(model, n))?;
+        let spec = share(spec, "spec")?;
         let (options, budget) = (options_for_call(options), budget_for_call(budget));
         let mut system = System::new();
         for model in &components {
@@ -96,7 +95,7 @@ pub unsafe extern "C" fn qs_check(
 }
 
 /// The same for systems that may have programs, whose states are built only as they are needed.
-/// A fault in a program, such as a value out of range, is an error if the check reaches it.
+/// A fault in a program, such as a value out of range, is an error if the system reaches it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_check_system(
     system: *const qs_system,
@@ -107,15 +106,11 @@ pub unsafe extern "C" fn qs_check_system(
     error: *mut *mut qs_error,
 ) -> qs_status {
     create(out, error, || {
-        let (system, spec) = (
-            system_for_call(system, "system")?,
-            system_for_call(spec, "spec")?,
-        );
+        let system = system_for_call(system, "system")?;
+        let spec = system_for_call(spec, "spec")?;
         let (options, budget) = (options_for_call(options), budget_for_call(budget));
-        qs_result::of(
-            crate::check_system(&system, &spec, &options.check, &budget)?,
-            None,
-        )
+        let outcome = crate::check_system(&system, &spec, &options.check, &budget)?;
+        qs_result::of(outcome, None)
     })
 }
 
@@ -180,7 +175,7 @@ pub unsafe extern "C" fn qs_result_has_evidence(result: *const qs_result) -> boo
 /// NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_result_guarantee(result: *const qs_result) -> *const c_char {
-    get(result, |result| Some(result.guarantee.as_ref()?.as_ptr())).unwrap_or_default()
+    get(result, |result| or_null(&result.guarantee))
 }
 
 /// The doubts that were allowed, and what else the user should know, also of loading.

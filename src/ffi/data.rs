@@ -1,7 +1,7 @@
 //! Text and lists that are handed to C, all allocated fallibly.
 
 use std::ffi::{CString, c_char};
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::Path;
 
 use super::copies::{c_string, try_collect};
@@ -26,21 +26,10 @@ impl qs_text {
         budget: &Budget,
         write: impl FnOnce(&mut dyn Write) -> Result<()>,
     ) -> Result<Self> {
-        struct Sink(Buffer<u8>);
-        impl Write for Sink {
-            fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-                self.0.extend_from_slice(bytes).map_err(io::Error::other)?;
-                Ok(bytes.len())
-            }
-
-            fn flush(&mut self) -> io::Result<()> {
-                Ok(())
-            }
-        }
-        let mut sink = Sink(budget.start(Phase::Writing).buffer());
-        write(&mut sink)?;
-        sink.0.push(0)?;
-        Ok(Self { bytes: sink.0 })
+        let mut bytes = budget.start(Phase::Writing).buffer();
+        write(&mut bytes)?;
+        bytes.push(0)?;
+        Ok(Self { bytes })
     }
 }
 

@@ -4,6 +4,7 @@ use std::ffi::c_char;
 
 use super::codes::*;
 use super::coding::{Code, status_of};
+use super::copies::or_null;
 use super::guard::{free, get, qs_error};
 use crate::base::{Error, Place};
 
@@ -39,13 +40,13 @@ pub unsafe extern "C" fn qs_error_stop(error: *const qs_error) -> qs_stop {
 /// Otherwise NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_error_doubt(error: *const qs_error) -> *const c_char {
-    get(error, |error| Some(error.doubt.as_ref()?.as_ptr())).unwrap_or_default()
+    get(error, |error| or_null(&error.doubt))
 }
 
 /// For `QS_ERROR_SYNTAX`, the file's name or what stands for it. Otherwise NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_error_source(error: *const qs_error) -> *const c_char {
-    get(error, |error| Some(error.source.as_ref()?.as_ptr())).unwrap_or_default()
+    get(error, |error| or_null(&error.source))
 }
 
 /// The line, from 1, or 0 if there is none.

@@ -65,11 +65,8 @@ pub unsafe extern "C" fn qs_load_file(
 ) -> qs_status {
     create(out, error, || {
         let (path, options) = (pointer::path(path)?, load_options_for_call(options));
-        with_formats!(handle(formats::load(
-            path,
-            &options,
-            &budget_for_call(budget)
-        )?))
+        let budget = budget_for_call(budget);
+        with_formats!(formats::load(path, &options, &budget).and_then(handle))
     })
 }
 
@@ -152,19 +149,15 @@ pub unsafe extern "C" fn qs_model_save(
     call(error, || {
         let (model, path) = (share(model, "model")?, pointer::path(path)?);
         let budget = budget_for_call(budget);
-        let named_dot = path
-            .extension()
-            .is_some_and(|e| e.eq_ignore_ascii_case("dot"));
+        let named_dot = (path.extension()).is_some_and(|e| e.eq_ignore_ascii_case("dot"));
+        let model = &model.inner;
         if format == QS_FORMAT_DOT || format == QS_FORMAT_AUTO && named_dot {
-            write_file(&path, |out| write_model_dot(&model.inner, out, &budget))
-        } else {
-            with_formats!(formats::save(
-                &model.inner,
-                &path,
-                Format::decode_or_auto(format)?,
-                &budget
-            ))
+            return write_file(&path, |out| write_model_dot(model, out, &budget));
         }
+        with_formats!({
+            let format = Format::decode_or_auto(format)?;
+            formats::save(model, &path, format, &budget)
+        })
     })
 }
 
@@ -179,14 +172,10 @@ pub unsafe extern "C" fn qs_model_write(
 ) -> qs_status {
     create(out, error, || {
         let (model, budget) = (share(model, "model")?, budget_for_call(budget));
+        let model = &model.inner;
         qs_text::written(&budget, |out| match format {
-            QS_FORMAT_DOT => write_model_dot(&model.inner, out, &budget),
-            _ => with_formats!(formats::write(
-                &model.inner,
-                out,
-                Format::decode(format)?,
-                &budget
-            )),
+            QS_FORMAT_DOT => write_model_dot(model, out, &budget),
+            _ => with_formats!(formats::write(model, out, Format::decode(format)?, &budget)),
         })
     })
 }

@@ -74,13 +74,9 @@ pub unsafe extern "C" fn qs_evaluate(
         let model = share(model, "model")?;
         let formula = share(formula, "formula")?;
         let options = options_for_call(options).for_logic();
+        let budget = budget_for_call(budget);
         Ok(qs_evaluation {
-            inner: evaluate(
-                &model.inner,
-                &formula.inner,
-                &options,
-                &budget_for_call(budget),
-            )?,
+            inner: evaluate(&model.inner, &formula.inner, &options, &budget)?,
             state_count: model.inner.state_count(),
         })
     })
@@ -121,9 +117,8 @@ pub unsafe extern "C" fn qs_evaluation_contains(
 ) -> qs_status {
     produce(out, error, || {
         let evaluation = borrow(evaluation, "evaluation")?;
-        Ok(evaluation
-            .inner
-            .contains(check_state(state, evaluation.state_count)?))
+        let state = check_state(state, evaluation.state_count)?;
+        Ok(evaluation.inner.contains(state))
     })
 }
 
@@ -135,12 +130,8 @@ pub unsafe extern "C" fn qs_evaluation_states(
     error: *mut *mut qs_error,
 ) -> qs_status {
     create(out, error, || {
-        qs_indices::of(
-            borrow(evaluation, "evaluation")?
-                .inner
-                .states()
-                .map(|state| state.0),
-        )
+        let states = borrow(evaluation, "evaluation")?.inner.states();
+        qs_indices::of(states.map(|state| state.0))
     })
 }
 

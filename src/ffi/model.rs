@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use bytemuck::cast_slice;
 
 use super::codes::*;
-use super::coding::{Code, check_state, out_of_range};
+use super::coding::{Code, check_state, nth, out_of_range};
 use super::copies::c_string;
 use super::data::{Strings, qs_indices, qs_text};
 use super::guard::{create, free, get, lend, parts, produce, qs_error};
@@ -54,15 +54,6 @@ impl qs_model {
 /// The components of a system, in a form that can be lent to C.
 pub(super) type Components = Vec<Handle<qs_model>>;
 
-pub(super) unsafe fn share_all(
-    components: *const *const qs_model,
-    count: usize,
-) -> Result<Components> {
-    each(components, count, "components", |model, name| {
-        share(model, name)
-    })
-}
-
 /// The models behind an array of handles. They outlast a callback that frees those.
 pub(super) unsafe fn models(
     components: *const *const qs_model,
@@ -90,9 +81,7 @@ fn name_at<'a>(
             cache.get_or_init(|| made)
         }
     };
-    let all = names.addresses();
-    let name = all.get(index as usize).map(|name| name.0);
-    name.ok_or_else(|| out_of_range(what, index, all.len()))
+    Ok(nth(names.addresses().iter(), what, index as usize)?.0)
 }
 
 /// Another handle to the same model, to be freed on its own. It copies nothing and may have the

@@ -122,7 +122,8 @@ pub unsafe extern "C" fn qs_options_add_label(
     error: *mut *mut qs_error,
 ) -> qs_status {
     set(options, error, |options| {
-        add_label(&mut options.check.labels, name, expression)
+        options.check.labels.push(label(name, expression)?);
+        Ok(())
     })
 }
 
@@ -135,20 +136,14 @@ pub unsafe extern "C" fn qs_options_add_spec_label(
     error: *mut *mut qs_error,
 ) -> qs_status {
     set(options, error, |options| {
-        add_label(&mut options.check.spec_labels, name, expression)
+        options.check.spec_labels.push(label(name, expression)?);
+        Ok(())
     })
 }
 
-unsafe fn add_label(
-    labels: &mut Vec<(String, String)>,
-    name: *const c_char,
-    expression: *const c_char,
-) -> Result<()> {
-    labels.push((
-        owned_string(name, "name")?,
-        owned_string(expression, "expression")?,
-    ));
-    Ok(())
+unsafe fn label(name: *const c_char, expression: *const c_char) -> Result<(String, String)> {
+    let name = owned_string(name, "name")?;
+    Ok((name, owned_string(expression, "expression")?))
 }
 
 /// Observes just these propositions, which may be none, and matches these variables by value. By

@@ -103,9 +103,8 @@ pub unsafe extern "C" fn qs_program_spec(
 ) -> qs_status {
     create(out, error, || {
         let spec = borrow(program, "program")?.spec.clone();
-        qs_program::of(
-            spec.ok_or_else(|| Error::invalid("no module was named as the specification"))?,
-        )
+        let missing = || Error::invalid("no module was named as the specification");
+        qs_program::of(spec.ok_or_else(missing)?)
     })
 }
 

@@ -4,7 +4,7 @@ use std::ffi::{CString, c_char};
 
 use super::budget::{budget_for_call, qs_budget};
 use super::codes::*;
-use super::coding::{out_of_range, unknown};
+use super::coding::{nth, unknown};
 use super::copies::{c_string, try_collect};
 use super::data::{Strings, qs_indices, qs_text};
 use super::guard::{create, free, get, lend, qs_error};
@@ -80,10 +80,7 @@ impl qs_report {
     }
 
     fn witness(&self, index: usize) -> Result<&Witness> {
-        let answers = self.inner.answers();
-        let answer = answers
-            .get(index)
-            .ok_or_else(|| out_of_range("answer", index, answers.len()))?;
+        let answer = nth(self.inner.answers().iter(), "answer", index)?;
         (answer.witness())
             .ok_or_else(|| Error::Invalid(format!("property {} has no witness", answer.number())))
     }
@@ -94,23 +91,14 @@ unsafe fn of_answer<T: Default>(
     index: usize,
     part: impl FnOnce(&Answer) -> T,
 ) -> T {
-    get(report, |report| {
-        report
-            .inner
-            .answers()
-            .get(index)
-            .map(part)
-            .unwrap_or_default()
-    })
+    get(report, |report| report.inner.answers().get(index).map(part)).unwrap_or_default()
 }
 
 unsafe fn text(
     report: *const qs_report,
     part: impl FnOnce(&qs_report) -> Option<&CString>,
 ) -> *const c_char {
-    get(report, |report| {
-        part(report).map_or(std::ptr::null(), |text| text.as_ptr())
-    })
+    get(report, |report| part(report).map(|text| text.as_ptr())).unwrap_or_default()
 }
 
 /// Fails if some property is false. Otherwise it is unknown if one that is true or false was
@@ -223,11 +211,8 @@ pub unsafe extern "C" fn qs_report_choices(
         }
         let choices = witness.positions().flat_map(|position| {
             (position.moves()).filter_map(move |taken| {
-                Some([
-                    position.state()?.0,
-                    position.memory(),
-                    taken.choice()? as u32,
-                ])
+                let choice = taken.choice()? as u32;
+                Some([position.state()?.0, position.memory(), choice])
             })
         });
         qs_indices::of(choices.flatten())

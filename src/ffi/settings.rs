@@ -93,10 +93,7 @@ pub unsafe extern "C" fn qs_settings_propositions(
     settings: *const qs_settings,
     count: *mut usize,
 ) -> *const *const c_char {
-    lend(settings, count, |settings| {
-        settings.propositions.addresses()
-    })
-    .cast()
+    lend(settings, count, |all| all.propositions.addresses()).cast()
 }
 
 /// The silent actions, sorted. "" is the unnamed one.
