@@ -1120,7 +1120,7 @@ qs_status qs_check(const qs_model *const *components,
                    qs_error **error);
 
 // The same for systems that may have programs, whose states are built only as they are needed.
-// A fault in a program, such as a value out of range, is an error if the check reaches it.
+// A fault in a program, such as a value out of range, is an error if the system reaches it.
 qs_status qs_check_system(const qs_system *system,
                           const qs_system *spec,
                           const qs_options *options,
