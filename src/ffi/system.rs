@@ -131,10 +131,11 @@ pub unsafe extern "C" fn qs_system_summarize(
         let system = system_for_call(system, "system")?;
         let check = &options_for_call(options).check;
         let budget = budget_for_call(budget);
-        let mut counting = summary::Options::default();
-        counting.method = check.method;
-        counting.order.clone_from(&check.order);
-        system.warnings(&check.allow, &budget)?;
+        let counting = summary::Options {
+            method: check.method,
+            order: check.order.clone(),
+            allow: check.allow.clone(),
+        };
         let summary = summary::summarize(&system, &counting, &budget)?;
         let counts = Counts {
             states: summary.size.states,
