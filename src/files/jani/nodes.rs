@@ -53,11 +53,11 @@ impl Reader<'_> {
     pub(super) fn add(
         &mut self,
         operation: Operation,
-        on: &[NodeId],
+        operands: &[NodeId],
         at: Offset,
     ) -> Result<NodeId> {
         self.meter.tick(4)?;
-        self.code.nodes.add(operation, on, at)
+        self.code.nodes.add(operation, operands, at)
     }
 
     /// A node compared with a whole number.

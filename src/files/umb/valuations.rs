@@ -1,6 +1,6 @@
 //! Bit-packed valuations, which stay packed until a state's name is asked for.
 
-use super::index::{Description, Field};
+use super::index::{Description, Field, Type};
 use crate::base::Buffer;
 use crate::model::{StateId, StateNames};
 
@@ -13,21 +13,11 @@ pub(super) struct Packed {
 
 struct Variable {
     name: String,
-    sort: Sort,
+    value_type: Type,
     /// Whether a bit before the value says if there is one.
     is_optional: bool,
     first_bit: usize,
-    bits: u32,
     offset: i64,
-}
-
-#[derive(Clone, Copy)]
-enum Sort {
-    Boolean,
-    Signed,
-    Unsigned,
-    Double,
-    Fraction,
 }
 
 impl Packed {
@@ -41,7 +31,9 @@ impl Packed {
                 used = used.checked_add(padding as usize)?;
             } else {
                 let variable = Variable::new(field, used)?;
-                used = variable.first_bit.checked_add(variable.bits as usize)?;
+                used = variable
+                    .first_bit
+                    .checked_add(variable.value_type.bits() as usize)?;
                 variables.push(variable);
             }
         }
@@ -57,22 +49,19 @@ impl Packed {
 impl Variable {
     fn new(field: Field, position: usize) -> Option<Self> {
         let value_type = field.value_type?;
-        let bits = value_type.bits();
-        let sort = match (value_type.name.as_str(), bits) {
-            ("bool", 0..=64) => Sort::Boolean,
-            ("int", 1..=64) => Sort::Signed,
-            ("uint", 0..=64) => Sort::Unsigned,
-            ("double", 64) => Sort::Double,
-            ("rational", 2..=128) => Sort::Fraction,
+        match (value_type.name.as_str(), value_type.bits()) {
+            ("bool" | "uint", 0..=64)
+            | ("int", 1..=64)
+            | ("double", 64)
+            | ("rational", 2..=128) => {}
             _ => return None,
-        };
+        }
         let is_optional = field.is_optional == Some(true);
         Some(Self {
             name: field.name.filter(|name| !name.contains('\0'))?,
-            sort,
+            value_type,
             is_optional,
             first_bit: position.checked_add(is_optional.into())?,
-            bits,
             offset: field.offset.unwrap_or(0),
         })
     }
@@ -83,14 +72,14 @@ impl Variable {
         }
         let name = &self.name;
         let at = self.first_bit;
-        let bits = self.bits;
+        let bits = self.value_type.bits();
         let offset = i128::from(self.offset);
-        Some(match self.sort {
-            Sort::Boolean => format!("{name}={}", unsigned(row, at, bits) != 0),
-            Sort::Signed => format!("{name}={}", i128::from(signed(row, at, bits)) + offset),
-            Sort::Unsigned => format!("{name}={}", i128::from(unsigned(row, at, bits)) + offset),
-            Sort::Double => format!("{name}={}", f64::from_bits(unsigned(row, at, bits))),
-            Sort::Fraction => {
+        Some(match self.value_type.name.as_str() {
+            "bool" => format!("{name}={}", unsigned(row, at, bits) != 0),
+            "int" => format!("{name}={}", i128::from(signed(row, at, bits)) + offset),
+            "uint" => format!("{name}={}", i128::from(unsigned(row, at, bits)) + offset),
+            "double" => format!("{name}={}", f64::from_bits(unsigned(row, at, bits))),
+            _ => {
                 let half = bits / 2;
                 let denominator = unsigned(row, at + half as usize, half);
                 format!("{name}={}/{denominator}", signed(row, at, half))
