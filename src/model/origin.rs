@@ -200,9 +200,8 @@ impl Model {
             INIT => self.initial.binary_search(&state).is_ok(),
             _ => self.graph.choice_range(state).is_empty(),
         };
-        let is_derived = self.origin.unites_tool_labels || self.origin.is_abstraction;
-        (!is_derived && !states.iter().all(|state| is_tools(StateId(state as u32))))
-            .then_some(states)
+        let is_users = || !states.iter().all(|state| is_tools(StateId(state as u32)));
+        (!self.origin.unites_tool_labels && is_users()).then_some(states)
     }
 
     pub(crate) fn players(&self) -> Option<&Players> {
