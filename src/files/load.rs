@@ -50,7 +50,7 @@ impl LoadOptions {
 }
 
 /// Reads a model file of any [`Format`], plain or compressed. A program stays one: unlike
-/// [`load`](super::load), this builds none of its states.
+/// [`load`](crate::formats::load), this builds none of its states.
 pub fn open(path: impl AsRef<Path>, options: &LoadOptions, budget: &Budget) -> Result<Opened> {
     read_file(path.as_ref(), options, &budget.start(Phase::Loading))
 }

@@ -18,7 +18,7 @@ pub struct Evaluation {
 ///
 /// A label or an action that the model does not declare is an error, unless the formula marks it
 /// with `?`. So is a probability in a game, and a formula whose truth needs numbers.
-/// [`Properties`] also gives witnesses, and answers `P=?`.
+/// [`Properties`](super::Properties) also gives witnesses, and answers `P=?`.
 pub fn evaluate(
     model: &Model,
     formula: &Formula,
