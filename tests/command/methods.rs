@@ -226,3 +226,17 @@ fn a_decimal_counts_with_the_digits_that_a_double_lacks() {
         );
     }
 }
+
+#[test]
+fn a_spurious_deadlock_is_refined_away_at_once() {
+    let folder = Folder::examples();
+    let coin = "module coin c : bool; [a] true -> 0.5:(c'=true) + 0.5:(c'=false); [b] true -> true; endmodule";
+    let ring = "module ring x : [0..500]; [a] x<500 -> (x'=x+1); [b] x=500 -> (x'=0); endmodule";
+    folder.write("coin.nm", format!("mdp {coin}"));
+    folder.write("ring.nm", format!("mdp {ring}"));
+    for relation in ["combined", "strong"] {
+        let line = "check --spec coin.nm coin.nm ring.nm --method assume-guarantee --split 1";
+        let found = folder.json(&format!("{line} --relation {relation}"), 0);
+        assert_eq!(found["blocks"], 2, "{relation}");
+    }
+}

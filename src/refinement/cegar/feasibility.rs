@@ -103,7 +103,7 @@ impl<'a> Feasibility<'a> {
         })
     }
 
-    fn is_blocked(&self, node: NodeId, member: StateId) -> bool {
+    pub(super) fn is_blocked(&self, node: NodeId, member: StateId) -> bool {
         let ready = self.concrete.ready_sets.of(member);
         ready.is_some_and(|ready| !ready.iter().any(|&action| self.cex.grants(node, action)))
     }

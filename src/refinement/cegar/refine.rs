@@ -52,10 +52,7 @@ pub(super) fn forward(conc: &Conc<'_>, reached: &Reached, dead_ends: &[NodeId]) 
         split_class(conc, node, &failing, &mut splits)?;
         let size = test.partition.sizes[cex.blocks[node.index()] as usize] as usize;
         if cex.is_deadlock(node) && failing.len() == size {
-            let ready = |&member: &StateId| test.concrete.ready_sets.of(member).unwrap_or_default();
-            let granted =
-                (failing.iter().flat_map(ready)).find(|&&action| cex.grants(node, action));
-            failing.retain(|member| granted.is_some_and(|action| ready(member).contains(action)));
+            keep_those_ready(test, node, &mut failing);
         }
         splits.sets.push(&failing)?;
     }
@@ -70,7 +67,35 @@ pub(super) fn backward(test: &Feasibility<'_>, members: &Lists<StateId>) -> Resu
         split_class(&conc, node, members, &mut splits)?;
     }
     splits.sets = conc.sets;
+    add_ready_sets(test, &conc.failing, members, &mut splits)?;
     Ok(splits)
+}
+
+/// Parts each block that deadlocks at one of `nodes`, though none of its members does. Conc is
+/// empty there, and forward splits would take the members one by one.
+pub(super) fn add_ready_sets(
+    test: &Feasibility<'_>,
+    nodes: &[NodeId],
+    members: &Lists<StateId>,
+    splits: &mut Splits,
+) -> Result<()> {
+    for &node in nodes.iter().filter(|&&node| test.cex.is_deadlock(node)) {
+        let block = test.cex.blocks[node.index()];
+        let mut members = test.game.meter.copy(members.get(block as usize))?;
+        test.game.meter.tick(4 * members.len())?;
+        if !members.iter().any(|&member| test.is_blocked(node, member)) {
+            keep_those_ready(test, node, &mut members);
+            splits.sets.push(&members)?;
+        }
+    }
+    Ok(())
+}
+
+/// Keeps the members that are ready for one of the actions that would end a node's deadlock.
+fn keep_those_ready(test: &Feasibility<'_>, node: NodeId, members: &mut Buffer<StateId>) {
+    let ready = |&member: &StateId| test.concrete.ready_sets.of(member).unwrap_or_default();
+    let granted = (members.iter().flat_map(ready)).find(|&&action| test.cex.grants(node, action));
+    members.retain(|member| granted.is_some_and(|action| ready(member).contains(action)));
 }
 
 /// Splits the class that a node plays, if a failing member has a choice in it.

@@ -34,11 +34,15 @@ impl<'a> Abstraction<'a> for Summed<'a> {
     }
 
     fn concretize(&mut self, trail: &mut Trail, until: u64) -> Result<Analysis<Splits>> {
-        trail.descend(&mut self.levels, None, until, |conc, reached, _| {
-            match refine::by_lacking_choices(conc.test, reached)? {
-                Some(splits) => Ok(splits),
-                None => refine::forward(&conc, reached, &refine::dead_ends(&conc, reached)?),
+        trail.descend(&mut self.levels, None, until, |conc, reached, level| {
+            if let Some(splits) = refine::by_lacking_choices(conc.test, reached)? {
+                return Ok(splits);
             }
+            let dead_ends = refine::dead_ends(&conc, reached)?;
+            let mut splits = refine::forward(&conc, reached, &dead_ends)?;
+            let members = level.partition.members(conc.test.game.meter)?;
+            refine::add_ready_sets(conc.test, &dead_ends, &members, &mut splits)?;
+            Ok(splits)
         })
     }
 
