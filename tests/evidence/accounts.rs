@@ -169,11 +169,11 @@ fn a_hinted_option_cures_the_question_that_it_is_meant_for() {
     let plain = account(
         &[mdp(": t>1 | : t>2 | p:")],
         &mdp(": >0 | p:"),
-        &Options::default(),
+        &crate::support::any_question(),
     );
     assert!(!plain.contains("Hint"), "{plain}");
     let (biased, fair) = (mdp(": t>1 | : t>0"), mdp(": >1,2 | : >0 | : >3 | p:"));
-    let missing_outcome = account(&[biased], &fair, &Options::default());
+    let missing_outcome = account(&[biased], &fair, &crate::support::any_question());
     assert!(!missing_outcome.contains("--silent"), "{missing_outcome}");
 }
 
