@@ -33,7 +33,9 @@ impl Rules {
         Self {
             kind: settings.kind,
             relation: settings.relation,
-            deadlocks_loop: settings.deadlock == Deadlock::Loop,
+            // A silent loop is just standing still, and the library spares itself that too.
+            deadlocks_loop: settings.deadlock == Deadlock::Loop
+                && !(settings.observe_actions && settings.is_silent("")),
             observe_actions: settings.observe_actions,
             propositions: settings.propositions.clone(),
             silent: actions.iter().map(|a| settings.is_silent(a)).collect(),

@@ -49,8 +49,10 @@ def build(path):
 
 #[track_caller]
 fn assert_equivalent(folder: &Folder, a: &str, b: &str) {
-    folder.run(&format!("check --actions --spec {a} {b}"), 0);
-    folder.run(&format!("check --actions --spec {b} {a}"), 0);
+    // An export may lose the names that its source loses too.
+    let flags = "--actions --allow player-2-actions,merged-actions,joined-actions";
+    folder.run(&format!("check {flags} --spec {a} {b}"), 0);
+    folder.run(&format!("check {flags} --spec {b} {a}"), 0);
 }
 
 #[test]

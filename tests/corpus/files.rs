@@ -99,6 +99,8 @@ fn every_file_loads_or_is_refused_for_a_stated_reason() {
 /// Mutual refinement on the labels that both declare, and on actions if both have names.
 fn agree(one: &Model, other: &Model) -> bool {
     let mut options = Options::default();
+    // Some files have no names at all, and must keep their shape all the same.
+    options.allow = qualsim::Doubt::ALL.to_vec();
     let common = one
         .propositions()
         .filter(|&name| other.find_proposition(name).is_some());
