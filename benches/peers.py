@@ -18,7 +18,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from plot import Series, scatter
-
 from symbolic import ROOT, TRIVIAL, head, require, row, run
 
 # With fewer states, mostly the start is measured.
