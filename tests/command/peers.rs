@@ -49,8 +49,8 @@ def build(path):
 
 #[track_caller]
 fn assert_equivalent(folder: &Folder, a: &str, b: &str) {
-    // An export may lose the names that its source loses too.
-    let flags = "--actions --allow player-2-actions,merged-actions,joined-actions";
+    // An export may lose names, and a bare `.tra` file starts in state 0 for PRISM too.
+    let flags = "--actions --allow player-2-actions,merged-actions,joined-actions,guessed-initial";
     folder.run(&format!("check {flags} --spec {a} {b}"), 0);
     folder.run(&format!("check {flags} --spec {b} {a}"), 0);
 }
