@@ -175,7 +175,18 @@ static void no_certificate_replaces_a_model(void) {
     qs_system_free(system);
 }
 
+static void a_label_deadlock_of_the_models_own_is_saved(void) {
+    const row rows[] = {{0, "go", 1, {1}}, {1, "spin", 1, {1}}, LABEL(1, "deadlock"), END};
+    qs_model *model = model_of(QS_KIND_MDP, 2, rows);
+    qs_text *saved;
+    OK(qs_model_write(model, QS_FORMAT_DRN, NULL, &saved, E));
+    SAYS(qs_text_data(saved), "state 1 deadlock");
+    qs_text_free(saved);
+    qs_model_free(model);
+}
+
 void defaults(void) {
+    a_label_deadlock_of_the_models_own_is_saved();
     a_doubt_is_refused_until_it_is_allowed();
     finished_components_keep_their_doubts();
     strict_counts_the_warnings_of_loading();

@@ -131,7 +131,64 @@ static void a_lone_component_takes_the_kind_that_is_asked_for(void) {
     qs_system_free(system);
 }
 
+#define RESPONSE                                                                          \
+    "module response open : bool; [] !open -> true; [] true -> (open'=!open); endmodule " \
+    "label \"pending\" = open; "
+
+static void a_response_may_be_pending_from_the_start(void) {
+    const char *served =
+        "module m b : bool; [] true -> (b'=true); endmodule label \"pending\" = !b;";
+    qs_options *options = new_options();
+    OK(qs_options_set_preserve(options, QS_PRESERVE_PROGRESS, E));
+    SAYS(check_texts(FILES(RESPONSE), FILES(served), options), "fails");
+    SAYS(check_texts(FILES(RESPONSE "init true endinit"), FILES(served), options), "holds");
+    qs_options_free(options);
+}
+
+#define CLOCK(beats) \
+    "module m t : [0..5]; [beat] t<" beats " -> (t'=t+1); endmodule label \"over\" = t=" beats ";"
+
+static void the_account_says_when_silent_actions_are_the_cure(void) {
+    qs_system *system = system_of(FILES(CLOCK("5"))), *spec = system_of(FILES(CLOCK("3")));
+    qs_options *options = with_evidence(QS_METHOD_AUTO);
+    qs_result *result;
+    qs_text *account;
+    OK(qs_options_set_preserve(options, QS_PRESERVE_PROGRESS, E));
+    OK(qs_check_system(system, spec, options, NULL, &result, E));
+    OK(qs_result_explain(result, QS_EXPLANATION_ACCOUNT, NULL, &account, E));
+    SAYS(qs_text_data(account), "With --silent beat the check holds");
+    OK(qs_options_set_silent(options, FILES("*"), 1, E));
+    SAYS(check_texts(FILES(CLOCK("3")), FILES(CLOCK("5")), options), "holds");
+    qs_text_free(account);
+    qs_result_free(result);
+    qs_options_free(options);
+    qs_system_free(system);
+    qs_system_free(spec);
+}
+
+/* A deadlock may wait for ever, which a state that must take an action cannot match. */
+static void the_largest_relation_may_preserve_progress(void) {
+    qs_model *stuck = model_of(QS_KIND_MDP, 2, (const row[]){{0, "go", 1, {1}}, END});
+    qs_model *busy = cycle("go", 1);
+    qs_options *options = new_options();
+    qs_largest_relation *relation;
+    OK(qs_options_set_preserve(options, QS_PRESERVE_SAFETY, E));
+    OK(qs_largest_relation_new(stuck, busy, options, NULL, &relation, E));
+    EXPECT(qs_largest_relation_pair_count(relation) == 2);
+    qs_largest_relation_free(relation);
+    OK(qs_options_set_preserve(options, QS_PRESERVE_PROGRESS, E));
+    OK(qs_largest_relation_new(stuck, busy, options, NULL, &relation, E));
+    EXPECT(qs_largest_relation_pair_count(relation) == 0);
+    qs_largest_relation_free(relation);
+    qs_options_free(options);
+    qs_model_free(busy);
+    qs_model_free(stuck);
+}
+
 void evidence(void) {
+    a_response_may_be_pending_from_the_start();
+    the_account_says_when_silent_actions_are_the_cure();
+    the_largest_relation_may_preserve_progress();
     an_assumption_stands_for_its_component_in_any_context();
     an_assumption_proves_the_check_that_it_came_from();
     no_specification_goes_unheeded();

@@ -54,7 +54,15 @@ static void a_property_file_may_be_in_utf16(void) {
     SAYS(evaluate_texts(CLIMB, wide, 2 + 2 * strlen(text)), "true");
 }
 
+#define MILLION_SQUARED "{\"op\": \"*\", \"left\": 1000000.0, \"right\": 1000000.0}"
+#define CERTAIN "{\"exp\": {\"op\": \"/\", \"left\": " MILLION_SQUARED ", \"right\": 1e12}}"
+
+static void a_jani_real_does_not_overflow_as_an_integer(void) {
+    SAYS(evaluate_texts(JANI(HITS ", \"probability\": " CERTAIN, SOME_HIT), NULL, 0), "true");
+}
+
 void properties(void) {
+    a_jani_real_does_not_overflow_as_an_integer();
     no_name_captures_a_label_or_an_operator();
     bounds_are_compared_exactly();
     automata_are_read_as_their_format_says();
