@@ -36,4 +36,4 @@ pub(crate) use portfolio::{Portfolio, Turn};
 pub(crate) use remark::{Caution, Remark};
 pub(crate) use table::{IndexTable, hash_of};
 pub(crate) use union_find::UnionFind;
-pub(crate) use wording::{listed, nearest};
+pub(crate) use wording::{listed, nearest, quoted};

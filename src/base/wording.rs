@@ -1,13 +1,20 @@
 //! Lists of names in messages.
 
+const MOST_LISTED: usize = 12;
+
 /// Joins names with commas, and cuts a long list short.
 pub(crate) fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
-    const MOST: usize = 12;
-    let mut shown: Vec<&str> = names.into_iter().take(MOST + 1).collect();
-    if let Some(last) = shown.get_mut(MOST) {
+    let mut shown: Vec<&str> = names.into_iter().take(MOST_LISTED + 1).collect();
+    if let Some(last) = shown.get_mut(MOST_LISTED) {
         *last = "…";
     }
     shown.join(", ")
+}
+
+/// The same with each name in quotes.
+pub(crate) fn quoted<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    let names = Vec::from_iter(names.take(MOST_LISTED + 1).map(|name| format!("{name:?}")));
+    listed(names.iter().map(String::as_str))
 }
 
 /// The end of a message about a name that does not exist: the nearest of those that do.

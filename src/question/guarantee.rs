@@ -2,19 +2,13 @@
 
 use super::options::{Deadlock, Preserve, Relation};
 use super::settings::Settings;
-use crate::base::listed;
+use crate::base::quoted;
 use crate::model::Kind;
 
 impl Settings {
     /// What is compared, and which guarantee of the specification carries over if the check holds.
     pub fn guarantee(&self) -> String {
-        let names = Vec::from_iter(
-            self.observed
-                .iter()
-                .take(16)
-                .map(|name| format!("{name:?}")),
-        );
-        let names = listed(names.iter().map(String::as_str));
+        let names = quoted(self.observed.iter().map(String::as_str));
         let actions = match self.silent.iter().any(|name| !name.is_empty()) {
             true => "the actions that are not silent",
             false => "actions",

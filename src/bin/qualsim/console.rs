@@ -94,10 +94,6 @@ impl Console {
         }
     }
 
-    pub fn warn(&mut self, warning: impl Into<String>) {
-        self.tell_warning(warning.into());
-    }
-
     /// Keeps what loading has remarked for the next [`heed_warnings`](Self::heed_warnings).
     pub fn hold(&mut self, remarks: Vec<String>) {
         self.held.extend(remarks);
@@ -106,7 +102,7 @@ impl Console {
     /// Under `--strict`, fails if there has been a warning. Call it before long work or output.
     pub fn heed_warnings(&mut self) -> Result<()> {
         for warning in std::mem::take(&mut self.held) {
-            self.tell_warning(warning);
+            self.warn(warning);
         }
         match self.strict && !self.warnings.is_empty() {
             true => Err(Error::Invalid(self.warnings.join("\n"))),
@@ -114,7 +110,8 @@ impl Console {
         }
     }
 
-    fn tell_warning(&mut self, warning: String) {
+    pub fn warn(&mut self, warning: impl Into<String>) {
+        let warning = warning.into();
         if !self.warnings.contains(&warning) {
             if !self.strict {
                 self.complain("warning", &warning);

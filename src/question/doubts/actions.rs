@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::{Scrutiny, quoted};
-use crate::base::{Doubt, Remark, Result, listed, nearest};
+use super::Scrutiny;
+use crate::base::{Doubt, Remark, Result, listed, nearest, quoted};
 use crate::model::{
     ActionId, CADP_INTERNAL, CHANCE_ACTION, Model, Names, action_parts, action_stem,
 };

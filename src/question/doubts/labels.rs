@@ -1,7 +1,7 @@
 //! Doubts about the observed propositions.
 
-use super::{Scrutiny, quoted};
-use crate::base::{Doubt, Meter, Remark, Result, nearest};
+use super::Scrutiny;
+use crate::base::{Doubt, Meter, Remark, Result, nearest, quoted};
 use crate::language::program::Program;
 use crate::language::program::expression::{Bounds, Condition, Estimator};
 use crate::language::system::Component;

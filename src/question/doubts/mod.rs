@@ -8,7 +8,7 @@ mod specification;
 use super::actions::{Internal, has, visible};
 use super::observation::Sides;
 use super::settings::Settings;
-use crate::base::{Doubt, Meter, Remark, Result, listed};
+use crate::base::{Doubt, Meter, Remark, Result};
 use crate::model::{CHANCE_ACTION, Model};
 
 /// A question, as far as doubts look at it.
@@ -58,9 +58,4 @@ impl Scrutiny<'_> {
     fn observes_action_of(&self, model: &Model) -> bool {
         self.settings.observe_actions && self.answered(model).any(|name| name != CHANCE_ACTION)
     }
-}
-
-fn quoted<'a>(names: impl Iterator<Item = &'a str>) -> String {
-    let names = Vec::from_iter(names.take(16).map(|name| format!("{name:?}")));
-    listed(names.iter().map(String::as_str))
 }

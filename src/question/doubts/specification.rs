@@ -1,7 +1,7 @@
 //! Doubts about specifications that have less effect than they seem to.
 
-use super::{Scrutiny, quoted};
-use crate::base::{Doubt, Remark, Result};
+use super::Scrutiny;
+use crate::base::{Doubt, Remark, Result, quoted};
 use crate::model::{ChoiceId, Model, StateId};
 use crate::question::settings::own_labels;
 
