@@ -213,6 +213,19 @@ fn no_output_replaces_a_model_that_was_named_by_mistake() {
     }
     let line = "convert chain.tra --format drn -o buffer.nm";
     keeps(&folder, "buffer.nm", line, "holds a model");
+    folder.write("mine.aut", "des (0, 1, 1)\n(0, a, 0)\n");
+    for file in ["drn/link.drn", "chain.tra", "mine.aut"] {
+        let line = format!("convert never.nm -o {file}");
+        keeps(&folder, file, &line, "holds a model");
+    }
+    folder.write("asked", "P>=1 [ F \"goal\" ]\n");
+    folder.write("slip.props", "P>=1 [ F \"goal\"\n");
+    for file in ["asked", "slip.props", "election.pctl"] {
+        for flag in ["--formula-file", "--certificate"] {
+            let line = format!("check --spec never.nm chain.tra {flag} {file}");
+            keeps(&folder, file, &line, "holds properties");
+        }
+    }
     folder.write("packed.lab", CHAIN_LABELS);
     keeps(
         &folder,
@@ -255,6 +268,10 @@ fn a_command_runs_again_over_its_own_output() {
         ),
         ("relation --spec chain.tra chain.tra --list pairs", 0),
         ("convert never.nm -o never.tra", 0),
+        ("convert election.nm --const bias=0.3 -o e.tra", 0),
+        ("convert election.nm --const bias=0.3 -o e.umb", 0),
+        ("convert election.nm --const bias=0.3 -o e.drn.xz", 0),
+        ("convert election.nm --const bias=0.3 -o e.pexp", 0),
         ("convert chain.tra -o chain.tra.gz", 0),
         (
             "convert chain.tra --format aut --rename-propositions bad=init -o plain",

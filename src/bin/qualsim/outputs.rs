@@ -1,12 +1,14 @@
 //! Writing a model, or a list of states, to a file or to stdout, and never over another file's only copy.
 
 use std::fmt::Display;
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use memchr::memmem;
 use qualsim::explain::write_model_dot;
 use qualsim::formats::{self, Format, LoadOptions};
+use qualsim::logic::Properties;
 use qualsim::{Budget, Component, Error, Model, Result, StateId};
 use same_file::is_same_file;
 
@@ -162,6 +164,7 @@ pub fn prepare<'a>(
             console.cede_stdout()?;
             continue;
         }
+        let mut objection = None;
         for path in output.files() {
             let refuse =
                 |cause: &str| Error::Io(format!("cannot write {}: {cause}", path.display()));
@@ -176,11 +179,11 @@ pub fn prepare<'a>(
                 return Err(refuse("it is one of the models or their files"));
             } else if written.contains(&real) {
                 return Err(refuse("another output goes there too"));
-            } else if let Some(cause) = output.objection(&path) {
-                return Err(refuse(cause));
             }
+            objection = objection.or_else(|| output.objection(&path).map(refuse));
             written.push(real);
         }
+        objection.map_or(Ok(()), Err)?;
     }
     Ok(())
 }
@@ -222,12 +225,16 @@ impl<'a> Output<'a> {
             (None, _) => is_automaton(file),
             (Some(Format::Prism | Format::Jani), _) | (Some(_), None) => true,
             _ if has_extension(file, &["lab", "sta"]) => true,
-            _ => matches!(self, Self::Assumption(_)) && !is_assumption(file),
+            _ if matches!(self, Self::Assumption(_)) => !is_assumption(file),
+            _ => !is_converted(file).unwrap_or(false),
         };
         if holds_model {
             let cause =
                 "it holds a model or a part of one; choose another name, or delete it first";
             return Some(cause);
+        }
+        if holds_properties(file) {
+            return Some("it holds properties; choose another name, or delete it first");
         }
         let is_misnamed =
             has_extension(file, MODEL_EXTENSIONS) || has_extension(file, BINARY_EXTENSIONS);
@@ -260,10 +267,56 @@ fn stored_format(path: &Path) -> Option<Format> {
         .then(|| formats::identify(path, &Budget::unlimited()).ok()?)?
 }
 
+/// How a file begins. A pipe is not looked into.
+fn head(path: &Path) -> Option<String> {
+    const HEAD: u64 = 1 << 16;
+    let file = path.is_file().then(|| File::open(path).ok())??;
+    formats::read_text("", file.take(HEAD), &Budget::unlimited()).ok()
+}
+
 fn is_automaton(path: &Path) -> bool {
-    const HEAD: u64 = 1 << 12;
-    let head = |file: File| formats::read_text("", file.take(HEAD), &Budget::unlimited()).ok();
-    (File::open(path).ok().and_then(head)).is_some_and(|head| head.contains("HOA: v1"))
+    head(path).is_some_and(|head| head.contains("HOA: v1"))
+}
+
+/// A distinguishing formula does not count. It looks only one step ahead at a time.
+fn holds_properties(path: &Path) -> bool {
+    const OPERATORS: [&str; 9] = ["F", "G", "U", "W", "R", "S", "Rmin", "Rmax", "HOA"];
+    head(path).is_some_and(|text| {
+        let unquoted = text.split('"').step_by(2);
+        let mut words = unquoted.flat_map(|part| part.split(|c: char| !c.is_alphanumeric()));
+        (text.contains("=?") || words.any(|word| OPERATORS.contains(&word)))
+            && (has_extension(path, &["csl", "pctl", "prop", "props"])
+                || Properties::parse("", &text, &Budget::unlimited()).is_ok())
+    })
+}
+
+/// Whether a model is an earlier output: it has a mark, or converting it gives the very same bytes.
+fn is_converted(path: &Path) -> Result<bool> {
+    let budget = &Budget::unlimited();
+    let opened = formats::open(path, &LoadOptions::default(), budget)?;
+    let (Component::Model(model), Some(name)) = (opened.system, path.file_name()) else {
+        return Ok(false);
+    };
+    let mut choices = model.states().flat_map(|state| state.choices());
+    if !model.has_probabilities() && choices.any(|choice| choice.successors().len() > 1)
+        || opened.format == Format::Aut && memmem::find(&fs::read(path)?, b"\"qualsim_").is_some()
+    {
+        return Ok(true);
+    }
+    let folder = tempfile::tempdir()?;
+    formats::save(
+        &model,
+        folder.path().join(name),
+        Some(opened.format),
+        budget,
+    )?;
+    for copy in fs::read_dir(&folder)? {
+        let copy = copy?;
+        if fs::read(copy.path())? != fs::read(path.with_file_name(copy.file_name()))? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
 fn is_assumption(path: &Path) -> bool {
