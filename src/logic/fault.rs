@@ -18,6 +18,8 @@ pub(super) struct Fault {
     at: Option<Offset>,
     /// The system's names whose values depend on its place, such as the parts of a JANI property.
     names: Names,
+    /// The same for its labels.
+    labels: Names,
 }
 
 impl Fault {
@@ -28,8 +30,12 @@ impl Fault {
         meter: &Meter,
     ) -> Result<Self> {
         let mut names = Names::new(meter.account())?;
-        for Program { code, .. } in system.components.iter().filter_map(Component::as_program) {
-            let at = offset(&error, code.sources.at(0));
+        let mut labels = Names::new(meter.account())?;
+        for Program { code, scope } in system.components.iter().filter_map(Component::as_program) {
+            let mut texts = scope.labels.iter().map(|part| code.nodes[part.1.node].at);
+            let within = |at| offset(&error, code.sources.at(at));
+            let is_named = |&at: &Offset| lies_in_named(&error, code.sources.at(at));
+            let at = within(0).or_else(|| within(texts.find(is_named)?));
             let mut faulty = Bits::new(meter.account());
             for (index, node) in code.nodes.all().iter().enumerate() {
                 meter.tick(1)?;
@@ -43,6 +49,12 @@ impl Fault {
                 let definition = code.definition(name);
                 if definition.is_some_and(|typed| faulty.contains(typed.node.index())) {
                     names.intern(name, meter)?;
+                }
+            }
+            for &(name, disjunct) in scope.labels.iter() {
+                meter.tick(1)?;
+                if faulty.contains(disjunct.node.index()) {
+                    labels.intern(code.text(name), meter)?;
                 }
             }
         }
@@ -60,15 +72,30 @@ impl Fault {
         let mut terms = file.terms().iter();
         let at = offset(&error, file.source())
             .filter(|&at| !terms.any(|&(term, other)| other == at && is_unknown(term)));
-        Ok(Self { error, at, names })
+        Ok(Self {
+            error,
+            at,
+            names,
+            labels,
+        })
+    }
+
+    pub(super) fn lies_in_label(&self, name: &str) -> bool {
+        self.labels.find(name).is_some()
     }
 
     pub(super) fn lies_in(&self, terms: &[(Term, Offset)], file: &PropertyFile) -> bool {
-        let is_faulty = |word| self.names.find(file.text(word)).is_some();
-        terms.iter().any(|&(term, at)| {
-            Some(at) == self.at || matches!(term, Term::Name(word) if is_faulty(word))
+        terms.iter().any(|&(term, at)| match term {
+            _ if Some(at) == self.at => true,
+            Term::Name(word) => self.names.find(file.text(word)).is_some(),
+            Term::Label(name) => self.lies_in_label(file.text(name)),
+            _ => false,
         })
     }
+}
+
+fn lies_in_named(error: &Error, source: Source) -> bool {
+    matches!(error, Error::Syntax(place, _) if place.source == source.name)
 }
 
 /// Where in this text an error lies, if it does.
@@ -76,8 +103,8 @@ fn offset(error: &Error, source: Source) -> Option<Offset> {
     let Error::Syntax(place, _) = error else {
         return None;
     };
-    let mut low = 0;
-    let mut high = source.text.len() as Offset + 1;
+    let mut low = source.start;
+    let mut high = low + source.text.len() as Offset + 1;
     while high - low > 1 {
         let middle = low.midpoint(high);
         let other = source.place(middle);

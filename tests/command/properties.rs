@@ -150,3 +150,36 @@ fn prism_agrees_on_path_formulas_with_and_without_fairness() {
         assert_eq!(values(&own), counts.collect::<Value>(), "{fair}");
     }
 }
+
+#[test]
+fn a_fault_in_a_label_of_the_model_costs_only_the_properties_that_use_it() {
+    let folder = Folder::examples();
+    let model = "mdp module m x : [0..2]; [] x<2 -> (x'=x+1); endmodule
+        label \"odd\" = mod(3, x)=1; label \"end\" = x=2;";
+    folder.write("m.nm", model);
+    let properties = r#"label "both" = "odd" & x>0; E [F "odd"]; A [F "end"]; E [F "both"];
+        E [F "given"]; E [F x=1];"#;
+    folder.write("m.pctl", properties);
+    for method in ["monolithic", "symbolic"] {
+        let label = "--label 'given=mod(5, x)=1'";
+        let line = format!("eval m.nm --properties m.pctl {label} --method {method}");
+        let expected = json!([null, true, null, null, true]);
+        assert_eq!(values(&folder.json(&line, 3)), expected);
+    }
+    folder.refuses("eval m.nm --formula 'E [F odd]'", "m.nm:2");
+}
+
+#[test]
+fn a_number_that_no_double_holds_costs_only_its_jani_property() {
+    let folder = Folder::examples();
+    let reach = r#"{"op": "Pmax", "exp": {"op": "F", "exp": true}}"#;
+    let model = format!(
+        r#"{{"jani-version": 1, "type": "mdp", "metadata": {{"size": 1e400}},
+        "automata": [{{"name": "a", "locations": [{{"name": "l"}}], "initial-locations": ["l"], "edges": []}}],
+        "system": {{"elements": [{{"automaton": "a"}}]}}, "properties": [
+        {{"name": "tiny", "expression": {{"op": ">", "left": {reach}, "right": 1e-400}}}},
+        {{"name": "good", "expression": {reach}}}]}}"#
+    );
+    folder.write("m.jani", model);
+    assert_eq!(values(&folder.json("eval m.jani", 3)), json!([null, "1"]));
+}

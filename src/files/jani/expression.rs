@@ -169,6 +169,7 @@ impl<'a> Evaluation<'a, '_> {
                 (Type::Int, number)
             }
             Content::Number(number) => (Type::Double, number),
+            Content::Unfit => return Err(expression.error("this number does not fit in a double")),
             Content::String(symbol) => {
                 let value = self.look_up(expression, symbol)?;
                 return self.values.push(value);

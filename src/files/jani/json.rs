@@ -20,6 +20,8 @@ pub(super) enum Content {
     Null,
     Bool(bool),
     Number(f64),
+    /// A number that no double stands for. It is an error only where its value is needed.
+    Unfit,
     /// Equal strings have equal numbers.
     String(u32),
     Array,
@@ -143,8 +145,7 @@ impl<'a> Document<'a> {
             _ => {
                 let digits = jiter.known_number_bytes(peek).map_err(malformed)?;
                 let number = str::from_utf8(digits).ok().and_then(double);
-                let cause = "this number does not fit in a double";
-                Content::Number(number.ok_or_else(|| self.source.error(at, cause))?)
+                number.map_or(Content::Unfit, Content::Number)
             }
         };
         meter.tick(8 + jiter.current_index() - at as usize)?;

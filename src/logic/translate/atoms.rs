@@ -24,7 +24,8 @@ impl Translator<'_> {
     pub(super) fn name(&mut self, symbol: Symbol, quoted: bool) -> Result<Value> {
         let text = self.file.text(symbol);
         // Labels are numbered in the order of the text.
-        self.label(text, false)?;
+        let name = self.output.terms.name(text, false, self.meter)?;
+        self.add(Term::Label(name))?;
         let is_declared = match quoted {
             true => self.file.has_label(text),
             false => self.file.declared(text).is_some(),
@@ -86,6 +87,10 @@ impl Translator<'_> {
     }
 
     pub(super) fn label(&mut self, text: &str, optional: bool) -> Result<Truth> {
+        let mut faults = self.setting.faults.iter();
+        if let Some(fault) = faults.find(|fault| fault.lies_in_label(text)) {
+            return Err(fault.error.clone());
+        }
         let name = self.output.terms.name(text, optional, self.meter)?;
         self.add(Term::Label(name)).map(Truth::exact)
     }

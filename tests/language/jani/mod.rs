@@ -285,7 +285,11 @@ fn mistakes_are_named() {
             "{\"a\": [1, ]}",
             "m.nm:1:11: this is not JSON: trailing comma",
         ),
-        ("{\"a\": 1e-400}", "does not fit in a double"),
+        (
+            r#"{"jani-version": 1, "type": "mdp", "constants": [{"name": "p", "type": "real", "value": 1e-400}],
+            "automata": [{"name": "a"}], "system": {"elements": [{"automaton": "a"}]}}"#,
+            "does not fit in a double",
+        ),
         ("{\"a\": 1", "EOF while parsing"),
         ("{} {}", "trailing characters"),
         ("{}", "no JANI model"),
