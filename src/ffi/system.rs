@@ -111,7 +111,7 @@ pub unsafe extern "C" fn qs_system_explore(
         let options = options_for_call(options);
         let meter = budget_for_call(budget).start(Phase::Exploring);
         let system = labelled_system(system, &options.check, &meter)?;
-        let model = system.explore_whole(options.check.kind, &meter)?;
+        let model = system.explore_within(options.check.kind, &meter)?;
         Ok(model.allow(&options.check.allow).into())
     })
 }

@@ -197,11 +197,6 @@ impl Question {
             .collect()
     }
 
-    /// The whole system as one model, with the observed propositions.
-    pub fn explore(&self, budget: &Budget) -> Result<Model> {
-        self.source.explore(Some(self.settings.kind), budget)
-    }
-
     /// The specification. Under [`Preserve::Safety`], each state also has the choices that silent
     /// steps lead to.
     pub fn spec(&self) -> &Model {

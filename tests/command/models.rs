@@ -252,3 +252,23 @@ fn added_actions_leave_a_program_its_valuations() {
         "{written}"
     );
 }
+
+#[test]
+fn convert_refuses_only_a_fault_that_the_composition_reaches() {
+    let folder = Folder::examples();
+    folder.write(
+        "n.nm",
+        "module n x : [0..2]; [up] true -> (x'=x+1); endmodule",
+    );
+    folder.write("twice.aut", "des (0,2,3)\n(0,up,1)\n(1,up,2)\n");
+    folder.write("ever.aut", "des (0,1,1)\n(0,up,0)\n");
+    assert_eq!(
+        folder.json("convert n.nm twice.aut -o m.drn", 0)["states"],
+        3
+    );
+    folder.refuses("convert n.nm ever.aut -o m.drn", "outside its range");
+    let relation = "relation --spec ever.aut n.nm";
+    let related = folder.json(&format!("{relation} twice.aut"), 0);
+    assert_eq!(related["system_states"], 3);
+    folder.refuses(&format!("{relation} ever.aut"), "outside its range");
+}

@@ -59,11 +59,6 @@ impl System {
         &self.names
     }
 
-    /// The whole system as one model, of the given kind or else of its own.
-    pub fn explore(&self, kind: Option<Kind>, budget: &Budget) -> Result<Model> {
-        self.explore_whole(kind, &budget.start(Phase::Exploring))
-    }
-
     pub(crate) fn explore_whole(&self, kind: Option<Kind>, meter: &Meter) -> Result<Model> {
         let mut models = meter.buffer::<Model>();
         for (component, name) in self.components.iter().zip(&self.names) {

@@ -5,10 +5,10 @@ use super::hazards::same_fault;
 use super::race::{Built, is_fault, race};
 use super::value::Space;
 use crate::base::policy::states::{MOST_STORED, STEPS_TO_GIVE_UP, TURN};
-use crate::base::{Error, Meter, Phase, Result};
+use crate::base::{Budget, Error, Meter, Phase, Result};
 use crate::language::system::{Component, System};
 use crate::model::{Kind, Model};
-use crate::question::Method;
+use crate::question::{Method, Question};
 
 /// How to build the states of a system.
 pub(crate) struct Plan<'a> {
@@ -19,6 +19,32 @@ pub(crate) struct Plan<'a> {
     /// Variables and modules that go on top of the diagrams.
     pub(crate) order: &'a [String],
     pub(crate) meter: &'a Meter,
+}
+
+impl System {
+    /// The whole system as one model, of the given kind or else of its own. A fault is an error
+    /// only if the system reaches it.
+    pub fn explore(&self, kind: Option<Kind>, budget: &Budget) -> Result<Model> {
+        self.explore_within(kind, &budget.start(Phase::Exploring))
+    }
+
+    pub(crate) fn explore_within(&self, kind: Option<Kind>, meter: &Meter) -> Result<Model> {
+        let plan = Plan {
+            system: self,
+            kind,
+            method: Method::Monolithic,
+            order: &[],
+            meter,
+        };
+        plan.store()
+    }
+}
+
+impl Question {
+    /// The whole system as one model, with the observed propositions.
+    pub fn explore(&self, budget: &Budget) -> Result<Model> {
+        self.source().explore(Some(self.settings().kind), budget)
+    }
 }
 
 impl<'a> Plan<'a> {

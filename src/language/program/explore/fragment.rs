@@ -82,6 +82,8 @@ impl Program {
         let machine = &mut Machine::new(&self.code.nodes, meter)?;
         let mut explorer = Explorer::start(self, machine, meter)?;
         explorer.advance(usize::MAX, false, machine)?;
+        let doubt = explorer.generator.merged_actions();
+        explorer.builder.origin.remarks.extend(doubt);
         Ok(explorer.into_fragment()?.model)
     }
 }
