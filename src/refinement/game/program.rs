@@ -3,7 +3,7 @@
 use super::on_the_fly::Successors;
 use super::{Choices, Game, Label, Labelling};
 use crate::base::{Buffer, Meter, Result};
-use crate::language::program::explore::Generator;
+use crate::language::program::explore::Expander;
 use crate::language::program::expression::Machine;
 use crate::language::program::{Program, catch};
 use crate::model::{ActionId, ChoiceId, Graph, Mover, StateId};
@@ -13,7 +13,7 @@ use crate::space::explicit::{Sides, Slot, project};
 
 pub(crate) struct ProgramStates<'a> {
     game: Game<'a>,
-    generator: Generator<'a>,
+    expander: Expander<'a>,
     machine: Machine<'a>,
     /// Per action of the program, that of the game.
     actions: Buffer<ActionId>,
@@ -32,14 +32,14 @@ impl<'a> ProgramStates<'a> {
     pub(crate) fn new(program: &'a Program, most: usize, game: &Game<'a>) -> Result<Self> {
         let meter = game.meter;
         let mut machine = Machine::new(&program.code.nodes, meter)?;
-        let (generator, _) = Generator::new(program, most, &mut machine, meter)?;
+        let (expander, _) = Expander::new(program, most, &mut machine, meter)?;
         let mut labels = meter.buffer();
         for name in program.labels() {
             labels.push(game.label_of(name)?)?;
         }
         Ok(Self {
             game: game.clone(),
-            generator,
+            expander,
             machine,
             actions: meter.copy(game.factor(0).actions)?,
             labels,
@@ -71,11 +71,11 @@ impl<'a> ProgramStates<'a> {
 
     #[inline]
     fn label_new_states(&mut self) -> Result<()> {
-        let found = self.generator.state_count();
+        let found = self.expander.state_count();
         let new = (self.labelled as u32..found as u32).map(StateId);
         for state in new.take_while(|_| !self.labels.is_empty()) {
             let mut label = Label(0);
-            self.generator
+            self.expander
                 .label(state, &mut self.machine, |proposition| {
                     label = self.game.unite(label, self.labels[proposition.index()])?;
                     Ok(())
@@ -83,14 +83,14 @@ impl<'a> ProgramStates<'a> {
             self.labelling.set(state, label)?;
         }
         self.labelled = found;
-        self.generator.refuse_faults()
+        self.expander.refuse_faults()
     }
 }
 
 impl Successors for ProgramStates<'_> {
     fn initial_states(&mut self) -> Result<Buffer<StateId>> {
-        let initial = catch(self.generator.initial_states(&mut self.machine))?;
-        let initial = initial.map_err(|fault| fault.error(&self.generator.program().code, None))?;
+        let initial = catch(self.expander.initial_states(&mut self.machine))?;
+        let initial = initial.map_err(|fault| fault.error(&self.expander.program().code, None))?;
         self.label_new_states()?;
         Ok(initial)
     }
@@ -104,7 +104,7 @@ impl Successors for ProgramStates<'_> {
     fn push_choices(&mut self, state: StateId, choices: &mut Choices) -> Result<bool> {
         let graph = &mut choices.graph;
         let before = graph.choice_count();
-        self.generator
+        self.expander
             .choices(state, &mut self.machine, |action, branches| {
                 let successors = branches.iter().map(|branch| branch.successor);
                 graph.targets.items.extend(successors)?;
@@ -114,7 +114,7 @@ impl Successors for ProgramStates<'_> {
         Ok(graph.choice_count() == before)
     }
 
-    // Until `project`, evidence has the generator's states, and choices by their position.
+    // Until `project`, evidence has the expander's states, and choices by their position.
 
     fn describe(&self, state: StateId, out: &mut Buffer<u32>) -> Result<()> {
         out.push(state.0)
@@ -128,7 +128,7 @@ impl Successors for ProgramStates<'_> {
 
 impl Sides for ProgramStates<'_> {
     fn slots(&self, part: &Part, meter: &Meter) -> Result<Buffer<Slot>> {
-        let whole = self.generator.program();
+        let whole = self.expander.program();
         let slot = |&variable| Slot {
             side: 0,
             index: whole.position(variable),
@@ -138,7 +138,7 @@ impl Sides for ProgramStates<'_> {
 
     #[inline]
     fn value(&self, slot: Slot, state: StateId) -> i32 {
-        self.generator.value(state, slot.index)
+        self.expander.value(state, slot.index)
     }
 
     fn choice(&self, Mover { choice, .. }: Mover) -> (&str, &[StateId]) {

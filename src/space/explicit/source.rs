@@ -1,4 +1,5 @@
-//! Where the states of one part of a system come from.
+//! Where the states of one part of a system come from: a model has them stored, and all others are
+//! found one by one by an [`Expander`](crate::language::program::explore::Expander).
 
 use std::sync::Arc;
 

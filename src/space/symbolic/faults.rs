@@ -5,7 +5,7 @@ use super::value::Space;
 use crate::base::{Error, Result};
 use crate::diagram::{Term, Terms};
 use crate::language::program::ModelType;
-use crate::language::program::explore::{Explorer, Generator, MAX_BRANCHING};
+use crate::language::program::explore::{Expander, Explorer, MAX_BRANCHING};
 use crate::language::program::expression::Machine;
 use crate::language::system::Component;
 
@@ -53,15 +53,15 @@ impl Encoding<'_> {
                 continue;
             };
             let machine = &mut Machine::new(&program.code.nodes, meter)?;
-            let (mut generator, mut builder) =
-                Generator::new(program, MAX_BRANCHING, machine, meter)?;
+            let (mut expander, mut builder) =
+                Expander::new(program, MAX_BRANCHING, machine, meter)?;
             let levels = self.levels[self.variables.of(index)].iter();
-            let local = generator.state(levels.map(|&level| state[level as usize - 1]))?;
-            if generator.label(local, machine, |_| Ok(()))? {
-                generator.expand(local, machine)?;
-                generator.flush(|_, _, _| Ok(()))?;
+            let local = expander.state(levels.map(|&level| state[level as usize - 1]))?;
+            if expander.label(local, machine, |_| Ok(()))? {
+                expander.expand(local, machine)?;
+                expander.flush(|_, _, _| Ok(()))?;
             }
-            for spot in generator.spots.iter() {
+            for spot in expander.spots.iter() {
                 // With an action, it strikes only if the other components take part.
                 let is_joint = matches!(program.code.model_type, ModelType::Dtmc | ModelType::Game);
                 let mut strikes = is_joint || spot.action.index() == 0;
@@ -71,7 +71,7 @@ impl Encoding<'_> {
                         && builder.action(name)? == spot.action;
                 }
                 if strikes {
-                    return Err(generator.error(spot));
+                    return Err(expander.error(spot));
                 }
             }
         }

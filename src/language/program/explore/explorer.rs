@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::choices::MAX_BRANCHING;
-use super::generator::{Generator, Spot};
+use super::expander::{Expander, Spot};
 use super::layout::Valuations;
 use crate::base::{Budget, Buffer, Error, Lists, Meter, Phase, Result};
 use crate::language::program::expression::Machine;
@@ -46,8 +46,8 @@ impl<'a> WholeModel<'a> {
         let explorer = &mut *self.explorer;
         loop {
             explorer.advance(explorer.size() + PIECE, true, &mut self.machine)?;
-            explorer.generator.refuse_faults()?;
-            if explorer.is_complete() || explorer.generator.meter.work() > until {
+            explorer.expander.refuse_faults()?;
+            if explorer.is_complete() || explorer.expander.meter.work() > until {
                 return Ok(explorer.is_complete());
             }
         }
@@ -59,7 +59,7 @@ impl<'a> WholeModel<'a> {
     }
 
     pub(crate) fn finish(mut self) -> Result<(Model, Arc<Valuations>)> {
-        let doubt = self.explorer.generator.merged_actions();
+        let doubt = self.explorer.expander.merged_actions();
         self.explorer.builder.origin.remarks.extend(doubt);
         self.explorer.into_model()
     }
@@ -67,7 +67,7 @@ impl<'a> WholeModel<'a> {
 
 /// Exploration that can be paused. It notes faults and goes round them.
 pub(crate) struct Explorer<'a> {
-    pub(super) generator: Generator<'a>,
+    pub(super) expander: Expander<'a>,
     pub(super) builder: Builder,
     pub(super) expanded: usize,
     /// If wanted: per choice, the command of each transition.
@@ -105,9 +105,9 @@ impl<'a> Explorer<'a> {
         machine: &mut Machine<'_>,
         meter: &'a Meter,
     ) -> Result<Box<Self>> {
-        let (generator, builder) = Generator::new(program, most, machine, meter)?;
+        let (expander, builder) = Expander::new(program, most, machine, meter)?;
         Ok(Box::new(Self {
-            generator,
+            expander,
             builder,
             expanded: 0,
             origins: None,
@@ -117,10 +117,10 @@ impl<'a> Explorer<'a> {
     }
 
     pub(super) fn add_initial_states(&mut self, machine: &mut Machine<'_>) -> Step<()> {
-        let initial = self.generator.initial_states(machine)?;
+        let initial = self.expander.initial_states(machine)?;
         self.store()?;
         for &state in initial.iter() {
-            self.generator.meter.tick(1)?;
+            self.expander.meter.tick(1)?;
             self.builder.add_initial_state(state)?;
         }
         Ok(())
@@ -128,7 +128,7 @@ impl<'a> Explorer<'a> {
 
     /// The expanded states and their transitions.
     pub(crate) fn size(&self) -> usize {
-        self.expanded + self.generator.transitions
+        self.expanded + self.expander.transitions
     }
 
     pub(crate) fn is_complete(&self) -> bool {
@@ -137,15 +137,15 @@ impl<'a> Explorer<'a> {
 
     /// The states that are found but not yet expanded.
     pub(crate) fn frontier(&self) -> Range<u32> {
-        self.expanded as u32..self.generator.state_count() as u32
+        self.expanded as u32..self.expander.state_count() as u32
     }
 
     pub(crate) fn spots(&self) -> &[Spot] {
-        &self.generator.spots
+        &self.expander.spots
     }
 
     pub(crate) fn error(&self, spot: &Spot) -> Error {
-        self.generator.error(spot)
+        self.expander.error(spot)
     }
 
     /// Goes on until the expanded states and their transitions number `size`. With `to_first_spot`
@@ -167,14 +167,14 @@ impl<'a> Explorer<'a> {
 
     #[inline]
     pub(super) fn expand_next(&mut self, machine: &mut Machine<'_>) -> Result<()> {
-        let (state, generator) = (StateId(self.expanded as u32), &mut self.generator);
-        generator.meter.report(self.expanded);
+        let (state, expander) = (StateId(self.expanded as u32), &mut self.expander);
+        expander.meter.report(self.expanded);
         let label = |proposition| self.builder.label(state, proposition);
-        if generator.label(state, machine, label)? {
-            generator.expand(state, machine)?;
+        if expander.label(state, machine, label)? {
+            expander.expand(state, machine)?;
         }
         self.expanded += 1;
-        if generator.is_full() || self.expanded == generator.state_count() {
+        if expander.is_full() || self.expanded == expander.state_count() {
             self.store()?;
         }
         Ok(())
@@ -184,7 +184,7 @@ impl<'a> Explorer<'a> {
         let builder = &mut self.builder;
         let successors = &mut self.successors;
         let probabilities = &mut self.probabilities;
-        self.generator.flush(|state, action, branches| {
+        self.expander.flush(|state, action, branches| {
             if let Some(origins) = &mut self.origins {
                 origins.items.extend(branches.iter().map(|b| b.command))?;
                 origins.close()?;
@@ -206,19 +206,19 @@ impl<'a> Explorer<'a> {
             probabilities.extend(branches.iter().map(|branch| branch.probability))?;
             builder.add_distribution(state, action, successors, probabilities)
         })?;
-        let missing = self.generator.state_count() - builder.state_count();
+        let missing = self.expander.state_count() - builder.state_count();
         builder.add_states(missing).map(drop)
     }
 
     /// What has been built so far, and the faults that it leaves out.
     pub(crate) fn into_parts(self: Box<Self>) -> (Builder, Buffer<Spot>) {
-        (self.builder, self.generator.spots)
+        (self.builder, self.expander.spots)
     }
 
     /// The model, in which the states of the frontier have no choices.
     pub(crate) fn into_model(mut self: Box<Self>) -> Result<(Model, Arc<Valuations>)> {
-        let model = self.builder.finish_within(self.generator.meter)?;
-        let valuations = Arc::new(self.generator.into_valuations());
+        let model = self.builder.finish_within(self.expander.meter)?;
+        let valuations = Arc::new(self.expander.into_valuations());
         Ok((model.with_state_names(valuations.clone()), valuations))
     }
 }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::choices::MAX_BRANCHING;
+use super::expander::Spot;
 use super::explorer::Explorer;
-use super::generator::Spot;
 use super::layout::Valuations;
 use crate::base::{Buffer, Error, Lists, Meter, Result};
 use crate::language::program::code::Command;
@@ -40,15 +40,15 @@ impl<'a> Listing<'a> {
 
     /// Lists the state with these values, each within its variable's range, unless it is listed.
     pub(crate) fn add(&mut self, values: impl Iterator<Item = i32>) -> Result<StateId> {
-        self.0.generator.state(values)
+        self.0.expander.state(values)
     }
 
     /// A proof must know all initial states. A counterexample needs only those that are listed,
     /// and can be told with its commands.
     pub(crate) fn finish(self, is_for_proof: bool, machine: &mut Machine<'_>) -> Result<Fragment> {
         let Self(mut explorer) = self;
-        let (listed, meter) = (explorer.generator.state_count(), explorer.generator.meter);
-        let code = explorer.generator.program.code.clone();
+        let (listed, meter) = (explorer.expander.state_count(), explorer.expander.meter);
+        let code = explorer.expander.program.code.clone();
         explorer.store()?;
         let mut has_initial = is_for_proof;
         if is_for_proof {
@@ -57,7 +57,7 @@ impl<'a> Listing<'a> {
         } else {
             explorer.origins = Some(Lists::new(meter.account())?);
             for state in (0..listed as u32).map(StateId) {
-                let is_initial = catch(explorer.generator.is_initial(state, machine))?;
+                let is_initial = catch(explorer.expander.is_initial(state, machine))?;
                 if is_initial.map_err(|fault| fault.error(&code, None))? {
                     explorer.builder.add_initial_state(state)?;
                     has_initial = true;
@@ -82,7 +82,7 @@ impl Program {
         let machine = &mut Machine::new(&self.code.nodes, meter)?;
         let mut explorer = Explorer::start(self, machine, meter)?;
         explorer.advance(usize::MAX, false, machine)?;
-        let doubt = explorer.generator.merged_actions();
+        let doubt = explorer.expander.merged_actions();
         explorer.builder.origin.remarks.extend(doubt);
         Ok(explorer.into_fragment()?.model)
     }
@@ -91,8 +91,8 @@ impl Program {
 impl Explorer<'_> {
     /// The expanded states are the listed ones.
     pub(crate) fn into_fragment(mut self: Box<Self>) -> Result<Fragment> {
-        let mut spots = self.generator.spots.take();
-        self.generator.meter.tick(16 * spots.len())?;
+        let mut spots = self.expander.spots.take();
+        self.expander.meter.tick(16 * spots.len())?;
         spots.sort_unstable_by_key(|spot| (spot.state, spot.action, spot.fault.at));
         if !spots.is_empty() {
             let sink = self.builder.add_state()?;
@@ -100,7 +100,7 @@ impl Explorer<'_> {
                 self.builder.add_choice(spot.state, spot.action, &[sink])?;
             }
         }
-        let program = self.generator.program.clone();
+        let program = self.expander.program.clone();
         let listed = self.expanded;
         let origins = self.origins.take();
         let (model, valuations) = self.into_model()?;

@@ -1,12 +1,12 @@
-//! From a program to its states: the [`Generator`] gives the choices of one state, and the
+//! From a program to its states: the [`Expander`] gives the choices of one state, and the
 //! [`Explorer`] stores those of all, breadth first.
 
 mod batch;
 mod choices;
 mod combinations;
+mod expander;
 mod explorer;
 mod fragment;
-mod generator;
 mod guards;
 mod initial;
 mod layout;
@@ -14,8 +14,8 @@ mod outcomes;
 mod signature;
 
 pub(crate) use choices::MAX_BRANCHING;
+pub(crate) use expander::{Expander, Spot};
 pub(crate) use explorer::{Explorer, WholeModel};
 pub(crate) use fragment::{Fragment, Listing};
-pub(crate) use generator::{Generator, Spot};
 pub(crate) use guards::MAX_TABULATED;
 pub(crate) use layout::Valuations;

@@ -37,7 +37,7 @@ struct Role {
 }
 
 /// Numbers states as it finds them. It notes faults and goes round them, and stores no choice.
-pub(crate) struct Generator<'a> {
+pub(crate) struct Expander<'a> {
     pub(super) program: Program,
     pub(super) meter: &'a Meter,
     layout: Layout,
@@ -64,8 +64,8 @@ pub(crate) struct Generator<'a> {
     pub(crate) spots: Buffer<Spot>,
 }
 
-impl<'a> Generator<'a> {
-    /// Also returns a builder with the actions and propositions that the generator refers to.
+impl<'a> Expander<'a> {
+    /// Also returns a builder with the actions and propositions that the expander refers to.
     pub(crate) fn new(
         program: &Program,
         most: usize,
@@ -92,7 +92,7 @@ impl<'a> Generator<'a> {
             }
         }
         let outcomes = Outcomes::new(code, &layout, &commands, meter)?;
-        let generator = Self {
+        let expander = Self {
             program: program.clone(),
             meter,
             most,
@@ -110,7 +110,7 @@ impl<'a> Generator<'a> {
             transitions: 0,
             spots: meter.buffer(),
         };
-        Ok((generator, builder))
+        Ok((expander, builder))
     }
 
     pub(crate) fn program(&self) -> &Program {
