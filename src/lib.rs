@@ -70,7 +70,7 @@ pub use language::syntax::ProgramOptions;
 pub use language::system::{Component, System};
 
 pub use question::{
-    Abstraction, Deadlock, Method, Options, Preserve, Question, Relation, Settings,
+    Abstraction, Deadlock, Method, Options, Preserve, Question, Relation, Settings, Start,
 };
 
 pub use question::evidence::{

@@ -15,6 +15,7 @@ mod probabilities;
 mod residuals;
 mod saturation;
 mod settings;
+mod start;
 pub mod table;
 mod value;
 
@@ -26,4 +27,6 @@ pub(crate) use players::Matched;
 pub(crate) use probabilities::TOLERANCE;
 pub(crate) use residuals::{Residuals, Resolver};
 pub use settings::Settings;
+pub(crate) use start::Earlier;
+pub use start::Start;
 pub use value::Question;

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::start::Start;
 use super::table::{Word, option_table};
 use crate::base::Doubt;
 use crate::model::Kind;
@@ -140,6 +141,9 @@ option_table! {
         /// For the symbolic method: variables and modules that go on top of the diagrams, in this
         /// order. An explicit model goes by its name.
         order: Vec<String> = Vec::new() => Method("order", Names),
+        /// An earlier result. The check keeps of it what still applies; a stale or wrong one costs
+        /// time, and never changes the verdict.
+        start: Option<Start> = None,
         /// The doubts that are only warnings. Any other refuses the question.
         allow: Vec<Doubt> = Vec::new(),
         /// Refuses a question that would get [a warning](crate::Question::warnings).

@@ -8,6 +8,7 @@ mod support;
 mod assumptions;
 mod fast_paths;
 mod many;
+mod starts;
 mod strong;
 mod verdicts;
 

@@ -12,13 +12,21 @@ pub(super) type Check<'a> = Box<dyn Engine + 'a>;
 ///
 /// A call that takes `until` does some of its work, and pauses once the meter has passed that.
 pub(super) trait Abstraction<'a> {
+    /// An abstract system: a composition of quotients, or a question about smaller programs.
+    type System;
     /// An abstract counterexample, with how far it has been concretized.
     type Cex;
     /// What takes a spurious counterexample away.
     type Refinement;
 
-    /// The check of the abstract system; `None` if that is not yet built.
-    fn abstract_system(&mut self, until: u64) -> Result<Option<Check<'a>>>;
+    /// Starts as precise as an earlier proof was, which may be of another question.
+    fn seed(&mut self, proof: &Proof) -> Result<()>;
+
+    /// `None` if it is not yet built.
+    fn abstract_system(&mut self, until: u64) -> Result<Option<Self::System>>;
+
+    /// Its check against the specification.
+    fn check(&mut self, system: Self::System) -> Result<Check<'a>>;
 
     /// The counterexample of a check that has failed.
     fn abstract_counterexample(&mut self, lost: Check<'a>) -> Result<Self::Cex>;
@@ -33,10 +41,10 @@ pub(super) trait Abstraction<'a> {
     -> Result<Option<Self::Cex>>;
 
     /// A feasible counterexample, in terms of the real components.
-    fn real_counterexample(&mut self, cex: Self::Cex) -> Result<Counterexample>;
+    fn real_counterexample(&mut self, cex: Self::Cex) -> Result<Option<Found>>;
 
     /// The proof for the real system, from that for the abstract one.
-    fn real_proof(&self, proof: Proof) -> Result<Proof>;
+    fn real_proof(&mut self, won: Check<'a>) -> Result<Option<Found>>;
 
     /// All but the pairs.
     fn counts(&self) -> Counts;
@@ -81,6 +89,12 @@ impl<'a, A: Abstraction<'a>> Chain<'a, A> {
         }
     }
 
+    /// Keeps what an earlier proof, if there is one, has told apart.
+    pub(super) fn seed(mut self, proof: Option<&Proof>) -> Result<Self> {
+        proof.map_or(Ok(()), |proof| self.abstraction.seed(proof))?;
+        Ok(self)
+    }
+
     /// Ends this loop, and starts another that counts on from its pairs.
     pub(super) fn followed_by<B: Abstraction<'a>>(&mut self, abstraction: B) -> Chain<'a, B> {
         self.take_phase();
@@ -95,7 +109,7 @@ impl<'a, A: Abstraction<'a>> Chain<'a, A> {
         Ok(match phase {
             Phase::Abstracting => match self.abstraction.abstract_system(until)? {
                 None => Phase::Abstracting,
-                Some(check) => Phase::Checking(check),
+                Some(system) => Phase::Checking(self.abstraction.check(system)?),
             },
             Phase::Checking(mut check) => match self.solve(&mut check, until)? {
                 None => Phase::Checking(check),
@@ -151,14 +165,11 @@ impl<'a, A: Abstraction<'a>> Engine for Chain<'a, A> {
     }
 
     fn evidence(&mut self, _holds: bool) -> Result<Option<Found>> {
-        let evidence = match self.take_phase() {
-            Phase::Holds(check) => Evidence::Proof(self.abstraction.real_proof(proof_of(check)?)?),
-            Phase::Fails(cex) => {
-                Evidence::Counterexample(self.abstraction.real_counterexample(cex)?)
-            }
-            _ => return Ok(None),
-        };
-        Ok(Some(evidence.into()))
+        match self.take_phase() {
+            Phase::Holds(check) => self.abstraction.real_proof(check),
+            Phase::Fails(cex) => self.abstraction.real_counterexample(cex),
+            _ => Ok(None),
+        }
     }
 
     fn prospect(&self) -> Prospect {
@@ -170,7 +181,7 @@ impl<'a, A: Abstraction<'a>> Engine for Chain<'a, A> {
     }
 }
 
-fn proof_of(mut won: Check<'_>) -> Result<Proof> {
+pub(super) fn proof_of(mut won: Check<'_>) -> Result<Proof> {
     match won.evidence(true)?.map(|found| found.evidence) {
         Some(Evidence::Proof(proof)) => Ok(proof),
         _ => Err(Error::internal("an abstract check has no proof")),

@@ -14,7 +14,7 @@ use crate::base::policy::chain::{
 };
 use crate::base::policy::{Share, check::TURN};
 use crate::base::{Meter, Portfolio, Result, Turn};
-use crate::question::{Abstraction, Options, Question, Relation};
+use crate::question::{Options, Question, Relation};
 use crate::refinement::engine::{Counts, Engine, Found, Prospect};
 use crate::refinement::game::{Game, Variant};
 use crate::refinement::on_demand;
@@ -32,12 +32,17 @@ pub(crate) fn assume_guarantee<'a>(
     }
 }
 
-fn chain<'a>(game: &Game<'a>, layout: &Layout, classes: Abstraction) -> Result<Check<'a>> {
-    let levels = Levels::new(game.without_numbers(), layout, classes)?;
+fn chain<'a>(game: &Game<'a>, layout: &Layout, options: &Options) -> Result<Check<'a>> {
+    let levels = Levels::new(game.without_numbers(), layout, options.abstraction)?;
+    let seed = options.earlier_proof();
     Ok(match game.variant {
-        Variant::Qualitative => Box::new(Chain::new(Qualitative::new(levels)?, game.meter)),
-        Variant::Progress { .. } => Box::new(Chain::new(Stuttering::new(levels)?, game.meter)),
-        Variant::Strong => Box::new(Strong::new(levels, game)?),
+        Variant::Qualitative => {
+            Box::new(Chain::new(Qualitative::new(levels)?, game.meter).seed(seed)?)
+        }
+        Variant::Progress { .. } => {
+            Box::new(Chain::new(Stuttering::new(levels)?, game.meter).seed(seed)?)
+        }
+        Variant::Strong => Box::new(Strong::new(levels, game, seed)?),
     })
 }
 
@@ -87,22 +92,22 @@ fn start<'a>(question: &'a Question, options: &'a Options, meter: &'a Meter) -> 
         waiting: SEARCH_COST * kept + all / READ_PER_STEP,
         lead: if leads { LEAD * all } else { 0 },
     };
-    engine.enter(layout, options.abstraction, Share::EQUAL, u64::MAX);
+    engine.enter(layout, options, Share::EQUAL, u64::MAX);
     if let Some(layout) = lockstep {
-        engine.enter(layout, options.abstraction, LOCKSTEP, LOCKSTEP_ALLOWANCE);
+        engine.enter(layout, options, LOCKSTEP, LOCKSTEP_ALLOWANCE);
     }
     Ok(Box::new(engine))
 }
 
-impl AssumeGuarantee<'_> {
+impl<'a> AssumeGuarantee<'a> {
     /// Adds a chain, which withdraws after `allowance` steps.
-    fn enter(&mut self, layout: Layout, classes: Abstraction, share: Share, mut allowance: u64) {
+    fn enter(&mut self, layout: Layout, options: &'a Options, share: Share, mut allowance: u64) {
         let game = self.game.clone();
         let report = self.report.clone();
         let mut paused = None;
         self.chains.enter(share, move |until| {
             let before = game.meter.work();
-            let mut chain = (paused.take()).map_or_else(|| chain(&game, &layout, classes), Ok)?;
+            let mut chain = (paused.take()).map_or_else(|| chain(&game, &layout, options), Ok)?;
             let verdict = chain.run(until.min(before.saturating_add(allowance)));
             report.counts.set(chain.counts());
             report.prospect.set(chain.prospect());

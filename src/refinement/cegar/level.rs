@@ -8,7 +8,7 @@ use super::descent::Descent;
 use super::layout::Group;
 use super::partition::{Classes, Partition};
 use super::quotient::Quotient;
-use crate::base::{Error, Meter, Result, RowInterner};
+use crate::base::{Buffer, Error, Meter, NONE, Result, RowInterner};
 use crate::model::StateId;
 use crate::question::Abstraction;
 use crate::refinement::game::{Choices, Condition, Game, Labelling, MayMust, ReadySets};
@@ -19,6 +19,8 @@ pub(super) struct Level {
     pub(super) partition: Partition,
     pub(super) quotient: Quotient,
     pub(super) abstraction: Rc<MayMust>,
+    /// Per first block, that of the earlier proof which it lies in.
+    pub(super) in_seed: Buffer<u32>,
     /// Whether the concrete model was composed with the present abstraction below.
     pub(super) is_composed: bool,
     /// Whether the concrete model or the partition have changed since the abstraction was made.
@@ -26,11 +28,13 @@ pub(super) struct Level {
 }
 
 impl Level {
-    /// With the coarsest partition, and no abstraction yet.
+    /// With no abstraction yet, and the coarsest partition that keeps any `earlier` blocks of the
+    /// states apart.
     pub(super) fn new(
         group: Rc<Group>,
         concrete: Concrete,
         classes: Abstraction,
+        earlier: &[u32],
         game: &Game<'_>,
     ) -> Result<Self> {
         let meter = game.meter;
@@ -39,7 +43,14 @@ impl Level {
             (_, Abstraction::Quotient) => Classes::Exact,
             (_, Abstraction::MayMust) => Classes::ExactFor(RowInterner::new(2, meter.account())),
         };
-        let partition = Partition::by_label(&concrete, classes, meter)?;
+        let mut partition = Partition::by_label(&concrete, classes, meter)?;
+        let mut in_seed = meter.buffer();
+        if !earlier.is_empty() {
+            partition.split_by_marks(earlier.iter().copied(), meter)?;
+        }
+        for (&block, &earlier) in partition.block_of.iter().zip(earlier) {
+            *in_seed.cover(block as usize, NONE)? = earlier;
+        }
         let quotient = match game.question.settings().is_progress() {
             true => Quotient::Stuttering(Descent::of_level(&concrete, &partition, game)?),
             false => Quotient::MayMust(AbstractChoices::new(meter)?),
@@ -55,6 +66,7 @@ impl Level {
             partition,
             quotient,
             abstraction: Rc::new(nothing),
+            in_seed,
             is_composed: true,
             is_outdated: true,
         })

@@ -2,13 +2,16 @@
 
 use std::rc::Rc;
 
+use super::chain::{Check, proof_of};
 use super::concrete::{Concrete, Exploration};
 use super::layout::{Group, Layout};
 use super::level::Level;
-use crate::base::{Buffer, Result};
+use super::seed::Seed;
+use crate::base::{Buffer, NONE, Result};
+use crate::model::StateId;
 use crate::question::Abstraction;
-use crate::question::evidence::{Operand, Partition, Proof};
-use crate::refinement::engine::Counts;
+use crate::question::evidence::{Evidence, Operand, Partition, Proof};
+use crate::refinement::engine::{Counts, Found};
 use crate::refinement::game::{Composition, Game};
 
 pub(super) struct Levels<'a> {
@@ -24,6 +27,8 @@ pub(super) struct Levels<'a> {
     /// The level that is being composed.
     exploration: Option<Exploration<'a>>,
     classes: Abstraction,
+    /// The partitions to start from, the lowest first.
+    seeds: Buffer<Seed>,
     pub(super) refinements: u64,
 }
 
@@ -36,9 +41,17 @@ impl<'a> Levels<'a> {
             current: 0,
             exploration: None,
             classes,
+            seeds: game.meter.buffer(),
             refinements: 0,
             game,
         })
+    }
+
+    pub(super) fn seed(&mut self, proof: &Proof) -> Result<()> {
+        for partition in proof.partitions().iter().take(self.len()) {
+            self.seeds.push(Seed::new(partition, self.game.meter)?)?;
+        }
+        Ok(())
     }
 
     pub(super) fn len(&self) -> usize {
@@ -84,6 +97,7 @@ impl<'a> Levels<'a> {
             built,
             current: 0,
             exploration: None,
+            seeds: self.seeds.take(),
             ..*self
         }
     }
@@ -119,9 +133,30 @@ impl<'a> Levels<'a> {
         };
         match self.built.split_at_mut(index) {
             (below, [level, ..]) => level.replace(concrete, below.last_mut(), game)?,
-            _ => (self.built).push(Level::new(group.clone(), concrete, self.classes, game)?)?,
+            _ => {
+                let earlier = self.earlier_blocks(index, &concrete)?;
+                let level = Level::new(group.clone(), concrete, self.classes, &earlier, game)?;
+                self.built.push(level)?;
+            }
         }
         Ok(true)
+    }
+
+    /// Per state of a new level, its block in the seed; nothing if that has no such level.
+    fn earlier_blocks(&self, index: usize, concrete: &Concrete) -> Result<Buffer<u32>> {
+        let components = &self.groups[index].components;
+        let fits = |seed: &&Seed| seed.is_of(&operands(components, index));
+        let Some(seed) = self.seeds.get(index).filter(fits) else {
+            return Ok(self.game.meter.buffer());
+        };
+        let earlier = |side: usize, state: StateId| match side < components.len() {
+            true => state.0,
+            false => *self.built[index - 1]
+                .in_seed
+                .get(state.index())
+                .unwrap_or(&NONE),
+        };
+        seed.blocks_of(concrete, earlier, self.game.meter)
     }
 
     /// Works on the top components composed with the last abstraction.
@@ -132,12 +167,9 @@ impl<'a> Levels<'a> {
     }
 
     /// Puts the partitions below a proof about the factors of the abstract system.
-    pub(super) fn complete(&self, mut proof: Proof) -> Result<Proof> {
+    pub(super) fn complete(&self, won: Check<'_>) -> Result<Found> {
         let meter = self.game.meter;
-        let operands = |components: &[u32], levels_below: usize| {
-            let lower = (levels_below as u32).checked_sub(1).map(Operand::Quotient);
-            Vec::from_iter((components.iter().copied().map(Operand::Component)).chain(lower))
-        };
+        let mut proof = proof_of(won)?;
         let mut partitions = Vec::new();
         let mut lower_numbers = meter.buffer();
         for (index, level) in self.built.iter().enumerate() {
@@ -169,7 +201,7 @@ impl<'a> Levels<'a> {
             row[self.top.len()] = lower_numbers[row[self.top.len()] as usize];
         }
         proof.partitions.splice(..0, partitions);
-        Ok(proof)
+        Ok(Evidence::Proof(proof).into())
     }
 
     pub(super) fn counts(&self) -> Counts {
@@ -180,4 +212,9 @@ impl<'a> Levels<'a> {
             pairs: 0,
         }
     }
+}
+
+fn operands(components: &[u32], levels_below: usize) -> Vec<Operand> {
+    let lower = (levels_below as u32).checked_sub(1).map(Operand::Quotient);
+    Vec::from_iter((components.iter().copied().map(Operand::Component)).chain(lower))
 }

@@ -37,6 +37,7 @@ mod qualitative;
 mod quotient;
 mod reached;
 mod refine;
+mod seed;
 mod strong;
 mod trail;
 

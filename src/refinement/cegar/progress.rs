@@ -6,7 +6,7 @@
 //! split, twice as often in each iteration, by the ways out that their members can reach: that
 //! approaches branching bisimulation with divergence. The last abstraction is the system itself.
 
-use super::chain::{Abstraction, Analysis, Check, counterexample_of};
+use super::chain::{Abstraction, Analysis, Check};
 use super::descent::Descent;
 use super::level::Level;
 use super::levels::Levels;
@@ -14,8 +14,8 @@ use super::modified_game::Opponent;
 use super::quotient::Quotient;
 use crate::base::{Buffer, Error, ListInterner, Meter, Result};
 use crate::model::Signature;
-use crate::question::evidence::{Counterexample, Proof};
-use crate::refinement::engine::Counts;
+use crate::question::evidence::Proof;
+use crate::refinement::engine::{Counts, Found};
 use crate::refinement::game::{Composition, Game};
 use crate::refinement::search::search_composition;
 
@@ -54,20 +54,22 @@ impl<'a> Stuttering<'a> {
 }
 
 impl<'a> Abstraction<'a> for Stuttering<'a> {
+    type System = Composition<'a>;
     type Cex = Check<'a>;
     type Refinement = ();
 
-    fn abstract_system(&mut self, until: u64) -> Result<Option<Check<'a>>> {
+    fn seed(&mut self, proof: &Proof) -> Result<()> {
+        self.levels.seed(proof)
+    }
+
+    fn abstract_system(&mut self, until: u64) -> Result<Option<Composition<'a>>> {
         let game = &self.levels.game.clone();
         if self.precision == Precision::Exact {
             let all = (game.meter).collect(0..game.question.system().len() as u32)?;
-            return search_composition(game, Composition::new(game, &all, None, None)?).map(Some);
+            return Composition::new(game, &all, None, None).map(Some);
         }
         if self.level == self.levels.len() {
-            // A block's way out need not be every member's, so fairness cannot count on it.
-            let game = &game.without_fairness();
-            let system = self.levels.abstract_system(until)?;
-            return (system.map(|system| self.opponent.check(system, game))).transpose();
+            return self.levels.abstract_system(until);
         }
         if !self.levels.prepare(self.level, until)? {
             return Ok(None);
@@ -81,6 +83,15 @@ impl<'a> Abstraction<'a> for Stuttering<'a> {
         self.level += 1;
         self.splits = 0;
         Ok(None)
+    }
+
+    fn check(&mut self, system: Composition<'a>) -> Result<Check<'a>> {
+        let game = &self.levels.game;
+        match self.precision {
+            Precision::Exact => search_composition(game, system),
+            // A block's way out need not be every member's, so fairness cannot count on it.
+            _ => self.opponent.check(system, &game.without_fairness()),
+        }
     }
 
     fn abstract_counterexample(&mut self, lost: Check<'a>) -> Result<Check<'a>> {
@@ -106,14 +117,14 @@ impl<'a> Abstraction<'a> for Stuttering<'a> {
         Ok(None)
     }
 
-    fn real_counterexample(&mut self, lost: Check<'a>) -> Result<Counterexample> {
-        counterexample_of(lost)
+    fn real_counterexample(&mut self, mut lost: Check<'a>) -> Result<Option<Found>> {
+        lost.evidence(false)
     }
 
-    fn real_proof(&self, proof: Proof) -> Result<Proof> {
+    fn real_proof(&mut self, mut won: Check<'a>) -> Result<Option<Found>> {
         match self.precision {
-            Precision::Exact => Ok(proof),
-            _ => self.levels.complete(proof),
+            Precision::Exact => won.evidence(true),
+            _ => self.levels.complete(won).map(Some),
         }
     }
 

@@ -7,8 +7,9 @@ use super::partition::Splits;
 use super::refine;
 use super::trail::Trail;
 use crate::base::{Error, Result};
-use crate::question::evidence::{Counterexample, Proof};
-use crate::refinement::engine::Counts;
+use crate::question::evidence::{Evidence, Proof};
+use crate::refinement::engine::{Counts, Found};
+use crate::refinement::game::Composition;
 
 /// A component with more states than this is split backward too, wherever it is in the chain.
 /// Forward splits alone might take its states one by one.
@@ -43,12 +44,20 @@ impl<'a> Qualitative<'a> {
 }
 
 impl<'a> Abstraction<'a> for Qualitative<'a> {
+    type System = Composition<'a>;
     type Cex = Trail;
     type Refinement = Refinement;
 
-    fn abstract_system(&mut self, until: u64) -> Result<Option<Check<'a>>> {
-        let system = self.levels.abstract_system(until)?;
-        (system.map(|system| self.opponent.check(system, &self.levels.game))).transpose()
+    fn seed(&mut self, proof: &Proof) -> Result<()> {
+        self.levels.seed(proof)
+    }
+
+    fn abstract_system(&mut self, until: u64) -> Result<Option<Composition<'a>>> {
+        self.levels.abstract_system(until)
+    }
+
+    fn check(&mut self, system: Composition<'a>) -> Result<Check<'a>> {
+        self.opponent.check(system, &self.levels.game)
     }
 
     fn abstract_counterexample(&mut self, lost: Check<'a>) -> Result<Trail> {
@@ -113,13 +122,14 @@ impl<'a> Abstraction<'a> for Qualitative<'a> {
         Ok(trail.retreat())
     }
 
-    fn real_counterexample(&mut self, trail: Trail) -> Result<Counterexample> {
+    fn real_counterexample(&mut self, trail: Trail) -> Result<Option<Found>> {
         let found = trail.into_counterexample(&mut self.levels)?;
-        self.opponent.unfold(found, &self.levels.game)
+        let found = self.opponent.unfold(found, &self.levels.game)?;
+        Ok(Some(Evidence::Counterexample(found).into()))
     }
 
-    fn real_proof(&self, proof: Proof) -> Result<Proof> {
-        self.levels.complete(proof)
+    fn real_proof(&mut self, won: Check<'a>) -> Result<Option<Found>> {
+        self.levels.complete(won).map(Some)
     }
 
     fn counts(&self) -> Counts {

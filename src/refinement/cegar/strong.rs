@@ -11,9 +11,9 @@ use super::refine;
 use super::trail::Trail;
 use crate::base::policy::chain::STRONG_LEAD;
 use crate::base::{Error, Result};
-use crate::question::evidence::{Counterexample, Proof};
+use crate::question::evidence::{Evidence, Proof};
 use crate::refinement::engine::{Counts, Engine, Found, Prospect};
-use crate::refinement::game::Game;
+use crate::refinement::game::{Composition, Game};
 use crate::refinement::search::search_composition;
 
 struct Summed<'a> {
@@ -21,12 +21,20 @@ struct Summed<'a> {
 }
 
 impl<'a> Abstraction<'a> for Summed<'a> {
+    type System = Composition<'a>;
     type Cex = Trail;
     type Refinement = Splits;
 
-    fn abstract_system(&mut self, until: u64) -> Result<Option<Check<'a>>> {
-        let system = self.levels.abstract_system(until)?;
-        (system.map(|system| search_composition(&self.levels.game, system))).transpose()
+    fn seed(&mut self, proof: &Proof) -> Result<()> {
+        self.levels.seed(proof)
+    }
+
+    fn abstract_system(&mut self, until: u64) -> Result<Option<Composition<'a>>> {
+        self.levels.abstract_system(until)
+    }
+
+    fn check(&mut self, system: Composition<'a>) -> Result<Check<'a>> {
+        search_composition(&self.levels.game, system)
     }
 
     fn abstract_counterexample(&mut self, lost: Check<'a>) -> Result<Trail> {
@@ -58,12 +66,13 @@ impl<'a> Abstraction<'a> for Summed<'a> {
         Ok(None)
     }
 
-    fn real_counterexample(&mut self, trail: Trail) -> Result<Counterexample> {
-        trail.into_counterexample(&mut self.levels)
+    fn real_counterexample(&mut self, trail: Trail) -> Result<Option<Found>> {
+        let found = trail.into_counterexample(&mut self.levels)?;
+        Ok(Some(Evidence::Counterexample(found).into()))
     }
 
-    fn real_proof(&self, proof: Proof) -> Result<Proof> {
-        self.levels.complete(proof)
+    fn real_proof(&mut self, won: Check<'a>) -> Result<Option<Found>> {
+        self.levels.complete(won).map(Some)
     }
 
     fn counts(&self) -> Counts {
@@ -83,10 +92,10 @@ pub(super) struct Strong<'a> {
 
 impl<'a> Strong<'a> {
     /// The game of `levels` is `game` without its numbers.
-    pub(super) fn new(levels: Levels<'a>, game: &Game<'a>) -> Result<Self> {
+    pub(super) fn new(levels: Levels<'a>, game: &Game<'a>, seed: Option<&Proof>) -> Result<Self> {
         Ok(Self {
             game: game.clone(),
-            supports: Chain::new(Qualitative::new(levels)?, game.meter),
+            supports: Chain::new(Qualitative::new(levels)?, game.meter).seed(seed)?,
             numbers: None,
             lead: 0,
         })

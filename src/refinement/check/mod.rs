@@ -8,6 +8,7 @@ mod threads;
 pub use outcome::{Outcome, Statistics, Verdict};
 
 use std::cell::Cell;
+use std::sync::Arc;
 
 use crate::base::policy::check::HINT;
 use crate::base::{Budget, Caution, Error, Meter, Phase, Remark, Result};
@@ -153,7 +154,7 @@ pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -
         question,
         verdict,
         statistics,
-        evidence,
+        evidence: evidence.map(Arc::new),
     })
 }
 

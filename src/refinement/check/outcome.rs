@@ -1,11 +1,12 @@
 //! What a check gives back.
 
 use std::fmt;
+use std::sync::Arc;
 use std::time::Duration;
 
 use crate::base::{Budget, Phase, Result, Stop};
 use crate::question::evidence::{Counterexample, Evidence, Proof};
-use crate::question::{Method, Question};
+use crate::question::{Earlier, Method, Question, Start};
 use crate::refinement::cegar::{self, Assumption};
 
 /// The answer to a question.
@@ -52,7 +53,7 @@ pub struct Outcome {
     pub(super) question: Question,
     pub(super) verdict: Verdict,
     pub(super) statistics: Statistics,
-    pub(super) evidence: Option<Evidence>,
+    pub(super) evidence: Option<Arc<Evidence>>,
 }
 
 impl Outcome {
@@ -78,7 +79,13 @@ impl Outcome {
 
     /// The evidence, if the options asked for it and the budget sufficed.
     pub fn evidence(&self) -> Option<&Evidence> {
-        self.evidence.as_ref()
+        self.evidence.as_deref()
+    }
+
+    /// What a later check can [start from](crate::Options::start).
+    pub fn start(&self) -> Start {
+        let evidence = self.evidence.clone();
+        Start(Arc::new(Earlier { evidence }))
     }
 
     /// The evidence, if it is a counterexample.

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::base::{Bits, Buffer, ListInterner, Meter, NONE, Result, RowInterner};
+use crate::base::{Bits, Buffer, ListInterner, Meter, NONE, Result};
 use crate::model::{ActionId, ChoiceId, Graph, QuotientGraph, Signature, StateId};
 use crate::question::Question;
 use crate::question::evidence;
@@ -11,6 +11,7 @@ use crate::refinement::cegar::descent::Descent;
 use crate::refinement::cegar::layout::Group;
 use crate::refinement::cegar::partition::{Classes, Partition};
 use crate::refinement::cegar::quotient::over_blocks;
+use crate::refinement::cegar::seed::Seed;
 use crate::refinement::game::{Choices, Game, MayMust, ReadySets};
 
 /// The ready set of a state that can move whatever the context does.
@@ -101,28 +102,15 @@ fn look_up(
     proved: &Question,
     meter: &Meter,
 ) -> Result<Buffer<u32>> {
-    let mut tuples = RowInterner::new(blocks.operands().len(), meter.account());
-    let mut block_of_tuple = meter.buffer();
-    for (tuple, block) in blocks.states() {
-        meter.tick(4 + tuple.len())?;
-        *block_of_tuple.cover(tuples.intern(tuple, meter)?.0 as usize, NONE)? = block;
-    }
-    let mut in_proof = meter.buffer();
-    let mut tuple = meter.buffer();
-    for state in concrete.graph.states() {
-        meter.tick(4 + tuple.len())?;
-        tuple.clear();
-        for (side, &component) in group.components.iter().enumerate() {
-            let local = concrete.side(state, side);
+    let earlier = |side: usize, state: StateId| match group.components.get(side) {
+        Some(&component) => {
             let fragment = proved.parts()[component as usize].fragment();
-            let was_listed = fragment.is_none_or(|fragment| local.index() < fragment.listed);
-            tuple.push(if was_listed { local.0 } else { NONE })?;
+            let was_listed = fragment.is_none_or(|fragment| state.index() < fragment.listed);
+            if was_listed { state.0 } else { NONE }
         }
-        let last = tuple.len();
-        tuple.extend(below.map(|below| below.in_proof[concrete.side(state, last).index()]))?;
-        in_proof.push((tuples.find(&tuple)).map_or(NONE, |row| block_of_tuple[row as usize]))?;
-    }
-    Ok(in_proof)
+        None => below.map_or(NONE, |below| below.in_proof[state.index()]),
+    };
+    Seed::new(blocks, meter)?.blocks_of(concrete, earlier, meter)
 }
 
 /// Splits blocks by ready sets and, under progress, by how long their members can stay silent.
