@@ -16,6 +16,15 @@ impl Bits {
         Ok(Self(meter.zeroed(len.div_ceil(64))?))
     }
 
+    pub(crate) fn of(indices: impl Iterator<Item = usize>, meter: &Meter) -> Result<Self> {
+        let mut bits = Self::new(meter.account());
+        for index in indices {
+            meter.tick(1)?;
+            bits.insert(index)?;
+        }
+        Ok(bits)
+    }
+
     pub(crate) fn copy(&self, meter: &Meter) -> Result<Self> {
         Ok(Self(meter.copy(&self.0)?))
     }

@@ -8,6 +8,7 @@
 
 use crate::base::{Bits, Buffer, Meter, NONE, Result};
 use crate::model::StateId;
+use crate::model::graph::{Backward, Coalition};
 use crate::question::evidence::Side;
 use crate::refinement::game::{Game, Key, Label, Pair, StoredSide, SystemSide};
 
@@ -110,7 +111,13 @@ fn distances(
     meter: &Meter,
 ) -> Result<Buffer<Distances>> {
     let graph = &model.graph;
-    let predecessors = graph.predecessors(meter)?;
+    let reverse = &graph.reverse(meter)?;
+    let backward = Backward {
+        graph,
+        reverse,
+        meter,
+    };
+    let all = Bits::of(0..graph.state_count(), meter)?;
     let mut distances = meter.filled(graph.state_count(), [u8::MAX; size_of::<Distances>()])?;
     for (index, &landmark) in landmarks.iter().enumerate() {
         let is_there = |&state: &StateId| match landmark {
@@ -118,26 +125,9 @@ fn distances(
             Landmark::Label(label) => model.label(state) == label,
         };
         meter.tick(graph.state_count())?;
-        let mut queue = meter.collect(graph.states().filter(is_there))?;
-        for state in queue.iter() {
-            distances[state.index()][index] = 0;
-        }
-        // Breadth first and backwards, as far as a byte can tell.
-        let mut next = 0;
-        while let Some(&state) = queue.get(next)
-            && distances[state.index()][index] < u8::MAX - 1
-        {
-            let distance = distances[state.index()][index] + 1;
-            next += 1;
-            let sources = predecessors.get(state.index());
-            meter.tick(2 + sources.len())?;
-            for &source in sources {
-                if distances[source.index()][index] == u8::MAX {
-                    distances[source.index()][index] = distance;
-                    queue.push(source)?;
-                }
-            }
-        }
+        let goal = Bits::of(graph.states().filter(is_there).map(StateId::index), meter)?;
+        let note = |state: StateId, round| distances[state.index()][index] = round as u8;
+        backward.attractor(Coalition::Both, [&all, &goal], None, HIGHEST_RANK - 1, note)?;
     }
     Ok(distances)
 }
