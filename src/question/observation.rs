@@ -1,7 +1,8 @@
-//! Making what the caller observes into propositions: labels given as expressions, and variables.
+//! Making what the caller observes into propositions: labels given as expressions, variables, and
+//! refinement mappings.
 
 use super::options::Options;
-use crate::base::{Error, Meter, Result};
+use crate::base::{Error, Meter, Result, nearest};
 use crate::language::program::expression::Type;
 use crate::language::syntax::Definitions;
 use crate::language::system::{System, values_of};
@@ -24,6 +25,8 @@ pub(crate) struct Sides {
     pub(crate) named: Option<Vec<String>>,
     /// The same, with each variable replaced by the propositions that stand for it.
     pub(crate) propositions: Vec<String>,
+    /// The variables of the specification that are matched by value.
+    pub(super) matched: Vec<String>,
 }
 
 impl Sides {
@@ -68,6 +71,7 @@ impl Sides {
             system: labelled(system, "label", &options.labels)?,
             named: None,
             propositions: Vec::new(),
+            matched: Vec::new(),
         };
         for name in named.iter().flatten() {
             meter.tick(8 * sides.system.components().len())?;
@@ -87,79 +91,115 @@ impl Sides {
         })
     }
 
+    /// `name` is a label, a variable of both sides, or a mapping such as `n=size`.
     fn observe(&mut self, name: &str, meter: &Meter) -> Result<()> {
-        let is_label = self.system.has_label(name) || self.spec.find_proposition(name).is_some();
-        let has = |names: Vec<String>| names.iter().any(|variable| variable == name);
-        let lacking = match (!is_label).then(|| self.variables().map(has)) {
-            None | Some([false, false]) => {
+        if self.system.has_label(name) || self.spec.find_proposition(name).is_some() {
+            self.propositions.push(name.into());
+            return Ok(());
+        }
+        let mapping = name.split_once('=');
+        let variable = mapping.map_or(name, |(variable, _)| variable.trim());
+        let has = |names: Vec<String>| names.iter().any(|other| other == variable);
+        let cause = match (mapping, self.variables().map(has)) {
+            (None, [true, true]) => return self.observe_variable(name, name, meter),
+            (Some((_, expression)), [_, true]) => {
+                // In parentheses, more than an expression could pass for one.
+                Definitions::labels(
+                    &format!("mapping of `{variable}`"),
+                    &[name],
+                    expression,
+                    meter,
+                )?;
+                return self.observe_variable(variable, &format!("({})", expression.trim()), meter);
+            }
+            (None, [false, false]) => {
                 self.propositions.push(name.into());
                 return Ok(());
             }
-            Some([true, true]) => return self.observe_variable(name, meter),
-            Some([true, false]) => "specification",
-            Some([false, true]) => "system",
+            (None, [true, false]) => format!(
+                "the specification has no variable `{name}` to match the other side's by value; \
+                 observe a label that both sides define instead"
+            ),
+            (None, [false, true]) => format!(
+                "the system has no variable `{name}` to match the other side's by value; \
+                 say what stands for it with --observe '{name}=EXPR'"
+            ),
+            (Some(_), [_, false]) => format!(
+                "no model declares the proposition {name:?}, and the specification has no variable \
+                 `{variable}` to match with an expression{}",
+                nearest(variable, self.spec.variables().iter().map(String::as_str))
+            ),
         };
-        Err(Error::Invalid(format!(
-            "the {lacking} has no variable `{name}` to match the other side's by value; \
-             observe a label that both sides define instead"
-        )))
+        Err(Error::Invalid(cause))
     }
 
-    /// Defines propositions on which two states agree just if they agree on the variable. Only the
-    /// specification's values matter: with any other, a state of the system has none of them.
-    fn observe_variable(&mut self, name: &str, meter: &Meter) -> Result<()> {
+    /// Defines propositions on which two states agree just if the specification's variable has the
+    /// value of the system's `term`. Only the specification's values matter: with any other, a state
+    /// of the system has none of them.
+    fn observe_variable(&mut self, name: &str, term: &str, meter: &Meter) -> Result<()> {
+        if self.matched.iter().any(|other| other == name) {
+            return Err(Error::Invalid(format!(
+                "the variable `{name}` is observed twice"
+            )));
+        }
+        self.matched.push(name.into());
         let (value_type, values) = values_of(&self.spec, name, meter)?;
         let mut values = meter.collect(values.iter().map(|&value| value as i32))?;
         meter.tick(16 * values.len())?;
         values.make_set();
-        let (low, high) = (values[0], values[values.len() - 1]);
-        // The least integer has no literal.
-        let literal = |value: i32| {
-            if value == i32::MIN {
-                format!("({}-1)", value + 1)
-            } else {
-                value.to_string()
-            }
-        };
-        let labels: Vec<(String, String)> = match value_type {
-            Type::Bool => vec![(name.into(), name.into())],
-            Type::Int if values.len() <= MAX_VALUES => {
-                let equation = |&value: &i32| {
-                    (
-                        format!("{name}={value}"),
-                        format!("{name}={}", literal(value)),
-                    )
-                };
-                values.iter().map(equation).collect()
-            }
-            Type::Int => {
-                let within = format!("{name}>={} & {name}<={}", literal(low), literal(high));
-                let bit = |bit: u32| {
-                    let expression = format!("mod(floor({name}/{}.0), 2)=1", 1u64 << bit);
-                    (format!("bit {bit} of {name}"), expression)
-                };
-                let bits = (0..=high.abs_diff(low).ilog2()).map(bit);
-                bits.chain([(format!("{name} in {low}..{high}"), within)])
-                    .collect()
-            }
-            Type::Double => {
-                return Err(Error::Unsupported(format!(
-                    "the variable `{name}` is no integer or Boolean, so it cannot be matched by value"
-                )));
-            }
-        };
-        (self.definitions.iter_mut()).for_each(|side| side.extend_from_slice(&labels));
-        let (names, expressions): (Vec<_>, Vec<_>) = labels.into_iter().unzip();
-        let (source, text) = (
-            format!("observed variable `{name}`"),
-            expressions.join("; "),
-        );
-        let definitions = Definitions::labels(&source, &names, &text, meter)?;
-        self.system.define(&definitions, meter)?;
+        if value_type == Type::Double {
+            return Err(Error::Unsupported(format!(
+                "the variable `{name}` is no integer or Boolean, so it cannot be matched by value"
+            )));
+        }
+        let source = format!("observed variable `{name}`");
         let mut spec = System::from(self.spec.clone());
-        spec.define(&definitions, meter)?;
+        let sides = [(&mut self.system, term), (&mut spec, name)];
+        for ((side, term), recorded) in sides.into_iter().zip(&mut self.definitions) {
+            let labels = match value_type {
+                Type::Bool => vec![(name.into(), term.into())],
+                _ => integer_labels(name, term, &values),
+            };
+            recorded.extend_from_slice(&labels);
+            let (names, expressions): (Vec<_>, Vec<_>) = labels.into_iter().unzip();
+            let text = expressions.join("; ");
+            side.define(&Definitions::labels(&source, &names, &text, meter)?, meter)?;
+            // Both sides give the same names.
+            self.propositions.retain(|other| !names.contains(other));
+            self.propositions.extend(names);
+        }
         self.spec = spec.explore_whole(None, meter)?;
-        self.propositions.extend(names);
         Ok(())
     }
+}
+
+/// Labels, named after a variable, that tell which of its ascending `values` a term has.
+fn integer_labels(name: &str, term: &str, values: &[i32]) -> Vec<(String, String)> {
+    // The least integer has no literal.
+    let literal = |value: i32| match value {
+        i32::MIN => format!("({}-1)", value + 1),
+        _ => value.to_string(),
+    };
+    if values.len() <= MAX_VALUES {
+        let equation = |&value: &i32| {
+            (
+                format!("{name}={value}"),
+                format!("{term}={}", literal(value)),
+            )
+        };
+        return values.iter().map(equation).collect();
+    }
+    let (low, high) = (values[0], values[values.len() - 1]);
+    let mut within = format!("{term}>={} & {term}<={}", literal(low), literal(high));
+    if term != name {
+        // A fraction has the bits of the integer below it.
+        within += &format!(" & {term}=floor({term})");
+    }
+    let bit = |bit: u32| {
+        let expression = format!("mod(floor({term}/{}.0), 2)=1", 1u64 << bit);
+        (format!("bit {bit} of {name}"), expression)
+    };
+    let bits = (0..=high.abs_diff(low).ilog2()).map(bit);
+    bits.chain([(format!("{name} in {low}..{high}"), within)])
+        .collect()
 }

@@ -173,6 +173,59 @@ fn an_observed_variable_is_matched_by_value() {
 }
 
 #[test]
+fn a_mapping_matches_a_variable_with_an_expression() {
+    let stock = |top: i32| {
+        system(&format!(
+            "module stock n : [0..{top}]; any : bool;
+             [] n<{top} -> (n'=n+1) & (any'=true); [] n>0 -> (n'=n-1) & (any'=n>1); endmodule"
+        ))
+    };
+    let ledger = |top: i32| {
+        format!(
+            "const K = {top}+1; formula held = mod(bought-sold, K);
+             module ledger bought : [0..K-1]; sold : [0..K-1]; n : [7..7];
+             [] held<K-1 -> (bought'=mod(bought+1, K)); [] held>0 -> (sold'=mod(sold+1, K)); endmodule"
+        )
+    };
+    let ask = |system: &System, top, mappings: &[&str]| {
+        let mut options = Options::default();
+        options.observe = Some(mappings.iter().map(|&text| text.into()).collect());
+        let outcomes = all_methods(&options, 1).into_iter();
+        let verdicts = outcomes.map(|options| Ok(decide(system, &stock(top), &options)?.verdict()));
+        verdicts.collect::<Result<Vec<_>>>()
+    };
+    // Few values are told apart one by one, and many by their bits.
+    for top in [3, 33] {
+        for (mappings, verdict) in [
+            (&["n=held", "any = bought!=sold"][..], Verdict::Holds),
+            (&["n=(2*held)/2"], Verdict::Holds),
+            (&["n=held+0.5"], Verdict::Fails),
+            (&["n=bought"], Verdict::Fails),
+            (&["n"], Verdict::Fails),
+            (&["n=held", "any=held>1"], Verdict::Fails),
+        ] {
+            let verdicts = ask(&system(&ledger(top)), top, mappings).unwrap();
+            assert!(verdicts.iter().all(|&v| v == verdict), "{mappings:?}");
+        }
+    }
+    let stored = through(Format::Umb, &model(&ledger(3)));
+    let verdicts = ask(&stored, 3, &["n=mod(bought-sold, 4)"]).unwrap();
+    assert!(verdicts.iter().all(|&verdict| verdict == Verdict::Holds));
+    for (mappings, words) in [
+        (&["any"][..], "--observe 'any=EXPR'"),
+        (&["m=held"], "no variable `m` to match with an expression"),
+        (&["n=hold"], "`hold` is not a variable, constant or formula"),
+        (&["n=held>0"], "observed variable `n`"),
+        (&["n=held) + (1"], "mapping of `n`:1:5"),
+        (&["n="], "expected an expression"),
+        (&["n=held", "n=sold"], "`n` is observed twice"),
+    ] {
+        let error = ask(&system(&ledger(3)), 3, mappings).unwrap_err();
+        assert!(error.to_string().contains(words), "{error}");
+    }
+}
+
+#[test]
 fn a_certificate_records_its_labels_unless_the_caller_defines_them() {
     let (left, never) = (system(LEFT), system(NEVER));
     let proof = certificate_of(&decide(&left, &never, &labelled("x>N")).unwrap());

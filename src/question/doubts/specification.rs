@@ -53,7 +53,7 @@ impl Scrutiny<'_> {
         let first = own_labels(spec).next()?;
         let is_observed = own_labels(spec).any(|label| self.settings.observes(label))
             || self.observes_action_of(spec)
-            || (spec.variables().iter()).any(|variable| self.settings.observed.contains(variable));
+            || (spec.variables().iter()).any(|variable| self.sides.matched.contains(variable));
         (!is_observed).then(|| {
             let text = format!(
                 "nothing of {name} is observed, though it has the label {}; define that for the system with --label '{}=EXPR', or name it in --observe",
