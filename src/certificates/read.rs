@@ -44,6 +44,7 @@ pub(super) fn claim(lines: &mut Lines) -> Result<(bool, Settings)> {
             .then(|| last_word(lines, Word::WORDS))
             .transpose()?,
         fair: flag(lines, "fair")?,
+        equivalent: flag(lines, "equivalent")?,
         labels: definitions(lines, "label", &mut quota)?,
         spec_labels: definitions(lines, "spec-label", &mut quota)?,
         observed: names(lines, "observe", &mut quota)?,

@@ -102,12 +102,16 @@ option_table! {
         preserve: Option<Preserve> = None => Question("preserve", Word),
         /// Where progress is preserved: only the system's fair schedulers count.
         fair: bool = false => Question("fair", Switch),
+        /// Asks for equivalence: one relation must hold in both directions, and match every initial
+        /// state of either side.
+        equivalent: bool = false => Question("equivalent", Switch),
         /// Propositions of the system, each a name and a Boolean expression over its variables,
         /// constants, formulas and quoted labels.
         labels: Vec<(String, String)> = Vec::new() => Question("label", Labels),
         /// The same for the specification.
         spec_labels: Vec<(String, String)> = Vec::new() => Question("spec-label", Labels),
-        /// The observed propositions, which may be none, and variables to match by value. By
+        /// The observed propositions, which may be none, and variables to match by value.
+        /// `n=EXPR` matches the specification's variable with an expression over the system. By
         /// default the labels defined here, or else all that any model declares but `init` and
         /// `deadlock`. A name that no model has is an error.
         observe: Option<Vec<String>> = None => Question("observe", OptionalNames),

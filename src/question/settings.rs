@@ -21,11 +21,13 @@ pub struct Settings {
     pub preserve: Option<Preserve>,
     /// Whether only the system's fair schedulers count.
     pub fair: bool,
+    /// Whether the inverse of the relation must hold too.
+    pub equivalent: bool,
     /// The propositions that are defined on the system, each with its expression.
     pub labels: Vec<(String, String)>,
     /// The same for the specification.
     pub spec_labels: Vec<(String, String)>,
-    /// The observed propositions and variables, sorted.
+    /// The observed propositions, variables and mappings, sorted.
     pub observed: Vec<String>,
     /// The observed propositions, sorted. Those like `x=1` stand for an observed variable.
     pub propositions: Vec<String>,
@@ -49,6 +51,7 @@ impl Settings {
             relation: self.relation,
             preserve: self.preserve,
             fair: self.fair,
+            equivalent: self.equivalent,
             observe: Some(self.propositions.clone()),
             observe_actions: Some(self.observe_actions),
             silent: self.silent.clone(),
@@ -124,6 +127,7 @@ impl Settings {
             relation: options.relation,
             preserve: options.preserve,
             fair: options.fair,
+            equivalent: options.equivalent,
             labels: options.labels.clone(),
             spec_labels: options.spec_labels.clone(),
             observed: sides.named.clone().unwrap_or_else(|| propositions.clone()),
