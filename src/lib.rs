@@ -58,8 +58,8 @@ pub use base::{
 };
 
 pub use model::{
-    ActionId, Arrays, Builder, CHANCE_ACTION, Choice, ChoiceId, Index, Kind, Model, PropositionId,
-    State, StateId, TURN_PROPOSITION, alternating_abstraction, compose, quotient,
+    ActionId, Arrays, Builder, CHANCE_ACTION, Choice, ChoiceId, Index, Kind, Model, PlayerId,
+    PropositionId, State, StateId, TURN_PROPOSITION, alternating_abstraction, compose, quotient,
     simulation_abstraction,
 };
 

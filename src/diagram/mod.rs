@@ -19,6 +19,7 @@ mod store;
 mod term;
 mod trace;
 mod translate;
+mod turns;
 
 pub(crate) use backward::Backward;
 pub(crate) use forest::Forest;
@@ -27,3 +28,4 @@ pub(crate) use relation::{Domain, Relation, Relations};
 pub(crate) use set::Set;
 pub(crate) use term::{Chain, Term, Terms};
 pub(crate) use translate::Translator;
+pub(crate) use turns::Turns;

@@ -4,14 +4,12 @@ use std::sync::Arc;
 
 use super::loops::remove_deadlock_loops;
 use super::mark::{self, NO_PROBABILITIES, is_mark};
-use super::turns::paper_form;
 use super::weight::Weight;
 use crate::base::file::malformed;
-use crate::base::{Bits, Buffer, Doubt, Error, Meter, Remark, Result};
-use crate::model::refusal::Refusal;
+use crate::base::{Buffer, Doubt, Error, Meter, Remark, Result};
 use crate::model::{
-    ActionId, Builder, INIT, Kind, Model, Names, Players, SUM_TOLERANCE, StateId, StateNames,
-    StateSet,
+    ActionId, Builder, INIT, Kind, Model, Names, PlayerId, Players, SUM_TOLERANCE, StateId,
+    StateNames, StateSet,
 };
 
 /// A model being read.
@@ -19,8 +17,10 @@ pub(super) struct Draft<'a> {
     source: &'a str,
     pub(super) meter: &'a Meter,
     pub(super) builder: Builder,
-    /// In a game of two players, the states of the second.
-    second_player: Option<Bits>,
+    /// Per state of a game.
+    owners: Option<Buffer<PlayerId>>,
+    /// Whether a game is read as an MDP.
+    pub(super) merges_players: bool,
     pub(super) state_names: Option<Arc<dyn StateNames>>,
     pub(super) marks: Names,
     has_mixed_choice: bool,
@@ -37,7 +37,8 @@ impl<'a> Draft<'a> {
             source,
             meter,
             builder: Builder::within(kind, meter)?,
-            second_player: None,
+            owners: None,
+            merges_players: false,
             state_names: None,
             marks: Names::new(meter.account())?,
             has_mixed_choice: false,
@@ -56,11 +57,15 @@ impl<'a> Draft<'a> {
     pub(super) fn cover_states(&mut self, count: u64) -> Result<()> {
         let count = usize::try_from(count).unwrap_or(usize::MAX);
         let more = count.saturating_sub(self.builder.state_count());
-        match self.builder.add_states(more) {
-            Err(Error::TooLarge(cause)) => {
-                Err(Error::TooLarge(format!("{}: {cause}", self.source)))
-            }
-            added => added.map(drop),
+        let added = self.builder.add_states(more);
+        added.map(drop).map_err(|error| self.placed(error))
+    }
+
+    /// Names the file in an error about a limit.
+    fn placed(&self, error: Error) -> Error {
+        match error {
+            Error::TooLarge(cause) => Error::TooLarge(format!("{}: {cause}", self.source)),
+            other => other,
         }
     }
 
@@ -133,26 +138,25 @@ impl<'a> Draft<'a> {
 
     /// Prepares for a model with so many players, and for their states' [`owner`](Self::set_owner).
     pub(super) fn set_players(&mut self, count: u64, names: &[String], merged: bool) -> Result<()> {
-        let players = Players {
-            names: names.iter().take(count as usize).cloned().collect(),
-            merged,
-            second_moves: Vec::new(),
-        };
-        self.builder.origin.players = (count > 1).then(|| Arc::new(players));
-        match count {
-            _ if merged => {}
-            0 | 1 => {}
-            2 => self.second_player = Some(Bits::new(self.meter.account())),
-            _ => return Err(Refusal::ManyPlayers.error(self.source, "turn-based game (SMG)")),
+        self.merges_players = merged;
+        if count > 1 {
+            let count = Players::admit(count).map_err(|error| self.placed(error))?;
+            let given = names
+                .get(..count)
+                .filter(|names| Players::are_telling(names));
+            let players =
+                given.map_or(Players::numbered(count), |names| Players::new(names.into()));
+            self.builder.origin.players = Some(Arc::new(players));
+            self.owners = Some(self.meter.buffer());
         }
         Ok(())
     }
 
     pub(super) fn set_owner(&mut self, state: StateId, player: u64) -> Result<()> {
-        match &mut self.second_player {
-            Some(states) if player == 1 => states.insert(state.index()).map(drop),
-            _ => Ok(()),
+        if let Some(owners) = &mut self.owners {
+            *owners.cover(state.index(), PlayerId::FIRST)? = PlayerId(player as u32);
         }
+        Ok(())
     }
 
     pub(super) fn finish(mut self) -> Result<Model> {
@@ -169,8 +173,17 @@ impl<'a> Draft<'a> {
         }
         remove_deadlock_loops(&mut self.builder, self.meter)?;
         let mut model = self.builder.finish_within(self.meter)?;
-        let is_taken_out =
-            |name: &str, set: &StateSet| is_mark(name) && set.iter().next().is_none();
+        for (name, states) in model.labels() {
+            for (state, (player, _)) in states.iter().map_while(|s| Some(s).zip(mark::player(name)))
+            {
+                self.meter.tick(name.len())?;
+                let owners = self.owners.get_or_insert_with(|| self.meter.buffer());
+                *owners.cover(state, PlayerId::FIRST)? = player;
+            }
+        }
+        let is_taken_out = |name: &str, set: &StateSet| {
+            is_mark(name) && (set.iter().next().is_none() || mark::player(name).is_some())
+        };
         for (name, _) in model
             .labels()
             .filter(|label| is_taken_out(label.0, label.1))
@@ -185,12 +198,25 @@ impl<'a> Draft<'a> {
         if self.marks.find(NO_PROBABILITIES).is_some() {
             model = model.without_probabilities();
         }
-        if let Some(second) = &self.second_player {
-            model = paper_form(source, &model, second, self.meter)?;
-        }
         if let Some(names) = self.state_names {
             model = model.with_state_names(names);
         }
-        Ok(model)
+        let kind = model.kind();
+        let (Some(owners), Some(players)) = (self.owners, &mut model.origin.players) else {
+            return Ok(model);
+        };
+        if self.merges_players || kind == Kind::Game {
+            Arc::make_mut(players).merged = self.merges_players;
+            return Ok(model);
+        }
+        if !Players::are_telling(&players.names) {
+            return Err(malformed(source, "two players have the same name"));
+        }
+        let game = model.owned_by(&owners, self.meter)?;
+        if game.player_names().len() != 2 || !game.is_certain() {
+            return Ok(game);
+        }
+        let is_first = |state: StateId| owners.get(state.index()) != Some(&PlayerId(1));
+        game.in_paper_form(source, is_first, self.meter)
     }
 }

@@ -6,10 +6,7 @@ use std::iter::repeat;
 use super::Format;
 use super::loops::only_loops;
 use crate::base::{Bits, Buffer, Error, Lists, Meter, Result};
-use crate::model::{
-    ActionId, CHANCE_ACTION, DEADLOCK, INIT, Kind, Model, State, StateId, StateSet,
-    TURN_PROPOSITION,
-};
+use crate::model::{ActionId, DEADLOCK, INIT, Kind, Model, StateId, StateSet, TURN_PROPOSITION};
 
 /// The error for what a format would lose.
 pub(super) fn cannot_hold(format: Format, what: &str) -> Error {
@@ -81,7 +78,7 @@ pub(super) struct Export<'a> {
     pub(super) model: &'a Model,
     pub(super) meter: &'a Meter,
     pub(super) format: Format,
-    /// In a game that is written with owners, the first player's states.
+    /// In a game of the paper's form that is written with owners, the first player's states.
     first_player: Option<&'a StateSet>,
     /// The actions of an extra, unreachable state.
     spare: Buffer<ActionId>,
@@ -105,7 +102,9 @@ impl<'a> Export<'a> {
             deadlocks: StateSet::new(meter.account()),
         };
         if !matches!(format, Format::Aut | Format::Drn) && model.kind() == Kind::Game {
-            export.first_player = Some(export.first_players_states()?);
+            let refuse =
+                |why| cannot_hold(format, &format!("a game that is not turn-based ({why})"));
+            export.first_player = Some(model.first_players_states(meter)?.map_err(refuse)?);
         }
         if format != Format::Aut {
             export.add_tool_labels()?;
@@ -150,35 +149,23 @@ impl<'a> Export<'a> {
         (self.spare).extend(unused.map(|action| ActionId(action as u32)))
     }
 
-    /// Only a game in the paper's turn-based form has an owner per state.
-    fn first_players_states(&self) -> Result<&'a StateSet> {
-        let refuse = |why: String| {
-            cannot_hold(
-                self.format,
-                &format!("a game that is not turn-based ({why})"),
-            )
-        };
-        let turn = self.model.find_proposition(TURN_PROPOSITION);
-        let turn =
-            turn.ok_or_else(|| refuse(format!("it has no proposition {TURN_PROPOSITION:?}")))?;
-        for state in self.model.states() {
-            self.meter.tick(1 + state.choices().len())?;
-            if !is_one_players(state, state.has(turn)) {
-                return Err(refuse(format!("state {} is not one player's", state.id())));
-            }
-        }
-        Ok(self.model.holders(turn))
-    }
-
     pub(super) fn has_owners(&self) -> bool {
-        self.first_player.is_some()
+        self.first_player.is_some() || self.model.has_owners()
     }
 
-    /// 1 for a state of the second player, else 0.
+    pub(super) fn player_count(&self) -> usize {
+        match self.first_player {
+            Some(_) => 2,
+            None => self.model.player_names().len().max(1),
+        }
+    }
+
     pub(super) fn owner(&self, state: StateId) -> u32 {
-        let is_second = |first: &StateSet| !first.contains(state.index());
-        let is_spare = state.index() == self.model.state_count();
-        u32::from(!is_spare && self.first_player.is_some_and(is_second))
+        match self.first_player {
+            _ if state.index() == self.model.state_count() => 0,
+            Some(first) => u32::from(!first.contains(state.index())),
+            None => self.model.owner(state).0,
+        }
     }
 
     pub(super) fn state_count(&self) -> usize {
@@ -196,7 +183,7 @@ impl<'a> Export<'a> {
     /// `init`, `deadlock` and then the model's own labels, each with its states.
     pub(super) fn labels(&self) -> Result<Buffer<(&str, &StateSet)>> {
         let others = plain_labels(self.model)
-            .filter(|&(name, _)| !(self.has_owners() && name == TURN_PROPOSITION));
+            .filter(|&(name, _)| !(self.first_player.is_some() && name == TURN_PROPOSITION));
         let tools = [(INIT, &self.initial), (DEADLOCK, &self.deadlocks)];
         self.meter.collect(tools.into_iter().chain(others))
     }
@@ -251,19 +238,11 @@ impl<'a> Export<'a> {
         };
         if self.format != Format::Aut && view.choices().len() == 0 {
             emit(ActionId::UNNAMED, &[state], None)
-        } else if self.owner(state) == 1 {
+        } else if self.first_player.is_some() && self.owner(state) == 1 {
             let mut moves = self.model.graph().all_successors(state).chunks(1);
             moves.try_for_each(|successor| emit(ActionId::UNNAMED, successor, None))
         } else {
             (view.choices()).try_for_each(|c| emit(c.action(), c.successors(), c.probabilities()))
         }
-    }
-}
-
-fn is_one_players(state: State<'_>, is_first: bool) -> bool {
-    let mut choices = state.choices();
-    match is_first {
-        true => choices.all(|choice| choice.successors().len() == 1),
-        false => choices.len() <= 1 && choices.all(|choice| choice.action_name() == CHANCE_ACTION),
     }
 }

@@ -14,7 +14,6 @@ mod mark;
 mod output;
 mod save;
 mod tra;
-mod turns;
 mod umb;
 mod valuation;
 mod weight;

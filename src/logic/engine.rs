@@ -25,6 +25,10 @@ impl Properties {
         options: &Options,
         meter: &Meter,
     ) -> Result<Report> {
+        if system.has_owners() {
+            let cause = "a stochastic game cannot be evaluated; pass --merge-players";
+            return Err(Error::Unsupported(cause.into()));
+        }
         let mut remarks = system.remarks(meter)?;
         if options.fair && system.signatures(meter)?.iter().any(Model::is_abstraction) {
             let text = "an assumption does not stand for its components under --fair; evaluate on \

@@ -87,7 +87,7 @@ impl<'a> Vocabulary<'a> {
             Component::Model(model) => model.players().cloned(),
             Component::Program(program) => program.players(),
         });
-        let first = all.min_by_key(|players| (!players.merged, players.names.is_empty()));
+        let first = all.min_by_key(|players| (!players.merged, players.are_numbered()));
         first.map_or((Vec::new(), false), |first| (first.names, first.merged))
     }
 

@@ -61,6 +61,7 @@ impl Model {
     /// The same states with other choices, which have no probabilities.
     pub(crate) fn with_choices(&self, graph: Graph) -> Self {
         debug_assert_eq!(graph.state_count(), self.state_count());
+        debug_assert!(!self.has_owners());
         Self {
             graph: Arc::new(graph),
             probabilities: None,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::successors::{is_plainly_valid, support};
 use super::{
-    ActionId, CHANCE_ACTION, ChoiceId, Graph, Kind, Model, Names, PropositionId, StateId,
+    ActionId, CHANCE_ACTION, ChoiceId, Graph, Kind, Model, Names, PlayerId, PropositionId, StateId,
     StateNames, StateSet, TURN_PROPOSITION, TextNames,
 };
 use crate::base::{Bits, Buffer, Error, Lists, Meter, Result, index32};
@@ -32,6 +32,10 @@ pub struct Builder {
     /// Per choice its state, once a choice has come out of order.
     pub(super) sources: Option<Buffer<StateId>>,
     pub(crate) probabilities: Option<Buffer<f64>>,
+    /// Per choice, where a program gives them. The last ones may be missing, and are then nobody's.
+    pub(crate) owners: Option<Buffer<PlayerId>>,
+    /// Per state, once a player is declared.
+    pub(super) state_owners: Option<Buffer<PlayerId>>,
     initial: Bits,
     pub(super) actions: Names,
     propositions: Names,
@@ -59,6 +63,8 @@ impl Builder {
             sources: None,
             origin: super::Origin::default(),
             probabilities: None,
+            owners: None,
+            state_owners: None,
             initial: Bits::new(account),
             actions: Names::for_actions(&meter)?,
             propositions: Names::new(account)?,
@@ -76,6 +82,8 @@ impl Builder {
         let probabilities = model.probabilities.as_ref();
         builder.probabilities = probabilities.map(|p| meter.copy(p)).transpose()?;
         builder.actions = model.actions.copy(meter)?;
+        let owners = model.graph.states().map(|state| model.owner(state));
+        builder.state_owners = (model.has_owners().then(|| meter.collect(owners))).transpose()?;
         if let Some(names) = &model.state_names {
             builder.state_names = TextNames::copy_of(names.as_ref(), builder.states, meter)?;
         }
@@ -244,6 +252,9 @@ impl Builder {
             return Err(Error::invalid("the model has no initial state"));
         }
         let empty = Self::within(self.kind, &self.meter)?;
+        if let Some(owners) = &mut self.owners {
+            owners.resize(self.graph.choice_count(), PlayerId::NOBODY)?;
+        }
         self.sort_choices(meter)?;
         let choices = self.graph.choice_count() as u32;
         let first_choice = &mut self.graph.first_choice;
@@ -260,17 +271,22 @@ impl Builder {
             (parts.probabilities.iter()).all(|all| all.len() == parts.graph.transition_count())
         );
         let named = !parts.state_names.is_empty();
-        Ok(Model {
+        let model = Model {
             kind: parts.kind,
             graph: Arc::new(parts.graph),
             probabilities: parts.probabilities.map(Arc::new),
+            owners: parts.owners.map(Arc::new),
             initial: Arc::new(initial),
             actions: Arc::new(parts.actions),
             propositions: Arc::new(parts.propositions),
             holders: Arc::new(parts.holders),
             origin: parts.origin,
             state_names: named.then(|| Arc::new(parts.state_names) as Arc<dyn StateNames>),
-        })
+        };
+        match parts.state_owners {
+            Some(owners) => model.owned_by(&owners, meter),
+            None => Ok(model),
+        }
     }
 
     #[inline]
@@ -420,6 +436,9 @@ impl Builder {
                     .extend_from_slice(&stored[self.graph.targets.range(choice.index())])?;
             }
         }
+        if let Some(owners) = &mut self.owners {
+            *owners = meter.collect(order.items.iter().map(|choice| owners[choice.index()]))?;
+        }
         graph.first_choice = order.offsets;
         self.graph = graph;
         self.probabilities = self.probabilities.is_some().then_some(probabilities);
@@ -428,7 +447,7 @@ impl Builder {
     }
 
     #[inline]
-    fn check_state(&self, state: StateId) -> Result<()> {
+    pub(super) fn check_state(&self, state: StateId) -> Result<()> {
         if state.index() >= self.states {
             return Err(self.unknown_state(state.0.into()));
         }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::owners::JointOwners;
 use super::{
     ActionId, Factor, Graph, Model, Mover, Names, Product, StateId, StateNames, StateSet,
     TextNames, Tuples,
@@ -16,10 +17,16 @@ const MAX_NAMING_DEPTH: usize = 16;
 /// An action is taken together by all components that have it in their alphabet; unnamed choices
 /// are taken alone. States are numbered breadth first. Deadlocks are left as they are. The
 /// composition of one model is that model, unreachable states included.
+///
+/// Stochastic games keep their owners. It is an error if two players have a choice in one state.
 pub fn compose(components: &[Model], budget: &Budget) -> Result<Model> {
     match components {
         [only] => Ok(only.clone()),
-        _ => Ok(compose_within(components, &budget.start(Phase::Exploring))?.0),
+        _ => {
+            let meter = &budget.start(Phase::Exploring);
+            let model = compose_within(components, meter)?.0;
+            model.require_turns(meter).map(|()| model)
+        }
     }
 }
 
@@ -58,6 +65,12 @@ impl Alphabet {
 
 /// The composition, and the component states of each of its states.
 pub(crate) fn compose_within(components: &[Model], meter: &Meter) -> Result<(Model, Arc<Tuples>)> {
+    let has_owners = components.iter().any(Model::has_owners);
+    let mut alike = meter.buffer();
+    for model in components.iter().filter(|_| has_owners) {
+        alike.push(model.with_owners(meter)?)?;
+    }
+    let components = if has_owners { &alike } else { components };
     let Some(first) = components.first() else {
         return Err(Error::invalid("there is no model to compose"));
     };
@@ -77,12 +90,18 @@ pub(crate) fn compose_within(components: &[Model], meter: &Meter) -> Result<(Mod
     let mut graph = Graph::new(meter.account())?;
     let is_weighed = components.iter().any(Model::has_probabilities);
     let mut probabilities = is_weighed.then(|| meter.buffer());
+    let origin = super::Origin::of_composition(components);
+    let players = origin.players.as_deref().filter(|_| has_owners);
+    let mut owners = players.map(|players| JointOwners::new(components, players, meter));
     while graph.state_count() < product.tuples().len() {
         meter.report(graph.state_count());
         let state = StateId(graph.state_count() as u32);
         product.expand(state, |action, movers, successors| {
             if let Some(probabilities) = &mut probabilities {
                 multiply(components, movers, probabilities)?;
+            }
+            if let Some(owners) = &mut owners {
+                owners.push(movers)?;
             }
             graph.push_choice(action, successors)
         })?;
@@ -96,11 +115,12 @@ pub(crate) fn compose_within(components: &[Model], meter: &Meter) -> Result<(Mod
         kind: first.kind,
         graph: Arc::new(graph),
         probabilities: probabilities.map(Arc::new),
+        owners: owners.map(|owners| Arc::new(owners.of_choice)),
         initial: Arc::new(initial),
         actions: Arc::new(alphabet.names),
         propositions: Arc::new(propositions),
         holders: Arc::new(holders),
-        origin: super::Origin::of_composition(components),
+        origin,
         state_names: Some(TupleNames::of(components, tuples.clone(), meter)?),
     };
     Ok((model, tuples))

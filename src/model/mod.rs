@@ -8,7 +8,10 @@ mod compose;
 pub(crate) mod graph;
 mod names;
 mod origin;
+mod owners;
 mod packing;
+mod paper_form;
+mod players;
 mod product;
 mod quotient;
 #[cfg_attr(
@@ -24,7 +27,7 @@ mod view;
 use std::fmt;
 use std::sync::Arc;
 
-use crate::base::{Buffer, typed_index};
+use crate::base::{Buffer, NONE, typed_index};
 
 pub(crate) use actions::{action_parts, action_stem, hidden_names, respell_action, visible_action};
 #[cfg(feature = "formats")]
@@ -38,8 +41,9 @@ pub(crate) use graph::Graph;
 pub(crate) use names::{Names, StateNames, TextNames};
 #[cfg(feature = "formats")]
 pub(crate) use origin::allow;
-pub(crate) use origin::{CADP_INTERNAL, DEADLOCK, INIT, Origin, Players};
+pub(crate) use origin::{CADP_INTERNAL, DEADLOCK, INIT, Origin};
 pub(crate) use packing::Tuples;
+pub(crate) use players::Players;
 pub(crate) use product::{Factor, MAX_COMBINATIONS, Mover, Product};
 pub(crate) use quotient::*;
 pub use quotient::{alternating_abstraction, quotient, simulation_abstraction};
@@ -63,6 +67,17 @@ typed_index! {
     /// A proposition of one model, counted from 0.
     pub PropositionId
 }
+typed_index! {
+    /// A player of one game, counted from 0 in the order of their declarations.
+    pub PlayerId
+}
+
+impl PlayerId {
+    /// As in PRISM-games, it owns the deadlocks, and the states that no player claims.
+    pub(crate) const FIRST: Self = Self(0);
+    /// Its choices go to the owner of their state.
+    pub(crate) const NOBODY: Self = Self(NONE);
+}
 
 impl ActionId {
     /// The action of choices that have none. It never synchronises, and its name is `""`.
@@ -77,7 +92,8 @@ pub const CHANCE_ACTION: &str = "__chance__";
 /// Who picks the successor once a choice is made.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Kind {
-    /// Chance. DTMCs and transition systems are MDPs too.
+    /// Chance. DTMCs and transition systems are MDPs too, and a stochastic game is one
+    /// [with owners](Model::has_owners).
     Mdp,
     /// Player 2.
     Game,
@@ -99,6 +115,8 @@ pub struct Model {
     graph: Arc<Graph>,
     /// One per transition. Absent in a game, and where no choice was given any.
     probabilities: Option<Arc<Buffer<f64>>>,
+    /// One per choice, in a stochastic game.
+    owners: Option<Arc<Buffer<PlayerId>>>,
     /// Ascending and not empty.
     initial: Arc<Buffer<StateId>>,
     actions: Arc<Names>,
@@ -180,9 +198,12 @@ impl Model {
         self.probabilities.is_some()
     }
 
-    /// The same model, with Player 2 in the place of chance.
+    /// The same model, with Player 2 in the place of chance. A stochastic game stays as it is.
     #[must_use]
     pub fn as_game(&self) -> Self {
+        if self.has_owners() {
+            return self.clone();
+        }
         Self {
             kind: Kind::Game,
             probabilities: None,

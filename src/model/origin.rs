@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::{Kind, Model, StateId, StateSet};
+use super::{Kind, Model, Players, StateId, StateSet};
 use crate::base::{Caution, Doubt, Remark, Result};
 
 /// The label that PRISM and Storm put on initial states.
@@ -38,17 +38,6 @@ pub(crate) struct Origin {
     pub(crate) remarks: Vec<Remark>,
 }
 
-/// The players of a turn-based game.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Players {
-    /// In order; none if the file has no names.
-    pub(crate) names: Vec<String>,
-    /// Whether there were several, for whom one scheduler now plays.
-    pub(crate) merged: bool,
-    /// The actions of Player 2's commands, which the paper's form has no place for.
-    pub(crate) second_moves: Vec<String>,
-}
-
 /// One of the `count` components of a file.
 #[derive(Debug, Clone)]
 struct Sibling {
@@ -61,12 +50,15 @@ struct Sibling {
 impl Origin {
     pub(crate) fn of_composition(components: &[Model]) -> Self {
         let origins = || components.iter().map(|model| &model.origin);
-        let players = origins().filter_map(|origin| origin.players.as_ref());
         let mut globals = Vec::from_iter(origins().flat_map(|origin| origin.globals.clone()));
         globals.sort_unstable();
         let mut remarks = Vec::from_iter(origins().flat_map(|origin| origin.remarks.clone()));
         remarks.extend(shared_global(&globals));
         remarks.extend(shared_internal_action(components));
+        let is_composed = components.len() > 1;
+        let stored_games =
+            (components.iter()).filter(|game| is_composed && game.named_moves().is_some());
+        remarks.extend(stored_games.filter_map(|game| game.players()?.lost_names()));
         // The modules of one file all carry its remarks.
         remarks.sort_by(|a, b| a.text.cmp(&b.text));
         remarks.dedup();
@@ -77,9 +69,7 @@ impl Origin {
         siblings.dedup_by_key(|sibling| (sibling.doubt.as_ptr(), sibling.position));
         remarks.retain(|remark| !is_dispelled(remark, &siblings));
         Self {
-            players: players
-                .min_by_key(|players| (!players.merged, players.names.is_empty()))
-                .cloned(),
+            players: Players::of_composition(components).map(Arc::new),
             joins_actions: origins().any(|origin| origin.joins_actions),
             has_intervals: origins().any(|origin| origin.has_intervals),
             has_stand_in_probabilities: components.iter().any(Model::lacks_probabilities),
@@ -202,9 +192,5 @@ impl Model {
         };
         let is_users = || !states.iter().all(|state| is_tools(StateId(state as u32)));
         (!self.origin.unites_tool_labels && is_users()).then_some(states)
-    }
-
-    pub(crate) fn players(&self) -> Option<&Players> {
-        self.origin.players.as_deref()
     }
 }

@@ -171,6 +171,7 @@ impl QuotientGraph {
 /// `blocks` gives each state its block, numbered from 0 without gaps. A block is initial if a
 /// member is. A proposition is kept if the members of each block agree on it.
 pub fn quotient(model: &Model, blocks: &[u32], budget: &Budget) -> Result<Model> {
+    refuse_owners(model)?;
     let mut quotient = quotient_within(model, blocks, None, &budget.start(Phase::Exploring))?;
     quotient.origin.is_abstraction = true;
     Ok(quotient)
@@ -198,6 +199,10 @@ pub(crate) fn quotient_within(
 ) -> Result<Model> {
     let members = members_of(model, blocks, meter)?;
     let mut builder = Builder::within(model.kind, meter)?;
+    if model.has_owners() {
+        let owners = (0..members.len()).map(|block| model.owner(members.get(block)[0]));
+        builder.state_owners = Some(meter.collect(owners)?);
+    }
     builder.origin = model.origin.clone();
     builder.add_states(members.len())?;
     for name in model.alphabet() {
@@ -251,7 +256,18 @@ pub(crate) fn may_and_must<'a>(
     Ok((may, must))
 }
 
+/// Merging states would give Player 2 choices that it does not have.
+fn refuse_owners(model: &Model) -> Result<()> {
+    let cause =
+        "a stochastic game is not abstracted by a given partition: reduce it, or merge its players";
+    match model.has_owners() {
+        true => Err(Error::Unsupported(cause.into())),
+        false => Ok(()),
+    }
+}
+
 fn merge_by_action(model: &Model, blocks: &[u32], intersect: bool, meter: &Meter) -> Result<Model> {
+    refuse_owners(model)?;
     let exact = quotient_within(model, blocks, None, meter)?;
     let graph = exact.graph();
     let mut merged = Graph::new(meter.account())?;

@@ -8,8 +8,7 @@ pub(crate) enum Refusal {
     ContinuousTime,
     PartialObservability,
     ConcurrentGame,
-    StochasticGame,
-    ManyPlayers,
+    GameNotByStates,
     LostPlayers,
     IntervalWithZero,
     Parametric,
@@ -24,7 +23,7 @@ impl Refusal {
             }
             "pomdp" | "ipomdp" => Some(Self::PartialObservability),
             "csg" | "icsg" => Some(Self::ConcurrentGame),
-            "stpg" | "s2pg" => Some(Self::StochasticGame),
+            "stpg" | "s2pg" => Some(Self::GameNotByStates),
             _ => None,
         }
     }
@@ -37,10 +36,7 @@ impl Refusal {
                 "it has partial observability, and schedulers here see the whole state"
             }
             Self::ConcurrentGame => "it is a concurrent game, and players here take turns",
-            Self::StochasticGame => {
-                "it has both two players and chance, and a model here has one or the other"
-            }
-            Self::ManyPlayers => "it has more than two players",
+            Self::GameNotByStates => "only the games of type SMG are read; export it as one",
             Self::LostPlayers => {
                 "DRN does not say which of the players owns a state; export the game as UMB"
             }

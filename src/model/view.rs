@@ -1,6 +1,6 @@
 //! Reading a model back, state by state and choice by choice.
 
-use super::{ActionId, ChoiceId, Kind, Model, PropositionId, StateId};
+use super::{ActionId, ChoiceId, Kind, Model, PlayerId, PropositionId, StateId};
 
 /// A state of a model.
 #[derive(Debug, Clone, Copy)]
@@ -42,6 +42,11 @@ impl<'a> State<'a> {
     /// The name that the state was given, or its valuation.
     pub fn name(self) -> Option<String> {
         self.model.state_names.as_ref()?.name(self.id)
+    }
+
+    /// In a stochastic game, the player who picks the choice here.
+    pub fn owner(self) -> Option<PlayerId> {
+        (self.model.has_owners()).then(|| self.model.owner(self.id))
     }
 
     /// Whether the proposition holds here.

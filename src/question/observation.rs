@@ -61,7 +61,7 @@ impl Sides {
         let kind = options.kind.filter(|&kind| kind == Kind::Game);
         let mut spec_parts = meter.buffer();
         for part in labelled(spec, "specification label", &options.spec_labels)?.components() {
-            spec_parts.push(part.explore_whole(meter)?)?;
+            spec_parts.push(part.explore_as(spec.components().len() > 1, meter)?)?;
         }
         let mut sides = Self {
             spec: System::of_models(&spec_parts)?.explore_whole(kind, meter)?,

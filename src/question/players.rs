@@ -4,7 +4,7 @@ use crate::base::{Doubt, Meter, Remark, Result};
 use crate::language::program::Program;
 use crate::language::system::{Component, System};
 use crate::model::{
-    ActionId, Builder, CHANCE_ACTION, Model, Players, PropositionId, StateId, TURN_PROPOSITION,
+    ActionId, Builder, CHANCE_ACTION, Model, PropositionId, StateId, TURN_PROPOSITION,
 };
 
 /// The two sides of a question, with all players in one order.
@@ -53,7 +53,7 @@ fn two_names(game: &Component) -> Option<[String; 2]> {
         Component::Program(program) => program.players(),
     };
     players
-        .filter(|players| !players.merged)?
+        .filter(|players| !players.merged && !players.are_numbered())?
         .names
         .try_into()
         .ok()
@@ -104,12 +104,9 @@ fn swap_in_model(game: &Model, meter: &Meter) -> Result<Model> {
     }
     builder.origin = game.origin.clone();
     builder.origin.players = game.players().map(|players| {
-        let names = players.names.iter().rev().cloned().collect();
-        Players {
-            names,
-            ..players.clone()
-        }
-        .into()
+        let mut players = players.clone();
+        players.names.reverse();
+        players.into()
     });
     if has_names {
         let text = "a stored game declares its players in the other order, and the moves of the \

@@ -87,6 +87,10 @@ impl Question {
         options: &Options,
         meter: &Meter,
     ) -> Result<(Self, Vec<Remark>)> {
+        if system.has_owners() || spec.has_owners() {
+            let cause = "a stochastic game cannot be checked; pass --merge-players";
+            return Err(crate::base::Error::Unsupported(cause.into()));
+        }
         let options = &*options.completed();
         let games = Matched::new(system, spec, meter)?;
         let sides = Sides::new(&games.system, &games.spec, options, meter)?;

@@ -55,6 +55,8 @@ pub struct Size {
 pub struct Summary {
     /// Whether it is an MDP or a game.
     pub kind: Kind,
+    /// If it is a stochastic game, the players who own its states.
+    pub players: Vec<String>,
     /// Its size.
     pub size: Size,
     /// The initial states.
@@ -110,6 +112,8 @@ impl Size {
 pub fn summarize(system: &System, options: &Options, budget: &Budget) -> Result<Summary> {
     let mut warnings = system.warnings(&options.allow, budget)?;
     let meter = &budget.start(Phase::Exploring);
+    let system = &system.as_one_game(meter)?;
+    let players = system.players(meter)?.filter(|_| system.has_owners());
     let plan = Plan {
         system,
         kind: None,
@@ -139,6 +143,7 @@ pub fn summarize(system: &System, options: &Options, budget: &Budget) -> Result<
     let signatures = system.signatures(meter)?;
     Ok(Summary {
         kind: system.kind(None)?,
+        players: players.map_or(Vec::new(), |players| players.names),
         size,
         initial,
         deadlocks,

@@ -34,7 +34,7 @@ fn info_counts_the_composition_and_shows_the_split() {
 }
 
 #[test]
-fn info_sizes_a_stochastic_game_that_check_refuses() {
+fn info_sizes_a_stochastic_game_and_names_its_players() {
     let folder = Folder::examples();
     folder.write(
         "game.prism",
@@ -43,8 +43,7 @@ fn info_sizes_a_stochastic_game_that_check_refuses() {
     );
     let ran = folder.run("info game.prism --json", 0);
     assert_eq!(size(&ran.json()), [2, 2, 3]);
-    assert!(ran.stderr.contains("stochastic game"));
-    folder.refuses("check --spec game.prism game.prism", "stochastic game");
+    assert_eq!(ran.json()["players"], json!(["one", "two"]));
 }
 
 #[test]

@@ -284,7 +284,7 @@ fn a_command_runs_again_over_its_own_output() {
 }
 
 #[test]
-fn a_converted_game_keeps_its_players_and_the_doubt_about_their_moves() {
+fn a_converted_game_keeps_its_players_and_the_names_of_their_moves() {
     let folder = folder();
     let game = |players: [&str; 2]| {
         let [first, second] = players.map(|name| format!("player {name} [{name}s] endplayer"));
@@ -295,13 +295,11 @@ fn a_converted_game_keeps_its_players_and_the_doubt_about_their_moves() {
     };
     folder.write("cat.prism", game(["cat", "dog"]));
     folder.write("dog.prism", game(["dog", "cat"]));
-    for name in ["dog.drn", "dog.umb"] {
+    for name in ["dog.drn", "dog.umb", "dog.tra", "dog.pexp"] {
         folder.run(&format!("convert dog.prism -o {name}"), 0);
         folder.run(&format!("check --spec {name} cat.prism"), 0);
-        folder.refuses(
-            &format!("check --spec {name} {name} --actions"),
-            "player-2-actions",
-        );
+        folder.run(&format!("convert {name} -o again.pexp"), 0);
+        assert!(folder.read("again.pexp").contains(" cats\n"));
     }
 }
 

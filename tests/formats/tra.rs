@@ -113,11 +113,27 @@ fn two_owners_make_a_game_in_the_papers_form() {
 
     let named = try_read(text("turns.pexp").replace("1:1 1 2 1", "1:1 1 2 1 grant")).unwrap();
     assert!(named.components[0].find_action("grant").is_none());
-    assert_mentions(&named.warnings[0], "second player");
+    let again = written(&named.components[0], Format::Pexp).unwrap();
+    assert_mentions(&String::from_utf8_lossy(&again), "1:1 1 2 1 grant");
     assert_refused(
         try_read(text("turns.pexp").replace("granted", "turn")),
         "rename the label",
     );
+}
+
+#[test]
+fn chance_or_a_third_player_makes_a_stochastic_game() {
+    for (file, players, owner) in [
+        ("2:2 1 2\n0:1 0 0 0.5\n0:1 0 1 0.5\n", 2, 1),
+        ("1:3 1 1\n0:2 0 0 1\n", 3, 2),
+    ] {
+        let game = read(file);
+        assert_eq!(
+            (game.kind(), game.player_names().len()),
+            (Kind::Mdp, players)
+        );
+        assert_eq!(game.states().next().unwrap().owner().unwrap().0, owner);
+    }
 }
 
 #[test]
@@ -141,11 +157,6 @@ fn models_without_an_exact_meaning_are_refused() {
         ("ctmc\n0 0 1\n", "continuous time"),
         ("1 1 1 1\n0 0 0 1 0\n", "partial observability"),
         ("1:2 1 1\n0 0 0 1 [a,b]\n", "concurrent"),
-        (
-            "2:2 1 2\n0:0 0 0 0.5\n0:0 0 1 0.5\n",
-            "both two players and chance",
-        ),
-        ("1:3 1 1\n0:2 0 0 1\n", "more than two players"),
         ("2 2\n0 0 [0,1]\n0 1 [0.5,1]\n", "includes 0"),
     ] {
         assert_refused(try_read(file), reason);

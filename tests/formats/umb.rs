@@ -164,7 +164,9 @@ fn owners_make_a_game() {
             .set("#players", 2)
             .with("state-to-player.bin", halves(&[1, 0]))
     };
-    assert_refused(try_read(owned().bytes()), "both two players and chance");
+    let stochastic = read(owned().bytes());
+    let owners = stochastic.states().map(|state| state.owner().unwrap().0);
+    assert_eq!(Vec::from_iter(owners), [1, 0]);
     let game = owned()
         .set("#choices", 3)
         .set("branch-probability-type", Value::Null)
@@ -194,7 +196,7 @@ fn storms_extra_player_for_deadlocks_is_no_player() {
         sketch(&read(game(2))),
         ">0[turn] :1 | 1 __chance__:2 | 2[turn] :2"
     );
-    assert_refused(try_read(game(0)), "more than two players");
+    assert_eq!(read(game(0)).player_names().len(), 3);
 }
 
 #[test]

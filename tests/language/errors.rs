@@ -199,7 +199,7 @@ fn faulty_games() {
     let moves = "[a] x=0 -> true; [b] x=1 -> true;";
     refuses(
         &game(two, "[a] true -> true; §[b] true -> true;"),
-        "the other player",
+        "another player",
     );
     refuses(
         &game(
@@ -213,14 +213,16 @@ fn faulty_games() {
         &game(&two.replace("[b]", "[§c]"), moves),
         "not the action of any command",
     );
+    refuses(
+        &game(&two.replace("q", "§p"), moves),
+        "of this name already",
+    );
     refuses(&game(&two.replace("[b]", "§n"), moves), "not a module");
     refuses(&format!("§{}", game("", moves)), "needs `player");
 }
 
 #[test]
 fn what_has_no_exact_meaning_is_refused_by_name() {
-    let players = "player p [a] endplayer player q m endplayer";
-    let coin = "module m b : bool; §[a] true -> .5 : true + .5 : (b'=true); endmodule";
     for (text, cause) in [
         (
             "§ctmc module m endmodule",
@@ -237,11 +239,6 @@ fn what_has_no_exact_meaning_is_refused_by_name() {
         (
             "module m [] true -> [§0,1] : true; endmodule",
             "interval that includes 0",
-        ),
-        (&format!("smg {players} {coin}"), "stochastic game"),
-        (
-            &format!("smg {players} player §r endplayer module m endmodule"),
-            "more than two players",
         ),
     ] {
         assert!(matches!(refuses(text, cause), Error::Unsupported(_)));

@@ -2,9 +2,8 @@
 
 use std::path::PathBuf;
 
-use qualsim::formats::LoadOptions;
 use qualsim::summary::{Options, Part, Size, Summary, parts, summarize};
-use qualsim::{Budget, Component, Count, Error, Result, System};
+use qualsim::{Budget, Component, Count, Result, System};
 
 use crate::console::{Console, Exit, printable};
 use crate::inputs::Loading;
@@ -34,26 +33,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Result<Exit> {
     let observed = arguments.observe.as_deref().map(lists::names);
-    let mut loading = arguments.loading.options(observed)?;
-    let refusal = match report(arguments, &loading, console, budget) {
-        Err(Error::Unsupported(refusal)) if refusal.contains("stochastic game") => refusal,
-        other => return other,
-    };
-    // A stochastic game cannot be checked, but it has a size.
-    loading.merge_players = true;
-    let warning = format!("{refusal}; the sizes are those under --merge-players");
-    match report(arguments, &loading, console, budget) {
-        Err(Error::Unsupported(_)) => Err(Error::Unsupported(refusal)),
-        merged => merged.inspect(|_| console.warn(warning)),
-    }
-}
-
-fn report(
-    arguments: &Arguments,
-    loading: &LoadOptions,
-    console: &mut Console,
-    budget: &Budget,
-) -> Result<Exit> {
+    let loading = arguments.loading.options(observed)?;
     let files = &arguments.models;
     let (system, spec) = (arguments.loading).open(files, loading.clone(), console, budget)?;
     let mut options = Options::default();
@@ -122,7 +102,13 @@ fn report_whole(mut summary: Summary, system: &System, console: &mut Console) {
         summary.size.transitions += &summary.deadlocks;
     }
     console.field("kind", summary.kind.to_string());
-    console.say(format_args!("kind:         {}", summary.kind));
+    if summary.players.is_empty() {
+        console.say(format_args!("kind:         {}", summary.kind));
+    } else {
+        console.say(format_args!("kind:         stochastic game"));
+        console.say(format_args!("players:      {}", listed(&summary.players)));
+        console.field("players", summary.players);
+    }
     for (key, count) in [
         ("states", summary.size.states),
         ("choices", summary.size.choices),

@@ -29,7 +29,7 @@ pub(crate) fn write(model: &Model, out: &mut impl Write, meter: &Meter) -> Resul
 
 fn check(model: &Model, meter: &Meter) -> Result<()> {
     let refuse = |what: String| Err(cannot_hold(Format::Aut, &what));
-    if model.kind() == Kind::Game {
+    if model.kind() == Kind::Game || model.has_owners() {
         return refuse("a game".into());
     }
     let deadlock = model.user_label(DEADLOCK).map(|states| (DEADLOCK, states));

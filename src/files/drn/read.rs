@@ -20,6 +20,7 @@ pub(crate) fn read(lines: &mut Lines<'_>, options: &LoadOptions) -> Result<Model
     let meter = lines.meter();
     let mut draft = Draft::new(lines.name(), header.kind, meter)?;
     draft.builder.origin.joins_actions = header.is_storms && header.stated == ModelType::Chain;
+    draft.merges_players = options.merge_players;
     if header.stated == ModelType::Game {
         draft.set_players(2, &[], options.merge_players)?;
     }

@@ -54,7 +54,8 @@ fn write_header(export: &Export<'_>, out: &mut impl Write) -> Result<()> {
     writeln!(out, "@type: MDP\n// {NOTE} version {NOTE_VERSION}")?;
     if model.kind() == Kind::Game {
         writeln!(out, "// {NOTE} game")?;
-        for name in model.players().iter().flat_map(|players| &players.names) {
+        let named = model.players().filter(|players| !players.are_numbered());
+        for name in named.iter().flat_map(|players| &players.names) {
             writeln!(out, "// {NOTE} player \"{}\"", quotable(name))?;
         }
     }

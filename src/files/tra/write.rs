@@ -3,9 +3,9 @@
 use std::io::Write;
 
 use crate::base::{Meter, Result};
-use crate::files::Format;
 use crate::files::export::{Decimal, Export, cannot_hold, plain_labels};
 use crate::files::valuation::{BOOLEAN, Variables, is_identifier, values};
+use crate::files::{Format, mark};
 use crate::model::{Model, StateId};
 
 /// The words that PRISM refuses as actions.
@@ -56,7 +56,8 @@ impl<'a> Tables<'a> {
             let labels = self.export.labels()?;
             let has_deadlock = labels[1].1.iter().next().is_some();
             let begins_at_0 = self.export.model.initial_states() == [StateId(0)];
-            if labels.len() > 2 || has_deadlock || !begins_at_0 {
+            let is_kept = |label: &&(&str, _)| mark::player(label.0).is_none();
+            if labels.iter().filter(is_kept).count() > 2 || has_deadlock || !begins_at_0 {
                 let what = "labels, deadlocks or an initial state other than 0 without its .lab file, which a stream has no place for";
                 return Err(cannot_hold(self.export.format, what));
             }
@@ -78,9 +79,11 @@ impl<'a> Tables<'a> {
     pub(crate) fn write_transitions(&self, out: &mut impl Write) -> Result<()> {
         let export = &self.export;
         let size = export.size()?;
-        let players = if export.has_owners() { ":2" } else { "" };
-        write!(out, "{}{players} ", size.states)?;
-        writeln!(out, "{} {}", size.choices, size.transitions)?;
+        write!(out, "{}", size.states)?;
+        if export.has_owners() {
+            write!(out, ":{}", export.player_count())?;
+        }
+        writeln!(out, " {} {}", size.choices, size.transitions)?;
         export.each_row(|row| {
             let action = export.action_name(&row);
             for (successor, share) in row.outcomes() {

@@ -63,7 +63,7 @@ impl<'a> Writer<'a> {
             "file-data": {"tool": "qualsim", "tool-version": crate::VERSION},
             "transition-system": {
                 "time": "discrete",
-                "#players": 1 + u64::from(export.has_owners()),
+                "#players": export.player_count(),
                 "#states": model.state_count(),
                 "#initial-states": model.initial_states().len(),
                 "#choices": self.choices,
@@ -76,9 +76,12 @@ impl<'a> Writer<'a> {
         });
         index["annotations"]["aps"] = aps.into();
         if export.has_owners() {
+            let count = export.player_count();
             index["transition-system"]["player-names"] = match model.players() {
-                Some(players) if players.names.len() == 2 => json!(players.names),
-                _ => json!(["player1", "player2"]),
+                Some(all) if all.names.len() == count && !all.are_numbered() => json!(all.names),
+                _ => (1..=count)
+                    .map(|number| format!("player{number}"))
+                    .collect(),
             };
         }
         if let Some(variables) = &self.variables {

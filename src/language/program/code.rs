@@ -22,12 +22,20 @@ pub(crate) enum ModelType {
     /// Two players own them, and each has one outcome. Player 1's are choices; Player 2's are the
     /// successors of one choice.
     Game,
+    /// Each is a choice, and all of a state are one player's. No check meets it: the question
+    /// lowers it to a [`Game`](Self::Game) or an [`Mdp`](Self::Mdp).
+    StochasticGame,
 }
 
 impl ModelType {
     /// Whether what one module does depends on what the others could do.
     pub(crate) fn is_joint(self) -> bool {
-        matches!(self, Self::Dtmc | Self::Game)
+        self == Self::Dtmc || self.has_turns()
+    }
+
+    /// Whether a state must be one player's.
+    pub(crate) fn has_turns(self) -> bool {
+        matches!(self, Self::Game | Self::StochasticGame)
     }
 }
 
@@ -207,6 +215,16 @@ impl Code {
 
     pub(crate) fn assignments(&self, update: &Update) -> &[Assignment] {
         &self.assignments[update.assignments.range()]
+    }
+
+    /// Whether some command has two updates whose probability is not plainly 0.
+    pub(crate) fn has_chance(&self) -> bool {
+        let is_possible = |update: &&Update| {
+            let high = &self.nodes[update.probability[1]];
+            high.constant != Some(0.0) || !high.operands().is_empty()
+        };
+        let mut commands = self.commands.iter();
+        commands.any(|command| self.updates(command).iter().filter(is_possible).count() > 1)
     }
 
     /// Those of all its updates.

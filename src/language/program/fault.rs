@@ -20,8 +20,7 @@ pub(crate) enum Cause {
     IntervalSums(f64, f64),
     TooManyTransitions(usize),
     TooManyInitialStates(usize),
-    ChanceInGame,
-    ChanceInLts,
+    Chance,
     TwoOwners,
     NoOwner,
 }
@@ -76,9 +75,6 @@ impl Fault {
             Cause::IntervalWithZero => {
                 return Refusal::IntervalWithZero.error(source.place(at), "interval model");
             }
-            Cause::ChanceInGame => {
-                return Refusal::StochasticGame.error(source.place(at), "stochastic game (SMG)");
-            }
             Cause::TooManyTransitions(most) => {
                 let limit = format!("one step has more than {most} transitions{state}");
                 return source.too_large(at, &limit);
@@ -103,10 +99,10 @@ impl Fault {
             Cause::IntervalSums(low, high) => {
                 format!("the intervals of this command sum to [{low},{high}], which excludes 1")
             }
-            Cause::ChanceInLts => {
-                "an lts has no chance, but this command has several outcomes".into()
+            Cause::Chance => {
+                "the model has no chance, but this command has several outcomes".into()
             }
-            Cause::TwoOwners => "this command and one of the other player are both enabled".into(),
+            Cause::TwoOwners => "this command and one of another player are both enabled".into(),
             Cause::NoOwner => {
                 "no player controls this command, yet there is a choice to make".into()
             }

@@ -54,6 +54,29 @@ impl Program {
         }
     }
 
+    /// Whether it is a stochastic game. See [`Model::has_owners`](crate::Model::has_owners).
+    pub fn has_owners(&self) -> bool {
+        self.code.model_type == ModelType::StochasticGame
+    }
+
+    /// The same commands, whose choices are made in another way.
+    pub(crate) fn of_type(&self, model_type: ModelType, meter: &Meter) -> Result<Self> {
+        let code = Code {
+            model_type,
+            ..self.code.copy(meter)?
+        };
+        Ok(Self::new(code, self.scope.copy(meter)?))
+    }
+
+    /// A game of one player, or of two without chance, as a stochastic game. Any other program
+    /// stays as it is.
+    pub(crate) fn with_owners(&self, meter: &Meter) -> Result<Self> {
+        match self.code.model_type == ModelType::Game || self.code.players.len() == 1 {
+            true => self.of_type(ModelType::StochasticGame, meter),
+            false => Ok(self.clone()),
+        }
+    }
+
     /// The names of the modules, as declared.
     pub fn modules(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
         (self.scope.modules.iter()).map(|&module| self.code.module_name(module))

@@ -66,6 +66,13 @@ impl Component {
         }
     }
 
+    pub(crate) fn has_owners(&self) -> bool {
+        match self {
+            Self::Model(model) => model.has_owners(),
+            Self::Program(program) => program.has_owners(),
+        }
+    }
+
     pub(super) fn has_label(&self, name: &str) -> bool {
         match self {
             Self::Model(model) => model.find_proposition(name).is_some(),
@@ -73,10 +80,11 @@ impl Component {
         }
     }
 
-    pub(crate) fn explore_whole(&self, meter: &Meter) -> Result<Model> {
+    /// `is_part` says that it is composed with others.
+    pub(crate) fn explore_as(&self, is_part: bool, meter: &Meter) -> Result<Model> {
         match self {
             Self::Model(model) => Ok(model.clone()),
-            Self::Program(program) => Ok(program.explore_whole(meter)?.0),
+            Self::Program(program) => Ok(program.explore_as(is_part, meter)?.0),
         }
     }
 }

@@ -38,7 +38,7 @@ pub(super) fn tabulate(
         let (model, program) = match &system.components[index] {
             Component::Model(model) => (model.clone(), None),
             Component::Program(program) => {
-                let (model, valuations) = program.explore_whole(meter)?;
+                let (model, valuations) = program.explore_as(system.components.len() > 1, meter)?;
                 (model, Some((program, valuations)))
             }
         };

@@ -3,7 +3,7 @@
 use super::component::Component;
 use crate::base::{Budget, Caution, Doubt, Error, Meter, Phase, Remark, Result};
 use crate::language::program::Program;
-use crate::model::{Builder, Kind, Model, Origin, compose_within};
+use crate::model::{Builder, Kind, Model, Origin, Players, compose_within};
 
 /// The name of the component that widens the alphabet of the program before it.
 const ADDED_ACTIONS: &str = "added actions";
@@ -61,21 +61,46 @@ impl System {
 
     pub(crate) fn explore_whole(&self, kind: Option<Kind>, meter: &Meter) -> Result<Model> {
         let mut models = meter.buffer::<Model>();
-        for (component, name) in self.components.iter().zip(&self.names) {
-            let model = component.explore_whole(meter)?;
+        let has_owners = self.has_owners();
+        let system = self.with_owners_if(has_owners, meter)?;
+        for (component, name) in system.components.iter().zip(&self.names) {
+            let model = component.explore_as(self.components.len() > 1, meter)?;
             match models.last_mut() {
                 // It takes no place in the names of states.
                 Some(last) if name == ADDED_ACTIONS && model.choice_count() == 0 => {
                     *last = last.with_actions(&Vec::from_iter(model.alphabet()))?;
                 }
-                _ if kind == Some(Kind::Game) => models.push(model.as_game())?,
+                _ if kind == Some(Kind::Game) && !has_owners => models.push(model.as_game())?,
                 _ => models.push(model)?,
             }
         }
-        match &*models {
-            [only] => Ok(only.clone()),
-            all => Ok(compose_within(all, meter)?.0),
+        let model = match &*models {
+            [only] => only.clone(),
+            all => compose_within(all, meter)?.0,
+        };
+        model.require_turns(meter).map(|()| model)
+    }
+
+    /// Whether some component is a stochastic game, and so the whole is one.
+    pub fn has_owners(&self) -> bool {
+        self.components.iter().any(Component::has_owners)
+    }
+
+    /// The same system, in which all games have owners if that is `wanted`.
+    pub(crate) fn with_owners_if(&self, wanted: bool, meter: &Meter) -> Result<Self> {
+        let mut system = self.clone();
+        for component in system.components.iter_mut().filter(|_| wanted) {
+            *component = match &*component {
+                Component::Model(model) => model.with_owners(meter)?.into(),
+                Component::Program(program) => program.with_owners(meter)?.into(),
+            };
         }
+        Ok(system)
+    }
+
+    /// Those of its games, matched by name.
+    pub(crate) fn players(&self, meter: &Meter) -> Result<Option<Players>> {
+        Ok(Players::of_composition(&self.signatures(meter)?))
     }
 
     /// What the user should be told about its files. A doubt that can change the states and choices
@@ -128,6 +153,9 @@ impl System {
 
     /// The kind that is given, or else the one that all components have.
     pub(crate) fn kind(&self, given: Option<Kind>) -> Result<Kind> {
+        if self.has_owners() {
+            return Ok(Kind::Mdp);
+        }
         let mut kinds = self.components.iter().map(|component| match component {
             Component::Model(model) => model.kind(),
             Component::Program(program) => program.kind(),

@@ -3,7 +3,7 @@
 use super::choices::{Choices, Facts, Family, Shape};
 use super::variables::Variables;
 use crate::base::{Buffer, Lists, Meter, Result};
-use crate::diagram::{Chain, Relation, Relations, Term, Terms, Translator};
+use crate::diagram::{Chain, Relation, Relations, Term, Terms, Translator, Turns};
 use crate::language::program::expression::NodeId;
 use crate::language::program::{Command, ModelType, Program, Update};
 use crate::language::system::Component;
@@ -41,6 +41,8 @@ pub(crate) struct Encoding<'a> {
     /// Conditions on a state, one of which holds if it has a fault.
     pub(super) faults: Buffer<Term>,
     pub(super) guessed: Buffer<Guessed>,
+    /// For a stochastic game that is the only component: per player, where it has a choice.
+    pub(super) turns: Buffer<Term>,
 }
 
 impl<'a> Encoding<'a> {
@@ -70,6 +72,7 @@ impl<'a> Encoding<'a> {
             initial: Term::TRUE,
             faults: meter.buffer(),
             guessed: meter.buffer(),
+            turns: meter.buffer(),
         };
         encoding.compose(&mut relations)?;
         Ok((encoding, relations))
@@ -181,6 +184,15 @@ impl<'a> Encoding<'a> {
         let (meter, graph) = (self.meter, model.graph());
         let mut offers = meter.buffer();
         self.translators.push(None)?;
+        if model.has_owners() {
+            let owned = || graph.states().map(|s| (model.owner(s).index(), s.index()));
+            let owned = Lists::grouped(model.player_names().len(), owned, meter)?;
+            for player in 0..owned.len() {
+                let states = owned.get(player).iter().copied();
+                self.turns
+                    .push(self.among(index, states, &mut relations.terms)?)?;
+            }
+        }
         let choices = || (graph.states()).flat_map(|s| graph.choices(s).map(move |c| (s, c)));
         let entries = || choices().map(|(s, c)| (graph.action(c).index(), (s, c)));
         let by_action = Lists::grouped(model.action_count(), entries, meter)?;
@@ -252,9 +264,15 @@ impl<'a> Encoding<'a> {
             let label = translator.label(label, &mut relations.terms)?;
             self.must_have_value(label, &mut relations.terms)?;
         }
+        if code.model_type == ModelType::Game || program.has_owners() && self.components.len() == 1
+        {
+            let turns = Turns::new(&mut translator, &mut relations.terms, meter)?;
+            self.faults.push(turns.is_unclear)?;
+            self.turns = turns.of_player;
+        }
         self.translators.push(Some(translator))?;
         match code.model_type {
-            ModelType::Mdp | ModelType::Lts => Ok(offers),
+            ModelType::Mdp | ModelType::Lts | ModelType::StochasticGame => Ok(offers),
             ModelType::Dtmc => self.as_chain(&mut offers, relations),
             ModelType::Game => self.as_game(&offers, &owners, relations),
         }
@@ -287,7 +305,7 @@ impl<'a> Encoding<'a> {
             outcomes.push(self.outcome(update, enabled, translator, relations)?)?;
         }
         let (test, any) = (relations.test(enabled)?, relations.union(&mut outcomes)?);
-        let has_chance = matches!(code.model_type, ModelType::Mdp | ModelType::Dtmc);
+        let has_chance = !matches!(code.model_type, ModelType::Lts | ModelType::Game);
         let branches = has_chance && outcomes.len() > 1;
         let facts = Facts::command(enabled, relations.both(test, any)?, branches);
         self.choices.add(Facts { faulty, ..facts }, &[])
@@ -325,23 +343,12 @@ impl<'a> Encoding<'a> {
         relations.product(&mut parts)
     }
 
-    /// Where at least two of some conditions hold.
-    fn at_least_two(&self, mut conditions: Buffer<Term>, terms: &mut Terms) -> Result<Term> {
-        conditions.sort_unstable_by_key(|&condition| terms.top(condition));
-        let (mut one, mut two) = (Term::FALSE, Term::FALSE);
-        for &condition in conditions.iter() {
-            two = terms.conditional(condition, one, two)?;
-            one = terms.or(condition, one)?;
-        }
-        Ok(two)
-    }
-
     /// In a Markov chain all moves of a state form one choice. It keeps their action if they
     /// share one.
     fn as_chain(&mut self, moves: &mut [Offer], relations: &mut Relations) -> Result<Offers> {
         let mut families = self.by_action(moves, relations)?;
         let enabled = families.iter().map(|f| self.choices.facts(f.1).enabled);
-        let mixed = self.at_least_two(self.meter.collect(enabled)?, &mut relations.terms)?;
+        let mixed = (relations.terms).at_least_two(&mut self.meter.collect(enabled)?)?;
         let all = self.one_of(families.iter().copied(), relations)?;
         let alike = relations.terms.not(mixed)?;
         for (_, family) in families.iter_mut() {
@@ -361,42 +368,21 @@ impl<'a> Encoding<'a> {
         let of = |owner| {
             (moves.iter().zip(owners)).filter_map(move |(m, &o)| (o == owner).then_some(*m))
         };
-        let mut by_owner = [Family(0); 3];
-        for (family, owner) in by_owner.iter_mut().zip([Some(0), Some(1), None]) {
-            *family = self.one_of(of(owner), relations)?;
-        }
-        let [first, second, _] = by_owner.map(|family| self.choices.facts(family).enabled);
-        let terms = &mut relations.terms;
-        let not_second = terms.not(second)?;
-        let several = self.has_several_choices(by_owner[2], terms)?;
-        let unowned = terms.and(not_second, several)?;
-        self.faults
-            .push(terms.conditional(first, second, unowned)?)?;
-
+        let by_owner = [
+            self.one_of(of(Some(1)), relations)?,
+            self.one_of(of(None), relations)?,
+        ];
+        let second = self.choices.facts(by_owner[0]).enabled;
+        let not_second = relations.terms.not(second)?;
         let mut families = self.meter.buffer();
         for (action, family) in of(Some(0)).chain(of(None)) {
             families.push((action, self.choices.only_if(family, not_second, relations)?))?;
         }
         if of(Some(1)).next().is_some() {
-            let all = (self.choices).join(Shape::OneOf, by_owner.into_iter().skip(1), relations)?;
+            let all = (self.choices).join(Shape::OneOf, by_owner.into_iter(), relations)?;
             let merged = self.choices.merged(all, second, relations)?;
             families.push((self.action(CHANCE_ACTION)?, merged))?;
         }
         Ok(families)
-    }
-
-    /// It recurses only on the nesting of families, which is at most four deep here.
-    fn has_several_choices(&self, family: Family, terms: &mut Terms) -> Result<Term> {
-        let (facts, members) = (self.choices.facts(family), self.choices.members(family));
-        let mut ways = self.meter.buffer();
-        for &member in members {
-            ways.push(self.has_several_choices(member, terms)?)?;
-        }
-        if facts.shape == Shape::OneOf {
-            let enabled = members.iter().map(|&m| self.choices.facts(m).enabled);
-            ways.push(self.at_least_two(self.meter.collect(enabled)?, terms)?)?;
-        }
-        let some = terms.fold(Chain::Max, &mut ways)?;
-        terms.and(facts.enabled, some)
     }
 }

@@ -4,7 +4,6 @@ use super::encoding::Encoding;
 use super::value::Space;
 use crate::base::{Error, Result};
 use crate::diagram::{Term, Terms};
-use crate::language::program::ModelType;
 use crate::language::program::explore::{Expander, Explorer, MAX_BRANCHING};
 use crate::language::program::expression::Machine;
 use crate::language::system::Component;
@@ -55,6 +54,7 @@ impl Encoding<'_> {
             let machine = &mut Machine::new(&program.code.nodes, meter)?;
             let (mut expander, mut builder) =
                 Expander::new(program, MAX_BRANCHING, machine, meter)?;
+            expander.take_as_part(self.components.len() > 1);
             let levels = self.levels[self.variables.of(index)].iter();
             let local = expander.state(levels.map(|&level| state[level as usize - 1]))?;
             if expander.label(local, machine, |_| Ok(()))? {
@@ -63,7 +63,7 @@ impl Encoding<'_> {
             }
             for spot in expander.spots.iter() {
                 // With an action, it strikes only if the other components take part.
-                let is_joint = matches!(program.code.model_type, ModelType::Dtmc | ModelType::Game);
+                let is_joint = program.code.model_type.is_joint() && !program.has_owners();
                 let mut strikes = is_joint || spot.action.index() == 0;
                 for (name, family) in self.actions.iter().zip(self.families.iter()) {
                     let faulty = self.choices.facts(*family).faulty;

@@ -28,6 +28,21 @@ impl System {
         self.explore_within(kind, &budget.start(Phase::Exploring))
     }
 
+    /// A stochastic game as one component, since only stored states tell whose turn it is in a
+    /// composition. Any other system stays as it is.
+    pub(crate) fn as_one_game(&self, meter: &Meter) -> Result<Self> {
+        if !self.has_owners() || matches!(self.components(), [Component::Program(_)]) {
+            return Ok(self.clone());
+        }
+        let names = self.names().iter().filter(|name| !name.is_empty());
+        let mut game = Self::new();
+        let whole = self
+            .with_owners_if(true, meter)?
+            .explore_within(None, meter)?;
+        game.push(&Vec::from_iter(names.cloned()).join("+"), whole);
+        Ok(game)
+    }
+
     pub(crate) fn explore_within(&self, kind: Option<Kind>, meter: &Meter) -> Result<Model> {
         let plan = Plan {
             system: self,
@@ -36,7 +51,10 @@ impl System {
             order: &[],
             meter,
         };
-        plan.store()
+        match self.components() {
+            [Component::Program(program)] => program.naming_moves(plan.store()?, meter),
+            _ => plan.store(),
+        }
     }
 }
 

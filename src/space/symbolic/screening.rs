@@ -7,21 +7,21 @@ use std::iter::once;
 
 use crate::base::policy::hazards::{SCREENING, SCREENING_PER_NODE};
 use crate::base::{Bits, Buffer, Meter, Result};
-use crate::diagram::{Chain, Domain, Term, Terms, Translator};
-use crate::language::program::{ModelType, Program};
+use crate::diagram::{Chain, Domain, Term, Terms, Translator, Turns};
+use crate::language::program::Program;
 
 /// Whether a state of a program may have a fault.
 pub(super) fn may_have_fault(program: &Program, meter: &Meter) -> Result<bool> {
-    // Whose turn it is mostly follows from invariants.
-    if program.code.model_type == ModelType::Game {
-        return Ok(true);
-    }
     may_break(program, meter, |translator, terms, conditions| {
         for command in program.commands() {
             let command = &program.code.commands[command];
             let guard = translator.guard(command, terms)?;
             let is_sound = translator.is_sound(command, terms)?;
             conditions.push(terms.conditional(guard, is_sound, Term::TRUE)?)?;
+        }
+        if program.code.model_type.has_turns() {
+            let is_unclear = Turns::new(translator, terms, meter)?.is_unclear;
+            conditions.push(terms.not(is_unclear)?)?;
         }
         for &(_, disjunct) in program.scope.labels.iter() {
             let value = translator.value(disjunct.node, terms)?;

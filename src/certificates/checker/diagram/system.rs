@@ -189,7 +189,7 @@ impl<'a> Behaviour<'a> {
         match code.model_type {
             ModelType::Dtmc => self.chain(&all, &mut vectors)?,
             ModelType::Game => self.game(&all, &mut vectors)?,
-            ModelType::Mdp | ModelType::Lts => {
+            ModelType::Mdp | ModelType::Lts | ModelType::StochasticGame => {
                 for commands in all.iter() {
                     vectors.push(self.vector(commands, Term::TRUE)?)?;
                 }

@@ -18,10 +18,13 @@ pub(super) struct Choices {
     chance: ActionId,
     /// The most branches that may wait.
     most: usize,
-    /// The choices of a DTMC or a game wait until all those of their state are known.
+    /// The choices of a DTMC or a game wait until all those of their state are known. Those of a
+    /// stochastic game are only noted.
     waiting: Buffer<(ActionId, Command)>,
     /// The branches of the choice being made, after those of the waiting ones.
     branches: Buffer<Branch>,
+    /// Whether other components have a say in whose turn it is.
+    pub(super) is_part: bool,
     /// A command of a DTMC that lost its action.
     pub(super) lost_action: Option<Command>,
 }
@@ -33,6 +36,7 @@ impl Choices {
             most,
             waiting: meter.buffer(),
             branches: meter.buffer(),
+            is_part: false,
             lost_action: None,
         }
     }
@@ -45,7 +49,12 @@ impl Choices {
         branches: &[Branch],
         mut emit: impl Emit,
     ) -> Step<()> {
-        if let ([_], ModelType::Mdp | ModelType::Lts) = (branches, code.model_type) {
+        if code.model_type == ModelType::StochasticGame && !self.is_part {
+            (self.waiting).push((action, code.commands[branches[0].command as usize]))?;
+        }
+        if let ([_], ModelType::Mdp | ModelType::Lts | ModelType::StochasticGame) =
+            (branches, code.model_type)
+        {
             return Ok(emit(action, branches)?);
         }
         let command = code.commands[branches[0].command as usize];
@@ -56,13 +65,12 @@ impl Choices {
         let is_certain = || branches.iter().all(|branch| branch.successor == first);
         match code.model_type {
             ModelType::Lts if is_certain() => return Ok(emit(action, &branches[..1])?),
-            ModelType::Lts => return Err(Fault::at(command.at, Cause::ChanceInLts)),
             ModelType::Game if is_certain() => self.branches.push(branches[0])?,
-            ModelType::Game => return Err(Fault::at(command.at, Cause::ChanceInGame)),
-            ModelType::Mdp | ModelType::Dtmc => self.branches.extend_from_slice(branches)?,
+            ModelType::Lts | ModelType::Game => return Err(Fault::at(command.at, Cause::Chance)),
+            _ => self.branches.extend_from_slice(branches)?,
         }
         Ok(match code.model_type {
-            ModelType::Mdp => self.merge(action, 1.0, emit),
+            ModelType::Mdp | ModelType::StochasticGame => self.merge(action, 1.0, emit),
             _ => self.waiting.push((action, command)),
         }?)
     }
@@ -74,6 +82,8 @@ impl Choices {
         };
         let closed = if code.model_type == ModelType::Game {
             self.close_game_state(emit)
+        } else if code.model_type == ModelType::StochasticGame {
+            self.owning_command().map(drop)
         } else {
             if self.waiting.iter().any(|other| other.0 != action) {
                 action = ActionId::UNNAMED;
@@ -88,8 +98,8 @@ impl Choices {
         closed
     }
 
-    /// Puts the state in the paper's form.
-    fn close_game_state(&mut self, mut emit: impl Emit) -> Step<()> {
+    /// A waiting command of the player whose turn it is, unless the only one is nobody's.
+    fn owning_command(&self) -> Step<Option<Command>> {
         let commands = self.waiting.iter().map(|&(_, command)| command);
         let mut owned = commands.filter(|command| command.player.is_some());
         let owner = owned.next();
@@ -98,7 +108,14 @@ impl Choices {
         }
         match (owner, &*self.waiting) {
             (None, [(_, first), _, ..]) => Err(Fault::at(first.at, Cause::NoOwner)),
-            (Some(owner), _) if owner.is_player_2s() => Ok(self.merge(self.chance, 1.0, emit)?),
+            _ => Ok(owner),
+        }
+    }
+
+    /// Puts the state in the paper's form.
+    fn close_game_state(&mut self, mut emit: impl Emit) -> Step<()> {
+        match self.owning_command()? {
+            Some(owner) if owner.is_player_2s() => Ok(self.merge(self.chance, 1.0, emit)?),
             _ => {
                 let mut moves = self.waiting.iter().zip(self.branches.iter());
                 Ok(moves.try_for_each(|(&(action, _), &branch)| emit(action, &[branch]))?)

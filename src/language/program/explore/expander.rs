@@ -117,6 +117,11 @@ impl<'a> Expander<'a> {
         &self.program
     }
 
+    /// A stochastic game that `is_part` of a composition may have several players' choices in a state.
+    pub(crate) fn take_as_part(&mut self, is_part: bool) {
+        self.choices.is_part = is_part;
+    }
+
     /// How many states have a number.
     #[inline]
     pub(crate) fn state_count(&self) -> usize {

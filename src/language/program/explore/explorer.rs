@@ -10,17 +10,37 @@ use crate::base::{Budget, Buffer, Error, Lists, Meter, Phase, Result};
 use crate::language::program::expression::Machine;
 use crate::language::program::fault::{Step, catch};
 use crate::language::program::value::Program;
-use crate::model::{Builder, Kind, Model, StateId};
+use crate::model::{Builder, Kind, Model, PlayerId, StateId};
 
 impl Program {
     /// The reachable states as a model, numbered breadth first. A fault in any of them is an error.
     pub fn explore(&self, budget: &Budget) -> Result<Model> {
-        Ok(self.explore_whole(&budget.start(Phase::Exploring))?.0)
+        let meter = &budget.start(Phase::Exploring);
+        self.naming_moves(self.explore_whole(meter)?.0, meter)
+    }
+
+    /// Its `model`, which if it is in the paper's form also learns the names of Player 2's moves.
+    pub(crate) fn naming_moves(&self, model: Model, meter: &Meter) -> Result<Model> {
+        if !self.players().is_some_and(|players| players.lack_names()) {
+            return Ok(model);
+        }
+        let unlabelled = self.with_owners(meter)?.keeping_labels(|_| false, meter)?;
+        Ok(model.with_named_moves(&unlabelled.explore_whole(meter)?.0))
     }
 
     /// The model carries a doubt if it has merged the actions of a DTMC.
     pub(crate) fn explore_whole(&self, meter: &Meter) -> Result<(Model, Arc<Valuations>)> {
+        self.explore_as(false, meter)
+    }
+
+    /// The same. A game that `is_part` of a composition may have several players' choices in a state.
+    pub(crate) fn explore_as(
+        &self,
+        is_part: bool,
+        meter: &Meter,
+    ) -> Result<(Model, Arc<Valuations>)> {
         let mut whole = WholeModel::start(self, meter)?;
+        whole.explorer.expander.take_as_part(is_part);
         whole.run(u64::MAX)?;
         whole.finish()
     }
@@ -184,7 +204,12 @@ impl<'a> Explorer<'a> {
         let builder = &mut self.builder;
         let successors = &mut self.successors;
         let probabilities = &mut self.probabilities;
+        let code = self.expander.program.code.clone();
         self.expander.flush(|state, action, branches| {
+            if let Some(owners) = &mut builder.owners {
+                let player = code.commands[branches[0].command as usize].player;
+                owners.push(player.map_or(PlayerId::NOBODY, PlayerId))?;
+            }
             if let Some(origins) = &mut self.origins {
                 origins.items.extend(branches.iter().map(|b| b.command))?;
                 origins.close()?;

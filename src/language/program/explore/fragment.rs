@@ -81,6 +81,7 @@ impl Program {
     pub(crate) fn explore_around_faults(&self, meter: &Meter) -> Result<Model> {
         let machine = &mut Machine::new(&self.code.nodes, meter)?;
         let mut explorer = Explorer::start(self, machine, meter)?;
+        explorer.expander.take_as_part(true);
         explorer.advance(usize::MAX, false, machine)?;
         let doubt = explorer.expander.merged_actions();
         explorer.builder.origin.remarks.extend(doubt);

@@ -22,6 +22,7 @@ impl Signature {
         let code = &*program.code;
         let mut builder = Builder::within(program.kind(), meter)?;
         builder.origin.players = program.players().map(Into::into);
+        builder.owners = program.has_owners().then(|| meter.buffer());
         builder.origin.has_intervals = program.has_intervals();
         builder.origin.remarks.clone_from(&code.remarks);
         let variables = program.scope.variables.iter();
@@ -62,10 +63,11 @@ impl Program {
         let is_game = code.model_type == ModelType::Game;
         let second = (self.each_command()).filter(|command| is_game && command.is_player_2s());
         let text = |symbol| code.text(symbol).into();
-        (!code.players.is_empty()).then(|| Players {
-            second_moves: second.map(|command| text(command.action)).collect(),
-            names: code.players.iter().copied().map(text).collect(),
-            merged: code.players.len() > 1 && !is_game,
+        (!code.players.is_empty()).then(|| {
+            let mut players = Players::new(code.players.iter().copied().map(text).collect());
+            players.second_moves = second.map(|command| text(command.action)).collect();
+            players.merged = code.players.len() > 1 && !code.model_type.has_turns();
+            players
         })
     }
 

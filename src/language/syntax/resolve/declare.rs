@@ -6,8 +6,7 @@ use crate::base::{Bits, Doubt, Meter, Remark, Result};
 use crate::language::program::expression::{Condition, Type};
 use crate::language::program::{Code, DEADLOCK, INIT, ModelType, Program, Scope, Source, Variable};
 use crate::language::syntax::tree::{self, Body, Domain, File, Name};
-use crate::model::TURN_PROPOSITION;
-use crate::model::refusal::Refusal;
+use crate::model::{Players, TURN_PROPOSITION};
 
 /// How to read the text of a program.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -49,6 +48,9 @@ pub(in crate::language::syntax) fn program(
     })?;
     resolver.for_each_variable(&instances, Resolver::bound_variable)?;
     resolver.add_commands(&instances)?;
+    if resolver.code.model_type == ModelType::Game && resolver.code.has_chance() {
+        resolver.code.model_type = ModelType::StochasticGame;
+    }
 
     let mut scope = Scope {
         modules: meter.collect(0..resolver.code.modules.len() as u32)?,
@@ -104,13 +106,17 @@ fn model_type(source: Source<'_>, file: &File, merge_players: bool) -> Result<Mo
         return Err(source.error(0, "the model has no module"));
     }
     let (declared, at) = file.model_type.unwrap_or((ModelType::Mdp, 0));
+    Players::admit(file.players.len() as u64)?;
+    for (position, player) in file.players.iter().enumerate() {
+        if (file.players[..position].iter()).any(|earlier| earlier.symbol == player.symbol) {
+            return Err(source.error(player.at, "there is a player of this name already"));
+        }
+    }
     match (declared, &*file.players) {
         (ModelType::Game, []) => Err(source.error(at, "a game needs `player ... endplayer`")),
         (ModelType::Game, players) if players.len() == 1 || merge_players => Ok(ModelType::Mdp),
         (ModelType::Game, [_, _]) | (_, []) => Ok(declared),
-        (ModelType::Game, players) => {
-            Err(Refusal::ManyPlayers.error(source.place(players[2].at), "SMG"))
-        }
+        (ModelType::Game, _) => Ok(ModelType::StochasticGame),
         (_, [first, ..]) => Err(source.error(first.at, "only an `smg` has players")),
     }
 }

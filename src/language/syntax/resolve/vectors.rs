@@ -4,7 +4,7 @@ use super::modules::Instances;
 use super::names::Resolver;
 use crate::base::{Bits, Buffer, Error, Lists, Meter, NONE, Result, RowInterner};
 use crate::language::program::expression::Condition;
-use crate::language::program::{Code, Command, ModelType, Offset, Source, Span, Symbol, Update};
+use crate::language::program::{Code, Command, Offset, Source, Span, Symbol, Update};
 use crate::language::syntax::tree::{Block, File, Name, Parallel, Step};
 
 /// The most ways to synchronise, and the most parts that commands take in them.
@@ -56,7 +56,7 @@ impl Resolver<'_> {
             let cause = "only one system ... endsystem can be without a name";
             return Err(self.source.error(second.at, cause));
         }
-        if self.code.model_type == ModelType::Game {
+        if self.code.model_type.has_turns() {
             let reason =
                 "system ... endsystem is not supported in a game, whose actions belong to players";
             return Err(Error::Unsupported(self.source.remark(main.at, reason)));
