@@ -14,6 +14,8 @@ use crate::language::program::expression::{Bounds, Function};
 
 /// The rows of a level with more values are found by hashing.
 const MAX_DENSE: u32 = 256;
+/// On such a level, a union with more operands gets an index.
+const MAX_SCANNED: usize = 16;
 /// The most values that are tried for a variable whose next value depends on lower levels.
 const MAX_GUESSES: f64 = 512.0;
 /// The cache keeps three bits for the operation.
@@ -65,6 +67,8 @@ struct Record {
     rows: u32,
     /// Itself without the operands that write nothing, once that is known.
     moving: u32,
+    /// On a level with many values: the one that can have a row, if that is known.
+    only: Option<i32>,
 }
 
 /// A next value, and the relation for the levels below.
@@ -108,6 +112,11 @@ pub(crate) struct Relations<'a> {
     key: Buffer<u32>,
     pending: Buffer<Relation>,
     spare_row: Buffer<Entry>,
+    /// Some unions, and for each its operands by their [`Record::only`].
+    indexed: RowInterner<u32>,
+    indices: Lists<(Option<i32>, u32)>,
+    /// The operands that may have a part in the row being worked out.
+    live: Buffer<u32>,
 }
 
 impl<'a> Relations<'a> {
@@ -128,6 +137,9 @@ impl<'a> Relations<'a> {
             key: meter.buffer(),
             pending: meter.buffer(),
             spare_row: meter.buffer(),
+            indexed: RowInterner::new(1, meter.account()),
+            indices: Lists::new(meter.account())?,
+            live: meter.buffer(),
         };
         relations.store(Kind::Empty, &[])?;
         relations.store(Kind::Identity, &[])?;
@@ -200,6 +212,7 @@ impl<'a> Relations<'a> {
             idles: kind == Kind::Identity,
             rows: NONE,
             moving: NONE,
+            only: None,
         };
         match kind {
             Kind::Test => record.top = self.terms.top(Term(operands[0])),
@@ -214,8 +227,63 @@ impl<'a> Relations<'a> {
                 }
             }
         }
+        if self.is_wide(record.top) {
+            record.only = self.only_value(record, operands);
+        }
         self.records.push(record)?;
         Ok(Relation(index))
+    }
+
+    fn is_wide(&self, level: u32) -> bool {
+        self.domains
+            .get(level as usize)
+            .is_some_and(|d| d.high.abs_diff(d.low) >= MAX_DENSE)
+    }
+
+    fn only_value(&self, record: Record, operands: &[u32]) -> Option<i32> {
+        match record.kind {
+            Kind::Test => self.terms.only_value(Term(operands[0])),
+            Kind::Table => {
+                let pairs = self.tables.get(operands[1] as usize);
+                Some(pairs.first()?.0).filter(|&from| from == pairs[pairs.len() - 1].0)
+            }
+            Kind::Both | Kind::Choice => operands.iter().find_map(|&o| self.only_at(record.top, o)),
+            _ => None,
+        }
+    }
+
+    fn only_at(&self, level: u32, operand: u32) -> Option<i32> {
+        let record = &self.records[operand as usize];
+        record.only.filter(|_| record.top == level)
+    }
+
+    /// Fills [`live`](Self::live). With a command per value, looking at all would be quadratic.
+    fn list_live(&mut self, relation: Relation, value: i32) -> Result<()> {
+        let (level, operands) = (self.top(relation), &self.keys.get(relation.0)[1..]);
+        self.live.clear();
+        if operands.len() <= MAX_SCANNED || !self.is_wide(level) {
+            return self.live.extend_from_slice(operands);
+        }
+        if self.indexed.find(&[relation.0]).is_none() {
+            self.meter.tick(8 * operands.len())?;
+            let mut keyed =
+                (self.meter).collect(operands.iter().map(|&o| (self.only_at(level, o), o)))?;
+            keyed.sort_unstable();
+            self.indices.truncate(self.indexed.len());
+            self.indices.push(&keyed)?;
+        }
+        let index = self
+            .indices
+            .get(self.indexed.intern(&[relation.0], self.meter)?.0 as usize);
+        for key in [None, Some(value)] {
+            let from = &index[index.partition_point(|entry| entry.0 < key)..];
+            self.live.extend(
+                from.iter()
+                    .take_while(|entry| entry.0 == key)
+                    .map(|entry| entry.1),
+            )?;
+        }
+        Ok(())
     }
 
     /// Stays in the states where the condition is true.
@@ -392,6 +460,9 @@ impl<'a> Relations<'a> {
     fn known_row(&self, relation: Relation, value: i32) -> Option<Range<usize>> {
         let record = &self.records[relation.index()];
         let (start, end) = if record.rows == NONE {
+            if record.only.is_some_and(|only| only != value) {
+                return Some(0..0);
+            }
             self.sparse_rows[self.sparse_keys.find(&[relation.0, value as u32])? as usize]
         } else {
             let distance = value.wrapping_sub(self.domain(record.top).low);
@@ -416,8 +487,8 @@ impl<'a> Relations<'a> {
             }
             let waiting = self.pending.len();
             if !matches!(self.kind(next), Kind::Test | Kind::Assign | Kind::Table) {
-                for position in 0..self.operands(next).len() {
-                    let operand = Relation(self.operands(next)[position]);
+                self.list_live(next, value)?;
+                for operand in self.live.iter().copied().map(Relation) {
                     if self.top(operand) == level && self.known_row(operand, value).is_none() {
                         self.pending.push(operand)?;
                     }
@@ -440,7 +511,7 @@ impl<'a> Relations<'a> {
         let span = (self.entries.len() as u32, end);
         self.entries.extend_from_slice(row)?;
         let Domain { low, high } = self.domain(self.top(relation));
-        if high.abs_diff(low) >= MAX_DENSE {
+        if self.is_wide(self.top(relation)) {
             self.sparse_rows.reserve(1)?;
             (self.sparse_keys).intern(&[relation.0, value as u32], self.meter)?;
             return self.sparse_rows.push(span);
@@ -466,7 +537,7 @@ impl<'a> Relations<'a> {
         row.extend_from_slice(self.entries(known))
     }
 
-    /// The row of a relation, from those of its operands.
+    /// The row of a relation, from those of its [`live`](Self::live) operands.
     fn derive(&mut self, relation: Relation, value: i32, row: &mut Buffer<Entry>) -> Result<()> {
         let (level, operands) = (self.top(relation), self.operands(relation));
         let (first, last) = (operands[0], operands[operands.len() - 1]);
@@ -503,11 +574,11 @@ impl<'a> Relations<'a> {
                 Ok(())
             }
             Kind::Union => {
-                (operands.iter()).try_for_each(|&o| self.append(o, level, value, row))?;
+                (self.live.iter()).try_for_each(|&o| self.append(o, level, value, row))?;
                 self.merge(row)
             }
             Kind::Deferred | Kind::Sum => {
-                (operands.iter()).try_for_each(|&o| self.append(o, level, value, row))
+                (self.live.iter()).try_for_each(|&o| self.append(o, level, value, row))
             }
             Kind::Choice => {
                 self.append(first, level, value, row)?;

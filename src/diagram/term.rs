@@ -116,6 +116,42 @@ impl<'a> Terms<'a> {
         self.record(term).total
     }
 
+    /// The one value of its top variable for which a condition can be true, if it plainly has one.
+    pub(super) fn only_value(&self, mut condition: Term) -> Option<i32> {
+        let level = self.top(condition);
+        let equated = |term| {
+            let Record {
+                operator,
+                operands: [a, b, _],
+                ..
+            } = *self.record(term);
+            let is_variable = |term| matches!(self.record(term).operator, Operator::Variable(..));
+            let value = [(a, b), (b, a)]
+                .into_iter()
+                .find(|pair| is_variable(pair.0))?
+                .1;
+            let is_equation =
+                operator == Operator::Apply(Function::Equal) && self.top(term) == level;
+            self.value(value)
+                .filter(|_| is_equation)
+                .map(|value| value as i32)
+        };
+        while let Record {
+            operator: Operator::Link(Chain::Min) | Operator::Conditional,
+            operands: [first, rest, Term::FALSE],
+            top,
+            ..
+        } = *self.record(condition)
+            && top == level
+        {
+            if let Some(value) = equated(first) {
+                return Some(value);
+            }
+            condition = if self.top(rest) == level { rest } else { first };
+        }
+        equated(condition)
+    }
+
     #[inline]
     pub(crate) fn value(&self, term: Term) -> Option<f64> {
         match self.record(term).operator {

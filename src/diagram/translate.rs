@@ -4,7 +4,7 @@ use super::term::{Chain, Term, Terms};
 use crate::base::{Buffer, Meter, NONE, Result};
 use crate::language::program::explore::MAX_TABULATED;
 use crate::language::program::expression::{Condition, Function, NodeId, Operation, Reads, exact};
-use crate::language::program::{Command, ModelType, Program, Update};
+use crate::language::program::{Command, ModelType, Program, Symbol, Update};
 use crate::model::SUM_TOLERANCE;
 
 /// Translates each expression of one program once.
@@ -14,6 +14,8 @@ pub(crate) struct Translator<'a> {
     meter: &'a Meter,
     /// Per node its term, and the exact form of that. They are `NONE` until they are needed.
     known: Buffer<[Term; 2]>,
+    /// The name and the position of each disjunct of a label, ascending.
+    labels: Buffer<(Symbol, usize)>,
 }
 
 const PLAIN: usize = 0;
@@ -32,7 +34,10 @@ impl<'a> Translator<'a> {
             let variable = &program.code.variables[index as usize];
             known[index as usize] = [terms.variable(level, variable.low, variable.high)?; 2];
         }
+        let mut labels = meter.collect(program.scope.labels.iter().map(|part| part.0).zip(0..))?;
+        labels.sort_unstable();
         Ok(Self {
+            labels,
             program: program.clone(),
             levels: meter.copy(levels)?,
             meter,
@@ -129,12 +134,26 @@ impl<'a> Translator<'a> {
         terms.fold(chain, &mut parts)
     }
 
+    /// Where the disjuncts of a label stand; nowhere if the program lacks it.
+    fn disjuncts(&self, name: &str) -> impl Iterator<Item = usize> {
+        let symbol = self.program.code.names.find(name).map(Symbol);
+        let from = &self.labels[self.labels.partition_point(|part| Some(part.0) < symbol)..];
+        from.iter()
+            .take_while(move |part| Some(part.0) == symbol)
+            .map(|part| part.1)
+    }
+
+    pub(crate) fn has_label(&self, name: &str) -> bool {
+        self.disjuncts(name).next().is_some()
+    }
+
     /// A label, which is false if the program lacks it.
     pub(crate) fn label(&mut self, name: &str, terms: &mut Terms) -> Result<Term> {
-        let Program { code, scope } = self.program.clone();
-        self.meter.tick(scope.labels.len())?;
-        let parts = scope.labels.iter().filter(|part| code.text(part.0) == name);
-        self.junction(Chain::Max, parts.map(|part| part.1), terms)
+        let parts = self
+            .disjuncts(name)
+            .map(|position| self.program.scope.labels[position].1);
+        let parts = self.meter.collect(parts)?;
+        self.junction(Chain::Max, parts.iter().copied(), terms)
     }
 
     pub(crate) fn initial(&mut self, terms: &mut Terms) -> Result<Term> {

@@ -17,7 +17,8 @@ pub(super) struct Evaluator<'a, S: StateSpace> {
     /// Per term, how many of its users have yet to be evaluated. One that is wanted has one more.
     readers: Buffer<u32>,
     kept: Bits,
-    /// The first term that has not been passed.
+    /// The terms that are wanted or below one, ascending, and the first that has not been passed.
+    needed: Buffer<TermId>,
     next: usize,
 }
 
@@ -31,33 +32,39 @@ impl<'a, S: StateSpace> Evaluator<'a, S> {
             sets: meter.filled(terms.len(), None)?,
             readers: meter.zeroed(terms.len())?,
             kept: Bits::new(meter.account()),
-            next: terms.len(),
+            needed: meter.buffer(),
+            next: 0,
         })
     }
 
     /// Sets out to find the states of these terms. Those that were wanted before are kept.
     pub(super) fn want(&mut self, wanted: &Bits) -> Result<()> {
         // What was left unfinished is counted again below.
-        self.readers.fill(0);
-        self.kept.union_with(wanted.words())?;
-        self.next = self.terms.len();
-        for index in (0..self.terms.len()).rev() {
-            let operands = self.terms.operands(TermId(index as u32));
-            self.space.meter().tick(1 + operands.len())?;
-            self.readers[index] += u32::from(wanted.contains(index));
-            if self.readers[index] > 0 && self.sets[index].is_none() {
-                (operands.iter()).for_each(|operand| self.readers[operand.index()] += 1);
-                self.next = index;
-            }
+        while let Some(id) = self.needed.pop() {
+            self.readers[id.index()] = 0;
         }
+        self.kept.union_with(wanted.words())?;
+        self.next = 0;
+        let meter = self.space.meter();
+        let mut read = meter.collect(wanted.iter().map(|index| TermId(index as u32)))?;
+        while let Some(id) = read.pop() {
+            meter.tick(2)?;
+            if self.readers[id.index()] == 0 {
+                self.needed.push(id)?;
+                if self.sets[id.index()].is_none() {
+                    read.extend_from_slice(self.terms.operands(id))?;
+                }
+            }
+            self.readers[id.index()] += 1;
+        }
+        self.needed.sort_unstable();
         Ok(())
     }
 
     /// Evaluates one more term, or returns false if all that are wanted are known.
     pub(super) fn advance(&mut self) -> Result<bool> {
         let meter = self.space.meter();
-        while self.next < self.terms.len() {
-            let id = TermId(self.next as u32);
+        while let Some(&id) = self.needed.get(self.next) {
             meter.tick(1)?;
             self.next += 1;
             if self.readers[id.index()] > 0 && self.sets[id.index()].is_none() {

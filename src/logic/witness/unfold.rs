@@ -10,6 +10,10 @@ use crate::model::{Names, StateId};
 
 /// How many positions a summary follows after its first play has ended or closed a loop.
 const SUMMARY: usize = 400;
+/// A summary names no further states once their names have so many bytes.
+const NAMED_BYTES: usize = 1 << 24;
+/// It names so many positions in any case: at each end of its path, and of its component.
+const ALWAYS_NAMED: usize = 32;
 
 pub(super) struct Unfolding<'a, S: StateSpace> {
     space: &'a S,
@@ -166,12 +170,11 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
     fn add_position(&mut self, state: StateId, automaton: u32, memory: Memory) -> Result<u32> {
         let meter = self.space.meter();
         let witness = &mut self.witness;
-        let name = self.space.state_name(state)?.filter(|n| !n.is_empty());
         let memory = [self.leads, automaton, memory.0];
-        meter.tick(16 + name.as_ref().map_or(0, String::len))?;
+        meter.tick(16)?;
         witness.positions.push(Entry {
             state,
-            name: name.map_or(Ok(NONE), |name| witness.names.intern(&name, meter))?,
+            name: NONE,
             memory: self.memories.intern(&memory, meter)?.0,
             moves: None,
             stays: false,
@@ -209,6 +212,34 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
             }
         }
         outline(&mut witness, meter)?;
+        let ends = [0, witness.lead_in, witness.path.len()];
+        let is_near_end = |step: &usize| ends.iter().any(|end| end.abs_diff(*step) < ALWAYS_NAMED);
+        let shown = (0..witness.path.len())
+            .filter(is_near_end)
+            .map(|step| witness.path[step].0);
+        let shown =
+            meter.collect(shown.chain(witness.component.iter().copied().take(ALWAYS_NAMED)))?;
+        let mut bytes = 0;
+        for (count, position) in shown
+            .iter()
+            .copied()
+            .chain(0..witness.positions.len() as u32)
+            .enumerate()
+        {
+            if self.extent == Witnesses::Summary && count >= shown.len() && bytes > NAMED_BYTES {
+                break;
+            }
+            let entry = &mut witness.positions[position as usize];
+            if let Some(name) = self
+                .space
+                .state_name(entry.state)?
+                .filter(|n| !n.is_empty())
+            {
+                meter.tick(name.len())?;
+                bytes += name.len();
+                entry.name = witness.names.intern(&name, meter)?;
+            }
+        }
         Ok(witness)
     }
 }

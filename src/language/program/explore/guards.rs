@@ -2,11 +2,14 @@
 //!
 //! Nearly all conjuncts of guards read one small variable. For each value of such a variable, a
 //! table has the set of commands that the value allows, and a state intersects these sets.
+//! A command that asks a wide variable for one value is looked up by that value instead.
 
 use super::layout::{Field, Layout};
 use crate::base::{Buffer, Lists, Meter, Result};
 use crate::language::program::code::{Code, Command};
-use crate::language::program::expression::{Condition, Machine, Reads};
+use crate::language::program::expression::{
+    Condition, Function, Machine, NodeId, Operation, Reads,
+};
 use crate::language::program::fault::{Step, catch};
 
 /// Conjuncts on a variable with more values are evaluated in each state.
@@ -27,7 +30,11 @@ pub(super) struct Guards {
     rows: Buffer<u64>,
     /// Per command, the conjuncts that no table covers.
     rest: Lists<Condition>,
-    /// The commands whose guard is not plainly false.
+    /// Per bit of the sets, its command.
+    members: Buffer<u32>,
+    /// Per wide variable that has any, the other commands by the value that they ask for.
+    keyed: Buffer<(Field, Buffer<(u32, u32)>)>,
+    /// The members whose guard is not plainly false.
     possible: Buffer<u64>,
     allowed: Buffer<u64>,
 }
@@ -40,18 +47,24 @@ impl Guards {
         machine: &mut Machine<'_>,
         meter: &Meter,
     ) -> Result<Self> {
-        let words = commands.len().div_ceil(64);
         let mut guards = Self {
             tables: meter.buffer(),
             rows: meter.buffer(),
             rest: Lists::new(meter.account())?,
-            possible: meter.zeroed(words)?,
-            allowed: meter.zeroed(words)?,
+            members: meter.buffer(),
+            keyed: meter.buffer(),
+            possible: meter.buffer(),
+            allowed: meter.buffer(),
         };
         // A field's position, a command, and the values that one of its conjuncts allows.
         let mut tests = meter.buffer();
-        for (index, command) in commands.iter().enumerate() {
+        let mut keys = meter.buffer();
+        let mut tabulated = meter.buffer();
+        for (command, number) in commands.iter().zip(0..) {
+            let (index, first_test) = (guards.members.len(), tests.len());
+            let first_other = guards.rest.items.len();
             let mut possible = true;
+            tabulated.clear();
             for &conjunct in code.guard(command) {
                 meter.tick(1)?;
                 let node = &code.nodes[conjunct.node];
@@ -63,12 +76,29 @@ impl Guards {
                         tabulate(&layout.fields[position], conjunct, machine, meter)?
                 {
                     tests.push((position, (index, values)))?;
+                    tabulated.push(conjunct)?;
                 } else {
                     guards.rest.items.push(conjunct)?;
                 }
             }
+            // Only the first may be the key, since one before it could have a fault.
+            let first = guards.rest.items.get(first_other).filter(|_| possible);
+            if let Some((position, distance)) = first.and_then(|&c| key(c, code, layout)) {
+                keys.push((position, (distance, number)))?;
+                tests.truncate(first_test);
+                guards.rest.items.extend_from_slice(&tabulated)?;
+                guards.rest.items[first_other..].rotate_right(tabulated.len());
+            } else {
+                guards.members.push(number)?;
+                *guards.possible.cover(index / 64, 0)? |= u64::from(possible) << (index % 64);
+            }
             guards.rest.close()?;
-            guards.possible[index / 64] |= u64::from(possible) << (index % 64);
+        }
+        guards.allowed = meter.zeroed(guards.possible.len())?;
+        keys.sort_unstable();
+        for same in keys.chunk_by(|a, b| a.0 == b.0) {
+            let commands = meter.collect(same.iter().map(|key| key.1))?;
+            guards.keyed.push((layout.fields[same[0].0], commands))?;
         }
         let tests = Lists::grouped(layout.fields.len(), || tests.iter().copied(), meter)?;
         for (position, field) in layout.fields.iter().enumerate() {
@@ -124,15 +154,45 @@ impl Guards {
         for (position, &word) in self.allowed.iter().enumerate() {
             let mut word = word;
             while word != 0 {
-                let command = position * 64 + word.trailing_zeros() as usize;
+                let command = self.members[position * 64 + word.trailing_zeros() as usize];
                 word &= word - 1;
-                if machine.all_hold(self.rest.get(command))? {
-                    enabled.push(command as u32)?;
+                if machine.all_hold(self.rest.get(command as usize))? {
+                    enabled.push(command)?;
                 }
             }
         }
+        let in_order = enabled.len();
+        for (field, commands) in self.keyed.iter() {
+            meter.tick(8)?;
+            let distance = field.distance(state);
+            let from = &commands[commands.partition_point(|entry| entry.0 < distance)..];
+            for &(_, command) in from.iter().take_while(|entry| entry.0 == distance) {
+                if machine.all_hold(self.rest.get(command as usize))? {
+                    enabled.push(command)?;
+                }
+            }
+        }
+        if enabled.len() > in_order {
+            enabled.sort_unstable();
+        }
         Ok(())
     }
+}
+
+/// For `x=5`, the position of the variable and the distance of the value from its lower bound.
+fn key(conjunct: Condition, code: &Code, layout: &Layout) -> Option<(usize, u32)> {
+    let node = &code.nodes[conjunct.node];
+    let (Operation::Apply(Function::Equal), &[a, b], true) =
+        (node.operation, node.operands(), conjunct.expected)
+    else {
+        return None;
+    };
+    let is_variable = |pair: &(NodeId, _)| code.nodes[pair.0].operation == Operation::Variable;
+    let (variable, value) = [(a, b), (b, a)].into_iter().find(is_variable)?;
+    let position = layout.position(variable.0);
+    // The conjunct is evaluated all the same, so a value out of range does no harm.
+    let value = code.nodes[value].constant? as i32;
+    Some((position, value.abs_diff(layout.fields[position].low)))
 }
 
 /// A set of distances from a variable's lower bound.
