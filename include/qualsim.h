@@ -195,6 +195,12 @@ typedef uint32_t qs_witnesses;
 // It is the number of states that `qs_report_count` gives.
 #define QS_VALUE_COUNT 6
 
+// The expected reward is finite.
+#define QS_VALUE_FINITE 7
+
+// The expected reward is infinite, since its goal may be missed.
+#define QS_VALUE_INFINITE 8
+
 // A short account for people.
 #define QS_WITNESS_TEXT 0
 

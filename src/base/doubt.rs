@@ -76,6 +76,8 @@ doubts! {
     AmbiguousName = "ambiguous-name",
     /// Fairness is asked for, and a quantifier ignores it.
     UnfairQuantifier = "unfair-quantifier",
+    /// A file does not say its type, and its numbers are read as rates since they do not sum to 1.
+    GuessedRates = "guessed-rates",
 }
 
 impl Doubt {

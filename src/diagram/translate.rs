@@ -184,7 +184,16 @@ impl<'a> Translator<'a> {
             parts[usize::from(!(is_small && terms.is_total(term)))].push(conjunct)?;
         }
         let conjuncts = parts.iter().flat_map(|part| part.iter().copied());
-        self.junction(Chain::Min, conjuncts, terms)
+        let guard = self.junction(Chain::Min, conjuncts, terms)?;
+        let Some(updates) = code.vanishing_rates(command) else {
+            return Ok(guard);
+        };
+        let mut fires = self.meter.buffer();
+        for update in updates {
+            fires.push(self.is_possible(update, terms)?)?;
+        }
+        let fires = terms.fold(Chain::Max, &mut fires)?;
+        terms.fold(Chain::Min, &mut [guard, fires])
     }
 
     fn probabilities(&mut self, update: &Update, terms: &mut Terms) -> Result<[Term; 2]> {
@@ -240,8 +249,10 @@ impl<'a> Translator<'a> {
                 needs.push(terms.conditional(is_possible, fits, Term::TRUE)?)?;
             }
         }
-        needs.push(between(terms, sums[0], 0.0, 1.0 + SUM_TOLERANCE)?)?;
-        needs.push(between(terms, sums[1], 1.0 - SUM_TOLERANCE, f64::INFINITY)?)?;
+        if !command.has_rates {
+            needs.push(between(terms, sums[0], 0.0, 1.0 + SUM_TOLERANCE)?)?;
+            needs.push(between(terms, sums[1], 1.0 - SUM_TOLERANCE, f64::INFINITY)?)?;
+        }
         if matches!(code.model_type, ModelType::Lts | ModelType::Game) {
             needs.push(self.is_certain(command, terms)?)?;
         }

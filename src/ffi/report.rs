@@ -28,6 +28,10 @@ pub const QS_VALUE_ONE: qs_value = 4;
 pub const QS_VALUE_BETWEEN: qs_value = 5;
 /// It is the number of states that `qs_report_count` gives.
 pub const QS_VALUE_COUNT: qs_value = 6;
+/// The expected reward is finite.
+pub const QS_VALUE_FINITE: qs_value = 7;
+/// The expected reward is infinite, since its goal may be missed.
+pub const QS_VALUE_INFINITE: qs_value = 8;
 
 /// What a witness is written as: a `QS_WITNESS_*`.
 pub type qs_witness_format = u32;
@@ -146,6 +150,8 @@ pub unsafe extern "C" fn qs_report_value(report: *const qs_report, index: usize)
         Value::Zero => QS_VALUE_ZERO,
         Value::One => QS_VALUE_ONE,
         Value::Between => QS_VALUE_BETWEEN,
+        Value::Finite => QS_VALUE_FINITE,
+        Value::Infinite => QS_VALUE_INFINITE,
         Value::Count(_) => QS_VALUE_COUNT,
     })
 }

@@ -100,12 +100,18 @@ fn classify(name: &str, first: &[u8], second: &[u8]) -> Result<Option<Format>> {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum ModelType {
     Chain,
+    Ctmc,
+    Ma,
     Mdp,
     Lts,
     Game,
 }
 
 impl ModelType {
+    pub(super) fn is_chain(self) -> bool {
+        matches!(self, Self::Chain | Self::Ctmc)
+    }
+
     /// Reads a type as PRISM and Storm spell it.
     pub(super) fn read(cursor: &mut Cursor<'_>) -> Result<Self> {
         let start = cursor.mark();
@@ -114,10 +120,11 @@ impl ModelType {
         match name.to_ascii_uppercase().as_str() {
             "DTMC" | "IDTMC" => Ok(Self::Chain),
             "MDP" | "IMDP" => Ok(Self::Mdp),
+            "CTMC" => Ok(Self::Ctmc),
+            "MA" | "MARKOV AUTOMATON" => Ok(Self::Ma),
             "LTS" => Ok(Self::Lts),
             "SMG" => Ok(Self::Game),
             upper => Err(match Refusal::for_type(name) {
-                Some(refusal) if name.contains(' ') => refusal.error(start.location(), name),
                 Some(refusal) => refusal.error(start.location(), upper),
                 None => start.expected("a model type, such as MDP or DTMC"),
             }),

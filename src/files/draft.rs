@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
+use super::detect::ModelType;
 use super::loops::remove_deadlock_loops;
-use super::mark::{self, NO_PROBABILITIES, is_mark};
+use super::mark::{self, CTMC, NO_PROBABILITIES, is_mark};
+use super::rates::Rates;
 use super::weight::Weight;
 use crate::base::file::malformed;
 use crate::base::{Buffer, Doubt, Error, Meter, Remark, Result};
@@ -24,6 +26,8 @@ pub(super) struct Draft<'a> {
     pub(super) state_names: Option<Arc<dyn StateNames>>,
     pub(super) marks: Names,
     has_mixed_choice: bool,
+    /// In continuous time.
+    rates: Option<Rates>,
     /// The choice being gathered.
     successors: Buffer<StateId>,
     probabilities: Buffer<f64>,
@@ -42,6 +46,7 @@ impl<'a> Draft<'a> {
             state_names: None,
             marks: Names::new(meter.account())?,
             has_mixed_choice: false,
+            rates: None,
             successors: meter.buffer(),
             probabilities: meter.buffer(),
             widths: meter.buffer(),
@@ -51,6 +56,13 @@ impl<'a> Draft<'a> {
     pub(super) fn remark(&mut self, doubt: Option<Doubt>, cause: impl std::fmt::Display) {
         let text = format!("{}: {cause}", self.source);
         self.builder.origin.remarks.push(Remark { doubt, text });
+    }
+
+    /// Prepares for the rates of a type that has some.
+    pub(super) fn set_type(&mut self, stated: ModelType) {
+        if let ModelType::Ctmc | ModelType::Ma = stated {
+            self.rates = Some(Rates::new(stated == ModelType::Ctmc, self.meter));
+        }
     }
 
     /// Makes sure that there are `count` states.
@@ -100,6 +112,17 @@ impl<'a> Draft<'a> {
     pub(super) fn close_choice(&mut self, state: StateId, action: Option<ActionId>) -> Result<()> {
         self.has_mixed_choice |= action.is_none();
         let action = action.unwrap_or(ActionId::UNNAMED);
+        match &mut self.rates {
+            Some(rates) if rates.is_ctmc => {
+                if !self.successors.is_empty() {
+                    self.builder.add_choice(state, action, &self.successors)?;
+                }
+                self.drop_choice();
+                return Ok(());
+            }
+            Some(rates) => drop(rates.instant.insert(state.index())?),
+            None => {}
+        }
         if !self.widths.is_empty() {
             self.pick_within_intervals(state)?;
         }
@@ -110,9 +133,23 @@ impl<'a> Draft<'a> {
         } else {
             builder.add_distribution(state, action, &self.successors, &self.probabilities)?;
         }
+        self.drop_choice();
+        Ok(())
+    }
+
+    /// Ends the choice being gathered, as the rates of a Markov automaton's state.
+    pub(super) fn close_race(&mut self, state: StateId) -> Result<()> {
+        let rates = self.rates.as_mut().expect("the type is set first");
+        (rates.edges).extend(self.successors.iter().map(|&target| (state, target)))?;
+        self.drop_choice();
+        Ok(())
+    }
+
+    #[inline]
+    fn drop_choice(&mut self) {
         self.successors.clear();
         self.probabilities.clear();
-        Ok(())
+        self.widths.clear();
     }
 
     /// No interval includes 0, so every distribution within them has the same support, and any
@@ -171,6 +208,9 @@ impl<'a> Draft<'a> {
         if self.builder.origin.has_intervals {
             self.remark(None, "each choice with intervals is read as one distribution within them; qualitative verdicts are the same for all");
         }
+        if let Some(rates) = &mut self.rates {
+            rates.add_races(&mut self.builder, self.meter)?;
+        }
         remove_deadlock_loops(&mut self.builder, self.meter)?;
         let mut model = self.builder.finish_within(self.meter)?;
         for (name, states) in model.labels() {
@@ -197,6 +237,10 @@ impl<'a> Draft<'a> {
         }
         if self.marks.find(NO_PROBABILITIES).is_some() {
             model = model.without_probabilities();
+        }
+        let marked = (self.marks.find(CTMC)).map(|_| Rates::new(true, self.meter));
+        if let Some(rates) = self.rates.or(marked) {
+            model = rates.mark_races(model, self.meter)?;
         }
         if let Some(names) = self.state_names {
             model = model.with_state_names(names);

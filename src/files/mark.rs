@@ -17,6 +17,9 @@ use crate::model::{
 pub(super) const NO_PROBABILITIES: &str = "qualsim_no_probabilities";
 /// The initial distribution of an `.aut` file stands for a set.
 pub(super) const INITIAL_SET: &str = "qualsim_initial_set";
+/// Every choice is a race.
+pub(super) const CTMC: &str = "qualsim_ctmc";
+const CONTINUOUS_TIME: &str = "qualsim_continuous_time";
 const ABSTRACTION: &str = "qualsim_abstraction";
 const MAY_BE_CADP: &str = "qualsim_may_be_cadp";
 const MAY_JOIN_ACTIONS: &str = "qualsim_may_join_actions";
@@ -61,6 +64,7 @@ pub(super) fn apply(name: &str, source: &str, origin: &mut Origin) -> bool {
     } else {
         match name {
             NO_PROBABILITIES => origin.has_stand_in_probabilities = true,
+            CTMC | CONTINUOUS_TIME => origin.is_continuous = true,
             ABSTRACTION => origin.is_abstraction = true,
             MAY_BE_CADP => origin.may_be_cadp = true,
             MAY_JOIN_ACTIONS => origin.joins_actions = true,
@@ -83,6 +87,8 @@ fn needed(model: &Model, is_aut: bool) -> Vec<String> {
     let facts = [
         (NO_PROBABILITIES, model.lacks_probabilities()),
         (INITIAL_SET, is_aut && model.initial_states().len() > 1),
+        (CTMC, model.is_ctmc()),
+        (CONTINUOUS_TIME, origin.is_continuous && !model.is_ctmc()),
         (ABSTRACTION, origin.is_abstraction),
         (MAY_BE_CADP, may_be_cadp),
         (

@@ -12,6 +12,7 @@ mod load;
 mod loops;
 mod mark;
 mod output;
+mod rates;
 mod save;
 mod tra;
 mod umb;

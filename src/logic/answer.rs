@@ -23,6 +23,10 @@ pub enum Value {
     One,
     /// It is above 0 and below 1.
     Between,
+    /// The expected reward is finite: its goal is reached with probability 1.
+    Finite,
+    /// It is infinite, since the goal may be missed.
+    Infinite,
     /// So many states are counted by its filter.
     Count(Count),
     /// It has no qualitative value; [`Answer::reason`] says why.
@@ -36,6 +40,8 @@ impl fmt::Display for Value {
             Self::Zero => f.pad("0"),
             Self::One => f.pad("1"),
             Self::Between => f.pad("between"),
+            Self::Finite => f.pad("finite"),
+            Self::Infinite => f.pad("infinite"),
             Self::Count(count) => f.pad(&count.to_string()),
             Self::Skipped => f.pad("skipped"),
         }
@@ -191,6 +197,6 @@ fn serialize_value<S: Serializer>(value: &Value, serializer: S) -> Result<S::Ok,
         Value::Skipped => serializer.serialize_none(),
         Value::Truth(truth) => truth.serialize(serializer),
         Value::Count(count) => count.serialize(serializer),
-        Value::Zero | Value::One | Value::Between => serializer.collect_str(value),
+        _ => serializer.collect_str(value),
     }
 }

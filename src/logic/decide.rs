@@ -111,6 +111,7 @@ impl<S: StateSpace> Decider<'_, S> {
         let decided = match outcome {
             Outcome::Truth(truth) => self.truth(truth, answer)?,
             Outcome::Probability(probability) => self.probability(probability, answer)?,
+            Outcome::Expectation(infinite) => self.expectation(infinite, answer)?,
             Outcome::Count(truth) => self.count(truth)?,
             Outcome::Skipped(_) => None,
         };
@@ -199,6 +200,22 @@ impl<S: StateSpace> Decider<'_, S> {
             if self.space.meets(&self.initial, &must)? && !self.has_all_initial(&may)? {
                 answer.reason = Some(INITIAL_STATES_DIFFER.into());
             }
+        }
+        Ok(None)
+    }
+
+    fn expectation(
+        &mut self,
+        infinite: Truth,
+        answer: &mut Answer,
+    ) -> Result<Option<(Value, Grounds)>> {
+        let [must, may] = self.states(infinite)?;
+        if self.has_all_initial(&must)? {
+            return Ok(Some((Value::Infinite, vec![(infinite.must, true)])));
+        } else if !self.space.meets(&self.initial, &may)? {
+            return Ok(Some((Value::Finite, vec![(infinite.may, false)])));
+        } else if self.space.meets(&self.initial, &must)? && !self.has_all_initial(&may)? {
+            answer.reason = Some(INITIAL_STATES_DIFFER.into());
         }
         Ok(None)
     }

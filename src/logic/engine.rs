@@ -59,6 +59,14 @@ impl Properties {
 /// `remarks` are those of the system.
 fn answer(query: &Query, remarks: &[Remark], meter: &Meter) -> Result<Report> {
     let mut warnings = query.caution().heed(remarks)?;
+    // Joining races may have merged actions.
+    let joined = query.system.lone_model().map(|model| &model.origin.remarks);
+    let is_new = |remark: &&Remark| !remarks.contains(remark);
+    warnings.extend(
+        query
+            .caution()
+            .heed(joined.into_iter().flatten().filter(is_new))?,
+    );
     warnings.extend(query.caution().heed(&query.translation.remarks)?);
     if !query.needs_states() {
         let report = query.blank_report(meter)?;

@@ -130,6 +130,7 @@ impl Properties {
             numbers: None,
             reading: Reading::NEUTRAL,
             allowed: Doubt::ALL,
+            constants: &[],
             faults: &[],
         }
     }

@@ -7,7 +7,8 @@ use super::translate::{Outcome, Requests, Setting, Skip, Translation, translate}
 use super::vocabulary::Vocabulary;
 use super::{Answer, Options, Properties, Report, Term, Value};
 use crate::base::{Buffer, Caution, Error, Meter, Result, nearest};
-use crate::language::system::System;
+use crate::language::system::{Component, System};
+use crate::model::INSTANT;
 
 pub(super) struct Query<'a> {
     pub(super) properties: &'a Properties,
@@ -41,6 +42,7 @@ impl<'a> Query<'a> {
             vocabulary: Some(&vocabulary),
             reading,
             allowed: &options.allow,
+            constants: &options.constants,
             faults,
             ..properties.setting()
         };
@@ -81,6 +83,13 @@ impl<'a> Query<'a> {
         system.change_programs(|program| {
             program.keeping_labels(|name| labels.binary_search(&name).is_ok(), meter)
         })?;
+        system = system.with_races_joined(options.kind, meter)?;
+        if labels.binary_search(&INSTANT).is_ok() {
+            system.components[0] = match &system.components[0] {
+                Component::Model(model) => model.with_instant_label(meter)?.into(),
+                Component::Program(program) => program.with_built_in(INSTANT, meter)?.into(),
+            };
+        }
         drop(labels);
         Ok(Self {
             properties,

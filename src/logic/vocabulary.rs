@@ -2,10 +2,10 @@
 
 use crate::base::{Meter, Result, nearest};
 use crate::language::program::expression::Type;
-use crate::language::program::{DEADLOCK, INIT, Program};
+use crate::language::program::{DEADLOCK, INIT, Program, Symbol};
 use crate::language::syntax::Definitions;
 use crate::language::system::{Component, System};
-use crate::model::{Kind, StateId, TURN_PROPOSITION, valuation};
+use crate::model::{Kind, Model, StateId, TURN_PROPOSITION, valuation};
 
 pub(crate) struct Vocabulary<'a> {
     system: &'a System,
@@ -14,6 +14,32 @@ pub(crate) struct Vocabulary<'a> {
 impl<'a> Vocabulary<'a> {
     pub(crate) fn of(system: &'a System) -> Self {
         Self { system }
+    }
+
+    pub(super) fn system(&self) -> &'a System {
+        self.system
+    }
+
+    pub(super) fn is_ctmc(&self) -> bool {
+        self.components().all(Component::is_ctmc)
+    }
+
+    /// Whether it can be told in which states no time passes.
+    pub(super) fn knows_instant_states(&self) -> bool {
+        self.system.lone_model().is_none_or(Model::knows_races)
+    }
+
+    /// Whether it may have rewards of this name, or any. Explicit files keep theirs elsewhere, and
+    /// those of JANI are expressions.
+    pub(super) fn has_rewards(&self, name: Option<&str>) -> bool {
+        self.components().any(|component| {
+            component.as_program().is_none_or(|Program { code, .. }| {
+                let is_meant = |declared| name.is_none_or(|name| name == code.text(declared));
+                let is_defined = name.is_some_and(|name| code.definition(name).is_some());
+                let mut rewards = code.rewards.iter().copied();
+                rewards.any(|declared| is_meant(declared) || declared == Symbol(0) && is_defined)
+            })
+        })
     }
 
     fn components(&self) -> impl Iterator<Item = &'a Component> + use<'a> {

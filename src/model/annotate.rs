@@ -65,6 +65,7 @@ impl Model {
         Self {
             graph: Arc::new(graph),
             probabilities: None,
+            races: None,
             ..self.clone()
         }
     }

@@ -280,6 +280,7 @@ impl Builder {
             actions: Arc::new(parts.actions),
             propositions: Arc::new(parts.propositions),
             holders: Arc::new(parts.holders),
+            races: None,
             origin: parts.origin,
             state_names: named.then(|| Arc::new(parts.state_names) as Arc<dyn StateNames>),
         };

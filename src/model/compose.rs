@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::owners::JointOwners;
+use super::races::Racing;
 use super::{
     ActionId, Factor, Graph, Model, Mover, Names, Product, StateId, StateNames, StateSet,
     TextNames, Tuples,
@@ -17,6 +18,8 @@ const MAX_NAMING_DEPTH: usize = 16;
 /// An action is taken together by all components that have it in their alphabet; unnamed choices
 /// are taken alone. States are numbered breadth first. Deadlocks are left as they are. The
 /// composition of one model is that model, unreachable states included.
+///
+/// In continuous time the rates of all components make one choice, where none is instant.
 ///
 /// Stochastic games keep their owners. It is an error if two players have a choice in one state.
 pub fn compose(components: &[Model], budget: &Budget) -> Result<Model> {
@@ -81,14 +84,18 @@ pub(crate) fn compose_within(components: &[Model], meter: &Meter) -> Result<(Mod
         )));
     }
     let alphabet = Alphabet::new(components, meter)?;
-    let factors = components
+    let is_continuous = components.iter().any(Model::has_continuous_time);
+    let racing = is_continuous.then(|| Racing::new(components, &alphabet, meter));
+    let (mut racing, instant) = racing.transpose()?.unzip();
+    let moving = instant.as_deref().unwrap_or(components);
+    let factors = moving
         .iter()
         .enumerate()
         .map(|(i, model)| alphabet.factor(i, model));
     let mut product = Product::new(factors, alphabet.names.len(), None, meter)?;
     let initial = product.initial_states()?;
     let mut graph = Graph::new(meter.account())?;
-    let is_weighed = components.iter().any(Model::has_probabilities);
+    let is_weighed = moving.iter().any(Model::has_probabilities);
     let mut probabilities = is_weighed.then(|| meter.buffer());
     let origin = super::Origin::of_composition(components);
     let players = origin.players.as_deref().filter(|_| has_owners);
@@ -105,13 +112,16 @@ pub(crate) fn compose_within(components: &[Model], meter: &Meter) -> Result<(Mod
             }
             graph.push_choice(action, successors)
         })?;
+        if let Some(racing) = &mut racing {
+            racing.expand(state, &mut product, &mut graph)?;
+        }
         graph.close_state()?;
     }
     let mut tuples = product.into_tuples();
     tuples.freeze();
     let tuples = Arc::new(tuples);
     let (propositions, holders) = unite_propositions(components, &tuples, meter)?;
-    let model = Model {
+    let mut model = Model {
         kind: first.kind,
         graph: Arc::new(graph),
         probabilities: probabilities.map(Arc::new),
@@ -121,8 +131,12 @@ pub(crate) fn compose_within(components: &[Model], meter: &Meter) -> Result<(Mod
         propositions: Arc::new(propositions),
         holders: Arc::new(holders),
         origin,
+        races: None,
         state_names: Some(TupleNames::of(components, tuples.clone(), meter)?),
     };
+    if let Some(racing) = racing {
+        model = racing.finish(model);
+    }
     Ok((model, tuples))
 }
 

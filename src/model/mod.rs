@@ -14,6 +14,7 @@ mod paper_form;
 mod players;
 mod product;
 mod quotient;
+mod races;
 #[cfg_attr(
     not(feature = "formats"),
     expect(dead_code, reason = "most are for files")
@@ -47,6 +48,7 @@ pub(crate) use players::Players;
 pub(crate) use product::{Factor, MAX_COMBINATIONS, Mover, Product};
 pub(crate) use quotient::*;
 pub use quotient::{alternating_abstraction, quotient, simulation_abstraction};
+pub(crate) use races::{INSTANT, Races};
 pub(crate) use state_set::StateSet;
 pub(crate) use successors::{SUM_TOLERANCE, sum};
 pub use view::{Choice, State};
@@ -124,6 +126,8 @@ pub struct Model {
     /// Per proposition, the states that have it.
     holders: Arc<Buffer<StateSet>>,
     state_names: Option<Arc<dyn StateNames>>,
+    /// Absent in discrete time, and where the choices are no longer those of a source with rates.
+    races: Option<Arc<Races>>,
     pub(crate) origin: Origin,
 }
 

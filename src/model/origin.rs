@@ -20,6 +20,8 @@ pub(crate) struct Origin {
     pub(crate) joins_actions: bool,
     /// Whether some probabilities were picked from intervals.
     pub(crate) has_intervals: bool,
+    /// Whether it stands for a CTMC or a Markov automaton.
+    pub(crate) is_continuous: bool,
     /// Whether some probabilities, stored or uniform, stand in for unknown ones.
     pub(crate) has_stand_in_probabilities: bool,
     /// Whether some states are blocks of others, as in a learned assumption or a quotient.
@@ -72,6 +74,7 @@ impl Origin {
             players: Players::of_composition(components).map(Arc::new),
             joins_actions: origins().any(|origin| origin.joins_actions),
             has_intervals: origins().any(|origin| origin.has_intervals),
+            is_continuous: origins().any(|origin| origin.is_continuous),
             has_stand_in_probabilities: components.iter().any(Model::lacks_probabilities),
             is_abstraction: origins().any(|origin| origin.is_abstraction),
             unobserved: unobserved.into_iter().cloned().collect(),

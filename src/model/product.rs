@@ -153,6 +153,11 @@ impl<'a> Product<'a> {
         &self.tuples
     }
 
+    /// Lets two products of the same states share one numbering.
+    pub(super) fn swap_tuples(&mut self, other: &mut Self) {
+        std::mem::swap(&mut self.tuples, &mut other.tuples);
+    }
+
     pub(crate) fn into_tuples(self) -> Tuples {
         self.tuples
     }

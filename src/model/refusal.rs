@@ -5,7 +5,8 @@ use crate::base::Error;
 /// Why a well-formed model is refused.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Refusal {
-    ContinuousTime,
+    Clocks,
+    ControlledRates,
     PartialObservability,
     ConcurrentGame,
     GameNotByStates,
@@ -18,9 +19,8 @@ impl Refusal {
     /// The reason that goes with a model type, as PRISM and Storm spell it.
     pub(crate) fn for_type(name: &str) -> Option<Self> {
         match name.to_ascii_lowercase().as_str() {
-            "ctmc" | "ctmdp" | "ma" | "markov automaton" | "pta" | "popta" | "tptg" => {
-                Some(Self::ContinuousTime)
-            }
+            "pta" | "popta" | "tptg" | "ta" | "sta" | "ha" | "pha" | "sha" => Some(Self::Clocks),
+            "ctmdp" => Some(Self::ControlledRates),
             "pomdp" | "ipomdp" => Some(Self::PartialObservability),
             "csg" | "icsg" => Some(Self::ConcurrentGame),
             "stpg" | "s2pg" => Some(Self::GameNotByStates),
@@ -31,7 +31,8 @@ impl Refusal {
     /// The error for a model of type `what` at `place`.
     pub(crate) fn error(self, place: impl std::fmt::Display, what: &str) -> Error {
         let reason = match self {
-            Self::ContinuousTime => "it has continuous time, and only discrete steps are modelled",
+            Self::Clocks => "it has clocks, and time here passes only by rates",
+            Self::ControlledRates => "a scheduler picks its rates; write it as a Markov automaton",
             Self::PartialObservability => {
                 "it has partial observability, and schedulers here see the whole state"
             }

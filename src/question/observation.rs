@@ -55,7 +55,7 @@ impl Sides {
             }
             let is_named = |label: &str| named.iter().flatten().any(|name| name == label);
             side.change_programs(|program| program.with_built_in_labels(is_named, meter))?;
-            Ok::<_, Error>(side)
+            side.with_races_joined(options.kind, meter)
         };
         // The specification is the smaller side, so its errors come without a wait.
         let kind = options.kind.filter(|&kind| kind == Kind::Game);

@@ -57,6 +57,8 @@ pub struct Summary {
     pub kind: Kind,
     /// If it is a stochastic game, the players who own its states.
     pub players: Vec<String>,
+    /// Whether it is the MDP of a CTMC or a Markov automaton.
+    pub has_continuous_time: bool,
     /// Its size.
     pub size: Size,
     /// The initial states.
@@ -112,6 +114,7 @@ impl Size {
 pub fn summarize(system: &System, options: &Options, budget: &Budget) -> Result<Summary> {
     let mut warnings = system.warnings(&options.allow, budget)?;
     let meter = &budget.start(Phase::Exploring);
+    let system = &system.with_races_joined(None, meter)?;
     let system = &system.as_one_game(meter)?;
     let players = system.players(meter)?.filter(|_| system.has_owners());
     let plan = Plan {
@@ -144,6 +147,7 @@ pub fn summarize(system: &System, options: &Options, budget: &Budget) -> Result<
     Ok(Summary {
         kind: system.kind(None)?,
         players: players.map_or(Vec::new(), |players| players.names),
+        has_continuous_time: system.has_continuous_time(),
         size,
         initial,
         deadlocks,

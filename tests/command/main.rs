@@ -15,5 +15,6 @@ mod outputs;
 mod pages;
 mod peers;
 mod properties;
+mod rates;
 mod run;
 mod strong;

@@ -15,7 +15,7 @@ const REASONS: [&str; 8] = [
     "more than two players",
     "which of the players",
     "concurrent game",
-    "continuous time",
+    "it has clocks",
     "partial observability",
     "interval that includes 0",
     "endsystem",

@@ -65,7 +65,7 @@ fn each_construct_has_prisms_meaning() {
             "0 1 between 0",
         ),
         (
-            "Pminmax=? [F x=1]; Pmaxmin=? [F x=1]; P maxmax=? [F x=2]; Rminmax=? [F b]",
+            "Pminmax=? [F x=1]; Pmaxmin=? [F x=1]; P maxmax=? [F x=2]; Rminmax=? [C]",
             "0 1 between skipped",
         ),
         ("P=? [F x>2]; P=? [F x=2]; P=? [G x<3]", "0 skipped 1"),
@@ -122,7 +122,7 @@ fn each_construct_has_prisms_meaning() {
             "true true",
         ),
         (
-            "R{\"t\"}max=? [F x=k]\nRmin<=3 [C<=2]\nS=? [x=1]\nmulti(Pmax=? [F b], P>=1 [G true])\nx+1\n1-Pmax=? [F b]\nx=0",
+            "R{\"t\"}max=? [I=k]\nRmin<=3 [C<=2]\nR=? [S]\nmulti(Pmax=? [F b], P>=1 [G true])\nx+1\n1-Pmax=? [F b]\nx=0",
             "skipped skipped skipped skipped skipped skipped true",
         ),
         (
@@ -164,7 +164,7 @@ fn a_report_says_what_was_skipped_and_why() {
         (
             Some("r"),
             "R<=k [F b]",
-            Some("numbers are needed for rewards")
+            Some("numbers are needed for rewards, and the model declares no such rewards")
         )
     );
     assert_eq!((probability.number(), probability.text()), (2, "P=? [F b]"));
@@ -210,7 +210,8 @@ fn mistakes_are_named_with_their_place() {
             "p.props:2:1: another property has this name",
         ),
         ("// nothing\n", "there is no property"),
-        ("R=? [F b", "a closing bracket"),
+        ("R=? [C", "a closing bracket"),
+        ("R=? [F b", "expected `]`"),
         ("<<cat>> P>=1 [F b]", "no player \"cat\""),
     ] {
         let error = report(&system, text, |_| {}).expect_err(text).to_string();
@@ -236,7 +237,7 @@ fn a_skipped_property_tells_what_needs_numbers() {
         (r#"P>0 [F^{rew{"t"}<=2} b]"#, "reward bounds"),
         (r#"P>0 [unsupported("reward-bounds")]"#, "reward bounds"),
         (r#"unsupported("Emin" =?)"#, "expected values"),
-        ("Tmax=? [F b]", "expected times"),
+        ("Tmax=? [C]", "expected times"),
     ] {
         let all = report(&system(TOSS, false), text, |_| {}).unwrap();
         let reason = format!("numbers are needed for {what}");

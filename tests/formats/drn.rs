@@ -120,8 +120,7 @@ fn placeholders_quoted_labels_and_late_rewards() {
 #[test]
 fn other_model_types_are_refused_by_name() {
     for (name, reason) in [
-        ("CTMC", "continuous time"),
-        ("Markov Automaton", "continuous time"),
+        ("CTMDP", "picks its rates"),
         ("POMDP", "partial observability"),
         ("SMG", "which of the players"),
     ] {

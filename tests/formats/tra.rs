@@ -153,15 +153,15 @@ fn players_can_be_merged() {
 #[test]
 fn models_without_an_exact_meaning_are_refused() {
     for (file, reason) in [
-        ("# Transitions (CTMC)\n1 1\n0 0 1\n", "CTMC"),
-        ("ctmc\n0 0 1\n", "continuous time"),
+        ("# Transitions (PTA)\n1 1\n0 0 1\n", "clocks"),
+        ("ctmdp\n0 0 0 1\n", "picks its rates"),
         ("1 1 1 1\n0 0 0 1 0\n", "partial observability"),
         ("1:2 1 1\n0 0 0 1 [a,b]\n", "concurrent"),
         ("2 2\n0 0 [0,1]\n0 1 [0.5,1]\n", "includes 0"),
     ] {
         assert_refused(try_read(file), reason);
     }
-    assert_malformed("2 1\n0 1 200\n", 2, "CTMC");
+    assert_malformed("# Transitions (DTMC)\n2 1\n0 1 200\n", 3, "200");
 }
 
 #[test]

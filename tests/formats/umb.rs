@@ -237,12 +237,13 @@ fn valuations_are_unpacked() {
 #[test]
 fn models_without_an_exact_meaning_are_refused() {
     assert_refused(
-        try_read(Sample::new().set("time", "stochastic").bytes()),
-        "CTMC",
-    );
-    assert_refused(
-        try_read(Sample::new().set("time", "urgent-stochastic").bytes()),
-        "Markov automaton",
+        try_read(
+            Sample::new()
+                .set("time", "stochastic")
+                .set("#players", 1)
+                .bytes(),
+        ),
+        "CTMDP",
     );
     assert_refused(
         try_read(Sample::new().set("#observations", 2).bytes()),

@@ -225,11 +225,11 @@ fn faulty_games() {
 fn what_has_no_exact_meaning_is_refused_by_name() {
     for (text, cause) in [
         (
-            "§ctmc module m endmodule",
-            "CTMC is not supported: it has continuous time",
+            "§ctmdp module m endmodule",
+            "CTMDP is not supported: a scheduler picks its rates",
         ),
         ("§pta module m endmodule", "PTA"),
-        ("module m c : §clock; endmodule", "continuous time"),
+        ("module m c : §clock; endmodule", "clocks"),
         ("§pomdp module m endmodule", "partial observability"),
         ("mdp §observables x endobservables", "POMDP"),
         (

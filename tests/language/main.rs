@@ -15,6 +15,7 @@ mod naive;
 mod observing;
 mod random_expressions;
 mod random_programs;
+mod rates;
 mod scheduling;
 mod symbolic;
 mod system;

@@ -68,7 +68,7 @@ class Answer:
     name: str | None
     text: str
     #: As in the command's JSON: an int is a count, and None means that it was skipped.
-    value: bool | Literal["0", "1", "between"] | int | None
+    value: bool | Literal["0", "1", "between", "finite", "infinite"] | int | None
     reason: str | None
     #: How many states satisfy it.
     count: int | None
@@ -82,6 +82,8 @@ _VALUES: dict[str, Any] = {
     "zero": "0",
     "one": "1",
     "between": "between",
+    "finite": "finite",
+    "infinite": "infinite",
 }
 
 

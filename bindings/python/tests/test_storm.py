@@ -39,6 +39,11 @@ def test_what_has_no_meaning_here_is_refused() -> None:
     Path("p.pm").write_text(COIN.replace("1/3", "p").replace("2/3", "1-p") + "const double p;")
     with pytest.raises(qualsim.UnsupportedError, match="parameters"):
         qualsim.from_stormpy(built("p.pm", stormpy.RationalFunction))
-    Path("c.sm").write_text("ctmc module m x : bool; <> !x -> 3:(x'=true); endmodule")
-    with pytest.raises(qualsim.UnsupportedError, match="continuous time"):
-        qualsim.from_stormpy(built("c.sm"))
+
+
+@pytest.mark.parametrize("model_type", ["ctmc", "ma"])
+def test_it_keeps_continuous_time(model_type: str) -> None:
+    module = """module m x : bool; <> !x -> 3:(x'=true); endmodule label "set" = x;"""
+    Path("c.sm").write_text(f"{model_type} {module}")
+    assert qualsim.evaluate(built("c.sm"), 'P>=1 [F "set"] & P<1 [F<=5 "set"]').holds
+    assert qualsim.evaluate(built("c.sm"), 'Tmax=? [F "set"]').results[0].value == "finite"

@@ -235,8 +235,8 @@ fn show_table(answers: &[Answer], console: &mut Console) {
     for (answer, witness) in witnesses(answers) {
         let number = answer.number();
         let value = answer.value();
-        // That a probability lies between 0 and 1 is rarely what needs explaining.
-        if *value != Value::Between {
+        // These are rarely what needs explaining.
+        if !matches!(value, Value::Between | Value::Finite) {
             console.say(format_args!("\nWhy {number} is {value}:\n{witness}"));
         }
     }

@@ -109,6 +109,10 @@ fn report_whole(mut summary: Summary, system: &System, console: &mut Console) {
         console.say(format_args!("players:      {}", listed(&summary.players)));
         console.field("players", summary.players);
     }
+    if summary.has_continuous_time {
+        console.field("time", "continuous");
+        console.say(format_args!("time:         continuous"));
+    }
     for (key, count) in [
         ("states", summary.size.states),
         ("choices", summary.size.choices),

@@ -19,7 +19,8 @@ pub(crate) fn read(lines: &mut Lines<'_>, options: &LoadOptions) -> Result<Model
     let header = Header::read(lines, options)?;
     let meter = lines.meter();
     let mut draft = Draft::new(lines.name(), header.kind, meter)?;
-    draft.builder.origin.joins_actions = header.is_storms && header.stated == ModelType::Chain;
+    draft.builder.origin.joins_actions = header.is_storms && header.stated.is_chain();
+    draft.set_type(header.stated);
     draft.merges_players = options.merge_players;
     if header.stated == ModelType::Game {
         draft.set_players(2, &[], options.merge_players)?;
@@ -46,6 +47,7 @@ pub(crate) fn read(lines: &mut Lines<'_>, options: &LoadOptions) -> Result<Model
         choices: 0,
         position: 0,
         open: None,
+        has_rates: false,
         has_numeral_name: false,
         has_cut_label: false,
         valuations: TextNames::new(meter.account())?,
@@ -66,6 +68,8 @@ struct Body<'a> {
     position: u64,
     /// The action and the line of the choice being read.
     open: Option<(ActionId, u64)>,
+    /// Whether the current state has an exit rate above 0.
+    has_rates: bool,
     /// Whether every action so far is just its position, as when Storm has no names to write.
     all_positions: bool,
     has_numeral_name: bool,
@@ -123,6 +127,13 @@ impl Body<'_> {
         }
         self.states += 1;
         self.position = 0;
+        self.has_rates = false;
+        let is_continuous = matches!(self.header.stated, ModelType::Ctmc | ModelType::Ma);
+        if self.header.stated == ModelType::Ma && cursor.peek() != Some(b'!') {
+            return Err(cursor.expected("an exit rate, such as `!0`"));
+        } else if is_continuous && cursor.eat(b'!') {
+            self.has_rates = self.read_weight(&mut cursor)?.upper > 0.0;
+        }
         while let Some(first) = cursor.peek() {
             let start = cursor.mark();
             let label = match first {
@@ -181,8 +192,8 @@ impl Body<'_> {
             skip_rewards(&mut cursor)?;
         }
         expect_end(cursor)?;
-        if self.header.stated == ModelType::Chain && self.position > 0 {
-            return Err(start.error("a state of a DTMC has only one action"));
+        if self.header.stated.is_chain() && self.position > 0 {
+            return Err(start.error("a state of a DTMC or a CTMC has only one action"));
         }
         let is_numeral = name.iter().all(u8::is_ascii_digit);
         if self.all_positions {
@@ -224,12 +235,17 @@ impl Body<'_> {
         }
         let target = cursor.state(self.draft.builder.state_count())?;
         cursor.expect(b':')?;
-        let weight = match cursor.peek() {
-            Some(b'$') => self.read_placeholder(&mut cursor)?,
-            _ => Weight::read(&mut cursor)?,
-        };
+        let weight = self.read_weight(&mut cursor)?;
         expect_end(cursor)?;
         self.draft.push_successor(target, weight)
+    }
+
+    #[inline]
+    fn read_weight(&self, cursor: &mut Cursor<'_>) -> Result<Weight> {
+        match cursor.peek() {
+            Some(b'$') => self.read_placeholder(cursor),
+            _ => Weight::read(cursor),
+        }
     }
 
     fn read_placeholder(&self, cursor: &mut Cursor<'_>) -> Result<Weight> {
@@ -256,6 +272,10 @@ impl Body<'_> {
         let Some((action, line)) = self.open.take() else {
             return Ok(());
         };
+        // The rates of a Markov automaton come first in their state.
+        if self.header.stated == ModelType::Ma && self.has_rates && self.position == 1 {
+            return self.draft.close_race(self.current());
+        }
         let closed = self.draft.close_choice(self.current(), Some(action));
         closed.map_err(|error| lines.blame(line, error))
     }

@@ -7,7 +7,7 @@ use super::reader::{Context, GLOBAL, Reader, Sort};
 use crate::base::{Buffer, Result};
 use crate::language::program::expression::Operation::{And, Apply, Or};
 use crate::language::program::expression::{Condition, Function, NodeId, Type};
-use crate::language::program::{Assignment, Command, Offset, Span, Symbol, Update};
+use crate::language::program::{Assignment, Command, ModelType, Offset, Span, Symbol, Update};
 
 /// The most updates, and the most assignments and conjuncts.
 const MAX_PARTS: usize = 1 << 23;
@@ -26,7 +26,7 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn edge(&mut self, module: u32, edge: Json<'a>) -> Result<Command> {
-        self.check_members(edge, "location action guard destinations")?;
+        self.check_members(edge, "location action rate guard destinations")?;
         let mut guard = self.is_in(module, edge.need("location")?)?;
         if let Some(written) = edge.get("guard") {
             let condition = self.node(written.need("exp")?, module, Context::State, Type::Bool)?;
@@ -37,9 +37,20 @@ impl<'a> Reader<'a> {
             module,
             action: self.action(edge.get("action"))?,
             player: None,
+            has_rates: self.has_rate(edge)?,
             guard: self.add_guard(guard, true)?,
             updates: self.add_updates(&[(module, edge)], edge.at())?,
         })
+    }
+
+    fn has_rate(&self, edge: Json<'_>) -> Result<bool> {
+        match (self.code.model_type, edge.get("rate")) {
+            (ModelType::Ctmc, _) => edge.need("rate").map(|_| true),
+            (_, None) => Ok(false),
+            (ModelType::Ma, _) if edge.get("action").is_none() => Ok(true),
+            (ModelType::Ma, Some(rate)) => Err(rate.unsupported("a rate beside an action")),
+            (_, Some(rate)) => Err(rate.unsupported("a \"rate\" outside a ctmc or an ma")),
+        }
     }
 
     /// A command for the named action that changes nothing, and is enabled unless a condition holds.
@@ -49,6 +60,7 @@ impl<'a> Reader<'a> {
             module,
             action: self.action(Some(name))?,
             player: None,
+            has_rates: self.code.model_type == ModelType::Ctmc,
             guard: self.add_guard(unless, false)?,
             updates: self.add_updates(&[], name.at())?,
         })
@@ -104,7 +116,10 @@ impl<'a> Reader<'a> {
             let mut probability = self.number(1)?;
             for (&(module, destination), &(_, edge)) in picked.iter().zip(edges) {
                 self.check_members(destination, "location probability assignments")?;
-                if let Some(written) = destination.get("probability") {
+                for written in [edge.get("rate"), destination.get("probability")]
+                    .into_iter()
+                    .flatten()
+                {
                     let factor =
                         self.node(written.need("exp")?, module, Context::State, Type::Double)?;
                     probability = match probability == self.number(1)? {

@@ -25,7 +25,7 @@ mod values;
 use self::json::{Content, Document, Json};
 use self::reader::Reader;
 use crate::base::{Error, Meter, Result};
-use crate::language::program::{ModelType, Program};
+use crate::language::program::{ModelType, Program, Symbol};
 use crate::language::syntax::ProgramOptions;
 use crate::model::refusal::Refusal;
 
@@ -61,6 +61,8 @@ pub(super) fn read(
     let mut scope = reader.describe_states()?;
     scope.is_indivisible = options.whole;
     reader.add_network()?;
+    // Any expression can be a reward.
+    reader.code.rewards.push(Symbol(0))?;
     reader.add_properties()?;
     Ok((Program::new(reader.code, scope), taken))
 }
@@ -77,13 +79,15 @@ fn model_type(model: Json<'_>) -> Result<ModelType> {
         "lts" => ModelType::Lts,
         "dtmc" => ModelType::Dtmc,
         "mdp" => ModelType::Mdp,
+        "ctmc" => ModelType::Ctmc,
+        "ma" => ModelType::Ma,
         other => {
-            let is_timed = ["ta", "sta", "ha", "pha", "sha"].contains(&other);
-            let refusal = Refusal::for_type(other).or(is_timed.then_some(Refusal::ContinuousTime));
             let what = format!("type {other:?}");
-            return Err(match refusal {
+            return Err(match Refusal::for_type(other) {
                 Some(refusal) => refusal.error(declared.remark(&what), &other.to_uppercase()),
-                None => declared.unsupported(format!("the {what}, unlike lts, dtmc and mdp,")),
+                None => {
+                    declared.unsupported(format!("the {what}, unlike lts, dtmc, mdp, ctmc and ma,"))
+                }
             });
         }
     };

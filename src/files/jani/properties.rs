@@ -8,6 +8,7 @@ use super::reader::{Context, GLOBAL, Meaning, Reader, word};
 use super::values::SCALAR;
 use crate::base::{Buffer, Error, Result};
 use crate::language::program::Source;
+use crate::language::program::expression::Type;
 use crate::language::syntax::property::is_keyword;
 use crate::model::Names;
 
@@ -184,9 +185,17 @@ impl<'a> Reader<'a> {
             (_, "∀") => vec![Word("A [ "), operand("exp", 0)?, Word(" ]")],
             (_, "∃") => vec![Word("E [ "), operand("exp", 0)?, Word(" ]")],
             (_, "F" | "G" | "U" | "W" | "R") => {
-                return temporal(expression).map(|pieces| Some((pieces, 1)));
+                let is_continuous = self.code.model_type.is_continuous();
+                return temporal(expression, is_continuous).map(|pieces| Some((pieces, 1)));
             }
             (_, "filter") => return filter(expression).map(|pieces| Some((pieces, 1))),
+            (_, "Emin" | "Emax") if is_until_goal(expression) => {
+                let head = format!("R{}=? [ F ", &name[1..]);
+                vec![Text(head), operand("reach", ATOM - 1)?, Word(" ]")]
+            }
+            (_, "Smin" | "Smax") if self.is_share_of_time(expression)? => {
+                vec![Text(format!("{name}=? [ ")), operand("exp", 0)?, Word(" ]")]
+            }
             (_, "Emin" | "Emax" | "Smin" | "Smax") => unsupported(name, true),
             _ => match (bounded_probability(expression)?, infix(name)) {
                 (Some(pieces), _) => pieces,
@@ -203,6 +212,20 @@ impl<'a> Reader<'a> {
             },
         };
         Ok(Some((pieces, ATOM)))
+    }
+
+    /// Whether a long-run value is that of a condition, and not of a number.
+    fn is_share_of_time(&mut self, expression: Json<'a>) -> Result<bool> {
+        let operand = expression.need("exp")?;
+        let is_connective = [
+            "¬", "∧", "∨", "⇒", "=", "≠", "<", "≤", ">", "≥", "initial", "deadlock",
+        ];
+        Ok(expression.list("accumulate")?.next().is_none()
+            && (is_connective.contains(&operator(operand))
+                || self
+                    .evaluate(operand, GLOBAL, Context::State, false)?
+                    .value_type
+                    == Type::Bool))
     }
 
     fn is_array(&self, expression: Json<'_>) -> bool {
@@ -243,13 +266,24 @@ fn is_plain(name: &str) -> bool {
     word(name) == name && !is_keyword(name)
 }
 
-fn temporal(expression: Json<'_>) -> Result<Vec<Piece<'_>>> {
-    for key in ["time-bounds", "reward-bounds"] {
-        if let Some(bounds) = expression.get(key)
-            && bounds.children().next().is_some()
-        {
-            return Ok(unsupported(key, false));
-        }
+/// Whether an expected value is gathered until a goal, and no earlier.
+fn is_until_goal(expression: Json<'_>) -> bool {
+    let mut others = ["step-instant", "time-instant", "reward-instants"].iter();
+    has_any(expression, "accumulate")
+        && expression.get("reach").is_some()
+        && others.all(|key| expression.get(key).is_none())
+}
+
+fn has_any(object: Json<'_>, key: &str) -> bool {
+    (object.get(key)).is_some_and(|member| member.children().next().is_some())
+}
+
+fn temporal(expression: Json<'_>, is_continuous: bool) -> Result<Vec<Piece<'_>>> {
+    let has_time = has_any(expression, "time-bounds");
+    if has_any(expression, "reward-bounds") {
+        return Ok(unsupported("reward-bounds", false));
+    } else if has_time && (!is_continuous || expression.get("step-bounds").is_some()) {
+        return Ok(unsupported("time-bounds", false));
     }
     let name = operator(expression);
     let mut pieces = Vec::new();
@@ -259,14 +293,25 @@ fn temporal(expression: Json<'_>) -> Result<Vec<Piece<'_>>> {
     }
     pieces.push(Text(name.into()));
     if let Some(bounds) = expression.get("step-bounds") {
-        pieces.extend(step_bounds(bounds)?);
+        pieces.extend(is_continuous.then_some(Word("steps")));
+        pieces.extend(interval(bounds, ["+1", "-1"])?);
+    } else if has_time {
+        let bounds = expression.need("time-bounds")?;
+        // Whether an end belongs to it matters only at 0, where there may be many states.
+        if bounds.flag("lower-exclusive")?
+            || bounds.flag("upper-exclusive")? && bounds.get("lower").is_some()
+        {
+            return Ok(unsupported("time-bounds", false));
+        }
+        pieces.extend(interval(bounds, ["", ""])?);
     }
     let last = expression.need(if is_unary { "exp" } else { "right" })?;
     pieces.extend([Word(" "), Operand(last, ATOM - 1)]);
     Ok(pieces)
 }
 
-fn step_bounds(bounds: Json<'_>) -> Result<Vec<Piece<'_>>> {
+/// `shifts` make the lower and the upper end inclusive.
+fn interval<'a>(bounds: Json<'a>, shifts: [&'static str; 2]) -> Result<Vec<Piece<'a>>> {
     let is_above = bounds.flag("lower-exclusive")?;
     let is_below = bounds.flag("upper-exclusive")?;
     let bound = |before, value, shift| {
@@ -278,8 +323,8 @@ fn step_bounds(bounds: Json<'_>) -> Result<Vec<Piece<'_>>> {
             Word(")"),
         ]
     };
-    let up = if is_above { "+1" } else { "" };
-    let down = if is_below { "-1" } else { "" };
+    let up = if is_above { shifts[0] } else { "" };
+    let down = if is_below { shifts[1] } else { "" };
     Ok(match (bounds.get("lower"), bounds.get("upper")) {
         (None, None) => return Err(bounds.error("an interval needs a bound")),
         (None, Some(upper)) => bound(if is_below { "<" } else { "<=" }, upper, ""),

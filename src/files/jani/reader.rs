@@ -234,7 +234,7 @@ impl<'a> Reader<'a> {
             match member.key() {
                 key if known.split(' ').any(|word| word == key) => {}
                 key if key == "comment" || key.starts_with("x-") => {}
-                key @ ("rate" | "time-progress" | "priority" | "datatypes") => {
+                key @ ("time-progress" | "priority" | "datatypes") => {
                     return Err(member.unsupported(format_args!("the member {key:?}")));
                 }
                 key => {

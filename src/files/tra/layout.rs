@@ -21,8 +21,8 @@ pub(super) struct Layout {
     pub(super) counts: Option<Counts>,
     /// Whether each state has one distribution, so that no column numbers the choices.
     pub(super) is_chain: bool,
-    /// Whether the file names its type. A CTMC that does not looks like a DTMC.
-    pub(super) is_typed: bool,
+    /// A CTMC that does not name its type looks like a DTMC.
+    pub(super) stated: Option<ModelType>,
     /// `None` until the first transition shows it.
     pub(super) has_probabilities: Option<bool>,
     pub(super) players: Option<u64>,
@@ -55,13 +55,13 @@ impl Layout {
         let start = cursor.mark();
         let stated = ModelType::read(&mut cursor)?;
         cursor.expect_end()?;
-        if !matches!(stated, ModelType::Chain | ModelType::Mdp) {
-            return Err(start.expected("dtmc, mdp or a line of counts"));
+        if matches!(stated, ModelType::Lts | ModelType::Game) {
+            return Err(start.expected("dtmc, mdp, ctmc, ma or a line of counts"));
         }
         Ok(Self {
             counts: None,
-            is_chain: stated == ModelType::Chain,
-            is_typed: true,
+            is_chain: stated.is_chain(),
+            stated: Some(stated),
             has_probabilities: Some(true),
             players: None,
         })
@@ -88,7 +88,7 @@ impl Layout {
             return Err(start.error("only a POMDP has four counts"));
         }
         let fits = match (is_chain, is_game) {
-            (true, false) => matches!(stated, None | Some(ModelType::Chain)),
+            (true, false) => stated.is_none_or(ModelType::is_chain),
             (false, false) => matches!(stated, None | Some(ModelType::Mdp | ModelType::Lts)),
             (false, true) => matches!(stated, None | Some(ModelType::Game)),
             (true, true) => false,
@@ -103,7 +103,7 @@ impl Layout {
                 transitions: third.unwrap_or(second),
             }),
             is_chain,
-            is_typed: stated.is_some(),
+            stated,
             has_probabilities: match stated {
                 Some(ModelType::Lts) => Some(false),
                 Some(ModelType::Mdp) => Some(true),

@@ -1,5 +1,6 @@
 //! PRISM's explicit files and Storm's older ones: transitions, labels and states.
 
+mod automaton;
 mod layout;
 mod read;
 mod section;

@@ -2,8 +2,9 @@
 
 use super::layout::Layout;
 use super::section::{Body, Section};
-use crate::base::{Buffer, Error, Result};
+use crate::base::{Buffer, Doubt, Error, Result};
 use crate::files::Format;
+use crate::files::detect::ModelType;
 use crate::files::draft::Draft;
 use crate::files::input::{Cursor, Lines};
 use crate::files::weight::Weight;
@@ -17,6 +18,12 @@ pub(super) fn read(
     merge_players: bool,
 ) -> Result<(Format, Option<Section>)> {
     let layout = Layout::read(lines)?;
+    layout.stated.inspect(|&stated| draft.set_type(stated));
+    if layout.stated == Some(ModelType::Ma) {
+        let mut body = Body::new(lines, Section::Transitions);
+        super::automaton::read(&mut body, draft)?;
+        return Ok((Format::StormTra, body.next));
+    }
     if let Some(counts) = layout.counts {
         lines.vouch_for(counts.states)?;
         draft.cover_states(counts.states)?;
@@ -119,7 +126,7 @@ impl Reader<'_, '_> {
     fn learn_columns(&mut self, mut cursor: Cursor<'_>) -> Result<bool> {
         let words = [cursor.word(), cursor.word(), cursor.word(), cursor.word()];
         if let Some(players) = self.layout.players {
-            if !words[0].contains(&b':') && !self.layout.is_typed {
+            if !words[0].contains(&b':') && self.layout.stated.is_none() {
                 return Err(Refusal::ConcurrentGame.error(cursor.location(), "CSG"));
             }
             self.draft.set_players(players, &[], self.merge_players)?;
@@ -230,28 +237,24 @@ impl Reader<'_, '_> {
             [] => Some(ActionId::UNNAMED),
             name => Some(self.draft.builder.action(&String::from_utf8_lossy(name))?),
         };
-        let closed = self.draft.close_choice(open.state, action);
-        closed.map_err(|error| match error {
-            Error::Invalid(cause) if self.layout.is_chain && !self.layout.is_typed => {
-                let hint = "if these are the rates of a CTMC: continuous time is not supported";
-                lines.error_at(open.line, format!("{cause} ({hint})"))
+        match self.draft.close_choice(open.state, action) {
+            Err(Error::Invalid(cause)) if self.layout.is_chain && self.layout.stated.is_none() => {
+                let cause = format!(
+                    "line {}: {cause}; if these are the rates of a CTMC, begin the file with `# Transitions (CTMC)`",
+                    open.line
+                );
+                self.draft.remark(Some(Doubt::GuessedRates), cause);
+                self.draft.set_type(ModelType::Ctmc);
+                self.draft.close_choice(open.state, action)
             }
-            other => lines.blame(open.line, other),
-        })
+            closed => closed.map_err(|error| lines.blame(open.line, error)),
+        }
     }
 
     fn finish(&mut self, lines: &Lines<'_>) -> Result<Format> {
         let Some(counts) = self.layout.counts else {
             self.close_choice(lines)?;
-            // With no counts to compare, this is the only sign of a truncated file.
-            let states = self.draft.builder.state_count();
-            if self.sources < states || states == 0 {
-                let cause = format!(
-                    "only {} of {states} states have transitions, and Storm's format gives some to all; is the file truncated?",
-                    self.sources
-                );
-                return Err(lines.error_at_end(cause));
-            }
+            require_all_sources(self.sources, self.draft, lines)?;
             return Ok(Format::StormTra);
         };
         lines.check_count("transitions", counts.transitions, self.transitions)?;
@@ -264,6 +267,17 @@ impl Reader<'_, '_> {
         }
         Ok(Format::Tra)
     }
+}
+
+/// With no counts to compare, this is the only sign of a truncated file.
+pub(super) fn require_all_sources(sources: usize, draft: &Draft, lines: &Lines) -> Result<()> {
+    let states = draft.builder.state_count();
+    if sources < states || states == 0 {
+        return Err(lines.error_at_end(format!(
+            "only {sources} of {states} states have transitions, and Storm's format gives some to all; is the file truncated?"
+        )));
+    }
+    Ok(())
 }
 
 /// An action may be named `inf` or `nan`, so letters never begin a number.

@@ -43,6 +43,7 @@ pub(super) struct System {
     #[serde(rename = "#observations", default)]
     pub(super) observations: u64,
     pub(super) branch_probability_type: Option<Type>,
+    pub(super) exit_rate_type: Option<Type>,
     pub(super) player_names: Option<Vec<String>>,
 }
 

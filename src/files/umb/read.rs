@@ -7,12 +7,13 @@ use super::members::{Members, Numbers, Ranges};
 use super::probability::Encoding;
 use super::valuations::Packed;
 use super::{
-    BRANCH_PROBABILITY, BRANCH_TARGET, CHOICE_BRANCHES, INDEX, STATE_CHOICES, STATE_INITIAL,
-    STATE_PLAYER, STATE_VALUATIONS, action_members, label_member,
+    BRANCH_PROBABILITY, BRANCH_TARGET, CHOICE_BRANCHES, INDEX, STATE_CHOICES, STATE_EXIT_RATE,
+    STATE_INITIAL, STATE_MARKOVIAN, STATE_PLAYER, STATE_VALUATIONS, action_members, label_member,
 };
 use crate::base::file::{malformed, read_text};
-use crate::base::{Buffer, Doubt, Error, Meter, Result, ones};
+use crate::base::{Bits, Buffer, Doubt, Error, Meter, Result, ones};
 use crate::files::LoadOptions;
+use crate::files::detect::ModelType;
 use crate::files::draft::Draft;
 use crate::files::input::{Archive, SPARE_STATES};
 use crate::files::valuation::is_identifier;
@@ -29,8 +30,10 @@ pub(crate) fn read(
     let mut members = Members::read(name, archive, meter)?;
     let index = read_index(&members)?;
     let system = &index.transition_system;
+    let stated = model_type(system, &members)?;
     check_system(system, &members)?;
     let mut draft = Draft::new(name, Kind::Mdp, meter)?;
+    draft.set_type(stated);
     let reader = Reader::new(system, &members)?;
     let players = reader.real_players()?;
     let names = system.player_names.as_deref().unwrap_or_default();
@@ -38,7 +41,7 @@ pub(crate) fn read(
     draft.cover_states(system.states)?;
     reader.read_initial_states(&mut draft)?;
     read_labels(&index, &members, &mut draft)?;
-    reader.read_choices(players, &mut draft)?;
+    reader.read_choices(stated, players, &mut draft)?;
     if let Some(description) = index.valuations.and_then(|all| all.states)
         && let Some(data) = members.take(STATE_VALUATIONS)
     {
@@ -67,16 +70,20 @@ fn read_index(members: &Members<'_>) -> Result<Index> {
     serde_json::from_slice(text).map_err(bad)
 }
 
+/// Whatever has discrete time counts as an MDP.
+fn model_type(system: &System, members: &Members<'_>) -> Result<ModelType> {
+    match (system.time.as_str(), system.players) {
+        ("discrete", _) => Ok(ModelType::Mdp),
+        ("stochastic", 0) if system.choices <= system.states => Ok(ModelType::Ctmc),
+        ("urgent-stochastic", 0 | 1) => Ok(ModelType::Ma),
+        ("stochastic", _) => Err(Refusal::ControlledRates.error(members.source, "CTMDP")),
+        ("urgent-stochastic", _) => Err(members.error(INDEX, "a game cannot have continuous time")),
+        (other, _) => Err(members.error(INDEX, format!("unknown kind of time {other:?}"))),
+    }
+}
+
 fn check_system(system: &System, members: &Members<'_>) -> Result<()> {
     let source = members.source;
-    let continuous = |name| Err(Refusal::ContinuousTime.error(source, name));
-    match system.time.as_str() {
-        "discrete" => {}
-        "stochastic" if system.players == 0 => return continuous("CTMC"),
-        "stochastic" => return continuous("CTMDP"),
-        "urgent-stochastic" => return continuous("Markov automaton"),
-        other => return Err(members.error(INDEX, format!("unknown kind of time {other:?}"))),
-    }
     if system.observations > 0 {
         return Err(Refusal::PartialObservability.error(source, "POMDP"));
     }
@@ -260,18 +267,52 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn read_choices(&self, real_players: u64, draft: &mut Draft<'_>) -> Result<()> {
+    /// Those whose exit rate is above 0. The first choice of such a state is its race.
+    fn states_with_rates(&self, stated: ModelType) -> Result<Bits> {
+        let (members, count) = (self.members, self.system.states);
+        let mut states = Bits::new(members.meter.account());
+        if stated == ModelType::Mdp {
+            return Ok(states);
+        } else if stated == ModelType::Ma && members.get(STATE_MARKOVIAN).is_some() {
+            states.union_with(&members.states(STATE_MARKOVIAN, count)?)?;
+            return Ok(states);
+        }
+        let encoding = self.system.exit_rate_type.as_ref().and_then(Encoding::of);
+        let encoding =
+            encoding.ok_or_else(|| members.error(INDEX, "the exit rates have no known type"))?;
+        let rates = members.array(STATE_EXIT_RATE, count, encoding.width)?;
+        let rates = rates.ok_or_else(|| members.error(STATE_EXIT_RATE, "it is missing"))?;
+        for (state, bytes) in rates.chunks(encoding.width).enumerate() {
+            members.meter.tick(bytes.len() / 8)?;
+            let bad = || members.error(STATE_EXIT_RATE, format!("entry {state} is not a rate"));
+            if encoding.decode(bytes).ok_or_else(bad)?.upper > 0.0 {
+                states.insert(state)?;
+            }
+        }
+        Ok(states)
+    }
+
+    fn read_choices(
+        &self,
+        stated: ModelType,
+        real_players: u64,
+        draft: &mut Draft<'_>,
+    ) -> Result<()> {
         let stored = self.probabilities()?;
         let of_choices = self.read_actions("choices", draft)?;
         let of_branches = self.read_actions("branches", draft)?;
+        let has_rates = self.states_with_rates(stated)?;
         for state in (0..self.system.states as u32).map(StateId) {
             draft.meter.tick(1)?;
             let owner = self.owners.get(state.index());
             draft.set_owner(state, if owner < real_players { owner } else { 0 })?;
-            for choice in self.choices_of.get(state.index()) {
+            for (position, choice) in self.choices_of.get(state.index()).enumerate() {
                 let mut range = self.branches_of.get(choice);
                 // A chain has no other way to leave a state without successors.
-                if range.is_empty() && self.system.players == 0 {
+                let has_rates = has_rates.contains(state.index());
+                if range.is_empty() && self.system.players == 0
+                    || stated == ModelType::Ctmc && !has_rates
+                {
                     continue;
                 }
                 for branch in range.clone() {
@@ -279,6 +320,10 @@ impl<'a> Reader<'a> {
                     let weight =
                         stored.map_or(Ok(Weight::CERTAIN), |all| self.weight(branch, all))?;
                     draft.push_successor(StateId(self.targets.get(branch) as u32), weight)?;
+                }
+                if stated == ModelType::Ma && has_rates && position == 0 {
+                    draft.close_race(state)?;
+                    continue;
                 }
                 let mut action = of_choices.get(choice);
                 if action == Some(ActionId::UNNAMED) {

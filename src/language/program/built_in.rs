@@ -1,12 +1,12 @@
 //! The labels that no one declares, as expressions: so no method needs to know them.
 
-use super::code::{Code, Command, Symbol};
+use super::code::{Code, Command, Symbol, Update};
 use super::expression::Operation::{And, Or};
-use super::expression::{Function, NodeId};
+use super::expression::{Function, NodeId, Nodes};
 use super::synchronisation::Synchronisations;
 use super::value::Program;
 use crate::base::{Buffer, Doubt, Meter, Remark, Result};
-use crate::model::{DEADLOCK, INIT, TURN_PROPOSITION};
+use crate::model::{DEADLOCK, INIT, INSTANT, TURN_PROPOSITION};
 
 impl Program {
     /// The same program with those of [`INIT`] and [`DEADLOCK`] that are `wanted` as labels.
@@ -29,7 +29,7 @@ impl Program {
         self.with_built_in(TURN_PROPOSITION, meter)
     }
 
-    fn with_built_in(&self, name: &str, meter: &Meter) -> Result<Self> {
+    pub(crate) fn with_built_in(&self, name: &str, meter: &Meter) -> Result<Self> {
         let mut code = self.code.copy(meter)?;
         let mut scope = self.scope.copy(meter)?;
         let node = self.built_in(name, &mut code, meter)?;
@@ -44,12 +44,16 @@ impl Program {
         let wanted = match name {
             INIT => return self.is_initial(code, meter),
             DEADLOCK => |_: &Command| true,
+            INSTANT => |command: &Command| !command.has_rates,
             // As in PRISM-games, a state where no player has a command belongs to the first.
             _ => Command::is_player_2s,
         };
         let vectors = self.enabled_vectors(&self.synchronisations(meter)?, wanted, code, meter)?;
         let can_move = code.nodes.junction(Or, vectors.iter().copied(), 0)?;
-        code.nodes.apply(Function::Not, &[can_move], 0)
+        match name {
+            INSTANT => Ok(can_move),
+            _ => code.nodes.apply(Function::Not, &[can_move], 0),
+        }
     }
 
     fn is_initial(&self, code: &mut Code, meter: &Meter) -> Result<NodeId> {
@@ -84,7 +88,12 @@ impl Program {
                     let guard = self.code.guard(command);
                     meter.tick(1 + guard.len())?;
                     if wanted(command) || (vector > 0 && !modules.is_empty()) {
-                        guards.push(nodes.junction(And, guard.iter().copied(), command.at)?)?;
+                        let mut guard = nodes.junction(And, guard.iter().copied(), command.at)?;
+                        if let Some(updates) = self.code.vanishing_rates(command) {
+                            let fires = has_rate(updates, nodes, meter)?;
+                            guard = nodes.add(And, &[guard, fires], command.at)?;
+                        }
+                        guards.push(guard)?;
                     }
                 }
                 modules.push(nodes.junction(Or, guards.iter().copied(), 0)?)?;
@@ -137,11 +146,29 @@ impl Program {
     }
 }
 
+/// Whether some rate is not 0.
+fn has_rate(updates: &[Update], nodes: &mut Nodes, meter: &Meter) -> Result<NodeId> {
+    let zero = nodes.literal(0.0, 0)?;
+    let mut tests = meter.buffer();
+    for update in updates {
+        tests.push(nodes.apply(Function::Unequal, &[update.probability[0], zero], update.at)?)?;
+    }
+    nodes.junction(Or, tests.iter().copied(), 0)
+}
+
 impl Code {
     /// For a command that loses its action.
     pub(crate) fn merge_doubt(&self, command: &Command) -> Remark {
-        let text = "this command is enabled together with one of another action; in a DTMC they \
-                    make one choice, which has no action. Declare the model an mdp to keep them apart";
+        let text = match command.has_rates {
+            true => {
+                "this command races with one of another action; they make one choice, which has \
+                 no action. Observe labels instead"
+            }
+            false => {
+                "this command is enabled together with one of another action; in a DTMC they \
+                 make one choice, which has no action. Declare the model an mdp to keep them apart"
+            }
+        };
         let source = self.sources.at(command.at);
         Remark::doubt(Doubt::MergedActions, source.remark(command.at, text))
     }

@@ -1,6 +1,6 @@
 //! Variables, commands and modules, with all names resolved and all types checked.
 
-use super::expression::{Condition, NodeId, Nodes, Operation, Typed};
+use super::expression::{Bounds, Condition, NodeId, Nodes, Operation, Typed, exact};
 use super::source::{Offset, Sources, Span};
 use crate::base::{Buffer, Lists, Meter, Remark, Result, typed_index};
 use crate::model::Names;
@@ -17,6 +17,10 @@ pub(crate) enum ModelType {
     Mdp,
     /// One choice picks among them uniformly.
     Dtmc,
+    /// They have rates, and make one choice.
+    Ctmc,
+    /// Each instant one is a choice. Where there is none, those with rates make one.
+    Ma,
     /// Each is a choice, and has one outcome.
     Lts,
     /// Two players own them, and each has one outcome. Player 1's are choices; Player 2's are the
@@ -30,7 +34,16 @@ pub(crate) enum ModelType {
 impl ModelType {
     /// Whether what one module does depends on what the others could do.
     pub(crate) fn is_joint(self) -> bool {
-        self == Self::Dtmc || self.has_turns()
+        self == Self::Dtmc || self.is_continuous() || self.has_turns()
+    }
+
+    /// Whether no state has two choices.
+    pub(crate) fn is_chain(self) -> bool {
+        matches!(self, Self::Dtmc | Self::Ctmc)
+    }
+
+    pub(crate) fn is_continuous(self) -> bool {
+        matches!(self, Self::Ctmc | Self::Ma)
     }
 
     /// Whether a state must be one player's.
@@ -71,6 +84,9 @@ pub(crate) struct Command {
     /// As written. What it synchronises with is in [`Code::joins`].
     pub(crate) action: Symbol,
     pub(crate) player: Option<u32>,
+    /// Whether its updates have rates for probabilities. It is then enabled only where one is not
+    /// 0. In a Markov automaton it is taken alone.
+    pub(crate) has_rates: bool,
     /// Conditions that must all hold. Each is evaluated only if those before it hold.
     pub(crate) guard: Span,
     pub(crate) updates: Span,
@@ -112,6 +128,8 @@ pub(crate) struct Code {
     pub(crate) modules: Buffer<Module>,
     /// As declared. If there are several and this is no game, they have been merged.
     pub(crate) players: Buffer<Symbol>,
+    /// The names of its reward structures, of which nothing else is kept.
+    pub(crate) rewards: Buffer<Symbol>,
     /// Where a condition gives the initial states, in the place of one value per variable.
     pub(crate) initial_condition: Option<Offset>,
     /// Where the text of the file's own properties stands among the sources.
@@ -142,6 +160,7 @@ impl Code {
             variables: meter.buffer(),
             modules: meter.buffer(),
             players: meter.buffer(),
+            rewards: meter.buffer(),
             initial_condition: None,
             properties: None,
             vectors: meter.collect([Symbol(0)])?,
@@ -163,6 +182,7 @@ impl Code {
             variables: meter.copy(&self.variables)?,
             modules: meter.copy(&self.modules)?,
             players: meter.copy(&self.players)?,
+            rewards: meter.copy(&self.rewards)?,
             vectors: meter.copy(&self.vectors)?,
             joins: self.joins.copy(meter)?,
             commands: meter.copy(&self.commands)?,
@@ -211,6 +231,16 @@ impl Code {
 
     pub(crate) fn updates(&self, command: &Command) -> &[Update] {
         &self.updates[command.updates.range()]
+    }
+
+    /// The updates of a command whose rates may all be 0; `None` for any other.
+    pub(crate) fn vanishing_rates(&self, command: &Command) -> Option<&[Update]> {
+        let updates = self.updates(command);
+        let is_positive = |update: &Update| {
+            let rate = self.nodes[update.probability[0]].constant;
+            rate.is_some_and(|rate| !exact::is_needed(Bounds(rate, rate)))
+        };
+        (command.has_rates && !updates.iter().any(is_positive)).then_some(updates)
     }
 
     pub(crate) fn assignments(&self, update: &Update) -> &[Assignment] {

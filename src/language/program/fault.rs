@@ -12,6 +12,7 @@ pub(crate) enum Cause {
     /// A variable and its new value.
     OutOfRange(u32, f64),
     Probability(f64),
+    Rate(f64),
     UnknownSign,
     Sum(f64),
     IntervalWithZero,
@@ -91,6 +92,7 @@ impl Fault {
                 )
             }
             Cause::Probability(p) => format!("the probability {p} is not between 0 and 1"),
+            Cause::Rate(rate) => format!("the rate {rate} is negative or not finite"),
             Cause::UnknownSign => {
                 "rounding leaves it open whether this probability is 0; write it more simply".into()
             }

@@ -1,11 +1,11 @@
 //! The program as a value.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::code::{Code, Command, ModelType, Symbol};
 use super::expression::Condition;
-use crate::base::{Buffer, Meter, Result};
+use crate::base::{Bits, Buffer, Meter, Result};
 use crate::model::Kind;
 
 /// A variable with more values is as good as unbounded.
@@ -116,6 +116,21 @@ impl Program {
         labels.map(|parts| self.code.text(parts[0].0))
     }
 
+    pub(crate) fn has_label(&self, name: &str) -> bool {
+        let mut names = self.scope.labels.iter().map(|part| part.0.index());
+        let index = self.scope.label_names.get_or_init(|| {
+            let mut index = Bits::new(self.scope.labels.account());
+            let inserted = names
+                .clone()
+                .try_for_each(|name| index.insert(name).map(drop));
+            inserted.ok().map(|()| index)
+        });
+        self.code.names.find(name).is_some_and(|name| match index {
+            Some(index) => index.contains(name as usize),
+            None => names.any(|other| other == name as usize),
+        })
+    }
+
     /// The properties that came with a JANI model, as the text of a property file.
     pub fn properties(&self) -> Option<&str> {
         str::from_utf8(self.code.sources.at(self.code.properties?).text).ok()
@@ -150,6 +165,8 @@ pub(crate) struct Scope {
     pub(crate) labels: Buffer<(Symbol, Condition)>,
     /// Whether the user has asked for one component.
     pub(crate) is_indivisible: bool,
+    /// The names of the labels, once a finished program is asked for one and if there is room.
+    pub(crate) label_names: OnceLock<Option<Bits>>,
 }
 
 impl Scope {
@@ -160,6 +177,7 @@ impl Scope {
             initial: meter.buffer(),
             labels: meter.buffer(),
             is_indivisible: false,
+            label_names: OnceLock::new(),
         }
     }
 
@@ -170,6 +188,7 @@ impl Scope {
             initial: meter.copy(&self.initial)?,
             labels: meter.copy(&self.labels)?,
             is_indivisible: self.is_indivisible,
+            label_names: OnceLock::new(),
         })
     }
 

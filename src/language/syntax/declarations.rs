@@ -25,7 +25,6 @@ fn refused<T>(input: &mut Input<'_>) -> Parsed<T> {
     let Token { text, at, .. } = look(input, 0);
     let source = input.state.source;
     let model_type = match text {
-        "stochastic" => "ctmc",
         "clock" | "invariant" => "pta",
         "observable" | "observables" => "pomdp",
         other => other,
@@ -40,6 +39,8 @@ pub(super) fn declaration(input: &mut Input<'_>) -> Parsed<()> {
     match token.text {
         "mdp" | "nondeterministic" | "imdp" => model_type(input, ModelType::Mdp, token.at),
         "dtmc" | "probabilistic" | "idtmc" => model_type(input, ModelType::Dtmc, token.at),
+        "ctmc" | "stochastic" => model_type(input, ModelType::Ctmc, token.at),
+        "ma" => model_type(input, ModelType::Ma, token.at),
         "lts" => model_type(input, ModelType::Lts, token.at),
         "smg" => model_type(input, ModelType::Game, token.at),
         "const" => {
@@ -171,7 +172,11 @@ fn renamed_body(input: &mut Input<'_>) -> Parsed<Body> {
 
 /// `[name]` or `[]`.
 fn action(input: &mut Input<'_>) -> Parsed<Name> {
-    let (bracket, name, _) = (is("["), opt(identifier), expect("]")).parse_next(input)?;
+    action_in(["[", "]"], input)
+}
+
+fn action_in([open, close]: [&'static str; 2], input: &mut Input<'_>) -> Parsed<Name> {
+    let (bracket, name, _) = (is(open), opt(identifier), expect(close)).parse_next(input)?;
     Ok(Name {
         symbol: name.map_or(Symbol::default(), |name| name.symbol),
         at: bracket.at,
@@ -180,7 +185,9 @@ fn action(input: &mut Input<'_>) -> Parsed<Name> {
 
 fn command(input: &mut Input<'_>) -> Parsed<()> {
     let first = input.state.file.updates.len();
-    let (action, guard, _) = (action, expression, expect("->")).parse_next(input)?;
+    let is_markovian = look(input, 0).text == "<";
+    let action = action_in(if is_markovian { ["<", ">"] } else { ["[", "]"] }, input)?;
+    let (guard, _) = (expression, expect("->")).parse_next(input)?;
     // Both an update and a probability can begin with `(` or `true`.
     let [a, b, c] = [0, 1, 2].map(|ahead| look(input, ahead).text);
     if (a == "(" && c == "'") || (a == "true" && b != "?") {
@@ -193,6 +200,7 @@ fn command(input: &mut Input<'_>) -> Parsed<()> {
     let command = Command {
         at: action.at,
         action: action.symbol,
+        is_markovian,
         guard,
         updates: Span::since(first, &file.updates),
     };
@@ -248,7 +256,8 @@ fn player(input: &mut Input<'_>) -> Parsed<()> {
 
 fn rewards(input: &mut Input<'_>) -> Parsed<()> {
     let terms = input.state.file.terms.len();
-    opt(quoted).parse_next(input)?;
+    let name = opt(quoted).parse_next(input)?;
+    (input.state.file.rewards).push(name.map_or(Symbol::default(), |name| name.symbol))?;
     while opt(is("endrewards")).parse_next(input)?.is_none() {
         let value = delimited(expect(":"), expression, expect(";"));
         (opt(action), expression, value).parse_next(input)?;

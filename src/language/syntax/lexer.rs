@@ -159,8 +159,8 @@ fn stray(rest: &[u8]) -> String {
 /// Whether `text` is meant to be in the PRISM language, though it may have errors.
 #[cfg(feature = "formats")]
 pub(crate) fn looks_like(text: &[u8]) -> bool {
-    const OPENERS: [&str; 9] = [
-        "mdp", "dtmc", "lts", "smg", "const", "formula", "label", "global", "module",
+    const OPENERS: [&str; 11] = [
+        "mdp", "dtmc", "ctmc", "ma", "lts", "smg", "const", "formula", "label", "global", "module",
     ];
     let mut rest = text;
     while let Ok(Some(())) = opt(filler).parse_next(&mut rest) {}

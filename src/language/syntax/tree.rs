@@ -99,6 +99,8 @@ pub(super) struct Update {
 pub(super) struct Command {
     pub(super) at: Offset,
     pub(super) action: Symbol,
+    /// Whether the action stands in `<` and `>`.
+    pub(super) is_markovian: bool,
     pub(super) guard: Expression,
     pub(super) updates: Span,
 }
@@ -158,7 +160,7 @@ pub(super) struct Block {
     pub(super) steps: Span,
 }
 
-/// Everything in a file but its rewards.
+/// Everything in a file. Of its rewards, only the names are kept.
 #[derive(Debug)]
 pub(super) struct File {
     pub(super) symbols: Names,
@@ -172,6 +174,7 @@ pub(super) struct File {
     pub(super) systems: Buffer<Block>,
     pub(super) players: Buffer<Name>,
     pub(super) holdings: Buffer<Holding>,
+    pub(super) rewards: Buffer<Symbol>,
     /// The first `a => b => c`, which PRISM's versions read differently.
     pub(super) chained_implication: Option<Offset>,
     // What the spans point into.
@@ -200,6 +203,7 @@ impl File {
             systems: meter.buffer(),
             players: meter.buffer(),
             holdings: meter.buffer(),
+            rewards: meter.buffer(),
             chained_implication: None,
             terms: meter.buffer(),
             locals: meter.buffer(),

@@ -1,7 +1,7 @@
 //! One part of a system.
 
 use crate::base::{Meter, Result};
-use crate::language::program::Program;
+use crate::language::program::{ModelType, Program};
 use crate::model::Model;
 
 /// A model with stored states, or a program whose states are found on demand.
@@ -66,6 +66,21 @@ impl Component {
         }
     }
 
+    /// Whether it is a CTMC or a Markov automaton.
+    pub fn has_continuous_time(&self) -> bool {
+        match self {
+            Self::Model(model) => model.has_continuous_time(),
+            Self::Program(program) => program.code.model_type.is_continuous(),
+        }
+    }
+
+    pub(crate) fn is_ctmc(&self) -> bool {
+        match self {
+            Self::Model(model) => model.is_ctmc(),
+            Self::Program(program) => program.code.model_type == ModelType::Ctmc,
+        }
+    }
+
     pub(crate) fn has_owners(&self) -> bool {
         match self {
             Self::Model(model) => model.has_owners(),
@@ -76,7 +91,7 @@ impl Component {
     pub(super) fn has_label(&self, name: &str) -> bool {
         match self {
             Self::Model(model) => model.find_proposition(name).is_some(),
-            Self::Program(program) => program.labels().any(|label| label == name),
+            Self::Program(program) => program.has_label(name),
         }
     }
 

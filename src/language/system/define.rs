@@ -80,7 +80,9 @@ impl System {
             return Ok(program.clone());
         }
 
-        if involved.is_empty() {
+        if self.has_races() {
+            involved = meter.collect(0..self.components.len())?;
+        } else if involved.is_empty() {
             involved.push(0)?;
         }
         let (model, program) = tabulate(self, &involved, &providers, definitions, meter)?;

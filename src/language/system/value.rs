@@ -75,10 +75,31 @@ impl System {
             }
         }
         let model = match &*models {
-            [only] => only.clone(),
+            [only] if !self.has_races() => only.clone(),
             all => compose_within(all, meter)?.0,
         };
         model.require_turns(meter).map(|()| model)
+    }
+
+    pub(crate) fn has_continuous_time(&self) -> bool {
+        self.components.iter().any(Component::has_continuous_time)
+    }
+
+    /// Whether its components race in continuous time, so that none has a meaning alone.
+    pub(crate) fn has_races(&self) -> bool {
+        self.components.len() > 1 && self.has_continuous_time()
+    }
+
+    /// The system as one model if its components race. No method takes them otherwise.
+    pub(crate) fn with_races_joined(&self, kind: Option<Kind>, meter: &Meter) -> Result<Self> {
+        if !self.has_races() {
+            return Ok(self.clone());
+        }
+        let names = self.names.iter().filter(|name| !name.is_empty());
+        let name = Vec::from_iter(names.map(String::as_str)).join("+");
+        let mut joined = Self::new();
+        joined.push(&name, self.explore_whole(kind, meter)?);
+        Ok(joined)
     }
 
     /// Whether some component is a stochastic game, and so the whole is one.

@@ -122,8 +122,10 @@ impl Translator<'_> {
             return Ok(Number::Pending);
         };
         let [number, excess] = [number, excess].map(|name| code.definition(&name));
-        let (number, excess) = (number.zip(excess))
-            .ok_or_else(|| Error::internal("the system lacks a bound that was requested"))?;
+        // The request was withdrawn, since the property is skipped.
+        let Some((number, excess)) = number.zip(excess) else {
+            return Ok(Number::Pending);
+        };
         if code.nodes[number.node].reads != Reads::Nothing {
             return Ok(Number::Varying);
         }
@@ -145,6 +147,20 @@ impl Translator<'_> {
             Number::Known(value) => Ok(Some(value)),
             Number::Pending => Ok(None),
             Number::Varying => Err(self.error(part.at, "a bound must be a constant")),
+        }
+    }
+
+    /// The same for a bound that may be left open, since its value seldom matters.
+    pub(super) fn constant_if_given(&mut self, part: Part) -> Result<Option<f64>> {
+        let file = self.file;
+        let is_given = |name: &str| self.setting.constants.iter().any(|given| given.0 == name);
+        let is_missing = |name| !is_given(name) && file.open_constants().any(|open| open == name);
+        let terms = file.dependencies(&Request::Number(part.terms), self.meter)?;
+        let mut terms = terms.iter().map(|term| term.0);
+        match terms.any(|term| matches!(term, property::Term::Name(n) if is_missing(file.text(n))))
+        {
+            true => Ok(None),
+            false => self.constant(part),
         }
     }
 

@@ -63,8 +63,19 @@ impl Translator<'_> {
                 let cause = "this filter needs a number, such as Pmin=? [...]";
                 return Err(self.error(parts[0].at, cause));
             }
-            (Filter::Sum, _) | (_, Outcome::Count(_)) => {
+            (Filter::ArgExtreme(_), Outcome::Expectation(_))
+            | (Filter::Sum, _)
+            | (_, Outcome::Count(_)) => {
                 Outcome::numeric(ARITHMETIC, matches!(filter, Filter::ArgExtreme(_)))
+            }
+            (_, Outcome::Expectation(infinite)) => {
+                let all = self.over(over, Extremum::Min, infinite)?;
+                let some = self.over(over, Extremum::Max, infinite)?;
+                Outcome::Expectation(match filter {
+                    Filter::Extreme(Extremum::Min) => all,
+                    Filter::Extreme(Extremum::Max) | Filter::Average => some,
+                    _ => Truth::between(all, some),
+                })
             }
             (Filter::Extreme(extremum), Outcome::Probability(p)) => {
                 Outcome::Probability(self.extreme(over, extremum, p)?)

@@ -6,9 +6,11 @@
 mod atoms;
 mod connectives;
 mod filters;
+mod measures;
 mod quantifiers;
 mod requests;
 mod temporal;
+mod time;
 mod value;
 
 use std::sync::Arc;
@@ -40,6 +42,8 @@ pub(super) struct Setting<'a> {
     pub(super) numbers: Option<&'a Program>,
     pub(super) reading: Reading,
     pub(super) allowed: &'a [Doubt],
+    /// The values that the caller gives to the open constants of the text.
+    pub(super) constants: &'a [(String, String)],
     /// What the system has found wrong in earlier attempts.
     pub(super) faults: &'a [Fault],
 }
@@ -90,7 +94,7 @@ struct Translator<'a> {
     results: Buffer<Option<Translated>>,
     /// The entry that is being translated.
     entry: u32,
-    uncertainties: u8,
+    uncertainties: u16,
     /// The first of its quantifiers that fairness does not bind, although it would matter.
     unfair: Option<Offset>,
     stack: Buffer<Part>,
@@ -275,6 +279,10 @@ impl Translator<'_> {
             is_expression = false;
             self.uncertainties |= referred.uncertainties;
             Value::Done(referred.outcome)
+        } else if let Some(Operator::Multi(_, text)) = operator
+            && !matches!(skipped, Some(Skip::Mistake(_)))
+        {
+            self.multi(&parts, text)?
         } else if let Some(Skip::Numeric { what, is_boolean }) = skipped {
             self.skip(&parts, what, is_truth(term, operator).unwrap_or(is_boolean))
         } else if let Some(mistake) = skipped {
@@ -317,13 +325,20 @@ impl Translator<'_> {
             },
             Operator::Optional(name) => self.label(self.file.text(name), true)?.into(),
             Operator::Step(actions, flags) => self.step(actions, flags, parts)?.into(),
-            Operator::Temporal(operator, bounds) => self.temporal(operator, bounds, parts)?,
+            Operator::Temporal(operator, bounds, counts_steps) => {
+                let has_time = |known: &Vocabulary| known.system().has_continuous_time();
+                let counts_time = !counts_steps && self.setting.vocabulary.is_some_and(has_time);
+                match counts_time && bounds != Bounds::None {
+                    true => self.timed(operator, bounds, parts)?,
+                    false => self.temporal(operator, bounds, parts)?,
+                }
+            }
             Operator::Quantified(quantified) => self.quantified(quantified, parts, at)?,
             Operator::Filter(filter, _) => Value::Done(self.filter(filter, parts)?),
             Operator::Automaton(file, names) => self.automaton(file, names, parts, at)?,
             Operator::Numeric(what, is_boolean) => self.skip(parts, what, is_boolean),
             Operator::Conditioned => self.skip(parts, "conditional probabilities", true),
-            Operator::Defined(_) => unreachable!("it is a reference"),
+            Operator::Defined(_) | Operator::Multi(..) => unreachable!("these are read apart"),
         })
     }
 
@@ -507,14 +522,14 @@ fn arity(term: property::Term, operator: Option<Operator>) -> usize {
         (T::Not | T::Negate, _) | (_, Some(Operator::Group)) => 1,
         (T::Infix(_), _) | (_, Some(Operator::Conditioned)) => 2,
         (T::Conditional, _) => 3,
-        (T::Call(_, count), _) => count as usize,
+        (T::Call(_, count), _) | (_, Some(Operator::Multi(count, _))) => count as usize,
         (_, Some(Operator::Step(_, flags))) => flags.range().len().max(1),
         (_, Some(Operator::Automaton(_, names))) => names.range().len(),
         (_, Some(Operator::Filter(_, has_states))) => 1 + usize::from(has_states),
         (_, Some(Operator::Quantified(q))) => {
             1 + usize::from(matches!(q.head, Head::Probability(_, Some(_))))
         }
-        (_, Some(Operator::Temporal(operator, bounds))) => {
+        (_, Some(Operator::Temporal(operator, bounds, _))) => {
             let numbers = match bounds {
                 Bounds::None => 0,
                 Bounds::Compared(_) => 1,

@@ -6,7 +6,7 @@ use super::{ARITHMETIC, Part, Translator};
 use crate::base::{Buffer, Error, Result};
 use crate::language::program::{Offset, Span};
 use crate::language::syntax::property::{
-    Coalition, Extremum, Head, Infix, Operator, Quantified, Temporal,
+    Coalition, Extremum, Head, Infix, Measure, Operator, Quantified, Temporal,
 };
 use crate::logic::ltl::Path;
 use crate::logic::solve::Aim;
@@ -22,9 +22,14 @@ const NEEDS_MDP: &str = "a probability needs an MDP, and the model is a game: us
     <<1,2>> or <<>>, or set the kind to mdp";
 
 /// A path formula that is ready for any quantifier.
-enum Quantifiable {
+pub(super) enum Quantifiable {
     Simple(Temporal, Truth, Truth),
     General(Range<Path>),
+    /// One formula for a probability above 0, and a stronger one for probability 1.
+    Split {
+        positive: Range<Path>,
+        almost: Range<Path>,
+    },
     /// An automaton, and the atom for each of its propositions.
     Given(Path, Buffer<TermId>),
     Unknown,
@@ -38,7 +43,6 @@ impl Translator<'_> {
         at: Offset,
     ) -> Result<Value> {
         let last = parts[parts.len() - 1];
-        let text = quantified.path;
         let coalition = quantified.coalition.map(|named| self.coalition(named, at));
         let coalition = coalition.transpose()?;
         if matches!(quantified.head, Head::Enforces)
@@ -53,7 +57,15 @@ impl Translator<'_> {
             self.drop_operands(parts);
             return self.mistaken(mistake).map(Value::Done);
         }
-        let path = self.quantifiable(last)?;
+        let measure = quantified.measure;
+        if let Some(what) = self.numbers_needed(measure, last) {
+            return Ok(self.skip(parts, what, parts.len() > 1));
+        }
+        self.output.is_general |= measure != Measure::Probability;
+        let (path, text) = match measure {
+            Measure::LongRun => (self.long_run(last)?, Span::default()),
+            _ => (self.quantifiable(last)?, quantified.path),
+        };
         let (extremum, comparison) = match quantified.head {
             Head::Probability(extremum, comparison) => (extremum, comparison),
             head => {
@@ -78,7 +90,15 @@ impl Translator<'_> {
                 false => Extremum::Min,
             }
         });
-        let probability = match extremum.or(towards) {
+        // A reward is infinite where the goal may be missed, so less of it takes more probability.
+        let is_expectation = matches!(measure, Measure::Reward(_) | Measure::Time);
+        let extremum = extremum.or(towards).map(|extremum| {
+            match (extremum == Extremum::Max) != is_expectation {
+                true => Extremum::Max,
+                false => Extremum::Min,
+            }
+        });
+        let probability = match extremum {
             Some(extremum) => self.probability(extremum, coalition, &path, text)?,
             None if coalition.is_some() => {
                 return Err(self.error(at, "write Pmin=? or Pmax=? after a coalition"));
@@ -89,6 +109,14 @@ impl Translator<'_> {
                 Probability::between(least, self.probability(Extremum::Max, None, &path, text)?)
             }
         };
+        if is_expectation {
+            let infinite = self.not(probability.almost)?;
+            let expectation = Outcome::Expectation(infinite);
+            return match comparison {
+                None => Ok(Value::Done(expectation)),
+                Some(comparison) => self.bounded_expectation(infinite, comparison, parts[0]),
+            };
+        }
         let Some(comparison) = comparison else {
             return Ok(Value::Done(Outcome::Probability(probability)));
         };
@@ -99,6 +127,17 @@ impl Translator<'_> {
         }
         let above = |this: &mut Self, strict| this.probability_above(probability, bound, strict);
         self.compare(comparison, above).map(Value::from)
+    }
+
+    fn bounded_expectation(
+        &mut self,
+        infinite: Truth,
+        operator: Infix,
+        bound: Part,
+    ) -> Result<Value> {
+        let bound = self.constant_if_given(bound)?.unwrap_or(PENDING_BOUND);
+        let above = |this: &mut Self, strict| Ok(this.expectation_above(infinite, bound, strict));
+        self.compare(operator, above).map(Value::from)
     }
 
     /// Why a quantifier has no meaning in this model.
@@ -179,6 +218,9 @@ impl Translator<'_> {
             return Ok(Quantifiable::Simple(operator, left, right));
         }
         self.output.is_general = true;
+        if let Value::Timed { positive, almost } = part.value {
+            return Ok(Quantifiable::Split { positive, almost });
+        }
         if let Value::Given { path, first } = part.value {
             let atoms = self.take_operands(first)?;
             return Ok(match atoms.iter().all(|atom| atom.is_exact()) {
@@ -192,17 +234,26 @@ impl Translator<'_> {
         self.path(part).map(Quantifiable::General)
     }
 
-    fn quantify(
+    pub(super) fn quantify(
         &mut self,
         quantifier: Quantifier,
         path: &Quantifiable,
         text: Span,
     ) -> Result<Truth> {
+        let chosen;
+        let path = match *path {
+            Quantifiable::Split { positive, almost } => {
+                let needs_all = quantifier.resolver.needs_all();
+                chosen = Quantifiable::General(if needs_all { almost } else { positive });
+                &chosen
+            }
+            _ => path,
+        };
         let until = |weak, hold, goal| Term::Until(quantifier, Until { weak, hold, goal });
         Truth::by_side(|may| {
             let atoms;
             let term = match *path {
-                Quantifiable::Unknown => return Ok(UNKNOWN.side(may)),
+                Quantifiable::Unknown | Quantifiable::Split { .. } => return Ok(UNKNOWN.side(may)),
                 Quantifiable::Given(path, ref atoms) => Term::Path(quantifier, path, atoms),
                 Quantifiable::General(path) => {
                     atoms = self.output.terms.paths.atoms(path.side(may), self.meter)?;
@@ -266,6 +317,9 @@ impl Translator<'_> {
             _ => return Ok(self.skip(parts, ARITHMETIC, true)),
         };
         self.output.is_general = true;
+        if let Outcome::Expectation(infinite) = result {
+            return self.bounded_expectation(infinite, operator, other);
+        }
         let bound = match self.number(other)? {
             Number::Known(bound) => bound,
             Number::Pending => PENDING_BOUND,

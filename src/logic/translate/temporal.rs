@@ -3,6 +3,7 @@
 use super::value::{Range, Truth, Value};
 use super::{Part, Translator};
 use crate::base::{Result, nearest};
+use crate::language::program::expression::Type;
 use crate::language::program::{Offset, Span, Symbol};
 use crate::language::syntax::property::{self, Bounds, Infix, Temporal};
 use crate::logic::ltl::{Path, UNBOUNDED};
@@ -80,6 +81,8 @@ impl Translator<'_> {
         let mut values = [None; 2];
         for (value, &part) in values.iter_mut().zip(numbers) {
             *value = match self.constant(part)? {
+                // Only the system can tell whether it counts time.
+                Some(0.0..) if self.setting.vocabulary.is_none() && !self.is_whole(part) => None,
                 Some(steps) if steps < 0.0 || f64::from(steps as i32) != steps => {
                     return Err(self.error(part.at, format!("a step bound cannot be {steps}")));
                 }
@@ -102,6 +105,11 @@ impl Translator<'_> {
             // The system has yet to evaluate a bound.
             _ => Some((0, 1)),
         })
+    }
+
+    fn is_whole(&self, bound: Part) -> bool {
+        let (last, _) = self.file.terms()[bound.terms.end as usize - 1];
+        matches!(last, property::Term::Literal(Type::Int, _))
     }
 
     pub(super) fn path_connective(
@@ -146,6 +154,7 @@ impl Translator<'_> {
     pub(super) fn path(&mut self, part: Part) -> Result<Range<Path>> {
         match part.value {
             Value::Path(path) => Ok(path),
+            Value::Timed { positive, almost } => Ok(Range::between(almost, positive)),
             Value::Simple(operator, left, right) => {
                 let left = self.atoms(left)?;
                 let right = self.atoms(right)?;
@@ -159,7 +168,7 @@ impl Translator<'_> {
         }
     }
 
-    fn atoms(&mut self, truth: Truth) -> Result<Range<Path>> {
+    pub(super) fn atoms(&mut self, truth: Truth) -> Result<Range<Path>> {
         Range::by_side(|may| self.atom(truth.side(may)))
     }
 

@@ -78,6 +78,8 @@ impl Probability {
 pub(in crate::logic) enum Outcome {
     Truth(Truth),
     Probability(Probability),
+    /// An expected reward, by where it is infinite.
+    Expectation(Truth),
     /// The number of reachable states that satisfy this.
     Count(Truth),
     Skipped(Skip),
@@ -105,14 +107,16 @@ impl Outcome {
         match self {
             Self::Truth(_) | Self::Skipped(Skip::Mistake(_)) => true,
             Self::Skipped(Skip::Numeric { is_boolean, .. }) => is_boolean,
-            Self::Probability(_) | Self::Count(_) => false,
+            Self::Probability(_) | Self::Expectation(_) | Self::Count(_) => false,
         }
     }
 
     /// The terms that its value follows from.
     pub(in crate::logic) fn roots(self) -> impl Iterator<Item = TermId> {
         let truths = match self {
-            Self::Truth(truth) | Self::Count(truth) => [Some(truth), None],
+            Self::Truth(truth) | Self::Expectation(truth) | Self::Count(truth) => {
+                [Some(truth), None]
+            }
             Self::Probability(Probability { positive, almost }) => [Some(positive), Some(almost)],
             Self::Skipped(_) => [None; 2],
         };
@@ -129,6 +133,9 @@ pub(super) enum Uncertainty {
     Extreme,
     SeveralStates,
     EmptyFilter,
+    Finite,
+    Time,
+    Objectives,
 }
 
 /// What a property or a definition comes to.
@@ -136,20 +143,23 @@ pub(super) enum Uncertainty {
 pub(in crate::logic) struct Translated {
     pub(in crate::logic) outcome: Outcome,
     /// A bit per [`Uncertainty`].
-    pub(super) uncertainties: u8,
+    pub(super) uncertainties: u16,
 }
 
 impl Translated {
     /// Why it is skipped, or else the ways in which its value can stay unknown.
     pub(in crate::logic) fn why_skipped(self, mistakes: &[Error]) -> String {
         /// In the order of [`Uncertainty`].
-        const REASONS: [&str; 6] = [
+        const REASONS: [&str; 9] = [
             "a probability lies between 0 and 1, and numbers are needed to compare it with its bound",
-            "the probability depends on the scheduler: ask Pmin=? or Pmax=?",
+            "the value depends on the scheduler: ask for its min or max, as in Pmin=? or Pmax=?",
             "the ends of the range differ: ask for its min and its max",
             "numbers are needed to find the extreme states",
             "several states satisfy a filter that needs one",
             "no state satisfies a filter",
+            "an expected reward is finite, and numbers are needed to compare it with its bound",
+            "the value depends on how time passes, and numbers are needed for that",
+            "numbers are needed for several objectives, unless each has probability 1 or 0",
         ];
         let possible = (0..REASONS.len()).filter(|bit| self.uncertainties >> bit & 1 == 1);
         match self.outcome {
@@ -188,6 +198,11 @@ pub(super) enum Value {
     /// One temporal operator without bounds, over state formulas.
     Simple(Temporal, Truth, Truth),
     Path(Range<Path>),
+    /// One operator with a time bound: the paths that count for a probability above 0, and for 1.
+    Timed {
+        positive: Range<Path>,
+        almost: Range<Path>,
+    },
     /// An automaton, with its atoms in [`Translator::operands`] from this position on.
     Given {
         path: Path,
@@ -205,11 +220,14 @@ impl Value {
     pub(super) fn is_number(self) -> bool {
         matches!(
             self,
-            Self::Done(Outcome::Probability(_) | Outcome::Count(_))
+            Self::Done(Outcome::Probability(_) | Outcome::Expectation(_) | Outcome::Count(_))
         )
     }
 
     pub(super) fn is_path(self) -> bool {
-        matches!(self, Self::Simple(..) | Self::Path(_) | Self::Given { .. })
+        matches!(
+            self,
+            Self::Simple(..) | Self::Path(_) | Self::Timed { .. } | Self::Given { .. }
+        )
     }
 }

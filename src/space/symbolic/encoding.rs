@@ -2,7 +2,7 @@
 
 use super::choices::{Choices, Facts, Family, Shape};
 use super::variables::Variables;
-use crate::base::{Buffer, Lists, Meter, Result};
+use crate::base::{Buffer, Error, Lists, Meter, Result};
 use crate::diagram::{Chain, Relation, Relations, Term, Terms, Translator, Turns};
 use crate::language::program::expression::NodeId;
 use crate::language::program::{Command, ModelType, Program, Update};
@@ -52,6 +52,9 @@ impl<'a> Encoding<'a> {
         order: &[u32],
         meter: &'a Meter,
     ) -> Result<(Self, Relations<'a>)> {
+        if components.len() > 1 && components.iter().any(Component::has_continuous_time) {
+            return Err(Error::internal("components that race were not joined"));
+        }
         let variables = Variables::new(components, meter)?;
         let mut levels = meter.zeroed(variables.len())?;
         for (&variable, level) in order.iter().rev().zip(1..) {
@@ -141,9 +144,7 @@ impl<'a> Encoding<'a> {
         for (index, component) in self.components.iter().enumerate() {
             self.meter.tick(4)?;
             match (component, &mut self.translators[index]) {
-                (Component::Program(program), Some(translator))
-                    if program.labels().any(|label| label == name) =>
-                {
+                (_, Some(translator)) if translator.has_label(name) => {
                     parts.push(translator.label(name, terms)?)?;
                 }
                 (Component::Model(model), _) => {
@@ -233,6 +234,7 @@ impl<'a> Encoding<'a> {
         let synchronisations = program.synchronisations(meter)?;
         // In a game, each command that is taken alone may have another owner.
         let mut owners = meter.buffer();
+        let mut rates = meter.buffer();
         for (vector, &action) in synchronisations.actions.iter().enumerate() {
             let mut modules = meter.buffer();
             for commands in synchronisations.participants(vector, code) {
@@ -241,7 +243,9 @@ impl<'a> Encoding<'a> {
                     let command = &code.commands[number as usize];
                     let family = self.add_command(command, &mut translator, relations)?;
                     self.commands.push((index, number, family))?;
-                    if vector == 0 {
+                    if command.has_rates && code.model_type == ModelType::Ma {
+                        rates.push((0, family))?;
+                    } else if vector == 0 {
                         offers.push((0, family))?;
                         owners.push(command.player)?;
                     }
@@ -273,7 +277,8 @@ impl<'a> Encoding<'a> {
         self.translators.push(Some(translator))?;
         match code.model_type {
             ModelType::Mdp | ModelType::Lts | ModelType::StochasticGame => Ok(offers),
-            ModelType::Dtmc => self.as_chain(&mut offers, relations),
+            ModelType::Dtmc | ModelType::Ctmc => self.as_chain(&mut offers, relations),
+            ModelType::Ma => self.with_race(offers, &rates, relations),
             ModelType::Game => self.as_game(&offers, &owners, relations),
         }
     }
@@ -356,6 +361,20 @@ impl<'a> Encoding<'a> {
         }
         families.push((0, self.choices.merged(all, mixed, relations)?))?;
         Ok(families)
+    }
+
+    /// In a Markov automaton the rates form one choice, where there is no instant one.
+    fn with_race(
+        &mut self,
+        mut instant: Offers,
+        rates: &[Offer],
+        relations: &mut Relations,
+    ) -> Result<Offers> {
+        let any = self.one_of(instant.iter().copied(), relations)?;
+        let has_time = relations.terms.not(self.choices.facts(any).enabled)?;
+        let all = self.one_of(rates.iter().copied(), relations)?;
+        instant.push((0, self.choices.merged(all, has_time, relations)?))?;
+        Ok(instant)
     }
 
     /// In a game all moves of a state form one choice if Player 2 has one of them.

@@ -6,7 +6,7 @@ use super::race::{Built, is_fault, race};
 use super::screening::{may_have_fault, may_have_label};
 use crate::base::policy::hazards::{SEARCH, SHORT_SEARCH};
 use crate::base::{Error, Meter, Remark, Result};
-use crate::language::program::{ModelType, Program};
+use crate::language::program::Program;
 use crate::language::system::{Component, System};
 use crate::model::Kind;
 
@@ -55,7 +55,7 @@ pub(crate) fn merged_actions(
     matters: impl Fn(&str) -> bool,
     meter: &Meter,
 ) -> Result<Option<Remark>> {
-    let is_chain = |program: &Program| program.code.model_type == ModelType::Dtmc;
+    let is_chain = |program: &Program| program.code.model_type.is_chain();
     if !programs(system).any(is_chain) {
         return Ok(None);
     }

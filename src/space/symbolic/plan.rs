@@ -45,7 +45,7 @@ impl System {
 
     pub(crate) fn explore_within(&self, kind: Option<Kind>, meter: &Meter) -> Result<Model> {
         let plan = Plan {
-            system: self,
+            system: &self.with_races_joined(kind, meter)?,
             kind,
             method: Method::Monolithic,
             order: &[],

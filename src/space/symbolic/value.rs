@@ -6,7 +6,7 @@ use super::encoding::Encoding;
 use super::events::Events;
 use crate::base::{Buffer, Count, ListInterner, NONE, Result};
 use crate::diagram::{Forest, Relation, Relations, Set};
-use crate::language::program::{ModelType, Program};
+use crate::language::program::Program;
 use crate::language::system::Component;
 use crate::model::Names;
 
@@ -62,7 +62,7 @@ impl<'a> Space<'a> {
 
     /// Whether it is sure that no state has two choices.
     pub(crate) fn is_markov_chain(&self) -> bool {
-        let is_chain = |program: &Program| program.code.model_type == ModelType::Dtmc;
+        let is_chain = |program: &Program| program.code.model_type.is_chain();
         matches!(self.encoding.components, [Component::Program(program)] if is_chain(program))
     }
 

@@ -191,7 +191,7 @@ fn automata_that_share_nothing_are_components() {
 #[test]
 fn what_has_no_meaning_here_is_refused_by_name() {
     for (place, value, cause) in [
-        ("/type", json!("ctmc"), "CTMC"),
+        ("/type", json!("ctmdp"), "CTMDP"),
         ("/type", json!("sha"), "SHA"),
         ("/type", json!("smg"), "the type \"smg\""),
         ("/jani-version", json!(2), "version"),
@@ -205,7 +205,7 @@ fn what_has_no_meaning_here_is_refused_by_name() {
         (
             "/automata/0/edges/0/rate",
             json!({"exp": 2}),
-            "the member \"rate\"",
+            "outside a ctmc or an ma",
         ),
         (
             "/automata/0/edges/0/guard",

@@ -154,6 +154,8 @@ enum class Value : qs_value {
     One = QS_VALUE_ONE,
     Between = QS_VALUE_BETWEEN,
     Count = QS_VALUE_COUNT,
+    Finite = QS_VALUE_FINITE,
+    Infinite = QS_VALUE_INFINITE,
 };
 
 /// What a witness is written as.

@@ -17,4 +17,8 @@ public enum Value {
     BETWEEN,
     /** It is the number of states that {@code qs_report_count} gives. */
     COUNT,
+    /** The expected reward is finite. */
+    FINITE,
+    /** The expected reward is infinite, since its goal may be missed. */
+    INFINITE,
 }

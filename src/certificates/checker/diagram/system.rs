@@ -20,6 +20,7 @@ struct Vector {
 struct Commands {
     action: u32,
     player: Option<u32>,
+    has_rates: bool,
     modules: Lists<Move>,
 }
 
@@ -181,13 +182,15 @@ impl<'a> Behaviour<'a> {
                 all.push(Commands {
                     action: self.action(code.text(action)),
                     player: command(&together[0]).player,
+                    has_rates: command(&together[0]).has_rates,
                     modules,
                 })?;
             }
         }
         let mut vectors = meter.buffer();
         match code.model_type {
-            ModelType::Dtmc => self.chain(&all, &mut vectors)?,
+            ModelType::Dtmc | ModelType::Ctmc => self.chain(&all, &mut vectors)?,
+            ModelType::Ma => self.automaton(&all, &mut vectors)?,
             ModelType::Game => self.game(&all, &mut vectors)?,
             ModelType::Mdp | ModelType::Lts | ModelType::StochasticGame => {
                 for commands in all.iter() {
@@ -318,6 +321,21 @@ impl<'a> Behaviour<'a> {
             vectors.push(self.merged(same.iter().copied(), same[0].action, enabled)?)?;
         }
         vectors.push(self.merged(all.iter(), UNNAMED, is_mixed)?)
+    }
+
+    /// Each instant move is a choice. Where there is none, all rates make one.
+    fn automaton(&mut self, all: &[Commands], vectors: &mut Buffer<Vector>) -> Result<()> {
+        let with = |rates| {
+            all.iter()
+                .filter(move |commands| commands.has_rates == rates)
+        };
+        for commands in with(false) {
+            vectors.push(self.vector(commands, Term::TRUE)?)?;
+        }
+        let is_instant = self.any_enabled(with(false))?;
+        let has_rate = self.any_enabled(with(true))?;
+        let races = (self.moves.terms).conditional(is_instant, Term::FALSE, has_rate)?;
+        vectors.push(self.merged(with(true), UNNAMED, races)?)
     }
 
     /// Where Player 2 has a move, all moves make one choice. Elsewhere each is one.

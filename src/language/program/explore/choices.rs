@@ -23,7 +23,7 @@ pub(super) struct Choices {
     waiting: Buffer<(ActionId, Command)>,
     /// The branches of the choice being made, after those of the waiting ones.
     branches: Buffer<Branch>,
-    /// Whether other components have a say in whose turn it is.
+    /// Whether other components have a say in whose turn it is, or in which rates race.
     pub(super) is_part: bool,
     /// A command of a DTMC that lost its action.
     pub(super) lost_action: Option<Command>,
@@ -71,6 +71,9 @@ impl Choices {
         }
         Ok(match code.model_type {
             ModelType::Mdp | ModelType::StochasticGame => self.merge(action, 1.0, emit),
+            ModelType::Ctmc | ModelType::Ma if self.is_part || !command.has_rates => {
+                self.merge(action, 1.0, emit)
+            }
             _ => self.waiting.push((action, command)),
         }?)
     }

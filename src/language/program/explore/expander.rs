@@ -11,7 +11,7 @@ use super::layout::{Layout, Valuations};
 use super::outcomes::Outcomes;
 use super::signature::Signature;
 use crate::base::{Buffer, Error, Meter, Remark, Result, RowInterner};
-use crate::language::program::code::Command;
+use crate::language::program::code::{Command, ModelType};
 use crate::language::program::expression::Machine;
 use crate::language::program::fault::{Fault, Halt, Step, catch};
 use crate::language::program::value::Program;
@@ -34,6 +34,8 @@ struct Role {
     action: ActionId,
     /// How many modules must take part; 0 for a command that is taken alone.
     modules: usize,
+    /// Whether it has rates, and so gives way to the instant commands of a Markov automaton.
+    yields: bool,
 }
 
 /// Numbers states as it finds them. It notes faults and goes round them, and stores no choice.
@@ -53,7 +55,7 @@ pub(crate) struct Expander<'a> {
     guards: Guards,
     combinations: Combinations<'a>,
     batch: Batch,
-    choices: Choices,
+    pub(super) choices: Choices,
     states: RowInterner<u64>,
     /// The state being expanded.
     source: Buffer<u64>,
@@ -87,6 +89,8 @@ impl<'a> Expander<'a> {
                     vector: vector as u32,
                     action,
                     modules,
+                    yields: code.model_type == ModelType::Ma
+                        && code.commands[command as usize].has_rates,
                 })?;
                 commands.push(code.commands[command as usize])?;
             }
@@ -117,7 +121,8 @@ impl<'a> Expander<'a> {
         &self.program
     }
 
-    /// A stochastic game that `is_part` of a composition may have several players' choices in a state.
+    /// A stochastic game that `is_part` of a composition may have several players' choices in a state,
+    /// and a part with continuous time has a choice for each command with rates.
     pub(crate) fn take_as_part(&mut self, is_part: bool) {
         self.choices.is_part = is_part;
     }
@@ -206,11 +211,17 @@ impl<'a> Expander<'a> {
     #[inline]
     pub(crate) fn expand(&mut self, state: StateId, machine: &mut Machine<'_>) -> Result<()> {
         debug_assert_eq!(*self.source, *self.states.get(state.0));
-        let listed = (self.guards).enabled(&self.source, machine, self.meter, &mut self.enabled);
+        let mut listed =
+            (self.guards).enabled(&self.source, machine, self.meter, &mut self.enabled);
+        let is_continuous = self.program.code.model_type.is_continuous();
+        if listed.is_ok() && is_continuous {
+            listed = self.disable_zero_rates(machine);
+        }
         if listed.is_err() {
             return note(listed, state, ActionId::UNNAMED, &mut self.spots);
         }
         let mut next = 0;
+        let mut has_time = is_continuous;
         while let Some(&first) = self.enabled.get(next) {
             let (start, role) = (next, self.roles[first as usize]);
             let (mut module, mut modules) = (self.commands[first as usize].module, 1);
@@ -222,12 +233,37 @@ impl<'a> Expander<'a> {
                 modules += usize::from(self.commands[other].module != module);
                 (module, next) = (self.commands[other].module, next + 1);
             }
-            if modules >= role.modules {
+            if modules >= role.modules && !role.yields {
+                // Another component may yet block a named action.
+                has_time &= self.choices.is_part && role.action != ActionId::UNNAMED;
                 let added = self.add_choices(start..next, role, state, machine);
                 note(added, state, role.action, &mut self.spots)?;
             }
         }
+        for position in (0..self.enabled.len()).take_while(|_| has_time) {
+            let role = self.roles[self.enabled[position] as usize];
+            if role.yields {
+                let added = self.add_choices(position..position + 1, role, state, machine);
+                note(added, state, role.action, &mut self.spots)?;
+            }
+        }
         self.batch.entries.push((state, Entry::EndOfState))
+    }
+
+    fn disable_zero_rates(&mut self, machine: &mut Machine<'_>) -> Step<()> {
+        let mut kept = 0;
+        for position in 0..self.enabled.len() {
+            let role = self.enabled[position];
+            let rates = (self.program.code).vanishing_rates(&self.commands[role as usize]);
+            let mut fires = rates.is_none();
+            for update in rates.unwrap_or_default() {
+                fires = fires || machine.probability(update.probability[0])? != 0.0;
+            }
+            self.enabled[kept] = role;
+            kept += usize::from(fires);
+        }
+        self.enabled.truncate(kept);
+        Ok(())
     }
 
     /// Adds the choices of a run of the enabled commands.

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use super::choices::MAX_BRANCHING;
 use super::expander::{Expander, Spot};
 use super::layout::Valuations;
-use crate::base::{Budget, Buffer, Error, Lists, Meter, Phase, Result};
+use crate::base::{Bits, Budget, Buffer, Error, Lists, Meter, Phase, Result};
 use crate::language::program::expression::Machine;
 use crate::language::program::fault::{Step, catch};
 use crate::language::program::value::Program;
-use crate::model::{Builder, Kind, Model, PlayerId, StateId};
+use crate::model::{Builder, Kind, Model, PlayerId, Races, StateId};
 
 impl Program {
     /// The reachable states as a model, numbered breadth first. A fault in any of them is an error.
@@ -81,7 +81,17 @@ impl<'a> WholeModel<'a> {
     pub(crate) fn finish(mut self) -> Result<(Model, Arc<Valuations>)> {
         let doubt = self.explorer.expander.merged_actions();
         self.explorer.builder.origin.remarks.extend(doubt);
-        self.explorer.into_model()
+        let expander = &self.explorer.expander;
+        let races = Races::new(expander.choices.is_part, expander.meter);
+        let choices = std::mem::replace(
+            &mut self.explorer.races,
+            Bits::new(expander.meter.account()),
+        );
+        let (model, valuations) = self.explorer.into_model()?;
+        Ok(match model.has_continuous_time() {
+            true => (model.with_races(Races { choices, ..races }), valuations),
+            false => (model, valuations),
+        })
     }
 }
 
@@ -92,6 +102,8 @@ pub(crate) struct Explorer<'a> {
     pub(super) expanded: usize,
     /// If wanted: per choice, the command of each transition.
     pub(super) origins: Option<Lists<u32>>,
+    /// The choices that are made of rates.
+    races: Bits,
     successors: Buffer<StateId>,
     probabilities: Buffer<f64>,
 }
@@ -131,6 +143,7 @@ impl<'a> Explorer<'a> {
             builder,
             expanded: 0,
             origins: None,
+            races: Bits::new(meter.account()),
             successors: meter.buffer(),
             probabilities: meter.buffer(),
         }))
@@ -205,7 +218,11 @@ impl<'a> Explorer<'a> {
         let successors = &mut self.successors;
         let probabilities = &mut self.probabilities;
         let code = self.expander.program.code.clone();
+        let is_continuous = code.model_type.is_continuous();
         self.expander.flush(|state, action, branches| {
+            if is_continuous && code.commands[branches[0].command as usize].has_rates {
+                self.races.insert(builder.graph.choice_count())?;
+            }
             if let Some(owners) = &mut builder.owners {
                 let player = code.commands[branches[0].command as usize].player;
                 owners.push(player.map_or(PlayerId::NOBODY, PlayerId))?;
@@ -224,7 +241,7 @@ impl<'a> Explorer<'a> {
             }
             successors.clear();
             successors.extend(branches.iter().map(|branch| branch.successor))?;
-            if builder.kind() == Kind::Game {
+            if is_continuous || builder.kind() == Kind::Game {
                 return builder.add_choice(state, action, successors);
             }
             probabilities.clear();

@@ -86,7 +86,10 @@ impl<'a> Outcomes<'a> {
         for update in self.updates.get(index as usize) {
             let assignments = &self.assignments[update.assignments.range()];
             self.meter.tick(self.width + assignments.len())?;
-            let (low, high) = probability(update, machine)?;
+            let (low, high) = match command.has_rates {
+                true => rate(update, machine).map(|rate| (rate, rate))?,
+                false => probability(update, machine)?,
+            };
             if high == 0.0 {
                 continue;
             }
@@ -104,7 +107,7 @@ impl<'a> Outcomes<'a> {
                 field.change(state, value as i32, &mut self.flips[start..]);
             }
         }
-        if (least - 1.0_f64).abs() > ROUNDING {
+        if (least - 1.0_f64).abs() > ROUNDING && !command.has_rates {
             self.make_distribution(first, least, most)
                 .map_err(|cause| Fault::at(command.at, cause))?;
         }
@@ -129,6 +132,14 @@ impl<'a> Outcomes<'a> {
             *p = (*p + share * slack) / sum;
         }
         Ok(())
+    }
+}
+
+#[inline]
+fn rate(update: &Update, machine: &mut Machine<'_>) -> Step<f64> {
+    match machine.probability(update.probability[0])? {
+        rate @ 0.0..=f64::MAX => Ok(rate),
+        other => Err(Fault::at(update.at, Cause::Rate(other))),
     }
 }
 

@@ -25,7 +25,7 @@ pub(super) fn temporal_letter<'a>(input: &Input<'a>) -> &'a str {
 
 /// Whether the next token, or this end of it, is the unit of a bound. After a variable of that name
 /// and its comparison, no operand would follow.
-fn is_unit(word: &str, input: &Input<'_>) -> bool {
+pub(super) fn is_unit(word: &str, input: &Input<'_>) -> bool {
     if !UNITS.contains(&word) {
         return false;
     }

@@ -11,8 +11,8 @@ mod words;
 pub(crate) use super::tree::{Infix, Term};
 pub(crate) use excerpt::Request;
 pub(crate) use tree::{
-    Actions, Bounds, Coalition, Directives, Entry, Extremum, Filter, Head, Operator, PropertyFile,
-    Quantified, Temporal,
+    Actions, Bounds, Coalition, Directives, Entry, Extremum, Filter, Head, Measure, Operator,
+    PropertyFile, Quantified, Temporal,
 };
 #[cfg(feature = "formats")]
 pub(crate) use words::is_keyword;

@@ -2,7 +2,7 @@
 
 use winnow::prelude::*;
 
-use super::bounds::{begins_operand, step_bounds, temporal_letter};
+use super::bounds::{begins_operand, is_unit, step_bounds, temporal_letter};
 use super::tree::{
     Actions, Bounds, Directives, Extremum, Filter, Head, Operator, Quantified, Tables, Temporal,
 };
@@ -13,7 +13,7 @@ use crate::language::syntax::expression::{Dialect, NOT, TEMPORAL, UNTIL, finish_
 use crate::language::syntax::input::{
     Input, Parsed, Pending, RESERVED, advance, expect, look, unexpected,
 };
-use crate::language::syntax::lexer::Lexeme;
+use crate::language::syntax::lexer::{Lexeme, Token};
 use crate::language::syntax::tree::{Infix, Term};
 use crate::model::Names;
 
@@ -56,6 +56,8 @@ pub(super) enum Enclosure {
     /// With the number of flags that were open before.
     Conditions(Actions, usize),
     Automaton(Symbol, usize),
+    /// With the number of objectives so far, and where the first begins.
+    Multi(u32, Offset),
 }
 
 pub(super) struct Logic {
@@ -97,6 +99,10 @@ impl Dialect for Logic {
             }
             (_, "<", _) => self.step(input)?,
             (_, "filter", "(") => self.filter(input)?,
+            (_, "multi", "(") => {
+                (advance, advance).parse_next(input)?;
+                self.enclose(input, Enclosure::Multi(1, look(input, 0).at), token.at)?;
+            }
             (_, "HOA", ":") if look(input, 2).text == "{" => {
                 (advance, advance, advance).parse_next(input)?;
                 let file = name(input, "the name of a file, in quotes")?.symbol;
@@ -189,6 +195,15 @@ impl Dialect for Logic {
                 let table = &mut self.tables.conditions;
                 Operator::Step(actions, settle(&mut self.open_conditions, first, table)?)
             }
+            Enclosure::Multi(count, start) => {
+                if eat(input, ",")? {
+                    self.enclose(input, Enclosure::Multi(count + 1, start), at)?;
+                    return Ok(true);
+                }
+                let end = passed_end(input);
+                expect(")").parse_next(input)?;
+                Operator::Multi(count, Span { start, end })
+            }
             Enclosure::Automaton(file, first) => return self.automaton(input, file, first, at),
         };
         self.emit(input, operator, at).map(|()| false)
@@ -262,7 +277,9 @@ impl Logic {
         operator: Temporal,
         binding: u8,
     ) -> Parsed<()> {
-        let at = advance(input)?.at;
+        let Token { text, at, .. } = advance(input)?;
+        let counts_steps =
+            text.ends_with("steps") || look(input, 0).text == "steps" && is_unit("steps", input);
         let bounds = if operator == Temporal::Next {
             Bounds::None
         } else if let Some(bounds) = step_bounds(input)? {
@@ -272,7 +289,12 @@ impl Logic {
             self.emit(input, Operator::Numeric("reward bounds", true), at)?;
             Bounds::Compared(Infix::AtMost)
         };
-        self.defer(input, Operator::Temporal(operator, bounds), binding, at)
+        self.defer(
+            input,
+            Operator::Temporal(operator, bounds, counts_steps),
+            binding,
+            at,
+        )
     }
 
     /// Notes if the temporal operator that is next lies within one that binds at most as tightly as

@@ -4,8 +4,8 @@ use winnow::prelude::*;
 
 use super::bounds::{LOOKAHEAD, bound, is_comparison, is_query, pass_brackets};
 use super::operators::{Enclosure, Logic};
-use super::tree::{Coalition, Extremum, Head, Operator, Quantified};
-use super::words::{eat, prefix_temporal};
+use super::tree::{Coalition, Extremum, Head, Measure, Operator, Quantified};
+use super::words::{eat, name, prefix_temporal};
 use crate::language::program::{Offset, Span};
 use crate::language::syntax::expression::NOT;
 use crate::language::syntax::input::{Input, Parsed, advance, expect, intern, look, unexpected};
@@ -18,13 +18,15 @@ impl Logic {
     pub(super) fn quantifier(&mut self, input: &mut Input<'_>) -> Parsed<Option<bool>> {
         let at = look(input, 0).at;
         let coalition = self.coalition(input)?;
-        if self.numeric(input, coalition.is_some(), at)? {
+        let measure = measure(input)?;
+        if measure.is_none() && self.numeric(input, coalition.is_some(), at)? {
             return Ok(Some(true));
         }
         let [first, second, third] = [0, 1, 2].map(|ahead| look(input, ahead));
         let opens = matches!(second.text, "[" | "(") || prefix_temporal(second.text).is_some();
         let is_operator = || second.text.starts_with('m') || asks_value(input);
         let (head, length) = match (first.text, second.text) {
+            _ if let Some((_, extremum)) = measure => (comparison(extremum, input)?, 0),
             ("P", _) if coalition.is_none() && !is_operator() => return Ok(None),
             ("P" | "Pmin" | "Pmax", _) => (probability(input)?, 0),
             ("Pminmin" | "Pminmax" | "Pmaxmin" | "Pmaxmax", _) if is_query(input, 1) => {
@@ -42,6 +44,7 @@ impl Logic {
         (0..length).try_for_each(|_| advance(input).map(drop))?;
         let mut quantified = Quantified {
             coalition,
+            measure: measure.map_or(Measure::Probability, |measure| measure.0),
             head,
             path: Span::default(),
         };
@@ -111,15 +114,13 @@ impl Logic {
                 "R" | "Rmin" | "Rmax" | "Rminmin" | "Rminmax" | "Rmaxmin" | "Rmaxmax",
                 _,
             ] if asks_value(input) => ("rewards", "["),
-            ["S" | "LRA" | "LRAmin" | "LRAmax", _] if asks_value(input) => {
-                ("long-run probabilities", "[")
-            }
             ["T", _] if is_query(input, 1) => ("expected times", "["),
             ["Tmin" | "Tmax", _] if asks_value(input) => ("expected times", "["),
             // It stands in the properties of a JANI file for what has no other spelling.
             ["unsupported", "("] => match look(input, 2).text.trim_matches('"') {
                 "Emin" | "Emax" => ("expected values", "("),
                 "Smin" | "Smax" => ("long-run values", "("),
+                "time-bounds" => ("time bounds", "("),
                 "reward-bounds" => ("reward bounds", "("),
                 _ => ("this, or it is not supported", "("),
             },
@@ -133,7 +134,7 @@ impl Logic {
                 let operator = Operator::Numeric("quantiles", false);
                 return self.emit(input, operator, at).map(|()| true);
             }
-            ["multi", "("] => ("several objectives", "("),
+            ["multi", "("] if after_coalition => ("several objectives", "("),
             [":", _] if after_coalition => ("equilibria", "("),
             _ => return Ok(false),
         };
@@ -167,12 +168,56 @@ fn extremum(word: &str) -> Option<Extremum> {
     }
 }
 
+/// Reads `S`, or an `R` or `T` until a goal, up to its comparison. Also gives its extremum.
+fn measure(input: &mut Input<'_>) -> Parsed<Option<(Measure, Option<Extremum>)>> {
+    let text = |ahead| look(input, ahead).text;
+    let word = text(0);
+    let (stem, suffix) = word.split_at(word.find('m').unwrap_or(word.len()));
+    let mut measure = match stem {
+        _ if !suffix.is_empty() && extremum(suffix).is_none() => return Ok(None),
+        "S" | "LRA" => Measure::LongRun,
+        "R" => Measure::Reward(None),
+        "T" if !suffix.is_empty() || is_query(input, 1) => Measure::Time,
+        _ => return Ok(None),
+    };
+    let is_reward = stem == "R";
+    // Storm names the expectation, among other measures.
+    let brace = 1 + 3 * usize::from(is_reward && [1, 2, 3].map(text) == ["[", "exp", "]"]);
+    let has_name = is_reward && text(brace) == "{" && text(brace + 2) == "}";
+    let after_name = brace + 3 * usize::from(has_name);
+    let detached = extremum(text(after_name)).filter(|_| is_reward && suffix.is_empty());
+    let length = after_name + usize::from(detached.is_some());
+    let compares = matches!(look(input, length).lexeme, Lexeme::Infix(sign) if is_comparison(sign));
+    let is_operator = match length {
+        1 => asks_value(input),
+        _ => compares || is_query(input, length),
+    };
+    let bracket = (length..length + LOOKAHEAD).find(|&ahead| text(ahead) == "[");
+    let has_goal = bracket.is_some_and(|bracket| text(bracket + 1) == "F");
+    if !is_operator || !(has_goal || measure == Measure::LongRun) {
+        return Ok(None);
+    }
+    for position in 0..length {
+        match look(input, 0).lexeme {
+            Lexeme::Quoted if position == brace + 1 => {
+                measure = Measure::Reward(Some(name(input, "a name")?.symbol));
+            }
+            _ => drop(advance(input)?),
+        }
+    }
+    Ok(Some((measure, detached.or(extremum(suffix)))))
+}
+
 /// From `P` to its bound.
 fn probability(input: &mut Input<'_>) -> Parsed<Head> {
     let mut word = &advance(input)?.text[1..];
     if word.is_empty() && extremum(look(input, 0).text).is_some() {
         word = advance(input)?.text;
     }
+    comparison(extremum(word), input)
+}
+
+fn comparison(extremum: Option<Extremum>, input: &mut Input<'_>) -> Parsed<Head> {
     let comparison = match look(input, 0).lexeme {
         Lexeme::Infix(comparison) if is_comparison(comparison) => {
             (advance, bound).value(Some(comparison)).parse_next(input)?
@@ -180,5 +225,5 @@ fn probability(input: &mut Input<'_>) -> Parsed<Head> {
         _ if is_query(input, 0) => (advance, advance).value(None).parse_next(input)?,
         _ => return Err(unexpected(input, "`=?`, or a bound such as `>=1`").into()),
     };
-    Ok(Head::Probability(extremum(word), comparison))
+    Ok(Head::Probability(extremum, comparison))
 }

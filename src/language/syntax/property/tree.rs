@@ -20,7 +20,7 @@ impl Temporal {
     }
 }
 
-/// The step bounds of a temporal operator. Their values are operands, before its last.
+/// The bounds of a temporal operator. Their values are operands, before its last.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Bounds {
     None,
@@ -54,9 +54,22 @@ pub(crate) enum Head {
     Probability(Option<Extremum>, Option<Infix>),
 }
 
+/// What a [`Head::Probability`] asks about.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Measure {
+    Probability,
+    /// `S`: the share of the time in the long run.
+    LongRun,
+    /// `R`, with the name of the rewards if it has one.
+    Reward(Option<Symbol>),
+    /// `T`: the expected time.
+    Time,
+}
+
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Quantified {
     pub(crate) coalition: Option<Coalition>,
+    pub(crate) measure: Measure,
     pub(crate) head: Head,
     /// Where the path formula stands in the text; empty if it has no brackets.
     pub(crate) path: Span,
@@ -95,7 +108,8 @@ pub(crate) enum Operator {
     Defined(u32),
     /// Each operand has a flag in [`PropertyFile::conditions`]. Without flags there is one `some`.
     Step(Actions, Span),
-    Temporal(Temporal, Bounds),
+    /// With whether its bounds count steps even in continuous time.
+    Temporal(Temporal, Bounds, bool),
     Quantified(Quantified),
     /// With whether its states are given, as a second operand.
     Filter(Filter, bool),
@@ -103,6 +117,8 @@ pub(crate) enum Operator {
     Automaton(Symbol, Span),
     /// Storm's `||`, between a path formula and its condition.
     Conditioned,
+    /// So many objectives for one scheduler, and their text.
+    Multi(u32, Span),
     /// What needs numbers, and whether it is true or false.
     Numeric(&'static str, bool),
 }

@@ -19,8 +19,10 @@ pub(super) const FUNCTIONS: [&str; 9] = [
 /// Whether a word can mean something other than a variable or a constant.
 #[cfg(feature = "formats")]
 pub(crate) fn is_keyword(word: &str) -> bool {
-    const OTHERS: [&str; 8] = [
+    const OTHERS: [&str; 10] = [
         "S",
+        "Smin",
+        "Smax",
         "HOA",
         "multi",
         "unsupported",

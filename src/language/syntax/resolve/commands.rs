@@ -4,7 +4,7 @@ use super::modules::Instances;
 use super::names::{Meaning, Resolver};
 use crate::base::{Bits, NONE, Result, RowInterner, index32};
 use crate::language::program::expression::Type;
-use crate::language::program::{Assignment, Command, Span, Update};
+use crate::language::program::{Assignment, Command, ModelType, Span, Symbol, Update};
 use crate::language::syntax::tree::{self, Name, Probability};
 
 impl Resolver<'_> {
@@ -21,6 +21,7 @@ impl Resolver<'_> {
                     module,
                     action: self.rename(written.action),
                     player: None,
+                    has_rates: self.has_rates(written)?,
                     guard: self.conjuncts(written.guard, true, "a guard")?,
                     updates: Span::default(),
                 };
@@ -39,13 +40,32 @@ impl Resolver<'_> {
         self.assign_players(instances)
     }
 
+    fn has_rates(&self, command: &tree::Command) -> Result<bool> {
+        let cause = match (self.code.model_type, command.is_markovian) {
+            (ModelType::Ctmc, _) => return Ok(true),
+            (_, false) => return Ok(false),
+            (ModelType::Ma, _) if command.action == Symbol(0) => return Ok(true),
+            (ModelType::Ma, _) => "in a Markov automaton, a command with rates has no action",
+            _ => "only a `ctmc` or an `ma` has commands with rates",
+        };
+        Err(self.source.error(command.at, cause))
+    }
+
     fn add_update(
         &mut self,
         command: &Command,
         written: &tree::Update,
         writers: &mut [u32],
     ) -> Result<()> {
-        let mut node = |written| self.node(written, Type::Double, "a probability");
+        if let (Probability::Interval(low, _), true) = (written.probability, command.has_rates) {
+            return Err(self.source.error(low.at, "a rate cannot be an interval"));
+        }
+        let what = if command.has_rates {
+            "a rate"
+        } else {
+            "a probability"
+        };
+        let mut node = |written| self.node(written, Type::Double, what);
         let (at, probability) = match written.probability {
             Probability::Point(p) => (p.at, [node(p)?; 2]),
             Probability::Interval(low, high) => (low.at, [node(low)?, node(high)?]),

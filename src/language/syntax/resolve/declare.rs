@@ -33,6 +33,7 @@ pub(in crate::language::syntax) fn program(
     // So the symbols of the file are those of the code.
     code.names = file.symbols.copy(meter)?;
     code.players = meter.collect(file.players.iter().map(|name| name.symbol))?;
+    code.rewards = meter.copy(&file.rewards)?;
     if let Some(at) = file.chained_implication {
         let cause = "`a => b => c` is read as `a => (b => c)`, and by older versions of PRISM as \
                      `(a => b) => c`; parentheses say what is meant";

@@ -4,7 +4,7 @@ use super::modules::Instances;
 use super::names::Resolver;
 use crate::base::{Bits, Buffer, Error, Lists, Meter, NONE, Result, RowInterner};
 use crate::language::program::expression::Condition;
-use crate::language::program::{Code, Command, Offset, Source, Span, Symbol, Update};
+use crate::language::program::{Code, Command, ModelType, Offset, Source, Span, Symbol, Update};
 use crate::language::syntax::tree::{Block, File, Name, Parallel, Step};
 
 /// The most ways to synchronise, and the most parts that commands take in them.
@@ -130,7 +130,7 @@ impl Composer<'_> {
                 Step::Rename(list) => self.rename(operand()?, list),
                 Step::Parallel(how) => {
                     let right = operand()?;
-                    self.parallel(&operand()?, &right, how)
+                    self.parallel(operand()?, &right, how)
                 }
             };
             operands.push(offers?)?;
@@ -211,7 +211,7 @@ impl Composer<'_> {
 
     fn parallel(
         &mut self,
-        mut left: &[Offer],
+        mut offers: Buffer<Offer>,
         mut right: &[Offer],
         how: Parallel,
     ) -> Result<Buffer<Offer>> {
@@ -219,7 +219,13 @@ impl Composer<'_> {
             Parallel::Listed(list) => list,
             _ => Span::default(),
         })?;
-        let mut offers = self.meter.buffer();
+        // Earlier actions stay as they are, so that a long row of modules takes linear time.
+        let least = (right.first().map(|offer| offer.action).into_iter())
+            .chain(list.first().map(|pair| pair.0.symbol))
+            .min();
+        let kept = offers.partition_point(|offer| least.is_none_or(|least| offer.action < least));
+        let mut left = &*self.meter.copy(&offers[kept..])?;
+        offers.truncate(kept);
         while let Some(&first) = left
             .first()
             .into_iter()
@@ -319,6 +325,7 @@ impl Composer<'_> {
             module,
             action: code.vectors[vector as usize],
             player: None,
+            has_rates: code.model_type == ModelType::Ctmc,
             guard: Span::since(code.conditions.len() - 1, &code.conditions),
             updates: Span::since(code.updates.len() - 1, &code.updates),
         })

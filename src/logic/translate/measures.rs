@@ -1,0 +1,176 @@
+//! Expected rewards, long-run probabilities and several objectives, as far as the graph settles them.
+
+use super::quantifiers::Quantifiable;
+use super::value::{Outcome, Range, Truth, UNKNOWN, Uncertainty, Value};
+use super::{Part, Translator};
+use crate::base::Result;
+use crate::language::program::Span;
+use crate::language::syntax::property::{Head, Measure, Operator, Quantified, Temporal};
+use crate::logic::ltl::{Node, Path, UNBOUNDED};
+use crate::logic::{Quantifier, Resolver, Term, TermId, Terms, Until};
+use crate::model::INSTANT;
+
+impl Translator<'_> {
+    /// What keeps a measure of this operand from having a qualitative side.
+    pub(super) fn numbers_needed(&self, measure: Measure, operand: Part) -> Option<&'static str> {
+        let has_rewards = |name: Option<_>| {
+            let name = name.map(|name| self.file.text(name));
+            (self.setting.vocabulary).is_none_or(|known| known.has_rewards(name))
+        };
+        match (measure, operand.value) {
+            (Measure::Probability, _) => None,
+            // Fair schedulers come as near to any other as they like.
+            _ if self.setting.reading.fair => Some("rewards and long-run values under fairness"),
+            (Measure::LongRun, _) => None,
+            (Measure::Reward(name), _) if !has_rewards(name) => {
+                Some("rewards, and the model declares no such rewards")
+            }
+            (_, Value::Simple(Temporal::Finally, ..)) => None,
+            _ => Some("rewards"),
+        }
+    }
+
+    /// Where an expected reward is at least a bound, or strictly more.
+    pub(super) fn expectation_above(&mut self, infinite: Truth, bound: f64, strict: bool) -> Truth {
+        if bound == f64::INFINITY {
+            return if strict {
+                Truth::exact(Terms::FALSE)
+            } else {
+                infinite
+            };
+        }
+        self.may_be_unknown(Uncertainty::Finite);
+        Truth::between(infinite, UNKNOWN)
+    }
+
+    /// The states in which no time passes.
+    pub(super) fn instant(&mut self) -> Result<Truth> {
+        match self.setting.vocabulary {
+            Some(known) if known.system().has_continuous_time() && !known.is_ctmc() => {
+                self.may_be_unknown(Uncertainty::Time);
+                match known.knows_instant_states() {
+                    true => self.label(INSTANT, true),
+                    false => Ok(UNKNOWN),
+                }
+            }
+            _ => Ok(Truth::exact(Terms::FALSE)),
+        }
+    }
+
+    /// A path spends all its time in a set in the long run if it almost surely ends up there, and
+    /// some if it returns for ever. A path on which time stops counts as neither.
+    pub(super) fn long_run(&mut self, operand: Part) -> Result<Quantifiable> {
+        let inside = self.truth(operand)?;
+        let outside = self.not(inside)?;
+        let instant = self.instant()?;
+        let passes = self.not(instant)?;
+        let always = Truth::exact(Terms::TRUE);
+        let mut spends_time = |mut states| {
+            if instant.may != Terms::FALSE {
+                states = self.join(false, &[states, passes])?;
+            }
+            self.recurs(states)
+        };
+        let [anywhere, inside, outside] = [
+            spends_time(always)?,
+            spends_time(inside)?,
+            spends_time(outside)?,
+        ];
+        let (paths, meter) = (&mut self.output.terms.paths, self.meter);
+        Ok(Quantifiable::Split {
+            positive: Range {
+                must: inside.must,
+                may: paths.or(inside.may, !anywhere.must, meter)?,
+            },
+            almost: Range {
+                must: paths.and(!outside.may, anywhere.must, meter)?,
+                may: !outside.must,
+            },
+        })
+    }
+
+    /// `G F states`
+    fn recurs(&mut self, states: Truth) -> Result<Range<Path>> {
+        let atoms = self.atoms(states)?;
+        let (paths, meter) = (&mut self.output.terms.paths, self.meter);
+        Range::by_side(|may| {
+            let again = paths.until(Path::TRUE, UNBOUNDED, atoms.side(may), meter)?;
+            Ok(!paths.until(Path::TRUE, UNBOUNDED, !again, meter)?)
+        })
+    }
+
+    /// One scheduler meets several objectives almost surely just if it so meets their conjunction.
+    pub(super) fn multi(&mut self, parts: &[Part], text: Span) -> Result<Value> {
+        let bounds_probability = |part: &Part| {
+            let (root, _) = self.file.terms()[part.terms.end as usize - 1];
+            let Some(Operator::Quantified(quantified)) = self.file.tables.operator(root) else {
+                return None;
+            };
+            match (quantified, part.value) {
+                (
+                    Quantified {
+                        coalition: None,
+                        measure: Measure::Probability,
+                        head: Head::Probability(..),
+                        ..
+                    },
+                    Value::Done(Outcome::Truth(truth)),
+                ) => Some(truth),
+                _ => None,
+            }
+        };
+        let objectives = self
+            .meter
+            .collect(parts.iter().map_while(bounds_probability))?;
+        if objectives.len() < parts.len() {
+            let is_query = |part: &Part| matches!(part.value, Value::Done(o) if !o.is_boolean());
+            return Ok(self.skip(parts, "several objectives", !parts.iter().any(is_query)));
+        }
+        self.may_be_unknown(Uncertainty::Objectives);
+        let all = Range::by_side(|may| {
+            objectives.iter().try_fold(Path::TRUE, |others, objective| {
+                let path = self.almost_sure_path(objective.side(may))?;
+                let path = path.unwrap_or(Path::FALSE.negated_if(may));
+                self.output.terms.paths.and(others, path, self.meter)
+            })
+        })?;
+        let quantifier = Quantifier::new(true, Resolver::Almost);
+        (self.quantify(quantifier, &Quantifiable::General(all), text)).map(Value::from)
+    }
+
+    /// The path formula to which a bound gives probability 1, if it does.
+    fn almost_sure_path(&mut self, bound: TermId) -> Result<Option<Path>> {
+        let terms = &self.output.terms;
+        let (term, negated) = match terms.get(bound) {
+            Term::Not(operand) => (terms.get(operand), true),
+            term => (term, false),
+        };
+        let simple = |operator, left, right| {
+            Value::Simple(operator, Truth::exact(left), Truth::exact(right))
+        };
+        let (quantifier, value) = match term {
+            Term::Constant(truth) => return Ok(Some(Path::FALSE.negated_if(truth != negated))),
+            Term::Next(quantifier, next) => (quantifier, simple(Temporal::Next, next, next)),
+            Term::Until(quantifier, Until { weak, hold, goal }) => match weak {
+                true => (quantifier, simple(Temporal::WeakUntil, hold, goal)),
+                false => (quantifier, simple(Temporal::Until, hold, goal)),
+            },
+            Term::Path(quantifier, path, _)
+                if !matches!(terms.paths.get(path), Node::Given(..)) =>
+            {
+                (quantifier, Value::Path(Range::exact(path)))
+            }
+            _ => return Ok(None),
+        };
+        if quantifier.resolver.needs_all() == negated {
+            return Ok(None);
+        }
+        let part = Part {
+            terms: Span::default(),
+            at: 0,
+            value,
+            is_expression: false,
+        };
+        Ok(Some(self.path(part)?.must.negated_if(negated)))
+    }
+}

@@ -1,0 +1,133 @@
+//! Bounds on continuous time.
+//!
+//! A stay in a state with rates can have any length. So a bounded formula has a probability above 0
+//! if the paths do on which *some* lengths satisfy it, and probability 1 if those do on which *all* do.
+
+use super::value::{Range, Uncertainty, Value};
+use super::{Part, Translator};
+use crate::base::Result;
+use crate::language::syntax::property::{Bounds, Infix, Temporal};
+use crate::logic::ltl::{Path, UNBOUNDED};
+
+/// The times that a temporal operator speaks of.
+#[derive(Clone, Copy, PartialEq)]
+enum Window {
+    Empty,
+    /// Time 0 alone.
+    Now,
+    /// From 0 to a later time.
+    Soon,
+    Always,
+    /// Between two times after 0.
+    Later,
+    /// One time after 0.
+    Moment,
+    /// From a time after 0 on.
+    Onward,
+    Unknown,
+}
+
+impl Translator<'_> {
+    pub(super) fn timed(
+        &mut self,
+        operator: Temporal,
+        bounds: Bounds,
+        parts: &[Part],
+    ) -> Result<Value> {
+        let (operands, last) = (usize::from(!operator.is_prefix()), parts.len() - 1);
+        let right = self.path(parts[last])?;
+        let window = self.window(bounds, &parts[operands..last])?;
+        let left = if operands == 0 {
+            right
+        } else {
+            self.path(parts[0])?
+        };
+        let instant = self.instant().and_then(|instant| self.atoms(instant))?;
+        let is_ctmc = self.setting.vocabulary.is_some_and(|known| known.is_ctmc());
+        self.may_be_unknown(Uncertainty::Time);
+
+        // After time 0, a scheduler could tell the time.
+        let is_later = matches!(window, Window::Later | Window::Moment | Window::Onward);
+        let window = if is_later && !is_ctmc {
+            Window::Unknown
+        } else {
+            window
+        };
+        let is_tight = window != Window::Unknown
+            && !self.setting.reading.fair
+            && !parts.iter().any(|part| part.value.is_path());
+        let (paths, meter) = (&mut self.output.terms.paths, self.meter);
+        let mut with_lengths = |some: bool, may: bool| {
+            let [left, right] = [left.side(may), right.side(may)];
+            let (negated, hold, goal) = match operator {
+                Temporal::Finally => (false, Path::TRUE, right),
+                Temporal::Globally => (true, Path::TRUE, !right),
+                Temporal::Release => (true, !left, !right),
+                Temporal::WeakUntil => (
+                    true,
+                    paths.and(left, !right, meter)?,
+                    paths.and(!left, !right, meter)?,
+                ),
+                _ => (false, left, right),
+            };
+            let eventually = paths.until(hold, UNBOUNDED, goal, meter)?;
+            let both = paths.and(hold, goal, meter)?;
+            let until = match (window, some != negated) {
+                (Window::Empty, _) | (Window::Unknown, false) => Path::FALSE,
+                (Window::Always, _) | (Window::Soon | Window::Unknown, true) => eventually,
+                (Window::Now | Window::Soon, _) => {
+                    let hurried = paths.and(hold, instant.side(may != negated), meter)?;
+                    paths.until(hurried, UNBOUNDED, goal, meter)?
+                }
+                (Window::Moment, true) => paths.until(hold, UNBOUNDED, both, meter)?,
+                (_, true) => paths.and(hold, eventually, meter)?,
+                (Window::Onward, false) => {
+                    let always = paths.and(hold, eventually, meter)?;
+                    paths.weak_until(always, Path::FALSE, meter)?
+                }
+                (_, false) => paths.weak_until(both, Path::FALSE, meter)?,
+            };
+            Ok(until.negated_if(negated))
+        };
+        Ok(match is_tight {
+            true => Value::Timed {
+                positive: Range::by_side(|may| with_lengths(true, may))?,
+                almost: Range::by_side(|may| with_lengths(false, may))?,
+            },
+            false => Value::Path(Range::by_side(|may| with_lengths(may, may))?),
+        })
+    }
+
+    fn window(&mut self, bounds: Bounds, numbers: &[Part]) -> Result<Window> {
+        let mut times = [None; 2];
+        for (time, &part) in times.iter_mut().zip(numbers) {
+            *time = self.constant_if_given(part)?;
+            if let Some(time) = time.filter(|&time| time < 0.0) {
+                return Err(self.error(part.at, format!("a time bound cannot be {time}")));
+            }
+        }
+        let (from, to) = match (bounds, times) {
+            (Bounds::Interval, [Some(from), Some(to)]) if from > to => {
+                return Err(self.error(numbers[0].at, "no time lies within these bounds"));
+            }
+            (Bounds::Interval, [Some(from), Some(to)]) => (from, to),
+            (Bounds::Compared(comparison), [Some(time), _]) => match comparison {
+                Infix::Less if time == 0.0 => return Ok(Window::Empty),
+                Infix::Greater if time == 0.0 => return Ok(Window::Unknown),
+                Infix::AtMost | Infix::Less => (0.0, time),
+                Infix::AtLeast | Infix::Greater => (time, f64::INFINITY),
+                _ => (time, time),
+            },
+            _ => return Ok(Window::Unknown),
+        };
+        Ok(match (from, to) {
+            (f64::INFINITY, _) => Window::Empty,
+            (_, 0.0) => Window::Now,
+            (0.0, f64::INFINITY) => Window::Always,
+            (0.0, _) => Window::Soon,
+            (_, f64::INFINITY) => Window::Onward,
+            _ if from == to => Window::Moment,
+            _ => Window::Later,
+        })
+    }
+}
