@@ -128,7 +128,7 @@ fn each_construct_has_prisms_meaning() {
         (
             r#"Pmax=? [F^{rew{"t"}<=k, steps<3} b]; P>0 [b U{"t"}<=2,{"u"}[1,2] (b | x=1)]; x=0
             Tmin=? [F b]; T=? [F b]; LRAmax>0.5 [b]; const T = 2; T>x"#,
-            "skipped skipped true skipped skipped skipped true",
+            "skipped skipped true infinite infinite skipped true",
         ),
         (
             "A [G x!=0 & mod(2, x)=0 | x=0]; (\"one\" ? 1 : 0) + x = 0; \"one\" = E [X b]; \"one\" ? false : E [X b]",
