@@ -37,8 +37,10 @@ impl Query<'_> {
     ) -> Result<Report> {
         let options = self.options;
         space.meter().enter(Phase::Evaluating);
-        let on_demand =
-            options.initial_only && self.has_steps && options.witnesses != Witnesses::Whole;
+        let on_demand = options.initial_only
+            && self.has_steps
+            && options.witnesses != Witnesses::Whole
+            && !self.reading.has_owners;
         let mut decider = Decider {
             query: self,
             space,
@@ -253,7 +255,8 @@ impl<S: StateSpace> Decider<'_, S> {
             true => effort.max(LEAST_WITNESS_STEPS),
             false => u64::MAX,
         };
-        let explain = || explainer.explain(&self.evaluator, grounds, extent, &path_text);
+        let players = self.query.system.players().unwrap_or_default().names;
+        let explain = || explainer.explain(&self.evaluator, grounds, extent, &path_text, &players);
         match meter.at_most(steps, explain) {
             Ok(None) | Err(Error::Stopped(Stop::MemoryLimit) | Error::TooLarge(_))
                 if extent == Witnesses::Summary =>

@@ -4,7 +4,9 @@ use super::evaluator::Evaluator;
 use super::explicit::{ModelSpace, decide_initial_states};
 use super::fault::Fault;
 use super::query::Query;
+use super::reading::Reading;
 use super::symbolic::SymbolicSpace;
+use super::vocabulary::Vocabulary;
 use super::{Options, Properties, Report};
 use crate::base::{Budget, Caution, Doubt, Error, Meter, Phase, Remark, Result};
 use crate::language::system::System;
@@ -25,10 +27,10 @@ impl Properties {
         options: &Options,
         meter: &Meter,
     ) -> Result<Report> {
-        if system.has_owners() {
-            let cause = "a stochastic game cannot be evaluated; pass --merge-players";
-            return Err(Error::Unsupported(cause.into()));
-        }
+        let kind = Vocabulary::of(system).kind();
+        let has_owners = system.has_owners() || self.wants_named_moves(system, options);
+        let reading = Reading::new(kind, has_owners, self.file.tables.directives.loops, options)?;
+        let system = &system.with_owners_if(has_owners, meter)?;
         let mut remarks = system.remarks(meter)?;
         if options.fair && system.signatures(meter)?.iter().any(Model::is_abstraction) {
             let text = "an assumption does not stand for its components under --fair; evaluate on \
@@ -38,7 +40,7 @@ impl Properties {
         let system = self.completed(system, options, meter)?;
         let mut faults = meter.buffer::<Fault>();
         loop {
-            let query = Query::new(self, &system, options, &faults, meter);
+            let query = Query::new(self, &system, reading, options, &faults, meter);
             let report = query.and_then(|query| match faults.last() {
                 // It is due to no property, and would come again.
                 Some(Fault { error, .. }) if !query.translation.mistakes.contains(error) => {
@@ -81,7 +83,7 @@ fn answer(query: &Query, remarks: &[Remark], meter: &Meter) -> Result<Report> {
     };
     warnings.extend(caution.heed(&merged)?);
     let plan = Plan {
-        system: &query.system,
+        system: &query.system.as_one_game(meter)?,
         kind: options.kind,
         method: match options.list_states {
             true => Method::Monolithic,

@@ -4,6 +4,7 @@ use super::paths::{PathSolver, until};
 use super::reading::Reading;
 use super::solve::Aim;
 use super::space::StateSpace;
+use super::term::Team;
 use super::{Name, Quantifier, Term, TermId, Terms, Until};
 use crate::base::{Bits, Buffer, Result};
 use crate::model::graph::Coalition;
@@ -106,8 +107,26 @@ impl<'a, S: StateSpace> Evaluator<'a, S> {
         self.known(id).expect("a term is kept until its last use")
     }
 
+    /// In a stochastic game, the states of those who are against the players that the quantifier
+    /// has pick a strategy.
+    pub(super) fn rivals(&self, quantifier: Quantifier) -> Result<Option<S::Set>> {
+        if quantifier.rivals == Team::EMPTY {
+            return Ok(None);
+        }
+        let states = self.space.owned_by(self.terms.members(quantifier.rivals))?;
+        match quantifier.some_strategy {
+            true => Ok(Some(states)),
+            false => self.space.complement(&states).map(Some),
+        }
+    }
+
     /// The solver for path formulas over these atoms.
-    pub(super) fn paths<'s>(&'s self, aim: Aim, atoms: &'s [TermId]) -> Result<PathSolver<'s, S>> {
+    pub(super) fn paths<'s>(
+        &'s self,
+        aim: Aim,
+        rivals: Option<S::Set>,
+        atoms: &'s [TermId],
+    ) -> Result<PathSolver<'s, S>> {
         let mut sorted = self.space.meter().copy(atoms)?;
         sorted.make_set();
         let sets = sorted.iter().map(|&atom| (atom, self.states(atom).clone()));
@@ -115,6 +134,7 @@ impl<'a, S: StateSpace> Evaluator<'a, S> {
             space: self.space,
             terms: self.terms,
             aim,
+            rivals,
             listed: atoms,
             atoms: self.space.meter().collect(sets)?,
         })
@@ -142,12 +162,17 @@ impl<'a, S: StateSpace> Evaluator<'a, S> {
             Term::Until(quantifier, Until { weak, hold, goal }) => {
                 let (aim, negated) = self.reading.aim(quantifier);
                 let sets = [self.states(hold), self.states(goal)];
-                negated_if(negated, until(space, aim, weak, sets, negated)?.0)
+                let rivals = self.rivals(quantifier)?;
+                negated_if(
+                    negated,
+                    until(space, aim, rivals.as_ref(), weak, sets, negated)?.0,
+                )
             }
             Term::Path(quantifier, path, atoms) => {
                 let (aim, negated) = self.reading.aim(quantifier);
                 let path = path.negated_if(negated);
-                negated_if(negated, self.paths(aim, atoms)?.states(path)?)
+                let solver = self.paths(aim, self.rivals(quantifier)?, atoms)?;
+                negated_if(negated, solver.states(path)?)
             }
             Term::Somewhere(operand) => {
                 negated_if(!space.is_empty(&self.reachable(operand)?), space.nothing()?)
@@ -196,13 +221,19 @@ impl<'a, S: StateSpace> Evaluator<'a, S> {
     }
 
     fn next(&self, quantifier: Quantifier, targets: &S::Set) -> Result<S::Set> {
-        let space = self.space;
         let quantifier = self.reading.quantifier(quantifier);
+        let rivals = self.rivals(quantifier)?;
+        let picks_choice = quantifier.some_strategy || rivals.is_some();
+        let coalition = Coalition::of(picks_choice, !quantifier.resolver.needs_all());
+        (self.space).by_turns(coalition, rivals.as_ref(), |by| self.next_by(by, targets))
+    }
+
+    fn next_by(&self, coalition: Coalition, targets: &S::Set) -> Result<S::Set> {
+        let space = self.space;
         let some_choice = |by: Coalition, targets: &S::Set| match by.picks_successor() {
             true => self.step(None, None, std::slice::from_ref(targets)),
             false => self.step(None, Some(targets), &[]),
         };
-        let coalition = Coalition::of(quantifier.some_strategy, !quantifier.resolver.needs_all());
         if coalition.picks_choice() {
             return some_choice(coalition, targets);
         }

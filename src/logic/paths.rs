@@ -5,7 +5,7 @@
 
 use super::ltl::{Acceptance, Automaton, Node, Path, UNBOUNDED};
 use super::solve::{Aim, Objective, Strategy, solve};
-use super::space::{Arena, Paired, StateSpace};
+use super::space::{Arena, Paired, Search, StateSpace};
 use super::{TermId, Terms};
 use crate::base::{Buffer, Result};
 use crate::model::graph::Coalition;
@@ -14,19 +14,21 @@ use crate::model::graph::Coalition;
 pub(super) fn until<A: Arena>(
     arena: &A,
     aim: Aim,
+    rivals: Option<&A::Set>,
     weak: bool,
     [hold, goal]: [&A::Set; 2],
     negated: bool,
 ) -> Result<(A::Set, Strategy<A::Set>)> {
     if negated {
         let [open, lost] = arena.opposed(hold, goal)?;
-        return until(arena, aim, !weak, [&open, &lost], false);
+        return until(arena, aim, rivals, !weak, [&open, &lost], false);
     }
     let objective = Objective {
         hold,
         goal,
         acceptance: &Acceptance::constant(weak, arena.meter())?,
         colours: &[],
+        rivals,
     };
     solve(arena, aim, &objective)
 }
@@ -35,6 +37,8 @@ pub(super) struct PathSolver<'a, S: StateSpace> {
     pub(super) space: &'a S,
     pub(super) terms: &'a Terms,
     pub(super) aim: Aim,
+    /// As in an [`Objective`].
+    pub(super) rivals: Option<S::Set>,
     /// The atoms as the term lists them.
     pub(super) listed: &'a [TermId],
     /// The same ascending, with their states.
@@ -62,10 +66,14 @@ impl<'a, S: StateSpace> PathSolver<'a, S> {
         Ok(sets[sets.len() - 1].clone())
     }
 
+    pub(super) fn one_path_suffices(&self) -> bool {
+        self.aim.coalition() == Coalition::Both && self.rivals.is_none()
+    }
+
     /// Whether the states of a formula follow from those of its operands.
     pub(super) fn is_direct(&self, path: Path) -> bool {
         let plain = |path| self.terms.paths.classes(path).is_propositional();
-        let one_path_suffices = self.aim.coalition() == Coalition::Both;
+        let one_path_suffices = self.one_path_suffices();
         match self.terms.paths.get(path) {
             Node::Junction { or, left, right } => {
                 plain(left) || plain(right) || (or && one_path_suffices)
@@ -84,6 +92,7 @@ impl<'a, S: StateSpace> PathSolver<'a, S> {
     fn directly(&self, path: Path, [left, right]: [&S::Set; 2]) -> Result<S::Set> {
         let space = self.space;
         let coalition = self.aim.coalition();
+        let rivals = self.rivals.as_ref();
         let join = |or, a: &S::Set, b: &S::Set| match or {
             true => space.union(a, b),
             false => space.intersection(a, b),
@@ -92,7 +101,9 @@ impl<'a, S: StateSpace> PathSolver<'a, S> {
             Node::Delay { or, steps, .. } => {
                 let mut states = right.clone();
                 for _ in 0..steps {
-                    let earlier = join(or, left, &space.predecessors(coalition, &states)?)?;
+                    let before =
+                        space.by_turns(coalition, rivals, |by| space.predecessors(by, &states))?;
+                    let earlier = join(or, left, &before)?;
                     if space.equal(&earlier, &states) {
                         break;
                     }
@@ -109,14 +120,16 @@ impl<'a, S: StateSpace> PathSolver<'a, S> {
                 let hold = negated(left)?;
                 let goal = negated(right)?;
                 if steps == UNBOUNDED {
-                    return Ok(until(space, self.aim, false, [&hold, &goal], release)?.0);
+                    return Ok(until(space, self.aim, rivals, false, [&hold, &goal], release)?.0);
                 }
                 let by = if release {
                     coalition.opponent()
                 } else {
                     coalition
                 };
-                negated(&space.bounded_attractor(by, &hold, &goal, steps)?)
+                negated(
+                    &space.search(&Search::new(by, hold, goal).against(rivals.cloned()), steps)?,
+                )
             }
             node => join(matches!(node, Node::Junction { or: true, .. }), left, right),
         }
@@ -162,7 +175,13 @@ impl<'a, S: StateSpace> PathSolver<'a, S> {
             }
         };
         let product = self.space.product(&mut automaton, &atoms, from)?;
+        let rivals = self
+            .rivals
+            .as_ref()
+            .map(|set| product.arena.lift(set))
+            .transpose()?;
         let objective = Objective {
+            rivals: rivals.as_ref(),
             hold: &product.open,
             goal: &product.accepted,
             acceptance: &automaton.acceptance,

@@ -1,5 +1,7 @@
 //! Properties that are bound to a system.
 
+use std::collections::BTreeSet;
+
 use super::fault::Fault;
 use super::properties::Chosen;
 use super::reading::Reading;
@@ -7,8 +9,9 @@ use super::translate::{Outcome, Requests, Setting, Skip, Translation, translate}
 use super::vocabulary::Vocabulary;
 use super::{Answer, Options, Properties, Report, Term, Value};
 use crate::base::{Buffer, Caution, Error, Meter, Result, nearest};
+use crate::language::syntax::property::Operator;
 use crate::language::system::{Component, System};
-use crate::model::INSTANT;
+use crate::model::{INSTANT, Kind, Players};
 
 pub(super) struct Query<'a> {
     pub(super) properties: &'a Properties,
@@ -29,13 +32,13 @@ impl<'a> Query<'a> {
     pub(super) fn new(
         properties: &'a Properties,
         system: &System,
+        reading: Reading,
         options: &'a Options,
         faults: &[Fault],
         meter: &Meter,
     ) -> Result<Self> {
         let file = &properties.file;
         let vocabulary = Vocabulary::of(system);
-        let reading = Reading::new(vocabulary.kind(), file.tables.directives.loops, options)?;
         let chosen = properties.select(&options.only, meter)?;
         let entries = meter.collect(chosen.iter().map(|property| property.entry))?;
         let mut setting = Setting {
@@ -153,6 +156,31 @@ impl<'a> Query<'a> {
 }
 
 impl Properties {
+    /// Whether a game without chance is better read with owners, which keeps the names of Player 2's
+    /// moves. Only a step can tell that from the paper's form, and then it has to name such a move.
+    pub(super) fn wants_named_moves(&self, system: &System, options: &Options) -> bool {
+        let players = match system.components() {
+            _ if options.kind == Some(Kind::Mdp) => None,
+            [Component::Program(program)] => program.players(),
+            [Component::Model(model)] => model.named_moves().and(model.players()).cloned(),
+            _ => None,
+        };
+        let Some(players) = players.filter(Players::lack_names) else {
+            return false;
+        };
+        let tables = &self.file.tables;
+        let steps = tables
+            .operators
+            .iter()
+            .filter_map(|operator| match operator {
+                Operator::Step(actions, _) => Some(&tables.names[actions.names.range()]),
+                _ => None,
+            });
+        let mut named = steps.clone().flatten().map(|name| self.file.text(name.0));
+        let moves = BTreeSet::from_iter(players.second_moves.iter().map(String::as_str));
+        steps.count() == 0 || named.any(|name| !name.is_empty() && moves.contains(name))
+    }
+
     /// The system with the labels that the text defines in case they are missing.
     pub(super) fn completed(
         &self,

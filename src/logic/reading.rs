@@ -2,9 +2,10 @@
 
 use super::solve::Aim;
 use super::space::Ways;
+use super::term::Team;
 use super::{Actions, Options, Quantifier, Resolver, Term, TermId, Terms};
 use crate::base::{Error, Meter, Result};
-use crate::model::Kind;
+use crate::model::{Kind, Players};
 use crate::question::Deadlock;
 
 /// How a model is read.
@@ -14,6 +15,8 @@ pub(crate) struct Reading {
     /// Whether a deadlock loops, or ends a path.
     pub(crate) loops: bool,
     pub(crate) fair: bool,
+    /// Whether each state has an owner. The `kind` is then that of a game if there is no chance.
+    pub(crate) has_owners: bool,
 }
 
 impl Reading {
@@ -22,12 +25,21 @@ impl Reading {
         kind: Kind::Mdp,
         loops: true,
         fair: false,
+        has_owners: false,
     };
 
     /// What the text says of deadlocks overrides the options.
-    pub(super) fn new(system_kind: Kind, loops: Option<bool>, options: &Options) -> Result<Self> {
-        let kind = options.kind.unwrap_or(system_kind);
-        if options.fair && kind == Kind::Game {
+    pub(super) fn new(
+        system_kind: Kind,
+        has_owners: bool,
+        loops: Option<bool>,
+        options: &Options,
+    ) -> Result<Self> {
+        if has_owners && options.kind == Some(Kind::Mdp) {
+            return Err(Players::are_no_scheduler());
+        }
+        let kind = options.kind.filter(|_| !has_owners).unwrap_or(system_kind);
+        if options.fair && (kind == Kind::Game || has_owners) {
             return Err(Error::invalid(
                 "fairness restricts the schedulers of an MDP, and the model is a game",
             ));
@@ -36,14 +48,17 @@ impl Reading {
             kind,
             loops: loops.unwrap_or(options.deadlock != Some(Deadlock::Stop)),
             fair: options.fair,
+            has_owners,
         })
     }
 
     /// A coalition with a probability means what the kind makes of it.
     pub(super) fn quantifier(self, quantifier: Quantifier) -> Quantifier {
-        match (quantifier.in_game, self.kind) {
-            (Some(resolver), Kind::Game) => Quantifier::new(quantifier.some_strategy, resolver),
-            _ => Quantifier::new(quantifier.some_strategy, quantifier.resolver),
+        let in_game = quantifier.in_game.filter(|_| self.kind == Kind::Game);
+        Quantifier {
+            resolver: in_game.unwrap_or(quantifier.resolver),
+            in_game: None,
+            ..quantifier
         }
     }
 
@@ -51,7 +66,9 @@ impl Reading {
     pub(super) fn aim_for(self, quantifier: Quantifier, truth: bool) -> Option<Aim> {
         let quantifier = self.quantifier(if truth { quantifier } else { quantifier.dual() });
         let fair = self.fair;
-        match (quantifier.some_strategy, quantifier.resolver) {
+        // The games are determined, so what all strategies of some players allow, their rivals enforce.
+        let is_enforced = quantifier.some_strategy || quantifier.rivals != Team::EMPTY;
+        match (is_enforced, quantifier.resolver) {
             (true, Resolver::Some) => Some(Aim::Path),
             (true, Resolver::Positive) => Some(Aim::Positive { fair }),
             (true, Resolver::Almost) => Some(Aim::Almost { fair }),

@@ -5,8 +5,8 @@ use std::cell::RefCell;
 use super::space::{Arena, StateSpace, Ways, grow};
 use crate::base::{Count, Lists, Meter, Result};
 use crate::diagram::{Backward, Set};
-use crate::model::StateId;
 use crate::model::graph::Coalition;
+use crate::model::{PlayerId, StateId};
 use crate::space::symbolic::{REVERSIBLE, Requirement, Space, States};
 
 pub(super) struct SymbolicSpace<'a> {
@@ -176,6 +176,10 @@ impl StateSpace for SymbolicSpace<'_> {
 
     fn deadlocks(&self) -> Result<Set> {
         self.space.borrow_mut().deadlocks()
+    }
+
+    fn owned_by(&self, players: &[PlayerId]) -> Result<Set> {
+        self.space.borrow_mut().owned_by(players)
     }
 
     fn proposition(&self, name: &str) -> Result<Option<Set>> {

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::TermId;
 use super::ltl::{Hoa, Path, Paths};
-use crate::base::{Buffer, ListInterner, Meter, Result, index32};
-use crate::model::Names;
+use crate::base::{Buffer, Error, ListInterner, Meter, Result, index32};
+use crate::model::{Names, PlayerId};
 
 /// A label or an action: twice the index of its text, plus one if a model need not declare it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
@@ -39,6 +39,18 @@ pub(crate) struct Quantifier {
     pub(crate) resolver: Resolver,
     /// For a coalition with a probability, as in `<<1>> P>=1`: the resolver in a game.
     pub(crate) in_game: Option<Resolver>,
+    /// In a stochastic game, the players for whom `some_strategy` is the other way round.
+    pub(crate) rivals: Team,
+}
+
+/// A set of players, as an index into the [`Terms`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Team(u32);
+
+impl Team {
+    pub(crate) const EMPTY: Self = Self(0);
+    /// What the word of a term has room for.
+    const BITS: u32 = 24;
 }
 
 impl Resolver {
@@ -68,6 +80,7 @@ impl Quantifier {
             some_strategy,
             resolver,
             in_game: None,
+            rivals: Team::EMPTY,
         }
     }
 
@@ -77,19 +90,24 @@ impl Quantifier {
             some_strategy: !self.some_strategy,
             resolver: self.resolver.dual(),
             in_game: self.in_game.map(Resolver::dual),
+            ..self
         }
     }
 
     fn code(self) -> u32 {
         let in_game = self.in_game.map_or(4, |resolver| resolver as u32);
-        u32::from(self.some_strategy) | (self.resolver as u32) << 1 | in_game << 3
+        u32::from(self.some_strategy)
+            | (self.resolver as u32) << 1
+            | in_game << 3
+            | self.rivals.0 << 6
     }
 
     fn from_code(code: u32) -> Self {
         Self {
             some_strategy: code & 1 == 1,
             resolver: Resolver::from_code(code >> 1 & 3).unwrap_or(Resolver::Some),
-            in_game: Resolver::from_code(code >> 3),
+            in_game: Resolver::from_code(code >> 3 & 7),
+            rivals: Team(code >> 6),
         }
     }
 }
@@ -161,6 +179,7 @@ const PATH: u32 = 12;
 pub(crate) struct Terms {
     words: ListInterner<u32>,
     texts: Names,
+    teams: ListInterner<PlayerId>,
     pub(super) paths: Paths,
     pub(super) automata: Buffer<Arc<Hoa>>,
     scratch: Buffer<u32>,
@@ -174,10 +193,12 @@ impl Terms {
         let mut terms = Self {
             words: ListInterner::new(meter.account())?,
             texts: Names::new(meter.account())?,
+            teams: ListInterner::new(meter.account())?,
             paths: Paths::new(meter)?,
             automata: meter.buffer(),
             scratch: meter.buffer(),
         };
+        terms.team(&[], meter)?;
         terms.add(Term::Constant(false), meter)?;
         terms.add(Term::Constant(true), meter)?;
         Ok(terms)
@@ -187,6 +208,18 @@ impl Terms {
         meter.tick(text.len())?;
         let index = self.texts.intern(text, meter)? as usize;
         Ok(Name(index32(2 * index + usize::from(optional), "names")?))
+    }
+
+    /// The players ascend.
+    pub(super) fn team(&mut self, players: &[PlayerId], meter: &Meter) -> Result<Team> {
+        match self.teams.intern(players, meter)?.0 {
+            index if index >> Team::BITS == 0 => Ok(Team(index)),
+            _ => Err(Error::TooLarge("there are too many coalitions".into())),
+        }
+    }
+
+    pub(super) fn members(&self, team: Team) -> &[PlayerId] {
+        self.teams.get(team.0)
     }
 
     pub(super) fn text(&self, name: Name) -> &str {

@@ -5,7 +5,7 @@ use crate::language::program::expression::Type;
 use crate::language::program::{DEADLOCK, INIT, Program, Symbol};
 use crate::language::syntax::Definitions;
 use crate::language::system::{Component, System};
-use crate::model::{Kind, Model, StateId, TURN_PROPOSITION, valuation};
+use crate::model::{Kind, Model, Players, StateId, TURN_PROPOSITION, valuation};
 
 pub(crate) struct Vocabulary<'a> {
     system: &'a System,
@@ -51,7 +51,7 @@ impl<'a> Vocabulary<'a> {
             Component::Model(model) => model.kind() == Kind::Game,
             Component::Program(program) => program.kind() == Kind::Game,
         };
-        match self.components().any(is_game) {
+        match self.components().any(is_game) && !self.system.has_owners() {
             true => Kind::Game,
             false => Kind::Mdp,
         }
@@ -106,15 +106,8 @@ impl<'a> Vocabulary<'a> {
         self.components().flat_map(Component::variables).collect()
     }
 
-    /// The names of the players, as the first component that has any gives them, and whether some
-    /// component's players were merged.
-    pub(super) fn players(&self) -> (Vec<String>, bool) {
-        let all = self.components().filter_map(|component| match component {
-            Component::Model(model) => model.players().cloned(),
-            Component::Program(program) => program.players(),
-        });
-        let first = all.min_by_key(|players| (!players.merged, players.are_numbered()));
-        first.map_or((Vec::new(), false), |first| (first.names, first.merged))
+    pub(super) fn players(&self) -> Players {
+        self.system.players().unwrap_or_default()
     }
 
     pub(super) fn actions(&self) -> impl Iterator<Item = &'a str> {

@@ -58,9 +58,8 @@ impl Players {
     }
 
     /// Those of a composition. Players are matched by name, and those without one by number.
-    pub(crate) fn of_composition(components: &[Model]) -> Option<Self> {
-        let mut all = Vec::from_iter(components.iter().filter_map(Model::players));
-        if !components.iter().any(Model::has_owners) {
+    pub(crate) fn united(mut all: Vec<&Self>, has_owners: bool) -> Option<Self> {
+        if !has_owners {
             let telling = |players: &&Self| (!players.merged, players.are_numbered());
             return all.into_iter().min_by_key(telling).cloned();
         }
@@ -73,6 +72,13 @@ impl Players {
             }
         }
         Some(united)
+    }
+
+    /// The error for reading a stochastic game as [`Kind::Mdp`](super::Kind::Mdp).
+    pub(crate) fn are_no_scheduler() -> Error {
+        Error::invalid(
+            "a stochastic game is read as an MDP by --merge-players, and not by its kind",
+        )
     }
 
     /// Fails if a game cannot have so many.

@@ -116,7 +116,7 @@ pub fn summarize(system: &System, options: &Options, budget: &Budget) -> Result<
     let meter = &budget.start(Phase::Exploring);
     let system = &system.with_races_joined(None, meter)?;
     let system = &system.as_one_game(meter)?;
-    let players = system.players(meter)?.filter(|_| system.has_owners());
+    let players = system.players().filter(|_| system.has_owners());
     let plan = Plan {
         system,
         kind: None,

@@ -2,7 +2,7 @@
 
 use crate::base::{Meter, Result};
 use crate::language::program::{ModelType, Program};
-use crate::model::Model;
+use crate::model::{Model, Players};
 
 /// A model with stored states, or a program whose states are found on demand.
 #[derive(Debug, Clone)]
@@ -78,6 +78,13 @@ impl Component {
         match self {
             Self::Model(model) => model.is_ctmc(),
             Self::Program(program) => program.code.model_type == ModelType::Ctmc,
+        }
+    }
+
+    pub(crate) fn players(&self) -> Option<Players> {
+        match self {
+            Self::Model(model) => model.players().cloned(),
+            Self::Program(program) => program.players(),
         }
     }
 

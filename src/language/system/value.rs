@@ -120,8 +120,9 @@ impl System {
     }
 
     /// Those of its games, matched by name.
-    pub(crate) fn players(&self, meter: &Meter) -> Result<Option<Players>> {
-        Ok(Players::of_composition(&self.signatures(meter)?))
+    pub(crate) fn players(&self) -> Option<Players> {
+        let all = Vec::from_iter(self.components.iter().filter_map(Component::players));
+        Players::united(all.iter().collect(), self.has_owners())
     }
 
     /// What the user should be told about its files. A doubt that can change the states and choices

@@ -105,18 +105,16 @@ impl<'a, Of> Explicit<'a, Of> {
         })
     }
 
-    fn search(
+    /// Tells `found` the round of each state.
+    fn rounds(
         &self,
-        by: Coalition,
-        [hold, goal]: [&Set; 2],
-        safe: Option<&Bits>,
+        search: &Search<Set>,
         steps: u32,
+        found: impl FnMut(StateId, u32),
     ) -> Result<Set> {
-        if self.is_empty(hold) || self.is_empty(goal) {
-            return Ok(goal.clone());
-        }
-        let backward = self.backward()?;
-        let won = backward.attractor(by, [hold, goal], safe, steps, |_, _| {})?;
+        let sets = [&*search.hold, &search.goal];
+        let limits = [search.safe.as_deref(), search.rivals.as_deref()];
+        let won = (self.backward()?).attractor(search.coalition, sets, limits, steps, found)?;
         Ok(Rc::new(won))
     }
 }
@@ -198,12 +196,21 @@ impl<Of> Arena for Explicit<'_, Of> {
         }
     }
 
-    fn bounded_attractor(&self, by: Coalition, hold: &Set, goal: &Set, steps: u32) -> Result<Set> {
-        self.search(by, [hold, goal], None, steps)
+    fn search(&self, search: &Search<Set>, steps: u32) -> Result<Set> {
+        if self.is_empty(&search.hold) || self.is_empty(&search.goal) {
+            return Ok(search.goal.clone());
+        }
+        self.rounds(search, steps, |_, _| {})
+    }
+
+    fn attractor(&self, by: Coalition, hold: &Set, goal: &Set) -> Result<Set> {
+        self.search(&Search::new(by, hold.clone(), goal.clone()), u32::MAX)
     }
 
     fn reach_safely(&self, hold: &Set, goal: &Set, safe: &Set) -> Result<Set> {
-        self.search(Coalition::Both, [hold, goal], Some(safe), u32::MAX)
+        let mut search = Search::new(Coalition::Both, hold.clone(), goal.clone());
+        search.safe = Some(safe.clone());
+        self.search(&search, u32::MAX)
     }
 
     fn almost_sure(&self, hold: &Set, goal: &Set) -> Result<Set> {
@@ -216,10 +223,9 @@ impl<Of> Arena for Explicit<'_, Of> {
 
     fn distances(&self, search: Search<Set>) -> Result<impl Distances<Set>> {
         let mut rounds = self.meter.filled(self.graph.state_count(), NONE)?;
-        let sets = [&*search.hold, &search.goal];
-        let safe = search.safe.as_deref();
-        let note = |state: StateId, round| rounds[state.index()] = round;
-        (self.backward()?).attractor(search.coalition, sets, safe, u32::MAX, note)?;
+        self.rounds(&search, u32::MAX, |state, round| {
+            rounds[state.index()] = round
+        })?;
         Ok(Rounds(rounds))
     }
 }

@@ -9,7 +9,7 @@ use crate::base::{Bits, Buffer, Count, Meter, Result};
 use crate::logic::TermId;
 use crate::logic::ltl::Automaton;
 use crate::logic::space::{Paired, Product, StateSpace, Ways};
-use crate::model::{Model, StateId, integer_value, valuation};
+use crate::model::{Model, PlayerId, StateId, integer_value, valuation};
 
 pub(in crate::logic) type ModelSpace<'a> = Explicit<'a, Labelled<'a>>;
 
@@ -39,6 +39,10 @@ impl<'m> StateSpace for ModelSpace<'m> {
 
     fn deadlocks(&self) -> Result<Set> {
         self.filter(|state| Ok(self.graph.choice_range(state).is_empty()))
+    }
+
+    fn owned_by(&self, players: &[PlayerId]) -> Result<Set> {
+        self.filter(|state| Ok(players.binary_search(&self.of.model.owner(state)).is_ok()))
     }
 
     fn proposition(&self, name: &str) -> Result<Option<Set>> {

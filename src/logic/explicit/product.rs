@@ -78,6 +78,10 @@ impl Paired<Set> for Explicit<'_, Pairs> {
         self.set_of(pairs.filter(|pair| pair.1 == 0).map(|pair| pair.0.index()))
     }
 
+    fn lift(&self, set: &Set) -> Result<Set> {
+        self.filter(|pair| Ok(set.contains(self.split(pair).0.index())))
+    }
+
     fn enter(&self, state: StateId) -> Result<StateId> {
         let pair = self.of.0.find(&[state.0, 0]).map(StateId);
         pair.ok_or_else(|| Error::internal("a product lacks a state that it starts from"))

@@ -1,6 +1,9 @@
 //! Games with an Emerson-Lei condition, by the algorithm of McNaughton and Zielonka.
+//!
+//! It serves stochastic games too (Chatterjee, de Alfaro and Henzinger, ICALP 2005). There each
+//! player attracts with probability above 0, and a subgame has only the choices that stay inside it.
 
-use super::{Objective, Rule, RuleId, Strategy};
+use super::{Aim, Objective, Rule, RuleId, Strategy};
 use crate::base::{Buffer, Error, Meter, Result};
 use crate::logic::ltl::{Acceptance, Condition};
 use crate::logic::space::{Arena, Search};
@@ -11,10 +14,11 @@ type Colours = u64;
 
 /// The index of the player whose strategy is wanted. The opponent has the other.
 const PROPONENT: usize = 0;
+const OPPONENT: usize = 1;
 
 pub(super) fn solve<A: Arena>(
     arena: &A,
-    proponent: Coalition,
+    aim: Aim,
     objective: &Objective<A::Set>,
     strategy: &mut Strategy<A::Set>,
 ) -> Result<(A::Set, RuleId)> {
@@ -26,24 +30,94 @@ pub(super) fn solve<A: Arena>(
     }
     let open = arena.difference(objective.hold, objective.goal)?;
     let lost = arena.complement(&arena.union(&open, objective.goal)?)?;
+    let goals = [objective.goal.clone(), lost];
+    let needs_certainty = match aim {
+        Aim::Almost { .. } => Some(PROPONENT),
+        Aim::Positive { .. } => Some(OPPONENT),
+        _ => None,
+    };
     let mut game = Game {
         arena,
-        players: [proponent, proponent.opponent()],
+        players: match needs_certainty {
+            Some(_) => [Coalition::Both, Coalition::Second],
+            None => [aim.coalition(), aim.coalition().opponent()],
+        },
+        has_chance: needs_certainty.is_some(),
         objective,
         strategy,
     };
-    game.solve(open, [objective.goal.clone(), lost])
+    let Some(player) = needs_certainty else {
+        return game.solve(open, goals);
+    };
+    let (won, rule) = game.solve_almost_surely(player, open, goals)?;
+    strategy.region = Some(won.clone());
+    Ok((won, rule))
 }
 
 struct Game<'a, A: Arena> {
     arena: &'a A,
     players: [Coalition; 2],
+    /// Whether chance picks the successor, and not one of the players.
+    has_chance: bool,
     objective: &'a Objective<'a, A::Set>,
     strategy: &'a mut Strategy<A::Set>,
 }
 
 impl<A: Arena> Game<'_, A> {
-    /// Where the proponent wins, if each state outside `open` is `won` by one player.
+    /// Where the proponent wins, if the player `sure` needs probability 1 and the other any above 0.
+    /// Each state outside `open` is one of their `goals`.
+    fn solve_almost_surely(
+        &mut self,
+        sure: usize,
+        mut open: A::Set,
+        goals: [A::Set; 2],
+    ) -> Result<(A::Set, RuleId)> {
+        let arena = self.arena;
+        let lucky = 1 - sure;
+        let mut risky = goals[lucky].clone();
+        let mut cases = arena.meter().buffer();
+        loop {
+            let (attracted, approach) = self.attract(lucky, &open, &risky, None)?;
+            open = arena.difference(&open, &attracted)?;
+            cases.push((attracted.clone(), approach))?;
+            let kept = arena.union(&open, &goals[sure])?;
+            let (near, approach) = self.attract(sure, &open, &goals[sure], Some(&kept))?;
+            let rest = arena.difference(&open, &near)?;
+            let (upset, rule) =
+                self.solve_for(lucky, &rest, [arena.nothing()?, arena.nothing()?])?;
+            // Who wins everywhere with probability above 0 does so with probability 1.
+            if arena.is_empty(&upset) {
+                let (won, cases) = match sure {
+                    PROPONENT => (
+                        kept,
+                        arena.meter().collect([(near, approach), (rest, rule)])?,
+                    ),
+                    _ => (attracted, cases),
+                };
+                return Ok((won, self.strategy.add(Rule::Cases(cases))?));
+            }
+            open = arena.difference(&open, &upset)?;
+            risky = arena.union(&attracted, &upset)?;
+            cases.push((upset, rule))?;
+        }
+    }
+
+    /// The part of a subgame that a player wins, and the proponent's rule for its own part.
+    fn solve_for(
+        &mut self,
+        player: usize,
+        open: &A::Set,
+        won: [A::Set; 2],
+    ) -> Result<(A::Set, RuleId)> {
+        let (proponents, rule) = self.solve(open.clone(), won)?;
+        match player {
+            PROPONENT => Ok((self.arena.intersection(open, &proponents)?, rule)),
+            _ => Ok((self.arena.difference(open, &proponents)?, rule)),
+        }
+    }
+
+    /// Where the proponent wins, if each state outside `open` is `won` by one player. With chance
+    /// none is, and each player wins its part with probability above 0.
     fn solve(&mut self, mut open: A::Set, mut won: [A::Set; 2]) -> Result<(A::Set, RuleId)> {
         let arena = self.arena;
         let meter = self.arena.meter();
@@ -57,10 +131,12 @@ impl<A: Arena> Game<'_, A> {
         let goal = self.objective.acceptance.negated_if(accepted, meter)?;
         let subsets = largest_accepted(&goal, colours, meter)?;
 
+        let whole = open.clone();
         let mut cases = meter.buffer();
         let mut phases = meter.buffer();
         'shrinking: loop {
-            let (attracted, approach) = self.attract(outsider, &open, &won[outsider])?;
+            let (attracted, approach) =
+                self.attract(outsider, &open, &won[outsider], Some(&whole))?;
             open = arena.difference(&open, &attracted)?;
             won[outsider] = attracted.clone();
             cases.push((attracted, approach))?;
@@ -68,17 +144,16 @@ impl<A: Arena> Game<'_, A> {
             for &subset in subsets.iter() {
                 let others = self.states_with(colours & !subset, &open)?;
                 let target = arena.union(&won[favourite], &others)?;
-                let (attracted, approach) = self.attract(favourite, &open, &target)?;
+                let (attracted, approach) = self.attract(favourite, &open, &target, Some(&open))?;
                 let rest = arena.difference(&open, &attracted)?;
                 let mut phase = meter.collect([(attracted.clone(), approach)])?;
                 if !arena.is_empty(&rest) {
-                    let mut exits = won.clone();
-                    exits[favourite] = attracted;
-                    let (proponents, rule) = self.solve(rest.clone(), exits)?;
-                    let upset = match outsider {
-                        PROPONENT => arena.intersection(&rest, &proponents)?,
-                        _ => arena.difference(&rest, &proponents)?,
-                    };
+                    let mut exits = [arena.nothing()?, arena.nothing()?];
+                    if !self.has_chance {
+                        exits[outsider] = won[outsider].clone();
+                        exits[favourite] = attracted;
+                    }
+                    let (upset, rule) = self.solve_for(outsider, &rest, exits)?;
                     if !arena.is_empty(&upset) {
                         open = arena.difference(&open, &upset)?;
                         won[outsider] = arena.union(&won[outsider], &upset)?;
@@ -96,14 +171,29 @@ impl<A: Arena> Game<'_, A> {
             return Ok((won[PROPONENT].clone(), rule));
         }
         let region = arena.union(&won[PROPONENT], &open)?;
-        let stay = (self.strategy).add(Rule::Stay(self.players[PROPONENT], region.clone()))?;
+        let stays = match self.has_chance {
+            true => Coalition::First,
+            false => self.players[PROPONENT],
+        };
+        let stay = self.strategy.add(Rule::Stay(stays, region.clone()))?;
         Ok((region, self.strategy.add(Rule::Rounds(phases, stay))?))
     }
 
-    fn attract(&mut self, player: usize, hold: &A::Set, goal: &A::Set) -> Result<(A::Set, RuleId)> {
-        let coalition = self.players[player];
-        let attracted = self.arena.attractor(coalition, hold, goal)?;
-        let search = Search::new(coalition, attracted.clone(), goal.clone());
+    /// With chance, only the choices count that stay in the `subgame`.
+    fn attract(
+        &mut self,
+        player: usize,
+        hold: &A::Set,
+        goal: &A::Set,
+        subgame: Option<&A::Set>,
+    ) -> Result<(A::Set, RuleId)> {
+        let mut search = Search {
+            safe: subgame.filter(|_| self.has_chance).cloned(),
+            rivals: self.objective.rivals.cloned(),
+            ..Search::new(self.players[player], hold.clone(), goal.clone())
+        };
+        let attracted = self.arena.search(&search, u32::MAX)?;
+        search.hold = attracted.clone();
         let rule = match player {
             PROPONENT => self.strategy.add(Rule::Approach(search))?,
             _ => RuleId::DONE,

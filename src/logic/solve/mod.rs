@@ -11,7 +11,8 @@ use crate::model::graph::Coalition;
 
 pub(crate) use strategy::{Memory, Play, Rule, RuleId, Strategy};
 
-/// Who looks for a strategy, and what it must achieve.
+/// Who looks for a strategy, and what it must achieve. Against [rivals](Objective::rivals), a
+/// coalition has the place of the scheduler or of Player 1.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Aim {
     /// One path.
@@ -43,6 +44,8 @@ pub(crate) struct Objective<'a, Set> {
     pub(crate) goal: &'a Set,
     pub(crate) acceptance: &'a Acceptance,
     pub(crate) colours: &'a [Set],
+    /// In a stochastic game, the states in which an opponent picks the choice.
+    pub(crate) rivals: Option<&'a Set>,
 }
 
 /// The states from which the aim can be met, and how.
@@ -52,8 +55,11 @@ pub(crate) fn solve<A: Arena>(
     objective: &Objective<A::Set>,
 ) -> Result<(A::Set, Strategy<A::Set>)> {
     let mut strategy = Strategy::new(objective.goal.clone(), arena.meter())?;
-    let (won, rule) = match aim {
-        Aim::First | Aim::Second => game::solve(arena, aim.coalition(), objective, &mut strategy)?,
+    strategy.rivals = objective.rivals.cloned();
+    let (won, rule) = match (aim, objective.rivals) {
+        (Aim::First | Aim::Second, _) | (_, Some(_)) => {
+            game::solve(arena, aim, objective, &mut strategy)?
+        }
         _ => chance::solve(arena, aim, objective, &mut strategy)?,
     };
     strategy.main = rule;

@@ -37,6 +37,10 @@ pub(crate) enum Rule<Set> {
 pub(crate) struct Strategy<Set> {
     goal: Set,
     pub(crate) main: RuleId,
+    /// In a stochastic game, the states in which an opponent picks the choice.
+    pub(crate) rivals: Option<Set>,
+    /// If it plays against both them and chance, where it wins. It gives up a play that leaves this.
+    pub(super) region: Option<Set>,
     rules: Buffer<Rule<Set>>,
 }
 
@@ -45,6 +49,8 @@ impl<Set: Clone> Strategy<Set> {
         Ok(Self {
             goal,
             main: RuleId::DONE,
+            rivals: None,
+            region: None,
             rules: meter.collect([Rule::Done])?,
         })
     }
@@ -73,6 +79,8 @@ pub(crate) struct Decision {
     pub(crate) memory: Memory,
     /// Whether it has got to where it stays.
     pub(crate) stays: bool,
+    /// Whether the state is a rival's, whose choices it must all be ready for.
+    pub(crate) is_rivals: bool,
 }
 
 /// Applies a strategy.
@@ -115,11 +123,20 @@ impl<'a, A: Arena> Play<'a, A> {
             moves: meter.buffer(),
             memory,
             stays: false,
+            is_rivals: (self.strategy.rivals.as_ref())
+                .map_or(Ok(false), |set| self.arena.contains(set, state))?,
         };
         if !self.arena.contains(&self.strategy.goal, state)?
             && !self.apply(self.strategy.main, state, &mut decision)?
         {
             return Err(Error::internal("a strategy has no move"));
+        }
+        if let Some(region) = &self.strategy.region {
+            for (_, successors) in decision.moves.iter_mut() {
+                for &next in successors.take().iter() {
+                    successors.extend(self.arena.contains(region, next)?.then_some(next))?;
+                }
+            }
         }
         decision.memory = Memory(self.memories.intern(&self.new, meter)?.0);
         Ok(decision)
@@ -128,7 +145,13 @@ impl<'a, A: Arena> Play<'a, A> {
     /// Returns false if the rule has ended. Rules nest no deeper than the solvers recurse.
     fn apply(&mut self, id: RuleId, state: StateId, decision: &mut Decision) -> Result<bool> {
         let arena = self.arena;
-        let rules = &self.strategy.rules;
+        let Strategy {
+            rules,
+            rivals,
+            region,
+            ..
+        } = self.strategy;
+        let is_rivals = decision.is_rivals;
         let counter = (self.old.iter().find(|entry| entry.0 == id)).map_or(0, |entry| entry.1);
         match &rules[id.index()] {
             Rule::Done => Ok(true),
@@ -154,17 +177,26 @@ impl<'a, A: Arena> Play<'a, A> {
                 decision.stays = true;
                 let rank =
                     |next| Ok((arena.contains(states, next)?).then_some((next != state).into()));
-                choose(&self.choices, *coalition, rank, decision)
+                match is_rivals && region.is_some() {
+                    true => await_any(&self.choices, rank, decision),
+                    false => choose(&self.choices, coalition.in_state(is_rivals), rank, decision),
+                }
             }
             Rule::Approach(search) => {
-                let distances = distances(arena, &mut self.distances[id.index()], search)?;
+                let distances = distances(arena, &mut self.distances[id.index()], search, rivals)?;
                 let Some(distance @ 1..) = distances.of(state, u32::MAX)? else {
                     return Ok(false);
                 };
                 let rank = |next| distances.of(next, distance - 1);
                 match &search.safe {
+                    Some(_) if is_rivals => await_any(&self.choices, rank, decision),
                     Some(safe) => choose_safely(arena, &self.choices, safe, rank, decision),
-                    None => choose(&self.choices, search.coalition, rank, decision),
+                    None => choose(
+                        &self.choices,
+                        search.coalition.in_state(is_rivals),
+                        rank,
+                        decision,
+                    ),
                 }
             }
             Rule::Avoid(search, steps) => {
@@ -172,10 +204,15 @@ impl<'a, A: Arena> Play<'a, A> {
                     return Ok(true);
                 }
                 self.new.push((id, counter + 1))?;
-                let distances = distances(arena, &mut self.distances[id.index()], search)?;
+                let distances = distances(arena, &mut self.distances[id.index()], search, rivals)?;
                 let left = steps - counter - 1;
                 let rank = |next| Ok(distances.of(next, left)?.is_none().then_some(0));
-                choose(&self.choices, search.coalition.opponent(), rank, decision)
+                choose(
+                    &self.choices,
+                    search.coalition.opponent().in_state(is_rivals),
+                    rank,
+                    decision,
+                )
             }
         }
     }
@@ -185,10 +222,13 @@ fn distances<'a, 's, A: Arena>(
     arena: &'a A,
     slot: &'s mut Option<Box<dyn Distances<A::Set> + 'a>>,
     search: &Search<A::Set>,
+    rivals: &Option<A::Set>,
 ) -> Result<&'s mut (dyn Distances<A::Set> + 'a)> {
     Ok(match slot {
         Some(known) => &mut **known,
-        None => &mut **slot.insert(Box::new(arena.distances(search.clone())?)),
+        None => &mut **slot.insert(Box::new(
+            arena.distances(search.clone().against(rivals.clone()))?,
+        )),
     })
 }
 
@@ -227,6 +267,25 @@ fn choose(
         decision.moves.push((choice, followed))?;
     }
     Ok(!decision.moves.is_empty())
+}
+
+/// Every choice with all its successors, those of a low rank first.
+fn await_any(
+    choices: &Lists<StateId>,
+    mut rank: impl FnMut(StateId) -> Result<Option<u32>>,
+    decision: &mut Decision,
+) -> Result<bool> {
+    for choice in 0..choices.len() {
+        let mut ranked = Buffer::new(decision.moves.account());
+        for &next in choices.get(choice) {
+            ranked.push((rank(next)?.unwrap_or(u32::MAX), next))?;
+        }
+        ranked.sort_unstable();
+        let mut followed = Buffer::new(ranked.account());
+        followed.extend(ranked.iter().map(|entry| entry.1))?;
+        decision.moves.push((choice, followed))?;
+    }
+    Ok(true)
 }
 
 /// The first choice whose successors are all safe, and of which one has a rank.

@@ -297,6 +297,10 @@ impl<A: Arena> Paired<A::Set> for Layered<'_, A> {
         Ok(set[0].clone())
     }
 
+    fn lift(&self, set: &A::Set) -> Result<Self::Set> {
+        self.layers(|_| Ok(set.clone()))
+    }
+
     fn enter(&self, state: StateId) -> Result<StateId> {
         self.pair(state, 0)
     }

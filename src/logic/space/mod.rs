@@ -10,8 +10,8 @@ mod rings;
 use super::TermId;
 use super::ltl::Automaton;
 use crate::base::{Buffer, Count, Lists, Meter, Result};
-use crate::model::StateId;
 use crate::model::graph::Coalition;
+use crate::model::{PlayerId, StateId};
 
 /// A backward search from `goal` through `hold`.
 #[derive(Clone)]
@@ -19,8 +19,10 @@ pub(crate) struct Search<Set> {
     pub(crate) coalition: Coalition,
     pub(crate) hold: Set,
     pub(crate) goal: Set,
-    /// With [`Coalition::Both`]: only choices whose successors all lie in this set are taken.
+    /// If the coalition picks the successor: only choices whose successors all lie in this set count.
     pub(crate) safe: Option<Set>,
+    /// In a stochastic game, the states in which the other party picks the choice.
+    pub(crate) rivals: Option<Set>,
 }
 
 impl<Set> Search<Set> {
@@ -30,7 +32,12 @@ impl<Set> Search<Set> {
             hold,
             goal,
             safe: None,
+            rivals: None,
         }
+    }
+
+    pub(crate) fn against(self, rivals: Option<Set>) -> Self {
+        Self { rivals, ..self }
     }
 }
 
@@ -98,19 +105,46 @@ pub(crate) trait Arena: Sized {
 
     /// The least set with `goal`, and each state of `hold` from which the coalition gets into it
     /// in one step. With [`Coalition::Both`] that is constrained backward reachability.
-    fn attractor(&self, by: Coalition, hold: &Self::Set, goal: &Self::Set) -> Result<Self::Set> {
-        self.bounded_attractor(by, hold, goal, u32::MAX)
+    fn attractor(&self, by: Coalition, hold: &Self::Set, goal: &Self::Set) -> Result<Self::Set>;
+
+    /// One step of a search, in any state.
+    fn step_back(&self, search: &Search<Self::Set>, targets: &Self::Set) -> Result<Self::Set> {
+        self.by_turns(
+            search.coalition,
+            search.rivals.as_ref(),
+            |by| match &search.safe {
+                None => self.predecessors(by, targets),
+                Some(safe) if by.picks_choice() => self.safe_predecessors(targets, safe),
+                Some(safe) => {
+                    let elsewhere = self.difference(safe, targets)?;
+                    self.complement(&self.predecessors(Coalition::First, &elsewhere)?)
+                }
+            },
+        )
     }
 
-    /// The part of the [`attractor`](Self::attractor) that needs at most so many steps.
-    fn bounded_attractor(
+    /// Each state as it is found for what the coalition comes to [in it](Coalition::in_state).
+    fn by_turns(
         &self,
-        by: Coalition,
-        hold: &Self::Set,
-        goal: &Self::Set,
-        steps: u32,
+        coalition: Coalition,
+        rivals: Option<&Self::Set>,
+        find: impl Fn(Coalition) -> Result<Self::Set>,
     ) -> Result<Self::Set> {
-        grow(self, hold, goal, steps, |won| self.predecessors(by, won))
+        let found = find(coalition)?;
+        let Some(rivals) = rivals else {
+            return Ok(found);
+        };
+        let of_rivals = self.intersection(&find(coalition.in_state(true))?, rivals)?;
+        self.union(&self.difference(&found, rivals)?, &of_rivals)
+    }
+
+    /// The states that a search finds in at most so many steps.
+    fn search(&self, search: &Search<Self::Set>, steps: u32) -> Result<Self::Set> {
+        let Search { hold, goal, .. } = search;
+        if steps == u32::MAX && search.safe.is_none() && search.rivals.is_none() {
+            return self.attractor(search.coalition, hold, goal);
+        }
+        grow(self, hold, goal, steps, |won| self.step_back(search, won))
     }
 
     /// The largest set of which each state is in `goal`, or is in `hold` and lets the coalition
@@ -192,7 +226,7 @@ pub(super) fn grow<A: Arena>(
     before: impl Fn(&A::Set) -> Result<A::Set>,
 ) -> Result<A::Set> {
     let mut won = goal.clone();
-    for _ in 0..steps {
+    for _ in (0..steps).take_while(|_| !arena.is_empty(goal)) {
         let more = arena.union(&won, &arena.intersection(hold, &before(&won)?)?)?;
         if arena.equal(&more, &won) {
             break;
@@ -220,6 +254,9 @@ pub(crate) trait StateSpace: Arena {
 
     /// The states without a choice.
     fn deadlocks(&self) -> Result<Self::Set>;
+
+    /// In a stochastic game, the states that these players own.
+    fn owned_by(&self, players: &[PlayerId]) -> Result<Self::Set>;
 
     /// The states of a proposition, if it is declared.
     fn proposition(&self, name: &str) -> Result<Option<Self::Set>>;
@@ -280,6 +317,9 @@ pub(crate) trait StateSpace: Arena {
 pub(crate) trait Paired<Base>: Arena {
     /// The model's states that are in the set when paired with the initial state.
     fn entries(&self, set: &Self::Set) -> Result<Base>;
+
+    /// The pairs whose model's state is in the set.
+    fn lift(&self, set: &Base) -> Result<Self::Set>;
 
     /// The pair of a model's state and the initial state.
     fn enter(&self, state: StateId) -> Result<StateId>;

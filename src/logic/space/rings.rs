@@ -48,10 +48,7 @@ impl<'a, A: Arena> Rings<'a, A> {
         }
         let arena = self.arena;
         let last = &self.rings[self.rings.len() - 1];
-        let before = match &self.search.safe {
-            Some(safe) => arena.safe_predecessors(last, safe)?,
-            None => arena.predecessors(self.search.coalition, last)?,
-        };
+        let before = arena.step_back(&self.search, last)?;
         let next = arena.union(last, &arena.intersection(&self.search.hold, &before)?)?;
         self.exhausted = arena.equal(&next, last);
         if !self.exhausted {

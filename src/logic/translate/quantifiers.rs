@@ -9,10 +9,12 @@ use crate::language::syntax::property::{
     Coalition, Extremum, Head, Infix, Measure, Operator, Quantified, Temporal,
 };
 use crate::logic::ltl::Path;
+use crate::logic::reading::Reading;
 use crate::logic::solve::Aim;
+use crate::logic::term::Team;
 use crate::logic::vocabulary::unknown;
 use crate::logic::{Quantifier, Resolver, Term, TermId, Terms, Until};
-use crate::model::Kind;
+use crate::model::{Kind, PlayerId, Players};
 
 /// It stands for a bound until the system has evaluated that. Any between 0 and 1 would do.
 const PENDING_BOUND: f64 = 0.5;
@@ -145,7 +147,7 @@ impl Translator<'_> {
         let known = self.setting.vocabulary?;
         match (quantified.coalition, quantified.head) {
             (Some(named), _) if !named.players.range().is_empty() => {
-                known.players().1.then_some(MERGED)
+                known.players().merged.then_some(MERGED)
             }
             (None, Head::Almost | Head::Positive | Head::Probability(..)) => {
                 (self.setting.reading.kind == Kind::Game).then_some(NEEDS_MDP)
@@ -183,32 +185,47 @@ impl Translator<'_> {
     }
 
     fn coalition(&mut self, coalition: Coalition, at: Offset) -> Result<Quantifier> {
-        let mut members = [false; 2];
+        let Reading {
+            kind, has_owners, ..
+        } = self.setting.reading;
+        let players = self.setting.vocabulary.map(|known| known.players());
+        let count = players
+            .as_ref()
+            .filter(|_| has_owners)
+            .map_or(2, |all| all.names.len());
+        let mut members = self.meter.filled(count, coalition.others)?;
         for &(name, _) in &self.file.tables.names[coalition.players.range()] {
-            members[self.player(self.file.text(name), at)?] = true;
+            self.meter.tick(count)?;
+            let player = self.player(self.file.text(name), players.as_ref(), at)?;
+            members[player.index().min(count - 1)] = !coalition.others;
         }
-        Ok(match members.map(|member| member != coalition.others) {
-            [first, true] => Quantifier::new(first, Resolver::Some),
-            [first, false] => Quantifier::new(first, Resolver::All),
+        let outside = (0..count as u32)
+            .map(PlayerId)
+            .filter(|player| !members[player.index()]);
+        let outside = self.meter.collect(outside)?;
+        Ok(match *members {
+            [first, true] if !has_owners => Quantifier::new(first, Resolver::Some),
+            [first, false] if !has_owners => Quantifier::new(first, Resolver::All),
+            _ if outside.is_empty() && kind == Kind::Game => Quantifier::new(true, Resolver::Some),
+            _ if outside.len() == count => Quantifier::new(false, Resolver::All),
+            _ => Quantifier {
+                rivals: self.output.terms.team(&outside, self.meter)?,
+                ..Quantifier::new(true, Resolver::All)
+            },
         })
     }
 
-    /// 0 for Player 1, and 1 for Player 2.
-    fn player(&mut self, name: &str, at: Offset) -> Result<usize> {
-        if matches!(name, "1" | "2") {
-            return Ok(usize::from(name == "2"));
-        }
-        if name.starts_with(|c: char| c.is_ascii_digit()) {
-            let cause = format!("expected player 1 or 2, or a name, found `{name:.40}`");
-            return Err(self.error(at, cause));
+    /// Without owners, Player 2 is whoever picks the successor. Without a system there are no `players`.
+    fn player(&mut self, name: &str, players: Option<&Players>, at: Offset) -> Result<PlayerId> {
+        if matches!(name, "1" | "2") && !self.setting.reading.has_owners {
+            return Ok(PlayerId(u32::from(name == "2")));
         }
         self.output.is_general = true;
-        let Some((players, false)) = self.setting.vocabulary.map(|known| known.players()) else {
-            return Ok(0);
+        let Some(players) = players.filter(|players| !players.merged) else {
+            return Ok(PlayerId::FIRST);
         };
-        let position = players.iter().position(|player| player == name);
-        position.map(|position| position.min(1)).ok_or_else(|| {
-            let cause = unknown("player", name, players.iter().map(String::as_str));
+        players.find(name).ok_or_else(|| {
+            let cause = unknown("player", name, players.names.iter().map(String::as_str));
             Error::Invalid(self.file.source().remark(at, &cause))
         })
     }
@@ -293,6 +310,7 @@ impl Translator<'_> {
             some_strategy: side.map_or(extremum == Extremum::Max, |side| side.some_strategy),
             resolver,
             in_game: side.map(|side| side.resolver),
+            rivals: side.map_or(Team::EMPTY, |side| side.rivals),
         };
         Ok(Probability {
             positive: self.quantify(quantifier(Resolver::Positive), path, text)?,

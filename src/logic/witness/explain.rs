@@ -2,15 +2,16 @@
 
 use super::Witness;
 use super::unfold::Unfolding;
-use crate::base::{Bits, Result};
+use crate::base::{Bits, Result, listed};
 use crate::logic::evaluator::Evaluator;
 use crate::logic::ltl::{Node, UNBOUNDED};
 use crate::logic::paths::until;
+use crate::logic::reading::Reading;
 use crate::logic::solve::{Aim, Rule, Strategy};
 use crate::logic::space::{Paired, Search, StateSpace};
 use crate::logic::{Term, TermId, Until, Witnesses};
-use crate::model::Kind;
 use crate::model::graph::Coalition;
+use crate::model::{Kind, PlayerId};
 
 /// The most terms of a property whose states are kept for its witness.
 const KEPT: usize = 256;
@@ -80,13 +81,14 @@ impl Explainer {
     }
 
     /// A witness for the first of the `grounds` that can have one, in the initial states where the
-    /// term has that truth. `text` gives the path formula of a term.
+    /// term has that truth. `text` gives the path formula of a term, and `players` are the model's.
     pub(in crate::logic) fn explain<S: StateSpace>(
         &self,
         evaluator: &Evaluator<S>,
         grounds: &[(TermId, bool)],
         extent: Witnesses,
         text: &dyn Fn(TermId) -> Result<String>,
+        players: &[String],
     ) -> Result<Option<Witness>> {
         let Some(&(mut id, mut truth)) = grounds.iter().find(|ground| self.can(ground.0, ground.1))
         else {
@@ -140,14 +142,28 @@ impl Explainer {
                             break;
                         }
                     }
-                    let kind = evaluator.reading.kind;
-                    unfolding.witness.claim = claim(aim, kind, &text(id)?, truth);
+                    let quantifier = if truth { quantifier } else { quantifier.dual() };
+                    let rivals = evaluator.rivals(quantifier)?;
+                    let Reading {
+                        kind, has_owners, ..
+                    } = evaluator.reading;
+                    let what = format!("{} {}", text(id)?, if truth { "hold" } else { "fail" });
+                    let picks = if has_owners { Kind::Mdp } else { kind };
+                    unfolding.witness.claim = match evaluator.terms.members(quantifier.rivals) {
+                        [] => claim(aim, picks, &what),
+                        team => {
+                            let is_for =
+                                |player| team.contains(&player) != quantifier.some_strategy;
+                            claim_of_coalition(aim, kind, &what, players, is_for)
+                        }
+                    };
                     unfolding.witness.picks_successors |=
-                        aim == Aim::Second || (aim == Aim::Path && kind == Kind::Game);
+                        aim == Aim::Second || (aim == Aim::Path && picks == Kind::Game);
                     // A path that ends where a further strategy is needed leads in to that.
                     if let Term::Until(_, Until { weak, hold, goal }) = term
                         && weak != truth
                         && aim.coalition() == Coalition::Both
+                        && rivals.is_none()
                         && self.can(if truth { goal } else { hold }, truth)
                     {
                         let sets = [hold, goal].map(|operand| evaluator.states(operand));
@@ -159,7 +175,7 @@ impl Explainer {
                         id = if truth { goal } else { hold };
                         continue;
                     }
-                    follow(evaluator, term, aim, !truth, states, &mut unfolding)?;
+                    follow(evaluator, term, aim, rivals, !truth, states, &mut unfolding)?;
                     return unfolding.finish().map(Some);
                 }
                 _ => break,
@@ -169,8 +185,35 @@ impl Explainer {
     }
 }
 
-fn claim(aim: Aim, kind: Kind, formula: &str, truth: bool) -> String {
-    let what = format!("{formula} {}", if truth { "hold" } else { "fail" });
+/// `is_for` tells the players whose strategy it is.
+fn claim_of_coalition(
+    aim: Aim,
+    kind: Kind,
+    what: &str,
+    players: &[String],
+    is_for: impl Fn(PlayerId) -> bool,
+) -> String {
+    let [own, others] = [true, false].map(|side| {
+        let named = (players.iter().zip(0..)).filter(|&(_, index)| is_for(PlayerId(index)) == side);
+        let names = Vec::from_iter(named.map(|(name, _)| name.as_str()));
+        let noun = if names.len() == 1 {
+            "player"
+        } else {
+            "players"
+        };
+        format!("{noun} {}", listed(names))
+    });
+    let how = match aim {
+        _ if kind == Kind::Game => "",
+        Aim::Almost { .. } => " with probability 1",
+        Aim::Positive { .. } => " with probability above 0",
+        Aim::Path => " on some path",
+        Aim::First | Aim::Second => " on every path",
+    };
+    format!("a strategy of {own} makes {what}{how}, against all of {others}")
+}
+
+fn claim(aim: Aim, kind: Kind, what: &str) -> String {
     let scheduler = match aim {
         Aim::Positive { fair: true } | Aim::Almost { fair: true } => "a fair scheduler",
         _ => "a scheduler",
@@ -191,6 +234,7 @@ fn follow<S: StateSpace>(
     evaluator: &Evaluator<S>,
     term: Term,
     aim: Aim,
+    rivals: Option<S::Set>,
     negated: bool,
     mut states: S::Set,
     unfolding: &mut Unfolding<S>,
@@ -201,7 +245,7 @@ fn follow<S: StateSpace>(
         let rule = Rule::Avoid(Search::new(coalition.opponent(), hold, goal), steps);
         Strategy::single(space.nothing()?, rule, space.meter())
     };
-    let strategy = match term {
+    let mut strategy = match term {
         Term::Next(_, operand) => {
             let wrong = match negated {
                 true => evaluator.states(operand).clone(),
@@ -211,16 +255,16 @@ fn follow<S: StateSpace>(
         }
         Term::Until(_, Until { weak, hold, goal }) => {
             let sets = [evaluator.states(hold), evaluator.states(goal)];
-            until(space, aim, weak, sets, negated)?.1
+            until(space, aim, rivals.as_ref(), weak, sets, negated)?.1
         }
         Term::Path(_, path, atoms) => {
-            let solver = evaluator.paths(aim, atoms)?;
+            let solver = evaluator.paths(aim, rivals.clone(), atoms)?;
             let paths = &evaluator.terms.paths;
             let mut path = path.negated_if(negated);
             // One disjunct has a far smaller automaton than all together.
             while let Node::Junction { or, left, right } = paths.get(path)
                 && or
-                && coalition == Coalition::Both
+                && solver.one_path_suffices()
             {
                 let by_left = space.intersection(&states, &solver.states(left)?)?;
                 (path, states) = match space.is_empty(&by_left) {
@@ -239,7 +283,9 @@ fn follow<S: StateSpace>(
                     let hold = solver.states(left.negated_if(release))?;
                     let goal = solver.states(right.negated_if(release))?;
                     match (steps, release) {
-                        (UNBOUNDED, _) => until(space, aim, false, [&hold, &goal], release)?.1,
+                        (UNBOUNDED, _) => {
+                            until(space, aim, rivals.as_ref(), false, [&hold, &goal], release)?.1
+                        }
                         (_, false) => Strategy::approach(coalition, hold, goal, space.meter())?,
                         (_, true) => avoid(hold, goal, steps)?,
                     }
@@ -260,6 +306,7 @@ fn follow<S: StateSpace>(
         }
         _ => unreachable!("the term has a quantifier"),
     };
+    strategy.rivals = rivals;
     let starts = unfolding.starts(&states)?;
     unfolding.unfold(space, &strategy, &starts, |state| (state, 0))
 }

@@ -99,6 +99,8 @@ fn described(position: Position<'_>, more: impl Serialize) -> impl Serialize {
         state: Option<u32>,
         name: Option<&'a str>,
         memory: u32,
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        opponent: bool,
         #[serde(flatten)]
         more: More,
     }
@@ -107,6 +109,7 @@ fn described(position: Position<'_>, more: impl Serialize) -> impl Serialize {
         state: position.state().map(|state| state.0),
         name: position.name(),
         memory: position.memory(),
+        opponent: position.is_opponents(),
         more,
     }
 }

@@ -54,6 +54,7 @@ struct Entry {
     moves: Option<Range<u32>>,
     /// Whether the strategy has got to where it stays.
     stays: bool,
+    is_opponents: bool,
 }
 
 /// A position of a [`Witness`].
@@ -117,9 +118,10 @@ impl Witness {
         self.component.iter().map(|&index| self.position(index))
     }
 
-    /// The positions that have a move.
+    /// The positions in which the strategy has a move.
     fn acting(&self) -> impl Iterator<Item = Position<'_>> {
-        self.positions().filter(|at| at.moves().len() > 0)
+        self.positions()
+            .filter(|at| at.moves().len() > 0 && !at.is_opponents())
     }
 
     /// The position after so many steps of the path, and the move that leaves it.
@@ -159,7 +161,12 @@ impl<'a> Position<'a> {
         self.entry().memory
     }
 
-    /// One choice; or all, if Player 2 answers each, or a fair scheduler takes them at random.
+    /// Whether, in a game with owners, a player picks here whose strategy this is not.
+    pub fn is_opponents(self) -> bool {
+        self.entry().is_opponents
+    }
+
+    /// One choice; or all, if an opponent picks, Player 2 answers each, or a fair scheduler takes them at random.
     pub fn moves(self) -> impl ExactSizeIterator<Item = Move<'a>> {
         let witness = self.witness;
         (self.entry().moves.clone().unwrap_or_default()).map(move |index| Move { witness, index })

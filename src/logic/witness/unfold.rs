@@ -144,6 +144,7 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
             let height = open.len();
             if is_new {
                 let decision = play.decide(state, memory)?;
+                let was_ambiguous = self.witness.is_ambiguous;
                 let first = self.witness.moves.len() as u32;
                 for (choice, successors) in decision.moves.iter() {
                     let from = open.len();
@@ -152,10 +153,13 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
                     }
                     self.add_move(split(state).0, *choice, &open[from..])?;
                 }
+                // Only its own moves have to be told by their actions.
+                self.witness.is_ambiguous &= was_ambiguous || !decision.is_rivals;
                 open[height..].reverse();
                 let entry = &mut self.witness.positions[current as usize];
                 (entry.moves, entry.stays) =
                     (Some(first..self.witness.moves.len() as u32), decision.stays);
+                entry.is_opponents = decision.is_rivals;
                 allowance = allowance.map(|left: usize| left - 1);
             }
             if self.extent == Witnesses::Summary
@@ -178,6 +182,7 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
             memory: self.memories.intern(&memory, meter)?.0,
             moves: None,
             stays: false,
+            is_opponents: false,
         })?;
         index32(witness.positions.len() - 1, "positions of a witness")
     }

@@ -35,6 +35,11 @@ impl Coalition {
         matches!(self, Self::Both | Self::Second)
     }
 
+    /// What it comes to in a state, where that `is_rivals`: the other party then picks the choice.
+    pub(crate) fn in_state(self, is_rivals: bool) -> Self {
+        Self::of(self.picks_choice() != is_rivals, self.picks_successor())
+    }
+
     pub(crate) fn opponent(self) -> Self {
         Self::of(!self.picks_choice(), !self.picks_successor())
     }
@@ -42,19 +47,27 @@ impl Coalition {
 
 impl Backward<'_> {
     /// Searches from `goal` through `hold` for at most `steps` rounds, and tells `found` the round
-    /// of each state. With `safe`, only choices that stay in that set count.
+    /// of each state. With `safe`, only choices that stay in that set count. For `rivals`, see
+    /// [`Coalition::in_state`].
     pub(crate) fn attractor(
         self,
         coalition: Coalition,
         [hold, goal]: [&Bits; 2],
-        safe: Option<&Bits>,
+        [safe, rivals]: [Option<&Bits>; 2],
         steps: u32,
         mut found: impl FnMut(StateId, u32),
     ) -> Result<Bits> {
         let Self { graph, meter, .. } = self;
         let counters = |needed, count| meter.zeroed::<u32>(if needed { count } else { 0 });
-        let mut good_successors = counters(coalition != Coalition::Both, graph.choice_count())?;
-        let mut good_choices = counters(!coalition.picks_choice(), graph.state_count())?;
+        let may_need_all = !coalition.picks_choice() || rivals.is_some();
+        let counts_successors = may_need_all || !coalition.picks_successor();
+        let mut good_successors = counters(counts_successors, graph.choice_count())?;
+        // Per state that needs all its choices, how many are left; 0 until the first is found.
+        let mut choices_left = counters(may_need_all, graph.state_count())?;
+        let is_safe = |choice| {
+            let successors = || graph.successors(choice).iter();
+            safe.is_none_or(|safe| successors().all(|next| safe.contains(next.index())))
+        };
         let mut won = goal.copy(meter)?;
         let mut ring = meter.collect(goal.iter().map(|state| StateId(state as u32)))?;
         let mut last = meter.buffer();
@@ -80,16 +93,20 @@ impl Backward<'_> {
                             continue;
                         }
                     }
-                    if let Some(count) = good_choices.get_mut(source.index()) {
-                        *count += 1;
-                        if *count as usize != graph.choices(source).len() {
+                    if safe.is_some() {
+                        meter.tick(graph.successors(choice).len())?;
+                        if !is_safe(choice) {
                             continue;
                         }
                     }
-                    if let Some(safe) = safe {
-                        let successors = graph.successors(choice);
-                        meter.tick(successors.len())?;
-                        if !successors.iter().all(|next| safe.contains(next.index())) {
+                    let is_rivals = rivals.is_some_and(|states| states.contains(source.index()));
+                    if !coalition.in_state(is_rivals).picks_choice() {
+                        let left = &mut choices_left[source.index()];
+                        if *left == 0 {
+                            *left = graph.choices(source).filter(|&c| is_safe(c)).count() as u32;
+                        }
+                        *left -= 1;
+                        if *left > 0 {
                             continue;
                         }
                     }

@@ -127,7 +127,13 @@ fn distances(
         meter.tick(graph.state_count())?;
         let goal = Bits::of(graph.states().filter(is_there).map(StateId::index), meter)?;
         let note = |state: StateId, round| distances[state.index()][index] = round as u8;
-        backward.attractor(Coalition::Both, [&all, &goal], None, HIGHEST_RANK - 1, note)?;
+        backward.attractor(
+            Coalition::Both,
+            [&all, &goal],
+            [None; 2],
+            HIGHEST_RANK - 1,
+            note,
+        )?;
     }
     Ok(distances)
 }

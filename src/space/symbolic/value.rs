@@ -8,7 +8,7 @@ use crate::base::{Buffer, Count, ListInterner, NONE, Result};
 use crate::diagram::{Forest, Relation, Relations, Set};
 use crate::language::program::Program;
 use crate::language::system::Component;
-use crate::model::Names;
+use crate::model::{Names, PlayerId};
 
 /// In the place of actions: all choices that an end component may have.
 pub(crate) const REVERSIBLE: &[u32] = &[NONE];
@@ -81,6 +81,23 @@ impl<'a> Space<'a> {
             self.deadlocks = Some(self.forest.difference(&self.reachable, &moving)?);
         }
         Ok(self.deadlocks.clone().expect("it was just set"))
+    }
+
+    /// In a stochastic game, the states of some players, who are given in ascending order.
+    pub(crate) fn owned_by(&mut self, players: &[PlayerId]) -> Result<Set> {
+        // The first player also has the states that no one claims, so it gets what the others leave.
+        let has_first = players.first() == Some(&PlayerId::FIRST);
+        let mut claimed = self.forest.empty()?;
+        for (&turn, player) in self.encoding.turns.iter().zip((0..).map(PlayerId)) {
+            if players.binary_search(&player).is_ok() != has_first {
+                let states = self.forest.select(&self.reachable, turn)?;
+                claimed = self.forest.union(&claimed, &states)?;
+            }
+        }
+        match has_first {
+            true => self.forest.difference(&self.reachable, &claimed),
+            false => Ok(claimed),
+        }
     }
 
     /// The states of a proposition, if some component declares it.

@@ -1,0 +1,7 @@
+//! Turn-based stochastic games: formulas against trying every strategy, and checks against the
+//! definition of the relations.
+
+mod formulas;
+mod game;
+#[path = "../support/mod.rs"]
+mod support;
