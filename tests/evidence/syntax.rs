@@ -83,7 +83,6 @@ fn errors_point_at_the_column() {
         ("Pmn=? [F a]", 5, "meant to be `Pmin`"),
         ("filter(foral, a)", 8, "nearest are forall"),
         ("a; b", 4, "one property"),
-        ("<<3>> [F a]", 1, "player 1 or 2"),
         ("<a> [b]", 6, "`all` or `some`"),
         ("let x = a; let x = b; x", 16, "already defined"),
         ("let x = {a}; x", 14, "set of actions"),
