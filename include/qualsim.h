@@ -60,6 +60,15 @@ typedef struct qs_evaluation qs_evaluation;
 // A state formula of ATL* or QCTL*.
 typedef struct qs_formula qs_formula;
 
+// A component that the host gives by callbacks. A state is one integer per slot, and its choices
+// come from groups. Declare the slots first. A call that fails leaves it as it was.
+//
+// Callbacks run on the thread that calls the library, for states that the generator can reach by
+// itself or that a certificate lists. They must give the same answer for the same state. They may
+// cancel the budget, call any function and free any handle, but must not throw or `longjmp`. They
+// return 0, or anything else to end the call with `QS_ERROR_CALLBACK`.
+typedef struct qs_generator qs_generator;
+
 // A list of indices that a call made.
 typedef struct qs_indices qs_indices;
 
@@ -94,11 +103,18 @@ typedef struct qs_result qs_result;
 // Everything besides the models that a verdict depends on, with no default left open.
 typedef struct qs_settings qs_settings;
 
+// Takes the choices of one group in one state. It is valid only until the callback returns, and a
+// mistake in using it is reported then.
+typedef struct qs_sink qs_sink;
+
 // The parallel composition of some programs and models. A call reads it when it begins.
 typedef struct qs_system qs_system;
 
 // Bytes that a call made.
 typedef struct qs_text qs_text;
+
+// A state as the values of its variables, and the step that is taken there.
+typedef struct qs_values qs_values;
 
 // What a certificate claims, and whether it proves it.
 typedef struct qs_verification qs_verification;
@@ -149,6 +165,12 @@ typedef uint32_t qs_abstraction;
 
 // Which evidence a check builds: a `QS_EVIDENCE_*`.
 typedef uint32_t qs_evidence;
+
+// Pushes a group's choices in `state` into the sink.
+typedef uint32_t (*qs_group_callback)(void *context, const int32_t *state, qs_sink *sink);
+
+// Stores in `holds` whether a label holds in `state`.
+typedef uint32_t (*qs_label_callback)(void *context, const int32_t *state, bool *holds);
 
 // The answer of a check: a `QS_VERDICT_*`.
 typedef uint32_t qs_verdict;
@@ -248,6 +270,9 @@ typedef uint32_t qs_witnesses;
 
 // The library found a fault in itself, and gives no answer.
 #define QS_ERROR_INTERNAL 8
+
+// A callback of a generator failed.
+#define QS_ERROR_CALLBACK 9
 
 // Nothing was stopped.
 #define QS_STOP_NONE 0
@@ -1113,6 +1138,105 @@ qs_status qs_system_summarize(const qs_system *system,
 // Frees a system.
 void qs_system_free(qs_system *system);
 
+// Makes an empty generator, of `QS_KIND_MDP` or `QS_KIND_GAME`. `name` stands for it in messages
+// and certificates.
+qs_status qs_generator_new(const char *name, qs_kind kind, qs_generator **out, qs_error **error);
+
+// Adds an integer slot, which is a variable to expressions. Narrow bounds save memory, and
+// `INT32_MIN` and `INT32_MAX` leave it open. `slot` is optional.
+qs_status qs_generator_add_slot(qs_generator *generator,
+                                const char *name,
+                                int32_t low,
+                                int32_t high,
+                                uint32_t *slot,
+                                qs_error **error);
+
+// Adds a slot of 0 and 1, which expressions read as false and true. `slot` is optional.
+qs_status qs_generator_add_boolean_slot(qs_generator *generator,
+                                        const char *name,
+                                        uint32_t *slot,
+                                        qs_error **error);
+
+// How many values a state has.
+size_t qs_generator_slot_count(const qs_generator *generator);
+
+// Adds an initial state, with one value per slot.
+qs_status qs_generator_add_initial_state(qs_generator *generator,
+                                         const int32_t *values,
+                                         size_t count,
+                                         qs_error **error);
+
+// Adds a group of choices with an action, or "" for none. `group` is optional.
+//
+// Its choices may depend only on the slots in `reads` and `writes`, and change only those in
+// `writes`. If `reads` is NULL they may depend on all slots, and if `writes` is NULL they may change
+// all that they read. The symbolic method asks a group once for each valuation of these slots.
+//
+// If this call succeeds and `release` is not NULL, `release` is called once: when the generator,
+// and all systems, results, reports and verifications that have it, are freed.
+qs_status qs_generator_add_group(qs_generator *generator,
+                                 const char *action,
+                                 const uint32_t *reads,
+                                 size_t read_count,
+                                 const uint32_t *writes,
+                                 size_t write_count,
+                                 qs_group_callback callback,
+                                 void *context,
+                                 qs_release_callback release,
+                                 uint32_t *group,
+                                 qs_error **error);
+
+// Lets the choices of a group have a further action, and gives its index for `qs_sink_set_action`.
+// The group's first action has the index 0. `action` is optional.
+qs_status qs_generator_add_action(qs_generator *generator,
+                                  uint32_t group,
+                                  const char *name,
+                                  uint32_t *action,
+                                  qs_error **error);
+
+// Adds a player, and gives its index for `qs_sink_set_player`. Two or more make a generator of
+// `QS_KIND_MDP` a stochastic game. `player` is optional.
+qs_status qs_generator_add_player(qs_generator *generator,
+                                  const char *name,
+                                  uint32_t *player,
+                                  qs_error **error);
+
+// Adds a label. `reads` and `release` are as for a group.
+qs_status qs_generator_add_label(qs_generator *generator,
+                                 const char *name,
+                                 const uint32_t *reads,
+                                 size_t count,
+                                 qs_label_callback callback,
+                                 void *context,
+                                 qs_release_callback release,
+                                 qs_error **error);
+
+// Frees a generator. The systems that have it keep it.
+void qs_generator_free(qs_generator *generator);
+
+// Adds a generator, as it is now, as the next component. It needs an initial state. A check with
+// a generator starts no threads.
+qs_status qs_system_add_generator(qs_system *system,
+                                  const qs_generator *generator,
+                                  qs_error **error);
+
+// Adds a choice with one successor, which has a value for every slot.
+void qs_sink_add_successor(qs_sink *sink, const int32_t *successor);
+
+// Adds a choice with `count` successors, which stand one after the other. `probabilities` is as
+// for `qs_builder_add_choice`.
+void qs_sink_add_choice(qs_sink *sink,
+                        const int32_t *successors,
+                        const double *probabilities,
+                        size_t count);
+
+// Gives the choices that follow an action from `qs_generator_add_action`.
+void qs_sink_set_action(qs_sink *sink, uint32_t action);
+
+// Gives the choices that follow to another player than the first. All choices of a state must be
+// one player's.
+void qs_sink_set_player(qs_sink *sink, uint32_t player);
+
 // Decides whether the composition of `components` refines `spec`.
 //
 // A budget that runs out gives `QS_OK` and `QS_VERDICT_UNKNOWN`. If it runs out only while
@@ -1567,6 +1691,60 @@ qs_status qs_options_add_property(qs_options *options, const char *name, qs_erro
 
 // For properties: how far their witnesses are followed.
 qs_status qs_options_set_witnesses(qs_options *options, qs_witnesses witnesses, qs_error **error);
+
+// Gives the system's state at a node of the counterexample, and its moves. To name the group, a
+// generator is asked again.
+qs_status qs_result_node_values(const qs_result *result,
+                                uint32_t node,
+                                const qs_budget *budget,
+                                qs_values **out,
+                                qs_error **error);
+
+// Gives the specification's state at a node. It has no moves.
+qs_status qs_result_node_spec_values(const qs_result *result,
+                                     uint32_t node,
+                                     qs_values **out,
+                                     qs_error **error);
+
+// Lists the positions of a witness along a shortest play to where the matter is settled, or the
+// strategy stays. Positions are numbered as in its JSON.
+qs_status qs_report_path(const qs_report *report, size_t index, qs_indices **out, qs_error **error);
+
+// Lists those of the loop or end component in which that play stays, if it does.
+qs_status qs_report_loop(const qs_report *report, size_t index, qs_indices **out, qs_error **error);
+
+// Gives the state at a position of a witness, and the moves of the choice that is taken there. Of
+// several choices it is the one on the path, or else the first.
+qs_status qs_report_position_values(const qs_report *report,
+                                    size_t index,
+                                    uint32_t position,
+                                    const qs_budget *budget,
+                                    qs_values **out,
+                                    qs_error **error);
+
+// The variables of each component in turn. Those of a generator are its slots, and a model has
+// some if its states are named like "x=1, b=true".
+const char *const *qs_values_names(const qs_values *values, size_t *count);
+
+// Their values. A Boolean is 0 or 1.
+const int32_t *qs_values_data(const qs_values *values, size_t *count);
+
+// How many groups and commands take part in the step. Explicit models have none.
+size_t qs_values_move_count(const qs_values *values);
+
+// Describes one of those: the position in the system of its generator or program, and the name of
+// the generator or module, which is lent. A generator has a `group` and the `line` 0. A program
+// has the group `QS_NONE`, and the command's line from 1. Each output is optional.
+qs_status qs_values_move(const qs_values *values,
+                         size_t index,
+                         uint32_t *component,
+                         const char **module,
+                         uint32_t *group,
+                         uint64_t *line,
+                         qs_error **error);
+
+// Frees values.
+void qs_values_free(qs_values *values);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -62,7 +62,7 @@ def _declarations(header: Path) -> dict[str, Any]:
     }
     numbers = {name: int(text) for name, text in macros.items() if text.isdigit()}
     found: dict[str, Any] = {"numbers": numbers, "functions": {}, "handles": [], "enums": []}
-    standard = "typedef int bool, size_t, uint32_t, uint64_t;\n"
+    standard = "typedef int bool, size_t, int32_t, uint32_t, uint64_t;\n"
     for node in CParser().parse(standard + code.getvalue()).ext:
         if isinstance(node.type, c_ast.FuncDecl):
             parameters = [(_spelt(p.type), p.name) for p in node.type.args.params if p.name]

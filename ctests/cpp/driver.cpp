@@ -465,6 +465,66 @@ void evaluate_properties() {
     EXPECT(program.properties().empty());
 }
 
+/// Counts to 3, where it stays, and may fall back on the way.
+Generator counter(std::shared_ptr<int> limit) {
+    Generator made("counter");
+    const auto x = made.add_slot("x", 0, 3);
+    made.add_boolean_slot("moved");
+    made.add_initial_state({0, 0});
+    const auto group = made.add_group("up", [limit](Slots state, Sink &sink) {
+        if (state[0] == *limit) throw std::range_error("the host's own");
+        if (state[0] < 3) return sink.add_choice({state[0] + 1, 1, 0, 1}, {0.75, 0.25});
+        sink.set_action(1);
+        sink.add_successor(state);
+    });
+    made.add_action(group, "rest");
+    made.add_label(
+        "top", [](Slots state) { return state[0] == 3; }, SlotSet{x});
+    return made;
+}
+
+void generators() {
+    auto limit = std::make_shared<int>(9);
+    Generator never("never");
+    never.add_slot("y");
+    never.add_initial_state({-5});
+    never.add_group(
+        "", [](Slots state, Sink &sink) { sink.add_successor(state); }, SlotSet{});
+    never.add_label("top", [](Slots) { return false; });
+    {
+        Result result = check_system(counter(limit), never, Options().set_evidence(Evidence::All));
+        Values start = result.roots()[0].values();
+        EXPECT(start.names == Names{"x", "moved"} && start.values == std::vector{0, 0});
+        EXPECT(start.moves.at(0).module == "counter" && start.moves[0].group == 0u);
+        EXPECT(!start.moves[0].line && result.roots()[0].spec_values().values == std::vector{-5});
+        EXPECT(limit.use_count() == 2);
+    }
+    EXPECT(limit.use_count() == 1);
+
+    Report report = Properties::parse_formula("A [G x<2]; E [G x<2]").evaluate(counter(limit));
+    EXPECT(report.values(0, report.path(0).back()).values == std::vector{2, 1});
+    EXPECT(report.loop(0).empty() && !report.loop(1).empty());
+
+    *limit = 2;
+    try {
+        (void)check_system(counter(limit), never);
+        EXPECT(false);
+    } catch (const std::range_error &) {
+    }
+    THROWS(Status::Invalid, "unknown slot 1",
+           never.add_group(
+               "", [limit](Slots, Sink &) {}, SlotSet{1}));
+    THROWS(Status::Invalid, "comes after", never.add_slot("late"));
+
+    never.add_player("left");
+    never.add_player("right");
+    never.add_group("", [](Slots state, Sink &sink) {
+        sink.set_player(1);
+        sink.add_successor(state);
+    });
+    THROWS(Status::Syntax, "another player", System(never).explore());
+}
+
 void misuse() {
     Builder builder(Kind::Mdp);
     builder.add_states(2);
@@ -514,4 +574,5 @@ int main(int argc, char **argv) {
     cancel();
     exceptions_cross_callbacks();
     misuse();
+    generators();
 }

@@ -39,6 +39,9 @@ pub enum Error {
     /// The library found one of its own invariants broken, and gives no verdict.
     #[error("internal error, please report it: {0}")]
     Internal(String),
+    /// A callback of a [`Generator`](crate::Generator) failed.
+    #[error("{0}")]
+    Callback(String),
     /// Work is left for now. The caller that set the limit catches this, so no user sees it.
     #[doc(hidden)]
     #[error("internal error, please report it: the interruption {0:?} was not caught")]

@@ -88,13 +88,25 @@ impl Meter {
         Ok(())
     }
 
+    /// Fails if the token is set, which is cheap to tell.
+    #[inline]
+    pub(crate) fn heed_cancellation(&self) -> Result<()> {
+        match self
+            .budget
+            .cancel
+            .as_ref()
+            .is_some_and(|c| c.is_cancelled())
+        {
+            true => Err(Error::Stopped(Stop::Cancelled)),
+            false => Ok(()),
+        }
+    }
+
     /// Looks whether to stop. After a stop, every later tick looks again.
     #[cold]
     pub(crate) fn poll(&self) -> Result<()> {
         let budget = &self.budget;
-        if budget.cancel.as_ref().is_some_and(|c| c.is_cancelled()) {
-            return Err(Error::Stopped(Stop::Cancelled));
-        }
+        self.heed_cancellation()?;
         if self.deadline.is_some() || budget.progress.is_some() {
             let now = Instant::now();
             if self.deadline.is_some_and(|deadline| now >= deadline) {

@@ -8,6 +8,7 @@ mod cache;
 mod count;
 mod forest;
 mod forward;
+mod learning;
 mod operations;
 mod product;
 mod relation;
@@ -23,6 +24,7 @@ mod turns;
 
 pub(crate) use backward::Backward;
 pub(crate) use forest::Forest;
+pub(crate) use learning::Learning;
 pub(crate) use product::Event;
 pub(crate) use relation::{Domain, Relation, Relations};
 pub(crate) use set::Set;

@@ -490,7 +490,13 @@ impl<'a> Terms<'a> {
                 Some(result) => result,
                 None => {
                     let record = *self.record(next);
-                    let operands = record.operands.map(|operand| known(self, operand));
+                    let mut operands = record.operands.map(|operand| known(self, operand));
+                    // The branch that is not taken may be as large as a table.
+                    match (record.operator, operands[0]) {
+                        (Operator::Conditional, Some(Term::TRUE)) => operands[2] = operands[0],
+                        (Operator::Conditional, Some(Term::FALSE)) => operands[1] = operands[0],
+                        _ => {}
+                    }
                     let [Some(a), Some(b), Some(c)] = operands else {
                         self.pending.push(next)?;
                         next = record.operands[operands.iter().map_while(|o| *o).count()];

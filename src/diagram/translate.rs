@@ -1,7 +1,7 @@
 //! From the expressions of a program to terms.
 
 use super::term::{Chain, Term, Terms};
-use crate::base::{Buffer, Meter, NONE, Result};
+use crate::base::{Buffer, Error, Meter, NONE, Result};
 use crate::language::program::explore::MAX_TABULATED;
 use crate::language::program::expression::{Condition, Function, NodeId, Operation, Reads, exact};
 use crate::language::program::{Command, ModelType, Program, Symbol, Update};
@@ -88,6 +88,12 @@ impl<'a> Translator<'a> {
                 out.extend(operands.iter().copied().zip([PLAIN, EXACT, EXACT]))
             }
             (EXACT, _) => out.push((id, PLAIN)),
+            (_, Operation::Host(question)) => match nodes.stand_ins.get(question as usize) {
+                Some(&Some(stand_in)) => out.push((stand_in, PLAIN)),
+                _ => Err(Error::TooLarge(
+                    "this method cannot look into a generator".into(),
+                )),
+            },
             _ if nodes[id].is_leaf() => Ok(()),
             _ if chain(operation).is_some() => {
                 let mut left = id;
@@ -109,7 +115,7 @@ impl<'a> Translator<'a> {
         let node = &self.program.code.nodes[id];
         match (form, node.operation, &*parts) {
             (PLAIN, _, []) => (node.constant).map_or(Ok(Term::UNDEFINED), |v| terms.constant(v)),
-            (EXACT, _, &[plain]) => Ok(plain),
+            (EXACT, _, &[plain]) | (_, Operation::Host(_), &[plain]) => Ok(plain),
             (EXACT, Operation::Apply(function), &[a, b]) => terms.unevaluated(function, a, b),
             (_, operation, _) => match (chain(operation), operation) {
                 (Some(chain), _) => terms.fold(chain, parts),

@@ -3,7 +3,7 @@
 use std::ffi::{CString, c_char, c_void};
 use std::io::Write;
 
-use super::budget::{budget_for_call, budget_with_input, qs_budget};
+use super::budget::{Input, budget_for_call, budget_with_input, qs_budget};
 use super::check::qs_result;
 use super::codes::*;
 use super::copies::{c_string, or_null};
@@ -13,6 +13,7 @@ use super::model::{models, qs_model};
 use super::pointer::{self, array, borrow, owned_string, share};
 use super::settings::qs_settings;
 use super::system::{qs_system, system_for_call};
+use crate::base::Meter;
 use crate::certificate::{self, Verification};
 use crate::{Budget, Result};
 
@@ -131,6 +132,11 @@ pub unsafe extern "C" fn qs_verify_system(
         let system = system_for_call(system, "system")?;
         let spec = system_for_call(spec, "spec")?;
         let (budget, bytes) = budget_with_input(budget, array(data.cast::<u8>(), size, "data")?)?;
+        // A generator's callback may free the handle that lent them.
+        let bytes = match system.has_generator() || spec.has_generator() {
+            true => Input::Copied(Meter::unlimited().copy(&bytes)?),
+            false => bytes,
+        };
         let verification = certificate::verify_system(&name, &mut &*bytes, &system, &spec, &budget);
         qs_verification::of(verification?)
     })

@@ -20,6 +20,8 @@ pub const QS_ERROR_OUT_OF_MEMORY: qs_status = 6;
 pub const QS_ERROR_STOPPED: qs_status = 7;
 /// The library found a fault in itself, and gives no answer.
 pub const QS_ERROR_INTERNAL: qs_status = 8;
+/// A callback of a generator failed.
+pub const QS_ERROR_CALLBACK: qs_status = 9;
 
 /// Why work was stopped: a `QS_STOP_*`.
 pub type qs_stop = u32;

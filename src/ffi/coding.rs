@@ -100,6 +100,7 @@ pub(super) fn status_of(error: &Error) -> qs_status {
         Error::Unsupported(_) => QS_ERROR_UNSUPPORTED,
         Error::Io(_) => QS_ERROR_IO,
         Error::TooLarge(_) => QS_ERROR_TOO_LARGE,
+        Error::Callback(_) => QS_ERROR_CALLBACK,
         Error::OutOfMemory => QS_ERROR_OUT_OF_MEMORY,
         Error::Stopped(_) => QS_ERROR_STOPPED,
         Error::Internal(_) | Error::Interrupted(_) => QS_ERROR_INTERNAL,

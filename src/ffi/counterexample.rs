@@ -27,7 +27,7 @@ impl qs_result {
         }
     }
 
-    fn node(&self, node: u32) -> Result<Node<'_>> {
+    pub(super) fn node(&self, node: u32) -> Result<Node<'_>> {
         let counterexample = self.counterexample()?;
         let found = counterexample.node(NodeId(node));
         found.ok_or_else(|| out_of_range("node", node, counterexample.node_count()))

@@ -31,6 +31,8 @@ mod options;
 
 mod system;
 
+mod generator;
+
 mod check;
 
 mod settings;
@@ -49,6 +51,8 @@ mod report;
 
 mod properties;
 
+mod values;
+
 mod codes;
 mod coding;
 mod copies;
@@ -66,6 +70,7 @@ pub use data::*;
 pub use derive::*;
 pub use error::*;
 pub use files::*;
+pub use generator::*;
 pub use guard::qs_error;
 pub use load_options::*;
 pub use logic::*;
@@ -78,6 +83,7 @@ pub use relation::*;
 pub use report::*;
 pub use settings::*;
 pub use system::*;
+pub use values::*;
 
 /// The version of the linked library, as "major.minor.patch". `QS_VERSION` is the header's.
 #[unsafe(no_mangle)]

@@ -115,6 +115,12 @@ pub(super) unsafe fn peek<'a, T>(handle: *const T) -> Option<&'a T> {
     unsafe { handle.as_ref() }
 }
 
+/// For what only the caller's thread uses, and no other call is using.
+pub(super) unsafe fn peek_mut<'a, T>(handle: *mut T) -> Option<&'a mut T> {
+    // SAFETY: as in `peek`, and the library does not touch it while the host has it.
+    unsafe { handle.as_mut() }
+}
+
 /// Like [`peek`], but NULL is an error.
 pub(super) unsafe fn borrow<'a, T>(handle: *const T, name: &str) -> Result<&'a T> {
     usable(handle, name)?;

@@ -40,7 +40,7 @@ pub(super) unsafe fn labelled_system(
     Ok(system)
 }
 
-unsafe fn add(system: *mut qs_system, name: &str, component: Component) -> Result<()> {
+pub(super) unsafe fn add(system: *mut qs_system, name: &str, component: Component) -> Result<()> {
     borrow(system, "system")?.inner.change(|system| {
         system.push(name, component);
         Ok(())

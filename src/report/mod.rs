@@ -2,3 +2,6 @@
 
 pub mod explain;
 pub mod summary;
+mod values;
+
+pub use values::Values;

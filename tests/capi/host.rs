@@ -92,7 +92,8 @@ handles! {
     qs_largest_relation: qs_largest_relation_free, qs_load_options: qs_load_options_free,
     qs_loaded: qs_loaded_free, qs_model: qs_model_free, qs_options: qs_options_free,
     qs_result: qs_result_free, qs_settings: qs_settings_free, qs_text: qs_text_free,
-    qs_verification: qs_verification_free
+    qs_verification: qs_verification_free, qs_generator: qs_generator_free,
+    qs_system: qs_system_free, qs_values: qs_values_free
 }
 
 #[repr(transparent)]

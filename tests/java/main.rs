@@ -32,6 +32,11 @@ fn properties_are_answered_with_witnesses() {
 }
 
 #[test]
+fn generators_are_called_back() {
+    scenario("Generators");
+}
+
+#[test]
 fn calls_can_be_stopped() {
     scenario("Stops");
 }

@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use qualsim::ffi::*;
 
+pub use crate::generators::generators;
 use crate::host::*;
 
 type Derive = dyn Fn(*mut qs_model, *const qs_budget) -> Fallible<Model>;
@@ -22,7 +23,10 @@ pub struct Call {
 
 pub type Family = fn(u32) -> Vec<Call>;
 
-fn named(name: impl ToString, run: impl Fn(*const qs_budget) -> Fallible<usize> + 'static) -> Call {
+pub fn named(
+    name: impl ToString,
+    run: impl Fn(*const qs_budget) -> Fallible<usize> + 'static,
+) -> Call {
     Call {
         name: name.to_string(),
         run: Box::new(run),

@@ -8,6 +8,7 @@ mod host;
 
 mod allocator;
 mod calls;
+mod generators;
 
 use std::ptr::null;
 
@@ -115,6 +116,7 @@ suites!(
     checks,
     models,
     evidence,
+    generators,
     #[cfg(feature = "formats")]
     files
 );

@@ -559,6 +559,52 @@ JNIEXPORT void JNICALL Java_qualsim_Native_systemFree(JNIEnv *env, jclass owner,
     qs_system_free(P(system));
 }
 
+JNIEXPORT jlong JNICALL Java_qualsim_Native_generatorNew(JNIEnv *env, jclass owner, jlong name, jint kind) {
+    qs_generator *out = 0;
+    TRY(qs_generator_new, P(name), (qs_kind)kind, &out);
+    return ADDRESS(out);
+}
+
+JNIEXPORT jint JNICALL Java_qualsim_Native_generatorAddSlot(JNIEnv *env, jclass owner, jlong generator, jlong name, jint low, jint high) {
+    uint32_t slot = 0;
+    TRY(qs_generator_add_slot, P(generator), P(name), (int32_t)low, (int32_t)high, &slot);
+    return (jint)slot;
+}
+
+JNIEXPORT jint JNICALL Java_qualsim_Native_generatorAddBooleanSlot(JNIEnv *env, jclass owner, jlong generator, jlong name) {
+    uint32_t slot = 0;
+    TRY(qs_generator_add_boolean_slot, P(generator), P(name), &slot);
+    return (jint)slot;
+}
+
+JNIEXPORT jlong JNICALL Java_qualsim_Native_generatorSlotCount(JNIEnv *env, jclass owner, jlong generator) {
+    return (jlong)qs_generator_slot_count(P(generator));
+}
+
+JNIEXPORT void JNICALL Java_qualsim_Native_generatorAddInitialState(JNIEnv *env, jclass owner, jlong generator, jlong values, jint count) {
+    TRY(qs_generator_add_initial_state, P(generator), P(values), (size_t)count);
+}
+
+JNIEXPORT jint JNICALL Java_qualsim_Native_generatorAddAction(JNIEnv *env, jclass owner, jlong generator, jint group, jlong name) {
+    uint32_t action = 0;
+    TRY(qs_generator_add_action, P(generator), (uint32_t)group, P(name), &action);
+    return (jint)action;
+}
+
+JNIEXPORT jint JNICALL Java_qualsim_Native_generatorAddPlayer(JNIEnv *env, jclass owner, jlong generator, jlong name) {
+    uint32_t player = 0;
+    TRY(qs_generator_add_player, P(generator), P(name), &player);
+    return (jint)player;
+}
+
+JNIEXPORT void JNICALL Java_qualsim_Native_generatorFree(JNIEnv *env, jclass owner, jlong generator) {
+    qs_generator_free(P(generator));
+}
+
+JNIEXPORT void JNICALL Java_qualsim_Native_systemAddGenerator(JNIEnv *env, jclass owner, jlong system, jlong generator) {
+    TRY(qs_system_add_generator, P(system), P(generator));
+}
+
 JNIEXPORT jlong JNICALL Java_qualsim_Native_check(JNIEnv *env, jclass owner, jlong components, jint count, jlong spec, jlong options, jlong budget) {
     qs_result *out = 0;
     TRY(qs_check, P(components), (size_t)count, P(spec), P(options), P(budget), &out);
@@ -1023,4 +1069,63 @@ JNIEXPORT void JNICALL Java_qualsim_Native_optionsAddProperty(JNIEnv *env, jclas
 
 JNIEXPORT void JNICALL Java_qualsim_Native_optionsSetWitnesses(JNIEnv *env, jclass owner, jlong options, jint witnesses) {
     TRY(qs_options_set_witnesses, P(options), (qs_witnesses)witnesses);
+}
+
+JNIEXPORT jlong JNICALL Java_qualsim_Native_resultNodeValues(JNIEnv *env, jclass owner, jlong result, jint node, jlong budget) {
+    qs_values *out = 0;
+    TRY(qs_result_node_values, P(result), (uint32_t)node, P(budget), &out);
+    return ADDRESS(out);
+}
+
+JNIEXPORT jlong JNICALL Java_qualsim_Native_resultNodeSpecValues(JNIEnv *env, jclass owner, jlong result, jint node) {
+    qs_values *out = 0;
+    TRY(qs_result_node_spec_values, P(result), (uint32_t)node, &out);
+    return ADDRESS(out);
+}
+
+JNIEXPORT jintArray JNICALL Java_qualsim_Native_reportPath(JNIEnv *env, jclass owner, jlong report, jint index) {
+    qs_indices *out = 0;
+    TRY(qs_report_path, P(report), (size_t)index, &out);
+    return take_indices(env, out);
+}
+
+JNIEXPORT jintArray JNICALL Java_qualsim_Native_reportLoop(JNIEnv *env, jclass owner, jlong report, jint index) {
+    qs_indices *out = 0;
+    TRY(qs_report_loop, P(report), (size_t)index, &out);
+    return take_indices(env, out);
+}
+
+JNIEXPORT jlong JNICALL Java_qualsim_Native_reportPositionValues(JNIEnv *env, jclass owner, jlong report, jint index, jint position, jlong budget) {
+    qs_values *out = 0;
+    TRY(qs_report_position_values, P(report), (size_t)index, (uint32_t)position, P(budget), &out);
+    return ADDRESS(out);
+}
+
+JNIEXPORT jlongArray JNICALL Java_qualsim_Native_valuesNames(JNIEnv *env, jclass owner, jlong values) {
+    size_t count = 0;
+    const char *const *items = qs_values_names(P(values), &count);
+    return copy_addresses(env, items, count);
+}
+
+JNIEXPORT jintArray JNICALL Java_qualsim_Native_valuesData(JNIEnv *env, jclass owner, jlong values) {
+    size_t count = 0;
+    const int32_t *items = qs_values_data(P(values), &count);
+    return copy_ints(env, (const uint32_t *)items, count);
+}
+
+JNIEXPORT jlong JNICALL Java_qualsim_Native_valuesMoveCount(JNIEnv *env, jclass owner, jlong values) {
+    return (jlong)qs_values_move_count(P(values));
+}
+
+JNIEXPORT jlongArray JNICALL Java_qualsim_Native_valuesMove(JNIEnv *env, jclass owner, jlong values, jint index) {
+    uint32_t component = 0;
+    const char *module = 0;
+    uint32_t group = 0;
+    uint64_t line = 0;
+    TRY(qs_values_move, P(values), (size_t)index, &component, &module, &group, &line);
+    return copy_outputs(env, (jlong[]){(jint)component, ADDRESS(module), (jint)group, (jlong)line}, 4);
+}
+
+JNIEXPORT void JNICALL Java_qualsim_Native_valuesFree(JNIEnv *env, jclass owner, jlong values) {
+    qs_values_free(P(values));
 }

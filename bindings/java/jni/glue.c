@@ -39,7 +39,7 @@ void throw_if(JNIEnv *env, qs_error *error) {
     qs_error_free(error);
 }
 
-static void throw_out_of_memory(JNIEnv *env, const char *message) {
+void throw_out_of_memory(JNIEnv *env, const char *message) {
     if ((*env)->ExceptionCheck(env)) return;
     jclass type = (*env)->FindClass(env, "java/lang/OutOfMemoryError");
     if (type) (*env)->ThrowNew(env, type, message);

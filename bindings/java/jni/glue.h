@@ -24,6 +24,9 @@
 // Throws `error` and frees it, unless it is NULL.
 void throw_if(JNIEnv *env, qs_error *error);
 
+// Unless an exception is pending.
+void throw_out_of_memory(JNIEnv *env, const char *message);
+
 // Zeroed, and with room for one element more, which ends a string. NULL leaves an exception
 // pending.
 void *allocate(JNIEnv *env, jsize count, size_t size);

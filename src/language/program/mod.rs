@@ -5,20 +5,27 @@
 
 mod built_in;
 mod code;
+mod decisions;
 pub(crate) mod decouple;
 
 pub(crate) mod explore;
 pub(crate) mod expression;
 mod fault;
+pub(crate) mod generator;
+mod host;
+mod offers;
 
 mod source;
 mod split;
 mod synchronisation;
+mod table;
 mod value;
 
 pub(crate) use crate::model::{DEADLOCK, INIT};
 pub(crate) use code::{Assignment, Code, Command, ModelType, Module, Symbol, Update, Variable};
 pub(crate) use fault::{Cause, Step, catch};
+pub use generator::Generator;
+pub use host::{CallbackResult, Sink};
 
 pub(crate) use source::{Offset, Source, Span};
 pub use split::Group;

@@ -50,7 +50,7 @@ impl Program {
     pub fn kind(&self) -> Kind {
         match self.code.model_type {
             ModelType::Game => Kind::Game,
-            _ => Kind::Mdp,
+            _ => (self.code.nodes.host.as_ref()).map_or(Kind::Mdp, |host| host.kind),
         }
     }
 
@@ -75,6 +75,11 @@ impl Program {
             true => self.of_type(ModelType::StochasticGame, meter),
             false => Ok(self.clone()),
         }
+    }
+
+    /// Whether a host's callbacks stand in the place of its guards, updates and labels.
+    pub(crate) fn is_generator(&self) -> bool {
+        self.code.nodes.host.is_some()
     }
 
     /// The names of the modules, as declared.

@@ -2,7 +2,7 @@
 
 mod component;
 mod define;
-
+mod hosted;
 mod tabulate;
 mod value;
 

@@ -7,11 +7,31 @@ use std::thread::available_parallelism;
 use super::engines::{Decision, Entry, Task, Winner};
 use super::threads::side_by_side;
 use crate::base::policy::check::{TURN, WITHOUT_THREADS};
-use crate::base::{Portfolio, Result};
+use crate::base::{Error, Portfolio, Result};
+use crate::question::Method;
 use crate::refinement::engine::Prospect;
 
 pub(super) fn decide(task: Task<'_>) -> Result<Decision> {
-    let mut engines = task.engines();
+    let (source, mut engines) = (task.question.source(), task.engines());
+    if !source.has_generator() {
+        return compete(engines, task);
+    }
+    if task.options.method == Method::Auto && source.components().len() == 1 {
+        let is_black_box = source.is_black_box(task.meter)?;
+        engines.retain(|entry| match entry.method {
+            Method::Symbolic => !is_black_box,
+            other => other == Method::Monolithic,
+        });
+    }
+    compete(engines, task).map_err(|error| match error {
+        Error::Internal(cause) => Error::Invalid(format!(
+            "a generator seems to contradict itself, or to read slots that it does not declare: {cause}"
+        )),
+        other => other,
+    })
+}
+
+fn compete(mut engines: Vec<Entry>, task: Task<'_>) -> Result<Decision> {
     let mut portfolio = portfolio_of(&engines, task);
     let mut winner = None;
     if task.options.threads != 1 {
@@ -43,6 +63,10 @@ pub(super) fn decide(task: Task<'_>) -> Result<Decision> {
 }
 
 fn thread_count(task: Task<'_>) -> usize {
+    // Callbacks run on the caller's thread.
+    if task.question.source().has_generator() {
+        return 1;
+    }
     let count = NonZero::new(task.options.threads).or_else(|| available_parallelism().ok());
     count.map_or(1, NonZero::get)
 }

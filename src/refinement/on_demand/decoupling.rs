@@ -47,7 +47,8 @@ struct Decoupling<'a> {
 /// Whether a disjunct of a label may have no value.
 fn has_partial_label(question: &Question, meter: &Meter) -> Result<bool> {
     let components = question.source().components();
-    for program in components.iter().filter_map(Component::as_program) {
+    let programs = components.iter().filter_map(Component::as_program);
+    for program in programs.filter(|program| !program.is_generator()) {
         let levels = meter.collect(1..=program.scope.variables.len() as u32)?;
         let mut terms = Terms::new(meter)?;
         let mut translator = Translator::new(program, &levels, &mut terms, meter)?;

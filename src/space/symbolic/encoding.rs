@@ -3,7 +3,7 @@
 use super::choices::{Choices, Facts, Family, Shape};
 use super::variables::Variables;
 use crate::base::{Buffer, Error, Lists, Meter, Result};
-use crate::diagram::{Chain, Relation, Relations, Term, Terms, Translator, Turns};
+use crate::diagram::{Chain, Learning, Relation, Relations, Term, Terms, Translator, Turns};
 use crate::language::program::expression::NodeId;
 use crate::language::program::{Command, ModelType, Program, Update};
 use crate::language::system::Component;
@@ -50,6 +50,7 @@ impl<'a> Encoding<'a> {
     pub(super) fn new(
         components: &'a [Component],
         order: &[u32],
+        learning: &Learning,
         meter: &'a Meter,
     ) -> Result<(Self, Relations<'a>)> {
         if components.len() > 1 && components.iter().any(Component::has_continuous_time) {
@@ -77,17 +78,19 @@ impl<'a> Encoding<'a> {
             guessed: meter.buffer(),
             turns: meter.buffer(),
         };
-        encoding.compose(&mut relations)?;
+        encoding.compose(learning, &mut relations)?;
         Ok((encoding, relations))
     }
 
-    fn compose(&mut self, relations: &mut Relations) -> Result<()> {
+    fn compose(&mut self, learning: &Learning, relations: &mut Relations) -> Result<()> {
         let meter = self.meter;
         let (mut offers, mut initial) = (meter.buffer(), meter.buffer());
         for (index, component) in self.components.iter().enumerate() {
             let mut families = match component {
                 Component::Model(model) => self.add_model(index, model, relations)?,
-                Component::Program(program) => self.add_program(index, program, relations)?,
+                Component::Program(program) => {
+                    self.add_program(index, &learning.program(index, program, meter)?, relations)?
+                }
             };
             initial.push(self.initial_in(index, &mut relations.terms)?)?;
             offers.extend_from_slice(&self.by_action(&mut families, relations)?)?;

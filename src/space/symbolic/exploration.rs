@@ -1,6 +1,6 @@
 //! Finding the reachable states, under several orders of the variables in turn.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use super::encoding::{Encoding, Guessed};
@@ -8,8 +8,8 @@ use super::order::{Structure, put_first};
 use super::value::Space;
 use crate::base::policy::orders::{ALTERNATIVE, NEARBY, TURN};
 use crate::base::policy::{Prospect, Share};
-use crate::base::{Buffer, Error, Meter, Portfolio, Result, Turn};
-use crate::diagram::Term;
+use crate::base::{Buffer, Error, Lists, Meter, Portfolio, Result, Turn};
+use crate::diagram::{Learning, Term};
 use crate::language::program::Program;
 use crate::language::program::expression::Function;
 use crate::language::system::{Component, System};
@@ -32,8 +32,8 @@ pub(crate) struct Exploration<'a> {
 }
 
 /// What the searches of an exploration have found out together.
-#[derive(Default)]
 struct Findings {
+    learning: RefCell<Learning>,
     least_states: Cell<f64>,
     has_reached_limit: Cell<bool>,
 }
@@ -50,6 +50,8 @@ struct Search<'a> {
     /// The attempt with the present guesses, and how many steps ahead it has looked.
     space: Option<Box<Space<'a>>>,
     radius: u32,
+    /// The meter's work when that attempt began.
+    encoded_at: u64,
     /// The values to try for the levels of the [guessed](Guessed) assignments.
     guesses: Buffer<(u32, i32)>,
     findings: Rc<Findings>,
@@ -82,7 +84,11 @@ impl<'a> Exploration<'a> {
             put_first(names, system, &mut first, meter)?;
         }
         let mut searches = Portfolio::new(TURN, meter);
-        let findings = Rc::<Findings>::default();
+        let findings = Rc::new(Findings {
+            learning: Learning::new(components, meter)?.into(),
+            least_states: Cell::default(),
+            has_reached_limit: Cell::default(),
+        });
         let mut enter = |order: &[u32], share: Share, depth| {
             let mut search = Search {
                 components,
@@ -93,6 +99,7 @@ impl<'a> Exploration<'a> {
                 prospect: share.prospect,
                 space: None,
                 radius: 0,
+                encoded_at: 0,
                 guesses: meter.buffer(),
                 findings: findings.clone(),
                 spent: 0,
@@ -170,6 +177,11 @@ impl<'a> Search<'a> {
             self.space = Some(space);
             return Ok(Turn::Paused(self.prospect));
         }
+        if self.learn_generators(&space)? {
+            // A guess that is missing would cost a further round.
+            self.learn_guesses(&mut space)?;
+            return Ok(Turn::Paused(self.prospect));
+        }
         if self.faults == Faults::AreErrors {
             space.refuse_faults()?;
         }
@@ -181,7 +193,10 @@ impl<'a> Search<'a> {
     }
 
     fn encode(&mut self) -> Result<Box<Space<'a>>> {
-        let (encoding, mut relations) = Encoding::new(self.components, &self.order, self.meter)?;
+        self.encoded_at = self.meter.work();
+        let learning = &self.findings.learning.borrow();
+        let (encoding, mut relations) =
+            Encoding::new(self.components, &self.order, learning, self.meter)?;
         relations.guess(self.guesses.iter().copied())?;
         self.radius = 0;
         Space::new(encoding, relations)
@@ -214,6 +229,23 @@ impl<'a> Search<'a> {
             forest.pause_if_due()?;
         }
         Ok(())
+    }
+
+    /// Asks the generators about the states that were found. Tells if the attempt lacked an answer.
+    fn learn_generators(&mut self, space: &Space) -> Result<bool> {
+        let (learning, encoding) = (&mut self.findings.learning.borrow_mut(), &space.encoding);
+        if !learning.has_generator() {
+            return Ok(false);
+        }
+        let mut levels = Lists::new(self.meter.account())?;
+        for component in 0..self.components.len() {
+            let own = &encoding.levels[encoding.variables.of(component)];
+            levels.push(own)?;
+        }
+        let states = space.forest.export([&space.reachable].into_iter())?;
+        let least = &self.findings.least_states;
+        least.set(least.get().max(space.forest.estimate([&space.reachable])?));
+        learning.cover(&states, &levels, 1, Some(self.encoded_at), self.meter)
     }
 
     /// Adds values that assignments need and were not allowed. Tells if there were any.

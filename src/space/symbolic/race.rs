@@ -67,9 +67,11 @@ pub(super) fn race<'a>(
     portfolio.enter(STORING, |until| {
         (race.stored).counting(meter, || race.store(&mut whole, until))
     });
-    portfolio.enter(DIAGRAMS, |until| {
-        (race.found).counting(meter, || race.explore(&mut exploration, until))
-    });
+    if !system.is_black_box(meter)? {
+        portfolio.enter(DIAGRAMS, |until| {
+            (race.found).counting(meter, || race.explore(&mut exploration, until))
+        });
+    }
     portfolio.finish()
 }
 

@@ -12,6 +12,10 @@ use crate::language::program::Program;
 
 /// Whether a state of a program may have a fault.
 pub(super) fn may_have_fault(program: &Program, meter: &Meter) -> Result<bool> {
+    // Nothing can be told of a generator, whose host answers for the states that no one asks about.
+    if program.is_generator() {
+        return Ok(false);
+    }
     may_break(program, meter, |translator, terms, conditions| {
         for command in program.commands() {
             let command = &program.code.commands[command];

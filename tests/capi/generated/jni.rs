@@ -6,8 +6,8 @@
 use super::{File, NOTICE, camel_case};
 use crate::header::{Enum, Function, Header, Typed};
 
-/// Beginnings of the names of the functions that `jni/glue.c` and `jni/builder.c` call instead.
-const BY_HAND: [&str; 9] = [
+/// Beginnings of the names of the functions that the other files in `jni` call instead.
+const BY_HAND: [&str; 12] = [
     "qs_error_",
     "qs_text_",
     "qs_indices_",
@@ -17,6 +17,9 @@ const BY_HAND: [&str; 9] = [
     "qs_builder_add_choice",
     "qs_builder_add_chance_choice",
     "qs_builder_add_arrays",
+    "qs_generator_add_group",
+    "qs_generator_add_label",
+    "qs_sink_",
 ];
 
 pub(super) fn natives(header: &Header) -> [File; 2] {
@@ -101,14 +104,15 @@ impl Value {
 
     /// A copy of the `count` lent `items`.
     fn of_array(c_type: &str) -> Self {
-        let (java_type, copy) = match c_type {
-            "const uint32_t *" => ("int[]", "copy_ints"),
-            _ if c_type.ends_with("*const *") => ("long[]", "copy_addresses"),
+        let (java_type, copy, cast) = match c_type {
+            "const uint32_t *" => ("int[]", "copy_ints", ""),
+            "const int32_t *" => ("int[]", "copy_ints", "(const uint32_t *)"),
+            _ if c_type.ends_with("*const *") => ("long[]", "copy_addresses", ""),
             _ => panic!("no Java array for {c_type}"),
         };
         Self {
             java_type,
-            expression: format!("{copy}(env, items, count)"),
+            expression: format!("{copy}(env, {cast}items, count)"),
         }
     }
 }

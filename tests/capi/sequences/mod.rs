@@ -5,6 +5,7 @@ mod arguments;
 mod building;
 mod checking;
 mod configuring;
+mod generating;
 
 use fastrand::Rng;
 use qualsim::ffi::*;
@@ -35,6 +36,7 @@ struct Tally {
     stops: usize,
     refusals: usize,
     verified: usize,
+    generated: usize,
 }
 
 #[derive(Default)]
@@ -51,7 +53,7 @@ struct Tester {
 
 impl Tester {
     fn step(&mut self) {
-        match self.rng.u8(..32) {
+        match self.rng.u8(..33) {
             0 => self.new_builder(),
             1..10 => self.edit_builder(),
             10 => self.finish_builder(),
@@ -62,6 +64,7 @@ impl Tester {
             19..22 => self.ask_about_any_models(),
             22 => self.relate_all_states(),
             23..27 => self.use_result(),
+            27 => self.ask_about_a_generator(),
             _ => self.free_something(),
         };
     }
@@ -113,7 +116,10 @@ fn random_call_sequences_agree_with_the_oracle() {
         stops,
         refusals,
         verified,
+        generated,
     } = tally;
-    let least = [holds, fails, stops, refusals, verified].into_iter().min();
+    let least = [holds, fails, stops, refusals, verified, generated]
+        .into_iter()
+        .min();
     assert!(seeds(150).count() < 150 || least > Some(100), "{tally:?}");
 }

@@ -7,7 +7,8 @@
 #include <optional>
 #include <utility>
 #include <vector>
-#include "handle.hpp"
+#include "budget.hpp"
+#include "values.hpp"
 
 namespace qualsim {
 
@@ -43,6 +44,13 @@ class Node {
             detail::call(qs_result_move, result_.get(), id_, i, &all[i].component, &all[i].choice);
         }
         return all;
+    }
+    /// The system's state by its variables, and the moves as groups and commands.
+    Values values(Maybe<Budget> budget = {}) const {
+        return detail::values(qs_result_node_values, result_.get(), id_, budget.get());
+    }
+    Values spec_values() const {
+        return detail::values(qs_result_node_spec_values, result_.get(), id_);
     }
     /// One part for `Answer::Any`, or one per answer.
     std::vector<Part> parts() const;

@@ -17,6 +17,7 @@ enum class Status : qs_status {
     OutOfMemory = QS_ERROR_OUT_OF_MEMORY,
     Stopped = QS_ERROR_STOPPED,
     Internal = QS_ERROR_INTERNAL,
+    Callback = QS_ERROR_CALLBACK,
 };
 
 /// Why work was stopped.

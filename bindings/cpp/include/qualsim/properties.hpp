@@ -66,6 +66,18 @@ class [[nodiscard]] Report : public Handle<qs_report, qs_report_free> {
         }
         return all;
     }
+    /// Its positions along a shortest play to where the matter is settled, or the strategy stays.
+    std::vector<std::uint32_t> path(std::size_t index) const {
+        return detail::to_vector(detail::make<detail::Indices>(qs_report_path, get(), index));
+    }
+    /// Those of the loop or end component in which that play stays, if it does.
+    std::vector<std::uint32_t> loop(std::size_t index) const {
+        return detail::to_vector(detail::make<detail::Indices>(qs_report_loop, get(), index));
+    }
+    /// The state at one of its positions, and the step that is taken there.
+    Values values(std::size_t index, std::uint32_t position, Maybe<Budget> budget = {}) const {
+        return detail::values(qs_report_position_values, get(), index, position, budget.get());
+    }
     /// In decimal digits; empty if no property needed the states.
     std::string state_count() const { return detail::or_empty(qs_report_state_count(get())); }
     std::vector<std::string> warnings() const { return detail::strings(qs_report_warnings, get()); }

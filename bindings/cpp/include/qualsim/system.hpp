@@ -9,6 +9,7 @@
 #include "certificate.hpp"
 #include "check.hpp"
 #include "files.hpp"
+#include "generator.hpp"
 
 namespace qualsim {
 
@@ -46,16 +47,23 @@ class Program : public Handle<qs_program, qs_program_free> {
     }
 };
 
-/// The parallel composition of some programs and models. A lone program converts to one.
+/// The parallel composition of some programs, generators and models. A lone program or generator
+/// converts to one.
 class System : public Handle<qs_system, qs_system_free> {
   public:
     using Handle::Handle;
     System() : Handle(detail::make<Handle>(qs_system_new)) {}
     System(const Program &program) : System() { add(program); }
+    System(const Generator &generator) : System() { add(generator); }
     explicit System(const Model &model) : System() { add(model); }
 
     System &add(const Program &program) {
         detail::call(qs_system_add_program, get(), program.get());
+        return *this;
+    }
+    /// Adds it as it is now.
+    System &add(const Generator &generator) {
+        detail::call(qs_system_add_generator, get(), generator.get());
         return *this;
     }
     System &add(const Model &model) {

@@ -93,6 +93,14 @@ final class Call implements AutoCloseable {
         }
     }
 
+    /** Has the running call throw what a generator threw, unless something else came first. */
+    static void keep(Throwable thrown) {
+        Call call = RUNNING.get();
+        if (call.thrownByListener == null) {
+            call.thrownByListener = thrown;
+        }
+    }
+
     boolean listenerHasThrown() {
         return thrownByListener != null;
     }
@@ -121,8 +129,10 @@ final class Call implements AutoCloseable {
     /** Called by native code: what to throw for an error. */
     private static Throwable failure(
             int status, int code, long message, long doubt, long source, long line, long column) {
-        // Only a call with a budget can be stopped by its callback.
-        Call call = code == Stop.CALLBACK.ordinal() + 1 ? RUNNING.get() : new Call();
+        // Only a call with a budget has callbacks.
+        boolean byCallback = code == Stop.CALLBACK.ordinal() + 1
+                || status == QualsimException.Status.CALLBACK.ordinal() + 1;
+        Call call = byCallback ? RUNNING.get() : new Call();
         Throwable thrown = call.thrownByListener;
         call.thrownByListener = null;
         if (thrown != null) {

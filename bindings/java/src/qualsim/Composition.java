@@ -7,8 +7,8 @@ import java.util.Objects;
 import java.util.function.ObjLongConsumer;
 
 /**
- * A system: the parallel composition of some programs and models. It owns none of them. A call
- * reads it when it begins.
+ * A system: the parallel composition of some programs, generators and models. It owns none of them.
+ * A call reads it when it begins.
  */
 public final class Composition {
     /** Each adds to a native system. */
@@ -25,6 +25,18 @@ public final class Composition {
     /** The system of one model. */
     public static Composition of(Model model) {
         return new Composition().add(model);
+    }
+
+    /** The system of one generator. */
+    public static Composition of(Generator generator) {
+        return new Composition().add(generator);
+    }
+
+    /** Adds a generator as the next component. */
+    public Composition add(Generator generator) {
+        Objects.requireNonNull(generator);
+        steps.add((call, self) -> Declaration.add(generator, call, self));
+        return this;
     }
 
     /** Adds a program as the next component. */

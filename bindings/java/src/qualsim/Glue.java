@@ -16,6 +16,12 @@ final class Glue {
     static native int[] takeIndices(long indices);
     static native long budgetNew();
 
+    // jni/generator.c
+    static native int generatorAddGroup(long self, long action, long reads, int readCount,
+            long writes, int writeCount, Callback callback);
+    static native void generatorAddLabel(
+            long self, long name, long reads, int count, Callback callback);
+
     // jni/builder.c
     static native void builderLabelAll(long self, long[] words, int proposition);
     static native void builderAddChoice(

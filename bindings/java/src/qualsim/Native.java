@@ -125,6 +125,15 @@ final class Native {
     static native long systemExplore(long system, long options, long budget);
     static native byte[] systemSummarize(long system, long options, long budget);
     static native void systemFree(long system);
+    static native long generatorNew(long name, int kind);
+    static native int generatorAddSlot(long generator, long name, int low, int high);
+    static native int generatorAddBooleanSlot(long generator, long name);
+    static native long generatorSlotCount(long generator);
+    static native void generatorAddInitialState(long generator, long values, int count);
+    static native int generatorAddAction(long generator, int group, long name);
+    static native int generatorAddPlayer(long generator, long name);
+    static native void generatorFree(long generator);
+    static native void systemAddGenerator(long system, long generator);
     static native long check(long components, int count, long spec, long options, long budget);
     static native long checkSystem(long system, long spec, long options, long budget);
     static native int resultVerdict(long result);
@@ -218,4 +227,14 @@ final class Native {
     static native void optionsAddConstant(long options, long name, long value);
     static native void optionsAddProperty(long options, long name);
     static native void optionsSetWitnesses(long options, int witnesses);
+    static native long resultNodeValues(long result, int node, long budget);
+    static native long resultNodeSpecValues(long result, int node);
+    static native int[] reportPath(long report, int index);
+    static native int[] reportLoop(long report, int index);
+    static native long reportPositionValues(long report, int index, int position, long budget);
+    static native long[] valuesNames(long values);
+    static native int[] valuesData(long values);
+    static native long valuesMoveCount(long values);
+    static native long[] valuesMove(long values, int index);
+    static native void valuesFree(long values);
 }

@@ -95,6 +95,19 @@ public final class Node {
                 list(moveCount, i -> new Move(Native.resultMove(self, index, i))));
     }
 
+    /** The system's state by its variables, and the moves as groups and commands. */
+    public StateValues values(Budget budget) {
+        try (Call call = new Call()) {
+            return new StateValues(
+                    Native.resultNodeValues(call.use(result), index, call.budget(budget)));
+        }
+    }
+
+    /** The specification's state by its variables. */
+    public StateValues specValues() {
+        return result.get(self -> new StateValues(Native.resultNodeSpecValues(self, index)));
+    }
+
     /** The defeats of the specification's answers. */
     public List<Part> parts() {
         return result.get(self ->

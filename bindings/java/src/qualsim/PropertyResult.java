@@ -64,4 +64,24 @@ public final class PropertyResult {
     public int[] choices() {
         return report.get(self -> Native.reportChoices(self, index));
     }
+
+    /**
+     * The witness's positions along a shortest play to where the matter is settled, or it stays.
+     */
+    public int[] path() {
+        return report.get(self -> Native.reportPath(self, index));
+    }
+
+    /** Those of the loop or end component in which that play stays, if it does. */
+    public int[] loop() {
+        return report.get(self -> Native.reportLoop(self, index));
+    }
+
+    /** The state at a position of the witness, and the step that is taken there. */
+    public StateValues values(int position, Budget budget) {
+        try (Call call = new Call()) {
+            return new StateValues(Native.reportPositionValues(
+                    call.use(report), index, position, call.budget(budget)));
+        }
+    }
 }

@@ -25,6 +25,8 @@ public final class QualsimException extends RuntimeException {
         STOPPED,
         /** The library found a fault in itself, and gives no answer. */
         INTERNAL,
+        /** A callback of a generator failed. */
+        CALLBACK,
     }
 
     private final Status status;

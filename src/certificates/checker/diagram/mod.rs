@@ -17,7 +17,7 @@ use super::condition::is_answered;
 use super::{Models, UNNAMED};
 use crate::base::{Buffer, ListInterner, Lists, Meter, Result};
 use crate::certificates::{Checked, Failure, require};
-use crate::diagram::{Chain, Term};
+use crate::diagram::{Chain, Learning, Term};
 use crate::language::system::Component;
 use crate::model::StateId;
 use crate::question::Relation;
@@ -37,12 +37,23 @@ pub(super) fn check(models: &Models, components: &[Component], proof: &DiagramPr
         models.spec.state_count()
     );
     let Levels { of, ranges, values } = Levels::new(components, proof, meter)?;
+    // Of a generator, only what it does in the related states counts.
+    let mut learning = Learning::new(components, meter)?;
+    if learning.has_generator() {
+        learning.cover(diagram, &of, FIRST_LEVEL, None, meter)?;
+    }
+    let mut components = meter.collect(components.iter().cloned())?;
+    for (index, component) in components.iter_mut().enumerate() {
+        if let Component::Program(program) = component {
+            *program = learning.program(index, program, meter)?;
+        }
+    }
     let mut checker = Checker {
         models,
         diagram,
         related: &related,
         ranges,
-        system: Behaviour::new(models, components, &of, Moves::new(values, meter)?)?,
+        system: Behaviour::new(models, &components, &of, Moves::new(values, meter)?)?,
     };
     checker.initial_states()?;
 

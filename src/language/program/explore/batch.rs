@@ -70,6 +70,18 @@ impl Batch {
         ))
     }
 
+    /// Takes back the branches after so many.
+    pub(super) fn truncate(&mut self, branches: usize) {
+        self.branches.truncate(branches);
+        self.targets.truncate(branches * self.width);
+    }
+
+    /// The words of the successors, from those of a branch on.
+    #[inline]
+    pub(super) fn targets_from(&self, branch: usize) -> &[u64] {
+        &self.targets[branch * self.width..]
+    }
+
     /// Fills in the successors. New states are numbered in the order of the branches.
     pub(super) fn number(&mut self, states: &mut RowInterner<u64>, meter: &Meter) -> Result<()> {
         let targets = self.targets.chunks(FULL * self.width);

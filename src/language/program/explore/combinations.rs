@@ -98,6 +98,11 @@ impl<'a> Combinations<'a> {
         count_on(&mut self.offer_digits)
     }
 
+    /// The positions among the enabled commands of those that make the current choice.
+    pub(super) fn taken(&self) -> impl Iterator<Item = usize> {
+        self.offer_digits.iter().map(|digit| digit.current as usize)
+    }
+
     /// Adds the branches of the current choice.
     #[inline]
     pub(super) fn add_branches(

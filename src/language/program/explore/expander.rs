@@ -6,11 +6,12 @@ use super::batch::{Batch, Branch, Entry};
 use super::choices::{Choices, MAX_BRANCHING};
 use super::combinations::Combinations;
 use super::guards::Guards;
+use super::hosted::Hosted;
 use super::initial::initial_states;
 use super::layout::{Layout, Valuations};
 use super::outcomes::Outcomes;
 use super::signature::Signature;
-use crate::base::{Buffer, Error, Meter, Remark, Result, RowInterner};
+use crate::base::{Buffer, Error, Lists, Meter, Remark, Result, RowInterner};
 use crate::language::program::code::{Command, ModelType};
 use crate::language::program::expression::Machine;
 use crate::language::program::fault::{Fault, Halt, Step, catch};
@@ -54,12 +55,16 @@ pub(crate) struct Expander<'a> {
 
     guards: Guards,
     combinations: Combinations<'a>,
-    batch: Batch,
+    /// For a generator, it stands in the place of those two.
+    hosted: Option<Box<Hosted>>,
+    pub(super) batch: Batch,
     pub(super) choices: Choices,
-    states: RowInterner<u64>,
+    pub(super) states: RowInterner<u64>,
     /// The state being expanded.
     source: Buffer<u64>,
     enabled: Buffer<u32>,
+    /// If they are wanted, the commands of each choice.
+    pub(super) taken: Option<Lists<u32>>,
 
     /// Of all states expanded so far, before repeated successors are merged.
     pub(super) transitions: usize,
@@ -95,6 +100,11 @@ impl<'a> Expander<'a> {
                 commands.push(code.commands[command as usize])?;
             }
         }
+        let actions = roles.iter().map(|role: &Role| (role.command, role.action));
+        let hosted = Hosted::new(program, actions, meter)?;
+        if hosted.is_some() {
+            commands.clear();
+        }
         let outcomes = Outcomes::new(code, &layout, &commands, meter)?;
         let expander = Self {
             program: program.clone(),
@@ -102,6 +112,8 @@ impl<'a> Expander<'a> {
             most,
             guards: Guards::new(code, &layout, &commands, machine, meter)?,
             combinations: Combinations::new(outcomes, most, meter),
+            hosted,
+            taken: None,
             batch: Batch::new(layout.width, meter),
             choices: Choices::new(signature.chance, most.max(MAX_BRANCHING), meter),
             states: RowInterner::new(layout.width, meter.account()),
@@ -211,6 +223,14 @@ impl<'a> Expander<'a> {
     #[inline]
     pub(crate) fn expand(&mut self, state: StateId, machine: &mut Machine<'_>) -> Result<()> {
         debug_assert_eq!(*self.source, *self.states.get(state.0));
+        if let Some(hosted) = &mut self.hosted {
+            let (batch, spots) = (&mut self.batch, &mut self.spots);
+            let before = batch.branches.len();
+            let note = |step, action| note(step, state, action, spots);
+            hosted.expand(state, &self.source, &self.layout, batch, note, self.meter)?;
+            self.transitions += batch.branches.len() - before;
+            return batch.entries.push((state, Entry::EndOfState));
+        }
         let mut listed =
             (self.guards).enabled(&self.source, machine, self.meter, &mut self.enabled);
         let is_continuous = self.program.code.model_type.is_continuous();
@@ -276,13 +296,19 @@ impl<'a> Expander<'a> {
         machine: &mut Machine<'_>,
     ) -> Step<()> {
         let action = role.action;
-        (self.combinations).open(&self.enabled[run], &self.commands, &self.source, machine)?;
+        let enabled = &self.enabled[run];
+        (self.combinations).open(enabled, &self.commands, &self.source, machine)?;
         loop {
             let before = self.batch.branches.len();
             (self.combinations).add_branches(&self.source, role.command, &mut self.batch)?;
             let end = self.batch.branches.len();
             self.transitions += end - before;
             (self.batch.entries).push((state, Entry::Choice { action, end }))?;
+            if let Some(taken) = &mut self.taken {
+                let command = |at: usize| self.roles[enabled[at] as usize].command;
+                taken.items.extend(self.combinations.taken().map(command))?;
+                taken.close()?;
+            }
             if !self.combinations.next_choice() {
                 return Ok(());
             }

@@ -17,6 +17,13 @@ pub(super) fn initial_states(
     meter: &Meter,
 ) -> Step<()> {
     let (code, conditions, fields) = (&*program.code, &*program.scope.initial, &*layout.fields);
+    let mut words = meter.zeroed(layout.width)?;
+    if let Some(host) = &code.nodes.host {
+        return Ok(host.initial_states().try_for_each(|state| {
+            layout.pack(state.iter().copied(), &mut words);
+            meter.tick(4 + state.len()).and_then(|()| add(&words))
+        })?);
+    }
     let full = |position: usize| {
         let variable = &code.variables[fields[position].variable as usize];
         match code.initial_condition {
@@ -29,7 +36,6 @@ pub(super) fn initial_states(
     let mut estimator = Estimator::new(&code.nodes, conditions, meter)?;
     let mut ranges = meter.collect((0..fields.len()).map(full))?;
     let mut count = 0;
-    let mut words = meter.zeroed(layout.width)?;
     // The upper halves still to look at. Variables before the halved one have single values.
     let mut halves = meter.buffer();
     loop {

@@ -93,6 +93,23 @@ impl Layout {
         }
     }
 
+    /// Packs one value per variable, and tells whether all are within their ranges.
+    #[inline]
+    pub(super) fn pack_checked(&self, values: &[i32], words: &mut [u64]) -> bool {
+        let (mut fits, mut word, mut bits) = (true, 0, 0);
+        for (field, &value) in self.fields.iter().zip(values) {
+            if field.word as usize != word {
+                words[word] = std::mem::take(&mut bits);
+                word += 1;
+            }
+            let distance = value.wrapping_sub(field.low) as u32;
+            fits &= distance <= field.high.wrapping_sub(field.low) as u32;
+            bits |= u64::from(distance) << field.shift;
+        }
+        words[word] = bits;
+        fits
+    }
+
     pub(super) fn unpack(&self, words: &[u64]) -> impl ExactSizeIterator<Item = i32> {
         self.fields.iter().map(|field| field.get(words))
     }

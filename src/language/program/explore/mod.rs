@@ -8,10 +8,12 @@ mod expander;
 mod explorer;
 mod fragment;
 mod guards;
+mod hosted;
 mod initial;
 mod layout;
 mod outcomes;
 mod signature;
+mod trace;
 
 pub(crate) use choices::MAX_BRANCHING;
 pub(crate) use expander::{Expander, Spot};

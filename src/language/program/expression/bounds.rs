@@ -34,6 +34,7 @@ impl Bounds {
             Operation::Apply(function) => Self::apply(function, a, b),
             Operation::And => Self::of_truth(a.is(true) && b.is(true), a.is(false) || b.is(false)),
             Operation::Or => Self::of_truth(a.is(true) || b.is(true), a.is(false) && b.is(false)),
+            Operation::Host(_) => Self::of_truth(false, false),
             _ if b.0.is_nan() || c.0.is_nan() => Self::UNKNOWN,
             _ => Self(b.0.min(c.0), b.1.max(c.1)),
         }

@@ -7,6 +7,7 @@ use super::function::Function;
 use super::nodes::{Condition, NodeId, Nodes, Operation};
 use crate::base::{Buffer, Meter, Result};
 use crate::language::program::fault::{Cause, Fault, Step};
+use crate::language::program::host::Inquiry;
 use crate::language::program::source::Span;
 
 #[derive(Debug, Clone, Copy)]
@@ -21,6 +22,8 @@ enum Kind {
     Move,
     /// Evaluate the node `a`.
     Call,
+    /// `target` is the host's answer to the question `b`.
+    Ask,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -46,6 +49,8 @@ pub(crate) struct Machine<'a> {
     returns: Buffer<Span>,
     /// Per node, once any is needed: the exact value of a constant probability near 0.
     pub(super) exact_constants: Buffer<Option<f64>>,
+    /// Of a generator, with the state that it has entered and the callback that it asked last.
+    inquiry: Option<Box<(Inquiry, u64, Option<usize>)>>,
 }
 
 impl<'a> Machine<'a> {
@@ -58,6 +63,7 @@ impl<'a> Machine<'a> {
                 users[operand.index()] = users[operand.index()].saturating_add(1);
             }
         }
+        let inquiry = nodes.host.as_ref().map(|host| Inquiry::new(host, meter));
         let mut machine = Self {
             nodes,
             meter,
@@ -68,6 +74,9 @@ impl<'a> Machine<'a> {
             state: 1,
             returns: meter.buffer(),
             exact_constants: meter.buffer(),
+            inquiry: inquiry
+                .transpose()?
+                .map(|inquiry| Box::new((inquiry, 0, None))),
         };
         for (node, id) in all.iter().zip(0..) {
             meter.tick(1)?;
@@ -84,8 +93,13 @@ impl<'a> Machine<'a> {
         while let Some((target, done, open_jump)) = stack.pop() {
             self.meter.tick(2)?;
             let node = &self.nodes[target];
-            let operands = node.operands();
+            let mut operands = node.operands();
             let here = self.code.len();
+            if let Operation::Host(b) = node.operation {
+                let (kind, a) = (Kind::Ask, target);
+                self.code.push(Instruction { kind, target, a, b })?;
+                operands = &[];
+            }
             let mut jump = None;
             if done == 0 {
                 self.routines[target.index()].start = here as u32;
@@ -190,6 +204,15 @@ impl<'a> Machine<'a> {
                 }
                 Kind::Unless if first != 0.0 => {}
                 Kind::Unless => rest.start = b,
+                Kind::Ask => {
+                    let (inquiry, state, asked) =
+                        &mut **self.inquiry.as_mut().expect("it has a host");
+                    if std::mem::replace(state, self.state) != self.state {
+                        inquiry.enter(registers.iter().map(|&value| value as i32));
+                        *asked = None;
+                    }
+                    registers[target.index()] = inquiry.answer(b, asked, self.meter)?.into();
+                }
                 Kind::Call if self.called_in[a.index()] == self.state => {}
                 Kind::Call => {
                     self.returns.push(rest)?;

@@ -2,9 +2,11 @@
 //! formulas cannot blow up.
 
 use std::ops::Index;
+use std::sync::Arc;
 
 use super::function::{Function, Undefined};
 use crate::base::{Buffer, Error, Meter, Result, RowInterner, typed_index};
+use crate::language::program::host::Host;
 use crate::language::program::source::Offset;
 
 /// The most nodes, which also bounds the time that one evaluation takes.
@@ -27,6 +29,9 @@ pub(crate) enum Operation {
     And,
     Or,
     Conditional,
+    /// The truth of one of [the host's questions](Host::questions). The operand is never evaluated,
+    /// and reads what the answer depends on.
+    Host(u32),
 }
 
 /// The variables, or the groups of them, that an expression depends on.
@@ -97,6 +102,10 @@ pub(crate) struct Nodes {
     /// Per node and polarity, the last call of `conjuncts` that met it.
     met: Buffer<[u32; 2]>,
     calls: u32,
+    /// Of a generator.
+    pub(crate) host: Option<Arc<Host>>,
+    /// Per question to the host, an expression with the answers that have been learned.
+    pub(crate) stand_ins: Buffer<Option<NodeId>>,
 }
 
 impl Nodes {
@@ -105,6 +114,8 @@ impl Nodes {
             nodes: meter.buffer(),
             met: meter.buffer(),
             calls: 0,
+            host: None,
+            stand_ins: meter.buffer(),
         }
     }
 
@@ -112,6 +123,8 @@ impl Nodes {
         let nodes = meter.copy(&self.nodes)?;
         Ok(Self {
             nodes,
+            host: self.host.clone(),
+            stand_ins: meter.copy(&self.stand_ins)?,
             ..Self::new(meter)
         })
     }

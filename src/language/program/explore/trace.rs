@@ -1,0 +1,70 @@
+//! The commands behind a step.
+
+use super::batch::Entry;
+use super::choices::MAX_BRANCHING;
+use super::expander::Expander;
+use crate::base::{Buffer, Lists, Meter, Result};
+use crate::language::program::expression::Machine;
+use crate::language::program::value::Program;
+
+impl Program {
+    /// The commands that make a choice with this action and at least these successors, one per
+    /// module; or all that lead there, if the model's type joins their choices. None if there is
+    /// no such choice.
+    pub(crate) fn commands_behind(
+        &self,
+        state: &[i32],
+        action: &str,
+        successors: &Lists<i32>,
+        meter: &Meter,
+    ) -> Result<Buffer<u32>> {
+        let machine = &mut Machine::new(&self.code.nodes, meter)?;
+        let (mut expander, mut builder) = Expander::new(self, MAX_BRANCHING, machine, meter)?;
+        let mut wanted = meter.buffer();
+        for successor in 0..successors.len() {
+            wanted.push(expander.state(successors.get(successor).iter().copied())?)?;
+        }
+        wanted.make_set();
+        let state = expander.state(state.iter().copied())?;
+        expander.taken = Some(Lists::new(meter.account())?);
+        expander.enter(state, machine)?;
+        expander.expand(state, machine)?;
+        let Expander {
+            batch,
+            states,
+            taken,
+            ..
+        } = &mut expander;
+        batch.number(states, meter)?;
+
+        let wanted_action = builder.action(action)?;
+        // With its number of successors.
+        let mut best = None::<(usize, Buffer<u32>)>;
+        let (mut joined, mut start) = (meter.buffer(), 0);
+        for (choice, &(_, entry)) in batch.entries.iter().enumerate() {
+            let Entry::Choice { action, end } = entry else {
+                break;
+            };
+            let branches = &batch.branches[std::mem::replace(&mut start, end)..end];
+            let mut reached = meter.collect(branches.iter().map(|branch| branch.successor))?;
+            reached.make_set();
+            // A choice of a generator has one command, and nothing is noted.
+            let noted = taken.as_ref().filter(|taken| choice < taken.len());
+            let own = [branches[0].command];
+            let commands = noted.map_or(&own[..], |taken| taken.get(choice));
+            let met = reached
+                .iter()
+                .filter(|next| wanted.binary_search(next).is_ok())
+                .count();
+            if met > 0 && self.code.model_type.is_joint() {
+                joined.extend_from_slice(commands)?;
+            }
+            let is_closer = best.as_ref().is_none_or(|best| reached.len() < best.0);
+            if action == wanted_action && met == wanted.len() && is_closer {
+                best = Some((reached.len(), meter.copy(commands)?));
+            }
+        }
+        joined.make_set();
+        Ok(best.map_or(joined, |best| best.1))
+    }
+}
