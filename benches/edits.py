@@ -7,6 +7,7 @@ QUALSIM_CORPUS names the folder with the public models. `listed` runs its edits/
 
 import argparse
 import csv
+import itertools
 import json
 import os
 import re
@@ -128,7 +129,7 @@ def made(corpus: Path, scratch: Path) -> Iterator[Question]:
 
 
 def values(flags: list[str], name: str) -> list[str]:
-    return [value for flag, value in zip(flags, flags[1:], strict=False) if flag == name]
+    return [value for flag, value in itertools.pairwise(flags) if flag == name]
 
 
 class Bench:

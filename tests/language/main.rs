@@ -6,6 +6,7 @@ mod support;
 
 mod checking;
 mod components;
+mod edits;
 mod errors;
 mod handshakes;
 mod jani;
@@ -13,6 +14,7 @@ mod limits;
 mod meaning;
 mod naive;
 mod observing;
+mod random_edits;
 mod random_expressions;
 mod random_programs;
 mod rates;

@@ -8,25 +8,28 @@ use crate::naive::{self, Tree, Valuation, Value, apply, int};
 use crate::{composed, line, listing, load, load_with, sorted};
 
 /// Every variable has the range `[0..TOP]`.
-const TOP: i32 = 2;
-const ACTIONS: [&str; 5] = ["", "a", "a", "b", "c"];
+pub const TOP: i32 = 2;
+pub const ACTIONS: [&str; 5] = ["", "a", "a", "b", "c"];
 
-struct Command {
-    action: &'static str,
-    guard: Tree,
-    updates: Vec<(Tree, Vec<(String, Tree)>)>,
+#[derive(Clone)]
+pub struct Command {
+    pub action: &'static str,
+    pub guard: Tree,
+    pub updates: Vec<(Tree, Vec<(String, Tree)>)>,
 }
 
-struct Module {
-    variables: Vec<String>,
-    commands: Vec<Command>,
+#[derive(Clone)]
+pub struct Module {
+    pub variables: Vec<String>,
+    pub commands: Vec<Command>,
 }
 
-struct Program {
-    is_dtmc: bool,
-    modules: Vec<Module>,
-    labels: [Tree; 2],
-    initial: Option<Tree>,
+#[derive(Clone)]
+pub struct Program {
+    pub is_dtmc: bool,
+    pub modules: Vec<Module>,
+    pub labels: [Tree; 2],
+    pub initial: Option<Tree>,
 }
 
 type Distribution = Vec<(Valuation, f64)>;
@@ -35,7 +38,7 @@ fn pick(rng: &mut Rng, names: &[String]) -> Tree {
     Tree::Variable(names[rng.usize(..names.len())].clone())
 }
 
-fn condition(rng: &mut Rng, names: &[String], depth: u32) -> Tree {
+pub fn condition(rng: &mut Rng, names: &[String], depth: u32) -> Tree {
     let mut deeper = |operator| {
         let operands = [(); 2].map(|()| condition(rng, names, depth - 1));
         apply(operator, operands)
@@ -60,7 +63,7 @@ fn risky(rng: &mut Rng, names: &[String]) -> Tree {
     apply("=", [apply("mod", [int(3), divisor]), int(0)])
 }
 
-fn command(rng: &mut Rng, own: &[String], all: &[String]) -> Command {
+pub fn command(rng: &mut Rng, own: &[String], all: &[String]) -> Command {
     let action = ACTIONS[rng.usize(..ACTIONS.len())];
     let seen = if rng.u8(..14) == 0 { all } else { own };
     let mut writable = own.to_vec();
@@ -107,7 +110,7 @@ fn command(rng: &mut Rng, own: &[String], all: &[String]) -> Command {
 }
 
 impl Program {
-    fn random(rng: &mut Rng) -> Self {
+    pub fn random(rng: &mut Rng) -> Self {
         let variables: Vec<Vec<String>> = (0..rng.usize(2..5))
             .map(|m| {
                 (0..1 + rng.usize(..4) / 3)
@@ -143,7 +146,7 @@ impl Program {
         }
     }
 
-    fn text(&self) -> String {
+    pub fn text(&self) -> String {
         let model_type = if self.is_dtmc { "dtmc" } else { "mdp" };
         let mut lines = vec![format!("{model_type} global g : [0..{TOP}];")];
         for (index, module) in self.modules.iter().enumerate() {
