@@ -78,8 +78,8 @@ pub use question::evidence::{
 };
 
 pub use refinement::{
-    Assumption, LargestRelation, Outcome, Statistics, Verdict, check, check_system,
-    largest_relation, reduce,
+    Assumption, LargestRelation, Outcome, Reduction, Statistics, Verdict, check, check_system,
+    largest_relation, reduce, reduction,
 };
 
 /// The library's version, as `major.minor.patch`.

@@ -68,6 +68,10 @@ pub(crate) mod check {
     pub(crate) const GRACE_PER_TRANSITION: u64 = 256;
     /// Translating a system to diagrams takes longer than searching a small one.
     pub(crate) const SYMBOLIC: Share = Share::after(1 << 16, Prospect::Fair);
+    /// With no more states, a specification's silent steps do little harm.
+    pub(crate) const FEW_SPEC_STATES: usize = 64;
+    /// With more, matching step for step goes first, for so many steps per state and transition.
+    pub(crate) const STEPWISE_LEAD: u64 = 32;
     /// With so many states, no method that visits them one by one will finish soon.
     pub(crate) const MANY_STATES: f64 = 1e6;
     /// The least that is spent on whether a check that fails holds with other options.

@@ -1,6 +1,6 @@
 //! A certificate's text, line by line and word by word.
 
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, Read, Write};
 
 use crate::base::file::{Metered, decoded, read_error};
 use crate::base::{Buffer, Error, Meter, Place, Result};
@@ -104,6 +104,21 @@ impl<'a> Lines<'a> {
             self.skip(word.len());
         }
         found
+    }
+
+    /// Passes this line if it comes next.
+    pub(super) fn flag(&mut self, line: &str) -> Result<bool> {
+        Ok(self.eat(line) && self.next_line().map(|()| true)?)
+    }
+
+    /// Passes the lines that have one number each.
+    pub(super) fn column(&mut self) -> Result<Buffer<u32>> {
+        let mut numbers = self.meter.buffer();
+        while self.at_number() {
+            numbers.push(self.number()?)?;
+            self.next_line()?;
+        }
+        Ok(numbers)
     }
 
     pub(super) fn expect(&mut self, word: &str) -> Result<()> {
@@ -210,6 +225,21 @@ pub(super) fn quoted(names: impl Iterator<Item = impl AsRef<str>>) -> String {
     names
         .map(|name| format!(" {}", serde_json::Value::from(name.as_ref())))
         .collect()
+}
+
+/// A line, and then what [`Lines::column`] reads.
+pub(super) fn write_column(
+    line: &str,
+    numbers: &[u32],
+    out: &mut impl Write,
+    meter: &Meter,
+) -> Result<()> {
+    writeln!(out, "{line}")?;
+    for number in numbers {
+        meter.tick(8)?;
+        writeln!(out, "{number}")?;
+    }
+    Ok(())
 }
 
 /// Counts the names of the settings, which the memory limit does not see.

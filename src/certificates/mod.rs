@@ -5,6 +5,7 @@ mod diagram;
 mod lines;
 mod programs;
 mod read;
+mod reading;
 mod specification;
 mod valuations;
 mod verification;

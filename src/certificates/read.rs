@@ -32,19 +32,19 @@ pub(super) fn claim(lines: &mut Lines) -> Result<(bool, Settings)> {
     let relation = setting(lines, "relation", Word::WORDS)?;
     let deadlock = setting(lines, "deadlock", Word::WORDS)?;
     let observe_actions = setting(lines, "actions", &[("observed", true), ("ignored", false)])?;
-    flag(lines, EXACT_PROBABILITIES)?;
+    lines.flag(EXACT_PROBABILITIES)?;
     let mut quota = NameQuota::default();
     let mut settings = Settings {
         kind,
         relation,
         deadlock,
         observe_actions,
-        swaps_players: flag(lines, "players by-name")?,
+        swaps_players: lines.flag("players by-name")?,
         preserve: (lines.eat("preserve"))
             .then(|| last_word(lines, Word::WORDS))
             .transpose()?,
-        fair: flag(lines, "fair")?,
-        equivalent: flag(lines, "equivalent")?,
+        fair: lines.flag("fair")?,
+        equivalent: lines.flag("equivalent")?,
         labels: definitions(lines, "label", &mut quota)?,
         spec_labels: definitions(lines, "spec-label", &mut quota)?,
         observed: names(lines, "observe", &mut quota)?,
@@ -64,11 +64,6 @@ fn setting<T: Copy>(lines: &mut Lines, keyword: &str, values: &[(&str, T)]) -> R
 fn last_word<T: Copy>(lines: &mut Lines, values: &[(&str, T)]) -> Result<T> {
     let value = lines.one_of(values)?;
     lines.next_line().map(|()| value)
-}
-
-/// Passes this line if it comes next.
-fn flag(lines: &mut Lines, line: &str) -> Result<bool> {
-    Ok(lines.eat(line) && lines.next_line().map(|()| true)?)
 }
 
 /// One name per line.
@@ -132,17 +127,14 @@ pub(super) fn proof(lines: &mut Lines, components: usize) -> Checked<Proof> {
     }
     let mut spec_representatives = None;
     if lines.eat("representatives") {
-        let representatives = spec_representatives.insert(lines.meter.buffer());
         lines.next_line()?;
-        while lines.at_number() {
-            representatives.push(StateId(lines.number()?))?;
-            lines.next_line()?;
-        }
+        spec_representatives = Some(lines.meter.copy(bytemuck::cast_slice(&lines.column()?))?);
     }
     lines.expect("pairs")?;
     let (operands, rows) = table(lines, components)?;
     Ok(Proof {
         spec_representatives,
+        inverse_order: lines.flag("inverse")?.then(|| lines.column()).transpose()?,
         ..Proof::new(partitions.into_vec(), operands, rows)
     })
 }
@@ -214,6 +206,9 @@ pub(super) fn counterexample(lines: &mut Lines, components: usize) -> Result<Cou
     while at_row(lines) {
         tuple(lines, &mut system_states, components, components)?;
         let spec_state = StateId(lines.number()?);
+        if lines.eat("reversed") {
+            strategy.reversed.insert(strategy.len())?;
+        }
         let play = lines.one_of(&plays)?;
         while play == Play::Choice && lines.at_number() {
             let factor = lines.number()?;

@@ -58,9 +58,11 @@ impl Verification {
     /// The verdict and the settings, as a sentence without its full stop.
     pub fn claim(&self) -> String {
         let settings = &self.settings;
-        let verdict = match self.holds {
-            true => "refines",
-            false => "does not refine",
+        let verdict = match (self.holds, settings.equivalent) {
+            (true, false) => "refines",
+            (false, false) => "does not refine",
+            (true, true) => "is equivalent to",
+            (false, true) => "is not equivalent to",
         };
         let relation = match settings.relation {
             _ if settings.fair => "the relation that keeps progress for fair schedulers",

@@ -3,8 +3,9 @@
 use std::io::Read;
 
 use super::lines::Lines;
+use super::reading::Compose;
 use super::verification::Verification;
-use super::{Checked, Failure, checker, diagram, programs, read, require, specification};
+use super::{Checked, Failure, checker, diagram, programs, read, reading, require, specification};
 use crate::base::{Budget, Error, Meter, Phase, Result};
 use crate::language::system::System;
 use crate::question::evidence::{Evidence, Proof};
@@ -20,6 +21,7 @@ pub(crate) fn verify_with(
     input: &mut dyn Read,
     [system, spec]: [&System; 2],
     explicit_parts: ExplicitParts,
+    compose: Compose,
     budget: &Budget,
 ) -> Result<Verification> {
     let meter = budget.start(Phase::Verifying);
@@ -45,7 +47,8 @@ pub(crate) fn verify_with(
     settings.propositions.sort_unstable();
     let question = Question::with_settings(sides, settings, &meter)?;
 
-    match read_and_check(&mut lines, &question, holds, explicit_parts) {
+    let derived = reading::read(&mut lines, &question, holds, compose);
+    match derived.and_then(|derived| read_and_check(&mut lines, &derived, holds, explicit_parts)) {
         Ok(()) => Ok(Verification::new(question, holds, None)),
         Err(Failure::Broken(why)) => Ok(Verification::new(question, holds, Some(why))),
         Err(Failure::Error(error)) => Err(error),
@@ -73,7 +76,8 @@ fn read_and_check(
         );
         Ok(())
     };
-    let (question, mut evidence) = if holds && lines.eat("diagram") {
+    let (question, mut evidence) = if holds && !question.reading.is_composed && lines.eat("diagram")
+    {
         let components = question.source().components();
         require_count(components.len())?;
         let proof = Proof::of_diagram(diagram::read(lines, components)?, meter);
@@ -90,6 +94,7 @@ fn read_and_check(
         }
         let question = decoupled.as_ref().unwrap_or(question);
         let parts = match decoupled.is_some() || lines.rest().starts_with(b"program") {
+            _ if question.reading.is_composed => question.parts().to_vec(),
             true => programs::read(lines, question.source(), holds, meter)?,
             false => explicit_parts(question.source(), meter)?,
         };

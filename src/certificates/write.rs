@@ -2,8 +2,8 @@
 
 use std::io::{BufWriter, Write};
 
-use super::lines::{NameQuota, quoted};
-use super::{EXACT_PROBABILITIES, MAGIC, VERSION, diagram, programs, specification};
+use super::lines::{NameQuota, quoted, write_column};
+use super::{EXACT_PROBABILITIES, MAGIC, VERSION, diagram, programs, reading, specification};
 use crate::base::{Budget, Error, Meter, Phase, Result};
 use crate::model::Model;
 use crate::question::Question;
@@ -83,6 +83,11 @@ impl<'a> Writer<'a> {
             writeln!(self.out, "preserve {preserve}")?;
             self.text(if settings.fair { "fair\n" } else { "" })?;
         }
+        self.text(if settings.equivalent {
+            "equivalent\n"
+        } else {
+            ""
+        })?;
         let mut quota = NameQuota::default();
         let mut line = |keyword: &str, names: &[&String]| {
             let rest = quoted(names.iter());
@@ -104,7 +109,9 @@ impl<'a> Writer<'a> {
         ] {
             names.iter().try_for_each(|name| line(keyword, &[name]))?;
         }
-        if question.spec_is_program() && !question.spec().variables().is_empty() {
+        reading::write(&question.reading, &mut self.out, self.meter)?;
+        let is_as_given = question.spec_is_program() && !question.reading.has_other_models();
+        if is_as_given && !question.spec().variables().is_empty() {
             self.listed_spec = Some(question.spec());
             specification::write(question.spec(), &mut self.out, self.meter)?;
         }
@@ -129,14 +136,17 @@ impl<'a> Writer<'a> {
             self.table("partition", partition.operands(), partition.states())?;
         }
         if let Some(representatives) = proof.spec_representatives() {
-            self.text("representatives\n")?;
-            for representative in representatives {
-                self.number("", representative.0)?;
-                self.text("\n")?;
-            }
+            write_column(
+                "representatives",
+                bytemuck::cast_slice(representatives),
+                &mut self.out,
+                self.meter,
+            )?;
         }
         let pairs = proof.pairs().map(|(tuple, spec)| (tuple, spec.0));
-        self.table("pairs", proof.operands(), pairs)
+        self.table("pairs", proof.operands(), pairs)?;
+        (proof.inverse_order.iter())
+            .try_for_each(|rows| write_column("inverse", rows, &mut self.out, self.meter))
     }
 
     fn table<'r>(
@@ -169,6 +179,7 @@ impl<'a> Writer<'a> {
             let tuple = bytemuck::cast_slice(node.system_state());
             self.row(previous, tuple, node.spec_state().0)?;
             previous = tuple;
+            self.text(if node.is_reversed() { " reversed" } else { "" })?;
             self.text(match node.attack() {
                 Attack::Propositions => " propositions",
                 Attack::Deadlock => " deadlock",

@@ -89,6 +89,7 @@ pub unsafe extern "C" fn qs_check(
         let is_as_given = settings.labels.is_empty()
             && settings.spec_labels.is_empty()
             && !settings.swaps_players
+            && !outcome.question().reading.has_other_models()
             && settings.observed == settings.propositions;
         qs_result::of(outcome, is_as_given.then_some((components, spec)))
     })

@@ -27,7 +27,14 @@ pub fn verify_system(
     budget: &Budget,
 ) -> Result<Verification> {
     with_either_reading(name, input, [system, spec], budget, |input, sides| {
-        verify_with(name, input, sides, explicit_parts, budget)
+        verify_with(
+            name,
+            input,
+            sides,
+            explicit_parts,
+            System::explore_within,
+            budget,
+        )
     })
 }
 

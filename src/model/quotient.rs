@@ -1,5 +1,7 @@
 //! Graphs and models whose states are the blocks of a partition.
 
+use std::sync::Arc;
+
 use super::{ActionId, Builder, ChoiceId, Graph, Model, PropositionId, StateId, sum};
 use crate::base::{Budget, Buffer, Error, ListInterner, Lists, Meter, NONE, Phase, Result};
 
@@ -162,6 +164,26 @@ impl QuotientGraph {
             quotient.graph.close_state()?;
         }
         Ok(quotient)
+    }
+}
+
+impl Model {
+    /// The same states with the choices of a quotient whose blocks are named after a member.
+    pub(crate) fn on_representatives(
+        &self,
+        quotient: QuotientGraph,
+        representatives: &[u32],
+        meter: &Meter,
+    ) -> Result<Self> {
+        let representative = |state: &StateId| StateId(representatives[state.index()]);
+        let mut initial = meter.collect(self.initial.iter().map(representative))?;
+        initial.make_set();
+        let probabilities = Some(quotient.probabilities).filter(|all| !all.is_empty());
+        Ok(Self {
+            initial: Arc::new(initial),
+            probabilities: probabilities.map(Arc::new),
+            ..self.with_choices(quotient.graph)
+        })
     }
 }
 

@@ -19,8 +19,12 @@ impl Settings {
             (false, false) => format!("{names}, and no action"),
             (false, true) => format!("{names} and {actions}"),
         };
+        let inverse = match self.equivalent {
+            true => " The two are equivalent, so the same goes the other way round.",
+            false => "",
+        };
         format!(
-            "Compared {compared}: {}{}.",
+            "Compared {compared}: {}{}.{inverse}",
             self.carried_over(),
             self.left_open()
         )

@@ -158,3 +158,9 @@ option_table! {
         counterexample: bool = false,
     }
 }
+
+impl Options {
+    pub(crate) fn wants_evidence(&self, holds: bool) -> bool {
+        self.evidence || self.counterexample && !holds
+    }
+}

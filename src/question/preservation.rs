@@ -33,7 +33,6 @@ impl Settings {
     /// Refuses what has no meaning together with the preserved properties.
     pub(super) fn check_preservation(&self) -> Result<()> {
         let cause = match self.preserve {
-            _ if self.equivalent => "no method decides --equivalent yet".into(),
             Some(Preserve::Safety) | None if self.fair => "fairness matters only to progress: add --preserve progress".into(),
             None => return Ok(()),
             Some(_) if !self.is_silent("") => "the unnamed action must be silent where safety or progress is preserved".into(),

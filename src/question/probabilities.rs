@@ -60,8 +60,9 @@ impl Question {
 
     /// For strong simulation that comes to combined simulation: the question about that.
     pub(crate) fn without_numbers(&self) -> Option<Self> {
-        (self.settings.relation == Relation::Strong && !self.compares_numbers())
-            .then(|| self.combined())
+        // The blocks in the evidence for equivalence must keep the numbers of both sides.
+        let is_strong = self.settings.relation == Relation::Strong && !self.settings.equivalent;
+        (is_strong && !self.compares_numbers()).then(|| self.combined())
     }
 
     /// The same question about combined simulation.

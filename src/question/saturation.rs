@@ -3,29 +3,31 @@
 use super::options::Deadlock;
 use super::settings::Settings;
 use crate::base::{Lists, Meter, NONE, Result};
-use crate::model::{ActionId, Graph, Model, StateId};
+use crate::model::{ActionId, Graph, Model, PropositionId, StateId};
 
-/// The specification in which a state also has the choices of all states that silent steps lead to
+/// Per state, its observed propositions.
+pub(super) fn observed_labels(
+    model: &Model,
+    settings: &Settings,
+    meter: &Meter,
+) -> Result<Lists<PropositionId>> {
+    let names = settings.propositions.iter();
+    let observed = meter.collect(names.filter_map(|name| model.find_proposition(name)))?;
+    let holders = |&p: &PropositionId| model.holders(p).iter().map(move |state| (state, p));
+    Lists::grouped(
+        model.state_count(),
+        || observed.iter().flat_map(holders),
+        meter,
+    )
+}
+
+/// The graph in which a state also has the choices of all states that silent steps lead to
 /// without changing its observed propositions. Those with one action become one choice.
-pub(super) fn saturate(spec: &Model, settings: &Settings, meter: &Meter) -> Result<Model> {
+pub(crate) fn saturate(spec: &Model, settings: &Settings, meter: &Meter) -> Result<Graph> {
     let graph = spec.graph();
-    let is_silent = meter.collect(
-        [""].into_iter()
-            .chain(spec.alphabet())
-            .map(|name| settings.is_silent(name)),
-    )?;
-    let observed = meter.collect(
-        settings
-            .propositions
-            .iter()
-            .filter_map(|name| spec.find_proposition(name)),
-    )?;
-    let entries = || {
-        observed
-            .iter()
-            .flat_map(|&p| spec.holders(p).iter().map(move |state| (state, p)))
-    };
-    let labels = Lists::grouped(spec.state_count(), entries, meter)?;
+    let names = [""].into_iter().chain(spec.alphabet());
+    let is_silent = meter.collect(names.map(|name| settings.is_silent(name)))?;
+    let labels = observed_labels(spec, settings, meter)?;
 
     let mut saturated = Graph::new(meter.account())?;
     let (mut closure, mut steps, mut targets) = (meter.buffer(), meter.buffer(), meter.buffer());
@@ -60,5 +62,5 @@ pub(super) fn saturate(spec: &Model, settings: &Settings, meter: &Meter) -> Resu
         }
         saturated.close_state()?;
     }
-    Ok(spec.with_choices(saturated))
+    Ok(saturated)
 }

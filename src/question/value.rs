@@ -5,10 +5,9 @@ use std::sync::Arc;
 use super::actions::{Internal, sorted};
 use super::doubts::Scrutiny;
 use super::observation::Sides;
-use super::options::{Options, Preserve};
+use super::options::Options;
 use super::parts::Part;
 use super::players::Matched;
-use super::saturation::saturate;
 use super::settings::Settings;
 use crate::base::{Budget, Buffer, Caution, Doubt, Meter, Phase, Remark, Result};
 use crate::language::program::decouple::Decoupled;
@@ -27,6 +26,7 @@ pub struct Question {
     /// One per part if all are explored, or else one per component of the source.
     pub(crate) system: Vec<Model>,
     pub(crate) spec: Model,
+    pub(crate) reading: Reading,
     /// The source with all its labels.
     pub(crate) given_system: System,
     /// The specification as the caller gave it.
@@ -37,6 +37,19 @@ pub struct Question {
     notes: Vec<String>,
     /// The doubts that were allowed when it was put.
     pub(crate) allowed: Vec<Doubt>,
+}
+
+/// How a question was derived from the one that was asked, in this order.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Reading {
+    /// The system is one model.
+    pub(crate) is_composed: bool,
+    /// Every action is silent. What fails then fails anyway.
+    pub(crate) is_all_silent: bool,
+    /// For the system and the specification, if that is its quotient: each state's representative.
+    pub(crate) representatives: [Option<Arc<Buffer<u32>>>; 2],
+    /// The specification takes no silent steps before it answers. What holds then holds anyway.
+    pub(crate) is_stepwise: bool,
 }
 
 #[derive(Debug)]
@@ -137,7 +150,7 @@ impl Question {
 
     /// Where silent steps are on both sides and actions are not observed: the same question with
     /// every action silent, if some is not yet.
-    pub(crate) fn with_all_silent(&self, meter: &Meter) -> Result<Option<Self>> {
+    pub(crate) fn with_all_silent(&self) -> Result<Option<Self>> {
         let settings = &self.settings;
         let models = self.system.iter().chain([&self.spec]);
         let mut others = (models.flat_map(Model::alphabet))
@@ -149,19 +162,13 @@ impl Question {
         let mut question = self.clone();
         question.settings.silent =
             sorted(others.chain(settings.silent.iter().map(String::as_str)))?;
-        if settings.preserve == Some(Preserve::Safety) {
-            question.spec = saturate(&self.spec, &question.settings, meter)?;
-        }
+        question.reading.is_all_silent = true;
         Ok(Some(question))
     }
 
     /// It has no [`system`](Self::system) until it is put [`over`](Self::over) some parts.
     pub(crate) fn with_settings(sides: Sides, settings: Settings, meter: &Meter) -> Result<Self> {
         settings.check_preservation()?;
-        let spec = match settings.preserve {
-            Some(Preserve::Safety) => saturate(&sides.spec, &settings, meter)?,
-            _ => sides.spec,
-        };
         let mut source = sides.system.clone();
         source.change_programs(|program| {
             program.keeping_labels(|name| settings.observes(name), meter)
@@ -171,7 +178,8 @@ impl Question {
             source,
             system: Vec::new(),
             handshakes: None,
-            spec,
+            spec: sides.spec,
+            reading: Reading::default(),
             given_system: sides.system,
             given_spec: sides.given_spec,
             definitions: sides.definitions,
@@ -201,8 +209,11 @@ impl Question {
             .collect()
     }
 
-    /// The specification. Under [`Preserve::Safety`], each state also has the choices that silent
-    /// steps lead to.
+    /// The specification.
+    ///
+    /// In an outcome with evidence it may be a quotient, as may a system of one component. That has
+    /// the same states. The first of each block has the choices of all its members, and only such
+    /// states are reached.
     pub fn spec(&self) -> &Model {
         &self.spec
     }

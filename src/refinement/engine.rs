@@ -63,6 +63,16 @@ pub(crate) trait Engine {
         false
     }
 
+    /// After [`evidence`](Self::evidence): the simpler question that it is about, if any.
+    fn derived_question(&mut self) -> Option<Question> {
+        None
+    }
+
+    /// Whether it will give no verdict. Asked after each turn.
+    fn has_withdrawn(&self) -> bool {
+        false
+    }
+
     /// Asked when it is made, and after each turn.
     fn prospect(&self) -> Prospect {
         Prospect::Fair

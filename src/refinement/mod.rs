@@ -13,7 +13,7 @@ mod on_demand;
 mod search;
 mod symbolic;
 
-pub use bisimulation::reduce;
+pub use bisimulation::{Reduction, reduce, reduction};
 pub use cegar::Assumption;
 pub(crate) use check::decide;
 pub use check::{Outcome, Statistics, Verdict, check, check_system};

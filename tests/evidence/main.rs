@@ -7,6 +7,7 @@ mod accounts;
 mod automata;
 mod certificates;
 mod distinguishing;
+mod equivalence;
 mod evaluation;
 mod exports;
 mod helpers;
@@ -17,6 +18,7 @@ mod obligations;
 mod paths;
 mod preserving;
 mod properties;
+mod reducing;
 #[cfg(feature = "formats")]
 mod stored;
 mod syntax;

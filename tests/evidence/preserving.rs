@@ -11,14 +11,14 @@ use crate::support::plain::{Plain, States};
 use crate::support::random::{self, Question};
 use crate::support::{all_methods, oracle, seeds, weak};
 
-fn preserving(preserve: Preserve, fair: bool) -> Options {
+pub fn preserving(preserve: Preserve, fair: bool) -> Options {
     let mut options = Options::default();
     (options.preserve, options.fair) = (Some(preserve), fair);
     options
 }
 
 /// A random question whose specification is often slower or faster than its system.
-fn question(seed: u64) -> (Question, Plain) {
+pub fn question(seed: u64) -> (Question, Plain) {
     let (mut question, rng) = (Question::random(seed, 3), &mut Rng::with_seed(!seed));
     let product = oracle::compose(&question.components);
     let spec = &mut question.spec;

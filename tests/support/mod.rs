@@ -1,6 +1,7 @@
 //! Random questions and a naive oracle, shared by the test suites.
 #![allow(dead_code, reason = "each suite uses a part")]
 
+pub mod equivalence;
 pub mod oracle;
 pub mod plain;
 pub mod random;

@@ -101,6 +101,17 @@ pub fn observes_actions(observed: &Names, spec: &Plain, options: &Options) -> bo
 
 /// `relation[s][q]` for all states of a finished system and a specification.
 pub fn largest(system: &Plain, spec: &Plain, kind: Kind, options: &Options) -> Vec<Vec<bool>> {
+    largest_within(system, spec, kind, options, &|_, _| true)
+}
+
+/// The largest relation that has only `allowed` pairs.
+pub fn largest_within(
+    system: &Plain,
+    spec: &Plain,
+    kind: Kind,
+    options: &Options,
+    allowed: &dyn Fn(usize, usize) -> bool,
+) -> Vec<Vec<bool>> {
     let observed = observed(system, spec, options);
     let actions = observes_actions(&observed, spec, options);
     let stops = actions && options.relation == Relation::Simulation;
@@ -164,7 +175,7 @@ pub fn largest(system: &Plain, spec: &Plain, kind: Kind, options: &Options) -> V
                     (_, Kind::Mdp) => answers.iter().any(|us| forth(ts, us) && back(ts, us)),
                 }
             };
-            if related[s][q] && !system_choices[s].iter().all(answered) {
+            if related[s][q] && !(allowed(s, q) && system_choices[s].iter().all(answered)) {
                 related[s][q] = false;
                 changed = true;
             }

@@ -7,7 +7,7 @@ use qualsim::{Deadlock, Options, Preserve};
 use super::plain::{Names, Plain, States};
 
 type Choice = (String, States);
-type Pairs = BTreeSet<(usize, usize)>;
+pub type Pairs = BTreeSet<(usize, usize)>;
 
 struct Weak<'a> {
     system: Vec<Vec<Choice>>,
@@ -19,6 +19,17 @@ struct Weak<'a> {
 
 /// `system` is already composed.
 pub fn holds(system: &Plain, spec: &Plain, options: &Options) -> bool {
+    let related = largest_within(system, spec, options, &|_, _| true);
+    (system.initial.iter()).all(|&s| spec.initial.iter().any(|&q| related.contains(&(s, q))))
+}
+
+/// The largest relation that has only `allowed` pairs.
+pub fn largest_within(
+    system: &Plain,
+    spec: &Plain,
+    options: &Options,
+    allowed: &dyn Fn(usize, usize) -> bool,
+) -> Pairs {
     let observed = super::oracle::observed(system, spec, options);
     let observes_actions = super::oracle::observes_actions(&observed, spec, options);
     let is_progress = options.preserve == Some(Preserve::Progress);
@@ -50,7 +61,7 @@ pub fn holds(system: &Plain, spec: &Plain, options: &Options) -> bool {
 
     let all = (0..system.len()).flat_map(|s| (0..spec.len()).map(move |q| (s, q)));
     let mut related: Pairs = all
-        .filter(|&(s, q)| &system.labels[s] & &observed == weak.spec_labels[q])
+        .filter(|&(s, q)| allowed(s, q) && &system.labels[s] & &observed == weak.spec_labels[q])
         .collect();
     loop {
         let kept = if is_progress {
@@ -59,10 +70,7 @@ pub fn holds(system: &Plain, spec: &Plain, options: &Options) -> bool {
             weak.simulated(&related)
         };
         if kept == related {
-            return system
-                .initial
-                .iter()
-                .all(|&s| spec.initial.iter().any(|&q| related.contains(&(s, q))));
+            return related;
         }
         related = kept;
     }

@@ -10,7 +10,8 @@ use crate::model::{ActionId, Kind, StateId};
 use crate::question::Relation;
 use crate::question::evidence::{Answer, Attack, Counterexample, Node, NodeId, Part, Side};
 
-pub(super) fn check(models: &Models, counterexample: &Counterexample) -> Checked {
+/// Checks the nodes that are not reversed, and then gives the result for the roots.
+pub(super) fn check(models: &Models, counterexample: &Counterexample) -> Checked<Checked> {
     let meter = models.meter;
     let mut checker = Checker {
         models,
@@ -27,7 +28,7 @@ pub(super) fn check(models: &Models, counterexample: &Counterexample) -> Checked
         meter.report(node.id().index());
         (checker.node(node)).map_err(|failure| at(&format!("node {}", node.id()), failure))?;
     }
-    checker.roots().map_err(|failure| at("roots", failure))
+    Ok(checker.roots().map_err(|failure| at("roots", failure)))
 }
 
 struct Checker<'a> {
@@ -65,6 +66,9 @@ impl<'a> Checker<'a> {
                 && state.index() < models.spec.state_count(),
             "a state does not exist"
         );
+        if node.is_reversed() {
+            return Ok(());
+        }
         self.is_known(node)?;
         let action = match node.attack() {
             Attack::Propositions => {

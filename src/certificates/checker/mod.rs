@@ -3,10 +3,12 @@
 //! Its composition, its maximum flow and its step conditions repeat those of the engines on purpose,
 //! so that a mistake in one shows in the other. `docs/certificates.md` lists what they do share.
 
+mod blocks;
 mod composition;
 mod condition;
 mod counterexample;
 mod diagram;
+mod equivalence;
 mod progress;
 mod proof;
 mod strong;
@@ -14,37 +16,71 @@ mod transport;
 
 use std::slice;
 
-use super::{Checked, require};
+use super::{Checked, Failure, require};
 use crate::base::{Buffer, Lists, Meter, NONE, Result};
 use crate::language::program::explore::Fragment;
 use crate::model::{ActionId, ChoiceId, Model, Names, StateId};
-use crate::question::evidence::{Answer, Evidence};
-use crate::question::{Deadlock, Part, Question, Relation, Residuals, Resolver, Settings};
+use crate::question::evidence::{Answer, Attack, Counterexample, Evidence, Node, Proof};
+use crate::question::{Deadlock, Part, Question, Relation, Residuals, Resolver, Role, Settings};
+pub(super) use blocks::check_blocks;
+use equivalence::{inverse, mirror};
 
 /// The unnamed action, among the actions of all models.
 const UNNAMED: u32 = 0;
 
 pub(super) fn check(question: &Question, evidence: &Evidence, meter: &Meter) -> Checked {
-    if let (Relation::Strong, Evidence::Proof(proof)) = (question.settings().relation, evidence) {
-        check(&question.combined(), evidence, meter)?;
+    match evidence {
+        Evidence::Proof(proof) => {
+            check_proof(question, proof, meter)?;
+            match question.settings().equivalent {
+                true => check_proof(&mirror(question)?, &inverse(proof, meter)?, meter),
+                false => Ok(()),
+            }
+        }
+        Evidence::Counterexample(found) => {
+            let roots = check_attacks(question, found, meter)?;
+            let is_one_way = roots.is_ok() || !question.settings().equivalent;
+            if is_one_way && found.nodes().all(|node| !node.is_reversed()) {
+                return roots;
+            }
+            let mirror = mirror(question)?;
+            roots.or(check_attacks(&mirror, &found.mirrored(meter)?, meter)?)
+        }
+    }
+}
+
+fn check_proof(question: &Question, proof: &Proof, meter: &Meter) -> Checked {
+    if question.settings().relation == Relation::Strong {
+        check_proof(&question.combined(), proof, meter)?;
         return match question.compares_numbers() {
             true => strong::check_proof(question, proof, meter),
             false => Ok(()),
         };
     }
+    let question = &question.saturated(meter)?;
     let models = Models::new(question, meter)?;
-    match evidence {
-        Evidence::Proof(proof) => match &proof.diagram {
-            Some(related) => diagram::check(&models, question.source().components(), related),
-            None => proof::check(&models, proof),
-        },
-        Evidence::Counterexample(counterexample) => {
-            counterexample::check(&models, counterexample)?;
-            match models.settings.is_progress() {
-                true => progress::check_nodes(&models, counterexample),
-                false => Ok(()),
-            }
-        }
+    match &proof.diagram {
+        Some(related) => diagram::check(&models, question.source().components(), related),
+        None => proof::check(&models, proof),
+    }
+}
+
+/// Checks the nodes that are not reversed. Then tells whether the roots refute this question.
+fn check_attacks(question: &Question, found: &Counterexample, meter: &Meter) -> Checked<Checked> {
+    let attacks = |node: Node| !node.is_reversed() && node.attack() != Attack::Propositions;
+    require!(
+        !question.reading.is_merged(Role::System) || !found.nodes().any(attacks),
+        "a side with blocks cannot attack"
+    );
+    let question = &question.saturated(meter)?;
+    let models = Models::new(question, meter)?;
+    let roots = counterexample::check(&models, found)?;
+    if models.settings.is_progress() {
+        progress::check_nodes(&models, found)?;
+    }
+    match roots {
+        Err(Failure::Error(error)) => Err(error.into()),
+        roots => Ok(roots),
     }
 }
 

@@ -5,7 +5,7 @@ use super::{Models, UNNAMED};
 use crate::base::{NONE, Result, RowInterner};
 use crate::certificates::{Checked, require};
 use crate::model::StateId;
-use crate::question::evidence::{Attack, Counterexample, Operand, Proof};
+use crate::question::evidence::{Attack, Counterexample, Node, NodeId, Operand, Proof};
 
 /// A choice of the tuple with the number `source`.
 #[derive(Clone, Copy)]
@@ -160,10 +160,18 @@ pub(super) fn check_nodes(models: &Models, counterexample: &Counterexample) -> C
     let node_of = |t, u| (pairs.find(&[t, u])).map_or(NONE, |pair| first_node[pair as usize]);
 
     let mut scratch = Scratch::new(meter);
-    for node in (counterexample.nodes()).filter(|node| node.attack() != Attack::Propositions) {
+    let attacks = |node: &Node| node.attack() != Attack::Propositions && !node.is_reversed();
+    for node in counterexample.nodes().filter(attacks) {
         let (source, q) = (sources[node.id().index()], node.spec_state());
         let component = node.end_component();
         let (first, end) = component.map_or((node.id().0, 0), |nodes| (nodes.start.0, nodes.end.0));
+        // Each direction of an equivalence has ranks of its own.
+        let is_reversed = |id| {
+            counterexample
+                .node(NodeId(id))
+                .is_some_and(Node::is_reversed)
+        };
+        let is_lost_too = |id: u32| id < first || id < end && !is_reversed(id);
         // If the node's own propositions differ, it is not related anyway.
         let related = |t, u| {
             node_of(t, u) >= first && (t != source || models.spec_label(u) == models.spec_label(q))
@@ -175,7 +183,11 @@ pub(super) fn check_nodes(models: &Models, counterexample: &Counterexample) -> C
         let (mut is_unanswered, mut some_stay, mut all_stay) = (false, false, true);
         steps(&composition, source, &mut scratch, |step| {
             let is_stuck = !moves_or_prepares(models, q, step, &related)?;
-            let stays = is_stuck && step.successors.iter().all(|&t| node_of(t, q) < end);
+            let stays = is_stuck
+                && step
+                    .successors
+                    .iter()
+                    .all(|&t| end > 0 && is_lost_too(node_of(t, q)));
             is_unanswered |=
                 step.action == claimed && is_stuck && !stands(models, q, step, &related);
             some_stay |= stays && step.action == claimed;

@@ -1,6 +1,7 @@
 //! States, choices and successors in flat arrays, and the algorithms on them.
 
 mod attractor;
+mod descent;
 mod reverse;
 mod scc;
 
@@ -8,6 +9,7 @@ use super::{ActionId, ChoiceId, StateId};
 use crate::base::{Account, Buffer, Lists, Meter, Result, index32};
 
 pub(crate) use attractor::Coalition;
+pub(crate) use descent::Descent;
 pub(crate) use reverse::{Backward, Reverse};
 pub(crate) use scc::{Tarjan, bottom_component};
 

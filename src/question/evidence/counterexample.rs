@@ -1,7 +1,7 @@
 //! A counterexample over the real states of the components.
 
 use super::{Answer, NodeId, Play, Side, Strategy};
-use crate::base::{Buffer, Lists};
+use crate::base::{Bits, Buffer, Lists, Meter, Result};
 use crate::model::{ChoiceId, Mover, StateId};
 
 /// The adversary's winning strategy as a DAG. Each node is a pair of a system state and a
@@ -54,6 +54,7 @@ pub struct Part<'a> {
 
 impl Counterexample {
     /// One node per initial state of the specification, all with one initial state of the system.
+    /// Under equivalence it may be the other way round.
     pub fn roots(&self) -> &[NodeId] {
         &self.strategy.roots
     }
@@ -62,6 +63,26 @@ impl Counterexample {
     /// fair schedulers. That check gets a bounded amount of work, so it may not be known.
     pub fn holds_if_fair(&self) -> Option<bool> {
         self.strategy.holds_if_fair
+    }
+
+    /// For a system of one component: the same strategy with the two sides exchanged.
+    pub(crate) fn mirrored(&self, meter: &Meter) -> Result<Self> {
+        debug_assert_eq!(self.components, 1);
+        let nodes = 0..self.node_count();
+        let mut strategy = self.strategy.copy(meter)?;
+        strategy.reversed = Bits::of(
+            nodes.filter(|&node| !self.strategy.reversed.contains(node)),
+            meter,
+        )?;
+        Ok(Self {
+            system_states: std::mem::replace(
+                &mut strategy.spec_states,
+                meter.copy(&self.system_states)?,
+            ),
+            strategy,
+            components: 1,
+            movers: self.movers.copy(meter)?,
+        })
     }
 
     /// The number of nodes.
@@ -106,6 +127,13 @@ impl<'a> Node<'a> {
         let all = &self.owner.strategy.end_components;
         let &[first, end] = all.get(all.partition_point(|nodes| nodes[1] <= self.id))?;
         (first <= self.id).then_some(first..end)
+    }
+
+    /// Under equivalence: whether the specification attacks here, and the system answers. The
+    /// [moves](Self::moves) then have a choice of the specification, and in the [parts](Self::parts)
+    /// the two sides have changed places.
+    pub fn is_reversed(self) -> bool {
+        self.owner.strategy.reversed.contains(self.id.index())
     }
 
     /// How the adversary wins here.

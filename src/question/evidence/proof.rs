@@ -65,6 +65,9 @@ pub struct Proof {
     /// Per pair, one entry per operand and then the specification's state.
     pub(crate) rows: Buffer<u32>,
     pub(crate) spec_representatives: Option<Buffer<StateId>>,
+    /// Under equivalence with progress: the rows by their ranks in the inverse relation, if those
+    /// are not their own.
+    pub(crate) inverse_order: Option<Buffer<u32>>,
     /// The question whose components it refers to, if those are not the outcome's.
     pub(crate) decoupled: Option<Box<Question>>,
     pub(crate) diagram: Option<Box<DiagramProof>>,
@@ -81,6 +84,7 @@ impl Proof {
             operands,
             rows,
             spec_representatives: None,
+            inverse_order: None,
             decoupled: None,
             diagram: None,
         }

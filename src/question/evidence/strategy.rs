@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::base::{Account, Buffer, Lists, Meter, Result, index32, typed_index};
+use crate::base::{Account, Bits, Buffer, Lists, Meter, Result, index32, typed_index};
 use crate::model::{ChoiceId, StateId};
 
 typed_index! {
@@ -61,7 +61,9 @@ pub(crate) struct Strategy {
     pub(crate) roots: Buffer<NodeId>,
     /// Where progress fails: runs of nodes, each from its first to before its end, ascending.
     pub(crate) end_components: Buffer<[NodeId; 2]>,
-    /// Then also whether the check holds under fairness, if that was found out.
+    /// Under equivalence: the nodes at which the specification attacks, and the system answers.
+    pub(crate) reversed: Bits,
+    /// Where progress fails: whether the check holds under fairness, if that was found out.
     pub(crate) holds_if_fair: Option<bool>,
     /// Whether the check was found to hold once every action is silent.
     pub(crate) holds_if_silent: bool,
@@ -77,8 +79,23 @@ impl Strategy {
             children: Lists::new(account)?,
             roots: Buffer::new(account),
             end_components: Buffer::new(account),
+            reversed: Bits::new(account),
             holds_if_fair: None,
             holds_if_silent: false,
+        })
+    }
+
+    pub(crate) fn copy(&self, meter: &Meter) -> Result<Self> {
+        Ok(Self {
+            spec_states: meter.copy(&self.spec_states)?,
+            plays: meter.copy(&self.plays)?,
+            part_ends: meter.copy(&self.part_ends)?,
+            parts: meter.copy(&self.parts)?,
+            children: self.children.copy(meter)?,
+            roots: meter.copy(&self.roots)?,
+            end_components: meter.copy(&self.end_components)?,
+            reversed: self.reversed.copy(meter)?,
+            ..*self
         })
     }
 

@@ -1,15 +1,25 @@
-//! The coarsest bisimulation, with or without probabilities, by signature refinement.
-//!
-//! A state is looked at again only when a successor has changed its block, and the largest part
-//! of a split block keeps its number, so each state changes its block O(log n) times.
+//! Reducing models by bisimulation, also modulo silent steps.
 
-use crate::base::{Budget, Buffer, ListInterner, Lists, Meter, NONE, Phase, Result};
-use crate::model::{Graph, Model, Signature, StateId, quotient_within};
-use crate::question::{Options, Question};
+mod inertia;
+mod refiner;
+
+use crate::base::policy::check::FEW_SPEC_STATES;
+use crate::base::{Budget, Buffer, Meter, NONE, Phase, Result};
+use crate::model::{Model, StateId, quotient_within};
+use crate::question::{Deadlock, Options, Question, Role, Steps};
 use crate::refinement::game::Game;
+use refiner::branching_bisimulation;
+pub(crate) use refiner::{Classes, bisimulation};
 
-/// So many states are brought into the caches at a time.
-const BATCH: usize = 32;
+/// A model whose states are blocks of another's.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Reduction {
+    /// The smaller model.
+    pub model: Model,
+    /// Per state of the other model, its block.
+    pub blocks: Vec<u32>,
+}
 
 /// The smallest model that is qualitatively bisimilar to `model`.
 ///
@@ -19,282 +29,133 @@ const BATCH: usize = 32;
 ///
 /// It has the probabilities of `model`, summed per block, unless merged states disagree on them.
 /// Then it has none.
+///
+/// With [`Options::preserve`], states are also merged if they differ only by silent steps, and the
+/// silent steps that are left become unnamed. The result is equivalent to `model` under that
+/// option, and has no probabilities.
 pub fn reduce(model: &Model, options: &Options, budget: &Budget) -> Result<Model> {
+    Ok(reduction(model, options, budget)?.model)
+}
+
+/// What [`reduce`] gives, and the map from states to blocks.
+pub fn reduction(model: &Model, options: &Options, budget: &Budget) -> Result<Reduction> {
     let meter = &budget.start(Phase::Exploring);
     // The question only says what is observed. The result carries the doubts on.
     let question = Question::of_models(std::slice::from_ref(model), model, options, meter)?;
-    let game = Game::new(&question, meter)?;
+    let (model, blocks) = match options.preserve {
+        Some(_) => modulo_silent_steps(model, question, meter)?,
+        None => step_for_step(model, &question, meter)?,
+    };
+    Ok(Reduction {
+        model,
+        blocks: blocks.into_vec(),
+    })
+}
+
+fn step_for_step(
+    model: &Model,
+    question: &Question,
+    meter: &Meter,
+) -> Result<(Model, Buffer<u32>)> {
+    let game = Game::new(question, meter)?;
     let label = |state| game.labelling(0).of(state).index();
-    let (blocks, count) = bisimulation(model.graph(), label, meter)?;
+    let classes = bisimulation(model.graph(), None, label, meter)?;
     let mut probabilities = model.probabilities();
     if probabilities.is_some() {
-        let block = |state: StateId| blocks[state.index()] as usize;
-        let (_, finer) = probabilistic_bisimulation(model.graph(), probabilities, block, meter)?;
-        probabilities = probabilities.filter(|_| finer == count);
+        let block = |state: StateId| classes.block_of[state.index()] as usize;
+        let finer = bisimulation(model.graph(), probabilities, block, meter)?;
+        probabilities = probabilities.filter(|_| finer.count() == classes.count());
     }
-    quotient_within(model, &blocks, probabilities, meter)
+    let reduced = quotient_within(model, &classes.block_of, probabilities, meter)?;
+    Ok((reduced, classes.block_of))
 }
 
-/// Per state its block, and the number of blocks. States in a block have the same `colour` and
-/// the same set of choices, where a choice counts as its action and the blocks it reaches.
-pub(crate) fn bisimulation(
-    graph: &Graph,
-    colour: impl Fn(StateId) -> usize,
+fn modulo_silent_steps(
+    model: &Model,
+    question: Question,
     meter: &Meter,
-) -> Result<(Buffer<u32>, usize)> {
-    probabilistic_bisimulation(graph, None, colour, meter)
+) -> Result<(Model, Buffer<u32>)> {
+    // Beside other components, actions keep their meaning and a deadlock is no loop.
+    let mut settings = question.settings;
+    settings.observe_actions = true;
+    settings.hidden.clear();
+    settings.deadlock = Deadlock::Stop;
+    let steps = Steps::new(model, &settings, meter)?;
+    let classes = classes(&steps, meter)?;
+    let sparse = steps.quotient(&representatives(&classes, meter)?)?;
+    let reduced = quotient_within(&sparse, &classes.block_of, None, meter)?;
+    Ok((reduced, classes.block_of))
 }
 
-/// The same, where the sums of `probabilities` per block count too,
-/// if there are any.
-pub(crate) fn probabilistic_bisimulation(
-    graph: &Graph,
-    probabilities: Option<&[f64]>,
-    colour: impl Fn(StateId) -> usize,
+/// The coarsest blocks whose quotient can stand for a side.
+fn classes(steps: &Steps<'_>, meter: &Meter) -> Result<Classes> {
+    let graph = &steps.graph;
+    if steps.preserve.is_none() {
+        let colour = |state: StateId| steps.colours[state.index()] as usize;
+        return bisimulation(graph, steps.probabilities.as_deref(), colour, meter);
+    }
+    let mut divergent = steps.divergent(&steps.colours)?;
+    let mut blocks = meter.copy(&steps.colours)?;
+    loop {
+        let colour =
+            |s: StateId| 2 * blocks[s.index()] as usize + usize::from(divergent[s.index()]);
+        let classes = branching_bisimulation(graph, colour, meter)?;
+        // In its smaller block, a state may no longer be able to stay for ever.
+        divergent = steps.divergent(&classes.block_of)?;
+        let first = representatives(&classes, meter)?;
+        if (first.iter().zip(divergent.iter()))
+            .all(|(&first, &own)| divergent[first as usize] == own)
+        {
+            return Ok(classes);
+        }
+        blocks = classes.block_of;
+    }
+}
+
+/// Per state, the first of its block.
+fn representatives(classes: &Classes, meter: &Meter) -> Result<Buffer<u32>> {
+    let mut firsts = meter.filled(classes.count(), NONE)?;
+    meter.collect(classes.block_of.iter().zip(0..).map(|(&block, state)| {
+        let first = &mut firsts[block as usize];
+        *first = state.min(*first);
+        *first
+    }))
+}
+
+/// The same question, with all states of the system in one model.
+pub(crate) fn composed(question: &Question, meter: &Meter) -> Result<Question> {
+    let kind = Some(question.settings().kind);
+    Ok(question.composed(question.source().explore_within(kind, meter)?))
+}
+
+/// A composed question with the quotients of both its sides.
+pub(crate) fn merge_both(question: &Question, meter: &Meter) -> Result<Question> {
+    let mut merged = question.clone();
+    for role in [Role::System, Role::Spec] {
+        let steps = Steps::new(question.side(role), question.settings(), meter)?;
+        merged = merged.merged(
+            role,
+            &steps,
+            representatives(&classes(&steps, meter)?, meter)?,
+        )?;
+    }
+    Ok(merged)
+}
+
+/// The question with the quotient of the side that answers, if that has the same verdict and at most
+/// half the states. A small side stays as it is, for accounts that show each of its steps.
+pub(crate) fn merge_if_worthwhile(
+    question: &Question,
+    role: Role,
     meter: &Meter,
-) -> Result<(Buffer<u32>, usize)> {
-    let predecessors = graph.predecessors(meter)?;
-    let colours = graph.states().map(&colour).max().map_or(0, |last| last + 1);
-    let coloured = Lists::grouped(colours, || graph.states().map(|s| (colour(s), s)), meter)?;
-    let mut refiner = Refiner {
-        graph,
-        meter,
-        block_of: meter.zeroed(predecessors.len())?,
-        positions: meter.zeroed(predecessors.len())?,
-        members: coloured.items,
-        blocks: meter.buffer(),
-        queue: meter.buffer(),
-        groups: meter.buffer(),
-        bounds: meter.buffer(),
-        known_choices: ListInterner::new(meter.account())?,
-        signature: Signature::new(graph, probabilities, meter),
-        known_states: ListInterner::new(meter.account())?,
-        words: meter.buffer(),
-    };
-    for span in coloured.offsets.windows(2).filter(|span| span[0] < span[1]) {
-        let block = refiner.add_block(span[0], span[1])?;
-        refiner.blocks[block as usize].dirty = span[0];
-        refiner.queue.push(block)?;
+) -> Result<Option<Question>> {
+    let states = question.side(role).state_count();
+    let is_weak = question.settings().preserve.is_some();
+    if !is_weak || states <= FEW_SPEC_STATES || !question.is_exact_on_quotients() {
+        return Ok(None);
     }
-    for (state, position) in refiner.members.iter().zip(0..) {
-        meter.tick(1)?;
-        refiner.positions[state.index()] = position;
-    }
-    let mut moved = meter.buffer();
-    while !refiner.queue.is_empty() {
-        let round = refiner.queue.take();
-        let mut warmed = 0;
-        for (position, &block) in round.iter().enumerate() {
-            if position >= warmed && !graph.fits_cache() {
-                warmed = position + refiner.warm_blocks(&round[position..]);
-            }
-            let first_new = refiner.blocks.len();
-            refiner.split(block)?;
-            moved.clear();
-            for new in &refiner.blocks[first_new..] {
-                moved.extend_from_slice(&refiner.members[new.start as usize..new.end as usize])?;
-            }
-            for state in moved.iter() {
-                let sources = predecessors.get(state.index());
-                meter.tick(1 + 2 * sources.len())?;
-                for &source in sources {
-                    refiner.mark_dirty(source)?;
-                }
-            }
-        }
-    }
-    Ok((refiner.block_of, refiner.blocks.len()))
-}
-
-/// A choice as its action and its only block, or as [`NONE`] and a number for what it does.
-#[inline]
-fn choice_word(action: u32, block: u32) -> u64 {
-    u64::from(action) << 32 | u64::from(block)
-}
-
-/// A block's members lie together in `Refiner::members`, those to look at again last.
-#[derive(Clone, Copy)]
-struct Block {
-    start: u32,
-    dirty: u32,
-    end: u32,
-}
-
-impl Block {
-    fn clean(start: u32, end: u32) -> Self {
-        let dirty = end;
-        Self { start, dirty, end }
-    }
-}
-
-struct Refiner<'a> {
-    graph: &'a Graph,
-    meter: &'a Meter,
-    block_of: Buffer<u32>,
-    members: Buffer<StateId>,
-    /// Per state, where it is in `members`.
-    positions: Buffer<u32>,
-    blocks: Buffer<Block>,
-    /// The blocks with dirty members.
-    queue: Buffer<u32>,
-    // Scratch space.
-    groups: Buffer<(u32, StateId)>,
-    /// Where the parts of the block being split begin.
-    bounds: Buffer<u32>,
-    /// The signatures of the choices with several blocks.
-    known_choices: ListInterner<u32>,
-    signature: Signature<'a>,
-    known_states: ListInterner<u64>,
-    words: Buffer<u64>,
-}
-
-impl Refiner<'_> {
-    fn add_block(&mut self, start: u32, end: u32) -> Result<u32> {
-        let block = self.blocks.len() as u32;
-        self.blocks.push(Block::clean(start, end))?;
-        for state in &self.members[start as usize..end as usize] {
-            self.meter.tick(1)?;
-            self.block_of[state.index()] = block;
-        }
-        Ok(block)
-    }
-
-    /// Warms a batch of the dirty members of some `blocks`, and returns how many blocks those are.
-    fn warm_blocks(&self, blocks: &[u32]) -> usize {
-        let mut batch = [StateId(0); BATCH];
-        let mut len = 0;
-        let mut taken = 0;
-        for &block in blocks.iter().take(BATCH) {
-            let Block { dirty, end, .. } = self.blocks[block as usize];
-            let members = &self.members[dirty as usize..end as usize];
-            if len + members.len() > BATCH {
-                break;
-            }
-            taken += 1;
-            if members.len() > 1 {
-                batch[len..][..members.len()].copy_from_slice(members);
-                len += members.len();
-            }
-        }
-        self.warm(&batch[..len]);
-        taken
-    }
-
-    /// Prepares the caches for signing `states`.
-    #[inline]
-    fn warm(&self, states: &[StateId]) {
-        self.graph.warm(states.iter().copied());
-        let mut sum = 0;
-        for &state in states {
-            let first = self.graph.all_successors(state).iter().take(8);
-            sum ^= first.fold(0, |sum, successor| sum ^ self.block_of[successor.index()]);
-        }
-        std::hint::black_box(sum);
-    }
-
-    #[inline]
-    fn mark_dirty(&mut self, state: StateId) -> Result<()> {
-        let index = self.block_of[state.index()];
-        let position = self.positions[state.index()];
-        debug_assert_eq!(self.members[position as usize], state);
-        let block = &mut self.blocks[index as usize];
-        if position >= block.dirty || block.end - block.start == 1 {
-            return Ok(());
-        }
-        if block.dirty == block.end {
-            self.queue.push(index)?;
-        }
-        block.dirty -= 1;
-        self.members.swap(position as usize, block.dirty as usize);
-        self.positions[self.members[position as usize].index()] = position;
-        self.positions[state.index()] = block.dirty;
-        Ok(())
-    }
-
-    /// The clean members stay together: each dirty one reaches a block that is new to them.
-    fn split(&mut self, index: u32) -> Result<()> {
-        let Block { start, dirty, end } = self.blocks[index as usize];
-        debug_assert!(
-            start <= dirty && dirty < end,
-            "a queued block has a dirty member"
-        );
-        let mut bounds = self.bounds.take();
-        bounds.clear();
-        bounds.extend((start < dirty).then_some(start))?;
-        self.group(dirty, end, &mut bounds)?;
-        bounds.push(end)?;
-        let parts = || bounds.windows(2).map(|span| (span[0], span[1]));
-        let largest = parts().max_by_key(|(start, end)| end - start);
-        let largest = largest.unwrap_or((start, end));
-        self.blocks[index as usize] = Block::clean(largest.0, largest.1);
-        for (start, end) in parts().filter(|&part| part != largest) {
-            self.add_block(start, end)?;
-        }
-        self.bounds = bounds;
-        Ok(())
-    }
-
-    /// Orders a stretch of `members` by signature, and appends where each group starts.
-    fn group(&mut self, start: u32, end: u32, bounds: &mut Buffer<u32>) -> Result<()> {
-        if end - start == 1 {
-            return bounds.push(start);
-        }
-        self.known_choices.clear();
-        self.known_states.clear();
-        self.groups.clear();
-        let warms = (end - start) as usize > BATCH && !self.graph.fits_cache();
-        for position in start..end {
-            if warms && ((position - start) as usize).is_multiple_of(BATCH) {
-                let ahead = &self.members[position as usize..end as usize];
-                self.warm(&ahead[..ahead.len().min(BATCH)]);
-            }
-            let state = self.members[position as usize];
-            self.meter.tick(4)?;
-            self.sign(state)?;
-            self.words.make_set();
-            let (group, _) = self.known_states.intern(&self.words, self.meter)?;
-            self.groups.push((group, state))?;
-        }
-        let entries = || self.groups.iter().map(|&entry| (entry.0 as usize, entry));
-        if self.known_states.len() > 1 {
-            self.groups = Lists::grouped(self.known_states.len(), entries, self.meter)?.items;
-        }
-        let mut last = NONE;
-        for (&(group, state), position) in self.groups.iter().zip(start..) {
-            self.meter.tick(1)?;
-            self.members[position as usize] = state;
-            self.positions[state.index()] = position;
-            if std::mem::replace(&mut last, group) != group {
-                bounds.push(position)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Makes `words` one per choice of `state`. Two are equal just if their choices are alike.
-    #[inline]
-    fn sign(&mut self, state: StateId) -> Result<()> {
-        let Self { graph, meter, .. } = *self;
-        let block_of = &*self.block_of;
-        self.words.clear();
-        if let Some((actions, targets)) = graph.plain_choices(graph.choice_range(state)) {
-            meter.tick(2 * actions.len())?;
-            let steps = actions.iter().zip(targets);
-            let words = steps.map(|(action, t)| choice_word(action.0, block_of[t.index()]));
-            return self.words.extend(words);
-        }
-        for choice in graph.choices(state) {
-            meter.tick(2 * graph.successors(choice).len())?;
-            let action = graph.action(choice);
-            let word = match self.signature.sole_block(choice, block_of) {
-                Some(block) => choice_word(action.0, block),
-                None => {
-                    let signature = self.signature.of(choice, action, block_of)?;
-                    choice_word(NONE, self.known_choices.intern(signature, meter)?.0)
-                }
-            };
-            self.words.push(word)?;
-        }
-        Ok(())
-    }
+    let steps = Steps::new(question.side(role), question.settings(), meter)?;
+    let classes = classes(&steps, meter)?;
+    let merge = || question.merged(role, &steps, representatives(&classes, meter)?);
+    (2 * classes.count() <= states).then(merge).transpose()
 }

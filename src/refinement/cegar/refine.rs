@@ -200,7 +200,7 @@ pub(super) fn give_up_if_fine(level: &mut Level, has_context: bool, meter: &Mete
     let saves_little = blocks > FINE && FINE * blocks > partition.block_of.len();
     if saves_little || blocks > MANY_BLOCKS && !has_context {
         let colour = |state| partition.block(state) as usize;
-        let (block_of, _) = bisimulation(&level.concrete.graph, colour, meter)?;
+        let block_of = bisimulation(&level.concrete.graph, None, colour, meter)?.block_of;
         partition.assign(block_of, meter)?;
         if let Classes::ExactFor(_) = partition.classes {
             partition.classes = Classes::Exact;

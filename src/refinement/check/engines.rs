@@ -2,13 +2,14 @@
 
 use std::cell::Cell;
 
+use super::silent::Approach;
 use crate::base::policy::Share;
-use crate::base::policy::check::{GRACE, GRACE_PER_TRANSITION, SYMBOLIC};
+use crate::base::policy::check::{GRACE, GRACE_PER_TRANSITION, STEPWISE_LEAD, SYMBOLIC};
 use crate::base::{Error, Meter, Phase, Result, Turn};
 use crate::question::{Method, Options, Question};
 use crate::refinement::cegar::assume_guarantee;
 use crate::refinement::engine::{Counts, Engine, Found, Prospect, Start};
-use crate::refinement::search::monolithic;
+use crate::refinement::search::{equivalence, monolithic};
 use crate::refinement::symbolic::symbolic;
 
 /// The fewest explicit models whose composition has enough structure for diagrams.
@@ -18,6 +19,7 @@ const FEWEST_FOR_DIAGRAMS: usize = 3;
 pub(super) struct Entry {
     pub(super) method: Method,
     start: Start,
+    approach: Approach,
     pub(super) share: Share,
 }
 
@@ -56,6 +58,8 @@ pub(super) struct Decision {
     pub(super) has_seen_all_states: bool,
     /// The evidence, if it is wanted and the budget has sufficed.
     pub(super) found: Option<Found>,
+    /// The simpler question that it is about, if any.
+    pub(super) derived: Option<Question>,
 }
 
 impl<'a> Task<'a> {
@@ -63,17 +67,49 @@ impl<'a> Task<'a> {
     pub(super) fn engines(self) -> Vec<Entry> {
         let models = self.question.system().iter().chain([self.question.spec()]);
         let sizes = models.map(|model| (model.state_count() + model.transition_count()) as u64);
-        let grace = Some(GRACE + GRACE_PER_TRANSITION * sizes.sum::<u64>());
-        let entry = |method, start: Start, share| Entry {
-            method,
-            start,
-            share: Share { grace, ..share },
+        let size = sizes.sum::<u64>();
+        let grace = Some(GRACE + GRACE_PER_TRANSITION * size);
+        let shortcuts = Approach::shortcuts(self.question);
+        let entry = |method, start: Start, approach, share: Share| {
+            let waits = !shortcuts.is_empty() && approach != Approach::Stepwise;
+            let delay = share.delay + u64::from(waits) * STEPWISE_LEAD * size;
+            let share = Share {
+                grace,
+                delay,
+                ..share
+            };
+            Entry {
+                method,
+                start,
+                approach,
+                share,
+            }
         };
-        let mut engines = vec![
-            entry(Method::Monolithic, monolithic, Share::EQUAL),
-            entry(Method::AssumeGuarantee, assume_guarantee, Share::EQUAL),
-            entry(Method::Symbolic, symbolic, SYMBOLIC),
-        ];
+        let shortcut = |&approach| entry(Method::Monolithic, monolithic, approach, Share::EQUAL);
+        let mut engines = Vec::from_iter(shortcuts.iter().map(shortcut));
+        match self.question.settings().equivalent {
+            true => engines.push(entry(
+                Method::Monolithic,
+                equivalence,
+                Approach::Direct,
+                Share::EQUAL,
+            )),
+            false => engines.extend([
+                entry(
+                    Method::Monolithic,
+                    monolithic,
+                    Approach::Exact,
+                    Share::EQUAL,
+                ),
+                entry(
+                    Method::AssumeGuarantee,
+                    assume_guarantee,
+                    Approach::Exact,
+                    Share::EQUAL,
+                ),
+                entry(Method::Symbolic, symbolic, Approach::Exact, SYMBOLIC),
+            ]),
+        }
         engines.retain(|entry| match self.options.method {
             Method::Auto => entry.method != Method::Symbolic || self.suits_diagrams(),
             asked => entry.method == asked,
@@ -93,7 +129,8 @@ impl<'a> Task<'a> {
         let mut paused: Option<Box<dyn Engine + 'a>> = None;
         move |until| {
             let is_new = paused.is_none();
-            let start = || (entry.start)(self.question, self.options, self.meter);
+            let start =
+                || (entry.approach).start(entry.start, self.question, self.options, self.meter);
             let mut engine = paused.take().map_or_else(start, Ok)?;
             if !is_new || engine.prospect() != Prospect::Reserve {
                 let verdict = engine.run(until);
@@ -103,6 +140,8 @@ impl<'a> Task<'a> {
                 });
                 if let Some(holds) = verdict? {
                     return Ok(Turn::Done(Winner { engine, holds }));
+                } else if engine.has_withdrawn() {
+                    return Ok(Turn::Withdrawn);
                 }
             }
             Ok(Turn::Paused(paused.insert(engine).prospect()))
@@ -115,13 +154,17 @@ impl<'a> Task<'a> {
             holds,
             has_seen_all_states: engine.has_seen_all_states(),
             found: None,
+            derived: None,
         };
-        if self.options.evidence || self.options.counterexample && !holds {
+        if self.options.wants_evidence(holds) {
             self.meter.enter(Phase::Explaining);
             match engine.evidence(holds) {
                 Err(Error::Stopped(_)) => {}
                 found => decision.found = found?,
             }
+            decision.derived = engine
+                .derived_question()
+                .filter(|_| decision.found.is_some());
         }
         Ok(decision)
     }

@@ -3,6 +3,7 @@
 mod engines;
 mod outcome;
 mod schedule;
+mod silent;
 mod threads;
 
 pub use outcome::{Outcome, Statistics, Verdict};
@@ -118,14 +119,22 @@ pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -
             "the split at {split} leaves G2 empty: there are {components} components"
         )));
     }
+    if question.settings().equivalent
+        && ![Method::Auto, Method::Monolithic].contains(&options.method)
+    {
+        return Err(Error::Unsupported(format!(
+            "the {} method does not decide equivalence: leave out --method",
+            options.method
+        )));
+    }
     let work = Work::none(match options.method {
         Method::Auto => Method::Monolithic,
         method => method,
     });
-    let (verdict, found) = match settle(&mut question, options, meter, &work) {
-        Ok(decision) if decision.holds => (Verdict::Holds, decision.found),
-        Ok(decision) => (Verdict::Fails, decision.found),
-        Err(Error::Stopped(reason)) => (Verdict::Unknown(reason), None),
+    let (verdict, found, derived) = match settle(&mut question, options, meter, &work) {
+        Ok(decision) if decision.holds => (Verdict::Holds, decision.found, decision.derived),
+        Ok(decision) => (Verdict::Fails, decision.found, decision.derived),
+        Err(Error::Stopped(reason)) => (Verdict::Unknown(reason), None, None),
         Err(error) => return Err(error),
     };
     let (mut evidence, parts) = found.map(|found| (found.evidence, found.parts)).unzip();
@@ -146,6 +155,9 @@ pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -
         pairs: counts.pairs,
         elapsed: meter.elapsed(),
     };
+    if let Some(derived) = derived {
+        question.adopt(derived);
+    }
     if let Some(parts) = parts.flatten() {
         question = question.over(parts);
     }
@@ -238,7 +250,7 @@ fn add_hints(found: &mut Counterexample, question: &Question, options: &Options,
         fair.settings.fair = true;
         found.strategy.holds_if_fair = holds(&fair);
     }
-    if let Ok(Some(silent)) = question.with_all_silent(meter) {
+    if let Ok(Some(silent)) = question.with_all_silent() {
         found.strategy.holds_if_silent = holds(&silent) == Some(true);
     }
 }

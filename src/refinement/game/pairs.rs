@@ -14,6 +14,11 @@ impl Pair {
     pub(crate) fn new(system: StateId, spec: StateId) -> Self {
         Self { system, spec }
     }
+
+    /// In a [symmetric](super::Game::is_symmetric) game.
+    pub(crate) fn mirrored(self) -> Self {
+        Self::new(self.spec, self.system)
+    }
 }
 
 #[derive(Clone, Copy)]

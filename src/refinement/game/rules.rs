@@ -1,12 +1,13 @@
 //! The simulation game of a question, in numbers: what is observed of each state and each action.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::labels::LabelTable;
 use super::{Condition, Label, Labelling, Variant};
 use crate::base::{Buffer, Error, Meter, Result, typed_index};
-use crate::model::{ActionId, Alphabet, Factor, Kind, Model, StateId};
+use crate::model::{ActionId, Alphabet, Factor, Graph, Kind, Model, StateId};
 use crate::question::{Deadlock, Question, Relation, Residuals, Resolver, SpecActions};
 
 typed_index! {
@@ -27,6 +28,10 @@ pub(crate) struct Game<'a> {
     pub(crate) meter: &'a Meter,
     pub(crate) condition: Condition,
     pub(crate) variant: Variant,
+    /// Whether both sides of a pair range over the same states, and may be exchanged.
+    pub(crate) is_symmetric: bool,
+    /// Under safety: the specification's graph with its detours, once a search needs that.
+    pub(super) saturated: Rc<OnceCell<Arc<Graph>>>,
     /// The components, and last the specification.
     alphabet: Rc<Alphabet>,
     /// Per action, and then for the two that hidden actions become.
@@ -93,6 +98,8 @@ impl<'a> Game<'a> {
             meter,
             condition,
             variant,
+            is_symmetric: false,
+            saturated: Rc::default(),
             alphabet: Rc::new(alphabet),
             keys: Rc::new(keys),
             labellings: Rc::new(labellings),

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::{Game, Key, Labelling, SystemSide, Variant};
 use crate::base::{Buffer, Result};
 use crate::model::{ChoiceId, Graph, Mover, StateId};
+use crate::question::{Preserve, saturate};
 
 pub(crate) struct StoredSide {
     pub(crate) graph: Arc<Graph>,
@@ -27,11 +28,26 @@ impl Game<'_> {
 
     /// The specification's own choices, under the keys they answer.
     pub(crate) fn spec_view(&self) -> Result<StoredSide> {
+        self.answering(self.question.system().len())
+    }
+
+    /// The same for any model, as if it were the specification.
+    pub(crate) fn answering(&self, index: usize) -> Result<StoredSide> {
         // Progress tells silent choices from others even where all are answers.
         let keeps_keys = self.question.settings().observe_actions
             || matches!(self.variant, Variant::Progress { .. });
         let adapt = |key| if keeps_keys { key } else { Key::OTHER };
-        self.view(self.question.system().len(), adapt)
+        let mut view = self.view(index, adapt)?;
+        let settings = self.question.settings();
+        if settings.preserve == Some(Preserve::Safety) {
+            let saturate = || saturate(self.model(index), settings, self.meter).map(Arc::new);
+            view.graph = match self.saturated.get() {
+                _ if index < self.question.system().len() => saturate()?,
+                Some(known) => known.clone(),
+                None => saturate().map(|graph| self.saturated.get_or_init(|| graph).clone())?,
+            };
+        }
+        Ok(view)
     }
 
     fn view(&self, index: usize, adapt: impl Fn(Key) -> Key) -> Result<StoredSide> {

@@ -58,7 +58,7 @@ type Inner<'a> = Box<dyn Engine + 'a>;
 
 self_cell!(
     /// An engine together with a question of its own, which another engine has derived.
-    pub(super) struct Subproblem<'a> {
+    pub(crate) struct Subproblem<'a> {
         owner: (Question, &'a Options, &'a Meter),
         #[not_covariant]
         dependent: Inner,
@@ -77,6 +77,18 @@ pub(super) fn subproblem<'a>(
     })
 }
 
+/// The engine that `start` makes, for a derived question.
+pub(crate) fn subproblem_of<'a>(
+    start: Start,
+    question: Question,
+    options: &'a Options,
+    meter: &'a Meter,
+) -> Result<Subproblem<'a>> {
+    Subproblem::try_new((question, options, meter), |(question, options, meter)| {
+        start(question, options, meter)
+    })
+}
+
 impl Engine for Subproblem<'_> {
     fn run(&mut self, until: u64) -> Result<Option<bool>> {
         self.with_dependent_mut(|_, engine| engine.run(until))
@@ -88,6 +100,10 @@ impl Engine for Subproblem<'_> {
 
     fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
         self.with_dependent_mut(|_, engine| engine.evidence(holds))
+    }
+
+    fn has_seen_all_states(&self) -> bool {
+        self.with_dependent(|_, engine| engine.has_seen_all_states())
     }
 
     fn prospect(&self) -> Prospect {

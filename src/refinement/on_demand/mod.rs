@@ -4,4 +4,4 @@ mod decoupling;
 mod growth;
 
 pub(crate) use decoupling::decoupled;
-pub(crate) use growth::explicit;
+pub(crate) use growth::{Subproblem, explicit, subproblem_of};

@@ -207,7 +207,7 @@ pub(super) fn extract(
     let mut children = meter.buffer();
     while let Some(&pair) = extraction.found.pairs.get(draft.len()) {
         meter.tick(4)?;
-        let decision = extraction.decide(pair)?;
+        let (pair, decision) = extraction.orient(pair)?;
         let Extraction { found, best, .. } = &mut extraction;
         for (part, &(side, answer)) in best.parts.iter().enumerate() {
             let system = best.system.get(part);
@@ -218,7 +218,7 @@ pub(super) fn extract(
             found.find_or_insert(pair, meter)?;
         }
         draft.push_node(pair.spec, decision.play)?;
-        decisions.push(decision)?;
+        decisions.push((pair.system, decision))?;
     }
     extraction.finish(&draft, &decisions)
 }
@@ -240,10 +240,22 @@ impl<S: SystemSide> Extraction<'_, S> {
         Ok(roots)
     }
 
-    fn decide(&mut self, pair: Pair) -> Result<Decision> {
+    /// The pair as it is attacked, which in a symmetric game may be its mirror image.
+    fn orient(&mut self, pair: Pair) -> Result<(Pair, Decision)> {
+        let mirror = self.game.is_symmetric.then(|| pair.mirrored());
+        let stays = mirror.is_none_or(|mirror| !self.ranking.diverges(mirror));
+        for pair in stays.then_some(pair).into_iter().chain(mirror) {
+            if let Some(decision) = self.decide(pair)? {
+                return Ok((pair, decision));
+            }
+        }
+        Err(no_attack())
+    }
+
+    fn decide(&mut self, pair: Pair) -> Result<Option<Decision>> {
         self.best.clear();
         if self.system.label(pair.system) != self.spec.label(pair.spec) {
-            return Ok(MISMATCH);
+            return Ok(Some(MISMATCH));
         }
         let meter = self.game.meter;
         let choices = self.system.choices(pair.system)?;
@@ -300,18 +312,18 @@ impl<S: SystemSide> Extraction<'_, S> {
                 break;
             }
         }
-        decision.ok_or_else(no_attack)
+        Ok(decision)
     }
 
     /// Puts children first, and names the system's states and choices.
-    fn finish(self, draft: &Strategy, decisions: &[Decision]) -> Result<Refutation> {
+    fn finish(self, draft: &Strategy, decisions: &[(StateId, Decision)]) -> Result<Refutation> {
         let meter = self.game.meter;
-        let ranks = meter.collect(decisions.iter().map(|decision| decision.rank))?;
+        let ranks = meter.collect(decisions.iter().map(|(_, decision)| decision.rank))?;
         let (mut strategy, order) = draft.children_first(&ranks, meter)?;
         let mut first = 0;
         for together in order.chunk_by(|a, b| ranks[a.index()] == ranks[b.index()]) {
             let end = first + together.len() as u32;
-            if decisions[together[0].index()].diverges {
+            if decisions[together[0].index()].1.diverges {
                 strategy.end_components.push([NodeId(first), NodeId(end)])?;
             }
             first = end;
@@ -320,8 +332,7 @@ impl<S: SystemSide> Extraction<'_, S> {
         let mut movers = Lists::new(meter.account())?;
         for node in order.iter() {
             meter.tick(4)?;
-            let state = self.found.pairs[node.index()].system;
-            let Decision { play, position, .. } = decisions[node.index()];
+            let (state, Decision { play, position, .. }) = decisions[node.index()];
             self.system.describe(state, &mut states)?;
             if play == Play::Choice {
                 self.system.movers(state, position, &mut movers.items)?;
@@ -335,7 +346,7 @@ impl<S: SystemSide> Extraction<'_, S> {
                 system_states: meter.copy(bytemuck::cast_slice(&states))?,
                 movers,
             },
-            keys: meter.collect(order.iter().map(|node| decisions[node.index()].key))?,
+            keys: meter.collect(order.iter().map(|node| decisions[node.index()].1.key))?,
         })
     }
 }

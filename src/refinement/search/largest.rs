@@ -37,6 +37,11 @@ pub fn largest_relation(
     budget: &Budget,
 ) -> Result<LargestRelation> {
     let meter = budget.start(Phase::Checking);
+    if options.equivalent {
+        let cause =
+            "the largest relation goes one way: leave out --equivalent, or check two states";
+        return Err(Error::Unsupported(cause.into()));
+    }
     let question = Question::new(std::slice::from_ref(left), right, options)?;
     let game = Game::new(&question, &meter)?;
     let (spec, spec_classes) = reduce_spec(&game)?;

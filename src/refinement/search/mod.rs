@@ -2,11 +2,13 @@
 //!
 //! The [`Solver`] drives one of three searches: `local` for the paper's relations and strong
 //! simulation, `deterministic` where the proponent has no decisions, or `progress`. Each ranks the
-//! pairs that it loses, and `extraction` follows the ranks down.
+//! pairs that it loses, and `extraction` follows the ranks down. `equivalence` lets the same
+//! searches play on both sides at once.
 
 mod attack;
 mod deterministic;
 mod driver;
+mod equivalence;
 mod extraction;
 mod hints;
 mod interface;
@@ -19,6 +21,7 @@ mod strong;
 mod unfold;
 
 pub(crate) use driver::{Solver, find_attacks};
+pub(crate) use equivalence::equivalence;
 pub use largest::{LargestRelation, largest_relation};
 pub(crate) use monolithic::{monolithic, search_composition};
 pub(crate) use progress::{Reply, SilentClosure};

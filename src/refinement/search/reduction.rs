@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::hints::Hints;
 use crate::base::{Buffer, Meter, NONE, Result, index32};
 use crate::model::{ActionId, Graph, QuotientGraph, Signature, StateId};
-use crate::refinement::bisimulation::probabilistic_bisimulation;
+use crate::refinement::bisimulation::{Classes, bisimulation};
 use crate::refinement::game::{Game, Key, Labelling, Spec, StoredSide, SystemSide, Variant};
 
 /// How the states of a reduced side, mostly the specification, stand for the real ones.
@@ -36,6 +36,10 @@ pub(super) fn reduce_alone(mut side: StoredSide, game: &Game<'_>) -> Result<Redu
     let keyed = Keyed::of(side, game)?;
     let partition = keyed.bisimulation(game.meter)?;
     keyed.quotient(keyed.graph.states(), &initial, &partition, game)
+}
+
+pub(super) fn classes_of(side: StoredSide, game: &Game<'_>) -> Result<Classes> {
+    Keyed::of(side, game)?.bisimulation(game.meter)
 }
 
 pub(crate) fn reduce_spec(game: &Game<'_>) -> Result<(Spec, SpecClasses)> {
@@ -165,9 +169,9 @@ impl Keyed {
         graph.close_state()
     }
 
-    fn bisimulation(&self, meter: &Meter) -> Result<(Buffer<u32>, usize)> {
+    fn bisimulation(&self, meter: &Meter) -> Result<Classes> {
         let colour = |state| self.labelling.of(state).index();
-        probabilistic_bisimulation(&self.graph, self.probabilities.as_deref(), colour, meter)
+        bisimulation(&self.graph, self.probabilities.as_deref(), colour, meter)
     }
 
     /// The quotient of `states`, which must be closed under successors, by a bisimulation. Any
@@ -176,11 +180,12 @@ impl Keyed {
         &self,
         states: impl Iterator<Item = StateId>,
         initial: &[StateId],
-        (block_of, blocks): &(Buffer<u32>, usize),
+        partition: &Classes,
         game: &Game<'_>,
     ) -> Result<ReducedSide> {
         let meter = game.meter;
-        let mut of_block = meter.filled(*blocks, StateId(NONE))?;
+        let block_of = &partition.block_of;
+        let mut of_block = meter.filled(partition.count(), StateId(NONE))?;
         let mut members = meter.buffer();
         let mut labelling = Labelling(meter.buffer());
         for state in states {

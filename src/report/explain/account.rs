@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::scene::Scene;
+use super::scene::{Roles, Scene};
 use super::wording::{self, counted, list, quoted};
 use super::{divergence, ending, hints, strong};
 use crate::base::{Buffer, Result};
+use crate::question::Role;
 use crate::question::evidence::{Answer, Attack, Node, NodeId, Part, Side};
 
 /// Of a long play, this many rows are shown from its start and from its end.
@@ -20,43 +21,92 @@ const MAX_ALTERNATIVES: usize = 2;
 /// Longer words are not aligned.
 const MAX_COLUMN: usize = 24;
 
+/// A stretch of the play in which one side attacks.
 struct Play<'a> {
+    whole: &'a Scene<'a>,
+    /// The one in which that side is the system.
     scene: &'a Scene<'a>,
-    heights: Buffer<u32>,
-    /// From a root to the node whose failure shows within a step.
-    nodes: Buffer<NodeId>,
+    heights: &'a [u32],
+    /// With the node that its last step leads to.
+    nodes: &'a [NodeId],
 }
 
 pub(super) fn tell(scene: &Scene) -> Result<String> {
-    let play = Play::new(scene)?;
-    let first = scene.node(play.nodes[0]);
-    let last = scene.node(play.nodes[play.nodes.len() - 1]);
-    let mut lines = vec!["The initial states are".to_owned()];
-    push_pair(scene, first, &mut lines);
-    let others = scene.counterexample.roots().len() - 1;
-    if others > 0 {
-        let others = counted(others, "other initial state");
-        lines.push(format!(
-            "The specification does no better from its {others}."
-        ));
+    let heights = &scene.heights()?;
+    let nodes = longest_play(scene, heights)?;
+    let mut lines = Vec::from_iter(simplifications(scene));
+    lines.push("The initial states are".into());
+    push_pair(scene, scene.node(nodes[0]), &mut lines);
+    if let [first, second, others @ ..] = scene.counterexample.roots() {
+        let side = match scene.node(*first).spec_state() == scene.node(*second).spec_state() {
+            true => "system",
+            false => "specification",
+        };
+        let others = counted(others.len() + 1, "other initial state");
+        lines.push(format!("The {side} does no better from its {others}."));
     }
-    if play.nodes.len() > 1 {
-        let steps = counted(play.nodes.len() - 1, "step");
-        lines.push(format!(
-            "The specification can follow the system for {steps}:"
-        ));
+    let is_reversed = |node: &NodeId| scene.node(*node).is_reversed();
+    let mut start = 0;
+    for stretch in nodes[..nodes.len() - 1].chunk_by(|a, b| is_reversed(a) == is_reversed(b)) {
+        let nodes = &nodes[start..=start + stretch.len()];
+        start += stretch.len();
+        let play = Play {
+            whole: scene,
+            scene: scene.facing(nodes[0]),
+            heights,
+            nodes,
+        };
+        let Roles { system, spec } = play.scene.roles;
+        let steps = counted(stretch.len(), "step");
+        lines.push(format!("The {spec} can follow the {system} for {steps}:"));
         play.push_steps(&mut lines)?;
+    }
+    if start > 0 {
         lines.push("That leads to".into());
-        push_pair(scene, last, &mut lines);
+        push_pair(scene, scene.node(nodes[start]), &mut lines);
     }
+    let facing = scene.facing(nodes[start]);
+    let last = facing.node(nodes[start]);
     if last.end_component().is_some() {
-        divergence::push(scene, last, &mut lines)?;
+        divergence::push(facing, last, &mut lines)?;
     } else {
-        ending::push(scene, last, &mut lines)?;
+        ending::push(facing, last, &mut lines)?;
     }
-    let hints = hints::for_play(scene, &play.nodes)?;
-    lines.extend(hints.into_iter().map(|hint| format!("Hint: {hint}.")));
+    // The other hints are about a play in which only the system attacks.
+    if scene.mirror.is_none() || scene.counterexample.strategy.holds_if_silent {
+        let hints = hints::for_play(scene, &nodes)?;
+        lines.extend(hints.into_iter().map(|hint| format!("Hint: {hint}.")));
+    }
     Ok(lines.join("\n") + "\n")
+}
+
+/// From a root to the node whose failure shows within a step.
+fn longest_play(scene: &Scene, heights: &[u32]) -> Result<Buffer<NodeId>> {
+    let height = |node: &NodeId| heights[node.index()];
+    let mut nodes = scene.meter.buffer();
+    let mut next = (scene.counterexample.roots().iter().copied().rev()).max_by_key(height);
+    while let Some(node) = next {
+        scene.meter.tick(8)?;
+        nodes.push(node)?;
+        let is_next = |child: &NodeId| height(child) > 0 && height(child) + 1 == height(&node);
+        next = scene.children(scene.node(node)).map(Node::id).find(is_next);
+    }
+    Ok(nodes)
+}
+
+/// How the question that is refuted differs from the one that was asked.
+fn simplifications(scene: &Scene) -> impl Iterator<Item = String> {
+    let reading = &scene.question.reading;
+    let silent = "It fails even if every action is silent, and is told so.";
+    let sides = [(Role::System, "system"), (Role::Spec, "specification")].into_iter();
+    let merged = sides.filter(|&(role, _)| reading.is_merged(role)).map(|(_, side)| {
+        format!("A state of the {side} stands for all that differ from it only by silent steps, which go unnamed.")
+    });
+    reading
+        .is_all_silent
+        .then(|| silent.into())
+        .into_iter()
+        .chain(merged)
 }
 
 fn push_pair(scene: &Scene, node: Node, lines: &mut Vec<String>) {
@@ -69,24 +119,6 @@ fn push_pair(scene: &Scene, node: Node, lines: &mut Vec<String>) {
 }
 
 impl<'a> Play<'a> {
-    fn new(scene: &'a Scene<'a>) -> Result<Self> {
-        let heights = scene.heights()?;
-        let height = |node: &NodeId| heights[node.index()];
-        let mut nodes = scene.meter.buffer();
-        let mut next = (scene.counterexample.roots().iter().copied().rev()).max_by_key(height);
-        while let Some(node) = next {
-            scene.meter.tick(8)?;
-            nodes.push(node)?;
-            let is_next = |child: &NodeId| height(child) > 0 && height(child) + 1 == height(&node);
-            next = scene.children(scene.node(node)).map(Node::id).find(is_next);
-        }
-        Ok(Self {
-            scene,
-            heights,
-            nodes,
-        })
-    }
-
     fn at(&self, step: usize) -> Node<'a> {
         self.scene.node(self.nodes[step])
     }
@@ -169,8 +201,10 @@ impl<'a> Play<'a> {
         if let Some(part) = node.parts().find(|p| p.children.contains(&child.id())) {
             notes.extend(strong::note(scene, node, part)?);
             if notes.is_empty() && part.side == Side::Back && self.spec_branches(part) {
-                let note = "(no outcome of the system matches this outcome of the specification)";
-                notes.push(note.into());
+                let Roles { system, spec } = scene.roles;
+                notes.push(format!(
+                    "(no outcome of the {system} matches this outcome of the {spec})"
+                ));
             }
         }
         let mut others = scene.meter.buffer();
@@ -204,12 +238,15 @@ impl<'a> Play<'a> {
 
     /// How the play ends from a node that is not shown, in a few words.
     fn fate(&self, node: Node) -> String {
+        let scene = self.whole.facing(node.id());
         let attack = match node.attack() {
             Attack::Deadlock => "a deadlock".into(),
-            _ => wording::action(self.scene.action(node)),
+            _ => wording::action(scene.action(scene.node(node.id()))),
         };
         match (self.heights[node.id().index()], node.parts().len()) {
-            _ if node.end_component().is_some() => "the system can stay silent for ever".into(),
+            _ if node.end_component().is_some() => {
+                format!("the {} can stay silent for ever", scene.roles.system)
+            }
             (1, 0) => format!("{attack} has no answer"),
             (1, _) => format!("no answer matches {attack}"),
             (steps, _) => format!("the match fails within {steps} steps"),

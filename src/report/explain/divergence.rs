@@ -1,7 +1,7 @@
 //! The end of the account where progress fails: the end component in which the system can stay
 //! silent for ever.
 
-use super::scene::Scene;
+use super::scene::{Roles, Scene};
 use super::wording::{counted, list};
 use crate::base::{Buffer, Result};
 use crate::question::evidence::{Attack, Node, NodeId};
@@ -41,10 +41,11 @@ pub(super) fn push<'a>(scene: &Scene<'a>, entry: Node<'a>, lines: &mut Vec<Strin
         1 => "that state".into(),
         _ => counted(states, "state"),
     };
+    let Roles { system, spec } = scene.roles;
     lines.push(match (entry.attack(), scene.settings.fair) {
-        (Attack::Deadlock, _) => "There the system deadlocks, so it stays where it is for ever.".into(),
-        (_, false) => format!("From there the system can stay silent for ever, in {place}, if the scheduler chooses so:"),
-        (_, true) => format!("From there the system stays silent for ever, in {place}, whatever the scheduler chooses. For instance:"),
+        (Attack::Deadlock, _) => scene.deadlock_sentence(),
+        (_, false) => format!("From there the {system} can stay silent for ever, in {place}, if the scheduler chooses so:"),
+        (_, true) => format!("From there the {system} stays silent for ever, in {place}, whatever the scheduler chooses. For instance:"),
     });
     let shown = steps.iter().filter(|_| entry.attack() != Attack::Deadlock);
     for (position, (node, step)) in shown.enumerate() {
@@ -58,7 +59,7 @@ pub(super) fn push<'a>(scene: &Scene<'a>, entry: Node<'a>, lines: &mut Vec<Strin
         lines.push("    and so on".into());
     }
     lines.push(format!(
-        "The specification cannot wait for ever in {}: it must go on with {}.",
+        "The {spec} cannot wait for ever in {}: it must go on with {}.",
         scene.spec_state(entry),
         scene.offer(scene.spec, entry.spec_state(), " or ")?
     ));

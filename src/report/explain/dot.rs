@@ -51,13 +51,20 @@ pub(super) fn write_counterexample(scene: &Scene, out: &mut Output) -> Result<()
         let id = node.id();
         let system = scene.system_state(node, "\n");
         let mut text = format!("{system}\nspecification: {}", scene.spec_state(node));
-        let attack = scene.step_name(node);
+        let mover = if node.is_reversed() {
+            "specification: "
+        } else {
+            ""
+        };
+        let scene = scene.facing(id);
+        let node = scene.node(id);
+        let attack = format!("{mover}{}", scene.step_name(node));
         let diverges = node.end_component().is_some();
         let is_leaf = diverges || node.parts().len() == 0;
         if node.attack() == Attack::Propositions {
             text += &format!("\n\n{}", scene.mismatch(node, "\n")?);
         } else if diverges {
-            text += "\n\ncan stay silent for ever";
+            text += &format!("\n\n{mover}can stay silent for ever");
         } else if is_leaf {
             text += &format!("\n\nno answer to {attack}");
         }

@@ -1,6 +1,6 @@
 //! The end of the account: what the specification cannot match.
 
-use super::scene::Scene;
+use super::scene::{Roles, Scene};
 use super::wording::{self, MAX_SHOWN, counted, list};
 use crate::base::Result;
 use crate::question::evidence::{Attack, Node, NodeId, Side};
@@ -40,7 +40,7 @@ pub(super) fn push<'a>(scene: &Scene<'a>, node: Node<'a>, lines: &mut Vec<String
     match (children.is_empty(), simple) {
         (true, _) => ending.no_answer(),
         (false, true) => {
-            ending.push("The specification cannot match that:");
+            ending.push(format!("The {} cannot match that:", scene.roles.spec));
             ending.outcomes(&children, Side::Forth, "    ")
         }
         (false, false) => ending.answers(),
@@ -54,7 +54,7 @@ impl Ending<'_, '_> {
 
     fn deadlock(&mut self) -> Result<()> {
         let scene = self.scene;
-        self.push("There the system deadlocks, so it stays where it is for ever.");
+        self.push(scene.deadlock_sentence());
         let mut waiting = 0;
         for (component, &state) in self.node.system_state().iter().enumerate() {
             let offer = scene.offer(&scene.system[component], state, ", ")?;
@@ -74,7 +74,7 @@ impl Ending<'_, '_> {
     fn choice(&mut self, outcome: Option<Node>) {
         let (scene, node) = (self.scene, self.node);
         let action = wording::action(scene.action(node));
-        let mut line = format!("There the system can take {action}");
+        let mut line = format!("There the {} can take {action}", scene.roles.system);
         if scene.system.len() > 1 && outcome.is_none() {
             let movers = list(node.moves(), ", ", |(c, _)| scene.component_name(c));
             line += &format!(" (by {movers})");
@@ -93,13 +93,14 @@ impl Ending<'_, '_> {
     fn no_answer(&mut self) -> Result<()> {
         let scene = self.scene;
         let state = self.node.spec_state();
+        let Roles { system, spec } = scene.roles;
         self.push(match &*scene.offer(scene.spec, state, ", ")? {
-            "" => "The specification has no answer: it is deadlocked.".into(),
-            offer => format!("The specification has no answer: it offers only {offer}."),
+            "" => format!("The {spec} has no answer: it is deadlocked."),
+            offer => format!("The {spec} has no answer: it offers only {offer}."),
         });
         let is_silent = |choice| scene.settings.is_silent(scene.spec_action(choice));
-        if scene.settings.is_progress() && scene.spec.graph().choices(state).any(is_silent) {
-            self.push("Its silent steps lead to no answer either, or to states that do not match the system's.");
+        if scene.settings.preserve.is_some() && scene.spec.graph().choices(state).any(is_silent) {
+            self.push(format!("Its silent steps lead to no answer either, or to states that do not match the {system}'s."));
         }
         Ok(())
     }
@@ -107,15 +108,16 @@ impl Ending<'_, '_> {
     fn answers(&mut self) -> Result<()> {
         let (scene, node) = (self.scene, self.node);
         let count = node.parts().len();
+        let Roles { system, spec } = scene.roles;
         self.push(match count {
-            1 => "The specification's only answer does not match:".into(),
-            _ => format!("None of the specification's {count} answers matches:"),
+            1 => format!("The {spec}'s only answer does not match:"),
+            _ => format!("None of the {spec}'s {count} answers matches:"),
         });
         for part in node.parts().take(MAX_SHOWN) {
             let answer = scene.answer_name(part.answer);
             let fault = match part.side {
-                Side::Forth => "misses an outcome of the system",
-                Side::Back => "has an outcome that the system lacks",
+                Side::Forth => format!("misses an outcome of the {system}"),
+                Side::Back => format!("has an outcome that the {system} lacks"),
             };
             let outcome = scene.unmatched_change(part.side, node, scene.node(part.children[0]));
             self.push(format!("    {answer} {fault} ({outcome})"));

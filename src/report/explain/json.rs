@@ -32,6 +32,8 @@ struct NodeEntry<'a> {
     system: Vec<StateEntry>,
     spec: StateEntry,
     attack: &'static str,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    reversed: bool,
     #[serde(flatten)]
     details: Details<'a>,
 }
@@ -104,6 +106,7 @@ fn node_entry<'a>(node: Node<'a>, scene: &'a Scene<'a>) -> Result<NodeEntry<'a>>
             Attack::Choice => "choice",
             Attack::Deadlock => "deadlock",
         },
+        reversed: node.is_reversed(),
         details: details(node, scene)?,
     })
 }
@@ -119,6 +122,8 @@ fn details<'a>(node: Node<'a>, scene: &'a Scene<'a>) -> Result<Details<'a>> {
             only_spec: only(false)?,
         });
     }
+    let scene = scene.facing(node.id());
+    let node = scene.node(node.id());
     let mut parts = scene.meter.buffer();
     for part in node.parts() {
         parts.push(part_entry(node, part, scene)?)?;

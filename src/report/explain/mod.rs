@@ -18,8 +18,8 @@ use crate::base::{Budget, Meter, Phase, Result};
 use crate::logic::Formula;
 use crate::model::Model;
 use crate::question::Question;
-use crate::question::evidence::Counterexample;
-use scene::Scene;
+use crate::question::evidence::{Counterexample, Node};
+use scene::{Roles, Scene, misfit};
 
 /// A counterexample, with what is needed to tell it in the user's names.
 ///
@@ -50,7 +50,7 @@ impl<'a> Explanation<'a> {
     /// A few lines for a person: the steps that lead to the failure, what the specification cannot
     /// match there, and the options that may be the cure. The wording may change.
     pub fn account(&self, budget: &Budget) -> Result<String> {
-        account::tell(&self.scene(&budget.start(Phase::Explaining))?)
+        self.with_scene(&budget.start(Phase::Explaining), account::tell)
     }
 
     /// A formula that is true of the system and false of the specification, and that needs no
@@ -64,25 +64,42 @@ impl<'a> Explanation<'a> {
                 "there is no distinguishing formula where {preserve} is preserved"
             )));
         }
-        formula::distinguish(&self.scene(&budget.start(Phase::Explaining))?)
+        if self.question.settings().equivalent {
+            let cause = "there is no distinguishing formula for equivalence: check each direction";
+            return Err(crate::Error::Unsupported(cause.into()));
+        }
+        self.with_scene(&budget.start(Phase::Explaining), formula::distinguish)
     }
 
     /// Writes the whole counterexample as one JSON object.
     pub fn write_json(&self, out: &mut dyn Write, budget: &Budget) -> Result<()> {
         buffered(out, budget, |out, meter| {
-            json::write(&self.scene(meter)?, out)
+            self.with_scene(meter, |scene| json::write(scene, out))
         })
     }
 
     /// Writes the whole counterexample as a Graphviz graph.
     pub fn write_dot(&self, out: &mut dyn Write, budget: &Budget) -> Result<()> {
         buffered(out, budget, |out, meter| {
-            dot::write_counterexample(&self.scene(meter)?, out)
+            self.with_scene(meter, |scene| dot::write_counterexample(scene, out))
         })
     }
 
-    fn scene<'s>(&'s self, meter: &'s Meter) -> Result<Scene<'s>> {
-        Scene::new(self.question, self.counterexample, self.names, meter)
+    fn with_scene<T>(&self, meter: &Meter, tell: impl FnOnce(&Scene) -> Result<T>) -> Result<T> {
+        let mut scene = Scene::new(self.question, self.counterexample, self.names, meter)?;
+        if !self.counterexample.nodes().any(Node::is_reversed) {
+            return tell(&scene);
+        } else if !self.question.reading.is_composed {
+            return Err(misfit());
+        }
+        let (question, found) = (
+            self.question.mirrored(),
+            self.counterexample.mirrored(meter)?,
+        );
+        let mut mirror = Scene::new(&question, &found, &[], meter)?;
+        mirror.roles = Roles::EXCHANGED;
+        scene.mirror = Some(&mirror);
+        tell(&scene)
     }
 }
 

@@ -13,6 +13,9 @@ pub(super) struct Scene<'a> {
     pub(super) settings: &'a Settings,
     pub(super) counterexample: &'a Counterexample,
     pub(super) names: &'a [String],
+    pub(super) roles: Roles,
+    /// If some node is reversed: the scene with the sides exchanged.
+    pub(super) mirror: Option<&'a Scene<'a>>,
     /// The folder that all names start with, if they are paths.
     pub(super) folder: &'a str,
     pub(super) meter: &'a Meter,
@@ -21,6 +24,24 @@ pub(super) struct Scene<'a> {
     /// Per observed proposition, the components that declare it and their index for it.
     declarations: Lists<(usize, PropositionId)>,
     in_spec: Buffer<Option<PropositionId>>,
+}
+
+/// What the user calls the scene's system and its specification.
+#[derive(Clone, Copy)]
+pub(super) struct Roles {
+    pub(super) system: &'static str,
+    pub(super) spec: &'static str,
+}
+
+impl Roles {
+    const AS_ASKED: Self = Self {
+        system: "system",
+        spec: "specification",
+    };
+    pub(super) const EXCHANGED: Self = Self {
+        system: "specification",
+        spec: "system",
+    };
 }
 
 /// An observed proposition that only one side of a pair has.
@@ -41,7 +62,7 @@ impl<'a> Scene<'a> {
     ) -> Result<Self> {
         let (system, spec, settings) = (question.system(), question.spec(), question.settings());
         let mut moves = meter.filled(system.len(), false)?;
-        for node in counterexample.nodes() {
+        for node in counterexample.nodes().filter(|node| !node.is_reversed()) {
             meter.tick(4 + system.len() + node.parts().len())?;
             if !question.is_explicit() || !fits(node, system, spec) {
                 return Err(misfit());
@@ -64,6 +85,8 @@ impl<'a> Scene<'a> {
             settings,
             counterexample,
             names,
+            roles: Roles::AS_ASKED,
+            mirror: None,
             folder: common_folder(names),
             meter,
             active: meter.collect((0..system.len()).filter(|&c| moves[c]))?,
@@ -75,6 +98,13 @@ impl<'a> Scene<'a> {
     pub(super) fn node(&self, id: NodeId) -> Node<'a> {
         let node = self.counterexample.node(id);
         node.expect("roots and children are nodes")
+    }
+
+    /// The scene in which a node is not reversed.
+    pub(super) fn facing(&self, id: NodeId) -> &Self {
+        self.mirror
+            .filter(|_| self.node(id).is_reversed())
+            .unwrap_or(self)
     }
 
     pub(super) fn nodes(&self, ids: &[NodeId]) -> impl Iterator<Item = Node<'a>> {

@@ -1,7 +1,7 @@
 //! The numbers in a counterexample to strong simulation: for each part, a set of outcomes, its
 //! probability, and the most that the other side can put against it.
 
-use super::scene::Scene;
+use super::scene::{Roles, Scene};
 use super::wording::{self, MAX_SHOWN, counted, list};
 use crate::base::{Buffer, Result, RowInterner};
 use crate::model::{StateId, sum};
@@ -113,8 +113,8 @@ fn numbers(shortfall: &Shortfall) -> [String; 2] {
 fn tell(scene: &Scene, node: Node, part: Part, shortfall: &Shortfall) -> (String, String) {
     let [more, less] = numbers(shortfall);
     let (side, other) = match part.side {
-        Side::Forth => ("the system", "the specification"),
-        _ => ("the specification", "the system"),
+        Side::Forth => (scene.roles.system, scene.roles.spec),
+        _ => (scene.roles.spec, scene.roles.system),
     };
     let member = |child| format!("({})", scene.unmatched_change(part.side, node, child));
     let set = list(scene.nodes(&shortfall.set), ", ", member);
@@ -124,7 +124,7 @@ fn tell(scene: &Scene, node: Node, part: Part, shortfall: &Shortfall) -> (String
         false => "",
     };
     let clause = format!(
-        "{side} has probability {more} for {outcomes} that {other} matches with {most}{less}"
+        "the {side} has probability {more} for {outcomes} that the {other} matches with {most}{less}"
     );
     (clause, set)
 }
@@ -143,10 +143,13 @@ pub(super) fn push_ending(scene: &Scene, node: Node, lines: &mut Vec<String>) ->
     debug_assert_eq!(node.attack(), Attack::Choice);
     let action = wording::action(scene.action(node));
     let outcomes = counted(scene.outcome_count(node), "outcome");
+    let Roles { system, spec } = scene.roles;
     lines.push(format!(
-        "There the system can take {action}, which has {outcomes}."
+        "There the {system} can take {action}, which has {outcomes}."
     ));
-    lines.push("No answer of the specification matches its probabilities:".into());
+    lines.push(format!(
+        "No answer of the {spec} matches its probabilities:"
+    ));
     let mut is_close = false;
     for part in node.parts().take(MAX_SHOWN) {
         let answer = scene.answer_name(part.answer);

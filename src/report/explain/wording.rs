@@ -105,10 +105,17 @@ fn changed_variables(old: &str, new: &str) -> Option<String> {
 impl<'a> Scene<'a> {
     pub(super) fn component_name(&self, component: usize) -> String {
         match self.names.get(component).filter(|name| !name.is_empty()) {
-            _ if self.system.len() == 1 => "system".into(),
+            _ if self.system.len() == 1 => self.roles.system.into(),
             Some(name) => plain(&name[self.folder.len()..]),
             None => format!("component {component}"),
         }
+    }
+
+    pub(super) fn deadlock_sentence(&self) -> String {
+        format!(
+            "There the {} deadlocks, so it stays where it is for ever.",
+            self.roles.system
+        )
     }
 
     /// The attack, as the title of a step.
@@ -181,7 +188,7 @@ impl<'a> Scene<'a> {
         let (old, new) = (node.system_state(), child.system_state());
         let command = self.command(node, child);
         if old == new {
-            return command.map_or("system stays".into(), |command| {
+            return command.map_or(format!("{} stays", self.roles.system), |command| {
                 format!("{command}: nothing changes")
             });
         }
@@ -199,8 +206,8 @@ impl<'a> Scene<'a> {
 
     pub(super) fn spec_change(&self, node: Node, child: Node) -> String {
         match node.spec_state() == child.spec_state() {
-            true => "specification stays".into(),
-            false => format!("specification: {}", self.spec_move(node, child)),
+            true => format!("{} stays", self.roles.spec),
+            false => format!("{}: {}", self.roles.spec, self.spec_move(node, child)),
         }
     }
 
@@ -215,7 +222,7 @@ impl<'a> Scene<'a> {
     /// Which propositions each side has alone.
     pub(super) fn mismatch(&self, node: Node<'a>, separator: &str) -> Result<String> {
         let mut clauses = Vec::new();
-        for (side, in_system) in [("system", true), ("specification", false)] {
+        for (side, in_system) in [(self.roles.system, true), (self.roles.spec, false)] {
             let of_side = (self.differences_at(node)?).filter(|d| d.in_system == in_system);
             let names = list(of_side, ", ", |difference| quoted(difference.name));
             if !names.is_empty() {

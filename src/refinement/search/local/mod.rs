@@ -94,6 +94,9 @@ impl<'a> LocalSearch<'a> {
             }
             self.answers.push((key, answers))?;
         }
+        if game.is_symmetric && !clauses.nodes.link(&board, node, pair.mirrored())? {
+            return clauses.nodes.lose(node);
+        }
         for (choice, (key, answers)) in choices.zip(self.answers.iter()) {
             let (may, must) = system.outcomes(&pair.system, choice);
             let is_forced = answers.len() == 1

@@ -130,6 +130,9 @@ impl<'a> ProgressSearch<'a> {
     /// Finds the replies of an expanded pair, and loses it if a choice has none.
     fn examine(&mut self, pair: u32, system: &mut impl SystemSide, spec: &Spec) -> Result<()> {
         let met = &mut self.met;
+        if met.lost_at(pair).is_some() {
+            return Ok(());
+        }
         let Pair { system: s, spec: q } = met.table.pairs[pair as usize];
         for (choice, index) in system.choices(s)?.zip(met.choices(pair)) {
             let related = |t, u| met.are_related(&*system, t, u);
@@ -158,10 +161,17 @@ impl<'a> ProgressSearch<'a> {
                 return Ok(true);
             }
             // One end component is usually enough, and makes a counterexample that can be read.
-            let divergent = match std::mem::take(&mut is_first) {
+            let mut divergent = match std::mem::take(&mut is_first) {
                 true => ranks.end_component(&self.met, system)?,
                 false => ranks.divergent,
             };
+            if self.met.is_symmetric {
+                // Each direction has ranks of its own.
+                let pairs = &self.met.table.pairs;
+                let direction = |pair: u32| pairs[pair as usize].system < pairs[pair as usize].spec;
+                let first = direction(divergent[0]);
+                divergent.retain(|&pair| direction(pair) == first);
+            }
             for &pair in divergent.iter() {
                 self.met.divergent.insert(pair as usize)?;
             }
@@ -216,9 +226,7 @@ impl<'a> ProgressSearch<'a> {
             while let Some(state) = wave.pop() {
                 in_wave.remove(state);
                 for &pair in partners.get(state) {
-                    if self.met.lost_at(pair).is_none() {
-                        self.examine(pair, system, spec)?;
-                    }
+                    self.examine(pair, system, spec)?;
                 }
             }
         }

@@ -11,6 +11,8 @@ use crate::refinement::game::{Game, Labelling, Pair, PairTable, Spec, SystemSide
 pub(super) struct MetPairs<'a> {
     pub(super) meter: &'a Meter,
     pub(super) is_fair: bool,
+    /// A pair is then met and lost together with its mirror image.
+    pub(super) is_symmetric: bool,
     spec_labelling: Rc<Labelling>,
     /// In the order met. Their labels agree.
     pub(super) table: PairTable,
@@ -33,6 +35,7 @@ impl<'a> MetPairs<'a> {
         Ok(Self {
             meter,
             is_fair: game.variant == Variant::Progress { is_fair: true },
+            is_symmetric: game.is_symmetric,
             spec_labelling: spec.labelling.clone(),
             table: PairTable::new(meter),
             first_choice: meter.collect([0])?,
@@ -88,6 +91,9 @@ impl<'a> MetPairs<'a> {
         for &q in partners {
             if system.label(state) == self.spec_labelling.of(q) {
                 self.table.find_or_insert(Pair::new(state, q), self.meter)?;
+                if self.is_symmetric {
+                    self.table.find_or_insert(Pair::new(q, state), self.meter)?;
+                }
             }
         }
         Ok(())
@@ -96,11 +102,17 @@ impl<'a> MetPairs<'a> {
     /// Loses pairs at one time.
     pub(super) fn lose(&mut self, pairs: &[u32]) -> Result<()> {
         self.losses += 1;
-        for &pair in pairs {
+        let mirror = |&pair: &u32| self.table.find(self.table.pairs[pair as usize].mirrored());
+        let mirrors = pairs
+            .iter()
+            .filter(|_| self.is_symmetric)
+            .filter_map(mirror);
+        for pair in pairs.iter().copied().chain(mirrors) {
             self.meter.tick(1)?;
             debug_assert_eq!(self.lost_at(pair), None, "a pair is lost once");
             *self.lost_at.cover(pair as usize, 0)? = self.losses;
+            self.newly_lost.push(pair)?;
         }
-        self.newly_lost.extend_from_slice(pairs)
+        Ok(())
     }
 }

@@ -1,0 +1,178 @@
+//! Equivalence of two sides whose states are all stored.
+//!
+//! Each side is reduced first. Bisimilar quotients are equivalent under every relation, and for
+//! the usual one nothing else is. What that leaves open, a search of the `arena` decides.
+
+mod arena;
+
+use super::interface::Ranking;
+use super::monolithic::monolithic;
+use crate::base::policy::check::TURN;
+use crate::base::{Error, Meter, Phase, Result};
+use crate::question::evidence::Evidence;
+use crate::question::{Options, Preserve, Question, Role};
+use crate::refinement::bisimulation::{composed, merge_both, merge_if_worthwhile};
+use crate::refinement::engine::{Counts, Engine, Found};
+use crate::refinement::game::Pair;
+use arena::Arena;
+
+pub(crate) fn equivalence<'a>(
+    asked: &'a Question,
+    options: &'a Options,
+    meter: &'a Meter,
+) -> Result<Box<dyn Engine + 'a>> {
+    Ok(Box::new(Equivalence {
+        asked,
+        options,
+        meter,
+        pairs: 0,
+        found: None,
+        question: None,
+    }))
+}
+
+/// It cannot pause.
+struct Equivalence<'a> {
+    asked: &'a Question,
+    options: &'a Options,
+    meter: &'a Meter,
+    pairs: usize,
+    found: Option<Found>,
+    /// The one that the evidence is about.
+    question: Option<Question>,
+}
+
+impl Equivalence<'_> {
+    fn decide(&mut self) -> Result<bool> {
+        let meter = self.meter;
+        let whole = &composed(self.asked, meter)?;
+        let merged = &merge_both(whole, meter)?;
+        let arena = Arena::new(merged, meter)?;
+        let classes = arena.bisimulation()?;
+        let preserve = whole.settings().preserve;
+        if let Some(proof) = arena.twins(&classes)? {
+            self.pairs = proof.pairs().len();
+            // That spares the checker the detours.
+            let stepwise = (preserve == Some(Preserve::Safety)).then(|| merged.stepwise());
+            let question = stepwise.as_ref().unwrap_or(merged);
+            return self.conclude(true, question, || Ok(Evidence::Proof(proof)));
+        }
+        let real = Arena::new(whole, meter)?;
+        // Bisimilar states lose alike.
+        let image = |pair: Pair| {
+            Pair::new(
+                arena.representative(pair.system),
+                arena.representative(pair.spec),
+            )
+        };
+        let refute =
+            |ranking: &dyn Ranking| real.counterexample(ranking).map(Evidence::Counterexample);
+        if arena.asks_for_bisimulation() {
+            let rank = |Pair { system, spec }| classes.separation(system, spec);
+            return self.conclude(false, whole, || refute(&|pair| rank(image(pair))));
+        }
+        if preserve.is_some() && self.fails_one_way(whole)? {
+            return Ok(false);
+        }
+        let mut solver = arena.solver()?;
+        let holds = solver.run(u64::MAX)? == Some(true);
+        self.pairs += solver.pair_count();
+        if holds {
+            return self.conclude(true, merged, || arena.proof(&solver).map(Evidence::Proof));
+        } else if preserve.is_none() {
+            return self.conclude(false, whole, || {
+                refute(&|pair| solver.search.rank(image(pair)))
+            });
+        }
+        // An attack on quotients has none of the inert steps that it takes.
+        solver = real.solver()?;
+        let holds = solver.run(u64::MAX)? == Some(true);
+        self.pairs += solver.pair_count();
+        self.conclude(holds, whole, || match holds {
+            true => real.proof(&solver).map(Evidence::Proof),
+            false => refute(&*solver.search),
+        })
+    }
+
+    /// Whether one side does not even refine the other, whose quotient may then stand for it.
+    fn fails_one_way(&mut self, whole: &Question) -> Result<bool> {
+        let meter = self.meter;
+        let silent = whole.with_all_silent()?;
+        let against = |role| -> Result<_> {
+            let merged = merge_if_worthwhile(silent.as_ref().unwrap_or(whole), role, meter)?;
+            Ok(merged.unwrap_or_else(|| whole.clone()))
+        };
+        let forward = &against(Role::Spec)?;
+        let backward = &against(Role::System)?;
+        let mirror = &backward.mirrored();
+        let mut open = vec![
+            (
+                Role::Spec,
+                forward,
+                monolithic(forward, self.options, meter)?,
+            ),
+            (
+                Role::System,
+                backward,
+                monolithic(mirror, self.options, meter)?,
+            ),
+        ];
+        while !open.is_empty() {
+            let (answering, question, mut engine) = open.remove(0);
+            let verdict = engine.run(meter.work() + TURN)?;
+            self.pairs += verdict.map_or(0, |_| engine.counts().pairs as usize);
+            let evidence = || match engine.evidence(false)?.map(|found| found.evidence) {
+                Some(Evidence::Counterexample(found)) if answering == Role::System => {
+                    found.mirrored(meter).map(Evidence::Counterexample)
+                }
+                found => found.ok_or_else(|| Error::internal("a search has no evidence")),
+            };
+            match verdict {
+                None => open.push((answering, question, engine)),
+                Some(true) => {}
+                Some(false) => return self.conclude(false, question, evidence).map(|_| true),
+            }
+        }
+        Ok(false)
+    }
+
+    /// Keeps the evidence about `question` if it is wanted. A stop leaves the verdict standing.
+    fn conclude(
+        &mut self,
+        holds: bool,
+        question: &Question,
+        evidence: impl FnOnce() -> Result<Evidence>,
+    ) -> Result<bool> {
+        if self.options.wants_evidence(holds) {
+            self.meter.enter(Phase::Explaining);
+            self.question = Some(question.clone());
+            match evidence() {
+                Err(Error::Stopped(_)) => {}
+                evidence => self.found = Some(evidence?.into()),
+            }
+        }
+        Ok(holds)
+    }
+}
+
+impl Engine for Equivalence<'_> {
+    fn run(&mut self, _until: u64) -> Result<Option<bool>> {
+        self.decide().map(Some)
+    }
+
+    fn counts(&self) -> Counts {
+        Counts::of_search(self.pairs)
+    }
+
+    fn evidence(&mut self, _holds: bool) -> Result<Option<Found>> {
+        Ok(self.found.take())
+    }
+
+    fn derived_question(&mut self) -> Option<Question> {
+        self.question.take()
+    }
+
+    fn has_seen_all_states(&self) -> bool {
+        true
+    }
+}
