@@ -94,24 +94,57 @@ impl LabelTable {
         observed: &[String],
         meter: &Meter,
     ) -> Result<Labelling> {
+        // Labels grow as branches of a tree first, since storing each on its way is quadratic.
+        let mut tree = meter.filled(1, Branch::default())?;
         let mut labelling = Labelling(meter.buffer());
         for (name, proposition) in model.propositions().zip(0..) {
             meter.tick(8)?;
             let Ok(index) = observed.binary_search_by(|other| other.as_str().cmp(name)) else {
                 continue;
             };
-            let single = self.single(index, meter)?;
-            let mut last = (Label(0), single);
+            let first_new = tree.len();
             for state in model.holders(PropositionId(proposition)).iter() {
                 meter.tick(1)?;
                 let state = StateId(state as u32);
-                let before = labelling.of(state);
-                if before != last.0 {
-                    last = (before, self.union(before, single, meter)?);
+                let parent = labelling.of(state);
+                if tree[parent.index()].latest_child.index() < first_new {
+                    tree[parent.index()].latest_child = Label(tree.len() as u32);
+                    tree.push(Branch {
+                        parent,
+                        proposition: index as u32,
+                        ..Branch::default()
+                    })?;
                 }
-                labelling.set(state, last.1)?;
+                labelling.set(state, tree[parent.index()].latest_child)?;
             }
+        }
+        let mut labels = meter.filled(tree.len(), None)?;
+        for label in labelling.0.iter_mut() {
+            meter.tick(1)?;
+            *label = match labels[label.index()] {
+                Some(known) => known,
+                None => *labels[label.index()].insert(self.of_branch(&tree, *label, meter)?),
+            };
         }
         Ok(labelling)
     }
+
+    fn of_branch(&mut self, tree: &[Branch], mut at: Label, meter: &Meter) -> Result<Label> {
+        let mut set = meter.buffer();
+        while at != Label(0) {
+            set.push(tree[at.index()].proposition)?;
+            at = tree[at.index()].parent;
+        }
+        meter.tick(set.len())?;
+        set.make_set();
+        Ok(Label(self.sets.intern(&set, meter)?.0))
+    }
+}
+
+/// The set of its parent with one more proposition. The root, 0, is the empty set.
+#[derive(Clone, Copy, Default)]
+struct Branch {
+    parent: Label,
+    proposition: u32,
+    latest_child: Label,
 }
