@@ -38,7 +38,7 @@ impl From<Exit> for ExitCode {
 pub struct Console {
     /// What `--allow` names.
     pub allowed: Vec<Doubt>,
-    json: bool,
+    pub json: bool,
     strict: bool,
     ceded: bool,
     fields: Vec<(&'static str, String)>,

@@ -129,9 +129,11 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
     if let Some(method) = report.method() {
         console.field("method", method.to_string());
     }
-    let mut results = Vec::new();
-    report.write_json(&mut results, budget)?;
-    console.field_as_written("results", String::from_utf8_lossy(&results));
+    if console.json {
+        let mut results = Vec::new();
+        report.write_json(&mut results, budget)?;
+        console.field_as_written("results", String::from_utf8_lossy(&results));
+    }
     if let Some(path) = &arguments.list {
         let (Some(model), Some(states)) = (report.model(), report.answers()[0].states()) else {
             return Err(Error::Unsupported(
