@@ -72,6 +72,13 @@ pub(crate) mod check {
     pub(crate) const FEW_SPEC_STATES: usize = 64;
     /// With more, matching step for step goes first, for so many steps per state and transition.
     pub(crate) const STEPWISE_LEAD: u64 = 32;
+    /// A specification that is listed within so many steps is listed as the question is put.
+    pub(crate) const SMALL_SPEC: u64 = 1 << 20;
+    /// For listing a larger one, beside the engines that do without.
+    pub(crate) const LISTING: Share = Share {
+        grace: Some(SMALL_SPEC),
+        ..Share::EQUAL
+    };
     /// With so many states, no method that visits them one by one will finish soon.
     pub(crate) const MANY_STATES: f64 = 1e6;
     /// The least that is spent on whether a check that fails holds with other options.

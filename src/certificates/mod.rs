@@ -21,8 +21,11 @@ pub use write::write;
 
 /// The first words of every certificate. The version follows.
 const MAGIC: &str = "qualsim certificate";
-/// Version 2 adds programs, and labels that are given as expressions.
-const VERSION: u32 = 2;
+/// Version 2 adds programs, and labels that are given as expressions. Version 3 adds
+/// specifications that are not listed. Each only adds optional lines, so one reader serves all.
+const VERSION: u32 = 3;
+/// The line which says that an observed variable has propositions for all its declared values.
+const DECLARED_VALUES: &str = "values declared";
 /// The line which says that no branch of a program was lost to rounding.
 pub(crate) const EXACT_PROBABILITIES: &str = "probabilities exact";
 

@@ -3,7 +3,7 @@
 use bytemuck::Pod;
 
 use super::lines::{Lines, NameQuota};
-use super::{Checked, EXACT_PROBABILITIES, MAGIC, VERSION, require};
+use super::{Checked, DECLARED_VALUES, EXACT_PROBABILITIES, MAGIC, VERSION, require};
 use crate::base::{Buffer, Error, Lists, Result};
 use crate::model::{ChoiceId, Kind, Mover, StateId};
 use crate::question::Settings;
@@ -39,6 +39,7 @@ pub(super) fn claim(lines: &mut Lines) -> Result<(bool, Settings)> {
         relation,
         deadlock,
         observe_actions,
+        has_declared_values: lines.flag(DECLARED_VALUES)?,
         swaps_players: lines.flag("players by-name")?,
         preserve: (lines.eat("preserve"))
             .then(|| last_word(lines, Word::WORDS))

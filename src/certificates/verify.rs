@@ -9,7 +9,7 @@ use super::{Checked, Failure, checker, diagram, programs, read, reading, require
 use crate::base::{Budget, Error, Meter, Phase, Result};
 use crate::language::system::System;
 use crate::question::evidence::{Evidence, Proof};
-use crate::question::{Matched, Options, Part, Question, Settings, Sides};
+use crate::question::{Listing, Matched, Options, Part, Question, Settings, Sides};
 
 /// Gives the components of a system as explicit models. A certificate that lists no program's
 /// states refers to those, as all of version 1 do.
@@ -39,16 +39,23 @@ pub(crate) fn verify_with(
         ..Options::default()
     };
     let matched = (settings.swaps_players).then(|| Matched::new(system, spec, &meter));
+    let listing = match settings.has_declared_values {
+        true => Listing::Never,
+        false => Listing::Always,
+    };
     let sides = match matched.transpose()? {
-        Some(games) => Sides::new(&games.system, &games.spec, &options, &meter)?,
-        None => Sides::new(system, spec, &options, &meter)?,
+        Some(games) => Sides::new(&games.system, &games.spec, &options, listing, &meter)?,
+        None => Sides::new(system, spec, &options, listing, &meter)?,
     };
     settings.propositions.clone_from(&sides.propositions);
     settings.propositions.sort_unstable();
     let question = Question::with_settings(sides, settings, &meter)?;
 
-    let derived = reading::read(&mut lines, &question, holds, compose);
-    match derived.and_then(|derived| read_and_check(&mut lines, &derived, holds, explicit_parts)) {
+    let mut check = || {
+        let derived = reading::read(&mut lines, &question.listed_within(&meter)?, holds, compose)?;
+        read_and_check(&mut lines, &derived, holds, explicit_parts)
+    };
+    match check() {
         Ok(()) => Ok(Verification::new(question, holds, None)),
         Err(Failure::Broken(why)) => Ok(Verification::new(question, holds, Some(why))),
         Err(Failure::Error(error)) => Err(error),

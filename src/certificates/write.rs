@@ -3,7 +3,9 @@
 use std::io::{BufWriter, Write};
 
 use super::lines::{NameQuota, quoted, write_column};
-use super::{EXACT_PROBABILITIES, MAGIC, VERSION, diagram, programs, reading, specification};
+use super::{
+    DECLARED_VALUES, EXACT_PROBABILITIES, MAGIC, VERSION, diagram, programs, reading, specification,
+};
 use crate::base::{Budget, Error, Meter, Phase, Result};
 use crate::model::Model;
 use crate::question::Question;
@@ -27,7 +29,8 @@ pub fn write(
         Evidence::Counterexample(_) => (question, None),
     };
     let components = question.source().components();
-    if !related.map_or(question.is_explicit(), |d| diagram::fits(d, components)) {
+    let fits = related.map_or(question.is_explicit(), |d| diagram::fits(d, components));
+    if !fits || !question.is_spec_listed() {
         return Err(Error::invalid(
             "the evidence belongs to another question: pass that of its outcome",
         ));
@@ -75,6 +78,9 @@ impl<'a> Writer<'a> {
         let mut components = question.source().components().iter();
         if question.spec_is_program() || components.any(|c| c.as_program().is_some()) {
             writeln!(self.out, "{EXACT_PROBABILITIES}")?;
+        }
+        if settings.has_declared_values {
+            writeln!(self.out, "{DECLARED_VALUES}")?;
         }
         if settings.swaps_players {
             self.text("players by-name\n")?;

@@ -22,7 +22,7 @@ pub mod table;
 mod value;
 
 pub(crate) use actions::SpecActions;
-pub(crate) use observation::Sides;
+pub(crate) use observation::{Listing, Sides};
 pub use options::{Abstraction, Deadlock, Method, Options, Preserve, Relation};
 pub(crate) use parts::{Content, Part};
 pub(crate) use players::Matched;

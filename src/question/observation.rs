@@ -2,19 +2,31 @@
 //! refinement mappings.
 
 use super::options::Options;
-use crate::base::{Error, Meter, Result, nearest};
+use crate::base::policy::check::SMALL_SPEC;
+use crate::base::{Buffer, Error, Meter, Result, nearest};
 use crate::language::program::expression::Type;
 use crate::language::syntax::Definitions;
-use crate::language::system::{System, values_of};
+use crate::language::system::{Component, System, values_of};
 use crate::model::{Kind, Model};
 
 /// A variable with more values in the specification is compared bit by bit.
 const MAX_VALUES: usize = 32;
 
+/// When the states of a specification that has programs are listed as the question is put.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Listing {
+    Always,
+    IfSmall,
+    Never,
+}
+
 /// The two sides of a question, with all propositions defined.
 pub(crate) struct Sides {
     pub(crate) system: System,
+    pub(super) spec_source: System,
+    /// It has only the actions and the propositions, unless it `is_listed`.
     pub(crate) spec: Model,
+    pub(super) is_listed: bool,
     /// The components of `spec`, before any variable is observed.
     pub(super) spec_parts: Vec<Model>,
     /// The specification as the caller gave it.
@@ -34,6 +46,7 @@ impl Sides {
         system: &System,
         spec: &System,
         options: &Options,
+        listing: Listing,
         meter: &Meter,
     ) -> Result<Self> {
         for (side, what) in [(system, "system"), (spec, "specification")] {
@@ -57,15 +70,36 @@ impl Sides {
             side.change_programs(|program| program.with_built_in_labels(is_named, meter))?;
             side.with_races_joined(options.kind, meter)
         };
-        // The specification is the smaller side, so its errors come without a wait.
         let kind = options.kind.filter(|&kind| kind == Kind::Game);
-        let mut spec_parts = meter.buffer();
-        for part in labelled(spec, "specification label", &options.spec_labels)?.components() {
-            spec_parts.push(part.explore_as(spec.components().len() > 1, meter)?)?;
-        }
+        let source = labelled(spec, "specification label", &options.spec_labels)?;
+        let composed = |parts: Vec<Model>| {
+            let whole = System::of_models(&parts)?.explore_whole(kind, meter)?;
+            Ok((whole, parts))
+        };
+        let list = || {
+            let mut parts = meter.buffer();
+            for part in source.components() {
+                parts.push(part.explore_as(source.components().len() > 1, meter)?)?;
+            }
+            composed(parts.into_vec())
+        };
+        let has_program = (source.components().iter()).any(|part| part.as_program().is_some());
+        let listed = match listing {
+            _ if source.has_generator() => Some(list()?),
+            Listing::IfSmall if has_program => meter.at_most(SMALL_SPEC, list)?,
+            Listing::Never if has_program => None,
+            _ => Some(list()?),
+        };
+        let is_listed = listed.is_some();
+        let (model, spec_parts) = listed.map_or_else(|| composed(source.signatures(meter)?), Ok)?;
         let mut sides = Self {
-            spec: System::of_models(&spec_parts)?.explore_whole(kind, meter)?,
-            spec_parts: spec_parts.into_vec(),
+            spec_source: match has_program {
+                true => source,
+                false => model.clone().into(),
+            },
+            spec: model,
+            is_listed,
+            spec_parts,
             given_spec: spec.clone(),
             definitions: [options.labels.clone(), options.spec_labels.clone()],
             system: labelled(system, "label", &options.labels)?,
@@ -83,7 +117,7 @@ impl Sides {
 
     /// The variables of both sides.
     pub(super) fn variables(&self) -> [Vec<String>; 2] {
-        [&self.system, &self.spec.clone().into()].map(|side| {
+        [&self.system, &self.spec_source].map(|side| {
             side.components()
                 .iter()
                 .flat_map(|c| c.variables())
@@ -127,7 +161,7 @@ impl Sides {
             (Some(_), [_, false]) => format!(
                 "no model declares the proposition {name:?}, and the specification has no variable \
                  `{variable}` to match with an expression{}",
-                nearest(variable, self.spec.variables().iter().map(String::as_str))
+                nearest(variable, self.variables()[1].iter().map(String::as_str))
             ),
         };
         Err(Error::Invalid(cause))
@@ -143,8 +177,7 @@ impl Sides {
             )));
         }
         self.matched.push(name.into());
-        let (value_type, values) = values_of(&self.spec, name, meter)?;
-        let mut values = meter.collect(values.iter().map(|&value| value as i32))?;
+        let (value_type, mut values) = self.spec_values(name, meter)?;
         meter.tick(16 * values.len())?;
         values.make_set();
         if value_type == Type::Double {
@@ -153,9 +186,12 @@ impl Sides {
             )));
         }
         let source = format!("observed variable `{name}`");
-        let mut spec = System::from(self.spec.clone());
-        let sides = [(&mut self.system, term), (&mut spec, name)];
-        for ((side, term), recorded) in sides.into_iter().zip(&mut self.definitions) {
+        let mut listed = self.is_listed.then(|| System::from(self.spec.clone()));
+        let sides = [
+            (&mut self.system, term, None),
+            (&mut self.spec_source, name, listed.as_mut()),
+        ];
+        for ((side, term, listed), recorded) in sides.into_iter().zip(&mut self.definitions) {
             let labels = match value_type {
                 Type::Bool => vec![(name.into(), term.into())],
                 _ => integer_labels(name, term, &values),
@@ -163,13 +199,44 @@ impl Sides {
             recorded.extend_from_slice(&labels);
             let (names, expressions): (Vec<_>, Vec<_>) = labels.into_iter().unzip();
             let text = expressions.join("; ");
-            side.define(&Definitions::labels(&source, &names, &text, meter)?, meter)?;
+            let definitions = Definitions::labels(&source, &names, &text, meter)?;
+            for side in listed.into_iter().chain([side]) {
+                side.define(&definitions, meter)?;
+            }
             // Both sides give the same names.
             self.propositions.retain(|other| !names.contains(other));
             self.propositions.extend(names);
         }
-        self.spec = spec.explore_whole(None, meter)?;
+        self.spec = match listed {
+            Some(listed) => listed.explore_whole(None, meter)?,
+            None => System::of_models(&self.spec_source.signatures(meter)?)?
+                .explore_whole(Some(self.spec.kind()), meter)?,
+        };
         Ok(())
+    }
+
+    /// The type and the values of a variable of the specification. If that is not listed they are
+    /// the declared ones, of which a wide range needs only its ends.
+    fn spec_values(&self, name: &str, meter: &Meter) -> Result<(Type, Buffer<i32>)> {
+        let has_it = |part: &&Component| part.variables().iter().any(|other| other == name);
+        let owner = self.spec_source.components().iter().find(has_it);
+        let model = match owner.filter(|_| !self.is_listed) {
+            Some(Component::Program(program)) => {
+                let position = program.variables().take_while(|&other| other != name);
+                let index = program.scope.variables[position.count()];
+                let variable = &program.code.variables[index as usize];
+                let values = (variable.low..=variable.high).take(MAX_VALUES);
+                let value_type = match variable.is_bool {
+                    true => Type::Bool,
+                    false => Type::Int,
+                };
+                return Ok((value_type, meter.collect(values.chain([variable.high]))?));
+            }
+            Some(Component::Model(model)) => model,
+            None => &self.spec,
+        };
+        let (value_type, values) = values_of(model, name, meter)?;
+        Ok((value_type, meter.collect(values.iter().map(|&v| v as i32))?))
     }
 }
 

@@ -41,6 +41,9 @@ pub struct Settings {
     pub deadlock: Deadlock,
     /// Whether some game's players change places, to match the others' by name.
     pub(crate) swaps_players: bool,
+    /// Whether an observed variable has propositions for its declared values, and not only for
+    /// those that the specification reaches.
+    pub(crate) has_declared_values: bool,
 }
 
 impl Settings {
@@ -137,6 +140,7 @@ impl Settings {
             hidden: std::mem::take(&mut internal.hidden),
             deadlock: options.deadlock.unwrap_or(usual),
             swaps_players: false,
+            has_declared_values: !sides.is_listed,
         })
     }
 }

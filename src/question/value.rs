@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::actions::{Internal, sorted};
 use super::doubts::Scrutiny;
-use super::observation::Sides;
-use super::options::Options;
+use super::observation::{Listing, Sides};
+use super::options::{Options, Relation};
 use super::parts::Part;
 use super::players::Matched;
 use super::settings::Settings;
@@ -13,7 +13,7 @@ use crate::base::{Budget, Buffer, Caution, Doubt, Meter, Phase, Remark, Result};
 use crate::language::program::decouple::Decoupled;
 use crate::language::program::{Program, Split, Symbol};
 use crate::language::system::{Component, System};
-use crate::model::{Builder, CHANCE_ACTION, Model, Origin};
+use crate::model::{Builder, CHANCE_ACTION, Kind, Model, Origin};
 
 /// Whether the composition of some components refines a specification.
 #[derive(Debug, Clone)]
@@ -25,7 +25,11 @@ pub struct Question {
     pub(super) handshakes: Option<Arc<Handshakes>>,
     /// One per part if all are explored, or else one per component of the source.
     pub(crate) system: Vec<Model>,
+    /// The specification, with all its labels.
+    pub(super) spec_source: System,
+    /// Its states if it `is_spec_listed`, or else those that the evidence refers to, if any.
     pub(crate) spec: Model,
+    is_spec_listed: bool,
     pub(crate) reading: Reading,
     /// The source with all its labels.
     pub(crate) given_system: System,
@@ -67,8 +71,8 @@ impl Question {
         Self::within(&system, &spec, options, &Meter::unlimited())
     }
 
-    /// Applies the options to systems that may have programs. The specification's states are
-    /// built, and those of the system's programs are not.
+    /// Applies the options to systems that may have programs. No state of the system's programs is
+    /// built, and those of [the specification](Self::spec) only if they are few.
     pub fn of(system: &System, spec: &System, options: &Options, budget: &Budget) -> Result<Self> {
         Self::within(system, spec, options, &budget.start(Phase::Exploring))
     }
@@ -106,7 +110,11 @@ impl Question {
         }
         let options = &*options.completed();
         let games = Matched::new(system, spec, meter)?;
-        let sides = Sides::new(&games.system, &games.spec, options, meter)?;
+        let listing = match options.relation {
+            Relation::Strong => Listing::Always,
+            _ => Listing::IfSmall,
+        };
+        let sides = Sides::new(&games.system, &games.spec, options, listing, meter)?;
         let signatures = sides.system.signatures(meter)?;
         let mut internal = Internal::new(&signatures, &sides.spec, options, meter)?;
         let mut settings = Settings::new(&sides, &signatures, &mut internal, options)?;
@@ -178,7 +186,9 @@ impl Question {
             source,
             system: Vec::new(),
             handshakes: None,
+            spec_source: sides.spec_source,
             spec: sides.spec,
+            is_spec_listed: sides.is_listed,
             reading: Reading::default(),
             given_system: sides.system,
             given_spec: sides.given_spec,
@@ -214,8 +224,44 @@ impl Question {
     /// In an outcome with evidence it may be a quotient, as may a system of one component. That has
     /// the same states. The first of each block has the choices of all its members, and only such
     /// states are reached.
+    ///
+    /// A program with more than some thousand states is listed only if a method needs that. Until
+    /// then it stands as a model that has only its actions and propositions, and in an outcome with
+    /// a counterexample also the states of that. [`listed`](Self::listed) has them all.
     pub fn spec(&self) -> &Model {
         &self.spec
+    }
+
+    /// Whether [`spec`](Self::spec) has all states of the specification.
+    pub fn is_spec_listed(&self) -> bool {
+        self.is_spec_listed
+    }
+
+    /// The specification as it was given, with the labels that the options define.
+    pub(crate) fn spec_source(&self) -> &System {
+        &self.spec_source
+    }
+
+    /// The same question, given all states of its specification.
+    pub(crate) fn with_spec(&self, spec: Model) -> Self {
+        Self {
+            spec,
+            is_spec_listed: true,
+            ..self.clone()
+        }
+    }
+
+    /// The same question, with all states of the specification built.
+    pub fn listed(&self, budget: &Budget) -> Result<Self> {
+        self.listed_within(&budget.start(Phase::Exploring))
+    }
+
+    pub(crate) fn listed_within(&self, meter: &Meter) -> Result<Self> {
+        let kind = Some(self.settings.kind).filter(|&kind| kind == Kind::Game);
+        match self.is_spec_listed {
+            true => Ok(self.clone()),
+            false => Ok(self.with_spec(self.spec_source.explore_whole(kind, meter)?)),
+        }
     }
 
     /// Whether the specification was given as programs alone.

@@ -335,6 +335,6 @@ fn malformed_text_is_an_error_at_its_place() {
         let error = levels().changed(old, new).unwrap_err();
         assert!(error.to_string().contains(expected), "{error}");
     }
-    let later = levels().changed("certificate 1", "certificate 3");
+    let later = levels().changed("certificate 1", "certificate 4");
     assert!(matches!(later, Err(Error::Unsupported(_))));
 }

@@ -277,7 +277,7 @@ fn a_proof_names_states_by_values_and_is_about_the_program() {
     options.method = Method::Monolithic;
     let proof = certificate_of(&decide(&system(&text), &never, &options).unwrap());
     assert!(
-        proof.starts_with("qualsim certificate 2")
+        proof.starts_with("qualsim certificate 3")
             && proof.contains("variables \"seen\" \"on\"\nstate 0 false\nstate 1 true\n"),
         "{proof}"
     );
@@ -442,7 +442,7 @@ fn a_proof_about_loaded_components_verifies_against_the_program() {
         &Budget::unlimited(),
     );
     let proof = certificate_of(&outcome.unwrap());
-    assert!(proof.starts_with("qualsim certificate 2"));
+    assert!(proof.starts_with("qualsim certificate 3"));
     assert!(
         verify(&proof, &system(&text), &never.into())
             .unwrap()

@@ -411,7 +411,7 @@ fn a_counterexample_names_the_set_and_both_numbers() {
     // Each certificate is for its own numbers.
     let fair = [die(&[0.25, 0.5, 0.25], 2)];
     let refutation = certified(&system, &spec, &strong()).1;
-    assert!(refutation.starts_with("qualsim certificate 2\n"));
+    assert!(refutation.starts_with("qualsim certificate 3\n"));
     assert!(!is_valid(&refutation, &fair, &spec));
     assert!(!is_valid(
         &certified(&fair, &spec, &strong()).1,

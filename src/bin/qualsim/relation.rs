@@ -26,7 +26,7 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
     let mut options = arguments.flags.0.clone();
     options.allow.clone_from(&console.allowed);
     let (system, spec) = (arguments.sides).open(observed(&options), console, budget)?;
-    let question = Question::of(&system, &spec, &options, budget)?;
+    let question = Question::of(&system, &spec, &options, budget)?.listed(budget)?;
     warn_about(&question, console)?;
     let (system, spec) = (question.explore(budget)?, question.spec());
     let mut settled = question.settings().options();

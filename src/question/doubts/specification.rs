@@ -53,6 +53,8 @@ impl Scrutiny<'_> {
         let first = own_labels(spec).next()?;
         let is_observed = own_labels(spec).any(|label| self.settings.observes(label))
             || self.observes_action_of(spec)
+            // A model that is not listed does not know its variables.
+            || !self.sides.is_listed && !self.sides.matched.is_empty()
             || (spec.variables().iter()).any(|variable| self.sides.matched.contains(variable));
         (!is_observed).then(|| {
             let text = format!(

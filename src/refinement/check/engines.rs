@@ -21,6 +21,8 @@ pub(super) struct Entry {
     start: Start,
     approach: Approach,
     pub(super) share: Share,
+    /// Whether it needs the specification listed.
+    needs_listing: bool,
 }
 
 /// What every engine is given.
@@ -58,6 +60,8 @@ pub(super) struct Decision {
     pub(super) has_seen_all_states: bool,
     /// The evidence, if it is wanted and the budget has sufficed.
     pub(super) found: Option<Found>,
+    /// The question that was asked, if its specification had to be listed.
+    pub(super) listed: Option<Question>,
     /// The simpler question that it is about, if any.
     pub(super) derived: Option<Question>,
 }
@@ -83,6 +87,7 @@ impl<'a> Task<'a> {
                 start,
                 approach,
                 share,
+                needs_listing: true,
             }
         };
         let shortcut = |&approach| entry(Method::Monolithic, monolithic, approach, Share::EQUAL);
@@ -110,6 +115,7 @@ impl<'a> Task<'a> {
                 entry(Method::Symbolic, symbolic, Approach::Exact, SYMBOLIC),
             ]),
         }
+        engines.retain(|entry| self.question.is_spec_listed() || !entry.needs_listing);
         engines.retain(|entry| match self.options.method {
             Method::Auto => entry.method != Method::Symbolic || self.suits_diagrams(),
             asked => entry.method == asked,
@@ -154,6 +160,7 @@ impl<'a> Task<'a> {
             holds,
             has_seen_all_states: engine.has_seen_all_states(),
             found: None,
+            listed: None,
             derived: None,
         };
         if self.options.wants_evidence(holds) {

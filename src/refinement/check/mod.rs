@@ -1,6 +1,7 @@
 //! The check: picks a method, runs it within the budget, and reports.
 
 mod engines;
+mod listing;
 mod outcome;
 mod schedule;
 mod silent;
@@ -187,26 +188,47 @@ fn settle(
         work,
     };
     let kind = question.settings().kind;
-    let decision = schedule::decide(task)
+    let mut decision = schedule::decide(task)
         .map_err(|error| same_fault(error, question.source(), Some(kind), meter))?;
+    if let Some(listed) = decision.listed.take() {
+        *question = listed;
+    }
+    // Listing the specification, or finding its states on diagrams, has met all its faults.
+    if !question.is_spec_listed() && work.get().method != Method::Symbolic {
+        heed_faults(question.spec_source().clone(), question, options, meter)?;
+    }
     // Every relation but this follows all successors, and a faulty step never has an answer.
     let covers_all_states = decision.holds && question.settings().relation != Relation::Alternating;
-    if covers_all_states || decision.has_seen_all_states {
-        return Ok(decision);
-    }
-    match search_faults(question.source(), kind, meter) {
-        Ok(FaultSearch::Complete) => {}
-        Err(error) if !matches!(error, Error::Stopped(_)) => return Err(error),
-        _ => {
-            let text = "the verdict rests on no faulty state, but the system has too many others \
-                        to search them all for faults";
-            question.heed(&[Remark::warning(text)], options)?;
-        }
+    if !covers_all_states && !decision.has_seen_all_states {
+        heed_faults(question.source().clone(), question, options, meter)?;
     }
     Ok(decision)
 }
 
+/// Fails if one side of a question reaches a fault.
+fn heed_faults(
+    side: System,
+    question: &mut Question,
+    options: &Options,
+    meter: &Meter,
+) -> Result<()> {
+    match search_faults(&side, question.settings().kind, meter) {
+        Ok(FaultSearch::Complete) => Ok(()),
+        Err(error) if !matches!(error, Error::Stopped(_)) => Err(error),
+        _ => {
+            let text = "the verdict rests on no faulty state, but the system has too many others \
+                        to search them all for faults";
+            question.heed(&[Remark::warning(text)], options)
+        }
+    }
+}
+
 fn heed_merged_actions(question: &mut Question, options: &Options, meter: &Meter) -> Result<()> {
+    if !question.is_spec_listed() && question.settings().observe_actions {
+        let kind = Some(question.settings().kind);
+        let merged = merged_actions(question.spec_source(), kind, |_| true, meter)?;
+        question.heed(merged.as_slice(), options)?;
+    }
     let settings = question.settings();
     let differs_from_unnamed = |action: &str| match settings.is_silent(action) {
         true => !settings.is_silent(""),

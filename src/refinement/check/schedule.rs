@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use std::thread::available_parallelism;
 
 use super::engines::{Decision, Entry, Task, Winner};
+use super::listing::decide_or_list;
 use super::threads::side_by_side;
 use crate::base::policy::check::{TURN, WITHOUT_THREADS};
 use crate::base::{Error, Portfolio, Result};
@@ -12,6 +13,22 @@ use crate::question::Method;
 use crate::refinement::engine::Prospect;
 
 pub(super) fn decide(task: Task<'_>) -> Result<Decision> {
+    if task.question.is_spec_listed() {
+        return take_turns(task);
+    }
+    let question = match decide_or_list(task)? {
+        ControlFlow::Break(decision) => return Ok(decision),
+        ControlFlow::Continue(spec) => task.question.with_spec(spec),
+    };
+    let mut decision = take_turns(Task {
+        question: &question,
+        ..task
+    })?;
+    decision.listed = Some(question);
+    Ok(decision)
+}
+
+fn take_turns(task: Task<'_>) -> Result<Decision> {
     let (source, mut engines) = (task.question.source(), task.engines());
     if !source.has_generator() {
         return compete(engines, task);
