@@ -83,6 +83,25 @@ pub(crate) mod check {
     pub(crate) const MANY_STATES: f64 = 1e6;
     /// The least that is spent on whether a check that fails holds with other options.
     pub(crate) const HINT: u64 = 1 << 25;
+    /// Where those options are a long shot, the least and the part of the work so far.
+    pub(crate) const FAINT_HINT: u64 = 1 << 18;
+    pub(crate) const FAINT_HINT_SHARE: u64 = 8;
+}
+
+/// For two programs in step, beside other engines and between proving and refuting.
+pub(crate) mod in_step {
+    use super::{Prospect, Share};
+
+    /// If the specification is listed, a small check ends before this begins.
+    pub(crate) const BESIDE_LISTED: Share = Share::after(1 << 19, Prospect::Fair);
+    pub(crate) const TURN: u64 = 1 << 18;
+    /// Unless a guess fails, refuting begins after so many times the work of finding the
+    /// specification's states.
+    pub(crate) const PROVING_HEAD_START: u64 = 6;
+    /// And so many steps later if the specification is listed.
+    pub(crate) const LISTED_HEAD_START: u64 = 1 << 22;
+    /// For a witness, once the check is known to fail.
+    pub(crate) const EXPLAINING: u64 = 1 << 30;
 }
 
 /// For assume-guarantee, beside other engines and between its layouts.

@@ -2,6 +2,7 @@
 
 mod checker;
 mod diagram;
+mod in_step;
 mod lines;
 mod programs;
 mod read;

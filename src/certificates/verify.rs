@@ -5,7 +5,9 @@ use std::io::Read;
 use super::lines::Lines;
 use super::reading::Compose;
 use super::verification::Verification;
-use super::{Checked, Failure, checker, diagram, programs, read, reading, require, specification};
+use super::{
+    Checked, Failure, checker, diagram, in_step, programs, read, reading, require, specification,
+};
 use crate::base::{Budget, Error, Meter, Phase, Result};
 use crate::language::system::System;
 use crate::question::evidence::{Evidence, Proof};
@@ -52,6 +54,9 @@ pub(crate) fn verify_with(
     let question = Question::with_settings(sides, settings, &meter)?;
 
     let mut check = || {
+        if in_step::read_and_check(&mut lines, &question, holds)? {
+            return Ok(());
+        }
         let derived = reading::read(&mut lines, &question.listed_within(&meter)?, holds, compose)?;
         read_and_check(&mut lines, &derived, holds, explicit_parts)
     };

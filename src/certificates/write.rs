@@ -4,7 +4,8 @@ use std::io::{BufWriter, Write};
 
 use super::lines::{NameQuota, quoted, write_column};
 use super::{
-    DECLARED_VALUES, EXACT_PROBABILITIES, MAGIC, VERSION, diagram, programs, reading, specification,
+    DECLARED_VALUES, EXACT_PROBABILITIES, MAGIC, VERSION, diagram, in_step, programs, reading,
+    specification,
 };
 use crate::base::{Budget, Error, Meter, Phase, Result};
 use crate::model::Model;
@@ -30,7 +31,8 @@ pub fn write(
     };
     let components = question.source().components();
     let fits = related.map_or(question.is_explicit(), |d| diagram::fits(d, components));
-    if !fits || !question.is_spec_listed() {
+    let is_in_step = evidence.pair_diagram().is_some() || evidence.refutation().is_some();
+    if !(is_in_step || fits && question.is_spec_listed()) {
         return Err(Error::invalid(
             "the evidence belongs to another question: pass that of its outcome",
         ));
@@ -42,9 +44,13 @@ pub fn write(
         listed_spec: None,
     };
     writer.header(question, matches!(evidence, Evidence::Proof(_)))?;
-    if let Some(related) = related {
+    if is_in_step {
+        in_step::write(question, evidence, &mut writer.out, &meter)?;
+    } else if let Some(related) = related {
+        writer.spec(question)?;
         diagram::write(related, components, &mut writer.out, &meter)?;
     } else {
+        writer.spec(question)?;
         writer.parts(question)?;
         match evidence {
             Evidence::Proof(proof) => writer.proof(proof)?,
@@ -116,6 +122,10 @@ impl<'a> Writer<'a> {
             names.iter().try_for_each(|name| line(keyword, &[name]))?;
         }
         reading::write(&question.reading, &mut self.out, self.meter)?;
+        Ok(())
+    }
+
+    fn spec(&mut self, question: &'a Question) -> Result<()> {
         let is_as_given = question.spec_is_program() && !question.reading.has_other_models();
         if is_as_given && !question.spec().variables().is_empty() {
             self.listed_spec = Some(question.spec());

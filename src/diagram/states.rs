@@ -149,6 +149,31 @@ impl Forest<'_> {
         })
     }
 
+    /// Some sets of a diagram that lies above a level 1 with the one value 0.
+    pub(crate) fn import(&mut self, diagram: &Diagram, roots: &[u32]) -> Result<Buffer<Set>> {
+        self.keeping_all_nodes(|forest| {
+            let (meter, value, child) = (forest.meter, 0, Node::UNIT);
+            let bottom = forest.store.node(1, &[Edge { value, child }], meter)?;
+            let (mut nodes, mut edges) = (meter.collect([Node::EMPTY, bottom])?, meter.buffer());
+            for (&end, level) in diagram.ends.iter().zip(2..) {
+                for node in nodes.len()..end as usize {
+                    edges.clear();
+                    for &(value, below) in diagram.nodes.get(node) {
+                        meter.tick(8)?;
+                        let child = nodes[below as usize];
+                        edges.push(Edge { value, child })?;
+                    }
+                    nodes.push(forest.store.node(level, &edges, meter)?)?;
+                }
+            }
+            let mut sets = meter.buffer();
+            for &root in roots {
+                sets.push(forest.roots.hold(nodes[root as usize])?)?;
+            }
+            Ok(sets)
+        })
+    }
+
     /// All states in which a condition is true. Ranges are halved, and a half in which it cannot
     /// be true is dropped whole.
     pub(crate) fn satisfying(&mut self, condition: Term) -> Result<Set> {

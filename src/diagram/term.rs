@@ -64,7 +64,7 @@ struct Record {
 }
 
 pub(crate) struct Terms<'a> {
-    meter: &'a Meter,
+    pub(super) meter: &'a Meter,
     records: Buffer<Record>,
     index: IndexTable,
     sets: Lists<i32>,

@@ -148,6 +148,9 @@ option_table! {
         /// An earlier result. The check keeps of it what still applies; a stale or wrong one costs
         /// time, and never changes the verdict.
         start: Option<Start> = None,
+        /// Where both sides are programs: runs them in step on diagrams, and tries nothing else. So
+        /// no state of the specification is listed.
+        in_step: bool = false => Method("in-step", Switch),
         /// The doubts that are only warnings. Any other refuses the question.
         allow: Vec<Doubt> = Vec::new(),
         /// Refuses a question that would get [a warning](crate::Question::warnings).

@@ -112,6 +112,7 @@ impl Question {
         let games = Matched::new(system, spec, meter)?;
         let listing = match options.relation {
             Relation::Strong => Listing::Always,
+            _ if options.in_step => Listing::Never,
             _ => Listing::IfSmall,
         };
         let sides = Sides::new(&games.system, &games.spec, options, listing, meter)?;
@@ -249,6 +250,20 @@ impl Question {
             is_spec_listed: true,
             ..self.clone()
         }
+    }
+
+    /// The same question, with only some states of its specification.
+    pub(crate) fn with_spec_fragment(mut self, fragment: Model) -> Self {
+        (self.spec, self.is_spec_listed) = (fragment, false);
+        self
+    }
+
+    /// The same question with one more silent action.
+    pub(crate) fn with_silent(&self, action: &str) -> Result<Self> {
+        let mut question = self.clone();
+        let silent = self.settings.silent.iter().map(String::as_str);
+        question.settings.silent = sorted(silent.chain([action]))?;
+        Ok(question)
     }
 
     /// The same question, with all states of the specification built.

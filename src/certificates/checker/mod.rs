@@ -25,6 +25,8 @@ use crate::question::{Deadlock, Part, Question, Relation, Residuals, Resolver, R
 pub(super) use blocks::check_blocks;
 use equivalence::{inverse, mirror};
 
+pub(super) use diagram::programs::{check_pairs, check_witness};
+
 /// The unnamed action, among the actions of all models.
 const UNNAMED: u32 = 0;
 

@@ -85,6 +85,13 @@ impl Counterexample {
         })
     }
 
+    /// Whether the nodes are only one play. That is so where the specification can be in too many
+    /// states to list, and only a certificate has them all, as sets. Each node then has at most one
+    /// part, whose one child is the next pair of the play.
+    pub fn is_one_play(&self) -> bool {
+        self.strategy.sample.is_some()
+    }
+
     /// The number of nodes.
     pub fn node_count(&self) -> usize {
         self.strategy.len()

@@ -4,12 +4,14 @@ mod counterexample;
 mod diagram;
 mod proof;
 mod strategy;
+mod witness;
 
 pub use counterexample::{Attack, Counterexample, Node, Part};
 pub(crate) use diagram::{Diagram, DiagramProof};
 pub use proof::{Operand, Partition, Proof};
 pub use strategy::{Answer, NodeId, Side};
 pub(crate) use strategy::{Play, Strategy};
+pub(crate) use witness::{Ending, Refutation, Sample, Witness};
 
 /// Why a check came out as it did.
 #[derive(Debug)]
@@ -20,4 +22,22 @@ pub enum Evidence {
     Proof(Proof),
     /// The check fails.
     Counterexample(Counterexample),
+}
+
+impl Evidence {
+    /// The relation of a proof about two programs, as one set of pairs.
+    pub(crate) fn pair_diagram(&self) -> Option<&DiagramProof> {
+        match self {
+            Self::Proof(proof) => proof.pair_diagram.as_deref(),
+            Self::Counterexample(_) => None,
+        }
+    }
+
+    /// What a counterexample is [one play](Counterexample::is_one_play) of.
+    pub(crate) fn refutation(&self) -> Option<&Refutation> {
+        match self {
+            Self::Proof(_) => None,
+            Self::Counterexample(found) => Some(&found.strategy.sample.as_ref()?.refutation),
+        }
+    }
 }

@@ -71,6 +71,8 @@ pub struct Proof {
     /// The question whose components it refers to, if those are not the outcome's.
     pub(crate) decoupled: Option<Box<Question>>,
     pub(crate) diagram: Option<Box<DiagramProof>>,
+    /// In its place, one over the components of the system and then of the specification.
+    pub(crate) pair_diagram: Option<Box<DiagramProof>>,
 }
 
 impl Proof {
@@ -87,6 +89,7 @@ impl Proof {
             inverse_order: None,
             decoupled: None,
             diagram: None,
+            pair_diagram: None,
         }
     }
 
@@ -97,10 +100,17 @@ impl Proof {
         }
     }
 
+    pub(crate) fn in_step(diagram: DiagramProof, meter: &Meter) -> Self {
+        Self {
+            pair_diagram: Some(Box::new(diagram)),
+            ..Self::new(Vec::new(), Vec::new(), meter.buffer())
+        }
+    }
+
     /// Whether the relation is a decision diagram, which only a certificate shows. There are then
     /// no partitions, operands or pairs to list.
     pub fn is_diagram(&self) -> bool {
-        self.diagram.is_some()
+        self.diagram.is_some() || self.pair_diagram.is_some()
     }
 
     /// The names of the components that it refers to, if assume-guarantee has taken apart modules

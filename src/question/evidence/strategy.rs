@@ -1,7 +1,9 @@
 //! The shape of the adversary's winning strategy, whatever the system's states are.
 
 use std::ops::Range;
+use std::sync::Arc;
 
+use super::Sample;
 use crate::base::{Account, Bits, Buffer, Lists, Meter, Result, index32, typed_index};
 use crate::model::{ChoiceId, StateId};
 
@@ -67,6 +69,10 @@ pub(crate) struct Strategy {
     pub(crate) holds_if_fair: Option<bool>,
     /// Whether the check was found to hold once every action is silent.
     pub(crate) holds_if_silent: bool,
+    /// An action with which, once it is silent too, the check was found to hold.
+    pub(crate) silent_cure: Option<String>,
+    /// If the nodes are only one play.
+    pub(crate) sample: Option<Arc<Sample>>,
 }
 
 impl Strategy {
@@ -82,6 +88,8 @@ impl Strategy {
             reversed: Bits::new(account),
             holds_if_fair: None,
             holds_if_silent: false,
+            silent_cure: None,
+            sample: None,
         })
     }
 
@@ -95,6 +103,8 @@ impl Strategy {
             roots: meter.copy(&self.roots)?,
             end_components: meter.copy(&self.end_components)?,
             reversed: self.reversed.copy(meter)?,
+            silent_cure: self.silent_cure.clone(),
+            sample: self.sample.clone(),
             ..*self
         })
     }

@@ -5,12 +5,13 @@ use std::cell::Cell;
 use super::silent::Approach;
 use crate::base::policy::Share;
 use crate::base::policy::check::{GRACE, GRACE_PER_TRANSITION, STEPWISE_LEAD, SYMBOLIC};
+use crate::base::policy::in_step::BESIDE_LISTED;
 use crate::base::{Error, Meter, Phase, Result, Turn};
 use crate::question::{Method, Options, Question};
 use crate::refinement::cegar::assume_guarantee;
 use crate::refinement::engine::{Counts, Engine, Found, Prospect, Start};
 use crate::refinement::search::{equivalence, monolithic};
-use crate::refinement::symbolic::symbolic;
+use crate::refinement::symbolic::{in_step, suits_in_step, symbolic};
 
 /// The fewest explicit models whose composition has enough structure for diagrams.
 const FEWEST_FOR_DIAGRAMS: usize = 3;
@@ -115,12 +116,27 @@ impl<'a> Task<'a> {
                 entry(Method::Symbolic, symbolic, Approach::Exact, SYMBOLIC),
             ]),
         }
+        if self.is_only_in_step() {
+            let share = match self.question.is_spec_listed() {
+                true => BESIDE_LISTED,
+                false => Share::EQUAL,
+            };
+            engines.retain(|_| !self.is_only_in_step());
+            engines.push(Entry {
+                needs_listing: false,
+                ..entry(Method::Symbolic, in_step, Approach::Direct, share)
+            });
+        }
         engines.retain(|entry| self.question.is_spec_listed() || !entry.needs_listing);
         engines.retain(|entry| match self.options.method {
             Method::Auto => entry.method != Method::Symbolic || self.suits_diagrams(),
             asked => entry.method == asked,
         });
         engines
+    }
+
+    pub(super) fn is_only_in_step(self) -> bool {
+        self.options.in_step && suits_in_step(self.question)
     }
 
     fn suits_diagrams(self) -> bool {

@@ -26,7 +26,9 @@ pub(super) fn decide_or_list(task: Task<'_>) -> Result<ControlFlow<Decision, Mod
         });
     }
     let mut paused = None;
-    portfolio.enter(LISTING, move |until| list(task, &mut paused, until));
+    if !task.is_only_in_step() {
+        portfolio.enter(LISTING, move |until| list(task, &mut paused, until));
+    }
     let arrival = portfolio.finish()?;
     // The evidence may need the memory of the others.
     drop(portfolio);

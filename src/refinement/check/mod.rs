@@ -12,14 +12,18 @@ pub use outcome::{Outcome, Statistics, Verdict};
 use std::cell::Cell;
 use std::sync::Arc;
 
-use crate::base::policy::check::HINT;
+use crate::base::policy::check::{FAINT_HINT, FAINT_HINT_SHARE, HINT};
 use crate::base::{Budget, Caution, Error, Meter, Phase, Remark, Result};
 use crate::language::system::{Component, System};
-use crate::model::Model;
-use crate::question::evidence::{Counterexample, Evidence};
-use crate::question::{Method, Options, Question, Relation};
+use crate::model::{CHANCE_ACTION, Model};
+use crate::question::evidence::{Counterexample, Ending, Evidence};
+use crate::question::{Method, Options, Part, Question, Relation};
+use crate::refinement::symbolic::suits_in_step;
 use crate::space::symbolic::{FaultSearch, merged_actions, same_fault, search_faults};
 use engines::{Decision, Task, Work};
+
+/// So many actions are tried as silent ones, for a hint.
+const MOST_SUSPECTS: usize = 3;
 
 /// Decides whether the composition of `system` refines `spec`.
 ///
@@ -120,11 +124,19 @@ pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -
             "the split at {split} leaves G2 empty: there are {components} components"
         )));
     }
+    let is_in_step = options.method == Method::Symbolic && suits_in_step(&question);
     if question.settings().equivalent
+        && !is_in_step
         && ![Method::Auto, Method::Monolithic].contains(&options.method)
     {
         return Err(Error::Unsupported(format!(
             "the {} method does not decide equivalence: leave out --method",
+            options.method
+        )));
+    }
+    if options.in_step && ![Method::Auto, Method::Symbolic].contains(&options.method) {
+        return Err(Error::Invalid(format!(
+            "the {} method does not run programs in step: leave out --method or --in-step",
             options.method
         )));
     }
@@ -145,7 +157,11 @@ pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -
                 decoupled.settings.relation = question.settings.relation;
             }
         }
-        Some(Evidence::Counterexample(found)) => add_hints(found, &question, options, meter),
+        Some(Evidence::Counterexample(found)) => {
+            let parts = parts.as_ref().and_then(Option::as_deref);
+            let parts = parts.unwrap_or(derived.as_ref().unwrap_or(&question).parts());
+            add_hints(found, last_action(found, parts), &question, options, meter);
+        }
         None => {}
     }
     let Work { method, counts } = work.get();
@@ -161,6 +177,11 @@ pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -
     }
     if let Some(parts) = parts.flatten() {
         question = question.over(parts);
+    }
+    if let Some(Evidence::Counterexample(found)) = &evidence
+        && let Some(sample) = &found.strategy.sample
+    {
+        question = question.with_spec_fragment(sample.spec.clone());
     }
     question.heed(&[], options)?;
     Ok(Outcome {
@@ -248,17 +269,30 @@ fn heed_merged_actions(question: &mut Question, options: &Options, meter: &Meter
     question.heed(merged.as_slice(), options)
 }
 
+/// That of the attack with which some play ends.
+fn last_action<'p>(found: &Counterexample, parts: &'p [Part]) -> Option<&'p str> {
+    let mut attacks = found.nodes().filter(|node| !node.is_reversed());
+    let (mover, choice) = attacks.find_map(|node| node.moves().next())?;
+    Some(parts.get(mover)?.model()?.choice(choice)?.action_name())
+}
+
 /// Notes the options under which the check holds, if that is found out with little more work.
-fn add_hints(found: &mut Counterexample, question: &Question, options: &Options, meter: &Meter) {
+fn add_hints(
+    found: &mut Counterexample,
+    last_action: Option<&str>,
+    question: &Question,
+    options: &Options,
+    meter: &Meter,
+) {
     let options = &Options {
         threads: 1,
         evidence: false,
         counterexample: false,
         ..options.clone()
     };
-    let steps = HINT.max(meter.work());
+    let (work, steps) = (meter.work(), HINT.max(meter.work()));
     // The verdict and its evidence stand, whatever stops this.
-    let holds = |question: &Question| {
+    let holds_within = |question: &Question, steps| {
         let task = Task {
             question,
             options,
@@ -267,12 +301,40 @@ fn add_hints(found: &mut Counterexample, question: &Question, options: &Options,
         };
         Some(meter.at_most(steps, || schedule::decide(task)).ok()??.holds)
     };
-    if !found.strategy.end_components.is_empty() && !question.settings().fair {
+    let (holds, settings) = (
+        |question: &Question| holds_within(question, steps),
+        question.settings(),
+    );
+    let ending = found.strategy.sample.as_ref().map(|sample| sample.ending);
+    let is_endless =
+        matches!(ending, Some(Ending::Stays | Ending::Repeats)) && settings.is_progress();
+    if (is_endless || !found.strategy.end_components.is_empty()) && !settings.fair {
         let mut fair = question.clone();
         fair.settings.fair = true;
         found.strategy.holds_if_fair = holds(&fair);
     }
     if let Ok(Some(silent)) = question.with_all_silent() {
         found.strategy.holds_if_silent = holds(&silent) == Some(true);
+    }
+    let has =
+        |models: &[Model], action: &str| models.iter().any(|m| m.find_action(action).is_some());
+    let sides = [question.system(), std::slice::from_ref(question.spec())];
+    let is_one_sided = |&action: &&str| !sides.iter().all(|models| has(models, action));
+    let named = sides
+        .iter()
+        .flat_map(|models| models.iter().flat_map(Model::alphabet));
+    let suspects = last_action.into_iter().chain(named.filter(is_one_sided));
+    let suspects =
+        suspects.filter(|&action| !settings.is_silent(action) && action != CHANCE_ACTION);
+    for action in suspects.take(MOST_SUSPECTS) {
+        let steps = match is_one_sided(&action) && Some(action) == last_action {
+            true => steps,
+            false => FAINT_HINT.max(work / FAINT_HINT_SHARE),
+        };
+        let is_open = !found.strategy.holds_if_silent && found.strategy.silent_cure.is_none();
+        let silent = question.with_silent(action).ok().filter(|_| is_open);
+        if silent.is_some_and(|silent| holds_within(&silent, steps) == Some(true)) {
+            found.strategy.silent_cure = Some(action.into());
+        }
     }
 }

@@ -147,9 +147,9 @@ impl SystemSide for Walk<'_, '_> {
     }
 }
 
-struct Named<'w, 'a> {
-    states: &'w States,
-    space: &'w Space<'a>,
+pub(super) struct Named<'w, 'a> {
+    pub(super) states: &'w States,
+    pub(super) space: &'w Space<'a>,
 }
 
 impl Sides for Named<'_, '_> {

@@ -4,6 +4,7 @@ mod counterexample;
 mod engine;
 mod fixpoint;
 mod guide;
+mod in_step;
 mod losses;
 mod progress;
 mod proof;
@@ -11,3 +12,4 @@ mod rule;
 mod sets;
 
 pub(crate) use engine::symbolic;
+pub(crate) use in_step::{in_step, suits_in_step};

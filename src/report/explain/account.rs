@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::scene::{Roles, Scene};
 use super::wording::{self, counted, list, quoted};
-use super::{divergence, ending, hints, strong};
+use super::{divergence, edit, ending, hints, sample, strong};
 use crate::base::{Buffer, Result};
 use crate::question::Role;
 use crate::question::evidence::{Answer, Attack, Node, NodeId, Part, Side};
@@ -67,10 +67,15 @@ pub(super) fn tell(scene: &Scene) -> Result<String> {
     }
     let facing = scene.facing(nodes[start]);
     let last = facing.node(nodes[start]);
-    if last.end_component().is_some() {
+    if let Some(sample) = &scene.counterexample.strategy.sample {
+        sample::push(scene, last, sample, &mut lines)?;
+    } else if last.end_component().is_some() {
         divergence::push(facing, last, &mut lines)?;
     } else {
         ending::push(facing, last, &mut lines)?;
+    }
+    if scene.mirror.is_none() {
+        edit::push(scene, &nodes, &mut lines)?;
     }
     // The other hints are about a play in which only the system attacks.
     if scene.mirror.is_none() || scene.counterexample.strategy.holds_if_silent {

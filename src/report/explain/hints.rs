@@ -1,10 +1,11 @@
 //! Options that may be the cure, when the play suggests that the question was not the one meant.
 
+use super::early::chooses_too_early;
 use super::scene::Scene;
 use super::wording::{self, list, plain, quoted};
 use crate::base::Result;
 use crate::model::{CHANCE_ACTION, Model};
-use crate::question::evidence::{Attack, Node, NodeId, Side};
+use crate::question::evidence::{Attack, Ending, Node, NodeId, Side};
 use crate::question::{Deadlock, Relation};
 
 /// The hints for the nodes of a play, from its root on.
@@ -13,18 +14,28 @@ pub(super) fn for_play(scene: &Scene, play: &[NodeId]) -> Result<Vec<String>> {
     if scene.counterexample.strategy.holds_if_silent {
         return Ok(vec![silencing(scene)?]);
     }
+    if let Some(action) = &scene.counterexample.strategy.silent_cure {
+        return Ok(vec![curing(scene, action)]);
+    }
     if last.end_component().is_some() {
         return Ok(Vec::new());
     }
+    let ending = (scene.counterexample.strategy.sample.as_ref()).map(|sample| sample.ending);
     let hints = [
         deadlock(scene, play, last),
         unshared_propositions(scene, last)?,
         match last.attack() {
+            _ if ending.is_some_and(|ending| ending != Ending::Unfollowed) => None,
             Attack::Choice if last.parts().len() == 0 => unanswered(scene, last),
             Attack::Choice => out_of_step(scene, play)?,
             _ => None,
         },
         extra_outcomes(scene, last),
+        chooses_too_early(scene)?.then(|| {
+            "the specification has each of these runs, but it chooses among them too early: \
+             let it put off that choice until the system makes it"
+                .into()
+        }),
     ];
     Ok(hints.into_iter().flatten().collect())
 }
@@ -46,6 +57,20 @@ fn silencing(scene: &Scene) -> Result<String> {
         "the two sides differ only in their pace. With --silent {} the check holds",
         argument(&names)
     ))
+}
+
+/// The flags that make one more action silent, under which the check is known to hold.
+fn curing(scene: &Scene, action: &str) -> String {
+    // Under `--preserve` the unnamed action is silent anyway.
+    let is_implied = |name: &str| name.is_empty() && scene.settings.preserve.is_some();
+    let silent = scene.settings.silent.iter().map(String::as_str);
+    let others = silent.filter(|name| !is_implied(name)).count();
+    let flag = format!("--silent {}", argument(&plain(action)));
+    let cure = format!("making {} silent cures it", wording::action(action));
+    match others {
+        0 => format!("{cure}. With {flag} the check holds"),
+        _ => format!("{cure}. With {flag}, beside those that are silent now, the check holds"),
+    }
 }
 
 fn deadlock(scene: &Scene, play: &[NodeId], last: Node) -> Option<String> {
@@ -158,8 +183,13 @@ fn internal(action: &str) -> String {
 fn extra_outcomes(scene: &Scene, last: Node) -> Option<String> {
     let applies = scene.settings.relation == Relation::Combined
         && !scene.settings.is_progress()
-        && last.parts().all(|part| part.side == Side::Back)
-        && last.parts().any(|part| !scene.is_certain(part));
+        && match &scene.counterexample.strategy.sample {
+            Some(sample) => sample.spare_outcome.is_some(),
+            None => {
+                last.parts().all(|part| part.side == Side::Back)
+                    && last.parts().any(|part| !scene.is_certain(part))
+            }
+        };
     applies.then(|| {
         "if only what is possible matters, and not what is certain, \
          --relation simulation lets the specification have more outcomes"

@@ -4,10 +4,13 @@
 mod account;
 mod divergence;
 mod dot;
+mod early;
+mod edit;
 mod ending;
 mod formula;
 mod hints;
 mod json;
+mod sample;
 mod scene;
 mod strong;
 mod wording;

@@ -80,7 +80,7 @@ pub(super) fn state(model: &Model, state: StateId) -> String {
 }
 
 /// `old -> new`; of two valuations, only the variables that change.
-fn change(model: &Model, old: StateId, new: StateId) -> String {
+pub(super) fn change(model: &Model, old: StateId, new: StateId) -> String {
     let (old, new) = (full_name(model, old), full_name(model, new));
     changed_variables(&old, &new).unwrap_or_else(|| format!("{} -> {}", plain(&old), plain(&new)))
 }

@@ -70,6 +70,25 @@ impl Choices {
         self.members.get(family.index())
     }
 
+    /// Some families in their order, each of one shape replaced by its members.
+    pub(super) fn flattened(
+        &self,
+        shape: Shape,
+        families: impl IntoIterator<Item = Family>,
+        meter: &Meter,
+    ) -> Result<Buffer<Family>> {
+        let (mut found, mut pending) = (meter.buffer(), meter.collect(families)?);
+        while let Some(family) = pending.pop() {
+            meter.tick(1)?;
+            match self.facts(family).shape == shape {
+                true => pending.extend_from_slice(self.members(family))?,
+                false => found.push(family)?,
+            }
+        }
+        found.reverse();
+        Ok(found)
+    }
+
     pub(super) fn add(&mut self, facts: Facts, members: &[Family]) -> Result<Family> {
         let family = Family(index32(self.len(), "commands")?);
         self.members.push(members)?;

@@ -32,6 +32,11 @@ pub(crate) struct Encoding<'a> {
     pub(super) translators: Buffer<Option<Translator<'a>>>,
     /// The commands of the programs: each a component, a position in its code, and its choice.
     pub(super) commands: Buffer<(usize, u32, Family)>,
+    /// Per entry of those, the steps of each update, whatever the guard is.
+    pub(super) outcomes: Lists<Relation>,
+    /// The commands that are taken alone and the synchronisations of each program, before any are
+    /// merged: each an action, a component and its choices.
+    pub(super) offered: Buffer<(usize, usize, Family)>,
     pub(super) choices: Choices,
     /// The unnamed one comes first.
     pub(crate) actions: Names,
@@ -53,9 +58,6 @@ impl<'a> Encoding<'a> {
         learning: &Learning,
         meter: &'a Meter,
     ) -> Result<(Self, Relations<'a>)> {
-        if components.len() > 1 && components.iter().any(Component::has_continuous_time) {
-            return Err(Error::internal("components that race were not joined"));
-        }
         let variables = Variables::new(components, meter)?;
         let mut levels = meter.zeroed(variables.len())?;
         for (&variable, level) in order.iter().rev().zip(1..) {
@@ -63,13 +65,30 @@ impl<'a> Encoding<'a> {
         }
         let domains = order.iter().rev().map(|&v| variables.domains[v as usize]);
         let mut relations = Relations::new(domains, meter)?;
+        let encoding = Self::on_levels(components, levels, learning, &mut relations)?;
+        Ok((encoding, relations))
+    }
+
+    /// `levels` has one per variable. The relations may have further ones.
+    pub(super) fn on_levels(
+        components: &'a [Component],
+        levels: Buffer<u32>,
+        learning: &Learning,
+        relations: &mut Relations<'a>,
+    ) -> Result<Self> {
+        if components.len() > 1 && components.iter().any(Component::has_continuous_time) {
+            return Err(Error::internal("components that race were not joined"));
+        }
+        let meter = relations.meter;
         let mut encoding = Self {
             meter,
             components,
-            variables,
+            variables: Variables::new(components, meter)?,
             levels,
             translators: meter.buffer(),
             commands: meter.buffer(),
+            outcomes: Lists::new(meter.account())?,
+            offered: meter.buffer(),
             choices: Choices::new(meter)?,
             actions: Names::for_actions(meter)?,
             families: meter.buffer(),
@@ -78,8 +97,7 @@ impl<'a> Encoding<'a> {
             guessed: meter.buffer(),
             turns: meter.buffer(),
         };
-        encoding.compose(learning, &mut relations)?;
-        Ok((encoding, relations))
+        encoding.compose(learning, relations).map(|()| encoding)
     }
 
     fn compose(&mut self, learning: &Learning, relations: &mut Relations) -> Result<()> {
@@ -164,6 +182,21 @@ impl<'a> Encoding<'a> {
             .transpose()
     }
 
+    /// Per proposition, where it holds. One that no component declares holds nowhere.
+    pub(crate) fn observed(&mut self, names: &[String], terms: &mut Terms) -> Result<Buffer<Term>> {
+        let mut observed = self.meter.buffer();
+        for name in names {
+            let holders = self.proposition(name, terms)?.unwrap_or(Term::FALSE);
+            observed.push(terms.holds(holders)?)?;
+        }
+        Ok(observed)
+    }
+
+    pub(crate) fn variable(&self, variable: usize, terms: &mut Terms) -> Result<Term> {
+        let domain = self.variables.domains[variable];
+        terms.variable(self.levels[variable], domain.low, domain.high)
+    }
+
     /// Whether an explicit component is in one of some states.
     fn among(
         &self,
@@ -171,9 +204,7 @@ impl<'a> Encoding<'a> {
         states: impl Iterator<Item = usize>,
         terms: &mut Terms,
     ) -> Result<Term> {
-        let variable = self.variables.of(component).start;
-        let high = self.variables.domains[variable].high;
-        let variable = terms.variable(self.levels[variable], 0, high)?;
+        let variable = self.variable(self.variables.of(component).start, terms)?;
         terms.member(variable, states.map(|state| state as i32))
     }
 
@@ -278,6 +309,8 @@ impl<'a> Encoding<'a> {
             self.turns = turns.of_player;
         }
         self.translators.push(Some(translator))?;
+        let written = offers.iter().chain(rates.iter());
+        (self.offered).extend(written.map(|&(action, family)| (action, index, family)))?;
         match code.model_type {
             ModelType::Mdp | ModelType::Lts | ModelType::StochasticGame => Ok(offers),
             ModelType::Dtmc | ModelType::Ctmc => self.as_chain(&mut offers, relations),
@@ -312,6 +345,7 @@ impl<'a> Encoding<'a> {
         for update in code.updates(command) {
             outcomes.push(self.outcome(update, enabled, translator, relations)?)?;
         }
+        self.outcomes.push(&outcomes)?;
         let (test, any) = (relations.test(enabled)?, relations.union(&mut outcomes)?);
         let has_chance = !matches!(code.model_type, ModelType::Lts | ModelType::Game);
         let branches = has_chance && outcomes.len() > 1;

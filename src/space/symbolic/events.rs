@@ -2,11 +2,13 @@
 //! needs no variables for the choices.
 
 use super::choices::{Choices, Family, Shape};
-use crate::base::{Buffer, Lists, Result};
+use crate::base::{Buffer, Error, Lists, Result};
 use crate::diagram::{Event, Forest, Relation, Set, Term};
 
 /// A synchronisation with more events is kept as a product.
 const MOST_EVENTS: usize = 64;
+/// Where products will not do, one with more is given up.
+const MOST_SINGLE_CHOICES: usize = 1 << 12;
 
 /// The choices of some actions.
 pub(super) struct Events {
@@ -41,9 +43,7 @@ impl Events {
                 Shape::AllOf => {
                     let within = forest.select(reachable, facts.enabled)?;
                     let product = participants(family, choices, &within, forest)?;
-                    let counts =
-                        (0..product.len()).map(|participant| product.get(participant).len());
-                    if counts.fold(1, usize::saturating_mul) > MOST_EVENTS {
+                    if combination_count(&product) > MOST_EVENTS {
                         products.push(product)?;
                     } else {
                         branching.extend(combinations(&product, forest)?.iter().map(|e| e.1))?;
@@ -63,6 +63,32 @@ impl Events {
             products,
         })
     }
+}
+
+/// Adds the events of a command or a synchronisation, as far as some states need them.
+pub(super) fn single_choices(
+    family: Family,
+    choices: &Choices,
+    within: &Set,
+    forest: &mut Forest,
+    found: &mut Buffer<Relation>,
+) -> Result<()> {
+    let facts = choices.facts(family);
+    if facts.shape == Shape::Command {
+        return found.push(facts.transitions);
+    }
+    let within = forest.select(within, facts.enabled)?;
+    let product = participants(family, choices, &within, forest)?;
+    if combination_count(&product) > MOST_SINGLE_CHOICES {
+        let limit = format!("an action has more than {MOST_SINGLE_CHOICES} choices in a state");
+        return Err(Error::TooLarge(limit));
+    }
+    found.extend(combinations(&product, forest)?.iter().map(|event| event.1))
+}
+
+fn combination_count(participants: &Lists<Event>) -> usize {
+    let counts = (0..participants.len()).map(|participant| participants.get(participant).len());
+    counts.fold(1, usize::saturating_mul)
 }
 
 /// The events of each who takes part in a synchronisation, as far as some states need them.

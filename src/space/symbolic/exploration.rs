@@ -9,7 +9,7 @@ use super::value::Space;
 use crate::base::policy::orders::{ALTERNATIVE, NEARBY, TURN};
 use crate::base::policy::{Prospect, Share};
 use crate::base::{Buffer, Error, Lists, Meter, Portfolio, Result, Turn};
-use crate::diagram::{Learning, Term};
+use crate::diagram::{Forest, Learning, Set, Term};
 use crate::language::program::Program;
 use crate::language::program::expression::Function;
 use crate::language::system::{Component, System};
@@ -248,35 +248,45 @@ impl<'a> Search<'a> {
         learning.cover(&states, &levels, 1, Some(self.encoded_at), self.meter)
     }
 
-    /// Adds values that assignments need and were not allowed. Tells if there were any.
     fn learn_guesses(&mut self, space: &mut Space) -> Result<bool> {
-        let (forest, guesses) = (&mut space.forest, &mut self.guesses);
-        let known = guesses.len();
-        for guessed in space.encoding.guessed.iter() {
-            let Guessed { level, value, .. } = *guessed;
-            let tried =
-                (self.meter).collect(forest.relations.guesses(level).iter().map(|g| g.1))?;
-            let terms = &mut forest.relations.terms;
-            let is_tried = terms.member(value, tried.iter().copied())?;
-            let is_new = terms.not(is_tried)?;
-            let is_missed = terms.and(guessed.condition, is_new)?;
-            let mut missed = forest.select(&space.reachable, is_missed)?;
-            while let Some(state) = forest.pick(&missed)? {
-                let (domain, terms) = (forest.relations.domain(level), &mut forest.relations.terms);
-                let needed: Term = terms.evaluate(value, &state)?;
-                let number = terms.value(needed).unwrap_or_default() as i32;
-                // A counter would need one round for each of its values.
-                let is_next = [-1, 1].map(|d| tried.binary_search(&number.wrapping_add(d)).is_ok());
-                let [up, down] = is_next.map(|next| if next { tried.len() as i32 } else { 0 });
-                let low = number.saturating_sub(down).max(domain.low);
-                let high = number.saturating_add(up).min(domain.high);
-                guesses.extend((low..=high).map(|guess| (level, guess)))?;
-                let is_other = terms.apply(Function::Unequal, value, needed)?;
-                missed = forest.select(&missed, is_other)?;
-            }
-        }
-        let has_learned = guesses.len() > known;
-        guesses.make_set();
-        Ok(has_learned)
+        let (all, guesses) = (space.encoding.guessed.iter(), &mut self.guesses);
+        learn_guesses(all, &space.reachable, &mut space.forest, guesses)
     }
+}
+
+/// Adds values that assignments need in some states, and were not allowed. Tells if there were any.
+pub(super) fn learn_guesses<'g>(
+    all: impl Iterator<Item = &'g Guessed>,
+    states: &Set,
+    forest: &mut Forest,
+    guesses: &mut Buffer<(u32, i32)>,
+) -> Result<bool> {
+    let known = guesses.len();
+    for guessed in all {
+        let Guessed { level, value, .. } = *guessed;
+        let tried = forest
+            .meter
+            .collect(forest.relations.guesses(level).iter().map(|g| g.1))?;
+        let terms = &mut forest.relations.terms;
+        let is_tried = terms.member(value, tried.iter().copied())?;
+        let is_new = terms.not(is_tried)?;
+        let is_missed = terms.and(guessed.condition, is_new)?;
+        let mut missed = forest.select(states, is_missed)?;
+        while let Some(state) = forest.pick(&missed)? {
+            let (domain, terms) = (forest.relations.domain(level), &mut forest.relations.terms);
+            let needed: Term = terms.evaluate(value, &state)?;
+            let number = terms.value(needed).unwrap_or_default() as i32;
+            // A counter would need one round for each of its values.
+            let is_next = [-1, 1].map(|d| tried.binary_search(&number.wrapping_add(d)).is_ok());
+            let [up, down] = is_next.map(|next| if next { tried.len() as i32 } else { 0 });
+            let low = number.saturating_sub(down).max(domain.low);
+            let high = number.saturating_add(up).min(domain.high);
+            guesses.extend((low..=high).map(|guess| (level, guess)))?;
+            let is_other = terms.apply(Function::Unequal, value, needed)?;
+            missed = forest.select(&missed, is_other)?;
+        }
+    }
+    let has_learned = guesses.len() > known;
+    guesses.make_set();
+    Ok(has_learned)
 }

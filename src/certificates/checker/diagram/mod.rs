@@ -7,6 +7,7 @@
 
 mod moves;
 mod pass;
+pub(super) mod programs;
 mod ranks;
 mod system;
 

@@ -12,7 +12,7 @@ use crate::language::program::expression::Function;
 /// The outcome that changes nothing.
 pub(super) const STILL: u32 = 0;
 /// In the place of a level, it marks a part of an outcome that is a list of alternatives.
-const ALTERNATIVES: u32 = 0;
+pub(super) const ALTERNATIVES: u32 = 0;
 
 /// Why a related state must not have a choice, if it must not.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -99,7 +99,21 @@ impl<'a> Moves<'a> {
         Ok(self.outcomes.intern(&key, self.meter)?.0)
     }
 
-    fn parts(&self, outcome: u32) -> Result<(Term, Buffer<[u32; 2]>)> {
+    pub(super) fn outcome_count(&self) -> u32 {
+        self.outcomes.len() as u32
+    }
+
+    pub(super) fn alternatives(&self, list: u32) -> &[u32] {
+        self.alternatives.0.get(list as usize)
+    }
+
+    /// The moves of each who has yet to pick one.
+    pub(super) fn participants_of(&self, choice: u32) -> impl Iterator<Item = &[Move]> {
+        let waiting = self.choices.get(choice)[2..].iter();
+        waiting.map(|&participant| self.participants.0.get(participant as usize))
+    }
+
+    pub(super) fn parts(&self, outcome: u32) -> Result<(Term, Buffer<[u32; 2]>)> {
         let key = self.outcomes.get(outcome);
         Ok((Term(key[0]), self.meter.copy(key[1..].as_chunks().0)?))
     }

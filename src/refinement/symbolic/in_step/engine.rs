@@ -1,0 +1,257 @@
+//! The prover and the refuter as one engine.
+
+use super::prover::{Guess, Prover};
+use super::refuter::Refuter;
+use crate::base::policy::check::MANY_STATES;
+use crate::base::policy::in_step::{EXPLAINING, LISTED_HEAD_START, PROVING_HEAD_START, TURN};
+use crate::base::{Meter, Result};
+use crate::language::system::{Alignment, Component};
+use crate::question::evidence::{Evidence, Proof};
+use crate::question::{Options, Question, Relation};
+use crate::refinement::engine::{Counts, Engine, Found, Prospect};
+use crate::refinement::game::{Condition, Game};
+use crate::space::symbolic::{Exploration, PairOrder, Space};
+
+/// The steps of the prover or the refuter.
+#[derive(Default, Clone, Copy)]
+struct Effort {
+    spent: u64,
+    /// Those spent on a piece of work that was broken off.
+    unfinished: u64,
+}
+
+struct InStep<'a> {
+    question: &'a Question,
+    options: &'a Options,
+    condition: Condition,
+    meter: &'a Meter,
+    alignment: Alignment<'a>,
+    /// For the system and the specification. The refuter takes the spaces.
+    explorations: [Exploration<'a>; 2],
+    spaces: [Option<Box<Space<'a>>>; 2],
+    prover: Option<Prover<'a>>,
+    refuter: Option<Refuter<'a>>,
+    proving: Effort,
+    refuting: Effort,
+    /// Once the whole game is lost, the work at which the search for a witness is given up.
+    deadline: Option<u64>,
+    is_refuted: bool,
+    pairs: u64,
+}
+
+/// Whether both sides are programs with variables. A model without choices only adds actions.
+pub(crate) fn suits_in_step(question: &Question) -> bool {
+    let are_programs = |components: &[Component]| {
+        (components.iter().filter_map(Component::as_program))
+            .any(|program| program.variables().len() > 0)
+            && components.iter().all(|part| match part {
+                Component::Model(model) => model.choice_count() == 0,
+                Component::Program(program) => !program.is_generator(),
+            })
+    };
+    question.settings().relation != Relation::Strong
+        && are_programs(question.source().components())
+        && are_programs(question.spec_source().components())
+}
+
+pub(crate) fn in_step<'a>(
+    question: &'a Question,
+    options: &'a Options,
+    meter: &'a Meter,
+) -> Result<Box<dyn Engine + 'a>> {
+    let (system, spec) = (question.source(), question.spec_source());
+    Ok(Box::new(InStep {
+        question,
+        options,
+        condition: Game::new(question, meter)?.condition,
+        meter,
+        alignment: Alignment::new([system, spec], meter)?,
+        explorations: [
+            Exploration::new(system, &options.order, meter)?,
+            Exploration::new(spec, &[], meter)?,
+        ],
+        spaces: [None, None],
+        prover: None,
+        refuter: None,
+        proving: Effort::default(),
+        refuting: Effort::default(),
+        deadline: None,
+        is_refuted: false,
+        pairs: 0,
+    }))
+}
+
+impl Effort {
+    /// Works on a piece that can be begun again. It may go as far beyond `until` as it has come
+    /// before, so that what it repeats costs at most as much again.
+    fn spend<T>(
+        &mut self,
+        until: u64,
+        meter: &Meter,
+        work: impl FnOnce() -> Result<T>,
+    ) -> Result<Option<T>> {
+        let before = meter.work();
+        let result = meter.at_most(
+            until.saturating_sub(before).saturating_add(self.unfinished),
+            work,
+        )?;
+        let steps = meter.work() - before;
+        self.spent += steps;
+        self.unfinished = result.as_ref().map_or(self.unfinished + steps, |_| 0);
+        Ok(result)
+    }
+}
+
+impl InStep<'_> {
+    /// Finds the states of the specification, and with them its faults and a good order.
+    fn prepare(&mut self, until: u64) -> Result<()> {
+        let (question, meter, before) = (self.question, self.meter, self.meter.work());
+        let leader = usize::from(self.options.order.is_empty());
+        if let Some(side) = [1, leader]
+            .into_iter()
+            .find(|&side| self.spaces[side].is_none())
+        {
+            let space = self.explorations[side].run(until)?;
+            self.spaces[side] = space.filter(|space| space.is_complete());
+            self.refuting.spent += PROVING_HEAD_START * (meter.work() - before);
+        } else if let Some(space) = &self.spaces[leader] {
+            let sides = [question.source(), question.spec_source()];
+            let order = PairOrder::new(sides, &self.alignment, (leader, &space.encoding), meter)?;
+            let asked = (question, self.condition);
+            self.prover = Some(Prover::new(
+                asked,
+                &self.alignment,
+                order,
+                meter.buffer(),
+                meter,
+            )?);
+        }
+        Ok(())
+    }
+
+    /// Whether the refuter has something to do, and no more than its share of the work.
+    fn is_refuters_turn(&self, prover: &Prover) -> bool {
+        let is_idle = |refuter: &Refuter| refuter.is_spent() && refuter.has_all_states();
+        // The engines that list the specification tell more of a failure.
+        let head_start = match self.question.is_spec_listed() {
+            true => LISTED_HEAD_START,
+            false => 0,
+        };
+        (prover.has_lead() || !self.refuter.as_ref().is_some_and(is_idle))
+            && (self.deadline.is_some() || self.refuting.spent + head_start <= self.proving.spent)
+    }
+
+    /// Tells whether the check is refuted.
+    fn refute(&mut self, until: u64) -> Result<bool> {
+        let (meter, before) = (self.meter, self.meter.work());
+        if let Some((refuter, prover)) = self.refuter.as_mut().zip(self.prover.as_mut()) {
+            let step = || match prover.has_lead() {
+                true => refuter
+                    .follow(&prover.lead()?)
+                    .map(|()| prover.forget_lead())
+                    .map(|()| false),
+                false => refuter.step(),
+            };
+            let is_refuted = self.refuting.spend(until, meter, step)? == Some(true);
+            // A search of bounded depth looks further.
+            let shallow = |refuter: &mut Refuter| refuter.is_spent() && !refuter.has_all_states();
+            if let Some(refuter) = self.refuter.take_if(shallow) {
+                self.spaces[1] = Some(refuter.into_spec());
+            }
+            return Ok(is_refuted);
+        }
+        if self.spaces[0].is_none() {
+            self.spaces[0] = self.explorations[0].run(until)?;
+        }
+        if let [system @ Some(_), spec] = &mut self.spaces
+            && let Some(spaces) = system.take().zip(spec.take())
+        {
+            let asked = (self.question, self.condition);
+            self.refuter = Some(Refuter::new(asked, spaces.into(), meter)?);
+        }
+        self.refuting.spent += meter.work() - before;
+        Ok(false)
+    }
+}
+
+impl Engine for InStep<'_> {
+    fn run(&mut self, until: u64) -> Result<Option<bool>> {
+        let meter = self.meter;
+        while meter.work() <= until {
+            meter.tick(1)?;
+            let Some(prover) = &self.prover else {
+                self.prepare(until)?;
+                continue;
+            };
+            // Each has half of the work so far before the other goes on.
+            let lead = self.proving.spent.abs_diff(self.refuting.spent);
+            let turn = until.min(meter.work() + lead.max(self.proving.spent / 2).max(TURN));
+            let is_refuters_turn = self.is_refuters_turn(prover);
+            if let Some(deadline) = self.deadline
+                && self.has_seen_all_states()
+                && (!is_refuters_turn || meter.work() > deadline)
+            {
+                return Ok(Some(false));
+            } else if is_refuters_turn {
+                self.is_refuted = self.refute(turn)?;
+                if self.is_refuted {
+                    return Ok(Some(false));
+                }
+            } else if let Some(prover) = &mut self.prover {
+                let step = || prover.step(&self.alignment);
+                let verdict = self.proving.spend(turn, meter, step)?.flatten();
+                if prover.guess > Guess::InStep && self.refuter.is_none() {
+                    self.refuting.spent = self.refuting.spent.min(self.proving.spent);
+                }
+                match verdict {
+                    Some(true) => {
+                        self.pairs = prover.pairs()? as u64;
+                        return Ok(verdict);
+                    }
+                    // A fault of the system loses the game too, so its states come first.
+                    Some(false) => {
+                        let is_wanted = self.options.evidence || self.options.counterexample;
+                        self.deadline = Some(meter.work() + EXPLAINING * u64::from(is_wanted));
+                    }
+                    None => {}
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn counts(&self) -> Counts {
+        Counts {
+            pairs: self.pairs,
+            ..Counts::of_search(0)
+        }
+    }
+
+    fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
+        match (&mut self.prover, &mut self.refuter) {
+            (Some(prover), _) if holds => {
+                let proof = Proof::in_step(prover.proof()?, self.meter);
+                Ok(Some(Evidence::Proof(proof).into()))
+            }
+            (_, Some(refuter)) if self.is_refuted => refuter.evidence(&self.alignment).map(Some),
+            _ => Ok(None),
+        }
+    }
+
+    fn has_seen_all_states(&self) -> bool {
+        self.refuter.as_ref().is_some_and(Refuter::has_all_states)
+    }
+
+    fn prospect(&self) -> Prospect {
+        let is_early =
+            (self.prover.as_ref()).is_none_or(|prover| prover.guess <= Guess::CatchingUp);
+        let is_huge = self.explorations[1].least_states() > MANY_STATES;
+        match (self.question.is_spec_listed(), self.alignment.is_close()) {
+            (true, false) => Prospect::Reserve,
+            _ if is_huge => Prospect::Good,
+            (_, true) if is_early => Prospect::Good,
+            (true, _) => Prospect::Poor,
+            (false, _) => Prospect::Fair,
+        }
+    }
+}
