@@ -10,6 +10,7 @@ use crate::model::{Kind, Model};
 pub(crate) const TOLERANCE: f64 = 1e-8;
 
 const GAME: &str = "is a game";
+const RATES: &str = "has continuous time";
 const INTERVALS: &str = "has intervals in place of probabilities";
 
 impl Question {
@@ -29,6 +30,7 @@ impl Question {
         let components = self.source().components().iter().zip(self.source().names());
         for (index, (component, name)) in components.enumerate() {
             let defect = match component {
+                _ if component.has_continuous_time() => Some(RATES),
                 Component::Model(model) => defect(model),
                 Component::Program(program) if program.kind() == Kind::Game => Some(GAME),
                 Component::Program(program) => program.has_intervals().then_some(INTERVALS),
@@ -76,6 +78,8 @@ impl Question {
 fn defect(model: &Model) -> Option<&'static str> {
     if model.kind() == Kind::Game {
         Some(GAME)
+    } else if model.has_continuous_time() {
+        Some(RATES)
     } else if model.origin.has_intervals {
         Some(INTERVALS)
     } else if model.lacks_probabilities() {

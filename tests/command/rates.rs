@@ -235,3 +235,60 @@ fn rewards_are_decided_as_far_as_the_graph_settles_them() {
         );
     }
 }
+
+#[test]
+fn jani_lets_the_scheduler_pick_a_number() {
+    let folder = folder();
+    let at_most = |left: Value, right: Value| json!({"op": "≤", "left": left, "right": right});
+    let range = json!({"op": "∧", "left": at_most(json!(1), json!("i")), "right": at_most(json!("i"), json!(3))});
+    let value = json!({"op": "trc", "exp": {"op": "nondet", "var": "i", "exp": range}});
+    let mut model: Value = serde_json::from_str(HURRY_JANI).unwrap();
+    model["automata"][0]["variables"] = json!([{"name": "n", "type": "int", "initial-value": 0}]);
+    let edge = &mut model["automata"][0]["edges"][0];
+    edge["destinations"][0]["assignments"] = json!([{"ref": "n", "value": value}]);
+    folder.write("m.jani", model.to_string());
+    folder.refuses("info m.jani", "nondet beside an action");
+    model["automata"][0]["edges"][0]["action"] = Value::Null;
+    folder.write("m.jani", model.to_string());
+    let line =
+        "m.jani --formula 'Pmax=? [X n=1]; Pmin=? [F n=3]; Pmax=? [X n=3]; Pmin=? [X n>0 & n<4]'";
+    assert_eq!(values(&folder, line, 0), json!(["1", "0", "1", "1"]));
+}
+
+#[test]
+fn an_automaton_of_a_fault_tree_may_have_actions_that_no_vector_uses() {
+    let folder = folder();
+    let mut model: Value = serde_json::from_str(HURRY_JANI).unwrap();
+    model["actions"] = json!([{"name": "go"}, {"name": "back"}]);
+    let edge = json!({"location": "c", "action": "back", "destinations": [{"location": "a"}]});
+    model["automata"][0]["edges"]
+        .as_array_mut()
+        .unwrap()
+        .push(edge);
+    model["system"]["syncs"] = json!([]);
+    folder.write("m.jani", model.to_string());
+    folder.refuses("info m.jani", "unsynchronised-action");
+    model["system"]["syncs"] = json!([{"synchronise": ["back"]}]);
+    folder.write("m.jani", model.to_string());
+    let ran = folder.run("eval m.jani --formula 'P>=1 [F late]'", 0);
+    assert!(ran.stderr.contains("`go`"), "{}", ran.stderr);
+}
+
+#[test]
+fn a_coalition_has_expectations_long_run_values_and_several_objectives() {
+    let folder = folder();
+    let game = "smg player a [go], [wait] endplayer player b [back], [quit] endplayer
+        module m s : [0..2]; [wait] s=0 -> true; [go] s=0 -> 0.5:(s'=1) + 0.5:true;
+        [back] s=1 -> (s'=0); [quit] s=1 -> (s'=2); endmodule rewards true : 1; endrewards";
+    folder.write("g.prism", game);
+    let properties = "<<a>> Rmin=? [F s=1]; <<a>> Rmin=? [F s=2]; <<b>> Rmax=? [F s=1];
+        <<a>> S>=1 [s=0]; <<b>> S>0 [s=1]; <<a,b>> S>0 [s=1];
+        <<a>> (P>=1 [F s=1] & P>=1 [G s<2]); <<a,b>> (P>=1 [F s=1] & P>=1 [G s<2])";
+    let expected = json!([
+        "finite", "infinite", "finite", true, false, true, false, true
+    ]);
+    for method in ["monolithic", "symbolic"] {
+        let line = format!("g.prism --method {method} --formula '{properties}'");
+        assert_eq!(values(&folder, &line, 1), expected);
+    }
+}

@@ -184,7 +184,10 @@ impl<'a> Evaluation<'a, '_> {
                 None if expression.get("distribution").is_some() => {
                     return Err(expression.unsupported("sampling from a distribution"));
                 }
-                None => return self.open(expression, is_int),
+                None => match self.reader.selected {
+                    Some((at, number)) if at == expression.at() => (Type::Int, number.into()),
+                    _ => return self.open(expression, is_int),
+                },
             },
         };
         let literal = self.reader.literal(value_type, number)?;

@@ -19,6 +19,7 @@ mod network;
 mod nodes;
 mod properties;
 mod reader;
+mod selection;
 mod states;
 mod values;
 
@@ -30,10 +31,11 @@ use crate::language::syntax::ProgramOptions;
 use crate::model::refusal::Refusal;
 
 /// The last four concern only properties.
-const FEATURES: [&str; 7] = [
+const FEATURES: [&str; 8] = [
     "arrays",
     "derived-operators",
     "functions",
+    "nondet-selection",
     "state-exit-rewards",
     "cvar-properties",
     "quantile-properties",

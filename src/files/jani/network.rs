@@ -8,8 +8,8 @@ use super::assignments::index_of;
 use super::edges::{Edge, for_each_combination};
 use super::json::{Content, Json};
 use super::reader::{Access, AccessKind, Reader};
-use crate::base::{Buffer, Doubt, Lists, Result, RowInterner};
-use crate::language::program::{Command, Span, Symbol};
+use crate::base::{Bits, Buffer, Doubt, Lists, Result, RowInterner};
+use crate::language::program::{Command, ModelType, Span, Symbol};
 
 /// The most commands that may be multiplied out, and the most parts that commands take in vectors.
 const MAX_PRODUCTS: f64 = (1 << 20) as f64;
@@ -98,8 +98,12 @@ impl<'a> Network<'a, '_> {
         let element = self.reader.elements[module as usize];
         element.automaton.need("edges")?;
         for written in element.automaton.list("edges")? {
-            let command = self.reader.edge(module, written)?;
-            self.add_edge(command, Some(written))?;
+            let (place, numbers) = self.reader.selection(module, written)?.unzip();
+            for number in numbers.unwrap_or(0..=0) {
+                self.reader.selected = place.map(|place| (place, number));
+                let command = self.reader.edge(module, written)?;
+                self.add_edge(command, Some(written))?;
+            }
         }
         for name in element.declaration.list("input-enable")? {
             let action = self.reader.action(Some(name))?;
@@ -215,6 +219,10 @@ impl<'a> Network<'a, '_> {
         let meter = self.reader.meter;
         let mut used = meter.collect(used.filter_map(|port| Some(port.first?.at())))?;
         used.make_set();
+        let mut joined = Bits::new(meter.account());
+        for port in self.ports.iter().filter(|port| port.is_used) {
+            joined.insert(port.module as usize)?;
+        }
         for index in 0..self.ports.len() {
             let action = Symbol(self.keys.get(index as u32)[1]);
             let port = &self.ports[index];
@@ -230,8 +238,12 @@ impl<'a> Network<'a, '_> {
                     let remark = format!(
                         "no synchronisation vector has the action `{action}` of `{module}`, so its edges are never taken; add a vector"
                     );
-                    self.reader
-                        .remark(Some(Doubt::UnsynchronisedAction), edge, &remark);
+                    // Fault trees are translated to Markov automata from one template per gate,
+                    // and the vectors leave out what a tree does not use.
+                    let is_template =
+                        code.model_type == ModelType::Ma && joined.contains(port.module as usize);
+                    let doubt = (!is_template).then_some(Doubt::UnsynchronisedAction);
+                    self.reader.remark(doubt, edge, &remark);
                 }
                 _ => {}
             }

@@ -6,7 +6,7 @@ use crate::base::{
     Bits, Buffer, Doubt, ListInterner, Meter, NONE, Remark, Result, RowInterner, nearest,
 };
 use crate::language::program::expression::{NodeId, Typed};
-use crate::language::program::{Code, ModelType, Symbol};
+use crate::language::program::{Code, ModelType, Offset, Symbol};
 
 /// The scope outside all automata. The others are the indices of the system's elements.
 pub(super) const GLOBAL: u32 = NONE;
@@ -107,6 +107,8 @@ pub(super) struct Reader<'a> {
     pub(super) accesses: Buffer<Access>,
     /// The least index of any assignment.
     pub(super) first_index: i32,
+    /// The `nondet` of the current edge, and the number that it gives.
+    pub(super) selected: Option<(Offset, i32)>,
 }
 
 impl<'a> Reader<'a> {
@@ -143,6 +145,7 @@ impl<'a> Reader<'a> {
             version: 0,
             accesses: meter.buffer(),
             first_index: 0,
+            selected: None,
         })
     }
 

@@ -2,12 +2,14 @@
 
 use super::quantifiers::Quantifiable;
 use super::value::{Outcome, Range, Truth, UNKNOWN, Uncertainty, Value};
-use super::{Part, Translator};
+use super::{Part, Translator, arity};
 use crate::base::Result;
 use crate::language::program::Span;
-use crate::language::syntax::property::{Head, Measure, Operator, Quantified, Temporal};
+use crate::language::syntax::property::{
+    Extremum, Head, Infix, Measure, Operator, Quantified, Temporal, Term as Written,
+};
 use crate::logic::ltl::{Node, Path, UNBOUNDED};
-use crate::logic::{Quantifier, Resolver, Term, TermId, Terms, Until};
+use crate::logic::{Quantifier, Term, TermId, Terms, Until};
 use crate::model::INSTANT;
 
 impl Translator<'_> {
@@ -99,43 +101,84 @@ impl Translator<'_> {
         })
     }
 
-    /// One scheduler meets several objectives almost surely just if it so meets their conjunction.
     pub(super) fn multi(&mut self, parts: &[Part], text: Span) -> Result<Value> {
-        let bounds_probability = |part: &Part| {
-            let (root, _) = self.file.terms()[part.terms.end as usize - 1];
-            let Some(Operator::Quantified(quantified)) = self.file.tables.operator(root) else {
-                return None;
-            };
-            match (quantified, part.value) {
-                (
-                    Quantified {
-                        coalition: None,
-                        measure: Measure::Probability,
-                        head: Head::Probability(..),
-                        ..
-                    },
-                    Value::Done(Outcome::Truth(truth)),
-                ) => Some(truth),
-                _ => None,
-            }
+        let objective = |part: &Part| match part.value {
+            Value::Done(Outcome::Truth(truth)) if self.has_only_probabilities(*part) => Some(truth),
+            _ => None,
         };
-        let objectives = self
-            .meter
-            .collect(parts.iter().map_while(bounds_probability))?;
+        let objectives = self.meter.collect(parts.iter().map_while(objective))?;
         if objectives.len() < parts.len() {
             let is_query = |part: &Part| matches!(part.value, Value::Done(o) if !o.is_boolean());
             return Ok(self.skip(parts, "several objectives", !parts.iter().any(is_query)));
         }
+        let all = self.join(false, &objectives)?;
+        self.together(None, all, text)
+    }
+
+    /// PRISM-games' `<<a>> (P>=1 [...] & P>=1 [...])`, which asks one strategy for both.
+    pub(super) fn conjunction(
+        &mut self,
+        coalition: Option<Quantifier>,
+        part: Part,
+        text: Span,
+    ) -> Result<Value> {
+        if !self.has_only_probabilities(part) {
+            return Ok(self.skip(&[part], "a coalition with several objectives", true));
+        }
+        let all = self.truth(part)?;
+        self.together(coalition, all, text)
+    }
+
+    /// Whether a part is a conjunction of `P` operators, each without a coalition of its own.
+    fn has_only_probabilities(&self, part: Part) -> bool {
+        // Read backwards: so many operands of the last `P` are still to come.
+        let mut within = 0;
+        for &(term, _) in self.file.terms()[part.terms.range()].iter().rev() {
+            let operator = self.file.tables.operator(term);
+            let operands = arity(term, operator);
+            match (term, operator) {
+                _ if within > 0 => within = within - 1 + operands,
+                (Written::Infix(Infix::And), _) | (_, Some(Operator::Group)) => {}
+                (
+                    _,
+                    Some(Operator::Quantified(Quantified {
+                        coalition: None,
+                        measure: Measure::Probability,
+                        head: Head::Probability(..),
+                        ..
+                    })),
+                ) => within = operands,
+                _ => return false,
+            }
+        }
+        true
+    }
+
+    /// One strategy meets several objectives almost surely just if it so meets their conjunction.
+    fn together(
+        &mut self,
+        coalition: Option<Quantifier>,
+        objectives: Truth,
+        text: Span,
+    ) -> Result<Value> {
         self.may_be_unknown(Uncertainty::Objectives);
         let all = Range::by_side(|may| {
-            objectives.iter().try_fold(Path::TRUE, |others, objective| {
-                let path = self.almost_sure_path(objective.side(may))?;
-                let path = path.unwrap_or(Path::FALSE.negated_if(may));
-                self.output.terms.paths.and(others, path, self.meter)
-            })
+            let mut all = Path::TRUE;
+            let mut open = self.meter.collect([objectives.side(may)])?;
+            while let Some(objective) = open.pop() {
+                self.meter.tick(1)?;
+                if let Term::And(operands) = self.output.terms.get(objective) {
+                    open.extend_from_slice(operands)?;
+                } else {
+                    let path = self.almost_sure_path(objective)?;
+                    let path = path.unwrap_or(Path::FALSE.negated_if(may));
+                    all = self.output.terms.paths.and(all, path, self.meter)?;
+                }
+            }
+            Ok(all)
         })?;
-        let quantifier = Quantifier::new(true, Resolver::Almost);
-        (self.quantify(quantifier, &Quantifiable::General(all), text)).map(Value::from)
+        let best = self.probability(Extremum::Max, coalition, &Quantifiable::General(all), text)?;
+        Ok(best.almost.into())
     }
 
     /// The path formula to which a bound gives probability 1, if it does.

@@ -52,7 +52,7 @@ impl Translator<'_> {
             && self.has_bound(last)
         {
             // PRISM's `<<a>> (P>=1 [...] & P>=1 [...])` asks one strategy for both.
-            return Ok(self.skip(parts, "a coalition with several objectives", true));
+            return self.conjunction(coalition, last, quantified.path);
         }
         if let Some(cause) = self.misfit(quantified) {
             let mistake = Error::Invalid(self.file.source().remark(at, cause));
@@ -64,9 +64,10 @@ impl Translator<'_> {
             return Ok(self.skip(parts, what, parts.len() > 1));
         }
         self.output.is_general |= measure != Measure::Probability;
-        let (path, text) = match measure {
-            Measure::LongRun => (self.long_run(last)?, Span::default()),
-            _ => (self.quantifiable(last)?, quantified.path),
+        let text = quantified.path;
+        let path = match measure {
+            Measure::LongRun => self.long_run(last)?,
+            _ => self.quantifiable(last)?,
         };
         let (extremum, comparison) = match quantified.head {
             Head::Probability(extremum, comparison) => (extremum, comparison),
@@ -251,7 +252,7 @@ impl Translator<'_> {
         self.path(part).map(Quantifiable::General)
     }
 
-    pub(super) fn quantify(
+    fn quantify(
         &mut self,
         quantifier: Quantifier,
         path: &Quantifiable,
@@ -295,7 +296,7 @@ impl Translator<'_> {
         })
     }
 
-    fn probability(
+    pub(super) fn probability(
         &mut self,
         extremum: Extremum,
         coalition: Option<Quantifier>,

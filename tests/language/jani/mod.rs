@@ -197,8 +197,8 @@ fn what_has_no_meaning_here_is_refused_by_name() {
         ("/jani-version", json!(2), "version"),
         (
             "/features",
-            json!(["arrays", "nondet-selection"]),
-            "the feature \"nondet-selection\"",
+            json!(["arrays", "datatypes"]),
+            "the feature \"datatypes\"",
         ),
         ("/variables/0/type", json!("clock"), "the type \"clock\""),
         ("/variables/0/type", json!("real"), "the real variable `x`"),
