@@ -120,6 +120,9 @@ static void every_method_meets_a_fault(void) {
 }
 
 static void a_formula_means_what_it_looks_like(void) {
+    SAYS(evaluate_texts("ctmc module m x : bool; [] !x -> 7:(x'=true); endmodule",
+                        "T=? [F x]; T=? [F false]; P=? [F<=0.5 x]; S=? [x]", 0),
+         "finite infinite between 1");
     SAYS(evaluate_texts(WALK, "P>=1 [G F x=1 => G F x=2]", 0), "precedence");
     SAYS(evaluate_texts(WALK "formula hot = x=2; label \"hot\" = false;", "A [G !hot]", 0),
          "false");

@@ -366,7 +366,7 @@ for line in open(sys.argv[1]):
 
 #[test]
 #[ignore = "needs QUALSIM_STORMPY, a Python that has stormpy"]
-fn peers_give_the_same_values() {
+fn storm_gives_the_same_values() {
     let folder = tempfile::tempdir().unwrap();
     let mut questions = String::new();
     let mut ours = Vec::new();
