@@ -128,6 +128,35 @@ fn a_refused_conversion_leaves_the_old_file() {
 }
 
 #[test]
+fn convert_reduces_modulo_silent_steps_and_tells_the_blocks() {
+    let folder = Folder::examples();
+    folder.write(
+        "m.nm",
+        "mdp module m x : [0..4];
+         [] x=0 -> 0.5:(x'=1) + 0.5:true; [log] x=1 -> (x'=2); [] x=2 -> true;
+         [go] x=2 -> (x'=3); [] x=3 -> (x'=4); endmodule",
+    );
+    for (flags, states) in [
+        ("", 5),
+        ("--preserve progress", 3),
+        ("--preserve progress --silent log", 2),
+        ("--preserve safety --hide log", 2),
+    ] {
+        let line = format!("convert m.nm --reduce {flags} -o r.drn --blocks map");
+        assert_eq!(folder.json(&line, 0)["states"], states, "{flags}");
+        let report = folder.json(&format!("check --equivalent --spec m.nm r.drn {flags}"), 0);
+        assert_eq!(report["settings"]["equivalent"], true);
+    }
+    let map = folder.read("map");
+    let (blocks, names): (Vec<_>, Vec<_>) = map.lines().filter_map(|l| l.split_once(" # ")).unzip();
+    assert_eq!(names, ["x=0", "x=1", "x=2", "x=3", "x=4"]);
+    assert!(blocks[0] == blocks[2] && blocks[2] != blocks[3] && blocks[3] == blocks[4]);
+    assert_eq!(folder.json("convert m.nm --partition map -o p.drn", 0)["states"], 2);
+    folder.refuses("convert m.nm --reduce --preserve safety --silent lag -o r.drn", "lag");
+    folder.refuses("convert m.nm --reduce -o r.drn --blocks m.nm", "m.nm");
+}
+
+#[test]
 fn convert_reduces_abstracts_and_renames() {
     let folder = Folder::examples();
     // Only the two final states merge; the others differ in their actions.

@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
+use qualsim::table::Word;
 use qualsim::{
-    ActionId, Budget, Builder, Deadlock, Error, Model, Options, Result, State, StateId, summary,
+    ActionId, Budget, Builder, Deadlock, Error, Model, Options, Preserve, Result, State, StateId, summary,
 };
 
-use crate::console::{Console, Exit, is_dash};
+use crate::console::{Console, Exit, is_dash, printable};
 use crate::inputs::Subject;
 use crate::lists::{self, one_of};
 use crate::outputs::{Output, STYLES, Style, Target, prepare, size_in_words};
@@ -57,6 +58,15 @@ struct Changes {
     /// The propositions that --reduce must keep apart [default: all but init and deadlock]
     #[arg(long, value_name = "P,Q", requires = "reduce")]
     observe: Option<Vec<String>>,
+    /// With --reduce, also merge states that differ only by silent steps, and keep this much
+    #[arg(long, value_parser = one_of(Preserve::WORDS), requires = "reduce")]
+    preserve: Option<Preserve>,
+    /// The actions that are silent besides the unnamed one; '*' is every action
+    #[arg(long, value_name = "A,B", requires = "preserve")]
+    silent: Vec<String>,
+    /// Write the state that --reduce makes of each state, as a file for --partition
+    #[arg(long, value_name = "FILE", requires = "reduce")]
+    blocks: Option<PathBuf>,
     /// Rename actions; an empty new name, or tau, hides one
     #[arg(long, value_name = "OLD=NEW,...")]
     rename_actions: Vec<String>,
@@ -70,7 +80,8 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
     let changes = &arguments.changes;
     let target = Target::new(&arguments.output, arguments.format)?;
     let inputs = subject.files().chain(changes.partition.clone());
-    prepare(inputs, [Output::Converted(target)], console)?;
+    let map = changes.blocks.iter().map(Output::from);
+    prepare(inputs, map.chain([Output::Converted(target)]), console)?;
     let observed = changes.observe.as_deref().map(lists::names);
     let system = subject.open(subject.loading.options(observed.clone())?, console, budget)?;
     let warnings = system.warnings(&console.allowed, budget)?;
@@ -82,9 +93,14 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
         summary::summarize(&system, &options, budget)?;
     }
     console.hold(warnings);
-    let model = ManuallyDrop::new(changes.apply(model, observed, budget)?);
+    let original = changes.blocks.as_ref().map(|path| (path, model.clone()));
+    let (model, blocks) = changes.apply(model, observed, console, budget)?;
+    let model = ManuallyDrop::new(model);
     let size @ [states, choices, transitions] = target.size(&model, budget)?;
     target.save(&model, console, budget)?;
+    if let Some((path, original)) = original {
+        write_partition(path, &original, &blocks, console, budget)?;
+    }
 
     console.field("states", states);
     console.field("choices", choices);
@@ -97,19 +113,22 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
 }
 
 impl Changes {
+    /// Also gives each state its block, if any were merged.
     fn apply(
         &self,
         mut model: Model,
         observed: Option<Vec<String>>,
+        console: &Console,
         budget: &Budget,
-    ) -> Result<Model> {
+    ) -> Result<(Model, Vec<u32>)> {
+        let mut blocks = Vec::new();
         let hidden = lists::names(&self.hide);
         if !hidden.is_empty() {
             model = model.hide_actions(&lists::borrowed(&hidden))?;
         }
         if let Some(path) = &self.partition {
             let build = self.abstraction.unwrap_or(qualsim::quotient);
-            let blocks = read_partition(path)?;
+            blocks = read_partition(path)?;
             let abstraction = build(&model, &blocks, budget)?;
             model = match self.deadlock {
                 Some(Deadlock::Stop) => abstraction,
@@ -119,7 +138,15 @@ impl Changes {
         if self.reduce {
             let mut options = Options::default();
             options.observe = observed;
-            model = qualsim::reduce(&model, &options, budget)?;
+            options.preserve = self.preserve;
+            options.silent = lists::items(&self.silent);
+            options.allow.clone_from(&console.allowed);
+            let reduction = qualsim::reduction(&model, &options, budget)?;
+            model = reduction.model;
+            match self.partition {
+                Some(_) => blocks.iter_mut().for_each(|block| *block = reduction.blocks[*block as usize]),
+                None => blocks = reduction.blocks,
+            }
         }
         let mut actions = lists::assignments("--rename-actions", &self.rename_actions)?;
         for (old, new) in &mut actions {
@@ -129,7 +156,7 @@ impl Changes {
             model = model.rename_actions(&borrowed(&actions))?;
         }
         let propositions = lists::assignments("--rename-propositions", &self.rename_propositions)?;
-        model.rename_propositions(&borrowed(&propositions))
+        Ok((model.rename_propositions(&borrowed(&propositions))?, blocks))
     }
 }
 
@@ -158,6 +185,18 @@ fn with_deadlock_loops(
 
 fn borrowed(pairs: &[(String, String)]) -> Vec<(&str, &str)> {
     pairs.iter().map(|(old, new)| (&**old, &**new)).collect()
+}
+
+/// One line per state: its block, and its name as a comment.
+fn write_partition(path: &Path, model: &Model, blocks: &[u32], console: &mut Console, budget: &Budget) -> Result<()> {
+    console.write(path, |out| {
+        for (state, block) in model.states().zip(blocks) {
+            budget.poll()?;
+            let name = state.name().unwrap_or_else(|| state.id().to_string());
+            writeln!(out, "{block} # {}", printable(&name))?;
+        }
+        Ok(())
+    })
 }
 
 /// Numbers, with spaces, commas or line ends between them. `#` begins a comment.

@@ -34,9 +34,13 @@ impl Wanted {
     pub fn adjust(&self, options: &mut Options) -> Result<()> {
         options.evidence = self.certificate.is_some() || self.assumption.is_some();
         options.counterexample = !self.no_explanation || self.on_failure().next().is_some();
-        if self.formula_file.is_some() && options.preserve.is_some() {
-            let cause = "there is no distinguishing formula under --preserve";
+        if self.formula_file.is_some() && (options.preserve.is_some() || options.equivalent) {
+            let cause = "there is no distinguishing formula under --preserve or --equivalent";
             return Err(Error::Invalid(format!("{cause}: leave out --formula-file")));
+        }
+        if self.assumption.is_some() && options.equivalent {
+            let cause = "no assumption is learned under --equivalent";
+            return Err(Error::Invalid(format!("{cause}: leave out --assumption")));
         }
         if let Some(path) = &self.assumption {
             assumption_target(path)?;

@@ -85,6 +85,9 @@ pub fn settings_json(settings: &Settings) -> Value {
     if let Some(preserve) = settings.preserve {
         (json["preserve"], json["fair"]) = (preserve.to_string().into(), settings.fair.into());
     }
+    if settings.equivalent {
+        json["equivalent"] = true.into();
+    }
     if !settings.hidden.is_empty() {
         json["hide"] = settings.hidden.clone().into();
     }
