@@ -699,6 +699,10 @@ size_t qs_model_proposition_count(const qs_model *model);
 // The initial states, ascending. There is at least one.
 const uint32_t *qs_model_initial_states(const qs_model *model, size_t *count);
 
+// For a model from `qs_model_reduce`: per state of the original, the state that it has become. Any
+// other model has none.
+const uint32_t *qs_model_blocks(const qs_model *model, size_t *count);
+
 // Per state its first choice, and then the number of choices.
 const uint32_t *qs_model_state_offsets(const qs_model *model);
 
@@ -814,6 +818,9 @@ qs_status qs_model_with_actions(const qs_model *model,
 
 // Makes the smallest qualitatively bisimilar model, without probabilities. It can replace `model`
 // in any check that observes no other proposition than `options` does.
+//
+// With `qs_options_set_preserve`, states are also merged if they differ only by silent steps. The
+// result is then equivalent to `model` under that option. See also `qs_model_blocks`.
 qs_status qs_model_reduce(const qs_model *model,
                           const qs_options *options,
                           const qs_budget *budget,
@@ -1012,6 +1019,10 @@ qs_status qs_options_set_preserve(qs_options *options, qs_preserve preserve, qs_
 // Lets only fair schedulers count, as PRISM's -fair does. A check needs `QS_PRESERVE_PROGRESS`.
 qs_status qs_options_set_fair(qs_options *options, uint32_t on, qs_error **error);
 
+// Asks for equivalence: one relation must hold in both directions, and match every initial state of
+// either side. Evidence then has the system as one component.
+qs_status qs_options_set_equivalent(qs_options *options, uint32_t on, qs_error **error);
+
 // Defines a proposition of the system by a Boolean expression over its variables, constants,
 // formulas and quoted labels, such as "p1>9 & p2>9". A model has variables if its states are
 // named like "x=1, b=true". An error in the expression fails the call that uses the options.
@@ -1029,7 +1040,7 @@ qs_status qs_options_add_spec_label(qs_options *options,
 // Observes just these propositions, which may be none, and matches these variables by value. By
 // default the labels that the options define are observed, or if there are none, all that any
 // model declares except "init" and "deadlock". A name that no model has fails the call that uses
-// the options.
+// the options. "n=EXPR" matches the specification's variable with an expression over the system.
 qs_status qs_options_set_observe(qs_options *options,
                                  const char *const *names,
                                  size_t count,
@@ -1318,6 +1329,9 @@ qs_preserve qs_settings_preserve(const qs_settings *settings);
 // Whether only the system's fair schedulers count.
 bool qs_settings_fair(const qs_settings *settings);
 
+// Whether the inverse of the relation must hold too.
+bool qs_settings_equivalent(const qs_settings *settings);
+
 // What deadlocks do.
 qs_deadlock qs_settings_deadlock(const qs_settings *settings);
 
@@ -1377,6 +1391,10 @@ qs_status qs_result_node(const qs_result *result,
                          size_t *move_count,
                          size_t *part_count,
                          qs_error **error);
+
+// Under equivalence: whether the specification attacks at a node, and the system answers. Its move
+// is then a choice of the specification, and in its parts the two sides have changed places.
+bool qs_result_node_is_reversed(const qs_result *result, uint32_t node);
 
 // Describes a move of a node: a component that takes part in the system's choice, and its own
 // choice. Each output is optional.

@@ -410,6 +410,15 @@ void keep_progress() {
     Result fair = check({dawdler}, spec, options.set_fair(true));
     EXPECT(fair.verdict() == Verdict::Holds && fair.preservation().preserve == Preserve::Progress);
     EXPECT(verify_memory("c", fair.certificate(), {dawdler}, spec).preservation().fair);
+
+    Model idler = model_of(2, {{0, "wait", {0}}, {1, "go", {1}}});
+    Result apart = check({idler}, dawdler, options.set_equivalent(true));
+    EXPECT(apart.verdict() == Verdict::Fails && apart.is_about_equivalence());
+    EXPECT((*apart.roots().begin()).is_reversed());
+    EXPECT(verify_memory("c", apart.certificate(), {idler}, dawdler).is_about_equivalence());
+    Model slow = model_of(3, {{0, "", {1}}, {1, "go", {2}}}), quick = slow.reduce(options);
+    EXPECT(quick.state_count() == 2 && quick.blocks()[0] == quick.blocks()[1]);
+    EXPECT(slow.blocks().size() == 0 && check({slow}, quick, options).verdict() == Verdict::Holds);
 }
 
 void compare_probabilities() {

@@ -155,6 +155,15 @@ pub unsafe extern "C" fn qs_result_node(
     })
 }
 
+/// Under equivalence: whether the specification attacks at a node, and the system answers. Its move
+/// is then a choice of the specification, and in its parts the two sides have changed places.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_result_node_is_reversed(result: *const qs_result, node: u32) -> bool {
+    get(result, |result| {
+        result.node(node).is_ok_and(Node::is_reversed)
+    })
+}
+
 /// Describes a move of a node: a component that takes part in the system's choice, and its own
 /// choice. Each output is optional.
 #[unsafe(no_mangle)]

@@ -134,6 +134,9 @@ pub unsafe extern "C" fn qs_model_with_actions(
 
 /// Makes the smallest qualitatively bisimilar model, without probabilities. It can replace `model`
 /// in any check that observes no other proposition than `options` does.
+///
+/// With `qs_options_set_preserve`, states are also merged if they differ only by silent steps. The
+/// result is then equivalent to `model` under that option. See also `qs_model_blocks`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_model_reduce(
     model: *const qs_model,
@@ -142,9 +145,9 @@ pub unsafe extern "C" fn qs_model_reduce(
     out: *mut *mut qs_model,
     error: *mut *mut qs_error,
 ) -> qs_status {
-    derive(model, out, error, |model| {
-        let options = options_for_call(options);
-        crate::reduce(model, &options.check, &budget_for_call(budget))
+    create(out, error, || {
+        let (model, options) = (share(model, "model")?, options_for_call(options));
+        Ok(crate::reduction(&model.inner, &options.check, &budget_for_call(budget))?.into())
     })
 }
 

@@ -11,6 +11,7 @@ use super::copies::c_string;
 use super::data::{Strings, qs_indices, qs_text};
 use super::guard::{create, free, get, lend, parts, produce, qs_error};
 use super::pointer::{Handle, borrow, each, share, string};
+use crate::Reduction;
 use crate::base::{Budget, Result};
 use crate::model::{Model, PropositionId, State};
 
@@ -18,6 +19,8 @@ use crate::model::{Model, PropositionId, State};
 pub struct qs_model {
     pub(super) inner: Model,
     pub(super) name: CString,
+    /// If it is a reduction: per state of the other model, its own.
+    blocks: Vec<u32>,
     /// With NULs, made when they are first asked for.
     actions: OnceLock<Strings>,
     propositions: OnceLock<Strings>,
@@ -28,8 +31,18 @@ impl From<Model> for qs_model {
         Self {
             inner,
             name: CString::default(),
+            blocks: Vec::new(),
             actions: OnceLock::new(),
             propositions: OnceLock::new(),
+        }
+    }
+}
+
+impl From<Reduction> for qs_model {
+    fn from(reduction: Reduction) -> Self {
+        Self {
+            blocks: reduction.blocks,
+            ..reduction.model.into()
         }
     }
 }
@@ -145,6 +158,13 @@ pub unsafe extern "C" fn qs_model_initial_states(
     lend(model, count, |model| {
         cast_slice(model.inner.initial_states())
     })
+}
+
+/// For a model from `qs_model_reduce`: per state of the original, the state that it has become. Any
+/// other model has none.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_model_blocks(model: *const qs_model, count: *mut usize) -> *const u32 {
+    lend(model, count, |model| &model.blocks)
 }
 
 /// Per state its first choice, and then the number of choices.

@@ -111,6 +111,20 @@ pub unsafe extern "C" fn qs_options_set_fair(
     })
 }
 
+/// Asks for equivalence: one relation must hold in both directions, and match every initial state of
+/// either side. Evidence then has the system as one component.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_options_set_equivalent(
+    options: *mut qs_options,
+    on: u32,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    set(options, error, |options| {
+        options.check.equivalent = flag(on)?;
+        Ok(())
+    })
+}
+
 /// Defines a proposition of the system by a Boolean expression over its variables, constants,
 /// formulas and quoted labels, such as "p1>9 & p2>9". A model has variables if its states are
 /// named like "x=1, b=true". An error in the expression fails the call that uses the options.
@@ -149,7 +163,7 @@ unsafe fn label(name: *const c_char, expression: *const c_char) -> Result<(Strin
 /// Observes just these propositions, which may be none, and matches these variables by value. By
 /// default the labels that the options define are observed, or if there are none, all that any
 /// model declares except "init" and "deadlock". A name that no model has fails the call that uses
-/// the options.
+/// the options. "n=EXPR" matches the specification's variable with an expression over the system.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_options_set_observe(
     options: *mut qs_options,

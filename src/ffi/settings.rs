@@ -16,6 +16,7 @@ pub struct qs_settings {
     relation: qs_relation,
     preserve: qs_preserve,
     fair: bool,
+    equivalent: bool,
     deadlock: qs_deadlock,
     observes_actions: bool,
     propositions: Strings,
@@ -30,6 +31,7 @@ impl qs_settings {
             relation: settings.relation.code(),
             preserve: settings.preserve.map_or(QS_PRESERVE_NONE, Code::code),
             fair: settings.fair,
+            equivalent: settings.equivalent,
             deadlock: settings.deadlock.code(),
             observes_actions: settings.observe_actions,
             propositions: Strings::of(&settings.propositions)?,
@@ -73,6 +75,12 @@ pub unsafe extern "C" fn qs_settings_preserve(settings: *const qs_settings) -> q
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_settings_fair(settings: *const qs_settings) -> bool {
     get(settings, |settings| settings.fair)
+}
+
+/// Whether the inverse of the relation must hold too.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_settings_equivalent(settings: *const qs_settings) -> bool {
+    get(settings, |settings| settings.equivalent)
 }
 
 /// What deadlocks do.

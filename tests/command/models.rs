@@ -151,8 +151,14 @@ fn convert_reduces_modulo_silent_steps_and_tells_the_blocks() {
     let (blocks, names): (Vec<_>, Vec<_>) = map.lines().filter_map(|l| l.split_once(" # ")).unzip();
     assert_eq!(names, ["x=0", "x=1", "x=2", "x=3", "x=4"]);
     assert!(blocks[0] == blocks[2] && blocks[2] != blocks[3] && blocks[3] == blocks[4]);
-    assert_eq!(folder.json("convert m.nm --partition map -o p.drn", 0)["states"], 2);
-    folder.refuses("convert m.nm --reduce --preserve safety --silent lag -o r.drn", "lag");
+    assert_eq!(
+        folder.json("convert m.nm --partition map -o p.drn", 0)["states"],
+        2
+    );
+    folder.refuses(
+        "convert m.nm --reduce --preserve safety --silent lag -o r.drn",
+        "lag",
+    );
     folder.refuses("convert m.nm --reduce -o r.drn --blocks m.nm", "m.nm");
 }
 

@@ -145,6 +145,12 @@ JNIEXPORT jintArray JNICALL Java_qualsim_Native_modelInitialStates(JNIEnv *env, 
     return copy_ints(env, items, count);
 }
 
+JNIEXPORT jintArray JNICALL Java_qualsim_Native_modelBlocks(JNIEnv *env, jclass owner, jlong model) {
+    size_t count = 0;
+    const uint32_t *items = qs_model_blocks(P(model), &count);
+    return copy_ints(env, items, count);
+}
+
 JNIEXPORT jlong JNICALL Java_qualsim_Native_modelStateOffsets(JNIEnv *env, jclass owner, jlong model) {
     return ADDRESS(qs_model_state_offsets(P(model)));
 }
@@ -449,6 +455,10 @@ JNIEXPORT void JNICALL Java_qualsim_Native_optionsSetFair(JNIEnv *env, jclass ow
     TRY(qs_options_set_fair, P(options), (uint32_t)on);
 }
 
+JNIEXPORT void JNICALL Java_qualsim_Native_optionsSetEquivalent(JNIEnv *env, jclass owner, jlong options, jint on) {
+    TRY(qs_options_set_equivalent, P(options), (uint32_t)on);
+}
+
 JNIEXPORT void JNICALL Java_qualsim_Native_optionsAddLabel(JNIEnv *env, jclass owner, jlong options, jlong name, jlong expression) {
     TRY(qs_options_add_label, P(options), P(name), P(expression));
 }
@@ -697,6 +707,10 @@ JNIEXPORT jboolean JNICALL Java_qualsim_Native_settingsFair(JNIEnv *env, jclass 
     return qs_settings_fair(P(settings));
 }
 
+JNIEXPORT jboolean JNICALL Java_qualsim_Native_settingsEquivalent(JNIEnv *env, jclass owner, jlong settings) {
+    return qs_settings_equivalent(P(settings));
+}
+
 JNIEXPORT jint JNICALL Java_qualsim_Native_settingsDeadlock(JNIEnv *env, jclass owner, jlong settings) {
     return (jint)qs_settings_deadlock(P(settings));
 }
@@ -767,6 +781,10 @@ JNIEXPORT jlongArray JNICALL Java_qualsim_Native_resultNode(JNIEnv *env, jclass 
     size_t part_count = 0;
     TRY(qs_result_node, P(result), (uint32_t)node, &system_state, &spec_state, &attack, &move_count, &part_count);
     return copy_outputs(env, (jlong[]){ADDRESS(system_state), (jint)spec_state, (jint)attack, (jlong)move_count, (jlong)part_count}, 5);
+}
+
+JNIEXPORT jboolean JNICALL Java_qualsim_Native_resultNodeIsReversed(JNIEnv *env, jclass owner, jlong result, jint node) {
+    return qs_result_node_is_reversed(P(result), (uint32_t)node);
 }
 
 JNIEXPORT jlongArray JNICALL Java_qualsim_Native_resultMove(JNIEnv *env, jclass owner, jlong result, jint node, jint index) {

@@ -45,6 +45,8 @@ class Node:
     attack: str
     moves: list[Move]
     parts: list[Defeat]
+    #: Under equivalence: whether the specification attacks here, and the system answers.
+    is_reversed: bool = False
 
 
 class Counterexample:
@@ -70,6 +72,7 @@ class Counterexample:
             attack,
             [Move(*call("result_move", result, index, move)) for move in range(move_count)],
             parts,
+            bool(call("result_node_is_reversed", result, index)),
         )
 
     @property

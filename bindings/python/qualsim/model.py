@@ -132,9 +132,14 @@ class Model(Object):
         return Model(call("model_with_actions", self, items(names)))
 
     def reduce(self, **options: Unpack[Asking]) -> Model:
-        """The smallest qualitatively bisimilar model, without probabilities."""
+        """The smallest qualitatively bisimilar model; with `preserve`, modulo silent steps."""
         keywords = Options(options, Asking)
         return Model(call("model_reduce", self, keywords.for_asking(), keywords.budget))
+
+    @property
+    def blocks(self) -> Indices:
+        """For a model from `reduce`: per state of the original, the state that it has become."""
+        return cast("Indices", call("model_blocks", self))
 
     def quotient(self, blocks: ArrayLike, **limits: Unpack[Limits]) -> Model:
         """One state per block. `blocks` gives each state its block, from 0 without gaps."""

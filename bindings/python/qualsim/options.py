@@ -62,6 +62,7 @@ class Asking(Sides, total=False):
     relation: Literal["combined", "simulation", "alternating", "strong"]
     preserve: Literal["safety", "progress"] | None
     fair: bool
+    equivalent: bool
     spec_label: Labels | None
     actions: bool | None
     no_actions: bool

@@ -182,3 +182,20 @@ def test_no_output_replaces_an_input(output: str, tmp_path: Path) -> None:
     with pytest.raises(qualsim.FileError, match="one of the models"):
         qualsim.check(["buffer.nm", file], "buffer.nm", **{output: file})
     assert file.read_bytes() == before
+
+
+def test_equivalence_mappings_and_reduction() -> None:
+    def counter(name: str, step: str) -> qualsim.Program:
+        return qualsim.Program.parse(f"module m {name} : [0..4]; {step} endmodule")
+
+    slow = counter("x", "[] x<4 -> (x'=x+1);")
+    quick = counter("n", "[] n<2 -> (n'=n+1);")
+    ask: dict[str, Any] = {"observe": "n=floor(x/2)", "preserve": "safety", "equivalent": True}
+    assert qualsim.check(slow, quick, **ask).settings["equivalent"]
+    assert qualsim.check(slow, quick, **ask).holds
+    found = qualsim.check(counter("x", "[] x<3 -> (x'=x+1);"), quick, **ask).counterexample
+    assert found is not None
+    assert any(found[index].is_reversed for index in range(len(found)))
+    chain = qualsim.load(b'des (0,2,3)\n(0,"tau",1)\n(1,"go",2)\n')
+    first, second, last = chain.reduce(preserve="progress").blocks
+    assert first == second != last

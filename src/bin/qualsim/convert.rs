@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use qualsim::table::Word;
 use qualsim::{
-    ActionId, Budget, Builder, Deadlock, Error, Model, Options, Preserve, Result, State, StateId, summary,
+    ActionId, Budget, Builder, Deadlock, Error, Model, Options, Preserve, Result, State, StateId,
+    summary,
 };
 
 use crate::console::{Console, Exit, is_dash, printable};
@@ -144,7 +145,9 @@ impl Changes {
             let reduction = qualsim::reduction(&model, &options, budget)?;
             model = reduction.model;
             match self.partition {
-                Some(_) => blocks.iter_mut().for_each(|block| *block = reduction.blocks[*block as usize]),
+                Some(_) => blocks
+                    .iter_mut()
+                    .for_each(|block| *block = reduction.blocks[*block as usize]),
                 None => blocks = reduction.blocks,
             }
         }
@@ -188,7 +191,13 @@ fn borrowed(pairs: &[(String, String)]) -> Vec<(&str, &str)> {
 }
 
 /// One line per state: its block, and its name as a comment.
-fn write_partition(path: &Path, model: &Model, blocks: &[u32], console: &mut Console, budget: &Budget) -> Result<()> {
+fn write_partition(
+    path: &Path,
+    model: &Model,
+    blocks: &[u32],
+    console: &mut Console,
+    budget: &Budget,
+) -> Result<()> {
     console.write(path, |out| {
         for (state, block) in model.states().zip(blocks) {
             budget.poll()?;

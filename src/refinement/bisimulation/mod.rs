@@ -4,7 +4,7 @@ mod inertia;
 mod refiner;
 
 use crate::base::policy::check::FEW_SPEC_STATES;
-use crate::base::{Budget, Buffer, Meter, NONE, Phase, Result};
+use crate::base::{Budget, Buffer, Doubt, Meter, NONE, Phase, Result};
 use crate::model::{Model, StateId, quotient_within};
 use crate::question::{Deadlock, Options, Question, Role, Steps};
 use crate::refinement::game::Game;
@@ -40,8 +40,16 @@ pub fn reduce(model: &Model, options: &Options, budget: &Budget) -> Result<Model
 /// What [`reduce`] gives, and the map from states to blocks.
 pub fn reduction(model: &Model, options: &Options, budget: &Budget) -> Result<Reduction> {
     let meter = &budget.start(Phase::Exploring);
-    // The question only says what is observed. The result carries the doubts on.
-    let question = Question::of_models(std::slice::from_ref(model), model, options, meter)?;
+    // The question only says what is observed and silent. The result carries the other doubts on.
+    let mut options = options.clone();
+    let is_harmless =
+        |doubt: &&Doubt| **doubt != Doubt::UnknownAction || options.preserve.is_none();
+    options
+        .allow
+        .extend(Vec::from_iter(Doubt::ALL.iter().filter(is_harmless)));
+    options.strict = false;
+    let side = &model.clone().into();
+    let question = Question::within(side, side, &options, meter)?;
     let (model, blocks) = match options.preserve {
         Some(_) => modulo_silent_steps(model, question, meter)?,
         None => step_for_step(model, &question, meter)?,

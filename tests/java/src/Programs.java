@@ -52,6 +52,14 @@ final class Programs {
             Expect.equal(fair.verdict(), Verdict.HOLDS);
             Expect.equal(fair.settings().preserve().get(), Preserve.PROGRESS);
         }
+        Composition jammed = Composition.of(Program.parse(
+                "j", "module j y : bool; [go] y -> true; endmodule", new LoadOptions(), null));
+        Options both = new Options().preserve(Preserve.SAFETY).equivalent(true);
+        try (Result apart = Qualsim.check(jammed, once, both.evidence(Evidence.ALL), null)) {
+            Expect.that(apart.settings().equivalent(), "it is about equivalence");
+            Expect.that(apart.counterexample().get().roots().get(0).isReversed(), "reversed");
+            Expect.equal(apart.spec().reduce(both, null).blocks().length, 2);
+        }
         try (Program buffer = Program.load(Path.of("examples/buffer.nm"))) {
             Expect.invalid("no module was named", buffer::spec);
         }

@@ -26,6 +26,9 @@ class [[nodiscard]] Verification : public Handle<qs_verification, qs_verificatio
     }
     /// They come from the certificate, so see that they are the ones you care about.
     Settings settings() const { return detail::settings(qs_verification_settings, get()); }
+    bool is_about_equivalence() const {
+        return detail::equivalent(qs_verification_settings, get());
+    }
     Preservation preservation() const {
         return detail::preservation(qs_verification_settings, get());
     }

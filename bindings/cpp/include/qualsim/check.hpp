@@ -56,6 +56,8 @@ class [[nodiscard]] Result {
     Settings settings() const { return detail::settings(qs_result_settings, get()); }
     /// The names that were hidden, sorted.
     std::vector<std::string> hidden() const { return detail::hidden(qs_result_settings, get()); }
+    /// Whether equivalence was asked for.
+    bool is_about_equivalence() const { return detail::equivalent(qs_result_settings, get()); }
     Preservation preservation() const { return detail::preservation(qs_result_settings, get()); }
     std::vector<Model> components() const {
         return detail::keep(qs_result_components(get()), qs_result_component_count(get()));

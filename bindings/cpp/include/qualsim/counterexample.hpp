@@ -37,6 +37,8 @@ class Node {
     }
     StateId spec_state() const noexcept { return spec_state_; }
     Attack attack() const noexcept { return Attack(attack_); }
+    /// Under equivalence: whether the specification attacks here, and the system answers.
+    bool is_reversed() const noexcept { return qs_result_node_is_reversed(result_.get(), id_); }
 
     std::vector<Move> moves() const {
         std::vector<Move> all(move_count_);

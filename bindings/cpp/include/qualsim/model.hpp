@@ -94,7 +94,9 @@ class Model : public Handle<qs_model, qs_model_free> {
     Model rename_propositions(const Renaming &pairs) const {
         return rename(qs_model_rename_propositions, pairs);
     }
-    /// The smallest qualitatively bisimilar model.
+    /// For a model from `reduce`: per state of the original, the state that it has become.
+    Span<StateId> blocks() const { return detail::lent(qs_model_blocks, get()); }
+    /// The smallest qualitatively bisimilar model; with `set_preserve`, modulo silent steps.
     Model reduce(Maybe<Options> options = {}, Maybe<Budget> budget = {}) const {
         return detail::make<Model>(qs_model_reduce, get(), options.get(), budget.get());
     }

@@ -22,6 +22,8 @@ class Options : public Handle<qs_options, qs_options_free> {
     Options &set_preserve(Preserve preserve) { return set(qs_options_set_preserve, preserve); }
     /// Lets only fair schedulers count.
     Options &set_fair(bool on) { return set(qs_options_set_fair, on); }
+    /// Asks for one relation that holds in both directions.
+    Options &set_equivalent(bool on) { return set(qs_options_set_equivalent, on); }
     /// Defines a proposition of the system by a Boolean expression, such as "p1>9 & p2>9".
     Options &add_label(const std::string &name, const std::string &expression) {
         detail::call(qs_options_add_label, get(), detail::c_str(name), detail::c_str(expression));
@@ -117,6 +119,11 @@ namespace detail {
 template <class Function, class Raw> Preservation preservation(Function function, Raw *owner) {
     auto made = make<Handle<qs_settings, qs_settings_free>>(function, owner);
     return {Preserve(qs_settings_preserve(made.get())), qs_settings_fair(made.get())};
+}
+
+template <class Function, class Raw> bool equivalent(Function function, Raw *owner) {
+    auto made = make<Handle<qs_settings, qs_settings_free>>(function, owner);
+    return qs_settings_equivalent(made.get());
 }
 
 template <class Function, class Raw> Settings settings(Function function, Raw *owner) {

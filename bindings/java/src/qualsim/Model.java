@@ -71,6 +71,11 @@ public final class Model extends Resource {
         return get(Native::modelTransitionCount);
     }
 
+    /** For a model from {@link #reduce}: per state of the original, the state it has become. */
+    public int[] blocks() {
+        return get(Native::modelBlocks);
+    }
+
     /** The initial states, ascending. */
     public int[] initialStates() {
         return get(Native::modelInitialStates);
@@ -217,7 +222,8 @@ public final class Model extends Resource {
 
     /**
      * The smallest qualitatively bisimilar model, without probabilities. It can replace this one in
-     * any check that observes no other proposition than the options do.
+     * any check that observes no other proposition than the options do. With {@link
+     * Options#preserve}, states are also merged if they differ only by silent steps.
      */
     public Model reduce(Options options, Budget budget) {
         try (Call call = new Call()) {

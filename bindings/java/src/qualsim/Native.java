@@ -39,6 +39,7 @@ final class Native {
     static native long modelActionCount(long model);
     static native long modelPropositionCount(long model);
     static native int[] modelInitialStates(long model);
+    static native int[] modelBlocks(long model);
     static native long modelStateOffsets(long model);
     static native long modelChoiceOffsets(long model);
     static native long modelChoiceActions(long model);
@@ -99,6 +100,7 @@ final class Native {
     static native void optionsSetRelation(long options, int relation);
     static native void optionsSetPreserve(long options, int preserve);
     static native void optionsSetFair(long options, int on);
+    static native void optionsSetEquivalent(long options, int on);
     static native void optionsAddLabel(long options, long name, long expression);
     static native void optionsAddSpecLabel(long options, long name, long expression);
     static native void optionsSetObserve(long options, long names, int count);
@@ -155,6 +157,7 @@ final class Native {
     static native int settingsRelation(long settings);
     static native int settingsPreserve(long settings);
     static native boolean settingsFair(long settings);
+    static native boolean settingsEquivalent(long settings);
     static native int settingsDeadlock(long settings);
     static native boolean settingsObservesActions(long settings);
     static native long[] settingsPropositions(long settings);
@@ -168,6 +171,7 @@ final class Native {
     static native int[] resultEndComponents(long result);
     static native int[] resultRoots(long result);
     static native long[] resultNode(long result, int node);
+    static native boolean resultNodeIsReversed(long result, int node);
     static native long[] resultMove(long result, int node, int index);
     static native long[] resultPart(long result, int node, int index);
     static native long[] resultAssumption(long result, long budget);

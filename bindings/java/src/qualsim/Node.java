@@ -44,6 +44,7 @@ public final class Node {
     private final int[] systemState;
     private final int specState;
     private final Attack attack;
+    private final boolean reversed;
     private final int moveCount;
     private final int partCount;
 
@@ -56,6 +57,7 @@ public final class Node {
             systemState = Glue.readInts(outputs[0], 0, Native.resultComponentCount(self));
             specState = (int) outputs[1];
             attack = Attack.values()[(int) outputs[2]];
+            reversed = Native.resultNodeIsReversed(self, index);
             moveCount = Values.count(outputs[3]);
             partCount = Values.count(outputs[4]);
         }
@@ -82,6 +84,11 @@ public final class Node {
     /** The state of the specification. */
     public int specState() {
         return specState;
+    }
+
+    /** Under equivalence: whether the specification attacks here, and the system answers. */
+    public boolean isReversed() {
+        return reversed;
     }
 
     /** How the adversary wins. */

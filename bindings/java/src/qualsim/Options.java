@@ -19,6 +19,7 @@ public final class Options {
     private List<String> observed;
     private Preserve preserve;
     private boolean fair;
+    private boolean equivalent;
     private int actions;
     private List<String> silent = List.of();
     private boolean silentOutsideSpec;
@@ -86,6 +87,12 @@ public final class Options {
     /** Lets both sides take silent steps. With null, the default, step matches step. */
     public Options preserve(Preserve preserve) {
         this.preserve = preserve;
+        return this;
+    }
+
+    /** Asks for one relation that holds in both directions. */
+    public Options equivalent(boolean on) {
+        equivalent = on;
         return this;
     }
 
@@ -250,6 +257,7 @@ public final class Options {
         }
         Native.optionsSetPreserve(self, Values.code(preserve));
         Native.optionsSetFair(self, Values.flag(fair));
+        Native.optionsSetEquivalent(self, Values.flag(equivalent));
         Native.optionsSetActions(self, actions);
         Call.Items names = call.texts(silent);
         Native.optionsSetSilent(self, names.address, names.count);

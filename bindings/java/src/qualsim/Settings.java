@@ -9,6 +9,7 @@ public final class Settings {
     private final Relation relation;
     private final Optional<Preserve> preserve;
     private final boolean fair;
+    private final boolean equivalent;
     private final Deadlock deadlock;
     private final boolean observesActions;
     private final List<String> propositions;
@@ -23,6 +24,7 @@ public final class Settings {
             int code = Native.settingsPreserve(self);
             preserve = code == 0 ? Optional.empty() : Optional.of(Preserve.values()[code - 1]);
             fair = Native.settingsFair(self);
+            equivalent = Native.settingsEquivalent(self);
             deadlock = Deadlock.values()[Native.settingsDeadlock(self) - 1];
             observesActions = Native.settingsObservesActions(self);
             propositions = Values.strings(Native.settingsPropositions(self));
@@ -51,6 +53,11 @@ public final class Settings {
     /** Whether only the system's fair schedulers count. */
     public boolean fair() {
         return fair;
+    }
+
+    /** Whether the inverse of the relation must hold too. */
+    public boolean equivalent() {
+        return equivalent;
     }
 
     /** What deadlocks do. */
@@ -92,12 +99,13 @@ public final class Settings {
     public String toString() {
         String form = "kind %s, relation %s, deadlock %s, actions %s, observe %s, silent %s";
         return String.format(form, fields().toArray())
+                + (equivalent ? ", equivalent" : "")
                 + (hidden.isEmpty() ? "" : ", hide " + hidden)
                 + preserve.map(what -> ", preserve " + what + (fair ? ", fair" : "")).orElse("");
     }
 
     private List<Object> fields() {
         return List.of(kind, relation, deadlock, observesActions, propositions, silent, hidden,
-                preserve, fair);
+                preserve, fair, equivalent);
     }
 }
