@@ -16,6 +16,8 @@ const WIDEST_EDGE: usize = 16;
 
 /// A variable with so many values goes below those that it is computed from.
 const WIDE_RANGE: u32 = 128;
+/// A variable with fewer values takes too few rounds to be placed as a counter.
+const COUNTER_RANGE: u32 = 8;
 /// A group that deals with fewer others is no hub.
 const LEAST_HUB_DEGREE: usize = 3;
 /// How many searches are tried for the line.
@@ -23,7 +25,8 @@ const SEARCHES: usize = 3;
 /// What an edge gives its other groups together. Each number up to `WIDEST_EDGE` divides it.
 const EDGE_WEIGHT: u64 = 720_720;
 
-/// Who uses which variables. A group is a module, a global variable or an explicit component.
+/// Who uses which variables. A group is a module with the global variables that only it writes,
+/// another global variable, or an explicit component.
 pub(super) struct Structure<'a> {
     meter: &'a Meter,
     /// Per variable.
@@ -32,7 +35,7 @@ pub(super) struct Structure<'a> {
     is_global: Buffer<bool>,
     /// Per group, whether a command that writes it touches another.
     is_dependent: Buffer<bool>,
-    /// Per variable, how many commands read it, and how many compute it from itself.
+    /// Per variable, how many commands read it, and how many count through its values.
     reads: Buffer<u32>,
     counts: Buffer<u32>,
     /// The distinct sets of groups that one step touches.
@@ -101,12 +104,11 @@ impl<'a> Structure<'a> {
         mut share: impl FnMut(&str, u32) -> Result<()>,
     ) -> Result<()> {
         let (meter, code, first) = (self.meter, &*program.code, self.group_of.len());
-        let mut last = None;
-        for &variable in program.scope.variables.iter() {
-            let module = code.variables[variable as usize].module;
-            let group = last.and_then(|(other, group)| (Some(other) == module).then_some(group));
-            let group = self.add_variable(group, module.is_none())?;
-            last = module.map(|module| (module, group));
+        let mut groups = meter.filled(code.modules.len(), None)?;
+        for &owner in owners(program, meter)?.iter() {
+            let group = owner.and_then(|module| groups[module as usize]);
+            let group = self.add_variable(group, owner.is_none())?;
+            owner.inspect(|&module| groups[module as usize] = Some(group));
         }
         let index = |variable| first + program.position(variable);
         for number in program.commands() {
@@ -116,8 +118,10 @@ impl<'a> Structure<'a> {
             for assignment in (code.updates(command).iter()).flat_map(|u| code.assignments(u)) {
                 let variable = assignment.variable;
                 let sources = code.reads([assignment.value], meter)?;
-                counted.extend(sources.contains(&variable).then_some(variable))?;
-                if code.variables[variable as usize].spread() >= WIDE_RANGE {
+                let spread = code.variables[variable as usize].spread();
+                let is_counted = spread >= COUNTER_RANGE && sources.contains(&variable);
+                counted.extend(is_counted.then_some(variable))?;
+                if spread >= WIDE_RANGE {
                     let pair = |&source| (index(variable), index(source) as u32);
                     self.sources.extend(sources.iter().map(pair))?;
                 }
@@ -179,13 +183,15 @@ impl<'a> Structure<'a> {
     /// where little lies below it.
     fn depths(&self) -> Result<Buffer<u32>> {
         let mut depths = (self.meter).collect(self.counts.iter().map(|count| count + 1))?;
-        let mut first = 0;
-        for group in self.group_of.chunk_by(|a, b| a == b) {
-            let members = first..first + group.len();
-            if let Some(control) = members.min_by_key(|&v| Reverse(self.reads[v])) {
+        let members = || self.group_of.iter().map(|&group| group as usize).zip(0..);
+        let members = Lists::grouped(self.is_global.len(), members, self.meter)?;
+        for group in (0..members.len()).map(|group| members.get(group)) {
+            if let Some(&control) = group
+                .iter()
+                .min_by_key(|&&v: &&usize| Reverse(self.reads[v]))
+            {
                 depths[control] = 0;
             }
-            first += group.len();
         }
         Ok(depths)
     }
@@ -307,6 +313,32 @@ impl<'a> Structure<'a> {
             }
         }
     }
+}
+
+/// Per variable of a program, its module. A global one has that which alone writes it, unless there
+/// is no other module: converters from the PRISM language make all variables global.
+fn owners(program: &Program, meter: &Meter) -> Result<Buffer<Option<u32>>> {
+    let Program { code, scope } = program;
+    let declared = scope
+        .variables
+        .iter()
+        .map(|&v| code.variables[v as usize].module);
+    let mut owners = meter.collect(declared)?;
+    let mut writers = meter.buffer();
+    for command in program.commands().map(|command| &code.commands[command]) {
+        writers.extend(
+            code.writes(command, meter)?
+                .iter()
+                .map(|&v| (v, command.module)),
+        )?;
+    }
+    writers.make_set();
+    for of_variable in writers.chunk_by(|a, b| a.0 == b.0) {
+        if let (&[(variable, module)], 2..) = (of_variable, scope.modules.len()) {
+            owners[program.position(variable)].get_or_insert(module);
+        }
+    }
+    Ok(owners)
 }
 
 /// Moves the variables and modules with these names to the top of an order, as they are listed.
