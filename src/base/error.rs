@@ -55,6 +55,8 @@ pub enum Interruption {
     Overrun,
     /// The turn of a forest of diagrams is over, and the work can be resumed.
     Pause,
+    /// A rival has found an answer, so that the work is needless.
+    Overtaken,
 }
 
 impl Error {

@@ -32,7 +32,7 @@ pub(crate) use interner::{ListInterner, RowInterner};
 pub(crate) use lists::Lists;
 pub(crate) use memory::{Account, Booking};
 pub(crate) use meter::Meter;
-pub(crate) use portfolio::{Portfolio, Turn};
+pub(crate) use portfolio::{Portfolio, Rival, Turn};
 pub(crate) use remark::{Caution, Remark};
 pub(crate) use table::{IndexTable, hash_of};
 pub(crate) use union_find::UnionFind;

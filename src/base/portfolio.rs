@@ -13,6 +13,10 @@ pub(crate) enum Turn<T> {
     Withdrawn,
 }
 
+/// For work that cannot pause: it calls this now and then, which takes its own turn if that is due,
+/// and may end the work with [`Overtaken`](super::Interruption::Overtaken).
+pub(crate) type Rival<'a> = Option<&'a dyn Fn() -> Result<()>>;
+
 /// The entrants for an answer of type `T`.
 pub(crate) struct Portfolio<'a, T> {
     meter: &'a Meter,

@@ -7,7 +7,7 @@ use super::relation::Relations;
 use super::set::{Roots, Set};
 use super::stack::{Stack, Task, Waiting};
 use super::store::{Edge, Node, Store};
-use crate::base::{Buffer, Error, Interruption, Meter, Result, Stop};
+use crate::base::{Buffer, Error, Interruption, Meter, Result, Rival, Stop};
 
 /// Collecting empties most of the caches, so it waits for this many nodes and edges.
 const ROOMY: usize = 1 << 24;
@@ -23,6 +23,8 @@ const FIRST_OVERRUN: u64 = 1 << 16;
 pub(crate) struct Forest<'a> {
     pub(crate) meter: &'a Meter,
     pub(crate) relations: Relations<'a>,
+    /// It is called between the steps of fixpoints.
+    pub(crate) rival: Rival<'a>,
     pub(super) store: Store,
     pub(super) roots: Roots,
     pub(super) cache: Cache,
@@ -51,6 +53,7 @@ impl<'a> Forest<'a> {
         let mut forest = Self {
             meter,
             relations,
+            rival: None,
             store: Store::new(meter)?,
             roots: Roots::new(meter),
             cache: Cache::new(meter)?,
@@ -90,6 +93,7 @@ impl<'a> Forest<'a> {
     /// Ends the turn if it is over.
     #[inline]
     pub(crate) fn pause_if_due(&mut self) -> Result<()> {
+        self.rival.map_or(Ok(()), |rival| rival())?;
         match self.meter.work() > self.pause_at {
             true => Err(Error::Interrupted(Interruption::Pause)),
             false => Ok(()),

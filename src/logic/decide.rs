@@ -30,8 +30,10 @@ struct Decider<'s, S: StateSpace> {
 }
 
 impl Query<'_> {
+    /// Answers the `properties` at these positions.
     pub(super) fn decide<'s, S: StateSpace>(
         &'s self,
+        properties: &[usize],
         space: &'s S,
         decide_initial: DecideInitial<'s, S>,
     ) -> Result<Report> {
@@ -52,9 +54,9 @@ impl Query<'_> {
         decider.heed_homonyms()?;
         let mut report = self.blank_report(space.meter())?;
         let has_others = self.properties.count() > 1;
-        let results = self.translation.results.iter();
-        for (answer, result) in report.answers.iter_mut().zip(results) {
-            match decider.answer(result.outcome, answer) {
+        for &index in properties {
+            let answer = &mut report.answers[index];
+            match decider.answer(self.translation.results[index].outcome, answer) {
                 Err(error)
                     if has_others && answer.value == Value::Skipped && is_odd(&error, space) =>
                 {
@@ -146,7 +148,9 @@ impl<S: StateSpace> Decider<'_, S> {
 
     fn truth(&mut self, truth: Truth, answer: &mut Answer) -> Result<Option<(Value, Grounds)>> {
         let [must, may] = self.states(truth)?;
-        self.keep_states(&must, &may, answer)?;
+        if !self.query.options.values_only || self.query.options.list_states {
+            self.keep_states(&must, &may, answer)?;
+        }
         let suffices = |set| match self.query.properties.file.tables.directives.some_initial {
             true => self.space.meets(&self.initial, set),
             false => self.has_all_initial(set),
@@ -243,13 +247,7 @@ impl<S: StateSpace> Decider<'_, S> {
     ) -> Result<Option<Witness>> {
         let meter = self.space.meter();
         let extent = self.query.options.witnesses;
-        let path_text = |id| {
-            let mut paths = self.query.translation.paths.iter();
-            match paths.find(|(term, text)| *term == id && !text.range().is_empty()) {
-                Some(&(_, text)) => self.query.properties.file.line(text, meter),
-                None => Ok("the path formula".into()),
-            }
-        };
+        let path_text = |id| self.query.path_text(id, meter);
         // On diagrams, single steps can cost far more than the fixpoint that they explain.
         let steps = match extent == Witnesses::Summary && !self.space.numbers_states() {
             true => effort.max(LEAST_WITNESS_STEPS),

@@ -3,6 +3,7 @@
 use super::evaluator::Evaluator;
 use super::explicit::{ModelSpace, decide_initial_states};
 use super::fault::Fault;
+use super::partial::{Rest, narrow};
 use super::query::Query;
 use super::reading::Reading;
 use super::symbolic::SymbolicSpace;
@@ -82,24 +83,33 @@ fn answer(query: &Query, remarks: &[Remark], meter: &Meter) -> Result<Report> {
         ..query.caution()
     };
     warnings.extend(caution.heed(&merged)?);
+    let mut report = narrow(query, |rest| decide(query, rest, meter), meter)?;
+    report.warnings.splice(..0, warnings);
+    Ok(report)
+}
+
+/// Decides properties on all states.
+fn decide(query: &Query, rest: Rest, meter: &Meter) -> Result<Report> {
+    let (options, properties) = (query.options, rest.properties);
     let plan = Plan {
-        system: &query.system.as_one_game(meter)?,
+        system: &rest.system.as_one_game(meter)?,
         kind: options.kind,
         method: match options.list_states {
             true => Method::Monolithic,
             false => options.method,
         },
         order: &options.order,
+        rival: rest.rival,
         meter,
     };
     let stored = |model: &Model| {
-        let mut report = query.decide(&ModelSpace::new(model, meter), decide_initial_states)?;
+        let space = ModelSpace::new(model, meter);
+        let mut report = query.decide(properties, &space, decide_initial_states)?;
         report.model = options.list_states.then(|| model.clone());
         Ok(report)
     };
-    let symbolic = |space| query.decide(&SymbolicSpace::new(space)?, Evaluator::solve);
+    let symbolic = |space| query.decide(properties, &SymbolicSpace::new(space)?, Evaluator::solve);
     let (mut report, method) = plan.apply(stored, symbolic)?;
-    report.warnings.splice(..0, warnings);
     report.method = Some(method);
     Ok(report)
 }

@@ -30,6 +30,7 @@ mod fault;
 mod formula;
 pub(crate) mod ltl;
 mod options;
+mod partial;
 mod paths;
 mod print;
 mod properties;

@@ -16,6 +16,9 @@ pub struct Options {
     /// Decides the formula for the initial states only, and reports no other state as satisfying
     /// it. On a deep formula and a large model that is much faster.
     pub initial_only: bool,
+    /// Does not count the states that satisfy a property, so that one which is true or false may
+    /// be answered from few states too.
+    pub values_only: bool,
     /// Lets `P` speak of fair schedulers only, as PRISM's `-fair` does.
     pub fair: bool,
     /// Values for the constants that the properties leave open, as `(name, value)`.

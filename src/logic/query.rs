@@ -7,7 +7,7 @@ use super::properties::Chosen;
 use super::reading::Reading;
 use super::translate::{Outcome, Requests, Setting, Skip, Translation, translate};
 use super::vocabulary::Vocabulary;
-use super::{Answer, Options, Properties, Report, Term, Value};
+use super::{Answer, Options, Properties, Report, Term, TermId, Value};
 use crate::base::{Buffer, Caution, Error, Meter, Result, nearest};
 use crate::language::syntax::property::Operator;
 use crate::language::system::{Component, System};
@@ -126,23 +126,44 @@ impl<'a> Query<'a> {
         }
     }
 
-    /// The report before any state is looked at.
+    /// Whether a property asks how many of all states satisfy it.
+    pub(super) fn counts_states(&self, outcome: Outcome) -> bool {
+        match outcome {
+            Outcome::Truth(_) => !self.options.values_only && !self.options.initial_only,
+            other => matches!(other, Outcome::Count(_)),
+        }
+    }
+
+    /// The path formula of a quantified term, as it is written.
+    pub(super) fn path_text(&self, id: TermId, meter: &Meter) -> Result<String> {
+        let mut paths = self.translation.paths.iter();
+        match paths.find(|(term, text)| *term == id && !text.range().is_empty()) {
+            Some(&(_, text)) => self.properties.file.line(text, meter),
+            None => Ok("the path formula".into()),
+        }
+    }
+
+    /// For the property at a position, before any state is looked at.
+    pub(super) fn blank_answer(&self, index: usize, meter: &Meter) -> Result<Answer> {
+        let (file, result) = (&self.properties.file, self.translation.results[index]);
+        let Chosen { number, entry } = self.chosen[index];
+        Ok(Answer {
+            number,
+            name: self.properties.name(entry).map(Into::into),
+            text: file.line(file.tables.entries[entry as usize].text, meter)?,
+            value: Value::Skipped,
+            is_boolean: result.outcome.is_boolean(),
+            reason: Some(result.why_skipped(&self.translation.mistakes)),
+            count: None,
+            states: None,
+            witness: None,
+        })
+    }
+
     pub(super) fn blank_report(&self, meter: &Meter) -> Result<Report> {
-        let file = &self.properties.file;
         let mut answers = meter.buffer();
-        let results = &self.translation.results;
-        for (&Chosen { number, entry }, result) in self.chosen.iter().zip(results.iter()) {
-            answers.push(Answer {
-                number,
-                name: self.properties.name(entry).map(Into::into),
-                text: file.line(file.tables.entries[entry as usize].text, meter)?,
-                value: Value::Skipped,
-                is_boolean: result.outcome.is_boolean(),
-                reason: Some(result.why_skipped(&self.translation.mistakes)),
-                count: None,
-                states: None,
-                witness: None,
-            })?;
+        for index in 0..self.chosen.len() {
+            answers.push(self.blank_answer(index, meter)?)?;
         }
         Ok(Report {
             answers,

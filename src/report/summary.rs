@@ -122,6 +122,7 @@ pub fn summarize(system: &System, options: &Options, budget: &Budget) -> Result<
         kind: None,
         method: options.method,
         order: &options.order,
+        rival: None,
         meter,
     };
     let stored = |model: &Model| {

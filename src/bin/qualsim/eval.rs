@@ -91,6 +91,7 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
     options.kind = arguments.subject.kind;
     options.deadlock = arguments.deadlock;
     options.initial_only = arguments.initial_only;
+    options.values_only = arguments.formula.is_none() && arguments.formula_file.is_none();
     options.fair = arguments.fair;
     (options.method, options.order) = arguments.building.clone().into();
     options.constants = constants;

@@ -5,6 +5,7 @@
 
 mod built_in;
 mod code;
+mod cone;
 mod decisions;
 pub(crate) mod decouple;
 

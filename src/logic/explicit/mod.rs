@@ -72,7 +72,7 @@ impl<'a, Of> Explicit<'a, Of> {
         })
     }
 
-    fn filter(&self, test: impl Fn(StateId) -> Result<bool>) -> Result<Set> {
+    pub(super) fn filter(&self, test: impl Fn(StateId) -> Result<bool>) -> Result<Set> {
         let mut states = Bits::new(self.meter.account());
         for state in self.graph.states() {
             self.meter.tick(1)?;

@@ -213,7 +213,7 @@ fn claim_of_coalition(
     format!("a strategy of {own} makes {what}{how}, against all of {others}")
 }
 
-fn claim(aim: Aim, kind: Kind, what: &str) -> String {
+pub(super) fn claim(aim: Aim, kind: Kind, what: &str) -> String {
     let scheduler = match aim {
         Aim::Positive { fair: true } | Aim::Almost { fair: true } => "a fair scheduler",
         _ => "a scheduler",

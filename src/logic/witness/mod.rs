@@ -3,6 +3,7 @@
 mod account;
 mod explain;
 mod json;
+mod partial;
 mod unfold;
 mod write;
 
@@ -12,6 +13,7 @@ use crate::base::{Buffer, Lists, NONE};
 use crate::model::{Names, StateId};
 
 pub(super) use explain::Explainer;
+pub(super) use partial::{Claim, explain_play, explain_until};
 pub use write::WitnessFormat;
 
 /// A strategy, as the graph of the positions that it reaches. A position is a state together with

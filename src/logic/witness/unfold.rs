@@ -106,6 +106,28 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
         self.finish().map(Some)
     }
 
+    /// Adds one play: each state with its choice, and the last. Other successors are not followed.
+    pub(super) fn add_play(&mut self, steps: &[(StateId, u32)], last: StateId) -> Result<()> {
+        let meter = self.space.meter();
+        for state in steps.iter().map(|step| step.0).chain([last]) {
+            self.add_position(state, 0, Memory::default())?;
+        }
+        let mut choices = Lists::new(meter.account())?;
+        for (position, &(state, choice)) in (0..).zip(steps) {
+            let next = self.witness.positions[position as usize + 1].state;
+            let mut successors = meter.copy(&[position + 1])?;
+            choices.truncate(0);
+            self.space.choices(state, &mut choices)?;
+            for &other in choices.get(choice as usize).iter().filter(|&&s| s != next) {
+                successors.push(self.add_position(other, 0, Memory::default())?)?;
+            }
+            self.add_move(state, choice as usize, &successors)?;
+            self.witness.positions[position as usize].moves = Some(position..position + 1);
+        }
+        self.witness.positions[steps.len()].moves = Some(0..0);
+        self.witness.starts.push(0)
+    }
+
     /// Follows a strategy depth first. `split` gives the model's and the automaton's part of a state.
     pub(super) fn unfold<A: Arena>(
         &mut self,

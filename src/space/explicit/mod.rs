@@ -4,9 +4,11 @@
 //! groups of modules, whichever engine found it.
 
 mod listing;
+mod partial;
 mod projection;
 mod source;
 
 pub(crate) use listing::{Machines, restrict};
+pub(crate) use partial::Partial;
 pub(crate) use projection::{Sides, Slot, project};
 pub(crate) use source::{Source, source_of};

@@ -18,6 +18,12 @@ pub(crate) enum FaultSearch {
     GivenUp,
 }
 
+impl FaultSearch {
+    /// For a search that is given up.
+    pub(crate) const WARNING: &str = "the verdict rests on no faulty state, but the system has too \
+                                      many others to search them all for faults";
+}
+
 /// Fails if the system reaches a fault.
 pub(crate) fn search_faults(system: &System, kind: Kind, meter: &Meter) -> Result<FaultSearch> {
     for program in programs(system) {
@@ -43,7 +49,9 @@ pub(crate) fn same_fault(
         return error;
     }
     let steps = SHORT_SEARCH + meter.work();
-    let first = meter.at_most(steps, || race(system, kind, meter)).err();
+    let first = meter
+        .at_most(steps, || race(system, kind, None, meter))
+        .err();
     first.filter(is_fault).unwrap_or(error)
 }
 
@@ -115,7 +123,7 @@ fn all_states<'a>(
         true => SHORT_SEARCH,
         false => SEARCH,
     };
-    match meter.at_most(steps, || race(system, kind, meter)) {
+    match meter.at_most(steps, || race(system, kind, None, meter)) {
         Err(error) if error.is_exhaustion() => Ok(None),
         states => states,
     }

@@ -5,7 +5,7 @@ use super::hazards::same_fault;
 use super::race::{Built, is_fault, race};
 use super::value::Space;
 use crate::base::policy::states::{MOST_STORED, STEPS_TO_GIVE_UP, TURN};
-use crate::base::{Budget, Error, Meter, Phase, Result};
+use crate::base::{Budget, Error, Meter, Phase, Result, Rival};
 use crate::language::system::{Component, System};
 use crate::model::{Kind, Model};
 use crate::question::{Method, Question};
@@ -18,6 +18,7 @@ pub(crate) struct Plan<'a> {
     pub(crate) method: Method,
     /// Variables and modules that go on top of the diagrams.
     pub(crate) order: &'a [String],
+    pub(crate) rival: Rival<'a>,
     pub(crate) meter: &'a Meter,
 }
 
@@ -49,6 +50,7 @@ impl System {
             kind,
             method: Method::Monolithic,
             order: &[],
+            rival: None,
             meter,
         };
         match self.components() {
@@ -73,10 +75,11 @@ impl<'a> Plan<'a> {
         mut explicit: impl FnMut(&Model) -> Result<T>,
         symbolic: impl FnOnce(Space<'a>) -> Result<T>,
     ) -> Result<(T, Method)> {
-        let space = match self.build()? {
+        let mut space = match self.build()? {
             Built::Explicit(model) => return Ok((explicit(&model)?, Method::Monolithic)),
             Built::Symbolic(space) => *space,
         };
+        space.forest.rival = self.rival;
         let states = space.forest.estimate([&space.reachable])?;
         let may_store = self.is_free() && states <= MOST_STORED;
         let steps = match may_store {
@@ -98,7 +101,7 @@ impl<'a> Plan<'a> {
         let built = match self.method {
             Method::Auto | Method::Symbolic if !self.is_free() => self.explore(),
             Method::Auto if self.system.lone_model().is_none() => {
-                return race(self.system, self.kind, self.meter);
+                return race(self.system, self.kind, self.rival, self.meter);
             }
             Method::Auto | Method::Monolithic => self.store().map(Built::Explicit),
             other => Err(Error::invalid(format!(
@@ -122,7 +125,7 @@ impl<'a> Plan<'a> {
         match system.explore_whole(self.kind, meter) {
             // A component has met it alone, and the others may keep it from there.
             Err(error) if is_fault(&error) && system.components.len() > 1 => {
-                race(self.system, self.kind, meter)?;
+                race(self.system, self.kind, None, meter)?;
             }
             model => return model,
         }

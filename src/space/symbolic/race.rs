@@ -6,7 +6,7 @@ use super::exploration::Exploration;
 use super::value::Space;
 use crate::base::policy::Prospect;
 use crate::base::policy::states::{DIAGRAMS, LAGGING, MOST_STORED, STEPS_TO_STORE, STORING, TURN};
-use crate::base::{Error, Meter, Phase, Portfolio, Result, Turn};
+use crate::base::{Error, Meter, Phase, Portfolio, Result, Rival, Turn};
 use crate::language::program::explore::WholeModel;
 use crate::language::system::{Component, System};
 use crate::model::{Kind, Model};
@@ -50,6 +50,7 @@ struct Race<'a> {
 pub(super) fn race<'a>(
     system: &'a System,
     kind: Option<Kind>,
+    rival: Rival,
     meter: &'a Meter,
 ) -> Result<Built<'a>> {
     system.kind(kind)?;
@@ -71,6 +72,20 @@ pub(super) fn race<'a>(
         portfolio.enter(DIAGRAMS, |until| {
             (race.found).counting(meter, || race.explore(&mut exploration, until))
         });
+    }
+    // Without the diagrams, storing must know that no turn of theirs is to be waited for.
+    let is_active = |prospect: Prospect| prospect != Prospect::Reserve;
+    while let Some(rival) = rival
+        && portfolio
+            .prospects()
+            .last()
+            .flatten()
+            .is_some_and(is_active)
+    {
+        if let Some(built) = portfolio.run(meter.work() + TURN)? {
+            return Ok(built);
+        }
+        rival()?;
     }
     portfolio.finish()
 }

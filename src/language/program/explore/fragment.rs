@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::choices::MAX_BRANCHING;
-use super::expander::Spot;
+use super::expander::{Expander, Spot};
 use super::explorer::Explorer;
-use super::layout::Valuations;
+use super::layout::{Layout, Valuations};
 use crate::base::{Buffer, Error, Lists, Meter, Result};
 use crate::language::program::code::Command;
 use crate::language::program::expression::Machine;
@@ -86,6 +86,29 @@ impl Program {
         let doubt = explorer.expander.merged_actions();
         explorer.builder.origin.remarks.extend(doubt);
         Ok(explorer.into_fragment()?.model)
+    }
+}
+
+impl Expander<'_> {
+    /// The values of a state, packed.
+    #[inline]
+    pub(crate) fn words(&self, state: StateId) -> &[u64] {
+        self.states.get(state.0)
+    }
+
+    /// Per variable of the program, which of these words has it, and in which bits.
+    pub(crate) fn places(&self) -> Result<Buffer<(usize, u64)>> {
+        let layout = Layout::new(&self.program, self.meter)?;
+        (self.meter).collect(layout.fields.iter().map(|field| field.place()))
+    }
+
+    /// Of the states that have a number by now.
+    pub(crate) fn valuations(&self) -> Result<Valuations> {
+        let states = (0..self.state_count() as u32).map(StateId);
+        Ok(Valuations {
+            layout: Layout::new(&self.program, self.meter)?,
+            words: (self.meter).collect(states.flat_map(|state| self.words(state)).copied())?,
+        })
     }
 }
 

@@ -30,6 +30,11 @@ impl Field {
         self.low.wrapping_add_unsigned(self.distance(words))
     }
 
+    /// Its word, and its bits in that.
+    pub(super) fn place(&self) -> (usize, u64) {
+        (self.word as usize, u64::from(self.mask) << self.shift)
+    }
+
     /// Flips in `change` the bits by which `value` differs from the value in `words`.
     #[inline]
     pub(super) fn change(&self, words: &[u64], value: i32, change: &mut [u64]) {

@@ -1,0 +1,160 @@
+//! The search for one path, by novelty (Lipovetzky and Geffner, AAAI 2017).
+//!
+//! A state is novel if it is the first to give some variable its value. Those come first, and of
+//! these the ones that meet most conjuncts of the target.
+
+use crate::base::{Buffer, NONE, Result, RowInterner};
+use crate::language::program::expression::{Condition, Reads};
+use crate::model::StateId;
+use crate::space::explicit::Partial;
+
+/// A state, and the choice that is taken in it.
+pub(super) type Step = (StateId, u32);
+
+pub(super) struct Search {
+    /// Without them, it looks at novel states only, and may miss a path.
+    conjuncts: Option<Buffer<Condition>>,
+    found: RowInterner<StateId>,
+    /// Per state that is found.
+    entries: Buffer<Entry>,
+    /// Per rank, the first and the last entry that waits. None waits below `least`.
+    queues: Buffer<(u32, u32)>,
+    least: usize,
+    /// Each is a number of unmet conjuncts, perhaps the value that the first of them reads, and the
+    /// position and value of a variable.
+    seen: RowInterner<i32>,
+}
+
+#[derive(Clone, Copy)]
+struct Entry {
+    parent: u32,
+    choice: u32,
+    /// In its queue.
+    next: u32,
+}
+
+impl Search {
+    pub(super) fn new(
+        start: StateId,
+        conjuncts: Option<&[Condition]>,
+        graph: &Partial,
+    ) -> Result<Self> {
+        let meter = graph.meter;
+        let mut found = RowInterner::new(1, meter.account());
+        found.intern(&[start], meter)?;
+        Ok(Self {
+            conjuncts: conjuncts.map(|all| meter.copy(all)).transpose()?,
+            found,
+            entries: meter.copy(&[Entry {
+                parent: NONE,
+                choice: NONE,
+                next: NONE,
+            }])?,
+            queues: meter.copy(&[(0, 0)])?,
+            least: 0,
+            seen: RowInterner::new(4, meter.account()),
+        })
+    }
+
+    /// Whether it finds a path if there is one.
+    pub(super) fn is_complete(&self) -> bool {
+        self.conjuncts.is_some()
+    }
+
+    pub(super) fn states(&self) -> impl Iterator<Item = StateId> {
+        (0..self.found.len() as u32).map(|entry| self.state(entry))
+    }
+
+    pub(super) fn state(&self, entry: u32) -> StateId {
+        self.found.get(entry)[0]
+    }
+
+    /// The entry to expand next.
+    pub(super) fn pop(&mut self) -> Option<u32> {
+        while self.queues.get(self.least)?.0 == NONE {
+            self.least += 1;
+        }
+        let first = &mut self.queues[self.least].0;
+        Some(std::mem::replace(first, self.entries[*first as usize].next))
+    }
+
+    /// Notes a successor of an entry's choice, and gives its entry if it is new.
+    pub(super) fn add(
+        &mut self,
+        parent: u32,
+        choice: u32,
+        state: StateId,
+        graph: &mut Partial,
+    ) -> Result<Option<u32>> {
+        let (entry, true) = self.found.intern(&[state], graph.meter)? else {
+            return Ok(None);
+        };
+        self.entries.push(Entry {
+            parent,
+            choice,
+            next: NONE,
+        })?;
+        if let Some(rank) = self.rank(self.state(parent), state, graph)? {
+            let queue = self.queues.cover(rank, (NONE, NONE))?;
+            match *queue {
+                (NONE, _) => queue.0 = entry,
+                (_, last) => self.entries[last as usize].next = entry,
+            }
+            queue.1 = entry;
+            self.least = self.least.min(rank);
+        }
+        Ok(Some(entry))
+    }
+
+    /// Second best are the states that are novel given the variable of the first unmet conjunct,
+    /// since that often changes only by a detour.
+    fn rank(
+        &mut self,
+        from: StateId,
+        state: StateId,
+        graph: &mut Partial,
+    ) -> Result<Option<usize>> {
+        let conjuncts = self.conjuncts.as_deref().unwrap_or_default();
+        let (mut unmet, mut first) = (0, None);
+        if conjuncts.len() > 1 {
+            graph.unmet(state, conjuncts, |conjunct| {
+                unmet += 1;
+                first.get_or_insert(conjunct.node);
+            })?;
+        }
+        let (program, meter) = (graph.program(), graph.meter);
+        let focus = first.and_then(|node| match graph.nodes[node].reads {
+            Reads::Only(variable) => Some(graph.value(state, program.position(variable))),
+            _ => None,
+        });
+        let mut class = 2;
+        meter.tick(16 + program.scope.variables.len())?;
+        for position in 0..program.scope.variables.len() {
+            let value = graph.value(state, position);
+            if value == graph.value(from, position) {
+                continue;
+            }
+            for (level, context) in [Some(i32::MIN), focus].into_iter().flatten().enumerate() {
+                meter.tick(8)?;
+                let fact = [unmet as i32, context, position as i32, value];
+                if self.seen.intern(&fact, meter)?.1 {
+                    class = class.min(level);
+                }
+            }
+        }
+        Ok((class == 0 || self.is_complete()).then_some(class * (conjuncts.len() + 1) + unmet))
+    }
+
+    /// The way from the start to an entry.
+    pub(super) fn path(&self, mut entry: u32, graph: &Partial) -> Result<Buffer<Step>> {
+        let mut steps = graph.meter.buffer();
+        while entry != 0 {
+            graph.meter.tick(1)?;
+            let Entry { parent, choice, .. } = self.entries[entry as usize];
+            steps.push((self.state(parent), choice))?;
+            entry = parent;
+        }
+        steps.reverse();
+        Ok(steps)
+    }
+}
