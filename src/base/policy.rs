@@ -124,6 +124,14 @@ pub(crate) mod chain {
     pub(crate) const LOCKSTEP_ALLOWANCE: u64 = 1 << 28;
 }
 
+/// For the abstraction of programs, beside other engines.
+pub(crate) mod programs {
+    /// While it is small, it gets at least one in so many steps.
+    pub(crate) const LEAST_SHARE: u64 = 4;
+    /// With a larger part of the bits of a state visible, it saves little.
+    pub(crate) const MOST_VISIBLE: f64 = 0.6;
+}
+
 /// Between the searches for the reachable states on diagrams.
 pub(crate) mod orders {
     use super::{Prospect, Share};

@@ -8,7 +8,7 @@ use crate::base::{Error, Meter, Result};
 use crate::language::system::Component;
 use crate::model::Names;
 use crate::question::Question;
-use crate::question::evidence::{DiagramProof, Evidence, Refutation, Witness};
+use crate::question::evidence::{DiagramProof, Evidence, Proof, Refutation, Witness};
 
 const RELATION: &str = "in-step";
 const WITNESS: &str = "witness";
@@ -57,18 +57,27 @@ pub(super) fn write(
     Ok(())
 }
 
-/// Reads and checks the rest of a certificate, if it has such a section next.
-pub(super) fn read_and_check(lines: &mut Lines, question: &Question, holds: bool) -> Checked<bool> {
-    if !lines.eat(if holds { RELATION } else { WITNESS }) {
+/// The rest of a certificate, if it has a relation next.
+pub(super) fn read_proof(lines: &mut Lines, question: &Question) -> Checked<Option<Proof>> {
+    if !lines.flag(RELATION)? {
+        return Ok(None);
+    }
+    let pair_diagram = Some(Box::new(sets(lines, &both(question))?));
+    read::end(lines)?;
+    Ok(Some(Proof {
+        pair_diagram,
+        ..Proof::new(Vec::new(), Vec::new(), lines.meter.buffer())
+    }))
+}
+
+/// Reads and checks the rest of a certificate, if it has a witness next.
+pub(super) fn check_witness(lines: &mut Lines, question: &Question) -> Checked<bool> {
+    if !lines.eat(WITNESS) {
         return Ok(false);
     }
     let meter = lines.meter;
     lines.next_line()?;
-    if holds {
-        let related = sets(lines, &both(question))?;
-        read::end(lines)?;
-        return checker::check_pairs(question, &related, meter).map(|()| true);
-    }
+
     let (mut witness, mut actions) = (Witness::new(meter)?, Names::for_actions(meter)?);
     while lines.at_number() {
         let source = lines.number()?;

@@ -1,5 +1,6 @@
 //! Certificates: evidence as a file, and a checker that re-checks it against the models.
 
+mod abstraction;
 mod checker;
 mod diagram;
 mod in_step;
@@ -8,6 +9,7 @@ mod programs;
 mod read;
 mod reading;
 mod specification;
+mod start;
 mod valuations;
 mod verification;
 mod verify;
@@ -15,10 +17,12 @@ mod write;
 
 use crate::base::Error;
 
+pub(crate) use start::reread;
 pub use verification::Verification;
 pub use verify::read_settings;
 pub(crate) use verify::{confirm, verify_with};
 pub use write::write;
+pub(crate) use write::write_within;
 
 /// The first words of every certificate. The version follows.
 const MAGIC: &str = "qualsim certificate";

@@ -52,6 +52,7 @@ pub(super) fn claim(lines: &mut Lines) -> Result<(bool, Settings)> {
         propositions: Vec::new(),
         silent: names(lines, "silent", &mut quota)?,
         hidden: names(lines, "hide", &mut quota)?,
+        modules: names(lines, "module", &mut quota)?,
     };
     settings.propositions.clone_from(&settings.observed);
     Ok((holds, settings))

@@ -6,12 +6,13 @@ use super::lines::Lines;
 use super::reading::Compose;
 use super::verification::Verification;
 use super::{
-    Checked, Failure, checker, diagram, in_step, programs, read, reading, require, specification,
+    Checked, Failure, abstraction, checker, diagram, in_step, programs, read, reading, require,
+    specification,
 };
 use crate::base::{Budget, Error, Meter, Phase, Result};
 use crate::language::system::System;
-use crate::question::evidence::{Evidence, Proof};
-use crate::question::{Listing, Matched, Options, Part, Question, Settings, Sides};
+use crate::question::evidence::{Abstracted, Evidence, Proof};
+use crate::question::{Focus, Listing, Matched, Options, Part, Question, Settings, Sides};
 
 /// Gives the components of a system as explicit models. A certificate that lists no program's
 /// states refers to those, as all of version 1 do.
@@ -29,6 +30,12 @@ pub(crate) fn verify_with(
     let meter = budget.start(Phase::Verifying);
     let mut lines = Lines::new(name, input, &meter)?;
     let (holds, mut settings) = read::claim(&mut lines)?;
+
+    let scope = Options {
+        modules: settings.modules.clone(),
+        ..settings.options()
+    };
+    let Focus { system, spec, .. } = &Focus::new(system, spec, &scope, &meter)?;
 
     // What the caller has defined stands, and is then no part of the claim.
     settings.labels.retain(|(name, _)| !system.has_label(name));
@@ -54,11 +61,12 @@ pub(crate) fn verify_with(
     let question = Question::with_settings(sides, settings, &meter)?;
 
     let mut check = || {
-        if in_step::read_and_check(&mut lines, &question, holds)? {
+        if !holds && in_step::check_witness(&mut lines, &question)? {
             return Ok(());
         }
-        let derived = reading::read(&mut lines, &question.listed_within(&meter)?, holds, compose)?;
-        read_and_check(&mut lines, &derived, holds, explicit_parts)
+        let (read, evidence) =
+            read_evidence(&mut lines, &question, holds, explicit_parts, compose)?;
+        check_evidence(&read, &evidence, &meter)
     };
     match check() {
         Ok(()) => Ok(Verification::new(question, holds, None)),
@@ -67,13 +75,51 @@ pub(crate) fn verify_with(
     }
 }
 
-/// All that follows the claim.
-fn read_and_check(
+/// All that follows the claim: evidence, and the question that it refers to.
+pub(super) fn read_evidence(
+    lines: &mut Lines,
+    asked: &Question,
+    holds: bool,
+    explicit_parts: ExplicitParts,
+    compose: Compose,
+) -> Checked<(Question, Evidence)> {
+    let meter = lines.meter;
+    let abstracted = abstraction::read(lines)?.map(|view| abstraction::apply(view, asked, meter));
+    let abstracted = abstracted.transpose()?;
+    require!(
+        holds || abstracted.is_none(),
+        "an abstraction can only prove a check"
+    );
+    let subject = abstracted
+        .as_ref()
+        .map_or(asked, |abstracted| &abstracted.question);
+    let read = match holds
+        .then(|| in_step::read_proof(lines, subject))
+        .transpose()?
+        .flatten()
+    {
+        Some(proof) => (subject.with_signatures(meter)?, Evidence::Proof(proof)),
+        None => {
+            let derived = reading::read(lines, &subject.listed_within(meter)?, holds, compose)?;
+            read_listed(lines, &derived, holds, explicit_parts)?
+        }
+    };
+    Ok(match (read, abstracted) {
+        ((question, Evidence::Proof(mut proof)), Some(Abstracted { view, .. })) => {
+            proof.abstracted = Some(Box::new(Abstracted { view, question }));
+            (asked.with_signatures(meter)?, Evidence::Proof(proof))
+        }
+        (read, _) => read,
+    })
+}
+
+/// The same where the specification is listed.
+fn read_listed(
     lines: &mut Lines,
     question: &Question,
     holds: bool,
     explicit_parts: ExplicitParts,
-) -> Checked {
+) -> Checked<(Question, Evidence)> {
     let meter = lines.meter;
     let rows = (lines.eat("specification"))
         .then(|| specification::Rows::read(lines, question.spec()))
@@ -122,12 +168,26 @@ fn read_and_check(
     if let Some(rows) = rows {
         rows.resolve(&mut evidence)?;
     }
-    checker::check(&question, &evidence, meter)
+    Ok((question, evidence))
+}
+
+fn check_evidence(question: &Question, evidence: &Evidence, meter: &Meter) -> Checked {
+    let question = match evidence {
+        Evidence::Proof(Proof {
+            abstracted: Some(abstracted),
+            ..
+        }) => &abstracted.question,
+        _ => question,
+    };
+    match evidence.pair_diagram() {
+        Some(related) => checker::check_pairs(question, related, meter),
+        None => checker::check(question, evidence, meter),
+    }
 }
 
 /// Fails unless the checker accepts evidence that is at hand.
 pub(crate) fn confirm(question: &Question, evidence: &Evidence, meter: &Meter) -> Result<()> {
-    checker::check(question, evidence, meter).map_err(|failure| match failure {
+    check_evidence(question, evidence, meter).map_err(|failure| match failure {
         Failure::Broken(why) => Error::Internal(why),
         Failure::Error(error) => error,
     })

@@ -4,8 +4,8 @@ use std::io::{BufWriter, Write};
 
 use super::lines::{NameQuota, quoted, write_column};
 use super::{
-    DECLARED_VALUES, EXACT_PROBABILITIES, MAGIC, VERSION, diagram, in_step, programs, reading,
-    specification,
+    DECLARED_VALUES, EXACT_PROBABILITIES, MAGIC, VERSION, abstraction, diagram, in_step, programs,
+    reading, specification,
 };
 use crate::base::{Budget, Error, Meter, Phase, Result};
 use crate::model::Model;
@@ -22,13 +22,25 @@ pub fn write(
     out: &mut dyn Write,
     budget: &Budget,
 ) -> Result<()> {
-    let (question, related) = match evidence {
-        Evidence::Proof(proof) => (
-            proof.decoupled.as_deref().unwrap_or(question),
-            proof.diagram.as_deref(),
-        ),
-        Evidence::Counterexample(_) => (question, None),
+    write_within(question, evidence, out, &budget.start(Phase::Writing))
+}
+
+pub(crate) fn write_within(
+    asked: &Question,
+    evidence: &Evidence,
+    out: &mut dyn Write,
+    meter: &Meter,
+) -> Result<()> {
+    let proof = match evidence {
+        Evidence::Proof(proof) => Some(proof),
+        Evidence::Counterexample(_) => None,
     };
+    let related = proof.and_then(|proof| proof.diagram.as_deref());
+    let abstracted = proof.and_then(|proof| proof.abstracted.as_deref());
+    let decoupled = proof.and_then(|proof| proof.decoupled.as_deref());
+    let question = abstracted.map_or(decoupled.unwrap_or(asked), |abstracted| {
+        &abstracted.question
+    });
     let components = question.source().components();
     let fits = related.map_or(question.is_explicit(), |d| diagram::fits(d, components));
     let is_in_step = evidence.pair_diagram().is_some() || evidence.refutation().is_some();
@@ -37,18 +49,21 @@ pub fn write(
             "the evidence belongs to another question: pass that of its outcome",
         ));
     }
-    let meter = budget.start(Phase::Writing);
     let mut writer = Writer {
         out: BufWriter::with_capacity(1 << 16, out),
-        meter: &meter,
+        meter,
         listed_spec: None,
     };
-    writer.header(question, matches!(evidence, Evidence::Proof(_)))?;
+    writer.header(asked, proof.is_some())?;
+    if let Some(abstracted) = abstracted {
+        abstraction::write(&abstracted.view, &mut writer.out, meter)?;
+    }
+    reading::write(&question.reading, &mut writer.out, meter)?;
     if is_in_step {
-        in_step::write(question, evidence, &mut writer.out, &meter)?;
+        in_step::write(question, evidence, &mut writer.out, meter)?;
     } else if let Some(related) = related {
         writer.spec(question)?;
-        diagram::write(related, components, &mut writer.out, &meter)?;
+        diagram::write(related, components, &mut writer.out, meter)?;
     } else {
         writer.spec(question)?;
         writer.parts(question)?;
@@ -118,10 +133,11 @@ impl<'a> Writer<'a> {
             ("observe", &settings.observed),
             ("silent", &settings.silent),
             ("hide", &settings.hidden),
+            ("module", &settings.modules),
         ] {
             names.iter().try_for_each(|name| line(keyword, &[name]))?;
         }
-        reading::write(&question.reading, &mut self.out, self.meter)?;
+
         Ok(())
     }
 

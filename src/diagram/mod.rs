@@ -2,6 +2,7 @@
 //!
 //! Each variable is a level, from 1 at the bottom. Nothing here recurses on their number.
 
+pub(crate) mod abstraction;
 mod apply;
 mod backward;
 mod cache;

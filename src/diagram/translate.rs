@@ -202,7 +202,12 @@ impl<'a> Translator<'a> {
         terms.fold(Chain::Min, &mut [guard, fires])
     }
 
-    fn probabilities(&mut self, update: &Update, terms: &mut Terms) -> Result<[Term; 2]> {
+    /// Its least and its greatest, exact where they are near 0.
+    pub(super) fn probabilities(
+        &mut self,
+        update: &Update,
+        terms: &mut Terms,
+    ) -> Result<[Term; 2]> {
         let mut bounds = [Term::FALSE; 2];
         for (bound, node) in bounds.iter_mut().zip(update.probability) {
             *bound = self.value(node, terms)?;

@@ -117,6 +117,8 @@ pub type qs_abstraction = u32;
 pub const QS_ABSTRACTION_QUOTIENT: qs_abstraction = 0;
 /// One class per action, with a may set and a must set, split on demand.
 pub const QS_ABSTRACTION_MAY_MUST: qs_abstraction = 1;
+/// Only the text of programs is abstracted, by variables and predicates.
+pub const QS_ABSTRACTION_PROGRAM: qs_abstraction = 2;
 
 /// Which evidence a check builds: a `QS_EVIDENCE_*`.
 pub type qs_evidence = u32;

@@ -70,6 +70,7 @@ codes! {
     Abstraction as "abstraction" {
         Quotient = QS_ABSTRACTION_QUOTIENT,
         MayMust = QS_ABSTRACTION_MAY_MUST,
+        Program = QS_ABSTRACTION_PROGRAM,
     }
     Attack as "attack" {
         Propositions = QS_ATTACK_PROPOSITIONS,

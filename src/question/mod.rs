@@ -1,8 +1,10 @@
 //! What is asked: the caller's options, and the question they come to for given models.
 
 mod actions;
+mod derived;
 pub(crate) mod doubts;
 pub(crate) mod evidence;
+mod focus;
 mod guarantee;
 mod handshakes;
 mod joined;
@@ -22,6 +24,7 @@ pub mod table;
 mod value;
 
 pub(crate) use actions::SpecActions;
+pub(crate) use focus::Focus;
 pub(crate) use observation::{Listing, Sides};
 pub use options::{Abstraction, Deadlock, Method, Options, Preserve, Relation};
 pub(crate) use parts::{Content, Part};
@@ -31,8 +34,8 @@ pub(crate) use reading::Role;
 pub(crate) use residuals::{Residuals, Resolver};
 pub(crate) use saturation::saturate;
 pub use settings::Settings;
-pub(crate) use start::Earlier;
 pub use start::Start;
+pub(crate) use start::{Decided, Earlier};
 pub(crate) use steps::Steps;
 pub use value::Question;
 pub(crate) use value::Reading;

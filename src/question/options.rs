@@ -67,6 +67,8 @@ pub enum Abstraction {
     Quotient,
     /// The paper's: one class per action, with a may set and a must set, split on demand.
     MayMust,
+    /// Only the text of programs, by variables and predicates. By default that is tried too.
+    Program,
 }
 
 macro_rules! spellings {
@@ -86,7 +88,7 @@ spellings!(Relation { Combined => "combined", Simulation => "simulation", Altern
 spellings!(Method { Auto => "auto", Monolithic => "monolithic", AssumeGuarantee => "assume-guarantee", Symbolic => "symbolic" });
 spellings!(Preserve { Safety => "safety", Progress => "progress" });
 spellings!(Deadlock { Loop => "loop", Stop => "stop" });
-spellings!(Abstraction { Quotient => "quotient", MayMust => "may-must" });
+spellings!(Abstraction { Quotient => "quotient", MayMust => "may-must", Program => "program" });
 
 option_table! {
     /// Options for a check. Start from [`Options::default`] and set fields.
@@ -130,6 +132,9 @@ option_table! {
         /// What a state without a choice does. By default it loops, except for plain simulation
         /// with observed actions.
         deadlock: Option<Deadlock> = None => Question("deadlock", Word),
+        /// Checks only these modules of the system, in every context, against the specification as
+        /// their assumption. Actions are then observed, and the variables that both have.
+        modules: Vec<String> = Vec::new() => Question("modules", Names),
         /// How to decide. The verdict does not depend on it.
         method: Method = Method::default() => Method("method", Word),
         /// The most threads that work at once, each on an engine of its own; 0 for one per core.

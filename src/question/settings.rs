@@ -39,6 +39,8 @@ pub struct Settings {
     pub hidden: Vec<String>,
     /// What deadlocks do.
     pub deadlock: Deadlock,
+    /// The modules of the system that are checked, sorted; none if it is checked whole.
+    pub modules: Vec<String>,
     /// Whether some game's players change places, to match the others' by name.
     pub(crate) swaps_players: bool,
     /// Whether an observed variable has propositions for its declared values, and not only for
@@ -139,6 +141,7 @@ impl Settings {
             silent: std::mem::take(&mut internal.silent),
             hidden: std::mem::take(&mut internal.hidden),
             deadlock: options.deadlock.unwrap_or(usual),
+            modules: sorted(options.modules.iter().map(String::as_str))?,
             swaps_players: false,
             has_declared_values: !sides.is_listed,
         })

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::actions::{Internal, sorted};
 use super::doubts::Scrutiny;
+use super::focus::Focus;
 use super::observation::{Listing, Sides};
 use super::options::{Options, Relation};
 use super::parts::Part;
@@ -108,6 +109,11 @@ impl Question {
             let cause = "a stochastic game cannot be checked; pass --merge-players";
             return Err(crate::base::Error::Unsupported(cause.into()));
         }
+        let Focus {
+            system,
+            spec,
+            options,
+        } = &Focus::new(system, spec, options, meter)?;
         let options = &*options.completed();
         let games = Matched::new(system, spec, meter)?;
         let listing = match options.relation {

@@ -5,7 +5,7 @@
 
 pub(crate) use crate::base::policy::Prospect;
 use crate::base::{Meter, Result};
-use crate::question::evidence::Evidence;
+use crate::question::evidence::{Evidence, View};
 use crate::question::{Options, Part, Question};
 
 /// Makes an engine, at its first turn. It may read the question once; all else belongs in `run`.
@@ -71,6 +71,11 @@ pub(crate) trait Engine {
     /// Whether it will give no verdict. Asked after each turn.
     fn has_withdrawn(&self) -> bool {
         false
+    }
+
+    /// What it has kept of programs, if it abstracts their text.
+    fn view(&self) -> Option<&View> {
+        None
     }
 
     /// Asked when it is made, and after each turn.

@@ -16,5 +16,5 @@ mod symbolic;
 pub use bisimulation::{Reduction, reduce, reduction};
 pub use cegar::Assumption;
 pub(crate) use check::decide;
-pub use check::{Outcome, Statistics, Verdict, check, check_system};
+pub use check::{Outcome, ProgramAssumption, Statistics, Verdict, check, check_system};
 pub use search::{LargestRelation, largest_relation};

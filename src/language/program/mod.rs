@@ -9,6 +9,7 @@ mod cone;
 mod decisions;
 pub(crate) mod decouple;
 
+mod draft;
 pub(crate) mod explore;
 pub(crate) mod expression;
 mod fault;
@@ -16,6 +17,8 @@ pub(crate) mod generator;
 mod host;
 mod offers;
 
+mod link;
+mod refusals;
 mod source;
 mod split;
 mod synchronisation;
@@ -24,9 +27,12 @@ mod value;
 
 pub(crate) use crate::model::{DEADLOCK, INIT};
 pub(crate) use code::{Assignment, Code, Command, ModelType, Module, Symbol, Update, Variable};
+pub(crate) use draft::{Draft, Import};
 pub(crate) use fault::{Cause, Step, catch};
 pub use generator::Generator;
 pub use host::{CallbackResult, Sink};
+pub(crate) use link::{Piece, link};
+pub(crate) use refusals::{MARK, REFUSAL, Refuser};
 
 pub(crate) use source::{Offset, Source, Span};
 pub use split::Group;

@@ -67,6 +67,15 @@ impl Sources {
         Ok(start)
     }
 
+    /// Keeps the texts of another program, and returns the offset that they start at.
+    pub(super) fn append(&mut self, other: &Self, meter: &Meter) -> Result<Offset> {
+        let start = self.texts.items.len() as Offset;
+        for &at in &other.texts.offsets[..other.texts.len()] {
+            self.add(other.at(at), meter)?;
+        }
+        Ok(start)
+    }
+
     /// The text that an offset lies in.
     pub(crate) fn at(&self, at: Offset) -> Source<'_> {
         let index = self.texts.offsets.partition_point(|&start| start <= at) - 1;

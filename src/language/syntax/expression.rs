@@ -16,7 +16,7 @@ use crate::language::program::{Offset, Span};
 // How tightly the operators that are not an `Infix` bind.
 pub(super) const UNTIL: u8 = 1;
 pub(super) const TEMPORAL: u8 = 2;
-const CONDITIONAL: u8 = 3;
+pub(super) const CONDITIONAL: u8 = 3;
 pub(super) const NOT: u8 = 8;
 const NEGATE: u8 = 14;
 

@@ -9,6 +9,7 @@ mod definitions;
 mod expression;
 mod input;
 mod lexer;
+mod print;
 pub(crate) mod property;
 mod resolve;
 mod system;

@@ -4,10 +4,12 @@ mod align;
 mod component;
 mod define;
 mod hosted;
+mod modules;
 mod tabulate;
 mod value;
 
 pub(crate) use align::Alignment;
 pub use component::Component;
+pub(crate) use modules::Selection;
 pub(crate) use tabulate::values_of;
 pub use value::System;

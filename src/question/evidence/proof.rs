@@ -1,6 +1,6 @@
 //! A proof that a check holds: partitions, and a relation over their quotients.
 
-use super::DiagramProof;
+use super::{DiagramProof, View};
 use crate::base::{Buffer, Meter};
 use crate::model::StateId;
 use crate::question::Question;
@@ -70,9 +70,17 @@ pub struct Proof {
     pub(crate) inverse_order: Option<Buffer<u32>>,
     /// The question whose components it refers to, if those are not the outcome's.
     pub(crate) decoupled: Option<Box<Question>>,
+    pub(crate) abstracted: Option<Box<Abstracted>>,
     pub(crate) diagram: Option<Box<DiagramProof>>,
     /// In its place, one over the components of the system and then of the specification.
     pub(crate) pair_diagram: Option<Box<DiagramProof>>,
+}
+
+/// The abstract programs that a proof is about.
+#[derive(Debug)]
+pub(crate) struct Abstracted {
+    pub(crate) view: View,
+    pub(crate) question: Question,
 }
 
 impl Proof {
@@ -88,6 +96,7 @@ impl Proof {
             spec_representatives: None,
             inverse_order: None,
             decoupled: None,
+            abstracted: None,
             diagram: None,
             pair_diagram: None,
         }
@@ -113,10 +122,16 @@ impl Proof {
         self.diagram.is_some() || self.pair_diagram.is_some()
     }
 
-    /// The names of the components that it refers to, if assume-guarantee has taken apart modules
-    /// that share variables. Otherwise they are those of the outcome's question.
+    /// The names of the components that it refers to, if assume-guarantee has abstracted programs.
+    /// Otherwise they are those of the outcome's question.
     pub fn component_names(&self) -> Option<Vec<String>> {
-        self.decoupled.as_deref().map(Question::component_names)
+        let abstracted = self
+            .abstracted
+            .as_ref()
+            .map(|abstracted| &abstracted.question);
+        abstracted
+            .or(self.decoupled.as_deref())
+            .map(Question::component_names)
     }
 
     /// The partitions, each after those it refers to.

@@ -1,7 +1,8 @@
 //! The CEGAR loop (paper, Algorithm 1 in section 6.4), over any abstraction.
 
 use crate::base::{Error, Meter, Result};
-use crate::question::evidence::{Counterexample, Evidence, Proof};
+use crate::question::evidence::{Counterexample, Evidence, Proof, View};
+use crate::question::{Earlier, Question, Start};
 use crate::refinement::engine::{Counts, Engine, Found, Prospect};
 
 /// The check of an abstract system against the specification, by any method.
@@ -19,14 +20,19 @@ pub(super) trait Abstraction<'a> {
     /// What takes a spurious counterexample away.
     type Refinement;
 
-    /// Starts as precise as an earlier proof was, which may be of another question.
-    fn seed(&mut self, proof: &Proof) -> Result<()>;
+    /// Starts as precise as an earlier check was, which may be of another question.
+    fn seed(&mut self, earlier: &Earlier) -> Result<()>;
 
     /// `None` if it is not yet built.
     fn abstract_system(&mut self, until: u64) -> Result<Option<Self::System>>;
 
     /// Its check against the specification.
     fn check(&mut self, system: Self::System) -> Result<Check<'a>>;
+
+    /// Goes on after an error of that check, if another abstraction may do without it.
+    fn recover(&mut self, error: Error) -> Result<()> {
+        Err(error)
+    }
 
     /// The counterexample of a check that has failed.
     fn abstract_counterexample(&mut self, lost: Check<'a>) -> Result<Self::Cex>;
@@ -49,9 +55,24 @@ pub(super) trait Abstraction<'a> {
     /// All but the pairs.
     fn counts(&self) -> Counts;
 
-    /// Whether it has become the real system, which other methods check as well.
-    fn is_exhausted(&self) -> bool {
+    /// See [`Engine::derived_question`].
+    fn derived_question(&mut self) -> Option<Question> {
+        None
+    }
+
+    /// Whether it will have no further abstract system.
+    fn has_withdrawn(&self) -> bool {
         false
+    }
+
+    /// What it keeps of programs, if it abstracts their text.
+    fn view(&self) -> Option<&View> {
+        None
+    }
+
+    /// Given that of its check, and the steps that the loop has taken.
+    fn prospect(&self, of_check: Prospect, _spent: u64) -> Prospect {
+        of_check
     }
 }
 
@@ -76,6 +97,8 @@ pub(super) struct Chain<'a, A: Abstraction<'a>> {
     phase: Phase<'a, A::Cex>,
     /// Of all checks so far.
     pairs: u64,
+    /// The steps of all its turns.
+    spent: u64,
     meter: &'a Meter,
 }
 
@@ -85,13 +108,14 @@ impl<'a, A: Abstraction<'a>> Chain<'a, A> {
             abstraction,
             phase: Phase::Abstracting,
             pairs: 0,
+            spent: 0,
             meter,
         }
     }
 
-    /// Keeps what an earlier proof, if there is one, has told apart.
-    pub(super) fn seed(mut self, proof: Option<&Proof>) -> Result<Self> {
-        proof.map_or(Ok(()), |proof| self.abstraction.seed(proof))?;
+    /// Keeps what an earlier check, if there is one, has told apart.
+    pub(super) fn seed(mut self, start: Option<&Start>) -> Result<Self> {
+        start.map_or(Ok(()), |Start(earlier)| self.abstraction.seed(earlier))?;
         Ok(self)
     }
 
@@ -111,10 +135,14 @@ impl<'a, A: Abstraction<'a>> Chain<'a, A> {
                 None => Phase::Abstracting,
                 Some(system) => Phase::Checking(self.abstraction.check(system)?),
             },
-            Phase::Checking(mut check) => match self.solve(&mut check, until)? {
-                None => Phase::Checking(check),
-                Some(true) => Phase::Holds(check),
-                Some(false) => {
+            Phase::Checking(mut check) => match self.solve(&mut check, until) {
+                Err(error) => self
+                    .abstraction
+                    .recover(error)
+                    .map(|()| Phase::Abstracting)?,
+                Ok(None) => Phase::Checking(check),
+                Ok(Some(true)) => Phase::Holds(check),
+                Ok(Some(false)) => {
                     Phase::Concretizing(self.abstraction.abstract_counterexample(check)?)
                 }
             },
@@ -147,11 +175,13 @@ impl<'a, A: Abstraction<'a>> Engine for Chain<'a, A> {
     fn run(&mut self, until: u64) -> Result<Option<bool>> {
         loop {
             let phase = self.take_phase();
+            let before = self.meter.work();
             self.phase = self.advance(phase, until)?;
+            self.spent += self.meter.work() - before;
             match self.phase {
                 Phase::Holds(_) => return Ok(Some(true)),
                 Phase::Fails(_) => return Ok(Some(false)),
-                _ if self.meter.work() > until => return Ok(None),
+                _ if self.meter.work() > until || self.has_withdrawn() => return Ok(None),
                 _ => {}
             }
         }
@@ -172,12 +202,24 @@ impl<'a, A: Abstraction<'a>> Engine for Chain<'a, A> {
         }
     }
 
+    fn derived_question(&mut self) -> Option<Question> {
+        self.abstraction.derived_question()
+    }
+
+    fn has_withdrawn(&self) -> bool {
+        self.abstraction.has_withdrawn()
+    }
+
+    fn view(&self) -> Option<&View> {
+        self.abstraction.view()
+    }
+
     fn prospect(&self) -> Prospect {
-        match &self.phase {
-            _ if self.abstraction.is_exhausted() => Prospect::Reserve,
+        let of_check = match &self.phase {
             Phase::Checking(check) => check.prospect(),
             _ => Prospect::Fair,
-        }
+        };
+        self.abstraction.prospect(of_check, self.spent)
     }
 }
 

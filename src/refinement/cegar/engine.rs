@@ -34,7 +34,7 @@ pub(crate) fn assume_guarantee<'a>(
 
 fn chain<'a>(game: &Game<'a>, layout: &Layout, options: &Options) -> Result<Check<'a>> {
     let levels = Levels::new(game.without_numbers(), layout, options.abstraction)?;
-    let seed = options.earlier_proof();
+    let seed = options.start.as_ref();
     Ok(match game.variant {
         Variant::Qualitative => {
             Box::new(Chain::new(Qualitative::new(levels)?, game.meter).seed(seed)?)

@@ -40,7 +40,7 @@ impl Level {
         let meter = game.meter;
         let classes = match (game.condition, classes) {
             (Condition::Forth, _) => Classes::Merged,
-            (_, Abstraction::Quotient) => Classes::Exact,
+            (_, Abstraction::Quotient | Abstraction::Program) => Classes::Exact,
             (_, Abstraction::MayMust) => Classes::ExactFor(RowInterner::new(2, meter.account())),
         };
         let mut partition = Partition::by_label(&concrete, classes, meter)?;

@@ -9,8 +9,8 @@ use super::level::Level;
 use super::seed::Seed;
 use crate::base::{Buffer, NONE, Result};
 use crate::model::StateId;
-use crate::question::Abstraction;
 use crate::question::evidence::{Evidence, Operand, Partition, Proof};
+use crate::question::{Abstraction, Earlier};
 use crate::refinement::engine::{Counts, Found};
 use crate::refinement::game::{Composition, Game};
 
@@ -47,8 +47,9 @@ impl<'a> Levels<'a> {
         })
     }
 
-    pub(super) fn seed(&mut self, proof: &Proof) -> Result<()> {
-        for partition in proof.partitions().iter().take(self.len()) {
+    pub(super) fn seed(&mut self, earlier: &Earlier) -> Result<()> {
+        let partitions = earlier.proof().map_or(&[][..], Proof::partitions);
+        for partition in partitions.iter().take(self.len()) {
             self.seeds.push(Seed::new(partition, self.game.meter)?)?;
         }
         Ok(())

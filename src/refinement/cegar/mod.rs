@@ -5,7 +5,7 @@
 //! abstraction. With one level this is the paper's loop for G1 ∥ G2. A counterexample is
 //! concretized from the top down, and the first level that cannot follow it is refined.
 //!
-//! `chain` has the loop. `qualitative`, `progress` and `strong` are its abstractions.
+//! `chain` has the loop. `qualitative`, `progress`, `strong` and `programs` are its abstractions.
 //!
 //! **Exactness.** An abstraction has all the behaviour of what it abstracts, so a check that holds
 //! is true. A counterexample that has passed the lowest level consists of real moves only.
@@ -32,6 +32,7 @@ mod modified_game;
 mod order;
 mod partition;
 mod predecessors;
+mod programs;
 mod progress;
 mod qualitative;
 mod quotient;
@@ -44,3 +45,4 @@ mod trail;
 pub use assumption::Assumption;
 pub(crate) use assumption::assumption;
 pub(crate) use engine::assume_guarantee;
+pub(crate) use programs::on_programs;

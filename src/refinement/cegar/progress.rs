@@ -14,8 +14,8 @@ use super::modified_game::Opponent;
 use super::quotient::Quotient;
 use crate::base::{Buffer, Error, ListInterner, Meter, Result};
 use crate::model::Signature;
-use crate::question::evidence::Proof;
-use crate::refinement::engine::{Counts, Found};
+use crate::question::Earlier;
+use crate::refinement::engine::{Counts, Found, Prospect};
 use crate::refinement::game::{Composition, Game};
 use crate::refinement::search::search_composition;
 
@@ -58,8 +58,8 @@ impl<'a> Abstraction<'a> for Stuttering<'a> {
     type Cex = Check<'a>;
     type Refinement = ();
 
-    fn seed(&mut self, proof: &Proof) -> Result<()> {
-        self.levels.seed(proof)
+    fn seed(&mut self, earlier: &Earlier) -> Result<()> {
+        self.levels.seed(earlier)
     }
 
     fn abstract_system(&mut self, until: u64) -> Result<Option<Composition<'a>>> {
@@ -132,8 +132,11 @@ impl<'a> Abstraction<'a> for Stuttering<'a> {
         self.levels.counts()
     }
 
-    fn is_exhausted(&self) -> bool {
-        self.precision == Precision::Exact
+    fn prospect(&self, of_check: Prospect, _: u64) -> Prospect {
+        match self.precision {
+            Precision::Exact => Prospect::Reserve,
+            _ => of_check,
+        }
     }
 }
 

@@ -7,7 +7,8 @@ use super::partition::Splits;
 use super::refine;
 use super::trail::Trail;
 use crate::base::{Error, Result};
-use crate::question::evidence::{Evidence, Proof};
+use crate::question::Earlier;
+use crate::question::evidence::Evidence;
 use crate::refinement::engine::{Counts, Found};
 use crate::refinement::game::Composition;
 
@@ -48,8 +49,8 @@ impl<'a> Abstraction<'a> for Qualitative<'a> {
     type Cex = Trail;
     type Refinement = Refinement;
 
-    fn seed(&mut self, proof: &Proof) -> Result<()> {
-        self.levels.seed(proof)
+    fn seed(&mut self, earlier: &Earlier) -> Result<()> {
+        self.levels.seed(earlier)
     }
 
     fn abstract_system(&mut self, until: u64) -> Result<Option<Composition<'a>>> {

@@ -11,7 +11,8 @@ use super::refine;
 use super::trail::Trail;
 use crate::base::policy::chain::STRONG_LEAD;
 use crate::base::{Error, Result};
-use crate::question::evidence::{Evidence, Proof};
+use crate::question::evidence::Evidence;
+use crate::question::{Earlier, Start};
 use crate::refinement::engine::{Counts, Engine, Found, Prospect};
 use crate::refinement::game::{Composition, Game};
 use crate::refinement::search::search_composition;
@@ -25,8 +26,8 @@ impl<'a> Abstraction<'a> for Summed<'a> {
     type Cex = Trail;
     type Refinement = Splits;
 
-    fn seed(&mut self, proof: &Proof) -> Result<()> {
-        self.levels.seed(proof)
+    fn seed(&mut self, earlier: &Earlier) -> Result<()> {
+        self.levels.seed(earlier)
     }
 
     fn abstract_system(&mut self, until: u64) -> Result<Option<Composition<'a>>> {
@@ -92,7 +93,7 @@ pub(super) struct Strong<'a> {
 
 impl<'a> Strong<'a> {
     /// The game of `levels` is `game` without its numbers.
-    pub(super) fn new(levels: Levels<'a>, game: &Game<'a>, seed: Option<&Proof>) -> Result<Self> {
+    pub(super) fn new(levels: Levels<'a>, game: &Game<'a>, seed: Option<&Start>) -> Result<Self> {
         Ok(Self {
             game: game.clone(),
             supports: Chain::new(Qualitative::new(levels)?, game.meter).seed(seed)?,

@@ -2,13 +2,17 @@
 
 use std::cell::Cell;
 
+use self_cell::self_cell;
+
 use super::silent::Approach;
 use crate::base::policy::Share;
-use crate::base::policy::check::{GRACE, GRACE_PER_TRANSITION, STEPWISE_LEAD, SYMBOLIC};
+use crate::base::policy::check::{GRACE, GRACE_PER_TRANSITION, STEPWISE_LEAD, SYMBOLIC, TURN};
 use crate::base::policy::in_step::BESIDE_LISTED;
-use crate::base::{Error, Meter, Phase, Result, Turn};
-use crate::question::{Method, Options, Question};
-use crate::refinement::cegar::assume_guarantee;
+use crate::base::{Error, Meter, Phase, Portfolio, Result, Turn};
+use crate::diagram::abstraction::is_abstractable;
+use crate::question::evidence::View;
+use crate::question::{Abstraction, Method, Options, Question};
+use crate::refinement::cegar::{assume_guarantee, on_programs};
 use crate::refinement::engine::{Counts, Engine, Found, Prospect, Start};
 use crate::refinement::search::{equivalence, monolithic};
 use crate::refinement::symbolic::{in_step, suits_in_step, symbolic};
@@ -65,6 +69,7 @@ pub(super) struct Decision {
     pub(super) listed: Option<Question>,
     /// The simpler question that it is about, if any.
     pub(super) derived: Option<Question>,
+    pub(super) view: Option<View>,
 }
 
 impl<'a> Task<'a> {
@@ -116,6 +121,16 @@ impl<'a> Task<'a> {
                 entry(Method::Symbolic, symbolic, Approach::Exact, SYMBOLIC),
             ]),
         }
+        if self.abstracts_programs() {
+            let is_alone = self.options.abstraction == Abstraction::Program;
+            engines.retain(|entry| !is_alone || entry.method != Method::AssumeGuarantee);
+            let start: Start =
+                |question, options, meter| on_programs(question, options, other_methods, meter);
+            engines.push(Entry {
+                needs_listing: false,
+                ..entry(Method::AssumeGuarantee, start, Approach::Direct, SYMBOLIC)
+            });
+        }
         if self.is_only_in_step() {
             let share = match self.question.is_spec_listed() {
                 true => BESIDE_LISTED,
@@ -137,6 +152,12 @@ impl<'a> Task<'a> {
 
     pub(super) fn is_only_in_step(self) -> bool {
         self.options.in_step && suits_in_step(self.question)
+    }
+
+    /// Unless the options are for the chain of components.
+    fn abstracts_programs(self) -> bool {
+        let options = self.options;
+        is_abstractable(self.question) && options.abstraction == Abstraction::Program
     }
 
     fn suits_diagrams(self) -> bool {
@@ -178,6 +199,7 @@ impl<'a> Task<'a> {
             found: None,
             listed: None,
             derived: None,
+            view: engine.view().cloned(),
         };
         if self.options.wants_evidence(holds) {
             self.meter.enter(Phase::Explaining);
@@ -190,5 +212,98 @@ impl<'a> Task<'a> {
                 .filter(|_| decision.found.is_some());
         }
         Ok(decision)
+    }
+}
+
+struct Asked<'a> {
+    question: Question,
+    options: Options,
+    meter: &'a Meter,
+    work: Cell<Work>,
+}
+
+enum State<'a> {
+    Running(Portfolio<'a, Winner<'a>>),
+    Won(Winner<'a>),
+}
+
+self_cell!(
+    struct Race<'a> {
+        owner: Asked<'a>,
+        #[not_covariant]
+        dependent: State,
+    }
+);
+
+/// All methods but assume-guarantee as one engine, for the abstract questions of that.
+fn other_methods<'a>(
+    question: Question,
+    options: &Options,
+    meter: &'a Meter,
+) -> Box<dyn Engine + 'a> {
+    let asked = Asked {
+        options: Options {
+            method: Method::Auto,
+            in_step: !question.is_spec_listed(),
+            order: Vec::new(),
+            ..options.clone()
+        },
+        question,
+        meter,
+        work: Work::none(Method::Monolithic),
+    };
+    Box::new(Race::new(asked, |asked| {
+        let task = Task {
+            question: &asked.question,
+            options: &asked.options,
+            meter: asked.meter,
+            work: &asked.work,
+        };
+        let mut portfolio = Portfolio::new(TURN, asked.meter);
+        for entry in task
+            .engines()
+            .into_iter()
+            .filter(|e| e.method != Method::AssumeGuarantee)
+        {
+            portfolio.enter(entry.share, task.entrant(entry));
+        }
+        State::Running(portfolio)
+    }))
+}
+
+impl Race<'_> {
+    fn with_winner<T>(&mut self, call: impl FnOnce(&mut dyn Engine) -> T) -> Option<T> {
+        self.with_dependent_mut(|_, state| match state {
+            State::Won(winner) => Some(call(&mut *winner.engine)),
+            State::Running(_) => None,
+        })
+    }
+}
+
+impl Engine for Race<'_> {
+    fn run(&mut self, until: u64) -> Result<Option<bool>> {
+        self.with_dependent_mut(|_, state| {
+            if let State::Running(portfolio) = state
+                && let Some(winner) = portfolio.run(until)?
+            {
+                *state = State::Won(winner);
+            }
+            Ok(match state {
+                State::Won(winner) => Some(winner.holds),
+                State::Running(_) => None,
+            })
+        })
+    }
+
+    fn counts(&self) -> Counts {
+        self.borrow_owner().work.get().counts
+    }
+
+    fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
+        (self.with_winner(|engine| engine.evidence(holds))).unwrap_or(Ok(None))
+    }
+
+    fn derived_question(&mut self) -> Option<Question> {
+        self.with_winner(|engine| engine.derived_question())?
     }
 }

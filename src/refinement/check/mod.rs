@@ -1,15 +1,19 @@
 //! The check: picks a method, runs it within the budget, and reports.
 
+mod assumption;
 mod engines;
 mod listing;
 mod outcome;
+mod recall;
 mod schedule;
 mod silent;
 mod threads;
 
+pub use assumption::ProgramAssumption;
 pub use outcome::{Outcome, Statistics, Verdict};
 
 use std::cell::Cell;
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use crate::base::policy::check::{FAINT_HINT, FAINT_HINT_SHARE, HINT};
@@ -104,6 +108,7 @@ fn is_ready(system: &System, spec: &System, options: &Options) -> bool {
     };
     let mut observed = options.observe.iter().flatten();
     system.components().iter().all(|c| c.as_program().is_none())
+        && options.modules.is_empty()
         && options.labels.is_empty()
         && options.spec_labels.is_empty()
         && !observed.any(|name| spec.variables().contains(name))
@@ -144,7 +149,12 @@ pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -
         Method::Auto => Method::Monolithic,
         method => method,
     });
-    let (verdict, found, derived) = match settle(&mut question, options, meter, &work) {
+    let mut settled = settle(&mut question, options, meter, &work);
+    let view = settled
+        .as_mut()
+        .ok()
+        .and_then(|decision| decision.view.take());
+    let (verdict, found, derived) = match settled {
         Ok(decision) if decision.holds => (Verdict::Holds, decision.found, decision.derived),
         Ok(decision) => (Verdict::Fails, decision.found, decision.derived),
         Err(Error::Stopped(reason)) => (Verdict::Unknown(reason), None, None),
@@ -189,6 +199,7 @@ pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -
         verdict,
         statistics,
         evidence: evidence.map(Arc::new),
+        view,
     })
 }
 
@@ -209,8 +220,20 @@ fn settle(
         work,
     };
     let kind = question.settings().kind;
-    let mut decision = schedule::decide(task)
-        .map_err(|error| same_fault(error, question.source(), Some(kind), meter))?;
+    let recalled = options
+        .start
+        .as_ref()
+        .map(|start| recall::recall(task, start));
+    let decided = match recalled.transpose()? {
+        None => schedule::decide(task),
+        Some(ControlFlow::Break(decision)) => Ok(decision),
+        Some(ControlFlow::Continue(options)) => schedule::decide(Task {
+            options: &options,
+            ..task
+        }),
+    };
+    let mut decision =
+        decided.map_err(|error| same_fault(error, question.source(), Some(kind), meter))?;
     if let Some(listed) = decision.listed.take() {
         *question = listed;
     }

@@ -4,10 +4,9 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::base::{Budget, Phase, Result, Stop};
-use crate::question::evidence::{Counterexample, Evidence, Proof};
-use crate::question::{Earlier, Method, Question, Start};
-use crate::refinement::cegar::{self, Assumption};
+use crate::base::Stop;
+use crate::question::evidence::{Counterexample, Evidence, Proof, View};
+use crate::question::{Decided, Earlier, Method, Question, Start};
 
 /// The answer to a question.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -54,6 +53,7 @@ pub struct Outcome {
     pub(super) verdict: Verdict,
     pub(super) statistics: Statistics,
     pub(super) evidence: Option<Arc<Evidence>>,
+    pub(super) view: Option<View>,
 }
 
 impl Outcome {
@@ -84,8 +84,22 @@ impl Outcome {
 
     /// What a later check can [start from](crate::Options::start).
     pub fn start(&self) -> Start {
-        let evidence = self.evidence.clone();
-        Start(Arc::new(Earlier { evidence }))
+        let decided = Decided {
+            question: self.question.clone(),
+            holds: self.verdict == Verdict::Holds,
+            method: self.statistics.method,
+        };
+        Start(Arc::new(Earlier {
+            decided: (!matches!(self.verdict, Verdict::Unknown(_))).then_some(decided),
+            certificate: None,
+            evidence: self.evidence.clone(),
+            view: self.view.clone(),
+        }))
+    }
+
+    /// If the verdict came of abstracting programs: the variables and predicates that were visible.
+    pub fn visible(&self) -> Option<Vec<String>> {
+        self.view.as_ref().map(View::names)
     }
 
     /// The evidence, if it is a counterexample.
@@ -101,24 +115,6 @@ impl Outcome {
         match self.evidence()? {
             Evidence::Proof(proof) => Some(proof),
             Evidence::Counterexample(_) => None,
-        }
-    }
-
-    /// The assumption, if assume-guarantee gave a proof with an abstraction.
-    ///
-    /// The check holds with it in place of its components. So does any other check hold with the
-    /// components if it holds with the assumption, unless it is refused for being fair or for
-    /// observing a further proposition of theirs. Modules that share variables are replaced all
-    /// together or not at all.
-    ///
-    /// It is an error if this check is fair, or if without the others the components can reach a
-    /// fault or too many states.
-    pub fn assumption(&self, budget: &Budget) -> Result<Option<Assumption>> {
-        match self.proof() {
-            Some(proof) if self.statistics.method == Method::AssumeGuarantee => {
-                cegar::assumption(&self.question, proof, &budget.start(Phase::Explaining))
-            }
-            _ => Ok(None),
         }
     }
 }

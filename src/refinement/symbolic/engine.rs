@@ -73,6 +73,39 @@ impl Relation {
         };
         self.fixpoint.decide(&mut pairs, meter)
     }
+
+    fn counterexample<'a>(&self, game: &Game<'a>, space: &mut Space<'a>) -> Result<Option<Found>> {
+        let steps = match self.rule.keeps_progress {
+            true => MOST_REFUTING_STEPS,
+            false => u64::MAX,
+        };
+        let explain = || {
+            let losses = Losses::new(&self.rule, self.fixpoint.changes, space)?;
+            counterexample(&self.rule, losses, game, space)
+        };
+        match game.meter.at_most(steps, explain) {
+            Err(Error::TooLarge(_)) => Ok(None),
+            found => found,
+        }
+    }
+}
+
+/// A check that fails within the states of a space, which need not be all.
+pub(crate) struct Refutation(Relation);
+
+impl Refutation {
+    pub(crate) fn within(game: &Game, space: &mut Space) -> Result<Option<Self>> {
+        let mut relation = Relation::new(game, space)?;
+        Ok((!relation.decide(space)?).then_some(Self(relation)))
+    }
+
+    pub(crate) fn evidence<'a>(
+        &self,
+        game: &Game<'a>,
+        space: &mut Space<'a>,
+    ) -> Result<Option<Found>> {
+        self.0.counterexample(game, space)
+    }
 }
 
 impl Engine for Symbolic<'_> {
@@ -114,18 +147,7 @@ impl Engine for Symbolic<'_> {
         };
         let (rule, related) = (&relation.rule, &relation.related);
         if !holds {
-            let steps = match rule.keeps_progress {
-                true => MOST_REFUTING_STEPS,
-                false => u64::MAX,
-            };
-            let explain = || {
-                let losses = Losses::new(rule, relation.fixpoint.changes, space)?;
-                counterexample(rule, losses, &self.game, space)
-            };
-            return match self.game.meter.at_most(steps, explain) {
-                Err(Error::TooLarge(_)) => Ok(None),
-                found => found,
-            };
+            return relation.counterexample(&self.game, space);
         }
         let components = space.encoding.components.len();
         let is_listed = !self.prefers_diagram

@@ -11,5 +11,5 @@ mod proof;
 mod rule;
 mod sets;
 
-pub(crate) use engine::symbolic;
+pub(crate) use engine::{Refutation, symbolic};
 pub(crate) use in_step::{in_step, suits_in_step};

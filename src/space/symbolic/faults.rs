@@ -3,7 +3,7 @@
 use super::encoding::Encoding;
 use super::value::Space;
 use crate::base::{Error, Result};
-use crate::diagram::{Term, Terms};
+use crate::diagram::{Set, Term, Terms};
 use crate::language::program::explore::{Expander, Explorer, MAX_BRANCHING};
 use crate::language::program::expression::Machine;
 use crate::language::system::Component;
@@ -12,16 +12,22 @@ use crate::language::system::Component;
 const SUSPECTS: usize = 64;
 
 impl Space<'_> {
-    /// Fails with the error that exploring a reachable state would give.
-    pub(super) fn refuse_faults(&mut self) -> Result<()> {
-        let (encoding, forest) = (&self.encoding, &mut self.forest);
-        let meter = forest.meter;
-        let mut tests = meter.buffer();
-        for &fault in encoding.faults.iter() {
+    /// Those of some states that may have a fault.
+    pub(crate) fn faulty(&mut self, states: &Set) -> Result<Set> {
+        let forest = &mut self.forest;
+        let mut tests = forest.meter.buffer();
+        for &fault in self.encoding.faults.iter() {
             tests.push(forest.relations.test(fault)?)?;
         }
         let any = forest.relations.union(&mut tests)?;
-        let mut suspects = forest.enabled(&self.reachable, any)?;
+        forest.enabled(states, any)
+    }
+
+    /// Fails with the error that exploring a reachable state would give.
+    pub(super) fn refuse_faults(&mut self) -> Result<()> {
+        let mut suspects = self.faulty(&self.reachable.clone())?;
+        let (encoding, forest) = (&self.encoding, &mut self.forest);
+        let meter = forest.meter;
         if self.reachable.is_empty() || !forest.relations.terms.is_total(encoding.initial) {
             // Fails if an initial condition has no value somewhere, or no state meets it.
             for program in encoding.components.iter().filter_map(Component::as_program) {

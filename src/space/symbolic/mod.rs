@@ -13,6 +13,7 @@ mod irreversible;
 mod links;
 mod order;
 mod pairs;
+mod partial;
 mod plan;
 mod race;
 mod screening;
@@ -27,6 +28,7 @@ pub(crate) use hazards::{FaultSearch, merged_actions, same_fault, search_faults}
 pub(crate) use links::{Freedom, Links};
 pub(crate) use pairs::{ActionKey, Menu, PairOrder, PairSpace};
 pub(crate) use plan::Plan;
+pub(crate) use race::is_fault;
 pub(crate) use states::States;
 pub(crate) use steps::Requirement;
 pub(crate) use value::{REVERSIBLE, Space};

@@ -18,7 +18,7 @@ pub(super) enum Built<'a> {
 }
 
 /// Whether an error from building states is a fault of a program.
-pub(super) fn is_fault(error: &Error) -> bool {
+pub(crate) fn is_fault(error: &Error) -> bool {
     matches!(error, Error::Syntax(..) | Error::Unsupported(_))
 }
 

@@ -50,6 +50,13 @@ impl<'a> Space<'a> {
         }))
     }
 
+    /// For when its states have changed.
+    pub(super) fn forget_choices(&mut self) {
+        self.deadlocks = None;
+        self.asked.clear();
+        self.events.clear();
+    }
+
     /// Whether it has all reachable states, and not only those near the initial ones.
     pub(crate) fn is_complete(&self) -> bool {
         self.inner.is_none()

@@ -1,0 +1,207 @@
+//! Whether the pieces of two programs are the same, apart from their probabilities.
+//!
+//! Both become terms over one level per name, and terms that are written alike are stored once.
+
+use crate::base::{Bits, Buffer, ListInterner, Meter, NONE, Result};
+use crate::diagram::term::{Term, Terms};
+use crate::diagram::translate::Translator;
+use crate::language::program::expression::NodeId;
+use crate::language::program::{Command, Program};
+use crate::language::system::{Component, System};
+use crate::model::{Model, Names};
+
+pub(super) struct Comparison<'a> {
+    programs: [&'a Program; 2],
+    translators: Buffer<Translator<'a>>,
+    pub(super) terms: Terms<'a>,
+    /// Of the variables, each at its level.
+    pub(super) names: Names,
+    /// Per side, a number for each vector, by its action and its place among those with that.
+    vectors: Buffer<Buffer<u32>>,
+    /// Numbers for vectors, outcomes and commands.
+    keys: ListInterner<u32>,
+    meter: &'a Meter,
+}
+
+impl<'a> Comparison<'a> {
+    pub(super) fn new(programs: [&'a Program; 2], meter: &'a Meter) -> Result<Self> {
+        let mut comparison = Self {
+            programs,
+            translators: meter.buffer(),
+            terms: Terms::new(meter)?,
+            names: Names::for_actions(meter)?,
+            vectors: meter.buffer(),
+            keys: ListInterner::new(meter.account())?,
+            meter,
+        };
+        let mut actions = Names::for_actions(meter)?;
+        for program in programs {
+            let [mut levels, mut vectors] = [meter.buffer(), meter.buffer()];
+            for name in program.variables() {
+                levels.push(comparison.names.intern(name, meter)?)?;
+            }
+            let mut counts = meter.zeroed::<u32>(program.code.names.len())?;
+            for action in program.code.vectors.iter() {
+                counts[action.index()] += 1;
+                let key = [
+                    actions.intern(program.code.text(*action), meter)?,
+                    counts[action.index()],
+                ];
+                vectors.push(comparison.keys.intern(&key, meter)?.0)?;
+            }
+            let translator = Translator::new(program, &levels, &mut comparison.terms, meter)?;
+            comparison.translators.push(translator)?;
+            comparison.vectors.push(vectors)?;
+        }
+        Ok(comparison)
+    }
+
+    pub(super) fn level(&self, side: usize, variable: u32) -> usize {
+        self.translators[side].level(variable) as usize
+    }
+
+    pub(super) fn labels(&mut self, name: &str) -> Result<[Term; 2]> {
+        let first = self.translators[0].label(name, &mut self.terms)?;
+        Ok([first, self.translators[1].label(name, &mut self.terms)?])
+    }
+
+    pub(super) fn have_same_initial_states(&mut self) -> Result<bool> {
+        let first = self.translators[0].initial(&mut self.terms)?;
+        Ok(first == self.translators[1].initial(&mut self.terms)?)
+    }
+
+    /// The set of a module's commands. If only some levels are `live`, assignments to the others
+    /// and faults do not count.
+    pub(super) fn module(
+        &mut self,
+        side: usize,
+        module: u32,
+        live: Option<&Bits>,
+    ) -> Result<Buffer<u32>> {
+        let code = &*self.programs[side].code;
+        let mut commands = self.meter.buffer();
+        for index in code.modules[module as usize].commands.range() {
+            let command = &code.commands[index];
+            let mut key = self.outcomes(side, command, live)?;
+            let translator = &mut self.translators[side];
+            let guard = translator.guard(command, &mut self.terms)?;
+            key.extend([
+                NONE,
+                guard.0,
+                command.player.unwrap_or(NONE),
+                command.has_rates.into(),
+            ])?;
+            if live.is_none() {
+                key.push(translator.is_sound(command, &mut self.terms)?.0)?;
+            }
+            key.extend(
+                code.joins
+                    .get(index)
+                    .iter()
+                    .map(|&v| self.vectors[side][v as usize]),
+            )?;
+            commands.push(self.keys.intern(&key, self.meter)?.0)?;
+        }
+        // In a game, it can be a fault to have one command twice.
+        match self.programs[side].has_a_choice_per_command() {
+            true => commands.make_set(),
+            false => commands.sort_unstable(),
+        }
+        Ok(commands)
+    }
+
+    fn outcomes(
+        &mut self,
+        side: usize,
+        command: &Command,
+        live: Option<&Bits>,
+    ) -> Result<Buffer<u32>> {
+        let code = &*self.programs[side].code;
+        let translator = &mut self.translators[side];
+        let mut outcomes = self.meter.buffer();
+        for update in code.updates(command) {
+            let is_possible = translator.is_possible(update, &mut self.terms)?;
+            let mut changes = self.meter.collect([[0, is_possible.0]])?;
+            for assignment in code.assignments(update) {
+                let level = translator.level(assignment.variable);
+                let counts = live.is_none_or(|live| live.contains(level as usize));
+                if counts && assignment.value != NodeId(assignment.variable) {
+                    changes.push([
+                        level,
+                        translator.value(assignment.value, &mut self.terms)?.0,
+                    ])?;
+                }
+            }
+            changes.sort_unstable();
+            let outcome = self.keys.intern(changes.as_flattened(), self.meter)?.0;
+            outcomes.extend((is_possible != Term::FALSE).then_some(outcome))?;
+        }
+        outcomes.make_set();
+        Ok(outcomes)
+    }
+}
+
+/// True only if two systems have the same states, labels, faults and choices, whatever the
+/// probabilities of these are.
+pub(crate) fn have_same_supports(a: &System, b: &System, meter: &Meter) -> Result<bool> {
+    for pair in std::iter::zip(a.components(), b.components()) {
+        let is_same = match pair {
+            (Component::Program(a), Component::Program(b)) => are_same_programs([a, b], meter)?,
+            (Component::Model(a), Component::Model(b)) => are_same_models(a, b, meter)?,
+            _ => false,
+        };
+        if !is_same {
+            return Ok(false);
+        }
+    }
+    Ok(a.components().len() == b.components().len())
+}
+
+fn are_same_models(a: &Model, b: &Model, meter: &Meter) -> Result<bool> {
+    meter.tick(a.transition_count() / 4 + a.state_count())?;
+    let mut labels = std::iter::zip(a.labels(), b.labels());
+    Ok(
+        (a.kind(), a.initial_states()) == (b.kind(), b.initial_states())
+            && a.player_names() == b.player_names()
+            && !a.has_owners()
+            && !b.has_owners()
+            && a.alphabet().eq(b.alphabet())
+            && a.propositions().eq(b.propositions())
+            && a.graph() == b.graph()
+            && labels.all(|((_, first), (_, second))| first.iter().eq(second.iter())),
+    )
+}
+
+fn are_same_programs(programs @ [a, b]: [&Program; 2], meter: &Meter) -> Result<bool> {
+    let ranges = |Program { code, scope }: &Program| {
+        let declared = scope.variables.iter().map(|&v| code.variables[v as usize]);
+        meter.collect(declared.map(|variable| (variable.is_bool, variable.low, variable.high)))
+    };
+
+    let [first, second] =
+        programs.map(|program| program.code.vectors.iter().map(|&v| program.code.text(v)));
+    if a.code.model_type != b.code.model_type
+        || a.players().map(|players| players.names) != b.players().map(|players| players.names)
+        || a.is_generator()
+        || b.is_generator()
+        || !(a.variables().eq(b.variables())
+            && a.modules().eq(b.modules())
+            && a.labels().eq(b.labels()))
+        || ranges(a)? != ranges(b)?
+        || !first.eq(second)
+    {
+        return Ok(false);
+    }
+    let mut comparison = Comparison::new(programs, meter)?;
+    let mut is_same = comparison.names.len() == 1 + a.variables().len()
+        && comparison.have_same_initial_states()?;
+    for name in a.labels() {
+        let [first, second] = comparison.labels(name)?;
+        is_same &= first == second;
+    }
+    for (&first, &second) in a.scope.modules.iter().zip(b.scope.modules.iter()) {
+        is_same =
+            is_same && comparison.module(0, first, None)? == comparison.module(1, second, None)?;
+    }
+    Ok(is_same)
+}

@@ -1,0 +1,91 @@
+//! The abstraction of a whole question, and that of some modules for an assumption.
+
+use super::abstractor::Abstractor;
+use super::context::with_context;
+use super::meaning::Meaning;
+use super::outcome::{Abstract, Attempt};
+use crate::base::{Meter, Result};
+use crate::language::program::{MARK, Program};
+use crate::language::system::Component;
+use crate::question::Question;
+use crate::question::evidence::View;
+
+/// Whether a question has programs, and holds if it does for a system that can do more.
+pub(crate) fn is_abstractable(question: &Question) -> bool {
+    let mut components = question.source().components().iter();
+    components.any(|component| component.as_program().is_some())
+        && !question.source().has_generator()
+        && !question.compares_numbers()
+        && !question.settings().equivalent
+}
+
+/// It is never fair, since a block's way out need not be every member's. A step that may have a
+/// fault leads to a state with a label that the specification lacks.
+pub(crate) fn abstract_question(
+    question: &Question,
+    view: &View,
+    meter: &Meter,
+) -> Result<Attempt> {
+    if !is_abstractable(question) {
+        return Ok(Attempt::Unsuited);
+    } else if view.has_context {
+        return with_context(question, view, meter);
+    }
+    let mut fault = format!("{MARK}fault");
+    while question.settings().observes(&fault) {
+        fault.push('\'');
+    }
+    let signatures = question.source().signatures(meter)?;
+    let mut source = question.source().clone();
+    let mut meanings = meter.buffer();
+    for (index, component) in question.source().components().iter().enumerate() {
+        let Component::Program(program) = component else {
+            meanings.push(meter.buffer())?;
+            continue;
+        };
+        let mut abstractor = Abstractor::run(program, view, true, meter)?;
+        if let Some(needs) = abstractor.needs() {
+            return Ok(needs);
+        }
+        let is_shared = |action: &str| {
+            let mut others = signatures
+                .iter()
+                .enumerate()
+                .filter(|other| other.0 != index);
+            !action.is_empty() && others.any(|(_, model)| model.find_action(action).is_some())
+        };
+        if question.settings().sees_deadlocks() && abstractor.may_unite() {
+            abstractor.add_idle_command(&is_shared)?;
+        }
+        abstractor.label_faults(&fault)?;
+        // Evidence then does not depend on what ties the abstract modules.
+        abstractor.draft.scope.is_indivisible = true;
+        source.components[index] = abstractor.draft.finish().into();
+        meanings.push(abstractor.meanings)?;
+    }
+    let has_faults = meanings
+        .iter()
+        .any(|of_program| of_program.contains(&Meaning::Fault));
+    let mut question = question.about(source, has_faults.then_some(fault), meter)?;
+    question.settings.fair = false;
+    Ok(Attempt::Made(Box::new(Abstract { question, meanings })))
+}
+
+/// The abstraction of a program that reaches no fault in any context.
+/// Others can refuse what `is_shared`. The view gains the variables that this needs.
+pub(crate) fn abstract_modules(
+    program: &Program,
+    view: &mut View,
+    is_shared: &dyn Fn(&str) -> bool,
+    meter: &Meter,
+) -> Result<Program> {
+    loop {
+        let mut abstractor = Abstractor::run(program, view, false, meter)?;
+        if let Some(Attempt::Needs(variables)) = abstractor.needs() {
+            view.variables.extend(variables);
+        } else {
+            abstractor.add_idle_command(is_shared)?;
+            return Ok(abstractor.draft.finish());
+        }
+    }
+}

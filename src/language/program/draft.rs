@@ -1,0 +1,222 @@
+//! A new program that is made of the pieces of others.
+
+use super::code::{Assignment, Code, Command, Module, Symbol, Update, Variable};
+use super::expression::{Condition, Function, NodeId, Operation, Type, Typed};
+use super::source::{Offset, Span};
+use super::value::{Program, Scope};
+use crate::base::{Buffer, Meter, Result};
+
+/// A program in the making. Its variables come first, and each module before its commands.
+pub(crate) struct Draft<'a> {
+    pub(crate) code: Code,
+    pub(crate) scope: Scope,
+    pub(crate) meter: &'a Meter,
+}
+
+/// The expressions of another program, as far as a draft has their variables.
+pub(crate) struct Import {
+    nodes: Buffer<Option<NodeId>>,
+    /// Where its texts begin among the draft's.
+    pub(crate) shift: Offset,
+}
+
+impl Import {
+    pub(crate) fn node(&self, node: NodeId) -> Option<NodeId> {
+        self.nodes[node.index()]
+    }
+
+    pub(crate) fn condition(&self, condition: Condition) -> Option<Condition> {
+        let node = self.node(condition.node)?;
+        Some(Condition { node, ..condition })
+    }
+}
+
+impl<'a> Draft<'a> {
+    /// Of the same type as `like`, with its symbols.
+    pub(crate) fn new(like: &Code, meter: &'a Meter) -> Result<Self> {
+        let mut code = Code::new(like.model_type, meter)?;
+        code.names = like.names.copy(meter)?;
+        code.players = meter.copy(&like.players)?;
+        let scope = Scope::new(meter);
+        Ok(Self { code, scope, meter })
+    }
+
+    pub(crate) fn symbol(&mut self, name: &str) -> Result<Symbol> {
+        self.code.symbol(name, self.meter)
+    }
+
+    pub(crate) fn add_variable(&mut self, name: &str, like: Variable) -> Result<NodeId> {
+        debug_assert_eq!(self.code.nodes.all().len(), self.code.variables.len());
+        let node = self.code.nodes.variable(0)?;
+        let value_type = if like.is_bool { Type::Bool } else { Type::Int };
+        (self.code).define(name, Typed { node, value_type }, self.meter)?;
+        let name = self.symbol(name)?;
+        self.code.variables.push(Variable { name, ..like })?;
+        self.scope.variables.push(node.0)?;
+        Ok(node)
+    }
+
+    /// Copies the expressions of a program. `variable` gives what stands for each of its own.
+    pub(crate) fn import(
+        &mut self,
+        from: &Code,
+        variable: impl Fn(u32) -> Option<NodeId>,
+    ) -> Result<Import> {
+        let mut import = Import {
+            nodes: (self.meter).collect((0..from.variables.len() as u32).map(variable))?,
+            shift: self.code.sources.append(&from.sources, self.meter)?,
+        };
+        for index in from.variables.len()..from.nodes.all().len() {
+            let node = NodeId(index as u32);
+            let copy = self.copy(from, node, import.shift, |operand| import.node(operand))?;
+            import.nodes.push(copy)?;
+        }
+        Ok(import)
+    }
+
+    fn copy(
+        &mut self,
+        from: &Code,
+        node: NodeId,
+        shift: Offset,
+        operand: impl Fn(NodeId) -> Option<NodeId>,
+    ) -> Result<Option<NodeId>> {
+        self.meter.tick(2)?;
+        let node = &from.nodes[node];
+        let nodes = &mut self.code.nodes;
+        if let (Operation::Literal, Some(value)) = (node.operation, node.constant) {
+            return nodes.literal(value, node.at + shift).map(Some);
+        }
+        let mut operands = [NodeId(0); 3];
+        for (copy, &original) in operands.iter_mut().zip(node.operands()) {
+            let Some(known) = operand(original) else {
+                return Ok(None);
+            };
+            *copy = known;
+        }
+        let operands = &operands[..node.operands().len()];
+        (nodes.add(node.operation, operands, node.at + shift)).map(Some)
+    }
+
+    /// Copies an expression, with a value in place of each variable that the draft lacks.
+    pub(crate) fn instance(
+        &mut self,
+        from: &Code,
+        import: &Import,
+        root: NodeId,
+        value: impl Fn(u32) -> i32,
+    ) -> Result<NodeId> {
+        if let Some(node) = import.node(root) {
+            return Ok(node);
+        }
+        let below = from.nodes.below([root], self.meter)?;
+        let mut copies = self.meter.buffer::<NodeId>();
+        for &node in below.iter() {
+            let operand = |operand| Some(copies[below.binary_search(&operand).ok()?]);
+            let copy = match import.node(node) {
+                None if node.index() >= from.variables.len() => {
+                    self.copy(from, node, import.shift, operand)?
+                }
+                known => known,
+            };
+            copies.push(copy.map_or_else(|| self.constant(value(node.0)), Ok)?)?;
+        }
+        Ok(copies[copies.len() - 1])
+    }
+
+    pub(crate) fn constant(&mut self, value: impl Into<f64>) -> Result<NodeId> {
+        self.code.nodes.literal(value.into(), 0)
+    }
+
+    /// Whether a condition is true or false throughout.
+    pub(crate) fn truth(&self, condition: NodeId) -> Option<bool> {
+        (self.code.nodes[condition].constant).map(|value| value != 0.0)
+    }
+
+    pub(crate) fn compare(&mut self, a: NodeId, function: Function, b: i32) -> Result<NodeId> {
+        let b = self.constant(b)?;
+        self.code.nodes.apply(function, &[a, b], 0)
+    }
+
+    pub(crate) fn not(&mut self, condition: NodeId) -> Result<NodeId> {
+        self.code.nodes.apply(Function::Not, &[condition], 0)
+    }
+
+    /// `&` or `|`, without a constant operand.
+    pub(crate) fn join(&mut self, operation: Operation, a: NodeId, b: NodeId) -> Result<NodeId> {
+        self.meter.tick(1)?;
+        let operands = self.truth(b).map_or([a, b], |_| [b, a]);
+        self.code.nodes.add(operation, &operands, 0)
+    }
+
+    pub(crate) fn add_module(&mut self, name: &str) -> Result<()> {
+        let name = self.symbol(name)?;
+        let commands = Span::since(self.code.commands.len(), &self.code.commands);
+        self.scope.modules.push(self.code.modules.len() as u32)?;
+        self.code.modules.push(Module { name, commands })
+    }
+
+    /// Adds an outcome to the command that is added next.
+    pub(crate) fn add_update(
+        &mut self,
+        at: Offset,
+        probability: [NodeId; 2],
+        assignments: &[Assignment],
+    ) -> Result<()> {
+        self.meter.tick(2 + assignments.len())?;
+        let first = self.code.assignments.len();
+        self.code.assignments.extend_from_slice(assignments)?;
+        self.code.updates.push(Update {
+            at,
+            probability,
+            assignments: Span::since(first, &self.code.assignments),
+        })
+    }
+
+    /// The same for the one outcome of a command, which gives at most one variable a value.
+    pub(crate) fn add_certain(&mut self, change: Option<[NodeId; 2]>) -> Result<()> {
+        let assignment = change.map(|[NodeId(variable), value]| Assignment {
+            at: 0,
+            variable,
+            value,
+        });
+        let one = self.constant(1)?;
+        self.add_update(0, [one; 2], assignment.as_slice())
+    }
+
+    /// Adds a command to the last module, with the outcomes since the last command.
+    pub(crate) fn add_command(
+        &mut self,
+        like: Option<&Command>,
+        guard: &[Condition],
+        vectors: &[u32],
+    ) -> Result<()> {
+        self.meter.tick(4 + guard.len() + vectors.len())?;
+        let code = &mut self.code;
+        let first = code.conditions.len();
+        code.conditions.extend_from_slice(guard)?;
+        let earlier = code.commands.last().map_or(0, |last| last.updates.end);
+        let module = code.modules.len() - 1;
+        code.commands.push(Command {
+            module: module as u32,
+            action: code.vectors[vectors.first().copied().unwrap_or(0) as usize],
+            guard: Span::since(first, &code.conditions),
+            updates: Span::since(earlier as usize, &code.updates),
+            at: like.map_or(0, |like| like.at),
+            player: like.and_then(|like| like.player),
+            has_rates: like.is_some_and(|like| like.has_rates),
+        })?;
+        code.modules[module].commands.end += 1;
+        code.joins.push(vectors)
+    }
+
+    pub(crate) fn add_vector(&mut self, action: &str) -> Result<u32> {
+        let action = self.symbol(action)?;
+        self.code.vectors.push(action)?;
+        Ok(self.code.vectors.len() as u32 - 1)
+    }
+
+    pub(crate) fn finish(self) -> Program {
+        Program::new(self.code, self.scope)
+    }
+}

@@ -1,0 +1,111 @@
+//! Steps that show what some modules refuse.
+//!
+//! Simulation lets modules do less than their counterparts, and so jam where those go on. That
+//! matters where a deadlock is a loop. With these steps on both sides, the counterparts must refuse
+//! as much, or have that loop themselves.
+
+use super::draft::Draft;
+use super::expression::NodeId;
+use super::expression::Operation::{And, Or};
+use crate::base::{Buffer, Lists, Result};
+
+/// It begins the names of the actions and modules that stand for a context. No user's may have it.
+pub(crate) const MARK: char = '#';
+
+/// It begins the name of each step that shows a refusal.
+pub(crate) const REFUSAL: &str = "#refuses";
+
+#[derive(Clone, Copy)]
+pub(crate) enum Refuser {
+    /// With the states in which its context may have no step of its own.
+    System(NodeId),
+    Specification,
+}
+
+impl Draft<'_> {
+    /// For the modules that are not `in_context`. That can refuse the `shared` actions, which are
+    /// sorted. Each vector must have an action of its own.
+    pub(crate) fn add_refusals(
+        &mut self,
+        in_context: impl Fn(u32) -> bool,
+        shared: &[String],
+        refuser: Refuser,
+    ) -> Result<()> {
+        let [never, always] = [self.constant(false)?, self.constant(true)?];
+        let code = &self.code;
+        let own = (0..code.commands.len()).filter(|&c| !in_context(code.commands[c].module));
+        let joins = |command| {
+            code.joins
+                .get(command)
+                .iter()
+                .map(move |&v| (v as usize, command))
+        };
+        let vectors = Lists::grouped(
+            code.vectors.len(),
+            || own.clone().flat_map(joins),
+            self.meter,
+        )?;
+
+        let mut offered = self.meter.filled(shared.len(), always)?;
+        let mut moves = never;
+        for vector in (0..vectors.len()).filter(|&vector| !vectors.get(vector).is_empty()) {
+            let offers = self.offers(vectors.get(vector), vector == 0)?;
+            let action = self.code.text(self.code.vectors[vector]);
+            match shared.binary_search_by(|name| name.as_str().cmp(action)) {
+                Ok(position) => offered[position] = offers,
+                Err(_) => moves = self.join(Or, moves, offers)?,
+            }
+        }
+        let mut waits = self.not(moves)?;
+        let mut idles = never;
+        match refuser {
+            Refuser::System(stuck) => waits = self.join(And, waits, stuck)?,
+            Refuser::Specification => idles = self.offers(&self.loops(vectors.get(0))?, true)?,
+        }
+
+        self.add_module(&format!("{MARK}refusals"))?;
+        let refusals = shared.iter().map(|action| format!("{REFUSAL} {action}"));
+        let waiting = (format!("{REFUSAL} to move alone"), never);
+        for (action, offers) in refusals.zip(offered.iter().copied()).chain([waiting]) {
+            let refuses = self.not(offers)?;
+            let guard = self.join(And, refuses, waits)?;
+            let guard = self.join(Or, guard, idles)?;
+            let vector = self.add_vector(&action)?;
+            self.add_certain(None)?;
+            self.add_command(None, &[guard.into()], &[vector])?;
+        }
+        Ok(())
+    }
+
+    /// Where one of some commands is enabled, and unless they are taken alone, one of each module.
+    fn offers(&mut self, commands: &[usize], are_alone: bool) -> Result<NodeId> {
+        let mut all = self.constant(true)?;
+        let mut some = self.constant(false)?;
+        for (position, &index) in commands.iter().enumerate() {
+            let command = self.code.commands[index];
+            let conjuncts = self.meter.copy(self.code.guard(&command))?;
+            let guard = self
+                .code
+                .nodes
+                .junction(And, conjuncts.iter().copied(), 0)?;
+            some = self.join(Or, some, guard)?;
+            let next = commands
+                .get(position + 1)
+                .map(|&c| self.code.commands[c].module);
+            if !are_alone && next != Some(command.module) {
+                all = self.join(And, all, some)?;
+                some = self.constant(false)?;
+            }
+        }
+        Ok(if are_alone { some } else { all })
+    }
+
+    /// Those of some commands that change nothing.
+    fn loops(&self, commands: &[usize]) -> Result<Buffer<usize>> {
+        let code = &self.code;
+        self.meter
+            .collect(commands.iter().copied().filter(|&index| {
+                (code.all_assignments(&code.commands[index])).all(|a| a.value == NodeId(a.variable))
+            }))
+    }
+}

@@ -1,0 +1,354 @@
+//! Some modules of a system: alone, against an assumption, and replaced by one.
+
+use super::component::Component;
+use super::value::System;
+use crate::base::{Budget, Buffer, Error, Meter, Phase, Result, nearest};
+use crate::language::program::expression::{Function, NodeId};
+use crate::language::program::{Draft, MARK, Piece, Program, Refuser, link};
+
+/// Modules that the user has named.
+pub(crate) struct Selection {
+    /// The components that have any of them, ascending.
+    components: Vec<usize>,
+    /// Those as one program, into whose code the indices point.
+    program: Program,
+    modules: Buffer<u32>,
+    others: Buffer<u32>,
+    /// The variables that the modules declare or use.
+    variables: Buffer<u32>,
+    /// Those that the others write.
+    foreign: Buffer<u32>,
+    /// Those that the modules declare or write, and the others use.
+    outputs: Buffer<u32>,
+    /// The actions of the rest of the system, sorted.
+    outside: Vec<String>,
+}
+
+/// The two sides of a check of modules against an assumption.
+pub(crate) struct Isolated {
+    pub(crate) system: System,
+    pub(crate) spec: System,
+    /// Those that both have, and that must therefore agree.
+    pub(crate) variables: Vec<String>,
+}
+
+impl System {
+    /// These modules of its programs, in a context that can do anything: it takes part in every
+    /// action, and changes at any time the variables that the other modules write.
+    pub fn with_only(&self, modules: &[String], budget: &Budget) -> Result<Self> {
+        let meter = &budget.start(Phase::Loading);
+        Selection::new(self, modules, meter)?.in_any_context(true, meter)
+    }
+
+    /// The same system with an assumption in the place of these modules, or if none is named, of
+    /// those that have the names of its own. Variables are matched by name.
+    ///
+    /// [`Options::modules`](crate::Options::modules) checks that the modules refine it.
+    pub fn with_assumption(
+        &self,
+        modules: &[String],
+        assumption: &Program,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let meter = &budget.start(Phase::Loading);
+        let own = Vec::from_iter(assumption.modules().map(String::from));
+        let modules = if modules.is_empty() { &own } else { modules };
+        Selection::new(self, modules, meter)?.replaced(self, assumption, meter)
+    }
+}
+
+impl Selection {
+    pub(crate) fn new(system: &System, names: &[String], meter: &Meter) -> Result<Self> {
+        let programs = system.components.iter().filter_map(Component::as_program);
+        let all = programs.flat_map(Program::modules);
+        let is_named = |module: &str| names.iter().any(|name| name == module);
+        meter.tick(names.len() * all.clone().count())?;
+        if let Some(name) = names
+            .iter()
+            .find(|name| all.clone().all(|module| module != *name))
+        {
+            let hint = nearest(name, all);
+            return Err(Error::invalid(format!(
+                "the system has no module {name:?}{hint}"
+            )));
+        }
+        let mut components = Vec::new();
+        let mut pieces = meter.buffer();
+        let mut outside = meter.buffer();
+        for (index, component) in system.components.iter().enumerate() {
+            match component
+                .as_program()
+                .filter(|program| program.modules().any(is_named))
+            {
+                Some(program) => {
+                    components.push(index);
+                    pieces.push(Piece::whole(program, true))?;
+                }
+                None => outside.extend(component.signature(meter)?.alphabet().map(String::from))?,
+            }
+        }
+        if pieces.is_empty() {
+            return Err(Error::invalid("no module is named"));
+        }
+        let program = link(&pieces, meter)?.finish();
+        if program.variables().len() < pieces.iter().map(|piece| piece.variables.len()).sum() {
+            return Err(Error::invalid(
+                "these modules are in files that have a variable of the same name",
+            ));
+        }
+
+        let code = &*program.code;
+        let with = |wanted| {
+            (0..code.modules.len() as u32).filter(move |&m| is_named(code.module_name(m)) == wanted)
+        };
+        let [modules, others] = [meter.collect(with(true))?, meter.collect(with(false))?];
+        let [mut outputs, mut variables] = program.variables_of(&modules, meter)?;
+        let [foreign, used] = program.variables_of(&others, meter)?;
+        for (variable, index) in code.variables.iter().zip(0..) {
+            if variable
+                .module
+                .is_some_and(|module| modules.binary_search(&module).is_ok())
+            {
+                variables.push(index)?;
+                outputs.push(index)?;
+            }
+        }
+        variables.make_set();
+        outputs.make_set();
+        outputs.retain(|variable| used.binary_search(variable).is_ok());
+        let commands = code
+            .commands
+            .iter()
+            .filter(|c| others.binary_search(&c.module).is_ok());
+        outside.extend(commands.map(|command| code.text(command.action).to_owned()))?;
+        outside.make_set();
+        outside.retain(|action| !action.is_empty());
+        Ok(Self {
+            components,
+            modules,
+            others,
+            variables,
+            foreign,
+            outputs,
+            outside: outside.into_vec(),
+            program,
+        })
+    }
+
+    /// Whether the rest of the system has an action.
+    pub(crate) fn is_shared(&self, action: &str) -> bool {
+        (self
+            .outside
+            .binary_search_by(|name| name.as_str().cmp(action)))
+        .is_ok()
+    }
+
+    /// Whether the rest of the system writes a variable.
+    pub(crate) fn is_foreign(&self, name: &str) -> bool {
+        let variable = self.program.find_variable(name);
+        variable.is_some_and(|variable| self.foreign.binary_search(&variable).is_ok())
+    }
+
+    /// The variables that an assumption must have.
+    pub(crate) fn outputs(&self) -> impl Iterator<Item = &str> {
+        (self.outputs.iter()).map(|&variable| self.program.code.variable_name(variable))
+    }
+
+    fn piece<'a>(
+        &'a self,
+        modules: &'a [u32],
+        variables: &'a [u32],
+        gives_labels: bool,
+    ) -> Piece<'a> {
+        Piece {
+            program: &self.program,
+            modules,
+            variables,
+            gives_labels,
+        }
+    }
+
+    /// The modules, with the variables of the others that they use as global ones.
+    pub(crate) fn alone<'a>(&self, with_labels: bool, meter: &'a Meter) -> Result<Draft<'a>> {
+        link(
+            &[self.piece(&self.modules, &self.variables, with_labels)],
+            meter,
+        )
+    }
+
+    pub(crate) fn in_any_context(&self, with_labels: bool, meter: &Meter) -> Result<System> {
+        let mut draft = self.alone(with_labels, meter)?;
+        self.add_context(&self.variables, &mut draft)?;
+        Ok(named(draft.finish()))
+    }
+
+    /// Adds a module that changes those of some variables that the others write, or only seems to
+    /// if the draft lacks one.
+    fn add_context(&self, variables: &[u32], draft: &mut Draft) -> Result<()> {
+        let inputs = variables
+            .iter()
+            .filter(|v| self.foreign.binary_search(v).is_ok());
+        if inputs.clone().next().is_some() {
+            draft.add_module(&format!("{MARK}context"))?;
+        }
+        for &input in inputs {
+            let name = self.program.code.variable_name(input);
+            let vector = [draft.add_vector(&format!("{MARK}changes {name}"))?];
+            let node = draft
+                .code
+                .definition(name)
+                .map(|definition| definition.node);
+            let declared = node.and_then(|node| draft.code.variables.get(node.index()).copied());
+            let Some((node, declared)) = node.zip(declared) else {
+                draft.add_certain(None)?;
+                draft.add_command(None, &[], &vector)?;
+                continue;
+            };
+            for (end, step) in [(declared.high, 1), (declared.low, -1)] {
+                let guard = draft.compare(node, Function::Unequal, end)?;
+                let next = draft.compare(node, Function::IntAdd, step)?;
+                draft.add_certain(Some([node, next]))?;
+                draft.add_command(None, &[guard.into()], &vector)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The variables that stay when the modules go.
+    fn remaining(&self, meter: &Meter) -> Result<Buffer<u32>> {
+        let stays = |&variable: &u32| {
+            let owner = self.program.code.variables[variable as usize].module;
+            owner.is_none_or(|module| self.others.binary_search(&module).is_ok())
+        };
+        meter.collect(self.program.scope.variables.iter().copied().filter(stays))
+    }
+
+    /// The actions on which both the modules and an assumption meet the rest of the system. It is
+    /// an error if they differ in these, or if that uses a variable which the assumption lacks.
+    fn interface(&self, assumption: &Program, meter: &Meter) -> Result<Vec<String>> {
+        let refuse = |cause: String| Err(assumption.code.sources.at(0).invalid(&cause));
+        if let Some(name) = self
+            .outputs()
+            .find(|name| assumption.find_variable(name).is_none())
+        {
+            return refuse(format!(
+                "the assumption must declare `{name}`, which other modules use"
+            ));
+        }
+        let [own, assumed] = [
+            self.alone(false, meter)?.finish().signature(meter)?,
+            assumption.signature(meter)?,
+        ];
+        if let Some(name) = own
+            .alphabet()
+            .chain(assumed.alphabet())
+            .find(|name| name.starts_with(MARK))
+        {
+            return refuse(format!("the action {name:?} must not begin with {MARK}"));
+        }
+        let mut shared = Vec::new();
+        for action in &self.outside {
+            match [&own, &assumed].map(|model| model.find_action(action).is_some()) {
+                [true, true] => shared.push(action.clone()),
+                [false, false] => {}
+                [true, false] => {
+                    return refuse(format!(
+                        "the assumption must have the action `{action}`, on which the modules synchronise with others"
+                    ));
+                }
+                [false, true] => {
+                    return refuse(format!(
+                        "the assumption would block others on the action `{action}`, which the modules do not have"
+                    ));
+                }
+            }
+        }
+        Ok(shared)
+    }
+
+    pub(crate) fn replaced(
+        &self,
+        system: &System,
+        assumption: &Program,
+        meter: &Meter,
+    ) -> Result<System> {
+        self.interface(assumption, meter)?;
+        let remaining = self.remaining(meter)?;
+        let pieces = [
+            self.piece(&self.others, &remaining, true),
+            Piece::whole(assumption, false),
+        ];
+        let program = link(&pieces, meter)?.finish();
+        let mut replaced = system.clone();
+        for &index in self.components[1..].iter().rev() {
+            replaced.names.remove(index);
+            replaced.components.remove(index);
+        }
+        replaced.components[self.components[0]] = program.clone().into();
+        let mut lost = self
+            .program
+            .labels()
+            .filter(|name| program.labels().all(|kept| kept != *name));
+        match lost.find(|name| replaced.has_label(name)) {
+            None => Ok(replaced),
+            Some(name) => Err(Error::invalid(format!(
+                "the assumption lacks a variable of the label {name:?}, which another file has too"
+            ))),
+        }
+    }
+
+    /// Both in a context that can do anything, and where `shows_refusals`, with steps that do.
+    pub(crate) fn against(
+        &self,
+        spec: &System,
+        shows_refusals: bool,
+        meter: &Meter,
+    ) -> Result<Isolated> {
+        let [Component::Program(assumption)] = spec.components() else {
+            return Err(Error::invalid(
+                "modules are checked against one file in the PRISM language",
+            ));
+        };
+        let shared = self.interface(assumption, meter)?;
+        let mut borrowed = self.remaining(meter)?;
+        borrowed.retain(|&v| {
+            assumption
+                .find_variable(self.program.code.variable_name(v))
+                .is_some()
+        });
+        let mut variables = meter.collect(self.variables.iter().chain(borrowed.iter()).copied())?;
+        variables.make_set();
+        let side = |pieces: &[Piece], refuser: fn(NodeId) -> Refuser| {
+            let mut draft = link(pieces, meter)?;
+            let own = draft.code.modules.len() as u32;
+            self.add_context(&variables, &mut draft)?;
+            if shows_refusals {
+                let always = draft.constant(true)?;
+                draft.add_refusals(|module| module >= own, &shared, refuser(always))?;
+            }
+            Ok::<_, Error>(named(draft.finish()))
+        };
+        let names = variables
+            .iter()
+            .map(|&v| self.program.code.variable_name(v));
+        let names = names.filter(|name| assumption.find_variable(name).is_some());
+        let assumed = [
+            self.piece(&[], &borrowed, false),
+            Piece::whole(assumption, false),
+        ];
+        Ok(Isolated {
+            system: side(
+                &[self.piece(&self.modules, &variables, false)],
+                Refuser::System,
+            )?,
+            spec: side(&assumed, |_| Refuser::Specification)?,
+            variables: names.map(String::from).collect(),
+        })
+    }
+}
+
+fn named(program: Program) -> System {
+    let mut system = System::new();
+    system.push(&program.name(), program);
+    system
+}
