@@ -52,8 +52,12 @@ pub(super) fn claim(lines: &mut Lines) -> Result<(bool, Settings)> {
         propositions: Vec::new(),
         silent: names(lines, "silent", &mut quota)?,
         hidden: names(lines, "hide", &mut quota)?,
+        player1: names(lines, "player1", &mut quota)?,
         modules: names(lines, "module", &mut quota)?,
     };
+    if !settings.player1.is_empty() && kind != Kind::Game {
+        return Err(lines.error("only games have a Player 1"));
+    }
     settings.propositions.clone_from(&settings.observed);
     Ok((holds, settings))
 }

@@ -74,8 +74,12 @@ impl Verification {
             Relation::Strong => "strong simulation",
         };
         let kind = match settings.kind {
-            Kind::Mdp => "MDPs",
-            Kind::Game => "games",
+            Kind::Mdp => "MDPs".into(),
+            Kind::Game if settings.player1.is_empty() => "games".into(),
+            Kind::Game => format!(
+                "stochastic games with {} as Player 1",
+                list(&settings.player1)
+            ),
         };
         let observed = match (settings.observed.as_slice(), settings.observe_actions) {
             ([], false) => "nothing".into(),

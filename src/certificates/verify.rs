@@ -47,15 +47,24 @@ pub(crate) fn verify_with(
         observe: Some(settings.observed.clone()),
         ..Options::default()
     };
-    let matched = (settings.swaps_players).then(|| Matched::new(system, spec, &meter));
+    let matched = if settings.player1.is_empty() {
+        let sides = [system.without_chance(&meter)?, spec.without_chance(&meter)?];
+        match settings.swaps_players {
+            true => Matched::new(&sides[0], &sides[1], &meter)
+                .map(|games| [games.system, games.spec])?,
+            false => sides,
+        }
+    } else {
+        [
+            system.for_players(&settings.observed, &meter)?,
+            spec.for_players(&settings.observed, &meter)?,
+        ]
+    };
     let listing = match settings.has_declared_values {
         true => Listing::Never,
         false => Listing::Always,
     };
-    let sides = match matched.transpose()? {
-        Some(games) => Sides::new(&games.system, &games.spec, &options, listing, &meter)?,
-        None => Sides::new(system, spec, &options, listing, &meter)?,
-    };
+    let sides = Sides::new(&matched[0], &matched[1], &options, listing, &meter)?;
     settings.propositions.clone_from(&sides.propositions);
     settings.propositions.sort_unstable();
     let question = Question::with_settings(sides, settings, &meter)?;

@@ -133,6 +133,7 @@ impl<'a> Writer<'a> {
             ("observe", &settings.observed),
             ("silent", &settings.silent),
             ("hide", &settings.hidden),
+            ("player1", &settings.player1),
             ("module", &settings.modules),
         ] {
             names.iter().try_for_each(|name| line(keyword, &[name]))?;

@@ -30,7 +30,6 @@ impl Model {
         })
     }
 
-    #[cfg(feature = "formats")]
     pub(crate) fn without_propositions(
         &self,
         mut is_dropped: impl FnMut(&str, &super::StateSet) -> bool,

@@ -225,7 +225,6 @@ impl Model {
     }
 
     /// Each proposition's name, and the states that have it.
-    #[cfg(feature = "formats")]
     pub(crate) fn labels(&self) -> impl Iterator<Item = (&str, &StateSet)> {
         self.propositions().zip(self.holders.iter())
     }

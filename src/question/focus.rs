@@ -27,6 +27,11 @@ impl<'a> Focus<'a> {
                 options: Cow::Borrowed(options),
             });
         }
+        if system.has_owners() || spec.has_owners() || !options.player1.is_empty() {
+            let cause =
+                "--modules is not for stochastic games: whose turn it is depends on all modules";
+            return Err(Error::Unsupported(cause.into()));
+        }
         if options.observe_actions == Some(false) {
             return Err(Error::invalid(
                 "modules meet the others by their actions, so --modules observes those: leave out --no-actions",

@@ -23,8 +23,15 @@ impl Settings {
             true => " The two are equivalent, so the same goes the other way round.",
             false => "",
         };
+        let players = match self.player1.is_empty() {
+            true => String::new(),
+            false => format!(
+                ", with {} as Player 1",
+                quoted(self.player1.iter().map(String::as_str))
+            ),
+        };
         format!(
-            "Compared {compared}: {}{}.{inverse}",
+            "Compared {compared}{players}: {}{}.{inverse}",
             self.carried_over(),
             self.left_open()
         )
@@ -43,6 +50,10 @@ impl Settings {
             }
             _ if self.is_progress() => {
                 "what the specification guarantees with probability 1, or above 0, without X, \
+                 carries over"
+            }
+            _ if !self.player1.is_empty() && self.keeps_progress() => {
+                "what Player 2 can enforce in the specification with probability 1, or above 0, \
                  carries over"
             }
             (Relation::Alternating, Kind::Game) if self.keeps_progress() => {

@@ -8,6 +8,7 @@ mod focus;
 mod guarantee;
 mod handshakes;
 mod joined;
+pub(crate) mod lowering;
 mod observation;
 mod options;
 mod parts;

@@ -39,6 +39,8 @@ pub(crate) struct Sides {
     pub(crate) propositions: Vec<String>,
     /// The variables of the specification that are matched by value.
     pub(super) matched: Vec<String>,
+    /// The stochastic games that were lowered without a look at their states, and so at their faults.
+    pub(super) games: Vec<System>,
 }
 
 impl Sides {
@@ -106,6 +108,7 @@ impl Sides {
             named: None,
             propositions: Vec::new(),
             matched: Vec::new(),
+            games: Vec::new(),
         };
         for name in named.iter().flatten() {
             meter.tick(8 * sides.system.components().len())?;

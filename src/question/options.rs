@@ -99,6 +99,9 @@ option_table! {
         kind: Option<Kind> = None => Question("kind", Word),
         /// The relation to decide.
         relation: Relation = Relation::default() => Question("relation", Word),
+        /// In stochastic games: the players who count as Player 1, each by its name or its number
+        /// from 1. The others are Player 2. By default it is the system's first.
+        player1: Vec<String> = Vec::new() => Question("player1", Names),
         /// Lets both sides take silent steps, and keeps this much. The unnamed action is then
         /// silent, and unless some are named as silent, so are all outside the specification.
         preserve: Option<Preserve> = None => Question("preserve", Word),

@@ -4,7 +4,7 @@ use crate::base::{Doubt, Meter, Remark, Result};
 use crate::language::program::Program;
 use crate::language::system::{Component, System};
 use crate::model::{
-    ActionId, Builder, CHANCE_ACTION, Model, PropositionId, StateId, TURN_PROPOSITION,
+    ActionId, Builder, CHANCE_ACTION, Model, Players, PropositionId, StateId, TURN_PROPOSITION,
 };
 
 /// The two sides of a question, with all players in one order.
@@ -17,6 +17,21 @@ pub(crate) struct Matched {
 }
 
 impl Matched {
+    /// For stochastic games, whose players keep their order.
+    pub(crate) fn by_owners(
+        system: &System,
+        spec: &System,
+        observed: &[String],
+        meter: &Meter,
+    ) -> Result<Self> {
+        Ok(Self {
+            system: system.for_players(observed, meter)?,
+            spec: spec.for_players(observed, meter)?,
+            is_swapped: false,
+            doubt: None,
+        })
+    }
+
     pub(crate) fn new(system: &System, spec: &System, meter: &Meter) -> Result<Self> {
         let mut matched = Self {
             system: system.clone(),
@@ -48,11 +63,7 @@ impl Matched {
 }
 
 fn two_names(game: &Component) -> Option<[String; 2]> {
-    let players = match game {
-        Component::Model(model) => model.players().cloned(),
-        Component::Program(program) => program.players(),
-    };
-    players
+    game.players()
         .filter(|players| !players.merged && !players.are_numbered())?
         .names
         .try_into()
@@ -87,7 +98,7 @@ fn swap_in_model(game: &Model, meter: &Meter) -> Result<Model> {
             builder.label(StateId(state as u32), proposition)?;
         }
     }
-    let mut has_names = false;
+    let mut has_names = game.players().is_some_and(Players::lack_names);
     for state in graph.states() {
         meter.tick(16 + graph.all_successors(state).len())?;
         builder.set_state_name(state, &game.state_name(state))?;

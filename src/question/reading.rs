@@ -32,10 +32,9 @@ impl Reading {
 impl Question {
     /// The same question, given the whole system as one model.
     pub(crate) fn composed(&self, whole: Model) -> Self {
-        let names = self.source.names().iter().filter(|name| !name.is_empty());
         let mut question = self.with_side(Role::System, whole.clone());
         question.source = System::new();
-        (question.source).push(&Vec::from_iter(names.cloned()).join("+"), whole);
+        (question.source).push(&self.source.joint_name(), whole);
         question.reading.is_composed = true;
         question
     }

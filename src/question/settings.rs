@@ -37,6 +37,9 @@ pub struct Settings {
     pub silent: Vec<String>,
     /// The names that are hidden, sorted.
     pub hidden: Vec<String>,
+    /// For stochastic games, the names of the players who count as Player 1, sorted. Else none.
+    /// The models of such a question are ordinary games, with a few more propositions.
+    pub player1: Vec<String>,
     /// What deadlocks do.
     pub deadlock: Deadlock,
     /// The modules of the system that are checked, sorted; none if it is checked whole.
@@ -142,6 +145,7 @@ impl Settings {
             hidden: std::mem::take(&mut internal.hidden),
             deadlock: options.deadlock.unwrap_or(usual),
             modules: sorted(options.modules.iter().map(String::as_str))?,
+            player1: Vec::new(),
             swaps_players: false,
             has_declared_values: !sides.is_listed,
         })

@@ -5,12 +5,13 @@ use std::sync::Arc;
 use super::actions::{Internal, sorted};
 use super::doubts::Scrutiny;
 use super::focus::Focus;
+use super::lowering::Lineup;
 use super::observation::{Listing, Sides};
 use super::options::{Options, Relation};
 use super::parts::Part;
 use super::players::Matched;
 use super::settings::Settings;
-use crate::base::{Budget, Buffer, Caution, Doubt, Meter, Phase, Remark, Result};
+use crate::base::{Budget, Buffer, Caution, Doubt, Error, Meter, Phase, Remark, Result};
 use crate::language::program::decouple::Decoupled;
 use crate::language::program::{Program, Split, Symbol};
 use crate::language::system::{Component, System};
@@ -38,6 +39,8 @@ pub struct Question {
     pub(crate) given_spec: System,
     /// For the system and the specification, each label that the options define, with its expression.
     pub(crate) definitions: [Vec<(String, String)>; 2],
+    /// Stochastic games as written, whose faults may not show in the programs that stand for them.
+    pub(crate) games: Vec<System>,
     pub(crate) settings: Settings,
     notes: Vec<String>,
     /// The doubts that were allowed when it was put.
@@ -86,7 +89,7 @@ impl Question {
         meter: &Meter,
     ) -> Result<Self> {
         let (system, spec) = (System::of_models(system)?, spec.clone().into());
-        Ok(Self::with_remarks(&system, &spec, options, meter)?.0)
+        Ok(Self::with_remarks(&system, &spec, options, false, meter)?.0)
     }
 
     pub(crate) fn within(
@@ -95,27 +98,74 @@ impl Question {
         options: &Options,
         meter: &Meter,
     ) -> Result<Self> {
-        let (mut question, remarks) = Self::with_remarks(system, spec, options, meter)?;
+        let by_owners = system.has_owners() || spec.has_owners() || !options.player1.is_empty();
+        let (mut question, mut remarks) =
+            Self::with_remarks(system, spec, options, by_owners, meter)?;
+        let lacks_names = |remarks: &[Remark]| {
+            remarks
+                .iter()
+                .any(|r| r.doubt == Some(Doubt::Player2Actions))
+        };
+        let observes_actions = question.settings.observe_actions;
+        // The paper's form of a game has no names for Player 2's moves, and that with owners has.
+        if !by_owners
+            && (observes_actions && lacks_names(&remarks) || question.names_second_move(options))
+        {
+            let options = &Options {
+                observe_actions: Some(observes_actions),
+                ..options.clone()
+            };
+            match Self::with_remarks(system, spec, options, true, meter) {
+                Ok(named) if !lacks_names(&named.1) => (question, remarks) = named,
+                Ok(_) | Err(Error::Invalid(_) | Error::Unsupported(_)) => {}
+                Err(error) => return Err(error),
+            }
+        }
         question.heed(&remarks, options).map(|()| question)
     }
 
+    /// Whether the options make a move of Player 2 silent or hidden.
+    fn names_second_move(&self, options: &Options) -> bool {
+        let games = self
+            .system
+            .iter()
+            .chain([&self.spec])
+            .filter_map(Model::players);
+        let mut moves = games.flat_map(|players| &players.second_moves);
+        moves.any(|name| {
+            !name.is_empty() && (options.silent.contains(name) || options.hide.contains(name))
+        })
+    }
+
+    /// `by_owners` reads both sides as stochastic games.
     fn with_remarks(
         system: &System,
         spec: &System,
         options: &Options,
+        by_owners: bool,
         meter: &Meter,
     ) -> Result<(Self, Vec<Remark>)> {
-        if system.has_owners() || spec.has_owners() {
-            let cause = "a stochastic game cannot be checked; pass --merge-players";
-            return Err(crate::base::Error::Unsupported(cause.into()));
-        }
         let Focus {
             system,
             spec,
             options,
         } = &Focus::new(system, spec, options, meter)?;
         let options = &*options.completed();
-        let games = Matched::new(system, spec, meter)?;
+        let mut games = match by_owners {
+            true => Matched::by_owners(
+                system,
+                spec,
+                options.observe.as_deref().unwrap_or_default(),
+                meter,
+            )?,
+            false => Matched::new(system, spec, meter)?,
+        };
+        let mut player1 = Vec::new();
+        if by_owners {
+            let lineup = Lineup::new(&games.system, &games.spec);
+            player1 = lineup.player_1(options)?;
+            games.doubt = lineup.teams(&player1).1;
+        }
         let listing = match options.relation {
             Relation::Strong => Listing::Always,
             _ if options.in_step => Listing::Never,
@@ -126,6 +176,9 @@ impl Question {
         let mut internal = Internal::new(&signatures, &sides.spec, options, meter)?;
         let mut settings = Settings::new(&sides, &signatures, &mut internal, options)?;
         settings.swaps_players = games.is_swapped;
+        if by_owners {
+            (settings.kind, settings.player1) = (Kind::Game, player1);
+        }
         let scrutiny = Scrutiny {
             sides: &sides,
             system: &signatures,
@@ -138,10 +191,11 @@ impl Question {
         remarks.extend(games.doubt);
         remarks.extend(scrutiny.remarks()?);
         drop(internal);
-        let question = Self {
-            system: signatures,
-            allowed: options.allow.clone(),
-            ..Self::with_settings(sides, settings, meter)?
+        let mut question = Self::with_settings(sides, settings, meter)?;
+        question.allowed.clone_from(&options.allow);
+        question.system = match by_owners {
+            true => question.source.signatures(meter)?,
+            false => signatures,
         };
         Ok((question, remarks))
     }
@@ -182,8 +236,15 @@ impl Question {
     }
 
     /// It has no [`system`](Self::system) until it is put [`over`](Self::over) some parts.
-    pub(crate) fn with_settings(sides: Sides, settings: Settings, meter: &Meter) -> Result<Self> {
+    pub(crate) fn with_settings(
+        mut sides: Sides,
+        mut settings: Settings,
+        meter: &Meter,
+    ) -> Result<Self> {
         settings.check_preservation()?;
+        if !settings.player1.is_empty() {
+            sides = sides.lowered(&mut settings, meter)?;
+        }
         let mut source = sides.system.clone();
         source.change_programs(|program| {
             program.keeping_labels(|name| settings.observes(name), meter)
@@ -200,6 +261,7 @@ impl Question {
             given_system: sides.system,
             given_spec: sides.given_spec,
             definitions: sides.definitions,
+            games: sides.games,
             allowed: Vec::new(),
             settings,
             notes: Vec::new(),

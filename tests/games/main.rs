@@ -3,5 +3,6 @@
 
 mod formulas;
 mod game;
+mod relations;
 #[path = "../support/mod.rs"]
 mod support;

@@ -88,6 +88,9 @@ pub fn settings_json(settings: &Settings) -> Value {
     if settings.equivalent {
         json["equivalent"] = true.into();
     }
+    if !settings.player1.is_empty() {
+        json["player1"] = settings.player1.clone().into();
+    }
     if !settings.hidden.is_empty() {
         json["hide"] = settings.hidden.clone().into();
     }

@@ -48,12 +48,23 @@ impl Program {
             // As in PRISM-games, a state where no player has a command belongs to the first.
             _ => Command::is_player_2s,
         };
+        let is_stuck = self.cannot_move(wanted, code, meter)?;
+        match name {
+            INSTANT => code.nodes.apply(Function::Not, &[is_stuck], 0),
+            _ => Ok(is_stuck),
+        }
+    }
+
+    /// Adds the expression for the states without a choice whose first command is `wanted`.
+    pub(crate) fn cannot_move(
+        &self,
+        wanted: impl Fn(&Command) -> bool,
+        code: &mut Code,
+        meter: &Meter,
+    ) -> Result<NodeId> {
         let vectors = self.enabled_vectors(&self.synchronisations(meter)?, wanted, code, meter)?;
         let can_move = code.nodes.junction(Or, vectors.iter().copied(), 0)?;
-        match name {
-            INSTANT => Ok(can_move),
-            _ => code.nodes.apply(Function::Not, &[can_move], 0),
-        }
+        code.nodes.apply(Function::Not, &[can_move], 0)
     }
 
     fn is_initial(&self, code: &mut Code, meter: &Meter) -> Result<NodeId> {
@@ -74,7 +85,7 @@ impl Program {
     fn enabled_vectors(
         &self,
         synchronisations: &Synchronisations,
-        wanted: fn(&Command) -> bool,
+        wanted: impl Fn(&Command) -> bool,
         code: &mut Code,
         meter: &Meter,
     ) -> Result<Buffer<NodeId>> {

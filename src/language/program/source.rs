@@ -48,7 +48,7 @@ impl Sources {
         })
     }
 
-    pub(super) fn copy(&self, meter: &Meter) -> Result<Self> {
+    pub(crate) fn copy(&self, meter: &Meter) -> Result<Self> {
         Ok(Self {
             names: self.names.copy(meter)?,
             texts: self.texts.copy(meter)?,

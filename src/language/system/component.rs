@@ -2,7 +2,7 @@
 
 use crate::base::{Meter, Result};
 use crate::language::program::{ModelType, Program};
-use crate::model::{Model, Players};
+use crate::model::{Kind, Model, Players};
 
 /// A model with stored states, or a program whose states are found on demand.
 #[derive(Debug, Clone)]
@@ -85,6 +85,13 @@ impl Component {
         match self {
             Self::Model(model) => model.players().cloned(),
             Self::Program(program) => program.players(),
+        }
+    }
+
+    pub(crate) fn kind(&self) -> Kind {
+        match self {
+            Self::Model(model) => model.kind(),
+            Self::Program(program) => program.kind(),
         }
     }
 

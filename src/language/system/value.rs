@@ -95,11 +95,15 @@ impl System {
         if !self.has_races() {
             return Ok(self.clone());
         }
-        let names = self.names.iter().filter(|name| !name.is_empty());
-        let name = Vec::from_iter(names.map(String::as_str)).join("+");
         let mut joined = Self::new();
-        joined.push(&name, self.explore_whole(kind, meter)?);
+        joined.push(&self.joint_name(), self.explore_whole(kind, meter)?);
         Ok(joined)
+    }
+
+    /// A name for all its components as one.
+    pub(crate) fn joint_name(&self) -> String {
+        let names = self.names.iter().filter(|name| !name.is_empty());
+        Vec::from_iter(names.map(String::as_str)).join("+")
     }
 
     /// Whether some component is a stochastic game, and so the whole is one.
@@ -178,10 +182,7 @@ impl System {
         if self.has_owners() {
             return Ok(Kind::Mdp);
         }
-        let mut kinds = self.components.iter().map(|component| match component {
-            Component::Model(model) => model.kind(),
-            Component::Program(program) => program.kind(),
-        });
+        let mut kinds = self.components.iter().map(Component::kind);
         let first = (kinds.next()).ok_or_else(|| Error::invalid("there is no model to compose"))?;
         match (given, kinds.zip(1..).find(|&(kind, _)| kind != first)) {
             (None, Some((kind, other))) => Err(Error::invalid(format!(

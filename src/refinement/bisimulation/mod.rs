@@ -51,6 +51,10 @@ pub fn reduction(model: &Model, options: &Options, budget: &Budget) -> Result<Re
     let side = &model.clone().into();
     let question = Question::within(side, side, &options, meter)?;
     let (model, blocks) = match options.preserve {
+        Some(_) if model.has_owners() => {
+            let cause = "a stochastic game is reduced only step for step: leave out --preserve";
+            return Err(crate::base::Error::Unsupported(cause.into()));
+        }
         Some(_) => modulo_silent_steps(model, question, meter)?,
         None => step_for_step(model, &question, meter)?,
     };
@@ -66,7 +70,8 @@ fn step_for_step(
     meter: &Meter,
 ) -> Result<(Model, Buffer<u32>)> {
     let game = Game::new(question, meter)?;
-    let label = |state| game.labelling(0).of(state).index();
+    let players = model.player_names().len().max(1);
+    let label = |state| game.labelling(0).of(state).index() * players + model.owner(state).index();
     let classes = bisimulation(model.graph(), None, label, meter)?;
     let mut probabilities = model.probabilities();
     if probabilities.is_some() {

@@ -80,6 +80,11 @@ impl Outcome {
         else {
             return Ok(None);
         };
+        if !self.question.settings().player1.is_empty() {
+            return Err(Error::Unsupported(
+                "no assumption is written for stochastic games".into(),
+            ));
+        }
         if self.view.is_none() {
             return cegar::assumption(&self.question, proof, meter);
         }
@@ -118,6 +123,8 @@ impl Outcome {
             return Err(Error::invalid("only a check that holds has an assumption"));
         } else if settings.fair {
             return refuse("stands for its components under fairness: leave out --fair");
+        } else if !settings.player1.is_empty() {
+            return refuse("is written for stochastic games");
         } else if !settings.modules.is_empty() {
             return refuse("is learned from a check against one: leave out --modules");
         } else if !is_abstractable(question) {

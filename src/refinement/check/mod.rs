@@ -109,6 +109,7 @@ fn is_ready(system: &System, spec: &System, options: &Options) -> bool {
     let mut observed = options.observe.iter().flatten();
     system.components().iter().all(|c| c.as_program().is_none())
         && options.modules.is_empty()
+        && !(system.has_owners() || spec.has_owners())
         && options.labels.is_empty()
         && options.spec_labels.is_empty()
         && !observed.any(|name| spec.variables().contains(name))
@@ -167,6 +168,8 @@ pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -
                 decoupled.settings.relation = question.settings.relation;
             }
         }
+        // Whether an action is silent has shaped a lowered game.
+        Some(Evidence::Counterexample(_)) if question.settings().has_lowered_steps() => {}
         Some(Evidence::Counterexample(found)) => {
             let parts = parts.as_ref().and_then(Option::as_deref);
             let parts = parts.unwrap_or(derived.as_ref().unwrap_or(&question).parts());
@@ -232,10 +235,16 @@ fn settle(
             ..task
         }),
     };
-    let mut decision =
-        decided.map_err(|error| same_fault(error, question.source(), Some(kind), meter))?;
+    let written = question.games.first().unwrap_or(question.source());
+    let mut decision = decided.map_err(|error| same_fault(error, written, Some(kind), meter))?;
     if let Some(listed) = decision.listed.take() {
         *question = listed;
+    }
+    if !question.settings().player1.is_empty() {
+        for game in question.games.clone() {
+            heed_faults(game, question, options, meter)?;
+        }
+        return Ok(decision);
     }
     // Listing the specification, or finding its states on diagrams, has met all its faults.
     if !question.is_spec_listed() && work.get().method != Method::Symbolic {

@@ -43,6 +43,11 @@ pub fn largest_relation(
         return Err(Error::Unsupported(cause.into()));
     }
     let question = Question::new(std::slice::from_ref(left), right, options)?;
+    if question.settings().has_lowered_steps() {
+        let cause =
+            "of games with owners, the largest relation is listed only for plain simulation";
+        return Err(Error::Unsupported(cause.into()));
+    }
     let game = Game::new(&question, &meter)?;
     let (spec, spec_classes) = reduce_spec(&game)?;
     let mut system = reduce_alone(game.alone(0)?, &game)?;

@@ -13,6 +13,7 @@ mod json;
 mod sample;
 mod scene;
 mod strong;
+mod turns;
 mod wording;
 
 use std::io::{BufWriter, Write};
@@ -53,7 +54,11 @@ impl<'a> Explanation<'a> {
     /// A few lines for a person: the steps that lead to the failure, what the specification cannot
     /// match there, and the options that may be the cure. The wording may change.
     pub fn account(&self, budget: &Budget) -> Result<String> {
-        self.with_scene(&budget.start(Phase::Explaining), account::tell)
+        let tell = match self.question.settings().has_lowered_steps() {
+            true => turns::tell,
+            false => account::tell,
+        };
+        self.with_scene(&budget.start(Phase::Explaining), tell)
     }
 
     /// A formula that is true of the system and false of the specification, and that needs no
@@ -69,6 +74,10 @@ impl<'a> Explanation<'a> {
         }
         if self.question.settings().equivalent {
             let cause = "there is no distinguishing formula for equivalence: check each direction";
+            return Err(crate::Error::Unsupported(cause.into()));
+        }
+        if !self.question.settings().player1.is_empty() {
+            let cause = "there is no distinguishing formula for stochastic games";
             return Err(crate::Error::Unsupported(cause.into()));
         }
         self.with_scene(&budget.start(Phase::Explaining), formula::distinguish)

@@ -35,12 +35,11 @@ impl System {
         if !self.has_owners() || matches!(self.components(), [Component::Program(_)]) {
             return Ok(self.clone());
         }
-        let names = self.names().iter().filter(|name| !name.is_empty());
         let mut game = Self::new();
         let whole = self
             .with_owners_if(true, meter)?
             .explore_within(None, meter)?;
-        game.push(&Vec::from_iter(names.cloned()).join("+"), whole);
+        game.push(&self.joint_name(), whole);
         Ok(game)
     }
 

@@ -1,0 +1,228 @@
+//! The account of a check of stochastic games, in which the steps that stand for one choice are
+//! told as one again.
+
+use super::scene::Scene;
+use super::wording::{self, counted, list};
+use crate::base::{Buffer, Result};
+use crate::model::{CHANCE_ACTION, Model, StateId};
+use crate::question::evidence::{Attack, Node, Side};
+use crate::question::lowering::{CHOSEN, DRAWING, HELPER, PICK, PLAYER_1};
+
+/// Of a long play, this many rounds are shown from its start and from its end.
+const FIRST_ROUNDS: usize = 4;
+const LAST_ROUNDS: usize = 12;
+
+pub(super) fn tell(scene: &Scene) -> Result<String> {
+    let play = longest_play(scene)?;
+    let mut starts = scene
+        .meter
+        .collect((0..play.len()).filter(|&at| is_real(scene, play[at])))?;
+    let last = starts.pop().unwrap_or_default();
+    let names = list(&scene.settings.player1, ", ", |name| wording::plain(name));
+    let mut lines = vec![format!("Player 1 is {names}. The initial states are")];
+    push_pair(scene, play[0], &mut lines);
+    if !starts.is_empty() {
+        let steps = counted(starts.len(), "step");
+        lines.push(format!("The two sides can follow each other for {steps}:"));
+        let hidden = FIRST_ROUNDS..starts.len().saturating_sub(LAST_ROUNDS);
+        for (round, &start) in starts.iter().enumerate() {
+            if !hidden.contains(&round) {
+                let end = starts.get(round + 1).map_or(last, |&next| next);
+                push_round(scene, round + 1, &play[start..=end], &mut lines);
+            } else if round == hidden.start {
+                lines.push(format!(
+                    "    ... {} ...",
+                    counted(hidden.len(), "more step")
+                ));
+            }
+        }
+        lines.push("That leads to".into());
+        push_pair(scene, play[last], &mut lines);
+    }
+    lines.push(ending(scene, &play[last..])?);
+    Ok(lines.join("\n") + "\n")
+}
+
+/// One side of the check, where the play has got to.
+#[derive(Clone, Copy)]
+struct Place<'a> {
+    name: &'static str,
+    model: &'a Model,
+    state: StateId,
+}
+
+impl<'a> Place<'a> {
+    fn has(self, label: &str) -> bool {
+        let label = self.model.find_proposition(label);
+        label.is_some_and(|label| self.model.holders(label).contains(self.state.index()))
+    }
+
+    fn player(self) -> u8 {
+        if self.has(PLAYER_1) { 1 } else { 2 }
+    }
+
+    /// The action of the choice that has become this state, unless it is for standing still.
+    fn action(self) -> Option<&'a str> {
+        let action = self
+            .model
+            .state(self.state)?
+            .choices()
+            .next()?
+            .action_name();
+        (action != PICK && action != CHANCE_ACTION).then_some(action)
+    }
+
+    fn change_to(self, next: Self) -> String {
+        match self.state == next.state {
+            true => format!("{} stays", self.name),
+            false => format!(
+                "{}: {}",
+                self.name,
+                wording::change(self.model, self.state, next.state)
+            ),
+        }
+    }
+}
+
+/// The system's, and then the specification's.
+fn places<'a>(scene: &Scene<'a>, node: Node) -> [Place<'a>; 2] {
+    let place = |name, model, state| Place { name, model, state };
+    [
+        place("system", &scene.system[0], node.system_state()[0]),
+        place("specification", scene.spec, node.spec_state()),
+    ]
+}
+
+/// Whether a node pairs states of the games themselves.
+fn is_real(scene: &Scene, node: Node) -> bool {
+    !(places(scene, node).iter()).any(|place| place.has(CHOSEN) || place.has(DRAWING))
+}
+
+/// The position among the [`places`] of the side whose step from `node` to `child` is not matched.
+fn attacker(scene: &Scene, node: Node, child: Node) -> usize {
+    let own = usize::from(node.is_reversed());
+    let mut choices = node
+        .moves()
+        .filter_map(|(_, choice)| places(scene, node)[own].model.choice(choice));
+    let is_draw = choices.any(|choice| choice.action_name() == CHANCE_ACTION);
+    let mut parts = node
+        .parts()
+        .filter(|part| part.children.contains(&child.id()));
+    match is_draw && parts.next().is_some_and(|part| part.side == Side::Back) {
+        true => 1 - own,
+        false => own,
+    }
+}
+
+/// From a root to a leaf, through as many real pairs as can be.
+fn longest_play<'a>(scene: &Scene<'a>) -> Result<Buffer<Node<'a>>> {
+    let mut lengths = scene.meter.buffer::<u32>();
+    for node in scene.counterexample.nodes() {
+        scene.meter.tick(32 + scene.children(node).count())?;
+        let below = scene
+            .children(node)
+            .map(|child| lengths[child.id().index()])
+            .max();
+        lengths.push(below.unwrap_or(0) + u32::from(is_real(scene, node)))?;
+    }
+    let longest = |nodes: &mut dyn Iterator<Item = Node<'a>>| {
+        nodes.min_by_key(|node| std::cmp::Reverse(lengths[node.id().index()]))
+    };
+    let root = longest(&mut scene.nodes(scene.counterexample.roots()));
+    (scene.meter).collect(std::iter::successors(root, |&node| {
+        longest(&mut scene.children(node))
+    }))
+}
+
+fn push_pair(scene: &Scene, node: Node, lines: &mut Vec<String>) {
+    for Place { name, model, state } in places(scene, node) {
+        let all = model.state_name(state);
+        let parts = Vec::from_iter(all.split(", ").filter(|part| !part.starts_with(HELPER)));
+        lines.push(format!("    {name}: {}", wording::plain(&parts.join(", "))));
+    }
+}
+
+/// `round` goes from one real pair to the next.
+fn push_round(scene: &Scene, number: usize, round: &[Node], lines: &mut Vec<String>) {
+    let [from, picked, .., drawn, to] = *round else {
+        return;
+    };
+    let [before, after] = [from, to].map(|node| places(scene, node));
+    let side = attacker(scene, from, picked);
+    let [attack, answer] = [side, 1 - side].map(|side| places(scene, picked)[side]);
+    let [taken, reply] = [attack, answer].map(|place| {
+        place
+            .action()
+            .map_or("standing still".into(), wording::action)
+    });
+    lines.push(format!(
+        "    {number}. Player {} takes {taken} in the {}, and the {} answers by {reply}",
+        before[0].player(),
+        attack.name,
+        answer.name
+    ));
+    let indent = " ".repeat(6 + number.to_string().len());
+    let [system, spec] = [0, 1].map(|side| before[side].change_to(after[side]));
+    lines.push(format!("{indent}{system}; {spec}"));
+    let side = attacker(scene, drawn, to);
+    let [unmatched, other] = [side, 1 - side].map(|side| places(scene, drawn)[side]);
+    let outcomes = unmatched
+        .model
+        .graph()
+        .all_successors(unmatched.state)
+        .iter();
+    let is_outcome = |&&state: &&StateId| !Place { state, ..unmatched }.has(DRAWING);
+    if outcomes.filter(is_outcome).count() > 1 {
+        let (own, other) = (unmatched.name, other.name);
+        lines.push(format!(
+            "{indent}(chance may go there in the {own}, and no outcome in the {other} matches that)"
+        ));
+    }
+}
+
+/// `rest` begins with the last real pair.
+fn ending(scene: &Scene, rest: &[Node]) -> Result<String> {
+    let last = rest[0];
+    let here = places(scene, last);
+    let [first, second] = here.map(Place::player);
+    if first != second {
+        return Ok(format!(
+            "There it is Player {first}'s turn in the system, and Player {second}'s in the specification."
+        ));
+    } else if last.attack() == Attack::Propositions {
+        return Ok(format!(
+            "There the propositions differ: {}.",
+            scene.mismatch(last, ", and ")?
+        ));
+    } else if scene.counterexample.strategy.sample.is_some() {
+        return Ok(format!(
+            "There the choices of Player {first} do not match, in any state that the specification can be in."
+        ));
+    }
+    let side = rest
+        .get(1)
+        .map_or(usize::from(last.is_reversed()), |&next| {
+            attacker(scene, last, next)
+        });
+    let action = rest
+        .get(1)
+        .and_then(|&next| places(scene, next)[side].action());
+    let other = here[1 - side];
+    let picks = other.model.graph().all_successors(other.state).iter();
+    let mut offer =
+        (scene.meter).collect(picks.filter_map(|&state| Place { state, ..other }.action()))?;
+    offer.make_set();
+    let offer = match offer.is_empty() {
+        true => "it is deadlocked".into(),
+        false => format!(
+            "it offers only {}",
+            list(offer.iter().copied(), ", ", wording::action)
+        ),
+    };
+    Ok(format!(
+        "There Player {first} can take {} in the {}. The {} has no answer: {offer}.",
+        action.map_or("a step".into(), wording::action),
+        here[side].name,
+        other.name
+    ))
+}
