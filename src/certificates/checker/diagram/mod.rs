@@ -12,7 +12,7 @@ mod ranks;
 mod system;
 
 use self::moves::{Moves, Objection, Start};
-use self::pass::{Cases, Grouping, Pass, all};
+use self::pass::{Cases, Grouping, Origin, Pass, all};
 use self::system::Behaviour;
 use super::condition::is_answered;
 use super::{Models, UNNAMED};
@@ -74,7 +74,11 @@ pub(super) fn check(models: &Models, components: &[Component], proof: &DiagramPr
         }
         let mut objections = [faults, checker.other_propositions(state)?];
         objections.sort_unstable_by_key(|start| start.level);
-        checker.cases(state, &objections, &[set], &[], Grouping::Outcome)?;
+        let origin = Origin {
+            sources: &[set],
+            targets: &[],
+        };
+        checker.cases(state, &objections, &[origin], Grouping::Outcome)?;
         let mut classes = starts.chunk_by(|a, b| class(a) == class(b));
         if models.settings.is_progress() {
             checker.progress(state, classes, ranks)?;
@@ -232,8 +236,7 @@ impl Checker<'_> {
         &mut self,
         state: StateId,
         starts: &[Start],
-        sources: &[u32],
-        targets: &[u32],
+        origins: &[Origin],
         grouping: Grouping,
     ) -> Checked<Cases> {
         let top = self.top();
@@ -241,8 +244,7 @@ impl Checker<'_> {
             meter: self.models.meter,
             diagram: self.diagram,
             moves: &mut self.system.moves,
-            sources,
-            targets,
+            origins,
             grouping,
         };
         let found = pass.run(starts, top)?;
@@ -286,8 +288,11 @@ impl Checker<'_> {
             _ => Grouping::Choice,
         };
         let sets = meter.collect(targets.iter().map(|target| self.related[target.index()]))?;
-        let source = self.related[state.index()];
-        let found = self.cases(state, starts, &[source], &sets, grouping)?;
+        let origin = Origin {
+            sources: &[self.related[state.index()]],
+            targets: &sets,
+        };
+        let found = self.cases(state, starts, &[origin], grouping)?;
         // The row of an outcome tells, after its first entry, which of the targets it is related to.
         let related = |row: &[u32], to| row[1 + targets.partition_point(|&t| t < to)] == 1;
         all(&found.cases).try_for_each(|case| {

@@ -23,10 +23,16 @@ pub(super) struct Pass<'p, 'a> {
     pub(super) meter: &'p Meter,
     pub(super) diagram: &'p Diagram,
     pub(super) moves: &'p mut Moves<'a>,
+    /// At least one, and all of one shape. Below the top they share most of their cases.
+    pub(super) origins: &'p [Origin<'p>],
+    pub(super) grouping: Grouping,
+}
+
+/// The sets that a pass begins with.
+pub(super) struct Origin<'p> {
     /// The set, and the further ones in which to look for its states.
     pub(super) sources: &'p [u32],
     pub(super) targets: &'p [u32],
-    pub(super) grouping: Grouping,
 }
 
 /// What a pass keeps together.
@@ -69,14 +75,16 @@ impl Pass<'_, '_> {
     pub(super) fn run(&mut self, mut starts: &[Start], top: u32) -> Result<Cases> {
         let meter = self.meter;
         let still = self.moves.together(0, &[])?.choice;
-        let first = [&[still, 0], self.sources, &[STILL], self.targets];
         // Where no choice has begun yet, and where one has.
         let (mut waiting, mut begun) = (Lower::new(meter)?, Lower::new(meter)?);
-        let first = meter.collect(first.into_iter().flatten().copied())?;
-        waiting.cases.intern(&first, meter)?;
         let mut states = ListInterner::new(meter.account())?;
-        if self.grouping == Grouping::State {
-            states.intern(&[0], meter)?;
+        for origin in self.origins {
+            let first = [&[still, 0], origin.sources, &[STILL], origin.targets];
+            let first = meter.collect(first.into_iter().flatten().copied())?;
+            let (case, _) = waiting.cases.intern(&first, meter)?;
+            if self.grouping == Grouping::State {
+                states.intern(&[case], meter)?;
+            }
         }
         for level in (1..=top).rev() {
             let here;
@@ -114,6 +122,10 @@ impl Pass<'_, '_> {
         })
     }
 
+    fn row_width(&self) -> usize {
+        1 + self.origins[0].targets.len()
+    }
+
     /// Adds the cases that follow from one, which takes the given choice and action.
     fn descend(
         &mut self,
@@ -123,8 +135,8 @@ impl Pass<'_, '_> {
         lower: &mut Lower,
         has_begun: bool,
     ) -> Result<()> {
-        let (diagram, width) = (self.diagram, 1 + self.targets.len());
-        let (sources, rows) = case[NODE..].split_at(self.sources.len());
+        let (diagram, width) = (self.diagram, self.row_width());
+        let (sources, rows) = case[NODE..].split_at(self.origins[0].sources.len());
         for (&(value, child), edge) in diagram.edges(sources[0]).iter().zip(0..) {
             self.meter.tick(8)?;
             for position in self.moves.choices_after(choice, level, value)? {
@@ -158,7 +170,7 @@ impl Pass<'_, '_> {
     }
 
     fn add_together(&self, lower: &mut Lower, edge: u32) -> Result<()> {
-        let mut rows = (self.meter).collect(lower.rows.chunks(1 + self.targets.len()))?;
+        let mut rows = (self.meter).collect(lower.rows.chunks(self.row_width()))?;
         rows.make_set();
         (rows.iter()).try_for_each(|row| lower.key.extend_from_slice(row))?;
         let (case, _) = lower.cases.intern(&lower.key, self.meter)?;
@@ -168,7 +180,7 @@ impl Pass<'_, '_> {
 
     fn add_each(&self, lower: &mut Lower, is_settled: bool) -> Result<()> {
         let head = lower.key.len();
-        for row in lower.rows.chunks(1 + self.targets.len()) {
+        for row in lower.rows.chunks(self.row_width()) {
             // The states below a node lie in that same node.
             if !(is_settled && row[0] == STILL && row[1..].contains(&lower.key[NODE])) {
                 lower.key.truncate(head);

@@ -2,7 +2,7 @@
 
 use super::Checker;
 use super::moves::Start;
-use super::pass::{Grouping, all};
+use super::pass::{Grouping, Origin, all};
 use crate::base::{Buffer, Result, RowInterner};
 use crate::certificates::checker::progress::{Step, moves_or_prepares, stands};
 use crate::certificates::{Checked, require};
@@ -28,42 +28,47 @@ impl Checker<'_> {
         let (meter, partners) = (models.meter, self.partners(q)?);
         let sets_of =
             |states: &[StateId]| meter.collect(states.iter().map(|v| self.related[v.index()]));
-        let (mut sources, mut targets) = (meter.collect([set])?, sets_of(&partners.reached)?);
-        sources.extend_from_slice(&sets_of(&partners.prepared)?)?;
+        let (prepared, reached) = (sets_of(&partners.prepared)?, sets_of(&partners.reached)?);
         // The last target is the set of the lower ranks. Under fairness one choice must get there.
-        targets.push(set)?;
-        let lower = targets.len() - 1;
-        let is_silent = |starts: &&[Start]| models.silent[starts[0].action as usize];
-        let check_all = |this: &mut Self, starts: &[Start], sources: &[u32], targets: &[u32]| {
-            let found = this.cases(q, starts, sources, targets, Grouping::Choice)?;
-            let action = starts[0].action;
-            all(&found.cases).try_for_each(|case| {
-                this.require_answer(this.has_reply(q, action, &partners, case)?, q, action)
-            })
-        };
-        for starts in classes.clone() {
-            check_all(self, starts, &sources, &targets)?;
+        let lower = [0].into_iter().chain(ranks.iter().copied());
+        let ranked = ranks.iter().copied().chain([set]).zip(lower);
+        let mut sets = meter.buffer();
+        for (own, lower) in [(set, set)].into_iter().chain(ranked) {
+            sets.extend(
+                [&[own], &*prepared, &*reached, &[lower]]
+                    .into_iter()
+                    .flatten()
+                    .copied(),
+            )?;
         }
-        let mut any = meter.collect(classes.clone().flatten().copied())?;
-        any.sort_unstable_by_key(|start| (start.level, start.choice, start.action));
-        targets[lower] = 0;
-        for &rank in ranks.iter().chain([&set]) {
-            sources[0] = rank;
-            if models.settings.fair {
-                let found = self.cases(q, &any, &sources, &targets, Grouping::State)?;
-                let has_reply = |case: &[u32]| self.has_reply(q, case[1], &partners, case);
-                let mut replies = meter.buffer();
-                all(&found.cases).try_for_each(|case| replies.push(has_reply(case)?))?;
-                let some_reply = |group: &[u32]| group[1..].iter().any(|&c| replies[c as usize]);
-                require!(
-                    all(&found.states).all(some_reply),
-                    "the specification's state {q} stands for all choices of a state, and no successor has a lower rank"
-                );
-            } else {
-                let mut silent = classes.clone().filter(is_silent);
-                silent.try_for_each(|starts| check_all(self, starts, &sources, &targets))?;
+        let origins = sets.chunks(prepared.len() + reached.len() + 2).map(|sets| {
+            let (sources, targets) = sets.split_at(1 + prepared.len());
+            Origin { sources, targets }
+        });
+        let origins = meter.collect(origins)?;
+        let (whole, by_rank) = origins.split_at(1);
+        for starts in classes.clone() {
+            let action = starts[0].action;
+            // The ranks cover the whole set, and ask more.
+            let falls = models.silent[action as usize] && !models.settings.fair;
+            let origins = if falls { by_rank } else { whole };
+            let found = self.cases(q, starts, origins, Grouping::Choice)?;
+            for case in all(&found.cases) {
+                self.require_answer(self.has_reply(q, action, &partners, case)?, q, action)?;
             }
-            targets[lower] = rank;
+        }
+        if models.settings.fair {
+            let mut any = meter.collect(classes.flatten().copied())?;
+            any.sort_unstable_by_key(|start| (start.level, start.choice, start.action));
+            let found = self.cases(q, &any, by_rank, Grouping::State)?;
+            let has_reply = |case: &[u32]| self.has_reply(q, case[1], &partners, case);
+            let mut replies = meter.buffer();
+            all(&found.cases).try_for_each(|case| replies.push(has_reply(case)?))?;
+            let some_reply = |group: &[u32]| group[1..].iter().any(|&c| replies[c as usize]);
+            require!(
+                all(&found.states).all(some_reply),
+                "the specification's state {q} stands for all choices of a state, and no successor has a lower rank"
+            );
         }
         Ok(())
     }
