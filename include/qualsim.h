@@ -605,7 +605,7 @@ qs_status qs_builder_label_all(qs_builder *builder,
 
 // Adds a choice with `count` successors. `probabilities` is NULL in a game, and in an MDP whose
 // successors are equally likely. Otherwise their sum must be within 1e-5 of 1. Repeated
-// successors are merged, and those of probability 0 left out.
+// successors are merged, and those of probability 0 left out. A successor may be added later.
 qs_status qs_builder_add_choice(qs_builder *builder,
                                 uint32_t state,
                                 uint32_t action,
@@ -626,6 +626,10 @@ qs_status qs_builder_add_chance_choice(qs_builder *builder,
                                        const double *probabilities,
                                        size_t count,
                                        qs_error **error);
+
+// Has the targets of later arrays counted from state 0. They may then be any states, also those
+// still to come, so that a search can send one layer at a time.
+qs_status qs_builder_set_absolute_targets(qs_builder *builder, uint32_t on, qs_error **error);
 
 // Adds states with their choices from sparse arrays, as PRISM holds them.
 //
@@ -664,7 +668,7 @@ qs_status qs_builder_add_arrays64(qs_builder *builder,
                                   uint32_t *first,
                                   qs_error **error);
 
-// Makes the model, which needs an initial state, and leaves the builder empty.
+// Makes the model, which needs an initial state and all successors, and leaves the builder empty.
 qs_status qs_builder_finish(qs_builder *builder, qs_model **out, qs_error **error);
 
 // Frees a builder.

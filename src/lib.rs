@@ -15,7 +15,7 @@ mod refinement;
 mod report;
 mod space;
 
-pub use report::{explain, summary};
+pub use report::{Cause, Values, explain, summary};
 
 /// Certificates: evidence as a file, and a checker that re-checks it against the models.
 ///
@@ -63,7 +63,7 @@ pub use model::{
     simulation_abstraction,
 };
 
-pub use language::program::{Group, Program};
+pub use language::program::{CallbackResult, Generator, Group, Program, Sink};
 
 pub use language::syntax::ProgramOptions;
 
@@ -78,8 +78,8 @@ pub use question::evidence::{
 };
 
 pub use refinement::{
-    Assumption, LargestRelation, Outcome, Reduction, Statistics, Verdict, check, check_system,
-    largest_relation, reduce, reduction,
+    Assumption, LargestRelation, Outcome, ProgramAssumption, Reduction, Statistics, Verdict, check,
+    check_system, largest_relation, reduce, reduction,
 };
 
 /// The library's version, as `major.minor.patch`.

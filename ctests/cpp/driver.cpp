@@ -543,6 +543,8 @@ void misuse() {
     THROWS(Status::Invalid, "2 are needed", builder.add_choice(0, unnamed_action, {0, 1}, {1.0}));
     THROWS(Status::Invalid, "one entry", builder.add_arrays<int>({{}, {}, {}}));
     THROWS(Status::Invalid, "targets[0]", builder.add_arrays<int>({{0, 1}, {0, 1}, {-1}}));
+    builder.set_absolute_targets(true);
+    THROWS(Status::Invalid, "no state can be", builder.add_arrays<int>({{0, 1}, {0, 1}, {-1}}));
     THROWS(Status::Invalid, "NUL", builder.action(std::string("a\0b", 3)));
     THROWS(Status::Invalid, "UTF-8", builder.action("\xff"));
     THROWS(Status::Invalid, "no initial state", builder.finish());

@@ -6,7 +6,7 @@ use bytemuck::cast_slice;
 use parking_lot::{Mutex, MutexGuard};
 
 use super::codes::{qs_kind, qs_status};
-use super::coding::Code;
+use super::coding::{Code, flag};
 use super::guard::{call, create, free, get, produce, qs_error};
 use super::model::qs_model;
 use super::pointer::{Out, array, borrow, optional_array, string};
@@ -186,7 +186,7 @@ pub unsafe extern "C" fn qs_builder_label_all(
 
 /// Adds a choice with `count` successors. `probabilities` is NULL in a game, and in an MDP whose
 /// successors are equally likely. Otherwise their sum must be within 1e-5 of 1. Repeated
-/// successors are merged, and those of probability 0 left out.
+/// successors are merged, and those of probability 0 left out. A successor may be added later.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_builder_add_choice(
     builder: *mut qs_builder,
@@ -233,6 +233,20 @@ pub unsafe extern "C" fn qs_builder_add_chance_choice(
         let successors = cast_slice(array(successors, count, "successors")?);
         let probabilities = optional_array(probabilities, count, "probabilities")?;
         builder.add_chance_choice(StateId(state), successors, probabilities)
+    })
+}
+
+/// Has the targets of later arrays counted from state 0. They may then be any states, also those
+/// still to come, so that a search can send one layer at a time.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_builder_set_absolute_targets(
+    builder: *mut qs_builder,
+    on: u32,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    edit(builder, error, |builder| {
+        builder.set_absolute_targets(flag(on)?);
+        Ok(())
     })
 }
 
@@ -324,7 +338,7 @@ unsafe fn arrays<'a, I>(
     })
 }
 
-/// Makes the model, which needs an initial state, and leaves the builder empty.
+/// Makes the model, which needs an initial state and all successors, and leaves the builder empty.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_builder_finish(
     builder: *mut qs_builder,

@@ -109,7 +109,10 @@ fn decide(query: &Query, rest: Rest, meter: &Meter) -> Result<Report> {
         Ok(report)
     };
     let symbolic = |space| query.decide(properties, &SymbolicSpace::new(space)?, Evaluator::solve);
-    let (mut report, method) = plan.apply(stored, symbolic)?;
+    let (mut report, method) = match query.answer_early(stored, meter)? {
+        Some(report) => (report, Method::Monolithic),
+        None => plan.apply(stored, symbolic)?,
+    };
     report.method = Some(method);
     Ok(report)
 }

@@ -22,6 +22,7 @@
 
 mod answer;
 mod decide;
+mod early;
 mod engine;
 mod evaluate;
 mod evaluator;

@@ -2,7 +2,7 @@
 
 use crate::base::{Meter, Result, nearest};
 use crate::language::program::expression::Type;
-use crate::language::program::{DEADLOCK, INIT, Program, Symbol};
+use crate::language::program::{DEADLOCK, INIT, ModelType, Program, Symbol};
 use crate::language::syntax::Definitions;
 use crate::language::system::{Component, System};
 use crate::model::{Kind, Model, Players, StateId, TURN_PROPOSITION, valuation};
@@ -62,7 +62,8 @@ impl<'a> Vocabulary<'a> {
         self.system.has_label(name)
             || name == INIT
             || name == DEADLOCK
-            || (name == TURN_PROPOSITION && programs.any(|program| program.kind() == Kind::Game))
+            || (name == TURN_PROPOSITION
+                && programs.any(|program| program.code.model_type == ModelType::Game))
     }
 
     pub(super) fn labels(&self) -> impl Iterator<Item = &'a str> {

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use super::successors::is_plainly_valid;
 use super::{ActionId, Builder, Kind, StateId};
-use crate::base::{Error, Result, index32};
+use crate::base::{Error, NONE, Result, index32};
 
 mod sealed {
     pub trait Widen {
@@ -36,7 +36,8 @@ pub struct Arrays<'a, I> {
     pub state_offsets: &'a [I],
     /// Per choice the index of its first target, and then the number of targets.
     pub choice_offsets: &'a [I],
-    /// The successors of all choices, counted from the first state of these arrays.
+    /// The successors of all choices, counted from the first state of these arrays, or else
+    /// [from state 0](Builder::set_absolute_targets).
     pub targets: &'a [I],
     /// One per target, for an MDP.
     pub probabilities: Option<&'a [f64]>,
@@ -46,7 +47,7 @@ pub struct Arrays<'a, I> {
 
 impl<I: Index> Arrays<'_, I> {
     /// Checks all but the contents of single choices, and returns the numbers of states and choices.
-    fn check_shape(&self) -> Result<(usize, usize)> {
+    fn check_shape(&self, is_absolute: bool) -> Result<(usize, usize)> {
         let choices = check_offsets("choice", self.choice_offsets, self.targets.len(), "targets")?;
         let states = check_offsets("state", self.state_offsets, choices, "choices")?;
         let check_length = |given: Option<usize>, what, needed, of| match given {
@@ -65,13 +66,19 @@ impl<I: Index> Arrays<'_, I> {
         check_length(self.actions.map(<[_]>::len), "actions", choices, "choices")?;
         // The maximum has no early exit, so it is vectorised; the search runs only for the message.
         let highest = self.targets.iter().fold(0, |high, t| t.widen().max(high));
-        if highest >= states as u64
+        if highest
+            >= if is_absolute {
+                NONE.into()
+            } else {
+                states as u64
+            }
             && let Some(at) = self.targets.iter().position(|t| t.widen() == highest)
         {
             let target = self.targets[at];
-            return Err(Error::invalid(format!(
-                "targets[{at}] is {target}, but the arrays have {states} states"
-            )));
+            return Err(Error::invalid(match is_absolute {
+                true => format!("targets[{at}] is {target}, which no state can be"),
+                false => format!("targets[{at}] is {target}, but the arrays have {states} states"),
+            }));
         }
         Ok((states, choices))
     }
@@ -102,11 +109,26 @@ fn check_offsets<I: Index>(name: &str, offsets: &[I], total: usize, of: &str) ->
 }
 
 impl Builder {
+    /// Has the targets of later arrays counted from state 0. They may then be any states, also
+    /// those still to come, so that a search can send one layer at a time.
+    pub fn set_absolute_targets(&mut self, on: bool) {
+        self.has_absolute_targets = on;
+    }
+
+    /// What the targets of arrays that begin with a state are counted from.
+    fn base(&self, first: StateId) -> u32 {
+        if self.has_absolute_targets {
+            0
+        } else {
+            first.0
+        }
+    }
+
     /// Adds the states of `arrays` with their choices, and returns the first of them. Choices
     /// follow the rules of [`add_choice`](Self::add_choice) and
     /// [`add_distribution`](Self::add_distribution).
     pub fn add_arrays<I: Index>(&mut self, arrays: &Arrays<'_, I>) -> Result<StateId> {
-        let (states, choices) = arrays.check_shape()?;
+        let (states, choices) = arrays.check_shape(self.has_absolute_targets)?;
         index32(self.graph.choice_count() + choices, "choices")?;
         let transitions = self.graph.transition_count() + arrays.targets.len();
         index32(transitions, "transitions")?;
@@ -148,6 +170,7 @@ impl Builder {
                 stored.extend_from_slice(given)?;
             }
         }
+        let (base, bound) = (self.base(first), self.successor_bound());
         let graph = &mut self.graph;
         let choices = graph.choice_count() as u32;
         let transitions = graph.transition_count() as u32;
@@ -161,7 +184,7 @@ impl Builder {
             .extend(arrays.choice_offsets[1..].iter().map(shift(transitions)))?;
         targets
             .items
-            .extend(arrays.targets.iter().map(shift(first.0)).map(StateId))?;
+            .extend(arrays.targets.iter().map(shift(base)).map(StateId))?;
         match arrays.actions {
             Some(actions) => graph.actions.extend_from_slice(actions)?,
             None => graph.actions.resize(targets.len(), ActionId::UNNAMED)?,
@@ -169,7 +192,7 @@ impl Builder {
         Ok((choices..graph.choice_count() as u32).all(|choice| {
             let range = graph.targets.range(choice as usize);
             let probabilities = self.probabilities.as_ref().map(|all| &all[range.clone()]);
-            is_plainly_valid(self.states, &graph.targets.items[range], probabilities)
+            is_plainly_valid(bound, &graph.targets.items[range], probabilities)
         }))
     }
 
@@ -181,7 +204,7 @@ impl Builder {
                 let span = range(&arrays.choice_offsets[choice..]);
                 let targets = arrays.targets[span.clone()].iter();
                 successors.clear();
-                successors.extend(targets.map(|t| StateId(first.0 + t.widen() as u32)))?;
+                successors.extend(targets.map(|t| StateId(self.base(first) + t.widen() as u32)))?;
                 let action = arrays.actions.map_or(ActionId::UNNAMED, |all| all[choice]);
                 let probabilities = arrays.probabilities.map(|all| &all[span]);
                 match self.add(StateId(state), action, &successors, probabilities) {

@@ -8,9 +8,10 @@ use super::{
     ActionId, CHANCE_ACTION, ChoiceId, Graph, Kind, Model, Names, PlayerId, PropositionId, StateId,
     StateNames, StateSet, TURN_PROPOSITION, TextNames,
 };
-use crate::base::{Bits, Buffer, Error, Lists, Meter, Result, index32};
+use crate::base::{Bits, Buffer, Error, Lists, Meter, NONE, Result, index32};
 
-/// Collects the parts of a [`Model`]. A call that fails leaves the builder as it was.
+/// Collects the parts of a [`Model`]. A call that fails leaves the builder as it was. A choice may
+/// lead to a state that is added later.
 ///
 /// ```
 /// use qualsim::{Builder, Kind};
@@ -26,6 +27,9 @@ use crate::base::{Bits, Buffer, Error, Lists, Meter, Result, index32};
 pub struct Builder {
     pub(super) kind: Kind,
     pub(super) states: usize,
+    /// Whether a successor need not be there until the end.
+    looks_ahead: bool,
+    pub(super) has_absolute_targets: bool,
     /// While choices come in the order of their states, this is the finished layout up to the
     /// state being filled, and finishing copies nothing.
     pub(crate) graph: Graph,
@@ -49,7 +53,9 @@ pub struct Builder {
 impl Builder {
     /// An empty builder.
     pub fn new(kind: Kind) -> Result<Self> {
-        Self::within(kind, &Meter::unlimited())
+        let mut builder = Self::within(kind, &Meter::unlimited())?;
+        builder.looks_ahead = true;
+        Ok(builder)
     }
 
     /// An empty builder whose memory counts against the meter's budget.
@@ -59,6 +65,8 @@ impl Builder {
         Ok(Self {
             kind,
             states: 0,
+            looks_ahead: false,
+            has_absolute_targets: false,
             graph: Graph::new(account)?,
             sources: None,
             origin: super::Origin::default(),
@@ -78,6 +86,7 @@ impl Builder {
     pub fn from_model(model: &Model) -> Result<Self> {
         let meter = &Meter::unlimited();
         let mut builder = Self::with_states_of(model, model.kind, meter)?;
+        builder.looks_ahead = true;
         builder.graph = model.graph.copy(meter)?;
         let probabilities = model.probabilities.as_ref();
         builder.probabilities = probabilities.map(|p| meter.copy(p)).transpose()?;
@@ -105,6 +114,29 @@ impl Builder {
             builder.holders.push(states.copy(meter)?)?;
         }
         Ok(builder)
+    }
+
+    /// The model so far, in which the states from `open` on stay where they are.
+    pub(crate) fn preview(&self, open: usize, meter: &Meter) -> Result<Model> {
+        debug_assert!(self.sources.is_none() && self.owners.is_none());
+        let mut copy = Self {
+            states: self.states,
+            graph: self.graph.copy(meter)?,
+            probabilities: (self.probabilities.as_ref().map(|all| meter.copy(all))).transpose()?,
+            initial: self.initial.copy(meter)?,
+            actions: self.actions.copy(meter)?,
+            propositions: self.propositions.copy(meter)?,
+            origin: self.origin.clone(),
+            ..Self::within(self.kind, meter)?
+        };
+        for states in self.holders.iter() {
+            copy.holders.push(states.copy(meter)?)?;
+        }
+        for state in (open as u32..self.states as u32).map(StateId) {
+            meter.tick(4)?;
+            copy.add_choice(state, ActionId::UNNAMED, &[state])?;
+        }
+        copy.finish_within(meter)
     }
 
     /// The kind of model being built.
@@ -251,7 +283,24 @@ impl Builder {
         if initial.is_empty() {
             return Err(Error::invalid("the model has no initial state"));
         }
-        let empty = Self::within(self.kind, &self.meter)?;
+        if self.looks_ahead
+            && let Some(last) = self
+                .graph
+                .targets
+                .items
+                .iter()
+                .map(|state| state.index())
+                .max()
+            && last >= self.states
+        {
+            let states = self.states;
+            return Err(Error::invalid(format!(
+                "unknown successor {last}: there are {states} states"
+            )));
+        }
+        let mut empty = Self::within(self.kind, &self.meter)?;
+        (empty.looks_ahead, empty.has_absolute_targets) =
+            (self.looks_ahead, self.has_absolute_targets);
         if let Some(owners) = &mut self.owners {
             owners.resize(self.graph.choice_count(), PlayerId::NOBODY)?;
         }
@@ -301,7 +350,7 @@ impl Builder {
         if state.index() < self.states
             && action.index() < self.actions.len()
             && (probabilities.is_none() || self.kind == Kind::Mdp)
-            && is_plainly_valid(self.states, successors, probabilities)
+            && is_plainly_valid(self.successor_bound(), successors, probabilities)
         {
             return self.store(state, action, successors, probabilities);
         }
@@ -311,6 +360,14 @@ impl Builder {
             .meter
             .collect(support.iter().map(|&(_, share)| share))?;
         self.store(state, action, &successors, probabilities.and(Some(&shares)))
+    }
+
+    #[inline]
+    pub(super) fn successor_bound(&self) -> usize {
+        match self.looks_ahead {
+            true => NONE as usize,
+            false => self.states,
+        }
     }
 
     #[cold]
@@ -327,7 +384,12 @@ impl Builder {
         } else if probabilities.is_some() && self.kind == Kind::Game {
             Err(Error::invalid("mixed kinds: a game has no probabilities"))
         } else {
-            support(self.states, successors, probabilities, &self.meter)
+            support(
+                self.successor_bound(),
+                successors,
+                probabilities,
+                &self.meter,
+            )
         };
         support.map_err(|error| match (error, self.actions.get(action.0)) {
             (Error::Invalid(cause), None | Some("")) => {

@@ -1,7 +1,7 @@
 //! The successors and probabilities of one choice, and the rules for them.
 
 use super::{ChoiceId, Model, StateId};
-use crate::base::{Buffer, Error, Meter, Result};
+use crate::base::{Buffer, Error, Meter, NONE, Result};
 
 /// How far from 1 probabilities may sum. Exporters round; this is PRISM's own tolerance.
 pub(crate) const SUM_TOLERANCE: f64 = 1e-5;
@@ -58,9 +58,10 @@ fn check(states: usize, successors: &[StateId], probabilities: Option<&[f64]>) -
         return refuse("a choice needs at least one successor".into());
     }
     if let Some(unknown) = successors.iter().find(|state| state.index() >= states) {
-        return refuse(format!(
-            "unknown successor {unknown}: there are {states} states"
-        ));
+        return refuse(match states == NONE as usize {
+            true => format!("unknown successor {unknown}"),
+            false => format!("unknown successor {unknown}: there are {states} states"),
+        });
     }
     let Some(probabilities) = probabilities else {
         return Ok(());

@@ -4,4 +4,4 @@ pub mod explain;
 pub mod summary;
 mod values;
 
-pub use values::Values;
+pub use values::{Cause, Values};

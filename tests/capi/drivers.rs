@@ -38,6 +38,26 @@ fn the_example_holds() {
     assert_eq!(output, "holds\n");
 }
 
+#[test]
+fn the_small_checker_agrees_with_itself() {
+    use crate::toolchain::build;
+
+    let program = build(
+        &["examples/cpp/philosophers.cpp".into()],
+        &scratch("philosophers"),
+    );
+    for mode in ["own", "listed", "learned"] {
+        for (arguments, verdict) in [(&["5"][..], "holds"), (&["5", "careless"], "fails")] {
+            let mut command = std::process::Command::new(&program);
+            let output = command.arg(mode).args(arguments).output().unwrap();
+            assert!(
+                output.stdout.starts_with(verdict.as_bytes()),
+                "{mode}: {output:?}"
+            );
+        }
+    }
+}
+
 /// The fenced blocks of a page, each with its language.
 fn blocks(page: &str) -> Vec<(String, String)> {
     let text = fs::read_to_string(page).unwrap();

@@ -9,8 +9,9 @@ use std::{env, fs};
 use crate::calls::noting_header;
 
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
-/// The class of the manual that needs PRISM.
-const ADAPTER: &str = "PrismCursor.java";
+/// The classes of the manual that need PRISM, and PRISM-games.
+const ADAPTER: &str = "PrismGenerator.java";
+const GAME_ADAPTER: &str = "PrismGame.java";
 
 /// Runs a program that must succeed without a word on stderr, and gives its stdout.
 pub fn run(command: &mut Command) -> String {
@@ -72,13 +73,16 @@ pub fn built() -> &'static Path {
             .args(["-Xlint:all,-try", "-Werror", "-cp"])
             .args([&jar(&folder), Path::new("-d"), &folder.join("classes")])
             .args(files("tests/java/src", "java"))
-            .args(extract_manual(&folder).filter(|path| !path.ends_with(ADAPTER))));
+            .args(
+                extract_manual(&folder)
+                    .filter(|path| !path.ends_with(ADAPTER) && !path.ends_with(GAME_ADAPTER)),
+            ));
         folder
     })
 }
 
-/// Compiles and runs the scenario that needs the PRISM in this folder.
-pub fn in_prism(prism: &Path) -> String {
+/// Compiles and runs a scenario that needs the PRISM in this folder.
+pub fn in_prism(prism: &Path, class: &str) -> String {
     let (classes, lib) = (built().join("classes"), prism.join("lib"));
     let paths = [
         jar(built()),
@@ -91,14 +95,15 @@ pub fn in_prism(prism: &Path) -> String {
         .args(["-Xlint:all,-path", "-proc:none", "-Werror", "-cp"])
         .arg(&paths)
         .args([Path::new("-d"), &classes, &built().join(ADAPTER)])
-        .arg("tests/java/prism/InPrism.java"));
+        .args((class == "InPrismGames").then(|| built().join(GAME_ADAPTER)))
+        .arg(format!("tests/java/prism/{class}.java")));
     run(tool("java")
         .env("LD_LIBRARY_PATH", lib)
         // PRISM saves its settings there.
         .arg(format!("-Duser.home={}", built().display()))
         .arg("-cp")
         .arg(paths)
-        .arg("InPrism"))
+        .arg(class))
 }
 
 /// Follows the page on PRISM, in a copy of the examples.

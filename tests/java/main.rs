@@ -67,9 +67,16 @@ fn the_manual_is_right() {
 #[ignore = "needs QUALSIM_PRISM, the folder with PRISM's bin and lib"]
 fn the_manuals_adapter_runs_in_prism() {
     let prism = std::env::var_os("QUALSIM_PRISM").expect("QUALSIM_PRISM is not set");
-    assert_eq!(jvm::in_prism(prism.as_ref()), "");
+    assert_eq!(jvm::in_prism(prism.as_ref(), "InPrism"), "");
     #[cfg(feature = "cli")]
     jvm::follow_the_page_on_prism(prism.as_ref());
+}
+
+#[test]
+#[ignore = "needs QUALSIM_PRISM_GAMES, the folder with the bin and lib of PRISM-games"]
+fn the_manuals_adapter_keeps_owners_in_prism_games() {
+    let prism = std::env::var_os("QUALSIM_PRISM_GAMES").expect("QUALSIM_PRISM_GAMES is not set");
+    assert_eq!(jvm::in_prism(prism.as_ref(), "InPrismGames"), "");
 }
 
 #[test]

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use qualsim::ffi::*;
 
-pub use crate::generators::generators;
+pub use crate::callbacks::generators;
 use crate::host::*;
 
 type Derive = dyn Fn(*mut qs_model, *const qs_budget) -> Fallible<Model>;

@@ -7,8 +7,8 @@
 mod host;
 
 mod allocator;
+mod callbacks;
 mod calls;
-mod generators;
 
 use std::ptr::null;
 

@@ -106,8 +106,8 @@ fn bad_input_names_the_culprit_and_changes_nothing() {
         "unknown state 2",
     );
     assert_refused(
-        builder.add_choice(zero, UNNAMED, &ids([7])),
-        "state 0: unknown successor 7",
+        builder.add_choice(zero, UNNAMED, &ids([u32::MAX])),
+        "state 0: unknown successor 4294967295",
     );
     assert_refused(
         builder.add_choice(zero, ActionId(3), &both),
@@ -311,5 +311,37 @@ fn the_papers_form_has_turn_and_a_reserved_action() {
             .unwrap()
             .action_name(),
         CHANCE_ACTION
+    );
+}
+
+#[test]
+fn a_search_can_send_one_layer_at_a_time() {
+    let mut builder = Builder::new(Kind::Mdp).unwrap();
+    let first = builder.add_state().unwrap();
+    builder.add_initial_state(first).unwrap();
+    builder.add_choice(first, UNNAMED, &ids([1, 2])).unwrap();
+    assert_refused(builder.finish(), "unknown successor 2: there are 1 states");
+    builder.set_absolute_targets(true);
+    // The second layer repeats a successor, and so is copied choice by choice.
+    let layers: [[&[u32]; 3]; 2] = [
+        [&[0, 1, 2], &[0, 1, 2], &[3, 0]],
+        [&[0, 1], &[0, 2], &[1, 1]],
+    ];
+    for [state_offsets, choice_offsets, targets] in layers {
+        let layer = Arrays {
+            state_offsets,
+            choice_offsets,
+            targets,
+            probabilities: None,
+            actions: None,
+        };
+        builder.add_arrays(&layer).unwrap();
+    }
+    let model = builder.finish().unwrap();
+    let successors =
+        |state: qualsim::State<'_>| state.choices().next().unwrap().successors().to_vec();
+    assert_eq!(
+        Vec::from_iter(model.states().map(successors)),
+        [&ids([1, 2])[..], &ids([3]), &ids([0]), &ids([1])]
     );
 }

@@ -7,6 +7,7 @@ mod support;
 
 mod assumptions;
 mod fast_paths;
+mod generators;
 mod many;
 mod starts;
 mod strong;

@@ -97,6 +97,10 @@ JNIEXPORT jint JNICALL Java_qualsim_Native_builderAddPlayerState(JNIEnv *env, jc
     return (jint)state;
 }
 
+JNIEXPORT void JNICALL Java_qualsim_Native_builderSetAbsoluteTargets(JNIEnv *env, jclass owner, jlong builder, jint on) {
+    TRY(qs_builder_set_absolute_targets, P(builder), (uint32_t)on);
+}
+
 JNIEXPORT jlong JNICALL Java_qualsim_Native_builderFinish(JNIEnv *env, jclass owner, jlong builder) {
     qs_model *out = 0;
     TRY(qs_builder_finish, P(builder), &out);

@@ -16,6 +16,7 @@ from .errors import (
     FileError,
     InternalError,
     InvalidError,
+    MissingFileError,
     OutOfMemoryError,
     ParseError,
     QualsimWarning,
@@ -24,9 +25,11 @@ from .errors import (
     UnsupportedError,
 )
 from .files import Loaded, Program, from_stormpy, load, load_components
+from .generator import Choice, Generator
 from .logic import Answer, Evaluation, Formula, Properties, Witness, evaluate, satisfying
 from .model import Model
 from .system import compose, info
+from .values import Values
 
 __version__: str = _call("version")
 
@@ -34,15 +37,18 @@ __all__ = [
     "Answer",
     "Budget",
     "Builder",
+    "Choice",
     "Counterexample",
     "Error",
     "Evaluation",
     "FileError",
     "Formula",
+    "Generator",
     "InternalError",
     "InvalidError",
     "LargestRelation",
     "Loaded",
+    "MissingFileError",
     "Model",
     "OutOfMemoryError",
     "ParseError",
@@ -54,6 +60,7 @@ __all__ = [
     "StoppedError",
     "TooLargeError",
     "UnsupportedError",
+    "Values",
     "Verification",
     "Witness",
     "check",

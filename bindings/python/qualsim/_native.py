@@ -7,14 +7,16 @@ it is given. ctypes releases the GIL.
 from __future__ import annotations
 
 import ctypes
+import errno
 import operator
 import os
+import sys
 import threading
-from collections.abc import Callable
-from ctypes import c_char_p, c_void_p
-from functools import cache
+from collections.abc import Callable, Sequence
+from ctypes import byref, c_char_p, c_void_p
+from functools import cache, partial
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,10 +46,20 @@ _ERRORS: dict[str, type[errors.Error]] = {
     "too-large": errors.TooLargeError,
     "out-of-memory": errors.OutOfMemoryError,
     "stopped": errors.StoppedError,
+    "callback": errors.Error,
 }
 
-#: A callback leaves its exception here, as `error`, for the call that runs on its thread.
-raised = threading.local()
+PROGRESS = ctypes.CFUNCTYPE(
+    ctypes.c_uint32, c_void_p, ctypes.c_uint32, ctypes.c_uint64, ctypes.c_double
+)
+
+
+class _Raised(threading.local):
+    #: What a callback has raised, for the call that runs on its thread.
+    error: BaseException | None = None
+
+
+_raised = _Raised()
 
 
 class Handle:
@@ -55,7 +67,7 @@ class Handle:
 
     def __init__(self, kind: str, address: int) -> None:
         self.kind, self.address = kind, address
-        self._free = _function(f"{kind}_free")
+        self._free = function(f"{kind}_free")
         #: What C still points to.
         self.kept: object = None
 
@@ -66,6 +78,13 @@ class Handle:
         raise TypeError(f"a {self.kind[3:]} cannot be copied or pickled")
 
 
+class _Copied:
+    """Stands in the place of the handle in a pickled object."""
+
+
+COPIED = cast("Handle", _Copied())
+
+
 class Object:
     """Stands for its handle in calls."""
 
@@ -73,13 +92,11 @@ class Object:
 
 
 @cache
-def _function(name: str) -> Any:
-    function, signature = _LIBRARY[name], FUNCTIONS[name]
-    function.restype = _SCALARS.get(signature.result, c_void_p)
-    function.argtypes = [
-        _SCALARS.get(parameter.type, c_void_p) for parameter in signature.parameters
-    ]
-    return function
+def function(name: str) -> Any:
+    native, signature = _LIBRARY[name], FUNCTIONS[name]
+    native.restype = _SCALARS.get(signature.result, c_void_p)
+    native.argtypes = [_SCALARS.get(parameter.type, c_void_p) for parameter in signature.parameters]
+    return native
 
 
 def _base(spelt: str) -> str:
@@ -90,11 +107,15 @@ def _is_output(spelt: str) -> bool:
     return spelt.endswith("**") or spelt.removesuffix(" *") in _SCALARS.keys() - {"void", spelt}
 
 
-def _address(value: object, kind: str) -> int:
+def _address(kind: str, value: object) -> int | None:
     handle = value._handle if isinstance(value, Object) else value
-    if not (isinstance(handle, Handle) and handle.kind == kind):
-        raise TypeError(f"expected a {kind[3:]}, not {type(value).__name__}")
-    return handle.address
+    if isinstance(handle, Handle) and handle.kind == kind:
+        return handle.address
+    if value is None:
+        return None
+    if isinstance(handle, _Copied):
+        raise errors.InvalidError(f"this needs the {kind[3:]} itself, and not a pickled copy")
+    raise TypeError(f"expected a {kind[3:]}, not {type(value).__name__}")
 
 
 def _string(value: Any, name: str) -> bytes:
@@ -111,69 +132,89 @@ def array(values: Any, element: str, name: str) -> NDArray[Any]:
     given, wanted = np.asarray(values), np.dtype(_SCALARS[element])
     if given.ndim != 1:
         raise errors.InvalidError(f"{name} must have one dimension, not {given.ndim}")
-    if given.size and given.dtype.kind not in ("iu" if wanted.kind == "u" else "iubf"):
+    if given.size and given.dtype.kind not in ("iubf" if wanted.kind == "f" else "iu"):
         raise TypeError(f"{name} cannot be of type {given.dtype}")
-    if given.size and wanted.kind == "u" and given.dtype != wanted:
+    if given.size and wanted.kind != "f" and given.dtype != wanted:
         for extreme in (int(given.min()), int(given.max())):
             _integer(extreme, element, name)
     return np.require(given, wanted, ["C", "A"])
 
 
 def _integer(value: Any, spelt: str, name: str) -> int:
-    number = operator.index(value)
+    number = int(value) if isinstance(value, np.bool_) else operator.index(value)
     # ctypes would cut it down silently.
     if _SCALARS[spelt](number).value != number:
         raise errors.InvalidError(f"{name}: {number} is out of range")
     return number
 
 
-def _input(value: Any, parameter: Parameter) -> tuple[Any, int | None]:
-    """The argument for ctypes, and its length if it is an array."""
+class _Array:
+    """A NumPy array as an argument."""
+
+    def __init__(self, flat: NDArray[Any]) -> None:
+        self._flat, self._as_parameter_ = flat, c_void_p(flat.ctypes.data)
+
+    def __len__(self) -> int:
+        return len(self._flat)
+
+
+def _pointers(base: str, name: str, value: Any) -> Any:
+    if isinstance(value, str):
+        raise TypeError(f"{name}: expected a list, not a str")
+    items: list[Any] = [
+        _string(item, name) if base == "char" else _address(base, item) for item in value
+    ]
+    return ((c_char_p if base == "char" else c_void_p) * len(items))(*items)
+
+
+def _writer(parameter: Parameter) -> Callable[[Any], Any]:
+    """What makes the argument for ctypes."""
     spelt, name = parameter
     base = _base(spelt)
     if spelt in ENUMS:
-        return _header.code(spelt, value), None
+        return partial(_header.code, spelt)
     if spelt in _SCALARS:
-        return float(value) if spelt == "double" else _integer(value, spelt, name), None
-    if value is None or spelt.endswith("_callback"):
-        return value, None
-    if spelt.endswith("*const *"):
-        if isinstance(value, str):
-            raise TypeError(f"{name}: expected a list, not a str")
-        items: list[Any] = [
-            _string(item, name) if base == "char" else _address(item, base) for item in value
-        ]
-        return ((c_char_p if base == "char" else c_void_p) * len(items))(*items), len(items)
-    if base in HANDLES:
-        return _address(value, base), None
-    if base == "char":
-        return _string(value, name), None
-    if base == "void":
-        data = value if isinstance(value, bytes) else memoryview(value).tobytes()
-        return data, len(data)
-    flat = array(value, base, name)
-    return flat.ctypes.data_as(c_void_p), len(flat)
+        return float if spelt == "double" else partial(_integer, spelt=spelt, name=name)
+    if base in HANDLES and not spelt.endswith("*const *"):
+        return partial(_address, base)
+
+    def write(value: Any) -> Any:
+        if value is None or spelt.endswith("_callback"):
+            return value
+        if spelt.endswith("*const *"):
+            return _pointers(base, name, value)
+        if base == "char":
+            return _string(value, name)
+        if base == "void":
+            return value if isinstance(value, bytes) else memoryview(value).tobytes()
+        return _Array(array(value, base, name))
+
+    return write
 
 
-def _output(value: Any, spelt: str) -> Any:
-    """A lent array stays an address, since its length is told in other ways."""
+def _text(address: int) -> bytes:
+    handle = Handle("qs_text", address)
+    return ctypes.string_at(function("qs_text_data")(address), call("text_size", handle))
+
+
+def _indices(address: int) -> NDArray[Any]:
+    handle = Handle("qs_indices", address)
+    return view(call("indices_data", handle), call("indices_size", handle), handle)
+
+
+@cache
+def _reader(spelt: str) -> Callable[[Any], Any]:
+    """For a value other than NULL. A lent array stays an address: its length is told elsewhere."""
     base = _base(spelt)
     if spelt in ENUMS:
-        return _header.word(spelt, value)
-    if spelt in _SCALARS or value is None:
-        return value
+        return {code: word for word, code in ENUMS[spelt].items()}.get
     if spelt == "const char *":
-        return ctypes.string_at(value).decode(errors="replace")
+        return lambda address: ctypes.string_at(address).decode(errors="replace")
     if spelt == "const qs_model *":
-        return Handle(base, _function("qs_model_clone")(value))
-    if spelt.startswith("const"):
-        return value
-    handle = Handle(base, value)
-    if base == "qs_text":
-        return ctypes.string_at(_function("qs_text_data")(value), call("text_size", handle))
-    if base == "qs_indices":
-        return view(call("indices_data", handle), call("indices_size", handle), handle)
-    return handle
+        return lambda address: Handle(base, function("qs_model_clone")(address))
+    if spelt in _SCALARS or spelt.startswith("const"):
+        return lambda value: value
+    return {"qs_text": _text, "qs_indices": _indices}.get(base) or partial(Handle, base)
 
 
 def view(address: int | None, count: int, owner: object, element: str = "uint32_t") -> NDArray[Any]:
@@ -187,13 +228,15 @@ def view(address: int | None, count: int, owner: object, element: str = "uint32_
 def items(address: int | None, count: int, spelt: str) -> list[Any]:
     """Copies an array of pointers that a handle lends."""
     pointers: Any = (c_void_p * count).from_address(address or 0) if count else []
-    return [_output(pointer, spelt) for pointer in pointers]
+    return [pointer and _reader(spelt)(pointer) for pointer in pointers]
 
 
 def _exception(error: Handle) -> errors.Error:
-    made = _ERRORS.get(call("error_status", error), errors.InternalError)(
-        call("error_message", error)
-    )
+    message = call("error_message", error)
+    made = _ERRORS.get(call("error_status", error), errors.InternalError)(message)
+    if isinstance(made, errors.FileError) and message.endswith(f"(os error {errno.ENOENT})"):
+        made = errors.MissingFileError(message)
+        made.errno = errno.ENOENT
     if isinstance(made, errors.ParseError):
         made.source = call("error_source", error)
         made.line = call("error_line", error) or None
@@ -205,82 +248,133 @@ def _exception(error: Handle) -> errors.Error:
     return made
 
 
-def _interruptibly(work: Callable[[], Any], budget: object) -> Any:
-    """Python handles signals on the main thread and between calls, so that thread only waits."""
-    if threading.current_thread() is not threading.main_thread():
-        return work()
-    results: list[Any] = []
-    failures: list[BaseException] = []
-    done = threading.Event()
+def guarded(work: Callable[..., object]) -> Callable[..., int]:
+    """A callback that fails if `work` raises, which then reaches the caller."""
 
-    def run() -> None:
+    def callback(*arguments: object) -> int:
         try:
-            results.append(work())
-        except BaseException as failure:
-            failures.append(failure)
-        done.set()
+            if _raised.error is None:
+                work(*arguments)
+                return 0
+        except BaseException as error:
+            _raised.error = error
+        return 1
 
-    worker = threading.Thread(target=run, name="qualsim", daemon=True)
-    try:
-        worker.start()
-        while not done.wait(0.05):
-            pass
-    except BaseException:
-        was_cancelled = call("budget_is_cancelled", budget)
-        call("budget_cancel", budget)
-        if worker.is_alive():
-            worker.join()
-        if not was_cancelled:
-            call("budget_reset", budget)
-        raise
-    if failures:
-        raise failures.pop()
-    return results.pop()
+    return callback
+
+
+#: Python handles signals only while the main thread runs some of its code, such as this.
+_LISTENER = guarded(lambda *_: None)
+_LISTEN = PROGRESS(_LISTENER)
+
+
+def _keep_interrupt(other_hook: Callable[[Any], object], lost: Any) -> None:
+    """A signal's handler may raise as a callback is entered, where ctypes would only print it."""
+    if lost.exc_traceback and lost.exc_traceback.tb_frame.f_code is _LISTENER.__code__:
+        _raised.error = lost.exc_value
+    else:
+        other_hook(lost)
+
+
+@cache
+def _listening_budget() -> Handle:
+    budget: Handle = call("budget_new")
+    call("budget_set_progress", budget, _LISTEN, None, None)
+    budget.kept = _LISTEN
+    return budget
+
+
+class _Caller:
+    """How one function is called."""
+
+    def __init__(self, name: str) -> None:
+        self._result, parameters = FUNCTIONS[f"qs_{name}"]
+        self._native = function(f"qs_{name}")
+        self._can_fail = bool(parameters) and parameters[-1].type == "qs_error **"
+        self._writers: list[Callable[[Any], Any]] = []
+        self._outputs: list[tuple[Any, Callable[[Any], Any]]] = []
+        #: The positions of the inputs that are arrays, and that of their length.
+        self._arrays: list[int] = []
+        self._length: int | None = None
+        self.budget: int | None = None
+        for parameter in parameters[:-1] if self._can_fail else parameters:
+            spelt, here = parameter.type, len(self._writers)
+            if _is_output(spelt):
+                pointee = spelt[:-1].rstrip()
+                self._outputs.append((_SCALARS.get(pointee, c_void_p), _reader(pointee)))
+            elif parameter.name in ("count", "size", "word_count") and here - 1 in self._arrays:
+                assert self._length is None
+                self._length = here
+            else:
+                assert not self._outputs
+                self._writers.append(_writer(parameter))
+                if spelt.startswith("const") and spelt.endswith(_ARRAYS) and self._length is None:
+                    self._arrays.append(here)
+                if spelt == "const qs_budget *" and self._can_fail:
+                    self.budget = here
+
+    def run(self, inputs: Sequence[Any]) -> Any:
+        arguments = [write(value) for write, value in zip(self._writers, inputs, strict=True)]
+        if self._length is not None:
+            lengths = {len(arguments[at]) for at in self._arrays if arguments[at] is not None}
+            if len(lengths) > 1:
+                raise errors.InvalidError(f"the arrays have different lengths: {sorted(lengths)}")
+            arguments.insert(self._length, lengths.pop() if lengths else 0)
+        if not (self._can_fail or self._outputs):
+            returned = self._native(*arguments)
+            return None if returned is None else _reader(self._result)(returned)
+        cells = [cell() for cell, _ in self._outputs]
+        if not self._can_fail:
+            return self._lent(self._native(*arguments, byref(cells[0])), cells[0].value, inputs[0])
+        error = c_void_p()
+        if self._native(*arguments, *map(byref, cells), byref(error)):
+            raise _exception(Handle("qs_error", error.value or 0))
+        values = [
+            None if cell.value is None else read(cell.value)
+            for cell, (_, read) in zip(cells, self._outputs, strict=False)
+        ]
+        return values[0] if len(values) == 1 else tuple(values) or None
+
+    def _lent(self, address: int | None, count: int, owner: object) -> Any:
+        if self._result.endswith("*const *"):
+            return items(address, count, self._result.removesuffix("const *"))
+        return view(address, count, owner, _base(self._result))
+
+    def run_interruptibly(self, inputs: list[Any], at: int) -> Any:
+        """On the main thread. Its budget listens only meanwhile, as other threads must not call
+        into an interpreter that is exiting."""
+        budget = inputs[at] = _listening_budget() if inputs[at] is None else inputs[at]
+        is_deaf = getattr(getattr(budget, "_handle", budget), "kept", None) is None
+        hook = sys.unraisablehook
+        if is_deaf:
+            call("budget_set_progress", budget, _LISTEN, None, None)
+        try:
+            sys.unraisablehook = partial(_keep_interrupt, hook)
+            return self.run(inputs)
+        finally:
+            sys.unraisablehook = hook
+            if is_deaf:
+                call("budget_set_progress", budget, None, None, None)
+
+
+_caller = cache(_Caller)
 
 
 def call(name: str, *inputs: Any) -> Any:
     """Calls `qs_<name>`. Several outputs come as a tuple."""
-    result, parameters = FUNCTIONS[f"qs_{name}"]
-    given, budget = list(reversed(inputs)), None
-    arguments: list[Any] = []
-    outputs: list[tuple[Any, str]] = []
-    lengths: set[int] = set()
-    follows_array = False
-    for parameter in parameters:
-        if _is_output(parameter.type):
-            pointee = parameter.type[:-1].rstrip()
-            outputs.append((_SCALARS.get(pointee, c_void_p)(), pointee))
-            arguments.append(ctypes.byref(outputs[-1][0]))
-        elif parameter.name in ("count", "size", "word_count") and follows_array:
-            if len(lengths) > 1:
-                raise errors.InvalidError(f"the arrays have different lengths: {sorted(lengths)}")
-            arguments.append(lengths.pop() if lengths else 0)
+    caller = _caller(name)
+    if caller.budget is None:
+        return caller.run(inputs)
+    try:
+        if threading.get_ident() == threading.main_thread().ident:
+            returned = caller.run_interruptibly(list(inputs), caller.budget)
         else:
-            value = given.pop()
-            if parameter.type == "const qs_budget *" and result == "qs_status":
-                value = budget = call("budget_new") if value is None else value
-            argument, length = _input(value, parameter)
-            arguments.append(argument)
-            if length is not None:
-                lengths.add(length)
-        follows_array = parameter.type.startswith("const") and parameter.type.endswith(_ARRAYS)
-    if given:
-        raise TypeError(f"qs_{name} takes fewer inputs")
-
-    def work(_alive: object = inputs) -> Any:
-        returned = _function(f"qs_{name}")(*arguments)
-        values = [_output(cell.value, pointee) for cell, pointee in outputs]
-        if (failure := vars(raised).pop("error", None)) is not None:
-            raise failure
-        if parameters and parameters[-1].name == "error" and outputs:
-            if (error := values.pop()) is not None:
-                raise _exception(error)
-        elif outputs and result.endswith("*const *"):
-            return items(returned, values[0], result.removesuffix("const *"))
-        elif outputs and result.endswith("*"):
-            return view(returned, values[0], inputs[0], _base(result))
-        elif result != "void":
-            values.insert(0, _output(returned, result))
-        return values[0] if len(values) == 1 else tuple(values) or None
-
-    return work() if budget is None else _interruptibly(work, budget)
+            returned = caller.run(inputs)
+    except errors.Error:
+        if _raised.error is None:
+            raise
+    finally:
+        raised, _raised.error = _raised.error, None
+    if raised is not None:
+        raise raised
+    return returned

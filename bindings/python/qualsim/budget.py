@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-import ctypes
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
-from . import _header, _native
-from ._native import Object, call
+from . import _header
+from ._native import PROGRESS, Object, call, guarded
 
 MEGABYTE = 1 << 20
-_CALLBACK = ctypes.CFUNCTYPE(
-    ctypes.c_uint32, ctypes.c_void_p, ctypes.c_uint32, ctypes.c_uint64, ctypes.c_double
-)
 
 
 class Progress(NamedTuple):
@@ -29,7 +26,8 @@ class Budget(Object):
 
     `timeout` is in seconds for each call of the library, and `deadline` in seconds from now.
     `memory_limit` is in MB, for all that is made under this budget and still alive. `progress` is
-    called every 50 ms, on another thread. What it raises stops the call and reaches the caller.
+    called every 50 ms, on the caller's thread. What it raises stops the call and reaches
+    the caller.
     """
 
     def __init__(
@@ -46,9 +44,9 @@ class Budget(Object):
         if deadline is not None:
             call("budget_set_deadline", self, deadline)
         if memory_limit is not None:
-            call("budget_set_memory_limit", self, int(memory_limit * MEGABYTE))
+            call("budget_set_memory_limit", self, int(min(memory_limit * MEGABYTE, 2**64 - 1)))
         if progress is not None:
-            self._handle.kept = callback = _CALLBACK(_guarded(progress))
+            self._handle.kept = callback = PROGRESS(guarded(partial(_tell, progress)))
             call("budget_set_progress", self, callback, None, None)
 
     def cancel(self) -> None:
@@ -64,13 +62,7 @@ class Budget(Object):
         return bool(call("budget_is_cancelled", self))
 
 
-def _guarded(progress: Callable[[Progress], object]) -> Callable[[object, int, int, float], int]:
-    def callback(_context: object, phase: int, done: int, seconds: float) -> int:
-        try:
-            progress(Progress(_header.word("qs_phase", phase), done, seconds))
-        except BaseException as error:
-            _native.raised.error = error
-            return 1
-        return 0
-
-    return callback
+def _tell(
+    progress: Callable[[Progress], object], _context: object, phase: int, done: int, seconds: float
+) -> None:
+    progress(Progress(_header.word("qs_phase", phase), done, seconds))

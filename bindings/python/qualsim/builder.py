@@ -89,6 +89,10 @@ class Builder(Object):
         """The one choice of a probabilistic or Player-2 state of the form with explicit turns."""
         call("builder_add_chance_choice", self, state, *_distribution(successors))
 
+    def set_absolute_targets(self, on: bool) -> None:
+        """Has later arrays count their targets from state 0, so that each can be one layer."""
+        call("builder_set_absolute_targets", self, on)
+
     def add_arrays(
         self,
         state_offsets: ArrayLike,

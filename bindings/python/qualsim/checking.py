@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, cast
+from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeVar, cast
 
 from ._header import FUNCTIONS
-from ._native import Handle, Object, call, items, view
+from ._native import COPIED, Handle, Object, call, items, view
 from .counterexample import Counterexample
 from .errors import FileError, InvalidError, StoppedError
 from .model import Indices, Model
@@ -18,6 +19,7 @@ from .system import System, parts_of, sides
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+_T = TypeVar("_T")
 _FLAGS = {"observes_actions": "actions", "propositions": "observe", "hidden": "hide"}
 _OUTPUTS = ("certificate", "counterexample", "formula_file", "assumption")
 
@@ -45,26 +47,51 @@ class Assumption(NamedTuple):
     components: Indices
 
 
+class _Field(Generic[_T]):
+    """What `qs_result_<name>` gives. It is read at its first use, since most are never used."""
+
+    def __set_name__(self, _owner: object, name: str) -> None:
+        self._name = name
+
+    def __get__(self, result: object, _owner: object = None) -> _T:
+        if result is None:
+            return cast("_T", self)
+        return cast("_T", vars(result).setdefault(self._name, call(f"result_{self._name}", result)))
+
+
 class Result(Object):
     """What a check found. It is true if the system refines the specification."""
 
+    verdict: _Field[Literal["holds", "fails"]] = _Field()
+    #: The one that gave the verdict. The counts are its own.
+    method: _Field[str] = _Field()
+    iterations: _Field[int] = _Field()
+    blocks: _Field[int] = _Field()
+    pairs: _Field[int] = _Field()
+    seconds: _Field[float] = _Field()
+    #: If it holds, what was compared and which guarantee carries over.
+    guarantee: _Field[str | None] = _Field()
+    warnings: _Field[list[str]] = _Field()
+    has_evidence: _Field[bool] = _Field()
+
     def __init__(self, handle: Handle) -> None:
         self._handle = handle
-        self.verdict: Literal["holds", "fails"] = call("result_verdict", self)
         self.holds: bool = self.verdict == "holds"
-        #: The one that gave the verdict. The counts are its own.
-        self.method: str = call("result_method", self)
-        self.iterations: int = call("result_iterations", self)
-        self.blocks: int = call("result_blocks", self)
-        self.pairs: int = call("result_pairs", self)
-        self.seconds: float = call("result_seconds", self)
-        #: If it holds, what was compared and which guarantee carries over.
-        self.guarantee: str | None = call("result_guarantee", self)
-        self.warnings: list[str] = call("result_warnings", self)
-        self.has_evidence: bool = call("result_has_evidence", self)
-        #: Under the names of the options, with no default left open.
-        self.settings: dict[str, Any] = _settings(call("result_settings", self))
-        self.counterexample = Counterexample(handle) if call("result_node_count", self) else None
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        """Under the names of the options, with no default left open."""
+        return _settings(call("result_settings", self))
+
+    @cached_property
+    def counterexample(self) -> Counterexample | None:
+        return Counterexample(self._handle) if call("result_node_count", self) else None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy has all that can be read of it, but no models and no certificate."""
+        fields = vars(Result).items()
+        names = [name for name, field in fields if isinstance(field, _Field | cached_property)]
+        return {name: getattr(self, name) for name in [*names, "holds"]} | {"_handle": COPIED}
 
     def __bool__(self) -> bool:
         return self.holds
@@ -127,8 +154,8 @@ class Result(Object):
 def check(system: System, spec: System | None = None, **options: Unpack[Checking]) -> Result:
     """Decides whether a system refines a specification.
 
-    Each is a path, a `Program`, a `Model`, a stormpy model, or a list of such parts. If the budget
-    runs out first there is no result, but a `StoppedError`.
+    Each is a path, a `Program`, a `Generator`, a `Model`, a stormpy model, or a list of such parts.
+    If the budget runs out first there is no result, but a `StoppedError`.
     """
     keywords = Options(options, Checking)
     if spec is None and keywords.get("spec_module") is None:
@@ -142,20 +169,20 @@ def check(system: System, spec: System | None = None, **options: Unpack[Checking
     ):
         keywords.given.setdefault("evidence", "counterexample")
     if keywords.get("assumption"):
-        keywords.given = {"method": "assume-guarantee", "keep_order": True} | keywords.given
+        keywords.given.setdefault("method", "assume-guarantee")
+        keywords.given.setdefault("keep_order", True)
     for output in filter(None, map(keywords.get, _OUTPUTS)):
         if any(_is_same_file(output, part) for part in parts_of(system) + parts_of(spec)):
             raise FileError(f"cannot write {output}: it is one of the models")
-    handle = call(
-        "check_system", *sides(system, spec, keywords), keywords.for_asking(), keywords.budget
-    )
-    if call("result_verdict", handle) == "unknown":
+    both = sides(system, spec, keywords)
+    result = Result(call("check_system", *both, keywords.for_asking(), keywords.budget))
+    result._handle.kept = [side.kept for side in both]
+    if str(result.verdict) == "unknown":
         error = StoppedError(
-            f"stopped without a verdict: {(reason := call('result_stop', handle))}"
+            f"stopped without a verdict: {(reason := call('result_stop', result))}"
         )
         error.reason = reason
         raise error
-    result = Result(handle)
     keywords.warn(result.warnings)
     _write_files(result, keywords)
     return result

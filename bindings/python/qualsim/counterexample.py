@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from . import _drawing
-from ._header import NUMBERS
-from ._native import Handle, call, view
+from ._header import ENUMS, NUMBERS
+from ._native import COPIED, Handle, call, view
 from .logic import Formula
 from .options import File, Limits, Options
+from .values import Values, attempt, recalled, values_of
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -75,6 +76,17 @@ class Counterexample:
             bool(call("result_node_is_reversed", result, index)),
         )
 
+    def values(self, index: int, **limits: Unpack[Limits]) -> Values:
+        """The system's state at a node by its variables, and its moves as groups and commands."""
+        index, budget = range(len(self))[index], Options(limits, Limits).budget
+        return values_of(call("result_node_values", self._result, index, budget))
+
+    def spec_values(self, index: int) -> Values:
+        return values_of(call("result_node_spec_values", self._result, range(len(self))[index]))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Copy, (), vars(_Copy(self))
+
     @property
     def roots(self) -> list[int]:
         """One node per initial state of the specification."""
@@ -128,3 +140,43 @@ class Counterexample:
 
     def _repr_svg_(self) -> str:
         return self.svg()
+
+
+class _Copy(Counterexample):
+    """What pickling keeps."""
+
+    def __init__(self, original: Counterexample | None = None) -> None:
+        self._result = COPIED
+        if original is not None:
+            indices = range(len(original))
+            self._nodes = [original[index] for index in indices]
+            self._values = [attempt(original.values, index) for index in indices]
+            self._spec_values = [attempt(original.spec_values, index) for index in indices]
+            self._texts = {how: attempt(original.explain, how) for how in ENUMS["qs_explanation"]}
+            self._roots, self._end_components = original.roots, original.end_components
+
+    def __len__(self) -> int:
+        return len(self._nodes)
+
+    def __getitem__(self, index: int) -> Node:
+        return self._nodes[index]
+
+    def values(self, index: int, **_: Unpack[Limits]) -> Values:
+        return recalled(self._values[index])
+
+    def spec_values(self, index: int) -> Values:
+        return recalled(self._spec_values[index])
+
+    @property
+    def roots(self) -> list[int]:
+        return self._roots
+
+    @property
+    def end_components(self) -> list[range]:
+        return self._end_components
+
+    def explain(self, how: str = "account", **_: Unpack[Limits]) -> str:
+        return recalled(self._texts[how])
+
+    def formula(self, **_: Unpack[Limits]) -> Formula:
+        return Formula(self.explain("formula"))

@@ -28,6 +28,10 @@ class FileError(Error, OSError):
     """A file could not be read or written."""
 
 
+class MissingFileError(FileError, FileNotFoundError):
+    """A file or its folder does not exist."""
+
+
 class TooLargeError(Error):
     """A stated limit, such as the range of a 32-bit index, was passed."""
 

@@ -150,7 +150,12 @@ def import_stormpy(model: Any, options: Options) -> Model:
     has_umb = hasattr(storm, "export_to_umb") and not model.is_exact
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "model.umb" if has_umb else "model.drn")
-        (storm.export_to_umb if has_umb else storm.export_to_drn)(model, str(file))
+        if has_umb:
+            plain = storm.UmbExportOptions()
+            plain.compression = storm.CompressionMode.NO_COMPRESSION
+            storm.export_to_umb(model, str(file), options=plain)
+        else:
+            storm.export_to_drn(model, str(file))
         data = file.read_bytes()
     settings = options.for_loading(is_first=False, is_alone=False)
     return loaded(

@@ -6,12 +6,14 @@ import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, cast
 
-from ._native import Handle, Object, call
+from ._header import ENUMS
+from ._native import COPIED, Handle, Object, call
 from .errors import InvalidError, UnsupportedError
 from .files import Program, encoded
 from .model import Indices, Model
 from .options import Evaluating, Limits, Listing, Options, items
 from .system import System, sides
+from .values import Values, attempt, recalled, values_of
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -56,8 +58,47 @@ class Witness:
         """Rows of a stored state, the strategy's memory, and a choice's position in the state."""
         return cast("Indices", call("report_choices", *self._of).reshape(-1, 3))
 
+    def path(self, **limits: Unpack[Limits]) -> list[Values]:
+        """A shortest play to where the matter is settled, or the strategy stays."""
+        return self._values(call("report_path", *self._of), Options(limits, Limits))
+
+    def loop(self, **limits: Unpack[Limits]) -> list[Values]:
+        """The loop or end component in which that play stays, if it does."""
+        return self._values(call("report_loop", *self._of), Options(limits, Limits))
+
+    def _values(self, positions: Indices, options: Options) -> list[Values]:
+        return [
+            values_of(call("report_position_values", *self._of, position, options.budget))
+            for position in positions
+        ]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _WitnessCopy, (), vars(_WitnessCopy(self))
+
     def __str__(self) -> str:
         return self.write()
+
+
+class _WitnessCopy(Witness):
+    """What pickling keeps."""
+
+    def __init__(self, original: Witness | None = None) -> None:
+        if original is not None:
+            self._texts = {how: attempt(original.write, how) for how in ENUMS["qs_witness_format"]}
+            self._choices = attempt(original.choices)
+            self._path, self._loop = attempt(original.path), attempt(original.loop)
+
+    def write(self, how: str = "text", **_: Unpack[Limits]) -> str:
+        return recalled(self._texts[how])
+
+    def choices(self) -> Indices:
+        return recalled(self._choices)
+
+    def path(self, **_: Unpack[Limits]) -> list[Values]:
+        return recalled(self._path)
+
+    def loop(self, **_: Unpack[Limits]) -> list[Values]:
+        return recalled(self._loop)
 
 
 @dataclass(frozen=True)
@@ -100,6 +141,10 @@ class Evaluation(Object):
         #: None if no property needed the states.
         self.state_count = _number(call("report_state_count", self))
         self.warnings: list[str] = call("report_warnings", self)
+        self._verdict: str = call("report_verdict", self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_handle": COPIED}
 
     def _answer(self, index: int) -> Answer:
         count = _number(call("report_count", self, index))
@@ -118,15 +163,14 @@ class Evaluation(Object):
     @property
     def holds(self) -> bool:
         """Whether all properties are true. If that is not known, it raises."""
-        verdict = call("report_verdict", self)
-        if verdict == "unknown":
+        if self._verdict == "unknown":
             reasons = (
                 f"{answer.text}: {answer.reason}" for answer in self.results if answer.reason
             )
             raise UnsupportedError("not decided: " + "; ".join(reasons))
         if not any(isinstance(answer.value, bool) for answer in self.results):
             raise InvalidError("no property is true or false: read the values in `results`")
-        return bool(verdict == "holds")
+        return self._verdict == "holds"
 
     def __bool__(self) -> bool:
         return self.holds
@@ -164,6 +208,7 @@ def evaluate(
         call("options_add_property", settings, str(name))
     subject, _ = sides(system, None, keywords)
     found = Evaluation(call("properties_evaluate", asked, subject, settings, keywords.budget))
+    found._handle.kept = subject.kept
     keywords.warn(found.warnings)
     return found
 

@@ -7,7 +7,7 @@ import inspect
 import os
 import re
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, TypedDict
@@ -144,24 +144,23 @@ class Options:
                 f"there is no option {name!r} here" + "".join(f"; is it {c!r}?" for c in close)
             )
         self.given = {name: value for name, value in given.items() if value is not None}
+        self.get: Callable[[str], Any] = self.given.get
         #: What the files that were read for this call have to tell.
         self.remarks: list[str] = []
         timeout, memory_limit = self.get("timeout"), self.get("memory_limit")
-        if self.get("budget") is not None and (timeout, memory_limit) != (None, None):
-            raise InvalidError("beside a budget, set timeout and memory_limit on that")
-        self.budget: Budget = self.get("budget") or Budget(
-            deadline=timeout, memory_limit=memory_limit
-        )
-
-    def get(self, name: str) -> Any:
-        return self.given.get(name)
+        self.budget: Budget | None = self.get("budget")
+        if timeout is not None or memory_limit is not None:
+            if self.budget is not None:
+                raise InvalidError("beside a budget, set timeout and memory_limit on that")
+            self.budget = Budget(deadline=timeout, memory_limit=memory_limit)
 
     def labels(self, name: str) -> list[tuple[str, str]]:
-        given = self.given.get(name, ())
-        return _pairs([given] if isinstance(given, str) else given)
+        given = self.get(name)
+        return [] if given is None else _pairs([given] if isinstance(given, str) else given)
 
     def constants(self, name: str) -> dict[str, str]:
-        given = self.given.get(name, {})
+        if (given := self.get(name)) is None:
+            return {}
         pairs = _pairs(items(given) if isinstance(given, str) else given)
         if len(dict(pairs)) < len(pairs):
             raise InvalidError(f"{name} gives a constant twice")

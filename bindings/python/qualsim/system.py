@@ -8,9 +8,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
 
-from ._native import Handle, call
+from ._native import Handle, Object, call
 from .errors import InvalidError
 from .files import Program, import_stormpy, is_stormpy, loaded
+from .generator import Generator
 from .model import Model
 from .options import Counting, File, Options, Subject, items
 
@@ -23,7 +24,7 @@ class StormModel(Protocol):
     def transition_matrix(self) -> Any: ...
 
 
-Part: TypeAlias = File | Program | Model | StormModel
+Part: TypeAlias = File | Program | Generator | Model | StormModel
 #: One part, or several that are composed.
 System: TypeAlias = Part | Sequence[Part]
 
@@ -34,6 +35,8 @@ _EXPLICIT = {".drn", ".tra", ".pexp", ".aut", ".umb"}
 def parts_of(system: System | None) -> list[Any]:
     if system is None:
         return []
+    if isinstance(system, Object):
+        return [system]
     return (
         list(system)
         if isinstance(system, Sequence) and not isinstance(system, str | bytes)
@@ -42,11 +45,11 @@ def parts_of(system: System | None) -> list[Any]:
 
 
 def _is_file(part: object) -> bool:
-    return isinstance(part, str | os.PathLike)
+    return not isinstance(part, Object) and isinstance(part, str | os.PathLike)
 
 
 class _File(NamedTuple):
-    components: Sequence[Program | Model]
+    components: Sequence[Object]
     #: The module that is the specification.
     spec: Program | Model | None
     #: The names of the given constants that it took.
@@ -68,12 +71,10 @@ def _read(path: File, settings: Handle, options: Options, wants_spec: bool) -> _
     return _File(found.components, found.spec, found.constants)
 
 
-def _add(handle: Handle, component: Program | Model) -> None:
-    call(
-        "system_add_program" if isinstance(component, Program) else "system_add_model",
-        handle,
-        component,
-    )
+def _add(handle: Handle, component: Object) -> None:
+    call(f"system_add_{component._handle.kind.removeprefix('qs_')}", handle, component)
+    if isinstance(component, Generator):
+        handle.kept = handle.kept, list(component._callbacks)
 
 
 def _side(
@@ -94,13 +95,14 @@ def _side(
             components, spec, taken = _read(part, settings, options, wants_spec)
             unused.difference_update(taken)
             module, is_first = module or spec, False
-        elif isinstance(part, Program | Model):
+        elif isinstance(part, (Model, Program, Generator)):
             components = [part]
         elif is_stormpy(part):
             components = [import_stormpy(part, options)]
         else:
             raise TypeError(
-                f"expected a path, a Program, a Model or a stormpy model, not {type(part).__name__}"
+                "expected a path, a Program, a Generator, a Model or a stormpy model, "
+                f"not {type(part).__name__}"
             )
         for component in components:
             _add(handle, component)

@@ -38,8 +38,18 @@ def test_ctrl_c_cancels_and_leaves_the_budget_usable(switches: list[qualsim.Mode
     threading.Thread(target=press).start()
     with pytest.raises(KeyboardInterrupt):
         qualsim.compose(switches, budget=budget)
-    assert not [thread for thread in threading.enumerate() if thread.name == "qualsim"]
     assert qualsim.compose(switches[:2], budget=budget).state_count == 4
+
+
+def test_a_signal_is_heard_without_a_progress_callback(switches: list[qualsim.Model]) -> None:
+    def alarm(*_: object) -> None:
+        raise TimeoutError
+
+    before = signal.signal(signal.SIGALRM, alarm)
+    signal.setitimer(signal.ITIMER_REAL, 0.2)
+    with pytest.raises(TimeoutError):
+        qualsim.compose(switches, memory_limit=2000)
+    signal.signal(signal.SIGALRM, before)
 
 
 def test_other_threads_run_during_a_call(switches: list[qualsim.Model]) -> None:

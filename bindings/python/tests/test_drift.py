@@ -16,7 +16,7 @@ def test_every_function_of_the_header_is_declared() -> None:
     symbols = (CHECKOUT / "ctests/symbols.txt").read_text()
     assert set(_header.FUNCTIONS) == set(re.findall(r"^qs_\w+", symbols, re.MULTILINE))
     for name, (_, parameters) in _header.FUNCTIONS.items():
-        assert len(_native._function(name).argtypes) == len(parameters)
+        assert len(_native.function(name).argtypes) == len(parameters)
 
 
 def test_every_option_of_the_header_has_a_type() -> None:

@@ -134,9 +134,11 @@ impl<'a> Scene<'a> {
         let source = node.system_state()[mover];
         let command = fragment.command(source, choice, child.system_state()[mover])?;
         let code = &fragment.program.code;
-        let line = code.sources.at(command.at).place(command.at).line?;
         let module = plain(code.module_name(command.module));
-        Some(format!("{module}, line {line}"))
+        Some(match code.group_of(command) {
+            Some(group) => format!("{module}, group {group}"),
+            None => format!("{module}, line {}", code.line_of(command)?),
+        })
     }
 
     /// Whether the attack is an unnamed step of a program.

@@ -106,7 +106,10 @@ impl<'a> Structure<'a> {
         let (meter, code, first) = (self.meter, &*program.code, self.group_of.len());
         let mut groups = meter.filled(code.modules.len(), None)?;
         for &owner in owners(program, meter)?.iter() {
-            let group = owner.and_then(|module| groups[module as usize]);
+            // A generator has no modules to say which slots belong together.
+            let group = owner
+                .and_then(|module| groups[module as usize])
+                .filter(|_| !program.is_generator());
             let group = self.add_variable(group, owner.is_none())?;
             owner.inspect(|&module| groups[module as usize] = Some(group));
         }

@@ -223,7 +223,15 @@ impl Tester {
             .alphabet
             .extend((!name.is_empty()).then(|| name.into()));
         let (state, count) = (self.below(states), self.rng.usize(..4));
-        let successors: Vec<_> = (0..count).map(|_| self.below(states)).collect();
+        // Any other successor might be added later.
+        let known = |state: u32| {
+            if (state as usize) < states {
+                state
+            } else {
+                QS_NONE
+            }
+        };
+        let successors: Vec<_> = (0..count).map(|_| known(self.below(states))).collect();
         let mut odds = vec![1.0 / count as f64; count];
         let (given, bad) = (self.rng.u8(..3) == 0, self.rng.usize(..12));
         if let (Some(first), Some(&bad)) = (odds.first_mut(), [f64::NAN, -1.0, 2.0].get(bad)) {

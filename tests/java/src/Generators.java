@@ -43,6 +43,17 @@ final class Generators {
         answers();
         exceptions();
         players();
+        layers();
+    }
+
+    private static void layers() {
+        ModelBuilder builder = new ModelBuilder(Kind.MDP);
+        builder.setAbsoluteTargets(true);
+        int[] one = {0, 1};
+        builder.addInitialState(builder.addArrays(one, one, new int[] {1}, null, null));
+        Expect.invalid("unknown successor 1", builder::finish);
+        builder.addArrays(one, one, new int[] {0}, null, null);
+        Expect.equal(builder.finish().transitionCount(), 2);
     }
 
     private static void answers() {

@@ -86,6 +86,8 @@ class Builder : public Handle<qs_builder, qs_builder_free> {
                      successors.size());
     }
 
+    /// Has the targets of later arrays counted from state 0, so that they can be one layer each.
+    void set_absolute_targets(bool on) { detail::call(qs_builder_set_absolute_targets, get(), on); }
     /// Adds the states of `arrays` with their choices, and returns the first.
     template <class Index> StateId add_arrays(const Arrays<Index> &arrays) {
         static_assert(std::is_integral_v<Index> && (sizeof(Index) == 4 || sizeof(Index) == 8));

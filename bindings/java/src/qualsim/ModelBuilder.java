@@ -126,6 +126,11 @@ public final class ModelBuilder extends Resource {
         return this;
     }
 
+    /** Has the targets of later arrays counted from state 0, so that they can be one layer each. */
+    public void setAbsoluteTargets(boolean on) {
+        run(self -> Native.builderSetAbsoluteTargets(self, Values.flag(on)));
+    }
+
     /**
      * Adds states with their choices from sparse arrays, as PRISM holds them. No thread may
      * change them meanwhile.

@@ -28,6 +28,7 @@ final class Native {
     static native int builderProposition(long builder, long name);
     static native void builderLabel(long builder, int state, int proposition);
     static native int builderAddPlayerState(long builder);
+    static native void builderSetAbsoluteTargets(long builder, int on);
     static native long builderFinish(long builder);
     static native void builderFree(long builder);
     static native long modelClone(long model);

@@ -3,7 +3,10 @@
 //! Looking a state up nearly always misses the cache. Done for many states in a row, with nothing
 //! in between, the misses overlap.
 
-use crate::base::{Buffer, Meter, NONE, Result, RowInterner};
+use std::hint::black_box;
+
+use super::states::States;
+use crate::base::{Buffer, Meter, NONE, Result};
 use crate::model::{ActionId, StateId};
 
 /// So many branches are worth looking up together.
@@ -83,17 +86,22 @@ impl Batch {
     }
 
     /// Fills in the successors. New states are numbered in the order of the branches.
-    pub(super) fn number(&mut self, states: &mut RowInterner<u64>, meter: &Meter) -> Result<()> {
+    pub(super) fn number(&mut self, states: &mut States, meter: &Meter) -> Result<()> {
         let targets = self.targets.chunks(FULL * self.width);
         for (branches, targets) in self.branches.chunks_mut(FULL).zip(targets) {
             meter.tick(4 * targets.len())?;
             let targets = targets.chunks_exact(self.width);
+            black_box(
+                targets
+                    .clone()
+                    .fold(0, |sum, target| sum ^ states.warm(target)),
+            );
             for (branch, target) in branches.iter_mut().zip(targets.clone()) {
                 branch.successor = StateId(states.find(target).unwrap_or(NONE));
             }
             for (branch, target) in branches.iter_mut().zip(targets) {
                 if branch.successor == StateId(NONE) {
-                    branch.successor = StateId(states.intern(target, meter)?.0);
+                    branch.successor = StateId(states.intern(target, meter)?);
                 }
             }
         }

@@ -11,7 +11,8 @@ use super::initial::initial_states;
 use super::layout::{Layout, Valuations};
 use super::outcomes::Outcomes;
 use super::signature::Signature;
-use crate::base::{Buffer, Error, Lists, Meter, Remark, Result, RowInterner};
+use super::states::States;
+use crate::base::{Buffer, Error, Lists, Meter, Remark, Result};
 use crate::language::program::code::{Command, ModelType};
 use crate::language::program::expression::Machine;
 use crate::language::program::fault::{Fault, Halt, Step, catch};
@@ -59,7 +60,7 @@ pub(crate) struct Expander<'a> {
     hosted: Option<Box<Hosted>>,
     pub(super) batch: Batch,
     pub(super) choices: Choices,
-    pub(super) states: RowInterner<u64>,
+    pub(super) states: States,
     /// The state being expanded.
     source: Buffer<u64>,
     enabled: Buffer<u32>,
@@ -116,7 +117,7 @@ impl<'a> Expander<'a> {
             taken: None,
             batch: Batch::new(layout.width, meter),
             choices: Choices::new(signature.chance, most.max(MAX_BRANCHING), meter),
-            states: RowInterner::new(layout.width, meter.account()),
+            states: States::new(layout.width, meter.account())?,
             source: meter.zeroed(layout.width)?,
             layout,
             roles,
@@ -149,7 +150,7 @@ impl<'a> Expander<'a> {
     pub(crate) fn initial_states(&mut self, machine: &mut Machine<'_>) -> Step<Buffer<StateId>> {
         let (meter, states) = (self.meter, &mut self.states);
         let mut initial = meter.buffer();
-        let add = |words: &[u64]| initial.push(StateId(states.intern(words, meter)?.0));
+        let add = |words: &[u64]| initial.push(StateId(states.intern(words, meter)?));
         initial_states(&self.program, &self.layout, self.most, add, machine, meter)?;
         Ok(initial)
     }
@@ -158,7 +159,7 @@ impl<'a> Expander<'a> {
     pub(crate) fn state(&mut self, values: impl Iterator<Item = i32>) -> Result<StateId> {
         self.layout.pack(values, &mut self.source);
         self.meter.tick(4 + self.layout.fields.len())?;
-        Ok(StateId(self.states.intern(&self.source, self.meter)?.0))
+        Ok(StateId(self.states.intern(&self.source, self.meter)?))
     }
 
     /// The value of the variable at a position among the program's.
@@ -379,7 +380,7 @@ impl<'a> Expander<'a> {
     pub(super) fn into_valuations(self) -> Valuations {
         Valuations {
             layout: self.layout,
-            words: self.states.into_rows(),
+            words: self.states.into_words(),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::choices::MAX_BRANCHING;
 use super::expander::{Expander, Spot};
-use super::layout::Valuations;
+use super::layout::{Layout, Valuations};
 use crate::base::{Bits, Budget, Buffer, Error, Lists, Meter, Phase, Result};
 use crate::language::program::expression::Machine;
 use crate::language::program::fault::{Step, catch};
@@ -76,6 +76,26 @@ impl<'a> WholeModel<'a> {
     /// Those whose choices are known.
     pub(crate) fn state_count(&self) -> usize {
         self.explorer.expanded
+    }
+
+    /// The states that have been found, with their labels. Those whose choices are not known yet
+    /// stay where they are.
+    pub(crate) fn so_far(&mut self) -> Result<Model> {
+        let explorer = &mut *self.explorer;
+        for state in explorer.frontier().map(StateId) {
+            let label = |proposition| explorer.builder.label(state, proposition);
+            explorer.expander.label(state, &mut self.machine, label)?;
+        }
+        let expander = &explorer.expander;
+        expander.refuse_faults()?;
+        let valuations = Valuations {
+            layout: Layout::new(&expander.program, expander.meter)?,
+            words: expander.meter.copy(expander.states.words())?,
+        };
+        let model = explorer
+            .builder
+            .preview(explorer.expanded, expander.meter)?;
+        Ok(model.with_state_names(Arc::new(valuations)))
     }
 
     pub(crate) fn finish(mut self) -> Result<(Model, Arc<Valuations>)> {

@@ -81,7 +81,7 @@ impl Hosted {
                 for outcome in offers.outcomes(choice) {
                     let (probability, target) = batch.add_branch(words, command)?;
                     *probability = offers.probability(outcome);
-                    if !layout.pack_checked(offers.successor(outcome), target) {
+                    if !layout.change(&self.inquiry.state, offers.successor(outcome), target) {
                         batch.truncate(start);
                         note(self.fault(command, offers.successor(outcome)), action)?;
                         continue 'choices;

@@ -98,20 +98,29 @@ impl Layout {
         }
     }
 
-    /// Packs one value per variable, and tells whether all are within their ranges.
+    /// Turns the words of one valuation into those of another, unless a value is out of range.
     #[inline]
-    pub(super) fn pack_checked(&self, values: &[i32], words: &mut [u64]) -> bool {
-        let (mut fits, mut word, mut bits) = (true, 0, 0);
-        for (field, &value) in self.fields.iter().zip(values) {
-            if field.word as usize != word {
-                words[word] = std::mem::take(&mut bits);
-                word += 1;
+    pub(super) fn change(&self, old: &[i32], new: &[i32], words: &mut [u64]) -> bool {
+        /// Few values differ, and so many are compared at once.
+        const RUN: usize = 4;
+        let mut fits = true;
+        let mut set = |first: usize, count: usize| {
+            let values = old[first..first + count]
+                .iter()
+                .zip(&new[first..first + count]);
+            for (field, (&old, &new)) in self.fields[first..first + count].iter().zip(values) {
+                let [old, new] = [old, new].map(|value| value.wrapping_sub(field.low) as u32);
+                fits &= new <= field.high.wrapping_sub(field.low) as u32;
+                words[field.word as usize] ^= u64::from(old ^ new) << field.shift;
             }
-            let distance = value.wrapping_sub(field.low) as u32;
-            fits &= distance <= field.high.wrapping_sub(field.low) as u32;
-            bits |= u64::from(distance) << field.shift;
+        };
+        let ((old_runs, rest), (new_runs, _)) = (old.as_chunks::<RUN>(), new.as_chunks::<RUN>());
+        for (run, (old, new)) in old_runs.iter().zip(new_runs).enumerate() {
+            if old != new {
+                set(run * RUN, RUN);
+            }
         }
-        words[word] = bits;
+        set(old.len() - rest.len(), rest.len());
         fits
     }
 

@@ -13,6 +13,7 @@ mod initial;
 mod layout;
 mod outcomes;
 mod signature;
+mod states;
 mod trace;
 
 pub(crate) use choices::MAX_BRANCHING;

@@ -14,7 +14,7 @@ use crate::model::{Kind, Names};
 /// Callbacks run on the thread that calls the library, for states that the generator can reach by
 /// itself. They must give the same answer for the same state.
 ///
-/// ```ignore
+/// ```
 /// use qualsim::{Budget, Generator, Kind};
 ///
 /// let mut counter = Generator::new("counter", Kind::Mdp)?;

@@ -80,11 +80,8 @@ pub fn generators(size: u32) -> Vec<Call> {
         ));
     }
     calls.push(named("explore a generator", move |budget| {
-        Ok(states(&make!(qs_system_explore(
-            counter(size)?.0,
-            null(),
-            budget
-        ))?))
+        let system = counter(size)?;
+        Ok(states(&make!(qs_system_explore(system.0, null(), budget))?))
     }));
     calls
 }
