@@ -48,6 +48,19 @@ impl Question {
         }
     }
 
+    /// For a composed question: the number of pairs of states, or of blocks on a side that has any.
+    pub(crate) fn pair_count(&self) -> u64 {
+        let count = |role| match &self.reading.representatives[role as usize] {
+            Some(all) => all
+                .iter()
+                .zip(0..)
+                .filter(|(first, own)| *first == own)
+                .count(),
+            None => self.side(role).state_count(),
+        };
+        count(Role::System) as u64 * count(Role::Spec) as u64
+    }
+
     fn with_side(&self, role: Role, model: Model) -> Self {
         if role == Role::System {
             let content = Content::Model(model);

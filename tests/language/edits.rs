@@ -1,12 +1,14 @@
 //! One program against an edited copy, by every method, against the oracle on their models.
 
 use fastrand::Rng;
-use qualsim::{Budget, Deadlock, Kind, Options, Preserve, Question, Relation, Verdict};
+use qualsim::{
+    Budget, Deadlock, Error, Kind, Method, Options, Preserve, Question, Relation, Verdict,
+};
 
 use crate::checking::{account, decide, system, verify};
 use crate::random_programs::Program;
 use crate::support::plain::Plain;
-use crate::support::{all_methods, any_question, certificate_of, oracle, seeds, weak};
+use crate::support::{all_methods, any_question, certificate_of, equivalence, oracle, seeds, weak};
 use crate::symbolic::random_game;
 
 /// The oracle is slow, and the smallest programs say little.
@@ -74,6 +76,7 @@ fn options(rng: &mut Rng, kind: Kind, preserve: Option<Preserve>) -> Options {
 fn holds([own, spec]: &[Side; 2], options: &Options) -> bool {
     let (own, spec, kind) = (&own.model, &spec.model, options.kind.unwrap());
     match options.preserve {
+        _ if options.equivalent => equivalence::holds(own, spec, kind, options),
         Some(_) => weak::holds(own, spec, options),
         None => oracle::holds(std::slice::from_ref(own), spec, kind, options),
     }
@@ -151,4 +154,80 @@ fn edits_preserve_safety_where_the_oracle_says() {
 #[test]
 fn edits_preserve_progress_where_the_oracle_says() {
     agree(Some(Preserve::Progress));
+}
+
+/// Labels each state with the value of a term over its first two variables.
+fn label_with(side: &mut Side, term: fn(i32, i32) -> i32) -> [String; 2] {
+    let model = system(&side.text)
+        .explore(None, &Budget::unlimited())
+        .unwrap();
+    let mut variables = [const { String::new() }; 2];
+    for (state, label) in model.states().zip(&mut side.model.labels) {
+        let name = state.name().unwrap();
+        let mut equations = name
+            .split(", ")
+            .map(|part| part.split_once('=').unwrap())
+            .cycle();
+        let [a, b] = [(); 2].map(|()| equations.next().unwrap());
+        label.insert(format!(
+            "value {}",
+            term(a.1.parse().unwrap(), b.1.parse().unwrap())
+        ));
+        variables = [a.0.into(), b.0.into()];
+    }
+    variables
+}
+
+#[test]
+fn mappings_and_equivalence_have_the_verdicts_of_the_oracle() {
+    let terms: [(&str, fn(i32, i32) -> i32); 3] = [
+        ("A", |a, _| a),
+        ("min(A, B+1)", |a, b| a.min(b + 1)),
+        ("B=2 ? 2-A : A", |a, b| if b == 2 { 2 - a } else { a }),
+    ];
+    for seed in seeds(120) {
+        let rng = &mut Rng::with_seed(seed);
+        let preserve = [None, Some(Preserve::Safety), Some(Preserve::Progress)][seed as usize % 3];
+        let expected = seed % 2 == 0;
+        let attempt = || {
+            let Case {
+                mut pair,
+                mut options,
+                ..
+            } = draw(rng, preserve, false)?;
+            options.equivalent = seed % 8 < 6;
+            let mut labelled = options.clone();
+            if seed % 8 >= 4 {
+                let (text, term) = terms[rng.usize(..terms.len())];
+                let [a, b] = label_with(&mut pair[0], term);
+                let [variable, _] = label_with(&mut pair[1], |a, _| a);
+                let mapping = format!("{variable}={}", text.replace('A', &a).replace('B', &b));
+                options.observe.as_mut()?.push(mapping);
+                labelled
+                    .observe
+                    .as_mut()?
+                    .extend((0..=2).map(|value| format!("value {value}")));
+            }
+            (holds(&pair, &labelled) == expected).then_some((pair, options))
+        };
+        let (pair, options) = std::iter::repeat_with(attempt).flatten().next().unwrap();
+        let case = format!("seed {seed}\n{}\n\n{}", pair[0].text, pair[1].text);
+        let [own, spec] = pair.map(|side| system(&side.text));
+        for options in all_methods(&options, 1) {
+            let outcome = match decide(&own, &spec, &options) {
+                Err(Error::Unsupported(_))
+                    if options.equivalent && options.method != Method::Auto =>
+                {
+                    continue;
+                }
+                outcome => outcome.expect(&case),
+            };
+            assert_eq!(
+                outcome.verdict() == Verdict::Holds,
+                expected,
+                "{options:?}\n{case}"
+            );
+            assert!(expected || !account(&outcome).is_empty(), "{case}");
+        }
+    }
 }

@@ -3,12 +3,10 @@
 use std::ops::ControlFlow;
 
 use super::engines::{Decision, Task, Winner};
-use crate::base::policy::check::{LISTING, MANY_STATES, TURN};
+use super::lister::Lister;
+use crate::base::policy::check::{LISTING, TURN};
 use crate::base::{Portfolio, Result, Turn};
-use crate::language::program::explore::WholeModel;
-use crate::language::system::Component;
-use crate::model::{Kind, Model};
-use crate::refinement::engine::Prospect;
+use crate::model::Model;
 
 type Arrival<'a> = ControlFlow<Winner<'a>, Model>;
 
@@ -25,9 +23,15 @@ pub(super) fn decide_or_list(task: Task<'_>) -> Result<ControlFlow<Decision, Mod
             })
         });
     }
-    let mut paused = None;
+    let kind = task.question.settings().kind;
+    let mut lister = Lister::new(task.question.spec_source(), kind, task.meter);
     if !task.is_only_in_step() {
-        portfolio.enter(LISTING, move |until| list(task, &mut paused, until));
+        portfolio.enter(LISTING, move |until| {
+            Ok(match lister.run(until)? {
+                Some(spec) => Turn::Done(ControlFlow::Continue(spec)),
+                None => Turn::Paused(lister.prospect()),
+            })
+        });
     }
     let arrival = portfolio.finish()?;
     // The evidence may need the memory of the others.
@@ -36,30 +40,4 @@ pub(super) fn decide_or_list(task: Task<'_>) -> Result<ControlFlow<Decision, Mod
         ControlFlow::Break(winner) => ControlFlow::Break(task.conclude(winner)?),
         ControlFlow::Continue(spec) => ControlFlow::Continue(spec),
     })
-}
-
-/// A lone program goes on from `paused`, and anything else begins anew.
-fn list<'a>(
-    task: Task<'a>,
-    paused: &mut Option<WholeModel<'a>>,
-    until: u64,
-) -> Result<Turn<Arrival<'a>>> {
-    let (spec, meter) = (task.question.spec_source(), task.meter);
-    let kind = Some(task.question.settings().kind).filter(|&kind| kind == Kind::Game);
-    let model = match spec.components() {
-        [Component::Program(program)] if kind.is_none_or(|kind| kind == program.kind()) => {
-            let start = || WholeModel::start(program, meter);
-            let mut whole = paused.take().map_or_else(start, Ok)?;
-            if !whole.run(until)? {
-                let is_far = paused.insert(whole).state_count() as f64 > MANY_STATES;
-                return Ok(Turn::Paused(match is_far {
-                    true => Prospect::Poor,
-                    false => Prospect::Fair,
-                }));
-            }
-            whole.finish()?.0
-        }
-        _ => spec.explore_within(kind, meter)?,
-    };
-    Ok(Turn::Done(ControlFlow::Continue(model)))
 }

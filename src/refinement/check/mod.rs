@@ -2,6 +2,7 @@
 
 mod assumption;
 mod engines;
+mod lister;
 mod listing;
 mod outcome;
 mod recall;

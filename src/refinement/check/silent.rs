@@ -3,12 +3,22 @@
 //! A state of the specification can follow many of the system's by its silent steps, so pairs
 //! multiply. They do not if steps are matched one by one, or once inert steps are merged away.
 
+use super::lister::Lister;
 use crate::base::policy::check::FEW_SPEC_STATES;
 use crate::base::{Meter, Result};
+use crate::model::Model;
 use crate::question::{Options, Question, Role};
-use crate::refinement::bisimulation::{composed, merge_both, merge_if_worthwhile};
+use crate::refinement::bisimulation::{merge_both, merge_if_worthwhile};
 use crate::refinement::engine::{Counts, Engine, Found, Prospect, Start};
 use crate::refinement::on_demand::{Subproblem, subproblem_of};
+use crate::refinement::search::informed;
+
+/// A reduction that takes more steps per transition is given up.
+const REDUCTION_COST: u64 = 1 << 12;
+/// Quotients with so many times fewer pairs of states get most of the work.
+const MUCH_FEWER: u64 = 4;
+/// With more pairs per state of the specification, the two sides are not in step.
+const MANY_PARTNERS: u64 = 4;
 
 /// What an engine is asked in place of the question.
 #[derive(Clone, Copy, PartialEq)]
@@ -45,60 +55,74 @@ impl Approach {
         options: &'a Options,
         meter: &'a Meter,
     ) -> Result<Box<dyn Engine + 'a>> {
-        // The last is tried first.
-        let (questions, verdict) = match self {
-            Self::Direct => return start(asked, options, meter),
-            Self::Exact => match merge_if_worthwhile(asked, Role::Spec, meter)? {
-                Some(merged) => (vec![merged], None),
-                None => return start(asked, options, meter),
-            },
-            Self::Stepwise => (vec![asked.stepwise()], Some(true)),
-            Self::Quotients => {
-                let merged = merge_both(&composed(asked, meter)?, meter)?;
-                (vec![merged.clone(), merged.stepwise()], Some(true))
-            }
-            Self::AllSilent => {
-                let mut questions = Vec::new();
-                if let Some(silent) = asked.with_all_silent()? {
-                    questions.extend(merge_if_worthwhile(&silent, Role::Spec, meter)?);
-                }
-                (questions, Some(false))
-            }
-        };
         let mut attempts = Box::new(Attempts {
+            approach: self,
             start,
+            asked,
             options,
             meter,
-            questions,
-            verdict,
+            lister: None,
+            questions: Vec::new(),
             engine: None,
+            prospect: None,
         });
-        attempts.begin()?;
+        match self {
+            Self::Direct => return start(asked, options, meter),
+            Self::Exact => match merge_if_worthwhile(asked, Role::Spec, meter)? {
+                Some(merged) => attempts.questions.push(merged),
+                None => return start(asked, options, meter),
+            },
+            Self::Stepwise => attempts.questions.push(asked.stepwise()),
+            Self::Quotients => {
+                attempts.start = informed;
+                attempts.lister = Some(Lister::new(asked.source(), asked.settings().kind, meter));
+            }
+            Self::AllSilent => {
+                if let Some(silent) = asked.with_all_silent()? {
+                    (attempts.questions).extend(merge_if_worthwhile(&silent, Role::Spec, meter)?);
+                }
+            }
+        }
         Ok(attempts)
+    }
+
+    /// Whether this verdict on its question is that of the one that was asked.
+    fn settles(self, holds: bool) -> bool {
+        match self {
+            Self::Direct | Self::Exact => true,
+            Self::Stepwise | Self::Quotients => holds,
+            Self::AllSilent => !holds,
+        }
     }
 }
 
 struct Attempts<'a> {
+    approach: Approach,
     start: Start,
+    asked: &'a Question,
     options: &'a Options,
     meter: &'a Meter,
+    /// While the system's states are being built.
+    lister: Option<Lister<'a>>,
+    /// The last is tried first.
     questions: Vec<Question>,
-    /// The one that carries over, unless both do.
-    verdict: Option<bool>,
-    /// At work on the last question.
+    /// At work on that one.
     engine: Option<Subproblem<'a>>,
+    /// In place of the engine's.
+    prospect: Option<Prospect>,
 }
 
 impl Attempts<'_> {
-    fn begin(&mut self) -> Result<()> {
-        self.engine = None;
-        if let Some(question) = self.questions.last().cloned() {
-            self.engine = Some(subproblem_of(
-                self.start,
-                question,
-                self.options,
-                self.meter,
-            )?);
+    fn reduce(&mut self, system: Model) -> Result<()> {
+        let meter = self.meter;
+        let size = (system.transition_count() + self.asked.spec().transition_count()) as u64;
+        let whole = &self.asked.composed(system);
+        // To be broken off would lose the states too.
+        let reduce = || meter.at_most(REDUCTION_COST * size, || merge_both(whole, meter));
+        if let Some(merged) = meter.in_one_piece(reduce)? {
+            let is_small = merged.pair_count() <= whole.pair_count() / MUCH_FEWER;
+            self.prospect = is_small.then_some(Prospect::Good);
+            self.questions = vec![merged.clone(), merged.stepwise()];
         }
         Ok(())
     }
@@ -106,13 +130,28 @@ impl Attempts<'_> {
 
 impl Engine for Attempts<'_> {
     fn run(&mut self, until: u64) -> Result<Option<bool>> {
-        while let Some(engine) = &mut self.engine {
-            let found = engine.run(until)?;
-            if found.is_none() || self.verdict.is_none() || found == self.verdict {
-                return Ok(found);
+        if let Some(lister) = &mut self.lister {
+            let system = lister.run(until)?;
+            self.prospect = Some(lister.prospect());
+            if let Some(system) = system {
+                self.lister = None;
+                self.reduce(system)?;
             }
+            return Ok(None);
+        }
+        while let Some(question) = self.questions.last() {
+            let start = || subproblem_of(self.start, question.clone(), self.options, self.meter);
+            let engine = self.engine.take().map_or_else(start, Ok)?;
+            let verdict = self.engine.insert(engine).run(until)?;
+            let most = MANY_PARTNERS * question.spec().state_count() as u64;
+            if self.approach == Approach::Stepwise && self.counts().pairs > most {
+                self.prospect = Some(Prospect::Poor);
+            }
+            if verdict.is_none_or(|holds| self.approach.settles(holds)) {
+                return Ok(verdict);
+            }
+            self.engine = None;
             self.questions.pop();
-            self.begin()?;
         }
         Ok(None)
     }
@@ -136,12 +175,11 @@ impl Engine for Attempts<'_> {
     }
 
     fn has_withdrawn(&self) -> bool {
-        self.engine.is_none()
+        self.lister.is_none() && self.questions.is_empty()
     }
 
     fn prospect(&self) -> Prospect {
-        self.engine
-            .as_ref()
-            .map_or(Prospect::Fair, Engine::prospect)
+        let own = self.engine.as_ref().map(Engine::prospect);
+        self.prospect.or(own).unwrap_or(Prospect::Fair)
     }
 }

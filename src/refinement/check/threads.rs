@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use parking_lot::{Condvar, Mutex};
 
 use super::engines::{Decision, Entry, Task, Work};
-use crate::base::policy::check::TURN_ON_THREAD;
+use crate::base::policy::{GRACE_GROWTH, check::TURN_ON_THREAD};
 use crate::base::{CancelToken, Error, Meter, Phase, Result, Stop, Turn};
 use crate::refinement::engine::Prospect;
 
@@ -162,9 +162,17 @@ impl Shared {
     /// Gives `None` unless this engine wins.
     fn run(&self, index: usize, entry: Entry, task: Task<'_>) -> Result<Option<Decision>> {
         let mut entrant = task.entrant(entry);
+        // Writing out detours or a whole system cannot pause, and must not keep others from a core.
+        let is_crowded = self.table.lock().seats.len() > self.threads;
+        let is_weak = task.question.settings().preserve.is_some();
+        let mut grace = (entry.share.grace.filter(|_| is_crowded && is_weak)).unwrap_or(u64::MAX);
         while self.await_turn(index) {
             let started = Instant::now();
-            let turn = entrant(task.meter.work() + TURN_ON_THREAD);
+            let before = task.meter.work();
+            let steps = grace.saturating_add(TURN_ON_THREAD);
+            let turn = (task.meter).at_most(steps, || entrant(before + TURN_ON_THREAD));
+            let turn = turn.map(|turn| turn.unwrap_or(Turn::Paused(Prospect::Fair)));
+            grace = grace.saturating_add(GRACE_GROWTH * (task.meter.work() - before));
             let mut table = self.table.lock();
             let winner = match turn {
                 _ if table.is_over => break,

@@ -21,6 +21,8 @@ pub(super) const HIGHEST_RANK: u32 = u8::MAX as u32;
 pub(super) struct Hints {
     /// Per system state, a bisimilar state of the specification, or [`NONE`].
     pub(super) bisimilar: Buffer<StateId>,
+    /// The largest relation, if that is known. Pairs outside it are avoided, and get no true rank.
+    pub(super) related: Option<Box<dyn Fn(Pair) -> bool>>,
     /// Per state of the system and of the specification; or empty.
     distances: [Buffer<Distances>; 2],
 }
@@ -29,6 +31,7 @@ impl Hints {
     pub(super) fn none(meter: &Meter) -> Self {
         Self {
             bisimilar: meter.buffer(),
+            related: None,
             distances: [meter.buffer(), meter.buffer()],
         }
     }
@@ -90,6 +93,9 @@ impl Hints {
     /// landmark, and each reply gives such a pair of lower rank.
     #[inline]
     pub(super) fn refutes(&self, pair: Pair) -> Option<u32> {
+        if let Some(related) = &self.related {
+            return (!related(pair)).then_some(1);
+        }
         let [system, spec] = &self.distances;
         let of_system = system.get(pair.system.index())?;
         let both = of_system.iter().zip(&spec[pair.spec.index()]);

@@ -48,23 +48,28 @@ pub fn largest_relation(
             "of games with owners, the largest relation is listed only for plain simulation";
         return Err(Error::Unsupported(cause.into()));
     }
-    let game = Game::new(&question, &meter)?;
-    let (spec, spec_classes) = reduce_spec(&game)?;
-    let mut system = reduce_alone(game.alone(0)?, &game)?;
-    let mut matrix = Matrix::new(system.model.graph.state_count(), spec.state_count(), &meter)?;
+    largest(&Game::new(&question, &meter)?)
+}
+
+/// For a system of one stored component.
+pub(super) fn largest(game: &Game<'_>) -> Result<LargestRelation> {
+    let meter = game.meter;
+    let (spec, spec_classes) = reduce_spec(game)?;
+    let mut system = reduce_alone(game.alone(0)?, game)?;
+    let mut matrix = Matrix::new(system.model.graph.state_count(), spec.state_count(), meter)?;
     if let Variant::Progress { .. } = game.variant {
-        let mut search = ProgressSearch::new(&spec, &game)?;
+        let mut search = ProgressSearch::new(&spec, game)?;
         for pair in search.largest(&mut system.model, &spec)? {
             set(matrix.row_mut(pair.system.index()), pair.spec.index());
         }
     } else {
-        matrix = RowRefiner::new(matrix, &system.model, &spec, &game)?.run()?;
+        matrix = RowRefiner::new(matrix, &system.model, &spec, game)?.run()?;
     }
     let left = system.classes.class_of;
     let right = spec_classes.class_of;
-    let right_sizes = class_sizes(&right, &meter)?;
+    let right_sizes = class_sizes(&right, meter)?;
     let mut pairs = 0;
-    for (class, size) in class_sizes(&left, &meter)?.iter().enumerate() {
+    for (class, size) in class_sizes(&left, meter)?.iter().enumerate() {
         meter.tick(matrix.width * 4)?;
         let related = ones(matrix.row(class)).map(|other| right_sizes[other]);
         pairs += size * related.sum::<u64>();
@@ -109,6 +114,10 @@ impl LargestRelation {
         (0..self.right.len() as u32)
             .map(StateId)
             .filter(move |&right| self.contains(left, right))
+    }
+
+    pub(super) fn class_pair_count(&self) -> usize {
+        ones(&self.matrix.words).count()
     }
 
     /// The number of related pairs.

@@ -11,6 +11,7 @@ mod driver;
 mod equivalence;
 mod extraction;
 mod hints;
+mod informed;
 mod interface;
 mod largest;
 mod local;
@@ -22,6 +23,7 @@ mod unfold;
 
 pub(crate) use driver::{Solver, find_attacks};
 pub(crate) use equivalence::equivalence;
+pub(crate) use informed::informed;
 pub use largest::{LargestRelation, largest_relation};
 pub(crate) use monolithic::{monolithic, search_composition};
 pub(crate) use progress::{Reply, SilentClosure};

@@ -27,7 +27,7 @@ pub(super) fn for_play(scene: &Scene, play: &[NodeId]) -> Result<Vec<String>> {
         match last.attack() {
             _ if ending.is_some_and(|ending| ending != Ending::Unfollowed) => None,
             Attack::Choice if last.parts().len() == 0 => unanswered(scene, last),
-            Attack::Choice => out_of_step(scene, play)?,
+            Attack::Choice if !scene.question.reading.is_all_silent => out_of_step(scene, play)?,
             _ => None,
         },
         extra_outcomes(scene, last),
