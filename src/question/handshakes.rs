@@ -10,8 +10,8 @@ use crate::language::system::Component;
 use crate::model::{Model, Names};
 
 impl Question {
-    /// `None` if no program comes apart any further. Only assume-guarantee and the checker of its
-    /// proofs may be given the result: its joint labels need [`Residuals`](super::Residuals).
+    /// `None` if no program comes apart any further. Only the checker of stored
+    /// certificates may be given the result: its joint labels need [`Residuals`](super::Residuals).
     pub(crate) fn decoupled(&self, meter: &Meter) -> Result<Option<Self>> {
         if self.is_explicit() {
             return Ok(None);
@@ -68,24 +68,5 @@ impl Question {
         let parts =
             (self.handshakes.as_ref()).and_then(|handshakes| name.split_once(&handshakes.mark));
         parts.map_or(name, |(written, _)| written)
-    }
-
-    /// Per part of this decoupled question, the part of the `original` that it lies in.
-    pub(crate) fn original_parts(&self, original: &Self) -> Vec<usize> {
-        let first = |all: &[Part], source| all.partition_point(|part| part.source < source);
-        let origin = |(index, part): (usize, &Part)| {
-            let decoupled = self
-                .handshakes
-                .as_ref()
-                .and_then(|handshakes| handshakes.programs[part.source].as_ref());
-            first(&original.parts, part.source)
-                + match decoupled.zip(part.program()) {
-                    Some((decoupled, group)) => {
-                        decoupled.groups[group.scope.modules[0] as usize] as usize
-                    }
-                    None => index - first(&self.parts, part.source),
-                }
-        };
-        self.parts.iter().enumerate().map(origin).collect()
     }
 }

@@ -106,14 +106,6 @@ impl<'a> Residuals<'a> {
         &self.propositions
     }
 
-    /// The positions of the joint labels that hold whatever the values are.
-    pub(crate) fn tautologies(&self) -> impl Iterator<Item = u32> {
-        let labels = self.entries.get(0)[2..]
-            .iter()
-            .zip(self.propositions.iter());
-        labels.filter_map(|(&term, &position)| (term == TRUE.0).then_some(position))
-    }
-
     /// Per known state of a part, what it adds to its propositions; nothing if no label reads it.
     pub(crate) fn values(&mut self, part: usize) -> Result<Buffer<u32>> {
         let (meter, mut all) = (self.meter, self.meter.buffer());

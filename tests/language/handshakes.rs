@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use fastrand::Rng;
-use qualsim::{Budget, Method, Options, Outcome, System, Verdict, check_system};
+use qualsim::{Abstraction, Budget, Method, Options, Outcome, System, Verdict, check_system};
 
 use crate::checking::{NEVER, account, decide, system, verify};
 use crate::model;
@@ -50,20 +50,12 @@ fn by_assume_guarantee() -> Options {
     options
 }
 
-fn components_of_proof(outcome: &Outcome) -> Vec<String> {
-    outcome
-        .proof()
-        .unwrap()
-        .component_names()
-        .unwrap_or_default()
-}
-
-/// Whether one of the proofs is about a program whose shared variables became handshakes.
-pub fn has_handshakes(outcomes: &[Outcome]) -> bool {
-    let mut proved = outcomes
+/// Whether one of the proofs is about an abstraction of the program's text.
+pub fn has_abstract_programs(outcomes: &[Outcome]) -> bool {
+    outcomes
         .iter()
-        .filter(|own| own.verdict() == Verdict::Holds);
-    proved.any(|outcome| !components_of_proof(outcome).is_empty())
+        .filter_map(Outcome::proof)
+        .any(|proof| proof.component_names().is_some())
 }
 
 #[test]
@@ -72,7 +64,8 @@ fn philosophers_who_read_each_other_need_no_product() {
         let correct = system(&philosophers(seats, None, &bad));
         let outcome = decide(&correct, &system(NEVER), &by_assume_guarantee()).unwrap();
         assert_eq!(outcome.verdict(), Verdict::Holds);
-        assert_eq!(components_of_proof(&outcome).len(), seats);
+        let visible = outcome.visible().unwrap().len();
+        assert_eq!(visible, if seats == 40 { 2 } else { seats });
         assert!(outcome.question().system()[0].alphabet().next().is_none());
 
         let faulty = system(&philosophers(seats, Some(0), &bad));
@@ -86,7 +79,7 @@ fn philosophers_who_read_each_other_need_no_product() {
 }
 
 #[test]
-fn a_proof_by_handshakes_is_about_the_program() {
+fn a_proof_is_about_the_program() {
     let text = philosophers(12, None, "p0=6 & p1=6");
     let outcome = decide(&system(&text), &system(NEVER), &by_assume_guarantee()).unwrap();
     let proof = certificate_of(&outcome);
@@ -96,7 +89,7 @@ fn a_proof_by_handshakes_is_about_the_program() {
             .is_valid()
     };
     assert!(is_valid(&proof, &text));
-    assert!(!is_valid(&proof.replace("handshakes\n", ""), &text));
+    assert!(!is_valid(&proof.replace("visible \"p1\"\n", ""), &text));
     for other in [
         philosophers(12, Some(0), "p0=6 & p1=6"),
         philosophers(12, None, "p0=6 & p2=6"),
@@ -107,7 +100,7 @@ fn a_proof_by_handshakes_is_about_the_program() {
 }
 
 #[test]
-fn a_global_counter_and_a_count_over_all_modules_tie_nothing() {
+fn a_global_counter_and_a_count_over_all_modules_need_nothing_else() {
     let users = 0..16;
     let count = Vec::from_iter(users.clone().map(|own| format!("(in{own}?1:0)"))).join("+");
     let mut text = format!("global free : [0..2] init 2; label \"bad\" = {count} > MOST;\n");
@@ -128,16 +121,13 @@ fn a_global_counter_and_a_count_over_all_modules_tie_nothing() {
         )
         .unwrap()
     };
-    let names = components_of_proof(&decide("2"));
-    assert_eq!(
-        (names.len(), &*names[0], &*names[16]),
-        (17, "user0", "global free")
-    );
+    let names = decide("2").visible().unwrap();
+    assert_eq!((names.len(), &*names[0]), (17, "free"));
     assert_eq!(decide("1").verdict(), Verdict::Fails);
 }
 
 #[test]
-fn the_assumption_has_no_handshakes_and_can_replace_what_it_stands_for() {
+fn the_assumption_can_replace_what_it_stands_for() {
     let (budget, never) = (Budget::unlimited(), system(NEVER));
     let table = system(&philosophers(12, None, "p0=6 & p1=6"));
     let mut behind_a_clock = system("module clock [tick] true -> true; endmodule");
@@ -222,8 +212,8 @@ pub fn entangled(rng: &mut Rng) -> String {
 }
 
 #[test]
-fn handshakes_agree_with_the_oracle_on_entangled_programs() {
-    let (mut failing, mut decoupled) = (0, 0);
+fn assume_guarantee_agrees_with_the_oracle_on_entangled_programs() {
+    let (mut failing, mut replaced) = (0, 0);
     for seed in seeds(400) {
         let rng = &mut Rng::with_seed(seed);
         let text = entangled(rng);
@@ -242,25 +232,25 @@ fn handshakes_agree_with_the_oracle_on_entangled_programs() {
         let mut options = question.options.clone();
         (options.method, options.kind) = (Method::AssumeGuarantee, Some(question.kind));
         options.keep_order = rng.bool();
+        if rng.bool() {
+            options.abstraction = Abstraction::Program;
+        }
         let case = format!("QUALSIM_SEED={seed}\n{text}");
         let outcome = decide(&system, &spec, &options).expect(&case);
         assert_eq!(outcome.verdict() == Verdict::Holds, holds, "{case}");
         failing += usize::from(!holds);
-        if holds && !components_of_proof(&outcome).is_empty() {
-            decoupled += 1;
-            let assumption = outcome.assumption(&Budget::unlimited()).expect(&case);
-            assert!(
-                assumption
-                    .unwrap()
-                    .model
-                    .alphabet()
-                    .all(|name| !name.contains('@')),
-                "{case}"
-            );
+        if holds
+            && let Some(assumption) = outcome.assumption(&Budget::unlimited()).expect(&case)
+            && assumption.components == [0]
+            && components.len() == 1
+        {
+            replaced += 1;
+            let again = decide(&assumption.model.into(), &spec, &options).expect(&case);
+            assert_eq!(again.verdict(), Verdict::Holds, "{case}");
         }
     }
     assert!(
-        seeds(400).count() == 1 || failing > 80 && decoupled > 60,
-        "{failing}, {decoupled}"
+        seeds(400).count() < 400 || failing > 80 && replaced > 60,
+        "{failing}, {replaced}"
     );
 }

@@ -4,6 +4,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod abstracting;
 mod checking;
 mod components;
 mod edits;

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 
 use super::checking::{ask_every_method, system};
-use super::handshakes::{entangled, has_handshakes};
+use super::handshakes::{entangled, has_abstract_programs};
 use super::support::seeds;
 use super::*;
 
@@ -184,7 +184,7 @@ fn random_systems_mean_what_their_operators_say() {
 
 #[test]
 fn every_method_agrees_with_the_oracle_on_systems_that_share_variables() {
-    let mut decoupled = 0;
+    let mut abstracted = 0;
     for seed in seeds(250) {
         let rng = &mut Rng::with_seed(seed);
         let modules = entangled(rng)
@@ -199,9 +199,9 @@ fn every_method_agrees_with_the_oracle_on_systems_that_share_variables() {
         let whole = composed(&load_with(&text, |options| options.whole = true).unwrap());
         let outcomes =
             ask_every_method(rng, system(&text), &whole, &format!("seed {seed}\n{text}"));
-        decoupled += usize::from(has_handshakes(&outcomes));
+        abstracted += usize::from(has_abstract_programs(&outcomes));
     }
-    assert!(decoupled > 30, "{decoupled}");
+    assert!(abstracted > 30, "{abstracted}");
 }
 
 const MODULES: &str = "

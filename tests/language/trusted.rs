@@ -1,6 +1,6 @@
 //! What the checker shares with the engines, against the `Machine` that builds explicit states.
 //!
-//! A mistake in the terms of diagrams, in handshakes or in the residuals of labels would be made
+//! A mistake in the terms of diagrams, or in abstract programs, would be made
 //! twice, and a false proof would verify. So a program is checked here against its own explicit
 //! model, whose states show their values, and against models that differ from that in one state.
 
@@ -69,28 +69,33 @@ impl Expressions {
 }
 
 #[test]
-fn diagrams_and_handshakes_prove_a_program_to_be_its_explicit_model_and_no_other() {
+fn diagrams_and_abstractions_prove_a_program_to_be_its_explicit_model_and_no_other() {
     let mut diagrams = 0;
-    let mut handshakes = 0;
+    let mut abstractions = 0;
     for seed in seeds(150) {
         let rng = &mut Rng::with_seed(seed);
         let expressions = Expressions::random(rng);
         let Some(explicit) = expressions.explicit() else {
             continue;
         };
-        let program = system(&expressions.program());
+        // With a variable to hide.
+        let program = system(&format!(
+            "{} module spare unread : bool; endmodule",
+            expressions.program()
+        ));
         let case = format!("QUALSIM_SEED={seed}\n{}", expressions.program());
         let mutants = expressions.mutants(rng).map(|m| m.explicit().unwrap());
         for method in [Method::Symbolic, Method::AssumeGuarantee] {
             let mut options = Options::default();
             options.method = method;
+            options.abstraction = qualsim::Abstraction::Program;
             options.observe_actions = Some(true);
             options.allow = vec![Doubt::Precedence];
             let outcome = decide(&program, &explicit, &options).expect(&case);
             assert_eq!(outcome.verdict(), Verdict::Holds, "{case}");
             let proof = certificate_of(&outcome);
             diagrams += usize::from(proof.contains("\ndiagram\n"));
-            handshakes += usize::from(proof.contains("\nhandshakes\n"));
+            abstractions += usize::from(proof.contains("\nabstraction "));
             for mutant in &mutants {
                 let verification = verify(&proof, &program, mutant).expect(&case);
                 assert!(!verification.is_valid(), "{case}");
@@ -98,7 +103,7 @@ fn diagrams_and_handshakes_prove_a_program_to_be_its_explicit_model_and_no_other
         }
     }
     assert!(
-        seeds(150).count() < 150 || diagrams > 100 && handshakes > 60,
-        "{diagrams}, {handshakes}"
+        seeds(150).count() < 150 || diagrams > 100 && abstractions > 60,
+        "{diagrams}, {abstractions}"
     );
 }

@@ -48,6 +48,7 @@ pub fn all_methods(options: &Options, components: usize) -> Vec<Options> {
         ),
         with(Method::Symbolic, Abstraction::Quotient, None, false),
         with(Method::Auto, Abstraction::Quotient, None, false),
+        with(Method::AssumeGuarantee, Abstraction::Program, None, false),
     ]
 }
 

@@ -1,16 +1,18 @@
 //! `qualsim check`.
 
 use std::mem::ManuallyDrop;
+use std::path::PathBuf;
 use std::time::Instant;
 
-use qualsim::{Budget, Error, Method, Question, Result, Statistics, Verdict};
+use qualsim::{Budget, Error, Method, Question, Result, Start, Statistics, Verdict};
 
-use crate::console::{Console, Exit, counted, stop_reason};
+use crate::console::{Console, Exit, counted, printable, stop_reason};
 use crate::evidence::Wanted;
 use crate::flags::Flags;
 use crate::inputs::Sides;
 use crate::outputs::prepare;
 use crate::question::{observed, settings_json, warn_about};
+use crate::text;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -18,6 +20,9 @@ pub struct Arguments {
     sides: Sides,
     #[command(flatten)]
     flags: Flags<true>,
+    /// Start from the certificate of an earlier check; a stale or wrong one costs time, never the verdict
+    #[arg(long, value_name = "FILE", help_heading = "Method")]
+    start: Option<PathBuf>,
     #[command(flatten)]
     wanted: Wanted,
 }
@@ -28,6 +33,13 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
     options.allow.clone_from(&console.allowed);
     prepare(arguments.sides.files(), arguments.wanted.files(), console)?;
     let started = Instant::now();
+    if let Some(path) = &arguments.start {
+        options.start = Some(Start::read(
+            &path.to_string_lossy(),
+            &mut text::open(path)?,
+            budget,
+        )?);
+    }
     let mut decide = || {
         let (system, spec) = (arguments.sides).open(observed(&options), console, budget)?;
         let question = Question::of(&system, &spec, &options, budget)?;
@@ -65,6 +77,15 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
     }
     console.say(verdict);
     console.say(work);
+    if let Some(visible) = outcome.visible() {
+        let names = if visible.is_empty() {
+            "nothing".into()
+        } else {
+            printable(&visible.join(", "))
+        };
+        console.say(format_args!("visible: {names}"));
+        console.field("visible", visible);
+    }
     let exit = (arguments.wanted).deliver(&outcome, &names, console, budget)?;
     if let Some(guarantee) = outcome.guarantee() {
         console.say(&guarantee);

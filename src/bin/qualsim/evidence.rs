@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 
 use qualsim::explain::Explanation;
 use qualsim::formats::Format;
-use qualsim::{Budget, Error, Method, Options, Outcome, Result, Verdict, certificate};
+use qualsim::{Abstraction, Budget, Error, Method, Options, Outcome, Result, Verdict, certificate};
 
 use crate::console::{Console, Exit, counted, printable, stop_reason};
-use crate::outputs::{Output, Style, Target, is_dot, warn_of_large_drawing};
+use crate::lists;
+use crate::outputs::{Output, Style, Target, is_dot, is_program, warn_of_large_drawing};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Evidence")]
@@ -21,9 +22,12 @@ pub struct Wanted {
     /// If it fails: write a formula that is true of the system and false of the specification
     #[arg(long, value_name = "FILE")]
     formula_file: Option<PathBuf>,
-    /// If it holds: write the learned assumption, which stands for all components but the first
+    /// If it holds: write the learned assumption, which stands for all components but the first; as modules in the PRISM language if FILE ends in .nm or .prism
     #[arg(long, value_name = "FILE")]
     assumption: Option<PathBuf>,
+    /// The modules that an assumption in the PRISM language stands for
+    #[arg(long, value_name = "A,B", requires = "assumption")]
+    assumption_for: Vec<String>,
     /// If it fails: do not tell why
     #[arg(long)]
     no_explanation: bool,
@@ -43,7 +47,14 @@ impl Wanted {
             return Err(Error::Invalid(format!("{cause}: leave out --assumption")));
         }
         if let Some(path) = &self.assumption {
-            assumption_target(path)?;
+            if is_program(path) {
+                options.abstraction = Abstraction::Program;
+            } else if self.assumption_for.is_empty() {
+                assumption_target(path)?;
+                options.keep_order = true;
+            } else {
+                return Err(Error::Invalid("--assumption-for needs an assumption in the PRISM language: end its name in .nm".into()));
+            }
             if ![Method::Auto, Method::AssumeGuarantee].contains(&options.method) {
                 return Err(Error::Invalid(format!(
                     "the {} method learns no assumption: leave out --method",
@@ -51,7 +62,6 @@ impl Wanted {
                 )));
             }
             options.method = Method::AssumeGuarantee;
-            options.keep_order = true;
         }
         Ok(())
     }
@@ -59,8 +69,14 @@ impl Wanted {
     /// Once [`adjust`](Self::adjust) has accepted their names.
     pub fn files(&self) -> impl Iterator<Item = Output<'_>> {
         let reports = self.on_failure().chain(&self.certificate);
-        let assumption = (self.assumption.iter()).flat_map(|path| assumption_target(path));
-        (reports.map(|path| Output::Report(path))).chain(assumption.map(Output::Assumption))
+        let assumption = self
+            .assumption
+            .as_ref()
+            .and_then(|path| match is_program(path) {
+                true => Some(Output::Modules(path)),
+                false => assumption_target(path).ok().map(Output::Assumption),
+            });
+        (reports.map(|path| Output::Report(path))).chain(assumption)
     }
 
     /// Prints and writes the evidence for a verdict that has been reported.
@@ -121,7 +137,16 @@ impl Wanted {
             }
             explained = self.explain(explanation, console, budget);
         } else if let Some(path) = &self.assumption {
-            explained = write_assumption(outcome, names, path, console, budget);
+            explained = match is_program(path) {
+                true => write_modules(
+                    outcome,
+                    &lists::names(&self.assumption_for),
+                    path,
+                    console,
+                    budget,
+                ),
+                false => write_assumption(outcome, names, path, console, budget),
+            };
         }
         if let Some((path, evidence)) = self.certificate.as_ref().zip(outcome.evidence()) {
             console.write(path, |out| {
@@ -166,6 +191,26 @@ fn assumption_target(path: &Path) -> Result<Target<'_>> {
         None => Format::Drn,
     };
     Target::new(path, Some(Style::Model(format)))
+}
+
+fn write_modules(
+    outcome: &Outcome,
+    modules: &[String],
+    path: &Path,
+    console: &mut Console,
+    budget: &Budget,
+) -> Result<()> {
+    let assumption = outcome.program_assumption(modules, budget)?;
+    assumption.save(path)?;
+    console.say(format_args!(
+        "assumption: {} in place of {}",
+        counted(assumption.variables.len(), "variable"),
+        printable(&assumption.modules.join(", "))
+    ));
+    let about =
+        serde_json::json!({"variables": assumption.variables, "modules": assumption.modules});
+    console.field("assumption", about);
+    Ok(())
 }
 
 fn write_assumption(

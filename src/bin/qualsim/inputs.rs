@@ -1,10 +1,10 @@
 //! From the files on the command line to models.
 
 use std::mem::ManuallyDrop;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use qualsim::formats::LoadOptions;
-use qualsim::{Budget, Error, Kind, Program, Result};
+use qualsim::formats::{self, LoadOptions};
+use qualsim::{Budget, Component, Error, Kind, Program, Result};
 
 use crate::amendments::{Amended, Amendments};
 use crate::console::Console;
@@ -26,6 +26,9 @@ pub struct Loading {
     /// Read a turn-based game as an MDP whose scheduler plays for all players
     #[arg(long)]
     merge_players: bool,
+    /// Put an assumption in the place of these modules [default: those with the names of its own]
+    #[arg(long, value_name = "[A,B=]FILE")]
+    assume: Vec<String>,
     #[command(flatten)]
     amendments: Amendments,
 }
@@ -60,6 +63,9 @@ pub struct Subject {
     /// Take the module that --spec-module names, instead of the other modules
     #[arg(long, requires = "spec_module")]
     spec_only: bool,
+    /// Take only these modules, in a context that can do anything
+    #[arg(long, value_name = "A,B", conflicts_with = "spec_only")]
+    modules: Vec<String>,
 }
 
 /// What some files hold. It is never freed, since the process ends sooner without that.
@@ -75,7 +81,37 @@ impl Loading {
             .concat()
             .into_iter()
             .chain(side_files)
+            .chain(self.assumptions().map(|(_, file)| file.into()))
             .collect()
+    }
+
+    /// Each with the modules that it is to stand for.
+    fn assumptions(&self) -> impl Iterator<Item = (Vec<String>, &str)> {
+        self.assume.iter().map(|value| {
+            match value.split_once('=').filter(|_| !Path::new(value).exists()) {
+                Some((modules, file)) => (lists::names(&[modules.into()]), file),
+                None => (Vec::new(), &**value),
+            }
+        })
+    }
+
+    /// Puts the assumptions in the place of their modules.
+    fn assume(&self, system: &mut Opened, console: &mut Console, budget: &Budget) -> Result<()> {
+        for (modules, file) in self.assumptions() {
+            let mut options = LoadOptions::default();
+            options.constants = lists::assignments("--const", &self.constants)?;
+            options.allow_unknown_constants = true;
+            options.allow.clone_from(&console.allowed);
+            let Component::Program(assumption) =
+                formats::open(Path::new(file), &options, budget)?.system
+            else {
+                return Err(Error::Invalid(format!(
+                    "--assume takes modules in the PRISM language, and {file} is an explicit model"
+                )));
+            };
+            **system = system.with_assumption(&modules, &assumption, budget)?;
+        }
+        Ok(())
     }
 
     /// Those for the system's files. `init` and `deadlock` may exist only if they are `observed`.
@@ -98,7 +134,9 @@ impl Loading {
         budget: &Budget,
     ) -> Result<(Opened, Option<Program>)> {
         let amended = self.amendments.resolve(files, &[])?;
-        open_all(files, &amended, options, "--const", console, budget)
+        let (mut system, spec) = open_all(files, &amended, options, "--const", console, budget)?;
+        self.assume(&mut system, console, budget)?;
+        Ok((system, spec))
     }
 }
 
@@ -122,7 +160,8 @@ impl Sides {
         spec_options.constants = lists::assignments("--spec-const", &self.spec_const)?;
         spec_options.spec_module = None;
         let (mut spec, _) = open(&self.spec, spec_options, "--spec-const")?;
-        let (system, module) = open(&self.components, options, "--const")?;
+        let (mut system, module) = open(&self.components, options, "--const")?;
+        self.loading.assume(&mut system, console, budget)?;
         if let Some(module) = module {
             spec.push(&module.name(), module);
         }
@@ -144,7 +183,10 @@ impl Subject {
     ) -> Result<Opened> {
         match self.loading.open(&self.models, options, console, budget)? {
             (_, Some(module)) if self.spec_only => Ok(ManuallyDrop::new(module.into())),
-            (system, _) => Ok(system),
+            (system, _) if self.modules.is_empty() => Ok(system),
+            (system, _) => system
+                .with_only(&lists::names(&self.modules), budget)
+                .map(ManuallyDrop::new),
         }
     }
 

@@ -9,7 +9,7 @@ use memchr::memmem;
 use qualsim::explain::write_model_dot;
 use qualsim::formats::{self, Format, LoadOptions};
 use qualsim::logic::Properties;
-use qualsim::{Budget, Component, Error, Model, Result, StateId};
+use qualsim::{Budget, Component, Error, Model, ProgramAssumption, Result, StateId};
 use same_file::is_same_file;
 
 use crate::console::{Console, counted, is_dash, printable};
@@ -132,6 +132,8 @@ pub enum Output<'a> {
     Report(&'a Path),
     Converted(Target<'a>),
     Assumption(Target<'a>),
+    /// An assumption in the PRISM language.
+    Modules(&'a Path),
 }
 
 impl<'a> From<&'a PathBuf> for Output<'a> {
@@ -191,7 +193,7 @@ pub fn prepare<'a>(
 impl<'a> Output<'a> {
     fn path(self) -> &'a Path {
         match self {
-            Self::Report(path) => path,
+            Self::Report(path) | Self::Modules(path) => path,
             Self::Converted(target) | Self::Assumption(target) => target.path,
         }
     }
@@ -203,7 +205,7 @@ impl<'a> Output<'a> {
                 Style::Model(format) => Some(format),
                 Style::Dot => None,
             },
-            Self::Report(_) => None,
+            Self::Report(_) | Self::Modules(_) => None,
         }
     }
 
@@ -220,6 +222,9 @@ impl<'a> Output<'a> {
         if file != self.path() {
             return (file.exists() && !self.path().exists())
                 .then_some("it belongs to another .tra file; choose another name");
+        }
+        if matches!(self, Self::Modules(_)) {
+            return ProgramAssumption::objection(file);
         }
         let holds_model = match (stored_format(file), self.format()) {
             (None, _) => is_automaton(file),
@@ -323,6 +328,11 @@ fn is_assumption(path: &Path) -> bool {
     let opened = formats::open(path, &LoadOptions::default(), &Budget::unlimited());
     let system = opened.map(|opened| opened.system);
     matches!(system, Ok(Component::Model(model)) if model.is_abstraction())
+}
+
+/// Whether a file is named as one in the PRISM language.
+pub fn is_program(path: &Path) -> bool {
+    has_extension(path, &["nm", "prism"])
 }
 
 fn has_extension(path: &Path, extensions: &[&str]) -> bool {

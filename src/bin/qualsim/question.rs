@@ -91,6 +91,9 @@ pub fn settings_json(settings: &Settings) -> Value {
     if !settings.player1.is_empty() {
         json["player1"] = settings.player1.clone().into();
     }
+    if !settings.modules.is_empty() {
+        json["modules"] = settings.modules.clone().into();
+    }
     if !settings.hidden.is_empty() {
         json["hide"] = settings.hidden.clone().into();
     }

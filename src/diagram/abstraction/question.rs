@@ -7,6 +7,7 @@ use super::outcome::{Abstract, Attempt};
 use crate::base::{Meter, Result};
 use crate::language::program::{MARK, Program};
 use crate::language::system::Component;
+use crate::model::{ActionId, Model};
 use crate::question::Question;
 use crate::question::evidence::View;
 
@@ -31,6 +32,9 @@ pub(crate) fn abstract_question(
     } else if view.has_context {
         return with_context(question, view, meter);
     }
+    let question = &question.listed_within(meter)?;
+    let needs_idling =
+        question.settings().sees_deadlocks() && !always_idles(question.spec(), meter)?;
     let mut fault = format!("{MARK}fault");
     while question.settings().observes(&fault) {
         fault.push('\'');
@@ -54,7 +58,7 @@ pub(crate) fn abstract_question(
                 .filter(|other| other.0 != index);
             !action.is_empty() && others.any(|(_, model)| model.find_action(action).is_some())
         };
-        if question.settings().sees_deadlocks() && abstractor.may_unite() {
+        if needs_idling && abstractor.may_unite() {
             abstractor.add_idle_command(&is_shared)?;
         }
         abstractor.label_faults(&fault)?;
@@ -69,6 +73,18 @@ pub(crate) fn abstract_question(
     let mut question = question.about(source, has_faults.then_some(fault), meter)?;
     question.settings.fair = false;
     Ok(Attempt::Made(Box::new(Abstract { question, meanings })))
+}
+
+/// Whether each state has an unnamed loop, which answers that of any deadlock.
+fn always_idles(spec: &Model, meter: &Meter) -> Result<bool> {
+    let graph = spec.graph();
+    meter.tick(graph.choice_count())?;
+    let idles = |state| {
+        graph
+            .choices(state)
+            .any(|c| graph.action(c) == ActionId::UNNAMED && graph.successors(c) == [state])
+    };
+    Ok(graph.states().all(idles))
 }
 
 /// The abstraction of a program that reaches no fault in any context.

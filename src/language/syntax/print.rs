@@ -140,12 +140,12 @@ impl<'a> Printer<'a> {
         self.junction(Infix::And, code.guard(command).iter().copied())?;
         for (update, position) in code.updates(command).iter().zip(0..) {
             write!(self, "{}", if position == 0 { " -> " } else { " + " })?;
-            self.update(update)?;
+            self.update(update, code.updates(command).len() == 1)?;
         }
         Ok(writeln!(self, ";")?)
     }
 
-    fn update(&mut self, update: &Update) -> Result<()> {
+    fn update(&mut self, update: &Update, is_alone: bool) -> Result<()> {
         let code = self.code;
         let [low, high] = update
             .probability
@@ -158,9 +158,7 @@ impl<'a> Printer<'a> {
                 high,
                 Item::Text("] : "),
             ])?,
-            [point, _]
-                if code.nodes[point].constant == Some(1.0)
-                    && code.nodes[point].operands().is_empty() => {}
+            [point, _] if is_alone && code.nodes[point].constant == Some(1.0) => {}
             _ => self.expression(&[low, Item::Text(" : ")])?,
         }
         for (assignment, position) in code.assignments(update).iter().zip(0..) {

@@ -176,7 +176,7 @@ impl Concrete {
             push_ready_set(&mut ready_sets, &mut ready, true, shared)?;
         }
         let initial = meter.copy(factor.initial)?;
-        let labelling = game.resolved_labelling(component)?;
+        let labelling = game.labelling(component).clone();
         let model = MayMust::exact(factor.graph.clone(), initial, labelling, ready_sets);
         Self::new(model, factor.actions, shared, game)
     }

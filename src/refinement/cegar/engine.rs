@@ -14,7 +14,7 @@ use crate::base::policy::chain::{
 };
 use crate::base::policy::{Share, check::TURN};
 use crate::base::{Meter, Portfolio, Result, Turn};
-use crate::question::{Options, Question, Relation};
+use crate::question::{Options, Question};
 use crate::refinement::engine::{Counts, Engine, Found, Prospect};
 use crate::refinement::game::{Game, Variant};
 use crate::refinement::on_demand;
@@ -25,11 +25,7 @@ pub(crate) fn assume_guarantee<'a>(
     options: &'a Options,
     meter: &'a Meter,
 ) -> Result<Box<dyn Engine + 'a>> {
-    match question.settings().relation {
-        // The checker of certificates takes no probabilities from handshakes.
-        Relation::Strong => on_demand::explicit(start, question, options, meter),
-        _ => on_demand::decoupled(start, question, options, meter),
-    }
+    on_demand::explicit(start, question, options, meter)
 }
 
 fn chain<'a>(game: &Game<'a>, layout: &Layout, options: &Options) -> Result<Check<'a>> {

@@ -88,7 +88,19 @@ impl Outcome {
         if self.view.is_none() {
             return cegar::assumption(&self.question, proof, meter);
         }
-        // A model is a quotient of listed states, which only the chain of components has.
+        let parts = self.question.parts();
+        if let Some(group) = self.question.last_tied_modules() {
+            let program =
+                self.learned(&Vec::from_iter(group.modules().map(String::from)), meter)?;
+            if group
+                .labels()
+                .all(|name| program.labels().any(|kept| kept == name))
+            {
+                return Assumption::of_program(&program, parts.len() - 1, &self.question, meter)
+                    .map(Some);
+            }
+        }
+        // Otherwise it is a quotient of listed states, which only the chain of components has.
         let options = Options {
             method: Method::AssumeGuarantee,
             keep_order: true,
@@ -117,6 +129,29 @@ impl Outcome {
     ) -> Result<ProgramAssumption> {
         let meter = &budget.start(Phase::Explaining);
         let question = &self.question;
+        let modules = match modules {
+            [] => usual_modules(question)?,
+            named => named.to_vec(),
+        };
+        let program = self.learned(&modules, meter)?;
+        let given = |name: &str| {
+            ![INIT, DEADLOCK].contains(&name)
+                && question.definitions[0].iter().all(|label| label.0 != name)
+        };
+        let comment = format!("An assumption for {}.", modules.join(", "));
+        Ok(ProgramAssumption {
+            text: sealed(
+                &program
+                    .keeping_labels(given, meter)?
+                    .text(&comment, meter)?,
+            ),
+            variables: program.variables().map(String::from).collect(),
+            modules,
+        })
+    }
+
+    fn learned(&self, modules: &[String], meter: &Meter) -> Result<Program> {
+        let question = &self.question;
         let settings = question.settings();
         let refuse = |cause: &str| Err(Error::Unsupported(format!("no assumption {cause}")));
         if self.verdict != Verdict::Holds {
@@ -132,11 +167,7 @@ impl Outcome {
                 "in the PRISM language serves here: it needs programs, and a qualitative refinement",
             );
         }
-        let modules = match modules {
-            [] => usual_modules(question)?,
-            named => named.to_vec(),
-        };
-        let selection = Selection::new(question.source(), &modules, meter)?;
+        let selection = Selection::new(question.source(), modules, meter)?;
         match search_faults(&selection.in_any_context(false, meter)?, Kind::Mdp, meter) {
             Ok(FaultSearch::Complete) => {}
             Err(error) if !is_fault(&error) => return Err(error),
@@ -147,26 +178,12 @@ impl Outcome {
                 ));
             }
         }
-        let program = learn(
+        learn(
             question,
             &selection,
             self.view.clone().unwrap_or_default(),
             meter,
-        )?;
-        let given = |name: &str| {
-            ![INIT, DEADLOCK].contains(&name)
-                && question.definitions[0].iter().all(|label| label.0 != name)
-        };
-        let comment = format!("An assumption for {}.", modules.join(", "));
-        Ok(ProgramAssumption {
-            text: sealed(
-                &program
-                    .keeping_labels(given, meter)?
-                    .text(&comment, meter)?,
-            ),
-            variables: program.variables().map(String::from).collect(),
-            modules,
-        })
+        )
     }
 }
 

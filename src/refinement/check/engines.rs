@@ -157,7 +157,14 @@ impl<'a> Task<'a> {
     /// Unless the options are for the chain of components.
     fn abstracts_programs(self) -> bool {
         let options = self.options;
-        is_abstractable(self.question) && options.abstraction == Abstraction::Program
+        let wants_chain = options.split.is_some()
+            || options.keep_order && self.question.last_tied_modules().is_none();
+        is_abstractable(self.question)
+            && match options.abstraction {
+                Abstraction::Quotient => !wants_chain,
+                Abstraction::MayMust => false,
+                Abstraction::Program => true,
+            }
     }
 
     fn suits_diagrams(self) -> bool {

@@ -159,7 +159,7 @@ impl<'a> Composition<'a> {
                     let of_side = labelling.of(tuples.get(state, *side));
                     label = self.game.unite(label, of_side)?;
                 }
-                self.labelling.set(state, self.game.resolve(label)?)?;
+                self.labelling.set(state, label)?;
             }
         }
         self.done = tuples.len();

@@ -2,7 +2,6 @@
 
 use crate::base::{Buffer, ListInterner, Meter, Result, RowInterner, typed_index};
 use crate::model::{Model, PropositionId, StateId};
-use crate::question::Resolver;
 
 typed_index! {
     /// A set of observed propositions. 0 is the empty set.
@@ -34,8 +33,6 @@ pub(super) struct LabelTable {
     asked: RowInterner<Label>,
     /// Per pair in `asked`.
     unions: Buffer<Label>,
-    /// Per label, what the [`Resolver`] makes of it, once that is known.
-    resolved: Buffer<Option<Label>>,
 }
 
 impl LabelTable {
@@ -46,7 +43,6 @@ impl LabelTable {
             sets,
             asked: RowInterner::new(2, meter.account()),
             unions: meter.buffer(),
-            resolved: meter.buffer(),
         })
     }
 
@@ -65,21 +61,6 @@ impl LabelTable {
         self.asked.intern(&[a, b], meter)?;
         self.unions.push(union)?;
         Ok(union)
-    }
-
-    pub(super) fn resolve(
-        &mut self,
-        label: Label,
-        resolver: &Resolver<'_>,
-        meter: &Meter,
-    ) -> Result<Label> {
-        if let Some(known) = *self.resolved.cover(label.index(), None)? {
-            return Ok(known);
-        }
-        let mut set = meter.copy(self.sets.get(label.0))?;
-        resolver(&mut set)?;
-        let resolved = Label(self.sets.intern(&set, meter)?.0);
-        Ok(*self.resolved[label.index()].insert(resolved))
     }
 
     /// The set of just the observed proposition at this position.

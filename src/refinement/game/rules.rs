@@ -7,8 +7,8 @@ use std::sync::Arc;
 use super::labels::LabelTable;
 use super::{Condition, Label, Labelling, Variant};
 use crate::base::{Buffer, Error, Meter, Result, typed_index};
-use crate::model::{ActionId, Alphabet, Factor, Graph, Kind, Model, StateId};
-use crate::question::{Deadlock, Question, Relation, Residuals, Resolver, SpecActions};
+use crate::model::{ActionId, Alphabet, Factor, Graph, Kind, Model};
+use crate::question::{Deadlock, Question, Relation, SpecActions};
 
 typed_index! {
     /// All that matters of an action for finding answers: actions with one key have the same.
@@ -39,7 +39,6 @@ pub(crate) struct Game<'a> {
     /// Per model of the alphabet.
     labellings: Rc<Buffer<Rc<Labelling>>>,
     labels: Rc<RefCell<LabelTable>>,
-    resolver: Option<Resolver<'a>>,
 }
 
 impl<'a> Game<'a> {
@@ -64,21 +63,16 @@ impl<'a> Game<'a> {
             _ => Key::OTHER,
         };
         let names = alphabet.names.iter();
-        let keys = names.map(|name| key_of(question.written_action(name)));
+        let keys = names.map(key_of);
         let keys = meter.collect(keys.chain([Key::SILENT, Key::OTHER]))?;
         let mut labels = LabelTable::new(meter)?;
         let mut labellings = meter.buffer();
-        let mut residuals = Residuals::new(question, meter)?;
-        for (part, model) in models().enumerate() {
-            let mut labelling = labels.of_model(model, &settings.propositions, meter)?;
-            let is_component = part < question.system().len();
-            if is_component && let Some(residuals) = &mut residuals {
-                for (&values, state) in residuals.values(part)?.iter().zip((0..).map(StateId)) {
-                    let values = labels.single(values as usize, meter)?;
-                    labelling.set(state, labels.union(labelling.of(state), values, meter)?)?;
-                }
-            }
-            labellings.push(Rc::new(labelling))?;
+        for model in models() {
+            labellings.push(Rc::new(labels.of_model(
+                model,
+                &settings.propositions,
+                meter,
+            )?))?;
         }
         let condition = match (settings.relation, settings.kind) {
             (Relation::Simulation, _) => Condition::Forth,
@@ -104,7 +98,6 @@ impl<'a> Game<'a> {
             keys: Rc::new(keys),
             labellings: Rc::new(labellings),
             labels: Rc::new(RefCell::new(labels)),
-            resolver: residuals.map(Residuals::into_resolver),
         })
     }
 
@@ -193,27 +186,5 @@ impl<'a> Game<'a> {
             return Ok(a.max(b));
         }
         self.labels.borrow_mut().union(a, b, self.meter)
-    }
-
-    /// The label of a tuple, given the union of its sides'. See [`Residuals`].
-    #[inline]
-    pub(crate) fn resolve(&self, label: Label) -> Result<Label> {
-        let Some(resolver) = &self.resolver else {
-            return Ok(label);
-        };
-        (self.labels.borrow_mut()).resolve(label, resolver, self.meter)
-    }
-
-    /// The labels of a component that is composed with no other.
-    pub(crate) fn resolved_labelling(&self, component: usize) -> Result<Rc<Labelling>> {
-        let partial = self.labelling(component);
-        if self.resolver.is_none() {
-            return Ok(partial.clone());
-        }
-        let mut labels = self.meter.copy(&partial.0)?;
-        for label in labels.iter_mut() {
-            *label = self.resolve(*label)?;
-        }
-        Ok(Rc::new(Labelling(labels)))
     }
 }

@@ -66,7 +66,7 @@ impl Game<'_> {
             probabilities,
             keys: self.meter.collect(keys)?,
             idle: self.idle_key().map(&adapt),
-            labelling: self.resolved_labelling(index)?,
+            labelling: self.labelling(index).clone(),
             initial: self.meter.copy(factor.initial)?,
         })
     }

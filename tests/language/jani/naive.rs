@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::*;
 use crate::checking::{ask_every_method, decide, system};
-use crate::handshakes::has_handshakes;
+use crate::handshakes::has_abstract_programs;
 use crate::support::{all_methods, seeds};
 
 /// The stored variables under the names that states give them, and the transient ones.
@@ -290,7 +290,7 @@ fn naive_listing(model: &Value) -> Option<Vec<String>> {
 
 #[test]
 fn random_networks_agree_with_the_naive_semantics_by_every_method() {
-    let (mut compared, mut decoupled, mut refused) = (0, 0, 0);
+    let (mut compared, mut abstracted, mut refused) = (0, 0, 0);
     let anything = system("module any [] true -> true; endmodule");
     let mut blind = qualsim::Options::default();
     blind.allow = qualsim::Doubt::ALL.to_vec();
@@ -313,7 +313,7 @@ fn random_networks_agree_with_the_naive_semantics_by_every_method() {
                 assert_eq!(sorted(listing(&whole)), expected, "{case}");
                 if expected.len() <= 100 {
                     let outcomes = ask_every_method(rng, program, &whole, &case);
-                    decoupled += usize::from(has_handshakes(&outcomes));
+                    abstracted += usize::from(has_abstract_programs(&outcomes));
                 }
                 compared += usize::from(expected.len() > 4);
             }
@@ -334,7 +334,7 @@ fn random_networks_agree_with_the_naive_semantics_by_every_method() {
         }
     }
     assert!(
-        compared > 80 && decoupled > 20 && refused > 10,
-        "{compared} {decoupled} {refused}"
+        compared > 80 && abstracted > 20 && refused > 10,
+        "{compared} {abstracted} {refused}"
     );
 }

@@ -5,8 +5,8 @@
 //! several is cut into one piece per component, and the pieces synchronise on a new action, the
 //! *handshake*. A piece that only reads leaves its component where it is.
 //!
-//! The checker trusts this, and proofs refer to its components: what it makes of a program must
-//! not change within a version of the certificate format.
+//! Only the checker uses this, for stored proofs of version 2. They refer to its components, so
+//! what it makes of a program must not change.
 
 mod cases;
 mod components;
@@ -30,8 +30,6 @@ pub(crate) struct Decoupled {
     pub(crate) program: Program,
     /// The disjuncts of labels that read several components, which the program goes without.
     pub(crate) joint_labels: Buffer<(Symbol, Condition)>,
-    /// Per module, the position of the group of the original that it comes from.
-    pub(crate) groups: Buffer<u32>,
 }
 
 /// What the rest of a question has to say about a program's actions.
@@ -170,8 +168,8 @@ impl Program {
         code.modules.clear();
         code.commands.clear();
         code.joins.truncate(0);
-        let (mut groups, mut rest) = (meter.buffer(), &*placed);
-        for (component, &group) in group_of.iter().enumerate() {
+        let mut rest = &*placed;
+        for component in 0..group_of.len() {
             let items = items.get(component);
             let (modules, variables) =
                 items.split_at(items.partition_point(|&item| (item as usize) < old.modules.len()));
@@ -201,14 +199,12 @@ impl Program {
                 }
                 let commands = Span::since(start, &code.commands);
                 code.modules.push(Module { name, commands })?;
-                groups.push(group)?;
             }
         }
         scope.modules = meter.collect(0..code.modules.len() as u32)?;
         Ok(Some(Decoupled {
             program: Program::new(code, scope),
             joint_labels,
-            groups,
         }))
     }
 }

@@ -9,7 +9,8 @@ mod rebuild;
 use std::sync::Arc;
 
 use super::layout::Group;
-use crate::base::{Bits, Buffer, Error, Lists, Meter, Result};
+use crate::base::{Buffer, Error, Lists, Meter, Result};
+use crate::language::program::Program;
 use crate::language::program::explore::{Explorer, Fragment};
 use crate::language::program::expression::Machine;
 use crate::language::system::Component;
@@ -17,7 +18,7 @@ use crate::model::{
     Builder, DEADLOCK, INIT, Kind, Model, Origin, QuotientGraph, Signature, StateId,
 };
 use crate::question::evidence::{Operand, Partition, Proof};
-use crate::question::{Content, Part, Question, Residuals};
+use crate::question::{Content, Part, Question};
 use crate::refinement::game::Game;
 use rebuild::Rebuilt;
 
@@ -35,12 +36,34 @@ pub struct Assumption {
     pub components: Vec<usize>,
 }
 
+impl Assumption {
+    /// The states of an abstract program that stands for one component.
+    pub(crate) fn of_program(
+        program: &Program,
+        component: usize,
+        asked: &Question,
+        meter: &Meter,
+    ) -> Result<Self> {
+        let (mut model, _) = program.explore_whole(meter)?;
+        if asked.settings().kind == Kind::Game {
+            model = model.as_game();
+        }
+        model.origin = Origin::default();
+        model.origin.is_abstraction = true;
+        model.origin.unites_tool_labels = true;
+        model.origin.has_stand_in_probabilities = true;
+        note_unobserved(&mut model.origin, &asked.parts()[component], asked, meter)?;
+        Ok(Self {
+            model,
+            components: vec![component],
+        })
+    }
+}
+
 /// How much of a proof the assumption is made of.
 struct Extent<'a> {
     partitions: &'a [Partition],
-    /// Those of the proof's relation, if it has to stand for the whole system.
-    top: Option<&'a [Operand]>,
-    /// Those of the question as it was asked, ascending.
+    /// Ascending.
     components: Buffer<usize>,
 }
 
@@ -50,9 +73,7 @@ pub(crate) fn assumption(
     proof: &Proof,
     meter: &Meter,
 ) -> Result<Option<Assumption>> {
-    let proved = proof.decoupled.as_deref().unwrap_or(asked);
-    let origins = proved.original_parts(asked);
-    let Some(extent) = Extent::of(proof, &origins, meter)? else {
+    let Some(extent) = Extent::of(proof, asked.parts().len(), meter)? else {
         return Ok(None);
     };
     if asked.settings().fair {
@@ -60,8 +81,8 @@ pub(crate) fn assumption(
             "no assumption stands for its components under fairness: leave out --fair".into(),
         ));
     }
-    let is_replaced = |part: usize| extent.components.binary_search(&origins[part]).is_ok();
-    let mut parts = proved.parts().to_vec();
+    let is_replaced = |part: usize| extent.components.binary_search(&part).is_ok();
+    let mut parts = asked.parts().to_vec();
     for (index, part) in parts.iter_mut().enumerate() {
         if let Some(fragment) = part.fragment()
             && is_replaced(index)
@@ -70,10 +91,10 @@ pub(crate) fn assumption(
             part.content = Content::Fragment(Arc::new(explore_further(fragment, meter)?));
         }
     }
-    let explored = proved.over(parts).marking_unknown_states(meter)?;
+    let explored = asked.over(parts).marking_unknown_states(meter)?;
     let game = &Game::of_any_relation(&explored, meter)?;
-    let level = extent.rebuild(proved, game)?;
-    let replaced = (0..origins.len()).filter(|&part| is_replaced(part));
+    let level = extent.rebuild(asked, game)?;
+    let replaced = extent.components.iter().copied();
     // The mark of the unknown states follows the propositions of a part.
     let mut models = explored.system().iter().zip(explored.parts());
     if let Some(mark) = models
@@ -101,36 +122,21 @@ pub(crate) fn assumption(
 }
 
 impl<'a> Extent<'a> {
-    /// The most levels that leave a component on top and cut none in two, since a handshake means
-    /// nothing in another context. `origins` has the component that each part of the proof lies in.
-    fn of(proof: &'a Proof, origins: &[usize], meter: &Meter) -> Result<Option<Self>> {
-        let mut inside = Bits::new(meter.account());
-        let mut best = None;
-        for (index, partition) in proof.partitions().iter().enumerate() {
-            meter.tick(origins.len())?;
-            for part in components_among(partition.operands()) {
-                inside.insert(part as usize)?;
+    /// The lowest level, and all further ones that leave some of so many components on top.
+    fn of(proof: &'a Proof, count: usize, meter: &Meter) -> Result<Option<Self>> {
+        let mut components = meter.buffer();
+        let mut levels = 0;
+        for partition in proof.partitions() {
+            let more = components_among(partition.operands());
+            if levels > 0 && components.len() + more.count() == count {
+                break;
             }
-            let mut components = meter.collect(inside.iter().map(|part| origins[part]))?;
-            components.make_set();
-            let mut outside = (0..origins.len()).filter(|&part| !inside.contains(part));
-            let is_better = best.is_none() || outside.clone().next().is_some();
-            if is_better && outside.all(|part| components.binary_search(&origins[part]).is_err()) {
-                best = Some(Self {
-                    partitions: &proof.partitions()[..=index],
-                    top: None,
-                    components,
-                });
-            }
+            components.extend(components_among(partition.operands()).map(|part| part as usize))?;
+            levels += 1;
         }
-        if best.is_some() || proof.decoupled.is_none() {
-            return Ok(best);
-        }
-        let mut components = meter.copy(origins)?;
         components.make_set();
-        Ok(Some(Self {
-            partitions: proof.partitions(),
-            top: Some(proof.operands()),
+        Ok((levels > 0).then(|| Self {
+            partitions: &proof.partitions()[..levels],
             components,
         }))
     }
@@ -138,13 +144,13 @@ impl<'a> Extent<'a> {
     /// Builds its levels from the lowest up, and returns the last.
     fn rebuild(&self, proved: &Question, game: &Game<'_>) -> Result<Rebuilt> {
         let mut components = Lists::new(game.meter.account())?;
-        for operands in (self.partitions.iter().map(Partition::operands)).chain(self.top) {
+        for operands in self.partitions.iter().map(Partition::operands) {
             components.items.extend(components_among(operands))?;
             components.close()?;
         }
         let mut below = None;
         for (index, group) in Group::all_of(&components, game)?.iter().enumerate() {
-            let blocks = self.partitions.get(index);
+            let blocks = &self.partitions[index];
             below = Some(Rebuilt::new(
                 group.clone(),
                 blocks,
@@ -206,7 +212,7 @@ fn holders(level: &Rebuilt, name: &str, game: &Game<'_>) -> Result<Buffer<StateI
     Ok(holders)
 }
 
-/// All but the labels, with the actions of the commands in place of their handshakes.
+/// All but the labels.
 fn as_written(level: &Rebuilt, kind: Kind, game: &Game<'_>) -> Result<Builder> {
     let meter = game.meter;
     let graph = &*level.quotient.graph;
@@ -217,7 +223,7 @@ fn as_written(level: &Rebuilt, kind: Kind, game: &Game<'_>) -> Result<Builder> {
     }
     let mut actions = meter.buffer();
     for &action in level.group.alphabet.iter() {
-        actions.push(builder.action(game.question.written_action(game.action_name(action)))?)?;
+        actions.push(builder.action(game.action_name(action))?)?;
     }
     // A quotient that merges no states drops the choices that are now repeated.
     let each_alone = meter.collect(graph.states())?;
@@ -241,33 +247,18 @@ fn add_labels(
     replaced: &[usize],
     game: &Game<'_>,
 ) -> Result<()> {
-    let residuals = Residuals::new(game.question, game.meter)?;
-    for (name, position) in game.question.settings().propositions.iter().zip(0..) {
-        game.meter.tick(asked.parts().len())?;
-        let declares = |part: &Part| match part.program() {
-            Some(program) => program.labels().any(|label| label == name),
-            None => (part.model()).is_some_and(|model| model.find_proposition(name).is_some()),
+    for name in &game.question.settings().propositions {
+        game.meter.tick(replaced.len())?;
+        let declares = |&part: &usize| match &asked.parts()[part].content {
+            Content::Model(model) => model.find_proposition(name).is_some(),
+            _ => (asked.parts()[part].program())
+                .is_some_and(|program| program.labels().any(|label| label == name)),
         };
-        let mut owners = (asked.parts().iter().enumerate())
-            .filter(|(_, part)| declares(part))
-            .map(|(index, _)| replaced.binary_search(&index).is_ok());
-        if !owners.clone().any(|is_replaced| is_replaced) {
-            continue;
+        if replaced.iter().any(declares) {
+            let proposition = builder.proposition(name)?;
+            (holders(level, name, game)?.iter())
+                .try_for_each(|&block| builder.label(block, proposition))?;
         }
-        // No state shows a label that spans modules and always holds.
-        let mut tautologies = residuals.iter().flat_map(Residuals::tautologies);
-        let blocks = if !tautologies.any(|tautology| tautology == position) {
-            holders(level, name, game)?
-        } else if owners.all(|is_replaced| is_replaced) {
-            game.meter.collect(level.quotient.graph.states())?
-        } else {
-            return Err(Error::Unsupported(format!(
-                "the label {name:?} always holds, and it is not known whether by the components \
-                 that the assumption stands for; with --split it is"
-            )));
-        };
-        let proposition = builder.proposition(name)?;
-        (blocks.iter()).try_for_each(|&block| builder.label(block, proposition))?;
     }
     Ok(())
 }

@@ -36,11 +36,10 @@ struct Role {
 }
 
 impl Rebuilt {
-    /// `game` has all states of the programs, and `proved` those that the proof needed. Without
-    /// the proof's `blocks`, no states are merged.
+    /// `game` has all states of the programs, and `proved` those that the proof needed.
     pub(super) fn new(
         group: Rc<Group>,
-        blocks: Option<&evidence::Partition>,
+        blocks: &evidence::Partition,
         below: Option<&Self>,
         proved: &Question,
         game: &Game<'_>,
@@ -50,11 +49,8 @@ impl Rebuilt {
         let mut exploration = Exploration::new(&group.components, lower, game)?;
         exploration.run(&group.shared, game, u64::MAX)?;
         let concrete = exploration.finish(&group.shared, game)?;
-        let states = concrete.graph.states();
-        let in_proof = match blocks {
-            Some(blocks) => look_up(&concrete, &group, blocks, below, proved, meter)?,
-            None => meter.collect(states.clone().map(|state| state.0))?,
-        };
+
+        let in_proof = look_up(&concrete, &group, blocks, below, proved, meter)?;
         let mut partition = Partition::by_label(&concrete, Classes::Exact, meter)?;
         partition.split_by_marks(in_proof.iter().copied(), meter)?;
         let idling = keep_deadlocks(&concrete.graph, &mut partition, &group, game)?;
@@ -159,7 +155,7 @@ fn keep_deadlocks(
 fn roles(group: &Group, game: &Game<'_>) -> Result<Buffer<Role>> {
     let settings = game.question.settings();
     game.meter.collect(group.alphabet.iter().map(|&action| {
-        let name = game.question.written_action(game.action_name(action));
+        let name = game.action_name(action);
         let is_silent = settings.is_silent(name);
         match group.shared.contains(action.index()) {
             true => Role::default(),

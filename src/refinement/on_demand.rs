@@ -65,18 +65,6 @@ self_cell!(
     }
 );
 
-/// [`explicit`], for a derived question.
-pub(super) fn subproblem<'a>(
-    start: Start,
-    question: Question,
-    options: &'a Options,
-    meter: &'a Meter,
-) -> Result<Subproblem<'a>> {
-    Subproblem::try_new((question, options, meter), |(question, options, meter)| {
-        explicit(start, question, options, meter)
-    })
-}
-
 /// The engine that `start` makes, for a derived question.
 pub(crate) fn subproblem_of<'a>(
     start: Start,
@@ -168,7 +156,12 @@ impl Growth<'_> {
         };
         let question = self.question.over(self.parts.clone());
         let question = question.marking_unknown_states(self.meter)?;
-        self.round = Some(subproblem(self.start, question, self.options, self.meter)?);
+        self.round = Some(subproblem_of(
+            self.start,
+            question,
+            self.options,
+            self.meter,
+        )?);
         Ok(())
     }
 
