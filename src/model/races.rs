@@ -32,7 +32,7 @@ impl Races {
 
 impl Model {
     /// Whether it stands for a CTMC or a Markov automaton.
-    pub fn has_continuous_time(&self) -> bool {
+    pub(crate) fn has_continuous_time(&self) -> bool {
         self.origin.is_continuous
     }
 

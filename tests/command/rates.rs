@@ -9,7 +9,7 @@ const HURRY: &str = "ma module m x : [0..2]; [go] x=0 -> (x'=1); <> x=0 -> 3:(x'
     <> x=1 -> 0.5:(x'=0); endmodule label \"late\" = x=2;";
 const HURRY_DRN: &str = "@type: Markov Automaton\n@nr_states\n3\n@nr_choices\n4\n@model
 state 0 !3 init\n action __NOLABEL__\n  2 : 1\n action go\n  1 : 1
-state 1 !0.5\n action __NOLABEL__\n  0 : 1
+state 1 !0.5\n  0 : 1
 state 2 !1 late deadlock\n action __NOLABEL__\n  2 : 1\n";
 const HURRY_TRA: &str = "ma\n0 !\n* 2 3\n0 go\n* 1 1\n1 !\n* 0 0.5\n2 !\n* 2 1\n";
 const HURRY_JANI: &str = r#"{"jani-version": 1, "type": "ma", "actions": [{"name": "go"}],

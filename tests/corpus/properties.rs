@@ -34,7 +34,12 @@ fn the_property_files_of_the_case_studies_have_prisms_answers() {
                 row["fair"] == "yes",
             ),
         };
-        assert_eq!(found.join(" "), row["values"], "{row:?}");
+        // The table has no values for rewards.
+        let found = found
+            .join(" ")
+            .replace("infinite", "skipped")
+            .replace("finite", "skipped");
+        assert_eq!(found, row["values"], "{row:?}");
     }
 }
 
@@ -68,6 +73,7 @@ fn ask_prism(prism: &Path, model: &Path, properties: &Path, constants: &str) -> 
     match result.split_whitespace().next().unwrap() {
         "0.0" => "0",
         "1.0" => "1",
+        "Infinity" => "infinite",
         truth @ ("true" | "false") => truth,
         _ => "between",
     }
@@ -102,15 +108,18 @@ fn the_property_files_of_the_benchmark_suite_are_answered() {
             let is_reward = [" R{", " R="]
                 .iter()
                 .any(|mark| std::fs::read_to_string(&file).unwrap().contains(mark));
-            assert_eq!(found == "skipped", is_reward, "{file:?}");
-            if let Some(prism) = prism.as_ref().filter(|_| !is_reward) {
-                assert_eq!(
-                    found,
-                    ask_prism(prism.as_ref(), &model, &file, &row["consts"]),
-                    "{file:?}"
-                );
+            let is_answered = found != "skipped";
+            assert!(is_answered || is_reward, "{file:?}");
+            if let Some(prism) = prism.as_ref().filter(|_| is_answered) {
+                let theirs = ask_prism(prism.as_ref(), &model, &file, &row["consts"]);
+                let expected = if is_reward && theirs != "infinite" {
+                    "finite"
+                } else {
+                    &theirs
+                };
+                assert_eq!(found, expected, "{file:?}");
             }
-            answered += usize::from(!is_reward);
+            answered += usize::from(is_answered);
         }
     }
     println!(

@@ -235,6 +235,28 @@ fn valuations_are_unpacked() {
 }
 
 #[test]
+fn exit_rates_tell_which_choices_are_races() {
+    let timed = |time: &str, rates: [f64; 2]| {
+        (Sample::new().set("time", time))
+            .set("exit-rate-type", json!({"type": "double"}))
+            .with("state-to-exit-rate.bin", doubles(&rates))
+    };
+    let chain = read(timed("stochastic", [8.0, 0.0]).bytes());
+    assert_eq!(sketch(&chain), ">0 :0,1 | 1");
+    assert!(!chain.has_probabilities());
+
+    // Both choices are the first state's, and with an exit rate the first gives way to the second.
+    let automaton = |rate| {
+        (timed("urgent-stochastic", [rate, 0.0]).set("#players", 1))
+            .with("state-to-choices.bin", words(&[0, 2, 2]))
+    };
+    assert_eq!(sketch(&read(automaton(0.0).bytes())), ">0 :0,1 :1 | 1");
+    assert_eq!(sketch(&read(automaton(8.0).bytes())), ">0 :1 | 1");
+    let flagged = automaton(0.0).with("state-is-markovian.bin", words(&[1]));
+    assert_eq!(sketch(&read(flagged.bytes())), ">0 :1 | 1");
+}
+
+#[test]
 fn models_without_an_exact_meaning_are_refused() {
     assert_refused(
         try_read(

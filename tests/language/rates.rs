@@ -343,6 +343,35 @@ fn every_method_finds_a_network_equivalent_to_its_naive_composition() {
     }
 }
 
+#[test]
+fn a_network_refines_what_its_naive_composition_does() {
+    let mut verdicts = BTreeSet::new();
+    for seed in seeds(80) {
+        let rng = &mut Rng::with_seed(seed);
+        let network = Network::random(rng);
+        let mut edited = Network::random(&mut Rng::with_seed(seed));
+        edited.modules[1][rng.usize(..5)].targets = vec![rng.usize(..VALUES)];
+        let mut options = Options::default();
+        options.observe = Some(vec!["x0".into()]);
+        let verdict = |sides: [String; 2], options: &Options| {
+            let outcome = decide(&system(&sides[0]), &system(&sides[1]), options);
+            outcome.unwrap().verdict() == Verdict::Holds
+        };
+        let expected = verdict([&network, &edited].map(|n| n.naive().as_mdp()), &options);
+        verdicts.insert(expected);
+        for method in [
+            Method::Monolithic,
+            Method::AssumeGuarantee,
+            Method::Symbolic,
+        ] {
+            options.method = method;
+            let found = verdict([&network, &edited].map(|n| n.text(&[0, 1])), &options);
+            assert_eq!(found, expected, "seed {seed}, {method}");
+        }
+    }
+    assert!(verdicts.len() == 2 || seeds(80).count() < 80);
+}
+
 /// It reads a file name and a property per line, and prints each value as a word.
 const STORM: &str = r#"
 import math, stormpy, sys
@@ -352,8 +381,9 @@ for line in open(sys.argv[1]):
     formula, = stormpy.parse_properties(text, program)
     try:
         model = stormpy.build_model(program, [formula])
-        value = stormpy.model_checking(model, formula, only_initial_states=True).at(model.initial_states[0])
-    except RuntimeError:
+        result = stormpy.model_checking(model, formula, only_initial_states=True)
+        value = result.forall_true() if result.is_qualitative() else result.get_value(model.initial_states[0])
+    except (RuntimeError, TypeError):
         value = None
     if value is None or isinstance(value, bool):
         word = str(value).lower()
@@ -387,8 +417,10 @@ fn storm_gives_the_same_values() {
                 .find(|text| text.contains("<=1.5"))
                 .unwrap()
                 .clone();
-            properties
-                .extend(["[0.1,0.2]", "[0.1,0.1]", ">=0.1"].map(|b| bounded.replace("<=1.5", b)));
+            properties.extend(["[0.1,0.2]", ">=0.1"].map(|b| bounded.replace("<=1.5", b)));
+            // With `U`, Storm would count paths that have left its first operand before that moment.
+            let (_, goal) = bounded.split_once("<=1.5").unwrap();
+            properties.push(format!("P=? [ F[0.1,0.1]{goal}"));
         }
         // Storm's numbers must stay clear of 0 and 1.
         properties

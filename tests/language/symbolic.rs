@@ -652,3 +652,38 @@ fn each_obligation_of_a_diagram_is_checked() {
         assert!(found.contains(complaint), "{new}: {found}");
     }
 }
+
+#[test]
+fn commands_that_are_looked_up_by_value_do_what_they_do_in_a_narrow_range() {
+    for seed in seeds(20) {
+        let rng = &mut Rng::with_seed(seed);
+        let mut commands = String::new();
+        for _ in 0..60 {
+            let [from, to, other] = [(); 3].map(|()| rng.i32(-1..12));
+            let guard = match rng.u8(..6) {
+                0 => format!("{from}=x & !b"),
+                1 => format!("x>{from} & x={other}"),
+                2 => format!("x={from}/2"),
+                3 => format!("(x={from} | y={other}) & y<x"),
+                4 => format!("y={from} & x={other}"),
+                _ => format!("x={from}"),
+            };
+            let action = ["", "", "a"][rng.usize(..3)];
+            commands +=
+                &format!("[{action}] {guard} -> 0.5:(x'={to}) + 0.5:(y'={other})&(b'=!b);\n");
+        }
+        let within = |high: i32, method| {
+            let variables = format!("x : [-1..{high}]; y : [-1..{high}]; b : bool;");
+            counts(
+                &format!("module m {variables} {commands} endmodule"),
+                method,
+                &[],
+            )
+            .unwrap()
+        };
+        let expected = within(11, Method::Monolithic);
+        for method in [Method::Monolithic, Method::Symbolic] {
+            assert_eq!(within(999, method), expected, "seed {seed}, {method}");
+        }
+    }
+}

@@ -82,6 +82,11 @@ impl Body<'_> {
     fn read_line(&mut self, lines: &Lines<'_>) -> Result<()> {
         let mut cursor = lines.cursor();
         if cursor.peek().is_some_and(|b| b.is_ascii_digit()) {
+            // Storm's older files with continuous time have no line for a state's only action.
+            if self.position == 0 && self.states > 0 && self.is_continuous() {
+                self.open = Some((ActionId::UNNAMED, lines.number()));
+                (self.position, self.choices) = (1, self.choices + 1);
+            }
             return self.read_transition(cursor);
         }
         if cursor.eat_text(b"//") {
@@ -103,6 +108,10 @@ impl Body<'_> {
             _ if self.states == 0 => Err(start.expected("`state 0`")),
             _ => Err(start.expected("`state`, `action` or a transition")),
         }
+    }
+
+    fn is_continuous(&self) -> bool {
+        matches!(self.header.stated, ModelType::Ctmc | ModelType::Ma)
     }
 
     fn current(&self) -> StateId {
@@ -128,10 +137,9 @@ impl Body<'_> {
         self.states += 1;
         self.position = 0;
         self.has_rates = false;
-        let is_continuous = matches!(self.header.stated, ModelType::Ctmc | ModelType::Ma);
         if self.header.stated == ModelType::Ma && cursor.peek() != Some(b'!') {
             return Err(cursor.expected("an exit rate, such as `!0`"));
-        } else if is_continuous && cursor.eat(b'!') {
+        } else if self.is_continuous() && cursor.eat(b'!') {
             self.has_rates = self.read_weight(&mut cursor)?.upper > 0.0;
         }
         while let Some(first) = cursor.peek() {

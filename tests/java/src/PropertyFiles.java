@@ -19,6 +19,14 @@ import qualsim.Witnesses;
 /** Properties, their answers and their witnesses. */
 final class PropertyFiles {
     public static void main(String[] arguments) {
+        String ctmc = "ctmc module m x : bool; [] !x -> 7:(x'=true); endmodule";
+        Composition wear = Composition.of(Program.parse("m.sm", ctmc, new LoadOptions(), null));
+        PropertyList times = PropertyList.parse("m.csl", "T=? [F x]; T=? [F false]", null);
+        try (Report report = times.evaluate(wear, new Options(), null)) {
+            Expect.equal(report.results().get(0).value(), Value.FINITE);
+            Expect.equal(report.results().get(1).value(), Value.INFINITE);
+        }
+
         String model = "module m x : [0..1]; [go] x=0 -> (x'=1); [wait] true -> true; endmodule";
         Composition system = Composition.of(Program.parse("m.nm", model, new LoadOptions(), null));
         String text = "const int k;\n\"ends\": P>=1 [F \"up\"]\nR=? [F x=1]\nPmax=? [F<=k x=1]";
