@@ -98,6 +98,8 @@ pub(crate) mod in_step {
     /// Unless a guess fails, refuting begins after so many times the work of finding the
     /// specification's states.
     pub(crate) const PROVING_HEAD_START: u64 = 6;
+    /// After a failed guess, finding the system's states gets so many times the work of proving.
+    pub(crate) const URGENT_SHARE: u64 = 8;
     /// And so many steps later if the specification is listed.
     pub(crate) const LISTED_HEAD_START: u64 = 1 << 22;
     /// For a witness, once the check is known to fail.

@@ -13,11 +13,20 @@ use crate::question::evidence::{DiagramProof, Evidence, Proof, Refutation, Witne
 const RELATION: &str = "in-step";
 const WITNESS: &str = "witness";
 
-/// Those of the system, and then those of the specification.
-fn both(question: &Question) -> Vec<Component> {
-    [question.source(), question.spec_source()]
-        .map(|side| side.components())
-        .concat()
+/// The components of the challenger and of the defender.
+fn sides(question: &Question, is_reversed: bool) -> [&[Component]; 2] {
+    // A reversed play has only its own states of the system as its source.
+    let system = if is_reversed {
+        &question.given_system
+    } else {
+        question.source()
+    };
+    let sides = [system.components(), question.spec_source().components()];
+    if is_reversed {
+        [sides[1], sides[0]]
+    } else {
+        sides
+    }
 }
 
 pub(super) fn write(
@@ -35,12 +44,18 @@ pub(super) fn write(
         };
     if let Some(related) = evidence.pair_diagram() {
         writeln!(out, "{RELATION}")?;
-        write_sets(related, &both(question), out)?;
+        write_sets(related, &sides(question, false).concat(), out)?;
     } else if let Some(refutation) = evidence.refutation() {
         let Refutation {
             witness, actions, ..
         } = refutation;
-        writeln!(out, "{WITNESS}")?;
+        let [challenger, defender] = sides(question, refutation.is_reversed);
+        let direction = if refutation.is_reversed {
+            " reversed"
+        } else {
+            ""
+        };
+        writeln!(out, "{WITNESS}{direction}")?;
         for (choice, source) in witness.sources.iter().enumerate() {
             meter.tick(16 + 8 * witness.outcomes(choice).len())?;
             write!(
@@ -51,8 +66,8 @@ pub(super) fn write(
             (witness.outcomes(choice)).try_for_each(|next| write!(out, " {next}"))?;
             writeln!(out)?;
         }
-        write_sets(&refutation.members, question.source().components(), out)?;
-        write_sets(&refutation.bounds, question.spec_source().components(), out)?;
+        write_sets(&refutation.members, challenger, out)?;
+        write_sets(&refutation.bounds, defender, out)?;
     }
     Ok(())
 }
@@ -62,7 +77,7 @@ pub(super) fn read_proof(lines: &mut Lines, question: &Question) -> Checked<Opti
     if !lines.flag(RELATION)? {
         return Ok(None);
     }
-    let pair_diagram = Some(Box::new(sets(lines, &both(question))?));
+    let pair_diagram = Some(Box::new(sets(lines, &sides(question, false).concat())?));
     read::end(lines)?;
     Ok(Some(Proof {
         pair_diagram,
@@ -76,6 +91,7 @@ pub(super) fn check_witness(lines: &mut Lines, question: &Question) -> Checked<b
         return Ok(false);
     }
     let meter = lines.meter;
+    let is_reversed = question.settings().equivalent && lines.eat("reversed");
     lines.next_line()?;
 
     let (mut witness, mut actions) = (Witness::new(meter)?, Names::for_actions(meter)?);
@@ -92,11 +108,13 @@ pub(super) fn check_witness(lines: &mut Lines, question: &Question) -> Checked<b
         witness.push(source as usize, action, &successors)?;
         lines.next_line()?;
     }
+    let [challenger, defender] = sides(question, is_reversed);
     let refutation = Refutation {
+        is_reversed,
         witness,
         actions,
-        members: sets(lines, question.source().components())?,
-        bounds: sets(lines, question.spec_source().components())?,
+        members: sets(lines, challenger)?,
+        bounds: sets(lines, defender)?,
     };
     read::end(lines)?;
     checker::check_witness(question, &refutation, meter).map(|()| true)

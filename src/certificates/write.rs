@@ -58,7 +58,9 @@ pub(crate) fn write_within(
     if let Some(abstracted) = abstracted {
         abstraction::write(&abstracted.view, &mut writer.out, meter)?;
     }
-    reading::write(&question.reading, &mut writer.out, meter)?;
+    if !is_in_step {
+        reading::write(&question.reading, &mut writer.out, meter)?;
+    }
     if is_in_step {
         in_step::write(question, evidence, &mut writer.out, meter)?;
     } else if let Some(related) = related {
@@ -138,7 +140,6 @@ impl<'a> Writer<'a> {
         ] {
             names.iter().try_for_each(|name| line(keyword, &[name]))?;
         }
-
         Ok(())
     }
 

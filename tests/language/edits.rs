@@ -3,6 +3,7 @@
 use fastrand::Rng;
 use qualsim::{
     Budget, Deadlock, Error, Kind, Method, Options, Preserve, Question, Relation, Verdict,
+    check_system,
 };
 
 use crate::checking::{account, decide, system, verify};
@@ -105,6 +106,12 @@ fn draw(rng: &mut Rng, preserve: Option<Preserve>, is_game: bool) -> Option<Case
     })
 }
 
+fn in_step(options: &Options) -> Options {
+    let mut options = options.clone();
+    (options.in_step, options.evidence) = (true, true);
+    options
+}
+
 /// Every method has the oracle's verdict, with a certificate that does not serve for a further
 /// edit which has the other verdict.
 fn agree(preserve: Option<Preserve>) {
@@ -126,7 +133,10 @@ fn agree(preserve: Option<Preserve>) {
         let [pair, further] = [pair, further].map(|sides| sides.map(|side| system(&side.text)));
         let second =
             Question::of(&further[0], &further[1], &options, &Budget::unlimited()).unwrap();
-        for options in all_methods(&options, 1) {
+        for options in all_methods(&options, 1)
+            .into_iter()
+            .chain([in_step(&options)])
+        {
             let outcome = decide(&pair[0], &pair[1], &options).expect(&case);
             let found = outcome.verdict() == Verdict::Holds;
             assert_eq!(found, expected, "{options:?}\n{case}");
@@ -230,4 +240,46 @@ fn mappings_and_equivalence_have_the_verdicts_of_the_oracle() {
             assert!(expected || !account(&outcome).is_empty(), "{case}");
         }
     }
+}
+
+/// Every other case is of two programs that have nothing in common, so that no guess helps.
+#[test]
+fn programs_in_step_have_the_verdicts_of_the_oracle() {
+    let mut seen = [[0; 2]; 2];
+    for seed in seeds(600) {
+        let rng = &mut Rng::with_seed(seed);
+        let preserve = [None, Some(Preserve::Safety), Some(Preserve::Progress)][seed as usize % 3];
+        let mut draw = || {
+            std::iter::repeat_with(|| draw(rng, preserve, false))
+                .flatten()
+                .next()
+                .unwrap()
+        };
+        let (mut case, other) = (draw(), draw());
+        if seed % 2 == 0 {
+            case.pair[1] = other.pair[1].clone();
+        }
+        let mut options = in_step(&case.options);
+        options.equivalent = seed % 5 < 2;
+        let expected = holds(&case.pair, &options);
+        let name = format!(
+            "seed {seed} {options:?}\n{}\n\n{}",
+            case.pair[0].text, case.pair[1].text
+        );
+        let [own, spec] = case.pair.each_ref().map(|side| system(&side.text));
+        let outcome = check_system(&own, &spec, &options, &Budget::unlimited()).expect(&name);
+        assert_eq!(outcome.verdict() == Verdict::Holds, expected, "{name}");
+        seen[usize::from(options.equivalent)][usize::from(expected)] += 1;
+        // An equivalence may fail though each side refines the other.
+        if options.equivalent && !expected && outcome.evidence().is_none() {
+            continue;
+        }
+        let verification = verify(&certificate_of(&outcome), &own, &spec).expect(&name);
+        assert!(verification.is_valid(), "{verification}\n{name}");
+        assert!(expected || !account(&outcome).is_empty(), "{name}");
+    }
+    assert!(
+        seen.as_flattened().iter().all(|&count| count > 0),
+        "{seen:?}"
+    );
 }

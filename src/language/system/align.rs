@@ -138,6 +138,10 @@ impl<'a> Alignment<'a> {
         other.is_none_or(|other| shape(1 - side, other) != shape(side, command))
     }
 
+    pub(crate) fn edited(&self, side: usize) -> impl Iterator<Item = usize> {
+        (0..self.texts[side].commands.len()).filter(move |&command| self.is_edited(side, command))
+    }
+
     /// Whether most commands of the system have a counterpart with their guard or their updates.
     pub(crate) fn is_close(&self) -> bool {
         let [system, spec] = self.texts.each_ref().map(|text| &text.shapes);

@@ -56,6 +56,8 @@ impl Witness {
 /// system refined the specification, so would the witness.
 #[derive(Debug)]
 pub(crate) struct Refutation {
+    /// Under equivalence: whether the two sides have changed places.
+    pub(crate) is_reversed: bool,
     pub(crate) witness: Witness,
     pub(crate) actions: Names,
     /// Per node, states of the system that have its choices. They give it its propositions.
@@ -87,6 +89,8 @@ pub(crate) struct Sample {
     pub(crate) observations: Lists<bool>,
     /// The states of the specification that the play has, and their successors.
     pub(crate) spec: Model,
+    /// The same for the system, if the refutation is reversed.
+    pub(crate) system: Option<Model>,
     pub(crate) ending: Ending,
     /// How many states the specification can be in, where the play has its last choice.
     pub(crate) states: Count,

@@ -131,7 +131,7 @@ impl<'a> Task<'a> {
                 ..entry(Method::AssumeGuarantee, start, Approach::Direct, SYMBOLIC)
             });
         }
-        if self.is_only_in_step() {
+        if suits_in_step(self.question) {
             let share = match self.question.is_spec_listed() {
                 true => BESIDE_LISTED,
                 false => Share::EQUAL,

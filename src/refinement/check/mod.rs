@@ -195,6 +195,9 @@ pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -
     if let Some(Evidence::Counterexample(found)) = &evidence
         && let Some(sample) = &found.strategy.sample
     {
+        if let Some(system) = &sample.system {
+            question = question.composed(system.clone());
+        }
         question = question.with_spec_fragment(sample.spec.clone());
     }
     question.heed(&[], options)?;

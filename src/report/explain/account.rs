@@ -68,15 +68,13 @@ pub(super) fn tell(scene: &Scene) -> Result<String> {
     let facing = scene.facing(nodes[start]);
     let last = facing.node(nodes[start]);
     if let Some(sample) = &scene.counterexample.strategy.sample {
-        sample::push(scene, last, sample, &mut lines)?;
+        sample::push(facing, last, sample, &mut lines)?;
     } else if last.end_component().is_some() {
         divergence::push(facing, last, &mut lines)?;
     } else {
         ending::push(facing, last, &mut lines)?;
     }
-    if scene.mirror.is_none() {
-        edit::push(scene, &nodes, &mut lines)?;
-    }
+    edit::push(scene, &nodes, &mut lines)?;
     // The other hints are about a play in which only the system attacks.
     if scene.mirror.is_none() || scene.counterexample.strategy.holds_if_silent {
         let hints = hints::for_play(scene, &nodes)?;

@@ -64,8 +64,7 @@ pub(super) fn push<'a>(scene: &Scene<'a>, entry: Node<'a>, lines: &mut Vec<Strin
         scene.offer(scene.spec, entry.spec_state(), " or ")?
     ));
     let hint = match scene.counterexample.holds_if_fair() {
-        Some(true) => "Hint: only an unfair scheduler does that. With --fair the check holds.",
-        Some(false) => "The check fails with --fair too.",
+        Some(holds) => fairness(holds),
         None if scene.settings.fair => return Ok(()),
         None => {
             "Hint: if schedulers are fair, pass --fair; it was not found out whether the check holds then."
@@ -73,6 +72,14 @@ pub(super) fn push<'a>(scene: &Scene<'a>, entry: Node<'a>, lines: &mut Vec<Strin
     };
     lines.push(hint.into());
     Ok(())
+}
+
+/// What is said if it is known whether the check holds under fairness.
+pub(super) fn fairness(holds: bool) -> &'static str {
+    match holds {
+        true => "Hint: only an unfair scheduler does that. With --fair the check holds.",
+        false => "The check fails with --fair too.",
+    }
 }
 
 /// The nodes of a node's end component, if it has one.

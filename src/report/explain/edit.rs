@@ -1,7 +1,7 @@
 //! Where the system is an edit of the specification: the commands of the play that were edited.
 
 use super::scene::Scene;
-use super::wording::{list, plain};
+use super::wording::{counted, list, plain};
 use crate::base::{Buffer, Result};
 use crate::language::program::explore::Fragment;
 use crate::language::program::expression::Machine;
@@ -17,7 +17,7 @@ const MOST_STEPS: usize = 1 << 10;
 /// For the nodes of a play, from its root on.
 pub(super) fn push(scene: &Scene, play: &[NodeId], lines: &mut Vec<String>) -> Result<()> {
     let (question, meter) = (scene.question, scene.meter);
-    let alignment = Alignment::new([question.source(), question.spec_source()], meter)?;
+    let alignment = Alignment::new([&question.given_system, question.spec_source()], meter)?;
     if !alignment.is_close() {
         return Ok(());
     }
@@ -67,12 +67,27 @@ pub(super) fn push(scene: &Scene, play: &[NodeId], lines: &mut Vec<String>) -> R
             lines.push(quotation(alignment.written(1, other)));
         }
     }
+    if !shown.is_empty() {
+        return Ok(());
+    }
     let last = taken.iter().filter(|taken| is_last(taken.0));
     let commands = list(last, "\n", |taken| quotation(alignment.written(0, taken.1)));
-    if shown.is_empty() && !commands.is_empty() {
-        lines.push(format!(
-            "The specification has the commands of that last step too:\n{commands}"
-        ));
+    if !commands.is_empty() && !scene.action(scene.node(play[play.len() - 1])).is_empty() {
+        lines.push(format!("That last step takes\n{commands}"));
+    }
+    for (side, name) in ["system", "specification"].into_iter().enumerate() {
+        let edited = alignment
+            .edited(side)
+            .map(|command| alignment.written(side, command));
+        let mut edited = meter.collect(edited)?;
+        // The copies of a module share their lines.
+        edited.sort_unstable_by_key(|written| (written.1.at, written.1.module));
+        let distinct = edited.chunk_by(|a, b| a.1.at == b.1.at);
+        let (count, shown) = (distinct.clone().count(), distinct.take(MOST_SHOWN));
+        lines.extend((count > 0).then(|| format!("Only the {name} has")));
+        lines.extend(shown.map(|same| quotation(same[0])));
+        let more = count.saturating_sub(MOST_SHOWN);
+        lines.extend((more > 0).then(|| format!("    and {}", counted(more, "more command"))));
     }
     Ok(())
 }

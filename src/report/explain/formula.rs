@@ -12,12 +12,13 @@ use crate::language::system::Component;
 use crate::logic::{
     Actions, Formula, Name, Options, Quantifier, Resolver, Term, TermId, Terms, Vocabulary,
 };
-use crate::model::Kind;
-use crate::question::evidence::{Attack, Node, NodeId, Side};
-use crate::question::{Deadlock, Question};
+use crate::model::{ActionId, Kind};
+use crate::question::evidence::{Attack, Ending, Node, NodeId, Refutation, Sample, Side};
+use crate::question::{Deadlock, Question, Relation};
 
 /// With more silent actions than this in the specification, all silent steps share one set.
 const MAX_LISTED: usize = 2;
+const MOST_UNROLLED: u32 = 1 << 10;
 
 struct Distinguisher<'a> {
     scene: &'a Scene<'a>,
@@ -44,6 +45,10 @@ pub(super) fn distinguish(scene: &Scene) -> Result<Formula> {
         loops: None,
         some_initial: may_start_in_several_states(scene.question),
     };
+    if let Some(sample) = &scene.counterexample.strategy.sample {
+        directives.loops = Some(scene.settings.deadlock == Deadlock::Loop);
+        return distinguisher.describe(sample, directives);
+    }
     for node in scene.counterexample.nodes() {
         meter.report(node.id().index());
         let term = match node.attack() {
@@ -58,22 +63,13 @@ pub(super) fn distinguish(scene: &Scene) -> Result<Formula> {
         distinguisher.of_node.push(term)?;
     }
     let root = distinguisher.join(scene.counterexample.roots(), Side::Forth)?;
-    let terms = &distinguisher.terms;
-    let fallbacks = fallbacks(scene.question, &terms.labels(root, meter)?, meter)?;
-    let formula = Formula::of_term(terms, root, directives, &fallbacks, meter)?;
-    let options = Options {
-        initial_only: true,
-        allow: Doubt::ALL.to_vec(),
-        ..Options::default()
-    };
-    // The specification may take a definition that is meant for the system.
-    let spec = &scene.question.given_spec;
-    if !fallbacks.is_empty() && formula.evaluate(spec, &options, meter)?.holds_in_some() {
-        let cause = "no formula tells the two sides apart, since a label has another meaning on \
-                     each: define it in their files";
-        return Err(Error::Unsupported(cause.into()));
-    }
-    Ok(formula)
+    (distinguisher.formula(root, directives, false)?).ok_or_else(other_meaning)
+}
+
+fn other_meaning() -> Error {
+    let cause = "no formula tells the two sides apart, since a label has another meaning on \
+                 each: define it in their files";
+    Error::Unsupported(cause.into())
 }
 
 /// The definitions that the options of the check give for these labels. A model takes the first
@@ -126,13 +122,120 @@ fn spec_silent<'a>(scene: &Scene<'a>) -> Result<Vec<&'a str>> {
         used[action.index()] = true;
     }
     let silent = scene.settings.silent.iter().map(String::as_str);
-    let in_use = |name: &&str| (scene.spec.find_action(name)).is_some_and(|a| used[a.index()]);
+    let is_whole = !scene.counterexample.is_one_play();
+    let is_used = |action: ActionId| used[action.index()] || !is_whole;
+    let in_use = |name: &&str| scene.spec.find_action(name).is_some_and(is_used);
     Ok(silent.filter(in_use).take(MAX_LISTED + 1).collect())
 }
 
 impl Distinguisher<'_> {
     fn add(&mut self, term: Term) -> Result<TermId> {
         self.terms.add(term, self.scene.meter)
+    }
+
+    /// `None` if the specification satisfies it. That is tried if `is_in_doubt`, and where the
+    /// specification may take a definition that is meant for the system.
+    fn formula(
+        &self,
+        root: TermId,
+        directives: Directives,
+        is_in_doubt: bool,
+    ) -> Result<Option<Formula>> {
+        let (question, meter) = (self.scene.question, self.scene.meter);
+        let fallbacks = fallbacks(question, &self.terms.labels(root, meter)?, meter)?;
+        let formula = Formula::of_term(&self.terms, root, directives, &fallbacks, meter)?;
+        let options = Options {
+            initial_only: true,
+            allow: Doubt::ALL.to_vec(),
+            ..Options::default()
+        };
+        let is_satisfied = (is_in_doubt || !fallbacks.is_empty())
+            && (formula.evaluate(&question.given_spec, &options, meter)?).holds_in_some();
+        Ok((!is_satisfied).then_some(formula))
+    }
+
+    /// The formula that says all that a witness can do. Its cycles are unrolled until the
+    /// specification fails it.
+    fn describe(&mut self, sample: &Sample, directives: Directives) -> Result<Formula> {
+        let (scene, meter) = (self.scene, self.scene.meter);
+        let Refutation {
+            witness, actions, ..
+        } = &sample.refutation;
+        if sample.ending == Ending::Stays && !scene.settings.hidden.is_empty() {
+            let cause = "this counterexample has no formula while actions are hidden";
+            return Err(Error::Unsupported(cause.into()));
+        }
+        let mut observations = meter.buffer();
+        for node in 0..sample.observations.len() {
+            let mut literals = meter.buffer();
+            for ((name, shared), &holds) in scene.propositions().zip(sample.observations.get(node))
+            {
+                let name = self.terms.name(name, !shared, meter)?;
+                let label = self.add(Term::Label(name))?;
+                literals.push(if holds {
+                    label
+                } else {
+                    self.add(Term::Not(label))?
+                })?;
+            }
+            observations.push(self.add(Term::And(&literals))?)?;
+        }
+        let goes_back = |c| {
+            witness
+                .outcomes(c)
+                .any(|next| next <= witness.sources[c] as usize)
+        };
+        let has_cycles = (0..witness.sources.len()).any(goes_back);
+        let mut of_node = meter.copy(&observations)?;
+        for depth in 1..=MOST_UNROLLED {
+            for node in (0..of_node.len()).rev() {
+                let mut parts = meter.collect([observations[node]])?;
+                for choice in witness.choices(node) {
+                    let outcomes =
+                        meter.collect(witness.outcomes(choice).map(|next| of_node[next]))?;
+                    let action = actions.get(witness.actions[choice]).unwrap_or_default();
+                    self.add_matching(action, &outcomes, &mut parts)?;
+                }
+                of_node[node] = self.add(Term::And(&parts))?;
+            }
+            if depth.is_power_of_two()
+                && let Some(formula) = self.formula(of_node[0], directives, has_cycles)?
+            {
+                return Ok(formula);
+            } else if !has_cycles {
+                return Err(other_meaning());
+            }
+        }
+        let cause =
+            format!("a formula would unroll the system's cycles over {MOST_UNROLLED} times");
+        Err(Error::TooLarge(cause))
+    }
+
+    /// Adds what the relation asks of the answers to a choice whose outcomes have these terms.
+    fn add_matching(
+        &mut self,
+        action: &str,
+        outcomes: &[TermId],
+        parts: &mut Buffer<TermId>,
+    ) -> Result<()> {
+        let settings = self.scene.settings;
+        let actions = self.actions(action, settings.is_silent(action))?;
+        let is_joint = (settings.relation, settings.kind) == (Relation::Combined, Kind::Mdp);
+        if settings.relation != Relation::Simulation {
+            let (all, some) = (
+                self.add(Term::Or(outcomes))?,
+                if is_joint { outcomes } else { &[] },
+            );
+            parts.push(self.add(Term::Step { actions, all, some })?)?;
+        }
+        for some in outcomes
+            .chunks(1)
+            .filter(|_| !is_joint && settings.relation != Relation::Alternating)
+        {
+            let all = Terms::TRUE;
+            parts.push(self.add(Term::Step { actions, all, some })?)?;
+        }
+        Ok(())
     }
 
     fn literal(&mut self, node: Node) -> Result<TermId> {

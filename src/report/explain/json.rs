@@ -13,9 +13,13 @@ use crate::question::evidence::{Answer, Attack, Node, NodeId, Part, Side};
 
 pub(super) fn write(scene: &Scene, out: &mut Output) -> Result<()> {
     let names = Vec::from_iter((0..scene.system.len()).map(|index| scene.names.get(index)));
+    let extent = match scene.counterexample.is_one_play() {
+        true => r#""one_play":true,"#,
+        false => "",
+    };
     write!(
         out,
-        r#"{{"version":1,"components":{},"roots":{},"nodes":["#,
+        r#"{{"version":1,{extent}"components":{},"roots":{},"nodes":["#,
         json!(names),
         json!(numbers(scene.counterexample.roots(), scene)?)
     )?;

@@ -25,7 +25,7 @@ struct Move {
     participants: Lists<Written>,
     /// The move of the other side that has most counterparts of its commands.
     counterpart: Option<usize>,
-    /// Whether it may be linked to more than its counterpart.
+    /// Whether it may be linked to more than its counterpart. At first, whether it was edited.
     is_loose: bool,
 }
 
@@ -114,15 +114,49 @@ impl Links {
         let mut links = relations.meter.buffer();
         for &side in freedom.challengers {
             for this in self.moves[side].iter() {
-                let [answering, preparing] =
+                let [answers, preparing] =
                     self.replies((side, this), |_| true, freedom, alignment, relations)?;
                 let lags = self.lags(side, this, relations)?;
-                let reply = if freedom.is_weak {
-                    preparing
-                } else {
-                    answering
+                let reply = match freedom.is_weak {
+                    true => preparing,
+                    false => answered(side, this, answers, freedom, relations)?,
                 };
                 links.push(relations.both(lags, reply)?)?;
+            }
+        }
+        relations.union(&mut links)
+    }
+
+    /// Whether a silent move was edited, so that [`waiting`](Self::waiting) has something new.
+    pub(crate) fn may_wait(&self, freedom: &Freedom) -> bool {
+        let mut sides = freedom.challengers.iter();
+        sides.any(|&side| {
+            self.moves[side]
+                .iter()
+                .any(|this| waits(side, this, freedom))
+        })
+    }
+
+    /// In the place of the links of the edited moves: the other side stands still for a silent one,
+    /// and takes its own edited moves where a later move finds it behind.
+    pub(crate) fn waiting(
+        &self,
+        freedom: &Freedom,
+        alignment: &Alignment,
+        relations: &mut Relations,
+    ) -> Result<Relation> {
+        let mut links = relations.meter.buffer();
+        for &side in freedom.challengers {
+            for this in self.moves[side].iter() {
+                let [answers, _] =
+                    self.replies((side, this), |m| m.is_loose, freedom, alignment, relations)?;
+                let answered = relations.both(this.transitions, answers)?;
+                let lags = self.lags(side, this, relations)?;
+                links.push(match this.is_loose {
+                    true if waits(side, this, freedom) => this.transitions,
+                    true => answered,
+                    false => relations.both(lags, answered)?,
+                })?;
             }
         }
         relations.union(&mut links)
@@ -138,31 +172,22 @@ impl Links {
         let (mut links, is_loose) = (relations.meter.buffer(), |other: &Move| other.is_loose);
         for &side in freedom.challengers {
             for this in self.moves[side].iter().filter(|this| this.is_loose) {
-                let [answering, preparing] =
+                let [answers, preparing] =
                     self.replies((side, this), is_loose, freedom, alignment, relations)?;
-                links.push(answering)?;
+                links.push(answered(side, this, answers, freedom, relations)?)?;
                 links.extend(freedom.is_weak.then_some(preparing))?;
             }
         }
         relations.union(&mut links)
     }
 
-    /// Loosens the moves that are edited, or out of step with their counterparts in some pairs.
-    pub(crate) fn loosen(
-        &mut self,
-        pairs: &Set,
-        alignment: &Alignment,
-        space: &mut PairSpace,
-    ) -> Result<()> {
+    /// Loosens the moves that are out of step in some pairs, and the counterparts of loose ones.
+    pub(crate) fn loosen(&mut self, pairs: &Set, space: &mut PairSpace) -> Result<()> {
         for side in [0, 1] {
             for index in 0..self.moves[side].len() {
                 let this = &self.moves[side][index];
-                let mut commands = this.participants.items.iter();
                 let lags = self.lags(side, this, &mut space.forest.relations)?;
-                if this.is_loose
-                    || commands.any(|written| alignment.is_edited(side, written.command))
-                    || !space.forest.enabled(pairs, lags)?.is_empty()
-                {
+                if this.is_loose || !space.forest.enabled(pairs, lags)?.is_empty() {
                     if let Some(other) = this.counterpart {
                         self.moves[1 - side][other].is_loose = true;
                     }
@@ -186,7 +211,7 @@ impl Links {
         relations.test(lags)
     }
 
-    /// With some moves of the matching modules: a move and its answers, and their silent steps.
+    /// Of some moves of the matching modules: those that answer a move, and the silent ones.
     fn replies(
         &self,
         (side, this): (usize, &Move),
@@ -201,19 +226,43 @@ impl Links {
         modules.make_set();
         let near = modules.iter().flat_map(|&m| at(&self.of_module[other], m));
         let near = near.map(|&index| &self.moves[other][index]);
-        let ActionKey { class, is_silent } = freedom.keys[side][this.action as usize];
-        let mut answers = meter.collect(is_silent.then_some(Relation::IDENTITY))?;
-        let mut silent = meter.buffer();
+        let class = freedom.keys[side][this.action as usize].class;
+        let (mut answers, mut silent) = (meter.buffer(), meter.buffer());
         for reply in near.filter(|reply| is_wanted(reply)) {
             meter.tick(4)?;
             let key = freedom.keys[other][reply.action as usize];
             silent.extend(key.is_silent.then_some(reply.transitions))?;
             answers.extend((key.class == class).then_some(reply.transitions))?;
         }
-        let answers = relations.union(&mut answers)?;
-        let answering = relations.both(this.transitions, answers)?;
-        Ok([answering, relations.union(&mut silent)?])
+        Ok([
+            relations.union(&mut answers)?,
+            relations.union(&mut silent)?,
+        ])
     }
+}
+
+fn waits(side: usize, this: &Move, freedom: &Freedom) -> bool {
+    this.is_loose
+        && this.counterpart.is_some()
+        && freedom.keys[side][this.action as usize].is_silent
+}
+
+/// A move with some answers, or alone if it is silent.
+fn answered(
+    side: usize,
+    this: &Move,
+    answers: Relation,
+    freedom: &Freedom,
+    relations: &mut Relations,
+) -> Result<Relation> {
+    let is_silent = freedom.keys[side][this.action as usize].is_silent;
+    let stay = if is_silent {
+        Relation::IDENTITY
+    } else {
+        Relation::EMPTY
+    };
+    let answers = relations.union(&mut [answers, stay])?;
+    relations.both(this.transitions, answers)
 }
 
 /// Per key of a command, the moves that have one.
@@ -279,9 +328,9 @@ fn moves_of(
             action: action as u32,
             enabled: facts.enabled,
             transitions: facts.transitions,
+            is_loose: (participants.items.iter()).any(|w| alignment.is_edited(side, w.command)),
             participants,
             counterpart: None,
-            is_loose: false,
         })?;
     }
     Ok(moves)

@@ -2,8 +2,10 @@
 
 use super::prover::{Guess, Prover};
 use super::refuter::Refuter;
-use crate::base::policy::check::MANY_STATES;
-use crate::base::policy::in_step::{EXPLAINING, LISTED_HEAD_START, PROVING_HEAD_START, TURN};
+use crate::base::policy::in_step::{
+    EXPLAINING, LISTED_HEAD_START, PROVING_HEAD_START, TURN, URGENT_SHARE,
+};
+use crate::base::policy::states::{MOST_STORED, STEPS_TO_STORE};
 use crate::base::{Meter, Result};
 use crate::language::system::{Alignment, Component};
 use crate::question::evidence::{Evidence, Proof};
@@ -31,6 +33,8 @@ struct InStep<'a> {
     spaces: [Option<Box<Space<'a>>>; 2],
     prover: Option<Prover<'a>>,
     refuter: Option<Refuter<'a>>,
+    /// The steps before the prover began.
+    preparing: u64,
     proving: Effort,
     refuting: Effort,
     /// Once the whole game is lost, the work at which the search for a witness is given up.
@@ -73,6 +77,7 @@ pub(crate) fn in_step<'a>(
         spaces: [None, None],
         prover: None,
         refuter: None,
+        preparing: 0,
         proving: Effort::default(),
         refuting: Effort::default(),
         deadline: None,
@@ -113,7 +118,8 @@ impl InStep<'_> {
         {
             let space = self.explorations[side].run(until)?;
             self.spaces[side] = space.filter(|space| space.is_complete());
-            self.refuting.spent += PROVING_HEAD_START * (meter.work() - before);
+            self.preparing += meter.work() - before;
+            self.refuting.spent = PROVING_HEAD_START * self.preparing;
         } else if let Some(space) = &self.spaces[leader] {
             let sides = [question.source(), question.spec_source()];
             let order = PairOrder::new(sides, &self.alignment, (leader, &space.encoding), meter)?;
@@ -146,10 +152,10 @@ impl InStep<'_> {
         let (meter, before) = (self.meter, self.meter.work());
         if let Some((refuter, prover)) = self.refuter.as_mut().zip(self.prover.as_mut()) {
             let step = || match prover.has_lead() {
-                true => refuter
-                    .follow(&prover.lead()?)
-                    .map(|()| prover.forget_lead())
-                    .map(|()| false),
+                true => {
+                    refuter.follow(prover.take_leads()?);
+                    Ok(false)
+                }
                 false => refuter.step(),
             };
             let is_refuted = self.refuting.spend(until, meter, step)? == Some(true);
@@ -169,7 +175,10 @@ impl InStep<'_> {
             let asked = (self.question, self.condition);
             self.refuter = Some(Refuter::new(asked, spaces.into(), meter)?);
         }
-        self.refuting.spent += meter.work() - before;
+        // Once a guess has failed, the system's states are likely to be needed.
+        let has_failed = (self.prover.as_ref()).is_some_and(|prover| prover.guess > Guess::InStep);
+        let share = if has_failed { URGENT_SHARE } else { 1 };
+        self.refuting.spent += (meter.work() - before) / share;
         Ok(false)
     }
 }
@@ -194,7 +203,8 @@ impl Engine for InStep<'_> {
                 return Ok(Some(false));
             } else if is_refuters_turn {
                 self.is_refuted = self.refute(turn)?;
-                if self.is_refuted {
+                if let Some(refuter) = self.refuter.as_ref().filter(|_| self.is_refuted) {
+                    self.pairs = refuter.pairs as u64;
                     return Ok(Some(false));
                 }
             } else if let Some(prover) = &mut self.prover {
@@ -243,15 +253,17 @@ impl Engine for InStep<'_> {
     }
 
     fn prospect(&self) -> Prospect {
-        let is_early =
-            (self.prover.as_ref()).is_none_or(|prover| prover.guess <= Guess::CatchingUp);
-        let is_huge = self.explorations[1].least_states() > MANY_STATES;
-        match (self.question.is_spec_listed(), self.alignment.is_close()) {
-            (true, false) => Prospect::Reserve,
-            _ if is_huge => Prospect::Good,
-            (_, true) if is_early => Prospect::Good,
-            (true, _) => Prospect::Poor,
-            (false, _) => Prospect::Fair,
+        let is_early = (self.prover.as_ref()).is_none_or(|prover| prover.guess <= Guess::Waiting);
+        let (states, is_close) = (
+            self.explorations[1].least_states(),
+            self.alignment.is_close(),
+        );
+        let is_compact = states * STEPS_TO_STORE > self.preparing as f64;
+        match self.question.is_spec_listed() {
+            true if !is_close => Prospect::Reserve,
+            _ if states > MOST_STORED || is_close && is_early && is_compact => Prospect::Good,
+            true if self.prover.is_some() || self.preparing > LISTED_HEAD_START => Prospect::Poor,
+            _ => Prospect::Fair,
         }
     }
 }

@@ -38,7 +38,7 @@ impl Defender<'_> {
         self.actions.such(1, |key| key.is_silent && is_weak)
     }
 
-    pub(super) fn silent_steps(&mut self) -> Result<Relation> {
+    fn silent_steps(&mut self) -> Result<Relation> {
         self.space.transitions_of(&self.silent()?)
     }
 
@@ -52,7 +52,7 @@ impl Defender<'_> {
     }
 
     /// The states of a set that can answer by staying where they are.
-    pub(super) fn staying(&mut self, states: &Set, key: ActionKey) -> Result<Set> {
+    fn staying(&mut self, states: &Set, key: ActionKey) -> Result<Set> {
         match key.is_silent {
             true => Ok(states.clone()),
             false => self.idling(states, &self.answering(key)?),
@@ -77,6 +77,22 @@ impl Defender<'_> {
             self.staying(states, key)?,
         );
         self.space.forest.union(&moved, &stayed)
+    }
+
+    /// The states of a set with an answer that may lead into a target, after silent steps within it.
+    pub(super) fn able_to_enter(
+        &mut self,
+        within: &Set,
+        key: ActionKey,
+        target: &Set,
+    ) -> Result<Set> {
+        let answers = self.space.transitions_of(&self.answering(key)?)?;
+        let (staying, silent) = (self.staying(within, key)?, self.silent_steps()?);
+        let forest = &mut self.space.forest;
+        let moved = forest.some_successor(within, answers, target)?;
+        let stayed = forest.intersection(&staying, target)?;
+        let direct = forest.union(&moved, &stayed)?;
+        forest.backward(Backward::Attractor, within, &direct, silent)
     }
 
     /// The states that can answer for ever, surely within a set and without standing.
@@ -249,14 +265,8 @@ impl<'m, 'a> Matches<'m, 'a> {
         }
         stands = forest.intersection(&stands, &any)?;
         for target in targets.iter().filter(|_| condition.asks_of_union()) {
-            let (bound, silent) = (&self.bounds[node], defender.silent_steps()?);
-            let answers = defender.space.transitions_of(&actions)?;
-            let (staying, forest) = (defender.staying(bound, key)?, &mut defender.space.forest);
-            let moved = forest.some_successor(bound, answers, target)?;
-            let stayed = forest.intersection(&staying, target)?;
-            let direct = forest.union(&moved, &stayed)?;
-            let able = forest.backward(Backward::Attractor, bound, &direct, silent)?;
-            kept = forest.intersection(&kept, &able)?;
+            let able = defender.able_to_enter(&self.bounds[node], key, target)?;
+            kept = defender.space.forest.intersection(&kept, &able)?;
         }
         if !condition.has(Side::Back) {
             return Ok(kept);

@@ -21,6 +21,8 @@ pub(super) enum Guess {
     InStep,
     /// And where that is not enabled, the other moves of its module.
     CatchingUp,
+    /// Or the other side waits for an edited move, and takes its own later.
+    Waiting,
     /// Or any of a module's moves that were edited, or were out of step in the guess before.
     Loose(u32),
     /// Or any move of the module.
@@ -95,13 +97,6 @@ impl<'a> Prover<'a> {
         })
     }
 
-    fn challengers(&self) -> &'static [usize] {
-        match self.question.settings().equivalent {
-            true => &[0, 1],
-            false => &[0],
-        }
-    }
-
     /// Goes one step further, and gives the verdict if it has one. A step that was broken off can
     /// be taken again.
     pub(super) fn step(&mut self, alignment: &Alignment) -> Result<Option<bool>> {
@@ -147,12 +142,15 @@ impl<'a> Prover<'a> {
         }
         let next = match self.guess {
             Guess::InStep => Guess::CatchingUp,
-            Guess::CatchingUp => Guess::Loose(1),
+            Guess::CatchingUp if self.links.may_wait(&freedom(self.question, &self.actions)) => {
+                Guess::Waiting
+            }
+            Guess::CatchingUp | Guess::Waiting => Guess::Loose(1),
             Guess::Loose(times @ ..LOOSENINGS) => Guess::Loose(times + 1),
             Guess::Loose(_) => Guess::Modules,
             Guess::Modules | Guess::All => Guess::All,
         };
-        if self.guess != Guess::CatchingUp {
+        if matches!(self.guess, Guess::InStep | Guess::Loose(_)) {
             self.earlier = Some(parting.reached.clone());
         }
         if self.guess == Guess::InStep && !parting.lost.is_empty() {
@@ -183,7 +181,7 @@ impl<'a> Prover<'a> {
         }
         let candidate = self.space.admissible(&reached)?;
         let asked = (self.question.settings(), self.condition);
-        let challengers = self.challengers().iter();
+        let challengers = challengers(self.question).iter();
         let rule = |&side| Rule::new(asked, side, &candidate, &self.actions, &mut self.space);
         self.shrinking = Some(Shrinking {
             rules: challengers.map(rule).collect::<Result<_>>()?,
@@ -197,15 +195,9 @@ impl<'a> Prover<'a> {
     }
 
     fn linked(&mut self, alignment: &Alignment) -> Result<Relation> {
-        let freedom = Freedom {
-            challengers: self.challengers(),
-            is_weak: self.question.settings().preserve.is_some(),
-            keys: self.actions.keys.each_ref().map(|keys| &**keys),
-        };
+        let freedom = freedom(self.question, &self.actions);
         match (self.guess, &self.earlier) {
-            (Guess::Loose(_), Some(pairs)) => {
-                self.links.loosen(pairs, alignment, &mut self.space)?
-            }
+            (Guess::Loose(_), Some(pairs)) => self.links.loosen(pairs, &mut self.space)?,
             (Guess::Modules, _) => self.links.loosen_all(),
             _ => {}
         }
@@ -214,6 +206,10 @@ impl<'a> Prover<'a> {
         let further = match self.guess {
             Guess::InStep => return Ok(in_step),
             Guess::CatchingUp => self.links.catching_up(&freedom, alignment, relations)?,
+            Guess::Waiting => {
+                in_step = self.links.fixed(relations)?;
+                self.links.waiting(&freedom, alignment, relations)?
+            }
             Guess::Loose(_) | Guess::Modules => self.links.loose(&freedom, alignment, relations)?,
             Guess::All => {
                 in_step = Relation::EMPTY;
@@ -255,7 +251,7 @@ impl<'a> Prover<'a> {
         let initial = self.space.initial()?;
         let matched = self.space.forest.intersection(&initial, related)?;
         let mut unmatched = self.space.forest.empty()?;
-        for &side in self.challengers() {
+        for &side in challengers(self.question) {
             if unmatched.is_empty() {
                 unmatched = self.space.uncovered(side, &initial, &matched)?;
             }
@@ -267,23 +263,23 @@ impl<'a> Prover<'a> {
         self.parting.is_some()
     }
 
-    /// A path of the system to where a guess has failed, with a value per variable for each state.
-    pub(super) fn lead(&mut self) -> Result<Lists<i32>> {
-        let mut lead = Lists::new(self.meter.account())?;
+    /// Per side, a path to where a guess has failed, with a value per variable for each state.
+    pub(super) fn take_leads(&mut self) -> Result<[Lists<i32>; 2]> {
+        let account = self.meter.account();
+        let mut leads = [Lists::new(account)?, Lists::new(account)?];
         if let Some(parting) = &self.parting {
             let Parting { start, lost, .. } = parting;
             let pairs = (self.space.forest).path(start, &parting.reached, lost, parting.links)?;
-            for pair in (0..pairs.len()).map(|step| pairs.get(step)) {
-                let levels = self.space.sides[0].levels.iter();
-                (lead.items).extend(levels.map(|&level| pair[level as usize - 1]))?;
-                lead.close()?;
+            for (lead, side) in leads.iter_mut().zip(&self.space.sides) {
+                for pair in (0..pairs.len()).map(|step| pairs.get(step)) {
+                    (lead.items)
+                        .extend(side.levels.iter().map(|&level| pair[level as usize - 1]))?;
+                    lead.close()?;
+                }
             }
         }
-        Ok(lead)
-    }
-
-    pub(super) fn forget_lead(&mut self) {
         self.parting = None;
+        Ok(leads)
     }
 
     /// About how many pairs are related.
@@ -301,5 +297,21 @@ impl<'a> Prover<'a> {
         }
         let PairSpace { forest, sides, .. } = &mut self.space;
         export(&sets, &sides.each_ref(), forest)
+    }
+}
+
+/// The sides whose choices need answers.
+fn challengers(question: &Question) -> &'static [usize] {
+    match question.settings().equivalent {
+        true => &[0, 1],
+        false => &[0],
+    }
+}
+
+fn freedom<'f>(question: &Question, actions: &'f Actions) -> Freedom<'f> {
+    Freedom {
+        challengers: challengers(question),
+        is_weak: question.settings().preserve.is_some(),
+        keys: actions.keys.each_ref().map(|keys| &**keys),
     }
 }

@@ -37,11 +37,11 @@ enum Attempt {
     Run(usize),
 }
 
-/// The system, and a witness in it.
+/// The side that attacks, and a witness in it.
 pub(super) struct Challenger<'a> {
     pub(super) space: Box<Space<'a>>,
     pub(super) states: States,
-    observed: Buffer<Term>,
+    pub(super) observed: Buffer<Term>,
     pub(super) trial: Trial,
     /// Per node, its state.
     pub(super) nodes: Buffer<StateId>,
@@ -51,16 +51,27 @@ pub(super) struct Challenger<'a> {
     pub(super) trap: Option<(usize, Set)>,
 }
 
+/// What is left to try with one side as the challenger.
+struct Plan {
+    /// A path with a value per variable for each state. Without one it is some initial state.
+    lead: Option<Lists<i32>>,
+    /// From the last.
+    attempts: Vec<Attempt>,
+    /// The size of the next attempts. There is none once all that the lead reaches was tried.
+    size: Option<usize>,
+}
+
 pub(super) struct Refuter<'a> {
     question: &'a Question,
     meter: &'a Meter,
     challenger: Challenger<'a>,
     defender: Defender<'a>,
-    lead: Buffer<StateId>,
-    /// From the last.
-    attempts: Vec<Attempt>,
-    /// The size of the next attempts. There is none once all that the lead reaches was tried.
-    size: Option<usize>,
+    /// The challenger's. Under equivalence the sides take turns.
+    side: usize,
+    /// Per side that challenges.
+    plans: Vec<Plan>,
+    /// About how many pairs the refutation has.
+    pub(super) pairs: f64,
 }
 
 impl<'a> Refuter<'a> {
@@ -73,13 +84,17 @@ impl<'a> Refuter<'a> {
         let [of_system, of_spec] = [&mut system, &mut spec].map(|space| {
             (space.encoding).observed(&settings.propositions, &mut space.forest.relations.terms)
         });
-        let mut states = States::new(&system)?;
+        let plan = |_| Plan {
+            lead: None,
+            attempts: vec![Attempt::Deadlock, Attempt::Trap, Attempt::Strange],
+            size: Some(FIRST_SIZE),
+        };
         Ok(Self {
             question,
             meter,
-            lead: meter.collect(states.pick(&system.initial, &system)?)?,
-            attempts: vec![Attempt::Deadlock, Attempt::Trap, Attempt::Strange],
-            size: Some(FIRST_SIZE),
+            side: 0,
+            pairs: 0.0,
+            plans: (0..=usize::from(settings.equivalent)).map(plan).collect(),
             defender: Defender {
                 settings,
                 condition,
@@ -89,8 +104,8 @@ impl<'a> Refuter<'a> {
                 observed: of_spec?,
             },
             challenger: Challenger {
+                states: States::new(&system)?,
                 space: system,
-                states,
                 observed: of_system?,
                 trial: empty_trial(meter)?,
                 nodes: meter.buffer(),
@@ -101,55 +116,59 @@ impl<'a> Refuter<'a> {
     }
 
     pub(super) fn is_spent(&self) -> bool {
-        self.attempts.is_empty() && self.size.is_none()
+        (self.plans.iter()).all(|plan| plan.attempts.is_empty() && plan.size.is_none())
     }
 
     pub(super) fn has_all_states(&self) -> bool {
-        self.challenger.space.is_complete()
+        self.challenger.space.is_complete() && self.defender.space.is_complete()
     }
 
     /// Gives back the states of the specification.
     pub(super) fn into_spec(self) -> Box<Space<'a>> {
-        self.defender.space
+        match self.side {
+            0 => self.defender.space,
+            _ => self.challenger.space,
+        }
     }
 
-    /// Takes a path with a value per variable for each state.
-    pub(super) fn follow(&mut self, lead: &Lists<i32>) -> Result<()> {
-        let Challenger { space, states, .. } = &mut self.challenger;
-        let (mut path, mut values) = (
-            self.meter.buffer(),
-            self.meter.zeroed(space.encoding.levels.len())?,
-        );
-        for step in 0..lead.len() {
-            for (&level, &value) in space.encoding.levels.iter().zip(lead.get(step)) {
-                values[level as usize - 1] = value;
-            }
-            path.push(states.number(&values, self.meter)?)?;
+    /// Takes a lead per side.
+    pub(super) fn follow(&mut self, leads: [Lists<i32>; 2]) {
+        for (plan, lead) in self.plans.iter_mut().zip(leads) {
+            (plan.lead, plan.size) = (Some(lead), Some(FIRST_SIZE));
+            plan.attempts.push(Attempt::Around(0));
         }
-        // In a pair, the specification may have moved alone.
-        let moves = path.chunk_by(|a, b| a == b).map(|same| same[0]);
-        if (path.first())
-            .is_some_and(|&first| space.forest.contains(&space.initial, states.values(first)))
-        {
-            self.lead = self.meter.collect(moves)?;
-            self.attempts.push(Attempt::Around(0));
-            self.size = Some(FIRST_SIZE);
-        }
-        Ok(())
     }
 
     /// Makes one attempt, and tells whether it refutes the check. One that was broken off is made
     /// again.
     pub(super) fn step(&mut self) -> Result<bool> {
-        let Some(&attempt) = self.attempts.last() else {
-            if let Some(size) = self.size {
-                let runs = [2 * size, 2 * size + 1].map(|size| Attempt::Run(size.min(LONGEST_RUN)));
-                self.attempts
-                    .extend([Attempt::Around(4 * size)].into_iter().chain(runs));
-                self.size = Some(2 * size);
-            }
-            return Ok(false);
-        };
+        let plan = &mut self.plans[self.side];
+        if let Some(size) = plan.size.filter(|_| plan.attempts.is_empty()) {
+            let runs = [2 * size, 2 * size + 1].map(|size| Attempt::Run(size.min(LONGEST_RUN)));
+            plan.attempts.push(Attempt::Around(4 * size));
+            plan.attempts.extend(runs);
+            plan.size = Some(2 * size);
+        }
+        if let Some(&attempt) = plan.attempts.last()
+            && self.refutes(attempt)?
+        {
+            return Ok(true);
+        }
+        self.plans[self.side].attempts.pop();
+        // The roles change only between spaces that have all states.
+        if self.plans.len() > 1 && self.has_all_states() {
+            self.challenger.states = States::new(&self.defender.space)?;
+            std::mem::swap(&mut self.challenger.space, &mut self.defender.space);
+            std::mem::swap(&mut self.challenger.observed, &mut self.defender.observed);
+            self.defender.actions.keys.reverse();
+            self.side = 1 - self.side;
+        } else {
+            self.plans.truncate(1);
+        }
+        Ok(false)
+    }
+
+    fn refutes(&mut self, attempt: Attempt) -> Result<bool> {
         self.challenger.clear()?;
         let mut is_whole = false;
         match attempt {
@@ -162,21 +181,31 @@ impl<'a> Refuter<'a> {
                 }
             }
             Attempt::Around(size) => {
-                let end = self.challenger.add_path(&self.lead)?;
+                let end = self
+                    .challenger
+                    .add_lead(self.plans[self.side].lead.as_ref())?;
                 is_whole = self.challenger.add_around(end, size, self.loops())?;
             }
             Attempt::Run(steps) => {
-                let end = self.challenger.add_path(&self.lead)?;
-                let end = self.challenger.add_run(end, steps, self.size)?;
+                let end = self
+                    .challenger
+                    .add_lead(self.plans[self.side].lead.as_ref())?;
+                let end = self
+                    .challenger
+                    .add_run(end, steps, self.plans[self.side].size)?;
                 self.challenger.add_around(end, 0, self.loops())?;
             }
         }
-        let trial = &self.challenger.trial;
-        if !self.challenger.nodes.is_empty() && Matches::new(&mut self.defender, trial)?.refute()? {
-            return Ok(true);
+        if !self.challenger.nodes.is_empty() {
+            let mut matches = Matches::new(&mut self.defender, &self.challenger.trial)?;
+            if matches.refute()? {
+                self.pairs = (matches.defender.space.forest).estimate(matches.bounds.iter())?;
+                return Ok(true);
+            }
         }
-        self.attempts.pop();
-        self.size = self.size.filter(|_| !is_whole);
+        if is_whole {
+            self.plans[self.side].size = None;
+        }
         Ok(false)
     }
 
@@ -190,7 +219,13 @@ impl<'a> Refuter<'a> {
         let trial = std::mem::replace(trial, empty_trial(self.meter)?);
         let mut matches = Matches::new(&mut self.defender, &trial)?;
         matches.refute()?;
-        sample(self.question, alignment, &mut self.challenger, matches)
+        sample(
+            self.question,
+            alignment,
+            self.side,
+            &mut self.challenger,
+            matches,
+        )
     }
 
     /// Splits some states of the system by their observation, until `visit` gives a result for a
@@ -361,6 +396,30 @@ impl Challenger<'_> {
             node = self.add_step(node, choice, outcome)?;
         }
         Ok(node)
+    }
+
+    /// Adds the path of a lead, or else an initial state. Gives the last node.
+    fn add_lead(&mut self, lead: Option<&Lists<i32>>) -> Result<usize> {
+        let (space, states) = (&*self.space, &mut self.states);
+        let (meter, levels) = (space.forest.meter, &space.encoding.levels);
+        let (mut path, mut values) = (meter.buffer(), meter.zeroed(levels.len())?);
+        for given in lead
+            .into_iter()
+            .flat_map(|lead| (0..lead.len()).map(|step| lead.get(step)))
+        {
+            for (&level, &value) in levels.iter().zip(given) {
+                values[level as usize - 1] = value;
+            }
+            // In a pair, the other side may have moved alone.
+            let state = states.number(&values, meter)?;
+            path.extend((path.last() != Some(&state)).then_some(state))?;
+        }
+        let is_initial =
+            |&first: &StateId| space.forest.contains(&space.initial, states.values(first));
+        if !path.first().is_some_and(is_initial) {
+            path = meter.collect(states.pick(&space.initial, space)?)?;
+        }
+        self.add_path(&path)
     }
 
     /// Adds a path into a set, and gives its last node, if there is one that is not too long.

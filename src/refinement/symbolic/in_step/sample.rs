@@ -3,22 +3,24 @@
 //! The play follows the witness with the set of all states that the specification can be in, for as
 //! long as none of them is related. It shows the one that is most like the system's.
 
+use std::sync::Arc;
+
 use super::matches::{Defender, Matches};
 use super::refuter::Challenger;
 use crate::base::{Bits, Buffer, Error, Lists, Result};
-use crate::diagram::{Backward, Set};
+use crate::diagram::{Set, Term};
 use crate::language::program::expression::Function;
-use crate::language::system::Alignment;
+use crate::language::system::{Alignment, System};
 use crate::model::{Builder, ChoiceId, Model, Mover, StateId};
-use crate::question::Question;
 use crate::question::evidence::{
     Answer, Counterexample, Ending, Evidence, Play, Refutation, Sample, Side, Strategy,
 };
+use crate::question::{Question, Settings};
 use crate::refinement::engine::Found;
 use crate::refinement::symbolic::counterexample::Named;
 use crate::refinement::symbolic::proof::export;
 use crate::space::explicit::project;
-use crate::space::symbolic::States;
+use crate::space::symbolic::{Space, States};
 
 /// A node of the play, the states that the specification can be in, and the choice that follows.
 struct Stage {
@@ -27,53 +29,101 @@ struct Stage {
     choice: Option<usize>,
 }
 
+/// `side` is the challenger's. If that is the specification, the nodes are reversed.
 pub(super) fn sample<'a>(
     question: &Question,
     alignment: &Alignment,
+    side: usize,
     challenger: &mut Challenger<'a>,
     mut matches: Matches<'_, 'a>,
 ) -> Result<Found> {
-    let meter = matches.defender.meter;
+    let (meter, settings) = (matches.defender.meter, question.settings());
     let (stages, ending) = matches.play(challenger)?;
-    let mut spec_states = States::new(&matches.defender.space)?;
-    let shown = matches.closest_path(&stages, alignment, challenger, &mut spec_states)?;
+    let mut answering = States::new(&matches.defender.space)?;
+    let counterpart = |variable| alignment.variables.counterpart(side, variable);
+    let shown = matches.closest_path(&stages, &counterpart, challenger, &mut answering)?;
     // The last stage may only show an answer that does not match.
     let last = stages.iter().rposition(|s| s.choice.is_some()).unwrap_or(0);
-    let spare_outcome = match stages[last]
-        .choice
-        .filter(|_| ending == Ending::OtherOutcomes)
-    {
-        Some(choice) => matches.spare_outcome(shown[last], choice, &mut spec_states)?,
-        None => None,
+    let spare_outcome = match (ending, stages[last].choice) {
+        (Ending::OtherOutcomes, Some(choice)) => {
+            matches.spare_outcome(shown[last], choice, &mut answering)?
+        }
+        _ => None,
     };
-    let sample = Sample {
-        ending,
-        spare_outcome,
-        states: (matches.defender.space).count(&stages[last].states)?,
-        spec: matches.defender.model(question, &shown, &mut spec_states)?,
-        observations: matches.trial.observations.copy(meter)?,
-        refutation: matches.refutation(challenger)?,
+    let played = meter.collect(stages.iter().map(|stage| challenger.nodes[stage.node]))?;
+    let Defender {
+        space, observed, ..
+    } = &mut *matches.defender;
+    let (system, spec) = if side == 0 {
+        (
+            None,
+            model(
+                question.spec(),
+                settings,
+                (space, observed),
+                &shown,
+                &mut answering,
+            )?,
+        )
+    } else {
+        let signatures = System::of_models(question.system())?;
+        let signature = signatures.explore_whole(Some(settings.kind), meter)?;
+        let system = model(
+            &signature,
+            settings,
+            (space, observed),
+            &shown,
+            &mut answering,
+        )?;
+        let (own, states) = (
+            (&mut *challenger.space, &*challenger.observed),
+            &mut challenger.states,
+        );
+        (
+            Some(system),
+            model(question.spec(), settings, own, &played, states)?,
+        )
     };
     let mut found = Counterexample {
         strategy: Strategy::new(meter.account())?,
         components: 1,
-        system_states: meter.buffer(),
+        system_states: meter.collect(played.iter().rev().copied())?,
         movers: Lists::new(meter.account())?,
     };
     let mut child = None;
-    for (stage, &spec_state) in stages.iter().zip(shown.iter()).rev() {
+    for (step, stage) in stages.iter().enumerate().rev() {
         let choice = stage.choice.map(|choice| challenger.choices[choice]);
-        let mover = choice.flatten().map(ChoiceId);
-        (found.movers).push(mover.map(|choice| Mover { factor: 0, choice }).as_slice())?;
-        found.system_states.push(challenger.nodes[stage.node])?;
+        let mut number = choice.flatten();
+        if let Some(number) = number.as_mut().filter(|_| side == 1) {
+            *number -= challenger
+                .states
+                .choices(played[step], &mut challenger.space)?
+                .start;
+            *number += spec.graph().choice_range(played[step]).start;
+        }
+        let mover = number
+            .map(ChoiceId)
+            .map(|choice| Mover { factor: 0, choice });
+        found.movers.push(mover.as_slice())?;
         if let Some(child) = child {
             (found.strategy).push_part(Side::Forth, Answer::Any, &[child])?;
         }
         let play = choice.map_or(Play::Mismatch, |c| c.map_or(Play::Idle, |_| Play::Choice));
-        child = Some(found.strategy.push_node(spec_state, play)?);
+        child = Some(found.strategy.push_node(shown[step], play)?);
     }
     found.strategy.roots.extend(child)?;
-    found.strategy.sample = Some(sample.into());
+    found.strategy.sample = Some(Arc::new(Sample {
+        ending,
+        spare_outcome,
+        states: (matches.defender.space).count(&stages[last].states)?,
+        system,
+        spec,
+        observations: matches.trial.observations.copy(meter)?,
+        refutation: matches.refutation(side, challenger)?,
+    }));
+    if side == 1 {
+        return Ok(Evidence::Counterexample(found.mirrored(meter)?).into());
+    }
     let mut evidence = Evidence::Counterexample(found);
     let Challenger { states, space, .. } = challenger;
     let parts = project(question, &mut evidence, &Named { states, space }, meter)?;
@@ -84,7 +134,7 @@ pub(super) fn sample<'a>(
 }
 
 impl Matches<'_, '_> {
-    fn refutation(&mut self, challenger: &mut Challenger) -> Result<Refutation> {
+    fn refutation(&mut self, side: usize, challenger: &mut Challenger) -> Result<Refutation> {
         let (meter, system, spec) = (
             self.defender.meter,
             &mut *challenger.space,
@@ -98,6 +148,7 @@ impl Matches<'_, '_> {
             members[*node] = trap.clone();
         }
         Ok(Refutation {
+            is_reversed: side == 1,
             witness: self.trial.witness.copy(meter)?,
             actions: system.actions().copy(meter)?,
             members: export(&members, &[&system.encoding], &mut system.forest)?,
@@ -186,17 +237,14 @@ impl Matches<'_, '_> {
             let answering = self.answering(node, choice)?;
             let forest = &mut self.defender.space.forest;
             answering_all = forest.intersection(&answering_all, &answering)?;
-            let mut is_followed = true;
-            for next in witness.outcomes(choice) {
-                is_followed &= next > node || !self.related[next].is_empty();
-            }
-            if is_followed && forest.intersection(states, &answering)?.is_empty() {
+            let goes_on = witness.outcomes(choice).all(|next| next >= node);
+            if goes_on && forest.intersection(states, &answering)?.is_empty() {
                 found = Some(match self.defender.condition.has(Side::Back) {
                     true => (choice, Ending::OtherOutcomes),
                     false => (choice, Ending::TooEarly),
                 });
                 break;
-            } else if is_followed && answering_all.is_empty() {
+            } else if goes_on && answering_all.is_empty() {
                 found.get_or_insert((choice, Ending::TooEarly));
             }
         }
@@ -204,48 +252,53 @@ impl Matches<'_, '_> {
         Ok(found.unwrap_or((first, Ending::Repeats)))
     }
 
-    /// Per stage one of its states, each of which leads to the next.
+    /// Per stage one of its states, each of which leads to the next. So the two sides stay in step
+    /// for as long as they can.
     fn closest_path(
         &mut self,
         stages: &[Stage],
-        alignment: &Alignment,
+        counterpart: &dyn Fn(usize) -> Option<usize>,
         challenger: &Challenger,
-        spec_states: &mut States,
+        answering: &mut States,
     ) -> Result<Buffer<StateId>> {
-        let (mut path, mut later) = (self.defender.meter.buffer(), None);
+        let (meter, observations) = (self.defender.meter, &self.trial.observations);
+        // From the last stage, the states that can follow the rest of the play.
+        let mut viable = meter.buffer::<Set>();
         for stage in stages.iter().rev() {
             let mut states = stage.states.clone();
-            if let Some((choice, later)) = stage.choice.zip(later) {
+            if let Some((choice, later)) = stage.choice.zip(viable.last()) {
                 let (key, defender) = (self.key(choice), &mut *self.defender);
-                let ready = defender.closure(&states, self.trial.observations.get(stage.node))?;
-                let (silent, stayed) = (defender.silent_steps()?, defender.staying(&later, key)?);
-                let answers = defender.space.transitions_of(&defender.answering(key)?)?;
-                let forest = &mut defender.space.forest;
-                let moved = forest.some_successor(&ready, answers, &later)?;
-                let stayed = forest.intersection(&ready, &stayed)?;
-                let direct = forest.union(&moved, &stayed)?;
-                let any = forest.backward(Backward::Attractor, &ready, &direct, silent)?;
-                states = forest.intersection(&states, &any)?;
+                let ready = defender.closure(&states, observations.get(stage.node))?;
+                let able = defender.able_to_enter(&ready, key, later)?;
+                states = defender.space.forest.intersection(&states, &able)?;
             }
-            let (system, spec) = (&challenger.space.encoding, &mut *self.defender.space);
+            viable.push(states)?;
+        }
+        let (mut path, mut outcomes) = (meter.buffer(), None);
+        for (stage, states) in stages.iter().zip(viable.iter().rev()) {
+            let space = &mut *self.defender.space;
+            let mut states =
+                (space.forest).intersection(states, outcomes.as_ref().unwrap_or(states))?;
             let values = challenger.states.values(challenger.nodes[stage.node]);
-            for (variable, &level) in system.levels.iter().enumerate() {
-                if let Some(other) = alignment.variables.counterpart(0, variable) {
-                    let terms = &mut spec.forest.relations.terms;
-                    let other = spec.encoding.variable(other, terms)?;
+            for (variable, &level) in challenger.space.encoding.levels.iter().enumerate() {
+                if let Some(other) = counterpart(variable) {
+                    let terms = &mut space.forest.relations.terms;
+                    let other = space.encoding.variable(other, terms)?;
                     let value = terms.constant(values[level as usize - 1].into())?;
                     let is_equal = terms.apply(Function::Equal, other, value)?;
-                    let closer = spec.forest.select(&states, is_equal)?;
+                    let closer = space.forest.select(&states, is_equal)?;
                     states = if closer.is_empty() { states } else { closer };
                 }
             }
-            let state = spec_states.pick(&states, spec)?;
-            let state =
-                state.ok_or_else(|| Error::internal("a state of a play has no predecessor"))?;
-            later = Some(spec.forest.singleton(spec_states.values(state))?);
+            let state = answering.pick(&states, space)?;
+            let state = state.ok_or_else(|| Error::internal("a play cannot be followed"))?;
+            let only = space.forest.singleton(answering.values(state))?;
+            if let Some(choice) = stage.choice {
+                let ready = self.defender.closure(&only, observations.get(stage.node))?;
+                outcomes = Some(self.defender.outcomes(&ready, self.key(choice))?);
+            }
             path.push(state)?;
         }
-        path.reverse();
         Ok(path)
     }
 
@@ -273,44 +326,39 @@ impl Matches<'_, '_> {
     }
 }
 
-impl Defender<'_> {
-    /// The states of a path with their choices, and where these lead.
-    fn model(
-        &mut self,
-        question: &Question,
-        path: &[StateId],
-        states: &mut States,
-    ) -> Result<Model> {
-        let (signature, meter) = (question.spec(), self.meter);
-        let mut builder = Builder::within(signature.kind(), meter)?;
-        (signature.alphabet()).try_for_each(|name| builder.action(name).map(drop))?;
-        let mut expanded = meter.copy(path)?;
-        expanded.make_set();
-        for &state in expanded.iter() {
-            states.choices(state, &mut self.space)?;
-        }
-        builder.add_states(states.len())?;
-        builder.add_initial_state(path[0])?;
-        for state in (0..states.len() as u32).map(StateId) {
-            builder.set_state_name(state, &states.name(state, &self.space).unwrap_or_default())?;
-            let terms = &mut self.space.forest.relations.terms;
-            let observation = terms.truths(&self.observed, states.values(state))?;
-            for (name, &holds) in self.settings.propositions.iter().zip(observation.iter()) {
-                if signature.find_proposition(name).is_some() {
-                    let proposition = builder.proposition(name)?;
-                    holds
-                        .then(|| builder.label(state, proposition))
-                        .transpose()?;
-                }
+/// The states of a path with their choices, and all others that were met.
+fn model(
+    signature: &Model,
+    settings: &Settings,
+    (space, observed): (&mut Space, &[Term]),
+    path: &[StateId],
+    states: &mut States,
+) -> Result<Model> {
+    let meter = space.forest.meter;
+    let mut builder = Builder::within(signature.kind(), meter)?;
+    (signature.alphabet()).try_for_each(|name| builder.action(name).map(drop))?;
+    let mut expanded = meter.copy(path)?;
+    expanded.make_set();
+    (expanded.iter()).try_for_each(|&state| states.choices(state, space).map(drop))?;
+    builder.add_states(states.len())?;
+    builder.add_initial_state(path[0])?;
+    for state in (0..states.len() as u32).map(StateId) {
+        builder.set_state_name(state, &states.name(state, space).unwrap_or_default())?;
+        let observation = (space.forest.relations.terms).truths(observed, states.values(state))?;
+        let all = settings.propositions.iter().zip(observation.iter());
+        for (name, &holds) in all.filter(|(name, _)| signature.find_proposition(name).is_some()) {
+            let proposition = builder.proposition(name)?;
+            if holds {
+                builder.label(state, proposition)?;
             }
         }
-        for &state in expanded.iter() {
-            for choice in states.choices(state, &mut self.space)? {
-                let name = self.space.actions().get(states.action(choice));
-                let action = builder.action(name.unwrap_or_default())?;
-                builder.add_choice(state, action, states.successors(choice))?;
-            }
-        }
-        builder.finish_within(meter)
     }
+    for &state in expanded.iter() {
+        for choice in states.choices(state, space)? {
+            let name = space.actions().get(states.action(choice));
+            let action = builder.action(name.unwrap_or_default())?;
+            builder.add_choice(state, action, states.successors(choice))?;
+        }
+    }
+    builder.finish_within(meter)
 }

@@ -27,7 +27,13 @@ pub(in crate::certificates) fn check_witness(
     meter: &Meter,
 ) -> Checked {
     let question = &question.with_signatures(meter)?;
-    let [of_system, of_spec] = &models_by_side(question, meter)?;
+    let models = models_by_side(question, meter)?;
+    let mut roles = [
+        (&models[0], question.source()),
+        (&models[1], question.spec_source()),
+    ];
+    roles.rotate_left(refutation.is_reversed.into());
+    let [(of_system, _), (of_spec, _)] = roles;
     let (witness, nodes) = (&refutation.witness, refutation.members.sets().len());
     let mut named = witness
         .sources
@@ -56,12 +62,10 @@ pub(in crate::certificates) fn check_witness(
             .actions
             .push(of_system.names.find(name).ok_or_else(unknown)?)?;
     }
-    let (mut forest, members, mut sides) =
-        load(&[(of_system, question.source())], &refutation.members)?;
+    let (mut forest, members, mut sides) = load(&roles[..1], &refutation.members)?;
     graph.check_members(&members, &mut sides[0], &mut forest)?;
     drop((members, forest));
-    let (mut forest, bounds, mut sides) =
-        load(&[(of_spec, question.spec_source())], &refutation.bounds)?;
+    let (mut forest, bounds, mut sides) = load(&roles[1..], &refutation.bounds)?;
     let all = union(bounds.iter(), &mut forest)?;
     sides[0].require_sound(&all, &mut forest)?;
     let is_weak = question.settings().preserve.is_some();
