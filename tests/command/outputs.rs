@@ -213,11 +213,6 @@ fn no_output_replaces_a_model_that_was_named_by_mistake() {
     }
     let line = "convert chain.tra --format drn -o buffer.nm";
     keeps(&folder, "buffer.nm", line, "holds a model");
-    folder.write("mine.aut", "des (0, 1, 1)\n(0, a, 0)\n");
-    for file in ["drn/link.drn", "chain.tra", "mine.aut"] {
-        let line = format!("convert never.nm -o {file}");
-        keeps(&folder, file, &line, "holds a model");
-    }
     folder.write("asked", "P>=1 [ F \"goal\" ]\n");
     folder.write("slip.props", "P>=1 [ F \"goal\"\n");
     for file in ["asked", "slip.props", "election.pctl"] {

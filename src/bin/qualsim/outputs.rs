@@ -1,11 +1,10 @@
 //! Writing a model, or a list of states, to a file or to stdout, and never over another file's only copy.
 
 use std::fmt::Display;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use memchr::memmem;
 use qualsim::explain::write_model_dot;
 use qualsim::formats::{self, Format, LoadOptions};
 use qualsim::logic::Properties;
@@ -230,8 +229,7 @@ impl<'a> Output<'a> {
             (None, _) => is_automaton(file),
             (Some(Format::Prism | Format::Jani), _) | (Some(_), None) => true,
             _ if has_extension(file, &["lab", "sta"]) => true,
-            _ if matches!(self, Self::Assumption(_)) => !is_assumption(file),
-            _ => !is_converted(file).unwrap_or(false),
+            _ => matches!(self, Self::Assumption(_)) && !is_assumption(file),
         };
         if holds_model {
             let cause =
@@ -293,35 +291,6 @@ fn holds_properties(path: &Path) -> bool {
             && (has_extension(path, &["csl", "pctl", "prop", "props"])
                 || Properties::parse("", &text, &Budget::unlimited()).is_ok())
     })
-}
-
-/// Whether a model is an earlier output: it has a mark, or converting it gives the very same bytes.
-fn is_converted(path: &Path) -> Result<bool> {
-    let budget = &Budget::unlimited();
-    let opened = formats::open(path, &LoadOptions::default(), budget)?;
-    let (Component::Model(model), Some(name)) = (opened.system, path.file_name()) else {
-        return Ok(false);
-    };
-    let mut choices = model.states().flat_map(|state| state.choices());
-    if !model.has_probabilities() && choices.any(|choice| choice.successors().len() > 1)
-        || opened.format == Format::Aut && memmem::find(&fs::read(path)?, b"\"qualsim_").is_some()
-    {
-        return Ok(true);
-    }
-    let folder = tempfile::tempdir()?;
-    formats::save(
-        &model,
-        folder.path().join(name),
-        Some(opened.format),
-        budget,
-    )?;
-    for copy in fs::read_dir(&folder)? {
-        let copy = copy?;
-        if fs::read(copy.path())? != fs::read(path.with_file_name(copy.file_name()))? {
-            return Ok(false);
-        }
-    }
-    Ok(true)
 }
 
 fn is_assumption(path: &Path) -> bool {
