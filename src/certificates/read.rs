@@ -41,6 +41,7 @@ pub(super) fn claim(lines: &mut Lines) -> Result<(bool, Settings)> {
         observe_actions,
         has_declared_values: lines.flag(DECLARED_VALUES)?,
         swaps_players: lines.flag("players by-name")?,
+        builds_products: version < 3,
         preserve: (lines.eat("preserve"))
             .then(|| last_word(lines, Word::WORDS))
             .transpose()?,

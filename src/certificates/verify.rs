@@ -31,6 +31,7 @@ pub(crate) fn verify_with(
     let mut lines = Lines::new(name, input, &meter)?;
     let (holds, mut settings) = read::claim(&mut lines)?;
 
+    let [system, spec] = &[system, spec].map(|side| settings.adapt(side));
     let scope = Options {
         modules: settings.modules.clone(),
         ..settings.options()

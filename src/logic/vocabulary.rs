@@ -66,6 +66,11 @@ impl<'a> Vocabulary<'a> {
                 && programs.any(|program| program.code.model_type == ModelType::Game))
     }
 
+    /// Whether it is the label of one instance, which the system must first define.
+    pub(super) fn has_instance_label(&self, name: &str) -> bool {
+        !self.has_label(name) && self.system.instance(name, true).is_some()
+    }
+
     pub(super) fn labels(&self) -> impl Iterator<Item = &'a str> {
         self.components().flat_map(Component::labels)
     }
@@ -73,7 +78,7 @@ impl<'a> Vocabulary<'a> {
     /// Whether there is a label of this name, or else a variable, a constant or a formula.
     pub(super) fn has(&self, name: &str, is_label: bool) -> bool {
         match is_label {
-            true => self.has_label(name),
+            true => self.has_label(name) || self.has_instance_label(name),
             false => self.type_of(name).is_some(),
         }
     }
@@ -87,7 +92,11 @@ impl<'a> Vocabulary<'a> {
 
     /// The type of a variable, a constant or a formula.
     pub(super) fn type_of(&self, name: &str) -> Option<Type> {
-        self.components().find_map(|component| match component {
+        let (components, name) = match self.system.instance(name, false) {
+            Some((index, there)) => (&self.system.components[index..=index], there),
+            None => (self.system.components(), name),
+        };
+        components.iter().find_map(|component| match component {
             Component::Program(program) => {
                 let typed = program.code.definition(name)?;
                 // The code also has the variables of a module that was taken out.

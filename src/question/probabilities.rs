@@ -9,6 +9,7 @@ use crate::model::{Kind, Model};
 /// Under strong simulation, a probability may exceed its match by this fraction of the match.
 pub(crate) const TOLERANCE: f64 = 1e-8;
 
+const SUPPORTS: &str = "has choices with several successors but no probabilities";
 const GAME: &str = "is a game";
 const RATES: &str = "has continuous time";
 const INTERVALS: &str = "has intervals in place of probabilities";
@@ -33,6 +34,7 @@ impl Question {
                 _ if component.has_continuous_time() => Some(RATES),
                 Component::Model(model) => defect(model),
                 Component::Program(program) if program.kind() == Kind::Game => Some(GAME),
+                Component::Program(program) if program.code.lacks_probabilities => Some(SUPPORTS),
                 Component::Program(program) => program.has_intervals().then_some(INTERVALS),
             };
             match defect {
@@ -83,7 +85,7 @@ fn defect(model: &Model) -> Option<&'static str> {
     } else if model.origin.has_intervals {
         Some(INTERVALS)
     } else if model.lacks_probabilities() {
-        Some("has choices with several successors but no probabilities")
+        Some(SUPPORTS)
     } else {
         None
     }

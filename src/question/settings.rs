@@ -7,6 +7,7 @@ use super::observation::Sides;
 use super::options::{Deadlock, Options, Preserve, Relation};
 use crate::base::{Error, Result, nearest};
 use crate::language::program::{DEADLOCK, INIT};
+use crate::language::system::System;
 use crate::model::{CHANCE_ACTION, Kind, Model, TURN_PROPOSITION};
 
 /// Everything besides the models that a verdict depends on, with no default left open.
@@ -46,12 +47,21 @@ pub struct Settings {
     pub modules: Vec<String>,
     /// Whether some game's players change places, to match the others' by name.
     pub(crate) swaps_players: bool,
+    /// Whether a label always joins components by their product, as in an old certificate.
+    pub(crate) builds_products: bool,
     /// Whether an observed variable has propositions for its declared values, and not only for
     /// those that the specification reaches.
     pub(crate) has_declared_values: bool,
 }
 
 impl Settings {
+    /// The same system, which takes further labels as it did when a certificate got these settings.
+    pub fn adapt(&self, system: &System) -> System {
+        let mut system = system.clone();
+        system.builds_products = self.builds_products;
+        system
+    }
+
     /// Options that come to these settings for models that have all the propositions already.
     pub fn options(&self) -> Options {
         Options {
@@ -147,6 +157,7 @@ impl Settings {
             modules: sorted(options.modules.iter().map(String::as_str))?,
             player1: Vec::new(),
             swaps_players: false,
+            builds_products: false,
             has_declared_values: !sides.is_listed,
         })
     }

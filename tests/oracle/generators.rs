@@ -409,7 +409,7 @@ fn the_first_states_settle_what_the_others_cannot_change() {
     ];
     for text in early.into_iter().chain(late) {
         let value = |method| evaluate(&small, text, method).holds().unwrap();
-        assert_eq!(value(Method::Auto), value(Method::Symbolic), "{text}");
+        assert_eq!(value(Method::Auto), value(Method::Monolithic), "{text}");
     }
     for text in early {
         let report = evaluate(&huge, text, Method::Auto);

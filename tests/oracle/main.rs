@@ -8,6 +8,8 @@ mod support;
 mod assumptions;
 mod fast_paths;
 mod generators;
+#[cfg(feature = "formats")]
+mod instances;
 mod many;
 mod starts;
 mod strong;

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeVar, cast
 
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _T = TypeVar("_T")
 _FLAGS = {"observes_actions": "actions", "propositions": "observe", "hidden": "hide"}
+_PLAIN = frozenset({str, bool, int})
 _OUTPUTS = ("certificate", "counterexample", "formula_file", "assumption")
 
 
@@ -175,7 +176,7 @@ def check(system: System, spec: System | None = None, **options: Unpack[Checking
         if any(_is_same_file(output, part) for part in parts_of(system) + parts_of(spec)):
             raise FileError(f"cannot write {output}: it is one of the models")
     both = sides(system, spec, keywords)
-    result = Result(call("check_system", *both, keywords.for_asking(), keywords.budget))
+    result = Result(call("check_system", *both, _asking(keywords), keywords.budget))
     result._handle.kept = [side.kept for side in both]
     if str(result.verdict) == "unknown":
         error = StoppedError(
@@ -184,8 +185,22 @@ def check(system: System, spec: System | None = None, **options: Unpack[Checking
         error.reason = reason
         raise error
     keywords.warn(result.warnings)
-    _write_files(result, keywords)
+    if not keywords.given.keys().isdisjoint(_OUTPUTS):
+        _write_files(result, keywords)
     return result
+
+
+def _asking(options: Options) -> Handle:
+    """Hosts ask many tiny questions under the same options."""
+    given = options.given
+    if _PLAIN.issuperset(map(type, given.values())):
+        return _plain_asking(tuple(given.items()))
+    return options.for_asking()
+
+
+@lru_cache(maxsize=64)
+def _plain_asking(given: tuple[tuple[str, object], ...]) -> Handle:
+    return Options(dict(given), Checking).for_asking()
 
 
 def _is_same_file(output: File, part: object) -> bool:

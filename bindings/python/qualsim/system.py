@@ -30,6 +30,7 @@ System: TypeAlias = Part | Sequence[Part]
 
 #: Trying these as programs first would read them twice. The content still decides the format.
 _EXPLICIT = {".drn", ".tra", ".pexp", ".aut", ".umb"}
+_FOR_PARTS = frozenset({"alphabet", "const", "spec_const", "spec_module", "lab", "sta"})
 
 
 def parts_of(system: System | None) -> list[Any]:
@@ -115,7 +116,23 @@ def _side(
     return handle, module
 
 
+def _alone(component: Model | Program) -> Handle:
+    """Neither can change, so one system serves all calls."""
+    kept: dict[str, Handle] = vars(component)
+    if "_system" not in kept:
+        handle = call("system_new")
+        _add(handle, component)
+        kept["_system"] = handle
+    return kept["_system"]
+
+
 def sides(system: System, spec: System | None, options: Options) -> tuple[Handle, Handle]:
+    if (
+        isinstance(system, (Model, Program))
+        and isinstance(spec, (Model, Program))
+        and _FOR_PARTS.isdisjoint(options.given)
+    ):
+        return _alone(system), _alone(spec)
     system_parts, spec_parts = parts_of(system), parts_of(spec)
     alphabets = options.get("alphabet") or {}
     if not isinstance(alphabets, Mapping):

@@ -33,11 +33,11 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
     // With --spec-module, the observed labels decide what the module takes with it.
     let settings = certificate::read_settings(&name, &mut input, budget)?;
     let (mut system, mut spec) =
-        (arguments.sides).open(Some(settings.observed), console, budget)?;
+        (arguments.sides).open(Some(settings.observed.clone()), console, budget)?;
     let Labels { label, spec_label } = &arguments.labels;
     for (side, labels) in [(&mut system, label), (&mut spec, spec_label)] {
         for (name, expression) in labels {
-            **side = side.with_label(name, expression, budget)?;
+            **side = settings.adapt(side).with_label(name, expression, budget)?;
         }
     }
     let mut whole = input.seen.as_slice().chain(input.source);

@@ -118,6 +118,10 @@ pub(crate) struct Code {
     pub(crate) sources: Sources,
     pub(crate) names: Names,
     pub(crate) model_type: ModelType,
+    /// Whether Player 2 picks among the outcomes of a command, in the place of chance.
+    pub(crate) is_game: bool,
+    /// Whether equal probabilities stand in for some that are not known.
+    pub(crate) lacks_probabilities: bool,
     /// Those of reading, for each question to heed.
     pub(crate) remarks: Vec<Remark>,
     pub(crate) nodes: Nodes,
@@ -154,6 +158,8 @@ impl Code {
             sources: Sources::new(meter)?,
             names: Names::for_actions(meter)?,
             model_type,
+            is_game: false,
+            lacks_probabilities: false,
             remarks: Vec::new(),
             nodes: Nodes::new(meter),
             definitions: meter.buffer(),

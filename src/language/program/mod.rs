@@ -21,6 +21,7 @@ mod link;
 mod refusals;
 mod source;
 mod split;
+mod stored;
 mod synchronisation;
 mod table;
 mod value;

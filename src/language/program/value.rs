@@ -50,7 +50,8 @@ impl Program {
     pub fn kind(&self) -> Kind {
         match self.code.model_type {
             ModelType::Game => Kind::Game,
-            _ => (self.code.nodes.host.as_ref()).map_or(Kind::Mdp, |host| host.kind),
+            _ if self.code.is_game => Kind::Game,
+            _ => Kind::Mdp,
         }
     }
 

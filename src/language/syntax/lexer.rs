@@ -86,7 +86,7 @@ fn lexeme(input: &mut &[u8]) -> Lexed<Lexeme> {
     dispatch! { peek(any);
         b'0'..=b'9' | b'.' => alt(("..".value(Lexeme::Dots), number)),
         b'"' => delimited(b'"', take_while(0.., in_quotes), b'"').value(Lexeme::Quoted),
-        byte if in_word(byte) => take_while(1.., in_word).value(Lexeme::Word),
+        byte if in_word(byte) => (take_while(1.., in_word), opt((b'@', digit1))).value(Lexeme::Word),
         _ => punctuation,
     }
     .parse_next(input)

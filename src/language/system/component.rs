@@ -102,6 +102,11 @@ impl Component {
         }
     }
 
+    /// Whether it is a program with a variable, a constant or a formula of this name.
+    pub(super) fn defines(&self, name: &str) -> bool {
+        (self.as_program()).is_some_and(|program| program.code.definition(name).is_some())
+    }
+
     pub(super) fn has_label(&self, name: &str) -> bool {
         match self {
             Self::Model(model) => model.find_proposition(name).is_some(),

@@ -12,8 +12,9 @@ impl System {
     /// The same system with one more proposition, which holds where a Boolean expression over its
     /// variables, constants, formulas and quoted labels does.
     ///
-    /// An expression within one program costs nothing. If it spans several components, they are
-    /// built and composed into one.
+    /// `x@1` and `"p@1"` are the variable and the label of the component at position 1 alone.
+    ///
+    /// The components that an expression spans become one: a program, or else their product.
     pub fn with_label(&self, name: &str, expression: &str, budget: &Budget) -> Result<Self> {
         let mut system = self.clone();
         system.define_label("label", name, expression, &budget.start(Phase::Loading))?;
@@ -59,6 +60,7 @@ impl System {
                 .map_err(|cause| definitions.refuse(mention, &cause))?;
             match &provider {
                 Provider::Constant(..) => {}
+                Provider::Instance(index, _) => involved.push(*index)?,
                 Provider::Components(owners) => involved.extend_from_slice(owners)?,
                 Provider::Composition => involved.extend(0..self.components.len())?,
             }
@@ -67,32 +69,52 @@ impl System {
         involved.make_set();
 
         let is_home = |index: &usize| {
-            let mut names = providers.iter().filter(|(mention, _)| !mention.is_label);
+            let mut constants = providers
+                .iter()
+                .filter(|named| matches!(named.1, Provider::Constant(..)));
             involved.iter().all(|other| other == index)
                 && self.components[*index].as_program().is_some_and(|program| {
-                    names.all(|(mention, _)| program.code.definition(mention.text).is_some())
+                    constants.all(|(mention, _)| program.code.definition(mention.text).is_some())
                 })
         };
         if let Some(index) = (0..self.components.len()).find(is_home)
             && let Component::Program(program) = &mut self.components[index]
         {
-            *program = definitions.add_to(program, meter)?;
+            *program = add_to(program, &providers, definitions, meter)?;
             return Ok(program.clone());
         }
 
+        let has_instance = providers
+            .iter()
+            .any(|named| matches!(named.1, Provider::Instance(..)));
         if self.has_races() {
             involved = meter.collect(0..self.components.len())?;
         } else if involved.is_empty() {
             involved.push(0)?;
+        } else if !self.builds_products {
+            // A program needs the constants of the others.
+            for (mention, _) in providers
+                .iter()
+                .filter(|named| matches!(named.1, Provider::Constant(..)))
+            {
+                let has = |&index: &usize| self.components[index].defines(mention.text);
+                let mut homes = involved.iter().copied().chain(0..self.components.len());
+                let home = homes.find(has).filter(|_| {
+                    involved.len() > 1 || self.components[involved[0]].as_program().is_some()
+                });
+                involved.extend(home)?;
+            }
+            involved.make_set();
+            if involved.len() > 1
+                && (has_instance || !self.has_plain_product(&involved))
+                && let Some(program) = self.merged(&involved, meter)?
+            {
+                self.replace(&involved, program.into());
+                return self.define(definitions, meter);
+            }
         }
         let (model, program) = tabulate(self, &involved, &providers, definitions, meter)?;
-        let names = involved.iter().map(|&index| self.names[index].as_str());
-        self.names[involved[0]] = Vec::from_iter(names.filter(|name| !name.is_empty())).join("+");
-        self.components[involved[0]] = model.into();
-        for &index in involved[1..].iter().rev() {
-            self.names.remove(index);
-            self.components.remove(index);
-        }
+        self.replace(&involved, model.into());
         Ok(program)
     }
 
@@ -104,6 +126,13 @@ impl System {
     ) -> Result<Provider, String> {
         let name = mention.text;
         let all = 0..self.components.len();
+        let is_own = match mention.is_label {
+            true => self.has_label(name),
+            false => variables.iter().flatten().any(|variable| variable == name),
+        };
+        if let Some((index, there)) = self.instance(name, mention.is_label).filter(|_| !is_own) {
+            return Ok(Provider::Instance(index, there.into()));
+        }
         if mention.is_label {
             let owners = Vec::from_iter(all.filter(|&c| self.components[c].has_label(name)));
             let labels = self.components.iter().flat_map(Component::labels);
@@ -126,6 +155,13 @@ impl System {
             let value = self.components[index].as_program()?.code.nodes[node].constant?;
             Some((value_type, value))
         };
+        let is_instance =
+            |other: &&String| other.rsplit_once('@').is_some_and(|split| split.0 == name);
+        if let Some(instance) = variables.iter().flatten().find(is_instance) {
+            return Err(format!(
+                "is ambiguous: name one instance, as in `{instance}`"
+            ));
+        }
         let mut owners = all.filter(has);
         let Some(first) = owners.next() else {
             return Err(self.why_unknown(name, variables));
@@ -137,7 +173,8 @@ impl System {
             owners.find(|&other| value.is_none() || constant(other) != value),
         ) {
             (_, Some(other)) => Err(format!(
-                "is ambiguous: components {first} and {other} both have that name"
+                "is ambiguous: components {first} and {other} both have that name; write `{name}@{}` for the former",
+                self.positions(first).first().unwrap_or(&first)
             )),
             (Some((value_type, value)), None) => Ok(Provider::Constant(value_type, value)),
             (None, None) => Ok(Provider::Components(vec![first])),
@@ -157,4 +194,21 @@ impl System {
         };
         format!("is not a variable, constant or formula{hint}")
     }
+}
+
+/// Adds the definitions to the program that has all their names.
+fn add_to(
+    program: &Program,
+    providers: &[(Mention<'_>, Provider)],
+    definitions: &Definitions<'_>,
+    meter: &Meter,
+) -> Result<Program> {
+    let (mut named, mut lent) = (program.clone(), meter.buffer());
+    for (mention, provider) in providers {
+        if let Provider::Instance(_, name) = provider {
+            named = named.with_alias(mention.text, name, mention.is_label, meter)?;
+            lent.extend(mention.is_label.then_some(mention.text))?;
+        }
+    }
+    (definitions.add_to(&named, meter)?).keeping_labels(|name| !lent.contains(&name), meter)
 }

@@ -4,6 +4,8 @@ mod align;
 mod component;
 mod define;
 mod hosted;
+mod instances;
+mod merge;
 mod modules;
 mod tabulate;
 mod value;

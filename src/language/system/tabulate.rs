@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use super::component::Component;
+use super::merge::quoted;
 use super::value::System;
 use crate::base::{Buffer, Error, Meter, Result};
 use crate::language::program::explore::Valuations;
@@ -19,6 +20,8 @@ pub(super) enum Provider {
     Constant(Type, f64),
     /// From one of these. Only a label can have several, and holds where any has it.
     Components(Vec<usize>),
+    /// From this one alone, which has another name for it.
+    Instance(usize, String),
     /// A built-in label.
     Composition,
 }
@@ -54,15 +57,32 @@ pub(super) fn tabulate(
     for (mention, provider) in providers {
         let states = model.graph().states();
         let name = mention.text;
+        let of_side = |index: usize, name: &str| {
+            let side = involved.partition_point(|&other| other < index);
+            let own = &models[side];
+            let (value_type, values) = match own.find_proposition(name).filter(|_| mention.is_label)
+            {
+                Some(label) => {
+                    let holds = |state| f64::from(own.holders(label).contains(state));
+                    (
+                        Type::Bool,
+                        meter.collect((0..own.state_count()).map(holds))?,
+                    )
+                }
+                None if mention.is_label => column(&quoted(name), own, &programs[side], meter)?,
+                None => column(name, own, &programs[side], meter)?,
+            };
+            let local = |state| tuples.as_ref().map_or(state, |all| all.get(state, side));
+            let values = model
+                .graph()
+                .states()
+                .map(|state| values[local(state).index()]);
+            Ok::<_, Error>((value_type, meter.collect(values)?))
+        };
         let column = match provider {
             Provider::Constant(..) => continue,
-            Provider::Components(owners) if !mention.is_label => {
-                let side = involved.partition_point(|&index| index < owners[0]);
-                let (value_type, values) = column(name, &models[side], &programs[side], meter)?;
-                let local = |state| tuples.as_ref().map_or(state, |all| all.get(state, side));
-                let values = states.map(|state| values[local(state).index()]);
-                (value_type, meter.collect(values)?)
-            }
+            Provider::Instance(index, name) => of_side(*index, name)?,
+            Provider::Components(owners) if !mention.is_label => of_side(owners[0], name)?,
             _ => {
                 let label = model.find_proposition(name);
                 let holds = |state: StateId| match (provider, label) {

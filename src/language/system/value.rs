@@ -13,6 +13,10 @@ const ADDED_ACTIONS: &str = "added actions";
 pub struct System {
     pub(crate) names: Vec<String>,
     pub(crate) components: Vec<Component>,
+    /// Once a label has joined some: per component as it was given, the one that has its names.
+    pub(super) homes: Vec<Option<usize>>,
+    /// Whether a label always joins components by their product, as old certificates expect.
+    pub(crate) builds_products: bool,
 }
 
 impl System {
@@ -23,6 +27,9 @@ impl System {
 
     /// Adds a model or a program. The name is for messages, and may be empty.
     pub fn push(&mut self, name: &str, component: impl Into<Component>) {
+        if !self.homes.is_empty() {
+            self.homes.push(Some(self.components.len()));
+        }
         self.names.push(name.into());
         self.components.push(component.into());
     }

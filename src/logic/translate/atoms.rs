@@ -63,7 +63,9 @@ impl Translator<'_> {
         let Some(known) = (self.setting.vocabulary).filter(|known| !known.has_label(text)) else {
             return self.label(text, false);
         };
-        if known.type_of(text) == Some(Type::Bool) {
+        if known.has_instance_label(text) {
+            return self.identifier(text, true, at);
+        } else if known.type_of(text) == Some(Type::Bool) {
             return self.identifier(text, false, at);
         }
         let file = self.file;

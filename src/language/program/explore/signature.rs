@@ -24,6 +24,7 @@ impl Signature {
         builder.origin.players = program.players().map(Into::into);
         builder.owners = program.has_owners().then(|| meter.buffer());
         builder.origin.has_intervals = program.has_intervals();
+        builder.origin.has_stand_in_probabilities = code.lacks_probabilities;
         builder.origin.is_continuous = code.model_type.is_continuous();
         builder.origin.remarks.clone_from(&code.remarks);
         let variables = program.scope.variables.iter();

@@ -12,6 +12,7 @@ use crate::language::program::expression::{Function, NodeId, Operation, Type, Ty
 use crate::language::program::host::{Host, Role};
 use crate::language::program::source::{Offset, Source, Span};
 use crate::language::program::value::{Program, Scope};
+use crate::model::Kind;
 
 pub(super) fn skeleton(host: Arc<Host>, meter: &Meter) -> Result<Program> {
     let model_type = match host.players.len() {
@@ -19,6 +20,7 @@ pub(super) fn skeleton(host: Arc<Host>, meter: &Meter) -> Result<Program> {
         _ => ModelType::StochasticGame,
     };
     let mut code = Code::new(model_type, meter)?;
+    code.is_game = host.kind == Kind::Game;
     for name in &host.players {
         let name = code.symbol(name, meter)?;
         code.players.push(name)?;
