@@ -18,7 +18,9 @@ const MOST_STEPS: usize = 1 << 10;
 pub(super) fn push(scene: &Scene, play: &[NodeId], lines: &mut Vec<String>) -> Result<()> {
     let (question, meter) = (scene.question, scene.meter);
     let alignment = Alignment::new([&question.given_system, question.spec_source()], meter)?;
-    if !alignment.is_close() {
+    let has_text =
+        !question.given_system.has_generator() && !question.spec_source().has_generator();
+    if !has_text || !alignment.is_close() {
         return Ok(());
     }
     // From the end of the play: the steps, and the commands that they take.

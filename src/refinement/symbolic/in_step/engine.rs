@@ -2,6 +2,7 @@
 
 use super::prover::{Guess, Prover};
 use super::refuter::Refuter;
+use crate::base::policy::check::MANY_STATES;
 use crate::base::policy::in_step::{
     EXPLAINING, LISTED_HEAD_START, PROVING_HEAD_START, TURN, URGENT_SHARE,
 };
@@ -40,6 +41,8 @@ struct InStep<'a> {
     /// Once the whole game is lost, the work at which the search for a witness is given up.
     deadline: Option<u64>,
     is_refuted: bool,
+    /// Whether it has kept back a failure without a witness.
+    has_deferred: bool,
     pairs: u64,
 }
 
@@ -82,6 +85,7 @@ pub(crate) fn in_step<'a>(
         refuting: Effort::default(),
         deadline: None,
         is_refuted: false,
+        has_deferred: false,
         pairs: 0,
     }))
 }
@@ -192,7 +196,7 @@ impl Engine for InStep<'_> {
                 self.prepare(until)?;
                 continue;
             };
-            // Each has half of the work so far before the other goes on.
+            // Turns grow with the work, since a piece that is broken off is partly done again.
             let lead = self.proving.spent.abs_diff(self.refuting.spent);
             let turn = until.min(meter.work() + lead.max(self.proving.spent / 2).max(TURN));
             let is_refuters_turn = self.is_refuters_turn(prover);
@@ -200,7 +204,12 @@ impl Engine for InStep<'_> {
                 && self.has_seen_all_states()
                 && (!is_refuters_turn || meter.work() > deadline)
             {
-                return Ok(Some(false));
+                // The engines that list states may have the evidence that is wanted.
+                let is_listable = self.explorations[1].least_states() <= MANY_STATES;
+                let defers =
+                    is_listable && self.options.wants_evidence(false) && !self.has_deferred;
+                self.has_deferred = true;
+                return Ok((!defers).then_some(false));
             } else if is_refuters_turn {
                 self.is_refuted = self.refute(turn)?;
                 if let Some(refuter) = self.refuter.as_ref().filter(|_| self.is_refuted) {
@@ -220,7 +229,7 @@ impl Engine for InStep<'_> {
                     }
                     // A fault of the system loses the game too, so its states come first.
                     Some(false) => {
-                        let is_wanted = self.options.evidence || self.options.counterexample;
+                        let is_wanted = self.options.wants_evidence(false);
                         self.deadline = Some(meter.work() + EXPLAINING * u64::from(is_wanted));
                     }
                     None => {}
@@ -260,6 +269,7 @@ impl Engine for InStep<'_> {
         );
         let is_compact = states * STEPS_TO_STORE > self.preparing as f64;
         match self.question.is_spec_listed() {
+            _ if self.has_deferred => Prospect::Reserve,
             true if !is_close => Prospect::Reserve,
             _ if states > MOST_STORED || is_close && is_early && is_compact => Prospect::Good,
             true if self.prover.is_some() || self.preparing > LISTED_HEAD_START => Prospect::Poor,

@@ -7,7 +7,7 @@
 use super::actions::Actions;
 use super::matches::{Defender, Matches, Trial};
 use super::sample::sample;
-use crate::base::{Buffer, Lists, Meter, NONE, Result, hash_of};
+use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, hash_of};
 use crate::diagram::{Backward, Set, Term};
 use crate::language::system::Alignment;
 use crate::model::StateId;
@@ -149,10 +149,12 @@ impl<'a> Refuter<'a> {
             plan.attempts.extend(runs);
             plan.size = Some(2 * size);
         }
-        if let Some(&attempt) = plan.attempts.last()
-            && self.refutes(attempt)?
-        {
-            return Ok(true);
+        let attempt = plan.attempts.last().copied();
+        match attempt.map(|attempt| self.refutes(attempt)).transpose() {
+            Ok(Some(true)) => return Ok(true),
+            // A state with too many choices ends only this attempt.
+            Ok(_) | Err(Error::TooLarge(_)) => {}
+            Err(error) => return Err(error),
         }
         self.plans[self.side].attempts.pop();
         // The roles change only between spaces that have all states.
