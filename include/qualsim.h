@@ -376,6 +376,9 @@ typedef uint32_t qs_witnesses;
 // One class per action, with a may set and a must set, split on demand.
 #define QS_ABSTRACTION_MAY_MUST 1
 
+// Only the text of programs is abstracted, by variables and predicates.
+#define QS_ABSTRACTION_PROGRAM 2
+
 // Only the verdict.
 #define QS_EVIDENCE_NONE 0
 
@@ -1006,6 +1009,61 @@ const char *const *qs_program_warnings(const qs_program *program, size_t *count)
 
 // Frees a program. The systems that have it keep it.
 void qs_program_free(qs_program *program);
+
+// Checks only these modules of the system's programs, in every context, against the specification
+// as their assumption. Actions are then observed, and the variables that both have.
+qs_status qs_options_set_modules(qs_options *options,
+                                 const char *const *names,
+                                 size_t count,
+                                 qs_error **error);
+
+// Lets checks start from an earlier result, which may be freed afterwards; or with NULL, afresh.
+// They keep of it what still applies. A stale one costs time, and never changes the verdict.
+qs_status qs_options_start_from_result(qs_options *options,
+                                       const qs_result *result,
+                                       qs_error **error);
+
+// The same from a certificate in memory, which is not trusted. `name` stands for it in messages.
+qs_status qs_options_start_from_certificate(qs_options *options,
+                                            const char *name,
+                                            const void *data,
+                                            size_t size,
+                                            qs_error **error);
+
+// Leaves only these modules of the system's programs, in a context that can do anything.
+qs_status qs_system_keep_modules(qs_system *system,
+                                 const char *const *names,
+                                 size_t count,
+                                 qs_error **error);
+
+// Puts an assumption in the place of these modules, or if `count` is 0, of those that have the
+// names of its own. Variables are matched by name.
+qs_status qs_system_assume(qs_system *system,
+                           const char *const *names,
+                           size_t count,
+                           const qs_program *assumption,
+                           qs_error **error);
+
+// If the verdict came of abstracting programs: the variables and predicates that were visible.
+const char *const *qs_result_visible(const qs_result *result, size_t *count);
+
+// If the check holds: an assumption in the PRISM language for these modules, or if `count` is 0,
+// for those of all components but the first, or of the only one. The modules refine it, and the
+// check holds with it in their place. It is smallest after `QS_ABSTRACTION_PROGRAM`.
+qs_status qs_result_program_assumption(const qs_result *result,
+                                       const char *const *names,
+                                       size_t count,
+                                       const qs_budget *budget,
+                                       qs_text **out,
+                                       qs_error **error);
+
+// The same to a file, unless that holds anything but such an assumption as it was written.
+qs_status qs_result_save_program_assumption(const qs_result *result,
+                                            const char *const *names,
+                                            size_t count,
+                                            const char *path,
+                                            const qs_budget *budget,
+                                            qs_error **error);
 
 // Makes options with the defaults. The default of each enum and flag is its value 0.
 qs_status qs_options_new(qs_options **out, qs_error **error);

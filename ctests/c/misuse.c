@@ -67,7 +67,7 @@ static void bad_values(void) {
     INVALID(qs_options_set_method(options, QS_NONE, E), "method");
     INVALID(qs_options_set_actions(options, 3, E), "actions");
     INVALID(qs_options_set_deadlock(options, 3, E), "deadlock");
-    INVALID(qs_options_set_abstraction(options, 2, E), "abstraction");
+    INVALID(qs_options_set_abstraction(options, 3, E), "abstraction");
     INVALID(qs_options_set_evidence(options, 3, E), "evidence");
     INVALID(qs_options_set_keep_order(options, 2, E), "0 or 1");
     INVALID(qs_options_set_observe(options, not_utf8, 2, E), "names[1] is not valid UTF-8");

@@ -400,6 +400,32 @@ void check_programs() {
     THROWS(Status::Io, "absent", Program::load(folder + "/absent"));
 }
 
+void abstract_programs() {
+    Program lock = Program::load("examples/lock.nm"),
+            never = Program::load("examples/patterns/never.nm");
+    Options options;
+    options.add_label("bad", "u1=INSIDE & granted!=1").set_evidence(Evidence::All);
+    options.set_method(Method::AssumeGuarantee).set_abstraction(Abstraction::Program);
+    Result result = check_system(lock, never, options);
+    EXPECT(result.verdict() == Verdict::Holds && !result.visible().empty());
+
+    Names others{"user2", "lock"};
+    EXPECT(has(result.program_assumption(others), "granted : [0..2]"));
+    result.save_program_assumption(others, folder + "/assumption.nm");
+    Program assumption = Program::load(folder + "/assumption.nm");
+    EXPECT(check_system(lock, assumption, Options().set_modules(others)).verdict() ==
+           Verdict::Holds);
+    EXPECT(check_system(System(lock).assume(assumption), never, options).verdict() ==
+           Verdict::Holds);
+    EXPECT(System(lock).keep_modules({"user1"}).explore().state_count() == 9);
+
+    options.start_from(result);
+    EXPECT(check_system(lock, never, options).verdict() == Verdict::Holds);
+    options.start_from_certificate("c", result.certificate());
+    EXPECT(check_system(lock, never, options).visible() == result.visible());
+    THROWS(Status::Syntax, "not a certificate", options.start_from_certificate("c", "mdp\n"));
+}
+
 void keep_progress() {
     Model dawdler = model_of(2, {{0, "wait", {0}}, {0, "go", {1}}}),
           spec = model_of(2, {{0, "go", {1}}});
@@ -580,6 +606,7 @@ int main(int argc, char **argv) {
     evaluate_properties();
     save_and_load();
     check_programs();
+    abstract_programs();
     keep_progress();
     compare_probabilities();
     cancel();

@@ -37,10 +37,7 @@ pub(crate) fn write_within(
     };
     let related = proof.and_then(|proof| proof.diagram.as_deref());
     let abstracted = proof.and_then(|proof| proof.abstracted.as_deref());
-    let decoupled = proof.and_then(|proof| proof.decoupled.as_deref());
-    let question = abstracted.map_or(decoupled.unwrap_or(asked), |abstracted| {
-        &abstracted.question
-    });
+    let question = abstracted.map_or(asked, |abstracted| &abstracted.question);
     let components = question.source().components();
     let fits = related.map_or(question.is_explicit(), |d| diagram::fits(d, components));
     let is_in_step = evidence.pair_diagram().is_some() || evidence.refutation().is_some();
@@ -154,9 +151,6 @@ impl<'a> Writer<'a> {
 
     fn parts(&mut self, question: &Question) -> Result<()> {
         writeln!(self.out, "components {}", question.parts().len())?;
-        if question.has_handshakes() {
-            self.text("handshakes\n")?;
-        }
         for (component, part) in question.parts().iter().enumerate() {
             if let Some(fragment) = part.fragment() {
                 programs::write(component, part.source, fragment, &mut self.out, self.meter)?;

@@ -20,6 +20,7 @@ pub struct qs_result {
     pub(super) components: Components,
     spec: Handle<qs_model>,
     warnings: Strings,
+    pub(super) visible: Strings,
     guarantee: Option<CString>,
 }
 
@@ -43,6 +44,7 @@ impl qs_result {
         };
         Ok(Self {
             warnings: Strings::of(question.warnings())?,
+            visible: Strings::of(outcome.visible().unwrap_or_default())?,
             guarantee: outcome.guarantee().as_deref().map(c_string).transpose()?,
             outcome,
             components,

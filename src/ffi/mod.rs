@@ -27,6 +27,7 @@ mod files;
 
 mod program;
 
+mod modules;
 mod options;
 
 mod system;
@@ -75,6 +76,7 @@ pub use guard::qs_error;
 pub use load_options::*;
 pub use logic::*;
 pub use model::*;
+pub use modules::*;
 pub use options::*;
 pub use program::*;
 pub use proof::*;

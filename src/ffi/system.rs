@@ -20,7 +20,7 @@ use crate::{Component, Count, Options, Result, System};
 /// The parallel composition of some programs and models. A call reads it when it begins.
 #[derive(Default)]
 pub struct qs_system {
-    inner: Shared<System>,
+    pub(super) inner: Shared<System>,
 }
 
 pub(super) unsafe fn system_for_call(system: *const qs_system, name: &str) -> Result<Arc<System>> {

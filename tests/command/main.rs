@@ -10,6 +10,7 @@ mod limits;
 mod methods;
 mod mistakes;
 mod models;
+mod modules;
 mod outputs;
 #[path = "../support/pages.rs"]
 mod pages;

@@ -313,9 +313,13 @@ fn a_proof_names_states_by_values_and_is_about_the_program() {
 
 /// A walk on a ring of 40 places, of which every fourth is marked.
 fn ring(variables: &str, commands: [&str; 2]) -> System {
+    named_ring("ring", variables, commands)
+}
+
+fn named_ring(name: &str, variables: &str, commands: [&str; 2]) -> System {
     let commands = commands.concat();
     system(&format!(
-        r#"module ring {variables} {commands} endmodule label "mark" = mod(x, 4)=0;"#
+        r#"module {name} {variables} {commands} endmodule label "mark" = mod(x, 4)=0;"#
     ))
 }
 
@@ -329,7 +333,8 @@ fn evidence_names_the_states_of_a_specification_by_values() {
     let reordered = ring("back : bool; x : [0..50];", [down, up]);
     let mut has_representatives = false;
     for options in all_methods(&Options::default(), 1) {
-        let walk = ring("x : [0..39]; back : bool;", [down, up]);
+        // A module that both sides have would need no states at all.
+        let walk = named_ring("walk", "x : [0..39]; back : bool;", [down, up]);
         let proof = certificate_of(&decide(&walk, &spec, &options).unwrap());
         assert!(
             proof.contains(

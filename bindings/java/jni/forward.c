@@ -437,6 +437,42 @@ JNIEXPORT void JNICALL Java_qualsim_Native_programFree(JNIEnv *env, jclass owner
     qs_program_free(P(program));
 }
 
+JNIEXPORT void JNICALL Java_qualsim_Native_optionsSetModules(JNIEnv *env, jclass owner, jlong options, jlong names, jint count) {
+    TRY(qs_options_set_modules, P(options), P(names), (size_t)count);
+}
+
+JNIEXPORT void JNICALL Java_qualsim_Native_optionsStartFromResult(JNIEnv *env, jclass owner, jlong options, jlong result) {
+    TRY(qs_options_start_from_result, P(options), P(result));
+}
+
+JNIEXPORT void JNICALL Java_qualsim_Native_optionsStartFromCertificate(JNIEnv *env, jclass owner, jlong options, jlong name, jlong data, jint size) {
+    TRY(qs_options_start_from_certificate, P(options), P(name), P(data), (size_t)size);
+}
+
+JNIEXPORT void JNICALL Java_qualsim_Native_systemKeepModules(JNIEnv *env, jclass owner, jlong system, jlong names, jint count) {
+    TRY(qs_system_keep_modules, P(system), P(names), (size_t)count);
+}
+
+JNIEXPORT void JNICALL Java_qualsim_Native_systemAssume(JNIEnv *env, jclass owner, jlong system, jlong names, jint count, jlong assumption) {
+    TRY(qs_system_assume, P(system), P(names), (size_t)count, P(assumption));
+}
+
+JNIEXPORT jlongArray JNICALL Java_qualsim_Native_resultVisible(JNIEnv *env, jclass owner, jlong result) {
+    size_t count = 0;
+    const char *const *items = qs_result_visible(P(result), &count);
+    return copy_addresses(env, items, count);
+}
+
+JNIEXPORT jbyteArray JNICALL Java_qualsim_Native_resultProgramAssumption(JNIEnv *env, jclass owner, jlong result, jlong names, jint count, jlong budget) {
+    qs_text *out = 0;
+    TRY(qs_result_program_assumption, P(result), P(names), (size_t)count, P(budget), &out);
+    return take_text(env, out);
+}
+
+JNIEXPORT void JNICALL Java_qualsim_Native_resultSaveProgramAssumption(JNIEnv *env, jclass owner, jlong result, jlong names, jint count, jlong path, jlong budget) {
+    TRY(qs_result_save_program_assumption, P(result), P(names), (size_t)count, P(path), P(budget));
+}
+
 JNIEXPORT jlong JNICALL Java_qualsim_Native_optionsNew(JNIEnv *env, jclass owner) {
     qs_options *out = 0;
     TRY(qs_options_new, &out);

@@ -13,7 +13,8 @@ from ._native import COPIED, Handle, Object, call, items, view
 from .counterexample import Counterexample
 from .errors import FileError, InvalidError, StoppedError
 from .model import Indices, Model
-from .options import Asking, Checking, File, Limits, Options, Sides
+from .options import Asking, Checking, File, Limits, Names, Options, Sides
+from .options import items as names_in
 from .system import System, parts_of, sides
 
 if TYPE_CHECKING:
@@ -73,6 +74,8 @@ class Result(Object):
     #: If it holds, what was compared and which guarantee carries over.
     guarantee: _Field[str | None] = _Field()
     warnings: _Field[list[str]] = _Field()
+    #: If the verdict came of abstracting programs, the variables and predicates kept.
+    visible: _Field[list[str]] = _Field()
     has_evidence: _Field[bool] = _Field()
 
     def __init__(self, handle: Handle) -> None:
@@ -136,6 +139,11 @@ class Result(Object):
         model, components = call("result_assumption", self, Options(limits, Limits).budget)
         return Assumption(Model(model), components)
 
+    def program_assumption(self, modules: Names = (), **limits: Unpack[Limits]) -> str:
+        """An assumption in the PRISM language; by default for all components but the first."""
+        budget = Options(limits, Limits).budget
+        return bytes(call("result_program_assumption", self, names_in(modules), budget)).decode()
+
     def _table(self, operands: Indices, rows: int | None, count: int) -> Table:
         width = len(operands) + 1
         return Table(operands, view(rows, count * width, self).reshape(count, width))
@@ -171,7 +179,12 @@ def check(system: System, spec: System | None = None, **options: Unpack[Checking
         keywords.given.setdefault("evidence", "counterexample")
     if keywords.get("assumption"):
         keywords.given.setdefault("method", "assume-guarantee")
-        keywords.given.setdefault("keep_order", True)
+        if _wants_text(keywords):
+            keywords.given.setdefault("abstraction", "program")
+        else:
+            keywords.given.setdefault("keep_order", True)
+    if keywords.get("assumption_for") and not _wants_text(keywords):
+        raise InvalidError("assumption_for needs an assumption in the PRISM language, as a.nm")
     for output in filter(None, map(keywords.get, _OUTPUTS)):
         if any(_is_same_file(output, part) for part in parts_of(system) + parts_of(spec)):
             raise FileError(f"cannot write {output}: it is one of the models")
@@ -193,7 +206,7 @@ def check(system: System, spec: System | None = None, **options: Unpack[Checking
 def _asking(options: Options) -> Handle:
     """Hosts ask many tiny questions under the same options."""
     given = options.given
-    if _PLAIN.issuperset(map(type, given.values())):
+    if _PLAIN.issuperset(map(type, given.values())) and "start" not in given:
         return _plain_asking(tuple(given.items()))
     return options.for_asking()
 
@@ -201,6 +214,10 @@ def _asking(options: Options) -> Handle:
 @lru_cache(maxsize=64)
 def _plain_asking(given: tuple[tuple[str, object], ...]) -> Handle:
     return Options(dict(given), Checking).for_asking()
+
+
+def _wants_text(options: Options) -> bool:
+    return Path(options.get("assumption") or "").suffix.lower() in (".nm", ".prism")
 
 
 def _is_same_file(output: File, part: object) -> bool:
@@ -217,7 +234,11 @@ def _write_files(result: Result, options: Options) -> None:
     if path := options.get("certificate"):
         result.save_certificate(path, budget=budget)
     if result.holds:
-        if path := options.get("assumption"):
+        if _wants_text(options):
+            modules = names_in(options.get("assumption_for") or ())
+            file = os.fspath(options.get("assumption"))
+            call("result_save_program_assumption", result, modules, file, budget)
+        elif path := options.get("assumption"):
             result.assumption(budget=budget).model.save(path, budget=budget)
         return
     if path := options.get("counterexample"):

@@ -52,6 +52,10 @@ class Subject(Loading, total=False):
     label: Labels | None
     #: For the system's only part, or by the parts as they are passed.
     alphabet: Names | Mapping[Any, Names] | None
+    #: Only these modules count, in any context.
+    modules: Names | None
+    #: An assumption, as a path or a `Program`; or several, by the modules that they stand for.
+    assume: File | Object | Mapping[str, File | Object] | None
 
 
 class Sides(Subject, total=False):
@@ -78,13 +82,16 @@ class Checking(Asking, total=False):
     order: Names | None
     split: int | None
     keep_order: bool
-    abstraction: Literal["quotient", "may-must"]
+    abstraction: Literal["quotient", "may-must", "program"]
+    #: An earlier `Result`, or a certificate.
+    start: Object | File | bytes | None
     evidence: Literal["none", "counterexample", "all"]
     no_explanation: bool
     certificate: File | None
     counterexample: File | None
     formula_file: File | None
     assumption: File | None
+    assumption_for: Names | None
 
 
 class Counting(Subject, total=False):
@@ -211,6 +218,12 @@ class Options:
             if setter := FUNCTIONS.get(f"qs_options_set_{name}"):
                 is_list = setter.parameters[1].type == "const char *const *"
                 call(f"options_set_{name}", handle, self.names(name) if is_list else value)
+        if isinstance(start := self.get("start"), Object):
+            call("options_start_from_result", handle, start)
+        elif isinstance(start, bytes):
+            call("options_start_from_certificate", handle, "certificate", start)
+        elif start is not None:
+            call("options_start_from_certificate", handle, str(start), Path(start).read_bytes())
         for doubt in self.names("allow") if "allow" in self.given else ():
             call("options_allow", handle, doubt)
         for side in ("label", "spec_label"):

@@ -30,7 +30,9 @@ System: TypeAlias = Part | Sequence[Part]
 
 #: Trying these as programs first would read them twice. The content still decides the format.
 _EXPLICIT = {".drn", ".tra", ".pexp", ".aut", ".umb"}
-_FOR_PARTS = frozenset({"alphabet", "const", "spec_const", "spec_module", "lab", "sta"})
+_FOR_PARTS = frozenset(
+    {"alphabet", "assume", "const", "spec_const", "spec_module", "modules", "lab", "sta"}
+)
 
 
 def parts_of(system: System | None) -> list[Any]:
@@ -126,6 +128,16 @@ def _alone(component: Model | Program) -> Handle:
     return kept["_system"]
 
 
+def _assume(system: Handle, options: Options) -> None:
+    given = options.get("assume")
+    by_modules = given if isinstance(given, Mapping) else {} if given is None else {"": given}
+    for modules, assumption in by_modules.items():
+        if _is_file(assumption):
+            settings = options.for_loading(is_first=False, is_alone=False)
+            assumption = call("program_load", os.fspath(assumption), settings, options.budget)
+        call("system_assume", system, [name for name in items(modules) if name], assumption)
+
+
 def sides(system: System, spec: System | None, options: Options) -> tuple[Handle, Handle]:
     if (
         isinstance(system, (Model, Program))
@@ -143,6 +155,9 @@ def sides(system: System, spec: System | None, options: Options) -> tuple[Handle
         if part not in system_parts + spec_parts:
             raise InvalidError(f"alphabet names {part!r}, which is no part of either side")
     left, module = _side(system_parts, options, alphabets, is_spec=False)
+    _assume(left, options)
+    if "modules" in options.given and not spec_parts and module is None:
+        call("system_keep_modules", left, options.names("modules"))
     right, _ = _side(spec_parts, options, alphabets, is_spec=True)
     if module is not None:
         _add(right, module)

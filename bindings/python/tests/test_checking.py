@@ -199,3 +199,25 @@ def test_equivalence_mappings_and_reduction() -> None:
     chain = qualsim.load(b'des (0,2,3)\n(0,"tau",1)\n(1,"go",2)\n')
     first, second, last = chain.reduce(preserve="progress").blocks
     assert first == second != last
+
+
+def test_an_assumption_in_the_prism_language_and_a_start() -> None:
+    lock, others = qualsim.Program.load("lock.nm"), ["user2", "lock"]
+    never: dict[str, Any] = {
+        "spec": "patterns/never.nm",
+        "label": {"bad": "u1=INSIDE & granted!=1"},
+    }
+    result = qualsim.check(lock, **never, assumption="a.nm", assumption_for=others, certificate="c")
+    assert "u1" in result.visible
+    assert "granted : [0..2]" in result.program_assumption(others)
+    assert qualsim.check(lock, qualsim.Program.load("a.nm"), modules=others)
+    assert qualsim.check(lock, **never, assume={"user2,lock": "a.nm"})
+    assert qualsim.compose(lock, modules="user1").state_count == 9
+
+    careless = qualsim.Program.parse(
+        Path("lock.nm").read_text().replace("[leave2] true", "[] true")
+    )
+    starts: list[Any] = [result, "c", result.certificate()]
+    for start in starts:
+        assert qualsim.check(lock, **never, start=start)
+        assert not qualsim.check(careless, **never, start=start)

@@ -25,6 +25,9 @@ pub struct Arguments {
     /// Show the components only, and do not build their composition
     #[arg(long)]
     no_compose: bool,
+    /// Take only these modules, in a context that can do anything
+    #[arg(long, value_name = "A,B")]
+    modules: Vec<String>,
     #[command(flatten)]
     building: Building,
     #[command(flatten)]
@@ -35,7 +38,10 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
     let observed = arguments.observe.as_deref().map(lists::names);
     let loading = arguments.loading.options(observed)?;
     let files = &arguments.models;
-    let (system, spec) = (arguments.loading).open(files, loading.clone(), console, budget)?;
+    let (mut system, spec) = (arguments.loading).open(files, loading.clone(), console, budget)?;
+    if !arguments.modules.is_empty() {
+        *system = system.with_only(&lists::names(&arguments.modules), budget)?;
+    }
     let mut options = Options::default();
     options.allow.clone_from(&console.allowed);
     (options.method, options.order) = arguments.building.clone().into();

@@ -41,8 +41,11 @@ pub(super) fn with_context(question: &Question, view: &View, meter: &Meter) -> R
     else {
         return Ok(Attempt::Unsuited);
     };
+    if !view.variables.is_superset(&edit.visible) {
+        return Ok(Attempt::Needs(edit.visible.into_iter().collect()));
+    }
     let view = &View {
-        variables: &view.variables | &edit.visible,
+        variables: view.variables.clone(),
         ..View::default()
     };
     let settings = question.settings();
@@ -151,6 +154,10 @@ fn name_vectors(
 impl Edit {
     /// `None` if they have no context in common.
     fn new(programs: [&Program; 2], meter: &Meter) -> Result<Option<Self>> {
+        let names = BTreeSet::from_iter(programs[1].modules());
+        if !programs[0].modules().any(|name| names.contains(name)) {
+            return Ok(None);
+        }
         let mut comparison = Comparison::new(programs, meter)?;
         let has_condition = programs.iter().any(|p| p.code.initial_condition.is_some());
         if has_condition && !comparison.have_same_initial_states()? {

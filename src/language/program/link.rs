@@ -4,7 +4,7 @@ use super::code::{Assignment, ModelType, Symbol};
 use super::draft::{Draft, Import};
 use super::expression::{Function, NodeId, Typed};
 use super::value::Program;
-use crate::base::{Buffer, Error, Meter, Remark, Result, RowInterner, listed};
+use crate::base::{Bits, Buffer, Error, Meter, Remark, Result, RowInterner, listed};
 
 /// What a program gives to a linked one. Its indices ascend.
 pub(crate) struct Piece<'a> {
@@ -115,8 +115,9 @@ pub(crate) fn link<'a>(pieces: &[Piece<'_>], meter: &'a Meter) -> Result<Draft<'
             .draft
             .import(code, |variable| bound[variable as usize])?;
         linker.draft.code.remarks.extend_from_slice(&code.remarks);
+        let vectors = linker.vectors_of(piece)?;
         for &module in piece.modules {
-            linker.add_module(piece, module, &import)?;
+            linker.add_module(piece, module, &vectors, &import)?;
         }
         linker.add_names(piece, &import)?;
         if has_condition {
@@ -154,7 +155,13 @@ impl Linker<'_> {
         Ok(())
     }
 
-    fn add_module(&mut self, piece: &Piece<'_>, module: u32, import: &Import) -> Result<()> {
+    fn add_module(
+        &mut self,
+        piece: &Piece<'_>,
+        module: u32,
+        vectors: &[u32],
+        import: &Import,
+    ) -> Result<()> {
         let code = &*piece.program.code;
         let meter = self.draft.meter;
         let name = code.module_name(module);
@@ -182,7 +189,7 @@ impl Linker<'_> {
             let guard = meter.collect(guard)?;
             command.at += import.shift;
             for &vector in code.joins.get(index) {
-                let vector = self.vector(piece, vector)?;
+                let vector = vectors[vector as usize];
                 for update in code.updates(&command) {
                     let assignments =
                         meter.collect(code.assignments(update).iter().map(|a| Assignment {
@@ -201,20 +208,24 @@ impl Linker<'_> {
         Ok(())
     }
 
-    fn vector(&mut self, piece: &Piece<'_>, vector: u32) -> Result<u32> {
+    /// Per vector of a piece, that of its action.
+    fn vectors_of(&mut self, piece: &Piece<'_>) -> Result<Buffer<u32>> {
         let code = &*piece.program.code;
-        let action = code.vectors[vector as usize];
-        self.draft.meter.tick(code.vectors.len() / 8)?;
-        if code.vectors[..vector as usize].contains(&action) {
-            return Err(piece.refuse(
-                "its modules cannot be taken apart, since it hides an action or interleaves one",
-            ));
+        let meter = self.draft.meter;
+        let mut is_met = Bits::new(meter.account());
+        let mut vectors = meter.buffer();
+        for &action in code.vectors.iter() {
+            meter.tick(4)?;
+            if !is_met.insert(action.index())? {
+                return Err(piece.refuse("its modules cannot be taken apart, since it hides an action or interleaves one"));
+            }
+            let symbol = self.draft.symbol(code.text(action))?;
+            vectors.push(match self.vectors.cover(symbol.index(), None)? {
+                Some(known) => *known,
+                none => *none.insert(self.draft.add_vector(code.text(action))?),
+            })?;
         }
-        let symbol = self.draft.symbol(code.text(action))?;
-        match self.vectors.cover(symbol.index(), None)? {
-            Some(known) => Ok(*known),
-            none => Ok(*none.insert(self.draft.add_vector(code.text(action))?)),
-        }
+        Ok(vectors)
     }
 
     fn note_write(&mut self, piece: &Piece<'_>, variable: u32, vector: u32) -> Result<()> {
@@ -250,6 +261,10 @@ impl Linker<'_> {
             }
         }
         let mut lost = draft.meter.buffer();
+        let mut is_known = Bits::new(draft.meter.account());
+        for &(name, _) in draft.scope.labels.iter() {
+            is_known.insert(name.index())?;
+        }
         for label in scope
             .labels
             .chunk_by(|a, b| a.0 == b.0)
@@ -263,11 +278,11 @@ impl Linker<'_> {
             }
             // The disjuncts of a label stand in a row, also if an earlier piece has some.
             let labels = &mut draft.scope.labels;
-            draft.meter.tick(labels.len())?;
-            let end = labels
-                .iter()
-                .rposition(|part| part.0 == name)
-                .map_or(labels.len(), |last| last + 1);
+            let earlier = is_known
+                .contains(name.index())
+                .then(|| labels.iter().rposition(|part| part.0 == name));
+            let end = earlier.flatten().map_or(labels.len(), |last| last + 1);
+            draft.meter.tick(1 + labels.len() - end)?;
             labels.extend(disjuncts.map(|disjunct| (name, disjunct)))?;
             labels[end..].rotate_right(label.len());
         }

@@ -68,8 +68,6 @@ pub struct Proof {
     /// Under equivalence with progress: the rows by their ranks in the inverse relation, if those
     /// are not their own.
     pub(crate) inverse_order: Option<Buffer<u32>>,
-    /// The question whose components it refers to, if those are not the outcome's.
-    pub(crate) decoupled: Option<Box<Question>>,
     pub(crate) abstracted: Option<Box<Abstracted>>,
     pub(crate) diagram: Option<Box<DiagramProof>>,
     /// In its place, one over the components of the system and then of the specification.
@@ -95,7 +93,6 @@ impl Proof {
             rows,
             spec_representatives: None,
             inverse_order: None,
-            decoupled: None,
             abstracted: None,
             diagram: None,
             pair_diagram: None,
@@ -125,13 +122,7 @@ impl Proof {
     /// The names of the components that it refers to, if assume-guarantee has abstracted programs.
     /// Otherwise they are those of the outcome's question.
     pub fn component_names(&self) -> Option<Vec<String>> {
-        let abstracted = self
-            .abstracted
-            .as_ref()
-            .map(|abstracted| &abstracted.question);
-        abstracted
-            .or(self.decoupled.as_deref())
-            .map(Question::component_names)
+        Some(self.abstracted.as_ref()?.question.component_names())
     }
 
     /// The partitions, each after those it refers to.

@@ -164,11 +164,6 @@ pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -
     };
     let (mut evidence, parts) = found.map(|found| (found.evidence, found.parts)).unzip();
     match &mut evidence {
-        Some(Evidence::Proof(proof)) => {
-            if let Some(decoupled) = &mut proof.decoupled {
-                decoupled.settings.relation = question.settings.relation;
-            }
-        }
         // Whether an action is silent has shaped a lowered game.
         Some(Evidence::Counterexample(_)) if question.settings().has_lowered_steps() => {}
         Some(Evidence::Counterexample(found)) => {
@@ -176,7 +171,7 @@ pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -
             let parts = parts.unwrap_or(derived.as_ref().unwrap_or(&question).parts());
             add_hints(found, last_action(found, parts), &question, options, meter);
         }
-        None => {}
+        Some(Evidence::Proof(_)) | None => {}
     }
     let Work { method, counts } = work.get();
     let statistics = Statistics {

@@ -42,8 +42,12 @@ const NUMBERED: [(Setter, usize, Meaning); 9] = [
             Method::Symbolic,
         ][n]
     }),
-    (qs_options_set_abstraction, 2, |o, n| {
-        o.abstraction = [Abstraction::Quotient, Abstraction::MayMust][n]
+    (qs_options_set_abstraction, 3, |o, n| {
+        o.abstraction = [
+            Abstraction::Quotient,
+            Abstraction::MayMust,
+            Abstraction::Program,
+        ][n]
     }),
     (qs_options_set_keep_order, 2, |o, n| o.keep_order = n == 1),
     (qs_options_set_evidence, 3, |o, n| {

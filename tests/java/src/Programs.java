@@ -1,5 +1,8 @@
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import qualsim.Abstraction;
 import qualsim.Composition;
 import qualsim.Evidence;
 import qualsim.LoadOptions;
@@ -14,7 +17,43 @@ import qualsim.Verdict;
 
 /** Programs, their variables and their certificates. */
 final class Programs {
-    public static void main(String[] arguments) {
+    private static void assumeAndStartAgain() throws IOException {
+        Program lock = Program.load(Path.of("examples/lock.nm"));
+        Composition system = Composition.of(lock);
+        Composition never = Composition.of(Program.load(Path.of("examples/patterns/never.nm")));
+        Options options = new Options().label("bad", "u1=INSIDE & granted!=1");
+        options.method(qualsim.Method.ASSUME_GUARANTEE).abstraction(Abstraction.PROGRAM);
+        List<String> others = List.of("user2", "lock");
+        Path file = Files.createTempDirectory("qualsim").resolve("assumption.nm");
+        try (Result result = Qualsim.check(system, never, options.evidence(Evidence.ALL), null)) {
+            Expect.that(result.visible().contains("u1"), "what the label reads is visible");
+            result.saveProgramAssumption(others, file, null);
+            String text = result.programAssumption(others, null);
+            Expect.that(text.contains("granted : [0..2]"), "the lock is kept");
+
+            Program assumption = Program.load(file);
+            Composition assumed = Composition.of(lock).assume(assumption, others);
+            Options only = new Options().modules(others);
+            holds(system, Composition.of(assumption), only);
+            holds(assumed, never, options);
+            holds(system, never, options.startFrom(result));
+            holds(system, never, options.startFrom(result.certificate(null)));
+        } finally {
+            Files.deleteIfExists(file);
+            Files.delete(file.getParent());
+        }
+        Composition user = Composition.of(lock).keepModules(List.of("user1"));
+        Expect.equal(user.explore(new Options(), null).stateCount(), 9);
+    }
+
+    private static void holds(Composition system, Composition spec, Options options) {
+        try (Result result = Qualsim.check(system, spec, options, null)) {
+            Expect.equal(result.verdict(), Verdict.HOLDS);
+        }
+    }
+
+    public static void main(String[] arguments) throws IOException {
+        assumeAndStartAgain();
         String text = "module counter x : int; [] true -> (x'=x+1); endmodule "
                 + "module watch y : [0..1]; [] true -> true; endmodule label \"zero\" = x=0;";
         Program counter =

@@ -110,6 +110,20 @@ class [[nodiscard]] Result {
         call.finish(status);
         return {std::move(made), detail::to_vector(components)};
     }
+    /// If the verdict came of abstracting programs: the variables and predicates that were visible.
+    std::vector<std::string> visible() const { return detail::strings(qs_result_visible, get()); }
+    /// An assumption in the PRISM language for these modules; by default for those of all
+    /// components but the first, or of the only one.
+    std::string program_assumption(const std::vector<std::string> &modules = {},
+                                   Maybe<Budget> budget = {}) const {
+        return detail::text(qs_result_program_assumption, get(), detail::c_strs(modules).data(),
+                            modules.size(), budget.get());
+    }
+    void save_program_assumption(const std::vector<std::string> &modules, const std::string &path,
+                                 Maybe<Budget> budget = {}) const {
+        detail::call(qs_result_save_program_assumption, get(), detail::c_strs(modules).data(),
+                     modules.size(), detail::c_str(path), budget.get());
+    }
     /// The proof's partitions, each after those it refers to.
     std::vector<Table> partitions() const {
         std::vector<Table> all;
@@ -137,6 +151,11 @@ class [[nodiscard]] Result {
 
     std::shared_ptr<qs_result> raw_;
 };
+
+inline Options &Options::start_from(const Result &result) {
+    detail::call(qs_options_start_from_result, get(), result.get());
+    return *this;
+}
 
 /// Decides whether the composition of `components` refines `spec`. A budget that runs out gives
 /// `Verdict::Unknown`, not an exception.

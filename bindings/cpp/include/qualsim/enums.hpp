@@ -102,6 +102,7 @@ enum class Method : qs_method {
 enum class Abstraction : qs_abstraction {
     Quotient = QS_ABSTRACTION_QUOTIENT,
     MayMust = QS_ABSTRACTION_MAY_MUST,
+    Program = QS_ABSTRACTION_PROGRAM,
 };
 
 /// Which evidence a check builds.

@@ -4,10 +4,13 @@
 
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 #include "handle.hpp"
 
 namespace qualsim {
+
+class Result;
 
 /// Options for a check, a largest relation, a reduction or a formula.
 class Options : public Handle<qs_options, qs_options_free> {
@@ -72,6 +75,19 @@ class Options : public Handle<qs_options, qs_options_free> {
     /// For the symbolic method: the variables and modules that go on top of the diagrams.
     Options &set_order(const std::vector<std::string> &names) {
         detail::call(qs_options_set_order, get(), detail::c_strs(names).data(), names.size());
+        return *this;
+    }
+    /// Checks only these modules, in every context, against the specification as their assumption.
+    Options &set_modules(const std::vector<std::string> &names) {
+        detail::call(qs_options_set_modules, get(), detail::c_strs(names).data(), names.size());
+        return *this;
+    }
+    /// Lets checks start from an earlier result. A stale one never changes the verdict.
+    inline Options &start_from(const Result &result);
+    /// The same from a certificate, which is not trusted.
+    Options &start_from_certificate(const std::string &name, std::string_view content) {
+        detail::call(qs_options_start_from_certificate, get(), detail::c_str(name), content.data(),
+                     content.size());
         return *this;
     }
     Options &set_keep_order(bool on) { return set(qs_options_set_keep_order, on); }

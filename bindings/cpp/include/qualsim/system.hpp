@@ -75,6 +75,17 @@ class System : public Handle<qs_system, qs_system_free> {
         detail::call(qs_system_add_actions, get(), detail::c_strs(names).data(), names.size());
         return *this;
     }
+    /// Leaves only these modules, in a context that can do anything.
+    System &keep_modules(const std::vector<std::string> &names) {
+        detail::call(qs_system_keep_modules, get(), detail::c_strs(names).data(), names.size());
+        return *this;
+    }
+    /// Puts an assumption in the place of these modules; by default of those with its own names.
+    System &assume(const Program &assumption, const std::vector<std::string> &modules = {}) {
+        detail::call(qs_system_assume, get(), detail::c_strs(modules).data(), modules.size(),
+                     assumption.get());
+        return *this;
+    }
     /// The whole system as one model, with the kind and the labels of the options.
     Model explore(Maybe<Options> options = {}, Maybe<Budget> budget = {}) const {
         return detail::make<Model>(qs_system_explore, get(), options.get(), budget.get());

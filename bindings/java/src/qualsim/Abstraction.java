@@ -7,4 +7,6 @@ public enum Abstraction {
     QUOTIENT,
     /** One class per action, with a may set and a must set, split on demand. */
     MAY_MUST,
+    /** Only the text of programs is abstracted, by variables and predicates. */
+    PROGRAM,
 }

@@ -63,6 +63,27 @@ public final class Composition {
         return this;
     }
 
+    /** Leaves only these modules, in a context that can do anything. */
+    public Composition keepModules(Collection<String> modules) {
+        List<String> copy = List.copyOf(modules);
+        steps.add((call, self) -> {
+            Call.Items names = call.texts(copy);
+            Native.systemKeepModules(self, names.address, names.count);
+        });
+        return this;
+    }
+
+    /** Puts an assumption in the place of these modules, or if none, of those with its names. */
+    public Composition assume(Program assumption, Collection<String> modules) {
+        Objects.requireNonNull(assumption);
+        List<String> copy = List.copyOf(modules);
+        steps.add((call, self) -> {
+            Call.Items names = call.texts(copy);
+            Native.systemAssume(self, names.address, names.count, call.use(assumption));
+        });
+        return this;
+    }
+
     /** Builds the whole system as one model, with the kind and the labels of the options. */
     public Model explore(Options options, Budget budget) {
         try (Call call = new Call()) {

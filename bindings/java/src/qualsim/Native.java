@@ -96,6 +96,14 @@ final class Native {
     static native long programProperties(long program);
     static native long[] programWarnings(long program);
     static native void programFree(long program);
+    static native void optionsSetModules(long options, long names, int count);
+    static native void optionsStartFromResult(long options, long result);
+    static native void optionsStartFromCertificate(long options, long name, long data, int size);
+    static native void systemKeepModules(long system, long names, int count);
+    static native void systemAssume(long system, long names, int count, long assumption);
+    static native long[] resultVisible(long result);
+    static native byte[] resultProgramAssumption(long result, long names, int count, long budget);
+    static native void resultSaveProgramAssumption(long result, long names, int count, long path, long budget);
     static native long optionsNew();
     static native void optionsSetKind(long options, int kind);
     static native void optionsSetRelation(long options, int relation);

@@ -6,6 +6,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.ObjLongConsumer;
 
 /**
  * Options for a check, a largest relation, a reduction or a formula. A call reads them when it
@@ -31,6 +32,8 @@ public final class Options {
     private int split = -1;
     private List<String> order = List.of();
     private int threads = 1;
+    private List<String> modules = List.of();
+    private ObjLongConsumer<Call> start = (call, self) -> {};
     private boolean keepOrder;
     private Abstraction abstraction = Abstraction.QUOTIENT;
     private Evidence evidence = Evidence.NONE;
@@ -198,6 +201,31 @@ public final class Options {
         return this;
     }
 
+    /** Checks only these modules, in every context, against the specification as an assumption. */
+    public Options modules(Collection<String> names) {
+        modules = List.copyOf(names);
+        return this;
+    }
+
+    /**
+     * Lets checks start from an earlier result, which must be open when they begin. A stale one
+     * costs time, and never changes the verdict.
+     */
+    public Options startFrom(Result result) {
+        Objects.requireNonNull(result);
+        start = (call, self) -> Native.optionsStartFromResult(self, call.use(result));
+        return this;
+    }
+
+    /** The same from a certificate, which is not trusted. */
+    public Options startFrom(byte[] certificate) {
+        byte[] copy = certificate.clone();
+        start = (call, self)
+                -> Native.optionsStartFromCertificate(
+                        self, call.text("certificate"), call.bytes(copy), copy.length);
+        return this;
+    }
+
     /** For assume-guarantee: chains the components as they are given, not by what they share. */
     public Options keepOrder(boolean on) {
         keepOrder = on;
@@ -271,6 +299,9 @@ public final class Options {
         Native.optionsSetSplit(self, split);
         Call.Items first = call.texts(order);
         Native.optionsSetOrder(self, first.address, first.count);
+        Call.Items checked = call.texts(modules);
+        Native.optionsSetModules(self, checked.address, checked.count);
+        start.accept(call, self);
         Native.optionsSetThreads(self, threads);
         Native.optionsSetKeepOrder(self, Values.flag(keepOrder));
         Native.optionsSetAbstraction(self, abstraction.ordinal());

@@ -92,6 +92,32 @@ public final class Result extends Resource {
         return present ? Optional.of(new Proof(this)) : Optional.empty();
     }
 
+    /** If the verdict came of abstracting programs: the visible variables and predicates. */
+    public List<String> visible() {
+        return get(self -> Values.strings(Native.resultVisible(self)));
+    }
+
+    /**
+     * An assumption in the PRISM language for these modules, or if none is named, for those of all
+     * components but the first, or of the only one.
+     */
+    public String programAssumption(List<String> modules, Budget budget) {
+        try (Call call = new Call()) {
+            Call.Items names = call.texts(modules);
+            return Values.string(Native.resultProgramAssumption(
+                    call.use(this), names.address, names.count, call.budget(budget)));
+        }
+    }
+
+    /** Writes that to a file, unless it holds anything but such an assumption as it was written. */
+    public void saveProgramAssumption(List<String> modules, Path path, Budget budget) {
+        try (Call call = new Call()) {
+            Call.Items names = call.texts(modules);
+            Native.resultSaveProgramAssumption(call.use(this), names.address, names.count,
+                    call.path(path), call.budget(budget));
+        }
+    }
+
     /** The evidence as a certificate, in UTF-8. It is an error if there is none. */
     public byte[] certificate(Budget budget) {
         try (Call call = new Call()) {

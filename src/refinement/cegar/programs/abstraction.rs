@@ -151,7 +151,10 @@ impl<'a> Abstraction<'a> for Programs<'a> {
     type Refinement = Refinement;
 
     fn seed(&mut self, earlier: &Earlier) -> Result<()> {
-        self.refiner.view = earlier.view.clone().unwrap_or_default();
+        earlier
+            .view
+            .iter()
+            .for_each(|view| self.refiner.adopt(view));
         Ok(())
     }
 
@@ -160,6 +163,7 @@ impl<'a> Abstraction<'a> for Programs<'a> {
         if self.stage == Stage::System && self.refiner.hidden()?.is_empty() {
             self.next_stage()?;
         }
+        self.refiner.prune();
         self.refiner.view.has_context = self.stage == Stage::Context;
         if self.stage == Stage::Exact {
             return Ok((!self.has_withdrawn()).then(|| self.question.clone()));

@@ -101,6 +101,31 @@ impl<'a> Refiner<'a> {
         ]
     }
 
+    /// Starts from the variables and predicates of a view that the programs have.
+    pub(super) fn adopt(&mut self, earlier: &View) {
+        let names = self
+            .all()
+            .map(|variable| self.name(variable))
+            .filter(|name| earlier.variables.contains(*name));
+        self.view.variables = names.map(String::from).collect();
+        let applies = |predicate: &&Predicate| {
+            self.programs()
+                .any(|(_, program)| Atom::new(predicate, program).is_some())
+        };
+        self.view.predicates = earlier.predicates.iter().filter(applies).cloned().collect();
+    }
+
+    /// Drops the predicates that visible variables decide.
+    pub(super) fn prune(&mut self) {
+        let View {
+            variables,
+            predicates,
+            ..
+        } = &mut self.view;
+        let is_known = |name: &String| variables.contains(name) || name.parse::<i32>().is_ok();
+        predicates.retain(|predicate| !(is_known(&predicate.left) && is_known(&predicate.right)));
+    }
+
     /// Adds what the labels need.
     pub(super) fn show_observed(&mut self) -> Result<()> {
         for index in 0..self.observed.len() {
