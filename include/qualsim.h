@@ -1161,6 +1161,10 @@ qs_status qs_options_set_split(qs_options *options, uint32_t split, qs_error **e
 // For assume-guarantee: chains the components as they are given, not by what they share.
 qs_status qs_options_set_keep_order(qs_options *options, uint32_t on, qs_error **error);
 
+// Where both sides are programs: runs them in step on diagrams, and tries nothing else. So no
+// state of the specification is listed.
+qs_status qs_options_set_in_step(qs_options *options, uint32_t on, qs_error **error);
+
 // For assume-guarantee: sets the abstraction.
 qs_status qs_options_set_abstraction(qs_options *options,
                                      qs_abstraction abstraction,
@@ -1370,7 +1374,8 @@ const qs_model *const *qs_result_components(const qs_result *result);
 // The number of components.
 size_t qs_result_component_count(const qs_result *result);
 
-// The specification that was checked.
+// The specification that was checked. A large program that no method had to list has only its
+// actions and propositions, and the states of the counterexample.
 const qs_model *qs_result_spec(const qs_result *result);
 
 // Frees a result.
@@ -1436,6 +1441,10 @@ qs_status qs_result_formula(const qs_result *result,
 // The number of nodes of the counterexample, or 0 if the result has none. It is a DAG of pairs of
 // states that are not related, in which children have lower indices than their parents.
 size_t qs_result_node_count(const qs_result *result);
+
+// Whether the nodes of the counterexample are only one play. That is so where the specification
+// can be in too many states to list, and only a certificate has them all, as sets.
+bool qs_result_is_one_play(const qs_result *result);
 
 // Where progress fails: the end components, whose nodes' attacks keep the system among their states
 // for ever. Each takes two of the `count` entries: its first node, and the one after its last.

@@ -452,6 +452,10 @@ void compare_probabilities() {
         return Program::parse("coin.nm", "module m x : bool; [] !x -> " + p + " : (x'=true) + 1-" +
                                              p + " : true; endmodule label \"heads\" = x;");
     };
+    Options in_step;
+    in_step.set_in_step(true).set_evidence(Evidence::All);
+    EXPECT(check_system(coin("1/3"), coin("0.5"), in_step).verdict() == Verdict::Holds);
+    EXPECT(check_system(coin("1"), coin("0.5"), in_step).is_one_play());
     Options options;
     options.set_relation(Relation::Strong).set_evidence(Evidence::All);
     for (const char *p : {"0.3333333333", "0.5"}) {

@@ -204,7 +204,8 @@ pub unsafe extern "C" fn qs_result_component_count(result: *const qs_result) -> 
     get(result, |result| result.components.len())
 }
 
-/// The specification that was checked.
+/// The specification that was checked. A large program that no method had to list has only its
+/// actions and propositions, and the states of the counterexample.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_result_spec(result: *const qs_result) -> *const qs_model {
     get(result, |result| result.spec.lend())

@@ -107,6 +107,16 @@ pub unsafe extern "C" fn qs_result_node_count(result: *const qs_result) -> usize
     })
 }
 
+/// Whether the nodes of the counterexample are only one play. That is so where the specification
+/// can be in too many states to list, and only a certificate has them all, as sets.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_result_is_one_play(result: *const qs_result) -> bool {
+    get(result, |result| {
+        let found = result.outcome.counterexample();
+        found.is_some_and(Counterexample::is_one_play)
+    })
+}
+
 /// Where progress fails: the end components, whose nodes' attacks keep the system among their states
 /// for ever. Each takes two of the `count` entries: its first node, and the one after its last.
 #[unsafe(no_mangle)]

@@ -350,6 +350,20 @@ pub unsafe extern "C" fn qs_options_set_keep_order(
     })
 }
 
+/// Where both sides are programs: runs them in step on diagrams, and tries nothing else. So no
+/// state of the specification is listed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_options_set_in_step(
+    options: *mut qs_options,
+    on: u32,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    set(options, error, |options| {
+        options.check.in_step = flag(on)?;
+        Ok(())
+    })
+}
+
 /// For assume-guarantee: sets the abstraction.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_options_set_abstraction(

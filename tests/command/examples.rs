@@ -10,7 +10,7 @@ fn every_example_gives_its_verdict() {
         .lines()
         .filter_map(|row| row.strip_prefix("| `qualsim "))
         .collect();
-    assert_eq!(rows.len(), 15);
+    assert_eq!(rows.len(), 20);
     for row in rows {
         let (line, rest) = row.split_once("` | ").unwrap();
         let verdict = rest.split(' ').next().unwrap();

@@ -4,6 +4,7 @@ mod assumptions;
 mod cases;
 mod check;
 mod doubts;
+mod edits;
 mod examples;
 mod formulas;
 mod limits;

@@ -559,6 +559,10 @@ JNIEXPORT void JNICALL Java_qualsim_Native_optionsSetKeepOrder(JNIEnv *env, jcla
     TRY(qs_options_set_keep_order, P(options), (uint32_t)on);
 }
 
+JNIEXPORT void JNICALL Java_qualsim_Native_optionsSetInStep(JNIEnv *env, jclass owner, jlong options, jint on) {
+    TRY(qs_options_set_in_step, P(options), (uint32_t)on);
+}
+
 JNIEXPORT void JNICALL Java_qualsim_Native_optionsSetAbstraction(JNIEnv *env, jclass owner, jlong options, jint abstraction) {
     TRY(qs_options_set_abstraction, P(options), (qs_abstraction)abstraction);
 }
@@ -799,6 +803,10 @@ JNIEXPORT jlong JNICALL Java_qualsim_Native_resultFormula(JNIEnv *env, jclass ow
 
 JNIEXPORT jlong JNICALL Java_qualsim_Native_resultNodeCount(JNIEnv *env, jclass owner, jlong result) {
     return (jlong)qs_result_node_count(P(result));
+}
+
+JNIEXPORT jboolean JNICALL Java_qualsim_Native_resultIsOnePlay(JNIEnv *env, jclass owner, jlong result) {
+    return qs_result_is_one_play(P(result));
 }
 
 JNIEXPORT jintArray JNICALL Java_qualsim_Native_resultEndComponents(JNIEnv *env, jclass owner, jlong result) {

@@ -59,6 +59,11 @@ class Counterexample:
     def __len__(self) -> int:
         return int(call("result_node_count", self._result))
 
+    @property
+    def is_one_play(self) -> bool:
+        """Whether the nodes are only one play, since the specification can be in too many states."""
+        return bool(call("result_is_one_play", self._result))
+
     def __getitem__(self, index: int) -> Node:
         result, index = self._result, range(len(self))[index]
         states, spec_state, attack, move_count, part_count = call("result_node", result, index)

@@ -82,6 +82,7 @@ class Checking(Asking, total=False):
     order: Names | None
     split: int | None
     keep_order: bool
+    in_step: bool
     abstraction: Literal["quotient", "may-must", "program"]
     #: An earlier `Result`, or a certificate.
     start: Object | File | bytes | None

@@ -93,6 +93,10 @@ final class Programs {
         }
         Composition jammed = Composition.of(Program.parse(
                 "j", "module j y : bool; [go] y -> true; endmodule", new LoadOptions(), null));
+        Options inStep = new Options().inStep(true).evidence(Evidence.ALL);
+        try (Result stuck = Qualsim.check(jammed, once, inStep, null)) {
+            Expect.that(stuck.counterexample().get().isOnePlay(), "it is one play");
+        }
         Options both = new Options().preserve(Preserve.SAFETY).equivalent(true);
         try (Result apart = Qualsim.check(jammed, once, both.evidence(Evidence.ALL), null)) {
             Expect.that(apart.settings().equivalent(), "it is about equivalence");

@@ -68,6 +68,8 @@ class [[nodiscard]] Result {
 
     /// The counterexample's nodes, children first. The range is empty if there is none.
     Nodes nodes() const noexcept { return Nodes(raw_, nullptr, qs_result_node_count(get())); }
+    /// Whether they are only one play, since the specification can be in too many states.
+    bool is_one_play() const noexcept { return qs_result_is_one_play(get()); }
     /// One node per initial state of the specification.
     Nodes roots() const {
         auto ids = detail::lent(qs_result_roots, get());

@@ -91,6 +91,7 @@ class Options : public Handle<qs_options, qs_options_free> {
         return *this;
     }
     Options &set_keep_order(bool on) { return set(qs_options_set_keep_order, on); }
+    Options &set_in_step(bool on) { return set(qs_options_set_in_step, on); }
     Options &set_abstraction(Abstraction how) { return set(qs_options_set_abstraction, how); }
     Options &set_evidence(Evidence evidence) { return set(qs_options_set_evidence, evidence); }
     /// For formulas: decides the initial states only.

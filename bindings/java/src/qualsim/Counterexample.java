@@ -49,6 +49,11 @@ public final class Counterexample {
         return Values.count(result.get(Native::resultNodeCount));
     }
 
+    /** Whether the nodes are only one play, since the specification can be in too many states. */
+    public boolean isOnePlay() {
+        return result.get(Native::resultIsOnePlay);
+    }
+
     /** The node with this index. */
     public Node node(int index) {
         return new Node(result, index);

@@ -125,6 +125,7 @@ final class Native {
     static native void optionsSetThreads(long options, int threads);
     static native void optionsSetSplit(long options, int split);
     static native void optionsSetKeepOrder(long options, int on);
+    static native void optionsSetInStep(long options, int on);
     static native void optionsSetAbstraction(long options, int abstraction);
     static native void optionsSetEvidence(long options, int evidence);
     static native void optionsSetInitialOnly(long options, int on);
@@ -177,6 +178,7 @@ final class Native {
     static native void resultSaveExplanation(long result, int how, long path, long budget);
     static native long resultFormula(long result, long budget);
     static native long resultNodeCount(long result);
+    static native boolean resultIsOnePlay(long result);
     static native int[] resultEndComponents(long result);
     static native int[] resultRoots(long result);
     static native long[] resultNode(long result, int node);

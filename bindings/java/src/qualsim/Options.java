@@ -35,6 +35,7 @@ public final class Options {
     private List<String> modules = List.of();
     private ObjLongConsumer<Call> start = (call, self) -> {};
     private boolean keepOrder;
+    private boolean inStep;
     private Abstraction abstraction = Abstraction.QUOTIENT;
     private Evidence evidence = Evidence.NONE;
     private boolean initialOnly;
@@ -232,6 +233,12 @@ public final class Options {
         return this;
     }
 
+    /** Where both sides are programs: runs them in step, and never lists the specification. */
+    public Options inStep(boolean on) {
+        inStep = on;
+        return this;
+    }
+
     /** For assume-guarantee: sets the abstraction. The default is {@link Abstraction#QUOTIENT}. */
     public Options abstraction(Abstraction abstraction) {
         this.abstraction = Objects.requireNonNull(abstraction);
@@ -304,6 +311,7 @@ public final class Options {
         start.accept(call, self);
         Native.optionsSetThreads(self, threads);
         Native.optionsSetKeepOrder(self, Values.flag(keepOrder));
+        Native.optionsSetInStep(self, Values.flag(inStep));
         Native.optionsSetAbstraction(self, abstraction.ordinal());
         Native.optionsSetEvidence(self, evidence.ordinal());
         Native.optionsSetInitialOnly(self, Values.flag(initialOnly));
