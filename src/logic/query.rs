@@ -137,8 +137,12 @@ impl<'a> Query<'a> {
     /// The path formula of a quantified term, as it is written.
     pub(super) fn path_text(&self, id: TermId, meter: &Meter) -> Result<String> {
         let mut paths = self.translation.paths.iter();
-        match paths.find(|(term, text)| *term == id && !text.range().is_empty()) {
-            Some(&(_, text)) => self.properties.file.line(text, meter),
+        match paths.find(|(term, text, _)| *term == id && !text.range().is_empty()) {
+            Some(&(_, text, None)) => self.properties.file.line(text, meter),
+            Some(&(_, text, Some(prefix))) => Ok(format!(
+                "{prefix} ({})",
+                self.properties.file.line(text, meter)?
+            )),
             None => Ok("the path formula".into()),
         }
     }

@@ -292,3 +292,13 @@ fn a_coalition_has_expectations_long_run_values_and_several_objectives() {
         assert_eq!(values(&folder, &line, 1), expected);
     }
 }
+
+#[test]
+fn the_witness_of_a_long_run_value_names_its_path_formula() {
+    let ran = folder().run("eval wear.sm --formula 'S<1 [w=2]'", 1);
+    assert!(
+        ran.stdout.contains("F G (w=2) hold with probability 1"),
+        "{}",
+        ran.stdout
+    );
+}

@@ -67,7 +67,7 @@ impl Component {
     }
 
     /// Whether it is a CTMC or a Markov automaton.
-    pub fn has_continuous_time(&self) -> bool {
+    pub(crate) fn has_continuous_time(&self) -> bool {
         match self {
             Self::Model(model) => model.has_continuous_time(),
             Self::Program(program) => program.code.model_type.is_continuous(),

@@ -80,6 +80,7 @@ impl Translator<'_> {
         ];
         let (paths, meter) = (&mut self.output.terms.paths, self.meter);
         Ok(Quantifiable::Split {
+            is_long_run: true,
             positive: Range {
                 must: inside.must,
                 may: paths.or(inside.may, !anywhere.must, meter)?,

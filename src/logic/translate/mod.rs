@@ -53,8 +53,8 @@ pub(super) struct Translation {
     /// One per entry that was asked for.
     pub(super) results: Buffer<Translated>,
     pub(super) requests: Requests,
-    /// Where the path formula of a term stands in the text.
-    pub(super) paths: Buffer<(TermId, Span)>,
+    /// Where the path formula of a term stands in the text, and the operators that `S` puts before it.
+    pub(super) paths: Buffer<(TermId, Span, Option<&'static str>)>,
     pub(super) homonyms: Buffer<Homonym>,
     /// Each has some entry skipped.
     pub(super) mistakes: Buffer<Error>,

@@ -29,6 +29,7 @@ pub(super) enum Quantifiable {
     General(Range<Path>),
     /// One formula for a probability above 0, and a stronger one for probability 1.
     Split {
+        is_long_run: bool,
         positive: Range<Path>,
         almost: Range<Path>,
     },
@@ -237,7 +238,11 @@ impl Translator<'_> {
         }
         self.output.is_general = true;
         if let Value::Timed { positive, almost } = part.value {
-            return Ok(Quantifiable::Split { positive, almost });
+            return Ok(Quantifiable::Split {
+                is_long_run: false,
+                positive,
+                almost,
+            });
         }
         if let Value::Given { path, first } = part.value {
             let atoms = self.take_operands(first)?;
@@ -259,9 +264,15 @@ impl Translator<'_> {
         text: Span,
     ) -> Result<Truth> {
         let chosen;
+        let mut prefix = None;
         let path = match *path {
-            Quantifiable::Split { positive, almost } => {
+            Quantifiable::Split {
+                is_long_run,
+                positive,
+                almost,
+            } => {
                 let needs_all = quantifier.resolver.needs_all();
+                prefix = is_long_run.then_some(if needs_all { "F G" } else { "G F" });
                 chosen = Quantifiable::General(if needs_all { almost } else { positive });
                 &chosen
             }
@@ -291,7 +302,7 @@ impl Translator<'_> {
                 }
             };
             let id = self.add(term)?;
-            self.output.paths.push((id, text))?;
+            self.output.paths.push((id, text, prefix))?;
             Ok(id)
         })
     }

@@ -4,8 +4,7 @@ use winnow::prelude::*;
 
 use super::bounds::{begins_operand, is_unit, step_bounds, temporal_letter};
 use super::tree::{
-    Actions, Bounds, Directives, Extremum, Filter, Head, Measure, Operator, Quantified, Tables,
-    Temporal,
+    Actions, Bounds, Directives, Extremum, Filter, Head, Operator, Quantified, Tables, Temporal,
 };
 use super::words::{FUNCTIONS, eat, is_infix_temporal, name, prefix_temporal, refuse};
 use crate::base::{Bits, Buffer, Meter, Result, index32, nearest};
@@ -166,10 +165,7 @@ impl Dialect for Logic {
             }
             Enclosure::Path(mut quantified, close) => {
                 self.paths -= 1;
-                quantified.path.end = match (quantified.measure, look(input, 0)) {
-                    (Measure::LongRun, Token { text: "]", at, .. }) => at + 1,
-                    _ => passed_end(input),
-                };
+                quantified.path.end = passed_end(input);
                 self.emit(input, Operator::Quantified(quantified), at)?;
                 if let (Head::Probability(_, bound), "]", "{") =
                     (quantified.head, close, look(input, 0).text)

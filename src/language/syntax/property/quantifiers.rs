@@ -61,10 +61,7 @@ impl Logic {
             _ => return Err(unexpected(input, "a path formula in `[` and `]`").into()),
         };
         advance(input)?;
-        quantified.path.start = match quantified.measure {
-            Measure::LongRun => at,
-            _ => look(input, 0).at,
-        };
+        quantified.path.start = look(input, 0).at;
         self.enclose(input, Enclosure::Path(quantified, close), at)?;
         Ok(Some(false))
     }
