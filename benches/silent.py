@@ -47,6 +47,7 @@ class Question:
     # The flags of the check step for step, which need not hold.
     plain: str = ""
     verdict: str = "holds"
+    # A limit that takes the place of that check.
     seconds: float | None = None
 
 
@@ -85,27 +86,28 @@ def public(corpus: Path, scratch: Path) -> Iterator[Question]:
     merged = sides(corpus / "edits/mutual3-merged.nm", original)
     yield Question("mutual3, two steps merged", merged, "--preserve progress")
     coin = suite / "consensus/coin4.nm"
-    biased = scratch / "biased.nm"
-    biased.write_text(coin.read_text().replace("(pc1'=3) & (coin1'=0)", "(pc1'=3) & (coin1'=1)"))
-    for flags in ("--preserve safety", "--preserve progress", "--preserve progress --equivalent"):
-        yield Question("coin4, one ignores tails", sides(biased, coin, "K=2"), flags, "", "fails")
+    restless = scratch / "restless.nm"
+    restless.write_text(coin.read_text().replace("(pc1=3) -> (pc1'=3)", "(pc1=3) -> (pc1'=0)"))
+    for flags in ("--preserve safety", "--equivalent"):
+        yield Question("coin4, starting again", sides(restless, coin, "K=2"), flags, "", "fails", 5)
 
 
 def measure(qualsim: str, question: Question, scratch: Path, cap: int) -> None:
     check = [qualsim, "check", "--json", *question.sides]
     flags, certificate = shlex.split(question.flags), str(scratch / "certificate")
-    plain = run([*check, *shlex.split(question.plain)], cap)
+    plain = 0.0 if question.seconds else run([*check, *shlex.split(question.plain)], cap).seconds
     weak = run([*check, *flags], cap)
     require(f'"{question.verdict}"' in weak.output, f"{question.name} {question.flags}", weak)
     run([*check, *flags, "--certificate", certificate], cap)
     verify = run([qualsim, "verify", certificate, *question.sides], cap)
     require(verify.output.startswith("valid"), f"the certificate of {question.name}", verify)
-    limit = question.seconds or max(ALWAYS_ENOUGH, FACTOR * plain.seconds)
+    limit = question.seconds or max(ALWAYS_ENOUGH, FACTOR * plain)
     row(
         question.name,
         f"`{question.flags}`",
         json.loads(weak.output)["verdict"],
-        *(f"{each.seconds:.2f}" for each in (plain, weak, verify)),
+        f"{plain:.2f}" if plain else "",
+        *(f"{each.seconds:.2f}" for each in (weak, verify)),
         f"{weak.megabytes:.0f}",
         "yes" if weak.seconds <= limit else "NO",
     )

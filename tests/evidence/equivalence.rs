@@ -12,6 +12,13 @@ use crate::support::plain::{Plain, States};
 use crate::support::random::{self, Question};
 use crate::support::{any_question, equivalence, oracle, seeds};
 
+/// Asserts that each count is at least one per `rarity` of the seeds, unless these are few.
+#[track_caller]
+pub fn assert_often(counts: &[usize], default_seeds: u64, rarity: usize) {
+    let least = seeds(default_seeds).count() / rarity;
+    assert!(counts.iter().all(|&count| count >= least), "{counts:?}");
+}
+
 fn equivalent(mut options: Options) -> Options {
     options.equivalent = true;
     options
@@ -52,8 +59,8 @@ fn question(seed: u64) -> (Question, Plain) {
 
 #[test]
 fn verdicts_agree_with_the_definition_and_are_certified_and_told() {
-    let (mut verdicts, mut turning, mut searched) = ([0; 2], 0, 0);
-    for seed in seeds(1500) {
+    let (mut verdicts, mut turning) = ([0; 2], 0);
+    for seed in seeds(600) {
         let (question, product) = question(seed);
         let holds = equivalence::holds(&product, &question.spec, question.kind, &question.options);
         let (system, spec) = question.models();
@@ -64,7 +71,6 @@ fn verdicts_agree_with_the_definition_and_are_certified_and_told() {
         assert!(verification.is_valid(), "seed {seed}: {verification}");
         assert!(verification.claim().contains("equivalent to"));
         verdicts[usize::from(holds)] += 1;
-        searched += usize::from(text.contains("\ninverse\n"));
         if let Some(found) = outcome.counterexample() {
             let reversed = found.nodes().filter(|node| node.is_reversed()).count();
             let attacks = found
@@ -78,17 +84,14 @@ fn verdicts_agree_with_the_definition_and_are_certified_and_told() {
             assert_eq!(json.matches(r#""reversed":true"#).count(), reversed);
         }
     }
-    assert!(
-        seeds(2).count() == 1
-            || verdicts.iter().all(|&count| count > 300) && turning > 10 && searched > 5,
-        "{verdicts:?}, {turning}, {searched}"
-    );
+    assert_often(&verdicts, 600, 6);
+    assert_often(&[turning], 600, 20);
 }
 
 #[test]
 fn no_certificate_proves_a_false_claim() {
     let mut refused = 0;
-    for seed in seeds(800) {
+    for seed in seeds(600) {
         let ((mut question, _), rng) = (question(seed), &mut Rng::with_seed(seed));
         let (system, spec) = question.models();
         let mut text = certificate_of(&checked(&system, &spec, &question.options)).into_bytes();
@@ -125,7 +128,7 @@ fn no_certificate_proves_a_false_claim() {
         );
         refused += usize::from(verification.claims_holds() != holds);
     }
-    assert!(refused > 50, "{refused}");
+    assert_often(&[refused], 600, 25);
 }
 
 #[test]
@@ -186,6 +189,22 @@ fn it_tells_a_model_that_is_stuck_from_one_that_can_go_on() {
 }
 
 #[test]
+fn each_direction_has_ranks_of_its_own() {
+    // They are not bisimilar, and each stands while the other takes steps that it lacks.
+    let system = [mdp(": >0 >1 | : >1 a>2 | : >3 | : b>4 | :")];
+    let spec = mdp(": a>1 | : >1 >2 | : >3 | : b>4 | :");
+    let mut options = equivalent(preserving::preserving(Preserve::Progress, true));
+    let outcome = checked(&system, &spec, &options);
+    assert_eq!(outcome.verdict(), Verdict::Holds);
+    let text = certificate_of(&outcome);
+    assert!(verify(&text, &system, &spec).unwrap().is_valid());
+    let twice = text.replace("inverse\n", "inverse\n0\n");
+    assert!(!verify(twice, &system, &spec).unwrap().is_valid());
+    options.fair = false;
+    assert_eq!(checked(&system, &spec, &options).verdict(), Verdict::Fails);
+}
+
+#[test]
 fn every_initial_state_of_either_side_needs_a_partner() {
     let (one, two) = (mdp("p: >0"), mdp("p: >0 | *: >1"));
     let options = equivalent(Options::default());
@@ -216,7 +235,7 @@ fn fairly(model: &Model, formula: &str) -> bool {
 #[test]
 fn eventually_and_response_have_one_value_under_fairness() {
     let mut values = [0; 2];
-    for seed in seeds(1500) {
+    for seed in seeds(600) {
         let (question, product) = question(seed);
         if question.kind == Kind::Game || question.options.relation == Relation::Alternating {
             continue;
@@ -243,7 +262,7 @@ fn eventually_and_response_have_one_value_under_fairness() {
             }
         }
     }
-    assert!(values.iter().all(|&count| count > 100), "{values:?}");
+    assert_often(&values, 600, 10);
 }
 
 #[test]

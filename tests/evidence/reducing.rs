@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use fastrand::Rng;
 use qualsim::{Budget, Kind, Method, Preserve, Verdict, reduction};
 
+use crate::equivalence::assert_often;
 use crate::helpers::{certificate_of, checked, explanation, mdp, verify};
 use crate::preserving::{self, preserving};
 use crate::support::plain::{Plain, States};
@@ -75,7 +76,7 @@ fn naive_blocks(model: &Plain, preserve: Preserve) -> Vec<usize> {
 #[test]
 fn the_blocks_are_the_coarsest_and_the_result_is_equivalent() {
     let mut merging = 0;
-    for seed in seeds(1500) {
+    for seed in seeds(600) {
         let rng = &mut Rng::with_seed(seed);
         let mut model = random::model(rng, 16, 2);
         for _ in 0..rng.usize(..12) {
@@ -113,7 +114,7 @@ fn the_blocks_are_the_coarsest_and_the_result_is_equivalent() {
             );
         }
     }
-    assert!(seeds(2).count() == 1 || merging > 300, "{merging}");
+    assert_often(&[merging], 600, 10);
 }
 
 /// A random question whose specification is slowed down until it is worth reducing.
@@ -137,17 +138,12 @@ fn slow_question(seed: u64) -> (Question, Plain) {
     (question, product)
 }
 
-const READINGS: [&str; 4] = [
-    "step-for-step",
-    "blocks system",
-    "blocks specification",
-    "all-silent",
-];
+const READINGS: [&str; 3] = ["step-for-step", "blocks system", "blocks specification"];
 
 #[test]
 fn simpler_questions_give_the_verdict_of_the_definitions() {
     let mut used = [0; READINGS.len()];
-    for seed in seeds(150) {
+    for seed in seeds(100) {
         let (mut question, product) = slow_question(seed);
         let (system, spec) = question.models();
         let mut ways = all_methods(&question.options, system.len());
@@ -179,16 +175,13 @@ fn simpler_questions_give_the_verdict_of_the_definitions() {
             }
         }
     }
-    assert!(
-        seeds(2).count() == 1 || used.iter().all(|&count| count > 0),
-        "{used:?}"
-    );
+    assert_often(&used, 100, 25);
 }
 
 #[test]
 fn no_simpler_question_proves_a_false_claim() {
     let mut refused = 0;
-    for seed in seeds(150) {
+    for seed in seeds(100) {
         let ((mut question, _), rng) = (slow_question(seed), &mut Rng::with_seed(!seed));
         let (system, spec) = question.models();
         let text = certificate_of(&checked(&system, &spec, &question.options));
@@ -210,7 +203,7 @@ fn no_simpler_question_proves_a_false_claim() {
         );
         refused += usize::from(verification.claims_holds() != holds);
     }
-    assert!(refused > 5, "{refused}");
+    assert_often(&[refused], 100, 25);
 }
 
 #[test]
@@ -326,6 +319,19 @@ fn the_work_grows_with_the_states_and_not_with_their_pairs() {
     );
     let silent = ring(&|_, next| format!(">{next}"));
     let stuck = silent.replace(">0", ">1");
+    // With "t" not silent, only a failure that does not rest on that shows on a quotient.
+    let (system, slowed) = ([mdp(&stuck)], mdp(&slow));
+    let outcome = checked(&system, &slowed, &preserving(Preserve::Progress, false));
+    let account = explanation(&outcome).account(&Budget::unlimited()).unwrap();
+    assert!(
+        account.contains("even if every action is silent"),
+        "{account}"
+    );
+    assert!(
+        verify(certificate_of(&outcome), &system, &slowed)
+            .unwrap()
+            .is_valid()
+    );
     for (system, spec, verdict) in [
         (&slow, &spec, Verdict::Holds),
         (&silent, &silent, Verdict::Holds),

@@ -145,6 +145,8 @@ impl<'a> Task<'a> {
         engines.retain(|entry| self.question.is_spec_listed() || !entry.needs_listing);
         engines.retain(|entry| match self.options.method {
             Method::Auto => entry.method != Method::Symbolic || self.suits_diagrams(),
+            // Two programs in step can leave equivalence open.
+            _ if self.question.settings().equivalent && entry.method == Method::Monolithic => true,
             asked => entry.method == asked,
         });
         engines
