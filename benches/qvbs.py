@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """The probability questions of the Quantitative Verification Benchmark Set, beside Storm.
 
-QUALSIM_QVBS names the set's folder `benchmarks`, and QUALSIM_STORMPY a Python that has stormpy.
-All times are CPU times.
+QUALSIM_QVBS names a copy of the repository ahartmanns/qcomp, and QUALSIM_STORMPY a Python that has
+stormpy. All times are CPU times.
 """
 
 import argparse
@@ -65,7 +65,7 @@ class Time:
 
 def instances(folder: Path) -> Iterator[Instance]:
     sys.set_int_max_str_digits(0)  # exact results have thousands of digits
-    for path in sorted(folder.glob("*/*/index.json")):
+    for path in sorted(folder.glob("benchmarks/*/*/index.json")):
         index = json.loads(path.read_text(encoding="utf-8-sig"))
         if index["type"] not in ("dtmc", "mdp"):
             continue

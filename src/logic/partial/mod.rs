@@ -6,6 +6,7 @@
 //! that need all states, which get the remaining properties and only the variables of those.
 
 mod controller;
+mod literal;
 mod narrowing;
 mod objective;
 mod planner;

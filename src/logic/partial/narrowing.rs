@@ -2,17 +2,18 @@
 
 use std::cell::{Cell, RefCell};
 
+use super::literal::{Literal, literals};
 use super::policy::{HEAD_START, MOST_STATES, PRICE_FOR_TRUTHS};
 use super::solver::{Conditions, Solver};
 use crate::base::{Buffer, Error, Interruption, Meter, Result, Rival};
-use crate::language::program::{INIT, ModelType, Program};
+use crate::language::program::{INIT, Program};
 use crate::language::system::{Component, System};
 use crate::logic::query::Query;
 use crate::logic::translate::Outcome;
 use crate::logic::{Answer, Report, Term, Witnesses};
 use crate::model::Kind;
 use crate::question::Method;
-use crate::space::symbolic::{FaultSearch, search_faults};
+use crate::space::symbolic::{FaultSearch, same_fault, search_faults};
 
 const OVERTAKEN: Error = Error::Interrupted(Interruption::Overtaken);
 
@@ -49,7 +50,7 @@ pub(in crate::logic) fn narrow(
     let ([Component::Program(program)], false) = (query.system.components(), needs_all) else {
         return whole(None);
     };
-    if program.is_generator() {
+    if program.is_generator() || program.code.initial_condition.is_some() {
         return whole(None);
     }
     // A small system is stored in the first turn.
@@ -57,20 +58,21 @@ pub(in crate::logic) fn narrow(
         Err(OVERTAKEN) => {}
         small => return small,
     }
-    let is_plain = matches!(
-        program.code.model_type,
-        ModelType::Mdp | ModelType::Dtmc | ModelType::Lts
-    ) && query.reading.kind == Kind::Mdp
-        && !query.reading.has_owners
-        && program.code.initial_condition.is_none();
-    let conditions = is_plain.then(|| Conditions::new(query, program, meter));
-    let conditions = conditions.transpose()?.filter(|c| !c.properties.is_empty());
-    let solver = (conditions.as_ref()).map(|c| Solver::new(query, program, c, meter));
+    let literals = literals(&query.translation.terms, program, meter)?;
+    let conditions = Conditions::new(query, &literals, program, meter)?;
+    let has_players = query.reading.kind == Kind::Game || query.reading.has_owners;
+    let mut solver = None;
+    if !has_players && !conditions.properties.is_empty() {
+        let cone = program.cone_of_influence(meter)?;
+        let cone = cone.as_ref().unwrap_or(program);
+        solver = unless_futile(Solver::new(query, &literals, cone, &conditions, meter))?;
+    }
     let narrowing = Narrowing {
         query,
+        literals: &literals,
         program,
         meter,
-        solver: RefCell::new(solver.map(unless_futile).transpose()?.flatten()),
+        solver: RefCell::new(solver),
         answers: RefCell::new(meter.collect(results.iter().map(|_| None))?),
         began: meter.work(),
         due: Cell::new(0),
@@ -91,6 +93,7 @@ fn unless_futile<T>(result: Result<T>) -> Result<Option<T>> {
 
 struct Narrowing<'a> {
     query: &'a Query<'a>,
+    literals: &'a [Literal],
     program: &'a Program,
     meter: &'a Meter,
     solver: RefCell<Option<Solver<'a>>>,
@@ -137,26 +140,15 @@ impl Narrowing<'_> {
                     }
                 }
                 // The message of a fault names all variables.
-                Err(Error::Syntax(..)) if cone.is_some() => {
-                    let (system, rival) = (&query.system, None);
-                    break (
-                        decide(Rest {
-                            system,
-                            properties: &properties,
-                            rival,
-                        })?,
-                        true,
-                    );
+                Err(error) if cone.is_some() => {
+                    return Err(same_fault(error, &query.system, query.options.kind, meter));
                 }
                 report => break (report?, cone.is_none()),
             }
         };
         drop(self.solver);
-        for (answer, found) in report
-            .answers
-            .iter_mut()
-            .zip(self.answers.into_inner().iter_mut())
-        {
+        let mut answers = self.answers.into_inner();
+        for (answer, found) in report.answers.iter_mut().zip(answers.iter_mut()) {
             if let Some(found) = found.take() {
                 *answer = found;
             }
@@ -189,8 +181,8 @@ impl Narrowing<'_> {
             (self.answers.borrow_mut()[index], has_answered) = (Some(answer), true);
             Ok(())
         });
-        self.spent
-            .set(self.spent.get() + self.meter.work() - before);
+        let spent = self.spent.get() + self.meter.work() - before;
+        self.spent.set(spent);
         let goes_on = !solver.open.is_empty() && solver.state_count() < MOST_STATES;
         if unless_futile(round)?.is_some() && goes_on {
             // What is asked to be true mostly is, and a guarantee needs all states.
@@ -200,8 +192,8 @@ impl Narrowing<'_> {
                 true => PRICE_FOR_TRUTHS,
                 false => 1,
             };
-            let others = (price * self.spent.get()).saturating_sub(HEAD_START);
-            self.due.set(self.began + self.spent.get() + others);
+            let others = (price * spent).saturating_sub(HEAD_START);
+            self.due.set(self.began + spent + others);
             self.solver.replace(Some(solver));
         }
         Ok(has_answered)
@@ -215,7 +207,8 @@ impl Narrowing<'_> {
             return Ok(None);
         }
         let (terms, mut labels) = (&query.translation.terms, meter.buffer());
-        let roots = meter.collect(outcomes.flat_map(Outcome::roots))?;
+        let roots = outcomes.flat_map(Outcome::roots);
+        let roots = meter.collect(roots.map(|root| self.literals[root.index()].term))?;
         for &id in terms.used(&roots, meter)?.iter() {
             match terms.get(id) {
                 Term::Label(name) if terms.text(name) != INIT => labels.push(terms.text(name))?,
@@ -229,12 +222,6 @@ impl Narrowing<'_> {
         labels.make_set();
         let keeps = |name: &str| labels.binary_search(&name).is_ok();
         let cone = self.program.keeping_labels(keeps, meter)?;
-        // The initial states are counted too.
-        let cone = (cone.cone_of_influence(meter)?).filter(|_| self.has_one_initial_state());
-        Ok(cone.map(System::from))
-    }
-
-    fn has_one_initial_state(&self) -> bool {
-        self.program.code.initial_condition.is_none()
+        Ok(cone.cone_of_influence(meter)?.map(System::from))
     }
 }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::planner::Planner;
-use super::policy::{PLANNER_WEIGHT, TRIALS_PER_TURN};
+use super::policy::{PLANNER_WEIGHT, SHORT_TRIAL};
 use super::trial::{Taste, Trial};
 use super::verdicts::Verdicts;
 use crate::base::{Bits, Buffer, Result};
@@ -102,14 +102,18 @@ impl Objective {
             match attempt {
                 Attempt::None => {}
                 Attempt::Trials(aim, next) => {
+                    // One trial is long, and the others try many tastes.
+                    let mut length = steps / 2;
+                    let mut taste = Taste::numbered(0);
                     while meter.work() < began + steps {
-                        let (taste, by) = (Taste::numbered(*next), aim.coalition());
-                        *next += 1;
-                        let trial = Trial::new(graph, known, by, self.weak == truth, taste);
-                        if trial.run(meter.work() + steps / TRIALS_PER_TURN)? {
+                        let trial =
+                            Trial::new(graph, known, aim.coalition(), self.weak == truth, taste);
+                        if trial.run(meter.work() + length)? {
                             return Ok(());
                         }
                         meter.tick(64)?;
+                        *next += 1;
+                        (taste, length) = (Taste::numbered(*next), steps / SHORT_TRIAL);
                     }
                 }
                 Attempt::Planning(planner) => {

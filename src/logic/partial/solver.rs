@@ -1,5 +1,6 @@
 //! The properties that need only some states, and the rounds in which these are found.
 
+use super::literal::Literal;
 use super::objective::Objective;
 use super::policy::FIRST_TURN;
 use crate::base::{Bits, Buffer, Meter, NONE, Result};
@@ -32,15 +33,6 @@ struct Asked {
     conjuncts: Buffer<Condition>,
 }
 
-/// A term without its negations, and whether they are even.
-fn unsigned(terms: &Terms, mut id: TermId) -> (TermId, bool) {
-    let mut sign = true;
-    while let Term::Not(operand) = terms.get(id) {
-        (id, sign) = (operand, !sign);
-    }
-    (id, sign)
-}
-
 /// A term as an until. One without a quantifier is an until that ends at once.
 fn as_until(terms: &Terms, id: TermId) -> (Quantifier, Until) {
     let (weak, hold, goal) = (false, Terms::FALSE, id);
@@ -54,17 +46,22 @@ fn as_until(terms: &Terms, id: TermId) -> (Quantifier, Until) {
 }
 
 impl Conditions {
-    pub(super) fn new(query: &Query, program: &Program, meter: &Meter) -> Result<Self> {
+    pub(super) fn new(
+        query: &Query,
+        literals: &[Literal],
+        program: &Program,
+        meter: &Meter,
+    ) -> Result<Self> {
         let (terms, results) = (&query.translation.terms, &query.translation.results);
         let mut nodes = program.code.nodes.copy(meter)?;
         let roots = results.iter().flat_map(|result| result.outcome.roots());
-        let roots = meter.collect(roots.chain([Terms::FALSE]))?;
+        let roots = meter.collect(roots.chain([Terms::FALSE, Terms::TRUE]))?;
         let mut plain = meter.filled(terms.len(), None)?;
         for &id in terms.used(&roots, meter)?.iter() {
             plain[id.index()] = expression(terms, id, &plain, program, &mut nodes, meter)?;
         }
-        let operands = |root| {
-            let until = as_until(terms, unsigned(terms, root).0).1;
+        let operands = |root: TermId| {
+            let until = as_until(terms, literals[root.index()].term).1;
             plain[until.hold.index()].zip(plain[until.goal.index()])
         };
         let is_plain = |&index: &usize| {
@@ -79,7 +76,7 @@ impl Conditions {
         };
         let properties = meter.collect((0..results.len()).filter(is_plain))?;
         let roots = (properties.iter()).flat_map(|&index| results[index].outcome.roots());
-        let mut asked = meter.collect(roots.map(|root| unsigned(terms, root).0))?;
+        let mut asked = meter.collect(roots.map(|root| literals[root.index()].term))?;
         asked.make_set();
 
         let (mut ends, mut untils, mut last) = (meter.buffer(), meter.buffer(), None);
@@ -152,19 +149,21 @@ fn expression(
 
 pub(super) struct Solver<'a> {
     query: &'a Query<'a>,
+    literals: &'a [Literal],
     untils: &'a [Asked],
     graph: Partial<'a>,
     /// Per until.
     objectives: Buffer<Objective>,
     /// The properties that have no answer yet.
     pub(super) open: Buffer<usize>,
-    /// The steps of each attempt in the next round.
+    /// The steps of the next round, for each truth.
     turn: u64,
 }
 
 impl<'a> Solver<'a> {
     pub(super) fn new(
         query: &'a Query<'a>,
+        literals: &'a [Literal],
         program: &Program,
         conditions: &'a Conditions,
         meter: &'a Meter,
@@ -183,6 +182,7 @@ impl<'a> Solver<'a> {
         }
         Ok(Self {
             query,
+            literals,
             untils: &conditions.untils,
             graph,
             objectives,
@@ -205,9 +205,10 @@ impl<'a> Solver<'a> {
         let undecided = roots.filter(|&root| self.truth(root).is_none());
         let mut wanted = meter.collect(undecided.map(|root| self.position(root)))?;
         wanted.make_set();
+        let steps = self.turn / wanted.len().max(1) as u64;
         for &index in wanted.iter() {
             if self.objectives[index].is_open(&self.graph, Partial::INITIAL) {
-                self.objectives[index].advance(&mut self.graph, self.turn)?;
+                self.objectives[index].advance(&mut self.graph, steps)?;
             }
         }
         wanted.retain(|&index| self.objectives[index].truth.is_none());
@@ -230,7 +231,7 @@ impl<'a> Solver<'a> {
     /// Expands breadth first, through the states in which one of some objectives is open.
     fn widen(&mut self, wanted: &[usize]) -> Result<()> {
         let (meter, graph) = (self.graph.meter, &mut self.graph);
-        let until = meter.work() + self.turn;
+        let until = meter.work() + self.turn / 2;
         let (mut queue, mut next) = (meter.copy(&[Partial::INITIAL])?, 0);
         let mut seen = Bits::new(meter.account());
         while let Some(&state) = queue.get(next).filter(|_| meter.work() < until) {
@@ -248,12 +249,12 @@ impl<'a> Solver<'a> {
 
     /// Of a root's until.
     fn position(&self, root: TermId) -> usize {
-        let term = unsigned(&self.query.translation.terms, root).0;
+        let term = self.literals[root.index()].term;
         self.untils.partition_point(|asked| asked.term < term)
     }
 
     fn truth(&self, root: TermId) -> Option<bool> {
-        let sign = unsigned(&self.query.translation.terms, root).1;
+        let sign = self.literals[root.index()].sign;
         Some(self.objectives[self.position(root)].truth? == sign)
     }
 
