@@ -267,11 +267,7 @@ fn heed_faults(
     match search_faults(&side, question.settings().kind, meter) {
         Ok(FaultSearch::Complete) => Ok(()),
         Err(error) if !matches!(error, Error::Stopped(_)) => Err(error),
-        _ => {
-            let text = "the verdict rests on no faulty state, but the system has too many others \
-                        to search them all for faults";
-            question.heed(&[Remark::warning(text)], options)
-        }
+        _ => question.heed(&[Remark::warning(FaultSearch::WARNING)], options),
     }
 }
 
