@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use super::space::{Arena, StateSpace, Ways, grow};
+use super::space::{Arena, Search, StateSpace, Ways, grow};
 use crate::base::{Count, Lists, Meter, Result};
 use crate::diagram::{Backward, Set};
 use crate::model::graph::Coalition;
@@ -40,6 +40,34 @@ impl<'a> SymbolicSpace<'a> {
         match by {
             Coalition::Both => (space.forest).backward(which, &within, goal, space.transitions),
             _ => space.fixpoint(which, &space.all_actions()?, &within, goal),
+        }
+    }
+
+    /// The states of `from`, which have a successor in `targets`, that a search finds in one step.
+    fn found_among(
+        &self,
+        from: &Set,
+        by: Coalition,
+        targets: &Set,
+        safe: Option<&Set>,
+    ) -> Result<Set> {
+        let everything = self.everything()?;
+        let safe = safe.filter(|&safe| *safe != everything);
+        let elsewhere = || self.difference(safe.unwrap_or(&everything), targets);
+        // What one choice must be like, to be taken or to get away.
+        let choice = match (by, safe) {
+            _ if from.is_empty() => return Ok(from.clone()),
+            (Coalition::Both, None) => return Ok(from.clone()),
+            (Coalition::Both, _) => Requirement::new(safe, [targets], self.meter)?,
+            (Coalition::First, _) => Requirement::new(Some(targets), [], self.meter)?,
+            (Coalition::Second, _) => Requirement::new(Some(&elsewhere()?), [], self.meter)?,
+            (Coalition::Nobody, _) => Requirement::new(None, [&elsewhere()?], self.meter)?,
+        };
+        let space = &mut *self.space.borrow_mut();
+        let having = space.some_choice(from, &space.all_actions()?, &choice, &[])?;
+        match by.picks_choice() {
+            true => Ok(having),
+            false => space.forest.difference(from, &having),
         }
     }
 
@@ -121,6 +149,48 @@ impl Arena for SymbolicSpace<'_> {
             true => out.push(&[state]),
             false => choices.try_for_each(|choice| out.push(states.successors(choice))),
         }
+    }
+
+    /// Against rivals there is no saturation, so each step looks only at the states before the last found.
+    fn search(&self, search: &Search<Set>, steps: u32) -> Result<Set> {
+        let Search {
+            coalition,
+            hold,
+            goal,
+            ..
+        } = search;
+        let safe = search.safe.as_ref();
+        let rivals = match &search.rivals {
+            Some(rivals) => rivals,
+            None if steps == u32::MAX && safe.is_none() => {
+                return self.attractor(*coalition, hold, goal);
+            }
+            None => return grow(self, hold, goal, steps, |won| self.step_back(search, won)),
+        };
+        let mut won = goal.clone();
+        let mut fresh = goal.clone();
+        for _ in 0..steps {
+            if fresh.is_empty() {
+                break;
+            }
+            let open = self.difference(hold, &won)?;
+            let near = {
+                let space = &mut *self.space.borrow_mut();
+                space
+                    .forest
+                    .some_successor(&open, space.transitions, &fresh)?
+            };
+            let own = self.found_among(&self.difference(&near, rivals)?, *coalition, &won, safe)?;
+            let others = self.found_among(
+                &self.intersection(&near, rivals)?,
+                coalition.in_state(true),
+                &won,
+                safe,
+            )?;
+            fresh = self.union(&own, &others)?;
+            won = self.union(&won, &fresh)?;
+        }
+        Ok(won)
     }
 
     fn attractor(&self, coalition: Coalition, hold: &Set, goal: &Set) -> Result<Set> {

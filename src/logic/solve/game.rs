@@ -79,7 +79,7 @@ impl<A: Arena> Game<'_, A> {
         loop {
             let (attracted, approach) = self.attract(lucky, &open, &risky, None)?;
             open = arena.difference(&open, &attracted)?;
-            cases.push((attracted.clone(), approach))?;
+            cases.extend((lucky == PROPONENT).then(|| (attracted.clone(), approach)))?;
             let kept = arena.union(&open, &goals[sure])?;
             let (near, approach) = self.attract(sure, &open, &goals[sure], Some(&kept))?;
             let rest = arena.difference(&open, &near)?;
@@ -98,7 +98,7 @@ impl<A: Arena> Game<'_, A> {
             }
             open = arena.difference(&open, &upset)?;
             risky = arena.union(&attracted, &upset)?;
-            cases.push((upset, rule))?;
+            cases.extend((lucky == PROPONENT).then_some((upset, rule)))?;
         }
     }
 
