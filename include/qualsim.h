@@ -617,6 +617,16 @@ qs_status qs_builder_add_choice(qs_builder *builder,
                                 size_t count,
                                 qs_error **error);
 
+// Gives the index of a player, and declares it if it is new. That makes an MDP a stochastic game,
+// in which the first player owns each state that is given to no other.
+qs_status qs_builder_player(qs_builder *builder, const char *name, uint32_t *out, qs_error **error);
+
+// Gives a state to a player, who picks its choice. A state without a choice stays the first's.
+qs_status qs_builder_set_owner(qs_builder *builder,
+                               uint32_t state,
+                               uint32_t player,
+                               qs_error **error);
+
 // Adds a Player-1 state of the form with explicit turns: it has `QS_TURN_PROPOSITION`. Give it
 // choices with one successor each. `state` is optional.
 qs_status qs_builder_add_player_state(qs_builder *builder, uint32_t *state, qs_error **error);
@@ -755,6 +765,19 @@ qs_status qs_model_state_name(const qs_model *model,
                               uint32_t state,
                               qs_text **out,
                               qs_error **error);
+
+// The number of players of a game that declares some, and else 0.
+size_t qs_model_player_count(const qs_model *model);
+
+// Lends the name of a player. Where the file has none, it is the player's number from 1.
+qs_status qs_model_player_name(const qs_model *model,
+                               uint32_t player,
+                               const char **out,
+                               qs_error **error);
+
+// Gives the player who picks the choice in a state of a stochastic game, which has `QS_KIND_MDP`
+// since chance picks the successor. In any other model it gives `QS_NONE`.
+qs_status qs_model_owner(const qs_model *model, uint32_t state, uint32_t *out, qs_error **error);
 
 // Gives whether a proposition holds in a state.
 qs_status qs_model_has_label(const qs_model *model,
@@ -1108,6 +1131,13 @@ qs_status qs_options_set_observe(qs_options *options,
                                  size_t count,
                                  qs_error **error);
 
+// Names the players who count as Player 1 in stochastic games, each by its name or its number
+// from 1. The others are Player 2. By default it is the system's first.
+qs_status qs_options_set_player1(qs_options *options,
+                                 const char *const *names,
+                                 size_t count,
+                                 qs_error **error);
+
 // Sets whether actions are observed.
 qs_status qs_options_set_actions(qs_options *options, qs_actions actions, qs_error **error);
 
@@ -1413,6 +1443,9 @@ const char *const *qs_settings_silent(const qs_settings *settings, size_t *count
 
 // The names that are hidden, sorted.
 const char *const *qs_settings_hidden(const qs_settings *settings, size_t *count);
+
+// For stochastic games, the names of the players who count as Player 1, sorted. Else none.
+const char *const *qs_settings_player1(const qs_settings *settings, size_t *count);
 
 // Frees settings.
 void qs_settings_free(qs_settings *settings);

@@ -89,7 +89,7 @@ static void players_are_matched_by_name(void) {
     SAYS(check_texts(FILES(fate), FILES(hero), NULL), "fails");
     SAYS(check_texts(FILES(later), FILES(hero), NULL), "holds");
     OK(qs_options_set_actions(options, QS_ACTIONS_OBSERVED, E));
-    SAYS(check_texts(FILES(hero), FILES(riot), options), "player-2-actions");
+    SAYS(check_texts(FILES(hero), FILES(riot), options), "fails");
     qs_options_free(options);
 }
 

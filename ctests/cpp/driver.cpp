@@ -564,6 +564,24 @@ void generators() {
     THROWS(Status::Syntax, "another player", System(never).explore());
 }
 
+void stochastic_games() {
+    auto game = [](const std::string &mover) {
+        Builder builder(Kind::Mdp);
+        builder.add_states(2);
+        builder.add_initial_state(0);
+        builder.player("we"), builder.player("they");
+        builder.set_owner(0, builder.player(mover));
+        builder.add_choice(0, builder.action("toss"), {0, 1});
+        THROWS(Status::Invalid, "unknown player", builder.set_owner(0, 2));
+        return builder.finish();
+    };
+    Model ours = game("we"), theirs = game("they");
+    EXPECT(theirs.player_count() == 2 && theirs.player_name(*theirs.owner(0)) == "they");
+    EXPECT(!sender().owner(0) && check({ours}, theirs).verdict() == Verdict::Fails);
+    Result joined = check({ours}, theirs, Options().set_player1({"we", "2"}));
+    EXPECT(joined.verdict() == Verdict::Holds && joined.player1().size() == 2);
+}
+
 void misuse() {
     Builder builder(Kind::Mdp);
     builder.add_states(2);
@@ -615,6 +633,7 @@ int main(int argc, char **argv) {
     compare_probabilities();
     cancel();
     exceptions_cross_callbacks();
+    stochastic_games();
     misuse();
     generators();
 }

@@ -11,7 +11,7 @@ use super::guard::{call, create, free, get, produce, qs_error};
 use super::model::qs_model;
 use super::pointer::{Out, array, borrow, optional_array, string};
 use crate::base::{Error, Meter, Result};
-use crate::model::{ActionId, Arrays, Builder, Kind, PropositionId, StateId};
+use crate::model::{ActionId, Arrays, Builder, Kind, PlayerId, PropositionId, StateId};
 
 /// Collects the parts of a model, in any order. A call that fails leaves it as it was.
 pub struct qs_builder {
@@ -204,6 +204,33 @@ pub unsafe extern "C" fn qs_builder_add_choice(
             Some(given) => builder.add_distribution(state, action, successors, given),
             None => builder.add_choice(state, action, successors),
         }
+    })
+}
+
+/// Gives the index of a player, and declares it if it is new. That makes an MDP a stochastic game,
+/// in which the first player owns each state that is given to no other.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_builder_player(
+    builder: *mut qs_builder,
+    name: *const c_char,
+    out: *mut u32,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    produce(out, error, || {
+        Ok(lock(builder)?.player(string(name, "name")?)?.0)
+    })
+}
+
+/// Gives a state to a player, who picks its choice. A state without a choice stays the first's.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_builder_set_owner(
+    builder: *mut qs_builder,
+    state: u32,
+    player: u32,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    edit(builder, error, |builder| {
+        builder.set_owner(StateId(state), PlayerId(player))
     })
 }
 

@@ -24,6 +24,7 @@ pub struct qs_model {
     /// With NULs, made when they are first asked for.
     actions: OnceLock<Strings>,
     propositions: OnceLock<Strings>,
+    players: OnceLock<Strings>,
 }
 
 impl From<Model> for qs_model {
@@ -34,6 +35,7 @@ impl From<Model> for qs_model {
             blocks: Vec::new(),
             actions: OnceLock::new(),
             propositions: OnceLock::new(),
+            players: OnceLock::new(),
         }
     }
 }
@@ -277,6 +279,45 @@ pub unsafe extern "C" fn qs_model_state_name(
         qs_text::written(&Budget::unlimited(), |out| {
             Ok(out.write_all(name.as_bytes())?)
         })
+    })
+}
+
+/// The number of players of a game that declares some, and else 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_model_player_count(model: *const qs_model) -> usize {
+    get(model, |model| model.inner.player_names().len())
+}
+
+/// Lends the name of a player. Where the file has none, it is the player's number from 1.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_model_player_name(
+    model: *const qs_model,
+    player: u32,
+    out: *mut *const c_char,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    produce(out, error, || {
+        let model = borrow(model, "model")?;
+        let names = model.inner.player_names().iter().map(String::as_str);
+        name_at(&model.players, names, "player", player)
+    })
+}
+
+/// Gives the player who picks the choice in a state of a stochastic game, which has `QS_KIND_MDP`
+/// since chance picks the successor. In any other model it gives `QS_NONE`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_model_owner(
+    model: *const qs_model,
+    state: u32,
+    out: *mut u32,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    produce(out, error, || {
+        let model = inner(model)?;
+        let state = model.state(check_state(state, model.state_count())?);
+        Ok(state
+            .and_then(State::owner)
+            .map_or(QS_NONE, |player| player.0))
     })
 }
 

@@ -177,6 +177,21 @@ pub unsafe extern "C" fn qs_options_set_observe(
     })
 }
 
+/// Names the players who count as Player 1 in stochastic games, each by its name or its number
+/// from 1. The others are Player 2. By default it is the system's first.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_options_set_player1(
+    options: *mut qs_options,
+    names: *const *const c_char,
+    count: usize,
+    error: *mut *mut qs_error,
+) -> qs_status {
+    set(options, error, |options| {
+        options.check.player1 = owned_strings(names, count, "names")?;
+        Ok(())
+    })
+}
+
 /// Sets whether actions are observed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_options_set_actions(

@@ -218,7 +218,10 @@ pub unsafe extern "C" fn qs_report_choices(
             let cause = "states in diagrams have no numbers: use the monolithic method, or the JSON of the witness";
             return Err(Error::Unsupported(cause.into()));
         }
-        let choices = witness.positions().flat_map(|position| {
+        let own = witness
+            .positions()
+            .filter(|position| !position.is_opponents());
+        let choices = own.flat_map(|position| {
             (position.moves()).filter_map(move |taken| {
                 let choice = taken.choice()? as u32;
                 Some([position.state()?.0, position.memory(), choice])

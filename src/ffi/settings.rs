@@ -22,6 +22,7 @@ pub struct qs_settings {
     propositions: Strings,
     silent: Strings,
     hidden: Strings,
+    player1: Strings,
 }
 
 impl qs_settings {
@@ -34,9 +35,10 @@ impl qs_settings {
             equivalent: settings.equivalent,
             deadlock: settings.deadlock.code(),
             observes_actions: settings.observe_actions,
-            propositions: Strings::of(&settings.propositions)?,
+            propositions: Strings::of(settings.own_propositions())?,
             silent: Strings::of(&settings.silent)?,
             hidden: Strings::of(&settings.hidden)?,
+            player1: Strings::of(&settings.player1)?,
         })
     }
 }
@@ -120,6 +122,15 @@ pub unsafe extern "C" fn qs_settings_hidden(
     count: *mut usize,
 ) -> *const *const c_char {
     lend(settings, count, |settings| settings.hidden.addresses()).cast()
+}
+
+/// For stochastic games, the names of the players who count as Player 1, sorted. Else none.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_settings_player1(
+    settings: *const qs_settings,
+    count: *mut usize,
+) -> *const *const c_char {
+    lend(settings, count, |settings| settings.player1.addresses()).cast()
 }
 
 /// Frees settings.

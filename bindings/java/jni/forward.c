@@ -91,6 +91,16 @@ JNIEXPORT void JNICALL Java_qualsim_Native_builderLabel(JNIEnv *env, jclass owne
     TRY(qs_builder_label, P(builder), (uint32_t)state, (uint32_t)proposition);
 }
 
+JNIEXPORT jint JNICALL Java_qualsim_Native_builderPlayer(JNIEnv *env, jclass owner, jlong builder, jlong name) {
+    uint32_t out = 0;
+    TRY(qs_builder_player, P(builder), P(name), &out);
+    return (jint)out;
+}
+
+JNIEXPORT void JNICALL Java_qualsim_Native_builderSetOwner(JNIEnv *env, jclass owner, jlong builder, jint state, jint player) {
+    TRY(qs_builder_set_owner, P(builder), (uint32_t)state, (uint32_t)player);
+}
+
 JNIEXPORT jint JNICALL Java_qualsim_Native_builderAddPlayerState(JNIEnv *env, jclass owner, jlong builder) {
     uint32_t state = 0;
     TRY(qs_builder_add_player_state, P(builder), &state);
@@ -203,6 +213,22 @@ JNIEXPORT jbyteArray JNICALL Java_qualsim_Native_modelStateName(JNIEnv *env, jcl
     qs_text *out = 0;
     TRY(qs_model_state_name, P(model), (uint32_t)state, &out);
     return take_text(env, out);
+}
+
+JNIEXPORT jlong JNICALL Java_qualsim_Native_modelPlayerCount(JNIEnv *env, jclass owner, jlong model) {
+    return (jlong)qs_model_player_count(P(model));
+}
+
+JNIEXPORT jlong JNICALL Java_qualsim_Native_modelPlayerName(JNIEnv *env, jclass owner, jlong model, jint player) {
+    const char *out = 0;
+    TRY(qs_model_player_name, P(model), (uint32_t)player, &out);
+    return ADDRESS(out);
+}
+
+JNIEXPORT jint JNICALL Java_qualsim_Native_modelOwner(JNIEnv *env, jclass owner, jlong model, jint state) {
+    uint32_t out = 0;
+    TRY(qs_model_owner, P(model), (uint32_t)state, &out);
+    return (jint)out;
 }
 
 JNIEXPORT jboolean JNICALL Java_qualsim_Native_modelHasLabel(JNIEnv *env, jclass owner, jlong model, jint state, jint proposition) {
@@ -511,6 +537,10 @@ JNIEXPORT void JNICALL Java_qualsim_Native_optionsSetObserve(JNIEnv *env, jclass
     TRY(qs_options_set_observe, P(options), P(names), (size_t)count);
 }
 
+JNIEXPORT void JNICALL Java_qualsim_Native_optionsSetPlayer1(JNIEnv *env, jclass owner, jlong options, jlong names, jint count) {
+    TRY(qs_options_set_player1, P(options), P(names), (size_t)count);
+}
+
 JNIEXPORT void JNICALL Java_qualsim_Native_optionsSetActions(JNIEnv *env, jclass owner, jlong options, jint actions) {
     TRY(qs_options_set_actions, P(options), (qs_actions)actions);
 }
@@ -778,6 +808,12 @@ JNIEXPORT jlongArray JNICALL Java_qualsim_Native_settingsSilent(JNIEnv *env, jcl
 JNIEXPORT jlongArray JNICALL Java_qualsim_Native_settingsHidden(JNIEnv *env, jclass owner, jlong settings) {
     size_t count = 0;
     const char *const *items = qs_settings_hidden(P(settings), &count);
+    return copy_addresses(env, items, count);
+}
+
+JNIEXPORT jlongArray JNICALL Java_qualsim_Native_settingsPlayer1(JNIEnv *env, jclass owner, jlong settings) {
+    size_t count = 0;
+    const char *const *items = qs_settings_player1(P(settings), &count);
     return copy_addresses(env, items, count);
 }
 

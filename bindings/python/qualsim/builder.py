@@ -41,6 +41,14 @@ class Builder(Object):
         first = call("builder_add_states", self, count)
         return range(first, first + count)
 
+    def add_player(self, name: str) -> None:
+        """Makes an MDP a stochastic game. The first player owns each state that no other does."""
+        call("builder_player", self, name)
+
+    def set_owner(self, state: int, player: str) -> None:
+        """The player is declared if it is new."""
+        call("builder_set_owner", self, state, call("builder_player", self, player))
+
     def add_player_state(self) -> int:
         """A Player-1 state of the form with explicit turns. Each choice has one successor."""
         return int(call("builder_add_player_state", self))

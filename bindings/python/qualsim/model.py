@@ -92,6 +92,16 @@ class Model(Object):
         address = call("model_probabilities", self)
         return None if address is None else view(address, self.transition_count, self, "double")
 
+    @property
+    def players(self) -> list[str]:
+        """Those of a game that declares some."""
+        return [call("model_player_name", self, i) for i in range(call("model_player_count", self))]
+
+    def owner(self, state: int) -> str | None:
+        """The player who picks the choice, if this is a stochastic game."""
+        player = call("model_owner", self, state)
+        return None if player == NUMBERS["NONE"] else str(call("model_player_name", self, player))
+
     def state_name(self, state: int) -> str:
         """Its name or its valuation; empty if it has neither."""
         return str(call("model_state_name", self, state).decode())

@@ -73,6 +73,7 @@ class Asking(Sides, total=False):
     silent: Names | None
     silent_outside_spec: bool
     hide: Names | None
+    player1: Names | None
     deadlock: Literal["loop", "stop"] | None
 
 

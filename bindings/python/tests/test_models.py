@@ -121,3 +121,18 @@ def test_files_and_bytes() -> None:
     model.save("channel.tra")
     lab = b'0="init" 1="other"\n0: 0 1\n'
     assert qualsim.load("channel.tra", lab=lab).labelled_states("other").tolist() == [0]
+
+
+def test_a_builder_takes_owners() -> None:
+    def game(mover: str) -> qualsim.Model:
+        builder = qualsim.Builder()
+        builder.add_player("we")
+        builder.add_player("they")
+        builder.set_owner(builder.add_state(initial=True), mover)
+        builder.add_choice(0, "toss", [0, builder.add_state()])
+        return builder.finish()
+
+    assert (game("they").players, game("they").owner(0)) == (["we", "they"], "they")
+    assert not qualsim.check(game("we"), game("they")).holds
+    joined = qualsim.check(game("we"), game("they"), player1="we,they")
+    assert (joined.holds, joined.settings["player1"]) == (True, ["they", "we"])

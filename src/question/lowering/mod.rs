@@ -27,6 +27,13 @@ use form::Form;
 pub(crate) use form::{CHOSEN, DRAWING, HELPER, PICK, PLAYER_1};
 
 impl Settings {
+    /// The observed propositions that the models had before they were lowered.
+    pub(crate) fn own_propositions(&self) -> impl Iterator<Item = &String> {
+        let is_added =
+            |name: &str| !self.player1.is_empty() && [PLAYER_1, CHOSEN, DRAWING].contains(&name);
+        self.propositions.iter().filter(move |name| !is_added(name))
+    }
+
     /// Whether the check is of stochastic games whose choices have become states.
     pub(crate) fn has_lowered_steps(&self) -> bool {
         !self.player1.is_empty() && self.relation != Relation::Simulation

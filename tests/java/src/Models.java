@@ -16,6 +16,7 @@ final class Models {
         readsBack();
         takesArrays();
         takesExplicitTurns();
+        takesOwners();
         refusesBadInput();
         keepsNames();
         derives();
@@ -76,6 +77,22 @@ final class Models {
                 Expect.equal(game.kind(), Kind.GAME);
                 Expect.equal(game.propositions(), List.of(Model.TURN_PROPOSITION));
                 Expect.equal(game.actionName(game.action(1)), Model.CHANCE_ACTION);
+            }
+        }
+    }
+
+    static void takesOwners() {
+        try (ModelBuilder builder = new ModelBuilder(Kind.MDP)) {
+            builder.addStates(2);
+            builder.addInitialState(0);
+            builder.player("we");
+            builder.setOwner(0, builder.player("they"));
+            builder.addChoice(0, builder.action("toss"), 0, 1);
+            try (Model game = builder.finish();
+                    Result result = Qualsim.check(
+                            List.of(game), game, new Options().player1("they"), null)) {
+                Expect.equal(game.players().get(game.owner(0).getAsInt()), "they");
+                Expect.equal(result.settings().player1(), List.of("they"));
             }
         }
     }

@@ -74,6 +74,15 @@ class Builder : public Handle<qs_builder, qs_builder_free> {
                      successors.size());
     }
 
+    /// Declares a player if it is new. That makes an MDP a stochastic game, in which the first
+    /// player owns each state that is given to no other.
+    PlayerId player(const std::string &name) {
+        return detail::value<PlayerId>(qs_builder_player, get(), detail::c_str(name));
+    }
+    void set_owner(StateId state, PlayerId player) {
+        detail::call(qs_builder_set_owner, get(), state, player);
+    }
+
     /// A Player-1 state of the form with explicit turns.
     StateId add_player_state() {
         return detail::value<StateId>(qs_builder_add_player_state, get());

@@ -32,6 +32,10 @@ class [[nodiscard]] Verification : public Handle<qs_verification, qs_verificatio
     Preservation preservation() const {
         return detail::preservation(qs_verification_settings, get());
     }
+    /// For stochastic games, the players who counted as Player 1, sorted.
+    std::vector<std::string> player1() const {
+        return detail::player1(qs_verification_settings, get());
+    }
     /// The names that were hidden, sorted.
     std::vector<std::string> hidden() const {
         return detail::hidden(qs_verification_settings, get());

@@ -54,6 +54,8 @@ class [[nodiscard]] Result {
     std::string guarantee() const { return detail::or_empty(qs_result_guarantee(get())); }
     std::vector<std::string> warnings() const { return detail::strings(qs_result_warnings, get()); }
     Settings settings() const { return detail::settings(qs_result_settings, get()); }
+    /// For stochastic games, the players who counted as Player 1, sorted.
+    std::vector<std::string> player1() const { return detail::player1(qs_result_settings, get()); }
     /// The names that were hidden, sorted.
     std::vector<std::string> hidden() const { return detail::hidden(qs_result_settings, get()); }
     /// Whether equivalence was asked for.

@@ -12,6 +12,7 @@ using StateId = std::uint32_t;
 using ChoiceId = std::uint32_t;
 using ActionId = std::uint32_t;
 using PropositionId = std::uint32_t;
+using PlayerId = std::uint32_t;
 
 /// The action of choices that have none.
 inline constexpr ActionId unnamed_action = QS_UNNAMED_ACTION;

@@ -63,6 +63,15 @@ class Model : public Handle<qs_model, qs_model_free> {
     std::optional<PropositionId> find_proposition(const std::string &name) const {
         return find(qs_model_find_proposition, name);
     }
+    std::size_t player_count() const noexcept { return qs_model_player_count(get()); }
+    std::string player_name(PlayerId player) const {
+        return detail::value<const char *>(qs_model_player_name, get(), player);
+    }
+    /// Who picks the choice, if this is a stochastic game.
+    std::optional<PlayerId> owner(StateId state) const {
+        auto player = detail::value<PlayerId>(qs_model_owner, get(), state);
+        return player == QS_NONE ? std::nullopt : std::optional(player);
+    }
     bool has_label(StateId state, PropositionId proposition) const {
         return detail::value<bool>(qs_model_has_label, get(), state, proposition);
     }

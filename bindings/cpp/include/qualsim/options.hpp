@@ -52,6 +52,11 @@ class Options : public Handle<qs_options, qs_options_free> {
     Options &set_silent_outside_spec(bool on) {
         return set(qs_options_set_silent_outside_spec, on);
     }
+    /// The players who count as Player 1 in stochastic games, by name or by number from 1.
+    Options &set_player1(const std::vector<std::string> &names) {
+        detail::call(qs_options_set_player1, get(), detail::c_strs(names).data(), names.size());
+        return *this;
+    }
     /// Hides actions on both sides, whatever their arguments and also within multi-actions.
     Options &set_hide(const std::vector<std::string> &names) {
         detail::call(qs_options_set_hide, get(), detail::c_strs(names).data(), names.size());
@@ -151,6 +156,12 @@ template <class Function, class Raw> Settings settings(Function function, Raw *o
             qs_settings_observes_actions(made.get()),
             strings(qs_settings_propositions, made.get()),
             strings(qs_settings_silent, made.get())};
+}
+
+template <class Function, class Raw>
+std::vector<std::string> player1(Function function, Raw *owner) {
+    auto made = make<Handle<qs_settings, qs_settings_free>>(function, owner);
+    return strings(qs_settings_player1, made.get());
 }
 
 template <class Function, class Raw>

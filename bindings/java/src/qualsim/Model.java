@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.function.LongUnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -121,6 +122,20 @@ public final class Model extends Resource {
         try (Call call = new Call()) {
             return Native.modelFindProposition(call.use(this), call.text(name));
         }
+    }
+
+    /** The names of the players of a game that declares some, by index. */
+    public List<String> players() {
+        return get(self
+                -> Values.strings(IntStream.range(0, Values.count(Native.modelPlayerCount(self)))
+                                .mapToLong(player -> Native.modelPlayerName(self, player))
+                                .toArray()));
+    }
+
+    /** The player who picks the choice in a state, if this is a stochastic game. */
+    public OptionalInt owner(int state) {
+        int player = get(self -> Native.modelOwner(self, state));
+        return player < 0 ? OptionalInt.empty() : OptionalInt.of(player);
     }
 
     /** Whether a proposition holds in a state. */

@@ -78,6 +78,24 @@ public final class ModelBuilder extends Resource {
         }
     }
 
+    /**
+     * Gives the index of a player, and declares it if it is new. That makes an MDP a stochastic
+     * game, in which the first player owns each state that is given to no other.
+     */
+    public int player(String name) {
+        try (Call call = new Call()) {
+            return Native.builderPlayer(call.use(this), call.text(name));
+        }
+    }
+
+    /** Gives a state to a player, who picks its choice. */
+    public ModelBuilder setOwner(int state, int player) {
+        try (Call call = new Call()) {
+            Native.builderSetOwner(call.use(this), state, player);
+        }
+        return this;
+    }
+
     /** Makes a proposition hold in a state. */
     public ModelBuilder label(int state, int proposition) {
         run(self -> Native.builderLabel(self, state, proposition));

@@ -27,6 +27,8 @@ final class Native {
     static native int builderAction(long builder, long name);
     static native int builderProposition(long builder, long name);
     static native void builderLabel(long builder, int state, int proposition);
+    static native int builderPlayer(long builder, long name);
+    static native void builderSetOwner(long builder, int state, int player);
     static native int builderAddPlayerState(long builder);
     static native void builderSetAbsoluteTargets(long builder, int on);
     static native long builderFinish(long builder);
@@ -51,6 +53,9 @@ final class Native {
     static native int modelFindAction(long model, long name);
     static native int modelFindProposition(long model, long name);
     static native byte[] modelStateName(long model, int state);
+    static native long modelPlayerCount(long model);
+    static native long modelPlayerName(long model, int player);
+    static native int modelOwner(long model, int state);
     static native boolean modelHasLabel(long model, int state, int proposition);
     static native int[] modelLabelledStates(long model, int proposition);
     static native void modelFree(long model);
@@ -113,6 +118,7 @@ final class Native {
     static native void optionsAddLabel(long options, long name, long expression);
     static native void optionsAddSpecLabel(long options, long name, long expression);
     static native void optionsSetObserve(long options, long names, int count);
+    static native void optionsSetPlayer1(long options, long names, int count);
     static native void optionsSetActions(long options, int actions);
     static native void optionsSetSilent(long options, long names, int count);
     static native void optionsSetOrder(long options, long names, int count);
@@ -173,6 +179,7 @@ final class Native {
     static native long[] settingsPropositions(long settings);
     static native long[] settingsSilent(long settings);
     static native long[] settingsHidden(long settings);
+    static native long[] settingsPlayer1(long settings);
     static native void settingsFree(long settings);
     static native byte[] resultExplain(long result, int how, long budget);
     static native void resultSaveExplanation(long result, int how, long path, long budget);

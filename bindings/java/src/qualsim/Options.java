@@ -25,6 +25,7 @@ public final class Options {
     private List<String> silent = List.of();
     private boolean silentOutsideSpec;
     private List<String> hidden = List.of();
+    private List<String> player1 = List.of();
     private final List<String> allowed = new ArrayList<>();
     private boolean strict;
     private Deadlock deadlock;
@@ -135,6 +136,15 @@ public final class Options {
     /** Also makes the unnamed action and all outside the specification's alphabet silent. */
     public Options silentOutsideSpec(boolean on) {
         silentOutsideSpec = on;
+        return this;
+    }
+
+    /**
+     * Names the players who count as Player 1 in stochastic games, each by its name or its number
+     * from 1. The others are Player 2. By default it is the system's first.
+     */
+    public Options player1(String... players) {
+        player1 = List.of(players);
         return this;
     }
 
@@ -297,6 +307,8 @@ public final class Options {
         Call.Items names = call.texts(silent);
         Native.optionsSetSilent(self, names.address, names.count);
         Native.optionsSetSilentOutsideSpec(self, Values.flag(silentOutsideSpec));
+        Call.Items players = call.texts(player1);
+        Native.optionsSetPlayer1(self, players.address, players.count);
         Call.Items hide = call.texts(hidden);
         Native.optionsSetHide(self, hide.address, hide.count);
         allowed.forEach(name -> Native.optionsAllow(self, call.text(name)));

@@ -15,6 +15,7 @@ public final class Settings {
     private final List<String> propositions;
     private final List<String> silent;
     private final List<String> hidden;
+    private final List<String> player1;
 
     /** Copies native settings, and frees them. */
     Settings(long self) {
@@ -30,6 +31,7 @@ public final class Settings {
             propositions = Values.strings(Native.settingsPropositions(self));
             silent = Values.strings(Native.settingsSilent(self));
             hidden = Values.strings(Native.settingsHidden(self));
+            player1 = Values.strings(Native.settingsPlayer1(self));
         } finally {
             Native.settingsFree(self);
         }
@@ -80,6 +82,11 @@ public final class Settings {
         return silent;
     }
 
+    /** For stochastic games, the players who count as Player 1, sorted. */
+    public List<String> player1() {
+        return player1;
+    }
+
     /** The names that are hidden, sorted. */
     public List<String> hidden() {
         return hidden;
@@ -100,12 +107,13 @@ public final class Settings {
         String form = "kind %s, relation %s, deadlock %s, actions %s, observe %s, silent %s";
         return String.format(form, fields().toArray())
                 + (equivalent ? ", equivalent" : "")
+                + (player1.isEmpty() ? "" : ", player1 " + player1)
                 + (hidden.isEmpty() ? "" : ", hide " + hidden)
                 + preserve.map(what -> ", preserve " + what + (fair ? ", fair" : "")).orElse("");
     }
 
     private List<Object> fields() {
         return List.of(kind, relation, deadlock, observesActions, propositions, silent, hidden,
-                preserve, fair, equivalent);
+                preserve, fair, equivalent, player1);
     }
 }
