@@ -169,7 +169,7 @@ fn players_are_matched_by_name() {
 }
 
 #[test]
-fn the_actions_of_games_are_compared_or_doubted() {
+fn the_actions_of_games_are_compared() {
     let folder = shop();
     let write = |name, first: &str, second: &str| {
         let moves = format!("[{first}] x=0 -> (x'=1); [{second}] x=1 -> (x'=0);");
@@ -183,12 +183,7 @@ fn the_actions_of_games_are_compared_or_doubted() {
     write("second", "ask", "deny");
     assert_verdict(&folder, "--spec spec spec", "", 0);
     assert_verdict(&folder, "--spec spec first", "", 1);
-    assert_doubted(
-        &folder,
-        "--spec spec second",
-        "player-2-actions",
-        &["\"deny\", \"grant\""],
-    );
+    assert_verdict(&folder, "--spec spec second", "", 1);
 }
 
 #[test]

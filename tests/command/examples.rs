@@ -5,12 +5,14 @@ use crate::run::Folder;
 #[test]
 fn every_example_gives_its_verdict() {
     let folder = Folder::examples();
-    let readme = folder.read("README.md") + include_str!("../../docs/specifications.md");
+    let readme = folder.read("README.md")
+        + include_str!("../../docs/specifications.md")
+        + include_str!("../../docs/games.md");
     let rows: Vec<_> = readme
         .lines()
         .filter_map(|row| row.strip_prefix("| `qualsim "))
         .collect();
-    assert_eq!(rows.len(), 20);
+    assert_eq!(rows.len(), 22);
     for row in rows {
         let (line, rest) = row.split_once("` | ").unwrap();
         let verdict = rest.split(' ').next().unwrap();

@@ -7,6 +7,7 @@ mod doubts;
 mod edits;
 mod examples;
 mod formulas;
+mod games;
 mod limits;
 mod methods;
 mod mistakes;

@@ -10,9 +10,7 @@ use crate::support::*;
 
 const EXPLICIT: [&str; 5] = ["drn", "tra", "pexp", "aut", "umb"];
 const LANGUAGE: [&str; 4] = ["nm", "pm", "prism", "sm"];
-const REASONS: [&str; 8] = [
-    "both two players and chance",
-    "more than two players",
+const REASONS: [&str; 6] = [
     "which of the players",
     "concurrent game",
     "it has clocks",

@@ -72,6 +72,17 @@ impl<'a> Place<'a> {
         (action != PICK && action != CHANCE_ACTION).then_some(action)
     }
 
+    /// Of the choice that has been taken. Who may pick one of them may also pick the draw.
+    fn outcomes(self) -> usize {
+        let mut choices = self
+            .model
+            .state(self.state)
+            .into_iter()
+            .flat_map(|state| state.choices());
+        let may_pick = choices.any(|choice| choice.action_name() == PICK);
+        self.model.graph().all_successors(self.state).len() - usize::from(may_pick)
+    }
+
     fn change_to(self, next: Self) -> String {
         match self.state == next.state {
             true => format!("{} stays", self.name),
@@ -166,13 +177,7 @@ fn push_round(scene: &Scene, number: usize, round: &[Node], lines: &mut Vec<Stri
     lines.push(format!("{indent}{system}; {spec}"));
     let side = attacker(scene, drawn, to);
     let [unmatched, other] = [side, 1 - side].map(|side| places(scene, drawn)[side]);
-    let outcomes = unmatched
-        .model
-        .graph()
-        .all_successors(unmatched.state)
-        .iter();
-    let is_outcome = |&&state: &&StateId| !Place { state, ..unmatched }.has(DRAWING);
-    if outcomes.filter(is_outcome).count() > 1 {
+    if unmatched.outcomes() > 1 {
         let (own, other) = (unmatched.name, other.name);
         lines.push(format!(
             "{indent}(chance may go there in the {own}, and no outcome in the {other} matches that)"
