@@ -14,6 +14,7 @@ use crate::support::plain::{Names, Plain};
 use crate::support::{all_methods, any_question, certificate_of, random, seeds};
 use crate::{assert_share, check_verified};
 
+type Pairs = BTreeSet<(usize, usize)>;
 type Fraction = Ratio<i64>;
 type Distribution<S = usize> = BTreeMap<S, Fraction>;
 
@@ -156,6 +157,23 @@ impl Exact {
 
 /// The definition, as it stands.
 fn holds(system: &Exact, spec: &Exact, options: &Options) -> bool {
+    let matches_start = |left: &Exact, right: &Exact, related: &Pairs| {
+        let answered = |&s| (right.shape.initial.iter()).any(|&q| related.contains(&(s, q)));
+        left.shape.initial.iter().all(answered)
+    };
+    let inverse = |pairs: &Pairs| Pairs::from_iter(pairs.iter().map(|&(s, q)| (q, s)));
+    let mut related = largest(system, spec, options, None);
+    while options.equivalent {
+        let back = largest(spec, system, options, Some(&inverse(&related)));
+        if back.len() == related.len() {
+            return matches_start(system, spec, &related) && matches_start(spec, system, &back);
+        }
+        related = largest(system, spec, options, Some(&inverse(&back)));
+    }
+    matches_start(system, spec, &related)
+}
+
+fn largest(system: &Exact, spec: &Exact, options: &Options, within: Option<&Pairs>) -> Pairs {
     let observed = Names::from_iter(options.observe.clone().unwrap());
     let silent = |action: &String| options.silent.contains(action);
     let choices = |model: &Exact, state: usize| match &model.choices[state][..] {
@@ -165,6 +183,7 @@ fn holds(system: &Exact, spec: &Exact, options: &Options) -> bool {
     let states = |model: &Exact| 0..model.choices.len();
     let mut related: BTreeSet<_> = (states(system).flat_map(|s| states(spec).map(move |q| (s, q))))
         .filter(|&(s, q)| &system.shape.labels[s] & &observed == &spec.shape.labels[q] & &observed)
+        .filter(|pair| within.is_none_or(|pairs| pairs.contains(pair)))
         .collect();
     loop {
         let matches = |mu: &Distribution, nu: &Distribution| {
@@ -188,8 +207,7 @@ fn holds(system: &Exact, spec: &Exact, options: &Options) -> bool {
         };
         let next: BTreeSet<_> = related.iter().filter(stands).copied().collect();
         if next == related {
-            let answered = |&s| (spec.shape.initial.iter()).any(|&q| related.contains(&(s, q)));
-            return system.shape.initial.iter().all(answered);
+            return related;
         }
         related = next;
     }
@@ -248,6 +266,41 @@ fn is_valid(text: &str, system: &[Model], spec: &Model) -> bool {
     let verification =
         certificate::verify("", &mut text.as_bytes(), system, spec, &Budget::unlimited());
     verification.unwrap().is_valid()
+}
+
+#[test]
+fn equivalence_is_the_subset_condition_in_both_directions() {
+    let mut holding = 0;
+    for seed in seeds(300) {
+        let (components, _, mut options, _) = random_question(seed);
+        let rng = &mut Rng::with_seed(!seed);
+        let system = &components[0];
+        options.equivalent = true;
+        options.observe = Some(system.shape.propositions.iter().cloned().collect());
+        options
+            .silent
+            .retain(|name| name.is_empty() || system.shape.alphabet.contains(name));
+        let originals = Vec::from_iter((0..2 * system.choices.len()).map(|s| vec![s / 2]));
+        let mut spec = system.mapped(&originals, |s| 2 * s + rng.usize(..2));
+        for choices in &mut spec.choices {
+            match (rng.u8(..8), choices.last_mut()) {
+                (0, _) => _ = choices.pop(),
+                (1..4, Some(last)) => last.1 = weigh(rng, last.1.keys().copied()),
+                _ => {}
+            }
+        }
+        let verdict = holds(system, &spec, &options);
+        let case = format!("seed {seed}");
+        check_verified(
+            &[system.build(17)],
+            &spec.build(17),
+            &options,
+            verdict,
+            &case,
+        );
+        holding += usize::from(verdict);
+    }
+    assert_share(holding, seeds(300), 15..90, "hold");
 }
 
 #[test]
