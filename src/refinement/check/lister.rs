@@ -1,6 +1,6 @@
 //! Building all states of one side, in turns.
 
-use crate::base::policy::states::MOST_STORED;
+use crate::base::policy::states::LAGGING;
 use crate::base::{Meter, Result};
 use crate::language::program::explore::WholeModel;
 use crate::language::system::{Component, System};
@@ -44,7 +44,7 @@ impl<'a> Lister<'a> {
     }
 
     pub(super) fn prospect(&self) -> Prospect {
-        match self.paused.as_ref().map_or(0, WholeModel::state_count) as f64 > MOST_STORED {
+        match self.paused.as_ref().map_or(0, WholeModel::state_count) > LAGGING.end {
             true => Prospect::Poor,
             false => Prospect::Fair,
         }

@@ -4,7 +4,7 @@ use super::prover::{Guess, Prover};
 use super::refuter::Refuter;
 use crate::base::policy::check::MANY_STATES;
 use crate::base::policy::in_step::{
-    EXPLAINING, LISTED_HEAD_START, PROVING_HEAD_START, TURN, URGENT_SHARE,
+    EXPLAINING, LAGGING_STEPS, LISTED_HEAD_START, PROVING_HEAD_START, TURN, URGENT_SHARE, WARM_UP,
 };
 use crate::base::policy::states::{MOST_STORED, STEPS_TO_STORE};
 use crate::base::{Meter, Result};
@@ -271,6 +271,9 @@ impl Engine for InStep<'_> {
         match self.question.is_spec_listed() {
             _ if self.has_deferred => Prospect::Reserve,
             true if !is_close => Prospect::Reserve,
+            _ if self.preparing > WARM_UP && states * LAGGING_STEPS < self.preparing as f64 => {
+                Prospect::Poor
+            }
             _ if states > MOST_STORED || is_close && is_early && is_compact => Prospect::Good,
             true if self.prover.is_some() || self.preparing > LISTED_HEAD_START => Prospect::Poor,
             _ => Prospect::Fair,
