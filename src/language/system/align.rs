@@ -192,7 +192,9 @@ impl<'a> Alignment<'a> {
 
     fn match_variables(&mut self, meter: &Meter) -> Result<()> {
         type Range = (i32, i32, bool);
-        let keys: [fn(&str, Option<usize>, Range) -> u64; 4] = [
+        /// Of a variable's name, module and range.
+        type Key = fn(&str, Option<usize>, Range) -> u64;
+        let keys: [Key; 4] = [
             |name, _, _| hash_of(name),
             |_, module, range| hash_of((module, range)),
             |_, _, range| hash_of(range),

@@ -3,7 +3,7 @@
 
 use super::choices::{Family, Shape};
 use super::encoding::Encoding;
-use super::pairs::{ActionKey, PairSpace};
+use super::pairs::{Freedom, PairSpace};
 use crate::base::{Buffer, Lists, Meter, Result};
 use crate::diagram::{Relation, Relations, Set, Term};
 use crate::language::system::Alignment;
@@ -27,16 +27,6 @@ struct Move {
     counterpart: Option<usize>,
     /// Whether it may be linked to more than its counterpart. At first, whether it was edited.
     is_loose: bool,
-}
-
-/// What the relation lets one side do while the other takes a step.
-pub(crate) struct Freedom<'f> {
-    /// The sides whose choices need answers.
-    pub(crate) challengers: &'f [usize],
-    /// Whether a side may take silent steps before it answers.
-    pub(crate) is_weak: bool,
-    /// Per side and action.
-    pub(crate) keys: [&'f [ActionKey]; 2],
 }
 
 pub(crate) struct Links {

@@ -5,7 +5,6 @@ use super::choices::{Family, Shape};
 use super::encoding::Encoding;
 use super::events::single_choices;
 use super::exploration::learn_guesses;
-use super::links::Freedom;
 use super::order::Structure;
 use super::variables::Variables;
 use crate::base::{Buffer, Lists, Meter, Result};
@@ -30,6 +29,16 @@ pub(crate) struct ActionKey {
     /// It shares this with the actions that answer it.
     pub(crate) class: u32,
     pub(crate) is_silent: bool,
+}
+
+/// What the relation lets one side do while the other takes a step.
+pub(crate) struct Freedom<'f> {
+    /// The sides whose choices need answers.
+    pub(crate) challengers: &'f [usize],
+    /// Whether a side may take silent steps before it answers.
+    pub(crate) is_weak: bool,
+    /// Per side and action.
+    pub(crate) keys: [&'f [ActionKey]; 2],
 }
 
 /// Some choices of one side. Each relation leaves the other side as it is.

@@ -7,6 +7,7 @@
 //! (`matches`). One play of that is shown as a `sample`.
 
 mod actions;
+mod challenger;
 mod engine;
 mod matches;
 mod prover;

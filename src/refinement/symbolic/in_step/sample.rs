@@ -5,8 +5,8 @@
 
 use std::sync::Arc;
 
+use super::challenger::Challenger;
 use super::matches::{Defender, Matches};
-use super::refuter::Challenger;
 use crate::base::{Bits, Buffer, Error, Lists, Result};
 use crate::diagram::{Set, Term};
 use crate::language::program::expression::Function;
