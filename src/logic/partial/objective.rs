@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::planner::Planner;
-use super::policy::{PLANNER_WEIGHT, SHORT_TRIAL};
+use super::policy::{LONG_TRIAL, PLANNER_WEIGHT, SHORT_TRIAL};
 use super::trial::{Taste, Trial};
 use super::verdicts::Verdicts;
 use crate::base::{Bits, Buffer, Result};
@@ -102,18 +102,22 @@ impl Objective {
             match attempt {
                 Attempt::None => {}
                 Attempt::Trials(aim, next) => {
-                    // One trial is long, and the others try many tastes.
-                    let mut length = steps / 2;
-                    let mut taste = Taste::numbered(0);
+                    // Two trials are long, and the others try many tastes.
+                    let mut long = Taste::EXTREMES.into_iter();
                     while meter.work() < began + steps {
-                        let trial =
-                            Trial::new(graph, known, aim.coalition(), self.weak == truth, taste);
+                        let (taste, length) = match long.next() {
+                            Some(taste) => (taste, steps / LONG_TRIAL),
+                            None => {
+                                *next += 1;
+                                (Taste::numbered(*next), steps / SHORT_TRIAL)
+                            }
+                        };
+                        let (by, is_safety) = (aim.coalition(), self.weak == truth);
+                        let trial = Trial::new(graph, known, by, is_safety, taste);
                         if trial.run(meter.work() + length)? {
                             return Ok(());
                         }
                         meter.tick(64)?;
-                        *next += 1;
-                        (taste, length) = (Taste::numbered(*next), steps / SHORT_TRIAL);
                     }
                 }
                 Attempt::Planning(planner) => {

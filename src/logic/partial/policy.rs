@@ -2,7 +2,8 @@
 
 /// The steps of the first round for each truth, which its terms share. They double.
 pub(crate) const FIRST_TURN: u64 = 1 << 16;
-/// A short trial is broken off after this part of a turn.
+/// A long and a short trial are broken off after these parts of a turn.
+pub(crate) const LONG_TRIAL: u64 = 3;
 pub(crate) const SHORT_TRIAL: u64 = 8;
 /// The planner loses nothing between its turns, and they are so many times as long.
 pub(crate) const PLANNER_WEIGHT: u64 = 4;

@@ -22,6 +22,13 @@ pub(super) struct Taste {
 }
 
 impl Taste {
+    /// For the likely successors, and of these the least or the greatest.
+    pub(super) const EXTREMES: [Self; 2] = [Self::likely(0), Self::likely(u64::MAX)];
+
+    const fn likely(ideal: u64) -> Self {
+        Self { bias: -1.0, ideal }
+    }
+
     /// The first ones like the least and the greatest values.
     pub(super) fn numbered(number: u64) -> Self {
         Self {

@@ -10,6 +10,9 @@ use crate::language::system::{Component, System};
 use crate::model::{Kind, Model};
 use crate::question::{Method, Question};
 
+/// Storing so many transitions costs about as much as storing a usual state.
+const TRANSITIONS_PER_STATE: f64 = 8.0;
+
 /// How to build the states of a system.
 pub(crate) struct Plan<'a> {
     pub(crate) system: &'a System,
@@ -79,7 +82,12 @@ impl<'a> Plan<'a> {
             Built::Symbolic(space) => *space,
         };
         space.forest.rival = self.rival;
-        let states = space.forest.estimate([&space.reachable])?;
+        let mut states = space.forest.estimate([&space.reachable])?;
+        // In a chain, each of few states may have very many successors.
+        if self.is_free() && states <= MOST_STORED && space.is_markov_chain() {
+            let [_, transitions] = space.count_choices()?;
+            states = states.max(transitions.to_f64() / TRANSITIONS_PER_STATE);
+        }
         let may_store = self.is_free() && states <= MOST_STORED;
         let steps = match may_store {
             true => TURN.max((STEPS_TO_GIVE_UP * states) as u64),
