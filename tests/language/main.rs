@@ -15,6 +15,7 @@ mod limits;
 mod meaning;
 mod naive;
 mod observing;
+mod partial;
 mod random_edits;
 mod random_expressions;
 mod random_programs;

@@ -1,0 +1,190 @@
+//! Answers from some states of a program, against those from all.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use fastrand::Rng;
+use qualsim::logic::{Options, Properties, Report, Value, Witness};
+use qualsim::{Budget, Program, ProgramOptions, Result, System};
+
+use crate::support::seeds;
+
+fn evaluate(text: &str, properties: &str, set: impl FnOnce(&mut Options)) -> Result<Report> {
+    let budget = Budget::unlimited().memory_limit(1 << 28);
+    let program = Program::parse("m.nm", text, &ProgramOptions::default(), &budget)?;
+    let mut options = Options::default();
+    options.values_only = true;
+    set(&mut options);
+    Properties::parse("p", properties, &budget)?.evaluate(&System::from(program), &options, &budget)
+}
+
+fn values(report: &Report) -> Vec<String> {
+    Vec::from_iter(report.answers().iter().map(|a| a.value().to_string()))
+}
+
+const VARIABLES: usize = 7;
+
+fn atom(rng: &mut Rng) -> String {
+    let operator = ["=", "=", "!=", "<="][rng.usize(..4)];
+    format!("v{}{operator}{}", rng.usize(..VARIABLES), rng.u8(..3))
+}
+
+/// Each command uses few variables, as in planning. `@` stands where one more can be assigned.
+fn random_program(rng: &mut Rng) -> String {
+    let mut text = String::from(["mdp\n", "mdp\n", "mdp\n", "dtmc\n"][rng.usize(..4)]);
+    for (module, own) in [(0, 0..4), (1, 4..VARIABLES)] {
+        text += &format!("module m{module}\n");
+        text.extend(own.clone().map(|v| format!("v{v} : [0..2];\n")));
+        text += ["#\n", ""][module];
+        for _ in 0..rng.usize(3..12) {
+            let guard = Vec::from_iter((0..rng.usize(1..3)).map(|_| atom(rng))).join(" & ");
+            let count = rng.usize(1..4);
+            let updates = Vec::from_iter((0..count).map(|_| {
+                let written = BTreeSet::from([0, 1].map(|_| rng.usize(own.clone())));
+                let assignments = written.iter().map(|v| match rng.u8(..8) {
+                    0 => format!("(v{v}'=v{})", rng.usize(..VARIABLES)),
+                    _ => format!("(v{v}'={})", rng.u8(..3)),
+                });
+                let assignments = Vec::from_iter(assignments).join(" & ");
+                format!("1/{count} : {assignments}{}", ["@", ""][module])
+            }));
+            let action = ["", "", "", "a"][rng.usize(..4)];
+            text += &format!("[{action}] {guard} -> {};\n", updates.join(" + "));
+        }
+        text += "endmodule\n";
+    }
+    // Each variable matters.
+    let sum = Vec::from_iter((0..VARIABLES).map(|v| format!("v{v}"))).join("+");
+    text + &format!("module idle [] {sum}=99 -> true; endmodule")
+}
+
+/// With a hash of its history, which nothing reads, it has too many states to store at once.
+fn with_history(text: &str) -> String {
+    let pieces = text.split('@').enumerate();
+    let hashed = pieces.map(|(at, piece)| match at {
+        0 => piece.replace('#', "h : [0..9972];"),
+        _ => format!(" & (h'=mod(31*h+{at},9973)){piece}"),
+    });
+    hashed.collect()
+}
+
+fn random_properties(rng: &mut Rng) -> String {
+    let mut text = String::new();
+    for _ in 0..4 {
+        let goal = Vec::from_iter((0..rng.usize(1..4)).map(|_| atom(rng))).join(" & ");
+        let hold = format!("{} | {}", atom(rng), atom(rng));
+        let path = match rng.u8(..5) {
+            0 => format!("G !({goal})"),
+            1 => format!("({hold}) U ({goal})"),
+            2 => format!("({hold}) W ({goal})"),
+            _ => format!("F {goal}"),
+        };
+        let others = [
+            "P=?", "P>=1", "!P>0", "P<0.5", "Pmax>=1", "Pmin<=0", "!Pmax>0",
+        ];
+        for head in ["Pmax=?", "Pmin=?", others[rng.usize(..others.len())]] {
+            text += &format!("{head} [{path}];\n");
+        }
+    }
+    text
+}
+
+/// Each move must be a choice of the whole model, and lead where that does.
+fn replay(witness: &Witness, model: &qualsim::Model) {
+    let states = BTreeMap::from_iter(model.states().map(|state| (state.name().unwrap(), state)));
+    let first = witness.path().next().unwrap().name().unwrap();
+    assert_eq!(states[first].id(), model.initial_states()[0]);
+    for position in witness.positions() {
+        let state = states[position.name().unwrap()];
+        for taken in position.moves() {
+            let listed = taken.successors().map(|to| states[to.name().unwrap()].id());
+            let listed = BTreeSet::from_iter(listed);
+            let all = match taken.choice() {
+                Some(at) => state.choices().nth(at).unwrap().successors().to_vec(),
+                None => vec![state.id()],
+            };
+            match witness.claim().ends_with("with probability 1") {
+                true => assert_eq!(listed, BTreeSet::from_iter(all)),
+                false => assert!(listed.is_subset(&BTreeSet::from_iter(all))),
+            }
+        }
+    }
+}
+
+#[test]
+fn random_programs_have_the_values_that_all_states_give() {
+    let mut met = BTreeSet::new();
+    for seed in seeds(60) {
+        let rng = &mut Rng::with_seed(seed);
+        let (text, properties) = (random_program(rng), random_properties(rng));
+        let fair = rng.u8(..4) == 0;
+        let whole = evaluate(&text.replace(['@', '#'], ""), &properties, |options| {
+            (options.fair, options.list_states) = (fair, true);
+        });
+        let narrow = evaluate(&with_history(&text), &properties, |o| o.fair = fair);
+        let (whole, narrow) = (whole.unwrap(), narrow.unwrap());
+        assert_eq!(
+            values(&narrow),
+            values(&whole),
+            "seed {seed}\n{text}\n{properties}"
+        );
+        if narrow.state_count().is_some() {
+            continue;
+        }
+        met.extend(values(&narrow));
+        for (found, expected) in narrow.answers().iter().zip(whole.answers()) {
+            let claims = [found, expected].map(|answer| answer.witness().map(Witness::claim));
+            assert_eq!(claims[0], claims[1], "seed {seed}");
+            (found.witness()).inspect(|witness| replay(witness, whole.model().unwrap()));
+        }
+    }
+    assert!(seeds(60).end < 60 || met.len() == 6, "only {met:?}");
+}
+
+/// A road with 60 stops, at each of which a coin may set a flag that is read later. `last` is one more
+/// command.
+fn road(last: &str) -> String {
+    let flags = (0..60).map(|at| format!("f{at} : bool;\n"));
+    let steps = (0..60).map(|at| {
+        let mirror = 59 - at;
+        format!(
+            "[] x={at} & !f{at} -> 0.5:(x'=x+1) & (f{at}'=true) + 0.5:(x'=x+1);\n\
+             [] x={at} & f{mirror} -> 0.5:(x'=x+1) & (f{mirror}'=false) + 0.5:(x'=61);\n"
+        )
+    });
+    let body = String::from_iter(flags.chain(steps));
+    format!("mdp module m x : [0..61]; y : [0..1];\n{body}{last} endmodule")
+}
+
+#[test]
+fn one_strategy_stands_for_more_states_than_could_be_listed() {
+    let report = evaluate(&road(""), "Pmax=? [F x=60]", |_| {}).unwrap();
+    assert_eq!(report.answers()[0].value(), &Value::One);
+    assert_eq!(report.state_count(), None);
+    assert_eq!(report.answers()[0].witness().unwrap().path().len(), 61);
+}
+
+#[test]
+fn a_fault_is_an_error_although_the_answer_does_not_need_its_state() {
+    let text = road("[] x=40 -> (y'=y+1);");
+    for properties in ["Pmax=? [F x=3]", "filter(exists, x=3)"] {
+        let error = evaluate(&text, properties, |_| {}).unwrap_err().to_string();
+        assert!(error.contains("gives `y` the value 2"), "{error}");
+    }
+}
+
+#[test]
+fn states_are_counted_in_the_whole_program() {
+    let text = "mdp module m x : [0..1]; h : [0..99999];
+        [] true -> 0.5:(x'=1) + 0.5:(h'=min(h+1,99999)); endmodule";
+    let count = |properties, values_only| {
+        let report = evaluate(text, properties, |o| o.values_only = values_only).unwrap();
+        let satisfying = report.answers()[0].satisfying().map(ToString::to_string);
+        (values(&report).concat(), satisfying)
+    };
+    let all = Some("200000".into());
+    assert_eq!(count("P>=1 [F x=1]", false), ("true".into(), all));
+    assert_eq!(count("P>=1 [F x=1]", true), ("true".into(), None));
+    assert_eq!(count("filter(count, x=1)", true).0, "100000");
+    assert_eq!(count("filter(count, x=1) > 2", true).0, "true");
+    assert_eq!(count(r#"Pmax>=1 [X !"init"]"#, true).0, "true");
+}
