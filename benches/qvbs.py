@@ -144,7 +144,7 @@ def main() -> None:
         "--enough", type=int, default=200, help="stop Storm after so many times as long"
     )
     parser.add_argument(
-        "--storm-every", type=int, default=12, metavar="N", help="run Storm on each Nth row only"
+        "--storm-every", type=int, default=20, metavar="N", help="run Storm on each Nth row only"
     )
     arguments = parser.parse_args()
     if "QUALSIM_QVBS" not in os.environ:
