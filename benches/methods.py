@@ -2,7 +2,8 @@
 """Checks of the standard case studies by each method, and by `auto` on one and on two threads.
 
 QUALSIM_CORPUS names the folder that holds case-studies/large.csv. Times are CPU times, except
-that on two threads, which needs a quiet machine.
+that on two threads, which needs a quiet machine. QUALSIM_LOCAL may name a table of local properties,
+with the columns model, constants and never.
 """
 
 import argparse
@@ -21,6 +22,8 @@ from symbolic import NEVER, ROOT, Run, head, require, row, run
 METHODS = ["monolithic", "assume-guarantee", "symbolic"]
 # A method is stopped once it has taken this many times as long as `auto`, but not before 1 s.
 ENOUGH = 3
+# The most seconds for a local property.
+LOCAL_CAP = 5
 # Per study, what its design rules out.
 CLASHES = {
     "mutual": "p1>9 & p2>9",
@@ -69,10 +72,37 @@ def compare(name: str, command: list[str], cap: int, *more: str) -> None:
     row(name, answer["verdict"], *cells, *more)
 
 
+def local(qualsim: str, corpus: Path, only: str, cap: int) -> None:
+    """Properties of a few modules, and how far assume-guarantee is ahead of the other methods."""
+    if "QUALSIM_LOCAL" not in os.environ:
+        print("local: skipped, since QUALSIM_LOCAL is not set")
+        return
+    head("model", "never", "auto", *METHODS, "lead of assume-guarantee")
+    never = ROOT / "examples/patterns/never.nm"
+    for entry in csv.DictReader(Path(os.environ["QUALSIM_LOCAL"]).read_text().splitlines()):
+        if not re.search(only, entry["model"]):
+            continue
+        model = corpus / entry["model"]
+        command = [qualsim, "check", str(model), "--spec", str(never), "--threads", "1"]
+        command += ["--label", f"bad={entry['never']}"]
+        command += ["--const", entry["constants"]] if entry["constants"] else []
+        runs = {
+            method: check([*command, "--method", method], min(cap, LOCAL_CAP))
+            for method in ["auto", *METHODS]
+        }
+        for method, (own, answer) in runs.items():
+            is_stopped = not answer and method in ["monolithic", "symbolic"]
+            require(is_stopped or answer.get("verdict") == "holds", f"{method} on {model}", own)
+        best, decided = min(runs["monolithic"], runs["symbolic"], key=lambda r: r[0].seconds)
+        lead = best.seconds / runs["assume-guarantee"][0].seconds
+        cells = [f"{'' if a else '> '}{own.seconds:.2f} s" for own, a in runs.values()]
+        row(model.stem, f"`{entry['never']}`", *cells, f"{'' if decided else '> '}{lead:.1f}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("qualsim", help="the command to measure")
-    parser.add_argument("sections", nargs="*", default=["safety", "progress"])
+    parser.add_argument("sections", nargs="*", default=["safety", "local", "progress"])
     parser.add_argument("--row", default="", help="only the models whose path matches this pattern")
     parser.add_argument("--cap", type=int, default=60, help="the most seconds for a check")
     arguments = parser.parse_args()
@@ -102,6 +132,8 @@ def main() -> None:
                     [qualsim, "check", str(studies / model), *constants, *question],
                     arguments.cap,
                 )
+    if "local" in arguments.sections:
+        local(qualsim, studies.parent, arguments.row, arguments.cap)
     if "progress" in arguments.sections:
         head(*columns, "`eval`")
         for model, formula, constants in rows:

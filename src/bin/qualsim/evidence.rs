@@ -200,7 +200,13 @@ fn write_modules(
     console: &mut Console,
     budget: &Budget,
 ) -> Result<()> {
-    let assumption = outcome.program_assumption(modules, budget)?;
+    let assumption = match outcome.program_assumption(modules, budget) {
+        Err(Error::Unsupported(cause)) => {
+            let path = path.display();
+            return Err(Error::Unsupported(format!("cannot write {path}: {cause}")));
+        }
+        learned => learned?,
+    };
     assumption.save(path)?;
     console.say(format_args!(
         "assumption: {} in place of {}",

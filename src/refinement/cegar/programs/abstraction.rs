@@ -8,7 +8,7 @@ use crate::base::policy::programs::{LEAST_SHARE, MOST_VISIBLE};
 use crate::base::{Buffer, Error, Meter, Result};
 use crate::diagram::abstraction::{Abstract, Attempt, abstract_question};
 use crate::question::evidence::{Abstracted, Evidence, View};
-use crate::question::{Earlier, Options, Question};
+use crate::question::{Earlier, Method, Options, Question};
 use crate::refinement::cegar::chain::{Abstraction, Analysis, Chain, Check};
 use crate::refinement::engine::{Counts, Found};
 use crate::refinement::game::Game;
@@ -96,6 +96,18 @@ impl<'a> Programs<'a> {
                 Ok(())
             }
         }
+    }
+
+    /// Whether its only rival is the chain of components, which would list a product of modules.
+    fn is_best_at_whole(&self) -> bool {
+        let mut groups = self
+            .question
+            .parts()
+            .iter()
+            .filter_map(|part| part.program());
+        self.options.method == Method::AssumeGuarantee
+            && !self.options.keep_order
+            && groups.any(|group| group.modules().len() > 1)
     }
 
     fn analyse(&mut self, cex: &mut Cex<'a>) -> Result<Analysis<Refinement>> {
@@ -293,6 +305,7 @@ impl<'a> Abstraction<'a> for Programs<'a> {
     fn prospect(&self, _: Prospect, spent: u64) -> Prospect {
         let [visible, all] = self.refiner.bits();
         match self.stage {
+            Stage::Exact if self.is_best_at_whole() => Prospect::Fair,
             Stage::Exact => Prospect::Reserve,
             _ if visible > MOST_VISIBLE * all => Prospect::Poor,
             _ if spent * LEAST_SHARE < self.meter.work() => Prospect::Good,
