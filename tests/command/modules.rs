@@ -22,10 +22,10 @@ fn an_assumption_is_written_checked_and_put_in_place() {
 
     let against = "--spec a.nm lock.nm";
     folder.run(
-        &format!("check {against} --modules user2,lock --certificate c"),
+        &format!("check {against} --modules user2,lock --certificate proof"),
         0,
     );
-    folder.run(&format!("verify c {against}"), 0);
+    folder.run(&format!("verify proof {against}"), 0);
     folder.run(&format!("{CHECK} --assume a.nm"), 0);
     folder.run(&format!("{CHECK} --assume lock,user2=a.nm"), 0);
 
@@ -36,7 +36,7 @@ fn an_assumption_is_written_checked_and_put_in_place() {
     assert!(folder.run(&write, 2).stderr.contains("was edited"));
     assert_eq!(folder.read("a.nm"), stricter);
     folder.run(&format!("check {against} --modules user2,lock"), 1);
-    folder.run(&format!("verify c {against}"), 1);
+    folder.run(&format!("verify proof {against}"), 1);
 }
 
 #[test]
@@ -72,14 +72,14 @@ fn slips_about_modules_are_named() {
 fn a_certificate_is_a_start_and_no_more() {
     let folder = Folder::examples();
     let on_text = "--method assume-guarantee --abstraction program";
-    folder.run(&format!("{CHECK} {on_text} --certificate c"), 0);
+    folder.run(&format!("{CHECK} {on_text} --certificate proof"), 0);
     let lock = folder.read("lock.nm");
     folder.write(
         "lock.nm",
         lock.replacen("0.5", "0.1", 1).replacen("0.5", "0.9", 1),
     );
-    let ran = folder.run(&format!("{CHECK} --start c --certificate c"), 0);
+    let ran = folder.run(&format!("{CHECK} --start proof --certificate proof"), 0);
     assert!(ran.stdout.contains(" 0 pairs"), "{}", ran.stdout);
     folder.write("lock.nm", lock.replace("[leave2] true", "[] true"));
-    folder.run(&format!("{CHECK} --start c"), 1);
+    folder.run(&format!("{CHECK} --start proof"), 1);
 }

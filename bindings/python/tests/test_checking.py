@@ -219,7 +219,7 @@ def test_an_assumption_in_the_prism_language_and_a_start() -> None:
         "spec": "patterns/never.nm",
         "label": {"bad": "u1=INSIDE & granted!=1"},
     }
-    result = qualsim.check(lock, **never, assumption="a.nm", assumption_for=others, certificate="c")
+    result = qualsim.check(lock, **never, assumption="a.nm", assumption_for=others, certificate="p")
     assert "u1" in result.visible
     assert "granted : [0..2]" in result.program_assumption(others)
     assert qualsim.check(lock, qualsim.Program.load("a.nm"), modules=others)
@@ -229,7 +229,7 @@ def test_an_assumption_in_the_prism_language_and_a_start() -> None:
     careless = qualsim.Program.parse(
         Path("lock.nm").read_text().replace("[leave2] true", "[] true")
     )
-    starts: list[Any] = [result, "c", result.certificate()]
+    starts: list[Any] = [result, "p", result.certificate()]
     for start in starts:
         assert qualsim.check(lock, **never, start=start)
         assert not qualsim.check(careless, **never, start=start)
