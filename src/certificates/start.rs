@@ -1,7 +1,6 @@
 //! A certificate as the start of another check.
 
 use std::io::Read;
-use std::sync::Arc;
 
 use super::lines::Lines;
 use super::reading::Compose;
@@ -24,11 +23,11 @@ impl Start {
         read::claim(&mut lines)?;
         let view = abstraction::read(&mut lines)?;
         drop(lines);
-        Ok(Self(Arc::new(Earlier {
+        Ok(Self::new(Earlier {
             certificate: Some(text),
             view,
             ..Earlier::default()
-        })))
+        }))
     }
 }
 

@@ -1,8 +1,9 @@
 //! The caller's options for a check.
 
+use std::any::Any;
 use std::fmt;
+use std::sync::Arc;
 
-use super::start::Start;
 use super::table::{Word, option_table};
 use crate::base::Doubt;
 use crate::model::Kind;
@@ -89,6 +90,23 @@ spellings!(Method { Auto => "auto", Monolithic => "monolithic", AssumeGuarantee 
 spellings!(Preserve { Safety => "safety", Progress => "progress" });
 spellings!(Deadlock { Loop => "loop", Stop => "stop" });
 spellings!(Abstraction { Quotient => "quotient", MayMust => "may-must", Program => "program" });
+
+/// An earlier result, for [`Options::start`](crate::Options::start): that of
+/// [`Outcome::start`](crate::Outcome::start), or a [certificate](Self::read). Clones share their
+/// storage.
+#[derive(Debug, Clone)]
+pub struct Start(
+    /// It holds a question, which is made from options. `start` knows its type.
+    pub(super) Arc<dyn Any + Send + Sync>,
+);
+
+impl PartialEq for Start {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Start {}
 
 option_table! {
     /// Options for a check. Start from [`Options::default`] and set fields.

@@ -3,15 +3,9 @@
 use std::sync::Arc;
 
 use super::evidence::{Evidence, Proof, View};
-use super::options::Method;
+use super::options::{Method, Start};
 use super::value::Question;
 use crate::base::Buffer;
-
-/// An earlier result, for [`Options::start`](crate::Options::start): that of
-/// [`Outcome::start`](crate::Outcome::start), or a [certificate](Self::read). Clones share their
-/// storage.
-#[derive(Debug, Clone)]
-pub struct Start(pub(crate) Arc<Earlier>);
 
 #[derive(Debug, Default)]
 pub(crate) struct Earlier {
@@ -30,13 +24,15 @@ pub(crate) struct Decided {
     pub(crate) method: Method,
 }
 
-impl PartialEq for Start {
-    fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
+impl Start {
+    pub(crate) fn new(earlier: Earlier) -> Self {
+        Self(Arc::new(earlier))
+    }
+
+    pub(crate) fn earlier(&self) -> &Earlier {
+        self.0.downcast_ref().expect("only `new` makes one")
     }
 }
-
-impl Eq for Start {}
 
 impl Earlier {
     pub(crate) fn proof(&self) -> Option<&Proof> {

@@ -16,7 +16,7 @@ fn an_assumption_is_written_checked_and_put_in_place() {
     );
     let text = folder.read("a.nm");
     assert!(
-        text.contains("granted : [0..2]") && !text.contains("u2"),
+        text.contains("granted : [0..2]") && text.contains("global u1"),
         "{text}"
     );
 

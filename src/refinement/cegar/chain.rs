@@ -115,7 +115,7 @@ impl<'a, A: Abstraction<'a>> Chain<'a, A> {
 
     /// Keeps what an earlier check, if there is one, has told apart.
     pub(super) fn seed(mut self, start: Option<&Start>) -> Result<Self> {
-        start.map_or(Ok(()), |Start(earlier)| self.abstraction.seed(earlier))?;
+        start.map_or(Ok(()), |start| self.abstraction.seed(start.earlier()))?;
         Ok(self)
     }
 

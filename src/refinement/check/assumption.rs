@@ -2,7 +2,6 @@
 
 use std::fs::{self, Metadata};
 use std::path::Path;
-use std::sync::Arc;
 
 use super::outcome::{Outcome, Verdict};
 use crate::base::{Budget, Error, Meter, Phase, Result, write_file};
@@ -224,10 +223,10 @@ fn learn(
         );
     }
     let options = Options {
-        start: Some(Start(Arc::new(Earlier {
+        start: Some(Start::new(Earlier {
             view: Some(view.clone()),
             ..Earlier::default()
-        }))),
+        })),
         ..Options::default()
     };
     view.predicates

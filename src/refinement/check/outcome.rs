@@ -89,12 +89,12 @@ impl Outcome {
             holds: self.verdict == Verdict::Holds,
             method: self.statistics.method,
         };
-        Start(Arc::new(Earlier {
+        Start::new(Earlier {
             decided: (!matches!(self.verdict, Verdict::Unknown(_))).then_some(decided),
             certificate: None,
             evidence: self.evidence.clone(),
             view: self.view.clone(),
-        }))
+        })
     }
 
     /// If the verdict came of abstracting programs: the variables and predicates that were visible.

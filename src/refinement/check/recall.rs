@@ -23,10 +23,8 @@ enum Likeness {
 }
 
 /// Gives the decision, or else the options for the engines.
-pub(super) fn recall(
-    task: Task<'_>,
-    Start(earlier): &Start,
-) -> Result<ControlFlow<Decision, Options>> {
+pub(super) fn recall(task: Task<'_>, start: &Start) -> Result<ControlFlow<Decision, Options>> {
+    let earlier = start.earlier();
     let Task {
         question,
         options,
@@ -105,7 +103,7 @@ pub(super) fn recall(
     if let Some(proof) = seeds.proof().filter(|_| options.order.is_empty()) {
         options.order = order_of(proof, question);
     }
-    options.start = Some(Start(Arc::new(seeds)));
+    options.start = Some(Start::new(seeds));
     Ok(ControlFlow::Continue(options))
 }
 
