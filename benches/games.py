@@ -64,7 +64,9 @@ def measure(qualsim: str, corpus: Path, scratch: Path, cap: int, only: str) -> b
         properties.write_text(counting(entry["coalition"], entry["path"]))
         constants = [entry["constants"]] if entry["constants"] else []
         given = [word for values in constants for word in ("--const", values)]
-        ours = run([qualsim, "eval", str(model), "--properties", str(properties), "--json", *given], 60)
+        ours = run(
+            [qualsim, "eval", str(model), "--properties", str(properties), "--json", *given], 60
+        )
         require('"results"' in ours.output, f"{model} was not evaluated", ours)
         counts = [entry["almost_sure"], entry["positive"]]
         found = [str(result["value"]) for result in json.loads(ours.output)["results"]]
@@ -73,14 +75,20 @@ def measure(qualsim: str, corpus: Path, scratch: Path, cap: int, only: str) -> b
 
         cells, fastest = [], float(cap)
         for engine, offset in start.items():
-            arguments = [str(model), str(properties), *(w for c in constants for w in ("-const", c))]
+            arguments = [
+                str(model),
+                str(properties),
+                *(w for c in constants for w in ("-const", c)),
+            ]
             # An engine is stopped once it cannot be the faster one.
             theirs = run(peer(engine, arguments), math.ceil(fastest + offset))
             results = re.findall(r"^Result: (\d+)", theirs.output, re.MULTILINE)
             require("Error" not in theirs.output, f"PRISM-games fails on {model}", theirs)
             seconds = max(theirs.seconds - offset, RESOLUTION)
             # Its diagrams find probability above 0 by numbers, which can underflow.
-            other = "" if results == counts[: len(results)] else f", but counts {' and '.join(results)}"
+            other = (
+                "" if results == counts[: len(results)] else f", but counts {' and '.join(results)}"
+            )
             cells.append(f"{'' if len(results) == len(counts) else 'over '}{seconds:.2f} s{other}")
             fastest = min(fastest, seconds)
         ratios += [fastest / ours.seconds] if start else []
