@@ -401,8 +401,17 @@ void check_programs() {
 }
 
 void abstract_programs() {
-    Program lock = Program::load("examples/lock.nm"),
-            never = Program::load("examples/patterns/never.nm");
+    Program lock = Program::parse("lock.nm", R"(mdp const int INSIDE = 2;
+        module user1 u1 : [0..2];
+            [] u1=0 -> (u1'=1); [] u1=1 & granted=1 -> (u1'=2); [leave1] u1=2 -> (u1'=0);
+        endmodule
+        module user2 u2 : bool; [enter2] !u2 -> (u2'=true); [leave2] u2 -> (u2'=false); endmodule
+        module lock granted : [0..2];
+            [] granted=0 & u1=1 -> (granted'=1); [leave1] true -> (granted'=0);
+            [enter2] granted=0 -> (granted'=2); [leave2] granted=2 -> (granted'=0);
+        endmodule)");
+    Program never = Program::parse(
+        "never.nm", "mdp module never [] true -> true; endmodule label \"bad\" = false;");
     Options options;
     options.add_label("bad", "u1=INSIDE & granted!=1").set_evidence(Evidence::All);
     options.set_method(Method::AssumeGuarantee).set_abstraction(Abstraction::Program);

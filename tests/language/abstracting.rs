@@ -250,7 +250,7 @@ fn edited(rng: &mut Rng, text: &str, other: &str) -> String {
 #[test]
 fn a_context_proves_only_edits_that_hold() {
     let (mut by_context, mut failing) = (0, 0);
-    for seed in seeds(500) {
+    for seed in seeds(700) {
         let rng = &mut Rng::with_seed(seed);
         let generate = [entangled, clocked][rng.usize(..2)];
         let [original, other] = [(); 2].map(|()| generate(rng));
@@ -275,7 +275,7 @@ fn a_context_proves_only_edits_that_hold() {
         failing += usize::from(!holds(&outcome));
     }
     assert!(
-        seeds(500).count() < 500 || by_context > 120 && failing > 40,
+        seeds(700).count() < 700 || by_context > 120 && failing > 40,
         "{by_context}, {failing}"
     );
 }
