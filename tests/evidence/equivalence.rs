@@ -189,6 +189,43 @@ fn it_tells_a_model_that_is_stuck_from_one_that_can_go_on() {
 }
 
 #[test]
+fn large_sides_that_refine_each_other_are_told_apart_by_their_quotients() {
+    let slowed = |text: &str, seed| {
+        let mut model = crate::helpers::plain(text);
+        let rng = &mut Rng::with_seed(seed);
+        (0..150).for_each(|_| equivalence::delay(rng, &mut model));
+        model.build(Kind::Mdp)
+    };
+    let system = [slowed(": a>1 a>2 | : b>3 | : b>3 c>3 | :", 1)];
+    let spec = slowed(": a>1 | : b>2 c>2 | :", 2);
+    for (preserve, fair) in [
+        (Preserve::Safety, false),
+        (Preserve::Progress, false),
+        (Preserve::Progress, true),
+    ] {
+        let outcome = checked(
+            &system,
+            &spec,
+            &equivalent(preserving::preserving(preserve, fair)),
+        );
+        assert_eq!(outcome.verdict(), Verdict::Fails);
+        assert!(
+            verify(certificate_of(&outcome), &system, &spec)
+                .unwrap()
+                .is_valid()
+        );
+        let account = explanation(&outcome).account(&Budget::unlimited()).unwrap();
+        for words in [
+            "A state of the system stands for",
+            "A state of the specification stands for",
+            "can take \"c\"",
+        ] {
+            assert!(account.contains(words), "{account}");
+        }
+    }
+}
+
+#[test]
 fn each_direction_has_ranks_of_its_own() {
     // They are not bisimilar, and each stands while the other takes steps that it lacks.
     let system = [mdp(": >0 >1 | : >1 a>2 | : >3 | : b>4 | :")];

@@ -222,7 +222,6 @@ fn each_obligation_of_a_simpler_question_is_checked() {
             .to_owned()
     };
     let blocks = "blocks specification;0;0;2;components 1;pairs c0;1 2;0 0;end";
-    let attack = "components 1;nodes;0 0 choice 0:0;roots #0;end";
     for (verdict, lines, spec, words) in [
         ("holds", blocks, ": >1 | : >2 | p: >2", "none"),
         (
@@ -263,12 +262,6 @@ fn each_obligation_of_a_simpler_question_is_checked() {
             "blocks specification;0;1",
             ": a>1 | p: >1",
             "a silent step may answer another",
-        ),
-        (
-            "fails",
-            &format!("composed;blocks system;0;1;{attack}"),
-            ": >0 | p: >1",
-            "cannot attack",
         ),
     ] {
         let found = obligation(verdict, lines, spec);

@@ -20,8 +20,8 @@ use super::{Checked, Failure, require};
 use crate::base::{Buffer, Lists, Meter, NONE, Result};
 use crate::language::program::explore::Fragment;
 use crate::model::{ActionId, ChoiceId, Model, Names, StateId};
-use crate::question::evidence::{Answer, Attack, Counterexample, Evidence, Node, Proof};
-use crate::question::{Deadlock, Part, Question, Relation, Residuals, Resolver, Role, Settings};
+use crate::question::evidence::{Answer, Counterexample, Evidence, Proof};
+use crate::question::{Deadlock, Part, Question, Relation, Residuals, Resolver, Settings};
 pub(super) use blocks::check_blocks;
 use equivalence::{inverse, mirror};
 
@@ -69,11 +69,6 @@ fn check_proof(question: &Question, proof: &Proof, meter: &Meter) -> Checked {
 
 /// Checks the nodes that are not reversed. Then tells whether the roots refute this question.
 fn check_attacks(question: &Question, found: &Counterexample, meter: &Meter) -> Checked<Checked> {
-    let attacks = |node: Node| !node.is_reversed() && node.attack() != Attack::Propositions;
-    require!(
-        !question.reading.is_merged(Role::System) || !found.nodes().any(attacks),
-        "a side with blocks cannot attack"
-    );
     let question = &question.saturated(meter)?;
     let models = Models::new(question, meter)?;
     let roots = counterexample::check(&models, found)?;

@@ -16,6 +16,9 @@ use crate::refinement::engine::{Counts, Engine, Found};
 use crate::refinement::game::Pair;
 use arena::Arena;
 
+/// More pairs of states take long to search.
+const FEW_PAIRS: u64 = 1 << 14;
+
 pub(crate) fn equivalence<'a>(
     asked: &'a Question,
     options: &'a Options,
@@ -84,7 +87,15 @@ impl Equivalence<'_> {
                 refute(&|pair| solver.search.rank(image(pair)))
             });
         }
-        // An attack on quotients has none of the inert steps that it takes.
+        // An attack on quotients leaves out its inert steps, so small sides are searched again.
+        if whole.pair_count() > FEW_PAIRS && whole.is_exact_on_quotients() {
+            let evidence = || {
+                arena
+                    .counterexample(&*solver.search)
+                    .map(Evidence::Counterexample)
+            };
+            return self.conclude(false, merged, evidence);
+        }
         solver = real.solver()?;
         let holds = solver.run(u64::MAX)? == Some(true);
         self.pairs += solver.pair_count();
