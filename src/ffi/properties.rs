@@ -118,7 +118,7 @@ pub unsafe extern "C" fn qs_properties_evaluate(
         let meter = budget_for_call(budget).start(Phase::Loading);
         let system = labelled_system(system, &options.check, &meter)?;
         let report = (properties.inner).evaluate_within(&system, &options.for_logic(), &meter)?;
-        qs_report::of(report, system)
+        qs_report::of(report)
     })
 }
 

@@ -9,7 +9,6 @@ use super::copies::{c_string, try_collect};
 use super::data::{Strings, qs_indices, qs_text};
 use super::guard::{create, free, get, lend, qs_error};
 use super::pointer::{borrow, share};
-use crate::System;
 use crate::logic::{Answer, Report, Value, Witness, WitnessFormat};
 use crate::{Error, Result};
 
@@ -49,7 +48,6 @@ pub const QS_WITNESS_ACTIONS: qs_witness_format = 3;
 /// index beyond `qs_report_size`.
 pub struct qs_report {
     inner: Report,
-    pub(super) system: System,
     texts: Vec<Texts>,
     state_count: Option<CString>,
     warnings: Strings,
@@ -63,7 +61,7 @@ struct Texts {
 }
 
 impl qs_report {
-    pub(super) fn of(inner: Report, system: System) -> Result<Self> {
+    pub(super) fn of(inner: Report) -> Result<Self> {
         let copy = |text: Option<&str>| text.map(c_string).transpose();
         let texts = inner.answers().iter().map(|answer| {
             let count = match answer.value() {
@@ -82,7 +80,6 @@ impl qs_report {
             state_count: copy(inner.state_count().map(ToString::to_string).as_deref())?,
             warnings: Strings::of(inner.warnings())?,
             inner,
-            system,
         })
     }
 

@@ -111,12 +111,7 @@ pub unsafe extern "C" fn qs_report_position_values(
         let (report, budget) = (share(report, "report")?, budget_for_call(budget));
         let witness = report.witness(index)?;
         let position = nth(witness.positions(), "position", position as usize)?;
-        qs_values::of(Values::of_position(
-            &report.system,
-            witness,
-            position,
-            &budget,
-        )?)
+        qs_values::of(Values::of_position(witness, position, &budget)?)
     })
 }
 

@@ -85,7 +85,19 @@ fn answer(query: &Query, remarks: &[Remark], meter: &Meter) -> Result<Report> {
     warnings.extend(caution.heed(&merged)?);
     let mut report = narrow(query, |rest| decide(query, rest, meter), meter)?;
     report.warnings.splice(..0, warnings);
+    note_system(&mut report, &query.system);
     Ok(report)
+}
+
+/// For the witnesses that have none yet.
+fn note_system(report: &mut Report, system: &System) {
+    for witness in report
+        .answers
+        .iter_mut()
+        .filter_map(|answer| answer.witness.as_mut())
+    {
+        witness.system.get_or_insert_with(|| system.clone());
+    }
 }
 
 /// Decides properties on all states.
@@ -114,5 +126,6 @@ fn decide(query: &Query, rest: Rest, meter: &Meter) -> Result<Report> {
         None => plan.apply(stored, symbolic)?,
     };
     report.method = Some(method);
+    note_system(&mut report, rest.system);
     Ok(report)
 }

@@ -2,7 +2,7 @@
 
 use crate::base::{Budget, Error, Lists, Meter, Phase, Result};
 use crate::language::program::Program;
-use crate::language::system::{Component, System};
+use crate::language::system::Component;
 use crate::logic::{Position, Witness};
 use crate::model::{StateId, integer_value, valuation};
 use crate::question::Question;
@@ -25,7 +25,8 @@ pub struct Values {
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Cause {
-    /// The position in the system of the generator or the program.
+    /// The position in the system of the generator or the program; of the first, if a label has
+    /// joined several.
     pub component: usize,
     /// The name of the generator, or of the command's module.
     pub module: String,
@@ -89,7 +90,11 @@ impl Values {
                 &successors,
                 meter,
             )?;
-            found.add_moves(parts[mover].source, &fragment.program, &commands);
+            found.add_moves(
+                question.source().position(parts[mover].source),
+                &fragment.program,
+                &commands,
+            );
         }
         Ok(found)
     }
@@ -101,15 +106,12 @@ impl Values {
         Ok(found)
     }
 
-    /// The state at a position of a witness for `system`, and its move. Of several moves it is the
-    /// one on the witness's path, or else the first.
-    pub fn of_position(
-        system: &System,
-        witness: &Witness,
-        position: Position<'_>,
-        budget: &Budget,
-    ) -> Result<Self> {
+    /// The state at a position of a witness, and its move. Of several moves it is the one on the
+    /// witness's path, or else the first. Variables that cannot matter may be left out.
+    pub fn of_position(witness: &Witness, position: Position<'_>, budget: &Budget) -> Result<Self> {
         let meter = &budget.start(Phase::Explaining);
+        let system = (witness.system.as_ref())
+            .ok_or_else(|| Error::invalid("the witness is of no system"))?;
         let components = system.components();
         let mut found = Self::at(position)?;
         let names = Vec::from_iter(components.iter().map(Component::variables));
@@ -148,7 +150,7 @@ impl Values {
                 let reached = columns(&successors, own.clone(), meter)?;
                 let commands =
                     program.commands_behind(&found.values[own], taken.action(), &reached, meter)?;
-                found.add_moves(index, program, &commands);
+                found.add_moves(system.position(index), program, &commands);
             }
         }
         Ok(found)

@@ -420,7 +420,7 @@ fn the_first_states_settle_what_the_others_cannot_change() {
     let witness = report.answers()[0].witness().unwrap();
     let steps = witness
         .path()
-        .map(|at| Values::of_position(&huge, witness, at, budget).unwrap());
+        .map(|at| Values::of_position(witness, at, budget).unwrap());
     let steps = steps.map(|step| {
         (
             step.values[1],

@@ -200,4 +200,22 @@ fn a_program_that_is_endless_alone_is_not_explored_alone() {
         4
     );
     assert!(holds(&labelled, "A [F \"end\"]").unwrap());
+
+    let budget = &Budget::unlimited();
+    let formula = Properties::parse_formula("formula", "A [G got<todo]", budget).unwrap();
+    let report = formula
+        .evaluate(&system, &logic::Options::default(), budget)
+        .unwrap();
+    let witness = report.answers()[0].witness().unwrap();
+    let second =
+        qualsim::Values::of_position(witness, witness.path().nth(1).unwrap(), budget).unwrap();
+    assert_eq!(second.values, [2, 1]);
+    let causes = second
+        .moves
+        .iter()
+        .map(|cause| (cause.module.as_str(), cause.line));
+    assert_eq!(
+        Vec::from_iter(causes),
+        [("sender", Some(1)), ("counter", Some(1))]
+    );
 }

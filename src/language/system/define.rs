@@ -174,7 +174,7 @@ impl System {
         ) {
             (_, Some(other)) => Err(format!(
                 "is ambiguous: components {first} and {other} both have that name; write `{name}@{}` for the former",
-                self.positions(first).first().unwrap_or(&first)
+                self.position(first)
             )),
             (Some((value_type, value)), None) => Ok(Provider::Constant(value_type, value)),
             (None, None) => Ok(Provider::Components(vec![first])),

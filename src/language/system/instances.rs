@@ -18,6 +18,11 @@ impl System {
         }
     }
 
+    /// The first of those.
+    pub(crate) fn position(&self, index: usize) -> usize {
+        self.positions(index).first().copied().unwrap_or(index)
+    }
+
     /// For the name of one instance's label or other definition: its component, and its name there.
     pub(crate) fn instance<'a>(&self, name: &'a str, is_label: bool) -> Option<(usize, &'a str)> {
         let (plain, position) = name.rsplit_once('@')?;

@@ -10,6 +10,7 @@ mod write;
 use std::ops::Range;
 
 use crate::base::{Buffer, Lists, NONE};
+use crate::language::system::System;
 use crate::model::{Names, StateId};
 
 pub(super) use explain::Explainer;
@@ -45,6 +46,8 @@ pub struct Witness {
     picks_successors: bool,
     /// Whether some move has the action of another choice of its state.
     is_ambiguous: bool,
+    /// What it was found in, where labels may have joined components and variables be left out.
+    pub(crate) system: Option<System>,
 }
 
 #[derive(Debug, Clone)]

@@ -48,6 +48,7 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
                 numbers_states: space.numbers_states(),
                 picks_successors: false,
                 is_ambiguous: false,
+                system: None,
             },
             leads: 0,
             end_of_lead: None,

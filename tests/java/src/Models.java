@@ -103,7 +103,7 @@ final class Models {
         try (ModelBuilder builder = new ModelBuilder(Kind.MDP)) {
             builder.addState();
             Expect.invalid("initial", builder::finish);
-            Expect.invalid("9", () -> builder.addChoice(0, 0, 9));
+            Expect.invalid("unknown successor", () -> builder.addChoice(0, 0, -1));
             Expect.invalid("successor", () -> builder.addChoice(0, 0));
             Expect.invalid("0.5", () -> builder.addChoice(0, 0, zero, new double[] {0.5}));
             Expect.invalid("0 probabilities", () -> builder.addChoice(0, 0, zero, new double[0]));

@@ -145,7 +145,8 @@ impl Code {
 
     /// If the command has been read from a text.
     pub(crate) fn line_of(&self, command: &Command) -> Option<u64> {
-        let line = self.sources.at(command.at).place(command.at).line;
-        line.filter(|_| self.nodes.host.is_none())
+        let source = self.sources.at(command.at);
+        let is_read = self.nodes.host.is_none() && !source.text.is_empty();
+        source.place(command.at).line.filter(|_| is_read)
     }
 }
