@@ -189,5 +189,12 @@ fn no_files_import_each_other_in_a_circle() {
     }) {
         left.remove(&name.clone());
     }
-    assert!(left.is_empty(), "a circle among {:?}", left.keys());
+    let mut path = Vec::from_iter(left.keys().next());
+    while let Some(&last) = path.last() {
+        let next = left[last].iter().find(|&name| left.contains_key(name));
+        if let Some(first) = path.iter().position(|&name| Some(name) == next) {
+            panic!("a circle: {:?}", &path[first..]);
+        }
+        path.extend(next);
+    }
 }

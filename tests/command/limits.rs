@@ -22,7 +22,7 @@ fn every_subcommand_stops_at_its_limits() {
     folder.run(&format!("check {PROTOCOL} --certificate proof"), 0);
     let before = folder.file_count();
     for line in [
-        "check --spec big.nm big.nm",
+        "check --spec big.nm big.nm --method monolithic",
         "verify proof --spec big.nm big.nm",
         "info big.nm --method monolithic",
         "eval big.nm --formula true --method monolithic",

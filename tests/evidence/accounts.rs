@@ -111,7 +111,7 @@ fn long_plays_are_shortened() {
 fn a_hinted_option_cures_the_question_that_it_is_meant_for() {
     type Change = fn(&mut Options);
     let none: Change = |_| {};
-    let cases: [(&str, &str, Change, &str, Change); 8] = [
+    let cases: [(&str, &str, Change, &str, Change); 9] = [
         (": t>1 | : a>0", ": a>0", none, "--silent t ", |o| {
             o.silent = vec!["t".into()]
         }),
@@ -120,6 +120,13 @@ fn a_hinted_option_cures_the_question_that_it_is_meant_for() {
         }),
         (
             ": t>1 | : a>2 | p:",
+            ": a>1 | p:",
+            none,
+            "--silent t ",
+            |o| o.silent = vec!["t".into()],
+        ),
+        (
+            ": t>1 | : u>2 | : a>3 | p:",
             ": a>1 | p:",
             none,
             "--silent-outside-spec",

@@ -40,12 +40,13 @@ fn fail_each_large_allocation(family: Family) {
         let (expected, name) = (expected.unwrap(), &call.name);
         println!("{name}: {} large allocations", seen.large);
         assert!(seen.large > 0, "{name}");
+        let fails = QS_VERDICT_FAILS.into();
         for victim in 0..seen.large {
             let (outcome, seen) = plan.failing(victim).run(|| (call.run)(null()));
             assert!(seen.large > victim, "{name} is not repeatable");
             match outcome {
-                // Under `auto`, only one engine drops out.
-                Ok(answer) if is_auto => {
+                // Under `auto`, only one engine drops out. A counterexample only loses its hints.
+                Ok(answer) if is_auto || name.starts_with("check") && answer == fails => {
                     assert_eq!(answer, expected, "{name}")
                 }
                 outcome => {
