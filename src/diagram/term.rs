@@ -435,7 +435,7 @@ impl<'a> Terms<'a> {
 
     /// The value of `rounded`, but that of `exact` in fractions where it is near 0.
     pub(crate) fn probability(&mut self, rounded: Term, exact: Term) -> Result<Term> {
-        let is_needed = exact::is_needed(self.bounds(rounded));
+        let is_needed = self.bounds(rounded).is_near_zero();
         if rounded == exact || rounded == Term::UNDEFINED || !is_needed {
             return Ok(rounded);
         }

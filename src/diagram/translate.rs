@@ -211,7 +211,7 @@ impl<'a> Translator<'a> {
         let mut bounds = [Term::FALSE; 2];
         for (bound, node) in bounds.iter_mut().zip(update.probability) {
             *bound = self.value(node, terms)?;
-            if exact::is_needed(terms.bounds(*bound)) {
+            if terms.bounds(*bound).is_near_zero() {
                 let exact = self.translate(node, EXACT, terms)?;
                 *bound = terms.probability(*bound, exact)?;
             }

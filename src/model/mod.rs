@@ -1,6 +1,7 @@
 //! Models: storage, building and composition.
 
 mod actions;
+mod alphabet;
 mod annotate;
 mod arrays;
 mod builder;
@@ -33,11 +34,12 @@ use crate::base::{Buffer, NONE, typed_index};
 pub(crate) use actions::{action_parts, action_stem, hidden_names, respell_action, visible_action};
 #[cfg(feature = "formats")]
 pub(crate) use actions::{canonical_action, outside_brackets};
+pub(crate) use alphabet::Alphabet;
 pub(crate) use annotate::{integer_value, valuation};
 pub use arrays::{Arrays, Index};
 pub use builder::Builder;
 pub use compose::compose;
-pub(crate) use compose::{Alphabet, compose_within};
+pub(crate) use compose::compose_within;
 pub(crate) use graph::Graph;
 pub(crate) use names::{Names, StateNames, TextNames};
 #[cfg(feature = "formats")]

@@ -190,7 +190,8 @@ fn label_with(side: &mut Side, term: fn(i32, i32) -> i32) -> [String; 2] {
 
 #[test]
 fn mappings_and_equivalence_have_the_verdicts_of_the_oracle() {
-    let terms: [(&str, fn(i32, i32) -> i32); 3] = [
+    type Meaning = fn(i32, i32) -> i32;
+    let terms: [(&str, Meaning); 3] = [
         ("A", |a, _| a),
         ("min(A, B+1)", |a, b| a.min(b + 1)),
         ("B=2 ? 2-A : A", |a, b| if b == 2 { 2 - a } else { a }),

@@ -115,7 +115,7 @@ impl Network {
                 rules.filter(move |r| r.from == values[m] && !(r.vanishes && r.from == 0))
             };
             let has = |m: usize, action| self.modules[m].iter().any(|r| r.action == action);
-            let is_shared = |action| action != "" && has(0, action) && has(1, action);
+            let is_shared = |action: &str| !action.is_empty() && has(0, action) && has(1, action);
             let product = |first: &[usize], second: &[usize]| {
                 all_where(|s| first.contains(&(s % VALUES)) && second.contains(&(s / VALUES)))
             };

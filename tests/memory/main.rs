@@ -40,7 +40,7 @@ fn fail_each_large_allocation(family: Family) {
         let (expected, name) = (expected.unwrap(), &call.name);
         println!("{name}: {} large allocations", seen.large);
         assert!(seen.large > 0, "{name}");
-        let fails = QS_VERDICT_FAILS.into();
+        let fails = QS_VERDICT_FAILS as usize;
         for victim in 0..seen.large {
             let (outcome, seen) = plan.failing(victim).run(|| (call.run)(null()));
             assert!(seen.large > victim, "{name} is not repeatable");

@@ -8,7 +8,8 @@ use crate::files::input::Cursor;
 use crate::files::weight::Weight;
 use crate::model::StateId;
 
-pub(super) fn read(body: &mut Body<'_, '_>, draft: &mut Draft<'_>) -> Result<()> {
+/// Gives the number of states with choices.
+pub(super) fn read(body: &mut Body<'_, '_>, draft: &mut Draft<'_>) -> Result<usize> {
     let mut has_line = body.advance()?;
     let mut sources = 0;
     while has_line {
@@ -44,7 +45,7 @@ pub(super) fn read(body: &mut Body<'_, '_>, draft: &mut Draft<'_>) -> Result<()>
         };
         closed.map_err(|error| body.lines.blame(line, error))?;
     }
-    super::transitions::require_all_sources(sources, draft, body.lines)
+    Ok(sources)
 }
 
 fn read_state(cursor: &mut Cursor<'_>, draft: &mut Draft<'_>) -> Result<StateId> {

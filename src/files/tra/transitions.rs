@@ -21,7 +21,8 @@ pub(super) fn read(
     layout.stated.inspect(|&stated| draft.set_type(stated));
     if layout.stated == Some(ModelType::Ma) {
         let mut body = Body::new(lines, Section::Transitions);
-        super::automaton::read(&mut body, draft)?;
+        let sources = super::automaton::read(&mut body, draft)?;
+        require_all_sources(sources, draft, body.lines)?;
         return Ok((Format::StormTra, body.next));
     }
     if let Some(counts) = layout.counts {
@@ -270,7 +271,7 @@ impl Reader<'_, '_> {
 }
 
 /// With no counts to compare, this is the only sign of a truncated file.
-pub(super) fn require_all_sources(sources: usize, draft: &Draft, lines: &Lines) -> Result<()> {
+fn require_all_sources(sources: usize, draft: &Draft, lines: &Lines) -> Result<()> {
     let states = draft.builder.state_count();
     if sources < states || states == 0 {
         return Err(lines.error_at_end(format!(

@@ -1,6 +1,6 @@
 //! Variables, commands and modules, with all names resolved and all types checked.
 
-use super::expression::{Bounds, Condition, NodeId, Nodes, Operation, Typed, exact};
+use super::expression::{Bounds, Condition, NodeId, Nodes, Operation, Typed};
 use super::source::{Offset, Sources, Span};
 use crate::base::{Buffer, Lists, Meter, Remark, Result, typed_index};
 use crate::model::Names;
@@ -244,7 +244,7 @@ impl Code {
         let updates = self.updates(command);
         let is_positive = |update: &Update| {
             let rate = self.nodes[update.probability[0]].constant;
-            rate.is_some_and(|rate| !exact::is_needed(Bounds(rate, rate)))
+            rate.is_some_and(|rate| !Bounds(rate, rate).is_near_zero())
         };
         (command.has_rates && !updates.iter().any(is_positive)).then_some(updates)
     }

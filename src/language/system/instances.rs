@@ -1,7 +1,7 @@
 //! Telling instances apart: `x@1` is the `x` of the component that was given at position 1.
 
 use super::component::Component;
-use super::merge::quoted;
+use super::tabulate::quoted;
 use super::value::System;
 use crate::base::{Meter, Result};
 use crate::language::program::Program;

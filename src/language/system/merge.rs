@@ -4,7 +4,7 @@
 //! component has it as well. Certificates refer to the result.
 
 use super::component::Component;
-use super::tabulate::values_of;
+use super::tabulate::{quoted, values_of};
 use super::value::System;
 use crate::base::{Buffer, Doubt, Error, Meter, Result, RowInterner};
 use crate::language::program::expression::{Operation, Type, Typed};
@@ -16,11 +16,6 @@ const SMALL_PRODUCT: f64 = 4096.0;
 
 /// A variable of a model, its type, and its value in each state.
 type Column = (String, Type, Buffer<i32>);
-
-/// Under this name a program keeps a label of one instance among its formulas.
-pub(super) fn quoted(label: &str) -> String {
-    format!("\"{label}\"")
-}
 
 impl System {
     /// Whether the product of some components is small, and has a name for all that they have.

@@ -4,7 +4,6 @@
 use std::sync::Arc;
 
 use super::component::Component;
-use super::merge::quoted;
 use super::value::System;
 use crate::base::{Buffer, Error, Meter, Result};
 use crate::language::program::explore::Valuations;
@@ -213,4 +212,9 @@ pub(crate) fn values_of(model: &Model, variable: &str, meter: &Meter) -> Result<
         values.push(value)?;
     }
     Ok((common.unwrap_or(Type::Int), values))
+}
+
+/// Under this name a program keeps a label of one instance among its formulas.
+pub(super) fn quoted(label: &str) -> String {
+    format!("\"{label}\"")
 }

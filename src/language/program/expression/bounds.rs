@@ -4,6 +4,9 @@ use super::function::Function;
 use super::nodes::{Condition, NodeId, Nodes, Operation};
 use crate::base::{Buffer, Meter, Result};
 
+/// Further from 0 than this, a double has the right sign, even as the root of a rounding error.
+pub(super) const NEAR_ZERO: f64 = 1e-7;
+
 /// The least and the greatest value.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Bounds(pub(crate) f64, pub(crate) f64);
@@ -11,6 +14,11 @@ pub(crate) struct Bounds(pub(crate) f64, pub(crate) f64);
 impl Bounds {
     /// Every comparison with these bounds fails, so nothing follows from them.
     const UNKNOWN: Self = Self(f64::NAN, f64::NAN);
+
+    /// Whether a double within them may be too near 0 to be believed.
+    pub(crate) fn is_near_zero(self) -> bool {
+        !(self.0 >= NEAR_ZERO || self.1 <= -NEAR_ZERO)
+    }
 
     fn around<const N: usize>(values: [f64; N]) -> Self {
         if !values.iter().all(|value| value.is_finite()) {

@@ -3,7 +3,7 @@
 //! again in fractions.
 
 use super::affine::Form;
-use super::bounds::Bounds;
+use super::bounds::NEAR_ZERO;
 use super::fraction::written;
 use super::function::Function;
 use super::machine::Machine;
@@ -11,17 +11,10 @@ use super::nodes::{NodeId, Operation};
 use crate::base::{Error, ListInterner, Meter, Result};
 use crate::language::program::fault::{Cause, Fault, Step};
 
-/// Further from 0 than this, a double has the right sign, even as the root of a rounding error.
-const NEAR_ZERO: f64 = 1e-7;
 /// Where fractions give no bounds, a double is believed unless it is this close to 0.
 const NOISE: f64 = 1e-13;
 /// The most nodes to visit.
 const MAX_STEPS: usize = 1 << 14;
-
-/// Whether a double within these bounds may be too near 0 to be believed.
-pub(crate) fn is_needed(Bounds(low, high): Bounds) -> bool {
-    !(low >= NEAR_ZERO || high <= -NEAR_ZERO)
-}
 
 /// Whether the function rounds, or passes on what was rounded.
 pub(crate) fn applies_to(function: Function) -> bool {

@@ -270,12 +270,15 @@ fn project(from: &Offers, slots: &[u32], to: &mut Offers, values: &mut Buffer<i3
     Ok(())
 }
 
-/// Each outcome of some choices, with its choice's position and variant.
+/// The position and the variant of a choice, and the probability and the state of an outcome.
+type Outcome<'a> = (usize, u32, f64, &'a [i32]);
+
+/// Each outcome of some choices.
 fn listed<'a>(
     offers: &'a Offers,
     choices: std::ops::Range<usize>,
     meter: &Meter,
-) -> Result<Buffer<(usize, u32, f64, &'a [i32])>> {
+) -> Result<Buffer<Outcome<'a>>> {
     meter.collect(choices.enumerate().flat_map(|(position, choice)| {
         let variant = offers.variant(choice);
         (offers.outcomes(choice)).map(move |outcome| {

@@ -71,7 +71,7 @@ enum Cex<'a> {
     /// `None` if the check has given none.
     Abstract(Option<Path>),
     /// It fails within the states of the space.
-    Real(Refutation),
+    Real(Box<Refutation>),
     /// The check of the system itself.
     Exact(Check<'a>),
 }
@@ -132,7 +132,7 @@ impl<'a> Programs<'a> {
                         && let Some(found) =
                             Refutation::within(&Game::new(self.question, self.meter)?, space)?
                     {
-                        *cex = Cex::Real(found);
+                        *cex = Cex::Real(Box::new(found));
                         return Ok(Analysis::Feasible);
                     }
                 }
