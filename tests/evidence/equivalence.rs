@@ -139,7 +139,7 @@ fn it_is_more_than_refinement_in_both_directions() {
         let mut options = Options::default();
         options.preserve = preserve;
         for (system, spec) in [(&hasty, &patient), (&patient, &hasty)] {
-            let system = &[system.clone()];
+            let system = std::slice::from_ref(system);
             let refinement = checked(system, spec, &options);
             assert_eq!(refinement.verdict(), Verdict::Holds);
             // Its proof does not pass for one of equivalence.
@@ -152,7 +152,7 @@ fn it_is_more_than_refinement_in_both_directions() {
             let text = certificate_of(&outcome).replace("equivalent\n", "");
             assert!(!verify(text, system, spec).unwrap().is_valid());
         }
-        let outcome = checked(&[hasty.clone()], &patient, &equivalent(options));
+        let outcome = checked(std::slice::from_ref(&hasty), &patient, &equivalent(options));
         let account = explanation(&outcome).account(&Budget::unlimited()).unwrap();
         for words in [
             "The specification can follow the system for 1 step",
@@ -246,7 +246,7 @@ fn every_initial_state_of_either_side_needs_a_partner() {
     let (one, two) = (mdp("p: >0"), mdp("p: >0 | *: >1"));
     let options = equivalent(Options::default());
     for (system, spec) in [(&one, &two), (&two, &one)] {
-        let system = &[system.clone()];
+        let system = std::slice::from_ref(system);
         let outcome = checked(system, spec, &options);
         assert_eq!(outcome.verdict(), Verdict::Fails);
         assert!(
@@ -308,7 +308,7 @@ fn alternating_equivalence_does_not_keep_what_can_be_reached() {
     let mut options = equivalent(Options::default());
     options.relation = Relation::Alternating;
     assert_eq!(
-        checked(&[system.clone()], &spec, &options).verdict(),
+        checked(std::slice::from_ref(&system), &spec, &options).verdict(),
         Verdict::Holds
     );
     assert!(fairly(&spec, r#"P>=1 [F "goal"]"#) && !fairly(&system, r#"P>0 [F "goal"]"#));
@@ -319,7 +319,7 @@ fn what_goes_one_way_only_is_refused() {
     let (model, other) = (mdp("p: >0"), mdp("p: >1 | : >1"));
     let mut options = equivalent(any_question());
     let budget = &Budget::unlimited();
-    let outcome = checked(&[model.clone()], &other, &options);
+    let outcome = checked(std::slice::from_ref(&model), &other, &options);
     let mut errors = vec![
         explanation(&outcome).formula(budget).unwrap_err(),
         largest_relation(&model, &other, &options, budget).unwrap_err(),
