@@ -16,7 +16,8 @@ from symbolic import NEVER, ROOT, Run, head, require, row, run
 
 CAP = 120
 CLIENT = """mdp module client s : [0..9];
-[] s<7 -> 0.5:(s'=s+1) + 0.5:(s'=0); [lock{0}] s=7 -> (s'=8); [] s=8 -> (s'=9); [free{0}] s=9 -> (s'=0);
+[] s<7 -> 0.5:(s'=s+1) + 0.5:(s'=0); [lock{0}] s=7 -> (s'=8);
+[] s=8 -> (s'=9); [free{0}] s=9 -> (s'=0);
 endmodule label "critical" = s>7;"""
 TINY = """
 import qualsim, time
@@ -89,7 +90,9 @@ def in_prism(built: Path, scratch: Path) -> None:
 
 
 def lock(count: int) -> str:
-    steps = (f"[lock{i}] !held -> (held'=true); [free{i}] held -> (held'=false);" for i in range(count))
+    steps = (
+        f"[lock{i}] !held -> (held'=true); [free{i}] held -> (held'=false);" for i in range(count)
+    )
     return f"module lock held : bool; {' '.join(steps)} endmodule"
 
 

@@ -2,8 +2,8 @@
 """Checks of the standard case studies by each method, and by `auto` on one and on two threads.
 
 QUALSIM_CORPUS names the folder that holds case-studies/large.csv. Times are CPU times, except
-that on two threads, which needs a quiet machine. QUALSIM_LOCAL may name a table of local properties,
-with the columns model, constants and never.
+that on two threads, which needs a quiet machine. QUALSIM_LOCAL may name a table of local
+properties, with the columns model, constants and never.
 """
 
 import argparse

@@ -83,7 +83,7 @@ def instances(folder: Path) -> Iterator[Instance]:
 def agrees(value: bool | str, published: Any) -> bool:
     """A rounded 0 or 1 may stand for a number in between."""
     if isinstance(value, bool):
-        return value == published
+        return bool(value == published)
     if isinstance(published, dict) and "num" in published:
         exact = {0: "0", published["den"]: "1"}
         return value == exact.get(published["num"], "between")
@@ -101,7 +101,7 @@ def evaluate(qualsim: str, instance: Instance, cap: int) -> tuple[Run, dict[str,
     command += ["--const", instance.constants] if instance.constants else []
     command += [word for name in instance.questions for word in ("--property", name)]
     ours = run(command, cap)
-    if ours.seconds > 0.9 * cap and not ours.output or ours.megabytes > MEGABYTES:
+    if (ours.seconds > 0.8 * cap and not ours.output) or ours.megabytes > MEGABYTES:
         return ours, None
     require('"results"' in ours.output, f"{instance.name} was not read", ours)
     results = json.loads(ours.output)["results"]
@@ -164,15 +164,20 @@ def main() -> None:
             times = beside_storm(instance, names, cap)
             cells[:2] = [str(time or "fails") for time in times]
             best = min(filter(None, times), key=lambda t: (t.seconds, t.stopped), default=None)
-            if best and max(best.seconds, ours.seconds) >= MEASURABLE:
-                # Where both are stopped, neither is known to be faster.
-                if values is not None or not best.stopped:
-                    ratios[instance.name] = best.seconds / ours.seconds
-                    cells[2] = f"{'> ' if best.stopped else ''}{ratios[instance.name]:.1f}"
+            # Where both are stopped, neither is known to be faster.
+            if (
+                best
+                and max(best.seconds, ours.seconds) >= MEASURABLE
+                and (values is not None or not best.stopped)
+            ):
+                ratios[instance.name] = best.seconds / ours.seconds
+                cells[2] = f"{'> ' if best.stopped else ''}{ratios[instance.name]:.1f}"
         shown = "stopped" if values is None else " ".join(str(v).lower() for v in values.values())
         time = Time(ours.seconds, stopped=values is None)
         row(instance.name, shown, time, f"{ours.megabytes:.0f} MB", *cells)
-    print(f"\n{answered} of {len(chosen)} are answered within {arguments.cap} s and {MEGABYTES} MB.")
+    print(
+        f"\n{answered} of {len(chosen)} are answered within {arguments.cap} s and {MEGABYTES} MB."
+    )
     if ratios:
         mean = statistics.geometric_mean(ratios.values())
         slower = ", ".join(name for name, ratio in ratios.items() if ratio < 1) or "none"

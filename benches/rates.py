@@ -94,7 +94,7 @@ def admissible(operator: str, value: Any) -> set[object]:
         # The digits tell what a double would round away.
         low = high = 1.0 if value["num"] == value["den"] else 0.5 if value["num"] else 0.0
     elif isinstance(value, dict):
-        low, high = value.get("lower", value.get("approx")), value.get("upper", value.get("approx"))
+        low, high = (float(value[end if end in value else "approx"]) for end in ("lower", "upper"))
     else:
         low = high = math.inf if value == "∞" else float(value)
     if operator[0] == "E":

@@ -5,8 +5,7 @@ use std::sync::Arc;
 use super::owners::JointOwners;
 use super::races::Racing;
 use super::{
-    ActionId, Alphabet, Graph, Model, Mover, Names, Product, StateId, StateNames, StateSet,
-    TextNames, Tuples,
+    Alphabet, Graph, Model, Mover, Names, Product, StateId, StateNames, StateSet, TextNames, Tuples,
 };
 use crate::base::{Budget, Buffer, Error, Lists, Meter, Phase, Result};
 

@@ -61,7 +61,7 @@ class Counterexample:
 
     @property
     def is_one_play(self) -> bool:
-        """Whether the nodes are only one play, since the specification can be in too many states."""
+        """Whether the nodes are only one play, since the specification has too many states."""
         return bool(call("result_is_one_play", self._result))
 
     def __getitem__(self, index: int) -> Node:

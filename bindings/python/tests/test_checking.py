@@ -186,8 +186,10 @@ def test_no_output_replaces_an_input(output: str, tmp_path: Path) -> None:
 
 def test_programs_in_step_are_not_listed() -> None:
     def lamps(guard: str) -> qualsim.Program:
-        modules = (f"module m{i} x{i} : bool; [] true -> (x{i}'=true); endmodule" for i in range(60))
-        last = f"module m on : bool; [] {guard} -> (on'=true); endmodule label \"on\" = on;"
+        modules = (
+            f"module m{i} x{i} : bool; [] true -> (x{i}'=true); endmodule" for i in range(60)
+        )
+        last = f'module m on : bool; [] {guard} -> (on\'=true); endmodule label "on" = on;'
         return qualsim.Program.parse(" ".join(modules) + last)
 
     assert qualsim.check(lamps("x0 & x1"), lamps("x0"), in_step=True).holds
