@@ -61,7 +61,8 @@ const char *check_texts(const char *const *spec_texts, const char *const *system
 }
 
 const char *evaluate_texts(const char *model, const char *text, size_t size) {
-    static const char *const words[] = {"skipped", "true", "false", "0", "1", "between", "count", "finite", "infinite"};
+    static const char *const words[] = {"skipped", "true",  "false",  "0",       "1",
+                                        "between", "count", "finite", "infinite"};
     qs_system *system = system_of(FILES(model));
     qs_program *program = NULL;
     qs_properties *properties = NULL;

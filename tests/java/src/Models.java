@@ -88,9 +88,8 @@ final class Models {
             builder.player("we");
             builder.setOwner(0, builder.player("they"));
             builder.addChoice(0, builder.action("toss"), 0, 1);
-            try (Model game = builder.finish();
-                    Result result = Qualsim.check(
-                            List.of(game), game, new Options().player1("they"), null)) {
+            try (Model game = builder.finish(); Result result = Qualsim.check(List.of(game), game,
+                                                        new Options().player1("they"), null)) {
                 Expect.equal(game.players().get(game.owner(0).getAsInt()), "they");
                 Expect.equal(result.settings().player1(), List.of("they"));
             }

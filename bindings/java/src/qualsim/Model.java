@@ -128,8 +128,8 @@ public final class Model extends Resource {
     public List<String> players() {
         return get(self
                 -> Values.strings(IntStream.range(0, Values.count(Native.modelPlayerCount(self)))
-                                .mapToLong(player -> Native.modelPlayerName(self, player))
-                                .toArray()));
+                                          .mapToLong(player -> Native.modelPlayerName(self, player))
+                                          .toArray()));
     }
 
     /** The player who picks the choice in a state, if this is a stochastic game. */

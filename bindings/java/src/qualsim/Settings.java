@@ -105,8 +105,7 @@ public final class Settings {
     @Override
     public String toString() {
         String form = "kind %s, relation %s, deadlock %s, actions %s, observe %s, silent %s";
-        return String.format(form, fields().toArray())
-                + (equivalent ? ", equivalent" : "")
+        return String.format(form, fields().toArray()) + (equivalent ? ", equivalent" : "")
                 + (player1.isEmpty() ? "" : ", player1 " + player1)
                 + (hidden.isEmpty() ? "" : ", hide " + hidden)
                 + preserve.map(what -> ", preserve " + what + (fair ? ", fair" : "")).orElse("");
