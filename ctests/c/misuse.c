@@ -5,7 +5,7 @@
 #include "support.h"
 
 static void bad_models(void) {
-    const uint32_t both[] = {0, 1}, far[] = {7};
+    const uint32_t both[] = {0, 1}, far[] = {7}, never[] = {QS_NONE};
     const double negative[] = {-0.5, 1.5}, not_a_number[] = {NAN, 1}, short_of_1[] = {0.5, 0.4};
     const uint64_t third_state = 4;
     qs_builder *b, *game;
@@ -14,7 +14,7 @@ static void bad_models(void) {
     OK(qs_builder_new(QS_KIND_MDP, &b, E));
     OK(qs_builder_add_states(b, 2, NULL, E));
     INVALID(qs_builder_add_choice(b, 5, 0, both, NULL, 2, E), "unknown state 5");
-    INVALID(qs_builder_add_choice(b, 0, 0, far, NULL, 1, E), "7");
+    INVALID(qs_builder_add_choice(b, 0, 0, never, NULL, 1, E), "unknown successor");
     INVALID(qs_builder_add_choice(b, 0, 3, both, NULL, 2, E), "unknown action 3");
     INVALID(qs_builder_add_choice(b, 1, 0, NULL, NULL, 0, E), "state 1");
     INVALID(qs_builder_add_choice(b, 0, 0, both, negative, 2, E), "-0.5");

@@ -92,7 +92,7 @@ void search(const Dinner &dinner) {
     for (add(state); !queue.empty(); queue.pop_front()) {
         std::uint64_t word = queue.front();
         for (std::size_t i = state.size(); i-- > 0; word >>= 2 - i % 2) {
-            state[i] = word & (i % 2 ? 1 : 3);
+            state[i] = static_cast<std::int32_t>(word & (i % 2 ? 1 : 3));
         }
         if (dinner.clash(state.data())) return void(std::cout << "fails\n");
         for (std::uint32_t seat = 0; seat < dinner.seats; seat++) dinner.step(seat, state, add);

@@ -111,7 +111,13 @@ fn verified(system: &System, spec: &System, options: &Options, case: &str) -> Ou
 fn checks_agree_with_the_oracle_and_their_evidence_names_groups() {
     let (seeds, mut holding, mut moves) = (seeds(300), 0, 0);
     for seed in seeds.clone() {
-        let question = Question::random(seed, 3);
+        let mut question = Question::random(seed, 3);
+        // Like any program, a generator that lacks an observed `deadlock` would get the built-in one.
+        for plain in [&mut question.components[0], &mut question.spec] {
+            let observed = question.options.observe.iter().flatten();
+            let built_in = observed.filter(|name| ["init", "deadlock"].contains(&name.as_str()));
+            plain.propositions.extend(built_in.cloned());
+        }
         let (kind, holds) = (question.kind, question.holds());
         holding += usize::from(holds);
         // The others stand beside it as models.

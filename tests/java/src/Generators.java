@@ -37,7 +37,8 @@ final class Generators {
     }
 
     private static final Composition NEVER = Composition.of(Program.parse("never",
-            "module never y : bool; [] true -> true; endmodule label \"top\" = y;", null, null));
+            "module never y : bool; [] true -> true; endmodule label \"top\" = y;",
+            new LoadOptions(), null));
 
     public static void main(String[] arguments) {
         answers();
