@@ -67,9 +67,7 @@ def in_prism(built: Path, scratch: Path) -> None:
     prism = os.environ["QUALSIM_PRISM"]
     build = ["java", f"{ROOT}/bindings/java/Build.java", "--jar-only", "--out", str(scratch)]
     jar = subprocess.check_output([*build, "--archive", f"{built}/libqualsim.a"], text=True).strip()
-    blocks = re.findall(r"```java\n(.*?)```", (ROOT / "docs/java.md").read_text(), re.DOTALL)
-    recipe = scratch / "PrismGenerator.java"
-    recipe.write_text(next(block for block in blocks if "class PrismGenerator" in block))
+    recipe = ROOT / "examples/java/PrismGenerator.java"
     paths = f"{scratch}:{jar}:{prism}/classes:{prism}/lib/*"
     compiler = ["javac", "-proc:none", "-cp", paths, "-d", str(scratch)]
     subprocess.run([*compiler, str(recipe), f"{ROOT}/benches/hosts/Construct.java"], check=True)

@@ -10,8 +10,8 @@ use crate::calls::noting_header;
 
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 /// The classes of the manual that need PRISM, and PRISM-games.
-const ADAPTER: &str = "PrismGenerator.java";
-const GAME_ADAPTER: &str = "PrismGame.java";
+const ADAPTER: &str = "examples/java/PrismGenerator.java";
+const GAME_ADAPTER: &str = "examples/java/PrismGame.java";
 
 /// Runs a program that must succeed without a word on stderr, and gives its stdout.
 pub fn run(command: &mut Command) -> String {
@@ -73,10 +73,7 @@ pub fn built() -> &'static Path {
             .args(["-Xlint:all,-try", "-Werror", "-cp"])
             .args([&jar(&folder), Path::new("-d"), &folder.join("classes")])
             .args(files("tests/java/src", "java"))
-            .args(
-                extract_manual(&folder)
-                    .filter(|path| !path.ends_with(ADAPTER) && !path.ends_with(GAME_ADAPTER)),
-            ));
+            .args(extract_manual(&folder)));
         folder
     })
 }
@@ -94,8 +91,8 @@ pub fn in_prism(prism: &Path, class: &str) -> String {
     run(tool("javac")
         .args(["-Xlint:all,-path", "-proc:none", "-Werror", "-cp"])
         .arg(&paths)
-        .args([Path::new("-d"), &classes, &built().join(ADAPTER)])
-        .args((class == "InPrismGames").then(|| built().join(GAME_ADAPTER)))
+        .args([Path::new("-d"), &classes, Path::new(ADAPTER)])
+        .args((class == "InPrismGames").then_some(GAME_ADAPTER))
         .arg(format!("tests/java/prism/{class}.java")));
     run(tool("java")
         .env("LD_LIBRARY_PATH", lib)
@@ -112,7 +109,7 @@ pub fn follow_the_page_on_prism(prism: &Path) {
     let folder = tempfile::tempdir().unwrap();
     for file in files("examples", "nm")
         .into_iter()
-        .chain([built().join(ADAPTER)])
+        .chain([Path::new(ROOT).join(ADAPTER)])
     {
         fs::copy(&file, folder.path().join(file.file_name().unwrap())).unwrap();
     }
