@@ -162,6 +162,8 @@ pub(crate) mod states {
     pub(crate) const DIAGRAMS: Share = Share::after(TURN, Prospect::Fair);
     /// Storing a state with its choices takes at least so many steps.
     pub(crate) const STEPS_TO_STORE: f64 = 128.0;
+    /// Storing so many transitions costs about as much as storing a usual state.
+    pub(crate) const TRANSITIONS_PER_STATE: f64 = 8.0;
     /// Per state, the work on diagrams after which storing the states must be cheaper.
     pub(crate) const STEPS_TO_GIVE_UP: f64 = 4.0 * STEPS_TO_STORE;
     /// More states are hardly worth storing, even if the diagrams take long.
@@ -180,4 +182,21 @@ pub(crate) mod hazards {
     pub(crate) const SEARCH: u64 = 1 << 32;
     /// For searching states that may have no end: about a tenth of a second.
     pub(crate) const SHORT_SEARCH: u64 = 1 << 24;
+}
+
+/// For the search that answers a formula from few states.
+pub(crate) mod partial {
+    /// The steps of the first round for each truth, which its terms share. They double.
+    pub(crate) const FIRST_TURN: u64 = 1 << 16;
+    /// A long and a short trial are broken off after these parts of a turn.
+    pub(crate) const LONG_TRIAL: u64 = 3;
+    pub(crate) const SHORT_TRIAL: u64 = 8;
+    /// The planner loses nothing between its turns, and they are so many times as long.
+    pub(crate) const PLANNER_WEIGHT: u64 = 4;
+    /// The steps before the methods that find all states begin.
+    pub(crate) const HEAD_START: u64 = 1 << 22;
+    /// Their steps for each of the search, unless it looks for the value of a probability.
+    pub(crate) const PRICE_FOR_TRUTHS: u64 = 16;
+    /// It gives up with so many states.
+    pub(crate) const MOST_STATES: usize = 1 << 22;
 }

@@ -10,7 +10,6 @@ mod literal;
 mod narrowing;
 mod objective;
 mod planner;
-mod policy;
 mod search;
 mod solver;
 mod trial;

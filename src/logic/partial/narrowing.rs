@@ -3,8 +3,8 @@
 use std::cell::{Cell, RefCell};
 
 use super::literal::{Literal, literals};
-use super::policy::{HEAD_START, MOST_STATES, PRICE_FOR_TRUTHS};
 use super::solver::{Conditions, Solver};
+use crate::base::policy::partial::{HEAD_START, MOST_STATES, PRICE_FOR_TRUTHS};
 use crate::base::{Buffer, Error, Interruption, Meter, Result, Rival};
 use crate::language::program::{INIT, Program};
 use crate::language::system::{Component, System};

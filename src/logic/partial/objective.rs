@@ -3,9 +3,9 @@
 use std::rc::Rc;
 
 use super::planner::Planner;
-use super::policy::{LONG_TRIAL, PLANNER_WEIGHT, SHORT_TRIAL};
 use super::trial::{Taste, Trial};
 use super::verdicts::Verdicts;
+use crate::base::policy::partial::{LONG_TRIAL, PLANNER_WEIGHT, SHORT_TRIAL};
 use crate::base::{Bits, Buffer, Result};
 use crate::language::program::expression::Condition;
 use crate::logic::explicit::ModelSpace;

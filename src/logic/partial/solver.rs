@@ -2,7 +2,7 @@
 
 use super::literal::Literal;
 use super::objective::Objective;
-use super::policy::FIRST_TURN;
+use crate::base::policy::partial::FIRST_TURN;
 use crate::base::{Bits, Buffer, Meter, NONE, Result};
 use crate::language::program::expression::{Condition, NodeId, Nodes, Operation};
 use crate::language::program::{Program, Symbol};

@@ -4,14 +4,11 @@ use super::exploration::Exploration;
 use super::hazards::same_fault;
 use super::race::{Built, is_fault, race};
 use super::value::Space;
-use crate::base::policy::states::{MOST_STORED, STEPS_TO_GIVE_UP, TURN};
+use crate::base::policy::states::{MOST_STORED, STEPS_TO_GIVE_UP, TRANSITIONS_PER_STATE, TURN};
 use crate::base::{Budget, Error, Meter, Phase, Result, Rival};
 use crate::language::system::{Component, System};
 use crate::model::{Kind, Model};
 use crate::question::{Method, Question};
-
-/// Storing so many transitions costs about as much as storing a usual state.
-const TRANSITIONS_PER_STATE: f64 = 8.0;
 
 /// How to build the states of a system.
 pub(crate) struct Plan<'a> {
