@@ -52,6 +52,16 @@ def starts(scratch: Path) -> dict[str, float]:
     return found
 
 
+def told(seconds: float, output: str, counts: list[str]) -> str:
+    """PRISM-games computes with numbers, so it can miscount or give up. Its time counts anyway."""
+    results = re.findall(r"^Result: (\d+)", output, re.MULTILINE)
+    if "Error" in output:
+        return f"an error after {seconds:.2f} s"
+    if len(results) < len(counts):
+        return f"over {seconds:.2f} s"
+    return f"{seconds:.2f} s" + ("" if results == counts else f", but {' and '.join(results)}")
+
+
 def measure(qualsim: str, corpus: Path, scratch: Path, cap: int, only: str) -> bool:
     start = starts(scratch)
     head("model", "constants", "coalition", "states", "qualsim", *start, "ratio")
@@ -82,14 +92,8 @@ def measure(qualsim: str, corpus: Path, scratch: Path, cap: int, only: str) -> b
             ]
             # An engine is stopped once it cannot be the faster one.
             theirs = run(peer(engine, arguments), math.ceil(fastest + offset))
-            results = re.findall(r"^Result: (\d+)", theirs.output, re.MULTILINE)
-            require("Error" not in theirs.output, f"PRISM-games fails on {model}", theirs)
             seconds = max(theirs.seconds - offset, RESOLUTION)
-            # Its diagrams find probability above 0 by numbers, which can underflow.
-            other = (
-                "" if results == counts[: len(results)] else f", but counts {' and '.join(results)}"
-            )
-            cells.append(f"{'' if len(results) == len(counts) else 'over '}{seconds:.2f} s{other}")
+            cells.append(told(seconds, theirs.output, counts))
             fastest = min(fastest, seconds)
         ratios += [fastest / ours.seconds] if start else []
         ratio = f"{ratios[-1]:.0f}" if start else ""
