@@ -54,7 +54,7 @@ final class Generators {
         builder.addInitialState(builder.addArrays(one, one, new int[] {1}, null, null));
         Expect.invalid("unknown successor 1", builder::finish);
         builder.addArrays(one, one, new int[] {0}, null, null);
-        Expect.equal(builder.finish().transitionCount(), 2);
+        Expect.equal(builder.finish().transitionCount(), 2L);
     }
 
     private static void answers() {
