@@ -114,7 +114,7 @@ impl Network {
                 let rules = self.modules[m].iter();
                 rules.filter(move |r| r.from == values[m] && !(r.vanishes && r.from == 0))
             };
-            let has = |m: usize, action| self.modules[m].iter().any(|r| r.action == action);
+            let has = |m: usize, action: &str| self.modules[m].iter().any(|r| r.action == action);
             let is_shared = |action: &str| !action.is_empty() && has(0, action) && has(1, action);
             let product = |first: &[usize], second: &[usize]| {
                 all_where(|s| first.contains(&(s % VALUES)) && second.contains(&(s / VALUES)))
