@@ -136,7 +136,7 @@ fn a_hinted_option_cures_the_question_that_it_is_meant_for() {
             o.observe = Some(vec!["p".into()])
         }),
         (
-            "p: a>0",
+            "p: a>0 b>0",
             "p: >0",
             |o| o.observe_actions = Some(true),
             "--no-actions",

@@ -14,17 +14,17 @@ pub(super) fn for_play(scene: &Scene, play: &[NodeId]) -> Result<Vec<String>> {
     if scene.counterexample.strategy.holds_if_silent {
         return Ok(vec![silencing(scene)?]);
     }
-    if let Some(action) = &scene.counterexample.strategy.silent_cure {
-        return Ok(vec![curing(scene, action)]);
-    }
+    let cure = scene.counterexample.strategy.silent_cure.as_ref();
+    let cure = cure.map(|action| curing(scene, action));
     if last.end_component().is_some() {
-        return Ok(Vec::new());
+        return Ok(Vec::from_iter(cure));
     }
     let ending = (scene.counterexample.strategy.sample.as_ref()).map(|sample| sample.ending);
     let hints = [
         deadlock(scene, play, last),
         unshared_propositions(scene, last)?,
         match last.attack() {
+            _ if cure.is_some() => cure,
             _ if ending.is_some_and(|ending| ending != Ending::Unfollowed) => None,
             Attack::Choice if last.parts().len() == 0 => unanswered(scene, last),
             Attack::Choice if !scene.question.reading.is_all_silent => out_of_step(scene, play)?,
