@@ -190,7 +190,7 @@ def test_programs_in_step_are_not_listed() -> None:
             f"module m{i} x{i} : bool; [] true -> (x{i}'=true); endmodule" for i in range(60)
         )
         last = f'module m on : bool; [] {guard} -> (on\'=true); endmodule label "on" = on;'
-        return qualsim.Program.parse(" ".join(modules) + last)
+        return qualsim.Program.parse(" ".join([*modules, last]))
 
     assert qualsim.check(lamps("x0 & x1"), lamps("x0"), in_step=True).holds
     found = qualsim.check(lamps("true"), lamps("x0")).counterexample
