@@ -67,9 +67,12 @@ pub(super) fn check(models: &Models, components: &[Component], proof: &DiagramPr
     starts.sort_unstable_by_key(|start| (class(start), start.level, start.choice));
     let is_faulty = system.moves.terms.fold(Chain::Max, &mut system.faults)?;
     let faults = system.staying(is_faulty, Objection::Fault)?;
+    let mut checked = ListInterner::new(meter.account())?;
     for ((set, ranks), state) in proof.sets().zip((0..).map(StateId)) {
         meter.tick(1)?;
-        if set == 0 {
+        // Under progress, more than one step of the specification counts.
+        let (_, is_new) = checked.intern(&checker.obligation(state)?, meter)?;
+        if set == 0 || !(is_new || models.settings.is_progress()) {
             continue;
         }
         let mut objections = [faults, checker.other_propositions(state)?];
@@ -218,6 +221,22 @@ impl Checker<'_> {
             "an initial state is not related to an initial state of the specification"
         );
         Ok(())
+    }
+
+    /// All that one step's obligations of a state rest on: its set, its propositions, and for each
+    /// choice the action and the sets of the outcomes.
+    fn obligation(&self, state: StateId) -> Result<Buffer<u32>> {
+        let (meter, label) = (self.models.meter, self.models.spec_label(state));
+        let mut key = meter.collect([self.related[state.index()], label.len() as u32])?;
+        key.extend_from_slice(label)?;
+        for (action, outcomes) in self.models.spec_choices(state) {
+            meter.tick(outcomes.len())?;
+            let mut sets = meter.collect(outcomes.iter().map(|u| self.related[u.index()]))?;
+            sets.make_set();
+            key.extend([action, sets.len() as u32])?;
+            key.extend_from_slice(&sets)?;
+        }
+        Ok(key)
     }
 
     /// An objection to the states whose observed propositions are not those of `state`.
