@@ -104,7 +104,8 @@ def evaluate(qualsim: str, instance: Instance, cap: int) -> tuple[Run, dict[str,
     if (ours.seconds > 0.8 * cap and not ours.output) or ours.megabytes > MEGABYTES:
         return ours, None
     require('"results"' in ours.output, f"{instance.name} was not read", ours)
-    results = json.loads(ours.output)["results"]
+    answer = next(line for line in ours.output.splitlines() if line.startswith("{"))
+    results = json.loads(answer)["results"]
     values = {
         one["name"]: one["value"]
         for one in results
