@@ -186,7 +186,7 @@ fn formulas_have_the_values_that_they_have_on_the_explicit_product() {
             format!("Pmax>=1 [F {p}]"),
             format!("Pmin>0 [!\"deadlock\" U {p}]"),
             format!("Pmax>0 [G !{p}]"),
-            format!("A [G E [F \"init\"]]"),
+            r#"A [G E [F "init"]]"#.into(),
         ] {
             let formula = Properties::parse_formula("formula", &text, budget).unwrap();
             let value = |system, method| {

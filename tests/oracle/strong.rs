@@ -163,14 +163,16 @@ fn holds(system: &Exact, spec: &Exact, options: &Options) -> bool {
     };
     let inverse = |pairs: &Pairs| Pairs::from_iter(pairs.iter().map(|&(s, q)| (q, s)));
     let mut related = largest(system, spec, options, None);
-    while options.equivalent {
+    if !options.equivalent {
+        return matches_start(system, spec, &related);
+    }
+    loop {
         let back = largest(spec, system, options, Some(&inverse(&related)));
         if back.len() == related.len() {
             return matches_start(system, spec, &related) && matches_start(spec, system, &back);
         }
         related = largest(system, spec, options, Some(&inverse(&back)));
     }
-    matches_start(system, spec, &related)
 }
 
 fn largest(system: &Exact, spec: &Exact, options: &Options, within: Option<&Pairs>) -> Pairs {
