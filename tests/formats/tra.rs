@@ -114,7 +114,7 @@ fn two_owners_make_a_game_in_the_papers_form() {
     let named = try_read(text("turns.pexp").replace("1:1 1 2 1", "1:1 1 2 1 grant")).unwrap();
     assert!(named.components[0].find_action("grant").is_none());
     let again = written(&named.components[0], Format::Pexp).unwrap();
-    assert_mentions(&String::from_utf8_lossy(&again), "1:1 1 2 1 grant");
+    assert_mentions(String::from_utf8_lossy(&again), "1:1 1 2 1 grant");
     assert_refused(
         try_read(text("turns.pexp").replace("granted", "turn")),
         "rename the label",
