@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::players::NamedMoves;
 use super::{ActionId, Builder, CHANCE_ACTION, Kind, Model, PlayerId, Players, State};
 use super::{StateSet, TURN_PROPOSITION};
-use crate::base::{Bits, Error, Meter, Result};
+use crate::base::{Error, Meter, Result};
 
 impl Model {
     /// A game with owners in that form. `is_first` tells Player 1's states.
@@ -20,8 +20,8 @@ impl Model {
         let declared_turn = self.find_proposition(TURN_PROPOSITION);
         let mut builder = Builder::with_states_of(self, Kind::Game, meter)?;
         let turn = builder.proposition(TURN_PROPOSITION)?;
-        let mut used = Bits::new(meter.account());
-        let mut by_second = Bits::new(meter.account());
+        let mut used = crate::base::Bits::new(meter.account());
+        let mut by_second = crate::base::Bits::new(meter.account());
         for state in self.states() {
             let id = state.id();
             meter.tick(1 + state.choices().len())?;
