@@ -24,6 +24,7 @@ pub(super) fn for_play(scene: &Scene, play: &[NodeId]) -> Result<Vec<String>> {
         deadlock(scene, play, last),
         unshared_propositions(scene, last)?,
         match last.attack() {
+            _ if last.parts().len() > 0 && lacks_an_outcome(scene, play)? => None,
             _ if cure.is_some() => cure,
             _ if ending.is_some_and(|ending| ending != Ending::Unfollowed) => None,
             Attack::Choice if last.parts().len() == 0 => unanswered(scene, last),
@@ -128,15 +129,20 @@ fn unanswered(scene: &Scene, last: Node) -> Option<String> {
     Some(hint)
 }
 
-/// The specification had to move on a step that it does not know and that changes nothing observed.
-fn out_of_step(scene: &Scene, play: &[NodeId]) -> Result<Option<String>> {
-    // Where the specification has an outcome that the system lacks, that is the likelier cause.
+/// Whether the specification has an outcome that the system lacks. That is a likelier cause than
+/// steps that should be silent, and silencing them would hide it.
+fn lacks_an_outcome(scene: &Scene, play: &[NodeId]) -> Result<bool> {
     for part in scene.nodes(play).flat_map(Node::parts) {
         scene.meter.tick(4)?;
         if part.side == Side::Back && !scene.is_certain(part) {
-            return Ok(None);
+            return Ok(true);
         }
     }
+    Ok(false)
+}
+
+/// The specification had to move on a step that it does not know and that changes nothing observed.
+fn out_of_step(scene: &Scene, play: &[NodeId]) -> Result<Option<String>> {
     for (position, node) in play.iter().map(|&node| scene.node(node)).enumerate().rev() {
         let action = scene.action(node);
         scene.meter.tick(16)?;
