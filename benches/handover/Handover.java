@@ -37,10 +37,8 @@ final class Handover {
 
     private long copy() {
         long start = now();
-        copies = new Object[] {
-            stateOffsets.clone(), choiceOffsets.clone(), targets.clone(),
-            probabilities.clone(), actions.clone()
-        };
+        copies = new Object[] {stateOffsets.clone(), choiceOffsets.clone(), targets.clone(),
+                probabilities.clone(), actions.clone()};
         long time = now() - start;
         copies = null;
         return time;

@@ -87,6 +87,7 @@ int main(void) {
         copying = least(copying, copy());
         handing = least(handing, hand_over());
     }
-    printf("C:    copy %.1f ms, hand-over %.1f ms, ratio %.1f\n", copying, handing, handing / copying);
+    printf("C:    copy %.1f ms, hand-over %.1f ms, ratio %.1f\n", copying, handing,
+           handing / copying);
     return handing > LIMIT * copying;
 }
