@@ -159,9 +159,14 @@ class _Copy(Counterexample):
             self._spec_values = [attempt(original.spec_values, index) for index in indices]
             self._texts = {how: attempt(original.explain, how) for how in ENUMS["qs_explanation"]}
             self._roots, self._end_components = original.roots, original.end_components
+            self._is_one_play = original.is_one_play
 
     def __len__(self) -> int:
         return len(self._nodes)
+
+    @property
+    def is_one_play(self) -> bool:
+        return self._is_one_play
 
     def __getitem__(self, index: int) -> Node:
         return self._nodes[index]

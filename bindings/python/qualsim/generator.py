@@ -8,6 +8,7 @@ from collections import namedtuple
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from ctypes import c_uint32, c_void_p
 from dataclasses import dataclass
+from itertools import starmap
 from typing import Any, TypeAlias
 
 from ._native import Object, call, function, guarded
@@ -89,14 +90,18 @@ class Generator(Object):
         names = [action] if isinstance(action, str) else list(dict.fromkeys(action)) or [""]
         actions = {name: index for index, name in enumerate(names)}
         layout, players = self._layout, self._players
+        set_action, set_player = function("qs_sink_set_action"), function("qs_sink_set_player")
 
         def expand(_context: object, state: int, sink: int) -> None:
+            # A call of C costs more than most choices, so the sink is told only what changes.
+            action = player = None
             for given in choices(layout.read(state)) or ():
-                choice = given if isinstance(given, Choice) else Choice(given)
-                function("qs_sink_set_action")(sink, _index(actions, choice.action, "action"))
-                if players or choice.player is not None:
-                    function("qs_sink_set_player")(sink, _index(players, choice.player, "player"))
-                layout.push(choice.successors, sink)
+                wanted = (given.action, given.player) if isinstance(given, Choice) else (None, None)
+                if wanted[0] != action:
+                    set_action(sink, _index(actions, action := wanted[0], "action"))
+                if wanted[1] != player:
+                    set_player(sink, _index(players, player := wanted[1], "player"))
+                layout.push(given.successors if isinstance(given, Choice) else given, sink)
 
         callback = _CALLBACK(guarded(expand))
         read, written = self._indices(reads), self._indices(writes)
@@ -133,6 +138,7 @@ class _Layout:
     def __init__(self, names: list[str]) -> None:
         self._format = struct.Struct(f"{len(names)}i")
         self._tuple: Any = namedtuple("State", names, rename=True)  # type: ignore[misc]
+        self._add_choice = function("qs_sink_add_choice")
 
     def read(self, address: int) -> Any:
         return self._tuple._make(self._format.unpack(ctypes.string_at(address, self._format.size)))
@@ -148,12 +154,22 @@ class _Layout:
             raise InvalidError(f"{state!r} is no state of {count} integers") from error
 
     def push(self, successors: Successors, sink: int) -> None:
-        states: Any = successors if isinstance(successors, Set | Mapping) else [successors]
+        states: Any = successors
         weights = None
-        if isinstance(successors, Mapping):
+        # The built-in types come first, since abstract ones are slow to test for.
+        if isinstance(successors, (tuple, list)):
+            states = [successors]
+        elif isinstance(successors, (set, frozenset)):
+            pass
+        elif isinstance(successors, Mapping):
             weights = (ctypes.c_double * len(states))(*successors.values())
-        packed = b"".join(map(self._pack, states))
-        function("qs_sink_add_choice")(sink, packed, weights, len(packed) // self._format.size)
+        elif not isinstance(successors, Set):
+            states = [successors]
+        try:
+            packed = b"".join(starmap(self._format.pack, states))
+        except (struct.error, TypeError):
+            packed = b"".join(map(self._pack, states))
+        self._add_choice(sink, packed, weights, len(states))
 
 
 def _number(value: Any) -> Any:

@@ -179,9 +179,12 @@ class Evaluation(Object):
         return f"<Evaluation: {[answer.value for answer in self.results]}>"
 
 
-def _own_properties(system: System) -> Properties:
+def _own_properties(system: System, options: Options) -> Properties:
+    if isinstance(system, str | os.PathLike):
+        settings = options.for_loading(is_alone=False)
+        system = Program(call("program_load", os.fspath(system), settings, options.budget))
     if not isinstance(system, Program) or system.properties is None:
-        raise TypeError("give a formula or properties, or a JANI Program that has some")
+        raise TypeError("give a formula or properties, or a JANI model that has some")
     return Properties(system.properties)
 
 
@@ -198,7 +201,7 @@ def evaluate(
     elif isinstance(given, str | os.PathLike):
         asked = call("properties_load", os.fspath(given), keywords.budget)
     else:
-        asked = _own_properties(system) if given is None else given
+        asked = _own_properties(system, keywords) if given is None else given
     settings, constants = keywords.for_asking(), keywords.constants("const")
     for name in constants.keys() & call("properties_constants", asked):
         call("options_add_constant", settings, name, constants.pop(name))

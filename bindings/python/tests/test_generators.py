@@ -86,6 +86,7 @@ def test_results_can_be_pickled() -> None:
     assert (copy.holds, copy.settings, str(copy)) == (False, result.settings, str(result))
     assert result.counterexample is not None
     assert list(copy.counterexample) == list(result.counterexample)
+    assert copy.counterexample.is_one_play is False
     assert copy.counterexample.values(0) == result.counterexample.values(0)
     with pytest.raises(qualsim.InvalidError, match="pickled"):
         copy.certificate()

@@ -30,6 +30,11 @@ def test_what_is_not_decided_neither_holds_nor_fails() -> None:
         qualsim.evaluate(program)
 
 
+def test_a_jani_file_brings_its_properties() -> None:
+    found = qualsim.evaluate("channel.jani", const="N=2,K=1")
+    assert [answer.value for answer in found.results] == [True, "0"]
+
+
 def test_a_witness_names_the_unfair_choice() -> None:
     program, properties = qualsim.Program.parse(LOSSY), qualsim.Properties("P>=1 [F x=1]")
     assert qualsim.evaluate(program, properties=properties, fair=True).holds
