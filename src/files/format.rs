@@ -36,7 +36,7 @@ const ALL: [Format; 8] = {
 const WRITABLE: usize = 5;
 
 impl Format {
-    /// `drn`, `tra`, `pexp`, `storm-tra`, `aut`, `umb` or `prism`, which [`FromStr`] reads back.
+    /// `drn`, `tra`, `pexp`, `storm-tra`, `aut`, `umb`, `prism` or `jani`, which [`FromStr`] reads back.
     pub fn name(self) -> &'static str {
         match self {
             Self::Drn => "drn",

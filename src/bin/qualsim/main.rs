@@ -46,7 +46,7 @@ struct Arguments {
 }
 
 const AFTER_HELP: &str = "\
-Models are PRISM-language, DRN, .tra, .pexp, UMB or .aut files, plain or packed with gzip or xz.
+Models are PRISM-language, JANI, DRN, .tra, .pexp, UMB or .aut files, plain or packed with gzip or xz.
 
 Exit codes: 0 holds, valid or done; 1 fails or invalid; 2 error; 3 unknown (stopped).";
 
