@@ -255,6 +255,28 @@ fn never(system: &System, bad: &str, method: Method, budget: &Budget) -> qualsim
 }
 
 #[test]
+fn slots_are_matched_by_value_and_by_a_mapping() {
+    let clock = "mdp module m x0 : [0..9]; [] true -> (x0'=mod(x0+1,10)); endmodule";
+    let budget = Budget::unlimited();
+    let spec = Program::parse("clock", clock, &Default::default(), &budget).unwrap();
+    for method in METHODS {
+        for (observed, verdict) in [
+            ("x0", Verdict::Holds),
+            ("x0=mod(x0+x1,10)", Verdict::Holds),
+            ("x0=mod(x0+2*x1,10)", Verdict::Fails),
+        ] {
+            let mut options = Options::default();
+            (options.method, options.evidence) = (method, true);
+            options.observe = Some(vec![observed.into()]);
+            options.preserve = Some(qualsim::Preserve::Safety);
+            let system = counters(2, true, count_on);
+            let outcome = verified(&system, &spec.clone().into(), &options, observed);
+            assert_eq!(outcome.verdict(), verdict, "{observed} by {method}");
+        }
+    }
+}
+
+#[test]
 fn sets_spare_calls_and_a_shallow_bug_needs_few() {
     let (budget, calls) = (&Budget::unlimited(), Arc::new(AtomicUsize::new(0)));
     let counting = |has_sets| {
