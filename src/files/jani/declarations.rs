@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::json::{Content, Json};
-use super::reader::{Context, Element, GLOBAL, Meaning, Reader, Sort, word};
+use super::reader::{Context, Element, GLOBAL, Meaning, Reader, Sort, untaken, word};
 use super::values::{SCALAR, Value};
 use crate::base::{Bits, Meter, Result, listed};
 use crate::language::program::expression::{NodeId, Type, Typed};
@@ -174,10 +174,10 @@ impl<'a> Reader<'a> {
             if uses[index] > 1 {
                 name += &format!("_{number}");
             }
-            while !taken.insert(self.code.symbol(&name, self.meter)?.index())? {
+            let name = untaken(&name, self.code.modules.len(), |name| {
                 self.meter.tick(name.len())?;
-                name.push('_');
-            }
+                Ok(!taken.insert(self.code.symbol(name, self.meter)?.index())?)
+            })?;
             let name = self.code.symbol(&name, self.meter)?;
             let commands = Span::default();
             self.code.modules.push(Module { name, commands })?;

@@ -12,6 +12,7 @@ use crate::language::program::{Code, ModelType, Offset, Symbol};
 pub(super) const GLOBAL: u32 = NONE;
 /// More would hide each other.
 const MAX_WARNINGS: usize = 8;
+const MAX_UNDERSCORES: usize = 16;
 
 /// Names of different sorts do not clash.
 #[derive(Debug, Clone, Copy)]
@@ -201,14 +202,11 @@ impl<'a> Reader<'a> {
     /// Lets labels and properties use a value, under its name in the file if that is a word which
     /// nothing else has. `is_verbatim` says that the file does give it this very name.
     pub(super) fn define(&mut self, name: &str, is_verbatim: bool, value: Typed) -> Result<Symbol> {
-        let mut word = word(name);
-        let mut is_verbatim = is_verbatim && word == name;
-        while self.code.definition(&word).is_some() || (!is_verbatim && self.bearers_of(&word) > 0)
-        {
+        let word = untaken(&word(name), self.code.definitions.len(), |word| {
             self.meter.tick(word.len())?;
-            word.push('_');
-            is_verbatim = false;
-        }
+            let is_own = is_verbatim && word == name;
+            Ok(self.code.definition(word).is_some() || !is_own && self.bearers_of(word) > 0)
+        })?;
         let symbol = self.code.symbol(&word, self.meter)?;
         *self.code.definitions.cover(symbol.index(), None)? = Some(value);
         Ok(symbol)
@@ -249,6 +247,26 @@ impl<'a> Reader<'a> {
             }
         }
         Ok(())
+    }
+}
+
+/// The first of `word`, `word_`, `word__` and so on that is not taken. All names of one length in
+/// another script come to one word, so after a few tries numbers from `serial` on tell them apart.
+pub(super) fn untaken(
+    word: &str,
+    serial: usize,
+    mut is_taken: impl FnMut(&str) -> Result<bool>,
+) -> Result<String> {
+    let mut tries = 0;
+    loop {
+        let candidate = match tries {
+            ..=MAX_UNDERSCORES => format!("{word}{}", "_".repeat(tries)),
+            _ => format!("{word}_{}", serial + tries),
+        };
+        if !is_taken(&candidate)? {
+            return Ok(candidate);
+        }
+        tries += 1;
     }
 }
 

@@ -314,6 +314,19 @@ fn what_is_passed_over_gets_a_warning() {
 }
 
 #[test]
+fn names_in_another_script_stay_short_and_distinct() {
+    let mut network = computing(1.into());
+    let names = ('一'..).take(500).map(|letter| letter.to_string());
+    let variables = network["variables"].as_array_mut().unwrap();
+    variables.extend(names.map(|name| bounded(&name, 1)));
+    let state = valuation(model(&network.to_string()).states().next().unwrap());
+    let names = std::collections::BTreeSet::from_iter(state.split(' '));
+    assert_eq!(names.len(), 502);
+    assert!(names.contains("_=0") && names.contains("__=0"));
+    assert!(names.iter().all(|name| name.len() < 20), "{state}");
+}
+
+#[test]
 fn deep_expressions_need_no_stack() {
     let deep = format!(
         "{}0{}",
