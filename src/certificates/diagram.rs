@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::lines::Lines;
 use super::{Checked, Failure};
-use crate::base::{Lists, Meter, Result, index32};
+use crate::base::{Lists, Meter, Result};
 use crate::language::program::Program;
 use crate::language::system::Component;
 use crate::model::Names;
@@ -24,7 +24,7 @@ pub(super) fn write(
     out: &mut impl Write,
     meter: &Meter,
 ) -> Result<()> {
-    let Diagram { nodes, ends, .. } = &proof.related;
+    let Diagram { nodes, ends, roots } = &proof.related;
     writeln!(out, "components {}\ndiagram", components.len())?;
     let mut first = 2;
     for (&(component, variable), &end) in proof.variables.iter().zip(ends.iter()) {
@@ -43,11 +43,9 @@ pub(super) fn write(
         writeln!(out)?;
     }
     writeln!(out, "related")?;
-    for (related, ranks) in proof.sets() {
-        meter.tick(8 + 8 * ranks.len())?;
-        write!(out, "{related}")?;
-        ranks.iter().try_for_each(|rank| write!(out, " {rank}"))?;
-        writeln!(out)?;
+    for set in roots.iter() {
+        meter.tick(8)?;
+        writeln!(out, "{set}")?;
     }
     Ok(())
 }
@@ -94,20 +92,16 @@ pub(super) fn read(lines: &mut Lines, components: &[Component]) -> Checked<Diagr
     }
     lines.expect("related")?;
     lines.next_line()?;
-    let mut offsets = meter.collect([0])?;
     while lines.at_number() {
+        roots.push(lines.number()?)?;
+        // Version 2 has further sets for the ranks, which the checker finds itself.
         while lines.at_number() {
-            roots.push(lines.number()?)?;
+            lines.number()?;
         }
-        offsets.push(index32(roots.len(), "sets")?)?;
         lines.next_line()?;
     }
     let related = Diagram { nodes, ends, roots };
-    Ok(DiagramProof {
-        variables,
-        related,
-        offsets,
-    })
+    Ok(DiagramProof { variables, related })
 }
 
 fn edge(lines: &mut Lines) -> Result<(i32, u32)> {

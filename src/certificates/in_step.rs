@@ -5,7 +5,7 @@ use std::io::Write;
 use super::lines::{Lines, quoted};
 use super::{Checked, checker, diagram, read, require};
 use crate::base::{Error, Meter, Result};
-use crate::language::system::Component;
+use crate::language::system::{Component, System};
 use crate::model::Names;
 use crate::question::Question;
 use crate::question::evidence::{DiagramProof, Evidence, Proof, Refutation, Witness};
@@ -16,17 +16,11 @@ const WITNESS: &str = "witness";
 /// The components of the challenger and of the defender.
 fn sides(question: &Question, is_reversed: bool) -> [&[Component]; 2] {
     // A reversed play has only its own states of the system as its source.
-    let system = if is_reversed {
-        &question.given_system
-    } else {
-        question.source()
-    };
-    let sides = [system.components(), question.spec_source().components()];
-    if is_reversed {
-        [sides[1], sides[0]]
-    } else {
-        sides
+    match is_reversed {
+        true => [question.spec_source(), &question.given_system],
+        false => [question.source(), question.spec_source()],
     }
+    .map(System::components)
 }
 
 pub(super) fn write(
@@ -46,23 +40,14 @@ pub(super) fn write(
         writeln!(out, "{RELATION}")?;
         write_sets(related, &sides(question, false).concat(), out)?;
     } else if let Some(refutation) = evidence.refutation() {
-        let Refutation {
-            witness, actions, ..
-        } = refutation;
-        let [challenger, defender] = sides(question, refutation.is_reversed);
-        let direction = if refutation.is_reversed {
-            " reversed"
-        } else {
-            ""
-        };
+        let (witness, is_reversed) = (&refutation.witness, refutation.is_reversed);
+        let [challenger, defender] = sides(question, is_reversed);
+        let direction = if is_reversed { " reversed" } else { "" };
         writeln!(out, "{WITNESS}{direction}")?;
         for (choice, source) in witness.sources.iter().enumerate() {
             meter.tick(16 + 8 * witness.outcomes(choice).len())?;
-            write!(
-                out,
-                "{source}{}",
-                quoted(actions.get(witness.actions[choice]).into_iter())
-            )?;
+            let action = refutation.actions.get(witness.actions[choice]);
+            write!(out, "{source}{}", quoted(action.into_iter()))?;
             (witness.outcomes(choice)).try_for_each(|next| write!(out, " {next}"))?;
             writeln!(out)?;
         }

@@ -8,7 +8,7 @@ use std::io::Write;
 use super::lines::{Lines, quoted};
 use super::valuations::Valuations;
 use super::{Checked, Failure, require};
-use crate::base::{Buffer, Meter, NONE, Result, RowInterner, index32, listed};
+use crate::base::{Buffer, Meter, NONE, Result, RowInterner, listed};
 use crate::model::{Model, StateId, integer_value, valuation};
 use crate::question::evidence::{Answer, DiagramProof, Evidence, NodeId, Proof, Strategy};
 
@@ -151,16 +151,10 @@ impl<'a> Rows<'a> {
     }
 
     fn in_diagram(&self, proof: &mut DiagramProof) -> Checked {
-        let (mut roots, mut offsets) = (self.meter.buffer(), self.meter.collect([0])?);
-        for row in self.of_states(proof.offsets.len() - 1)?.iter() {
-            let span = |row: usize| proof.offsets[row] as usize..proof.offsets[row + 1] as usize;
-            // Nothing is related to a state without a row.
-            let sets = row.map_or(&[0][..], |row| &proof.related.roots[span(row)]);
-            self.meter.tick(sets.len())?;
-            roots.extend_from_slice(sets)?;
-            offsets.push(index32(roots.len(), "sets")?)?;
-        }
-        (proof.related.roots, proof.offsets) = (roots, offsets);
+        let roots = &mut proof.related.roots;
+        let rows = self.of_states(roots.len())?;
+        // Nothing is related to a state without a row.
+        *roots = (self.meter).collect(rows.iter().map(|row| row.map_or(0, |row| roots[row])))?;
         Ok(())
     }
 }

@@ -10,10 +10,15 @@ use super::stack::{Task, Waiting};
 use super::store::{Edge, Node, child_among};
 use crate::base::{Buffer, Result};
 
+/// Among so many more edges or entries than are looked for, a search is faster than a scan.
+const LOPSIDED: usize = 16;
+
 pub(super) trait Operation {
     const CODE: u32;
     /// Whether the tasks come in the order of their values.
     const ORDERED: bool = true;
+    /// Whether a state without a successor adds nothing to the result.
+    const NEEDS_SUCCESSOR: bool = true;
 
     fn trivial(forest: &mut Forest, call: Call) -> Result<Option<Node>>;
 
@@ -41,6 +46,12 @@ fn task(value: i32, a: Node, b: Node, relation: Relation) -> Task {
 #[inline]
 fn unordered(value: i32, a: Node, b: Node) -> Task {
     task(value, a.max(b), a.min(b), Relation::EMPTY)
+}
+
+/// Of some ascending items, those with a value from `low` to `high`.
+fn between<T>(items: &[T], low: i32, high: i32, value: impl Fn(&T) -> i32) -> &[T] {
+    let items = &items[items.partition_point(|item| value(item) < low)..];
+    &items[..items.partition_point(|item| value(item) <= high)]
 }
 
 impl Forest<'_> {
@@ -140,8 +151,12 @@ impl Forest<'_> {
         call: Call,
         make: impl Fn(i32, Node, Node) -> Option<Task>,
     ) -> Result<()> {
-        let mut others = self.store.edges(call.b);
-        for &Edge { value, child } in self.store.edges(call.a) {
+        let (edges, mut others) = (self.store.edges(call.a), self.store.edges(call.b));
+        let is_lopsided = others.len() > LOPSIDED * edges.len();
+        for &Edge { value, child } in edges {
+            if is_lopsided {
+                others = &others[others.partition_point(|other| other.value < value)..];
+            }
             while let [skipped, rest @ ..] = others
                 && skipped.value < value
             {
@@ -158,7 +173,7 @@ impl Forest<'_> {
 
     /// Calls `add` for each edge of `a`, with its next values and the relations below them.
     #[inline]
-    fn expand_by_rows(
+    fn expand_by_rows<O: Operation>(
         &mut self,
         call: Call,
         add: impl Fn(&mut Buffer<Task>, Edge, &[Entry], &[Edge]) -> Result<()>,
@@ -166,8 +181,15 @@ impl Forest<'_> {
         if self.skips(call) {
             return Difference::expand(self, call);
         }
-        let targets = self.store.edges(call.b);
-        for &edge in self.store.edges(call.a) {
+        let (mut edges, targets) = (self.store.edges(call.a), self.store.edges(call.b));
+        if let Some(only) = self
+            .relations
+            .only(call.relation)
+            .filter(|_| O::NEEDS_SUCCESSOR)
+        {
+            edges = between(edges, only, only, |edge| edge.value);
+        }
+        for &edge in edges {
             let row = self.relations.row(call.relation, edge.value)?;
             add(&mut self.tasks, edge, self.relations.entries(row), targets)?;
         }
@@ -222,7 +244,10 @@ impl Operation for Intersection {
     }
 
     #[inline]
-    fn expand(forest: &mut Forest, call: Call) -> Result<()> {
+    fn expand(forest: &mut Forest, mut call: Call) -> Result<()> {
+        if forest.store.edges(call.a).len() > forest.store.edges(call.b).len() {
+            (call.a, call.b) = (call.b, call.a);
+        }
         forest.expand_in_step(call, |value, a, b| {
             (b != Node::EMPTY).then(|| unordered(value, a, b))
         })
@@ -266,7 +291,7 @@ impl Operation for Enabled {
 
     #[inline]
     fn expand(forest: &mut Forest, call: Call) -> Result<()> {
-        forest.expand_by_rows(call, |tasks, Edge { value, child }, row, _| {
+        forest.expand_by_rows::<Self>(call, |tasks, Edge { value, child }, row, _| {
             if row.iter().any(|entry| entry.below == Relation::IDENTITY) {
                 return tasks.push(task(value, child, Node::EMPTY, Relation::IDENTITY));
             }
@@ -292,7 +317,7 @@ impl Operation for Image {
 
     #[inline]
     fn expand(forest: &mut Forest, call: Call) -> Result<()> {
-        forest.expand_by_rows(call, |tasks, Edge { child, .. }, row, _| {
+        forest.expand_by_rows::<Self>(call, |tasks, Edge { child, .. }, row, _| {
             tasks.extend((row.iter()).map(|entry| task(entry.to, child, Node::EMPTY, entry.below)))
         })
     }
@@ -321,7 +346,11 @@ impl Operation for SomeSuccessor {
                 (b != Node::EMPTY).then(|| task(value, a, b, call.relation))
             });
         }
-        forest.expand_by_rows(call, |tasks, Edge { value, child }, row, targets| {
+        forest.expand_by_rows::<Self>(call, |tasks, Edge { value, child }, mut row, targets| {
+            if row.len() > LOPSIDED * targets.len() {
+                let [low, high] = [0, targets.len() - 1].map(|at| targets[at].value);
+                row = between(row, low, high, |entry| entry.to);
+            }
             row.iter()
                 .try_for_each(|entry| match child_among(targets, entry.to) {
                     Node::EMPTY => Ok(()),
@@ -336,6 +365,7 @@ pub(super) struct AllSuccessors;
 
 impl Operation for AllSuccessors {
     const CODE: u32 = 6;
+    const NEEDS_SUCCESSOR: bool = false;
 
     #[inline]
     fn trivial(forest: &mut Forest, Call { a, b, relation }: Call) -> Result<Option<Node>> {
@@ -349,7 +379,7 @@ impl Operation for AllSuccessors {
 
     #[inline]
     fn expand(forest: &mut Forest, call: Call) -> Result<()> {
-        forest.expand_by_rows(call, |tasks, Edge { value, child }, row, targets| {
+        forest.expand_by_rows::<Self>(call, |tasks, Edge { value, child }, row, targets| {
             if row.is_empty() {
                 return tasks.push(task(value, child, Node::EMPTY, Relation::EMPTY));
             }

@@ -1,13 +1,15 @@
 //! The owner of all nodes and caches: pauses and garbage collection.
 
 use std::ops::Range;
+use std::rc::Rc;
 
 use super::cache::Cache;
-use super::relation::Relations;
+use super::menu::Menu;
+use super::relation::{Family, Relations};
 use super::set::{Roots, Set};
 use super::stack::{Stack, Task, Waiting};
 use super::store::{Edge, Node, Store};
-use crate::base::{Buffer, Error, Interruption, Meter, Result, Rival, Stop};
+use crate::base::{Buffer, Error, Interruption, ListInterner, Meter, Result, Rival, Stop};
 
 /// Collecting empties most of the caches, so it waits for this many nodes and edges.
 const ROOMY: usize = 1 << 24;
@@ -30,6 +32,9 @@ pub(crate) struct Forest<'a> {
     pub(super) cache: Cache,
     pub(super) fixpoints: Cache,
     pub(super) stack: Stack,
+    /// The families that menus were made of, and the last menu for each.
+    pub(super) menu_keys: ListInterner<Family>,
+    pub(super) menus: Buffer<Option<Rc<Menu>>>,
     // Working space.
     pub(super) tasks: Buffer<Task>,
     pub(super) frames: Buffer<Waiting>,
@@ -59,6 +64,8 @@ impl<'a> Forest<'a> {
             cache: Cache::new(meter)?,
             fixpoints: Cache::new(meter)?,
             stack: Stack::new(meter),
+            menu_keys: ListInterner::new(meter.account())?,
+            menus: meter.buffer(),
             tasks: meter.buffer(),
             frames: meter.buffer(),
             edges: meter.buffer(),

@@ -2,6 +2,7 @@
 
 use super::term::{Chain, Term, Terms};
 use crate::base::{Buffer, Result};
+use crate::language::program::expression::Function;
 
 impl Terms<'_> {
     /// Whether each condition holds in a state.
@@ -13,15 +14,27 @@ impl Terms<'_> {
         Ok(truths)
     }
 
+    /// Where each of some conditions has the truth value of its counterpart.
+    pub(crate) fn agreeing(&mut self, ours: &[Term], theirs: &[Term]) -> Result<Term> {
+        let mut equations = self.meter.buffer();
+        for (&a, &b) in ours.iter().zip(theirs) {
+            equations.push(self.apply(Function::Equal, a, b)?)?;
+        }
+        self.fold(Chain::Min, &mut equations)
+    }
+
+    /// Where each condition has the truth value that it has in a state.
+    pub(crate) fn alike(&mut self, conditions: &[Term], state: &[i32]) -> Result<Term> {
+        let truths = self.truths(conditions, state)?;
+        self.having(conditions, &truths)
+    }
+
     /// Where each condition has its truth value.
     pub(crate) fn having(&mut self, conditions: &[Term], truths: &[bool]) -> Result<Term> {
         let mut literals = self.meter.buffer();
         for (&condition, &holds) in conditions.iter().zip(truths) {
-            literals.push(if holds {
-                condition
-            } else {
-                self.not(condition)?
-            })?;
+            let negation = self.not(condition)?;
+            literals.push(if holds { condition } else { negation })?;
         }
         self.fold(Chain::Min, &mut literals)
     }

@@ -4,14 +4,12 @@
 //! picked so far are followed together, each with its node in every target set. Combinations that
 //! leave the same nodes become one case, which keeps their number down.
 
+use super::menu::Event;
 use super::relation::Relation;
 use super::store::{Edge, Node};
 use super::term::Term;
 use super::{Forest, Set};
 use crate::base::{Buffer, ListInterner, Lists, Result};
-
-/// A relation with at most one choice in each state, and where it has one.
-pub(crate) type Event = (Term, Relation);
 
 /// A case begins with its level, its node, its guard and the number of participants that have yet
 /// to pick. Then each outcome has a row: its relation, and its node in each target.
@@ -20,7 +18,7 @@ const HEAD: usize = 4;
 impl Forest<'_> {
     /// The states of `from` in which the participants can each pick one of their events so that
     /// `is_wanted` holds. It is told, for each successor, which of the targets have it.
-    pub(crate) fn some_combination(
+    pub(super) fn some_combination(
         &mut self,
         from: &Set,
         participants: &Lists<Event>,

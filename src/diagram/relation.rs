@@ -10,7 +10,7 @@ use std::ops::Range;
 use super::term::{Term, Terms};
 use crate::base::{Buffer, Error, ListInterner, Lists, Meter, NONE, Result, RowInterner};
 use crate::base::{index32, typed_index};
-use crate::language::program::expression::{Bounds, Function};
+use crate::language::program::expression::Bounds;
 
 /// The rows of a level with more values are found by hashing.
 const MAX_DENSE: u32 = 256;
@@ -31,12 +31,58 @@ impl Relation {
     pub(crate) const IDENTITY: Self = Self(1);
 }
 
+typed_index! {
+    /// Some choices.
+    pub(crate) Family
+}
+
+impl Family {
+    /// The choice to stay, in every state.
+    pub(crate) const STAY: Self = Self(0);
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Shape {
+    /// One choice where it is enabled.
+    Command,
+    /// The choices of all members.
+    OneOf,
+    /// One choice of each member at once.
+    AllOf,
+}
+
+/// What is known of a family.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Facts {
+    pub(crate) shape: Shape,
+    /// Where it has a choice, and a relation that stays just there.
+    pub(crate) enabled: Term,
+    pub(crate) guard: Relation,
+    /// Where one of its choices is faulty.
+    pub(crate) faulty: Term,
+    /// To the successors of all its choices.
+    pub(crate) transitions: Relation,
+    /// Whether a choice may have several successors.
+    pub(crate) branches: bool,
+}
+
+/// An assignment that leads only to the values that were [named](Relations::guess) for its level.
+#[derive(Clone, Copy)]
+pub(super) struct Guessed {
+    pub(super) level: u32,
+    /// Where it is made.
+    pub(super) condition: Term,
+    pub(super) value: Term,
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Kind {
     Empty,
     Identity,
     /// A term that must be true.
     Test,
+    /// Stays where its operand has no transition.
+    Unless,
     /// A level and the term of its next value.
     Assign,
     /// A level and a table of its transitions.
@@ -96,6 +142,9 @@ impl Domain {
 pub(crate) struct Relations<'a> {
     pub(crate) meter: &'a Meter,
     pub(crate) terms: Terms<'a>,
+    pub(super) families: Buffer<Facts>,
+    pub(super) members: Lists<Family>,
+    pub(super) guessed: Buffer<Guessed>,
     /// From level 0, which has no variable.
     domains: Buffer<Domain>,
     /// Pairs of a level and a value to try where there are too many to try all, ascending.
@@ -112,7 +161,7 @@ pub(crate) struct Relations<'a> {
     key: Buffer<u32>,
     pending: Buffer<Relation>,
     spare_row: Buffer<Entry>,
-    /// Some unions, and for each its operands by their [`Record::only`].
+    /// Some unions, and for each its operands by the values for which they can have a row.
     indexed: RowInterner<u32>,
     indices: Lists<(Option<i32>, u32)>,
     /// The operands that may have a part in the row being worked out.
@@ -126,6 +175,9 @@ impl<'a> Relations<'a> {
             meter,
             terms: Terms::new(meter)?,
             domains: meter.collect([Domain { low: 0, high: 0 }].into_iter().chain(domains))?,
+            families: meter.buffer(),
+            members: Lists::new(meter.account())?,
+            guessed: meter.buffer(),
             guesses: meter.buffer(),
             keys: ListInterner::new(meter.account())?,
             records: meter.buffer(),
@@ -143,6 +195,7 @@ impl<'a> Relations<'a> {
         };
         relations.store(Kind::Empty, &[])?;
         relations.store(Kind::Identity, &[])?;
+        relations.staying(Term::TRUE)?;
         Ok(relations)
     }
 
@@ -152,6 +205,21 @@ impl<'a> Relations<'a> {
 
     pub(crate) fn domain(&self, level: u32) -> Domain {
         self.domains[level as usize]
+    }
+
+    pub(crate) fn variable(&mut self, level: u32) -> Result<Term> {
+        let Domain { low, high } = self.domain(level);
+        self.terms.variable(level, low, high)
+    }
+
+    /// Where a level has one of some values.
+    pub(crate) fn among(
+        &mut self,
+        level: u32,
+        values: impl IntoIterator<Item = i32>,
+    ) -> Result<Term> {
+        let variable = self.variable(level)?;
+        self.terms.member(variable, values.into_iter())
     }
 
     /// The highest level that it reads or writes, or 0.
@@ -168,6 +236,12 @@ impl<'a> Relations<'a> {
     #[inline]
     pub(super) fn idles(&self, relation: Relation) -> bool {
         self.records[relation.index()].idles
+    }
+
+    /// The one value of its top level that can have a row, if that is known.
+    #[inline]
+    pub(super) fn only(&self, relation: Relation) -> Option<i32> {
+        self.records[relation.index()].only
     }
 
     /// The choice that an entry of a row stands for, if it is not a plain one.
@@ -218,6 +292,7 @@ impl<'a> Relations<'a> {
             Kind::Test => record.top = self.terms.top(Term(operands[0])),
             Kind::Assign => record.top = self.terms.top(Term(operands[1])).max(operands[0]),
             Kind::Table => record.top = operands[0],
+            Kind::Unless => record.top = self.records[operands[0] as usize].top,
             _ => {
                 for operand in operands.iter().map(|&o| &self.records[o as usize]) {
                     record.top = record.top.max(operand.top);
@@ -257,6 +332,15 @@ impl<'a> Relations<'a> {
         record.only.filter(|_| record.top == level)
     }
 
+    /// The transitions of a level to which an operand is confined, if it has a table there.
+    fn table_at(&self, level: u32, mut operand: Relation) -> Option<&[(i32, i32)]> {
+        while matches!(self.kind(operand), Kind::Both | Kind::Choice) {
+            operand = Relation(self.operands(operand)[0]);
+        }
+        (self.kind(operand) == Kind::Table && self.top(operand) == level)
+            .then(|| self.tables.get(self.operands(operand)[1] as usize))
+    }
+
     /// Fills [`live`](Self::live). With a command per value, looking at all would be quadratic.
     fn list_live(&mut self, relation: Relation, value: i32) -> Result<()> {
         let (level, operands) = (self.top(relation), &self.keys.get(relation.0)[1..]);
@@ -265,23 +349,25 @@ impl<'a> Relations<'a> {
             return self.live.extend_from_slice(operands);
         }
         if self.indexed.find(&[relation.0]).is_none() {
-            self.meter.tick(8 * operands.len())?;
-            let mut keyed =
-                (self.meter).collect(operands.iter().map(|&o| (self.only_at(level, o), o)))?;
+            let mut keyed = self.meter.buffer();
+            for &operand in operands {
+                let Some(pairs) = self.table_at(level, Relation(operand)) else {
+                    keyed.push((self.only_at(level, operand), operand))?;
+                    continue;
+                };
+                let sources = pairs.chunk_by(|a, b| a.0 == b.0);
+                keyed.extend(sources.map(|same| (Some(same[0].0), operand)))?;
+            }
+            self.meter.tick(8 * keyed.len())?;
             keyed.sort_unstable();
             self.indices.truncate(self.indexed.len());
             self.indices.push(&keyed)?;
         }
-        let index = self
-            .indices
-            .get(self.indexed.intern(&[relation.0], self.meter)?.0 as usize);
+        let (number, _) = self.indexed.intern(&[relation.0], self.meter)?;
+        let index = self.indices.get(number as usize);
         for key in [None, Some(value)] {
-            let from = &index[index.partition_point(|entry| entry.0 < key)..];
-            self.live.extend(
-                from.iter()
-                    .take_while(|entry| entry.0 == key)
-                    .map(|entry| entry.1),
-            )?;
+            let from = index[index.partition_point(|entry| entry.0 < key)..].iter();
+            (self.live).extend(from.map_while(|entry| (entry.0 == key).then_some(entry.1)))?;
         }
         Ok(())
     }
@@ -295,6 +381,21 @@ impl<'a> Relations<'a> {
         }
     }
 
+    pub(super) fn tests(&mut self, conditions: &[Term]) -> Result<Buffer<Relation>> {
+        let mut tests = self.meter.buffer();
+        (conditions.iter()).try_for_each(|&condition| tests.push(self.test(condition)?))?;
+        Ok(tests)
+    }
+
+    /// Stays in the states where a guard does not.
+    pub(super) fn unless(&mut self, guard: Relation) -> Result<Relation> {
+        match guard {
+            Relation::EMPTY => Ok(Relation::IDENTITY),
+            _ if self.idles(guard) => Ok(Relation::EMPTY),
+            _ => self.store(Kind::Unless, &[guard.0]),
+        }
+    }
+
     /// Gives a level a value. There is no transition where that is not in the level's domain.
     pub(crate) fn assign(&mut self, level: u32, value: Term) -> Result<Relation> {
         match value {
@@ -304,7 +405,7 @@ impl<'a> Relations<'a> {
     }
 
     /// The transitions of one level, as ascending pairs.
-    pub(crate) fn table(&mut self, level: u32, pairs: &[(i32, i32)]) -> Result<Relation> {
+    pub(super) fn table(&mut self, level: u32, pairs: &[(i32, i32)]) -> Result<Relation> {
         self.meter.tick(pairs.len() / 4)?;
         self.tables.push(pairs)?;
         self.store(Kind::Table, &[level, self.tables.len() as u32 - 1])
@@ -326,7 +427,7 @@ impl<'a> Relations<'a> {
     }
 
     /// Makes one choice of all successors of a state.
-    pub(crate) fn choice(&mut self, outcomes: Relation) -> Result<Relation> {
+    pub(super) fn choice(&mut self, outcomes: Relation) -> Result<Relation> {
         match self.records[outcomes.index()] {
             record if record.branches && record.writes => self.store(Kind::Choice, &[outcomes.0]),
             _ => Ok(outcomes),
@@ -365,8 +466,16 @@ impl<'a> Relations<'a> {
         })
     }
 
+    /// With `may_stay`, it also stays where it is.
+    pub(crate) fn or_staying(&mut self, relation: Relation, may_stay: bool) -> Result<Relation> {
+        match may_stay {
+            true => self.union(&mut [relation, Relation::IDENTITY]),
+            false => Ok(relation),
+        }
+    }
+
     /// Like a union, for [counting](super::Forest::count) each operand's transitions.
-    pub(crate) fn sum(&mut self, operands: &mut [Relation]) -> Result<Relation> {
+    pub(super) fn sum(&mut self, operands: &mut [Relation]) -> Result<Relation> {
         self.by_level(operands, |relations, group, lower| {
             let all = group.iter().chain([&lower]).map(|operand| operand.0);
             let all = all.filter(|&operand| operand != Relation::EMPTY.0);
@@ -414,19 +523,23 @@ impl<'a> Relations<'a> {
 
     /// Whether an assignment that reads a lower level leads only to values that were
     /// [named](Self::guess).
-    pub(crate) fn needs_guesses(&self, level: u32, value: Term) -> bool {
+    pub(super) fn needs_guesses(&self, level: u32, value: Term) -> bool {
         let (low, high) = self.window(level, value);
         high - low >= MAX_GUESSES
     }
 
-    /// Names the values to try for a level, ascending, before any row is asked for.
-    pub(crate) fn guess(&mut self, guesses: impl Iterator<Item = (u32, i32)>) -> Result<()> {
-        self.guesses.extend(guesses)?;
-        self.guesses.make_set();
-        Ok(())
+    /// Names levels with values to try, ascending, before any assignment's row is asked for.
+    pub(crate) fn guess(&mut self, guesses: &[(u32, i32)]) -> Result<()> {
+        debug_assert!(self.guesses.is_empty() && guesses.is_sorted());
+        self.guesses.extend_from_slice(guesses)
     }
 
-    pub(crate) fn guesses(&self, level: u32) -> &[(u32, i32)] {
+    /// Whether some assignment leads only to the values that were named.
+    pub(crate) fn rests_on_guesses(&self) -> bool {
+        !self.guessed.is_empty()
+    }
+
+    pub(super) fn guesses(&self, level: u32) -> &[(u32, i32)] {
         let from = |level| self.guesses.partition_point(|guess| guess.0 < level);
         &self.guesses[from(level)..from(level + 1)]
     }
@@ -447,7 +560,7 @@ impl<'a> Relations<'a> {
         self.entries[position]
     }
 
-    /// The row for a value of the relation's top level, as positions of entries.
+    /// The row for a value of the relation's top level, as positions of entries that ascend.
     #[inline]
     pub(super) fn row(&mut self, relation: Relation, value: i32) -> Result<Range<usize>> {
         match self.known_row(relation, value) {
@@ -498,6 +611,7 @@ impl<'a> Relations<'a> {
                 row.clear();
                 self.derive(next, value, &mut row)?;
                 row.retain(|entry| entry.below != Relation::EMPTY);
+                row.sort_unstable_by_key(|entry| entry.to);
                 self.keep_row(next, value, &row)?;
             }
         }
@@ -546,6 +660,12 @@ impl<'a> Relations<'a> {
             Kind::Test => {
                 let rest = self.terms.given(Term(first), level, value)?;
                 row.push(stay(self.test(rest)?))
+            }
+            Kind::Unless => {
+                self.append(first, level, value, row)?;
+                let rest = self.flat_union(row.iter().map(|entry| entry.below))?;
+                row.clear();
+                row.push(stay(self.unless(rest)?))
             }
             Kind::Assign => match self.terms.given(Term(last), level, value)? {
                 rest if first < level => row.push(stay(self.assign(first, rest)?)),
@@ -608,8 +728,7 @@ impl<'a> Relations<'a> {
             row.extend(self.guesses(level).iter().map(|&(_, to)| guess(to)))?;
         }
         for entry in row.iter_mut() {
-            let to = self.terms.constant(entry.to.into())?;
-            let is_right = self.terms.apply(Function::Equal, next, to)?;
+            let is_right = self.terms.equals(next, entry.to)?;
             entry.below = self.test(is_right)?;
         }
         Ok(())

@@ -149,8 +149,8 @@ impl Forest<'_> {
         })
     }
 
-    /// Some sets of a diagram that lies above a level 1 with the one value 0.
-    pub(crate) fn import(&mut self, diagram: &Diagram, roots: &[u32]) -> Result<Buffer<Set>> {
+    /// The sets of a diagram that lies above a level 1 with the one value 0.
+    pub(crate) fn import(&mut self, diagram: &Diagram) -> Result<Buffer<Set>> {
         self.keeping_all_nodes(|forest| {
             let (meter, value, child) = (forest.meter, 0, Node::UNIT);
             let bottom = forest.store.node(1, &[Edge { value, child }], meter)?;
@@ -167,7 +167,7 @@ impl Forest<'_> {
                 }
             }
             let mut sets = meter.buffer();
-            for &root in roots {
+            for &root in diagram.roots.iter() {
                 sets.push(forest.roots.hold(nodes[root as usize])?)?;
             }
             Ok(sets)

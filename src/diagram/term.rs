@@ -120,21 +120,11 @@ impl<'a> Terms<'a> {
     pub(super) fn only_value(&self, mut condition: Term) -> Option<i32> {
         let level = self.top(condition);
         let equated = |term| {
-            let Record {
-                operator,
-                operands: [a, b, _],
-                ..
-            } = *self.record(term);
+            let (record, [a, b, _]) = (self.record(term), self.record(term).operands);
             let is_variable = |term| matches!(self.record(term).operator, Operator::Variable(..));
-            let value = [(a, b), (b, a)]
-                .into_iter()
-                .find(|pair| is_variable(pair.0))?
-                .1;
-            let is_equation =
-                operator == Operator::Apply(Function::Equal) && self.top(term) == level;
-            self.value(value)
-                .filter(|_| is_equation)
-                .map(|value| value as i32)
+            let (_, value) = [(a, b), (b, a)].into_iter().find(|p| is_variable(p.0))?;
+            let is_equation = record.operator == Operator::Apply(Function::Equal);
+            (is_equation && record.top == level).then_some(self.value(value)? as i32)
         };
         while let Record {
             operator: Operator::Link(Chain::Min) | Operator::Conditional,
@@ -262,6 +252,11 @@ impl<'a> Terms<'a> {
         }
     }
 
+    pub(crate) fn is_undefined(&mut self, term: Term) -> Result<Term> {
+        let defined = self.is_defined(term)?;
+        self.not(defined)
+    }
+
     /// Whether a condition has a value, and that is true.
     pub(crate) fn holds(&mut self, condition: Term) -> Result<Term> {
         let defined = self.is_defined(condition)?;
@@ -283,6 +278,17 @@ impl<'a> Terms<'a> {
     /// `b` needs a value only where `a` is false.
     pub(crate) fn or(&mut self, a: Term, b: Term) -> Result<Term> {
         self.conditional(a, Term::TRUE, b)
+    }
+
+    /// Where `a` is true and `b` is not.
+    pub(crate) fn unless(&mut self, a: Term, b: Term) -> Result<Term> {
+        let not_b = self.not(b)?;
+        self.and(a, not_b)
+    }
+
+    pub(crate) fn equals(&mut self, term: Term, value: i32) -> Result<Term> {
+        let value = self.constant(value.into())?;
+        self.apply(Function::Equal, term, value)
     }
 
     pub(crate) fn conditional(&mut self, test: Term, then: Term, otherwise: Term) -> Result<Term> {

@@ -1,5 +1,6 @@
 //! From the expressions of a program to terms.
 
+use super::relation::{Guessed, Relation, Relations};
 use super::term::{Chain, Term, Terms};
 use crate::base::{Buffer, Error, Meter, NONE, Result};
 use crate::language::program::explore::MAX_TABULATED;
@@ -169,9 +170,8 @@ impl<'a> Translator<'a> {
         }
         let mut equations = self.meter.buffer();
         for &variable in scope.variables.iter() {
-            let value = terms.constant(code.variables[variable as usize].initial.into())?;
-            let variable = self.known[variable as usize][PLAIN];
-            equations.push(terms.apply(Function::Equal, variable, value)?)?;
+            let value = code.variables[variable as usize].initial;
+            equations.push(terms.equals(self.known[variable as usize][PLAIN], value)?)?;
         }
         terms.fold(Chain::Min, &mut equations)
     }
@@ -223,6 +223,40 @@ impl<'a> Translator<'a> {
     pub(crate) fn is_possible(&mut self, update: &Update, terms: &mut Terms) -> Result<Term> {
         let [_, high] = self.probabilities(update, terms)?;
         terms.apply(Function::Unequal, high, Term::FALSE)
+    }
+
+    /// Per update of a command, its transitions whatever the guard is.
+    pub(crate) fn outcomes(
+        &mut self,
+        command: &Command,
+        enabled: Term,
+        relations: &mut Relations,
+    ) -> Result<Buffer<Relation>> {
+        let (code, mut outcomes) = (self.program.code.clone(), self.meter.buffer());
+        for update in code.updates(command) {
+            let is_possible = self.is_possible(update, &mut relations.terms)?;
+            let mut parts = self.meter.collect([relations.test(is_possible)?])?;
+            for change in
+                (code.assignments(update).iter()).filter(|a| a.value != NodeId(a.variable))
+            {
+                let level = self.level(change.variable);
+                let value = self.value(change.value, &mut relations.terms)?;
+                parts.push(relations.assign(level, value)?)?;
+                let is_lower = |&read: &u32| self.level(read) < level;
+                if relations.needs_guesses(level, value)
+                    && code.reads([change.value], self.meter)?.iter().any(is_lower)
+                {
+                    let condition = relations.terms.and(enabled, is_possible)?;
+                    relations.guessed.push(Guessed {
+                        level,
+                        condition,
+                        value,
+                    })?;
+                }
+            }
+            outcomes.push(relations.product(&mut parts)?)?;
+        }
+        Ok(outcomes)
     }
 
     /// Where the probabilities of a command make a distribution, and the values that it assigns

@@ -14,7 +14,7 @@ use crate::model::ActionId;
 use crate::question::evidence::{Attack, Counterexample, Evidence};
 use crate::question::{Options, Part, Question};
 use crate::refinement::engine::{Counts, Engine, Found, Prospect, Start};
-use crate::space::explicit::{Machines, Source, restrict, source_of};
+use crate::space::explicit::{Machines, Source, restrict};
 
 // Sizes count states and transitions.
 const FIRST_SIZE: usize = 1 << 12;
@@ -107,7 +107,7 @@ struct Growth<'a> {
     machines: Machines<'a>,
     parts: Vec<Part>,
     /// Per part.
-    sources: Buffer<Box<dyn Source + 'a>>,
+    sources: Buffer<Source<'a>>,
     /// Per program, labels whose disjuncts must be evaluated together.
     tied_labels: Buffer<(usize, Symbol)>,
     size: usize,
@@ -131,7 +131,7 @@ enum Finding {
 
 impl Growth<'_> {
     fn begin_with(&mut self, parts: Vec<Part>) -> Result<()> {
-        let source = |part| source_of(part, &self.machines, self.meter);
+        let source = |part| Source::new(part, &self.machines, self.meter);
         self.sources = self.meter.collect(parts.iter().map(source))?;
         self.parts = parts;
         self.round = None;

@@ -25,7 +25,7 @@ use crate::question::{Deadlock, Part, Question, Relation, Residuals, Resolver, S
 pub(super) use blocks::check_blocks;
 use equivalence::{inverse, mirror};
 
-pub(super) use diagram::programs::{check_pairs, check_witness};
+pub(super) use diagram::{check_pairs, check_witness};
 
 /// The unnamed action, among the actions of all models.
 const UNNAMED: u32 = 0;
@@ -62,7 +62,7 @@ fn check_proof(question: &Question, proof: &Proof, meter: &Meter) -> Checked {
     let question = &question.saturated(meter)?;
     let models = Models::new(question, meter)?;
     match &proof.diagram {
-        Some(related) => diagram::check(&models, question.source().components(), related),
+        Some(related) => diagram::check(&models, question.source(), related),
         None => proof::check(&models, proof),
     }
 }

@@ -20,18 +20,6 @@ pub(crate) struct DiagramProof {
     /// Per level from the bottom up: a component, and the position of one of its variables. The
     /// one variable of an explicit model is its state.
     pub(crate) variables: Buffer<(u32, u32)>,
+    /// It has one set per state of the specification.
     pub(crate) related: Diagram,
-    /// Per state of the specification, where its sets begin, and then their number.
-    pub(crate) offsets: Buffer<u32>,
-}
-
-impl DiagramProof {
-    /// Per state of the specification, the set of the related states and any further sets. The
-    /// rank of a state is the position of the first of these that has it, or else their number.
-    pub(crate) fn sets(&self) -> impl ExactSizeIterator<Item = (u32, &[u32])> {
-        self.offsets.windows(2).map(|span| {
-            let roots = &self.related.roots[span[0] as usize..span[1] as usize];
-            (roots[0], &roots[1..])
-        })
-    }
 }

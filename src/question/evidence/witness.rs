@@ -24,14 +24,6 @@ impl Witness {
         })
     }
 
-    pub(crate) fn copy(&self, meter: &Meter) -> Result<Self> {
-        Ok(Self {
-            sources: meter.copy(&self.sources)?,
-            actions: meter.copy(&self.actions)?,
-            successors: self.successors.copy(meter)?,
-        })
-    }
-
     pub(crate) fn push(&mut self, node: usize, action: u32, successors: &[u32]) -> Result<()> {
         debug_assert!(self.sources.last() <= Some(&(node as u32)));
         self.sources.push(node as u32)?;

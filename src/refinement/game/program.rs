@@ -9,7 +9,7 @@ use crate::language::program::{Program, catch};
 use crate::model::{ActionId, ChoiceId, Graph, Mover, StateId};
 use crate::question::Part;
 use crate::question::evidence::Evidence;
-use crate::space::explicit::{Sides, Slot, project};
+use crate::space::explicit::{OwnStates, project};
 
 pub(crate) struct ProgramStates<'a> {
     game: Game<'a>,
@@ -126,22 +126,18 @@ impl Successors for ProgramStates<'_> {
     }
 }
 
-impl Sides for ProgramStates<'_> {
-    fn slots(&self, part: &Part, meter: &Meter) -> Result<Buffer<Slot>> {
+impl OwnStates for ProgramStates<'_> {
+    fn slots(&self, part: &Part, meter: &Meter) -> Result<Buffer<usize>> {
         let whole = self.expander.program();
-        let slot = |&variable| Slot {
-            side: 0,
-            index: whole.position(variable),
-        };
-        meter.collect(part.variables().iter().map(slot))
+        meter.collect(part.variables().iter().map(|&v| whole.position(v)))
     }
 
     #[inline]
-    fn value(&self, slot: Slot, state: StateId) -> i32 {
-        self.expander.value(state, slot.index)
+    fn value(&self, slot: usize, state: StateId) -> i32 {
+        self.expander.value(state, slot)
     }
 
-    fn choice(&self, Mover { choice, .. }: Mover) -> (&str, &[StateId]) {
+    fn choice(&self, choice: ChoiceId) -> (&str, &[StateId]) {
         let action = self.game.action_name(self.played.action(choice));
         (action, self.played.successors(choice))
     }

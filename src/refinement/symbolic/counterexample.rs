@@ -6,17 +6,39 @@ use std::ops::Range;
 use super::guide::Guide;
 use super::losses::Losses;
 use super::rule::Rule;
-use crate::base::{Bits, Buffer, Lists, Meter, NONE, Result};
+use crate::base::{Bits, Buffer, Error, Lists, Meter, NONE, Result};
 use crate::model::{ChoiceId, Mover, StateId};
 use crate::question::Part;
 use crate::question::evidence::Evidence;
 use crate::refinement::engine::Found;
 use crate::refinement::game::{Game, Key, Label, Labelling, SystemSide};
 use crate::refinement::search::{Solver, find_attacks};
-use crate::space::explicit::{Sides, Slot, project};
+use crate::space::explicit::{OwnStates, project};
 use crate::space::symbolic::{Space, States};
 
+/// For a counterexample to progress, which needs a whole end component, state by state.
+const MOST_STEPS: u64 = 1 << 30;
+
+/// For a check that the fixpoint has found to fail after so many `changes`, unless it is too large.
 pub(super) fn counterexample<'a>(
+    rule: &Rule,
+    changes: u64,
+    game: &Game<'a>,
+    space: &mut Space<'a>,
+) -> Result<Option<Found>> {
+    let steps = if rule.keeps_progress {
+        MOST_STEPS
+    } else {
+        u64::MAX
+    };
+    let explain = || search(rule, Losses::new(rule, changes, space)?, game, space);
+    match game.meter.at_most(steps, explain) {
+        Err(Error::TooLarge(_)) => Ok(None),
+        found => found,
+    }
+}
+
+fn search<'a>(
     rule: &Rule,
     losses: Losses,
     game: &Game<'a>,
@@ -32,7 +54,7 @@ pub(super) fn counterexample<'a>(
         space,
     };
     let needed = (rule.keeps_progress).then(|| guide.needed_states(initial[0]));
-    let mut kinds = meter.collect((0..rule.alike.len() as u32).map(StateId))?;
+    let mut kinds = meter.collect(rule.spec.states())?;
     kinds.sort_unstable_by_key(|&state| rule.spec.label(state));
     let kinds = kinds.chunk_by(|&a, &b| rule.spec.label(a) == rule.spec.label(b));
     let shared = RefCell::new((states, space, losses));
@@ -152,25 +174,22 @@ pub(super) struct Named<'w, 'a> {
     pub(super) space: &'w Space<'a>,
 }
 
-impl Sides for Named<'_, '_> {
-    fn slots(&self, part: &Part, meter: &Meter) -> Result<Buffer<Slot>> {
+impl OwnStates for Named<'_, '_> {
+    fn slots(&self, part: &Part, meter: &Meter) -> Result<Buffer<usize>> {
         let encoding = &self.space.encoding;
         let levels = &encoding.levels[encoding.variables.of(part.source)];
-        let slot = |position: usize| Slot {
-            side: 0,
-            index: levels[position] as usize - 1,
-        };
+        let slot = |position: usize| levels[position] as usize - 1;
         match encoding.components[part.source].as_program() {
             Some(whole) => meter.collect(part.variables().iter().map(|&v| slot(whole.position(v)))),
             None => meter.filled(1, slot(0)),
         }
     }
 
-    fn value(&self, slot: Slot, state: StateId) -> i32 {
-        self.states.values(state)[slot.index]
+    fn value(&self, slot: usize, state: StateId) -> i32 {
+        self.states.values(state)[slot]
     }
 
-    fn choice(&self, Mover { choice, .. }: Mover) -> (&str, &[StateId]) {
+    fn choice(&self, choice: ChoiceId) -> (&str, &[StateId]) {
         let action = self.space.actions().get(self.states.action(choice.0));
         (action.unwrap_or_default(), self.states.successors(choice.0))
     }

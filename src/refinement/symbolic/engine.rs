@@ -2,13 +2,10 @@
 
 use super::counterexample::counterexample;
 use super::fixpoint::Fixpoint;
-use super::losses::Losses;
-use super::proof::{diagram, pairs};
+use super::proof::{export, pairs};
 use super::rule::Rule;
-use super::sets::SetPerState;
 use crate::base::policy::check::MANY_STATES;
-use crate::base::{Buffer, Error, Meter, Result};
-use crate::diagram::Set;
+use crate::base::{Meter, Result};
 use crate::question::evidence::{Evidence, Operand, Proof};
 use crate::question::{Method, Options, Question};
 use crate::refinement::engine::{Counts, Engine, Found, Prospect};
@@ -17,8 +14,6 @@ use crate::space::symbolic::{Exploration, Space};
 
 /// Unless diagrams were asked for, a proof about explicit models lists up to so many entries.
 const MOST_LISTED: f64 = (1 << 24) as f64;
-/// For a counterexample to progress, which needs a whole end component, state by state.
-const MOST_REFUTING_STEPS: u64 = 1 << 30;
 
 struct Symbolic<'a> {
     game: Game<'a>,
@@ -26,16 +21,8 @@ struct Symbolic<'a> {
     exploration: Exploration<'a>,
     /// All reachable states, or those near the initial ones, where a check can only fail.
     space: Option<Box<Space<'a>>>,
-    relation: Option<Relation>,
+    relation: Option<(Rule, Fixpoint)>,
     pairs: u64,
-}
-
-/// The relation on the way to the fixpoint.
-struct Relation {
-    rule: Rule,
-    /// Per state of the specification.
-    related: Buffer<Set>,
-    fixpoint: Fixpoint,
 }
 
 pub(crate) fn symbolic<'a>(
@@ -53,50 +40,27 @@ pub(crate) fn symbolic<'a>(
     }))
 }
 
-impl Relation {
-    fn new(game: &Game, space: &mut Space) -> Result<Self> {
-        let rule = Rule::new(game, space)?;
-        Ok(Self {
-            related: game.meter.collect(rule.alike.iter().cloned())?,
-            fixpoint: Fixpoint::new(rule.alike.len(), game.meter)?,
-            rule,
-        })
-    }
-
-    fn decide(&mut self, space: &mut Space) -> Result<bool> {
-        let meter = space.forest.meter;
-        let mut pairs = SetPerState {
-            rule: &self.rule,
-            space,
-            related: &mut self.related,
-            observer: &mut |_, _, _| Ok(()),
-        };
-        self.fixpoint.decide(&mut pairs, meter)
-    }
-
-    fn counterexample<'a>(&self, game: &Game<'a>, space: &mut Space<'a>) -> Result<Option<Found>> {
-        let steps = match self.rule.keeps_progress {
-            true => MOST_REFUTING_STEPS,
-            false => u64::MAX,
-        };
-        let explain = || {
-            let losses = Losses::new(&self.rule, self.fixpoint.changes, space)?;
-            counterexample(&self.rule, losses, game, space)
-        };
-        match game.meter.at_most(steps, explain) {
-            Err(Error::TooLarge(_)) => Ok(None),
-            found => found,
+/// Begins with a relation, or goes on with it.
+fn decide(relation: &mut Option<(Rule, Fixpoint)>, game: &Game, space: &mut Space) -> Result<bool> {
+    let (rule, fixpoint) = match relation {
+        Some(begun) => begun,
+        None => {
+            let rule = Rule::new(game, space)?;
+            let fixpoint = Fixpoint::new(&rule, game.meter)?;
+            relation.insert((rule, fixpoint))
         }
-    }
+    };
+    fixpoint.decide(rule, space, &mut |_, _, _| Ok(()))
 }
 
 /// A check that fails within the states of a space, which need not be all.
-pub(crate) struct Refutation(Relation);
+pub(crate) struct Refutation((Rule, Fixpoint));
 
 impl Refutation {
     pub(crate) fn within(game: &Game, space: &mut Space) -> Result<Option<Self>> {
-        let mut relation = Relation::new(game, space)?;
-        Ok((!relation.decide(space)?).then_some(Self(relation)))
+        let mut relation = None;
+        let holds = decide(&mut relation, game, space)?;
+        Ok(relation.filter(|_| !holds).map(Self))
     }
 
     pub(crate) fn evidence<'a>(
@@ -104,7 +68,8 @@ impl Refutation {
         game: &Game<'a>,
         space: &mut Space<'a>,
     ) -> Result<Option<Found>> {
-        self.0.counterexample(game, space)
+        let (rule, fixpoint) = &self.0;
+        counterexample(rule, fixpoint.changes, game, space)
     }
 }
 
@@ -117,47 +82,42 @@ impl Engine for Symbolic<'_> {
             return Ok(None);
         };
         space.forest.begin_turn(until);
-        let decided = match &mut self.relation {
-            Some(relation) => relation.decide(space),
-            none => Relation::new(&self.game, space).and_then(|new| none.insert(new).decide(space)),
-        };
+        let decided = decide(&mut self.relation, &self.game, space);
         let verdict = space.forest.end_turn(decided)?;
         if verdict == Some(true) && !space.is_complete() {
             self.relation = None;
             self.space = None;
             return Ok(None);
         }
-        if let (Some(_), Some(relation)) = (verdict, &self.relation) {
-            self.pairs = space.forest.estimate(relation.related.iter())? as u64;
+        if let (Some(_), Some((_, fixpoint))) = (verdict, &self.relation) {
+            self.pairs = space.forest.estimate(fixpoint.related.iter())? as u64;
         }
         Ok(verdict)
     }
 
     fn counts(&self) -> Counts {
-        Counts {
-            iterations: 1,
-            blocks: 0,
-            pairs: self.pairs,
-        }
+        Counts::of_search(self.pairs as usize)
     }
 
     fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
-        let (Some(space), Some(relation)) = (&mut self.space, &self.relation) else {
+        let (Some(space), Some((rule, fixpoint))) = (&mut self.space, &self.relation) else {
             return Ok(None);
         };
-        let (rule, related) = (&relation.rule, &relation.related);
         if !holds {
-            return relation.counterexample(&self.game, space);
+            return counterexample(rule, fixpoint.changes, &self.game, space);
         }
         let components = space.encoding.components.len();
         let is_listed = !self.prefers_diagram
             && self.game.question.is_explicit()
             && !rule.keeps_progress
             && self.pairs as f64 * (components + 1) as f64 <= MOST_LISTED;
-        let operands = || Operand::components(components);
+        let (operands, related) = (|| Operand::components(components), &fixpoint.related);
         let proof = match is_listed {
             true => Proof::new(Vec::new(), operands(), pairs(related, space)?),
-            false => Proof::of_diagram(diagram(rule, related, space)?, self.game.meter),
+            false => Proof::of_diagram(
+                export(related, &[&space.encoding], &space.forest)?,
+                self.game.meter,
+            ),
         };
         Ok(Some(Evidence::Proof(proof).into()))
     }

@@ -1,10 +1,14 @@
-//! The largest relation that obeys a rule, as a greatest fixpoint, whatever holds its pairs.
+//! The largest relation that obeys a rule, as a greatest fixpoint.
 
+use super::rule::{Rule, Spread};
 use crate::base::{Buffer, Meter, Result};
+use crate::diagram::Set;
+use crate::model::StateId;
+use crate::space::symbolic::Space;
 
 /// A way to find pairs that break the rule.
 #[derive(Clone, Copy)]
-pub(super) enum Task {
+enum Task {
     /// Many steps at once, over the choices that the specification can answer by staying.
     Saturate {
         /// Only over those with no other answer, which come first since nothing holds them back.
@@ -18,79 +22,80 @@ pub(super) enum Task {
 
 const FIRST_TASK: Task = Task::Saturate { must_stay: true };
 
-/// A relation that contains the largest one, in *slices* that shrink one at a time. An operation
-/// that is paused must have changed nothing.
-pub(super) trait PairSet {
-    /// Whether each initial state of the system is related to one of the specification.
-    fn relates_initial_states(&mut self) -> Result<bool>;
-
-    /// Removes the pairs of a slice that a task finds, and tells whether there were any.
-    fn shrink(&mut self, slice: usize, task: Task) -> Result<bool>;
-
-    /// The slices with pairs whose answers may rest on this one.
-    fn dependents(&self, slice: usize) -> impl ExactSizeIterator<Item = usize>;
-
-    fn pause_if_due(&mut self) -> Result<()>;
-}
-
-/// The work that is left.
+/// A relation that contains the largest one, and the work that is left.
 pub(super) struct Fixpoint {
-    /// The slices to look at in this round, from the last, and in the next.
-    round: Buffer<u32>,
-    next_round: Buffer<u32>,
+    /// Per state of the specification.
+    pub(super) related: Buffer<Set>,
+    /// The states to look at in this round, from the last, and in the next.
+    round: Buffer<StateId>,
+    next_round: Buffer<StateId>,
     is_queued: Buffer<bool>,
-    /// For the last slice of this round.
+    /// For the last state of this round.
     task: Task,
-    /// How often a slice has shrunk.
+    /// How often a set has shrunk.
     pub(super) changes: u64,
 }
 
 impl Fixpoint {
-    pub(super) fn new(slices: usize, meter: &Meter) -> Result<Self> {
+    pub(super) fn new(rule: &Rule, meter: &Meter) -> Result<Self> {
         Ok(Self {
-            round: meter.collect(0..slices as u32)?,
+            related: meter.collect(rule.alike.iter().cloned())?,
+            round: meter.collect(rule.spec.states())?,
             next_round: meter.buffer(),
-            is_queued: meter.filled(slices, true)?,
+            is_queued: meter.filled(rule.alike.len(), true)?,
             task: FIRST_TASK,
             changes: 0,
         })
     }
 
-    /// Whether the check holds. After a pause it goes on where it was.
-    pub(super) fn decide(&mut self, pairs: &mut impl PairSet, meter: &Meter) -> Result<bool> {
+    /// Whether the check holds. After a pause it goes on where it was. `observe` is told each new
+    /// set, and the saturation that made it, if any.
+    pub(super) fn decide(
+        &mut self,
+        rule: &Rule,
+        space: &mut Space,
+        observe: &mut dyn FnMut(StateId, &Set, Option<Spread>) -> Result<()>,
+    ) -> Result<bool> {
         let mut has_shrunk = true;
         loop {
-            if has_shrunk && !pairs.relates_initial_states()? {
+            if has_shrunk && !rule.unmatched(&self.related, space)?.is_empty() {
                 return Ok(false);
             }
             if self.round.is_empty() {
                 std::mem::swap(&mut self.round, &mut self.next_round);
             }
-            let Some(slice) = self.round.last().map(|&slice| slice as usize) else {
+            let Some(&q) = self.round.last() else {
                 return Ok(true);
             };
-            has_shrunk = pairs.shrink(slice, self.task)?;
-            self.advance(slice);
+            let mut slice = rule.slice(q, &self.related, space);
+            let (kept, spread) = match self.task {
+                Task::Saturate { must_stay } => slice.saturate(must_stay)?,
+                Task::Step => (slice.step()?, None),
+                Task::Rank => (slice.ranked()?, None),
+            };
+            self.advance(q);
+            has_shrunk = kept != self.related[q.index()];
+            let dependents = rule.predecessors.get(q.index());
             if has_shrunk {
-                self.changes += 1;
-                for dependent in pairs.dependents(slice) {
-                    if !std::mem::replace(&mut self.is_queued[dependent], true) {
-                        self.next_round.push(dependent as u32)?;
-                    }
-                }
+                observe(q, &kept, spread)?;
+                (self.related[q.index()], self.changes) = (kept, self.changes + 1);
+                let is_new =
+                    |p: &&StateId| !std::mem::replace(&mut self.is_queued[p.index()], true);
+                self.next_round
+                    .extend(dependents.iter().filter(is_new).copied())?;
             }
-            meter.tick(8 + pairs.dependents(slice).len())?;
-            pairs.pause_if_due()?;
+            space.forest.meter.tick(8 + dependents.len())?;
+            space.forest.pause_if_due()?;
         }
     }
 
-    fn advance(&mut self, slice: usize) {
+    fn advance(&mut self, q: StateId) {
         self.task = match self.task {
             Task::Saturate { must_stay: true } => Task::Saturate { must_stay: false },
             Task::Saturate { .. } => Task::Step,
             Task::Step => {
                 // What it loses from here on can make it lose more, so it may be queued again.
-                self.is_queued[slice] = false;
+                self.is_queued[q.index()] = false;
                 Task::Rank
             }
             Task::Rank => {

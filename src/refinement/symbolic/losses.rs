@@ -5,7 +5,6 @@
 
 use super::fixpoint::Fixpoint;
 use super::rule::{Rule, Spread};
-use super::sets::SetPerState;
 use crate::base::{Buffer, Error, Result, RowInterner};
 use crate::diagram::Set;
 use crate::model::StateId;
@@ -51,20 +50,13 @@ impl Losses {
             return Ok(losses);
         }
         let mut losses = Self::at_first(rule, space)?;
-        let mut related = meter.collect(rule.alike.iter().cloned())?;
-        let mut time = 0;
-        let mut pairs = SetPerState {
-            rule,
-            space,
-            related: &mut related,
-            observer: &mut |state, related, spread| {
-                time += 1;
-                losses.note(state, time, related.clone(), spread)
-            },
-        };
-        Fixpoint::new(rule.alike.len(), meter)?.decide(&mut pairs, meter)?;
+        let (mut fixpoint, mut time) = (Fixpoint::new(rule, meter)?, 0);
+        fixpoint.decide(rule, space, &mut |state, related, spread| {
+            time += 1;
+            losses.note(state, time, related.clone(), spread)
+        })?;
         losses.stride = LONGEST_PATH;
-        losses.unmatched = rule.unmatched(&related, space)?;
+        losses.unmatched = rule.unmatched(&fixpoint.related, space)?;
         Ok(losses)
     }
 
@@ -84,18 +76,19 @@ impl Losses {
     }
 
     fn note(&mut self, q: StateId, time: u32, related: Set, spread: Option<Spread>) -> Result<()> {
-        self.changes[q.index()].push(Change {
+        let change = Change {
             time,
             related,
             spread,
-        })
+        };
+        self.changes[q.index()].push(change)
     }
 
     /// Applies the rule to all states of the specification at once, until initial states are lost.
     fn step_by_step(rule: &Rule, space: &mut Space) -> Result<Self> {
         let (meter, mut losses) = (space.forest.meter, Self::at_first(rule, space)?);
         let mut related = meter.collect(rule.alike.iter().cloned())?;
-        let all = meter.collect((0..related.len() as u32).map(StateId))?;
+        let all = meter.collect(rule.spec.states())?;
         let mut due = meter.copy(&all)?;
         for time in 1.. {
             losses.unmatched = rule.unmatched(&related, space)?;
@@ -125,9 +118,7 @@ impl Losses {
             }
             due.make_set();
         }
-        Err(Error::internal(
-            "single steps do not lose what saturation lost",
-        ))
+        Err(Error::internal("single steps lose less than saturation"))
     }
 
     /// The change that lost a pair.

@@ -9,7 +9,6 @@ mod losses;
 mod progress;
 mod proof;
 mod rule;
-mod sets;
 
 pub(crate) use engine::{Refutation, symbolic};
 pub(crate) use in_step::{in_step, suits_in_step};

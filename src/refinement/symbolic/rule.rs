@@ -3,20 +3,20 @@
 
 use std::rc::Rc;
 
+use crate::base::policy::check::FEW_SPEC_STATES;
 use crate::base::{Buffer, Lists, Meter, Result, RowInterner};
-use crate::diagram::{Backward, Relation, Set};
+use crate::diagram::{Backward, Family, Forest, Menu, Relation, Requirement, Set, Sieve};
 use crate::model::{ActionId, StateId};
 use crate::question::evidence::Side;
 use crate::refinement::game::{Condition, Game, Key, Spec};
-use crate::space::symbolic::{Requirement, Space};
+use crate::space::symbolic::Space;
 
 /// The choices that have the same answers.
 pub(super) struct Class {
     pub(super) key: Key,
-    pub(super) actions: Buffer<u32>,
-    transitions: Relation,
-    /// The deadlocks, if their loops belong here.
-    idle: Option<Set>,
+    /// Without the loop of a deadlock, which the menu has if it belongs here.
+    families: Buffer<Family>,
+    pub(super) menu: Rc<Menu>,
 }
 
 /// A saturation: the states of `within` with a path into `lost` are lost too.
@@ -33,7 +33,11 @@ pub(super) struct Rule {
     pub(super) is_fair: bool,
     pub(super) spec: Rc<Spec>,
     condition: Condition,
+    /// By their keys, and a sieve of their transitions.
     classes: Buffer<Class>,
+    sieve: Sieve,
+    /// Per state of the specification, the classes that it may have answers to, ascending.
+    answered: Lists<u32>,
     /// Per action of the space.
     pub(super) keys: Buffer<Key>,
     /// Per state of the specification, the states with its observed propositions.
@@ -53,49 +57,78 @@ pub(super) struct Slice<'s, 'a> {
 
 impl Rule {
     pub(super) fn new(game: &Game<'_>, space: &mut Space) -> Result<Self> {
-        let meter = game.meter;
+        let (meter, settings) = (game.meter, game.question.settings());
         let spec = Rc::new(Spec::new(game)?);
-        let mut keys = meter.filled(space.encoding.actions.len(), game.key(ActionId::UNNAMED))?;
+        let mut keys = meter.filled(space.actions().len(), game.key(ActionId::UNNAMED))?;
         for action in (1..game.action_count() as u32).map(ActionId) {
             meter.tick(4)?;
-            if let Some(index @ 1..) = space.encoding.actions.find(game.action_name(action)) {
+            if let Some(index @ 1..) = space.actions().find(game.action_name(action)) {
                 keys[index as usize] = game.key(action);
             }
         }
-        let mut actions = meter.collect(keys.iter().copied().zip(0..))?;
-        actions.sort_unstable();
-        let mut classes = meter.buffer();
-        for same in actions.chunk_by(|a, b| a.0 == b.0) {
-            let (key, actions) = (same[0].0, meter.collect(same.iter().map(|pair| pair.1))?);
-            // Where standing still is an answer, the loop of a deadlock needs no other.
-            let idles = game.idle_key() == Some(key) && key != Key::SILENT;
-            classes.push(Class {
-                key,
-                transitions: space.transitions_of(&actions)?,
-                actions,
-                idle: idles.then(|| space.deadlocks()).transpose()?,
-            })?;
-        }
-        let settings = game.question.settings();
+        let classes = classes(&keys, game, space)?;
+        let transitions = meter.collect(classes.iter().map(|class| class.menu.all))?;
         let mut rule = Self {
             keeps_progress: settings.is_progress(),
             is_fair: settings.fair,
+            sieve: Sieve::new(&transitions, &mut space.forest.relations)?,
+            answered: Lists::new(meter.account())?,
             predecessors: Lists::new(meter.account())?,
-            alike: alike(&spec, game, space)?,
+            alike: alike(game, space)?,
             spec,
             condition: game.condition,
             classes,
             keys,
         };
-        let mut edges = meter.buffer();
-        for state in (0..rule.alike.len() as u32).map(StateId) {
-            for class in rule.classes.iter() {
-                let partners = rule.partners(state, class.key, meter)?;
-                edges.extend(partners.iter().map(|partner| (partner.index(), state)))?;
+        let count = rule.alike.len();
+        let offered = || rule.spec.transitions().map(|(q, key, _)| (q.index(), key));
+        let (offered, mut edges) = (Lists::grouped(count, offered, meter)?, meter.buffer());
+        for q in rule.spec.states() {
+            let prepared = rule.prepared(q, meter)?;
+            let own = prepared
+                .iter()
+                .flat_map(|v| offered.get(v.index()))
+                .copied();
+            let unobserved = (!settings.observe_actions).then_some(Key::OTHER);
+            let keys = own.chain([Key::SILENT]).chain(unobserved);
+            let class = |key| {
+                rule.classes
+                    .binary_search_by_key(&key, |class| class.key)
+                    .ok()
+            };
+            let mut answered = meter.collect(keys.filter_map(class).map(|class| class as u32))?;
+            answered.make_set();
+            rule.answered.push(&answered)?;
+            for class in rule.answered(q) {
+                edges.extend(
+                    rule.partners(q, class.key, meter)?
+                        .iter()
+                        .map(|u| (u.index(), q)),
+                )?;
             }
         }
-        rule.predecessors = Lists::grouped(rule.alike.len(), || edges.iter().copied(), meter)?;
+        rule.predecessors = Lists::grouped(count, || edges.iter().copied(), meter)?;
         Ok(rule)
+    }
+
+    pub(super) fn answered(&self, q: StateId) -> impl Iterator<Item = &Class> {
+        (self.answered.get(q.index()).iter()).map(|&class| &self.classes[class as usize])
+    }
+
+    /// The states in which `q` may answer: under progress, also where its silent choices lead.
+    fn prepared(&self, q: StateId, meter: &Meter) -> Result<Buffer<StateId>> {
+        let (spec, mut found) = (&self.spec, RowInterner::new(1, meter.account()));
+        let mut next = found.intern(&[q], meter)?.0;
+        while self.keeps_progress && (next as usize) < found.len() {
+            for &u in spec.silent(found.get(next)[0]).flatten() {
+                meter.tick(8)?;
+                if spec.label(u) == spec.label(q) {
+                    found.intern(&[u], meter)?;
+                }
+            }
+            next += 1;
+        }
+        Ok(found.into_rows())
     }
 
     /// The states of the specification that an answer of `q` can rest on.
@@ -104,34 +137,18 @@ impl Rule {
         if !self.keeps_progress {
             return meter.copy(spec.all_outcomes(spec.answers(q, key)));
         }
-        let (mut alike, mut partners) = (RowInterner::new(1, meter.account()), meter.buffer());
-        alike.intern(&[q], meter)?;
-        let mut next = 0;
-        while next < alike.len() {
-            let v = alike.get(next as u32)[0];
-            next += 1;
-            for &u in spec.silent(v).flatten() {
-                if spec.label(u) == spec.label(q) {
-                    alike.intern(&[u], meter)?;
-                }
-            }
-            partners.extend_from_slice(spec.all_outcomes(spec.matching(v, key)))?;
-            partners.push(v)?;
-            meter.tick(8)?;
-        }
+        let prepared = self.prepared(q, meter)?;
+        let moved = prepared
+            .iter()
+            .flat_map(|&v| spec.all_outcomes(spec.matching(v, key)));
+        let mut partners = meter.collect(moved.chain(&*prepared).copied())?;
         partners.make_set();
         Ok(partners)
     }
 
-    /// The silent actions. For progress, the unnamed one is among them.
-    pub(super) fn silent(&self) -> &[u32] {
-        let class = self.classes.iter().find(|class| class.key == Key::SILENT);
-        class.map_or(&[], |class| &class.actions)
-    }
-
     /// The initial states that are related to no initial state of the specification.
     pub(super) fn unmatched(&self, related: &[Set], space: &mut Space) -> Result<Set> {
-        let matched = space.any_of(related, self.spec.initial.iter())?;
+        let matched = any_of(related, &self.spec.initial, &mut space.forest)?;
         space.forest.difference(&space.initial, &matched)
     }
 
@@ -160,137 +177,158 @@ impl<'s> Slice<'s, '_> {
         &self.related[self.q.index()]
     }
 
-    /// The states whose choices all have an answer.
-    pub(super) fn step(&mut self) -> Result<Set> {
-        let mut kept = self.states().clone();
-        for class in self.rule.classes.iter() {
-            let mut lost = match self.rule.keeps_progress {
-                true => self.without_reply(class)?,
-                false => self.unanswered(class)?,
-            };
-            if let Some(inner) = &self.space.inner {
-                lost = self.space.forest.intersection(&lost, inner)?;
-            }
-            kept = self.space.forest.difference(&kept, &lost)?;
+    /// A set with some states and their successors. All reachable states are a simpler one, but
+    /// a large specification cannot afford to look at them for each of its own.
+    pub(super) fn around(&mut self, states: &Set) -> Result<Set> {
+        if self.related.len() <= FEW_SPEC_STATES {
+            return Ok(self.space.reachable.clone());
         }
-        Ok(kept)
+        let successors = self.space.forest.image(states, self.space.transitions)?;
+        self.space.forest.union(states, &successors)
     }
 
-    /// The states that have a choice of a class with no answer.
-    fn unanswered(&mut self, class: &Class) -> Result<Set> {
-        let (spec, condition) = (&self.rule.spec, self.rule.condition);
-        let (candidates, related, space) = (self.states(), self.related, &mut *self.space);
-        let answers = spec.answers(self.q, class.key);
-        // Forth fails for all answers if a successor lies here.
-        let covered = space.any_of(related, spec.all_outcomes(answers.clone()).iter())?;
-        let uncovered = space.forest.difference(&space.reachable, &covered)?;
-        let meter = space.forest.meter;
-        let is_joint = condition.asks_of_one_answer(Side::Forth);
-        let (any, mut requirements) = (Requirement::new(None, [], meter)?, meter.buffer());
-        // Whether forth, into all answers at once, implies the rest of the condition.
-        let mut only_forth = !condition.has(Side::Back) || covered.is_empty();
-        for outcomes in answers.map(|answer| spec.outcomes(answer)) {
-            let all = space.any_of(related, outcomes.iter())?;
-            let each = outcomes.iter().map(|outcome| &related[outcome.index()]);
-            let requirement = Requirement::new(is_joint.then_some(&all), each, meter)?;
-            only_forth |= is_joint && space.as_only_successor(&requirement, &[])? == covered;
-            requirements.push(requirement)?;
+    /// The states whose choices all have an answer, or are not all known.
+    pub(super) fn step(&mut self) -> Result<Set> {
+        let (rule, states) = (self.rule, self.states());
+        let answered = rule.answered.get(self.q.index());
+        let candidates = rule
+            .sieve
+            .at_most(states, answered, &mut self.space.forest)?;
+        let (near, mut kept) = (self.around(&candidates)?, candidates.clone());
+        for class in rule.answered(self.q) {
+            let lost = match rule.keeps_progress {
+                true => self.without_reply([&candidates, &near], class)?,
+                false => self.unanswered([&candidates, &near], class)?,
+            };
+            kept = self.space.forest.difference(&kept, &lost)?;
         }
-        let refused = space.as_only_successor(&any, &requirements)?;
-        only_forth |= condition.asks_of_union() && refused == uncovered;
+        let Space { inner, forest, .. } = &mut *self.space;
+        let frontier = forest.difference(states, inner.as_ref().unwrap_or(states))?;
+        forest.union(&kept, &frontier)
+    }
 
-        let mut lost = space.forest.empty()?;
-        if let Some(deadlocks) = &class.idle {
-            let bad = if only_forth { &uncovered } else { &refused };
-            lost = space.forest.intersection(deadlocks, bad)?;
+    /// The candidates that have a choice of a class with no answer.
+    fn unanswered(&mut self, [candidates, near]: [&Set; 2], class: &Class) -> Result<Set> {
+        let (spec, condition) = (&self.rule.spec, self.rule.condition);
+        let (related, forest) = (self.related, &mut self.space.forest);
+        let answers = spec.answers(self.q, class.key);
+        let (mut lost, mut near) = (forest.empty()?, near.clone());
+        if condition.asks_of_union() {
+            let covered = any_of(related, spec.all_outcomes(answers.clone()), forest)?;
+            let uncovered = forest.difference(&near, &covered)?;
+            lost = forest.some_successor(candidates, class.menu.all, &uncovered)?;
+            near = forest.difference(&near, &uncovered)?;
         }
-        if only_forth || condition.asks_of_union() {
-            let forth = (space.forest).some_successor(candidates, class.transitions, &uncovered)?;
-            lost = space.forest.union(&lost, &forth)?;
+        if !condition.has(Side::Back) {
+            return Ok(lost);
         }
-        if !only_forth {
-            let back = space.some_choice(candidates, &class.actions, &any, &requirements)?;
-            lost = space.forest.union(&lost, &back)?;
+        let mut requirements = forest.meter.buffer();
+        for outcomes in answers.map(|answer| spec.outcomes(answer)) {
+            let is_joint = condition.asks_of_one_answer(Side::Forth);
+            let all = is_joint
+                .then(|| any_of(related, outcomes, forest))
+                .transpose()?;
+            let each = outcomes.iter().map(|outcome| &related[outcome.index()]);
+            requirements.push(Requirement::new(all.as_ref(), each, forest.meter)?)?;
         }
-        Ok(lost)
+        let back = forest.some_choice_missing([candidates, &near], &class.menu, &requirements)?;
+        forest.union(&lost, &back)
     }
 
     /// Takes many steps at once, for the choices that `q` can answer by staying where it is,
     /// or with `must_stay` only so. A state that is lost to it and to every other outcome spreads
     /// backwards along them.
     pub(super) fn saturate(&mut self, must_stay: bool) -> Result<(Set, Option<Spread>)> {
-        let (q, candidates, space) = (self.q, self.states(), &mut *self.space);
-        let meter = space.forest.meter;
-        let (mut actions, mut others) = (meter.buffer(), meter.buffer());
-        for class in self.rule.classes.iter() {
+        let (q, candidates, meter) = (self.q, self.states(), self.space.forest.meter);
+        let (mut families, mut others) = (meter.buffer(), meter.buffer());
+        for class in self.rule.answered(q) {
             let outcomes = self.rule.partners(q, class.key, meter)?;
             let rest = outcomes.iter().filter(|&&outcome| outcome != q);
             if outcomes.contains(&q) && !(must_stay && rest.clone().next().is_some()) {
-                actions.extend_from_slice(&class.actions)?;
+                families.extend_from_slice(&class.families)?;
                 others.extend(rest.copied())?;
             }
         }
-        if actions.is_empty() || !must_stay && others.is_empty() {
+        if families.is_empty() || !must_stay && others.is_empty() {
             return Ok((candidates.clone(), None));
         }
-        actions.make_set();
-        let spared = space.any_of(self.related, others.iter())?;
-        let mut within = space.forest.difference(&space.reachable, &spared)?;
-        let lost = space.forest.difference(&within, candidates)?;
-        if let Some(inner) = &space.inner {
-            let known = space.forest.intersection(&within, inner)?;
-            within = space.forest.union(&known, &lost)?;
+        let near = self.around(candidates)?;
+        let Space {
+            inner,
+            forest,
+            reachable,
+            ..
+        } = &mut *self.space;
+        let spared = any_of(self.related, &others, forest)?;
+        let mut within = forest.difference(&near, &spared)?;
+        let lost = forest.difference(&within, candidates)?;
+        if let Some(inner) = inner {
+            let known = forest.intersection(&within, inner)?;
+            within = forest.union(&known, &lost)?;
         }
-        let transitions = space.transitions_of(&actions)?;
+        let menu = forest.menu(families.iter().copied(), reachable)?;
         let more = match self.rule.spreads_along_paths() {
-            true => (space.forest).backward(Backward::Attractor, &within, &lost, transitions)?,
-            false => space.fixpoint(Backward::Attractor, &actions, &within, &lost)?,
+            true => forest.backward(Backward::Attractor, &within, &lost, menu.all)?,
+            false => forest.fixpoint(Backward::Attractor, &menu, &within, &lost)?,
         };
         let spread = Spread {
             within,
             lost,
-            transitions,
+            transitions: menu.all,
         };
-        Ok((space.forest.difference(candidates, &more)?, Some(spread)))
+        Ok((forest.difference(candidates, &more)?, Some(spread)))
     }
 }
 
-impl Space<'_> {
-    /// The states that are related to one of some states of the specification.
-    pub(super) fn any_of<'s>(
-        &mut self,
-        related: &[Set],
-        mut states: impl Iterator<Item = &'s StateId>,
-    ) -> Result<Set> {
-        states.try_fold(self.forest.empty()?, |union, state| {
-            self.forest.union(&union, &related[state.index()])
-        })
-    }
+/// The states that are related to one of some states of the specification.
+pub(super) fn any_of(related: &[Set], states: &[StateId], forest: &mut Forest) -> Result<Set> {
+    forest.union_of(states.iter().map(|state| &related[state.index()]))
 }
 
-fn alike(spec: &Spec, game: &Game, space: &mut Space) -> Result<Buffer<Set>> {
-    let (meter, model) = (game.meter, game.question.spec());
-    let mut observed = meter.buffer();
-    for name in &game.question.settings().propositions {
-        let holders = space.proposition(name)?.unwrap_or(space.forest.empty()?);
-        observed.push((model.find_proposition(name), holders))?;
+fn classes(keys: &[Key], game: &Game, space: &mut Space) -> Result<Buffer<Class>> {
+    let (meter, mut classes) = (game.meter, game.meter.buffer());
+    let mut all = meter.collect(
+        keys.iter()
+            .copied()
+            .zip(space.encoding.families.iter().copied()),
+    )?;
+    all.sort_unstable();
+    for same in all.chunk_by(|a, b| a.0 == b.0) {
+        let (key, families) = (same[0].0, meter.collect(same.iter().map(|pair| pair.1))?);
+        let idling = if game.idle_key() == Some(key) {
+            space.idling()?
+        } else {
+            None
+        };
+        let menu = space.menu(families.iter().copied().chain(idling))?;
+        classes.push(Class {
+            key,
+            families,
+            menu,
+        })?;
     }
-    let (mut labels, mut sets) = (RowInterner::new(1, meter.account()), meter.buffer::<Set>());
+    Ok(classes)
+}
+
+fn alike(game: &Game, space: &mut Space) -> Result<Buffer<Set>> {
+    let (meter, model, names) = (
+        game.meter,
+        game.question.spec(),
+        &game.question.settings().propositions,
+    );
+    let observed = space
+        .encoding
+        .observed(names, &mut space.forest.relations)?;
+    let sieve = Sieve::of_conditions(&observed, &mut space.forest.relations)?;
+    let held = || {
+        let known = (names.iter().zip(0..))
+            .filter_map(|(name, at)| Some((model.find_proposition(name)?, at)));
+        known.flat_map(|(proposition, at)| model.holders(proposition).iter().map(move |q| (q, at)))
+    };
+    let held = Lists::grouped(model.state_count(), held, meter)?;
     let mut alike = meter.buffer();
-    for state in model.states() {
-        meter.tick(4)?;
-        let (label, is_new) = labels.intern(&[spec.label(state.id())], meter)?;
-        if is_new {
-            let mut set = space.reachable.clone();
-            for (proposition, holders) in observed.iter() {
-                set = match proposition.is_some_and(|proposition| state.has(proposition)) {
-                    true => space.forest.intersection(&set, holders)?,
-                    false => space.forest.difference(&set, holders)?,
-                };
-            }
-            sets.push(set)?;
-        }
-        alike.push(sets[label as usize].clone())?;
+    for q in 0..held.len() {
+        alike.push(sieve.exactly(&space.reachable, held.get(q), &mut space.forest)?)?;
     }
     Ok(alike)
 }

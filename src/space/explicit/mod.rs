@@ -10,5 +10,5 @@ mod source;
 
 pub(crate) use listing::{Machines, restrict};
 pub(crate) use partial::Partial;
-pub(crate) use projection::{Sides, Slot, project};
-pub(crate) use source::{Source, source_of};
+pub(crate) use projection::{OwnStates, project};
+pub(crate) use source::Source;

@@ -1,7 +1,6 @@
 //! From evidence over an engine's own states to evidence over the parts of the system.
 //!
-//! An engine sees the system as one or more *sides*, whose states give values to its variables: a
-//! whole program, a point of a diagram, or modules that were taken apart.
+//! An engine's states give values to all variables: those of a whole program, or points of a diagram.
 
 use std::sync::Arc;
 
@@ -9,34 +8,25 @@ use super::listing::Machines;
 use crate::base::{Buffer, Error, ListInterner, Lists, Meter, Result};
 use crate::language::program::explore::Listing;
 use crate::model::{ActionId, ChoiceId, Mover, StateId};
-use crate::question::evidence::{Attack, Counterexample, Evidence, Node, Operand, Proof};
+use crate::question::evidence::{Attack, Counterexample, Evidence, Operand, Proof};
 use crate::question::{Content, Part, Question};
 
-/// Where an engine keeps a variable.
-#[derive(Clone, Copy)]
-pub(crate) struct Slot {
-    pub(crate) side: usize,
-    pub(crate) index: usize,
-}
-
 /// The meaning of the states and choices in an engine's evidence.
-pub(crate) trait Sides {
-    /// One per variable of a part. An explicit model has one variable, its state.
-    fn slots(&self, part: &Part, meter: &Meter) -> Result<Buffer<Slot>>;
+pub(crate) trait OwnStates {
+    /// Where a state has each variable of a part. An explicit model has one variable, its state.
+    fn slots(&self, part: &Part, meter: &Meter) -> Result<Buffer<usize>>;
 
-    /// `state` is that of the slot's side.
-    fn value(&self, slot: Slot, state: StateId) -> i32;
+    fn value(&self, slot: usize, state: StateId) -> i32;
 
     /// The action, as it is written, and the successors.
-    fn choice(&self, mover: Mover) -> (&str, &[StateId]);
+    fn choice(&self, choice: ChoiceId) -> (&str, &[StateId]);
 }
 
-/// Returns the parts that `evidence` refers to now, which have just its states. A proof must be
-/// about one side.
+/// Returns the parts that `evidence` refers to now, which have just its states.
 pub(crate) fn project(
     question: &Question,
     evidence: &mut Evidence,
-    sides: &impl Sides,
+    own: &impl OwnStates,
     meter: &Meter,
 ) -> Result<Vec<Part>> {
     let machines = Machines::new(question.source(), meter)?;
@@ -45,13 +35,13 @@ pub(crate) fn project(
     // The last entry of a proof's row is no state of the system, and stays.
     let (rows, width, is_proof) = match evidence {
         Evidence::Proof(proof) => (bytemuck::cast_slice(lowest(proof).1), 2, true),
-        Evidence::Counterexample(found) => (&*found.system_states, found.components, false),
+        Evidence::Counterexample(found) => (&*found.system_states, 1, false),
     };
     let tuples = 'again: loop {
         let stride = parts.len() + usize::from(is_proof);
         let mut tuples = meter.zeroed((rows.len() / width).saturating_mul(stride))?;
         for (index, part) in parts.iter_mut().enumerate() {
-            let slots = sides.slots(part, meter)?;
+            let slots = own.slots(part, meter)?;
             let mut machine = machines.of(part).map(|machine| machine.borrow_mut());
             let mut program = part.program().zip(machine.as_deref_mut());
             let mut listing = match &mut program {
@@ -60,7 +50,7 @@ pub(crate) fn project(
             };
             for (tuple, row) in tuples.chunks_mut(stride).zip(rows.chunks(width)) {
                 meter.tick(1)?;
-                let values = slots.iter().map(|&slot| sides.value(slot, row[slot.side]));
+                let values = slots.iter().map(|&slot| own.value(slot, row[0]));
                 if is_proof {
                     tuple[stride - 1] = row[width - 1].0;
                 }
@@ -93,7 +83,7 @@ pub(crate) fn project(
         }
         Evidence::Counterexample(found) => {
             let tuples = meter.copy(bytemuck::cast_slice(&tuples))?;
-            found.movers = movers(found, &tuples, &parts, sides, meter)?;
+            found.movers = movers(found, &tuples, &parts, own, meter)?;
             found.components = parts.len();
             found.system_states = tuples;
         }
@@ -114,13 +104,13 @@ fn movers(
     found: &Counterexample,
     tuples: &[StateId],
     parts: &[Part],
-    sides: &impl Sides,
+    own: &impl OwnStates,
     meter: &Meter,
 ) -> Result<Lists<Mover>> {
     let mut movers = Lists::new(meter.account())?;
     let mut slots = meter.buffer();
     for part in parts {
-        slots.push(sides.slots(part, meter)?)?;
+        slots.push(own.slots(part, meter)?)?;
     }
     let mut outcomes = Outcomes {
         meter,
@@ -129,13 +119,12 @@ fn movers(
     };
     let mut taken = meter.buffer();
     for (node, tuple) in found.nodes().zip(tuples.chunks(parts.len())) {
-        let moving = found.movers.get(node.id().index());
-        let name = moving.first().map_or("", |&mover| sides.choice(mover).0);
+        let mover = found.movers.get(node.id().index()).first();
+        let (name, successors) = mover.map_or(("", &[][..]), |mover| own.choice(mover.choice));
         taken.clear();
         for ((part, &state), factor) in parts.iter().zip(tuple).zip(0..) {
             meter.tick(8)?;
             let action = part.model().and_then(|model| model.find_action(name));
-            // Modules that were taken apart need not have come upon a fault that the program has.
             let acts = node.attack() != Attack::Propositions;
             let played = action.unwrap_or(ActionId::UNNAMED);
             if let Some(fragment) = part.fragment()
@@ -146,7 +135,7 @@ fn movers(
             let Some(action) = action.filter(|_| node.attack() == Attack::Choice) else {
                 continue;
             };
-            outcomes.set(node, moving, &slots[factor as usize], sides)?;
+            outcomes.set(successors, &slots[factor as usize], own)?;
             let stays = outcomes.are_those_of(part, &[state])?;
             match outcomes.choice_of(part, state, action)? {
                 Some(choice) => taken.push((stays, Mover { factor, choice }))?,
@@ -178,40 +167,14 @@ struct Outcomes<'a> {
 }
 
 impl Outcomes<'_> {
-    /// Combines the successors of the sides that move and have any of the variables.
-    fn set(
-        &mut self,
-        node: Node<'_>,
-        moving: &[Mover],
-        slots: &[Slot],
-        sides: &impl Sides,
-    ) -> Result<()> {
-        let meter = self.meter;
-        let mut count = 1usize;
-        // Per side, its successors, and after how many combinations it turns to the next.
-        let mut digits = meter.buffer();
-        meter.tick(moving.len() * slots.len())?;
-        for &mover in moving {
-            let side = mover.factor as usize;
-            let (_, successors) = sides.choice(mover);
-            if slots.iter().any(|slot| slot.side == side) {
-                digits.push((side, successors, count))?;
-                count = count.saturating_mul(successors.len());
-            }
-        }
+    fn set(&mut self, successors: &[StateId], slots: &[usize], own: &impl OwnStates) -> Result<()> {
         self.all.clear();
-        for combination in 0..count {
-            meter.tick(4 + slots.len() * digits.len())?;
-            let state = |side| match digits.iter().find(|digit| digit.0 == side) {
-                Some((_, successors, period)) => {
-                    successors[combination / period % successors.len()]
-                }
-                None => node.system_state()[side],
-            };
+        for &state in successors {
+            self.meter.tick(4 + slots.len())?;
             self.values.clear();
-            let value = |&slot: &Slot| sides.value(slot, state(slot.side));
-            self.values.extend(slots.iter().map(value))?;
-            self.all.intern(&self.values, meter)?;
+            self.values
+                .extend(slots.iter().map(|&slot| own.value(slot, state)))?;
+            self.all.intern(&self.values, self.meter)?;
         }
         Ok(())
     }

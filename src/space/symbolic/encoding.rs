@@ -1,26 +1,17 @@
 //! A system as terms and relations, under one order of its variables.
 
-use super::choices::{Choices, Facts, Family, Shape};
 use super::variables::Variables;
 use crate::base::{Buffer, Error, Lists, Meter, Result};
-use crate::diagram::{Chain, Learning, Relation, Relations, Term, Terms, Translator, Turns};
-use crate::language::program::expression::NodeId;
-use crate::language::program::{Command, ModelType, Program, Update};
+use crate::diagram::{
+    Chain, Family, Learning, Relation, Relations, Term, Terms, Translator, Turns,
+};
+use crate::language::program::{Command, ModelType};
 use crate::language::system::Component;
 use crate::model::{CHANCE_ACTION, Model, Names};
 
 /// Some choices of one component, after the index of their action.
 type Offer = (usize, Family);
 type Offers = Buffer<Offer>;
-
-/// An assignment that leads only to the values that were named for its level.
-#[derive(Clone, Copy)]
-pub(super) struct Guessed {
-    pub(super) level: u32,
-    /// Where it is made.
-    pub(super) condition: Term,
-    pub(super) value: Term,
-}
 
 pub(crate) struct Encoding<'a> {
     pub(super) meter: &'a Meter,
@@ -37,15 +28,13 @@ pub(crate) struct Encoding<'a> {
     /// The commands that are taken alone and the synchronisations of each program, before any are
     /// merged: each an action, a component and its choices.
     pub(super) offered: Buffer<(usize, usize, Family)>,
-    pub(super) choices: Choices,
     /// The unnamed one comes first.
     pub(crate) actions: Names,
     /// Per action.
-    pub(super) families: Buffer<Family>,
+    pub(crate) families: Buffer<Family>,
     pub(super) initial: Term,
     /// Conditions on a state, one of which holds if it has a fault.
     pub(super) faults: Buffer<Term>,
-    pub(super) guessed: Buffer<Guessed>,
     /// For a stochastic game that is the only component: per player, where it has a choice.
     pub(super) turns: Buffer<Term>,
 }
@@ -89,12 +78,10 @@ impl<'a> Encoding<'a> {
             commands: meter.buffer(),
             outcomes: Lists::new(meter.account())?,
             offered: meter.buffer(),
-            choices: Choices::new(meter)?,
             actions: Names::for_actions(meter)?,
             families: meter.buffer(),
             initial: Term::TRUE,
             faults: meter.buffer(),
-            guessed: meter.buffer(),
             turns: meter.buffer(),
         };
         encoding.compose(learning, relations).map(|()| encoding)
@@ -105,54 +92,47 @@ impl<'a> Encoding<'a> {
         let (mut offers, mut initial) = (meter.buffer(), meter.buffer());
         for (index, component) in self.components.iter().enumerate() {
             let mut families = match component {
-                Component::Model(model) => self.add_model(index, model, relations)?,
-                Component::Program(program) => {
-                    self.add_program(index, &learning.program(index, program, meter)?, relations)?
+                Component::Model(model) => {
+                    let states = model.initial_states().iter().map(|state| state.0 as i32);
+                    initial.push(relations.among(self.level_of(index), states)?)?;
+                    self.translators.push(None)?;
+                    self.add_model(self.level_of(index), model, relations)?
+                }
+                Component::Program(given) => {
+                    let (program, terms) =
+                        (learning.program(index, given, meter)?, &mut relations.terms);
+                    let levels = &self.levels[self.variables.of(index)];
+                    let mut translator = Translator::new(&program, levels, terms, meter)?;
+                    let offers = self.add_program(index, &mut translator, relations)?;
+                    initial.push(translator.initial(&mut relations.terms)?)?;
+                    self.translators.push(Some(translator))?;
+                    offers
                 }
             };
-            initial.push(self.initial_in(index, &mut relations.terms)?)?;
-            offers.extend_from_slice(&self.by_action(&mut families, relations)?)?;
+            offers.extend_from_slice(&by_action(&mut families, relations)?)?;
         }
         self.initial = relations.terms.fold(Chain::Min, &mut initial)?;
         let offers = Lists::grouped(self.actions.len(), || offers.iter().copied(), meter)?;
         for action in 0..offers.len() {
-            let shape = match action {
-                0 => Shape::OneOf,
-                _ => Shape::AllOf,
-            };
             let members = offers.get(action).iter().copied();
-            let family = self.choices.join(shape, members, relations)?;
-            self.families.push(family)?;
-            self.faults.push(self.choices.facts(family).faulty)?;
+            self.families.push(match action {
+                0 => relations.one_of(members)?,
+                _ => relations.all_of(members)?,
+            })?;
+            relations.add_faults(self.families[action], &mut self.faults)?;
         }
         Ok(())
     }
 
-    fn initial_in(&mut self, component: usize, terms: &mut Terms) -> Result<Term> {
-        if let Component::Model(model) = &self.components[component] {
-            let states = model.initial_states().iter().map(|state| state.index());
-            return self.among(component, states, terms);
-        }
-        let translator = self.translators[component].as_mut();
-        translator.expect("a program has one").initial(terms)
+    /// The loop of its deadlocks.
+    pub(super) fn idling(&self, relations: &mut Relations) -> Result<Family> {
+        let all = relations.one_of(self.families.iter().copied())?;
+        relations.idling(all)
     }
 
-    /// Joins the families of each action.
-    fn by_action(&mut self, offers: &mut [Offer], relations: &mut Relations) -> Result<Offers> {
-        let mut joined = self.meter.buffer();
-        offers.sort_unstable();
-        for same in offers.chunk_by(|a, b| a.0 == b.0) {
-            joined.push((same[0].0, self.one_of(same.iter().copied(), relations)?))?;
-        }
-        Ok(joined)
-    }
-
-    fn one_of(
-        &mut self,
-        offers: impl Iterator<Item = Offer>,
-        relations: &mut Relations,
-    ) -> Result<Family> {
-        (self.choices).join(Shape::OneOf, offers.map(|offer| offer.1), relations)
+    /// That of a component that is an explicit model.
+    fn level_of(&self, component: usize) -> u32 {
+        self.levels[self.variables.of(component).start]
     }
 
     fn action(&mut self, name: &str) -> Result<usize> {
@@ -160,96 +140,78 @@ impl<'a> Encoding<'a> {
     }
 
     /// Where a proposition holds.
-    pub(super) fn proposition(&mut self, name: &str, terms: &mut Terms) -> Result<Option<Term>> {
+    pub(super) fn proposition(
+        &mut self,
+        name: &str,
+        relations: &mut Relations,
+    ) -> Result<Option<Term>> {
         let mut parts = self.meter.buffer();
         for (index, component) in self.components.iter().enumerate() {
             self.meter.tick(4)?;
             match (component, &mut self.translators[index]) {
                 (_, Some(translator)) if translator.has_label(name) => {
-                    parts.push(translator.label(name, terms)?)?;
+                    parts.push(translator.label(name, &mut relations.terms)?)?;
                 }
                 (Component::Model(model), _) => {
                     if let Some(proposition) = model.find_proposition(name) {
-                        let holders = model.holders(proposition).iter();
-                        parts.push(self.among(index, holders, terms)?)?;
+                        let holders = model.holders(proposition).iter().map(|state| state as i32);
+                        parts.push(relations.among(self.level_of(index), holders)?)?;
                     }
                 }
                 _ => {}
             }
         }
         (!parts.is_empty())
-            .then(|| terms.fold(Chain::Max, &mut parts))
+            .then(|| relations.terms.fold(Chain::Max, &mut parts))
             .transpose()
     }
 
     /// Per proposition, where it holds. One that no component declares holds nowhere.
-    pub(crate) fn observed(&mut self, names: &[String], terms: &mut Terms) -> Result<Buffer<Term>> {
+    pub(crate) fn observed(
+        &mut self,
+        names: &[String],
+        relations: &mut Relations,
+    ) -> Result<Buffer<Term>> {
         let mut observed = self.meter.buffer();
         for name in names {
-            let holders = self.proposition(name, terms)?.unwrap_or(Term::FALSE);
-            observed.push(terms.holds(holders)?)?;
+            let holders = self.proposition(name, relations)?.unwrap_or(Term::FALSE);
+            observed.push(relations.terms.holds(holders)?)?;
         }
         Ok(observed)
-    }
-
-    pub(crate) fn variable(&self, variable: usize, terms: &mut Terms) -> Result<Term> {
-        let domain = self.variables.domains[variable];
-        terms.variable(self.levels[variable], domain.low, domain.high)
-    }
-
-    /// Whether an explicit component is in one of some states.
-    fn among(
-        &self,
-        component: usize,
-        states: impl Iterator<Item = usize>,
-        terms: &mut Terms,
-    ) -> Result<Term> {
-        let variable = self.variable(self.variables.of(component).start, terms)?;
-        terms.member(variable, states.map(|state| state as i32))
     }
 
     /// Adds an explicit model, with a command for the first choice of each state under an action,
     /// one for the second, and so on.
     fn add_model(
         &mut self,
-        index: usize,
+        level: u32,
         model: &Model,
         relations: &mut Relations,
     ) -> Result<Offers> {
         let (meter, graph) = (self.meter, model.graph());
-        let mut offers = meter.buffer();
-        self.translators.push(None)?;
         if model.has_owners() {
-            let owned = || graph.states().map(|s| (model.owner(s).index(), s.index()));
+            let owned = || graph.states().map(|s| (model.owner(s).index(), s.0 as i32));
             let owned = Lists::grouped(model.player_names().len(), owned, meter)?;
-            for player in 0..owned.len() {
-                let states = owned.get(player).iter().copied();
+            for states in (0..owned.len()).map(|player| owned.get(player)) {
                 self.turns
-                    .push(self.among(index, states, &mut relations.terms)?)?;
+                    .push(relations.among(level, states.iter().copied())?)?;
             }
         }
         let choices = || (graph.states()).flat_map(|s| graph.choices(s).map(move |c| (s, c)));
         let entries = || choices().map(|(s, c)| (graph.action(c).index(), (s, c)));
         let by_action = Lists::grouped(model.action_count(), entries, meter)?;
+        let mut offers = meter.buffer();
         for (action, name) in [""].into_iter().chain(model.alphabet()).enumerate() {
             let of_states = || by_action.get(action).chunk_by(|a, b| a.0 == b.0);
             let entries = || of_states().flat_map(|same| same.iter().copied().enumerate());
             let layers = of_states().map(<[_]>::len).max().unwrap_or(1);
             let layers = Lists::grouped(layers, entries, meter)?;
             for layer in (0..layers.len()).map(|layer| layers.get(layer)) {
-                let mut pairs = meter.buffer();
-                for &(state, choice) in layer {
-                    let (start, successors) = (pairs.len(), graph.successors(choice).iter());
-                    meter.tick(4 * successors.len())?;
-                    pairs.extend(successors.map(|to| (state.0 as i32, to.0 as i32)))?;
-                    pairs[start..].sort_unstable();
-                }
-                let states = layer.iter().map(|(state, _)| state.index());
-                let level = self.levels[self.variables.of(index).start];
-                let enabled = self.among(index, states, &mut relations.terms)?;
-                let branches = pairs.len() > layer.len();
-                let facts = Facts::command(enabled, relations.table(level, &pairs)?, branches);
-                offers.push((self.action(name)?, self.choices.add(facts, &[])?))?;
+                let pairs = layer.iter().flat_map(|&(from, choice)| {
+                    (graph.successors(choice).iter()).map(move |to| (from.0 as i32, to.0 as i32))
+                });
+                let family = relations.tabulated(level, &mut meter.collect(pairs)?)?;
+                offers.push((self.action(name)?, family))?;
             }
         }
         Ok(offers)
@@ -258,24 +220,20 @@ impl<'a> Encoding<'a> {
     fn add_program(
         &mut self,
         index: usize,
-        program: &Program,
+        translator: &mut Translator,
         relations: &mut Relations,
     ) -> Result<Offers> {
-        let (meter, code) = (self.meter, &*program.code);
-        let levels = &self.levels[self.variables.of(index)];
-        let mut translator = Translator::new(program, levels, &mut relations.terms, meter)?;
-        let mut offers = meter.buffer();
-        let synchronisations = program.synchronisations(meter)?;
-        // In a game, each command that is taken alone may have another owner.
-        let mut owners = meter.buffer();
-        let mut rates = meter.buffer();
+        let (meter, program) = (self.meter, translator.program.clone());
+        let (code, synchronisations) = (&*program.code, program.synchronisations(meter)?);
+        // Each offer has an owner in a game, where that of a command alone may differ from the next.
+        let (mut offers, mut owners, mut rates) = (meter.buffer(), meter.buffer(), meter.buffer());
         for (vector, &action) in synchronisations.actions.iter().enumerate() {
             let mut modules = meter.buffer();
             for commands in synchronisations.participants(vector, code) {
                 let mut alternatives = meter.buffer();
                 for &number in commands {
                     let command = &code.commands[number as usize];
-                    let family = self.add_command(command, &mut translator, relations)?;
+                    let family = self.add_command(command, translator, relations)?;
                     self.commands.push((index, number, family))?;
                     if command.has_rates && code.model_type == ModelType::Ma {
                         rates.push((0, family))?;
@@ -283,18 +241,17 @@ impl<'a> Encoding<'a> {
                         offers.push((0, family))?;
                         owners.push(command.player)?;
                     }
-                    alternatives.push((vector, family))?;
+                    alternatives.push(family)?;
                 }
                 if vector > 0 {
-                    modules.push(self.one_of(alternatives.iter().copied(), relations)?)?;
+                    modules.push(relations.one_of(alternatives.iter().copied())?)?;
                 }
             }
             if vector > 0 {
                 let first = &code.commands[synchronisations.commands.get(vector)[0] as usize];
                 let is_hidden = code.model_type == ModelType::Game && first.is_player_2s();
                 let action = self.action(if is_hidden { "" } else { code.text(action) })?;
-                let modules = modules.iter().copied();
-                offers.push((action, self.choices.join(Shape::AllOf, modules, relations)?))?;
+                offers.push((action, relations.all_of(modules.iter().copied())?))?;
                 owners.push(first.player)?;
             }
         }
@@ -304,27 +261,24 @@ impl<'a> Encoding<'a> {
         }
         if code.model_type == ModelType::Game || program.has_owners() && self.components.len() == 1
         {
-            let turns = Turns::new(&mut translator, &mut relations.terms, meter)?;
+            let turns = Turns::new(translator, &mut relations.terms, meter)?;
             self.faults.push(turns.is_unclear)?;
             self.turns = turns.of_player;
         }
-        self.translators.push(Some(translator))?;
         let written = offers.iter().chain(rates.iter());
         (self.offered).extend(written.map(|&(action, family)| (action, index, family)))?;
         match code.model_type {
             ModelType::Mdp | ModelType::Lts | ModelType::StochasticGame => Ok(offers),
-            ModelType::Dtmc | ModelType::Ctmc => self.as_chain(&mut offers, relations),
-            ModelType::Ma => self.with_race(offers, &rates, relations),
+            ModelType::Dtmc | ModelType::Ctmc => as_chain(&mut offers, relations),
+            ModelType::Ma => with_race(offers, &rates, relations),
             ModelType::Game => self.as_game(&offers, &owners, relations),
         }
     }
 
     fn must_have_value(&mut self, term: Term, terms: &mut Terms) -> Result<()> {
-        if !terms.is_total(term) {
-            let defined = terms.is_defined(term)?;
-            self.faults.push(terms.not(defined)?)?;
-        }
-        Ok(())
+        let is_undefined = terms.is_undefined(term)?;
+        self.faults
+            .extend((is_undefined != Term::FALSE).then_some(is_undefined))
     }
 
     fn add_command(
@@ -333,85 +287,17 @@ impl<'a> Encoding<'a> {
         translator: &mut Translator,
         relations: &mut Relations,
     ) -> Result<Family> {
-        let code = translator.program.code.clone();
         let terms = &mut relations.terms;
         let guard = translator.guard(command, terms)?;
         self.must_have_value(guard, terms)?;
-        let enabled = terms.holds(guard)?;
-        let is_sound = translator.is_sound(command, terms)?;
-        let is_faulty = terms.not(is_sound)?;
-        let faulty = terms.and(enabled, is_faulty)?;
-        let mut outcomes = self.meter.buffer();
-        for update in code.updates(command) {
-            outcomes.push(self.outcome(update, enabled, translator, relations)?)?;
-        }
+        let (enabled, is_sound) = (terms.holds(guard)?, translator.is_sound(command, terms)?);
+        let mut outcomes = translator.outcomes(command, enabled, relations)?;
         self.outcomes.push(&outcomes)?;
-        let (test, any) = (relations.test(enabled)?, relations.union(&mut outcomes)?);
-        let has_chance = !matches!(code.model_type, ModelType::Lts | ModelType::Game);
-        let branches = has_chance && outcomes.len() > 1;
-        let facts = Facts::command(enabled, relations.both(test, any)?, branches);
-        self.choices.add(Facts { faulty, ..facts }, &[])
-    }
-
-    fn outcome(
-        &mut self,
-        update: &Update,
-        enabled: Term,
-        translator: &mut Translator,
-        relations: &mut Relations,
-    ) -> Result<Relation> {
-        let code = translator.program.code.clone();
-        let is_possible = translator.is_possible(update, &mut relations.terms)?;
-        let mut parts = self.meter.collect([relations.test(is_possible)?])?;
-        for assignment in code.assignments(update) {
-            if assignment.value == NodeId(assignment.variable) {
-                continue;
-            }
-            let level = translator.level(assignment.variable);
-            let value = translator.value(assignment.value, &mut relations.terms)?;
-            parts.push(relations.assign(level, value)?)?;
-            if relations.needs_guesses(level, value) {
-                let reads = code.reads([assignment.value], self.meter)?;
-                if reads.iter().any(|&read| translator.level(read) < level) {
-                    let condition = relations.terms.and(enabled, is_possible)?;
-                    self.guessed.push(Guessed {
-                        level,
-                        condition,
-                        value,
-                    })?;
-                }
-            }
-        }
-        relations.product(&mut parts)
-    }
-
-    /// In a Markov chain all moves of a state form one choice. It keeps their action if they
-    /// share one.
-    fn as_chain(&mut self, moves: &mut [Offer], relations: &mut Relations) -> Result<Offers> {
-        let mut families = self.by_action(moves, relations)?;
-        let enabled = families.iter().map(|f| self.choices.facts(f.1).enabled);
-        let mixed = (relations.terms).at_least_two(&mut self.meter.collect(enabled)?)?;
-        let all = self.one_of(families.iter().copied(), relations)?;
-        let alike = relations.terms.not(mixed)?;
-        for (_, family) in families.iter_mut() {
-            *family = self.choices.merged(*family, alike, relations)?;
-        }
-        families.push((0, self.choices.merged(all, mixed, relations)?))?;
-        Ok(families)
-    }
-
-    /// In a Markov automaton the rates form one choice, where there is no instant one.
-    fn with_race(
-        &mut self,
-        mut instant: Offers,
-        rates: &[Offer],
-        relations: &mut Relations,
-    ) -> Result<Offers> {
-        let any = self.one_of(instant.iter().copied(), relations)?;
-        let has_time = relations.terms.not(self.choices.facts(any).enabled)?;
-        let all = self.one_of(rates.iter().copied(), relations)?;
-        instant.push((0, self.choices.merged(all, has_time, relations)?))?;
-        Ok(instant)
+        let has_chance = !matches!(
+            translator.program.code.model_type,
+            ModelType::Lts | ModelType::Game
+        );
+        relations.command([enabled, is_sound], &mut outcomes, has_chance)
     }
 
     /// In a game all moves of a state form one choice if Player 2 has one of them.
@@ -421,24 +307,61 @@ impl<'a> Encoding<'a> {
         owners: &[Option<u32>],
         relations: &mut Relations,
     ) -> Result<Offers> {
-        let of = |owner| {
-            (moves.iter().zip(owners)).filter_map(move |(m, &o)| (o == owner).then_some(*m))
-        };
-        let by_owner = [
-            self.one_of(of(Some(1)), relations)?,
-            self.one_of(of(None), relations)?,
-        ];
-        let second = self.choices.facts(by_owner[0]).enabled;
-        let not_second = relations.terms.not(second)?;
+        let of =
+            |owner| (moves.iter().zip(owners)).filter_map(move |(m, &o)| (o == owner).then_some(m));
+        let second = one_of(of(Some(1)), relations)?;
+        let is_second = relations.facts(second).enabled;
+        let is_first = relations.terms.not(is_second)?;
         let mut families = self.meter.buffer();
-        for (action, family) in of(Some(0)).chain(of(None)) {
-            families.push((action, self.choices.only_if(family, not_second, relations)?))?;
+        for &(action, family) in of(Some(0)).chain(of(None)) {
+            families.push((action, relations.only_if(family, is_first)?))?;
         }
         if of(Some(1)).next().is_some() {
-            let all = (self.choices).join(Shape::OneOf, by_owner.into_iter(), relations)?;
-            let merged = self.choices.merged(all, second, relations)?;
-            families.push((self.action(CHANCE_ACTION)?, merged))?;
+            let all = one_of(of(Some(1)).chain(of(None)), relations)?;
+            families.push((
+                self.action(CHANCE_ACTION)?,
+                relations.merged(all, is_second)?,
+            ))?;
         }
         Ok(families)
     }
+}
+
+fn one_of<'o>(
+    offers: impl IntoIterator<Item = &'o Offer>,
+    relations: &mut Relations,
+) -> Result<Family> {
+    relations.one_of(offers.into_iter().map(|offer| offer.1))
+}
+
+/// Joins the families of each action.
+fn by_action(offers: &mut [Offer], relations: &mut Relations) -> Result<Offers> {
+    let mut joined = relations.meter.buffer();
+    offers.sort_unstable();
+    for same in offers.chunk_by(|a, b| a.0 == b.0) {
+        joined.push((same[0].0, one_of(same, relations)?))?;
+    }
+    Ok(joined)
+}
+
+/// In a Markov chain all moves of a state form one choice. It keeps their action if they share one.
+fn as_chain(moves: &mut [Offer], relations: &mut Relations) -> Result<Offers> {
+    let mut families = by_action(moves, relations)?;
+    let enabled = families.iter().map(|f| relations.facts(f.1).enabled);
+    let mut enabled = relations.meter.collect(enabled)?;
+    let mixed = relations.terms.at_least_two(&mut enabled)?;
+    let (all, alike) = (one_of(&*families, relations)?, relations.terms.not(mixed)?);
+    for (_, family) in families.iter_mut() {
+        *family = relations.merged(*family, alike)?;
+    }
+    families.push((0, relations.merged(all, mixed)?))?;
+    Ok(families)
+}
+
+/// In a Markov automaton the rates form one choice, where there is no instant one.
+fn with_race(mut instant: Offers, rates: &[Offer], relations: &mut Relations) -> Result<Offers> {
+    let (any, all) = (one_of(&*instant, relations)?, one_of(rates, relations)?);
+    let has_time = relations.terms.not(relations.facts(any).enabled)?;
+    instant.push((0, relations.merged(all, has_time)?))?;
+    Ok(instant)
 }

@@ -3,15 +3,14 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use super::encoding::{Encoding, Guessed};
+use super::encoding::Encoding;
 use super::order::{Structure, put_first};
 use super::value::Space;
 use crate::base::policy::orders::{ALTERNATIVE, NEARBY, TURN};
 use crate::base::policy::{Prospect, Share};
 use crate::base::{Buffer, Error, Lists, Meter, Portfolio, Result, Turn};
-use crate::diagram::{Forest, Learning, Set, Term};
+use crate::diagram::{Learning, Term};
 use crate::language::program::Program;
-use crate::language::program::expression::Function;
 use crate::language::system::{Component, System};
 
 /// Of a search of bounded depth, which doubles.
@@ -52,7 +51,7 @@ struct Search<'a> {
     radius: u32,
     /// The meter's work when that attempt began.
     encoded_at: u64,
-    /// The values to try for the levels of the [guessed](Guessed) assignments.
+    /// The values to [try](crate::diagram::Relations::guess) for wide variables.
     guesses: Buffer<(u32, i32)>,
     findings: Rc<Findings>,
     /// Its steps, and those at which it next counts its states.
@@ -179,13 +178,13 @@ impl<'a> Search<'a> {
         }
         if self.learn_generators(&space)? {
             // A guess that is missing would cost a further round.
-            self.learn_guesses(&mut space)?;
+            (space.forest).learn_guesses(&space.reachable, &mut self.guesses)?;
             return Ok(Turn::Paused(self.prospect));
         }
         if self.faults == Faults::AreErrors {
             space.refuse_faults()?;
         }
-        if self.learn_guesses(&mut space)? {
+        if (space.forest).learn_guesses(&space.reachable, &mut self.guesses)? {
             return Ok(Turn::Paused(self.prospect));
         }
         self.depth = self.depth.map(|depth| depth.saturating_mul(2));
@@ -197,7 +196,7 @@ impl<'a> Search<'a> {
         let learning = &self.findings.learning.borrow();
         let (encoding, mut relations) =
             Encoding::new(self.components, &self.order, learning, self.meter)?;
-        relations.guess(self.guesses.iter().copied())?;
+        relations.guess(&self.guesses)?;
         self.radius = 0;
         Space::new(encoding, relations)
     }
@@ -247,46 +246,4 @@ impl<'a> Search<'a> {
         least.set(least.get().max(space.forest.estimate([&space.reachable])?));
         learning.cover(&states, &levels, 1, Some(self.encoded_at), self.meter)
     }
-
-    fn learn_guesses(&mut self, space: &mut Space) -> Result<bool> {
-        let (all, guesses) = (space.encoding.guessed.iter(), &mut self.guesses);
-        learn_guesses(all, &space.reachable, &mut space.forest, guesses)
-    }
-}
-
-/// Adds values that assignments need in some states, and were not allowed. Tells if there were any.
-pub(super) fn learn_guesses<'g>(
-    all: impl Iterator<Item = &'g Guessed>,
-    states: &Set,
-    forest: &mut Forest,
-    guesses: &mut Buffer<(u32, i32)>,
-) -> Result<bool> {
-    let known = guesses.len();
-    for guessed in all {
-        let Guessed { level, value, .. } = *guessed;
-        let tried = forest
-            .meter
-            .collect(forest.relations.guesses(level).iter().map(|g| g.1))?;
-        let terms = &mut forest.relations.terms;
-        let is_tried = terms.member(value, tried.iter().copied())?;
-        let is_new = terms.not(is_tried)?;
-        let is_missed = terms.and(guessed.condition, is_new)?;
-        let mut missed = forest.select(states, is_missed)?;
-        while let Some(state) = forest.pick(&missed)? {
-            let (domain, terms) = (forest.relations.domain(level), &mut forest.relations.terms);
-            let needed: Term = terms.evaluate(value, &state)?;
-            let number = terms.value(needed).unwrap_or_default() as i32;
-            // A counter would need one round for each of its values.
-            let is_next = [-1, 1].map(|d| tried.binary_search(&number.wrapping_add(d)).is_ok());
-            let [up, down] = is_next.map(|next| if next { tried.len() as i32 } else { 0 });
-            let low = number.saturating_sub(down).max(domain.low);
-            let high = number.saturating_add(up).min(domain.high);
-            guesses.extend((low..=high).map(|guess| (level, guess)))?;
-            let is_other = terms.apply(Function::Unequal, value, needed)?;
-            missed = forest.select(&missed, is_other)?;
-        }
-    }
-    let has_learned = guesses.len() > known;
-    guesses.make_set();
-    Ok(has_learned)
 }

@@ -3,7 +3,7 @@
 use super::encoding::Encoding;
 use super::value::Space;
 use crate::base::{Error, Result};
-use crate::diagram::{Set, Term, Terms};
+use crate::diagram::{Relations, Set, Term};
 use crate::language::program::explore::{Expander, Explorer, MAX_BRANCHING};
 use crate::language::program::expression::Machine;
 use crate::language::system::Component;
@@ -14,13 +14,7 @@ const SUSPECTS: usize = 64;
 impl Space<'_> {
     /// Those of some states that may have a fault.
     pub(crate) fn faulty(&mut self, states: &Set) -> Result<Set> {
-        let forest = &mut self.forest;
-        let mut tests = forest.meter.buffer();
-        for &fault in self.encoding.faults.iter() {
-            tests.push(forest.relations.test(fault)?)?;
-        }
-        let any = forest.relations.union(&mut tests)?;
-        forest.enabled(states, any)
+        self.forest.select_any(states, &self.encoding.faults)
     }
 
     /// Fails with the error that exploring a reachable state would give.
@@ -39,7 +33,7 @@ impl Space<'_> {
             let Some(state) = forest.pick(&suspects)? else {
                 return Ok(());
             };
-            encoding.expand(&state, &mut forest.relations.terms)?;
+            encoding.expand(&state, &mut forest.relations)?;
             let cleared = forest.singleton(&state)?;
             suspects = forest.difference(&suspects, &cleared)?;
         }
@@ -51,7 +45,7 @@ impl Space<'_> {
 
 impl Encoding<'_> {
     /// Fails if the system has a fault in a state, which has one value per level.
-    fn expand(&self, state: &[i32], terms: &mut Terms) -> Result<()> {
+    fn expand(&self, state: &[i32], relations: &mut Relations) -> Result<()> {
         let meter = self.meter;
         for (index, component) in self.components.iter().enumerate() {
             let Component::Program(program) = component else {
@@ -72,8 +66,8 @@ impl Encoding<'_> {
                 let is_joint = program.code.model_type.is_joint() && !program.has_owners();
                 let mut strikes = is_joint || spot.action.index() == 0;
                 for (name, family) in self.actions.iter().zip(self.families.iter()) {
-                    let faulty = self.choices.facts(*family).faulty;
-                    strikes |= terms.evaluate(faulty, state)? == Term::TRUE
+                    let faulty = relations.facts(*family).faulty;
+                    strikes |= relations.terms.evaluate(faulty, state)? == Term::TRUE
                         && builder.action(name)? == spot.action;
                 }
                 if strikes {

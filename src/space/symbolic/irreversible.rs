@@ -1,10 +1,9 @@
 //! Choices that are in no end component, since they may give a variable a value from which it never
 //! gets back. Without them the search for end components has far simpler sets on its way.
 
-use super::choices::{Family, Shape};
 use super::encoding::Encoding;
 use crate::base::{Buffer, Meter, Result, ones};
-use crate::diagram::{Chain, Relations, Term, Terms, Translator};
+use crate::diagram::{Chain, Family, Relations, Shape, Term, Terms, Translator};
 use crate::language::program::expression::{Bounds, NodeId, Reads};
 
 /// Values of one variable, as bits from its least. Wider variables are passed over.
@@ -25,7 +24,7 @@ impl Encoding<'_> {
     /// The choices of all actions, without some that no end component has.
     pub(super) fn reversible_choices(&mut self, relations: &mut Relations) -> Result<Family> {
         let meter = self.meter;
-        let mut kept = meter.collect((0..self.choices.len() as u32).map(|f| Some(Family(f))))?;
+        let mut kept = meter.collect(relations.all_families().map(Some))?;
         for commands in self.commands.chunk_by(|a, b| a.0 == b.0) {
             let Some(translator) = &mut self.translators[commands[0].0] else {
                 continue;
@@ -49,20 +48,20 @@ impl Encoding<'_> {
                 }
             }
         }
-        for family in (0..kept.len() as u32).map(Family) {
-            let shape = self.choices.facts(family).shape;
-            let members = self.choices.members(family);
+        for family in relations.all_families() {
+            let shape = relations.facts(family).shape;
+            let members = relations.members(family);
             meter.tick(1 + members.len())?;
             let left = meter.collect(members.iter().filter_map(|member| kept[member.index()]))?;
             if *left != *members {
                 let is_possible = shape == Shape::OneOf || left.len() == members.len();
                 kept[family.index()] = (is_possible && !left.is_empty())
-                    .then(|| self.choices.join(shape, left.iter().copied(), relations))
+                    .then(|| relations.join(shape, left.iter().copied()))
                     .transpose()?;
             }
         }
         let left = (self.families.iter()).filter_map(|family| kept[family.index()]);
-        self.choices.join(Shape::OneOf, left, relations)
+        relations.one_of(left)
     }
 }
 

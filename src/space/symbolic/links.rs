@@ -1,24 +1,48 @@
 //! Which steps of two aligned systems are taken together. The pairs that these *links* reach are a
 //! guess at a relation, so nothing here can change a verdict.
 
-use super::choices::{Family, Shape};
-use super::encoding::Encoding;
-use super::pairs::{Freedom, PairSpace};
-use crate::base::{Buffer, Lists, Meter, Result};
-use crate::diagram::{Relation, Relations, Set, Term};
+use super::actions::ActionKey;
+use super::pairs::PairSpace;
+use crate::base::{Buffer, Lists, Result};
+use crate::diagram::{Family, Relation, Relations, Set, Shape, Term};
 use crate::language::system::Alignment;
+
+/// How often the loose moves spread to their neighbours, before all are loose.
+const LOOSENINGS: u32 = 3;
+
+/// Which steps are taken together. Each guess but the last may miss a relation.
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+pub(crate) enum Guess {
+    /// Each move with its counterpart. One that has none goes alone if it is silent.
+    InStep,
+    /// And where the counterpart is not enabled, the matching modules take silent steps if they
+    /// may, and else answer as they can.
+    CatchingUp,
+    /// Or the other side stands still for an edited move, and takes its own where a later move
+    /// finds it behind.
+    Waiting,
+    /// Or any of a module's moves that were edited, or were out of step in the guess before.
+    Loose(u32),
+    /// Or any move of the module.
+    Modules,
+    /// Each choice with each of its answers: the whole game.
+    All,
+}
 
 /// A command as an encoding has it.
 #[derive(Clone, Copy)]
 struct Written {
-    /// Its number in the alignment, and among the commands of the encoding.
+    /// Its number and that of its module, in the alignment.
     command: usize,
+    module: usize,
+    /// Its position among the commands of the encoding.
     entry: usize,
+    family: Family,
 }
 
 /// A command that is taken alone, or a synchronisation.
 struct Move {
-    action: u32,
+    key: ActionKey,
     enabled: Term,
     transitions: Relation,
     /// Per module that takes part, its commands.
@@ -29,33 +53,53 @@ struct Move {
     is_loose: bool,
 }
 
+impl Move {
+    fn waits(&self) -> bool {
+        self.is_loose && self.counterpart.is_some() && self.key.is_silent
+    }
+}
+
+/// Pairs of a module or a command and a move that has it, ascending.
+struct Holders(Buffer<(usize, usize)>);
+
+impl Holders {
+    fn new(moves: &[Move], key: fn(&Written) -> usize, space: &PairSpace) -> Result<Self> {
+        let mut entries = space.forest.meter.buffer();
+        for (index, this) in moves.iter().enumerate() {
+            entries.extend(this.participants.items.iter().map(|w| (key(w), index)))?;
+        }
+        entries.make_set();
+        Ok(Self(entries))
+    }
+
+    fn of(&self, key: usize) -> impl Iterator<Item = usize> {
+        let from = self.0[self.0.partition_point(|entry| entry.0 < key)..].iter();
+        from.map_while(move |entry| (entry.0 == key).then_some(entry.1))
+    }
+}
+
 pub(crate) struct Links {
+    pub(crate) guess: Guess,
     moves: [Buffer<Move>; 2],
     /// Per move of the system, itself with its counterpart, outcome by outcome.
     joint: Buffer<Relation>,
-    /// Per side and common module, the moves that it takes part in.
-    of_module: [Lists<usize>; 2],
+    of_module: [Holders; 2],
 }
 
 impl Links {
     pub(crate) fn new(space: &mut PairSpace, alignment: &Alignment) -> Result<Self> {
-        let (meter, relations) = (space.forest.meter, &mut space.forest.relations);
-        let [system, spec] = space.sides.each_mut();
+        let meter = space.forest.meter;
         let mut moves = [
-            moves_of(0, system, alignment, relations)?,
-            moves_of(1, spec, alignment, relations)?,
+            moves_of(0, space, alignment)?,
+            moves_of(1, space, alignment)?,
         ];
-        let [system, spec] = [0, 1].map(|side| {
-            let module = |command| alignment.module_of(side, command);
-            index(&moves[side], module, meter)
-        });
-        let of_module = [system?, spec?];
         for side in [0, 1] {
-            let holders = index(&moves[1 - side], |command| command, meter)?;
+            let holders = Holders::new(&moves[1 - side], |w| w.command, space)?;
             for this in moves[side].iter_mut() {
-                let commands = this.participants.items.iter().map(|w| w.command);
-                let others = commands.filter_map(|c| alignment.commands.counterpart(side, c));
-                let mut votes = meter.collect(others.flat_map(|c| at(&holders, c)).copied())?;
+                let commands = this.participants.items.iter();
+                let others =
+                    commands.filter_map(|w| alignment.commands.counterpart(side, w.command));
+                let mut votes = meter.collect(others.flat_map(|other| holders.of(other)))?;
                 votes.sort_unstable();
                 let most = votes.chunk_by(|a, b| a == b).max_by_key(|same| same.len());
                 this.counterpart = most.map(|same| same[0]);
@@ -68,21 +112,53 @@ impl Links {
                 None => Relation::EMPTY,
             })?;
         }
+        let of_module = |side: usize| Holders::new(&moves[side], |w| w.module, space);
         Ok(Self {
+            guess: Guess::InStep,
+            of_module: [of_module(0)?, of_module(1)?],
             moves,
             joint,
-            of_module,
         })
     }
 
-    /// Each move with its counterpart. One that has none goes alone if it is silent.
-    pub(crate) fn in_step(&self, freedom: &Freedom, relations: &mut Relations) -> Result<Relation> {
-        let mut links = relations.meter.copy(&self.joint)?;
-        for &side in freedom.challengers {
-            let lonely = self.moves[side].iter().filter(|m| m.counterpart.is_none());
-            let silent = lonely.filter(|m| freedom.keys[side][m.action as usize].is_silent);
-            links.extend(silent.map(|m| m.transitions))?;
+    /// The guess to try if the present one fails.
+    pub(crate) fn wider(&self, space: &PairSpace) -> Guess {
+        let mut moves = self.moves[space.challengers()]
+            .iter()
+            .flat_map(|moves| moves.iter());
+        match self.guess {
+            Guess::InStep => Guess::CatchingUp,
+            Guess::CatchingUp if moves.any(Move::waits) => Guess::Waiting,
+            Guess::CatchingUp | Guess::Waiting => Guess::Loose(1),
+            Guess::Loose(times @ ..LOOSENINGS) => Guess::Loose(times + 1),
+            Guess::Loose(_) => Guess::Modules,
+            Guess::Modules | Guess::All => Guess::All,
         }
+    }
+
+    /// The links of the present guess. `earlier` has the pairs of the first guess, or of the last
+    /// loose one.
+    pub(crate) fn all(&mut self, earlier: &Set, space: &mut PairSpace) -> Result<Relation> {
+        self.loosen(earlier, space)?;
+        let (meter, sides) = (space.forest.meter, space.challengers());
+        let (mut links, mut further) = (meter.buffer(), meter.buffer());
+        match self.guess {
+            Guess::All => whole_game(space, &mut further)?,
+            Guess::Waiting => links.push(self.fixed(&mut space.forest.relations)?)?,
+            _ => links.extend_from_slice(&self.joint)?,
+        }
+        for side in sides.filter(|_| self.guess != Guess::All) {
+            for this in self.moves[side].iter() {
+                let is_lonely = this.counterpart.is_none() && this.key.is_silent;
+                links.extend(
+                    (is_lonely && self.guess != Guess::Waiting).then_some(this.transitions),
+                )?;
+                further.push(self.further(side, this, space)?)?;
+            }
+        }
+        let relations = &mut space.forest.relations;
+        let (agree, further) = (relations.test(space.agree)?, relations.union(&mut further)?);
+        links.push(relations.both(agree, further)?)?;
         relations.union(&mut links)
     }
 
@@ -93,91 +169,53 @@ impl Links {
         relations.union(&mut relations.meter.collect(fixed)?)
     }
 
-    /// Where a move is enabled and its counterpart is not, the other side's matching modules take
-    /// silent steps if they may, and else answer as they can.
-    pub(crate) fn catching_up(
-        &self,
-        freedom: &Freedom,
-        alignment: &Alignment,
-        relations: &mut Relations,
-    ) -> Result<Relation> {
-        let mut links = relations.meter.buffer();
-        for &side in freedom.challengers {
-            for this in self.moves[side].iter() {
-                let [answers, preparing] =
-                    self.replies((side, this), |_| true, freedom, alignment, relations)?;
-                let lags = self.lags(side, this, relations)?;
-                let reply = match freedom.is_weak {
-                    true => preparing,
-                    false => answered(side, this, answers, freedom, relations)?,
-                };
-                links.push(relations.both(lags, reply)?)?;
-            }
+    /// What the present guess links to a move, apart from its counterpart.
+    fn further(&self, side: usize, this: &Move, space: &mut PairSpace) -> Result<Relation> {
+        if self.guess == Guess::InStep || self.guess > Guess::Waiting && !this.is_loose {
+            return Ok(Relation::EMPTY);
         }
-        relations.union(&mut links)
+        let (meter, relations) = (space.forest.meter, &mut space.forest.relations);
+        let mut modules = meter.collect(this.participants.items.iter().map(|w| w.module))?;
+        modules.make_set();
+        let near = modules
+            .iter()
+            .flat_map(|&module| self.of_module[1 - side].of(module));
+        let mut near = meter.collect(near.map(|index| &self.moves[1 - side][index]))?;
+        near.retain(|reply| reply.is_loose || self.guess == Guess::CatchingUp);
+        let mut steps = |is_wanted: &dyn Fn(ActionKey) -> bool| {
+            let wanted = near.iter().filter(|reply| is_wanted(reply.key));
+            relations.union(&mut meter.collect(wanted.map(|reply| reply.transitions))?)
+        };
+        let is_weak = space.settings.preserve.is_some();
+        let preparing = steps(&|key| key.is_silent && is_weak)?;
+        let answers = steps(&|key| key.class == this.key.class)?;
+        let answered = relations.both(this.transitions, answers)?;
+        let alone = if this.key.is_silent {
+            this.transitions
+        } else {
+            Relation::EMPTY
+        };
+        let reply = match self.guess {
+            Guess::CatchingUp if is_weak => preparing,
+            Guess::CatchingUp => relations.union(&mut [answered, alone])?,
+            Guess::Waiting if this.waits() => return Ok(alone),
+            Guess::Waiting if this.is_loose => return Ok(answered),
+            Guess::Waiting => answered,
+            _ => return relations.union(&mut [answered, alone, preparing]),
+        };
+        let lags = self.lags(side, this, relations)?;
+        relations.both(lags, reply)
     }
 
-    /// Whether a silent move was edited, so that [`waiting`](Self::waiting) has something new.
-    pub(crate) fn may_wait(&self, freedom: &Freedom) -> bool {
-        let mut sides = freedom.challengers.iter();
-        sides.any(|&side| {
-            self.moves[side]
-                .iter()
-                .any(|this| waits(side, this, freedom))
-        })
-    }
-
-    /// In the place of the links of the edited moves: the other side stands still for a silent one,
-    /// and takes its own edited moves where a later move finds it behind.
-    pub(crate) fn waiting(
-        &self,
-        freedom: &Freedom,
-        alignment: &Alignment,
-        relations: &mut Relations,
-    ) -> Result<Relation> {
-        let mut links = relations.meter.buffer();
-        for &side in freedom.challengers {
-            for this in self.moves[side].iter() {
-                let [answers, _] =
-                    self.replies((side, this), |m| m.is_loose, freedom, alignment, relations)?;
-                let answered = relations.both(this.transitions, answers)?;
-                let lags = self.lags(side, this, relations)?;
-                links.push(match this.is_loose {
-                    true if waits(side, this, freedom) => this.transitions,
-                    true => answered,
-                    false => relations.both(lags, answered)?,
-                })?;
-            }
-        }
-        relations.union(&mut links)
-    }
-
-    /// Each loose move with all loose moves of the matching modules.
-    pub(crate) fn loose(
-        &self,
-        freedom: &Freedom,
-        alignment: &Alignment,
-        relations: &mut Relations,
-    ) -> Result<Relation> {
-        let (mut links, is_loose) = (relations.meter.buffer(), |other: &Move| other.is_loose);
-        for &side in freedom.challengers {
-            for this in self.moves[side].iter().filter(|this| this.is_loose) {
-                let [answers, preparing] =
-                    self.replies((side, this), is_loose, freedom, alignment, relations)?;
-                links.push(answered(side, this, answers, freedom, relations)?)?;
-                links.extend(freedom.is_weak.then_some(preparing))?;
-            }
-        }
-        relations.union(&mut links)
-    }
-
-    /// Loosens the moves that are out of step in some pairs, and the counterparts of loose ones.
-    pub(crate) fn loosen(&mut self, pairs: &Set, space: &mut PairSpace) -> Result<()> {
-        for side in [0, 1] {
+    /// Loosens the moves that the present guess asks for, and the counterparts of loose ones.
+    fn loosen(&mut self, pairs: &Set, space: &mut PairSpace) -> Result<()> {
+        let is_due = matches!(self.guess, Guess::Loose(_) | Guess::Modules);
+        for side in [0, 1].into_iter().filter(|_| is_due) {
             for index in 0..self.moves[side].len() {
                 let this = &self.moves[side][index];
                 let lags = self.lags(side, this, &mut space.forest.relations)?;
-                if this.is_loose || !space.forest.enabled(pairs, lags)?.is_empty() {
+                let is_loose = this.is_loose || self.guess == Guess::Modules;
+                if is_loose || !space.forest.enabled(pairs, lags)?.is_empty() {
                     if let Some(other) = this.counterpart {
                         self.moves[1 - side][other].is_loose = true;
                     }
@@ -188,136 +226,72 @@ impl Links {
         Ok(())
     }
 
-    pub(crate) fn loosen_all(&mut self) {
-        let all = self.moves.iter_mut().flat_map(|moves| moves.iter_mut());
-        all.for_each(|this| this.is_loose = true);
-    }
-
     /// Stays where a move is enabled and its counterpart is not.
     fn lags(&self, side: usize, this: &Move, relations: &mut Relations) -> Result<Relation> {
-        let other = this.counterpart.map(|other| &self.moves[1 - side][other]);
-        let is_missing = (relations.terms).not(other.map_or(Term::FALSE, |m| m.enabled))?;
-        let lags = relations.terms.and(this.enabled, is_missing)?;
+        let other = (this.counterpart).map_or(Term::FALSE, |m| self.moves[1 - side][m].enabled);
+        let lags = relations.terms.unless(this.enabled, other)?;
         relations.test(lags)
     }
+}
 
-    /// Of some moves of the matching modules: those that answer a move, and the silent ones.
-    fn replies(
-        &self,
-        (side, this): (usize, &Move),
-        is_wanted: impl Fn(&Move) -> bool,
-        freedom: &Freedom,
-        alignment: &Alignment,
-        relations: &mut Relations,
-    ) -> Result<[Relation; 2]> {
-        let (meter, other) = (relations.meter, 1 - side);
-        let commands = this.participants.items.iter();
-        let mut modules = meter.collect(commands.map(|w| alignment.module_of(side, w.command)))?;
-        modules.make_set();
-        let near = modules.iter().flat_map(|&m| at(&self.of_module[other], m));
-        let near = near.map(|&index| &self.moves[other][index]);
-        let class = freedom.keys[side][this.action as usize].class;
-        let (mut answers, mut silent) = (meter.buffer(), meter.buffer());
-        for reply in near.filter(|reply| is_wanted(reply)) {
-            meter.tick(4)?;
-            let key = freedom.keys[other][reply.action as usize];
-            silent.extend(key.is_silent.then_some(reply.transitions))?;
-            answers.extend((key.class == class).then_some(reply.transitions))?;
+/// Adds each step of a challenger with each of its answers, and the silent steps before these.
+fn whole_game(space: &mut PairSpace, links: &mut Buffer<Relation>) -> Result<()> {
+    for side in space.challengers() {
+        let relations = &mut space.forest.relations;
+        let (own, other) = (&space.actions[side], &space.actions[1 - side]);
+        for key in own.distinct_keys() {
+            let challenges = relations.transitions(own.with(key))?;
+            let answers = relations.transitions(other.answering(key))?;
+            links.push(relations.both(challenges, answers)?)?;
+            links.extend(key.is_silent.then_some(challenges))?;
         }
-        Ok([
-            relations.union(&mut answers)?,
-            relations.union(&mut silent)?,
-        ])
+        links.push(relations.transitions(other.preparing())?)?;
     }
+    Ok(())
 }
 
-fn waits(side: usize, this: &Move, freedom: &Freedom) -> bool {
-    this.is_loose
-        && this.counterpart.is_some()
-        && freedom.keys[side][this.action as usize].is_silent
-}
-
-/// A move with some answers, or alone if it is silent.
-fn answered(
-    side: usize,
-    this: &Move,
-    answers: Relation,
-    freedom: &Freedom,
-    relations: &mut Relations,
-) -> Result<Relation> {
-    let is_silent = freedom.keys[side][this.action as usize].is_silent;
-    let stay = if is_silent {
-        Relation::IDENTITY
-    } else {
-        Relation::EMPTY
-    };
-    let answers = relations.union(&mut [answers, stay])?;
-    relations.both(this.transitions, answers)
-}
-
-/// Per key of a command, the moves that have one.
-fn index(moves: &[Move], key: impl Fn(usize) -> usize, meter: &Meter) -> Result<Lists<usize>> {
-    let mut entries = meter.buffer();
-    for (index, this) in moves.iter().enumerate() {
-        entries.extend((this.participants.items.iter()).map(|w| (key(w.command), index)))?;
-    }
-    entries.make_set();
-    let keys = entries.last().map_or(0, |last| last.0 + 1);
-    Lists::grouped(keys, || entries.iter().copied(), meter)
-}
-
-fn at(lists: &Lists<usize>, key: usize) -> &[usize] {
-    if key < lists.len() {
-        lists.get(key)
-    } else {
-        &[]
-    }
-}
-
-fn moves_of(
-    side: usize,
-    encoding: &mut Encoding,
-    alignment: &Alignment,
-    relations: &mut Relations,
-) -> Result<Buffer<Move>> {
-    let (meter, choices) = (encoding.meter, &mut encoding.choices);
-    let mut families = meter.buffer::<(usize, Family)>();
+fn moves_of(side: usize, space: &mut PairSpace, alignment: &Alignment) -> Result<Buffer<Move>> {
+    let (encoding, relations) = (&space.sides[side], &mut space.forest.relations);
+    let (meter, mut families) = (encoding.meter, encoding.meter.buffer::<(usize, Family)>());
     let mut offered = meter.copy(&encoding.offered)?;
     offered.sort_unstable();
     for same in offered.chunk_by(|a, b| a.0 == b.0) {
         let action = same[0].0;
         if action == 0 || same[0].1 == same[same.len() - 1].1 {
             families.extend(same.iter().map(|offer| (action, offer.2)))?;
-        } else {
-            let mut components = meter.buffer();
-            for offers in same.chunk_by(|a, b| a.1 == b.1) {
-                let offers = offers.iter().map(|offer| offer.2);
-                components.push(choices.join(Shape::OneOf, offers, relations)?)?;
-            }
-            let together = choices.join(Shape::AllOf, components.iter().copied(), relations)?;
-            families.push((action, together))?;
+            continue;
         }
+        let mut components = meter.buffer();
+        for offers in same.chunk_by(|a, b| a.1 == b.1) {
+            components.push(relations.one_of(offers.iter().map(|offer| offer.2))?)?;
+        }
+        families.push((action, relations.all_of(components.iter().copied())?))?;
     }
     // The families of commands ascend as these do.
-    let written = |family: &Family| {
-        let entry = (encoding.commands.binary_search_by_key(family, |c| c.2)).ok()?;
+    let written = |&family: &Family| {
+        let entry = (encoding.commands.binary_search_by_key(&family, |c| c.2)).ok()?;
         let (component, index, _) = encoding.commands[entry];
         let command = alignment.command(side, component, index);
-        Some(Written { command, entry })
+        let module = alignment.module_of(side, command);
+        Some(Written {
+            command,
+            module,
+            entry,
+            family,
+        })
     };
     let mut moves = meter.buffer();
     for &(action, family) in families.iter() {
         let mut participants = Lists::new(meter.account())?;
-        for &module in choices.flattened(Shape::AllOf, [family], meter)?.iter() {
-            let commands = choices.flattened(Shape::OneOf, [module], meter)?;
+        for &module in relations.flattened(Shape::AllOf, [family])?.iter() {
+            let commands = relations.flattened(Shape::OneOf, [module])?;
             (participants.items).extend(commands.iter().filter_map(written))?;
             participants.close()?;
         }
-        let facts = choices.facts(family);
         moves.push(Move {
-            action: action as u32,
-            enabled: facts.enabled,
-            transitions: facts.transitions,
+            key: space.actions[side].keys[action],
+            enabled: relations.facts(family).enabled,
+            transitions: relations.facts(family).transitions,
             is_loose: (participants.items.iter()).any(|w| alignment.is_edited(side, w.command)),
             participants,
             counterpart: None,
@@ -330,36 +304,27 @@ fn moves_of(
 /// module that only one of them has goes as it likes.
 fn in_step(moves: [&Move; 2], space: &mut PairSpace, alignment: &Alignment) -> Result<Relation> {
     let (meter, relations) = (space.forest.meter, &mut space.forest.relations);
-    let facts = |side: usize, written: &Written| {
-        let encoding = &space.sides[side];
-        encoding.choices.facts(encoding.commands[written.entry].2)
+    let mut modules = meter.buffer();
+    for (side, Move { participants, .. }) in moves.into_iter().enumerate() {
+        let all = (0..participants.len()).map(|at| participants.get(at));
+        modules.extend(all.filter_map(|all| Some((all.first()?.module, side, all))))?;
+    }
+    modules.sort_unstable_by_key(|&(module, side, _)| (module, side));
+    let any_of = |commands: &[Written], relations: &mut Relations| {
+        relations.transitions(commands.iter().map(|written| written.family))
     };
-    let any_of = |side, commands: &[Written], relations: &mut Relations| {
-        let all = commands
-            .iter()
-            .map(|written| facts(side, written).transitions);
-        relations.union(&mut meter.collect(all)?)
-    };
-    let module =
-        |side, commands: &[Written]| Some(alignment.module_of(side, commands.first()?.command));
-    let [ours, theirs] = moves.map(|this| &this.participants);
-    let mut unpaired = meter.collect((0..theirs.len()).map(|at| theirs.get(at)))?;
     let mut factors = meter.buffer();
-    for commands in (0..ours.len()).map(|at| ours.get(at)) {
-        meter.tick(unpaired.len())?;
-        let is_matching = |others: &&[Written]| module(1, others) == module(0, commands);
-        let Some(others) = unpaired.iter().copied().find(is_matching) else {
-            factors.push(any_of(0, commands, relations)?)?;
+    for matching in modules.chunk_by(|a, b| a.0 == b.0) {
+        let &[(_, 0, ours), (_, 1, theirs)] = matching else {
+            (matching.iter()).try_for_each(|module| factors.push(any_of(module.2, relations)?))?;
             continue;
         };
-        unpaired.retain(|others| !is_matching(others));
-        let mut ways = meter.buffer();
-        for this in commands {
-            meter.tick(others.len())?;
+        let (answers, mut ways) = (any_of(theirs, relations)?, meter.buffer());
+        for this in ours {
             let counterpart = alignment.commands.counterpart(0, this.command);
-            let Some(other) = others.iter().find(|w| Some(w.command) == counterpart) else {
-                let answers = any_of(1, others, relations)?;
-                ways.push(relations.both(facts(0, this).transitions, answers)?)?;
+            let position = theirs.binary_search_by_key(&counterpart, |w| Some(w.command));
+            let Ok(other) = position.map(|position| theirs[position]) else {
+                ways.push(relations.both(relations.facts(this.family).transitions, answers)?)?;
                 continue;
             };
             let matching = alignment.outcomes([this.command, other.command], meter)?;
@@ -370,14 +335,12 @@ fn in_step(moves: [&Move; 2], space: &mut PairSpace, alignment: &Alignment) -> R
                     coupled.push(relations.both(outcome, answers[answer])?)?;
                 }
             }
-            let enabled = (relations.terms).and(facts(0, this).enabled, facts(1, other).enabled)?;
+            let [a, b] = [this, &other].map(|written| relations.facts(written.family).enabled);
+            let enabled = relations.terms.and(a, b)?;
             let (test, any) = (relations.test(enabled)?, relations.union(&mut coupled)?);
             ways.push(relations.both(test, any)?)?;
         }
         factors.push(relations.union(&mut ways)?)?;
-    }
-    for others in unpaired.iter() {
-        factors.push(any_of(1, others, relations)?)?;
     }
     relations.product(&mut factors)
 }

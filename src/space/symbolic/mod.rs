@@ -3,9 +3,8 @@
 //! A system is given an `order` and an `encoding`. Its `exploration` yields a [`Space`], on which
 //! checks, formulas and counts work. A [`Plan`] chooses between that and storing the states.
 
-mod choices;
+mod actions;
 mod encoding;
-mod events;
 mod exploration;
 mod faults;
 mod hazards;
@@ -18,17 +17,17 @@ mod plan;
 mod race;
 mod screening;
 mod states;
-mod steps;
 mod value;
 mod variables;
 
+pub(crate) use crate::diagram::Requirement;
+pub(crate) use actions::{ActionKey, Actions};
 pub(crate) use encoding::Encoding;
 pub(crate) use exploration::Exploration;
 pub(crate) use hazards::{FaultSearch, merged_actions, same_fault, search_faults};
-pub(crate) use links::Links;
-pub(crate) use pairs::{ActionKey, Freedom, Menu, PairOrder, PairSpace};
+pub(crate) use links::{Guess, Links};
+pub(crate) use pairs::PairSpace;
 pub(crate) use plan::Plan;
 pub(crate) use race::is_fault;
 pub(crate) use states::States;
-pub(crate) use steps::Requirement;
 pub(crate) use value::{REVERSIBLE, Space};

@@ -28,6 +28,6 @@ impl<'a> Space<'a> {
         self.inner = Some(inner);
         self.forget_choices();
         self.refuse_faults()?;
-        Ok(self.encoding.guessed.is_empty())
+        Ok(!self.forest.relations.rests_on_guesses())
     }
 }

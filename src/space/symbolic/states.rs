@@ -2,13 +2,11 @@
 
 use std::ops::Range;
 
-use super::choices::{Family, Shape};
 use super::value::Space;
 use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, RowInterner};
-use crate::diagram::{Relation, Set, Term};
+use crate::diagram::{Family, Relation, Relations, Set, Shape, Term};
 use crate::language::program::Program;
 use crate::language::program::explore::MAX_BRANCHING;
-use crate::language::program::expression::Function;
 use crate::language::system::Component;
 use crate::model::StateId;
 
@@ -70,8 +68,8 @@ impl States {
         if self.spans.cover(state.index(), (NONE, NONE))?.0 == NONE {
             let (values, first) = (meter.copy(self.values(state))?, self.actions.len() as u32);
             let mut successors = meter.buffer();
-            for action in 0..space.encoding.families.len() {
-                for &choice in enabled(space.encoding.families[action], &values, space)?.iter() {
+            for (&family, action) in space.encoding.families.iter().zip(0..) {
+                for &choice in enabled(family, &values, &mut space.forest.relations)?.iter() {
                     successors.clear();
                     space.forest.each_successor(&values, choice, |next| {
                         successors.push(self.number(next, meter)?)
@@ -79,7 +77,7 @@ impl States {
                     successors.make_set();
                     self.actions.reserve(1)?;
                     self.successors.push(&successors)?;
-                    self.actions.push(action as u32)?;
+                    self.actions.push(action)?;
                 }
             }
             self.spans[state.index()] = (first, self.actions.len() as u32);
@@ -125,19 +123,17 @@ impl States {
 
 /// One relation per choice that a family has in a state. It recurses only on the nesting of
 /// families, which is at most seven deep.
-fn enabled(family: Family, state: &[i32], space: &mut Space) -> Result<Buffer<Relation>> {
-    let (meter, facts) = (space.forest.meter, space.encoding.choices.facts(family));
+fn enabled(family: Family, state: &[i32], relations: &mut Relations) -> Result<Buffer<Relation>> {
+    let (meter, facts) = (relations.meter, relations.facts(family));
     let mut found = meter.buffer();
-    let terms = &mut space.forest.relations.terms;
     match facts.shape {
         Shape::OneOf => {}
-        _ if terms.evaluate(facts.enabled, state)? != Term::TRUE => return Ok(found),
+        _ if relations.terms.evaluate(facts.enabled, state)? != Term::TRUE => return Ok(found),
         Shape::Command => found.push(facts.transitions)?,
         Shape::AllOf => found.push(Relation::IDENTITY)?,
     }
-    for position in 0..space.encoding.choices.members(family).len() {
-        let member = space.encoding.choices.members(family)[position];
-        let of_member = enabled(member, state, space)?;
+    for &member in meter.copy(relations.members(family))?.iter() {
+        let of_member = enabled(member, state, relations)?;
         if facts.shape == Shape::OneOf {
             found.extend_from_slice(&of_member)?;
             continue;
@@ -148,7 +144,7 @@ fn enabled(family: Family, state: &[i32], space: &mut Space) -> Result<Buffer<Re
             return Err(Error::TooLarge(limit));
         }
         for (&a, &b) in (of_member.iter()).flat_map(|a| others.iter().map(move |b| (a, b))) {
-            found.push(space.forest.relations.both(a, b)?)?;
+            found.push(relations.both(a, b)?)?;
         }
     }
     Ok(found)
@@ -162,10 +158,7 @@ impl Space<'_> {
         for &level in self.encoding.levels.iter() {
             let range = ranges[level as usize - 1];
             if range.low < range.high {
-                let terms = &mut self.forest.relations.terms;
-                let variable = terms.variable(level, range.low, range.high)?;
-                let least = terms.constant(range.low.into())?;
-                let is_least = terms.apply(Function::Equal, variable, least)?;
+                let is_least = self.forest.relations.among(level, [range.low])?;
                 set = self.forest.select(&set, is_least)?;
                 ranges = self.forest.ranges(&set)?;
             }

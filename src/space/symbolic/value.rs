@@ -3,9 +3,8 @@
 use std::rc::Rc;
 
 use super::encoding::Encoding;
-use super::events::Events;
-use crate::base::{Buffer, Count, ListInterner, NONE, Result};
-use crate::diagram::{Forest, Relation, Relations, Set};
+use crate::base::{Buffer, Count, NONE, Result};
+use crate::diagram::{Backward, Family, Forest, Menu, Relation, Relations, Requirement, Set};
 use crate::language::program::Program;
 use crate::language::system::Component;
 use crate::model::{Names, PlayerId};
@@ -24,18 +23,15 @@ pub(crate) struct Space<'a> {
     /// If the search was cut short, the states whose successors it has found.
     pub(crate) inner: Option<Set>,
     deadlocks: Option<Set>,
-    /// The sets of actions that were asked for, and their events.
-    asked: ListInterner<u32>,
-    events: Buffer<Rc<Events>>,
+    /// The choices of [`REVERSIBLE`], once they are asked for.
+    reversible: Option<Family>,
 }
 
 impl<'a> Space<'a> {
     /// It has no states yet.
     pub(super) fn new(encoding: Encoding<'a>, mut relations: Relations<'a>) -> Result<Box<Self>> {
         let meter = encoding.meter;
-        let families = encoding.families.iter();
-        let mut parts = meter.collect(families.map(|&f| encoding.choices.facts(f).transitions))?;
-        let transitions = relations.union(&mut parts)?;
+        let transitions = relations.transitions(encoding.families.iter().copied())?;
         let forest = Forest::new(relations, meter)?;
         Ok(Box::new(Self {
             initial: forest.empty()?,
@@ -45,21 +41,23 @@ impl<'a> Space<'a> {
             transitions,
             inner: None,
             deadlocks: None,
-            asked: ListInterner::new(meter.account())?,
-            events: meter.buffer(),
+            reversible: None,
         }))
     }
 
     /// For when its states have changed.
     pub(super) fn forget_choices(&mut self) {
         self.deadlocks = None;
-        self.asked.clear();
-        self.events.clear();
     }
 
     /// Whether it has all reachable states, and not only those near the initial ones.
     pub(crate) fn is_complete(&self) -> bool {
         self.inner.is_none()
+    }
+
+    /// The states whose successors it has.
+    pub(crate) fn expanded(&self) -> &Set {
+        self.inner.as_ref().unwrap_or(&self.reachable)
     }
 
     /// The names of the actions, by their indices. The unnamed one is 0.
@@ -90,6 +88,12 @@ impl<'a> Space<'a> {
         Ok(self.deadlocks.clone().expect("it was just set"))
     }
 
+    /// The loop of the deadlocks, if there are any.
+    pub(crate) fn idling(&mut self) -> Result<Option<Family>> {
+        let is_needed = !self.deadlocks()?.is_empty();
+        (is_needed.then(|| self.encoding.idling(&mut self.forest.relations))).transpose()
+    }
+
     /// In a stochastic game, the states of some players, who are given in ascending order.
     pub(crate) fn owned_by(&mut self, players: &[PlayerId]) -> Result<Set> {
         // The first player also has the states that no one claims, so it gets what the others leave.
@@ -109,7 +113,7 @@ impl<'a> Space<'a> {
 
     /// The states of a proposition, if some component declares it.
     pub(crate) fn proposition(&mut self, name: &str) -> Result<Option<Set>> {
-        let term = (self.encoding).proposition(name, &mut self.forest.relations.terms)?;
+        let term = (self.encoding).proposition(name, &mut self.forest.relations)?;
         term.map(|term| self.forest.select(&self.reachable, term))
             .transpose()
     }
@@ -120,41 +124,60 @@ impl<'a> Space<'a> {
 
     /// The choices and the transitions of all states.
     pub(crate) fn count_choices(&mut self) -> Result<[Count; 2]> {
-        let (meter, choices) = (self.forest.meter, &self.encoding.choices);
-        let mut count = |as_loops| {
-            let counting = choices.counting(as_loops, &mut self.forest.relations)?;
-            let families = self.encoding.families.iter();
-            let mut parts = meter.collect(families.map(|family| counting[family.index()]))?;
-            let all = self.forest.relations.sum(&mut parts)?;
-            self.forest.count(&self.reachable, all)
-        };
-        Ok([count(true)?, count(false)?])
+        let relations = &mut self.forest.relations;
+        let all = relations.one_of(self.encoding.families.iter().copied())?;
+        let choices = relations.counting(all, |facts| facts.guard)?;
+        let transitions = relations.counting(all, |facts| facts.transitions)?;
+        let mut count = |relation| self.forest.count(&self.reachable, relation);
+        Ok([count(choices)?, count(transitions)?])
     }
 
     /// To the successors of the choices with some actions.
     pub(crate) fn transitions_of(&mut self, actions: &[u32]) -> Result<Relation> {
         let families = actions.iter().map(|&a| self.encoding.families[a as usize]);
-        let parts = families.map(|family| self.encoding.choices.facts(family).transitions);
-        (self.forest.relations).union(&mut self.forest.meter.collect(parts)?)
+        self.forest.relations.transitions(families)
     }
 
-    /// The choices with some actions.
-    pub(super) fn events(&mut self, actions: &[u32]) -> Result<Rc<Events>> {
-        if let Some(index) = self.asked.find(actions) {
-            return Ok(self.events[index as usize].clone());
+    pub(crate) fn menu(&mut self, families: impl IntoIterator<Item = Family>) -> Result<Rc<Menu>> {
+        self.forest.menu(families, &self.reachable)
+    }
+
+    /// The choices with some actions. A deadlock has none here.
+    fn menu_of(&mut self, actions: &[u32]) -> Result<Rc<Menu>> {
+        if actions != REVERSIBLE {
+            let families = actions.iter().map(|&a| self.encoding.families[a as usize]);
+            return self.forest.menu(families, &self.reachable);
+        } else if self.reversible.is_none() {
+            self.reversible = Some(
+                self.encoding
+                    .reversible_choices(&mut self.forest.relations)?,
+            );
         }
-        let (encoding, forest) = (&mut self.encoding, &mut self.forest);
-        let meter = forest.meter;
-        let families = match actions {
-            REVERSIBLE => meter.collect([encoding.reversible_choices(&mut forest.relations)?])?,
-            _ => meter.collect(actions.iter().map(|&a| encoding.families[a as usize]))?,
-        };
-        let events = Events::new(&families, &encoding.choices, &self.reachable, forest)?;
-        let events = Rc::new(events);
-        self.events.reserve(1)?;
-        self.asked.intern(actions, meter)?;
-        self.events.push(events.clone())?;
-        Ok(events)
+        self.menu(self.reversible)
+    }
+
+    /// [`Forest::some_choice`] among those with some actions.
+    pub(crate) fn some_choice(
+        &mut self,
+        from: &Set,
+        actions: &[u32],
+        requirement: &Requirement,
+        unless: &[Requirement],
+    ) -> Result<Set> {
+        let menu = self.menu_of(actions)?;
+        self.forest.some_choice(from, &menu, requirement, unless)
+    }
+
+    /// [`Forest::fixpoint`] over the choices with some actions.
+    pub(crate) fn fixpoint(
+        &mut self,
+        which: Backward,
+        actions: &[u32],
+        within: &Set,
+        given: &Set,
+    ) -> Result<Set> {
+        let menu = self.menu_of(actions)?;
+        self.forest.fixpoint(which, &menu, within, given)
     }
 
     pub(crate) fn all_actions(&self) -> Result<Buffer<u32>> {

@@ -1,6 +1,6 @@
 //! The prover and the refuter as one engine.
 
-use super::prover::{Guess, Prover};
+use super::prover::{Prover, Task};
 use super::refuter::Refuter;
 use crate::base::policy::check::MANY_STATES;
 use crate::base::policy::in_step::{
@@ -12,8 +12,8 @@ use crate::language::system::{Alignment, Component};
 use crate::question::evidence::{Evidence, Proof};
 use crate::question::{Options, Question, Relation};
 use crate::refinement::engine::{Counts, Engine, Found, Prospect};
-use crate::refinement::game::{Condition, Game};
-use crate::space::symbolic::{Exploration, PairOrder, Space};
+use crate::refinement::game::Game;
+use crate::space::symbolic::{Exploration, Guess, Space};
 
 /// The steps of the prover or the refuter.
 #[derive(Default, Clone, Copy)]
@@ -24,11 +24,8 @@ struct Effort {
 }
 
 struct InStep<'a> {
-    question: &'a Question,
+    task: Task<'a>,
     options: &'a Options,
-    condition: Condition,
-    meter: &'a Meter,
-    alignment: Alignment<'a>,
     /// For the system and the specification. The refuter takes the spaces.
     explorations: [Exploration<'a>; 2],
     spaces: [Option<Box<Space<'a>>>; 2],
@@ -40,10 +37,9 @@ struct InStep<'a> {
     refuting: Effort,
     /// Once the whole game is lost, the work at which the search for a witness is given up.
     deadline: Option<u64>,
-    is_refuted: bool,
     /// Whether it has kept back a failure without a witness.
     has_deferred: bool,
-    pairs: u64,
+    pairs: usize,
 }
 
 /// Whether both sides are programs with variables. A model without choices only adds actions.
@@ -68,11 +64,13 @@ pub(crate) fn in_step<'a>(
 ) -> Result<Box<dyn Engine + 'a>> {
     let (system, spec) = (question.source(), question.spec_source());
     Ok(Box::new(InStep {
-        question,
+        task: Task {
+            question,
+            condition: Game::new(question, meter)?.condition,
+            alignment: Alignment::new([system, spec], meter)?,
+            meter,
+        },
         options,
-        condition: Game::new(question, meter)?.condition,
-        meter,
-        alignment: Alignment::new([system, spec], meter)?,
         explorations: [
             Exploration::new(system, &options.order, meter)?,
             Exploration::new(spec, &[], meter)?,
@@ -84,7 +82,6 @@ pub(crate) fn in_step<'a>(
         proving: Effort::default(),
         refuting: Effort::default(),
         deadline: None,
-        is_refuted: false,
         has_deferred: false,
         pairs: 0,
     }))
@@ -114,26 +111,19 @@ impl Effort {
 impl InStep<'_> {
     /// Finds the states of the specification, and with them its faults and a good order.
     fn prepare(&mut self, until: u64) -> Result<()> {
-        let (question, meter, before) = (self.question, self.meter, self.meter.work());
+        let (meter, before) = (self.task.meter, self.task.meter.work());
         let leader = usize::from(self.options.order.is_empty());
-        if let Some(side) = [1, leader]
-            .into_iter()
-            .find(|&side| self.spaces[side].is_none())
-        {
+        let mut needed = [1, leader].into_iter();
+        if let Some(side) = needed.find(|&side| self.spaces[side].is_none()) {
             let space = self.explorations[side].run(until)?;
             self.spaces[side] = space.filter(|space| space.is_complete());
             self.preparing += meter.work() - before;
             self.refuting.spent = PROVING_HEAD_START * self.preparing;
         } else if let Some(space) = &self.spaces[leader] {
-            let sides = [question.source(), question.spec_source()];
-            let order = PairOrder::new(sides, &self.alignment, (leader, &space.encoding), meter)?;
-            let asked = (question, self.condition);
             self.prover = Some(Prover::new(
-                asked,
-                &self.alignment,
-                order,
-                meter.buffer(),
-                meter,
+                &self.task,
+                (leader, &space.encoding.levels),
+                &[],
             )?);
         }
         Ok(())
@@ -143,7 +133,7 @@ impl InStep<'_> {
     fn is_refuters_turn(&self, prover: &Prover) -> bool {
         let is_idle = |refuter: &Refuter| refuter.is_spent() && refuter.has_all_states();
         // The engines that list the specification tell more of a failure.
-        let head_start = match self.question.is_spec_listed() {
+        let head_start = match self.task.question.is_spec_listed() {
             true => LISTED_HEAD_START,
             false => 0,
         };
@@ -151,24 +141,24 @@ impl InStep<'_> {
             && (self.deadline.is_some() || self.refuting.spent + head_start <= self.proving.spent)
     }
 
-    /// Tells whether the check is refuted.
-    fn refute(&mut self, until: u64) -> Result<bool> {
-        let (meter, before) = (self.meter, self.meter.work());
+    /// If the check is refuted, it tells with about how many pairs.
+    fn refute(&mut self, until: u64) -> Result<Option<f64>> {
+        let (meter, before) = (self.task.meter, self.task.meter.work());
         if let Some((refuter, prover)) = self.refuter.as_mut().zip(self.prover.as_mut()) {
             let step = || match prover.has_lead() {
                 true => {
                     refuter.follow(prover.take_leads()?);
-                    Ok(false)
+                    Ok(None)
                 }
-                false => refuter.step(),
+                false => refuter.step(&self.task),
             };
-            let is_refuted = self.refuting.spend(until, meter, step)? == Some(true);
+            let pairs = self.refuting.spend(until, meter, step)?.flatten();
             // A search of bounded depth looks further.
             let shallow = |refuter: &mut Refuter| refuter.is_spent() && !refuter.has_all_states();
-            if let Some(refuter) = self.refuter.take_if(shallow) {
+            if let Some(refuter) = self.refuter.take_if(|r| pairs.is_none() && shallow(r)) {
                 self.spaces[1] = Some(refuter.into_spec());
             }
-            return Ok(is_refuted);
+            return Ok(pairs);
         }
         if self.spaces[0].is_none() {
             self.spaces[0] = self.explorations[0].run(until)?;
@@ -176,20 +166,20 @@ impl InStep<'_> {
         if let [system @ Some(_), spec] = &mut self.spaces
             && let Some(spaces) = system.take().zip(spec.take())
         {
-            let asked = (self.question, self.condition);
-            self.refuter = Some(Refuter::new(asked, spaces.into(), meter)?);
+            self.refuter = Some(Refuter::new(&self.task, spaces.into())?);
         }
         // Once a guess has failed, the system's states are likely to be needed.
-        let has_failed = (self.prover.as_ref()).is_some_and(|prover| prover.guess > Guess::InStep);
+        let has_failed =
+            (self.prover.as_ref()).is_some_and(|prover| prover.guess() > Guess::InStep);
         let share = if has_failed { URGENT_SHARE } else { 1 };
         self.refuting.spent += (meter.work() - before) / share;
-        Ok(false)
+        Ok(None)
     }
 }
 
 impl Engine for InStep<'_> {
     fn run(&mut self, until: u64) -> Result<Option<bool>> {
-        let meter = self.meter;
+        let meter = self.task.meter;
         while meter.work() <= until {
             meter.tick(1)?;
             let Some(prover) = &self.prover else {
@@ -211,20 +201,19 @@ impl Engine for InStep<'_> {
                 self.has_deferred = true;
                 return Ok((!defers).then_some(false));
             } else if is_refuters_turn {
-                self.is_refuted = self.refute(turn)?;
-                if let Some(refuter) = self.refuter.as_ref().filter(|_| self.is_refuted) {
-                    self.pairs = refuter.pairs as u64;
+                if let Some(pairs) = self.refute(turn)? {
+                    self.pairs = pairs as usize;
                     return Ok(Some(false));
                 }
             } else if let Some(prover) = &mut self.prover {
-                let step = || prover.step(&self.alignment);
+                let step = || prover.step(&self.task);
                 let verdict = self.proving.spend(turn, meter, step)?.flatten();
-                if prover.guess > Guess::InStep && self.refuter.is_none() {
+                if prover.guess() > Guess::InStep && self.refuter.is_none() {
                     self.refuting.spent = self.refuting.spent.min(self.proving.spent);
                 }
                 match verdict {
                     Some(true) => {
-                        self.pairs = prover.pairs()? as u64;
+                        self.pairs = prover.pairs()? as usize;
                         return Ok(verdict);
                     }
                     // A fault of the system loses the game too, so its states come first.
@@ -240,19 +229,16 @@ impl Engine for InStep<'_> {
     }
 
     fn counts(&self) -> Counts {
-        Counts {
-            pairs: self.pairs,
-            ..Counts::of_search(0)
-        }
+        Counts::of_search(self.pairs)
     }
 
     fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
         match (&mut self.prover, &mut self.refuter) {
             (Some(prover), _) if holds => {
-                let proof = Proof::in_step(prover.proof()?, self.meter);
+                let proof = Proof::in_step(prover.proof()?, self.task.meter);
                 Ok(Some(Evidence::Proof(proof).into()))
             }
-            (_, Some(refuter)) if self.is_refuted => refuter.evidence(&self.alignment).map(Some),
+            (_, Some(refuter)) => refuter.evidence(&self.task),
             _ => Ok(None),
         }
     }
@@ -262,13 +248,13 @@ impl Engine for InStep<'_> {
     }
 
     fn prospect(&self) -> Prospect {
-        let is_early = (self.prover.as_ref()).is_none_or(|prover| prover.guess <= Guess::Waiting);
+        let is_early = (self.prover.as_ref()).is_none_or(|prover| prover.guess() <= Guess::Waiting);
         let (states, is_close) = (
             self.explorations[1].least_states(),
-            self.alignment.is_close(),
+            self.task.alignment.is_close(),
         );
         let is_compact = states * STEPS_TO_STORE > self.preparing as f64;
-        match self.question.is_spec_listed() {
+        match self.task.question.is_spec_listed() {
             _ if self.has_deferred => Prospect::Reserve,
             true if !is_close => Prospect::Reserve,
             _ if self.preparing > WARM_UP && states * LAGGING_STEPS < self.preparing as f64 => {

@@ -1,262 +1,193 @@
 //! Guessing a relation, shrinking it until it keeps the rule, and guessing again.
 
-use super::actions::Actions;
-use super::rule::Rule;
+use super::rule;
 use crate::base::{Buffer, Lists, Meter, Result};
-use crate::diagram::{Backward, Chain, Relation, Set, Term};
+use crate::diagram::{Backward, Chain, Relation, Set};
 use crate::language::system::Alignment;
 use crate::question::evidence::DiagramProof;
-use crate::question::{Deadlock, Preserve, Question};
+use crate::question::{Preserve, Question};
 use crate::refinement::game::Condition;
 use crate::refinement::symbolic::proof::export;
-use crate::space::symbolic::{Freedom, Links, PairOrder, PairSpace};
+use crate::space::symbolic::{Guess, Links, PairSpace};
 
-/// How often the loose moves spread to their neighbours, before all are loose.
-const LOOSENINGS: u32 = 3;
-
-/// Which steps are taken together. Each guess but the last may miss a relation.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub(super) enum Guess {
-    /// Each move with its counterpart.
-    InStep,
-    /// And where that is not enabled, the other moves of its module.
-    CatchingUp,
-    /// Or the other side waits for an edited move, and takes its own later.
-    Waiting,
-    /// Or any of a module's moves that were edited, or were out of step in the guess before.
-    Loose(u32),
-    /// Or any move of the module.
-    Modules,
-    /// Each choice with each of its answers: the whole game.
-    All,
+/// What the prover and the refuter are asked.
+pub(super) struct Task<'a> {
+    pub(super) question: &'a Question,
+    pub(super) condition: Condition,
+    pub(super) alignment: Alignment<'a>,
+    pub(super) meter: &'a Meter,
 }
 
 /// A guess on its way to a fixpoint.
-struct Shrinking<'a> {
+#[derive(Clone)]
+struct Shrinking {
     links: Relation,
     start: Set,
+    /// Each of these includes the next.
     reached: Set,
     candidate: Set,
     related: Set,
-    /// One per challenger.
-    rules: Vec<Rule<'a>>,
-}
-
-/// The pairs where a guess has failed, and how they are reached.
-struct Parting {
-    links: Relation,
-    start: Set,
-    reached: Set,
-    lost: Set,
 }
 
 pub(super) struct Prover<'a> {
-    question: &'a Question,
-    condition: Condition,
-    meter: &'a Meter,
-    order: PairOrder,
+    /// The side whose order of the variables is kept, and their levels in that.
+    leader: (usize, Buffer<u32>),
     guessed_values: Buffer<(u32, i32)>,
     space: PairSpace<'a>,
-    actions: Actions<'a>,
     links: Links,
-    pub(super) guess: Guess,
     /// The pairs that the steps of the first guess, or of the last loose one, have reached.
-    earlier: Option<Set>,
-    shrinking: Option<Shrinking<'a>>,
-    parting: Option<Parting>,
+    earlier: Set,
+    shrinking: Option<Shrinking>,
+    /// A guess, and the pairs where it has failed.
+    parting: Option<(Shrinking, Set)>,
 }
 
 impl<'a> Prover<'a> {
     pub(super) fn new(
-        (question, condition): (&'a Question, Condition),
-        alignment: &Alignment,
-        order: PairOrder,
-        guessed_values: Buffer<(u32, i32)>,
-        meter: &'a Meter,
+        task: &Task<'a>,
+        (side, levels): (usize, &[u32]),
+        values: &[(u32, i32)],
     ) -> Result<Self> {
-        let (settings, sides) = (
-            question.settings(),
-            [question.source(), question.spec_source()],
-        );
-        let observed = (&*settings.propositions, settings.deadlock == Deadlock::Loop);
-        let mut space = PairSpace::new(sides, &order, &guessed_values, observed, meter)?;
-        let names = space.sides.each_ref().map(|side| &side.actions);
-        Ok(Self {
+        let Task {
             question,
-            condition,
+            alignment,
             meter,
-            order,
-            guessed_values,
-            actions: Actions::new(names, settings, meter)?,
+            ..
+        } = task;
+        let mut space = PairSpace::new(question, alignment, (side, levels), values, meter)?;
+        Ok(Self {
+            leader: (side, meter.copy(levels)?),
+            guessed_values: meter.copy(values)?,
             links: Links::new(&mut space, alignment)?,
+            earlier: space.forest.empty()?,
             space,
-            guess: Guess::InStep,
-            earlier: None,
             shrinking: None,
             parting: None,
         })
     }
 
+    pub(super) fn guess(&self) -> Guess {
+        self.links.guess
+    }
+
     /// Goes one step further, and gives the verdict if it has one. A step that was broken off can
     /// be taken again.
-    pub(super) fn step(&mut self, alignment: &Alignment) -> Result<Option<bool>> {
-        let Some(shrinking) = &self.shrinking else {
-            return self.begin(alignment).map(|()| None);
+    pub(super) fn step(&mut self, task: &Task<'a>) -> Result<Option<bool>> {
+        let Some(shrinking) = self.shrinking.clone() else {
+            return self.begin(task).map(|()| None);
         };
-        let mut lost = self.space.forest.empty()?;
-        if shrinking.related == shrinking.reached || self.guess != Guess::InStep {
-            for rule in &shrinking.rules {
-                let more = rule.lost(&shrinking.related, &mut self.space)?;
-                lost = self.space.forest.union(&lost, &more)?;
-            }
+        let (
+            Shrinking {
+                reached, candidate, ..
+            },
+            guess,
+        ) = (&shrinking, self.guess());
+        let mut kept = shrinking.related.clone();
+        let is_hopeless = guess == Guess::InStep && kept != *reached;
+        for side in self.space.challengers().filter(|_| !is_hopeless) {
+            let lost = rule::lost(
+                [&shrinking.related, candidate],
+                side,
+                task.condition,
+                &mut self.space,
+            )?;
+            kept = self.space.forest.difference(&kept, &lost)?;
         }
         let forest = &mut self.space.forest;
-        let kept = forest.difference(&shrinking.related, &lost)?;
-        let mut gone = forest.difference(&shrinking.reached, &kept)?;
-        let mut parting = Parting {
-            links: shrinking.links,
-            start: shrinking.start.clone(),
-            reached: shrinking.reached.clone(),
-            lost: gone.clone(),
-        };
-        if self.guess == Guess::InStep && !gone.is_empty() {
-            gone = shrinking.reached.clone();
-        } else if self.guess != Guess::All {
+        let lost = forest.difference(reached, &kept)?;
+        if guess == Guess::InStep && !lost.is_empty() {
+            kept = forest.empty()?;
+        } else if guess != Guess::All {
             // A move with no other link is lost with its outcomes, unless the guess is too narrow.
             let fixed = self.links.fixed(&mut forest.relations)?;
-            gone = forest.backward(Backward::Attractor, &shrinking.reached, &gone, fixed)?;
+            let gone = forest.backward(Backward::Attractor, reached, &lost, fixed)?;
+            kept = forest.difference(reached, &gone)?;
         }
-        let related = forest.difference(&shrinking.reached, &gone)?;
-        let is_stable = related == shrinking.related;
-        let unmatched = self.unmatched(&related)?;
+        let unmatched = self.space.unmatched(&kept)?;
         if unmatched.is_empty() {
-            self.shrinking
-                .iter_mut()
-                .for_each(|s| s.related = related.clone());
+            let is_stable = kept == shrinking.related;
+            self.shrinking = Some(Shrinking {
+                related: kept,
+                ..shrinking
+            });
             return Ok(is_stable.then_some(true));
-        }
-        if self.guess == Guess::All {
-            (parting.start, parting.lost) = (unmatched.clone(), unmatched);
-            self.parting = Some(parting);
+        } else if guess == Guess::All {
+            self.parting = Some((
+                Shrinking {
+                    start: unmatched.clone(),
+                    ..shrinking
+                },
+                unmatched,
+            ));
             return Ok(Some(false));
         }
-        let next = match self.guess {
-            Guess::InStep => Guess::CatchingUp,
-            Guess::CatchingUp if self.links.may_wait(&freedom(self.question, &self.actions)) => {
-                Guess::Waiting
-            }
-            Guess::CatchingUp | Guess::Waiting => Guess::Loose(1),
-            Guess::Loose(times @ ..LOOSENINGS) => Guess::Loose(times + 1),
-            Guess::Loose(_) => Guess::Modules,
-            Guess::Modules | Guess::All => Guess::All,
-        };
-        if matches!(self.guess, Guess::InStep | Guess::Loose(_)) {
-            self.earlier = Some(parting.reached.clone());
+        if matches!(guess, Guess::InStep | Guess::Loose(_)) {
+            self.earlier = reached.clone();
         }
-        if self.guess == Guess::InStep && !parting.lost.is_empty() {
-            self.parting = Some(parting);
+        if guess == Guess::InStep && !lost.is_empty() {
+            self.parting = Some((shrinking, lost));
         }
         // Where the programs have little in common, only the whole game is worth its cost.
-        self.guess = if alignment.is_close() {
-            next
-        } else {
-            Guess::All
+        self.links.guess = match task.alignment.is_close() {
+            true => self.links.wider(&self.space),
+            false => Guess::All,
         };
         self.shrinking = None;
         Ok(None)
     }
 
     /// Finds the pairs of the present guess.
-    fn begin(&mut self, alignment: &Alignment) -> Result<()> {
-        let (links, start) = (self.linked(alignment)?, self.start(alignment)?);
+    fn begin(&mut self, task: &Task<'a>) -> Result<()> {
+        let (links, start) = (
+            self.links.all(&self.earlier, &mut self.space)?,
+            self.start(task)?,
+        );
         let reached = self.space.forest.reachable(&start, links)?;
-        let mut values = self.meter.copy(&self.guessed_values)?;
-        if self.space.learn_guesses(&reached, &mut values)? {
-            let (asked, order) = (
-                (self.question, self.condition),
-                self.order.copy(self.meter)?,
-            );
-            *self = Self::new(asked, alignment, order, values, self.meter)?;
+        if (self.space.forest).learn_guesses(&reached, &mut self.guessed_values)? {
+            *self = Self::new(task, (self.leader.0, &self.leader.1), &self.guessed_values)?;
             return Ok(());
         }
         let candidate = self.space.admissible(&reached)?;
-        let asked = (self.question.settings(), self.condition);
-        let challengers = challengers(self.question).iter();
-        let rule = |&side| Rule::new(asked, side, &candidate, &self.actions, &mut self.space);
+        let related = candidate.clone();
         self.shrinking = Some(Shrinking {
-            rules: challengers.map(rule).collect::<Result<_>>()?,
-            related: candidate.clone(),
             links,
             start,
             reached,
             candidate,
+            related,
         });
         Ok(())
     }
 
-    fn linked(&mut self, alignment: &Alignment) -> Result<Relation> {
-        let freedom = freedom(self.question, &self.actions);
-        match (self.guess, &self.earlier) {
-            (Guess::Loose(_), Some(pairs)) => self.links.loosen(pairs, &mut self.space)?,
-            (Guess::Modules, _) => self.links.loosen_all(),
-            _ => {}
-        }
-        let relations = &mut self.space.forest.relations;
-        let mut in_step = self.links.in_step(&freedom, relations)?;
-        let further = match self.guess {
-            Guess::InStep => return Ok(in_step),
-            Guess::CatchingUp => self.links.catching_up(&freedom, alignment, relations)?,
-            Guess::Waiting => {
-                in_step = self.links.fixed(relations)?;
-                self.links.waiting(&freedom, alignment, relations)?
-            }
-            Guess::Loose(_) | Guess::Modules => self.links.loose(&freedom, alignment, relations)?,
-            Guess::All => {
-                in_step = Relation::EMPTY;
-                self.space.all_links(&freedom)?
-            }
-        };
-        let relations = &mut self.space.forest.relations;
-        let agree = relations.test(self.space.agree)?;
-        let further = relations.both(agree, further)?;
-        relations.union(&mut [in_step, further])
-    }
-
     /// The pairs of initial states to begin with: those in which counterparts have equal values, as
     /// far as each initial state keeps a partner.
-    fn start(&mut self, alignment: &Alignment) -> Result<Set> {
-        let initial = self.space.initial()?;
-        let mut start = self.space.forest.select(&initial, self.space.agree)?;
-        if self.guess == Guess::All || self.space.forest.estimate([&start])? <= 1.0 {
+    fn start(&mut self, task: &Task) -> Result<Set> {
+        let PairSpace {
+            forest,
+            sides,
+            initial,
+            agree,
+            ..
+        } = &mut self.space;
+        let mut start = forest.select(initial, *agree)?;
+        if self.links.guess == Guess::All || forest.estimate([&start])? <= 1.0 {
             return Ok(start);
         }
-        let mut equations = self.meter.buffer::<Term>();
-        for variable in 0..self.space.sides[0].levels.len() {
-            if let Some(other) = alignment.variables.counterpart(0, variable) {
-                equations.push(self.space.equation([variable, other])?)?;
+        let (relations, mut equations) = (&mut forest.relations, task.meter.buffer());
+        for (variable, &level) in sides[0].levels.iter().enumerate() {
+            if let Some(other) = task.alignment.variables.counterpart(0, variable) {
+                let [a, b] = [level, sides[1].levels[other]].map(|level| relations.variable(level));
+                equations.push(relations.terms.agreeing(&[a?], &[b?])?)?;
             }
         }
-        let all = (self.space.forest.relations.terms).fold(Chain::Min, &mut equations)?;
+        let all = relations.terms.fold(Chain::Min, &mut equations)?;
         for &equation in [all].iter().chain(equations.iter()) {
             let narrower = self.space.forest.select(&start, equation)?;
-            if narrower != start && self.unmatched(&narrower)?.is_empty() {
+            if narrower != start && self.space.unmatched(&narrower)?.is_empty() {
                 start = narrower;
             }
         }
         Ok(start)
-    }
-
-    /// A pair for each initial state of a challenger that no initial state is related to.
-    fn unmatched(&mut self, related: &Set) -> Result<Set> {
-        let initial = self.space.initial()?;
-        let matched = self.space.forest.intersection(&initial, related)?;
-        let mut unmatched = self.space.forest.empty()?;
-        for &side in challengers(self.question) {
-            if unmatched.is_empty() {
-                unmatched = self.space.uncovered(side, &initial, &matched)?;
-            }
-        }
-        Ok(unmatched)
     }
 
     pub(super) fn has_lead(&self) -> bool {
@@ -265,19 +196,18 @@ impl<'a> Prover<'a> {
 
     /// Per side, a path to where a guess has failed, with a value per variable for each state.
     pub(super) fn take_leads(&mut self) -> Result<[Lists<i32>; 2]> {
-        let account = self.meter.account();
-        let mut leads = [Lists::new(account)?, Lists::new(account)?];
-        if let Some(parting) = &self.parting {
-            let Parting { start, lost, .. } = parting;
-            let pairs = (self.space.forest).path(start, &parting.reached, lost, parting.links)?;
-            for (lead, side) in leads.iter_mut().zip(&self.space.sides) {
-                for pair in (0..pairs.len()).map(|step| pairs.get(step)) {
-                    (lead.items)
-                        .extend(side.levels.iter().map(|&level| pair[level as usize - 1]))?;
-                    lead.close()?;
-                }
+        let PairSpace { forest, sides, .. } = &mut self.space;
+        let (guess, lost) = self.parting.as_ref().expect("it has a lead");
+        let pairs = forest.path(&guess.start, &guess.reached, lost, guess.links)?;
+        let lead = |levels: &[u32]| {
+            let mut lead = Lists::new(forest.meter.account())?;
+            for pair in (0..pairs.len()).map(|step| pairs.get(step)) {
+                (lead.items).extend(levels.iter().map(|&level| pair[level as usize - 1]))?;
+                lead.close()?;
             }
-        }
+            Result::<_>::Ok(lead)
+        };
+        let leads = [lead(&sides[0].levels)?, lead(&sides[1].levels)?];
         self.parting = None;
         Ok(leads)
     }
@@ -288,30 +218,16 @@ impl<'a> Prover<'a> {
     }
 
     /// The relation and, for safety, the pairs that its detours pass.
-    pub(super) fn proof(&mut self) -> Result<DiagramProof> {
-        let mut sets = self.meter.buffer();
-        if let Some(shrinking) = &self.shrinking {
-            sets.push(shrinking.related.clone())?;
-            let is_safety = self.question.settings().preserve == Some(Preserve::Safety);
-            sets.extend(is_safety.then(|| shrinking.candidate.clone()))?;
-        }
-        let PairSpace { forest, sides, .. } = &mut self.space;
-        export(&sets, &sides.each_ref(), forest)
-    }
-}
-
-/// The sides whose choices need answers.
-fn challengers(question: &Question) -> &'static [usize] {
-    match question.settings().equivalent {
-        true => &[0, 1],
-        false => &[0],
-    }
-}
-
-fn freedom<'f>(question: &Question, actions: &'f Actions) -> Freedom<'f> {
-    Freedom {
-        challengers: challengers(question),
-        is_weak: question.settings().preserve.is_some(),
-        keys: actions.keys.each_ref().map(|keys| &**keys),
+    pub(super) fn proof(&self) -> Result<DiagramProof> {
+        let PairSpace {
+            forest,
+            sides,
+            settings,
+            ..
+        } = &self.space;
+        let proved = self.shrinking.as_ref().expect("it has proved the check");
+        let sets = [proved.related.clone(), proved.candidate.clone()];
+        let count = 1 + usize::from(settings.preserve == Some(Preserve::Safety));
+        export(&sets[..count], &sides.each_ref(), forest)
     }
 }

@@ -3,39 +3,33 @@
 //! A step of one side leaves the other as it is. So "each outcome has a related answer" is two
 //! steps, with *mixed* pairs between them, in which only one side has moved.
 
-use super::actions::Actions;
+use std::rc::Rc;
+
 use crate::base::{Buffer, Result};
-use crate::diagram::{Backward, Forest, Relation, Set};
+use crate::diagram::{Backward, Family, Forest, Menu, Relation, Requirement, Set, Term};
 use crate::question::evidence::Side;
 use crate::question::{Preserve, Settings};
 use crate::refinement::game::Condition;
-use crate::space::symbolic::{Menu, PairSpace};
+use crate::space::symbolic::PairSpace;
 
 /// The challenger's choices that have the same answers.
 struct Class {
     is_silent: bool,
-    actions: Buffer<u32>,
-    answering: Buffer<u32>,
-    challenges: Menu,
-    answers: Menu,
+    challenges: Rc<Menu>,
+    answers: Rc<Menu>,
 }
 
-/// That the choices of one side have answers. It applies to subsets of the `candidate`.
-pub(super) struct Rule<'a> {
-    settings: &'a Settings,
+/// One application of the rule that the choices of one side have answers.
+struct Rule<'r, 'a> {
+    settings: &'r Settings,
     condition: Condition,
-    challenger: usize,
-    candidate: Set,
-    classes: Buffer<Class>,
-    /// The defender's silent choices, where it may take them before it answers.
-    silent: Menu,
-}
-
-/// One application of a rule.
-struct Application<'r, 'a> {
-    rule: &'r Rule<'r>,
-    space: &'r mut PairSpace<'a>,
+    forest: &'r mut Forest<'a>,
+    /// The relation, and a set that includes it and has the defender's silent steps.
     related: &'r Set,
+    candidate: &'r Set,
+    /// The defender's observed propositions, and the choices that it may take before it answers.
+    observed: &'r [Term],
+    silent: Rc<Menu>,
     /// The branching answer to try first. Counterparts mostly come in the same order.
     next_answer: usize,
     /// For progress: single choices, each with the pairs in which the defender only stands for it.
@@ -44,271 +38,223 @@ struct Application<'r, 'a> {
     moving: Set,
 }
 
-impl<'a> Rule<'a> {
-    pub(super) fn new(
-        (settings, condition): (&'a Settings, Condition),
-        challenger: usize,
-        candidate: &Set,
-        actions: &Actions,
-        space: &mut PairSpace,
-    ) -> Result<Self> {
-        let (mut classes, defender) = (space.forest.meter.buffer(), 1 - challenger);
-        for &key in actions.distinct(challenger)?.iter() {
-            let answering = actions.such(defender, |other| other.class == key.class)?;
-            let actions = actions.such(challenger, |other| other == key)?;
-            let mut answers = space.menu(defender, &answering, candidate)?;
-            if key.is_silent && !settings.is_progress() {
-                for relation in [&mut answers.all, &mut answers.certain] {
-                    let relations = &mut space.forest.relations;
-                    *relation = relations.union(&mut [*relation, Relation::IDENTITY])?;
-                }
-            }
-            classes.push(Class {
-                is_silent: key.is_silent,
-                challenges: space.menu(challenger, &actions, candidate)?,
-                actions,
-                answering,
-                answers,
-            })?;
-        }
-        let silent = actions.such(defender, |key| key.is_silent && settings.preserve.is_some())?;
-        Ok(Self {
-            settings,
-            condition,
-            challenger,
-            candidate: candidate.clone(),
-            classes,
-            silent: space.menu(defender, &silent, candidate)?,
-        })
-    }
-
-    /// Some pairs that break the rule, if any do.
-    pub(super) fn lost(&self, related: &Set, space: &mut PairSpace) -> Result<Set> {
-        let mut lost = space.forest.empty()?;
-        let mut application = Application {
-            rule: self,
-            related,
-            next_answer: 0,
-            standing: space.forest.meter.buffer(),
-            moving: lost.clone(),
-            space,
+/// Some pairs of `related` in which a choice of the challenger breaks the rule, if any does.
+pub(super) fn lost(
+    [related, candidate]: [&Set; 2],
+    challenger: usize,
+    condition: Condition,
+    space: &mut PairSpace,
+) -> Result<Set> {
+    let PairSpace {
+        settings,
+        forest,
+        actions,
+        observed,
+        ..
+    } = space;
+    let (own, other) = (&actions[challenger], &actions[1 - challenger]);
+    let mut rule = Rule {
+        settings,
+        condition,
+        related,
+        candidate,
+        observed: &observed[1 - challenger],
+        silent: forest.menu(other.preparing(), candidate)?,
+        next_answer: 0,
+        standing: forest.meter.buffer(),
+        moving: forest.empty()?,
+        forest,
+    };
+    let mut lost = rule.forest.meter.buffer();
+    for key in own.distinct_keys() {
+        let stay = (key.is_silent && !settings.is_progress()).then_some(Family::STAY);
+        let class = Class {
+            is_silent: key.is_silent,
+            challenges: rule.forest.menu(own.with(key), candidate)?,
+            answers: rule
+                .forest
+                .menu(other.answering(key).chain(stay), candidate)?,
         };
-        for class in self.classes.iter() {
-            let more = match self.settings.is_progress() {
-                true => application.without_reply(class)?,
-                false => application.unanswered(class)?,
-            };
-            lost = application.space.forest.union(&lost, &more)?;
+        if condition.asks_of_union() {
+            lost.push(rule.without_forth(&class)?)?;
         }
-        match lost.is_empty() && !application.standing.is_empty() {
-            true => application.divergent(),
-            false => Ok(lost),
+        if condition.has(Side::Back) {
+            rule.add_unanswered(&class, &mut lost)?;
         }
+    }
+    match rule.forest.union_of(&*lost)? {
+        none if none.is_empty() && !rule.standing.is_empty() => rule.divergent(),
+        lost => Ok(lost),
     }
 }
 
-impl Application<'_, '_> {
-    /// The pairs with a choice of a class that has no answer.
-    fn unanswered(&mut self, class: &Class) -> Result<Set> {
-        let (related, condition) = (self.related, self.rule.condition);
-        let mut lost = self.space.forest.empty()?;
-        if condition.asks_of_union() {
-            let (forest, challenges) = (&mut self.space.forest, class.challenges.all);
-            let mixed = forest.image(related, challenges)?;
-            let answered = forest.some_successor(&mixed, class.answers.all, related)?;
-            let mut open = forest.difference(&mixed, &answered)?;
-            if self.rule.settings.preserve == Some(Preserve::Safety) && !open.is_empty() {
-                open = self.without_detour(open, class)?;
-            }
-            lost = (self.space.forest).some_successor(related, challenges, &open)?;
-        }
-        if condition.has(Side::Back) {
-            let open = self.open_outcomes(class)?;
-            let forest = &mut self.space.forest;
-            let more = forest.some_successor(related, class.challenges.certain, &open)?;
-            lost = forest.union(&lost, &more)?;
-            for &choice in class.challenges.branching.iter() {
-                let more = self.unmatched(choice, class)?;
-                lost = self.space.forest.union(&lost, &more)?;
-            }
-        }
-        Ok(lost)
-    }
-
-    /// The mixed pairs of a set that silent steps through the defender's own propositions do not
-    /// bring to an answer. The candidate has such steps, so they stay among its mixed pairs.
-    fn without_detour(&mut self, mut open: Set, class: &Class) -> Result<Set> {
-        let (rule, forest) = (self.rule, &mut self.space.forest);
-        let observed = &self.space.observed[1 - rule.challenger];
-        let mixed = forest.image(&rule.candidate, class.challenges.all)?;
-        let answered = forest.some_successor(&mixed, class.answers.all, self.related)?;
+impl Rule<'_, '_> {
+    /// The pairs with an outcome that is related to no outcome of any answer.
+    fn without_forth(
+        &mut self,
+        Class {
+            challenges,
+            answers,
+            ..
+        }: &Class,
+    ) -> Result<Set> {
+        let forest = &mut *self.forest;
+        let mixed = forest.image(self.related, challenges.all)?;
+        let answered = forest.some_successor(&mixed, answers.all, self.related)?;
+        let mut open = forest.difference(&mixed, &answered)?;
+        // Silent steps through the defender's own propositions may bring it to an answer.
         let mut rest = open.clone();
-        while let Some(pair) = forest.pick(&rest)? {
-            let values = forest.relations.terms.truths(observed, &pair)?;
-            let is_alike = forest.relations.terms.having(observed, &values)?;
+        while self.settings.preserve == Some(Preserve::Safety)
+            && let Some(pair) = forest.pick(&rest)?
+        {
+            let is_alike = forest.relations.terms.alike(self.observed, &pair)?;
+            let mixed = forest.image(self.candidate, challenges.all)?;
             let within = forest.select(&mixed, is_alike)?;
-            let given = forest.intersection(&answered, &within)?;
-            let found = forest.backward(Backward::Attractor, &within, &given, rule.silent.all)?;
+            let direct = forest.some_successor(&within, answers.all, self.related)?;
+            let found = forest.backward(Backward::Attractor, &within, &direct, self.silent.all)?;
             open = forest.difference(&open, &found)?;
             rest = forest.difference(&rest, &within)?;
         }
-        Ok(open)
+        forest.some_successor(self.related, challenges.all, &open)
     }
 
-    /// The mixed pairs after a certain choice, for which no answer has only related outcomes.
-    fn open_outcomes(&mut self, class: &Class) -> Result<Set> {
-        let (forest, related) = (&mut self.space.forest, self.related);
-        let mixed = forest.image(related, class.challenges.certain)?;
+    /// Adds the pairs with a choice for which no one answer meets the condition, and for which
+    /// under progress the defender neither prepares nor stands.
+    fn add_unanswered(&mut self, class: &Class, lost: &mut Buffer<Set>) -> Result<()> {
+        let (forest, related, certain) =
+            (&mut *self.forest, self.related, class.challenges.certain);
+        let mixed = forest.image(related, certain)?;
         let answered = forest.some_successor(&mixed, class.answers.certain, related)?;
-        let mut open = forest.difference(&mixed, &answered)?;
-        for &answer in class.answers.branching.iter() {
-            let some = forest.some_successor(&open, answer, related)?;
-            let answered = forest.all_successors(&some, answer, related)?;
-            open = forest.difference(&open, &answered)?;
+        let open = forest.difference(&mixed, &answered)?;
+        let open = unable_to_enter(&open, &class.answers, [related; 2], forest)?;
+        let suspects = forest.some_successor(related, certain, &open)?;
+        self.note_moving([related, &suspects], certain)?;
+        if self.settings.is_progress() && !suspects.is_empty() {
+            for &choice in self
+                .forest
+                .certain_choices(&class.challenges, &suspects)?
+                .iter()
+            {
+                let unmoved = self.forest.some_successor(&suspects, choice, &open)?;
+                lost.push(self.unprepared([&suspects, &unmoved], choice, class)?)?;
+            }
+        } else {
+            lost.push(suspects)?;
         }
-        Ok(open)
+        let answers = self.forest.branching_choices(&class.answers)?;
+        for &choice in self.forest.branching_choices(&class.challenges)?.iter() {
+            let unmoved = self.unmatched(choice, &answers, class)?;
+            lost.push(self.unprepared([related, &unmoved], choice, class)?)?;
+        }
+        Ok(())
     }
 
-    /// The pairs in which a branching choice has no one answer that meets the condition.
-    fn unmatched(&mut self, choice: Relation, class: &Class) -> Result<Set> {
-        let related = self.related;
-        let is_joint = self.rule.condition.asks_of_one_answer(Side::Forth);
-        let may_stay = class.is_silent && self.rule.settings.is_progress();
-        let mut open = self.space.forest.enabled(related, choice)?;
-        let (answers, first) = (&class.answers.branching, self.next_answer);
+    /// The pairs in which no one answer meets the condition for a branching choice. The branching
+    /// `answers` are tried first.
+    fn unmatched(&mut self, choice: Relation, answers: &[Relation], class: &Class) -> Result<Set> {
+        let (related, certain) = (self.related, class.answers.certain);
+        let may_stay = class.is_silent && self.settings.is_progress();
+        let (mut open, first) = (self.forest.enabled(related, choice)?, self.next_answer);
         for position in (first..first + answers.len()).map(|at| at % answers.len()) {
+            let rest = self.unmatched_by(&open, [choice, answers[position]], may_stay)?;
+            if std::mem::replace(&mut open, rest) != open {
+                self.next_answer = position + 1;
+            }
             if open.is_empty() {
                 return Ok(open);
             }
-            let matched = self.matched(&open, [choice, answers[position]], may_stay)?;
-            open = self.space.forest.difference(&open, &matched)?;
-            if !matched.is_empty() {
-                self.next_answer = position + 1;
-            }
         }
-        let forest = &mut self.space.forest;
-        let mixed = forest.image(&open, class.answers.certain)?;
+        let forest = &mut *self.forest;
+        let mixed = forest.image(&open, certain)?;
         let mut good = forest.some_successor(&mixed, choice, related)?;
-        if is_joint {
+        if self.condition.asks_of_one_answer(Side::Forth) {
             good = forest.all_successors(&good, choice, related)?;
         }
-        let matched = forest.some_successor(&open, class.answers.certain, &good)?;
+        let matched = forest.some_successor(&open, certain, &good)?;
         open = forest.difference(&open, &matched)?;
         // A mixed pair has forgotten where the defender was, so these answers go one by one.
         if may_stay && !forest.some_successor(&open, choice, related)?.is_empty() {
-            let defender = 1 - self.rule.challenger;
-            let answers = (self.space).certain_choices(defender, &class.answering, &open)?;
-            for &answer in answers.iter() {
-                let matched = self.matched(&open, [choice, answer], may_stay)?;
-                open = self.space.forest.difference(&open, &matched)?;
+            for &answer in forest.certain_choices(&class.answers, &open)?.iter() {
+                open = self.unmatched_by(&open, [choice, answer], may_stay)?;
             }
         }
         Ok(open)
     }
 
-    /// The pairs of a set in which one answer meets the condition for one choice. With `may_stay`,
-    /// an outcome may also be related to the defender's own state.
-    fn matched(&mut self, from: &Set, steps: [Relation; 2], may_stay: bool) -> Result<Set> {
-        let ([choice, answer], forest) = (steps, &mut self.space.forest);
+    /// The pairs of a set in which an answer does not meet the condition for a choice. With
+    /// `may_stay`, an outcome may also be related to the defender's own state.
+    fn unmatched_by(
+        &mut self,
+        from: &Set,
+        [choice, answer]: [Relation; 2],
+        may_stay: bool,
+    ) -> Result<Set> {
+        let forest = &mut *self.forest;
         let both = forest.relations.both(choice, answer)?;
         let some = forest.some_successor(from, both, self.related)?;
-        let back = each_has(&some, [answer, choice], self.related, forest)?;
-        if !self.rule.condition.asks_of_one_answer(Side::Forth) {
-            return Ok(back);
+        let mut matched = forest.each_has_some(&some, [answer, choice], self.related)?;
+        if self.condition.asks_of_one_answer(Side::Forth) {
+            let reply = forest.relations.or_staying(answer, may_stay)?;
+            matched = forest.each_has_some(&matched, [choice, reply], self.related)?;
         }
-        let reply = match may_stay {
-            true => forest.relations.union(&mut [answer, Relation::IDENTITY])?,
-            false => answer,
-        };
-        each_has(&back, [choice, reply], self.related, forest)
-    }
-
-    /// The pairs with a choice of a class for which the defender neither moves, prepares nor stands.
-    fn without_reply(&mut self, class: &Class) -> Result<Set> {
-        let (related, certain) = (self.related, class.challenges.certain);
-        let mut lost = self.space.forest.empty()?;
-        let open = self.open_outcomes(class)?;
-        let suspects = (self.space.forest).some_successor(related, certain, &open)?;
-        if self.rule.settings.fair {
-            let others = self.space.forest.difference(related, &suspects)?;
-            self.add_moving(&others, certain)?;
-        }
-        if !suspects.is_empty() {
-            let challenger = self.rule.challenger;
-            let choices = (self.space).certain_choices(challenger, &class.actions, &suspects)?;
-            for &choice in choices.iter() {
-                let unmoved = (self.space.forest).some_successor(&suspects, choice, &open)?;
-                let more = self.unprepared(&suspects, &unmoved, choice, class)?;
-                lost = self.space.forest.union(&lost, &more)?;
-            }
-        }
-        for &choice in class.challenges.branching.iter() {
-            let unmoved = self.unmatched(choice, class)?;
-            let more = self.unprepared(related, &unmoved, choice, class)?;
-            lost = self.space.forest.union(&lost, &more)?;
-        }
-        Ok(lost)
+        forest.difference(from, &matched)
     }
 
     /// Of the pairs of `from` in which the defender does not move for a choice, those in which it
     /// neither prepares nor stands. Notes where it only stands.
     fn unprepared(
         &mut self,
-        from: &Set,
-        unmoved: &Set,
+        [from, unmoved]: [&Set; 2],
         choice: Relation,
         class: &Class,
     ) -> Result<Set> {
-        let (forest, silent) = (&mut self.space.forest, &self.rule.silent);
+        let (forest, silent) = (&mut *self.forest, &self.silent);
         let (mut stuck, mut stands) = (unmoved.clone(), forest.empty()?);
-        if !unmoved.is_empty() {
+        if self.settings.is_progress() && !unmoved.is_empty() {
             if class.is_silent {
                 stands = forest.all_successors(unmoved, choice, self.related)?;
             }
             let within = forest.enabled(self.related, choice)?;
             let open = forest.difference(unmoved, &stands)?;
             let replied = forest.difference(&within, &open)?;
-            stuck = unable_to_enter(stuck, silent, [&replied, &within], forest)?;
+            stuck = unable_to_enter(&stuck, silent, [&replied, &within], forest)?;
             if !stuck.is_empty() {
-                let choices = silent.as_choices(&mut forest.relations)?;
-                let ready = forest.backward(Backward::SafeReach, &within, &replied, choices)?;
-                stuck = unable_to_enter(stuck, silent, [&ready, &within], forest)?;
+                let ready = forest.fixpoint(Backward::SafeReach, silent, &within, &replied)?;
+                stuck = unable_to_enter(&stuck, silent, [&ready, &within], forest)?;
             }
         }
         let standing = forest.intersection(&stuck, &stands)?;
-        if self.rule.settings.fair {
-            let others = forest.difference(from, &standing)?;
-            self.add_moving(&others, choice)?;
-        }
+        self.note_moving([from, &standing], choice)?;
         (self.standing).extend((!standing.is_empty()).then_some((choice, standing)))?;
-        self.space.forest.difference(&stuck, &stands)
+        self.forest.difference(&stuck, &stands)
     }
 
-    fn add_moving(&mut self, pairs: &Set, choices: Relation) -> Result<()> {
-        let more = self.space.forest.enabled(pairs, choices)?;
-        self.moving = self.space.forest.union(&self.moving, &more)?;
+    /// Under fairness: the pairs of `from` that have one of some choices, but for the `unmoved`.
+    fn note_moving(&mut self, [from, unmoved]: [&Set; 2], choices: Relation) -> Result<()> {
+        if self.settings.fair {
+            let others = self.forest.difference(from, unmoved)?;
+            let more = self.forest.enabled(&others, choices)?;
+            self.moving = self.forest.union(&self.moving, &more)?;
+        }
         Ok(())
     }
 
     /// The pairs among which a scheduler can keep the challenger for ever, while the defender can
     /// only stand.
     fn divergent(&mut self) -> Result<Set> {
-        let forest = &mut self.space.forest;
-        let (mut kept, mut choices) = (forest.empty()?, forest.meter.buffer());
-        for (choice, pairs) in self.standing.iter() {
-            kept = forest.union(&kept, pairs)?;
-            choices.push(*choice)?;
-        }
-        let any = forest.relations.union(&mut choices)?;
-        if self.rule.settings.fair {
+        let (forest, standing) = (&mut *self.forest, self.standing.iter());
+        let any =
+            (forest.relations).union(&mut forest.meter.collect(standing.clone().map(|s| s.0))?)?;
+        if self.settings.fair {
             let ranked = forest.backward(Backward::Attractor, self.related, &self.moving, any)?;
             return forest.difference(self.related, &ranked);
         }
+        let mut kept = forest.union_of(standing.clone().map(|(_, pairs)| pairs))?;
         loop {
             // Saturation takes each outcome for a choice that the defender stands for.
             let closed = forest.backward(Backward::Invariant, &kept, &forest.empty()?, any)?;
             kept = forest.empty()?;
-            for (choice, pairs) in self.standing.iter() {
+            for (choice, pairs) in standing.clone() {
                 let inside = forest.intersection(pairs, &closed)?;
                 let staying = forest.all_successors(&inside, *choice, &closed)?;
                 kept = forest.union(&kept, &staying)?;
@@ -320,27 +266,14 @@ impl Application<'_, '_> {
     }
 }
 
-/// The pairs of a set in which each outcome of the first step has one of the second in `related`.
-fn each_has(from: &Set, steps: [Relation; 2], related: &Set, forest: &mut Forest) -> Result<Set> {
-    let mixed = forest.image(from, steps[0])?;
-    let good = forest.some_successor(&mixed, steps[1], related)?;
-    forest.all_successors(from, steps[0], &good)
-}
-
-/// The pairs of a set without a choice that has some outcome in the first target and all in the
-/// second, which includes it.
+/// The pairs of a set without a choice that has some outcome in one target and all in another.
 fn unable_to_enter(
-    mut from: Set,
-    choices: &Menu,
+    from: &Set,
+    menu: &Menu,
     [some, all]: [&Set; 2],
     forest: &mut Forest,
 ) -> Result<Set> {
-    let able = forest.some_successor(&from, choices.certain, some)?;
-    from = forest.difference(&from, &able)?;
-    for &choice in choices.branching.iter() {
-        let entering = forest.some_successor(&from, choice, some)?;
-        let able = forest.all_successors(&entering, choice, all)?;
-        from = forest.difference(&from, &able)?;
-    }
-    Ok(from)
+    let entering = Requirement::new(Some(all), [some], forest.meter)?;
+    let able = forest.some_choice(from, menu, &entering, &[])?;
+    forest.difference(from, &able)
 }

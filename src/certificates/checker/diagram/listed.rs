@@ -1,0 +1,285 @@
+//! The obligations of a proof that has one set of states per state of the specification.
+
+use super::side::{Asked, Key, Side, load};
+use crate::base::{Buffer, Result, RowInterner};
+use crate::certificates::checker::{Models, UNNAMED};
+use crate::certificates::{Checked, require};
+use crate::diagram::{Backward, Forest, Menu, Requirement, Set, Sieve};
+use crate::language::system::System;
+use crate::model::StateId;
+use crate::question::evidence::DiagramProof;
+
+pub(in crate::certificates::checker) fn check(
+    models: &Models,
+    system: &System,
+    proof: &DiagramProof,
+) -> Checked {
+    let (meter, count) = (models.meter, models.spec.state_count());
+    let (mut forest, related, sides) = load(&[system], proof, models)?;
+    require!(
+        related.len() == count,
+        "the diagram has {} sets, and the specification has {count} states",
+        related.len()
+    );
+    let (side, forest) = (&sides[0], &mut forest);
+    let initial = forest.satisfying(side.initial)?;
+    let matched = forest.union_of(
+        models
+            .spec
+            .initial_states()
+            .iter()
+            .map(|q| &related[q.index()]),
+    )?;
+    require!(
+        forest.includes(&matched, &initial)?,
+        "an initial state is not related to an initial state of the specification"
+    );
+    let (keys, mut steps) = (meter.collect(side.keys())?, meter.buffer());
+    (keys.iter()).try_for_each(|&(key, _)| steps.push(side.menu(key..=key, forest)?.all))?;
+    let labels = Sieve::of_conditions(&side.labels, &mut forest.relations)?;
+    let mut checker = Checker {
+        models,
+        side,
+        keys: &keys,
+        choices: Sieve::new(&steps, &mut forest.relations)?,
+        related: &related,
+        forest,
+    };
+    for (q, states) in models.spec.graph().states().zip(related.iter()) {
+        require!(
+            labels.exactly(states, models.spec_label(q), checker.forest)? == *states,
+            "a state that is related to the specification's state {q} has other observed propositions"
+        );
+        if !states.is_empty() {
+            checker.check_choices(q)?;
+        }
+    }
+    Ok(())
+}
+
+struct Checker<'c, 'a> {
+    models: &'c Models<'a>,
+    side: &'c Side,
+    /// The system's keys, each with an action, and a sieve of their choices.
+    keys: &'c [(Key, u32)],
+    choices: Sieve,
+    /// Per state of the specification.
+    related: &'c [Set],
+    forest: &'c mut Forest<'a>,
+}
+
+/// States in which the specification can prepare in the same ways, and what it can then match.
+type Region = (Set, Buffer<Requirement>);
+
+impl<'c> Checker<'c, '_> {
+    /// Each choice of a state that is related to `q` has an answer.
+    fn check_choices(&mut self, q: StateId) -> Checked {
+        let (models, states) = (self.models, &self.related[q.index()]);
+        let mut likely = self.likely_keys(q)?;
+        if self.choices.at_most(states, &likely, self.forest)? != *states {
+            likely = models.meter.collect(0..self.keys.len() as u32)?;
+        }
+        let successors = self.forest.image(states, self.choices.any())?;
+        for &(key, action) in likely.iter().map(|&at| &self.keys[at as usize]) {
+            let menu = self.side.menu(key..=key, self.forest)?;
+            let is_answered = match models.settings.is_progress() {
+                true => self.have_replies(q, key, &menu, &successors)?,
+                false => self.have_answers(q, action, &menu, &successors)?,
+            };
+            require!(
+                is_answered,
+                "a state that is related to the specification's state {q} has a choice that it cannot answer{}",
+                match action {
+                    UNNAMED => String::new(),
+                    _ => format!(
+                        ", under {:?} or an action with the same answers",
+                        models.action_name(action)
+                    ),
+                }
+            );
+        }
+        require!(
+            !models.settings.is_progress() || self.have_ranks(q, &likely)?,
+            "the specification's state {q} may have to stand still for ever"
+        );
+        Ok(())
+    }
+
+    /// The positions of the keys that `q` may answer, ascending. Mostly its states have no others.
+    fn likely_keys(&mut self, q: StateId) -> Result<Buffer<u32>> {
+        let (models, meter) = (self.models, self.models.meter);
+        let own = models
+            .spec_choices(q)
+            .map(|(action, _)| action)
+            .chain([UNNAMED]);
+        let keys = own
+            .map(|action| Key::of(action, models))
+            .chain([Key::SILENT]);
+        let keys = keys.flat_map(|key| <[Key; 2]>::from(key.answers().into_inner()));
+        let position = |key| self.keys.binary_search_by_key(&key, |entry| entry.0).ok();
+        let mut positions = meter.collect(keys.filter_map(position).map(|at| at as u32))?;
+        positions.make_set();
+        Ok(positions)
+    }
+
+    fn have_answers(
+        &mut self,
+        q: StateId,
+        action: u32,
+        menu: &Menu,
+        successors: &Set,
+    ) -> Result<bool> {
+        let (asked, states) = (Asked::of(self.models.settings), &self.related[q.index()]);
+        let (mut covered, mut answers) = (self.models.meter.buffer(), self.models.meter.buffer());
+        for (_, outcomes) in self.models.answers(&q, action) {
+            let sets = outcomes.iter().map(|u| &self.related[u.index()]);
+            let any = self.forest.union_of(sets.clone())?;
+            answers.push(Requirement::new(
+                asked.forth.then_some(&any),
+                sets,
+                self.models.meter,
+            )?)?;
+            covered.push(any)?;
+        }
+        let forest = &mut *self.forest;
+        if asked.forth_into_all {
+            let covered = forest.union_of(&*covered)?;
+            let uncovered = forest.difference(successors, &covered)?;
+            if !forest
+                .some_successor(states, menu.all, &uncovered)?
+                .is_empty()
+            {
+                return Ok(false);
+            }
+        }
+        Ok(!asked.back
+            || forest
+                .some_choice_missing([states, successors], menu, &answers)?
+                .is_empty())
+    }
+
+    /// Whether `q` moves, prepares or stands for each choice of a menu.
+    fn have_replies(
+        &mut self,
+        q: StateId,
+        key: Key,
+        menu: &Menu,
+        successors: &Set,
+    ) -> Result<bool> {
+        let own = &self.related[q.index()];
+        for (states, mut replies) in self.regions(q, key, own)?.into_vec() {
+            if key.is_silent {
+                replies.push(Requirement::new(Some(own), [], self.models.meter)?)?;
+                replies.rotate_right(1);
+            }
+            if !(self
+                .forest
+                .some_choice_missing([&states, successors], menu, &replies)?)
+            .is_empty()
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Splits a set by the silent choices along which its states stay related.
+    fn regions(&mut self, q: StateId, key: Key, states: &Set) -> Result<Buffer<Region>> {
+        let (models, meter) = (self.models, self.models.meter);
+        let (mut rest, mut regions) = (states.clone(), meter.buffer());
+        while let Some(state) = self.forest.pick(&rest)? {
+            let (mut part, mut moves) = (rest.clone(), meter.buffer());
+            let (mut pending, mut prepared) =
+                (meter.collect([q])?, RowInterner::new(1, meter.account()));
+            while let Some(v) = pending.pop() {
+                let (own, is_deadlock) = (
+                    &self.related[v.index()],
+                    models.spec_choices(v).next().is_none(),
+                );
+                let idle = is_deadlock.then_some((UNNAMED, std::slice::from_ref(&v)));
+                for (action, outcomes) in models.spec_choices(v).chain(idle) {
+                    let sets = outcomes.iter().map(|u| &self.related[u.index()]);
+                    meter.tick(8)?;
+                    if models.class(action) == key.class {
+                        let any = (self.forest)
+                            .union_of(sets.clone().chain(key.is_silent.then_some(own)))?;
+                        moves.push(Requirement::new(Some(&any), sets.clone(), meter)?)?;
+                    }
+                    if !models.silent[action as usize] {
+                        continue;
+                    }
+                    let usable = self
+                        .forest
+                        .intersection_of([&part].into_iter().chain(sets))?;
+                    if !self.forest.contains(&usable, &state) {
+                        part = self.forest.difference(&part, &usable)?;
+                        continue;
+                    }
+                    part = usable;
+                    for &u in outcomes {
+                        let is_new = prepared.intern(&[u], meter)?.1;
+                        pending.extend((is_new && u != q).then_some(u))?;
+                        if is_new && key.is_silent {
+                            moves.push(Requirement::new(
+                                Some(&self.related[u.index()]),
+                                [],
+                                meter,
+                            )?)?;
+                        }
+                    }
+                }
+            }
+            rest = self.forest.difference(&rest, &part)?;
+            regions.push((part, moves))?;
+        }
+        Ok(regions)
+    }
+
+    /// Whether no scheduler can keep the system among states for which `q` only stands. These have
+    /// no keys but those at some positions.
+    fn have_ranks(&mut self, q: StateId, positions: &[u32]) -> Result<bool> {
+        let (models, states) = (self.models, &self.related[q.index()]);
+        // With a silent loop, it moves wherever it can stand.
+        if (models.spec_choices(q)).any(|(action, to)| models.silent[action as usize] && to == [q])
+        {
+            return Ok(true);
+        }
+        let silent = self.side.menu(Key::SILENT..=Key::SILENT, self.forest)?;
+        if models.settings.fair {
+            let mut moving = models.meter.buffer();
+            for (part, moves) in self.regions(q, Key::SILENT, states)?.iter() {
+                (moves.iter()).try_for_each(|way| {
+                    moving.push(self.forest.some_choice(part, &silent, way, &[])?)
+                })?;
+            }
+            for key in positions
+                .iter()
+                .map(|&at| self.keys[at as usize].0)
+                .filter(|key| !key.is_silent)
+            {
+                let visible = self.side.menu(key..=key, self.forest)?;
+                moving.push(self.forest.enabled(states, visible.all)?)?;
+            }
+            let moving = self.forest.union_of(&*moving)?;
+            return Ok(self
+                .forest
+                .backward(Backward::Attractor, states, &moving, silent.all)?
+                == *states);
+        }
+        let mut unranked = states.clone();
+        loop {
+            let closed = self.forest.lasting(&silent, &unranked)?;
+            let (inside, mut standing) = (
+                Requirement::new(Some(&closed), [], models.meter)?,
+                models.meter.buffer(),
+            );
+            for (part, moves) in self.regions(q, Key::SILENT, &closed)?.iter() {
+                standing.push(self.forest.some_choice(part, &silent, &inside, moves)?)?;
+            }
+            unranked = self.forest.union_of(&*standing)?;
+            if unranked == closed {
+                return Ok(closed.is_empty());
+            }
+        }
+    }
+}
