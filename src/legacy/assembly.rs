@@ -102,23 +102,15 @@ pub(super) fn assemble(
     }
 }
 
-/// The whole system, explored beside a group that may be running away.
-enum Whole<'a> {
-    NotBegun,
-    Running(Box<Explorer<'a>>),
-    GivenUp,
-}
-
-impl<'a> Assembly<'a, '_, '_> {
+impl Assembly<'_, '_, '_> {
     fn run(mut self) -> Result<Built> {
-        let mut whole = Whole::NotBegun;
         loop {
             self.advance()?;
             let is_cut = self.cut_groups().next().is_some();
-            if is_cut && let Some(explorer) = self.advance_whole(&mut whole)? {
+            if is_cut && let Some(whole) = self.whole()? {
                 return Ok(Built::Components(Assembled {
                     warning: self.warning("so all modules form one component"),
-                    ..Assembled::of_one(self.program.name(), explorer.into_model()?.0)
+                    ..Assembled::of_one(self.program.name(), whole)
                 }));
             }
             // A check that fails is wasted, so groups that may just be large get one only late.
@@ -171,32 +163,21 @@ impl<'a> Assembly<'a, '_, '_> {
         Ok(())
     }
 
-    /// Explores the whole system up to the present size, and returns it if that completes it.
-    fn advance_whole(&mut self, whole: &mut Whole<'a>) -> Result<Option<Box<Explorer<'a>>>> {
-        let mut explorer = match std::mem::replace(whole, Whole::GivenUp) {
-            Whole::GivenUp => return Ok(None),
-            Whole::Running(explorer) => explorer,
-            Whole::NotBegun => {
-                let started = Explorer::with_branching(
-                    self.program,
-                    WHOLE_BRANCHING,
-                    self.machine,
-                    self.meter,
-                );
-                let Ok(explorer) = catch(started)? else {
-                    return Ok(None);
-                };
-                explorer
-            }
+    /// The whole system, if it has at most the present size.
+    fn whole(&mut self) -> Result<Option<Model>> {
+        let started =
+            Explorer::with_branching(self.program, WHOLE_BRANCHING, self.machine, self.meter);
+        let Ok(mut explorer) = catch(started)? else {
+            return Ok(None);
         };
         explorer.advance(self.size, true, self.machine)?;
         match explorer.spots().first() {
-            Some(spot) if matches!(spot.fault.cause, Cause::TooManyTransitions(_)) => {}
-            Some(spot) => return Err(explorer.error(spot)),
-            None if explorer.is_complete() => return Ok(Some(explorer)),
-            None => *whole = Whole::Running(explorer),
+            None if explorer.is_complete() => Ok(Some(explorer.into_model()?.0)),
+            Some(spot) if !matches!(spot.fault.cause, Cause::TooManyTransitions(_)) => {
+                Err(explorer.error(spot))
+            }
+            _ => Ok(None),
         }
-        Ok(None)
     }
 
     fn probe(&mut self) -> Result<Reached> {

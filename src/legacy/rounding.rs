@@ -57,10 +57,10 @@ pub(super) fn with_either_reading(
 }
 
 fn without_vanishing_branches(program: &Program, meter: &Meter) -> Result<Program> {
-    let mut code = program.code.copy(meter)?;
-    let nodes = &mut code.nodes;
+    let mut draft = program.draft(meter)?;
+    let nodes = &mut draft.code.nodes;
     let zero = nodes.literal(0.0, 0)?;
-    for update in code.updates.iter_mut() {
+    for update in draft.code.updates.iter_mut() {
         meter.tick(4)?;
         let [low, high] = update.probability;
         if low == high {
@@ -69,7 +69,7 @@ fn without_vanishing_branches(program: &Program, meter: &Meter) -> Result<Progra
             update.probability = [rounded; 2];
         }
     }
-    Ok(Program::new(code, program.scope.copy(meter)?))
+    Ok(draft.finish())
 }
 
 /// Keeps what it reads, since the input may be a pipe.

@@ -74,17 +74,7 @@ impl Sides {
         };
         let kind = options.kind.filter(|&kind| kind == Kind::Game);
         let source = labelled(spec, "specification label", &options.spec_labels)?;
-        let composed = |parts: Vec<Model>| {
-            let whole = System::of_models(&parts)?.explore_whole(kind, meter)?;
-            Ok((whole, parts))
-        };
-        let list = || {
-            let mut parts = meter.buffer();
-            for part in source.components() {
-                parts.push(part.explore_as(source.components().len() > 1, meter)?)?;
-            }
-            composed(parts.into_vec())
-        };
+        let list = || source.explore_with_parts(kind, meter);
         let has_program = (source.components().iter()).any(|part| part.as_program().is_some());
         let listed = match listing {
             _ if source.has_generator() => Some(list()?),
@@ -93,7 +83,9 @@ impl Sides {
             _ => Some(list()?),
         };
         let is_listed = listed.is_some();
-        let (model, spec_parts) = listed.map_or_else(|| composed(source.signatures(meter)?), Ok)?;
+        let outline =
+            || System::of_models(&source.signatures(meter)?)?.explore_with_parts(kind, meter);
+        let (model, spec_parts) = listed.map_or_else(outline, Ok)?;
         let mut sides = Self {
             spec_source: match has_program {
                 true => source,

@@ -1,9 +1,8 @@
 //! The labels that no one declares, as expressions: so no method needs to know them.
 
-use super::code::{Code, Command, Symbol, Update};
+use super::code::{Code, Command, ModelType, Symbol};
 use super::expression::Operation::{And, Or};
-use super::expression::{Function, NodeId, Nodes};
-use super::synchronisation::Synchronisations;
+use super::expression::{Function, NodeId};
 use super::value::Program;
 use crate::base::{Buffer, Doubt, Meter, Remark, Result};
 use crate::model::{DEADLOCK, INIT, INSTANT, TURN_PROPOSITION};
@@ -24,34 +23,46 @@ impl Program {
         Ok(program)
     }
 
+    /// The same commands, whose choices are made in another way.
+    pub(crate) fn of_type(&self, model_type: ModelType, meter: &Meter) -> Result<Self> {
+        let mut draft = self.draft(meter)?;
+        draft.code.model_type = model_type;
+        Ok(draft.finish())
+    }
+
+    /// A game of one player, or of two without chance, as a stochastic game. Any other program
+    /// stays as it is.
+    pub(crate) fn with_owners(&self, meter: &Meter) -> Result<Self> {
+        match self.code.model_type == ModelType::Game || self.code.players.len() == 1 {
+            true => self.of_type(ModelType::StochasticGame, meter),
+            false => Ok(self.clone()),
+        }
+    }
+
     /// The same game with the label of Player 1's states, which comes first.
     pub(crate) fn with_turn(&self, meter: &Meter) -> Result<Self> {
         self.with_built_in(TURN_PROPOSITION, meter)
     }
 
     pub(crate) fn with_built_in(&self, name: &str, meter: &Meter) -> Result<Self> {
-        let mut code = self.code.copy(meter)?;
-        let mut scope = self.scope.copy(meter)?;
-        let node = self.built_in(name, &mut code, meter)?;
-        let labels = &mut scope.labels;
-        labels.push((code.symbol(name, meter)?, node.into()))?;
-        labels.rotate_right(usize::from(name == TURN_PROPOSITION));
-        Ok(Self::new(code, scope))
+        let mut draft = self.draft(meter)?;
+        let node = self.built_in(name, &mut draft.code, meter)?;
+        draft.add_label(name, node)?;
+        (draft.scope.labels).rotate_right(usize::from(name == TURN_PROPOSITION));
+        Ok(draft.finish())
     }
 
     /// Adds the expression of a built-in label to a copy of the program's code.
     pub(crate) fn built_in(&self, name: &str, code: &mut Code, meter: &Meter) -> Result<NodeId> {
-        let wanted = match name {
-            INIT => return self.is_initial(code, meter),
-            DEADLOCK => |_: &Command| true,
-            INSTANT => |command: &Command| !command.has_rates,
-            // As in PRISM-games, a state where no player has a command belongs to the first.
-            _ => Command::is_player_2s,
-        };
-        let is_stuck = self.cannot_move(wanted, code, meter)?;
         match name {
-            INSTANT => code.nodes.apply(Function::Not, &[is_stuck], 0),
-            _ => Ok(is_stuck),
+            INIT => self.is_initial(code, meter),
+            DEADLOCK => self.cannot_move(|_| true, code, meter),
+            INSTANT => {
+                let waits = self.cannot_move(|command| !command.has_rates, code, meter)?;
+                code.nodes.apply(Function::Not, &[waits], 0)
+            }
+            // As in PRISM-games, a state where no player has a command belongs to the first.
+            _ => self.cannot_move(Command::is_player_2s, code, meter),
         }
     }
 
@@ -62,7 +73,10 @@ impl Program {
         code: &mut Code,
         meter: &Meter,
     ) -> Result<NodeId> {
-        let vectors = self.enabled_vectors(&self.synchronisations(meter)?, wanted, code, meter)?;
+        let (commands, mut vectors) = (self.synchronisations(meter)?.commands, meter.buffer());
+        for vector in 0..commands.len() {
+            vectors.push(code.enabled(commands.get(vector), vector == 0, &wanted, meter)?)?;
+        }
         let can_move = code.nodes.junction(Or, vectors.iter().copied(), 0)?;
         code.nodes.apply(Function::Not, &[can_move], 0)
     }
@@ -81,40 +95,6 @@ impl Program {
         nodes.junction(And, equations.iter().copied(), 0)
     }
 
-    /// Per vector, whether it is enabled with a first command that is `wanted`.
-    fn enabled_vectors(
-        &self,
-        synchronisations: &Synchronisations,
-        wanted: impl Fn(&Command) -> bool,
-        code: &mut Code,
-        meter: &Meter,
-    ) -> Result<Buffer<NodeId>> {
-        let nodes = &mut code.nodes;
-        let mut vectors = meter.buffer();
-        for vector in 0..synchronisations.actions.len() {
-            let mut modules = meter.buffer();
-            for commands in synchronisations.participants(vector, &self.code) {
-                let mut guards = meter.buffer();
-                for command in commands.iter().map(|&c| &self.code.commands[c as usize]) {
-                    let guard = self.code.guard(command);
-                    meter.tick(1 + guard.len())?;
-                    if wanted(command) || (vector > 0 && !modules.is_empty()) {
-                        let mut guard = nodes.junction(And, guard.iter().copied(), command.at)?;
-                        if let Some(updates) = self.code.vanishing_rates(command) {
-                            let fires = has_rate(updates, nodes, meter)?;
-                            guard = nodes.add(And, &[guard, fires], command.at)?;
-                        }
-                        guards.push(guard)?;
-                    }
-                }
-                modules.push(nodes.junction(Or, guards.iter().copied(), 0)?)?;
-            }
-            let together = if vector == 0 { Or } else { And };
-            vectors.push(nodes.junction(together, modules.iter().copied(), 0)?)?;
-        }
-        Ok(vectors)
-    }
-
     /// The same DTMC with one label per `wanted` action, for the states in which that is merged
     /// with another, and per label a command of the action. No two `tag`s give the same label.
     pub(crate) fn with_merge_labels(
@@ -123,51 +103,82 @@ impl Program {
         wanted: impl Fn(&str) -> bool,
         meter: &Meter,
     ) -> Result<(Self, Buffer<Command>)> {
-        let mut code = self.code.copy(meter)?;
-        let synchronisations = self.synchronisations(meter)?;
-        let enabled = self.enabled_vectors(&synchronisations, |_| true, &mut code, meter)?;
+        let (mut draft, synchronisations) = (self.draft(meter)?, self.synchronisations(meter)?);
         let mut vectors = meter.collect(synchronisations.actions.iter().copied().zip(0..))?;
         vectors.sort_unstable();
-
-        let nodes = &mut code.nodes;
-        let mut actions = meter.buffer();
-        let mut count = nodes.literal(0.0, 0)?;
+        let (mut actions, mut count) = (meter.buffer(), draft.constant(0)?);
         for same in vectors.chunk_by(|a, b| a.0 == b.0) {
-            let ways = same.iter().map(|&(_, vector)| enabled[vector]);
-            let is_enabled = nodes.junction(Or, ways, 0)?;
-            count = nodes.apply(Function::IntAdd, &[count, is_enabled], 0)?;
+            let mut is_enabled = draft.constant(false)?;
+            for &(_, vector) in same {
+                let commands = synchronisations.commands.get(vector);
+                let way = draft.code.enabled(commands, vector == 0, |_| true, meter)?;
+                is_enabled = draft.join(Or, is_enabled, way)?;
+            }
+            count = draft
+                .code
+                .nodes
+                .apply(Function::IntAdd, &[count, is_enabled], 0)?;
             actions.push((same[0], is_enabled))?;
         }
-        let one = nodes.literal(1.0, 0)?;
-        let is_mixed = nodes.apply(Function::Greater, &[count, one], 0)?;
-
-        let mut scope = self.scope.copy(meter)?;
-        let mut commands = meter.buffer();
-        scope.labels.clear();
+        let (is_mixed, mut commands) =
+            (draft.compare(count, Function::Greater, 1)?, meter.buffer());
+        draft.scope.labels.clear();
         for &((action, vector), is_enabled) in actions.iter() {
             let name = self.code.text(action);
             if action != Symbol(0) && wanted(name) {
-                let label = code.symbol(&format!("merged in {tag}: {name}"), meter)?;
-                let node = code.nodes.add(And, &[is_enabled, is_mixed], 0)?;
-                scope.labels.push((label, node.into()))?;
-                commands.push(code.commands[synchronisations.commands.get(vector)[0] as usize])?;
+                let is_merged = draft.join(And, is_enabled, is_mixed)?;
+                draft.add_label(&format!("merged in {tag}: {name}"), is_merged)?;
+                let first = synchronisations.commands.get(vector)[0];
+                commands.push(self.code.commands[first as usize])?;
             }
         }
-        Ok((Self::new(code, scope), commands))
+        Ok((draft.finish(), commands))
     }
-}
-
-/// Whether some rate is not 0.
-fn has_rate(updates: &[Update], nodes: &mut Nodes, meter: &Meter) -> Result<NodeId> {
-    let zero = nodes.literal(0.0, 0)?;
-    let mut tests = meter.buffer();
-    for update in updates {
-        tests.push(nodes.apply(Function::Unequal, &[update.probability[0], zero], update.at)?)?;
-    }
-    nodes.junction(Or, tests.iter().copied(), 0)
 }
 
 impl Code {
+    /// Adds the expression for the states in which some ascending commands make a choice whose
+    /// first command is `wanted`. Unless they `are_alone`, that takes one of each module.
+    pub(super) fn enabled(
+        &mut self,
+        commands: &[u32],
+        are_alone: bool,
+        wanted: impl Fn(&Command) -> bool,
+        meter: &Meter,
+    ) -> Result<NodeId> {
+        let commands = meter.collect(commands.iter().map(|&c| self.commands[c as usize]))?;
+        let mut modules = meter.buffer();
+        for of_module in commands.chunk_by(|a, b| a.module == b.module) {
+            let (follows, mut guards) = (!are_alone && !modules.is_empty(), meter.buffer());
+            for command in of_module
+                .iter()
+                .filter(|command| follows || wanted(command))
+            {
+                guards.push(self.fires(command, meter)?)?;
+            }
+            modules.push(self.nodes.junction(Or, guards.iter().copied(), 0)?)?;
+        }
+        let together = if are_alone { Or } else { And };
+        self.nodes.junction(together, modules.iter().copied(), 0)
+    }
+
+    /// Adds the expression for the states in which a guard holds, and not all rates are 0.
+    fn fires(&mut self, command: &Command, meter: &Meter) -> Result<NodeId> {
+        let mut parts = meter.copy(self.guard(command))?;
+        meter.tick(1 + parts.len())?;
+        if let Some(updates) = self.vanishing_rates(command) {
+            let mut tests = meter.collect(updates.iter().map(|update| update.probability[0]))?;
+            let zero = self.nodes.literal(0.0, 0)?;
+            for rate in tests.iter_mut() {
+                *rate = self
+                    .nodes
+                    .apply(Function::Unequal, &[*rate, zero], command.at)?;
+            }
+            parts.push(self.nodes.junction(Or, tests.iter().copied(), 0)?.into())?;
+        }
+        self.nodes.junction(And, parts.iter().copied(), command.at)
+    }
+
     /// For a command that loses its action.
     pub(crate) fn merge_doubt(&self, command: &Command) -> Remark {
         let text = match command.has_rates {

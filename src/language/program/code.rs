@@ -1,6 +1,6 @@
 //! Variables, commands and modules, with all names resolved and all types checked.
 
-use super::expression::{Bounds, Condition, NodeId, Nodes, Operation, Typed};
+use super::expression::{Bounds, Condition, NodeId, Nodes, Operation, Type, Typed};
 use super::source::{Offset, Sources, Span};
 use crate::base::{Buffer, Lists, Meter, Remark, Result, typed_index};
 use crate::model::Names;
@@ -65,6 +65,22 @@ pub(crate) struct Variable {
 }
 
 impl Variable {
+    /// A global integer that starts at its lower bound, for a [`Draft`](super::Draft) to name.
+    pub(crate) fn within(low: i32, high: i32) -> Self {
+        Self {
+            name: Symbol(0),
+            module: None,
+            is_bool: false,
+            low,
+            high,
+            initial: low,
+        }
+    }
+
+    pub(crate) fn value_type(&self) -> Type {
+        if self.is_bool { Type::Bool } else { Type::Int }
+    }
+
     /// The number of its values, less one.
     pub(crate) fn spread(&self) -> u32 {
         self.high.abs_diff(self.low)
@@ -77,7 +93,7 @@ pub(crate) struct Module {
     pub(crate) commands: Span,
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Command {
     pub(crate) at: Offset,
     pub(crate) module: u32,
@@ -111,6 +127,21 @@ pub(crate) struct Assignment {
     pub(crate) at: Offset,
     pub(crate) variable: u32,
     pub(crate) value: NodeId,
+}
+
+impl Assignment {
+    pub(crate) fn new(at: Offset, variable: u32, value: NodeId) -> Self {
+        Self {
+            at,
+            variable,
+            value,
+        }
+    }
+}
+
+/// The name under which a code may define what a quoted label means, without having that label.
+pub(crate) fn label_key(label: &str) -> String {
+    format!("\"{label}\"")
 }
 
 #[derive(Debug)]
@@ -224,6 +255,12 @@ impl Code {
         let symbol = self.symbol(name, meter)?;
         *self.definitions.cover(symbol.index(), None)? = Some(value);
         Ok(())
+    }
+
+    /// The type and the value of the constant with this name.
+    pub(crate) fn constant(&self, name: &str) -> Option<(Type, f64)> {
+        let Typed { node, value_type } = self.definition(name)?;
+        Some((value_type, self.nodes[node].constant?))
     }
 
     /// The names of all variables, constants and formulas.

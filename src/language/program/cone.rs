@@ -33,8 +33,9 @@ impl Program {
         if scope.variables.iter().all(is_needed) {
             return Ok(None);
         }
-        let (mut code, mut scope) = (code.copy(meter)?, scope.copy(meter)?);
-        scope.variables.retain(is_needed);
+        let mut draft = self.draft(meter)?;
+        draft.scope.variables.retain(is_needed);
+        let code = &mut draft.code;
         let all = code.assignments.take();
         for update in code.updates.iter_mut() {
             let (first, old) = (code.assignments.len(), &all[update.assignments.range()]);
@@ -42,6 +43,6 @@ impl Program {
             (code.assignments).extend(old.iter().copied().filter(|a| is_needed(&a.variable)))?;
             update.assignments = Span::since(first, &code.assignments);
         }
-        Ok(Some(Self::new(code, scope)))
+        Ok(Some(draft.finish()))
     }
 }

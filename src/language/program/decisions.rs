@@ -1,10 +1,10 @@
 //! A function that is given by its values, as an expression: a decision diagram over comparisons.
 
-use super::code::Code;
+use super::draft::Draft;
 use super::expression::{Function, NodeId, Operation};
-use crate::base::{Buffer, Meter, Result, RowInterner};
+use crate::base::{Buffer, Result, RowInterner};
 
-/// What is known of a node is in one of these forms, which keep the keys apart.
+/// The forms of nodes, which keep their keys apart.
 #[derive(Clone, Copy)]
 enum Shape {
     Literal,
@@ -12,132 +12,131 @@ enum Shape {
     Conditional,
 }
 
-/// From `low` on, up to the next run of a variable's values, the function is `node`.
-#[derive(Clone, Copy)]
-struct Run {
-    low: i32,
-    node: NodeId,
-}
-
-/// Makes the expressions of one code, which share what is equal.
-pub(crate) struct Decisions<'a> {
-    meter: &'a Meter,
+/// Adds such expressions to a draft. They share what is equal.
+pub(super) struct Decisions<'d, 'a> {
+    pub(super) draft: &'d mut Draft<'a>,
     keys: RowInterner<u32>,
+    /// Per key.
     nodes: Buffer<NodeId>,
-    runs: Buffer<Run>,
 }
 
-impl<'a> Decisions<'a> {
-    pub(crate) fn new(meter: &'a Meter) -> Self {
-        Self {
-            meter,
-            keys: RowInterner::new(4, meter.account()),
-            nodes: meter.buffer(),
-            runs: meter.buffer(),
+impl<'d, 'a> Decisions<'d, 'a> {
+    pub(super) fn new(draft: &'d mut Draft<'a>) -> Self {
+        let keys = RowInterner::new(4, draft.meter.account());
+        let nodes = draft.meter.buffer();
+        Self { draft, keys, nodes }
+    }
+
+    /// Gives the draft these initial states. A lone one must be that of its declarations.
+    pub(super) fn start_in<'k>(
+        &mut self,
+        states: impl ExactSizeIterator<Item = &'k [i32]>,
+    ) -> Result<()> {
+        if states.len() > 1 {
+            let variables = self.draft.meter.copy(&self.draft.scope.variables)?;
+            let is_initial = self.among(&variables, states)?;
+            self.draft.scope.initial.push(is_initial.into())?;
+            self.draft.code.initial_condition = Some(0);
         }
+        Ok(())
+    }
+
+    /// Whether some variables have one of these distinct valuations.
+    pub(super) fn among<'k>(
+        &mut self,
+        variables: &[u32],
+        rows: impl Iterator<Item = &'k [i32]>,
+    ) -> Result<NodeId> {
+        let mut rows = self.draft.meter.collect(rows)?;
+        self.draft.meter.tick(16 * rows.len())?;
+        rows.sort_unstable();
+        self.lookup(variables, rows.iter().map(|&row| (row, 1.0)), Some(0.0))
     }
 
     /// The function with these values for ascending, distinct valuations of some variables. For
     /// the others it has the value `otherwise`, or else whatever keeps it small.
-    pub(crate) fn lookup<'k>(
+    pub(super) fn lookup<'k>(
         &mut self,
         variables: &[u32],
         rows: impl Iterator<Item = (&'k [i32], f64)>,
         otherwise: Option<f64>,
-        code: &mut Code,
     ) -> Result<NodeId> {
-        let otherwise = otherwise
-            .map(|value| self.literal(value, code))
-            .transpose()?;
+        let otherwise = otherwise.map(|value| self.literal(value)).transpose()?;
         // Per prefix of the valuations, one that has it and the function of the other variables.
-        let mut below = self.meter.buffer();
+        let mut below = self.draft.meter.buffer();
         for (key, value) in rows {
-            below.push((key, self.literal(value, code)?))?;
+            below.push((key, self.literal(value)?))?;
         }
         debug_assert!(below.is_sorted_by(|a, b| a.0 < b.0));
         for (depth, &variable) in variables.iter().enumerate().rev() {
-            self.meter.tick(below.len() * (1 + depth / 4))?;
+            self.draft.meter.tick(below.len() * (1 + depth / 4))?;
             for same in below.take().chunk_by(|a, b| a.0[..depth] == b.0[..depth]) {
-                let cases = same.iter().map(|&(key, node)| (key[depth], node));
-                below.push((same[0].0, self.search(variable, cases, otherwise, code)?))?;
+                let cases = same.iter().map(|&(key, node)| (key[depth].into(), node));
+                below.push((same[0].0, self.search(variable, cases, otherwise)?))?;
             }
         }
         let root = below.first().map(|root| root.1).or(otherwise);
-        root.map_or_else(|| self.literal(0.0, code), Ok)
+        root.map_or_else(|| self.literal(0.0), Ok)
     }
 
     /// A balanced search among the ascending values of one variable.
     fn search(
         &mut self,
         variable: u32,
-        cases: impl Iterator<Item = (i32, NodeId)>,
+        cases: impl Iterator<Item = (i64, NodeId)>,
         otherwise: Option<NodeId>,
-        code: &mut Code,
     ) -> Result<NodeId> {
-        let mut runs = self.runs.take();
-        runs.clear();
-        let mut add = |low: i64, node: Option<NodeId>| {
-            let new = node.filter(|&node| runs.last().is_none_or(|last| last.node != node));
-            runs.extend(new.map(|node| Run {
-                low: low as i32,
-                node,
-            }))
+        // From each of these values on, up to the next, the function is that node.
+        let mut runs = self.draft.meter.buffer::<(i64, NodeId)>();
+        let mut add = |low, node: Option<NodeId>| {
+            let new = node.filter(|&node| runs.last().is_none_or(|last| last.1 != node));
+            runs.extend(new.map(|node| (low, node)))
         };
-        let declared = code.variables[variable as usize];
+        let declared = self.draft.code.variables[variable as usize];
         let mut next = i64::from(declared.low);
         for (value, node) in cases {
-            add(next, otherwise.filter(|_| next < value.into()))?;
-            add(value.into(), Some(node))?;
-            next = i64::from(value) + 1;
+            add(next, otherwise.filter(|_| next < value))?;
+            add(value, Some(node))?;
+            next = value + 1;
         }
         add(next, otherwise.filter(|_| next <= declared.high.into()))?;
         while runs.len() > 1 {
-            let half = runs.len().div_ceil(2);
-            for index in 0..half {
-                let mut lower = runs[2 * index];
-                if let Some(&upper) = runs.get(2 * index + 1) {
-                    lower.node = self.split(variable, lower.node, upper, code)?;
+            for pair in runs.take().chunks(2) {
+                let (low, mut node) = pair[0];
+                if let Some(&(bound, upper)) = pair.get(1) {
+                    let operands = [NodeId(variable), self.literal(bound as f64)?];
+                    let test = self.node(Operation::Apply(Function::Less), &operands)?;
+                    node = self.node(Operation::Conditional, &[test, node, upper])?;
                 }
-                runs[index] = lower;
+                runs.push((low, node))?;
             }
-            runs.truncate(half);
         }
-        let root = runs[0].node;
-        self.runs = runs;
-        Ok(root)
+        Ok(runs[0].1)
     }
 
-    fn split(
-        &mut self,
-        variable: u32,
-        lower: NodeId,
-        upper: Run,
-        code: &mut Code,
-    ) -> Result<NodeId> {
-        let operands = [NodeId(variable), self.literal(upper.low.into(), code)?];
-        let less = || code.nodes.apply(Function::Less, &operands, 0);
-        let test = self.shared(Shape::Less, [variable, operands[1].0, 0], less)?;
-        let operands = [test, lower, upper.node];
-        let conditional = || code.nodes.add(Operation::Conditional, &operands, 0);
-        self.shared(Shape::Conditional, operands.map(|node| node.0), conditional)
+    fn node(&mut self, operation: Operation, operands: &[NodeId]) -> Result<NodeId> {
+        let key = match *operands {
+            [a, b, c] => [Shape::Conditional as u32, a.0, b.0, c.0],
+            _ => [Shape::Less as u32, operands[0].0, operands[1].0, 0],
+        };
+        self.shared(key, |draft| draft.code.nodes.add(operation, operands, 0))
     }
 
-    fn literal(&mut self, value: f64, code: &mut Code) -> Result<NodeId> {
-        let bits = value.to_bits();
-        let key = [bits as u32, (bits >> 32) as u32, 0];
-        self.shared(Shape::Literal, key, || code.nodes.literal(value, 0))
+    fn literal(&mut self, value: f64) -> Result<NodeId> {
+        let [low, high]: [u32; 2] = bytemuck::cast(value);
+        let key = [Shape::Literal as u32, low, high, 0];
+        self.shared(key, |draft| draft.constant(value))
     }
 
     fn shared(
         &mut self,
-        shape: Shape,
-        [a, b, c]: [u32; 3],
-        make: impl FnOnce() -> Result<NodeId>,
+        key: [u32; 4],
+        make: impl FnOnce(&mut Draft) -> Result<NodeId>,
     ) -> Result<NodeId> {
-        self.meter.tick(4)?;
-        let (index, is_new) = self.keys.intern(&[shape as u32, a, b, c], self.meter)?;
+        self.draft.meter.tick(4)?;
+        let (index, is_new) = self.keys.intern(&key, self.draft.meter)?;
         if is_new {
-            self.nodes.push(make()?)?;
+            self.nodes.push(make(self.draft)?)?;
         }
         Ok(self.nodes[index as usize])
     }

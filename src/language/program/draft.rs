@@ -1,7 +1,7 @@
 //! A new program that is made of the pieces of others.
 
-use super::code::{Assignment, Code, Command, Module, Symbol, Update, Variable};
-use super::expression::{Condition, Function, NodeId, Operation, Type, Typed};
+use super::code::{Assignment, Code, Command, ModelType, Module, Symbol, Update, Variable};
+use super::expression::{Condition, Function, NodeId, Operation, Typed};
 use super::source::{Offset, Span};
 use super::value::{Program, Scope};
 use crate::base::{Buffer, Meter, Result};
@@ -11,6 +11,8 @@ pub(crate) struct Draft<'a> {
     pub(crate) code: Code,
     pub(crate) scope: Scope,
     pub(crate) meter: &'a Meter,
+    /// Per symbol of an action, the [vector](Self::vector_of) that it has been given.
+    vectors: Buffer<Option<u32>>,
 }
 
 /// The expressions of another program, as far as a draft has their variables.
@@ -29,16 +31,56 @@ impl Import {
         let node = self.node(condition.node)?;
         Some(Condition { node, ..condition })
     }
+
+    pub(crate) fn conditions(&self, all: &[Condition]) -> impl Iterator<Item = Condition> {
+        all.iter()
+            .filter_map(|&condition| self.condition(condition))
+    }
+
+    pub(crate) fn assignments(&self, all: &[Assignment]) -> impl Iterator<Item = Assignment> {
+        all.iter().filter_map(|old| {
+            let (variable, value) = self.node(NodeId(old.variable)).zip(self.node(old.value))?;
+            Some(Assignment::new(old.at + self.shift, variable.0, value))
+        })
+    }
+}
+
+impl Program {
+    /// A copy to change.
+    pub(crate) fn draft<'a>(&self, meter: &'a Meter) -> Result<Draft<'a>> {
+        Ok(Draft::of(
+            self.code.copy(meter)?,
+            self.scope.copy(meter)?,
+            meter,
+        ))
+    }
 }
 
 impl<'a> Draft<'a> {
+    fn of(code: Code, scope: Scope, meter: &'a Meter) -> Self {
+        let vectors = meter.buffer();
+        Self {
+            code,
+            scope,
+            meter,
+            vectors,
+        }
+    }
+
+    pub(crate) fn empty(model_type: ModelType, meter: &'a Meter) -> Result<Self> {
+        Ok(Self::of(
+            Code::new(model_type, meter)?,
+            Scope::new(meter),
+            meter,
+        ))
+    }
+
     /// Of the same type as `like`, with its symbols.
     pub(crate) fn new(like: &Code, meter: &'a Meter) -> Result<Self> {
-        let mut code = Code::new(like.model_type, meter)?;
-        code.names = like.names.copy(meter)?;
-        code.players = meter.copy(&like.players)?;
-        let scope = Scope::new(meter);
-        Ok(Self { code, scope, meter })
+        let mut draft = Self::empty(like.model_type, meter)?;
+        draft.code.names = like.names.copy(meter)?;
+        draft.code.players = meter.copy(&like.players)?;
+        Ok(draft)
     }
 
     pub(crate) fn symbol(&mut self, name: &str) -> Result<Symbol> {
@@ -47,13 +89,18 @@ impl<'a> Draft<'a> {
 
     pub(crate) fn add_variable(&mut self, name: &str, like: Variable) -> Result<NodeId> {
         debug_assert_eq!(self.code.nodes.all().len(), self.code.variables.len());
-        let node = self.code.nodes.variable(0)?;
-        let value_type = if like.is_bool { Type::Bool } else { Type::Int };
+        let (node, value_type) = (self.code.nodes.variable(0)?, like.value_type());
         (self.code).define(name, Typed { node, value_type }, self.meter)?;
         let name = self.symbol(name)?;
         self.code.variables.push(Variable { name, ..like })?;
         self.scope.variables.push(node.0)?;
         Ok(node)
+    }
+
+    /// Adds a label, or a further disjunct to the last one.
+    pub(crate) fn add_label(&mut self, name: &str, holds: impl Into<Condition>) -> Result<()> {
+        let name = self.symbol(name)?;
+        self.scope.labels.push((name, holds.into()))
     }
 
     /// Copies the expressions of a program. `variable` gives what stands for each of its own.
@@ -175,11 +222,7 @@ impl<'a> Draft<'a> {
 
     /// The same for the one outcome of a command, which gives at most one variable a value.
     pub(crate) fn add_certain(&mut self, change: Option<[NodeId; 2]>) -> Result<()> {
-        let assignment = change.map(|[NodeId(variable), value]| Assignment {
-            at: 0,
-            variable,
-            value,
-        });
+        let assignment = change.map(|[variable, value]| Assignment::new(0, variable.0, value));
         let one = self.constant(1)?;
         self.add_update(0, [one; 2], assignment.as_slice())
     }
@@ -202,9 +245,7 @@ impl<'a> Draft<'a> {
             action: code.vectors[vectors.first().copied().unwrap_or(0) as usize],
             guard: Span::since(first, &code.conditions),
             updates: Span::since(earlier as usize, &code.updates),
-            at: like.map_or(0, |like| like.at),
-            player: like.and_then(|like| like.player),
-            has_rates: like.is_some_and(|like| like.has_rates),
+            ..like.copied().unwrap_or_default()
         })?;
         code.modules[module].commands.end += 1;
         code.joins.push(vectors)
@@ -214,6 +255,15 @@ impl<'a> Draft<'a> {
         let action = self.symbol(action)?;
         self.code.vectors.push(action)?;
         Ok(self.code.vectors.len() as u32 - 1)
+    }
+
+    /// The one vector of an action, if all modules that have it take it together.
+    pub(crate) fn vector_of(&mut self, action: &str) -> Result<u32> {
+        let symbol = self.symbol(action)?.index();
+        if self.vectors.cover(symbol, None)?.is_none() && !action.is_empty() {
+            self.vectors[symbol] = Some(self.add_vector(action)?);
+        }
+        Ok(self.vectors[symbol].unwrap_or(0))
     }
 
     pub(crate) fn finish(self) -> Program {

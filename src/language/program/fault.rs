@@ -61,6 +61,13 @@ pub(crate) fn catch<T>(step: Step<T>) -> Result<Result<T, Fault>, Error> {
     }
 }
 
+impl Code {
+    /// Makes a fault an error that names no state.
+    pub(super) fn outside_states<T>(&self, step: Step<T>) -> Result<T, Error> {
+        catch(step)?.map_err(|fault| fault.error(self, None))
+    }
+}
+
 impl Fault {
     #[cold]
     pub(crate) fn at(at: Offset, cause: Cause) -> Box<Halt> {

@@ -1,6 +1,6 @@
 //! One program from some modules of several, whose variables and actions are matched by name.
 
-use super::code::{Assignment, ModelType, Symbol};
+use super::code::{ModelType, Symbol};
 use super::draft::{Draft, Import};
 use super::expression::{Function, NodeId, Typed};
 use super::value::Program;
@@ -63,8 +63,7 @@ struct Linker<'a> {
     draft: Draft<'a>,
     /// Per variable, the piece that declares it.
     declarers: Buffer<usize>,
-    /// Per symbol of an action, its vector.
-    vectors: Buffer<Option<u32>>,
+
     /// Pairs of a vector and a variable, and per pair the module that writes it.
     writes: RowInterner<u32>,
     writers: Buffer<usize>,
@@ -72,50 +71,24 @@ struct Linker<'a> {
 
 /// A label that reads a variable which is left out is left out too, with a warning.
 pub(crate) fn link<'a>(pieces: &[Piece<'_>], meter: &'a Meter) -> Result<Draft<'a>> {
-    if let Some(joint) = pieces
-        .iter()
-        .find(|p| !p.program.has_a_choice_per_command())
-    {
+    if let Some(joint) = (pieces.iter()).find(|piece| !piece.program.has_a_choice_per_command()) {
         return Err(joint.refuse("only an mdp or an lts has modules that can be taken apart"));
     }
+    let codes = || pieces.iter().map(|piece| &*piece.program.code);
     let mut linker = Linker {
         draft: Draft::new(&pieces[0].program.code, meter)?,
         declarers: meter.buffer(),
-        vectors: meter.filled(1, Some(0))?,
         writes: RowInterner::new(2, meter.account()),
         writers: meter.buffer(),
     };
-    if pieces
-        .iter()
-        .any(|p| p.program.code.model_type == ModelType::Mdp)
-    {
+    if codes().any(|code| code.model_type == ModelType::Mdp) {
         linker.draft.code.model_type = ModelType::Mdp;
     }
-    linker.declare(pieces)?;
-    let has_condition = pieces
-        .iter()
-        .any(|p| p.program.code.initial_condition.is_some());
+    let has_condition = codes().any(|code| code.initial_condition.is_some());
     linker.draft.code.initial_condition = has_condition.then_some(0);
-    let variables = meter.copy(&linker.draft.code.definitions)?;
+    linker.declare(pieces)?;
     for (index, piece) in pieces.iter().enumerate() {
-        let code = &*piece.program.code;
-        let mut bound = meter.filled(code.variables.len(), None)?;
-        for &variable in piece.program.scope.variables.iter() {
-            let name = code.variable_name(variable);
-            let symbol = linker.draft.symbol(name)?;
-            let node = variables.get(symbol.index()).and_then(|v| Some((*v)?.node));
-            let is_bool = code.variables[variable as usize].is_bool;
-            if node.is_some_and(|node| linker.draft.code.variables[node.index()].is_bool != is_bool)
-            {
-                return Err(piece.refuse(&format!("`{name}` has another type in the model")));
-            }
-            bound[variable as usize] = node;
-        }
-        let import = linker
-            .draft
-            .import(code, |variable| bound[variable as usize])?;
-        linker.draft.code.remarks.extend_from_slice(&code.remarks);
-        let vectors = linker.vectors_of(piece)?;
+        let (import, vectors) = (linker.import(piece)?, linker.vectors_of(piece)?);
         for &module in piece.modules {
             linker.add_module(piece, module, &vectors, &import)?;
         }
@@ -124,6 +97,14 @@ pub(crate) fn link<'a>(pieces: &[Piece<'_>], meter: &'a Meter) -> Result<Draft<'
             linker.add_initial_condition(piece, index, &import)?;
         }
     }
+    // The disjuncts of a label stand in a row, where its first one stood.
+    let (labels, mut ranks) = (linker.draft.scope.labels.take(), meter.buffer());
+    for (position, label) in labels.iter().enumerate() {
+        ranks.cover(label.0.index(), None)?.get_or_insert(position);
+    }
+    let mut order = meter.collect(0..labels.len())?;
+    order.sort_unstable_by_key(|&position| (ranks[labels[position].0.index()], position));
+    linker.draft.scope.labels = meter.collect(order.iter().map(|&position| labels[position]))?;
     Ok(linker.draft)
 }
 
@@ -155,52 +136,59 @@ impl Linker<'_> {
         Ok(())
     }
 
+    /// The expressions of a piece, as far as their variables are declared.
+    fn import(&mut self, piece: &Piece<'_>) -> Result<Import> {
+        let Program { code, scope } = piece.program;
+        let mut bound = self.draft.meter.filled(code.variables.len(), None)?;
+        for &variable in scope.variables.iter() {
+            let (name, linked) = (code.variable_name(variable), &self.draft.code);
+            let found = linked.definition(name).filter(|found| {
+                let declared = linked.variables.get(found.node.index());
+                declared.is_some_and(|declared| linked.text(declared.name) == name)
+            });
+            let value_type = code.variables[variable as usize].value_type();
+            if found.is_some_and(|found| found.value_type != value_type) {
+                return Err(piece.refuse(&format!("`{name}` has another type in the model")));
+            }
+            bound[variable as usize] = found.map(|found| found.node);
+        }
+        self.draft.code.remarks.extend_from_slice(&code.remarks);
+        self.draft.import(code, |variable| bound[variable as usize])
+    }
+
     fn add_module(
         &mut self,
-        piece: &Piece<'_>,
+        piece: &Piece,
         module: u32,
         vectors: &[u32],
         import: &Import,
     ) -> Result<()> {
-        let code = &*piece.program.code;
-        let meter = self.draft.meter;
+        let (code, meter) = (&*piece.program.code, self.draft.meter);
         let name = code.module_name(module);
         self.draft.add_module(name)?;
         for index in code.modules[module as usize].commands.range() {
             let mut command = code.commands[index];
-            let used = code.expressions(&command);
             let written = code.all_assignments(&command).map(|a| NodeId(a.variable));
-            if let Some(lost) = used
-                .chain(written)
-                .find(|&node| import.node(node).is_none())
-            {
+            let is_lost = |node: &NodeId| import.node(*node).is_none();
+            if let Some(lost) = code.expressions(&command).chain(written).find(is_lost) {
                 let mut read = code.reads([lost], meter)?;
-                read.retain(|&variable| import.node(NodeId(variable)).is_none());
+                read.retain(|&variable| is_lost(&NodeId(variable)));
                 let names = listed(read.iter().map(|&variable| code.variable_name(variable)));
                 return Err(piece.refuse(&format!(
                     "module `{name}` reads {names}, which the assumption must declare"
                 )));
             }
-            let node = |node| import.node(node).unwrap_or(node);
-            let guard = code
-                .guard(&command)
-                .iter()
-                .filter_map(|&c| import.condition(c));
-            let guard = meter.collect(guard)?;
+            let guard = meter.collect(import.conditions(code.guard(&command)))?;
             command.at += import.shift;
-            for &vector in code.joins.get(index) {
-                let vector = vectors[vector as usize];
+            for vector in code.joins.get(index).iter().map(|&v| vectors[v as usize]) {
                 for update in code.updates(&command) {
                     let assignments =
-                        meter.collect(code.assignments(update).iter().map(|a| Assignment {
-                            at: a.at + import.shift,
-                            variable: node(NodeId(a.variable)).0,
-                            value: node(a.value),
-                        }))?;
-                    (assignments.iter())
-                        .try_for_each(|a| self.note_write(piece, a.variable, vector))?;
-                    let at = update.at + import.shift;
-                    (self.draft).add_update(at, update.probability.map(node), &assignments)?;
+                        meter.collect(import.assignments(code.assignments(update)))?;
+                    for assignment in assignments.iter() {
+                        self.note_write(piece, assignment.variable, vector)?;
+                    }
+                    let probability = update.probability.map(|p| import.node(p).unwrap_or(p));
+                    (self.draft).add_update(update.at + import.shift, probability, &assignments)?;
                 }
                 self.draft.add_command(Some(&command), &guard, &[vector])?;
             }
@@ -219,11 +207,7 @@ impl Linker<'_> {
             if !is_met.insert(action.index())? {
                 return Err(piece.refuse("its modules cannot be taken apart, since it hides an action or interleaves one"));
             }
-            let symbol = self.draft.symbol(code.text(action))?;
-            vectors.push(match self.vectors.cover(symbol.index(), None)? {
-                Some(known) => *known,
-                none => *none.insert(self.draft.add_vector(code.text(action))?),
-            })?;
+            vectors.push(self.draft.vector_of(code.text(action))?)?;
         }
         Ok(vectors)
     }
@@ -261,30 +245,13 @@ impl Linker<'_> {
             }
         }
         let mut lost = draft.meter.buffer();
-        let mut is_known = Bits::new(draft.meter.account());
-        for &(name, _) in draft.scope.labels.iter() {
-            is_known.insert(name.index())?;
-        }
-        for label in scope
-            .labels
-            .chunk_by(|a, b| a.0 == b.0)
-            .filter(|_| piece.gives_labels)
-        {
-            let name = draft.symbol(code.text(label[0].0))?;
-            let disjuncts = label.iter().filter_map(|part| import.condition(part.1));
-            if disjuncts.clone().count() < label.len() {
-                lost.push(code.text(label[0].0))?;
-                continue;
+        for label in (scope.labels.chunk_by(|a, b| a.0 == b.0)).filter(|_| piece.gives_labels) {
+            let name = code.text(label[0].0);
+            let mut disjuncts = label.iter().filter_map(|part| import.condition(part.1));
+            match disjuncts.clone().count() == label.len() {
+                true => disjuncts.try_for_each(|disjunct| draft.add_label(name, disjunct))?,
+                false => lost.push(name)?,
             }
-            // The disjuncts of a label stand in a row, also if an earlier piece has some.
-            let labels = &mut draft.scope.labels;
-            let earlier = is_known
-                .contains(name.index())
-                .then(|| labels.iter().rposition(|part| part.0 == name));
-            let end = earlier.flatten().map_or(labels.len(), |last| last + 1);
-            draft.meter.tick(1 + labels.len() - end)?;
-            labels.extend(disjuncts.map(|disjunct| (name, disjunct)))?;
-            labels[end..].rotate_right(label.len());
         }
         if !lost.is_empty() {
             let names = listed(lost.iter().copied());
@@ -298,7 +265,7 @@ impl Linker<'_> {
     /// What a piece says of the variables that it declares.
     fn add_initial_condition(
         &mut self,
-        piece: &Piece<'_>,
+        piece: &Piece,
         index: usize,
         import: &Import,
     ) -> Result<()> {
@@ -306,9 +273,8 @@ impl Linker<'_> {
         let declared = |variable: &u32| {
             (import.node(NodeId(*variable))).filter(|node| self.declarers[node.index()] == index)
         };
-        for node in (piece.variables.iter().filter_map(declared))
-            .filter(|_| code.initial_condition.is_none())
-        {
+        let own = piece.variables.iter().filter_map(declared);
+        for node in own.filter(|_| code.initial_condition.is_none()) {
             let initial = self.draft.code.variables[node.index()].initial;
             let equation = self.draft.compare(node, Function::Equal, initial)?;
             self.draft.scope.initial.push(equation.into())?;

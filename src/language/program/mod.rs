@@ -8,16 +8,13 @@ mod code;
 mod cone;
 mod decisions;
 pub(crate) mod decouple;
-
 mod draft;
 pub(crate) mod explore;
 pub(crate) mod expression;
 mod fault;
 pub(crate) mod generator;
-mod host;
-mod offers;
-
 mod link;
+mod offers;
 mod refusals;
 mod source;
 mod split;
@@ -27,14 +24,14 @@ mod table;
 mod value;
 
 pub(crate) use crate::model::{DEADLOCK, INIT};
-pub(crate) use code::{Assignment, Code, Command, ModelType, Module, Symbol, Update, Variable};
+pub(crate) use code::{
+    Assignment, Code, Command, ModelType, Module, Symbol, Update, Variable, label_key,
+};
 pub(crate) use draft::{Draft, Import};
 pub(crate) use fault::{Cause, Step, catch};
-pub use generator::Generator;
-pub use host::{CallbackResult, Sink};
+pub use generator::{CallbackResult, Generator, Sink};
 pub(crate) use link::{Piece, link};
 pub(crate) use refusals::{MARK, REFUSAL, Refuser};
-
 pub(crate) use source::{Offset, Source, Span};
 pub use split::Group;
 pub(crate) use split::Split;

@@ -1,92 +1,98 @@
 //! Choices whose successors are vectors of values.
 
-use std::ops::Range;
-
-use crate::base::{Account, Buffer, Result};
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-struct Offer {
-    /// Which of some commands it belongs to.
-    variant: u32,
-    /// Its outcomes go from the end of the last choice to here.
-    end: usize,
-}
+use crate::base::{Account, Buffer, Lists, Result};
 
 #[derive(Debug)]
-pub(crate) struct Offers {
+pub(super) struct Offers {
     pub(super) width: usize,
-    choices: Buffer<Offer>,
-    /// Per outcome.
-    probabilities: Buffer<f64>,
+    /// Per choice, which of some commands it belongs to.
+    pub(super) variants: Buffer<u32>,
+    /// Per choice, those of its outcomes.
+    probabilities: Lists<f64>,
     successors: Buffer<i32>,
 }
 
-impl Offers {
-    pub(crate) fn new(width: usize, account: &Account) -> Self {
-        Self {
-            width,
-            choices: Buffer::new(account),
-            probabilities: Buffer::new(account),
-            successors: Buffer::new(account),
-        }
-    }
+/// One of those choices.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Offer<'a> {
+    pub(super) variant: u32,
+    pub(super) probabilities: &'a [f64],
+    successors: &'a [i32],
+    width: usize,
+}
 
+impl<'a> Offer<'a> {
     #[inline]
-    pub(crate) fn len(&self) -> usize {
-        self.choices.len()
-    }
-
-    #[inline]
-    pub(crate) fn variant(&self, choice: usize) -> u32 {
-        self.choices[choice].variant
-    }
-
-    #[inline]
-    pub(crate) fn outcomes(&self, choice: usize) -> Range<usize> {
-        self.start(choice)..self.choices[choice].end
-    }
-
-    /// Those of all choices.
-    #[inline]
-    pub(crate) fn successors(&self) -> impl ExactSizeIterator<Item = &[i32]> {
-        (0..self.probabilities.len()).map(|outcome| self.successor(outcome))
-    }
-
-    #[inline]
-    pub(crate) fn successor(&self, outcome: usize) -> &[i32] {
+    pub(super) fn successor(&self, outcome: usize) -> &'a [i32] {
         &self.successors[outcome * self.width..][..self.width]
     }
 
     #[inline]
-    pub(crate) fn probability(&self, outcome: usize) -> f64 {
-        self.probabilities[outcome]
+    pub(super) fn outcomes(self) -> impl Iterator<Item = (f64, &'a [i32])> {
+        let outcomes = self.probabilities.iter().enumerate();
+        outcomes.map(move |(outcome, &probability)| (probability, self.successor(outcome)))
+    }
+}
+
+impl Offers {
+    pub(super) fn new(width: usize, account: &Account) -> Result<Self> {
+        Ok(Self {
+            width,
+            variants: Buffer::new(account),
+            probabilities: Lists::new(account)?,
+            successors: Buffer::new(account),
+        })
     }
 
     #[inline]
-    pub(crate) fn push(&mut self, probability: f64, successor: &[i32]) -> Result<()> {
-        debug_assert_eq!(successor.len(), self.width);
-        self.probabilities.push(probability)?;
-        self.successors.extend_from_slice(successor)
+    pub(super) fn get(&self, choice: usize) -> Offer<'_> {
+        let outcomes = self.probabilities.range(choice);
+        Offer {
+            variant: self.variants[choice],
+            successors: &self.successors[outcomes.start * self.width..outcomes.end * self.width],
+            probabilities: &self.probabilities.items[outcomes],
+            width: self.width,
+        }
+    }
+
+    #[inline]
+    pub(super) fn iter(&self) -> impl Iterator<Item = Offer<'_>> {
+        (0..self.variants.len()).map(|choice| self.get(choice))
+    }
+
+    /// Those of all choices.
+    #[inline]
+    pub(super) fn successors(&self) -> impl ExactSizeIterator<Item = &[i32]> {
+        (0..self.probabilities.items.len())
+            .map(|at| &self.successors[at * self.width..][..self.width])
+    }
+
+    #[inline]
+    pub(super) fn push(
+        &mut self,
+        probability: f64,
+        values: impl Iterator<Item = i32>,
+    ) -> Result<()> {
+        self.probabilities.items.push(probability)?;
+        self.successors.extend(values)
     }
 
     /// Makes a choice of the outcomes pushed since the last one.
     #[inline]
-    pub(crate) fn close(&mut self, variant: u32) -> Result<()> {
-        let end = self.probabilities.len();
-        self.choices.push(Offer { variant, end })
+    pub(super) fn close(&mut self, variant: u32) -> Result<()> {
+        debug_assert_eq!(
+            self.successors.len(),
+            self.probabilities.items.len() * self.width
+        );
+        self.probabilities.close()?;
+        self.variants.push(variant)
     }
 
     /// Keeps so many choices, and nothing of an unfinished one.
     #[inline]
-    pub(crate) fn truncate(&mut self, choices: usize) {
-        let outcomes = self.start(choices);
-        self.choices.truncate(choices);
-        self.probabilities.truncate(outcomes);
-        self.successors.truncate(outcomes * self.width);
-    }
-
-    #[inline]
-    fn start(&self, choice: usize) -> usize {
-        (choice.checked_sub(1)).map_or(0, |last| self.choices[last].end)
+    pub(super) fn truncate(&mut self, choices: usize) {
+        self.variants.truncate(choices);
+        self.probabilities.truncate(choices);
+        (self.successors).truncate(self.probabilities.items.len() * self.width);
     }
 }

@@ -7,7 +7,7 @@
 use super::draft::Draft;
 use super::expression::NodeId;
 use super::expression::Operation::{And, Or};
-use crate::base::{Buffer, Lists, Result};
+use crate::base::{Lists, Result};
 
 /// It begins the names of the actions and modules that stand for a context. No user's may have it.
 pub(crate) const MARK: char = '#';
@@ -32,24 +32,20 @@ impl Draft<'_> {
         refuser: Refuser,
     ) -> Result<()> {
         let [never, always] = [self.constant(false)?, self.constant(true)?];
-        let code = &self.code;
+        let (code, meter) = (&self.code, self.meter);
         let own = (0..code.commands.len()).filter(|&c| !in_context(code.commands[c].module));
-        let joins = |command| {
+        let joins = |c| {
             code.joins
-                .get(command)
+                .get(c)
                 .iter()
-                .map(move |&v| (v as usize, command))
+                .map(move |&v| (v as usize, c as u32))
         };
-        let vectors = Lists::grouped(
-            code.vectors.len(),
-            || own.clone().flat_map(joins),
-            self.meter,
-        )?;
+        let vectors = Lists::grouped(code.vectors.len(), || own.clone().flat_map(joins), meter)?;
 
-        let mut offered = self.meter.filled(shared.len(), always)?;
+        let mut offered = meter.filled(shared.len(), always)?;
         let mut moves = never;
         for vector in (0..vectors.len()).filter(|&vector| !vectors.get(vector).is_empty()) {
-            let offers = self.offers(vectors.get(vector), vector == 0)?;
+            let offers = (self.code).enabled(vectors.get(vector), vector == 0, |_| true, meter)?;
             let action = self.code.text(self.code.vectors[vector]);
             match shared.binary_search_by(|name| name.as_str().cmp(action)) {
                 Ok(position) => offered[position] = offers,
@@ -60,7 +56,16 @@ impl Draft<'_> {
         let mut idles = never;
         match refuser {
             Refuser::System(stuck) => waits = self.join(And, waits, stuck)?,
-            Refuser::Specification => idles = self.offers(&self.loops(vectors.get(0))?, true)?,
+            Refuser::Specification => {
+                let mut loops = meter.copy(vectors.get(0))?;
+                loops.retain(|&index| {
+                    let mut all = self
+                        .code
+                        .all_assignments(&self.code.commands[index as usize]);
+                    all.all(|assignment| assignment.value == NodeId(assignment.variable))
+                });
+                idles = self.code.enabled(&loops, true, |_| true, meter)?;
+            }
         }
 
         self.add_module(&format!("{MARK}refusals"))?;
@@ -75,37 +80,5 @@ impl Draft<'_> {
             self.add_command(None, &[guard.into()], &[vector])?;
         }
         Ok(())
-    }
-
-    /// Where one of some commands is enabled, and unless they are taken alone, one of each module.
-    fn offers(&mut self, commands: &[usize], are_alone: bool) -> Result<NodeId> {
-        let mut all = self.constant(true)?;
-        let mut some = self.constant(false)?;
-        for (position, &index) in commands.iter().enumerate() {
-            let command = self.code.commands[index];
-            let conjuncts = self.meter.copy(self.code.guard(&command))?;
-            let guard = self
-                .code
-                .nodes
-                .junction(And, conjuncts.iter().copied(), 0)?;
-            some = self.join(Or, some, guard)?;
-            let next = commands
-                .get(position + 1)
-                .map(|&c| self.code.commands[c].module);
-            if !are_alone && next != Some(command.module) {
-                all = self.join(And, all, some)?;
-                some = self.constant(false)?;
-            }
-        }
-        Ok(if are_alone { some } else { all })
-    }
-
-    /// Those of some commands that change nothing.
-    fn loops(&self, commands: &[usize]) -> Result<Buffer<usize>> {
-        let code = &self.code;
-        self.meter
-            .collect(commands.iter().copied().filter(|&index| {
-                (code.all_assignments(&code.commands[index])).all(|a| a.value == NodeId(a.variable))
-            }))
     }
 }

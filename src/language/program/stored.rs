@@ -1,104 +1,108 @@
 //! An explicit model as a program of one module.
 
-use super::code::{Code, Command, ModelType, Module, Variable};
+use super::code::{Command, ModelType, Variable};
 use super::decisions::Decisions;
-use super::expression::{Type, Typed};
-use super::source::{Source, Span};
+use super::draft::Draft;
+use super::offers::Offers;
+use super::source::Source;
 use super::table::Table;
-use super::value::{Program, Scope};
+use super::value::Program;
 use crate::base::{Meter, Result, RowInterner};
-use crate::model::{DEADLOCK, INIT, Model, PropositionId, StateId};
+use crate::model::{DEADLOCK, INIT, Model, StateId, integer_value, valuation};
 
 impl Program {
-    /// `valuations` has a row per state. The labels that tools put on a model are left out.
-    pub(crate) fn of_model(
-        model: &Model,
-        name: &str,
-        variables: &[(&str, Type)],
-        valuations: &RowInterner<i32>,
-        meter: &Meter,
-    ) -> Result<Self> {
-        let (mut code, mut scope) = (Code::new(ModelType::Mdp, meter)?, Scope::new(meter));
-        let (graph, row) = (model.graph(), |state: StateId| valuations.get(state.0));
-        code.sources.add(Source::new(name, &[]), meter)?;
-        for (column, &(name, value_type)) in variables.iter().enumerate() {
+    /// Its variables are those in the names of the states, and `state` if these do not tell them
+    /// apart; `None` if they are not all integers or Booleans. The labels that tools put on a
+    /// model are left out.
+    pub(crate) fn of_model(model: &Model, name: &str, meter: &Meter) -> Result<Option<Self>> {
+        let mut names = model.variables();
+        let Some(mut rows) = valuations(model, &names, false, meter)? else {
+            return Ok(None);
+        };
+        if rows.len() < model.state_count() || names.is_empty() {
+            rows = valuations(model, &names, true, meter)?.unwrap_or(rows);
+            let mut counter = String::from("state");
+            while names.contains(&counter) {
+                counter.push('_');
+            }
+            names.push(counter);
+        }
+
+        let (graph, row) = (model.graph(), |state: StateId| rows.get(state.0));
+        let mut draft = Draft::empty(ModelType::Mdp, meter)?;
+        let first = model.state_name(StateId(0));
+        let mut texts = valuation(&first).flatten();
+        for (column, name) in names.iter().enumerate() {
+            if draft.code.definition(name).is_some() {
+                return Ok(None);
+            }
             meter.tick(model.state_count())?;
+            let is_bool = (texts.next()).is_some_and(|(_, text)| text.parse::<bool>().is_ok());
             let values = || graph.states().map(|state| row(state)[column]);
-            let is_bool = value_type == Type::Bool;
             let range = values().min().zip(values().max()).filter(|_| !is_bool);
             let (low, high) = range.unwrap_or((0, 1));
-            let node = code.nodes.variable(0)?;
-            code.define(name, Typed { node, value_type }, meter)?;
-            let name = code.symbol(name, meter)?;
-            let initial = row(model.initial_states()[0])[column];
-            code.variables.push(Variable {
-                name,
-                module: Some(0),
-                is_bool,
-                low,
-                high,
-                initial,
-            })?;
-            scope.variables.push(node.0)?;
+            let mut variable = Variable::within(low, high);
+            (variable.module, variable.is_bool) = (Some(0), is_bool);
+            variable.initial = row(model.initial_states()[0])[column];
+            draft.add_variable(name, variable)?;
+        }
+        draft.code.sources.add(Source::new(name, &[]), meter)?;
+        draft.add_module(name)?;
+        for action in model.alphabet() {
+            draft.add_vector(action)?;
         }
 
-        let mut decisions = Decisions::new(meter);
-        let mut among = |states: &mut dyn Iterator<Item = StateId>, code: &mut Code| {
-            let mut rows = meter.collect(states.map(row))?;
-            meter.tick(16 * rows.len())?;
-            rows.sort_unstable();
-            decisions.lookup(
-                &scope.variables,
-                rows.iter().map(|&row| (row, 1.0)),
-                Some(0.0),
-                code,
-            )
-        };
-        if model.initial_states().len() > 1 {
-            scope
-                .initial
-                .push(among(&mut model.initial_states().iter().copied(), &mut code)?.into())?;
-            code.initial_condition = Some(0);
-        }
-        for (label, index) in model.propositions().zip(0..) {
-            if label != INIT && label != DEADLOCK {
-                let holders = model.holders(PropositionId(index)).iter();
-                let node = among(&mut holders.map(|state| StateId(state as u32)), &mut code)?;
-                scope
-                    .labels
-                    .push((code.symbol(label, meter)?, node.into()))?;
-            }
-        }
-
-        let mut table = Table::new(meter.copy(&scope.variables)?, meter);
+        let mut table = Table::new(&draft.scope.variables, meter)?;
         for state in graph.states() {
-            meter.tick((1 + graph.all_successors(state).len()) * (4 + variables.len()))?;
-            let fill = |offers: &mut super::offers::Offers| {
+            meter.tick((1 + graph.all_successors(state).len()) * (4 + names.len()))?;
+            let fill = |offers: &mut Offers| {
                 graph.choices(state).try_for_each(|choice| {
-                    (model.distribution(choice))
-                        .try_for_each(|(next, share)| offers.push(share, row(next)))?;
+                    for (next, share) in model.distribution(choice) {
+                        offers.push(share, row(next).iter().copied())?;
+                    }
                     offers.close(graph.action(choice).0)
                 })
             };
             table.add(row(state), fill, meter)?;
         }
-        let mut blanks = meter.buffer();
-        for action in [""].into_iter().chain(model.alphabet()) {
-            blanks.push(Command {
-                at: 0,
-                module: 0,
-                action: code.symbol(action, meter)?,
-                player: None,
-                has_rates: false,
-                guard: Span::default(),
-                updates: Span::default(),
-            })?;
+        let mut decisions = Decisions::new(&mut draft);
+        let actions = (0..model.action_count() as u32).map(|action| (Command::default(), action));
+        table.add_commands(actions, &mut decisions)?;
+        for (label, states) in (model.labels()).filter(|label| ![INIT, DEADLOCK].contains(&label.0))
+        {
+            let holders = states.iter().map(|state| rows.get(state as u32));
+            let holds = decisions.among(&table.variables, holders)?;
+            decisions.draft.add_label(label, holds)?;
         }
-        table.add_commands(&blanks, &mut decisions, &mut code, meter)?;
-        let (name, commands) = (code.symbol(name, meter)?, Span::since(0, &code.commands));
-        code.modules.push(Module { name, commands })?;
-        scope.modules.push(0)?;
-        code.synchronise_by_action(meter)?;
-        Ok(Self::new(code, scope))
+        decisions.start_in(model.initial_states().iter().map(|&state| row(state)))?;
+        Ok(Some(draft.finish()))
     }
+}
+
+/// The distinct values of some variables, which every state must name in this order and with the
+/// types that the first gives them. If they are `numbered`, the state's index follows.
+fn valuations(
+    model: &Model,
+    names: &[String],
+    numbered: bool,
+    meter: &Meter,
+) -> Result<Option<RowInterner<i32>>> {
+    let mut rows = RowInterner::new(names.len() + usize::from(numbered), meter.account());
+    let (mut row, mut are_bool) = (meter.buffer(), meter.buffer());
+    for state in model.graph().states() {
+        let text = model.state_name(state);
+        meter.tick(8 + text.len())?;
+        row.clear();
+        for (name, (named, value)) in names.iter().zip(valuation(&text).flatten()) {
+            let is_bool = value.parse::<bool>().is_ok();
+            let fits = name == named && is_bool == *are_bool.cover(row.len(), is_bool)?;
+            row.extend(integer_value::<i32>(value).filter(|_| fits))?;
+        }
+        if row.len() < names.len() {
+            return Ok(None);
+        }
+        row.extend(numbered.then_some(state.0 as i32))?;
+        rows.intern(&row, meter)?;
+    }
+    Ok(Some(rows))
 }

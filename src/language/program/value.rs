@@ -60,24 +60,6 @@ impl Program {
         self.code.model_type == ModelType::StochasticGame
     }
 
-    /// The same commands, whose choices are made in another way.
-    pub(crate) fn of_type(&self, model_type: ModelType, meter: &Meter) -> Result<Self> {
-        let code = Code {
-            model_type,
-            ..self.code.copy(meter)?
-        };
-        Ok(Self::new(code, self.scope.copy(meter)?))
-    }
-
-    /// A game of one player, or of two without chance, as a stochastic game. Any other program
-    /// stays as it is.
-    pub(crate) fn with_owners(&self, meter: &Meter) -> Result<Self> {
-        match self.code.model_type == ModelType::Game || self.code.players.len() == 1 {
-            true => self.of_type(ModelType::StochasticGame, meter),
-            false => Ok(self.clone()),
-        }
-    }
-
     /// Whether a host's callbacks stand in the place of its guards, updates and labels.
     pub(crate) fn is_generator(&self) -> bool {
         self.code.nodes.host.is_some()

@@ -129,7 +129,7 @@ impl<'a> Printer<'a> {
         }
         if self.code.initial_condition.is_none() {
             write!(self, " init ")?;
-            self.literal(initial.into(), type_of(variable))?;
+            self.literal(initial.into(), variable.value_type())?;
         }
         Ok(writeln!(self, ";")?)
     }
@@ -166,7 +166,7 @@ impl<'a> Printer<'a> {
             let lead = if position == 0 { "" } else { " & " };
             write!(self, "{lead}({}'=", identifier(code, variable.name)?)?;
             self.expression(&[
-                Item::Node(assignment.value, type_of(variable), 0),
+                Item::Node(assignment.value, variable.value_type(), 0),
                 Item::Text(")"),
             ])?;
         }
@@ -316,13 +316,5 @@ impl<'a> Printer<'a> {
                 return Err(cannot_hold("arrays, or assignments that may clash"));
             }
         })
-    }
-}
-
-fn type_of(variable: &Variable) -> Type {
-    if variable.is_bool {
-        Type::Bool
-    } else {
-        Type::Int
     }
 }

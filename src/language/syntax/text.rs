@@ -4,7 +4,7 @@ use super::declarations::declaration;
 use super::input::read_as;
 use super::lexer::Genre;
 use super::resolve::{ProgramOptions, program};
-use crate::base::{Budget, Error, Meter, Phase, Result};
+use crate::base::{Bits, Budget, Error, Meter, Phase, Result};
 use crate::language::program::{Program, Source};
 
 impl Program {
@@ -58,7 +58,12 @@ impl Program {
         let file = read_as(Genre::Model, source, wanted, declaration, meter)?;
         let program = program(source, &file, options, meter)?;
         let names = options.constants.iter().map(|(name, _)| name);
-        let taken = names.filter(|name| file.constant(name).is_some());
+        let declared = Bits::of(file.constants.iter().map(|c| c.name.symbol.index()), meter)?;
+        let taken = names.filter(|name| {
+            file.symbols
+                .find(name)
+                .is_some_and(|s| declared.contains(s as usize))
+        });
         Ok((program, taken.cloned().collect()))
     }
 }

@@ -1,7 +1,8 @@
 //! One part of a system.
 
 use crate::base::{Meter, Result};
-use crate::language::program::{ModelType, Program};
+use crate::language::program::expression::Type;
+use crate::language::program::{ModelType, Program, label_key};
 use crate::model::{Kind, Model, Players};
 
 /// A model with stored states, or a program whose states are found on demand.
@@ -102,23 +103,25 @@ impl Component {
         }
     }
 
-    /// Whether it is a program with a variable, a constant or a formula of this name.
-    pub(super) fn defines(&self, name: &str) -> bool {
-        (self.as_program()).is_some_and(|program| program.code.definition(name).is_some())
+    /// Whether it has a label of this name, or else a variable, a constant or a formula. A program
+    /// that was merged has the labels of its instances too.
+    pub(super) fn has(&self, name: &str, is_label: bool) -> bool {
+        match (self, is_label) {
+            (_, true) => self.has_label(name) || self.has(&label_key(name), false),
+            (Self::Model(model), _) => model.variables().iter().any(|other| other == name),
+            (Self::Program(program), _) => program.code.definition(name).is_some(),
+        }
+    }
+
+    /// The type and the value of its constant with this name.
+    pub(super) fn constant(&self, name: &str) -> Option<(Type, f64)> {
+        self.as_program()?.code.constant(name)
     }
 
     pub(super) fn has_label(&self, name: &str) -> bool {
         match self {
             Self::Model(model) => model.find_proposition(name).is_some(),
             Self::Program(program) => program.has_label(name),
-        }
-    }
-
-    /// `is_part` says that it is composed with others.
-    pub(crate) fn explore_as(&self, is_part: bool, meter: &Meter) -> Result<Model> {
-        match self {
-            Self::Model(model) => Ok(model.clone()),
-            Self::Program(program) => Ok(program.explore_as(is_part, meter)?.0),
         }
     }
 }

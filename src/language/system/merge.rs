@@ -1,107 +1,114 @@
-//! Making one program of several components, so that a label can span them without their product.
+//! Making one program of several components, so that nothing needs their product.
 //!
 //! Each name of the component at position `i` is then `name@i` too, and only that if another
 //! component has it as well. Certificates refer to the result.
 
 use super::component::Component;
-use super::tabulate::{quoted, values_of};
+use super::names::{Directory, module_key};
 use super::value::System;
-use crate::base::{Buffer, Doubt, Error, Meter, Result, RowInterner};
+use crate::base::{Doubt, Error, Meter, Result};
 use crate::language::program::expression::{Operation, Type, Typed};
-use crate::language::program::{DEADLOCK, INIT, Piece, Program, Symbol, link};
-use crate::model::{CADP_INTERNAL, Kind, Model, Origin};
+use crate::language::program::{
+    DEADLOCK, Draft, INIT, ModelType, Piece, Program, Symbol, label_key, link,
+};
+use crate::model::{CADP_INTERNAL, Kind, Model, Origin, Players};
 
 /// A product that surely has no more states is simply built, and keeps the names of its states.
 const SMALL_PRODUCT: f64 = 4096.0;
-
-/// A variable of a model, its type, and its value in each state.
-type Column = (String, Type, Buffer<i32>);
+/// The most states and transitions of a DTMC or a generator that is listed in order to be merged.
+const MOST_LISTED: usize = 1 << 20;
 
 impl System {
     /// Whether the product of some components is small, and has a name for all that they have.
     pub(super) fn has_plain_product(&self, involved: &[usize]) -> bool {
         let components = || involved.iter().map(|&index| &self.components[index]);
-        let labels = components().flat_map(|c| {
-            c.labels()
-                .filter(|&l| l != INIT && l != DEADLOCK)
-                .map(quoted)
-        });
-        let mut names = Vec::from_iter(labels.chain(components().flat_map(Component::variables)));
+        let labels = components().flat_map(Component::labels);
+        let labels = labels.filter(|&label| label != INIT && label != DEADLOCK);
+        let mut names = Vec::from_iter(components().flat_map(Component::variables));
+        names.extend(labels.map(label_key));
         names.sort_unstable();
         let sizes = components().map(|component| match component {
             Component::Model(model) => model.state_count() as f64,
             Component::Program(Program { code, scope }) => {
-                let variables = scope.variables.iter().map(|&v| code.variables[v as usize]);
-                variables
-                    .map(|variable| f64::from(variable.spread()) + 1.0)
-                    .product()
+                let size = |&v: &u32| f64::from(code.variables[v as usize].spread()) + 1.0;
+                scope.variables.iter().map(size).product()
             }
         });
         sizes.product::<f64>() <= SMALL_PRODUCT && names.is_sorted_by(|a, b| a < b)
     }
 
+    /// The system as one program, unless its product is plain or no program can stand for it.
+    pub(crate) fn as_one_program(&self, meter: &Meter) -> Result<Self> {
+        let (mut system, all) = (self.clone(), Vec::from_iter(0..self.components.len()));
+        if all.len() > 1
+            && !self.has_plain_product(&all)
+            && let Some(program) = self.merged(&all, meter)?
+        {
+            system.replace(&all, program.into());
+        }
+        Ok(system)
+    }
+
     /// `None` if a program cannot stand for these components.
     pub(super) fn merged(&self, involved: &[usize], meter: &Meter) -> Result<Option<Program>> {
         match self.try_merging(involved, meter) {
+            // Linking has refused them.
             Err(Error::Invalid(_) | Error::TooLarge(_)) => Ok(None),
             merged => merged,
         }
     }
 
     fn try_merging(&self, involved: &[usize], meter: &Meter) -> Result<Option<Program>> {
-        let mut signatures = meter.buffer();
+        let has_owners = (involved.iter()).any(|&index| self.components[index].has_owners());
+        let mut system = self.with_owners_if(has_owners, meter)?;
+        let (mut signatures, mut programs) = (meter.buffer(), meter.buffer());
         for &index in involved {
-            let component = &self.components[index];
-            let signature = component.signature(meter)?;
-            if !is_plain(component, &signature) {
+            let component = &mut system.components[index];
+            let Some((program, signature)) = as_program(component, &self.names[index], meter)?
+            else {
                 return Ok(None);
-            }
+            };
+            *component = program.clone().into();
             signatures.push(signature)?;
+            programs.push(program)?;
         }
         let (kind, origin) = (signatures[0].kind(), Origin::of_composition(&signatures));
+        let Some(model_type) = joint_type(&programs) else {
+            return Ok(None);
+        };
         if signatures.iter().any(|model| model.kind() != kind)
             || (origin.remarks.iter()).any(|remark| remark.doubt == Some(Doubt::IncompleteSystem))
         {
             return Ok(None);
         }
-        let variables = meter.collect(self.components.iter().map(Component::variables))?;
-        let mut programs = meter.buffer();
-        for &index in involved {
-            let program = match &self.components[index] {
-                Component::Program(program) => program.clone(),
-                Component::Model(model) => as_program(model, &self.names[index], meter)?,
+
+        let (directory, players) = (Directory::new(&system, meter)?, origin.players.as_deref());
+        for (&index, program) in involved.iter().zip(programs.iter_mut()) {
+            let position = self.position(index);
+            let mut draft = match self.home(position).is_some_and(|home| home.is_merged) {
+                false => qualified(program, position, |key| directory.clashes(key), meter)?,
+                true if program.variables().any(|name| directory.clashes(name)) => return Ok(None),
+                true => program.draft(meter)?,
             };
-            programs.push(program)?;
+            let code = &mut draft.code;
+            for command in code.commands.iter_mut() {
+                let name = command
+                    .player
+                    .map(|p| program.code.text(code.players[p as usize]));
+                command.player = name.and_then(|name| Some(players?.find(name)?.0));
+            }
+            code.model_type = ModelType::Mdp;
+            *program = draft.finish();
         }
-        let mut instances = meter.buffer();
-        for (&index, program) in involved.iter().zip(programs.iter()) {
-            let others =
-                || (involved.iter().zip(programs.iter())).filter(|other| *other.0 != index);
-            let is_shared = |name: &str| {
-                let constant = |program: &Program| {
-                    let Typed { node, value_type } = program.code.definition(name)?;
-                    Some((value_type, program.code.nodes[node].constant?))
-                };
-                let differs = |other: &Program| {
-                    other.code.definition(name).is_some()
-                        && (constant(other).is_none() || constant(other) != constant(program))
-                };
-                others().any(|other| differs(other.1))
-                    || (0..variables.len())
-                        .any(|c| c != index && variables[c].iter().any(|v| v == name))
-            };
-            let is_shared_module =
-                |name: &str| others().any(|other| other.1.modules().any(|m| m == name));
-            meter.tick(program.code.names.len() * variables.iter().map(Vec::len).sum::<usize>())?;
-            instances.push(match self.positions(index)[..] {
-                [position] => instance(program, position, is_shared, is_shared_module, meter)?,
-                // It has been merged before, unless it is a product or clashes with a later component.
-                _ if program.variables().any(is_shared) => return Ok(None),
-                _ => program.clone(),
-            })?;
-        }
-        let pieces = meter.collect(instances.iter().map(|program| Piece::whole(program, true)))?;
+        let pieces = meter.collect(programs.iter().map(|program| Piece::whole(program, true)))?;
         let mut draft = link(&pieces, meter)?;
+        if let Some(players) = players
+            && !give_actions_to(players, &mut draft)?
+        {
+            return Ok(None);
+        }
+        draft.scope.is_indivisible = programs.iter().any(|program| program.scope.is_indivisible);
+        draft.code.model_type = model_type;
         draft.code.is_game = kind == Kind::Game;
         draft.code.lacks_probabilities = origin.has_stand_in_probabilities;
         draft.code.remarks = origin.remarks;
@@ -109,117 +116,124 @@ impl System {
     }
 }
 
-/// Whether a program can say all that is known of it.
-fn is_plain(component: &Component, signature: &Model) -> bool {
-    let origin = &signature.origin;
-    let has_built_in = |name| match component {
-        Component::Model(model) => model.user_label(name).is_some(),
-        Component::Program(_) => component.has_label(name),
+/// The type of a program that composes the commands of these as their models are composed.
+fn joint_type(programs: &[Program]) -> Option<ModelType> {
+    use ModelType::{Ctmc, Lts, Ma, Mdp, StochasticGame};
+    let types = || programs.iter().map(|program| program.code.model_type);
+    let fits = |joint: &ModelType| {
+        let takes_plain = [Mdp, Ma, StochasticGame].contains(joint);
+        types().all(|own| own == *joint || takes_plain && [Lts, Mdp].contains(&own))
     };
-    let is_open = |program: &Program| !program.is_generator() && !program.scope.is_indivisible;
-    component.as_program().is_none_or(is_open)
-        && origin.players.is_none()
-        && !(origin.is_continuous
-            || origin.is_abstraction
-            || origin.joins_actions
-            || origin.has_intervals)
-        && !(origin.may_be_cadp && signature.find_action(CADP_INTERNAL).is_some())
-        && !has_built_in(INIT)
-        && !has_built_in(DEADLOCK)
+    [Lts, Mdp, Ctmc, Ma, StochasticGame].into_iter().find(fits)
 }
 
-/// Its variables are those in the names of its states, and `state` if these do not tell them apart.
-fn as_program(model: &Model, name: &str, meter: &Meter) -> Result<Program> {
-    let mut columns = meter.buffer::<Column>();
-    for variable in model.variables() {
-        let (value_type, values) = values_of(model, &variable, meter)?;
-        if value_type == Type::Double || columns.iter().any(|(other, ..)| *other == variable) {
-            return Err(Error::invalid("a program cannot have this variable"));
+/// A program that says all that is known of a component, if there is one, and its signature.
+fn as_program(
+    component: &Component,
+    name: &str,
+    meter: &Meter,
+) -> Result<Option<(Program, Model)>> {
+    let name = if name.is_empty() { "model" } else { name };
+    let program = match component {
+        Component::Model(model) => return of_plain_model(model, name, meter),
+        Component::Program(program) => program,
+    };
+    let is_dtmc = program.code.model_type == ModelType::Dtmc;
+    if program.has_label(INIT) || program.has_label(DEADLOCK) {
+        return Ok(None);
+    } else if !is_dtmc && !program.is_generator() {
+        let is_plain = program.has_owners() || program.code.players.is_empty();
+        return Ok(Some((program.clone(), program.signature(meter)?)).filter(|_| is_plain));
+    }
+    // What its choices are, only its states tell.
+    let part = program.explore_part(MOST_LISTED, meter)?;
+    if part.unknown_states().next().is_some() {
+        return Ok(None);
+    }
+    match of_plain_model(&part.model, &program.name(), meter)? {
+        Some((listed, signature)) if is_dtmc => {
+            let formulas = &program.of_type(ModelType::Mdp, meter)?;
+            let mut pieces = [Piece::whole(&listed, true), Piece::whole(formulas, false)];
+            (pieces[1].modules, pieces[1].variables) = (&[], &[]);
+            Ok(Some((link(&pieces, meter)?.finish(), signature)))
         }
-        let values = meter.collect(values.iter().map(|&value| value as i32))?;
-        columns.push((variable, value_type, values))?;
+        listed => Ok(listed),
     }
-    let mut valuations = valuations(&columns, model, meter)?;
-    if valuations.len() < model.state_count() || columns.is_empty() {
-        let mut variable = String::from("state");
-        while columns.iter().any(|column| column.0 == variable) {
-            variable.push('_');
+}
+
+fn of_plain_model(model: &Model, name: &str, meter: &Meter) -> Result<Option<(Program, Model)>> {
+    let origin = &model.origin;
+    let is_marked = origin.is_abstraction || origin.joins_actions || origin.has_intervals;
+    if (is_marked || origin.is_continuous || origin.players.is_some())
+        || (origin.may_be_cadp && model.find_action(CADP_INTERNAL).is_some())
+        || (model.user_label(INIT).or(model.user_label(DEADLOCK))).is_some()
+    {
+        return Ok(None);
+    }
+    Ok(Program::of_model(model, name, meter)?.map(|program| (program, model.clone())))
+}
+
+/// Gives all commands with an action to the player who has one of them. Fails if two have.
+fn give_actions_to(players: &Players, draft: &mut Draft) -> Result<bool> {
+    draft.code.players.clear();
+    for name in &players.names {
+        let player = draft.symbol(name)?;
+        draft.code.players.push(player)?;
+    }
+    let mut owners = draft.meter.filled(draft.code.names.len(), None)?;
+    let named = draft.code.commands.iter().filter(|c| c.action != Symbol(0));
+    for (action, player) in named.filter_map(|command| Some((command.action, command.player?))) {
+        if *owners[action.index()].get_or_insert(player) != player {
+            return Ok(false);
         }
-        columns.push((
-            variable,
-            Type::Int,
-            meter.collect(0..model.state_count() as i32)?,
-        ))?;
-        valuations = self::valuations(&columns, model, meter)?;
     }
-    let variables = meter.collect(
-        columns
-            .iter()
-            .map(|(name, value_type, _)| (name.as_str(), *value_type)),
-    )?;
-    let name = [name, "model"].into_iter().find(|name| !name.is_empty());
-    Program::of_model(
-        model,
-        name.unwrap_or_default(),
-        &variables,
-        &valuations,
-        meter,
-    )
+    for command in draft.code.commands.iter_mut() {
+        command.player = command.player.or(owners[command.action.index()]);
+    }
+    Ok(true)
 }
 
-fn valuations(columns: &[Column], model: &Model, meter: &Meter) -> Result<RowInterner<i32>> {
-    let (mut rows, mut row) = (
-        RowInterner::new(columns.len(), meter.account()),
-        meter.buffer(),
-    );
-    for state in 0..model.state_count() {
-        meter.tick(8 + columns.len())?;
-        row.clear();
-        row.extend(columns.iter().map(|column| column.2[state]))?;
-        rows.intern(&row, meter)?;
-    }
-    Ok(rows)
-}
-
-/// The same program with the names that it has at a position.
-fn instance(
+/// The same program with the names that it has at a position. It loses the plain ones whose key in
+/// the [`Directory`] `clashes`.
+pub(super) fn qualified<'a>(
     program: &Program,
     position: usize,
-    is_shared: impl Fn(&str) -> bool,
-    is_shared_module: impl Fn(&str) -> bool,
-    meter: &Meter,
-) -> Result<Program> {
-    let (old, mut code) = (&*program.code, program.code.copy(meter)?);
-    let own = |name: &str| format!("{name}@{position}");
+    clashes: impl Fn(&str) -> bool,
+    meter: &'a Meter,
+) -> Result<Draft<'a>> {
+    let (old, mut draft) = (&*program.code, program.draft(meter)?);
+    let (code, own) = (&mut draft.code, |name: &str| format!("{name}@{position}"));
+    let mut renamed = meter.buffer();
     for (definition, symbol) in old.definitions.iter().zip((0..).map(Symbol)) {
-        let (Some(typed), name) = (*definition, old.text(symbol)) else {
-            continue;
-        };
-        code.define(&own(name), typed, meter)?;
-        if is_shared(name) {
+        let name = old.text(symbol);
+        // Such a name is from an earlier position, unless a file has spelt it so.
+        let is_stale = name.contains('@') && program.find_variable(name).is_none();
+        meter.tick(8 + name.len())?;
+        if definition.is_some() && (is_stale || clashes(name)) {
             code.definitions[symbol.index()] = None;
-            if old
-                .variables
-                .get(typed.node.index())
-                .is_some_and(|variable| variable.name == symbol)
-            {
-                code.variables[typed.node.index()].name = code.symbol(&own(name), meter)?;
-            }
+        }
+        renamed.extend(definition.filter(|_| !is_stale).map(|typed| (name, typed)))?;
+    }
+    (renamed.iter()).try_for_each(|&(name, typed)| code.define(&own(name), typed, meter))?;
+    for (index, name) in old.variables.iter().map(|v| old.text(v.name)).enumerate() {
+        if clashes(name) {
+            code.variables[index].name = code.symbol(&own(name), meter)?;
         }
     }
-    for (index, module) in old.modules.iter().enumerate() {
-        if is_shared_module(old.text(module.name)) {
-            code.modules[index].name = code.symbol(&own(old.text(module.name)), meter)?;
+    for (index, name) in old
+        .modules
+        .iter()
+        .map(|module| old.text(module.name))
+        .enumerate()
+    {
+        if clashes(&module_key(name)) {
+            code.modules[index].name = code.symbol(&own(name), meter)?;
         }
     }
     for label in program.scope.labels.chunk_by(|a, b| a.0 == b.0) {
         let node = (code.nodes).junction(Operation::Or, label.iter().map(|part| part.1), 0)?;
-        let value_type = Type::Bool;
-        code.define(
-            &quoted(&own(old.text(label[0].0))),
-            Typed { node, value_type },
-            meter,
-        )?;
+        let (key, value_type) = (label_key(&own(old.text(label[0].0))), Type::Bool);
+        code.define(&key, Typed { node, value_type }, meter)?;
     }
-    Ok(Program::new(code, program.scope.copy(meter)?))
+    Ok(draft)
 }

@@ -3,10 +3,10 @@
 mod align;
 mod component;
 mod define;
-mod hosted;
-mod instances;
 mod merge;
 mod modules;
+mod names;
+mod product;
 mod tabulate;
 mod value;
 

@@ -3,18 +3,33 @@
 use super::component::Component;
 use crate::base::{Budget, Caution, Doubt, Error, Meter, Phase, Remark, Result};
 use crate::language::program::Program;
-use crate::model::{Builder, Kind, Model, Origin, Players, compose_within};
+use crate::model::{Builder, Kind, Model, Origin, Players};
 
 /// The name of the component that widens the alphabet of the program before it.
-const ADDED_ACTIONS: &str = "added actions";
+pub(super) const ADDED_ACTIONS: &str = "added actions";
+
+/// Where the names of a component are now.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Home {
+    pub(super) index: usize,
+    /// Whether it shares that place, so that its names are `name@position` there.
+    pub(super) is_merged: bool,
+}
+
+impl Home {
+    pub(super) fn alone(index: usize) -> Option<Self> {
+        let is_merged = false;
+        Some(Self { index, is_merged })
+    }
+}
 
 /// The parallel composition of some named components. Clones share the components' storage.
 #[derive(Debug, Clone, Default)]
 pub struct System {
     pub(crate) names: Vec<String>,
     pub(crate) components: Vec<Component>,
-    /// Once a label has joined some: per component as it was given, the one that has its names.
-    pub(super) homes: Vec<Option<usize>>,
+    /// Once some have been joined: per component as it was given, the one that has its names.
+    pub(super) homes: Vec<Option<Home>>,
     /// Whether a label always joins components by their product, as old certificates expect.
     pub(crate) builds_products: bool,
 }
@@ -28,7 +43,7 @@ impl System {
     /// Adds a model or a program. The name is for messages, and may be empty.
     pub fn push(&mut self, name: &str, component: impl Into<Component>) {
         if !self.homes.is_empty() {
-            self.homes.push(Some(self.components.len()));
+            self.homes.push(Home::alone(self.components.len()));
         }
         self.names.push(name.into());
         self.components.push(component.into());
@@ -66,28 +81,6 @@ impl System {
         &self.names
     }
 
-    pub(crate) fn explore_whole(&self, kind: Option<Kind>, meter: &Meter) -> Result<Model> {
-        let mut models = meter.buffer::<Model>();
-        let has_owners = self.has_owners();
-        let system = self.with_owners_if(has_owners, meter)?;
-        for (component, name) in system.components.iter().zip(&self.names) {
-            let model = component.explore_as(self.components.len() > 1, meter)?;
-            match models.last_mut() {
-                // It takes no place in the names of states.
-                Some(last) if name == ADDED_ACTIONS && model.choice_count() == 0 => {
-                    *last = last.with_actions(&Vec::from_iter(model.alphabet()))?;
-                }
-                _ if kind == Some(Kind::Game) && !has_owners => models.push(model.as_game())?,
-                _ => models.push(model)?,
-            }
-        }
-        let model = match &*models {
-            [only] if !self.has_races() => only.clone(),
-            all => compose_within(all, meter)?.0,
-        };
-        model.require_turns(meter).map(|()| model)
-    }
-
     pub(crate) fn has_continuous_time(&self) -> bool {
         self.components.iter().any(Component::has_continuous_time)
     }
@@ -97,14 +90,17 @@ impl System {
         self.components.len() > 1 && self.has_continuous_time()
     }
 
-    /// The system as one model if its components race. No method takes them otherwise.
-    pub(crate) fn with_races_joined(&self, kind: Option<Kind>, meter: &Meter) -> Result<Self> {
-        if !self.has_races() {
-            return Ok(self.clone());
+    pub(crate) fn has_generator(&self) -> bool {
+        let mut programs = self.components.iter().filter_map(Component::as_program);
+        programs.any(Program::is_generator)
+    }
+
+    /// Whether it is one generator, of which diagrams would have to ask about every state.
+    pub(crate) fn is_black_box(&self, meter: &Meter) -> Result<bool> {
+        match &*self.components {
+            [Component::Program(program)] => program.is_black_box(meter),
+            _ => Ok(false),
         }
-        let mut joined = Self::new();
-        joined.push(&self.joint_name(), self.explore_whole(kind, meter)?);
-        Ok(joined)
     }
 
     /// A name for all its components as one.

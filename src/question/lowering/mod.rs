@@ -82,10 +82,8 @@ pub(super) struct Lineup([Players; 2]);
 
 impl Lineup {
     pub(super) fn new(system: &System, spec: &System) -> Self {
-        Self(
-            [system, spec]
-                .map(|side| (side.players().filter(|_| side.has_owners())).unwrap_or_default()),
-        )
+        let players = |side: &System| side.players().filter(|_| side.has_owners());
+        Self([system, spec].map(|side| players(side).unwrap_or_default()))
     }
 
     /// The names of those who count as Player 1, ascending.
@@ -123,12 +121,8 @@ impl Lineup {
     /// them, those at the positions of the other side's. That is in doubt if both have names.
     pub(super) fn teams(&self, names: &[String]) -> ([Vec<PlayerId>; 2], Option<Remark>) {
         let named = self.0.each_ref().map(|side| {
-            let players = side.names.iter().zip(0..);
-            Vec::from_iter(
-                players
-                    .filter(|p| names.contains(p.0))
-                    .map(|p| PlayerId(p.1)),
-            )
+            let players = side.names.iter().zip((0..).map(PlayerId));
+            Vec::from_iter(players.filter_map(|(name, id)| names.contains(name).then_some(id)))
         });
         let Some(lacking) = named.iter().position(Vec::is_empty) else {
             return (named, None);
@@ -148,7 +142,7 @@ impl Lineup {
 impl Sides {
     /// The ordinary games that stand for stochastic ones. The settings observe their labels too.
     pub(super) fn lowered(mut self, settings: &mut Settings, meter: &Meter) -> Result<Self> {
-        refuse_misfits(&self.system, &self.spec_source, settings, meter)?;
+        refuse_misfits(&self, settings, meter)?;
         let lineup = Lineup::new(&self.system, &self.spec_source);
         let [in_system, in_spec] = lineup.teams(&settings.player1).0;
         let has_steps = settings.has_lowered_steps();
@@ -164,6 +158,7 @@ impl Sides {
         let observed =
             |program: &Program| program.keeping_labels(|name| settings.observes(name), meter);
         self.system.change_programs(observed)?;
+        self.system = self.system.as_one_program(meter)?;
 
         let mut system = System::new();
         let name = self.system.joint_name();
@@ -191,9 +186,8 @@ impl Sides {
             self.spec_source = self.spec.clone().into();
         }
         self.given_spec = self.spec_source.clone();
-        settings
-            .propositions
-            .extend(spec_form.labels().iter().map(|&name| name.into()));
+        let added = spec_form.labels().iter().map(|&name| name.into());
+        settings.propositions.extend(added);
         settings.propositions.sort_unstable();
         Ok(self)
     }
@@ -211,30 +205,21 @@ fn lower_program(game: &System, form: &Form, meter: &Meter) -> Result<Option<Pro
     }
 }
 
-fn refuse_misfits(
-    system: &System,
-    spec: &System,
-    settings: &Settings,
-    meter: &Meter,
-) -> Result<()> {
-    let models = [system.signatures(meter)?, spec.signatures(meter)?].concat();
+fn refuse_misfits(sides: &Sides, settings: &Settings, meter: &Meter) -> Result<()> {
+    let mut models = sides.system.signatures(meter)?;
+    models.extend(sides.spec_source.signatures(meter)?);
     let is_taken = |name: &&str| {
         (models.iter()).any(|m| m.find_action(name).is_some() || m.find_proposition(name).is_some())
     };
-    let cause = match [PLAYER_1, CHOSEN, DRAWING, PICK, CHANCE_ACTION]
-        .into_iter()
-        .find(is_taken)
-    {
-        Some(name) => {
-            format!("the name {name:?} is reserved in a check of stochastic games; rename it")
-        }
-        None if settings.equivalent
-            && settings.has_lowered_steps()
-            && !settings.silent.is_empty() =>
-        {
-            "equivalence of stochastic games is not decided with silent actions".into()
-        }
-        None => return Ok(()),
-    };
-    Err(Error::Unsupported(cause))
+    let reserved = [PLAYER_1, CHOSEN, DRAWING, PICK, CHANCE_ACTION];
+    if let Some(name) = reserved.into_iter().find(is_taken) {
+        return Err(Error::Unsupported(format!(
+            "the name {name:?} is reserved in a check of stochastic games; rename it"
+        )));
+    }
+    if settings.equivalent && settings.has_lowered_steps() && !settings.silent.is_empty() {
+        let cause = "equivalence of stochastic games is not decided with silent actions";
+        return Err(Error::Unsupported(cause.into()));
+    }
+    Ok(())
 }

@@ -25,7 +25,16 @@ pub(super) fn lower(game: &Model, form: &Form, meter: &Meter) -> Result<Model> {
     }
     let mut sources = meter.collect(graph.states())?;
     if form.has_steps {
-        let mut steps = Steps::new(&mut builder, &mut sources, form, meter)?;
+        let mut steps = Steps {
+            chosen: builder.proposition(CHOSEN)?,
+            drawing: builder.proposition(DRAWING)?,
+            pick: builder.action(PICK)?,
+            draw: builder.action(CHANCE_ACTION)?,
+            builder: &mut builder,
+            sources: &mut sources,
+            form,
+            meter,
+        };
         (graph.states()).try_for_each(|state| steps.add_picks(game, state, is_player_1s(state)))?;
     } else {
         builder.graph = graph.copy(meter)?;
@@ -45,32 +54,12 @@ struct Steps<'a> {
     draw: ActionId,
 }
 
-impl<'a> Steps<'a> {
-    fn new(
-        builder: &'a mut Builder,
-        sources: &'a mut Buffer<StateId>,
-        form: &'a Form,
-        meter: &'a Meter,
-    ) -> Result<Self> {
-        Ok(Self {
-            chosen: builder.proposition(CHOSEN)?,
-            drawing: builder.proposition(DRAWING)?,
-            pick: builder.action(PICK)?,
-            draw: builder.action(CHANCE_ACTION)?,
-            builder,
-            sources,
-            form,
-            meter,
-        })
-    }
-
+impl Steps<'_> {
     fn add_picks(&mut self, game: &Model, state: StateId, is_player_1s: bool) -> Result<()> {
         let graph = game.graph();
         let itself = &[state][..];
         let idles = self.form.loops && graph.choice_range(state).is_empty();
-        let choices = graph
-            .choices(state)
-            .map(|c| (graph.action(c), graph.successors(c)));
+        let choices = (graph.choices(state)).map(|c| (graph.action(c), graph.successors(c)));
         let mut picks = self.meter.buffer();
         for (action, successors) in choices.chain(idles.then_some((ActionId::UNNAMED, itself))) {
             let picked = self.add_state(state, self.chosen)?;

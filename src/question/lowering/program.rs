@@ -7,8 +7,7 @@ use super::form::{CHOSEN, DRAWING, Form, HELPER, PICK, PLAYER_1};
 use crate::base::{Buffer, Lists, Meter, Result};
 use crate::language::program::expression::{Condition, Function, Machine, NodeId, Operation};
 use crate::language::program::{
-    Assignment, Code, Command, ModelType, Module, Offset, Program, Scope, Span, Symbol, Update,
-    Variable, catch,
+    Assignment, Command, Draft, Import, ModelType, Program, Variable, catch,
 };
 use crate::model::PlayerId;
 
@@ -16,15 +15,19 @@ use crate::model::PlayerId;
 const MAX_VALUATIONS: u64 = 1 << 16;
 
 // The first two variables.
-const STEP: u32 = 0;
-const MOVE: u32 = 1;
+const STEP: NodeId = NodeId(0);
+const MOVE: NodeId = NodeId(1);
 
 // The values of the step.
-const AT_STATE: usize = 0;
-const PICKED: usize = 1;
-const TAKEN: usize = 2;
-const AT_DRAW: usize = 3;
+const AT_STATE: i32 = 0;
+const PICKED: i32 = 1;
+const TAKEN: i32 = 2;
+const AT_DRAW: i32 = 3;
 
+/// The step and the move in the game's own states.
+const AT_REST: [i32; 2] = [AT_STATE, 0];
+
+// The players of the result.
 const FIRST: u32 = 0;
 const SECOND: u32 = 1;
 
@@ -34,30 +37,27 @@ pub(super) fn lower(game: &Program, form: &Form, meter: &Meter) -> Result<Option
     if form.has_steps && !has_plain_supports(game, meter)? {
         return Ok(None);
     }
-    let mut code = game.code.copy(meter)?;
-    let mut scope = game.scope.copy(meter)?;
+    let mut labelled = game.draft(meter)?;
     // The first player has the states that no one claims, so its side is told by the other's moves.
-    let is_first = form.is_player_1(PlayerId::FIRST);
-    let is_other = |player| form.is_player_1(PlayerId(player)) != is_first;
-    let is_idle = game.cannot_move(
-        |command| command.player.is_some_and(is_other),
-        &mut code,
+    let expected = form.is_player_1(PlayerId::FIRST);
+    let is_other = |player| form.is_player_1(PlayerId(player)) != expected;
+    let node = game.cannot_move(
+        |c| c.player.is_some_and(is_other),
+        &mut labelled.code,
         meter,
     )?;
-    let turn = Condition {
-        node: is_idle,
-        expected: is_first,
-    };
-    scope.labels.push((code.symbol(PLAYER_1, meter)?, turn))?;
+    let turn = Condition { node, expected };
+    labelled.add_label(PLAYER_1, turn)?;
     if !form.has_steps {
-        code.model_type = ModelType::Mdp;
-        code.players.clear();
-        return Ok(Some(Program::new(code, scope)));
+        labelled.code.model_type = ModelType::Mdp;
+        labelled.code.players.clear();
+        return Ok(Some(labelled.finish()));
     }
-    let is_stuck = game.cannot_move(|_| true, &mut code, meter)?;
-    let game = Program::new(code, scope);
+    let is_stuck = game.cannot_move(|_| true, &mut labelled.code, meter)?;
+    let game = labelled.finish();
     let mut writer = Writer::new(&game, form, meter)?;
-    writer.add_moves(turn, is_stuck)?;
+    writer.add_moves([turn, turn.negated(), is_stuck.into()])?;
+    writer.add_modules()?;
     writer.finish().map(Some)
 }
 
@@ -65,9 +65,7 @@ pub(super) fn lower(game: &Program, form: &Form, meter: &Meter) -> Result<Option
 fn has_plain_supports(game: &Program, meter: &Meter) -> Result<bool> {
     let code = &*game.code;
     let mut machine = Machine::new(&code.nodes, meter)?;
-    let updates = game
-        .commands()
-        .flat_map(|index| code.updates(&code.commands[index]));
+    let updates = (game.commands()).flat_map(|index| code.updates(&code.commands[index]));
     let mut probabilities = meter.collect(updates.map(|update| update.probability[1]))?;
     probabilities.make_set();
     for &node in probabilities.iter() {
@@ -85,10 +83,9 @@ fn has_plain_supports(game: &Program, meter: &Meter) -> Result<bool> {
                 rest /= size(variable);
             }
             // Where it has no value the game has a fault, if it gets there.
-            if let (Ok(double), Ok(exact)) = (
-                catch(machine.value(node))?,
-                catch(machine.probability(node))?,
-            ) && (double == 0.0) != (exact == 0.0)
+            if let Ok(double) = catch(machine.value(node))?
+                && let Ok(exact) = catch(machine.probability(node))?
+                && (double == 0.0) != (exact == 0.0)
             {
                 return Ok(false);
             }
@@ -100,383 +97,199 @@ fn has_plain_supports(game: &Program, meter: &Meter) -> Result<bool> {
 struct Writer<'a> {
     game: &'a Program,
     form: &'a Form,
-    meter: &'a Meter,
-    code: Code,
-    /// Per node of the game. Variables are nodes too.
-    nodes: Buffer<NodeId>,
+    draft: Draft<'a>,
+    import: Import,
     /// Per module of the game, the variable for its command, counted from 1.
-    registers: Buffer<u32>,
-    /// Each new command, and the vectors that it joins.
-    commands: Buffer<(Command, Buffer<u32>)>,
+    registers: Buffer<NodeId>,
+    /// A command of the game and a vector: those that pick it, and those that give its outcome.
+    picks: Buffer<(usize, u32)>,
+    draws: Buffer<(usize, u32)>,
 }
 
 impl<'a> Writer<'a> {
     /// Declares the variables, and copies the expressions.
     fn new(game: &'a Program, form: &'a Form, meter: &'a Meter) -> Result<Self> {
-        let old = &*game.code;
-        let mut this = Self {
+        let (old, mut draft) = (&*game.code, Draft::empty(ModelType::Game, meter)?);
+        draft.add_variable(&format!("{HELPER}step"), Variable::within(0, AT_DRAW))?;
+        // Its range is known once all moves are.
+        draft.add_variable(&format!("{HELPER}move"), Variable::within(0, 0))?;
+        let (mut nodes, mut registers) = (meter.filled(old.variables.len(), None)?, meter.buffer());
+        let mut variables = game.scope.variables.iter().map(|&v| v as usize).peekable();
+        let modules = game.scope.modules.iter().copied().map(Some);
+        for (owner, position) in [None].into_iter().chain(modules).zip(0..) {
+            let module = owner.and(Some(position));
+            if let Some(owner) = owner {
+                let name = format!("{HELPER}command of {}", old.module_name(owner));
+                let count = old.modules[owner as usize].commands.range().len();
+                let like = Variable::within(0, count as i32);
+                registers.push(draft.add_variable(&name, Variable { module, ..like })?)?;
+            }
+            while let Some(index) = variables.next_if(|&v| old.variables[v].module == owner) {
+                let (name, like) = (old.variable_name(index as u32), old.variables[index]);
+                nodes[index] = Some(draft.add_variable(name, Variable { module, ..like })?);
+            }
+        }
+        debug_assert!(variables.peek().is_none());
+        Ok(Self {
             game,
             form,
-            meter,
-            code: Code {
-                sources: old.sources.copy(meter)?,
-                names: old.names.copy(meter)?,
-                initial_condition: old.initial_condition,
-                ..Code::new(ModelType::Game, meter)?
-            },
-            nodes: meter.zeroed(old.nodes.all().len())?,
-            registers: meter.zeroed(old.modules.len())?,
-            commands: meter.buffer(),
+            import: draft.import(old, |variable| nodes[variable as usize])?,
+            draft,
+            registers,
+            picks: meter.buffer(),
+            draws: meter.buffer(),
+        })
+    }
+
+    fn equals(&mut self, node: NodeId, value: i32) -> Result<Condition> {
+        Ok(self.draft.compare(node, Function::Equal, value)?.into())
+    }
+
+    fn set(&mut self, variable: NodeId, value: i32) -> Result<Assignment> {
+        Ok(Assignment::new(0, variable.0, self.draft.constant(value)?))
+    }
+
+    /// The first module. The conditions are the game's: for Player 1's states, for Player 2's, and
+    /// for deadlocks.
+    fn add_moves(&mut self, conditions: [Condition; 3]) -> Result<()> {
+        let (old, form) = (&*self.game.code, self.form);
+        let [first, second, is_stuck] = conditions.map(|part| self.import.condition(part));
+        let side_of = |player| match form.is_player_1(PlayerId(player)) {
+            true => FIRST,
+            false => SECOND,
         };
-        this.declare_helper("step", None, AT_DRAW)?;
-        // Its range is known once all moves are.
-        this.declare_helper("move", None, 0)?;
-        let modules = 0..old.modules.len() as u32;
-        let by_module = || {
-            old.variables
-                .iter()
-                .zip(0..)
-                .map(|(v, i)| (v.module.map_or(0, |m| m as usize + 1), i))
+        let party = |&index: &u32| {
+            let command = &old.commands[index as usize];
+            (command.module, command.player)
         };
-        let by_module = Lists::grouped(old.modules.len() + 1, by_module, meter)?;
-        for (module, list) in [None].into_iter().chain(modules.map(Some)).zip(0..) {
-            if let Some(module) = module {
-                let count = old.modules[module as usize].commands.range().len();
-                let name = format!("command of {}", old.module_name(module));
-                this.registers[module as usize] =
-                    this.declare_helper(&name, Some(module + 1), count)?;
-            }
-            for &index in by_module.get(list) {
-                let module = module.map(|module| module + 1);
-                this.nodes[index] = this.declare(Variable {
-                    module,
-                    ..old.variables[index]
-                })?;
-            }
-        }
-        for (index, node) in old.nodes.all().iter().enumerate().skip(old.variables.len()) {
-            meter.tick(8)?;
-            let operands =
-                Vec::from_iter(node.operands().iter().map(|old| this.nodes[old.index()]));
-            this.nodes[index] = match node.constant.filter(|_| operands.is_empty()) {
-                Some(value) => this.code.nodes.literal(value, node.at)?,
-                None => this.code.nodes.add(node.operation, &operands, node.at)?,
-            };
-        }
-        Ok(this)
-    }
-
-    fn declare(&mut self, variable: Variable) -> Result<NodeId> {
-        self.code.variables.push(variable)?;
-        self.code.nodes.variable(0)
-    }
-
-    fn declare_helper(&mut self, name: &str, module: Option<u32>, high: usize) -> Result<u32> {
-        let variable = Variable {
-            name: self.code.symbol(&format!("{HELPER}{name}"), self.meter)?,
-            module,
-            is_bool: false,
-            low: 0,
-            high: high as i32,
-            initial: 0,
-        };
-        Ok(self.declare(variable)?.0)
-    }
-
-    fn copied(&self, Condition { node, expected }: Condition) -> Condition {
-        let node = self.nodes[node.index()];
-        Condition { node, expected }
-    }
-
-    fn equals(&mut self, node: NodeId, value: usize) -> Result<Condition> {
-        let value = self.code.nodes.literal(value as f64, 0)?;
-        Ok(self
-            .code
-            .nodes
-            .apply(Function::Equal, &[node, value], 0)?
-            .into())
-    }
-
-    /// `turn` and `is_stuck` are expressions of the game.
-    fn add_moves(&mut self, turn: Condition, is_stuck: NodeId) -> Result<()> {
-        let old = &*self.game.code;
-        let first = self.copied(turn);
-        let turns = [
-            first,
-            Condition {
-                expected: !first.expected,
-                ..first
-            },
-        ];
-        let synchronisations = self.game.synchronisations(self.meter)?;
+        self.draft.add_module(&format!("{HELPER}turns"))?;
+        let synchronisations = self.game.synchronisations(self.draft.meter)?;
         for (vector, &action) in synchronisations.actions.iter().enumerate() {
-            let party = |&index: &u32| {
-                (
-                    old.commands[index as usize].module,
-                    old.commands[index as usize].player,
-                )
-            };
-            for commands in (synchronisations.commands.get(vector))
-                .chunk_by(|a, b| vector > 0 || party(a) == party(b))
-            {
-                match party(&commands[0]).1 {
-                    Some(player) => {
-                        self.add_move(action, commands, &[(self.side_of(player), None)])?
-                    }
-                    None => self.add_move(
-                        action,
-                        commands,
-                        &[(FIRST, Some(turns[0])), (SECOND, Some(turns[1]))],
-                    )?,
-                }
+            let all = synchronisations.commands.get(vector);
+            for commands in all.chunk_by(|a, b| vector > 0 || party(a) == party(b)) {
+                let pickers: &[_] = match party(&commands[0]).1 {
+                    Some(player) => &[(side_of(player), None)],
+                    None => &[(FIRST, first), (SECOND, second)],
+                };
+                self.add_move(old.text(action), commands, pickers)?;
             }
         }
-        if self.form.loops {
-            let idles = (
-                self.side_of(PlayerId::FIRST.0),
-                Some(self.copied(is_stuck.into())),
-            );
-            self.add_move(Symbol(0), &[], &[idles])?;
-        } else {
-            self.add_step(
-                SECOND,
-                Symbol(0),
-                [AT_STATE, 0],
-                Some(turns[1]),
-                [AT_DRAW, 0],
-            )?;
-        }
-        Ok(())
-    }
-
-    fn side_of(&self, player: u32) -> u32 {
-        if self.form.is_player_1(PlayerId(player)) {
-            FIRST
-        } else {
-            SECOND
+        match form.loops {
+            true => self.add_move("", &[], &[(side_of(PlayerId::FIRST.0), is_stuck)]),
+            false => (self.add_step(SECOND, "", [AT_REST, [AT_DRAW, 0]], second)).map(drop),
         }
     }
 
     /// `pickers` has each player who can pick it, with any condition for that.
     fn add_move(
         &mut self,
-        action: Symbol,
+        action: &str,
         commands: &[u32],
         pickers: &[(u32, Option<Condition>)],
     ) -> Result<()> {
-        let count = &mut self.code.variables[MOVE as usize].high;
+        let count = &mut self.draft.code.variables[MOVE.index()].high;
         *count += 1;
-        let number = *count as usize;
-        let pick = self.code.symbol(PICK, self.meter)?;
-        let mut picks = self.meter.buffer();
+        let [picked, taken, mut drawn] = [PICKED, TAKEN, TAKEN].map(|step| [step, *count]);
+        let joining = |vector| commands.iter().map(move |&index| (index as usize, vector));
         for &(player, condition) in pickers {
-            picks.push(self.add_step(
-                player,
-                pick,
-                [AT_STATE, 0],
-                condition,
-                [PICKED, number],
-            )?)?;
+            let pick = self.add_step(player, PICK, [AT_REST, picked], condition)?;
+            self.picks.extend(joining(pick))?;
         }
-        self.add_step(FIRST, action, [PICKED, number], None, [TAKEN, number])?;
-        let mut draws = self.meter.buffer();
-        let mut last = TAKEN;
+        self.add_step(FIRST, action, [picked, taken], None)?;
         if self.form.has_single_outcomes {
-            draws.push(self.add_step(FIRST, pick, [TAKEN, number], None, [AT_STATE, 0])?)?;
-            self.add_step(FIRST, pick, [TAKEN, number], None, [AT_DRAW, number])?;
-            last = AT_DRAW;
+            let single = self.add_step(FIRST, PICK, [taken, AT_REST], None)?;
+            self.draws.extend(joining(single))?;
+            drawn[0] = AT_DRAW;
+            self.add_step(FIRST, PICK, [taken, drawn], None)?;
         }
-        draws.push(self.add_step(SECOND, Symbol(0), [last, number], None, [AT_STATE, 0])?)?;
-        (commands.iter()).try_for_each(|&index| self.split_command(index, &picks, &draws))
+        let draw = self.add_step(SECOND, "", [drawn, AT_REST], None)?;
+        self.draws.extend(joining(draw))
     }
 
     /// A command of the first module, from one step and move to another, in a new vector.
     fn add_step(
         &mut self,
         player: u32,
-        action: Symbol,
-        [step, number]: [usize; 2],
+        action: &str,
+        [from, to]: [[i32; 2]; 2],
         condition: Option<Condition>,
-        [next_step, next_number]: [usize; 2],
     ) -> Result<u32> {
-        let vector = self.code.vectors.len() as u32;
-        self.code.vectors.push(action)?;
-        let guard = [
-            self.equals(NodeId(STEP), step)?,
-            self.equals(NodeId(MOVE), number)?,
-        ];
-        let command = Command {
-            action,
-            player: Some(player),
-            ..self.command(
-                0,
-                0,
-                guard.into_iter().chain(condition),
-                &[(STEP, next_step), (MOVE, next_number)],
-                &[],
-            )?
-        };
-        self.commands
-            .push((command, self.meter.collect([vector])?))?;
+        let vector = self.draft.add_vector(action)?;
+        let mut guard = vec![self.equals(STEP, from[0])?, self.equals(MOVE, from[1])?];
+        guard.extend(condition);
+        let assignments = [self.set(STEP, to[0])?, self.set(MOVE, to[1])?];
+        let mut like = Command::default();
+        like.player.replace(player);
+        self.add_command(&like, &guard, &assignments, &[vector])?;
         Ok(vector)
     }
 
-    /// One command that picks a command of the game, and one for each of its updates.
-    fn split_command(&mut self, index: u32, picks: &[u32], draws: &[u32]) -> Result<()> {
-        let old = &*self.game.code;
-        let written = &old.commands[index as usize];
-        let register = self.registers[written.module as usize];
-        let number =
-            1 + index as usize - old.modules[written.module as usize].commands.range().start;
-        let module = written.module + 1;
-        let guard = self
-            .meter
-            .collect(old.guard(written).iter().map(|&part| self.copied(part)))?;
-        let pick = self.command(
-            module,
-            written.at,
-            guard.iter().copied(),
-            &[(register, number)],
-            &[],
-        )?;
-        self.commands.push((pick, self.meter.copy(picks)?))?;
-        let is_picked = self.equals(NodeId(register), number)?;
-        for update in old.updates(written) {
-            let is_impossible = self.equals(self.nodes[update.probability[1].index()], 0)?;
-            let guard = [
-                is_picked,
-                Condition {
-                    expected: false,
-                    ..is_impossible
-                },
-            ];
-            let draw = self.command(
-                module,
-                written.at,
-                guard,
-                &[(register, 0)],
-                old.assignments(update),
-            )?;
-            self.commands.push((draw, self.meter.copy(draws)?))?;
+    /// The modules of the game, with one command to pick each of theirs, and one for each update.
+    fn add_modules(&mut self) -> Result<()> {
+        let (old, meter) = (&*self.game.code, self.draft.meter);
+        let picks = Lists::grouped(old.commands.len(), || self.picks.iter().copied(), meter)?;
+        let draws = Lists::grouped(old.commands.len(), || self.draws.iter().copied(), meter)?;
+        for (position, &module) in self.game.scope.modules.iter().enumerate() {
+            self.draft.add_module(old.module_name(module))?;
+            let register = self.registers[position];
+            for (index, number) in old.modules[module as usize].commands.range().zip(1..) {
+                let (player, written) = (None, &old.commands[index]);
+                let like = &Command { player, ..*written };
+                let guard = meter.collect(self.import.conditions(old.guard(written)))?;
+                let remembers = self.set(register, number)?;
+                self.add_command(like, &guard, &[remembers], picks.get(index))?;
+                let is_picked = self.equals(register, number)?;
+                for update in old.updates(written) {
+                    let high = update.probability[1];
+                    let vanishes = self.equals(self.import.node(high).unwrap_or(high), 0)?;
+                    let mut changes = meter.collect([self.set(register, 0)?])?;
+                    changes.extend(self.import.assignments(old.assignments(update)))?;
+                    let guard = [is_picked, vanishes.negated()];
+                    self.add_command(like, &guard, &changes, draws.get(index))?;
+                }
+            }
         }
         Ok(())
     }
 
-    /// It sets some new variables to constants, and makes some assignments of the game.
-    fn command(
+    /// One with a single outcome.
+    fn add_command(
         &mut self,
-        module: u32,
-        at: Offset,
-        guard: impl IntoIterator<Item = Condition>,
-        constants: &[(u32, usize)],
+        like: &Command,
+        guard: &[Condition],
         assignments: &[Assignment],
-    ) -> Result<Command> {
-        self.meter.tick(32 + assignments.len())?;
-        let code = &mut self.code;
-        let starts = [
-            code.conditions.len(),
-            code.assignments.len(),
-            code.updates.len(),
-        ];
-        code.conditions.extend(guard)?;
-        for &(variable, value) in constants {
-            let value = code.nodes.literal(value as f64, at)?;
-            code.assignments.push(Assignment {
-                at,
-                variable,
-                value,
-            })?;
-        }
-        code.assignments
-            .extend(assignments.iter().map(|old| Assignment {
-                at: old.at,
-                variable: self.nodes[old.variable as usize].0,
-                value: self.nodes[old.value.index()],
-            }))?;
-        code.updates.push(Update {
-            at,
-            probability: [code.nodes.literal(1.0, at)?; 2],
-            assignments: Span::since(starts[1], &code.assignments),
-        })?;
-        Ok(Command {
-            at,
-            module,
-            action: Symbol(0),
-            player: None,
-            has_rates: false,
-            guard: Span::since(starts[0], &code.conditions),
-            updates: Span::since(starts[2], &code.updates),
-        })
+        vectors: &[u32],
+    ) -> Result<()> {
+        let one = self.draft.constant(1)?;
+        self.draft.add_update(like.at, [one; 2], assignments)?;
+        self.draft.add_command(Some(like), guard, vectors)
     }
 
     fn finish(mut self) -> Result<Program> {
-        let (meter, old) = (self.meter, &*self.game.scope);
-        let by_module = || (self.commands.iter()).map(|entry| (entry.0.module as usize, entry));
-        let by_module = Lists::grouped(
-            self.game.code.modules.len() + 1,
-            || by_module().enumerate().map(|(i, e)| (e.0, i)),
-            meter,
-        )?;
-        let referee = self.code.symbol(&format!("{HELPER}turns"), meter)?;
-        let names = [referee]
-            .into_iter()
-            .chain(self.game.code.modules.iter().map(|module| module.name));
-        for (module, name) in names.enumerate() {
-            let first = self.code.commands.len();
-            for (command, vectors) in by_module
-                .get(module)
-                .iter()
-                .map(|&index| &self.commands[index])
+        let Program { code, scope } = self.game;
+        self.draft.code.initial_condition = code.initial_condition;
+        if code.initial_condition.is_some() {
+            for helper in [STEP, MOVE]
+                .into_iter()
+                .chain(self.registers.take().into_vec())
             {
-                self.code.commands.push(*command)?;
-                self.code.joins.push(vectors)?;
+                let is_unset = self.equals(helper, 0)?;
+                self.draft.scope.initial.push(is_unset)?;
             }
-            let commands = Span::since(first, &self.code.commands);
-            self.code.modules.push(Module { name, commands })?;
+            (self.draft.scope.initial).extend(self.import.conditions(&scope.initial))?;
         }
-
-        let mut scope = Scope::new(meter);
-        scope.modules.extend(
-            [0].into_iter()
-                .chain(old.modules.iter().map(|module| module + 1)),
-        )?;
-        let registers = old
-            .modules
-            .iter()
-            .map(|&module| self.registers[module as usize]);
-        scope
-            .variables
-            .extend([STEP, MOVE].into_iter().chain(registers))?;
-        if self.code.initial_condition.is_some() {
-            for &helper in scope.variables.iter() {
-                scope.initial.push(self.equals(NodeId(helper), 0)?)?;
-            }
-            scope
-                .initial
-                .extend(old.initial.iter().map(|&part| self.copied(part)))?;
-        }
-        scope
-            .variables
-            .extend(old.variables.iter().map(|&v| self.nodes[v as usize].0))?;
-        scope.variables.sort_unstable();
-        let at_state = self.equals(NodeId(STEP), AT_STATE)?;
-        for &(name, part) in old.labels.iter() {
-            let parts = [at_state, self.copied(part)];
-            scope.labels.push((
-                name,
-                self.code.nodes.junction(Operation::And, parts, 0)?.into(),
-            ))?;
+        let at_state = self.equals(STEP, AT_STATE)?;
+        for &(name, part) in scope.labels.iter() {
+            let parts = [at_state].into_iter().chain(self.import.condition(part));
+            let holds = self.draft.code.nodes.junction(Operation::And, parts, 0)?;
+            self.draft.add_label(code.text(name), holds)?;
         }
         for (name, step) in [(CHOSEN, PICKED), (CHOSEN, TAKEN), (DRAWING, AT_DRAW)] {
-            scope.labels.push((
-                self.code.symbol(name, meter)?,
-                self.equals(NodeId(STEP), step)?,
-            ))?;
+            let holds = self.equals(STEP, step)?;
+            self.draft.add_label(name, holds)?;
         }
-        for name in ["1", "2"] {
-            let player = self.code.symbol(name, meter)?;
-            self.code.players.push(player)?;
-        }
-        Ok(Program::new(self.code, scope))
+        let players = [self.draft.symbol("1")?, self.draft.symbol("2")?];
+        self.draft.code.players.extend(players)?;
+        Ok(self.draft.finish())
     }
 }

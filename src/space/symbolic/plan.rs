@@ -2,7 +2,7 @@
 
 use super::exploration::Exploration;
 use super::hazards::same_fault;
-use super::race::{Built, is_fault, race};
+use super::race::{Built, race};
 use super::value::Space;
 use crate::base::policy::states::{MOST_STORED, STEPS_TO_GIVE_UP, TRANSITIONS_PER_STATE, TURN};
 use crate::base::{Budget, Error, Meter, Phase, Result, Rival};
@@ -27,20 +27,6 @@ impl System {
     /// only if the system reaches it.
     pub fn explore(&self, kind: Option<Kind>, budget: &Budget) -> Result<Model> {
         self.explore_within(kind, &budget.start(Phase::Exploring))
-    }
-
-    /// A stochastic game as one component, since only stored states tell whose turn it is in a
-    /// composition. Any other system stays as it is.
-    pub(crate) fn as_one_game(&self, meter: &Meter) -> Result<Self> {
-        if !self.has_owners() || matches!(self.components(), [Component::Program(_)]) {
-            return Ok(self.clone());
-        }
-        let mut game = Self::new();
-        let whole = self
-            .with_owners_if(true, meter)?
-            .explore_within(None, meter)?;
-        game.push(&self.joint_name(), whole);
-        Ok(game)
     }
 
     pub(crate) fn explore_within(&self, kind: Option<Kind>, meter: &Meter) -> Result<Model> {
@@ -123,21 +109,7 @@ impl<'a> Plan<'a> {
     }
 
     fn store(&self) -> Result<Model> {
-        let meter = self.meter;
-        meter.enter(Phase::Exploring);
-        let mut system = self.system.clone();
-        match system.explore_whole(self.kind, meter) {
-            // A component has met it alone, and the others may keep it from there.
-            Err(error) if is_fault(&error) && system.components.len() > 1 => {
-                race(self.system, self.kind, None, meter)?;
-            }
-            model => return model,
-        }
-        for component in &mut system.components {
-            if let Component::Program(program) = component {
-                *component = program.explore_around_faults(meter)?.into();
-            }
-        }
-        system.explore_whole(self.kind, meter)
+        self.meter.enter(Phase::Exploring);
+        self.system.explore_whole(self.kind, self.meter)
     }
 }

@@ -1,6 +1,7 @@
 //! The labels and the choices of a program's states, one state at a time.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::batch::{Batch, Branch, Entry};
 use super::choices::{Choices, MAX_BRANCHING};
@@ -12,7 +13,7 @@ use super::layout::{Layout, Valuations};
 use super::outcomes::Outcomes;
 use super::signature::Signature;
 use super::states::States;
-use crate::base::{Buffer, Error, Lists, Meter, Remark, Result};
+use crate::base::{Buffer, Error, Lists, Meter, Result};
 use crate::language::program::code::{Command, ModelType};
 use crate::language::program::expression::Machine;
 use crate::language::program::fault::{Fault, Halt, Step, catch};
@@ -44,7 +45,7 @@ struct Role {
 pub(crate) struct Expander<'a> {
     pub(super) program: Program,
     pub(super) meter: &'a Meter,
-    layout: Layout,
+    layout: Arc<Layout>,
     /// Vector by vector.
     roles: Buffer<Role>,
     /// Per role.
@@ -80,7 +81,7 @@ impl<'a> Expander<'a> {
         machine: &mut Machine<'_>,
         meter: &'a Meter,
     ) -> Result<(Self, Builder)> {
-        let (code, layout) = (&*program.code, Layout::new(program, meter)?);
+        let (code, layout) = (&*program.code, Arc::new(Layout::new(program, meter)?));
         let (signature, builder) = Signature::new(program, meter)?;
         let vectors = &signature.synchronisations;
         let mut roles = meter.buffer();
@@ -102,7 +103,7 @@ impl<'a> Expander<'a> {
             }
         }
         let actions = roles.iter().map(|role: &Role| (role.command, role.action));
-        let hosted = Hosted::new(program, actions, meter)?;
+        let hosted = Hosted::new(code, actions, meter)?;
         if hosted.is_some() {
             commands.clear();
         }
@@ -168,6 +169,23 @@ impl<'a> Expander<'a> {
         self.layout.fields[position].get(self.states.get(state.0))
     }
 
+    /// The values of a state, packed.
+    #[inline]
+    pub(crate) fn words(&self, state: StateId) -> &[u64] {
+        self.states.get(state.0)
+    }
+
+    /// Per variable of the program, which of these words has it, and in which bits.
+    pub(crate) fn places(&self) -> Result<Buffer<(usize, u64)>> {
+        (self.meter).collect(self.layout.fields.iter().map(|field| field.place()))
+    }
+
+    /// Of the states that have a number by now.
+    pub(crate) fn valuations(&self) -> Result<Valuations> {
+        let (layout, words) = (self.layout.clone(), self.meter.copy(self.states.words())?);
+        Ok(Valuations { layout, words })
+    }
+
     pub(super) fn is_initial(&mut self, state: StateId, machine: &mut Machine<'_>) -> Step<bool> {
         self.enter(state, machine)?;
         let Program { code, scope } = &self.program;
@@ -227,7 +245,11 @@ impl<'a> Expander<'a> {
         if let Some(hosted) = &mut self.hosted {
             let (batch, spots) = (&mut self.batch, &mut self.spots);
             let before = batch.branches.len();
-            let note = |step, action| note(step, state, action, spots);
+            let commands = &self.program.code.commands;
+            let note = |command: u32, cause, action| {
+                let fault = Fault::at(commands[command as usize].at, cause);
+                note(Err(fault), state, action, spots)
+            };
             hosted.expand(state, &self.source, &self.layout, batch, note, self.meter)?;
             self.transitions += batch.branches.len() - before;
             return batch.entries.push((state, Entry::EndOfState));
@@ -366,11 +388,6 @@ impl<'a> Expander<'a> {
         (self.spots.first()).map_or(Ok(()), |spot| Err(self.error(spot)))
     }
 
-    /// The doubt, if a state expanded so far has merged the actions of a DTMC.
-    pub(super) fn merged_actions(&self) -> Option<Remark> {
-        Some(self.program.code.merge_doubt(&self.choices.lost_action?))
-    }
-
     /// The error for a fault that the system reaches.
     pub(crate) fn error(&self, spot: &Spot) -> Error {
         let state = self.layout.describe(self.states.get(spot.state.0));
@@ -378,10 +395,8 @@ impl<'a> Expander<'a> {
     }
 
     pub(super) fn into_valuations(self) -> Valuations {
-        Valuations {
-            layout: self.layout,
-            words: self.states.into_words(),
-        }
+        let (layout, words) = (self.layout, self.states.into_words());
+        Valuations { layout, words }
     }
 }
 

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::choices::MAX_BRANCHING;
 use super::expander::{Expander, Spot};
-use super::layout::{Layout, Valuations};
-use crate::base::{Bits, Budget, Buffer, Error, Lists, Meter, Phase, Result};
+use super::layout::Valuations;
+use crate::base::{Budget, Buffer, Error, Lists, Meter, Phase, Result};
 use crate::language::program::expression::Machine;
-use crate::language::program::fault::{Step, catch};
+use crate::language::program::fault::Step;
 use crate::language::program::value::Program;
 use crate::model::{Builder, Kind, Model, PlayerId, Races, StateId};
 
@@ -30,17 +30,7 @@ impl Program {
 
     /// The model carries a doubt if it has merged the actions of a DTMC.
     pub(crate) fn explore_whole(&self, meter: &Meter) -> Result<(Model, Arc<Valuations>)> {
-        self.explore_as(false, meter)
-    }
-
-    /// The same. A game that `is_part` of a composition may have several players' choices in a state.
-    pub(crate) fn explore_as(
-        &self,
-        is_part: bool,
-        meter: &Meter,
-    ) -> Result<(Model, Arc<Valuations>)> {
         let mut whole = WholeModel::start(self, meter)?;
-        whole.explorer.expander.take_as_part(is_part);
         whole.run(u64::MAX)?;
         whole.finish()
     }
@@ -88,30 +78,14 @@ impl<'a> WholeModel<'a> {
         }
         let expander = &explorer.expander;
         expander.refuse_faults()?;
-        let valuations = Valuations {
-            layout: Layout::new(&expander.program, expander.meter)?,
-            words: expander.meter.copy(expander.states.words())?,
-        };
-        let model = explorer
-            .builder
-            .preview(explorer.expanded, expander.meter)?;
-        Ok(model.with_state_names(Arc::new(valuations)))
+        let model = (explorer.builder).preview(explorer.expanded, expander.meter)?;
+        Ok(model.with_state_names(Arc::new(expander.valuations()?)))
     }
 
     pub(crate) fn finish(mut self) -> Result<(Model, Arc<Valuations>)> {
-        let doubt = self.explorer.expander.merged_actions();
-        self.explorer.builder.origin.remarks.extend(doubt);
-        let expander = &self.explorer.expander;
-        let races = Races::new(expander.choices.is_part, expander.meter);
-        let choices = std::mem::replace(
-            &mut self.explorer.races,
-            Bits::new(expander.meter.account()),
-        );
+        let races = self.explorer.conclude();
         let (model, valuations) = self.explorer.into_model()?;
-        Ok(match model.has_continuous_time() {
-            true => (model.with_races(Races { choices, ..races }), valuations),
-            false => (model, valuations),
-        })
+        Ok((races.into_iter().fold(model, Model::with_races), valuations))
     }
 }
 
@@ -122,8 +96,8 @@ pub(crate) struct Explorer<'a> {
     pub(super) expanded: usize,
     /// If wanted: per choice, the command of each transition.
     pub(super) origins: Option<Lists<u32>>,
-    /// The choices that are made of rates.
-    races: Bits,
+    /// In continuous time.
+    races: Option<Races>,
     successors: Buffer<StateId>,
     probabilities: Buffer<f64>,
 }
@@ -136,7 +110,7 @@ impl<'a> Explorer<'a> {
         meter: &'a Meter,
     ) -> Result<Box<Self>> {
         let started = Self::with_branching(program, MAX_BRANCHING, machine, meter);
-        catch(started)?.map_err(|fault| fault.error(&program.code, None))
+        program.code.outside_states(started)
     }
 
     /// The same, where more than `most` initial states or transitions of a step are a fault.
@@ -163,7 +137,7 @@ impl<'a> Explorer<'a> {
             builder,
             expanded: 0,
             origins: None,
-            races: Bits::new(meter.account()),
+            races: (program.code.model_type.is_continuous()).then(|| Races::new(false, meter)),
             successors: meter.buffer(),
             probabilities: meter.buffer(),
         }))
@@ -240,12 +214,12 @@ impl<'a> Explorer<'a> {
         let code = self.expander.program.code.clone();
         let is_continuous = code.model_type.is_continuous();
         self.expander.flush(|state, action, branches| {
-            if is_continuous && code.commands[branches[0].command as usize].has_rates {
-                self.races.insert(builder.graph.choice_count())?;
+            let command = || &code.commands[branches[0].command as usize];
+            if let Some(races) = self.races.as_mut().filter(|_| command().has_rates) {
+                races.choices.insert(builder.graph.choice_count())?;
             }
             if let Some(owners) = &mut builder.owners {
-                let player = code.commands[branches[0].command as usize].player;
-                owners.push(player.map_or(PlayerId::NOBODY, PlayerId))?;
+                owners.push(command().player.map_or(PlayerId::NOBODY, PlayerId))?;
             }
             if let Some(origins) = &mut self.origins {
                 origins.items.extend(branches.iter().map(|b| b.command))?;
@@ -270,6 +244,20 @@ impl<'a> Explorer<'a> {
         })?;
         let missing = self.expander.state_count() - builder.state_count();
         builder.add_states(missing).map(drop)
+    }
+
+    /// Gives the model its doubt if it has merged the actions of a DTMC, and returns its races.
+    pub(super) fn conclude(&mut self) -> Option<Races> {
+        let Expander {
+            program, choices, ..
+        } = &self.expander;
+        let doubt = (choices.lost_action).map(|command| program.code.merge_doubt(&command));
+        self.builder.origin.remarks.extend(doubt);
+        let (races, is_complete) = (self.races.take()?, choices.is_part);
+        Some(Races {
+            is_complete,
+            ..races
+        })
     }
 
     /// What has been built so far, and the faults that it leaves out.

@@ -3,18 +3,19 @@
 use std::sync::Arc;
 
 use super::choices::MAX_BRANCHING;
-use super::expander::{Expander, Spot};
+use super::expander::Spot;
 use super::explorer::Explorer;
-use super::layout::{Layout, Valuations};
-use crate::base::{Buffer, Error, Lists, Meter, Result};
+use super::layout::Valuations;
+use crate::base::{Bits, Buffer, Error, Lists, Meter, Result};
 use crate::language::program::code::Command;
 use crate::language::program::expression::Machine;
-use crate::language::program::fault::catch;
+
 use crate::language::program::value::Program;
 use crate::model::{ActionId, ChoiceId, Model, StateId};
 
 /// The *listed* states come first, with their propositions and choices. Their other successors
 /// follow, of which nothing is known. A step with a fault leads to one last such state.
+#[derive(Debug)]
 pub(crate) struct Fragment {
     pub(crate) program: Program,
     pub(crate) model: Model,
@@ -52,13 +53,11 @@ impl<'a> Listing<'a> {
         explorer.store()?;
         let mut has_initial = is_for_proof;
         if is_for_proof {
-            catch(explorer.add_initial_states(machine))?
-                .map_err(|fault| fault.error(&code, None))?;
+            code.outside_states(explorer.add_initial_states(machine))?;
         } else {
             explorer.origins = Some(Lists::new(meter.account())?);
             for state in (0..listed as u32).map(StateId) {
-                let is_initial = catch(explorer.expander.is_initial(state, machine))?;
-                if is_initial.map_err(|fault| fault.error(&code, None))? {
+                if code.outside_states(explorer.expander.is_initial(state, machine))? {
                     explorer.builder.add_initial_state(state)?;
                     has_initial = true;
                 }
@@ -77,38 +76,24 @@ impl<'a> Listing<'a> {
 }
 
 impl Program {
-    /// All its states as a model, in which each fault is a step to one further state.
-    pub(crate) fn explore_around_faults(&self, meter: &Meter) -> Result<Model> {
+    /// Its first states as a part of a composition, up to `size` states and transitions.
+    pub(crate) fn explore_part(&self, size: usize, meter: &Meter) -> Result<Fragment> {
         let machine = &mut Machine::new(&self.code.nodes, meter)?;
         let mut explorer = Explorer::start(self, machine, meter)?;
         explorer.expander.take_as_part(true);
-        explorer.advance(usize::MAX, false, machine)?;
-        let doubt = explorer.expander.merged_actions();
-        explorer.builder.origin.remarks.extend(doubt);
-        Ok(explorer.into_fragment()?.model)
-    }
-}
-
-impl Expander<'_> {
-    /// The values of a state, packed.
-    #[inline]
-    pub(crate) fn words(&self, state: StateId) -> &[u64] {
-        self.states.get(state.0)
-    }
-
-    /// Per variable of the program, which of these words has it, and in which bits.
-    pub(crate) fn places(&self) -> Result<Buffer<(usize, u64)>> {
-        let layout = Layout::new(&self.program, self.meter)?;
-        (self.meter).collect(layout.fields.iter().map(|field| field.place()))
-    }
-
-    /// Of the states that have a number by now.
-    pub(crate) fn valuations(&self) -> Result<Valuations> {
-        let states = (0..self.state_count() as u32).map(StateId);
-        Ok(Valuations {
-            layout: Layout::new(&self.program, self.meter)?,
-            words: (self.meter).collect(states.flat_map(|state| self.words(state)).copied())?,
-        })
+        explorer.advance(size, false, machine)?;
+        let races = explorer.conclude();
+        let mut part = explorer.into_fragment()?;
+        if let Some(mut races) = races {
+            let graph = part.model.graph();
+            let choices = (graph.states()).flat_map(|s| graph.choices(s).map(move |c| (s, c)));
+            let is_race = |&(state, choice): &_| {
+                (part.sound(state, choice)).is_some_and(|index| races.choices.contains(index))
+            };
+            races.choices = Bits::of(choices.filter(is_race).map(|(_, c)| c.index()), meter)?;
+            part.model = part.model.with_races(races);
+        }
+        Ok(part)
     }
 }
 
@@ -155,6 +140,11 @@ impl Fragment {
         !self.spots.is_empty()
     }
 
+    /// The state that its faults lead to.
+    pub(crate) fn sink(&self) -> Option<StateId> {
+        (self.has_faults()).then(|| StateId(self.model.state_count() as u32 - 1))
+    }
+
     /// The faults in labels. Such a state has no known propositions.
     pub(crate) fn label_faults(&self) -> impl Iterator<Item = &Spot> + Clone {
         self.spots.iter().filter(|spot| spot.fault.label.is_some())
@@ -179,8 +169,15 @@ impl Fragment {
     }
 
     pub(crate) fn error(&self, spot: &Spot) -> Error {
-        spot.fault
-            .error(&self.program.code, Some(&self.model.state_name(spot.state)))
+        let state = self.model.state_name(spot.state);
+        spot.fault.error(&self.program.code, Some(&state))
+    }
+
+    /// The index of a choice among those without a fault, which come first in their states.
+    fn sound(&self, state: StateId, choice: ChoiceId) -> Option<usize> {
+        let (earlier, spots) = self.spots_in(state);
+        let end = self.model.graph().choice_range(state).end as usize;
+        (choice.index() + spots.len() < end).then(|| choice.index() - earlier)
     }
 
     /// A command that a transition comes from.
@@ -188,24 +185,10 @@ impl Fragment {
         &self,
         state: StateId,
         choice: ChoiceId,
-        successor: StateId,
+        next: StateId,
     ) -> Option<&Command> {
-        let graph = self.model.graph();
-        let position = graph.successors(choice).binary_search(&successor).ok()?;
-        // The choices of faults come last in their states, and have no origins.
-        let (earlier, spots) = self.spots_in(state);
-        let is_sound = choice.index() + spots.len() < graph.choice_range(state).end as usize;
-        let origins = self.origins.as_ref().filter(|_| is_sound)?;
-        let command = origins.get(choice.index() - earlier)[position];
-        Some(&self.program.code.commands[command as usize])
-    }
-}
-
-impl std::fmt::Debug for Fragment {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Fragment")
-            .field("program", &self.program)
-            .field("listed", &self.listed)
-            .finish_non_exhaustive()
+        let position = self.model.graph().successors(choice).binary_search(&next);
+        let origins = self.origins.as_ref()?.get(self.sound(state, choice)?);
+        Some(&self.program.code.commands[origins[position.ok()?] as usize])
     }
 }

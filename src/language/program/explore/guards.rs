@@ -60,6 +60,9 @@ impl Guards {
         let mut tests = meter.buffer();
         let mut keys = meter.buffer();
         let mut tabulated = meter.buffer();
+        let mut truths = tabulate(code, layout, commands, machine, meter)?
+            .into_vec()
+            .into_iter();
         for (command, number) in commands.iter().zip(0..) {
             let (index, first_test) = (guards.members.len(), tests.len());
             let first_other = guards.rest.items.len();
@@ -67,14 +70,10 @@ impl Guards {
             tabulated.clear();
             for &conjunct in code.guard(command) {
                 meter.tick(1)?;
-                let node = &code.nodes[conjunct.node];
-                if let Some(value) = node.constant {
+                let truth = truths.next().flatten();
+                if let Some(value) = code.nodes[conjunct.node].constant {
                     possible &= (value != 0.0) == conjunct.expected;
-                } else if let Reads::Only(variable) = node.reads
-                    && let position = layout.position(variable)
-                    && let Some(values) =
-                        tabulate(&layout.fields[position], conjunct, machine, meter)?
-                {
+                } else if let Some((position, values)) = truth {
                     tests.push((position, (index, values)))?;
                     tabulated.push(conjunct)?;
                 } else {
@@ -198,24 +197,41 @@ fn key(conjunct: Condition, code: &Code, layout: &Layout) -> Option<(usize, u32)
 /// A set of distances from a variable's lower bound.
 type Values = [u64; MAX_TABULATED as usize / 64];
 
-/// The values for which the conjunct holds, if they are few and it is defined for all.
+/// Per conjunct that reads one variable with few values and is defined for all, the position of
+/// that and the values for which it holds. Value by value, they share what they have in common.
 fn tabulate(
-    field: &Field,
-    conjunct: Condition,
+    code: &Code,
+    layout: &Layout,
+    commands: &[Command],
     machine: &mut Machine<'_>,
     meter: &Meter,
-) -> Result<Option<Values>> {
-    if field.high.abs_diff(field.low) >= MAX_TABULATED {
-        return Ok(None);
+) -> Result<Buffer<Option<(usize, Values)>>> {
+    let conjuncts = meter.collect(commands.iter().flat_map(|command| code.guard(command)))?;
+    let mut truths = meter.collect(conjuncts.iter().map(|c| match code.nodes[c.node].reads {
+        Reads::Only(read) if code.variables[read as usize].spread() < MAX_TABULATED => {
+            Some((layout.position(read), Values::default()))
+        }
+        _ => None,
+    }))?;
+    let readers = || (truths.iter().enumerate()).filter_map(|(at, t)| Some((t.as_ref()?.0, at)));
+    let readers = Lists::grouped(layout.fields.len(), readers, meter)?;
+    for (position, field) in layout.fields.iter().enumerate() {
+        let readers = readers.get(position);
+        for (distance, value) in (field.low..=field.high)
+            .enumerate()
+            .take_while(|_| !readers.is_empty())
+        {
+            meter.tick(readers.len())?;
+            machine.set(field.variable, value);
+            for &at in readers {
+                if let Some((_, values)) = &mut truths[at] {
+                    match catch(machine.holds(*conjuncts[at]))? {
+                        Ok(holds) => values[distance / 64] |= u64::from(holds) << (distance % 64),
+                        Err(_) => truths[at] = None,
+                    }
+                }
+            }
+        }
     }
-    let mut values = Values::default();
-    for (distance, value) in (field.low..=field.high).enumerate() {
-        meter.tick(1)?;
-        machine.set(field.variable, value);
-        let Ok(holds) = catch(machine.holds(conjunct))? else {
-            return Ok(None);
-        };
-        values[distance / 64] |= u64::from(holds) << (distance % 64);
-    }
-    Ok(Some(values))
+    Ok(truths)
 }

@@ -2,8 +2,8 @@
 //! valuations, and dropping each part in which the predicate cannot hold.
 
 use super::layout::Layout;
-use crate::base::{Meter, Result};
-use crate::language::program::expression::{Bounds, Estimator, Machine};
+use crate::base::{Buffer, Meter, Result};
+use crate::language::program::expression::{Bounds, Estimator, Machine, Reads};
 use crate::language::program::fault::{Cause, Fault, Step};
 use crate::language::program::value::Program;
 
@@ -24,17 +24,11 @@ pub(super) fn initial_states(
             meter.tick(4 + state.len()).and_then(|()| add(&words))
         })?);
     }
-    let full = |position: usize| {
-        let variable = &code.variables[fields[position].variable as usize];
-        match code.initial_condition {
-            Some(_) => (variable.low, variable.high),
-            None => (variable.initial, variable.initial),
-        }
-    };
+    let full = surrounding_box(program, meter)?;
     let at = code.initial_condition.unwrap_or(0);
     let too_many = || Err(Fault::at(at, Cause::TooManyInitialStates(most)));
     let mut estimator = Estimator::new(&code.nodes, conditions, meter)?;
-    let mut ranges = meter.collect((0..fields.len()).map(full))?;
+    let mut ranges = meter.copy(&full)?;
     let mut count = 0;
     // The upper halves still to look at. Variables before the halved one have single values.
     let mut halves = meter.buffer();
@@ -52,7 +46,7 @@ pub(super) fn initial_states(
             }
             if truth != Some(false) {
                 let (low, high) = ranges[position];
-                let middle = low.wrapping_add_unsigned(high.abs_diff(low) / 2);
+                let middle = middle(low, high);
                 halves.push((position, (middle + 1, high)))?;
                 ranges[position].1 = middle;
                 continue;
@@ -72,15 +66,44 @@ pub(super) fn initial_states(
             break;
         };
         ranges[position] = half;
-        for later in position + 1..fields.len() {
-            ranges[later] = full(later);
-        }
+        ranges[position + 1..].copy_from_slice(&full[position + 1..]);
     }
     if count == 0 {
-        let source = code.sources.at(at);
-        return Err(source
-            .error(at, "no state satisfies init ... endinit")
-            .into());
+        let cause = "no state satisfies init ... endinit";
+        return Err(code.sources.at(at).error(at, cause).into());
     }
     Ok(())
+}
+
+fn middle(low: i32, high: i32) -> i32 {
+    low.wrapping_add_unsigned(high.abs_diff(low) / 2)
+}
+
+/// Per variable, bounds on its initial values. The conjuncts that read it alone narrow them, which
+/// spares looking at all others for each halving.
+fn surrounding_box(program: &Program, meter: &Meter) -> Result<Buffer<(i32, i32)>> {
+    let Program { code, scope } = program;
+    let variables = scope.variables.iter().map(|&v| &code.variables[v as usize]);
+    let mut ranges = meter.collect(variables.map(|variable| match code.initial_condition {
+        Some(_) => (variable.low, variable.high),
+        None => (variable.initial, variable.initial),
+    }))?;
+    for conjunct in scope.initial.chunks(1) {
+        let Reads::Only(variable) = code.nodes[conjunct[0].node].reads else {
+            continue;
+        };
+        let mut estimator = Estimator::new(&code.nodes, conjunct, meter)?;
+        let mut truth =
+            |low: i32, high: i32| estimator.truth(|_| Bounds(low.into(), high.into()), meter);
+        let (low, high) = &mut ranges[program.position(variable)];
+        while low < high {
+            let middle = middle(*low, *high);
+            match [truth(*low, middle)?, truth(middle + 1, *high)?] {
+                [Some(false), _] => *low = middle + 1,
+                [_, Some(false)] => *high = middle,
+                _ => break,
+            }
+        }
+    }
+    Ok(ranges)
 }

@@ -1,6 +1,7 @@
 //! Valuations packed into words, and the names of states.
 
 use std::fmt::Write;
+use std::sync::Arc;
 
 use crate::base::{Buffer, Lists, Meter, Result};
 use crate::language::program::expression::Machine;
@@ -98,30 +99,21 @@ impl Layout {
         }
     }
 
-    /// Turns the words of one valuation into those of another, unless a value is out of range.
+    /// Turns the words of one valuation into those of another, or gives the position of the first
+    /// value that is out of range.
     #[inline]
-    pub(super) fn change(&self, old: &[i32], new: &[i32], words: &mut [u64]) -> bool {
-        /// Few values differ, and so many are compared at once.
-        const RUN: usize = 4;
-        let mut fits = true;
-        let mut set = |first: usize, count: usize| {
-            let values = old[first..first + count]
-                .iter()
-                .zip(&new[first..first + count]);
-            for (field, (&old, &new)) in self.fields[first..first + count].iter().zip(values) {
-                let [old, new] = [old, new].map(|value| value.wrapping_sub(field.low) as u32);
-                fits &= new <= field.high.wrapping_sub(field.low) as u32;
-                words[field.word as usize] ^= u64::from(old ^ new) << field.shift;
-            }
-        };
-        let ((old_runs, rest), (new_runs, _)) = (old.as_chunks::<RUN>(), new.as_chunks::<RUN>());
-        for (run, (old, new)) in old_runs.iter().zip(new_runs).enumerate() {
+    pub(super) fn change(&self, old: &[i32], new: &[i32], words: &mut [u64]) -> Result<(), usize> {
+        for (position, (&old, &new)) in old.iter().zip(new).enumerate() {
             if old != new {
-                set(run * RUN, RUN);
+                let field = &self.fields[position];
+                if new < field.low || new > field.high {
+                    return Err(position);
+                }
+                let difference = old.abs_diff(field.low) ^ new.abs_diff(field.low);
+                words[field.word as usize] ^= u64::from(difference) << field.shift;
             }
         }
-        set(old.len() - rest.len(), rest.len());
-        fits
+        Ok(())
     }
 
     pub(super) fn unpack(&self, words: &[u64]) -> impl ExactSizeIterator<Item = i32> {
@@ -153,21 +145,15 @@ impl Layout {
 }
 
 /// The packed states of a finished model.
+#[derive(Debug)]
 pub(crate) struct Valuations {
-    pub(super) layout: Layout,
+    pub(super) layout: Arc<Layout>,
     pub(super) words: Buffer<u64>,
 }
 
 impl Valuations {
     fn words(&self, state: StateId) -> Option<&[u64]> {
         self.words.chunks(self.layout.width).nth(state.index())
-    }
-
-    /// Puts the machine in a state.
-    pub(crate) fn load(&self, state: StateId, machine: &mut Machine<'_>) {
-        if let Some(words) = self.words(state) {
-            self.layout.load(words, machine);
-        }
     }
 
     /// The value of each of the program's variables, if the state has a valuation.

@@ -21,4 +21,3 @@ pub(crate) use expander::{Expander, Spot};
 pub(crate) use explorer::{Explorer, WholeModel};
 pub(crate) use fragment::{Fragment, Listing};
 pub(crate) use guards::MAX_TABULATED;
-pub(crate) use layout::Valuations;

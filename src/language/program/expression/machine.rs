@@ -1,14 +1,18 @@
 //! Evaluation in a state: every node is compiled once, for a machine with one register per node.
 //!
-//! The code of a node is one run of instructions. That of an operand with a single user lies
-//! inside its user's; a shared operand is called, at most once per state.
+//! The code of a node is one run of instructions. That of a short operand with a single user
+//! lies inside its user's; any other operand is called, at most once per state.
 
 use super::function::Function;
 use super::nodes::{Condition, NodeId, Nodes, Operation};
 use crate::base::{Buffer, Meter, Result};
 use crate::language::program::fault::{Cause, Fault, Step};
-use crate::language::program::host::Inquiry;
+use crate::language::program::generator::Inquiry;
 use crate::language::program::source::Span;
+
+/// The most nodes in the code of an operand that is not called. Commands and labels may use any
+/// node, so a chain of formulas would else be evaluated once for each of its links.
+const MOST_INLINED: u8 = 64;
 
 #[derive(Debug, Clone, Copy)]
 enum Kind {
@@ -49,8 +53,8 @@ pub(crate) struct Machine<'a> {
     returns: Buffer<Span>,
     /// Per node, once any is needed: the exact value of a constant probability near 0.
     pub(super) exact_constants: Buffer<Option<f64>>,
-    /// Of a generator, with the state that it has entered and the callback that it asked last.
-    inquiry: Option<Box<(Inquiry, u64, Option<usize>)>>,
+    /// Of a generator, with the state that it has entered.
+    inquiry: Option<(Box<Inquiry>, u64)>,
 }
 
 impl<'a> Machine<'a> {
@@ -63,6 +67,13 @@ impl<'a> Machine<'a> {
                 users[operand.index()] = users[operand.index()].saturating_add(1);
             }
         }
+        // Per node that is not called, how many nodes its code has.
+        let mut inlined = meter.buffer::<u8>();
+        for (node, &users) in all.iter().zip(users.iter()) {
+            let below: u8 = node.operands().iter().map(|o| inlined[o.index()]).sum();
+            let is_inlined = !node.is_leaf() && users == 1 && below < MOST_INLINED;
+            inlined.push(if is_inlined { below + 1 } else { 0 })?;
+        }
         let inquiry = nodes.host.as_ref().map(|host| Inquiry::new(host, meter));
         let mut machine = Self {
             nodes,
@@ -74,20 +85,18 @@ impl<'a> Machine<'a> {
             state: 1,
             returns: meter.buffer(),
             exact_constants: meter.buffer(),
-            inquiry: inquiry
-                .transpose()?
-                .map(|inquiry| Box::new((inquiry, 0, None))),
+            inquiry: inquiry.transpose()?.map(|inquiry| (Box::new(inquiry), 0)),
         };
         for (node, id) in all.iter().zip(0..) {
             meter.tick(1)?;
-            if !node.is_leaf() && users[id as usize] != 1 {
-                machine.compile(NodeId(id), &users)?;
+            if !node.is_leaf() && inlined[id as usize] == 0 {
+                machine.compile(NodeId(id), &inlined)?;
             }
         }
         Ok(machine)
     }
 
-    fn compile(&mut self, root: NodeId, users: &[u8]) -> Result<()> {
+    fn compile(&mut self, root: NodeId, inlined: &[u8]) -> Result<()> {
         // A node, how many of its operands are compiled, and its jump that has no goal yet.
         let mut stack = self.meter.collect([(root, 0, None::<usize>)])?;
         while let Some((target, done, open_jump)) = stack.pop() {
@@ -128,15 +137,11 @@ impl<'a> Machine<'a> {
                 continue;
             };
             stack.push((target, done + 1, jump))?;
-            match (self.nodes[a].is_leaf(), users[a.index()]) {
-                (true, _) => {}
-                (false, 1) => stack.push((a, 0, None))?,
-                (false, _) => self.code.push(Instruction {
-                    kind: Kind::Call,
-                    target,
-                    a,
-                    b: 0,
-                })?,
+            if inlined[a.index()] > 0 {
+                stack.push((a, 0, None))?;
+            } else if !self.nodes[a].is_leaf() {
+                let (kind, b) = (Kind::Call, 0);
+                self.code.push(Instruction { kind, target, a, b })?;
             }
         }
         Ok(())
@@ -205,13 +210,11 @@ impl<'a> Machine<'a> {
                 Kind::Unless if first != 0.0 => {}
                 Kind::Unless => rest.start = b,
                 Kind::Ask => {
-                    let (inquiry, state, asked) =
-                        &mut **self.inquiry.as_mut().expect("it has a host");
+                    let (inquiry, state) = self.inquiry.as_mut().expect("it has a host");
                     if std::mem::replace(state, self.state) != self.state {
                         inquiry.enter(registers.iter().map(|&value| value as i32));
-                        *asked = None;
                     }
-                    registers[target.index()] = inquiry.answer(b, asked, self.meter)?.into();
+                    registers[target.index()] = inquiry.answer(b, self.meter)?.into();
                 }
                 Kind::Call if self.called_in[a.index()] == self.state => {}
                 Kind::Call => {

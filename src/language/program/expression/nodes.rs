@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::function::{Function, Undefined};
 use crate::base::{Buffer, Error, Meter, Result, RowInterner, typed_index};
-use crate::language::program::host::Host;
+use crate::language::program::generator::Host;
 use crate::language::program::source::Offset;
 
 /// The most nodes, which also bounds the time that one evaluation takes.
@@ -87,6 +87,13 @@ impl Node {
 pub(crate) struct Condition {
     pub(crate) node: NodeId,
     pub(crate) expected: bool,
+}
+
+impl Condition {
+    pub(crate) fn negated(self) -> Self {
+        let expected = !self.expected;
+        Self { expected, ..self }
+    }
 }
 
 impl From<NodeId> for Condition {

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use super::host::{Callback, CallbackResult, Host, Question, Role, Sink, Slot};
 use super::skeleton::skeleton;
 use crate::base::{Buffer, Error, Meter, Result};
-use crate::language::program::host::{Callback, CallbackResult, Host, Question, Role, Sink, Slot};
+
 use crate::language::program::value::Program;
 use crate::model::{Kind, Names};
 

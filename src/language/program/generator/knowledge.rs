@@ -1,9 +1,10 @@
 //! What the callbacks of a generator have answered, for each valuation of the slots that they read.
 
-use crate::base::{Buffer, Lists, Meter, Result};
+use super::host::{Host, Inquiry};
+use crate::base::{Buffer, Error, Lists, Meter, Result};
 use crate::language::program::decisions::Decisions;
 use crate::language::program::expression::{NodeId, Operation};
-use crate::language::program::host::{Host, Inquiry};
+
 use crate::language::program::offers::Offers;
 use crate::language::program::source::Span;
 use crate::language::program::table::Table;
@@ -58,11 +59,11 @@ impl Program {
         let guards = self.each_command().flat_map(|command| code.guard(command));
         let labels = self.scope.labels.iter().map(|part| &part.1);
         let below = nodes.below(guards.chain(labels).map(|part| part.node), meter)?;
-        let mut callbacks =
-            meter.collect(below.iter().filter_map(|&id| match nodes[id].operation {
-                Operation::Host(question) => Some(host.questions[question as usize].callback),
-                _ => None,
-            }))?;
+        let asked = |&id: &NodeId| match nodes[id].operation {
+            Operation::Host(question) => Some(host.questions[question as usize].callback),
+            _ => None,
+        };
+        let mut callbacks = meter.collect(below.iter().filter_map(asked))?;
         callbacks.make_set();
         Ok(callbacks)
     }
@@ -77,10 +78,10 @@ impl Knowledge {
         let mut tables = meter.buffer();
         for &callback in program.callbacks_in_use(host, meter)?.iter() {
             let reads = host.callbacks[callback].reads.as_deref();
-            let slots = meter.copy(reads.unwrap_or(&program.scope.variables))?;
+
             tables.push(Answers {
                 callback,
-                table: Table::new(slots, meter),
+                table: Table::new(reads.unwrap_or(&program.scope.variables), meter)?,
                 dates: meter.buffer(),
             })?;
         }
@@ -118,7 +119,7 @@ impl Knowledge {
     ) -> Result<u64> {
         self.inquiry.enter(state);
         if let Some(row) = self.row(table, meter)? {
-            return Ok(self.tables[table].dates[row]);
+            return Ok(self.tables[table].dates[row as usize]);
         }
         self.add_row(table, meter)?;
         Ok(meter.work())
@@ -154,18 +155,18 @@ impl Knowledge {
             return Ok(());
         };
         let Answers {
-            callback,
-            ref table,
-            ..
-        } = self.tables[table];
-        let mut given = Offers::new(table.variables.len(), meter.account());
-        let offers = self.inquiry.ask(callback, meter)?;
-        project(offers, &table.variables, &mut given, &mut self.key)?;
-        if listed(&given, 0..given.len(), meter)?
-            != listed(&table.offers, table.choices(row), meter)?
-        {
+            callback, table, ..
+        } = &self.tables[table];
+        let mut given = Offers::new(table.variables.len(), meter.account())?;
+        self.inquiry.ask(*callback, meter)?;
+        project(self.inquiry.offers(), &table.variables, &mut given)?;
+        if !given.iter().eq(table.choices(row)) {
             let Inquiry { host, state, .. } = &self.inquiry;
-            return Err(host.mistake(callback, state, UNDECLARED_READ));
+            return Err(Error::Invalid(host.about(
+                *callback,
+                state,
+                UNDECLARED_READ,
+            )));
         }
         Ok(())
     }
@@ -173,77 +174,65 @@ impl Knowledge {
     /// The generator with ordinary commands, which agree with it wherever the tables have rows, and
     /// give no choice elsewhere. Only diagrams may use it, since its labels are still opaque.
     pub(crate) fn learned(&self, meter: &Meter) -> Result<Program> {
-        let (host, mut decisions) = (&self.inquiry.host, Decisions::new(meter));
-        let mut code = self.program.code.copy(meter)?;
-        let mut blanks = &*self.program.code.commands;
-        code.commands.clear();
-        code.nodes.stand_ins = meter.filled(host.questions.len(), None::<NodeId>)?;
-        for Answers {
-            callback, table, ..
-        } in self.tables.iter()
-        {
-            let own;
-            (own, blanks) = blanks.split_at(host.variants(*callback));
-            let answers = match own {
-                [] => meter.collect([table.has_choice(&mut decisions, &mut code, meter)?])?,
-                _ => table.add_commands(own, &mut decisions, &mut code, meter)?,
+        let (host, blank) = (&self.inquiry.host, &*self.program.code);
+        let mut draft = self.program.draft(meter)?;
+        draft.code.commands.clear();
+        draft.code.updates.clear();
+        draft.code.joins.truncate(0);
+        draft.code.modules[0].commands = Span::default();
+        let mut stand_ins = meter.filled(host.questions.len(), None)?;
+        let mut decisions = Decisions::new(&mut draft);
+        // Each command of a generator joins one vector.
+        let mut variants = (blank.commands.iter().copied()).zip(blank.joins.items.iter().copied());
+        for known in self.tables.iter() {
+            let answers = match host.variants(known.callback) {
+                0 => meter.collect([known.table.has_choice(&mut decisions)?])?,
+                count => {
+                    (known.table).add_commands(variants.by_ref().take(count), &mut decisions)?
+                }
             };
-            let first = host.questions.partition_point(|q| q.callback < *callback);
-            for (stand_in, &answer) in code.nodes.stand_ins[first..].iter_mut().zip(&*answers) {
+            let first = (host.questions).partition_point(|q| q.callback < known.callback);
+            for (stand_in, &answer) in stand_ins[first..].iter_mut().zip(&*answers) {
                 *stand_in = Some(answer);
             }
         }
-        code.modules[0].commands = Span::since(0, &code.commands);
-        code.vectors.truncate(1);
-        code.joins.truncate(0);
-        code.synchronise_by_action(meter)?;
-        Ok(Program::new(code, self.program.scope.copy(meter)?))
+        draft.code.nodes.stand_ins = stand_ins;
+        Ok(draft.finish())
     }
 
     /// The row for the inquiry's state, whose key it leaves.
-    fn row(&mut self, table: usize, meter: &Meter) -> Result<Option<usize>> {
-        let table = &self.tables[table].table;
+    fn row(&mut self, table: usize, meter: &Meter) -> Result<Option<u32>> {
         meter.tick(8 + self.inquiry.state.len() / 4)?;
-        gather(&self.inquiry.state, &table.variables, &mut self.key)?;
-        Ok(table.row(&self.key))
+        row_for(
+            &self.inquiry.state,
+            &self.tables[table].table,
+            &mut self.key,
+        )
     }
 
+    /// Adds the row with that key, and notes the leads among its successors.
     fn add_row(&mut self, table: usize, meter: &Meter) -> Result<()> {
-        let Answers {
-            callback,
-            table: rows,
-            dates,
-        } = &mut self.tables[table];
-        let offers = self.inquiry.ask(*callback, meter)?;
-        let (slots, mut values) = (meter.copy(&rows.variables)?, meter.buffer());
-        dates.reserve(1)?;
-        rows.add(
-            &self.key,
-            |to| project(offers, &slots, to, &mut values),
-            meter,
-        )?;
-        dates.push(meter.work())?;
+        let known = &mut self.tables[table];
+        self.inquiry.ask(known.callback, meter)?;
+        let (offers, slots) = (self.inquiry.offers(), meter.copy(&known.table.variables)?);
+        known.dates.reserve(1)?;
+        (known.table).add(&self.key, |to| project(offers, &slots, to), meter)?;
+        known.dates.push(meter.work())?;
 
-        let Inquiry { host, state, sink } = &self.inquiry;
-        let mut readers = meter.buffer();
-        for successor in (sink.offers.successors()).filter(|next| host.out_of_range(next).is_none())
-        {
-            readers.clear();
-            for &slot in slots
-                .iter()
-                .filter(|&&s| state[s as usize] != successor[s as usize])
-            {
-                readers.extend_from_slice(self.readers.get(slot as usize))?;
-            }
+        let Inquiry { host, state, .. } = &self.inquiry;
+        for next in (offers.successors()).filter(|next| host.out_of_range(next).is_none()) {
+            let slots = slots.iter().map(|&slot| slot as usize);
+            let changed = slots.filter(|&slot| state[slot] != next[slot]);
+            let mut readers = meter.collect(changed.flat_map(|s| self.readers.get(s)).copied())?;
             readers.make_set();
             let (start, known) = (self.successors.len(), self.leads.len());
-            self.successors.extend_from_slice(successor)?;
+            self.successors.extend_from_slice(next)?;
             for &table in readers.iter() {
                 let rows = &self.tables[table as usize].table;
                 meter.tick(8 + rows.variables.len())?;
-                gather(successor, &rows.variables, &mut values)?;
-                self.leads
-                    .extend(rows.row(&values).is_none().then_some(Lead { start, table }))?;
+                if row_for(next, rows, &mut self.key)?.is_none() {
+                    self.leads.push(Lead { start, table })?;
+                }
             }
             if self.leads.len() == known {
                 self.successors.truncate(start);
@@ -253,41 +242,20 @@ impl Knowledge {
     }
 }
 
-fn gather(state: &[i32], slots: &[u32], values: &mut Buffer<i32>) -> Result<()> {
-    values.clear();
-    values.extend(slots.iter().map(|&slot| state[slot as usize]))
+/// The row of a table for a state, whose key it leaves.
+fn row_for(state: &[i32], table: &Table, key: &mut Buffer<i32>) -> Result<Option<u32>> {
+    key.clear();
+    key.extend(table.variables.iter().map(|&slot| state[slot as usize]))?;
+    Ok(table.keys.find(key))
 }
 
-/// Appends the choices with only some slots. `values` is working space.
-fn project(from: &Offers, slots: &[u32], to: &mut Offers, values: &mut Buffer<i32>) -> Result<()> {
-    for choice in 0..from.len() {
-        for outcome in from.outcomes(choice) {
-            gather(from.successor(outcome), slots, values)?;
-            to.push(from.probability(outcome), values)?;
+/// Appends the choices with only some slots.
+fn project(from: &Offers, slots: &[u32], to: &mut Offers) -> Result<()> {
+    for offer in from.iter() {
+        for (probability, next) in offer.outcomes() {
+            to.push(probability, slots.iter().map(|&slot| next[slot as usize]))?;
         }
-        to.close(from.variant(choice))?;
+        to.close(offer.variant)?;
     }
     Ok(())
-}
-
-/// The position and the variant of a choice, and the probability and the state of an outcome.
-type Outcome<'a> = (usize, u32, f64, &'a [i32]);
-
-/// Each outcome of some choices.
-fn listed<'a>(
-    offers: &'a Offers,
-    choices: std::ops::Range<usize>,
-    meter: &Meter,
-) -> Result<Buffer<Outcome<'a>>> {
-    meter.collect(choices.enumerate().flat_map(|(position, choice)| {
-        let variant = offers.variant(choice);
-        (offers.outcomes(choice)).map(move |outcome| {
-            (
-                position,
-                variant,
-                offers.probability(outcome),
-                offers.successor(outcome),
-            )
-        })
-    }))
 }

@@ -5,8 +5,11 @@
 //! place. Diagrams get ordinary commands, which are made from the answers for projected states.
 
 mod declaration;
+mod host;
 mod knowledge;
 mod skeleton;
 
 pub use declaration::Generator;
+pub use host::{CallbackResult, Sink};
+pub(super) use host::{Host, Inquiry};
 pub(crate) use knowledge::Knowledge;

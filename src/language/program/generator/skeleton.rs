@@ -3,144 +3,88 @@
 use std::io::Write;
 use std::sync::Arc;
 
-use crate::base::{Buffer, Meter, Result};
-use crate::language::program::code::{
-    Assignment, Code, Command, ModelType, Module, Update, Variable,
-};
+use super::host::{Host, Role};
+use crate::base::{Meter, Result};
+use crate::language::program::code::{Assignment, Code, Command, ModelType, Variable};
 use crate::language::program::decisions::Decisions;
-use crate::language::program::expression::{Function, NodeId, Operation, Type, Typed};
-use crate::language::program::host::{Host, Role};
-use crate::language::program::source::{Offset, Source, Span};
-use crate::language::program::value::{Program, Scope};
+use crate::language::program::draft::Draft;
+use crate::language::program::expression::{Function, NodeId, Operation};
+use crate::language::program::source::{Offset, Source};
+use crate::language::program::value::Program;
 use crate::model::Kind;
 
 pub(super) fn skeleton(host: Arc<Host>, meter: &Meter) -> Result<Program> {
-    let model_type = match host.players.len() {
-        0 | 1 => ModelType::Mdp,
-        _ => ModelType::StochasticGame,
-    };
-    let mut code = Code::new(model_type, meter)?;
-    code.is_game = host.kind == Kind::Game;
+    let (mut draft, players) = (Draft::empty(ModelType::Mdp, meter)?, host.players.len());
+    draft.code.is_game = host.kind == Kind::Game;
+    draft.scope.is_indivisible = true;
+    if players > 1 {
+        draft.code.model_type = ModelType::StochasticGame;
+    }
     for name in &host.players {
-        let name = code.symbol(name, meter)?;
-        code.players.push(name)?;
+        let name = draft.symbol(name)?;
+        draft.code.players.push(name)?;
     }
-    let mut scope = Scope {
-        modules: meter.collect([0])?,
-        variables: meter.collect(0..host.slots.len() as u32)?,
-        is_indivisible: true,
-        ..Scope::new(meter)
-    };
-    add_variables(&host, &mut code, meter)?;
-    if host.initial_states().len() > 1 {
-        let states = host.initial_states().map(|state| (state, 1.0));
-        let mut decisions = Decisions::new(meter);
-        let is_initial = decisions.lookup(&scope.variables, states, Some(0.0), &mut code)?;
-        scope.initial.push(is_initial.into())?;
-        code.initial_condition = Some(0);
+    for (index, slot) in host.slots.iter().enumerate() {
+        let mut variable = Variable::within(slot.low, slot.high);
+        (variable.module, variable.is_bool) = (Some(0), slot.is_bool);
+        variable.initial = host.initial[index];
+        draft.add_variable(host.slot_name(index), variable)?;
     }
-    let mut text: Buffer<u8> = meter.buffer();
-    let of_all = mention(&scope.variables, &mut code)?;
+    Decisions::new(&mut draft).start_in(host.initial_states())?;
+    draft.add_module(&host.name)?;
+
+    let all = meter.copy(&draft.scope.variables)?;
+    let (of_all, mut text) = (mention(&all, &mut draft)?, meter.buffer::<u8>());
     let mut questions = 0..;
     for (index, callback) in host.callbacks.iter().enumerate() {
         let reads = callback.reads.as_ref();
-        let reads = reads.map_or(Ok(of_all), |slots| mention(slots, &mut code))?;
+        let reads = reads.map_or(Ok(of_all), |slots| mention(slots, &mut draft))?;
         let mut opaque = meter.buffer();
         for question in questions.by_ref().take(host.variants(index).max(1)) {
-            opaque.push(code.nodes.add(Operation::Host(question), &[reads], 0)?)?;
+            opaque.push(
+                draft
+                    .code
+                    .nodes
+                    .add(Operation::Host(question), &[reads], 0)?,
+            )?;
         }
-        let actions = match &callback.role {
-            Role::Group(_, actions) => actions,
-            Role::Label(name) => {
-                scope
-                    .labels
-                    .push((code.symbol(name, meter)?, opaque[0].into()))?;
-                continue;
-            }
-        };
-        let (at, players) = (text.len() as Offset, host.players.len());
-        let writes = callback.writes.as_deref().unwrap_or(&scope.variables);
-        let updates = add_updates(opaque[0], writes, at, &mut code)?;
+        if let Role::Label(name) = &callback.role {
+            draft.add_label(name, opaque[0])?;
+            continue;
+        }
+        // One node stands for all values and probabilities, in two outcomes since there may be chance.
+        let (at, actions) = (text.len() as Offset, callback.role.actions());
+        let writes = callback.writes.as_deref().unwrap_or(&all).iter();
+        let writes = meter.collect(writes.map(|&slot| Assignment::new(at, slot, opaque[0])))?;
+        (0..2).try_for_each(|_| draft.add_update(at, [opaque[0]; 2], &writes))?;
+        let first = draft.code.commands.len();
         for (variant, &guard) in opaque.iter().enumerate() {
-            let first = code.conditions.len();
-            code.conditions.push(guard.into())?;
-            let action = code.symbol(&actions[variant / players.max(1)], meter)?;
-            code.commands.push(Command {
-                at,
-                module: 0,
-                has_rates: false,
-                action,
-                player: variant.checked_rem(players).map(|player| player as u32),
-                guard: Span::since(first, &code.conditions),
-                updates,
-            })?;
+            let vector = draft.vector_of(&actions[variant / players.max(1)])?;
+            draft.add_command(None, &[guard.into()], &[vector])?;
+            let updates = draft.code.commands[first].updates;
+            let command = &mut draft.code.commands[first + variant];
+            (command.at, command.updates) = (at, updates);
+            command.player = variant.checked_rem(players).map(|player| player as u32);
         }
         writeln!(text, "{} [{}]", callback.role, actions[0].escape_debug())?;
     }
-    code.sources.add(Source::new(&host.name, &text), meter)?;
-    let name = code.symbol(&host.name, meter)?;
-    let commands = Span::since(0, &code.commands);
-    code.modules.push(Module { name, commands })?;
-    code.synchronise_by_action(meter)?;
-    code.nodes.host = Some(host);
-    Ok(Program::new(code, scope))
-}
-
-fn add_variables(host: &Host, code: &mut Code, meter: &Meter) -> Result<()> {
-    for (index, slot) in host.slots.iter().enumerate() {
-        let name = host.slot_name(index);
-        let node = code.nodes.variable(0)?;
-        let value_type = if slot.is_bool { Type::Bool } else { Type::Int };
-        code.define(name, Typed { node, value_type }, meter)?;
-        let name = code.symbol(name, meter)?;
-        code.variables.push(Variable {
-            name,
-            module: Some(0),
-            is_bool: slot.is_bool,
-            low: slot.low,
-            high: slot.high,
-            initial: host.initial[index],
-        })?;
-    }
-    Ok(())
+    (draft.code.sources).add(Source::new(&host.name, &text), meter)?;
+    draft.code.nodes.host = Some(host);
+    Ok(draft.finish())
 }
 
 /// A node that reads these slots, and is never evaluated.
-fn mention(slots: &[u32], code: &mut Code) -> Result<NodeId> {
-    let nodes = &mut code.nodes;
-    let nothing = nodes.literal(0.0, 0)?;
-    (slots.iter()).try_fold(nothing, |others, &slot| {
-        nodes.apply(Function::Max, &[others, NodeId(slot)], 0)
+fn mention(slots: &[u32], draft: &mut Draft) -> Result<NodeId> {
+    slots.iter().try_fold(draft.constant(0)?, |others, &slot| {
+        (draft.code.nodes).apply(Function::Max, &[others, NodeId(slot)], 0)
     })
-}
-
-/// One node stands for all values and probabilities. There are two, since there may be chance.
-fn add_updates(opaque: NodeId, writes: &[u32], at: Offset, code: &mut Code) -> Result<Span> {
-    let (updates, first) = (code.updates.len(), code.assignments.len());
-    code.assignments
-        .extend(writes.iter().map(|&variable| Assignment {
-            at,
-            variable,
-            value: opaque,
-        }))?;
-    let update = Update {
-        at,
-        probability: [opaque; 2],
-        assignments: Span::since(first, &code.assignments),
-    };
-    code.updates.extend([update; 2])?;
-    Ok(Span::since(updates, &code.updates))
 }
 
 impl Code {
     /// If the command stands for a group of a generator.
     pub(crate) fn group_of(&self, command: &Command) -> Option<u32> {
-        let line = self
-            .nodes
-            .host
-            .as_ref()
-            .and(self.sources.at(command.at).place(command.at).line)?;
-        Some(line as u32 - 1)
+        self.nodes.host.as_ref()?;
+        Some(self.sources.at(command.at).place(command.at).line? as u32 - 1)
     }
 
     /// If the command has been read from a text.

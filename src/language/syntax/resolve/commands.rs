@@ -75,15 +75,10 @@ impl Resolver<'_> {
         for &(Name { symbol, at }, value) in &self.file.assignments[written.assignments.range()] {
             let symbol = self.rename(symbol);
             let variable = self.written_variable(command, Name { symbol, at }, writers)?;
-            let is_bool = self.code.variables[variable as usize].is_bool;
-            let wanted = if is_bool { Type::Bool } else { Type::Int };
+            let wanted = self.code.variables[variable as usize].value_type();
             let value = self.node(value, wanted, "the new value")?;
             index32(self.code.assignments.len() + 1, "assignments")?;
-            self.code.assignments.push(Assignment {
-                at,
-                variable,
-                value,
-            })?;
+            (self.code.assignments).push(Assignment::new(at, variable, value))?;
         }
         index32(self.code.updates.len() + 1, "updates")?;
         self.code.updates.push(Update {
@@ -149,10 +144,12 @@ impl Resolver<'_> {
     /// A player controls the commands with its actions, and the unnamed ones of its modules.
     fn assign_players(&mut self, instances: &Instances) -> Result<()> {
         let file = self.file;
-        let mut actions = Bits::with_room(file.symbols.len(), self.meter)?;
-        for command in self.code.commands.iter() {
-            actions.insert(command.action.index())?;
-        }
+        let actions = self
+            .code
+            .commands
+            .iter()
+            .map(|command| command.action.index());
+        let actions = Bits::of(actions, self.meter)?;
         // Per symbol, the player of the module and of the action with that name.
         let mut players = self.meter.filled(file.symbols.len(), [None; 2])?;
         for holding in file.holdings.iter() {

@@ -3,6 +3,7 @@
 use super::names::{Meaning, Resolver};
 use super::typing::Site;
 use crate::base::{Bits, Result, listed};
+use crate::language::program::Symbol;
 use crate::language::program::expression::{Type, Typed};
 use crate::language::syntax::expression::double;
 use crate::language::syntax::tree::{Constant, Infix, Term};
@@ -19,13 +20,19 @@ impl Resolver<'_> {
     /// Also checks the formulas, which must be declared by now.
     pub(super) fn declare_constants(&mut self, given: Given<'_>) -> Result<()> {
         let file = self.file;
+        let mut by_symbol = self.meter.filled(file.symbols.len(), None)?;
         for constant in file.constants.iter() {
+            by_symbol[constant.name.symbol.index()] = Some(constant);
             let defined = |value| Meaning::Constant(constant.declared, value);
             self.define(constant.name, constant.value.map_or(Meaning::Open, defined))?;
         }
         for (name, value) in given.constants {
-            self.meter.tick(file.constants.len())?;
-            match file.constant(name) {
+            self.meter.tick(8)?;
+            match file
+                .symbols
+                .find(name)
+                .and_then(|symbol| by_symbol[symbol as usize])
+            {
                 Some(constant) => self.give(constant, value.trim())?,
                 None if given.allow_unknown => {}
                 None => {
@@ -66,16 +73,12 @@ impl Resolver<'_> {
     /// Names all missing constants at once. One that only rewards mention is not missed.
     fn refuse_open_constants(&self) -> Result<()> {
         let file = self.file;
-        let mut mentioned = Bits::with_room(file.symbols.len(), self.meter)?;
-        for (term, _) in file.terms.iter() {
-            self.meter.tick(1)?;
-            if let Term::Name(symbol) = term {
-                mentioned.insert(symbol.index())?;
-            }
-        }
-        for (_, new) in file.renamings.iter() {
-            mentioned.insert(new.symbol.index())?;
-        }
+        let used = file.terms.iter().filter_map(|(term, _)| match *term {
+            Term::Name(symbol) => Some(symbol),
+            _ => None,
+        });
+        let used = used.chain(file.renamings.iter().map(|(_, new)| new.symbol));
+        let mentioned = Bits::of(used.map(Symbol::index), self.meter)?;
         let missing = file.constants.iter().map(|c| c.name).filter(|name| {
             let symbol = name.symbol.index();
             matches!(self.meanings[symbol], Meaning::Open) && mentioned.contains(symbol)
@@ -100,12 +103,9 @@ impl Site<'_> {
                 if double(below.trim()).is_none_or(|divisor| divisor == 0.0) {
                     return Ok(None);
                 }
-                let parts = self
-                    .given(declared, above.trim())?
-                    .zip(self.given(declared, below.trim())?);
-                return parts
-                    .map(|(a, b)| self.infix(Infix::Divide, a, b))
-                    .transpose();
+                let above = self.given(declared, above.trim())?;
+                let parts = above.zip(self.given(declared, below.trim())?);
+                return (parts.map(|(a, b)| self.infix(Infix::Divide, a, b))).transpose();
             }
         };
         let Some(value) = value else {

@@ -2,9 +2,11 @@
 
 use super::constants::Given;
 use super::names::{Meaning, Resolver};
-use crate::base::{Bits, Doubt, Meter, Remark, Result};
-use crate::language::program::expression::{Condition, Type};
-use crate::language::program::{Code, DEADLOCK, INIT, ModelType, Program, Scope, Source, Variable};
+use crate::base::{Doubt, Meter, Remark, Result};
+use crate::language::program::expression::Type;
+use crate::language::program::{
+    Code, DEADLOCK, INIT, ModelType, Program, Scope, Source, Span, Variable,
+};
 use crate::language::syntax::tree::{self, Body, Domain, File, Name};
 use crate::model::{Players, TURN_PROPOSITION};
 
@@ -193,10 +195,6 @@ impl Resolver<'_> {
     }
 
     fn add_labels(&mut self) -> Result<()> {
-        let mut taken = Bits::new(self.meter.account());
-        for (name, _) in self.labels.iter() {
-            taken.insert(name.index())?;
-        }
         for label in self.file.labels.iter() {
             let text = self.file.text(label.name.symbol);
             let is_game = self.code.model_type == ModelType::Game;
@@ -204,15 +202,19 @@ impl Resolver<'_> {
                 return self.refuse(label.name, "is a built-in label");
             }
             let name = self.code.symbol(text, self.meter)?;
-            if !taken.insert(name.index())? {
+            if !self
+                .label_spans
+                .cover(name.index(), Span::default())?
+                .range()
+                .is_empty()
+            {
                 return self.refuse(label.name, "is already the name of a label");
             }
             // The disjuncts of a label are the negated conjuncts of its negation.
             let parts = self.conjuncts(label.body, false, "a label")?;
-            for part in &self.code.conditions[parts.range()] {
-                let expected = !part.expected;
-                self.labels.push((name, Condition { expected, ..*part }))?;
-            }
+            let (first, parts) = (self.labels.len(), &self.code.conditions[parts.range()]);
+            (self.labels).extend(parts.iter().map(|part| (name, part.negated())))?;
+            self.label_spans[name.index()] = Span::since(first, &self.labels);
         }
         Ok(())
     }

@@ -1,9 +1,9 @@
 //! Modules, each as a written one and a renaming.
 
 use super::names::{Meaning, Resolver};
-use crate::base::{Buffer, Lists, NONE, Result};
+use crate::base::{Bits, Buffer, Lists, NONE, Result};
 use crate::language::program::{Module, Span, Symbol};
-use crate::language::syntax::tree::{self, Body, Contents, Name};
+use crate::language::syntax::tree::{self, Body, Contents, Name, Term};
 
 /// Each module as the text of a written one, and a renaming of that text.
 pub(super) struct Instances {
@@ -32,11 +32,21 @@ impl Resolver<'_> {
             let commands = Span::default();
             self.code.modules.push(Module { name, commands })?;
         }
+        let terms = file.terms.iter().filter_map(|(term, _)| match *term {
+            Term::Name(symbol) | Term::Call(symbol, _) => Some(symbol),
+            _ => None,
+        });
+        let written = terms
+            .chain(file.locals.iter().map(|local| local.name.symbol))
+            .chain(file.commands.iter().map(|command| command.action))
+            .chain(file.assignments.iter().map(|(name, _)| name.symbol));
+        let written = Bits::of(written.map(Symbol::index), meter)?;
         for module in file.modules.iter() {
             let body = match module.body {
                 Body::Written(contents) => contents,
                 Body::Renamed { base, renamings } => {
-                    self.add_renaming(base, &file.renamings[renamings.range()], &mut instances)?
+                    let pairs = &file.renamings[renamings.range()];
+                    self.add_renaming(base, pairs, &written, &mut instances)?
                 }
             };
             instances.bodies.push(body)?;
@@ -45,14 +55,16 @@ impl Resolver<'_> {
         Ok(instances)
     }
 
-    /// Lists the renaming of the next module, and returns the body that it applies to.
+    /// Lists the renaming of the next module, and returns the body that it applies to. It leaves out
+    /// the names that no body has `written`, which would pile up along a chain of renamings.
     fn add_renaming(
         &self,
         base: Name,
-        written: &[(Name, Name)],
+        pairs: &[(Name, Name)],
+        written: &Bits,
         instances: &mut Instances,
     ) -> Result<Contents> {
-        let mut sorted = self.meter.collect(written.iter().copied())?;
+        let mut sorted = self.meter.copy(pairs)?;
         sorted.sort_unstable_by_key(|(old, _)| (old.symbol, old.at));
         if let Some(twice) = sorted.windows(2).find(|w| w[0].0.symbol == w[1].0.symbol) {
             return self.refuse(twice[1].0, "is renamed twice");
@@ -74,7 +86,8 @@ impl Resolver<'_> {
         };
         // Later pairs override earlier ones: what the base has renamed, is renamed again.
         let pairs = &mut instances.renamings.items;
-        pairs.extend(sorted.iter().map(|(old, new)| (old.symbol, new.symbol)))?;
+        let new = sorted.iter().map(|(old, new)| (old.symbol, new.symbol));
+        pairs.extend(new.filter(|(old, _)| written.contains(old.index())))?;
         for position in inherited {
             self.meter.tick(4)?;
             let (old, between) = pairs[position];

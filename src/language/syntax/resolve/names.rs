@@ -5,7 +5,9 @@ use std::ops::Range;
 use super::typing::Site;
 use crate::base::{Buffer, Meter, Result, nearest};
 use crate::language::program::expression::{Condition, NodeId, Operation, Type, Typed};
-use crate::language::program::{Code, DEADLOCK, INIT, Offset, Program, Source, Span, Symbol};
+use crate::language::program::{
+    Code, DEADLOCK, INIT, Offset, Program, Source, Span, Symbol, label_key,
+};
 use crate::language::syntax::tree::{Expression, File, Name, Term};
 
 /// What a name stands for in an expression.
@@ -50,6 +52,8 @@ pub(super) struct Resolver<'a> {
     base: Option<&'a Program>,
     /// The disjuncts of the labels so far, as in a [`Scope`](crate::language::program::Scope).
     pub(super) labels: Buffer<(Symbol, Condition)>,
+    /// Per symbol of the code, where those of that label are.
+    pub(super) label_spans: Buffer<Span>,
     pub(super) meter: &'a Meter,
     /// Per symbol.
     pub(super) meanings: Buffer<Meaning>,
@@ -73,9 +77,17 @@ impl<'a> Resolver<'a> {
         meter: &'a Meter,
     ) -> Result<Self> {
         let symbols = file.symbols.len();
+        let labels = meter.copy(base.map_or(&[][..], |base| &base.scope.labels))?;
+        let (mut label_spans, mut end) = (meter.buffer(), 0);
+        for parts in labels.chunk_by(|a, b| a.0 == b.0) {
+            let start = end;
+            end += parts.len() as u32;
+            *label_spans.cover(parts[0].0.index(), Span::default())? = Span { start, end };
+        }
         Ok(Self {
             start: code.sources.add(source, meter)?,
-            labels: meter.copy(base.map_or(&[][..], |base| &base.scope.labels))?,
+            labels,
+            label_spans,
             code,
             file,
             source,
@@ -293,11 +305,11 @@ impl<'a> Resolver<'a> {
             Meaning::Constant(_, body) => (body, None),
             Meaning::Given(value) => return self.values.push(value),
             Meaning::Variable(index) => {
-                let is_bool = self.code.variables[index as usize].is_bool;
-                return self.values.push(Typed {
-                    node: NodeId(index),
-                    value_type: if is_bool { Type::Bool } else { Type::Int },
-                });
+                let (node, value_type) = (
+                    NodeId(index),
+                    self.code.variables[index as usize].value_type(),
+                );
+                return self.values.push(Typed { node, value_type });
             }
             Meaning::Unknown | Meaning::Open => return self.refuse_unknown(name),
         };
@@ -339,12 +351,17 @@ impl<'a> Resolver<'a> {
                 "is in quotes like a label, and a model's own expressions cannot use labels";
             return self.refuse(name, cause);
         };
-        self.meter.tick(self.labels.len())?;
         let symbol = self.code.symbol(text, self.meter)?;
-        let parts = self.labels.iter().filter(|part| part.0 == symbol);
-        let parts = parts.map(|part| part.1);
-        let node = if parts.clone().next().is_some() {
+        let parts = &self.labels[self
+            .label_spans
+            .cover(symbol.index(), Span::default())?
+            .range()];
+        self.meter.tick(4 + parts.len())?;
+        let node = if !parts.is_empty() {
+            let parts = parts.iter().map(|part| part.1);
             (self.code.nodes).junction(Operation::Or, parts, self.start + name.at)?
+        } else if let Some(meaning) = self.code.definition(&label_key(text)) {
+            meaning.node
         } else if text == INIT || text == DEADLOCK {
             base.built_in(text, &mut self.code, self.meter)?
         } else {

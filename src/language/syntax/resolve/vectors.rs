@@ -20,6 +20,14 @@ struct Offer {
     module: u32,
 }
 
+/// A module or a composition of some.
+struct Operand {
+    /// The first part of its keys among [`Composer::slots`].
+    number: u32,
+    /// Those that it has a slot for.
+    actions: Buffer<Symbol>,
+}
+
 /// Who takes part.
 #[derive(Debug, Clone, Copy)]
 enum Party {
@@ -37,6 +45,10 @@ struct Composer<'a> {
     /// A module and an action.
     ports: RowInterner<u32>,
     parties: Buffer<Party>,
+    /// An operand and an action, and per slot its offers, by ascending party. An operator changes
+    /// only the slots of its smaller operand and of the actions that it lists.
+    slots: RowInterner<u32>,
+    offers: Buffer<Buffer<Offer>>,
     /// The offers that are hidden, and so meet no further operator.
     hidden: Buffer<Offer>,
     /// The actions that the block may mention.
@@ -61,13 +73,9 @@ impl Resolver<'_> {
                 "system ... endsystem is not supported in a game, whose actions belong to players";
             return Err(Error::Unsupported(self.source.remark(main.at, reason)));
         }
-        let mut known = Bits::new(meter.account());
         let written = self.code.commands.iter().map(|command| command.action);
         let renamed = file.actions.iter().filter_map(|pair| Some(pair.1?.symbol));
-        for action in written.chain(renamed) {
-            meter.tick(1)?;
-            known.insert(action.index())?;
-        }
+        let known = Bits::of(written.chain(renamed).map(Symbol::index), meter)?;
         let mut composer = Composer {
             code: &mut self.code,
             source: self.source,
@@ -76,6 +84,8 @@ impl Resolver<'_> {
             at: main.at,
             ports: RowInterner::new(2, meter.account()),
             parties: meter.buffer(),
+            slots: RowInterner::new(2, meter.account()),
+            offers: meter.buffer(),
             hidden: meter.buffer(),
             known,
         };
@@ -89,7 +99,7 @@ impl Composer<'_> {
         Err(self.file.error(name, cause, self.source))
     }
 
-    /// The offers of a block. Those of every operand are sorted by action.
+    /// The offers of a block, by action.
     fn compose(&mut self, main: Block, instances: &Instances) -> Result<Buffer<Offer>> {
         let file = self.file;
         let meter = self.meter;
@@ -113,7 +123,7 @@ impl Composer<'_> {
                 continue;
             };
             let mut operand = || operands.pop().ok_or_else(missing);
-            let offers = match file.steps[step] {
+            let result = match file.steps[step] {
                 Step::Module(name) => match instances.by_name[name.symbol.index()] {
                     NONE => self.refuse(name, "is not a module"),
                     module if used_modules.insert(module as usize)? => self.module(module),
@@ -130,17 +140,32 @@ impl Composer<'_> {
                 Step::Rename(list) => self.rename(operand()?, list),
                 Step::Parallel(how) => {
                     let right = operand()?;
-                    self.parallel(operand()?, &right, how)
+                    self.parallel([operand()?, right], how)
                 }
             };
-            operands.push(offers?)?;
+            operands.push(result?)?;
         }
         if let Some(absent) = (0..file.modules.len()).find(|&m| !used_modules.contains(m)) {
             let mut name = file.modules[absent].name;
             name.at = main.at;
             return self.refuse(name, "is a module that this system leaves out");
         }
-        operands.pop().ok_or_else(missing)
+        let (mut whole, mut offers) = (operands.pop().ok_or_else(missing)?, meter.buffer());
+        whole.actions.sort_unstable();
+        for action in whole.actions.take().into_vec() {
+            offers.extend_from_slice(self.slot(&mut whole, action)?)?;
+        }
+        Ok(offers)
+    }
+
+    fn slot(&mut self, operand: &mut Operand, action: Symbol) -> Result<&mut Buffer<Offer>> {
+        self.meter.tick(8)?;
+        let (slot, is_new) = self.slots.intern(&[operand.number, action.0], self.meter)?;
+        if is_new {
+            self.offers.push(self.meter.buffer())?;
+            operand.actions.push(action)?;
+        }
+        Ok(&mut self.offers[slot as usize])
     }
 
     fn party(&mut self, party: Party) -> Result<u32> {
@@ -158,25 +183,24 @@ impl Composer<'_> {
         Ok(())
     }
 
-    fn module(&mut self, module: u32) -> Result<Buffer<Offer>> {
-        let meter = self.meter;
-        let mut offers = meter.buffer();
+    fn module(&mut self, module: u32) -> Result<Operand> {
+        let (number, actions) = (module, self.meter.buffer());
+        let mut operand = Operand { number, actions };
         for command in self.code.modules[module as usize].commands.range() {
-            meter.tick(4)?;
+            self.meter.tick(4)?;
             let action = self.code.commands[command].action;
             if action != Symbol(0)
-                && let (port, true) = self.ports.intern(&[module, action.0], meter)?
+                && let (port, true) = self.ports.intern(&[module, action.0], self.meter)?
             {
                 let party = self.party(Party::Port(port))?;
-                offers.push(Offer {
+                self.slot(&mut operand, action)?.push(Offer {
                     action,
                     party,
                     module,
                 })?;
             }
         }
-        offers.sort_unstable_by_key(|offer| offer.action);
-        Ok(offers)
+        Ok(operand)
     }
 
     /// The listed actions, sorted, each with its new name.
@@ -193,74 +217,68 @@ impl Composer<'_> {
         }
     }
 
-    fn rename(&mut self, mut offers: Buffer<Offer>, list: Span) -> Result<Buffer<Offer>> {
-        let list = self.listed(list)?;
-        self.meter.tick(8 * offers.len())?;
-        for offer in offers.iter_mut() {
-            if let Ok(found) = list.binary_search_by_key(&offer.action, |pair| pair.0.symbol) {
-                offer.action = list[found].1.map_or(Symbol(0), |new| new.symbol);
-            }
+    fn rename(&mut self, mut operand: Operand, list: Span) -> Result<Operand> {
+        let mut moved = self.meter.buffer();
+        for &(old, new) in self.listed(list)?.iter() {
+            let action = new.map_or(Symbol(0), |new| new.symbol);
+            let offers = self.slot(&mut operand, old.symbol)?.take();
+            moved.extend(offers.iter().map(|&offer| Offer { action, ..offer }))?;
         }
-        let is_hidden = |offer: &Offer| offer.action == Symbol(0) && offer.party != NONE;
-        self.hidden
-            .extend(offers.iter().copied().filter(is_hidden))?;
-        offers.retain(|offer| offer.action != Symbol(0));
-        offers.sort_unstable_by_key(|offer| (offer.action, offer.party));
-        Ok(offers)
+        for &offer in moved.iter() {
+            if offer.action == Symbol(0) {
+                self.hidden.extend((offer.party != NONE).then_some(offer))?;
+                continue;
+            }
+            let (meter, offers) = (self.meter, self.slot(&mut operand, offer.action)?);
+            let position = offers.partition_point(|other| other.party < offer.party);
+            meter.tick((offers.len() - position) / 8)?;
+            offers.push(offer)?;
+            offers[position..].rotate_right(1);
+        }
+        Ok(operand)
     }
 
-    fn parallel(
-        &mut self,
-        mut offers: Buffer<Offer>,
-        mut right: &[Offer],
-        how: Parallel,
-    ) -> Result<Buffer<Offer>> {
+    fn parallel(&mut self, mut operands: [Operand; 2], how: Parallel) -> Result<Operand> {
         let list = self.listed(match how {
             Parallel::Listed(list) => list,
             _ => Span::default(),
         })?;
-        // Earlier actions stay as they are, so that a long row of modules takes linear time.
-        let least = (right.first().map(|offer| offer.action).into_iter())
-            .chain(list.first().map(|pair| pair.0.symbol))
-            .min();
-        let kept = offers.partition_point(|offer| least.is_none_or(|least| offer.action < least));
-        let mut left = &*self.meter.copy(&offers[kept..])?;
-        offers.truncate(kept);
-        while let Some(&first) = left
-            .first()
-            .into_iter()
-            .chain(right.first())
-            .min_by_key(|offer| offer.action)
-        {
-            let has_action = |offer: &Offer| offer.action == first.action;
-            let (a, b);
-            (a, left) = left.split_at(left.partition_point(has_action));
-            (b, right) = right.split_at(right.partition_point(has_action));
-            self.meter.tick(4 + a.len() + b.len())?;
-            let together = match how {
-                Parallel::Shared => !a.is_empty() && !b.is_empty(),
-                _ => (list.binary_search_by_key(&first.action, |pair| pair.0.symbol)).is_ok(),
+        let larger = usize::from(operands[1].actions.len() > operands[0].actions.len());
+        let mut actions = self.meter.copy(&operands[1 - larger].actions)?;
+        actions.extend(list.iter().map(|pair| pair.0.symbol))?;
+        actions.make_set();
+        for &action in actions.iter() {
+            let mut left = self.slot(&mut operands[0], action)?.take();
+            let mut right = self.slot(&mut operands[1], action)?.take();
+            let Some(&first) = left.first().or(right.first()) else {
+                continue;
             };
-            let (start, is_possible) = (offers.len(), |offer: &&Offer| offer.party != NONE);
+            let together = match how {
+                Parallel::Shared => !left.is_empty() && !right.is_empty(),
+                _ => (list.binary_search_by_key(&action, |pair| pair.0.symbol)).is_ok(),
+            };
+            for offers in [&mut left, &mut right] {
+                let possible = offers.partition_point(|offer| offer.party != NONE);
+                offers.truncate(possible);
+            }
+            self.meter.tick(right.len())?;
             if together {
-                for a in a.iter().filter(is_possible) {
-                    self.meter.tick(b.len())?;
-                    for b in b.iter().filter(is_possible) {
+                for a in left.take().iter() {
+                    for b in right.iter() {
                         let party = self.party(Party::Both(a.party, b.party))?;
-                        offers.push(Offer { party, ..*a })?;
+                        left.push(Offer { party, ..*a })?;
                     }
                 }
             } else {
-                offers.extend(a.iter().chain(b).filter(is_possible).copied())?;
+                left.extend_from_slice(&right)?;
             }
-            if offers.len() == start {
-                offers.push(Offer {
-                    party: NONE,
-                    ..first
-                })?;
-            }
+            let party = NONE;
+            left.extend(left.is_empty().then_some(Offer { party, ..first }))?;
+            *self.slot(&mut operands[larger], action)? = left;
         }
-        Ok(offers)
+        operands.swap(0, larger);
+        let [whole, _] = operands;
+        Ok(whole)
     }
 
     fn add_vectors(mut self, mut offers: Buffer<Offer>) -> Result<()> {

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::offers::Offers;
 use crate::base::{Buffer, Error, Meter, Result};
+use crate::language::program::offers::Offers;
 use crate::model::{Kind, Names, SUM_TOLERANCE};
 
 /// What a call is charged, in the steps of a meter.
@@ -17,7 +17,7 @@ pub type CallbackResult<T = ()> = Result<T, Box<dyn std::error::Error + Send + S
 type Call = dyn Fn(&[i32], &mut Sink) -> CallbackResult + Send + Sync;
 
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Slot {
+pub(super) struct Slot {
     pub(super) is_bool: bool,
     pub(super) low: i32,
     pub(super) high: i32,
@@ -48,9 +48,9 @@ pub(crate) struct Host {
     pub(super) slots: Buffer<Slot>,
     /// The initial states, one after the other.
     pub(super) initial: Buffer<i32>,
-    pub(super) callbacks: Buffer<Callback>,
+    pub(crate) callbacks: Buffer<Callback>,
     pub(super) players: Vec<String>,
-    /// What the [opaque nodes](super::expression::Operation::Host) ask, ascending.
+    /// What the [opaque nodes](crate::language::program::expression::Operation::Host) ask, ascending.
     pub(super) questions: Buffer<Question>,
 }
 
@@ -66,7 +66,7 @@ pub(crate) struct Question {
 /// A mistake is reported when the callback has returned.
 #[derive(Debug)]
 pub struct Sink {
-    pub(crate) offers: Offers,
+    offers: Offers,
     kind: Kind,
     /// Among those of the group.
     action: u32,
@@ -77,23 +77,11 @@ pub struct Sink {
 }
 
 impl Sink {
-    pub(crate) fn new(host: &Host, meter: &Meter) -> Self {
-        Self {
-            offers: Offers::new(host.slots.len(), meter.account()),
-            kind: host.kind,
-            action: 0,
-            actions: 0,
-            player: 0,
-            players: host.players.len() as u32,
-            failure: None,
-        }
-    }
-
     /// Adds a choice with one successor.
     #[inline]
     pub fn add_successor(&mut self, successor: &[i32]) {
         let added = match successor.len() == self.offers.width {
-            true => (self.offers.push(1.0, successor)).and_then(|()| self.close()),
+            true => (self.offers.push(1.0, successor.iter().copied())).and_then(|()| self.close()),
             false => Err(self.wrong_length(successor.len())),
         };
         self.note(added);
@@ -109,26 +97,22 @@ impl Sink {
     /// Gives the choices that follow [another action](crate::Generator::add_action) of the group.
     #[inline]
     pub fn set_action(&mut self, action: u32) {
-        match action < self.actions {
-            true => self.action = action,
-            false => self.note(Err(Error::Invalid(format!(
-                "unknown action {action}: the group has {}",
-                self.actions
-            )))),
+        if action >= self.actions {
+            let cause = format!("unknown action {action}: the group has {}", self.actions);
+            return self.note(Err(Error::Invalid(cause)));
         }
+        self.action = action;
     }
 
     /// Gives the choices that follow to [another player](crate::Generator::add_player) than the
     /// first. All choices of a state must be one player's.
     #[inline]
     pub fn set_player(&mut self, player: u32) {
-        match player < self.players {
-            true => self.player = player,
-            false => self.note(Err(Error::Invalid(format!(
-                "unknown player {player}: there are {}",
-                self.players
-            )))),
+        if player >= self.players {
+            let cause = format!("unknown player {player}: there are {}", self.players);
+            return self.note(Err(Error::Invalid(cause)));
         }
+        self.player = player;
     }
 
     /// The number of slots.
@@ -154,7 +138,7 @@ impl Sink {
         for (index, successor) in successors.chunks(width).enumerate() {
             let weight = given.map_or(1.0, |given| given[index]);
             if weight > 0.0 {
-                self.offers.push(weight / sum, successor)?;
+                self.offers.push(weight / sum, successor.iter().copied())?;
             }
         }
         self.close()
@@ -192,43 +176,6 @@ impl Sink {
 }
 
 impl Host {
-    /// Fills the sink with a callback's choices. Their values may yet be out of range.
-    #[inline]
-    pub(crate) fn ask(
-        &self,
-        callback: usize,
-        state: &[i32],
-        sink: &mut Sink,
-        meter: &Meter,
-    ) -> Result<()> {
-        let asked = &self.callbacks[callback];
-        sink.offers.truncate(0);
-        (sink.action, sink.player) = (0, 0);
-        sink.actions = asked.role.actions().len() as u32;
-        let returned = (asked.call)(state, sink);
-        let failure = sink.failure.take();
-        // A callback that cancels may have left choices out.
-        meter.heed_cancellation()?;
-        if let Err(cause) = returned {
-            return Err(Error::Callback(self.about(callback, state, &cause)));
-        }
-        match failure {
-            Some(Error::Invalid(cause)) => return Err(self.mistake(callback, state, &cause)),
-            Some(other) => return Err(other),
-            None => {}
-        }
-        if let Some(writes) = &asked.writes {
-            for successor in sink.offers.successors() {
-                if let Some(slot) = stray_change(state, successor, writes) {
-                    let name = self.slot_name(slot);
-                    let cause = format!("it changes `{name}`, which is not among its writes");
-                    return Err(self.mistake(callback, state, &cause));
-                }
-            }
-        }
-        meter.tick(CALL_STEPS + sink.offers.successors().len() * state.len() / 4)
-    }
-
     /// The first slot with a value outside its range.
     #[inline]
     pub(crate) fn out_of_range(&self, state: &[i32]) -> Option<usize> {
@@ -237,7 +184,7 @@ impl Host {
     }
 
     /// How many commands stand for a callback: none for a label.
-    pub(super) fn variants(&self, callback: usize) -> usize {
+    pub(crate) fn variants(&self, callback: usize) -> usize {
         self.callbacks[callback].role.actions().len() * self.players.len().max(1)
     }
 
@@ -249,13 +196,9 @@ impl Host {
         self.slot_names.get(slot as u32).unwrap_or_default()
     }
 
+    /// What is wrong with a callback in a state.
     #[cold]
-    pub(super) fn mistake(&self, callback: usize, state: &[i32], cause: &str) -> Error {
-        Error::Invalid(self.about(callback, state, &cause))
-    }
-
-    #[cold]
-    fn about(&self, callback: usize, state: &[i32], cause: &dyn fmt::Display) -> String {
+    pub(super) fn about(&self, callback: usize, state: &[i32], cause: impl fmt::Display) -> String {
         let role = &self.callbacks[callback].role;
         let state = self.describe(state);
         format!("{}: {role}, in state ({state}): {cause}", self.name)
@@ -322,12 +265,14 @@ impl fmt::Debug for Host {
     }
 }
 
-/// What asking a host about one state after another needs.
+/// Asks a host about one state after another.
 #[derive(Debug)]
 pub(crate) struct Inquiry {
     pub(crate) host: Arc<Host>,
     pub(crate) state: Buffer<i32>,
-    pub(crate) sink: Sink,
+    sink: Sink,
+    /// The callback whose answer for the state is in the sink.
+    asked: Option<usize>,
 }
 
 impl Inquiry {
@@ -335,7 +280,16 @@ impl Inquiry {
         Ok(Self {
             host: host.clone(),
             state: meter.zeroed(host.slots.len())?,
-            sink: Sink::new(host, meter),
+            sink: Sink {
+                offers: Offers::new(host.slots.len(), meter.account())?,
+                kind: host.kind,
+                action: 0,
+                actions: 0,
+                player: 0,
+                players: host.players.len() as u32,
+                failure: None,
+            },
+            asked: None,
         })
     }
 
@@ -343,27 +297,55 @@ impl Inquiry {
     #[inline]
     pub(crate) fn enter(&mut self, values: impl Iterator<Item = i32>) {
         (self.state.iter_mut().zip(values)).for_each(|(slot, value)| *slot = value);
+        self.asked = None;
+    }
+
+    /// The choices that were last asked for. Their values may yet be out of range.
+    #[inline]
+    pub(in crate::language::program) fn offers(&self) -> &Offers {
+        &self.sink.offers
     }
 
     #[inline]
-    pub(crate) fn ask(&mut self, callback: usize, meter: &Meter) -> Result<&Offers> {
-        (self.host).ask(callback, &self.state, &mut self.sink, meter)?;
-        Ok(&self.sink.offers)
+    pub(crate) fn ask(&mut self, callback: usize, meter: &Meter) -> Result<()> {
+        let Self {
+            host, state, sink, ..
+        } = self;
+        let declared = &host.callbacks[callback];
+        sink.offers.truncate(0);
+        (sink.action, sink.player, self.asked) = (0, 0, None);
+        sink.actions = declared.role.actions().len() as u32;
+        let returned = (declared.call)(state, sink);
+        let failure = sink.failure.take();
+        // A callback that cancels may have left choices out.
+        meter.heed_cancellation()?;
+        returned.map_err(|cause| Error::Callback(host.about(callback, state, cause)))?;
+        let mistake = |cause| Err(Error::Invalid(host.about(callback, state, cause)));
+        match failure {
+            Some(Error::Invalid(cause)) => return mistake(cause),
+            Some(other) => return Err(other),
+            None => {}
+        }
+        let mut successors = sink.offers.successors();
+        meter.tick(CALL_STEPS + successors.len() * state.len() / 4)?;
+        if let Some(writes) = &declared.writes
+            && let Some(slot) = successors.find_map(|next| stray_change(state, next, writes))
+        {
+            let name = host.slot_name(slot);
+            return mistake(format!(
+                "it changes `{name}`, which is not among its writes"
+            ));
+        }
+        self.asked = Some(callback);
+        Ok(())
     }
 
-    /// The value of an opaque node. `asked` is the callback whose answer the sink has, if any.
-    pub(crate) fn answer(
-        &mut self,
-        question: u32,
-        asked: &mut Option<usize>,
-        meter: &Meter,
-    ) -> Result<bool> {
+    /// The value of an opaque node.
+    pub(crate) fn answer(&mut self, question: u32, meter: &Meter) -> Result<bool> {
         let Question { callback, variant } = self.host.questions[question as usize];
-        if asked.take() != Some(callback) {
+        if self.asked != Some(callback) {
             self.ask(callback, meter)?;
         }
-        *asked = Some(callback);
-        let offers = &self.sink.offers;
-        Ok((0..offers.len()).any(|choice| offers.variant(choice) == variant))
+        Ok(self.sink.offers.variants.contains(&variant))
     }
 }
