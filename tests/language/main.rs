@@ -21,6 +21,7 @@ mod random_expressions;
 mod random_programs;
 mod rates;
 mod scheduling;
+mod several;
 mod symbolic;
 mod system;
 mod trusted;

@@ -1,6 +1,6 @@
 //! Variables, commands and modules, with all names resolved and all types checked.
 
-use super::expression::{Bounds, Condition, NodeId, Nodes, Operation, Type, Typed};
+use super::expression::{Bounds, Condition, Node, NodeId, Nodes, Reads, Type, Typed};
 use super::source::{Offset, Sources, Span};
 use crate::base::{Buffer, Lists, Meter, Remark, Result, typed_index};
 use crate::model::Names;
@@ -323,9 +323,11 @@ impl Code {
         expressions: impl IntoIterator<Item = NodeId>,
         meter: &Meter,
     ) -> Result<Buffer<u32>> {
-        let below = self.nodes.below(expressions, meter)?;
-        let is_variable = |&&id: &&NodeId| self.nodes[id].operation == Operation::Variable;
-        meter.collect(below.iter().take_while(is_variable).map(|id| id.0))
+        let spreads = |node: &Node| matches!(node.reads, Reads::Several(_));
+        let below = self.nodes.search(expressions, spreads, meter)?;
+        let mut read = meter.collect(below.iter().filter_map(|&id| self.nodes[id].reads.any()))?;
+        read.make_set();
+        Ok(read)
     }
 
     /// The variables that a command may write, ascending.

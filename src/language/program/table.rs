@@ -2,7 +2,7 @@
 
 use super::code::{Assignment, Command};
 use super::decisions::Decisions;
-use super::expression::{Function, NodeId};
+use super::expression::NodeId;
 use super::offers::{Offer, Offers};
 use crate::base::{Buffer, Meter, Result, RowInterner};
 
@@ -114,10 +114,12 @@ impl Table {
             let probability = decisions.lookup(&self.variables, rows, otherwise)?;
             let mut assignments = meter.buffer();
             for (column, &variable) in self.variables.iter().enumerate() {
-                let next = |entry: &Entry| f64::from(entry.offer.successor(outcome)[column]);
-                let rows = layer.iter().map(|entry| (entry.key, next(entry)));
-                let value = self.next_value(column, rows, decisions)?;
-                assignments.extend(value.map(|value| Assignment::new(like.at, variable, value)))?;
+                let next = |entry: &Entry| entry.offer.successor(outcome)[column];
+                if layer.iter().any(|entry| next(entry) != entry.key[column]) {
+                    let rows = layer.iter().map(|entry| (entry.key, next(entry).into()));
+                    let value = decisions.lookup(&self.variables, rows, None)?;
+                    assignments.push(Assignment::new(like.at, variable, value))?;
+                }
             }
             (decisions.draft).add_update(like.at, [probability; 2], &assignments)?;
             outcome += 1;
@@ -125,30 +127,4 @@ impl Table {
         }
         Ok(())
     }
-
-    /// The values themselves or else their increments, whichever vary less; `None` if all stay.
-    fn next_value<'k>(
-        &self,
-        column: usize,
-        values: impl Iterator<Item = (&'k [i32], f64)> + Clone,
-        decisions: &mut Decisions,
-    ) -> Result<Option<NodeId>> {
-        let steps = (values.clone()).map(|(key, next)| (key, next - f64::from(key[column])));
-        if steps.clone().all(|(_, step)| step == 0.0) {
-            return Ok(None);
-        }
-        let fits = steps.clone().all(|(_, step)| step.abs() <= i32::MAX.into());
-        if !fits || variation(values.clone()) <= variation(steps.clone()) {
-            return decisions.lookup(&self.variables, values, None).map(Some);
-        }
-        let step = decisions.lookup(&self.variables, steps, None)?;
-        let (nodes, variable) = (&mut decisions.draft.code.nodes, self.variables[column]);
-        (nodes.apply(Function::IntAdd, &[NodeId(variable), step], 0)).map(Some)
-    }
-}
-
-/// How often the value changes from one row to the next.
-fn variation<'k>(rows: impl Iterator<Item = (&'k [i32], f64)> + Clone) -> usize {
-    let neighbours = rows.clone().zip(rows.skip(1));
-    neighbours.filter(|(a, b)| a.1 != b.1).count()
 }

@@ -126,10 +126,8 @@ impl<'a> Terms<'a> {
         found: &mut Buffer<(u32, TermId)>,
     ) -> Result<()> {
         let note = |_: &mut Self, id: TermId, term: Term, _: &[u32]| {
-            found.extend(
-                (term.operation == Operation::Variable).then_some((term.operands[0].0, id)),
-            )?;
-            Ok(0)
+            let is_variable = term.operation == Operation::Variable;
+            (found.extend(is_variable.then_some((term.operands[0].0, id)))).map(|()| 0)
         };
         self.fold(root, |_| false, note).map(drop)
     }
@@ -267,7 +265,6 @@ impl<'a> Terms<'a> {
 
     /// The term as it is, or the one value that its bounds leave.
     fn combine(&mut self, operation: Operation, given: &[TermId]) -> Result<TermId> {
-        use Function::{AtLeast, AtMost, Equal, Greater, Less, Mod, Not, Unequal};
         let mut term = Term {
             operation,
             ..self.get(TRUE)
@@ -280,7 +277,9 @@ impl<'a> Terms<'a> {
         }
         let operands = [0, 1, 2].map(|i| self.get(given[i.min(given.len() - 1)]).bounds);
         let bounds = match (operation, operands[1]) {
-            (Operation::Apply(Mod), Bounds(low, high)) if low > 0.0 => Bounds(0.0, high - 1.0),
+            (Operation::Apply(Function::Mod), Bounds(low, high)) if low > 0.0 => {
+                Bounds(0.0, high - 1.0)
+            }
             _ => Bounds::of(operation, operands),
         };
         term.bounds = bounds;
@@ -290,13 +289,9 @@ impl<'a> Terms<'a> {
             Operation::Apply(function) => (5 + function as u32, exact::applies_to(function)),
             _ => (4, true),
         };
-        term.is_total &= match operation {
-            Operation::Apply(Not | Equal | Unequal | Less | AtMost | Greater | AtLeast) => true,
-            Operation::Apply(_) if !is_real => {
-                bounds.0 >= f64::from(i32::MIN) && bounds.1 <= f64::from(i32::MAX)
-            }
-            _ => true,
-        };
+        if matches!(operation, Operation::Apply(function) if !is_real && !function.gives_truth()) {
+            term.is_total &= bounds.0 >= f64::from(i32::MIN) && bounds.1 <= f64::from(i32::MAX);
+        }
         // Zero has two signs among the reals, which bounds do not tell apart.
         let is_signed = bounds.0 == 0.0 && is_real;
         if term.is_total && bounds.0 == bounds.1 && !is_signed {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::batch::{Batch, Branch, Entry};
 use super::choices::{Choices, MAX_BRANCHING};
-use super::combinations::Combinations;
+
 use super::guards::Guards;
 use super::hosted::Hosted;
 use super::initial::initial_states;
@@ -56,7 +56,7 @@ pub(crate) struct Expander<'a> {
     most: usize,
 
     guards: Guards,
-    combinations: Combinations<'a>,
+    outcomes: Outcomes<'a>,
     /// For a generator, it stands in the place of those two.
     hosted: Option<Box<Hosted>>,
     pub(super) batch: Batch,
@@ -107,13 +107,13 @@ impl<'a> Expander<'a> {
         if hosted.is_some() {
             commands.clear();
         }
-        let outcomes = Outcomes::new(code, &layout, &commands, meter)?;
+
         let expander = Self {
             program: program.clone(),
             meter,
             most,
             guards: Guards::new(code, &layout, &commands, machine, meter)?,
-            combinations: Combinations::new(outcomes, most, meter),
+            outcomes: Outcomes::new(code, &layout, &commands, most, meter)?,
             hosted,
             taken: None,
             batch: Batch::new(layout.width, meter),
@@ -320,19 +320,19 @@ impl<'a> Expander<'a> {
     ) -> Step<()> {
         let action = role.action;
         let enabled = &self.enabled[run];
-        (self.combinations).open(enabled, &self.commands, &self.source, machine)?;
+        (self.outcomes).open(enabled, &self.commands, &self.source, machine)?;
         loop {
             let before = self.batch.branches.len();
-            (self.combinations).add_branches(&self.source, role.command, &mut self.batch)?;
+            (self.outcomes).add_branches(&self.source, role.command, &mut self.batch)?;
             let end = self.batch.branches.len();
             self.transitions += end - before;
             (self.batch.entries).push((state, Entry::Choice { action, end }))?;
             if let Some(taken) = &mut self.taken {
                 let command = |at: usize| self.roles[enabled[at] as usize].command;
-                taken.items.extend(self.combinations.taken().map(command))?;
+                taken.items.extend(self.outcomes.taken().map(command))?;
                 taken.close()?;
             }
-            if !self.combinations.next_choice() {
+            if !self.outcomes.next_choice() {
                 return Ok(());
             }
         }

@@ -3,7 +3,7 @@
 
 mod batch;
 mod choices;
-mod combinations;
+
 mod expander;
 mod explorer;
 mod fragment;

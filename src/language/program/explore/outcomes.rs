@@ -1,5 +1,6 @@
-//! What one enabled command does in a state.
+//! What the enabled commands of one synchronisation vector do together in a state.
 
+use super::batch::Batch;
 use super::layout::{Field, Layout};
 use crate::base::{Buffer, Lists, Meter, Result};
 use crate::language::program::code::{Assignment, Code, Command, Update};
@@ -11,11 +12,39 @@ use crate::model::SUM_TOLERANCE;
 /// A sum further from 1 is rescaled, since errors add up when commands synchronise.
 const ROUNDING: f64 = 1e-9;
 
+/// One digit of an odometer.
+#[derive(Debug, Clone, Copy)]
+struct Digit {
+    range: Span,
+    current: u32,
+}
+
+impl Digit {
+    fn over(range: Span) -> Self {
+        let current = range.start;
+        Self { range, current }
+    }
+}
+
+/// Counts on, the first digit fastest. Returns false when it has come round.
+#[inline]
+fn count_on(digits: &mut [Digit]) -> bool {
+    digits.iter_mut().any(|digit| {
+        digit.current += 1;
+        let carries = digit.current == digit.range.end;
+        if carries {
+            digit.current = digit.range.start;
+        }
+        !carries
+    })
+}
+
 /// The outcomes of some commands: each a probability, and the bits of the state that it flips.
 /// Commands that synchronise write different variables, so their flips combine by xor.
 pub(super) struct Outcomes<'a> {
     meter: &'a Meter,
-    width: usize,
+    /// The most transitions.
+    most: usize,
     updates: Lists<Update>,
     /// What the spans of `updates` point into.
     assignments: Buffer<(Assignment, Field)>,
@@ -23,6 +52,11 @@ pub(super) struct Outcomes<'a> {
     flips: Buffer<u64>,
     /// Per outcome of the last command, the width of its interval.
     slack: Buffer<f64>,
+    /// Per enabled command, its outcomes.
+    offers: Buffer<Span>,
+    /// Per module, which of its offers is taken, and which outcome of that.
+    offer_digits: Buffer<Digit>,
+    outcome_digits: Buffer<Digit>,
 }
 
 impl<'a> Outcomes<'a> {
@@ -30,6 +64,7 @@ impl<'a> Outcomes<'a> {
         code: &Code,
         layout: &Layout,
         commands: &[Command],
+        most: usize,
         meter: &'a Meter,
     ) -> Result<Self> {
         let mut updates = Lists::new(meter.account())?;
@@ -50,42 +85,100 @@ impl<'a> Outcomes<'a> {
         }
         Ok(Self {
             meter,
-            width: layout.width,
+            most,
             updates,
             assignments,
             probabilities: meter.buffer(),
             flips: meter.buffer(),
             slack: meter.buffer(),
+            offers: meter.buffer(),
+            offer_digits: meter.buffer(),
+            outcome_digits: meter.buffer(),
         })
     }
 
+    /// Evaluates enabled commands that are sorted by module, and turns to their first choice.
     #[inline]
-    pub(super) fn clear(&mut self) {
+    pub(super) fn open(
+        &mut self,
+        enabled: &[u32],
+        commands: &[Command],
+        state: &[u64],
+        machine: &mut Machine<'_>,
+    ) -> Step<()> {
         self.probabilities.clear();
         self.flips.clear();
+        self.offers.clear();
+        self.offer_digits.clear();
+        let command = |index: &u32| &commands[*index as usize];
+        let mut transitions = 1usize;
+        for of_module in enabled.chunk_by(|a, b| command(a).module == command(b).module) {
+            let (first, earlier) = (self.offers.len(), self.probabilities.len());
+            for index in of_module {
+                self.add(*index, command(index), state, machine)?;
+            }
+            (self.offer_digits).push(Digit::over(Span::since(first, &self.offers)))?;
+            transitions = transitions.saturating_mul(self.probabilities.len() - earlier);
+            if transitions > self.most {
+                let at = command(&enabled[0]).at;
+                return Err(Fault::at(at, Cause::TooManyTransitions(self.most)));
+            }
+        }
+        Ok(())
     }
 
+    /// Turns to the next choice, if there is one.
     #[inline]
-    pub(super) fn get(&self, outcome: usize) -> (f64, &[u64]) {
-        let flips = &self.flips[outcome * self.width..][..self.width];
-        (self.probabilities[outcome], flips)
+    pub(super) fn next_choice(&mut self) -> bool {
+        count_on(&mut self.offer_digits)
+    }
+
+    /// The positions among the enabled commands of those that make the current choice.
+    pub(super) fn taken(&self) -> impl Iterator<Item = usize> {
+        self.offer_digits.iter().map(|digit| digit.current as usize)
+    }
+
+    /// Adds the branches of the current choice.
+    #[inline]
+    pub(super) fn add_branches(
+        &mut self,
+        state: &[u64],
+        command: u32,
+        to: &mut Batch,
+    ) -> Result<()> {
+        let taken = (self.offer_digits.iter()).map(|digit| self.offers[digit.current as usize]);
+        self.outcome_digits.clear();
+        self.outcome_digits.extend(taken.map(Digit::over))?;
+        loop {
+            self.meter.tick(self.outcome_digits.len() * state.len())?;
+            let (probability, target) = to.add_branch(state, command)?;
+            for outcome in self.outcome_digits.iter().map(|d| d.current as usize) {
+                *probability *= self.probabilities[outcome];
+                for (word, flip) in target.iter_mut().zip(&self.flips[outcome * state.len()..]) {
+                    *word ^= flip;
+                }
+            }
+            if !count_on(&mut self.outcome_digits) {
+                return Ok(());
+            }
+        }
     }
 
     /// Adds the outcomes of a command. An update of probability 0 is none, and is not evaluated.
     #[inline]
-    pub(super) fn add(
+    fn add(
         &mut self,
         index: u32,
         command: &Command,
         state: &[u64],
         machine: &mut Machine<'_>,
-    ) -> Step<Span> {
+    ) -> Step<()> {
         let first = self.probabilities.len();
         self.slack.clear();
         let (mut least, mut most) = (0.0, 0.0);
         for update in self.updates.get(index as usize) {
             let assignments = &self.assignments[update.assignments.range()];
-            self.meter.tick(self.width + assignments.len())?;
+            self.meter.tick(state.len() + assignments.len())?;
             let (low, high) = match command.has_rates {
                 true => rate(update, machine).map(|rate| (rate, rate))?,
                 false => probability(update, machine)?,
@@ -97,7 +190,7 @@ impl<'a> Outcomes<'a> {
             self.probabilities.push(low)?;
             self.slack.push(high - low)?;
             let start = self.flips.len();
-            self.flips.resize(start + self.width, 0)?;
+            self.flips.resize(start + state.len(), 0)?;
             for (assignment, field) in assignments {
                 let value = machine.value(assignment.value)?;
                 if value < field.low.into() || value > field.high.into() {
@@ -111,7 +204,7 @@ impl<'a> Outcomes<'a> {
             self.make_distribution(first, least, most)
                 .map_err(|cause| Fault::at(command.at, cause))?;
         }
-        Ok(Span::since(first, &self.probabilities))
+        Ok(self.offers.push(Span::since(first, &self.probabilities))?)
     }
 
     /// Takes the point that lies equally far into every interval, and rescales to 1.
@@ -148,10 +241,9 @@ fn rate(update: &Update, machine: &mut Machine<'_>) -> Step<f64> {
 fn probability(update: &Update, machine: &mut Machine<'_>) -> Step<(f64, f64)> {
     let [lower, upper] = update.probability;
     let low = machine.probability(lower)?;
-    let high = if upper == lower {
-        low
-    } else {
-        machine.probability(upper)?
+    let high = match upper == lower {
+        true => low,
+        false => machine.probability(upper)?,
     };
     let cause = if !(low >= 0.0 && low.is_finite()) {
         Cause::Probability(low)

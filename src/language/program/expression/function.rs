@@ -83,6 +83,14 @@ fn int(value: f64) -> Result<f64, Undefined> {
 }
 
 impl Function {
+    pub(crate) fn gives_truth(self) -> bool {
+        use Function::{AtLeast, AtMost, Equal, Greater, Less, Not, Unequal};
+        matches!(
+            self,
+            Not | Equal | Unequal | Less | AtMost | Greater | AtLeast
+        )
+    }
+
     /// A function of one argument ignores `b`.
     #[inline(always)]
     pub(crate) fn apply(self, a: f64, b: f64) -> Result<f64, Undefined> {

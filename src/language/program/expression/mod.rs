@@ -13,5 +13,5 @@ mod types;
 pub(crate) use bounds::{Bounds, Estimator};
 pub(crate) use function::{Function, Undefined};
 pub(crate) use machine::Machine;
-pub(crate) use nodes::{Condition, NodeId, Nodes, Operation, Reads};
+pub(crate) use nodes::{Condition, Node, NodeId, Nodes, Operation, Reads};
 pub(crate) use types::{Type, Typed};

@@ -222,6 +222,18 @@ impl Nodes {
         roots: impl IntoIterator<Item = NodeId>,
         meter: &Meter,
     ) -> Result<Buffer<NodeId>> {
+        let mut order = self.search(roots, |node| !node.is_leaf(), meter)?;
+        order.sort_unstable();
+        Ok(order)
+    }
+
+    /// The roots, and the operands of each node so found that `opens`.
+    pub(crate) fn search(
+        &self,
+        roots: impl IntoIterator<Item = NodeId>,
+        opens: impl Fn(&Node) -> bool,
+        meter: &Meter,
+    ) -> Result<Buffer<NodeId>> {
         let mut below = RowInterner::new(1, meter.account());
         for root in roots {
             meter.tick(4)?;
@@ -231,14 +243,12 @@ impl Nodes {
         while next < below.len() {
             meter.tick(4)?;
             let node = &self[below.get(next as u32)[0]];
-            for &operand in node.operands().iter().filter(|_| !node.is_leaf()) {
+            for &operand in node.operands().iter().filter(|_| opens(node)) {
                 below.intern(&[operand], meter)?;
             }
             next += 1;
         }
-        let mut order = below.into_rows();
-        order.sort_unstable();
-        Ok(order)
+        Ok(below.into_rows())
     }
 
     fn fold(&self, operation: Operation, operands: &[NodeId]) -> Option<Result<f64, Undefined>> {

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::host::{Callback, CallbackResult, Host, Question, Role, Sink, Slot};
+use super::host::{Callback, CallbackResult, Host, Question, Sink};
 use super::skeleton::skeleton;
 use crate::base::{Buffer, Error, Meter, Result};
 
+use crate::language::program::code::Variable;
 use crate::language::program::value::Program;
 use crate::model::{Kind, Names};
 
@@ -59,14 +60,13 @@ impl Generator {
 
     /// Adds an integer slot with these bounds, and returns its index. Narrow bounds save memory.
     pub fn add_slot(&mut self, name: &str, low: i32, high: i32) -> Result<u32> {
-        let is_bool = false;
-        self.push_slot(name, Slot { is_bool, low, high })
+        self.push_slot(name, Variable::within(low, high))
     }
 
     /// Adds a slot of 0 and 1, which expressions read as false and true.
     pub fn add_boolean_slot(&mut self, name: &str) -> Result<u32> {
-        let (is_bool, low, high) = (true, 0, 1);
-        self.push_slot(name, Slot { is_bool, low, high })
+        let (is_bool, like) = (true, Variable::within(0, 1));
+        self.push_slot(name, Variable { is_bool, ..like })
     }
 
     /// How many values a state has.
@@ -85,7 +85,7 @@ impl Generator {
         }
         if let Some(slot) = host.out_of_range(values) {
             let (name, value) = (host.slot_name(slot), values[slot]);
-            let Slot { low, high, .. } = host.slots[slot];
+            let Variable { low, high, .. } = host.slots[slot];
             return self.refuse(format!(
                 "`{name}` starts at {value}, outside its range [{low}..{high}]"
             ));
@@ -108,7 +108,9 @@ impl Generator {
         let group = self.groups.len() as u32;
         let written = writes.unwrap_or_default();
         let callback = Callback {
-            role: Role::Group(group, vec![action.into()]),
+            title: format!("group {group}"),
+            actions: vec![action.into()],
+            label: None,
             reads: reads.map(|reads| self.set(&[reads, written])).transpose()?,
             writes: (writes.or(reads).map(|writes| self.set(&[writes]))).transpose()?,
             call: Arc::new(choices),
@@ -122,12 +124,11 @@ impl Generator {
     /// Lets the choices of a group have a further action, and returns its index for
     /// [`Sink::set_action`]. The group's first action has the index 0.
     pub fn add_action(&mut self, group: u32, action: &str) -> Result<u32> {
-        let callback = self.groups.get(group as usize);
-        let role = callback.map(|&callback| &mut self.host.callbacks[callback].role);
-        let Some(Role::Group(_, actions)) = role else {
+        let Some(&callback) = self.groups.get(group as usize) else {
             let count = self.groups.len();
             return self.refuse(format!("unknown group {group}: there are {count}"));
         };
+        let actions = &mut self.host.callbacks[callback].actions;
         let known = actions.iter().position(|other| other == action);
         actions.try_reserve(1).map_err(|_| Error::OutOfMemory)?;
         actions.extend(known.is_none().then(|| action.into()));
@@ -163,7 +164,9 @@ impl Generator {
             ));
         }
         let callback = Callback {
-            role: Role::Label(name.into()),
+            title: format!("label {name:?}"),
+            actions: Vec::new(),
+            label: Some(name.into()),
             reads: reads.map(|reads| self.set(&[reads])).transpose()?,
             writes: None,
             call: Arc::new(move |state: &[i32], sink: &mut Sink| {
@@ -203,7 +206,7 @@ impl Generator {
         skeleton(Arc::new(host), meter)
     }
 
-    fn push_slot(&mut self, name: &str, slot: Slot) -> Result<u32> {
+    fn push_slot(&mut self, name: &str, slot: Variable) -> Result<u32> {
         let in_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
         let is_word = name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(in_word);
         let cause = if !is_word || ["true", "false"].contains(&name) {

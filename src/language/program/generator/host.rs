@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::base::{Buffer, Error, Meter, Result};
+use crate::language::program::code::Variable;
 use crate::language::program::offers::Offers;
 use crate::model::{Kind, Names, SUM_TOLERANCE};
 
@@ -16,24 +17,14 @@ pub type CallbackResult<T = ()> = Result<T, Box<dyn std::error::Error + Send + S
 
 type Call = dyn Fn(&[i32], &mut Sink) -> CallbackResult + Send + Sync;
 
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Slot {
-    pub(super) is_bool: bool,
-    pub(super) low: i32,
-    pub(super) high: i32,
-}
-
-#[derive(Debug, Clone)]
-pub(crate) enum Role {
-    /// Its number, and the actions that its choices may have.
-    Group(u32, Vec<String>),
-    /// It gives a choice in the states in which the label holds.
-    Label(String),
-}
-
 #[derive(Clone)]
 pub(crate) struct Callback {
-    pub(super) role: Role,
+    /// What messages call it.
+    pub(super) title: String,
+    /// Those that the choices of a group may have.
+    pub(super) actions: Vec<String>,
+    /// If it is a label's, it has no action, and gives a choice in the states in which that holds.
+    pub(super) label: Option<String>,
     /// Ascending slots, among them those that it writes; `None` for all.
     pub(super) reads: Option<Arc<Buffer<u32>>>,
     pub(super) writes: Option<Arc<Buffer<u32>>>,
@@ -45,12 +36,12 @@ pub(crate) struct Host {
     pub(super) name: String,
     pub(super) kind: Kind,
     pub(super) slot_names: Names,
-    pub(super) slots: Buffer<Slot>,
+    pub(super) slots: Buffer<Variable>,
     /// The initial states, one after the other.
     pub(super) initial: Buffer<i32>,
     pub(crate) callbacks: Buffer<Callback>,
     pub(super) players: Vec<String>,
-    /// What the [opaque nodes](crate::language::program::expression::Operation::Host) ask, ascending.
+    /// What the opaque nodes ask, ascending.
     pub(super) questions: Buffer<Question>,
 }
 
@@ -179,13 +170,13 @@ impl Host {
     /// The first slot with a value outside its range.
     #[inline]
     pub(crate) fn out_of_range(&self, state: &[i32]) -> Option<usize> {
-        let is_outside = |(slot, &value): (&Slot, &i32)| value < slot.low || value > slot.high;
+        let is_outside = |(slot, &value): (&Variable, &i32)| value < slot.low || value > slot.high;
         self.slots.iter().zip(state).position(is_outside)
     }
 
     /// How many commands stand for a callback: none for a label.
     pub(crate) fn variants(&self, callback: usize) -> usize {
-        self.callbacks[callback].role.actions().len() * self.players.len().max(1)
+        self.callbacks[callback].actions.len() * self.players.len().max(1)
     }
 
     pub(crate) fn initial_states(&self) -> impl ExactSizeIterator<Item = &[i32]> {
@@ -199,9 +190,8 @@ impl Host {
     /// What is wrong with a callback in a state.
     #[cold]
     pub(super) fn about(&self, callback: usize, state: &[i32], cause: impl fmt::Display) -> String {
-        let role = &self.callbacks[callback].role;
-        let state = self.describe(state);
-        format!("{}: {role}, in state ({state}): {cause}", self.name)
+        let (title, state) = (&self.callbacks[callback].title, self.describe(state));
+        format!("{}: {title}, in state ({state}): {cause}", self.name)
     }
 
     /// The error for two different answers in one state.
@@ -234,25 +224,6 @@ fn stray_change(state: &[i32], successor: &[i32], writes: &[u32]) -> Option<usiz
         return None;
     }
     (0..state.len()).find(|&slot| differs(slot) && writes.binary_search(&(slot as u32)).is_err())
-}
-
-impl Role {
-    #[inline]
-    pub(super) fn actions(&self) -> &[String] {
-        match self {
-            Self::Group(_, actions) => actions,
-            Self::Label(_) => &[],
-        }
-    }
-}
-
-impl fmt::Display for Role {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Group(number, _) => write!(f, "group {number}"),
-            Self::Label(name) => write!(f, "label {name:?}"),
-        }
-    }
 }
 
 impl fmt::Debug for Host {
@@ -314,7 +285,7 @@ impl Inquiry {
         let declared = &host.callbacks[callback];
         sink.offers.truncate(0);
         (sink.action, sink.player, self.asked) = (0, 0, None);
-        sink.actions = declared.role.actions().len() as u32;
+        sink.actions = declared.actions.len() as u32;
         let returned = (declared.call)(state, sink);
         let failure = sink.failure.take();
         // A callback that cancels may have left choices out.

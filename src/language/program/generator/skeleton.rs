@@ -3,9 +3,9 @@
 use std::io::Write;
 use std::sync::Arc;
 
-use super::host::{Host, Role};
+use super::host::Host;
 use crate::base::{Meter, Result};
-use crate::language::program::code::{Assignment, Code, Command, ModelType, Variable};
+use crate::language::program::code::{Assignment, Code, Command, ModelType};
 use crate::language::program::decisions::Decisions;
 use crate::language::program::draft::Draft;
 use crate::language::program::expression::{Function, NodeId, Operation};
@@ -24,11 +24,9 @@ pub(super) fn skeleton(host: Arc<Host>, meter: &Meter) -> Result<Program> {
         let name = draft.symbol(name)?;
         draft.code.players.push(name)?;
     }
-    for (index, slot) in host.slots.iter().enumerate() {
-        let mut variable = Variable::within(slot.low, slot.high);
-        (variable.module, variable.is_bool) = (Some(0), slot.is_bool);
-        variable.initial = host.initial[index];
-        draft.add_variable(host.slot_name(index), variable)?;
+    for (index, mut slot) in host.slots.iter().copied().enumerate() {
+        (slot.module, slot.initial) = (Some(0), host.initial[index]);
+        draft.add_variable(host.slot_name(index), slot)?;
     }
     Decisions::new(&mut draft).start_in(host.initial_states())?;
     draft.add_module(&host.name)?;
@@ -48,12 +46,12 @@ pub(super) fn skeleton(host: Arc<Host>, meter: &Meter) -> Result<Program> {
                     .add(Operation::Host(question), &[reads], 0)?,
             )?;
         }
-        if let Role::Label(name) = &callback.role {
+        if let Some(name) = &callback.label {
             draft.add_label(name, opaque[0])?;
             continue;
         }
         // One node stands for all values and probabilities, in two outcomes since there may be chance.
-        let (at, actions) = (text.len() as Offset, callback.role.actions());
+        let (at, actions) = (text.len() as Offset, &callback.actions);
         let writes = callback.writes.as_deref().unwrap_or(&all).iter();
         let writes = meter.collect(writes.map(|&slot| Assignment::new(at, slot, opaque[0])))?;
         (0..2).try_for_each(|_| draft.add_update(at, [opaque[0]; 2], &writes))?;
@@ -66,7 +64,7 @@ pub(super) fn skeleton(host: Arc<Host>, meter: &Meter) -> Result<Program> {
             (command.at, command.updates) = (at, updates);
             command.player = variant.checked_rem(players).map(|player| player as u32);
         }
-        writeln!(text, "{} [{}]", callback.role, actions[0].escape_debug())?;
+        writeln!(text, "{} [{}]", callback.title, actions[0].escape_debug())?;
     }
     (draft.code.sources).add(Source::new(&host.name, &text), meter)?;
     draft.code.nodes.host = Some(host);
