@@ -84,6 +84,8 @@ pub(crate) fn link<'a>(pieces: &[Piece<'_>], meter: &'a Meter) -> Result<Draft<'
     if codes().any(|code| code.model_type == ModelType::Mdp) {
         linker.draft.code.model_type = ModelType::Mdp;
     }
+    linker.draft.code.is_game = codes().any(|code| code.is_game);
+    linker.draft.code.lacks_probabilities = codes().any(|code| code.lacks_probabilities);
     let has_condition = codes().any(|code| code.initial_condition.is_some());
     linker.draft.code.initial_condition = has_condition.then_some(0);
     linker.declare(pieces)?;

@@ -8,7 +8,7 @@ use super::source::Source;
 use super::table::Table;
 use super::value::Program;
 use crate::base::{Meter, Result, RowInterner};
-use crate::model::{DEADLOCK, INIT, Model, StateId, integer_value, valuation};
+use crate::model::{DEADLOCK, INIT, Kind, Model, StateId, integer_value, valuation};
 
 impl Program {
     /// Its variables are those in the names of the states, and `state` if these do not tell them
@@ -30,6 +30,8 @@ impl Program {
 
         let (graph, row) = (model.graph(), |state: StateId| rows.get(state.0));
         let mut draft = Draft::empty(ModelType::Mdp, meter)?;
+        draft.code.is_game = model.kind() == Kind::Game;
+        draft.code.lacks_probabilities = model.lacks_probabilities();
         let first = model.state_name(StateId(0));
         let mut texts = valuation(&first).flatten();
         for (column, name) in names.iter().enumerate() {

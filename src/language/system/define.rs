@@ -100,7 +100,9 @@ impl System {
             merged.extend(constants.iter().filter(is_missing).map(|owners| owners[0]))?;
             merged.make_set();
             if merged.len() > 1
-                && (has_instance || !self.has_plain_product(&merged))
+                && (has_instance
+                    || directory.has_homonyms(&merged)
+                    || !self.has_small_product(&merged))
                 && let Some(program) = self.merged(&merged, meter)?
             {
                 self.replace(&merged, program.into());

@@ -11,7 +11,7 @@ use crate::language::program::expression::{Operation, Type, Typed};
 use crate::language::program::{
     DEADLOCK, Draft, INIT, ModelType, Piece, Program, Symbol, label_key, link,
 };
-use crate::model::{CADP_INTERNAL, Kind, Model, Origin, Players};
+use crate::model::{CADP_INTERNAL, Model, Origin, Players};
 
 /// A product that surely has no more states is simply built, and keeps the names of its states.
 const SMALL_PRODUCT: f64 = 4096.0;
@@ -19,29 +19,22 @@ const SMALL_PRODUCT: f64 = 4096.0;
 const MOST_LISTED: usize = 1 << 20;
 
 impl System {
-    /// Whether the product of some components is small, and has a name for all that they have.
-    pub(super) fn has_plain_product(&self, involved: &[usize]) -> bool {
-        let components = || involved.iter().map(|&index| &self.components[index]);
-        let labels = components().flat_map(Component::labels);
-        let labels = labels.filter(|&label| label != INIT && label != DEADLOCK);
-        let mut names = Vec::from_iter(components().flat_map(Component::variables));
-        names.extend(labels.map(label_key));
-        names.sort_unstable();
-        let sizes = components().map(|component| match component {
+    pub(super) fn has_small_product(&self, involved: &[usize]) -> bool {
+        let sizes = involved.iter().map(|&index| match &self.components[index] {
             Component::Model(model) => model.state_count() as f64,
             Component::Program(Program { code, scope }) => {
                 let size = |&v: &u32| f64::from(code.variables[v as usize].spread()) + 1.0;
                 scope.variables.iter().map(size).product()
             }
         });
-        sizes.product::<f64>() <= SMALL_PRODUCT && names.is_sorted_by(|a, b| a < b)
+        sizes.product::<f64>() <= SMALL_PRODUCT
     }
 
-    /// The system as one program, unless its product is plain or no program can stand for it.
+    /// The system as one program, unless its product is small or no program can stand for it.
     pub(crate) fn as_one_program(&self, meter: &Meter) -> Result<Self> {
         let (mut system, all) = (self.clone(), Vec::from_iter(0..self.components.len()));
         if all.len() > 1
-            && !self.has_plain_product(&all)
+            && !self.has_small_product(&all)
             && let Some(program) = self.merged(&all, meter)?
         {
             system.replace(&all, program.into());
@@ -109,8 +102,7 @@ impl System {
         }
         draft.scope.is_indivisible = programs.iter().any(|program| program.scope.is_indivisible);
         draft.code.model_type = model_type;
-        draft.code.is_game = kind == Kind::Game;
-        draft.code.lacks_probabilities = origin.has_stand_in_probabilities;
+
         draft.code.remarks = origin.remarks;
         Ok(Some(draft.finish()))
     }

@@ -148,6 +148,17 @@ impl<'a> Directory<'a> {
         (self.keys.find(key)).is_some_and(|key| self.clashing.contains(key as usize))
     }
 
+    /// Whether one of these components has a variable or a label that another has too, which a
+    /// product could not tell apart.
+    pub(super) fn has_homonyms(&self, involved: &[usize]) -> bool {
+        involved.iter().any(|&index| {
+            let component = &self.system.components[index];
+            let labels = (component.labels()).filter(|&label| label != INIT && label != DEADLOCK);
+            let mut keys = labels.map(label_key).chain(component.variables());
+            keys.any(|key| self.clashes(&key))
+        })
+    }
+
     /// Where a name gets its value, or why it has none.
     pub(super) fn provider<'m>(&'m self, mention: Mention<'m>) -> Result<Provider<'m>, String> {
         let (name, components) = (mention.text, &self.system.components);
