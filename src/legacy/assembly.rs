@@ -6,9 +6,11 @@
 //!
 //! Only sizes and verdicts decide what comes out, never time or memory: certificates depend on it.
 
-use super::probe::{Probe, Reached};
-use crate::base::{Buffer, Meter, Result, listed};
-use crate::language::program::explore::{Explorer, Spot};
+use std::ops::ControlFlow;
+
+use super::probe::{Alone, Reached, probe};
+use crate::base::{Meter, Result, listed};
+use crate::language::program::explore::Explorer;
 use crate::language::program::expression::Machine;
 use crate::language::program::{Cause, Program, Split, Symbol, catch};
 use crate::model::Model;
@@ -46,30 +48,6 @@ impl Assembled {
     }
 }
 
-enum Built {
-    Components(Assembled),
-    /// A part of this label has no value in a reachable state. An earlier part, in another group,
-    /// may hold there, and then it is not needed.
-    FaultInLabel(Symbol),
-}
-
-/// How far a group has been built.
-enum Stage<'a> {
-    /// Complete and without faults.
-    Done(Model),
-    Open(Box<Explorer<'a>>),
-}
-
-struct Assembly<'a, 'm, 'n> {
-    program: &'a Program,
-    groups: &'a [Program],
-    machine: &'m mut Machine<'n>,
-    meter: &'a Meter,
-    stages: Buffer<Stage<'a>>,
-    /// How far the groups with a wide variable have been explored.
-    size: usize,
-}
-
 /// Modules that an `observed` label spans stay together.
 pub(super) fn assemble(
     program: &Program,
@@ -82,156 +60,110 @@ pub(super) fn assemble(
         if let [only] = &*groups {
             return Ok(Assembled::of_one(only.name(), only.explore_whole(meter)?.0));
         }
-        let machine = &mut Machine::new(&program.code.nodes, meter)?;
-        let mut stages = meter.buffer();
-        for group in groups.iter() {
-            stages.push(Stage::Open(Explorer::start(group, machine, meter)?))?;
-        }
-        let assembly = Assembly {
-            program,
-            groups: &groups,
-            machine,
-            meter,
-            stages,
-            size: SMALL,
-        };
-        match assembly.run()? {
-            Built::Components(components) => return Ok(components),
-            Built::FaultInLabel(label) => split.keep_label_together(label)?,
+        match build(program, &groups, meter)? {
+            ControlFlow::Break(components) => return Ok(components),
+            ControlFlow::Continue(label) => split.keep_label_together(label)?,
         }
     }
 }
 
-impl Assembly<'_, '_, '_> {
-    fn run(mut self) -> Result<Built> {
-        loop {
-            self.advance()?;
-            let is_cut = self.cut_groups().next().is_some();
-            if is_cut && let Some(whole) = self.whole()? {
-                return Ok(Built::Components(Assembled {
-                    warning: self.warning("so all modules form one component"),
-                    ..Assembled::of_one(self.program.name(), whole)
+/// Gives up with a label of which a part has no value in a reachable state. An earlier part, in
+/// another group, may hold there, and then it is not needed.
+fn build(
+    program: &Program,
+    groups: &[Program],
+    meter: &Meter,
+) -> Result<ControlFlow<Assembled, Symbol>> {
+    let machine = &mut Machine::new(&program.code.nodes, meter)?;
+    let (mut parts, mut size) = (meter.buffer(), SMALL);
+    for group in groups {
+        let size = if is_wide(group) { SMALL } else { LARGE };
+        parts.push(explore(group, size, machine, meter)?)?;
+    }
+    loop {
+        let cut = meter.collect((0..groups.len()).filter(|&group| parts[group].is_cut()))?;
+        let warning = |consequence: &str| {
+            let names = listed(cut.iter().flat_map(|&group| groups[group].modules()));
+            let file = program.code.sources.at(0).name;
+            (!cut.is_empty()).then(|| {
+                format!("{file}: far more states alone than beside the other modules: {names}; {consequence}")
+            })
+        };
+        if !cut.is_empty()
+            && let Some(whole) = whole(program, size, machine, meter)?
+        {
+            return Ok(ControlFlow::Break(Assembled {
+                warning: warning("so all modules form one component"),
+                ..Assembled::of_one(program.name(), whole)
+            }));
+        }
+        // A check that fails is wasted, so groups that may just be large get one only late.
+        let counters_only = cut.iter().all(|&group| is_wide(&groups[group]));
+        let is_due = cut.is_empty() || size >= LARGE || (size == SMALL && counters_only);
+        match is_due.then(|| probe(&parts, meter)).transpose()? {
+            Some(Reached::Nothing) => {
+                return Ok(ControlFlow::Break(Assembled {
+                    components: parts.iter().map(|part| part.model.clone()).collect(),
+                    names: groups.iter().map(Program::name).collect(),
+                    inexact: (0..parts.len()).filter(|&g| !parts[g].is_exact()).collect(),
+                    warning: warning("such a component is cut short, and fits only this system"),
                 }));
             }
-            // A check that fails is wasted, so groups that may just be large get one only late.
-            let counters_only = self.cut_groups().all(|group| self.is_wide(group));
-            if !is_cut || self.size >= LARGE || (self.size == SMALL && counters_only) {
-                match self.probe()? {
-                    Reached::Nothing => return self.finish(),
-                    Reached::Spot(group, spot) => return self.report(group, &spot),
-                    Reached::Frontier => {}
-                }
-            }
-            self.size = self.size.saturating_mul(GROWTH);
-        }
-    }
-
-    fn is_wide(&self, group: usize) -> bool {
-        let mut variables = self.groups[group].scope.variables.iter();
-        variables.any(|&v| self.program.code.variables[v as usize].spread() >= WIDE)
-    }
-
-    fn size_for(&self, group: usize) -> usize {
-        if self.is_wide(group) {
-            self.size
-        } else {
-            self.size.max(LARGE)
-        }
-    }
-
-    fn open_groups(&self) -> impl Iterator<Item = usize> {
-        (0..self.stages.len()).filter(|&group| matches!(self.stages[group], Stage::Open(_)))
-    }
-
-    fn cut_groups(&self) -> impl Iterator<Item = usize> {
-        let is_cut = |stage: &Stage<'_>| matches!(stage, Stage::Open(open) if !open.is_complete());
-        (0..self.stages.len()).filter(move |&group| is_cut(&self.stages[group]))
-    }
-
-    fn advance(&mut self) -> Result<()> {
-        for (group, mut stage) in self.stages.take().into_vec().into_iter().enumerate() {
-            if let Stage::Open(mut explorer) = stage {
-                explorer.advance(self.size_for(group), false, self.machine)?;
-                stage = if explorer.is_complete() && explorer.spots().is_empty() {
-                    Stage::Done(explorer.into_model()?.0)
-                } else {
-                    Stage::Open(explorer)
+            Some(Reached::Spot(group, spot)) => {
+                let sharers = |label| {
+                    groups
+                        .iter()
+                        .filter(move |g| g.scope.label(label).next().is_some())
                 };
+                let shared = (spot.fault.label).filter(|&label| sharers(label).count() > 1);
+                let state = parts[group].model.state_name(spot.state);
+                let error = || spot.fault.error(&program.code, Some(&state));
+                return shared.map(ControlFlow::Continue).ok_or_else(error);
             }
-            self.stages.push(stage)?;
+            _ => size = size.saturating_mul(GROWTH),
         }
-        Ok(())
-    }
-
-    /// The whole system, if it has at most the present size.
-    fn whole(&mut self) -> Result<Option<Model>> {
-        let started =
-            Explorer::with_branching(self.program, WHOLE_BRANCHING, self.machine, self.meter);
-        let Ok(mut explorer) = catch(started)? else {
-            return Ok(None);
-        };
-        explorer.advance(self.size, true, self.machine)?;
-        match explorer.spots().first() {
-            None if explorer.is_complete() => Ok(Some(explorer.into_model()?.0)),
-            Some(spot) if !matches!(spot.fault.cause, Cause::TooManyTransitions(_)) => {
-                Err(explorer.error(spot))
-            }
-            _ => Ok(None),
+        for &group in (cut.iter()).filter(|&&group| size > LARGE || is_wide(&groups[group])) {
+            parts[group] = explore(&groups[group], size, machine, meter)?;
         }
     }
+}
 
-    fn probe(&mut self) -> Result<Reached> {
-        if self.open_groups().next().is_none() {
-            return Ok(Reached::Nothing);
-        }
-        let mut probe = Probe::new(self.meter);
-        for (group, stage) in self.stages.iter().enumerate() {
-            match stage {
-                Stage::Done(model) => probe.add_model(model.clone())?,
-                // The marks go into a second copy, since the first may have to grow on.
-                Stage::Open(_) => {
-                    let mut copy = Explorer::start(&self.groups[group], self.machine, self.meter)?;
-                    copy.advance(self.size_for(group), false, self.machine)?;
-                    probe.add_marked(copy)?;
-                }
-            }
-        }
-        probe.run()
-    }
+fn is_wide(Program { code, scope }: &Program) -> bool {
+    (scope.variables.iter()).any(|&variable| code.variables[variable as usize].spread() >= WIDE)
+}
 
-    fn report(&self, group: usize, spot: &Spot) -> Result<Built> {
-        let has = |group: &&Program, label| group.scope.label(label).next().is_some();
-        match (spot.fault.label, &self.stages[group]) {
-            (Some(label), _) if self.groups.iter().filter(|g| has(g, label)).count() > 1 => {
-                Ok(Built::FaultInLabel(label))
-            }
-            (_, Stage::Open(explorer)) => Err(explorer.error(spot)),
-            (_, Stage::Done(_)) => Err(spot.fault.error(&self.program.code, None)),
-        }
-    }
+fn explore(group: &Program, size: usize, machine: &mut Machine, meter: &Meter) -> Result<Alone> {
+    let mut explorer = Explorer::start(group, machine, meter)?;
+    explorer.advance(size, false, machine)?;
+    Ok(Alone {
+        expanded: explorer.expanded,
+        spots: explorer.expander.spots.take(),
+        model: explorer.into_model()?.0,
+    })
+}
 
-    fn warning(&self, consequence: &str) -> Option<String> {
-        let groups = self.cut_groups();
-        let names = listed(groups.flat_map(|group| self.groups[group].modules()));
-        let file = &self.program.code.sources.at(0).name;
-        (!names.is_empty()).then(|| {
-            format!("{file}: far more states alone than beside the other modules: {names}; {consequence}")
-        })
-    }
-
-    fn finish(self) -> Result<Built> {
-        let mut assembled = Assembled {
-            components: Vec::new(),
-            names: self.groups.iter().map(Program::name).collect(),
-            inexact: self.open_groups().collect(),
-            warning: self.warning("such a component is cut short, and fits only this system"),
-        };
-        for stage in self.stages.into_vec() {
-            assembled.components.push(match stage {
-                Stage::Done(model) => model,
-                Stage::Open(explorer) => explorer.into_model()?.0,
-            });
+/// The whole system, if it has at most this size.
+fn whole(
+    program: &Program,
+    size: usize,
+    machine: &mut Machine,
+    meter: &Meter,
+) -> Result<Option<Model>> {
+    let Ok(mut explorer) = catch(Explorer::with_branching(
+        program,
+        WHOLE_BRANCHING,
+        machine,
+        meter,
+    ))?
+    else {
+        return Ok(None);
+    };
+    explorer.advance(size, true, machine)?;
+    match explorer.expander.spots.first() {
+        None if explorer.is_complete() => Ok(Some(explorer.into_model()?.0)),
+        Some(spot) if !matches!(spot.fault.cause, Cause::TooManyTransitions(_)) => {
+            Err(explorer.expander.error(spot))
         }
-        Ok(Built::Components(assembled))
+        _ => Ok(None),
     }
 }

@@ -5,10 +5,21 @@
 
 use crate::base::{Buffer, Doubt, Error, Meter, Phase, Result, Stop};
 use crate::certificates::confirm;
-use crate::language::program::explore::{Explorer, Spot};
+use crate::language::program::explore::Spot;
 use crate::model::{ActionId, Builder, Kind, Model, StateId};
 use crate::question::{Deadlock, Options, Question, Relation};
 use crate::refinement::{Verdict, decide};
+
+/// The proposition of the marked states. It cannot be the name of a label.
+const MARK: &str = "\"mark\"";
+
+/// A group of modules, as far as it has been explored alone.
+pub(super) struct Alone {
+    /// The states from `expanded` on have no choices, and those with a fault are left out.
+    pub(super) model: Model,
+    pub(super) expanded: usize,
+    pub(super) spots: Buffer<Spot>,
+}
 
 pub(super) enum Reached {
     Nothing,
@@ -17,93 +28,78 @@ pub(super) enum Reached {
     Spot(usize, Spot),
 }
 
-/// A fault of a component, which leads to a marked sink of its own.
-struct Mark {
-    component: usize,
-    sink: StateId,
-    spot: Spot,
-}
+impl Alone {
+    pub(super) fn is_cut(&self) -> bool {
+        self.expanded < self.model.state_count()
+    }
 
-/// The proposition of the marked states. It cannot be the name of a label.
-const MARK: &str = "\"mark\"";
+    pub(super) fn is_exact(&self) -> bool {
+        !self.is_cut() && self.spots.is_empty()
+    }
 
-pub(super) struct Probe<'a> {
-    meter: &'a Meter,
-    components: Buffer<Model>,
-    marks: Buffer<Mark>,
-}
-
-impl<'a> Probe<'a> {
-    pub(super) fn new(meter: &'a Meter) -> Self {
-        Self {
-            meter,
-            components: meter.buffer(),
-            marks: meter.buffer(),
+    /// Each fault leads to a further state of its own. Those have the mark, and the unexpanded ones.
+    fn marked(&self, meter: &Meter) -> Result<Model> {
+        if self.is_exact() {
+            return Ok(self.model.clone());
         }
-    }
-
-    pub(super) fn add_model(&mut self, model: Model) -> Result<()> {
-        self.components.push(model)
-    }
-
-    pub(super) fn add_marked(&mut self, explorer: Box<Explorer<'_>>) -> Result<()> {
-        let component = self.components.len();
-        let frontier = explorer.frontier();
-        let (mut builder, spots) = explorer.into_parts();
-        for &spot in spots.iter() {
-            self.meter.tick(4)?;
+        let mut builder = Builder::with_choices_of(&self.model, meter)?;
+        for spot in self.spots.iter() {
+            meter.tick(4)?;
             let sink = builder.add_state()?;
             builder.add_choice(spot.state, spot.action, &[sink])?;
-            self.marks.push(Mark {
-                component,
-                sink,
-                spot,
-            })?;
         }
         let mark = builder.proposition(MARK)?;
-        for state in frontier.start..builder.state_count() as u32 {
-            self.meter.tick(1)?;
-            builder.label(StateId(state), mark)?;
+        for state in self.expanded..builder.state_count() {
+            meter.tick(1)?;
+            builder.label(StateId(state as u32), mark)?;
         }
-        self.add_model(builder.finish_within(self.meter)?)
+        builder.finish_within(meter)
     }
+}
 
-    /// Whether the composition reaches a mark, and what for.
-    pub(super) fn run(self) -> Result<Reached> {
-        let mut spec = Builder::within(Kind::Mdp, self.meter)?;
-        let only = spec.add_state()?;
-        spec.add_initial_state(only)?;
-        spec.add_choice(only, ActionId::UNNAMED, &[only])?;
-        let options = Options {
-            relation: Relation::Simulation,
-            observe: Some(vec![MARK.into()]),
-            observe_actions: Some(false),
-            deadlock: Some(Deadlock::Stop),
-            allow: Doubt::ALL.to_vec(),
-            evidence: true,
-            ..Options::default()
-        };
-        let question =
-            Question::of_models(&self.components, &spec.finish()?, &options, self.meter)?;
-        let outcome = decide(question, &options, self.meter)?;
-        self.meter.enter(Phase::Exploring);
-        let counterexample = match outcome.verdict() {
-            Verdict::Holds => {
-                // A budget that ran out has left no evidence.
-                self.meter.poll()?;
-                let proof = (outcome.evidence()).ok_or(Error::Stopped(Stop::MemoryLimit))?;
-                return confirm(outcome.question(), proof, self.meter).map(|()| Reached::Nothing);
-            }
-            Verdict::Unknown(stop) => return Err(Error::Stopped(stop)),
-            Verdict::Fails => outcome.counterexample(),
-        };
-        // Children come first, so the first node is where a mark shows.
-        let end = counterexample.and_then(|found| found.nodes().next());
-        let is_shown =
-            |mark: &&Mark| end.is_some_and(|end| end.system_state()[mark.component] == mark.sink);
-        let shown = self.marks.iter().find(is_shown);
-        Ok(shown.map_or(Reached::Frontier, |mark| {
-            Reached::Spot(mark.component, mark.spot)
-        }))
+/// Whether the composition reaches a mark, and what for.
+pub(super) fn probe(groups: &[Alone], meter: &Meter) -> Result<Reached> {
+    if groups.iter().all(Alone::is_exact) {
+        return Ok(Reached::Nothing);
     }
+    let mut components = meter.buffer();
+    for group in groups {
+        components.push(group.marked(meter)?)?;
+    }
+    let mut spec = Builder::within(Kind::Mdp, meter)?;
+    let only = spec.add_state()?;
+    spec.add_initial_state(only)?;
+    spec.add_choice(only, ActionId::UNNAMED, &[only])?;
+    let options = Options {
+        relation: Relation::Simulation,
+        observe: Some(vec![MARK.into()]),
+        observe_actions: Some(false),
+        deadlock: Some(Deadlock::Stop),
+        allow: Doubt::ALL.to_vec(),
+        evidence: true,
+        ..Options::default()
+    };
+    let question = Question::of_models(&components, &spec.finish()?, &options, meter)?;
+    let outcome = decide(question, &options, meter)?;
+    meter.enter(Phase::Exploring);
+    let counterexample = match outcome.verdict() {
+        Verdict::Holds => {
+            // A budget that ran out has left no evidence.
+            meter.poll()?;
+            let proof = (outcome.evidence()).ok_or(Error::Stopped(Stop::MemoryLimit))?;
+            return confirm(outcome.question(), proof, meter).map(|()| Reached::Nothing);
+        }
+        Verdict::Unknown(stop) => return Err(Error::Stopped(stop)),
+        Verdict::Fails => outcome.counterexample(),
+    };
+    // Children come first, so the first node is where a mark shows.
+    let end = counterexample.and_then(|found| found.nodes().next());
+    let fault = groups.iter().enumerate().find_map(|(index, group)| {
+        let sink = end?.system_state()[index].index();
+        let spot = group
+            .spots
+            .get(sink.checked_sub(group.model.state_count())?)?;
+        Some(Reached::Spot(index, *spot))
+    });
+    Ok(fault.unwrap_or(Reached::Frontier))
 }

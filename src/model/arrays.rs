@@ -50,28 +50,24 @@ impl<I: Index> Arrays<'_, I> {
     fn check_shape(&self, is_absolute: bool) -> Result<(usize, usize)> {
         let choices = check_offsets("choice", self.choice_offsets, self.targets.len(), "targets")?;
         let states = check_offsets("state", self.state_offsets, choices, "choices")?;
-        let check_length = |given: Option<usize>, what, needed, of| match given {
-            Some(given) if given != needed => {
-                Err(Error::invalid(format!("{given} {what} for {needed} {of}")))
-            }
-            _ => Ok(()),
-        };
         let probabilities = self.probabilities.map(<[_]>::len);
-        check_length(
-            probabilities,
-            "probabilities",
-            self.targets.len(),
-            "targets",
-        )?;
-        check_length(self.actions.map(<[_]>::len), "actions", choices, "choices")?;
+        for (given, what, needed, of) in [
+            (
+                probabilities,
+                "probabilities",
+                self.targets.len(),
+                "targets",
+            ),
+            (self.actions.map(<[_]>::len), "actions", choices, "choices"),
+        ] {
+            if let Some(given) = given.filter(|&given| given != needed) {
+                return Err(Error::invalid(format!("{given} {what} for {needed} {of}")));
+            }
+        }
         // The maximum has no early exit, so it is vectorised; the search runs only for the message.
         let highest = self.targets.iter().fold(0, |high, t| t.widen().max(high));
-        if highest
-            >= if is_absolute {
-                NONE.into()
-            } else {
-                states as u64
-            }
+        let bound = if is_absolute { NONE as usize } else { states };
+        if highest >= bound as u64
             && let Some(at) = self.targets.iter().position(|t| t.widen() == highest)
         {
             let target = self.targets[at];
@@ -117,10 +113,9 @@ impl Builder {
 
     /// What the targets of arrays that begin with a state are counted from.
     fn base(&self, first: StateId) -> u32 {
-        if self.has_absolute_targets {
-            0
-        } else {
-            first.0
+        match self.has_absolute_targets {
+            true => 0,
+            false => first.0,
         }
     }
 

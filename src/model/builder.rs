@@ -85,12 +85,11 @@ impl Builder {
     /// A builder that holds a copy of `model`, with the same indices.
     pub fn from_model(model: &Model) -> Result<Self> {
         let meter = &Meter::unlimited();
-        let mut builder = Self::with_states_of(model, model.kind, meter)?;
+        let mut builder = Self::with_choices_of(model, meter)?;
         builder.looks_ahead = true;
-        builder.graph = model.graph.copy(meter)?;
         let probabilities = model.probabilities.as_ref();
         builder.probabilities = probabilities.map(|p| meter.copy(p)).transpose()?;
-        builder.actions = model.actions.copy(meter)?;
+
         let owners = model.graph.states().map(|state| model.owner(state));
         builder.state_owners = (model.has_owners().then(|| meter.collect(owners))).transpose()?;
         if let Some(names) = &model.state_names {
@@ -99,15 +98,20 @@ impl Builder {
         Ok(builder)
     }
 
+    /// A builder with the states and the choices of `model`, but not their probabilities.
+    pub(crate) fn with_choices_of(model: &Model, meter: &Meter) -> Result<Self> {
+        let mut builder = Self::with_states_of(model, model.kind, meter)?;
+        builder.graph = model.graph.copy(meter)?;
+        builder.actions = model.actions.copy(meter)?;
+        Ok(builder)
+    }
+
     /// A builder with the states of `model`, initial and labelled as there, and with no choice.
     pub(crate) fn with_states_of(model: &Model, kind: Kind, meter: &Meter) -> Result<Self> {
         let mut builder = Self::within(kind, meter)?;
         builder.states = model.state_count();
         builder.origin = model.origin.clone();
-        for state in model.initial_states() {
-            meter.tick(1)?;
-            builder.initial.insert(state.index())?;
-        }
+        builder.initial = Bits::of(model.initial.iter().map(|state| state.index()), meter)?;
         builder.propositions = model.propositions.copy(meter)?;
         for states in model.holders.iter() {
             meter.tick(8)?;
@@ -283,16 +287,13 @@ impl Builder {
         if initial.is_empty() {
             return Err(Error::invalid("the model has no initial state"));
         }
-        if self.looks_ahead
-            && let Some(last) = self
-                .graph
-                .targets
-                .items
-                .iter()
-                .map(|state| state.index())
-                .max()
-            && last >= self.states
-        {
+        let successors = self
+            .graph
+            .targets
+            .items
+            .iter()
+            .take_while(|_| self.looks_ahead);
+        if let Some(last) = successors.max().filter(|last| last.index() >= self.states) {
             let states = self.states;
             return Err(Error::invalid(format!(
                 "unknown successor {last}: there are {states} states"
@@ -356,9 +357,7 @@ impl Builder {
         }
         let support = self.checked_support(state, action, successors, probabilities)?;
         let successors = self.meter.collect(support.iter().map(|&(next, _)| next))?;
-        let shares = self
-            .meter
-            .collect(support.iter().map(|&(_, share)| share))?;
+        let shares = (self.meter).collect(support.iter().map(|&(_, share)| share))?;
         self.store(state, action, &successors, probabilities.and(Some(&shares)))
     }
 
@@ -384,12 +383,8 @@ impl Builder {
         } else if probabilities.is_some() && self.kind == Kind::Game {
             Err(Error::invalid("mixed kinds: a game has no probabilities"))
         } else {
-            support(
-                self.successor_bound(),
-                successors,
-                probabilities,
-                &self.meter,
-            )
+            let states = self.successor_bound();
+            support(states, successors, probabilities, &self.meter)
         };
         support.map_err(|error| match (error, self.actions.get(action.0)) {
             (Error::Invalid(cause), None | Some("")) => {

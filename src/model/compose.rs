@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::owners::JointOwners;
+use super::owners::joint_owner;
 use super::races::Racing;
 use super::{
     Alphabet, Graph, Model, Mover, Names, Product, StateId, StateNames, StateSet, TextNames, Tuples,
@@ -54,10 +54,7 @@ pub(crate) fn compose_within(components: &[Model], meter: &Meter) -> Result<(Mod
     let racing = is_continuous.then(|| Racing::new(components, &alphabet, meter));
     let (mut racing, instant) = racing.transpose()?.unzip();
     let moving = instant.as_deref().unwrap_or(components);
-    let factors = moving
-        .iter()
-        .enumerate()
-        .map(|(i, model)| alphabet.factor(i, model));
+    let factors = (moving.iter().enumerate()).map(|(i, model)| alphabet.factor(i, model));
     let mut product = Product::new(factors, alphabet.names.len(), None, meter)?;
     let initial = product.initial_states()?;
     let mut graph = Graph::new(meter.account())?;
@@ -65,7 +62,7 @@ pub(crate) fn compose_within(components: &[Model], meter: &Meter) -> Result<(Mod
     let mut probabilities = is_weighed.then(|| meter.buffer());
     let origin = super::Origin::of_composition(components);
     let players = origin.players.as_deref().filter(|_| has_owners);
-    let mut owners = players.map(|players| JointOwners::new(components, players, meter));
+    let mut owners = meter.buffer();
     while graph.state_count() < product.tuples().len() {
         meter.report(graph.state_count());
         let state = StateId(graph.state_count() as u32);
@@ -73,8 +70,8 @@ pub(crate) fn compose_within(components: &[Model], meter: &Meter) -> Result<(Mod
             if let Some(probabilities) = &mut probabilities {
                 multiply(components, movers, probabilities)?;
             }
-            if let Some(owners) = &mut owners {
-                owners.push(movers)?;
+            if let Some(players) = players {
+                owners.push(joint_owner(components, players, movers)?)?;
             }
             graph.push_choice(action, successors)
         })?;
@@ -91,7 +88,7 @@ pub(crate) fn compose_within(components: &[Model], meter: &Meter) -> Result<(Mod
         kind: first.kind,
         graph: Arc::new(graph),
         probabilities: probabilities.map(Arc::new),
-        owners: owners.map(|owners| Arc::new(owners.of_choice)),
+        owners: has_owners.then(|| Arc::new(owners)),
         initial: Arc::new(initial),
         actions: Arc::new(alphabet.names),
         propositions: Arc::new(propositions),

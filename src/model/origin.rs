@@ -80,12 +80,7 @@ impl Origin {
             has_stand_in_probabilities: components.iter().any(Model::lacks_probabilities),
             is_abstraction: origins().any(|origin| origin.is_abstraction),
             unobserved: unobserved.into_iter().cloned().collect(),
-            unites_tool_labels: (components.iter()).all(|model| {
-                model
-                    .user_label(INIT)
-                    .or(model.user_label(DEADLOCK))
-                    .is_none()
-            }),
+            unites_tool_labels: !components.iter().any(Model::has_own_tool_label),
             may_be_cadp: origins().any(|origin| origin.may_be_cadp),
             globals,
             siblings,
@@ -186,6 +181,10 @@ impl Model {
             && (!self.has_probabilities()
                 || origin.has_intervals
                 || origin.has_stand_in_probabilities)
+    }
+
+    pub(crate) fn has_own_tool_label(&self) -> bool {
+        self.user_label(INIT).is_some() || self.user_label(DEADLOCK).is_some()
     }
 
     /// The states of `init` or `deadlock`, if the label holds where the tools would not put it.

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::{Builder, ChoiceId, Kind, Model, Mover, PlayerId, Players, State, StateId};
-use crate::base::{Buffer, Error, Meter, Result};
+use crate::base::{Error, Meter, Result};
 
 impl Model {
     /// Whether it is a stochastic game: of [`Kind::Mdp`], since chance picks the successor, and
@@ -78,41 +78,27 @@ impl Model {
     }
 }
 
-/// The owners of the choices of a composition.
-pub(super) struct JointOwners<'a> {
-    components: &'a [Model],
-    players: &'a Players,
-    pub(super) of_choice: Buffer<PlayerId>,
-}
-
-impl<'a> JointOwners<'a> {
-    pub(super) fn new(components: &'a [Model], players: &'a Players, meter: &Meter) -> Self {
-        Self {
-            components,
-            players,
-            of_choice: meter.buffer(),
+/// A choice of a composition is the player's whose choices make it up.
+pub(super) fn joint_owner(
+    components: &[Model],
+    players: &Players,
+    movers: &[Mover],
+) -> Result<PlayerId> {
+    let mut joint = None;
+    for &Mover { factor, choice } in movers {
+        let model = &components[factor as usize];
+        let name = (model.player_names()).get(model.owner_of_choice(choice).index());
+        if let Some(owner) = name.and_then(|name| players.find(name))
+            && *joint.get_or_insert(owner) != owner
+        {
+            let action = model.action_name(model.graph.action(choice));
+            return Err(Error::invalid(format!(
+                "the composition is no turn-based game: its components give the action {:?} to different players",
+                action.unwrap_or_default()
+            )));
         }
     }
-
-    /// A choice is the player's whose choices make it up.
-    pub(super) fn push(&mut self, movers: &[Mover]) -> Result<()> {
-        let mut joint = PlayerId::NOBODY;
-        for &Mover { factor, choice } in movers {
-            let model = &self.components[factor as usize];
-            let name = (model.player_names()).get(model.owner_of_choice(choice).index());
-            let Some(owner) = name.and_then(|name| self.players.find(name)) else {
-                continue;
-            };
-            if ![PlayerId::NOBODY, owner].contains(&std::mem::replace(&mut joint, owner)) {
-                let action = model.action_name(model.graph.action(choice));
-                return Err(Error::invalid(format!(
-                    "the composition is no turn-based game: its components give the action {:?} to different players",
-                    action.unwrap_or_default()
-                )));
-            }
-        }
-        self.of_choice.push(joint)
-    }
+    Ok(joint.unwrap_or(PlayerId::NOBODY))
 }
 
 impl Builder {

@@ -135,23 +135,16 @@ impl<'a> Racing<'a> {
         alphabet: &Alphabet,
         meter: &'a Meter,
     ) -> Result<(Self, Buffer<Model>)> {
-        if components
-            .iter()
-            .any(|model| model.players().is_some_and(|all| !all.merged))
-        {
-            return Err(Error::Unsupported(
-                "a game cannot be composed with continuous time".into(),
-            ));
+        if (components.iter()).any(|model| !model.player_names().is_empty()) {
+            let cause = "a game cannot be composed with continuous time";
+            return Err(Error::Unsupported(cause.into()));
         }
         let common = |position, action: ActionId| alphabet.of_model.get(position)[action.index()];
         let mut rated = Bits::new(meter.account());
         for (position, model) in components.iter().enumerate() {
             meter.tick(model.choice_count() + model.action_count() * components.len())?;
-            if !model.has_all_rates(
-                components[..position]
-                    .iter()
-                    .chain(&components[position + 1..]),
-            ) {
+            let (earlier, later) = (&components[..position], &components[position + 1..]);
+            if !model.has_all_rates(earlier.iter().chain(later)) {
                 return Err(Error::Unsupported(format!(
                     "component {position} has continuous time, and has lost the rates that composing it needs; compose its source instead"
                 )));
@@ -204,10 +197,8 @@ impl<'a> Racing<'a> {
         self.has_merged_actions |= is_mixed;
         self.targets.make_set();
         self.races.choices.insert(graph.choice_count())?;
-        graph.push_choice(
-            if is_mixed { ActionId::UNNAMED } else { action },
-            &self.targets,
-        )
+        let action = if is_mixed { ActionId::UNNAMED } else { action };
+        graph.push_choice(action, &self.targets)
     }
 
     pub(super) fn finish(self, mut composition: Model) -> Model {

@@ -350,3 +350,18 @@ fn states_wider_than_a_word_keep_their_values() {
         [&format!(">(a=-5 b=0 c=7 d=1999999999) [] 1:{last}"), last]
     );
 }
+
+#[test]
+fn a_guard_that_lists_values_means_the_same_in_a_wide_range() {
+    let listing_within = |high: u32| {
+        listing(&model(&format!(
+            "module m x : [0..{high}]; b : bool;
+            [] (x=0 | 2=x | x=5/2 | x=0 | x=-1) & !b -> (x'=x+1);
+            [] (x=1 | x=3) & x+(b?1:0)<4 -> (x'=x+1);
+            [] x=1 | x>3 -> (b'=!b);
+            endmodule"
+        )))
+    };
+    assert_eq!(listing_within(9).len(), 8);
+    assert_eq!(listing_within(9999), listing_within(9));
+}

@@ -2,7 +2,8 @@
 
 use qualsim::logic::{self, Properties};
 use qualsim::{
-    Budget, Component, Method, Model, Program, ProgramOptions, System, compose, summary,
+    ActionId, Budget, Builder, Component, Doubt, Kind, Method, Model, Options, Program,
+    ProgramOptions, Relation, System, check_system, compose, summary,
 };
 
 use crate::support::plain::Plain;
@@ -155,6 +156,29 @@ fn many_files_with_rates_or_players_are_not_multiplied_out() {
         &format!("<<q>> P>0 [F {all}]"),
         Method::Auto
     ));
+}
+
+#[test]
+fn probabilities_stay_unknown_through_every_merge() {
+    let mut builder = Builder::new(Kind::Mdp).unwrap();
+    let both = ["s=0", "s=1"].map(|name| builder.add_named_state(name).unwrap());
+    builder
+        .add_choice(both[0], ActionId::UNNAMED, &both)
+        .unwrap();
+    builder.add_initial_state(both[0]).unwrap();
+    let mut system = system_of([
+        "module a x : bool; endmodule",
+        "module b y : bool; endmodule",
+    ]);
+    system.push("", builder.finish().unwrap());
+    let mut options = Options::default();
+    (options.relation, options.allow) = (Relation::Strong, Doubt::ALL.to_vec());
+    for (name, expression) in [("first", "x@0 | s=1"), ("second", "y@1 | s=1")] {
+        system = system.with_label(name, expression, &budget()).unwrap();
+        let spec = system_of([r#"module spec [] true -> true; endmodule label "first" = false;"#]);
+        let error = check_system(&system, &spec, &options, &budget()).unwrap_err();
+        assert!(error.to_string().contains("probabilities"), "{error}");
+    }
 }
 
 #[test]

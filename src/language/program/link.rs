@@ -63,10 +63,6 @@ struct Linker<'a> {
     draft: Draft<'a>,
     /// Per variable, the piece that declares it.
     declarers: Buffer<usize>,
-
-    /// Pairs of a vector and a variable, and per pair the module that writes it.
-    writes: RowInterner<u32>,
-    writers: Buffer<usize>,
 }
 
 /// A label that reads a variable which is left out is left out too, with a warning.
@@ -78,8 +74,6 @@ pub(crate) fn link<'a>(pieces: &[Piece<'_>], meter: &'a Meter) -> Result<Draft<'
     let mut linker = Linker {
         draft: Draft::new(&pieces[0].program.code, meter)?,
         declarers: meter.buffer(),
-        writes: RowInterner::new(2, meter.account()),
-        writers: meter.buffer(),
     };
     if codes().any(|code| code.model_type == ModelType::Mdp) {
         linker.draft.code.model_type = ModelType::Mdp;
@@ -98,6 +92,15 @@ pub(crate) fn link<'a>(pieces: &[Piece<'_>], meter: &'a Meter) -> Result<Draft<'
         if has_condition {
             linker.add_initial_condition(piece, index, &import)?;
         }
+    }
+    let code = &linker.draft.code;
+    if let Some((command, assignment, _)) = code.forbidden_write(meter)? {
+        let (module, name) = (
+            code.module_name(command.module),
+            code.variable_name(assignment.variable),
+        );
+        let cause = format!("module `{module}` cannot change `{name}`, which another module does");
+        return Err(code.sources.at(command.at).invalid(&cause));
     }
     // The disjuncts of a label stand in a row, where its first one stood.
     let (labels, mut ranks) = (linker.draft.scope.labels.take(), meter.buffer());
@@ -186,9 +189,6 @@ impl Linker<'_> {
                 for update in code.updates(&command) {
                     let assignments =
                         meter.collect(import.assignments(code.assignments(update)))?;
-                    for assignment in assignments.iter() {
-                        self.note_write(piece, assignment.variable, vector)?;
-                    }
                     let probability = update.probability.map(|p| import.node(p).unwrap_or(p));
                     (self.draft).add_update(update.at + import.shift, probability, &assignments)?;
                 }
@@ -212,26 +212,6 @@ impl Linker<'_> {
             vectors.push(self.draft.vector_of(code.text(action))?)?;
         }
         Ok(vectors)
-    }
-
-    fn note_write(&mut self, piece: &Piece<'_>, variable: u32, vector: u32) -> Result<()> {
-        let code = &self.draft.code;
-        let this = code.modules.len() - 1;
-        let other = match code.variables[variable as usize].module {
-            Some(owner) => owner as usize,
-            None if vector == 0 => this,
-            None => {
-                let (pair, _) = self.writes.intern(&[vector, variable], self.draft.meter)?;
-                *self.writers.cover(pair as usize, this)?
-            }
-        };
-        if other == this {
-            return Ok(());
-        }
-        let [module, name] = [code.module_name(this as u32), code.variable_name(variable)];
-        Err(piece.refuse(&format!(
-            "module `{module}` cannot change `{name}`, which another module does"
-        )))
     }
 
     /// Its constants, formulas and labels, as far as their variables are there.

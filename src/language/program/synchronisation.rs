@@ -1,6 +1,6 @@
 //! Which commands are taken together.
 
-use super::code::{Code, Symbol};
+use super::code::{Assignment, Code, Command, Symbol};
 use super::value::Program;
 use crate::base::{Buffer, Lists, Meter, Result, RowInterner};
 
@@ -39,6 +39,33 @@ impl Code {
             self.joins.push(&[*vector])?;
         }
         Ok(())
+    }
+
+    /// The first assignment to a variable of another module, or to a global one that an earlier
+    /// module of its vector writes too. It comes with its command, and that module.
+    pub(crate) fn forbidden_write(
+        &self,
+        meter: &Meter,
+    ) -> Result<Option<(Command, Assignment, u32)>> {
+        // Per pair of a vector and a variable, the first module that writes it.
+        let (mut pairs, mut writers) = (RowInterner::new(2, meter.account()), meter.buffer());
+        for (index, command) in self.commands.iter().enumerate() {
+            for assignment in self.all_assignments(command) {
+                let owner = self.variables[assignment.variable as usize].module;
+                let mut writer = owner.unwrap_or(command.module);
+                let is_shared = |&&vector: &&u32| vector > 0 && owner.is_none();
+                for &vector in self.joins.get(index).iter().take_while(is_shared) {
+                    meter.tick(4)?;
+                    let (pair, _) = pairs.intern(&[vector, assignment.variable], meter)?;
+                    writer = writer.min(*writers.cover(pair as usize, command.module)?);
+                }
+                meter.tick(1)?;
+                if writer != command.module {
+                    return Ok(Some((*command, *assignment, writer)));
+                }
+            }
+        }
+        Ok(None)
     }
 }
 

@@ -158,7 +158,7 @@ fn of_plain_model(model: &Model, name: &str, meter: &Meter) -> Result<Option<(Pr
     let is_marked = origin.is_abstraction || origin.joins_actions || origin.has_intervals;
     if (is_marked || origin.is_continuous || origin.players.is_some())
         || (origin.may_be_cadp && model.find_action(CADP_INTERNAL).is_some())
-        || (model.user_label(INIT).or(model.user_label(DEADLOCK))).is_some()
+        || model.has_own_tool_label()
     {
         return Ok(None);
     }

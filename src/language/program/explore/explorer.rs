@@ -1,12 +1,11 @@
 //! Storing the states of a program, breadth first.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use super::choices::MAX_BRANCHING;
-use super::expander::{Expander, Spot};
+use super::expander::Expander;
 use super::layout::Valuations;
-use crate::base::{Budget, Buffer, Error, Lists, Meter, Phase, Result};
+use crate::base::{Budget, Buffer, Lists, Meter, Phase, Result};
 use crate::language::program::expression::Machine;
 use crate::language::program::fault::Step;
 use crate::language::program::value::Program;
@@ -72,7 +71,8 @@ impl<'a> WholeModel<'a> {
     /// stay where they are.
     pub(crate) fn so_far(&mut self) -> Result<Model> {
         let explorer = &mut *self.explorer;
-        for state in explorer.frontier().map(StateId) {
+        for state in (explorer.expanded as u32..explorer.expander.state_count() as u32).map(StateId)
+        {
             let label = |proposition| explorer.builder.label(state, proposition);
             explorer.expander.label(state, &mut self.machine, label)?;
         }
@@ -91,9 +91,9 @@ impl<'a> WholeModel<'a> {
 
 /// Exploration that can be paused. It notes faults and goes round them.
 pub(crate) struct Explorer<'a> {
-    pub(super) expander: Expander<'a>,
+    pub(crate) expander: Expander<'a>,
     pub(super) builder: Builder,
-    pub(super) expanded: usize,
+    pub(crate) expanded: usize,
     /// If wanted: per choice, the command of each transition.
     pub(super) origins: Option<Lists<u32>>,
     /// In continuous time.
@@ -159,20 +159,7 @@ impl<'a> Explorer<'a> {
     }
 
     pub(crate) fn is_complete(&self) -> bool {
-        self.frontier().is_empty()
-    }
-
-    /// The states that are found but not yet expanded.
-    pub(crate) fn frontier(&self) -> Range<u32> {
-        self.expanded as u32..self.expander.state_count() as u32
-    }
-
-    pub(crate) fn spots(&self) -> &[Spot] {
-        &self.expander.spots
-    }
-
-    pub(crate) fn error(&self, spot: &Spot) -> Error {
-        self.expander.error(spot)
+        self.expanded == self.expander.state_count()
     }
 
     /// Goes on until the expanded states and their transitions number `size`. With `to_first_spot`
@@ -185,7 +172,7 @@ impl<'a> Explorer<'a> {
     ) -> Result<()> {
         while !self.is_complete()
             && self.size() < size
-            && (self.spots().is_empty() || !to_first_spot)
+            && (self.expander.spots.is_empty() || !to_first_spot)
         {
             self.expand_next(machine)?;
         }
@@ -258,11 +245,6 @@ impl<'a> Explorer<'a> {
             is_complete,
             ..races
         })
-    }
-
-    /// What has been built so far, and the faults that it leaves out.
-    pub(crate) fn into_parts(self: Box<Self>) -> (Builder, Buffer<Spot>) {
-        (self.builder, self.expander.spots)
     }
 
     /// The model, in which the states of the frontier have no choices.

@@ -2,14 +2,12 @@
 //!
 //! Nearly all conjuncts of guards read one small variable. For each value of such a variable, a
 //! table has the set of commands that the value allows, and a state intersects these sets.
-//! A command that asks a wide variable for one value is looked up by that value instead.
+//! A command that asks a wide variable for one of some values is looked up by those instead.
 
 use super::layout::{Field, Layout};
 use crate::base::{Buffer, Lists, Meter, Result};
 use crate::language::program::code::{Code, Command};
-use crate::language::program::expression::{
-    Condition, Function, Machine, NodeId, Operation, Reads,
-};
+use crate::language::program::expression::{Condition, Function, Machine, Operation, Reads};
 use crate::language::program::fault::{Step, catch};
 
 /// Conjuncts on a variable with more values are evaluated in each state.
@@ -33,7 +31,7 @@ pub(super) struct Guards {
     /// Per bit of the sets, its command.
     members: Buffer<u32>,
     /// Per wide variable that has any, the other commands by the value that they ask for.
-    keyed: Buffer<(Field, Buffer<(u32, u32)>)>,
+    keyed: Buffer<(Field, Buffer<(i32, u32)>)>,
     /// The members whose guard is not plainly false.
     possible: Buffer<u64>,
     allowed: Buffer<u64>,
@@ -58,7 +56,8 @@ impl Guards {
         };
         // A field's position, a command, and the values that one of its conjuncts allows.
         let mut tests = meter.buffer();
-        let mut keys = meter.buffer();
+        // Commands may share a long disjunction, which must not be listed for each.
+        let (mut keys, mut room) = (meter.buffer(), 2 * code.nodes.all().len());
         let mut tabulated = meter.buffer();
         let mut truths = tabulate(code, layout, commands, machine, meter)?
             .into_vec()
@@ -82,11 +81,15 @@ impl Guards {
             }
             // Only the first may be the key, since one before it could have a fault.
             let first = guards.rest.items.get(first_other).filter(|_| possible);
-            if let Some((position, distance)) = first.and_then(|&c| key(c, code, layout)) {
-                keys.push((position, (distance, number)))?;
+            let asked = first.map(|&first| asked_values(first, code, &mut room, meter));
+            if let Some((variable, values)) = asked.transpose()?.flatten() {
+                let position = layout.position(variable);
+                keys.extend(values.iter().map(|&value| (position, (value, number))))?;
                 tests.truncate(first_test);
-                guards.rest.items.extend_from_slice(&tabulated)?;
-                guards.rest.items[first_other..].rotate_right(tabulated.len());
+                // The tabulated conjuncts take the place of the key.
+                let others = meter.copy(&guards.rest.items[first_other + 1..])?;
+                guards.rest.items.truncate(first_other);
+                (guards.rest.items).extend(tabulated.iter().chain(others.iter()).copied())?;
             } else {
                 guards.members.push(number)?;
                 *guards.possible.cover(index / 64, 0)? |= u64::from(possible) << (index % 64);
@@ -94,7 +97,7 @@ impl Guards {
             guards.rest.close()?;
         }
         guards.allowed = meter.zeroed(guards.possible.len())?;
-        keys.sort_unstable();
+        keys.make_set();
         for same in keys.chunk_by(|a, b| a.0 == b.0) {
             let commands = meter.collect(same.iter().map(|key| key.1))?;
             guards.keyed.push((layout.fields[same[0].0], commands))?;
@@ -163,9 +166,9 @@ impl Guards {
         let in_order = enabled.len();
         for (field, commands) in self.keyed.iter() {
             meter.tick(8)?;
-            let distance = field.distance(state);
-            let from = &commands[commands.partition_point(|entry| entry.0 < distance)..];
-            for &(_, command) in from.iter().take_while(|entry| entry.0 == distance) {
+            let value = field.get(state);
+            let from = &commands[commands.partition_point(|entry| entry.0 < value)..];
+            for &(_, command) in from.iter().take_while(|entry| entry.0 == value) {
                 if machine.all_hold(self.rest.get(command as usize))? {
                     enabled.push(command)?;
                 }
@@ -178,20 +181,34 @@ impl Guards {
     }
 }
 
-/// For `x=5`, the position of the variable and the distance of the value from its lower bound.
-fn key(conjunct: Condition, code: &Code, layout: &Layout) -> Option<(usize, u32)> {
-    let node = &code.nodes[conjunct.node];
-    let (Operation::Apply(Function::Equal), &[a, b], true) =
-        (node.operation, node.operands(), conjunct.expected)
-    else {
-        return None;
+/// For `x=5 | x=7`, the variable and its values. Each disjunction takes from the `room`.
+fn asked_values(
+    conjunct: Condition,
+    code: &Code,
+    room: &mut usize,
+    meter: &Meter,
+) -> Result<Option<(u32, Buffer<i32>)>> {
+    let (Reads::Only(variable), true) = (code.nodes[conjunct.node].reads, conjunct.expected) else {
+        return Ok(None);
     };
-    let is_variable = |pair: &(NodeId, _)| code.nodes[pair.0].operation == Operation::Variable;
-    let (variable, value) = [(a, b), (b, a)].into_iter().find(is_variable)?;
-    let position = layout.position(variable.0);
-    // The conjunct is evaluated all the same, so a value out of range does no harm.
-    let value = code.nodes[value].constant? as i32;
-    Some((position, value.abs_diff(layout.fields[position].low)))
+    let (mut pending, mut values) = (meter.collect([conjunct.node])?, meter.buffer());
+    while let Some(node) = pending.pop().map(|id| &code.nodes[id]) {
+        meter.tick(2)?;
+        match (node.operation, node.operands()) {
+            (Operation::Or, operands) if *room > 0 => {
+                *room -= 1;
+                pending.extend_from_slice(operands)?;
+            }
+            (Operation::Apply(Function::Equal), &[a, b]) if a.min(b).0 == variable => {
+                let Some(value) = code.nodes[a.max(b)].constant else {
+                    return Ok(None);
+                };
+                values.extend(Some(value as i32).filter(|&whole| f64::from(whole) == value))?;
+            }
+            _ => return Ok(None),
+        }
+    }
+    Ok(Some((variable, values)))
 }
 
 /// A set of distances from a variable's lower bound.

@@ -2,7 +2,7 @@
 
 use super::modules::Instances;
 use super::names::{Meaning, Resolver};
-use crate::base::{Bits, NONE, Result, RowInterner, index32};
+use crate::base::{Bits, NONE, Result, index32};
 use crate::language::program::expression::Type;
 use crate::language::program::{Assignment, Command, ModelType, Span, Symbol, Update};
 use crate::language::syntax::tree::{self, Name, Probability};
@@ -36,7 +36,7 @@ impl Resolver<'_> {
         }
         self.leave();
         self.synchronise(instances)?;
-        self.check_shared_writes()?;
+        self.check_writes()?;
         self.assign_players(instances)
     }
 
@@ -60,10 +60,9 @@ impl Resolver<'_> {
         if let (Probability::Interval(low, _), true) = (written.probability, command.has_rates) {
             return Err(self.source.error(low.at, "a rate cannot be an interval"));
         }
-        let what = if command.has_rates {
-            "a rate"
-        } else {
-            "a probability"
+        let what = match command.has_rates {
+            true => "a rate",
+            false => "a probability",
         };
         let mut node = |written| self.node(written, Type::Double, what);
         let (at, probability) = match written.probability {
@@ -74,7 +73,13 @@ impl Resolver<'_> {
         let first = self.code.assignments.len();
         for &(Name { symbol, at }, value) in &self.file.assignments[written.assignments.range()] {
             let symbol = self.rename(symbol);
-            let variable = self.written_variable(command, Name { symbol, at }, writers)?;
+            let Meaning::Variable(variable) = self.meanings[symbol.index()] else {
+                return self.refuse(Name { symbol, at }, "is not a variable");
+            };
+            let update = self.code.updates.len() as u32;
+            if std::mem::replace(&mut writers[variable as usize], update) == update {
+                return self.refuse(Name { symbol, at }, "is assigned twice in one update");
+            }
             let wanted = self.code.variables[variable as usize].value_type();
             let value = self.node(value, wanted, "the new value")?;
             index32(self.code.assignments.len() + 1, "assignments")?;
@@ -88,57 +93,22 @@ impl Resolver<'_> {
         })
     }
 
-    /// The variable on the left of an assignment.
-    fn written_variable(&self, command: &Command, name: Name, writers: &mut [u32]) -> Result<u32> {
+    fn check_writes(&self) -> Result<()> {
         let code = &self.code;
-        let Meaning::Variable(variable) = self.meanings[name.symbol.index()] else {
-            return self.refuse(name, "is not a variable");
+        let Some((command, assignment, other)) = code.forbidden_write(self.meter)? else {
+            return Ok(());
         };
-        let update = code.updates.len() as u32;
-        if std::mem::replace(&mut writers[variable as usize], update) == update {
-            return self.refuse(name, "is assigned twice in one update");
-        }
-        let this = code.module_name(command.module);
-        match code.variables[variable as usize].module {
-            Some(owner) if owner != command.module => {
-                let owner = code.module_name(owner);
-                let cause = format!("belongs to module `{owner}`, so `{this}` cannot change it");
-                self.refuse(name, &cause)
-            }
-            _ => Ok(variable),
-        }
-    }
-
-    /// No two modules of a synchronisation vector may write one global variable.
-    fn check_shared_writes(&self) -> Result<()> {
-        let code = &self.code;
-        let meter = self.meter;
-        // Per pair of a vector and a variable, the first module that writes it.
-        let mut pairs = RowInterner::new(2, meter.account());
-        let mut modules = meter.buffer();
-        for (index, command) in code.commands.iter().enumerate() {
-            for assignment in code.all_assignments(command) {
-                meter.tick(1)?;
-                let variable = code.variables[assignment.variable as usize];
-                let is_shared = |&&vector: &&u32| vector > 0 && variable.module.is_none();
-                for &vector in code.joins.get(index).iter().take_while(is_shared) {
-                    meter.tick(4)?;
-                    let (pair, _) = pairs.intern(&[vector, assignment.variable], meter)?;
-                    let first = *modules.cover(pair as usize, command.module)?;
-                    if first != command.module {
-                        let name = code.text(variable.name);
-                        let first = code.module_name(first);
-                        let this = code.module_name(command.module);
-                        let action = code.text(command.action);
-                        let cause = format!(
-                            "`{name}` is changed by both `{first}` and `{this}` on action `{action}`"
-                        );
-                        return Err(self.source.error(assignment.at, cause));
-                    }
-                }
-            }
-        }
-        Ok(())
+        let [this, other] = [command.module, other].map(|module| code.module_name(module));
+        let (variable, action) = (
+            code.variables[assignment.variable as usize],
+            code.text(command.action),
+        );
+        let cause = match variable.module {
+            Some(_) => format!("belongs to module `{other}`, so `{this}` cannot change it"),
+            None => format!("is changed by both `{other}` and `{this}` on action `{action}`"),
+        };
+        let (symbol, at) = (variable.name, assignment.at);
+        self.refuse(Name { symbol, at }, &cause)
     }
 
     /// A player controls the commands with its actions, and the unnamed ones of its modules.
