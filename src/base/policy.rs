@@ -81,6 +81,9 @@ pub(crate) mod check {
     };
     /// With so many states, no method that visits them one by one will finish soon.
     pub(crate) const MANY_STATES: f64 = 1e6;
+    /// For the evidence of an earlier check, which may be stale.
+    pub(crate) const EXAMINING: u64 = 1 << 25;
+    pub(crate) const EXAMINING_PER_BYTE: u64 = 1 << 10;
     /// The least that is spent on whether a check that fails holds with other options.
     pub(crate) const HINT: u64 = 1 << 25;
     /// Where those options are a long shot, the least and the part of the work so far.
@@ -110,10 +113,8 @@ pub(crate) mod in_step {
     pub(crate) const EXPLAINING: u64 = 1 << 30;
 }
 
-/// For assume-guarantee, beside other engines and between its layouts.
+/// For assume-guarantee, beside other engines.
 pub(crate) mod chain {
-    use super::{Prospect, Share};
-
     /// About the steps that a search spends on a transition.
     pub(crate) const SEARCH_COST: u64 = 12;
     /// So many transitions are read in one step.
@@ -125,9 +126,6 @@ pub(crate) mod chain {
     /// Once it has proved combined simulation, it mostly decides strong simulation within so many
     /// times that work.
     pub(crate) const STRONG_LEAD: u64 = 64;
-    /// The try with components in lockstep, which gets steps enough for a few million pairs.
-    pub(crate) const LOCKSTEP: Share = Share::after(1 << 18, Prospect::Good);
-    pub(crate) const LOCKSTEP_ALLOWANCE: u64 = 1 << 28;
 }
 
 /// For the abstraction of programs, beside other engines.
@@ -136,6 +134,21 @@ pub(crate) mod programs {
     pub(crate) const LEAST_SHARE: u64 = 4;
     /// With a larger part of the bits of a state visible, it saves little.
     pub(crate) const MOST_VISIBLE: f64 = 0.6;
+}
+
+/// For random walks, beside the engines that can also prove a check.
+pub(crate) mod walks {
+    use super::{Prospect, Share};
+
+    /// A small check ends before they begin.
+    pub(crate) const SHARE: Share = Share::after(1 << 20, Prospect::Fair);
+    /// Most failures that they find at all, they find within so many steps.
+    pub(crate) const LIKELY: u64 = 1 << 23;
+    /// They get at least one in so many steps until then, and afterwards.
+    pub(crate) const EARLY_SHARE: u64 = 6;
+    pub(crate) const LATE_SHARE: u64 = 24;
+    /// They give up after so many, which bounds their memory.
+    pub(crate) const ALLOWANCE: u64 = 1 << 27;
 }
 
 /// Between the searches for the reachable states on diagrams.

@@ -13,6 +13,16 @@ pub(crate) enum Turn<T> {
     Withdrawn,
 }
 
+impl<T> Turn<T> {
+    pub(crate) fn map<U>(self, change: impl FnOnce(T) -> U) -> Turn<U> {
+        match self {
+            Self::Done(answer) => Turn::Done(change(answer)),
+            Self::Paused(prospect) => Turn::Paused(prospect),
+            Self::Withdrawn => Turn::Withdrawn,
+        }
+    }
+}
+
 /// For work that cannot pause: it calls this now and then, which takes its own turn if that is due,
 /// and may end the work with [`Overtaken`](super::Interruption::Overtaken).
 pub(crate) type Rival<'a> = Option<&'a dyn Fn() -> Result<()>>;

@@ -66,7 +66,7 @@ pub(super) fn apply(view: View, question: &Question, meter: &Meter) -> Checked<A
         }),
         Attempt::Needs(variables) => Err(Failure::Broken(format!(
             "the abstraction cannot do without the variable `{}`",
-            variables[0]
+            variables.first().map_or("", String::as_str)
         ))),
         Attempt::Unsuited => Err(Failure::Broken(
             "the question has no such abstraction".into(),

@@ -41,6 +41,10 @@ pub(crate) fn reread(
 ) -> Result<(Question, Evidence)> {
     let mut lines = Lines::new("", &mut text, meter)?;
     let (holds, _) = read::claim(&mut lines)?;
+    if !holds && !question.is_spec_listed() {
+        let cause = "a failure is found again sooner than the specification is listed";
+        return Err(Error::invalid(cause));
+    }
     let only_models = |system: &System, meter: &Meter| match system
         .components()
         .iter()
@@ -49,10 +53,9 @@ pub(crate) fn reread(
         true => Err(Error::invalid("the certificate lists no program")),
         false => Part::all_of(system, |_, _| Ok(()), meter),
     };
-    read_evidence(&mut lines, question, holds, only_models, compose).map_err(
-        |failure| match failure {
-            Failure::Broken(why) => Error::Invalid(why),
-            Failure::Error(error) => error,
-        },
-    )
+    let read = read_evidence(&mut lines, question, holds, only_models, compose);
+    read.map_err(|failure| match failure {
+        Failure::Broken(why) => Error::Invalid(why),
+        Failure::Error(error) => error,
+    })
 }

@@ -33,8 +33,21 @@ impl Question {
         Ok(question)
     }
 
-    /// The component that an assumption stands for, if that is one and has several modules. The
-    /// chain of components could only list their product.
+    /// The question that some evidence is about: a simpler one, or one over explored parts.
+    pub(crate) fn with_evidence(&self, derived: Option<Self>, parts: Option<Vec<Part>>) -> Self {
+        let mut question = self.clone();
+        if let Some(derived) = derived {
+            question.adopt(derived);
+        }
+        parts.map(|parts| question.over(parts)).unwrap_or(question)
+    }
+
+    /// Whether a component has several modules. The chain could only list their product.
+    pub(crate) fn has_tied_modules(&self) -> bool {
+        (self.parts.iter().filter_map(Part::program)).any(|group| group.modules().len() > 1)
+    }
+
+    /// The component that an assumption stands for, if that is one and has several modules.
     pub(crate) fn last_tied_modules(&self) -> Option<&Program> {
         let group = self
             .parts

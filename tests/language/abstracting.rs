@@ -614,3 +614,64 @@ fn an_assumption_must_fit_the_rest_of_the_system() {
     let patient = eager.replace("endmodule", "[] true -> true; endmodule");
     assert!(refines(&whole, &strings(["a"]), &patient).unwrap());
 }
+
+#[test]
+fn a_fair_proof_of_the_whole_says_nothing_of_its_abstraction() {
+    let text = |hidden: &str, guard: &str| {
+        system(&format!(
+            "mdp module m x : bool; {hidden} [] true -> true; [] !x {guard} -> (x'=true); endmodule
+            label \"goal\" = x;"
+        ))
+    };
+    let spec = system(
+        "mdp module q goal : bool; [] true -> (goal'=true); endmodule label \"goal\" = goal;",
+    );
+    let mut options = on_text(Options::default());
+    (options.preserve, options.fair) = (Some(qualsim::Preserve::Progress), true);
+    let budget = Budget::unlimited();
+    let first = check_system(&text("", ""), &spec, &options, &budget).unwrap();
+    assert!(holds(&first));
+    options.start = Some(first.start());
+    let locked = text("open : bool;", "& open");
+    assert!(!holds(
+        &check_system(&locked, &spec, &options, &budget).unwrap()
+    ));
+}
+
+#[test]
+fn a_failure_behind_every_variable_is_found_by_walking() {
+    // Each station hands its neighbour a sum, so no diagram and no abstraction is small.
+    let mut text = String::from("mdp global rounds : [0..300];\n");
+    for i in 0..24 {
+        let other = (7 * i + 5) % 24;
+        _ = writeln!(
+            text,
+            "module station{i} x{i} : [0..6] init {};
+            [] true -> 0.5 : (x{i}'=mod(x{i}+x{other}+1, 7)) + 0.5 : (x{i}'=mod(3*x{other}, 7));
+            [] x{i}=6 & x{other}=5 -> (rounds'=min(rounds+1, 300)) & (x{i}'=0); endmodule",
+            i % 5
+        );
+    }
+    for method in [Method::Auto, Method::AssumeGuarantee] {
+        let outcome = quickly(&text, NEVER, |options| {
+            options.method = method;
+            options.labels.push(("bad".into(), "rounds=30".into()));
+        });
+        assert_eq!(outcome.verdict(), Verdict::Fails);
+        assert_eq!(outcome.visible(), None);
+    }
+}
+
+#[test]
+fn options_for_another_way_are_refused() {
+    let (whole, never) = (system(&stations(2)), system(NEVER));
+    let mut options = on_text(Options::default());
+    options.labels.push(("bad".into(), "s0=2 & !taken".into()));
+    let mut in_step = options.clone();
+    (in_step.method, in_step.in_step) = (Method::Auto, true);
+    options.split = Some(1);
+    for (options, flag) in [(options, "--split"), (in_step, "--in-step")] {
+        let error = check_system(&whole, &never, &options, &Budget::unlimited()).unwrap_err();
+        assert!(error.to_string().contains(flag), "{error}");
+    }
+}

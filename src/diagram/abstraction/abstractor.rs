@@ -1,8 +1,9 @@
 //! The two programs, real and abstract, and the way of conditions from one to the other.
 
+use std::collections::BTreeSet;
+
 use super::cases::Quantifier;
 use super::meaning::{Atom, Kept, Meaning};
-use super::outcome::Attempt;
 use super::ranges::Ranges;
 use crate::base::{Buffer, Error, Meter, Result};
 use crate::diagram::relation::Domain;
@@ -114,16 +115,10 @@ impl<'a> Real<'a> {
         let sound = self.translator.is_sound(command, terms)?;
         let defined = terms.is_defined(guard)?;
         let [enabled, unsound] = [terms.holds(guard)?, terms.not(sound)?];
-        let mut faults = [terms.not(defined)?, terms.and(enabled, unsound)?];
-        for fault in &mut faults {
-            if !self.quantifier.may_hold(*fault)? {
-                *fault = Term::FALSE;
-            }
-        }
-        let [in_guard, in_updates] = faults;
+        let [in_guard, in_updates] = [terms.not(defined)?, terms.and(enabled, unsound)?];
         Ok(Faults {
-            in_guard,
-            in_updates,
+            in_guard: self.quantifier.unless_impossible(in_guard)?,
+            in_updates: self.quantifier.unless_impossible(in_updates)?,
         })
     }
 }
@@ -145,7 +140,7 @@ pub(super) struct Abstractor<'a> {
     /// Per command of the real program.
     pub(super) faults: Buffer<Faults>,
     /// The hidden variables without which there is no abstraction. With any, the draft is of no use.
-    pub(super) needed: Buffer<u32>,
+    pub(super) needed: BTreeSet<String>,
 }
 
 impl<'a> Abstractor<'a> {
@@ -194,18 +189,12 @@ impl<'a> Abstractor<'a> {
         Ok(Self {
             ranges: Ranges::new(nodes, &mut draft)?,
             meanings: meter.collect(order.iter().map(|&index| kept[index].meaning))?,
-            needed: meter.buffer(),
+            needed: BTreeSet::new(),
             real,
             draft,
             import,
             faults,
         })
-    }
-
-    /// `None` if the draft is of use.
-    pub(super) fn needs(&self) -> Option<Attempt> {
-        let name = |&variable: &u32| self.real.program.code.variable_name(variable).to_owned();
-        (!self.needed.is_empty()).then(|| Attempt::Needs(self.needed.iter().map(name).collect()))
     }
 
     /// Adds a label for the states after a fault, if there can be any.
@@ -223,7 +212,9 @@ impl<'a> Abstractor<'a> {
                 "a condition has too many cases to abstract".into(),
             ));
         }
-        self.needed.extend(hidden.copied())
+        let name = |&variable: &u32| self.real.program.code.variable_name(variable).to_owned();
+        self.needed.extend(hidden.map(name));
+        Ok(())
     }
 
     /// A term over the visible levels as an expression. It comes of one that reads these variables.
@@ -253,7 +244,8 @@ impl<'a> Abstractor<'a> {
                 && let Some(fails) = self.real.exists(fails, &read)?
             {
                 let both = self.real.terms().and(holds, fails)?;
-                exact = (!self.real.quantifier.may_hold(both)?).then_some(holds);
+                exact =
+                    (self.real.quantifier.unless_impossible(both)? == Term::FALSE).then_some(holds);
             }
             let node = self.expression(exact, &read)?;
             self.draft.scope.labels.push((name, node.into()))?;
@@ -268,10 +260,7 @@ impl<'a> Abstractor<'a> {
         }
         self.draft.code.initial_condition = Some(0);
         let meter = self.draft.meter;
-        let visible = scope
-            .initial
-            .iter()
-            .filter_map(|&c| self.import.condition(c));
+        let visible = (scope.initial.iter()).filter_map(|&c| self.import.condition(c));
         self.draft.scope.initial = meter.collect(visible)?;
         let mut mixed = meter.copy(&scope.initial)?;
         mixed.retain(|&conjunct| self.import.condition(conjunct).is_none());
@@ -284,15 +273,10 @@ impl<'a> Abstractor<'a> {
             false => None,
         };
         let node = self.expression(projected, &read)?;
-        self.draft.scope.initial.push(node.into())?;
-        for node in self.fault_flags()?.iter().copied() {
-            let expected = false;
-            self.draft
-                .scope
-                .initial
-                .push(Condition { node, expected })?;
-        }
-        Ok(())
+        let flags = self.fault_flags()?;
+        let expected = false;
+        let lowered = flags.iter().map(|&node| Condition { node, expected });
+        (self.draft.scope.initial).extend([node.into()].into_iter().chain(lowered))
     }
 
     pub(super) fn fault_flags(&self) -> Result<Buffer<NodeId>> {

@@ -120,8 +120,11 @@ impl Quantifier<'_> {
         Ok(cases.map(|cases| *cases.conditions.first().unwrap_or(&Term::FALSE)))
     }
 
-    /// False only if no valuation meets a condition.
-    pub(super) fn may_hold(&mut self, condition: Term) -> Result<bool> {
-        Ok(self.exists(condition, 0)? != Some(Term::FALSE))
+    /// The condition, or false if it is seen that no valuation meets it.
+    pub(super) fn unless_impossible(&mut self, condition: Term) -> Result<Term> {
+        Ok(match self.exists(condition, 0)? {
+            Some(Term::FALSE) => Term::FALSE,
+            _ => condition,
+        })
     }
 }

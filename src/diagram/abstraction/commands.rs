@@ -128,8 +128,7 @@ impl<'a> Abstractor<'a> {
         let Some(cases) = cases.filter(|cases| cases.conditions.len() <= MOST_CASES) else {
             return self.need(&parts.read);
         };
-        let shown = parts.guard.iter().copied();
-        let shown = self.real.all_of(shown)?;
+        let shown = self.real.all_of(parts.guard.iter().copied())?;
         let mut guard = meter.buffer();
         let mut is_possible = false;
         for (case, &condition) in cases.conditions.iter().enumerate() {
@@ -192,11 +191,10 @@ impl<'a> Abstractor<'a> {
             rest = terms.and(rest, sound)?;
         }
         let outcomes = self.outcomes(command, &mut sources)?;
-        let mut terms = meter.collect([if outcomes.is_empty() {
-            Term::FALSE
-        } else {
-            rest
-        }])?;
+        if outcomes.is_empty() {
+            rest = Term::FALSE;
+        }
+        let mut terms = meter.copy(&[rest])?;
         for outcome in outcomes.iter() {
             terms.extend(outcome.changes.iter().map(|change| change.value))?;
             if outcome.probability.is_none() {
@@ -257,10 +255,7 @@ impl<'a> Abstractor<'a> {
         let real = &mut self.real;
         let assignments = real.program.code.assignments(update);
         let mut changes = self.draft.meter.buffer();
-        for &Assignment {
-            variable, value, ..
-        } in assignments
-        {
+        for (variable, value) in assignments.iter().map(|a| (a.variable, a.value)) {
             if !real.is_hidden(variable) && value != NodeId(variable) {
                 changes.push(Change {
                     level: real.translator.level(variable),

@@ -6,7 +6,7 @@ use crate::base::{Bits, Buffer, ListInterner, Meter, NONE, Result};
 use crate::diagram::term::{Term, Terms};
 use crate::diagram::translate::Translator;
 use crate::language::program::expression::NodeId;
-use crate::language::program::{Command, Program};
+use crate::language::program::{Code, Command, MARK, Program};
 use crate::language::system::{Component, System};
 use crate::model::{Model, Names};
 
@@ -16,9 +16,9 @@ pub(super) struct Comparison<'a> {
     pub(super) terms: Terms<'a>,
     /// Of the variables, each at its level.
     pub(super) names: Names,
-    /// Per side, a number for each vector, by its action and its place among those with that.
+    /// Per side, a number for the name of each vector.
     vectors: Buffer<Buffer<u32>>,
-    /// Numbers for vectors, outcomes and commands.
+    /// Numbers for outcomes and commands.
     keys: ListInterner<u32>,
     meter: &'a Meter,
 }
@@ -40,14 +40,8 @@ impl<'a> Comparison<'a> {
             for name in program.variables() {
                 levels.push(comparison.names.intern(name, meter)?)?;
             }
-            let mut counts = meter.zeroed::<u32>(program.code.names.len())?;
-            for action in program.code.vectors.iter() {
-                counts[action.index()] += 1;
-                let key = [
-                    actions.intern(program.code.text(*action), meter)?,
-                    counts[action.index()],
-                ];
-                vectors.push(comparison.keys.intern(&key, meter)?.0)?;
+            for name in vector_names(&program.code, meter)?.iter() {
+                vectors.push(actions.intern(name, meter)?)?;
             }
             let translator = Translator::new(program, &levels, &mut comparison.terms, meter)?;
             comparison.translators.push(translator)?;
@@ -85,21 +79,13 @@ impl<'a> Comparison<'a> {
             let mut key = self.outcomes(side, command, live)?;
             let translator = &mut self.translators[side];
             let guard = translator.guard(command, &mut self.terms)?;
-            key.extend([
-                NONE,
-                guard.0,
-                command.player.unwrap_or(NONE),
-                command.has_rates.into(),
-            ])?;
+            let player = command.player.unwrap_or(NONE);
+            key.extend([NONE, guard.0, player, command.has_rates.into()])?;
             if live.is_none() {
                 key.push(translator.is_sound(command, &mut self.terms)?.0)?;
             }
-            key.extend(
-                code.joins
-                    .get(index)
-                    .iter()
-                    .map(|&v| self.vectors[side][v as usize]),
-            )?;
+            let vectors = code.joins.get(index).iter();
+            key.extend(vectors.map(|&vector| self.vectors[side][vector as usize]))?;
             commands.push(self.keys.intern(&key, self.meter)?.0)?;
         }
         // In a game, it can be a fault to have one command twice.
@@ -126,10 +112,8 @@ impl<'a> Comparison<'a> {
                 let level = translator.level(assignment.variable);
                 let counts = live.is_none_or(|live| live.contains(level as usize));
                 if counts && assignment.value != NodeId(assignment.variable) {
-                    changes.push([
-                        level,
-                        translator.value(assignment.value, &mut self.terms)?.0,
-                    ])?;
+                    let value = translator.value(assignment.value, &mut self.terms)?;
+                    changes.push([level, value.0])?;
                 }
             }
             changes.sort_unstable();
@@ -139,6 +123,27 @@ impl<'a> Comparison<'a> {
         outcomes.make_set();
         Ok(outcomes)
     }
+}
+
+/// Per vector, a name that tells it from the others: mostly that of its action.
+pub(super) fn vector_names(code: &Code, meter: &Meter) -> Result<Buffer<String>> {
+    let mut counts = meter.zeroed::<u32>(code.names.len())?;
+    meter.collect(code.vectors.iter().map(|&action| {
+        counts[action.index()] += 1;
+        match counts[action.index()] {
+            1 => code.text(action).to_owned(),
+            count => format!("{}{MARK}{count}", code.text(action)),
+        }
+    }))
+}
+
+/// Whether a program's variables and vectors are told apart by their names.
+pub(super) fn is_comparable(program: &Program) -> bool {
+    let code = &*program.code;
+    let has_own_name = |&v: &u32| program.find_variable(code.variable_name(v)) == Some(v);
+    !program.is_generator()
+        && program.scope.variables.iter().all(has_own_name)
+        && (code.vectors.iter()).all(|&action| !code.text(action).contains(MARK))
 }
 
 /// True only if two systems have the same states, labels, faults and choices, whatever the
@@ -182,19 +187,17 @@ fn are_same_programs(programs @ [a, b]: [&Program; 2], meter: &Meter) -> Result<
         programs.map(|program| program.code.vectors.iter().map(|&v| program.code.text(v)));
     if a.code.model_type != b.code.model_type
         || a.players().map(|players| players.names) != b.players().map(|players| players.names)
-        || a.is_generator()
-        || b.is_generator()
-        || !(a.variables().eq(b.variables())
-            && a.modules().eq(b.modules())
-            && a.labels().eq(b.labels()))
+        || !programs.into_iter().all(is_comparable)
+        || a.variables().ne(b.variables())
+        || a.modules().ne(b.modules())
+        || a.labels().ne(b.labels())
         || ranges(a)? != ranges(b)?
         || !first.eq(second)
     {
         return Ok(false);
     }
     let mut comparison = Comparison::new(programs, meter)?;
-    let mut is_same = comparison.names.len() == 1 + a.variables().len()
-        && comparison.have_same_initial_states()?;
+    let mut is_same = comparison.have_same_initial_states()?;
     for name in a.labels() {
         let [first, second] = comparison.labels(name)?;
         is_same &= first == second;

@@ -9,12 +9,10 @@
 use std::collections::BTreeSet;
 
 use super::abstractor::Abstractor;
-use super::comparison::Comparison;
-use super::meaning::Meaning;
-use super::outcome::{Abstract, Attempt};
+use super::comparison::{Comparison, is_comparable, vector_names};
+use super::meaning::{Abstract, Attempt, Meaning};
 use crate::base::{Bits, Buffer, Doubt, Lists, Meter, Result};
-use crate::language::program::expression::NodeId;
-use crate::language::program::{Code, Draft, MARK, ModelType, Program, Refuser};
+use crate::language::program::{Draft, MARK, ModelType, Program, Refuser};
 use crate::model::Kind;
 use crate::question::evidence::View;
 use crate::question::{Deadlock, Options, Question, Relation};
@@ -31,18 +29,14 @@ struct Edit {
 }
 
 pub(super) fn with_context(question: &Question, view: &View, meter: &Meter) -> Result<Attempt> {
-    let programs = question
-        .lone_programs(meter)?
-        .filter(|both| both.iter().all(is_plain));
-    let Some(edit) = programs
-        .map(|both| Edit::new(both.each_ref(), meter))
-        .transpose()?
-        .flatten()
-    else {
+    let Some([system, spec]) = &question.lone_programs(meter)? else {
+        return Ok(Attempt::Unsuited);
+    };
+    let Some(edit) = Edit::new([system, spec], meter)? else {
         return Ok(Attempt::Unsuited);
     };
     if !view.variables.is_superset(&edit.visible) {
-        return Ok(Attempt::Needs(edit.visible.into_iter().collect()));
+        return Ok(Attempt::Needs(edit.visible));
     }
     let view = &View {
         variables: view.variables.clone(),
@@ -60,8 +54,8 @@ pub(super) fn with_context(question: &Question, view: &View, meter: &Meter) -> R
         if !is_system && abstractor.meanings.contains(&Meaning::Fault) {
             return Ok(Attempt::Unsuited);
         }
-        if let Some(needs) = abstractor.needs() {
-            return Ok(needs);
+        if !abstractor.needed.is_empty() {
+            return Ok(Attempt::Needs(abstractor.needed));
         }
         let refuser = match is_system && shows_refusals {
             true => Refuser::System(abstractor.deadlocks(&|_| false)?.stuck),
@@ -73,12 +67,9 @@ pub(super) fn with_context(question: &Question, view: &View, meter: &Meter) -> R
             let real = program.scope.modules.get(module as usize);
             real.is_some_and(|module| context.binary_search(module).is_ok())
         };
-        let (shared, private) = name_vectors(&mut draft, in_context)?;
-        silent.extend(
-            private
-                .into_iter()
-                .filter(|name| settings.is_silent(written_action(name))),
-        );
+        let (shared, mut private) = name_vectors(&mut draft, in_context)?;
+        private.retain(|name| settings.is_silent(written_action(name)));
+        silent.extend(private);
         if shows_refusals {
             draft.add_refusals(in_context, &shared, refuser)?;
         }
@@ -122,31 +113,25 @@ fn name_vectors(
     let old = std::mem::replace(&mut draft.code.joins, Lists::new(meter.account())?);
     let mut is_shared = meter.zeroed::<bool>(names.len())?;
     for module in 0..draft.code.modules.len() as u32 {
-        let mut alone = 0;
-        if in_context(module) {
-            alone =
-                draft.add_vector(&format!("{MARK}step of {}", draft.code.module_name(module)))?;
-        }
+        let step = format!("{MARK}step of {}", draft.code.module_name(module));
+        let alone = in_context(module).then(|| draft.add_vector(&step));
+        let alone = alone.transpose()?.unwrap_or(0);
         for command in draft.code.modules[module as usize].commands.range() {
             for &vector in old.get(command) {
                 meter.tick(1)?;
                 is_shared[vector as usize] |= in_context(module);
-                draft
-                    .code
-                    .joins
-                    .items
-                    .push(if vector == 0 { alone } else { vector })?;
+                (draft.code.joins.items).push(if vector == 0 { alone } else { vector })?;
             }
             draft.code.joins.close()?;
         }
     }
-    let [mut shared, private] = [true, false].map(|wanted| {
-        Vec::from_iter(
-            (1..names.len())
-                .filter(|&v| is_shared[v] == wanted)
-                .map(|v| names[v].clone()),
-        )
-    });
+    let named = |wanted| {
+        (1..names.len())
+            .filter(|&v| is_shared[v] == wanted)
+            .map(|v| names[v].clone())
+            .collect()
+    };
+    let [mut shared, private]: [Vec<String>; 2] = [true, false].map(named);
     shared.sort_unstable();
     Ok((shared, private))
 }
@@ -155,7 +140,8 @@ impl Edit {
     /// `None` if they have no context in common.
     fn new(programs: [&Program; 2], meter: &Meter) -> Result<Option<Self>> {
         let names = BTreeSet::from_iter(programs[1].modules());
-        if !programs[0].modules().any(|name| names.contains(name)) {
+        let shares_a_name = programs[0].modules().any(|name| names.contains(name));
+        if !(shares_a_name && programs.into_iter().all(is_comparable)) {
             return Ok(None);
         }
         let mut comparison = Comparison::new(programs, meter)?;
@@ -165,15 +151,13 @@ impl Edit {
         }
         let live = live_levels(programs, &comparison, meter)?;
         let context = same_modules(programs, &mut comparison, &live, meter)?;
-        let is_whole = |side: usize| context[side].len() == programs[side].scope.modules.len();
         // Two Markov chains have the same choices if they have the same commands.
-        let are_chains = programs
-            .iter()
-            .all(|p| p.code.model_type == ModelType::Dtmc);
-        let are_open = programs
-            .iter()
-            .all(|program| program.has_a_choice_per_command());
-        if context[0].is_empty() || !(are_open || are_chains && is_whole(0) && is_whole(1)) {
+        let is_same_chain = |side: usize| {
+            let Program { code, scope } = programs[side];
+            code.model_type == ModelType::Dtmc && context[side].len() == scope.modules.len()
+        };
+        let are_open = programs.into_iter().all(Program::has_a_choice_per_command);
+        if context[0].is_empty() || !(are_open || (0..2).all(is_same_chain)) {
             return Ok(None);
         }
 
@@ -184,54 +168,60 @@ impl Edit {
             shared: BTreeSet::new(),
         };
         for (side, program) in programs.into_iter().enumerate() {
-            let Program { code, scope } = program;
-            let context = &edit.context[side];
-            let mut changed = meter.copy(&scope.modules)?;
-            changed.retain(|module| context.binary_search(module).is_err());
-            let [_, mut shared] = program.variables_of(context, meter)?;
-            let [_, mut visible] = program.variables_of(&changed, meter)?;
-            shared.extend_from_slice(&code.reads(scope.initial.iter().map(|c| c.node), meter)?)?;
-            let mut new_code = code.copy(meter)?;
-            let mut new_scope = scope.copy(meter)?;
-            new_code.model_type = ModelType::Mdp;
-            new_scope.labels.clear();
-            for label in scope.labels.chunk_by(|a, b| a.0 == b.0) {
-                let read = code.reads(label.iter().map(|part| part.1.node), meter)?;
-                let name = code.text(label[0].0);
-                let [first, second] = comparison.labels(name)?;
-                if first == second && comparison.terms.is_total(first) {
-                    shared.extend_from_slice(&read)?;
-                } else {
-                    visible.extend_from_slice(&read)?;
-                    let marked = new_code.symbol(&format!("{MARK}label {name}"), meter)?;
-                    new_scope
-                        .labels
-                        .extend(label.iter().map(|part| (marked, part.1)))?;
-                }
-            }
+            let [shared, visible] = edit.prepare(side, &mut comparison, meter)?;
             let is_live = |&&variable: &&u32| live.contains(comparison.level(side, variable));
-            let name = |&variable: &u32| code.variable_name(variable).to_owned();
-            edit.visible
-                .extend(visible.iter().filter(is_live).map(name));
+            let name = |&variable: &u32| program.code.variable_name(variable).to_owned();
+            (edit.visible).extend(visible.iter().filter(is_live).map(name));
+            let other = programs[1 - side];
             for variable in shared.iter().filter(is_live) {
-                let other = programs[1 - side];
-                let Some(twin) = other.find_variable(code.variable_name(*variable)) else {
+                let Some(twin) = other.find_variable(&name(variable)) else {
                     continue;
                 };
-                let [own, twin] = [
-                    code.variables[*variable as usize],
-                    other.code.variables[twin as usize],
-                ];
+                let own = program.code.variables[*variable as usize];
+                let twin = other.code.variables[twin as usize];
                 if own.is_bool != twin.is_bool || !has_condition && own.initial != twin.initial {
                     return Ok(None);
+                } else if (own.low, own.high) != (twin.low, twin.high) {
+                    edit.visible.insert(name(variable));
                 }
-                edit.visible
-                    .extend(((own.low, own.high) != (twin.low, twin.high)).then(|| name(variable)));
                 edit.shared.insert(name(variable));
             }
-            edit.programs[side] = Program::new(new_code, new_scope);
         }
         Ok(Some(edit))
+    }
+
+    /// Drops and marks the labels of one side. Returns the variables that the context, the start and
+    /// the dropped labels use, and those that the changed modules and the marked labels do.
+    fn prepare(
+        &mut self,
+        side: usize,
+        comparison: &mut Comparison,
+        meter: &Meter,
+    ) -> Result<[Buffer<u32>; 2]> {
+        let (program, context) = (&self.programs[side], &self.context[side]);
+        let Program { code, scope } = program;
+        let mut changed = meter.copy(&scope.modules)?;
+        changed.retain(|module| context.binary_search(module).is_err());
+        let [_, mut shared] = program.variables_of(context, meter)?;
+        let [_, mut visible] = program.variables_of(&changed, meter)?;
+        shared.extend_from_slice(&code.reads(scope.initial.iter().map(|c| c.node), meter)?)?;
+        let (mut new_code, mut new_scope) = (code.copy(meter)?, scope.copy(meter)?);
+        new_code.model_type = ModelType::Mdp;
+        new_scope.labels.clear();
+        for label in scope.labels.chunk_by(|a, b| a.0 == b.0) {
+            let read = code.reads(label.iter().map(|part| part.1.node), meter)?;
+            let name = code.text(label[0].0);
+            let [first, second] = comparison.labels(name)?;
+            if first == second && comparison.terms.is_total(first) {
+                shared.extend_from_slice(&read)?;
+            } else {
+                visible.extend_from_slice(&read)?;
+                let marked = new_code.symbol(&format!("{MARK}label {name}"), meter)?;
+                (new_scope.labels).extend(label.iter().map(|part| (marked, part.1)))?;
+            }
+        }
+        self.programs[side] = Program::new(new_code, new_scope);
+        Ok([shared, visible])
     }
 }
 
@@ -242,30 +232,18 @@ fn live_levels(programs: [&Program; 2], comparison: &Comparison, meter: &Meter) 
     let mut sources = meter.buffer();
     for (side, program) in programs.into_iter().enumerate() {
         let Program { code, scope } = program;
-        let conditions = scope
-            .labels
-            .iter()
-            .map(|part| &part.1)
-            .chain(scope.initial.iter());
-        let mut roots = meter.collect::<NodeId>(conditions.map(|condition| condition.node))?;
+        let level = |&variable: &u32| comparison.level(side, variable);
+        let mut roots = meter.collect(scope.labels.iter().map(|part| part.1.node))?;
+        roots.extend(scope.initial.iter().map(|conjunct| conjunct.node))?;
         for command in program.commands().map(|index| &code.commands[index]) {
             roots.extend(code.guard(command).iter().map(|conjunct| conjunct.node))?;
-            roots.extend(
-                code.updates(command)
-                    .iter()
-                    .flat_map(|update| update.probability),
-            )?;
+            roots.extend((code.updates(command).iter()).flat_map(|update| update.probability))?;
             for assignment in code.all_assignments(command) {
-                let written = comparison.level(side, assignment.variable);
                 let read = code.reads([assignment.value], meter)?;
-                sources.extend(read.iter().map(|&v| (written, comparison.level(side, v))))?;
+                sources.extend(read.iter().map(|v| (level(&assignment.variable), level(v))))?;
             }
         }
-        let read = code.reads(roots.iter().copied(), meter)?;
-        pending.extend(
-            read.iter()
-                .map(|&variable| comparison.level(side, variable)),
-        )?;
+        pending.extend(code.reads(roots.iter().copied(), meter)?.iter().map(level))?;
     }
     let sources = Lists::grouped(comparison.names.len(), || sources.iter().copied(), meter)?;
     let mut live = Bits::new(meter.account());
@@ -301,28 +279,4 @@ fn same_modules(
     }
     same[1].sort_unstable();
     Ok(same)
-}
-
-/// Per vector, a name that tells it from the others: mostly that of its action.
-fn vector_names(code: &Code, meter: &Meter) -> Result<Buffer<String>> {
-    let mut counts = meter.zeroed::<u32>(code.names.len())?;
-    meter.collect(code.vectors.iter().map(|&action| {
-        counts[action.index()] += 1;
-        match counts[action.index()] {
-            1 => code.text(action).to_owned(),
-            count => format!("{}{MARK}{count}", code.text(action)),
-        }
-    }))
-}
-
-/// Whether a program can be compared, and its vectors be named.
-fn is_plain(program: &Program) -> bool {
-    let code = &*program.code;
-    let has_own_name = |&v: &u32| program.find_variable(code.variable_name(v)) == Some(v);
-    !program.is_generator()
-        && program.scope.variables.iter().all(has_own_name)
-        && code
-            .vectors
-            .iter()
-            .all(|&action| !code.text(action).contains(MARK))
 }

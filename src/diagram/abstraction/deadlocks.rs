@@ -89,14 +89,9 @@ impl Abstractor<'_> {
         let conjuncts = commands.flat_map(|command| code.guard(command));
         let read = code.reads(conjuncts.map(|conjunct| conjunct.node), meter)?;
         let none = self.real.terms().not(some)?;
-        let [may, may_not] = [
-            self.real.exists(some, &read)?,
-            self.real.exists(none, &read)?,
-        ];
-        let must = may_not
-            .map(|term| self.real.terms().not(term))
-            .transpose()?;
-        let [may, must] = [self.fact(may, MOST_RANGES)?, self.fact(must, MOST_RANGES)?];
+        let [may, may_not] = [some, none].map(|term| self.real.exists(term, &read));
+        let must = (may_not?.map(|term| self.real.terms().not(term))).transpose()?;
+        let [may, must] = [self.fact(may?, MOST_RANGES)?, self.fact(must, MOST_RANGES)?];
         Ok(Enabled {
             may: may.map_or_else(|| self.truth(true), Ok)?,
             must: must.map_or_else(|| self.truth(false), Ok)?,

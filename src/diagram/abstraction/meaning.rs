@@ -1,10 +1,28 @@
-//! What the variables of an abstract program stand for.
+//! Abstract questions, and what their variables stand for.
+
+use std::collections::BTreeSet;
 
 use crate::base::{Buffer, Meter, Result};
 use crate::diagram::term::{Term, Terms};
 use crate::language::program::expression::Function;
 use crate::language::program::{Program, Symbol, Variable};
+use crate::question::Question;
 use crate::question::evidence::{Predicate, View};
+
+/// A question about smaller programs. If it holds, so does the real one.
+pub(crate) struct Abstract {
+    pub(crate) question: Question,
+    /// Per component of its system and variable of that. An explicit model has its state.
+    pub(crate) meanings: Buffer<Buffer<Meaning>>,
+}
+
+pub(crate) enum Attempt {
+    Made(Box<Abstract>),
+    /// These variables must be visible too.
+    Needs(BTreeSet<String>),
+    /// No view of this sort abstracts the question.
+    Unsuited,
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Meaning {
@@ -20,13 +38,9 @@ pub(crate) enum Meaning {
 pub(crate) struct Atom {
     left: u32,
     function: Function,
-    right: Right,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Right {
-    Variable(u32),
-    Constant(i32),
+    /// The same as `left` if there is a constant.
+    right: u32,
+    constant: Option<i32>,
 }
 
 impl Atom {
@@ -34,12 +48,11 @@ impl Atom {
     pub(crate) fn new(predicate: &Predicate, program: &Program) -> Option<Self> {
         let owner = |variable: u32| program.code.variables[variable as usize].module;
         let left = program.find_variable(&predicate.left)?;
-        let right = match predicate.right.parse() {
-            Ok(constant) => Right::Constant(constant),
-            Err(_) => Right::Variable(
-                (program.find_variable(&predicate.right))
-                    .filter(|&right| owner(left).is_some() && owner(left) == owner(right))?,
-            ),
+        let constant = predicate.right.parse().ok();
+        let right = match constant {
+            Some(_) => left,
+            None => (program.find_variable(&predicate.right))
+                .filter(|&right| owner(left).is_some() && owner(left) == owner(right))?,
         };
         let function = match predicate.is_equation {
             true => Function::Equal,
@@ -49,22 +62,17 @@ impl Atom {
             left,
             function,
             right,
+            constant,
         })
     }
 
     pub(crate) fn variables(self) -> [u32; 2] {
-        match self.right {
-            Right::Variable(right) => [self.left, right],
-            Right::Constant(_) => [self.left; 2],
-        }
+        [self.left, self.right]
     }
 
     /// Its truth, given the values of its [`variables`](Self::variables).
     pub(crate) fn term(self, [left, right]: [Term; 2], terms: &mut Terms) -> Result<Term> {
-        let right = match self.right {
-            Right::Variable(_) => right,
-            Right::Constant(constant) => terms.constant(constant.into())?,
-        };
+        let right = (self.constant).map_or(Ok(right), |value| terms.constant(value.into()))?;
         terms.apply(self.function, left, right)
     }
 }
@@ -95,8 +103,7 @@ impl Kept {
                 continue;
             };
             let [left, right] = atom.variables().map(|v| code.variables[v as usize]);
-            let values = [left, right].map(|v| terms.constant(v.initial.into()));
-            let [a, b] = values;
+            let [a, b] = [left, right].map(|v| terms.constant(v.initial.into()));
             let initially = atom.term([a?, b?], &mut terms)?;
             let mut flag = Self::flag(predicate.identifier(), left.module, program, &kept);
             flag.declaration.initial = i32::from(initially == Term::TRUE);

@@ -13,12 +13,10 @@ mod comparison;
 mod context;
 mod deadlocks;
 mod meaning;
-mod outcome;
 mod question;
 mod ranges;
 
 pub(crate) use comparison::have_same_supports;
 pub(crate) use context::written_action;
-pub(crate) use meaning::{Atom, Meaning};
-pub(crate) use outcome::{Abstract, Attempt};
+pub(crate) use meaning::{Abstract, Atom, Attempt, Meaning};
 pub(crate) use question::{abstract_modules, abstract_question, is_abstractable};

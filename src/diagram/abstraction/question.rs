@@ -2,8 +2,7 @@
 
 use super::abstractor::Abstractor;
 use super::context::with_context;
-use super::meaning::Meaning;
-use super::outcome::{Abstract, Attempt};
+use super::meaning::{Abstract, Attempt, Meaning};
 use crate::base::{Meter, Result};
 use crate::language::program::{MARK, Program};
 use crate::language::system::Component;
@@ -44,19 +43,17 @@ pub(crate) fn abstract_question(
     let mut meanings = meter.buffer();
     for (index, component) in question.source().components().iter().enumerate() {
         let Component::Program(program) = component else {
-            meanings.push(meter.buffer())?;
+            meanings.push(meter.collect([Meaning::Variable(0)])?)?;
             continue;
         };
         let mut abstractor = Abstractor::run(program, view, true, meter)?;
-        if let Some(needs) = abstractor.needs() {
-            return Ok(needs);
+        if !abstractor.needed.is_empty() {
+            return Ok(Attempt::Needs(abstractor.needed));
         }
         let is_shared = |action: &str| {
-            let mut others = signatures
-                .iter()
-                .enumerate()
-                .filter(|other| other.0 != index);
-            !action.is_empty() && others.any(|(_, model)| model.find_action(action).is_some())
+            let has =
+                |other: usize| other != index && signatures[other].find_action(action).is_some();
+            !action.is_empty() && (0..signatures.len()).any(has)
         };
         if needs_idling && abstractor.may_unite() {
             abstractor.add_idle_command(&is_shared)?;
@@ -67,9 +64,7 @@ pub(crate) fn abstract_question(
         source.components[index] = abstractor.draft.finish().into();
         meanings.push(abstractor.meanings)?;
     }
-    let has_faults = meanings
-        .iter()
-        .any(|of_program| of_program.contains(&Meaning::Fault));
+    let has_faults = meanings.iter().any(|own| own.contains(&Meaning::Fault));
     let mut question = question.about(source, has_faults.then_some(fault), meter)?;
     question.settings.fair = false;
     Ok(Attempt::Made(Box::new(Abstract { question, meanings })))
@@ -79,12 +74,8 @@ pub(crate) fn abstract_question(
 fn always_idles(spec: &Model, meter: &Meter) -> Result<bool> {
     let graph = spec.graph();
     meter.tick(graph.choice_count())?;
-    let idles = |state| {
-        graph
-            .choices(state)
-            .any(|c| graph.action(c) == ActionId::UNNAMED && graph.successors(c) == [state])
-    };
-    Ok(graph.states().all(idles))
+    let is_loop = |s, c| graph.action(c) == ActionId::UNNAMED && graph.successors(c) == [s];
+    Ok((graph.states()).all(|state| graph.choices(state).any(|choice| is_loop(state, choice))))
 }
 
 /// The abstraction of a program that reaches no fault in any context.
@@ -97,11 +88,10 @@ pub(crate) fn abstract_modules(
 ) -> Result<Program> {
     loop {
         let mut abstractor = Abstractor::run(program, view, false, meter)?;
-        if let Some(Attempt::Needs(variables)) = abstractor.needs() {
-            view.variables.extend(variables);
-        } else {
+        if abstractor.needed.is_empty() {
             abstractor.add_idle_command(is_shared)?;
             return Ok(abstractor.draft.finish());
         }
+        view.variables.extend(abstractor.needed);
     }
 }

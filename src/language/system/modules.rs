@@ -1,5 +1,7 @@
 //! Some modules of a system: alone, against an assumption, and replaced by one.
 
+use std::collections::BTreeSet;
+
 use super::component::Component;
 use super::value::System;
 use crate::base::{Budget, Buffer, Error, Meter, Phase, Result, nearest};
@@ -20,8 +22,8 @@ pub(crate) struct Selection {
     foreign: Buffer<u32>,
     /// Those that the modules declare or write, and the others use.
     outputs: Buffer<u32>,
-    /// The actions of the rest of the system, sorted.
-    outside: Vec<String>,
+    /// The named actions of the rest of the system.
+    outside: BTreeSet<String>,
 }
 
 /// The two sides of a check of modules against an assumption.
@@ -57,34 +59,36 @@ impl System {
     }
 }
 
+impl Program {
+    /// The variables that its labels read, ascending.
+    pub(crate) fn observed(&self, meter: &Meter) -> Result<Buffer<u32>> {
+        (self.code).reads(self.scope.labels.iter().map(|part| part.1.node), meter)
+    }
+}
+
 impl Selection {
     pub(crate) fn new(system: &System, names: &[String], meter: &Meter) -> Result<Self> {
         let programs = system.components.iter().filter_map(Component::as_program);
         let all = programs.flat_map(Program::modules);
-        let is_named = |module: &str| names.iter().any(|name| name == module);
-        meter.tick(names.len() * all.clone().count())?;
-        if let Some(name) = names
-            .iter()
-            .find(|name| all.clone().all(|module| module != *name))
-        {
-            let hint = nearest(name, all);
-            return Err(Error::invalid(format!(
-                "the system has no module {name:?}{hint}"
-            )));
+        let (known, named) = (
+            BTreeSet::from_iter(all.clone()),
+            BTreeSet::from_iter(names.iter().map(String::as_str)),
+        );
+        let is_named = |module: &str| named.contains(module);
+        if let Some(name) = named.difference(&known).next() {
+            let cause = format!("the system has no module {name:?}{}", nearest(name, all));
+            return Err(Error::invalid(cause));
         }
         let mut components = Vec::new();
         let mut pieces = meter.buffer();
-        let mut outside = meter.buffer();
+        let mut outside = BTreeSet::new();
         for (index, component) in system.components.iter().enumerate() {
-            match component
-                .as_program()
-                .filter(|program| program.modules().any(is_named))
-            {
+            match (component.as_program()).filter(|program| program.modules().any(is_named)) {
                 Some(program) => {
                     components.push(index);
                     pieces.push(Piece::whole(program, true))?;
                 }
-                None => outside.extend(component.signature(meter)?.alphabet().map(String::from))?,
+                None => outside.extend(component.signature(meter)?.alphabet().map(String::from)),
             }
         }
         if pieces.is_empty() {
@@ -105,10 +109,7 @@ impl Selection {
         let [mut outputs, mut variables] = program.variables_of(&modules, meter)?;
         let [foreign, used] = program.variables_of(&others, meter)?;
         for (variable, index) in code.variables.iter().zip(0..) {
-            if variable
-                .module
-                .is_some_and(|module| modules.binary_search(&module).is_ok())
-            {
+            if (variable.module).is_some_and(|module| modules.binary_search(&module).is_ok()) {
                 variables.push(index)?;
                 outputs.push(index)?;
             }
@@ -116,13 +117,9 @@ impl Selection {
         variables.make_set();
         outputs.make_set();
         outputs.retain(|variable| used.binary_search(variable).is_ok());
-        let commands = code
-            .commands
-            .iter()
-            .filter(|c| others.binary_search(&c.module).is_ok());
-        outside.extend(commands.map(|command| code.text(command.action).to_owned()))?;
-        outside.make_set();
-        outside.retain(|action| !action.is_empty());
+        let commands = (code.commands.iter()).filter(|c| others.binary_search(&c.module).is_ok());
+        outside.extend(commands.map(|command| code.text(command.action).to_owned()));
+        outside.remove("");
         Ok(Self {
             components,
             modules,
@@ -130,17 +127,14 @@ impl Selection {
             variables,
             foreign,
             outputs,
-            outside: outside.into_vec(),
+            outside,
             program,
         })
     }
 
     /// Whether the rest of the system has an action.
     pub(crate) fn is_shared(&self, action: &str) -> bool {
-        (self
-            .outside
-            .binary_search_by(|name| name.as_str().cmp(action)))
-        .is_ok()
+        self.outside.contains(action)
     }
 
     /// Whether the rest of the system writes a variable.
@@ -170,10 +164,8 @@ impl Selection {
 
     /// The modules, with the variables of the others that they use as global ones.
     pub(crate) fn alone<'a>(&self, with_labels: bool, meter: &'a Meter) -> Result<Draft<'a>> {
-        link(
-            &[self.piece(&self.modules, &self.variables, with_labels)],
-            meter,
-        )
+        let piece = self.piece(&self.modules, &self.variables, with_labels);
+        link(&[piece], meter)
     }
 
     pub(crate) fn in_any_context(&self, with_labels: bool, meter: &Meter) -> Result<System> {
@@ -185,19 +177,14 @@ impl Selection {
     /// Adds a module that changes those of some variables that the others write, or only seems to
     /// if the draft lacks one.
     fn add_context(&self, variables: &[u32], draft: &mut Draft) -> Result<()> {
-        let inputs = variables
-            .iter()
-            .filter(|v| self.foreign.binary_search(v).is_ok());
+        let inputs = (variables.iter()).filter(|v| self.foreign.binary_search(v).is_ok());
         if inputs.clone().next().is_some() {
             draft.add_module(&format!("{MARK}context"))?;
         }
         for &input in inputs {
             let name = self.program.code.variable_name(input);
             let vector = [draft.add_vector(&format!("{MARK}changes {name}"))?];
-            let node = draft
-                .code
-                .definition(name)
-                .map(|definition| definition.node);
+            let node = draft.code.definition(name).map(|typed| typed.node);
             let declared = node.and_then(|node| draft.code.variables.get(node.index()).copied());
             let Some((node, declared)) = node.zip(declared) else {
                 draft.add_certain(None)?;
@@ -227,23 +214,16 @@ impl Selection {
     /// an error if they differ in these, or if that uses a variable which the assumption lacks.
     fn interface(&self, assumption: &Program, meter: &Meter) -> Result<Vec<String>> {
         let refuse = |cause: String| Err(assumption.code.sources.at(0).invalid(&cause));
-        if let Some(name) = self
-            .outputs()
-            .find(|name| assumption.find_variable(name).is_none())
-        {
+        let lacks = |name: &&str| assumption.find_variable(name).is_none();
+        if let Some(name) = self.outputs().find(lacks) {
             return refuse(format!(
                 "the assumption must declare `{name}`, which other modules use"
             ));
         }
-        let [own, assumed] = [
-            self.alone(false, meter)?.finish().signature(meter)?,
-            assumption.signature(meter)?,
-        ];
-        if let Some(name) = own
-            .alphabet()
-            .chain(assumed.alphabet())
-            .find(|name| name.starts_with(MARK))
-        {
+        let own = self.alone(false, meter)?.finish().signature(meter)?;
+        let assumed = assumption.signature(meter)?;
+        let mut actions = own.alphabet().chain(assumed.alphabet());
+        if let Some(name) = actions.find(|name| name.starts_with(MARK)) {
             return refuse(format!("the action {name:?} must not begin with {MARK}"));
         }
         let mut shared = Vec::new();
@@ -274,21 +254,15 @@ impl Selection {
     ) -> Result<System> {
         self.interface(assumption, meter)?;
         let remaining = self.remaining(meter)?;
-        let pieces = [
-            self.piece(&self.others, &remaining, true),
-            Piece::whole(assumption, false),
-        ];
-        let program = link(&pieces, meter)?.finish();
+        let rest = self.piece(&self.others, &remaining, true);
+        let program = link(&[rest, Piece::whole(assumption, false)], meter)?.finish();
         let mut replaced = system.clone();
         for &index in self.components[1..].iter().rev() {
             replaced.names.remove(index);
             replaced.components.remove(index);
         }
         replaced.components[self.components[0]] = program.clone().into();
-        let mut lost = self
-            .program
-            .labels()
-            .filter(|name| program.labels().all(|kept| kept != *name));
+        let mut lost = (self.program.labels()).filter(|name| !program.has_label(name));
         match lost.find(|name| replaced.has_label(name)) {
             None => Ok(replaced),
             Some(name) => Err(Error::invalid(format!(
@@ -311,11 +285,9 @@ impl Selection {
         };
         let shared = self.interface(assumption, meter)?;
         let mut borrowed = self.remaining(meter)?;
-        borrowed.retain(|&v| {
-            assumption
-                .find_variable(self.program.code.variable_name(v))
-                .is_some()
-        });
+        let name = |&variable: &u32| self.program.code.variable_name(variable);
+        let is_assumed = |variable: &u32| assumption.find_variable(name(variable)).is_some();
+        borrowed.retain(is_assumed);
         let mut variables = meter.collect(self.variables.iter().chain(borrowed.iter()).copied())?;
         variables.make_set();
         let side = |pieces: &[Piece], refuser: fn(NodeId) -> Refuser| {
@@ -328,21 +300,15 @@ impl Selection {
             }
             Ok::<_, Error>(named(draft.finish()))
         };
-        let names = variables
-            .iter()
-            .map(|&v| self.program.code.variable_name(v));
-        let names = names.filter(|name| assumption.find_variable(name).is_some());
-        let assumed = [
-            self.piece(&[], &borrowed, false),
-            Piece::whole(assumption, false),
-        ];
+        let own = self.piece(&self.modules, &variables, false);
+        let globals = self.piece(&[], &borrowed, false);
+        let common = variables.iter().filter(|variable| is_assumed(variable));
         Ok(Isolated {
-            system: side(
-                &[self.piece(&self.modules, &variables, false)],
-                Refuser::System,
-            )?,
-            spec: side(&assumed, |_| Refuser::Specification)?,
-            variables: names.map(String::from).collect(),
+            system: side(&[own], Refuser::System)?,
+            spec: side(&[globals, Piece::whole(assumption, false)], |_| {
+                Refuser::Specification
+            })?,
+            variables: common.map(|variable| name(variable).into()).collect(),
         })
     }
 }

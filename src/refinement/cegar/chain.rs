@@ -1,8 +1,8 @@
 //! The CEGAR loop (paper, Algorithm 1 in section 6.4), over any abstraction.
 
 use crate::base::{Error, Meter, Result};
+use crate::question::Question;
 use crate::question::evidence::{Counterexample, Evidence, Proof, View};
-use crate::question::{Earlier, Question, Start};
 use crate::refinement::engine::{Counts, Engine, Found, Prospect};
 
 /// The check of an abstract system against the specification, by any method.
@@ -13,21 +13,18 @@ pub(super) type Check<'a> = Box<dyn Engine + 'a>;
 ///
 /// A call that takes `until` does some of its work, and pauses once the meter has passed that.
 pub(super) trait Abstraction<'a> {
-    /// An abstract system: a composition of quotients, or a question about smaller programs.
-    type System;
     /// An abstract counterexample, with how far it has been concretized.
     type Cex;
     /// What takes a spurious counterexample away.
     type Refinement;
 
-    /// Starts as precise as an earlier check was, which may be of another question.
-    fn seed(&mut self, earlier: &Earlier) -> Result<()>;
+    /// The check of the abstract system against the specification; `None` if that is not yet built.
+    fn check(&mut self, until: u64) -> Result<Option<Check<'a>>>;
 
-    /// `None` if it is not yet built.
-    fn abstract_system(&mut self, until: u64) -> Result<Option<Self::System>>;
-
-    /// Its check against the specification.
-    fn check(&mut self, system: Self::System) -> Result<Check<'a>>;
+    /// Once that holds, after so many steps: turns to a finer relation, if one is asked for.
+    fn raise_demands(&mut self, _spent: u64) -> bool {
+        false
+    }
 
     /// Goes on after an error of that check, if another abstraction may do without it.
     fn recover(&mut self, error: Error) -> Result<()> {
@@ -93,7 +90,7 @@ enum Phase<'a, C> {
 }
 
 pub(super) struct Chain<'a, A: Abstraction<'a>> {
-    pub(super) abstraction: A,
+    abstraction: A,
     phase: Phase<'a, A::Cex>,
     /// Of all checks so far.
     pairs: u64,
@@ -102,45 +99,30 @@ pub(super) struct Chain<'a, A: Abstraction<'a>> {
     meter: &'a Meter,
 }
 
-impl<'a, A: Abstraction<'a>> Chain<'a, A> {
-    pub(super) fn new(abstraction: A, meter: &'a Meter) -> Self {
-        Self {
+impl<'a, A: Abstraction<'a> + 'a> Chain<'a, A> {
+    pub(super) fn start(abstraction: A, meter: &'a Meter) -> Check<'a> {
+        Box::new(Self {
             abstraction,
             phase: Phase::Abstracting,
             pairs: 0,
             spent: 0,
             meter,
-        }
-    }
-
-    /// Keeps what an earlier check, if there is one, has told apart.
-    pub(super) fn seed(mut self, start: Option<&Start>) -> Result<Self> {
-        start.map_or(Ok(()), |start| self.abstraction.seed(start.earlier()))?;
-        Ok(self)
-    }
-
-    /// Ends this loop, and starts another that counts on from its pairs.
-    pub(super) fn followed_by<B: Abstraction<'a>>(&mut self, abstraction: B) -> Chain<'a, B> {
-        self.take_phase();
-        Chain {
-            pairs: self.pairs,
-            ..Chain::new(abstraction, self.meter)
-        }
+        })
     }
 
     /// The body of the paper's loop, cut where it may have to pause.
     fn advance(&mut self, phase: Phase<'a, A::Cex>, until: u64) -> Result<Phase<'a, A::Cex>> {
         Ok(match phase {
-            Phase::Abstracting => match self.abstraction.abstract_system(until)? {
-                None => Phase::Abstracting,
-                Some(system) => Phase::Checking(self.abstraction.check(system)?),
-            },
+            Phase::Abstracting => {
+                (self.abstraction.check(until)?).map_or(Phase::Abstracting, Phase::Checking)
+            }
             Phase::Checking(mut check) => match self.solve(&mut check, until) {
                 Err(error) => self
                     .abstraction
                     .recover(error)
                     .map(|()| Phase::Abstracting)?,
                 Ok(None) => Phase::Checking(check),
+                Ok(Some(true)) if self.abstraction.raise_demands(self.spent) => Phase::Abstracting,
                 Ok(Some(true)) => Phase::Holds(check),
                 Ok(Some(false)) => {
                     Phase::Concretizing(self.abstraction.abstract_counterexample(check)?)
@@ -171,7 +153,7 @@ impl<'a, A: Abstraction<'a>> Chain<'a, A> {
     }
 }
 
-impl<'a, A: Abstraction<'a>> Engine for Chain<'a, A> {
+impl<'a, A: Abstraction<'a> + 'a> Engine for Chain<'a, A> {
     fn run(&mut self, until: u64) -> Result<Option<bool>> {
         loop {
             let phase = self.take_phase();

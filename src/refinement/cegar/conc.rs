@@ -1,11 +1,10 @@
 //! Conc (paper, section 6.3): per node of an abstract counterexample, the states from which its
 //! attack works.
 
-use super::concrete::STANDS_STILL;
+use super::concrete::{STANDS_STILL, union};
 use super::feasibility::Feasibility;
-use super::predecessors::{as_bits, union};
 use super::reached::Reached;
-use crate::base::{Bits, Buffer, ListInterner, Lists, NONE, Result};
+use crate::base::{Buffer, Lists, NONE, Result};
 use crate::model::{ChoiceId, StateId};
 use crate::question::evidence::{NodeId, Side};
 
@@ -40,10 +39,8 @@ pub(super) struct Conc<'a> {
     domain: Domain<'a>,
     /// Those that are neither empty nor a node's whole domain, each ascending.
     pub(super) sets: Lists<StateId>,
-    /// Per set, the same as bits, if it has a state per word of those.
-    bits: Buffer<Option<Bits>>,
     of_node: Buffer<u32>,
-    /// The nodes whose members were tried and did not all pass; one of those with the same attack.
+    /// The nodes whose members were tried and did not all pass.
     pub(super) failing: Buffer<NodeId>,
     /// Per node, by source. They are kept for [`Domain::Reached`] only.
     pub(super) free_steps: Lists<FreeStep>,
@@ -58,27 +55,14 @@ impl<'a> Conc<'a> {
             test,
             domain,
             sets: Lists::new(meter.account())?,
-            bits: meter.buffer(),
             of_node: meter.buffer(),
             failing: meter.buffer(),
             free_steps: Lists::new(meter.account())?,
             positions: meter.buffer(),
         };
-        let mut attacks = ListInterner::new(meter.account())?;
-        let mut of_attack = meter.buffer();
         for node in test.cex.nodes() {
             meter.tick(2 + test.cex.children(node).len())?;
-            let set = match (conc.inherited(node), domain) {
-                (Some(set), _) => set,
-                (None, Domain::Reached(_)) => conc.search(node)?,
-                (None, Domain::Blocks(_)) => {
-                    let (attack, is_new) = attacks.intern(&conc.attack(node)?, meter)?;
-                    if is_new {
-                        of_attack.push(conc.search(node)?)?;
-                    }
-                    of_attack[attack as usize]
-                }
-            };
+            let set = conc.inherited(node).map_or_else(|| conc.search(node), Ok)?;
             conc.of_node.push(set)?;
             conc.free_steps.close()?;
         }
@@ -91,10 +75,7 @@ impl<'a> Conc<'a> {
         match self.of_node[node.index()] {
             ALL => true,
             NOBODY => false,
-            set => match &self.bits[set as usize] {
-                Some(bits) => bits.contains(member.index()),
-                None => self.sets.get(set as usize).binary_search(&member).is_ok(),
-            },
+            set => self.sets.get(set as usize).binary_search(&member).is_ok(),
         }
     }
 
@@ -134,28 +115,6 @@ impl<'a> Conc<'a> {
         (!cex.is_active(node) && proper.all(|other| other == first)).then_some(first)
     }
 
-    /// All that a node asks of its block. Nodes that differ only above the level agree in it.
-    fn attack(&self, node: NodeId) -> Result<Buffer<u32>> {
-        let test = self.test;
-        let cex = test.cex;
-        let spec_state = cex.strategy.spec_states[node.index()];
-        let free_in = test.allows_free_steps(node).then_some(spec_state.0);
-        let deadlock = cex.is_deadlock(node).then_some(node.0);
-        let head = [
-            cex.blocks[node.index()],
-            cex.action(node).0,
-            free_in.unwrap_or(NONE),
-            deadlock.unwrap_or(NONE),
-        ];
-        let mut words = test.game.meter.copy(&head)?;
-        for (side, _, children) in cex.parts(node) {
-            let child = |child: &NodeId| [cex.blocks[child.index()], self.of_node[child.index()]];
-            words.extend([side as u32, children.len() as u32])?;
-            words.extend(children.iter().flat_map(child))?;
-        }
-        Ok(words)
-    }
-
     fn search(&mut self, node: NodeId) -> Result<u32> {
         let test = self.test;
         let domain = self.domain(node);
@@ -181,10 +140,6 @@ impl<'a> Conc<'a> {
             return Ok(NOBODY);
         }
         self.sets.push(&set)?;
-        let states = test.concrete.graph.state_count();
-        let bits = (set.len() >= states.div_ceil(u64::BITS as usize))
-            .then(|| as_bits([&*set].into_iter(), states, test.game.meter));
-        self.bits.push(bits.transpose()?)?;
         Ok(self.sets.len() as u32 - 1)
     }
 
@@ -208,12 +163,13 @@ impl<'a> Conc<'a> {
         let needs_outcome = |side| side == Side::Forth || concrete.is_exact();
         let parts = cex.parts(node).filter(|part| needs_outcome(part.0));
         let narrowest = parts.map(|part| part.2).min_by_key(size);
-        let narrowest = narrowest.filter(|children| size(children) <= members / SELECTIVITY);
-        let outcomes = narrowest.map(|children| union(children.iter().map(set), states, meter));
-        match (outcomes.transpose()?, cex.action(node)) {
-            (outcomes, STANDS_STILL) => Ok(outcomes),
-            (Some(outcomes), _) => concrete.sources_of(&outcomes, meter).map(Some),
-            (None, action) => concrete.offering(action, meter).map(Some),
+        let Some(few) = narrowest.filter(|children| size(children) <= members / SELECTIVITY) else {
+            return Ok(None);
+        };
+        let outcomes = union(few.iter().map(set), states, meter)?;
+        match cex.action(node) {
+            STANDS_STILL => Ok(Some(outcomes)),
+            _ => concrete.sources_of(&outcomes, meter).map(Some),
         }
     }
 

@@ -1,13 +1,16 @@
 //! What a level abstracts, as the paper does G2: its components, composed with the abstraction below.
 
+use std::cell::OnceCell;
 use std::ops::{Deref, Range};
 use std::rc::Rc;
 
-use super::predecessors::{PIECE, Predecessors, owners};
-use crate::base::{Bits, Buffer, Meter, NONE, Result};
+use crate::base::{Bits, Buffer, Lists, Meter, NONE, Result, RowInterner};
 use crate::model::{ActionId, ChoiceId, StateId, Tuples};
+use crate::question::evidence::Partition;
 use crate::refinement::game::{Choices, Composition, Game, Key, MayMust, ReadySets};
 
+/// So many items are gone through between two ticks.
+pub(super) const PIECE: usize = 1 << 14;
 /// In place of an action: the level does not take part.
 pub(super) const STANDS_STILL: ActionId = ActionId(NONE);
 
@@ -35,7 +38,7 @@ pub(super) struct Concrete {
     shown: Buffer<ActionId>,
     /// For each action of the graph, how many choices have it.
     uses: Buffer<u32>,
-    predecessors: Predecessors,
+    predecessors: OnceCell<Lists<StateId>>,
     /// The keys of the actions that it takes without the components above.
     pub(super) local_keys: Buffer<Key>,
     /// The choices in which the abstraction below takes part.
@@ -157,7 +160,7 @@ impl Concrete {
             shown,
             local_keys,
             uses,
-            predecessors: Predecessors::default(),
+            predecessors: OnceCell::new(),
             involves_lower: Bits::new(meter.account()),
             lower_choices: meter.buffer(),
             tuples: None,
@@ -194,16 +197,15 @@ impl Concrete {
 
     /// The states with a transition into `targets`, ascending.
     pub(super) fn sources_of(&self, targets: &[StateId], meter: &Meter) -> Result<Buffer<StateId>> {
-        self.predecessors.of(&self.graph, targets, meter)
-    }
-
-    /// The states with a choice that shows `action`, ascending.
-    pub(super) fn offering(&self, action: ActionId, meter: &Meter) -> Result<Buffer<StateId>> {
-        let wanted = meter.collect(self.shown.iter().map(|&shown| shown == action))?;
-        let graph = &*self.graph;
-        let is_wanted = |action: &ActionId| wanted[action.index()];
-        let start = |state: usize| graph.first_choice[state];
-        owners(&graph.actions, is_wanted, graph.state_count(), start, meter)
+        let index = match self.predecessors.get() {
+            Some(index) => index,
+            None => {
+                let index = self.graph.predecessors(meter)?;
+                self.predecessors.get_or_init(|| index)
+            }
+        };
+        let lists = targets.iter().map(|target| index.get(target.index()));
+        union(lists, self.graph.state_count(), meter)
     }
 
     /// The first of `choices` that shows `action`. Those up to it are taken out.
@@ -239,6 +241,36 @@ impl Concrete {
         }
     }
 
+    /// Per state, its block in the partition of a proof, or [`NONE`] if it has none. `lower` has
+    /// the number that each block below had in that proof.
+    pub(super) fn blocks_in(
+        &self,
+        partition: &Partition,
+        lower: Option<&[u32]>,
+        meter: &Meter,
+    ) -> Result<Buffer<u32>> {
+        let width = partition.operands().len();
+        let mut tuples = RowInterner::new(width, meter.account());
+        let mut of_tuple = meter.buffer();
+        for (tuple, block) in partition.states() {
+            meter.tick(4 + width)?;
+            *of_tuple.cover(tuples.intern(tuple, meter)?.0 as usize, NONE)? = block;
+        }
+        let mut blocks = meter.buffer();
+        let mut tuple = meter.buffer();
+        for state in self.graph.states() {
+            meter.tick(4 + width)?;
+            tuple.clear();
+            tuple.extend((0..width).map(|side| self.side(state, side).0))?;
+            if let Some((block, lower)) = tuple.last_mut().zip(lower) {
+                *block = *lower.get(*block as usize).unwrap_or(&NONE);
+            }
+            let known = tuples.find(&tuple);
+            blocks.push(known.map_or(NONE, |known| of_tuple[known as usize]))?;
+        }
+        Ok(blocks)
+    }
+
     /// The state of a component, or after those the block of the abstraction below.
     #[inline]
     pub(super) fn side(&self, state: StateId, side: usize) -> StateId {
@@ -246,6 +278,21 @@ impl Concrete {
             .as_ref()
             .map_or(state, |tuples| tuples.get(state, side))
     }
+}
+
+/// Of lists of states below `count`, ascending.
+pub(super) fn union<'a>(
+    lists: impl Iterator<Item = &'a [StateId]>,
+    count: usize,
+    meter: &Meter,
+) -> Result<Buffer<StateId>> {
+    meter.tick(count / 256)?;
+    let mut bits = Bits::with_room(count, meter)?;
+    for piece in lists.flat_map(|list| list.chunks(PIECE)) {
+        meter.tick(1 + piece.len() / 2)?;
+        (piece.iter()).try_for_each(|state| bits.insert(state.index()).map(drop))?;
+    }
+    meter.collect(bits.iter().map(|state| StateId(state as u32)))
 }
 
 /// Adds the ready set of a state that surely offers `ready`, and empties that.

@@ -4,7 +4,6 @@ use std::rc::Rc;
 
 use super::abstract_choices::AbstractChoices;
 use super::concrete::{Concrete, Operand};
-use super::descent::Descent;
 use super::layout::Group;
 use super::partition::{Classes, Partition};
 use super::quotient::Quotient;
@@ -52,7 +51,7 @@ impl Level {
             *in_seed.cover(block as usize, NONE)? = earlier;
         }
         let quotient = match game.question.settings().is_progress() {
-            true => Quotient::Stuttering(Descent::of_level(&concrete, &partition, game)?),
+            true => Quotient::stuttering(&concrete, &partition, game)?,
             false => Quotient::MayMust(AbstractChoices::new(meter)?),
         };
         let nothing = Choices::new(meter.account())?.finish(

@@ -4,13 +4,11 @@ use std::rc::Rc;
 
 use super::chain::{Check, proof_of};
 use super::concrete::{Concrete, Exploration};
-use super::layout::{Group, Layout};
+use super::layout::{Group, arrange};
 use super::level::Level;
-use super::seed::Seed;
-use crate::base::{Buffer, NONE, Result};
-use crate::model::StateId;
-use crate::question::evidence::{Evidence, Operand, Partition, Proof};
-use crate::question::{Abstraction, Earlier};
+use crate::base::{Buffer, Result};
+use crate::question::evidence::{Evidence, Operand, Partition};
+use crate::question::{Abstraction, Options, Start};
 use crate::refinement::engine::{Counts, Found};
 use crate::refinement::game::{Composition, Game};
 
@@ -27,32 +25,26 @@ pub(super) struct Levels<'a> {
     /// The level that is being composed.
     exploration: Option<Exploration<'a>>,
     classes: Abstraction,
-    /// The partitions to start from, the lowest first.
-    seeds: Buffer<Seed>,
+    /// An earlier proof, whose partitions are the first ones. Any partition gives a sound
+    /// abstraction, so they need not fit the components any more.
+    start: Option<Start>,
     pub(super) refinements: u64,
 }
 
 impl<'a> Levels<'a> {
-    pub(super) fn new(game: Game<'a>, layout: &Layout, classes: Abstraction) -> Result<Self> {
+    pub(super) fn new(game: Game<'a>, options: &Options) -> Result<Self> {
+        let (top, levels) = arrange(&game, options)?;
         Ok(Self {
-            top: game.meter.copy(&layout.top)?,
-            groups: Group::all_of(&layout.groups, &game)?,
+            top,
+            groups: Group::all_of(&levels, &game)?,
             built: game.meter.buffer(),
             current: 0,
             exploration: None,
-            classes,
-            seeds: game.meter.buffer(),
+            classes: options.abstraction,
+            start: options.start.clone(),
             refinements: 0,
             game,
         })
-    }
-
-    pub(super) fn seed(&mut self, earlier: &Earlier) -> Result<()> {
-        let partitions = earlier.proof().map_or(&[][..], Proof::partitions);
-        for partition in partitions.iter().take(self.len()) {
-            self.seeds.push(Seed::new(partition, self.game.meter)?)?;
-        }
-        Ok(())
     }
 
     pub(super) fn len(&self) -> usize {
@@ -87,20 +79,11 @@ impl<'a> Levels<'a> {
         self.current = 0;
     }
 
-    /// Takes the partitions out, as levels whose quotients sum the probabilities of `game`.
-    pub(super) fn take_for_sums(&mut self, game: Game<'a>) -> Self {
-        let mut built = self.built.take();
-        (built.iter_mut()).for_each(|level| level.sum_probabilities(game.meter));
-        Self {
-            game,
-            top: self.top.take(),
-            groups: self.groups.take(),
-            built,
-            current: 0,
-            exploration: None,
-            seeds: self.seeds.take(),
-            ..*self
-        }
+    /// From now on, the quotients sum the probabilities of `game`.
+    pub(super) fn sum_probabilities(&mut self, game: Game<'a>) {
+        (self.built.iter_mut()).for_each(|level| level.sum_probabilities(game.meter));
+        self.game = game;
+        self.current = 0;
     }
 
     /// Returns whether the abstraction has changed. Only then is the level above composed anew.
@@ -143,21 +126,20 @@ impl<'a> Levels<'a> {
         Ok(true)
     }
 
-    /// Per state of a new level, its block in the seed; nothing if that has no such level.
+    /// Per state of a new level, its block in the earlier proof; nothing if that has no such level.
     fn earlier_blocks(&self, index: usize, concrete: &Concrete) -> Result<Buffer<u32>> {
-        let components = &self.groups[index].components;
-        let fits = |seed: &&Seed| seed.is_of(&operands(components, index));
-        let Some(seed) = self.seeds.get(index).filter(fits) else {
-            return Ok(self.game.meter.buffer());
-        };
-        let earlier = |side: usize, state: StateId| match side < components.len() {
-            true => state.0,
-            false => *self.built[index - 1]
-                .in_seed
-                .get(state.index())
-                .unwrap_or(&NONE),
-        };
-        seed.blocks_of(concrete, earlier, self.game.meter)
+        let proof = self
+            .start
+            .as_ref()
+            .and_then(|start| start.earlier().proof());
+        let operands = operands(&self.groups[index].components, index);
+        let lower = self.built.last().map(|lower| &*lower.in_seed);
+        match proof.and_then(|proof| proof.partitions().get(index)) {
+            Some(seed) if seed.operands() == operands => {
+                concrete.blocks_in(seed, lower, self.game.meter)
+            }
+            _ => Ok(self.game.meter.buffer()),
+        }
     }
 
     /// Works on the top components composed with the last abstraction.

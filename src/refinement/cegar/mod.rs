@@ -5,7 +5,7 @@
 //! abstraction. With one level this is the paper's loop for G1 ∥ G2. A counterexample is
 //! concretized from the top down, and the first level that cannot follow it is refined.
 //!
-//! `chain` has the loop. `qualitative`, `progress`, `strong` and `programs` are its abstractions.
+//! `chain` has the loop. `quotients`, `progress` and `programs` are its abstractions.
 //!
 //! **Exactness.** An abstraction has all the behaviour of what it abstracts, so a check that holds
 //! is true. A counterexample that has passed the lowest level consists of real moves only.
@@ -22,7 +22,6 @@ mod conc;
 mod concrete;
 mod concretize;
 mod counterexample;
-mod descent;
 mod engine;
 mod feasibility;
 mod layout;
@@ -31,15 +30,12 @@ mod levels;
 mod modified_game;
 mod order;
 mod partition;
-mod predecessors;
 mod programs;
 mod progress;
-mod qualitative;
 mod quotient;
+mod quotients;
 mod reached;
 mod refine;
-mod seed;
-mod strong;
 mod trail;
 
 pub use assumption::Assumption;

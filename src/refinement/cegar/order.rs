@@ -35,7 +35,7 @@ impl<'a> Sharing<'a> {
     }
 
     /// Whether the specification sees a proposition or an action of the component.
-    pub(super) fn is_observed(&self, component: u32) -> bool {
+    fn is_observed(&self, component: u32) -> bool {
         let seen = |&action: &ActionId| self.game.key(action) > Key::OTHER;
         !self.game.labelling(component as usize).0.is_empty()
             || self.actions(component).iter().any(seen)

@@ -7,14 +7,13 @@
 //! approaches branching bisimulation with divergence. The last abstraction is the system itself.
 
 use super::chain::{Abstraction, Analysis, Check};
-use super::descent::Descent;
 use super::level::Level;
 use super::levels::Levels;
 use super::modified_game::Opponent;
 use super::quotient::Quotient;
 use crate::base::{Buffer, Error, ListInterner, Meter, Result};
 use crate::model::Signature;
-use crate::question::Earlier;
+use crate::model::graph::Descent;
 use crate::refinement::engine::{Counts, Found, Prospect};
 use crate::refinement::game::{Composition, Game};
 use crate::refinement::search::search_composition;
@@ -54,22 +53,19 @@ impl<'a> Stuttering<'a> {
 }
 
 impl<'a> Abstraction<'a> for Stuttering<'a> {
-    type System = Composition<'a>;
     type Cex = Check<'a>;
     type Refinement = ();
 
-    fn seed(&mut self, earlier: &Earlier) -> Result<()> {
-        self.levels.seed(earlier)
-    }
-
-    fn abstract_system(&mut self, until: u64) -> Result<Option<Composition<'a>>> {
+    fn check(&mut self, until: u64) -> Result<Option<Check<'a>>> {
         let game = &self.levels.game.clone();
         if self.precision == Precision::Exact {
             let all = (game.meter).collect(0..game.question.system().len() as u32)?;
-            return Composition::new(game, &all, None, None).map(Some);
+            return search_composition(game, Composition::new(game, &all, None, None)?).map(Some);
         }
         if self.level == self.levels.len() {
-            return self.levels.abstract_system(until);
+            // A block's way out need not be every member's, so fairness cannot count on it.
+            let check = |system| self.opponent.check(system, &game.without_fairness());
+            return self.levels.abstract_system(until)?.map(check).transpose();
         }
         if !self.levels.prepare(self.level, until)? {
             return Ok(None);
@@ -83,15 +79,6 @@ impl<'a> Abstraction<'a> for Stuttering<'a> {
         self.level += 1;
         self.splits = 0;
         Ok(None)
-    }
-
-    fn check(&mut self, system: Composition<'a>) -> Result<Check<'a>> {
-        let game = &self.levels.game;
-        match self.precision {
-            Precision::Exact => search_composition(game, system),
-            // A block's way out need not be every member's, so fairness cannot count on it.
-            _ => self.opponent.check(system, &game.without_fairness()),
-        }
     }
 
     fn abstract_counterexample(&mut self, lost: Check<'a>) -> Result<Check<'a>> {
@@ -153,7 +140,7 @@ fn split(level: &mut Level, game: &Game<'_>) -> Result<bool> {
     if partition.block_count() == before {
         return Ok(false);
     }
-    level.quotient = Quotient::Stuttering(Descent::of_level(&level.concrete, partition, game)?);
+    level.quotient = Quotient::stuttering(&level.concrete, partition, game)?;
     Ok(true)
 }
 

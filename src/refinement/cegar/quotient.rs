@@ -2,9 +2,9 @@
 
 use super::abstract_choices::AbstractChoices;
 use super::concrete::Concrete;
-use super::descent::Descent;
 use super::partition::{Classes, Partition};
 use crate::base::{Buffer, Lists, Meter, Result};
+use crate::model::graph::Descent;
 use crate::model::{ActionId, ChoiceId, QuotientGraph, Signature, StateId, may_and_must};
 use crate::refinement::game::{Choices, Game, Labelling, MayMust, ReadySets};
 
@@ -19,6 +19,20 @@ pub(super) enum Quotient {
 }
 
 impl Quotient {
+    /// A choice is inert if it is silent, cannot be refused and stays inside its block.
+    pub(super) fn stuttering(
+        concrete: &Concrete,
+        partition: &Partition,
+        game: &Game<'_>,
+    ) -> Result<Self> {
+        let silent = game.hide(ActionId::UNNAMED);
+        let is_inert = |state, choice| {
+            concrete.action(choice) == silent
+                && partition.stays_in_block(state, concrete.graph.successors(choice))
+        };
+        Descent::new(&concrete.graph, is_inert, game.meter).map(Self::Stuttering)
+    }
+
     pub(super) fn of(
         &mut self,
         concrete: &Concrete,

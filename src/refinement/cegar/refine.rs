@@ -20,18 +20,13 @@ use super::feasibility::Feasibility;
 use super::level::Level;
 use super::partition::{Classes, Splits};
 use super::reached::Reached;
-use crate::base::{Bits, Buffer, Lists, Meter, NONE, Result};
+use crate::base::{Buffer, Lists, Meter, NONE, Result};
 use crate::model::StateId;
 use crate::question::evidence::NodeId;
 use crate::refinement::bisimulation::bisimulation;
 
-/// A partition with more blocks than this, and with fewer states per block, saves little.
-const FINE: usize = 16;
-/// Without a context, bisimulation costs less than the iterations beyond so many blocks.
-const MANY_BLOCKS: usize = 256;
-
 /// The failing nodes that have no failing child.
-pub(super) fn dead_ends(conc: &Conc<'_>, reached: &Reached) -> Result<Buffer<NodeId>> {
+fn dead_ends(conc: &Conc<'_>, reached: &Reached) -> Result<Buffer<NodeId>> {
     let cex = conc.test.cex;
     let meter = conc.test.game.meter;
     let passes = |node| (reached.arrivals(node).iter()).all(|&s| conc.contains(node, s));
@@ -41,12 +36,12 @@ pub(super) fn dead_ends(conc: &Conc<'_>, reached: &Reached) -> Result<Buffer<Nod
     meter.collect(cex.nodes().filter(is_end))
 }
 
-pub(super) fn forward(conc: &Conc<'_>, reached: &Reached, dead_ends: &[NodeId]) -> Result<Splits> {
+pub(super) fn forward(conc: &Conc<'_>, reached: &Reached) -> Result<Splits> {
     let test = conc.test;
     let cex = test.cex;
     let meter = test.game.meter;
     let mut splits = Splits::new(meter)?;
-    for &node in dead_ends {
+    for &node in dead_ends(conc, reached)?.iter() {
         let mut failing = meter.copy(reached.at(node))?;
         failing.retain(|&member| !conc.contains(node, member));
         split_class(conc, node, &failing, &mut splits)?;
@@ -59,7 +54,8 @@ pub(super) fn forward(conc: &Conc<'_>, reached: &Reached, dead_ends: &[NodeId]) 
     Ok(splits)
 }
 
-pub(super) fn backward(test: &Feasibility<'_>, members: &Lists<StateId>) -> Result<Splits> {
+pub(super) fn backward(test: &Feasibility<'_>) -> Result<Splits> {
+    let members = &test.partition.members(test.game.meter)?;
     let conc = Conc::new(test, Domain::Blocks(members))?;
     let mut splits = Splits::new(test.game.meter)?;
     for &node in conc.failing.iter() {
@@ -73,7 +69,7 @@ pub(super) fn backward(test: &Feasibility<'_>, members: &Lists<StateId>) -> Resu
 
 /// Parts each block that deadlocks at one of `nodes`, though none of its members does. Conc is
 /// empty there, and forward splits would take the members one by one.
-pub(super) fn add_ready_sets(
+fn add_ready_sets(
     test: &Feasibility<'_>,
     nodes: &[NodeId],
     members: &Lists<StateId>,
@@ -119,46 +115,10 @@ fn split_class(
     Ok(())
 }
 
-/// Cuts the block of a dead end into layers, by the number of steps to a member that has the
-/// move. That takes a counter or a clock apart at once, instead of one value per iteration, at the
-/// price of blocks that the context may not need.
-pub(super) fn add_layers(
-    test: &Feasibility<'_>,
-    node: NodeId,
-    members: &Lists<StateId>,
-    splits: &mut Splits,
-) -> Result<()> {
-    let graph = &test.concrete.graph;
-    let meter = test.game.meter;
-    let members = members.get(test.cex.blocks[node.index()] as usize);
-    let steps_of = |s: StateId| graph.all_successors(s).iter().map(move |t| (t.index(), s));
-    let steps = || members.iter().copied().flat_map(steps_of);
-    let into = Lists::grouped(graph.state_count(), steps, meter)?;
-    let mut seen = Bits::with_room(graph.state_count(), meter)?;
-    let mut layer = meter.buffer();
-    for &member in members {
-        let choice = test.passing_move(node, member, |_, _| true)?;
-        layer.extend(choice.map(|_| member))?;
-    }
-    while !layer.is_empty() {
-        for &state in layer.take().iter() {
-            meter.tick(1 + into.get(state.index()).len())?;
-            if seen.insert(state.index())? {
-                splits.sets.items.push(state)?;
-                layer.extend_from_slice(into.get(state.index()))?;
-            }
-        }
-        splits.sets.close()?;
-    }
-    Ok(())
-}
-
 /// For strong simulation: parts the members that have a choice that is played from those that lack
-/// it, if one of these is reached. `None` if none is, which leaves only a deadlock to blame.
-pub(super) fn by_lacking_choices(
-    test: &Feasibility<'_>,
-    reached: &Reached,
-) -> Result<Option<Splits>> {
+/// it, if one of these is reached. If none is, only a deadlock is left to blame.
+pub(super) fn by_lacking_choices(conc: &Conc<'_>, reached: &Reached) -> Result<Splits> {
+    let test = conc.test;
     let meter = test.game.meter;
     // Per choice of the abstraction, its set among the splits.
     let mut set_of = meter.buffer();
@@ -173,7 +133,10 @@ pub(super) fn by_lacking_choices(
         }
     }
     if sets == 0 {
-        return Ok(None);
+        let mut splits = forward(conc, reached)?;
+        let members = test.partition.members(meter)?;
+        add_ready_sets(test, &dead_ends(conc, reached)?, &members, &mut splits)?;
+        return Ok(splits);
     }
     let mut entries = meter.buffer();
     let mut of_state = meter.buffer();
@@ -188,23 +151,16 @@ pub(super) fn by_lacking_choices(
     }
     let mut splits = Splits::new(meter)?;
     splits.sets = Lists::grouped(sets as usize, || entries.iter().copied(), meter)?;
-    Ok(Some(splits))
+    Ok(splits)
 }
 
-/// Refines the only level of a chain to a bisimulation, if its blocks are so many that they save
-/// little. An abstraction can then be worse than none, as it lets the context go where it never
-/// really does.
-pub(super) fn give_up_if_fine(level: &mut Level, has_context: bool, meter: &Meter) -> Result<()> {
+/// Refines a level to the coarsest bisimulation within its blocks.
+pub(super) fn to_bisimulation(level: &mut Level, meter: &Meter) -> Result<()> {
     let partition = &mut level.partition;
-    let blocks = partition.sizes.len();
-    let saves_little = blocks > FINE && FINE * blocks > partition.block_of.len();
-    if saves_little || blocks > MANY_BLOCKS && !has_context {
-        let colour = |state| partition.block(state) as usize;
-        let block_of = bisimulation(&level.concrete.graph, None, colour, meter)?.block_of;
-        partition.assign(block_of, meter)?;
-        if let Classes::ExactFor(_) = partition.classes {
-            partition.classes = Classes::Exact;
-        }
+    let colour = |state| partition.block(state) as usize;
+    let block_of = bisimulation(&level.concrete.graph, None, colour, meter)?.block_of;
+    if let Classes::ExactFor(_) = partition.classes {
+        partition.classes = Classes::Exact;
     }
-    Ok(())
+    partition.assign(block_of, meter)
 }

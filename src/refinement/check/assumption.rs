@@ -7,11 +7,12 @@ use super::outcome::{Outcome, Verdict};
 use crate::base::{Budget, Error, Meter, Phase, Result, write_file};
 use crate::diagram::abstraction::{abstract_modules, is_abstractable};
 use crate::language::program::{DEADLOCK, INIT, Program};
-use crate::language::system::Selection;
+use crate::language::system::{Component, Selection};
 use crate::model::Kind;
-use crate::question::evidence::View;
+use crate::question::evidence::{Evidence, View};
 use crate::question::{Earlier, Method, Options, Question, Start};
 use crate::refinement::cegar::{self, Assumption};
+use crate::refinement::engine::Found;
 use crate::space::symbolic::{FaultSearch, is_fault, search_faults};
 
 /// Modules that are simpler than some of a system, and were enough to prove a check.
@@ -39,23 +40,17 @@ impl ProgramAssumption {
     /// Why [`save`](Self::save) would not replace a file.
     pub fn objection(path: &Path) -> Option<&'static str> {
         let size = path.metadata().ok().filter(Metadata::is_file)?.len();
-        let text = (size <= Program::MAX_TEXT as u64)
-            .then(|| fs::read_to_string(path).ok())
-            .flatten()
-            .unwrap_or_default();
-        let is_unedited = text
-            .rsplit_once(SEAL)
-            .is_some_and(|(body, _)| sealed(body) == text);
+        let text = (size <= Program::MAX_TEXT as u64).then(|| fs::read_to_string(path).ok());
+        let text = text.flatten().unwrap_or_default();
+        let is_unedited = (text.rsplit_once(SEAL)).is_some_and(|(body, _)| sealed(body) == text);
         (size > 0 && !is_unedited).then_some("it holds a model, or an assumption that was edited; choose another name, or delete it first")
     }
 
     /// Writes it whole or not at all, and over no file but such an assumption as it was written.
     pub fn save(&self, path: &Path) -> Result<()> {
+        let shown = path.display();
         match Self::objection(path) {
-            Some(cause) => Err(Error::Io(format!(
-                "cannot write {}: {cause}",
-                path.display()
-            ))),
+            Some(cause) => Err(Error::Io(format!("cannot write {shown}: {cause}"))),
             None => write_file(path, |out| Ok(out.write_all(self.text.as_bytes())?)),
         }
     }
@@ -73,45 +68,39 @@ impl Outcome {
     /// fault or too many states.
     pub fn assumption(&self, budget: &Budget) -> Result<Option<Assumption>> {
         let meter = &budget.start(Phase::Explaining);
-        let Some(proof) = self
-            .proof()
-            .filter(|_| self.statistics.method == Method::AssumeGuarantee)
-        else {
+        let question = &self.question;
+        let is_learned = self.statistics.method == Method::AssumeGuarantee;
+        let Some(proof) = self.proof().filter(|_| is_learned) else {
             return Ok(None);
         };
-        if !self.question.settings().player1.is_empty() {
-            return Err(Error::Unsupported(
-                "no assumption is written for stochastic games".into(),
-            ));
-        }
+        self.require_assumption()?;
         if self.view.is_none() {
-            return cegar::assumption(&self.question, proof, meter);
+            return cegar::assumption(question, proof, meter);
         }
-        let parts = self.question.parts();
-        if let Some(group) = self.question.last_tied_modules() {
-            let program =
-                self.learned(&Vec::from_iter(group.modules().map(String::from)), meter)?;
-            if group
-                .labels()
-                .all(|name| program.labels().any(|kept| kept == name))
-            {
-                return Assumption::of_program(&program, parts.len() - 1, &self.question, meter)
-                    .map(Some);
+        if let Some(group) = question.last_tied_modules() {
+            let modules = Vec::from_iter(group.modules().map(String::from));
+            let program = self.learned(&modules, meter)?;
+            if group.labels().all(|name| program.has_label(name)) {
+                let last = question.parts().len() - 1;
+                return Assumption::of_program(&program, last, question, meter).map(Some);
             }
         }
         // Otherwise it is a quotient of listed states, which only the chain of components has.
         let options = Options {
-            method: Method::AssumeGuarantee,
             keep_order: true,
-            evidence: true,
             ..Options::default()
         };
-        let chained = super::decide(self.question.clone(), &options, meter)?;
-        match (chained.verdict, chained.proof()) {
-            (Verdict::Unknown(stop), _) => Err(Error::Stopped(stop)),
-            (_, Some(proof)) => cegar::assumption(&chained.question, proof, meter),
-            _ => Ok(None),
-        }
+        let listed = question.listed_within(meter)?;
+        let mut chain = cegar::assume_guarantee(&listed, &options, meter)?;
+        while chain.run(u64::MAX)?.is_none() {}
+        let Some(Found {
+            evidence: Evidence::Proof(proof),
+            parts,
+        }) = chain.evidence(true)?
+        else {
+            return Ok(None);
+        };
+        cegar::assumption(&listed.with_evidence(None, parts), &proof, meter)
     }
 
     /// If the check holds: an assumption for these modules of the system's programs. By default
@@ -138,28 +127,32 @@ impl Outcome {
                 && question.definitions[0].iter().all(|label| label.0 != name)
         };
         let comment = format!("An assumption for {}.", modules.join(", "));
+        let text = (program.keeping_labels(given, meter)?).text(&comment, meter)?;
         Ok(ProgramAssumption {
-            text: sealed(
-                &program
-                    .keeping_labels(given, meter)?
-                    .text(&comment, meter)?,
-            ),
+            text: sealed(&text),
             variables: program.variables().map(String::from).collect(),
             modules,
         })
     }
 
+    /// Fails if there can be none, in whatever form.
+    fn require_assumption(&self) -> Result<()> {
+        let settings = self.question.settings();
+        if self.verdict != Verdict::Holds {
+            Err(Error::invalid("only a check that holds has an assumption"))
+        } else if !settings.player1.is_empty() {
+            refuse("is written for stochastic games")
+        } else if settings.fair {
+            refuse("stands for its components under fairness: leave out --fair")
+        } else {
+            Ok(())
+        }
+    }
+
     fn learned(&self, modules: &[String], meter: &Meter) -> Result<Program> {
         let question = &self.question;
-        let settings = question.settings();
-        let refuse = |cause: &str| Err(Error::Unsupported(format!("no assumption {cause}")));
-        if self.verdict != Verdict::Holds {
-            return Err(Error::invalid("only a check that holds has an assumption"));
-        } else if settings.fair {
-            return refuse("stands for its components under fairness: leave out --fair");
-        } else if !settings.player1.is_empty() {
-            return refuse("is written for stochastic games");
-        } else if !settings.modules.is_empty() {
+        self.require_assumption()?;
+        if !question.settings().modules.is_empty() {
             return refuse("is learned from a check against one: leave out --modules");
         } else if !is_abstractable(question) {
             return refuse(
@@ -167,23 +160,24 @@ impl Outcome {
             );
         }
         let selection = Selection::new(question.source(), modules, meter)?;
-        match search_faults(&selection.in_any_context(false, meter)?, Kind::Mdp, meter) {
-            Ok(FaultSearch::Complete) => {}
-            Err(error) if !is_fault(&error) => return Err(error),
-            found => {
-                let fault = found.map_or_else(|error| format!(":\n{error}"), |_| String::new());
-                return refuse(&format!(
-                    "stands for these modules in every context: without the others, they may reach a fault{fault}"
-                ));
+        let alone = selection.in_any_context(false, meter)?;
+        let fault = match search_faults(&alone, Kind::Mdp, meter) {
+            Ok(FaultSearch::Complete) => {
+                let view = self.view.clone().unwrap_or_default();
+                return learn(question, &selection, view, meter);
             }
-        }
-        learn(
-            question,
-            &selection,
-            self.view.clone().unwrap_or_default(),
-            meter,
-        )
+            Ok(_) => String::new(),
+            Err(error) if is_fault(&error) => format!(":\n{error}"),
+            Err(error) => return Err(error),
+        };
+        refuse(&format!(
+            "stands for these modules in every context: without the others, they may reach a fault{fault}"
+        ))
     }
+}
+
+fn refuse<T>(cause: &str) -> Result<T> {
+    Err(Error::Unsupported(format!("no assumption {cause}")))
 }
 
 fn usual_modules(question: &Question) -> Result<Vec<String>> {
@@ -209,18 +203,9 @@ fn learn(
     let alone = selection.alone(true, meter)?.finish();
     view.has_context = false;
     view.variables.extend(selection.outputs().map(String::from));
-    for program in question
-        .source()
-        .components()
-        .iter()
-        .filter_map(|c| c.as_program())
-    {
-        let Program { code, scope } = program;
-        let read = code.reads(scope.labels.iter().map(|part| part.1.node), meter)?;
-        (view.variables).extend(
-            read.iter()
-                .map(|&variable| code.variable_name(variable).to_owned()),
-        );
+    for program in (question.source().components().iter()).filter_map(Component::as_program) {
+        let name = |&variable: &u32| program.code.variable_name(variable).to_owned();
+        (view.variables).extend(program.observed(meter)?.iter().map(name));
     }
     let options = Options {
         start: Some(Start::new(Earlier {
@@ -229,29 +214,21 @@ fn learn(
         })),
         ..Options::default()
     };
-    view.predicates
-        .retain(|p| !selection.is_foreign(&p.left) && !selection.is_foreign(&p.right));
+    (view.predicates).retain(|p| !selection.is_foreign(&p.left) && !selection.is_foreign(&p.right));
+    let is_shared = |action: &str| selection.is_shared(action);
     loop {
-        let assumption = abstract_modules(
-            &alone,
-            &mut view,
-            &|action| selection.is_shared(action),
-            meter,
-        )?;
+        let assumption = abstract_modules(&alone, &mut view, &is_shared, meter)?;
         let replaced = selection.replaced(question.source(), &assumption, meter)?;
-        match super::decide(question.about(replaced, None, meter)?, &options, meter)
-            .map(|outcome| outcome.verdict)
-        {
+        let outcome = super::decide(question.about(replaced, None, meter)?, &options, meter);
+        match outcome.map(|outcome| outcome.verdict) {
             Ok(Verdict::Holds) => return Ok(assumption),
             Ok(Verdict::Unknown(stop)) => return Err(Error::Stopped(stop)),
             Err(error) if !is_fault(&error) => return Err(error),
             _ => {}
         }
         let code = &*alone.code;
-        let hidden = code
-            .variables
-            .iter()
-            .filter(|v| !view.variables.contains(code.text(v.name)));
+        let hidden =
+            (code.variables.iter()).filter(|v| !view.variables.contains(code.text(v.name)));
         let Some(smallest) = hidden.min_by_key(|variable| variable.spread()) else {
             return Err(Error::internal("modules are no assumption for themselves"));
         };

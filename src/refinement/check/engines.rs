@@ -6,15 +6,18 @@ use self_cell::self_cell;
 
 use super::silent::Approach;
 use crate::base::policy::Share;
-use crate::base::policy::check::{GRACE, GRACE_PER_TRANSITION, STEPWISE_LEAD, SYMBOLIC, TURN};
+use crate::base::policy::check::{
+    FEW_SPEC_STATES, GRACE, GRACE_PER_TRANSITION, STEPWISE_LEAD, SYMBOLIC, TURN,
+};
 use crate::base::policy::in_step::BESIDE_LISTED;
+use crate::base::policy::walks::SHARE as WALKS;
 use crate::base::{Error, Meter, Phase, Portfolio, Result, Turn};
 use crate::diagram::abstraction::is_abstractable;
 use crate::question::evidence::View;
 use crate::question::{Abstraction, Method, Options, Question};
 use crate::refinement::cegar::{assume_guarantee, on_programs};
 use crate::refinement::engine::{Counts, Engine, Found, Prospect, Start};
-use crate::refinement::search::{equivalence, monolithic};
+use crate::refinement::search::{equivalence, monolithic, walks};
 use crate::refinement::symbolic::{in_step, suits_in_step, symbolic};
 
 /// The fewest explicit models whose composition has enough structure for diagrams.
@@ -26,8 +29,20 @@ pub(super) struct Entry {
     start: Start,
     approach: Approach,
     pub(super) share: Share,
-    /// Whether it needs the specification listed.
-    needs_listing: bool,
+    /// Whether it is the engine for two programs in step, which has no use for a listed specification.
+    pub(super) is_in_step: bool,
+}
+
+impl Entry {
+    fn new(method: Method, start: Start, approach: Approach, share: Share) -> Self {
+        Self {
+            method,
+            start,
+            approach,
+            share,
+            is_in_step: false,
+        }
+    }
 }
 
 /// What every engine is given.
@@ -46,8 +61,19 @@ pub(super) struct Work {
     pub(super) counts: Counts,
 }
 
+impl Method {
+    /// The one to name where `auto` leaves that open.
+    fn or_monolithic(self) -> Self {
+        match self {
+            Self::Auto => Self::Monolithic,
+            asked => asked,
+        }
+    }
+}
+
 impl Work {
-    pub(super) fn none(method: Method) -> Cell<Self> {
+    pub(super) fn none(asked: Method) -> Cell<Self> {
+        let method = asked.or_monolithic();
         let counts = Counts::default();
         Cell::new(Self { method, counts })
     }
@@ -60,6 +86,7 @@ pub(super) struct Winner<'a> {
 }
 
 /// What the winner has found.
+#[derive(Default)]
 pub(super) struct Decision {
     pub(super) holds: bool,
     pub(super) has_seen_all_states: bool,
@@ -73,107 +100,121 @@ pub(super) struct Decision {
 }
 
 impl<'a> Task<'a> {
-    /// That of the method that was asked for, or under `auto` those that suit the question.
+    /// Those of the method that was asked for, or under `auto` all that suit the question.
     pub(super) fn engines(self) -> Vec<Entry> {
+        let asked = self.options.method;
+        let engines = match asked {
+            Method::Auto if self.options.in_step => self.symbolic(),
+            Method::Auto => [self.monolithic(), self.assume_guarantee(), self.symbolic()].concat(),
+            Method::Monolithic => self.monolithic(),
+            Method::AssumeGuarantee => self.assume_guarantee(),
+            // Two programs in step can leave equivalence open.
+            Method::Symbolic if self.question.settings().equivalent && !self.options.in_step => {
+                [self.monolithic(), self.symbolic()].concat()
+            }
+            Method::Symbolic => self.symbolic(),
+        };
+        self.with_shares(engines)
+    }
+
+    fn with_shares(self, mut engines: Vec<Entry>) -> Vec<Entry> {
         let models = self.question.system().iter().chain([self.question.spec()]);
         let sizes = models.map(|model| (model.state_count() + model.transition_count()) as u64);
         let size = sizes.sum::<u64>();
-        let grace = Some(GRACE + GRACE_PER_TRANSITION * size);
-        let shortcuts = Approach::shortcuts(self.question);
-        let entry = |method, start: Start, approach, share: Share| {
-            let waits = !shortcuts.is_empty() && approach != Approach::Stepwise;
-            let delay = share.delay + u64::from(waits) * STEPWISE_LEAD * size;
-            let share = Share {
-                grace,
-                delay,
-                ..share
-            };
-            Entry {
-                method,
-                start,
-                approach,
-                share,
-                needs_listing: true,
+        let has_shortcuts = !Approach::shortcuts(self.question).is_empty();
+        for Entry {
+            approach, share, ..
+        } in &mut engines
+        {
+            share.grace = Some(GRACE + GRACE_PER_TRANSITION * size);
+            if has_shortcuts && *approach != Approach::Stepwise {
+                share.delay += STEPWISE_LEAD * size;
             }
-        };
-        let shortcut = |&approach| entry(Method::Monolithic, monolithic, approach, Share::EQUAL);
-        let mut engines = Vec::from_iter(shortcuts.iter().map(shortcut));
-        match self.question.settings().equivalent {
-            true => engines.push(entry(
-                Method::Monolithic,
-                equivalence,
-                Approach::Direct,
-                Share::EQUAL,
-            )),
-            false => engines.extend([
-                entry(
-                    Method::Monolithic,
-                    monolithic,
-                    Approach::Exact,
-                    Share::EQUAL,
-                ),
-                entry(
-                    Method::AssumeGuarantee,
-                    assume_guarantee,
-                    Approach::Exact,
-                    Share::EQUAL,
-                ),
-                entry(Method::Symbolic, symbolic, Approach::Exact, SYMBOLIC),
-            ]),
         }
-        if self.abstracts_programs() {
-            let is_alone = self.options.abstraction == Abstraction::Program;
-            engines.retain(|entry| !is_alone || entry.method != Method::AssumeGuarantee);
-            let start: Start =
-                |question, options, meter| on_programs(question, options, other_methods, meter);
-            engines.push(Entry {
-                needs_listing: false,
-                ..entry(Method::AssumeGuarantee, start, Approach::Direct, SYMBOLIC)
-            });
-        }
-        if suits_in_step(self.question) {
-            let share = match self.question.is_spec_listed() {
-                true => BESIDE_LISTED,
-                false => Share::EQUAL,
-            };
-            engines.retain(|_| !self.is_only_in_step());
-            engines.push(Entry {
-                needs_listing: false,
-                ..entry(Method::Symbolic, in_step, Approach::Direct, share)
-            });
-        }
-        engines.retain(|entry| self.question.is_spec_listed() || !entry.needs_listing);
-        engines.retain(|entry| match self.options.method {
-            Method::Auto => entry.method != Method::Symbolic || self.suits_diagrams(),
-            // Two programs in step can leave equivalence open.
-            _ if self.question.settings().equivalent && entry.method == Method::Monolithic => true,
-            asked => entry.method == asked,
-        });
         engines
     }
 
-    pub(super) fn is_only_in_step(self) -> bool {
-        self.options.in_step && suits_in_step(self.question)
+    fn monolithic(self) -> Vec<Entry> {
+        let entry = |start, approach| Entry::new(Method::Monolithic, start, approach, Share::EQUAL);
+        if !self.question.is_spec_listed() {
+            return Vec::new();
+        } else if self.question.settings().equivalent {
+            return vec![entry(equivalence, Approach::Direct)];
+        }
+        let approaches = Approach::shortcuts(self.question).iter();
+        Vec::from_iter((approaches.chain([&Approach::Exact])).map(|&way| entry(monolithic, way)))
     }
 
-    /// Unless the options are for the chain of components.
-    fn abstracts_programs(self) -> bool {
-        let options = self.options;
-        let wants_chain = options.split.is_some()
-            || options.keep_order && self.question.last_tied_modules().is_none();
-        is_abstractable(self.question)
-            && match options.abstraction {
-                Abstraction::Quotient => !wants_chain,
-                Abstraction::MayMust => false,
-                Abstraction::Program => true,
+    /// The chain of components, the abstraction of programs, and walks for what that cannot refute.
+    fn assume_guarantee(self) -> Vec<Entry> {
+        let Self {
+            question, options, ..
+        } = self;
+        let settings = question.settings();
+        let entry = |start, way, share| Entry::new(Method::AssumeGuarantee, start, way, share);
+        let is_for_chain = options.keep_order || options.abstraction == Abstraction::MayMust;
+        let only_text = options.abstraction == Abstraction::Program;
+        let on_text = is_abstractable(question)
+            && options.split.is_none()
+            && (only_text || !is_for_chain || question.has_tied_modules());
+        let mut engines = Vec::new();
+        if question.is_spec_listed() && !settings.equivalent && !(on_text && only_text) {
+            // Under `auto`, the monolithic method tries that.
+            if options.method == Method::AssumeGuarantee
+                && !is_for_chain
+                && Approach::shortcuts(question).contains(&Approach::Stepwise)
+            {
+                engines.push(entry(assume_guarantee, Approach::Stepwise, Share::EQUAL));
             }
+            engines.push(entry(assume_guarantee, Approach::Exact, Share::EQUAL));
+        }
+        if on_text {
+            let start: Start = |asked, options, meter| on_programs(asked, options, others, meter);
+            engines.push(entry(start, Approach::Direct, SYMBOLIC));
+        }
+        let has_small_spec =
+            question.is_spec_listed() && question.spec().state_count() <= FEW_SPEC_STATES;
+        if on_text && has_small_spec && question.lone_program().is_some() && !settings.is_progress()
+        {
+            let method = options.method.or_monolithic();
+            engines.push(Entry::new(method, walks, Approach::Direct, WALKS));
+        }
+        engines
     }
 
-    fn suits_diagrams(self) -> bool {
-        let has_structure = !self.question.is_explicit()
-            || self.question.system().len() >= FEWEST_FOR_DIAGRAMS
-            || !self.options.order.is_empty();
-        has_structure && !self.question.compares_numbers()
+    /// With a set of states per state of the specification, and with two programs in step.
+    fn symbolic(self) -> Vec<Entry> {
+        let Self {
+            question, options, ..
+        } = self;
+        let entry = |start, way, share| Entry::new(Method::Symbolic, start, way, share);
+        let has_structure = !question.is_explicit()
+            || question.system().len() >= FEWEST_FOR_DIAGRAMS
+            || !options.order.is_empty();
+        let mut engines = Vec::new();
+        if options.method == Method::Auto && (!has_structure || question.compares_numbers()) {
+            return engines;
+        }
+        if question.is_spec_listed() && !question.settings().equivalent && !options.in_step {
+            engines.push(entry(symbolic, Approach::Exact, SYMBOLIC));
+        }
+        if suits_in_step(question) {
+            let share = match question.is_spec_listed() {
+                true => BESIDE_LISTED,
+                false => Share::EQUAL,
+            };
+            engines.push(Entry {
+                is_in_step: true,
+                ..entry(in_step, Approach::Direct, share)
+            });
+        }
+        engines
+    }
+
+    pub(super) fn portfolio(self, engines: &[Entry]) -> Portfolio<'a, Winner<'a>> {
+        let mut portfolio = Portfolio::new(TURN, self.meter);
+        (engines.iter()).for_each(|&entry| portfolio.enter(entry.share, self.entrant(entry)));
+        portfolio
     }
 
     /// The turns of an engine, which is made at its first, and anew after an error.
@@ -205,10 +246,8 @@ impl<'a> Task<'a> {
         let mut decision = Decision {
             holds,
             has_seen_all_states: engine.has_seen_all_states(),
-            found: None,
-            listed: None,
-            derived: None,
             view: engine.view().cloned(),
+            ..Decision::default()
         };
         if self.options.wants_evidence(holds) {
             self.meter.enter(Phase::Explaining);
@@ -216,9 +255,7 @@ impl<'a> Task<'a> {
                 Err(Error::Stopped(_)) => {}
                 found => decision.found = found?,
             }
-            decision.derived = engine
-                .derived_question()
-                .filter(|_| decision.found.is_some());
+            decision.derived = (engine.derived_question()).filter(|_| decision.found.is_some());
         }
         Ok(decision)
     }
@@ -231,76 +268,56 @@ struct Asked<'a> {
     work: Cell<Work>,
 }
 
-enum State<'a> {
-    Running(Portfolio<'a, Winner<'a>>),
-    Won(Winner<'a>),
+struct Standing<'a> {
+    portfolio: Portfolio<'a, Winner<'a>>,
+    winner: Option<Winner<'a>>,
 }
 
 self_cell!(
-    struct Race<'a> {
+    struct Others<'a> {
         owner: Asked<'a>,
         #[not_covariant]
-        dependent: State,
+        dependent: Standing,
     }
 );
 
-/// All methods but assume-guarantee as one engine, for the abstract questions of that.
-fn other_methods<'a>(
-    question: Question,
-    options: &Options,
-    meter: &'a Meter,
-) -> Box<dyn Engine + 'a> {
+/// The other methods as one engine, for the abstract questions of assume-guarantee.
+fn others<'a>(question: Question, options: &Options, meter: &'a Meter) -> Box<dyn Engine + 'a> {
     let asked = Asked {
         options: Options {
             method: Method::Auto,
-            in_step: !question.is_spec_listed(),
+            in_step: false,
             order: Vec::new(),
             ..options.clone()
         },
         question,
         meter,
-        work: Work::none(Method::Monolithic),
+        work: Work::none(Method::Auto),
     };
-    Box::new(Race::new(asked, |asked| {
+    Box::new(Others::new(asked, |asked| {
         let task = Task {
             question: &asked.question,
             options: &asked.options,
             meter: asked.meter,
             work: &asked.work,
         };
-        let mut portfolio = Portfolio::new(TURN, asked.meter);
-        for entry in task
-            .engines()
-            .into_iter()
-            .filter(|e| e.method != Method::AssumeGuarantee)
-        {
-            portfolio.enter(entry.share, task.entrant(entry));
+        let engines = task.with_shares([task.monolithic(), task.symbolic()].concat());
+        Standing {
+            portfolio: task.portfolio(&engines),
+            winner: None,
         }
-        State::Running(portfolio)
     }))
 }
 
-impl Race<'_> {
-    fn with_winner<T>(&mut self, call: impl FnOnce(&mut dyn Engine) -> T) -> Option<T> {
-        self.with_dependent_mut(|_, state| match state {
-            State::Won(winner) => Some(call(&mut *winner.engine)),
-            State::Running(_) => None,
-        })
-    }
-}
-
-impl Engine for Race<'_> {
+impl Engine for Others<'_> {
     fn run(&mut self, until: u64) -> Result<Option<bool>> {
-        self.with_dependent_mut(|_, state| {
-            if let State::Running(portfolio) = state
-                && let Some(winner) = portfolio.run(until)?
-            {
-                *state = State::Won(winner);
+        self.with_dependent_mut(|asked, Standing { portfolio, winner }| {
+            *winner = portfolio.run(until)?;
+            if winner.is_some() {
+                // The evidence may need the memory of the others.
+                *portfolio = Portfolio::new(TURN, asked.meter);
             }
-            Ok(match state {
-                State::Won(winner) => Some(winner.holds),
-                State::Running(_) => None,
-            })
+            Ok(winner.as_ref().map(|winner| winner.holds))
         })
     }
 
@@ -309,10 +326,12 @@ impl Engine for Race<'_> {
     }
 
     fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
-        (self.with_winner(|engine| engine.evidence(holds))).unwrap_or(Ok(None))
+        self.with_dependent_mut(|_, Standing { winner, .. }| {
+            (winner.as_mut()).map_or(Ok(None), |winner| winner.engine.evidence(holds))
+        })
     }
 
     fn derived_question(&mut self) -> Option<Question> {
-        self.with_winner(|engine| engine.derived_question())?
+        self.with_dependent_mut(|_, standing| standing.winner.as_mut()?.engine.derived_question())
     }
 }

@@ -1,7 +1,7 @@
 //! Building all states of one side, in turns.
 
 use crate::base::policy::states::LAGGING;
-use crate::base::{Meter, Result};
+use crate::base::{Meter, Result, Turn};
 use crate::language::program::explore::WholeModel;
 use crate::language::system::{Component, System};
 use crate::model::{Kind, Model};
@@ -26,27 +26,20 @@ impl<'a> Lister<'a> {
     }
 
     /// A lone program pauses once the meter's work has passed `until`. Anything else cannot.
-    pub(super) fn run(&mut self, until: u64) -> Result<Option<Model>> {
-        match self.side.components() {
-            [Component::Program(program)]
-                if self.kind.is_none_or(|kind| kind == program.kind()) =>
-            {
-                let start = || WholeModel::start(program, self.meter);
-                let mut whole = self.paused.take().map_or_else(start, Ok)?;
-                if whole.run(until)? {
-                    return Ok(Some(whole.finish()?.0));
-                }
-                self.paused = Some(whole);
-                Ok(None)
-            }
-            _ => self.side.explore_within(self.kind, self.meter).map(Some),
+    pub(super) fn run(&mut self, until: u64) -> Result<Turn<Model>> {
+        let program = match self.side.components() {
+            [Component::Program(lone)] if self.kind.is_none_or(|kind| kind == lone.kind()) => lone,
+            _ => return (self.side.explore_within(self.kind, self.meter)).map(Turn::Done),
+        };
+        let start = || WholeModel::start(program, self.meter);
+        let mut whole = self.paused.take().map_or_else(start, Ok)?;
+        if whole.run(until)? {
+            return Ok(Turn::Done(whole.finish()?.0));
         }
-    }
-
-    pub(super) fn prospect(&self) -> Prospect {
-        match self.paused.as_ref().map_or(0, WholeModel::state_count) > LAGGING.end {
+        let is_large = self.paused.insert(whole).state_count() > LAGGING.end;
+        Ok(Turn::Paused(match is_large {
             true => Prospect::Poor,
             false => Prospect::Fair,
-        }
+        }))
     }
 }

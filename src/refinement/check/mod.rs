@@ -2,8 +2,8 @@
 
 mod assumption;
 mod engines;
+mod hints;
 mod lister;
-mod listing;
 mod outcome;
 mod recall;
 mod schedule;
@@ -14,21 +14,18 @@ pub use assumption::ProgramAssumption;
 pub use outcome::{Outcome, Statistics, Verdict};
 
 use std::cell::Cell;
-use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use crate::base::policy::check::{FAINT_HINT, FAINT_HINT_SHARE, HINT};
 use crate::base::{Budget, Caution, Error, Meter, Phase, Remark, Result};
+use crate::diagram::abstraction::is_abstractable;
 use crate::language::system::{Component, System};
-use crate::model::{CHANCE_ACTION, Model};
-use crate::question::evidence::{Counterexample, Ending, Evidence};
-use crate::question::{Method, Options, Part, Question, Relation};
+use crate::model::Model;
+use crate::question::evidence::Evidence;
+use crate::question::{Abstraction, Method, Options, Question, Relation};
 use crate::refinement::symbolic::suits_in_step;
 use crate::space::symbolic::{FaultSearch, merged_actions, same_fault, search_faults};
 use engines::{Decision, Task, Work};
-
-/// So many actions are tried as silent ones, for a hint.
-const MOST_SUSPECTS: usize = 3;
+use hints::add_hints;
 
 /// Decides whether the composition of `system` refines `spec`.
 ///
@@ -123,85 +120,79 @@ impl Question {
     }
 }
 
-pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -> Result<Outcome> {
-    meter.enter(Phase::Checking);
-    let components = question.parts().len();
+/// Fails unless the method, and the options for it, suit the question.
+fn require_suited(question: &Question, options: &Options) -> Result<()> {
+    let (method, components) = (options.method, question.parts().len());
     if let Some(split) = options.split.filter(|&split| split >= components) {
         return Err(Error::invalid(format!(
             "the split at {split} leaves G2 empty: there are {components} components"
         )));
     }
-    let is_in_step = options.method == Method::Symbolic && suits_in_step(&question);
-    if question.settings().equivalent
-        && !is_in_step
-        && ![Method::Auto, Method::Monolithic].contains(&options.method)
-    {
+    let is_on_text = options.abstraction == Abstraction::Program && is_abstractable(question);
+    if is_on_text && options.split.is_some() {
+        return Err(Error::invalid(
+            "programs are abstracted as a whole: leave out --split, and name the modules of an assumption by --assumption-for",
+        ));
+    }
+    let is_in_step = method == Method::Symbolic && suits_in_step(question);
+    let can_equate = is_in_step || [Method::Auto, Method::Monolithic].contains(&method);
+    if question.settings().equivalent && !can_equate {
         return Err(Error::Unsupported(format!(
-            "the {} method does not decide equivalence: leave out --method",
-            options.method
+            "the {method} method does not decide equivalence: leave out --method"
         )));
     }
-    if options.in_step && ![Method::Auto, Method::Symbolic].contains(&options.method) {
+    if options.in_step && ![Method::Auto, Method::Symbolic].contains(&method) {
         return Err(Error::Invalid(format!(
-            "the {} method does not run programs in step: leave out --method or --in-step",
-            options.method
+            "the {method} method does not run programs in step: leave out --method or --in-step"
         )));
     }
-    let work = Work::none(match options.method {
-        Method::Auto => Method::Monolithic,
-        method => method,
-    });
-    let mut settled = settle(&mut question, options, meter, &work);
-    let view = settled
-        .as_mut()
-        .ok()
-        .and_then(|decision| decision.view.take());
-    let (verdict, found, derived) = match settled {
-        Ok(decision) if decision.holds => (Verdict::Holds, decision.found, decision.derived),
-        Ok(decision) => (Verdict::Fails, decision.found, decision.derived),
-        Err(Error::Stopped(reason)) => (Verdict::Unknown(reason), None, None),
+    if options.in_step && !suits_in_step(question) {
+        return Err(Error::Unsupported(
+            "only two programs with variables run in step, and not under strong simulation: leave out --in-step".into(),
+        ));
+    }
+    Ok(())
+}
+
+pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -> Result<Outcome> {
+    meter.enter(Phase::Checking);
+    require_suited(&question, options)?;
+    let work = Work::none(options.method);
+    let (verdict, decision) = match settle(&mut question, options, meter, &work) {
+        Ok(decision) if decision.holds => (Verdict::Holds, decision),
+        Ok(decision) => (Verdict::Fails, decision),
+        Err(Error::Stopped(reason)) => (Verdict::Unknown(reason), Decision::default()),
         Err(error) => return Err(error),
     };
-    let (mut evidence, parts) = found.map(|found| (found.evidence, found.parts)).unzip();
-    match &mut evidence {
+    let found = decision.found.map(|found| (found.evidence, found.parts));
+    let (mut evidence, parts) = found.unzip();
+    let mut about = question.with_evidence(decision.derived, parts.flatten());
+    if let Some(Evidence::Counterexample(found)) = &mut evidence {
         // Whether an action is silent has shaped a lowered game.
-        Some(Evidence::Counterexample(_)) if question.settings().has_lowered_steps() => {}
-        Some(Evidence::Counterexample(found)) => {
-            let parts = parts.as_ref().and_then(Option::as_deref);
-            let parts = parts.unwrap_or(derived.as_ref().unwrap_or(&question).parts());
-            add_hints(found, last_action(found, parts), &question, options, meter);
+        if !question.settings().has_lowered_steps() {
+            add_hints(found, about.parts(), &question, options, meter);
         }
-        Some(Evidence::Proof(_)) | None => {}
+        if let Some(sample) = &found.strategy.sample {
+            if let Some(system) = &sample.system {
+                about = about.composed(system.clone());
+            }
+            about = about.with_spec_fragment(sample.spec.clone());
+        }
     }
+    about.heed(&[], options)?;
     let Work { method, counts } = work.get();
-    let statistics = Statistics {
-        method,
-        iterations: counts.iterations,
-        blocks: counts.blocks,
-        pairs: counts.pairs,
-        elapsed: meter.elapsed(),
-    };
-    if let Some(derived) = derived {
-        question.adopt(derived);
-    }
-    if let Some(parts) = parts.flatten() {
-        question = question.over(parts);
-    }
-    if let Some(Evidence::Counterexample(found)) = &evidence
-        && let Some(sample) = &found.strategy.sample
-    {
-        if let Some(system) = &sample.system {
-            question = question.composed(system.clone());
-        }
-        question = question.with_spec_fragment(sample.spec.clone());
-    }
-    question.heed(&[], options)?;
     Ok(Outcome {
-        question,
+        question: about,
         verdict,
-        statistics,
+        statistics: Statistics {
+            method,
+            iterations: counts.iterations,
+            blocks: counts.blocks,
+            pairs: counts.pairs,
+            elapsed: meter.elapsed(),
+        },
         evidence: evidence.map(Arc::new),
-        view,
+        view: decision.view,
     })
 }
 
@@ -222,17 +213,9 @@ fn settle(
         work,
     };
     let kind = question.settings().kind;
-    let recalled = options
-        .start
-        .as_ref()
-        .map(|start| recall::recall(task, start));
-    let decided = match recalled.transpose()? {
+    let decided = match &options.start {
+        Some(start) => recall::decide_from(start, task),
         None => schedule::decide(task),
-        Some(ControlFlow::Break(decision)) => Ok(decision),
-        Some(ControlFlow::Continue(options)) => schedule::decide(Task {
-            options: &options,
-            ..task
-        }),
     };
     let written = question.games.first().unwrap_or(question.source());
     let mut decision = decided.map_err(|error| same_fault(error, written, Some(kind), meter))?;
@@ -294,74 +277,4 @@ fn heed_merged_actions(question: &mut Question, options: &Options, meter: &Meter
     };
     caution.heed(&merged)?;
     question.heed(merged.as_slice(), options)
-}
-
-/// That of the attack with which some play ends.
-fn last_action<'p>(found: &Counterexample, parts: &'p [Part]) -> Option<&'p str> {
-    let mut attacks = found.nodes().filter(|node| !node.is_reversed());
-    let (mover, choice) = attacks.find_map(|node| node.moves().next())?;
-    Some(parts.get(mover)?.model()?.choice(choice)?.action_name())
-}
-
-/// Notes the options under which the check holds, if that is found out with little more work.
-fn add_hints(
-    found: &mut Counterexample,
-    last_action: Option<&str>,
-    question: &Question,
-    options: &Options,
-    meter: &Meter,
-) {
-    let options = &Options {
-        threads: 1,
-        evidence: false,
-        counterexample: false,
-        ..options.clone()
-    };
-    let (work, steps) = (meter.work(), HINT.max(meter.work()));
-    // The verdict and its evidence stand, whatever stops this.
-    let holds_within = |question: &Question, steps| {
-        let task = Task {
-            question,
-            options,
-            meter,
-            work: &Work::none(options.method),
-        };
-        Some(meter.at_most(steps, || schedule::decide(task)).ok()??.holds)
-    };
-    let (holds, settings) = (
-        |question: &Question| holds_within(question, steps),
-        question.settings(),
-    );
-    let ending = found.strategy.sample.as_ref().map(|sample| sample.ending);
-    let is_endless =
-        matches!(ending, Some(Ending::Stays | Ending::Repeats)) && settings.is_progress();
-    if (is_endless || !found.strategy.end_components.is_empty()) && !settings.fair {
-        let mut fair = question.clone();
-        fair.settings.fair = true;
-        found.strategy.holds_if_fair = holds(&fair);
-    }
-    if let Ok(Some(silent)) = question.with_all_silent() {
-        found.strategy.holds_if_silent = holds(&silent) == Some(true);
-    }
-    let has =
-        |models: &[Model], action: &str| models.iter().any(|m| m.find_action(action).is_some());
-    let sides = [question.system(), std::slice::from_ref(question.spec())];
-    let is_one_sided = |&action: &&str| !sides.iter().all(|models| has(models, action));
-    let named = sides
-        .iter()
-        .flat_map(|models| models.iter().flat_map(Model::alphabet));
-    let suspects = last_action.into_iter().chain(named.filter(is_one_sided));
-    let suspects =
-        suspects.filter(|&action| !settings.is_silent(action) && action != CHANCE_ACTION);
-    for action in suspects.take(MOST_SUSPECTS) {
-        let steps = match is_one_sided(&action) && Some(action) == last_action {
-            true => steps,
-            false => FAINT_HINT.max(work / FAINT_HINT_SHARE),
-        };
-        let is_open = !found.strategy.holds_if_silent && found.strategy.silent_cure.is_none();
-        let silent = question.with_silent(action).ok().filter(|_| is_open);
-        if silent.is_some_and(|silent| holds_within(&silent, steps) == Some(true)) {
-            found.strategy.silent_cure = Some(action.into());
-        }
-    }
 }

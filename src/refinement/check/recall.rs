@@ -1,87 +1,66 @@
 //! Starting from an earlier result: its verdict if that still stands, or else what it has learned.
 
-use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::engines::{Decision, Task, Work};
+use super::schedule;
+use crate::base::policy::check::{EXAMINING, EXAMINING_PER_BYTE};
 use crate::base::{Error, Meter, Result};
 use crate::certificates::{confirm, reread, write_within};
 use crate::diagram::abstraction::{Attempt, abstract_question, have_same_supports};
 use crate::language::system::{Component, System};
-use crate::question::evidence::{Evidence, Proof};
-use crate::question::{Decided, Earlier, Method, Options, Question, Start};
+use crate::question::evidence::{Evidence, Proof, View};
+use crate::question::{Earlier, Method, Question, Start};
 use crate::refinement::engine::Counts;
 
-/// How far an earlier verdict is known to carry over.
-#[derive(PartialEq)]
-enum Likeness {
-    Unknown,
-    /// The abstractions that proved it have the same supports.
-    Abstract,
-    /// The models have.
-    Whole,
-}
-
-/// Gives the decision, or else the options for the engines.
-pub(super) fn recall(task: Task<'_>, start: &Start) -> Result<ControlFlow<Decision, Options>> {
+/// The earlier verdict if it stands, and otherwise that of the engines.
+pub(super) fn decide_from(start: &Start, task: Task<'_>) -> Result<Decision> {
     let earlier = start.earlier();
-    let Task {
-        question,
-        options,
-        meter,
-        ..
-    } = task;
+    let (question, options, meter) = (task.question, task.options, task.meter);
     let suits = |method| [Method::Auto, method].contains(&options.method);
-    let decided = earlier
-        .decided
-        .as_ref()
-        .filter(|decided| suits(decided.method));
-    let likeness = match decided {
-        Some(decided) => unless_stale(likeness(decided, earlier, question, meter))?,
-        None => None,
-    };
-    let standing = decided.zip(likeness.filter(|likeness| *likeness != Likeness::Unknown));
-    let has_seen_all_states = standing.as_ref().is_some_and(|(decided, likeness)| {
-        // A search for faults that was given up has left a warning.
-        *likeness == Likeness::Whole && decided.question.warnings().is_empty()
-    });
+    let decided = (earlier.decided.as_ref()).filter(|decided| suits(decided.method));
+    let (mut is_same, mut stands) = (false, false);
+    if let Some(decided) = decided.filter(|_| !question.compares_numbers()) {
+        is_same = unless_stale(are_alike(&decided.question, question, meter))? == Some(true);
+        let view = earlier.view.as_ref().filter(|_| decided.holds);
+        stands = is_same
+            || unless_stale(abstract_alike(&decided.question, question, view, meter))?
+                == Some(true);
+    }
     let decision = |holds, method| {
         let counts = Counts::of_search(0);
         task.work.set(Work { method, counts });
+        // A search for faults that was given up has left a warning.
+        let is_cleared = decided.is_some_and(|decided| decided.question.warnings().is_empty());
         Decision {
             holds,
-            has_seen_all_states,
-            found: None,
-            derived: None,
-            listed: None,
+            has_seen_all_states: is_same && is_cleared,
             view: earlier.view.clone(),
+            ..Decision::default()
         }
     };
-    if let Some((decided, _)) = standing
-        && !options.wants_evidence(decided.holds)
-    {
-        return Ok(ControlFlow::Break(decision(decided.holds, decided.method)));
+    if let Some(decided) = decided.filter(|old| stands && !options.wants_evidence(old.holds)) {
+        return Ok(decision(decided.holds, decided.method));
     }
 
+    // Evidence refers to states by their numbers, and its text by their values.
     let mut written = Vec::new();
-    if let (Some(decided), Some(evidence)) = (&earlier.decided, &earlier.evidence) {
-        unless_stale(write_within(
-            &decided.question,
-            evidence,
-            &mut written,
-            meter,
-        ))?;
+    if let (Some(old), Some(evidence)) = (&earlier.decided, &earlier.evidence) {
+        unless_stale(write_within(&old.question, evidence, &mut written, meter))?;
     }
     let text = earlier.certificate.as_deref().unwrap_or(&written);
     let mut seed = earlier.evidence.clone();
-    if let Some((read, evidence)) =
-        unless_stale(reread(text, question, System::explore_within, meter))?
-    {
+    let examine = || {
+        let (read, evidence) = reread(text, question, System::explore_within, meter)?;
         let method = decided.map_or_else(|| method_of(&evidence), |decided| decided.method);
-        if suits(method)
+        let is_valid = suits(method)
             && !read.has_handshakes()
-            && (standing.is_some() || unless_stale(confirm(&read, &evidence, meter))?.is_some())
-        {
+            && (stands || unless_stale(confirm(&read, &evidence, meter))?.is_some());
+        Ok((evidence, is_valid.then_some((read, method))))
+    };
+    let steps = EXAMINING + EXAMINING_PER_BYTE * text.len() as u64;
+    match unless_stale(meter.at_most(steps, examine))?.flatten() {
+        Some((evidence, Some((read, method)))) => {
             let mut decision = decision(matches!(evidence, Evidence::Proof(_)), method);
             if read.is_spec_listed() && !question.is_spec_listed() {
                 decision.listed = Some(question.with_spec(read.spec().clone()));
@@ -90,21 +69,22 @@ pub(super) fn recall(task: Task<'_>, start: &Start) -> Result<ControlFlow<Decisi
                 decision.found = Some(evidence.into());
                 decision.derived = Some(read);
             }
-            return Ok(ControlFlow::Break(decision));
+            return Ok(decision);
         }
-        seed = seed.or(Some(Arc::new(evidence)));
+        Some((stale, None)) => seed = seed.or(Some(Arc::new(stale))),
+        None => {}
     }
     let seeds = Earlier {
         evidence: seed,
         view: earlier.view.clone(),
         ..Earlier::default()
     };
-    let mut options = options.clone();
+    let options = &mut options.clone();
     if let Some(proof) = seeds.proof().filter(|_| options.order.is_empty()) {
         options.order = order_of(proof, question);
     }
     options.start = Some(Start::new(seeds));
-    Ok(ControlFlow::Continue(options))
+    schedule::decide(Task { options, ..task })
 }
 
 /// Whatever is wrong with a start only makes it useless. A budget still stops the check.
@@ -117,33 +97,28 @@ fn unless_stale<T>(result: Result<T>) -> Result<Option<T>> {
     }
 }
 
-fn likeness(
-    decided: &Decided,
-    earlier: &Earlier,
-    question: &Question,
+/// Whether two questions differ only in probabilities.
+fn are_alike(old: &Question, new: &Question, meter: &Meter) -> Result<bool> {
+    Ok(old.settings() == new.settings()
+        && have_same_supports(old.source(), new.source(), meter)?
+        && have_same_supports(old.spec_source(), new.spec_source(), meter)?)
+}
+
+/// The same for their abstractions by the view that has proved the old one.
+fn abstract_alike(
+    old: &Question,
+    new: &Question,
+    view: Option<&View>,
     meter: &Meter,
-) -> Result<Likeness> {
-    let are_alike = |old: &Question, new: &Question| {
-        Ok::<_, Error>(
-            old.settings() == new.settings()
-                && have_same_supports(old.source(), new.source(), meter)?
-                && have_same_supports(old.spec_source(), new.spec_source(), meter)?,
-        )
-    };
-    let old = &decided.question;
-    if question.compares_numbers() || old.settings() != question.settings() {
-        return Ok(Likeness::Unknown);
-    } else if are_alike(old, question)? {
-        return Ok(Likeness::Whole);
-    }
-    if let Some(view) = earlier.view.as_ref().filter(|_| decided.holds)
+) -> Result<bool> {
+    // A fair check may have held only of the system itself, since no abstraction is fair.
+    if let Some(view) = view.filter(|_| old.settings() == new.settings() && !old.settings().fair)
         && let Attempt::Made(old) = abstract_question(old, view, meter)?
-        && let Attempt::Made(new) = abstract_question(question, view, meter)?
-        && are_alike(&old.question, &new.question)?
+        && let Attempt::Made(new) = abstract_question(new, view, meter)?
     {
-        return Ok(Likeness::Abstract);
+        return are_alike(&old.question, &new.question, meter);
     }
-    Ok(Likeness::Unknown)
+    Ok(false)
 }
 
 /// The method whose evidence looks like this.

@@ -5,7 +5,7 @@
 
 use super::lister::Lister;
 use crate::base::policy::check::FEW_SPEC_STATES;
-use crate::base::{Meter, Result};
+use crate::base::{Meter, Result, Turn};
 use crate::model::Model;
 use crate::question::{Options, Question, Role};
 use crate::refinement::bisimulation::{merge_both, merge_if_worthwhile};
@@ -131,11 +131,13 @@ impl Attempts<'_> {
 impl Engine for Attempts<'_> {
     fn run(&mut self, until: u64) -> Result<Option<bool>> {
         if let Some(lister) = &mut self.lister {
-            let system = lister.run(until)?;
-            self.prospect = Some(lister.prospect());
-            if let Some(system) = system {
-                self.lister = None;
-                self.reduce(system)?;
+            match lister.run(until)? {
+                Turn::Done(system) => {
+                    self.lister = None;
+                    self.reduce(system)?;
+                }
+                Turn::Paused(prospect) => self.prospect = Some(prospect),
+                Turn::Withdrawn => self.lister = None,
             }
             return Ok(None);
         }
@@ -169,9 +171,7 @@ impl Engine for Attempts<'_> {
     }
 
     fn has_seen_all_states(&self) -> bool {
-        self.engine
-            .as_ref()
-            .is_some_and(Engine::has_seen_all_states)
+        (self.engine.as_ref()).is_some_and(Engine::has_seen_all_states)
     }
 
     fn has_withdrawn(&self) -> bool {

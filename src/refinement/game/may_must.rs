@@ -74,7 +74,7 @@ impl Choices {
     }
 
     #[inline]
-    pub(super) fn truncate(&mut self, choices: usize) {
+    pub(crate) fn truncate(&mut self, choices: usize) {
         self.graph.actions.truncate(choices);
         self.graph.targets.truncate(choices);
         self.must_counts.truncate(choices);

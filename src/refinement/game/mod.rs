@@ -18,7 +18,7 @@ pub(crate) use composition::Composition;
 pub(crate) use condition::{Condition, Variant};
 pub(crate) use labels::{Label, Labelling};
 pub(crate) use may_must::{Choices, MayMust, ReadySets};
-pub(crate) use on_the_fly::OnTheFly;
+pub(crate) use on_the_fly::{OnTheFly, Successors};
 pub(super) use pairs::{Pair, PairTable};
 pub(super) use program::ProgramStates;
 pub(super) use replies::ReplyTable;

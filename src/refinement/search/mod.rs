@@ -20,6 +20,7 @@ mod progress;
 mod reduction;
 mod strong;
 mod unfold;
+mod walks;
 
 pub(crate) use driver::{Solver, find_attacks};
 pub(crate) use equivalence::equivalence;
@@ -29,3 +30,4 @@ pub(crate) use monolithic::{monolithic, search_composition};
 pub(crate) use progress::{Reply, SilentClosure};
 pub(crate) use reduction::{SpecClasses, reduce_spec};
 pub(crate) use unfold::unfold;
+pub(crate) use walks::walks;

@@ -18,7 +18,7 @@ use crate::model::{
     Builder, DEADLOCK, INIT, Kind, Model, Origin, QuotientGraph, Signature, StateId,
 };
 use crate::question::evidence::{Operand, Partition, Proof};
-use crate::question::{Content, Part, Question};
+use crate::question::{Content, Question};
 use crate::refinement::game::Game;
 use rebuild::Rebuilt;
 
@@ -49,22 +49,13 @@ impl Assumption {
             model = model.as_game();
         }
         model.origin = Origin::default();
-        model.origin.is_abstraction = true;
-        model.origin.unites_tool_labels = true;
         model.origin.has_stand_in_probabilities = true;
-        note_unobserved(&mut model.origin, &asked.parts()[component], asked, meter)?;
+        mark_abstract(&mut model.origin, &[component], asked, meter)?;
         Ok(Self {
             model,
             components: vec![component],
         })
     }
-}
-
-/// How much of a proof the assumption is made of.
-struct Extent<'a> {
-    partitions: &'a [Partition],
-    /// Ascending.
-    components: Buffer<usize>,
 }
 
 /// `None` if the proof of `asked` abstracts nothing.
@@ -73,28 +64,26 @@ pub(crate) fn assumption(
     proof: &Proof,
     meter: &Meter,
 ) -> Result<Option<Assumption>> {
-    let Some(extent) = Extent::of(proof, asked.parts().len(), meter)? else {
+    let levels = replaced_levels(proof, asked.parts().len(), meter)?;
+    let mut components = Vec::from_iter(levels.items.iter().map(|&part| part as usize));
+    components.sort_unstable();
+    if components.is_empty() {
         return Ok(None);
-    };
-    if asked.settings().fair {
-        return Err(Error::Unsupported(
-            "no assumption stands for its components under fairness: leave out --fair".into(),
-        ));
     }
-    let is_replaced = |part: usize| extent.components.binary_search(&part).is_ok();
     let mut parts = asked.parts().to_vec();
-    for (index, part) in parts.iter_mut().enumerate() {
-        if let Some(fragment) = part.fragment()
-            && is_replaced(index)
-            && is_cut(fragment)
-        {
-            part.content = Content::Fragment(Arc::new(explore_further(fragment, meter)?));
+    for &index in &components {
+        if let Some(cut) = parts[index].fragment().filter(|fragment| is_cut(fragment)) {
+            parts[index].content = Content::Fragment(Arc::new(explore_further(cut, meter)?));
         }
     }
     let explored = asked.over(parts).marking_unknown_states(meter)?;
     let game = &Game::of_any_relation(&explored, meter)?;
-    let level = extent.rebuild(asked, game)?;
-    let replaced = extent.components.iter().copied();
+    let mut last = None;
+    for (group, blocks) in Group::all_of(&levels, game)?.iter().zip(proof.partitions()) {
+        last = Some(Rebuilt::new(group.clone(), blocks, last.as_ref(), game)?);
+    }
+    let level = last.ok_or_else(|| Error::internal("an assumption has no level"))?;
+    let replaced = components.iter().copied();
     // The mark of the unknown states follows the propositions of a part.
     let mut models = explored.system().iter().zip(explored.parts());
     if let Some(mark) = models
@@ -108,59 +97,27 @@ pub(crate) fn assumption(
     let is_game = models.iter().any(|model| model.kind() == Kind::Game);
     let kind = is_game.then_some(Kind::Game);
     let mut builder = as_written(&level, kind.unwrap_or(asked.settings().kind), game)?;
-    add_labels(&mut builder, &level, asked, &extent.components, game)?;
+    add_labels(&mut builder, &level, asked, &components, game)?;
     builder.origin = Origin::of_composition(&models);
-    builder.origin.is_abstraction = true;
-    builder.origin.unites_tool_labels = true;
-    for &part in extent.components.iter() {
-        note_unobserved(&mut builder.origin, &asked.parts()[part], asked, meter)?;
-    }
+    mark_abstract(&mut builder.origin, &components, asked, meter)?;
     Ok(Some(Assumption {
         model: builder.finish_within(meter)?,
-        components: extent.components.into_vec(),
+        components,
     }))
 }
 
-impl<'a> Extent<'a> {
-    /// The lowest level, and all further ones that leave some of so many components on top.
-    fn of(proof: &'a Proof, count: usize, meter: &Meter) -> Result<Option<Self>> {
-        let mut components = meter.buffer();
-        let mut levels = 0;
-        for partition in proof.partitions() {
-            let more = components_among(partition.operands());
-            if levels > 0 && components.len() + more.count() == count {
-                break;
-            }
-            components.extend(components_among(partition.operands()).map(|part| part as usize))?;
-            levels += 1;
+/// The components of a proof's lowest level, and of all further ones that leave some of `count`
+/// components on top.
+fn replaced_levels(proof: &Proof, count: usize, meter: &Meter) -> Result<Lists<u32>> {
+    let mut levels = Lists::new(meter.account())?;
+    for operands in proof.partitions().iter().map(Partition::operands) {
+        let more = meter.collect(components_among(operands))?;
+        if levels.len() > 0 && levels.items.len() + more.len() == count {
+            break;
         }
-        components.make_set();
-        Ok((levels > 0).then(|| Self {
-            partitions: &proof.partitions()[..levels],
-            components,
-        }))
+        levels.push(&more)?;
     }
-
-    /// Builds its levels from the lowest up, and returns the last.
-    fn rebuild(&self, proved: &Question, game: &Game<'_>) -> Result<Rebuilt> {
-        let mut components = Lists::new(game.meter.account())?;
-        for operands in self.partitions.iter().map(Partition::operands) {
-            components.items.extend(components_among(operands))?;
-            components.close()?;
-        }
-        let mut below = None;
-        for (index, group) in Group::all_of(&components, game)?.iter().enumerate() {
-            let blocks = &self.partitions[index];
-            below = Some(Rebuilt::new(
-                group.clone(),
-                blocks,
-                below.as_ref(),
-                proved,
-                game,
-            )?);
-        }
-        below.ok_or_else(|| Error::internal("an assumption has no level"))
-    }
+    Ok(levels)
 }
 
 fn components_among(operands: &[Operand]) -> impl Iterator<Item = u32> {
@@ -263,31 +220,33 @@ fn add_labels(
     Ok(())
 }
 
-/// Notes the labels of a replaced part that are lost. A check that observed one of them would take
-/// it to be false here.
-fn note_unobserved(
+/// Also notes the labels of the replaced parts that are lost. A check that observed one of them
+/// would take it to be false here.
+fn mark_abstract(
     origin: &mut Origin,
-    part: &Part,
+    replaced: &[usize],
     asked: &Question,
     meter: &Meter,
 ) -> Result<()> {
+    origin.is_abstraction = true;
+    origin.unites_tool_labels = true;
     let mut names = meter.buffer();
-    match &asked.given_system.components()[part.source] {
-        Component::Model(model) => names.extend(model.propositions())?,
-        Component::Program(program) => {
-            names.extend([INIT, DEADLOCK])?;
-            for &(name, disjunct) in program.scope.labels.iter() {
-                let read = program.code.reads([disjunct.node], meter)?;
-                if read.is_empty() || read.iter().any(|v| part.variables().contains(v)) {
-                    names.push(program.code.text(name))?;
+    for part in replaced.iter().map(|&part| &asked.parts()[part]) {
+        match &asked.given_system.components()[part.source] {
+            Component::Model(model) => names.extend(model.propositions())?,
+            Component::Program(program) => {
+                names.extend([INIT, DEADLOCK])?;
+                for &(name, disjunct) in program.scope.labels.iter() {
+                    let read = program.code.reads([disjunct.node], meter)?;
+                    if read.is_empty() || read.iter().any(|v| part.variables().contains(v)) {
+                        names.push(program.code.text(name))?;
+                    }
                 }
             }
         }
     }
     names.retain(|name| !asked.settings().observes(name));
-    origin
-        .unobserved
-        .extend(names.iter().map(|&name| name.into()));
+    (origin.unobserved).extend(names.iter().map(|&name| name.into()));
     origin.unobserved.sort_unstable();
     origin.unobserved.dedup();
     Ok(())

@@ -3,15 +3,13 @@
 use std::rc::Rc;
 
 use crate::base::{Bits, Buffer, ListInterner, Meter, NONE, Result};
+use crate::model::graph::Descent;
 use crate::model::{ActionId, ChoiceId, Graph, QuotientGraph, Signature, StateId};
-use crate::question::Question;
 use crate::question::evidence;
-use crate::refinement::cegar::concrete::{Concrete, Exploration};
-use crate::refinement::cegar::descent::Descent;
+use crate::refinement::cegar::concrete::Exploration;
 use crate::refinement::cegar::layout::Group;
 use crate::refinement::cegar::partition::{Classes, Partition};
 use crate::refinement::cegar::quotient::over_blocks;
-use crate::refinement::cegar::seed::Seed;
 use crate::refinement::game::{Choices, Game, MayMust, ReadySets};
 
 /// The ready set of a state that can move whatever the context does.
@@ -36,12 +34,11 @@ struct Role {
 }
 
 impl Rebuilt {
-    /// `game` has all states of the programs, and `proved` those that the proof needed.
+    /// `game` has all states of the programs, and those that the proof needed under their numbers.
     pub(super) fn new(
         group: Rc<Group>,
         blocks: &evidence::Partition,
         below: Option<&Self>,
-        proved: &Question,
         game: &Game<'_>,
     ) -> Result<Self> {
         let meter = game.meter;
@@ -50,7 +47,7 @@ impl Rebuilt {
         exploration.run(&group.shared, game, u64::MAX)?;
         let concrete = exploration.finish(&group.shared, game)?;
 
-        let in_proof = look_up(&concrete, &group, blocks, below, proved, meter)?;
+        let in_proof = concrete.blocks_in(blocks, below.map(|below| &*below.in_proof), meter)?;
         let mut partition = Partition::by_label(&concrete, Classes::Exact, meter)?;
         partition.split_by_marks(in_proof.iter().copied(), meter)?;
         let idling = keep_deadlocks(&concrete.graph, &mut partition, &group, game)?;
@@ -87,26 +84,6 @@ impl Rebuilt {
             in_proof: meter.collect(members.map(|members| in_proof[members[0].index()]))?,
         })
     }
-}
-
-/// Per state, its block in the proof.
-fn look_up(
-    concrete: &Concrete,
-    group: &Group,
-    blocks: &evidence::Partition,
-    below: Option<&Rebuilt>,
-    proved: &Question,
-    meter: &Meter,
-) -> Result<Buffer<u32>> {
-    let earlier = |side: usize, state: StateId| match group.components.get(side) {
-        Some(&component) => {
-            let fragment = proved.parts()[component as usize].fragment();
-            let was_listed = fragment.is_none_or(|fragment| state.index() < fragment.listed);
-            if was_listed { state.0 } else { NONE }
-        }
-        None => below.map_or(NONE, |below| below.in_proof[state.index()]),
-    };
-    Seed::new(blocks, meter)?.blocks_of(concrete, earlier, meter)
 }
 
 /// Splits blocks by ready sets and, under progress, by how long their members can stay silent.

@@ -1,14 +1,16 @@
 //! Smaller programs as the abstraction of the CEGAR loop.
 
-use super::conc::{Conc, Finding, Hidden};
-use super::path::Path;
-use super::refine::Refiner;
+use std::ops::ControlFlow;
+
+use super::conc::{Conc, Finding};
+use super::path::{Path, Step};
+use super::refine::{Refiner, Variable};
 use crate::base::policy::Prospect;
 use crate::base::policy::programs::{LEAST_SHARE, MOST_VISIBLE};
 use crate::base::{Buffer, Error, Meter, Result};
 use crate::diagram::abstraction::{Abstract, Attempt, abstract_question};
 use crate::question::evidence::{Abstracted, Evidence, View};
-use crate::question::{Earlier, Method, Options, Question};
+use crate::question::{Method, Options, Question};
 use crate::refinement::cegar::chain::{Abstraction, Analysis, Chain, Check};
 use crate::refinement::engine::{Counts, Found};
 use crate::refinement::game::Game;
@@ -24,11 +26,12 @@ pub(crate) fn on_programs<'a>(
     checker: Checker,
     meter: &'a Meter,
 ) -> Result<Check<'a>> {
+    let earlier = (options.start.as_ref()).and_then(|start| start.earlier().view.as_ref());
     let programs = Programs {
         question,
         options,
         checker,
-        refiner: Refiner::new(question.source(), meter)?,
+        refiner: Refiner::new(question.source(), earlier, meter)?,
         stage: Stage::Context,
         current: None,
         derived: None,
@@ -36,9 +39,7 @@ pub(crate) fn on_programs<'a>(
         iterations: 1,
         meter,
     };
-    Ok(Box::new(
-        Chain::new(programs, meter).seed(options.start.as_ref())?,
-    ))
+    Ok(Chain::start(programs, meter))
 }
 
 /// Each gives way to the next when it can do no more.
@@ -77,113 +78,35 @@ enum Cex<'a> {
 }
 
 enum Refinement {
-    /// The cheapest of these variables.
-    Show(Buffer<Hidden>),
+    /// The cheapest of these variables, or if there is none, of all on which a step depends.
+    Show(Buffer<Variable>),
     NextStage,
 }
 
 impl<'a> Programs<'a> {
     fn next_stage(&mut self) -> Result<()> {
-        self.stage = match self.stage {
-            Stage::Context if self.question.is_spec_listed() => Stage::System,
-            _ => Stage::Exact,
-        };
-        match self.stage {
-            Stage::System => self.refiner.show_observed(),
-            _ => {
-                self.space = None;
-                self.refiner.show_all();
-                Ok(())
-            }
+        if self.stage == Stage::Context && self.question.is_spec_listed() {
+            self.stage = Stage::System;
+            return self.refiner.show_observed();
         }
-    }
-
-    /// Whether its only rival is the chain of components, which would list a product of modules.
-    fn is_best_at_whole(&self) -> bool {
-        let mut groups = self
-            .question
-            .parts()
-            .iter()
-            .filter_map(|part| part.program());
-        self.options.method == Method::AssumeGuarantee
-            && !self.options.keep_order
-            && groups.any(|group| group.modules().len() > 1)
-    }
-
-    fn analyse(&mut self, cex: &mut Cex<'a>) -> Result<Analysis<Refinement>> {
-        let path = match cex {
-            Cex::Real(_) | Cex::Exact(_) => return Ok(Analysis::Feasible),
-            Cex::Abstract(path) => path,
-        };
-        let mut blamed = self.meter.buffer();
-        if let (Some(path), Some(current)) = (path, &self.current) {
-            let space = match &mut self.space {
-                Some(space) => space,
-                none => none.insert(Space::unexplored(self.question.source(), self.meter)?),
-            };
-            let suspects = |action: Option<&str>| self.refiner.suspects(action);
-            match Conc::follow(path, &current.meanings, &suspects, space)? {
-                Finding::Blamed(variables) => blamed = variables,
-                Finding::Followed(_) if self.stage == Stage::Context => {
-                    return Ok(Analysis::Spurious(Refinement::NextStage));
-                }
-                Finding::Followed(states) => {
-                    if space.restrict_to(states)?
-                        && let Some(found) =
-                            Refutation::within(&Game::new(self.question, self.meter)?, space)?
-                    {
-                        *cex = Cex::Real(Box::new(found));
-                        return Ok(Analysis::Feasible);
-                    }
-                }
-            }
-            // Each step can be taken, but not with these outcomes, or not for ever.
-            let steps = path.steps.iter().filter(|_| blamed.is_empty());
-            let mut actions = self
-                .meter
-                .collect(steps.map(|step| step.action.as_deref()))?;
-            actions.make_set();
-            for &action in actions.iter() {
-                blamed.extend_from_slice(&suspects(action)?)?;
-            }
-        }
-        if blamed.is_empty() {
-            blamed = self.refiner.suspects(None)?;
-        }
-        Ok(Analysis::Spurious(match blamed.is_empty() {
-            true => Refinement::NextStage,
-            false => Refinement::Show(blamed),
-        }))
-    }
-}
-
-impl<'a> Abstraction<'a> for Programs<'a> {
-    type System = Question;
-    type Cex = Cex<'a>;
-    type Refinement = Refinement;
-
-    fn seed(&mut self, earlier: &Earlier) -> Result<()> {
-        earlier
-            .view
-            .iter()
-            .for_each(|view| self.refiner.adopt(view));
+        self.stage = Stage::Exact;
+        self.space = None;
+        self.refiner.show_all();
         Ok(())
     }
 
-    fn abstract_system(&mut self, _: u64) -> Result<Option<Question>> {
-        self.current = None;
-        if self.stage == Stage::System && self.refiner.hidden()?.is_empty() {
+    /// The question about the present abstraction, unless the view or the stage has to change first.
+    fn abstract_question(&mut self) -> Result<Option<Question>> {
+        if self.stage == Stage::System && self.refiner.hides_nothing() {
             self.next_stage()?;
         }
-        self.refiner.prune();
-        self.refiner.view.has_context = self.stage == Stage::Context;
+        self.refiner.settle(self.stage == Stage::Context);
         if self.stage == Stage::Exact {
             return Ok((!self.has_withdrawn()).then(|| self.question.clone()));
         }
+        let is_decidable = |smaller: &Question| smaller.is_spec_listed() || suits_in_step(smaller);
         match abstract_question(self.question, &self.refiner.view, self.meter) {
-            Ok(Attempt::Made(made))
-                if made.question.is_spec_listed() || suits_in_step(&made.question) =>
-            {
+            Ok(Attempt::Made(made)) if is_decidable(&made.question) => {
                 return Ok(Some(self.current.insert(made).question.clone()));
             }
             Ok(Attempt::Needs(variables)) => self.refiner.view.variables.extend(variables),
@@ -193,15 +116,54 @@ impl<'a> Abstraction<'a> for Programs<'a> {
         Ok(None)
     }
 
-    fn check(&mut self, question: Question) -> Result<Check<'a>> {
-        Ok((self.checker)(question, self.options, self.meter))
+    /// What is wrong with a path, or else the refutation that it leads to.
+    fn analyse(&mut self, path: &Path) -> Result<ControlFlow<Refutation, Refinement>> {
+        let meanings = (self.current.as_ref()).map_or(&[][..], |current| &current.meanings);
+        let space = match &mut self.space {
+            Some(space) => space,
+            none => none.insert(Space::unexplored(self.question.source(), self.meter)?),
+        };
+        let mut blamed = match Conc::follow(path, meanings, &self.refiner, space)? {
+            Finding::Blamed(variables) => variables,
+            Finding::Followed(_) if self.stage == Stage::Context => {
+                return Ok(ControlFlow::Continue(Refinement::NextStage));
+            }
+            Finding::Followed(states) => {
+                let game = &Game::new(self.question, self.meter)?;
+                if space.restrict_to(states)?
+                    && let Some(found) = Refutation::within(game, space)?
+                {
+                    return Ok(ControlFlow::Break(found));
+                }
+                self.meter.buffer()
+            }
+        };
+        if blamed.is_empty() {
+            // Each step can be taken, but not with these outcomes, or not for ever.
+            let mut actions = (self.meter).collect(path.steps.iter().map(Step::action))?;
+            actions.make_set();
+            for &action in actions.iter() {
+                blamed.extend_from_slice(&self.refiner.suspects(action)?)?;
+            }
+        }
+        Ok(ControlFlow::Continue(Refinement::Show(blamed)))
+    }
+}
+
+impl<'a> Abstraction<'a> for Programs<'a> {
+    type Cex = Cex<'a>;
+    type Refinement = Refinement;
+
+    fn check(&mut self, _: u64) -> Result<Option<Check<'a>>> {
+        self.current = None;
+        let question = self.abstract_question()?;
+        Ok(question.map(|question| (self.checker)(question, self.options, self.meter)))
     }
 
     /// The abstraction may reach a limit or a fault that the system does not.
     fn recover(&mut self, error: Error) -> Result<()> {
-        match self.stage != Stage::Exact
-            && (is_fault(&error) || matches!(error, Error::TooLarge(_)))
-        {
+        let is_own = is_fault(&error) || matches!(error, Error::TooLarge(_));
+        match is_own && self.stage != Stage::Exact {
             true => self.next_stage(),
             false => Err(error),
         }
@@ -211,33 +173,38 @@ impl<'a> Abstraction<'a> for Programs<'a> {
         let Some(current) = &self.current else {
             return Ok(Cex::Exact(lost));
         };
-        let Some(Found {
-            evidence: Evidence::Counterexample(found),
-            parts,
-        }) = lost.evidence(false)?
-        else {
-            return Ok(Cex::Abstract(None));
-        };
-        let derived = lost.derived_question();
-        let parts = parts
-            .as_deref()
-            .unwrap_or(derived.as_ref().unwrap_or(&current.question).parts());
-        let path = Path::new(&found, parts, self.stage == Stage::Context, self.meter)?;
-        Ok(Cex::Abstract(Some(path)))
+        let mut path = None;
+        if let Some(found) = lost.evidence(false)?
+            && let Evidence::Counterexample(nodes) = &found.evidence
+        {
+            let about = (current.question).with_evidence(lost.derived_question(), found.parts);
+            let has_context = self.stage == Stage::Context;
+            path = Some(Path::new(nodes, about.parts(), has_context, self.meter)?);
+        }
+        Ok(Cex::Abstract(path))
     }
 
     fn concretize(&mut self, cex: &mut Cex<'a>, _: u64) -> Result<Analysis<Refinement>> {
-        match self.analyse(cex) {
-            Err(Error::TooLarge(_)) => Ok(Analysis::Spurious(Refinement::NextStage)),
-            analysis => analysis,
-        }
+        Ok(Analysis::Spurious(match cex {
+            Cex::Real(_) | Cex::Exact(_) => return Ok(Analysis::Feasible),
+            Cex::Abstract(None) => Refinement::Show(self.meter.buffer()),
+            Cex::Abstract(Some(path)) => match self.analyse(path) {
+                Ok(ControlFlow::Continue(refinement)) => refinement,
+                Ok(ControlFlow::Break(found)) => {
+                    *cex = Cex::Real(Box::new(found));
+                    return Ok(Analysis::Feasible);
+                }
+                Err(Error::TooLarge(_)) => Refinement::NextStage,
+                Err(error) => return Err(error),
+            },
+        }))
     }
 
     fn refine(&mut self, _: Cex<'a>, refinement: Refinement) -> Result<Option<Cex<'a>>> {
         self.iterations += 1;
         match refinement {
-            Refinement::Show(blamed) => self.refiner.show(&blamed)?,
-            Refinement::NextStage => self.next_stage()?,
+            Refinement::Show(blamed) if self.refiner.show(&blamed)? => {}
+            _ => self.next_stage()?,
         }
         Ok(None)
     }
@@ -262,29 +229,21 @@ impl<'a> Abstraction<'a> for Programs<'a> {
         let Some(current) = self.current.take() else {
             return Ok(found);
         };
-        let Some(Found {
-            evidence: Evidence::Proof(mut proof),
-            parts,
-        }) = found
-        else {
-            return Ok(None);
-        };
-        let mut question = current.question;
-        if let Some(derived) = self.derived.take() {
-            question.adopt(derived);
-        }
-        if let Some(parts) = parts {
-            question = question.over(parts);
-        }
-        let view = self.refiner.view.clone();
-        proof.abstracted = Some(Box::new(Abstracted { view, question }));
-        Ok(Some(Evidence::Proof(proof).into()))
+        Ok(found.map(|mut found| {
+            if let Evidence::Proof(proof) = &mut found.evidence {
+                let view = self.refiner.view.clone();
+                let question =
+                    (current.question).with_evidence(self.derived.take(), found.parts.take());
+                proof.abstracted = Some(Box::new(Abstracted { view, question }));
+            }
+            found
+        }))
     }
 
     fn counts(&self) -> Counts {
         Counts {
             iterations: self.iterations,
-            blocks: self.refiner.bits()[0].exp2().round() as u64,
+            blocks: self.refiner.visible_bits.exp2().round() as u64,
             pairs: 0,
         }
     }
@@ -303,11 +262,16 @@ impl<'a> Abstraction<'a> for Programs<'a> {
     }
 
     fn prospect(&self, _: Prospect, spent: u64) -> Prospect {
-        let [visible, all] = self.refiner.bits();
+        let saves_little = self.refiner.visible_bits > MOST_VISIBLE * self.refiner.all_bits;
+        let is_asked_for =
+            self.options.method == Method::AssumeGuarantee && !self.options.keep_order;
         match self.stage {
-            Stage::Exact if self.is_best_at_whole() => Prospect::Fair,
-            Stage::Exact => Prospect::Reserve,
-            _ if visible > MOST_VISIBLE * all => Prospect::Poor,
+            Stage::Exact if !is_asked_for => Prospect::Reserve,
+            // Its only rival is the chain of components, which would list a product of modules.
+            Stage::Exact if self.question.has_tied_modules() => Prospect::Fair,
+            _ if saves_little => Prospect::Poor,
+            // Progress mostly needs every module.
+            Stage::System if self.question.settings().is_progress() => Prospect::Fair,
             _ if spent * LEAST_SHARE < self.meter.work() => Prospect::Good,
             _ => Prospect::Fair,
         }

@@ -4,9 +4,10 @@
 //! any values and the path goes on, since a later cause may be cheaper to make visible.
 
 use super::path::{Path, Step};
+use super::refine::{Refiner, Variable};
 use crate::base::{Buffer, Result};
 use crate::diagram::abstraction::Meaning;
-use crate::diagram::{Chain, Domain, Relation, Set, Term};
+use crate::diagram::{Chain, Domain, Relation, Set, Term, Terms};
 use crate::language::program::expression::Function;
 use crate::space::symbolic::Space;
 
@@ -17,32 +18,20 @@ const MOST_ROUNDS: usize = 16;
 /// Of a variable with more values, only those near the program's constants are tried.
 const MOST_TRIED: u32 = 64;
 
-/// A hidden variable.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Hidden {
-    pub(super) component: usize,
-    /// Its index in the code.
-    pub(super) variable: u32,
-}
-
-/// The hidden variables on which a step with an action may depend, or with `None` any step. Those
-/// that are best made visible come first.
-pub(super) type Suspects<'s> = &'s dyn Fn(Option<&str>) -> Result<Buffer<Hidden>>;
-
 pub(super) enum Finding {
     /// Every step is taken by some of these states, or the last is a fault of theirs.
     Followed(Set),
-    Blamed(Buffer<Hidden>),
+    Blamed(Buffer<Variable>),
 }
 
 pub(super) struct Conc<'s, 'a> {
     space: &'s mut Space<'a>,
-    suspects: Suspects<'s>,
+    refiner: &'s Refiner<'a>,
     /// Per block, its members; `None` if it follows a fault.
     members: Buffer<Option<Term>>,
     /// Per block, those that the path comes to.
     reached: Buffer<Set>,
-    blamed: Buffer<Hidden>,
+    blamed: Buffer<Variable>,
     dead_ends: usize,
 }
 
@@ -50,7 +39,7 @@ impl<'s, 'a> Conc<'s, 'a> {
     pub(super) fn follow(
         path: &Path,
         meanings: &[Buffer<Meaning>],
-        suspects: Suspects<'s>,
+        refiner: &'s Refiner<'a>,
         space: &'s mut Space<'a>,
     ) -> Result<Finding> {
         let meter = space.forest.meter;
@@ -60,21 +49,21 @@ impl<'s, 'a> Conc<'s, 'a> {
             blamed: meter.buffer(),
             dead_ends: 0,
             space,
-            suspects,
+            refiner,
         };
         for block in 0..path.blocks.len() {
             let members = conc.members_of(path.blocks.get(block), meanings)?;
             conc.members.push(members)?;
         }
         conc.arrive(&conc.space.initial.clone(), path.start)?;
-        for run in path.runs.iter() {
+        for run in (path.steps).chunk_by(|a, b| a.component.is_some() && a.component == b.component)
+        {
+            let is_cycle = run.len() > 1 || run[0].is_loop();
             for _ in 0..MOST_ROUNDS {
                 let mut has_grown = false;
-                for step in &path.steps[run.clone()] {
+                for step in run {
                     has_grown |= conc.take(step)?;
                 }
-                let is_cycle = run.len() > 1
-                    || path.steps[run.start].targets[..] == [path.steps[run.start].source];
                 if !(has_grown && is_cycle) {
                     break;
                 }
@@ -89,60 +78,44 @@ impl<'s, 'a> Conc<'s, 'a> {
         all.map(Finding::Followed)
     }
 
-    fn level(
-        &self,
-        Hidden {
-            component,
-            variable,
-        }: Hidden,
-    ) -> u32 {
+    /// An explicit model has one level, for its state.
+    fn level(&self, Variable { component, index }: Variable) -> u32 {
         let encoding = &self.space.encoding;
         let program = encoding.components[component].as_program();
-        let position = program.map_or(0, |program| program.position(variable));
+        let position = program.map_or(0, |program| program.position(index));
         encoding.levels[encoding.variables.of(component).start + position]
     }
 
-    fn value(&mut self, component: usize, variable: u32) -> Result<Term> {
-        let level = self.level(Hidden {
-            component,
-            variable,
-        });
+    fn value(&mut self, component: usize, index: u32) -> Result<Term> {
+        let level = self.level(Variable { component, index });
         let relations = &mut self.space.forest.relations;
         let Domain { low, high } = relations.domain(level);
         relations.terms.variable(level, low, high)
+    }
+
+    fn terms(&mut self) -> &mut Terms<'a> {
+        &mut self.space.forest.relations.terms
     }
 
     fn members_of(&mut self, values: &[i32], meanings: &[Buffer<Meaning>]) -> Result<Option<Term>> {
         let mut equations = self.space.forest.meter.buffer();
         let mut values = values.iter().copied();
         for (component, meanings) in meanings.iter().enumerate() {
-            let is_model = self.space.encoding.components[component]
-                .as_program()
-                .is_none();
-            let state = is_model.then_some(Meaning::Variable(0));
-            for (meaning, value) in meanings.iter().copied().chain(state).zip(&mut values) {
+            for (&meaning, value) in meanings.iter().zip(&mut values) {
                 let term = match meaning {
-                    Meaning::Variable(variable) => self.value(component, variable)?,
+                    Meaning::Variable(index) => self.value(component, index)?,
                     Meaning::Predicate(atom) => {
-                        let [a, b] = atom.variables();
-                        let operands = [self.value(component, a)?, self.value(component, b)?];
-                        atom.term(operands, &mut self.space.forest.relations.terms)?
+                        let [a, b] = atom.variables().map(|index| self.value(component, index));
+                        atom.term([a?, b?], self.terms())?
                     }
                     Meaning::Fault if value == 0 => continue,
                     Meaning::Fault => return Ok(None),
                 };
-                let terms = &mut self.space.forest.relations.terms;
-                let value = terms.constant(value.into())?;
-                equations.push(terms.apply(Function::Equal, term, value)?)?;
+                let value = self.terms().constant(value.into())?;
+                equations.push(self.terms().apply(Function::Equal, term, value)?)?;
             }
         }
-        (self
-            .space
-            .forest
-            .relations
-            .terms
-            .fold(Chain::Min, &mut equations))
-        .map(Some)
+        self.terms().fold(Chain::Min, &mut equations).map(Some)
     }
 
     /// Adds those of some states that lie in a block, and returns whether any is new.
@@ -174,39 +147,28 @@ impl<'s, 'a> Conc<'s, 'a> {
     }
 
     fn transitions(&mut self, step: &Step) -> Result<Relation> {
-        let action = (step.action.as_deref()).and_then(|name| self.space.actions().find(name));
+        let action = step
+            .action()
+            .and_then(|name| self.space.actions().find(name));
         self.space.transitions_of(action.as_slice())
-    }
-
-    /// Whether the step may be the loop of a deadlock.
-    fn may_idle(step: &Step) -> bool {
-        step.action
-            .as_deref()
-            .is_none_or(|name| name.is_empty() && *step.targets == [step.source])
     }
 
     /// Those of some states that have a successor in each of a step's targets.
     fn able(&mut self, from: &Set, step: &Step) -> Result<Set> {
-        if step
-            .targets
-            .iter()
-            .any(|&target| self.members[target].is_none())
-        {
+        let targets = step.targets.iter().map(|&target| self.members[target]);
+        if targets.clone().any(|members| members.is_none()) {
             return self.space.faulty(from);
         }
+        let targets = self.space.forest.meter.collect(targets.flatten())?;
         let transitions = self.transitions(step)?;
         let forest = &mut self.space.forest;
         let image = forest.image(from, transitions)?;
         let mut able = forest.enabled(from, transitions)?;
-        for members in step
-            .targets
-            .iter()
-            .filter_map(|&target| self.members[target])
-        {
+        for &members in targets.iter() {
             let inside = forest.select(&image, members)?;
             able = forest.some_successor(&able, transitions, &inside)?;
         }
-        if Self::may_idle(step) {
+        if step.may_idle() {
             let moving = forest.enabled(from, self.space.transitions)?;
             let deadlocks = forest.difference(from, &moving)?;
             able = forest.union(&able, &deadlocks)?;
@@ -217,7 +179,7 @@ impl<'s, 'a> Conc<'s, 'a> {
     /// Blames as few variables as must change for a step to be taken. Returns the states that take
     /// it then.
     fn blame(&mut self, from: &Set, step: &Step) -> Result<Set> {
-        let mut blamed = (self.suspects)(step.action.as_deref().filter(|_| !Self::may_idle(step)))?;
+        let mut blamed = (self.refiner).suspects(step.action().filter(|_| !step.may_idle()))?;
         let mut changes = self.space.forest.meter.buffer();
         for &hidden in blamed.iter() {
             changes.push(self.any_value(hidden)?)?;
@@ -235,12 +197,7 @@ impl<'s, 'a> Conc<'s, 'a> {
             }
         }
         let mut is_needed = changes.iter().map(|&change| change != Relation::IDENTITY);
-        blamed = self.space.forest.meter.collect(
-            blamed
-                .iter()
-                .copied()
-                .filter(|_| is_needed.next() == Some(true)),
-        )?;
+        blamed.retain(|_| is_needed.next() == Some(true));
         self.blamed.extend_from_slice(&blamed)?;
         Ok(able)
     }
@@ -252,24 +209,19 @@ impl<'s, 'a> Conc<'s, 'a> {
     }
 
     /// Gives a variable any value, or keeps the one that it has.
-    fn any_value(&mut self, hidden: Hidden) -> Result<Relation> {
+    fn any_value(&mut self, hidden: Variable) -> Result<Relation> {
         let level = self.level(hidden);
-        let Space {
-            encoding, forest, ..
-        } = &mut *self.space;
+        let forest = &mut self.space.forest;
         let Domain { low, high } = forest.relations.domain(level);
         let mut values = forest.meter.collect([low, high])?;
         if high.abs_diff(low) < MOST_TRIED {
             values.extend(low..high)?;
-        } else if let Some(program) = encoding.components[hidden.component].as_program() {
-            let nodes = program.code.nodes.all();
+        } else {
+            let nodes = self.refiner.program(hidden).code.nodes.all();
             forest.meter.tick(nodes.len())?;
-            let comparing = nodes
-                .iter()
-                .filter(|node| node.operands().iter().any(|o| o.0 == hidden.variable));
-            let constants = comparing
-                .flat_map(|node| node.operands())
-                .filter_map(|o| nodes[o.index()].constant);
+            let operands = nodes.iter().map(|node| node.operands());
+            let beside = operands.filter(|all| all.iter().any(|o| o.0 == hidden.index));
+            let constants = beside.flatten().filter_map(|o| nodes[o.index()].constant);
             let near = constants.flat_map(|c| [c - 1.0, c, c + 1.0]);
             values.extend(near.map(|value| (value as i32).clamp(low, high)))?;
         }

@@ -7,14 +7,31 @@ use crate::diagram::abstraction::written_action;
 use crate::language::program::REFUSAL;
 use crate::model::StateId;
 use crate::question::Part;
-use crate::question::evidence::{Attack, Counterexample, Node};
+use crate::question::evidence::{Attack, Counterexample, Node, NodeId};
 
 pub(super) struct Step {
     pub(super) source: usize,
     /// As the real system has it. `None` is the loop of a deadlock.
-    pub(super) action: Option<String>,
+    action: Option<String>,
     /// The successors at which the counterexample goes on.
     pub(super) targets: Buffer<usize>,
+    /// The end component that it lies in. The steps of one follow each other.
+    pub(super) component: Option<Range<NodeId>>,
+}
+
+impl Step {
+    pub(super) fn action(&self) -> Option<&str> {
+        self.action.as_deref()
+    }
+
+    pub(super) fn is_loop(&self) -> bool {
+        *self.targets == [self.source]
+    }
+
+    /// Whether it may be the loop of a deadlock.
+    pub(super) fn may_idle(&self) -> bool {
+        (self.action()).is_none_or(|name| name.is_empty() && self.is_loop())
+    }
 }
 
 pub(super) struct Path {
@@ -23,8 +40,6 @@ pub(super) struct Path {
     pub(super) start: usize,
     /// Each after one that leads to it.
     pub(super) steps: Buffer<Step>,
-    /// The steps in runs, each a single one or those of an end component.
-    pub(super) runs: Buffer<Range<usize>>,
 }
 
 impl Path {
@@ -53,38 +68,25 @@ impl Path {
             }
         }
         let mut steps = meter.buffer();
-        let mut runs = meter.buffer::<Range<usize>>();
-        let mut last_component = None;
         for node in (found.nodes().rev()).filter(|node| node.attack() != Attack::Propositions) {
             let mut action = node.moves().next().and_then(|(part, choice)| {
                 let model = parts[part].model()?;
                 model.action_name(model.graph().action(choice)).or(Some(""))
             });
             if has_context {
-                action = action
-                    .filter(|name| !name.starts_with(REFUSAL))
-                    .map(written_action);
+                action = (action.filter(|name| !name.starts_with(REFUSAL))).map(written_action);
             }
             steps.push(Step {
                 source: of_node[node.id().index()],
                 action: action.map(String::from),
                 targets: targets(node, parts, &tuples, meter)?,
+                component: node.end_component(),
             })?;
-            let component = node.end_component();
-            match runs
-                .last_mut()
-                .filter(|_| component.is_some() && component == last_component)
-            {
-                Some(run) => run.end += 1,
-                None => runs.push(steps.len() - 1..steps.len())?,
-            }
-            last_component = component;
         }
         Ok(Self {
             start: of_node[found.roots()[0].index()],
             blocks,
             steps,
-            runs,
         })
     }
 }

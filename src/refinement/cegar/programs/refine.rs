@@ -1,10 +1,11 @@
 //! Refine (paper, section 6.4) for programs: which variables and predicates become visible.
 
-use super::conc::Hidden;
+use std::collections::BTreeSet;
+
 use crate::base::{Buffer, Meter, Result};
 use crate::diagram::abstraction::Atom;
 use crate::language::program::expression::{Function, NodeId, Operation};
-use crate::language::program::{Code, Program};
+use crate::language::program::{self, Code, Program};
 use crate::language::system::System;
 use crate::question::evidence::{Predicate, View};
 
@@ -13,11 +14,19 @@ const NARROW: u32 = 17;
 /// One with more comparisons becomes visible itself.
 const MOST_PREDICATES: usize = 6;
 
+/// A variable of one of the system's programs.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Variable {
+    pub(super) component: usize,
+    /// In the program's code.
+    pub(super) index: u32,
+}
+
 /// How much it costs to make a variable visible, and how little it is likely to help.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Cost {
     /// The number of values, less one, unless it is narrow.
-    width: u32,
+    width: Option<u32>,
     distance: Distance,
 }
 
@@ -33,27 +42,53 @@ enum Distance {
 pub(super) struct Refiner<'a> {
     system: &'a System,
     pub(super) view: View,
-    /// The variables that labels read.
-    observed: Buffer<Hidden>,
+    all: Buffer<Variable>,
+    /// Those that labels read.
+    observed: Buffer<Variable>,
+    /// The logarithms of the numbers of blocks and of valuations.
+    pub(super) visible_bits: f64,
+    pub(super) all_bits: f64,
     meter: &'a Meter,
 }
 
+fn of_component(component: usize, indices: &[u32]) -> impl Iterator<Item = Variable> {
+    (indices.iter()).map(move |&index| Variable { component, index })
+}
+
 impl<'a> Refiner<'a> {
-    /// With nothing visible.
-    pub(super) fn new(system: &'a System, meter: &'a Meter) -> Result<Self> {
+    /// With nothing visible but what the programs have of an `earlier` view.
+    pub(super) fn new(
+        system: &'a System,
+        earlier: Option<&View>,
+        meter: &'a Meter,
+    ) -> Result<Self> {
         let mut refiner = Self {
             system,
             view: View::default(),
+            all: meter.buffer(),
             observed: meter.buffer(),
+            visible_bits: 0.0,
+            all_bits: 0.0,
             meter,
         };
-        for (component, Program { code, scope }) in refiner.programs() {
-            let read = code.reads(scope.labels.iter().map(|part| part.1.node), meter)?;
-            (refiner.observed).extend(read.iter().map(|&variable| Hidden {
-                component,
-                variable,
-            }))?;
+        for (component, program) in refiner.programs() {
+            (refiner.all).extend(of_component(component, &program.scope.variables))?;
+            (refiner.observed).extend(of_component(component, &program.observed(meter)?))?;
+            if let Some(View {
+                variables,
+                predicates,
+                ..
+            }) = earlier
+            {
+                let known = program.variables().filter(|&name| variables.contains(name));
+                refiner.view.variables.extend(known.map(String::from));
+                let known = predicates
+                    .iter()
+                    .filter(|p| Atom::new(p, program).is_some());
+                refiner.view.predicates.extend(known.cloned());
+            }
         }
+        refiner.all_bits = refiner.bits(refiner.all.iter().copied());
         Ok(refiner)
     }
 
@@ -62,74 +97,48 @@ impl<'a> Refiner<'a> {
         components.filter_map(|(index, component)| Some((index, component.as_program()?)))
     }
 
-    fn program(&self, hidden: Hidden) -> &'a Program {
-        let program = self.system.components()[hidden.component].as_program();
-        program.expect("only a program has hidden variables")
+    pub(super) fn program(&self, variable: Variable) -> &'a Program {
+        let program = self.system.components()[variable.component].as_program();
+        program.expect("only a program has variables")
     }
 
-    fn name(&self, hidden: Hidden) -> &'a str {
-        self.program(hidden).code.variable_name(hidden.variable)
+    fn declaration(&self, variable: Variable) -> program::Variable {
+        self.program(variable).code.variables[variable.index as usize]
     }
 
-    fn all(&self) -> impl Iterator<Item = Hidden> + use<'a> {
-        self.programs().flat_map(|(component, program)| {
-            (program.scope.variables.iter()).map(move |&variable| Hidden {
-                component,
-                variable,
-            })
-        })
+    fn name(&self, variable: Variable) -> &'a str {
+        self.program(variable).code.variable_name(variable.index)
     }
 
-    fn is_visible(&self, variable: Hidden) -> bool {
+    fn is_visible(&self, variable: Variable) -> bool {
         self.view.variables.contains(self.name(variable))
     }
 
-    pub(super) fn hidden(&self) -> Result<Buffer<Hidden>> {
-        self.meter
-            .collect(self.all().filter(|&v| !self.is_visible(v)))
+    fn visible(&self) -> impl Iterator<Item = Variable> {
+        self.all.iter().copied().filter(|&v| self.is_visible(v))
     }
 
-    /// The logarithms of the numbers of blocks and of valuations.
-    pub(super) fn bits(&self) -> [f64; 2] {
-        let bits = |v: Hidden| {
-            (f64::from(self.program(v).code.variables[v.variable as usize].spread()) + 1.0).log2()
-        };
-        let visible: f64 = self.all().filter(|&v| self.is_visible(v)).map(bits).sum();
-        [
-            visible + self.view.predicates.len() as f64,
-            self.all().map(bits).sum(),
-        ]
+    fn bits(&self, variables: impl Iterator<Item = Variable>) -> f64 {
+        let values = variables.map(|v| f64::from(self.declaration(v).spread()) + 1.0);
+        values.map(f64::log2).sum()
     }
 
-    /// Starts from the variables and predicates of a view that the programs have.
-    pub(super) fn adopt(&mut self, earlier: &View) {
-        let names = self
-            .all()
-            .map(|variable| self.name(variable))
-            .filter(|name| earlier.variables.contains(*name));
-        self.view.variables = names.map(String::from).collect();
-        let applies = |predicate: &&Predicate| {
-            self.programs()
-                .any(|(_, program)| Atom::new(predicate, program).is_some())
-        };
-        self.view.predicates = earlier.predicates.iter().filter(applies).cloned().collect();
+    pub(super) fn hides_nothing(&self) -> bool {
+        self.visible().count() == self.all.len()
     }
 
-    /// Drops the predicates that visible variables decide.
-    pub(super) fn prune(&mut self) {
-        let View {
-            variables,
-            predicates,
-            ..
-        } = &mut self.view;
-        let is_known = |name: &String| variables.contains(name) || name.parse::<i32>().is_ok();
-        predicates.retain(|predicate| !(is_known(&predicate.left) && is_known(&predicate.right)));
+    /// Before the view is used: drops the predicates that visible variables decide.
+    pub(super) fn settle(&mut self, has_context: bool) {
+        let view = &mut self.view;
+        let is_known = |name: &String| view.variables.contains(name) || name.parse::<i32>().is_ok();
+        (view.predicates).retain(|p| !(is_known(&p.left) && is_known(&p.right)));
+        view.has_context = has_context;
+        self.visible_bits = self.bits(self.visible()) + self.view.predicates.len() as f64;
     }
 
     /// Adds what the labels need.
     pub(super) fn show_observed(&mut self) -> Result<()> {
-        for index in 0..self.observed.len() {
-            let variable = self.observed[index];
+        for &variable in self.meter.copy(&self.observed)?.iter() {
             let labels = self.program(variable).scope.labels.iter();
             let predicates = self.predicates(variable, labels.map(|part| part.1.node))?;
             if predicates.is_empty() {
@@ -141,59 +150,43 @@ impl<'a> Refiner<'a> {
     }
 
     pub(super) fn show_all(&mut self) {
-        let names = Vec::from_iter(self.all().map(|variable| self.name(variable).to_owned()));
-        self.view.variables.extend(names);
+        let names = self.programs().flat_map(|(_, program)| program.variables());
+        self.view.variables.extend(names.map(String::from));
     }
 
-    /// See [`Suspects`](super::conc::Suspects).
-    pub(super) fn suspects(&self, action: Option<&str>) -> Result<Buffer<Hidden>> {
-        let mut suspects = self.meter.buffer();
+    /// The hidden variables on which a step with an action may depend, or with `None` any step.
+    /// Those that are best made visible come first.
+    pub(super) fn suspects(&self, action: Option<&str>) -> Result<Buffer<Variable>> {
+        let meter = self.meter;
+        let mut suspects = meter.buffer();
         for (component, program) in self.programs() {
             let code = &*program.code;
-            let has_action = |&index: &usize| {
-                let is_meant = |&v: &u32| {
-                    action.is_none_or(|name| code.text(code.vectors[v as usize]) == name)
-                };
-                !program.has_a_choice_per_command() || code.joins.get(index).iter().any(is_meant)
+            let is_meant =
+                |&v: &u32| action.is_none_or(|a| code.text(code.vectors[v as usize]) == a);
+            let matters = |&command: &usize| {
+                !program.has_a_choice_per_command() || code.joins.get(command).iter().any(is_meant)
             };
-            self.meter.tick(code.commands.len())?;
-            let commands = program.commands().filter(has_action);
-            let mut read = code.reads(
-                commands.flat_map(|c| code.expressions(&code.commands[c])),
-                self.meter,
-            )?;
-            let atoms = self
-                .view
-                .predicates
-                .iter()
-                .filter_map(|p| Atom::new(p, program));
+            meter.tick(code.commands.len())?;
+            let commands = program.commands().filter(matters);
+            let expressions = commands.flat_map(|c| code.expressions(&code.commands[c]));
+            let mut read = code.reads(expressions, meter)?;
+            let atoms = (self.view.predicates.iter()).filter_map(|p| Atom::new(p, program));
             read.extend(atoms.flat_map(Atom::variables))?;
-            read.make_set();
-            let read = read.iter().map(|&variable| Hidden {
-                component,
-                variable,
-            });
-            suspects.extend(read.filter(|&variable| !self.is_visible(variable)))?;
+            suspects.extend(of_component(component, &read).filter(|&v| !self.is_visible(v)))?;
         }
-        self.meter
-            .collect(self.by_cost(&suspects)?.iter().map(|entry| entry.1))
+        meter.collect(self.by_cost(&suspects)?.iter().map(|entry| entry.1))
     }
 
-    fn by_cost(&self, variables: &[Hidden]) -> Result<Buffer<(Cost, Hidden)>> {
-        let declared = |v: Hidden| self.program(v).code.variables[v.variable as usize];
-        let home = |v: Hidden| (v.component, declared(v).module);
-        let mut observed = self
-            .meter
-            .collect(self.observed.iter().copied().map(home))?;
-        let mut visible = self
-            .meter
-            .collect(self.all().filter(|&v| self.is_visible(v)).map(home))?;
+    fn by_cost(&self, variables: &[Variable]) -> Result<Buffer<(Cost, Variable)>> {
+        let meter = self.meter;
+        meter.tick(4 * self.all.len())?;
+        let home = |variable: Variable| (variable.component, self.declaration(variable).module);
+        let mut observed = meter.collect(self.observed.iter().copied().map(home))?;
+        let mut visible = meter.collect(self.visible().map(home))?;
         observed.make_set();
         visible.make_set();
-        let cost = |variable: Hidden| Cost {
-            width: Some(declared(variable).spread())
-                .filter(|&spread| spread >= NARROW)
-                .unwrap_or(0),
+        let cost = |variable| Cost {
+            width: Some(self.declaration(variable).spread()).filter(|&spread| spread >= NARROW),
             distance: match home(variable) {
                 (_, None) => Distance::Observed,
                 home if observed.binary_search(&home).is_ok() => Distance::Observed,
@@ -201,22 +194,22 @@ impl<'a> Refiner<'a> {
                 _ => Distance::Hidden,
             },
         };
-        let mut sorted = self
-            .meter
-            .collect(variables.iter().map(|&v| (cost(v), v)))?;
+        let mut sorted = meter.collect(variables.iter().map(|&v| (cost(v), v)))?;
         sorted.make_set();
         Ok(sorted)
     }
 
-    /// Shows more of the cheapest of some variables.
-    pub(super) fn show(&mut self, blamed: &[Hidden]) -> Result<()> {
-        let blamed = self.by_cost(blamed)?;
+    /// Shows more of the cheapest of some variables, or if there is none, of all that are suspect.
+    /// Returns false if nothing is left to show.
+    pub(super) fn show(&mut self, blamed: &[Variable]) -> Result<bool> {
+        let blamed = match blamed {
+            [] => self.by_cost(&self.suspects(None)?)?,
+            some => self.by_cost(some)?,
+        };
         for &(_, variable) in blamed.iter().take_while(|entry| entry.0 == blamed[0].0) {
             let program = self.program(variable);
             let code = &*program.code;
-            let guards = program
-                .commands()
-                .flat_map(|c| code.guard(&code.commands[c]));
+            let guards = (program.commands()).flat_map(|c| code.guard(&code.commands[c]));
             let known = self.view.predicates.len();
             let predicates = self.predicates(variable, guards.map(|conjunct| conjunct.node))?;
             self.view.predicates.extend(predicates);
@@ -224,35 +217,30 @@ impl<'a> Refiner<'a> {
                 self.view.variables.insert(self.name(variable).into());
             }
         }
-        Ok(())
+        Ok(!blamed.is_empty())
     }
 
     /// The comparisons of a variable within some conditions, if they are better than it is.
     fn predicates(
         &self,
-        of: Hidden,
+        of: Variable,
         conditions: impl Iterator<Item = NodeId>,
-    ) -> Result<Vec<Predicate>> {
+    ) -> Result<BTreeSet<Predicate>> {
         let program = self.program(of);
         let code = &*program.code;
-        if code.variables[of.variable as usize].spread() < NARROW
-            || !program.has_a_choice_per_command()
-        {
-            return Ok(Vec::new());
+        if self.declaration(of).spread() < NARROW || !program.has_a_choice_per_command() {
+            return Ok(BTreeSet::new());
         }
-        let mut found = self.meter.buffer();
+        let mut found = BTreeSet::new();
         for &node in code.nodes.below(conditions, self.meter)?.iter() {
-            if code.nodes[node].operands().contains(&NodeId(of.variable)) {
-                found.extend(predicate(code, node).filter(|p| Atom::new(p, program).is_some()))?;
+            if code.nodes[node].operands().contains(&NodeId(of.index)) {
+                found.extend(predicate(code, node).filter(|p| Atom::new(p, program).is_some()));
+            }
+            if found.len() > MOST_PREDICATES {
+                return Ok(BTreeSet::new());
             }
         }
-        found.make_set();
-        found.truncate(if found.len() > MOST_PREDICATES {
-            0
-        } else {
-            found.len()
-        });
-        Ok(found.into_vec())
+        Ok(found)
     }
 }
 
