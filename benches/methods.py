@@ -3,7 +3,8 @@
 
 QUALSIM_CORPUS names the folder that holds case-studies/large.csv. Times are CPU times, except
 that on two threads, which needs a quiet machine. QUALSIM_LOCAL may name a table of local
-properties, with the columns model, constants and never.
+properties, with the columns model, constants and never. The section `manual` prints the table of
+docs/methods.md.
 """
 
 import argparse
@@ -15,6 +16,7 @@ import re
 import sys
 import tempfile
 import time
+from dataclasses import dataclass
 from pathlib import Path
 
 from symbolic import NEVER, ROOT, Run, head, require, row, run
@@ -72,31 +74,62 @@ def compare(name: str, command: list[str], cap: int, *more: str) -> None:
     row(name, answer["verdict"], *cells, *more)
 
 
-def local(qualsim: str, corpus: Path, only: str, cap: int) -> None:
-    """Properties of a few modules, and how far assume-guarantee is ahead of the other methods."""
+@dataclass
+class Invariant:
+    """The model is a path within the corpus."""
+
+    model: str
+    never: str
+    constants: str = ""
+
+    def arguments(self, corpus: Path) -> list[str]:
+        given = ["--const", self.constants] if self.constants else []
+        never = ["--spec", str(ROOT / "examples/patterns/never.nm"), "--label", f"bad={self.never}"]
+        return [str(corpus / self.model), *given, *never]
+
+
+CSMA = "case-studies/csma/csma4_6.nm"
+LEADER = "case-studies/leader/leader10.nm"
+RABIN = "case-studies/rabin/rabin10.nm"
+ZEROCONF = "prism-benchmarks/mdps/zeroconf_dl/zeroconf_dl.nm", "reset=false,N=1000,K=8,deadline=200"
+FIREWIRE = "prism-benchmarks/mdps/firewire_impl_dl/firewire_impl_dl.nm", "delay=36,deadline=800"
+# The rows of the table in docs/methods.md: from those that need few variables to those that need all.
+MANUAL = [
+    Invariant(CSMA, "s1=1 & b=0"),
+    Invariant(ZEROCONF[0], "l=4 & mess=1", ZEROCONF[1]),
+    Invariant(FIREWIRE[0], "s1=8 & s2=8", FIREWIRE[1]),
+    Invariant(LEADER, "s5=3 & sent5=2"),
+    Invariant(RABIN, CLASHES["rabin"]),
+    Invariant("case-studies/mutual/mutual10.nm", CLASHES["mutual"]),
+    Invariant(LEADER, CLASHES["leader"]),
+    Invariant("case-studies/consensus/coin10.nm", CLASHES["consensus"], "K=2"),
+    Invariant("case-studies/firewire/firewire.nm", CLASHES["firewire"], "delay=36,fast=0.5"),
+]
+
+
+def local_invariants() -> list[Invariant]:
     if "QUALSIM_LOCAL" not in os.environ:
-        print("local: skipped, since QUALSIM_LOCAL is not set")
-        return
-    head("model", "never", "auto", *METHODS, "lead of assume-guarantee")
-    never = ROOT / "examples/patterns/never.nm"
-    for entry in csv.DictReader(Path(os.environ["QUALSIM_LOCAL"]).read_text().splitlines()):
-        if not re.search(only, entry["model"]):
-            continue
-        model = corpus / entry["model"]
-        command = [qualsim, "check", str(model), "--spec", str(never), "--threads", "1"]
-        command += ["--label", f"bad={entry['never']}"]
-        command += ["--const", entry["constants"]] if entry["constants"] else []
-        runs = {
-            method: check([*command, "--method", method], min(cap, LOCAL_CAP))
-            for method in ["auto", *METHODS]
-        }
+        print("QUALSIM_LOCAL is not set, so its rows are left out")
+        return []
+    entries = csv.DictReader(Path(os.environ["QUALSIM_LOCAL"]).read_text().splitlines())
+    return [Invariant(entry["model"], entry["never"], entry["constants"]) for entry in entries]
+
+
+def leads(qualsim: str, corpus: Path, invariants: list[Invariant], cap: int) -> None:
+    """CPU seconds, and how many times as long the better other method takes as assume-guarantee."""
+    methods = ["auto", *METHODS]
+    head("Model", "Never", *(f"`{method}`" for method in methods), "Lead")
+    for invariant in invariants:
+        command = [qualsim, "check", *invariant.arguments(corpus), "--threads", "1"]
+        runs = {method: check([*command, "--method", method], cap) for method in methods}
         for method, (own, answer) in runs.items():
             is_stopped = not answer and method in ["monolithic", "symbolic"]
-            require(is_stopped or answer.get("verdict") == "holds", f"{method} on {model}", own)
+            require(is_stopped or answer.get("verdict") == "holds", f"{method} on {invariant}", own)
         best, decided = min(runs["monolithic"], runs["symbolic"], key=lambda r: r[0].seconds)
         lead = best.seconds / runs["assume-guarantee"][0].seconds
-        cells = [f"{'' if a else '> '}{own.seconds:.2f} s" for own, a in runs.values()]
-        row(model.stem, f"`{entry['never']}`", *cells, f"{'' if decided else '> '}{lead:.1f}")
+        cells = [f"{own.seconds:.2f}" if answer else f"over {cap}" for own, answer in runs.values()]
+        shown = f"{'' if decided else 'over '}{float(f'{lead:.2g}'):g}"
+        row(Path(invariant.model).stem, f"`{invariant.never}`", *cells, shown)
 
 
 def main() -> None:
@@ -132,8 +165,10 @@ def main() -> None:
                     [qualsim, "check", str(studies / model), *constants, *question],
                     arguments.cap,
                 )
-    if "local" in arguments.sections:
-        local(qualsim, studies.parent, arguments.row, arguments.cap)
+    for section, listed in [("local", local_invariants), ("manual", lambda: MANUAL)]:
+        if section in arguments.sections:
+            chosen = [own for own in listed() if re.search(arguments.row, own.model)]
+            leads(qualsim, studies.parent, chosen, min(arguments.cap, LOCAL_CAP))
     if "progress" in arguments.sections:
         head(*columns, "`eval`")
         for model, formula, constants in rows:

@@ -3,7 +3,8 @@
 
 QUALSIM_CORPUS names the folder that holds case-studies/ and prism-benchmarks/, and QUALSIM_LOCAL a
 table of local properties with the columns model, constants and never. QUALSIM_BEFORE may name
-another build of the command, for `global`. All times are CPU times on one thread.
+another build of the command, for `global`, and QUALSIM_PYTHON a Python that has the package qualsim,
+for `again`. All times are CPU times on one thread.
 """
 
 import argparse
@@ -14,7 +15,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from methods import CLASHES, check
+from methods import CLASHES, CSMA, FIREWIRE, LEADER, RABIN, ZEROCONF, Invariant, check, local_invariants
 from symbolic import NEVER, Run, head, require, row, run
 
 CAP = 20
@@ -22,6 +23,43 @@ CAP = 20
 LOCAL, EDIT, AGAIN = 1.0, 2.0, 10.0
 # Where everything is needed, the default may take so many times as long, plus so many seconds.
 SLOWDOWN, ALLOWANCE = 1.5, 0.05
+
+WLAN = "case-studies/wlan/wlan6.nm", "TRANS_TIME_MAX=315"
+TRUE = [
+    Invariant(CSMA, "s3=3 & cd3=1 & bc3>1"),
+    Invariant(CSMA, "b=1 & s1=1 & s2=1"),
+    Invariant(CSMA, "s1=4 & x1>0"),
+    Invariant(LEADER, "s1=4 & s2=4"),
+    Invariant(LEADER, "s3=1 & receive3>0"),
+    Invariant(RABIN, "p3=2 & c=0"),
+    Invariant(WLAN[0], "slot1>0 & bc1=0", WLAN[1]),
+    Invariant(ZEROCONF[0], "l=2 & x>2", ZEROCONF[1]),
+    Invariant(FIREWIRE[0], "s1=2 & x1>85", FIREWIRE[1]),
+    Invariant("case-studies/phil/phil30.nm", "p1=9 & p2=9"),
+]
+FALSE = [
+    Invariant(CSMA, "s1=4 & s2=4"),
+    Invariant(CSMA, "bc1=63"),
+    Invariant(LEADER, "s1=4"),
+    Invariant(LEADER, "c3=5"),
+    Invariant(RABIN, "b1=8 & p2=2"),
+    Invariant(WLAN[0], "bc1=6", WLAN[1]),
+    Invariant(ZEROCONF[0], "l=0 & coll=10", ZEROCONF[1]),
+    Invariant(FIREWIRE[0], "s1=8 & s2=7", FIREWIRE[1]),
+    Invariant("case-studies/phil/phil30.nm", "p1=9 & p3=9 & p5=9"),
+]
+# Prints the CPU seconds of a check, and of that of the changed model from its result.
+IN_MEMORY = """
+import sys, time, qualsim
+before, after, spec, clash, method, abstraction = sys.argv[1:]
+result = None
+for model in [before, after]:
+    began = time.process_time()
+    given = {"label": {"clash": clash}, "method": method, "abstraction": abstraction}
+    result = qualsim.check(model, spec, **given, start=result)
+    assert result.holds
+    print(time.process_time() - began, end=" " if model == before else "\\n")
+"""
 
 
 def mark(is_met: bool) -> str:
@@ -46,27 +84,30 @@ class Bench:
         given = ["--const", constants] if constants else []
         return [str(model), *given, "--spec", self.never, "--label", f"clash={clash}"]
 
-    def local(self) -> None:
-        if "QUALSIM_LOCAL" not in os.environ:
-            print("local: skipped, since QUALSIM_LOCAL is not set")
-            return
-        head("model", "never", "assume-guarantee", "default", "symbolic", "visible", f"{LOCAL} s")
-        for entry in csv.DictReader(Path(os.environ["QUALSIM_LOCAL"]).read_text().splitlines()):
-            if not re.search(self.only, entry["model"]):
+    def invariants(self, invariants: list[Invariant], verdict: str) -> None:
+        head("model", "never", "verdict", "assume-guarantee", "default", "visible", f"{LOCAL} s")
+        for invariant in invariants:
+            if not re.search(self.only, invariant.model):
                 continue
-            question = self.safety(self.corpus / entry["model"], entry["never"], entry["constants"])
-            named, answer = self.holds(*question, "--method", "assume-guarantee")
-            default, _ = self.holds(*question)
-            symbolic, decided = check([self.qualsim, "check", *question, "--method", "symbolic"], 2)
+            command = [self.qualsim, "check", *invariant.arguments(self.corpus), "--threads", "1"]
+            runs = [check([*command, *own], CAP) for own in (["--method", "assume-guarantee"], [])]
+            for found, answer in runs:
+                require(answer.get("verdict") == verdict, f"{invariant}: not `{verdict}`", found)
             row(
-                Path(entry["model"]).stem,
-                f"`{entry['never']}`",
-                f"{named.seconds:.3f} s",
-                f"{default.seconds:.3f} s",
-                f"{symbolic.seconds:.2f} s" if decided else "> 2 s",
-                " ".join(answer.get("visible", "-")),
-                mark(max(named.seconds, default.seconds) <= LOCAL),
+                Path(invariant.model).stem,
+                f"`{invariant.never}`",
+                verdict,
+                *(f"{found.seconds:.3f} s" for found, _ in runs),
+                " ".join(runs[0][1].get("visible", "-")),
+                mark(all(found.seconds <= LOCAL for found, _ in runs)),
             )
+
+    def local(self) -> None:
+        self.invariants([*local_invariants(), *TRUE], "holds")
+        # With this guard weakened, a process takes any counter for its own.
+        faulty = (self.corpus / LEADER).read_text().replace("(c10=N-1)", "true")
+        deep = Invariant(self.write("leader10-faulty.nm", faulty), CLASHES["leader"])
+        self.invariants([*FALSE, deep], "fails")
 
     def edits(self) -> None:
         original = self.corpus / "case-studies/csma/csma4_6.nm"
@@ -110,27 +151,39 @@ class Bench:
         for model, constants in self.studies():
             question = self.safety(model, CLASHES[model.parent.name], constants)
             found, answer = self.holds(*question)
-            without = [] if before else ["--abstraction", "may-must"]
+            without = [] if before else ["--split", "0"]
             other, _ = self.holds(*question, *without, command=before)
             is_met = found.seconds <= SLOWDOWN * other.seconds + ALLOWANCE
             cells = [f"{found.seconds:.3f} s", answer["method"], f"{other.seconds:.3f} s"]
             row(model.stem, *cells, mark(is_met))
 
     def again(self) -> None:
-        head("model", "change", "first", "again", "speed-up", f"{AGAIN} times")
-        leader = self.corpus / "case-studies/leader/leader10.nm"
-        csma = self.corpus / "case-studies/csma/csma4_4.nm"
-        for model, clash in [(leader, "leaders>1"), (csma, "s1=1 & x1>sigma & b=1 & y1=0")]:
-            if not re.search(self.only, str(model)):
-                continue
+        head("model", "change", "start", "first", "again", "speed-up", f"{AGAIN} times")
+        leader = (self.corpus / LEADER).read_text()
+        logged = leader + "module log n : [0..99]; [c12] true -> (n'=min(n+1, 99)); endmodule"
+        for change, before, after, abstraction in [
+            ("probabilities", leader, with_other_odds(leader), "quotient"),
+            ("a module that stays hidden", logged, logged.replace("n+1", "n+2"), "program"),
+        ]:
+            models = [self.write("before.nm", before), self.write("after.nm", after)]
+            method = "assume-guarantee" if abstraction == "program" else "auto"
+            flags = ["--method", method, "--abstraction", abstraction]
+            old, new = ([*self.safety(model, CLASHES["leader"]), *flags] for model in models)
             certificate = str(self.scratch / "first.cert")
-            first, _ = self.holds(*self.safety(model, clash), "--certificate", certificate)
-            changed = self.write("changed.nm", with_other_odds(model.read_text()))
-            second, _ = self.holds(*self.safety(changed, clash), "--start", certificate)
-            ratio = first.seconds / second.seconds
-            times = [f"{first.seconds:.3f} s", f"{second.seconds:.3f} s", f"{ratio:.1f}"]
-            verdict = mark(ratio >= AGAIN) if first.seconds > 1 else "under a second"
-            row(model.stem, "probabilities", *times, verdict)
+            self.holds(*old, "--certificate", certificate)
+            runs = [self.holds(*new), self.holds(*new, "--start", certificate)]
+            times = {"certificate": [found.seconds for found, _ in runs]}
+            if python := os.environ.get("QUALSIM_PYTHON"):
+                given = [*models, self.never, CLASHES["leader"], method, abstraction]
+                found = run([python, "-c", IN_MEMORY, *given], 2 * CAP)
+                require(bool(re.fullmatch(r"\S+ \S+\n", found.output)), change, found)
+                times["result"] = [float(seconds) for seconds in found.output.split()]
+            for start, (first, second) in times.items():
+                verdict = mark(first >= AGAIN * second) if first > 1 else "under a second"
+                cells = [f"{first:.3f} s", f"{second:.3f} s", f"{first / second:.1f}"]
+                row("leader10", change, start, *cells, verdict)
+        if "QUALSIM_PYTHON" not in os.environ:
+            print("\nStarts from a result are left out: QUALSIM_PYTHON is not set.")
 
 
 def with_other_odds(text: str) -> str:
