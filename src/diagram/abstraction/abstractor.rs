@@ -199,9 +199,7 @@ impl<'a> Abstractor<'a> {
 
     /// Adds a label for the states after a fault, if there can be any.
     pub(super) fn label_faults(&mut self, name: &str) -> Result<()> {
-        let name = self.draft.symbol(name)?;
-        let flags = self.fault_flags()?;
-        (self.draft.scope.labels).extend(flags.iter().map(|&flag| (name, flag.into())))
+        (self.fault_flags()?.iter()).try_for_each(|&flag| self.draft.add_label(name, flag))
     }
 
     /// Asks for those of some variables that are hidden.
@@ -260,8 +258,7 @@ impl<'a> Abstractor<'a> {
         }
         self.draft.code.initial_condition = Some(0);
         let meter = self.draft.meter;
-        let visible = (scope.initial.iter()).filter_map(|&c| self.import.condition(c));
-        self.draft.scope.initial = meter.collect(visible)?;
+        self.draft.scope.initial = meter.collect(self.import.conditions(&scope.initial))?;
         let mut mixed = meter.copy(&scope.initial)?;
         mixed.retain(|&conjunct| self.import.condition(conjunct).is_none());
         let mut read = code.reads(mixed.iter().map(|conjunct| conjunct.node), meter)?;
@@ -274,8 +271,7 @@ impl<'a> Abstractor<'a> {
         };
         let node = self.expression(projected, &read)?;
         let flags = self.fault_flags()?;
-        let expected = false;
-        let lowered = flags.iter().map(|&node| Condition { node, expected });
+        let lowered = flags.iter().map(|&flag| Condition::from(flag).negated());
         (self.draft.scope.initial).extend([node.into()].into_iter().chain(lowered))
     }
 

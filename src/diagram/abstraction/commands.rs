@@ -148,7 +148,7 @@ impl<'a> Abstractor<'a> {
             if written.intern(&key, meter)?.1 || !self.may_unite() {
                 self.add_outcomes(&parts, &cases, case)?;
                 guard.clear();
-                guard.extend(parts.guard.iter().filter_map(|&c| self.import.condition(c)))?;
+                guard.extend(self.import.conditions(&parts.guard))?;
                 guard.extend(truth.is_none().then_some(rest.into()))?;
                 self.draft.add_command(Some(command), &guard, vectors)?;
             }
@@ -297,11 +297,7 @@ impl<'a> Abstractor<'a> {
                     None => self.expression(Some(residual), &parts.read)?,
                 };
                 let variable = self.ranges.variable(change.level).0;
-                assignments.push(Assignment {
-                    at,
-                    variable,
-                    value,
-                })?;
+                assignments.push(Assignment::new(at, variable, value))?;
             }
             let [low, high] = outcome.update.probability;
             let probability = match outcome.probability {

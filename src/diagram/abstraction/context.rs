@@ -205,9 +205,9 @@ impl Edit {
         let [_, mut shared] = program.variables_of(context, meter)?;
         let [_, mut visible] = program.variables_of(&changed, meter)?;
         shared.extend_from_slice(&code.reads(scope.initial.iter().map(|c| c.node), meter)?)?;
-        let (mut new_code, mut new_scope) = (code.copy(meter)?, scope.copy(meter)?);
-        new_code.model_type = ModelType::Mdp;
-        new_scope.labels.clear();
+        let mut draft = program.draft(meter)?;
+        draft.code.model_type = ModelType::Mdp;
+        draft.scope.labels.clear();
         for label in scope.labels.chunk_by(|a, b| a.0 == b.0) {
             let read = code.reads(label.iter().map(|part| part.1.node), meter)?;
             let name = code.text(label[0].0);
@@ -216,11 +216,11 @@ impl Edit {
                 shared.extend_from_slice(&read)?;
             } else {
                 visible.extend_from_slice(&read)?;
-                let marked = new_code.symbol(&format!("{MARK}label {name}"), meter)?;
-                (new_scope.labels).extend(label.iter().map(|part| (marked, part.1)))?;
+                let marked = draft.symbol(&format!("{MARK}label {name}"))?;
+                (draft.scope.labels).extend(label.iter().map(|part| (marked, part.1)))?;
             }
         }
-        self.programs[side] = Program::new(new_code, new_scope);
+        self.programs[side] = draft.finish();
         Ok([shared, visible])
     }
 }

@@ -17,7 +17,7 @@ use crate::refinement::engine::{Counts, Engine, Found, Prospect};
 use crate::refinement::game::{
     Choices, Game, Labelling, OnTheFly, ProgramStates, Spec, Successors,
 };
-use crate::space::explicit::{Sides, Slot};
+use crate::space::explicit::OwnStates;
 
 /// A walk ends after so many steps without a new value.
 const PATIENCE: usize = 1 << 11;
@@ -123,7 +123,7 @@ impl Walker<'_> {
         }
         let known = self.values.len();
         for index in 0..self.variables {
-            let value = |state| self.states.value(Slot { side: 0, index }, state);
+            let value = |state| self.states.value(index, state);
             if value(successor) != value(self.at) {
                 (self.values).intern(&[(index, value(successor))], self.meter)?;
             }

@@ -72,10 +72,7 @@ impl<'s, 'a> Conc<'s, 'a> {
         if conc.dead_ends > 0 {
             return Ok(Finding::Blamed(conc.blamed));
         }
-        let forest = &mut conc.space.forest;
-        let all =
-            (conc.reached.iter()).try_fold(forest.empty()?, |all, set| forest.union(&all, set));
-        all.map(Finding::Followed)
+        (conc.space.forest.union_of(conc.reached.iter())).map(Finding::Followed)
     }
 
     /// An explicit model has one level, for its state.
