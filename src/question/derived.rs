@@ -47,16 +47,6 @@ impl Question {
         (self.parts.iter().filter_map(Part::program)).any(|group| group.modules().len() > 1)
     }
 
-    /// The component that an assumption stands for, if that is one and has several modules.
-    pub(crate) fn last_tied_modules(&self) -> Option<&Program> {
-        let group = self
-            .parts
-            .last()
-            .filter(|_| self.parts.len() <= 2)?
-            .program()?;
-        (group.modules().len() > 1 && group.has_a_choice_per_command()).then_some(group)
-    }
-
     /// The system and the specification with their observed labels, if each is one program.
     pub(crate) fn lone_programs(&self, meter: &Meter) -> Result<Option<[Program; 2]>> {
         let ([Component::Program(system)], [Component::Program(spec)]) =

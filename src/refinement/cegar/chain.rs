@@ -144,7 +144,8 @@ impl<'a, A: Abstraction<'a> + 'a> Chain<'a, A> {
     fn solve(&mut self, check: &mut Check<'a>, until: u64) -> Result<Option<bool>> {
         let before = check.counts().pairs;
         let verdict = check.run(until);
-        self.pairs += check.counts().pairs.saturating_sub(before);
+        let more = check.counts().pairs.saturating_sub(before);
+        self.pairs = self.pairs.saturating_add(more);
         verdict
     }
 

@@ -1,6 +1,7 @@
 //! An assumption in the PRISM language: the abstraction of some modules, for every context.
 
 use std::fs::{self, Metadata};
+use std::ops::Range;
 use std::path::Path;
 
 use super::outcome::{Outcome, Verdict};
@@ -10,7 +11,7 @@ use crate::language::program::{DEADLOCK, INIT, Program};
 use crate::language::system::{Component, Selection};
 use crate::model::Kind;
 use crate::question::evidence::{Evidence, View};
-use crate::question::{Earlier, Method, Options, Question, Start};
+use crate::question::{Earlier, Method, Options, Part, Question, Start};
 use crate::refinement::cegar::{self, Assumption};
 use crate::refinement::engine::Found;
 use crate::space::symbolic::{FaultSearch, is_fault, search_faults};
@@ -77,12 +78,13 @@ impl Outcome {
         if self.view.is_none() {
             return cegar::assumption(question, proof, meter);
         }
-        if let Some(group) = question.last_tied_modules() {
-            let modules = Vec::from_iter(group.modules().map(String::from));
-            let program = self.learned(&modules, meter)?;
-            if group.labels().all(|name| program.has_label(name)) {
-                let last = question.parts().len() - 1;
-                return Assumption::of_program(&program, last, question, meter).map(Some);
+        let replaced = usual_parts(question);
+        let groups = || question.parts()[replaced.clone()].iter().map(Part::program);
+        if groups().all(|group| group.is_some_and(Program::has_a_choice_per_command)) {
+            let program = self.learned(&usual_modules(question)?, meter)?;
+            if (groups().flatten().flat_map(Program::labels)).all(|name| program.has_label(name)) {
+                return Assumption::of_program(&program, replaced.collect(), question, meter)
+                    .map(Some);
             }
         }
         // Otherwise it is a quotient of listed states, which only the chain of components has.
@@ -180,10 +182,15 @@ fn refuse<T>(cause: &str) -> Result<T> {
     Err(Error::Unsupported(format!("no assumption {cause}")))
 }
 
+/// All but the first, or the only one.
+fn usual_parts(question: &Question) -> Range<usize> {
+    let count = question.parts().len();
+    usize::from(count > 1)..count
+}
+
 fn usual_modules(question: &Question) -> Result<Vec<String>> {
-    let parts = question.parts();
     let mut modules = Vec::new();
-    for part in &parts[usize::from(parts.len() > 1)..] {
+    for part in &question.parts()[usual_parts(question)] {
         let program = part.program().ok_or_else(|| {
             Error::Unsupported("an explicit model has no modules: name those that the assumption is for, or write it as DRN".into())
         })?;

@@ -37,10 +37,10 @@ pub struct Assumption {
 }
 
 impl Assumption {
-    /// The states of an abstract program that stands for one component.
+    /// The states of an abstract program that stands for some components.
     pub(crate) fn of_program(
         program: &Program,
-        component: usize,
+        components: Vec<usize>,
         asked: &Question,
         meter: &Meter,
     ) -> Result<Self> {
@@ -50,11 +50,8 @@ impl Assumption {
         }
         model.origin = Origin::default();
         model.origin.has_stand_in_probabilities = true;
-        mark_abstract(&mut model.origin, &[component], asked, meter)?;
-        Ok(Self {
-            model,
-            components: vec![component],
-        })
+        mark_abstract(&mut model.origin, &components, asked, meter)?;
+        Ok(Self { model, components })
     }
 }
 
