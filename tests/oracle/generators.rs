@@ -460,3 +460,86 @@ fn the_first_states_settle_what_the_others_cannot_change() {
         [(0, Some(1)), (1, Some(1)), (2, None)]
     );
 }
+
+/// It keeps its word, but its sets may be empty, its ranges wide, and its probabilities tiny.
+fn honest_host(seed: u64) -> System {
+    const VALUES: [[i32; 3]; 4] = [[0, 1, 1], [-2, 0, 1], [i32::MIN, 7, i32::MAX], [5, 5, 5]];
+    let rng = &mut fastrand::Rng::with_seed(seed);
+    let mut generator = Generator::new("host", Kind::Mdp).unwrap();
+    let slots = [0; 4].map(|_| VALUES[rng.usize(..VALUES.len())]);
+    for (index, [low, _, high]) in slots.into_iter().enumerate() {
+        generator.add_slot(&format!("x{index}"), low, high).unwrap();
+    }
+    for _ in 0..rng.u8(1..4) {
+        let state = slots.map(|values| values[rng.usize(..3)]);
+        generator.add_initial_state(&state).unwrap();
+    }
+    // The same numbers in all states that agree on some slots.
+    let dice = move |salt: u64, slots: &[u32], state: &[i32]| {
+        let values = slots.iter().map(|&slot| state[slot as usize] as u64);
+        fastrand::Rng::with_seed(
+            values.fold(seed ^ salt << 32, |sum, value| sum.wrapping_mul(31) ^ value),
+        )
+    };
+    let mut some_slots = || Vec::from_iter((0..4).filter(|_| rng.u8(..5) < 2));
+    for salt in 0..4 {
+        let [reads, writes] = [some_slots(), some_slots()];
+        let (seen, written) = ([&reads[..], &writes].concat(), writes.clone());
+        let choices = move |state: &[i32], sink: &mut Sink| {
+            let mut rng = dice(salt, &seen, state);
+            for _ in 0..rng.u8(..3) {
+                let mut both = [state, state].concat();
+                for at in [0, 4]
+                    .into_iter()
+                    .flat_map(|o| written.iter().map(move |&s| o + s as usize))
+                {
+                    both[at] = slots[at % 4][rng.usize(..3)];
+                }
+                sink.set_action(rng.u32(..2));
+                let first = [0.0, 1e-300, 1e-9, 0.5][rng.usize(..4)];
+                sink.add_choice(&both, Some(&[first, 1.0 - first]));
+            }
+            Ok(())
+        };
+        let group = generator.add_group("a", Some(&reads), Some(&writes), choices);
+        generator.add_action(group.unwrap(), "").unwrap();
+    }
+    let reads = some_slots();
+    let seen = reads.clone();
+    let holds = move |state: &[i32]| Ok(dice(9, &seen, state).u8(..4) == 0);
+    generator.add_label("goal", Some(&reads), holds).unwrap();
+    generator.program().unwrap().into()
+}
+
+#[test]
+fn what_is_learned_of_an_honest_host_is_what_it_does() {
+    let budget = &Budget::unlimited();
+    let formulas = [
+        "P>=1 [F \"goal\"]",
+        "P>0 [G !\"goal\"]",
+        "E [F \"deadlock\" & x0<x1]",
+        "A [G (<a> true | !\"goal\")]",
+    ];
+    for seed in seeds(40) {
+        let system = honest_host(seed);
+        let facts = |method| {
+            let mut options = qualsim::summary::Options::default();
+            let mut asked = logic::Options::default();
+            (options.method, asked.method) = (method, method);
+            let size = qualsim::summary::summarize(&system, &options, budget)
+                .unwrap()
+                .size;
+            let values = formulas.map(|formula| {
+                let formula = Properties::parse_formula("formula", formula, budget).unwrap();
+                formula.evaluate(&system, &asked, budget).unwrap().holds()
+            });
+            let verdict = never(&system, "\"goal\" & x2>x3", method, budget)
+                .unwrap()
+                .verdict();
+            (format!("{size:?}"), values, verdict)
+        };
+        let listed = facts(Method::Monolithic);
+        assert_eq!(facts(Method::Symbolic), listed, "seed {seed}");
+        assert_eq!(facts(Method::Auto), listed, "seed {seed}");
+    }
+}
