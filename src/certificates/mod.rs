@@ -17,6 +17,7 @@ mod write;
 
 use crate::base::Error;
 
+pub(crate) use checker::Shortfall;
 pub(crate) use start::reread;
 pub use verification::Verification;
 pub use verify::read_settings;

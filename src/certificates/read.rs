@@ -133,8 +133,7 @@ pub(super) fn proof(lines: &mut Lines, components: usize) -> Checked<Proof> {
         partitions.push(Partition { operands, rows })?;
     }
     let mut spec_representatives = None;
-    if lines.eat("representatives") {
-        lines.next_line()?;
+    if lines.flag("representatives")? {
         spec_representatives = Some(lines.meter.copy(bytemuck::cast_slice(&lines.column()?))?);
     }
     lines.expect("pairs")?;

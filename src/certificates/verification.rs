@@ -110,8 +110,15 @@ impl Verification {
             })
         });
         let definitions: String = definitions.collect();
+        let (system, spec) = match settings.modules.as_slice() {
+            [] => ("the system".into(), "the specification"),
+            names => (
+                format!("the part {} of the system", list(names)),
+                "its assumption in every context",
+            ),
+        };
         format!(
-            "the system {verdict} the specification under {relation} of {kind}, \
+            "{system} {verdict} {spec} under {relation} of {kind}, \
              observing {observed}, with {silent} silent{hidden}, where deadlocks {deadlock}{definitions}{rounding}"
         )
     }

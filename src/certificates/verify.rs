@@ -48,24 +48,19 @@ pub(crate) fn verify_with(
         observe: Some(settings.observed.clone()),
         ..Options::default()
     };
-    let matched = if settings.player1.is_empty() {
-        let sides = [system.without_chance(&meter)?, spec.without_chance(&meter)?];
-        match settings.swaps_players {
-            true => Matched::new(&sides[0], &sides[1], &meter)
-                .map(|games| [games.system, games.spec])?,
-            false => sides,
-        }
-    } else {
-        [
-            system.for_players(&settings.observed, &meter)?,
-            spec.for_players(&settings.observed, &meter)?,
-        ]
-    };
+    let [system, spec] = [system, spec].map(|side| match settings.player1.is_empty() {
+        true => side.without_chance(&meter),
+        false => side.for_players(&settings.observed, &meter),
+    });
+    let (mut system, mut spec) = (system?, spec?);
+    if settings.swaps_players && settings.player1.is_empty() {
+        Matched { system, spec, .. } = Matched::new(&system, &spec, &meter)?;
+    }
     let listing = match settings.has_declared_values {
         true => Listing::Never,
         false => Listing::Always,
     };
-    let sides = Sides::new(&matched[0], &matched[1], &options, listing, &meter)?;
+    let sides = Sides::new(&system, &spec, &options, listing, &meter)?;
     settings.propositions.clone_from(&sides.propositions);
     settings.propositions.sort_unstable();
     let question = Question::with_settings(sides, settings, &meter)?;
@@ -100,14 +95,9 @@ pub(super) fn read_evidence(
         holds || abstracted.is_none(),
         "an abstraction can only prove a check"
     );
-    let subject = abstracted
-        .as_ref()
-        .map_or(asked, |abstracted| &abstracted.question);
-    let read = match holds
-        .then(|| in_step::read_proof(lines, subject))
-        .transpose()?
-        .flatten()
-    {
+    let subject = abstracted.as_ref().map_or(asked, |made| &made.question);
+    let in_step = holds.then(|| in_step::read_proof(lines, subject));
+    let read = match in_step.transpose()?.flatten() {
         Some(proof) => (subject.with_signatures(meter)?, Evidence::Proof(proof)),
         None => {
             let derived = reading::read(lines, &subject.listed_within(meter)?, holds, compose)?;
@@ -152,8 +142,7 @@ fn read_listed(
         (question.with_signatures(meter)?, Evidence::Proof(proof))
     } else {
         let mut decoupled = None;
-        if holds && lines.eat("handshakes") {
-            lines.next_line()?;
+        if holds && lines.flag("handshakes")? {
             decoupled = question.decoupled(meter)?;
             require!(
                 decoupled.is_some(),

@@ -10,7 +10,7 @@ use super::{
 use crate::base::{Budget, Error, Meter, Phase, Result};
 use crate::model::Model;
 use crate::question::Question;
-use crate::question::evidence::{Answer, Attack, Counterexample, Evidence, Operand, Proof, Side};
+use crate::question::evidence::{Answer, Counterexample, Evidence, Operand, Proof, Side};
 
 /// A shorter run of unchanged entries is as short when it is written out.
 const MIN_RUN: usize = 3;
@@ -55,20 +55,15 @@ pub(crate) fn write_within(
     if let Some(abstracted) = abstracted {
         abstraction::write(&abstracted.view, &mut writer.out, meter)?;
     }
-    if !is_in_step {
-        reading::write(&question.reading, &mut writer.out, meter)?;
-    }
     if is_in_step {
         in_step::write(question, evidence, &mut writer.out, meter)?;
-    } else if let Some(related) = related {
-        writer.spec(question)?;
-        diagram::write(related, components, &mut writer.out, meter)?;
     } else {
+        reading::write(&question.reading, &mut writer.out, meter)?;
         writer.spec(question)?;
-        writer.parts(question)?;
-        match evidence {
-            Evidence::Proof(proof) => writer.proof(proof)?,
-            Evidence::Counterexample(counterexample) => writer.counterexample(counterexample)?,
+        match (evidence, related) {
+            (_, Some(related)) => diagram::write(related, components, &mut writer.out, meter)?,
+            (Evidence::Proof(proof), _) => writer.proof(question, proof)?,
+            (Evidence::Counterexample(found), _) => writer.counterexample(question, found)?,
         }
     }
     writer.text("end\n")?;
@@ -96,24 +91,18 @@ impl<'a> Writer<'a> {
         writeln!(self.out, "deadlock {}", settings.deadlock)?;
         writeln!(self.out, "actions {actions}")?;
         let mut components = question.source().components().iter();
-        if question.spec_is_program() || components.any(|c| c.as_program().is_some()) {
-            writeln!(self.out, "{EXACT_PROBABILITIES}")?;
-        }
-        if settings.has_declared_values {
-            writeln!(self.out, "{DECLARED_VALUES}")?;
-        }
-        if settings.swaps_players {
-            self.text("players by-name\n")?;
-        }
-        if let Some(preserve) = settings.preserve {
-            writeln!(self.out, "preserve {preserve}")?;
-            self.text(if settings.fair { "fair\n" } else { "" })?;
-        }
-        self.text(if settings.equivalent {
-            "equivalent\n"
-        } else {
-            ""
-        })?;
+        let has_program =
+            question.spec_is_program() || components.any(|c| c.as_program().is_some());
+        let preserve = settings.preserve.map(|kept| format!("preserve {kept}"));
+        let optional = [
+            has_program.then_some(EXACT_PROBABILITIES),
+            settings.has_declared_values.then_some(DECLARED_VALUES),
+            settings.swaps_players.then_some("players by-name"),
+            preserve.as_deref(),
+            settings.fair.then_some("fair"),
+            settings.equivalent.then_some("equivalent"),
+        ];
+        (optional.iter().flatten()).try_for_each(|line| writeln!(self.out, "{line}"))?;
         let mut quota = NameQuota::default();
         let mut line = |keyword: &str, names: &[&String]| {
             let rest = quoted(names.iter());
@@ -159,17 +148,14 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
-    fn proof(&mut self, proof: &Proof) -> Result<()> {
+    fn proof(&mut self, question: &Question, proof: &Proof) -> Result<()> {
+        self.parts(question)?;
         for partition in proof.partitions() {
             self.table("partition", partition.operands(), partition.states())?;
         }
         if let Some(representatives) = proof.spec_representatives() {
-            write_column(
-                "representatives",
-                bytemuck::cast_slice(representatives),
-                &mut self.out,
-                self.meter,
-            )?;
+            let column = bytemuck::cast_slice(representatives);
+            write_column("representatives", column, &mut self.out, self.meter)?;
         }
         let pairs = proof.pairs().map(|(tuple, spec)| (tuple, spec.0));
         self.table("pairs", proof.operands(), pairs)?;
@@ -200,19 +186,24 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
-    fn counterexample(&mut self, counterexample: &Counterexample) -> Result<()> {
+    fn counterexample(
+        &mut self,
+        question: &Question,
+        counterexample: &Counterexample,
+    ) -> Result<()> {
+        self.parts(question)?;
         self.text("nodes\n")?;
         let mut previous: &[u32] = &[];
         for node in counterexample.nodes() {
             let tuple = bytemuck::cast_slice(node.system_state());
             self.row(previous, tuple, node.spec_state().0)?;
             previous = tuple;
-            self.text(if node.is_reversed() { " reversed" } else { "" })?;
-            self.text(match node.attack() {
-                Attack::Propositions => " propositions",
-                Attack::Deadlock => " deadlock",
-                Attack::Choice => " choice",
+            self.text(if node.is_reversed() {
+                " reversed "
+            } else {
+                " "
             })?;
+            self.text(node.attack().word())?;
             for (component, choice) in node.moves() {
                 self.number(" ", component as u32)?;
                 self.number(":", choice.0)?;

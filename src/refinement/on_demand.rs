@@ -177,15 +177,12 @@ impl Growth<'_> {
         // Parents come last, and the first fault on the way is the one to report.
         for node in counterexample.nodes().rev() {
             self.meter.tick(self.parts.len())?;
-            let mut moves = node.moves().peekable();
-            for (component, part) in self.parts.iter().enumerate() {
-                let state = node.system_state()[component];
-                let choice = moves.next_if(|&(mover, _)| mover == component);
+            for (part, (state, choice)) in self.parts.iter().zip(node.steps()) {
                 let Some(fragment) = part.fragment() else {
                     continue;
                 };
                 let graph = fragment.model.graph();
-                let action = choice.map_or(ActionId::UNNAMED, |(_, choice)| graph.action(choice));
+                let action = choice.map_or(ActionId::UNNAMED, |choice| graph.action(choice));
                 let acts = node.attack() != Attack::Propositions;
                 if let Some(spot) = fragment.fault(state, acts.then_some(action)) {
                     return match spot.fault.label {

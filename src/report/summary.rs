@@ -22,8 +22,9 @@ use crate::model::{Kind, Model, Names};
 use crate::question::Method;
 use crate::space::symbolic::{Exploration, Plan, Space, merged_actions};
 
-/// The steps for counting one of several groups of modules, which alone may have no end.
+/// The steps for counting one of several groups of modules, and one that alone may have no end.
 const GROUP_STEPS: u64 = 1 << 26;
+const ENDLESS_GROUP_STEPS: u64 = 1 << 21;
 
 /// How to count. Start from [`Options::default`] and set fields.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -207,7 +208,11 @@ pub fn parts(
 fn size_alone(group: &Program, meter: &Meter) -> Result<Option<Size>> {
     let system = System::from(group.clone());
     let count = || Size::of_space(&mut *Exploration::around_faults(&system, meter)?.finish()?);
-    match meter.at_most(GROUP_STEPS, count) {
+    let steps = match group.may_be_endless() {
+        true => ENDLESS_GROUP_STEPS,
+        false => GROUP_STEPS,
+    };
+    match meter.at_most(steps, count) {
         Err(error) if error.is_exhaustion() => Ok(None),
         counted => counted,
     }

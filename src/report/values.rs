@@ -1,12 +1,13 @@
 //! The states and steps of counterexamples and witnesses, as numbers.
 
-use crate::base::{Budget, Error, Lists, Meter, Phase, Result};
+use crate::base::{Budget, Buffer, Error, Lists, Meter, Phase, Result};
 use crate::language::program::Program;
+use crate::language::program::explore::Fragment;
 use crate::language::system::Component;
 use crate::logic::{Position, Witness};
-use crate::model::{StateId, integer_value, valuation};
-use crate::question::Question;
-use crate::question::evidence::Node;
+use crate::model::{ChoiceId, Model, StateId, integer_value, valuation};
+use crate::question::evidence::{Answer, Node};
+use crate::question::{Part, Question};
 
 /// A state as the values of its variables, and the step that is taken there.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -42,19 +43,13 @@ impl Values {
     pub fn of_node(question: &Question, node: Node<'_>, budget: &Budget) -> Result<Self> {
         let meter = &budget.start(Phase::Explaining);
         let (parts, tuple) = (question.parts(), node.system_state());
-        let fits = |(model, state): (&crate::Model, &StateId)| state.index() < model.state_count();
-        if !question.is_explicit()
-            || tuple.len() != parts.len()
-            || !question.system().iter().zip(tuple).all(fits)
-        {
+        if !fits(node, question) {
             return Err(Error::invalid("the node belongs to another question"));
         }
         let mut found = Self::default();
         for (source, component) in question.source().components().iter().enumerate() {
-            let mut own = parts
-                .iter()
-                .zip(tuple)
-                .filter(|(part, _)| part.source == source);
+            let is_own = |(part, _): &(&Part, _)| part.source == source;
+            let mut own = parts.iter().zip(tuple).filter(is_own);
             match component {
                 Component::Model(model) => {
                     own.try_for_each(|(_, &state)| found.read(&model.state_name(state)))?
@@ -72,38 +67,23 @@ impl Values {
                 }
             }
         }
-        for (mover, choice) in node.moves() {
-            let Some(fragment) = parts[mover].fragment() else {
-                continue;
-            };
-            let choice = fragment.model.choice(choice);
-            let choice =
-                choice.ok_or_else(|| Error::invalid("the node belongs to another question"))?;
-            let mut successors = Lists::new(meter.account())?;
-            for &next in choice.successors() {
-                successors.push(&meter.collect(fragment.values(next))?)?;
+        for (mover, choice) in node.moves().filter(|_| !node.is_reversed()) {
+            let part = &parts[mover];
+            if let Some(fragment) = part.fragment() {
+                let commands = commands_behind(fragment, tuple[mover], choice, meter)?;
+                found.add_moves(
+                    question.source().position(part.source),
+                    &fragment.program,
+                    &commands,
+                );
             }
-            let state = meter.collect(fragment.values(tuple[mover]))?;
-            let commands = (fragment.program).commands_behind(
-                &state,
-                choice.action_name(),
-                &successors,
-                meter,
-            )?;
-            found.add_moves(
-                question.source().position(parts[mover].source),
-                &fragment.program,
-                &commands,
-            );
         }
         Ok(found)
     }
 
     /// The specification's state at such a node.
     pub fn of_spec(question: &Question, node: Node<'_>) -> Result<Self> {
-        let mut found = Self::default();
-        found.read(&question.spec().state_name(node.spec_state()))?;
-        Ok(found)
+        Self::named(&question.spec().state_name(node.spec_state()))
     }
 
     /// The state at a position of a witness, and its move. Of several moves it is the one on the
@@ -113,16 +93,14 @@ impl Values {
         let system = (witness.system.as_ref())
             .ok_or_else(|| Error::invalid("the witness is of no system"))?;
         let components = system.components();
-        let mut found = Self::at(position)?;
+        let mut found = Self::named(position.name().unwrap_or_default())?;
         let names = Vec::from_iter(components.iter().map(Component::variables));
         if !found.names.iter().eq(names.iter().flatten()) {
             let cause = "the states of a model do not all have the same variables";
             return Err(Error::Unsupported(cause.into()));
         }
-        let mut rest = witness
-            .path()
-            .skip_while(|at| at.index() != position.index());
-        let next = rest.nth(1).map(Position::index);
+        let is_before = |at: &Position| at.index() != position.index();
+        let next = (witness.path().skip_while(is_before).nth(1)).map(Position::index);
         let on_path =
             (position.moves()).find(|taken| taken.successors().any(|at| Some(at.index()) == next));
         let taken = on_path.or(position.moves().next());
@@ -132,7 +110,7 @@ impl Values {
         let mut successors = meter.buffer();
         for next in taken.successors() {
             meter.tick(16 * found.values.len())?;
-            successors.push(Self::at(next)?.values)?;
+            successors.push(Self::named(next.name().unwrap_or_default())?.values)?;
         }
         // An unnamed choice belongs to the component that it changes, or else to any that can stay.
         let is_alone = taken.action().is_empty();
@@ -147,7 +125,10 @@ impl Values {
             if let Component::Program(program) = component
                 && !(is_alone && (!found.moves.is_empty() || successors.iter().any(changes_others)))
             {
-                let reached = columns(&successors, own.clone(), meter)?;
+                let mut reached = Lists::new(meter.account())?;
+                for next in successors.iter() {
+                    reached.push(next.get(own.clone()).unwrap_or_default())?;
+                }
                 let commands =
                     program.commands_behind(&found.values[own], taken.action(), &reached, meter)?;
                 found.add_moves(system.position(index), program, &commands);
@@ -156,10 +137,9 @@ impl Values {
         Ok(found)
     }
 
-    fn at(position: Position<'_>) -> Result<Self> {
+    fn named(name: &str) -> Result<Self> {
         let mut found = Self::default();
-        found.read(position.name().unwrap_or_default())?;
-        Ok(found)
+        found.read(name).map(|()| found)
     }
 
     /// Adds the variables in the name of a state.
@@ -184,10 +164,38 @@ impl Values {
     }
 }
 
-fn columns(rows: &[Vec<i32>], range: std::ops::Range<usize>, meter: &Meter) -> Result<Lists<i32>> {
-    let mut lists = Lists::new(meter.account())?;
-    for row in rows {
-        lists.push(row.get(range.clone()).unwrap_or_default())?;
+/// The commands that make a choice of a state.
+pub(super) fn commands_behind(
+    fragment: &Fragment,
+    state: StateId,
+    choice: ChoiceId,
+    meter: &Meter,
+) -> Result<Buffer<u32>> {
+    let graph = fragment.model.graph();
+    let mut successors = Lists::new(meter.account())?;
+    for &next in graph.successors(choice) {
+        successors.push(&meter.collect(fragment.values(next))?)?;
     }
-    Ok(lists)
+    let state = meter.collect(fragment.values(state))?;
+    let action = fragment.model.action_name(graph.action(choice));
+    (fragment.program).commands_behind(&state, action.unwrap_or_default(), &successors, meter)
+}
+
+/// Whether the question's models have the states and the choices of a node.
+pub(super) fn fits(node: Node, question: &Question) -> bool {
+    let (system, spec, tuple) = (question.system(), question.spec(), node.system_state());
+    let has = |model: &Model, state: StateId, choice: Option<ChoiceId>| {
+        state.index() < model.state_count()
+            && choice.is_none_or(|choice| model.graph().choice_range(state).contains(&choice.0))
+    };
+    // The choices of a reversed node are those of the other side.
+    let own = |choice: Option<ChoiceId>| choice.filter(|_| !node.is_reversed());
+    let answers = node.parts().map(|part| match part.answer {
+        Answer::Choice(choice) => Some(choice),
+        _ => None,
+    });
+    question.is_explicit()
+        && tuple.len() == system.len()
+        && (system.iter().zip(node.steps())).all(|(model, (s, choice))| has(model, s, own(choice)))
+        && (answers.chain([None])).all(|choice| has(spec, node.spec_state(), own(choice)))
 }

@@ -25,7 +25,9 @@ fn an_assumption_is_written_checked_and_put_in_place() {
         &format!("check {against} --modules user2,lock --certificate proof"),
         0,
     );
-    folder.run(&format!("verify proof {against}"), 0);
+    let claim = folder.run(&format!("verify proof {against}"), 0).stdout;
+    let part = r#"the part "lock", "user2" of the system refines its assumption"#;
+    assert!(claim.contains(part), "{claim}");
     folder.run(&format!("{CHECK} --assume a.nm"), 0);
     folder.run(&format!("{CHECK} --assume lock,user2=a.nm"), 0);
 

@@ -4,8 +4,8 @@ use std::io;
 
 use qualsim::logic::{self, Formula};
 use qualsim::{
-    Budget, Builder, CancelToken, Error, Kind, Method, Model, Options, Result, StateId, Stop,
-    certificate, explain,
+    Budget, Builder, CancelToken, Error, Kind, Method, Model, Options, Relation, Result, StateId,
+    Stop, certificate, explain,
 };
 
 use crate::helpers::{certificate_of, checked, evaluate, explanation, mdp, verify, written};
@@ -30,6 +30,42 @@ fn chain(states: u32) -> Model {
         .add_choice(StateId(states - 1), b, &[StateId(0)])
         .unwrap();
     builder.finish().unwrap()
+}
+
+/// State 0 leads to each spoke, by a choice of its own or by one for all. A spoke shows its number
+/// by the action that leads back.
+fn star(spokes: &[usize], is_one_choice: bool) -> Model {
+    let targets = Vec::from_iter((1..=spokes.len()).map(|state| state.to_string()));
+    let hub = targets.join(if is_one_choice { "," } else { " go>" });
+    let back = Vec::from_iter(spokes.iter().map(|spoke| format!(": back{spoke}>0")));
+    mdp(&format!(": go>{hub} | {}", back.join(" | ")))
+}
+
+#[test]
+fn wide_states_and_choices_are_matched_in_any_order() {
+    let all = Vec::from_iter(0..100);
+    let mut shuffled = all.clone();
+    fastrand::Rng::with_seed(1).shuffle(&mut shuffled);
+    let (simulation, alternating) = (Relation::Simulation, Relation::Alternating);
+    for relation in [simulation, alternating, Relation::Combined] {
+        let mut options = crate::support::any_question();
+        (options.relation, options.method) = (relation, Method::Monolithic);
+        for is_one_choice in [false, true] {
+            let has_back = is_one_choice && relation != simulation;
+            let has_forth = !is_one_choice || relation != alternating;
+            for (system, spec, holds) in [
+                (&all[..], &shuffled[..], true),
+                (&all[1..], &shuffled[..], !has_back),
+                (&all[..], &shuffled[1..], !has_forth),
+            ] {
+                let (system, spec) = ([star(system, is_one_choice)], star(spec, is_one_choice));
+                let outcome = checked(&system, &spec, &options);
+                let verified = verify(certificate_of(&outcome), &system, &spec).unwrap();
+                assert!(verified.is_valid(), "{verified}");
+                assert_eq!(verified.claims_holds(), holds, "{verified}");
+            }
+        }
+    }
 }
 
 #[test]

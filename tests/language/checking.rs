@@ -350,6 +350,10 @@ fn evidence_names_the_states_of_a_specification_by_values() {
             ring("x : [0..39]; back : bool; more : bool;", [up, down]),
         ];
         assert!(others.iter().all(|other| !is_valid(&proof, other)));
+        // Whatever number the state has now, the message gives the values of its row.
+        let broken = verify(&proof, &walk, &others[0]).unwrap().to_string();
+        let by_values = broken.contains("(x=") || broken.contains("for row");
+        assert!(by_values, "{broken}");
         for new in [
             "state 0 false\nstate 0 false\n",
             "state 1 false\nstate 0 false\n",

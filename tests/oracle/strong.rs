@@ -415,6 +415,23 @@ fn rounding_is_forgiven_and_small_probabilities_are_real() {
     }
 }
 
+/// It is far below what the flow adds for rounding.
+#[test]
+fn the_least_probability_is_still_an_outcome() {
+    let (two, three) = (die(&[0.5, 0.5], 3), die(&[0.5, 0.5, 1e-307], 3));
+    for (system, spec) in [(&two, &three), (&three, &two)] {
+        for options in methods(&strong(), 1) {
+            check_verified(
+                std::slice::from_ref(system),
+                spec,
+                &options,
+                false,
+                "1e-307",
+            );
+        }
+    }
+}
+
 /// Each neighbour is within the tolerance of the next, and the ends are not.
 #[test]
 fn tolerances_do_not_add_up_in_a_quotient() {

@@ -3,6 +3,7 @@
 //! If inert steps lead from every member to every exit of its block, and all members or none can
 //! take them for ever, then each state and its block can answer each other.
 
+use super::answers::check_representatives;
 use crate::base::{Bits, ListInterner, Meter};
 use crate::certificates::{Checked, require};
 use crate::model::StateId;
@@ -15,18 +16,8 @@ pub(in crate::certificates) fn check_blocks(
     meter: &Meter,
 ) -> Checked {
     let graph = &steps.graph;
-    let (given, states) = (representatives.len(), graph.state_count());
-    require!(
-        given == states,
-        "blocks: there are {given} representatives for {states} states"
-    );
-    for &other in representatives {
-        meter.tick(1)?;
-        require!(
-            representatives.get(other as usize) == Some(&other),
-            "blocks: representative {other} does not represent itself"
-        );
-    }
+    let states = graph.state_count();
+    check_representatives(representatives, states, meter)?;
     let divergent = steps.divergent(representatives)?;
     let mut signature = steps.signature();
     // A signature, and then the block that it leaves.
@@ -43,12 +34,9 @@ pub(in crate::certificates) fn check_blocks(
         );
         for choice in (graph.choices(state)).filter(|&c| !steps.is_inert(state, c, representatives))
         {
+            let action = graph.action(choice);
             words.clear();
-            words.extend_from_slice(signature.of(
-                choice,
-                graph.action(choice),
-                representatives,
-            )?)?;
+            words.extend_from_slice(signature.of(choice, action, representatives)?)?;
             words.push(block)?;
             let (exit, is_new) = exits.intern(&words, meter)?;
             exit_of[choice.index()] = Some(exit);
@@ -71,13 +59,9 @@ pub(in crate::certificates) fn check_blocks(
     for members in (0..components.len()).map(|index| components.get(index)) {
         let mut successors = members.iter().flat_map(|&member| next(member));
         let is_bottom = !successors.any(|successor| earlier.contains(successor as usize));
+        let own = members.iter().flat_map(choices);
         words.clear();
-        words.extend(
-            members
-                .iter()
-                .flat_map(choices)
-                .filter_map(|c| exit_of[c.index()]),
-        )?;
+        words.extend(own.filter_map(|choice| exit_of[choice.index()]))?;
         words.make_set();
         meter.tick(members.len() + words.len())?;
         let block = representatives[members[0] as usize];

@@ -1,21 +1,20 @@
 //! Components and quotients, and the choices of a tuple of them.
 
-use super::{Models, UNNAMED, joint_menu, unite};
+use super::{Models, UNNAMED};
 use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, RowInterner};
 use crate::certificates::{Checked, require};
-use crate::model::{ChoiceId, Graph, StateId};
-use crate::question::evidence::{self, Partition};
+use crate::model::{ChoiceId, Graph, StateId, sum};
+use crate::question::evidence;
 
 /// The most initial tuples, successors of a choice, or choices of a tuple with one action.
-pub(super) const MAX_COMBINATIONS: usize = 1 << 26;
+const MAX_COMBINATIONS: usize = 1 << 26;
 
-/// The blocks of a partition as states. Its other fields are as in an [`Operand`].
+/// The blocks of a partition as states. Its fields are as in an [`Operand`].
 pub(super) struct Quotient {
     pub(super) graph: Graph,
-    /// Per transition, for strong simulation.
     pub(super) probabilities: Buffer<f64>,
     pub(super) initial: Buffer<StateId>,
-    alphabet: Buffer<u32>,
+    pub(super) alphabet: Buffer<u32>,
     pub(super) labels: Lists<u32>,
     pub(super) menus: Lists<u32>,
 }
@@ -23,68 +22,66 @@ pub(super) struct Quotient {
 /// A component or a quotient.
 struct Operand<'a> {
     graph: &'a Graph,
+    /// Per transition, unless all are uniform or not compared.
+    probabilities: Option<&'a [f64]>,
     /// A component's common index per action. A quotient uses the common indices itself.
     actions: Option<&'a [u32]>,
     initial: &'a [StateId],
     /// Each action of the alphabet, once per component inside that has it.
     alphabet: &'a [u32],
     labels: &'a Lists<u32>,
-    /// Per state, its menu; `[NONE]` if it has none. Empty unless deadlocks loop.
-    menus: &'a Lists<u32>,
+    /// Of a quotient where deadlocks loop: per state its menu, or `[NONE]` if it has none.
+    menus: Option<&'a Lists<u32>>,
 }
 
-/// All that can be composed: the components, and the quotients so far.
-pub(super) struct Operands<'a> {
-    pub(super) models: &'a Models<'a>,
-    /// Per component.
-    menus: Buffer<Lists<u32>>,
-    pub(super) quotients: Buffer<Quotient>,
-}
-
-impl<'a> Operands<'a> {
-    pub(super) fn new(models: &'a Models<'a>) -> Result<Self> {
-        let meter = models.meter;
-        let (mut all, mut menu) = (meter.buffer(), meter.buffer());
-        for (component, model) in models.system.iter().enumerate() {
-            let mut menus = Lists::new(meter.account())?;
-            for state in model.graph().states().take_while(|_| models.loops()) {
-                models.menu(component, state, &mut menu)?;
-                menus.push(&menu)?;
-            }
-            all.push(menus)?;
-        }
-        Ok(Self {
-            models,
-            menus: all,
-            quotients: meter.buffer(),
-        })
-    }
-
-    fn get(&self, operand: evidence::Operand) -> Operand<'_> {
+impl<'a> Operand<'a> {
+    fn new(operand: evidence::Operand, models: &'a Models, quotients: &'a [Quotient]) -> Self {
         match operand {
             evidence::Operand::Component(index) => {
-                let (models, index) = (self.models, index as usize);
-                Operand {
-                    graph: models.system[index].graph(),
-                    actions: Some(models.actions.get(index)),
-                    initial: models.system[index].initial_states(),
-                    alphabet: &models.actions.get(index)[1..],
-                    labels: &models.labels[index],
-                    menus: &self.menus[index],
+                let model = &models.system[index as usize];
+                let actions = models.actions.get(index as usize);
+                Self {
+                    graph: model.graph(),
+                    probabilities: model.probabilities(),
+                    actions: Some(actions),
+                    initial: model.initial_states(),
+                    alphabet: &actions[1..],
+                    labels: &models.labels[index as usize],
+                    menus: None,
                 }
             }
             evidence::Operand::Quotient(index) => {
-                let quotient = &self.quotients[index as usize];
-                Operand {
+                let quotient = &quotients[index as usize];
+                Self {
                     graph: &quotient.graph,
+                    probabilities: Some(&quotient.probabilities),
                     actions: None,
                     initial: &quotient.initial,
                     alphabet: &quotient.alphabet,
                     labels: &quotient.labels,
-                    menus: &quotient.menus,
+                    menus: Some(&quotient.menus),
                 }
             }
         }
+    }
+
+    #[inline]
+    fn action(&self, choice: ChoiceId) -> u32 {
+        let local = self.graph.action(choice);
+        self.actions.map_or(local.0, |common| common[local.index()])
+    }
+
+    /// Turns the probabilities of some movers' joint outcomes into those with this one too, which
+    /// changes slowest.
+    fn multiply(&self, choice: ChoiceId, joint: &mut Buffer<f64>) -> Result<()> {
+        let range = self.graph.targets.range(choice.index());
+        let weights = range.map(|outcome| self.probabilities.map_or(1.0, |all| all[outcome]));
+        let total = sum(weights.clone());
+        let earlier = joint.take();
+        for p in weights.map(|weight| weight / total) {
+            joint.extend(earlier.iter().map(|q| (p * q).max(f64::MIN_POSITIVE)))?;
+        }
+        Ok(())
     }
 }
 
@@ -92,18 +89,26 @@ impl<'a> Operands<'a> {
 pub(super) struct Composition<'a> {
     operands: Buffer<Operand<'a>>,
     pub(super) tuples: RowInterner<u32>,
+    /// Of a lone operand: per state, its number among the tuples.
+    numbers: Buffer<StateId>,
     /// Per action, how many operands have it in their alphabet.
     sharers: Buffer<u32>,
     /// Per action, how many components inside the operands have it in theirs.
     pub(super) inside: Buffer<u32>,
-    meter: &'a Meter,
     pub(super) models: &'a Models<'a>,
 }
 
-/// A partition of the listed tuples.
-pub(super) struct Blocks {
-    pub(super) block_of: Buffer<StateId>,
-    pub(super) members: Lists<u32>,
+/// A choice of the tuple with the number `source`.
+#[derive(Clone, Copy)]
+pub(super) struct Step<'a> {
+    pub(super) source: StateId,
+    pub(super) action: u32,
+    /// Those that are not listed are `NONE`.
+    pub(super) successors: &'a [StateId],
+    /// Per successor, if they are compared.
+    pub(super) probabilities: &'a [f64],
+    /// Whether it is the loop of a deadlock.
+    pub(super) is_idle: bool,
 }
 
 /// An action, the operand that offers it, and its choice.
@@ -116,10 +121,10 @@ pub(super) struct Scratch<'a> {
     spans: Buffer<(usize, usize)>,
     /// Per operand that moves, the states it can move to.
     moves: Buffer<(usize, &'a [StateId])>,
-    /// The same operands, each with its choice.
-    movers: Buffer<(usize, ChoiceId)>,
     tuple: Buffer<u32>,
     targets: Buffer<StateId>,
+    /// Per target, if they are compared.
+    probabilities: Buffer<f64>,
 }
 
 impl Scratch<'_> {
@@ -128,99 +133,92 @@ impl Scratch<'_> {
             offers: meter.buffer(),
             spans: meter.buffer(),
             moves: meter.buffer(),
-            movers: meter.buffer(),
             tuple: meter.buffer(),
             targets: meter.buffer(),
+            probabilities: meter.buffer(),
         }
     }
 }
 
 impl<'a> Composition<'a> {
-    pub(super) fn new(all: &'a Operands<'a>, list: &[evidence::Operand]) -> Result<Self> {
-        let (models, meter) = (all.models, all.models.meter);
-        let operands = meter.collect(list.iter().map(|&operand| all.get(operand)))?;
-        let mut sharers = meter.filled(models.sharers.len(), 0)?;
-        let mut inside = meter.filled(sharers.len(), 0)?;
-        let mut last_seen_in = meter.filled(sharers.len(), usize::MAX)?;
-        for (position, operand) in operands.iter().enumerate() {
-            meter.tick(operand.alphabet.len())?;
-            for action in operand.alphabet.iter().map(|&action| action as usize) {
-                inside[action] += 1;
-                sharers[action] += u32::from(last_seen_in[action] != position);
-                last_seen_in[action] = position;
-            }
+    pub(super) fn new(
+        list: &[evidence::Operand],
+        models: &'a Models<'a>,
+        quotients: &'a [Quotient],
+    ) -> Result<Self> {
+        let meter = models.meter;
+        let operands = meter.collect(list.iter().map(|&o| Operand::new(o, models, quotients)))?;
+        let mut sharers = meter.zeroed(models.sharers.len())?;
+        let mut inside = meter.zeroed(sharers.len())?;
+        for operand in operands.iter() {
+            let mut alphabet = meter.copy(operand.alphabet)?;
+            (alphabet.iter()).for_each(|&action| inside[action as usize] += 1);
+            alphabet.make_set();
+            (alphabet.iter()).for_each(|&action| sharers[action as usize] += 1);
         }
+        let lone = operands.iter().filter(|_| list.len() == 1);
+        let lone_states = lone.map(|operand| operand.graph.state_count()).sum();
         Ok(Self {
             operands,
             tuples: RowInterner::new(list.len(), meter.account()),
+            numbers: meter.filled(lone_states, StateId(NONE))?,
             sharers,
             inside,
-            meter,
             models,
         })
     }
 
-    /// A quotient that has the alphabet, and no block yet.
-    pub(super) fn empty_quotient(&self) -> Result<Quotient> {
-        let meter = self.meter;
-        Ok(Quotient {
-            graph: Graph::new(meter.account())?,
-            probabilities: meter.buffer(),
-            initial: meter.buffer(),
-            alphabet: meter.collect(self.operands.iter().flat_map(|o| o.alphabet).copied())?,
-            labels: Lists::new(meter.account())?,
-            menus: Lists::new(meter.account())?,
-        })
+    /// As in an [`Operand`].
+    pub(super) fn alphabet(&self) -> impl Iterator<Item = u32> {
+        self.operands.iter().flat_map(|side| side.alphabet).copied()
     }
 
     /// Lists a tuple. Gives its number, and whether it is new.
-    pub(super) fn list(&mut self, tuple: &[u32], place: &str) -> Checked<(u32, bool)> {
-        self.meter.tick(4 + tuple.len())?;
+    pub(super) fn list(&mut self, tuple: &[u32], place: &str) -> Checked<(StateId, bool)> {
+        self.models.meter.tick(4 + tuple.len())?;
         let mut states = tuple.iter().zip(self.operands.iter());
         require!(
             states.all(|(&state, operand)| (state as usize) < operand.graph.state_count()),
             "{place}: {tuple:?} has a state that does not exist"
         );
-        Ok(self.tuples.intern(tuple, self.meter)?)
-    }
-
-    /// Lists the tuples of a partition, which are the first.
-    pub(super) fn list_blocks(&mut self, partition: &Partition, place: &str) -> Checked<Blocks> {
-        debug_assert_eq!(self.tuples.len(), 0);
-        let mut block_of = self.meter.buffer();
-        for (tuple, block) in partition.states() {
-            let (_, is_new) = self.list(tuple, place)?;
-            require!(is_new, "{place}: {tuple:?} is listed twice");
-            block_of.push(StateId(block))?;
+        let (number, is_new) = self.tuples.intern(tuple, self.models.meter)?;
+        if let [state] = *tuple {
+            self.numbers[state as usize] = StateId(number);
         }
-        let last = block_of.iter().max().map(|last| last.index());
-        require!(
-            last < Some(block_of.len()),
-            "{place}: a block has no member"
-        );
-        let numbered = || block_of.iter().map(|block| block.index()).zip(0u32..);
-        let members = Lists::grouped(last.map_or(0, |last| last + 1), numbered, self.meter)?;
-        Ok(Blocks { block_of, members })
+        Ok((StateId(number), is_new))
     }
 
     /// Fills `label` with the observed propositions of a tuple.
     pub(super) fn label(&self, tuple: &[u32], label: &mut Buffer<u32>) -> Result<()> {
-        let sides = self.operands.iter().zip(tuple);
-        unite(sides.map(|(side, &s)| side.labels.get(s as usize)), label)?;
+        label.clear();
+        for (side, &state) in self.operands.iter().zip(tuple) {
+            label.extend_from_slice(side.labels.get(state as usize))?;
+        }
+        label.make_set();
         (self.models.resolver.iter()).try_for_each(|resolve| resolve(label))?;
-        self.meter.tick(tuple.len() + label.len())
+        self.models.meter.tick(tuple.len() + label.len())
     }
 
-    /// Fills `menu` with the menu of a tuple, and says whether it has one.
-    pub(super) fn menu(&self, tuple: &[u32], menu: &mut Buffer<u32>) -> Result<bool> {
-        let sides = self.operands.iter().zip(tuple);
-        let menus = sides.map(|(side, &state)| side.menus.get(state as usize));
-        self.meter.tick(menus.clone().map(<[u32]>::len).sum())?;
-        if menus.clone().any(|menu| menu == [NONE]) {
-            return Ok(false);
+    /// The menu of a tuple, if it has one.
+    pub(super) fn menu(&self, tuple: &[u32]) -> Result<Option<Buffer<u32>>> {
+        let meter = self.models.meter;
+        // Each action, with a side that offers it.
+        let mut offers = meter.buffer();
+        for ((side, &state), position) in self.operands.iter().zip(tuple).zip(0u32..) {
+            let own = (side.graph.choices(StateId(state))).map(|choice| side.action(choice));
+            match side.menus.map(|menus| menus.get(state as usize)) {
+                Some([NONE]) => return Ok(None),
+                Some(menu) => offers.extend(menu.iter().map(|&action| (action, position)))?,
+                None => offers.extend(own.map(|action| (action, position)))?,
+            }
         }
-        joint_menu(menus, &self.sharers, menu)?;
-        Ok(true)
+        meter.tick(tuple.len() + 2 * offers.len())?;
+        offers.make_set();
+        let is_joint = |run: &&[(u32, u32)]| {
+            run[0].0 == UNNAMED || run.len() == self.sharers[run[0].0 as usize] as usize
+        };
+        let runs = offers.chunk_by(|a, b| a.0 == b.0).filter(is_joint);
+        meter.collect(runs.map(|run| run[0].0)).map(Some)
     }
 
     /// The number of each initial tuple; `NONE` for those that are not listed.
@@ -228,34 +226,72 @@ impl<'a> Composition<'a> {
         scratch.moves.clear();
         let initial = self.operands.iter().map(|operand| operand.initial);
         scratch.moves.extend(initial.enumerate())?;
-        self.combine(&self.meter.filled(self.operands.len(), 0)?, scratch)?;
+        self.combine(&self.models.meter.zeroed(self.operands.len())?, scratch)?;
         Ok(&scratch.targets)
     }
 
-    /// Visits each choice of a listed tuple: its action, the operands that move with their choices,
-    /// and its successors, of which those that are not listed are `NONE`. The first mover's state
-    /// changes fastest among them. A loop may come without its mover.
+    /// Visits the [choices](Self::choices) of a listed tuple, and its loop if it may be deadlocked.
+    pub(super) fn steps(
+        &self,
+        source: StateId,
+        scratch: &mut Scratch<'a>,
+        mut visit: impl FnMut(Step) -> Checked,
+    ) -> Checked {
+        let mut has_choice = false;
+        self.choices(source, scratch, |step| {
+            has_choice = true;
+            visit(step)
+        })?;
+        // The choice of a block need not be every member's.
+        let may_be_stuck = !has_choice || self.operands.iter().any(|side| side.menus.is_some());
+        if may_be_stuck && self.models.loops() && self.is_deadlock(self.tuples.get(source.0))? {
+            visit(Step {
+                source,
+                action: UNNAMED,
+                successors: &[source],
+                probabilities: &[1.0],
+                is_idle: true,
+            })?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn is_deadlock(&self, tuple: &[u32]) -> Result<bool> {
+        Ok(self.menu(tuple)?.is_some_and(|menu| menu.is_empty()))
+    }
+
+    /// Visits each choice of a listed tuple.
     pub(super) fn choices(
         &self,
-        number: u32,
+        source: StateId,
         scratch: &mut Scratch<'a>,
-        mut visit: impl FnMut(u32, &[(usize, ChoiceId)], &[StateId]) -> Checked,
+        mut visit: impl FnMut(Step) -> Checked,
     ) -> Checked {
-        let tuple = self.tuples.get(number);
+        let mut visit = |action, successors: &[_], probabilities: &[_]| {
+            visit(Step {
+                source,
+                action,
+                successors,
+                probabilities,
+                is_idle: false,
+            })
+        };
+        let tuple = self.tuples.get(source.0);
         scratch.offers.clear();
         for (position, (operand, &state)) in self.operands.iter().zip(tuple).enumerate() {
             let choices = operand.graph.choices(StateId(state));
-            self.meter.tick(1 + 4 * choices.len())?;
+            self.models.meter.tick(1 + 4 * choices.len())?;
             for choice in choices {
-                let local = operand.graph.action(choice);
-                let action = (operand.actions).map_or(local.0, |common| common[local.index()]);
+                let action = operand.action(choice);
                 // Most choices of a quotient are loops that no other operand takes part in.
-                if self.sharers[action as usize] <= 1
-                    && operand.graph.successors(choice) == [StateId(state)]
-                {
-                    visit(action, &[], &[StateId(number)])?;
-                } else {
-                    scratch.offers.push((action, position, choice))?;
+                match operand.graph.successors(choice) {
+                    [next] if next.0 == state && self.sharers[action as usize] <= 1 => {
+                        visit(action, &[source], &[1.0])?
+                    }
+                    [next] if tuple.len() == 1 => {
+                        visit(action, &[self.numbers[next.index()]], &[1.0])?
+                    }
+                    _ => scratch.offers.push((action, position, choice))?,
                 }
             }
         }
@@ -276,32 +312,39 @@ impl<'a> Composition<'a> {
             }
             for mut rank in 0..combinations(scratch.spans.iter().map(|span| span.1 - span.0))? {
                 scratch.moves.clear();
-                scratch.movers.clear();
+                scratch.probabilities.clear();
+                scratch.probabilities.push(1.0)?;
                 for &(start, end) in scratch.spans.iter() {
                     let (_, position, choice) = *pick(&scratch.offers[start..end], &mut rank);
-                    let successors = self.operands[position].graph.successors(choice);
+                    let operand = &self.operands[position];
+                    let successors = operand.graph.successors(choice);
                     scratch.moves.push((position, successors))?;
-                    scratch.movers.push((position, choice))?;
+                    if self.models.is_weighed && successors.len() > 1 {
+                        combinations([scratch.probabilities.len(), successors.len()].into_iter())?;
+                        operand.multiply(choice, &mut scratch.probabilities)?;
+                    }
                 }
                 self.combine(tuple, scratch)?;
-                visit(action, &scratch.movers, &scratch.targets)?;
+                visit(action, &scratch.targets, &scratch.probabilities)?;
             }
         }
         Ok(())
     }
 
-    /// Looks up every tuple that the moves can make of `source`.
+    /// Looks up every tuple that the moves can make of `source`. The first mover changes fastest.
     fn combine(&self, source: &[u32], scratch: &mut Scratch<'a>) -> Result<()> {
         scratch.tuple.clear();
         scratch.tuple.extend_from_slice(source)?;
         scratch.targets.clear();
         for mut rank in 0..combinations(scratch.moves.iter().map(|(_, states)| states.len()))? {
-            self.meter.tick(8 + source.len())?;
+            self.models.meter.tick(8 + source.len())?;
             for &(position, states) in scratch.moves.iter() {
                 scratch.tuple[position] = pick(states, &mut rank).0;
             }
-            let number = self.tuples.find(&scratch.tuple);
-            scratch.targets.push(StateId(number.unwrap_or(NONE)))?;
+            scratch.targets.push(match *scratch.tuple {
+                [state] => self.numbers[state as usize],
+                _ => StateId(self.tuples.find(&scratch.tuple).unwrap_or(NONE)),
+            })?;
         }
         Ok(())
     }

@@ -3,36 +3,55 @@
 //! By induction on the node's number, the two states of a node are not related. No node's check
 //! lists the choices of its system state, or more successors than it has children.
 
-use super::{Models, UNNAMED, joint_menu, unite};
-use crate::base::{Buffer, Lists, NONE};
+use super::composition::Composition;
+use super::transport::MARGIN;
+use super::{Models, Shortfall, UNNAMED, progress};
+use crate::base::{Buffer, Lists, Meter, NONE};
 use crate::certificates::{Checked, Failure, require};
 use crate::model::{ActionId, Kind, StateId};
-use crate::question::Relation;
-use crate::question::evidence::{Answer, Attack, Counterexample, Node, NodeId, Part, Side};
+use crate::question::evidence::{
+    Answer, Attack, Counterexample, Node, NodeId, Operand, Part, Side,
+};
+use crate::question::{Question, Relation, TOLERANCE};
 
-/// Checks the nodes that are not reversed, and then gives the result for the roots.
-pub(super) fn check(models: &Models, counterexample: &Counterexample) -> Checked<Checked> {
-    let meter = models.meter;
+/// Checks the nodes that are not reversed. Then tells whether the roots refute this question.
+pub(super) fn check(
+    question: &Question,
+    counterexample: &Counterexample,
+    meter: &Meter,
+) -> Checked<Checked> {
+    let question = &question.saturated(meter)?;
+    let models = &Models::new(question, meter)?;
     let mut checker = Checker {
+        question,
         models,
+        composition: Composition::new(&Operand::components(models.system.len()), models, &[])?,
         counterexample,
         outcomes: Lists::new(meter.account())?,
         parts: meter.buffer(),
         numbers: meter.buffer(),
     };
-    let at = |place: &str, failure| match failure {
-        Failure::Broken(why) => Failure::Broken(format!("{place}: {why}")),
-        error => error,
-    };
     for node in counterexample.nodes() {
         meter.report(node.id().index());
-        (checker.node(node)).map_err(|failure| at(&format!("node {}", node.id()), failure))?;
+        checker.node(node).map_err(|failure| match failure {
+            Failure::Broken(why) => Failure::Broken(format!("node {}: {why}", node.id())),
+            error => error,
+        })?;
     }
-    Ok(checker.roots().map_err(|failure| at("roots", failure)))
+    let roots = match checker.roots() {
+        Err(Failure::Broken(why)) => Err(Failure::Broken(format!("roots: {why}"))),
+        roots => Ok(roots?),
+    };
+    if models.settings.is_progress() {
+        progress::check_nodes(checker.composition, counterexample)?;
+    }
+    Ok(roots)
 }
 
 struct Checker<'a> {
+    question: &'a Question,
     models: &'a Models<'a>,
+    composition: Composition<'a>,
     counterexample: &'a Counterexample,
     /// Per component, where the current attack can take it, ascending.
     outcomes: Lists<StateId>,
@@ -72,16 +91,19 @@ impl<'a> Checker<'a> {
         self.is_known(node)?;
         let action = match node.attack() {
             Attack::Propositions => {
-                let labels = models.labels.iter().zip(tuple);
-                unite(labels.map(|(l, s)| l.get(s.index())), &mut self.numbers)?;
-                models.meter.tick(self.numbers.len())?;
+                (self.composition).label(bytemuck::cast_slice(tuple), &mut self.numbers)?;
                 require!(
                     *self.numbers != *models.spec_label(state),
                     "the observed propositions do not differ"
                 );
                 return Ok(());
             }
-            Attack::Deadlock => self.deadlock(tuple)?,
+            Attack::Deadlock => {
+                require!(models.loops(), "a deadlock has no loop under `stop`");
+                let is_deadlock = self.composition.is_deadlock(bytemuck::cast_slice(tuple))?;
+                require!(is_deadlock, "the system is not deadlocked");
+                UNNAMED
+            }
             Attack::Choice => self.choice(node)?,
         };
         self.list_outcomes(node)?;
@@ -103,14 +125,12 @@ impl<'a> Checker<'a> {
 
     /// The node's states of programs are listed, and its attack meets no fault in them.
     fn is_known(&self, node: Node) -> Checked {
-        let mut moves = node.moves().peekable();
-        let parts = self.models.parts.iter().zip(node.system_state());
-        for (component, (part, &state)) in parts.enumerate() {
-            let choice = moves.next_if(|&(mover, _)| mover == component);
+        let parts = self.question.parts().iter().zip(node.steps());
+        for (component, (part, (state, choice))) in parts.enumerate() {
             let Some(fragment) = part.fragment() else {
                 continue;
             };
-            let choice = choice.and_then(|(_, choice)| fragment.model.choice(choice));
+            let choice = choice.and_then(|choice| fragment.model.choice(choice));
             let action = choice.map_or(ActionId::UNNAMED, |choice| choice.action());
             let attacks = node.attack() != Attack::Propositions;
             require!(
@@ -120,21 +140,6 @@ impl<'a> Checker<'a> {
             );
         }
         Ok(())
-    }
-
-    /// The tuple is a deadlock that loops. Gives the loop's action.
-    fn deadlock(&mut self, tuple: &[StateId]) -> Checked<u32> {
-        let models = self.models;
-        require!(models.loops(), "a deadlock has no loop under `stop`");
-        let mut menus = Lists::new(models.meter.account())?;
-        for (component, &state) in tuple.iter().enumerate() {
-            models.menu(component, state, &mut self.numbers)?;
-            menus.push(&self.numbers)?;
-        }
-        let menus = (0..tuple.len()).map(|component| menus.get(component));
-        joint_menu(menus, &models.sharers, &mut self.numbers)?;
-        require!(self.numbers.is_empty(), "the system is not deadlocked");
-        Ok(UNNAMED)
     }
 
     /// The moves are a choice of the system. Gives its action.
@@ -170,12 +175,9 @@ impl<'a> Checker<'a> {
 
     fn list_outcomes(&mut self, node: Node) -> Checked {
         self.outcomes.truncate(0);
-        let mut moves = node.moves().peekable();
-        for (component, state) in node.system_state().iter().enumerate() {
-            let states = match moves.next_if(|&(mover, _)| mover == component) {
-                Some((_, choice)) => self.models.system[component].graph().successors(choice),
-                None => std::slice::from_ref(state),
-            };
+        for (component, (state, choice)) in node.steps().enumerate() {
+            let graph = self.models.system[component].graph();
+            let states = choice.map_or(std::slice::from_ref(&state), |c| graph.successors(c));
             self.models.meter.tick(states.len())?;
             self.outcomes.push(states)?;
             let range = self.outcomes.range(component);
@@ -211,7 +213,7 @@ impl<'a> Checker<'a> {
         for (position, (_, outcomes)) in answers.enumerate() {
             let part = self.parts[position];
             if relation == Relation::Strong {
-                super::strong::check_part(models, self.counterexample, node, part)?;
+                self.numbers_differ(node, part)?;
             } else if part.side == Side::Forth {
                 require!(
                     (relation, kind) == (Relation::Combined, Kind::Mdp),
@@ -226,6 +228,29 @@ impl<'a> Checker<'a> {
                 self.back(part.children, outcomes)?;
             }
         }
+        Ok(())
+    }
+
+    /// No two outcomes that the children pair are related, and that leaves too little to match.
+    fn numbers_differ(&self, node: Node, part: Part) -> Checked {
+        (part.children.iter()).try_for_each(|&child| self.rank(self.tuple(child)).map(drop))?;
+        let found = Shortfall::new(
+            self.question,
+            self.counterexample,
+            node,
+            part,
+            self.models.meter,
+        )?;
+        let (more, less) = (found.probability, found.matched);
+        let is_more = more > less * (1.0 + TOLERANCE - MARGIN);
+        require!(
+            found.is_product,
+            "the children of a part are not all pairs of their states"
+        );
+        require!(
+            is_more,
+            "a part's outcomes have probability {more}, which the {less} left to the other side can match"
+        );
         Ok(())
     }
 
@@ -282,7 +307,8 @@ impl<'a> Checker<'a> {
             self.models.meter.tick(4)?;
             require!(
                 self.numbers.binary_search(&state.0).is_ok(),
-                "no node covers specification state {state}"
+                "no node covers specification state {}",
+                self.models.spec_state(state)
             );
         }
         Ok(tuple)

@@ -3,27 +3,28 @@
 //! Its composition, its maximum flow and its step conditions repeat those of the engines on purpose,
 //! so that a mistake in one shows in the other. `docs/certificates.md` lists what they do share.
 
+mod answers;
 mod blocks;
 mod composition;
-mod condition;
 mod counterexample;
 mod diagram;
-mod equivalence;
+mod pairs;
 mod progress;
 mod proof;
-mod strong;
+mod relation;
+mod shortfall;
 mod transport;
 
 use std::slice;
 
-use super::{Checked, Failure, require};
+use super::{Checked, require};
 use crate::base::{Buffer, Lists, Meter, NONE, Result};
 use crate::language::program::explore::Fragment;
 use crate::model::{ActionId, ChoiceId, Model, Names, StateId};
-use crate::question::evidence::{Answer, Counterexample, Evidence, Proof};
-use crate::question::{Deadlock, Part, Question, Relation, Residuals, Resolver, Settings};
+use crate::question::evidence::{Answer, Evidence, Operand, Proof};
+use crate::question::{Deadlock, Part, Question, Residuals, Resolver, Settings};
 pub(super) use blocks::check_blocks;
-use equivalence::{inverse, mirror};
+pub(crate) use shortfall::Shortfall;
 
 pub(super) use diagram::{check_pairs, check_witness};
 
@@ -31,34 +32,34 @@ pub(super) use diagram::{check_pairs, check_witness};
 const UNNAMED: u32 = 0;
 
 pub(super) fn check(question: &Question, evidence: &Evidence, meter: &Meter) -> Checked {
+    let is_two_way = question.settings().equivalent;
     match evidence {
         Evidence::Proof(proof) => {
             check_proof(question, proof, meter)?;
-            match question.settings().equivalent {
+            match is_two_way {
                 true => check_proof(&mirror(question)?, &inverse(proof, meter)?, meter),
                 false => Ok(()),
             }
         }
         Evidence::Counterexample(found) => {
-            let roots = check_attacks(question, found, meter)?;
-            let is_one_way = roots.is_ok() || !question.settings().equivalent;
-            if is_one_way && found.nodes().all(|node| !node.is_reversed()) {
+            let roots = counterexample::check(question, found, meter)?;
+            if (roots.is_ok() || !is_two_way) && found.nodes().all(|node| !node.is_reversed()) {
                 return roots;
             }
-            let mirror = mirror(question)?;
-            roots.or(check_attacks(&mirror, &found.mirrored(meter)?, meter)?)
+            roots.or(counterexample::check(
+                &mirror(question)?,
+                &found.mirrored(meter)?,
+                meter,
+            )?)
         }
     }
 }
 
 fn check_proof(question: &Question, proof: &Proof, meter: &Meter) -> Checked {
-    if question.settings().relation == Relation::Strong {
-        check_proof(&question.combined(), proof, meter)?;
-        return match question.compares_numbers() {
-            true => strong::check_proof(question, proof, meter),
-            false => Ok(()),
-        };
-    }
+    require!(
+        !question.compares_numbers() || !proof.is_diagram() && question.has_own_probabilities(),
+        "diagrams and handshakes say nothing of probabilities"
+    );
     let question = &question.saturated(meter)?;
     let models = Models::new(question, meter)?;
     match &proof.diagram {
@@ -67,27 +68,44 @@ fn check_proof(question: &Question, proof: &Proof, meter: &Meter) -> Checked {
     }
 }
 
-/// Checks the nodes that are not reversed. Then tells whether the roots refute this question.
-fn check_attacks(question: &Question, found: &Counterexample, meter: &Meter) -> Checked<Checked> {
-    let question = &question.saturated(meter)?;
-    let models = Models::new(question, meter)?;
-    let roots = counterexample::check(&models, found)?;
-    if models.settings.is_progress() {
-        progress::check_nodes(&models, found)?;
-    }
-    match roots {
-        Err(Failure::Error(error)) => Err(error.into()),
-        roots => Ok(roots),
-    }
+/// The question with its sides exchanged.
+fn mirror(question: &Question) -> Checked<Question> {
+    require!(
+        question.settings().equivalent && question.reading.is_composed,
+        "only under equivalence, and with a composed system, can the two sides change places"
+    );
+    Ok(question.mirrored())
+}
+
+/// The inverse of a relation, as a proof for the [`mirror`].
+fn inverse(proof: &Proof, meter: &Meter) -> Checked<Proof> {
+    require!(
+        proof.partitions().is_empty()
+            && proof.spec_representatives().is_none()
+            && proof.operands().len() == 1,
+        "a proof of equivalence has pairs, and no partitions or representatives"
+    );
+    let all = meter.collect(0..proof.pairs().len() as u32)?;
+    let order = proof.inverse_order.as_ref().unwrap_or(&all);
+    let mut sorted = meter.copy(order)?;
+    meter.tick(8 * sorted.len())?;
+    sorted.sort_unstable();
+    require!(sorted == all, "inverse: it does not have each row once");
+    let exchanged = |&row: &u32| [1, 0].map(|column| proof.rows[2 * row as usize + column]);
+    let rows = meter.collect(order.iter().flat_map(exchanged))?;
+    Ok(Proof::new(Vec::new(), Operand::components(1), rows))
 }
 
 /// The models of a question, with actions and propositions matched by name.
 struct Models<'a> {
     system: &'a [Model],
-    parts: &'a [Part],
     spec: &'a Model,
     settings: &'a Settings,
     meter: &'a Meter,
+    /// Whether probabilities are compared. If not, strong simulation is combined simulation.
+    is_weighed: bool,
+    /// Whether a certificate gives the states of the specification by their values.
+    has_spec_values: bool,
     names: Names,
     /// Per component and then for the specification: the common index of each action.
     actions: Lists<u32>,
@@ -147,8 +165,9 @@ impl<'a> Models<'a> {
         }
         let mut models = Self {
             visible,
+            is_weighed: question.compares_numbers(),
+            has_spec_values: question.spec_is_program() && !question.reading.has_other_models(),
             system,
-            parts: question.parts(),
             spec,
             settings,
             meter,
@@ -194,15 +213,13 @@ impl<'a> Models<'a> {
         self.settings.deadlock == Deadlock::Loop
     }
 
-    /// Fills `menu` with the actions of the choices of a component's state, ascending.
-    fn menu(&self, component: usize, state: StateId, menu: &mut Buffer<u32>) -> Result<()> {
-        let graph = self.system[component].graph();
-        let choices = graph.choices(state);
-        self.meter.tick(1 + choices.len())?;
-        menu.clear();
-        menu.extend(choices.map(|choice| self.action(component, graph.action(choice))))?;
-        menu.make_set();
-        Ok(())
+    /// A state of the specification as a reader finds it in the certificate, whose rows may be in
+    /// any order.
+    fn spec_state(&self, state: StateId) -> String {
+        match self.spec.state_name(state) {
+            name if self.has_spec_values && !name.is_empty() => format!("({name})"),
+            _ => state.to_string(),
+        }
     }
 
     /// The action and the successors of each choice of a state of the specification.
@@ -260,39 +277,4 @@ fn observed(
         (held.chain(values.iter().copied().enumerate())).chain(unknown)
     };
     Lists::grouped(model.state_count(), entries, meter)
-}
-
-/// Fills `union` with the propositions of a tuple, given those of its sides.
-fn unite<'s>(labels: impl Iterator<Item = &'s [u32]>, union: &mut Buffer<u32>) -> Result<()> {
-    union.clear();
-    for label in labels {
-        union.extend_from_slice(label)?;
-    }
-    union.make_set();
-    Ok(())
-}
-
-/// Fills `menu` with the menu of a tuple, given those of its sides, which have no repeats.
-/// `sharers` says per action how many sides have it in their alphabet.
-fn joint_menu<'s>(
-    menus: impl Iterator<Item = &'s [u32]>,
-    sharers: &[u32],
-    menu: &mut Buffer<u32>,
-) -> Result<()> {
-    menu.clear();
-    for side in menus {
-        menu.extend_from_slice(side)?;
-    }
-    menu.sort_unstable();
-    let (mut start, mut kept) = (0, 0);
-    while let Some(&action) = menu.get(start) {
-        let offers = menu[start..].partition_point(|&other| other == action);
-        if action == UNNAMED || offers == sharers[action as usize] as usize {
-            menu[kept] = action;
-            kept += 1;
-        }
-        start += offers;
-    }
-    menu.truncate(kept);
-    Ok(())
 }

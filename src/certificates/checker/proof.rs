@@ -3,35 +3,32 @@
 //! A composition refines its quotient, and refinement carries over to compositions. So if the
 //! pairs are a relation of the right sort from the composed quotients, the system refines too.
 
-use super::composition::{Blocks, Composition, Operands, Quotient, Scratch};
-use super::condition::{any, is_answered};
-use super::{Models, UNNAMED, progress};
+use std::iter::repeat;
+use std::mem::replace;
+
+use super::answers::merge;
+use super::composition::{Composition, Quotient, Scratch};
+use super::{Models, pairs};
 use crate::base::{Buffer, ListInterner, Lists, NONE, Result};
 use crate::certificates::{Checked, require};
-use crate::model::{ActionId, StateId};
+use crate::model::{ActionId, Graph, StateId};
 use crate::question::evidence::{Operand, Partition, Proof};
+
+/// Choices of a block that differ only in this many last bits are one, or rounding would multiply them.
+const NOISY_BITS: u32 = 8;
 
 pub(super) fn check(models: &Models, proof: &Proof) -> Checked {
     check_tree(models, proof)?;
-    let mut operands = Operands::new(models)?;
+    let mut quotients = models.meter.buffer();
     for (index, partition) in proof.partitions().iter().enumerate() {
-        let composition = Composition::new(&operands, partition.operands())?;
+        let composition = Composition::new(partition.operands(), models, &quotients)?;
         let quotient = quotient(composition, partition, &format!("partition {index}"))?;
-        operands.quotients.push(quotient)?;
+        quotients.push(quotient)?;
     }
-    let composition = Composition::new(&operands, proof.operands())?;
-    let representatives = proof.spec_representatives();
-    if models.settings.is_progress() {
-        require!(
-            representatives.is_none(),
-            "a proof of progress has no representatives"
-        );
-        return progress::check_pairs(composition, proof);
-    }
-    if let Some(representatives) = representatives {
-        check_representatives(models, representatives)?;
-    }
-    check_pairs(composition, proof)
+    pairs::check(
+        Composition::new(proof.operands(), models, &quotients)?,
+        proof,
+    )
 }
 
 /// Each component and each partition is an operand exactly once, the latter after it is given.
@@ -65,36 +62,49 @@ fn check_tree(models: &Models, proof: &Proof) -> Checked {
     Ok(())
 }
 
-/// Checks a partition, and builds its quotient.
+/// Checks a partition, and builds its quotient. That loses nothing of the probabilities but the
+/// rounding of their sums.
 fn quotient(mut composition: Composition, partition: &Partition, place: &str) -> Checked<Quotient> {
     let (models, meter) = (composition.models, composition.models.meter);
-    let Blocks { block_of, members } = composition.list_blocks(partition, place)?;
-    let blocks_of = |tuples: &[StateId], blocks: &mut Buffer<StateId>| {
-        blocks.clear();
-        blocks.extend(tuples.iter().map(|tuple| block_of[tuple.index()]))?;
-        blocks.make_set();
-        Result::<()>::Ok(())
-    };
+    let mut block_of = meter.buffer();
+    for (tuple, block) in partition.states() {
+        require!(
+            composition.list(tuple, place)?.1,
+            "{place}: {tuple:?} is listed twice"
+        );
+        block_of.push(StateId(block))?;
+    }
+    let blocks = block_of.iter().max().map_or(0, |last| last.index() + 1);
+    require!(blocks <= block_of.len(), "{place}: a block has no member");
+    let numbered = || (block_of.iter().zip(0..)).map(|(block, row)| (block.index(), StateId(row)));
+    let members = Lists::grouped(blocks, numbered, meter)?;
 
     let mut scratch = Scratch::new(meter);
-    let mut quotient = composition.empty_quotient()?;
     let initial = composition.initial(&mut scratch)?;
     require!(
         !initial.contains(&StateId(NONE)),
         "{place}: an initial state is not listed"
     );
-    blocks_of(initial, &mut quotient.initial)?;
+    let mut quotient = Quotient {
+        graph: Graph::new(meter.account())?,
+        probabilities: meter.buffer(),
+        initial: meter.collect(initial.iter().map(|tuple| block_of[tuple.index()]))?,
+        alphabet: meter.collect(composition.alphabet())?,
+        labels: Lists::new(meter.account())?,
+        menus: Lists::new(meter.account())?,
+    };
+    quotient.initial.make_set();
 
-    let (mut label, mut targets) = (meter.buffer(), meter.buffer());
-    // The block and the action, then the blocks reached.
+    let (mut label, mut image, mut key) = (meter.buffer(), meter.buffer(), meter.buffer());
     let mut choices = ListInterner::new(meter.account())?;
     // Per action, the last block that was given a loop with it.
     let mut last_loop = meter.filled(models.sharers.len(), usize::MAX)?;
-    for block in 0..members.len() {
+    for block in 0..blocks {
         let members = members.get(block);
         require!(!members.is_empty(), "{place}: a block has no member");
+        choices.clear();
         for &member in members {
-            let tuple = composition.tuples.get(member);
+            let tuple = composition.tuples.get(member.0);
             composition.label(tuple, &mut label)?;
             if quotient.labels.len() == block {
                 quotient.labels.push(&label)?;
@@ -103,38 +113,46 @@ fn quotient(mut composition: Composition, partition: &Partition, place: &str) ->
                 *label == *quotient.labels.get(block),
                 "{place}: {tuple:?} differs in observed propositions from others in block {block}"
             );
-            composition.choices(member, &mut scratch, |action, _, successors| {
-                if successors == [StateId(member)]
-                    && std::mem::replace(&mut last_loop[action as usize], block) == block
-                {
-                    return Ok(());
-                }
+            composition.choices(member, &mut scratch, |step| {
+                let (action, successors) = (step.action, step.successors);
                 require!(
                     !successors.contains(&StateId(NONE)),
                     "{place}: a successor of {tuple:?} by action {:?} is not listed",
                     models.action_name(action)
                 );
-                blocks_of(successors, &mut targets)?;
+                let reached = successors.iter().map(|t| block_of[t.index()]);
+                let stays = reached.clone().all(|other| other.index() == block);
                 // Silent steps inside a block cannot go on for ever if each may lead to an earlier row.
-                if models.settings.is_progress()
-                    && models.silent[action as usize]
-                    && composition.inside[action as usize] == models.sharers[action as usize]
-                    && *targets == [StateId(block as u32)]
-                    && successors.iter().any(|successor| successor.0 < member)
+                let descends = || {
+                    models.settings.is_progress()
+                        && models.silent[action as usize]
+                        && composition.inside[action as usize] == models.sharers[action as usize]
+                        && successors.iter().any(|&successor| successor < member)
+                };
+                if stays && (descends() || replace(&mut last_loop[action as usize], block) == block)
                 {
                     return Ok(());
                 }
-                let reached = targets.len();
-                targets.extend([StateId(block as u32), StateId(action)])?;
-                if choices.intern(&targets, meter)?.1 {
-                    (quotient.graph).push_choice(ActionId(action), &targets[..reached])?;
+                let weights = step.probabilities.iter().copied().chain(repeat(1.0));
+                merge(reached.zip(weights), &mut image, meter)?;
+                let targets = image.iter().map(|&(t, _)| t);
+                let sums = image.iter().map(|&(_, p)| p).filter(|_| models.is_weighed);
+                let rounded = |p: f64| (p.to_bits() + (1 << (NOISY_BITS - 1))) >> NOISY_BITS;
+                key.clear();
+                key.extend(targets.clone().map(|t| t.0).chain([action]).map(u64::from))?;
+                key.extend(sums.clone().map(rounded))?;
+                if choices.intern(&key, meter)?.1 {
+                    quotient.graph.targets.items.extend(targets)?;
+                    quotient.graph.push_choice(ActionId(action), &[])?;
+                    quotient.probabilities.extend(sums)?;
                 }
                 Ok(())
             })?;
         }
         quotient.graph.close_state()?;
         if models.loops() {
-            push_block_menu(&composition, members, &mut quotient.menus)?;
+            let menu = block_menu(&composition, members)?;
+            quotient.menus.push(menu.as_deref().unwrap_or(&[NONE]))?;
         }
     }
     Ok(quotient)
@@ -142,131 +160,19 @@ fn quotient(mut composition: Composition, partition: &Partition, place: &str) ->
 
 /// A member can be part of a deadlock only if components outside refuse all of its menu. The
 /// block's menu is within that of every such member, so no deadlock is lost.
-fn push_block_menu(composition: &Composition, members: &[u32], out: &mut Lists<u32>) -> Result<()> {
-    let models = composition.models;
-    let refusable = |&a: &u32| composition.inside[a as usize] < models.sharers[a as usize];
-    let (mut menu, mut common) = (models.meter.buffer(), None::<Buffer<u32>>);
-    for &member in members {
-        if composition.menu(composition.tuples.get(member), &mut menu)?
-            && menu.iter().all(refusable)
-        {
-            match &mut common {
-                Some(common) => common.retain(|action| menu.binary_search(action).is_ok()),
-                None => common = Some(menu.take()),
+fn block_menu(composition: &Composition, members: &[StateId]) -> Result<Option<Buffer<u32>>> {
+    let sharers = &composition.models.sharers;
+    let refusable = |&a: &u32| composition.inside[a as usize] < sharers[a as usize];
+    let mut common = None::<Buffer<u32>>;
+    for member in members {
+        let menu = composition.menu(composition.tuples.get(member.0))?;
+        match (&mut common, menu.filter(|menu| menu.iter().all(refusable))) {
+            (Some(common), Some(menu)) => {
+                common.retain(|action| menu.binary_search(action).is_ok())
             }
+            (None, menu) => common = menu,
+            (_, None) => {}
         }
     }
-    out.push(common.as_deref().unwrap_or(&[NONE]))
-}
-
-/// Having the same representative is a bisimulation.
-fn check_representatives(models: &Models, representatives: &[StateId]) -> Checked {
-    let (meter, graph) = (models.meter, models.spec.graph());
-    let (given, states) = (representatives.len(), graph.state_count());
-    require!(
-        given == states,
-        "there are {given} representatives for the specification's {states} states"
-    );
-    let mut kinds = ListInterner::new(meter.account())?;
-    let mut choices_of = Lists::new(meter.account())?;
-    let (mut choices, mut choice) = (meter.buffer(), meter.buffer());
-    for state in graph.states() {
-        let replies = models.replies.get(state.index());
-        let idle = (models.loops() && replies.is_empty())
-            .then(|| (models.class(UNNAMED), std::slice::from_ref(&state)));
-        let stored = (replies.iter()).map(|&[class, id]| (class, graph.targets.get(id as usize)));
-        choices.clear();
-        for (class, successors) in stored.chain(idle) {
-            meter.tick(8 + successors.len())?;
-            choice.clear();
-            choice.extend(successors.iter().map(|s| representatives[s.index()].0))?;
-            choice.make_set();
-            choice.push(class)?;
-            choices.push(kinds.intern(&choice, meter)?.0)?;
-        }
-        meter.tick(1)?;
-        choices.make_set();
-        choices_of.push(&choices)?;
-    }
-    for (state, &other) in graph.states().zip(representatives) {
-        let choices = choices_of.get(state.index());
-        meter.tick(1 + choices.len())?;
-        require!(
-            representatives.get(other.index()) == Some(&other),
-            "representative {other} does not represent itself"
-        );
-        require!(
-            models.spec_label(state) == models.spec_label(other)
-                && choices == choices_of.get(other.index()),
-            "specification state {state} is not bisimilar to its representative {other}"
-        );
-    }
-    Ok(())
-}
-
-/// The pairs relate the initial states, and each meets the relation's condition.
-fn check_pairs(mut composition: Composition, proof: &Proof) -> Checked {
-    let (models, meter) = (composition.models, composition.models.meter);
-    let representatives = proof.spec_representatives();
-    let representative = |state: StateId| representatives.map_or(state, |all| all[state.index()]);
-    let mut pairs = meter.buffer();
-    for (tuple, state) in proof.pairs() {
-        require!(
-            state.index() < models.spec.state_count() && representative(state) == state,
-            "pairs: {state} is not a state of the specification that represents itself"
-        );
-        pairs.push((composition.list(tuple, "pairs")?.0, state))?;
-    }
-    // Grouping twice sorts each tuple's partners, in linear time.
-    let by_state = || pairs.iter().map(|&(tuple, state)| (state.index(), tuple));
-    let tuples_of = Lists::grouped(models.spec.state_count(), by_state, meter)?;
-    let by_tuple = || {
-        let states = models.spec.graph().states();
-        states.flat_map(|s| (tuples_of.get(s.index()).iter()).map(move |&t| (t as usize, s)))
-    };
-    let partners = Lists::grouped(composition.tuples.len(), by_tuple, meter)?;
-    drop((pairs, tuples_of));
-    let related = |tuple: StateId, state: StateId| {
-        let partners = || partners.get(tuple.index());
-        tuple.0 != NONE && partners().binary_search(&representative(state)).is_ok()
-    };
-
-    let mut scratch = Scratch::new(meter);
-    for &tuple in composition.initial(&mut scratch)? {
-        let initial = models.spec.initial_states().iter();
-        require!(
-            any(models, initial, |&state| Ok(related(tuple, state)))?,
-            "pairs: an initial state of the system is related to no initial state of the specification"
-        );
-    }
-    let (mut label, mut menu) = (meter.buffer(), meter.buffer());
-    for number in 0..partners.len() {
-        meter.report(number);
-        let (tuple, partners) = (composition.tuples.get(number as u32), partners.get(number));
-        composition.label(tuple, &mut label)?;
-        for &state in partners {
-            meter.tick(1 + label.len())?;
-            require!(
-                *label == *models.spec_label(state),
-                "pair {tuple:?}, {state}: the observed propositions differ"
-            );
-        }
-        let answer = |what: &str, action: u32, successors: &[StateId]| {
-            for state in partners {
-                require!(
-                    is_answered(models, state, action, successors, &related)?,
-                    "pair {tuple:?}, {state}: no answer matches {what} with action {:?}",
-                    models.action_name(action)
-                );
-            }
-            Ok(())
-        };
-        composition.choices(number as u32, &mut scratch, |action, _, successors| {
-            answer("a choice", action, successors)
-        })?;
-        if models.loops() && composition.menu(tuple, &mut menu)? && menu.is_empty() {
-            answer("the loop of a deadlock", UNNAMED, &[StateId(number as u32)])?;
-        }
-    }
-    Ok(())
+    Ok(common)
 }

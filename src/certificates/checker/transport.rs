@@ -1,15 +1,36 @@
 //! The checker's own maximum flow: shortest augmenting paths, and nothing else.
 
+use super::answers::Outcome;
 use crate::base::{Buffer, Lists, Meter, NONE, Result, index32};
+use crate::question::TOLERANCE;
+
+/// The checker rounds otherwise than the engines, and so grants both verdicts this much.
+pub(super) const MARGIN: f64 = TOLERANCE / 100.0;
+/// Products below about 10⁻³⁰⁸ are rounded up to that, and such amounts are not compared.
+const UNDERFLOW: f64 = 1e-280;
+
+/// The positions of a successor of a choice and of an outcome of an answer, which are related.
+pub(super) type Link = [u32; 2];
+
+/// Whether each of two distributions fits into the other along the links, which are turned round.
+pub(super) fn matches(
+    choice: &[f64],
+    answer: &[Outcome],
+    links: &mut [Link],
+    meter: &Meter,
+) -> Result<bool> {
+    let answer = meter.collect(answer.iter().map(|outcome| outcome.1))?;
+    let room = |side: &[f64]| {
+        meter.collect((side.iter()).map(|p| p * (1.0 + TOLERANCE + MARGIN) + UNDERFLOW))
+    };
+    let forth = fits(choice, &mut room(&answer)?, links, meter)?;
+    links.iter_mut().for_each(|link| link.reverse());
+    Ok(forth && fits(&answer, &mut room(choice)?, links, meter)?)
+}
 
 /// Whether all of each source's `supply` can be moved along `links`, each from a source to a target,
 /// within each target's `room`.
-pub(super) fn fits(
-    supply: &[f64],
-    room: &mut [f64],
-    links: &[[u32; 2]],
-    meter: &Meter,
-) -> Result<bool> {
+fn fits(supply: &[f64], room: &mut [f64], links: &[Link], meter: &Meter) -> Result<bool> {
     index32(links.len(), "pairs of successors")?;
     let by = |end: usize| move || links.iter().map(move |link| link[end] as usize).zip(0u32..);
     let out_of = Lists::grouped(supply.len(), by(0), meter)?;

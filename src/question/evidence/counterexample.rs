@@ -29,6 +29,17 @@ pub enum Attack {
     Deadlock,
 }
 
+impl Attack {
+    /// In certificates and JSON.
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::Propositions => "propositions",
+            Self::Choice => "choice",
+            Self::Deadlock => "deadlock",
+        }
+    }
+}
+
 /// A node of a [`Counterexample`].
 #[derive(Debug, Clone, Copy)]
 pub struct Node<'a> {
@@ -158,6 +169,13 @@ impl<'a> Node<'a> {
         movers
             .iter()
             .map(|mover| (mover.factor as usize, mover.choice))
+    }
+
+    /// Per component its state, and its choice if it takes part.
+    pub(crate) fn steps(self) -> impl Iterator<Item = (StateId, Option<ChoiceId>)> + 'a {
+        let mut moves = self.moves().peekable();
+        let states = self.system_state().iter().enumerate();
+        states.map(move |(own, &state)| (state, moves.next_if(|m| m.0 == own).map(|m| m.1)))
     }
 
     /// Either one [`Side::Forth`] part for [`Answer::Any`], or one part per answer.

@@ -68,16 +68,15 @@ impl<'a> Inertia<'a> {
         Ok(())
     }
 
-    /// Appends each of the [confined](Self::confine) `states` with its group, which is the index of
-    /// its signature. `push_exits` appends the words of a state's other choices.
+    /// The signatures of the [confined](Self::confine) `states`, and each state after the index of
+    /// its own. `push_exits` appends the words of a state's other choices.
     pub(super) fn group(
         &mut self,
         states: &[StateId],
         mut push_exits: impl FnMut(StateId, &mut Buffer<u64>) -> Result<()>,
-        signatures: &mut ListInterner<u64>,
-        groups: &mut Buffer<(u32, StateId)>,
-    ) -> Result<()> {
+    ) -> Result<(ListInterner<u64>, Buffer<(u32, StateId)>)> {
         let Self { graph, meter, .. } = *self;
+        let (mut signatures, mut groups) = (ListInterner::new(meter.account())?, meter.buffer());
         let is_inert = |choice: &ChoiceId| self.inert.contains(choice.index());
         let next = |state: u32| {
             let choices = graph.choices(StateId(state)).filter(is_inert);
@@ -115,6 +114,6 @@ impl<'a> Inertia<'a> {
                 groups.push((group, StateId(state)))?;
             }
         }
-        Ok(())
+        Ok((signatures, groups))
     }
 }

@@ -4,11 +4,11 @@ mod inertia;
 mod refiner;
 
 use crate::base::policy::check::FEW_SPEC_STATES;
-use crate::base::{Budget, Buffer, Doubt, Meter, NONE, Phase, Result};
+use crate::base::{Budget, Buffer, Doubt, Error, Meter, NONE, Phase, Result};
 use crate::model::{Model, StateId, quotient_within};
 use crate::question::{Deadlock, Options, Question, Role, Steps};
 use crate::refinement::game::Game;
-use refiner::branching_bisimulation;
+use inertia::Inertia;
 pub(crate) use refiner::{Classes, bisimulation};
 
 /// A model whose states are blocks of another's.
@@ -53,15 +53,13 @@ pub fn reduction(model: &Model, options: &Options, budget: &Budget) -> Result<Re
     let (model, blocks) = match options.preserve {
         Some(_) if model.has_owners() => {
             let cause = "a stochastic game is reduced only step for step: leave out --preserve";
-            return Err(crate::base::Error::Unsupported(cause.into()));
+            return Err(Error::Unsupported(cause.into()));
         }
         Some(_) => modulo_silent_steps(model, question, meter)?,
         None => step_for_step(model, &question, meter)?,
     };
-    Ok(Reduction {
-        model,
-        blocks: blocks.into_vec(),
-    })
+    let blocks = blocks.into_vec();
+    Ok(Reduction { model, blocks })
 }
 
 fn step_for_step(
@@ -112,7 +110,13 @@ fn classes(steps: &Steps<'_>, meter: &Meter) -> Result<Classes> {
     loop {
         let colour =
             |s: StateId| 2 * blocks[s.index()] as usize + usize::from(divergent[s.index()]);
-        let classes = branching_bisimulation(graph, colour, meter)?;
+        let classes = refiner::refine(
+            graph,
+            None,
+            Some(Inertia::new(graph, meter)?),
+            colour,
+            meter,
+        )?;
         // In its smaller block, a state may no longer be able to stay for ever.
         divergent = steps.divergent(&classes.block_of)?;
         let first = representatives(&classes, meter)?;
@@ -135,22 +139,13 @@ fn representatives(classes: &Classes, meter: &Meter) -> Result<Buffer<u32>> {
     }))
 }
 
-/// The same question, with all states of the system in one model.
-pub(crate) fn composed(question: &Question, meter: &Meter) -> Result<Question> {
-    let kind = Some(question.settings().kind);
-    Ok(question.composed(question.source().explore_within(kind, meter)?))
-}
-
 /// A composed question with the quotients of both its sides.
 pub(crate) fn merge_both(question: &Question, meter: &Meter) -> Result<Question> {
     let mut merged = question.clone();
     for role in [Role::System, Role::Spec] {
         let steps = Steps::new(question.side(role), question.settings(), meter)?;
-        merged = merged.merged(
-            role,
-            &steps,
-            representatives(&classes(&steps, meter)?, meter)?,
-        )?;
+        let representatives = representatives(&classes(&steps, meter)?, meter)?;
+        merged = merged.merged(role, &steps, representatives)?;
     }
     Ok(merged)
 }

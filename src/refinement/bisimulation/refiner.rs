@@ -10,6 +10,9 @@ use crate::question::Steps;
 
 /// So many states are brought into the caches at a time.
 const BATCH: usize = 32;
+/// A block in which a state with more transitions is to be looked at waits for all others. Else
+/// that state would be looked at once for each of its successors.
+const WIDE: usize = 64;
 
 /// The blocks of a bisimulation, and how they came apart.
 pub(crate) struct Classes {
@@ -58,22 +61,8 @@ pub(crate) fn bisimulation(
     refine(graph, probabilities, None, colour, meter)
 }
 
-/// The same on the graph of [`Steps`], where a state has the exits that its inert steps lead to.
-pub(super) fn branching_bisimulation(
-    graph: &Graph,
-    colour: impl Fn(StateId) -> usize,
-    meter: &Meter,
-) -> Result<Classes> {
-    refine(
-        graph,
-        None,
-        Some(Inertia::new(graph, meter)?),
-        colour,
-        meter,
-    )
-}
-
-fn refine<'a>(
+/// With `inertia`, on the graph of [`Steps`], a state has the exits that its inert steps lead to.
+pub(super) fn refine<'a>(
     graph: &'a Graph,
     probabilities: Option<&'a [f64]>,
     mut inertia: Option<Inertia<'a>>,
@@ -91,7 +80,7 @@ fn refine<'a>(
         members: coloured.items,
         blocks: meter.buffer(),
         origins: meter.buffer(),
-        queue: meter.buffer(),
+        queues: [meter.buffer(), meter.buffer()],
         groups: meter.buffer(),
         bounds: meter.buffer(),
         known_choices: ListInterner::new(meter.account())?,
@@ -100,29 +89,18 @@ fn refine<'a>(
         words: meter.buffer(),
     };
     for span in coloured.offsets.windows(2).filter(|span| span[0] < span[1]) {
-        let block = refiner.add_block(
-            span[0],
-            span[1],
-            Origin {
-                parent: NONE,
-                time: 0,
-            },
-        )?;
+        let (parent, time) = (NONE, 0);
+        let block = refiner.add_block(span[0], span[1], Origin { parent, time })?;
         refiner.blocks[block as usize].dirty = span[0];
-        refiner.queue.push(block)?;
+        refiner.queues[0].push(block)?;
     }
     for (state, position) in refiner.members.iter().zip(0..) {
         meter.tick(1)?;
         refiner.positions[state.index()] = position;
     }
     let mut moved = meter.buffer();
-    while !refiner.queue.is_empty() {
-        let round = refiner.queue.take();
-        let mut warmed = 0;
-        for (position, &block) in round.iter().enumerate() {
-            if position >= warmed && !graph.fits_cache() {
-                warmed = position + refiner.warm_blocks(&round[position..]);
-            }
+    while let Some(queue) = refiner.queues.iter_mut().find(|queue| !queue.is_empty()) {
+        for &block in queue.take().iter() {
             let first_new = refiner.blocks.len();
             refiner.split(block, inertia.as_mut())?;
             moved.clear();
@@ -178,8 +156,8 @@ struct Refiner<'a> {
     positions: Buffer<u32>,
     blocks: Buffer<Block>,
     origins: Buffer<Origin>,
-    /// The blocks with dirty members.
-    queue: Buffer<u32>,
+    /// The blocks with dirty members. Those of the second wait for the first.
+    queues: [Buffer<u32>; 2],
     // Scratch space.
     groups: Buffer<(u32, StateId)>,
     /// Where the parts of the block being split begin.
@@ -201,27 +179,6 @@ impl Refiner<'_> {
             self.block_of[state.index()] = block;
         }
         Ok(block)
-    }
-
-    /// Warms a batch of the dirty members of some `blocks`, and returns how many blocks those are.
-    fn warm_blocks(&self, blocks: &[u32]) -> usize {
-        let mut batch = [StateId(0); BATCH];
-        let mut len = 0;
-        let mut taken = 0;
-        for &block in blocks.iter().take(BATCH) {
-            let Block { dirty, end, .. } = self.blocks[block as usize];
-            let members = &self.members[dirty as usize..end as usize];
-            if len + members.len() > BATCH {
-                break;
-            }
-            taken += 1;
-            if members.len() > 1 {
-                batch[len..][..members.len()].copy_from_slice(members);
-                len += members.len();
-            }
-        }
-        self.warm(&batch[..len]);
-        taken
     }
 
     /// Prepares the caches for signing `states`.
@@ -246,7 +203,8 @@ impl Refiner<'_> {
             return Ok(());
         }
         if block.dirty == block.end {
-            self.queue.push(index)?;
+            let is_wide = self.graph.all_successors(state).len() > WIDE;
+            self.queues[usize::from(is_wide)].push(index)?;
         }
         block.dirty -= 1;
         self.members.swap(position as usize, block.dirty as usize);
@@ -332,13 +290,11 @@ impl Refiner<'_> {
     }
 
     fn find_groups(&mut self, start: u32, end: u32) -> Result<()> {
-        let warms = (end - start) as usize > BATCH && !self.graph.fits_cache();
-        for position in start..end {
-            if warms && ((position - start) as usize).is_multiple_of(BATCH) {
-                let ahead = &self.members[position as usize..end as usize];
-                self.warm(&ahead[..ahead.len().min(BATCH)]);
+        for position in start as usize..end as usize {
+            if (position - start as usize).is_multiple_of(BATCH) && !self.graph.fits_cache() {
+                self.warm(&self.members[position..(position + BATCH).min(end as usize)]);
             }
-            let state = self.members[position as usize];
+            let state = self.members[position];
             self.meter.tick(4)?;
             self.sign(state)?;
             self.words.make_set();
@@ -355,28 +311,18 @@ impl Refiner<'_> {
         start: u32,
         end: u32,
     ) -> Result<()> {
-        let states = self
-            .meter
-            .copy(&self.members[start as usize..end as usize])?;
+        let states = (self.meter).copy(&self.members[start as usize..end as usize])?;
         let block = self.block_of[states[0].index()];
         let own = self.blocks.len() as u32;
-        states
-            .iter()
-            .for_each(|state| self.block_of[state.index()] = own);
+        (states.iter()).for_each(|state| self.block_of[state.index()] = own);
         inertia.confine(&states, |state| self.block_of[state.index()] == own)?;
-        let mut signatures = ListInterner::new(self.meter.account())?;
-        let mut groups = self.groups.take();
         let inert = choice_word(Steps::SILENT.0, own);
         let push_exits = |state, exits: &mut Buffer<u64>| {
             self.sign(state)?;
             exits.extend(self.words.iter().copied().filter(|&word| word != inert))
         };
-        inertia.group(&states, push_exits, &mut signatures, &mut groups)?;
-        self.groups = groups;
-        self.known_states = signatures;
-        states
-            .iter()
-            .for_each(|state| self.block_of[state.index()] = block);
+        (self.known_states, self.groups) = inertia.group(&states, push_exits)?;
+        (states.iter()).for_each(|state| self.block_of[state.index()] = block);
         Ok(())
     }
 

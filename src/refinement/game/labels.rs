@@ -1,7 +1,7 @@
 //! Sets of observed propositions, numbered so that comparing two is comparing integers.
 
-use crate::base::{Buffer, ListInterner, Meter, Result, RowInterner, typed_index};
-use crate::model::{Model, PropositionId, StateId};
+use crate::base::{Buffer, ListInterner, Lists, Meter, Result, RowInterner, typed_index};
+use crate::model::{Model, StateId};
 
 typed_index! {
     /// A set of observed propositions. 0 is the empty set.
@@ -47,9 +47,6 @@ impl LabelTable {
     }
 
     pub(super) fn union(&mut self, a: Label, b: Label, meter: &Meter) -> Result<Label> {
-        if a == b || a.0 == 0 || b.0 == 0 {
-            return Ok(a.max(b));
-        }
         if let Some(known) = self.asked.find(&[a, b]) {
             return Ok(self.unions[known as usize]);
         }
@@ -75,57 +72,25 @@ impl LabelTable {
         observed: &[String],
         meter: &Meter,
     ) -> Result<Labelling> {
-        // Labels grow as branches of a tree first, since storing each on its way is quadratic.
-        let mut tree = meter.filled(1, Branch::default())?;
-        let mut labelling = Labelling(meter.buffer());
-        for (name, proposition) in model.propositions().zip(0..) {
+        let mut holders = meter.buffer();
+        for (name, states) in model.labels() {
             meter.tick(8)?;
-            let Ok(index) = observed.binary_search_by(|other| other.as_str().cmp(name)) else {
-                continue;
-            };
-            let first_new = tree.len();
-            for state in model.holders(PropositionId(proposition)).iter() {
-                meter.tick(1)?;
-                let state = StateId(state as u32);
-                let parent = labelling.of(state);
-                if tree[parent.index()].latest_child.index() < first_new {
-                    tree[parent.index()].latest_child = Label(tree.len() as u32);
-                    tree.push(Branch {
-                        parent,
-                        proposition: index as u32,
-                        ..Branch::default()
-                    })?;
-                }
-                labelling.set(state, tree[parent.index()].latest_child)?;
-            }
+            let position = observed.binary_search_by(|other| other.as_str().cmp(name));
+            holders.extend(position.map(|position| (position as u32, states)))?;
         }
-        let mut labels = meter.filled(tree.len(), None)?;
-        for label in labelling.0.iter_mut() {
+        let mut labelling = Labelling(meter.buffer());
+        if holders.is_empty() {
+            return Ok(labelling);
+        }
+        holders.sort_unstable_by_key(|&(position, _)| position);
+        let entries = || (holders.iter()).flat_map(|&(p, all)| all.iter().map(move |s| (s, p)));
+        let sets = Lists::grouped(model.state_count(), entries, meter)?;
+        for state in model.graph().states() {
             meter.tick(1)?;
-            *label = match labels[label.index()] {
-                Some(known) => known,
-                None => *labels[label.index()].insert(self.of_branch(&tree, *label, meter)?),
-            };
+            if let set @ [_, ..] = sets.get(state.index()) {
+                labelling.set(state, Label(self.sets.intern(set, meter)?.0))?;
+            }
         }
         Ok(labelling)
     }
-
-    fn of_branch(&mut self, tree: &[Branch], mut at: Label, meter: &Meter) -> Result<Label> {
-        let mut set = meter.buffer();
-        while at != Label(0) {
-            set.push(tree[at.index()].proposition)?;
-            at = tree[at.index()].parent;
-        }
-        meter.tick(set.len())?;
-        set.make_set();
-        Ok(Label(self.sets.intern(&set, meter)?.0))
-    }
-}
-
-/// The set of its parent with one more proposition. The root, 0, is the empty set.
-#[derive(Clone, Copy, Default)]
-struct Branch {
-    parent: Label,
-    proposition: u32,
-    latest_child: Label,
 }

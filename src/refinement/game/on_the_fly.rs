@@ -13,15 +13,12 @@ struct StoredChoices {
     start: u32,
     end: u32,
     idle: bool,
-    /// Whether they were found before and released. The second time they are kept.
-    released: bool,
 }
 
 const UNEXPLORED: StoredChoices = StoredChoices {
     start: NONE,
     end: NONE,
     idle: false,
-    released: false,
 };
 
 /// What finds the choices of a state and stores none: a composition, or a program.
@@ -56,9 +53,8 @@ impl Successors for Composition<'_> {
         let mut moves = false;
         let can_block = self.expand(state, |step| {
             moves |= step.sure;
-            let stored = &mut choices.probabilities;
             if !step.probabilities.is_empty() {
-                stored.extend_from_slice(step.probabilities)?;
+                (choices.probabilities).extend_from_slice(step.probabilities)?;
             }
             choices.push(step.action, step.may, step.must)
         })?;
@@ -82,8 +78,6 @@ pub(crate) struct OnTheFly<'a, S = Composition<'a>> {
     initial: Buffer<StateId>,
     spans: Buffer<StoredChoices>,
     keep: bool,
-    /// The state whose choices were stored last, if they may be released.
-    fresh: Option<StateId>,
 }
 
 impl<'a, S: Successors> OnTheFly<'a, S> {
@@ -95,7 +89,6 @@ impl<'a, S: Successors> OnTheFly<'a, S> {
             explored: Choices::new(game.meter.account())?,
             spans: game.meter.buffer(),
             keep: true,
-            fresh: None,
         })
     }
 }
@@ -114,7 +107,6 @@ impl<S: Successors> SystemSide for OnTheFly<'_, S> {
     fn expand(&mut self, state: StateId) -> Result<(Range<u32>, bool)> {
         let known = self.spans.get(state.index());
         if let Some(span) = known.filter(|span| span.start != NONE) {
-            self.fresh = None;
             return Ok((span.start..span.end, span.idle));
         }
         let explored = &mut self.explored;
@@ -126,23 +118,9 @@ impl<S: Successors> SystemSide for OnTheFly<'_, S> {
         let end = explored.graph.choice_count() as u32;
         let idle = is_stuck && self.game.idle_key().is_some();
         if self.keep {
-            let span = self.spans.cover(state.index(), UNEXPLORED)?;
-            span.start = start;
-            span.end = end;
-            span.idle = idle;
-            self.fresh = (!span.released).then_some(state);
+            *self.spans.cover(state.index(), UNEXPLORED)? = StoredChoices { start, end, idle };
         }
         Ok((start..end, idle))
-    }
-
-    #[inline]
-    fn release(&mut self, state: StateId) {
-        if self.fresh.take() == Some(state) {
-            let span = &mut self.spans[state.index()];
-            self.explored.truncate(span.start as usize);
-            span.start = NONE;
-            span.released = true;
-        }
     }
 
     #[inline]

@@ -1,110 +1,68 @@
 //! The table of a deterministic specification.
 
-use super::{Key, Label};
-use crate::base::{Buffer, Meter, NONE, Result};
+use super::{Game, Key, Label, Spec, WIDE};
+use crate::base::{Buffer, Result};
 use crate::model::StateId;
+use crate::question::evidence::Side;
+
+/// A table of this many cells is built however few answers there are.
+const SMALL_TABLE: usize = 1 << 22;
+/// A larger one may have so many for each outcome of an answer.
+const CELLS_PER_OUTCOME: usize = 8;
 
 /// For each state, key and label, the one successor of the specification.
 pub(crate) struct ReplyTable {
     /// The successor plus one, or 0.
-    table: Buffer<u32>,
+    cells: Buffer<u32>,
     keys: usize,
-    /// Per label, its column; [`NONE`] if no state has it.
-    columns: Buffer<u32>,
-    pub(crate) width: usize,
-    /// Per answer, the columns of its outcomes as bits. Empty if all answers have one outcome.
-    pub(crate) masks: Buffer<u64>,
+    labels: usize,
+    /// Whether some answer has several outcomes.
+    pub(crate) branches: bool,
 }
 
 impl ReplyTable {
-    /// An empty table for states with these labels; `None` if it would have over `limit` cells.
-    pub(crate) fn new(
-        labels: impl Iterator<Item = Label>,
-        keys: usize,
-        limit: usize,
-        meter: &Meter,
-    ) -> Result<Option<Self>> {
-        let mut columns = meter.buffer();
-        let mut width = 0;
-        let mut states = 0usize;
-        for label in labels {
-            meter.tick(1)?;
-            states += 1;
-            let column = columns.cover(label.index(), NONE)?;
-            if *column == NONE {
-                *column = width as u32;
-                width += 1;
-            }
-        }
-        let size = states.saturating_mul(keys).saturating_mul(width);
-        if size > limit {
+    /// `None` if the specification is not deterministic, or the table would be too large.
+    pub(super) fn new(spec: &Spec, game: &Game<'_>) -> Result<Option<Self>> {
+        let meter = game.meter;
+        let keys = game.key_count();
+        let highest = spec.labelling.0.iter().max();
+        let labels = highest.map_or(1, |label| label.index() + 1);
+        let size = (spec.state_count().saturating_mul(keys)).saturating_mul(labels);
+        let branches = spec.widest_answer() > 1;
+        // Under back, a choice that branches is compared with answer after answer.
+        let tries_many_answers = game.condition.has(Side::Back) && branches && labels > WIDE;
+        let mut initial_labels = meter.collect(spec.initial.iter().map(|&q| spec.label(q)))?;
+        initial_labels.make_set();
+        if size > SMALL_TABLE.max(CELLS_PER_OUTCOME * spec.outcome_count())
+            || tries_many_answers
+            || initial_labels.len() < spec.initial.len()
+        {
             return Ok(None);
         }
+        let mut cells: Buffer<u32> = meter.zeroed(size)?;
+        for (state, key, reply) in spec.transitions() {
+            meter.tick(1)?;
+            let cell = (state.index() * keys + key.index()) * labels + spec.label(reply).index();
+            if ![0, reply.0 + 1].contains(&std::mem::replace(&mut cells[cell], reply.0 + 1)) {
+                return Ok(None);
+            }
+        }
         Ok(Some(Self {
-            table: meter.zeroed(size)?,
+            cells,
             keys,
-            columns,
-            width,
-            masks: meter.buffer(),
+            labels,
+            branches,
         }))
     }
 
-    /// Enters a `reply` with this label, and returns whether it is the only one.
+    /// The replies of one state.
     #[inline]
-    pub(crate) fn insert(
-        &mut self,
-        state: StateId,
-        key: Key,
-        label: Label,
-        reply: StateId,
-    ) -> bool {
-        let cell = self.row(state, key) + self.column(label) as usize;
-        [0, reply.0 + 1].contains(&std::mem::replace(&mut self.table[cell], reply.0 + 1))
-    }
-
-    #[inline]
-    fn row(&self, state: StateId, key: Key) -> usize {
-        (state.index() * self.keys + key.index()) * self.width
-    }
-
-    #[inline]
-    fn column(&self, label: Label) -> u32 {
-        self.columns.get(label.index()).copied().unwrap_or(NONE)
-    }
-
-    #[inline]
-    pub(crate) fn of_state(&self, state: StateId) -> StateReplies<'_> {
-        StateReplies {
-            cells: &self.table[self.row(state, Key(0))..],
-            columns: &self.columns,
-            width: self.width,
+    pub(crate) fn of(&self, state: StateId) -> impl Fn(Key, Label) -> Option<StateId> + Copy {
+        let labels = self.labels;
+        let row = &self.cells[state.index() * self.keys * labels..];
+        move |key, label| {
+            let cell = (label.index() < labels).then(|| row[key.index() * labels + label.index()]);
+            cell?.checked_sub(1).map(StateId)
         }
-    }
-
-    /// All `labels` must have a column.
-    #[inline]
-    pub(crate) fn mask(&self, labels: impl Iterator<Item = Label>) -> u64 {
-        labels.fold(0, |mask, label| mask | 1 << self.column(label))
-    }
-}
-
-/// The replies of one state.
-#[derive(Clone, Copy)]
-pub(crate) struct StateReplies<'a> {
-    cells: &'a [u32],
-    columns: &'a [u32],
-    width: usize,
-}
-
-impl StateReplies<'_> {
-    #[inline(always)]
-    pub(crate) fn reply(self, key: Key, label: Label) -> Option<StateId> {
-        let column = *self
-            .columns
-            .get(label.index())
-            .filter(|&&column| column != NONE)?;
-        self.cells[key.index() * self.width + column as usize]
-            .checked_sub(1)
-            .map(StateId)
     }
 }

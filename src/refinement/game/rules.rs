@@ -67,13 +67,12 @@ impl<'a> Game<'a> {
         let keys = meter.collect(keys.chain([Key::SILENT, Key::OTHER]))?;
         let mut labels = LabelTable::new(meter)?;
         let mut labellings = meter.buffer();
-        for model in models() {
-            labellings.push(Rc::new(labels.of_model(
-                model,
-                &settings.propositions,
-                meter,
-            )?))?;
+        // The specification goes first, so that its labels are the lowest.
+        for model in models().rev() {
+            let labelling = labels.of_model(model, &settings.propositions, meter)?;
+            labellings.push(Rc::new(labelling))?;
         }
+        labellings.reverse();
         let condition = match (settings.relation, settings.kind) {
             (Relation::Simulation, _) => Condition::Forth,
             (Relation::Alternating, _) => Condition::Back,
@@ -182,7 +181,7 @@ impl<'a> Game<'a> {
 
     #[inline]
     pub(crate) fn unite(&self, a: Label, b: Label) -> Result<Label> {
-        if a.0 == 0 || b.0 == 0 {
+        if a == b || a.0 == 0 || b.0 == 0 {
             return Ok(a.max(b));
         }
         self.labels.borrow_mut().union(a, b, self.meter)

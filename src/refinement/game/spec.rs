@@ -8,42 +8,22 @@ use crate::base::{Buffer, Lists, Result};
 use crate::model::{ChoiceId, StateId};
 use crate::question::evidence::{Answer, Side};
 
-/// An index of this many cells is built however few answers there are.
-const MAX_INDEX: usize = 1 << 14;
-
-/// Likewise for a table of replies.
-const MAX_TABLE: usize = 1 << 22;
-
-/// A state with more answers than this has them indexed by their outcomes.
+/// A state with more answers than this has them ordered by their least outcomes.
 pub(crate) const WIDE: usize = 64;
 
 /// With no more states, pairs cannot outnumber the system's states by much.
 const FEW_STATES: usize = 8;
 
-/// An outcome of an answer of a wide state.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct IndexedOutcome {
-    state: StateId,
-    label: Label,
-    outcome: StateId,
-    answer: u32,
-}
-
 pub(crate) struct Spec {
     variant: Variant,
     /// Per state, ascending.
     keys: Lists<Key>,
-    /// For a small specification, per state and key the first answer, and then one more.
-    index: Buffer<u32>,
-    key_count: usize,
     /// Per answer, its choice, or [`IDLE`] for staying.
     origins: Buffer<u32>,
     /// Per answer.
     outcomes: Lists<StateId>,
     /// Per outcome; empty unless the relation compares them.
     probabilities: Buffer<f64>,
-    /// Ascending.
-    by_outcome: Buffer<IndexedOutcome>,
     pub(crate) labelling: Rc<Labelling>,
     pub(crate) initial: Buffer<StateId>,
     /// Whether a silent action is answered by all choices, not only by the silent ones.
@@ -63,10 +43,7 @@ impl Spec {
             variant: game.variant,
             probabilities: meter.buffer(),
             keys: Lists::new(meter.account())?,
-            index: meter.buffer(),
-            key_count: game.key_count(),
             origins: meter.buffer(),
-            by_outcome: meter.buffer(),
             outcomes: Lists::new(meter.account())?,
             labelling: view.labelling.clone(),
             initial: meter.copy(&view.initial)?,
@@ -78,26 +55,21 @@ impl Spec {
             && !matches!(game.variant, Variant::Progress { .. });
         let mut answers = meter.buffer();
         for state in view.graph.states() {
-            let indexed = spec.by_outcome.len();
             answers.clear();
             answers.extend(may_stay.then_some((Key::SILENT, IDLE)))?;
             answers.extend(view.choices(state)?.map(|c| (view.key(c), c)))?;
-            // Staying comes first: it is the cheapest answer, and mostly the right one.
-            answers.sort_unstable_by_key(|&(key, choice)| (key, choice != IDLE, choice));
             meter.tick(1)?;
+            let is_wide = answers.len() > WIDE;
+            answers.sort_unstable_by_key(|&(key, choice)| {
+                // Staying comes first: it is the cheapest answer, and mostly the right one.
+                let moves = choice != IDLE;
+                let least = (moves && is_wide).then(|| spec.least(view.sets(choice).0));
+                (key, moves, least, choice)
+            });
             for &(key, choice) in answers.iter() {
                 let outcomes = view.outcomes(&state, choice).0;
                 meter.tick(1 + outcomes.len())?;
                 spec.keys.items.push(key)?;
-                if answers.len() > WIDE {
-                    let entry = |&outcome| IndexedOutcome {
-                        state,
-                        label: spec.labelling.of(outcome),
-                        outcome,
-                        answer: spec.origins.len() as u32,
-                    };
-                    spec.by_outcome.extend(outcomes.iter().map(entry))?;
-                }
                 if game.variant == Variant::Strong {
                     let probabilities = view.challenge(&state, choice).probabilities;
                     spec.probabilities.extend_from_slice(probabilities)?;
@@ -106,58 +78,16 @@ impl Spec {
                 spec.outcomes.push(outcomes)?;
             }
             spec.keys.close()?;
-            spec.by_outcome[indexed..].sort_unstable();
-        }
-        let cells = spec.state_count().saturating_mul(spec.key_count);
-        if cells <= MAX_INDEX.max(2 * spec.answer_count()) {
-            let cell = |q: usize, key: &Key| (q * spec.key_count + key.index(), ());
-            let cells_of = |q| spec.keys.get(q).iter().map(move |key| cell(q, key));
-            let entries = || (0..spec.state_count()).flat_map(cells_of);
-            spec.index = Lists::grouped(cells, entries, meter)?.offsets;
         }
         // Under the alternating relation the proponent still picks among the system's outcomes.
         if game.variant == Variant::Qualitative && game.condition.has(Side::Forth) {
-            spec.replies = spec.tabulate(game)?.map(Rc::new);
+            spec.replies = ReplyTable::new(&spec, game)?.map(Rc::new);
         }
         Ok(spec)
     }
 
-    /// `None` if the specification is not deterministic, or the table would be too large.
-    fn tabulate(&self, game: &Game<'_>) -> Result<Option<ReplyTable>> {
-        let meter = game.meter;
-        let label = |&state: &StateId| self.label(state);
-        let labels = self.states().map(|state| label(&state));
-        let limit = MAX_TABLE.max(8 * self.outcome_count());
-        let Some(mut replies) = ReplyTable::new(labels, game.key_count(), limit, meter)? else {
-            return Ok(None);
-        };
-        let branches = game.condition.has(Side::Back) && self.outcome_count() > self.answer_count();
-        let mut initial_labels = meter.collect(self.initial.iter().map(label))?;
-        initial_labels.make_set();
-        if (branches && replies.width > u64::BITS as usize)
-            || initial_labels.len() < self.initial.len()
-        {
-            return Ok(None);
-        }
-        for (state, key, reply) in self.transitions() {
-            meter.tick(1)?;
-            if !replies.insert(state, key, label(&reply), reply) {
-                return Ok(None);
-            }
-        }
-        if branches {
-            let mask = |answer| replies.mask(self.outcomes(answer).iter().map(label));
-            replies.masks = meter.collect((0..self.answer_count() as u32).map(mask))?;
-        }
-        Ok(Some(replies))
-    }
-
     pub(crate) fn state_count(&self) -> usize {
         self.keys.len()
-    }
-
-    fn answer_count(&self) -> usize {
-        self.origins.len()
     }
 
     pub(crate) fn outcome_count(&self) -> usize {
@@ -166,18 +96,14 @@ impl Spec {
 
     /// The most outcomes of one answer.
     pub(crate) fn widest_answer(&self) -> usize {
-        let widths = (0..self.answer_count()).map(|answer| self.outcomes.range(answer).len());
+        let widths = (0..self.origins.len()).map(|answer| self.outcomes.range(answer).len());
         widths.max().unwrap_or(0)
-    }
-
-    pub(crate) fn is_deterministic(&self) -> bool {
-        self.replies.is_some()
     }
 
     /// Whether a search may gain from the classes of bisimulation. That for progress does not:
     /// it meets all pairs that a reply can rest on.
     pub(crate) fn is_worth_reducing(&self) -> bool {
-        !self.is_deterministic()
+        self.replies.is_none()
             && self.state_count() > FEW_STATES
             && !matches!(self.variant, Variant::Progress { .. })
     }
@@ -188,28 +114,14 @@ impl Spec {
     }
 
     /// The indices of the answers of `state` to a choice with `key`.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn answers(&self, state: StateId, key: Key) -> Range<u32> {
-        if self.index.is_empty() {
-            return self.seek_answers(state, key);
-        }
-        let cell = state.index() * self.key_count;
-        let end = if self.all_answer_silence {
-            self.key_count
-        } else {
-            key.index() + 1
-        };
-        self.index[cell + key.index()]..self.index[cell + end]
-    }
-
-    fn seek_answers(&self, state: StateId, key: Key) -> Range<u32> {
         let all = self.keys.range(state.index());
         let keys = &self.keys.items[all.clone()];
         let start = all.start + keys.partition_point(|&other| other < key);
-        let end = if self.all_answer_silence {
-            all.end
-        } else {
-            all.start + keys.partition_point(|&other| other <= key)
+        let end = match self.all_answer_silence {
+            true => all.end,
+            false => all.start + keys.partition_point(|&other| other <= key),
         };
         start as u32..end as u32
     }
@@ -231,24 +143,23 @@ impl Spec {
         silent.map(|answer| self.outcomes.get(answer))
     }
 
-    /// The answers of a wide state that have an outcome with this label, from `outcome` on.
-    pub(crate) fn answers_into(
-        &self,
-        state: StateId,
-        label: Label,
-        outcome: StateId,
-    ) -> impl Iterator<Item = u32> {
-        let least = IndexedOutcome {
-            state,
-            label,
-            outcome,
-            answer: 0,
-        };
-        let first = self.by_outcome.partition_point(|entry| *entry < least);
-        self.by_outcome[first..]
-            .iter()
-            .take_while(move |entry| entry.state == state && entry.label == label)
-            .map(|entry| entry.answer)
+    fn least(&self, outcomes: &[StateId]) -> Option<(Label, StateId)> {
+        outcomes.iter().map(|&u| (self.label(u), u)).min()
+    }
+
+    /// Those of the `answers` of a wide state whose least outcome, by label and state, is not lower.
+    pub(crate) fn answers_from(&self, answers: Range<u32>, least: (Label, StateId)) -> Range<u32> {
+        let Range { mut start, mut end } = answers;
+        while start < end {
+            let middle = start.midpoint(end);
+            match self.origins[middle as usize] == IDLE
+                || self.least(self.outcomes(middle)) < Some(least)
+            {
+                true => start = middle + 1,
+                false => end = middle,
+            }
+        }
+        start..answers.end
     }
 
     pub(crate) fn states(&self) -> impl Iterator<Item = StateId> + use<> {

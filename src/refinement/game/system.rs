@@ -44,9 +44,6 @@ pub(crate) trait SystemSide {
     /// Whether an index from `expand` stays valid after the next call.
     fn keep_choices(&mut self, _keep: bool) {}
 
-    /// Hints that the choices from the last `expand` are not needed again.
-    fn release(&mut self, _state: StateId) {}
-
     /// Hints that these states are expanded next.
     fn warm(&self, _states: impl Iterator<Item = StateId> + Clone) {}
 

@@ -1,25 +1,43 @@
 //! The attacks of the paper's relations: those that break a [`Condition`].
 
-use super::extraction::{AttackDraft, Attacker, Defeat, Past, sooner};
+use super::extraction::{AttackDraft, Attacker, Past, sooner};
 use crate::base::Result;
 use crate::model::StateId;
 use crate::question::evidence::{Answer, Side};
-use crate::refinement::game::{Challenge, Condition};
+use crate::refinement::game::{Challenge, Condition, WIDE};
 
-/// How `challenge` breaks what the `condition` asks of one answer.
-pub(super) fn defeat_answer<'a>(
+/// Adds to `attack` how `challenge` breaks what the `condition` asks of each answer of `state`.
+/// Returns whether it does.
+pub(super) fn defeat_each(
     condition: Condition,
-    challenge: Challenge<'a>,
-    answer: u32,
-    past: Past<'a>,
-) -> Result<Option<Defeat<'a>>> {
-    let outcomes = past.spec.outcomes(answer);
-    let forth = match condition.asks_of_one_answer(Side::Forth) {
-        true => past.defeat(Side::Forth, challenge.may, outcomes)?,
-        false => None,
+    challenge: Challenge<'_>,
+    state: StateId,
+    past: Past<'_>,
+    attack: &mut AttackDraft,
+) -> Result<bool> {
+    let defeat = |answer| -> Result<_> {
+        let outcomes = past.spec.outcomes(answer);
+        let forth = match condition.asks_of_one_answer(Side::Forth) {
+            true => past.defeat(Side::Forth, challenge.may, outcomes)?,
+            false => None,
+        };
+        Ok(sooner(
+            forth,
+            past.defeat(Side::Back, outcomes, challenge.must)?,
+        ))
     };
-    let back = past.defeat(Side::Back, outcomes, challenge.must)?;
-    Ok(sooner(forth, back))
+    // Most choices have an answer. Among very many it is found sooner out of their order.
+    let answers = past.spec.answers(state, challenge.key);
+    let is_defeated = |position| Ok(defeat(answers.start + position as u32)?.is_some());
+    if answers.len() > WIDE && !past.cursors.answer.all(answers.len(), is_defeated)? {
+        return Ok(false);
+    }
+    for (answer, name) in past.spec.named_answers(state, challenge.key) {
+        if !attack.add(name, defeat(answer)?)? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
 impl Attacker for Condition {
@@ -30,27 +48,26 @@ impl Attacker for Condition {
         past: Past<'_>,
         attack: &mut AttackDraft,
     ) -> Result<bool> {
-        let spec = past.spec;
-        let answers = spec.answers(state, challenge.key);
-        if answers.is_empty() {
+        let outcomes = past
+            .spec
+            .all_outcomes(past.spec.answers(state, challenge.key));
+        if outcomes.is_empty() {
             return Ok(true);
         }
         let at_once = match self.has(Side::Forth) {
-            true => past.defeat(Side::Forth, challenge.may, spec.all_outcomes(answers))?,
+            true => past.defeat(Side::Forth, challenge.may, outcomes)?,
             false => None,
         };
-        if !self.asks_of_one_answer(Side::Back) {
-            return attack.add(Answer::Any, at_once);
+        // One part for all answers is easier to read, and to follow in an abstraction. So others
+        // count only if they are sooner.
+        let now = at_once.map_or(past.now, |all| all.rank);
+        if self.asks_of_one_answer(Side::Back)
+            && now > 0
+            && defeat_each(*self, challenge, state, Past { now, ..past }, attack)?
+        {
+            return Ok(true);
         }
-        for (answer, name) in spec.named_answers(state, challenge.key) {
-            let defeat = defeat_answer(*self, challenge, answer, past)?;
-            // One part for all answers is easier to read, and to follow in an abstraction.
-            let defeat = defeat.filter(|defeat| at_once.is_none_or(|all| defeat.rank < all.rank));
-            if !attack.add(name, defeat)? {
-                attack.clear();
-                return attack.add(Answer::Any, at_once);
-            }
-        }
-        Ok(true)
+        attack.clear();
+        attack.add(Answer::Any, at_once)
     }
 }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::deterministic::DeterministicSearch;
-use super::extraction::{Attacker, Refutation, extract};
+use super::extraction::{Attacker, Refutation, extract, no_attack};
 use super::hints::Hints;
 use super::interface::{Ranking, Search};
 use super::local::LocalSearch;
@@ -80,12 +80,22 @@ fn start<'a, S: SystemSide>(
     })
 }
 
+/// For a check that fails.
 pub(super) fn refute(
     system: &mut impl SystemSide,
     spec: &Spec,
     game: &Game<'_>,
     ranking: &dyn Ranking,
 ) -> Result<Refutation> {
+    try_to_refute(system, spec, game, ranking)?.ok_or_else(no_attack)
+}
+
+pub(super) fn try_to_refute(
+    system: &mut impl SystemSide,
+    spec: &Spec,
+    game: &Game<'_>,
+    ranking: &dyn Ranking,
+) -> Result<Option<Refutation>> {
     let attacker: &mut dyn Attacker = match game.variant {
         Variant::Qualitative => &mut game.condition.clone(),
         Variant::Progress { .. } => &mut SilentClosure::new(spec, game.meter)?,

@@ -2,6 +2,7 @@
 //!
 //! At each pair it takes the attack whose children were lost first, which keeps the DAG shallow.
 
+use std::cell::Cell;
 use std::slice;
 
 use super::interface::Ranking;
@@ -9,7 +10,7 @@ use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, Stop};
 use crate::model::StateId;
 use crate::question::evidence::{Answer, Counterexample, NodeId, Play, Side, Strategy};
 use crate::refinement::game::{
-    Challenge, Game, IDLE, Key, Labelling, Pair, PairTable, Spec, SystemSide, Variant,
+    Challenge, Game, IDLE, Key, Labelling, Pair, PairTable, Spec, SystemSide, Variant, WIDE,
 };
 
 /// A defeat of many outcomes by many has a child for each pair. More are not worth their memory.
@@ -38,6 +39,39 @@ pub(super) struct Past<'a> {
     pub(super) ranking: &'a dyn Ranking,
     /// The rank of that pair.
     pub(super) now: u32,
+    pub(super) cursors: &'a Cursors,
+}
+
+/// For the searches for a related outcome, and for an answer that holds.
+#[derive(Default)]
+pub(super) struct Cursors {
+    outcome: Cursor,
+    pub(super) answer: Cursor,
+}
+
+/// Where the last search among very many has ended. Both sides mostly list their choices and
+/// outcomes in one order, so the next begins there.
+#[derive(Default)]
+pub(super) struct Cursor(Cell<usize>);
+
+impl Cursor {
+    /// Whether all positions below `count` pass the `test`.
+    #[inline]
+    pub(super) fn all(
+        &self,
+        count: usize,
+        mut test: impl FnMut(usize) -> Result<bool>,
+    ) -> Result<bool> {
+        let cursor = if count > WIDE { &self.0 } else { &Cell::new(0) };
+        let start = cursor.get().min(count);
+        for position in (start..count).chain(0..start) {
+            if !test(position)? {
+                cursor.set(position);
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
 }
 
 impl Past<'_> {
@@ -60,21 +94,27 @@ impl Past<'_> {
     ) -> Result<Option<Defeat<'s>>> {
         let mut best: Option<Defeat<'s>> = None;
         for outcome in outcomes {
-            self.meter.tick(1 + against.len())?;
-            let (system, spec) = match side {
-                Side::Forth => (slice::from_ref(outcome), against),
-                Side::Back => (against, slice::from_ref(outcome)),
+            let sides = |others| match side {
+                Side::Forth => (slice::from_ref(outcome), others),
+                Side::Back => (others, slice::from_ref(outcome)),
             };
-            let latest = |latest: u32, pair| Some(latest.max(self.lost(pair)?));
-            let defeat = product(system, spec)
-                .try_fold(0, latest)
-                .map(|rank| Defeat {
+            let mut rank = 0;
+            let is_beaten = self.cursors.outcome.all(against.len(), |position| {
+                self.meter.tick(1)?;
+                let (system, spec) = sides(&against[position..]);
+                let lost = self.lost(Pair::new(system[0], spec[0]));
+                rank = rank.max(lost.unwrap_or(NONE));
+                Ok(rank < best.map_or(NONE, |best| best.rank))
+            })?;
+            if is_beaten {
+                let (system, spec) = sides(against);
+                best = Some(Defeat {
                     side,
                     system,
                     spec,
                     rank,
                 });
-            best = sooner(best, defeat);
+            }
         }
         Ok(best)
     }
@@ -95,18 +135,11 @@ pub(super) fn sooner<'a>(a: Option<Defeat<'a>>, b: Option<Defeat<'a>>) -> Option
     a.into_iter().chain(b).min_by_key(|defeat| defeat.rank)
 }
 
-fn product(system: &[StateId], spec: &[StateId]) -> impl Iterator<Item = Pair> {
-    system
-        .iter()
-        .flat_map(|&t| spec.iter().map(move |&u| Pair::new(t, u)))
-}
-
 /// How one choice defeats all answers.
 pub(super) struct AttackDraft {
     parts: Buffer<(Side, Answer)>,
-    /// Per part, as in a [`Defeat`].
-    system: Lists<StateId>,
-    spec: Lists<StateId>,
+    /// Per part.
+    children: Lists<Pair>,
     rank: u32,
     /// Pairs that must be nodes, although they are no children.
     pub(super) further: Buffer<Pair>,
@@ -116,8 +149,7 @@ impl AttackDraft {
     fn new(meter: &Meter) -> Result<Self> {
         Ok(Self {
             parts: meter.buffer(),
-            system: Lists::new(meter.account())?,
-            spec: Lists::new(meter.account())?,
+            children: Lists::new(meter.account())?,
             rank: 0,
             further: meter.buffer(),
         })
@@ -125,21 +157,33 @@ impl AttackDraft {
 
     pub(super) fn clear(&mut self) {
         self.parts.clear();
-        self.system.truncate(0);
-        self.spec.truncate(0);
+        self.children.truncate(0);
         self.rank = 0;
         self.further.clear();
     }
 
     /// Adds the defeat of an answer, and returns whether there is one.
     pub(super) fn add(&mut self, answer: Answer, defeat: Option<Defeat<'_>>) -> Result<bool> {
-        let Some(defeat) = defeat else {
+        let Some(Defeat {
+            side,
+            system,
+            spec,
+            rank,
+        }) = defeat
+        else {
             return Ok(false);
         };
-        self.parts.push((defeat.side, answer))?;
-        self.system.push(defeat.system)?;
-        self.spec.push(defeat.spec)?;
-        self.rank = self.rank.max(defeat.rank);
+        if system.len().min(spec.len()) > 1
+            && system.len().saturating_mul(spec.len()) > MAX_CHILDREN
+        {
+            return Err(Error::Stopped(Stop::MemoryLimit));
+        }
+        for &t in system {
+            (self.children.items).extend(spec.iter().map(|&u| Pair::new(t, u)))?;
+        }
+        self.children.close()?;
+        self.parts.push((side, answer))?;
+        self.rank = self.rank.max(rank);
         Ok(true)
     }
 }
@@ -153,21 +197,13 @@ pub(super) struct Refutation {
 /// What the adversary does at a pair.
 #[derive(Clone, Copy)]
 struct Decision {
+    pair: Pair,
     play: Play,
     /// Of the choice, among those of its state.
     position: u32,
     key: Key,
     rank: u32,
-    diverges: bool,
 }
-
-const MISMATCH: Decision = Decision {
-    play: Play::Mismatch,
-    position: NONE,
-    key: Key::SILENT,
-    rank: 0,
-    diverges: false,
-};
 
 struct Extraction<'a, S> {
     system: &'a mut S,
@@ -175,6 +211,7 @@ struct Extraction<'a, S> {
     game: &'a Game<'a>,
     ranking: &'a dyn Ranking,
     attacker: &'a mut dyn Attacker,
+    cursors: Cursors,
     /// The nodes, parents first. They are renumbered at the end.
     found: PairTable,
     /// The attack of the last decision.
@@ -182,95 +219,122 @@ struct Extraction<'a, S> {
     candidate: AttackDraft,
 }
 
-/// For a check that fails, a counterexample over the sides of `system`.
+/// A counterexample over the sides of `system`, if one of its initial states has lost.
 pub(super) fn extract(
     system: &mut impl SystemSide,
     spec: &Spec,
     game: &Game<'_>,
     ranking: &dyn Ranking,
     attacker: &mut dyn Attacker,
-) -> Result<Refutation> {
+) -> Result<Option<Refutation>> {
     let meter = game.meter;
+    let cursors = Cursors::default();
+    let past = Past {
+        spec,
+        meter,
+        labelling: system.labelling(),
+        ranking,
+        now: NONE,
+        cursors: &cursors,
+    };
+    let mut best = AttackDraft::new(meter)?;
+    if !best.add(
+        Answer::Any,
+        past.defeat(Side::Forth, system.initial(), &spec.initial)?,
+    )? {
+        return Ok(None);
+    }
     let mut extraction = Extraction {
         system,
         spec,
         game,
         ranking,
         attacker,
+        cursors,
         found: PairTable::new(meter),
-        best: AttackDraft::new(meter)?,
+        best,
         candidate: AttackDraft::new(meter)?,
     };
     let mut draft = Strategy::new(meter.account())?;
-    draft.roots = extraction.roots()?;
     let mut decisions = meter.buffer();
     let mut children = meter.buffer();
+    extraction.number_children(0, &mut draft.roots)?;
     while let Some(&pair) = extraction.found.pairs.get(draft.len()) {
         meter.tick(4)?;
-        let (pair, decision) = extraction.orient(pair)?;
-        let Extraction { found, best, .. } = &mut extraction;
-        for (part, &(side, answer)) in best.parts.iter().enumerate() {
-            let system = best.system.get(part);
-            number(system, best.spec.get(part), found, &mut children, meter)?;
+        let decision = extraction.orient(pair)?;
+        for part in 0..extraction.best.parts.len() {
+            extraction.number_children(part, &mut children)?;
+            let (side, answer) = extraction.best.parts[part];
             draft.push_part(side, answer, &children)?;
         }
-        for &pair in best.further.iter() {
-            found.find_or_insert(pair, meter)?;
+        for &pair in extraction.best.further.iter() {
+            extraction.found.find_or_insert(pair, meter)?;
         }
-        draft.push_node(pair.spec, decision.play)?;
-        decisions.push((pair.system, decision))?;
+        draft.push_node(decision.pair.spec, decision.play)?;
+        decisions.push(decision)?;
     }
-    extraction.finish(&draft, &decisions)
+    extraction.finish(&draft, &decisions).map(Some)
 }
 
 impl<S: SystemSide> Extraction<'_, S> {
-    fn roots(&mut self) -> Result<Buffer<NodeId>> {
-        let meter = self.game.meter;
-        let past = Past {
-            spec: self.spec,
-            meter,
-            labelling: self.system.labelling(),
-            ranking: self.ranking,
-            now: NONE,
-        };
-        let start = past.defeat(Side::Forth, self.system.initial(), &self.spec.initial)?;
-        let start = start.ok_or_else(no_attack)?;
-        let mut roots = meter.buffer();
-        number(start.system, start.spec, &mut self.found, &mut roots, meter)?;
-        Ok(roots)
+    /// Makes `nodes` the children of a part of the best attack.
+    fn number_children(&mut self, part: usize, nodes: &mut Buffer<NodeId>) -> Result<()> {
+        nodes.clear();
+        for &pair in self.best.children.get(part) {
+            self.game.meter.tick(1)?;
+            nodes.push(NodeId(self.found.find_or_insert(pair, self.game.meter)?))?;
+        }
+        nodes.make_set();
+        Ok(())
     }
 
-    /// The pair as it is attacked, which in a symmetric game may be its mirror image.
-    fn orient(&mut self, pair: Pair) -> Result<(Pair, Decision)> {
+    /// Attacks a pair, or in a symmetric game perhaps its mirror image.
+    fn orient(&mut self, pair: Pair) -> Result<Decision> {
         let mirror = self.game.is_symmetric.then(|| pair.mirrored());
         let stays = mirror.is_none_or(|mirror| !self.ranking.diverges(mirror));
         for pair in stays.then_some(pair).into_iter().chain(mirror) {
             if let Some(decision) = self.decide(pair)? {
-                return Ok((pair, decision));
+                return Ok(decision);
             }
         }
         Err(no_attack())
     }
 
     fn decide(&mut self, pair: Pair) -> Result<Option<Decision>> {
+        let Self {
+            spec,
+            game,
+            ranking,
+            ..
+        } = *self;
+        let meter = game.meter;
+        let decision = |play, position, key, rank| {
+            Some(Decision {
+                pair,
+                play,
+                position,
+                key,
+                rank,
+            })
+        };
         self.best.clear();
-        if self.system.label(pair.system) != self.spec.label(pair.spec) {
-            return Ok(Some(MISMATCH));
+        if self.system.label(pair.system) != spec.label(pair.spec) {
+            return Ok(decision(Play::Mismatch, NONE, Key::SILENT, 0));
         }
-        let meter = self.game.meter;
         let choices = self.system.choices(pair.system)?;
-        let rank = self.ranking.rank(pair).ok_or_else(no_attack)?;
+        let now = ranking.rank(pair).ok_or_else(no_attack)?;
         let past = Past {
-            spec: self.spec,
+            spec,
             meter,
             labelling: self.system.labelling(),
-            ranking: self.ranking,
-            now: rank,
+            ranking,
+            now,
+            cursors: &self.cursors,
         };
-        let diverges = self.ranking.diverges(pair);
+        let diverges = ranking.diverges(pair);
         // A fair scheduler takes every choice, so all must stay in the end component.
-        let needs_all = diverges && self.game.variant == Variant::Progress { is_fair: true };
-        let mut decision = None;
+        let needs_all = diverges && game.variant == Variant::Progress { is_fair: true };
+        let mut best = None;
         let mut least_cost = usize::MAX;
         for (choice, position) in choices.zip(0..) {
             let challenge = self.system.challenge(&pair.system, choice);
@@ -279,12 +343,9 @@ impl<S: SystemSide> Extraction<'_, S> {
             if !self.attacker.attack(challenge, pair.spec, past, attack)? {
                 continue;
             }
-            debug_assert!(attack.rank < rank, "children are lost before their parent");
+            debug_assert!(attack.rank < now, "children are lost before their parent");
             if needs_all {
-                let parts = 0..attack.parts.len();
-                let children =
-                    parts.flat_map(|part| product(attack.system.get(part), attack.spec.get(part)));
-                for pair in children.chain(attack.further.iter().copied()) {
+                for &pair in attack.children.items.iter().chain(&*attack.further) {
                     self.found.find_or_insert(pair, meter)?;
                 }
             }
@@ -296,48 +357,48 @@ impl<S: SystemSide> Extraction<'_, S> {
             if cost < least_cost {
                 least_cost = cost;
                 std::mem::swap(&mut self.best, attack);
-                let play = match choice {
-                    IDLE => Play::Idle,
-                    _ => Play::Choice,
+                let play = if choice == IDLE {
+                    Play::Idle
+                } else {
+                    Play::Choice
                 };
-                decision = Some(Decision {
-                    play,
-                    position,
-                    key: challenge.key,
-                    rank,
-                    diverges,
-                });
+                best = decision(play, position, challenge.key, now);
             }
             if least_cost == 0 && !needs_all {
                 break;
             }
         }
-        Ok(decision)
+        Ok(best)
     }
 
     /// Puts children first, and names the system's states and choices.
-    fn finish(self, draft: &Strategy, decisions: &[(StateId, Decision)]) -> Result<Refutation> {
+    fn finish(self, draft: &Strategy, decisions: &[Decision]) -> Result<Refutation> {
         let meter = self.game.meter;
-        let ranks = meter.collect(decisions.iter().map(|(_, decision)| decision.rank))?;
+        let ranks = meter.collect(decisions.iter().map(|decision| decision.rank))?;
         let (mut strategy, order) = draft.children_first(&ranks, meter)?;
-        let mut first = 0;
-        for together in order.chunk_by(|a, b| ranks[a.index()] == ranks[b.index()]) {
-            let end = first + together.len() as u32;
-            if decisions[together[0].index()].1.diverges {
-                strategy.end_components.push([NodeId(first), NodeId(end)])?;
-            }
-            first = end;
-        }
+        let decisions = meter.collect(order.iter().map(|node| decisions[node.index()]))?;
         let mut states = meter.buffer();
         let mut movers = Lists::new(meter.account())?;
-        for node in order.iter() {
-            meter.tick(4)?;
-            let (state, Decision { play, position, .. }) = decisions[node.index()];
-            self.system.describe(state, &mut states)?;
-            if play == Play::Choice {
-                self.system.movers(state, position, &mut movers.items)?;
+        for together in decisions.chunk_by(|a, b| a.rank == b.rank) {
+            let first = NodeId(movers.len() as u32);
+            for &Decision {
+                pair,
+                play,
+                position,
+                ..
+            } in together
+            {
+                meter.tick(4)?;
+                self.system.describe(pair.system, &mut states)?;
+                if play == Play::Choice {
+                    self.system
+                        .movers(pair.system, position, &mut movers.items)?;
+                }
+                movers.close()?;
             }
-            movers.close()?;
+            if self.ranking.diverges(together[0].pair) {
+                (strategy.end_components).push([first, NodeId(movers.len() as u32)])?;
+            }
         }
         Ok(Refutation {
             counterexample: Counterexample {
@@ -346,31 +407,11 @@ impl<S: SystemSide> Extraction<'_, S> {
                 system_states: meter.copy(bytemuck::cast_slice(&states))?,
                 movers,
             },
-            keys: meter.collect(order.iter().map(|node| decisions[node.index()].1.key))?,
+            keys: meter.collect(decisions.iter().map(|decision| decision.key))?,
         })
     }
 }
 
-/// Makes `nodes` those of all pairs of the two sets.
-fn number(
-    system: &[StateId],
-    spec: &[StateId],
-    found: &mut PairTable,
-    nodes: &mut Buffer<NodeId>,
-    meter: &Meter,
-) -> Result<()> {
-    if system.len().min(spec.len()) > 1 && system.len().saturating_mul(spec.len()) > MAX_CHILDREN {
-        return Err(Error::Stopped(Stop::MemoryLimit));
-    }
-    nodes.clear();
-    for pair in product(system, spec) {
-        meter.tick(1)?;
-        nodes.push(NodeId(found.find_or_insert(pair, meter)?))?;
-    }
-    nodes.make_set();
-    Ok(())
-}
-
-fn no_attack() -> Error {
+pub(super) fn no_attack() -> Error {
     Error::internal("a lost pair has no attack")
 }

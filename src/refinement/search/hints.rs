@@ -12,11 +12,14 @@ use crate::model::graph::{Backward, Coalition};
 use crate::question::evidence::Side;
 use crate::refinement::game::{Game, Key, Label, Pair, StoredSide, SystemSide};
 
-/// Per landmark the number of steps to it; `u8::MAX` stands for that many or more.
+/// Per landmark the number of steps to it, or `u8::MAX` if it is out of reach.
 type Distances = [u8; 16];
 
+/// Distances from this one on are kept only modulo a number, which still tells most apart.
+const FAR: u8 = 128;
+
 /// No rank that distances give is higher.
-pub(super) const HIGHEST_RANK: u32 = u8::MAX as u32;
+pub(super) const HIGHEST_RANK: u32 = FAR as u32;
 
 pub(super) struct Hints {
     /// Per system state, a bisimilar state of the specification, or [`NONE`].
@@ -101,7 +104,7 @@ impl Hints {
         let both = of_system.iter().zip(&spec[pair.spec.index()]);
         let gaps = both.map(|(&near, &far)| if near < far { near } else { u8::MAX });
         let nearest = gaps.fold(u8::MAX, u8::min);
-        (nearest < u8::MAX).then_some(u32::from(nearest) + 1)
+        (nearest < FAR).then_some(u32::from(nearest) + 1)
     }
 }
 
@@ -132,14 +135,11 @@ fn distances(
         };
         meter.tick(graph.state_count())?;
         let goal = Bits::of(graph.states().filter(is_there).map(StateId::index), meter)?;
-        let note = |state: StateId, round| distances[state.index()][index] = round as u8;
-        backward.attractor(
-            Coalition::Both,
-            [&all, &goal],
-            [None; 2],
-            HIGHEST_RANK - 1,
-            note,
-        )?;
+        let far = u32::from(FAR);
+        let note = |state: StateId, steps: u32| {
+            distances[state.index()][index] = steps.min(far + steps % (far - 1)) as u8;
+        };
+        backward.attractor(Coalition::Both, [&all, &goal], [None; 2], NONE, note)?;
     }
     Ok(distances)
 }

@@ -37,9 +37,4 @@ pub(super) trait Search<S: SystemSide>: Ranking {
     fn wants_reduction(&self, _spec: &Spec) -> bool {
         false
     }
-
-    /// Whether it stores so much of the system that it is unlikely to finish.
-    fn is_outgrowing(&self) -> bool {
-        false
-    }
 }

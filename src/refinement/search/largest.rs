@@ -7,6 +7,7 @@
 
 use std::ops::Range;
 
+use super::interface::Search;
 use super::progress::ProgressSearch;
 use super::reduction::{reduce_alone, reduce_spec};
 use crate::base::{Budget, Buffer, Error, Lists, Meter, Phase, Result, ones};
@@ -42,7 +43,7 @@ pub fn largest_relation(
             "the largest relation goes one way: leave out --equivalent, or check two states";
         return Err(Error::Unsupported(cause.into()));
     }
-    let question = Question::new(std::slice::from_ref(left), right, options)?;
+    let question = Question::within(&left.clone().into(), &right.clone().into(), options, &meter)?;
     if question.settings().has_lowered_steps() {
         let cause =
             "of games with owners, the largest relation is listed only for plain simulation";
@@ -58,8 +59,18 @@ pub(super) fn largest(game: &Game<'_>) -> Result<LargestRelation> {
     let mut system = reduce_alone(game.alone(0)?, game)?;
     let mut matrix = Matrix::new(system.model.graph.state_count(), spec.state_count(), meter)?;
     if let Variant::Progress { .. } = game.variant {
+        // The loss of an initial state would end the search early.
+        system.model.initial.clear();
         let mut search = ProgressSearch::new(&spec, game)?;
-        for pair in search.largest(&mut system.model, &spec)? {
+        let states = meter.collect(system.model.graph.states())?;
+        search.meet(
+            &states,
+            &meter.collect(spec.states())?,
+            &system.model,
+            &spec,
+        )?;
+        search.run(&mut system.model, &spec, u64::MAX)?;
+        for pair in Search::<StoredSide>::related(&search) {
             set(matrix.row_mut(pair.system.index()), pair.spec.index());
         }
     } else {
@@ -114,10 +125,6 @@ impl LargestRelation {
         (0..self.right.len() as u32)
             .map(StateId)
             .filter(move |&right| self.contains(left, right))
-    }
-
-    pub(super) fn class_pair_count(&self) -> usize {
-        ones(&self.matrix.words).count()
     }
 
     /// The number of related pairs.
@@ -181,29 +188,25 @@ impl<'a> RowRefiner<'a> {
         game: &'a Game<'a>,
     ) -> Result<Self> {
         let meter = game.meter;
-        let rows = system.graph.state_count();
         let width = matrix.width;
         let entries = || spec.states().map(|q| (spec.label(q).index(), q));
         let labels = entries().map(|(label, _)| label + 1).max().unwrap_or(0);
         let labelled = Lists::grouped(labels, entries, meter)?;
-        let mut first_row = meter.filled(labels, None)?;
-        let mut counts = meter.zeroed(rows)?;
-        for state in system.graph.states() {
-            let label = system.label(state).index();
-            let row = state.index();
+        let mut last_row = meter.filled(labels, None)?;
+        let mut counts = meter.zeroed(system.graph.state_count())?;
+        for state in system
+            .graph
+            .states()
+            .filter(|&s| system.label(s).index() < labels)
+        {
+            let (label, row) = (system.label(state).index(), state.index());
             meter.tick(1 + width / 4)?;
-            let Some(first) = first_row.get_mut(label) else {
-                continue;
-            };
             counts[row] = labelled.get(label).len() as u32;
-            let first = *first.get_or_insert(row);
-            if first < row {
-                let same = first * width..(first + 1) * width;
-                matrix.words.copy_within(same, row * width);
-                continue;
-            }
-            for q in labelled.get(label) {
-                set(matrix.row_mut(row), q.index());
+            match last_row[label].replace(row * width) {
+                Some(same) => matrix.words.copy_within(same..same + width, row * width),
+                None => {
+                    (labelled.get(label).iter()).for_each(|q| set(matrix.row_mut(row), q.index()))
+                }
             }
         }
         let edges = || spec.transitions().map(|(q, key, u)| (u.index(), (q, key)));

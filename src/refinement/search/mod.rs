@@ -11,7 +11,6 @@ mod driver;
 mod equivalence;
 mod extraction;
 mod hints;
-mod informed;
 mod interface;
 mod largest;
 mod local;
@@ -24,9 +23,8 @@ mod walks;
 
 pub(crate) use driver::{Solver, find_attacks};
 pub(crate) use equivalence::equivalence;
-pub(crate) use informed::informed;
 pub use largest::{LargestRelation, largest_relation};
-pub(crate) use monolithic::{monolithic, search_composition};
+pub(crate) use monolithic::{informed, monolithic, search_composition};
 pub(crate) use progress::{Reply, SilentClosure};
 pub(crate) use reduction::{SpecClasses, reduce_spec};
 pub(crate) use unfold::unfold;

@@ -1,10 +1,10 @@
 //! The monolithic method: one search of the composition itself, for any relation.
 
-use std::cell::Cell;
 use std::rc::Rc;
 
 use super::driver::{Solver, refute};
 use super::hints::Hints;
+use super::largest::largest;
 use super::reduction::{SpecClasses, reduce_both, reduce_spec};
 use super::unfold::unfold_with_keys;
 use crate::base::{Buffer, Meter, NONE, Result};
@@ -12,7 +12,7 @@ use crate::language::program::explore::MAX_BRANCHING;
 use crate::model::{MAX_COMBINATIONS, StateId};
 use crate::question::evidence::{Counterexample, Evidence, Operand, Partition, Proof};
 use crate::question::{Method, Options, Part, Question, Relation};
-use crate::refinement::engine::{Counts, Engine, Found, Prospect};
+use crate::refinement::engine::{Counts, Engine, Found};
 use crate::refinement::game::{
     Composition, Game, OnTheFly, Pair, ProgramStates, Spec, StoredSide, SystemSide, Variant,
 };
@@ -20,6 +20,8 @@ use crate::refinement::on_demand;
 
 /// The system is reduced too if it has at most this many times the specification's transitions.
 const COMPARABLE: usize = 32;
+/// The largest relation of so many pairs takes about a tenth of a second.
+const FEW_PAIRS: u64 = 1 << 24;
 
 pub(crate) fn monolithic<'a>(
     question: &'a Question,
@@ -38,7 +40,30 @@ pub(crate) fn monolithic<'a>(
         false => MAX_BRANCHING,
     };
     let system = OnTheFly::new(game, ProgramStates::new(program, most, game)?)?;
-    Monolithic::start(system, question.system().len(), game)
+    let mut engine = Monolithic::new(system, question.system().len(), game)?;
+    engine.project = |system, evidence| system.successors.project(evidence).map(Some);
+    Ok(engine)
+}
+
+/// For a question with the quotients of both sides. It has no counterexamples.
+///
+/// Where a state has many partners, rows of bits settle them all far sooner than a search tries
+/// them. A search that knows the result then only picks the pairs of a proof.
+pub(crate) fn informed<'a>(
+    question: &'a Question,
+    options: &'a Options,
+    meter: &'a Meter,
+) -> Result<Box<dyn Engine + 'a>> {
+    if question.pair_count() > FEW_PAIRS || question.settings().is_progress() {
+        return monolithic(question, options, meter);
+    }
+    let game = &Game::new(question, meter)?;
+    let mut engine = Monolithic::new(game.alone(0)?, 1, game)?;
+    let mut hints = Hints::none(meter);
+    let all = largest(game)?;
+    hints.related = Some(Box::new(move |pair| all.contains(pair.system, pair.spec)));
+    engine.real.restart(engine.real.spec.clone(), hints)?;
+    Ok(engine)
 }
 
 /// For a question whose states are all stored.
@@ -50,7 +75,7 @@ fn search_models<'a>(
     let game = &Game::of_any_relation(question, meter)?;
     let count = question.system().len() as u32;
     if count == 1 {
-        return Monolithic::start(game.alone(0)?, 1, game);
+        return Ok(Monolithic::new(game.alone(0)?, 1, game)?);
     }
     let all = meter.collect(0..count)?;
     search_composition(game, Composition::new(game, &all, None, None)?)
@@ -62,31 +87,19 @@ pub(crate) fn search_composition<'a>(
     composition: Composition<'a>,
 ) -> Result<Box<dyn Engine + 'a>> {
     let factors = composition.factor_count();
-    Monolithic::start(OnTheFly::new(game, composition)?, factors, game)
-}
-
-/// What is searched. Only the states of a program are not those of the question's parts.
-trait Searched: SystemSide {
-    /// Puts evidence in terms of parts, and returns these unless they are the question's.
-    fn project(&mut self, _: &mut Evidence) -> Result<Option<Vec<Part>>> {
-        Ok(None)
-    }
-}
-
-impl Searched for StoredSide {}
-
-impl Searched for OnTheFly<'_> {}
-
-impl Searched for OnTheFly<'_, ProgramStates<'_>> {
-    fn project(&mut self, evidence: &mut Evidence) -> Result<Option<Vec<Part>>> {
-        self.successors.project(evidence).map(Some)
-    }
+    Ok(Monolithic::new(
+        OnTheFly::new(game, composition)?,
+        factors,
+        game,
+    )?)
 }
 
 struct Monolithic<'a, S> {
     /// Of the real system. It rests once that is reduced.
     real: Solver<'a, S>,
     factors: usize,
+    /// Puts evidence in terms of parts, and returns these unless they are the question's.
+    project: fn(&mut S, &mut Evidence) -> Result<Option<Vec<Part>>>,
     /// Once the specification is reduced, either search is against its classes.
     spec_classes: Option<SpecClasses>,
     reduced: Option<ReducedSystem<'a>>,
@@ -99,11 +112,12 @@ struct ReducedSystem<'a> {
     class_of: Buffer<StateId>,
 }
 
-impl<'a, S: Searched + 'a> Monolithic<'a, S> {
-    fn start(system: S, factors: usize, game: &Game<'a>) -> Result<Box<dyn Engine + 'a>> {
+impl<'a, S: SystemSide + 'a> Monolithic<'a, S> {
+    fn new(system: S, factors: usize, game: &Game<'a>) -> Result<Box<Self>> {
         Ok(Box::new(Self {
             real: Solver::new(system, Rc::new(Spec::new(game)?), game)?,
             factors,
+            project: |_, _| Ok(None),
             spec_classes: None,
             reduced: None,
             earlier_pairs: 0,
@@ -139,19 +153,11 @@ impl<'a, S: Searched + 'a> Monolithic<'a, S> {
         };
         let game = &self.real.game;
         let system = &mut self.real.system;
-        // The outcomes of a wide choice are mostly in few classes, so one pair is asked for again.
-        let last = Cell::new(None);
-        let rank = |mut pair: Pair| {
-            if let Some(reduced) = &self.reduced {
-                pair.system = reduced.class_of[pair.system.index()];
+        let rank = |pair: Pair| match &self.reduced {
+            Some(ReducedSystem { solver, class_of }) => {
+                (solver.search).rank(Pair::new(class_of[pair.system.index()], pair.spec))
             }
-            let rank = match (last.get(), &self.reduced) {
-                (Some((asked, rank)), _) if asked == pair => return rank,
-                (_, Some(reduced)) => reduced.solver.search.rank(pair),
-                (_, None) => self.real.search.rank(pair),
-            };
-            last.set(Some((pair, rank)));
-            rank
+            None => self.real.search.rank(pair),
         };
         // Unfolding spares the attacker wide answers, but it matches answers by their supports.
         if game.variant == Variant::Strong {
@@ -189,7 +195,7 @@ impl<'a, S: Searched + 'a> Monolithic<'a, S> {
     }
 }
 
-impl<'a, S: Searched + 'a> Engine for Monolithic<'a, S> {
+impl<'a, S: SystemSide + 'a> Engine for Monolithic<'a, S> {
     fn run(&mut self, mut until: u64) -> Result<Option<bool>> {
         let meter = self.real.game.meter;
         while self.spec_classes.is_none() && self.real.spec.is_worth_reducing() {
@@ -220,24 +226,13 @@ impl<'a, S: Searched + 'a> Engine for Monolithic<'a, S> {
             true => Evidence::Proof(self.proof()?),
             false => Evidence::Counterexample(self.counterexample()?),
         };
-        let parts = self.real.system.project(&mut evidence)?;
+        let parts = (self.project)(&mut self.real.system, &mut evidence)?;
         Ok(Some(Found { evidence, parts }))
     }
 
     fn counts(&self) -> Counts {
         let reduced = self.reduced.as_ref();
         let reduced = reduced.map_or(0, |reduced| reduced.solver.pair_count());
-        Counts {
-            iterations: 1,
-            blocks: 0,
-            pairs: (self.earlier_pairs + self.real.pair_count() + reduced) as u64,
-        }
-    }
-
-    fn prospect(&self) -> Prospect {
-        match self.real.search.is_outgrowing() {
-            true => Prospect::Poor,
-            false => Prospect::Fair,
-        }
+        Counts::of_search(self.earlier_pairs + self.real.pair_count() + reduced)
     }
 }

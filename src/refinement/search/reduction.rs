@@ -31,15 +31,9 @@ pub(super) struct ReducedSide {
 }
 
 /// All states of one side, reduced on their own.
-pub(super) fn reduce_alone(mut side: StoredSide, game: &Game<'_>) -> Result<ReducedSide> {
-    let initial = side.initial.take();
-    let keyed = Keyed::of(side, game)?;
-    let partition = keyed.bisimulation(game.meter)?;
-    keyed.quotient(keyed.graph.states(), &initial, &partition, game)
-}
-
-pub(super) fn classes_of(side: StoredSide, game: &Game<'_>) -> Result<Classes> {
-    Keyed::of(side, game)?.bisimulation(game.meter)
+pub(super) fn reduce_alone(side: StoredSide, game: &Game<'_>) -> Result<ReducedSide> {
+    let keyed = Keyed::of([side], game)?;
+    keyed.quotient(keyed.graph.states(), &keyed.initial, &keyed.bisimulation()?)
 }
 
 pub(crate) fn reduce_spec(game: &Game<'_>) -> Result<(Spec, SpecClasses)> {
@@ -66,7 +60,7 @@ pub(super) fn reduce_both<S: SystemSide>(
     game: &Game<'_>,
 ) -> Result<Option<JointReduction>> {
     let meter = game.meter;
-    let mut keyed = Keyed::of(game.spec_view()?, game)?;
+    let mut keyed = Keyed::of([game.spec_view()?], game)?;
     let offset = keyed.graph.state_count();
     let limit = limit + keyed.graph.transition_count();
     let mut numbers = meter.buffer();
@@ -86,17 +80,15 @@ pub(super) fn reduce_both<S: SystemSide>(
     }
     system.keep_choices(false);
     while let Some(&state) = found.get(keyed.graph.state_count() - offset) {
-        keyed.push_state(system, state, meter, |next| number(next, &mut found))?;
+        keyed.push_state(system, state, |next| number(next, &mut found))?;
         if keyed.graph.transition_count() > limit || system.exact().is_none() {
             return Ok(None);
         }
     }
-    let partition = keyed.bisimulation(meter)?;
+    let partition = keyed.bisimulation()?;
     let states = keyed.graph.states();
-    let spec_initial = game.question.spec().initial_states();
-    let mut of_spec =
-        keyed.quotient(states.clone().take(offset), spec_initial, &partition, game)?;
-    let reduced = keyed.quotient(states.skip(offset), &initial, &partition, game)?;
+    let mut of_spec = keyed.quotient(states.clone().take(offset), &keyed.initial, &partition)?;
+    let reduced = keyed.quotient(states.skip(offset), &initial, &partition)?;
     drop((keyed, partition));
     for number in numbers.iter_mut().filter(|number| number.0 != NONE) {
         meter.tick(1)?;
@@ -109,7 +101,7 @@ pub(super) fn reduce_both<S: SystemSide>(
     class_of.truncate(offset);
     let spec = Spec::of(game, &mut of_spec.model)?;
     let is_settled = |&state: &StateId| hints.bisimilar_to(state).is_some();
-    if !reduced.model.initial.iter().all(is_settled) && !spec.is_deterministic() {
+    if !reduced.model.initial.iter().all(is_settled) && spec.replies.is_none() {
         hints.locate(&reduced.model, &of_spec.model, game)?;
     }
     Ok(Some(JointReduction {
@@ -121,27 +113,51 @@ pub(super) fn reduce_both<S: SystemSide>(
     }))
 }
 
-/// A copy of a side whose actions are keys, and whose deadlocks have got their loops. Bisimulation
-/// on it is bisimulation up to what is observed.
-struct Keyed {
+/// A copy of some sides whose actions are keys, and whose deadlocks have got their loops.
+/// Bisimulation on it is bisimulation up to what is observed.
+pub(super) struct Keyed<'a> {
+    game: &'a Game<'a>,
     graph: Graph,
     /// Per transition, if the relation compares them.
-    probabilities: Option<Buffer<f64>>,
+    probabilities: Buffer<f64>,
     labelling: Labelling,
+    initial: Buffer<StateId>,
 }
 
-impl Keyed {
-    fn of(mut view: StoredSide, game: &Game<'_>) -> Result<Self> {
+impl<'a> Keyed<'a> {
+    /// The states of each side follow those of the one before.
+    pub(super) fn of(
+        sides: impl IntoIterator<Item = StoredSide>,
+        game: &'a Game<'a>,
+    ) -> Result<Self> {
         let meter = game.meter;
         let mut keyed = Self {
+            game,
             graph: Graph::new(meter.account())?,
-            probabilities: (game.variant == Variant::Strong).then(|| meter.buffer()),
+            probabilities: meter.buffer(),
             labelling: Labelling(meter.buffer()),
+            initial: meter.buffer(),
         };
-        for state in view.graph.states() {
-            keyed.push_state(&mut view, state, meter, Ok)?;
+        for mut side in sides {
+            let first = keyed.graph.state_count();
+            let shifted = |state: StateId| index32(first + state.index(), "states").map(StateId);
+            for state in side.graph.states() {
+                keyed.push_state(&mut side, state, shifted)?;
+            }
+            (side.initial.iter()).try_for_each(|&state| keyed.initial.push(shifted(state)?))?;
         }
         Ok(keyed)
+    }
+
+    pub(super) fn into_side(self) -> Result<StoredSide> {
+        Ok(StoredSide {
+            graph: Arc::new(self.graph),
+            probabilities: self.probabilities,
+            keys: (self.game.meter).collect((0..self.game.key_count() as u32).map(Key))?,
+            idle: None,
+            labelling: Rc::new(self.labelling),
+            initial: self.initial,
+        })
     }
 
     /// Adds a copy of `state`, with its successors renumbered.
@@ -149,9 +165,9 @@ impl Keyed {
         &mut self,
         system: &mut S,
         state: StateId,
-        meter: &Meter,
         mut number: impl FnMut(StateId) -> Result<StateId>,
     ) -> Result<()> {
+        let meter = self.game.meter;
         meter.tick(1)?;
         let graph = &mut self.graph;
         let copy = StateId(graph.state_count() as u32);
@@ -161,17 +177,22 @@ impl Keyed {
                 meter.tick(2)?;
                 graph.targets.items.push(number(successor)?)?;
             }
-            if let Some(probabilities) = &mut self.probabilities {
-                probabilities.extend_from_slice(system.challenge(&state, choice).probabilities)?;
+            if self.game.variant == Variant::Strong {
+                (self.probabilities)
+                    .extend_from_slice(system.challenge(&state, choice).probabilities)?;
             }
             graph.push_choice(ActionId(system.key(choice).0), &[])?;
         }
         graph.close_state()
     }
 
-    fn bisimulation(&self, meter: &Meter) -> Result<Classes> {
+    fn numbers(&self) -> Option<&[f64]> {
+        (self.game.variant == Variant::Strong).then_some(&self.probabilities)
+    }
+
+    pub(super) fn bisimulation(&self) -> Result<Classes> {
         let colour = |state| self.labelling.of(state).index();
-        bisimulation(&self.graph, self.probabilities.as_deref(), colour, meter)
+        bisimulation(&self.graph, self.numbers(), colour, self.game.meter)
     }
 
     /// The quotient of `states`, which must be closed under successors, by a bisimulation. Any
@@ -181,40 +202,43 @@ impl Keyed {
         states: impl Iterator<Item = StateId>,
         initial: &[StateId],
         partition: &Classes,
-        game: &Game<'_>,
     ) -> Result<ReducedSide> {
+        let game = self.game;
         let meter = game.meter;
         let block_of = &partition.block_of;
         let mut of_block = meter.filled(partition.count(), StateId(NONE))?;
-        let mut members = meter.buffer();
+        let mut representatives = meter.buffer();
         let mut labelling = Labelling(meter.buffer());
         for state in states {
             meter.tick(1)?;
             let class = &mut of_block[block_of[state.index()] as usize];
             if class.0 == NONE {
-                *class = StateId(members.len() as u32);
-                members.push(state)?;
+                *class = StateId(representatives.len() as u32);
+                representatives.push(state)?;
                 labelling.set(*class, self.labelling.of(state))?;
             }
         }
         let class_of = meter.collect(block_of.iter().map(|&block| of_block[block as usize]))?;
         let mut initial = meter.collect(initial.iter().map(|state| class_of[state.index()]))?;
         initial.make_set();
-        let signature = Signature::new(&self.graph, self.probabilities.as_deref(), meter);
+        let signature = Signature::new(&self.graph, self.numbers(), meter);
         let action = |choice| Some(self.graph.action(choice));
         let classes = bytemuck::cast_slice(&class_of);
-        let quotient = QuotientGraph::new(signature, members.chunks(1), classes, action)?;
-        let model = StoredSide {
-            graph: Arc::new(quotient.graph),
-            probabilities: quotient.probabilities,
-            keys: meter.collect((0..game.key_count() as u32).map(Key))?,
-            idle: None,
-            labelling: Rc::new(labelling),
+        let QuotientGraph {
+            graph,
+            probabilities,
+        } = QuotientGraph::new(signature, representatives.chunks(1), classes, action)?;
+        let model = Self {
+            game,
+            graph,
+            probabilities,
+            labelling,
             initial,
-        };
+        }
+        .into_side()?;
         let classes = SpecClasses {
             class_of,
-            representatives: members,
+            representatives,
         };
         Ok(ReducedSide { model, classes })
     }

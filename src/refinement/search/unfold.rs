@@ -1,7 +1,7 @@
 //! From a counterexample against a reduced specification to one against the real one.
 
 use super::reduction::SpecClasses;
-use crate::base::{Buffer, Error, Lists, Result, RowInterner};
+use crate::base::{Buffer, Error, ListInterner, Lists, Result, RowInterner};
 use crate::model::{ActionId, StateId};
 use crate::question::evidence::{Answer, Attack, Counterexample, Node, NodeId, Side, Strategy};
 use crate::refinement::game::{Game, Key, Spec};
@@ -56,16 +56,23 @@ pub(super) fn unfold_with_keys(
             draft.push_part(Side::Forth, Answer::Any, children)?;
         } else if !parts.is_empty() {
             let class_of = |state: &StateId| classes.class_of[state.index()];
+            // Parts are in the order of the answers, which are told apart by their outcomes.
+            let mut images = ListInterner::new(meter.account())?;
+            let mut part_of = meter.buffer();
+            for ((other, _), part) in reduced.named_answers(class_of(&state), key).zip(parts) {
+                part_of.extend(
+                    images
+                        .intern(reduced.outcomes(other), meter)?
+                        .1
+                        .then_some(part),
+                )?;
+            }
             for (index, answer) in real.named_answers(state, key) {
                 image.clear();
                 image.extend(real.outcomes(index).iter().map(class_of))?;
                 image.make_set();
-                meter.tick(parts.len() + image.len())?;
-                // Parts are in the order of the answers.
-                let answers = reduced.named_answers(class_of(&state), key);
-                let (_, part) = (answers.zip(parts.clone()))
-                    .find(|&((other, _), _)| reduced.outcomes(other) == &*image)
-                    .ok_or_else(|| Error::internal("the reduced specification is not bisimilar"))?;
+                let misfit = || Error::internal("the reduced specification is not bisimilar");
+                let part = part_of[images.find(&image).ok_or_else(misfit)? as usize];
                 let side = parts_of[part].0;
                 let children = unfolder.lift(side, children_of.get(part), real.outcomes(index))?;
                 draft.push_part(side, answer, children)?;
@@ -113,12 +120,15 @@ impl Unfolder<'_> {
     /// The children of a part for an answer with these real `outcomes`.
     fn lift(&mut self, side: Side, folded: &[NodeId], outcomes: &[StateId]) -> Result<&[NodeId]> {
         let meter = self.game.meter;
+        let class = |child: &NodeId| self.folded.spec_states[child.index()];
+        let mut folded = meter.copy(folded)?;
+        folded.sort_unstable_by_key(class);
         self.children.clear();
         for outcome in outcomes {
-            meter.tick(folded.len())?;
-            let class = self.classes.class_of[outcome.index()];
-            let is_alike = |child: &&NodeId| self.folded.spec_states[child.index()] == class;
-            for child in folded.iter().filter(is_alike) {
+            meter.tick(4)?;
+            let own = self.classes.class_of[outcome.index()];
+            let alike = folded[folded.partition_point(|child| class(child) < own)..].iter();
+            for child in alike.take_while(|child| class(child) == own) {
                 let (copy, _) = self.found.intern(&[child.0, outcome.0], meter)?;
                 self.children.push(NodeId(copy))?;
             }

@@ -7,7 +7,7 @@ use super::wording::{self, counted, list, quoted};
 use super::{divergence, edit, ending, hints, sample, strong};
 use crate::base::{Buffer, Result};
 use crate::question::Role;
-use crate::question::evidence::{Answer, Attack, Node, NodeId, Part, Side};
+use crate::question::evidence::{Answer, Attack, Node, NodeId, Side};
 
 /// Of a long play, this many rows are shown from its start and from its end.
 const FIRST_ROWS: usize = 6;
@@ -32,8 +32,10 @@ struct Play<'a> {
 }
 
 pub(super) fn tell(scene: &Scene) -> Result<String> {
-    let heights = &scene.heights()?;
-    let nodes = longest_play(scene, heights)?;
+    // The play goes to the node whose failure shows within a step.
+    let is_step = |node: Node| node.attack() != Attack::Propositions;
+    let heights = &scene.heights(is_step)?;
+    let nodes = scene.longest_play(heights, is_step)?;
     let mut lines = Vec::from_iter(simplifications(scene));
     lines.push("The initial states are".into());
     push_pair(scene, scene.node(nodes[0]), &mut lines);
@@ -83,20 +85,6 @@ pub(super) fn tell(scene: &Scene) -> Result<String> {
     Ok(lines.join("\n") + "\n")
 }
 
-/// From a root to the node whose failure shows within a step.
-fn longest_play(scene: &Scene, heights: &[u32]) -> Result<Buffer<NodeId>> {
-    let height = |node: &NodeId| heights[node.index()];
-    let mut nodes = scene.meter.buffer();
-    let mut next = (scene.counterexample.roots().iter().copied().rev()).max_by_key(height);
-    while let Some(node) = next {
-        scene.meter.tick(8)?;
-        nodes.push(node)?;
-        let is_next = |child: &NodeId| height(child) > 0 && height(child) + 1 == height(&node);
-        next = scene.children(scene.node(node)).map(Node::id).find(is_next);
-    }
-    Ok(nodes)
-}
-
 /// How the question that is refuted differs from the one that was asked.
 fn simplifications(scene: &Scene) -> impl Iterator<Item = String> {
     let reading = &scene.question.reading;
@@ -105,11 +93,7 @@ fn simplifications(scene: &Scene) -> impl Iterator<Item = String> {
     let merged = sides.filter(|&(role, _)| reading.is_merged(role)).map(|(_, side)| {
         format!("A state of the {side} stands for all that differ from it only by silent steps, which go unnamed.")
     });
-    reading
-        .is_all_silent
-        .then(|| silent.into())
-        .into_iter()
-        .chain(merged)
+    (reading.is_all_silent.then(|| silent.into()).into_iter()).chain(merged)
 }
 
 fn push_pair(scene: &Scene, node: Node, lines: &mut Vec<String>) {
@@ -203,7 +187,11 @@ impl<'a> Play<'a> {
         let mut notes = Vec::new();
         if let Some(part) = node.parts().find(|p| p.children.contains(&child.id())) {
             notes.extend(strong::note(scene, node, part)?);
-            if notes.is_empty() && part.side == Side::Back && self.spec_branches(part) {
+            if notes.is_empty()
+                && part.side == Side::Back
+                && !scene.is_certain(part)
+                && part.answer != Answer::Any
+            {
                 let Roles { system, spec } = scene.roles;
                 notes.push(format!(
                     "(no outcome of the {system} matches this outcome of the {spec})"
@@ -233,10 +221,6 @@ impl<'a> Play<'a> {
             notes.push(format!("(or {more}, with no better end)"));
         }
         Ok(notes)
-    }
-
-    fn spec_branches(&self, part: Part) -> bool {
-        matches!(part.answer, Answer::Choice(c) if self.scene.spec.graph().successors(c).len() > 1)
     }
 
     /// How the play ends from a node that is not shown, in a few words.

@@ -4,17 +4,23 @@
 use super::scene::{Roles, Scene};
 use super::wording::{counted, list};
 use crate::base::{Buffer, Result};
+use crate::model::StateId;
 use crate::question::evidence::{Attack, Node, NodeId};
 
 /// How many of its states are told.
 const MAX_STATES: usize = 12;
 
 /// For a node of an end component.
-pub(super) fn push<'a>(scene: &Scene<'a>, entry: Node<'a>, lines: &mut Vec<String>) -> Result<()> {
+pub(super) fn push<'a>(
+    scene: &'a Scene<'a>,
+    entry: Node<'a>,
+    lines: &mut Vec<String>,
+) -> Result<()> {
     let (mut told, mut steps) = (vec![entry.id()], Vec::new());
+    let all = Members::new(scene)?;
     while let Some(&id) = told.get(steps.len()).filter(|_| steps.len() < MAX_STATES) {
         let node = scene.node(id);
-        let outcomes = outcomes(scene, node)?;
+        let outcomes = all.outcomes(node)?;
         let outcome = |&next: &Node| {
             if !told.contains(&next.id()) && told.len() <= MAX_STATES {
                 told.push(next.id());
@@ -88,29 +94,47 @@ fn members(node: Node) -> std::ops::Range<u32> {
     nodes.start.0..nodes.end.0
 }
 
-/// The nodes of its end component that a node's attack leads to.
-pub(super) fn outcomes<'a>(scene: &Scene<'a>, node: Node<'a>) -> Result<Buffer<Node<'a>>> {
-    scene.meter.tick(members(node).len() * scene.system.len())?;
-    let all = members(node).map(|id| scene.node(NodeId(id)));
-    let outcomes = all.filter(|&other| is_outcome(scene, node, other));
-    scene.meter.collect(outcomes)
+/// The nodes of all end components, by their states.
+pub(super) struct Members<'a> {
+    scene: &'a Scene<'a>,
+    /// Ascending by [`key`].
+    nodes: Buffer<NodeId>,
+}
+
+fn key(node: Node<'_>) -> (u32, StateId, &[StateId]) {
+    (members(node).start, node.spec_state(), node.system_state())
+}
+
+impl<'a> Members<'a> {
+    pub(super) fn new(scene: &'a Scene<'a>) -> Result<Self> {
+        let all = scene
+            .counterexample
+            .nodes()
+            .filter(|node| !node.is_reversed());
+        let mut nodes =
+            (scene.meter).collect(all.filter(|&n| !members(n).is_empty()).map(Node::id))?;
+        nodes.sort_unstable_by_key(|&id| key(scene.node(id)));
+        Ok(Self { scene, nodes })
+    }
+
+    /// The nodes of its end component that a node's attack leads to.
+    pub(super) fn outcomes(&self, node: Node<'a>) -> Result<Buffer<Node<'a>>> {
+        let (scene, (first, q, tuple)) = (self.scene, key(node));
+        let (mut found, mut next) = (scene.meter.buffer(), scene.meter.copy(tuple)?);
+        for mut rank in (0..scene.outcome_count(node)).take_while(|_| !members(node).is_empty()) {
+            scene.meter.tick(16 * tuple.len())?;
+            for (mover, choice) in node.moves() {
+                let states = scene.system[mover].graph().successors(choice);
+                (next[mover], rank) = (states[rank % states.len()], rank / states.len());
+            }
+            let position =
+                (self.nodes).binary_search_by(|&id| key(scene.node(id)).cmp(&(first, q, &next)));
+            found.extend(position.map(|position| scene.node(self.nodes[position])))?;
+        }
+        Ok(found)
+    }
 }
 
 fn letter(position: usize) -> char {
     char::from(b'A' + position as u8)
-}
-
-/// Whether the attack at `node` can lead to the system's state of `other`.
-fn is_outcome(scene: &Scene, node: Node, other: Node) -> bool {
-    let mut moves = node.moves().peekable();
-    let mut sides = node
-        .system_state()
-        .iter()
-        .zip(other.system_state())
-        .zip(0..);
-    let is_reached = |((old, new), side)| match moves.next_if(|&(mover, _)| mover == side) {
-        Some((mover, choice)) => scene.system[mover].graph().successors(choice).contains(new),
-        None => old == new,
-    };
-    node.spec_state() == other.spec_state() && sides.all(is_reached)
 }

@@ -2,9 +2,10 @@
 
 use std::io::Write;
 
+use super::Output;
+use super::divergence::Members;
 use super::scene::Scene;
 use super::wording::{self, list, plain};
-use super::{Output, divergence};
 use crate::base::{Error, Meter, Result};
 use crate::model::{Choice, Kind, Model, StateId};
 use crate::question::evidence::{Answer, Attack, Node, Side};
@@ -47,15 +48,16 @@ pub(super) fn write_counterexample(scene: &Scene, out: &mut Output) -> Result<()
         scene.meter.tick(16)?;
         writeln!(out, "  start -> n{root};")?;
     }
+    let members = [
+        Members::new(scene)?,
+        Members::new(scene.mirror.unwrap_or(scene))?,
+    ];
     for node in scene.counterexample.nodes().rev() {
         let id = node.id();
         let system = scene.system_state(node, "\n");
         let mut text = format!("{system}\nspecification: {}", scene.spec_state(node));
-        let mover = if node.is_reversed() {
-            "specification: "
-        } else {
-            ""
-        };
+        let side = usize::from(node.is_reversed());
+        let mover = ["", "specification: "][side];
         let scene = scene.facing(id);
         let node = scene.node(id);
         let attack = format!("{mover}{}", scene.step_name(node));
@@ -73,7 +75,7 @@ pub(super) fn write_counterexample(scene: &Scene, out: &mut Output) -> Result<()
         writeln!(out, "  n{id} [{}{style}];", label(&text))?;
         let attack = label(&format!(" {attack}"));
         write_parts(scene, node, &attack, out)?;
-        for next in divergence::outcomes(scene, node)?.iter() {
+        for next in members[side].outcomes(node)?.iter() {
             writeln!(out, "  n{id} -> n{} [{attack}, color=red];", next.id())?;
         }
     }

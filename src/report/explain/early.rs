@@ -4,7 +4,7 @@
 use super::scene::Scene;
 use crate::base::{Buffer, ListInterner, Result};
 use crate::model::StateId;
-use crate::question::evidence::{Attack, Ending, NodeId, Side};
+use crate::question::evidence::{Attack, Ending, NodeId, Part, Side};
 
 /// The steps that are spent on it.
 const PATIENCE: u64 = 1 << 22;
@@ -22,21 +22,15 @@ fn has_all_runs(scene: &Scene) -> Result<bool> {
     // Each is a node, and then the states that steps have led to.
     let mut runs = ListInterner::<u32>::new(meter.account())?;
     let with_node = |node: NodeId, states: &[StateId]| {
-        meter.collect(
-            [node.0]
-                .into_iter()
-                .chain(states.iter().map(|state| state.0)),
-        )
+        meter.collect(std::iter::once(node.0).chain(states.iter().map(|state| state.0)))
     };
     for &root in scene.counterexample.roots() {
         runs.intern(&with_node(root, scene.spec.initial_states())?, meter)?;
     }
     let mut next = 0;
     while next < runs.len() as u32 {
-        let (node, mut pending) = match runs.get(next) {
-            [node, states @ ..] => (scene.node(NodeId(*node)), meter.copy(states)?),
-            [] => break,
-        };
+        let node = scene.node(NodeId(runs.get(next)[0]));
+        let mut pending = meter.copy(&runs.get(next)[1..])?;
         next += 1;
         let action = scene.action(node);
         let class = |name| {
@@ -45,12 +39,8 @@ fn has_all_runs(scene: &Scene) -> Result<bool> {
         let (mut seen, mut outcomes) = (meter.buffer(), Buffer::<StateId>::new(meter.account()));
         while let Some(state) = pending.pop().map(StateId) {
             meter.tick(8 + seen.len() + 8 * graph.all_successors(state).len())?;
-            if seen.contains(&state)
-                || scene
-                    .differences(node.system_state(), state)?
-                    .next()
-                    .is_some()
-            {
+            let mut differences = scene.differences(node.system_state(), state)?;
+            if seen.contains(&state) || differences.next().is_some() {
                 continue;
             }
             seen.push(state)?;
@@ -64,15 +54,12 @@ fn has_all_runs(scene: &Scene) -> Result<bool> {
                 outcomes.extend(successors.copied().filter(|_| class(name) == class(action)))?;
             }
         }
+        let is_one_run = |part: Part| part.side == Side::Forth || scene.is_certain(part);
         let is_about_runs = node.end_component().is_none()
             && node.attack() != Attack::Deadlock
-            && node
-                .parts()
-                .all(|part| part.side == Side::Forth || scene.is_certain(part));
-        if seen.is_empty()
-            || !is_about_runs
-            || node.attack() == Attack::Choice && outcomes.is_empty()
-        {
+            && node.parts().all(is_one_run);
+        let is_stuck = seen.is_empty() || node.attack() == Attack::Choice && outcomes.is_empty();
+        if is_stuck || !is_about_runs {
             return Ok(false);
         }
         outcomes.make_set();

@@ -2,13 +2,13 @@
 
 use super::scene::Scene;
 use super::wording::{counted, list, plain};
-use crate::base::{Buffer, Result};
+use crate::base::{Buffer, Meter, Result};
 use crate::language::program::explore::Fragment;
-use crate::language::program::expression::Machine;
-use crate::language::program::{Code, Command, catch};
+use crate::language::program::{Code, Command};
 use crate::language::system::Alignment;
 use crate::model::{ChoiceId, StateId};
 use crate::question::evidence::NodeId;
+use crate::report::values::commands_behind;
 
 /// So many commands are shown, and the last steps of a play are searched for them.
 const MOST_SHOWN: usize = 3;
@@ -25,25 +25,20 @@ pub(super) fn push(scene: &Scene, play: &[NodeId], lines: &mut Vec<String>) -> R
     }
     // From the end of the play: the steps, and the commands that they take.
     let mut taken = meter.buffer();
-    for (step, node) in play
-        .iter()
-        .map(|&node| scene.node(node))
-        .enumerate()
-        .rev()
-        .take(MOST_STEPS)
-    {
+    let steps = (0..play.len()).rev().take(MOST_STEPS);
+    for (step, node) in steps.map(|step| (step, scene.node(play[step]))) {
+        let next = play.get(step + 1).map(|&next| scene.node(next));
         for (mover, choice) in node.moves() {
             let part = &question.parts()[mover];
-            let next = play
-                .get(step + 1)
-                .map(|&next| scene.node(next).system_state()[mover]);
-            if let Some(fragment) = part.fragment() {
-                let commands = commands(scene, fragment, node.system_state()[mover], choice, next)?;
-                taken.extend(
-                    commands
-                        .iter()
-                        .map(|&c| (step, alignment.command(0, part.source, c))),
-                )?;
+            let Some(fragment) = part.fragment() else {
+                continue;
+            };
+            let first = fragment.model.graph().successors(choice)[0];
+            let next = next.map_or(first, |next| next.system_state()[mover]);
+            for &command in
+                commands(fragment, node.system_state()[mover], choice, next, meter)?.iter()
+            {
+                taken.push((step, alignment.command(0, part.source, command)))?;
             }
         }
     }
@@ -55,10 +50,9 @@ pub(super) fn push(scene: &Scene, play: &[NodeId], lines: &mut Vec<String>) -> R
             continue;
         }
         shown.push(at(command));
-        let which = if is_last(step) {
-            "That last step".into()
-        } else {
-            format!("Step {}", step + 1)
+        let which = match is_last(step) {
+            true => "That last step".into(),
+            false => format!("Step {}", step + 1),
         };
         lines.push(format!(
             "{which} takes a command that the specification does not have:"
@@ -78,10 +72,8 @@ pub(super) fn push(scene: &Scene, play: &[NodeId], lines: &mut Vec<String>) -> R
         lines.push(format!("That last step takes\n{commands}"));
     }
     for (side, name) in ["system", "specification"].into_iter().enumerate() {
-        let edited = alignment
-            .edited(side)
-            .map(|command| alignment.written(side, command));
-        let mut edited = meter.collect(edited)?;
+        let written = |command| alignment.written(side, command);
+        let mut edited = meter.collect(alignment.edited(side).map(written))?;
         // The copies of a module share their lines.
         edited.sort_unstable_by_key(|written| (written.1.at, written.1.module));
         let distinct = edited.chunk_by(|a, b| a.1.at == b.1.at);
@@ -99,60 +91,27 @@ fn quotation((code, command): (&Code, &Command)) -> String {
     let place = code.sources.at(command.at).place(command.at);
     let before = place.column.unwrap_or(1) as usize - 1;
     let text = String::from_iter(place.text.iter().flat_map(|line| line.chars().skip(before)));
-    let text = Vec::from_iter(
-        text.split_whitespace()
-            .take_while(|word| !word.starts_with("//")),
-    );
-    let (module, line) = (
-        plain(code.module_name(command.module)),
-        place.line.unwrap_or(1),
-    );
-    format!("    {module}, line {line}: {}", plain(&text.join(" ")))
+    let words = text.split_whitespace();
+    let words = Vec::from_iter(words.take_while(|word| !word.starts_with("//")));
+    let module = plain(code.module_name(command.module));
+    let line = place.line.unwrap_or(1);
+    format!("    {module}, line {line}: {}", plain(&words.join(" ")))
 }
 
-/// The commands that a choice takes on its way to a successor, or to its first.
+/// The commands that a choice takes on its way to a successor.
 fn commands(
-    scene: &Scene,
     fragment: &Fragment,
     state: StateId,
     choice: ChoiceId,
-    next: Option<StateId>,
+    next: StateId,
+    meter: &Meter,
 ) -> Result<Buffer<u32>> {
-    let (program, code) = (&fragment.program, &*fragment.program.code);
-    let next = next.unwrap_or(fragment.model.graph().successors(choice)[0]);
+    let code = &fragment.program.code;
     let first = fragment.command(state, choice, next);
-    let first = first.and_then(|first| {
-        program
-            .commands()
-            .find(|&c| std::ptr::eq(&code.commands[c], first))
-    });
-    let mut found = scene.meter.collect(first.map(|first| first as u32))?;
-    let Some(first) = first.filter(|&first| code.joins.get(first) != [0u32]) else {
-        return Ok(found);
-    };
-    let mut machine = Machine::new(&code.nodes, scene.meter)?;
-    for (&variable, value) in program.scope.variables.iter().zip(fragment.values(state)) {
-        machine.set(variable, f64::from(value));
-    }
-    let after = scene.meter.collect(fragment.values(next))?;
-    for index in program.commands() {
-        let command = &code.commands[index];
-        scene.meter.tick(8)?;
-        let mut takes_part = command.module != code.commands[first].module
-            && (code.joins.get(index).iter()).any(|v| *v > 0 && code.joins.get(first).contains(v));
-        for &conjunct in code.guard(command) {
-            takes_part = takes_part && catch(machine.holds(conjunct))?.unwrap_or(false);
+    match first.and_then(|first| code.commands.element_offset(first)) {
+        Some(first) if code.joins.get(first) != [0] => {
+            commands_behind(fragment, state, choice, meter)
         }
-        let mut leads_there = false;
-        for update in code.updates(command).iter().filter(|_| takes_part) {
-            let mut agrees = true;
-            for assignment in code.assignments(update) {
-                let wanted = after.get(program.position(assignment.variable));
-                agrees &= catch(machine.value(assignment.value))?.ok() == wanted.map(|&v| v.into());
-            }
-            leads_there |= agrees;
-        }
-        found.extend(leads_there.then_some(index as u32))?;
+        alone => meter.collect(alone.map(|command| command as u32)),
     }
-    Ok(found)
 }

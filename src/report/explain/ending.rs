@@ -1,9 +1,15 @@
 //! The end of the account: what the specification cannot match.
 
 use super::scene::{Roles, Scene};
-use super::wording::{self, MAX_SHOWN, counted, list};
+use super::strong;
+use super::wording::{self, counted, list};
 use crate::base::Result;
 use crate::question::evidence::{Attack, Node, NodeId, Side};
+
+/// How many answers are told, and how many outcomes of each.
+const MAX_SHOWN: usize = 4;
+/// Numbers that are closer than this, as a fraction, may have been meant to be equal.
+const NEARLY_EQUAL: f64 = 1e-5;
 
 struct Ending<'a, 's> {
     scene: &'s Scene<'a>,
@@ -18,32 +24,28 @@ pub(super) fn push<'a>(scene: &Scene<'a>, node: Node<'a>, lines: &mut Vec<String
         lines.push(format!("There the propositions differ: {mismatch}."));
         return Ok(());
     }
-    if scene.is_strong() && node.attack() == Attack::Choice && node.parts().len() > 0 {
-        return super::strong::push_ending(scene, node, lines);
-    }
-    let children = node.parts().flat_map(|part| part.children).copied();
-    let mut children = scene.meter.collect(children)?;
+    let mut children = scene.meter.collect(scene.children(node).map(Node::id))?;
     children.make_set();
     let tuple = |child: &NodeId| scene.node(*child).system_state();
+    let has_numbers = scene.is_strong() && node.attack() == Attack::Choice;
     // One outcome of the system's is compared with all of the specification's.
-    let simple = children.iter().all(|c| tuple(c) == tuple(&children[0]))
+    let is_simple = !has_numbers
+        && children.iter().all(|c| tuple(c) == tuple(&children[0]))
         && (node.parts()).all(|part| part.side == Side::Forth || scene.is_certain(part));
-    let outcome = children
-        .first()
-        .filter(|_| simple || scene.outcome_count(node) == 1);
+    let outcome = (children.first()).filter(|_| is_simple || scene.outcome_count(node) == 1);
 
     let mut ending = Ending { scene, node, lines };
     match node.attack() {
         Attack::Deadlock => ending.deadlock()?,
         _ => ending.choice(outcome.map(|&child| scene.node(child))),
     }
-    match (children.is_empty(), simple) {
-        (true, _) => ending.no_answer(),
-        (false, true) => {
-            ending.push(format!("The {} cannot match that:", scene.roles.spec));
-            ending.outcomes(&children, Side::Forth, "    ")
-        }
-        (false, false) => ending.answers(),
+    if children.is_empty() {
+        ending.no_answer()
+    } else if is_simple {
+        ending.push(format!("The {} cannot match that:", scene.roles.spec));
+        ending.outcomes(&children, Side::Forth, "    ")
+    } else {
+        ending.answers(has_numbers)
     }
 }
 
@@ -105,26 +107,51 @@ impl Ending<'_, '_> {
         Ok(())
     }
 
-    fn answers(&mut self) -> Result<()> {
+    fn answers(&mut self, has_numbers: bool) -> Result<()> {
         let (scene, node) = (self.scene, self.node);
-        let count = node.parts().len();
         let Roles { system, spec } = scene.roles;
-        self.push(match count {
+        self.push(match node.parts().len() {
+            _ if has_numbers => format!("No answer of the {spec} matches its probabilities:"),
             1 => format!("The {spec}'s only answer does not match:"),
-            _ => format!("None of the {spec}'s {count} answers matches:"),
+            count => format!("None of the {spec}'s {count} answers matches:"),
         });
+        let mut is_close = false;
         for part in node.parts().take(MAX_SHOWN) {
-            let answer = scene.answer_name(part.answer);
+            let (answer, first) = (scene.answer_name(part.answer), scene.node(part.children[0]));
+            let outcome = scene.unmatched_change(part.side, node, first);
             let fault = match part.side {
-                Side::Forth => format!("misses an outcome of the {system}"),
-                Side::Back => format!("has an outcome that the {system} lacks"),
+                _ if has_numbers => {
+                    let found = scene.shortfall(node, part)?;
+                    is_close |= found.probability < found.matched * (1.0 + NEARLY_EQUAL);
+                    let (clause, set) = strong::tell(scene, node, part, &found);
+                    format!("with {answer}, {clause}:\n        {set}")
+                }
+                Side::Forth => format!("{answer} misses an outcome of the {system} ({outcome})"),
+                Side::Back => {
+                    format!("{answer} has an outcome that the {system} lacks ({outcome})")
+                }
             };
-            let outcome = scene.unmatched_change(part.side, node, scene.node(part.children[0]));
-            self.push(format!("    {answer} {fault} ({outcome})"));
-            self.outcomes(part.children, part.side, "        ")?;
+            self.push(format!("    {fault}"));
+            // Of a set of outcomes, the first stands for all.
+            let shares = |child: &Node| match part.side {
+                Side::Forth => child.system_state() == first.system_state(),
+                Side::Back => child.spec_state() == first.spec_state(),
+            };
+            let others = scene.nodes(part.children).filter(shares).map(Node::id);
+            self.outcomes(&scene.meter.collect(others)?, part.side, "        ")?;
         }
-        self.lines.extend(wording::more_answers(node));
+        self.more(node.parts().len(), "    and", "more answer");
+        if is_close {
+            self.push("Hint: if these numbers are meant to be equal, give them with ten digits or as fractions.");
+        }
         Ok(())
+    }
+
+    /// What follows the first [`MAX_SHOWN`] of so many.
+    fn more(&mut self, count: usize, start: &str, noun: &str) {
+        if count > MAX_SHOWN {
+            self.push(format!("{start} {}", counted(count - MAX_SHOWN, noun)));
+        }
     }
 
     /// How each outcome of the other side differs.
@@ -139,10 +166,11 @@ impl Ending<'_, '_> {
             let mismatch = scene.mismatch(child, ", and ")?;
             self.push(format!("{indent}{condition}, {mismatch}"));
         }
-        if children.len() > MAX_SHOWN {
-            let more = counted(children.len() - MAX_SHOWN, "more outcome");
-            self.push(format!("{indent}and so for {more}"));
-        }
+        self.more(
+            children.len(),
+            &format!("{indent}and so for"),
+            "more outcome",
+        );
         Ok(())
     }
 }

@@ -76,11 +76,8 @@ fn curing(scene: &Scene, action: &str) -> String {
 
 fn deadlock(scene: &Scene, play: &[NodeId], last: Node) -> Option<String> {
     let settings = scene.settings;
-    if !settings.is_progress()
-        && scene
-            .nodes(play)
-            .any(|node| node.attack() == Attack::Deadlock)
-    {
+    let mut attacks = scene.nodes(play).map(Node::attack);
+    if !settings.is_progress() && attacks.any(|attack| attack == Attack::Deadlock) {
         return Some("if the system may deadlock, pass --deadlock stop".into());
     }
     let would_answer = settings.deadlock == Deadlock::Stop

@@ -2,8 +2,7 @@
 
 use std::io::{self, Write};
 
-use serde::Serialize;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::Output;
 use super::scene::Scene;
@@ -17,170 +16,84 @@ pub(super) fn write(scene: &Scene, out: &mut Output) -> Result<()> {
         true => r#""one_play":true,"#,
         false => "",
     };
+    let (names, roots) = (json!(names), ids(scene.counterexample.roots(), scene)?);
     write!(
         out,
-        r#"{{"version":1,{extent}"components":{},"roots":{},"nodes":["#,
-        json!(names),
-        json!(numbers(scene.counterexample.roots(), scene)?)
+        r#"{{"version":1,{extent}"components":{names},"roots":{roots},"nodes":["#
     )?;
-    for (position, node) in scene.counterexample.nodes().enumerate() {
-        out.write_all(if position == 0 { b"\n" } else { b",\n" })?;
+    for node in scene.counterexample.nodes() {
+        out.write_all(if node.id().0 == 0 { b"\n" } else { b",\n" })?;
         serde_json::to_writer(&mut *out, &node_entry(node, scene)?).map_err(io::Error::from)?;
     }
     Ok(out.write_all(b"]}\n")?)
 }
 
-#[derive(Serialize)]
-struct NodeEntry<'a> {
-    id: u32,
-    system: Vec<StateEntry>,
-    spec: StateEntry,
-    attack: &'static str,
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    reversed: bool,
-    #[serde(flatten)]
-    details: Details<'a>,
-}
-
-#[derive(Serialize)]
-#[serde(untagged)]
-enum Details<'a> {
-    Propositions {
-        only_system: Vec<&'a str>,
-        only_spec: Vec<&'a str>,
-    },
-    Step {
-        action: &'a str,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        end_component: Option<[u32; 2]>,
-        moves: Vec<Move>,
-        parts: Vec<PartEntry<'a>>,
-    },
-}
-
-#[derive(Serialize)]
-struct StateEntry {
-    state: u32,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    name: Option<String>,
-}
-
-#[derive(Serialize)]
-struct Move {
-    component: usize,
-    choice: u32,
-}
-
-#[derive(Serialize)]
-struct PartEntry<'a> {
-    side: &'static str,
-    #[serde(flatten)]
-    answer: AnswerEntry<'a>,
-    #[serde(flatten)]
-    shortfall: Option<ShortfallEntry>,
-    children: Vec<u32>,
-}
-
-#[derive(Serialize)]
-#[serde(tag = "answer", rename_all = "lowercase")]
-enum AnswerEntry<'a> {
-    Any,
-    Stay,
-    Choice { choice: u32, action: &'a str },
-}
-
-#[derive(Serialize)]
-struct ShortfallEntry {
-    set: Vec<u32>,
-    probability: f64,
-    matched: f64,
-}
-
-fn node_entry<'a>(node: Node<'a>, scene: &'a Scene<'a>) -> Result<NodeEntry<'a>> {
-    let mut system = scene.meter.buffer();
-    for (model, &state) in scene.system.iter().zip(node.system_state()) {
-        system.push(state_entry(model, state, scene)?)?;
+fn node_entry<'a>(node: Node<'a>, scene: &'a Scene<'a>) -> Result<Value> {
+    let states = scene.system.iter().zip(node.system_state());
+    let system = states.map(|(model, &state)| state_entry(model, state, scene));
+    let mut entry = json!({ "id": node.id().0 });
+    entry["system"] = system.collect::<Result<_>>()?;
+    entry["spec"] = state_entry(scene.spec, node.spec_state(), scene)?;
+    entry["attack"] = json!(node.attack().word());
+    if node.is_reversed() {
+        entry["reversed"] = json!(true);
     }
-    Ok(NodeEntry {
-        id: node.id().0,
-        system: system.into_vec(),
-        spec: state_entry(scene.spec, node.spec_state(), scene)?,
-        attack: match node.attack() {
-            Attack::Propositions => "propositions",
-            Attack::Choice => "choice",
-            Attack::Deadlock => "deadlock",
-        },
-        reversed: node.is_reversed(),
-        details: details(node, scene)?,
-    })
-}
-
-fn details<'a>(node: Node<'a>, scene: &'a Scene<'a>) -> Result<Details<'a>> {
     if node.attack() == Attack::Propositions {
-        let only = |in_system: bool| -> Result<_> {
+        for (key, in_system) in [("only_system", true), ("only_spec", false)] {
             let of_side = (scene.differences_at(node)?).filter(|d| d.in_system == in_system);
-            Ok(of_side.map(|difference| difference.name).collect())
-        };
-        return Ok(Details::Propositions {
-            only_system: only(true)?,
-            only_spec: only(false)?,
-        });
+            entry[key] = of_side.map(|difference| difference.name).collect();
+        }
+        return Ok(entry);
     }
     let scene = scene.facing(node.id());
     let node = scene.node(node.id());
-    let mut parts = scene.meter.buffer();
-    for part in node.parts() {
-        parts.push(part_entry(node, part, scene)?)?;
+    let moves = node.moves();
+    entry["action"] = json!(scene.action(node));
+    entry["moves"] =
+        (moves.map(|(c, choice)| json!({ "component": c, "choice": choice.0 }))).collect();
+    entry["parts"] =
+        (node.parts().map(|part| part_entry(node, part, scene))).collect::<Result<_>>()?;
+    if let Some(nodes) = node.end_component() {
+        entry["end_component"] = json!([nodes.start.0, nodes.end.0 - 1]);
     }
-    let moves = node.moves().map(|(component, choice)| Move {
-        component,
-        choice: choice.0,
+    Ok(entry)
+}
+
+fn part_entry(node: Node, part: Part, scene: &Scene) -> Result<Value> {
+    let mut entry = match part.answer {
+        Answer::Any => json!({ "answer": "any" }),
+        Answer::Stay => json!({ "answer": "stay" }),
+        Answer::Choice(choice) => {
+            json!({ "answer": "choice", "choice": choice.0, "action": scene.spec_action(choice) })
+        }
+    };
+    entry["side"] = json!(if part.side == Side::Forth {
+        "forth"
+    } else {
+        "back"
     });
-    Ok(Details::Step {
-        action: scene.action(node),
-        end_component: (node.end_component()).map(|nodes| [nodes.start.0, nodes.end.0 - 1]),
-        moves: moves.collect(),
-        parts: parts.into_vec(),
-    })
-}
-
-fn part_entry<'a>(node: Node, part: Part, scene: &Scene<'a>) -> Result<PartEntry<'a>> {
-    let mut shortfall = None;
+    entry["children"] = ids(part.children, scene)?;
     if scene.is_strong() {
-        let found = scene.shortfall(node, part)?;
-        shortfall = Some(ShortfallEntry {
-            set: numbers(&found.set, scene)?,
-            probability: found.probability,
-            matched: found.matched,
-        });
+        let shortfall = scene.shortfall(node, part)?;
+        entry["set"] = ids(&shortfall.set, scene)?;
+        entry["probability"] = json!(shortfall.probability);
+        entry["matched"] = json!(shortfall.matched);
     }
-    Ok(PartEntry {
-        side: match part.side {
-            Side::Forth => "forth",
-            Side::Back => "back",
-        },
-        answer: match part.answer {
-            Answer::Any => AnswerEntry::Any,
-            Answer::Stay => AnswerEntry::Stay,
-            Answer::Choice(choice) => AnswerEntry::Choice {
-                choice: choice.0,
-                action: scene.spec_action(choice),
-            },
-        },
-        shortfall,
-        children: numbers(part.children, scene)?,
+    Ok(entry)
+}
+
+fn state_entry(model: &Model, state: StateId, scene: &Scene) -> Result<Value> {
+    let name = model.state(state).and_then(|state| state.name());
+    (scene.meter).tick(32 + name.as_ref().map_or(0, String::len))?;
+    Ok(match name {
+        Some(name) => json!({ "state": state.0, "name": name }),
+        None => json!({ "state": state.0 }),
     })
 }
 
-fn state_entry(model: &Model, state: StateId, scene: &Scene) -> Result<StateEntry> {
-    let name = model.state(state).and_then(|state| state.name());
-    let length = name.as_ref().map_or(0, String::len);
-    scene.meter.tick(32 + length)?;
-    let state = state.0;
-    Ok(StateEntry { state, name })
-}
-
-fn numbers(nodes: &[NodeId], scene: &Scene) -> Result<Vec<u32>> {
-    scene.meter.tick(8 + 2 * nodes.len())?;
-    Ok(scene.meter.copy(bytemuck::cast_slice(nodes))?.into_vec())
+fn ids(nodes: &[NodeId], scene: &Scene) -> Result<Value> {
+    let ids = scene
+        .meter
+        .collect(nodes.iter().map(|node| Value::from(node.0)))?;
+    Ok(Value::Array(ids.into_vec()))
 }

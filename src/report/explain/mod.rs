@@ -18,7 +18,7 @@ mod wording;
 
 use std::io::{BufWriter, Write};
 
-use crate::base::{Budget, Meter, Phase, Result};
+use crate::base::{Budget, Error, Meter, Phase, Result};
 use crate::logic::Formula;
 use crate::model::Model;
 use crate::question::Question;
@@ -67,18 +67,18 @@ impl<'a> Explanation<'a> {
     /// Some initial state of the system satisfies it, and none of the specification. If the system
     /// has several, it begins with `initial some;`.
     pub fn formula(&self, budget: &Budget) -> Result<Formula> {
-        if let Some(preserve) = self.question.settings().preserve {
-            return Err(crate::Error::Unsupported(format!(
-                "there is no distinguishing formula where {preserve} is preserved"
-            )));
-        }
-        if self.question.settings().equivalent {
-            let cause = "there is no distinguishing formula for equivalence: check each direction";
-            return Err(crate::Error::Unsupported(cause.into()));
-        }
-        if !self.question.settings().player1.is_empty() {
-            let cause = "there is no distinguishing formula for stochastic games";
-            return Err(crate::Error::Unsupported(cause.into()));
+        let settings = self.question.settings();
+        let refuse = |when: &str| {
+            Err(Error::Unsupported(format!(
+                "there is no distinguishing formula {when}"
+            )))
+        };
+        if let Some(preserve) = settings.preserve {
+            return refuse(&format!("where {preserve} is preserved"));
+        } else if settings.equivalent {
+            return refuse("for equivalence: check each direction");
+        } else if !settings.player1.is_empty() {
+            return refuse("for stochastic games");
         }
         self.with_scene(&budget.start(Phase::Explaining), formula::distinguish)
     }
@@ -104,10 +104,8 @@ impl<'a> Explanation<'a> {
         } else if !self.question.reading.is_composed {
             return Err(misfit());
         }
-        let (question, found) = (
-            self.question.mirrored(),
-            self.counterexample.mirrored(meter)?,
-        );
+        let question = self.question.mirrored();
+        let found = self.counterexample.mirrored(meter)?;
         let mut mirror = Scene::new(&question, &found, &[], meter)?;
         mirror.roles = Roles::EXCHANGED;
         scene.mirror = Some(&mirror);

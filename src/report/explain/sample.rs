@@ -55,12 +55,8 @@ pub(super) fn push<'a>(
     if scene.settings.equivalent {
         lines.push(format!("So the {system} does not even refine the {spec}."));
     }
-    lines.extend(
-        scene
-            .counterexample
-            .holds_if_fair()
-            .map(|holds| fairness(holds).into()),
-    );
+    let holds_if_fair = scene.counterexample.holds_if_fair();
+    lines.extend(holds_if_fair.map(|holds| fairness(holds).into()));
     Ok(())
 }
 

@@ -1,9 +1,12 @@
 //! What the models say about the nodes of a counterexample.
 
+use std::cmp::Reverse;
+
 use crate::base::{Buffer, Error, Lists, Meter, Result};
 use crate::model::{ChoiceId, Model, PropositionId, StateId};
-use crate::question::evidence::{Answer, Attack, Counterexample, Node, NodeId, Part};
+use crate::question::evidence::{Answer, Counterexample, Node, NodeId, Part};
 use crate::question::{Question, Settings};
+use crate::report::values::fits;
 
 /// A counterexample whose indices all exist in the models.
 pub(super) struct Scene<'a> {
@@ -64,7 +67,7 @@ impl<'a> Scene<'a> {
         let mut moves = meter.filled(system.len(), false)?;
         for node in counterexample.nodes().filter(|node| !node.is_reversed()) {
             meter.tick(4 + system.len() + node.parts().len())?;
-            if !question.is_explicit() || !fits(node, system, spec) {
+            if !fits(node, question) {
                 return Err(misfit());
             }
             node.moves().for_each(|(mover, _)| moves[mover] = true);
@@ -187,21 +190,40 @@ impl<'a> Scene<'a> {
         self.differences(node.system_state(), node.spec_state())
     }
 
-    /// Per node, the most steps that the specification can hold out: 0 where propositions differ.
-    pub(super) fn heights(&self) -> Result<Buffer<u32>> {
+    /// Per node, the most steps that the specification can hold out, of those that count.
+    pub(super) fn heights(&self, counts: impl Fn(Node) -> bool) -> Result<Buffer<u32>> {
         let mut heights = self.meter.buffer();
         for node in self.counterexample.nodes() {
             let mut below = 0;
             // An end component is where a play ends.
-            for part in node.parts().filter(|_| node.end_component().is_none()) {
-                self.meter.tick(part.children.len())?;
-                let children = part.children.iter().map(|child| heights[child.index()]);
-                below = children.fold(below, u32::max);
+            for child in self
+                .children(node)
+                .filter(|_| node.end_component().is_none())
+            {
+                self.meter.tick(1)?;
+                below = below.max(heights[child.id().index()]);
             }
-            self.meter.tick(1)?;
-            heights.push(below + u32::from(node.attack() != Attack::Propositions))?;
+            self.meter.tick(4)?;
+            heights.push(below + u32::from(counts(node)))?;
         }
         Ok(heights)
+    }
+
+    /// From a root on, always to the first of the highest children, as long as that `goes_on`.
+    pub(super) fn longest_play(
+        &self,
+        heights: &[u32],
+        goes_on: impl Fn(Node) -> bool,
+    ) -> Result<Buffer<NodeId>> {
+        let depth = |node: &Node| Reverse(heights[node.id().index()]);
+        let root = self.nodes(self.counterexample.roots()).min_by_key(depth);
+        let next = |&node: &Node<'a>| {
+            let children = self
+                .children(node)
+                .filter(|_| node.end_component().is_none());
+            children.min_by_key(depth).filter(|&child| goes_on(child))
+        };
+        (self.meter).collect(std::iter::successors(root, next).map(Node::id))
     }
 }
 
@@ -210,21 +232,6 @@ fn common_folder(names: &[String]) -> &str {
     let folder = first.rfind('/').map_or("", |end| &first[..=end]);
     let shared = |name: &String| name.starts_with(folder) && name.len() > folder.len();
     if names.iter().all(shared) { folder } else { "" }
-}
-
-fn fits(node: Node, system: &[Model], spec: &Model) -> bool {
-    let tuple = node.system_state();
-    let offers = |model: &Model, state: StateId, choice: ChoiceId| {
-        model.graph().choice_range(state).contains(&choice.0)
-    };
-    tuple.len() == system.len()
-        && (system.iter().zip(tuple)).all(|(model, state)| state.index() < model.state_count())
-        && node.spec_state().index() < spec.state_count()
-        && (node.moves()).all(|(mover, choice)| offers(&system[mover], tuple[mover], choice))
-        && node.parts().all(|part| match part.answer {
-            Answer::Choice(choice) => offers(spec, node.spec_state(), choice),
-            _ => true,
-        })
 }
 
 pub(super) fn misfit() -> Error {

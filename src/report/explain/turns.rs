@@ -3,7 +3,7 @@
 
 use super::scene::Scene;
 use super::wording::{self, counted, list};
-use crate::base::{Buffer, Result};
+use crate::base::Result;
 use crate::model::{CHANCE_ACTION, Model, StateId};
 use crate::question::evidence::{Attack, Node, Side};
 use crate::question::lowering::{CHOSEN, DRAWING, HELPER, PICK, PLAYER_1};
@@ -13,10 +13,10 @@ const FIRST_ROUNDS: usize = 4;
 const LAST_ROUNDS: usize = 12;
 
 pub(super) fn tell(scene: &Scene) -> Result<String> {
-    let play = longest_play(scene)?;
-    let mut starts = scene
-        .meter
-        .collect((0..play.len()).filter(|&at| is_real(scene, play[at])))?;
+    let is_real = |node: Node| is_real(scene, node);
+    let play = scene.longest_play(&scene.heights(is_real)?, |_| true)?;
+    let play = scene.meter.collect(scene.nodes(&play))?;
+    let mut starts = (scene.meter).collect((0..play.len()).filter(|&at| is_real(play[at])))?;
     let last = starts.pop().unwrap_or_default();
     let names = list(&scene.settings.player1, ", ", |name| wording::plain(name));
     let mut lines = vec![format!("Player 1 is {names}. The initial states are")];
@@ -30,10 +30,8 @@ pub(super) fn tell(scene: &Scene) -> Result<String> {
                 let end = starts.get(round + 1).map_or(last, |&next| next);
                 push_round(scene, round + 1, &play[start..=end], &mut lines);
             } else if round == hidden.start {
-                lines.push(format!(
-                    "    ... {} ...",
-                    counted(hidden.len(), "more step")
-                ));
+                let more = counted(hidden.len(), "more step");
+                lines.push(format!("    ... {more} ..."));
             }
         }
         lines.push("That leads to".into());
@@ -61,36 +59,27 @@ impl<'a> Place<'a> {
         if self.has(PLAYER_1) { 1 } else { 2 }
     }
 
+    fn actions(self) -> impl Iterator<Item = &'a str> {
+        let choices = self.model.state(self.state).into_iter();
+        (choices.flat_map(|state| state.choices())).map(|choice| choice.action_name())
+    }
+
     /// The action of the choice that has become this state, unless it is for standing still.
     fn action(self) -> Option<&'a str> {
-        let action = self
-            .model
-            .state(self.state)?
-            .choices()
-            .next()?
-            .action_name();
-        (action != PICK && action != CHANCE_ACTION).then_some(action)
+        (self.actions().next()).filter(|action| ![PICK, CHANCE_ACTION].contains(action))
     }
 
     /// Of the choice that has been taken. Who may pick one of them may also pick the draw.
     fn outcomes(self) -> usize {
-        let mut choices = self
-            .model
-            .state(self.state)
-            .into_iter()
-            .flat_map(|state| state.choices());
-        let may_pick = choices.any(|choice| choice.action_name() == PICK);
+        let may_pick = self.actions().any(|action| action == PICK);
         self.model.graph().all_successors(self.state).len() - usize::from(may_pick)
     }
 
     fn change_to(self, next: Self) -> String {
+        let change = wording::change(self.model, self.state, next.state);
         match self.state == next.state {
             true => format!("{} stays", self.name),
-            false => format!(
-                "{}: {}",
-                self.name,
-                wording::change(self.model, self.state, next.state)
-            ),
+            false => format!("{}: {change}", self.name),
         }
     }
 }
@@ -112,37 +101,13 @@ fn is_real(scene: &Scene, node: Node) -> bool {
 /// The position among the [`places`] of the side whose step from `node` to `child` is not matched.
 fn attacker(scene: &Scene, node: Node, child: Node) -> usize {
     let own = usize::from(node.is_reversed());
-    let mut choices = node
-        .moves()
-        .filter_map(|(_, choice)| places(scene, node)[own].model.choice(choice));
-    let is_draw = choices.any(|choice| choice.action_name() == CHANCE_ACTION);
-    let mut parts = node
-        .parts()
-        .filter(|part| part.children.contains(&child.id()));
-    match is_draw && parts.next().is_some_and(|part| part.side == Side::Back) {
+    let facing = scene.facing(node.id());
+    let is_draw = facing.action(facing.node(node.id())) == CHANCE_ACTION;
+    let part = (node.parts()).find(|part| part.children.contains(&child.id()));
+    match is_draw && part.is_some_and(|part| part.side == Side::Back) {
         true => 1 - own,
         false => own,
     }
-}
-
-/// From a root to a leaf, through as many real pairs as can be.
-fn longest_play<'a>(scene: &Scene<'a>) -> Result<Buffer<Node<'a>>> {
-    let mut lengths = scene.meter.buffer::<u32>();
-    for node in scene.counterexample.nodes() {
-        scene.meter.tick(32 + scene.children(node).count())?;
-        let below = scene
-            .children(node)
-            .map(|child| lengths[child.id().index()])
-            .max();
-        lengths.push(below.unwrap_or(0) + u32::from(is_real(scene, node)))?;
-    }
-    let longest = |nodes: &mut dyn Iterator<Item = Node<'a>>| {
-        nodes.min_by_key(|node| std::cmp::Reverse(lengths[node.id().index()]))
-    };
-    let root = longest(&mut scene.nodes(scene.counterexample.roots()));
-    (scene.meter).collect(std::iter::successors(root, |&node| {
-        longest(&mut scene.children(node))
-    }))
 }
 
 fn push_pair(scene: &Scene, node: Node, lines: &mut Vec<String>) {
@@ -161,11 +126,8 @@ fn push_round(scene: &Scene, number: usize, round: &[Node], lines: &mut Vec<Stri
     let [before, after] = [from, to].map(|node| places(scene, node));
     let side = attacker(scene, from, picked);
     let [attack, answer] = [side, 1 - side].map(|side| places(scene, picked)[side]);
-    let [taken, reply] = [attack, answer].map(|place| {
-        place
-            .action()
-            .map_or("standing still".into(), wording::action)
-    });
+    let word = |action: Option<_>| action.map_or("standing still".into(), wording::action);
+    let [taken, reply] = [attack.action(), answer.action()].map(word);
     lines.push(format!(
         "    {number}. Player {} takes {taken} in the {}, and the {} answers by {reply}",
         before[0].player(),
@@ -195,34 +157,26 @@ fn ending(scene: &Scene, rest: &[Node]) -> Result<String> {
             "There it is Player {first}'s turn in the system, and Player {second}'s in the specification."
         ));
     } else if last.attack() == Attack::Propositions {
-        return Ok(format!(
-            "There the propositions differ: {}.",
-            scene.mismatch(last, ", and ")?
-        ));
+        let mismatch = scene.mismatch(last, ", and ")?;
+        return Ok(format!("There the propositions differ: {mismatch}."));
     } else if scene.counterexample.strategy.sample.is_some() {
         return Ok(format!(
             "There the choices of Player {first} do not match, in any state that the specification can be in."
         ));
     }
-    let side = rest
-        .get(1)
-        .map_or(usize::from(last.is_reversed()), |&next| {
-            attacker(scene, last, next)
-        });
-    let action = rest
-        .get(1)
-        .and_then(|&next| places(scene, next)[side].action());
+    let next = rest.get(1).copied();
+    let side = next.map_or(last.is_reversed().into(), |next| {
+        attacker(scene, last, next)
+    });
+    let action = next.and_then(|next| places(scene, next)[side].action());
     let other = here[1 - side];
     let picks = other.model.graph().all_successors(other.state).iter();
     let mut offer =
         (scene.meter).collect(picks.filter_map(|&state| Place { state, ..other }.action()))?;
     offer.make_set();
-    let offer = match offer.is_empty() {
-        true => "it is deadlocked".into(),
-        false => format!(
-            "it offers only {}",
-            list(offer.iter().copied(), ", ", wording::action)
-        ),
+    let offer = match list(offer.iter().copied(), ", ", wording::action) {
+        offer if offer.is_empty() => "it is deadlocked".into(),
+        offer => format!("it offers only {offer}"),
     };
     Ok(format!(
         "There Player {first} can take {} in the {}. The {} has no answer: {offer}.",

@@ -9,8 +9,6 @@ use crate::question::evidence::{Answer, Attack, Node, Side};
 const MAX_NAME: usize = 240;
 /// The most items of one list.
 const MAX_ITEMS: usize = 8;
-/// How many answers are told, and how many outcomes of each.
-pub(super) const MAX_SHOWN: usize = 4;
 
 /// A name on one line, without characters that a terminal would obey.
 pub(super) fn plain(name: &str) -> String {
@@ -62,12 +60,6 @@ pub(super) fn counted(count: usize, noun: &str) -> String {
         usize::MAX => format!("very many {noun}s"),
         _ => format!("{count} {noun}s"),
     }
-}
-
-/// The line that follows the first [`MAX_SHOWN`] answers to an attack, if there are more.
-pub(super) fn more_answers(node: Node) -> Option<String> {
-    let more = node.parts().len().saturating_sub(MAX_SHOWN);
-    (more > 0).then(|| format!("    and {}", counted(more, "more answer")))
 }
 
 fn full_name(model: &Model, state: StateId) -> String {

@@ -48,7 +48,8 @@ pub(in crate::certificates::checker) fn check(
     for (q, states) in models.spec.graph().states().zip(related.iter()) {
         require!(
             labels.exactly(states, models.spec_label(q), checker.forest)? == *states,
-            "a state that is related to the specification's state {q} has other observed propositions"
+            "a state that is related to the specification's state {} has other observed propositions",
+            models.spec_state(q)
         );
         if !states.is_empty() {
             checker.check_choices(q)?;
@@ -88,7 +89,8 @@ impl<'c> Checker<'c, '_> {
             };
             require!(
                 is_answered,
-                "a state that is related to the specification's state {q} has a choice that it cannot answer{}",
+                "a state that is related to the specification's state {} has a choice that it cannot answer{}",
+                models.spec_state(q),
                 match action {
                     UNNAMED => String::new(),
                     _ => format!(
@@ -100,7 +102,8 @@ impl<'c> Checker<'c, '_> {
         }
         require!(
             !models.settings.is_progress() || self.have_ranks(q, &likely)?,
-            "the specification's state {q} may have to stand still for ever"
+            "the specification's state {} may have to stand still for ever",
+            models.spec_state(q)
         );
         Ok(())
     }

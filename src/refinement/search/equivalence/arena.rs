@@ -4,19 +4,19 @@
 //! and then the specification's. A pair stands and falls with its mirror image.
 
 use std::rc::Rc;
-use std::sync::Arc;
 
 use crate::base::{Lists, Meter, Result, index32};
-use crate::model::{ActionId, ChoiceId, Graph, StateId};
-use crate::question::evidence::{Answer, Counterexample, NodeId, Operand, Proof};
+use crate::model::{ChoiceId, StateId};
+use crate::question::evidence::{Answer, Evidence, NodeId, Operand, Proof};
 use crate::question::{Question, Role};
 use crate::refinement::bisimulation::Classes;
 use crate::refinement::game::{
-    Condition, Game, Key, Label, Labelling, Pair, PairTable, Spec, StoredSide, SystemSide, Variant,
+    Condition, Game, Label, Labelling, PairTable, Spec, StoredSide, SystemSide, Variant,
 };
-use crate::refinement::search::driver::{Solver, refute};
+use crate::refinement::search::driver::{Solver, try_to_refute};
+use crate::refinement::search::extraction::no_attack;
 use crate::refinement::search::interface::Ranking;
-use crate::refinement::search::reduction::classes_of;
+use crate::refinement::search::reduction::Keyed;
 
 pub(super) struct Arena<'a> {
     game: Game<'a>,
@@ -39,36 +39,18 @@ impl<'a> Arena<'a> {
     }
 
     /// The union of two views. The labels of each get its mark.
-    fn join(&self, views: [StoredSide; 2], marks: [u32; 2]) -> Result<StoredSide> {
-        let meter = self.game.meter;
-        let mut graph = Graph::new(meter.account())?;
-        let mut labelling = Labelling(meter.buffer());
-        let mut probabilities = meter.buffer();
-        let mut initial = meter.buffer();
-        for ((view, first), mark) in views.iter().zip([0, self.border]).zip(marks) {
-            let shifted = |state: &StateId| StateId(first + state.0);
-            for state in view.graph.states() {
-                meter.tick(2 + view.graph.all_successors(state).len())?;
-                labelling.0.push(Label(2 * view.label(state).0 + mark))?;
-                for choice in view.graph.choice_range(state) {
-                    graph
-                        .targets
-                        .items
-                        .extend(view.sets(choice).0.iter().map(shifted))?;
-                    graph.push_choice(ActionId(view.key(choice).0), &[])?;
-                }
-                graph.close_state()?;
-            }
-            probabilities.extend_from_slice(&view.probabilities)?;
-            initial.extend(view.initial.iter().map(shifted))?;
-        }
+    fn join(&self, mut views: [StoredSide; 2], marks: [u32; 2]) -> Result<StoredSide> {
+        // Choices keep their numbers, so the loops of deadlocks are not stored.
+        let [idle, _] = views.each_mut().map(|view| view.idle.take());
+        let union = Keyed::of(views, &self.game)?.into_side()?;
+        let marked =
+            |s: StateId| Label(2 * union.label(s).0 + marks[usize::from(s.0 >= self.border)]);
+        let labels = self.game.meter.collect(union.graph.states().map(marked))?;
+        let labelling = Rc::new(Labelling(labels));
         Ok(StoredSide {
-            graph: Arc::new(graph),
-            probabilities,
-            keys: meter.collect((0..self.game.key_count() as u32).map(Key))?,
-            idle: views[0].idle,
-            labelling: Rc::new(labelling),
-            initial,
+            idle,
+            labelling,
+            ..union
         })
     }
 
@@ -89,7 +71,7 @@ impl<'a> Arena<'a> {
 
     pub(super) fn bisimulation(&self) -> Result<Classes> {
         let game = &self.game;
-        classes_of(self.join([game.alone(0)?, game.alone(1)?], [0, 0])?, game)
+        Keyed::of([game.alone(0)?, game.alone(1)?], game)?.bisimulation()
     }
 
     /// Whether only bisimilar states are equivalent.
@@ -101,7 +83,7 @@ impl<'a> Arena<'a> {
             && (self.game.condition == Condition::Joint || is_certain)
     }
 
-    /// The state of the union for each one of a side, if that is its own representative, or else for that.
+    /// The representative of a state of the union.
     pub(super) fn representative(&self, state: StateId) -> StateId {
         let (role, first) = match state.0 < self.border {
             true => (Role::System, 0),
@@ -115,9 +97,7 @@ impl<'a> Arena<'a> {
 
     /// The pairs of bisimilar representatives, if they match all initial states.
     pub(super) fn twins(&self, classes: &Classes) -> Result<Option<Proof>> {
-        let Game {
-            question, meter, ..
-        } = self.game;
+        let (question, meter) = (self.game.question, self.game.meter);
         let block_of = &classes.block_of;
         let starts = |role, first: u32| -> Result<_> {
             let initial = question.side(role).initial_states().iter();
@@ -131,11 +111,7 @@ impl<'a> Arena<'a> {
         }
         let is_representative = |&state: &u32| self.representative(StateId(state)).0 == state;
         let of_spec = (self.border..block_of.len() as u32).filter(is_representative);
-        let entries = || {
-            of_spec
-                .clone()
-                .map(|state| (block_of[state as usize] as usize, state))
-        };
+        let entries = || (of_spec.clone()).map(|state| (block_of[state as usize] as usize, state));
         let partners = Lists::grouped(classes.count(), entries, meter)?;
         let mut rows = meter.buffer();
         for state in (0..self.border).filter(is_representative) {
@@ -147,53 +123,48 @@ impl<'a> Arena<'a> {
         Ok(Some(Proof::new(Vec::new(), Operand::components(1), rows)))
     }
 
-    /// Once a [`solver`](Self::solver) has found that the check holds.
-    pub(super) fn proof(&self, solver: &Solver<'_, StoredSide>) -> Result<Proof> {
-        let meter = self.game.meter;
-        let mut proof = Proof::new(Vec::new(), Operand::components(1), meter.buffer());
-        let mut rows = PairTable::new(meter);
-        for pair in solver
-            .search
-            .related()
-            .filter(|pair| pair.system.0 < self.border)
-        {
-            meter.tick(2)?;
-            rows.insert(pair, false, meter)?;
-            proof
-                .rows
-                .extend([pair.system.0, pair.spec.0 - self.border])?;
+    /// For the verdict of a [`solver`](Self::solver).
+    pub(super) fn evidence(
+        &self,
+        holds: bool,
+        solver: &Solver<'_, StoredSide>,
+    ) -> Result<Evidence> {
+        if !holds {
+            return self.counterexample(&*solver.search);
         }
+        let meter = self.game.meter;
+        let related = || solver.search.related();
+        let mut pairs = PairTable::new(meter);
+        let mut rows = meter.buffer();
+        for pair in related().filter(|pair| pair.system.0 < self.border) {
+            meter.tick(2)?;
+            pairs.insert(pair, false, meter)?;
+            rows.extend([pair.system.0, pair.spec.0 - self.border])?;
+        }
+        let mut proof = Proof::new(Vec::new(), Operand::components(1), rows);
         if let Variant::Progress { .. } = self.game.variant {
-            let inverse = solver
-                .search
-                .related()
-                .filter_map(|pair| rows.find(pair.mirrored()));
+            let inverse = related().filter_map(|pair| pairs.find(pair.mirrored()));
             proof.inverse_order = Some(meter.collect(inverse)?);
         }
-        Ok(proof)
+        Ok(Evidence::Proof(proof))
     }
 
     /// Over the two sides' own states and choices.
-    pub(super) fn counterexample(&self, ranking: &dyn Ranking) -> Result<Counterexample> {
+    pub(super) fn counterexample(&self, ranking: &dyn Ranking) -> Result<Evidence> {
         let (mut attacks, mut answers) = self.sides()?;
         let meter = self.game.meter;
         // The roots pair an initial state of one side with those of the other.
         let all = attacks.initial.take();
-        let is_across = |a: StateId, b: StateId| (a.0 < self.border) != (b.0 < self.border);
-        for &start in all.iter() {
-            meter.tick(all.len())?;
-            attacks.initial = meter.collect([start])?;
-            answers.initial =
-                meter.collect(all.iter().copied().filter(|&other| is_across(start, other)))?;
-            let is_lost = |&other: &StateId| {
-                attacks.label(start) != answers.label(other)
-                    || ranking.rank(Pair::new(start, other)).is_some()
-            };
-            if answers.initial.iter().all(is_lost) {
-                break;
-            }
-        }
-        let mut found = refute(&mut attacks, &answers, &self.game, ranking)?.counterexample;
+        let (left, right) = all.split_at(all.partition_point(|state| state.0 < self.border));
+        let mut refute_from = |own, others| {
+            (attacks.initial, answers.initial) = (meter.copy(own)?, meter.copy(others)?);
+            try_to_refute(&mut attacks, &answers, &self.game, ranking)
+        };
+        let found = match refute_from(left, right)? {
+            None => refute_from(right, left)?,
+            found => found,
+        };
+        let mut found = found.ok_or_else(no_attack)?.counterexample;
         let choices = self.game.question.side(Role::System).choice_count() as u32;
         let own =
             |choice: &mut ChoiceId| choice.0 = choice.0.checked_sub(choices).unwrap_or(choice.0);
@@ -207,16 +178,12 @@ impl<'a> Arena<'a> {
             }
             spec.0 -= self.border;
         }
-        found
-            .movers
-            .items
-            .iter_mut()
-            .for_each(|mover| own(&mut mover.choice));
+        (found.movers.items.iter_mut()).for_each(|mover| own(&mut mover.choice));
         for (_, answer) in strategy.parts.iter_mut() {
             if let Answer::Choice(choice) = answer {
                 own(choice);
             }
         }
-        Ok(found)
+        Ok(Evidence::Counterexample(found))
     }
 }

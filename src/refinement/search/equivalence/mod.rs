@@ -5,15 +5,17 @@
 
 mod arena;
 
-use super::interface::Ranking;
+use std::collections::VecDeque;
+
+use super::driver::Solver;
 use super::monolithic::monolithic;
 use crate::base::policy::check::TURN;
 use crate::base::{Error, Meter, Phase, Result};
 use crate::question::evidence::Evidence;
 use crate::question::{Options, Preserve, Question, Role};
-use crate::refinement::bisimulation::{composed, merge_both, merge_if_worthwhile};
+use crate::refinement::bisimulation::{merge_both, merge_if_worthwhile};
 use crate::refinement::engine::{Counts, Engine, Found};
-use crate::refinement::game::Pair;
+use crate::refinement::game::{Pair, StoredSide};
 use arena::Arena;
 
 /// More pairs of states take long to search.
@@ -48,7 +50,10 @@ struct Equivalence<'a> {
 impl Equivalence<'_> {
     fn decide(&mut self) -> Result<bool> {
         let meter = self.meter;
-        let whole = &composed(self.asked, meter)?;
+        let kind = Some(self.asked.settings().kind);
+        let whole = &self
+            .asked
+            .composed(self.asked.source().explore_within(kind, meter)?);
         let merged = &merge_both(whole, meter)?;
         let arena = Arena::new(merged, meter)?;
         let classes = arena.bisimulation()?;
@@ -68,41 +73,31 @@ impl Equivalence<'_> {
                 arena.representative(pair.spec),
             )
         };
-        let refute =
-            |ranking: &dyn Ranking| real.counterexample(ranking).map(Evidence::Counterexample);
         if arena.asks_for_bisimulation() {
-            let rank = |Pair { system, spec }| classes.separation(system, spec);
-            return self.conclude(false, whole, || refute(&|pair| rank(image(pair))));
+            let rank = |pair| classes.separation(image(pair).system, image(pair).spec);
+            return self.conclude(false, whole, || real.counterexample(&rank));
         }
         if preserve.is_some() && self.fails_one_way(whole)? {
             return Ok(false);
         }
+        let (holds, solver) = self.solve(&arena)?;
+        if !holds && preserve.is_none() {
+            let rank = |pair| solver.search.rank(image(pair));
+            return self.conclude(false, whole, || real.counterexample(&rank));
+        }
+        // An attack on quotients leaves out its inert steps, so small sides are searched again.
+        if holds || whole.pair_count() > FEW_PAIRS && whole.is_exact_on_quotients() {
+            return self.conclude(holds, merged, || arena.evidence(holds, &solver));
+        }
+        let (holds, solver) = self.solve(&real)?;
+        self.conclude(holds, whole, || real.evidence(holds, &solver))
+    }
+
+    fn solve<'q>(&mut self, arena: &Arena<'q>) -> Result<(bool, Solver<'q, StoredSide>)> {
         let mut solver = arena.solver()?;
         let holds = solver.run(u64::MAX)? == Some(true);
         self.pairs += solver.pair_count();
-        if holds {
-            return self.conclude(true, merged, || arena.proof(&solver).map(Evidence::Proof));
-        } else if preserve.is_none() {
-            return self.conclude(false, whole, || {
-                refute(&|pair| solver.search.rank(image(pair)))
-            });
-        }
-        // An attack on quotients leaves out its inert steps, so small sides are searched again.
-        if whole.pair_count() > FEW_PAIRS && whole.is_exact_on_quotients() {
-            let evidence = || {
-                arena
-                    .counterexample(&*solver.search)
-                    .map(Evidence::Counterexample)
-            };
-            return self.conclude(false, merged, evidence);
-        }
-        solver = real.solver()?;
-        let holds = solver.run(u64::MAX)? == Some(true);
-        self.pairs += solver.pair_count();
-        self.conclude(holds, whole, || match holds {
-            true => real.proof(&solver).map(Evidence::Proof),
-            false => refute(&*solver.search),
-        })
+        Ok((holds, solver))
     }
 
     /// Whether one side does not even refine the other, whose quotient may then stand for it.
@@ -113,35 +108,25 @@ impl Equivalence<'_> {
             let merged = merge_if_worthwhile(silent.as_ref().unwrap_or(whole), role, meter)?;
             Ok(merged.unwrap_or_else(|| whole.clone()))
         };
-        let forward = &against(Role::Spec)?;
-        let backward = &against(Role::System)?;
-        let mirror = &backward.mirrored();
-        let mut open = vec![
-            (
-                Role::Spec,
-                forward,
-                monolithic(forward, self.options, meter)?,
-            ),
-            (
-                Role::System,
-                backward,
-                monolithic(mirror, self.options, meter)?,
-            ),
-        ];
-        while !open.is_empty() {
-            let (answering, question, mut engine) = open.remove(0);
-            let verdict = engine.run(meter.work() + TURN)?;
-            self.pairs += verdict.map_or(0, |_| engine.counts().pairs as usize);
+        let questions = [against(Role::Spec)?, against(Role::System)?];
+        let mirror = &questions[1].mirrored();
+        let start = |question| monolithic(question, self.options, meter);
+        let mut open = VecDeque::from([(false, start(&questions[0])?), (true, start(mirror)?)]);
+        while let Some((is_mirrored, mut engine)) = open.pop_front() {
+            let Some(holds) = engine.run(meter.work() + TURN)? else {
+                open.push_back((is_mirrored, engine));
+                continue;
+            };
+            self.pairs += engine.counts().pairs as usize;
             let evidence = || match engine.evidence(false)?.map(|found| found.evidence) {
-                Some(Evidence::Counterexample(found)) if answering == Role::System => {
+                Some(Evidence::Counterexample(found)) if is_mirrored => {
                     found.mirrored(meter).map(Evidence::Counterexample)
                 }
                 found => found.ok_or_else(|| Error::internal("a search has no evidence")),
             };
-            match verdict {
-                None => open.push((answering, question, engine)),
-                Some(true) => {}
-                Some(false) => return self.conclude(false, question, evidence).map(|_| true),
+            if !holds {
+                self.conclude(false, &questions[usize::from(is_mirrored)], evidence)?;
+                return Ok(true);
             }
         }
         Ok(false)

@@ -6,6 +6,7 @@ use crate::base::{Buffer, Meter, NONE, Result, index32};
 use crate::question::TOLERANCE;
 use crate::question::evidence::Side;
 use crate::refinement::game::{Game, Pair, SystemSide, Variant};
+use crate::refinement::search::hints::Hints;
 use crate::refinement::search::strong::Matcher;
 
 /// "This outcome matches one of those." It watches the one candidate that it relies on.
@@ -15,26 +16,25 @@ struct Clause {
     /// The clause is stale once its defence holds another answer.
     answer: u32,
     outcome: u32,
-    /// How many candidates have been tried in their order; or [`BOTH_WAYS`], or [`IN_FLOW`].
+    /// How many candidates have been tried in their order; or [`IN_FLOW`].
     tried: u32,
     /// The next clause that watches the same pair.
     next: u32,
 }
 
-/// Marks a clause for forth that is at its first guess, and also stands for the clause for back of
-/// the answer's outcome. Most pairs serve both ways, and so need one clause only.
-const BOTH_WAYS: u32 = NONE;
 /// Marks a clause that has no other candidate: it watches a pair that a flow uses.
-const IN_FLOW: u32 = NONE - 1;
+const IN_FLOW: u32 = NONE;
 
 pub(super) struct Clauses<'a> {
     pub(super) nodes: PairNodes,
-    pub(super) defences: Buffer<Defence>,
+    defences: Buffer<Defence>,
     clauses: Buffer<Clause>,
     /// How many losses have been passed on.
     propagated: usize,
-    /// The clauses of the answer being tried, with their candidates.
-    pending: Buffer<(Clause, Pair)>,
+    /// For the answer being tried: the outcome of each clause, and its candidate.
+    pending: Buffer<(u32, Pair)>,
+    /// Per outcome of that answer, its likely partner among those of the choice.
+    mates: Buffer<usize>,
     /// Under strong simulation.
     matcher: Option<Matcher<'a>>,
     /// Defences whose flow has lost a pair. They wait, so that one new flow mends many losses.
@@ -42,22 +42,18 @@ pub(super) struct Clauses<'a> {
 }
 
 impl<'a> Clauses<'a> {
-    pub(super) fn new(nodes: PairNodes, game: &Game<'a>) -> Result<Self> {
+    pub(super) fn new(hints: Hints, game: &Game<'a>) -> Result<Self> {
         let meter = game.meter;
         Ok(Self {
-            nodes,
+            nodes: PairNodes::new(hints, meter)?,
             defences: meter.buffer(),
             clauses: meter.buffer(),
             propagated: 0,
             pending: meter.buffer(),
+            mates: meter.buffer(),
             matcher: (game.variant == Variant::Strong).then(|| Matcher::new(TOLERANCE, meter)),
             broken: meter.buffer(),
         })
-    }
-
-    /// How many clauses and links there are: about one per transition of a pair.
-    pub(super) fn watcher_count(&self) -> usize {
-        self.clauses.len() + self.nodes.links.len()
     }
 
     /// Sets up a defence, which tries the answer that it holds first.
@@ -102,55 +98,22 @@ impl<'a> Clauses<'a> {
             }
             index = link.next;
         }
-        let pair = self.nodes.pair(lost);
         let mut index = self.nodes.all[lost as usize].first_clause;
         while let Some(&clause) = self.clauses.get(index as usize) {
             board.meter.tick(4)?;
-            if !self.is_stale(&clause) {
-                let defence = &mut self.defences[clause.defence as usize];
-                if clause.tried == IN_FLOW {
+            match clause.tried {
+                _ if self.is_stale(&clause) => {}
+                IN_FLOW => {
                     // A copy takes over, so that all clauses of this flow are stale.
+                    let defence = &mut self.defences[clause.defence as usize];
                     self.broken.push(*defence)?;
                     defence.answer = NONE;
-                } else if matches!(clause.tried, 0 | BOTH_WAYS) {
-                    let outcome = clause.outcome as usize;
-                    self.nodes.learn(board, defence, outcome, pair);
-                    if clause.tried == BOTH_WAYS {
-                        self.part_ways(board, index, pair)?;
-                    }
                 }
-            }
-            if !self.is_stale(&clause) {
-                self.next_candidate(board, index)?;
+                _ => self.next_candidate(board, index)?,
             }
             index = clause.next;
         }
         Ok(())
-    }
-
-    /// Whether anything that still stands relies on a node.
-    #[inline]
-    pub(super) fn is_needed(&self, node: u32, meter: &Meter) -> Result<bool> {
-        if self.nodes.losses.is_empty() {
-            return Ok(true);
-        }
-        let mut index = self.nodes.all[node as usize].first_link;
-        while let Some(link) = self.nodes.links.get(index as usize) {
-            meter.tick(2)?;
-            if !self.nodes.is_lost(link.dependent) {
-                return Ok(true);
-            }
-            index = link.next;
-        }
-        let mut index = self.nodes.all[node as usize].first_clause;
-        while let Some(clause) = self.clauses.get(index as usize) {
-            meter.tick(2)?;
-            if !self.is_stale(clause) {
-                return Ok(true);
-            }
-            index = clause.next;
-        }
-        Ok(false)
     }
 
     #[inline]
@@ -166,16 +129,24 @@ impl<'a> Clauses<'a> {
         let pair = self.nodes.pair(defence.node);
         let matching = board.matching(&defence, &pair);
         self.pending.clear();
-        let needs_flow =
-            defence.node != ROOT && matching.may.len() > 1 && matching.answer.len() > 1;
-        let holds = match needs_flow && self.matcher.is_some() {
-            true => self.propose_flow(board, index, pair)?,
-            false => self.propose_candidates(board, index, matching)?,
+        let is_flow = self.matcher.is_some()
+            && defence.node != ROOT
+            && matching.may.len().min(matching.answer.len()) > 1;
+        let holds = match is_flow {
+            true => self.propose_flow(board, &defence)?,
+            false => self.propose_candidates(board, &defence, matching)?,
         };
         for position in 0..if holds { self.pending.len() } else { 0 } {
-            let (clause, candidate) = self.pending[position];
+            let (outcome, candidate) = self.pending[position];
             if candidate != pair {
-                let clause = self.add_clause(clause)?;
+                let clause = index32(self.clauses.len(), "clauses")?;
+                self.clauses.push(Clause {
+                    defence: index,
+                    answer: defence.answer,
+                    outcome,
+                    tried: if is_flow { IN_FLOW } else { 0 },
+                    next: NONE,
+                })?;
                 self.watch(clause, candidate, board.meter)?;
             }
         }
@@ -183,77 +154,59 @@ impl<'a> Clauses<'a> {
     }
 
     #[inline(never)]
-    fn propose_flow(
-        &mut self,
-        board: &Board<impl SystemSide>,
-        index: u32,
-        pair: Pair,
-    ) -> Result<bool> {
-        let Some(matcher) = &mut self.matcher else {
-            return Ok(false);
-        };
-        let Defence { choice, answer, .. } = self.defences[index as usize];
-        let challenge = board.system.challenge(&pair.system, choice);
+    fn propose_flow(&mut self, board: &Board<impl SystemSide>, defence: &Defence) -> Result<bool> {
+        let matcher = self.matcher.as_mut().expect("a flow has a matcher");
+        let state = self.nodes.pair(defence.node).system;
+        let challenge = board.system.challenge(&state, defence.choice);
         let partner = |t| self.nodes.partner(t);
         matcher.set_choice(challenge, board.system.labelling(), partner)?;
-        matcher.set_answer(board.spec, answer)?;
-        if !matcher.matches(|pair| self.nodes.is_open(board, pair))? {
-            return Ok(false);
-        }
-        let clause = Clause {
-            defence: index,
-            answer,
-            outcome: NONE,
-            tried: IN_FLOW,
-            next: NONE,
-        };
-        let watching = matcher.support.iter().map(|&pair| (clause, pair));
-        self.pending.extend(watching).map(|()| true)
+        matcher.set_answer(board.spec, defence.answer)?;
+        let matches = matcher.matches(|pair| self.nodes.is_open(board, pair))?;
+        (self.pending).extend(matcher.support.iter().map(|&pair| (NONE, pair)))?;
+        Ok(matches)
     }
 
     #[inline]
     fn propose_candidates(
         &mut self,
         board: &Board<impl SystemSide>,
-        index: u32,
+        defence: &Defence,
         matching: Matching<'_>,
     ) -> Result<bool> {
-        let defence = self.defences[index as usize];
-        let outcomes = matching.clauses(defence.condition);
+        let clauses = matching.clauses(defence.condition);
         let may = matching.may.len();
-        let has_back = outcomes.end > may;
-        let bit = |position: usize| 1u64.checked_shl(position as u32).unwrap_or(0);
-        // The first outcomes of the answer that have a match.
-        let mut matched = 0;
-        for outcome in outcomes {
-            if outcome >= may && matched & bit(outcome - may) != 0 {
+        self.mates.clear();
+        self.mates
+            .extend((0..clauses.end - may).map(|back| back % matching.must.len().max(1)))?;
+        // The guesses for forth also tell the likely partners for back.
+        for outcome in (if may == 1 { clauses.start } else { 0 })..clauses.end {
+            board.meter.tick(5)?;
+            let likely = match outcome.checked_sub(may) {
+                None => self
+                    .nodes
+                    .guess_partner(board, defence, matching, outcome)?,
+                Some(back) => self.mates[back],
+            };
+            if outcome < matching.must.len() && likely < self.mates.len() {
+                self.mates[likely] = outcome;
+            }
+            if outcome < clauses.start {
                 continue;
             }
-            board.meter.tick(5)?;
-            let nodes = &mut self.nodes;
-            let Some(position) = nodes.guess_candidate(board, &defence, matching, outcome)? else {
+            let count = matching.candidate_count(outcome);
+            let candidate = |position| matching.candidate(outcome, position);
+            let is_open = |&pair: &Pair| self.nodes.is_open(board, pair);
+            let mut open = (likely < count).then(|| candidate(likely)).filter(is_open);
+            if open.is_none() && count > 1 {
+                board.meter.tick(count)?;
+                open = (0..count).map(candidate).find(is_open);
+            }
+            let Some(open) = open else {
                 return Ok(false);
             };
-            let serves_back =
-                has_back && outcome < matching.must.len() && bit(position) & !matched != 0;
-            matched |= if serves_back { bit(position) } else { 0 };
-            let clause = Clause {
-                defence: index,
-                answer: defence.answer,
-                outcome: outcome as u32,
-                tried: if serves_back { BOTH_WAYS } else { 0 },
-                next: NONE,
-            };
-            self.pending
-                .push((clause, matching.candidate(outcome, position)))?;
+            self.pending.push((outcome as u32, open))?;
         }
         Ok(true)
-    }
-
-    #[inline]
-    fn add_clause(&mut self, clause: Clause) -> Result<u32> {
-        let index = index32(self.clauses.len(), "clauses")?;
-        self.clauses.push(clause).map(|()| index)
     }
 
     #[inline]
@@ -281,23 +234,9 @@ impl<'a> Clauses<'a> {
         self.nodes.lose(defence.node)
     }
 
-    /// Gives back a clause of its own, now that the pair that served [`BOTH_WAYS`] is `lost`.
-    fn part_ways(&mut self, board: &Board<impl SystemSide>, index: u32, lost: Pair) -> Result<()> {
-        self.clauses[index as usize].tried = 0;
-        let clause = self.clauses[index as usize];
-        let defence = self.defences[clause.defence as usize];
-        let pair = self.nodes.pair(defence.node);
-        let matching = board.matching(&defence, &pair);
-        board.meter.tick(matching.answer.len())?;
-        let before = matching.answer.iter().take_while(|&&u| u != lost.spec);
-        let outcome = (matching.may.len() + before.count()) as u32;
-        let back = self.add_clause(Clause { outcome, ..clause })?;
-        self.next_candidate(board, back)
-    }
-
     fn next_candidate(&mut self, board: &Board<impl SystemSide>, index: u32) -> Result<()> {
         let clause = self.clauses[index as usize];
-        debug_assert!(clause.tried < IN_FLOW && !self.is_stale(&clause));
+        debug_assert!(clause.tried != IN_FLOW && !self.is_stale(&clause));
         let defence = self.defences[clause.defence as usize];
         let pair = self.nodes.pair(defence.node);
         let outcome = clause.outcome as usize;

@@ -83,16 +83,7 @@ pub(super) struct Board<'a, S> {
     pub(super) meter: &'a Meter,
 }
 
-impl<'a, S: SystemSide> Board<'a, S> {
-    #[inline]
-    pub(super) fn new(system: &'a S, spec: &'a Spec, meter: &'a Meter) -> Self {
-        Self {
-            system,
-            spec,
-            meter,
-        }
-    }
-
+impl<S: SystemSide> Board<'_, S> {
     #[inline]
     pub(super) fn matching<'s>(&'s self, defence: &Defence, pair: &'s Pair) -> Matching<'s> {
         let (may, must) = match defence.node {
@@ -111,40 +102,5 @@ impl<'a, S: SystemSide> Board<'a, S> {
     pub(super) fn answers(&self, defence: &Defence, pair: Pair) -> Range<u32> {
         let key = self.system.key(defence.choice);
         self.spec.answers(pair.spec, key)
-    }
-}
-
-/// By how many places the outcomes of a key's answers are turned against those of its choices. The
-/// two sides mostly list them in the same order, but where they do not, they differ in every state
-/// alike.
-#[derive(Clone, Copy, bytemuck::Zeroable)]
-pub(super) struct Rotation {
-    pub(super) shift: u8,
-    /// Since the last change of the shift.
-    pub(super) guesses: u32,
-    pub(super) losses: u32,
-}
-
-impl Rotation {
-    /// The position of the candidate that is in the place of an outcome.
-    #[inline]
-    pub(super) fn place(
-        self,
-        matching: Matching,
-        outcome: usize,
-        held: Range<usize>,
-    ) -> Option<usize> {
-        let shift = usize::from(self.shift);
-        let width = held.len();
-        let turn = |place, by| match shift {
-            0 => place,
-            _ => (place + by) % width,
-        };
-        match outcome.checked_sub(matching.may.len()) {
-            None => (outcome < width).then(|| held.start + turn(outcome, shift)),
-            Some(back) => {
-                Some(turn(back, shift * (width - 1))).filter(|&p| p < matching.must.len())
-            }
-        }
     }
 }

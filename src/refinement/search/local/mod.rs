@@ -27,19 +27,14 @@ use super::hints::Hints;
 use super::interface::{Ranking, Search};
 use crate::base::{Buffer, NONE, Result};
 use crate::question::evidence::Side;
-use crate::refinement::game::{Condition, Game, Key, Pair, Spec, SystemSide, Variant};
+use crate::refinement::game::{Condition, Game, Key, Pair, Spec, SystemSide};
 use clauses::Clauses;
 use matching::{Board, Defence, ROOT};
-use nodes::PairNodes;
 
 /// Reduction hardly ever takes more steps per outcome than this.
 const REDUCTION_COST: u64 = 256;
 /// With more partners per system state, wrong guesses are what the search spends its time on.
 const MANY_PARTNERS: usize = 2;
-/// With more stored transitions, and so many times those of the components, a product that is
-/// still far from explored is unlikely to fit.
-const MANY_TRANSITIONS: usize = 1 << 21;
-const MANY_TIMES: usize = 8;
 
 pub(super) struct LocalSearch<'a> {
     game: Game<'a>,
@@ -57,20 +52,10 @@ impl<'a> LocalSearch<'a> {
         let meter = game.meter;
         Ok(Self {
             game: game.clone(),
-            clauses: Clauses::new(PairNodes::new(hints, game)?, game)?,
+            clauses: Clauses::new(hints, game)?,
             next: ROOT,
             places: meter.zeroed(game.key_count())?,
             answers: meter.buffer(),
-        })
-    }
-
-    #[inline]
-    fn next_node(&mut self) -> Option<u32> {
-        let nodes = &mut self.clauses.nodes;
-        nodes.resumed.pop().or_else(|| {
-            let node = ((self.next as usize) < nodes.all.len()).then_some(self.next)?;
-            self.next += 1;
-            Some(node)
         })
     }
 
@@ -80,7 +65,11 @@ impl<'a> LocalSearch<'a> {
         let meter = game.meter;
         let pair = clauses.nodes.pair(node);
         let choices = system.choices(pair.system)?;
-        let board = Board::new(system, spec, meter);
+        let board = Board {
+            system,
+            spec,
+            meter,
+        };
         meter.tick(12)?;
         // A missing answer is found before any other choice has led to new pairs.
         self.answers.clear();
@@ -146,7 +135,9 @@ impl<S: SystemSide> Search<S> for LocalSearch<'_> {
 
     fn wants_reduction(&self, spec: &Spec) -> bool {
         let table = &self.clauses.nodes.table;
-        if self.next == ROOT {
+        if self.clauses.nodes.hints.related.is_some() {
+            return false;
+        } else if self.next == ROOT {
             // One such answer against a choice as wide would cost more than the reduction.
             let widest = spec.widest_answer() as u64;
             return widest * widest > REDUCTION_COST * spec.outcome_count() as u64;
@@ -154,18 +145,9 @@ impl<S: SystemSide> Search<S> for LocalSearch<'_> {
         table.pairs.len() > (MANY_PARTNERS * table.system_states()).max(spec.state_count() / 2)
     }
 
-    fn is_outgrowing(&self) -> bool {
-        let models = self.game.question.system().iter();
-        let given: usize = models.map(|model| model.transition_count()).sum();
-        self.game.variant == Variant::Strong
-            && self.clauses.watcher_count() > MANY_TRANSITIONS.max(MANY_TIMES * given)
-    }
-
     fn related(&self) -> Box<dyn Iterator<Item = Pair> + '_> {
         let nodes = &self.clauses.nodes;
-        let standing = (1..self.next).filter(|&node| {
-            !nodes.is_lost(node) && !nodes.is_skipped(node) && !nodes.is_twin(node)
-        });
+        let standing = (1..self.next).filter(|&node| !nodes.is_lost(node) && !nodes.is_twin(node));
         let pairs = standing.map(|node| nodes.pair(node));
         Box::new(pairs.chain(nodes.hints.twins()))
     }
@@ -173,22 +155,22 @@ impl<S: SystemSide> Search<S> for LocalSearch<'_> {
     fn run(&mut self, system: &mut S, spec: &Spec, until: u64) -> Result<Option<bool>> {
         let meter = self.game.meter;
         system.keep_choices(true);
-        while let Some(node) = self.next_node() {
+        while (self.next as usize) < self.clauses.nodes.all.len() {
+            let node = self.next;
+            self.next += 1;
             meter.report(self.clauses.nodes.table.pairs.len());
-            let defences = self.clauses.defences.len();
-            if node == ROOT {
-                let board = Board::new(system, spec, meter);
-                let defence = Defence::new(ROOT, NONE, Condition::Forth);
-                self.clauses.defend(&board, defence)?;
-            } else if !self.clauses.is_needed(node, meter)? {
-                self.clauses.nodes.skip(node);
-            } else if !self.clauses.nodes.is_twin(node) {
+            if node != ROOT && !self.clauses.nodes.is_twin(node) {
                 self.expand(system, spec, node)?;
-                if self.clauses.defences.len() == defences {
-                    system.release(self.clauses.nodes.pair(node).system);
-                }
             }
-            self.clauses.propagate(&Board::new(system, spec, meter))?;
+            let board = &Board {
+                system,
+                spec,
+                meter,
+            };
+            if node == ROOT {
+                (self.clauses).defend(board, Defence::new(ROOT, NONE, Condition::Forth))?;
+            }
+            self.clauses.propagate(board)?;
             if self.clauses.nodes.is_lost(ROOT) {
                 return Ok(Some(false));
             }

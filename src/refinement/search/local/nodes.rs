@@ -1,9 +1,9 @@
 //! The pairs that the search has met, and which of them are lost.
 
-use super::matching::{Board, Rotation};
+use super::matching::Board;
 use crate::base::{Buffer, Meter, NONE, Result, index32};
 use crate::model::StateId;
-use crate::refinement::game::{Game, Pair, PairTable, SystemSide};
+use crate::refinement::game::{Pair, PairTable, SystemSide};
 use crate::refinement::search::hints::{HIGHEST_RANK, Hints};
 
 #[derive(Clone, Copy)]
@@ -14,9 +14,6 @@ pub(super) struct PairNode {
     pub(super) first_clause: u32,
     pub(super) first_link: u32,
 }
-
-/// In place of the rank of a node that was passed over, since nothing relied on it any more.
-const SKIPPED: u32 = NONE;
 
 const NEW: PairNode = PairNode {
     rank: 0,
@@ -37,24 +34,17 @@ pub(super) struct PairNodes {
     pub(super) all: Buffer<PairNode>,
     pub(super) links: Buffer<Link>,
     pub(super) losses: Buffer<u32>,
-    /// Nodes that were passed over and are needed again.
-    pub(super) resumed: Buffer<u32>,
     pub(super) hints: Hints,
-    /// Per key.
-    pub(super) rotations: Buffer<Rotation>,
 }
 
 impl PairNodes {
-    pub(super) fn new(hints: Hints, game: &Game<'_>) -> Result<Self> {
-        let meter = game.meter;
+    pub(super) fn new(hints: Hints, meter: &Meter) -> Result<Self> {
         Ok(Self {
             table: PairTable::new(meter),
             all: meter.filled(1, NEW)?,
             links: meter.buffer(),
             losses: meter.buffer(),
-            resumed: meter.buffer(),
             hints,
-            rotations: meter.zeroed(game.key_count())?,
         })
     }
 
@@ -74,10 +64,6 @@ impl PairNodes {
     #[inline(always)]
     pub(super) fn intern(&mut self, pair: Pair, meter: &Meter) -> Result<u32> {
         if let Some(node) = self.find(pair) {
-            if self.is_skipped(node) {
-                self.all[node as usize] = NEW;
-                self.resumed.push(node)?;
-            }
             return Ok(node);
         }
         let favourite = self.table.favourite(pair.system);
@@ -88,16 +74,7 @@ impl PairNodes {
 
     #[inline]
     pub(super) fn is_lost(&self, node: u32) -> bool {
-        !self.losses.is_empty() && (1..SKIPPED).contains(&self.all[node as usize].rank)
-    }
-
-    #[inline]
-    pub(super) fn is_skipped(&self, node: u32) -> bool {
-        !self.losses.is_empty() && self.all[node as usize].rank == SKIPPED
-    }
-
-    pub(super) fn skip(&mut self, node: u32) {
-        self.all[node as usize].rank = SKIPPED;
+        !self.losses.is_empty() && self.all[node as usize].rank > 0
     }
 
     pub(super) fn lose(&mut self, node: u32) -> Result<()> {

@@ -5,7 +5,7 @@ use crate::base::{Meter, Result};
 use crate::model::StateId;
 use crate::question::TOLERANCE;
 use crate::refinement::game::{Challenge, Condition};
-use crate::refinement::search::attack::defeat_answer;
+use crate::refinement::search::attack::defeat_each;
 use crate::refinement::search::extraction::{AttackDraft, Attacker, Defeat, Past};
 
 /// What failed between classes must still fail between their members, whose last bits differ.
@@ -28,12 +28,13 @@ impl<'a> Matcher<'a> {
         let related = |pair| past.lost(pair).is_none();
         for (answer, name) in past.spec.named_answers(state, challenge.key) {
             self.set_answer(past.spec, answer)?;
-            let violation = self.violation(related)?;
-            let defeat = violation.as_ref().map(|violation| Defeat {
-                side: violation.side,
-                system: &violation.system,
-                spec: &violation.spec,
-                rank: past.now - 1,
+            let cut = self.cut(related)?;
+            let rank = past.now - 1;
+            let defeat = cut.as_ref().map(|(side, [system, spec])| Defeat {
+                side: *side,
+                system,
+                spec,
+                rank,
             });
             if !attack.add(name, defeat)? {
                 return Ok(false);
@@ -45,7 +46,8 @@ impl<'a> Matcher<'a> {
 
 impl Attacker for Matcher<'_> {
     /// An attack on the supports comes first: it needs no numbers, and so has a distinguishing
-    /// formula. Then one that the labels alone decide, which ends the play.
+    /// formula. It goes answer by answer, since only such a part stays valid when a block of an
+    /// abstraction gives way to its members. Then comes one that the labels alone decide.
     fn attack(
         &mut self,
         challenge: Challenge<'_>,
@@ -54,25 +56,10 @@ impl Attacker for Matcher<'_> {
         attack: &mut AttackDraft,
     ) -> Result<bool> {
         let by_labels = Past { now: 1, ..past };
-        Ok(attack_supports(challenge, state, past, attack)?
-            || self.attack_by_numbers(challenge, state, by_labels, attack)?
-            || self.attack_by_numbers(challenge, state, past, attack)?)
+        Ok(
+            defeat_each(Condition::Joint, challenge, state, past, attack)?
+                || self.attack_by_numbers(challenge, state, by_labels, attack)?
+                || self.attack_by_numbers(challenge, state, past, attack)?,
+        )
     }
-}
-
-/// Answer by answer: only such a part stays valid when a block of an abstraction gives way to
-/// several of its members.
-fn attack_supports(
-    challenge: Challenge<'_>,
-    state: StateId,
-    past: Past<'_>,
-    attack: &mut AttackDraft,
-) -> Result<bool> {
-    for (answer, name) in past.spec.named_answers(state, challenge.key) {
-        let defeat = defeat_answer(Condition::Joint, challenge, answer, past)?;
-        if !attack.add(name, defeat)? {
-            return Ok(false);
-        }
-    }
-    Ok(true)
 }

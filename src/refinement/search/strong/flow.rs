@@ -82,7 +82,11 @@ impl<'a> Flow<'a> {
     /// After a success: whether every target is all but filled.
     pub(super) fn fills(&self, to: &[Mass]) -> bool {
         let mut targets = to.iter().zip(self.targets.iter());
-        targets.all(|(u, target)| target.room - target.slack < u.probability * self.tolerance / 2.0)
+        // The least probabilities vanish beside the slack, so their room proves nothing.
+        targets.all(|(u, target)| {
+            target.first_edge != NONE
+                && target.room - target.slack < u.probability * self.tolerance / 2.0
+        })
     }
 
     /// After a failure, a minimum cut: sources that have filled all targets that they are related
@@ -128,12 +132,13 @@ impl<'a> Flow<'a> {
             for (i, t) in partnered.filter(|(_, t)| t.partner.0 != NONE) {
                 if let Ok(j) = to[targets.clone()].binary_search_by_key(&t.partner, |u| u.partner) {
                     let j = targets.start + j;
-                    self.send_greedily(i..i + 1, j..j + 1, related)?;
+                    self.send_greedily(i..i + 1, j..j + 1, 1.0, related)?;
                 }
             }
-            self.send_greedily(sources.clone(), targets.clone(), related)?;
+            self.send_greedily(sources.clone(), targets.clone(), 1.0, related)?;
             for i in sources {
-                self.use_slack(i, targets.clone(), related)?;
+                // A search for each sliver that is left would be quadratic.
+                self.send_greedily(i..i + 1, targets.clone(), 0.0, related)?;
                 while self.sources[i].unsent > 0.0 {
                     if !self.augment(i, targets.clone(), related)? {
                         return Ok(false);
@@ -145,11 +150,14 @@ impl<'a> Flow<'a> {
         Ok(true)
     }
 
-    /// Pairs outcomes off in their order, which mostly leaves nothing to augment.
+    /// Pairs outcomes off in their order, which mostly leaves nothing to augment. The `spared` part
+    /// of the slack is used only to finish a source: a sliver on an edge of its own would be one
+    /// more pair to explore.
     fn send_greedily(
         &mut self,
         sources: Range<usize>,
         mut targets: Range<usize>,
+        spared: f64,
         related: impl Fn(usize, usize) -> bool,
     ) -> Result<()> {
         for i in sources {
@@ -159,48 +167,22 @@ impl<'a> Flow<'a> {
                     break;
                 }
                 self.meter.tick(4)?;
-                let Demand { room, slack, .. } = self.targets[j];
+                let (room, slack) = (self.targets[j].room, spared * self.targets[j].slack);
                 if room <= 2.0 * slack {
                     targets.start += usize::from(j == targets.start);
                 } else if related(i, j) {
-                    // Slack is used only to finish a source: a sliver on an edge of its own would
-                    // be one more pair to explore.
-                    self.ship(i, j, if unsent <= room { unsent } else { room - slack })?;
+                    let amount = if unsent <= room { unsent } else { room - slack };
+                    self.sources[i].unsent -= amount;
+                    self.targets[j].room -= amount;
+                    self.add_edge(i as u32, j, amount)?;
                 }
             }
         }
         Ok(())
     }
 
-    /// Sends what is left of a source to any room. A search for each sliver would be quadratic.
-    fn use_slack(
-        &mut self,
-        source: usize,
-        targets: Range<usize>,
-        related: impl Fn(usize, usize) -> bool,
-    ) -> Result<()> {
-        for target in targets {
-            let unsent = self.sources[source].unsent;
-            if unsent == 0.0 {
-                break;
-            }
-            self.meter.tick(4)?;
-            let room = self.targets[target].room;
-            if room > 0.0 && related(source, target) {
-                self.ship(source, target, unsent.min(room))?;
-            }
-        }
-        Ok(())
-    }
-
-    fn ship(&mut self, source: usize, target: usize, amount: f64) -> Result<()> {
-        debug_assert!(amount > 0.0);
-        self.sources[source].unsent -= amount;
-        self.targets[target].room -= amount;
-        self.add_edge(source as u32, target, amount)
-    }
-
     fn add_edge(&mut self, source: u32, target: usize, amount: f64) -> Result<()> {
+        debug_assert!(amount > 0.0);
         let index = index32(self.edges.len(), "pairs of successors")?;
         self.edges.push(Shipment {
             source,

@@ -10,14 +10,6 @@ use crate::model::StateId;
 use crate::question::evidence::Side;
 use crate::refinement::game::{Challenge, Label, Labelling, Pair, Spec};
 
-/// Outcomes of a choice and of its answer of which no two are related, and which are so likely that
-/// the two do not match.
-pub(super) struct Violation {
-    pub(super) side: Side,
-    pub(super) system: Buffer<StateId>,
-    pub(super) spec: Buffer<StateId>,
-}
-
 pub(crate) struct Matcher<'a> {
     meter: &'a Meter,
     flow: Flow<'a>,
@@ -45,12 +37,9 @@ impl<'a> Matcher<'a> {
         labelling: &Labelling,
         partner: impl Fn(StateId) -> Option<StateId>,
     ) -> Result<()> {
-        let partner = |state| partner(state).unwrap_or(StateId(NONE));
         self.meter.tick(challenge.may.len())?;
-        let outcomes = challenge
-            .may
-            .iter()
-            .map(|&t| (labelling.of(t), partner(t), t));
+        let outcome = |&t: &StateId| (labelling.of(t), partner(t).unwrap_or(StateId(NONE)), t);
+        let outcomes = challenge.may.iter().map(outcome);
         sort_into(&mut self.choice, outcomes, challenge.probabilities)
     }
 
@@ -87,17 +76,17 @@ impl<'a> Matcher<'a> {
         Ok(true)
     }
 
-    /// Why the two do not match, if they do not.
-    pub(super) fn violation(
+    /// If the two do not match: the half that fails, and outcomes of the choice and of the answer
+    /// of which no two are related, and which are too likely for that.
+    pub(super) fn cut(
         &mut self,
         related: impl Fn(Pair) -> bool,
-    ) -> Result<Option<Violation>> {
+    ) -> Result<Option<(Side, [Buffer<StateId>; 2])>> {
         for side in [Side::Forth, Side::Back] {
             if !self.send(side, &related)? {
                 let (from, to) = oriented(side, &self.choice, &self.answer);
                 let [stuck, apart] = self.flow.cut(from, to)?;
-                let (system, spec) = oriented(side, stuck, apart);
-                return Ok(Some(Violation { side, system, spec }));
+                return Ok(Some((side, oriented(side, stuck, apart).into())));
             }
         }
         Ok(None)
