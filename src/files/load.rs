@@ -138,9 +138,9 @@ fn read_program(lines: &mut Lines<'_>, format: Format, options: &LoadOptions) ->
         });
     };
     if !options.allow.is_empty() && !program.code.remarks.is_empty() {
-        let mut code = program.code.copy(meter)?;
-        allow(&mut code.remarks, &options.allow);
-        program = Program::new(code, program.scope.copy(meter)?);
+        let mut draft = program.draft(meter)?;
+        allow(&mut draft.code.remarks, &options.allow);
+        program = draft.finish();
     }
     let mut spec = None;
     let finish =

@@ -72,12 +72,12 @@ fn two_names(game: &Component) -> Option<[String; 2]> {
 
 fn swap_in_program(game: &Program, meter: &Meter) -> Result<Program> {
     let unowned = game.keeping_labels(|name| name != TURN_PROPOSITION, meter)?;
-    let mut code = game.code.copy(meter)?;
-    code.players.reverse();
-    for command in code.commands.iter_mut() {
+    let mut swapped = unowned.draft(meter)?;
+    swapped.code.players.reverse();
+    for command in swapped.code.commands.iter_mut() {
         command.player = command.player.map(|player| 1 - player);
     }
-    Program::new(code, unowned.scope.copy(meter)?).with_turn(meter)
+    swapped.finish().with_turn(meter)
 }
 
 /// In the paper's form, Player 1's moves are choices and Player 2's are the successors of one. A

@@ -1,5 +1,6 @@
 //! From the files on the command line to models.
 
+use std::collections::HashSet;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
@@ -217,19 +218,19 @@ fn open_all(
     let mut spec = None;
     options.allow.clone_from(&console.allowed);
     options.allow_unknown_constants = files.len() > 1;
-    let mut unused: Vec<String> = options.constants.iter().map(|c| c.0.clone()).collect();
+    let mut taken = HashSet::new();
     for file in files {
         let opened = amended.open(file, &mut options, budget)?;
         system.push(&opened.name, opened.system);
         system.add_actions(&lists::borrowed(&amended.actions(file)))?;
         spec = spec.or(opened.spec);
         options.spec_module = None;
-        unused.retain(|name| !opened.constants.contains(name));
+        taken.extend(opened.constants);
         console.hold(opened.warnings);
     }
-    match unused.first() {
+    match (options.constants.iter()).find(|(name, _)| !taken.contains(name)) {
         None => Ok((ManuallyDrop::new(system), spec)),
-        Some(name) => Err(Error::Invalid(format!(
+        Some((name, _)) => Err(Error::Invalid(format!(
             "{constants_flag} gives {name:?}, but no file has an undefined constant of that name"
         ))),
     }
