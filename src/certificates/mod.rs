@@ -3,6 +3,7 @@
 mod abstraction;
 mod checker;
 mod diagram;
+mod handshakes;
 mod in_step;
 mod lines;
 mod programs;

@@ -4,7 +4,7 @@ use std::io::Read;
 
 use super::lines::Lines;
 use super::reading::Compose;
-use super::verify::read_evidence;
+use super::verify::read_body;
 use super::{Failure, abstraction, read};
 use crate::base::file::read_text;
 use crate::base::{Budget, Error, Meter, Phase, Result};
@@ -53,9 +53,10 @@ pub(crate) fn reread(
         true => Err(Error::invalid("the certificate lists no program")),
         false => Part::all_of(system, |_, _| Ok(()), meter),
     };
-    let read = read_evidence(&mut lines, question, holds, only_models, compose);
-    read.map_err(|failure| match failure {
-        Failure::Broken(why) => Error::Invalid(why),
-        Failure::Error(error) => error,
-    })
+    match read_body(&mut lines, question, holds, only_models, compose) {
+        Ok(body) if body.handshakes.is_none() => Ok((body.question, body.evidence)),
+        Ok(_) => Err(Error::invalid("no method takes up a proof with handshakes")),
+        Err(Failure::Broken(why)) => Err(Error::Invalid(why)),
+        Err(Failure::Error(error)) => Err(error),
+    }
 }

@@ -2,6 +2,7 @@
 
 use std::io::Read;
 
+use super::handshakes::Handshakes;
 use super::lines::Lines;
 use super::reading::Compose;
 use super::verification::Verification;
@@ -69,9 +70,13 @@ pub(crate) fn verify_with(
         if !holds && in_step::check_witness(&mut lines, &question)? {
             return Ok(());
         }
-        let (read, evidence) =
-            read_evidence(&mut lines, &question, holds, explicit_parts, compose)?;
-        check_evidence(&read, &evidence, &meter)
+        let body = read_body(&mut lines, &question, holds, explicit_parts, compose)?;
+        check_evidence(
+            &body.question,
+            &body.evidence,
+            body.handshakes.as_ref(),
+            &meter,
+        )
     };
     match check() {
         Ok(()) => Ok(Verification::new(question, holds, None)),
@@ -80,14 +85,21 @@ pub(crate) fn verify_with(
     }
 }
 
-/// All that follows the claim: evidence, and the question that it refers to.
-pub(super) fn read_evidence(
+/// All that follows the claim.
+pub(super) struct Body {
+    /// The one that the evidence refers to.
+    pub(super) question: Question,
+    pub(super) evidence: Evidence,
+    pub(super) handshakes: Option<Handshakes>,
+}
+
+pub(super) fn read_body(
     lines: &mut Lines,
     asked: &Question,
     holds: bool,
     explicit_parts: ExplicitParts,
     compose: Compose,
-) -> Checked<(Question, Evidence)> {
+) -> Checked<Body> {
     let meter = lines.meter;
     let abstracted = abstraction::read(lines)?.map(|view| abstraction::apply(view, asked, meter));
     let abstracted = abstracted.transpose()?;
@@ -97,20 +109,24 @@ pub(super) fn read_evidence(
     );
     let subject = abstracted.as_ref().map_or(asked, |made| &made.question);
     let in_step = holds.then(|| in_step::read_proof(lines, subject));
-    let read = match in_step.transpose()?.flatten() {
-        Some(proof) => (subject.with_signatures(meter)?, Evidence::Proof(proof)),
+    let mut body = match in_step.transpose()?.flatten() {
+        Some(proof) => Body {
+            question: subject.with_signatures(meter)?,
+            evidence: Evidence::Proof(proof),
+            handshakes: None,
+        },
         None => {
             let derived = reading::read(lines, &subject.listed_within(meter)?, holds, compose)?;
             read_listed(lines, &derived, holds, explicit_parts)?
         }
     };
-    Ok(match (read, abstracted) {
-        ((question, Evidence::Proof(mut proof)), Some(Abstracted { view, .. })) => {
-            proof.abstracted = Some(Box::new(Abstracted { view, question }));
-            (asked.with_signatures(meter)?, Evidence::Proof(proof))
-        }
-        (read, _) => read,
-    })
+    if let (Evidence::Proof(proof), Some(Abstracted { view, .. })) =
+        (&mut body.evidence, abstracted)
+    {
+        let question = std::mem::replace(&mut body.question, asked.with_signatures(meter)?);
+        proof.abstracted = Some(Box::new(Abstracted { view, question }));
+    }
+    Ok(body)
 }
 
 /// The same where the specification is listed.
@@ -119,7 +135,7 @@ fn read_listed(
     question: &Question,
     holds: bool,
     explicit_parts: ExplicitParts,
-) -> Checked<(Question, Evidence)> {
+) -> Checked<Body> {
     let meter = lines.meter;
     let rows = (lines.eat("specification"))
         .then(|| specification::Rows::read(lines, question.spec()))
@@ -134,6 +150,7 @@ fn read_listed(
         );
         Ok(())
     };
+    let mut decoupled = None;
     let (question, mut evidence) = if holds && !question.reading.is_composed && lines.eat("diagram")
     {
         let components = question.source().components();
@@ -141,15 +158,14 @@ fn read_listed(
         let proof = Proof::of_diagram(diagram::read(lines, components)?, meter);
         (question.with_signatures(meter)?, Evidence::Proof(proof))
     } else {
-        let mut decoupled = None;
         if holds && lines.flag("handshakes")? {
-            decoupled = question.decoupled(meter)?;
+            decoupled = Handshakes::of(question, meter)?;
             require!(
                 decoupled.is_some(),
                 "no modules of the system can be taken apart by handshakes"
             );
         }
-        let question = decoupled.as_ref().unwrap_or(question);
+        let question = decoupled.as_ref().map_or(question, |made| &made.0);
         let parts = match decoupled.is_some() || lines.rest().starts_with(b"program") {
             _ if question.reading.is_composed => question.parts().to_vec(),
             true => programs::read(lines, question.source(), holds, meter)?,
@@ -167,10 +183,20 @@ fn read_listed(
     if let Some(rows) = rows {
         rows.resolve(&mut evidence)?;
     }
-    Ok((question, evidence))
+    let handshakes = decoupled.map(|made| made.1);
+    Ok(Body {
+        question,
+        evidence,
+        handshakes,
+    })
 }
 
-fn check_evidence(question: &Question, evidence: &Evidence, meter: &Meter) -> Checked {
+fn check_evidence(
+    question: &Question,
+    evidence: &Evidence,
+    handshakes: Option<&Handshakes>,
+    meter: &Meter,
+) -> Checked {
     let question = match evidence {
         Evidence::Proof(Proof {
             abstracted: Some(abstracted),
@@ -180,13 +206,13 @@ fn check_evidence(question: &Question, evidence: &Evidence, meter: &Meter) -> Ch
     };
     match evidence.pair_diagram() {
         Some(related) => checker::check_pairs(question, related, meter),
-        None => checker::check(question, evidence, meter),
+        None => checker::check(question, evidence, handshakes, meter),
     }
 }
 
 /// Fails unless the checker accepts evidence that is at hand.
 pub(crate) fn confirm(question: &Question, evidence: &Evidence, meter: &Meter) -> Result<()> {
-    check_evidence(question, evidence, meter).map_err(|failure| match failure {
+    check_evidence(question, evidence, None, meter).map_err(|failure| match failure {
         Failure::Broken(why) => Error::Internal(why),
         Failure::Error(error) => error,
     })

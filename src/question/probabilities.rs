@@ -57,11 +57,6 @@ impl Question {
             && !(self.is_explicit() && self.system.iter().all(Model::is_certain))
     }
 
-    /// Whether its components keep the probabilities of the system that was given.
-    pub(crate) fn has_own_probabilities(&self) -> bool {
-        self.handshakes.is_none()
-    }
-
     /// For strong simulation that comes to combined simulation: the question about that.
     pub(crate) fn without_numbers(&self) -> Option<Self> {
         // The blocks in the evidence for equivalence must keep the numbers of both sides.

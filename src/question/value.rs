@@ -12,7 +12,6 @@ use super::parts::Part;
 use super::players::Matched;
 use super::settings::Settings;
 use crate::base::{Budget, Buffer, Caution, Doubt, Error, Meter, Phase, Remark, Result};
-use crate::language::program::decouple::Decoupled;
 use crate::language::program::{Program, Split, Symbol};
 use crate::language::system::{Component, System};
 use crate::model::{Builder, CHANCE_ACTION, Kind, Model, Origin};
@@ -23,8 +22,6 @@ pub struct Question {
     /// As given, with the labels that are observed.
     pub(super) source: System,
     pub(super) parts: Vec<Part>,
-    /// If it is [`decoupled`](Self::decoupled).
-    pub(super) handshakes: Option<Arc<Handshakes>>,
     /// One per part if all are explored, or else one per component of the source.
     pub(crate) system: Vec<Model>,
     /// The specification, with all its labels.
@@ -58,14 +55,6 @@ pub(crate) struct Reading {
     pub(crate) representatives: [Option<Arc<Buffer<u32>>>; 2],
     /// The specification takes no silent steps before it answers. What holds then holds anyway.
     pub(crate) is_stepwise: bool,
-}
-
-#[derive(Debug)]
-pub(super) struct Handshakes {
-    /// In the name of a handshake, it follows the action as written. No other name has it.
-    pub(super) mark: String,
-    /// Per component of the source.
-    pub(super) programs: Buffer<Option<Decoupled>>,
 }
 
 impl Question {
@@ -253,7 +242,6 @@ impl Question {
             parts: Part::all_of(&source, |_, _| Ok(()), meter)?,
             source,
             system: Vec::new(),
-            handshakes: None,
             spec_source: sides.spec_source,
             spec: sides.spec,
             is_spec_listed: sides.is_listed,

@@ -17,12 +17,13 @@ mod transport;
 
 use std::slice;
 
+use super::handshakes::{Handshakes, Residuals, Resolver};
 use super::{Checked, require};
 use crate::base::{Buffer, Lists, Meter, NONE, Result};
 use crate::language::program::explore::Fragment;
 use crate::model::{ActionId, ChoiceId, Model, Names, StateId};
 use crate::question::evidence::{Answer, Evidence, Operand, Proof};
-use crate::question::{Deadlock, Part, Question, Residuals, Resolver, Settings};
+use crate::question::{Deadlock, Part, Question, Settings};
 pub(super) use blocks::check_blocks;
 pub(crate) use shortfall::Shortfall;
 
@@ -31,13 +32,18 @@ pub(super) use diagram::{check_pairs, check_witness};
 /// The unnamed action, among the actions of all models.
 const UNNAMED: u32 = 0;
 
-pub(super) fn check(question: &Question, evidence: &Evidence, meter: &Meter) -> Checked {
+pub(super) fn check(
+    question: &Question,
+    evidence: &Evidence,
+    handshakes: Option<&Handshakes>,
+    meter: &Meter,
+) -> Checked {
     let is_two_way = question.settings().equivalent;
     match evidence {
         Evidence::Proof(proof) => {
-            check_proof(question, proof, meter)?;
+            check_proof(question, proof, handshakes, meter)?;
             match is_two_way {
-                true => check_proof(&mirror(question)?, &inverse(proof, meter)?, meter),
+                true => check_proof(&mirror(question)?, &inverse(proof, meter)?, None, meter),
                 false => Ok(()),
             }
         }
@@ -55,13 +61,18 @@ pub(super) fn check(question: &Question, evidence: &Evidence, meter: &Meter) -> 
     }
 }
 
-fn check_proof(question: &Question, proof: &Proof, meter: &Meter) -> Checked {
+fn check_proof(
+    question: &Question,
+    proof: &Proof,
+    handshakes: Option<&Handshakes>,
+    meter: &Meter,
+) -> Checked {
     require!(
-        !question.compares_numbers() || !proof.is_diagram() && question.has_own_probabilities(),
+        !question.compares_numbers() || !proof.is_diagram() && handshakes.is_none(),
         "diagrams and handshakes say nothing of probabilities"
     );
     let question = &question.saturated(meter)?;
-    let models = Models::new(question, meter)?;
+    let models = Models::with_handshakes(question, handshakes, meter)?;
     match &proof.diagram {
         Some(related) => diagram::check(&models, question.source(), related),
         None => proof::check(&models, proof),
@@ -124,12 +135,20 @@ struct Models<'a> {
 
 impl<'a> Models<'a> {
     fn new(question: &'a Question, meter: &'a Meter) -> Checked<Self> {
+        Self::with_handshakes(question, None, meter)
+    }
+
+    fn with_handshakes(
+        question: &'a Question,
+        handshakes: Option<&Handshakes>,
+        meter: &'a Meter,
+    ) -> Checked<Self> {
         let (system, spec, settings) = (question.system(), question.spec(), question.settings());
         let mut names = Names::for_actions(meter)?;
         let mut actions = Lists::new(meter.account())?;
         let mut labels = meter.buffer();
         let mut declared = meter.filled(settings.propositions.len(), false)?;
-        let mut residuals = Residuals::new(question, meter)?;
+        let mut residuals = handshakes.map_or(Ok(None), |all| all.residuals(question, meter))?;
         for &joint in residuals.iter().flat_map(Residuals::propositions) {
             declared[joint as usize] = true;
         }
@@ -158,8 +177,9 @@ impl<'a> Models<'a> {
         }
         let mut remains = Names::new(meter.account())?;
         let (mut visible, mut silent) = (meter.buffer(), meter.buffer());
-        for name in names.iter().map(|name| question.written_action(name)) {
+        for name in names.iter() {
             meter.tick(8)?;
+            let name = handshakes.map_or(name, |all| all.written_action(name));
             visible.push(remains.intern(&settings.visible(name), meter)?)?;
             silent.push(settings.is_silent(name))?;
         }

@@ -7,7 +7,6 @@ mod built_in;
 mod code;
 mod cone;
 mod decisions;
-pub(crate) mod decouple;
 mod draft;
 pub(crate) mod explore;
 pub(crate) mod expression;

@@ -125,7 +125,7 @@ impl<'a> Split<'a> {
                 split.tie_variable(module, variable)?;
             }
         }
-        // Only the modules that `decouple` makes for one component have the same name.
+        // Only the modules that handshakes make of one component have the same name.
         for two in program.scope.modules.windows(2) {
             if code.module_name(two[0]) == code.module_name(two[1]) {
                 split.tie(two[0], two[1], Tie::Request)?;

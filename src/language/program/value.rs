@@ -81,7 +81,7 @@ impl Program {
         modules.flat_map(|&module| self.code.modules[module as usize].commands.range())
     }
 
-    pub(super) fn each_command(&self) -> impl Iterator<Item = &Command> {
+    pub(crate) fn each_command(&self) -> impl Iterator<Item = &Command> {
         self.commands().map(|index| &self.code.commands[index])
     }
 

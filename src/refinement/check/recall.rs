@@ -53,9 +53,8 @@ pub(super) fn decide_from(start: &Start, task: Task<'_>) -> Result<Decision> {
     let examine = || {
         let (read, evidence) = reread(text, question, System::explore_within, meter)?;
         let method = decided.map_or_else(|| method_of(&evidence), |decided| decided.method);
-        let is_valid = suits(method)
-            && !read.has_handshakes()
-            && (stands || unless_stale(confirm(&read, &evidence, meter))?.is_some());
+        let is_valid =
+            suits(method) && (stands || unless_stale(confirm(&read, &evidence, meter))?.is_some());
         Ok((evidence, is_valid.then_some((read, method))))
     };
     let steps = EXAMINING + EXAMINING_PER_BYTE * text.len() as u64;

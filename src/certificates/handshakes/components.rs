@@ -2,9 +2,9 @@
 
 use super::terms::{TermId, Terms};
 use crate::base::{Buffer, Meter, NONE, Result, UnionFind};
-use crate::language::program::code::{Code, Command};
+use crate::language::program::Program;
 use crate::language::program::expression::{NodeId, Reads};
-use crate::language::program::value::Program;
+use crate::language::program::{Code, Command};
 
 /// The items are the modules, and then the variables.
 pub(super) struct Components<'a> {

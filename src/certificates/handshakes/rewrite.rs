@@ -4,9 +4,9 @@ use super::cases::{Case, cases};
 use super::components::random_variables;
 use super::terms::{FALSE, TermId, Terms};
 use crate::base::{Buffer, ListInterner, Meter, Result};
-use crate::language::program::code::{Code, Command, Symbol};
+use crate::language::program::Span;
 use crate::language::program::expression::{NodeId, Reads};
-use crate::language::program::source::Span;
+use crate::language::program::{Code, Command, Symbol};
 
 /// A command that mentions only this component.
 type Piece = (u32, Command);

@@ -4,45 +4,32 @@
 //! variables of one *component*: a module as written, or a global variable. A command that mentions
 //! several is cut into one piece per component, and the pieces synchronise on a new action, the
 //! *handshake*. A piece that only reads leaves its component where it is.
-//!
-//! Only the checker uses this, for stored proofs of version 2. They refer to its components, so
-//! what it makes of a program must not change.
 
-mod cases;
-mod components;
-mod rewrite;
-mod terms;
-
-pub(crate) use terms::{FALSE, TRUE, TermId, Terms};
-
-use super::code::{Command, Module, Symbol};
-use super::expression::Condition;
-use super::source::Span;
-use super::split::Split;
-use super::value::Program;
+use super::cases::MAX_CASES;
+use super::components::Components;
+use super::rewrite::Rewriter;
 use crate::base::{Buffer, Lists, Meter, NONE, Result};
-use cases::MAX_CASES;
-use components::Components;
-use rewrite::Rewriter;
+use crate::language::program::expression::Condition;
+use crate::language::program::{Command, Module, Program, Span, Split, Symbol};
 
 #[derive(Debug)]
-pub(crate) struct Decoupled {
-    pub(crate) program: Program,
+pub(super) struct Decoupled {
+    pub(super) program: Program,
     /// The disjuncts of labels that read several components, which the program goes without.
-    pub(crate) joint_labels: Buffer<(Symbol, Condition)>,
+    pub(super) joint_labels: Buffer<(Symbol, Condition)>,
 }
 
 /// What the rest of a question has to say about a program's actions.
-pub(crate) struct Naming<'a> {
+pub(super) struct Naming<'a> {
     /// A handshake is named by the action that it stands for, this, and a number.
-    pub(crate) infix: &'a str,
+    pub(super) infix: &'a str,
     /// Whether another component has the action, which must then keep its name.
-    pub(crate) is_shared: &'a dyn Fn(&str) -> bool,
+    pub(super) is_shared: &'a dyn Fn(&str) -> bool,
 }
 
 impl Program {
     /// `None` if that gives no more components than the groups of modules are.
-    pub(crate) fn decouple(&self, naming: &Naming<'_>, meter: &Meter) -> Result<Option<Decoupled>> {
+    pub(super) fn decouple(&self, naming: &Naming<'_>, meter: &Meter) -> Result<Option<Decoupled>> {
         if self.code.model_type.is_joint() || self.scope.is_indivisible {
             return Ok(None);
         }

@@ -7,11 +7,12 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::value::Question;
+use super::decouple::Decoupled;
+use super::terms::{FALSE, TRUE, TermId, Terms};
 use crate::base::{Buffer, Error, ListInterner, Meter, NONE, Result};
-use crate::language::program::decouple::{FALSE, TRUE, TermId, Terms};
 use crate::language::program::expression::Operation;
 use crate::model::StateId;
+use crate::question::Question;
 
 // The first word of an entry.
 /// Pairs of a variable and its value follow.
@@ -36,15 +37,16 @@ pub(crate) struct Residuals<'a> {
 
 impl<'a> Residuals<'a> {
     /// `None` if the question has no joint label. Its parts must be explored.
-    pub(crate) fn new(question: &'a Question, meter: &'a Meter) -> Result<Option<Self>> {
-        let Some(handshakes) = &question.handshakes else {
-            return Ok(None);
-        };
+    pub(super) fn new(
+        question: &'a Question,
+        programs: &[Option<Decoupled>],
+        meter: &'a Meter,
+    ) -> Result<Option<Self>> {
         let (mut terms, mut propositions) = (Terms::new(meter)?, meter.buffer());
         let (mut whole, mut variables) = (meter.collect([RESIDUALS, 0])?, meter.buffer());
         // Per component of the source, the number of its first variable.
         let (mut firsts, mut next) = (meter.buffer(), 0);
-        for decoupled in handshakes.programs.iter() {
+        for decoupled in programs {
             firsts.push(next)?;
             let Some(decoupled) = decoupled
                 .as_ref()

@@ -3,22 +3,22 @@
 //! Terms are simplified and shared, so that residuals which say the same mostly are the same.
 
 use crate::base::{Buffer, Meter, NONE, Result, RowInterner, typed_index};
-use crate::language::program::code::Code;
+use crate::language::program::Code;
+use crate::language::program::Offset;
 use crate::language::program::expression::{
     Bounds, Function, NodeId, Nodes, Operation, Reads, exact,
 };
-use crate::language::program::source::Offset;
 
 typed_index! {
     /// Operands have lower indices than their users.
-    pub(crate) TermId
+    pub(super) TermId
 }
 
-pub(crate) const FALSE: TermId = TermId(0);
-pub(crate) const TRUE: TermId = TermId(1);
+pub(super) const FALSE: TermId = TermId(0);
+pub(super) const TRUE: TermId = TermId(1);
 
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Term {
+pub(super) struct Term {
     pub(super) operation: Operation,
     /// [`NONE`] where there is none. A variable has its number in the first place.
     operands: [TermId; 3],
@@ -44,7 +44,7 @@ impl Term {
     }
 }
 
-pub(crate) struct Terms<'a> {
+pub(super) struct Terms<'a> {
     pub(super) meter: &'a Meter,
     keys: RowInterner<u32>,
     terms: Buffer<Term>,
@@ -54,7 +54,7 @@ pub(crate) struct Terms<'a> {
 }
 
 impl<'a> Terms<'a> {
-    pub(crate) fn new(meter: &'a Meter) -> Result<Self> {
+    pub(super) fn new(meter: &'a Meter) -> Result<Self> {
         let mut terms = Self {
             meter,
             keys: RowInterner::new(4, meter.account()),
@@ -72,7 +72,7 @@ impl<'a> Terms<'a> {
     }
 
     /// One term per node of the code. `place` gives each variable a number and a component.
-    pub(crate) fn import(
+    pub(super) fn import(
         &mut self,
         code: &Code,
         place: impl Fn(u32) -> (u32, u32),
@@ -120,7 +120,7 @@ impl<'a> Terms<'a> {
     }
 
     /// The terms of the variables that `root` reads, each with its number.
-    pub(crate) fn variables(
+    pub(super) fn variables(
         &mut self,
         root: TermId,
         found: &mut Buffer<(u32, TermId)>,
@@ -133,7 +133,7 @@ impl<'a> Terms<'a> {
     }
 
     /// The residual of `root` where a variable has this value.
-    pub(crate) fn substitute(&mut self, root: TermId, variable: u32, value: i32) -> Result<TermId> {
+    pub(super) fn substitute(&mut self, root: TermId, variable: u32, value: i32) -> Result<TermId> {
         let is_unchanged = |term: &Term| term.mask >> (variable % 64) & 1 == 0;
         let residual = self.fold(root, is_unchanged, |terms, id, term, operands| {
             Ok(match term.operation {
@@ -195,7 +195,7 @@ impl<'a> Terms<'a> {
     }
 
     /// `term`, or its negation.
-    pub(crate) fn signed(&mut self, term: TermId, expected: bool) -> Result<TermId> {
+    pub(super) fn signed(&mut self, term: TermId, expected: bool) -> Result<TermId> {
         if expected {
             Ok(term)
         } else {
@@ -203,7 +203,7 @@ impl<'a> Terms<'a> {
         }
     }
 
-    pub(crate) fn make(&mut self, operation: Operation, operands: &[TermId]) -> Result<TermId> {
+    pub(super) fn make(&mut self, operation: Operation, operands: &[TermId]) -> Result<TermId> {
         use Function::{IntAdd, Max, Min};
         let (first, last) = (operands[0], operands[operands.len() - 1]);
         let (a, b) = (self.get(first), self.get(last));
