@@ -110,12 +110,9 @@ fn build(
                 }));
             }
             Some(Reached::Spot(group, spot)) => {
-                let sharers = |label| {
-                    groups
-                        .iter()
-                        .filter(move |g| g.scope.label(label).next().is_some())
-                };
-                let shared = (spot.fault.label).filter(|&label| sharers(label).count() > 1);
+                let has = |group: &Program, label| group.scope.label(label).next().is_some();
+                let is_shared = |&label: &_| groups.iter().filter(|g| has(g, label)).count() > 1;
+                let shared = spot.fault.label.filter(is_shared);
                 let state = parts[group].model.state_name(spot.state);
                 let error = || spot.fault.error(&program.code, Some(&state));
                 return shared.map(ControlFlow::Continue).ok_or_else(error);
@@ -149,13 +146,8 @@ fn whole(
     machine: &mut Machine,
     meter: &Meter,
 ) -> Result<Option<Model>> {
-    let Ok(mut explorer) = catch(Explorer::with_branching(
-        program,
-        WHOLE_BRANCHING,
-        machine,
-        meter,
-    ))?
-    else {
+    let started = Explorer::with_branching(program, WHOLE_BRANCHING, machine, meter);
+    let Ok(mut explorer) = catch(started)? else {
         return Ok(None);
     };
     explorer.advance(size, true, machine)?;

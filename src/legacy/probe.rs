@@ -95,11 +95,9 @@ pub(super) fn probe(groups: &[Alone], meter: &Meter) -> Result<Reached> {
     // Children come first, so the first node is where a mark shows.
     let end = counterexample.and_then(|found| found.nodes().next());
     let fault = groups.iter().enumerate().find_map(|(index, group)| {
-        let sink = end?.system_state()[index].index();
-        let spot = group
-            .spots
-            .get(sink.checked_sub(group.model.state_count())?)?;
-        Some(Reached::Spot(index, *spot))
+        let state = end?.system_state()[index].index();
+        let sink = state.checked_sub(group.model.state_count())?;
+        Some(Reached::Spot(index, *group.spots.get(sink)?))
     });
     Ok(fault.unwrap_or(Reached::Frontier))
 }

@@ -173,13 +173,11 @@ impl Builder {
         graph.first_choice.cover(first.index(), choices)?;
         let first_choices = arrays.state_offsets[1..].iter().map(shift(choices));
         graph.first_choice.extend(first_choices)?;
+        let first_targets = arrays.choice_offsets[1..].iter().map(shift(transitions));
+        let successors = arrays.targets.iter().map(shift(base)).map(StateId);
         let targets = &mut graph.targets;
-        targets
-            .offsets
-            .extend(arrays.choice_offsets[1..].iter().map(shift(transitions)))?;
-        targets
-            .items
-            .extend(arrays.targets.iter().map(shift(base)).map(StateId))?;
+        targets.offsets.extend(first_targets)?;
+        targets.items.extend(successors)?;
         match arrays.actions {
             Some(actions) => graph.actions.extend_from_slice(actions)?,
             None => graph.actions.resize(targets.len(), ActionId::UNNAMED)?,

@@ -287,13 +287,10 @@ impl Builder {
         if initial.is_empty() {
             return Err(Error::invalid("the model has no initial state"));
         }
-        let successors = self
-            .graph
-            .targets
-            .items
-            .iter()
-            .take_while(|_| self.looks_ahead);
-        if let Some(last) = successors.max().filter(|last| last.index() >= self.states) {
+        let last = self
+            .looks_ahead
+            .then(|| self.graph.targets.items.iter().max());
+        if let Some(last) = last.flatten().filter(|last| last.index() >= self.states) {
             let states = self.states;
             return Err(Error::invalid(format!(
                 "unknown successor {last}: there are {states} states"

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::owners::joint_owner;
 use super::races::Racing;
 use super::{
-    Alphabet, Graph, Model, Mover, Names, Product, StateId, StateNames, StateSet, TextNames, Tuples,
+    Alphabet, Graph, Kind, Model, Mover, Names, Product, StateId, StateNames, StateSet, TextNames,
+    Tuples,
 };
 use crate::base::{Budget, Buffer, Error, Lists, Meter, Phase, Result};
 
@@ -32,6 +33,19 @@ pub fn compose(components: &[Model], budget: &Budget) -> Result<Model> {
     }
 }
 
+impl Kind {
+    /// The one that all components have.
+    pub(crate) fn of_composition(mut kinds: impl Iterator<Item = Self>) -> Result<Self> {
+        let first = (kinds.next()).ok_or_else(|| Error::invalid("there is no model to compose"))?;
+        match kinds.zip(1..).find(|&(kind, _)| kind != first) {
+            Some((kind, other)) => Err(Error::invalid(format!(
+                "mixed kinds: component 0 has kind {first} and component {other} has kind {kind}; view the MDPs as games"
+            ))),
+            None => Ok(first),
+        }
+    }
+}
+
 /// The composition, and the component states of each of its states.
 pub(crate) fn compose_within(components: &[Model], meter: &Meter) -> Result<(Model, Arc<Tuples>)> {
     let has_owners = components.iter().any(Model::has_owners);
@@ -40,15 +54,7 @@ pub(crate) fn compose_within(components: &[Model], meter: &Meter) -> Result<(Mod
         alike.push(model.with_owners(meter)?)?;
     }
     let components = if has_owners { &alike } else { components };
-    let Some(first) = components.first() else {
-        return Err(Error::invalid("there is no model to compose"));
-    };
-    if let Some(other) = components.iter().position(|model| model.kind != first.kind) {
-        return Err(Error::invalid(format!(
-            "mixed kinds: component 0 has kind {} and component {other} has kind {}; view the MDPs as games",
-            first.kind, components[other].kind
-        )));
-    }
+    let kind = Kind::of_composition(components.iter().map(Model::kind))?;
     let alphabet = Alphabet::new(components, meter)?;
     let is_continuous = components.iter().any(Model::has_continuous_time);
     let racing = is_continuous.then(|| Racing::new(components, &alphabet, meter));
@@ -85,7 +91,7 @@ pub(crate) fn compose_within(components: &[Model], meter: &Meter) -> Result<(Mod
     let tuples = Arc::new(tuples);
     let (propositions, holders) = unite_propositions(components, &tuples, meter)?;
     let mut model = Model {
-        kind: first.kind,
+        kind,
         graph: Arc::new(graph),
         probabilities: probabilities.map(Arc::new),
         owners: has_owners.then(|| Arc::new(owners)),

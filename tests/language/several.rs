@@ -182,6 +182,18 @@ fn probabilities_stay_unknown_through_every_merge() {
 }
 
 #[test]
+fn a_product_lends_its_place_to_no_other_instance() {
+    let part =
+        |name: &str| format!("module m{name} {name} : bool; [] true -> ({name}'=true); endmodule");
+    let mut system = system_of(["a", "b", "c"].map(part));
+    for (name, expression) in [("first", "a & b"), ("second", "a & c@2")] {
+        system = system.with_label(name, expression, &budget()).unwrap();
+    }
+    assert!(holds(&system, "E [F \"second\" & !b]", Method::Auto));
+    assert!(system.with_label("third", "b@0", &budget()).is_err());
+}
+
+#[test]
 fn a_long_chain_of_formulas_has_its_value_at_every_link() {
     let formulas = (0..300).map(|i| format!("formula f{} = x>1 ? f{i}+2 : f{i}+1;", i + 1));
     let text = format!(

@@ -16,7 +16,7 @@ impl Program {
     ) -> Result<Self> {
         let mut program = self.clone();
         for name in [INIT, DEADLOCK] {
-            if wanted(name) && self.labels().all(|label| label != name) {
+            if wanted(name) && !self.has_label(name) {
                 program = program.with_built_in(name, meter)?;
             }
         }
@@ -114,14 +114,12 @@ impl Program {
                 let way = draft.code.enabled(commands, vector == 0, |_| true, meter)?;
                 is_enabled = draft.join(Or, is_enabled, way)?;
             }
-            count = draft
-                .code
-                .nodes
-                .apply(Function::IntAdd, &[count, is_enabled], 0)?;
+            let nodes = &mut draft.code.nodes;
+            count = nodes.apply(Function::IntAdd, &[count, is_enabled], 0)?;
             actions.push((same[0], is_enabled))?;
         }
-        let (is_mixed, mut commands) =
-            (draft.compare(count, Function::Greater, 1)?, meter.buffer());
+        let is_mixed = draft.compare(count, Function::Greater, 1)?;
+        let mut commands = meter.buffer();
         draft.scope.labels.clear();
         for &((action, vector), is_enabled) in actions.iter() {
             let name = self.code.text(action);
@@ -150,10 +148,7 @@ impl Code {
         let mut modules = meter.buffer();
         for of_module in commands.chunk_by(|a, b| a.module == b.module) {
             let (follows, mut guards) = (!are_alone && !modules.is_empty(), meter.buffer());
-            for command in of_module
-                .iter()
-                .filter(|command| follows || wanted(command))
-            {
+            for command in of_module.iter().filter(|c| follows || wanted(c)) {
                 guards.push(self.fires(command, meter)?)?;
             }
             modules.push(self.nodes.junction(Or, guards.iter().copied(), 0)?)?;
@@ -168,11 +163,9 @@ impl Code {
         meter.tick(1 + parts.len())?;
         if let Some(updates) = self.vanishing_rates(command) {
             let mut tests = meter.collect(updates.iter().map(|update| update.probability[0]))?;
-            let zero = self.nodes.literal(0.0, 0)?;
+            let (zero, nodes) = (self.nodes.literal(0.0, 0)?, &mut self.nodes);
             for rate in tests.iter_mut() {
-                *rate = self
-                    .nodes
-                    .apply(Function::Unequal, &[*rate, zero], command.at)?;
+                *rate = nodes.apply(Function::Unequal, &[*rate, zero], command.at)?;
             }
             parts.push(self.nodes.junction(Or, tests.iter().copied(), 0)?.into())?;
         }

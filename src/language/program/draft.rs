@@ -33,8 +33,7 @@ impl Import {
     }
 
     pub(crate) fn conditions(&self, all: &[Condition]) -> impl Iterator<Item = Condition> {
-        all.iter()
-            .filter_map(|&condition| self.condition(condition))
+        all.iter().filter_map(|&old| self.condition(old))
     }
 
     pub(crate) fn assignments(&self, all: &[Assignment]) -> impl Iterator<Item = Assignment> {
@@ -48,31 +47,23 @@ impl Import {
 impl Program {
     /// A copy to change.
     pub(crate) fn draft<'a>(&self, meter: &'a Meter) -> Result<Draft<'a>> {
-        Ok(Draft::of(
-            self.code.copy(meter)?,
-            self.scope.copy(meter)?,
+        Ok(Draft {
+            code: self.code.copy(meter)?,
+            scope: self.scope.copy(meter)?,
             meter,
-        ))
+            vectors: meter.buffer(),
+        })
     }
 }
 
 impl<'a> Draft<'a> {
-    fn of(code: Code, scope: Scope, meter: &'a Meter) -> Self {
-        let vectors = meter.buffer();
-        Self {
-            code,
-            scope,
-            meter,
-            vectors,
-        }
-    }
-
     pub(crate) fn empty(model_type: ModelType, meter: &'a Meter) -> Result<Self> {
-        Ok(Self::of(
-            Code::new(model_type, meter)?,
-            Scope::new(meter),
+        Ok(Self {
+            code: Code::new(model_type, meter)?,
+            scope: Scope::new(meter),
             meter,
-        ))
+            vectors: meter.buffer(),
+        })
     }
 
     /// Of the same type as `like`, with its symbols.

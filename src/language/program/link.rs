@@ -2,7 +2,7 @@
 
 use super::code::{ModelType, Symbol};
 use super::draft::{Draft, Import};
-use super::expression::{Function, NodeId, Typed};
+use super::expression::{Condition, Function, NodeId, Typed};
 use super::value::Program;
 use crate::base::{Bits, Buffer, Error, Meter, Remark, Result, RowInterner, listed};
 
@@ -95,22 +95,27 @@ pub(crate) fn link<'a>(pieces: &[Piece<'_>], meter: &'a Meter) -> Result<Draft<'
     }
     let code = &linker.draft.code;
     if let Some((command, assignment, _)) = code.forbidden_write(meter)? {
-        let (module, name) = (
-            code.module_name(command.module),
-            code.variable_name(assignment.variable),
-        );
+        let module = code.module_name(command.module);
+        let name = code.variable_name(assignment.variable);
         let cause = format!("module `{module}` cannot change `{name}`, which another module does");
         return Err(code.sources.at(command.at).invalid(&cause));
     }
-    // The disjuncts of a label stand in a row, where its first one stood.
-    let (labels, mut ranks) = (linker.draft.scope.labels.take(), meter.buffer());
-    for (position, label) in labels.iter().enumerate() {
-        ranks.cover(label.0.index(), None)?.get_or_insert(position);
-    }
-    let mut order = meter.collect(0..labels.len())?;
-    order.sort_unstable_by_key(|&position| (ranks[labels[position].0.index()], position));
-    linker.draft.scope.labels = meter.collect(order.iter().map(|&position| labels[position]))?;
+    let labels = &mut linker.draft.scope.labels;
+    *labels = in_rows(labels, meter)?;
     Ok(linker.draft)
+}
+
+/// The disjuncts of each label in a row, where its first one stood.
+fn in_rows(parts: &[(Symbol, Condition)], meter: &Meter) -> Result<Buffer<(Symbol, Condition)>> {
+    let (mut firsts, mut order) = (meter.buffer(), meter.buffer());
+    for (position, (name, _)) in parts.iter().enumerate() {
+        order.push((
+            *firsts.cover(name.index(), None)?.get_or_insert(position),
+            position,
+        ))?;
+    }
+    order.sort_unstable();
+    meter.collect(order.iter().map(|&(_, position)| parts[position]))
 }
 
 impl Linker<'_> {

@@ -34,12 +34,8 @@ impl Draft<'_> {
         let [never, always] = [self.constant(false)?, self.constant(true)?];
         let (code, meter) = (&self.code, self.meter);
         let own = (0..code.commands.len()).filter(|&c| !in_context(code.commands[c].module));
-        let joins = |c| {
-            code.joins
-                .get(c)
-                .iter()
-                .map(move |&v| (v as usize, c as u32))
-        };
+        let joining = |command: usize| move |&vector: &u32| (vector as usize, command as u32);
+        let joins = |command| code.joins.get(command).iter().map(joining(command));
         let vectors = Lists::grouped(code.vectors.len(), || own.clone().flat_map(joins), meter)?;
 
         let mut offered = meter.filled(shared.len(), always)?;
@@ -57,11 +53,9 @@ impl Draft<'_> {
         match refuser {
             Refuser::System(stuck) => waits = self.join(And, waits, stuck)?,
             Refuser::Specification => {
-                let mut loops = meter.copy(vectors.get(0))?;
+                let (mut loops, code) = (meter.copy(vectors.get(0))?, &self.code);
                 loops.retain(|&index| {
-                    let mut all = self
-                        .code
-                        .all_assignments(&self.code.commands[index as usize]);
+                    let mut all = code.all_assignments(&code.commands[index as usize]);
                     all.all(|assignment| assignment.value == NodeId(assignment.variable))
                 });
                 idles = self.code.enabled(&loops, true, |_| true, meter)?;

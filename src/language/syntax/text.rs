@@ -37,7 +37,6 @@ impl Program {
     /// A whole file, unless it is longer than `what` can be.
     pub(crate) fn source<'a>(name: &'a str, text: &'a [u8], what: &str) -> Result<Source<'a>> {
         let most = Self::MAX_TEXT;
-
         match text.len() <= most {
             true => Ok(Source::new(name, text)),
             false => Err(Error::TooLarge(format!(
@@ -59,11 +58,8 @@ impl Program {
         let program = program(source, &file, options, meter)?;
         let names = options.constants.iter().map(|(name, _)| name);
         let declared = Bits::of(file.constants.iter().map(|c| c.name.symbol.index()), meter)?;
-        let taken = names.filter(|name| {
-            file.symbols
-                .find(name)
-                .is_some_and(|s| declared.contains(s as usize))
-        });
+        let is_declared = |symbol| declared.contains(symbol as usize);
+        let taken = names.filter(|name| file.symbols.find(name).is_some_and(is_declared));
         Ok((program, taken.cloned().collect()))
     }
 }

@@ -79,8 +79,7 @@ impl System {
         if let Some(index) = (0..self.components.len()).find(has_all_names)
             && let Component::Program(program) = &mut self.components[index]
         {
-            let position = given.position(index);
-            if has_instance && given.home(position).is_some_and(|home| !home.is_merged) {
+            if let Some(position) = given.own_position(index).filter(|_| has_instance) {
                 *program = qualified(program, position, |_| false, meter)?.finish();
             }
             *program = definitions.add_to(program, meter)?;
@@ -99,10 +98,10 @@ impl System {
                 |owners: &&&[usize]| owners.iter().all(|o| involved.binary_search(o).is_err());
             merged.extend(constants.iter().filter(is_missing).map(|owners| owners[0]))?;
             merged.make_set();
+            // A small product will do, unless it would have to tell instances apart.
+            let needs_instances = has_instance || directory.has_homonyms(&merged);
             if merged.len() > 1
-                && (has_instance
-                    || directory.has_homonyms(&merged)
-                    || !self.has_small_product(&merged))
+                && (needs_instances || !self.has_small_product(&merged))
                 && let Some(program) = self.merged(&merged, meter)?
             {
                 self.replace(&merged, program.into());

@@ -77,20 +77,19 @@ impl System {
 
         let (directory, players) = (Directory::new(&system, meter)?, origin.players.as_deref());
         for (&index, program) in involved.iter().zip(programs.iter_mut()) {
-            let position = self.position(index);
-            let mut draft = match self.home(position).is_some_and(|home| home.is_merged) {
-                false => qualified(program, position, |key| directory.clashes(key), meter)?,
-                true if program.variables().any(|name| directory.clashes(name)) => return Ok(None),
-                true => program.draft(meter)?,
+            let mut draft = match self.own_position(index) {
+                Some(position) => {
+                    qualified(program, position, |key| directory.clashes(key), meter)?
+                }
+                None if program.variables().any(|name| directory.clashes(name)) => return Ok(None),
+                None => program.draft(meter)?,
             };
-            let code = &mut draft.code;
-            for command in code.commands.iter_mut() {
-                let name = command
-                    .player
-                    .map(|p| program.code.text(code.players[p as usize]));
-                command.player = name.and_then(|name| Some(players?.find(name)?.0));
+            let name = |player: u32| program.code.text(program.code.players[player as usize]);
+            let united = |player| Some(players?.find(name(player))?.0);
+            for command in draft.code.commands.iter_mut() {
+                command.player = command.player.and_then(united);
             }
-            code.model_type = ModelType::Mdp;
+            draft.code.model_type = ModelType::Mdp;
             *program = draft.finish();
         }
         let pieces = meter.collect(programs.iter().map(|program| Piece::whole(program, true)))?;
@@ -102,7 +101,6 @@ impl System {
         }
         draft.scope.is_indivisible = programs.iter().any(|program| program.scope.is_indivisible);
         draft.code.model_type = model_type;
-
         draft.code.remarks = origin.remarks;
         Ok(Some(draft.finish()))
     }
@@ -165,7 +163,7 @@ fn of_plain_model(model: &Model, name: &str, meter: &Meter) -> Result<Option<(Pr
     Ok(Program::of_model(model, name, meter)?.map(|program| (program, model.clone())))
 }
 
-/// Gives all commands with an action to the player who has one of them. Fails if two have.
+/// Gives all commands with an action to the player who has one of them. Returns false if two have.
 fn give_actions_to(players: &Players, draft: &mut Draft) -> Result<bool> {
     draft.code.players.clear();
     for name in &players.names {
@@ -207,17 +205,14 @@ pub(super) fn qualified<'a>(
         renamed.extend(definition.filter(|_| !is_stale).map(|typed| (name, typed)))?;
     }
     (renamed.iter()).try_for_each(|&(name, typed)| code.define(&own(name), typed, meter))?;
-    for (index, name) in old.variables.iter().map(|v| old.text(v.name)).enumerate() {
+    for index in 0..old.variables.len() {
+        let name = old.variable_name(index as u32);
         if clashes(name) {
             code.variables[index].name = code.symbol(&own(name), meter)?;
         }
     }
-    for (index, name) in old
-        .modules
-        .iter()
-        .map(|module| old.text(module.name))
-        .enumerate()
-    {
+    for index in 0..old.modules.len() {
+        let name = old.module_name(index as u32);
         if clashes(&module_key(name)) {
             code.modules[index].name = code.symbol(&own(name), meter)?;
         }

@@ -9,7 +9,7 @@ use crate::language::syntax::Mention;
 use crate::model::Names;
 
 impl System {
-    pub(super) fn home(&self, position: usize) -> Option<Home> {
+    fn home(&self, position: usize) -> Option<Home> {
         match self.homes.is_empty() {
             true => Home::alone(position).filter(|_| position < self.components.len()),
             false => *self.homes.get(position)?,
@@ -20,6 +20,13 @@ impl System {
     pub(crate) fn position(&self, index: usize) -> usize {
         let is_there = |home: &Option<Home>| home.is_some_and(|home| home.index == index);
         self.homes.iter().position(is_there).unwrap_or(index)
+    }
+
+    /// The position at which a component was given, unless it is made of several.
+    pub(super) fn own_position(&self, index: usize) -> Option<usize> {
+        let position = self.position(index);
+        let home = self.home(position)?;
+        (home.index == index && !home.is_merged).then_some(position)
     }
 
     /// For the name of one instance's label or other definition: its component, and its name there.
@@ -33,8 +40,7 @@ impl System {
     /// Puts one component in the place of the first of several.
     pub(super) fn replace(&mut self, involved: &[usize], whole: Component) {
         if self.homes.is_empty() {
-            self.homes
-                .extend((0..self.components.len()).map(Home::alone));
+            self.homes = Vec::from_iter((0..self.names.len()).map(Home::alone));
         }
         let (are_several, is_product) = (involved.len() > 1, whole.as_program().is_none());
         for home in &mut self.homes {
@@ -94,7 +100,10 @@ pub(super) fn module_key(name: &str) -> String {
 fn defined_names(component: &Component) -> Vec<String> {
     match component {
         Component::Model(model) => model.variables(),
-        Component::Program(program) => program.code.defined_names().map(Into::into).collect(),
+        Component::Program(program) => {
+            let names = program.code.defined_names();
+            Vec::from_iter(names.filter(|name| !name.starts_with('"')).map(Into::into))
+        }
     }
 }
 
@@ -106,11 +115,8 @@ impl<'a> Directory<'a> {
                 meter.tick(8 + key.len())?;
                 entries.push((keys.intern(key, meter)? as usize, index))
             };
-            for name in defined_names(component)
-                .iter()
-                .filter(|n| !n.starts_with('"'))
-            {
-                add(name)?;
+            for name in defined_names(component) {
+                add(&name)?;
                 let plain = name.rsplit_once('@').map(|(plain, _)| plain);
                 if let Some(plain) = plain.filter(|plain| !component.has(plain, false)) {
                     add(&instances_key(plain))?;
@@ -123,10 +129,8 @@ impl<'a> Directory<'a> {
         entries.make_set();
         let owners = Lists::grouped(keys.len(), || entries.iter().copied(), meter)?;
         let clashes = |&(key, name): &(usize, &str)| {
-            let mut values = owners
-                .get(key)
-                .iter()
-                .map(|&c| system.components[c].constant(name));
+            let constant = |&index: &usize| system.components[index].constant(name);
+            let mut values = owners.get(key).iter().map(constant);
             let first = values.next().flatten();
             values.any(|value| value.is_none() || value != first)
         };
@@ -163,10 +167,9 @@ impl<'a> Directory<'a> {
     pub(super) fn provider<'m>(&'m self, mention: Mention<'m>) -> Result<Provider<'m>, String> {
         let (name, components) = (mention.text, &self.system.components);
         let labelled = self.owners(&label_key(name));
-        let owners = if mention.is_label {
-            labelled
-        } else {
-            self.owners(name)
+        let owners = match mention.is_label {
+            true => labelled,
+            false => self.owners(name),
         };
         // The label or the variable that is spelt so comes before that of an instance.
         let is_own = |&index: &usize| match components[index].as_program() {

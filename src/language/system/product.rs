@@ -9,13 +9,14 @@ use std::sync::Arc;
 use super::component::Component;
 use super::value::{ADDED_ACTIONS, System};
 use crate::base::{Bits, Buffer, Meter, Result};
+use crate::language::program::ModelType;
 use crate::language::program::explore::Fragment;
-use crate::language::program::{ModelType, Program};
 use crate::model::{ActionId, Kind, Model, StateId, Tuples, compose_within};
 
 // Sizes count states and transitions.
-/// How far a program is explored at first if it may be endless, and otherwise.
-const FIRST_SIZES: [usize; 2] = [1 << 10, 1 << 20];
+/// How far a program is explored at first, and one that may be endless.
+const FIRST_SIZE: usize = 1 << 20;
+const FIRST_ENDLESS_SIZE: usize = 1 << 10;
 const GROWTH: usize = 4;
 
 pub(super) struct Product {
@@ -96,10 +97,11 @@ impl System {
         meter: &Meter,
     ) -> Result<Product> {
         let mut fragments = meter.collect(involved.iter().map(|_| None::<Fragment>))?;
-        let mut sizes = meter.collect(involved.iter().map(|&index| {
-            let program = self.components[index].as_program();
-            FIRST_SIZES[usize::from(!program.is_some_and(Program::may_be_endless))]
-        }))?;
+        let first_size = |&index: &usize| match &self.components[index] {
+            Component::Program(program) if program.may_be_endless() => FIRST_ENDLESS_SIZE,
+            _ => FIRST_SIZE,
+        };
+        let mut sizes = meter.collect(involved.iter().map(first_size))?;
         loop {
             let mut parts = meter.buffer();
             for (side, &index) in involved.iter().enumerate() {
@@ -170,10 +172,7 @@ impl Product {
     fn faulty_action(&self, state: StateId, side: usize, fragment: &Fragment) -> Option<ActionId> {
         let (graph, sink) = (self.model.graph(), fragment.sink()?);
         // There every command has a part in the choices, whatever the others offer.
-        if matches!(
-            fragment.program.code.model_type,
-            ModelType::Dtmc | ModelType::Game
-        ) {
+        if let ModelType::Dtmc | ModelType::Game = fragment.program.code.model_type {
             return Some(ActionId::UNNAMED);
         }
         let fails = |&next: &StateId| self.local(next, side) == sink;

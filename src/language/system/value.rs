@@ -185,14 +185,8 @@ impl System {
         if self.has_owners() {
             return Ok(Kind::Mdp);
         }
-        let mut kinds = self.components.iter().map(Component::kind);
-        let first = (kinds.next()).ok_or_else(|| Error::invalid("there is no model to compose"))?;
-        match (given, kinds.zip(1..).find(|&(kind, _)| kind != first)) {
-            (None, Some((kind, other))) => Err(Error::invalid(format!(
-                "mixed kinds: component 0 has kind {first} and component {other} has kind {kind}; view the MDPs as games"
-            ))),
-            _ => Ok(given.unwrap_or(first)),
-        }
+        let kinds = self.components.iter().map(Component::kind);
+        Kind::of_composition(kinds.map(|kind| given.unwrap_or(kind)))
     }
 
     pub(crate) fn has_label(&self, name: &str) -> bool {

@@ -41,11 +41,8 @@ pub(super) fn lower(game: &Program, form: &Form, meter: &Meter) -> Result<Option
     // The first player has the states that no one claims, so its side is told by the other's moves.
     let expected = form.is_player_1(PlayerId::FIRST);
     let is_other = |player| form.is_player_1(PlayerId(player)) != expected;
-    let node = game.cannot_move(
-        |c| c.player.is_some_and(is_other),
-        &mut labelled.code,
-        meter,
-    )?;
+    let is_others = |command: &Command| command.player.is_some_and(is_other);
+    let node = game.cannot_move(is_others, &mut labelled.code, meter)?;
     let turn = Condition { node, expected };
     labelled.add_label(PLAYER_1, turn)?;
     if !form.has_steps {
@@ -269,10 +266,8 @@ impl<'a> Writer<'a> {
         let Program { code, scope } = self.game;
         self.draft.code.initial_condition = code.initial_condition;
         if code.initial_condition.is_some() {
-            for helper in [STEP, MOVE]
-                .into_iter()
-                .chain(self.registers.take().into_vec())
-            {
+            let registers = self.registers.take().into_vec();
+            for helper in [STEP, MOVE].into_iter().chain(registers) {
                 let is_unset = self.equals(helper, 0)?;
                 self.draft.scope.initial.push(is_unset)?;
             }

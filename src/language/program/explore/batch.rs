@@ -67,10 +67,8 @@ impl Batch {
             probability: 1.0,
         })?;
         self.targets.extend_from_slice(source)?;
-        Ok((
-            &mut self.branches[branch].probability,
-            &mut self.targets[start..],
-        ))
+        let probability = &mut self.branches[branch].probability;
+        Ok((probability, &mut self.targets[start..]))
     }
 
     /// Takes back the branches after so many.
@@ -91,11 +89,8 @@ impl Batch {
         for (branches, targets) in self.branches.chunks_mut(FULL).zip(targets) {
             meter.tick(4 * targets.len())?;
             let targets = targets.chunks_exact(self.width);
-            black_box(
-                targets
-                    .clone()
-                    .fold(0, |sum, target| sum ^ states.warm(target)),
-            );
+            let slots = targets.clone().map(|target| states.warm(target));
+            black_box(slots.fold(0, |sum, slot| sum ^ slot));
             for (branch, target) in branches.iter_mut().zip(targets.clone()) {
                 branch.successor = StateId(states.find(target).unwrap_or(NONE));
             }

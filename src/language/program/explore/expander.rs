@@ -118,7 +118,7 @@ impl<'a> Expander<'a> {
             taken: None,
             batch: Batch::new(layout.width, meter),
             choices: Choices::new(signature.chance, most.max(MAX_BRANCHING), meter),
-            states: States::new(layout.width, meter.account())?,
+            states: States::new(layout.width, meter)?,
             source: meter.zeroed(layout.width)?,
             layout,
             roles,

@@ -65,11 +65,8 @@ impl Hosted {
                     *probability = share;
                     if let Err(slot) = layout.change(&self.inquiry.state, next, target) {
                         batch.truncate(start);
-                        note(
-                            command,
-                            Cause::OutOfRange(slot as u32, next[slot].into()),
-                            action,
-                        )?;
+                        let cause = Cause::OutOfRange(slot as u32, next[slot].into());
+                        note(command, cause, action)?;
                         continue 'choices;
                     }
                 }

@@ -1,9 +1,10 @@
 //! The numbers of packed states. They take most of a search's memory, so a slot has only 32 bits.
 
-use crate::base::{Account, Buffer, Meter, Result, hash_of, index32};
+use crate::base::{Buffer, Meter, Result, hash_of, index32};
 
 /// States that are placed between two looks at the meter.
 const PIECE: usize = 1 << 12;
+const FIRST_SLOTS: usize = 16;
 
 pub(super) struct States {
     width: usize,
@@ -14,14 +15,12 @@ pub(super) struct States {
 }
 
 impl States {
-    pub(super) fn new(width: usize, account: &Account) -> Result<Self> {
-        let mut slots = Buffer::new(account);
-        slots.resize(16, 0)?;
+    pub(super) fn new(width: usize, meter: &Meter) -> Result<Self> {
         Ok(Self {
             width,
             len: 0,
-            words: Buffer::new(account),
-            slots,
+            words: meter.buffer(),
+            slots: meter.zeroed(FIRST_SLOTS)?,
         })
     }
 
@@ -123,8 +122,6 @@ fn home(state: &[u64], last: usize) -> (usize, u32) {
         [only] => hash_of(only),
         _ => hash_of(state),
     };
-    (
-        hash.rotate_left(32) as usize & last,
-        hash as u32 & !(last as u32),
-    )
+    let position = hash.rotate_left(32) as usize & last;
+    (position, hash as u32 & !(last as u32))
 }

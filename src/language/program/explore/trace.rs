@@ -29,13 +29,8 @@ impl Program {
         expander.taken = Some(Lists::new(meter.account())?);
         expander.enter(state, machine)?;
         expander.expand(state, machine)?;
-        let Expander {
-            batch,
-            states,
-            taken,
-            ..
-        } = &mut expander;
-        batch.number(states, meter)?;
+        let (batch, taken) = (&mut expander.batch, &expander.taken);
+        batch.number(&mut expander.states, meter)?;
 
         let wanted_action = builder.action(action)?;
         // With its number of successors.
@@ -52,10 +47,8 @@ impl Program {
             let noted = taken.as_ref().filter(|taken| choice < taken.len());
             let own = [branches[0].command];
             let commands = noted.map_or(&own[..], |taken| taken.get(choice));
-            let met = reached
-                .iter()
-                .filter(|next| wanted.binary_search(next).is_ok())
-                .count();
+            let is_wanted = |next: &&_| wanted.binary_search(next).is_ok();
+            let met = reached.iter().filter(is_wanted).count();
             if met > 0 && self.code.model_type.is_joint() {
                 joined.extend_from_slice(commands)?;
             }

@@ -162,11 +162,8 @@ impl Knowledge {
         project(self.inquiry.offers(), &table.variables, &mut given)?;
         if !given.iter().eq(table.choices(row)) {
             let Inquiry { host, state, .. } = &self.inquiry;
-            return Err(Error::Invalid(host.about(
-                *callback,
-                state,
-                UNDECLARED_READ,
-            )));
+            let cause = host.about(*callback, state, UNDECLARED_READ);
+            return Err(Error::Invalid(cause));
         }
         Ok(())
     }
@@ -202,12 +199,9 @@ impl Knowledge {
 
     /// The row for the inquiry's state, whose key it leaves.
     fn row(&mut self, table: usize, meter: &Meter) -> Result<Option<u32>> {
-        meter.tick(8 + self.inquiry.state.len() / 4)?;
-        row_for(
-            &self.inquiry.state,
-            &self.tables[table].table,
-            &mut self.key,
-        )
+        let state = &self.inquiry.state;
+        meter.tick(8 + state.len() / 4)?;
+        row_for(state, &self.tables[table].table, &mut self.key)
     }
 
     /// Adds the row with that key, and notes the leads among its successors.

@@ -37,14 +37,9 @@ pub(super) fn skeleton(host: Arc<Host>, meter: &Meter) -> Result<Program> {
     for (index, callback) in host.callbacks.iter().enumerate() {
         let reads = callback.reads.as_ref();
         let reads = reads.map_or(Ok(of_all), |slots| mention(slots, &mut draft))?;
-        let mut opaque = meter.buffer();
+        let (mut opaque, nodes) = (meter.buffer(), &mut draft.code.nodes);
         for question in questions.by_ref().take(host.variants(index).max(1)) {
-            opaque.push(
-                draft
-                    .code
-                    .nodes
-                    .add(Operation::Host(question), &[reads], 0)?,
-            )?;
+            opaque.push(nodes.add(Operation::Host(question), &[reads], 0)?)?;
         }
         if let Some(name) = &callback.label {
             draft.add_label(name, opaque[0])?;

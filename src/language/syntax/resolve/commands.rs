@@ -99,10 +99,8 @@ impl Resolver<'_> {
             return Ok(());
         };
         let [this, other] = [command.module, other].map(|module| code.module_name(module));
-        let (variable, action) = (
-            code.variables[assignment.variable as usize],
-            code.text(command.action),
-        );
+        let variable = code.variables[assignment.variable as usize];
+        let action = code.text(command.action);
         let cause = match variable.module {
             Some(_) => format!("belongs to module `{other}`, so `{this}` cannot change it"),
             None => format!("is changed by both `{other}` and `{this}` on action `{action}`"),
@@ -114,12 +112,8 @@ impl Resolver<'_> {
     /// A player controls the commands with its actions, and the unnamed ones of its modules.
     fn assign_players(&mut self, instances: &Instances) -> Result<()> {
         let file = self.file;
-        let actions = self
-            .code
-            .commands
-            .iter()
-            .map(|command| command.action.index());
-        let actions = Bits::of(actions, self.meter)?;
+        let commands = self.code.commands.iter();
+        let actions = Bits::of(commands.map(|c| c.action.index()), self.meter)?;
         // Per symbol, the player of the module and of the action with that name.
         let mut players = self.meter.filled(file.symbols.len(), [None; 2])?;
         for holding in file.holdings.iter() {

@@ -28,11 +28,8 @@ impl Resolver<'_> {
         }
         for (name, value) in given.constants {
             self.meter.tick(8)?;
-            match file
-                .symbols
-                .find(name)
-                .and_then(|symbol| by_symbol[symbol as usize])
-            {
+            let symbol = file.symbols.find(name);
+            match symbol.and_then(|symbol| by_symbol[symbol as usize]) {
                 Some(constant) => self.give(constant, value.trim())?,
                 None if given.allow_unknown => {}
                 None => {

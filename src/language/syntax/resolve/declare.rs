@@ -178,8 +178,8 @@ impl Resolver<'_> {
             (Some(value), _) => {
                 let name = name(value.at);
                 if self.file.initial.is_some() {
-                    return self
-                        .refuse(name, "cannot have an initial value beside init ... endinit");
+                    let cause = "cannot have an initial value beside init ... endinit";
+                    return self.refuse(name, cause);
                 }
                 let value = self.constant(value, value_type, "an initial value")?;
                 if !(low..=high).contains(&value) {
@@ -202,12 +202,7 @@ impl Resolver<'_> {
                 return self.refuse(label.name, "is a built-in label");
             }
             let name = self.code.symbol(text, self.meter)?;
-            if !self
-                .label_spans
-                .cover(name.index(), Span::default())?
-                .range()
-                .is_empty()
-            {
+            if !self.label_span(name)?.is_empty() {
                 return self.refuse(label.name, "is already the name of a label");
             }
             // The disjuncts of a label are the negated conjuncts of its negation.

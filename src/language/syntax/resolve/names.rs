@@ -305,10 +305,8 @@ impl<'a> Resolver<'a> {
             Meaning::Constant(_, body) => (body, None),
             Meaning::Given(value) => return self.values.push(value),
             Meaning::Variable(index) => {
-                let (node, value_type) = (
-                    NodeId(index),
-                    self.code.variables[index as usize].value_type(),
-                );
+                let node = NodeId(index);
+                let value_type = self.code.variables[node.index()].value_type();
                 return self.values.push(Typed { node, value_type });
             }
             Meaning::Unknown | Meaning::Open => return self.refuse_unknown(name),
@@ -344,6 +342,12 @@ impl<'a> Resolver<'a> {
         self.refuse(name, &cause)
     }
 
+    /// Where the disjuncts of a label are, if there is one of this name.
+    pub(super) fn label_span(&mut self, name: Symbol) -> Result<Range<usize>> {
+        let span = self.label_spans.cover(name.index(), Span::default())?;
+        Ok(span.range())
+    }
+
     fn look_up_label(&mut self, name: Name) -> Result<()> {
         let text = self.file.text(name.symbol);
         let Some(base) = self.base else {
@@ -352,10 +356,8 @@ impl<'a> Resolver<'a> {
             return self.refuse(name, cause);
         };
         let symbol = self.code.symbol(text, self.meter)?;
-        let parts = &self.labels[self
-            .label_spans
-            .cover(symbol.index(), Span::default())?
-            .range()];
+        let span = self.label_span(symbol)?;
+        let parts = &self.labels[span];
         self.meter.tick(4 + parts.len())?;
         let node = if !parts.is_empty() {
             let parts = parts.iter().map(|part| part.1);
