@@ -365,3 +365,24 @@ fn a_guard_that_lists_values_means_the_same_in_a_wide_range() {
     assert_eq!(listing_within(9).len(), 8);
     assert_eq!(listing_within(9999), listing_within(9));
 }
+
+#[test]
+fn a_label_with_many_disjuncts_holds_where_the_first_without_a_fault_does() {
+    let squares = Vec::from_iter((0..40).map(|i| format!("x={}", i * i))).join(" | ");
+    for high in [100, 9999] {
+        let counter = model(&format!(
+            r#"module m x : [0..{high}]; [] x<100 -> (x'=x+1); endmodule
+            label "listed" = {squares} | mod(97,x)=0 | x=4; label "last" = x=100;"#
+        ));
+        let holders = |name| {
+            let label = counter.find_proposition(name).unwrap();
+            let states = counter.states().filter(|state| state.has(label));
+            Vec::from_iter(states.map(|state| state.id().0))
+        };
+        assert_eq!(
+            holders("listed"),
+            [0, 1, 4, 9, 16, 25, 36, 49, 64, 81, 97, 100]
+        );
+        assert_eq!(holders("last"), [100]);
+    }
+}

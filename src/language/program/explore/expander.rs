@@ -20,6 +20,9 @@ use crate::language::program::fault::{Fault, Halt, Step, catch};
 use crate::language::program::value::Program;
 use crate::model::{ActionId, Builder, PropositionId, StateId};
 
+/// Labels with more disjuncts are looked up as guards are.
+const MOST_EVALUATED: usize = 32;
+
 /// A fault in a state. With a named action, it strikes only if the other components offer that.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Spot {
@@ -55,6 +58,8 @@ pub(crate) struct Expander<'a> {
     /// The most initial states, and the most transitions of one vector in one state.
     most: usize,
 
+    /// Those disjuncts, if they are many.
+    disjuncts: Option<Guards>,
     guards: Guards,
     outcomes: Outcomes<'a>,
     /// For a generator, it stands in the place of those two.
@@ -108,11 +113,18 @@ impl<'a> Expander<'a> {
             commands.clear();
         }
 
+        let guards = meter.collect(commands.iter().map(|command| code.guard(command)))?;
+        let labels = program.scope.labels.iter();
+        let disjuncts = meter.collect(labels.map(|label| std::slice::from_ref(&label.1)))?;
+        // A host is asked only about states that it can reach.
+        let are_many = disjuncts.len() > MOST_EVALUATED && hosted.is_none();
+        let disjuncts = are_many.then(|| Guards::new(code, &layout, &disjuncts, machine, meter));
         let expander = Self {
             program: program.clone(),
             meter,
             most,
-            guards: Guards::new(code, &layout, &commands, machine, meter)?,
+            disjuncts: disjuncts.transpose()?,
+            guards: Guards::new(code, &layout, &guards, machine, meter)?,
             outcomes: Outcomes::new(code, &layout, &commands, most, meter)?,
             hosted,
             taken: None,
@@ -205,6 +217,16 @@ impl<'a> Expander<'a> {
         mut visit: impl FnMut(PropositionId) -> Result<()>,
     ) -> Result<bool> {
         self.enter(state, machine)?;
+        // A fault may be in a disjunct that an earlier one spares.
+        if let Some(disjuncts) = &mut self.disjuncts
+            && catch(disjuncts.enabled(&self.source, machine, self.meter, &mut self.enabled))?
+                .is_ok()
+        {
+            let proposition = |&disjunct: &u32| self.propositions[disjunct as usize];
+            let mut labels = (self.enabled).chunk_by(|a, b| proposition(a) == proposition(b));
+            labels.try_for_each(|disjuncts| visit(proposition(&disjuncts[0])))?;
+            return Ok(true);
+        }
         self.meter.tick(self.propositions.len())?;
         let mut settled = None;
         let labels = self.program.scope.labels.iter();

@@ -6,7 +6,7 @@
 
 use super::layout::{Field, Layout};
 use crate::base::{Buffer, Lists, Meter, Result};
-use crate::language::program::code::{Code, Command};
+use crate::language::program::code::Code;
 use crate::language::program::expression::{Condition, Function, Machine, Operation, Reads};
 use crate::language::program::fault::{Step, catch};
 
@@ -38,10 +38,11 @@ pub(super) struct Guards {
 }
 
 impl Guards {
+    /// Each of the conjunctions stands for a command.
     pub(super) fn new(
         code: &Code,
         layout: &Layout,
-        commands: &[Command],
+        conjunctions: &[&[Condition]],
         machine: &mut Machine<'_>,
         meter: &Meter,
     ) -> Result<Self> {
@@ -59,15 +60,15 @@ impl Guards {
         // Commands may share a long disjunction, which must not be listed for each.
         let (mut keys, mut room) = (meter.buffer(), 2 * code.nodes.all().len());
         let mut tabulated = meter.buffer();
-        let mut truths = tabulate(code, layout, commands, machine, meter)?
+        let mut truths = tabulate(code, layout, conjunctions, machine, meter)?
             .into_vec()
             .into_iter();
-        for (command, number) in commands.iter().zip(0..) {
+        for (&conjuncts, number) in conjunctions.iter().zip(0..) {
             let (index, first_test) = (guards.members.len(), tests.len());
             let first_other = guards.rest.items.len();
             let mut possible = true;
             tabulated.clear();
-            for &conjunct in code.guard(command) {
+            for &conjunct in conjuncts {
                 meter.tick(1)?;
                 let truth = truths.next().flatten();
                 if let Some(value) = code.nodes[conjunct.node].constant {
@@ -219,11 +220,11 @@ type Values = [u64; MAX_TABULATED as usize / 64];
 fn tabulate(
     code: &Code,
     layout: &Layout,
-    commands: &[Command],
+    conjunctions: &[&[Condition]],
     machine: &mut Machine<'_>,
     meter: &Meter,
 ) -> Result<Buffer<Option<(usize, Values)>>> {
-    let conjuncts = meter.collect(commands.iter().flat_map(|command| code.guard(command)))?;
+    let conjuncts = meter.collect(conjunctions.iter().copied().flatten())?;
     let mut truths = meter.collect(conjuncts.iter().map(|c| match code.nodes[c.node].reads {
         Reads::Only(read) if code.variables[read as usize].spread() < MAX_TABULATED => {
             Some((layout.position(read), Values::default()))
