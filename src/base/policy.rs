@@ -157,7 +157,7 @@ pub(crate) mod orders {
 
     pub(crate) const TURN: u64 = 1 << 16;
     /// For each order of the variables but the first.
-    pub(crate) const ALTERNATIVE: Share = Share::after(1 << 25, Prospect::Poor);
+    pub(crate) const ALTERNATIVE: Share = Share::after(1 << 22, Prospect::Poor);
     /// For the search of bounded depth, if the states may have no end.
     pub(crate) const NEARBY: Share = Share::after(1 << 16, Prospect::Poor);
 }

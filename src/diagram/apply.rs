@@ -122,13 +122,20 @@ impl Forest<'_> {
         }
         let start = self.edges.len();
         let mut next = first;
-        while let Some(&Task { value, call }) = self.tasks.get(next) {
-            let mut child = call.a;
-            next += 1;
-            while let Some(other) = self.tasks.get(next).filter(|task| task.value == value) {
-                child = O::join(self, child, other.call.a)?;
-                next += 1;
+        while let Some(&Task { value, .. }) = self.tasks.get(next) {
+            let same = self.tasks[next..]
+                .iter()
+                .take_while(|task| task.value == value);
+            let (end, mut gap) = (next + same.count(), 1);
+            // In pairs, so that many small results do not each copy a large one.
+            while next + gap < end {
+                for at in (next..end - gap).step_by(2 * gap) {
+                    let (a, b) = (self.tasks[at].call.a, self.tasks[at + gap].call.a);
+                    self.tasks[at].call.a = O::join(self, a, b)?;
+                }
+                gap *= 2;
             }
+            let child = self.tasks[std::mem::replace(&mut next, end)].call.a;
             if child != Node::EMPTY {
                 self.edges.push(Edge { value, child })?;
             }

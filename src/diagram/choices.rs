@@ -14,6 +14,13 @@ impl Relations<'_> {
         self.members.get(family.index())
     }
 
+    /// A quick test, for the many families that each need one value of a wide level.
+    #[inline]
+    pub(crate) fn may_be_enabled(&self, family: Family, state: &[i32]) -> bool {
+        let guard = self.families[family.index()].guard;
+        (self.only(guard)).is_none_or(|only| only == state[self.top(guard) as usize - 1])
+    }
+
     pub(crate) fn all_families(&self) -> impl Iterator<Item = Family> + use<> {
         (0..self.families.len() as u32).map(Family)
     }

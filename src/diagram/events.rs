@@ -16,11 +16,16 @@ impl Forest<'_> {
     /// The events of some commands and synchronisations, as far as some states need them.
     pub(super) fn events(&mut self, families: &[Family], within: &Set) -> Result<Events> {
         let (mut singles, mut products) = (self.meter.buffer(), self.meter.buffer());
+        // Commands that need one value of a wide level, with these.
+        let mut narrow = self.meter.buffer();
         for &family in families {
             self.meter.tick(1)?;
             let facts = self.relations.facts(family);
             if facts.shape == Shape::Command {
-                singles.push(facts.transitions)?;
+                match self.relations.only(facts.guard) {
+                    Some(value) => narrow.push((self.relations.top(facts.guard), value, family))?,
+                    None => singles.push(facts.transitions)?,
+                }
                 continue;
             }
             let within = self.select(within, facts.enabled)?;
@@ -29,6 +34,18 @@ impl Forest<'_> {
                 ..=MOST_EVENTS => singles.extend(self.combinations(&product)?.iter().map(|e| e.1)),
                 _ => products.push(product),
             }?;
+        }
+        // Those for different values are never enabled together, and can share an event.
+        narrow.sort_unstable();
+        let by_value = narrow.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1));
+        let layers = by_value.flat_map(|same| same.iter().zip(0..).map(|(c, at)| ((c.0, at), c.2)));
+        let mut layers = self.meter.collect(layers)?;
+        layers.sort_unstable();
+        for layer in layers.chunk_by(|a, b| a.0 == b.0) {
+            singles.push(
+                self.relations
+                    .transitions(layer.iter().map(|command| command.1))?,
+            )?;
         }
         Ok(Events { singles, products })
     }

@@ -10,7 +10,8 @@ use std::ops::Range;
 use super::term::{Term, Terms};
 use crate::base::{Buffer, Error, ListInterner, Lists, Meter, NONE, Result, RowInterner};
 use crate::base::{index32, typed_index};
-use crate::language::program::expression::Bounds;
+use crate::language::program::{Program, expression::Bounds};
+use crate::language::system::Component;
 
 /// The rows of a level with more values are found by hashing.
 const MAX_DENSE: u32 = 256;
@@ -132,6 +133,24 @@ pub(crate) struct Domain {
 }
 
 impl Domain {
+    /// One per variable. An explicit model has one, which is its state.
+    pub(crate) fn of(component: &Component, meter: &Meter) -> Result<Buffer<Self>> {
+        match component {
+            Component::Model(model) => {
+                let limit = |_| Error::TooLarge("a component has more than 2^31 states".into());
+                let high = i32::try_from(model.state_count() - 1).map_err(limit)?;
+                meter.collect([Self { low: 0, high }])
+            }
+            Component::Program(Program { code, scope }) => {
+                let declared = scope.variables.iter().map(|&v| code.variables[v as usize]);
+                meter.collect(declared.map(|v| Self {
+                    low: v.low,
+                    high: v.high,
+                }))
+            }
+        }
+    }
+
     pub(crate) fn halves(self) -> [Self; 2] {
         debug_assert!(self.low < self.high);
         let middle = (self.low).wrapping_add_unsigned(self.high.abs_diff(self.low) / 2);

@@ -116,11 +116,10 @@ impl Forest<'_> {
             debug_assert!(unless.is_empty());
             return self.enabled(from, menu.all);
         }
-        let mut alone = requirement.met_alone(self)?;
-        for other in unless {
-            let met = other.met_alone(self)?;
-            alone = self.difference(&alone, &met)?;
-        }
+        let (alone, mut others) = (requirement.met_alone(self)?, self.meter.buffer());
+        (unless.iter()).try_for_each(|other| others.push(other.met_alone(self)?))?;
+        let others = self.union_of(&*others)?;
+        let alone = self.difference(&alone, &others)?;
         let is_of_one = requirement.all.is_none() && requirement.some.len() == 1;
         if from.is_empty() || is_of_one && unless.is_empty() {
             return self.some_successor(from, menu.all, &alone);
@@ -177,20 +176,19 @@ impl Forest<'_> {
         requirements: &[Requirement],
     ) -> Result<Set> {
         let bounds = || requirements.iter().flat_map(|requirement| &requirement.all);
-        let covered = self.union_of(bounds())?;
-        // Such a choice has a successor in here.
-        let mut suspicious = near.clone();
-        let mut is_enough = requirements.is_empty();
-        for (position, requirement) in requirements.iter().enumerate() {
-            let alone = requirement.met_alone(self)?;
-            is_enough = alone == covered && bounds().count() == requirements.len();
-            if is_enough {
-                suspicious = self.difference(near, &covered)?;
-                break;
-            } else if position == 0 || requirement.all.is_none() {
-                suspicious = self.difference(&suspicious, &alone)?;
-            }
-        }
+        let (covered, mut alone) = (self.union_of(bounds())?, self.meter.buffer());
+        (requirements.iter()).try_for_each(|each| alone.push(each.met_alone(self)?))?;
+        // Whether one is met as soon as all successors are covered, without which none is.
+        let is_enough = bounds().count() == requirements.len() && alone.contains(&covered);
+        // A choice that misses all has a successor outside these.
+        let harmless = (requirements.iter().zip(&*alone).enumerate())
+            .filter_map(|(at, (each, alone))| (at == 0 || each.all.is_none()).then_some(alone));
+        let harmless = if is_enough {
+            covered
+        } else {
+            self.union_of(harmless)?
+        };
+        let suspicious = self.difference(near, &harmless)?;
         let unless = if is_enough || suspicious.is_empty() {
             &[]
         } else {

@@ -75,6 +75,9 @@ pub(crate) struct Terms<'a> {
     heads: Buffer<Term>,
 }
 
+/// More equations of one variable in a disjunction become a set.
+const FEW_EQUATIONS: usize = 32;
+
 const TRUTH: Bounds = Bounds(0.0, 1.0);
 const UNKNOWN: Bounds = Bounds(f64::NAN, f64::NAN);
 
@@ -116,16 +119,19 @@ impl<'a> Terms<'a> {
         self.record(term).total
     }
 
+    /// The variable and the integer that a term equates, if that is what it does.
+    fn equation(&self, term: Term) -> Option<(Term, i32)> {
+        let (operator, [a, b, _]) = (self.record(term).operator, self.record(term).operands);
+        let is_variable = |term| matches!(self.record(term).operator, Operator::Variable(..));
+        let (variable, value) = [(a, b), (b, a)].into_iter().find(|p| is_variable(p.0))?;
+        (operator == Operator::Apply(Function::Equal) && self.record(value).whole)
+            .then_some((variable, self.value(value)? as i32))
+    }
+
     /// The one value of its top variable for which a condition can be true, if it plainly has one.
     pub(super) fn only_value(&self, mut condition: Term) -> Option<i32> {
         let level = self.top(condition);
-        let equated = |term| {
-            let (record, [a, b, _]) = (self.record(term), self.record(term).operands);
-            let is_variable = |term| matches!(self.record(term).operator, Operator::Variable(..));
-            let (_, value) = [(a, b), (b, a)].into_iter().find(|p| is_variable(p.0))?;
-            let is_equation = record.operator == Operator::Apply(Function::Equal);
-            (is_equation && record.top == level).then_some(self.value(value)? as i32)
-        };
+        let equated = |term| Some(self.equation(term).filter(|_| self.top(term) == level)?.1);
         while let Record {
             operator: Operator::Link(Chain::Min) | Operator::Conditional,
             operands: [first, rest, Term::FALSE],
@@ -225,6 +231,9 @@ impl<'a> Terms<'a> {
     ) -> Result<Term> {
         let mut values = self.meter.collect(values)?;
         values.make_set();
+        if let [only] = *values {
+            return self.equals(integer, only);
+        }
         self.sets.push(&values)?;
         self.member_of(integer, self.sets.len() as u32 - 1)
     }
@@ -360,6 +369,9 @@ impl<'a> Terms<'a> {
         if operands.iter().all(|&term| self.is_total(term))
             && operands.iter().map(size).sum::<f64>() <= i32::MAX.into()
         {
+            if chain == Chain::Max && operands.len() > FEW_EQUATIONS {
+                self.gather_equations(operands)?;
+            }
             // Each then goes to the front of the chain.
             operands.sort_unstable_by_key(|&term| self.rank(term));
         }
@@ -369,6 +381,23 @@ impl<'a> Terms<'a> {
             Chain::Max => self.or(a, b),
             Chain::Sum => self.apply(Function::IntAdd, a, b),
         })
+    }
+
+    /// Of some disjuncts, makes one of the many that equate the same variable with integers.
+    /// Otherwise each of its values would meet them all.
+    fn gather_equations(&mut self, disjuncts: &mut [Term]) -> Result<()> {
+        let found = (0..disjuncts.len()).filter_map(|at| Some((self.equation(disjuncts[at])?, at)));
+        let mut found = self.meter.collect(found)?;
+        found.sort_unstable();
+        for same in found
+            .chunk_by(|a, b| a.0.0 == b.0.0)
+            .filter(|same| same.len() > FEW_EQUATIONS)
+        {
+            same.iter().for_each(|&(_, at)| disjuncts[at] = Term::FALSE);
+            let ((variable, _), first) = same[0];
+            disjuncts[first] = self.member(variable, same.iter().map(|&((_, value), _)| value))?;
+        }
+        Ok(())
     }
 
     /// Chains descend in this order.

@@ -12,12 +12,19 @@ use super::store::Node;
 use super::{Forest, Set};
 use crate::base::{Buffer, Error, Result};
 
-/// One step of the saturation of a node: a value, the fixpoint below it, and its result.
+/// One step of the saturation of a node: the fixpoint below a value, and its result.
 #[derive(Clone, Copy)]
 struct Step {
-    value: i32,
     call: Call,
     result: Node,
+}
+
+/// The saturation of a node, as far as the step that is being explained.
+struct Replay {
+    call: Call,
+    steps: Buffer<Step>,
+    /// The value and the position of each step, ascending.
+    by_value: Buffer<(i32, usize)>,
 }
 
 impl Forest<'_> {
@@ -42,25 +49,25 @@ impl Forest<'_> {
         mut visit: impl FnMut(&[i32]) -> Result<bool>,
     ) -> Result<()> {
         let mut state = self.meter.copy(state)?;
-        // Per level from the top, its call and the steps before the one that is being explained.
-        let mut replays = self.meter.buffer::<(Call, Buffer<Step>)>();
+        // Per level from the top.
+        let mut replays = self.meter.buffer::<Replay>();
         let mut call = root;
         loop {
             while !self.has(call.b, &state) {
-                let mut steps = self.replay(call, &state)?;
-                let last = steps.pop().ok_or_else(no_path)?;
-                replays.push((std::mem::replace(&mut call, last.call), steps))?;
+                let mut replay = self.replay(call, &state)?;
+                call = replay.steps.pop().ok_or_else(no_path)?.call;
+                replays.push(replay)?;
             }
-            let is_explained = |(call, _): &(Call, _)| self.has(call.b, &state);
+            let is_explained = |replay: &Replay| self.has(replay.call.b, &state);
             while replays.last().is_some_and(is_explained) {
                 replays.pop();
             }
-            let Some((replayed, steps)) = replays.last_mut() else {
+            let Some(replay) = replays.last_mut() else {
                 return Ok(());
             };
-            let (earliest, next) = self.earliest(*replayed, steps, &state)?;
-            call = steps[earliest].call;
-            steps.truncate(earliest);
+            let (earliest, next) = self.earliest(replay, &state)?;
+            call = replay.steps[earliest].call;
+            replay.steps.truncate(earliest);
             if std::mem::replace(&mut state, next) != state && !visit(&state)? {
                 return Ok(());
             }
@@ -69,26 +76,28 @@ impl Forest<'_> {
 
     /// Whether a node has the values that a state has from its level down.
     fn has(&self, node: Node, state: &[i32]) -> bool {
-        self.store
-            .has(node, &state[..self.store.level(node) as usize])
+        (self.store).has(node, &state[..self.store.level(node) as usize])
     }
 
     /// The steps of a saturation, up to the one that finds a state.
-    fn replay(&mut self, call: Call, state: &[i32]) -> Result<Buffer<Step>> {
+    fn replay(&mut self, call: Call, state: &[i32]) -> Result<Replay> {
         let (fixpoint, level) = (Backward::Attractor, self.store.level(call.a));
         let (mut frame, mut steps) = (Frame::new(call, level, self.meter), self.meter.buffer());
+        let (replayed, mut by_value) = (call, self.meter.buffer());
         fixpoint.open(self, &mut frame)?;
         while let Some(slot) = frame.first() {
             self.tick(16 + level as usize)?;
             let (value, call) = (frame.slots[slot].value, fixpoint.below(self, &frame, slot)?);
             let result = self.saturate(fixpoint, call)?;
-            steps.push(Step {
-                value,
-                call,
-                result,
-            })?;
+            by_value.push((value, steps.len()))?;
+            steps.push(Step { call, result })?;
             if value == state[level as usize - 1] && self.has(result, state) {
-                return Ok(steps);
+                by_value.sort_unstable();
+                return Ok(Replay {
+                    call: replayed,
+                    steps,
+                    by_value,
+                });
             }
             let again = fixpoint.update(self, &mut frame, slot, result)?;
             frame.finish_first(again)?;
@@ -97,12 +106,12 @@ impl Forest<'_> {
     }
 
     /// The first of some steps that found a state, or a successor that differs on their level.
-    fn earliest(
-        &mut self,
-        call: Call,
-        steps: &[Step],
-        state: &[i32],
-    ) -> Result<(usize, Buffer<i32>)> {
+    fn earliest(&mut self, replay: &Replay, state: &[i32]) -> Result<(usize, Buffer<i32>)> {
+        let Replay {
+            call,
+            steps,
+            by_value,
+        } = replay;
         let (meter, level) = (self.meter, self.store.level(call.a));
         let position = level as usize - 1;
         let mut candidates = meter.copy(state)?;
@@ -118,15 +127,21 @@ impl Forest<'_> {
                     .for_each(|next| next[position] = to);
             }
         }
-        for (index, step) in steps.iter().enumerate() {
-            meter.tick(candidates.len())?;
-            let is_found =
-                |next: &&[i32]| next[position] == step.value && self.has(step.result, next);
-            if let Some(next) = candidates.chunks(state.len()).find(is_found) {
-                return Ok((index, meter.copy(next)?));
-            }
+        let mut found = meter.buffer();
+        for next in candidates.chunks(state.len()) {
+            let from = by_value.partition_point(|step| step.0 < next[position]);
+            let own = &by_value
+                [from..by_value.partition_point(|&step| step < (next[position], steps.len()))];
+            // The results under one value only grow.
+            let first = own.get(own.partition_point(|step| !self.has(steps[step.1].result, next)));
+            meter.tick(8 * state.len())?;
+            found.extend(first.map(|step| (step.1, next)))?;
         }
-        Err(no_path())
+        let (index, next) = found
+            .iter()
+            .min_by_key(|found| found.0)
+            .ok_or_else(no_path)?;
+        Ok((*index, meter.copy(next)?))
     }
 }
 

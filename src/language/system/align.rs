@@ -24,7 +24,7 @@ impl Matching {
     }
 
     /// A number that an item shares with its counterpart, and with no other.
-    pub(crate) fn common(&self, side: usize, item: usize) -> usize {
+    fn common(&self, side: usize, item: usize) -> usize {
         match side {
             0 => item,
             _ => (self.counterpart(side, item)).unwrap_or(self.0[0].len() + item),
@@ -86,9 +86,10 @@ struct Text<'a> {
 /// Side 0 is the system, and side 1 the specification.
 pub(crate) struct Alignment<'a> {
     texts: [Text<'a>; 2],
-    pub(crate) modules: Matching,
+    modules: Matching,
     pub(crate) variables: Matching,
     pub(crate) commands: Matching,
+    is_close: bool,
 }
 
 impl<'a> Alignment<'a> {
@@ -101,6 +102,7 @@ impl<'a> Alignment<'a> {
             variables: matching(|text| text.variables.len())?,
             commands: matching(|text| text.commands.len())?,
             texts,
+            is_close: false,
         };
         alignment.match_modules(meter)?;
         alignment.match_variables(meter)?;
@@ -112,6 +114,8 @@ impl<'a> Alignment<'a> {
             }
         }
         alignment.match_commands(meter)?;
+        let count = alignment.texts[0].commands.len();
+        alignment.is_close = 2 * (0..count).filter(|&c| alignment.is_like(c)).count() > count;
         Ok(alignment)
     }
 
@@ -144,13 +148,13 @@ impl<'a> Alignment<'a> {
 
     /// Whether most commands of the system have a counterpart with their guard or their updates.
     pub(crate) fn is_close(&self) -> bool {
-        let [system, spec] = self.texts.each_ref().map(|text| &text.shapes);
-        let is_like = |&command: &usize| {
-            let other = self.commands.counterpart(0, command).map(|c| spec[c]);
-            let shape = system[command];
-            other.is_some_and(|other| other.guard == shape.guard || other.updates == shape.updates)
-        };
-        2 * (0..system.len()).filter(is_like).count() > system.len()
+        self.is_close
+    }
+
+    fn is_like(&self, command: usize) -> bool {
+        let other = (self.commands.counterpart(0, command)).map(|c| self.texts[1].shapes[c]);
+        let shape = self.texts[0].shapes[command];
+        other.is_some_and(|other| other.guard == shape.guard || other.updates == shape.updates)
     }
 
     /// Between the updates of a command of each side.

@@ -9,6 +9,8 @@ use crate::space::symbolic::Space;
 /// A way to find pairs that break the rule.
 #[derive(Clone, Copy)]
 enum Task {
+    /// The pairs with an action that has no answer at all. That leaves little for the other tasks.
+    Sift,
     /// Many steps at once, over the choices that the specification can answer by staying.
     Saturate {
         /// Only over those with no other answer, which come first since nothing holds them back.
@@ -19,8 +21,6 @@ enum Task {
     /// For progress, the pairs that have no rank.
     Rank,
 }
-
-const FIRST_TASK: Task = Task::Saturate { must_stay: true };
 
 /// A relation that contains the largest one, and the work that is left.
 pub(super) struct Fixpoint {
@@ -43,7 +43,7 @@ impl Fixpoint {
             round: meter.collect(rule.spec.states())?,
             next_round: meter.buffer(),
             is_queued: meter.filled(rule.alike.len(), true)?,
-            task: FIRST_TASK,
+            task: Task::Sift,
             changes: 0,
         })
     }
@@ -69,6 +69,7 @@ impl Fixpoint {
             };
             let mut slice = rule.slice(q, &self.related, space);
             let (kept, spread) = match self.task {
+                Task::Sift => (slice.sifted()?, None),
                 Task::Saturate { must_stay } => slice.saturate(must_stay)?,
                 Task::Step => (slice.step()?, None),
                 Task::Rank => (slice.ranked()?, None),
@@ -91,6 +92,7 @@ impl Fixpoint {
 
     fn advance(&mut self, q: StateId) {
         self.task = match self.task {
+            Task::Sift => Task::Saturate { must_stay: true },
             Task::Saturate { must_stay: true } => Task::Saturate { must_stay: false },
             Task::Saturate { .. } => Task::Step,
             Task::Step => {
@@ -100,7 +102,7 @@ impl Fixpoint {
             }
             Task::Rank => {
                 self.round.pop();
-                FIRST_TASK
+                Task::Sift
             }
         };
     }

@@ -13,7 +13,7 @@ use crate::space::symbolic::{Space, States};
 /// Single steps may take this much work, or else as much as the verdict took.
 const LEAST_PATIENCE: u64 = 1 << 25;
 /// The ranks that one saturation has for the states of a path.
-const LONGEST_PATH: u32 = 1 << 14;
+const LONGEST_PATH: u32 = 1 << 20;
 /// With more changes the ranks would be too sparse.
 const MOST_CHANGES: u64 = 1 << 10;
 
@@ -33,6 +33,8 @@ pub(super) struct Losses {
     /// The pairs on traced paths, and per pair how many steps are left.
     traced: RowInterner<StateId>,
     distances: Buffer<u32>,
+    /// Per state, where it was last put on a path.
+    places: Buffer<usize>,
     /// The initial states that are lost.
     pub(super) unmatched: Set,
 }
@@ -67,6 +69,7 @@ impl Losses {
             stride: 1,
             traced: RowInterner::new(2, meter.account()),
             distances: meter.buffer(),
+            places: meter.buffer(),
             unmatched: space.forest.empty()?,
         };
         for (related, q) in rule.alike.iter().zip(0..) {
@@ -159,12 +162,15 @@ impl Losses {
                 continue;
             };
             let mut path = meter.collect([state])?;
+            *self.places.cover(state.index(), 0)? = 0;
             let visit = |next: &[i32]| {
                 let next = states.number(next, meter)?;
                 // A detour that comes back is left out.
-                meter.tick(path.len() / 4)?;
-                let earlier = path.iter().position(|&visited| visited == next);
-                path.truncate(earlier.unwrap_or(usize::MAX));
+                let place = self.places.cover(next.index(), 0)?;
+                if path.get(*place) == Some(&next) {
+                    path.truncate(*place);
+                }
+                *place = path.len();
                 path.push(next)?;
                 Ok(self.traced.find(&[next, spec]).is_none())
             };

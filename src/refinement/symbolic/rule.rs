@@ -187,13 +187,23 @@ impl<'s> Slice<'s, '_> {
         self.space.forest.union(states, &successors)
     }
 
-    /// The states whose choices all have an answer, or are not all known.
+    /// Some of the states, and those whose choices are not all known.
+    fn with_frontier(&mut self, kept: &Set) -> Result<Set> {
+        let (states, Space { inner, forest, .. }) = (self.states(), &mut *self.space);
+        let frontier = forest.difference(states, inner.as_ref().unwrap_or(states))?;
+        forest.union(kept, &frontier)
+    }
+
+    /// The states with no classes but those that `q` may have answers to.
+    pub(super) fn sifted(&mut self) -> Result<Set> {
+        let answered = self.rule.answered.get(self.q.index());
+        let kept = (self.rule.sieve).at_most(self.states(), answered, &mut self.space.forest)?;
+        self.with_frontier(&kept)
+    }
+
+    /// The states whose choices all have an answer.
     pub(super) fn step(&mut self) -> Result<Set> {
-        let (rule, states) = (self.rule, self.states());
-        let answered = rule.answered.get(self.q.index());
-        let candidates = rule
-            .sieve
-            .at_most(states, answered, &mut self.space.forest)?;
+        let (rule, candidates) = (self.rule, self.sifted()?);
         let (near, mut kept) = (self.around(&candidates)?, candidates.clone());
         for class in rule.answered(self.q) {
             let lost = match rule.keeps_progress {
@@ -202,9 +212,7 @@ impl<'s> Slice<'s, '_> {
             };
             kept = self.space.forest.difference(&kept, &lost)?;
         }
-        let Space { inner, forest, .. } = &mut *self.space;
-        let frontier = forest.difference(states, inner.as_ref().unwrap_or(states))?;
-        forest.union(&kept, &frontier)
+        self.with_frontier(&kept)
     }
 
     /// The candidates that have a choice of a class with no answer.
@@ -253,12 +261,8 @@ impl<'s> Slice<'s, '_> {
             return Ok((candidates.clone(), None));
         }
         let near = self.around(candidates)?;
-        let Space {
-            inner,
-            forest,
-            reachable,
-            ..
-        } = &mut *self.space;
+        let menu = self.space.menu(families.iter().copied())?;
+        let Space { inner, forest, .. } = &mut *self.space;
         let spared = any_of(self.related, &others, forest)?;
         let mut within = forest.difference(&near, &spared)?;
         let lost = forest.difference(&within, candidates)?;
@@ -266,7 +270,6 @@ impl<'s> Slice<'s, '_> {
             let known = forest.intersection(&within, inner)?;
             within = forest.union(&known, &lost)?;
         }
-        let menu = forest.menu(families.iter().copied(), reachable)?;
         let more = match self.rule.spreads_along_paths() {
             true => forest.backward(Backward::Attractor, &within, &lost, menu.all)?,
             false => forest.fixpoint(Backward::Attractor, &menu, &within, &lost)?,

@@ -34,6 +34,8 @@ pub(crate) struct Exploration<'a> {
 struct Findings {
     learning: RefCell<Learning>,
     least_states: Cell<f64>,
+    /// The position of the order that has found so many.
+    best_order: Cell<u32>,
     has_reached_limit: Cell<bool>,
 }
 
@@ -41,7 +43,9 @@ struct Findings {
 struct Search<'a> {
     components: &'a [Component],
     meter: &'a Meter,
+    /// Its order of the variables, and the position of that among all.
     order: Buffer<u32>,
+    position: u32,
     faults: Faults,
     /// If it looks only so many steps ahead.
     depth: Option<u32>,
@@ -62,23 +66,34 @@ struct Search<'a> {
 impl<'a> Exploration<'a> {
     /// If `names` has any, these variables and modules come first, and no other order is tried.
     pub(crate) fn new(system: &'a System, names: &[String], meter: &'a Meter) -> Result<Self> {
-        Self::start(system, names, Faults::AreErrors, meter)
+        Self::start(system, (0, names), Faults::AreErrors, meter)
+    }
+
+    /// For a system that is like one that has been explored: the order that did best there goes first.
+    pub(crate) fn like(system: &'a System, other: &Self, meter: &'a Meter) -> Result<Self> {
+        Self::start(
+            system,
+            (other.findings.best_order.get(), &[]),
+            Faults::AreErrors,
+            meter,
+        )
     }
 
     /// A faulty outcome is left out, and no error.
     pub(crate) fn around_faults(system: &'a System, meter: &'a Meter) -> Result<Self> {
-        Self::start(system, &[], Faults::AreLeftOut, meter)
+        Self::start(system, (0, &[]), Faults::AreLeftOut, meter)
     }
 
     fn start(
         system: &'a System,
-        names: &[String],
+        (favourite, names): (u32, &[String]),
         faults: Faults,
         meter: &'a Meter,
     ) -> Result<Self> {
         let components = system.components();
         let orders = Structure::new(components, meter)?.orders()?;
-        let mut first = meter.copy(orders.get(0))?;
+        let favourite = favourite % orders.len() as u32;
+        let mut first = meter.copy(orders.get(favourite))?;
         if !names.is_empty() {
             put_first(names, system, &mut first, meter)?;
         }
@@ -86,13 +101,20 @@ impl<'a> Exploration<'a> {
         let findings = Rc::new(Findings {
             learning: Learning::new(components, meter)?.into(),
             least_states: Cell::default(),
+            best_order: Cell::new(favourite),
             has_reached_limit: Cell::default(),
         });
-        let mut enter = |order: &[u32], share: Share, depth| {
+        let mut enter = |position, share: Share, depth| {
+            let order = if position == favourite {
+                &first
+            } else {
+                orders.get(position)
+            };
             let mut search = Search {
                 components,
                 meter,
                 order: meter.copy(order)?,
+                position,
                 faults,
                 depth,
                 prospect: share.prospect,
@@ -107,14 +129,14 @@ impl<'a> Exploration<'a> {
             searches.enter(share, move |until| search.run(until));
             Ok::<_, Error>(())
         };
-        enter(&first, Share::EQUAL, None)?;
-        for other in (1..orders.len() as u32).filter(|_| names.is_empty()) {
-            enter(orders.get(other), ALTERNATIVE, None)?;
+        enter(favourite, Share::EQUAL, None)?;
+        for other in (0..orders.len() as u32).filter(|&o| o != favourite && names.is_empty()) {
+            enter(other, ALTERNATIVE, None)?;
         }
         // Saturation would never end, and so miss a fault or a failure near the start.
         let mut programs = components.iter().filter_map(Component::as_program);
         if faults == Faults::AreErrors && programs.any(Program::may_be_endless) {
-            enter(&first, NEARBY, Some(FIRST_DEPTH))?;
+            enter(favourite, NEARBY, Some(FIRST_DEPTH))?;
         }
         Ok(Self { searches, findings })
     }
@@ -125,8 +147,6 @@ impl<'a> Exploration<'a> {
         let space = self.searches.run(until)?;
         if let Some(space) = space.as_ref().filter(|space| space.is_complete()) {
             self.searches = Portfolio::new(TURN, space.forest.meter);
-            let states = space.forest.estimate([&space.reachable])?;
-            self.findings.least_states.set(states);
         }
         Ok(space)
     }
@@ -152,43 +172,70 @@ impl<'a> Search<'a> {
         if self.depth.is_some() && self.findings.has_reached_limit.get() {
             return Ok(Turn::Withdrawn);
         }
-        (self.advance(until)).inspect_err(|_| self.findings.has_reached_limit.set(true))
+        loop {
+            let space = self
+                .advance(until)
+                .inspect_err(|_| self.findings.has_reached_limit.set(true))?;
+            if let Some(space) = space {
+                return Ok(Turn::Done(space));
+            } else if self.meter.work() > until {
+                return Ok(Turn::Paused(self.prospect()));
+            }
+        }
     }
 
-    fn advance(&mut self, until: u64) -> Result<Turn<Box<Space<'a>>>> {
+    fn advance(&mut self, until: u64) -> Result<Option<Box<Space<'a>>>> {
         let before = self.meter.work();
         let mut space = match self.space.take() {
             Some(space) => space,
             None => self.encode()?,
         };
-        // Even without rivals it pauses now and then, to count its states.
+        // It pauses now and then within a turn, to count its states.
         let until = until.min(before + TURN + self.spent / TURNS_PER_COUNT);
         space.forest.begin_turn(until);
         let searched = self.search(&mut space);
         if space.forest.end_turn(searched)?.is_none() {
             if self.spent >= self.next_count && self.depth.is_none() {
-                let least = &self.findings.least_states;
-                least.set(least.get().max(space.forest.found_so_far()?));
-                self.meter.report(least.get() as usize);
+                self.note(space.forest.found_so_far()?);
                 self.next_count = 2 * self.spent;
             }
             self.spent += self.meter.work() - before;
             self.space = Some(space);
-            return Ok(Turn::Paused(self.prospect));
+            return Ok(None);
+        }
+        if self.depth.is_none() || space.is_complete() {
+            self.note(space.forest.estimate([&space.reachable])?);
         }
         if self.learn_generators(&space)? {
             // A guess that is missing would cost a further round.
             (space.forest).learn_guesses(&space.reachable, &mut self.guesses)?;
-            return Ok(Turn::Paused(self.prospect));
+            return Ok(None);
         }
         if self.faults == Faults::AreErrors {
             space.refuse_faults()?;
         }
         if (space.forest).learn_guesses(&space.reachable, &mut self.guesses)? {
-            return Ok(Turn::Paused(self.prospect));
+            return Ok(None);
         }
         self.depth = self.depth.map(|depth| depth.saturating_mul(2));
-        Ok(Turn::Done(space))
+        Ok(Some(space))
+    }
+
+    /// It has found so many states.
+    fn note(&self, states: f64) {
+        if states > self.findings.least_states.get() {
+            self.findings.least_states.set(states);
+            self.findings.best_order.set(self.position);
+            self.meter.report(states as usize);
+        }
+    }
+
+    /// An order that is ahead in spite of its small share gets an equal one.
+    fn prospect(&self) -> Prospect {
+        match self.depth.is_none() && self.findings.best_order.get() == self.position {
+            true => Prospect::Fair,
+            false => self.prospect,
+        }
     }
 
     fn encode(&mut self) -> Result<Box<Space<'a>>> {
@@ -242,8 +289,6 @@ impl<'a> Search<'a> {
             levels.push(own)?;
         }
         let states = space.forest.export([&space.reachable].into_iter())?;
-        let least = &self.findings.least_states;
-        least.set(least.get().max(space.forest.estimate([&space.reachable])?));
         learning.cover(&states, &levels, 1, Some(self.encoded_at), self.meter)
     }
 }

@@ -11,22 +11,32 @@ use crate::language::system::Alignment;
 const LOOSENINGS: u32 = 3;
 
 /// Which steps are taken together. Each guess but the last may miss a relation.
-#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(crate) enum Guess {
     /// Each move with its counterpart. One that has none goes alone if it is silent.
     InStep,
     /// And where the counterpart is not enabled, the matching modules take silent steps if they
     /// may, and else answer as they can.
     CatchingUp,
-    /// Or the other side stands still for an edited move, and takes its own where a later move
-    /// finds it behind.
-    Waiting,
     /// Or any of a module's moves that were edited, or were out of step in the guess before.
     Loose(u32),
     /// Or any move of the module.
     Modules,
     /// Each choice with each of its answers: the whole game.
     All,
+}
+
+impl Guess {
+    /// The one to try if it fails.
+    pub(crate) fn wider(self) -> Self {
+        match self {
+            Self::InStep => Self::CatchingUp,
+            Self::CatchingUp => Self::Loose(1),
+            Self::Loose(times @ ..LOOSENINGS) => Self::Loose(times + 1),
+            Self::Loose(_) => Self::Modules,
+            Self::Modules | Self::All => Self::All,
+        }
+    }
 }
 
 /// A command as an encoding has it.
@@ -53,12 +63,6 @@ struct Move {
     is_loose: bool,
 }
 
-impl Move {
-    fn waits(&self) -> bool {
-        self.is_loose && self.counterpart.is_some() && self.key.is_silent
-    }
-}
-
 /// Pairs of a module or a command and a move that has it, ascending.
 struct Holders(Buffer<(usize, usize)>);
 
@@ -79,10 +83,9 @@ impl Holders {
 }
 
 pub(crate) struct Links {
-    pub(crate) guess: Guess,
     moves: [Buffer<Move>; 2],
-    /// Per move of the system, itself with its counterpart, outcome by outcome.
-    joint: Buffer<Relation>,
+    /// Each move of the system with its counterpart, outcome by outcome.
+    joint: Relation,
     of_module: [Holders; 2],
 }
 
@@ -107,81 +110,60 @@ impl Links {
         }
         let mut joint = meter.buffer();
         for this in moves[0].iter() {
-            joint.push(match this.counterpart {
-                Some(other) => in_step([this, &moves[1][other]], space, alignment)?,
-                None => Relation::EMPTY,
-            })?;
+            if let Some(other) = this.counterpart {
+                joint.push(in_step([this, &moves[1][other]], space, alignment)?)?;
+            }
         }
         let of_module = |side: usize| Holders::new(&moves[side], |w| w.module, space);
         Ok(Self {
-            guess: Guess::InStep,
             of_module: [of_module(0)?, of_module(1)?],
             moves,
-            joint,
+            joint: space.forest.relations.union(&mut joint)?,
         })
     }
 
-    /// The guess to try if the present one fails.
-    pub(crate) fn wider(&self, space: &PairSpace) -> Guess {
-        let mut moves = self.moves[space.challengers()]
-            .iter()
-            .flat_map(|moves| moves.iter());
-        match self.guess {
-            Guess::InStep => Guess::CatchingUp,
-            Guess::CatchingUp if moves.any(Move::waits) => Guess::Waiting,
-            Guess::CatchingUp | Guess::Waiting => Guess::Loose(1),
-            Guess::Loose(times @ ..LOOSENINGS) => Guess::Loose(times + 1),
-            Guess::Loose(_) => Guess::Modules,
-            Guess::Modules | Guess::All => Guess::All,
+    /// The links of a guess. `earlier` has the pairs of the first guess, or of the last loose one.
+    pub(crate) fn of(
+        &mut self,
+        guess: Guess,
+        earlier: &Set,
+        space: &mut PairSpace,
+    ) -> Result<Relation> {
+        if guess == Guess::All {
+            return whole_game(space);
+        } else if guess > Guess::CatchingUp {
+            self.loosen(earlier, guess == Guess::Modules, space)?;
         }
-    }
-
-    /// The links of the present guess. `earlier` has the pairs of the first guess, or of the last
-    /// loose one.
-    pub(crate) fn all(&mut self, earlier: &Set, space: &mut PairSpace) -> Result<Relation> {
-        self.loosen(earlier, space)?;
-        let (meter, sides) = (space.forest.meter, space.challengers());
-        let (mut links, mut further) = (meter.buffer(), meter.buffer());
-        match self.guess {
-            Guess::All => whole_game(space, &mut further)?,
-            Guess::Waiting => links.push(self.fixed(&mut space.forest.relations)?)?,
-            _ => links.extend_from_slice(&self.joint)?,
-        }
-        for side in sides.filter(|_| self.guess != Guess::All) {
+        let (mut links, mut further) = (
+            space.forest.meter.collect([self.joint])?,
+            space.forest.meter.buffer(),
+        );
+        for side in space.challengers() {
             for this in self.moves[side].iter() {
                 let is_lonely = this.counterpart.is_none() && this.key.is_silent;
-                links.extend(
-                    (is_lonely && self.guess != Guess::Waiting).then_some(this.transitions),
-                )?;
-                further.push(self.further(side, this, space)?)?;
+                links.extend(is_lonely.then_some(this.transitions))?;
+                if guess == Guess::CatchingUp || guess > Guess::CatchingUp && this.is_loose {
+                    further.push(self.further(guess, (side, this), space)?)?;
+                }
             }
         }
-        let relations = &mut space.forest.relations;
-        let (agree, further) = (relations.test(space.agree)?, relations.union(&mut further)?);
-        links.push(relations.both(agree, further)?)?;
-        relations.union(&mut links)
+        links.push(while_agreeing(&mut further, space)?)?;
+        space.forest.relations.union(&mut links)
     }
 
-    /// The links of the moves that have no other.
-    pub(crate) fn fixed(&self, relations: &mut Relations) -> Result<Relation> {
-        let all = self.moves[0].iter().zip(self.joint.iter());
-        let fixed = all.filter_map(|(this, &link)| (!this.is_loose).then_some(link));
-        relations.union(&mut relations.meter.collect(fixed)?)
-    }
-
-    /// What the present guess links to a move, apart from its counterpart.
-    fn further(&self, side: usize, this: &Move, space: &mut PairSpace) -> Result<Relation> {
-        if self.guess == Guess::InStep || self.guess > Guess::Waiting && !this.is_loose {
-            return Ok(Relation::EMPTY);
-        }
+    /// What a guess links to a move, apart from its counterpart.
+    fn further(
+        &self,
+        guess: Guess,
+        (side, this): (usize, &Move),
+        space: &mut PairSpace,
+    ) -> Result<Relation> {
         let (meter, relations) = (space.forest.meter, &mut space.forest.relations);
         let mut modules = meter.collect(this.participants.items.iter().map(|w| w.module))?;
         modules.make_set();
-        let near = modules
-            .iter()
-            .flat_map(|&module| self.of_module[1 - side].of(module));
+        let near = (modules.iter()).flat_map(|&module| self.of_module[1 - side].of(module));
         let mut near = meter.collect(near.map(|index| &self.moves[1 - side][index]))?;
-        near.retain(|reply| reply.is_loose || self.guess == Guess::CatchingUp);
+        near.retain(|reply| reply.is_loose || guess == Guess::CatchingUp);
         let mut steps = |is_wanted: &dyn Fn(ActionKey) -> bool| {
             let wanted = near.iter().filter(|reply| is_wanted(reply.key));
             relations.union(&mut meter.collect(wanted.map(|reply| reply.transitions))?)
@@ -189,33 +171,22 @@ impl Links {
         let is_weak = space.settings.preserve.is_some();
         let preparing = steps(&|key| key.is_silent && is_weak)?;
         let answers = steps(&|key| key.class == this.key.class)?;
+        let answers = relations.or_staying(answers, this.key.is_silent)?;
         let answered = relations.both(this.transitions, answers)?;
-        let alone = if this.key.is_silent {
-            this.transitions
-        } else {
-            Relation::EMPTY
-        };
-        let reply = match self.guess {
-            Guess::CatchingUp if is_weak => preparing,
-            Guess::CatchingUp => relations.union(&mut [answered, alone])?,
-            Guess::Waiting if this.waits() => return Ok(alone),
-            Guess::Waiting if this.is_loose => return Ok(answered),
-            Guess::Waiting => answered,
-            _ => return relations.union(&mut [answered, alone, preparing]),
-        };
+        if guess > Guess::CatchingUp {
+            return relations.union(&mut [answered, preparing]);
+        }
         let lags = self.lags(side, this, relations)?;
-        relations.both(lags, reply)
+        relations.both(lags, if is_weak { preparing } else { answered })
     }
 
-    /// Loosens the moves that the present guess asks for, and the counterparts of loose ones.
-    fn loosen(&mut self, pairs: &Set, space: &mut PairSpace) -> Result<()> {
-        let is_due = matches!(self.guess, Guess::Loose(_) | Guess::Modules);
-        for side in [0, 1].into_iter().filter(|_| is_due) {
+    /// Loosens the moves that are out of step in some pairs, or `all`, and the counterparts of loose ones.
+    fn loosen(&mut self, pairs: &Set, all: bool, space: &mut PairSpace) -> Result<()> {
+        for side in [0, 1] {
             for index in 0..self.moves[side].len() {
                 let this = &self.moves[side][index];
                 let lags = self.lags(side, this, &mut space.forest.relations)?;
-                let is_loose = this.is_loose || self.guess == Guess::Modules;
-                if is_loose || !space.forest.enabled(pairs, lags)?.is_empty() {
+                if all || this.is_loose || !space.forest.enabled(pairs, lags)?.is_empty() {
                     if let Some(other) = this.counterpart {
                         self.moves[1 - side][other].is_loose = true;
                     }
@@ -234,8 +205,16 @@ impl Links {
     }
 }
 
-/// Adds each step of a challenger with each of its answers, and the silent steps before these.
-fn whole_game(space: &mut PairSpace, links: &mut Buffer<Relation>) -> Result<()> {
+/// Some links, from the pairs whose propositions agree.
+fn while_agreeing(links: &mut [Relation], space: &mut PairSpace) -> Result<Relation> {
+    let relations = &mut space.forest.relations;
+    let (agree, any) = (relations.test(space.agree)?, relations.union(links)?);
+    relations.both(agree, any)
+}
+
+/// Each step of a challenger with each of its answers, and the silent steps before these.
+fn whole_game(space: &mut PairSpace) -> Result<Relation> {
+    let mut links = space.forest.meter.buffer();
     for side in space.challengers() {
         let relations = &mut space.forest.relations;
         let (own, other) = (&space.actions[side], &space.actions[1 - side]);
@@ -247,7 +226,7 @@ fn whole_game(space: &mut PairSpace, links: &mut Buffer<Relation>) -> Result<()>
         }
         links.push(relations.transitions(other.preparing())?)?;
     }
-    Ok(())
+    while_agreeing(&mut links, space)
 }
 
 fn moves_of(side: usize, space: &mut PairSpace, alignment: &Alignment) -> Result<Buffer<Move>> {

@@ -45,6 +45,9 @@ pub(super) struct Structure<'a> {
     modules: u32,
     /// Pairs of a variable with a wide range and another that its next value depends on.
     sources: Buffer<(usize, u32)>,
+    /// Of the wide counters, the greatest range and its variable. If each of its values takes a
+    /// round through other modules, it is best on top.
+    widest_counter: Option<(u32, u32)>,
 }
 
 impl<'a> Structure<'a> {
@@ -61,6 +64,7 @@ impl<'a> Structure<'a> {
             users: meter.buffer(),
             modules: 0,
             sources: meter.buffer(),
+            widest_counter: None,
         };
         let mut actions = Names::for_actions(meter)?;
         // Pairs of an action and a group that it touches.
@@ -125,6 +129,8 @@ impl<'a> Structure<'a> {
                 let is_counted = spread >= COUNTER_RANGE && sources.contains(&variable);
                 counted.extend(is_counted.then_some(variable))?;
                 if spread >= WIDE_RANGE {
+                    let counter = is_counted.then_some((spread, index(variable) as u32));
+                    self.widest_counter = self.widest_counter.max(counter);
                     let pair = |&source| (index(variable), index(source) as u32);
                     self.sources.extend(sources.iter().map(pair))?;
                 }
@@ -178,6 +184,15 @@ impl<'a> Structure<'a> {
             });
             orders.intern(&self.sources_first(&order)?, meter)?;
         }
+        if let Some((_, counter)) = self.widest_counter {
+            let others = orders
+                .get(0)
+                .iter()
+                .copied()
+                .filter(|&other| other != counter);
+            let order = meter.collect([counter].into_iter().chain(others))?;
+            orders.intern(&self.sources_first(&order)?, meter)?;
+        }
         Ok(orders)
     }
 
@@ -187,12 +202,10 @@ impl<'a> Structure<'a> {
     fn depths(&self) -> Result<Buffer<u32>> {
         let mut depths = (self.meter).collect(self.counts.iter().map(|count| count + 1))?;
         let members = || self.group_of.iter().map(|&group| group as usize).zip(0..);
-        let members = Lists::grouped(self.is_global.len(), members, self.meter)?;
+        let members = Lists::<usize>::grouped(self.is_global.len(), members, self.meter)?;
         for group in (0..members.len()).map(|group| members.get(group)) {
-            if let Some(&control) = group
-                .iter()
-                .min_by_key(|&&v: &&usize| Reverse(self.reads[v]))
-            {
+            let control = group.iter().min_by_key(|&&v| Reverse(self.reads[v]));
+            if let Some(&control) = control {
                 depths[control] = 0;
             }
         }
@@ -322,18 +335,12 @@ impl<'a> Structure<'a> {
 /// is no other module: converters from the PRISM language make all variables global.
 fn owners(program: &Program, meter: &Meter) -> Result<Buffer<Option<u32>>> {
     let Program { code, scope } = program;
-    let declared = scope
-        .variables
-        .iter()
-        .map(|&v| code.variables[v as usize].module);
+    let declared = (scope.variables.iter()).map(|&v| code.variables[v as usize].module);
     let mut owners = meter.collect(declared)?;
     let mut writers = meter.buffer();
     for command in program.commands().map(|command| &code.commands[command]) {
-        writers.extend(
-            code.writes(command, meter)?
-                .iter()
-                .map(|&v| (v, command.module)),
-        )?;
+        let written = code.writes(command, meter)?;
+        writers.extend(written.iter().map(|&v| (v, command.module)))?;
     }
     writers.make_set();
     for of_variable in writers.chunk_by(|a, b| a.0 == b.0) {

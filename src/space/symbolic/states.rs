@@ -68,7 +68,11 @@ impl States {
         if self.spans.cover(state.index(), (NONE, NONE))?.0 == NONE {
             let (values, first) = (meter.copy(self.values(state))?, self.actions.len() as u32);
             let mut successors = meter.buffer();
+            meter.tick(space.encoding.families.len() / 4)?;
             for (&family, action) in space.encoding.families.iter().zip(0..) {
+                if !space.forest.relations.may_be_enabled(family, &values) {
+                    continue;
+                }
                 for &choice in enabled(family, &values, &mut space.forest.relations)?.iter() {
                     successors.clear();
                     space.forest.each_successor(&values, choice, |next| {
@@ -125,25 +129,36 @@ impl States {
 /// families, which is at most seven deep.
 fn enabled(family: Family, state: &[i32], relations: &mut Relations) -> Result<Buffer<Relation>> {
     let (meter, facts) = (relations.meter, relations.facts(family));
-    let mut found = meter.buffer();
-    match facts.shape {
-        Shape::OneOf => {}
-        _ if relations.terms.evaluate(facts.enabled, state)? != Term::TRUE => return Ok(found),
-        Shape::Command => found.push(facts.transitions)?,
-        Shape::AllOf => found.push(Relation::IDENTITY)?,
+    if facts.shape != Shape::OneOf && relations.terms.evaluate(facts.enabled, state)? != Term::TRUE
+    {
+        return Ok(meter.buffer());
+    } else if facts.shape == Shape::Command {
+        return meter.collect([facts.transitions]);
     }
-    for &member in meter.copy(relations.members(family))?.iter() {
-        let of_member = enabled(member, state, relations)?;
-        if facts.shape == Shape::OneOf {
-            found.extend_from_slice(&of_member)?;
-            continue;
-        }
+    let members = relations.members(family).iter().copied();
+    meter.tick(members.len() / 4)?;
+    let mut parts = meter.buffer();
+    for &member in meter
+        .collect(members.filter(|&m| relations.may_be_enabled(m, state)))?
+        .iter()
+    {
+        parts.push(enabled(member, state, relations)?)?;
+    }
+    if facts.shape == Shape::OneOf {
+        return meter.collect(parts.iter().flat_map(|part| part.iter().copied()));
+    }
+    let sure = parts
+        .iter()
+        .filter(|part| part.len() == 1)
+        .map(|part| part[0]);
+    let mut found = meter.collect([relations.product(&mut meter.collect(sure)?)?])?;
+    for part in parts.iter().filter(|part| part.len() != 1) {
         let others = found.take();
-        if of_member.len().saturating_mul(others.len()) > MAX_BRANCHING {
+        if part.len().saturating_mul(others.len()) > MAX_BRANCHING {
             let limit = format!("a state on a path has more than {MAX_BRANCHING} choices");
             return Err(Error::TooLarge(limit));
         }
-        for (&a, &b) in (of_member.iter()).flat_map(|a| others.iter().map(move |b| (a, b))) {
+        for (&a, &b) in (part.iter()).flat_map(|a| others.iter().map(move |b| (a, b))) {
             found.push(relations.both(a, b)?)?;
         }
     }

@@ -17,22 +17,7 @@ impl Variables {
     pub(super) fn new(components: &[Component], meter: &Meter) -> Result<Self> {
         let (mut domains, mut starts) = (meter.buffer(), meter.collect([0])?);
         for component in components {
-            match component {
-                Component::Model(model) => {
-                    let high = i32::try_from(model.state_count() - 1).map_err(|_| {
-                        crate::Error::TooLarge("a component has more than 2^31 states".into())
-                    })?;
-                    domains.push(Domain { low: 0, high })?;
-                }
-                Component::Program(program) => {
-                    for &variable in program.scope.variables.iter() {
-                        let variable = &program.code.variables[variable as usize];
-                        let (low, high) = (variable.low, variable.high);
-                        domains.push(Domain { low, high })?;
-                    }
-                }
-            }
-            meter.tick(1)?;
+            domains.extend_from_slice(&Domain::of(component, meter)?)?;
             starts.push(index32(domains.len(), "variables")?)?;
         }
         // A diagram has at least one level.

@@ -24,14 +24,7 @@ impl Levels {
     ) -> Checked<Self> {
         let (mut of, mut declared) = (Lists::new(meter.account())?, meter.buffer());
         for component in components {
-            match component {
-                Component::Model(model) => declared.push((0, model.state_count() as i32 - 1))?,
-                Component::Program(program) => {
-                    let variables = program.scope.variables.iter();
-                    let variables = variables.map(|&v| program.code.variables[v as usize]);
-                    declared.extend(variables.map(|variable| (variable.low, variable.high)))?;
-                }
-            }
+            declared.extend_from_slice(&Domain::of(component, meter)?)?;
             of.items.resize(declared.len(), 0)?;
             of.close()?;
         }
@@ -41,8 +34,8 @@ impl Levels {
         for (&(component, variable), &end) in proof.variables.iter().zip(ends.iter()) {
             let position = of.range(component as usize).start + variable as usize;
             require!(of.items[position] == 0, "a variable has two levels");
-            let (low, high) = declared[position];
-            domains.push(Domain { low, high })?;
+            let Domain { low, high } = declared[position];
+            domains.push(declared[position])?;
             of.items[position] = domains.len() as u32;
             for node in below.end..end {
                 let edges = nodes.get(node as usize);

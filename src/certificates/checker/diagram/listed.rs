@@ -80,7 +80,15 @@ impl<'c> Checker<'c, '_> {
         if self.choices.at_most(states, &likely, self.forest)? != *states {
             likely = models.meter.collect(0..self.keys.len() as u32)?;
         }
-        let successors = self.forest.image(states, self.choices.any())?;
+        // A set with all states is mostly closed, which is cheaper to see than its successors.
+        let (forest, steps) = (&mut *self.forest, self.choices.any());
+        let is_closed =
+            *states == self.side.states && forest.all_successors(states, steps, states)? == *states;
+        let successors = if is_closed {
+            states.clone()
+        } else {
+            forest.image(states, steps)?
+        };
         for &(key, action) in likely.iter().map(|&at| &self.keys[at as usize]) {
             let menu = self.side.menu(key..=key, self.forest)?;
             let is_answered = match models.settings.is_progress() {

@@ -10,7 +10,7 @@ use crate::base::policy::states::{MOST_STORED, STEPS_TO_STORE};
 use crate::base::{Meter, Result};
 use crate::language::system::{Alignment, Component};
 use crate::question::evidence::{Evidence, Proof};
-use crate::question::{Options, Question, Relation};
+use crate::question::{Method, Options, Question, Relation};
 use crate::refinement::engine::{Counts, Engine, Found, Prospect};
 use crate::refinement::game::Game;
 use crate::space::symbolic::{Exploration, Guess, Space};
@@ -120,11 +120,12 @@ impl InStep<'_> {
             self.preparing += meter.work() - before;
             self.refuting.spent = PROVING_HEAD_START * self.preparing;
         } else if let Some(space) = &self.spaces[leader] {
-            self.prover = Some(Prover::new(
-                &self.task,
-                (leader, &space.encoding.levels),
-                &[],
-            )?);
+            let levels = (leader, &*space.encoding.levels);
+            self.prover = Some(Prover::new(&self.task, levels, &[])?);
+            if leader == 1 && self.task.alignment.is_close() {
+                self.explorations[0] =
+                    Exploration::like(self.task.question.source(), &self.explorations[1], meter)?;
+            }
         }
         Ok(())
     }
@@ -169,8 +170,7 @@ impl InStep<'_> {
             self.refuter = Some(Refuter::new(&self.task, spaces.into())?);
         }
         // Once a guess has failed, the system's states are likely to be needed.
-        let has_failed =
-            (self.prover.as_ref()).is_some_and(|prover| prover.guess() > Guess::InStep);
+        let has_failed = (self.prover.as_ref()).is_some_and(|prover| prover.guess > Guess::InStep);
         let share = if has_failed { URGENT_SHARE } else { 1 };
         self.refuting.spent += (meter.work() - before) / share;
         Ok(None)
@@ -208,7 +208,7 @@ impl Engine for InStep<'_> {
             } else if let Some(prover) = &mut self.prover {
                 let step = || prover.step(&self.task);
                 let verdict = self.proving.spend(turn, meter, step)?.flatten();
-                if prover.guess() > Guess::InStep && self.refuter.is_none() {
+                if prover.guess > Guess::InStep && self.refuter.is_none() {
                     self.refuting.spent = self.refuting.spent.min(self.proving.spent);
                 }
                 match verdict {
@@ -248,7 +248,7 @@ impl Engine for InStep<'_> {
     }
 
     fn prospect(&self) -> Prospect {
-        let is_early = (self.prover.as_ref()).is_none_or(|prover| prover.guess() <= Guess::Waiting);
+        let is_early = (self.prover.as_ref()).is_none_or(|prover| prover.guess <= Guess::Loose(1));
         let (states, is_close) = (
             self.explorations[1].least_states(),
             self.task.alignment.is_close(),
@@ -257,6 +257,8 @@ impl Engine for InStep<'_> {
         match self.task.question.is_spec_listed() {
             _ if self.has_deferred => Prospect::Reserve,
             true if !is_close => Prospect::Reserve,
+            // Its rival then computes the largest relation, which is far larger than a good guess.
+            _ if is_close && is_early && self.options.method == Method::Symbolic => Prospect::Good,
             _ if self.preparing > WARM_UP && states * LAGGING_STEPS < self.preparing as f64 => {
                 Prospect::Poor
             }

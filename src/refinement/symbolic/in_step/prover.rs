@@ -2,7 +2,7 @@
 
 use super::rule;
 use crate::base::{Buffer, Lists, Meter, Result};
-use crate::diagram::{Backward, Chain, Relation, Set};
+use crate::diagram::{Chain, Relation, Set};
 use crate::language::system::Alignment;
 use crate::question::evidence::DiagramProof;
 use crate::question::{Preserve, Question};
@@ -35,6 +35,7 @@ pub(super) struct Prover<'a> {
     guessed_values: Buffer<(u32, i32)>,
     space: PairSpace<'a>,
     links: Links,
+    pub(super) guess: Guess,
     /// The pairs that the steps of the first guess, or of the last loose one, have reached.
     earlier: Set,
     shrinking: Option<Shrinking>,
@@ -48,17 +49,13 @@ impl<'a> Prover<'a> {
         (side, levels): (usize, &[u32]),
         values: &[(u32, i32)],
     ) -> Result<Self> {
-        let Task {
-            question,
-            alignment,
-            meter,
-            ..
-        } = task;
-        let mut space = PairSpace::new(question, alignment, (side, levels), values, meter)?;
+        let (alignment, meter) = (&task.alignment, task.meter);
+        let mut space = PairSpace::new(task.question, alignment, (side, levels), values, meter)?;
         Ok(Self {
             leader: (side, meter.copy(levels)?),
             guessed_values: meter.copy(values)?,
             links: Links::new(&mut space, alignment)?,
+            guess: Guess::InStep,
             earlier: space.forest.empty()?,
             space,
             shrinking: None,
@@ -66,70 +63,43 @@ impl<'a> Prover<'a> {
         })
     }
 
-    pub(super) fn guess(&self) -> Guess {
-        self.links.guess
-    }
-
     /// Goes one step further, and gives the verdict if it has one. A step that was broken off can
     /// be taken again.
     pub(super) fn step(&mut self, task: &Task<'a>) -> Result<Option<bool>> {
-        let Some(shrinking) = self.shrinking.clone() else {
+        let Some(mut shrinking) = self.shrinking.clone() else {
             return self.begin(task).map(|()| None);
         };
-        let (
-            Shrinking {
-                reached, candidate, ..
-            },
-            guess,
-        ) = (&shrinking, self.guess());
-        let mut kept = shrinking.related.clone();
-        let is_hopeless = guess == Guess::InStep && kept != *reached;
-        for side in self.space.challengers().filter(|_| !is_hopeless) {
-            let lost = rule::lost(
-                [&shrinking.related, candidate],
-                side,
-                task.condition,
-                &mut self.space,
-            )?;
-            kept = self.space.forest.difference(&kept, &lost)?;
+        // The first guess is not worth shrinking: it holds as it is, or another is wider at once.
+        let is_first = self.guess == Guess::InStep;
+        let (sets, mut kept) = (
+            [&shrinking.related, &shrinking.candidate],
+            shrinking.related.clone(),
+        );
+        if !is_first || kept == shrinking.reached {
+            for side in self.space.challengers() {
+                let lost = rule::lost(sets, side, task.condition, &mut self.space)?;
+                kept = self.space.forest.difference(&kept, &lost)?;
+            }
         }
-        let forest = &mut self.space.forest;
-        let lost = forest.difference(reached, &kept)?;
-        if guess == Guess::InStep && !lost.is_empty() {
-            kept = forest.empty()?;
-        } else if guess != Guess::All {
-            // A move with no other link is lost with its outcomes, unless the guess is too narrow.
-            let fixed = self.links.fixed(&mut forest.relations)?;
-            let gone = forest.backward(Backward::Attractor, reached, &lost, fixed)?;
-            kept = forest.difference(reached, &gone)?;
-        }
+        let lost = self.space.forest.difference(&shrinking.reached, &kept)?;
         let unmatched = self.space.unmatched(&kept)?;
-        if unmatched.is_empty() {
-            let is_stable = kept == shrinking.related;
-            self.shrinking = Some(Shrinking {
-                related: kept,
-                ..shrinking
-            });
-            return Ok(is_stable.then_some(true));
-        } else if guess == Guess::All {
-            self.parting = Some((
-                Shrinking {
-                    start: unmatched.clone(),
-                    ..shrinking
-                },
-                unmatched,
-            ));
-            return Ok(Some(false));
-        }
-        if matches!(guess, Guess::InStep | Guess::Loose(_)) {
-            self.earlier = reached.clone();
-        }
-        if guess == Guess::InStep && !lost.is_empty() {
+        if is_first && !lost.is_empty() {
+            self.earlier = shrinking.reached.clone();
             self.parting = Some((shrinking, lost));
+        } else if unmatched.is_empty() {
+            let is_stable = std::mem::replace(&mut shrinking.related, kept) == shrinking.related;
+            self.shrinking = Some(shrinking);
+            return Ok(is_stable.then_some(true));
+        } else if self.guess == Guess::All {
+            shrinking.start = unmatched.clone();
+            self.parting = Some((shrinking, unmatched));
+            return Ok(Some(false));
+        } else if self.guess != Guess::CatchingUp {
+            self.earlier = shrinking.reached;
         }
         // Where the programs have little in common, only the whole game is worth its cost.
-        self.links.guess = match task.alignment.is_close() {
-            true => self.links.wider(&self.space),
+        self.guess = match task.alignment.is_close() {
+            true => self.guess.wider(),
             false => Guess::All,
         };
         self.shrinking = None;
@@ -138,10 +108,8 @@ impl<'a> Prover<'a> {
 
     /// Finds the pairs of the present guess.
     fn begin(&mut self, task: &Task<'a>) -> Result<()> {
-        let (links, start) = (
-            self.links.all(&self.earlier, &mut self.space)?,
-            self.start(task)?,
-        );
+        let links = self.links.of(self.guess, &self.earlier, &mut self.space)?;
+        let start = self.start(task)?;
         let reached = self.space.forest.reachable(&start, links)?;
         if (self.space.forest).learn_guesses(&reached, &mut self.guessed_values)? {
             *self = Self::new(task, (self.leader.0, &self.leader.1), &self.guessed_values)?;
@@ -162,15 +130,9 @@ impl<'a> Prover<'a> {
     /// The pairs of initial states to begin with: those in which counterparts have equal values, as
     /// far as each initial state keeps a partner.
     fn start(&mut self, task: &Task) -> Result<Set> {
-        let PairSpace {
-            forest,
-            sides,
-            initial,
-            agree,
-            ..
-        } = &mut self.space;
-        let mut start = forest.select(initial, *agree)?;
-        if self.links.guess == Guess::All || forest.estimate([&start])? <= 1.0 {
+        let (forest, sides) = (&mut self.space.forest, &self.space.sides);
+        let mut start = forest.select(&self.space.initial, self.space.agree)?;
+        if self.guess == Guess::All || forest.estimate([&start])? <= 1.0 {
             return Ok(start);
         }
         let (relations, mut equations) = (&mut forest.relations, task.meter.buffer());
@@ -219,15 +181,10 @@ impl<'a> Prover<'a> {
 
     /// The relation and, for safety, the pairs that its detours pass.
     pub(super) fn proof(&self) -> Result<DiagramProof> {
-        let PairSpace {
-            forest,
-            sides,
-            settings,
-            ..
-        } = &self.space;
+        let PairSpace { forest, sides, .. } = &self.space;
         let proved = self.shrinking.as_ref().expect("it has proved the check");
         let sets = [proved.related.clone(), proved.candidate.clone()];
-        let count = 1 + usize::from(settings.preserve == Some(Preserve::Safety));
+        let count = 1 + usize::from(self.space.settings.preserve == Some(Preserve::Safety));
         export(&sets[..count], &sides.each_ref(), forest)
     }
 }

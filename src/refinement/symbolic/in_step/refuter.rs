@@ -18,12 +18,13 @@ use crate::space::symbolic::Space;
 
 /// So many combinations of the observed propositions are looked for in the specification.
 const MOST_OBSERVATIONS: usize = 1 << 8;
-/// The nodes that are added to a new lead, at first.
+/// The nodes that are added to a new lead, at first and at most.
 const FIRST_SIZE: usize = 8;
+const LARGEST_SIZE: usize = 1 << 28;
 /// A longer run would take long to follow, and tell nothing.
 const LONGEST_RUN: usize = 1 << 10;
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Clone, Copy)]
 enum Attempt {
     /// A path to an observation that the specification never has.
     Strange,
@@ -117,7 +118,7 @@ impl<'a> Refuter<'a> {
             let runs = [2 * size, 2 * size + 1].map(Attempt::Run);
             plan.attempts
                 .extend([Attempt::Around(4 * size), runs[0], runs[1]]);
-            plan.size = Some(size.saturating_mul(2));
+            plan.size = (size < LARGEST_SIZE).then_some(2 * size);
         }
         if let Some(&attempt) = plan.attempts.last() {
             match self.refutes(attempt, task) {

@@ -62,10 +62,8 @@ pub(super) fn sample<'a>(
         let choice = stage.choice.map(|choice| trial.choices[choice]);
         let mut number = choice.flatten();
         if let Some(number) = number.as_mut().filter(|_| is_reversed) {
-            *number -= trial
-                .states
-                .choices(played[step], &mut challenger.space)?
-                .start;
+            let own = (trial.states).choices(played[step], &mut challenger.space)?;
+            *number -= own.start;
             *number += spec.graph().choice_range(played[step]).start;
         }
         let mover = number.map(|number| Mover {
@@ -108,12 +106,8 @@ pub(super) fn sample<'a>(
         return Ok(Evidence::Counterexample(found.mirrored(meter)?).into());
     }
     let mut evidence = Evidence::Counterexample(found);
-    let parts = Some(project(
-        question,
-        &mut evidence,
-        &Named { states, space },
-        meter,
-    )?);
+    let named = Named { states, space };
+    let parts = Some(project(question, &mut evidence, &named, meter)?);
     Ok(Found { evidence, parts })
 }
 
@@ -133,10 +127,8 @@ fn model(
     builder.add_states(states.len())?;
     builder.add_initial_state(path[0])?;
     for state in (0..states.len() as u32).map(StateId) {
-        builder.set_state_name(
-            state,
-            &states.name(state, &player.space).unwrap_or_default(),
-        )?;
+        let name = states.name(state, &player.space);
+        builder.set_state_name(state, &name.unwrap_or_default())?;
         let observation = player.observation(states.values(state))?;
         let all = (task.question.settings().propositions.iter()).zip(observation.iter());
         for (name, &holds) in all.filter(|(name, _)| signature.find_proposition(name).is_some()) {
