@@ -72,7 +72,7 @@ fn reduction_by_bisimulation_keeps_verdicts_and_evidence() {
         "are reduced on both sides",
     );
     assert_share(
-        spec_reduced / 3,
+        spec_reduced / 4,
         seeds(400),
         16..100,
         "have the specification reduced",

@@ -1,7 +1,7 @@
 //! Components and quotients, and the choices of a tuple of them.
 
 use super::{Models, UNNAMED};
-use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, RowInterner};
+use crate::base::{Buffer, Error, IndexTable, Lists, Meter, NONE, Result, hash_of, index32};
 use crate::certificates::{Checked, require};
 use crate::model::{ChoiceId, Graph, StateId, sum};
 use crate::question::evidence;
@@ -88,8 +88,10 @@ impl<'a> Operand<'a> {
 /// Operands side by side, and the tuples of their states that a certificate lists.
 pub(super) struct Composition<'a> {
     operands: Buffer<Operand<'a>>,
-    pub(super) tuples: RowInterner<u32>,
-    /// Of a lone operand: per state, its number among the tuples.
+    /// In the order of their numbers.
+    tuples: Buffer<u32>,
+    table: IndexTable,
+    /// In its place for a lone operand: per state, its number.
     numbers: Buffer<StateId>,
     /// Per action, how many operands have it in their alphabet.
     sharers: Buffer<u32>,
@@ -160,7 +162,8 @@ impl<'a> Composition<'a> {
         let lone_states = lone.map(|operand| operand.graph.state_count()).sum();
         Ok(Self {
             operands,
-            tuples: RowInterner::new(list.len(), meter.account()),
+            tuples: meter.buffer(),
+            table: IndexTable::new(meter.account()),
             numbers: meter.filled(lone_states, StateId(NONE))?,
             sharers,
             inside,
@@ -181,11 +184,34 @@ impl<'a> Composition<'a> {
             states.all(|(&state, operand)| (state as usize) < operand.graph.state_count()),
             "{place}: {tuple:?} has a state that does not exist"
         );
-        let (number, is_new) = self.tuples.intern(tuple, self.models.meter)?;
-        if let [state] = *tuple {
-            self.numbers[state as usize] = StateId(number);
+        let (known, next) = (self.find(tuple), StateId(index32(self.len(), "tuples")?));
+        match *tuple {
+            _ if known.0 != NONE => return Ok((known, false)),
+            [state] => self.numbers[state as usize] = next,
+            _ => _ = self.table.insert(hash_of(tuple), self.models.meter)?,
         }
-        Ok((StateId(number), is_new))
+        self.tuples.extend_from_slice(tuple)?;
+        Ok((next, true))
+    }
+
+    /// How many tuples are listed.
+    pub(super) fn len(&self) -> usize {
+        self.tuples.len() / self.operands.len()
+    }
+
+    #[inline]
+    pub(super) fn tuple(&self, number: StateId) -> &[u32] {
+        &self.tuples[number.index() * self.operands.len()..][..self.operands.len()]
+    }
+
+    /// `NONE` if it is not listed.
+    #[inline]
+    fn find(&self, tuple: &[u32]) -> StateId {
+        let is_it = |number| self.tuple(StateId(number)).iter().eq(tuple);
+        match *tuple {
+            [state] => self.numbers[state as usize],
+            _ => StateId(self.table.find(hash_of(tuple), is_it).unwrap_or(NONE)),
+        }
     }
 
     /// Fills `label` with the observed propositions of a tuple.
@@ -244,7 +270,7 @@ impl<'a> Composition<'a> {
         })?;
         // The choice of a block need not be every member's.
         let may_be_stuck = !has_choice || self.operands.iter().any(|side| side.menus.is_some());
-        if may_be_stuck && self.models.loops() && self.is_deadlock(self.tuples.get(source.0))? {
+        if may_be_stuck && self.models.loops() && self.is_deadlock(self.tuple(source))? {
             visit(Step {
                 source,
                 action: UNNAMED,
@@ -276,7 +302,7 @@ impl<'a> Composition<'a> {
                 is_idle: false,
             })
         };
-        let tuple = self.tuples.get(source.0);
+        let tuple = self.tuple(source);
         scratch.offers.clear();
         for (position, (operand, &state)) in self.operands.iter().zip(tuple).enumerate() {
             let choices = operand.graph.choices(StateId(state));
@@ -341,10 +367,7 @@ impl<'a> Composition<'a> {
             for &(position, states) in scratch.moves.iter() {
                 scratch.tuple[position] = pick(states, &mut rank).0;
             }
-            scratch.targets.push(match *scratch.tuple {
-                [state] => self.numbers[state as usize],
-                _ => StateId(self.tuples.find(&scratch.tuple).unwrap_or(NONE)),
-            })?;
+            scratch.targets.push(self.find(&scratch.tuple))?;
         }
         Ok(())
     }

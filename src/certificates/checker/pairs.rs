@@ -33,9 +33,9 @@ pub(super) fn check<'a>(mut composition: Composition<'a>, proof: &'a Proof) -> C
     let mut label = meter.buffer();
     // Under progress, per partner: whether some choice is answered, and whether all are.
     let mut answered = meter.buffer();
-    for source in (0..composition.tuples.len() as u32).map(StateId) {
+    for source in (0..composition.len() as u32).map(StateId) {
         meter.report(source.index());
-        let (tuple, partners) = (composition.tuples.get(source.0), pairs.partners(source));
+        let (tuple, partners) = (composition.tuple(source), pairs.partners(source));
         let pair = |q| format!("pair {tuple:?}, {}", models.spec_state(q));
         composition.label(tuple, &mut label)?;
         answered.clear();

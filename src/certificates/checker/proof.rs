@@ -104,7 +104,7 @@ fn quotient(mut composition: Composition, partition: &Partition, place: &str) ->
         require!(!members.is_empty(), "{place}: a block has no member");
         choices.clear();
         for &member in members {
-            let tuple = composition.tuples.get(member.0);
+            let tuple = composition.tuple(member);
             composition.label(tuple, &mut label)?;
             if quotient.labels.len() == block {
                 quotient.labels.push(&label)?;
@@ -164,8 +164,8 @@ fn block_menu(composition: &Composition, members: &[StateId]) -> Result<Option<B
     let sharers = &composition.models.sharers;
     let refusable = |&a: &u32| composition.inside[a as usize] < sharers[a as usize];
     let mut common = None::<Buffer<u32>>;
-    for member in members {
-        let menu = composition.menu(composition.tuples.get(member.0))?;
+    for &member in members {
+        let menu = composition.menu(composition.tuple(member))?;
         match (&mut common, menu.filter(|menu| menu.iter().all(refusable))) {
             (Some(common), Some(menu)) => {
                 common.retain(|action| menu.binary_search(action).is_ok())

@@ -59,7 +59,7 @@ impl<'a> Pairs<'a> {
         }
         let rows = || proof.pairs().map(|(_, q)| q).zip(0..);
         let entries = || tuples.iter().map(|tuple| tuple.index()).zip(rows());
-        let mut partners = Lists::grouped(composition.tuples.len(), entries, meter)?;
+        let mut partners = Lists::grouped(composition.len(), entries, meter)?;
         for tuple in 0..partners.len() {
             let range = partners.range(tuple);
             meter.tick(range.len())?;
@@ -97,10 +97,14 @@ impl<'a> Pairs<'a> {
         room.is_matched.clear();
         room.is_matched.resize(count, false)?;
         let mut completes = |answer| -> Result<bool> {
+            meter.tick(2)?;
             let outcomes = match answer {
                 Answer::Choice(choice) => self.answers.outcomes.get(choice.index()),
                 _ => &[(q, 1.0)],
             };
+            if let (&[t], &[(u, _)]) = (step.successors, outcomes) {
+                return Ok(self.rank(t, u).is_some());
+            }
             self.link(step.successors, outcomes, &mut room.links)?;
             room.outcomes.clear();
             for &[t, u] in room.links.iter() {

@@ -63,6 +63,7 @@ pub(crate) fn informed<'a>(
     let all = largest(game)?;
     hints.related = Some(Box::new(move |pair| all.contains(pair.system, pair.spec)));
     engine.real.restart(engine.real.spec.clone(), hints)?;
+    engine.is_informed = true;
     Ok(engine)
 }
 
@@ -104,6 +105,8 @@ struct Monolithic<'a, S> {
     spec_classes: Option<SpecClasses>,
     reduced: Option<ReducedSystem<'a>>,
     earlier_pairs: usize,
+    /// Whether the search knows the largest relation. It is then short, and does not pause.
+    is_informed: bool,
 }
 
 struct ReducedSystem<'a> {
@@ -121,6 +124,7 @@ impl<'a, S: SystemSide + 'a> Monolithic<'a, S> {
             spec_classes: None,
             reduced: None,
             earlier_pairs: 0,
+            is_informed: false,
         }))
     }
 
@@ -198,6 +202,9 @@ impl<'a, S: SystemSide + 'a> Monolithic<'a, S> {
 impl<'a, S: SystemSide + 'a> Engine for Monolithic<'a, S> {
     fn run(&mut self, mut until: u64) -> Result<Option<bool>> {
         let meter = self.real.game.meter;
+        if self.is_informed {
+            return meter.in_one_piece(|| self.real.run(u64::MAX));
+        }
         while self.spec_classes.is_none() && self.real.spec.is_worth_reducing() {
             let before = meter.work();
             if self.real.search.wants_reduction(&self.real.spec) {

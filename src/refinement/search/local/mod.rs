@@ -135,9 +135,7 @@ impl<S: SystemSide> Search<S> for LocalSearch<'_> {
 
     fn wants_reduction(&self, spec: &Spec) -> bool {
         let table = &self.clauses.nodes.table;
-        if self.clauses.nodes.hints.related.is_some() {
-            return false;
-        } else if self.next == ROOT {
+        if self.next == ROOT {
             // One such answer against a choice as wide would cost more than the reduction.
             let widest = spec.widest_answer() as u64;
             return widest * widest > REDUCTION_COST * spec.outcome_count() as u64;
