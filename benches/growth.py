@@ -185,6 +185,11 @@ TINY = {
     "any.aut": aut(1, [(0, "tau", 0)]),
     "never.aut": aut(2, [(0, "tau", 0)]),
 }
+# Here only their distances tell states apart. Against the next size, a counterexample then pairs
+# most states with most others, so that the job itself is quadratic. The second set has that only
+# under equivalence.
+SQUARES = (commands, depth, starts, rates)
+SQUARES_BOTH_WAYS = (resets, choices, silence)
 METHODS = ("auto", "monolithic", "assume-guarantee", "symbolic")
 
 
@@ -219,6 +224,9 @@ def questions(shape: Shape) -> Iterator[Question]:
     relations += [] if shape.text in (players, rates) else ["--relation strong"]
     for (name, (sides, observed)), flags in itertools.product(opponents.items(), relations):
         if name in ("any", "never") and flags in ("--equivalent", "--relation strong"):
+            continue
+        squares = SQUARES + (SQUARES_BOTH_WAYS if flags == "--equivalent" else ())
+        if name == "longer" and shape.text in squares:
             continue
         check = ["check", *sides, *observed, *flags.split()]
         title = f"{name} {flags}".strip()

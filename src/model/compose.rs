@@ -74,7 +74,11 @@ pub(crate) fn compose_within(components: &[Model], meter: &Meter) -> Result<(Mod
         let state = StateId(graph.state_count() as u32);
         product.expand(state, |action, movers, successors| {
             if let Some(probabilities) = &mut probabilities {
-                multiply(components, movers, probabilities)?;
+                let factor = |mover: &Mover| {
+                    let model = &components[mover.factor as usize];
+                    (model.graph(), model.probabilities(), mover.choice)
+                };
+                multiply(movers.iter().map(factor), probabilities)?;
             }
             if let Some(players) = players {
                 owners.push(joint_owner(components, players, movers)?)?;
@@ -109,14 +113,17 @@ pub(crate) fn compose_within(components: &[Model], meter: &Meter) -> Result<(Mod
     Ok((model, tuples))
 }
 
-/// Appends the probabilities of a product choice, in the order of its successors.
-fn multiply(components: &[Model], movers: &[Mover], all: &mut Buffer<f64>) -> Result<()> {
+/// Appends the probabilities of a product choice, in the order of its successors. Each mover comes
+/// with its graph, and the probabilities of that unless they are uniform.
+pub(crate) fn multiply<'a>(
+    movers: impl Iterator<Item = (&'a Graph, Option<&'a [f64]>, super::ChoiceId)>,
+    all: &mut Buffer<f64>,
+) -> Result<()> {
     let start = all.len();
     all.push(1.0)?;
-    for mover in movers {
-        let model = &components[mover.factor as usize];
-        let range = model.graph.targets.range(mover.choice.index());
-        let stored = model.probabilities.as_ref().map(|p| &p[range.clone()]);
+    for (graph, stored, choice) in movers {
+        let range = graph.targets.range(choice.index());
+        let stored = stored.map(|p| &p[range.clone()]);
         let share = 1.0 / range.len() as f64;
         // A successor stays possible however small its probability gets.
         let scale = |p: f64, i: usize| (p * stored.map_or(share, |s| s[i])).max(f64::MIN_POSITIVE);

@@ -39,7 +39,7 @@ pub(crate) use annotate::{integer_value, valuation};
 pub use arrays::{Arrays, Index};
 pub use builder::Builder;
 pub use compose::compose;
-pub(crate) use compose::compose_within;
+pub(crate) use compose::{compose_within, multiply};
 pub(crate) use graph::Graph;
 pub(crate) use names::{Names, StateNames, TextNames};
 #[cfg(feature = "formats")]

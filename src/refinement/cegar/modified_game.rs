@@ -4,8 +4,8 @@
 use std::rc::Rc;
 
 use super::chain::Check;
-use crate::base::{Meter, Result};
-use crate::question::evidence::{Counterexample, Evidence, Operand, Proof};
+use crate::base::Result;
+use crate::question::evidence::{Counterexample, Evidence, Operand};
 use crate::refinement::engine::{Counts, Engine, Found};
 use crate::refinement::game::{Composition, Game, OnTheFly, Spec};
 use crate::refinement::search::{Solver, SpecClasses, reduce_spec, unfold};
@@ -36,7 +36,6 @@ impl Opponent {
             factors: system.factor_count(),
             solver: Solver::new(OnTheFly::new(game, system)?, self.spec.clone(), game)?,
             classes: self.classes.clone(),
-            meter: game.meter,
         }))
     }
 
@@ -53,7 +52,6 @@ struct ModifiedGame<'a> {
     solver: Solver<'a, OnTheFly<'a>>,
     factors: usize,
     classes: Option<Rc<SpecClasses>>,
-    meter: &'a Meter,
 }
 
 impl Engine for ModifiedGame<'_> {
@@ -70,11 +68,8 @@ impl Engine for ModifiedGame<'_> {
             let found = self.solver.counterexample()?;
             return Ok(Some(Evidence::Counterexample(found).into()));
         }
-        let classes = self.classes.as_deref();
-        let pairs = self.solver.relation(classes)?;
-        let mut proof = Proof::new(Vec::new(), Operand::components(self.factors), pairs);
-        let representatives = classes.map(|classes| classes.representative_map(self.meter));
-        proof.spec_representatives = representatives.transpose()?;
+        let operands = Operand::components(self.factors);
+        let proof = self.solver.proof(operands, self.classes.as_deref())?;
         Ok(Some(Evidence::Proof(proof).into()))
     }
 }

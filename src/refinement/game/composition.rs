@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::{Game, Label, Labelling, MayMust, Variant};
 use crate::base::{Buffer, Result};
-use crate::model::{ActionId, Factor, Model, Mover, Product, StateId, Tuples, sum};
+use crate::model::{ActionId, Factor, Model, Mover, Product, StateId, Tuples, multiply, sum};
 
 /// A choice of a [`Composition`].
 pub(crate) struct ComposedChoice<'a> {
@@ -175,32 +175,20 @@ fn weigh(
     lower: Option<&MayMust>,
     product: &mut Buffer<f64>,
 ) -> Result<()> {
-    product.clear();
-    product.push(1.0)?;
-    for mover in movers {
-        let (graph, stored) = match (components.get(mover.factor as usize), lower) {
-            (None, Some(lower)) => (&*lower.graph, lower.probabilities()),
-            _ => {
-                let model = components[mover.factor as usize];
-                (model.graph(), model.probabilities().unwrap_or_default())
-            }
-        };
-        let outcomes = graph.targets.range(mover.choice.index());
-        let earlier = product.len();
-        product.resize(earlier * outcomes.len(), 0.0)?;
-        // Backwards, since the first outcome overwrites what all are made from.
-        for (place, outcome) in outcomes.enumerate().rev() {
-            let weight = stored.get(outcome).copied().unwrap_or(1.0);
-            for position in 0..earlier {
-                // A successor stays possible however small its probability gets.
-                product[place * earlier + position] =
-                    (product[position] * weight).max(f64::MIN_POSITIVE);
-            }
+    let factor = |mover: &Mover| match (components.get(mover.factor as usize), lower) {
+        (None, Some(lower)) => {
+            let stored = Some(lower.probabilities()).filter(|all| !all.is_empty());
+            (&*lower.graph, stored, mover.choice)
         }
-    }
+        _ => {
+            let model = components[mover.factor as usize];
+            (model.graph(), model.probabilities(), mover.choice)
+        }
+    };
+    product.clear();
+    multiply(movers.iter().map(factor), product)?;
+    // None of the tolerance is spent on sums that are not quite 1.
     let total = sum(product.iter().copied());
-    product
-        .iter_mut()
-        .for_each(|probability| *probability /= total);
+    product.iter_mut().for_each(|p| *p /= total);
     Ok(())
 }

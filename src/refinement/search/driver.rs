@@ -10,9 +10,9 @@ use super::local::LocalSearch;
 use super::progress::{ProgressSearch, SilentClosure};
 use super::reduction::SpecClasses;
 use super::strong::Matcher;
-use crate::base::{Buffer, Result};
+use crate::base::Result;
 use crate::model::StateId;
-use crate::question::evidence::Counterexample;
+use crate::question::evidence::{Counterexample, Operand, Proof};
 use crate::refinement::game::{Game, Pair, Spec, SystemSide, Variant};
 
 /// Decides whether one system refines a specification.
@@ -51,20 +51,29 @@ impl<'a, S: SystemSide> Solver<'a, S> {
 
     /// Once the check fails: the adversary's strategy, over the sides of the system.
     pub(crate) fn counterexample(&mut self) -> Result<Counterexample> {
-        Ok(refute(&mut self.system, &self.spec, &self.game, &*self.search)?.counterexample)
+        let found = refute(&mut self.system, &self.spec, &self.game, &*self.search)?;
+        Ok(found.ok_or_else(no_attack)?.counterexample)
     }
 
-    /// Once the check holds: the relation, as the rows of a [`Proof`](crate::Proof).
-    pub(crate) fn relation(&self, classes: Option<&SpecClasses>) -> Result<Buffer<u32>> {
-        let mut rows = self.game.meter.buffer();
+    /// Once the check holds, against the specification's `classes` if there are any.
+    pub(crate) fn proof(
+        &self,
+        operands: Vec<Operand>,
+        classes: Option<&SpecClasses>,
+    ) -> Result<Proof> {
+        let meter = self.game.meter;
+        let real =
+            |class: &StateId| classes.map_or(*class, |all| all.representatives[class.index()]);
+        let mut rows = meter.buffer();
         for Pair { system, spec } in self.search.related() {
-            let before = rows.len();
+            meter.tick(1 + operands.len())?;
             self.system.describe(system, &mut rows)?;
-            let real = classes.map_or(spec, |classes| classes.representatives[spec.index()]);
-            rows.push(real.0)?;
-            self.game.meter.tick(rows.len() - before)?;
+            rows.push(real(&spec).0)?;
         }
-        Ok(rows)
+        let representatives = classes.map(|all| meter.collect(all.class_of.iter().map(real)));
+        let mut proof = Proof::new(Vec::new(), operands, rows);
+        proof.spec_representatives = representatives.transpose()?;
+        Ok(proof)
     }
 }
 
@@ -80,17 +89,8 @@ fn start<'a, S: SystemSide>(
     })
 }
 
-/// For a check that fails.
+/// A counterexample, if an initial state has lost.
 pub(super) fn refute(
-    system: &mut impl SystemSide,
-    spec: &Spec,
-    game: &Game<'_>,
-    ranking: &dyn Ranking,
-) -> Result<Refutation> {
-    try_to_refute(system, spec, game, ranking)?.ok_or_else(no_attack)
-}
-
-pub(super) fn try_to_refute(
     system: &mut impl SystemSide,
     spec: &Spec,
     game: &Game<'_>,
@@ -113,5 +113,6 @@ pub(crate) fn find_attacks(
     rank: impl Fn(StateId, StateId) -> Option<u32>,
 ) -> Result<Counterexample> {
     let ranking = &|pair: Pair| rank(pair.system, pair.spec);
-    Ok(refute(system, spec, game, ranking)?.counterexample)
+    let found = refute(system, spec, game, ranking)?;
+    Ok(found.ok_or_else(no_attack)?.counterexample)
 }

@@ -164,13 +164,7 @@ impl AttackDraft {
 
     /// Adds the defeat of an answer, and returns whether there is one.
     pub(super) fn add(&mut self, answer: Answer, defeat: Option<Defeat<'_>>) -> Result<bool> {
-        let Some(Defeat {
-            side,
-            system,
-            spec,
-            rank,
-        }) = defeat
-        else {
+        let Some(defeat @ Defeat { system, spec, .. }) = defeat else {
             return Ok(false);
         };
         if system.len().min(spec.len()) > 1
@@ -182,8 +176,8 @@ impl AttackDraft {
             (self.children.items).extend(spec.iter().map(|&u| Pair::new(t, u)))?;
         }
         self.children.close()?;
-        self.parts.push((side, answer))?;
-        self.rank = self.rank.max(rank);
+        self.parts.push((defeat.side, answer))?;
+        self.rank = self.rank.max(defeat.rank);
         Ok(true)
     }
 }
@@ -301,25 +295,18 @@ impl<S: SystemSide> Extraction<'_, S> {
     }
 
     fn decide(&mut self, pair: Pair) -> Result<Option<Decision>> {
-        let Self {
-            spec,
-            game,
-            ranking,
-            ..
-        } = *self;
+        let (spec, game, ranking) = (self.spec, self.game, self.ranking);
         let meter = game.meter;
-        let decision = |play, position, key, rank| {
-            Some(Decision {
-                pair,
-                play,
-                position,
-                key,
-                rank,
-            })
+        let decision = |play, position, key, rank| Decision {
+            key,
+            pair,
+            play,
+            position,
+            rank,
         };
         self.best.clear();
         if self.system.label(pair.system) != spec.label(pair.spec) {
-            return Ok(decision(Play::Mismatch, NONE, Key::SILENT, 0));
+            return Ok(Some(decision(Play::Mismatch, NONE, Key::SILENT, 0)));
         }
         let choices = self.system.choices(pair.system)?;
         let now = ranking.rank(pair).ok_or_else(no_attack)?;
@@ -362,9 +349,11 @@ impl<S: SystemSide> Extraction<'_, S> {
                 } else {
                     Play::Choice
                 };
-                best = decision(play, position, challenge.key, now);
+                best = Some(decision(play, position, challenge.key, now));
             }
-            if least_cost == 0 && !needs_all {
+            // Comparing very many attacks with very many children each would take long.
+            let is_wide = self.best.children.items.len() > WIDE;
+            if (least_cost == 0 || is_wide) && !needs_all {
                 break;
             }
         }
@@ -381,18 +370,12 @@ impl<S: SystemSide> Extraction<'_, S> {
         let mut movers = Lists::new(meter.account())?;
         for together in decisions.chunk_by(|a, b| a.rank == b.rank) {
             let first = NodeId(movers.len() as u32);
-            for &Decision {
-                pair,
-                play,
-                position,
-                ..
-            } in together
-            {
+            for decision in together {
                 meter.tick(4)?;
-                self.system.describe(pair.system, &mut states)?;
-                if play == Play::Choice {
-                    self.system
-                        .movers(pair.system, position, &mut movers.items)?;
+                let state = decision.pair.system;
+                self.system.describe(state, &mut states)?;
+                if decision.play == Play::Choice {
+                    (self.system).movers(state, decision.position, &mut movers.items)?;
                 }
                 movers.close()?;
             }
@@ -400,14 +383,16 @@ impl<S: SystemSide> Extraction<'_, S> {
                 (strategy.end_components).push([first, NodeId(movers.len() as u32)])?;
             }
         }
+        let counterexample = Counterexample {
+            components: states.len() / strategy.len(),
+            strategy,
+            system_states: meter.copy(bytemuck::cast_slice(&states))?,
+            movers,
+        };
+        let keys = meter.collect(decisions.iter().map(|decision| decision.key))?;
         Ok(Refutation {
-            counterexample: Counterexample {
-                components: states.len() / strategy.len(),
-                strategy,
-                system_states: meter.copy(bytemuck::cast_slice(&states))?,
-                movers,
-            },
-            keys: meter.collect(decisions.iter().map(|decision| decision.key))?,
+            counterexample,
+            keys,
         })
     }
 }

@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use super::driver::{Solver, refute};
+use super::driver::{Solver, find_attacks, refute};
+use super::extraction::no_attack;
 use super::hints::Hints;
 use super::largest::largest;
 use super::reduction::{SpecClasses, reduce_both, reduce_spec};
@@ -155,8 +156,7 @@ impl<'a, S: SystemSide + 'a> Monolithic<'a, S> {
         let Some(classes) = &self.spec_classes else {
             return self.real.counterexample();
         };
-        let game = &self.real.game;
-        let system = &mut self.real.system;
+        let (game, system) = (&self.real.game, &mut self.real.system);
         let rank = |pair: Pair| match &self.reduced {
             Some(ReducedSystem { solver, class_of }) => {
                 (solver.search).rank(Pair::new(class_of[pair.system.index()], pair.spec))
@@ -165,36 +165,32 @@ impl<'a, S: SystemSide + 'a> Monolithic<'a, S> {
         };
         // Unfolding spares the attacker wide answers, but it matches answers by their supports.
         if game.variant == Variant::Strong {
-            let class = |pair: Pair| Pair::new(pair.system, classes.class_of[pair.spec.index()]);
-            let ranking = &|pair| rank(class(pair));
-            return Ok(refute(system, &Spec::new(game)?, game, ranking)?.counterexample);
+            let rank = |s, q: StateId| rank(Pair::new(s, classes.class_of[q.index()]));
+            return find_attacks(system, &Spec::new(game)?, game, rank);
         }
         let spec = &self.real.spec;
-        let folded = refute(system, spec, game, &rank)?;
+        let folded = refute(system, spec, game, &rank)?.ok_or_else(no_attack)?;
         unfold_with_keys(&folded.counterexample, &folded.keys, spec, classes, game)
     }
 
     fn proof(&self) -> Result<Proof> {
-        let meter = self.real.game.meter;
-        let spec_classes = self.spec_classes.as_ref();
+        let (meter, spec_classes) = (self.real.game.meter, self.spec_classes.as_ref());
         let operands = Operand::components(self.factors);
-        let mut proof = match &self.reduced {
-            None => Proof::new(Vec::new(), operands, self.real.relation(spec_classes)?),
-            Some(ReducedSystem { solver, class_of }) => {
-                let mut rows = meter.buffer();
-                let classes = class_of.iter().zip(0..);
-                for (class, state) in classes.filter(|(class, _)| class.0 != NONE) {
-                    meter.tick(operands.len())?;
-                    self.real.system.describe(StateId(state), &mut rows)?;
-                    rows.push(class.0)?;
-                }
-                let partitions = vec![Partition { operands, rows }];
-                let relation = solver.relation(spec_classes)?;
-                Proof::new(partitions, vec![Operand::Quotient(0)], relation)
-            }
+        let Some(ReducedSystem { solver, class_of }) = &self.reduced else {
+            return self.real.proof(operands, spec_classes);
         };
-        let representatives = spec_classes.map(|classes| classes.representative_map(meter));
-        proof.spec_representatives = representatives.transpose()?;
+        let mut rows = meter.buffer();
+        for (class, state) in class_of
+            .iter()
+            .zip(0..)
+            .filter(|(class, _)| class.0 != NONE)
+        {
+            meter.tick(operands.len())?;
+            self.real.system.describe(StateId(state), &mut rows)?;
+            rows.push(class.0)?;
+        }
+        let mut proof = solver.proof(vec![Operand::Quotient(0)], spec_classes)?;
+        proof.partitions.push(Partition { operands, rows });
         Ok(proof)
     }
 }

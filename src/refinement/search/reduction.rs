@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::hints::Hints;
-use crate::base::{Buffer, Meter, NONE, Result, index32};
+use crate::base::{Buffer, NONE, Result, index32};
 use crate::model::{ActionId, Graph, QuotientGraph, Signature, StateId};
 use crate::refinement::bisimulation::{Classes, bisimulation};
 use crate::refinement::game::{Game, Key, Labelling, Spec, StoredSide, SystemSide, Variant};
@@ -15,14 +15,6 @@ pub(crate) struct SpecClasses {
     pub(super) class_of: Buffer<StateId>,
     /// Per class, its first member.
     pub(super) representatives: Buffer<StateId>,
-}
-
-impl SpecClasses {
-    /// Per real state, the representative of its class.
-    pub(crate) fn representative_map(&self, meter: &Meter) -> Result<Buffer<StateId>> {
-        let representative = |class: &StateId| self.representatives[class.index()];
-        meter.collect(self.class_of.iter().map(representative))
-    }
 }
 
 pub(super) struct ReducedSide {

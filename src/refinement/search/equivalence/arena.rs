@@ -13,7 +13,7 @@ use crate::refinement::bisimulation::Classes;
 use crate::refinement::game::{
     Condition, Game, Label, Labelling, PairTable, Spec, StoredSide, SystemSide, Variant,
 };
-use crate::refinement::search::driver::{Solver, try_to_refute};
+use crate::refinement::search::driver::{Solver, refute};
 use crate::refinement::search::extraction::no_attack;
 use crate::refinement::search::interface::Ranking;
 use crate::refinement::search::reduction::Keyed;
@@ -158,7 +158,7 @@ impl<'a> Arena<'a> {
         let (left, right) = all.split_at(all.partition_point(|state| state.0 < self.border));
         let mut refute_from = |own, others| {
             (attacks.initial, answers.initial) = (meter.copy(own)?, meter.copy(others)?);
-            try_to_refute(&mut attacks, &answers, &self.game, ranking)
+            refute(&mut attacks, &answers, &self.game, ranking)
         };
         let found = match refute_from(left, right)? {
             None => refute_from(right, left)?,
