@@ -105,10 +105,6 @@ pub(crate) mod in_step {
     pub(crate) const URGENT_SHARE: u64 = 8;
     /// And so many steps later if the specification is listed.
     pub(crate) const LISTED_HEAD_START: u64 = 1 << 22;
-    /// After so many steps, diagrams that take more per state that they find leave the work to the
-    /// engines that list states.
-    pub(crate) const WARM_UP: u64 = 1 << 25;
-    pub(crate) const LAGGING_STEPS: f64 = 16.0;
     /// For a witness, once the check is known to fail.
     pub(crate) const EXPLAINING: u64 = 1 << 30;
 }

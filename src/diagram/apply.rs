@@ -12,6 +12,8 @@ use crate::base::{Buffer, Result};
 
 /// Among so many more edges or entries than are looked for, a search is faster than a scan.
 const LOPSIDED: usize = 16;
+/// If more results were joined one by one, each might copy all those before it.
+const MANY_TASKS: usize = 256;
 
 pub(super) trait Operation {
     const CODE: u32;
@@ -120,22 +122,16 @@ impl Forest<'_> {
         if !O::ORDERED {
             self.tasks[first..].sort_unstable_by_key(|task| task.value);
         }
+        while self.tasks.len() - first > MANY_TASKS && self.join_pairs::<O>(first)? {}
         let start = self.edges.len();
         let mut next = first;
-        while let Some(&Task { value, .. }) = self.tasks.get(next) {
-            let same = self.tasks[next..]
-                .iter()
-                .take_while(|task| task.value == value);
-            let (end, mut gap) = (next + same.count(), 1);
-            // In pairs, so that many small results do not each copy a large one.
-            while next + gap < end {
-                for at in (next..end - gap).step_by(2 * gap) {
-                    let (a, b) = (self.tasks[at].call.a, self.tasks[at + gap].call.a);
-                    self.tasks[at].call.a = O::join(self, a, b)?;
-                }
-                gap *= 2;
+        while let Some(&Task { value, call }) = self.tasks.get(next) {
+            let mut child = call.a;
+            next += 1;
+            while let Some(other) = self.tasks.get(next).filter(|task| task.value == value) {
+                child = O::join(self, child, other.call.a)?;
+                next += 1;
             }
-            let child = self.tasks[std::mem::replace(&mut next, end)].call.a;
             if child != Node::EMPTY {
                 self.edges.push(Edge { value, child })?;
             }
@@ -149,6 +145,27 @@ impl Forest<'_> {
         self.tasks.truncate(first);
         self.cache.put(O::CODE, call, result, self.meter)?;
         Ok(result)
+    }
+
+    /// Joins finished tasks two by two, and tells whether any had one value.
+    #[cold]
+    fn join_pairs<O: Operation>(&mut self, first: usize) -> Result<bool> {
+        let (mut kept, mut next) = (first, first);
+        while let Some(mut task) = self.tasks.get(next).copied() {
+            next += 1;
+            if let Some(other) = self
+                .tasks
+                .get(next)
+                .filter(|other| other.value == task.value)
+            {
+                task.call.a = O::join(self, task.call.a, other.call.a)?;
+                next += 1;
+            }
+            self.tasks[kept] = task;
+            kept += 1;
+        }
+        self.tasks.truncate(kept);
+        Ok(kept < next)
     }
 
     /// Adds a task for each edge of `a`, with the child of `b` under the same value.
@@ -189,11 +206,7 @@ impl Forest<'_> {
             return Difference::expand(self, call);
         }
         let (mut edges, targets) = (self.store.edges(call.a), self.store.edges(call.b));
-        if let Some(only) = self
-            .relations
-            .only(call.relation)
-            .filter(|_| O::NEEDS_SUCCESSOR)
-        {
+        if let (true, Some(only)) = (O::NEEDS_SUCCESSOR, self.relations.only(call.relation)) {
             edges = between(edges, only, only, |edge| edge.value);
         }
         for &edge in edges {

@@ -42,10 +42,8 @@ impl Forest<'_> {
         let mut layers = self.meter.collect(layers)?;
         layers.sort_unstable();
         for layer in layers.chunk_by(|a, b| a.0 == b.0) {
-            singles.push(
-                self.relations
-                    .transitions(layer.iter().map(|command| command.1))?,
-            )?;
+            let commands = layer.iter().map(|command| command.1);
+            singles.push(self.relations.transitions(commands)?)?;
         }
         Ok(Events { singles, products })
     }
@@ -72,11 +70,8 @@ impl Forest<'_> {
         let mut found = Lists::new(self.meter.account())?;
         for &participant in self.relations.flattened(Shape::AllOf, [family])?.iter() {
             let mut events = self.meter.buffer();
-            for &member in self
-                .relations
-                .flattened(Shape::OneOf, [participant])?
-                .iter()
-            {
+            let members = self.relations.flattened(Shape::OneOf, [participant])?;
+            for &member in members.iter() {
                 let facts = self.relations.facts(member);
                 if facts.shape == Shape::Command {
                     self.add_alternative(&mut events, (facts.enabled, facts.transitions), within)?;

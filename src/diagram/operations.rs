@@ -69,9 +69,8 @@ impl Forest<'_> {
     pub(crate) fn forget(&mut self, states: &Set, levels: &[u32]) -> Result<Set> {
         let (relations, mut resets) = (&mut self.relations, self.meter.buffer());
         for &level in levels {
-            let low = relations
-                .terms
-                .constant(relations.domain(level).low.into())?;
+            let low = relations.domain(level).low;
+            let low = relations.terms.constant(low.into())?;
             resets.push(relations.assign(level, low)?)?;
         }
         let reset = relations.product(&mut resets)?;

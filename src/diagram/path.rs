@@ -48,10 +48,8 @@ impl Forest<'_> {
         }
         let mut states = self.meter.buffer();
         while let Some(state) = self.pick(&last)? {
-            let (later, before) = (
-                self.singleton(&state)?,
-                nearer.pop().unwrap_or(self.empty()?),
-            );
+            let later = self.singleton(&state)?;
+            let before = nearer.pop().unwrap_or(self.empty()?);
             last = self.some_successor(&before, by, &later)?;
             states.push(state)?;
         }

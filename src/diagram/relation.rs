@@ -329,9 +329,8 @@ impl<'a> Relations<'a> {
     }
 
     fn is_wide(&self, level: u32) -> bool {
-        self.domains
-            .get(level as usize)
-            .is_some_and(|d| d.high.abs_diff(d.low) >= MAX_DENSE)
+        let domain = self.domains.get(level as usize);
+        domain.is_some_and(|d| d.high.abs_diff(d.low) >= MAX_DENSE)
     }
 
     fn only_value(&self, record: Record, operands: &[u32]) -> Option<i32> {

@@ -59,10 +59,8 @@ impl Sieve {
 
     /// Those in which these are all enabled, too.
     pub(crate) fn exactly(&self, states: &Set, wanted: &[u32], forest: &mut Forest) -> Result<Set> {
-        let (leaves, kept) = (
-            &self.0[self.0.len() / 2..],
-            self.at_most(states, wanted, forest)?,
-        );
+        let leaves = &self.0[self.0.len() / 2..];
+        let kept = self.at_most(states, wanted, forest)?;
         (wanted.iter()).try_fold(kept, |kept, &at| forest.enabled(&kept, leaves[at as usize]))
     }
 }

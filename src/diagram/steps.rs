@@ -26,6 +26,14 @@ impl Requirement {
         Ok(Self { all, some })
     }
 
+    /// That all successors lie in a set.
+    pub(crate) fn inside(all: &Set, meter: &Meter) -> Self {
+        Self {
+            all: Some(all.clone()),
+            some: meter.buffer(),
+        }
+    }
+
     fn sets(&self) -> impl Iterator<Item = &Set> {
         self.all.iter().chain(self.some.iter())
     }
@@ -141,7 +149,19 @@ impl Forest<'_> {
         self.union_of(found.iter())
     }
 
-    /// The same for each synchronisation that has too many events.
+    /// The states of `from` with a choice that has all successors in one set, and some in each of others.
+    pub(crate) fn able<'s>(
+        &mut self,
+        from: &Set,
+        menu: &Menu,
+        all: &Set,
+        some: impl IntoIterator<Item = &'s Set>,
+    ) -> Result<Set> {
+        let requirement = Requirement::new(Some(all), some, self.meter)?;
+        self.some_choice(from, menu, &requirement, &[])
+    }
+
+    /// [`some_choice`](Self::some_choice) for each synchronisation that has too many events.
     fn some_combination_of(
         &mut self,
         from: &Set,
@@ -194,12 +214,8 @@ impl Forest<'_> {
         } else {
             requirements
         };
-        self.some_choice(
-            from,
-            menu,
-            &Requirement::new(None, [&suspicious], self.meter)?,
-            unless,
-        )
+        let suspicious = Requirement::new(None, [&suspicious], self.meter)?;
+        self.some_choice(from, menu, &suspicious, unless)
     }
 
     /// A fixpoint between `given` and `within` over the choices of a menu.
@@ -229,7 +245,7 @@ impl Forest<'_> {
             };
             let requirement = match which {
                 Backward::SafeReach => Requirement::new(Some(within), [&current], meter)?,
-                _ => Requirement::new(Some(&current), [], meter)?,
+                _ => Requirement::inside(&current, meter),
             };
             let good = self.some_combination_of(bound, menu, &requirement, &[])?;
             let base = self.union_of(good.iter().chain([base]))?;

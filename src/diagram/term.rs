@@ -389,10 +389,8 @@ impl<'a> Terms<'a> {
         let found = (0..disjuncts.len()).filter_map(|at| Some((self.equation(disjuncts[at])?, at)));
         let mut found = self.meter.collect(found)?;
         found.sort_unstable();
-        for same in found
-            .chunk_by(|a, b| a.0.0 == b.0.0)
-            .filter(|same| same.len() > FEW_EQUATIONS)
-        {
+        let by_variable = found.chunk_by(|a, b| a.0.0 == b.0.0);
+        for same in by_variable.filter(|same| same.len() > FEW_EQUATIONS) {
             same.iter().for_each(|&(_, at)| disjuncts[at] = Term::FALSE);
             let ((variable, _), first) = same[0];
             disjuncts[first] = self.member(variable, same.iter().map(|&((_, value), _)| value))?;

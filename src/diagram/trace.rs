@@ -107,11 +107,7 @@ impl Forest<'_> {
 
     /// The first of some steps that found a state, or a successor that differs on their level.
     fn earliest(&mut self, replay: &Replay, state: &[i32]) -> Result<(usize, Buffer<i32>)> {
-        let Replay {
-            call,
-            steps,
-            by_value,
-        } = replay;
+        let (call, steps, by_value) = (replay.call, &replay.steps, &replay.by_value);
         let (meter, level) = (self.meter, self.store.level(call.a));
         let position = level as usize - 1;
         let mut candidates = meter.copy(state)?;
@@ -137,10 +133,8 @@ impl Forest<'_> {
             meter.tick(8 * state.len())?;
             found.extend(first.map(|step| (step.1, next)))?;
         }
-        let (index, next) = found
-            .iter()
-            .min_by_key(|found| found.0)
-            .ok_or_else(no_path)?;
+        let earliest = found.iter().min_by_key(|found| found.0);
+        let (index, next) = earliest.ok_or_else(no_path)?;
         Ok((*index, meter.copy(next)?))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::counterexample::counterexample;
 use super::fixpoint::Fixpoint;
-use super::proof::{export, pairs};
+use super::proof::pairs;
 use super::rule::Rule;
 use crate::base::policy::check::MANY_STATES;
 use crate::base::{Meter, Result};
@@ -114,10 +114,7 @@ impl Engine for Symbolic<'_> {
         let (operands, related) = (|| Operand::components(components), &fixpoint.related);
         let proof = match is_listed {
             true => Proof::new(Vec::new(), operands(), pairs(related, space)?),
-            false => Proof::of_diagram(
-                export(related, &[&space.encoding], &space.forest)?,
-                self.game.meter,
-            ),
+            false => Proof::of_diagram(space.export(related)?, self.game.meter),
         };
         Ok(Some(Evidence::Proof(proof).into()))
     }

@@ -32,10 +32,8 @@ impl Slice<'_, '_> {
     fn region(&mut self, state: &[i32], key: Key, from: &Set) -> Result<Region> {
         let (meter, related) = (self.space.forest.meter, self.related);
         let (mut states, mut moves) = (from.clone(), meter.buffer());
-        let (mut prepared, mut pending) = (
-            RowInterner::new(1, meter.account()),
-            meter.collect([self.q])?,
-        );
+        let mut prepared = RowInterner::new(1, meter.account());
+        let mut pending = meter.collect([self.q])?;
         while let Some(v) = pending.pop() {
             self.add_moves(v, key, &mut moves)?;
             let forest = &mut self.space.forest;
@@ -51,7 +49,7 @@ impl Slice<'_, '_> {
                     let is_new = prepared.intern(&[u], meter)?.1;
                     pending.extend((is_new && u != self.q).then_some(u))?;
                     if is_new && key == Key::SILENT {
-                        moves.push(Requirement::new(Some(&related[u.index()]), [], meter)?)?;
+                        moves.push(Requirement::inside(&related[u.index()], meter))?;
                     }
                 }
             }
@@ -82,22 +80,15 @@ impl Slice<'_, '_> {
         [candidates, near]: [&Set; 2],
         class: &Class,
     ) -> Result<Set> {
-        self.in_regions(
-            class.key,
-            candidates,
-            |this, Region { states, mut moves }| {
-                if class.key == Key::SILENT {
-                    moves.push(Requirement::new(
-                        Some(this.states()),
-                        [],
-                        this.space.forest.meter,
-                    )?)?;
-                    // Standing is the likeliest reply.
-                    moves.rotate_right(1);
-                }
-                (this.space.forest).some_choice_missing([&states, near], &class.menu, &moves)
-            },
-        )
+        self.in_regions(class.key, candidates, |this, region| {
+            let (mut replies, meter) = (region.moves, this.space.forest.meter);
+            if class.key == Key::SILENT {
+                replies.push(Requirement::inside(this.states(), meter))?;
+                // Standing is the likeliest reply.
+                replies.rotate_right(1);
+            }
+            (this.space.forest).some_choice_missing([&region.states, near], &class.menu, &replies)
+        })
     }
 
     /// The states with a choice for which `q` moves or prepares. Any choice that is not silent
@@ -105,19 +96,14 @@ impl Slice<'_, '_> {
     fn moving(&mut self, silent: &Menu) -> Result<Set> {
         let mut found = self.in_regions(Key::SILENT, self.states(), |this, region| {
             let forest = &mut this.space.forest;
-            region
-                .moves
-                .iter()
-                .try_fold(forest.empty()?, |found, requirement| {
-                    let more = forest.some_choice(&region.states, silent, requirement, &[])?;
-                    forest.union(&found, &more)
-                })
+            let mut found = forest.meter.buffer();
+            for requirement in region.moves.iter() {
+                found.push(forest.some_choice(&region.states, silent, requirement, &[])?)?;
+            }
+            forest.union_of(&*found)
         })?;
-        for class in self
-            .rule
-            .answered(self.q)
-            .filter(|class| class.key != Key::SILENT)
-        {
+        let classes = self.rule.answered(self.q);
+        for class in classes.filter(|class| class.key != Key::SILENT) {
             let more = self.space.forest.enabled(self.states(), class.menu.all)?;
             found = self.space.forest.union(&found, &more)?;
         }
@@ -155,7 +141,7 @@ impl Slice<'_, '_> {
         loop {
             // Saturation takes every silent choice for one that `q` stands for, as it mostly is.
             let closed = self.space.forest.lasting(silent, &kept)?;
-            let inside = Requirement::new(Some(&closed), [], self.space.forest.meter)?;
+            let inside = Requirement::inside(&closed, self.space.forest.meter);
             kept = self.in_regions(Key::SILENT, &closed, |this, Region { states, moves }| {
                 (this.space.forest).some_choice(&states, silent, &inside, &moves)
             })?;

@@ -25,6 +25,12 @@ pub(super) fn export(sets: &[Set], sides: &[&Encoding], forest: &Forest) -> Resu
     Ok(DiagramProof { variables, related })
 }
 
+impl Space<'_> {
+    pub(super) fn export(&self, sets: &[Set]) -> Result<DiagramProof> {
+        export(sets, &[&self.encoding], &self.forest)
+    }
+}
+
 /// The rows of a proof about explicit models.
 pub(super) fn pairs(related: &[Set], space: &mut Space) -> Result<Buffer<u32>> {
     let (mut rows, levels) = (space.forest.meter.buffer(), &space.encoding.levels);

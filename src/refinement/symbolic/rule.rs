@@ -85,26 +85,16 @@ impl Rule {
         let (offered, mut edges) = (Lists::grouped(count, offered, meter)?, meter.buffer());
         for q in rule.spec.states() {
             let prepared = rule.prepared(q, meter)?;
-            let own = prepared
-                .iter()
-                .flat_map(|v| offered.get(v.index()))
-                .copied();
+            let own = prepared.iter().flat_map(|v| offered.get(v.index()));
             let unobserved = (!settings.observe_actions).then_some(Key::OTHER);
-            let keys = own.chain([Key::SILENT]).chain(unobserved);
-            let class = |key| {
-                rule.classes
-                    .binary_search_by_key(&key, |class| class.key)
-                    .ok()
-            };
+            let keys = own.copied().chain([Key::SILENT]).chain(unobserved);
+            let class = |key| rule.classes.binary_search_by_key(&key, |c| c.key).ok();
             let mut answered = meter.collect(keys.filter_map(class).map(|class| class as u32))?;
             answered.make_set();
             rule.answered.push(&answered)?;
             for class in rule.answered(q) {
-                edges.extend(
-                    rule.partners(q, class.key, meter)?
-                        .iter()
-                        .map(|u| (u.index(), q)),
-                )?;
+                let partners = rule.partners(q, class.key, meter)?;
+                edges.extend(partners.iter().map(|u| (u.index(), q)))?;
             }
         }
         rule.predecessors = Lists::grouped(count, || edges.iter().copied(), meter)?;
@@ -138,9 +128,8 @@ impl Rule {
             return meter.copy(spec.all_outcomes(spec.answers(q, key)));
         }
         let prepared = self.prepared(q, meter)?;
-        let moved = prepared
-            .iter()
-            .flat_map(|&v| spec.all_outcomes(spec.matching(v, key)));
+        let outcomes = |&v: &StateId| spec.all_outcomes(spec.matching(v, key));
+        let moved = prepared.iter().flat_map(outcomes);
         let mut partners = meter.collect(moved.chain(&*prepared).copied())?;
         partners.make_set();
         Ok(partners)
@@ -233,11 +222,13 @@ impl<'s> Slice<'s, '_> {
         let mut requirements = forest.meter.buffer();
         for outcomes in answers.map(|answer| spec.outcomes(answer)) {
             let is_joint = condition.asks_of_one_answer(Side::Forth);
-            let all = is_joint
-                .then(|| any_of(related, outcomes, forest))
-                .transpose()?;
+            let all = is_joint.then(|| any_of(related, outcomes, forest));
             let each = outcomes.iter().map(|outcome| &related[outcome.index()]);
-            requirements.push(Requirement::new(all.as_ref(), each, forest.meter)?)?;
+            requirements.push(Requirement::new(
+                all.transpose()?.as_ref(),
+                each,
+                forest.meter,
+            )?)?;
         }
         let back = forest.some_choice_missing([candidates, &near], &class.menu, &requirements)?;
         forest.union(&lost, &back)
@@ -290,11 +281,8 @@ pub(super) fn any_of(related: &[Set], states: &[StateId], forest: &mut Forest) -
 
 fn classes(keys: &[Key], game: &Game, space: &mut Space) -> Result<Buffer<Class>> {
     let (meter, mut classes) = (game.meter, game.meter.buffer());
-    let mut all = meter.collect(
-        keys.iter()
-            .copied()
-            .zip(space.encoding.families.iter().copied()),
-    )?;
+    let families = space.encoding.families.iter().copied();
+    let mut all = meter.collect(keys.iter().copied().zip(families))?;
     all.sort_unstable();
     for same in all.chunk_by(|a, b| a.0 == b.0) {
         let (key, families) = (same[0].0, meter.collect(same.iter().map(|pair| pair.1))?);
@@ -314,14 +302,10 @@ fn classes(keys: &[Key], game: &Game, space: &mut Space) -> Result<Buffer<Class>
 }
 
 fn alike(game: &Game, space: &mut Space) -> Result<Buffer<Set>> {
-    let (meter, model, names) = (
-        game.meter,
-        game.question.spec(),
-        &game.question.settings().propositions,
-    );
-    let observed = space
-        .encoding
-        .observed(names, &mut space.forest.relations)?;
+    let meter = game.meter;
+    let model = game.question.spec();
+    let names = &game.question.settings().propositions;
+    let observed = space.observed(names)?;
     let sieve = Sieve::of_conditions(&observed, &mut space.forest.relations)?;
     let held = || {
         let known = (names.iter().zip(0..))

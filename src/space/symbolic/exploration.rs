@@ -71,12 +71,8 @@ impl<'a> Exploration<'a> {
 
     /// For a system that is like one that has been explored: the order that did best there goes first.
     pub(crate) fn like(system: &'a System, other: &Self, meter: &'a Meter) -> Result<Self> {
-        Self::start(
-            system,
-            (other.findings.best_order.get(), &[]),
-            Faults::AreErrors,
-            meter,
-        )
+        let favourite = other.findings.best_order.get();
+        Self::start(system, (favourite, &[]), Faults::AreErrors, meter)
     }
 
     /// A faulty outcome is left out, and no error.
@@ -173,10 +169,8 @@ impl<'a> Search<'a> {
             return Ok(Turn::Withdrawn);
         }
         loop {
-            let space = self
-                .advance(until)
-                .inspect_err(|_| self.findings.has_reached_limit.set(true))?;
-            if let Some(space) = space {
+            let space = self.advance(until);
+            if let Some(space) = space.inspect_err(|_| self.findings.has_reached_limit.set(true))? {
                 return Ok(Turn::Done(space));
             } else if self.meter.work() > until {
                 return Ok(Turn::Paused(self.prospect()));

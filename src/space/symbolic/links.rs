@@ -134,10 +134,8 @@ impl Links {
         } else if guess > Guess::CatchingUp {
             self.loosen(earlier, guess == Guess::Modules, space)?;
         }
-        let (mut links, mut further) = (
-            space.forest.meter.collect([self.joint])?,
-            space.forest.meter.buffer(),
-        );
+        let mut links = space.forest.meter.collect([self.joint])?;
+        let mut further = space.forest.meter.buffer();
         for side in space.challengers() {
             for this in self.moves[side].iter() {
                 let is_lonely = this.counterpart.is_none() && this.key.is_silent;

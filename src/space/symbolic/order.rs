@@ -185,12 +185,8 @@ impl<'a> Structure<'a> {
             orders.intern(&self.sources_first(&order)?, meter)?;
         }
         if let Some((_, counter)) = self.widest_counter {
-            let others = orders
-                .get(0)
-                .iter()
-                .copied()
-                .filter(|&other| other != counter);
-            let order = meter.collect([counter].into_iter().chain(others))?;
+            // Only the first mention of a variable counts.
+            let order = meter.collect([&counter].into_iter().chain(orders.get(0)).copied())?;
             orders.intern(&self.sources_first(&order)?, meter)?;
         }
         Ok(orders)

@@ -30,17 +30,12 @@ impl System {
     }
 
     pub(crate) fn explore_within(&self, kind: Option<Kind>, meter: &Meter) -> Result<Model> {
-        let plan = Plan {
-            system: &self.with_races_joined(kind, meter)?,
-            kind,
-            method: Method::Monolithic,
-            order: &[],
-            rival: None,
-            meter,
-        };
+        let joined = self.with_races_joined(kind, meter)?;
+        meter.enter(Phase::Exploring);
+        let model = joined.explore_whole(kind, meter)?;
         match self.components() {
-            [Component::Program(program)] => program.naming_moves(plan.store()?, meter),
-            _ => plan.store(),
+            [Component::Program(program)] => program.naming_moves(model, meter),
+            _ => Ok(model),
         }
     }
 }

@@ -76,11 +76,7 @@ pub(super) fn race<'a>(
     // Without the diagrams, storing must know that no turn of theirs is to be waited for.
     let is_active = |prospect: Prospect| prospect != Prospect::Reserve;
     while let Some(rival) = rival
-        && portfolio
-            .prospects()
-            .last()
-            .flatten()
-            .is_some_and(is_active)
+        && (portfolio.prospects().last().flatten()).is_some_and(is_active)
     {
         if let Some(built) = portfolio.run(meter.work() + TURN)? {
             return Ok(built);
@@ -103,16 +99,11 @@ impl<'a> Race<'a> {
             return Ok(Turn::Paused(Prospect::Fair));
         }
         let [Component::Program(program)] = self.system.components() else {
-            return match (self.system).explore_whole(self.kind, self.meter) {
-                // A component has met it alone. Whether the system does, the diagrams tell.
-                Err(error) if is_fault(&error) => Ok(Turn::Withdrawn),
-                model => Ok(Turn::Done(Built::Explicit(model?))),
-            };
+            let model = self.system.explore_whole(self.kind, self.meter)?;
+            return Ok(Turn::Done(Built::Explicit(model)));
         };
-        let mut whole = match paused.take() {
-            Some(whole) => whole,
-            None => WholeModel::start(program, self.meter)?,
-        };
+        let start = || WholeModel::start(program, self.meter);
+        let mut whole = paused.take().map_or_else(start, Ok)?;
         if whole.run(until)? {
             return Ok(Turn::Done(Built::Explicit(whole.finish()?.0)));
         }
@@ -125,10 +116,8 @@ impl<'a> Race<'a> {
     }
 
     fn explore(&self, paused: &mut Option<Exploration<'a>>, until: u64) -> Result<Turn<Built<'a>>> {
-        let mut exploration = match paused.take() {
-            Some(exploration) => exploration,
-            None => Exploration::new(self.system, &[], self.meter)?,
-        };
+        let start = || Exploration::new(self.system, &[], self.meter);
+        let mut exploration = paused.take().map_or_else(start, Ok)?;
         let space = exploration.run(until);
         self.found.states.set(exploration.least_states());
         if let Some(space) = space?.filter(|space| space.is_complete()) {

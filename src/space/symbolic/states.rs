@@ -103,17 +103,14 @@ impl States {
                     return Some(name.unwrap_or_else(|| local.to_string()));
                 }
             };
-            let equations = scope
-                .variables
-                .iter()
-                .zip(values)
-                .map(|(&variable, value)| {
-                    let name = code.variable_name(variable);
-                    match code.variables[variable as usize].is_bool {
-                        true => format!("{name}={}", value != 0),
-                        false => format!("{name}={value}"),
-                    }
-                });
+            let assigned = scope.variables.iter().zip(values);
+            let equations = assigned.map(|(&variable, value)| {
+                let name = code.variable_name(variable);
+                match code.variables[variable as usize].is_bool {
+                    true => format!("{name}={}", value != 0),
+                    false => format!("{name}={value}"),
+                }
+            });
             equations.reduce(|text, equation| text + ", " + &equation)
         };
         let components = space.encoding.components.iter().enumerate();
@@ -138,19 +135,15 @@ fn enabled(family: Family, state: &[i32], relations: &mut Relations) -> Result<B
     let members = relations.members(family).iter().copied();
     meter.tick(members.len() / 4)?;
     let mut parts = meter.buffer();
-    for &member in meter
-        .collect(members.filter(|&m| relations.may_be_enabled(m, state)))?
-        .iter()
-    {
+    let members = meter.collect(members.filter(|&m| relations.may_be_enabled(m, state)))?;
+    for &member in members.iter() {
         parts.push(enabled(member, state, relations)?)?;
     }
     if facts.shape == Shape::OneOf {
         return meter.collect(parts.iter().flat_map(|part| part.iter().copied()));
     }
-    let sure = parts
-        .iter()
-        .filter(|part| part.len() == 1)
-        .map(|part| part[0]);
+    let sure = parts.iter().filter(|part| part.len() == 1);
+    let sure = sure.map(|part| part[0]);
     let mut found = meter.collect([relations.product(&mut meter.collect(sure)?)?])?;
     for part in parts.iter().filter(|part| part.len() != 1) {
         let others = found.take();

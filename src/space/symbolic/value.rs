@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::encoding::Encoding;
 use crate::base::{Buffer, Count, NONE, Result};
-use crate::diagram::{Backward, Family, Forest, Menu, Relation, Relations, Requirement, Set};
+use crate::diagram::{Backward, Family, Forest, Menu, Relation, Relations, Requirement, Set, Term};
 use crate::language::program::Program;
 use crate::language::system::Component;
 use crate::model::{Names, PlayerId};
@@ -98,13 +98,10 @@ impl<'a> Space<'a> {
     pub(crate) fn owned_by(&mut self, players: &[PlayerId]) -> Result<Set> {
         // The first player also has the states that no one claims, so it gets what the others leave.
         let has_first = players.first() == Some(&PlayerId::FIRST);
-        let mut claimed = self.forest.empty()?;
-        for (&turn, player) in self.encoding.turns.iter().zip((0..).map(PlayerId)) {
-            if players.binary_search(&player).is_ok() != has_first {
-                let states = self.forest.select(&self.reachable, turn)?;
-                claimed = self.forest.union(&claimed, &states)?;
-            }
-        }
+        let turns = self.encoding.turns.iter().zip((0..).map(PlayerId));
+        let turns = turns.filter(|(_, player)| players.binary_search(player).is_ok() != has_first);
+        let turns = self.forest.meter.collect(turns.map(|(&turn, _)| turn))?;
+        let claimed = self.forest.select_any(&self.reachable, &turns)?;
         match has_first {
             true => self.forest.difference(&self.reachable, &claimed),
             false => Ok(claimed),
@@ -116,6 +113,11 @@ impl<'a> Space<'a> {
         let term = (self.encoding).proposition(name, &mut self.forest.relations)?;
         term.map(|term| self.forest.select(&self.reachable, term))
             .transpose()
+    }
+
+    /// Per proposition, where it holds.
+    pub(crate) fn observed(&mut self, names: &[String]) -> Result<Buffer<Term>> {
+        self.encoding.observed(names, &mut self.forest.relations)
     }
 
     pub(crate) fn count(&mut self, states: &Set) -> Result<Count> {
@@ -148,10 +150,8 @@ impl<'a> Space<'a> {
             let families = actions.iter().map(|&a| self.encoding.families[a as usize]);
             return self.forest.menu(families, &self.reachable);
         } else if self.reversible.is_none() {
-            self.reversible = Some(
-                self.encoding
-                    .reversible_choices(&mut self.forest.relations)?,
-            );
+            let relations = &mut self.forest.relations;
+            self.reversible = Some(self.encoding.reversible_choices(relations)?);
         }
         self.menu(self.reversible)
     }

@@ -23,13 +23,8 @@ pub(in crate::certificates::checker) fn check(
     );
     let (side, forest) = (&sides[0], &mut forest);
     let initial = forest.satisfying(side.initial)?;
-    let matched = forest.union_of(
-        models
-            .spec
-            .initial_states()
-            .iter()
-            .map(|q| &related[q.index()]),
-    )?;
+    let starts = models.spec.initial_states().iter();
+    let matched = forest.union_of(starts.map(|q| &related[q.index()]))?;
     require!(
         forest.includes(&matched, &initial)?,
         "an initial state is not related to an initial state of the specification"
@@ -119,13 +114,8 @@ impl<'c> Checker<'c, '_> {
     /// The positions of the keys that `q` may answer, ascending. Mostly its states have no others.
     fn likely_keys(&mut self, q: StateId) -> Result<Buffer<u32>> {
         let (models, meter) = (self.models, self.models.meter);
-        let own = models
-            .spec_choices(q)
-            .map(|(action, _)| action)
-            .chain([UNNAMED]);
-        let keys = own
-            .map(|action| Key::of(action, models))
-            .chain([Key::SILENT]);
+        let own = (models.spec_choices(q)).map(|(action, _)| Key::of(action, models));
+        let keys = own.chain([Key::of(UNNAMED, models), Key::SILENT]);
         let keys = keys.flat_map(|key| <[Key; 2]>::from(key.answers().into_inner()));
         let position = |key| self.keys.binary_search_by_key(&key, |entry| entry.0).ok();
         let mut positions = meter.collect(keys.filter_map(position).map(|at| at as u32))?;
@@ -145,28 +135,21 @@ impl<'c> Checker<'c, '_> {
         for (_, outcomes) in self.models.answers(&q, action) {
             let sets = outcomes.iter().map(|u| &self.related[u.index()]);
             let any = self.forest.union_of(sets.clone())?;
-            answers.push(Requirement::new(
-                asked.forth.then_some(&any),
-                sets,
-                self.models.meter,
-            )?)?;
+            let all = asked.forth.then_some(&any);
+            answers.push(Requirement::new(all, sets, self.models.meter)?)?;
             covered.push(any)?;
         }
         let forest = &mut *self.forest;
+        let mut open = forest.empty()?;
         if asked.forth_into_all {
             let covered = forest.union_of(&*covered)?;
             let uncovered = forest.difference(successors, &covered)?;
-            if !forest
-                .some_successor(states, menu.all, &uncovered)?
-                .is_empty()
-            {
-                return Ok(false);
-            }
+            open = forest.some_successor(states, menu.all, &uncovered)?;
         }
-        Ok(!asked.back
-            || forest
-                .some_choice_missing([states, successors], menu, &answers)?
-                .is_empty())
+        if asked.back && open.is_empty() {
+            open = forest.some_choice_missing([states, successors], menu, &answers)?;
+        }
+        Ok(open.is_empty())
     }
 
     /// Whether `q` moves, prepares or stands for each choice of a menu.
@@ -180,14 +163,11 @@ impl<'c> Checker<'c, '_> {
         let own = &self.related[q.index()];
         for (states, mut replies) in self.regions(q, key, own)?.into_vec() {
             if key.is_silent {
-                replies.push(Requirement::new(Some(own), [], self.models.meter)?)?;
+                replies.push(Requirement::inside(own, self.models.meter))?;
                 replies.rotate_right(1);
             }
-            if !(self
-                .forest
-                .some_choice_missing([&states, successors], menu, &replies)?)
-            .is_empty()
-            {
+            let open = (self.forest).some_choice_missing([&states, successors], menu, &replies)?;
+            if !open.is_empty() {
                 return Ok(false);
             }
         }
@@ -203,10 +183,8 @@ impl<'c> Checker<'c, '_> {
             let (mut pending, mut prepared) =
                 (meter.collect([q])?, RowInterner::new(1, meter.account()));
             while let Some(v) = pending.pop() {
-                let (own, is_deadlock) = (
-                    &self.related[v.index()],
-                    models.spec_choices(v).next().is_none(),
-                );
+                let own = &self.related[v.index()];
+                let is_deadlock = models.spec_choices(v).next().is_none();
                 let idle = is_deadlock.then_some((UNNAMED, std::slice::from_ref(&v)));
                 for (action, outcomes) in models.spec_choices(v).chain(idle) {
                     let sets = outcomes.iter().map(|u| &self.related[u.index()]);
@@ -219,9 +197,7 @@ impl<'c> Checker<'c, '_> {
                     if !models.silent[action as usize] {
                         continue;
                     }
-                    let usable = self
-                        .forest
-                        .intersection_of([&part].into_iter().chain(sets))?;
+                    let usable = self.forest.intersection_of(sets.chain([&part]))?;
                     if !self.forest.contains(&usable, &state) {
                         part = self.forest.difference(&part, &usable)?;
                         continue;
@@ -231,11 +207,7 @@ impl<'c> Checker<'c, '_> {
                         let is_new = prepared.intern(&[u], meter)?.1;
                         pending.extend((is_new && u != q).then_some(u))?;
                         if is_new && key.is_silent {
-                            moves.push(Requirement::new(
-                                Some(&self.related[u.index()]),
-                                [],
-                                meter,
-                            )?)?;
+                            moves.push(Requirement::inside(&self.related[u.index()], meter))?;
                         }
                     }
                 }
@@ -263,27 +235,21 @@ impl<'c> Checker<'c, '_> {
                     moving.push(self.forest.some_choice(part, &silent, way, &[])?)
                 })?;
             }
-            for key in positions
-                .iter()
-                .map(|&at| self.keys[at as usize].0)
-                .filter(|key| !key.is_silent)
-            {
+            let keys = positions.iter().map(|&at| self.keys[at as usize].0);
+            for key in keys.filter(|key| !key.is_silent) {
                 let visible = self.side.menu(key..=key, self.forest)?;
                 moving.push(self.forest.enabled(states, visible.all)?)?;
             }
             let moving = self.forest.union_of(&*moving)?;
-            return Ok(self
-                .forest
-                .backward(Backward::Attractor, states, &moving, silent.all)?
-                == *states);
+            let ranked =
+                (self.forest).backward(Backward::Attractor, states, &moving, silent.all)?;
+            return Ok(ranked == *states);
         }
         let mut unranked = states.clone();
         loop {
             let closed = self.forest.lasting(&silent, &unranked)?;
-            let (inside, mut standing) = (
-                Requirement::new(Some(&closed), [], models.meter)?,
-                models.meter.buffer(),
-            );
+            let inside = Requirement::inside(&closed, models.meter);
+            let mut standing = models.meter.buffer();
             for (part, moves) in self.regions(q, Key::SILENT, &closed)?.iter() {
                 standing.push(self.forest.some_choice(part, &silent, &inside, moves)?)?;
             }

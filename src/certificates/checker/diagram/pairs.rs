@@ -6,7 +6,7 @@ use super::side::{Asked, Key, Side, load, of_programs};
 use crate::base::{Buffer, Meter, Result};
 use crate::certificates::checker::Models;
 use crate::certificates::{Checked, require};
-use crate::diagram::{Backward, Family, Forest, Menu, Relation, Requirement, Set};
+use crate::diagram::{Backward, Family, Forest, Menu, Relation, Set};
 use crate::question::evidence::DiagramProof;
 use crate::question::{Preserve, Question};
 
@@ -121,7 +121,7 @@ impl Checker<'_, '_> {
         let moved = forest.image(related, challenges.certain)?;
         let answered = forest.some_successor(&moved, answers.certain, related)?;
         let open = forest.difference(&moved, &answered)?;
-        let answered = entering(&open, answers, [related; 2], forest)?;
+        let answered = forest.able(&open, answers, related, [related])?;
         let open = forest.difference(&open, &answered)?;
         let suspects = forest.some_successor(related, challenges.certain, &open)?;
         self.note_moving([related, &suspects], challenges.certain)?;
@@ -189,11 +189,11 @@ impl Checker<'_, '_> {
             let within = forest.enabled(self.related, choice)?;
             let open = forest.difference(unmoved, &stands)?;
             let replied = forest.difference(&within, &open)?;
-            let mut prepared = entering(unmoved, &self.silent, [&replied, &within], forest)?;
+            let mut prepared = forest.able(unmoved, &self.silent, &within, [&replied])?;
             if prepared != *unmoved {
                 let ready =
                     forest.fixpoint(Backward::SafeReach, &self.silent, &within, &replied)?;
-                prepared = entering(unmoved, &self.silent, [&ready, &within], forest)?;
+                prepared = forest.able(unmoved, &self.silent, &within, [&ready])?;
             }
             stuck = forest.difference(unmoved, &prepared)?;
         }
@@ -236,14 +236,4 @@ impl Checker<'_, '_> {
             }
         }
     }
-}
-
-/// The pairs of a set with a choice that has some outcome in one target and all in another.
-fn entering(from: &Set, menu: &Menu, [some, all]: [&Set; 2], forest: &mut Forest) -> Result<Set> {
-    forest.some_choice(
-        from,
-        menu,
-        &Requirement::new(Some(all), [some], forest.meter)?,
-        &[],
-    )
 }

@@ -82,17 +82,13 @@ pub(super) fn load<'a>(
             *program = learning.program(index, program, meter)?;
         }
     }
-    let mut forest = Forest::new(
-        Relations::new(levels.domains.iter().copied(), meter)?,
-        meter,
-    )?;
+    let relations = Relations::new(levels.domains.iter().copied(), meter)?;
+    let mut forest = Forest::new(relations, meter)?;
     let sets = forest.import(&proof.related)?;
     let (states, mut sides, mut first) = (forest.union_of(&*sets)?, Vec::new(), 0);
     for system in systems {
-        let (signatures, own) = (
-            system.signatures(meter)?,
-            first..first + system.components().len(),
-        );
+        let signatures = system.signatures(meter)?;
+        let own = first..first + system.components().len();
         let parts = own.clone().zip(&signatures);
         let parts = parts.map(|(at, signature)| (&components[at], signature, levels.of.get(at)));
         let behaviour = Behaviour::new(parts, models, &mut forest.relations)?;
@@ -108,9 +104,8 @@ pub(super) fn load<'a>(
 
 /// The models of a question whose sides are both programs.
 pub(super) fn of_programs<'a>(question: &'a Question, meter: &'a Meter) -> Checked<Models<'a>> {
-    let mut components = [question.source(), question.spec_source()]
-        .into_iter()
-        .flat_map(System::components);
+    let sides = [question.source(), question.spec_source()];
+    let mut components = sides.into_iter().flat_map(System::components);
     let is_program =
         |part: &Component| !matches!(part, Component::Model(m) if m.choice_count() > 0);
     require!(
@@ -128,30 +123,23 @@ impl Side {
         models: &Models,
         forest: &mut Forest,
     ) -> Checked<Self> {
-        let Behaviour {
-            mut choices,
-            initial,
-            faults,
-            labels,
-        } = behaviour;
+        let (mut choices, initial, labels) =
+            (behaviour.choices, behaviour.initial, behaviour.labels);
+        let faulty = forest.select_any(states, &behaviour.faults)?;
         let is_undefined = forest.relations.terms.is_undefined(initial)?;
         require!(
-            forest.select_any(states, &faults)?.is_empty()
-                && forest.satisfying(is_undefined)?.is_empty(),
+            faulty.is_empty() && forest.satisfying(is_undefined)?.is_empty(),
             "a state of the diagram, or an initial one, has a fault"
         );
         if models.loops() {
-            let all = forest
-                .relations
-                .one_of(choices.iter().map(|choice| choice.1))?;
+            let all = choices.iter().map(|choice| choice.1);
+            let all = forest.relations.one_of(all)?;
             let idling = forest.relations.idling(all)?;
             let deadlocks = forest.enabled(states, forest.relations.facts(idling).guard)?;
             choices.extend((!deadlocks.is_empty()).then_some((UNNAMED, idling)))?;
         }
-        let keyed = choices
-            .iter()
-            .map(|&(action, family)| (Key::of(action, models), action, family));
-        let mut choices = models.meter.collect(keyed)?;
+        let keyed = |&(action, family)| (Key::of(action, models), action, family);
+        let mut choices = models.meter.collect(choices.iter().map(keyed))?;
         choices.sort_unstable();
         let (states, is_weak) = (states.clone(), models.settings.preserve.is_some());
         Ok(Self {

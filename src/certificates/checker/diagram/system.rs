@@ -2,10 +2,10 @@
 
 use crate::base::{Buffer, Result};
 use crate::certificates::checker::{Models, UNNAMED};
-use crate::diagram::{Chain, Family, Relations, Term, Translator, Turns};
+use crate::diagram::{Family, Relations, Term, Translator, Turns};
 use crate::language::program::{Command, ModelType, Program};
 use crate::language::system::Component;
-use crate::model::{CHANCE_ACTION, Model};
+use crate::model::{CHANCE_ACTION, Model, StateId};
 
 /// A command that is taken alone, or a synchronisation.
 #[derive(Clone, Copy)]
@@ -58,19 +58,11 @@ impl Behaviour {
                 Component::Model(model) => this.model(model, levels[0])?,
                 Component::Program(program) => this.program(program, levels)?,
             };
-            offers.extend(
-                offered
-                    .iter()
-                    .map(|&(action, choices)| (action, index, choices)),
-            )?;
+            offers.extend(offered.iter().map(|offer| (offer.0, index, offer.1)))?;
             (signature.alphabet()).for_each(|name| sharers[this.action(name) as usize] += 1);
         }
         offers.sort_unstable();
-        let Composer {
-            relations,
-            mut behaviour,
-            ..
-        } = this;
+        let (relations, mut behaviour) = (this.relations, this.behaviour);
         for same in offers.chunk_by(|a, b| a.0 == b.0) {
             let (action, mut participants) = (same[0].0, meter.buffer());
             for own in same.chunk_by(|a, b| a.1 == b.1 || action == UNNAMED) {
@@ -129,11 +121,9 @@ impl Composer<'_, '_> {
             for same in choices.chunk_by(|a, b| a.0 == b.0) {
                 for (position, (action, choice)) in same.iter().enumerate() {
                     meter.tick(8 * choice.successors().len())?;
-                    let pairs = choice
-                        .successors()
-                        .iter()
-                        .map(|to| (state.id().0 as i32, to.0 as i32));
-                    steps.extend(pairs.map(|pair| ((*action, position), pair)))?;
+                    let step =
+                        |to: &StateId| ((*action, position), (state.id().0 as i32, to.0 as i32));
+                    steps.extend(choice.successors().iter().map(step))?;
                 }
             }
         }
@@ -178,10 +168,8 @@ impl Composer<'_, '_> {
         match code.model_type {
             ModelType::Dtmc | ModelType::Ctmc => self.chain(&mut moves),
             ModelType::Ma => {
-                let (instant, rates) = (
-                    moves.iter().filter(|m| !m.has_rates),
-                    moves.iter().filter(|m| m.has_rates),
-                );
+                let instant = moves.iter().filter(|m| !m.has_rates);
+                let rates = moves.iter().filter(|m| m.has_rates);
                 let is_instant = self.enabled(instant.clone())?;
                 let has_time = self.relations.terms.not(is_instant)?;
                 let race = (UNNAMED, self.merged(rates, has_time)?);
@@ -209,11 +197,12 @@ impl Composer<'_, '_> {
 
     /// Where one of some moves can be taken.
     fn enabled<'m>(&mut self, moves: impl IntoIterator<Item = &'m Move>) -> Result<Term> {
-        let guards = moves
-            .into_iter()
-            .map(|m| self.relations.facts(m.choices).enabled);
-        let mut guards = self.models.meter.collect(guards)?;
-        self.relations.terms.fold(Chain::Max, &mut guards)
+        let all = self.one_of(moves)?;
+        Ok(self.relations.facts(all).enabled)
+    }
+
+    fn one_of<'m>(&mut self, moves: impl IntoIterator<Item = &'m Move>) -> Result<Family> {
+        (self.relations).one_of(moves.into_iter().map(|m| m.choices))
     }
 
     /// Some moves as one choice, where a condition holds.
@@ -222,9 +211,7 @@ impl Composer<'_, '_> {
         moves: impl IntoIterator<Item = &'m Move>,
         condition: Term,
     ) -> Result<Family> {
-        let all = self
-            .relations
-            .one_of(moves.into_iter().map(|m| m.choices))?;
+        let all = self.one_of(moves)?;
         self.relations.merged(all, condition)
     }
 
@@ -247,10 +234,8 @@ impl Composer<'_, '_> {
     fn game(&mut self, moves: &[Move]) -> Result<Buffer<(u32, Family)>> {
         let of = |player| moves.iter().filter(move |m| m.player == player);
         let second = self.enabled(of(Some(1)))?;
-        let (not_second, mut offers) = (
-            self.relations.terms.not(second)?,
-            self.models.meter.buffer(),
-        );
+        let not_second = self.relations.terms.not(second)?;
+        let mut offers = self.models.meter.buffer();
         for own in of(Some(0)).chain(of(None)) {
             offers.push((own.action, self.relations.only_if(own.choices, not_second)?))?;
         }

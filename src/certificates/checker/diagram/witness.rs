@@ -29,16 +29,9 @@ pub(in crate::certificates) fn check_witness(
     let models = &of_programs(question, meter)?;
     let mut roles = [question.source(), question.spec_source()];
     roles.rotate_left(refutation.is_reversed.into());
-    let Refutation {
-        witness,
-        members,
-        bounds,
-        ..
-    } = refutation;
-    let (nodes, mut named) = (
-        members.related.roots.len(),
-        witness.sources.iter().chain(&*witness.successors.items),
-    );
+    let (witness, members, bounds) = (&refutation.witness, &refutation.members, &refutation.bounds);
+    let nodes = members.related.roots.len();
+    let mut named = witness.sources.iter().chain(&*witness.successors.items);
     require!(
         nodes > 0
             && nodes == bounds.related.roots.len()
@@ -76,11 +69,8 @@ impl Graph<'_, '_> {
     /// That a choice of the system has outcomes in the sets of those of the witness, and no others.
     fn like(&self, choice: usize, members: &[Set], forest: &mut Forest) -> Result<Requirement> {
         let targets = self.witness.outcomes(choice).map(|next| &members[next]);
-        Requirement::new(
-            Some(&forest.union_of(targets.clone())?),
-            targets,
-            forest.meter,
-        )
+        let any = forest.union_of(targets.clone())?;
+        Requirement::new(Some(&any), targets, forest.meter)
     }
 
     /// The members of a node have one observation, and each has its choices.
@@ -91,10 +81,8 @@ impl Graph<'_, '_> {
         );
         for (node, states) in members.iter().enumerate() {
             let no_member = || Failure::Broken(format!("node {node} has no state of the system"));
-            let (state, terms) = (
-                forest.pick(states)?.ok_or_else(no_member)?,
-                &mut forest.relations.terms,
-            );
+            let state = forest.pick(states)?.ok_or_else(no_member)?;
+            let terms = &mut forest.relations.terms;
             self.observations
                 .push(&terms.truths(&system.labels, &state)?)?;
             let is_alike = terms.alike(&system.labels, &state)?;
@@ -110,25 +98,35 @@ impl Graph<'_, '_> {
                     "node {node}: a state of the system lacks one of its choices"
                 );
             }
-            let mut is_complete =
-                self.models.settings.fair && !self.witness.choices(node).is_empty();
-            for (key, _) in system.keys() {
-                if !is_complete {
-                    break;
-                }
-                let (menu, mut listed) = (system.menu(key..=key, forest)?, forest.meter.buffer());
-                for choice in (self.witness.choices(node))
-                    .filter(|&c| self.keys[c].or_stricter().contains(&key))
-                {
-                    listed.push(self.like(choice, members, forest)?)?;
-                }
-                let successors = forest.image(states, menu.all)?;
-                is_complete =
-                    (forest.some_choice_missing([states, &successors], &menu, &listed)?).is_empty();
-            }
+            let is_asked = self.models.settings.fair && !self.witness.choices(node).is_empty();
+            let is_complete = is_asked && self.has_all_choices(node, members, system, forest)?;
             self.is_complete.push(is_complete)?;
         }
         Ok(())
+    }
+
+    /// Whether each choice of a member is like one of its node.
+    fn has_all_choices(
+        &self,
+        node: usize,
+        members: &[Set],
+        system: &Side,
+        forest: &mut Forest,
+    ) -> Result<bool> {
+        for (key, _) in system.keys() {
+            let (menu, mut listed) = (system.menu(key..=key, forest)?, forest.meter.buffer());
+            let is_like = |&choice: &usize| self.keys[choice].or_stricter().contains(&key);
+            for choice in self.witness.choices(node).filter(is_like) {
+                listed.push(self.like(choice, members, forest)?)?;
+            }
+            let successors = forest.image(&members[node], menu.all)?;
+            let others =
+                forest.some_choice_missing([&members[node], &successors], &menu, &listed)?;
+            if !others.is_empty() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 }
 
@@ -153,18 +151,15 @@ impl Game<'_, '_> {
     /// The steps of all answers to a choice, and standing still if that is one.
     fn replies(&mut self, choice: usize) -> Result<Relation> {
         let (key, spec) = (self.graph.keys[choice], self.spec);
-        let families = spec
-            .families(key.answers())
-            .chain(key.is_silent.then_some(Family::STAY));
+        let stay = key.is_silent.then_some(Family::STAY);
+        let families = spec.families(key.answers()).chain(stay);
         Ok(self.forest.menu(families, &spec.states)?.all)
     }
 
     /// No play leaves the bounds, as long as the observations agree.
     fn check_bounds(&mut self, bounds: &[Set]) -> Checked {
-        let (witness, initial) = (
-            self.graph.witness,
-            self.forest.satisfying(self.spec.initial)?,
-        );
+        let witness = self.graph.witness;
+        let initial = self.forest.satisfying(self.spec.initial)?;
         let silent = self.forest.relations.transitions(self.spec.preparing())?;
         let mut reached = self.forest.meter.collect([(0, initial)])?;
         for (node, bound) in bounds.iter().enumerate() {
@@ -173,11 +168,8 @@ impl Game<'_, '_> {
             for choice in witness.choices(node) {
                 let replies = self.replies(choice)?;
                 let outcomes = self.forest.image(&states, replies)?;
-                reached.extend(
-                    witness
-                        .outcomes(choice)
-                        .map(|next| (next, outcomes.clone())),
-                )?;
+                let nodes = witness.outcomes(choice);
+                reached.extend(nodes.map(|next| (next, outcomes.clone())))?;
             }
             self.related.push(states)?;
             while let Some((next, states)) = reached.pop() {
@@ -216,26 +208,19 @@ impl Game<'_, '_> {
     fn answering(&mut self, node: usize, choice: usize, all: &Set) -> Result<Set> {
         let (replies, graph, spec) = (self.replies(choice)?, self.graph, self.spec);
         let (forest, settings, key) = (&mut self.forest, graph.models.settings, graph.keys[choice]);
-        let (answers, silent) = (
-            spec.menu(key.answers(), forest)?,
-            forest.menu(spec.preparing(), &spec.states)?,
-        );
+        let answers = spec.menu(key.answers(), forest)?;
+        let silent = forest.menu(spec.preparing(), &spec.states)?;
         let (asked, meter) = (Asked::of(settings), forest.meter);
         // On a loop, answers must go on for ever. That is found at once, not layer by layer.
         let is_only = graph.is_complete[node] && graph.witness.choices(node).len() == 1;
         let must_move = !key.is_silent || settings.is_progress() && (is_only || !settings.fair);
         if asked.back && must_move && graph.witness.outcomes(choice).eq([node]) {
-            let any = forest.menu(
-                spec.families(key.answers()).chain(spec.preparing()),
-                &spec.states,
-            )?;
+            let any = spec.families(key.answers()).chain(spec.preparing());
+            let any = forest.menu(any, &spec.states)?;
             self.related[node] = forest.lasting(&any, &self.related[node])?;
         }
         let mut kept = self.related[node].clone();
-        let targets = graph
-            .witness
-            .outcomes(choice)
-            .map(|next| &self.related[next]);
+        let targets = (graph.witness.outcomes(choice)).map(|next| &self.related[next]);
         for target in targets.clone().filter(|_| asked.forth_into_all) {
             let direct = forest.some_successor(all, replies, target)?;
             let able = forest.backward(Backward::Attractor, all, &direct, silent.all)?;
@@ -244,10 +229,8 @@ impl Game<'_, '_> {
         if !asked.back {
             return Ok(kept);
         }
-        let (any, needed) = (
-            forest.union_of(targets.clone())?,
-            targets.filter(|_| asked.forth),
-        );
+        let any = forest.union_of(targets.clone())?;
+        let needed = targets.filter(|_| asked.forth);
         let stands = match key.is_silent {
             true => forest.intersection_of(needed.clone().chain([&any, &kept]))?,
             false => forest.empty()?,
@@ -266,20 +249,14 @@ impl Game<'_, '_> {
                 }
                 some.push(target)?;
             }
-            let requirement = Requirement::new(Some(&any), some.iter().copied(), meter)?;
-            let more = forest.some_choice(&part, &answers, &requirement, &[])?;
+            let more = forest.able(&part, &answers, &any, some.iter().copied())?;
             moves = forest.union(&moves, &more)?;
             rest = forest.difference(&rest, &part)?;
         }
         if settings.is_progress() && moves != kept {
             let replied = forest.union(&moves, &stands)?;
             let ready = forest.fixpoint(Backward::SafeReach, &silent, &kept, &replied)?;
-            let prepares = forest.some_choice(
-                &kept,
-                &silent,
-                &Requirement::new(Some(&kept), [&ready], meter)?,
-                &[],
-            )?;
+            let prepares = forest.able(&kept, &silent, &kept, [&ready])?;
             moves = forest.union(&moves, &prepares)?;
         }
         self.standing[choice] = forest.difference(&stands, &moves)?;

@@ -4,7 +4,7 @@ use super::prover::{Prover, Task};
 use super::refuter::Refuter;
 use crate::base::policy::check::MANY_STATES;
 use crate::base::policy::in_step::{
-    EXPLAINING, LAGGING_STEPS, LISTED_HEAD_START, PROVING_HEAD_START, TURN, URGENT_SHARE, WARM_UP,
+    EXPLAINING, LISTED_HEAD_START, PROVING_HEAD_START, TURN, URGENT_SHARE,
 };
 use crate::base::policy::states::{MOST_STORED, STEPS_TO_STORE};
 use crate::base::{Meter, Result};
@@ -249,19 +249,14 @@ impl Engine for InStep<'_> {
 
     fn prospect(&self) -> Prospect {
         let is_early = (self.prover.as_ref()).is_none_or(|prover| prover.guess <= Guess::Loose(1));
-        let (states, is_close) = (
-            self.explorations[1].least_states(),
-            self.task.alignment.is_close(),
-        );
+        let states = self.explorations[1].least_states();
+        let is_close = self.task.alignment.is_close();
         let is_compact = states * STEPS_TO_STORE > self.preparing as f64;
         match self.task.question.is_spec_listed() {
             _ if self.has_deferred => Prospect::Reserve,
             true if !is_close => Prospect::Reserve,
             // Its rival then computes the largest relation, which is far larger than a good guess.
             _ if is_close && is_early && self.options.method == Method::Symbolic => Prospect::Good,
-            _ if self.preparing > WARM_UP && states * LAGGING_STEPS < self.preparing as f64 => {
-                Prospect::Poor
-            }
             _ if states > MOST_STORED || is_close && is_early && is_compact => Prospect::Good,
             true if self.prover.is_some() || self.preparing > LISTED_HEAD_START => Prospect::Poor,
             _ => Prospect::Fair,

@@ -5,7 +5,7 @@ use super::player::Player;
 use super::prover::Task;
 use super::trial::Trial;
 use crate::base::{Buffer, Result};
-use crate::diagram::{Backward, Requirement, Set};
+use crate::diagram::{Backward, Set};
 use crate::question::evidence::Side;
 
 pub(super) struct Matches<'m, 'a> {
@@ -70,11 +70,8 @@ impl<'m, 'a> Matches<'m, 'a> {
         let mut is_stable = false;
         loop {
             let space = &mut self.defender.space;
-            if (space
-                .forest
-                .intersection(&space.initial, &self.related[0])?)
-            .is_empty()
-            {
+            let matching = (space.forest).intersection(&space.initial, &self.related[0])?;
+            if matching.is_empty() {
                 return Ok(true);
             }
             let (before, divergent) = (time, is_stable.then(|| self.divergent()).transpose()?);
@@ -119,15 +116,8 @@ impl<'m, 'a> Matches<'m, 'a> {
 
     /// The states related to a node that answer one of its choices.
     pub(super) fn answering(&mut self, node: usize, choice: usize) -> Result<Set> {
-        let (
-            Task {
-                meter,
-                condition,
-                question,
-                ..
-            },
-            key,
-        ) = (self.task, self.trial.keys[choice]);
+        let (meter, condition) = (self.task.meter, self.task.condition);
+        let key = self.trial.keys[choice];
         let outcomes = self.trial.witness.outcomes(choice);
         let targets = meter.collect(outcomes.map(|next| &self.related[next]))?;
         let mut kept = self.related[node].clone();
@@ -141,10 +131,8 @@ impl<'m, 'a> Matches<'m, 'a> {
             return Ok(kept);
         }
         let (answers, silent) = (self.defender.answers(key)?, self.defender.silent()?);
-        let (forest, is_progress) = (
-            &mut self.defender.space.forest,
-            question.settings().is_progress(),
-        );
+        let forest = &mut self.defender.space.forest;
+        let is_progress = self.task.question.settings().is_progress();
         let any = forest.union_of(targets.iter().copied())?;
         let needed = if condition.asks_of_one_answer(Side::Forth) {
             &*targets
@@ -170,15 +158,13 @@ impl<'m, 'a> Matches<'m, 'a> {
         }
         let mut moves = forest.empty()?;
         for (states, some) in regions.iter() {
-            let requirement = Requirement::new(Some(&any), some.iter().copied(), meter)?;
-            let more = forest.some_choice(states, &answers, &requirement, &[])?;
+            let more = forest.able(states, &answers, &any, some.iter().copied())?;
             moves = forest.union(&moves, &more)?;
         }
         if is_progress && moves != kept {
             let replied = forest.union(&moves, &stands)?;
             let ready = forest.fixpoint(Backward::SafeReach, &silent, &kept, &replied)?;
-            let requirement = Requirement::new(Some(&kept), [&ready], meter)?;
-            let prepares = forest.some_choice(&kept, &silent, &requirement, &[])?;
+            let prepares = forest.able(&kept, &silent, &kept, [&ready])?;
             moves = forest.union(&moves, &prepares)?;
         }
         if is_progress {

@@ -20,11 +20,9 @@ pub(super) struct Stage {
 
 impl Matches<'_, '_> {
     pub(super) fn play(&mut self) -> Result<(Buffer<Stage>, Ending)> {
-        let (meter, trial, is_forth) = (
-            self.task.meter,
-            self.trial,
-            self.task.condition.has(Side::Forth),
-        );
+        let meter = self.task.meter;
+        let trial = self.trial;
+        let is_forth = self.task.condition.has(Side::Forth);
         let (mut stages, mut visited) = (meter.buffer(), Bits::new(meter.account()));
         let initial = self.defender.space.initial.clone();
         let (mut node, mut states) = (0, self.defender.alike(&initial, trial.observations.get(0))?);
@@ -125,18 +123,13 @@ impl Matches<'_, '_> {
         let (mut path, mut outcomes) = (meter.buffer(), None);
         for (stage, states) in stages.iter().zip(viable.iter().rev()) {
             let space = &mut *defender.space;
-            let mut states = space
-                .forest
-                .intersection_of(outcomes.iter().chain([states]))?;
+            let possible = outcomes.iter().chain([states]);
+            let mut states = space.forest.intersection_of(possible)?;
             let values = trial.states.values(trial.nodes[stage.node]);
             for (variable, &level) in challenger.space.encoding.levels.iter().enumerate() {
                 if let Some(other) = self.task.alignment.variables.counterpart(side, variable) {
-                    let other = space
-                        .forest
-                        .relations
-                        .variable(space.encoding.levels[other])?;
-                    let is_equal =
-                        (space.forest.relations.terms).equals(other, values[level as usize - 1])?;
+                    let (other, value) = (space.encoding.levels[other], values[level as usize - 1]);
+                    let is_equal = space.forest.relations.among(other, [value])?;
                     let closer = space.forest.select(&states, is_equal)?;
                     states = if closer.is_empty() { states } else { closer };
                 }

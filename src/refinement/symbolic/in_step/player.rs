@@ -23,8 +23,7 @@ impl<'a> Player<'a> {
         let sides = [0, 1].map(|side| (&spaces[side].encoding, idling[side]));
         let [of_system, of_spec] = Actions::of_sides(sides, settings)?;
         let player = |mut space: Box<Space<'a>>, actions| {
-            let observed =
-                (space.encoding).observed(&settings.propositions, &mut space.forest.relations)?;
+            let observed = space.observed(&settings.propositions)?;
             Result::<_>::Ok(Self {
                 space,
                 actions,
@@ -54,10 +53,8 @@ impl<'a> Player<'a> {
 
     /// The steps of those, and standing still if that is an answer.
     fn replies(&mut self, key: ActionKey) -> Result<Relation> {
-        let families = self
-            .actions
-            .answering(key)
-            .chain(key.is_silent.then_some(Family::STAY));
+        let stay = key.is_silent.then_some(Family::STAY);
+        let families = self.actions.answering(key).chain(stay);
         Ok(self.space.menu(families)?.all)
     }
 
@@ -96,9 +93,8 @@ impl<'a> Player<'a> {
 
     /// The states that can answer for ever, surely within a set and without standing.
     pub(super) fn answering_for_ever(&mut self, within: &Set, key: ActionKey) -> Result<Set> {
-        let menu = self
-            .space
-            .menu(self.actions.answering(key).chain(self.actions.preparing()))?;
+        let families = self.actions.answering(key).chain(self.actions.preparing());
+        let menu = self.space.menu(families)?;
         self.space.forest.lasting(&menu, within)
     }
 
@@ -109,23 +105,14 @@ impl<'a> Player<'a> {
             let menu = self.space.menu(self.actions.asking_as_much(key))?;
             return self.space.forest.lasting(&menu, within);
         }
-        let others = self
-            .actions
-            .distinct_keys()
-            .filter(|&other| !other.asks_as_much(key));
-        let others = self
-            .space
-            .menu(others.flat_map(|other| self.actions.with(other)))?;
-        let Space {
-            forest,
-            reachable,
-            transitions,
-            ..
-        } = &mut *self.space;
+        let (actions, space) = (&self.actions, &mut *self.space);
+        let others = actions.distinct_keys().filter(|k| !k.asks_as_much(key));
+        let others = space.menu(others.flat_map(|other| actions.with(other)))?;
+        let (forest, all) = (&mut space.forest, &space.reachable);
         let leaving = forest.enabled(within, others.all)?;
         let inside = forest.difference(within, &leaving)?;
-        let exits = forest.difference(reachable, &inside)?;
-        let open = forest.backward(Backward::Attractor, reachable, &exits, *transitions)?;
+        let exits = forest.difference(all, &inside)?;
+        let open = forest.backward(Backward::Attractor, all, &exits, space.transitions)?;
         forest.difference(within, &open)
     }
 }

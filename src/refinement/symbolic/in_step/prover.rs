@@ -71,10 +71,8 @@ impl<'a> Prover<'a> {
         };
         // The first guess is not worth shrinking: it holds as it is, or another is wider at once.
         let is_first = self.guess == Guess::InStep;
-        let (sets, mut kept) = (
-            [&shrinking.related, &shrinking.candidate],
-            shrinking.related.clone(),
-        );
+        let sets = [&shrinking.related, &shrinking.candidate];
+        let mut kept = shrinking.related.clone();
         if !is_first || kept == shrinking.reached {
             for side in self.space.challengers() {
                 let lost = rule::lost(sets, side, task.condition, &mut self.space)?;

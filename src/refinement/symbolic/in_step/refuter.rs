@@ -133,10 +133,8 @@ impl<'a> Refuter<'a> {
     }
 
     fn refutes(&mut self, attempt: Attempt, task: &Task<'a>) -> Result<Option<f64>> {
-        let ([player, defender], plan) = (
-            roles(&mut self.players, self.side),
-            &mut self.plans[self.side],
-        );
+        let [player, defender] = roles(&mut self.players, self.side);
+        let plan = &mut self.plans[self.side];
         let loops = task.question.settings().deadlock == Deadlock::Loop;
         let (mut challenger, mut is_whole) = (Challenger::new(player, loops)?, false);
         match attempt {
@@ -173,11 +171,8 @@ impl<'a> Refuter<'a> {
     /// The evidence, if a step has refuted the check.
     pub(super) fn evidence(&mut self, task: &Task<'a>) -> Result<Option<Found>> {
         let players = roles(&mut self.players, self.side);
-        (self
-            .found
-            .take()
-            .map(|trial| sample(task, self.side, players, trial)))
-        .transpose()
+        let evidence = |trial| sample(task, self.side, players, trial);
+        self.found.take().map(evidence).transpose()
     }
 }
 
@@ -214,10 +209,8 @@ impl Challenger<'_, '_> {
     }
 
     fn aim_at_trap(&mut self, defender: &mut Player, task: &Task) -> Result<()> {
-        let (settings, known) = (
-            task.question.settings(),
-            self.player.space.expanded().clone(),
-        );
+        let settings = task.question.settings();
+        let known = self.player.space.expanded().clone();
         let mut keys = task.meter.collect(self.player.actions.distinct_keys())?;
         keys.retain(|key| {
             task.condition.has(Side::Back) && (!key.is_silent || settings.is_progress())

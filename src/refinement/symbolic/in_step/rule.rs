@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use crate::base::{Buffer, Result};
-use crate::diagram::{Backward, Family, Forest, Menu, Relation, Requirement, Set, Term};
+use crate::diagram::{Backward, Family, Forest, Menu, Relation, Set, Term};
 use crate::question::evidence::Side;
 use crate::question::{Preserve, Settings};
 use crate::refinement::game::Condition;
@@ -45,20 +45,14 @@ pub(super) fn lost(
     condition: Condition,
     space: &mut PairSpace,
 ) -> Result<Set> {
-    let PairSpace {
-        settings,
-        forest,
-        actions,
-        observed,
-        ..
-    } = space;
-    let (own, other) = (&actions[challenger], &actions[1 - challenger]);
+    let (settings, forest) = (space.settings, &mut space.forest);
+    let (own, other) = (&space.actions[challenger], &space.actions[1 - challenger]);
     let mut rule = Rule {
         settings,
         condition,
         related,
         candidate,
-        observed: &observed[1 - challenger],
+        observed: &space.observed[1 - challenger],
         silent: forest.menu(other.preparing(), candidate)?,
         next_answer: 0,
         standing: forest.meter.buffer(),
@@ -68,12 +62,11 @@ pub(super) fn lost(
     let mut lost = rule.forest.meter.buffer();
     for key in own.distinct_keys() {
         let stay = (key.is_silent && !settings.is_progress()).then_some(Family::STAY);
+        let answers = other.answering(key).chain(stay);
         let class = Class {
             is_silent: key.is_silent,
             challenges: rule.forest.menu(own.with(key), candidate)?,
-            answers: rule
-                .forest
-                .menu(other.answering(key).chain(stay), candidate)?,
+            answers: rule.forest.menu(answers, candidate)?,
         };
         if condition.asks_of_union() {
             lost.push(rule.without_forth(&class)?)?;
@@ -126,15 +119,13 @@ impl Rule<'_, '_> {
         let mixed = forest.image(related, certain)?;
         let answered = forest.some_successor(&mixed, class.answers.certain, related)?;
         let open = forest.difference(&mixed, &answered)?;
-        let open = unable_to_enter(&open, &class.answers, [related; 2], forest)?;
+        let answered = forest.able(&open, &class.answers, related, [related])?;
+        let open = forest.difference(&open, &answered)?;
         let suspects = forest.some_successor(related, certain, &open)?;
         self.note_moving([related, &suspects], certain)?;
         if self.settings.is_progress() && !suspects.is_empty() {
-            for &choice in self
-                .forest
-                .certain_choices(&class.challenges, &suspects)?
-                .iter()
-            {
+            let choices = self.forest.certain_choices(&class.challenges, &suspects)?;
+            for &choice in choices.iter() {
                 let unmoved = self.forest.some_successor(&suspects, choice, &open)?;
                 lost.push(self.unprepared([&suspects, &unmoved], choice, class)?)?;
             }
@@ -217,11 +208,12 @@ impl Rule<'_, '_> {
             let within = forest.enabled(self.related, choice)?;
             let open = forest.difference(unmoved, &stands)?;
             let replied = forest.difference(&within, &open)?;
-            stuck = unable_to_enter(&stuck, silent, [&replied, &within], forest)?;
-            if !stuck.is_empty() {
+            let mut prepared = forest.able(unmoved, silent, &within, [&replied])?;
+            if prepared != *unmoved {
                 let ready = forest.fixpoint(Backward::SafeReach, silent, &within, &replied)?;
-                stuck = unable_to_enter(&stuck, silent, [&ready, &within], forest)?;
+                prepared = forest.able(unmoved, silent, &within, [&ready])?;
             }
+            stuck = forest.difference(unmoved, &prepared)?;
         }
         let standing = forest.intersection(&stuck, &stands)?;
         self.note_moving([from, &standing], choice)?;
@@ -264,16 +256,4 @@ impl Rule<'_, '_> {
             }
         }
     }
-}
-
-/// The pairs of a set without a choice that has some outcome in one target and all in another.
-fn unable_to_enter(
-    from: &Set,
-    menu: &Menu,
-    [some, all]: [&Set; 2],
-    forest: &mut Forest,
-) -> Result<Set> {
-    let entering = Requirement::new(Some(all), [some], forest.meter)?;
-    let able = forest.some_choice(from, menu, &entering, &[])?;
-    forest.difference(from, &able)
 }

@@ -14,7 +14,7 @@ use crate::question::evidence::{
 };
 use crate::refinement::engine::Found;
 use crate::refinement::symbolic::counterexample::Named;
-use crate::refinement::symbolic::proof::export;
+
 use crate::space::explicit::project;
 use crate::space::symbolic::States;
 
@@ -90,8 +90,8 @@ pub(super) fn sample<'a>(
         is_reversed,
         witness: trial.witness,
         actions: space.actions().copy(meter)?,
-        members: export(&members, &[&space.encoding], &space.forest)?,
-        bounds: export(&bounds, &[&defender.space.encoding], &defender.space.forest)?,
+        members: space.export(&members)?,
+        bounds: defender.space.export(&bounds)?,
     };
     found.strategy.sample = Some(Arc::new(Sample {
         refutation,

@@ -66,9 +66,8 @@ impl<'c, 'a> Challenger<'c, 'a> {
         action: u32,
         outcomes: &[u32],
     ) -> Result<()> {
-        self.trial
-            .keys
-            .push(self.player.actions.keys[action as usize])?;
+        let key = self.player.actions.keys[action as usize];
+        self.trial.keys.push(key)?;
         self.trial.choices.push(choice)?;
         self.trial.witness.push(node, action, outcomes)
     }
@@ -101,12 +100,8 @@ impl<'c, 'a> Challenger<'c, 'a> {
             }
             outcomes.push(*known)?;
         }
-        self.push(
-            node,
-            Some(choice),
-            self.trial.states.action(choice),
-            &outcomes,
-        )
+        let action = self.trial.states.action(choice);
+        self.push(node, Some(choice), action, &outcomes)
     }
 
     /// Adds a choice with a new node for each outcome, and gives that of one.
@@ -143,10 +138,7 @@ impl<'c, 'a> Challenger<'c, 'a> {
             let state = self.trial.states.number(&values, meter)?;
             path.extend((path.last() != Some(&state)).then_some(state))?;
         }
-        if !path
-            .first()
-            .is_some_and(|&first| self.lies_in(first, &space.initial))
-        {
+        if path.is_empty() || !self.lies_in(path[0], &space.initial) {
             path = meter.collect(self.trial.states.pick(&space.initial, space)?)?;
         }
         self.add_path(&path)
@@ -161,24 +153,21 @@ impl<'c, 'a> Challenger<'c, 'a> {
         for step in 0..values.len() {
             path.push(self.trial.states.number(values.get(step), meter)?)?;
         }
-        let end = (!path.is_empty())
-            .then(|| self.add_path(&path))
-            .transpose()?;
-        Ok(end.filter(|&end| self.lies_in(self.trial.nodes[end], goal)))
+        let end = (!path.is_empty()).then(|| self.add_path(&path));
+        Ok(end
+            .transpose()?
+            .filter(|&end| self.lies_in(self.trial.nodes[end], goal)))
     }
 
     /// Adds steps that change the state, picked by a hash, and gives the last node.
     pub(super) fn add_run(&mut self, mut node: usize, steps: usize, seed: usize) -> Result<usize> {
         for step in 0..steps {
-            let (state, mut ways) = (
-                self.trial.nodes[node],
-                self.player.space.forest.meter.buffer(),
-            );
+            let state = self.trial.nodes[node];
+            let mut ways = self.player.space.forest.meter.buffer();
             for choice in self.choices_of(node)?.unwrap_or_default() {
                 let outcomes = self.trial.states.successors(choice).iter().zip(0..);
-                ways.extend(
-                    outcomes.filter_map(|(&to, at)| (to != state).then_some((choice, at))),
-                )?;
+                let changing = outcomes.filter(|&(&to, _)| to != state);
+                ways.extend(changing.map(|(_, at)| (choice, at)))?;
             }
             let Some(way) = (hash_of((seed, steps, step)) as usize).checked_rem(ways.len()) else {
                 break;
@@ -191,10 +180,8 @@ impl<'c, 'a> Challenger<'c, 'a> {
     /// Adds all choices of a node, and breadth first of those that it leads to, until there are so
     /// many more nodes. Tells whether no choice is left.
     pub(super) fn add_around(&mut self, start: usize, size: usize) -> Result<bool> {
-        let (first, mut node_of) = (
-            self.trial.nodes.len(),
-            self.player.space.forest.meter.buffer(),
-        );
+        let first = self.trial.nodes.len();
+        let mut node_of = self.player.space.forest.meter.buffer();
         // A lone node's loops would make a cycle, which costs far more than a step.
         if size > 0 {
             *node_of.cover(self.trial.nodes[start].index(), NONE)? = start as u32;
@@ -226,12 +213,10 @@ impl<'c, 'a> Challenger<'c, 'a> {
     ) -> Result<()> {
         let mut choices = self.choices_of(node)?.unwrap_or_default();
         let (keys, states) = (&self.player.actions.keys, &self.trial.states);
+        let is_inside = |&next: &StateId| self.lies_in(next, &trap);
         let choice = choices.find(|&choice| {
             keys[states.action(choice) as usize].asks_as_much(key)
-                && states
-                    .successors(choice)
-                    .iter()
-                    .all(|&next| self.lies_in(next, &trap))
+                && states.successors(choice).iter().all(is_inside)
         });
         let action = keys.iter().take_while(|&&other| other != key).count() as u32;
         (self.trial.trap, self.trial.is_complete[node]) = (Some((node, trap)), is_closed);
