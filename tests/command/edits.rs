@@ -1,5 +1,7 @@
 //! A large model against an edited copy.
 
+use serde_json::json;
+
 use crate::run::Folder;
 
 const LISTENING: &str = "s1=2 & !busy ->";
@@ -138,6 +140,56 @@ fn wide_variables_that_read_each_other_have_certificates() {
     folder.write("fast.nm", text.replace("x+1", "x+2"));
     certified(&folder, "--spec swap.nm swap.nm", "--in-step", 0);
     certified(&folder, "--spec swap.nm fast.nm", "--in-step", 1);
+}
+
+#[test]
+fn either_program_may_be_in_jani() {
+    let folder = Folder::examples();
+    folder.write(
+        "walk.nm",
+        "mdp module walker x : [0..9]; tired : bool;
+            [] !tired & x<9 -> 0.5 : (x'=x+1) + 0.5 : (tired'=true);
+            [rest] tired -> (tired'=false);
+        endmodule",
+    );
+    let jani = |stride: u8| {
+        let further =
+            json!({"op": "min", "left": 9, "right": {"op": "+", "left": "x", "right": stride}});
+        let walk = json!({
+            "location": "fit",
+            "guard": {"exp": {"op": "<", "left": "x", "right": 9}},
+            "destinations": [
+                {"location": "fit", "probability": {"exp": 0.9}, "assignments": [{"ref": "x", "value": further}]},
+                {"location": "tired", "probability": {"exp": 0.1}},
+            ],
+        });
+        let rest =
+            json!({"location": "tired", "action": "rest", "destinations": [{"location": "fit"}]});
+        let range = json!({"kind": "bounded", "base": "int", "lower-bound": 0, "upper-bound": 9});
+        json!({
+            "jani-version": 1, "name": "walk", "type": "mdp", "actions": [{"name": "rest"}],
+            "variables": [{"name": "x", "type": range, "initial-value": 0}],
+            "automata": [{
+                "name": "hiker", "locations": [{"name": "fit"}, {"name": "tired"}],
+                "initial-locations": ["fit"], "edges": [walk, rest],
+            }],
+            "system": {"elements": [{"automaton": "hiker"}], "syncs": [{"synchronise": ["rest"], "result": "rest"}]},
+        })
+    };
+    for (stride, code, section) in [(1, 0, "\nin-step\n"), (2, 1, "\nwitness\n")] {
+        folder.write("walk.jani", jani(stride).to_string());
+        for sides in ["--spec walk.nm walk.jani", "--spec walk.jani walk.nm"] {
+            for flags in ["--actions", "--preserve progress"] {
+                certified(
+                    &folder,
+                    sides,
+                    &format!("--in-step --observe x {flags}"),
+                    code,
+                );
+                assert!(folder.read("proof").contains(section), "{sides} {flags}");
+            }
+        }
+    }
 }
 
 #[test]

@@ -143,6 +143,10 @@ mod through_the_command {
 
     /// Each line has a certificate, what must be said of it, and the models.
     fn assert_verdicts(table: &str) {
+        assert_verdicts_in("certificates-v2/questions", table);
+    }
+
+    fn assert_verdicts_in(folder: &str, table: &str) {
         let mut wrong = Vec::new();
         for line in table.lines().map(str::trim) {
             let [certificate, expected, arguments] =
@@ -150,7 +154,7 @@ mod through_the_command {
             else {
                 panic!("{line}");
             };
-            let said = verify("certificates-v2/questions", certificate, arguments);
+            let said = verify(folder, certificate, arguments);
             if said != expected {
                 wrong.push(format!("{line}: {said}"));
             }
@@ -166,6 +170,35 @@ mod through_the_command {
             handshakes-pool  | valid holds   | never.prism pool.prism --const most=2
             handshakes-pool  | invalid holds | never.prism pool.prism --const most=1
             handshakes-baton | valid holds   | never.prism baton.prism",
+        );
+    }
+
+    #[test]
+    fn a_diagram_with_ranks_proves_only_real_progress() {
+        assert_verdicts(
+            "ranks | valid holds   | eventually.prism countdown.prism --const stuck=false
+            ranks  | invalid holds | eventually.prism countdown.prism --const stuck=true",
+        );
+    }
+
+    /// These too are never written again.
+    #[test]
+    fn certificates_about_two_programs_verify_only_for_the_right_ones() {
+        assert_verdicts_in(
+            "certificates-v3",
+            "steps   | valid holds   | edited.prism edited.prism --const flaw=0 --spec-const flaw=1
+            steps    | invalid holds | edited.prism edited.prism --const flaw=1 --spec-const flaw=0
+            safety   | valid holds   | door.prism edited.prism --const flaw=0
+            safety   | valid holds   | door.prism edited.prism --const flaw=2
+            safety   | invalid holds | door.prism edited.prism --const flaw=1
+            progress | valid holds   | door.prism edited.prism --const flaw=0
+            progress | invalid holds | door.prism edited.prism --const flaw=2
+            careless | valid fails   | door.prism edited.prism --const flaw=1
+            careless | invalid fails | door.prism edited.prism --const flaw=0
+            waving   | valid fails   | door.prism edited.prism --const flaw=2
+            waving   | invalid fails | door.prism edited.prism --const flaw=0
+            reversed | valid fails   | edited.prism door.prism --spec-const flaw=1
+            reversed | invalid fails | edited.prism door.prism --spec-const flaw=0",
         );
     }
 

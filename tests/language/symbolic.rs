@@ -9,6 +9,7 @@ use qualsim::{Budget, Error, Method, Options, Result, Stop, System, Verdict, che
 use crate::checking::{NEVER, decide, system, verify};
 use crate::naive::{self, Tree, Type};
 use crate::random_programs::random_program;
+use crate::support::plain::Plain;
 use crate::support::{certificate_of, random, seeds};
 use crate::{SAMPLES, strings};
 
@@ -610,6 +611,81 @@ fn a_diagram_proves_nothing_false() {
         }
     }
     assert!(refused > 50, "{refused}");
+}
+
+/// A ring with shortcuts. Most of its many actions and propositions belong to several states.
+fn wide_model(rng: &mut Rng) -> Plain {
+    let (states, names) = (rng.usize(260..300), rng.usize(20..150));
+    let mut model = random::model(rng, 1, 1);
+    model.alphabet = (0..names).map(|name| format!("a{name}")).collect();
+    model.propositions = (0..names).map(|name| format!("p{name}")).collect();
+    model.labels =
+        Vec::from_iter((0..states).map(|state| [format!("p{}", state / 2 % names)].into()));
+    let mut choice = |state: usize| {
+        let action = [String::new(), format!("a{}", rng.usize(..names))];
+        let successors = [(state + 1) % states, rng.usize(..states)];
+        let successors = successors.into_iter().take(rng.usize(1..=2)).collect();
+        (rng.choice(action).unwrap(), successors)
+    };
+    model.choices = Vec::from_iter((0..states).map(|state| vec![choice(state), choice(state)]));
+    model
+}
+
+#[test]
+fn large_specifications_have_the_verdicts_of_the_monolithic_search() {
+    let mut verdicts = [0; 2];
+    for seed in seeds(36) {
+        let rng = &mut Rng::with_seed(seed);
+        let spec = wide_model(rng);
+        let mut edited = spec.clone();
+        let choices = &mut edited.choices[rng.usize(..spec.len())];
+        match seed % 4 {
+            0 => choices[0].0 = "a0".into(),
+            1 => choices[0].1 = [0].into(),
+            _ => choices.truncate(seed as usize % 2),
+        }
+        let mut options = symbolic();
+        options.preserve = [
+            None,
+            Some(qualsim::Preserve::Safety),
+            Some(qualsim::Preserve::Progress),
+        ][seed as usize % 3];
+        (options.observe_actions, options.fair) = (Some(rng.bool()), seed % 6 == 5);
+        let [own, spec] = [edited, spec].map(|model| System::from(model.build(qualsim::Kind::Mdp)));
+        let verdict = decide(&own, &spec, &options).unwrap().verdict();
+        options.method = Method::Monolithic;
+        let stored = check_system(&own, &spec, &options, &Budget::unlimited());
+        assert_eq!(verdict, stored.unwrap().verdict(), "seed {seed}");
+        verdicts[usize::from(verdict == Verdict::Holds)] += 1;
+    }
+    assert!(verdicts.iter().all(|&count| count > 0), "{verdicts:?}");
+}
+
+#[test]
+fn a_guard_with_many_equations_means_what_it_says() {
+    for seed in seeds(10) {
+        let rng = &mut Rng::with_seed(seed);
+        let equations = (0..200).map(|_| match (rng.u8(..8), rng.i32(-3..70)) {
+            (0, value) => format!("x={value}/2"),
+            (1, value) => format!("x={value} & y>30"),
+            (2..5, value) => format!("{}=y", 2 * value),
+            (_, value) => format!("x={value}"),
+        });
+        let guard = Vec::from_iter(equations).join(" | ");
+        let text = format!(
+            "module m x : [0..60]; y : [0..60]; [] {guard} -> true; endmodule init true endinit"
+        );
+        assert!(assert_counts_agree(&text, rng));
+    }
+}
+
+#[test]
+fn a_deep_failure_is_traced_through_the_saturation() {
+    let counter = system(
+        r#"module m x : [0..20000]; [] x<20000 -> (x'=x+1); endmodule label "bad" = x=20000;"#,
+    );
+    let outcome = decide(&counter, &system(NEVER), &symbolic()).unwrap();
+    assert_eq!(outcome.counterexample().unwrap().node_count(), 20001);
 }
 
 #[test]
