@@ -93,7 +93,7 @@ LEADER = "case-studies/leader/leader10.nm"
 RABIN = "case-studies/rabin/rabin10.nm"
 ZEROCONF = "prism-benchmarks/mdps/zeroconf_dl/zeroconf_dl.nm", "reset=false,N=1000,K=8,deadline=200"
 FIREWIRE = "prism-benchmarks/mdps/firewire_impl_dl/firewire_impl_dl.nm", "delay=36,deadline=800"
-# The rows of the table in docs/methods.md: from those that need few variables to those that need all.
+# The table in docs/methods.md, from the properties that need few variables to those that need all.
 MANUAL = [
     Invariant(CSMA, "s1=1 & b=0"),
     Invariant(ZEROCONF[0], "l=4 & mess=1", ZEROCONF[1]),

@@ -3,8 +3,8 @@
 
 QUALSIM_CORPUS names the folder that holds case-studies/ and prism-benchmarks/, and QUALSIM_LOCAL a
 table of local properties with the columns model, constants and never. QUALSIM_BEFORE may name
-another build of the command, for `global`, and QUALSIM_PYTHON a Python that has the package qualsim,
-for `again`. All times are CPU times on one thread.
+another build of the command, for `global`, and QUALSIM_PYTHON a Python that has the package
+qualsim, for `again`. All times are CPU times on one thread.
 """
 
 import argparse
@@ -15,7 +15,17 @@ import sys
 import tempfile
 from pathlib import Path
 
-from methods import CLASHES, CSMA, FIREWIRE, LEADER, RABIN, ZEROCONF, Invariant, check, local_invariants
+from methods import (
+    CLASHES,
+    CSMA,
+    FIREWIRE,
+    LEADER,
+    RABIN,
+    ZEROCONF,
+    Invariant,
+    check,
+    local_invariants,
+)
 from symbolic import NEVER, Run, head, require, row, run
 
 CAP = 20
@@ -54,11 +64,11 @@ import sys, time, qualsim
 before, after, spec, clash, method, abstraction = sys.argv[1:]
 result = None
 for model in [before, after]:
-    began = time.process_time()
+    began = time.thread_time()
     given = {"label": {"clash": clash}, "method": method, "abstraction": abstraction}
     result = qualsim.check(model, spec, **given, start=result)
     assert result.holds
-    print(time.process_time() - began, end=" " if model == before else "\\n")
+    print(time.thread_time() - began, end=" " if model == before else "\\n")
 """
 
 
