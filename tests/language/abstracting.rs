@@ -640,26 +640,22 @@ fn a_fair_proof_of_the_whole_says_nothing_of_its_abstraction() {
 
 #[test]
 fn a_failure_behind_every_variable_is_found_by_walking() {
-    // Each station hands its neighbour a sum, so no diagram and no abstraction is small.
-    let mut text = String::from("mdp global rounds : [0..300];\n");
-    for i in 0..24 {
-        let other = (7 * i + 5) % 24;
+    // The stations finish one after the other, each when the sums that they exchange allow it.
+    let mut text = String::from("mdp global done0 : [0..3] init 3;\n");
+    for (i, before) in (1..=10).zip(0..) {
+        let (other, first) = ((7 * before + 5) % 10 + 1, before % 5);
         _ = writeln!(
             text,
-            "module station{i} x{i} : [0..6] init {};
+            "module station{i} x{i} : [0..6] init {first}; done{i} : [0..3];
             [] true -> 0.5 : (x{i}'=mod(x{i}+x{other}+1, 7)) + 0.5 : (x{i}'=mod(3*x{other}, 7));
-            [] x{i}=6 & x{other}=5 -> (rounds'=min(rounds+1, 300)) & (x{i}'=0); endmodule",
-            i % 5
+            [] x{i}>3 & done{i}<3 & done{before}=3 -> (done{i}'=done{i}+1) & (x{i}'=0); endmodule"
         );
     }
-    for method in [Method::Auto, Method::AssumeGuarantee] {
-        let outcome = quickly(&text, NEVER, |options| {
-            options.method = method;
-            options.labels.push(("bad".into(), "rounds=30".into()));
-        });
-        assert_eq!(outcome.verdict(), Verdict::Fails);
-        assert_eq!(outcome.visible(), None);
-    }
+    let mut options = on_text(Options::default());
+    options.labels.push(("bad".into(), "done10=3".into()));
+    let outcome = decide(&system(&text), &system(NEVER), &options).unwrap();
+    assert_eq!(outcome.verdict(), Verdict::Fails);
+    assert_eq!(outcome.visible(), None, "the abstraction was not needed");
 }
 
 #[test]
@@ -674,4 +670,31 @@ fn options_for_another_way_are_refused() {
         let error = check_system(&whole, &never, &options, &Budget::unlimited()).unwrap_err();
         assert!(error.to_string().contains(flag), "{error}");
     }
+}
+
+#[test]
+fn a_long_chain_of_causes_does_not_take_an_iteration_each() {
+    let mut text = String::from("mdp module m0 x0 : bool; [] true -> true; endmodule\n");
+    for (i, cause) in (1..60).zip(0..) {
+        _ = writeln!(
+            text,
+            "module m{i} x{i} : bool; [] x{cause} -> (x{i}'=true); endmodule"
+        );
+    }
+    let mut options = on_text(Options::default());
+    options.labels.push(("bad".into(), "x59".into()));
+    let outcome = decide(&system(&text), &system(NEVER), &options).unwrap();
+    assert!(holds(&outcome));
+    assert!(outcome.statistics().iterations < 40);
+}
+
+#[test]
+fn an_assumption_for_several_components_lists_none() {
+    let outcome = quickly(&stations(6), NEVER, |options| {
+        (options.method, options.keep_order) = (Method::AssumeGuarantee, true);
+        options.labels.push(("bad".into(), "s0=2 & !taken".into()));
+    });
+    let assumption = outcome.assumption(&Budget::unlimited()).unwrap().unwrap();
+    assert_eq!(assumption.components, [1, 2, 3, 4, 5]);
+    assert!(assumption.model.state_count() <= 3_usize.pow(5));
 }

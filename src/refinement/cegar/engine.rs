@@ -24,8 +24,9 @@ pub(crate) fn assume_guarantee<'a>(
 struct AssumeGuarantee<'a> {
     game: Game<'a>,
     options: &'a Options,
-    /// It passes turns of so many steps first. It has no answer before it has searched the top
-    /// components and the specification and read the rest, and by then another engine may have one.
+    /// It passes turns of so many steps first. It has no answer before it has ordered the
+    /// components, searched those on top and the specification, and read the rest. By then another
+    /// engine may have one.
     waiting: u64,
     chain: Option<Check<'a>>,
     /// For so many more steps its prospect is good.
@@ -38,11 +39,12 @@ fn start<'a>(question: &'a Question, options: &'a Options, meter: &'a Meter) -> 
     // What is not abstracted, the chain has to search like any other method.
     let kept = size(top) + question.spec().transition_count() as u64;
     let all = size(question.system());
+    let ordering = (question.system().len() as u64).pow(2);
     let leads = below.len() == 1 && size(below) > DOMINANCE * kept;
     Ok(Box::new(AssumeGuarantee {
         game: Game::of_any_relation(question, meter)?,
         options,
-        waiting: SEARCH_COST * kept + all / READ_PER_STEP,
+        waiting: SEARCH_COST * kept + all / READ_PER_STEP + ordering,
         chain: None,
         lead: if leads { LEAD * all } else { 0 },
     }))

@@ -180,6 +180,8 @@ impl Engine for Attempts<'_> {
 
     fn prospect(&self) -> Prospect {
         let own = self.engine.as_ref().map(Engine::prospect);
+        // No other engine does the work of a shortcut.
+        let own = own.filter(|&own| own != Prospect::Reserve || self.approach == Approach::Exact);
         self.prospect.or(own).unwrap_or(Prospect::Fair)
     }
 }

@@ -29,7 +29,7 @@ const GROWTH: usize = 8;
 /// For a lone program. It never proves a check.
 pub(crate) fn walks<'a>(
     question: &'a Question,
-    _: &'a Options,
+    options: &'a Options,
     meter: &'a Meter,
 ) -> Result<Box<dyn Engine + 'a>> {
     let program = (question.lone_program()).ok_or_else(|| Error::internal("nothing to walk"))?;
@@ -58,6 +58,7 @@ pub(crate) fn walks<'a>(
         phase: Some(Phase::Walking(walker)),
         pairs: 0,
         spent: 0,
+        may_have_thread: options.threads != 1,
     }))
 }
 
@@ -171,6 +172,8 @@ struct Walks<'a> {
     phase: Option<Phase<'a>>,
     pairs: usize,
     spent: u64,
+    /// The meter of a thread knows nothing of the other engines' steps.
+    may_have_thread: bool,
 }
 
 impl Engine for Walks<'_> {
@@ -225,13 +228,14 @@ impl Engine for Walks<'_> {
     }
 
     fn prospect(&self) -> Prospect {
-        let (share, otherwise) = match self.spent < LIKELY {
-            true => (EARLY_SHARE, Prospect::Fair),
-            false => (LATE_SHARE, Prospect::Poor),
-        };
-        match self.spent * share < self.game.meter.work() {
-            true => Prospect::Good,
-            false => otherwise,
+        let is_early = self.spent < LIKELY;
+        let share = if is_early { EARLY_SHARE } else { LATE_SHARE };
+        if self.spent * share < self.game.meter.work() {
+            Prospect::Good
+        } else if is_early && self.may_have_thread {
+            Prospect::Fair
+        } else {
+            Prospect::Poor
         }
     }
 }

@@ -17,6 +17,9 @@ use crate::refinement::game::Game;
 use crate::refinement::symbolic::{Refutation, suits_in_step};
 use crate::space::symbolic::{Space, is_fault};
 
+/// The work on a chain of components grows with the square of its length.
+const LONG_CHAIN: usize = 128;
+
 /// Starts the check of an abstract question.
 pub(crate) type Checker = for<'a> fn(Question, &Options, &'a Meter) -> Check<'a>;
 
@@ -84,6 +87,11 @@ enum Refinement {
 }
 
 impl<'a> Programs<'a> {
+    /// Whether no other method is there to check the system itself.
+    fn is_asked_for(&self) -> bool {
+        self.options.method == Method::AssumeGuarantee && !self.options.keep_order
+    }
+
     fn next_stage(&mut self) -> Result<()> {
         if self.stage == Stage::Context && self.question.is_spec_listed() {
             self.stage = Stage::System;
@@ -203,7 +211,7 @@ impl<'a> Abstraction<'a> for Programs<'a> {
     fn refine(&mut self, _: Cex<'a>, refinement: Refinement) -> Result<Option<Cex<'a>>> {
         self.iterations += 1;
         match refinement {
-            Refinement::Show(blamed) if self.refiner.show(&blamed)? => {}
+            Refinement::Show(blamed) if self.refiner.show(&blamed, self.iterations)? => {}
             _ => self.next_stage()?,
         }
         Ok(None)
@@ -254,7 +262,8 @@ impl<'a> Abstraction<'a> for Programs<'a> {
 
     /// It starts again once the specification is listed.
     fn has_withdrawn(&self) -> bool {
-        self.stage == Stage::Exact && !self.question.is_spec_listed()
+        let can_go_on = || self.is_asked_for() && suits_in_step(self.question);
+        self.stage == Stage::Exact && !self.question.is_spec_listed() && !can_go_on()
     }
 
     fn view(&self) -> Option<&View> {
@@ -262,13 +271,16 @@ impl<'a> Abstraction<'a> for Programs<'a> {
     }
 
     fn prospect(&self, _: Prospect, spent: u64) -> Prospect {
-        let saves_little = self.refiner.visible_bits > MOST_VISIBLE * self.refiner.all_bits;
-        let is_asked_for =
-            self.options.method == Method::AssumeGuarantee && !self.options.keep_order;
+        let saves_little = self.stage == Stage::Exact
+            || self.refiner.visible_bits > MOST_VISIBLE * self.refiner.all_bits;
+        // The chain would list a product of modules or a large specification, or take long to set up.
+        let has_no_rival = self.is_asked_for()
+            && (self.question.parts().len() > LONG_CHAIN
+                || self.question.has_tied_modules()
+                || !self.question.is_spec_listed());
         match self.stage {
-            Stage::Exact if !is_asked_for => Prospect::Reserve,
-            // Its only rival is the chain of components, which would list a product of modules.
-            Stage::Exact if self.question.has_tied_modules() => Prospect::Fair,
+            _ if has_no_rival && saves_little => Prospect::Fair,
+            Stage::Exact if !self.is_asked_for() => Prospect::Reserve,
             _ if saves_little => Prospect::Poor,
             // Progress mostly needs every module.
             Stage::System if self.question.settings().is_progress() => Prospect::Fair,

@@ -13,6 +13,8 @@ use crate::question::evidence::{Predicate, View};
 const NARROW: u32 = 17;
 /// One with more comparisons becomes visible itself.
 const MOST_PREDICATES: usize = 6;
+/// After so many refinements, each shows twice as many variables as the last, blamed or not.
+const PATIENCE: u64 = 24;
 
 /// A variable of one of the system's programs.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -201,7 +203,7 @@ impl<'a> Refiner<'a> {
 
     /// Shows more of the cheapest of some variables, or if there is none, of all that are suspect.
     /// Returns false if nothing is left to show.
-    pub(super) fn show(&mut self, blamed: &[Variable]) -> Result<bool> {
+    pub(super) fn show(&mut self, blamed: &[Variable], refinements: u64) -> Result<bool> {
         let blamed = match blamed {
             [] => self.by_cost(&self.suspects(None)?)?,
             some => self.by_cost(some)?,
@@ -214,6 +216,12 @@ impl<'a> Refiner<'a> {
             let predicates = self.predicates(variable, guards.map(|conjunct| conjunct.node))?;
             self.view.predicates.extend(predicates);
             if self.view.predicates.len() == known {
+                self.view.variables.insert(self.name(variable).into());
+            }
+        }
+        if let Some(late) = refinements.checked_sub(PATIENCE) {
+            let count = 2_usize.saturating_pow(late as u32);
+            for &variable in self.suspects(None)?.iter().take(count) {
                 self.view.variables.insert(self.name(variable).into());
             }
         }
