@@ -197,15 +197,26 @@ pub(crate) mod hazards {
 pub(crate) mod partial {
     /// The steps of the first round for each truth, which its terms share. They double.
     pub(crate) const FIRST_TURN: u64 = 1 << 16;
+    pub(crate) const LAST_TURN: u64 = 1 << 36;
     /// A long and a short trial are broken off after these parts of a turn.
-    pub(crate) const LONG_TRIAL: u64 = 3;
-    pub(crate) const SHORT_TRIAL: u64 = 8;
+    pub(crate) const LONG_TRIAL: u64 = 4;
+    pub(crate) const SHORT_TRIAL: u64 = 6;
+    /// The breadth-first search gets this part.
+    pub(crate) const WIDENING: u64 = 4;
+    /// The steps of searching for each of evaluating, unless a search seems to have ended.
+    pub(crate) const EVALUATION_PRICE: u64 = 6;
     /// The planner loses nothing between its turns, and they are so many times as long.
     pub(crate) const PLANNER_WEIGHT: u64 = 4;
     /// The steps before the methods that find all states begin.
     pub(crate) const HEAD_START: u64 = 1 << 22;
     /// Their steps for each of the search, unless it looks for the value of a probability.
     pub(crate) const PRICE_FOR_TRUTHS: u64 = 16;
+    /// The same if they must ask a generator about every state, or if a Markov chain has shown no
+    /// trap among so many states.
+    pub(crate) const PRICE_IN_DOUBT: u64 = 4;
+    pub(crate) const FEW_CHAIN_STATES: usize = 1 << 13;
+    /// It gives up if listing the initial states takes so many steps.
+    pub(crate) const INITIAL_STATES: u64 = 1 << 20;
     /// It gives up with so many states.
     pub(crate) const MOST_STATES: usize = 1 << 22;
 }

@@ -1,12 +1,19 @@
 //! The answers to a query, from the states that satisfy its terms.
 
 use super::evaluator::Evaluator;
+use super::explicit::{ModelSpace, decide_initial_states};
 use super::query::Query;
 use super::space::{Arena, StateSpace};
+use super::symbolic::SymbolicSpace;
 use super::translate::{Outcome, Probability, Truth};
 use super::witness::Explainer;
 use super::{Answer, Report, TermId, Value, Witness, Witnesses};
-use crate::base::{Bits, Doubt, Error, Phase, Remark, Result, Stop};
+use crate::base::policy::states::{STEPS_TO_GIVE_UP, TURN};
+use crate::base::{Bits, Doubt, Error, Meter, Phase, Remark, Result, Rival, Stop};
+use crate::language::system::System;
+use crate::model::Model;
+use crate::question::Method;
+use crate::space::symbolic::Plan;
 
 /// The summary of a witness on diagrams may always take so many steps.
 const LEAST_WITNESS_STEPS: u64 = 1 << 28;
@@ -19,71 +26,120 @@ type DecideInitial<'s, S> = fn(&mut Evaluator<'s, S>, TermId) -> Result<<S as Ar
 /// The terms that could explain a value, each with its truth in the initial states.
 type Grounds = Vec<(TermId, bool)>;
 
-struct Decider<'s, S: StateSpace> {
+impl Query<'_> {
+    /// Answers the `properties` at these positions on all states of a system, which is the query's
+    /// or stands for it.
+    pub(super) fn decide(
+        &self,
+        properties: &[usize],
+        system: &System,
+        rival: Rival,
+        meter: &Meter,
+    ) -> Result<Report> {
+        let options = self.options;
+        let plan = Plan {
+            system: &system.as_one_game(meter)?,
+            kind: options.kind,
+            method: match options.list_states {
+                true => Method::Monolithic,
+                false => options.method,
+            },
+            order: &options.order,
+            rival,
+            meter,
+        };
+        let stored = |model: &Model| {
+            let space = ModelSpace::new(model, meter)?;
+            let report =
+                Decider::new(self, system, &space, decide_initial_states)?.report(properties)?;
+            let model = options.list_states.then(|| model.clone());
+            Ok(Report { model, ..report })
+        };
+        let explain_stored = |index| {
+            let model = plan.system.explore_within(options.kind, meter)?;
+            let space = ModelSpace::new(&model, meter)?;
+            let decider = Decider::new(self, system, &space, decide_initial_states)?;
+            Ok(decider.report(&[index])?.answers[index].witness.take())
+        };
+        let symbolic = |space| {
+            let space = SymbolicSpace::new(space)?;
+            let mut decider = Decider::new(self, system, &space, Evaluator::solve)?;
+            decider.explain_stored =
+                (options.method == Method::Symbolic).then_some(&explain_stored);
+            decider.report(properties)
+        };
+        let (report, method) = plan.apply(stored, symbolic)?;
+        let method = Some(method);
+        Ok(Report { method, ..report })
+    }
+}
+
+pub(super) struct Decider<'s, S: StateSpace> {
     query: &'s Query<'s>,
+    /// What the states are of.
+    system: &'s System,
+    players: Vec<String>,
     space: &'s S,
-    evaluator: Evaluator<'s, S>,
+    pub(super) evaluator: Evaluator<'s, S>,
     initial: S::Set,
     /// If only the initial states are decided.
     on_demand: Option<DecideInitial<'s, S>>,
+    /// Finds the witness of the property at a position on stored states, if no one else would.
+    explain_stored: Option<&'s dyn Fn(usize) -> Result<Option<Witness>>>,
     warnings: Vec<String>,
 }
 
-impl Query<'_> {
-    /// Answers the `properties` at these positions.
-    pub(super) fn decide<'s, S: StateSpace>(
-        &'s self,
-        properties: &[usize],
+impl<'s, S: StateSpace> Decider<'s, S> {
+    pub(super) fn new(
+        query: &'s Query,
+        system: &'s System,
         space: &'s S,
         decide_initial: DecideInitial<'s, S>,
-    ) -> Result<Report> {
-        let options = self.options;
-        space.meter().enter(Phase::Evaluating);
-        let on_demand = options.initial_only
-            && self.has_steps
-            && options.witnesses != Witnesses::Whole
-            && !self.reading.has_owners;
-        let mut decider = Decider {
-            query: self,
+    ) -> Result<Self> {
+        let on_demand = query.options.initial_only
+            && query.has_steps
+            && query.options.witnesses != Witnesses::Whole
+            && !query.reading.has_owners;
+        Ok(Self {
+            query,
+            system,
+            players: system.players().unwrap_or_default().names,
             space,
-            evaluator: Evaluator::new(space, &self.translation.terms, self.reading)?,
+            evaluator: Evaluator::new(space, &query.translation.terms, query.reading)?,
             initial: space.initial()?,
             on_demand: on_demand.then_some(decide_initial),
+            explain_stored: None,
             warnings: Vec::new(),
+        })
+    }
+
+    fn report(mut self, properties: &[usize]) -> Result<Report> {
+        let (query, space) = (self.query, self.space);
+        space.meter().enter(Phase::Evaluating);
+        self.heed_homonyms()?;
+        let mut report = query.blank_report(space.meter())?;
+        let has_others = query.properties.count() > 1;
+        // One property may have an automaton that is not deterministic, or is too large. What is too
+        // large for diagrams may yet be done on stored states.
+        let is_odd = |error: &Error| match error {
+            Error::TooLarge(_) => space.numbers_states(),
+            _ => matches!(error, Error::Unsupported(_)),
         };
-        decider.heed_homonyms()?;
-        let mut report = self.blank_report(space.meter())?;
-        let has_others = self.properties.count() > 1;
         for &index in properties {
             let answer = &mut report.answers[index];
-            match decider.answer(self.translation.results[index].outcome, answer) {
-                Err(error)
-                    if has_others && answer.value == Value::Skipped && is_odd(&error, space) =>
-                {
-                    answer.reason = Some(error.headline());
-                    answer.is_boolean = true;
+            match self.answer(index, query.outcome(index), answer) {
+                Err(error) if has_others && answer.value == Value::Skipped && is_odd(&error) => {
+                    (answer.reason, answer.is_boolean) = (Some(error.headline()), true);
                 }
                 other => other?,
             }
         }
         report.state_count = Some(space.count(&space.everything()?)?);
-        report.initial_count = Some(space.count(&decider.initial)?);
-        report.warnings = decider.warnings;
+        report.initial_count = Some(space.count(&self.initial)?);
+        report.warnings = self.warnings;
         Ok(report)
     }
-}
 
-/// Whether an error is that of one property, such as an automaton that is not deterministic or is
-/// too large. What is too large for diagrams may yet be done on stored states.
-fn is_odd(error: &Error, space: &impl StateSpace) -> bool {
-    match error {
-        Error::Unsupported(_) => true,
-        Error::TooLarge(_) => space.numbers_states(),
-        _ => false,
-    }
-}
-
-impl<S: StateSpace> Decider<'_, S> {
     /// A word with two meanings is doubtful only if they differ in some state.
     fn heed_homonyms(&mut self) -> Result<()> {
         let file = &self.query.properties.file;
@@ -105,7 +161,12 @@ impl<S: StateSpace> Decider<'_, S> {
     }
 
     /// Leaves the answer skipped if its value stays unknown.
-    fn answer(&mut self, outcome: Outcome, answer: &mut Answer) -> Result<()> {
+    pub(super) fn answer(
+        &mut self,
+        index: usize,
+        outcome: Outcome,
+        answer: &mut Answer,
+    ) -> Result<()> {
         let began = self.space.meter().work();
         let explains = self.query.options.witnesses != Witnesses::None && self.on_demand.is_none();
         let roots = Vec::from_iter(outcome.roots());
@@ -115,7 +176,11 @@ impl<S: StateSpace> Decider<'_, S> {
         let decided = match outcome {
             Outcome::Truth(truth) => self.truth(truth, answer)?,
             Outcome::Probability(probability) => self.probability(probability, answer)?,
-            Outcome::Expectation(infinite) => self.expectation(infinite, answer)?,
+            Outcome::Expectation(infinite) => match self.initially(infinite, answer)? {
+                Some(true) => Some((Value::Infinite, vec![(infinite.must, true)])),
+                Some(false) => Some((Value::Finite, vec![(infinite.may, false)])),
+                None => None,
+            },
             Outcome::Count(truth) => self.count(truth)?,
             Outcome::Skipped(_) => None,
         };
@@ -126,7 +191,9 @@ impl<S: StateSpace> Decider<'_, S> {
         answer.reason = None;
         if let Some(explainer) = explainer {
             let effort = self.space.meter().work() - began;
-            answer.witness = self.witness(&explainer, &grounds, effort, answer.number)?;
+            answer.witness = self.witness(&explainer, &grounds, effort, index)?;
+            (answer.witness.iter_mut())
+                .for_each(|witness| witness.system = Some(self.system.clone()));
         }
         Ok(())
     }
@@ -184,46 +251,37 @@ impl<S: StateSpace> Decider<'_, S> {
         Ok(())
     }
 
-    fn probability(
-        &mut self,
-        Probability { positive, almost }: Probability,
-        answer: &mut Answer,
-    ) -> Result<Option<(Value, Grounds)>> {
-        let [surely_positive, maybe_positive] = self.states(positive)?;
-        if !self.space.meets(&self.initial, &maybe_positive)? {
-            return Ok(Some((Value::Zero, vec![(positive.may, false)])));
-        }
-        let [surely_one, maybe_one] = self.states(almost)?;
-        if self.has_all_initial(&surely_one)? {
-            return Ok(Some((Value::One, vec![(almost.must, true)])));
-        }
-        let is_below_one = !self.space.meets(&self.initial, &maybe_one)?;
-        if is_below_one && self.has_all_initial(&surely_positive)? {
-            let grounds = vec![(almost.may, false), (positive.must, true)];
-            return Ok(Some((Value::Between, grounds)));
-        }
-        for (must, may) in [(surely_positive, maybe_positive), (surely_one, maybe_one)] {
-            if self.space.meets(&self.initial, &must)? && !self.has_all_initial(&may)? {
-                answer.reason = Some(INITIAL_STATES_DIFFER.into());
-            }
-        }
-        Ok(None)
-    }
-
-    fn expectation(
-        &mut self,
-        infinite: Truth,
-        answer: &mut Answer,
-    ) -> Result<Option<(Value, Grounds)>> {
-        let [must, may] = self.states(infinite)?;
+    /// The truth of a formula in all initial states. If they differ, the answer gets that as its
+    /// reason to stay skipped.
+    fn initially(&mut self, truth: Truth, answer: &mut Answer) -> Result<Option<bool>> {
+        let [must, may] = self.states(truth)?;
         if self.has_all_initial(&must)? {
-            return Ok(Some((Value::Infinite, vec![(infinite.must, true)])));
+            return Ok(Some(true));
         } else if !self.space.meets(&self.initial, &may)? {
-            return Ok(Some((Value::Finite, vec![(infinite.may, false)])));
+            return Ok(Some(false));
         } else if self.space.meets(&self.initial, &must)? && !self.has_all_initial(&may)? {
             answer.reason = Some(INITIAL_STATES_DIFFER.into());
         }
         Ok(None)
+    }
+
+    fn probability(
+        &mut self,
+        of: Probability,
+        answer: &mut Answer,
+    ) -> Result<Option<(Value, Grounds)>> {
+        let is_positive = self.initially(of.positive, answer)?;
+        if is_positive == Some(false) {
+            return Ok(Some((Value::Zero, vec![(of.positive.may, false)])));
+        }
+        Ok(match (is_positive, self.initially(of.almost, answer)?) {
+            (_, Some(true)) => Some((Value::One, vec![(of.almost.must, true)])),
+            (Some(true), Some(false)) => Some((
+                Value::Between,
+                vec![(of.almost.may, false), (of.positive.must, true)],
+            )),
+            _ => None,
+        })
     }
 
     fn count(&mut self, truth: Truth) -> Result<Option<(Value, Grounds)>> {
@@ -237,33 +295,57 @@ impl<S: StateSpace> Decider<'_, S> {
         Ok(Some((Value::Count(space.count(&must)?), Grounds::new())))
     }
 
-    /// `effort` is the work that the value of the property with this `number` took.
+    /// `effort` is the work that the value of the property at this position took.
     fn witness(
         &mut self,
         explainer: &Explainer,
         grounds: &Grounds,
         effort: u64,
-        number: usize,
+        index: usize,
     ) -> Result<Option<Witness>> {
-        let meter = self.space.meter();
-        let extent = self.query.options.witnesses;
+        let (space, meter, extent) = (self.space, self.space.meter(), self.query.options.witnesses);
         let path_text = |id| self.query.path_text(id, meter);
-        // On diagrams, single steps can cost far more than the fixpoint that they explain.
-        let steps = match extent == Witnesses::Summary && !self.space.numbers_states() {
-            true => effort.max(LEAST_WITNESS_STEPS),
-            false => u64::MAX,
+        let explain =
+            || explainer.explain(&self.evaluator, grounds, extent, &path_text, &self.players);
+        if extent == Witnesses::Whole {
+            return explain();
+        }
+        let search = || match space.numbers_states() {
+            true => explain().map(Some),
+            false => self.on_diagrams(&explain, effort, index),
         };
-        let players = self.query.system.players().unwrap_or_default().names;
-        let explain = || explainer.explain(&self.evaluator, grounds, extent, &path_text, &players);
-        match meter.at_most(steps, explain) {
-            Ok(None) | Err(Error::Stopped(Stop::MemoryLimit) | Error::TooLarge(_))
-                if extent == Witnesses::Summary =>
-            {
-                let warning = format!("the witness of property {number} is too large to find");
-                self.warnings.push(warning);
+        match search() {
+            Ok(None) | Err(Error::Stopped(Stop::MemoryLimit) | Error::TooLarge(_)) => {
+                let number = self.query.number(index);
+                self.warnings.push(format!(
+                    "the witness of property {number} is too large to find"
+                ));
                 Ok(None)
             }
             witness => Ok(witness?.flatten()),
         }
+    }
+
+    /// There, single steps can cost far more than the fixpoint that they explain. So a summary is
+    /// given up in the end, and is first tried on stored states if those are few.
+    fn on_diagrams(
+        &self,
+        explain: &dyn Fn() -> Result<Option<Witness>>,
+        effort: u64,
+        index: usize,
+    ) -> Result<Option<Option<Witness>>> {
+        let (space, meter) = (self.space, self.space.meter());
+        if let Some(explain_stored) = self.explain_stored {
+            let states = space.count(&space.everything()?)?.to_f64();
+            let steps = ((STEPS_TO_GIVE_UP * states) as u64).saturating_add(meter.work() + TURN);
+            for attempt in [explain, &|| explain_stored(index)] {
+                if steps < LEAST_WITNESS_STEPS
+                    && let Some(witness) = meter.at_most(steps, attempt)?
+                {
+                    return Ok(Some(witness));
+                }
+            }
+        }
+        meter.at_most(effort.max(LEAST_WITNESS_STEPS), explain)
     }
 }

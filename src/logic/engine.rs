@@ -1,19 +1,17 @@
-//! Evaluating properties: binding them to a system, and choosing how its states are held.
+//! Evaluating properties: binding them to a system, and setting aside those with a mistake.
 
-use super::evaluator::Evaluator;
-use super::explicit::{ModelSpace, decide_initial_states};
-use super::fault::Fault;
-use super::partial::{Rest, narrow};
+use super::fault::{blame, is_mistake};
+use super::partial::narrow;
+use super::properties::Chosen;
 use super::query::Query;
 use super::reading::Reading;
-use super::symbolic::SymbolicSpace;
+use super::translate::Outcome;
 use super::vocabulary::Vocabulary;
 use super::{Options, Properties, Report};
-use crate::base::{Budget, Caution, Doubt, Error, Meter, Phase, Remark, Result};
+use crate::base::{Budget, Doubt, Error, Meter, Phase, Remark, Result};
 use crate::language::system::System;
 use crate::model::Model;
-use crate::question::Method;
-use crate::space::symbolic::{Plan, merged_actions};
+use crate::space::symbolic::{merged_actions, search_faults};
 
 impl Properties {
     /// Evaluates the properties on a system, which is built once for all of them. What needs
@@ -38,94 +36,58 @@ impl Properties {
                         the components themselves";
             remarks.push(Remark::doubt(Doubt::FairAssumption, text));
         }
-        let system = self.completed(system, options, meter)?;
-        let mut faults = meter.buffer::<Fault>();
+        let system = &self.completed(system, options, meter)?;
+        let chosen = self.select(&options.only, meter)?;
+        let mut faults = meter.buffer::<(u32, Error)>();
         loop {
-            let query = Query::new(self, &system, reading, options, &faults, meter);
-            let report = query.and_then(|query| match faults.last() {
-                // It is due to no property, and would come again.
-                Some(Fault { error, .. }) if !query.translation.mistakes.contains(error) => {
-                    Err(error.clone())
+            let bind = |some: &_| Query::new(self, some, system, reading, options, &faults, meter);
+            let (report, needs_states) = match bind(&chosen) {
+                Ok(query) if query.is_all_mistakes() => {
+                    return Err(query.translation.mistakes[0].clone());
                 }
-                _ => answer(&query, &remarks, meter),
-            });
-            match report {
-                Err(error @ Error::Syntax(..)) if faults.iter().all(|old| old.error != error) => {
-                    faults.push(Fault::new(error, &self.file, &system, meter)?)?;
-                }
+                Ok(query) => (answer(query, &remarks, meter), true),
+                Err(error) => (Err(error), false),
+            };
+            let error = match report {
+                Err(error) if self.count() > 1 && is_mistake(&error, &self.file, system) => error,
                 other => return other,
+            };
+            // A wrong type shows without the states, and the model's own fault is due to no property.
+            if needs_states {
+                let mut unlabelled = system.clone();
+                unlabelled.change_programs(|program| program.keeping_labels(|_| false, meter))?;
+                search_faults(&unlabelled, reading.kind, meter)?;
             }
+            let attempt = |some: &[Chosen]| match needs_states {
+                true => answer(bind(some)?, &remarks, meter).map(drop),
+                false => bind(some).map(drop),
+            };
+            let found = blame(&chosen, attempt, &self.file, system, meter)?;
+            if found.is_empty() {
+                return Err(error);
+            }
+            faults.extend(found.into_vec())?;
+            faults.sort_unstable_by_key(|fault| fault.0);
         }
     }
 }
 
 /// `remarks` are those of the system.
-fn answer(query: &Query, remarks: &[Remark], meter: &Meter) -> Result<Report> {
-    let mut warnings = query.caution().heed(remarks)?;
+fn answer(mut query: Query, remarks: &[Remark], meter: &Meter) -> Result<Report> {
+    let mut caution = query.caution();
     // Joining races may have merged actions.
     let joined = query.system.lone_model().map(|model| &model.origin.remarks);
-    let is_new = |remark: &&Remark| !remarks.contains(remark);
-    warnings.extend(
-        query
-            .caution()
-            .heed(joined.into_iter().flatten().filter(is_new))?,
-    );
-    warnings.extend(query.caution().heed(&query.translation.remarks)?);
-    if !query.needs_states() {
-        let report = query.blank_report(meter)?;
-        return Ok(Report { warnings, ..report });
-    }
-    let options = query.options;
-    let matters = |action: &str| query.depends_on(action);
-    let merged = merged_actions(&query.system, options.kind, matters, meter)?;
-    let caution = Caution {
-        reads_actions: true,
-        ..query.caution()
+    let all = remarks.iter().chain(joined.into_iter().flatten());
+    let mut warnings = caution.heed(all.chain(&query.translation.remarks))?;
+    let mut report = if query.outcomes().all(Outcome::is_skipped) {
+        query.blank_report(meter)?
+    } else {
+        let matters = |action: &str| query.depends_on(action);
+        let merged = merged_actions(&query.system, query.options.kind, matters, meter)?;
+        caution.reads_actions = true;
+        warnings.extend(caution.heed(&merged)?);
+        narrow(&mut query, meter)?
     };
-    warnings.extend(caution.heed(&merged)?);
-    let mut report = narrow(query, |rest| decide(query, rest, meter), meter)?;
     report.warnings.splice(..0, warnings);
-    note_system(&mut report, &query.system);
-    Ok(report)
-}
-
-/// For the witnesses that have none yet.
-fn note_system(report: &mut Report, system: &System) {
-    for witness in report
-        .answers
-        .iter_mut()
-        .filter_map(|answer| answer.witness.as_mut())
-    {
-        witness.system.get_or_insert_with(|| system.clone());
-    }
-}
-
-/// Decides properties on all states.
-fn decide(query: &Query, rest: Rest, meter: &Meter) -> Result<Report> {
-    let (options, properties) = (query.options, rest.properties);
-    let plan = Plan {
-        system: &rest.system.as_one_game(meter)?,
-        kind: options.kind,
-        method: match options.list_states {
-            true => Method::Monolithic,
-            false => options.method,
-        },
-        order: &options.order,
-        rival: rest.rival,
-        meter,
-    };
-    let stored = |model: &Model| {
-        let space = ModelSpace::new(model, meter);
-        let mut report = query.decide(properties, &space, decide_initial_states)?;
-        report.model = options.list_states.then(|| model.clone());
-        Ok(report)
-    };
-    let symbolic = |space| query.decide(properties, &SymbolicSpace::new(space)?, Evaluator::solve);
-    let (mut report, method) = match query.answer_early(stored, meter)? {
-        Some(report) => (report, Method::Monolithic),
-        None => plan.apply(stored, symbolic)?,
-    };
-    report.method = Some(method);
-    note_system(&mut report, rest.system);
     Ok(report)
 }

@@ -1,18 +1,40 @@
 //! The states that satisfy each term, operands first.
 
-use super::paths::{PathSolver, until};
+use super::paths::PathSolver;
 use super::reading::Reading;
 use super::solve::Aim;
-use super::space::StateSpace;
-use super::term::Team;
-use super::{Name, Quantifier, Term, TermId, Terms, Until};
+use super::space::{Party, StateSpace, Ways};
+use super::term::{Name, Team};
+use super::{Quantifier, Term, TermId, Terms};
 use crate::base::{Bits, Buffer, Result};
+use crate::model::StateId;
 use crate::model::graph::Coalition;
+
+/// The truth of a quantified term in a state, which a scheduler shows beyond the states at hand.
+pub(super) struct Proof {
+    pub(super) term: TermId,
+    pub(super) truth: bool,
+    /// From that state.
+    pub(super) play: OnePlay,
+}
+
+pub(super) struct OnePlay {
+    /// Each state with the position of its choice.
+    pub(super) steps: Buffer<(StateId, u32)>,
+    pub(super) last: StateId,
+}
+
+impl OnePlay {
+    pub(super) fn start(&self) -> StateId {
+        self.steps.first().map_or(self.last, |step| step.0)
+    }
+}
 
 pub(super) struct Evaluator<'a, S: StateSpace> {
     pub(super) space: &'a S,
     pub(super) terms: &'a Terms,
     pub(super) reading: Reading,
+    pub(super) proofs: &'a [Proof],
     /// Per term, its states while they are needed.
     sets: Buffer<Option<S::Set>>,
     /// Per term, how many of its users have yet to be evaluated. One that is wanted has one more.
@@ -30,6 +52,7 @@ impl<'a, S: StateSpace> Evaluator<'a, S> {
             space,
             terms,
             reading,
+            proofs: &[],
             sets: meter.filled(terms.len(), None)?,
             readers: meter.zeroed(terms.len())?,
             kept: Bits::new(meter.account()),
@@ -39,15 +62,15 @@ impl<'a, S: StateSpace> Evaluator<'a, S> {
     }
 
     /// Sets out to find the states of these terms. Those that were wanted before are kept.
-    pub(super) fn want(&mut self, wanted: &Bits) -> Result<()> {
+    pub(super) fn want(&mut self, wanted: &[TermId]) -> Result<()> {
         // What was left unfinished is counted again below.
         while let Some(id) = self.needed.pop() {
             self.readers[id.index()] = 0;
         }
-        self.kept.union_with(wanted.words())?;
+        (wanted.iter()).try_for_each(|id| self.kept.insert(id.index()).map(drop))?;
         self.next = 0;
         let meter = self.space.meter();
-        let mut read = meter.collect(wanted.iter().map(|index| TermId(index as u32)))?;
+        let mut read = meter.copy(wanted)?;
         while let Some(id) = read.pop() {
             meter.tick(2)?;
             if self.readers[id.index()] == 0 {
@@ -83,19 +106,14 @@ impl<'a, S: StateSpace> Evaluator<'a, S> {
         Ok(false)
     }
 
-    pub(super) fn find(&mut self, wanted: &Bits) -> Result<()> {
+    pub(super) fn find(&mut self, wanted: &[TermId]) -> Result<()> {
         self.want(wanted)?;
         while self.advance()? {}
         Ok(())
     }
 
     pub(super) fn solve(&mut self, id: TermId) -> Result<S::Set> {
-        if self.known(id).is_none() {
-            let mut wanted = Bits::new(self.space.meter().account());
-            wanted.insert(id.index())?;
-            self.find(&wanted)?;
-        }
-        self.kept.insert(id.index())?;
+        self.find(&[id])?;
         Ok(self.states(id).clone())
     }
 
@@ -120,74 +138,89 @@ impl<'a, S: StateSpace> Evaluator<'a, S> {
         }
     }
 
-    /// The solver for path formulas over these atoms.
-    pub(super) fn paths<'s>(
-        &'s self,
-        aim: Aim,
-        rivals: Option<S::Set>,
-        atoms: &'s [TermId],
-    ) -> Result<PathSolver<'s, S>> {
-        let mut sorted = self.space.meter().copy(atoms)?;
-        sorted.make_set();
-        let sets = sorted.iter().map(|&atom| (atom, self.states(atom).clone()));
-        Ok(PathSolver {
+    /// Those of a step with these actions.
+    pub(super) fn ways(&self, id: TermId) -> Result<Ways> {
+        let Term::Actions { any, stay } = self.terms.get(id) else {
+            unreachable!("a step begins with its actions");
+        };
+        let listed = self.terms.operands(id).iter();
+        let mut names = listed.filter_map(|&action| self.terms.name_of(action));
+        let known = names.clone().filter_map(|name| self.space.action(name));
+        let mut actions = self.space.meter().collect(known)?;
+        actions.make_set();
+        Ok(Ways {
+            actions: (!any).then_some(actions),
+            stay,
+            idle: self.reading.loops && (any || names.any(str::is_empty)),
+        })
+    }
+
+    /// The solver for a quantified term's path formula.
+    pub(super) fn paths(&self, id: TermId, aim: Aim, rivals: Option<S::Set>) -> PathSolver<'_, S> {
+        PathSolver {
             space: self.space,
             terms: self.terms,
             aim,
             rivals,
-            listed: atoms,
-            atoms: self.space.meter().collect(sets)?,
-        })
+            listed: self.terms.operands(id),
+            sets: &self.sets,
+        }
     }
 
     fn evaluate(&self, id: TermId) -> Result<S::Set> {
-        let space = self.space;
+        let (space, operands) = (self.space, self.terms.operands(id));
+        let operand = |position: usize| self.states(operands[position]);
+        let fold = |join: fn(&S, &S::Set, &S::Set) -> Result<S::Set>| {
+            (1..operands.len()).try_fold(operand(0).clone(), |all, next| {
+                join(space, &all, operand(next))
+            })
+        };
         let negated_if = |negated, set| match negated {
             true => space.complement(&set),
             false => Ok(set),
         };
+        let everywhere_if = |truth| negated_if(truth, space.nothing()?);
+        let reachable = || space.intersection(operand(0), &space.reachable()?);
         match self.terms.get(id) {
-            Term::Constant(value) => negated_if(value, space.nothing()?),
-            Term::Actions(_) => space.nothing(),
+            Term::Constant(value) => everywhere_if(value),
+            Term::Action(_) | Term::Actions { .. } => space.nothing(),
             Term::Label(name) => self.label(name),
-            Term::Not(operand) => space.complement(self.states(operand)),
-            Term::And(operands) => self.fold(operands, S::intersection),
-            Term::Or(operands) => self.fold(operands, S::union),
-            Term::Step { actions, all, some } => {
-                let all = (all != Terms::TRUE).then(|| self.states(all));
-                let some = some.iter().map(|&operand| self.states(operand).clone());
-                self.step(Some(actions), all, &space.meter().collect(some)?)
+            Term::Not => space.complement(operand(0)),
+            Term::And => fold(S::intersection),
+            Term::Or => fold(S::union),
+            Term::Step => {
+                let some = (2..operands.len()).map(|position| operand(position).clone());
+                let all = (operands[1] != Terms::TRUE).then(|| operand(1));
+                space.step(self.ways(operands[0])?, all, &space.meter().collect(some)?)
             }
-            Term::Next(quantifier, operand) => self.next(quantifier, self.states(operand)),
-            Term::Until(quantifier, Until { weak, hold, goal }) => {
+            Term::Next(quantifier) => self.next(quantifier, operand(0)),
+            Term::Until { quantifier, weak } => {
                 let (aim, negated) = self.reading.aim(quantifier);
-                let sets = [self.states(hold), self.states(goal)];
-                let rivals = self.rivals(quantifier)?;
-                negated_if(
-                    negated,
-                    until(space, aim, rivals.as_ref(), weak, sets, negated)?.0,
-                )
+                let solver = self.paths(id, aim, self.rivals(quantifier)?);
+                let (won, _) = solver.until(weak, [0, 1].map(operand), negated)?;
+                self.with_proofs(id, negated_if(negated, won)?)
             }
-            Term::Path(quantifier, path, atoms) => {
+            Term::Path(quantifier, path) => {
                 let (aim, negated) = self.reading.aim(quantifier);
-                let path = path.negated_if(negated);
-                let solver = self.paths(aim, self.rivals(quantifier)?, atoms)?;
-                negated_if(negated, solver.states(path)?)
+                let solver = self.paths(id, aim, self.rivals(quantifier)?);
+                negated_if(negated, solver.states(path.negated_if(negated))?)
             }
-            Term::Somewhere(operand) => {
-                negated_if(!space.is_empty(&self.reachable(operand)?), space.nothing()?)
+            Term::Somewhere => everywhere_if(!space.is_empty(&reachable()?)),
+            Term::AtLeast(least) => {
+                everywhere_if(space.count(&reachable()?)? >= u64::from(least).into())
             }
-            Term::AtLeast(least, operand) => {
-                let count = space.count(&self.reachable(operand)?)?;
-                negated_if(count >= u64::from(least).into(), space.nothing()?)
-            }
-            Term::First(operand) => space.first(&self.reachable(operand)?),
+            Term::First => space.first(&reachable()?),
         }
     }
 
-    /// The reachable states of a term.
-    fn reachable(&self, id: TermId) -> Result<S::Set> {
-        (self.space).intersection(self.states(id), &self.space.reachable()?)
+    fn with_proofs(&self, id: TermId, mut states: S::Set) -> Result<S::Set> {
+        self.space.meter().tick(self.proofs.len())?;
+        for proof in self.proofs.iter().filter(|proof| proof.term == id) {
+            let join = if proof.truth { S::union } else { S::difference };
+            let start = self.space.singleton(proof.play.start())?;
+            states = join(self.space, &states, &start)?;
+        }
+        Ok(states)
     }
 
     fn label(&self, name: Name) -> Result<S::Set> {
@@ -200,47 +233,15 @@ impl<'a, S: StateSpace> Evaluator<'a, S> {
         }
     }
 
-    fn fold(
-        &self,
-        operands: &[TermId],
-        join: impl Fn(&S, &S::Set, &S::Set) -> Result<S::Set>,
-    ) -> Result<S::Set> {
-        (operands[1..].iter()).try_fold(self.states(operands[0]).clone(), |so_far, &operand| {
-            join(self.space, &so_far, self.states(operand))
-        })
-    }
-
-    fn step(
-        &self,
-        actions: Option<TermId>,
-        all: Option<&S::Set>,
-        some: &[S::Set],
-    ) -> Result<S::Set> {
-        let ways = self.reading.ways(self.terms, actions, self.space.meter())?;
-        self.space.step(&ways, all, some)
-    }
-
     fn next(&self, quantifier: Quantifier, targets: &S::Set) -> Result<S::Set> {
-        let quantifier = self.reading.quantifier(quantifier);
+        let (space, quantifier) = (self.space, self.reading.quantifier(quantifier));
         let rivals = self.rivals(quantifier)?;
         let picks_choice = quantifier.some_strategy || rivals.is_some();
         let coalition = Coalition::of(picks_choice, !quantifier.resolver.needs_all());
-        (self.space).by_turns(coalition, rivals.as_ref(), |by| self.next_by(by, targets))
-    }
-
-    fn next_by(&self, coalition: Coalition, targets: &S::Set) -> Result<S::Set> {
-        let space = self.space;
-        let some_choice = |by: Coalition, targets: &S::Set| match by.picks_successor() {
-            true => self.step(None, None, std::slice::from_ref(targets)),
-            false => self.step(None, Some(targets), &[]),
+        let going_on = match self.reading.loops {
+            true => space.everything()?,
+            false => space.complement(&space.deadlocks()?)?,
         };
-        if coalition.picks_choice() {
-            return some_choice(coalition, targets);
-        }
-        let escapes = some_choice(coalition.opponent(), &space.complement(targets)?)?;
-        match self.reading.loops {
-            true => space.complement(&escapes),
-            false => space.difference(&self.step(None, None, &[])?, &escapes),
-        }
+        space.predecessors(&Party::new(coalition, rivals), &going_on, targets)
     }
 }

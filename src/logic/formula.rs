@@ -15,7 +15,7 @@ const SOURCE: &str = "formula";
 
 /// A state formula. Equal subformulas are evaluated once, and nesting needs no stack.
 ///
-/// `Display` gives one line that parses back to the same formula.
+/// `Display` gives its text on one line, without comments.
 pub struct Formula {
     /// Exactly one.
     pub(super) properties: Properties,
@@ -33,21 +33,20 @@ impl Formula {
             let cause = "expected an operator or the end: a formula is one property";
             return Err(file.source().error(second.text.start, cause));
         }
-        let (entry, property) = properties.entries().next().expect("a text has a property");
+        let (entry, _) = properties.entries().next().expect("a text has a property");
         let translation = properties.translate_alone(meter)?;
         let root = match translation.results[entry as usize].outcome {
             Outcome::Truth(truth) => truth.must,
             _ => Terms::FALSE,
         };
-        // Only labels and single path operators have a normal form.
-        let line = match translation.is_general || property.name.is_some() || file.has_fallbacks() {
-            true => file.line(file.whole(), meter)?,
-            false => print(&translation.terms, root, file.tables.directives, meter)?,
-        };
+        Self::new(properties, translation.terms.labels(&[root], meter)?, meter)
+    }
+
+    fn new(properties: Properties, labels: Buffer<String>, meter: &Meter) -> Result<Self> {
         Ok(Self {
-            labels: translation.terms.labels(root, meter)?,
+            line: properties.file.line(properties.file.whole(), meter)?,
             properties,
-            line,
+            labels,
         })
     }
 
@@ -67,13 +66,9 @@ impl Formula {
             let end = if expression.contains("//") { "\n" } else { "" };
             text.extend_from_slice(format!("label {name}? = {expression}{end}; ").as_bytes())?;
         }
-        text.extend_from_slice(print(terms, root, directives, meter)?.as_bytes())?;
+        print(terms, root, directives, &mut text, meter)?;
         let properties = Properties::read(SOURCE, &text[..], true, meter)?;
-        Ok(Self {
-            line: properties.file.line(properties.file.whole(), meter)?,
-            labels: terms.labels(root, meter)?,
-            properties,
-        })
+        Self::new(properties, terms.labels(&[root], meter)?, meter)
     }
 
     /// The labels that the formula mentions. One that it has both with and without `?` comes twice.

@@ -5,33 +5,10 @@
 
 use super::ltl::{Acceptance, Automaton, Node, Path, UNBOUNDED};
 use super::solve::{Aim, Objective, Strategy, solve};
-use super::space::{Arena, Paired, Search, StateSpace};
+use super::space::{Arena, Paired, Party, StateSpace};
 use super::{TermId, Terms};
-use crate::base::{Buffer, Result};
+use crate::base::Result;
 use crate::model::graph::Coalition;
-
-/// The states where the aim can be met for `hold U goal`, `hold W goal` or the negation.
-pub(super) fn until<A: Arena>(
-    arena: &A,
-    aim: Aim,
-    rivals: Option<&A::Set>,
-    weak: bool,
-    [hold, goal]: [&A::Set; 2],
-    negated: bool,
-) -> Result<(A::Set, Strategy<A::Set>)> {
-    if negated {
-        let [open, lost] = arena.opposed(hold, goal)?;
-        return until(arena, aim, rivals, !weak, [&open, &lost], false);
-    }
-    let objective = Objective {
-        hold,
-        goal,
-        acceptance: &Acceptance::constant(weak, arena.meter())?,
-        colours: &[],
-        rivals,
-    };
-    solve(arena, aim, &objective)
-}
 
 pub(super) struct PathSolver<'a, S: StateSpace> {
     pub(super) space: &'a S,
@@ -41,8 +18,8 @@ pub(super) struct PathSolver<'a, S: StateSpace> {
     pub(super) rivals: Option<S::Set>,
     /// The atoms as the term lists them.
     pub(super) listed: &'a [TermId],
-    /// The same ascending, with their states.
-    pub(super) atoms: Buffer<(TermId, S::Set)>,
+    /// Per term, its states. Those of the atoms are known.
+    pub(super) sets: &'a [Option<S::Set>],
 }
 
 /// A product, where the aim can be met in it, and how.
@@ -66,12 +43,44 @@ impl<'a, S: StateSpace> PathSolver<'a, S> {
         Ok(sets[sets.len() - 1].clone())
     }
 
+    /// Who must make each of finitely many steps go right.
+    pub(super) fn party(&self) -> Party<S::Set> {
+        Party::new(self.aim.coalition(), self.rivals.clone())
+    }
+
+    fn atom(&self, term: TermId) -> &S::Set {
+        self.sets[term.index()]
+            .as_ref()
+            .expect("a term is kept until its last use")
+    }
+
+    /// Where the aim can be met for `hold U goal`, `hold W goal` or the negation, and how.
+    pub(super) fn until(
+        &self,
+        weak: bool,
+        [hold, goal]: [&S::Set; 2],
+        negated: bool,
+    ) -> Result<(S::Set, Strategy<S::Set>)> {
+        if negated {
+            let [open, lost] = self.space.opposed(hold, goal)?;
+            return self.until(!weak, [&open, &lost], false);
+        }
+        let objective = Objective {
+            hold,
+            goal,
+            acceptance: &Acceptance::constant(weak, self.space.meter())?,
+            colours: &[],
+            rivals: self.rivals.as_ref(),
+        };
+        solve(self.space, self.aim, &objective)
+    }
+
     pub(super) fn one_path_suffices(&self) -> bool {
         self.aim.coalition() == Coalition::Both && self.rivals.is_none()
     }
 
     /// Whether the states of a formula follow from those of its operands.
-    pub(super) fn is_direct(&self, path: Path) -> bool {
+    fn is_direct(&self, path: Path) -> bool {
         let plain = |path| self.terms.paths.classes(path).is_propositional();
         let one_path_suffices = self.one_path_suffices();
         match self.terms.paths.get(path) {
@@ -91,8 +100,7 @@ impl<'a, S: StateSpace> PathSolver<'a, S> {
 
     fn directly(&self, path: Path, [left, right]: [&S::Set; 2]) -> Result<S::Set> {
         let space = self.space;
-        let coalition = self.aim.coalition();
-        let rivals = self.rivals.as_ref();
+        let by = self.party();
         let join = |or, a: &S::Set, b: &S::Set| match or {
             true => space.union(a, b),
             false => space.intersection(a, b),
@@ -101,8 +109,7 @@ impl<'a, S: StateSpace> PathSolver<'a, S> {
             Node::Delay { or, steps, .. } => {
                 let mut states = right.clone();
                 for _ in 0..steps {
-                    let before =
-                        space.by_turns(coalition, rivals, |by| space.predecessors(by, &states))?;
+                    let before = space.predecessors(&by, &space.everything()?, &states)?;
                     let earlier = join(or, left, &before)?;
                     if space.equal(&earlier, &states) {
                         break;
@@ -120,16 +127,10 @@ impl<'a, S: StateSpace> PathSolver<'a, S> {
                 let hold = negated(left)?;
                 let goal = negated(right)?;
                 if steps == UNBOUNDED {
-                    return Ok(until(space, self.aim, rivals, false, [&hold, &goal], release)?.0);
+                    return Ok(self.until(false, [&hold, &goal], release)?.0);
                 }
-                let by = if release {
-                    coalition.opponent()
-                } else {
-                    coalition
-                };
-                negated(
-                    &space.search(&Search::new(by, hold, goal).against(rivals.cloned()), steps)?,
-                )
+                let by = if release { by.opponent() } else { by };
+                negated(&space.attractor_within(steps, &by, &hold, &goal)?)
             }
             node => join(matches!(node, Node::Junction { or: true, .. }), left, right),
         }
@@ -140,13 +141,8 @@ impl<'a, S: StateSpace> PathSolver<'a, S> {
         match self.terms.paths.get(path) {
             Node::Constant(true) => space.everything(),
             Node::Constant(false) => space.nothing(),
-            Node::Atom(term, negated) => {
-                let states = &self.atoms[self.atoms.partition_point(|atom| atom.0 < term)].1;
-                match negated {
-                    true => space.complement(states),
-                    false => Ok(states.clone()),
-                }
-            }
+            Node::Atom(term, false) => Ok(self.atom(term).clone()),
+            Node::Atom(term, true) => space.complement(self.atom(term)),
             _ => {
                 let (product, won, _) = self.by_automaton(path, &space.everything()?)?;
                 product.entries(&won)
@@ -162,24 +158,24 @@ impl<'a, S: StateSpace> PathSolver<'a, S> {
     ) -> Result<Solved<impl Paired<S::Set> + use<'a, S>>> {
         let meter = self.space.meter();
         let paths = &self.terms.paths;
-        let mut atoms = meter.collect(self.atoms.iter().cloned())?;
-        let mut automaton = match paths.get(path) {
+        let (mut automaton, mut atoms) = match paths.get(path) {
             Node::Given(index, negated) => {
                 let hoa = &self.terms.automata[index as usize];
-                Automaton::given(hoa, self.listed, negated, meter)?
+                (
+                    Automaton::given(hoa, self.listed, negated, meter)?,
+                    meter.copy(self.listed)?,
+                )
             }
-            _ => {
-                let used = paths.atoms(path, meter)?;
-                atoms.retain(|atom| used.binary_search(&atom.0).is_ok());
-                Automaton::of_formula(paths.copy(meter)?, path, meter)?
-            }
+            _ => (
+                Automaton::of_formula(paths, path, meter)?,
+                paths.atoms(path, meter)?,
+            ),
         };
+        atoms.make_set();
+        let atoms = meter.collect(atoms.iter().map(|&atom| (atom, self.atom(atom).clone())))?;
         let product = self.space.product(&mut automaton, &atoms, from)?;
-        let rivals = self
-            .rivals
-            .as_ref()
-            .map(|set| product.arena.lift(set))
-            .transpose()?;
+        let rivals = self.rivals.as_ref().map(|set| product.arena.lift(set));
+        let rivals = rivals.transpose()?;
         let objective = Objective {
             rivals: rivals.as_ref(),
             hold: &product.open,

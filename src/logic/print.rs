@@ -1,8 +1,8 @@
-//! Printing formulas. Shared and deep subformulas become `let`s, so the text is linear in the
-//! DAG and the recursion here is bounded.
+//! Printing distinguishing formulas. Shared and deep subformulas become `let`s, so the text is
+//! linear in the DAG and the recursion here is bounded.
 
-use super::{Actions, Name, Quantifier, Resolver, Term, TermId, Terms, Until};
-use crate::base::{Buffer, Error, Meter, Result};
+use super::{Resolver, Term, TermId, Terms};
+use crate::base::{Buffer, Meter, Result};
 use crate::language::syntax::property::Directives;
 
 /// How deep terms nest within one `let`.
@@ -10,19 +10,20 @@ const MAX_DEPTH: u8 = 16;
 /// A longer list of actions is worth a `let` if it is shared.
 const MAX_REPEATED_ACTIONS: usize = 3;
 
-/// A term of labels, steps and single path operators, on one line.
+/// Appends a term of labels, steps and what Player 1 can do with `X`, on one line.
 pub(super) fn print(
     terms: &Terms,
     root: TermId,
     directives: Directives,
+    line: &mut Buffer<u8>,
     meter: &Meter,
-) -> Result<String> {
+) -> Result<()> {
     let definitions = choose_definitions(terms, &terms.uses(&[root], meter)?, meter)?;
     let mut printer = Printer {
         terms,
         definitions: &definitions,
         meter,
-        line: meter.buffer(),
+        line,
     };
     match directives.loops {
         Some(true) => printer.put("deadlock loop; ")?,
@@ -39,8 +40,7 @@ pub(super) fn print(
             printer.put("; ")?;
         }
     }
-    printer.body(root)?;
-    String::from_utf8(printer.line.into_vec()).map_err(|_| Error::internal("a name is not UTF-8"))
+    printer.body(root)
 }
 
 /// Per term, the number of its `let`, or 0.
@@ -53,9 +53,10 @@ fn choose_definitions(terms: &Terms, uses: &[u32], meter: &Meter) -> Result<Buff
         let operands = terms.operands(id);
         meter.tick(2 + operands.len())?;
         let short = match terms.get(id) {
+            Term::Action(_) => continue,
             Term::Constant(_) | Term::Label(_) => true,
-            Term::Not(operand) => terms.operands(operand).is_empty(),
-            Term::Actions(actions) => actions.names.len() <= MAX_REPEATED_ACTIONS,
+            Term::Not => terms.operands(operands[0]).is_empty(),
+            Term::Actions { .. } => operands.len() <= MAX_REPEATED_ACTIONS,
             _ => false,
         };
         let below = operands.iter().map(|operand| depths[operand.index()]).max();
@@ -74,7 +75,7 @@ struct Printer<'a> {
     terms: &'a Terms,
     definitions: &'a [u32],
     meter: &'a Meter,
-    line: Buffer<u8>,
+    line: &'a mut Buffer<u8>,
 }
 
 impl Printer<'_> {
@@ -86,7 +87,7 @@ impl Printer<'_> {
     /// The term, by the name of its `let` if it has one.
     fn term(&mut self, id: TermId) -> Result<()> {
         match (self.definitions[id.index()], self.terms.get(id)) {
-            (0, Term::Actions(actions)) => self.actions(actions),
+            (0, Term::Actions { any, stay }) => self.actions(id, any, stay),
             (0, _) => self.body(id),
             (number, _) => self.put(&format!("f{number}")),
         }
@@ -94,39 +95,40 @@ impl Printer<'_> {
 
     /// The term, in parentheses if an operator around it could take it apart.
     fn operand(&mut self, id: TermId) -> Result<()> {
-        let loose = self.definitions[id.index()] == 0
-            && matches!(self.terms.get(id), Term::And(_) | Term::Or(_));
+        let loose =
+            self.definitions[id.index()] == 0 && matches!(self.terms.get(id), Term::And | Term::Or);
         self.put(if loose { "(" } else { "" })?;
         self.term(id)?;
         self.put(if loose { ")" } else { "" })
     }
 
     fn body(&mut self, id: TermId) -> Result<()> {
-        match self.terms.get(id) {
-            Term::Constant(value) => self.put(&value.to_string()),
-            Term::Label(name) => self.name(name),
-            Term::Actions(actions) => {
+        let operands = self.terms.operands(id);
+        match (self.terms.get(id), operands) {
+            (Term::Constant(value), _) => self.put(&value.to_string()),
+            (Term::Label(name) | Term::Action(name), _) => {
+                self.put(&serde_json::Value::from(self.terms.text(name)).to_string())?;
+                self.put(if name.is_optional() { "?" } else { "" })
+            }
+            (Term::Actions { any, stay }, _) => {
                 self.put("{")?;
-                self.actions(actions)?;
+                self.actions(id, any, stay)?;
                 self.put("}")
             }
-            Term::Not(operand) => {
-                self.put("!")?;
-                self.operand(operand)
+            (Term::Not, _) => self.list(operands, "!", ""),
+            (Term::And, _) => self.list(operands, "", " & "),
+            (Term::Or, _) => self.list(operands, "", " | "),
+            (Term::Next(quantifier), _) if quantifier.some_strategy => {
+                self.put(match quantifier.resolver {
+                    Resolver::Some => "<<1,2>>",
+                    Resolver::All => "<<1>>",
+                    Resolver::Positive => "Pmax>0",
+                    Resolver::Almost => "Pmax>=1",
+                })?;
+                self.list(operands, " [X ", "")?;
+                self.put("]")
             }
-            Term::And(operands) => self.list(operands, "", " & "),
-            Term::Or(operands) => self.list(operands, "", " | "),
-            Term::Next(quantifier, operand) => self.path(quantifier, &[operand], "X ", ""),
-            Term::Until(quantifier, Until { weak, hold, goal }) => match (weak, hold, goal) {
-                (false, Terms::TRUE, _) => self.path(quantifier, &[goal], "F ", ""),
-                (true, _, Terms::FALSE) => self.path(quantifier, &[hold], "G ", ""),
-                (false, ..) => self.path(quantifier, &[hold, goal], "", " U "),
-                (true, ..) => self.path(quantifier, &[hold, goal], "", " W "),
-            },
-            Term::Path(..) | Term::Somewhere(_) | Term::AtLeast(..) | Term::First(_) => {
-                unreachable!("a formula with these is kept as its text")
-            }
-            Term::Step { actions, all, some } => {
+            (Term::Step, &[actions, all, ref some @ ..]) => {
                 self.put("<")?;
                 self.term(actions)?;
                 self.put("> ")?;
@@ -141,19 +143,8 @@ impl Printer<'_> {
                 }
                 self.put("]")
             }
+            _ => unreachable!("no distinguishing formula has this operator"),
         }
-    }
-
-    fn path(
-        &mut self,
-        quantifier: Quantifier,
-        operands: &[TermId],
-        first: &str,
-        between: &str,
-    ) -> Result<()> {
-        self.put(&format!("{} [", spelling(quantifier)))?;
-        self.list(operands, first, between)?;
-        self.put("]")
     }
 
     fn list(&mut self, operands: &[TermId], first: &str, between: &str) -> Result<()> {
@@ -164,43 +155,14 @@ impl Printer<'_> {
         Ok(())
     }
 
-    fn actions(&mut self, actions: Actions) -> Result<()> {
-        let mut separator = "";
-        for &name in actions.names {
+    fn actions(&mut self, id: TermId, any: bool, stay: bool) -> Result<()> {
+        let named = self.terms.operands(id);
+        self.list(named, "", ", ")?;
+        let mut separator = if named.is_empty() { "" } else { ", " };
+        for word in any.then_some("*").into_iter().chain(stay.then_some("stay")) {
             self.put(std::mem::replace(&mut separator, ", "))?;
-            self.name(name)?;
-        }
-        for (present, word) in [(actions.any, "*"), (actions.stay, "stay")] {
-            if present {
-                self.put(std::mem::replace(&mut separator, ", "))?;
-                self.put(word)?;
-            }
+            self.put(word)?;
         }
         Ok(())
     }
-
-    fn name(&mut self, name: Name) -> Result<()> {
-        self.put(&serde_json::Value::from(self.terms.text(name)).to_string())?;
-        self.put(if name.is_optional() { "?" } else { "" })
-    }
-}
-
-fn spelling(quantifier: Quantifier) -> String {
-    let some_strategy = quantifier.some_strategy;
-    let resolver = quantifier.resolver;
-    if let Some(player) = quantifier.in_game {
-        let coalition = spelling(Quantifier::new(some_strategy, player));
-        let bound = if resolver.needs_all() { ">=1" } else { ">0" };
-        return format!("{coalition} P{bound}");
-    }
-    String::from(match (some_strategy, resolver) {
-        (true, Resolver::Some) => "<<1,2>>",
-        (true, Resolver::All) => "<<1>>",
-        (false, Resolver::Some) => "<<2>>",
-        (false, Resolver::All) => "<<>>",
-        (true, Resolver::Positive) => "Pmax>0",
-        (true, Resolver::Almost) => "Pmax>=1",
-        (false, Resolver::Positive) => "Pmin>0",
-        (false, Resolver::Almost) => "Pmin>=1",
-    })
 }

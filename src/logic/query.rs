@@ -2,10 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::fault::Fault;
 use super::properties::Chosen;
 use super::reading::Reading;
-use super::translate::{Outcome, Requests, Setting, Skip, Translation, translate};
+use super::translate::{Outcome, PathText, Requests, Setting, Skip, Translation, translate};
 use super::vocabulary::Vocabulary;
 use super::{Answer, Options, Properties, Report, Term, TermId, Value};
 use crate::base::{Buffer, Caution, Error, Meter, Result, nearest};
@@ -28,18 +27,18 @@ pub(super) struct Query<'a> {
 }
 
 impl<'a> Query<'a> {
-    /// The properties that one of the `faults` lies in are skipped.
+    /// The entries with `faults` are skipped.
     pub(super) fn new(
         properties: &'a Properties,
+        chosen: &[Chosen],
         system: &System,
         reading: Reading,
         options: &'a Options,
-        faults: &[Fault],
+        faults: &[(u32, Error)],
         meter: &Meter,
     ) -> Result<Self> {
         let file = &properties.file;
         let vocabulary = Vocabulary::of(system);
-        let chosen = properties.select(&options.only, meter)?;
         let entries = meter.collect(chosen.iter().map(|property| property.entry))?;
         let mut setting = Setting {
             vocabulary: Some(&vocabulary),
@@ -51,21 +50,21 @@ impl<'a> Query<'a> {
         };
         let mut system = system.clone();
         let mut translation = translate(setting, &entries, Requests::new(meter)?, meter)?;
-        let requests = translation.requests.wanted();
+        let requests = translation.requests.take(meter)?;
         if !requests.is_empty() {
-            let definitions = file.excerpt(requests, &options.constants, meter)?;
+            let definitions = file.excerpt(&requests, &options.constants, meter)?;
             let numbers = system.define(&definitions, meter)?;
             setting.numbers = Some(&numbers);
             translation = translate(setting, &entries, translation.requests, meter)?;
         }
-        let outcomes = || translation.results.iter().map(|result| result.outcome);
-        let is_mistaken = |outcome| matches!(outcome, Outcome::Skipped(Skip::Mistake(_)));
-        if chosen.len() == properties.count() && outcomes().all(is_mistaken) {
-            return Err(translation.mistakes[0].clone());
-        }
 
         let terms = &translation.terms;
-        let mut roots = meter.collect(outcomes().flat_map(Outcome::roots))?;
+        let mut roots = meter.collect(
+            translation
+                .results
+                .iter()
+                .flat_map(|result| result.outcome.roots()),
+        )?;
         roots.extend(translation.homonyms.iter().map(|word| word.difference))?;
         let mut labels = meter.buffer();
         let mut has_steps = false;
@@ -74,10 +73,8 @@ impl<'a> Query<'a> {
             meter.tick(1)?;
             match terms.get(id) {
                 Term::Label(name) => labels.push(terms.text(name))?,
-                Term::Step { .. } | Term::Next(..) => has_steps = true,
-                Term::Actions(listed) => {
-                    actions.extend(listed.names.iter().map(|&name| terms.text(name).to_owned()))?
-                }
+                Term::Action(name) => actions.push(terms.text(name).to_owned())?,
+                Term::Step | Term::Next(_) => has_steps = true,
                 _ => {}
             }
         }
@@ -99,17 +96,31 @@ impl<'a> Query<'a> {
             options,
             system,
             reading,
-            chosen,
+            chosen: meter.copy(chosen)?,
             translation,
             has_steps,
             actions,
         })
     }
 
-    /// Whether some property is not skipped.
-    pub(super) fn needs_states(&self) -> bool {
-        (self.translation.results.iter())
-            .any(|result| !matches!(result.outcome, Outcome::Skipped(_)))
+    /// One per property that is asked.
+    pub(super) fn outcomes(&self) -> impl Iterator<Item = Outcome> {
+        self.translation.results.iter().map(|result| result.outcome)
+    }
+
+    /// Of the property at a position, that in its text.
+    pub(super) fn number(&self, index: usize) -> usize {
+        self.chosen[index].number
+    }
+
+    pub(super) fn outcome(&self, index: usize) -> Outcome {
+        self.translation.results[index].outcome
+    }
+
+    /// Whether every property of the text has a mistake.
+    pub(super) fn is_all_mistakes(&self) -> bool {
+        let is_mistaken = |outcome: &_| matches!(outcome, Outcome::Skipped(Skip::Mistake(_)));
+        self.outcomes().filter(is_mistaken).count() == self.properties.count()
     }
 
     /// Whether an answer may change if a choice with this action loses its name.
@@ -118,7 +129,7 @@ impl<'a> Query<'a> {
         find(action).or(find("")).is_ok()
     }
 
-    pub(super) fn caution(&self) -> Caution<'_> {
+    pub(super) fn caution(&self) -> Caution<'a> {
         Caution {
             allowed: &self.options.allow,
             strict: false,
@@ -136,15 +147,13 @@ impl<'a> Query<'a> {
 
     /// The path formula of a quantified term, as it is written.
     pub(super) fn path_text(&self, id: TermId, meter: &Meter) -> Result<String> {
-        let mut paths = self.translation.paths.iter();
-        match paths.find(|(term, text, _)| *term == id && !text.range().is_empty()) {
-            Some(&(_, text, None)) => self.properties.file.line(text, meter),
-            Some(&(_, text, Some(prefix))) => Ok(format!(
-                "{prefix} ({})",
-                self.properties.file.line(text, meter)?
-            )),
-            None => Ok("the path formula".into()),
-        }
+        let PathText { span, prefix } = self.translation.path_texts[id.index()];
+        let text = self.properties.file.line(span, meter)?;
+        Ok(match prefix {
+            _ if text.is_empty() => "the path formula".into(),
+            Some(prefix) => format!("{prefix} ({text})"),
+            None => text,
+        })
     }
 
     /// For the property at a position, before any state is looked at.

@@ -1,10 +1,9 @@
 //! What the kind of a model, its deadlocks and fairness make of a formula's operators.
 
 use super::solve::Aim;
-use super::space::Ways;
 use super::term::Team;
-use super::{Actions, Options, Quantifier, Resolver, Term, TermId, Terms};
-use crate::base::{Error, Meter, Result};
+use super::{Options, Quantifier, Resolver};
+use crate::base::{Error, Result};
 use crate::model::{Kind, Players};
 use crate::question::Deadlock;
 
@@ -52,6 +51,11 @@ impl Reading {
         })
     }
 
+    /// Whether a player picks the successors.
+    pub(super) fn has_player_2(self) -> bool {
+        self.kind == Kind::Game && !self.has_owners
+    }
+
     /// A coalition with a probability means what the kind makes of it.
     pub(super) fn quantifier(self, quantifier: Quantifier) -> Quantifier {
         let in_game = quantifier.in_game.filter(|_| self.kind == Kind::Game);
@@ -84,24 +88,5 @@ impl Reading {
             Some(aim) => (aim, false),
             None => (self.aim(quantifier.dual()).0, true),
         }
-    }
-
-    /// The ways that a step's actions, or else an X, may take.
-    pub(super) fn ways<'a>(
-        self,
-        terms: &'a Terms,
-        actions: Option<TermId>,
-        meter: &Meter,
-    ) -> Result<Ways<'a>> {
-        let (names, any, stay) = match actions.map(|id| terms.get(id)) {
-            Some(Term::Actions(Actions { names, any, stay })) => (names, any, stay),
-            _ => (&[][..], true, false),
-        };
-        Ok(Ways {
-            actions: meter.collect(names.iter().map(|&name| terms.text(name)))?,
-            any,
-            stay,
-            loops: self.loops,
-        })
     }
 }

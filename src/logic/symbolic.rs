@@ -2,7 +2,8 @@
 
 use std::cell::RefCell;
 
-use super::space::{Arena, Search, StateSpace, Ways, grow};
+use super::ltl::UNBOUNDED;
+use super::space::{Arena, Party, StateSpace, Ways};
 use crate::base::{Count, Lists, Meter, Result};
 use crate::diagram::{Backward, Set};
 use crate::model::graph::Coalition;
@@ -43,41 +44,56 @@ impl<'a> SymbolicSpace<'a> {
         }
     }
 
-    /// The states of `from`, which have a successor in `targets`, that a search finds in one step.
-    fn found_among(
-        &self,
-        from: &Set,
-        by: Coalition,
-        targets: &Set,
-        safe: Option<&Set>,
-    ) -> Result<Set> {
+    /// Against rivals there is no saturation, so each step looks only at the states before the last found.
+    fn attract_by_turns(&self, steps: u32, by: &Party<Set>, hold: &Set, goal: &Set) -> Result<Set> {
         let everything = self.everything()?;
-        let safe = safe.filter(|&safe| *safe != everything);
-        let elsewhere = || self.difference(safe.unwrap_or(&everything), targets);
-        // What one choice must be like, to be taken or to get away.
-        let choice = match (by, safe) {
-            _ if from.is_empty() => return Ok(from.clone()),
-            (Coalition::Both, None) => return Ok(from.clone()),
-            (Coalition::Both, _) => Requirement::new(safe, [targets], self.meter)?,
-            (Coalition::First, _) => Requirement::new(Some(targets), [], self.meter)?,
-            (Coalition::Second, _) => Requirement::new(Some(&elsewhere()?), [], self.meter)?,
-            (Coalition::Nobody, _) => Requirement::new(None, [&elsewhere()?], self.meter)?,
-        };
-        let space = &mut *self.space.borrow_mut();
-        let having = space.some_choice(from, &space.all_actions()?, &choice, &[])?;
-        match by.picks_choice() {
-            true => Ok(having),
-            false => space.forest.difference(from, &having),
+        let safe = by.safe.clone().filter(|safe| *safe != everything);
+        let (mut won, mut fresh) = (goal.clone(), goal.clone());
+        for _ in 0..steps {
+            if fresh.is_empty() {
+                break;
+            }
+            let near = self.having_choice(&self.difference(hold, &won)?, None, Some(&fresh))?;
+            let finds = |coalition, near: &Set| match (coalition, safe.clone()) {
+                (Coalition::Both, None) => Ok(near.clone()),
+                (_, safe) => self.predecessors(&Party::safely(coalition, safe), near, &won),
+            };
+            fresh = self.by_turns(by, &near, finds)?;
+            won = self.union(&won, &fresh)?;
         }
+        Ok(won)
     }
 
-    fn every_way(&self) -> Ways<'_> {
-        Ways {
-            actions: self.meter.buffer(),
-            any: true,
-            stay: false,
-            loops: true,
+    fn attract_by_steps(&self, steps: u32, by: &Party<Set>, hold: &Set, goal: &Set) -> Result<Set> {
+        let mut won = goal.clone();
+        for _ in (0..steps).take_while(|_| !goal.is_empty()) {
+            let more = self.widened(by, hold, &won)?;
+            if more == won {
+                break;
+            }
+            won = more;
         }
+        Ok(won)
+    }
+
+    /// As [`StateSpace::step`], among some states.
+    fn step_among(&self, among: &Set, ways: &Ways, all: Option<&Set>, some: &[Set]) -> Result<Set> {
+        let mut staying = match ways.idle {
+            _ if ways.stay => among.clone(),
+            true => self.intersection(&self.deadlocks()?, among)?,
+            false => self.nothing()?,
+        };
+        for targets in some.iter().chain(all) {
+            staying = self.intersection(&staying, targets)?;
+        }
+        let space = &mut *self.space.borrow_mut();
+        let actions = match &ways.actions {
+            Some(actions) => self.meter.copy(actions)?,
+            None => space.all_actions()?,
+        };
+        let requirement = Requirement::new(all, some, self.meter)?;
+        let moving = space.some_choice(among, &actions, &requirement, &[])?;
+        space.forest.union(&moving, &staying)
     }
 }
 
@@ -116,19 +132,16 @@ impl Arena for SymbolicSpace<'_> {
         a == b
     }
 
-    fn predecessors(&self, coalition: Coalition, targets: &Set) -> Result<Set> {
-        match self.simplified(coalition) {
-            Coalition::Both => self.step(&self.every_way(), None, std::slice::from_ref(targets)),
-            Coalition::First => self.step(&self.every_way(), Some(targets), &[]),
-            other => {
-                let escapes = self.predecessors(other.opponent(), &self.complement(targets)?)?;
-                self.complement(&escapes)
+    fn having_choice(&self, among: &Set, all: Option<&Set>, some: Option<&Set>) -> Result<Set> {
+        let (ways, some) = (Ways::every(true), some.cloned());
+        match all {
+            Some(all) if self.space.borrow().is_markov_chain() => {
+                let leaving = self.step_among(among, &ways, None, &[self.complement(all)?])?;
+                let inside = self.difference(among, &leaving)?;
+                self.having_choice(&inside, None, some.as_ref())
             }
+            _ => self.step_among(among, &ways, all, some.as_slice()),
         }
-    }
-
-    fn safe_predecessors(&self, targets: &Set, safe: &Set) -> Result<Set> {
-        self.step(&self.every_way(), Some(safe), std::slice::from_ref(targets))
     }
 
     fn contains(&self, set: &Set, state: StateId) -> Result<bool> {
@@ -151,55 +164,27 @@ impl Arena for SymbolicSpace<'_> {
         }
     }
 
-    /// Against rivals there is no saturation, so each step looks only at the states before the last found.
-    fn search(&self, search: &Search<Set>, steps: u32) -> Result<Set> {
-        let Search {
-            coalition,
-            hold,
-            goal,
-            ..
-        } = search;
-        let safe = search.safe.as_ref();
-        let rivals = match &search.rivals {
-            Some(rivals) => rivals,
-            None if steps == u32::MAX && safe.is_none() => {
-                return self.attractor(*coalition, hold, goal);
+    fn attractor_within(&self, steps: u32, by: &Party<Set>, hold: &Set, goal: &Set) -> Result<Set> {
+        let coalition = self.simplified(by.coalition);
+        match &by.safe {
+            _ if by.rivals.is_some() => self.attract_by_turns(steps, by, hold, goal),
+            _ if steps != UNBOUNDED => self.attract_by_steps(steps, by, hold, goal),
+            None if coalition.picks_choice() => {
+                self.fixpoint(Backward::Attractor, coalition, hold, goal)
             }
-            None => return grow(self, hold, goal, steps, |won| self.step_back(search, won)),
-        };
-        let mut won = goal.clone();
-        let mut fresh = goal.clone();
-        for _ in 0..steps {
-            if fresh.is_empty() {
-                break;
+            None => {
+                let [open, lost] = self.opposed(hold, goal)?;
+                self.complement(&self.invariant(coalition.opponent(), &open, &lost)?)
             }
-            let open = self.difference(hold, &won)?;
-            let near = {
-                let space = &mut *self.space.borrow_mut();
-                space
-                    .forest
-                    .some_successor(&open, space.transitions, &fresh)?
-            };
-            let own = self.found_among(&self.difference(&near, rivals)?, *coalition, &won, safe)?;
-            let others = self.found_among(
-                &self.intersection(&near, rivals)?,
-                coalition.in_state(true),
-                &won,
-                safe,
-            )?;
-            fresh = self.union(&own, &others)?;
-            won = self.union(&won, &fresh)?;
+            Some(safe) if self.space.borrow().is_markov_chain() => {
+                let inside = self.having_choice(hold, Some(safe), None)?;
+                self.fixpoint(Backward::Attractor, coalition, &inside, goal)
+            }
+            Some(safe) if coalition == Coalition::Both && self.union(hold, goal)? == *safe => {
+                self.fixpoint(Backward::SafeReach, Coalition::First, hold, goal)
+            }
+            Some(_) => self.attract_by_steps(steps, by, hold, goal),
         }
-        Ok(won)
-    }
-
-    fn attractor(&self, coalition: Coalition, hold: &Set, goal: &Set) -> Result<Set> {
-        let coalition = self.simplified(coalition);
-        if coalition.picks_choice() {
-            return self.fixpoint(Backward::Attractor, coalition, hold, goal);
-        }
-        let [open, lost] = self.opposed(hold, goal)?;
-        self.complement(&self.invariant(coalition.opponent(), &open, &lost)?)
     }
 
     fn invariant(&self, coalition: Coalition, hold: &Set, goal: &Set) -> Result<Set> {
@@ -210,7 +195,7 @@ impl Arena for SymbolicSpace<'_> {
             return self.fixpoint(Backward::Invariant, coalition, hold, &goal);
         }
         let [open, lost] = self.opposed(hold, goal)?;
-        self.complement(&self.attractor(coalition.opponent(), &open, &lost)?)
+        self.complement(&self.attractor(&Party::new(coalition.opponent(), None), &open, &lost)?)
     }
 
     fn lasting(&self, coalition: Coalition, within: &Set) -> Result<Set> {
@@ -219,19 +204,6 @@ impl Arena for SymbolicSpace<'_> {
         }
         let stuck = self.intersection(within, &self.deadlocks()?)?;
         (self.space.borrow_mut()).fixpoint(Backward::Invariant, REVERSIBLE, within, &stuck)
-    }
-
-    fn reach_safely(&self, hold: &Set, goal: &Set, safe: &Set) -> Result<Set> {
-        if self.space.borrow().is_markov_chain() {
-            let hold = self.intersection(hold, &self.predecessors(Coalition::Nobody, safe)?)?;
-            return self.attractor(Coalition::Both, &hold, goal);
-        }
-        if self.union(hold, goal)? == *safe {
-            return self.fixpoint(Backward::SafeReach, Coalition::First, hold, goal);
-        }
-        grow(self, hold, goal, u32::MAX, |won| {
-            self.safe_predecessors(won, safe)
-        })
     }
 }
 
@@ -256,25 +228,12 @@ impl StateSpace for SymbolicSpace<'_> {
         self.space.borrow_mut().proposition(name)
     }
 
-    fn step(&self, ways: &Ways, all: Option<&Set>, some: &[Set]) -> Result<Set> {
-        let mut staying = match ways.loops && (ways.any || ways.actions.contains(&"")) {
-            _ if ways.stay => self.everything()?,
-            true => self.deadlocks()?,
-            false => self.nothing()?,
-        };
-        for targets in some.iter().chain(all) {
-            staying = self.intersection(&staying, targets)?;
-        }
-        let space = &mut *self.space.borrow_mut();
-        let named = ways.actions.iter().filter_map(|a| space.actions().find(a));
-        let mut actions = match ways.any {
-            true => space.all_actions()?,
-            false => self.meter.collect(named)?,
-        };
-        actions.make_set();
-        let requirement = Requirement::new(all, some, self.meter)?;
-        let moving = space.some_choice(&space.reachable.clone(), &actions, &requirement, &[])?;
-        space.forest.union(&moving, &staying)
+    fn action(&self, name: &str) -> Option<u32> {
+        self.space.borrow().actions().find(name)
+    }
+
+    fn step(&self, ways: Ways, all: Option<&Set>, some: &[Set]) -> Result<Set> {
+        self.step_among(&self.everything()?, &ways, all, some)
     }
 
     fn count(&self, set: &Set) -> Result<Count> {

@@ -4,12 +4,11 @@ use std::sync::Arc;
 
 use super::TermId;
 use super::ltl::{Hoa, Path, Paths};
-use crate::base::{Buffer, Error, ListInterner, Meter, Result, index32};
+use crate::base::{Buffer, ListInterner, Meter, Result, RowInterner, index32};
 use crate::model::{Names, PlayerId};
 
 /// A label or an action: twice the index of its text, plus one if a model need not declare it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(transparent)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Name(u32);
 
 impl Name {
@@ -19,7 +18,7 @@ impl Name {
 }
 
 /// What must hold of the successors that Player 2 or chance picks.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Resolver {
     /// For some way to pick them.
     Some,
@@ -32,7 +31,7 @@ pub(crate) enum Resolver {
 }
 
 /// A path quantifier.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Quantifier {
     /// Whether some strategy for the choices is meant, or every one.
     pub(crate) some_strategy: bool,
@@ -44,13 +43,11 @@ pub(crate) struct Quantifier {
 }
 
 /// A set of players, as an index into the [`Terms`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Team(u32);
 
 impl Team {
     pub(crate) const EMPTY: Self = Self(0);
-    /// What the word of a term has room for.
-    const BITS: u32 = 24;
 }
 
 impl Resolver {
@@ -66,11 +63,6 @@ impl Resolver {
     /// Whether a step needs all its successors to be good.
     pub(super) fn needs_all(self) -> bool {
         matches!(self, Self::All | Self::Almost)
-    }
-
-    fn from_code(code: u32) -> Option<Self> {
-        let all = [Self::Some, Self::All, Self::Positive, Self::Almost];
-        all.get(code as usize).copied()
     }
 }
 
@@ -93,91 +85,61 @@ impl Quantifier {
             ..self
         }
     }
+}
 
-    fn code(self) -> u32 {
-        let in_game = self.in_game.map_or(4, |resolver| resolver as u32);
-        u32::from(self.some_strategy)
-            | (self.resolver as u32) << 1
-            | in_game << 3
-            | self.rivals.0 << 6
-    }
+/// The operator of a term. Its operands are stored beside it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Term {
+    Constant(bool),
+    Label(Name),
+    /// Not a formula, but an operand of `Actions`.
+    Action(Name),
+    /// Not a formula, but the choices that a step may take: those with these actions, or `any`.
+    /// With `stay` it may also stand still.
+    Actions {
+        any: bool,
+        stay: bool,
+    },
+    Not,
+    And,
+    Or,
+    Next(Quantifier),
+    /// Of `[hold, goal]`. The `weak` one is `hold W goal`.
+    Until {
+        quantifier: Quantifier,
+        weak: bool,
+    },
+    /// Of `[actions, all, some @ ..]`: there is a choice whose successors satisfy `all`, and one of
+    /// them each of `some`.
+    Step,
+    /// Any other path formula, over its atoms. Those of a given automaton are in the order of its
+    /// propositions.
+    Path(Quantifier, Path),
+    /// Everywhere or nowhere: a reachable state satisfies the operand, and a witness may lead there.
+    Somewhere,
+    /// Everywhere or nowhere: so many reachable states satisfy the operand.
+    AtLeast(u32),
+    /// The first reachable state that satisfies the operand.
+    First,
+}
 
-    fn from_code(code: u32) -> Self {
-        Self {
-            some_strategy: code & 1 == 1,
-            resolver: Resolver::from_code(code >> 1 & 3).unwrap_or(Resolver::Some),
-            in_game: Resolver::from_code(code >> 3 & 7),
-            rivals: Team(code >> 6),
+impl Term {
+    pub(super) fn quantifier(self) -> Option<Quantifier> {
+        match self {
+            Self::Next(quantifier) | Self::Until { quantifier, .. } | Self::Path(quantifier, _) => {
+                Some(quantifier)
+            }
+            _ => None,
         }
     }
 }
 
-/// The choices that a step may take.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Actions<'a> {
-    pub(crate) names: &'a [Name],
-    /// Every choice.
-    pub(crate) any: bool,
-    /// Standing still, too.
-    pub(crate) stay: bool,
-}
-
-/// `hold U goal`, or `hold W goal`.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Until {
-    pub(super) weak: bool,
-    pub(super) hold: TermId,
-    pub(super) goal: TermId,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum Term<'a> {
-    Constant(bool),
-    Label(Name),
-    /// Not a formula, but a step's first operand.
-    Actions(Actions<'a>),
-    Not(TermId),
-    And(&'a [TermId]),
-    Or(&'a [TermId]),
-    Next(Quantifier, TermId),
-    Until(Quantifier, Until),
-    /// There is a choice whose successors satisfy `all`, and one of them each of `some`.
-    Step {
-        actions: TermId,
-        all: TermId,
-        some: &'a [TermId],
-    },
-    /// Any other path formula, over these state formulas. Those of a given automaton are in the
-    /// order of its propositions.
-    Path(Quantifier, Path, &'a [TermId]),
-    /// Everywhere or nowhere: a reachable state satisfies the operand, and a witness may lead there.
-    Somewhere(TermId),
-    /// Everywhere or nowhere: so many reachable states satisfy the operand.
-    AtLeast(u32, TermId),
-    /// The first reachable state that satisfies the operand.
-    First(TermId),
-}
-
-// A term is stored as its tag, a word of details, and its operands.
-const CONSTANT: u32 = 0;
-const LABEL: u32 = 1;
-const ACTIONS: u32 = 2;
-const NOT: u32 = 3;
-const AND: u32 = 4;
-const OR: u32 = 5;
-const NEXT: u32 = 6;
-const UNTIL: u32 = 7;
-const STEP: u32 = 8;
-const AT_LEAST: u32 = 9;
-const FIRST: u32 = 10;
-const SOMEWHERE: u32 = 11;
-/// The code of the quantifier is added to this tag.
-const PATH: u32 = 12;
-
 /// A store of terms.
 #[derive(Debug)]
 pub(crate) struct Terms {
-    words: ListInterner<u32>,
+    operators: RowInterner<Term>,
+    /// Per term, the index of its operator and then its operands.
+    rows: ListInterner<u32>,
     texts: Names,
     teams: ListInterner<PlayerId>,
     pub(super) paths: Paths,
@@ -191,7 +153,8 @@ impl Terms {
 
     pub(crate) fn new(meter: &Meter) -> Result<Self> {
         let mut terms = Self {
-            words: ListInterner::new(meter.account())?,
+            operators: RowInterner::new(1, meter.account()),
+            rows: ListInterner::new(meter.account())?,
             texts: Names::new(meter.account())?,
             teams: ListInterner::new(meter.account())?,
             paths: Paths::new(meter)?,
@@ -199,8 +162,8 @@ impl Terms {
             scratch: meter.buffer(),
         };
         terms.team(&[], meter)?;
-        terms.add(Term::Constant(false), meter)?;
-        terms.add(Term::Constant(true), meter)?;
+        terms.add(Term::Constant(false), &[], meter)?;
+        terms.add(Term::Constant(true), &[], meter)?;
         Ok(terms)
     }
 
@@ -212,10 +175,7 @@ impl Terms {
 
     /// The players ascend.
     pub(super) fn team(&mut self, players: &[PlayerId], meter: &Meter) -> Result<Team> {
-        match self.teams.intern(players, meter)?.0 {
-            index if index >> Team::BITS == 0 => Ok(Team(index)),
-            _ => Err(Error::TooLarge("there are too many coalitions".into())),
-        }
+        Ok(Team(self.teams.intern(players, meter)?.0))
     }
 
     pub(super) fn members(&self, team: Team) -> &[PlayerId] {
@@ -227,84 +187,46 @@ impl Terms {
     }
 
     /// The term's index. A conjunction or disjunction of fewer than two operands is simplified.
-    pub(crate) fn add(&mut self, term: Term, meter: &Meter) -> Result<TermId> {
-        let ids = bytemuck::cast_slice::<TermId, u32>;
-        let (head, tail): (&[u32], &[u32]) = match term {
-            Term::And([]) => return Ok(Self::TRUE),
-            Term::Or([]) => return Ok(Self::FALSE),
-            Term::And(&[only]) | Term::Or(&[only]) => return Ok(only),
-            Term::Constant(value) => (&[CONSTANT, value.into()], &[]),
-            Term::Label(name) => (&[LABEL, name.0], &[]),
-            Term::Actions(Actions { names, any, stay }) => (
-                &[ACTIONS, u32::from(any) | u32::from(stay) << 1],
-                bytemuck::cast_slice(names),
-            ),
-            Term::Not(operand) => (&[NOT, 0, operand.0], &[]),
-            Term::And(operands) => (&[AND, 0], ids(operands)),
-            Term::Or(operands) => (&[OR, 0], ids(operands)),
-            Term::Next(quantifier, operand) => (&[NEXT, quantifier.code(), operand.0], &[]),
-            Term::Until(quantifier, Until { weak, hold, goal }) => {
-                let details = quantifier.code() << 1 | u32::from(weak);
-                (&[UNTIL, details, hold.0, goal.0], &[])
-            }
-            // Every choice has a successor.
-            Term::Step {
-                actions,
-                all,
-                some: [Self::TRUE],
-            } => (&[STEP, 0, actions.0, all.0], &[]),
-            Term::Step { actions, all, some } => (&[STEP, 0, actions.0, all.0], ids(some)),
-            Term::Path(quantifier, path, atoms) => {
-                (&[PATH + quantifier.code(), path.0], ids(atoms))
-            }
-            Term::AtLeast(count, operand) => (&[AT_LEAST, count, operand.0], &[]),
-            Term::Somewhere(operand) => (&[SOMEWHERE, 0, operand.0], &[]),
-            Term::First(operand) => (&[FIRST, 0, operand.0], &[]),
-        };
-        meter.tick(8 + tail.len())?;
+    pub(crate) fn add(&mut self, term: Term, operands: &[TermId], meter: &Meter) -> Result<TermId> {
+        match (term, operands) {
+            (Term::And, []) => return Ok(Self::TRUE),
+            (Term::Or, []) => return Ok(Self::FALSE),
+            (Term::And | Term::Or, &[only]) => return Ok(only),
+            _ => {}
+        }
+        meter.tick(8 + operands.len())?;
+        let (operator, _) = self.operators.intern(&[term], meter)?;
         self.scratch.clear();
-        self.scratch.extend_from_slice(head)?;
-        self.scratch.extend_from_slice(tail)?;
-        let id = TermId(self.words.intern(&self.scratch, meter)?.0);
-        debug_assert!(self.operands(id).iter().all(|&operand| operand < id));
-        Ok(id)
+        self.scratch.push(operator)?;
+        self.scratch.extend(operands.iter().map(|id| id.0))?;
+        Ok(TermId(self.rows.intern(&self.scratch, meter)?.0))
+    }
+
+    pub(crate) fn step(
+        &mut self,
+        actions: TermId,
+        all: TermId,
+        some: &[TermId],
+        meter: &Meter,
+    ) -> Result<TermId> {
+        // Every choice has a successor.
+        let some = if some == [Self::TRUE] { &[] } else { some };
+        let operands = meter.collect([actions, all].iter().chain(some).copied())?;
+        self.add(Term::Step, &operands, meter)
     }
 
     #[inline]
-    pub(super) fn get(&self, id: TermId) -> Term<'_> {
-        let words = self.words.get(id.0);
-        let details = words[1];
-        let operands = bytemuck::cast_slice(&words[2..]);
-        match words[0] {
-            CONSTANT => Term::Constant(details == 1),
-            LABEL => Term::Label(Name(details)),
-            ACTIONS => Term::Actions(Actions {
-                names: bytemuck::cast_slice(&words[2..]),
-                any: details & 1 != 0,
-                stay: details & 2 != 0,
-            }),
-            NOT => Term::Not(operands[0]),
-            AND => Term::And(operands),
-            OR => Term::Or(operands),
-            NEXT => Term::Next(Quantifier::from_code(details), operands[0]),
-            UNTIL => {
-                let weak = details & 1 == 1;
-                let [hold, goal] = [operands[0], operands[1]];
-                Term::Until(
-                    Quantifier::from_code(details >> 1),
-                    Until { weak, hold, goal },
-                )
-            }
-            STEP => Term::Step {
-                actions: operands[0],
-                all: operands[1],
-                some: &operands[2..],
-            },
-            AT_LEAST => Term::AtLeast(details, operands[0]),
-            SOMEWHERE => Term::Somewhere(operands[0]),
-            FIRST => Term::First(operands[0]),
-            tag => Term::Path(Quantifier::from_code(tag - PATH), Path(details), operands),
-        }
+    pub(super) fn get(&self, id: TermId) -> Term {
+        self.operators.get(self.rows.get(id.0)[0])[0]
+    }
+
+    #[inline]
+    pub(super) fn operands(&self, id: TermId) -> &[TermId] {
+        bytemuck::cast_slice(&self.rows.get(id.0)[1..])
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.rows.len()
     }
 
     /// Per term up to the last root, how often it is a root or an operand below one.
@@ -329,23 +251,20 @@ impl Terms {
         meter.collect(ids.filter(|id| uses[id.index()] > 0))
     }
 
-    /// The names of the labels in a term.
-    pub(crate) fn labels(&self, root: TermId, meter: &Meter) -> Result<Buffer<String>> {
-        let used = self.used(&[root], meter)?;
+    /// The name of a label or an action.
+    pub(super) fn name_of(&self, id: TermId) -> Option<&str> {
+        match self.get(id) {
+            Term::Label(name) | Term::Action(name) => Some(self.text(name)),
+            _ => None,
+        }
+    }
+
+    /// The names of the labels in some terms.
+    pub(crate) fn labels(&self, roots: &[TermId], meter: &Meter) -> Result<Buffer<String>> {
+        let used = self.used(roots, meter)?;
         meter.collect(used.iter().filter_map(|&id| match self.get(id) {
             Term::Label(name) => Some(self.text(name).into()),
             _ => None,
         }))
-    }
-
-    pub(super) fn len(&self) -> usize {
-        self.words.len()
-    }
-
-    pub(super) fn operands(&self, id: TermId) -> &[TermId] {
-        match self.words.get(id.0) {
-            [ACTIONS, ..] => &[],
-            words => bytemuck::cast_slice(&words[2..]),
-        }
     }
 }

@@ -137,7 +137,7 @@ fn a_faulty_declaration_costs_only_the_properties_that_use_it() {
     let automaton =
         "HOA: v1 Start: 0 AP: 1 \"odd\" Acceptance: 0 t --BODY-- State: 0 [0] 0 --END--";
     folder.write("odd.hoa", automaton);
-    let properties = r#"E [F "odd"]; P>=1 [F pos=2]; E [F pos=1 & "odd"]; E [HOA: {"odd.hoa"}]"#;
+    let properties = r#"E [F "odd"]; P>=1 [F pos=2]; E [F "odd" & pos=1]; E [HOA: {"odd.hoa"}]"#;
     for declarations in [
         r#"label "odd" = mod(2, pos)=1;"#,
         r#"label "odd" = pos+1;"#,
@@ -154,6 +154,11 @@ fn a_faulty_declaration_costs_only_the_properties_that_use_it() {
             assert_eq!(all, json!([null, true, null, null]), "{declarations}");
         }
     }
+    // A property that keeps away from the fault has its value, whatever stands beside it.
+    let guarded = r#"label "odd" = mod(2, pos)=0; E [F "odd"]; E [F pos=1 & "odd"]"#;
+    folder.write("p.props", guarded);
+    let all = values(&folder, "door.nm --properties p.props", 3);
+    assert_eq!(all, json!([null, true]));
     folder.write("p.props", format!("label \"odd\" = pso=1;\n{properties}"));
     folder.refuses("eval door.nm --properties p.props", "`pso`");
     // A fault that the model reaches by itself is due to no property.

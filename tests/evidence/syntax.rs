@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use qualsim::logic::{self, Formula};
-use qualsim::{Budget, Error, Kind};
+use qualsim::{Budget, Builder, Error, Kind, Model, StateId};
 
 use crate::evaluation::everything;
 use crate::helpers::{evaluate, garble, mdp};
@@ -17,6 +17,8 @@ fn printed(text: &str) -> String {
 
 #[test]
 fn spellings_and_precedence() {
+    // Its labels are dealt at random, so that only formulas which mean the same agree everywhere.
+    let model = labelled_at_random(&mut Rng::with_seed(1));
     for (text, expected) in [
         ("a | !b & c & d", r#""a" | (!"b" & "c" & "d")"#),
         ("a => b => c", r#"!"a" | (!"b" | "c")"#),
@@ -42,8 +44,8 @@ fn spellings_and_precedence() {
             r#"<"a"?> [all ("c" & "d"), some "b"]"#,
         ),
         (
-            "let x = E [X a];\nx & !x",
-            r#"let f1 = <<1,2>> [X "a"]; f1 & !f1"#,
+            "let x = E [X a];\nx & !x | x & b",
+            r#"<<1,2>> [X "a"] & "b""#,
         ),
         (
             "let s = {a, b, c, d}; <s> <s> true",
@@ -56,12 +58,41 @@ fn spellings_and_precedence() {
         ("P>=1. [F // soon\n a]", r#"Pmin>=1 [F "a"]"#),
         ("(a & b) & init", r#"("a" & "b") & "init""#),
         ("E F <a> b", r#"<<1,2>> [F <"a"> "b"]"#),
-        ("P>=1  [G F x>1] // why", "P>=1 [G F x>1]"),
-        (r#""\"\\\né" & "X""#, r#""\"\\\né" & "X""#),
     ] {
-        assert_eq!(printed(text), expected);
+        let [found, meant] = [text, expected].map(|text| evaluate(&model, text));
+        assert!(found.states().eq(meant.states()), "{text}");
         assert_eq!(printed(expected), expected);
     }
+    let escaped = r#""\"\\\né" & "X""#;
+    assert_eq!(printed(escaped), escaped);
+    assert_eq!(printed("P>=1  [G F\n x>1] // why"), "P>=1 [G F x>1]");
+    // With three players, no coalition of two is the same as `E`, or as all but one.
+    for text in ["E [F a]", "[[1]] [F a]", "<<1>> P<1 [F a]"] {
+        assert_eq!(printed(text), text);
+    }
+}
+
+fn labelled_at_random(rng: &mut Rng) -> Model {
+    const STATES: u32 = 2000;
+    let mut builder = Builder::new(Kind::Mdp).unwrap();
+    builder.add_states(STATES as usize).unwrap();
+    builder.add_initial_state(StateId(0)).unwrap();
+    for state in (0..STATES).map(StateId) {
+        for _ in 0..rng.u8(..3) {
+            let action = builder
+                .action(["a", "b", "c", "d"][rng.usize(..4)])
+                .unwrap();
+            let successors = [0, 1].map(|_| StateId((state.0 + rng.u32(..3)) % STATES));
+            builder.add_choice(state, action, &successors).unwrap();
+        }
+        for name in ["a", "b", "c", "d", "p", "q"] {
+            let label = builder.proposition(name).unwrap();
+            if rng.bool() {
+                builder.label(state, label).unwrap();
+            }
+        }
+    }
+    builder.finish().unwrap()
 }
 
 #[test]

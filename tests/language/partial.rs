@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 use qualsim::logic::{Options, Properties, Report, Value, Witness};
-use qualsim::{Budget, Program, ProgramOptions, Result, System};
+use qualsim::{Budget, Doubt, Program, ProgramOptions, Result, System, Values};
 
 use crate::support::seeds;
 
@@ -12,7 +12,7 @@ fn evaluate(text: &str, properties: &str, set: impl FnOnce(&mut Options)) -> Res
     let budget = Budget::unlimited().memory_limit(1 << 28);
     let program = Program::parse("m.nm", text, &ProgramOptions::default(), &budget)?;
     let mut options = Options::default();
-    options.values_only = true;
+    (options.values_only, options.allow) = (true, vec![Doubt::MergedActions]);
     set(&mut options);
     Properties::parse("p", properties, &budget)?.evaluate(&System::from(program), &options, &budget)
 }
@@ -72,7 +72,11 @@ fn random_properties(rng: &mut Rng) -> String {
     for _ in 0..4 {
         let goal = Vec::from_iter((0..rng.usize(1..4)).map(|_| atom(rng))).join(" & ");
         let hold = format!("{} | {}", atom(rng), atom(rng));
-        let path = match rng.u8(..5) {
+        let path = match rng.u8(..9) {
+            5 => format!("({hold}) U<=4 ({goal})"),
+            6 => format!("(G F {goal}) & (X ({hold}))"),
+            7 => format!("F (!({hold}) & Pmin<1 [F {goal}])"),
+            8 => format!("F (\"deadlock\" | <a?> ({goal}))"),
             0 => format!("G !({goal})"),
             1 => format!("({hold}) U ({goal})"),
             2 => format!("({hold}) W ({goal})"),
@@ -84,6 +88,9 @@ fn random_properties(rng: &mut Rng) -> String {
         for head in ["Pmax=?", "Pmin=?", others[rng.usize(..others.len())]] {
             text += &format!("{head} [{path}];\n");
         }
+        let (filter, of) = [("forall", "P>0"), ("exists", "A"), ("max", "Pmin=?")][rng.usize(..3)];
+        let states = ["true", "\"init\"", &hold][rng.usize(..3)];
+        text += &format!("filter({filter}, {of} [{path}], {states});\n");
     }
     text
 }
@@ -102,7 +109,8 @@ fn replay(witness: &Witness, model: &qualsim::Model) {
                 Some(at) => state.choices().nth(at).unwrap().successors().to_vec(),
                 None => vec![state.id()],
             };
-            match witness.claim().ends_with("with probability 1") {
+            let is_led_in = position.index() < witness.lead_in();
+            match witness.claim().ends_with("with probability 1") && !is_led_in {
                 true => assert_eq!(listed, BTreeSet::from_iter(all)),
                 false => assert!(listed.is_subset(&BTreeSet::from_iter(all))),
             }
@@ -117,6 +125,7 @@ fn random_programs_have_the_values_that_all_states_give() {
         let rng = &mut Rng::with_seed(seed);
         let (text, properties) = (random_program(rng), random_properties(rng));
         let fair = rng.u8(..4) == 0;
+        let properties = ["", "deadlock stop;"][rng.usize(..2)].to_owned() + &properties;
         let whole = evaluate(&text.replace(['@', '#'], ""), &properties, |options| {
             (options.fair, options.list_states) = (fair, true);
         });
@@ -133,7 +142,13 @@ fn random_programs_have_the_values_that_all_states_give() {
         met.extend(values(&narrow));
         for (found, expected) in narrow.answers().iter().zip(whole.answers()) {
             let claims = [found, expected].map(|answer| answer.witness().map(Witness::claim));
-            assert_eq!(claims[0], claims[1], "seed {seed}");
+            // Where a path leads in, the state at its end decides what is claimed.
+            let is_nested =
+                found.text().matches(['[', '<']).count() > 2 || found.text().starts_with("filter");
+            assert!(
+                claims[0] == claims[1] || is_nested,
+                "seed {seed}: {claims:?}"
+            );
             (found.witness()).inspect(|witness| replay(witness, whole.model().unwrap()));
         }
     }
@@ -187,4 +202,88 @@ fn states_are_counted_in_the_whole_program() {
     assert_eq!(count("filter(count, x=1)", true).0, "100000");
     assert_eq!(count("filter(count, x=1) > 2", true).0, "true");
     assert_eq!(count(r#"Pmax>=1 [X !"init"]"#, true).0, "true");
+}
+
+/// Answers that no search of all states has given.
+fn narrowed(system: &System, properties: &str) -> Report {
+    let (budget, mut options) = (&Budget::unlimited(), Options::default());
+    options.values_only = true;
+    let properties = Properties::parse("p", properties, budget).unwrap();
+    let report = properties.evaluate(system, &options, budget).unwrap();
+    assert_eq!((report.state_count(), report.warnings()), (None, &[][..]));
+    report
+}
+
+fn system(texts: &[&str]) -> System {
+    let mut system = System::new();
+    for text in texts {
+        let program = Program::parse(
+            "m.nm",
+            text,
+            &ProgramOptions::default(),
+            &Budget::unlimited(),
+        );
+        system.push("m.nm", program.unwrap());
+    }
+    system
+}
+
+#[test]
+fn several_files_several_initial_states_and_any_formula_need_few_states_too() {
+    let properties = "Pmax=? [F x=60]; Pmax=? [F<=3 x=3]; A [G (x=2 => X f2)];
+        filter(forall, x=2 => Pmin>=1 [X f2]); Pmin=? [F x=1 & !f0]";
+    let expected = ["1", "1", "false", "false", "between"];
+    let lamp = "mdp module lamp on : bool; [] !on -> (on'=true); endmodule";
+    let report = narrowed(&system(&[lamp, &road("")]), properties);
+    assert_eq!(values(&report), expected);
+    let witness = report.answers()[0].witness().unwrap();
+    let first = Values::of_position(
+        witness,
+        witness.path().next().unwrap(),
+        &Budget::unlimited(),
+    );
+    assert_eq!(first.unwrap().moves[0].component, 1);
+
+    let clear = String::from_iter((0..60).map(|at| format!(" & !f{at}")));
+    let report = narrowed(
+        &system(&[&format!("{} init x=0{clear} endinit", road(""))]),
+        properties,
+    );
+    assert_eq!(values(&report), expected);
+    assert_eq!(report.initial_count(), Some(&2.into()));
+}
+
+#[test]
+fn a_witness_without_some_variables_still_has_values() {
+    let report = narrowed(&system(&[&road("")]), "Pmax=? [F x=60]");
+    let witness = report.answers()[0].witness().unwrap();
+    let last = Values::of_position(
+        witness,
+        witness.path().last().unwrap(),
+        &Budget::unlimited(),
+    );
+    let last = last.unwrap();
+    assert_eq!((&*last.names[0], last.values[0]), ("x", 60));
+    assert!(!last.names.contains(&"y".into()));
+}
+
+#[test]
+fn what_two_variables_can_be_together_rules_out_a_fault() {
+    let stages = |again| {
+        let stages = format!(
+            "mdp module s at : [0..2]; tries : [0..1];
+            [] at=0 -> (at'=1) & (tries'=0); [] at=1 -> (at'=2) & (tries'=tries+1);
+            [] at=2 -> (at'={again}); endmodule"
+        );
+        // Its states are too many for any search.
+        let hash = "module hash h : [0..999999936]; [] true -> 0.5:(h'=mod(2*h+1,999999937)) + 0.5:(h'=mod(2*h,999999937)); endmodule";
+        format!("{stages} {hash}")
+    };
+    let report = narrowed(&system(&[&stages(0)]), "Pmax=? [F tries=1 & h<9]");
+    assert_eq!(values(&report), ["1"]);
+    let error = evaluate(&stages(1), "Pmax=? [F h=1]", |_| {}).unwrap_err();
+    assert!(
+        error.to_string().contains("gives `tries` the value 2"),
+        "{error}"
+    );
 }

@@ -16,13 +16,20 @@ pub(super) fn recurrent(
     pairs: &[Pair<Set>],
 ) -> Result<Bits> {
     let Backward { graph, meter, .. } = backward;
+    let ways_on = |state| {
+        let choices = graph.choices(state);
+        choices
+            .filter(|&choice| graph.successors(choice) != [state])
+            .count() as u32
+    };
+    meter.tick(graph.choice_count())?;
     let mut search = Decomposition {
         backward,
         coalition,
         kept: within.copy(meter)?,
         inside: Bits::with_room(graph.state_count(), meter)?,
         cut: Bits::with_room(graph.transition_count(), meter)?,
-        cut_choices: meter.zeroed(graph.state_count())?,
+        ways_on: meter.collect(graph.states().map(ways_on))?,
         dropped: meter.buffer(),
     };
     let mut tarjan = Tarjan::new(meter);
@@ -48,9 +55,11 @@ struct Decomposition<'a> {
     kept: Bits,
     /// The states that are being looked at.
     inside: Bits,
-    /// The transitions of the choices that can leave their component, and those choices per state.
+    /// The transitions of the choices that can leave their component.
     cut: Bits,
-    cut_choices: Buffer<u32>,
+    /// Per state, the choices that are not cut, and can lead to another state.
+    ways_on: Buffer<u32>,
+    /// The states that no other can have in its component any more.
     dropped: Buffer<StateId>,
 }
 
@@ -113,7 +122,7 @@ impl Decomposition<'_> {
         }
         while let Some(state) = self.dropped.pop() {
             for (choice, source) in self.backward.incoming(state)? {
-                if self.coalition != Coalition::Both && self.is_inside(&source) {
+                if self.coalition != Coalition::Both && source != state && self.is_inside(&source) {
                     self.cut(choice, source)?;
                 }
             }
@@ -130,11 +139,17 @@ impl Decomposition<'_> {
                 return Ok(false);
             }
         }
-        self.cut_choices[state.index()] += 1;
-        if self.coalition == Coalition::Nobody
-            || self.cut_choices[state.index()] as usize == graph.choices(state).len()
-        {
-            self.give_up(state)?;
+        self.ways_on[state.index()] -= 1;
+        let idles = || {
+            graph
+                .choices(state)
+                .any(|choice| graph.successors(choice) == [state])
+        };
+        match (self.coalition, self.ways_on[state.index()]) {
+            (Coalition::First, 1..) => {}
+            // Otherwise a walk that can idle everywhere would lose one state per split.
+            (Coalition::First, 0) if idles() => self.dropped.push(state)?,
+            _ => drop(self.give_up(state)?),
         }
         Ok(true)
     }

@@ -4,14 +4,14 @@
 //! states at each depth. Where it is asked about many, sets are far cheaper. So the two ways take
 //! turns, and the first to finish gives the answer. Fixpoints are always computed for all states.
 
-use std::rc::Rc;
+use std::cell::{Cell, RefCell};
 
-use super::lookahead::Admitted;
 use super::{ModelSpace, Set};
 use crate::base::policy::{Prospect, Share};
 use crate::base::{Bits, Buffer, Portfolio, Result, RowInterner, Turn};
 use crate::logic::evaluator::Evaluator;
 use crate::logic::reading::Reading;
+use crate::logic::space::Ways;
 use crate::logic::{Term, TermId, Terms};
 use crate::model::StateId;
 
@@ -27,7 +27,6 @@ pub(in crate::logic) fn decide_initial_states<'a>(
 ) -> Result<Set> {
     let space = evaluator.space;
     let mut local = Some(Local::new(evaluator, root)?);
-    let wanted = space.set_of([root.index()].into_iter())?;
     let mut is_counted = false;
     let mut portfolio = Portfolio::new(TURN, space.meter);
     portfolio.enter(Share::EQUAL, |until| {
@@ -35,14 +34,14 @@ pub(in crate::logic) fn decide_initial_states<'a>(
         let Some(mut search) = local.take() else {
             return Ok(Turn::Withdrawn);
         };
-        let turn = search.run(root, until)?;
+        let turn = search.run(until)?;
         local = Some(search);
         Ok(turn)
     });
     portfolio.enter(Share::EQUAL, |until| {
         // After an error, what is left to do is counted anew.
         if !std::mem::take(&mut is_counted) {
-            evaluator.want(&wanted)?;
+            evaluator.want(&[root])?;
         }
         while evaluator.advance()? {
             if space.meter.work() > until {
@@ -59,219 +58,150 @@ struct Local<'a> {
     space: &'a ModelSpace<'a>,
     terms: &'a Terms,
     reading: Reading,
+    root: TermId,
     /// Per term that is not looked at on demand, its states.
     sets: Buffer<Option<Set>>,
-    /// Per set of actions, what it admits. An X has its entry under `true`.
-    admitted: Buffer<Option<Box<Admitted>>>,
-    /// The pairs of a term and a state that are decided, and those of them that hold.
-    decided: RowInterner<u32>,
+    /// Per set of actions, what it admits.
+    admitted: Buffer<Option<Box<Ways>>>,
+    /// The questions that are decided, and those of them that hold.
+    decided: RowInterner<Question>,
     holding: Bits,
-    stack: Buffer<Frame>,
-    /// The initial states that are left, and those of the others that satisfy the root.
-    undecided: &'a [StateId],
-    satisfying: Bits,
+    /// Each with how many questions it may ask next. That doubles, so that a wide state is seldom
+    /// gone through.
+    stack: Buffer<(Question, usize)>,
 }
 
-/// A term that is being decided in a state, and how far that has come.
-#[derive(Clone, Copy, Default)]
-struct Frame {
-    term: TermId,
-    state: StateId,
-    way: usize,
-    operand: usize,
-    successor: usize,
-    has_way: bool,
-}
-
-/// A step or an X in one form: some or every admitted way has successors that all satisfy `all`,
-/// and for each of `some` one that satisfies it.
-struct Lookahead<'a> {
-    every: bool,
-    actions: TermId,
-    all: Option<TermId>,
-    some: &'a [TermId],
-}
-
-enum Resolution {
-    Decided(bool),
-    Needs(TermId, StateId),
-}
+/// Whether a term holds in a state.
+type Question = (TermId, StateId);
 
 impl<'a> Local<'a> {
     fn new(evaluator: &mut Evaluator<'a, ModelSpace<'a>>, root: TermId) -> Result<Self> {
-        let space = evaluator.space;
-        let terms = evaluator.terms;
-        let reading = evaluator.reading;
-        let meter = space.meter;
-        let mut asked = Bits::new(meter.account());
-        let mut whole = Bits::new(meter.account());
-        let mut admitted = meter.collect((0..terms.len()).map(|_| None))?;
-        let admit = |actions| {
-            let ways = reading.ways(terms, actions, meter)?;
-            Admitted::new(&ways, space.of.model, meter).map(|admitted| Some(Box::new(admitted)))
-        };
-        admitted[Terms::TRUE.index()] = admit(None)?;
-        asked.insert(root.index())?;
+        let (space, terms, reading) = (evaluator.space, evaluator.terms, evaluator.reading);
+        let (model, meter) = (space.of.model, space.meter);
+        let mut asked = Bits::of([root.index()].into_iter(), meter)?;
+        let mut whole = meter.buffer();
+        let mut admitted = meter.collect((0..=root.0).map(|_| None))?;
         for id in (0..=root.0).rev().map(TermId) {
             meter.tick(1 + terms.operands(id).len())?;
             match terms.get(id) {
                 _ if !asked.contains(id.index()) => {}
-                Term::Actions(_) => admitted[id.index()] = admit(Some(id))?,
-                Term::Not(_) | Term::And(_) | Term::Or(_) | Term::Next(..) | Term::Step { .. } => {
+                Term::Actions { .. } => admitted[id.index()] = Some(Box::new(evaluator.ways(id)?)),
+                Term::Not | Term::And | Term::Or | Term::Next(_) | Term::Step => {
                     for operand in terms.operands(id) {
                         asked.insert(operand.index())?;
                     }
                 }
-                _ => drop(whole.insert(id.index())?),
+                _ => whole.push(id)?,
             }
         }
         evaluator.find(&whole)?;
-        let ids = (0..=root.0).map(TermId);
+        let initial = model.initial_states().iter();
         Ok(Self {
             space,
             terms,
             reading,
-            sets: meter.collect(ids.map(|id| evaluator.known(id).cloned()))?,
+            root,
+            sets: meter.collect((0..=root.0).map(|id| evaluator.known(TermId(id)).cloned()))?,
             admitted,
-            decided: RowInterner::new(2, meter.account()),
+            decided: RowInterner::new(1, meter.account()),
             holding: Bits::new(meter.account()),
-            stack: meter.buffer(),
-            undecided: space.of.model.initial_states(),
-            satisfying: Bits::new(meter.account()),
+            stack: meter.collect(initial.map(|&state| ((root, state), 1)))?,
         })
     }
 
-    /// Goes on deciding a term in the initial states, until the meter shows so much work.
-    fn run(&mut self, root: TermId, until: u64) -> Result<Turn<Set>> {
+    /// Goes on deciding the root in the initial states, until the meter shows so much work.
+    fn run(&mut self, until: u64) -> Result<Turn<Set>> {
         let meter = self.space.meter;
-        let frame = |term, state| Frame {
-            term,
-            state,
-            ..Frame::default()
-        };
-        while meter.work() <= until {
-            let Some(mut current) = self.stack.pop() else {
-                let Some((&state, rest)) = self.undecided.split_first() else {
-                    return Ok(Turn::Done(Rc::new(self.satisfying.copy(meter)?)));
-                };
-                match self.known(root, state)? {
-                    None => self.stack.push(frame(root, state))?,
-                    Some(holds) => {
-                        self.undecided = rest;
-                        if holds {
-                            self.satisfying.insert(state.index())?;
-                        }
-                    }
-                }
-                continue;
-            };
-            match self.advance(&mut current)? {
-                Resolution::Needs(term, state) => {
-                    self.stack.extend([current, frame(term, state)])?
-                }
-                Resolution::Decided(holds) => {
-                    let pair = [current.term.0, current.state.0];
-                    let (index, _) = self.decided.intern(&pair, meter)?;
-                    if holds {
-                        self.holding.insert(index as usize)?;
-                    }
-                }
+        let open = RefCell::new(meter.buffer());
+        while let Some(&(question, allowance)) = self.stack.last() {
+            if meter.work() > until {
+                return Ok(Turn::Paused(Prospect::Fair));
             }
+            open.borrow_mut().reserve(allowance)?;
+            let steps = Cell::new(LOOK_UP + self.space.graph().choices(question.1).len());
+            let holds = |term: TermId, state| {
+                let (mut open, is_stored) = (open.borrow_mut(), self.sets[term.index()].is_some());
+                let may_ask = is_stored || open.len() < allowance;
+                steps.update(|steps| steps + if may_ask && !is_stored { LOOK_UP } else { 1 });
+                let truth = may_ask.then(|| self.known((term, state)))?;
+                let more = truth.is_none().then_some(((term, state), 1));
+                open.extend(more).expect("there is room");
+                truth
+            };
+            let truth = self.known(question).or_else(|| self.apply(question, holds));
+            meter.tick(steps.get())?;
+            self.stack.pop();
+            let mut open = open.borrow_mut();
+            if let Some(holds) = truth {
+                let (index, _) = self.decided.intern(&[question], meter)?;
+                if holds {
+                    self.holding.insert(index as usize)?;
+                }
+            } else {
+                self.stack.push((question, 2 * open.len()))?;
+                self.stack.extend(open.iter().rev().copied())?;
+            }
+            open.clear();
         }
-        Ok(Turn::Paused(Prospect::Fair))
+        let initial = self.space.of.model.initial_states().iter();
+        let satisfying = initial.filter(|&&state| self.known((self.root, state)) == Some(true));
+        let states = self.space.set_of(satisfying.map(|state| state.index()))?;
+        Ok(Turn::Done(states))
     }
 
-    fn known(&self, term: TermId, state: StateId) -> Result<Option<bool>> {
+    fn known(&self, question @ (term, state): Question) -> Option<bool> {
         if let Some(states) = &self.sets[term.index()] {
-            self.space.meter.tick(1)?;
-            return Ok(Some(states.contains(state.index())));
+            return Some(states.contains(state.index()));
         }
-        self.space.meter.tick(LOOK_UP)?;
-        Ok((self.decided.find(&[term.0, state.0])).map(|i| self.holding.contains(i as usize)))
+        let index = self.decided.find(&[question])?;
+        Some(self.holding.contains(index as usize))
     }
 
-    fn advance(&self, frame: &mut Frame) -> Result<Resolution> {
-        let terms = self.terms;
-        // An operand with the first value settles the term, at the second.
-        let (decisive, result) = match terms.get(frame.term) {
-            Term::Next(quantifier, operand) => {
-                let quantifier = self.reading.quantifier(quantifier);
-                let needs_all = quantifier.resolver.needs_all();
-                let only = [operand];
-                let lookahead = Lookahead {
-                    every: !quantifier.some_strategy,
-                    actions: Terms::TRUE,
-                    all: needs_all.then_some(operand),
-                    some: if needs_all { &[] } else { &only },
-                };
-                return self.look_ahead(&lookahead, frame);
-            }
-            Term::Step { actions, all, some } => {
-                let lookahead = Lookahead {
-                    every: false,
-                    actions,
-                    all: Some(all),
-                    some,
-                };
-                return self.look_ahead(&lookahead, frame);
-            }
-            Term::Not(_) => (true, false),
-            Term::And(_) => (false, false),
-            _ => (true, true),
-        };
-        while let Some(&operand) = terms.operands(frame.term).get(frame.operand) {
-            match self.known(operand, frame.state)? {
-                None => return Ok(Resolution::Needs(operand, frame.state)),
-                Some(value) if value == decisive => return Ok(Resolution::Decided(result)),
-                Some(_) => frame.operand += 1,
-            }
-        }
-        Ok(Resolution::Decided(!result))
-    }
-
-    fn look_ahead(&self, lookahead: &Lookahead, frame: &mut Frame) -> Result<Resolution> {
-        let state = frame.state;
-        let graph = &*self.space.graph;
-        let admitted = self.admitted[lookahead.actions.index()].as_ref();
-        while frame.way < Admitted::count(graph, state) {
-            self.space.meter.tick(1)?;
-            if let Some(successors) = admitted.and_then(|ways| ways.way(graph, &state, frame.way)) {
-                frame.has_way = true;
-                match self.conditions(lookahead, successors, frame)? {
-                    Resolution::Decided(good) if good == lookahead.every => {}
-                    resolution => return Ok(resolution),
-                }
-            }
-            (frame.way, frame.operand, frame.successor) = (frame.way + 1, 0, 0);
-        }
-        Ok(Resolution::Decided(lookahead.every && frame.has_way))
-    }
-
-    /// Whether one way's successors meet the conditions.
-    fn conditions(
+    /// The truth of a term in a state, as far as `holds` gives that of its operands.
+    fn apply(
         &self,
-        lookahead: &Lookahead,
-        successors: &[StateId],
-        frame: &mut Frame,
-    ) -> Result<Resolution> {
-        let all = lookahead.all.iter().map(|&term| (term, true));
-        let conditions = all.chain(lookahead.some.iter().map(|&term| (term, false)));
-        for (term, needs_all) in conditions.skip(frame.operand) {
-            let met = loop {
-                let Some(&successor) = successors.get(frame.successor) else {
-                    break needs_all;
-                };
-                match self.known(term, successor)? {
-                    None => return Ok(Resolution::Needs(term, successor)),
-                    Some(value) if value != needs_all => break value,
-                    Some(_) => frame.successor += 1,
+        (id, state): Question,
+        holds: impl Fn(TermId, StateId) -> Option<bool>,
+    ) -> Option<bool> {
+        let (graph, operands) = (self.space.graph(), self.terms.operands(id));
+        let among = |some, term, states: &[StateId]| {
+            junction(some, states.iter().map(|&next| holds(term, next)))
+        };
+        match self.terms.get(id) {
+            Term::Not => holds(operands[0], state).map(|truth| !truth),
+            Term::Next(quantifier) => {
+                let quantifier = self.reading.quantifier(quantifier);
+                let is_good = |way| among(!quantifier.resolver.needs_all(), operands[0], way);
+                let every = Ways::every(self.reading.loops);
+                let mut ways = every.successors(graph, &state).peekable();
+                match ways.peek() {
+                    Some(_) => junction(quantifier.some_strategy, ways.map(is_good)),
+                    None => Some(false),
                 }
-            };
-            if !met {
-                return Ok(Resolution::Decided(false));
             }
-            (frame.operand, frame.successor) = (frame.operand + 1, 0);
+            Term::Step => {
+                let admitted = self.admitted[operands[0].index()].as_ref()?;
+                // The first condition is on all successors.
+                let meets = |way, at: usize| among(at > 1, operands[at], way);
+                let is_good = |way| junction(false, (1..operands.len()).map(|at| meets(way, at)));
+                junction(true, admitted.successors(graph, &state).map(is_good))
+            }
+            term => {
+                let truths = operands.iter().map(|&operand| holds(operand, state));
+                junction(term == Term::Or, truths)
+            }
         }
-        Ok(Resolution::Decided(true))
     }
+}
+
+/// The disjunction, or else the conjunction, of truths of which some may be unknown.
+fn junction(or: bool, truths: impl Iterator<Item = Option<bool>>) -> Option<bool> {
+    let mut result = Some(!or);
+    for truth in truths {
+        if truth == Some(or) {
+            return truth;
+        }
+        result = result.and(truth);
+    }
+    result
 }

@@ -5,57 +5,30 @@ use std::slice;
 
 use super::sets::combine;
 use super::{Explicit, Set};
-use crate::base::{Buffer, Meter, Result};
+use crate::base::{Buffer, Result};
 use crate::logic::space::Ways;
-use crate::model::{ActionId, Graph, Model, StateId};
+use crate::model::{Graph, StateId};
 
 /// How many evaluated steps are remembered.
 const PRECEDENTS: usize = 8;
 
-/// [`Ways`] in the terms of one model.
-#[derive(PartialEq)]
-pub(super) struct Admitted {
-    /// Ascending.
-    actions: Buffer<ActionId>,
-    any: bool,
-    stay: bool,
-    loops: bool,
-}
-
-impl Admitted {
-    pub(super) fn new(ways: &Ways, model: &Model, meter: &Meter) -> Result<Self> {
-        let named = ways.actions.iter().filter_map(|&a| model.find_action(a));
-        let mut actions = meter.collect(named)?;
-        actions.make_set();
-        Ok(Self {
-            actions,
-            any: ways.any,
-            stay: ways.stay,
-            loops: ways.loops,
-        })
-    }
-
-    /// The ways to go on from a state are its choices and then standing still.
-    pub(super) fn count(graph: &Graph, state: StateId) -> usize {
-        graph.choice_range(state).len() + 1
-    }
-
-    /// The successors of one way, if it is admitted.
+impl Ways {
+    /// The successors of each way from a state that it admits: its choices, and standing still.
     #[inline]
-    pub(super) fn way<'s>(
-        &self,
+    pub(super) fn successors<'s>(
+        &'s self,
         graph: &'s Graph,
         state: &'s StateId,
-        way: usize,
-    ) -> Option<&'s [StateId]> {
-        let admits = |action| self.any || self.actions.binary_search(&action).is_ok();
-        let choices = graph.choice_range(*state);
-        if way < choices.len() {
-            let choice = choices.start as usize + way;
-            return admits(graph.actions[choice]).then(|| graph.targets.get(choice));
-        }
-        let idles = self.loops && choices.is_empty() && admits(ActionId::UNNAMED);
-        (idles || self.stay).then_some(slice::from_ref(state))
+    ) -> impl Iterator<Item = &'s [StateId]> {
+        let choices = graph.choices(*state);
+        let stands = self.stay || self.idle && choices.len() == 0;
+        let admits = move |&choice: &_| match &self.actions {
+            Some(actions) => actions.binary_search(&graph.action(choice).0).is_ok(),
+            None => true,
+        };
+        (choices.filter(admits))
+            .map(|choice| graph.successors(choice))
+            .chain(stands.then_some(slice::from_ref(state)))
     }
 }
 
@@ -63,22 +36,16 @@ impl Admitted {
 /// so that few states need another look.
 pub(super) struct Precedent {
     /// What it admits, whether its first operand is for all successors, and how many others it has.
-    shape: (Admitted, bool, usize),
+    shape: (Ways, bool, usize),
     operands: Buffer<Set>,
     states: Set,
 }
 
-impl<Of> Explicit<'_, Of> {
+impl<Of: AsRef<Graph>> Explicit<'_, Of> {
     /// The states with an admitted way whose successors all lie in `all`, and meet each of `some`.
-    pub(super) fn look_ahead(
-        &self,
-        admitted: Admitted,
-        all: Option<&Set>,
-        some: &[Set],
-        precedents: &mut Vec<Precedent>,
-    ) -> Result<Set> {
-        let graph = &*self.graph;
-        let shape = (admitted, all.is_some(), some.len());
+    pub(super) fn look_ahead(&self, ways: Ways, all: Option<&Set>, some: &[Set]) -> Result<Set> {
+        let (graph, mut precedents) = (self.graph(), self.precedents.borrow_mut());
+        let shape = (ways, all.is_some(), some.len());
         let operands = self.meter.collect(all.into_iter().chain(some).cloned())?;
         let is_good = |successors: &[StateId]| {
             all.is_none_or(|set| successors.iter().all(|next| set.contains(next.index())))
@@ -86,8 +53,7 @@ impl<Of> Explicit<'_, Of> {
         };
         let test = |state| {
             (self.meter).tick(1 + graph.all_successors(state).len() * (1 + some.len()))?;
-            let ways = 0..Admitted::count(graph, state);
-            Ok((ways.filter_map(|way| shape.0.way(graph, &state, way))).any(is_good))
+            Ok(shape.0.successors(graph, &state).any(is_good))
         };
         let alike = precedents.iter().position(|other| other.shape == shape);
         let states = if let Some(precedent) = alike.map(|position| precedents.remove(position))
@@ -104,21 +70,19 @@ impl<Of> Explicit<'_, Of> {
         } else {
             self.filter(test)?
         };
-        precedents.truncate(PRECEDENTS - 1);
-        precedents.insert(
-            0,
-            Precedent {
-                shape,
-                operands,
-                states: states.clone(),
-            },
-        );
+        let latest = Precedent {
+            shape,
+            operands,
+            states: states.clone(),
+        };
+        precedents.insert(0, latest);
+        precedents.truncate(PRECEDENTS);
         Ok(states)
     }
 
     /// The states in which the sets differ, and their predecessors, if they are few.
     fn affected(&self, old: &[Set], new: &[Set]) -> Result<Option<Buffer<StateId>>> {
-        let few = self.graph.state_count() / 4;
+        let few = self.graph().state_count() / 4;
         let mut affected = self.meter.buffer();
         for (old, new) in old.iter().zip(new) {
             let len = old.words().len().max(new.words().len());

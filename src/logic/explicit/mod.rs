@@ -8,73 +8,62 @@ mod model;
 mod product;
 mod sets;
 
-use std::cell::OnceCell;
-use std::ops::Deref;
+use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
-use std::slice;
 
-use super::space::{Arena, Distances, Pair, Search};
+use super::ltl::UNBOUNDED;
+use super::space::{Arena, Distances, Pair, Party, Search, Ways};
 use crate::base::{Bits, Buffer, Lists, Meter, NONE, Result};
 use crate::model::graph::{Backward, Coalition, Reverse};
 use crate::model::{Graph, StateId};
 use almost_sure::AlmostSure;
+use lookahead::Precedent;
 use sets::{Set, combine, complement};
 
 pub(super) use local::decide_initial_states;
 pub(super) use model::ModelSpace;
 
-/// A graph, and what it is the graph of: a model or a product.
+/// The arena of something that has a graph: a model or a product.
 pub(super) struct Explicit<'a, Of> {
-    graph: Held<'a>,
+    of: Of,
     meter: &'a Meter,
     reverse: OnceCell<Reverse>,
-    of: Of,
+    /// The latest comes first.
+    precedents: RefCell<Vec<Precedent>>,
 }
 
-enum Held<'a> {
-    Borrowed(&'a Graph),
-    Owned(Box<Graph>),
-}
-
-impl Deref for Held<'_> {
-    type Target = Graph;
-
-    fn deref(&self) -> &Graph {
-        match self {
-            Self::Borrowed(graph) => graph,
-            Self::Owned(graph) => graph,
-        }
-    }
-}
-
-impl<'a, Of> Explicit<'a, Of> {
-    fn with(graph: Held<'a>, of: Of, meter: &'a Meter) -> Self {
+impl<'a, Of: AsRef<Graph>> Explicit<'a, Of> {
+    fn with(of: Of, meter: &'a Meter) -> Self {
         Self {
-            graph,
+            of,
             meter,
             reverse: OnceCell::new(),
-            of,
+            precedents: RefCell::default(),
         }
+    }
+
+    fn graph(&self) -> &Graph {
+        self.of.as_ref()
     }
 
     fn backward(&self) -> Result<Backward<'_>> {
         let reverse = match self.reverse.get() {
             Some(known) => known,
             None => {
-                let reverse = self.graph.reverse(self.meter)?;
+                let reverse = self.graph().reverse(self.meter)?;
                 self.reverse.get_or_init(|| reverse)
             }
         };
         Ok(Backward {
-            graph: &self.graph,
+            graph: self.graph(),
             reverse,
             meter: self.meter,
         })
     }
 
-    pub(super) fn filter(&self, test: impl Fn(StateId) -> Result<bool>) -> Result<Set> {
+    fn filter(&self, test: impl Fn(StateId) -> Result<bool>) -> Result<Set> {
         let mut states = Bits::new(self.meter.account());
-        for state in self.graph.states() {
+        for state in self.graph().states() {
             self.meter.tick(1)?;
             if test(state)? {
                 states.insert(state.index())?;
@@ -84,42 +73,26 @@ impl<'a, Of> Explicit<'a, Of> {
     }
 
     fn set_of(&self, states: impl Iterator<Item = usize>) -> Result<Set> {
-        let mut set = Bits::new(self.meter.account());
-        for state in states {
-            self.meter.tick(1)?;
-            set.insert(state)?;
-        }
-        Ok(Rc::new(set))
-    }
-
-    /// The states of which some choice, or every one, is `good`.
-    fn before(&self, some: bool, good: impl Fn(&[StateId]) -> bool) -> Result<Set> {
-        let graph = &*self.graph;
-        self.filter(|state| {
-            self.meter.tick(graph.all_successors(state).len())?;
-            Ok(match graph.choices(state).map(|c| graph.successors(c)) {
-                choices if choices.len() == 0 => good(slice::from_ref(&state)),
-                mut choices if some => choices.any(&good),
-                mut choices => choices.all(&good),
-            })
-        })
+        Bits::of(states, self.meter).map(Rc::new)
     }
 
     /// Tells `found` the round of each state.
     fn rounds(
         &self,
-        search: &Search<Set>,
         steps: u32,
+        by: &Party<Set>,
+        sets: [&Bits; 2],
         found: impl FnMut(StateId, u32),
     ) -> Result<Set> {
-        let sets = [&*search.hold, &search.goal];
-        let limits = [search.safe.as_deref(), search.rivals.as_deref()];
-        let won = (self.backward()?).attractor(search.coalition, sets, limits, steps, found)?;
-        Ok(Rc::new(won))
+        let limits = [by.safe.as_deref(), by.rivals.as_deref()];
+        (self
+            .backward()?
+            .attractor(by.coalition, sets, limits, steps, found))
+        .map(Rc::new)
     }
 }
 
-impl<Of> Arena for Explicit<'_, Of> {
+impl<Of: AsRef<Graph>> Arena for Explicit<'_, Of> {
     type Set = Set;
 
     fn meter(&self) -> &Meter {
@@ -135,7 +108,7 @@ impl<Of> Arena for Explicit<'_, Of> {
     }
 
     fn complement(&self, set: &Set) -> Result<Set> {
-        complement(set, self.graph.state_count(), self.meter).map(Rc::new)
+        complement(set, self.graph().state_count(), self.meter).map(Rc::new)
     }
 
     fn union(&self, a: &Set, b: &Set) -> Result<Set> {
@@ -164,21 +137,9 @@ impl<Of> Arena for Explicit<'_, Of> {
         a[..common] == b[..common] && rest.all(|&word| word == 0)
     }
 
-    fn predecessors(&self, coalition: Coalition, targets: &Set) -> Result<Set> {
-        let hits = |next: &StateId| targets.contains(next.index());
-        self.before(coalition.picks_choice(), |successors| {
-            match coalition.picks_successor() {
-                true => successors.iter().any(hits),
-                false => successors.iter().all(hits),
-            }
-        })
-    }
-
-    fn safe_predecessors(&self, targets: &Set, safe: &Set) -> Result<Set> {
-        self.before(true, |successors| {
-            successors.iter().any(|next| targets.contains(next.index()))
-                && successors.iter().all(|next| safe.contains(next.index()))
-        })
+    fn having_choice(&self, among: &Set, all: Option<&Set>, some: Option<&Set>) -> Result<Set> {
+        let found = self.look_ahead(Ways::every(true), all, some.cloned().as_slice())?;
+        self.intersection(among, &found)
     }
 
     fn contains(&self, set: &Set, state: StateId) -> Result<bool> {
@@ -190,27 +151,17 @@ impl<Of> Arena for Explicit<'_, Of> {
     }
 
     fn choices(&self, state: StateId, out: &mut Lists<StateId>) -> Result<()> {
-        match self.graph.choices(state) {
+        match self.graph().choices(state) {
             choices if choices.len() == 0 => out.push(&[state]),
-            mut choices => choices.try_for_each(|choice| out.push(self.graph.successors(choice))),
+            mut choices => choices.try_for_each(|choice| out.push(self.graph().successors(choice))),
         }
     }
 
-    fn search(&self, search: &Search<Set>, steps: u32) -> Result<Set> {
-        if self.is_empty(&search.hold) || self.is_empty(&search.goal) {
-            return Ok(search.goal.clone());
+    fn attractor_within(&self, steps: u32, by: &Party<Set>, hold: &Set, goal: &Set) -> Result<Set> {
+        if self.is_empty(hold) || self.is_empty(goal) {
+            return Ok(goal.clone());
         }
-        self.rounds(search, steps, |_, _| {})
-    }
-
-    fn attractor(&self, by: Coalition, hold: &Set, goal: &Set) -> Result<Set> {
-        self.search(&Search::new(by, hold.clone(), goal.clone()), u32::MAX)
-    }
-
-    fn reach_safely(&self, hold: &Set, goal: &Set, safe: &Set) -> Result<Set> {
-        let mut search = Search::new(Coalition::Both, hold.clone(), goal.clone());
-        search.safe = Some(safe.clone());
-        self.search(&search, u32::MAX)
+        self.rounds(steps, by, [hold, goal], |_, _| {})
     }
 
     fn almost_sure(&self, hold: &Set, goal: &Set) -> Result<Set> {
@@ -222,10 +173,13 @@ impl<Of> Arena for Explicit<'_, Of> {
     }
 
     fn distances(&self, search: Search<Set>) -> Result<impl Distances<Set>> {
-        let mut rounds = self.meter.filled(self.graph.state_count(), NONE)?;
-        self.rounds(&search, u32::MAX, |state, round| {
-            rounds[state.index()] = round
-        })?;
+        let mut rounds = self.meter.filled(self.graph().state_count(), NONE)?;
+        self.rounds(
+            UNBOUNDED,
+            &search.by,
+            [&search.hold, &search.goal],
+            |state, round| rounds[state.index()] = round,
+        )?;
         Ok(Rounds(rounds))
     }
 }

@@ -1,33 +1,45 @@
 //! A model's labels, actions and names.
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::OnceCell;
 use std::rc::Rc;
 
-use super::lookahead::{Admitted, Precedent};
-use super::{Explicit, Held, Set, product};
+use super::{Explicit, Set, product};
 use crate::base::{Bits, Buffer, Count, Meter, Result};
 use crate::logic::TermId;
 use crate::logic::ltl::Automaton;
 use crate::logic::space::{Paired, Product, StateSpace, Ways};
-use crate::model::{Model, PlayerId, StateId, integer_value, valuation};
+use crate::model::{Graph, Model, PlayerId, StateId, integer_value, valuation};
 
 pub(in crate::logic) type ModelSpace<'a> = Explicit<'a, Labelled<'a>>;
 
 pub(in crate::logic) struct Labelled<'a> {
     pub(super) model: &'a Model,
     reachable: OnceCell<Set>,
-    /// The latest comes first.
-    precedents: RefCell<Vec<Precedent>>,
+    deadlocks: Set,
+}
+
+impl AsRef<Graph> for Labelled<'_> {
+    fn as_ref(&self) -> &Graph {
+        self.model.graph()
+    }
 }
 
 impl<'a> ModelSpace<'a> {
-    pub(in crate::logic) fn new(model: &'a Model, meter: &'a Meter) -> Self {
-        let labelled = Labelled {
-            model,
-            reachable: OnceCell::new(),
-            precedents: RefCell::default(),
-        };
-        Self::with(Held::Borrowed(model.graph()), labelled, meter)
+    pub(in crate::logic) fn new(model: &'a Model, meter: &'a Meter) -> Result<Self> {
+        let (graph, reachable) = (model.graph(), OnceCell::new());
+        meter.tick(graph.state_count())?;
+        let stuck = graph
+            .states()
+            .filter(|&state| graph.choice_range(state).is_empty());
+        let deadlocks = Rc::new(Bits::of(stuck.map(StateId::index), meter)?);
+        Ok(Self::with(
+            Labelled {
+                model,
+                reachable,
+                deadlocks,
+            },
+            meter,
+        ))
     }
 }
 
@@ -38,7 +50,7 @@ impl<'m> StateSpace for ModelSpace<'m> {
     }
 
     fn deadlocks(&self) -> Result<Set> {
-        self.filter(|state| Ok(self.graph.choice_range(state).is_empty()))
+        Ok(self.of.deadlocks.clone())
     }
 
     fn owned_by(&self, players: &[PlayerId]) -> Result<Set> {
@@ -51,9 +63,12 @@ impl<'m> StateSpace for ModelSpace<'m> {
         holders.map(|states| self.set_of(states.iter())).transpose()
     }
 
-    fn step(&self, ways: &Ways, all: Option<&Set>, some: &[Set]) -> Result<Set> {
-        let admitted = Admitted::new(ways, self.of.model, self.meter)?;
-        self.look_ahead(admitted, all, some, &mut self.of.precedents.borrow_mut())
+    fn action(&self, name: &str) -> Option<u32> {
+        self.of.model.find_action(name).map(|action| action.0)
+    }
+
+    fn step(&self, ways: Ways, all: Option<&Set>, some: &[Set]) -> Result<Set> {
+        self.look_ahead(ways, all, some)
     }
 
     fn count(&self, set: &Set) -> Result<Count> {
@@ -89,8 +104,9 @@ impl<'m> StateSpace for ModelSpace<'m> {
     }
 
     fn action_name(&self, state: StateId, choice: usize) -> Result<Option<String>> {
-        let choice = self.graph.choices(state).nth(choice);
-        let action = choice.and_then(|choice| self.of.model.action_name(self.graph.action(choice)));
+        let choice = self.graph().choices(state).nth(choice);
+        let action =
+            choice.and_then(|choice| self.of.model.action_name(self.graph().action(choice)));
         Ok(action.map(Into::into))
     }
 
@@ -102,11 +118,11 @@ impl<'m> StateSpace for ModelSpace<'m> {
         if let Some(known) = self.of.reachable.get() {
             return Ok(known.clone());
         }
-        let mut found = Bits::with_room(self.graph.state_count(), self.meter)?;
+        let mut found = Bits::with_room(self.graph().state_count(), self.meter)?;
         let mut open = self.meter.copy(self.of.model.initial_states())?;
         while let Some(state) = open.pop() {
             if found.insert(state.index())? {
-                let successors = self.graph.all_successors(state).iter().copied();
+                let successors = self.graph().all_successors(state).iter().copied();
                 self.meter.tick(1 + successors.len())?;
                 open.extend(successors.filter(|next| !found.contains(next.index())))?;
             }
@@ -120,6 +136,6 @@ impl<'m> StateSpace for ModelSpace<'m> {
         atoms: &[(TermId, Set)],
         from: &Set,
     ) -> Result<Product<impl Paired<Set> + use<'a, 'm>>> {
-        product::product(&self.graph, automaton, atoms, from, self.meter)
+        product::product(self.graph(), automaton, atoms, from, self.meter)
     }
 }

@@ -2,15 +2,24 @@
 
 use std::rc::Rc;
 
-use super::{Explicit, Held, Set};
+use super::{Explicit, Set};
 use crate::base::{Bits, Error, Meter, NONE, Result, RowInterner};
 use crate::logic::TermId;
 use crate::logic::ltl::{Automaton, Target};
 use crate::logic::space::{Paired, Product};
 use crate::model::{ActionId, Graph, StateId};
 
-/// Per state of the product, that of the model and that of the automaton.
-pub(in crate::logic) struct Pairs(RowInterner<u32>);
+pub(in crate::logic) struct Pairs {
+    graph: Graph,
+    /// Per state, that of the model and that of the automaton.
+    pairs: RowInterner<u32>,
+}
+
+impl AsRef<Graph> for Pairs {
+    fn as_ref(&self) -> &Graph {
+        &self.graph
+    }
+}
 
 pub(super) fn product<'a>(
     base: &Graph,
@@ -65,7 +74,7 @@ pub(super) fn product<'a>(
         graph.close_state()?;
     }
     Ok(Product {
-        arena: Explicit::with(Held::Owned(graph.into()), Pairs(pairs), meter),
+        arena: Explicit::with(Pairs { graph, pairs }, meter),
         accepted: Rc::new(accepted),
         open: Rc::new(open),
         colours: meter.collect(colours.into_vec().into_iter().map(Rc::new))?,
@@ -83,12 +92,12 @@ impl Paired<Set> for Explicit<'_, Pairs> {
     }
 
     fn enter(&self, state: StateId) -> Result<StateId> {
-        let pair = self.of.0.find(&[state.0, 0]).map(StateId);
+        let pair = self.of.pairs.find(&[state.0, 0]).map(StateId);
         pair.ok_or_else(|| Error::internal("a product lacks a state that it starts from"))
     }
 
     fn split(&self, pair: StateId) -> (StateId, u32) {
-        let row = self.of.0.get(pair.0);
+        let row = self.of.pairs.get(pair.0);
         (StateId(row[0]), row[1])
     }
 }

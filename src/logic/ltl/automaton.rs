@@ -36,7 +36,9 @@ enum Source<'a> {
 }
 
 impl<'a> Automaton<'a> {
-    pub(crate) fn of_formula(mut paths: Paths, formula: Path, meter: &'a Meter) -> Result<Self> {
+    pub(crate) fn of_formula(among: &Paths, formula: Path, meter: &'a Meter) -> Result<Self> {
+        let mut paths = Paths::new(meter)?;
+        let formula = paths.import(among, formula, |atom, _| atom, meter)?;
         let (acceptance, parts) = decompose(&mut paths, formula, meter)?;
         let mut breakpoints = Box::new(Breakpoints::new(paths, meter)?);
         let mut initial = meter.buffer();

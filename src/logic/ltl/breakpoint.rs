@@ -153,7 +153,7 @@ impl<'a> Breakpoints<'a> {
     fn unfold(&mut self, formula: Path, [a, b]: State, letter: Letter) -> Result<Obligation> {
         let node = self.paths.get(formula);
         let shortened = match node.operands() {
-            Some(operands) => self.paths.changed(formula, operands, 1, self.meter)?,
+            Some(operands) => self.paths.changed(node, operands, 1, self.meter)?,
             None => formula,
         };
         match node {

@@ -149,7 +149,7 @@ impl Rewriter<'_> {
                 Some(operands) if node.is_unbounded(release) => {
                     replace(self.paths, part, operands)?
                 }
-                Some(operands) => self.paths.changed(part, operands, 0, self.meter)?,
+                Some(operands) => self.paths.changed(node, operands, 0, self.meter)?,
             };
             images.push(image)?;
         }

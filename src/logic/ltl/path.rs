@@ -2,7 +2,7 @@
 
 use std::ops::Not;
 
-use crate::base::{Bits, Buffer, Meter, Result, RowInterner, index32, typed_index};
+use crate::base::{Buffer, Meter, Result, RowInterner, index32, typed_index};
 use crate::logic::TermId;
 
 typed_index! {
@@ -143,13 +143,27 @@ impl Paths {
         Ok(paths)
     }
 
-    pub(crate) fn copy(&self, meter: &Meter) -> Result<Self> {
-        let mut rows = RowInterner::new(4, meter.account());
-        for index in 0..self.rows.len() as u32 {
-            rows.intern(self.rows.get(index), meter)?;
+    /// Adds a formula of another store. `atom` replaces each atom, given whether it is negated.
+    pub(crate) fn import(
+        &mut self,
+        from: &Self,
+        root: Path,
+        atom: impl Fn(TermId, bool) -> TermId,
+        meter: &Meter,
+    ) -> Result<Path> {
+        let (parts, mut images) = (from.below(&[root], |_| true, meter)?, meter.buffer());
+        for &part in parts.iter() {
+            let image = |operand| images[parts.partition_point(|&other| other < operand)];
+            let node = from.get(part);
+            images.push(match (node, node.operands()) {
+                (Node::Atom(term, negated), _) => {
+                    self.atom(atom(term, negated), meter)?.negated_if(negated)
+                }
+                (_, Some(operands)) => self.changed(node, operands.map(image), 0, meter)?,
+                _ => part,
+            })?;
         }
-        let classes = meter.copy(&self.classes)?;
-        Ok(Self { rows, classes })
+        Ok(images[images.len() - 1])
     }
 
     pub(crate) fn get(&self, path: Path) -> Node {
@@ -266,22 +280,26 @@ impl Paths {
         Ok(!self.finally(!hold, meter)?)
     }
 
-    /// The formula with other operands, and with a bound that is so many steps shorter.
+    /// An operator with other operands, and with a bound that is so many steps shorter.
     pub(super) fn changed(
         &mut self,
-        path: Path,
+        node: Node,
         operands: [Path; 2],
         passed: u32,
         meter: &Meter,
     ) -> Result<Path> {
-        let dual = path.0 & 1 == 1;
+        let (Node::Junction { or: dual, .. }
+        | Node::Delay { or: dual, .. }
+        | Node::Until { release: dual, .. }) = node
+        else {
+            unreachable!("only operators have operands");
+        };
         let [a, b] = operands.map(|operand| operand.negated_if(dual));
-        let changed = match self.get(path) {
-            Node::Junction { .. } => self.and(a, b, meter)?,
+        let changed = match node {
             Node::Delay { steps, .. } => self.delay(steps - passed, a, b, meter)?,
             Node::Until { steps, .. } if steps == UNBOUNDED => self.until(a, steps, b, meter)?,
             Node::Until { steps, .. } => self.until(a, steps - passed, b, meter)?,
-            _ => return Ok(path),
+            _ => self.and(a, b, meter)?,
         };
         Ok(changed.negated_if(dual))
     }
@@ -312,17 +330,15 @@ impl Paths {
         opens: impl Fn(Path) -> bool,
         meter: &Meter,
     ) -> Result<Buffer<Path>> {
-        let mut found = meter.buffer();
+        let mut seen = RowInterner::new(1, meter.account());
         let mut open = meter.copy(roots)?;
-        let mut seen = Bits::new(meter.account());
         while let Some(path) = open.pop() {
-            meter.tick(4)?;
-            if seen.insert(path.index())? {
-                found.push(path)?;
-                let operands = self.get(path).operands().filter(|_| opens(path));
-                open.extend(operands.into_iter().flatten())?;
+            meter.tick(8)?;
+            if seen.intern(&[path], meter)?.1 && opens(path) {
+                open.extend(self.get(path).operands().into_iter().flatten())?;
             }
         }
+        let mut found = seen.into_rows();
         found.make_set();
         Ok(found)
     }

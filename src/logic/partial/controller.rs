@@ -8,9 +8,9 @@
 
 use super::search::Step;
 use crate::base::{Buffer, NONE, Result, RowInterner};
-use crate::language::program::expression::{NodeId, Operation};
+use crate::logic::evaluator::OnePlay;
 use crate::model::StateId;
-use crate::space::explicit::Partial;
+use crate::space::explicit::{Ends, Partial};
 
 /// Where an edge leads.
 #[derive(Clone, Copy, PartialEq)]
@@ -20,7 +20,7 @@ pub(super) enum Link {
     Node(u32),
 }
 
-/// A successor of a node's choice. The first edge has no source, and stands for the initial state.
+/// A successor of a node's choice. The first edge has no source, and stands for the start.
 #[derive(Clone, Copy)]
 struct Edge {
     source: u32,
@@ -37,6 +37,12 @@ struct Node {
     incoming: Buffer<u32>,
 }
 
+impl Node {
+    fn matches(&self, state: StateId, graph: &Partial) -> bool {
+        graph.agree(state, self.step.0, &self.mask)
+    }
+}
+
 pub(super) struct Controller {
     nodes: Buffer<Node>,
     edges: Buffer<Edge>,
@@ -50,16 +56,12 @@ pub(super) struct Controller {
 }
 
 impl Controller {
-    /// A path ends where one of the `ends` holds.
-    pub(super) fn new(ends: [NodeId; 2], graph: &Partial) -> Result<Self> {
-        let (meter, width) = (graph.meter, graph.words(Partial::INITIAL).len());
-        let mut base = meter.zeroed(width)?;
-        let below = graph.nodes.below(ends, meter)?;
-        let read = (below.iter()).filter(|&&id| graph.nodes[id].operation == Operation::Variable);
-        graph.cover(&meter.collect(read.map(|id| id.0))?, &mut base);
+    pub(super) fn new(state: StateId, ends: Ends, graph: &Partial) -> Result<Self> {
+        let (meter, base) = (graph.meter, graph.mask_of(ends)?);
+        let width = base.len();
         let start = Edge {
             source: NONE,
-            state: Partial::INITIAL,
+            state,
             link: Link::Open,
         };
         Ok(Self {
@@ -89,12 +91,6 @@ impl Controller {
         (self.key.iter_mut().zip(masked)).for_each(|(key, (mask, word))| *key = mask & word);
     }
 
-    fn matches(&self, state: StateId, node: u32, graph: &Partial) -> bool {
-        let Node { step, mask, .. } = &self.nodes[node as usize];
-        let words = graph.words(state).iter().zip(graph.words(step.0));
-        (words.zip(mask.iter())).all(|((a, b), mask)| (a ^ b) & mask == 0)
-    }
-
     /// A node that a state matches, and whose planned edges lead to the target.
     pub(super) fn find(&mut self, state: StateId, graph: &Partial) -> Result<Option<Link>> {
         self.load_key(state, graph);
@@ -103,7 +99,7 @@ impl Controller {
         };
         graph.meter.tick(8 + self.buckets[bucket as usize].len())?;
         for &node in self.buckets[bucket as usize].iter() {
-            let mut link = match self.matches(state, node, graph) {
+            let mut link = match self.nodes[node as usize].matches(state, graph) {
                 true => Link::Node(node),
                 false => continue,
             };
@@ -170,11 +166,8 @@ impl Controller {
         let mut commands = meter.copy(&[own as usize])?;
         for vector in code.joins.get(own as usize).iter().filter(|&&v| v > 0) {
             meter.tick(code.commands.len())?;
-            commands.extend(
-                program
-                    .commands()
-                    .filter(|&c| code.joins.get(c).contains(vector)),
-            )?;
+            let joins = |&command: &usize| code.joins.get(command).contains(vector);
+            commands.extend(program.commands().filter(joins))?;
         }
         let mut mask = meter.copy(&self.base)?;
         for command in commands.iter().map(|&command| &code.commands[command]) {
@@ -198,7 +191,7 @@ impl Controller {
             let Link::Node(node) = edge.link else {
                 continue;
             };
-            if !self.matches(edge.state, node, graph) {
+            if !self.nodes[node as usize].matches(edge.state, graph) {
                 self.reopen(index)?;
             } else if let Ok([source, next]) =
                 (self.nodes).get_disjoint_mut([edge.source as usize, node as usize])
@@ -216,7 +209,7 @@ impl Controller {
         self.open.push(edge)
     }
 
-    /// Gives up the next open edge, and with it its node. False if that is the initial state's.
+    /// Gives up the next open edge, and with it its node. False if that is the start's.
     pub(super) fn abandon(&mut self) -> Result<bool> {
         let source = self.edges[self.open.pop().expect("an edge is open") as usize].source;
         let Some(node) = self.nodes.get_mut(source as usize) else {
@@ -231,18 +224,16 @@ impl Controller {
         Ok(true)
     }
 
-    /// The play along the planned edges: each state with the position of its choice, and the last.
-    pub(super) fn play(&self, graph: &mut Partial) -> Result<(Buffer<Step>, StateId)> {
-        let (mut steps, mut state) = (graph.meter.buffer(), Partial::INITIAL);
+    /// The play along the planned edges.
+    pub(super) fn play(&self, graph: &mut Partial) -> Result<OnePlay> {
+        let (mut steps, mut state) = (graph.meter.buffer(), self.edges[0].state);
         let mut link = self.edges[0].link;
         while let Link::Node(index) = link {
-            let Node {
-                step,
-                mask,
-                planned,
-                ..
-            } = &self.nodes[index as usize];
-            let edge = self.edges[planned.expect("no edge is open") as usize];
+            let node = &self.nodes[index as usize];
+            let (step, edge) = (
+                node.step,
+                self.edges[node.planned.expect("no edge is open") as usize],
+            );
             // What the choice does is known under the mask, and it changes nothing else.
             let (own, choices) = (graph.choices(step.0)?, graph.choices(state)?);
             let is_alike = |choice: &u32| graph.command(*choice) == graph.command(step.1);
@@ -250,17 +241,10 @@ impl Controller {
             let choice = choices.clone().filter(is_alike).nth(rank);
             let choice = choice.expect("a state that matches has the choice");
             steps.push((state, choice - choices.start))?;
-            let is_planned = |next: &&StateId| {
-                let words = graph.words(**next).iter().zip(graph.words(edge.state));
-                (words.zip(mask.iter())).all(|((a, b), mask)| (a ^ b) & mask == 0)
-            };
-            let next = graph
-                .successors
-                .get(choice as usize)
-                .iter()
-                .find(is_planned);
+            let mut successors = graph.successors.get(choice as usize).iter();
+            let next = successors.find(|&&next| graph.agree(next, edge.state, &node.mask));
             (state, link) = (*next.expect("it has the same outcomes"), edge.link);
         }
-        Ok((steps, state))
+        Ok(OnePlay { steps, last: state })
     }
 }

@@ -1,84 +1,168 @@
 //! Leaving as little as possible to the methods that find all states.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 
-use super::literal::{Literal, literals};
-use super::solver::{Conditions, Solver};
-use crate::base::policy::partial::{HEAD_START, MOST_STATES, PRICE_FOR_TRUTHS};
-use crate::base::{Buffer, Error, Interruption, Meter, Result, Rival};
-use crate::language::program::{INIT, Program};
+use super::bounds::Bounds;
+use super::solver::Solver;
+use crate::base::policy::partial::HEAD_START;
+use crate::base::{Buffer, Error, Interruption, Meter, Result};
+use crate::language::program::Program;
 use crate::language::system::{Component, System};
 use crate::logic::query::Query;
 use crate::logic::translate::Outcome;
-use crate::logic::{Answer, Report, Term, Witnesses};
-use crate::model::Kind;
+use crate::logic::{Answer, Report, Witnesses};
 use crate::question::Method;
+use crate::space::explicit::Watch;
 use crate::space::symbolic::{FaultSearch, same_fault, search_faults};
 
 const OVERTAKEN: Error = Error::Interrupted(Interruption::Overtaken);
 
-/// What is left for a method that finds all states.
-pub(in crate::logic) struct Rest<'a> {
-    pub(in crate::logic) system: &'a System,
-    /// The properties, by their position in the query.
-    pub(in crate::logic) properties: &'a [usize],
-    pub(in crate::logic) rival: Rival<'a>,
-}
-
-/// The report of a query, of which `decide` gets the rest.
-pub(in crate::logic) fn narrow(
-    query: &Query,
-    decide: impl Fn(Rest) -> Result<Report>,
-    meter: &Meter,
-) -> Result<Report> {
-    let (options, results) = (query.options, &query.translation.results);
-    let is_asked = |&index: &usize| !matches!(results[index].outcome, Outcome::Skipped(_));
-    let properties = meter.collect((0..results.len()).filter(is_asked))?;
-    let whole = |rival| {
-        decide(Rest {
-            system: &query.system,
-            properties: &properties,
-            rival,
-        })
-    };
+/// Answers the properties that are not skipped.
+pub(in crate::logic) fn narrow(query: &mut Query, meter: &Meter) -> Result<Report> {
+    let is_asked = |&index: &usize| !query.outcome(index).is_skipped();
+    let asked = meter.collect((0..query.translation.results.len()).filter(is_asked))?;
+    // The states of a black box may have no end, so their number is not worth waiting for.
+    let (options, is_black_box) = (query.options, query.system.is_black_box(meter)?);
+    let mut open = meter.copy(&asked)?;
+    open.retain(|&index| is_black_box || !query.counts_states(query.outcome(index)));
     let needs_all = options.method != Method::Auto
         || !options.order.is_empty()
         || options.list_states
         || options.witnesses == Witnesses::Whole
         || !query.translation.homonyms.is_empty()
-        || (properties.iter()).all(|&index| query.counts_states(results[index].outcome));
-    let ([Component::Program(program)], false) = (query.system.components(), needs_all) else {
-        return whole(None);
-    };
-    if program.is_generator() || program.code.initial_condition.is_some() {
-        return whole(None);
-    }
+        || open.is_empty();
     // A small system is stored in the first turn.
-    match whole(Some(&|| Err(OVERTAKEN))) {
-        Err(OVERTAKEN) => {}
-        small => return small,
-    }
-    let literals = literals(&query.translation.terms, program, meter)?;
-    let conditions = Conditions::new(query, &literals, program, meter)?;
-    let has_players = query.reading.kind == Kind::Game || query.reading.has_owners;
-    let mut solver = None;
-    if !has_players && !conditions.properties.is_empty() {
-        let cone = program.cone_of_influence(meter)?;
-        let cone = cone.as_ref().unwrap_or(program);
-        solver = unless_futile(Solver::new(query, &literals, cone, &conditions, meter))?;
-    }
-    let narrowing = Narrowing {
-        query,
-        literals: &literals,
-        program,
+    let give_up: &dyn Fn() -> Result<()> = &|| Err(OVERTAKEN);
+    match query.decide(
+        &asked,
+        &query.system,
+        (!needs_all).then_some(give_up),
         meter,
-        solver: RefCell::new(solver),
-        answers: RefCell::new(meter.collect(results.iter().map(|_| None))?),
+    ) {
+        Err(OVERTAKEN) => {}
+        whole => return whole,
+    }
+    let bounds = &Bounds::new(query, meter)?;
+    open.retain(|&index| bounds.is_blind(query.outcome(index)));
+    let searched = searched_program(query, meter)?.filter(|_| !open.is_empty());
+    let (mut watch, mut solver) = (None, None);
+    if let Some(program) = searched {
+        let watch = watch.insert(Watch::new(program, meter)?);
+        solver = unless_futile(Solver::new(query, bounds, open, watch))?;
+    }
+    let turns = Turns {
+        meter,
+        solver,
+        is_black_box,
+        answers: meter.collect(query.outcomes().map(|_| None))?,
         began: meter.work(),
-        due: Cell::new(0),
-        spent: Cell::new(0),
+        due: 0,
+        spent: 0,
     };
-    narrowing.finish(properties, decide)
+    take_turns(query, bounds, asked, turns)
+}
+
+/// Answers the `open` properties by the solver, or else on all states.
+fn take_turns(
+    query: &Query,
+    bounds: &Bounds,
+    mut open: Buffer<usize>,
+    turns: Turns,
+) -> Result<Report> {
+    let (meter, solver) = (turns.meter, turns.solver.as_ref());
+    let initial_count = solver.map(|it| (it.graph.initial().len() as u64).into());
+    let turns = RefCell::new(turns);
+    let rival = || match turns.borrow_mut().catch_up()? {
+        true => Err(OVERTAKEN),
+        false => Ok(()),
+    };
+    let (mut report, has_seen_all) = loop {
+        turns.borrow_mut().catch_up()?;
+        open.retain(|&index| turns.borrow().answers[index].is_none());
+        if open.is_empty() {
+            let mut report = query.blank_report(meter)?;
+            (report.method, report.initial_count) = (Some(Method::Monolithic), initial_count);
+            break (report, false);
+        }
+        let cone = cone_of_properties(query, bounds, &open, meter)?;
+        let system = cone.as_ref().unwrap_or(&query.system);
+        match query.decide(&open, system, Some(&rival), meter) {
+            Err(OVERTAKEN) => {}
+            // The solver goes on alone, and then frees its memory.
+            Err(error) if error.is_exhaustion() && turns.borrow().solver.is_some() => {
+                while turns.borrow().solver.is_some() {
+                    turns.borrow_mut().round()?;
+                }
+            }
+            // The message of a fault names all variables.
+            Err(error) if cone.is_some() => {
+                return Err(same_fault(error, &query.system, query.options.kind, meter));
+            }
+            report => break (report?, cone.is_none()),
+        }
+    };
+    let found = turns.into_inner().answers.into_vec();
+    for (answer, found) in report.answers.iter_mut().zip(found) {
+        if let Some(found) = found {
+            *answer = found;
+        }
+    }
+    if !has_seen_all {
+        report.state_count = None;
+        if search_faults(&query.system, query.reading.kind, meter)? == FaultSearch::GivenUp {
+            report.warnings.push(FaultSearch::WARNING.into());
+        }
+    }
+    Ok(report)
+}
+
+fn lone_program(system: &System) -> Option<&Program> {
+    match system.components() {
+        [Component::Program(program)] => Some(program),
+        _ => None,
+    }
+}
+
+/// The system as one program, unless it has players or cannot be one.
+fn searched_program(query: &Query, meter: &Meter) -> Result<Option<Program>> {
+    let merge = || query.system.as_one_program(meter);
+    let merged = unless_futile(meter.at_most(HEAD_START + meter.work(), merge))?.flatten();
+    let program = merged.as_ref().and_then(lone_program);
+    let Some(program) = program.filter(|program| !program.code.model_type.has_turns()) else {
+        return Ok(None);
+    };
+    // With all their variables, a witness can tell the components apart.
+    let cone = lone_program(&query.system).map(|lone| cone(lone, meter));
+    Ok(cone.transpose()?.flatten().or(Some(program.clone())))
+}
+
+/// The system without the variables that cannot influence some properties, if it has any.
+fn cone_of_properties(
+    query: &Query,
+    bounds: &Bounds,
+    properties: &[usize],
+    meter: &Meter,
+) -> Result<Option<System>> {
+    let outcomes = properties.iter().map(|&index| query.outcome(index));
+    let is_narrow = |outcome| !query.counts_states(outcome) && bounds.is_blind(outcome);
+    let Some(program) = lone_program(&query.system).filter(|_| outcomes.clone().all(is_narrow))
+    else {
+        return Ok(None);
+    };
+    let roots = meter.collect(outcomes.flat_map(Outcome::roots))?;
+    let mut labels = query.translation.terms.labels(&roots, meter)?;
+    labels.make_set();
+    let is_used = |name: &str| labels.binary_search_by(|label| (**label).cmp(name)).is_ok();
+    Ok(cone(&program.keeping_labels(is_used, meter)?, meter)?.map(System::from))
+}
+
+/// A program without the variables that cannot influence its labels, if it has any and keeps its
+/// initial states.
+fn cone(program: &Program, meter: &Meter) -> Result<Option<Program>> {
+    match program.is_generator() || program.code.initial_condition.is_some() {
+        true => Ok(None),
+        false => program.cone_of_influence(meter),
+    }
 }
 
 /// The solver leaves a fault to those who report the same one whatever the method, and a limit to
@@ -91,137 +175,40 @@ fn unless_futile<T>(result: Result<T>) -> Result<Option<T>> {
     }
 }
 
-struct Narrowing<'a> {
-    query: &'a Query<'a>,
-    literals: &'a [Literal],
-    program: &'a Program,
+/// The solver while it goes on, and its share of the work.
+struct Turns<'a> {
     meter: &'a Meter,
-    solver: RefCell<Option<Solver<'a>>>,
-    /// Per property, the solver's.
-    answers: RefCell<Buffer<Option<Answer>>>,
-    /// The meter's work at the solver's start, and at its next round.
+    solver: Option<Solver<'a>>,
+    is_black_box: bool,
+    /// Its answers, by the position of their property.
+    answers: Buffer<Option<Answer>>,
+    /// The meter's work at its start, and at its next round.
     began: u64,
-    due: Cell<u64>,
+    due: u64,
     /// The steps of its rounds.
-    spent: Cell<u64>,
+    spent: u64,
 }
 
-impl Narrowing<'_> {
-    fn finish(
-        self,
-        mut properties: Buffer<usize>,
-        decide: impl Fn(Rest) -> Result<Report>,
-    ) -> Result<Report> {
-        let (query, meter) = (self.query, self.meter);
-        let rival = || match meter.work() >= self.due.get() && self.catch_up()? {
-            true => Err(OVERTAKEN),
-            false => Ok(()),
-        };
-        let (mut report, has_seen_all) = loop {
-            self.catch_up()?;
-            properties.retain(|&index| self.answers.borrow()[index].is_none());
-            if properties.is_empty() {
-                let mut report = query.blank_report(meter)?;
-                (report.initial_count, report.method) = (Some(1.into()), Some(Method::Monolithic));
-                break (report, false);
-            }
-            let cone = self.cone(&properties)?;
-            let rest = Rest {
-                system: cone.as_ref().unwrap_or(&query.system),
-                properties: &properties,
-                rival: Some(&rival),
-            };
-            match decide(rest) {
-                Err(OVERTAKEN) => {}
-                // The solver goes on alone, and then frees its memory.
-                Err(error) if error.is_exhaustion() && self.solver.borrow().is_some() => {
-                    while self.solver.borrow().is_some() {
-                        self.round()?;
-                    }
-                }
-                // The message of a fault names all variables.
-                Err(error) if cone.is_some() => {
-                    return Err(same_fault(error, &query.system, query.options.kind, meter));
-                }
-                report => break (report?, cone.is_none()),
-            }
-        };
-        drop(self.solver);
-        let mut answers = self.answers.into_inner();
-        for (answer, found) in report.answers.iter_mut().zip(answers.iter_mut()) {
-            if let Some(found) = found.take() {
-                *answer = found;
-            }
-        }
-        if !has_seen_all {
-            report.state_count = None;
-            if search_faults(&query.system, query.reading.kind, meter)? == FaultSearch::GivenUp {
-                report.warnings.push(FaultSearch::WARNING.into());
-            }
-        }
-        Ok(report)
-    }
-
+impl Turns<'_> {
     /// Gives the solver the rounds that its share allows, and tells whether it has new answers.
-    fn catch_up(&self) -> Result<bool> {
+    fn catch_up(&mut self) -> Result<bool> {
         let mut has_answered = false;
-        while self.meter.work() >= self.due.get() {
+        while self.solver.is_some() && self.meter.work() >= self.due {
             has_answered |= self.meter.in_one_piece(|| self.round())?;
         }
         Ok(has_answered)
     }
 
-    fn round(&self) -> Result<bool> {
-        self.due.set(u64::MAX);
-        let Some(mut solver) = self.solver.take() else {
-            return Ok(false);
-        };
-        let (before, mut has_answered) = (self.meter.work(), false);
-        let round = solver.round(|index, answer| {
-            (self.answers.borrow_mut()[index], has_answered) = (Some(answer), true);
-            Ok(())
-        });
-        let spent = self.spent.get() + self.meter.work() - before;
-        self.spent.set(spent);
-        let goes_on = !solver.open.is_empty() && solver.state_count() < MOST_STATES;
-        if unless_futile(round)?.is_some() && goes_on {
-            // What is asked to be true mostly is, and a guarantee needs all states.
-            let results = &self.query.translation.results;
-            let is_truth = |&at: &usize| !matches!(results[at].outcome, Outcome::Probability(_));
-            let price = match solver.open.iter().all(is_truth) {
-                true => PRICE_FOR_TRUTHS,
-                false => 1,
-            };
-            let others = (price * spent).saturating_sub(HEAD_START);
-            self.due.set(self.began + spent + others);
-            self.solver.replace(Some(solver));
+    fn round(&mut self) -> Result<bool> {
+        let mut solver = self.solver.take().expect("it goes on");
+        let (before, open) = (self.meter.work(), solver.open.len());
+        let round = unless_futile(solver.round(&mut self.answers))?;
+        self.spent += self.meter.work() - before;
+        let has_answered = solver.open.len() < open;
+        if let Some(price) = round.and(solver.price(self.is_black_box)) {
+            self.due = self.began + self.spent + (price * self.spent).saturating_sub(HEAD_START);
+            self.solver = Some(solver);
         }
         Ok(has_answered)
-    }
-
-    /// The system without the variables that cannot influence some properties, if it has any.
-    fn cone(&self, properties: &[usize]) -> Result<Option<System>> {
-        let (query, meter) = (self.query, self.meter);
-        let outcomes = (properties.iter()).map(|&index| query.translation.results[index].outcome);
-        if outcomes.clone().any(|outcome| query.counts_states(outcome)) {
-            return Ok(None);
-        }
-        let (terms, mut labels) = (&query.translation.terms, meter.buffer());
-        let roots = outcomes.flat_map(Outcome::roots);
-        let roots = meter.collect(roots.map(|root| self.literals[root.index()].term))?;
-        for &id in terms.used(&roots, meter)?.iter() {
-            match terms.get(id) {
-                Term::Label(name) if terms.text(name) != INIT => labels.push(terms.text(name))?,
-                Term::Constant(_) | Term::Not(_) | Term::And(_) | Term::Or(_) => {}
-                Term::Actions(_) | Term::Step { .. } | Term::Next(..) => {}
-                Term::Until(..) | Term::Path(..) | Term::Somewhere(_) | Term::AtLeast(1, _) => {}
-                // It tells bisimilar states apart.
-                _ => return Ok(None),
-            }
-        }
-        labels.make_set();
-        let keeps = |name: &str| labels.binary_search(&name).is_ok();
-        let cone = self.program.keeping_labels(keeps, meter)?;
-        Ok(cone.cone_of_influence(meter)?.map(System::from))
     }
 }

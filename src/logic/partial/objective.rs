@@ -1,206 +1,179 @@
-//! One quantified until in the initial state: the attempts at either truth, and what they prove.
+//! The untils over expressions, for which the search has a direction.
 
-use std::rc::Rc;
-
+use super::bounds::Bounds;
 use super::planner::Planner;
-use super::trial::{Taste, Trial};
-use super::verdicts::Verdicts;
-use crate::base::policy::partial::{LONG_TRIAL, PLANNER_WEIGHT, SHORT_TRIAL};
-use crate::base::{Bits, Buffer, Result};
-use crate::language::program::expression::Condition;
-use crate::logic::explicit::ModelSpace;
-use crate::logic::paths::until;
-use crate::logic::reading::Reading;
+use super::trial::Trials;
+use crate::base::policy::partial::PLANNER_WEIGHT;
+use crate::base::{Buffer, Result};
+use crate::language::program::expression::Operation::{And, Or};
+use crate::language::program::expression::{Condition, NodeId, Nodes};
+use crate::logic::evaluator::Proof;
+use crate::logic::query::Query;
 use crate::logic::solve::Aim;
-use crate::logic::space::Arena;
-use crate::logic::witness::{Claim, explain_play, explain_until};
-use crate::logic::{Quantifier, Witness};
+use crate::logic::translate::{Outcome, Truth};
+use crate::logic::{Quantifier, Resolver, Term, TermId};
 use crate::model::StateId;
-use crate::space::explicit::Partial;
+use crate::space::explicit::{Ends, Partial, Watch};
 
-/// The search for a strategy that shows one truth.
-enum Attempt {
-    /// There is none, or it has ended.
-    None,
-    /// With the number of the next taste.
-    Trials(Aim, u64),
+/// An until, and the attempts at it in the first initial state where it is not decided.
+pub(super) struct Objective {
+    pub(super) term: TermId,
+    pub(super) bounds: Truth,
+    pub(super) start: Option<StateId>,
+    weak: bool,
+    /// For false, and for true: what would show it, if anything can.
+    aims: [Option<Aim>; 2],
+    /// For showing it true.
+    ends: Ends,
+    /// Of the end that decides against a path which never ends.
+    conjuncts: Buffer<Condition>,
+    /// One per aim, once they have begun.
+    pub(super) attempts: Option<[Option<Attempt>; 2]>,
+}
+
+pub(super) enum Attempt {
+    Trials(Box<Trials>),
     Planning(Box<Planner>),
 }
 
-pub(super) struct Objective {
-    reading: Reading,
-    quantifier: Quantifier,
-    weak: bool,
-    /// For false, and for true.
-    verdicts: [Verdicts; 2],
-    attempts: [Attempt; 2],
-    pub(super) truth: Option<bool>,
-    /// If only the planner has shown the truth.
-    planner: Option<Box<Planner>>,
+/// Those of a query, by ascending term. The watch gets their conditions.
+pub(super) fn objectives(
+    query: &Query,
+    bounds: &Bounds,
+    watch: &mut Watch,
+) -> Result<Buffer<Objective>> {
+    let (terms, meter) = (&query.translation.terms, watch.meter);
+    let (mut all, mut last) = (meter.buffer(), None);
+    let mut expressions = meter.filled(terms.len(), None)?;
+    let roots = meter.collect(query.outcomes().flat_map(Outcome::roots))?;
+    for &term in terms.used(&roots, meter)?.iter() {
+        let operands = terms.operands(term).iter();
+        let known = meter.collect(operands.map_while(|id| expressions[id.index()]))?;
+        let (nodes, some_path) = (&mut watch.nodes, Quantifier::new(true, Resolver::Some));
+        let (quantifier, weak, hold, goal) = match (terms.get(term), &*known) {
+            _ if known.len() < terms.operands(term).len() => continue,
+            (Term::Until { quantifier, weak }, &[hold, goal]) => (quantifier, weak, hold, goal),
+            (Term::Somewhere, &[goal]) => (some_path, false, nodes.literal(1.0, 0)?, goal),
+            (Term::Label(name), _) => {
+                expressions[term.index()] = watch.label(terms.text(name));
+                continue;
+            }
+            (other, _) => {
+                expressions[term.index()] = connective(other, &known, nodes)?;
+                continue;
+            }
+        };
+        // The terms of one probability follow each other.
+        let failure = match last {
+            Some((operands, failure)) if operands == [hold, goal] => failure,
+            _ => nodes.junction(And, [hold, goal].map(negation), 0)?,
+        };
+        last = Some(([hold, goal], failure));
+        let (decisive, mut conjuncts) = (if weak { failure } else { goal }, meter.buffer());
+        nodes.conjuncts(decisive.into(), &mut conjuncts, meter)?;
+        // Whatever the scheduler does, chance may pick the successors.
+        let by_chance = |truth| (quantifier.resolver.needs_all() != truth).then_some(Aim::Second);
+        let aim = |truth| (query.reading.aim_for(quantifier, truth)).or(by_chance(truth));
+        all.push(Objective {
+            term,
+            bounds: bounds.truths[term.index()],
+            start: Some(StateId(0)),
+            weak,
+            aims: [false, true].map(aim),
+            ends: Ends {
+                target: watch.add(goal)?,
+                failure: watch.add(failure)?,
+            },
+            conjuncts,
+            attempts: None,
+        })?;
+    }
+    Ok(all)
+}
+
+fn negation(node: NodeId) -> Condition {
+    let expected = false;
+    Condition { node, expected }
+}
+
+/// The expression of a term, if it is a constant or a connective.
+fn connective(term: Term, operands: &[NodeId], nodes: &mut Nodes) -> Result<Option<NodeId>> {
+    let operands = operands.iter().copied();
+    match term {
+        Term::Constant(value) => nodes.literal(value.into(), 0),
+        Term::Not => nodes.junction(And, operands.map(negation), 0),
+        Term::And => nodes.junction(And, operands, 0),
+        Term::Or => nodes.junction(Or, operands, 0),
+        _ => return Ok(None),
+    }
+    .map(Some)
 }
 
 impl Objective {
-    /// A path ends with false and with true where the watched conditions `ends` hold. `conjuncts`
-    /// are those of the end that must be reached.
-    pub(super) fn new(
-        reading: Reading,
-        quantifier: Quantifier,
-        weak: bool,
-        ends: [usize; 2],
-        conjuncts: &[Condition],
-        graph: &Partial,
-    ) -> Result<Self> {
-        let nothing = Rc::new(Bits::new(graph.meter.account()));
-        let verdicts = [0, 1].map(|truth| Verdicts {
-            target: ends[truth],
-            failure: ends[1 - truth],
-            won: nothing.clone(),
-            lost: nothing.clone(),
-        });
-        let attempt = |truth: bool| {
-            let planning = |is_almost_sure| {
-                let (conjuncts, known) = (graph.meter.copy(conjuncts)?, &verdicts[truth as usize]);
-                let planner = Planner::new(is_almost_sure, conjuncts, known, graph)?;
-                Ok(Attempt::Planning(Box::new(planner)))
-            };
-            // In a chain, all commands share in one choice, so no state stands for another.
-            let is_joint = graph.program().code.model_type.is_joint();
-            match (reading.aim_for(quantifier, truth), weak == truth) {
-                (Some(Aim::Path | Aim::Positive { .. }), false) => planning(false),
-                (Some(Aim::Almost { .. }), false) if is_joint => Ok(Attempt::None),
-                (Some(Aim::Almost { .. }), false) => planning(true),
-                (Some(aim), _) => Ok(Attempt::Trials(aim, 0)),
-                (None, _) if quantifier.resolver.needs_all() == truth => Ok(Attempt::None),
-                // Whatever the scheduler does, chance may pick the successors.
-                (None, _) => Ok(Attempt::Trials(Aim::Second, 0)),
-            }
-        };
-        let attempts: [Result<_>; 2] = [false, true].map(attempt);
-        let [for_false, for_true] = attempts;
-        Ok(Self {
-            reading,
-            quantifier,
-            weak,
-            attempts: [for_false?, for_true?],
-            verdicts,
-            truth: None,
-            planner: None,
-        })
-    }
-
     /// Whether the successors of a state may matter.
     pub(super) fn is_open(&self, graph: &Partial, state: StateId) -> bool {
-        let known = &self.verdicts[0];
-        !known.is_won(graph, state) && !known.is_lost(graph, state)
+        self.start.is_some() && graph.ending(state, self.ends).is_none()
     }
 
-    /// Gives each attempt about so many steps.
-    pub(super) fn advance(&mut self, graph: &mut Partial, steps: u64) -> Result<()> {
-        let meter = graph.meter;
-        for (truth, attempt) in [false, true].into_iter().zip(&mut self.attempts) {
-            let (known, began) = (&self.verdicts[usize::from(truth)], meter.work());
-            match attempt {
-                Attempt::None => {}
-                Attempt::Trials(aim, next) => {
-                    // Two trials are long, and the others try many tastes.
-                    let mut long = Taste::EXTREMES.into_iter();
-                    while meter.work() < began + steps {
-                        let (taste, length) = match long.next() {
-                            Some(taste) => (taste, steps / LONG_TRIAL),
-                            None => {
-                                *next += 1;
-                                (Taste::numbered(*next), steps / SHORT_TRIAL)
-                            }
-                        };
-                        let (by, is_safety) = (aim.coalition(), self.weak == truth);
-                        let trial = Trial::new(graph, known, by, is_safety, taste);
-                        if trial.run(meter.work() + length)? {
-                            return Ok(());
-                        }
-                        meter.tick(64)?;
-                    }
-                }
-                Attempt::Planning(planner) => {
-                    let until = began + PLANNER_WEIGHT * steps;
-                    let Some(succeeds) = planner.run(graph, known, until)? else {
-                        continue;
-                    };
-                    if let Attempt::Planning(planner) = std::mem::replace(attempt, Attempt::None)
-                        && succeeds
-                    {
-                        self.truth = Some(truth);
-                        self.planner = Some(planner).filter(|planner| planner.is_almost_sure);
-                        return Ok(());
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// The operands of the until, if all states that are not expanded are against one truth.
-    fn operands(&self, truth: bool, graph: &Partial, space: &ModelSpace) -> Result<[Rc<Bits>; 2]> {
-        let end = |known: &Verdicts| graph.watched[known.target].1.copy(graph.meter).map(Rc::new);
-        let (failure, goal) = (end(&self.verdicts[0])?, end(&self.verdicts[1])?);
-        let hold = space.complement(&failure)?;
-        let frontier = space.filter(|state| Ok(!graph.is_expanded(state)))?;
-        Ok(match truth {
-            true => [space.difference(&hold, &frontier)?, goal],
-            false => {
-                let hopeful = space.intersection(&hold, &frontier)?;
-                [hold, space.union(&goal, &hopeful)?]
-            }
-        })
-    }
-
-    /// Finds the states that have one truth, whatever lies beyond those that are expanded.
-    pub(super) fn solve(&mut self, graph: &Partial, space: &ModelSpace) -> Result<()> {
-        let (aim, negated) = self.reading.aim(self.quantifier);
-        for truth in [false, true] {
-            let [hold, goal] = self.operands(truth, graph, space)?;
-            let mut states = until(space, aim, None, self.weak, [&hold, &goal], negated)?.0;
-            if negated == truth {
-                states = space.complement(&states)?;
-            }
-            if states.contains(Partial::INITIAL.index()) {
-                debug_assert_ne!(self.truth, Some(!truth));
-                self.truth = Some(truth);
-            }
-            self.verdicts[usize::from(truth)].won = states.clone();
-            self.verdicts[usize::from(!truth)].lost = states;
-        }
-        Ok(())
-    }
-
-    /// Whether its truth is known, and a strategy shows it.
-    pub(super) fn aim(&self) -> Option<Aim> {
-        self.reading.aim_for(self.quantifier, self.truth?)
-    }
-
-    /// The summary of that strategy. `formula` is the text of the path formula.
-    pub(super) fn witness(&self, formula: &str, graph: &mut Partial) -> Result<Option<Witness>> {
-        let (Some(aim), Some(truth)) = (self.aim(), self.truth) else {
-            return Ok(None);
+    fn attempt(&self, truth: bool, start: StateId, graph: &Partial) -> Result<Option<Attempt>> {
+        let ends = if truth {
+            self.ends
+        } else {
+            self.ends.swapped()
         };
-        let play: Option<(Buffer<_>, _)> = (self.planner.as_ref())
-            .map(|planner| planner.controller.play(graph))
-            .transpose()?;
-        let model = graph.named_model()?;
-        let space = ModelSpace::new(&model, graph.meter);
-        let claim = Claim {
-            aim,
-            formula,
-            truth,
+        let (program, is_safety) = (graph.program(), self.weak == truth);
+        // Otherwise a choice rests on more than its commands, and no state stands for another.
+        let has_footprints = !program.code.model_type.is_joint() && !program.is_generator();
+        let is_almost_sure = match (self.aims[usize::from(truth)], is_safety) {
+            (Some(Aim::Path | Aim::Positive { .. }), false) => false,
+            (Some(Aim::Almost { .. }), false) if has_footprints => true,
+            (Some(Aim::Almost { .. }), false) if program.code.model_type.is_chain() => {
+                return Ok(None);
+            }
+            (Some(aim), _) => {
+                let trials = Trials::new(start, ends, aim.coalition(), is_safety, graph.meter);
+                return Ok(Some(Attempt::Trials(Box::new(trials))));
+            }
+            (None, _) => return Ok(None),
         };
-        match play {
-            Some((steps, last)) => explain_play(&space, claim, &steps, last),
-            None => explain_until(
-                &space,
-                claim,
-                self.weak,
-                self.operands(truth, graph, &space)?,
-            ),
+        let planner = Planner::new(start, is_almost_sure, ends, graph)?;
+        Ok(Some(Attempt::Planning(Box::new(planner))))
+    }
+
+    /// Gives each attempt about so many steps, and tells whether one has come to an end. The states
+    /// that it has expanded show its result, unless it adds to the `proofs`.
+    pub(super) fn advance(
+        &mut self,
+        graph: &mut Partial,
+        steps: u64,
+        proofs: &mut Buffer<Proof>,
+    ) -> Result<bool> {
+        let Some(start) = self.start.filter(|&start| self.is_open(graph, start)) else {
+            return Ok(self.start.is_some());
+        };
+        if self.attempts.is_none() {
+            self.attempts = Some([
+                self.attempt(false, start, graph)?,
+                self.attempt(true, start, graph)?,
+            ]);
         }
-        .map(Some)
+        for (slot, truth) in self.attempts.iter_mut().flatten().zip([false, true]) {
+            let until = graph.meter.work() + PLANNER_WEIGHT * steps;
+            if let Some(Attempt::Trials(trials)) = slot
+                && trials.run(graph, steps)?
+            {
+                return Ok(true);
+            } else if let Some(Attempt::Planning(planner)) = slot
+                && let Some(succeeds) = planner.run(graph, &self.conjuncts, until)?
+            {
+                if succeeds && planner.is_almost_sure {
+                    let (term, play) = (self.bounds.side(!truth), planner.controller.play(graph)?);
+                    proofs.push(Proof { term, truth, play })?;
+                }
+                *slot = None;
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 }

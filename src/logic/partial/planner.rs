@@ -3,17 +3,15 @@
 
 use super::controller::{Controller, Link};
 use super::search::Search;
-use super::verdicts::Verdicts;
-use crate::base::{Bits, Buffer, Result};
+use crate::base::{Bits, Result};
 use crate::language::program::expression::Condition;
 use crate::model::StateId;
-use crate::space::explicit::Partial;
+use crate::space::explicit::{Ends, Partial};
 
 pub(super) struct Planner {
     /// Whether every outcome counts, and not only one path.
     pub(super) is_almost_sure: bool,
-    /// Those of the target.
-    conjuncts: Buffer<Condition>,
+    ends: Ends,
     pub(super) controller: Controller,
     /// From the state of the next open edge.
     search: Option<Search>,
@@ -23,26 +21,26 @@ pub(super) struct Planner {
 
 impl Planner {
     pub(super) fn new(
+        start: StateId,
         is_almost_sure: bool,
-        conjuncts: Buffer<Condition>,
-        verdicts: &Verdicts,
+        ends: Ends,
         graph: &Partial,
     ) -> Result<Self> {
-        let ends = [verdicts.target, verdicts.failure].map(|end| graph.watched[end].0);
         Ok(Self {
             is_almost_sure,
-            conjuncts,
-            controller: Controller::new(ends, graph)?,
+            ends,
+            controller: Controller::new(start, ends, graph)?,
             search: None,
             dead_ends: Bits::new(graph.meter.account()),
         })
     }
 
-    /// Whether it succeeds, if that is known before the meter's work has passed `until`.
+    /// Whether it succeeds, if that is known before the meter's work has passed `until`. The
+    /// `conjuncts` are those of the target.
     pub(super) fn run(
         &mut self,
         graph: &mut Partial,
-        verdicts: &Verdicts,
+        conjuncts: &[Condition],
         until: u64,
     ) -> Result<Option<bool>> {
         while let Some(start) = self.controller.next_open() {
@@ -51,18 +49,18 @@ impl Planner {
             }
             let mut search = match self.search.take() {
                 Some(search) => search,
-                None => match self.end(start, graph, verdicts)? {
+                None => match self.end(start, graph)? {
                     Some(end) => {
                         self.controller.adopt(&[], (start, end), graph)?;
                         continue;
                     }
                     // The way back is mostly short.
-                    None => Search::new(start, None, graph)?,
+                    None => Search::new(start, false, graph)?,
                 },
             };
             let Some(entry) = search.pop() else {
-                if !search.is_complete() {
-                    self.search = Some(Search::new(start, Some(&self.conjuncts), graph)?);
+                if !search.is_complete {
+                    self.search = Some(Search::new(start, true, graph)?);
                     continue;
                 }
                 for state in search.states() {
@@ -73,7 +71,7 @@ impl Planner {
                     false => return Ok(Some(false)),
                 }
             };
-            match self.expand(&mut search, entry, graph, verdicts)? {
+            match self.expand(&mut search, entry, conjuncts, graph)? {
                 None => self.search = Some(search),
                 Some(_) if !self.is_almost_sure => break,
                 Some((last, end)) => {
@@ -90,24 +88,23 @@ impl Planner {
         &mut self,
         search: &mut Search,
         entry: u32,
+        conjuncts: &[Condition],
         graph: &mut Partial,
-        verdicts: &Verdicts,
     ) -> Result<Option<(u32, Link)>> {
         let state = search.state(entry);
-        if self.is_dead(state, graph, verdicts) {
+        if self.is_dead(state, graph) {
             return Ok(None);
         }
         for choice in graph.choices(state)? {
             let successors = graph.successors.get(choice as usize);
             graph.meter.tick(8 * successors.len())?;
-            let is_dead = |&next: &StateId| self.is_dead(next, graph, verdicts);
-            if self.is_almost_sure && successors.iter().any(is_dead) {
+            if self.is_almost_sure && successors.iter().any(|&next| self.is_dead(next, graph)) {
                 continue;
             }
             for branch in graph.successors.range(choice as usize) {
                 let next = graph.successors.items[branch];
-                if let Some(found) = search.add(entry, choice, next, graph)?
-                    && let Some(end) = self.end(next, graph, verdicts)?
+                if let Some(found) = search.add(entry, choice, next, conjuncts, graph)?
+                    && let Some(end) = self.end(next, graph)?
                 {
                     return Ok(Some((found, end)));
                 }
@@ -116,14 +113,14 @@ impl Planner {
         Ok(None)
     }
 
-    fn is_dead(&self, state: StateId, graph: &Partial, verdicts: &Verdicts) -> bool {
-        self.dead_ends.contains(state.index()) || verdicts.is_lost(graph, state)
+    fn is_dead(&self, state: StateId, graph: &Partial) -> bool {
+        self.dead_ends.contains(state.index()) || graph.ending(state, self.ends) == Some(false)
     }
 
-    fn end(&mut self, state: StateId, graph: &Partial, known: &Verdicts) -> Result<Option<Link>> {
-        match known.is_target(graph, state) {
-            true => Ok(Some(Link::Target)),
-            false => self.controller.find(state, graph),
+    fn end(&mut self, state: StateId, graph: &Partial) -> Result<Option<Link>> {
+        match graph.ending(state, self.ends) {
+            Some(true) => Ok(Some(Link::Target)),
+            _ => self.controller.find(state, graph),
         }
     }
 }

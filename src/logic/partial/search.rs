@@ -12,8 +12,8 @@ use crate::space::explicit::Partial;
 pub(super) type Step = (StateId, u32);
 
 pub(super) struct Search {
-    /// Without them, it looks at novel states only, and may miss a path.
-    conjuncts: Option<Buffer<Condition>>,
+    /// Whether it finds a path if there is one. Otherwise it looks at novel states only.
+    pub(super) is_complete: bool,
     found: RowInterner<StateId>,
     /// Per state that is found.
     entries: Buffer<Entry>,
@@ -34,16 +34,12 @@ struct Entry {
 }
 
 impl Search {
-    pub(super) fn new(
-        start: StateId,
-        conjuncts: Option<&[Condition]>,
-        graph: &Partial,
-    ) -> Result<Self> {
+    pub(super) fn new(start: StateId, is_complete: bool, graph: &Partial) -> Result<Self> {
         let meter = graph.meter;
         let mut found = RowInterner::new(1, meter.account());
         found.intern(&[start], meter)?;
         Ok(Self {
-            conjuncts: conjuncts.map(|all| meter.copy(all)).transpose()?,
+            is_complete,
             found,
             entries: meter.copy(&[Entry {
                 parent: NONE,
@@ -54,11 +50,6 @@ impl Search {
             least: 0,
             seen: RowInterner::new(4, meter.account()),
         })
-    }
-
-    /// Whether it finds a path if there is one.
-    pub(super) fn is_complete(&self) -> bool {
-        self.conjuncts.is_some()
     }
 
     pub(super) fn states(&self) -> impl Iterator<Item = StateId> {
@@ -84,6 +75,7 @@ impl Search {
         parent: u32,
         choice: u32,
         state: StateId,
+        conjuncts: &[Condition],
         graph: &mut Partial,
     ) -> Result<Option<u32>> {
         let (entry, true) = self.found.intern(&[state], graph.meter)? else {
@@ -94,7 +86,7 @@ impl Search {
             choice,
             next: NONE,
         })?;
-        if let Some(rank) = self.rank(self.state(parent), state, graph)? {
+        if let Some(rank) = self.rank(self.state(parent), state, conjuncts, graph)? {
             let queue = self.queues.cover(rank, (NONE, NONE))?;
             match *queue {
                 (NONE, _) => queue.0 = entry,
@@ -112,9 +104,10 @@ impl Search {
         &mut self,
         from: StateId,
         state: StateId,
+        conjuncts: &[Condition],
         graph: &mut Partial,
     ) -> Result<Option<usize>> {
-        let conjuncts = self.conjuncts.as_deref().unwrap_or_default();
+        let conjuncts = if self.is_complete { conjuncts } else { &[] };
         let (mut unmet, mut first) = (0, None);
         if conjuncts.len() > 1 {
             graph.unmet(state, conjuncts, |conjunct| {
@@ -123,17 +116,14 @@ impl Search {
             })?;
         }
         let (program, meter) = (graph.program(), graph.meter);
-        let focus = first.and_then(|node| match graph.nodes[node].reads {
+        let focus = first.and_then(|node| match graph.watch.nodes[node].reads {
             Reads::Only(variable) => Some(graph.value(state, program.position(variable))),
             _ => None,
         });
         let mut class = 2;
-        meter.tick(16 + program.scope.variables.len())?;
-        for position in 0..program.scope.variables.len() {
+        meter.tick(16 + program.scope.variables.len() / 2)?;
+        for position in graph.changed(from, state) {
             let value = graph.value(state, position);
-            if value == graph.value(from, position) {
-                continue;
-            }
             for (level, context) in [Some(i32::MIN), focus].into_iter().flatten().enumerate() {
                 meter.tick(8)?;
                 let fact = [unmet as i32, context, position as i32, value];
@@ -142,7 +132,7 @@ impl Search {
                 }
             }
         }
-        Ok((class == 0 || self.is_complete()).then_some(class * (conjuncts.len() + 1) + unmet))
+        Ok((class == 0 || self.is_complete).then_some(class * (conjuncts.len() + 1) + unmet))
     }
 
     /// The way from the start to an entry.

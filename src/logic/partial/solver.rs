@@ -1,311 +1,193 @@
-//! The properties that need only some states, and the rounds in which these are found.
+//! The rounds in which more states are found, and the properties are tried on them.
 
-use super::literal::Literal;
-use super::objective::Objective;
-use crate::base::policy::partial::FIRST_TURN;
-use crate::base::{Bits, Buffer, Meter, NONE, Result};
-use crate::language::program::expression::{Condition, NodeId, Nodes, Operation};
-use crate::language::program::{Program, Symbol};
+use super::bounds::{Bounds, Sight};
+use super::objective::{Objective, objectives};
+use crate::base::policy::partial::{
+    EVALUATION_PRICE, FEW_CHAIN_STATES, FIRST_TURN, LAST_TURN, MOST_STATES, PRICE_FOR_TRUTHS,
+    PRICE_IN_DOUBT, WIDENING,
+};
+use crate::base::{Bits, Buffer, Result};
+use crate::language::system::{Component, System};
+use crate::logic::decide::Decider;
+use crate::logic::evaluator::{Evaluator, Proof};
 use crate::logic::explicit::ModelSpace;
 use crate::logic::query::Query;
-use crate::logic::translate::{Outcome, Probability};
-use crate::logic::{Answer, Quantifier, Resolver, Term, TermId, Terms, Until, Value, Witnesses};
-use crate::space::explicit::Partial;
-
-/// The terms without a quantifier as expressions of the program, and the untils over them.
-pub(super) struct Conditions {
-    nodes: Nodes,
-    /// Where paths end: in pairs of the end with false, and the end with true.
-    ends: Buffer<NodeId>,
-    /// By ascending term.
-    untils: Buffer<Asked>,
-    /// The properties that rest on these alone, by their position in the query.
-    pub(super) properties: Buffer<usize>,
-}
-
-struct Asked {
-    term: TermId,
-    quantifier: Quantifier,
-    weak: bool,
-    /// The position of its pair of ends.
-    ends: usize,
-    /// Of the end that decides against a path which never ends.
-    conjuncts: Buffer<Condition>,
-}
-
-/// A term as an until. One without a quantifier is an until that ends at once.
-fn as_until(terms: &Terms, id: TermId) -> (Quantifier, Until) {
-    let (weak, hold, goal) = (false, Terms::FALSE, id);
-    match terms.get(id) {
-        Term::Until(quantifier, until) => (quantifier, until),
-        _ => (
-            Quantifier::new(false, Resolver::All),
-            Until { weak, hold, goal },
-        ),
-    }
-}
-
-impl Conditions {
-    pub(super) fn new(
-        query: &Query,
-        literals: &[Literal],
-        program: &Program,
-        meter: &Meter,
-    ) -> Result<Self> {
-        let (terms, results) = (&query.translation.terms, &query.translation.results);
-        let mut nodes = program.code.nodes.copy(meter)?;
-        let roots = results.iter().flat_map(|result| result.outcome.roots());
-        let roots = meter.collect(roots.chain([Terms::FALSE, Terms::TRUE]))?;
-        let mut plain = meter.filled(terms.len(), None)?;
-        for &id in terms.used(&roots, meter)?.iter() {
-            plain[id.index()] = expression(terms, id, &plain, program, &mut nodes, meter)?;
-        }
-        let operands = |root: TermId| {
-            let until = as_until(terms, literals[root.index()].term).1;
-            plain[until.hold.index()].zip(plain[until.goal.index()])
-        };
-        let is_plain = |&index: &usize| {
-            let outcome = results[index].outcome;
-            let has_value = matches!(
-                outcome,
-                Outcome::Truth(_) | Outcome::Probability(_) | Outcome::Expectation(_)
-            );
-            has_value
-                && !query.counts_states(outcome)
-                && outcome.roots().all(|root| operands(root).is_some())
-        };
-        let properties = meter.collect((0..results.len()).filter(is_plain))?;
-        let roots = (properties.iter()).flat_map(|&index| results[index].outcome.roots());
-        let mut asked = meter.collect(roots.map(|root| literals[root.index()].term))?;
-        asked.make_set();
-
-        let (mut ends, mut untils, mut last) = (meter.buffer(), meter.buffer(), None);
-        for &term in asked.iter() {
-            let (hold, goal) = operands(term).expect("its property is plain");
-            // The terms of one probability follow each other.
-            if last.replace((hold, goal)) != Some((hold, goal)) {
-                let neither = [hold, goal].map(negation);
-                ends.extend([nodes.junction(Operation::And, neither, 0)?, goal])?;
-            }
-            let (quantifier, Until { weak, .. }) = as_until(terms, term);
-            let (pair, mut conjuncts) = (ends.len() - 2, meter.buffer());
-            nodes.conjuncts(
-                ends[pair + usize::from(!weak)].into(),
-                &mut conjuncts,
-                meter,
-            )?;
-            untils.push(Asked {
-                term,
-                quantifier,
-                weak,
-                ends: pair,
-                conjuncts,
-            })?;
-        }
-        Ok(Self {
-            nodes,
-            ends,
-            untils,
-            properties,
-        })
-    }
-}
-
-fn negation(node: NodeId) -> Condition {
-    let expected = false;
-    Condition { node, expected }
-}
-
-/// The expression of a term, if it is made of the program's labels. `known` has its operands'.
-fn expression(
-    terms: &Terms,
-    id: TermId,
-    known: &[Option<NodeId>],
-    program: &Program,
-    nodes: &mut Nodes,
-    meter: &Meter,
-) -> Result<Option<NodeId>> {
-    let operands = terms.operands(id).iter();
-    let operands = meter.collect(operands.map_while(|operand| known[operand.index()]))?;
-    let operands = operands.iter().copied();
-    match terms.get(id) {
-        _ if operands.len() < terms.operands(id).len() => return Ok(None),
-        Term::Constant(value) => nodes.literal(value.into(), 0),
-        Term::Not(_) => nodes.junction(Operation::And, operands.map(negation), 0),
-        Term::And(_) => nodes.junction(Operation::And, operands, 0),
-        Term::Or(_) => nodes.junction(Operation::Or, operands, 0),
-        Term::Label(name) => {
-            meter.tick(program.scope.labels.len())?;
-            let symbol = program.code.names.find(terms.text(name)).unwrap_or(NONE);
-            match program.scope.label(Symbol(symbol)) {
-                parts if parts.clone().next().is_none() => return Ok(None),
-                parts => nodes.junction(Operation::Or, parts, 0),
-            }
-        }
-        _ => return Ok(None),
-    }
-    .map(Some)
-}
+use crate::logic::translate::{Outcome, Truth};
+use crate::logic::{Answer, Term, TermId, Value};
+use crate::model::StateId;
+use crate::space::explicit::{Partial, Watch};
 
 pub(super) struct Solver<'a> {
     query: &'a Query<'a>,
-    literals: &'a [Literal],
-    untils: &'a [Asked],
-    graph: Partial<'a>,
-    /// Per until.
+    bounds: &'a Bounds,
+    /// The one that names the states of witnesses.
+    system: System,
+    pub(super) graph: Partial<'a>,
+    /// By ascending term.
     objectives: Buffer<Objective>,
+    proofs: Buffer<Proof>,
     /// The properties that have no answer yet.
     pub(super) open: Buffer<usize>,
     /// The steps of the next round, for each truth.
     turn: u64,
+    /// The steps of searching that are due before it evaluates without a reason to hope.
+    debt: u64,
 }
 
 impl<'a> Solver<'a> {
+    /// The program of the watch stands for the query's system.
     pub(super) fn new(
         query: &'a Query<'a>,
-        literals: &'a [Literal],
-        program: &Program,
-        conditions: &'a Conditions,
-        meter: &'a Meter,
+        bounds: &'a Bounds,
+        open: Buffer<usize>,
+        watch: &'a mut Watch<'a>,
     ) -> Result<Self> {
-        let graph = Partial::new(program, &conditions.nodes, &conditions.ends, meter)?;
-        let mut objectives = meter.buffer();
-        for asked in conditions.untils.iter() {
-            objectives.push(Objective::new(
-                query.reading,
-                asked.quantifier,
-                asked.weak,
-                [asked.ends, asked.ends + 1],
-                &asked.conjuncts,
-                &graph,
-            )?)?;
-        }
+        let program = &watch.program;
+        let mut own = query
+            .system
+            .components()
+            .iter()
+            .flat_map(Component::variables);
+        let is_named_alike = program
+            .variables()
+            .all(|name| own.next().is_some_and(|own| own == name));
         Ok(Self {
             query,
-            literals,
-            untils: &conditions.untils,
-            graph,
-            objectives,
-            open: meter.copy(&conditions.properties)?,
+            bounds,
+            system: match is_named_alike && own.next().is_none() {
+                true => query.system.clone(),
+                false => program.clone().into(),
+            },
+            objectives: objectives(query, bounds, watch)?,
+            proofs: watch.meter.buffer(),
+            graph: Partial::new(watch)?,
+            open,
             turn: FIRST_TURN,
+            debt: 0,
         })
     }
 
-    pub(super) fn state_count(&self) -> usize {
-        self.graph.state_count()
-    }
+    /// Expands more states, and fills in the answers that these give.
+    pub(super) fn round(&mut self, answers: &mut [Option<Answer>]) -> Result<()> {
+        let (query, meter) = (self.query, self.graph.meter);
+        let (terms, began) = (&query.translation.terms, meter.work());
+        let outcomes = self.open.iter().map(|&index| query.outcome(index));
+        let used = terms.used(&meter.collect(outcomes.flat_map(Outcome::roots))?, meter)?;
+        (self.objectives).retain(|it| used.binary_search(&it.term).is_ok());
+        let is_guided = used.iter().all(|&id| self.is_guided(id));
 
-    /// Expands more states, and gives `answer` each property that these decide.
-    pub(super) fn round(
-        &mut self,
-        mut answer: impl FnMut(usize, Answer) -> Result<()>,
-    ) -> Result<()> {
-        let (meter, results) = (self.graph.meter, &self.query.translation.results);
-        let roots = (self.open.iter()).flat_map(|&index| results[index].outcome.roots());
-        let undecided = roots.filter(|&root| self.truth(root).is_none());
-        let mut wanted = meter.collect(undecided.map(|root| self.position(root)))?;
-        wanted.make_set();
-        let steps = self.turn / wanted.len().max(1) as u64;
-        for &index in wanted.iter() {
-            if self.objectives[index].is_open(&self.graph, Partial::INITIAL) {
-                self.objectives[index].advance(&mut self.graph, steps)?;
-            }
+        let (steps, mut has_hope) = (self.turn / self.pending().max(1) as u64, false);
+        for objective in self.objectives.iter_mut() {
+            has_hope |= objective.advance(&mut self.graph, steps, &mut self.proofs)?;
         }
-        wanted.retain(|&index| self.objectives[index].truth.is_none());
-        self.widen(&wanted)?;
-        let model = self.graph.model()?;
-        let space = ModelSpace::new(&model, meter);
-        for &index in wanted.iter() {
-            self.objectives[index].solve(&self.graph, &space)?;
+        self.widen(is_guided)?;
+        let searched = meter.work();
+        self.debt = self.debt.saturating_sub(searched - began);
+        if has_hope || self.debt == 0 {
+            self.evaluate(is_guided, answers)?;
+            self.debt = EVALUATION_PRICE * (meter.work() - searched);
         }
+        self.open.retain(|&index| answers[index].is_none());
         self.turn *= 2;
-        for &index in self.open.take().iter() {
-            match self.answer(index)? {
-                Some(found) => answer(index, found)?,
-                None => self.open.push(index)?,
-            }
-        }
         Ok(())
     }
 
-    /// Expands breadth first, through the states in which one of some objectives is open.
-    fn widen(&mut self, wanted: &[usize]) -> Result<()> {
+    /// How many steps the other methods are to get for each of its own. `None` if it gives up.
+    pub(super) fn price(&self, is_black_box: bool) -> Option<u64> {
+        let (graph, outcome) = (&self.graph, |&index: &usize| self.query.outcome(index));
+        let is_truth = |outcome| !matches!(outcome, Outcome::Probability(_));
+        let is_chain = graph.program().code.model_type.is_chain();
+        if self.open.is_empty() || graph.state_count() > MOST_STATES || self.turn > LAST_TURN {
+            None
+        } else if is_black_box {
+            Some(PRICE_IN_DOUBT)
+        } else if self.pending() == 0 || self.open.iter().map(outcome).any(is_truth) {
+            // What is asked to be true mostly is, and a guarantee needs all states.
+            Some(PRICE_FOR_TRUTHS)
+        } else if is_chain && graph.state_count() > FEW_CHAIN_STATES {
+            Some(PRICE_IN_DOUBT)
+        } else {
+            Some(1)
+        }
+    }
+
+    fn pending(&self) -> usize {
+        (self.objectives.iter().filter(|it| it.start.is_some())).count()
+    }
+
+    /// Whether a term needs no states but those of the objectives.
+    fn is_guided(&self, id: TermId) -> bool {
+        let terms = &self.query.translation.terms;
+        let is_initial = |id: &TermId| self.bounds.sights[id.index()] == Sight::Initial;
+        match terms.get(id) {
+            Term::Constant(_) | Term::Label(_) | Term::Not | Term::And | Term::Or => true,
+            _ if terms.operands(id).iter().any(is_initial) => true,
+            _ => (self.objectives.binary_search_by_key(&id, |it| it.term)).is_ok(),
+        }
+    }
+
+    /// Expands breadth first. If it `is_guided`, it stops where all objectives are decided.
+    fn widen(&mut self, is_guided: bool) -> Result<()> {
         let (meter, graph) = (self.graph.meter, &mut self.graph);
-        let until = meter.work() + self.turn / 2;
-        let (mut queue, mut next) = (meter.copy(&[Partial::INITIAL])?, 0);
+        let until = meter.work() + self.turn / WIDENING;
+        let (mut queue, mut next) = (meter.collect(graph.initial())?, 0);
         let mut seen = Bits::new(meter.account());
         while let Some(&state) = queue.get(next).filter(|_| meter.work() < until) {
             next += 1;
-            let is_open = |&index: &usize| self.objectives[index].is_open(graph, state);
-            if seen.insert(state.index())? && wanted.iter().any(is_open) {
+            meter.tick(2 + self.objectives.len() / 4)?;
+            let is_open = |objective: &Objective| objective.is_open(graph, state);
+            if seen.insert(state.index())? && (!is_guided || self.objectives.iter().any(is_open)) {
                 for choice in graph.choices(state)? {
                     queue.extend_from_slice(graph.successors.get(choice as usize))?;
                 }
             }
-            meter.tick(2)?;
         }
         Ok(())
     }
 
-    /// Of a root's until.
-    fn position(&self, root: TermId) -> usize {
-        let term = self.literals[root.index()].term;
-        self.untils.partition_point(|asked| asked.term < term)
-    }
-
-    fn truth(&self, root: TermId) -> Option<bool> {
-        let sign = self.literals[root.index()].sign;
-        Some(self.objectives[self.position(root)].truth? == sign)
-    }
-
-    /// The value of a property and the terms that it rests on, once these are known.
-    fn value(&self, outcome: Outcome) -> Option<(Value, Vec<TermId>)> {
-        let is = |root, truth| self.truth(root) == Some(truth);
-        Some(match outcome {
-            Outcome::Truth(truth) if is(truth.must, true) => (Value::Truth(true), vec![truth.must]),
-            Outcome::Truth(truth) if is(truth.may, false) => (Value::Truth(false), vec![truth.may]),
-            Outcome::Probability(Probability { positive, .. }) if is(positive.may, false) => {
-                (Value::Zero, vec![positive.may])
+    fn evaluate(&mut self, is_guided: bool, answers: &mut [Option<Answer>]) -> Result<()> {
+        let (query, graph, model) = (self.query, &self.graph, self.graph.model()?);
+        let space = ModelSpace::new(&model, graph.meter)?;
+        let mut decider = Decider::new(query, &self.system, &space, Evaluator::solve)?;
+        decider.evaluator.proofs = &self.proofs;
+        let mut has_news = !is_guided || self.turn == FIRST_TURN;
+        for objective in self.objectives.iter_mut().filter(|it| it.start.is_some()) {
+            let start = undecided(objective.bounds, &mut decider.evaluator, graph)?;
+            if start != objective.start {
+                (objective.start, objective.attempts, has_news) = (start, None, true);
             }
-            Outcome::Probability(Probability { almost, .. }) if is(almost.must, true) => {
-                (Value::One, vec![almost.must])
-            }
-            Outcome::Probability(Probability { positive, almost })
-                if is(almost.may, false) && is(positive.must, true) =>
-            {
-                (Value::Between, vec![almost.may, positive.must])
-            }
-            Outcome::Expectation(infinite) if is(infinite.must, true) => {
-                (Value::Infinite, vec![infinite.must])
-            }
-            Outcome::Expectation(infinite) if is(infinite.may, false) => {
-                (Value::Finite, vec![infinite.may])
-            }
-            _ if outcome.roots().any(|root| self.truth(root).is_none()) => return None,
-            _ => (Value::Skipped, Vec::new()),
-        })
-    }
-
-    fn answer(&mut self, index: usize) -> Result<Option<Answer>> {
-        let (query, meter) = (self.query, self.graph.meter);
-        let Some((value, grounds)) = self.value(query.translation.results[index].outcome) else {
-            return Ok(None);
-        };
-        let mut answer = query.blank_answer(index, meter)?;
-        let mut grounds = grounds.iter().map(|&root| self.position(root));
-        if let Some(ground) = grounds.find(|&ground| self.objectives[ground].aim().is_some())
-            && let term = self.untils[ground].term
-            && matches!(query.translation.terms.get(term), Term::Until(..))
-            && query.options.witnesses == Witnesses::Summary
-        {
-            let formula = query.path_text(term, meter)?;
-            answer.witness = self.objectives[ground].witness(&formula, &mut self.graph)?;
         }
-        if let (Value::Truth(truth), true) = (&value, query.options.initial_only) {
-            answer.count = Some(u64::from(*truth).into());
+        let wants_count = query.options.initial_only && !query.options.values_only;
+        for &index in self.open.iter().filter(|_| has_news) {
+            let outcome = query.outcome(index);
+            let mut answer = query.blank_answer(index, graph.meter)?;
+            decider.answer(index, self.bounds.outcome(outcome), &mut answer)?;
+            // More states may give a value, the count of the initial states, or a real witness.
+            let is_lacking = answer.value == Value::Skipped || wants_count && answer.is_boolean;
+            let mut may_improve = false;
+            for root in outcome.roots().filter(|_| is_lacking) {
+                let bounds = self.bounds.truths[root.index()];
+                may_improve |= undecided(bounds, &mut decider.evaluator, graph)?.is_some();
+            }
+            if let Some(witness) = &mut answer.witness {
+                let beyond = Some(graph.beyond());
+                may_improve |= witness.positions().any(|at| at.state() == beyond);
+                witness.numbers_states = false;
+            }
+            answer.count.take_if(|_| !query.options.initial_only);
+            answers[index] = (!may_improve).then_some(answer);
         }
-        answer.reason.take_if(|_| value != Value::Skipped);
-        answer.value = value;
-        Ok(Some(answer))
+        Ok(())
     }
+}
+
+/// The first initial state in which the bounds of a term differ.
+fn undecided(
+    of: Truth,
+    by: &mut Evaluator<ModelSpace>,
+    graph: &Partial,
+) -> Result<Option<StateId>> {
+    let (must, may) = (by.solve(of.must)?, by.solve(of.may)?);
+    let differ = |state: &StateId| must.contains(state.index()) != may.contains(state.index());
+    Ok(graph.initial().find(differ))
 }

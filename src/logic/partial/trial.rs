@@ -5,16 +5,16 @@
 
 use std::cmp::Ordering;
 
-use super::verdicts::Verdicts;
-use crate::base::{Buffer, NONE, Result, hash_of};
+use crate::base::policy::partial::{LONG_TRIAL, SHORT_TRIAL};
+use crate::base::{Bits, Buffer, Meter, NONE, Result, hash_of};
 use crate::model::StateId;
 use crate::model::graph::Coalition;
-use crate::space::explicit::Partial;
+use crate::space::explicit::{Ends, Partial};
 
 /// Which successors are tried first. It is the same in all states, so that the plays of different
 /// schedulers meet again.
 #[derive(Clone, Copy)]
-pub(super) struct Taste {
+struct Taste {
     /// The factor of the probability: the rare ones come first for 1, and the likely ones for -1.
     bias: f32,
     /// Among equals, those come first whose packed values are nearest to this.
@@ -22,15 +22,8 @@ pub(super) struct Taste {
 }
 
 impl Taste {
-    /// For the likely successors, and of these the least or the greatest.
-    pub(super) const EXTREMES: [Self; 2] = [Self::likely(0), Self::likely(u64::MAX)];
-
-    const fn likely(ideal: u64) -> Self {
-        Self { bias: -1.0, ideal }
-    }
-
     /// The first ones like the least and the greatest values.
-    pub(super) fn numbered(number: u64) -> Self {
+    fn numbered(number: u64) -> Self {
         Self {
             bias: [-1.0, 1.0, 0.0][(number % 3) as usize],
             ideal: match number / 3 {
@@ -39,6 +32,67 @@ impl Taste {
                 _ => hash_of(hash_of(number)),
             },
         }
+    }
+}
+
+/// All trials of one coalition from one state.
+pub(super) struct Trials {
+    start: StateId,
+    ends: Ends,
+    coalition: Coalition,
+    /// Whether it wins by a play that never ends.
+    is_safety: bool,
+    /// If not, the states from which some trial has won.
+    won: Bits,
+    /// The tastes that get long trials, each with the least depth at which it has won.
+    favourites: [(Taste, usize); 2],
+    /// How many others have been tried.
+    tried: u64,
+}
+
+impl Trials {
+    pub(super) fn new(
+        start: StateId,
+        ends: Ends,
+        coalition: Coalition,
+        is_safety: bool,
+        meter: &Meter,
+    ) -> Self {
+        Self {
+            start,
+            ends,
+            coalition,
+            is_safety,
+            won: Bits::new(meter.account()),
+            favourites: [0, 3].map(|number| (Taste::numbered(number), usize::MAX)),
+            tried: 0,
+        }
+    }
+
+    /// Whether the coalition seems to win, after about so many steps.
+    pub(super) fn run(&mut self, graph: &mut Partial, steps: u64) -> Result<bool> {
+        let until = graph.meter.work() + steps;
+        for place in 0..self.favourites.len() {
+            let taste = self.favourites[place].0;
+            match Trial::run(self, graph, taste, steps / LONG_TRIAL)? {
+                0 => return Ok(true),
+                depth => self.favourites[place].1 = depth,
+            }
+        }
+        while graph.meter.work() < until {
+            graph.meter.tick(64)?;
+            self.tried += 1;
+            let taste = Taste::numbered(self.tried);
+            let worse = usize::from(self.favourites[1].1 >= self.favourites[0].1);
+            match Trial::run(self, graph, taste, steps / SHORT_TRIAL)? {
+                0 => return Ok(true),
+                depth if depth < self.favourites[worse].1 => {
+                    self.favourites[worse] = (taste, depth)
+                }
+                _ => {}
+            }
+        }
+        Ok(false)
     }
 }
 
@@ -53,6 +107,12 @@ enum Mark {
     Like(StateId),
 }
 
+impl Mark {
+    fn of(is_won: bool) -> Self {
+        if is_won { Self::Won } else { Self::Lost }
+    }
+}
+
 /// A state at an even depth, and one of its choices at an odd one.
 struct Frame {
     state: StateId,
@@ -63,12 +123,9 @@ struct Frame {
     has_lost: bool,
 }
 
-pub(super) struct Trial<'t, 'a> {
+struct Trial<'t, 'a> {
+    of: &'t mut Trials,
     graph: &'t mut Partial<'a>,
-    verdicts: &'t Verdicts,
-    coalition: Coalition,
-    /// Whether it wins by a play that never ends.
-    is_safety: bool,
     taste: Taste,
     marks: Buffer<Mark>,
     frames: Buffer<Frame>,
@@ -77,93 +134,99 @@ pub(super) struct Trial<'t, 'a> {
 }
 
 impl<'t, 'a> Trial<'t, 'a> {
-    pub(super) fn new(
+    /// The least depth at which the coalition seems to win, after at most so many steps.
+    fn run(
+        of: &'t mut Trials,
         graph: &'t mut Partial<'a>,
-        verdicts: &'t Verdicts,
-        coalition: Coalition,
-        is_safety: bool,
         taste: Taste,
-    ) -> Self {
-        Self {
-            marks: graph.meter.buffer(),
-            frames: graph.meter.buffer(),
-            untried: graph.meter.buffer(),
+        steps: u64,
+    ) -> Result<usize> {
+        let (meter, until, start) = (graph.meter, graph.meter.work() + steps, of.start);
+        let (marks, frames, untried) = (meter.buffer(), meter.buffer(), meter.buffer());
+        let mut this = Self {
+            of,
             graph,
-            verdicts,
-            coalition,
-            is_safety,
             taste,
-        }
-    }
-
-    /// Whether the coalition seems to win, before the meter's work has passed `until`.
-    pub(super) fn run(mut self, until: u64) -> Result<bool> {
-        let meter = self.graph.meter;
-        let mut result = self.visit(Partial::INITIAL)?;
-        while let Some(depth) = self.frames.len().checked_sub(1) {
+            marks,
+            frames,
+            untried,
+        };
+        let (mut result, mut least) = (this.visit(start)?, usize::MAX);
+        loop {
             meter.tick(4)?;
-            if meter.work() > until {
-                return Ok(false);
+            if result == Some(Mark::Won) {
+                least = least.min(this.frames.len());
             }
-            result = match self.conclude(depth, result) {
-                Some(mark) => Some(self.close(mark)),
+            let Some(depth) = this
+                .frames
+                .len()
+                .checked_sub(1)
+                .filter(|_| meter.work() <= until)
+            else {
+                return Ok(least);
+            };
+            result = match this.conclude(depth, result) {
+                Some(mark) => Some(this.close(mark)?),
                 None => {
-                    let child = self.untried.pop().expect("the frame is not concluded") as usize;
+                    let child = this.untried.pop().expect("the frame is not concluded") as usize;
                     match depth % 2 {
-                        0 => self.open_choice(child).map(|()| None)?,
-                        _ => self.visit(self.graph.successors.items[child])?,
+                        0 => this.open_choice(child).map(|()| None)?,
+                        _ => this.visit(this.graph.successors.items[child])?,
                     }
                 }
             };
         }
-        Ok(result == Some(Mark::Won))
     }
 
     /// The mark of the top frame, if it has one after this result of a child.
     fn conclude(&mut self, depth: usize, child: Option<Mark>) -> Option<Mark> {
         let (frame, is_state) = (&mut self.frames[depth], depth.is_multiple_of(2));
         let picks = match is_state {
-            true => self.coalition.picks_choice(),
-            false => self.coalition.picks_successor(),
+            true => self.of.coalition.picks_choice(),
+            false => self.of.coalition.picks_successor(),
         };
         match child {
             Some(Mark::Won) if picks => return child,
             Some(Mark::Lost) if !picks => return child,
-            Some(Mark::Open(_)) if picks && is_state && self.is_safety => return child,
+            Some(Mark::Open(_)) if picks && is_state && self.of.is_safety => return child,
             Some(Mark::Open(low)) => frame.low = frame.low.min(low),
             Some(Mark::Lost) => frame.has_lost = true,
             _ => {}
         }
         (self.untried.len() == frame.first).then_some(match frame.low {
-            _ if frame.has_lost && self.is_safety => Mark::Lost,
+            _ if frame.has_lost && self.of.is_safety => Mark::Lost,
             NONE if picks => Mark::Lost,
             NONE => Mark::Won,
             low => Mark::Open(low),
         })
     }
 
-    fn close(&mut self, mut mark: Mark) -> Mark {
+    fn close(&mut self, mut mark: Mark) -> Result<Mark> {
         let frame = self.frames.pop().expect("there is a frame to close");
         self.untried.truncate(frame.first);
         let depth = self.frames.len();
         if depth.is_multiple_of(2) {
             if matches!(mark, Mark::Open(low) if low as usize >= depth) {
-                mark = self.endless();
+                mark = Mark::of(self.of.is_safety);
             }
             self.marks[frame.state.index()] = match mark {
                 Mark::Open(low) => Mark::Like(self.frames[low as usize].state),
                 _ => mark,
             };
+            if mark == Mark::Won && !self.of.is_safety {
+                self.of.won.insert(frame.state.index())?;
+            }
         }
-        mark
+        Ok(mark)
     }
 
-    fn endless(&self) -> Mark {
-        if self.is_safety {
-            Mark::Won
-        } else {
-            Mark::Lost
-        }
+    /// Whether it has won in a state, if that is known without a search.
+    fn ending(&self, state: StateId) -> Option<bool> {
+        (self.graph.ending(state, self.of.ends)).or(self
+            .of
+            .won
+            .contains(state.index())
+            .then_some(true))
     }
 
     /// The mark of a state, or else a frame for it.
@@ -175,17 +238,15 @@ impl<'t, 'a> Trial<'t, 'a> {
         }
         if mark != Mark::Unseen {
             return Ok(Some(mark));
-        } else if self.verdicts.is_won(self.graph, state) {
-            return Ok(Some(Mark::Won));
-        } else if self.verdicts.is_lost(self.graph, state) {
-            return Ok(Some(Mark::Lost));
+        } else if let Some(is_won) = self.ending(state) {
+            return Ok(Some(Mark::of(is_won)));
         }
         let choices = self.graph.choices(state)?;
         if choices.is_empty() {
-            return Ok(Some(self.endless()));
+            return Ok(Some(Mark::of(self.of.is_safety)));
         }
         self.marks[state.index()] = Mark::Open(self.frames.len() as u32);
-        let by_first = self.coalition.picks_choice();
+        let by_first = self.of.coalition.picks_choice();
         self.open(state, choices, |this, choice| {
             by_first.then(|| this.graph.successors.offsets[choice as usize])
         })?;
@@ -228,7 +289,7 @@ impl<'t, 'a> Trial<'t, 'a> {
         let state = |branch: usize| graph.successors.items[branch];
         let is_open = |branch| {
             let mark = self.marks.get(state(branch).index());
-            mark != Some(&Mark::Won) && !self.verdicts.is_won(graph, state(branch))
+            mark != Some(&Mark::Won) && self.ending(state(branch)) != Some(true)
         };
         let weight = |branch: usize| bias * graph.probabilities[branch];
         let distance = |branch| graph.words(state(branch)).iter().map(|word| word ^ ideal);

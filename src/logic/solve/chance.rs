@@ -6,7 +6,7 @@
 use super::{Aim, Objective, Rule, RuleId, Strategy};
 use crate::base::{Buffer, Meter, Result};
 use crate::logic::ltl::{Acceptance, Condition};
-use crate::logic::space::{Arena, Pair, Search};
+use crate::logic::space::{Arena, Pair, Party, Search};
 use crate::model::graph::Coalition;
 
 pub(super) fn solve<A: Arena>(
@@ -56,12 +56,10 @@ pub(super) fn solve<A: Arena>(
 
     let won = match almost {
         true => arena.almost_sure(hold, &target)?,
-        false => arena.attractor(Coalition::Both, hold, &target)?,
+        false => arena.attractor(&Party::path(None), hold, &target)?,
     };
-    let approach = Rule::Approach(Search {
-        safe: almost.then(|| won.clone()),
-        ..Search::new(Coalition::Both, won.clone(), target)
-    });
+    let by = Party::path(almost.then(|| won.clone()));
+    let approach = Rule::Approach(Search::new(by, won.clone(), target));
     cases.push((won.clone(), strategy.add(approach)?))?;
     Ok((won, strategy.add(Rule::Cases(cases))?))
 }
@@ -142,9 +140,9 @@ impl<Set: Clone> Conjunction<Set> {
         let mut phases = arena.meter().buffer();
         for pair in self.pairs.iter().filter(|_| stays != Coalition::Nobody) {
             let goal = arena.intersection(&pair.response, &self.within)?;
-            let mut visit = Search::new(Coalition::Both, self.within.clone(), goal);
-            visit.safe = (stays == Coalition::First).then(|| self.within.clone());
-            phases.push(strategy.add(Rule::Approach(visit))?)?;
+            let hold = self.within.clone();
+            let by = Party::path((stays == Coalition::First).then(|| hold.clone()));
+            phases.push(strategy.add(Rule::Approach(Search { by, hold, goal }))?)?;
         }
         let stay = strategy.add(Rule::Stay(stays, self.within.clone()))?;
         strategy.add(Rule::Rounds(phases, stay))

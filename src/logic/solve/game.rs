@@ -6,7 +6,7 @@
 use super::{Aim, Objective, Rule, RuleId, Strategy};
 use crate::base::{Buffer, Error, Meter, Result};
 use crate::logic::ltl::{Acceptance, Condition};
-use crate::logic::space::{Arena, Search};
+use crate::logic::space::{Arena, Party, Search};
 use crate::model::graph::Coalition;
 
 /// A set of colours. Each level of the recursion has fewer, which bounds its depth.
@@ -187,15 +187,17 @@ impl<A: Arena> Game<'_, A> {
         goal: &A::Set,
         subgame: Option<&A::Set>,
     ) -> Result<(A::Set, RuleId)> {
-        let mut search = Search {
+        let by = Party {
+            coalition: self.players[player],
             safe: subgame.filter(|_| self.has_chance).cloned(),
             rivals: self.objective.rivals.cloned(),
-            ..Search::new(self.players[player], hold.clone(), goal.clone())
         };
-        let attracted = self.arena.search(&search, u32::MAX)?;
-        search.hold = attracted.clone();
+        let attracted = self.arena.attractor(&by, hold, goal)?;
+        let (hold, goal) = (attracted.clone(), goal.clone());
         let rule = match player {
-            PROPONENT => self.strategy.add(Rule::Approach(search))?,
+            PROPONENT => self
+                .strategy
+                .add(Rule::Approach(Search { by, hold, goal }))?,
             _ => RuleId::DONE,
         };
         Ok((attracted, rule))

@@ -54,8 +54,8 @@ pub(crate) fn solve<A: Arena>(
     aim: Aim,
     objective: &Objective<A::Set>,
 ) -> Result<(A::Set, Strategy<A::Set>)> {
-    let mut strategy = Strategy::new(objective.goal.clone(), arena.meter())?;
-    strategy.rivals = objective.rivals.cloned();
+    let (goal, rivals) = (objective.goal.clone(), objective.rivals.cloned());
+    let mut strategy = Strategy::new(goal, rivals, arena.meter())?;
     let (won, rule) = match (aim, objective.rivals) {
         (Aim::First | Aim::Second, _) | (_, Some(_)) => {
             game::solve(arena, aim, objective, &mut strategy)?

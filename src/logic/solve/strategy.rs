@@ -10,6 +10,9 @@ typed_index! {
     pub(crate) RuleId
 }
 
+/// The rank of a successor that is followed, although it is no nearer to anything.
+const FAR: u32 = u32::MAX;
+
 /// What a strategy remembers. It starts with 0.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Memory(pub(crate) u32);
@@ -36,37 +39,44 @@ pub(crate) enum Rule<Set> {
 /// Follow the `main` rule until the play is in `goal`.
 pub(crate) struct Strategy<Set> {
     goal: Set,
-    pub(crate) main: RuleId,
+    pub(super) main: RuleId,
     /// In a stochastic game, the states in which an opponent picks the choice.
-    pub(crate) rivals: Option<Set>,
+    rivals: Option<Set>,
     /// If it plays against both them and chance, where it wins. It gives up a play that leaves this.
     pub(super) region: Option<Set>,
     rules: Buffer<Rule<Set>>,
 }
 
 impl<Set: Clone> Strategy<Set> {
-    pub(crate) fn new(goal: Set, meter: &Meter) -> Result<Self> {
+    pub(super) fn new(goal: Set, rivals: Option<Set>, meter: &Meter) -> Result<Self> {
         Ok(Self {
             goal,
             main: RuleId::DONE,
-            rivals: None,
+            rivals,
             region: None,
             rules: meter.collect([Rule::Done])?,
         })
     }
 
-    pub(crate) fn single(goal: Set, rule: Rule<Set>, meter: &Meter) -> Result<Self> {
-        let mut strategy = Self::new(goal, meter)?;
-        strategy.main = strategy.add(rule)?;
+    /// Follows a search to its goal.
+    pub(crate) fn approach(search: Search<Set>, meter: &Meter) -> Result<Self> {
+        let mut strategy = Self::new(search.goal.clone(), search.by.rivals.clone(), meter)?;
+        strategy.main = strategy.add(Rule::Approach(search))?;
         Ok(strategy)
     }
 
-    pub(crate) fn approach(by: Coalition, hold: Set, goal: Set, meter: &Meter) -> Result<Self> {
-        let search = Search::new(by, hold, goal.clone());
-        Self::single(goal, Rule::Approach(search), meter)
+    /// Keeps the opponent's search from succeeding for so many steps.
+    pub(crate) fn avoid(
+        search: Search<Set>,
+        steps: u32,
+        arena: &impl Arena<Set = Set>,
+    ) -> Result<Self> {
+        let mut strategy = Self::new(arena.nothing()?, search.by.rivals.clone(), arena.meter())?;
+        strategy.main = strategy.add(Rule::Avoid(search, steps))?;
+        Ok(strategy)
     }
 
-    pub(crate) fn add(&mut self, rule: Rule<Set>) -> Result<RuleId> {
+    pub(super) fn add(&mut self, rule: Rule<Set>) -> Result<RuleId> {
         self.rules.push(rule)?;
         index32(self.rules.len() - 1, "rules of a strategy").map(RuleId)
     }
@@ -145,15 +155,9 @@ impl<'a, A: Arena> Play<'a, A> {
     /// Returns false if the rule has ended. Rules nest no deeper than the solvers recurse.
     fn apply(&mut self, id: RuleId, state: StateId, decision: &mut Decision) -> Result<bool> {
         let arena = self.arena;
-        let Strategy {
-            rules,
-            rivals,
-            region,
-            ..
-        } = self.strategy;
         let is_rivals = decision.is_rivals;
         let counter = (self.old.iter().find(|entry| entry.0 == id)).map_or(0, |entry| entry.1);
-        match &rules[id.index()] {
+        match &self.strategy.rules[id.index()] {
             Rule::Done => Ok(true),
             Rule::Cases(cases) => {
                 for (states, rule) in cases.iter() {
@@ -175,41 +179,43 @@ impl<'a, A: Arena> Play<'a, A> {
             }
             Rule::Stay(coalition, states) => {
                 decision.stays = true;
-                let rank =
-                    |next| Ok((arena.contains(states, next)?).then_some((next != state).into()));
-                match is_rivals && region.is_some() {
-                    true => await_any(&self.choices, rank, decision),
-                    false => choose(&self.choices, coalition.in_state(is_rivals), rank, decision),
-                }
+                // Against chance and rivals, a play that leaves the set is won otherwise.
+                let outside = (is_rivals && self.strategy.region.is_some()).then_some(FAR);
+                let rank = |next| {
+                    Ok(arena
+                        .contains(states, next)?
+                        .then_some((next != state).into())
+                        .or(outside))
+                };
+                choose(&self.choices, *coalition, rank, decision)
             }
             Rule::Approach(search) => {
-                let distances = distances(arena, &mut self.distances[id.index()], search, rivals)?;
+                let distances = distances(arena, &mut self.distances[id.index()], search)?;
                 let Some(distance @ 1..) = distances.of(state, u32::MAX)? else {
                     return Ok(false);
                 };
-                let rank = |next| distances.of(next, distance - 1);
-                match &search.safe {
-                    Some(_) if is_rivals => await_any(&self.choices, rank, decision),
-                    Some(safe) => choose_safely(arena, &self.choices, safe, rank, decision),
-                    None => choose(
-                        &self.choices,
-                        search.coalition.in_state(is_rivals),
-                        rank,
-                        decision,
-                    ),
-                }
+                let mut nearer = |next| distances.of(next, distance - 1);
+                let Some(safe) = &search.by.safe else {
+                    return choose(&self.choices, search.by.coalition, nearer, decision);
+                };
+                // Chance picks the successor, so all are followed.
+                let rank = |next| match is_rivals || arena.contains(safe, next)? {
+                    true => Ok(nearer(next)?.or(Some(FAR))),
+                    false => Ok(None),
+                };
+                choose(&self.choices, Coalition::First, rank, decision)
             }
             Rule::Avoid(search, steps) => {
                 if counter == *steps || !arena.contains(&search.hold, state)? {
                     return Ok(true);
                 }
                 self.new.push((id, counter + 1))?;
-                let distances = distances(arena, &mut self.distances[id.index()], search, rivals)?;
+                let distances = distances(arena, &mut self.distances[id.index()], search)?;
                 let left = steps - counter - 1;
                 let rank = |next| Ok(distances.of(next, left)?.is_none().then_some(0));
                 choose(
                     &self.choices,
-                    search.coalition.opponent().in_state(is_rivals),
+                    search.by.coalition.opponent(),
                     rank,
                     decision,
                 )
@@ -222,13 +228,10 @@ fn distances<'a, 's, A: Arena>(
     arena: &'a A,
     slot: &'s mut Option<Box<dyn Distances<A::Set> + 'a>>,
     search: &Search<A::Set>,
-    rivals: &Option<A::Set>,
 ) -> Result<&'s mut (dyn Distances<A::Set> + 'a)> {
     Ok(match slot {
         Some(known) => &mut **known,
-        None => &mut **slot.insert(Box::new(
-            arena.distances(search.clone().against(rivals.clone()))?,
-        )),
+        None => &mut **slot.insert(Box::new(arena.distances(search.clone())?)),
     })
 }
 
@@ -239,6 +242,7 @@ fn choose(
     mut rank: impl FnMut(StateId) -> Result<Option<u32>>,
     decision: &mut Decision,
 ) -> Result<bool> {
+    let coalition = coalition.in_state(decision.is_rivals);
     let mut best = None;
     for choice in 0..choices.len() {
         let mut ranked = Buffer::new(decision.moves.account());
@@ -254,7 +258,7 @@ fn choose(
             continue;
         }
         ranked.sort_by_key(|entry| entry.0);
-        let cost = Some((ranked[needed - 1].0, needed));
+        let cost = Some((ranked[0].0 == FAR, ranked[needed - 1].0, needed));
         if coalition.picks_choice() {
             if best.is_some() && best <= cost {
                 continue;
@@ -267,51 +271,4 @@ fn choose(
         decision.moves.push((choice, followed))?;
     }
     Ok(!decision.moves.is_empty())
-}
-
-/// Every choice with all its successors, those of a low rank first.
-fn await_any(
-    choices: &Lists<StateId>,
-    mut rank: impl FnMut(StateId) -> Result<Option<u32>>,
-    decision: &mut Decision,
-) -> Result<bool> {
-    for choice in 0..choices.len() {
-        let mut ranked = Buffer::new(decision.moves.account());
-        for &next in choices.get(choice) {
-            ranked.push((rank(next)?.unwrap_or(u32::MAX), next))?;
-        }
-        ranked.sort_unstable();
-        let mut followed = Buffer::new(ranked.account());
-        followed.extend(ranked.iter().map(|entry| entry.1))?;
-        decision.moves.push((choice, followed))?;
-    }
-    Ok(true)
-}
-
-/// The first choice whose successors are all safe, and of which one has a rank.
-fn choose_safely<A: Arena>(
-    arena: &A,
-    choices: &Lists<StateId>,
-    safe: &A::Set,
-    mut rank: impl FnMut(StateId) -> Result<Option<u32>>,
-    decision: &mut Decision,
-) -> Result<bool> {
-    'choices: for choice in 0..choices.len() {
-        let mut best = None;
-        for (position, &next) in choices.get(choice).iter().enumerate() {
-            if !arena.contains(safe, next)? {
-                continue 'choices;
-            }
-            if best.is_none() && rank(next)?.is_some() {
-                best = Some(position);
-            }
-        }
-        if let Some(best) = best {
-            let mut followed = arena.meter().copy(choices.get(choice))?;
-            followed[..=best].rotate_right(1);
-            decision.moves.push((choice, followed))?;
-            return Ok(true);
-        }
-    }
-    Ok(false)
 }

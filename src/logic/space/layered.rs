@@ -4,10 +4,10 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::{Arena, Paired, Product};
+use super::{Arena, Paired, Party, Product};
 use crate::base::{Bits, Buffer, Lists, Meter, Result, RowInterner};
 use crate::logic::TermId;
-use crate::logic::ltl::{Automaton, Target};
+use crate::logic::ltl::{Automaton, Target, UNBOUNDED};
 use crate::model::StateId;
 use crate::model::graph::Coalition;
 
@@ -112,27 +112,21 @@ impl<A: Arena> Layered<'_, A> {
         Ok(Rc::new(layers))
     }
 
-    /// Per layer, the union over its edges of the states that `before` finds for the edge's target.
-    fn step(&self, before: impl Fn(usize) -> Result<A::Set>) -> Result<Layers<A>> {
-        let base = self.base;
-        let before = self.layers(before)?;
-        self.layers(|state| {
-            (self.edges[state].iter()).try_fold(base.nothing()?, |found, (next, states)| {
-                base.union(&found, &base.intersection(states, &before[*next as usize])?)
-            })
-        })
-    }
-
-    /// A least or greatest fixpoint from `start`. `before` takes one step back from a layer's set,
-    /// and `within` solves a layer by itself, given the states that hold and the goal.
+    /// A least or greatest fixpoint from `start`. `within` solves a layer by itself, given the
+    /// party in it, the states that hold and the goal.
     fn fixpoint(
         &self,
+        by: &Party<Layers<A>>,
         [start, hold, goal]: [&Layers<A>; 3],
-        before: impl Fn(usize, &A::Set) -> Result<A::Set>,
-        within: impl Fn(usize, &A::Set, &A::Set) -> Result<A::Set>,
+        within: impl Fn(&Party<A::Set>, &A::Set, &A::Set) -> Result<A::Set>,
     ) -> Result<Layers<A>> {
+        let by = |layer: usize| Party {
+            coalition: by.coalition,
+            safe: by.safe.as_ref().map(|layers| layers[layer].clone()),
+            rivals: by.rivals.as_ref().map(|layers| layers[layer].clone()),
+        };
         let base = self.base;
-        let meter = self.meter();
+        let (meter, everything) = (self.meter(), base.everything()?);
         let mut sets = meter.collect(start.iter().cloned())?;
         let mut steps = meter.filled(sets.len(), None::<A::Set>)?;
         // Later states of the automaton come first, since the search goes backwards.
@@ -151,14 +145,18 @@ impl<A: Arena> Layered<'_, A> {
                 } else if !base.is_empty(&states) && !base.is_empty(&sets[next]) {
                     let step = match &steps[next] {
                         Some(step) => step,
-                        None => steps[next].insert(before(next, &sets[next])?),
+                        None => steps[next].insert(base.predecessors(
+                            &by(next),
+                            &everything,
+                            &sets[next],
+                        )?),
                     };
                     exits = base.union(&exits, &base.intersection(&states, step)?)?;
                 }
             }
             let solved = match base.is_empty(&loops) {
                 true => exits,
-                false => within(state, &loops, &exits)?,
+                false => within(&by(state), &loops, &exits)?,
             };
             if !base.equal(&solved, &sets[state]) {
                 (sets[state], steps[state]) = (solved, None);
@@ -215,28 +213,50 @@ impl<A: Arena> Arena for Layered<'_, A> {
         a.iter().zip(b.iter()).all(|(a, b)| self.base.equal(a, b))
     }
 
-    fn predecessors(&self, coalition: Coalition, targets: &Self::Set) -> Result<Self::Set> {
-        self.step(|layer| self.base.predecessors(coalition, &targets[layer]))
+    fn having_choice(
+        &self,
+        among: &Self::Set,
+        all: Option<&Self::Set>,
+        some: Option<&Self::Set>,
+    ) -> Result<Self::Set> {
+        let (base, everything) = (self.base, self.base.everything()?);
+        let entering = self.layers(|next| {
+            base.having_choice(
+                &everything,
+                all.map(|all| &all[next]),
+                some.map(|some| &some[next]),
+            )
+        })?;
+        self.layers(|layer| {
+            let mut found = base.nothing()?;
+            for (next, states) in self.edges[layer].iter() {
+                found = base.union(
+                    &found,
+                    &base.intersection(states, &entering[*next as usize])?,
+                )?;
+            }
+            base.intersection(&among[layer], &found)
+        })
     }
 
-    fn safe_predecessors(&self, targets: &Self::Set, safe: &Self::Set) -> Result<Self::Set> {
-        self.step(|layer| self.base.safe_predecessors(&targets[layer], &safe[layer]))
-    }
-
-    fn attractor(&self, by: Coalition, hold: &Self::Set, goal: &Self::Set) -> Result<Self::Set> {
-        self.fixpoint(
-            [goal, hold, goal],
-            |_, targets| self.base.predecessors(by, targets),
-            |_, hold, goal| self.base.attractor(by, hold, goal),
-        )
+    fn attractor_within(
+        &self,
+        steps: u32,
+        by: &Party<Self::Set>,
+        hold: &Self::Set,
+        goal: &Self::Set,
+    ) -> Result<Self::Set> {
+        debug_assert_eq!(steps, UNBOUNDED, "the automaton counts the steps");
+        self.fixpoint(by, [goal, hold, goal], |by, hold, goal| {
+            self.base.attractor(by, hold, goal)
+        })
     }
 
     fn invariant(&self, by: Coalition, hold: &Self::Set, goal: &Self::Set) -> Result<Self::Set> {
-        self.fixpoint(
-            [&self.union(hold, goal)?, hold, goal],
-            |_, targets| self.base.predecessors(by, targets),
-            |_, hold, goal| self.base.invariant(by, hold, goal),
-        )
+        let sets = [&self.union(hold, goal)?, hold, goal];
+        self.fixpoint(&Party::new(by, None), sets, |_, hold, goal| {
+            self.base.invariant(by, hold, goal)
+        })
     }
 
     fn lasting(&self, by: Coalition, within: &Self::Set) -> Result<Self::Set> {
@@ -247,19 +267,6 @@ impl<A: Arena> Arena for Layered<'_, A> {
         let lasting = self.base.lasting(by, &used)?;
         let hold = self.layers(|layer| self.base.intersection(&within[layer], &lasting))?;
         self.invariant(by, &hold, &self.nothing()?)
-    }
-
-    fn reach_safely(
-        &self,
-        hold: &Self::Set,
-        goal: &Self::Set,
-        safe: &Self::Set,
-    ) -> Result<Self::Set> {
-        self.fixpoint(
-            [goal, hold, goal],
-            |layer, targets| self.base.safe_predecessors(targets, &safe[layer]),
-            |layer, hold, goal| self.base.reach_safely(hold, goal, &safe[layer]),
-        )
     }
 
     fn contains(&self, set: &Self::Set, pair: StateId) -> Result<bool> {

@@ -8,36 +8,58 @@ mod layered;
 mod rings;
 
 use super::TermId;
-use super::ltl::Automaton;
+use super::ltl::{Automaton, UNBOUNDED};
 use crate::base::{Buffer, Count, Lists, Meter, Result};
 use crate::model::graph::Coalition;
 use crate::model::{PlayerId, StateId};
 
-/// A backward search from `goal` through `hold`.
+/// Who makes each step go the wanted way, and by which choices.
 #[derive(Clone)]
-pub(crate) struct Search<Set> {
+pub(crate) struct Party<Set> {
     pub(crate) coalition: Coalition,
-    pub(crate) hold: Set,
-    pub(crate) goal: Set,
     /// If the coalition picks the successor: only choices whose successors all lie in this set count.
     pub(crate) safe: Option<Set>,
     /// In a stochastic game, the states in which the other party picks the choice.
     pub(crate) rivals: Option<Set>,
 }
 
-impl<Set> Search<Set> {
-    pub(crate) fn new(coalition: Coalition, hold: Set, goal: Set) -> Self {
+impl<Set: Clone> Party<Set> {
+    pub(crate) fn new(coalition: Coalition, rivals: Option<Set>) -> Self {
+        let safe = None;
         Self {
             coalition,
-            hold,
-            goal,
-            safe: None,
-            rivals: None,
+            safe,
+            rivals,
         }
     }
 
-    pub(crate) fn against(self, rivals: Option<Set>) -> Self {
-        Self { rivals, ..self }
+    /// Without rivals.
+    pub(crate) fn safely(coalition: Coalition, safe: Option<Set>) -> Self {
+        let plain = Self::new(coalition, None);
+        Self { safe, ..plain }
+    }
+
+    /// One path, by any choices or by those that are safe.
+    pub(crate) fn path(safe: Option<Set>) -> Self {
+        Self::safely(Coalition::Both, safe)
+    }
+
+    pub(crate) fn opponent(&self) -> Self {
+        Self::new(self.coalition.opponent(), self.rivals.clone())
+    }
+}
+
+/// A backward search from `goal` through `hold`.
+#[derive(Clone)]
+pub(crate) struct Search<Set> {
+    pub(crate) by: Party<Set>,
+    pub(crate) hold: Set,
+    pub(crate) goal: Set,
+}
+
+impl<Set> Search<Set> {
+    pub(crate) fn new(by: Party<Set>, hold: Set, goal: Set) -> Self {
+        Self { by, hold, goal }
     }
 }
 
@@ -74,11 +96,22 @@ pub(crate) trait Arena: Sized {
     fn is_empty(&self, set: &Self::Set) -> bool;
     fn equal(&self, a: &Self::Set, b: &Self::Set) -> bool;
 
-    /// The states from which the coalition gets into `targets` in one step.
-    fn predecessors(&self, coalition: Coalition, targets: &Self::Set) -> Result<Self::Set>;
+    /// Those of some states that have a choice with all its successors in `all`, and one in `some`.
+    fn having_choice(
+        &self,
+        among: &Self::Set,
+        all: Option<&Self::Set>,
+        some: Option<&Self::Set>,
+    ) -> Result<Self::Set>;
 
-    /// The states with a choice that has a successor in `targets`, and all in `safe`.
-    fn safe_predecessors(&self, targets: &Self::Set, safe: &Self::Set) -> Result<Self::Set>;
+    /// The states from which a party gets to `goal` through `hold` in at most so many steps.
+    fn attractor_within(
+        &self,
+        steps: u32,
+        by: &Party<Self::Set>,
+        hold: &Self::Set,
+        goal: &Self::Set,
+    ) -> Result<Self::Set>;
 
     fn contains(&self, set: &Self::Set, state: StateId) -> Result<bool>;
 
@@ -103,48 +136,69 @@ pub(crate) trait Arena: Sized {
         Ok([open, lost])
     }
 
-    /// The least set with `goal`, and each state of `hold` from which the coalition gets into it
-    /// in one step. With [`Coalition::Both`] that is constrained backward reachability.
-    fn attractor(&self, by: Coalition, hold: &Self::Set, goal: &Self::Set) -> Result<Self::Set>;
-
-    /// One step of a search, in any state.
-    fn step_back(&self, search: &Search<Self::Set>, targets: &Self::Set) -> Result<Self::Set> {
-        self.by_turns(
-            search.coalition,
-            search.rivals.as_ref(),
-            |by| match &search.safe {
-                None => self.predecessors(by, targets),
-                Some(safe) if by.picks_choice() => self.safe_predecessors(targets, safe),
-                Some(safe) => {
-                    let elsewhere = self.difference(safe, targets)?;
-                    self.complement(&self.predecessors(Coalition::First, &elsewhere)?)
-                }
-            },
-        )
+    /// The same in any number of steps. For a [path](Party::path) it is backward reachability.
+    fn attractor(
+        &self,
+        by: &Party<Self::Set>,
+        hold: &Self::Set,
+        goal: &Self::Set,
+    ) -> Result<Self::Set> {
+        self.attractor_within(UNBOUNDED, by, hold, goal)
     }
 
-    /// Each state as it is found for what the coalition comes to [in it](Coalition::in_state).
+    /// Those of some states from which a party gets into `targets` in one step.
+    fn predecessors(
+        &self,
+        by: &Party<Self::Set>,
+        among: &Self::Set,
+        targets: &Self::Set,
+    ) -> Result<Self::Set> {
+        let safe = by.safe.as_ref();
+        let elsewhere = || {
+            safe.map_or_else(
+                || self.complement(targets),
+                |safe| self.difference(safe, targets),
+            )
+        };
+        self.by_turns(by, among, |coalition, among| {
+            // Who does not pick the choice must find none that gets away.
+            let escaping = match coalition {
+                Coalition::Both => return self.having_choice(among, safe, Some(targets)),
+                Coalition::First => return self.having_choice(among, Some(targets), None),
+                Coalition::Second => self.having_choice(among, Some(&elsewhere()?), None)?,
+                Coalition::Nobody => self.having_choice(among, None, Some(&elsewhere()?))?,
+            };
+            self.difference(among, &escaping)
+        })
+    }
+
+    /// What is found among some states, for what the party comes to [in each](Coalition::in_state).
     fn by_turns(
         &self,
-        coalition: Coalition,
-        rivals: Option<&Self::Set>,
-        find: impl Fn(Coalition) -> Result<Self::Set>,
+        by: &Party<Self::Set>,
+        among: &Self::Set,
+        find: impl Fn(Coalition, &Self::Set) -> Result<Self::Set>,
     ) -> Result<Self::Set> {
-        let found = find(coalition)?;
-        let Some(rivals) = rivals else {
-            return Ok(found);
+        let Some(rivals) = &by.rivals else {
+            return find(by.coalition, among);
         };
-        let of_rivals = self.intersection(&find(coalition.in_state(true))?, rivals)?;
-        self.union(&self.difference(&found, rivals)?, &of_rivals)
+        let own = find(by.coalition, &self.difference(among, rivals)?)?;
+        let others = find(
+            by.coalition.in_state(true),
+            &self.intersection(among, rivals)?,
+        )?;
+        self.union(&own, &others)
     }
 
-    /// The states that a search finds in at most so many steps.
-    fn search(&self, search: &Search<Self::Set>, steps: u32) -> Result<Self::Set> {
-        let Search { hold, goal, .. } = search;
-        if steps == u32::MAX && search.safe.is_none() && search.rivals.is_none() {
-            return self.attractor(search.coalition, hold, goal);
-        }
-        grow(self, hold, goal, steps, |won| self.step_back(search, won))
+    /// The states that a search has `found`, and those of its next step.
+    fn widened(
+        &self,
+        by: &Party<Self::Set>,
+        hold: &Self::Set,
+        found: &Self::Set,
+    ) -> Result<Self::Set> {
+        let before = self.predecessors(by, &self.everything()?, found)?;
+        self.union(found, &self.intersection(hold, &before)?)
     }
 
     /// The largest set of which each state is in `goal`, or is in `hold` and lets the coalition
@@ -152,26 +206,18 @@ pub(crate) trait Arena: Sized {
     /// part of `hold` in which each state has a choice that stays inside.
     fn invariant(&self, by: Coalition, hold: &Self::Set, goal: &Self::Set) -> Result<Self::Set> {
         let [open, lost] = self.opposed(hold, goal)?;
-        self.complement(&self.attractor(by.opponent(), &open, &lost)?)
+        self.complement(&self.attractor(&Party::new(by.opponent(), None), &open, &lost)?)
     }
-
-    /// Backward reachability of `goal` through `hold`, by choices whose successors are all `safe`.
-    fn reach_safely(
-        &self,
-        hold: &Self::Set,
-        goal: &Self::Set,
-        safe: &Self::Set,
-    ) -> Result<Self::Set>;
 
     /// The states from which some scheduler reaches `goal` through `hold` with probability 1.
     fn almost_sure(&self, hold: &Self::Set, goal: &Self::Set) -> Result<Self::Set> {
-        let mut reaching = self.attractor(Coalition::Both, hold, goal)?;
+        let mut reaching = self.attractor(&Party::path(None), hold, goal)?;
         loop {
             let safe = self.invariant(Coalition::First, &reaching, goal)?;
             if self.equal(&safe, goal) {
                 return Ok(safe);
             }
-            reaching = self.reach_safely(&safe, goal, &safe)?;
+            reaching = self.attractor(&Party::path(Some(safe.clone())), &safe, goal)?;
             if self.equal(&reaching, &safe) {
                 return Ok(safe);
             }
@@ -199,10 +245,8 @@ pub(crate) trait Arena: Sized {
             kept = closed.clone();
             for Pair { request, response } in pairs {
                 let goal = self.intersection(response, &kept)?;
-                let served = match coalition {
-                    Coalition::First => self.reach_safely(&kept, &goal, &kept)?,
-                    _ => self.attractor(Coalition::Both, &kept, &goal)?,
-                };
+                let safe = (coalition == Coalition::First).then(|| kept.clone());
+                let served = self.attractor(&Party::path(safe), &kept, &goal)?;
                 kept = self.difference(&kept, &self.difference(request, &served)?)?;
             }
             if self.equal(&kept, &closed) {
@@ -217,35 +261,27 @@ pub(crate) trait Arena: Sized {
     }
 }
 
-/// Adds to `goal` the states of `hold` that `before` finds, at most `steps` times.
-pub(super) fn grow<A: Arena>(
-    arena: &A,
-    hold: &A::Set,
-    goal: &A::Set,
-    steps: u32,
-    before: impl Fn(&A::Set) -> Result<A::Set>,
-) -> Result<A::Set> {
-    let mut won = goal.clone();
-    for _ in (0..steps).take_while(|_| !arena.is_empty(goal)) {
-        let more = arena.union(&won, &arena.intersection(hold, &before(&won)?)?)?;
-        if arena.equal(&more, &won) {
-            break;
-        }
-        won = more;
-    }
-    Ok(won)
-}
-
 /// The ways to go on that the step operator may take.
-pub(crate) struct Ways<'a> {
-    /// The choices with these actions. The unnamed one is `""`; one that the model lacks is ignored.
-    pub(crate) actions: Buffer<&'a str>,
-    /// Every choice.
-    pub(crate) any: bool,
+#[derive(PartialEq)]
+pub(crate) struct Ways {
+    /// The choices with these [actions](StateSpace::action), which ascend. `None` admits all.
+    pub(crate) actions: Option<Buffer<u32>>,
     /// Standing still, in any state.
     pub(crate) stay: bool,
-    /// Whether a deadlock has an unnamed choice to itself.
-    pub(crate) loops: bool,
+    /// The same in a deadlock.
+    pub(crate) idle: bool,
+}
+
+impl Ways {
+    /// Those of a path, which stays in a deadlock if it may `idle`.
+    pub(crate) const fn every(idle: bool) -> Self {
+        let (actions, stay) = (None, false);
+        Self {
+            actions,
+            stay,
+            idle,
+        }
+    }
 }
 
 /// A model, as formulas see it. Their names have been checked against it.
@@ -261,9 +297,12 @@ pub(crate) trait StateSpace: Arena {
     /// The states of a proposition, if it is declared.
     fn proposition(&self, name: &str) -> Result<Option<Self::Set>>;
 
+    /// The number of an action, if the model has it. The unnamed one is `""`.
+    fn action(&self, name: &str) -> Option<u32>;
+
     /// The states with a way to go on whose successors all lie in `all`, and for each of `some`
     /// include one in that.
-    fn step(&self, ways: &Ways, all: Option<&Self::Set>, some: &[Self::Set]) -> Result<Self::Set>;
+    fn step(&self, ways: Ways, all: Option<&Self::Set>, some: &[Self::Set]) -> Result<Self::Set>;
 
     fn count(&self, set: &Self::Set) -> Result<Count>;
 

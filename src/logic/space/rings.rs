@@ -46,10 +46,8 @@ impl<'a, A: Arena> Rings<'a, A> {
         if self.exhausted {
             return Ok(false);
         }
-        let arena = self.arena;
-        let last = &self.rings[self.rings.len() - 1];
-        let before = arena.step_back(&self.search, last)?;
-        let next = arena.union(last, &arena.intersection(&self.search.hold, &before)?)?;
+        let (arena, last) = (self.arena, &self.rings[self.rings.len() - 1]);
+        let next = arena.widened(&self.search.by, &self.search.hold, last)?;
         self.exhausted = arena.equal(&next, last);
         if !self.exhausted {
             self.rings.push(next)?;

@@ -25,7 +25,7 @@ impl Translator<'_> {
         let text = self.file.text(symbol);
         // Labels are numbered in the order of the text.
         let name = self.output.terms.name(text, false, self.meter)?;
-        self.add(Term::Label(name))?;
+        self.add(Term::Label(name), &[])?;
         let is_declared = match quoted {
             true => self.file.has_label(text),
             false => self.file.declared(text).is_some(),
@@ -89,12 +89,8 @@ impl Translator<'_> {
     }
 
     pub(super) fn label(&mut self, text: &str, optional: bool) -> Result<Truth> {
-        let mut faults = self.setting.faults.iter();
-        if let Some(fault) = faults.find(|fault| fault.lies_in_label(text)) {
-            return Err(fault.error.clone());
-        }
         let name = self.output.terms.name(text, optional, self.meter)?;
-        self.add(Term::Label(name)).map(Truth::exact)
+        self.add(Term::Label(name), &[]).map(Truth::exact)
     }
 
     /// The label that the system will have for a condition.
@@ -103,7 +99,7 @@ impl Translator<'_> {
         match self.setting.vocabulary {
             Some(_) => self.label(&name, false),
             // A label that `Formula::propositions` does not list, and that is not simplified away.
-            None => (self.add(Term::AtLeast(0, Terms::TRUE))).map(Truth::exact),
+            None => (self.add(Term::AtLeast(0), &[Terms::TRUE])).map(Truth::exact),
         }
     }
 
@@ -154,13 +150,7 @@ impl Translator<'_> {
 
     /// The same for a bound that may be left open, since its value seldom matters.
     pub(super) fn constant_if_given(&mut self, part: Part) -> Result<Option<f64>> {
-        let file = self.file;
-        let is_given = |name: &str| self.setting.constants.iter().any(|given| given.0 == name);
-        let is_missing = |name| !is_given(name) && file.open_constants().any(|open| open == name);
-        let terms = file.dependencies(&Request::Number(part.terms), self.meter)?;
-        let mut terms = terms.iter().map(|term| term.0);
-        match terms.any(|term| matches!(term, property::Term::Name(n) if is_missing(file.text(n))))
-        {
+        match (self.file).lacks_constant(part.terms, self.setting.constants, self.meter)? {
             true => Ok(None),
             false => self.constant(part),
         }
@@ -193,12 +183,6 @@ impl Translator<'_> {
     }
 
     fn name_for(&mut self, request: Request) -> Result<String> {
-        self.output.is_general = true;
-        for fault in self.setting.faults {
-            if fault.lies_in(&self.file.dependencies(&request, self.meter)?, self.file) {
-                return Err(fault.error.clone());
-            }
-        }
         self.output.requests.make(request, self.file, self.meter)
     }
 }

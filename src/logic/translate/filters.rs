@@ -8,7 +8,6 @@ use crate::logic::{Term, TermId, Terms};
 
 impl Translator<'_> {
     pub(super) fn filter(&mut self, filter: Filter, parts: &[Part]) -> Result<Outcome> {
-        self.output.is_general = true;
         let everywhere = Truth::exact(Terms::TRUE);
         let mut states = match parts.get(1) {
             Some(&part) => self.truth(part)?,
@@ -25,15 +24,15 @@ impl Translator<'_> {
         if states != everywhere && !matches!(filter, Filter::Exists | Filter::Count | Filter::Print)
         {
             self.may_be_unknown(Uncertainty::EmptyFilter);
-            condition = self.add(Term::AtLeast(1, states.must))?;
+            condition = self.add(Term::AtLeast(1), &[states.must])?;
         }
         if filter == Filter::State {
             self.may_be_unknown(Uncertainty::SeveralStates);
-            let several = self.add(Term::AtLeast(2, states.may))?;
-            let lone = self.add(Term::Not(several))?;
-            condition = self.add(Term::And(&[condition, lone]))?;
+            let several = self.add(Term::AtLeast(2), &[states.may])?;
+            let lone = self.add(Term::Not, &[several])?;
+            condition = self.add(Term::And, &[condition, lone])?;
         } else if filter == Filter::First && states.is_exact() {
-            states = Truth::exact(self.add(Term::First(states.must))?);
+            states = Truth::exact(self.add(Term::First, &[states.must])?);
         }
         if filter == Filter::Range {
             self.may_be_unknown(Uncertainty::Range);
@@ -42,9 +41,7 @@ impl Translator<'_> {
         Ok(match (filter, operand) {
             (Filter::ArgExtreme(_), Outcome::Skipped(_)) => Outcome::numeric(EXPRESSION, true),
             (Filter::Print, _) | (_, Outcome::Skipped(_)) => operand,
-            (Filter::Count, Outcome::Truth(truth)) => {
-                Outcome::Count(self.join(false, &[states, truth])?)
-            }
+            (Filter::Count, Outcome::Truth(truth)) => Outcome::Count(self.and(states, truth)?),
             (Filter::ForAll, Outcome::Truth(truth)) => {
                 Outcome::Truth(self.over(over, Extremum::Min, truth)?)
             }
@@ -103,15 +100,15 @@ impl Translator<'_> {
             truth = self.not(truth)?;
         }
         if over.states != Truth::exact(Terms::TRUE) {
-            truth = self.join(false, &[over.states, truth])?;
+            truth = self.and(over.states, truth)?;
         }
-        truth = Truth::by_side(|may| self.add(Term::Somewhere(truth.side(may))))?;
+        truth = Truth::by_side(|may| self.add(Term::Somewhere, &[truth.side(may)]))?;
         if extremum == Extremum::Min {
             truth = self.not(truth)?;
         }
         match over.condition {
             Terms::TRUE => Ok(truth),
-            condition => self.provided(condition, truth),
+            condition => truth.provided(condition, &mut self.output.terms, self.meter),
         }
     }
 
@@ -132,12 +129,10 @@ impl Translator<'_> {
         };
         // The two are equal if the higher is 0 or the lower is 1, and differ if their classes do.
         let surely = self.implies(high.positive, low.almost)?;
-        let alike = [
-            self.implies(high.positive, low.positive)?,
-            self.implies(high.almost, low.almost)?,
-        ];
-        let equal = Truth::between(surely, self.join(false, &alike)?);
-        self.join(false, &[over.states, equal])
+        let positive = self.implies(high.positive, low.positive)?;
+        let almost = self.implies(high.almost, low.almost)?;
+        let equal = Truth::between(surely, self.and(positive, almost)?);
+        self.and(over.states, equal)
     }
 }
 

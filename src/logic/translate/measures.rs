@@ -1,7 +1,6 @@
 //! Expected rewards, long-run probabilities and several objectives, as far as the graph settles them.
 
-use super::quantifiers::Quantifiable;
-use super::value::{Outcome, Range, Truth, UNKNOWN, Uncertainty, Value};
+use super::value::{Outcome, PathFormula, Range, Truth, UNKNOWN, Uncertainty, Value};
 use super::{Part, Translator, arity};
 use crate::base::Result;
 use crate::language::program::Span;
@@ -9,7 +8,7 @@ use crate::language::syntax::property::{
     Extremum, Head, Infix, Measure, Operator, Quantified, Temporal, Term as Written,
 };
 use crate::logic::ltl::{Node, Path, UNBOUNDED};
-use crate::logic::{Quantifier, Term, TermId, Terms, Until};
+use crate::logic::{Quantifier, Term, TermId, Terms};
 use crate::model::INSTANT;
 
 impl Translator<'_> {
@@ -27,7 +26,7 @@ impl Translator<'_> {
             (Measure::Reward(name), _) if !has_rewards(name) => {
                 Some("rewards, and the model declares no such rewards")
             }
-            (_, Value::Simple(Temporal::Finally, ..)) => None,
+            (_, Value::Path(PathFormula::Simple(Temporal::Finally, ..))) => None,
             _ => Some("rewards"),
         }
     }
@@ -61,7 +60,7 @@ impl Translator<'_> {
 
     /// A path spends all its time in a set in the long run if it almost surely ends up there, and
     /// some if it returns for ever. A path on which time stops counts as neither.
-    pub(super) fn long_run(&mut self, operand: Part) -> Result<Quantifiable> {
+    pub(super) fn long_run(&mut self, operand: Part) -> Result<PathFormula> {
         let inside = self.truth(operand)?;
         let outside = self.not(inside)?;
         let instant = self.instant()?;
@@ -69,7 +68,7 @@ impl Translator<'_> {
         let always = Truth::exact(Terms::TRUE);
         let mut spends_time = |mut states| {
             if instant.may != Terms::FALSE {
-                states = self.join(false, &[states, passes])?;
+                states = self.and(states, passes)?;
             }
             self.recurs(states)
         };
@@ -79,7 +78,7 @@ impl Translator<'_> {
             spends_time(outside)?,
         ];
         let (paths, meter) = (&mut self.output.terms.paths, self.meter);
-        Ok(Quantifiable::Split {
+        Ok(PathFormula::Split {
             is_long_run: true,
             positive: Range {
                 must: inside.must,
@@ -110,10 +109,12 @@ impl Translator<'_> {
         let objectives = self.meter.collect(parts.iter().map_while(objective))?;
         if objectives.len() < parts.len() {
             let is_query = |part: &Part| matches!(part.value, Value::Done(o) if !o.is_boolean());
-            return Ok(self.skip(parts, "several objectives", !parts.iter().any(is_query)));
+            return Ok(Value::numeric(
+                "several objectives",
+                !parts.iter().any(is_query),
+            ));
         }
-        let all = self.join(false, &objectives)?;
-        self.together(None, all, text)
+        self.together(None, &objectives, text)
     }
 
     /// PRISM-games' `<<a>> (P>=1 [...] & P>=1 [...])`, which asks one strategy for both.
@@ -124,10 +125,10 @@ impl Translator<'_> {
         text: Span,
     ) -> Result<Value> {
         if !self.has_only_probabilities(part) {
-            return Ok(self.skip(&[part], "a coalition with several objectives", true));
+            return Ok(Value::numeric("a coalition with several objectives", true));
         }
         let all = self.truth(part)?;
-        self.together(coalition, all, text)
+        self.together(coalition, &[all], text)
     }
 
     /// Whether a part is a conjunction of `P` operators, each without a coalition of its own.
@@ -139,7 +140,7 @@ impl Translator<'_> {
             let operands = arity(term, operator);
             match (term, operator) {
                 _ if within > 0 => within = within - 1 + operands,
-                (Written::Infix(Infix::And), _) | (_, Some(Operator::Group)) => {}
+                (Written::Infix(Infix::And), _) => {}
                 (
                     _,
                     Some(Operator::Quantified(Quantified {
@@ -159,17 +160,19 @@ impl Translator<'_> {
     fn together(
         &mut self,
         coalition: Option<Quantifier>,
-        objectives: Truth,
+        objectives: &[Truth],
         text: Span,
     ) -> Result<Value> {
         self.may_be_unknown(Uncertainty::Objectives);
         let all = Range::by_side(|may| {
             let mut all = Path::TRUE;
-            let mut open = self.meter.collect([objectives.side(may)])?;
+            let mut open = self
+                .meter
+                .collect(objectives.iter().map(|truth| truth.side(may)))?;
             while let Some(objective) = open.pop() {
                 self.meter.tick(1)?;
-                if let Term::And(operands) = self.output.terms.get(objective) {
-                    open.extend_from_slice(operands)?;
+                if self.output.terms.get(objective) == Term::And {
+                    open.extend_from_slice(self.output.terms.operands(objective))?;
                 } else {
                     let path = self.almost_sure_path(objective)?;
                     let path = path.unwrap_or(Path::FALSE.negated_if(may));
@@ -178,43 +181,42 @@ impl Translator<'_> {
             }
             Ok(all)
         })?;
-        let best = self.probability(Extremum::Max, coalition, &Quantifiable::General(all), text)?;
+        let best = self.probability(Extremum::Max, coalition, PathFormula::General(all), text)?;
         Ok(best.almost.into())
     }
 
     /// The path formula to which a bound gives probability 1, if it does.
     fn almost_sure_path(&mut self, bound: TermId) -> Result<Option<Path>> {
         let terms = &self.output.terms;
-        let (term, negated) = match terms.get(bound) {
-            Term::Not(operand) => (terms.get(operand), true),
-            term => (term, false),
+        let negated = terms.get(bound) == Term::Not;
+        let id = if negated {
+            terms.operands(bound)[0]
+        } else {
+            bound
         };
-        let simple = |operator, left, right| {
-            Value::Simple(operator, Truth::exact(left), Truth::exact(right))
-        };
-        let (quantifier, value) = match term {
+        let operand = |position: usize| Truth::exact(terms.operands(id)[position]);
+        let formula = match terms.get(id) {
             Term::Constant(truth) => return Ok(Some(Path::FALSE.negated_if(truth != negated))),
-            Term::Next(quantifier, next) => (quantifier, simple(Temporal::Next, next, next)),
-            Term::Until(quantifier, Until { weak, hold, goal }) => match weak {
-                true => (quantifier, simple(Temporal::WeakUntil, hold, goal)),
-                false => (quantifier, simple(Temporal::Until, hold, goal)),
-            },
-            Term::Path(quantifier, path, _)
-                if !matches!(terms.paths.get(path), Node::Given(..)) =>
+            term if term
+                .quantifier()
+                .is_none_or(|q| q.resolver.needs_all() == negated) =>
             {
-                (quantifier, Value::Path(Range::exact(path)))
+                return Ok(None);
             }
-            _ => return Ok(None),
+            Term::Until { weak, .. } => {
+                let operator = if weak {
+                    Temporal::WeakUntil
+                } else {
+                    Temporal::Until
+                };
+                PathFormula::Simple(operator, operand(0), operand(1))
+            }
+            Term::Path(_, path) if matches!(terms.paths.get(path), Node::Given(..)) => {
+                return Ok(None);
+            }
+            Term::Path(_, path) => PathFormula::General(Range::exact(path)),
+            _ => PathFormula::Simple(Temporal::Next, operand(0), operand(0)),
         };
-        if quantifier.resolver.needs_all() == negated {
-            return Ok(None);
-        }
-        let part = Part {
-            terms: Span::default(),
-            at: 0,
-            value,
-            is_expression: false,
-        };
-        Ok(Some(self.path(part)?.must.negated_if(negated)))
+        Ok(Some(self.general(formula, 0)?.must.negated_if(negated)))
     }
 }

@@ -15,11 +15,10 @@ mod value;
 
 use std::sync::Arc;
 
-use super::fault::Fault;
 use super::ltl::Hoa;
 use super::reading::Reading;
 use super::vocabulary::{Vocabulary, unknown};
-use super::{Actions, Term, TermId, Terms};
+use super::{Term, TermId, Terms};
 use crate::base::{Buffer, Caution, Doubt, Error, Meter, NONE, Remark, Result};
 use crate::language::program::expression::Type;
 use crate::language::program::{DEADLOCK, INIT, Offset, Program, Span, Symbol};
@@ -28,7 +27,7 @@ use crate::language::syntax::property::{
 };
 use crate::model::respell_action;
 pub(super) use requests::Requests;
-pub(super) use value::{Outcome, Probability, Skip, Translated, Truth};
+pub(super) use value::{Outcome, Probability, Skip, Translated, Truth, UNKNOWN};
 use value::{Uncertainty, Value};
 
 /// What the text is translated for.
@@ -44,8 +43,8 @@ pub(super) struct Setting<'a> {
     pub(super) allowed: &'a [Doubt],
     /// The values that the caller gives to the open constants of the text.
     pub(super) constants: &'a [(String, String)],
-    /// What the system has found wrong in earlier attempts.
-    pub(super) faults: &'a [Fault],
+    /// The entries in which the system has found something wrong, ascending.
+    pub(super) faults: &'a [(u32, Error)],
 }
 
 pub(super) struct Translation {
@@ -53,15 +52,20 @@ pub(super) struct Translation {
     /// One per entry that was asked for.
     pub(super) results: Buffer<Translated>,
     pub(super) requests: Requests,
-    /// Where the path formula of a term stands in the text, and the operators that `S` puts before it.
-    pub(super) paths: Buffer<(TermId, Span, Option<&'static str>)>,
+    /// Per term, as far as the last that is quantified.
+    pub(super) path_texts: Buffer<PathText>,
     pub(super) homonyms: Buffer<Homonym>,
     /// Each has some entry skipped.
     pub(super) mistakes: Buffer<Error>,
     /// The first of each doubt that is allowed.
     pub(super) remarks: Vec<Remark>,
-    /// Whether the terms depend on the system, or cannot be printed.
-    pub(super) is_general: bool,
+}
+
+/// Where a path formula stands in the text, and the operators that `S` puts before it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct PathText {
+    pub(super) span: Span,
+    pub(super) prefix: Option<&'static str>,
 }
 
 /// A bare word that names both a label and a Boolean.
@@ -98,7 +102,8 @@ struct Translator<'a> {
     /// The first of its quantifiers that fairness does not bind, although it would matter.
     unfair: Option<Offset>,
     stack: Buffer<Part>,
-    operands: Buffer<Truth>,
+    /// For the propositions of its automata.
+    given_atoms: Buffer<Truth>,
 }
 
 /// Translates the `wanted` entries, and those that they refer to. The names of `requests` are kept.
@@ -117,11 +122,10 @@ pub(super) fn translate(
             terms: Terms::new(meter)?,
             results: meter.buffer(),
             requests,
-            paths: meter.buffer(),
+            path_texts: meter.buffer(),
             homonyms: meter.buffer(),
             mistakes: meter.buffer(),
             remarks: Vec::new(),
-            is_general: false,
         },
         named: meter.filled(file.symbol_count(), NONE)?,
         results: meter.filled(file.tables.entries.len(), None)?,
@@ -129,7 +133,7 @@ pub(super) fn translate(
         uncertainties: 0,
         unfair: None,
         stack: meter.buffer(),
-        operands: meter.buffer(),
+        given_atoms: meter.buffer(),
     };
     translator.name_properties()?;
     for &entry in wanted {
@@ -199,16 +203,15 @@ impl Translator<'_> {
     /// A mistake costs only its entry. A name that the system lacks is none: the text is then
     /// probably meant for another system.
     fn entry_or_mistake(&mut self) -> Result<Translated> {
-        let requests = self.output.requests.wanted().len();
+        let requests = self.output.requests.made.len();
         let homonyms = self.output.homonyms.len();
         let outcome = match self.whole_entry() {
             Err(mistake @ (Error::Syntax(..) | Error::Doubtful(..))) => self.mistaken(mistake)?,
             other => other?,
         };
-        self.output.is_general |= !matches!(outcome, Outcome::Truth(_));
         if let Outcome::Skipped(_) = outcome {
             // Nothing is asked of the system for it.
-            self.output.requests.withdraw_from(requests);
+            self.output.requests.made.truncate(requests);
             self.output.homonyms.truncate(homonyms);
         }
         Ok(Translated {
@@ -228,7 +231,11 @@ impl Translator<'_> {
         self.uncertainties = 0;
         self.unfair = None;
         self.stack.clear();
-        self.operands.clear();
+        self.given_atoms.clear();
+        let faults = self.setting.faults;
+        if let Ok(index) = faults.binary_search_by_key(&self.entry, |fault| fault.0) {
+            return Err(faults[index].1.clone());
+        }
         for position in entry.terms.start..entry.terms.end {
             self.meter.tick(8)?;
             self.read(position)?;
@@ -268,8 +275,7 @@ impl Translator<'_> {
         let first = self.stack.len() - arity(term, operator);
         let parts = self.meter.copy(&self.stack[first..])?;
         self.stack.truncate(first);
-        let mut is_expression = parts.iter().all(|part| part.is_expression)
-            && operator.is_none_or(|o| matches!(o, Operator::Group));
+        let mut is_expression = operator.is_none() && parts.iter().all(|part| part.is_expression);
         let skipped = parts.iter().find_map(|part| match part.value {
             Value::Done(Outcome::Skipped(skip)) => Some(skip),
             _ => None,
@@ -284,9 +290,8 @@ impl Translator<'_> {
         {
             self.multi(&parts, text)?
         } else if let Some(Skip::Numeric { what, is_boolean }) = skipped {
-            self.skip(&parts, what, is_truth(term, operator).unwrap_or(is_boolean))
+            Value::numeric(what, is_truth(term, operator).unwrap_or(is_boolean))
         } else if let Some(mistake) = skipped {
-            self.drop_operands(&parts);
             Value::Done(Outcome::Skipped(mistake))
         } else {
             match operator {
@@ -304,25 +309,8 @@ impl Translator<'_> {
         })
     }
 
-    fn skip(&mut self, parts: &[Part], what: &'static str, is_boolean: bool) -> Value {
-        self.drop_operands(parts);
-        Value::Done(Outcome::numeric(what, is_boolean))
-    }
-
-    fn drop_operands(&mut self, parts: &[Part]) {
-        for part in parts.iter().rev() {
-            if let Value::Junction { first, .. } | Value::Given { first, .. } = part.value {
-                self.operands.truncate(first);
-            }
-        }
-    }
-
     fn operator(&mut self, operator: Operator, parts: &[Part], at: Offset) -> Result<Value> {
         Ok(match operator {
-            Operator::Group => match parts[0].value {
-                Value::Junction { .. } => self.truth(parts[0])?.into(),
-                other => other,
-            },
             Operator::Optional(name) => self.label(self.file.text(name), true)?.into(),
             Operator::Step(actions, flags) => self.step(actions, flags, parts)?.into(),
             Operator::Temporal(operator, bounds, counts_steps) => {
@@ -336,8 +324,8 @@ impl Translator<'_> {
             Operator::Quantified(quantified) => self.quantified(quantified, parts, at)?,
             Operator::Filter(filter, _) => Value::Done(self.filter(filter, parts)?),
             Operator::Automaton(file, names) => self.automaton(file, names, parts, at)?,
-            Operator::Numeric(what, is_boolean) => self.skip(parts, what, is_boolean),
-            Operator::Conditioned => self.skip(parts, "conditional probabilities", true),
+            Operator::Numeric(what, is_boolean) => Value::numeric(what, is_boolean),
+            Operator::Conditioned => Value::numeric("conditional probabilities", true),
             Operator::Defined(_) | Operator::Multi(..) => unreachable!("these are read apart"),
         })
     }
@@ -364,61 +352,21 @@ impl Translator<'_> {
             T::Literal(Type::Bool, _) => Truth::exact(Terms::TRUE).into(),
             // The model keeps `x!=0 & mod(y,x)=0` from dividing by 0, if it gets the whole.
             _ if parts.iter().all(is_whole) || (is_expression && !is_connective) => {
-                self.drop_operands(parts);
                 Value::Expression
             }
             _ if is_connective => self.connective(term, parts)?,
             T::Infix(operator) if has_number => self.comparison(operator, parts)?,
-            T::Conditional if parts[1..].iter().any(is_number) => {
-                self.skip(parts, ARITHMETIC, false)
-            }
+            T::Conditional if parts[1..].iter().any(is_number) => Value::numeric(ARITHMETIC, false),
             T::Conditional | T::Infix(Infix::Equal | Infix::Unequal) => {
                 self.connective(term, parts)?
             }
-            _ if has_number => self.skip(parts, ARITHMETIC, false),
+            _ if has_number => Value::numeric(ARITHMETIC, false),
             _ => {
                 let wrong = parts.iter().find(|part| !part.is_expression);
                 let at = wrong.unwrap_or(&parts[0]).at;
                 return Err(self.error(at, "this is true or false, and a number is needed"));
             }
         })
-    }
-
-    fn connective(&mut self, term: property::Term, parts: &[Part]) -> Result<Value> {
-        use property::Term as T;
-        if parts.iter().any(|part| part.value.is_path()) {
-            return self.path_connective(term, parts);
-        }
-        if let T::Infix(operator @ (Infix::And | Infix::Or)) = term {
-            let or = operator == Infix::Or;
-            let right = self.truth(parts[1])?;
-            let first = match parts[0].value {
-                Value::Junction { or: is_or, first } if is_or == or => first,
-                _ => {
-                    let left = self.truth(parts[0])?;
-                    self.operands.push(left)?;
-                    self.operands.len() - 1
-                }
-            };
-            self.operands.push(right)?;
-            return Ok(Value::Junction { or, first });
-        }
-        let truth = match (term, &*self.truths(parts)?) {
-            (T::Infix(Infix::Implies), &[a, b]) => self.implies(a, b)?,
-            (T::Infix(Infix::Unequal), &[a, b]) => {
-                self.iff(a, b).and_then(|same| self.not(same))?
-            }
-            (_, &[a, b]) => self.iff(a, b)?,
-            (_, &[condition, then, otherwise]) => {
-                let cases = [
-                    self.implies(condition, then)?,
-                    self.join(true, &[condition, otherwise])?,
-                ];
-                self.join(false, &cases)?
-            }
-            (_, operand) => self.not(operand[0])?,
-        };
-        Ok(truth.into())
     }
 
     fn step(&mut self, actions: property::Actions, flags: Span, parts: &[Part]) -> Result<Truth> {
@@ -434,37 +382,25 @@ impl Translator<'_> {
                     return Err(Error::Invalid(unknown("action", &text, known.actions())));
                 }
             }
-            names.push(self.output.terms.name(&text, optional, meter)?)?;
+            let name = self.output.terms.name(&text, optional, meter)?;
+            names.push(self.add(Term::Action(name), &[])?)?;
         }
-        let names = &*names;
-        let any = actions.any;
-        let stay = actions.stay;
-        let actions = self.add(Term::Actions(Actions { names, any, stay }))?;
+        let property::Actions { any, stay, .. } = actions;
+        let actions = self.add(Term::Actions { any, stay }, &names)?;
         let flags = file.tables.conditions[flags.range()].iter().chain([&false]);
         Truth::by_side(|may| {
-            let mut all = Terms::TRUE;
-            let mut some = meter.buffer();
-            for (condition, on_all) in conditions.iter().map(|c| c.side(may)).zip(flags.clone()) {
-                match on_all {
-                    false => some.push(condition)?,
-                    true if all == Terms::TRUE => all = condition,
-                    true => all = self.add(Term::And(&[all, condition]))?,
-                }
+            let (mut all, mut some) = (meter.buffer(), meter.buffer());
+            for (condition, &on_all) in conditions.iter().zip(flags.clone()) {
+                if on_all { &mut all } else { &mut some }.push(condition.side(may))?;
             }
-            self.add(Term::Step {
-                actions,
-                all,
-                some: &some,
-            })
+            let all = self.add(Term::And, &all)?;
+            self.output.terms.step(actions, all, &some, meter)
         })
     }
 
-    /// The last part comes first, since its operands are on top.
     fn truths(&mut self, parts: &[Part]) -> Result<Buffer<Truth>> {
-        let mut truths = self.meter.filled(parts.len(), value::UNKNOWN)?;
-        for (truth, &part) in truths.iter_mut().zip(parts).rev() {
-            *truth = self.truth(part)?;
-        }
+        let mut truths = self.meter.buffer();
+        (parts.iter()).try_for_each(|&part| truths.push(self.truth(part)?))?;
         Ok(truths)
     }
 
@@ -474,20 +410,10 @@ impl Translator<'_> {
             Value::Done(Outcome::Truth(truth)) => return Ok(truth),
             Value::Expression => return self.request(Request::Condition(part.terms)),
             Value::Name { symbol, quoted } => return self.word(symbol, quoted, part.at),
-            Value::Junction { or, first } => {
-                let operands = self.take_operands(first)?;
-                return self.join(or, &operands);
-            }
             Value::Done(_) => "this is a number, and a formula is needed: compare it with a bound",
             _ => "a path formula needs a quantifier, as in P>=1 [F \"a\"]",
         };
         Err(self.error(part.at, cause))
-    }
-
-    fn take_operands(&mut self, first: usize) -> Result<Buffer<Truth>> {
-        let taken = self.meter.copy(&self.operands[first..])?;
-        self.operands.truncate(first);
-        Ok(taken)
     }
 
     /// A part that may be any value but a path formula.
@@ -501,7 +427,6 @@ impl Translator<'_> {
 
     fn may_be_unknown(&mut self, uncertainty: Uncertainty) {
         self.uncertainties |= 1 << uncertainty as u8;
-        self.output.is_general = true;
     }
 
     fn error(&self, at: Offset, cause: impl Into<String>) -> Error {
@@ -519,7 +444,7 @@ const ARITHMETIC: &str = "arithmetic on results";
 fn arity(term: property::Term, operator: Option<Operator>) -> usize {
     use property::Term as T;
     match (term, operator) {
-        (T::Not | T::Negate, _) | (_, Some(Operator::Group)) => 1,
+        (T::Not | T::Negate, _) => 1,
         (T::Infix(_), _) | (_, Some(Operator::Conditioned)) => 2,
         (T::Conditional, _) => 3,
         (T::Call(_, count), _) | (_, Some(Operator::Multi(count, _))) => count as usize,

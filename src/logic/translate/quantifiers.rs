@@ -1,19 +1,18 @@
 //! Path quantifiers, probabilities, and their comparison with bounds.
 
 use super::atoms::Number;
-use super::value::{Outcome, Probability, Range, Truth, UNKNOWN, Uncertainty, Value};
-use super::{ARITHMETIC, Part, Translator};
-use crate::base::{Buffer, Error, Result};
+use super::value::{Outcome, PathFormula, Probability, Range, Truth, UNKNOWN, Uncertainty, Value};
+use super::{ARITHMETIC, Part, PathText, Translator};
+use crate::base::{Error, Result};
 use crate::language::program::{Offset, Span};
 use crate::language::syntax::property::{
     Coalition, Extremum, Head, Infix, Measure, Operator, Quantified, Temporal,
 };
-use crate::logic::ltl::Path;
 use crate::logic::reading::Reading;
 use crate::logic::solve::Aim;
 use crate::logic::term::Team;
 use crate::logic::vocabulary::unknown;
-use crate::logic::{Quantifier, Resolver, Term, TermId, Terms, Until};
+use crate::logic::{Quantifier, Resolver, Term, TermId, Terms};
 use crate::model::{Kind, PlayerId, Players};
 
 /// It stands for a bound until the system has evaluated that. Any between 0 and 1 would do.
@@ -22,21 +21,6 @@ const MERGED: &str = "the players were merged into one scheduler, so a coalition
     read the game as it is, or write Pmax or Pmin for what all players can do together";
 const NEEDS_MDP: &str = "a probability needs an MDP, and the model is a game: use <<1>>, <<2>>, \
     <<1,2>> or <<>>, or set the kind to mdp";
-
-/// A path formula that is ready for any quantifier.
-pub(super) enum Quantifiable {
-    Simple(Temporal, Truth, Truth),
-    General(Range<Path>),
-    /// One formula for a probability above 0, and a stronger one for probability 1.
-    Split {
-        is_long_run: bool,
-        positive: Range<Path>,
-        almost: Range<Path>,
-    },
-    /// An automaton, and the atom for each of its propositions.
-    Given(Path, Buffer<TermId>),
-    Unknown,
-}
 
 impl Translator<'_> {
     pub(super) fn quantified(
@@ -57,18 +41,17 @@ impl Translator<'_> {
         }
         if let Some(cause) = self.misfit(quantified) {
             let mistake = Error::Invalid(self.file.source().remark(at, cause));
-            self.drop_operands(parts);
             return self.mistaken(mistake).map(Value::Done);
         }
         let measure = quantified.measure;
         if let Some(what) = self.numbers_needed(measure, last) {
-            return Ok(self.skip(parts, what, parts.len() > 1));
+            return Ok(Value::numeric(what, parts.len() > 1));
         }
-        self.output.is_general |= measure != Measure::Probability;
         let text = quantified.path;
-        let path = match measure {
-            Measure::LongRun => self.long_run(last)?,
-            _ => self.quantifiable(last)?,
+        let path = match (measure, last.value) {
+            (Measure::LongRun, _) => self.long_run(last)?,
+            (_, Value::Path(path)) => path,
+            _ => PathFormula::General(self.path(last)?),
         };
         let (extremum, comparison) = match quantified.head {
             Head::Probability(extremum, comparison) => (extremum, comparison),
@@ -79,7 +62,7 @@ impl Translator<'_> {
                     Head::Positive => Quantifier::new(true, Resolver::Positive),
                     _ => coalition.unwrap_or(Quantifier::new(false, Resolver::All)),
                 };
-                let truth = self.quantify(quantifier, &path, text)?;
+                let truth = self.quantify(quantifier, path, text)?;
                 if self.setting.reading.fair && self.ignores_fairness(truth.must) {
                     self.unfair.get_or_insert(at);
                 }
@@ -103,21 +86,20 @@ impl Translator<'_> {
             }
         });
         let probability = match extremum {
-            Some(extremum) => self.probability(extremum, coalition, &path, text)?,
+            Some(extremum) => self.probability(extremum, coalition, path, text)?,
             None if coalition.is_some() => {
                 return Err(self.error(at, "write Pmin=? or Pmax=? after a coalition"));
             }
             None => {
                 self.may_be_unknown(Uncertainty::Schedulers);
-                let least = self.probability(Extremum::Min, None, &path, text)?;
-                Probability::between(least, self.probability(Extremum::Max, None, &path, text)?)
+                let least = self.probability(Extremum::Min, None, path, text)?;
+                Probability::between(least, self.probability(Extremum::Max, None, path, text)?)
             }
         };
         if is_expectation {
             let infinite = self.not(probability.almost)?;
-            let expectation = Outcome::Expectation(infinite);
             return match comparison {
-                None => Ok(Value::Done(expectation)),
+                None => Ok(Value::Done(Outcome::Expectation(infinite))),
                 Some(comparison) => self.bounded_expectation(infinite, comparison, parts[0]),
             };
         }
@@ -163,15 +145,15 @@ impl Translator<'_> {
     fn ignores_fairness(&self, id: TermId) -> bool {
         let terms = &self.output.terms;
         let term = terms.get(id);
-        let (Term::Until(quantifier, _) | Term::Path(quantifier, ..)) = term else {
+        let Some(quantifier) = term.quantifier() else {
             return false;
         };
         let (aim, negated) = self.setting.reading.aim(quantifier);
         // Player 1's objective is the path formula, or its negation.
         let negated = negated == aim.coalition().picks_choice();
         let is_finite = match term {
-            Term::Until(_, until) => until.weak == negated,
-            Term::Path(_, path, _) => terms.paths.classes(path.negated_if(!negated)).is_pi_1(),
+            Term::Until { weak, .. } => weak == negated,
+            Term::Path(_, path) => terms.paths.classes(path.negated_if(!negated)).is_pi_1(),
             _ => true,
         };
         !is_finite && !matches!(aim, Aim::Positive { .. } | Aim::Almost { .. })
@@ -222,7 +204,6 @@ impl Translator<'_> {
         if matches!(name, "1" | "2") && !self.setting.reading.has_owners {
             return Ok(PlayerId(u32::from(name == "2")));
         }
-        self.output.is_general = true;
         let Some(players) = players.filter(|players| !players.merged) else {
             return Ok(PlayerId::FIRST);
         };
@@ -232,77 +213,57 @@ impl Translator<'_> {
         })
     }
 
-    fn quantifiable(&mut self, part: Part) -> Result<Quantifiable> {
-        if let Value::Simple(operator, left, right) = part.value {
-            return Ok(Quantifiable::Simple(operator, left, right));
-        }
-        self.output.is_general = true;
-        if let Value::Timed { positive, almost } = part.value {
-            return Ok(Quantifiable::Split {
-                is_long_run: false,
-                positive,
-                almost,
-            });
-        }
-        if let Value::Given { path, first } = part.value {
-            let atoms = self.take_operands(first)?;
-            return Ok(match atoms.iter().all(|atom| atom.is_exact()) {
-                true => Quantifiable::Given(
-                    path,
-                    self.meter.collect(atoms.iter().map(|atom| atom.must))?,
-                ),
-                false => Quantifiable::Unknown,
-            });
-        }
-        self.path(part).map(Quantifiable::General)
-    }
-
-    fn quantify(
-        &mut self,
-        quantifier: Quantifier,
-        path: &Quantifiable,
-        text: Span,
-    ) -> Result<Truth> {
-        let chosen;
-        let mut prefix = None;
-        let path = match *path {
-            Quantifiable::Split {
-                is_long_run,
-                positive,
-                almost,
-            } => {
-                let needs_all = quantifier.resolver.needs_all();
-                prefix = is_long_run.then_some(if needs_all { "F G" } else { "G F" });
-                chosen = Quantifiable::General(if needs_all { almost } else { positive });
-                &chosen
+    fn quantify(&mut self, quantifier: Quantifier, path: PathFormula, span: Span) -> Result<Truth> {
+        let (needs_all, meter) = (quantifier.resolver.needs_all(), self.meter);
+        let is_long_run = matches!(
+            path,
+            PathFormula::Split {
+                is_long_run: true,
+                ..
             }
-            _ => path,
-        };
-        let until = |weak, hold, goal| Term::Until(quantifier, Until { weak, hold, goal });
+        );
+        let prefix = is_long_run.then_some(if needs_all { "F G" } else { "G F" });
+        let until = |weak| Term::Until { quantifier, weak };
         Truth::by_side(|may| {
-            let atoms;
-            let term = match *path {
-                Quantifiable::Unknown | Quantifiable::Split { .. } => return Ok(UNKNOWN.side(may)),
-                Quantifiable::Given(path, ref atoms) => Term::Path(quantifier, path, atoms),
-                Quantifiable::General(path) => {
-                    atoms = self.output.terms.paths.atoms(path.side(may), self.meter)?;
-                    Term::Path(quantifier, path.side(may), &atoms)
+            let terms = &mut self.output.terms;
+            let mut general = |path: Range<_>| {
+                let atoms = terms.paths.atoms(path.side(may), meter)?;
+                terms.add(Term::Path(quantifier, path.side(may)), &atoms, meter)
+            };
+            let id = match path {
+                PathFormula::General(path) => general(path),
+                PathFormula::Split { almost, .. } if needs_all => general(almost),
+                PathFormula::Split { positive, .. } => general(positive),
+                PathFormula::Given(path, atoms) => {
+                    let atoms = &self.given_atoms[atoms.range()];
+                    if !atoms.iter().all(|atom| atom.is_exact()) {
+                        return Ok(UNKNOWN.side(may));
+                    }
+                    let atoms = meter.collect(atoms.iter().map(|atom| atom.must))?;
+                    self.add(Term::Path(quantifier, path), &atoms)
                 }
-                Quantifiable::Simple(operator, left, right) => {
-                    match (operator, left.side(may), right.side(may)) {
-                        (Temporal::Next, _, right) => Term::Next(quantifier, right),
-                        (Temporal::Finally, _, right) => until(false, Terms::TRUE, right),
-                        (Temporal::Globally, _, right) => until(true, right, Terms::FALSE),
-                        (Temporal::Until, left, right) => until(false, left, right),
-                        (Temporal::WeakUntil, left, right) => until(true, left, right),
-                        (Temporal::Release, left, right) => {
-                            until(true, right, self.add(Term::And(&[left, right]))?)
+                PathFormula::Simple(operator, left, right) => {
+                    let (left, right) = (left.side(may), right.side(may));
+                    match operator {
+                        Temporal::Next => self.add(Term::Next(quantifier), &[right]),
+                        Temporal::Finally => self.add(until(false), &[Terms::TRUE, right]),
+                        Temporal::Globally => self.add(until(true), &[right, Terms::FALSE]),
+                        Temporal::Until => self.add(until(false), &[left, right]),
+                        Temporal::WeakUntil => self.add(until(true), &[left, right]),
+                        Temporal::Release => {
+                            let both = self.add(Term::And, &[left, right])?;
+                            self.add(until(true), &[right, both])
                         }
                     }
                 }
-            };
-            let id = self.add(term)?;
-            self.output.paths.push((id, text, prefix))?;
+            }?;
+            let text = self
+                .output
+                .path_texts
+                .cover(id.index(), PathText::default())?;
+            if text.span.range().is_empty() {
+                *text = PathText { span, prefix };
+            }
             Ok(id)
         })
     }
@@ -311,7 +272,7 @@ impl Translator<'_> {
         &mut self,
         extremum: Extremum,
         coalition: Option<Quantifier>,
-        path: &Quantifiable,
+        path: PathFormula,
         text: Span,
     ) -> Result<Probability> {
         let side = coalition.map(|coalition| match extremum {
@@ -338,22 +299,21 @@ impl Translator<'_> {
             Infix::Greater => Infix::Less,
             Infix::AtLeast => Infix::AtMost,
             Infix::Equal | Infix::Unequal => operator,
-            _ => return Ok(self.skip(parts, ARITHMETIC, false)),
+            _ => return Ok(Value::numeric(ARITHMETIC, false)),
         };
         let is_plain = |part: Part| matches!(part.value, Value::Expression | Value::Name { .. });
         let (operator, result, other) = match (parts[0].value, parts[1].value) {
             (Value::Done(result), _) if is_plain(parts[1]) => (operator, result, parts[1]),
             (_, Value::Done(result)) if is_plain(parts[0]) => (mirrored, result, parts[0]),
-            _ => return Ok(self.skip(parts, ARITHMETIC, true)),
+            _ => return Ok(Value::numeric(ARITHMETIC, true)),
         };
-        self.output.is_general = true;
         if let Outcome::Expectation(infinite) = result {
             return self.bounded_expectation(infinite, operator, other);
         }
         let bound = match self.number(other)? {
             Number::Known(bound) => bound,
             Number::Pending => PENDING_BOUND,
-            Number::Varying => return Ok(self.skip(parts, ARITHMETIC, true)),
+            Number::Varying => return Ok(Value::numeric(ARITHMETIC, true)),
         };
         let truth = match result {
             Outcome::Probability(probability) => self.compare(operator, |this, strict| {
@@ -365,10 +325,10 @@ impl Translator<'_> {
                         true => bound.floor() + 1.0,
                         false => bound.ceil(),
                     };
-                    Truth::by_side(|may| this.add(Term::AtLeast(least as u32, states.side(may))))
+                    Truth::by_side(|may| this.add(Term::AtLeast(least as u32), &[states.side(may)]))
                 })?
             }
-            _ => return Ok(self.skip(parts, ARITHMETIC, true)),
+            _ => return Ok(Value::numeric(ARITHMETIC, true)),
         };
         Ok(truth.into())
     }

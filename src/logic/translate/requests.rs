@@ -1,29 +1,27 @@
 //! What the system must define for the properties, and under which names.
 
-use crate::base::{Bits, Buffer, ListInterner, Meter, Result};
+use crate::base::{Buffer, ListInterner, Meter, Result};
 use crate::language::syntax::property::{PropertyFile, Request, Term};
 
 pub(in crate::logic) struct Requests {
     /// All that were ever made, as words by which equal ones are found. The index gives the name.
     keys: ListInterner<u64>,
-    wanted: Buffer<(String, Request)>,
-    /// The indices of those that are wanted, as a list and as a set.
-    indices: Buffer<u32>,
-    is_wanted: Bits,
+    /// With their indices. Those of a property that is skipped are taken back.
+    pub(super) made: Buffer<(u32, Request)>,
 }
 
 impl Requests {
     pub(in crate::logic) fn new(meter: &Meter) -> Result<Self> {
-        Ok(Self {
-            keys: ListInterner::new(meter.account())?,
-            wanted: meter.buffer(),
-            indices: meter.buffer(),
-            is_wanted: Bits::new(meter.account()),
-        })
+        let (keys, made) = (ListInterner::new(meter.account())?, meter.buffer());
+        Ok(Self { keys, made })
     }
 
-    pub(in crate::logic) fn wanted(&self) -> &[(String, Request)] {
-        &self.wanted
+    /// Takes those that were made, each once and with its name.
+    pub(in crate::logic) fn take(&mut self, meter: &Meter) -> Result<Buffer<(String, Request)>> {
+        let mut is_new = meter.filled(self.keys.len(), true)?;
+        let made = self.made.take().into_vec().into_iter();
+        let distinct = made.filter(|request| std::mem::take(&mut is_new[request.0 as usize]));
+        meter.collect(distinct.map(|(index, request)| (name(index), request)))
     }
 
     /// Makes a request and gives its name. Equal requests have one name.
@@ -34,22 +32,13 @@ impl Requests {
         meter: &Meter,
     ) -> Result<String> {
         let (index, _) = self.keys.intern(&key(&request, file, meter)?, meter)?;
-        let name = format!("`atom {}`", index + 1);
-        if self.is_wanted.insert(index as usize)? {
-            self.indices.push(index)?;
-            self.wanted.push((name.clone(), request))?;
-        }
-        Ok(name)
+        self.made.push((index, request))?;
+        Ok(name(index))
     }
+}
 
-    /// Takes back all wanted requests but the first `kept`.
-    pub(super) fn withdraw_from(&mut self, kept: usize) {
-        for &index in &self.indices[kept..] {
-            self.is_wanted.remove(index as usize);
-        }
-        self.indices.truncate(kept);
-        self.wanted.truncate(kept);
-    }
+fn name(index: u32) -> String {
+    format!("`atom {}`", index + 1)
 }
 
 fn key(request: &Request, file: &PropertyFile, meter: &Meter) -> Result<Buffer<u64>> {

@@ -1,12 +1,12 @@
 //! Path formulas.
 
-use super::value::{Range, Truth, Value};
+use super::value::{PathFormula, Range, Truth, Value};
 use super::{Part, Translator};
-use crate::base::{Result, nearest};
+use crate::base::{Meter, Result, nearest};
 use crate::language::program::expression::Type;
 use crate::language::program::{Offset, Span, Symbol};
 use crate::language::syntax::property::{self, Bounds, Infix, Temporal};
-use crate::logic::ltl::{Path, UNBOUNDED};
+use crate::logic::ltl::{Path, Paths, UNBOUNDED};
 use crate::logic::{Quantifier, Resolver, Term, TermId, Terms};
 
 /// The first and the last step that a temporal operator speaks of.
@@ -19,24 +19,20 @@ impl Translator<'_> {
         bounds: Bounds,
         parts: &[Part],
     ) -> Result<Value> {
-        let is_prefix = operator.is_prefix();
-        let left = (!is_prefix).then(|| parts[0]);
-        let right = parts[parts.len() - 1];
+        let (left, numbers, right) = operands(operator, parts);
         if bounds == Bounds::None && !parts.iter().any(|part| part.value.is_path()) {
-            let right = self.truth(right)?;
-            let left = left.map_or(Ok(right), |left| self.truth(left))?;
-            return Ok(Value::Simple(operator, left, right));
+            let (left, right) = (self.truth(left)?, self.truth(right)?);
+            return Ok(Value::Path(PathFormula::Simple(operator, left, right)));
         }
-        let right = self.path(right)?;
-        let steps = self.steps(bounds, &parts[usize::from(!is_prefix)..parts.len() - 1])?;
-        let left = left.map_or(Ok(right), |left| self.path(left))?;
-        Ok(Value::Path(match steps {
+        let (left, right) = (self.path(left)?, self.path(right)?);
+        Ok(match self.steps(bounds, numbers)? {
             Some(steps) => self.apply(operator, steps, left, right)?,
             None => {
                 let needs_goal = matches!(operator, Temporal::Finally | Temporal::Until);
                 Range::exact(Path::TRUE.negated_if(needs_goal))
             }
-        }))
+        }
+        .into())
     }
 
     fn apply(
@@ -51,25 +47,16 @@ impl Translator<'_> {
         let mut goes_on = Path::TRUE;
         if operator == Temporal::Next && !self.setting.reading.loops {
             let some_path = Quantifier::new(true, Resolver::Some);
-            let step = self.add(Term::Next(some_path, Terms::TRUE))?;
+            let step = self.add(Term::Next(some_path), &[Terms::TRUE])?;
             goes_on = self.atom(step)?;
         }
         let paths = &mut self.output.terms.paths;
         Range::by_side(|may| {
-            let left = left.side(may);
-            let right = right.side(may);
-            let (negated, hold, goal) = match operator {
-                Temporal::Next => return paths.delay(1, goes_on, right, meter),
-                Temporal::Finally => (false, Path::TRUE, right),
-                Temporal::Globally => (true, Path::TRUE, !right),
-                Temporal::Until => (false, left, right),
-                Temporal::Release => (true, !left, !right),
-                Temporal::WeakUntil => {
-                    let meanwhile = if from == 0 { Path::TRUE } else { left };
-                    let hold = paths.and(meanwhile, !right, meter)?;
-                    (true, hold, paths.and(!left, !right, meter)?)
-                }
-            };
+            if operator == Temporal::Next {
+                return paths.delay(1, goes_on, right.side(may), meter);
+            }
+            let operands = [left.side(may), right.side(may)];
+            let (negated, [hold, goal]) = as_until(operator, operands, from == 0, paths, meter)?;
             let steps = if to == UNBOUNDED { to } else { to - from };
             let rest = paths.until(hold, steps, goal, meter)?;
             Ok(paths.delay(from, hold, rest, meter)?.negated_if(negated))
@@ -118,11 +105,11 @@ impl Translator<'_> {
         parts: &[Part],
     ) -> Result<Value> {
         use property::Term as T;
-        if let (T::Not, Value::Given { path, first }) = (term, parts[0].value) {
-            return Ok(Value::Given { path: !path, first });
+        if let (T::Not, Value::Path(PathFormula::Given(path, atoms))) = (term, parts[0].value) {
+            return Ok(Value::Path(PathFormula::Given(!path, atoms)));
         }
         let mut operands = [Range::exact(Path::TRUE); 3];
-        for (operand, &part) in operands.iter_mut().zip(parts).rev() {
+        for (operand, &part) in operands.iter_mut().zip(parts) {
             *operand = self.path(part)?;
         }
         let [a, b, c] = operands;
@@ -139,7 +126,7 @@ impl Translator<'_> {
                 paths.or(first, second, meter)
             })
         };
-        Ok(Value::Path(match term {
+        Ok(Value::from(match term {
             T::Not => not(a),
             T::Infix(Infix::And) => both_or_both([a, b, a, b])?,
             T::Infix(Infix::Or) => both_or_both([a, a, b, b])?,
@@ -153,18 +140,26 @@ impl Translator<'_> {
     /// Any part as a path formula.
     pub(super) fn path(&mut self, part: Part) -> Result<Range<Path>> {
         match part.value {
-            Value::Path(path) => Ok(path),
-            Value::Timed { positive, almost } => Ok(Range::between(almost, positive)),
-            Value::Simple(operator, left, right) => {
-                let left = self.atoms(left)?;
-                let right = self.atoms(right)?;
+            Value::Path(formula) => self.general(formula, part.at),
+            _ => self.truth(part).and_then(|truth| self.atoms(truth)),
+        }
+    }
+
+    /// A path formula in the form in which it can be an operand.
+    pub(super) fn general(&mut self, formula: PathFormula, at: Offset) -> Result<Range<Path>> {
+        match formula {
+            PathFormula::General(path) => Ok(path),
+            PathFormula::Split {
+                positive, almost, ..
+            } => Ok(Range::between(almost, positive)),
+            PathFormula::Simple(operator, left, right) => {
+                let (left, right) = (self.atoms(left)?, self.atoms(right)?);
                 self.apply(operator, (0, UNBOUNDED), left, right)
             }
-            Value::Given { .. } => Err(self.error(
-                part.at,
+            PathFormula::Given(..) => Err(self.error(
+                at,
                 "an automaton must be the whole path formula, or its negation",
             )),
-            _ => self.truth(part).and_then(|truth| self.atoms(truth)),
         }
     }
 
@@ -174,9 +169,9 @@ impl Translator<'_> {
 
     fn atom(&mut self, mut term: TermId) -> Result<Path> {
         let mut negated = false;
-        while let Term::Not(operand) = self.output.terms.get(term) {
+        while self.output.terms.get(term) == Term::Not {
             self.meter.tick(1)?;
-            (term, negated) = (operand, !negated);
+            (term, negated) = (self.output.terms.operands(term)[0], !negated);
         }
         let path = match term {
             Terms::TRUE => Path::TRUE,
@@ -206,7 +201,7 @@ impl Translator<'_> {
             let cause = format!("the automaton has no proposition {name:?}{hint}");
             return Err(self.error(at, cause));
         }
-        let first = self.operands.len();
+        let first = self.given_atoms.len();
         for proposition in hoa.propositions.iter() {
             self.meter.tick(1 + given.len())?;
             let atom = match given.iter().find(|given| given.0 == proposition) {
@@ -216,11 +211,43 @@ impl Translator<'_> {
                 }
                 None => self.look_up(proposition, true, at)?,
             };
-            self.operands.push(atom)?;
+            self.given_atoms.push(atom)?;
         }
         let terms = &mut self.output.terms;
         let path = terms.paths.given(terms.automata.len() as u32, self.meter)?;
         terms.automata.push(hoa.clone())?;
-        Ok(Value::Given { path, first })
+        let atoms = Span::since(first, &self.given_atoms);
+        Ok(Value::Path(PathFormula::Given(path, atoms)))
     }
+}
+
+/// The left operand of a temporal operator, its bounds, and its right one. A prefix operator has the
+/// same operand on both sides.
+pub(super) fn operands(operator: Temporal, parts: &[Part]) -> (Part, &[Part], Part) {
+    let last = parts.len() - 1;
+    match operator.is_prefix() {
+        true => (parts[last], &parts[..last], parts[last]),
+        false => (parts[0], &parts[1..last], parts[last]),
+    }
+}
+
+/// Whether an operator is the negation of an until, and the operands of that. `is_now` says that it
+/// speaks of the present state too.
+pub(super) fn as_until(
+    operator: Temporal,
+    [left, right]: [Path; 2],
+    is_now: bool,
+    paths: &mut Paths,
+    meter: &Meter,
+) -> Result<(bool, [Path; 2])> {
+    Ok(match operator {
+        Temporal::Finally => (false, [Path::TRUE, right]),
+        Temporal::Globally => (true, [Path::TRUE, !right]),
+        Temporal::Release => (true, [!left, !right]),
+        Temporal::WeakUntil => {
+            let hold = paths.and(if is_now { Path::TRUE } else { left }, !right, meter)?;
+            (true, [hold, paths.and(!left, !right, meter)?])
+        }
+        Temporal::Until | Temporal::Next => (false, [left, right]),
+    })
 }

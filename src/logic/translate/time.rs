@@ -3,7 +3,8 @@
 //! A stay in a state with rates can have any length. So a bounded formula has a probability above 0
 //! if the paths do on which *some* lengths satisfy it, and probability 1 if those do on which *all* do.
 
-use super::value::{Range, Uncertainty, Value};
+use super::temporal::{as_until, operands};
+use super::value::{PathFormula, Range, Uncertainty, Value};
 use super::{Part, Translator};
 use crate::base::Result;
 use crate::language::syntax::property::{Bounds, Infix, Temporal};
@@ -34,42 +35,19 @@ impl Translator<'_> {
         bounds: Bounds,
         parts: &[Part],
     ) -> Result<Value> {
-        let (operands, last) = (usize::from(!operator.is_prefix()), parts.len() - 1);
-        let right = self.path(parts[last])?;
-        let window = self.window(bounds, &parts[operands..last])?;
-        let left = if operands == 0 {
-            right
-        } else {
-            self.path(parts[0])?
-        };
+        let (left, numbers, right) = operands(operator, parts);
+        let (left, right) = (self.path(left)?, self.path(right)?);
+        let window = self.window(bounds, numbers)?;
         let instant = self.instant().and_then(|instant| self.atoms(instant))?;
-        let is_ctmc = self.setting.vocabulary.is_some_and(|known| known.is_ctmc());
         self.may_be_unknown(Uncertainty::Time);
 
-        // After time 0, a scheduler could tell the time.
-        let is_later = matches!(window, Window::Later | Window::Moment | Window::Onward);
-        let window = if is_later && !is_ctmc {
-            Window::Unknown
-        } else {
-            window
-        };
         let is_tight = window != Window::Unknown
             && !self.setting.reading.fair
             && !parts.iter().any(|part| part.value.is_path());
         let (paths, meter) = (&mut self.output.terms.paths, self.meter);
         let mut with_lengths = |some: bool, may: bool| {
-            let [left, right] = [left.side(may), right.side(may)];
-            let (negated, hold, goal) = match operator {
-                Temporal::Finally => (false, Path::TRUE, right),
-                Temporal::Globally => (true, Path::TRUE, !right),
-                Temporal::Release => (true, !left, !right),
-                Temporal::WeakUntil => (
-                    true,
-                    paths.and(left, !right, meter)?,
-                    paths.and(!left, !right, meter)?,
-                ),
-                _ => (false, left, right),
-            };
+            let operands = [left.side(may), right.side(may)];
+            let (negated, [hold, goal]) = as_until(operator, operands, false, paths, meter)?;
             let eventually = paths.until(hold, UNBOUNDED, goal, meter)?;
             let both = paths.and(hold, goal, meter)?;
             let until = match (window, some != negated) {
@@ -90,11 +68,12 @@ impl Translator<'_> {
             Ok(until.negated_if(negated))
         };
         Ok(match is_tight {
-            true => Value::Timed {
+            true => Value::Path(PathFormula::Split {
+                is_long_run: false,
                 positive: Range::by_side(|may| with_lengths(true, may))?,
                 almost: Range::by_side(|may| with_lengths(false, may))?,
-            },
-            false => Value::Path(Range::by_side(|may| with_lengths(may, may))?),
+            }),
+            false => Range::by_side(|may| with_lengths(may, may))?.into(),
         })
     }
 
@@ -125,6 +104,8 @@ impl Translator<'_> {
             (_, 0.0) => Window::Now,
             (0.0, f64::INFINITY) => Window::Always,
             (0.0, _) => Window::Soon,
+            // After time 0, a scheduler could tell the time.
+            _ if !self.setting.vocabulary.is_some_and(|known| known.is_ctmc()) => Window::Unknown,
             (_, f64::INFINITY) => Window::Onward,
             _ if from == to => Window::Moment,
             _ => Window::Later,

@@ -4,11 +4,11 @@
 //! surely holds, and one for those where it may. So a bound such as `P>0.5` is decided wherever
 //! the probability is 0 or 1.
 
-use crate::base::{Error, Result};
-use crate::language::program::Symbol;
+use crate::base::{Error, Meter, Result};
+use crate::language::program::{Span, Symbol};
 use crate::language::syntax::property::Temporal;
 use crate::logic::ltl::Path;
-use crate::logic::{TermId, Terms};
+use crate::logic::{Term, TermId, Terms};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(in crate::logic) struct Range<T> {
@@ -19,7 +19,7 @@ pub(in crate::logic) struct Range<T> {
 pub(in crate::logic) type Truth = Range<TermId>;
 
 impl<T: Copy + PartialEq> Range<T> {
-    pub(super) fn exact(value: T) -> Self {
+    pub(in crate::logic) fn exact(value: T) -> Self {
         Self {
             must: value,
             may: value,
@@ -38,12 +38,12 @@ impl<T: Copy + PartialEq> Range<T> {
         self.must == self.may
     }
 
-    pub(super) fn side(self, may: bool) -> T {
+    pub(in crate::logic) fn side(self, may: bool) -> T {
         if may { self.may } else { self.must }
     }
 
     /// Makes the side where it must hold, and then the side where it may.
-    pub(super) fn by_side(mut make: impl FnMut(bool) -> Result<T>) -> Result<Self> {
+    pub(in crate::logic) fn by_side(mut make: impl FnMut(bool) -> Result<T>) -> Result<Self> {
         Ok(Self {
             must: make(false)?,
             may: make(true)?,
@@ -51,10 +51,26 @@ impl<T: Copy + PartialEq> Range<T> {
     }
 }
 
-pub(super) const UNKNOWN: Truth = Truth {
+pub(in crate::logic) const UNKNOWN: Truth = Truth {
     must: Terms::FALSE,
     may: Terms::TRUE,
 };
+
+impl Truth {
+    /// The same where a condition holds, and unknown elsewhere.
+    pub(in crate::logic) fn provided(
+        self,
+        condition: TermId,
+        terms: &mut Terms,
+        meter: &Meter,
+    ) -> Result<Self> {
+        let unless = terms.add(Term::Not, &[condition], meter)?;
+        Ok(Self {
+            must: terms.add(Term::And, &[self.must, condition], meter)?,
+            may: terms.add(Term::Or, &[self.may, unless], meter)?,
+        })
+    }
+}
 
 /// What can be told of a probability.
 #[derive(Debug, Clone, Copy)]
@@ -102,12 +118,30 @@ impl Outcome {
         Self::Skipped(Skip::Numeric { what, is_boolean })
     }
 
+    pub(in crate::logic) fn is_skipped(self) -> bool {
+        matches!(self, Self::Skipped(_))
+    }
+
     /// Whether it is true or false. A mistake counts as such, so that it cannot pass for a success.
     pub(in crate::logic) fn is_boolean(self) -> bool {
         match self {
             Self::Truth(_) | Self::Skipped(Skip::Mistake(_)) => true,
             Self::Skipped(Skip::Numeric { is_boolean, .. }) => is_boolean,
             Self::Probability(_) | Self::Expectation(_) | Self::Count(_) => false,
+        }
+    }
+
+    /// The same question about other truths.
+    pub(in crate::logic) fn map(self, replace: impl Fn(Truth) -> Truth) -> Self {
+        match self {
+            Self::Truth(truth) => Self::Truth(replace(truth)),
+            Self::Probability(Probability { positive, almost }) => Self::Probability(Probability {
+                positive: replace(positive),
+                almost: replace(almost),
+            }),
+            Self::Expectation(infinite) => Self::Expectation(replace(infinite)),
+            Self::Count(truth) => Self::Count(replace(truth)),
+            Self::Skipped(_) => self,
         }
     }
 
@@ -189,25 +223,28 @@ pub(super) enum Value {
         symbol: Symbol,
         quoted: bool,
     },
-    /// A disjunction or a conjunction that may get more operands. They are in
-    /// [`Translator::operands`], from this position on.
-    Junction {
-        or: bool,
-        first: usize,
-    },
+    Path(PathFormula),
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) enum PathFormula {
     /// One temporal operator without bounds, over state formulas.
     Simple(Temporal, Truth, Truth),
-    Path(Range<Path>),
-    /// One operator with a time bound: the paths that count for a probability above 0, and for 1.
-    Timed {
+    General(Range<Path>),
+    /// The paths that count for a probability above 0, and the fewer that count for 1.
+    Split {
+        is_long_run: bool,
         positive: Range<Path>,
         almost: Range<Path>,
     },
-    /// An automaton, with its atoms in [`Translator::operands`] from this position on.
-    Given {
-        path: Path,
-        first: usize,
-    },
+    /// An automaton, and where its atoms are in [`Translator::given_atoms`].
+    Given(Path, Span),
+}
+
+impl From<Range<Path>> for Value {
+    fn from(path: Range<Path>) -> Self {
+        Self::Path(PathFormula::General(path))
+    }
 }
 
 impl From<Truth> for Value {
@@ -217,6 +254,10 @@ impl From<Truth> for Value {
 }
 
 impl Value {
+    pub(super) fn numeric(what: &'static str, is_boolean: bool) -> Self {
+        Self::Done(Outcome::numeric(what, is_boolean))
+    }
+
     pub(super) fn is_number(self) -> bool {
         matches!(
             self,
@@ -225,9 +266,6 @@ impl Value {
     }
 
     pub(super) fn is_path(self) -> bool {
-        matches!(
-            self,
-            Self::Simple(..) | Self::Path(_) | Self::Timed { .. } | Self::Given { .. }
-        )
+        matches!(self, Self::Path(_))
     }
 }

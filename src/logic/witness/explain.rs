@@ -2,14 +2,12 @@
 
 use super::Witness;
 use super::unfold::Unfolding;
-use crate::base::{Bits, Result, listed};
+use crate::base::{Buffer, Result, listed};
 use crate::logic::evaluator::Evaluator;
 use crate::logic::ltl::{Node, UNBOUNDED};
-use crate::logic::paths::until;
-use crate::logic::reading::Reading;
-use crate::logic::solve::{Aim, Rule, Strategy};
+use crate::logic::solve::{Aim, Strategy};
 use crate::logic::space::{Paired, Search, StateSpace};
-use crate::logic::{Term, TermId, Until, Witnesses};
+use crate::logic::{Quantifier, Term, TermId, Witnesses};
 use crate::model::graph::Coalition;
 use crate::model::{Kind, PlayerId};
 
@@ -17,12 +15,8 @@ use crate::model::{Kind, PlayerId};
 const KEPT: usize = 256;
 
 pub(in crate::logic) struct Explainer {
-    /// The keys of the terms and truths that can have a witness.
-    explainable: Bits,
-}
-
-fn key(id: TermId, truth: bool) -> usize {
-    2 * id.index() + usize::from(truth)
+    /// The terms that can have a witness, each with the truth that it would show. They ascend.
+    explainable: Buffer<(TermId, bool)>,
 }
 
 impl Explainer {
@@ -31,53 +25,40 @@ impl Explainer {
         evaluator: &mut Evaluator<S>,
         roots: &[TermId],
     ) -> Result<Self> {
-        let terms = evaluator.terms;
-        let meter = evaluator.space.meter();
-        let mut wanted = Bits::new(meter.account());
-        let mut opened = meter.buffer();
-        let mut found = meter.buffer();
+        let (terms, meter) = (evaluator.terms, evaluator.space.meter());
+        let (mut found, mut opened) = (meter.copy(roots)?, meter.buffer());
         let mut next = 0;
-        let mut operands = roots;
-        loop {
-            for &operand in operands {
-                found.extend(wanted.insert(operand.index())?.then_some(operand))?;
-            }
-            let Some(&id) = found.get(next) else { break };
+        while let Some(&id) = found.get(next) {
             next += 1;
-            operands = terms.operands(id);
-            match terms.get(id) {
-                Term::Step { .. } | Term::AtLeast(..) | Term::First(_) => operands = &[],
-                _ if found.len() + operands.len() > KEPT => operands = &[],
-                _ => opened.push(id)?,
+            let is_opaque = matches!(terms.get(id), Term::Step | Term::AtLeast(_) | Term::First);
+            if !is_opaque && found.len() + terms.operands(id).len() <= KEPT && !opened.contains(&id)
+            {
+                opened.push(id)?;
+                found.extend_from_slice(terms.operands(id))?;
             }
         }
-        evaluator.find(&wanted)?;
+        evaluator.find(&found)?;
 
-        let mut explainer = Self {
-            explainable: Bits::new(meter.account()),
+        let mut this = Self {
+            explainable: meter.buffer(),
         };
         opened.make_set();
         for (id, truth) in opened.iter().flat_map(|&id| [(id, false), (id, true)]) {
-            let explainable = match terms.get(id) {
-                Term::Not(operand) => explainer.can(operand, !truth),
-                Term::And(list) | Term::Or(list) => list.iter().any(|&id| explainer.can(id, truth)),
-                Term::Somewhere(operand) => truth || explainer.can(operand, false),
-                Term::Next(quantifier, _)
-                | Term::Until(quantifier, _)
-                | Term::Path(quantifier, ..) => {
-                    evaluator.reading.aim_for(quantifier, truth).is_some()
-                }
-                _ => false,
+            let some_operand = |truth| terms.operands(id).iter().any(|&id| this.can(id, truth));
+            let can = match terms.get(id) {
+                Term::Not => some_operand(!truth),
+                Term::And | Term::Or => some_operand(truth),
+                Term::Somewhere => truth || some_operand(false),
+                term => (term.quantifier())
+                    .is_some_and(|q| evaluator.reading.aim_for(q, truth).is_some()),
             };
-            if explainable {
-                explainer.explainable.insert(key(id, truth))?;
-            }
+            this.explainable.extend(can.then_some((id, truth)))?;
         }
-        Ok(explainer)
+        Ok(this)
     }
 
     fn can(&self, id: TermId, truth: bool) -> bool {
-        self.explainable.contains(key(id, truth))
+        self.explainable.binary_search(&(id, truth)).is_ok()
     }
 
     /// A witness for the first of the `grounds` that can have one, in the initial states where the
@@ -94,7 +75,7 @@ impl Explainer {
         else {
             return Ok(None);
         };
-        let space = evaluator.space;
+        let (space, reading) = (evaluator.space, evaluator.reading);
         let having = |id, truth, among: &S::Set| match truth {
             true => space.intersection(among, evaluator.states(id)),
             false => space.difference(among, evaluator.states(id)),
@@ -102,11 +83,12 @@ impl Explainer {
         let mut unfolding = Unfolding::new(space, extent)?;
         let mut states = having(id, truth, &space.initial()?)?;
         while self.can(id, truth) {
+            let operands = evaluator.terms.operands(id);
             match evaluator.terms.get(id) {
-                Term::Not(operand) => (id, truth) = (operand, !truth),
-                term @ (Term::And(operands) | Term::Or(operands)) => {
+                Term::Not => (id, truth) = (operands[0], !truth),
+                term @ (Term::And | Term::Or) => {
                     // Where one operand is enough, and a plain one does it, there is nothing to show.
-                    if matches!(term, Term::Or(_)) == truth {
+                    if (term == Term::Or) == truth {
                         for &plain in operands.iter().filter(|&&id| !self.can(id, truth)) {
                             states = having(plain, !truth, &states)?;
                         }
@@ -122,117 +104,97 @@ impl Explainer {
                     let Some(next) = next else { break };
                     (id, states) = next;
                 }
-                Term::Somewhere(_) if unfolding.has_begun() => break,
-                Term::Somewhere(operand) if truth => {
-                    let goal = evaluator.states(operand).clone();
+                Term::Somewhere if unfolding.has_begun() => break,
+                Term::Somewhere if truth => {
+                    id = operands[0];
+                    let goal = evaluator.states(id).clone();
                     states = unfolding.lead(&space.initial()?, space.everything()?, goal)?;
                     unfolding.witness.claim = "this state decides the filter".into();
-                    id = operand;
                 }
-                Term::Somewhere(operand) => (id, states) = (operand, space.reachable()?),
-                term @ (Term::Next(quantifier, _)
-                | Term::Until(quantifier, _)
-                | Term::Path(quantifier, ..)) => {
-                    let Some(aim) = evaluator.reading.aim_for(quantifier, truth) else {
-                        break;
-                    };
-                    if matches!(term, Term::Next(..)) && !evaluator.reading.loops {
+                Term::Somewhere => (id, states) = (operands[0], space.reachable()?),
+                term => {
+                    let quantifier = term.quantifier().expect("only a strategy is left to show");
+                    let aim = reading.aim_for(quantifier, truth).expect("one does");
+                    if matches!(term, Term::Next(_)) && !reading.loops {
                         states = space.difference(&states, &space.deadlocks()?)?;
                         if space.is_empty(&states) {
                             break;
                         }
                     }
                     let quantifier = if truth { quantifier } else { quantifier.dual() };
-                    let rivals = evaluator.rivals(quantifier)?;
-                    let Reading {
-                        kind, has_owners, ..
-                    } = evaluator.reading;
                     let what = format!("{} {}", text(id)?, if truth { "hold" } else { "fail" });
-                    let picks = if has_owners { Kind::Mdp } else { kind };
-                    unfolding.witness.claim = match evaluator.terms.members(quantifier.rivals) {
-                        [] => claim(aim, picks, &what),
-                        team => {
-                            let is_for =
-                                |player| team.contains(&player) != quantifier.some_strategy;
-                            claim_of_coalition(aim, kind, &what, players, is_for)
-                        }
-                    };
+                    unfolding.witness.claim = claim(evaluator, quantifier, aim, &what, players);
                     unfolding.witness.picks_successors |=
-                        aim == Aim::Second || (aim == Aim::Path && picks == Kind::Game);
+                        aim == Aim::Second || (aim == Aim::Path && reading.has_player_2());
+                    let rivals = evaluator.rivals(quantifier)?;
                     // A path that ends where a further strategy is needed leads in to that.
-                    if let Term::Until(_, Until { weak, hold, goal }) = term
-                        && weak != truth
+                    if matches!(term, Term::Until { weak, .. } if weak != truth)
                         && aim.coalition() == Coalition::Both
                         && rivals.is_none()
-                        && self.can(if truth { goal } else { hold }, truth)
+                        && self.can(operands[usize::from(truth)], truth)
                     {
-                        let sets = [hold, goal].map(|operand| evaluator.states(operand));
+                        let [hold, goal] = [0, 1].map(|at| evaluator.states(operands[at]));
                         let [through, end] = match truth {
-                            true => sets.map(Clone::clone),
-                            false => space.opposed(sets[0], sets[1])?,
+                            true => [hold.clone(), goal.clone()],
+                            false => space.opposed(hold, goal)?,
                         };
                         states = unfolding.lead(&states, through, end)?;
-                        id = if truth { goal } else { hold };
+                        id = operands[usize::from(truth)];
                         continue;
                     }
-                    follow(evaluator, term, aim, rivals, !truth, states, &mut unfolding)?;
+                    follow(evaluator, id, aim, rivals, !truth, states, &mut unfolding)?;
                     return unfolding.finish().map(Some);
                 }
-                _ => break,
             }
         }
         unfolding.end_with_lead()
     }
 }
 
-/// `is_for` tells the players whose strategy it is.
-fn claim_of_coalition(
+/// That a strategy for this quantifier makes `what` happen, in words.
+fn claim<S: StateSpace>(
+    evaluator: &Evaluator<S>,
+    quantifier: Quantifier,
     aim: Aim,
-    kind: Kind,
     what: &str,
     players: &[String],
-    is_for: impl Fn(PlayerId) -> bool,
 ) -> String {
-    let [own, others] = [true, false].map(|side| {
-        let named = (players.iter().zip(0..)).filter(|&(_, index)| is_for(PlayerId(index)) == side);
-        let names = Vec::from_iter(named.map(|(name, _)| name.as_str()));
-        let noun = if names.len() == 1 {
-            "player"
-        } else {
-            "players"
-        };
-        format!("{noun} {}", listed(names))
-    });
     let how = match aim {
-        _ if kind == Kind::Game => "",
         Aim::Almost { .. } => " with probability 1",
         Aim::Positive { .. } => " with probability above 0",
         Aim::Path => " on some path",
         Aim::First | Aim::Second => " on every path",
     };
-    format!("a strategy of {own} makes {what}{how}, against all of {others}")
-}
-
-pub(super) fn claim(aim: Aim, kind: Kind, what: &str) -> String {
-    let scheduler = match aim {
-        Aim::Positive { fair: true } | Aim::Almost { fair: true } => "a fair scheduler",
-        _ => "a scheduler",
-    };
-    match (aim, kind) {
+    let rivals = evaluator.terms.members(quantifier.rivals);
+    let [own, others] = [false, true].map(|is_other| {
+        let is_meant =
+            |player| (rivals.contains(&PlayerId(player)) == quantifier.some_strategy) == is_other;
+        let named = (players.iter().zip(0..)).filter(|named| is_meant(named.1));
+        let names = Vec::from_iter(named.map(|(name, _)| name.as_str()));
+        let plural = if names.len() == 1 { "" } else { "s" };
+        format!("player{plural} {}", listed(names))
+    });
+    match (aim, evaluator.reading.has_player_2()) {
+        _ if !rivals.is_empty() => {
+            let is_certain = evaluator.reading.kind == Kind::Game;
+            let how = if is_certain { "" } else { how };
+            format!("a strategy of {own} makes {what}{how}, against all of {others}")
+        }
         (Aim::Path, _) => format!("{what}s on this path"),
-        (Aim::Positive { .. }, _) => format!("{scheduler} makes {what} with probability above 0"),
-        (Aim::Almost { .. }, _) => format!("{scheduler} makes {what} with probability 1"),
-        (Aim::First, Kind::Mdp) => format!("{scheduler} makes {what} on every path"),
-        (Aim::Second, Kind::Mdp) => format!("whatever the scheduler does, {what}s on some path"),
-        (Aim::First, Kind::Game) => format!("Player 1 makes {what}, whatever Player 2 does"),
-        (Aim::Second, Kind::Game) => format!("Player 2 makes {what}, whatever Player 1 does"),
+        (Aim::First, true) => format!("Player 1 makes {what}, whatever Player 2 does"),
+        (Aim::Second, true) => format!("Player 2 makes {what}, whatever Player 1 does"),
+        (Aim::Second, false) => format!("whatever the scheduler does, {what}s on some path"),
+        (Aim::Positive { fair: true } | Aim::Almost { fair: true }, _) => {
+            format!("a fair scheduler makes {what}{how}")
+        }
+        _ => format!("a scheduler makes {what}{how}"),
     }
 }
 
 /// Unfolds the strategy for a quantified term's path formula, or for its negation.
 fn follow<S: StateSpace>(
     evaluator: &Evaluator<S>,
-    term: Term,
+    id: TermId,
     aim: Aim,
     rivals: Option<S::Set>,
     negated: bool,
@@ -240,27 +202,22 @@ fn follow<S: StateSpace>(
     unfolding: &mut Unfolding<S>,
 ) -> Result<()> {
     let space = evaluator.space;
-    let coalition = aim.coalition();
-    let avoid = |hold, goal, steps| {
-        let rule = Rule::Avoid(Search::new(coalition.opponent(), hold, goal), steps);
-        Strategy::single(space.nothing()?, rule, space.meter())
-    };
-    let mut strategy = match term {
-        Term::Next(_, operand) => {
-            let wrong = match negated {
-                true => evaluator.states(operand).clone(),
-                false => space.complement(evaluator.states(operand))?,
-            };
-            avoid(space.everything()?, wrong, 1)?
+    for proof in evaluator.proofs.iter().filter(|proof| proof.term == id) {
+        if space.contains(&states, proof.play.start())? {
+            return unfolding.add_play(&proof.play.steps, proof.play.last);
         }
-        Term::Until(_, Until { weak, hold, goal }) => {
-            let sets = [evaluator.states(hold), evaluator.states(goal)];
-            until(space, aim, rivals.as_ref(), weak, sets, negated)?.1
-        }
-        Term::Path(_, path, atoms) => {
-            let solver = evaluator.paths(aim, rivals.clone(), atoms)?;
-            let paths = &evaluator.terms.paths;
-            let mut path = path.negated_if(negated);
+    }
+    let solver = evaluator.paths(id, aim, rivals);
+    let (by, meter) = (solver.party(), space.meter());
+    let avoid =
+        |hold, goal, steps| Strategy::avoid(Search::new(by.opponent(), hold, goal), steps, space);
+    let operand = |position: usize| evaluator.states(evaluator.terms.operands(id)[position]);
+    let strategy = match evaluator.terms.get(id) {
+        Term::Next(_) if negated => avoid(space.everything()?, operand(0).clone(), 1)?,
+        Term::Next(_) => avoid(space.everything()?, space.complement(operand(0))?, 1)?,
+        Term::Until { weak, .. } => solver.until(weak, [0, 1].map(operand), negated)?.1,
+        Term::Path(_, path) => {
+            let (paths, mut path) = (&evaluator.terms.paths, path.negated_if(negated));
             // One disjunct has a far smaller automaton than all together.
             while let Node::Junction { or, left, right } = paths.get(path)
                 && or
@@ -283,10 +240,8 @@ fn follow<S: StateSpace>(
                     let hold = solver.states(left.negated_if(release))?;
                     let goal = solver.states(right.negated_if(release))?;
                     match (steps, release) {
-                        (UNBOUNDED, _) => {
-                            until(space, aim, rivals.as_ref(), false, [&hold, &goal], release)?.1
-                        }
-                        (_, false) => Strategy::approach(coalition, hold, goal, space.meter())?,
+                        (UNBOUNDED, _) => solver.until(false, [&hold, &goal], release)?.1,
+                        (_, false) => Strategy::approach(Search::new(by, hold, goal), meter)?,
                         (_, true) => avoid(hold, goal, steps)?,
                     }
                 }
@@ -306,7 +261,6 @@ fn follow<S: StateSpace>(
         }
         _ => unreachable!("the term has a quantifier"),
     };
-    strategy.rivals = rivals;
     let starts = unfolding.starts(&states)?;
     unfolding.unfold(space, &strategy, &starts, |state| (state, 0))
 }

@@ -3,7 +3,6 @@
 mod account;
 mod explain;
 mod json;
-mod partial;
 mod unfold;
 mod write;
 
@@ -14,7 +13,6 @@ use crate::language::system::System;
 use crate::model::{Names, StateId};
 
 pub(super) use explain::Explainer;
-pub(super) use partial::{Claim, explain_play, explain_until};
 pub use write::WitnessFormat;
 
 /// A strategy, as the graph of the positions that it reaches. A position is a state together with
@@ -41,7 +39,7 @@ pub struct Witness {
     is_closed: bool,
     is_whole: bool,
     has_memory: bool,
-    numbers_states: bool,
+    pub(super) numbers_states: bool,
     /// Whether Player 2 has a part in it.
     picks_successors: bool,
     /// Whether some move has the action of another choice of its state.

@@ -4,8 +4,8 @@ use super::{Entry, Move, Witness};
 use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, RowInterner, index32};
 use crate::logic::Witnesses;
 use crate::logic::solve::{Memory, Play, Strategy};
-use crate::logic::space::{Arena, Distances, Search, StateSpace};
-use crate::model::graph::{Coalition, Tarjan};
+use crate::logic::space::{Arena, Distances, Party, Search, StateSpace};
+use crate::model::graph::Tarjan;
 use crate::model::{Names, StateId};
 
 /// How many positions a summary follows after its first play has ended or closed a loop.
@@ -76,19 +76,17 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
     /// Adds a shortest path from a set through `hold` to `goal`, and gives its last state.
     pub(super) fn lead(&mut self, from: &S::Set, hold: S::Set, goal: S::Set) -> Result<S::Set> {
         let space = self.space;
-        let search = Search::new(Coalition::Both, hold.clone(), goal.clone());
+        let search = Search::new(Party::path(None), hold, goal);
         let start = match *space.members(from, 2)? {
             [only] => Some(only),
-            _ => space.distances(search)?.nearest(from)?,
+            _ => space.distances(search.clone())?.nearest(from)?,
         };
         let mut state = start.ok_or_else(|| Error::internal("no path leads to a witness"))?;
-        let strategy = Strategy::approach(Coalition::Both, hold, goal, space.meter())?;
+        let strategy = Strategy::approach(search, space.meter())?;
         let mut play = Play::new(space, &strategy)?;
         while let Some((choice, next)) = play.decide(state, Memory::default())?.moves.first() {
             let position = self.add_position(state, 0, Memory::default())?;
-            let first = self.witness.moves.len() as u32;
-            self.add_move(state, *choice, &[position + 1])?;
-            self.witness.positions[position as usize].moves = Some(first..first + 1);
+            self.add_move(position, *choice, &[position + 1])?;
             state = next[0];
         }
         self.witness.lead_in = self.witness.positions.len();
@@ -101,31 +99,27 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
         let Some(state) = self.end_of_lead else {
             return Ok(None);
         };
-        let last = self.add_position(state, 0, Memory::default())?;
-        self.witness.positions[last as usize].moves = Some(0..0);
-        self.witness.starts.push(0)?;
+        self.add_play(&[], state)?;
         self.finish().map(Some)
     }
 
     /// Adds one play: each state with its choice, and the last. Other successors are not followed.
     pub(super) fn add_play(&mut self, steps: &[(StateId, u32)], last: StateId) -> Result<()> {
-        let meter = self.space.meter();
+        let (meter, first) = (self.space.meter(), self.witness.positions.len());
         for state in steps.iter().map(|step| step.0).chain([last]) {
             self.add_position(state, 0, Memory::default())?;
         }
-        let mut choices = Lists::new(meter.account())?;
-        for (position, &(state, choice)) in (0..).zip(steps) {
-            let next = self.witness.positions[position as usize + 1].state;
-            let mut successors = meter.copy(&[position + 1])?;
-            choices.truncate(0);
+        for (position, &(state, choice)) in (first..).zip(steps) {
+            let next = self.witness.positions[position + 1].state;
+            let mut successors = meter.copy(&[position as u32 + 1])?;
+            let mut choices = Lists::new(meter.account())?;
             self.space.choices(state, &mut choices)?;
             for &other in choices.get(choice as usize).iter().filter(|&&s| s != next) {
                 successors.push(self.add_position(other, 0, Memory::default())?)?;
             }
-            self.add_move(state, choice as usize, &successors)?;
-            self.witness.positions[position as usize].moves = Some(position..position + 1);
+            self.add_move(position as u32, choice as usize, &successors)?;
         }
-        self.witness.positions[steps.len()].moves = Some(0..0);
+        self.witness.positions[first + steps.len()].moves = Some(0..0);
         self.witness.starts.push(0)
     }
 
@@ -167,22 +161,17 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
             let height = open.len();
             if is_new {
                 let decision = play.decide(state, memory)?;
-                let was_ambiguous = self.witness.is_ambiguous;
-                let first = self.witness.moves.len() as u32;
+                let entry = &mut self.witness.positions[current as usize];
+                (entry.stays, entry.is_opponents) = (decision.stays, decision.is_rivals);
+                entry.moves = Some(0..0);
                 for (choice, successors) in decision.moves.iter() {
                     let from = open.len();
                     for &next in successors.iter() {
                         open.push(position(self, &mut known, next, decision.memory)?)?;
                     }
-                    self.add_move(split(state).0, *choice, &open[from..])?;
+                    self.add_move(current, *choice, &open[from..])?;
                 }
-                // Only its own moves have to be told by their actions.
-                self.witness.is_ambiguous &= was_ambiguous || !decision.is_rivals;
                 open[height..].reverse();
-                let entry = &mut self.witness.positions[current as usize];
-                (entry.moves, entry.stays) =
-                    (Some(first..self.witness.moves.len() as u32), decision.stays);
-                entry.is_opponents = decision.is_rivals;
                 allowance = allowance.map(|left: usize| left - 1);
             }
             if self.extent == Witnesses::Summary
@@ -210,12 +199,21 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
         index32(witness.positions.len() - 1, "positions of a witness")
     }
 
-    fn add_move(&mut self, state: StateId, choice: usize, successors: &[u32]) -> Result<()> {
-        let space = self.space;
-        let witness = &mut self.witness;
+    /// The moves of a position are added one after the other.
+    fn add_move(&mut self, position: u32, choice: usize, successors: &[u32]) -> Result<()> {
+        let (space, witness) = (self.space, &mut self.witness);
+        let (entry, end) = (
+            &mut witness.positions[position as usize],
+            witness.moves.len() as u32 + 1,
+        );
+        let earlier = entry.moves.take().unwrap_or_default().len() as u32;
+        entry.moves = Some(end - 1 - earlier..end);
+        let state = entry.state;
         let action = space.action_name(state, choice)?;
         let mut other = 0;
+        // Only its own moves have to be told by their actions.
         while self.extent == Witnesses::Whole
+            && !entry.is_opponents
             && !witness.is_ambiguous
             && let Some(name) = space.action_name(state, other)?
         {
@@ -242,27 +240,21 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
         outline(&mut witness, meter)?;
         let ends = [0, witness.lead_in, witness.path.len()];
         let is_near_end = |step: &usize| ends.iter().any(|end| end.abs_diff(*step) < ALWAYS_NAMED);
-        let shown = (0..witness.path.len())
-            .filter(is_near_end)
-            .map(|step| witness.path[step].0);
-        let shown =
-            meter.collect(shown.chain(witness.component.iter().copied().take(ALWAYS_NAMED)))?;
-        let mut bytes = 0;
-        for (count, position) in shown
-            .iter()
-            .copied()
-            .chain(0..witness.positions.len() as u32)
-            .enumerate()
-        {
-            if self.extent == Witnesses::Summary && count >= shown.len() && bytes > NAMED_BYTES {
+        let mut order = meter.collect(
+            (0..witness.path.len())
+                .filter(is_near_end)
+                .map(|step| witness.path[step].0),
+        )?;
+        order.extend(witness.component.iter().copied().take(ALWAYS_NAMED))?;
+        let (shown, mut bytes) = (order.len(), 0);
+        order.extend(0..witness.positions.len() as u32)?;
+        for (count, &position) in order.iter().enumerate() {
+            if self.extent == Witnesses::Summary && count >= shown && bytes > NAMED_BYTES {
                 break;
             }
             let entry = &mut witness.positions[position as usize];
-            if let Some(name) = self
-                .space
-                .state_name(entry.state)?
-                .filter(|n| !n.is_empty())
-            {
+            let name = self.space.state_name(entry.state)?;
+            if let Some(name) = name.filter(|name| !name.is_empty()) {
                 meter.tick(name.len())?;
                 bytes += name.len();
                 entry.name = witness.names.intern(&name, meter)?;

@@ -9,9 +9,7 @@ use super::scene::{Scene, misfit};
 use crate::base::{Buffer, Doubt, Error, Meter, Result};
 use crate::language::syntax::property::Directives;
 use crate::language::system::Component;
-use crate::logic::{
-    Actions, Formula, Name, Options, Quantifier, Resolver, Term, TermId, Terms, Vocabulary,
-};
+use crate::logic::{Formula, Options, Quantifier, Resolver, Term, TermId, Terms, Vocabulary};
 use crate::model::{ActionId, Kind};
 use crate::question::evidence::{Attack, Ending, Node, NodeId, Refutation, Sample, Side};
 use crate::question::{Deadlock, Question, Relation};
@@ -129,8 +127,8 @@ fn spec_silent<'a>(scene: &Scene<'a>) -> Result<Vec<&'a str>> {
 }
 
 impl Distinguisher<'_> {
-    fn add(&mut self, term: Term) -> Result<TermId> {
-        self.terms.add(term, self.scene.meter)
+    fn add(&mut self, term: Term, operands: &[TermId]) -> Result<TermId> {
+        self.terms.add(term, operands, self.scene.meter)
     }
 
     /// `None` if the specification satisfies it. That is tried if `is_in_doubt`, and where the
@@ -142,7 +140,7 @@ impl Distinguisher<'_> {
         is_in_doubt: bool,
     ) -> Result<Option<Formula>> {
         let (question, meter) = (self.scene.question, self.scene.meter);
-        let fallbacks = fallbacks(question, &self.terms.labels(root, meter)?, meter)?;
+        let fallbacks = fallbacks(question, &self.terms.labels(&[root], meter)?, meter)?;
         let formula = Formula::of_term(&self.terms, root, directives, &fallbacks, meter)?;
         let options = Options {
             initial_only: true,
@@ -171,14 +169,14 @@ impl Distinguisher<'_> {
             for ((name, shared), &holds) in scene.propositions().zip(sample.observations.get(node))
             {
                 let name = self.terms.name(name, !shared, meter)?;
-                let label = self.add(Term::Label(name))?;
+                let label = self.add(Term::Label(name), &[])?;
                 literals.push(if holds {
                     label
                 } else {
-                    self.add(Term::Not(label))?
+                    self.add(Term::Not, &[label])?
                 })?;
             }
-            observations.push(self.add(Term::And(&literals))?)?;
+            observations.push(self.add(Term::And, &literals)?)?;
         }
         let goes_back = |c| {
             witness
@@ -196,7 +194,7 @@ impl Distinguisher<'_> {
                     let action = actions.get(witness.actions[choice]).unwrap_or_default();
                     self.add_matching(action, &outcomes, &mut parts)?;
                 }
-                of_node[node] = self.add(Term::And(&parts))?;
+                of_node[node] = self.add(Term::And, &parts)?;
             }
             if depth.is_power_of_two()
                 && let Some(formula) = self.formula(of_node[0], directives, has_cycles)?
@@ -223,17 +221,17 @@ impl Distinguisher<'_> {
         let is_joint = (settings.relation, settings.kind) == (Relation::Combined, Kind::Mdp);
         if settings.relation != Relation::Simulation {
             let (all, some) = (
-                self.add(Term::Or(outcomes))?,
+                self.add(Term::Or, outcomes)?,
                 if is_joint { outcomes } else { &[] },
             );
-            parts.push(self.add(Term::Step { actions, all, some })?)?;
+            parts.push(self.terms.step(actions, all, some, self.scene.meter)?)?;
         }
         for some in outcomes
             .chunks(1)
             .filter(|_| !is_joint && settings.relation != Relation::Alternating)
         {
             let all = Terms::TRUE;
-            parts.push(self.add(Term::Step { actions, all, some })?)?;
+            parts.push(self.terms.step(actions, all, some, self.scene.meter)?)?;
         }
         Ok(())
     }
@@ -243,10 +241,10 @@ impl Distinguisher<'_> {
         let best = differences.min_by_key(|d| (!d.shared, !d.in_system));
         let best = best.ok_or_else(misfit)?;
         let name = self.terms.name(best.name, !best.shared, self.scene.meter)?;
-        let label = self.add(Term::Label(name))?;
+        let label = self.add(Term::Label(name), &[])?;
         match best.in_system {
             true => Ok(label),
-            false => self.add(Term::Not(label)),
+            false => self.add(Term::Not, &[label]),
         }
     }
 
@@ -256,10 +254,10 @@ impl Distinguisher<'_> {
         (self.scratch).extend(nodes.iter().map(|node| self.of_node[node.index()]))?;
         self.scratch.make_set();
         let term = match side {
-            Side::Forth => Term::And(&self.scratch),
-            Side::Back => Term::Or(&self.scratch),
+            Side::Forth => Term::And,
+            Side::Back => Term::Or,
         };
-        self.terms.add(term, self.scene.meter)
+        self.terms.add(term, &self.scratch, self.scene.meter)
     }
 
     fn step(&mut self, node: Node) -> Result<TermId> {
@@ -280,7 +278,7 @@ impl Distinguisher<'_> {
         }
         some.make_set();
         all.make_set();
-        let all = self.add(Term::And(&all))?;
+        let all = self.add(Term::And, &all)?;
         let action = scene.action(node);
         let stay = settings.is_silent(action);
         if !settings.observe_actions && !stay {
@@ -292,7 +290,7 @@ impl Distinguisher<'_> {
         }
         let actions = self.actions(action, stay)?;
         let some = &some;
-        self.add(Term::Step { actions, all, some })
+        self.terms.step(actions, all, some, self.scene.meter)
     }
 
     fn next(&mut self, surely: bool, operand: TermId) -> Result<TermId> {
@@ -307,7 +305,7 @@ impl Distinguisher<'_> {
             (false, true) => Resolver::All,
             (false, false) => Resolver::Some,
         };
-        self.add(Term::Next(Quantifier::new(true, resolver), operand))
+        self.add(Term::Next(Quantifier::new(true, resolver)), &[operand])
     }
 
     /// The system's action and all that can answer it.
@@ -343,17 +341,17 @@ impl Distinguisher<'_> {
                 }
             }
         }
-        let names = &names;
-        let set = self.add(Term::Actions(Actions { names, any, stay }))?;
+        let set = self.add(Term::Actions { any, stay }, &names)?;
         self.all_silent = self.all_silent.or(shares.then_some(set));
         Ok(set)
     }
 
-    fn action_name(&mut self, name: &str) -> Result<Name> {
+    fn action_name(&mut self, name: &str) -> Result<TermId> {
         let scene = self.scene;
         scene.meter.tick(scene.system.len())?;
         let shared = scene.spec.find_action(name).is_some()
             && scene.system.iter().any(|c| c.find_action(name).is_some());
-        self.terms.name(name, !shared, scene.meter)
+        let name = self.terms.name(name, !shared, scene.meter)?;
+        self.add(Term::Action(name), &[])
     }
 }

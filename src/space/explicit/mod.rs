@@ -9,6 +9,6 @@ mod projection;
 mod source;
 
 pub(crate) use listing::{Machines, restrict};
-pub(crate) use partial::Partial;
+pub(crate) use partial::{Ends, Partial, Watch};
 pub(crate) use projection::{OwnStates, project};
 pub(crate) use source::Source;

@@ -50,10 +50,6 @@ impl PropertyFile {
         Some(Err(formula.body.terms))
     }
 
-    pub(crate) fn has_fallbacks(&self) -> bool {
-        !self.tables.fallbacks.is_empty()
-    }
-
     /// The labels with a `?` that a system gets: of those that it lacks, the first definition whose
     /// names it has. `has` tells whether it has a name, which is a label if the flag is set.
     pub(crate) fn fallbacks(
@@ -136,29 +132,22 @@ impl PropertyFile {
         })
     }
 
-    /// The terms of a request, and of the declarations that it depends on.
-    pub(crate) fn dependencies(
+    /// Whether some terms depend on a constant that has no value in the text, and is not `given`.
+    pub(crate) fn lacks_constant(
         &self,
-        request: &Request,
+        terms: Span,
+        given: &[(String, String)],
         meter: &Meter,
-    ) -> Result<Buffer<(Term, Offset)>> {
+    ) -> Result<bool> {
         let mut file = File::new(meter)?;
-        match *request {
-            Request::Condition(terms) | Request::Number(terms) | Request::Excess(terms) => {
-                self.copy(terms, &mut file, meter)?;
-            }
-            Request::Identifier {
-                ref word,
-                quoted,
-                at,
-            } => {
-                let term = if quoted { Term::Label } else { Term::Name };
-                let symbol = self.file.symbols.find(word).map(Symbol);
-                file.terms.extend(symbol.map(|symbol| (term(symbol), at)))?;
-            }
-        }
+        self.copy(terms, &mut file, meter)?;
         self.add_declarations(&mut file, meter)?;
-        Ok(file.terms)
+        let mut open = file.constants.iter().filter(|c| c.value.is_none());
+        Ok(open.any(|c| {
+            given
+                .iter()
+                .all(|given| given.0 != self.text(c.name.symbol))
+        }))
     }
 
     /// Adds those of the text that the terms of `file` depend on.
@@ -206,11 +195,7 @@ impl PropertyFile {
         let start = to.terms.len();
         let terms = &self.file.terms[terms.range()];
         meter.tick(terms.len())?;
-        // The only operator of the logic within an expression is a pair of parentheses.
-        let plain = terms
-            .iter()
-            .filter(|term| !matches!(term.0, Term::Logic(_)));
-        to.terms.extend(plain.copied())?;
+        to.terms.extend_from_slice(terms)?;
         Ok(Expression {
             terms: Span::since(start, &to.terms),
             at: terms.iter().map(|term| term.1).min().unwrap_or(0),

@@ -39,16 +39,12 @@ const FILTERS: [(&str, Filter); 19] = [
     ("+", Filter::Sum),
 ];
 
-/// The index of [`Operator::Group`].
-const GROUP: u32 = 0;
-
 /// How many waiting operators are searched for one that reaches too far.
 const MAX_REACH: usize = 64;
 
 /// Brackets whose contents are being read.
 #[derive(Clone, Copy)]
 pub(super) enum Enclosure {
-    Parentheses,
     Path(Quantified, &'static str),
     /// `{states}` at the end of a path formula's brackets, with whether that has a bound.
     OldFilter(bool),
@@ -90,12 +86,8 @@ impl Dialect for Logic {
             return Ok(Some(false));
         }
         match (token.lexeme, token.text, next.text) {
-            (_, "true" | "false" | "!" | "-", _) | (Lexeme::Int | Lexeme::Double, ..) => {
+            (_, "true" | "false" | "!" | "-" | "(", _) | (Lexeme::Int | Lexeme::Double, ..) => {
                 return Ok(None);
-            }
-            (_, "(", _) => {
-                advance(input)?;
-                self.enclose(input, Enclosure::Parentheses, token.at)?;
             }
             (_, "<", _) => self.step(input)?,
             (_, "filter", "(") => self.filter(input)?,
@@ -155,14 +147,6 @@ impl Dialect for Logic {
     fn close(&mut self, input: &mut Input<'_>) -> Parsed<bool> {
         let (enclosure, at) = self.enclosures.pop().expect("an enclosure is pending");
         let operator = match enclosure {
-            Enclosure::Parentheses => {
-                expect(")").parse_next(input)?;
-                let terms = &mut input.state.file.terms;
-                if let Some((Term::Infix(Infix::And | Infix::Or), _)) = terms.last() {
-                    terms.push((Term::Logic(GROUP), at))?;
-                }
-                return Ok(false);
-            }
             Enclosure::Path(mut quantified, close) => {
                 self.paths -= 1;
                 quantified.path.end = passed_end(input);
@@ -216,7 +200,7 @@ impl Logic {
             is_formula,
             tables: Tables {
                 entries: meter.buffer(),
-                operators: meter.copy(&[Operator::Group])?,
+                operators: meter.buffer(),
                 names: meter.buffer(),
                 conditions: meter.buffer(),
                 directives: Directives::default(),

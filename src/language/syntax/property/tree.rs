@@ -100,8 +100,6 @@ pub(crate) struct Actions {
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Operator {
-    /// Parentheses around a conjunction or a disjunction.
-    Group,
     /// A label with `?`.
     Optional(Symbol),
     /// The entry that a `let` defines.
