@@ -11,6 +11,9 @@ use crate::question::Steps;
 /// Marks the word of a signature that stands for an inert step into a group. No action has it.
 const INERT: u64 = (NONE as u64 - 1) << 32;
 
+/// A group, and one of its states.
+type Member = (u32, StateId);
+
 pub(super) struct Inertia<'a> {
     graph: &'a Graph,
     meter: &'a Meter,
@@ -74,7 +77,7 @@ impl<'a> Inertia<'a> {
         &mut self,
         states: &[StateId],
         mut push_exits: impl FnMut(StateId, &mut Buffer<u64>) -> Result<()>,
-    ) -> Result<(ListInterner<u64>, Buffer<(u32, StateId)>)> {
+    ) -> Result<(ListInterner<u64>, Buffer<Member>)> {
         let Self { graph, meter, .. } = *self;
         let (mut signatures, mut groups) = (ListInterner::new(meter.account())?, meter.buffer());
         let is_inert = |choice: &ChoiceId| self.inert.contains(choice.index());

@@ -298,10 +298,10 @@ impl<S: SystemSide> Extraction<'_, S> {
         let (spec, game, ranking) = (self.spec, self.game, self.ranking);
         let meter = game.meter;
         let decision = |play, position, key, rank| Decision {
-            key,
             pair,
             play,
             position,
+            key,
             rank,
         };
         self.best.clear();
