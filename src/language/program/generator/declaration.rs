@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use super::host::{Callback, CallbackResult, Host, Question, Sink};
+use super::host::{Callback, CallbackResult, Host, Question, Sink, Slot};
 use super::skeleton::skeleton;
 use crate::base::{Buffer, Error, Meter, Result};
 
-use crate::language::program::code::Variable;
 use crate::language::program::value::Program;
 use crate::model::{Kind, Names};
 
@@ -60,13 +59,14 @@ impl Generator {
 
     /// Adds an integer slot with these bounds, and returns its index. Narrow bounds save memory.
     pub fn add_slot(&mut self, name: &str, low: i32, high: i32) -> Result<u32> {
-        self.push_slot(name, Variable::within(low, high))
+        let is_bool = false;
+        self.push_slot(name, Slot { is_bool, low, high })
     }
 
     /// Adds a slot of 0 and 1, which expressions read as false and true.
     pub fn add_boolean_slot(&mut self, name: &str) -> Result<u32> {
-        let (is_bool, like) = (true, Variable::within(0, 1));
-        self.push_slot(name, Variable { is_bool, ..like })
+        let (is_bool, low, high) = (true, 0, 1);
+        self.push_slot(name, Slot { is_bool, low, high })
     }
 
     /// How many values a state has.
@@ -85,7 +85,7 @@ impl Generator {
         }
         if let Some(slot) = host.out_of_range(values) {
             let (name, value) = (host.slot_name(slot), values[slot]);
-            let Variable { low, high, .. } = host.slots[slot];
+            let Slot { low, high, .. } = host.slots[slot];
             return self.refuse(format!(
                 "`{name}` starts at {value}, outside its range [{low}..{high}]"
             ));
@@ -206,7 +206,7 @@ impl Generator {
         skeleton(Arc::new(host), meter)
     }
 
-    fn push_slot(&mut self, name: &str, slot: Variable) -> Result<u32> {
+    fn push_slot(&mut self, name: &str, slot: Slot) -> Result<u32> {
         let in_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
         let is_word = name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(in_word);
         let cause = if !is_word || ["true", "false"].contains(&name) {

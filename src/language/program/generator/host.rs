@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::base::{Buffer, Error, Meter, Result};
-use crate::language::program::code::Variable;
+
 use crate::language::program::offers::Offers;
 use crate::model::{Kind, Names, SUM_TOLERANCE};
 
@@ -16,6 +16,13 @@ const CALL_STEPS: usize = 16;
 pub type CallbackResult<T = ()> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
 type Call = dyn Fn(&[i32], &mut Sink) -> CallbackResult + Send + Sync;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Slot {
+    pub(super) is_bool: bool,
+    pub(super) low: i32,
+    pub(super) high: i32,
+}
 
 #[derive(Clone)]
 pub(crate) struct Callback {
@@ -36,7 +43,7 @@ pub(crate) struct Host {
     pub(super) name: String,
     pub(super) kind: Kind,
     pub(super) slot_names: Names,
-    pub(super) slots: Buffer<Variable>,
+    pub(super) slots: Buffer<Slot>,
     /// The initial states, one after the other.
     pub(super) initial: Buffer<i32>,
     pub(crate) callbacks: Buffer<Callback>,
@@ -170,7 +177,7 @@ impl Host {
     /// The first slot with a value outside its range.
     #[inline]
     pub(crate) fn out_of_range(&self, state: &[i32]) -> Option<usize> {
-        let is_outside = |(slot, &value): (&Variable, &i32)| value < slot.low || value > slot.high;
+        let is_outside = |(slot, &value): (&Slot, &i32)| value < slot.low || value > slot.high;
         self.slots.iter().zip(state).position(is_outside)
     }
 

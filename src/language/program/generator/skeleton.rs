@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::host::Host;
 use crate::base::{Meter, Result};
-use crate::language::program::code::{Assignment, Code, Command, ModelType};
+use crate::language::program::code::{Assignment, Code, Command, ModelType, Variable};
 use crate::language::program::decisions::Decisions;
 use crate::language::program::draft::Draft;
 use crate::language::program::expression::{Function, NodeId, Operation};
@@ -24,9 +24,11 @@ pub(super) fn skeleton(host: Arc<Host>, meter: &Meter) -> Result<Program> {
         let name = draft.symbol(name)?;
         draft.code.players.push(name)?;
     }
-    for (index, mut slot) in host.slots.iter().copied().enumerate() {
-        (slot.module, slot.initial) = (Some(0), host.initial[index]);
-        draft.add_variable(host.slot_name(index), slot)?;
+    for (index, slot) in host.slots.iter().enumerate() {
+        let mut variable = Variable::within(slot.low, slot.high);
+        (variable.module, variable.is_bool) = (Some(0), slot.is_bool);
+        variable.initial = host.initial[index];
+        draft.add_variable(host.slot_name(index), variable)?;
     }
     Decisions::new(&mut draft).start_in(host.initial_states())?;
     draft.add_module(&host.name)?;
