@@ -9,6 +9,7 @@ docs/methods.md.
 
 import argparse
 import csv
+import itertools
 import json
 import math
 import os
@@ -50,12 +51,25 @@ def check(command: list[str], cap: int) -> tuple[Run, dict[str, str]]:
     ) else {}
 
 
+def certified(name: str, command: list[str], cap: int) -> list[str]:
+    """The times of a check that writes a certificate, and of verifying that."""
+    qualsim, _, model, *flags = command
+    given = [f"{f}={value}" for f, value in itertools.pairwise(flags) if f in ("--spec", "--const")]
+    with tempfile.TemporaryDirectory() as scratch:
+        path = f"{scratch}/certificate"
+        writing, _ = check([*command, "--threads", "1", "--certificate", path], cap)
+        verifying = run([qualsim, "verify", path, model, *given], cap)
+    require(verifying.output.startswith("valid"), f"{name} does not verify", verifying)
+    return [f"{writing.seconds:.2f} s", f"{verifying.seconds:.2f} s"]
+
+
 def compare(name: str, command: list[str], cap: int, *more: str) -> None:
     auto, answer = check([*command, "--threads", "1"], cap)
     require(bool(answer), f"{name} was not decided", auto)
     start = time.perf_counter()
     check([*command, "--threads", "2"], 2 * cap)
     cells = [f"{auto.seconds:.2f} s", f"{time.perf_counter() - start:.2f} s"]
+    cells += certified(name, command, cap)
     cap = min(cap, math.ceil(ENOUGH * auto.seconds))
     for method in METHODS:
         own, theirs = check([*command, "--threads", "1", "--method", method], cap)
@@ -152,7 +166,7 @@ def main() -> None:
         for entry in entries
         if re.search(arguments.row, entry["model"])
     ]
-    columns = ["model", "verdict", "auto", "two threads", *METHODS]
+    columns = ["model", "verdict", "auto", "two threads", "certificate", "`verify`", *METHODS]
     if "safety" in arguments.sections:
         head(*columns)
         with tempfile.TemporaryDirectory() as scratch:
