@@ -120,29 +120,6 @@ impl Builder {
         Ok(builder)
     }
 
-    /// The model so far, in which the states from `open` on stay where they are.
-    pub(crate) fn preview(&self, open: usize, meter: &Meter) -> Result<Model> {
-        debug_assert!(self.sources.is_none() && self.owners.is_none());
-        let mut copy = Self {
-            states: self.states,
-            graph: self.graph.copy(meter)?,
-            probabilities: (self.probabilities.as_ref().map(|all| meter.copy(all))).transpose()?,
-            initial: self.initial.copy(meter)?,
-            actions: self.actions.copy(meter)?,
-            propositions: self.propositions.copy(meter)?,
-            origin: self.origin.clone(),
-            ..Self::within(self.kind, meter)?
-        };
-        for states in self.holders.iter() {
-            copy.holders.push(states.copy(meter)?)?;
-        }
-        for state in (open as u32..self.states as u32).map(StateId) {
-            meter.tick(4)?;
-            copy.add_choice(state, ActionId::UNNAMED, &[state])?;
-        }
-        copy.finish_within(meter)
-    }
-
     /// The kind of model being built.
     pub fn kind(&self) -> Kind {
         self.kind

@@ -67,21 +67,6 @@ impl<'a> WholeModel<'a> {
         self.explorer.expanded
     }
 
-    /// The states that have been found, with their labels. Those whose choices are not known yet
-    /// stay where they are.
-    pub(crate) fn so_far(&mut self) -> Result<Model> {
-        let explorer = &mut *self.explorer;
-        for state in (explorer.expanded as u32..explorer.expander.state_count() as u32).map(StateId)
-        {
-            let label = |proposition| explorer.builder.label(state, proposition);
-            explorer.expander.label(state, &mut self.machine, label)?;
-        }
-        let expander = &explorer.expander;
-        expander.refuse_faults()?;
-        let model = (explorer.builder).preview(explorer.expanded, expander.meter)?;
-        Ok(model.with_state_names(Arc::new(expander.valuations()?)))
-    }
-
     pub(crate) fn finish(mut self) -> Result<(Model, Arc<Valuations>)> {
         let races = self.explorer.conclude();
         let (model, valuations) = self.explorer.into_model()?;
