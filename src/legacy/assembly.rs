@@ -58,7 +58,7 @@ pub(super) fn assemble(
     loop {
         let groups = split.groups()?;
         if let [only] = &*groups {
-            return Ok(Assembled::of_one(only.name(), only.explore_whole(meter)?.0));
+            return Ok(Assembled::of_one(only.name(), only.explore_whole(meter)?));
         }
         match build(program, &groups, meter)? {
             ControlFlow::Break(components) => return Ok(components),

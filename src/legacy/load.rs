@@ -38,7 +38,7 @@ fn build(opened: Opened, options: &LoadOptions, meter: &Meter) -> Result<Loaded>
     let mut loaded = Loaded {
         components: assembled.components,
         names: assembled.names,
-        spec: spec.transpose()?.map(|explored| explored.0),
+        spec: spec.transpose()?,
         format: opened.format,
         constants: opened.constants,
         warnings: opened.warnings,

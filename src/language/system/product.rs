@@ -47,7 +47,7 @@ impl System {
             false => model,
         };
         if let [Component::Program(program)] = &*system.components {
-            let model = program.explore_whole(meter)?.0;
+            let model = program.explore_whole(meter)?;
             return Ok((viewed(model.clone()), vec![model]));
         }
         // These take no place in the names of states.

@@ -173,7 +173,7 @@ impl Sides {
 
         if let Some(program) = lower_program(&self.spec_source, &spec_form, meter)? {
             self.spec = match self.is_listed {
-                true => program.explore_whole(meter)?.0.as_game(),
+                true => program.explore_whole(meter)?.as_game(),
                 false => program.signature(meter)?.as_game(),
             };
             let game = std::mem::replace(&mut self.spec_source, program.into());

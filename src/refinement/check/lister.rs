@@ -34,7 +34,7 @@ impl<'a> Lister<'a> {
         let start = || WholeModel::start(program, self.meter);
         let mut whole = self.paused.take().map_or_else(start, Ok)?;
         if whole.run(until)? {
-            return Ok(Turn::Done(whole.finish()?.0));
+            return Ok(Turn::Done(whole.finish()?));
         }
         let is_large = self.paused.insert(whole).state_count() > LAGGING.end;
         Ok(Turn::Paused(match is_large {

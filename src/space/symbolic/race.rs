@@ -105,7 +105,7 @@ impl<'a> Race<'a> {
         let start = || WholeModel::start(program, self.meter);
         let mut whole = paused.take().map_or_else(start, Ok)?;
         if whole.run(until)? {
-            return Ok(Turn::Done(Built::Explicit(whole.finish()?.0)));
+            return Ok(Turn::Done(Built::Explicit(whole.finish()?)));
         }
         self.stored.states.set(whole.state_count() as f64);
         *paused = Some(whole);

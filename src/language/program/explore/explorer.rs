@@ -15,7 +15,7 @@ impl Program {
     /// The reachable states as a model, numbered breadth first. A fault in any of them is an error.
     pub fn explore(&self, budget: &Budget) -> Result<Model> {
         let meter = &budget.start(Phase::Exploring);
-        self.naming_moves(self.explore_whole(meter)?.0, meter)
+        self.naming_moves(self.explore_whole(meter)?, meter)
     }
 
     /// Its `model`, which if it is in the paper's form also learns the names of Player 2's moves.
@@ -24,11 +24,11 @@ impl Program {
             return Ok(model);
         }
         let unlabelled = self.with_owners(meter)?.keeping_labels(|_| false, meter)?;
-        Ok(model.with_named_moves(&unlabelled.explore_whole(meter)?.0))
+        Ok(model.with_named_moves(&unlabelled.explore_whole(meter)?))
     }
 
     /// The model carries a doubt if it has merged the actions of a DTMC.
-    pub(crate) fn explore_whole(&self, meter: &Meter) -> Result<(Model, Arc<Valuations>)> {
+    pub(crate) fn explore_whole(&self, meter: &Meter) -> Result<Model> {
         let mut whole = WholeModel::start(self, meter)?;
         whole.run(u64::MAX)?;
         whole.finish()
@@ -67,10 +67,13 @@ impl<'a> WholeModel<'a> {
         self.explorer.expanded
     }
 
-    pub(crate) fn finish(mut self) -> Result<(Model, Arc<Valuations>)> {
+    pub(crate) fn finish(mut self) -> Result<Model> {
         let races = self.explorer.conclude();
-        let (model, valuations) = self.explorer.into_model()?;
-        Ok((races.into_iter().fold(model, Model::with_races), valuations))
+        let (model, _) = self.explorer.into_model()?;
+        Ok(match races {
+            Some(races) => model.with_races(races),
+            None => model,
+        })
     }
 }
 

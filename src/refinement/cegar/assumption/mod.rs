@@ -44,7 +44,7 @@ impl Assumption {
         asked: &Question,
         meter: &Meter,
     ) -> Result<Self> {
-        let (mut model, _) = program.explore_whole(meter)?;
+        let mut model = program.explore_whole(meter)?;
         if asked.settings().kind == Kind::Game {
             model = model.as_game();
         }
