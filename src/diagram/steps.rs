@@ -149,7 +149,7 @@ impl Forest<'_> {
         self.union_of(found.iter())
     }
 
-    /// The states of `from` with a choice that has all successors in one set, and some in each of others.
+    /// The states of `from` with a choice that stays within `all`, and may enter each of `some`.
     pub(crate) fn able<'s>(
         &mut self,
         from: &Set,

@@ -22,6 +22,9 @@ enum Task {
     Rank,
 }
 
+/// Is told each new set of a state of the specification, and the saturation that made it, if any.
+type Observer<'o> = &'o mut dyn FnMut(StateId, &Set, Option<Spread>) -> Result<()>;
+
 /// A relation that contains the largest one, and the work that is left.
 pub(super) struct Fixpoint {
     /// Per state of the specification.
@@ -48,13 +51,12 @@ impl Fixpoint {
         })
     }
 
-    /// Whether the check holds. After a pause it goes on where it was. `observe` is told each new
-    /// set, and the saturation that made it, if any.
+    /// Whether the check holds. After a pause it goes on where it was.
     pub(super) fn decide(
         &mut self,
         rule: &Rule,
         space: &mut Space,
-        observe: &mut dyn FnMut(StateId, &Set, Option<Spread>) -> Result<()>,
+        observe: Observer,
     ) -> Result<bool> {
         let mut has_shrunk = true;
         loop {

@@ -1,6 +1,6 @@
 //! From evidence over an engine's own states to evidence over the parts of the system.
 //!
-//! An engine's states give values to all variables: those of a whole program, or points of a diagram.
+//! An engine's states give values to all variables, as those of a program or a diagram do.
 
 use std::sync::Arc;
 

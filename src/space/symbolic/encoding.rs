@@ -225,7 +225,7 @@ impl<'a> Encoding<'a> {
     ) -> Result<Offers> {
         let (meter, program) = (self.meter, translator.program.clone());
         let (code, synchronisations) = (&*program.code, program.synchronisations(meter)?);
-        // Each offer has an owner in a game, where that of a command alone may differ from the next.
+        // In a game, each offer has an owner.
         let (mut offers, mut owners, mut rates) = (meter.buffer(), meter.buffer(), meter.buffer());
         for (vector, &action) in synchronisations.actions.iter().enumerate() {
             let mut modules = meter.buffer();

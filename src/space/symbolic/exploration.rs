@@ -69,7 +69,7 @@ impl<'a> Exploration<'a> {
         Self::start(system, (0, names), Faults::AreErrors, meter)
     }
 
-    /// For a system that is like one that has been explored: the order that did best there goes first.
+    /// For a system like one that has been explored: the order that did best there goes first.
     pub(crate) fn like(system: &'a System, other: &Self, meter: &'a Meter) -> Result<Self> {
         let favourite = other.findings.best_order.get();
         Self::start(system, (favourite, &[]), Faults::AreErrors, meter)

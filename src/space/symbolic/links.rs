@@ -178,7 +178,7 @@ impl Links {
         relations.both(lags, if is_weak { preparing } else { answered })
     }
 
-    /// Loosens the moves that are out of step in some pairs, or `all`, and the counterparts of loose ones.
+    /// Loosens `all` moves or those that are out of step in some pairs, with their counterparts.
     fn loosen(&mut self, pairs: &Set, all: bool, space: &mut PairSpace) -> Result<()> {
         for side in [0, 1] {
             for index in 0..self.moves[side].len() {
