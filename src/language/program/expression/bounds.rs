@@ -7,6 +7,9 @@ use crate::base::{Buffer, Meter, Result};
 /// Further from 0 than this, a double has the right sign, even as the root of a rounding error.
 pub(super) const NEAR_ZERO: f64 = 1e-7;
 
+/// To estimate one: its operands are searched for, and its function is applied at four corners.
+const STEPS_PER_NODE: usize = 24;
+
 /// The least and the greatest value.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Bounds(pub(crate) f64, pub(crate) f64);
@@ -104,7 +107,7 @@ impl<'a> Estimator<'a> {
         meter: &Meter,
     ) -> Result<Option<bool>> {
         for (position, &id) in self.order.iter().enumerate() {
-            meter.tick(4)?;
+            meter.tick(STEPS_PER_NODE)?;
             let node = &self.nodes[id];
             let operand = |i: usize| self.of(node.operands()[i.min(node.operands().len() - 1)]);
             self.bounds[position] = match (node.constant, node.operation) {
