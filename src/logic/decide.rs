@@ -8,7 +8,7 @@ use super::symbolic::SymbolicSpace;
 use super::translate::{Outcome, Probability, Truth};
 use super::witness::Explainer;
 use super::{Answer, Report, TermId, Value, Witness, Witnesses};
-use crate::base::policy::states::{STEPS_TO_GIVE_UP, TURN};
+use crate::base::policy::states::{STEPS_TO_STORE, TURN};
 use crate::base::{Bits, Doubt, Error, Meter, Phase, Remark, Result, Rival, Stop};
 use crate::language::system::System;
 use crate::model::Model;
@@ -17,6 +17,8 @@ use crate::space::symbolic::Plan;
 
 /// The summary of a witness on diagrams may always take so many steps.
 const LEAST_WITNESS_STEPS: u64 = 1 << 28;
+/// A witness on stored states may take so many times the least steps of storing them.
+const STORED_WITNESS: u64 = 32;
 const INITIAL_STATES_DIFFER: &str =
     "the initial states differ: ask filter(min, ..., \"init\") or filter(max, ..., \"init\")";
 
@@ -337,8 +339,12 @@ impl<'s, S: StateSpace> Decider<'s, S> {
         let (space, meter) = (self.space, self.space.meter());
         if let Some(explain_stored) = self.explain_stored {
             let states = space.count(&space.everything()?)?.to_f64();
-            let steps = ((STEPS_TO_GIVE_UP * states) as u64).saturating_add(meter.work() + TURN);
-            for attempt in [explain, &|| explain_stored(index)] {
+            let steps = ((STEPS_TO_STORE * states) as u64).saturating_add(meter.work() + TURN);
+            let stored = || explain_stored(index);
+            for (attempt, steps) in [
+                (explain, steps),
+                (&stored, steps.saturating_mul(STORED_WITNESS)),
+            ] {
                 if steps < LEAST_WITNESS_STEPS
                     && let Some(witness) = meter.at_most(steps, attempt)?
                 {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::slice;
 
 use super::sets::combine;
-use super::{Explicit, Set};
+use super::{Explicit, Precedent, Set};
 use crate::base::{Buffer, Result};
 use crate::logic::space::Ways;
 use crate::model::{Graph, StateId};
@@ -30,15 +30,6 @@ impl Ways {
             .map(|choice| graph.successors(choice))
             .chain(stands.then_some(slice::from_ref(state)))
     }
-}
-
-/// A step that was evaluated. Those of a deep formula have the same shape and nearly the same sets,
-/// so that few states need another look.
-pub(super) struct Precedent {
-    /// What it admits, whether its first operand is for all successors, and how many others it has.
-    shape: (Ways, bool, usize),
-    operands: Buffer<Set>,
-    states: Set,
 }
 
 impl<Of: AsRef<Graph>> Explicit<'_, Of> {

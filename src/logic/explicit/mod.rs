@@ -17,7 +17,6 @@ use crate::base::{Bits, Buffer, Lists, Meter, NONE, Result};
 use crate::model::graph::{Backward, Coalition, Reverse};
 use crate::model::{Graph, StateId};
 use almost_sure::AlmostSure;
-use lookahead::Precedent;
 use sets::{Set, combine, complement};
 
 pub(super) use local::decide_initial_states;
@@ -30,6 +29,15 @@ pub(super) struct Explicit<'a, Of> {
     reverse: OnceCell<Reverse>,
     /// The latest comes first.
     precedents: RefCell<Vec<Precedent>>,
+}
+
+/// A step that was evaluated. Those of a deep formula have the same shape and nearly the same sets,
+/// so that few states need another look.
+struct Precedent {
+    /// What it admits, whether its first operand is for all successors, and how many others it has.
+    shape: (Ways, bool, usize),
+    operands: Buffer<Set>,
+    states: Set,
 }
 
 impl<'a, Of: AsRef<Graph>> Explicit<'a, Of> {

@@ -42,9 +42,9 @@ pub(super) struct Trials {
     coalition: Coalition,
     /// Whether it wins by a play that never ends.
     is_safety: bool,
-    /// If not, the states from which some trial has won.
-    won: Bits,
-    /// The tastes that get long trials, each with the least depth at which it has won.
+    /// The states in which a trial has seen the play end: lost if it wins by safety, and else won.
+    settled: Bits,
+    /// The tastes that get long trials, each with the least depth at which it has last won a state.
     favourites: [(Taste, usize); 2],
     /// How many others have been tried.
     tried: u64,
@@ -63,7 +63,7 @@ impl Trials {
             ends,
             coalition,
             is_safety,
-            won: Bits::new(meter.account()),
+            settled: Bits::new(meter.account()),
             favourites: [0, 3].map(|number| (Taste::numbered(number), usize::MAX)),
             tried: 0,
         }
@@ -134,7 +134,8 @@ struct Trial<'t, 'a> {
 }
 
 impl<'t, 'a> Trial<'t, 'a> {
-    /// The least depth at which the coalition seems to win, after at most so many steps.
+    /// 0 if the coalition seems to win within so many steps. Else how near it has come to that: the
+    /// least depth of a state from which it has reached the target.
     fn run(
         of: &'t mut Trials,
         graph: &'t mut Partial<'a>,
@@ -152,21 +153,18 @@ impl<'t, 'a> Trial<'t, 'a> {
             untried,
         };
         let (mut result, mut least) = (this.visit(start)?, usize::MAX);
-        loop {
+        while let Some(depth) = this.frames.len().checked_sub(1) {
             meter.tick(4)?;
-            if result == Some(Mark::Won) {
-                least = least.min(this.frames.len());
-            }
-            let Some(depth) = this
-                .frames
-                .len()
-                .checked_sub(1)
-                .filter(|_| meter.work() <= until)
-            else {
+            if meter.work() > until {
                 return Ok(least);
-            };
+            }
             result = match this.conclude(depth, result) {
-                Some(mark) => Some(this.close(mark)?),
+                Some(mark) => {
+                    if mark == Mark::Won && depth % 2 == 0 && !this.of.is_safety {
+                        least = least.min(depth);
+                    }
+                    Some(this.close(mark)?)
+                }
                 None => {
                     let child = this.untried.pop().expect("the frame is not concluded") as usize;
                     match depth % 2 {
@@ -176,6 +174,7 @@ impl<'t, 'a> Trial<'t, 'a> {
                 }
             };
         }
+        Ok(if result == Some(Mark::Won) { 0 } else { least })
     }
 
     /// The mark of the top frame, if it has one after this result of a child.
@@ -213,8 +212,8 @@ impl<'t, 'a> Trial<'t, 'a> {
                 Mark::Open(low) => Mark::Like(self.frames[low as usize].state),
                 _ => mark,
             };
-            if mark == Mark::Won && !self.of.is_safety {
-                self.of.won.insert(frame.state.index())?;
+            if mark == Mark::of(!self.of.is_safety) {
+                self.of.settled.insert(frame.state.index())?;
             }
         }
         Ok(mark)
@@ -222,11 +221,8 @@ impl<'t, 'a> Trial<'t, 'a> {
 
     /// Whether it has won in a state, if that is known without a search.
     fn ending(&self, state: StateId) -> Option<bool> {
-        (self.graph.ending(state, self.of.ends)).or(self
-            .of
-            .won
-            .contains(state.index())
-            .then_some(true))
+        let is_settled = self.of.settled.contains(state.index());
+        (self.graph.ending(state, self.of.ends)).or(is_settled.then_some(!self.of.is_safety))
     }
 
     /// The mark of a state, or else a frame for it.

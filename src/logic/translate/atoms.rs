@@ -127,7 +127,10 @@ impl Translator<'_> {
         if code.nodes[number.node].reads != Reads::Nothing {
             return Ok(Number::Varying);
         }
-        let mut machine = Machine::new(&code.nodes, self.meter)?;
+        let machine = match &mut self.machine {
+            Some(machine) => machine,
+            none => none.insert(Machine::new(&code.nodes, self.meter)?),
+        };
         let mut exactly =
             |node| catch(machine.probability(node))?.map_err(|fault| fault.error(code, None));
         let value = exactly(number.node)?;

@@ -20,7 +20,7 @@ use super::reading::Reading;
 use super::vocabulary::{Vocabulary, unknown};
 use super::{Term, TermId, Terms};
 use crate::base::{Buffer, Caution, Doubt, Error, Meter, NONE, Remark, Result};
-use crate::language::program::expression::Type;
+use crate::language::program::expression::{Machine, Type};
 use crate::language::program::{DEADLOCK, INIT, Offset, Program, Span, Symbol};
 use crate::language::syntax::property::{
     self, Bounds, Head, Infix, Operator, PropertyFile, Request,
@@ -92,6 +92,8 @@ struct Translator<'a> {
     file: &'a PropertyFile,
     meter: &'a Meter,
     output: Translation,
+    /// For the numbers of the setting, once one is needed.
+    machine: Option<Machine<'a>>,
     /// Per symbol, the property of that name.
     named: Buffer<u32>,
     /// Per entry.
@@ -129,6 +131,7 @@ pub(super) fn translate(
         },
         named: meter.filled(file.symbol_count(), NONE)?,
         results: meter.filled(file.tables.entries.len(), None)?,
+        machine: None,
         entry: NONE,
         uncertainties: 0,
         unfair: None,

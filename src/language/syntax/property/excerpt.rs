@@ -33,7 +33,8 @@ impl PropertyFile {
     }
 
     pub(crate) fn has_label(&self, name: &str) -> bool {
-        self.label_names().any(|label| label == name)
+        let symbol = self.file.symbols.find(name).map(Symbol);
+        symbol.is_some_and(|symbol| !named(&self.file.labels, symbol, |it| it.name).is_empty())
     }
 
     pub(crate) fn label_names(&self) -> impl Iterator<Item = &str> {
@@ -42,12 +43,10 @@ impl PropertyFile {
 
     /// Of a constant that the text declares, its type; of a formula, its terms.
     pub(crate) fn declared(&self, name: &str) -> Option<Result<Type, Span>> {
-        if let Some(constant) = self.file.constant(name) {
-            return Some(Ok(constant.declared));
-        }
-        let mut formulas = self.file.formulas.iter();
-        let formula = formulas.find(|formula| self.text(formula.name.symbol) == name)?;
-        Some(Err(formula.body.terms))
+        let symbol = Symbol(self.file.symbols.find(name)?);
+        let constant = named(&self.file.constants, symbol, |it| it.name).first();
+        let formula = named(&self.file.formulas, symbol, |it| it.name).first();
+        (constant.map(|it| Ok(it.declared))).or(formula.map(|it| Err(it.body.terms)))
     }
 
     /// The labels with a `?` that a system gets: of those that it lacks, the first definition whose
@@ -152,32 +151,24 @@ impl PropertyFile {
 
     /// Adds those of the text that the terms of `file` depend on.
     fn add_declarations(&self, file: &mut File, meter: &Meter) -> Result<()> {
-        let File {
-            constants,
-            formulas,
-            labels,
-            ..
-        } = &self.file;
         let mut seen = Bits::new(meter.account());
         let mut next = 0;
         while let Some(&(term, _)) = file.terms.get(next) {
             next += 1;
-            meter.tick(1)?;
+            meter.tick(8)?;
             match term {
                 Term::Label(symbol) if seen.insert(2 * symbol.index())? => {
-                    meter.tick(labels.len())?;
-                    for &label in labels.iter().filter(|label| label.name.symbol == symbol) {
+                    for &label in named(&self.file.labels, symbol, |it| it.name) {
                         let body = self.copy(label.body.terms, file, meter)?;
                         file.labels.push(Definition { body, ..label })?;
                     }
                 }
                 Term::Name(symbol) if seen.insert(2 * symbol.index() + 1)? => {
-                    meter.tick(constants.len() + formulas.len())?;
-                    for &formula in formulas.iter().filter(|f| f.name.symbol == symbol) {
+                    for &formula in named(&self.file.formulas, symbol, |it| it.name) {
                         let body = self.copy(formula.body.terms, file, meter)?;
                         file.formulas.push(Definition { body, ..formula })?;
                     }
-                    for &constant in constants.iter().filter(|c| c.name.symbol == symbol) {
+                    for &constant in named(&self.file.constants, symbol, |it| it.name) {
                         let value = constant
                             .value
                             .map(|body| self.copy(body.terms, file, meter));
@@ -201,4 +192,10 @@ impl PropertyFile {
             at: terms.iter().map(|term| term.1).min().unwrap_or(0),
         })
     }
+}
+
+/// Of declarations that ascend, those of one symbol.
+fn named<T>(all: &[T], symbol: Symbol, name: impl Fn(&T) -> Name) -> &[T] {
+    let rest = &all[all.partition_point(|it| name(it).symbol < symbol)..];
+    &rest[..rest.partition_point(|it| name(it).symbol == symbol)]
 }

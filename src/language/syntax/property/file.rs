@@ -13,7 +13,7 @@ use crate::language::syntax::input::{
     Failure, Input, Parsed, advance, expect, look, read_as, unexpected,
 };
 use crate::language::syntax::lexer::{Genre, Lexeme, Token, tokens};
-use crate::language::syntax::tree::Definition;
+use crate::language::syntax::tree::{Definition, Name};
 
 /// The longest text, in bytes.
 const MAX_LENGTH: usize = 1 << 29;
@@ -42,7 +42,7 @@ impl PropertyFile {
         };
         let mut logic = Logic::new(is_formula, meter)?;
         let part = |input: &mut Input<'_>| logic.part(input).map_err(|e| with_spelling(e, input));
-        let file = read_as(Genre::Properties, source, "a property", part, meter)?;
+        let mut file = read_as(Genre::Properties, source, "a property", part, meter)?;
         if !logic.tables.entries.iter().any(|entry| entry.is_property) {
             let end = text.trim_ascii_end().len() as Offset;
             return Err(match is_formula {
@@ -50,6 +50,10 @@ impl PropertyFile {
                 false => source.error(end, "there is no property"),
             });
         }
+        let order = |name: Name| (name.symbol, name.at);
+        file.constants.sort_unstable_by_key(|it| order(it.name));
+        file.formulas.sort_unstable_by_key(|it| order(it.name));
+        file.labels.sort_unstable_by_key(|it| order(it.name));
         Ok(Self {
             name: name.into(),
             text,

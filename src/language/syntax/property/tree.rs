@@ -167,6 +167,7 @@ impl Tables {
 pub(crate) struct PropertyFile {
     pub(super) name: String,
     pub(super) text: Buffer<u8>,
+    /// Its declarations ascend by their symbols.
     pub(super) file: File,
     /// In a formula, a bare word is a label before it is a variable, and only `;` ends a property.
     pub(crate) is_formula: bool,
