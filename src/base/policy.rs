@@ -199,8 +199,8 @@ pub(crate) mod partial {
     pub(crate) const FIRST_TURN: u64 = 1 << 16;
     pub(crate) const LAST_TURN: u64 = 1 << 36;
     /// A long and a short trial are broken off after these parts of a turn.
-    pub(crate) const LONG_TRIAL: u64 = 4;
-    pub(crate) const SHORT_TRIAL: u64 = 6;
+    pub(crate) const LONG_TRIAL: u64 = 3;
+    pub(crate) const SHORT_TRIAL: u64 = 8;
     /// The breadth-first search gets this part.
     pub(crate) const WIDENING: u64 = 4;
     /// The steps of searching for each of evaluating, unless a search seems to have ended.

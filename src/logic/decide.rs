@@ -8,7 +8,6 @@ use super::symbolic::SymbolicSpace;
 use super::translate::{Outcome, Probability, Truth};
 use super::witness::Explainer;
 use super::{Answer, Report, TermId, Value, Witness, Witnesses};
-use crate::base::policy::states::{STEPS_TO_STORE, TURN};
 use crate::base::{Bits, Doubt, Error, Meter, Phase, Remark, Result, Rival, Stop};
 use crate::language::system::System;
 use crate::model::Model;
@@ -17,8 +16,9 @@ use crate::space::symbolic::Plan;
 
 /// The summary of a witness on diagrams may always take so many steps.
 const LEAST_WITNESS_STEPS: u64 = 1 << 28;
-/// A witness on stored states may take so many times the least steps of storing them.
-const STORED_WITNESS: u64 = 32;
+/// After so many, it is tried on stored states, with at most so many steps for each.
+const FIRST_WITNESS_STEPS: u64 = 1 << 20;
+const STORED_WITNESS_STEPS: f64 = 4096.0;
 const INITIAL_STATES_DIFFER: &str =
     "the initial states differ: ask filter(min, ..., \"init\") or filter(max, ..., \"init\")";
 
@@ -329,7 +329,7 @@ impl<'s, S: StateSpace> Decider<'s, S> {
     }
 
     /// There, single steps can cost far more than the fixpoint that they explain. So a summary is
-    /// given up in the end, and is first tried on stored states if those are few.
+    /// given up in the end, and is soon tried on stored states if those are few.
     fn on_diagrams(
         &self,
         explain: &dyn Fn() -> Result<Option<Witness>>,
@@ -337,17 +337,15 @@ impl<'s, S: StateSpace> Decider<'s, S> {
         index: usize,
     ) -> Result<Option<Option<Witness>>> {
         let (space, meter) = (self.space, self.space.meter());
-        if let Some(explain_stored) = self.explain_stored {
-            let states = space.count(&space.everything()?)?.to_f64();
-            let steps = ((STEPS_TO_STORE * states) as u64).saturating_add(meter.work() + TURN);
+        if let Some(explain_stored) = self.explain_stored
+            && let states = space.count(&space.everything()?)?.to_f64()
+            && let storing = (STORED_WITNESS_STEPS * states) as u64
+            && storing < LEAST_WITNESS_STEPS
+        {
             let stored = || explain_stored(index);
-            for (attempt, steps) in [
-                (explain, steps),
-                (&stored, steps.saturating_mul(STORED_WITNESS)),
-            ] {
-                if steps < LEAST_WITNESS_STEPS
-                    && let Some(witness) = meter.at_most(steps, attempt)?
-                {
+            let allowed = storing + FIRST_WITNESS_STEPS + meter.work();
+            for (attempt, steps) in [(explain, FIRST_WITNESS_STEPS), (&stored, allowed)] {
+                if let Some(witness) = meter.at_most(steps, attempt)? {
                     return Ok(Some(witness));
                 }
             }

@@ -3,7 +3,7 @@
 use super::paths::PathSolver;
 use super::reading::Reading;
 use super::solve::Aim;
-use super::space::{Party, StateSpace, Ways};
+use super::space::{Arena, Party, StateSpace, Ways};
 use super::term::{Name, Team};
 use super::{Quantifier, Term, TermId, Terms};
 use crate::base::{Bits, Buffer, Result};
@@ -29,6 +29,8 @@ impl OnePlay {
         self.steps.first().map_or(self.last, |step| step.0)
     }
 }
+
+type Join<S> = fn(&S, &<S as Arena>::Set, &<S as Arena>::Set) -> Result<<S as Arena>::Set>;
 
 pub(super) struct Evaluator<'a, S: StateSpace> {
     pub(super) space: &'a S,
@@ -170,7 +172,7 @@ impl<'a, S: StateSpace> Evaluator<'a, S> {
     fn evaluate(&self, id: TermId) -> Result<S::Set> {
         let (space, operands) = (self.space, self.terms.operands(id));
         let operand = |position: usize| self.states(operands[position]);
-        let fold = |join: fn(&S, &S::Set, &S::Set) -> Result<S::Set>| {
+        let fold = |join: Join<S>| {
             (1..operands.len()).try_fold(operand(0).clone(), |all, next| {
                 join(space, &all, operand(next))
             })

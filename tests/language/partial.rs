@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 use qualsim::logic::{Options, Properties, Report, Value, Witness};
-use qualsim::{Budget, Doubt, Program, ProgramOptions, Result, System, Values};
+use qualsim::{Budget, Doubt, Method, Program, ProgramOptions, Result, System, Values};
 
 use crate::support::seeds;
 
@@ -286,4 +286,12 @@ fn what_two_variables_can_be_together_rules_out_a_fault() {
         error.to_string().contains("gives `tries` the value 2"),
         "{error}"
     );
+}
+
+#[test]
+fn a_deep_witness_is_found_although_diagrams_give_the_value() {
+    let text = "mdp module m x : [0..3000]; [] x<3000 -> (x'=x+1); [] true -> (x'=0); endmodule";
+    let report = evaluate(text, "Pmax>=1 [F x=3000]", |o| o.method = Method::Symbolic).unwrap();
+    assert_eq!(report.method(), Some(Method::Symbolic));
+    assert_eq!(report.answers()[0].witness().unwrap().path().len(), 3001);
 }
