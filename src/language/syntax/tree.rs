@@ -224,9 +224,4 @@ impl File {
     pub(super) fn error(&self, name: Name, cause: &str, source: Source<'_>) -> Error {
         source.error(name.at, format!("`{}` {cause}", self.text(name.symbol)))
     }
-
-    pub(super) fn constant(&self, name: &str) -> Option<&Constant> {
-        let symbol = Symbol(self.symbols.find(name)?);
-        self.constants.iter().find(|c| c.name.symbol == symbol)
-    }
 }
