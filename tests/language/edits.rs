@@ -133,10 +133,10 @@ fn agree(preserve: Option<Preserve>) {
         let [pair, further] = [pair, further].map(|sides| sides.map(|side| system(&side.text)));
         let second =
             Question::of(&further[0], &further[1], &options, &Budget::unlimited()).unwrap();
-        for options in all_methods(&options, 1)
-            .into_iter()
-            .chain([in_step(&options)])
-        {
+        // With silent actions, a stochastic game is lowered state by state.
+        let is_listed = is_game && preserve.is_none() && !options.silent.is_empty();
+        let in_step = (!is_listed).then(|| in_step(&options));
+        for options in all_methods(&options, 1).into_iter().chain(in_step) {
             let outcome = decide(&pair[0], &pair[1], &options).expect(&case);
             let found = outcome.verdict() == Verdict::Holds;
             assert_eq!(found, expected, "{options:?}\n{case}");

@@ -44,7 +44,9 @@ impl Shortfall {
         pairs.make_set();
         let answer = match part.answer {
             Answer::Choice(choice) => meter.collect(question.spec().distribution(choice))?,
-            _ => meter.collect([(node.spec_state(), 1.0)])?,
+            Answer::Stay => meter.collect([(node.spec_state(), 1.0)])?,
+            // The children rule out every outcome of every answer.
+            Answer::Any => meter.buffer(),
         };
         let [of_replies, beside_replies] = [true, false].map(|is_named| {
             let chosen = answer

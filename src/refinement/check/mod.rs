@@ -148,7 +148,7 @@ fn require_suited(question: &Question, options: &Options) -> Result<()> {
     }
     if options.in_step && !suits_in_step(question) {
         return Err(Error::Unsupported(
-            "only two programs with variables run in step, and not under strong simulation: leave out --in-step".into(),
+            "only two programs with variables run in step, and not under strong simulation or as stochastic games with silent actions: leave out --in-step".into(),
         ));
     }
     Ok(())
