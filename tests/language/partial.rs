@@ -96,10 +96,12 @@ fn random_properties(rng: &mut Rng) -> String {
 }
 
 /// Each move must be a choice of the whole model, and lead where that does.
-fn replay(witness: &Witness, model: &qualsim::Model) {
+fn replay(witness: &Witness, model: &qualsim::Model, is_filter: bool) {
     let states = BTreeMap::from_iter(model.states().map(|state| (state.name().unwrap(), state)));
     let first = witness.path().next().unwrap().name().unwrap();
-    assert_eq!(states[first].id(), model.initial_states()[0]);
+    // What a filter finds in all of its states is shown from any of them.
+    let starts_anywhere = is_filter && witness.lead_in() == 0;
+    assert!(states[first].id() == model.initial_states()[0] || starts_anywhere);
     for position in witness.positions() {
         let state = states[position.name().unwrap()];
         for taken in position.moves() {
@@ -143,13 +145,13 @@ fn random_programs_have_the_values_that_all_states_give() {
         for (found, expected) in narrow.answers().iter().zip(whole.answers()) {
             let claims = [found, expected].map(|answer| answer.witness().map(Witness::claim));
             // Where a path leads in, the state at its end decides what is claimed.
-            let is_nested =
-                found.text().matches(['[', '<']).count() > 2 || found.text().starts_with("filter");
+            let is_filter = found.text().starts_with("filter");
+            let is_nested = found.text().matches(['[', '<']).count() > 2 || is_filter;
             assert!(
                 claims[0] == claims[1] || is_nested,
                 "seed {seed}: {claims:?}"
             );
-            (found.witness()).inspect(|witness| replay(witness, whole.model().unwrap()));
+            (found.witness()).inspect(|witness| replay(witness, whole.model().unwrap(), is_filter));
         }
     }
     assert!(seeds(60).end < 60 || met.len() == 6, "only {met:?}");
