@@ -43,7 +43,14 @@ impl<'a> Sharing<'a> {
 
     /// The components from the lowest level up.
     pub(super) fn order(&self) -> Result<Buffer<u32>> {
-        let mut order = self.grow()?;
+        let meter = self.game.meter;
+        let all = 0..self.game.question.system().len() as u32;
+        let is_apart = |&component: &u32| {
+            (self.actions(component).iter()).all(|action| self.users.get(action.index()).len() == 1)
+        };
+        let mut apart = meter.collect(all.clone().filter(is_apart))?;
+        apart.sort_unstable_by_key(|&component| (self.signature(component), component));
+        let mut order = self.grow(meter.collect(all.filter(|c| !is_apart(c)))?)?;
         for _ in 0..MAX_PASSES {
             let mut moved = false;
             for &component in self.game.meter.copy(&order)?.iter() {
@@ -53,21 +60,25 @@ impl<'a> Sharing<'a> {
                 break;
             }
         }
-        Ok(order)
+        // Those that share no action cross no cut.
+        apart.extend(order.iter().copied())?;
+        Ok(apart)
+    }
+
+    /// Ties go by names and sizes, so that the order in which they were given hardly matters.
+    fn signature(&self, component: u32) -> impl Ord + Copy + use<'a> {
+        let game = self.game;
+        let names = (self.actions(component).iter()).map(|&action| game.action_name(action));
+        let first = names.clone().min();
+        let size = game.factor(component as usize).graph.transition_count();
+        (self.is_observed(component), first, names.max(), size)
     }
 
     /// Takes next the component that shares most with those placed, and widens the cut least.
-    /// Ties go by names and sizes, so that the order in which they were given hardly matters.
-    fn grow(&self) -> Result<Buffer<u32>> {
-        let game = self.game;
-        let meter = game.meter;
-        let mut left = meter.collect(0..game.question.system().len() as u32)?;
-        let signatures = meter.collect(left.iter().map(|&component| {
-            let names = (self.actions(component).iter()).map(|&action| game.action_name(action));
-            let first = names.clone().min();
-            let size = game.factor(component as usize).graph.transition_count();
-            (self.is_observed(component), first, names.max(), size)
-        }))?;
+    fn grow(&self, mut left: Buffer<u32>) -> Result<Buffer<u32>> {
+        let meter = self.game.meter;
+        let all = 0..self.game.question.system().len() as u32;
+        let signatures = meter.collect(all.map(|component| self.signature(component)))?;
         let mut placed: Buffer<u32> = meter.zeroed(self.users.len())?;
         let mut order = meter.buffer();
         loop {
@@ -101,7 +112,7 @@ impl<'a> Sharing<'a> {
         let count = order.len();
         let old = order.iter().take_while(|&&c| c != component).count();
         order[old..].rotate_left(1);
-        let mut position: Buffer<usize> = meter.zeroed(count)?;
+        let mut position: Buffer<usize> = meter.zeroed(self.game.question.system().len())?;
         for (place, &other) in order.iter().enumerate() {
             position[other as usize] = place;
         }

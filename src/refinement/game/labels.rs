@@ -60,9 +60,9 @@ impl LabelTable {
         Ok(union)
     }
 
-    /// The set of just the observed proposition at this position.
-    pub(super) fn single(&mut self, position: usize, meter: &Meter) -> Result<Label> {
-        Ok(Label(self.sets.intern(&[position as u32], meter)?.0))
+    /// The set of the observed propositions at these positions, which are sorted.
+    pub(super) fn set(&mut self, positions: &[u32], meter: &Meter) -> Result<Label> {
+        Ok(Label(self.sets.intern(positions, meter)?.0))
     }
 
     /// `observed` is sorted.

@@ -1,7 +1,7 @@
 //! A program as the system of a search, which builds only the states that it comes to.
 
 use super::on_the_fly::Successors;
-use super::{Choices, Game, Label, Labelling};
+use super::{Choices, Game, Labelling};
 use crate::base::{Buffer, Meter, Result};
 use crate::language::program::explore::Expander;
 use crate::language::program::expression::Machine;
@@ -17,8 +17,10 @@ pub(crate) struct ProgramStates<'a> {
     machine: Machine<'a>,
     /// Per action of the program, that of the game.
     actions: Buffer<ActionId>,
-    /// Per proposition of the program.
-    labels: Buffer<Label>,
+    /// Per proposition of the program, its position among the observed ones.
+    observed: Buffer<Option<u32>>,
+    /// Those positions, for the state in hand.
+    held: Buffer<u32>,
     labelling: Labelling,
     /// How many states have been given their label.
     labelled: usize,
@@ -33,16 +35,13 @@ impl<'a> ProgramStates<'a> {
         let meter = game.meter;
         let mut machine = Machine::new(&program.code.nodes, meter)?;
         let (expander, _) = Expander::new(program, most, &mut machine, meter)?;
-        let mut labels = meter.buffer();
-        for name in program.labels() {
-            labels.push(game.label_of(name)?)?;
-        }
         Ok(Self {
             game: game.clone(),
             expander,
             machine,
             actions: meter.copy(game.factor(0).actions)?,
-            labels,
+            observed: meter.collect(program.labels().map(|name| game.observed(name)))?,
+            held: meter.buffer(),
             labelling: Labelling(meter.buffer()),
             labelled: 0,
             played: Graph::new(meter.account())?,
@@ -73,14 +72,14 @@ impl<'a> ProgramStates<'a> {
     fn label_new_states(&mut self) -> Result<()> {
         let found = self.expander.state_count();
         let new = (self.labelled as u32..found as u32).map(StateId);
-        for state in new.take_while(|_| !self.labels.is_empty()) {
-            let mut label = Label(0);
+        for state in new.take_while(|_| !self.observed.is_empty()) {
+            self.held.clear();
             self.expander
                 .label(state, &mut self.machine, |proposition| {
-                    label = self.game.unite(label, self.labels[proposition.index()])?;
-                    Ok(())
+                    self.held.extend(self.observed[proposition.index()])
                 })?;
-            self.labelling.set(state, label)?;
+            self.held.make_set();
+            self.labelling.set(state, self.game.label_of(&self.held)?)?;
         }
         self.labelled = found;
         self.expander.refuse_faults()

@@ -170,12 +170,18 @@ impl<'a> Game<'a> {
         &self.labellings[component]
     }
 
-    /// The label that has just this proposition, or none if it is not observed.
-    pub(crate) fn label_of(&self, proposition: &str) -> Result<Label> {
+    /// The position of a proposition among the observed ones.
+    pub(crate) fn observed(&self, proposition: &str) -> Option<u32> {
         let observed = &self.question.settings().propositions;
-        match observed.binary_search_by(|name| name.as_str().cmp(proposition)) {
-            Ok(position) => self.labels.borrow_mut().single(position, self.meter),
-            Err(_) => Ok(Label(0)),
+        let position = observed.binary_search_by(|name| name.as_str().cmp(proposition));
+        position.ok().map(|position| position as u32)
+    }
+
+    /// The label that has the observed propositions at these positions, which are sorted.
+    pub(crate) fn label_of(&self, positions: &[u32]) -> Result<Label> {
+        match positions {
+            [] => Ok(Label(0)),
+            _ => self.labels.borrow_mut().set(positions, self.meter),
         }
     }
 

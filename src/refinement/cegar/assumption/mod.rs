@@ -156,7 +156,7 @@ fn leaves_the_known<'a>(replaced: impl Iterator<Item = &'a Fragment>) -> Error {
 
 /// The blocks that have an observed proposition.
 fn holders(level: &Rebuilt, name: &str, game: &Game<'_>) -> Result<Buffer<StateId>> {
-    let wanted = game.label_of(name)?;
+    let wanted = game.label_of(game.observed(name).as_slice())?;
     let mut holders = game.meter.buffer();
     for block in level.quotient.graph.states() {
         game.meter.tick(2)?;

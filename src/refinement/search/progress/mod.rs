@@ -164,8 +164,14 @@ impl<'a> ProgressSearch<'a> {
         }
         let choices = system.choices(s)?;
         (self.choice_ends).push(self.choice_ends[pair] + choices.clone().count())?;
+        let mut previous = None;
         for choice in choices {
             let challenge = system.challenge(&s, choice);
+            // Interleaved components often repeat a step, such as idling.
+            let step = Some((challenge.key, challenge.may));
+            if std::mem::replace(&mut previous, step) == step {
+                continue;
+            }
             if challenge.is_silent() {
                 self.meet(challenge.may, &[q], system, spec)?;
             }
