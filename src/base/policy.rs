@@ -211,8 +211,8 @@ pub(crate) mod partial {
     pub(crate) const HEAD_START: u64 = 1 << 22;
     /// Their steps for each of the search, unless it looks for the value of a probability.
     pub(crate) const PRICE_FOR_TRUTHS: u64 = 16;
-    /// The same if they must ask a generator about every state, or if a Markov chain has shown no
-    /// trap among so many states.
+    /// The same if they must ask a generator about every state, if both a truth and a value are
+    /// asked, or if a Markov chain has shown no trap among so many states.
     pub(crate) const PRICE_IN_DOUBT: u64 = 4;
     pub(crate) const FEW_CHAIN_STATES: usize = 1 << 13;
     /// It gives up if listing the initial states takes so many steps.

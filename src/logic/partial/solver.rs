@@ -101,10 +101,12 @@ impl<'a> Solver<'a> {
             None
         } else if is_black_box {
             Some(PRICE_IN_DOUBT)
-        } else if self.pending() == 0 || self.open.iter().map(outcome).any(is_truth) {
+        } else if self.pending() == 0 || self.open.iter().map(outcome).all(is_truth) {
             // What is asked to be true mostly is, and a guarantee needs all states.
             Some(PRICE_FOR_TRUTHS)
-        } else if is_chain && graph.state_count() > FEW_CHAIN_STATES {
+        } else if self.open.iter().map(outcome).any(is_truth)
+            || is_chain && graph.state_count() > FEW_CHAIN_STATES
+        {
             Some(PRICE_IN_DOUBT)
         } else {
             Some(1)
