@@ -1,7 +1,7 @@
 //! Tuples of component states, packed into words and numbered.
 
 use super::StateId;
-use crate::base::{Buffer, IndexTable, Meter, Result, hash_of};
+use crate::base::{Buffer, IndexTable, Meter, Result, hash_of, index32};
 
 /// Once one tuple in this many has been found, a table of all is worth its size.
 const DENSE_SHARE: usize = 16;
@@ -27,6 +27,13 @@ impl Field {
         let word = &mut words[self.word as usize];
         *word = *word & !(self.mask << self.shift) | u64::from(state.0) << self.shift;
     }
+
+    /// The other fields of a tuple of one word, moved together.
+    #[inline]
+    fn rest(self, word: u64) -> u32 {
+        let below = word & ((1 << self.shift) - 1);
+        (below | word >> (self.shift + self.mask.count_ones()) << self.shift) as u32
+    }
 }
 
 #[derive(Debug)]
@@ -34,6 +41,14 @@ enum Lookup {
     /// Per packed value, its number plus one.
     Dense(Buffer<u32>),
     Hashed(IndexTable),
+    /// Tightly coupled components give each state of the largest few tuples. The first is found
+    /// by that state, near those of its neighbours, and only the others are hashed.
+    Anchored {
+        anchor: Field,
+        /// Per state of the anchor: the rest of its first tuple, and the number of that plus one.
+        firsts: Buffer<[u32; 2]>,
+        others: IndexTable,
+    },
 }
 
 /// The states of a product, numbered in the order they were found.
@@ -56,8 +71,9 @@ impl Tuples {
         let mut word = 0;
         let mut used = 0;
         let mut total_size = 0usize;
-
+        let mut largest = (0, 0);
         for size in sizes {
+            largest = largest.max((size, fields.len()));
             let bits = usize::BITS - size.saturating_sub(1).leading_zeros();
             if used + bits >= 64 {
                 (word, used) = (word + 1, 0);
@@ -73,9 +89,19 @@ impl Tuples {
         // A table of all tuples beats hashing, and is affordable, when one component dwarfs the
         // others or all are small.
         let values = if word == 0 && used < 31 { 1 << used } else { 0 };
-        let lookup = match (1..=total_size.saturating_mul(DENSE_RATIO)).contains(&values) {
-            true => Lookup::Dense(meter.zeroed(values)?),
-            false => Lookup::Hashed(IndexTable::new(meter.account())),
+        let lookup = if (1..=total_size.saturating_mul(DENSE_RATIO)).contains(&values) {
+            Lookup::Dense(meter.zeroed(values)?)
+        } else if word == 0
+            && largest.0 >= total_size / 2
+            && used - fields[largest.1].mask.count_ones() <= 32
+        {
+            Lookup::Anchored {
+                anchor: fields[largest.1],
+                firsts: meter.zeroed(largest.0)?,
+                others: IndexTable::new(meter.account()),
+            }
+        } else {
+            Lookup::Hashed(IndexTable::new(meter.account()))
         };
         Ok(Self {
             fields,
@@ -97,7 +123,8 @@ impl Tuples {
     pub(super) fn lookup_cost(&self) -> usize {
         match self.lookup {
             Lookup::Dense(_) => 2,
-            Lookup::Hashed(_) => 8 + self.width,
+            Lookup::Anchored { ref others, .. } if 2 * others.len() <= self.len => 4,
+            _ => 8 + self.width,
         }
     }
 
@@ -142,11 +169,25 @@ impl Tuples {
 
     #[inline(always)]
     fn find(&self, words: &[u64]) -> Option<StateId> {
+        let table = match &self.lookup {
+            Lookup::Dense(numbers) => {
+                return numbers[words[0] as usize].checked_sub(1).map(StateId);
+            }
+            Lookup::Hashed(table) => table,
+            Lookup::Anchored {
+                anchor,
+                firsts,
+                others,
+            } => {
+                let [rest, number] = firsts[anchor.get(words).index()];
+                if number == 0 || rest == anchor.rest(words[0]) {
+                    return number.checked_sub(1).map(StateId);
+                }
+                others
+            }
+        };
         let is_key = |index| self.words(StateId(index)).iter().eq(words);
-        match &self.lookup {
-            Lookup::Dense(numbers) => numbers[words[0] as usize].checked_sub(1).map(StateId),
-            Lookup::Hashed(table) => table.find(Self::hash(words), is_key).map(StateId),
-        }
+        table.find(Self::hash(words), is_key).map(StateId)
     }
 
     #[inline(always)]
@@ -163,6 +204,16 @@ impl Tuples {
         match &mut self.lookup {
             Lookup::Dense(numbers) => numbers[words[0] as usize] = self.len as u32 + 1,
             Lookup::Hashed(table) => _ = table.insert(Self::hash(words), meter)?,
+            Lookup::Anchored {
+                anchor,
+                firsts,
+                others,
+            } => match &mut firsts[anchor.get(words).index()] {
+                first @ [_, 0] => {
+                    *first = [anchor.rest(words[0]), index32(self.len + 1, "states")?]
+                }
+                _ => others.insert_as(Self::hash(words), self.len, meter)?,
+            },
         }
         self.len += 1;
         debug_assert_eq!(self.words.len(), self.len * self.width);

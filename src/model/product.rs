@@ -199,7 +199,9 @@ impl<'a> Product<'a> {
         for position in 0..self.offered.len() {
             let action = self.offered[position];
             let parties = self.rendezvous[action.index()];
-            if parties.present == parties.needed {
+            if parties.present == parties.needed
+                && !self.synchronise_plainly(action, parties, &mut visit)?
+            {
                 self.synchronise(action, parties.first_offer, &mut visit)?;
             }
         }
@@ -295,6 +297,36 @@ impl<'a> Product<'a> {
         }
         self.useful.sort_unstable();
         meter.tick(4 * offered.len() + self.useful.len())?;
+        Ok(true)
+    }
+
+    /// Visits the choice of a rendezvous in which each factor has one offer with one successor, as
+    /// most have. Returns false for any other.
+    #[inline]
+    fn synchronise_plainly(
+        &mut self,
+        action: ActionId,
+        parties: Rendezvous,
+        visit: &mut impl FnMut(ActionId, &[Mover], &[StateId]) -> Result<()>,
+    ) -> Result<bool> {
+        copy(&self.source, &mut self.target);
+        self.movers.clear();
+        let mut index = parties.first_offer;
+        while let Some(&Offer { mover, next }) = self.offers.get(index as usize) {
+            let side = mover.factor as usize;
+            let &[successor] = self.graphs[side].successors(mover.choice) else {
+                return Ok(false);
+            };
+            self.tuples.fields[side].set(&mut self.target, successor);
+            self.movers.push(mover)?;
+            index = next;
+        }
+        if self.movers.len() > parties.needed as usize {
+            return Ok(false);
+        }
+        self.meter.tick(2 + self.tuples.lookup_cost())?;
+        let successor = self.tuples.intern(&self.target, self.meter)?;
+        visit(action, &self.movers, &[successor])?;
         Ok(true)
     }
 
