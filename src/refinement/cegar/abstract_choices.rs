@@ -3,8 +3,9 @@
 //! Refinement mostly parts a few states from a large block. Each abstract choice therefore counts
 //! the real ones behind it, so that only those from and into these states are looked at again.
 
-use super::concrete::{Concrete, union};
+use super::concrete::Concrete;
 use super::partition::Partition;
+use super::predecessors::union;
 use crate::base::{Buffer, Error, ListInterner, Lists, Meter, NONE, Result, RowInterner};
 use crate::model::{ActionId, ChoiceId, StateId};
 

@@ -1,8 +1,9 @@
 //! Conc (paper, section 6.3): per node of an abstract counterexample, the states from which its
 //! attack works.
 
-use super::concrete::{STANDS_STILL, union};
+use super::concrete::STANDS_STILL;
 use super::feasibility::Feasibility;
+use super::predecessors::union;
 use super::reached::Reached;
 use crate::base::{Buffer, Lists, NONE, Result};
 use crate::model::{ChoiceId, StateId};
@@ -163,13 +164,12 @@ impl<'a> Conc<'a> {
         let needs_outcome = |side| side == Side::Forth || concrete.is_exact();
         let parts = cex.parts(node).filter(|part| needs_outcome(part.0));
         let narrowest = parts.map(|part| part.2).min_by_key(size);
-        let Some(few) = narrowest.filter(|children| size(children) <= members / SELECTIVITY) else {
-            return Ok(None);
-        };
-        let outcomes = union(few.iter().map(set), states, meter)?;
-        match cex.action(node) {
-            STANDS_STILL => Ok(Some(outcomes)),
-            _ => concrete.sources_of(&outcomes, meter).map(Some),
+        let narrowest = narrowest.filter(|children| size(children) <= members / SELECTIVITY);
+        let outcomes = narrowest.map(|children| union(children.iter().map(set), states, meter));
+        match (outcomes.transpose()?, cex.action(node)) {
+            (outcomes, STANDS_STILL) => Ok(outcomes),
+            (Some(outcomes), _) => concrete.sources_of(&outcomes, meter).map(Some),
+            (None, action) => concrete.offering(action, meter).map(Some),
         }
     }
 

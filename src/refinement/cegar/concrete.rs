@@ -1,16 +1,14 @@
 //! What a level abstracts, as the paper does G2: its components, composed with the abstraction below.
 
-use std::cell::OnceCell;
 use std::ops::{Deref, Range};
 use std::rc::Rc;
 
-use crate::base::{Bits, Buffer, Lists, Meter, NONE, Result, RowInterner};
+use super::predecessors::{PIECE, Predecessors, owners};
+use crate::base::{Bits, Buffer, Meter, NONE, Result, RowInterner};
 use crate::model::{ActionId, ChoiceId, StateId, Tuples};
 use crate::question::evidence::Partition;
 use crate::refinement::game::{Choices, Composition, Game, Key, MayMust, ReadySets};
 
-/// So many items are gone through between two ticks.
-pub(super) const PIECE: usize = 1 << 14;
 /// In place of an action: the level does not take part.
 pub(super) const STANDS_STILL: ActionId = ActionId(NONE);
 
@@ -38,7 +36,7 @@ pub(super) struct Concrete {
     shown: Buffer<ActionId>,
     /// For each action of the graph, how many choices have it.
     uses: Buffer<u32>,
-    predecessors: OnceCell<Lists<StateId>>,
+    predecessors: Predecessors,
     /// The keys of the actions that it takes without the components above.
     pub(super) local_keys: Buffer<Key>,
     /// The choices in which the abstraction below takes part.
@@ -160,7 +158,7 @@ impl Concrete {
             shown,
             local_keys,
             uses,
-            predecessors: OnceCell::new(),
+            predecessors: Predecessors::default(),
             involves_lower: Bits::new(meter.account()),
             lower_choices: meter.buffer(),
             tuples: None,
@@ -197,15 +195,16 @@ impl Concrete {
 
     /// The states with a transition into `targets`, ascending.
     pub(super) fn sources_of(&self, targets: &[StateId], meter: &Meter) -> Result<Buffer<StateId>> {
-        let index = match self.predecessors.get() {
-            Some(index) => index,
-            None => {
-                let index = self.graph.predecessors(meter)?;
-                self.predecessors.get_or_init(|| index)
-            }
-        };
-        let lists = targets.iter().map(|target| index.get(target.index()));
-        union(lists, self.graph.state_count(), meter)
+        self.predecessors.of(&self.graph, targets, meter)
+    }
+
+    /// The states with a choice that shows `action`, ascending.
+    pub(super) fn offering(&self, action: ActionId, meter: &Meter) -> Result<Buffer<StateId>> {
+        let wanted = meter.collect(self.shown.iter().map(|&shown| shown == action))?;
+        let graph = &*self.graph;
+        let is_wanted = |action: &ActionId| wanted[action.index()];
+        let start = |state: usize| graph.first_choice[state];
+        owners(&graph.actions, is_wanted, graph.state_count(), start, meter)
     }
 
     /// The first of `choices` that shows `action`. Those up to it are taken out.
@@ -278,21 +277,6 @@ impl Concrete {
             .as_ref()
             .map_or(state, |tuples| tuples.get(state, side))
     }
-}
-
-/// Of lists of states below `count`, ascending.
-pub(super) fn union<'a>(
-    lists: impl Iterator<Item = &'a [StateId]>,
-    count: usize,
-    meter: &Meter,
-) -> Result<Buffer<StateId>> {
-    meter.tick(count / 256)?;
-    let mut bits = Bits::with_room(count, meter)?;
-    for piece in lists.flat_map(|list| list.chunks(PIECE)) {
-        meter.tick(1 + piece.len() / 2)?;
-        (piece.iter()).try_for_each(|state| bits.insert(state.index()).map(drop))?;
-    }
-    meter.collect(bits.iter().map(|state| StateId(state as u32)))
 }
 
 /// Adds the ready set of a state that surely offers `ready`, and empties that.

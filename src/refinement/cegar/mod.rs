@@ -30,6 +30,7 @@ mod levels;
 mod modified_game;
 mod order;
 mod partition;
+mod predecessors;
 mod programs;
 mod progress;
 mod quotient;

@@ -1,6 +1,6 @@
 //! The partition of a level's states into blocks, and of their choices into classes.
 
-use super::concrete::PIECE;
+use super::predecessors::PIECE;
 use crate::base::{Buffer, Lists, Meter, Result, RowInterner};
 use crate::model::{ActionId, StateId};
 use crate::refinement::game::MayMust;
