@@ -22,13 +22,13 @@ use host::Owned;
 const LARGE: usize = 2 << 10;
 
 fn fail_each_large_allocation(family: Family) {
-    // What the same call allocates for a tiny input does not grow with the input. `auto` starts
+    // What the same call allocates for a tiny input does not grow with the input. A check starts
     // some engines only on larger input, so for it the tiny calls by every method count.
     let tiny = family(4);
     let calls = tiny.iter().zip(family(1200));
     for (own, call) in calls.filter(|(_, call)| call.allocates_by_size) {
         let is_auto = call.name.contains("by method 0");
-        let alike = if is_auto {
+        let alike = if call.name.contains("by method") {
             &tiny
         } else {
             std::slice::from_ref(own)
