@@ -127,7 +127,7 @@ pub(crate) mod chain {
 /// For the abstraction of programs, beside other engines.
 pub(crate) mod programs {
     /// While it is small, it gets at least one in so many steps.
-    pub(crate) const LEAST_SHARE: u64 = 4;
+    pub(crate) const LEAST_SHARE: u64 = 6;
     /// With a larger part of the bits of a state visible, it saves little.
     pub(crate) const MOST_VISIBLE: f64 = 0.6;
 }
