@@ -136,7 +136,7 @@ pub(crate) trait Arena: Sized {
         Ok([open, lost])
     }
 
-    /// The same in any number of steps. For a [path](Party::path) it is backward reachability.
+    /// The attractor in any number of steps. For a [path](Party::path) it is backward reachability.
     fn attractor(
         &self,
         by: &Party<Self::Set>,
