@@ -38,10 +38,15 @@ pub(crate) struct Found {
     pub(crate) parts: Option<Vec<Part>>,
 }
 
+impl Found {
+    pub(crate) fn new(evidence: Evidence, parts: Option<Vec<Part>>) -> Self {
+        Self { evidence, parts }
+    }
+}
+
 impl From<Evidence> for Found {
     fn from(evidence: Evidence) -> Self {
-        let parts = None;
-        Self { evidence, parts }
+        Self::new(evidence, None)
     }
 }
 

@@ -230,7 +230,7 @@ impl<'a, S: SystemSide + 'a> Engine for Monolithic<'a, S> {
             false => Evidence::Counterexample(self.counterexample()?),
         };
         let parts = (self.project)(&mut self.real.system, &mut evidence)?;
-        Ok(Some(Found { evidence, parts }))
+        Ok(Some(Found::new(evidence, parts)))
     }
 
     fn counts(&self) -> Counts {

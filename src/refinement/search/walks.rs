@@ -220,7 +220,7 @@ impl Engine for Walks<'_> {
         };
         let mut evidence = Evidence::Counterexample(solver.counterexample()?);
         let parts = Some(solver.system.successors.states.project(&mut evidence)?);
-        Ok(Some(Found { evidence, parts }))
+        Ok(Some(Found::new(evidence, parts)))
     }
 
     fn has_withdrawn(&self) -> bool {

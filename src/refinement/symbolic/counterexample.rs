@@ -85,7 +85,7 @@ fn search<'a>(
     let mut evidence = Evidence::Counterexample(found);
     let named = Named { states, space };
     let parts = Some(project(game.question, &mut evidence, &named, meter)?);
-    Ok(Found { evidence, parts })
+    Ok(Found::new(evidence, parts))
 }
 
 /// The states that the search meets. Its choices are those of the [`States`].

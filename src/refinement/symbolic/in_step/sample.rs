@@ -108,7 +108,7 @@ pub(super) fn sample<'a>(
     let mut evidence = Evidence::Counterexample(found);
     let named = Named { states, space };
     let parts = Some(project(question, &mut evidence, &named, meter)?);
-    Ok(Found { evidence, parts })
+    Ok(Found::new(evidence, parts))
 }
 
 /// The states of a path with their choices, and all others that were met.
