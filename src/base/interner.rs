@@ -1,6 +1,7 @@
 //! Numbering of distinct rows and lists, in the order first seen.
 
 use std::hash::Hash;
+use std::ops::Deref;
 
 use super::{Account, Buffer, IndexTable, Lists, Meter, Result, hash_of};
 
@@ -58,6 +59,40 @@ impl<T: Copy + Eq + Hash> RowInterner<T> {
     /// All rows, one after the other.
     pub(crate) fn into_rows(self) -> Buffer<T> {
         self.rows
+    }
+}
+
+/// Distinct items, which can be read as a slice.
+#[derive(Debug)]
+pub(crate) struct Interner<T>(RowInterner<T>);
+
+impl<T: Copy + Eq + Hash> Interner<T> {
+    pub(crate) fn new(account: &Account) -> Self {
+        Self(RowInterner::new(1, account))
+    }
+
+    #[inline]
+    pub(crate) fn find(&self, item: T) -> Option<u32> {
+        self.0.find(&[item])
+    }
+
+    /// The item's index, and whether it is new.
+    #[inline]
+    pub(crate) fn intern(&mut self, item: T, meter: &Meter) -> Result<(u32, bool)> {
+        self.0.intern(&[item], meter)
+    }
+
+    pub(crate) fn into_items(self) -> Buffer<T> {
+        self.0.rows
+    }
+}
+
+impl<T> Deref for Interner<T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        &self.0.rows
     }
 }
 

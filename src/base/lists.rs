@@ -63,6 +63,10 @@ impl<T: Copy> Lists<T> {
         &self.items[self.range(list)]
     }
 
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &[T]> {
+        (0..self.len()).map(|list| self.get(list))
+    }
+
     /// Adds a list, or fails and changes nothing.
     #[inline(always)]
     pub(crate) fn push(&mut self, list: &[T]) -> Result<()> {

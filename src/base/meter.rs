@@ -188,12 +188,19 @@ impl Meter {
     }
 
     pub(crate) fn collect<T>(&self, items: impl IntoIterator<Item = T>) -> Result<Buffer<T>> {
-        let items = items.into_iter();
+        self.try_collect(items.into_iter().map(Ok))
+    }
+
+    /// The same up to the first error.
+    pub(crate) fn try_collect<T>(
+        &self,
+        items: impl Iterator<Item = Result<T>>,
+    ) -> Result<Buffer<T>> {
         let mut buffer = self.buffer();
         buffer.reserve(items.size_hint().0)?;
         for item in items {
             self.tick(1)?;
-            buffer.push(item)?;
+            buffer.push(item?)?;
         }
         Ok(buffer)
     }

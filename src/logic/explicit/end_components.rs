@@ -38,7 +38,7 @@ pub(super) fn recurrent(
         search.look_at(&states)?;
         let found = tarjan.components(&states, |state, edges| search.push_edges(state, edges))?;
         search.look_away(&states);
-        for component in (0..found.len()).map(|index| found.get(index)) {
+        for component in found.iter() {
             if search.trim(component, pairs)? {
                 let mut rest = meter.copy(component)?;
                 rest.retain(|&state| search.kept.contains(state as usize));

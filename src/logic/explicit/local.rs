@@ -8,7 +8,7 @@ use std::cell::{Cell, RefCell};
 
 use super::{ModelSpace, Set};
 use crate::base::policy::{Prospect, Share};
-use crate::base::{Bits, Buffer, Portfolio, Result, RowInterner, Turn};
+use crate::base::{Bits, Buffer, Interner, Portfolio, Result, Turn};
 use crate::logic::evaluator::Evaluator;
 use crate::logic::reading::Reading;
 use crate::logic::space::Ways;
@@ -64,7 +64,7 @@ struct Local<'a> {
     /// Per set of actions, what it admits.
     admitted: Buffer<Option<Box<Ways>>>,
     /// The questions that are decided, and those of them that hold.
-    decided: RowInterner<Question>,
+    decided: Interner<Question>,
     holding: Bits,
     /// Each with how many questions it may ask next. That doubles, so that a wide state is seldom
     /// gone through.
@@ -103,7 +103,7 @@ impl<'a> Local<'a> {
             root,
             sets: meter.collect((0..=root.0).map(|id| evaluator.known(TermId(id)).cloned()))?,
             admitted,
-            decided: RowInterner::new(1, meter.account()),
+            decided: Interner::new(meter.account()),
             holding: Bits::new(meter.account()),
             stack: meter.collect(initial.map(|&state| ((root, state), 1)))?,
         })
@@ -133,7 +133,7 @@ impl<'a> Local<'a> {
             self.stack.pop();
             let mut open = open.borrow_mut();
             if let Some(holds) = truth {
-                let (index, _) = self.decided.intern(&[question], meter)?;
+                let (index, _) = self.decided.intern(question, meter)?;
                 if holds {
                     self.holding.insert(index as usize)?;
                 }
@@ -153,7 +153,7 @@ impl<'a> Local<'a> {
         if let Some(states) = &self.sets[term.index()] {
             return Some(states.contains(state.index()));
         }
-        let index = self.decided.find(&[question])?;
+        let index = self.decided.find(question)?;
         Some(self.holding.contains(index as usize))
     }
 

@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use std::iter::once;
 
 use crate::base::policy::hazards::{SCREENING, SCREENING_PER_NODE};
-use crate::base::{Bits, Buffer, Error, Meter, Result, RowInterner};
+use crate::base::{Bits, Buffer, Error, Interner, Meter, Result};
 use crate::diagram::{Chain, Domain, Term, Terms, Translator, Turns};
 use crate::language::program::expression::{Bounds, NodeId};
 use crate::language::program::{Program, Variable};
@@ -84,9 +84,8 @@ fn are_cleared_by_pairs(
             if let Some(reached) = screen.reachable_pairs()? {
                 for &command in suspects.take().iter() {
                     let is_sound = screen.is_sound(command)?;
-                    let mut rests = meter.buffer();
-                    (reached.iter())
-                        .try_for_each(|&pair| rests.push(screen.given(is_sound, pair)?))?;
+                    let rests = reached.iter().map(|&pair| screen.given(is_sound, pair));
+                    let rests = meter.try_collect(rests)?;
                     suspects.extend((!screen.are_valid(&rests)?).then_some(command))?;
                 }
             }
@@ -199,11 +198,11 @@ impl<'a> Screen<'a> {
             }
         }
         let declared = pair.map(|variable| code.variables[variable as usize]);
-        let mut reached = RowInterner::new(1, meter.account());
-        reached.intern(&[declared.map(|variable| variable.initial)], meter)?;
+        let mut reached = Interner::new(meter.account());
+        reached.intern(declared.map(|variable| variable.initial), meter)?;
         let mut next = 0;
         while next < reached.len() && code.initial_condition.is_none() {
-            let values = reached.get(next as u32)[0];
+            let values = reached[next];
             for &(guard, assigned) in steps.iter() {
                 if self.given(guard, values)? == Term::FALSE {
                     continue;
@@ -218,11 +217,11 @@ impl<'a> Screen<'a> {
                 let seconds = seconds?;
                 for pair in firsts?.flat_map(|a| seconds.clone().map(move |b| [a, b])) {
                     meter.tick(8)?;
-                    reached.intern(&[pair], meter)?;
+                    reached.intern(pair, meter)?;
                 }
             }
             next += 1;
         }
-        Ok((next > 0).then(|| reached.into_rows()))
+        Ok((next > 0).then(|| reached.into_items()))
     }
 }
