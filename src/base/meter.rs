@@ -205,6 +205,13 @@ impl Meter {
         Ok(buffer)
     }
 
+    /// The distinct items, ascending.
+    pub(crate) fn set<T: Ord>(&self, items: impl IntoIterator<Item = T>) -> Result<Buffer<T>> {
+        let mut set = self.collect(items)?;
+        set.make_set();
+        Ok(set)
+    }
+
     /// `len` copies of `value`, written in pieces so that a stop need not wait.
     pub(crate) fn filled<T: Clone>(&self, len: usize, value: T) -> Result<Buffer<T>> {
         let mut buffer = self.buffer();
