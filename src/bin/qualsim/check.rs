@@ -4,15 +4,13 @@ use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use qualsim::{Budget, Error, Method, Question, Result, Start, Statistics, Verdict};
+use qualsim::{Error, Method, Result, Start, Statistics, Verdict};
 
-use crate::console::{Console, Exit, counted, printable, stop_reason};
 use crate::evidence::Wanted;
-use crate::flags::Flags;
-use crate::inputs::Sides;
+use crate::flags::{Flags, settings_json};
+use crate::inputs::{Sides, open};
+use crate::job::{Exit, Job, counted, printable, stop_reason};
 use crate::outputs::prepare;
-use crate::question::{observed, settings_json, warn_about};
-use crate::text;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -27,82 +25,74 @@ pub struct Arguments {
     wanted: Wanted,
 }
 
-pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Result<Exit> {
-    let mut options = arguments.flags.0.clone();
-    arguments.wanted.adjust(&mut options)?;
-    options.allow.clone_from(&console.allowed);
-    prepare(arguments.sides.files(), arguments.wanted.files(), console)?;
+pub fn run(arguments: &Arguments, job: &mut Job) -> Result<Exit> {
+    let mut options = arguments.flags.options(job);
+    let outputs = arguments.wanted.adjust(&mut options)?;
+    prepare(arguments.sides.files(), outputs, job)?;
     let started = Instant::now();
     if let Some(path) = &arguments.start {
-        options.start = Some(Start::read(
-            &path.to_string_lossy(),
-            &mut text::open(path)?,
-            budget,
-        )?);
+        let name = path.to_string_lossy();
+        options.start = Some(Start::read(&name, &mut open(path)?, &job.budget)?);
     }
     let mut decide = || {
-        let (system, spec) = (arguments.sides).open(observed(&options), console, budget)?;
-        let question = Question::of(&system, &spec, &options, budget)?;
+        let question = arguments.sides.question(&options, job)?;
         let load_seconds = started.elapsed().as_secs_f64();
-        // The parts would count against the memory limit.
-        drop(ManuallyDrop::into_inner(spec));
-        warn_about(&question, console)?;
-        let outcome = question.check(&options, budget)?;
+        job.heed(question.warnings())?;
+        let outcome = question.check(&options, &job.budget)?;
         // Building states can give more.
-        warn_about(outcome.question(), console)?;
+        job.heed(outcome.question().warnings())?;
         Ok((ManuallyDrop::new(outcome), load_seconds))
     };
     let (outcome, load_seconds) = decide().inspect_err(|error| {
         if stop_reason(error).is_some() {
-            report_no_work(options.method, started, console);
+            report_no_work(options.method, started, job);
         }
     })?;
 
     let (verdict, statistics) = (outcome.verdict(), outcome.statistics());
-    console.field("verdict", verdict.to_string());
-    console.field("method", statistics.method.to_string());
-    console.field("iterations", statistics.iterations);
-    console.field("blocks", statistics.blocks);
-    console.field("pairs", statistics.pairs);
-    console.field("seconds", statistics.elapsed.as_secs_f64());
-    console.field("load_seconds", load_seconds);
+    job.field("verdict", verdict.to_string());
+    job.field("method", statistics.method.to_string());
+    job.field("iterations", statistics.iterations);
+    job.field("blocks", statistics.blocks);
+    job.field("pairs", statistics.pairs);
+    job.field("seconds", statistics.elapsed.as_secs_f64());
+    job.field("load_seconds", load_seconds);
     let names = outcome.question().component_names();
-    console.field("components", names.clone());
-    console.field("settings", settings_json(outcome.question().settings()));
+    job.field("components", &names);
+    job.field("settings", settings_json(outcome.question().settings()));
     let work = describe_work(statistics, names.len());
     if let Verdict::Unknown(stop) = verdict {
-        let exit = console.report(&Error::Stopped(stop));
-        console.say(work);
+        let exit = job.report(&Error::Stopped(stop));
+        job.say(work);
         return Ok(exit);
     }
-    console.say(verdict);
-    console.say(work);
+    job.say(verdict);
+    job.say(work);
     if let Some(visible) = outcome.visible() {
-        let names = if visible.is_empty() {
-            "nothing".into()
-        } else {
-            printable(&visible.join(", "))
+        let names = match visible.is_empty() {
+            true => "nothing".into(),
+            false => printable(&visible.join(", ")),
         };
-        console.say(format_args!("visible: {names}"));
-        console.field("visible", visible);
+        job.say(format_args!("visible: {names}"));
+        job.field("visible", visible);
     }
-    let exit = (arguments.wanted).deliver(&outcome, &names, console, budget)?;
+    let exit = arguments.wanted.deliver(&outcome, job)?;
     if let Some(guarantee) = outcome.guarantee() {
-        console.say(&guarantee);
-        console.field("guarantee", guarantee);
+        job.say(&guarantee);
+        job.field("guarantee", guarantee);
     }
     Ok(exit)
 }
 
 /// Gives scripts the usual keys when there is no outcome to take them from.
-fn report_no_work(method: Method, started: Instant, console: &mut Console) {
-    console.field("verdict", "unknown");
-    console.field("method", method.to_string());
+fn report_no_work(method: Method, started: Instant, job: &mut Job) {
+    job.field("verdict", "unknown");
+    job.field("method", method.to_string());
     for key in ["iterations", "blocks", "pairs"] {
-        console.field(key, 0);
+        job.field(key, 0);
     }
-    console.field("seconds", 0.0);
-    console.field("load_seconds", started.elapsed().as_secs_f64());
+    job.field("seconds", 0.0);
+    job.field("load_seconds", started.elapsed().as_secs_f64());
 }
 
 fn describe_work(statistics: &Statistics, components: usize) -> String {

@@ -10,11 +10,10 @@ use qualsim::{
     summary,
 };
 
-use crate::console::{Console, Exit, is_dash, printable};
-use crate::inputs::Subject;
+use crate::inputs::{Subject, read_text};
+use crate::job::{Exit, Job, is_dash, printable};
 use crate::lists::{self, one_of};
-use crate::outputs::{Output, STYLES, Style, Target, prepare, size_in_words};
-use crate::{question, text};
+use crate::outputs::{Content, Output, STYLES, Style, prepare, size_in_words};
 
 type Abstract = fn(&Model, &[u32], &Budget) -> Result<Model>;
 
@@ -51,7 +50,7 @@ struct Changes {
     #[arg(long, value_parser = one_of(ABSTRACTIONS), requires = "partition")]
     abstraction: Option<Abstract>,
     /// What a state without a choice does; under loop, so does a block that hides one [default: loop]
-    #[arg(long, value_parser = question::deadlock(), requires = "partition")]
+    #[arg(long, value_parser = one_of(Deadlock::WORDS), requires = "partition")]
     deadlock: Option<Deadlock>,
     /// Merge states that are qualitatively bisimilar
     #[arg(long)]
@@ -76,39 +75,40 @@ struct Changes {
     rename_propositions: Vec<String>,
 }
 
-pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Result<Exit> {
-    let subject = &arguments.subject;
-    let changes = &arguments.changes;
-    let target = Target::new(&arguments.output, arguments.format)?;
-    let inputs = subject.files().chain(changes.partition.clone());
-    let map = changes.blocks.iter().map(Output::from);
-    prepare(inputs, map.chain([Output::Converted(target)]), console)?;
+pub fn run(arguments: &Arguments, job: &mut Job) -> Result<Exit> {
+    let (subject, changes, path) = (&arguments.subject, &arguments.changes, &arguments.output);
+    let style = arguments.format.map_or_else(|| Style::of(path), Ok)?;
+    let mut inputs = subject.files();
+    inputs.extend(changes.partition.clone());
+    let content = Content::Converted(style);
+    let map = changes.blocks.iter().map(Output::report);
+    prepare(inputs, map.chain([Output { path, content }]), job)?;
     let observed = changes.observe.as_deref().map(lists::names);
-    let system = subject.open(subject.loading.options(observed.clone())?, console, budget)?;
-    let warnings = system.warnings(&console.allowed, budget)?;
+    let system = subject.open(subject.loading.options(observed.clone())?, job)?;
+    let budget = &job.budget.clone();
+    let warnings = system.warnings(&job.allowed, budget)?;
     let model = system.explore(subject.kind, budget)?;
     // Exploring has found merged actions, and counting tells whether the files share them.
-    if system.components().len() > 1 && model.allow(&console.allowed).warnings()? != warnings {
+    if system.components().len() > 1 && model.allow(&job.allowed).warnings()? != warnings {
         let mut options = summary::Options::default();
-        options.allow.clone_from(&console.allowed);
+        options.allow.clone_from(&job.allowed);
         summary::summarize(&system, &options, budget)?;
     }
-    console.hold(warnings);
+    job.hold(warnings);
     let original = changes.blocks.as_ref().map(|path| (path, model.clone()));
-    let (model, blocks) = changes.apply(model, observed, console, budget)?;
+    let (model, blocks) = changes.apply(model, observed, job)?;
     let model = ManuallyDrop::new(model);
-    let size @ [states, choices, transitions] = target.size(&model, budget)?;
-    target.save(&model, console, budget)?;
+    let size @ [states, choices, transitions] = style.size(&model, budget)?;
+    style.save(&model, path, job)?;
     if let Some((path, original)) = original {
-        write_partition(path, &original, &blocks, console, budget)?;
+        write_partition(path, &original, &blocks, job)?;
     }
 
-    console.field("states", states);
-    console.field("choices", choices);
-    console.field("transitions", transitions);
-    if !is_dash(&arguments.output) {
-        let path = arguments.output.display();
-        console.say(format_args!("{path}: {}", size_in_words(size)));
+    job.field("states", states);
+    job.field("choices", choices);
+    job.field("transitions", transitions);
+    if !is_dash(path) {
+        job.say(format_args!("{}: {}", path.display(), size_in_words(size)));
     }
     Ok(Exit::Yes)
 }
@@ -119,9 +119,9 @@ impl Changes {
         &self,
         mut model: Model,
         observed: Option<Vec<String>>,
-        console: &Console,
-        budget: &Budget,
+        job: &Job,
     ) -> Result<(Model, Vec<u32>)> {
+        let budget = &job.budget;
         let mut blocks = Vec::new();
         let hidden = lists::names(&self.hide);
         if !hidden.is_empty() {
@@ -141,14 +141,14 @@ impl Changes {
             options.observe = observed;
             options.preserve = self.preserve;
             options.silent = lists::items(&self.silent);
-            options.allow.clone_from(&console.allowed);
+            options.allow.clone_from(&job.allowed);
             let reduction = qualsim::reduction(&model, &options, budget)?;
             model = reduction.model;
-            match self.partition {
-                Some(_) => blocks
-                    .iter_mut()
-                    .for_each(|block| *block = reduction.blocks[*block as usize]),
-                None => blocks = reduction.blocks,
+            for block in &mut blocks {
+                *block = reduction.blocks[*block as usize];
+            }
+            if self.partition.is_none() {
+                blocks = reduction.blocks;
             }
         }
         let mut actions = lists::assignments("--rename-actions", &self.rename_actions)?;
@@ -191,14 +191,8 @@ fn borrowed(pairs: &[(String, String)]) -> Vec<(&str, &str)> {
 }
 
 /// One line per state: its block, and its name as a comment.
-fn write_partition(
-    path: &Path,
-    model: &Model,
-    blocks: &[u32],
-    console: &mut Console,
-    budget: &Budget,
-) -> Result<()> {
-    console.write(path, |out| {
+fn write_partition(path: &Path, model: &Model, blocks: &[u32], job: &mut Job) -> Result<()> {
+    job.write(path, |out, budget| {
         for (state, block) in model.states().zip(blocks) {
             budget.poll()?;
             let name = state.name().unwrap_or_else(|| state.id().to_string());
@@ -211,7 +205,7 @@ fn write_partition(
 /// Numbers, with spaces, commas or line ends between them. `#` begins a comment.
 fn read_partition(path: &Path) -> Result<Vec<u32>> {
     let mut blocks = Vec::new();
-    for (line, number) in text::read_text(path)?.lines().zip(1..) {
+    for (line, number) in read_text(path)?.lines().zip(1..) {
         let content = line.split('#').next().unwrap_or_default();
         let words = content.split(|c: char| c == ',' || c.is_whitespace());
         for word in words.filter(|word| !word.is_empty()) {

@@ -6,13 +6,20 @@ use clap::ArgGroup;
 use qualsim::logic::{
     Answer, Options, Properties, Report, Value, Witness, WitnessFormat, Witnesses,
 };
+use qualsim::table::Word;
 use qualsim::{Budget, Component, Deadlock, Error, Result, System};
 
-use crate::console::{Console, Exit, counted, is_dash, printable};
-use crate::inputs::Subject;
-use crate::method::Building;
-use crate::outputs::{Output, is_dot, prepare, warn_of_large_drawing, write_states};
-use crate::{question, text};
+use crate::flags::Building;
+use crate::inputs::{Subject, read_text};
+use crate::job::{Exit, Job, counted, is_dash, printable};
+use crate::lists::{definition, one_of};
+use crate::outputs::{Output, has_extension, is_dot, prepare, warn_of_large_drawing, write_states};
+
+const WITNESS_FORMATS: &[(&str, WitnessFormat)] = &[
+    ("json", WitnessFormat::Json),
+    ("dot", WitnessFormat::Dot),
+    ("actions", WitnessFormat::Actions),
+];
 
 #[derive(clap::Args)]
 #[command(group(ArgGroup::new("source")))]
@@ -33,10 +40,10 @@ pub struct Arguments {
     #[arg(long)]
     fair: bool,
     /// Define a label by a Boolean expression, such as 'clash=p1>9 & p2>9'
-    #[arg(long, value_name = "NAME=EXPR", value_parser = question::definition)]
+    #[arg(long, value_name = "NAME=EXPR", value_parser = definition)]
     label: Vec<(String, String)>,
     /// What a state without a choice does, unless the formula says so [default: loop]
-    #[arg(long, value_parser = question::deadlock())]
+    #[arg(long, value_parser = one_of(Deadlock::WORDS))]
     deadlock: Option<Deadlock>,
     /// Decide the initial states only, which is much faster for a deep formula
     #[arg(long)]
@@ -48,8 +55,8 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     witness: Option<PathBuf>,
     /// The format of that file, whatever its name
-    #[arg(long, value_enum, requires = "witness")]
-    witness_format: Option<Style>,
+    #[arg(long, value_parser = one_of(WITNESS_FORMATS), requires = "witness")]
+    witness_format: Option<WitnessFormat>,
     /// Do not look for witnesses
     #[arg(long, conflicts_with = "witness")]
     no_witness: bool,
@@ -59,24 +66,27 @@ pub struct Arguments {
     subject: Subject,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Style {
-    Json,
-    Dot,
-    Actions,
-}
-
-pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Result<Exit> {
+pub fn run(arguments: &Arguments, job: &mut Job) -> Result<Exit> {
+    let (subject, budget) = (&arguments.subject, &job.budget.clone());
     let given = parse(arguments, budget)?;
     let automata = given.iter().flat_map(Properties::automaton_files);
-    let inputs = (arguments.subject.files())
-        .chain(arguments.properties.clone())
-        .chain(arguments.formula_file.clone())
-        .chain(automata.map(PathBuf::from));
+    let mut inputs = subject.files();
+    inputs.extend(
+        arguments
+            .properties
+            .iter()
+            .chain(&arguments.formula_file)
+            .cloned(),
+    );
+    inputs.extend(automata.map(PathBuf::from));
     let outputs = arguments.list.iter().chain(&arguments.witness);
-    prepare(inputs, outputs.map(|path| Output::Report(path)), console)?;
+    prepare(inputs, outputs.map(Output::report), job)?;
+    // The values that --const gives for the open constants of the properties are not for the files.
     let open = Vec::from_iter(given.iter().flat_map(Properties::open_constants));
-    let (mut system, constants) = arguments.subject.open_beside(&open, console, budget)?;
+    let mut loading = subject.loading.options(None)?;
+    let is_open = |given: &mut (String, String)| open.contains(&&*given.0);
+    let constants = loading.constants.extract_if(.., is_open).collect();
+    let mut system = subject.open(loading, job)?;
     let named = arguments.properties.as_deref();
     let properties = given.map_or_else(|| embedded(&system, named, budget), Ok)?;
     if arguments.list.is_some() && properties.count() > 1 && arguments.property.len() != 1 {
@@ -88,12 +98,13 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
         *system = system.with_label(name, expression, budget)?;
     }
     let mut options = Options::default();
-    options.kind = arguments.subject.kind;
+    options.kind = subject.kind;
     options.deadlock = arguments.deadlock;
     options.initial_only = arguments.initial_only;
     options.values_only = arguments.formula.is_none() && arguments.formula_file.is_none();
     options.fair = arguments.fair;
-    (options.method, options.order) = arguments.building.clone().into();
+    options.method = arguments.building.method;
+    options.order = arguments.building.order.clone();
     options.constants = constants;
     options.only = arguments.property.clone();
     options.list_states = arguments.list.is_some();
@@ -102,12 +113,9 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
         None if arguments.no_witness => Witnesses::None,
         None => Witnesses::Summary,
     };
-    options.allow = console.allowed.clone();
+    options.allow = job.allowed.clone();
     let report = properties.evaluate(&system, &options, budget)?;
-    for warning in report.warnings() {
-        console.warn(warning);
-    }
-    console.heed_warnings()?;
+    job.heed(report.warnings())?;
 
     let (verdict, exit) = match report.holds() {
         Some(true) => ("holds", Exit::Yes),
@@ -115,25 +123,23 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
         None => ("unknown", Exit::Unknown),
     };
     if report.holds().is_none() || report.answers().iter().any(Answer::is_boolean) {
-        console.field("verdict", verdict);
-        console.field("holds", report.holds());
+        job.field("verdict", verdict);
+        job.field("holds", report.holds());
     }
     match report.answers() {
-        [only] if arguments.formula.is_some() || arguments.formula_file.is_some() => {
-            show_formula(only, verdict, &report, arguments, console)
-        }
-        answers => show_table(answers, console),
+        [only] if !options.values_only => show_formula(only, verdict, &report, &options, job),
+        answers => show_table(answers, job),
     }
     if let Some(count) = report.state_count() {
-        console.field_as_written("model_states", count);
+        job.field("model_states", count);
     }
     if let Some(method) = report.method() {
-        console.field("method", method.to_string());
+        job.field("method", method.to_string());
     }
-    if console.json {
+    if job.json {
         let mut results = Vec::new();
         report.write_json(&mut results, budget)?;
-        console.field_as_written("results", String::from_utf8_lossy(&results));
+        job.field_as_written("results", String::from_utf8_lossy(&results).into());
     }
     if let Some(path) = &arguments.list {
         let (Some(model), Some(states)) = (report.model(), report.answers()[0].states()) else {
@@ -141,10 +147,10 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
                 "--list needs a formula that is decided as true or false in each state".into(),
             ));
         };
-        write_states(path, states.map(|state| [(model, state)]), console, budget)?;
+        write_states(path, states.map(|state| [(model, state)]), job)?;
     }
     if let Some(path) = &arguments.witness {
-        save_witness(&report, path, arguments.witness_format, console, budget)?;
+        save_witness(&report, path, arguments.witness_format, job)?;
     }
     Ok(exit)
 }
@@ -153,14 +159,12 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
 fn parse(arguments: &Arguments, budget: &Budget) -> Result<Option<Properties>> {
     let property_file = &arguments.properties;
     match (property_file, &arguments.formula_file, &arguments.formula) {
-        (Some(path), ..) if is_dash(path) => {
-            Properties::parse("-", &text::read_text(path)?, budget)
-        }
+        (Some(path), ..) if is_dash(path) => Properties::parse("-", &read_text(path)?, budget),
         (Some(path), ..) if !arguments.subject.models.contains(path) => {
             Properties::load(path, budget)
         }
         (_, Some(path), _) => {
-            Properties::parse_formula(&path.to_string_lossy(), &text::read_text(path)?, budget)
+            Properties::parse_formula(&path.to_string_lossy(), &read_text(path)?, budget)
         }
         (.., Some(formula)) => Properties::parse_formula("formula", formula, budget),
         _ => return Ok(None),
@@ -189,48 +193,39 @@ fn embedded(system: &System, named: Option<&Path>, budget: &Budget) -> Result<Pr
     Err(Error::Invalid(cause.into()))
 }
 
-fn show_formula(
-    answer: &Answer,
-    verdict: &str,
-    report: &Report,
-    arguments: &Arguments,
-    console: &mut Console,
-) {
+fn show_formula(answer: &Answer, verdict: &str, report: &Report, options: &Options, job: &mut Job) {
     match (answer.value(), answer.reason()) {
-        (_, Some(reason)) => console.say(format_args!("skipped: {reason}")),
-        (Value::Truth(_), _) => console.say(verdict),
-        (value, _) => console.say(value),
+        (_, Some(reason)) => job.say(format_args!("skipped: {reason}")),
+        (Value::Truth(_), _) => job.say(verdict),
+        (value, _) => job.say(value),
     }
-    let (key, noun, all) = match arguments.initial_only {
+    let (key, noun, all) = match options.initial_only {
         true => ("initial_states", "initial state", report.initial_count()),
         false => ("states", "state", report.state_count()),
     };
     if let Some((count, all)) = answer.satisfying().zip(all) {
-        console.field_as_written(key, count);
-        console.say(format_args!("true in {count} of {}", counted(all, noun)));
+        job.field(key, count);
+        job.say(format_args!("true in {count} of {}", counted(all, noun)));
     }
     if let Some(witness) = answer.witness() {
-        console.say(format_args!("\n{witness}"));
+        job.say(format_args!("\n{witness}"));
     }
 }
 
-fn show_table(answers: &[Answer], console: &mut Console) {
+fn show_table(answers: &[Answer], job: &mut Job) {
     let width = |cell: fn(&Answer) -> String| answers.iter().map(cell).map(|text| text.len()).max();
     let numbers = width(|answer| answer.number().to_string()).unwrap_or(0);
     let values = width(|answer| answer.value().to_string()).unwrap_or(0);
     let values = values.max("value".len());
     let mut row = |number: &str, value: &str, text: &str| {
-        console.say(format_args!("{number:>numbers$}  {value:values$}  {text}"));
+        job.say(format_args!("{number:>numbers$}  {value:values$}  {text}"));
     };
     row("#", "value", "property");
     for answer in answers {
         let name = answer.name().map(|name| format!("{name:?}: "));
         let text = name.unwrap_or_default() + &printable(answer.text());
-        row(
-            &answer.number().to_string(),
-            &answer.value().to_string(),
-            &text,
-        );
+        let (number, value) = (answer.number().to_string(), answer.value().to_string());
+        row(&number, &value, &text);
         if let Some(reason) = answer.reason() {
             row("", "", &format!("  ({reason})"));
         }
@@ -240,7 +235,7 @@ fn show_table(answers: &[Answer], console: &mut Console) {
         let value = answer.value();
         // These are rarely what needs explaining.
         if !matches!(value, Value::Between | Value::Finite) {
-            console.say(format_args!("\nWhy {number} is {value}:\n{witness}"));
+            job.say(format_args!("\nWhy {number} is {value}:\n{witness}"));
         }
     }
 }
@@ -253,38 +248,35 @@ fn witnesses(answers: &[Answer]) -> impl Iterator<Item = (&Answer, &Witness)> {
 fn save_witness(
     report: &Report,
     path: &Path,
-    style: Option<Style>,
-    console: &mut Console,
-    budget: &Budget,
+    format: Option<WitnessFormat>,
+    job: &mut Job,
 ) -> Result<()> {
     let file = path.display();
     let all = || witnesses(report.answers());
     let first = all().min_by_key(|(answer, _)| *answer.value() != Value::Truth(false));
     let Some((answer, witness)) = first else {
         let cause = "no single path or strategy decides the answer";
-        console.warn(format!("{file} is not written: {cause}"));
+        job.warn(format!("{file} is not written: {cause}"));
         return Ok(());
     };
-    let extension = path.extension().unwrap_or_default();
-    let format = match style {
-        Some(Style::Json) => WitnessFormat::Json,
-        Some(Style::Dot) => WitnessFormat::Dot,
-        None if extension.eq_ignore_ascii_case("json") => WitnessFormat::Json,
+    let format = match format {
+        Some(given) => given,
+        None if has_extension(path, &["json"]) => WitnessFormat::Json,
         None if is_dot(path) => WitnessFormat::Dot,
-        _ => WitnessFormat::Actions,
+        None => WitnessFormat::Actions,
     };
     if all().count() > 1 {
-        console.warn(format!(
+        job.warn(format!(
             "{file} has the witness of property {}; --property chooses another",
             answer.number()
         ));
     }
     if format == WitnessFormat::Dot {
-        warn_of_large_drawing(witness.positions().len(), "write JSON", console);
+        warn_of_large_drawing(witness.positions().len(), "write JSON", job);
     }
-    console.write(path, |out| witness.write(out, format, budget))?;
+    job.write(path, |out, budget| witness.write(out, format, budget))?;
     if format == WitnessFormat::Actions && !witness.has_telling_actions() {
-        console.warn(format!(
+        job.warn(format!(
             "some states have several choices with the action that {file} lists; JSON tells them apart"
         ));
     }

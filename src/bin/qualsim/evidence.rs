@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 
 use qualsim::explain::Explanation;
 use qualsim::formats::Format;
-use qualsim::{Abstraction, Budget, Error, Method, Options, Outcome, Result, Verdict, certificate};
+use qualsim::{Abstraction, Error, Method, Options, Outcome, Result, Stop, Verdict, certificate};
+use serde_json::json;
 
-use crate::console::{Console, Exit, counted, printable, stop_reason};
+use crate::job::{Exit, Job, counted, printable, stop_reason};
 use crate::lists;
-use crate::outputs::{Output, Style, Target, is_dot, is_program, warn_of_large_drawing};
+use crate::outputs::{Content, Output, Style, has_extension, is_dot, warn_of_large_drawing};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Evidence")]
@@ -34,59 +35,55 @@ pub struct Wanted {
 }
 
 impl Wanted {
-    /// Makes the check gather what is wanted.
-    pub fn adjust(&self, options: &mut Options) -> Result<()> {
+    /// Makes the check gather what is wanted, and gives the files that it goes to.
+    pub fn adjust(&self, options: &mut Options) -> Result<Vec<Output<'_>>> {
+        let refuse = |cause: &str, flag| Err(Error::Invalid(format!("{cause}: leave out {flag}")));
         options.evidence = self.certificate.is_some() || self.assumption.is_some();
         options.counterexample = !self.no_explanation || self.on_failure().next().is_some();
         if self.formula_file.is_some() && (options.preserve.is_some() || options.equivalent) {
             let cause = "there is no distinguishing formula under --preserve or --equivalent";
-            return Err(Error::Invalid(format!("{cause}: leave out --formula-file")));
+            return refuse(cause, "--formula-file");
         }
-        if self.assumption.is_some() && options.equivalent {
-            let cause = "no assumption is learned under --equivalent";
-            return Err(Error::Invalid(format!("{cause}: leave out --assumption")));
+        let reports = self.on_failure().chain(&self.certificate);
+        let mut outputs = Vec::from_iter(reports.map(Output::report));
+        let Some(path) = &self.assumption else {
+            return Ok(outputs);
+        };
+        if options.equivalent {
+            return refuse(
+                "no assumption is learned under --equivalent",
+                "--assumption",
+            );
         }
-        if let Some(path) = &self.assumption {
-            if is_program(path) {
-                options.abstraction = Abstraction::Program;
-            } else if self.assumption_for.is_empty() {
-                assumption_target(path)?;
-                options.keep_order = true;
-            } else {
-                return Err(Error::Invalid("--assumption-for needs an assumption in the PRISM language: end its name in .nm".into()));
-            }
-            if ![Method::Auto, Method::AssumeGuarantee].contains(&options.method) {
-                return Err(Error::Invalid(format!(
-                    "the {} method learns no assumption: leave out --method",
-                    options.method
-                )));
-            }
-            options.method = Method::AssumeGuarantee;
+        let content = self.assumption_content(path)?;
+        match content {
+            Content::Modules => options.abstraction = Abstraction::Program,
+            _ => options.keep_order = true,
         }
-        Ok(())
+        if ![Method::Auto, Method::AssumeGuarantee].contains(&options.method) {
+            let cause = format!("the {} method learns no assumption", options.method);
+            return refuse(&cause, "--method");
+        }
+        options.method = Method::AssumeGuarantee;
+        outputs.push(Output { path, content });
+        Ok(outputs)
     }
 
-    /// Once [`adjust`](Self::adjust) has accepted their names.
-    pub fn files(&self) -> impl Iterator<Item = Output<'_>> {
-        let reports = self.on_failure().chain(&self.certificate);
-        let assumption = self
-            .assumption
-            .as_ref()
-            .and_then(|path| match is_program(path) {
-                true => Some(Output::Modules(path)),
-                false => assumption_target(path).ok().map(Output::Assumption),
-            });
-        (reports.map(|path| Output::Report(path))).chain(assumption)
+    /// The extension names the format. Without one it is DRN.
+    fn assumption_content(&self, path: &Path) -> Result<Content> {
+        match path.extension() {
+            _ if has_extension(path, &["nm", "prism"]) => Ok(Content::Modules),
+            _ if !self.assumption_for.is_empty() => Err(Error::Invalid(
+                "--assumption-for needs an assumption in the PRISM language: end its name in .nm"
+                    .into(),
+            )),
+            Some(_) => Format::from_extension(path).map(Content::Assumption),
+            None => Ok(Content::Assumption(Format::Drn)),
+        }
     }
 
     /// Prints and writes the evidence for a verdict that has been reported.
-    pub fn deliver(
-        &self,
-        outcome: &Outcome,
-        names: &[String],
-        console: &mut Console,
-        budget: &Budget,
-    ) -> Result<Exit> {
+    pub fn deliver(&self, outcome: &Outcome, job: &mut Job) -> Result<Exit> {
         let holds = outcome.verdict() == Verdict::Holds;
         let files_wanted = self.certificate.is_some()
             || match holds {
@@ -94,15 +91,15 @@ impl Wanted {
                 false => self.on_failure().next().is_some(),
             };
         let delivered = match outcome.evidence() {
-            Some(_) => self.write(outcome, names, console, budget),
+            Some(_) => self.write(outcome, job),
             None if files_wanted || !holds && !self.no_explanation => {
-                Err(Error::Stopped(qualsim::Stop::Cancelled))
+                Err(Error::Stopped(Stop::Cancelled))
             }
             None => Ok(()),
         };
         match delivered {
             Err(error) if stop_reason(&error).is_some() => {
-                console.warn(
+                job.warn(
                     "the verdict stands, but the run was stopped before all its evidence was ready",
                 );
                 // A script must not go on to read a file that was not written.
@@ -119,63 +116,47 @@ impl Wanted {
         self.counterexample.iter().chain(&self.formula_file)
     }
 
-    fn write(
-        &self,
-        outcome: &Outcome,
-        names: &[String],
-        console: &mut Console,
-        budget: &Budget,
-    ) -> Result<()> {
+    fn write(&self, outcome: &Outcome, job: &mut Job) -> Result<()> {
         let question = outcome.question();
+        let names = &question.component_names();
         // There may be no formula or no assumption, and that is no reason to lose the certificate.
         let mut explained = Ok(());
         if let Some(counterexample) = outcome.counterexample() {
             let explanation = Explanation::new(question, counterexample).component_names(names);
             if self.counterexample.iter().any(|path| is_dot(path)) {
                 let remedy = "read the account, or write JSON";
-                warn_of_large_drawing(counterexample.node_count(), remedy, console);
+                warn_of_large_drawing(counterexample.node_count(), remedy, job);
             }
-            explained = self.explain(explanation, console, budget);
+            explained = self.explain(explanation, job);
         } else if let Some(path) = &self.assumption {
-            explained = match is_program(path) {
-                true => write_modules(
-                    outcome,
-                    &lists::names(&self.assumption_for),
-                    path,
-                    console,
-                    budget,
-                ),
-                false => write_assumption(outcome, names, path, console, budget),
+            explained = match self.assumption_content(path)? {
+                Content::Assumption(format) => write_model(outcome, format, path, job),
+                _ => write_modules(outcome, &lists::names(&self.assumption_for), path, job),
             };
         }
         if let Some((path, evidence)) = self.certificate.as_ref().zip(outcome.evidence()) {
-            console.write(path, |out| {
+            job.write(path, |out, budget| {
                 certificate::write(question, evidence, out, budget)
             })?;
         }
         explained
     }
 
-    fn explain(
-        &self,
-        explanation: Explanation,
-        console: &mut Console,
-        budget: &Budget,
-    ) -> Result<()> {
+    fn explain(&self, explanation: Explanation, job: &mut Job) -> Result<()> {
         if !self.no_explanation {
-            let account = explanation.account(budget)?;
-            console.say(format_args!("\n{}", account.trim_end()));
-            console.field("explanation", account);
+            let account = explanation.account(&job.budget)?;
+            job.say(format_args!("\n{}", account.trim_end()));
+            job.field("explanation", account);
         }
         for path in &self.counterexample {
-            console.write(path, |out| match is_dot(path) {
+            job.write(path, |out, budget| match is_dot(path) {
                 true => explanation.write_dot(out, budget),
                 false => explanation.write_json(out, budget),
             })?;
         }
         if let Some(path) = &self.formula_file {
-            let formula = explanation.formula(budget)?;
-            console.write(path, |out| {
+            let formula = explanation.formula(&job.budget)?;
+            job.write(path, |out, budget| {
                 formula.write(out, budget)?;
                 Ok(writeln!(out)?)
             })?;
@@ -184,23 +165,8 @@ impl Wanted {
     }
 }
 
-/// The extension names the format. Without one it is DRN.
-fn assumption_target(path: &Path) -> Result<Target<'_>> {
-    let format = match path.extension() {
-        Some(_) => Format::from_extension(path)?,
-        None => Format::Drn,
-    };
-    Target::new(path, Some(Style::Model(format)))
-}
-
-fn write_modules(
-    outcome: &Outcome,
-    modules: &[String],
-    path: &Path,
-    console: &mut Console,
-    budget: &Budget,
-) -> Result<()> {
-    let assumption = match outcome.program_assumption(modules, budget) {
+fn write_modules(outcome: &Outcome, modules: &[String], path: &Path, job: &mut Job) -> Result<()> {
+    let assumption = match outcome.program_assumption(modules, &job.budget) {
         Err(Error::Unsupported(cause)) => {
             let path = path.display();
             return Err(Error::Unsupported(format!("cannot write {path}: {cause}")));
@@ -208,38 +174,32 @@ fn write_modules(
         learned => learned?,
     };
     assumption.save(path)?;
-    console.say(format_args!(
-        "assumption: {} in place of {}",
-        counted(assumption.variables.len(), "variable"),
-        printable(&assumption.modules.join(", "))
-    ));
-    let about =
-        serde_json::json!({"variables": assumption.variables, "modules": assumption.modules});
-    console.field("assumption", about);
+    let (variables, modules) = (assumption.variables, assumption.modules);
+    job.say(in_place_of(counted(variables.len(), "variable"), &modules));
+    job.field(
+        "assumption",
+        json!({"variables": variables, "modules": modules}),
+    );
     Ok(())
 }
 
-fn write_assumption(
-    outcome: &Outcome,
-    names: &[String],
-    path: &Path,
-    console: &mut Console,
-    budget: &Budget,
-) -> Result<()> {
-    let Some(assumption) = outcome.assumption(budget)? else {
-        return Err(Error::Invalid(
-            "there is no assumption to write, since no abstraction proves this check".into(),
-        ));
-    };
-    assumption_target(path)?.save(&assumption.model, console, budget)?;
-    let states = assumption.model.state_count();
-    let replaced: Vec<&str> = assumption.components.iter().map(|&c| &*names[c]).collect();
-    console.say(format_args!(
-        "assumption: {} in place of {}",
-        counted(states, "state"),
-        printable(&replaced.join(", "))
-    ));
-    let about = serde_json::json!({"states": states, "components": assumption.components});
-    console.field("assumption", about);
+fn write_model(outcome: &Outcome, format: Format, path: &Path, job: &mut Job) -> Result<()> {
+    let missing = "there is no assumption to write, since no abstraction proves this check";
+    let assumption = outcome.assumption(&job.budget)?;
+    let assumption = assumption.ok_or_else(|| Error::Invalid(missing.into()))?;
+    Style::Model(format).save(&assumption.model, path, job)?;
+    let (states, components) = (assumption.model.state_count(), assumption.components);
+    let names = outcome.question().component_names();
+    let replaced = Vec::from_iter(components.iter().map(|&index| names[index].clone()));
+    job.say(in_place_of(counted(states, "state"), &replaced));
+    job.field(
+        "assumption",
+        json!({"states": states, "components": components}),
+    );
     Ok(())
+}
+
+fn in_place_of(size: String, replaced: &[String]) -> String {
+    let replaced = printable(&replaced.join(", "));
+    format!("assumption: {size} in place of {replaced}")
 }

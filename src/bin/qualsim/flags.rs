@@ -1,15 +1,34 @@
-//! The library's table of options as flags.
+//! The flags that several subcommands share, most of them from the library's table of options.
 
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
-use qualsim::Options;
-use qualsim::table::{Field, Flag};
+use qualsim::table::{Field, Flag, Word};
+use qualsim::{Method, Options, Settings};
+use serde_json::{Value, json};
 
-use crate::lists;
-use crate::question::definition;
+use crate::job::Job;
+use crate::lists::{self, definition, one_of};
+
+const METHODS: &[(&str, Method)] = &[
+    ("auto", Method::Auto),
+    ("monolithic", Method::Monolithic),
+    ("symbolic", Method::Symbolic),
+];
+
+/// How all states of a system are built.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Method")]
+pub struct Building {
+    /// Store the states one by one, or as diagrams; the answer does not depend on it
+    #[arg(long, value_parser = one_of(METHODS), default_value = "auto")]
+    pub method: Method,
+    /// Symbolic: variables or modules that go on top of the diagrams [default: automatic]
+    #[arg(long, value_name = "X,Y", value_delimiter = ',')]
+    pub order: Vec<String>,
+}
 
 /// The options of the question, and perhaps those of the method too.
-pub struct Flags<const WITH_METHOD: bool>(pub Options);
+pub struct Flags<const WITH_METHOD: bool>(Options);
 
 impl<const WITH_METHOD: bool> Flags<WITH_METHOD> {
     fn new() -> Self {
@@ -17,6 +36,12 @@ impl<const WITH_METHOD: bool> Flags<WITH_METHOD> {
         // A process may take all cores, where a library may not.
         options.threads = 0;
         Self(options)
+    }
+
+    pub fn options(&self, job: &Job) -> Options {
+        let mut options = self.0.clone();
+        options.allow.clone_from(&job.allowed);
+        options
     }
 
     fn each(&mut self) -> impl Iterator<Item = Flag<'_>> {
@@ -91,4 +116,31 @@ fn assign(flag: Flag<'_>, matches: &ArgMatches) {
         Field::Actions(field) => *field = lists::items(&texts().unwrap_or_default()),
         Field::Labels(field) => field.extend(matches.get_many(name).unwrap_or_default().cloned()),
     }
+}
+
+/// The settings under the names of their flags, without those that do not apply.
+pub fn settings_json(settings: &Settings) -> Value {
+    let names = |all: &[String]| (!all.is_empty()).then(|| json!(all));
+    let labels =
+        |all: &[(String, String)]| (!all.is_empty()).then(|| Value::from_iter(all.to_vec()));
+    let mut json = json!({
+        "kind": settings.kind.word(),
+        "relation": settings.relation.word(),
+        "observe": settings.observed,
+        "actions": settings.observe_actions,
+        "silent": settings.silent,
+        "deadlock": settings.deadlock.word(),
+        "preserve": settings.preserve.map(Word::word),
+        "fair": settings.preserve.and(Some(settings.fair)),
+        "equivalent": settings.equivalent.then_some(true),
+        "player1": names(&settings.player1),
+        "modules": names(&settings.modules),
+        "hide": names(&settings.hidden),
+        "labels": labels(&settings.labels),
+        "spec_labels": labels(&settings.spec_labels),
+    });
+    if let Value::Object(members) = &mut json {
+        members.retain(|_, value| !value.is_null());
+    }
+    json
 }

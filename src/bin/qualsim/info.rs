@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use qualsim::summary::{Options, Part, Size, Summary, parts, summarize};
-use qualsim::{Budget, Component, Count, Result, System};
+use qualsim::{Component, Count, Result, System};
 
-use crate::console::{Console, Exit, printable};
+use crate::flags::Building;
 use crate::inputs::Loading;
+use crate::job::{Exit, Job, printable};
 use crate::lists;
-use crate::method::Building;
 use crate::outputs::size_in_words;
 
 /// How many names of one sort the text spells out. JSON has them all.
@@ -34,17 +34,17 @@ pub struct Arguments {
     loading: Loading,
 }
 
-pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Result<Exit> {
+pub fn run(arguments: &Arguments, job: &mut Job) -> Result<Exit> {
     let observed = arguments.observe.as_deref().map(lists::names);
     let loading = arguments.loading.options(observed)?;
     let files = &arguments.models;
-    let (mut system, spec) = (arguments.loading).open(files, loading.clone(), console, budget)?;
-    if !arguments.modules.is_empty() {
-        *system = system.with_only(&lists::names(&arguments.modules), budget)?;
-    }
+    let (system, spec) =
+        (arguments.loading).open(files, &arguments.modules, loading.clone(), job)?;
+    let budget = &job.budget.clone();
     let mut options = Options::default();
-    options.allow.clone_from(&console.allowed);
-    (options.method, options.order) = arguments.building.clone().into();
+    options.allow.clone_from(&job.allowed);
+    options.method = arguments.building.method;
+    options.order.clone_from(&arguments.building.order);
     let mut parts = parts(&system, loading.observe.as_deref(), &options, budget)?;
     let mut summary = None;
     if let [whole @ Part { size: None, .. }] = &mut *parts {
@@ -52,18 +52,18 @@ pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Res
         whole.size = Some(summary.size.clone());
     }
     // First, since the composition may never be finished.
-    report_components(&parts, arguments.no_compose, console);
+    report_components(&parts, arguments.no_compose, job);
     if let Some(spec) = spec {
         let size = summarize(&spec.into(), &Options::default(), budget)?.size;
-        console.say(format_args!("spec module:  {}", in_words(&size)));
+        job.say(format_args!("spec module:  {}", in_words(&size)));
     }
     if summary.is_none() && !arguments.no_compose {
         summary = Some(summarize(&system, &options, budget)?);
     }
     let warnings = summary.iter().flat_map(|summary| &summary.warnings);
-    warnings.for_each(|warning| console.warn(warning));
+    warnings.for_each(|warning| job.warn(warning));
     if let Some(summary) = summary.filter(|_| !arguments.no_compose) {
-        report_whole(summary, &system, console);
+        report_whole(summary, &system, job);
     }
     Ok(Exit::Yes)
 }
@@ -78,7 +78,7 @@ struct Entry<'a> {
     transitions: Option<&'a Count>,
 }
 
-fn report_components(parts: &[Part], even_one: bool, console: &mut Console) {
+fn report_components(parts: &[Part], even_one: bool, job: &mut Job) {
     let entries = Vec::from_iter(parts.iter().map(|part| Entry {
         choices: part.size.as_ref().map(|size| &size.choices),
         name: &part.name,
@@ -86,38 +86,37 @@ fn report_components(parts: &[Part], even_one: bool, console: &mut Console) {
         ties: &part.ties,
         transitions: part.size.as_ref().map(|size| &size.transitions),
     }));
-    let json = serde_json::to_string(&entries).unwrap_or_default();
-    console.field_as_written("components", json);
+    job.field("components", entries);
     if even_one || parts.len() > 1 {
-        console.say(format_args!("components:   {}", parts.len()));
+        job.say(format_args!("components:   {}", parts.len()));
         for part in parts {
             let size = (part.size.as_ref()).map_or("too large to count alone".into(), in_words);
-            console.say(format_args!("  {}: {size}", printable(&part.name)));
+            job.say(format_args!("  {}: {size}", printable(&part.name)));
             if !part.ties.is_empty() {
-                console.say(format_args!("    tied by {}", listed(&part.ties)));
+                job.say(format_args!("    tied by {}", listed(&part.ties)));
             }
         }
     }
 }
 
-fn report_whole(mut summary: Summary, system: &System, console: &mut Console) {
+fn report_whole(mut summary: Summary, system: &System, job: &mut Job) {
     // As PRISM does, count a loop for each deadlock of a program.
     let mut components = system.components().iter();
     if components.any(|component| matches!(component, Component::Program(_))) {
         summary.size.choices += &summary.deadlocks;
         summary.size.transitions += &summary.deadlocks;
     }
-    console.field("kind", summary.kind.to_string());
+    job.field("kind", summary.kind.to_string());
     if summary.players.is_empty() {
-        console.say(format_args!("kind:         {}", summary.kind));
+        job.say(format_args!("kind:         {}", summary.kind));
     } else {
-        console.say(format_args!("kind:         stochastic game"));
-        console.say(format_args!("players:      {}", listed(&summary.players)));
-        console.field("players", summary.players);
+        job.say("kind:         stochastic game");
+        job.say(format_args!("players:      {}", listed(&summary.players)));
+        job.field("players", summary.players);
     }
     if summary.has_continuous_time {
-        console.field("time", "continuous");
-        console.say(format_args!("time:         continuous"));
+        job.field("time", "continuous");
+        job.say("time:         continuous");
     }
     for (key, count) in [
         ("states", summary.size.states),
@@ -126,17 +125,17 @@ fn report_whole(mut summary: Summary, system: &System, console: &mut Console) {
         ("initial", summary.initial),
         ("deadlocks", summary.deadlocks),
     ] {
-        console.say(format_args!("{:14}{count}", format!("{key}:")));
-        console.field_as_written(key, count);
+        job.say(format_args!("{:14}{count}", format!("{key}:")));
+        job.field(key, count);
     }
     for (key, names) in [
         ("propositions", summary.propositions),
         ("actions", summary.actions),
     ] {
-        console.say(format_args!("{:14}{}", format!("{key}:"), listed(&names)));
-        console.field(key, names);
+        job.say(format_args!("{:14}{}", format!("{key}:"), listed(&names)));
+        job.field(key, names);
     }
-    console.field("method", summary.method.to_string());
+    job.field("method", summary.method.to_string());
 }
 
 fn in_words(size: &Size) -> String {

@@ -1,15 +1,17 @@
 //! From the files on the command line to models.
 
 use std::collections::HashSet;
+use std::fs::File;
+use std::io::{self, Read};
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
-use qualsim::formats::{self, LoadOptions};
-use qualsim::{Budget, Component, Error, Kind, Program, Result};
+use qualsim::formats::{self, Format, LoadOptions};
+use qualsim::table::Word;
+use qualsim::{Budget, Component, Error, Kind, Options, Program, Question, Result, System};
 
-use crate::amendments::{Amended, Amendments};
-use crate::console::Console;
-use crate::{lists, question};
+use crate::job::{Job, is_dash};
+use crate::lists::{self, one_of};
 
 /// How to read the files of a system.
 #[derive(clap::Args)]
@@ -30,8 +32,15 @@ pub struct Loading {
     /// Put an assumption in the place of these modules [default: those with the names of its own]
     #[arg(long, value_name = "[A,B=]FILE")]
     assume: Vec<String>,
-    #[command(flatten)]
-    amendments: Amendments,
+    /// Add actions to a file's alphabet; those that it never takes block the other files
+    #[arg(long, value_name = "[MODEL=]A,B")]
+    alphabet: Vec<String>,
+    /// The .lab file of a .tra file, if it does not lie beside it
+    #[arg(long, value_name = "[MODEL=]FILE")]
+    lab: Vec<String>,
+    /// The same for the .sta file
+    #[arg(long, value_name = "[MODEL=]FILE")]
+    sta: Vec<String>,
 }
 
 /// The files of a system and its specification.
@@ -57,7 +66,7 @@ pub struct Subject {
     #[arg(required = true, value_name = "MODEL")]
     pub models: Vec<PathBuf>,
     /// Read the model as this kind [default: its own]
-    #[arg(long, value_parser = question::kind())]
+    #[arg(long, value_parser = one_of(Kind::WORDS))]
     pub kind: Option<Kind>,
     #[command(flatten)]
     pub loading: Loading,
@@ -70,20 +79,59 @@ pub struct Subject {
 }
 
 /// What some files hold. It is never freed, since the process ends sooner without that.
-pub type Opened = ManuallyDrop<qualsim::System>;
+pub type Opened = ManuallyDrop<System>;
+
+/// A model file, with what the flags give it that its export has lost or put under another name.
+#[derive(Default)]
+struct Input {
+    path: PathBuf,
+    alphabet: Vec<String>,
+    lab: Vec<String>,
+    sta: Vec<String>,
+}
 
 impl Loading {
-    /// The models, and the side files that are given by name. A mistake in those flags shows when
+    /// The files of the system, and then those of the specification.
+    fn inputs(&self, system: &[PathBuf], spec: &[PathBuf]) -> Result<Vec<Input>> {
+        let paths = || system.iter().chain(spec);
+        let mut inputs = Vec::from_iter(paths().cloned().map(|path| Input {
+            path,
+            ..Input::default()
+        }));
+        let mut give = |flag, values: &[String], list: fn(&mut Input) -> &mut Vec<String>| {
+            for value in values {
+                let rest = |path: &PathBuf| value.strip_prefix(path.to_str()?)?.strip_prefix('=');
+                let (path, value) = match (paths().find_map(|p| Some(p).zip(rest(p))), system) {
+                    (Some(named), _) => named,
+                    // A value that names no model is for the system's, if that is one file.
+                    (None, [only]) if lists::halves(value).is_none() => (only, &**value),
+                    _ => {
+                        return Err(Error::Invalid(format!(
+                            "{flag} {value:?} must begin with one of the models, as it is spelt on the command line, and ="
+                        )));
+                    }
+                };
+                for input in inputs.iter_mut().filter(|input| input.path == *path) {
+                    list(input).push(value.into());
+                }
+            }
+            Ok(())
+        };
+        give("--alphabet", &self.alphabet, |input| &mut input.alphabet)?;
+        give("--lab", &self.lab, |input| &mut input.lab)?;
+        give("--sta", &self.sta, |input| &mut input.sta)?;
+        Ok(inputs)
+    }
+
+    /// The models, and the other files that are given by name. A mistake in those flags shows when
     /// the files are opened.
     fn files(&self, system: &[PathBuf], spec: &[PathBuf]) -> Vec<PathBuf> {
-        let amended = self.amendments.resolve(system, spec);
-        let side_files = amended.iter().flat_map(Amended::side_files);
-        [system, spec]
-            .concat()
-            .into_iter()
-            .chain(side_files)
-            .chain(self.assumptions().map(|(_, file)| file.into()))
-            .collect()
+        let mut files = [system, spec].concat();
+        for input in self.inputs(system, spec).unwrap_or_default() {
+            files.extend(input.lab.iter().chain(&input.sta).map(PathBuf::from));
+        }
+        files.extend(self.assumptions().map(|(_, file)| file.into()));
+        files
     }
 
     /// Each with the modules that it is to stand for.
@@ -97,20 +145,19 @@ impl Loading {
     }
 
     /// Puts the assumptions in the place of their modules.
-    fn assume(&self, system: &mut Opened, console: &mut Console, budget: &Budget) -> Result<()> {
+    fn assume(&self, system: &mut System, job: &Job) -> Result<()> {
         for (modules, file) in self.assumptions() {
             let mut options = LoadOptions::default();
             options.constants = lists::assignments("--const", &self.constants)?;
             options.allow_unknown_constants = true;
-            options.allow.clone_from(&console.allowed);
-            let Component::Program(assumption) =
-                formats::open(Path::new(file), &options, budget)?.system
-            else {
+            options.allow.clone_from(&job.allowed);
+            let opened = formats::open(file, &options, &job.budget)?;
+            let Component::Program(assumption) = opened.system else {
                 return Err(Error::Invalid(format!(
                     "--assume takes modules in the PRISM language, and {file} is an explicit model"
                 )));
             };
-            **system = system.with_assumption(&modules, &assumption, budget)?;
+            *system = system.with_assumption(&modules, &assumption, &job.budget)?;
         }
         Ok(())
     }
@@ -126,112 +173,138 @@ impl Loading {
         Ok(options)
     }
 
-    /// Reads the files, and the module that `--spec-module` names. No state of a program is built.
+    /// Reads the files, or some `modules` of them, and the module that `--spec-module` names. No
+    /// state of a program is built.
     pub fn open(
         &self,
         files: &[PathBuf],
+        modules: &[String],
         options: LoadOptions,
-        console: &mut Console,
-        budget: &Budget,
+        job: &mut Job,
     ) -> Result<(Opened, Option<Program>)> {
-        let amended = self.amendments.resolve(files, &[])?;
-        let (mut system, spec) = open_all(files, &amended, options, "--const", console, budget)?;
-        self.assume(&mut system, console, budget)?;
+        let (mut system, spec) = open_all(&self.inputs(files, &[])?, options, "--const", job)?;
+        self.assume(&mut system, job)?;
+        if !modules.is_empty() {
+            *system = system.with_only(&lists::names(modules), &job.budget)?;
+        }
         Ok((system, spec))
     }
 }
 
 impl Sides {
-    pub fn files(&self) -> impl Iterator<Item = PathBuf> {
-        self.loading.files(&self.components, &self.spec).into_iter()
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.loading.files(&self.components, &self.spec)
     }
 
     /// Reads the system and the specification, and builds no state of a program.
-    pub fn open(
-        &self,
-        observed: Option<Vec<String>>,
-        console: &mut Console,
-        budget: &Budget,
-    ) -> Result<(Opened, Opened)> {
-        let amended = (self.loading.amendments).resolve(&self.components, &self.spec)?;
-        let mut open =
-            |files, options, flag| open_all(files, &amended, options, flag, console, budget);
+    pub fn open(&self, observed: Option<Vec<String>>, job: &mut Job) -> Result<[Opened; 2]> {
+        let inputs = self.loading.inputs(&self.components, &self.spec)?;
+        let (components, spec) = inputs.split_at(self.components.len());
         let options = self.loading.options(observed)?;
         let mut spec_options = options.clone();
         spec_options.constants = lists::assignments("--spec-const", &self.spec_const)?;
         spec_options.spec_module = None;
-        let (mut spec, _) = open(&self.spec, spec_options, "--spec-const")?;
-        let (mut system, module) = open(&self.components, options, "--const")?;
-        self.loading.assume(&mut system, console, budget)?;
+        let (mut spec, _) = open_all(spec, spec_options, "--spec-const", job)?;
+        let (mut system, module) = open_all(components, options, "--const", job)?;
+        self.loading.assume(&mut system, job)?;
         if let Some(module) = module {
             spec.push(&module.name(), module);
         }
-        Ok((system, spec))
+        Ok([system, spec])
+    }
+
+    /// Reads both, and puts the question about them.
+    pub fn question(&self, options: &Options, job: &mut Job) -> Result<Question> {
+        let labels = options.labels.iter().chain(&options.spec_labels);
+        let defined = Vec::from_iter(labels.map(|label| label.0.clone()));
+        let observed = (options.observe.clone()).or((!defined.is_empty()).then_some(defined));
+        let [system, spec] = self.open(observed, job)?;
+        // If they were kept, the parts would count against the memory limit.
+        let spec = ManuallyDrop::into_inner(spec);
+        Question::of(&system, &spec, options, &job.budget)
     }
 }
 
 impl Subject {
-    pub fn files(&self) -> impl Iterator<Item = PathBuf> {
-        self.loading.files(&self.models, &[]).into_iter()
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.loading.files(&self.models, &[])
     }
 
     /// Reads the files, and builds no state of a program.
-    pub fn open(
-        &self,
-        options: LoadOptions,
-        console: &mut Console,
-        budget: &Budget,
-    ) -> Result<Opened> {
-        match self.loading.open(&self.models, options, console, budget)? {
+    pub fn open(&self, options: LoadOptions, job: &mut Job) -> Result<Opened> {
+        match (self.loading).open(&self.models, &self.modules, options, job)? {
             (_, Some(module)) if self.spec_only => Ok(ManuallyDrop::new(module.into())),
-            (system, _) if self.modules.is_empty() => Ok(system),
-            (system, _) => system
-                .with_only(&lists::names(&self.modules), budget)
-                .map(ManuallyDrop::new),
+            (system, _) => Ok(system),
         }
-    }
-
-    /// The same, where the values that `--const` gives for the `others` are not for these files,
-    /// and are returned.
-    pub fn open_beside(
-        &self,
-        others: &[&str],
-        console: &mut Console,
-        budget: &Budget,
-    ) -> Result<(Opened, Vec<(String, String)>)> {
-        let mut options = self.loading.options(None)?;
-        let is_theirs = |given: &mut (String, String)| others.contains(&&*given.0);
-        let theirs = options.constants.extract_if(.., is_theirs).collect();
-        Ok((self.open(options, console, budget)?, theirs))
     }
 }
 
 fn open_all(
-    files: &[PathBuf],
-    amended: &Amended,
+    inputs: &[Input],
     mut options: LoadOptions,
     constants_flag: &str,
-    console: &mut Console,
-    budget: &Budget,
+    job: &mut Job,
 ) -> Result<(Opened, Option<Program>)> {
-    let mut system = qualsim::System::new();
+    let mut system = System::new();
     let mut spec = None;
-    options.allow.clone_from(&console.allowed);
-    options.allow_unknown_constants = files.len() > 1;
+    options.allow.clone_from(&job.allowed);
+    options.allow_unknown_constants = inputs.len() > 1;
     let mut taken = HashSet::new();
-    for file in files {
-        let opened = amended.open(file, &mut options, budget)?;
+    for input in inputs {
+        let (lab, sta) = (input.lab.last(), input.sta.last());
+        options.lab = lab.map(|path| read_bytes(path.as_ref())).transpose()?;
+        options.sta = sta.map(|path| read_bytes(path.as_ref())).transpose()?;
+        let opened = formats::open(&input.path, &options, &job.budget)?;
+        let is_tra = matches!(opened.format, Format::Tra | Format::StormTra | Format::Pexp);
+        if let Some(side) = lab.or(sta).filter(|_| !is_tra) {
+            let cause = format!(
+                "{} is no .tra file, so {side} cannot belong to it",
+                opened.name
+            );
+            return Err(Error::Invalid(cause));
+        }
         system.push(&opened.name, opened.system);
-        system.add_actions(&lists::borrowed(&amended.actions(file)))?;
+        system.add_actions(&lists::borrowed(&lists::names(&input.alphabet)))?;
         spec = spec.or(opened.spec);
         options.spec_module = None;
         taken.extend(opened.constants);
-        console.hold(opened.warnings);
+        job.hold(opened.warnings);
     }
     match (options.constants.iter()).find(|(name, _)| !taken.contains(name)) {
         None => Ok((ManuallyDrop::new(system), spec)),
         Some((name, _)) => Err(Error::Invalid(format!(
             "{constants_flag} gives {name:?}, but no file has an undefined constant of that name"
         ))),
+    }
+}
+
+/// Opens a file that is no model: a formula, a partition or a certificate. `-` is stdin.
+pub fn open(path: &Path) -> Result<Box<dyn Read>> {
+    if is_dash(path) {
+        return Ok(Box::new(io::stdin()));
+    }
+    let file = File::open(path).map_err(|cause| cannot_read(path, cause))?;
+    Ok(Box::new(file))
+}
+
+pub fn read_text(path: &Path) -> Result<String> {
+    formats::read_text(&path.to_string_lossy(), open(path)?, &Budget::unlimited())
+}
+
+fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    const MAX_BYTES: u64 = 1 << 30;
+    let mut bytes = Vec::new();
+    let read = open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes);
+    if read.map_err(|cause| cannot_read(path, cause))? as u64 > MAX_BYTES {
+        let cause = format!("{} has more than {MAX_BYTES} bytes", path.display());
+        return Err(Error::TooLarge(cause));
+    }
+    Ok(bytes)
+}
+
+fn cannot_read(path: &Path, cause: io::Error) -> Error {
+    match Error::from(cause) {
+        Error::Io(cause) => Error::Io(format!("cannot read {}: {cause}", path.display())),
+        other => other,
     }
 }

@@ -1,6 +1,5 @@
 //! The one budget of a run: time, memory and Ctrl-C.
 
-use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread;
@@ -9,8 +8,6 @@ use std::time::{Duration, Instant};
 use qualsim::{Budget, CancelToken};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
-
-use crate::progress::ProgressLine;
 
 const SIGNAL_POLL: Duration = Duration::from_millis(10);
 /// How long after a signal a further one ends the process. Tools such as `timeout` send two at once.
@@ -29,7 +26,7 @@ pub struct Limits {
 
 impl Limits {
     /// Starts the clock, and begins to listen for signals.
-    pub fn budget(&self, progress: Option<Arc<ProgressLine>>) -> Budget {
+    pub fn budget(&self) -> Budget {
         let mut budget = Budget::unlimited().cancel_token(cancel_on_signal());
         // A time too long to represent is no limit.
         if let Some(Ok(time)) = self.timeout.map(Duration::try_from_secs_f64)
@@ -40,13 +37,7 @@ impl Limits {
         if let Some(megabytes) = self.memory_limit {
             budget = budget.memory_limit((megabytes * f64::from(1 << 20)) as usize);
         }
-        match progress {
-            Some(line) => budget.progress(move |progress| {
-                line.show(progress);
-                ControlFlow::Continue(())
-            }),
-            None => budget,
-        }
+        budget
     }
 }
 

@@ -1,4 +1,4 @@
-//! Flag values: lists with commas, and one word out of a few.
+//! Flag values: lists with commas, definitions, and one word out of a few.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use qualsim::{Error, Result};
@@ -61,6 +61,24 @@ pub fn assignments(flag: &str, values: &[String]) -> Result<Vec<(String, String)
         ))),
     };
     names(values).iter().map(split).collect()
+}
+
+/// `NAME=EXPR`. The name may be in double quotes, as in a model.
+pub fn definition(text: &str) -> Result<(String, String), String> {
+    let is_name =
+        |name: &str| !name.is_empty() && !name.contains(['<', '>', '!', '&', '|', '(', '"']);
+    let quoted = text.trim_start().strip_prefix('"');
+    let parts = match (
+        quoted.and_then(|rest| rest.split_once('"')),
+        text.split_once('='),
+    ) {
+        (Some((name, rest)), _) => Some(name).zip(rest.trim_start().strip_prefix('=')),
+        (None, Some((name, expression))) if is_name(name.trim()) => Some((name.trim(), expression)),
+        _ => None,
+    };
+    let (name, expression) =
+        parts.ok_or("it must begin with the label's name and =, as in 'big=x>9'")?;
+    Ok((name.into(), expression.trim().into()))
 }
 
 /// Parses one of the given spellings.

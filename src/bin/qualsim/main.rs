@@ -1,22 +1,18 @@
 //! The `qualsim` command. `docs/command.md` is its manual.
 
-mod amendments;
 mod check;
-mod console;
 mod convert;
 mod eval;
 mod evidence;
 mod flags;
 mod info;
 mod inputs;
+mod job;
 mod limits;
 mod lists;
-mod method;
 mod outputs;
 mod progress;
-mod question;
 mod relation;
-mod text;
 mod verify;
 
 use std::process::ExitCode;
@@ -24,7 +20,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 use qualsim::Doubt;
 
-use console::{Console, Exit};
+use job::{Exit, Job};
 
 /// Decides whether a system of MDPs or games refines a specification for all qualitative properties
 #[derive(Parser)]
@@ -71,18 +67,18 @@ fn main() -> ExitCode {
         Ok(arguments) => arguments,
         Err(error) => return refuse(&error),
     };
-    let mut console = Console::new(arguments.json, arguments.strict);
-    console.allowed = arguments.allow.concat();
-    let budget = arguments.limits.budget(console.progress());
+    let mut job = Job::new(arguments.json, arguments.strict);
+    job.allowed = arguments.allow.concat();
+    job.budget = job.progress.attach(arguments.limits.budget());
     let result = match &arguments.command {
-        Command::Check(arguments) => check::run(arguments, &mut console, &budget),
-        Command::Info(arguments) => info::run(arguments, &mut console, &budget),
-        Command::Verify(arguments) => verify::run(arguments, &mut console, &budget),
-        Command::Eval(arguments) => eval::run(arguments, &mut console, &budget),
-        Command::Convert(arguments) => convert::run(arguments, &mut console, &budget),
-        Command::Relation(arguments) => relation::run(arguments, &mut console, &budget),
+        Command::Check(arguments) => check::run(arguments, &mut job),
+        Command::Info(arguments) => info::run(arguments, &mut job),
+        Command::Verify(arguments) => verify::run(arguments, &mut job),
+        Command::Eval(arguments) => eval::run(arguments, &mut job),
+        Command::Convert(arguments) => convert::run(arguments, &mut job),
+        Command::Relation(arguments) => relation::run(arguments, &mut job),
     };
-    console.finish(result).into()
+    job.finish(result)
 }
 
 /// Answers a command line that asks for help or is wrong.
@@ -93,9 +89,9 @@ fn refuse(error: &clap::Error) -> ExitCode {
         return ExitCode::SUCCESS;
     }
     let mut flags = std::env::args_os().take_while(|word| word != "--");
-    let mut console = Console::new(flags.any(|word| word == "--json"), false);
+    let mut job = Job::new(flags.any(|word| word == "--json"), false);
     let message = error.render().to_string();
     let cause = message.split("\n\n").next().unwrap_or_default();
-    console.field("error", cause.trim_start_matches("error: "));
-    console.finish(Ok(Exit::Error)).into()
+    job.field("error", cause.trim_start_matches("error: "));
+    job.finish(Ok(Exit::Error))
 }

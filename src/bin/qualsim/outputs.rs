@@ -11,7 +11,7 @@ use qualsim::logic::Properties;
 use qualsim::{Budget, Component, Error, Model, ProgramAssumption, Result, StateId};
 use same_file::is_same_file;
 
-use crate::console::{Console, counted, is_dash, printable};
+use crate::job::{Job, counted, is_dash, printable};
 
 /// What a model can be written as.
 #[derive(Debug, Clone, Copy)]
@@ -29,57 +29,49 @@ pub const STYLES: &[(&str, Style)] = &[
     ("dot", Style::Dot),
 ];
 
-/// Where a model goes, and as what.
-#[derive(Clone, Copy)]
-pub struct Target<'a> {
-    path: &'a Path,
-    style: Style,
-}
-
-impl<'a> Target<'a> {
-    /// Without a `style`, the extension decides, and stdout gets DRN.
-    pub fn new(path: &'a Path, style: Option<Style>) -> Result<Self> {
-        let style = match style {
-            Some(style) => style,
-            None if is_dot(path) => Style::Dot,
-            None if is_dash(path) => Style::Model(Format::Drn),
-            None => Style::Model(Format::from_extension(path).map_err(|error| {
-                Error::Invalid(format!("{error}, or in .dot, or pass --format"))
-            })?),
-        };
-        Ok(Self { path, style })
+impl Style {
+    /// The extension decides, and stdout gets DRN.
+    pub fn of(path: &Path) -> Result<Self> {
+        match Format::from_extension(path) {
+            Ok(format) => Ok(Self::Model(format)),
+            Err(_) if is_dot(path) => Ok(Self::Dot),
+            Err(_) if is_dash(path) => Ok(Self::Model(Format::Drn)),
+            Err(error) => Err(Error::Invalid(format!(
+                "{error}, or in .dot, or pass --format"
+            ))),
+        }
     }
 
     /// The states, choices and transitions that `model` has in the file.
-    pub fn size(&self, model: &Model, budget: &Budget) -> Result<[u64; 3]> {
-        let Style::Model(format) = self.style else {
+    pub fn size(self, model: &Model, budget: &Budget) -> Result<[u64; 3]> {
+        let Self::Model(format) = self else {
             let counts = [
-                Model::state_count,
-                Model::choice_count,
-                Model::transition_count,
+                model.state_count(),
+                model.choice_count(),
+                model.transition_count(),
             ];
-            return Ok(counts.map(|count| count(model) as u64));
+            return Ok(counts.map(|count| count as u64));
         };
         let size = formats::written_size(model, format, budget)?;
         Ok([size.states, size.choices, size.transitions])
     }
 
-    pub fn save(&self, model: &Model, console: &mut Console, budget: &Budget) -> Result<()> {
-        let model = &model.allow(&console.allowed);
-        console.hold(model.warnings()?);
-        console.heed_warnings()?;
-        match self.style {
-            Style::Dot => {
+    pub fn save(self, model: &Model, path: &Path, job: &mut Job) -> Result<()> {
+        let model = &model.allow(&job.allowed);
+        job.hold(model.warnings()?);
+        job.heed_warnings()?;
+        match self {
+            Self::Dot => {
                 let choices = model.states().flat_map(|state| state.choices());
                 let forks = choices.filter(|choice| choice.successors().len() > 1);
                 let remedy = "make the model smaller first, as with --reduce";
-                warn_of_large_drawing(model.state_count() + forks.count(), remedy, console);
-                console.write(self.path, |out| write_model_dot(model, out, budget))
+                warn_of_large_drawing(model.state_count() + forks.count(), remedy, job);
+                job.write(path, |out, budget| write_model_dot(model, out, budget))
             }
-            Style::Model(format) if is_dash(self.path) => {
-                console.write(self.path, |out| formats::write(model, out, format, budget))
-            }
-            Style::Model(format) => formats::save(model, self.path, Some(format), budget),
+            Self::Model(format) if is_dash(path) => job.write(path, |out, budget| {
+                formats::write(model, out, format, budget)
+            }),
+            Self::Model(format) => formats::save(model, path, Some(format), &job.budget),
         }
     }
 }
@@ -87,16 +79,13 @@ impl<'a> Target<'a> {
 pub fn size_in_words([states, choices, transitions]: [impl Display; 3]) -> String {
     let states = counted(states, "state");
     let choices = counted(choices, "choice");
-    format!(
-        "{states}, {choices}, {}",
-        counted(transitions, "transition")
-    )
+    [states, choices, counted(transitions, "transition")].join(", ")
 }
 
-pub fn warn_of_large_drawing(nodes: usize, remedy: &str, console: &mut Console) {
+pub fn warn_of_large_drawing(nodes: usize, remedy: &str, job: &mut Job) {
     const LARGE_DRAWING: usize = 1000;
     if nodes >= LARGE_DRAWING {
-        console.warn(format!(
+        job.warn(format!(
             "the drawing has {nodes} nodes, so Graphviz may take very long and show little; {remedy}"
         ));
     }
@@ -106,10 +95,9 @@ pub fn warn_of_large_drawing(nodes: usize, remedy: &str, console: &mut Console) 
 pub fn write_states<'a, const N: usize>(
     path: &Path,
     rows: impl Iterator<Item = [(&'a Model, StateId); N]>,
-    console: &mut Console,
-    budget: &Budget,
+    job: &mut Job,
 ) -> Result<()> {
-    console.write(path, |out| {
+    job.write(path, |out, budget| {
         for (index, row) in rows.enumerate() {
             if index % 256 == 0 {
                 budget.poll()?;
@@ -126,19 +114,19 @@ pub fn write_states<'a, const N: usize>(
 
 /// A file that is to be written.
 #[derive(Clone, Copy)]
-pub enum Output<'a> {
-    /// Anything but a model: a certificate, a counterexample, a formula, a witness or a list.
-    Report(&'a Path),
-    Converted(Target<'a>),
-    Assumption(Target<'a>),
-    /// An assumption in the PRISM language.
-    Modules(&'a Path),
+pub struct Output<'a> {
+    pub path: &'a Path,
+    pub content: Content,
 }
 
-impl<'a> From<&'a PathBuf> for Output<'a> {
-    fn from(path: &'a PathBuf) -> Self {
-        Self::Report(path)
-    }
+#[derive(Clone, Copy)]
+pub enum Content {
+    /// Anything but a model: a certificate, a counterexample, a formula, a witness or a list.
+    Report,
+    Converted(Style),
+    Assumption(Format),
+    /// An assumption in the PRISM language.
+    Modules,
 }
 
 /// The extensions of what the command reads as a model or beside one.
@@ -151,18 +139,17 @@ const BINARY_EXTENSIONS: &[&str] = &["bz2", "gz", "jpg", "pdf", "png", "svg", "x
 /// Refuses, before any long work, an output that cannot be written, or would replace an input,
 /// another output, or a model that was named by mistake.
 pub fn prepare<'a>(
-    inputs: impl IntoIterator<Item = impl AsRef<Path>>,
-    outputs: impl IntoIterator<Item = impl Into<Output<'a>>>,
-    console: &mut Console,
+    mut inputs: Vec<PathBuf>,
+    outputs: impl IntoIterator<Item = Output<'a>>,
+    job: &mut Job,
 ) -> Result<()> {
-    let read = Vec::from_iter(inputs.into_iter().map(|input| match input.as_ref() {
-        dash if is_dash(dash) => PathBuf::from("/dev/stdin"),
-        path => path.to_owned(),
-    }));
+    for dash in inputs.iter_mut().filter(|input| is_dash(input)) {
+        *dash = "/dev/stdin".into();
+    }
     let mut written = Vec::new();
-    for output in outputs.into_iter().map(Into::into) {
-        if is_dash(output.path()) {
-            console.cede_stdout()?;
+    for output in outputs {
+        if is_dash(output.path) {
+            job.cede_stdout()?;
             continue;
         }
         let mut objection = None;
@@ -176,7 +163,7 @@ pub fn prepare<'a>(
                 continue;
             }
             let real = real_path(&path).ok_or_else(|| refuse("there is no such folder"))?;
-            if read.iter().any(|input| is_read_with(input, &path)) {
+            if inputs.iter().any(|input| is_read_with(input, &path)) {
                 return Err(refuse("it is one of the models or their files"));
             } else if written.contains(&real) {
                 return Err(refuse("another output goes there too"));
@@ -190,46 +177,41 @@ pub fn prepare<'a>(
 }
 
 impl<'a> Output<'a> {
-    fn path(self) -> &'a Path {
-        match self {
-            Self::Report(path) | Self::Modules(path) => path,
-            Self::Converted(target) | Self::Assumption(target) => target.path,
-        }
+    pub fn report(path: &'a impl AsRef<Path>) -> Self {
+        let (path, content) = (path.as_ref(), Content::Report);
+        Self { path, content }
     }
 
     /// `None` for what is no model.
     fn format(self) -> Option<Format> {
-        match self {
-            Self::Converted(target) | Self::Assumption(target) => match target.style {
-                Style::Model(format) => Some(format),
-                Style::Dot => None,
-            },
-            Self::Report(_) | Self::Modules(_) => None,
+        match self.content {
+            Content::Converted(Style::Model(format)) | Content::Assumption(format) => Some(format),
+            _ => None,
         }
     }
 
     fn files(self) -> Vec<PathBuf> {
-        let mut files = vec![self.path().to_owned()];
+        let mut files = vec![self.path.to_owned()];
         if self.format() == Some(Format::Tra) {
-            files.extend(formats::side_files_written(self.path()));
+            files.extend(formats::side_files_written(self.path));
         }
         files
     }
 
     /// Why one of its files is probably named by mistake.
     fn objection(self, file: &Path) -> Option<&'static str> {
-        if file != self.path() {
-            return (file.exists() && !self.path().exists())
+        if file != self.path {
+            return (file.exists() && !self.path.exists())
                 .then_some("it belongs to another .tra file; choose another name");
         }
-        if matches!(self, Self::Modules(_)) {
+        if matches!(self.content, Content::Modules) {
             return ProgramAssumption::objection(file);
         }
         let holds_model = match (stored_format(file), self.format()) {
             (None, _) => is_automaton(file),
             (Some(Format::Prism | Format::Jani), _) | (Some(_), None) => true,
             _ if has_extension(file, &["lab", "sta"]) => true,
-            _ => matches!(self, Self::Assumption(_)) && !is_assumption(file),
+            _ => matches!(self.content, Content::Assumption(_)) && !is_assumption(file),
         };
         if holds_model {
             let cause =
@@ -241,7 +223,7 @@ impl<'a> Output<'a> {
         }
         let is_misnamed =
             has_extension(file, MODEL_EXTENSIONS) || has_extension(file, BINARY_EXTENSIONS);
-        (matches!(self, Self::Report(_)) && is_misnamed)
+        (matches!(self.content, Content::Report) && is_misnamed)
             .then_some("this output has no format with that extension; choose another name")
     }
 }
@@ -299,12 +281,7 @@ fn is_assumption(path: &Path) -> bool {
     matches!(system, Ok(Component::Model(model)) if model.is_abstraction())
 }
 
-/// Whether a file is named as one in the PRISM language.
-pub fn is_program(path: &Path) -> bool {
-    has_extension(path, &["nm", "prism"])
-}
-
-fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     let extension = path.extension().unwrap_or_default();
     (extensions.iter()).any(|other| extension.eq_ignore_ascii_case(other))
 }

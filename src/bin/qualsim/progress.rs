@@ -1,20 +1,21 @@
 //! One line on a terminal that shows how far long work has come.
 
 use std::io::{self, IsTerminal, Write};
+use std::ops::ControlFlow;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
-use qualsim::{Phase, Progress};
+use qualsim::{Budget, Phase, Progress};
 
 /// Work that is over sooner shows nothing.
 const QUIET: Duration = Duration::from_millis(500);
 const REDRAW: Duration = Duration::from_millis(100);
 
-pub struct ProgressLine {
-    started: Instant,
-    state: Mutex<State>,
-}
+#[derive(Clone, Default)]
+pub struct ProgressLine(Arc<Mutex<State>>);
 
+#[derive(Default)]
 struct State {
     /// When to draw next, if ever.
     due: Option<Instant>,
@@ -23,20 +24,21 @@ struct State {
 }
 
 impl ProgressLine {
-    /// A line on stderr, if that is a terminal.
-    pub fn on_terminal() -> Option<Self> {
-        let started = Instant::now();
-        io::stderr().is_terminal().then(|| Self {
-            started,
-            state: Mutex::new(State {
-                due: Some(started + QUIET),
-                width: 0,
-            }),
+    /// Shows the work under a budget on stderr, if that is a terminal.
+    pub fn attach(&self, budget: Budget) -> Budget {
+        if !io::stderr().is_terminal() {
+            return budget;
+        }
+        let (line, started) = (self.clone(), Instant::now());
+        self.0.lock().due = Some(started + QUIET);
+        budget.progress(move |progress| {
+            line.show(progress, started);
+            ControlFlow::Continue(())
         })
     }
 
-    pub fn show(&self, progress: &Progress) {
-        let mut state = self.state.lock();
+    fn show(&self, progress: &Progress, started: Instant) {
+        let mut state = self.0.lock();
         let now = Instant::now();
         if state.due.is_none_or(|due| now < due) {
             return;
@@ -51,7 +53,7 @@ impl ProgressLine {
             Phase::Writing => ("writing", ""),
             _ => ("working", ""),
         };
-        let seconds = (now - self.started).as_secs_f64();
+        let seconds = (now - started).as_secs_f64();
         let line = match progress.count {
             0 => format!("{seconds:.1} s: {doing}"),
             count => format!("{seconds:.1} s: {doing}, {count}{unit}"),
@@ -63,7 +65,7 @@ impl ProgressLine {
 
     /// Makes room for other output.
     pub fn erase(&self) {
-        let width = std::mem::take(&mut self.state.lock().width);
+        let width = std::mem::take(&mut self.0.lock().width);
         if width > 0 {
             // Two more columns for the `^C` that the terminal echoes.
             draw(&format!("\r{}\r", " ".repeat(width + 2)));
@@ -73,7 +75,7 @@ impl ProgressLine {
     /// Erases the line for good, before long output that may go to the same terminal.
     pub fn retire(&self) {
         self.erase();
-        self.state.lock().due = None;
+        self.0.lock().due = None;
     }
 }
 

@@ -3,12 +3,12 @@
 use std::io::{self, Read};
 use std::path::PathBuf;
 
-use qualsim::{Budget, Result, certificate};
+use qualsim::{Result, certificate};
 
-use crate::console::{Console, Exit};
-use crate::inputs::Sides;
-use crate::question::{Labels, settings_json};
-use crate::text;
+use crate::flags::settings_json;
+use crate::inputs::{Sides, open};
+use crate::job::{Exit, Job};
+use crate::lists::definition;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -17,42 +17,47 @@ pub struct Arguments {
     certificate: PathBuf,
     #[command(flatten)]
     sides: Sides,
-    #[command(
-        flatten,
-        next_help_heading = "Labels [default: as the certificate records them]"
-    )]
-    labels: Labels,
+    /// Define a proposition of the system by a Boolean expression, such as 'clash=p1>9 & p2>9'
+    #[arg(long, value_name = "NAME=EXPR", value_parser = definition, help_heading = LABELS)]
+    label: Vec<(String, String)>,
+    /// The same for the specification
+    #[arg(long, value_name = "NAME=EXPR", value_parser = definition, help_heading = LABELS)]
+    spec_label: Vec<(String, String)>,
 }
 
-pub fn run(arguments: &Arguments, console: &mut Console, budget: &Budget) -> Result<Exit> {
+const LABELS: &str = "Labels [default: as the certificate records them]";
+
+pub fn run(arguments: &Arguments, job: &mut Job) -> Result<Exit> {
     let name = arguments.certificate.display().to_string();
     let mut input = Recorder {
-        source: text::open(&arguments.certificate)?,
+        source: open(&arguments.certificate)?,
         seen: Vec::new(),
     };
     // With --spec-module, the observed labels decide what the module takes with it.
-    let settings = certificate::read_settings(&name, &mut input, budget)?;
-    let (mut system, mut spec) =
-        (arguments.sides).open(Some(settings.observed.clone()), console, budget)?;
-    let Labels { label, spec_label } = &arguments.labels;
-    for (side, labels) in [(&mut system, label), (&mut spec, spec_label)] {
+    let settings = certificate::read_settings(&name, &mut input, &job.budget)?;
+    let mut sides = arguments.sides.open(Some(settings.observed.clone()), job)?;
+    for (side, labels) in sides
+        .iter_mut()
+        .zip([&arguments.label, &arguments.spec_label])
+    {
         for (name, expression) in labels {
-            **side = settings.adapt(side).with_label(name, expression, budget)?;
+            **side = (settings.adapt(side)).with_label(name, expression, &job.budget)?;
         }
     }
+    let [system, spec] = &sides;
     let mut whole = input.seen.as_slice().chain(input.source);
-    let verification = certificate::verify_system(&name, &mut whole, &system, &spec, budget)?;
+    let verification = certificate::verify_system(&name, &mut whole, system, spec, &job.budget)?;
 
     let valid = verification.is_valid();
-    console.field("verdict", if valid { "valid" } else { "invalid" });
-    console.field("valid", valid);
+    job.field("verdict", if valid { "valid" } else { "invalid" });
+    job.field("valid", valid);
     let holds = verification.claims_holds();
-    console.field("claim", if holds { "holds" } else { "fails" });
-    console.field("settings", settings_json(verification.settings()));
+    job.field("claim", if holds { "holds" } else { "fails" });
+    job.field("settings", settings_json(verification.settings()));
     if let Some(obligation) = verification.broken_obligation() {
-        console.field("obligation", obligation);
+        job.field("obligation", obligation);
     }
-    console.say(verification);
+    job.say(verification);
     Ok(valid.into())
 }
 

@@ -1,13 +1,14 @@
-//! All that the command prints: text or one JSON object on stdout, and messages on stderr.
+//! One run of the command: what it may spend and allow, and all that it prints. That is text or one
+//! JSON object on stdout, and messages on stderr.
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::process::ExitCode;
-use std::sync::Arc;
 
-use qualsim::{Doubt, Error, Result, Stop, write_file};
-use serde_json::{Value, json};
+use qualsim::{Budget, Doubt, Error, Result, Stop, write_file};
+use serde::Serialize;
+use serde_json::json;
 
 use crate::progress::ProgressLine;
 
@@ -28,14 +29,10 @@ impl From<bool> for Exit {
     }
 }
 
-impl From<Exit> for ExitCode {
-    fn from(exit: Exit) -> Self {
-        Self::from(exit as u8)
-    }
-}
-
-/// Text is printed as it comes. JSON fields are gathered, and printed by [`Console::finish`].
-pub struct Console {
+/// Text is printed as it comes. JSON fields are gathered, and printed by [`Job::finish`].
+#[derive(Default)]
+pub struct Job {
+    pub budget: Budget,
     /// What `--allow` names.
     pub allowed: Vec<Doubt>,
     pub json: bool,
@@ -45,28 +42,18 @@ pub struct Console {
     warnings: Vec<String>,
     /// Remarks of loading, which wait until the question has said whether they refuse it.
     held: Vec<String>,
-    progress: Option<Arc<ProgressLine>>,
+    pub progress: ProgressLine,
     /// The first failure to write to stdout, other than a closed pipe.
     broken: Option<io::Error>,
 }
 
-impl Console {
+impl Job {
     pub fn new(json: bool, strict: bool) -> Self {
         Self {
-            allowed: Vec::new(),
             json,
             strict,
-            ceded: false,
-            fields: Vec::new(),
-            warnings: Vec::new(),
-            held: Vec::new(),
-            progress: ProgressLine::on_terminal().map(Arc::new),
-            broken: None,
+            ..Self::default()
         }
-    }
-
-    pub fn progress(&self) -> Option<Arc<ProgressLine>> {
-        self.progress.clone()
     }
 
     /// Prints a line, unless JSON is wanted.
@@ -82,15 +69,15 @@ impl Console {
     }
 
     /// Sets a field of the JSON object. Fields keep the order in which they were first set.
-    pub fn field(&mut self, key: &'static str, value: impl Into<Value>) {
-        self.field_as_written(key, value.into());
+    pub fn field(&mut self, key: &'static str, value: impl Serialize) {
+        self.field_as_written(key, serde_json::to_string(&value).unwrap_or_default());
     }
 
-    /// The same for a value that prints as JSON, such as a count of any size.
-    pub fn field_as_written(&mut self, key: &'static str, value: impl Display) {
+    /// The same for a value that is JSON already.
+    pub fn field_as_written(&mut self, key: &'static str, value: String) {
         match self.fields.iter_mut().find(|(earlier, _)| *earlier == key) {
-            Some((_, old)) => *old = value.to_string(),
-            None => self.fields.push((key, value.to_string())),
+            Some((_, old)) => *old = value,
+            None => self.fields.push((key, value)),
         }
     }
 
@@ -108,6 +95,12 @@ impl Console {
             true => Err(Error::Invalid(self.warnings.join("\n"))),
             false => Ok(()),
         }
+    }
+
+    /// Tells what is probably not meant, and [heeds](Self::heed_warnings) it.
+    pub fn heed(&mut self, warnings: impl IntoIterator<Item = impl Into<String>>) -> Result<()> {
+        warnings.into_iter().for_each(|warning| self.warn(warning));
+        self.heed_warnings()
     }
 
     pub fn warn(&mut self, warning: impl Into<String>) {
@@ -135,17 +128,15 @@ impl Console {
     pub fn write(
         &mut self,
         path: &Path,
-        write: impl FnOnce(&mut dyn Write) -> Result<()>,
+        write: impl FnOnce(&mut dyn Write, &Budget) -> Result<()>,
     ) -> Result<()> {
         self.heed_warnings()?;
         if !is_dash(path) {
-            return write_file(path, write);
+            return write_file(path, |out| write(out, &self.budget));
         }
-        if let Some(progress) = &self.progress {
-            progress.retire();
-        }
+        self.progress.retire();
         let mut out = BufWriter::new(Pipe { closed: false });
-        let written = write(&mut out).and_then(|()| Ok(out.flush()?));
+        let written = write(&mut out, &self.budget).and_then(|()| Ok(out.flush()?));
         if out.get_ref().closed {
             Ok(())
         } else {
@@ -154,7 +145,7 @@ impl Console {
     }
 
     /// Reports a stop or an error, prints the JSON object, and gives the exit code.
-    pub fn finish(mut self, result: Result<Exit>) -> Exit {
+    pub fn finish(mut self, result: Result<Exit>) -> ExitCode {
         if let Err(Error::Doubtful(_, causes)) = &result {
             self.held.retain(|remark| !causes.contains(remark));
         }
@@ -166,21 +157,19 @@ impl Console {
             }
             (result, _) => result,
         };
-        let exit = result.unwrap_or_else(|error| self.report(&error));
+        let mut exit = result.unwrap_or_else(|error| self.report(&error));
         if self.json {
             self.field("warnings", self.warnings.clone());
             let fields = self.fields.iter();
             let fields: Vec<_> = fields.map(|(k, v)| format!("\"{k}\": {v}")).collect();
             self.print(format_args!("{{{}}}", fields.join(", ")));
         }
-        self.erase_progress();
-        match &self.broken {
-            Some(cause) => {
-                self.complain("error", &format!("cannot write the output: {cause}"));
-                Exit::Error
-            }
-            None => exit,
+        self.progress.erase();
+        if let Some(cause) = &self.broken {
+            self.complain("error", &format!("cannot write the output: {cause}"));
+            exit = Exit::Error;
         }
+        ExitCode::from(exit as u8)
     }
 
     /// Tells of a stop or an error, and gives its exit code.
@@ -206,7 +195,7 @@ impl Console {
     }
 
     fn print(&mut self, line: impl Display) {
-        self.erase_progress();
+        self.progress.erase();
         if let Err(cause) = writeln!(io::stdout(), "{line}")
             && cause.kind() != io::ErrorKind::BrokenPipe
         {
@@ -219,15 +208,9 @@ impl Console {
     }
 
     fn print_aside(&self, line: impl Display) {
-        self.erase_progress();
+        self.progress.erase();
         // There is nowhere left to report that stderr is gone.
         let _ = writeln!(io::stderr(), "{line}");
-    }
-
-    fn erase_progress(&self) {
-        if let Some(progress) = &self.progress {
-            progress.erase();
-        }
     }
 }
 
