@@ -1,6 +1,5 @@
 //! Sequences of assignments, as one simultaneous assignment.
 
-use super::declarations::Declared;
 use super::json::{Content, Json};
 use super::reader::Meaning::{Transient, Variable};
 use super::reader::{Access, AccessKind, Context, Reader};
@@ -23,10 +22,12 @@ pub(super) struct Write {
 /// The index of an assignment.
 pub(super) fn index_of(assignment: Json<'_>) -> Result<i32> {
     let index = assignment.get("index");
-    index.map_or(Ok(0), |index| match index.content() {
-        Content::Number(number) if f64::from(number as i32) == number => Ok(number as i32),
-        _ => Err(index.error("expected an integer")),
-    })
+    let integer = |index: Json| {
+        index
+            .integer()
+            .ok_or_else(|| index.error("expected an integer"))
+    };
+    index.map_or(Ok(0), integer)
 }
 
 impl<'a> Reader<'a> {
@@ -113,16 +114,16 @@ impl<'a> Reader<'a> {
         let mut targets = self.meter.collect([(whole, when)])?;
         while let Some(access) = accesses.pop() {
             let index = self.evaluate(access.need("index")?, scope, context, true)?;
-            let (outermost, index) = self.checked_index(targets[0].0, index, access)?;
+            let index = self.index(targets[0].0.shape, index, access)?;
             for &(array, when) in targets.take().iter() {
                 if let Some(position) = self.constant(index) {
-                    targets.push((array.element(position as u32, outermost), when))?;
+                    targets.push((self.element(array, position as u32), when))?;
                     continue;
                 }
-                for position in 0..outermost.0 {
+                for position in 0..array.shape.length {
                     let is_meant = self.compare(index, Function::Equal, position, at)?;
                     let when = self.add(And, &[when, is_meant], at)?;
-                    targets.push((array.element(position, outermost), when))?;
+                    targets.push((self.element(array, position), when))?;
                 }
             }
         }
@@ -130,11 +131,7 @@ impl<'a> Reader<'a> {
         let shape = targets[0].0.shape;
         let value_type = whole.value_type;
         let written = assignment.need("value")?;
-        let wanted = Declared {
-            dimensions: self.dimensions(shape),
-            ..value_type.into()
-        };
-        let value = self.typed(written, scope, context, wanted)?;
+        let value = self.typed(written, scope, context, targets[0].0.into())?;
         if value.shape != shape {
             return Err(written.unsupported("an assignment that changes the length of an array"));
         }
@@ -169,8 +166,7 @@ impl<'a> Reader<'a> {
             let at = next.at;
             if first.value != next.value {
                 if !exclusive {
-                    let differ =
-                        self.add(Apply(Function::Unequal), &[first.value, next.value], at)?;
+                    let differ = self.add(Apply(Function::Unequal), &[first.value, value], at)?;
                     let clash = self.add(And, &[first.when, differ], at)?;
                     let any = self.number(0)?;
                     let fault = self.add(Apply(Function::Clash), &[any], at)?;

@@ -3,10 +3,11 @@
 use std::fmt;
 
 use super::json::{Content, Json};
+use super::nodes::typed;
 use super::reader::{Context, Element, GLOBAL, Meaning, Reader, Sort, untaken, word};
 use super::values::{SCALAR, Value};
-use crate::base::{Bits, Meter, Result, listed};
-use crate::language::program::expression::{NodeId, Type, Typed};
+use crate::base::{Bits, Buffer, Result, listed};
+use crate::language::program::expression::{NodeId, Type};
 use crate::language::program::{Module, Span, Symbol, Variable};
 use crate::language::syntax::{ProgramOptions, no_such_constant, no_values_for};
 
@@ -17,14 +18,15 @@ const MODEL_MEMBERS: &str = "jani-version name metadata type features actions co
 const AUTOMATON_MEMBERS: &str =
     "name variables functions restrict-initial locations initial-locations edges";
 
-struct Constant<'a, 'o> {
-    declaration: Json<'a>,
-    name: Json<'a>,
-    text: &'a str,
-    value: Option<Json<'a>>,
-    /// The caller's value.
-    given: Option<&'o str>,
+/// Where the value of a constant comes from.
+#[derive(Clone, Copy)]
+enum Setting<'a> {
+    Written(Json<'a>),
+    /// By the caller.
+    Given(&'a str),
+    Open,
 }
+use Setting::{Given, Open, Written};
 
 /// A type as it is written.
 #[derive(Clone, Copy)]
@@ -44,6 +46,14 @@ impl From<Type> for Declared<'_> {
     }
 }
 
+impl From<Value> for Declared<'_> {
+    fn from(value: Value) -> Self {
+        let mut declared = Self::from(value.value_type);
+        declared.dimensions = value.shape.dimensions;
+        declared
+    }
+}
+
 impl fmt::Display for Declared<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         (0..self.dimensions.min(MAX_DIMENSIONS)).try_for_each(|_| f.write_str("array of "))?;
@@ -56,11 +66,10 @@ impl fmt::Display for Declared<'_> {
 
 impl<'a> Declared<'a> {
     /// The type in a declaration.
-    pub(super) fn of(declaration: Json<'a>, meter: &Meter) -> Result<Self> {
+    pub(super) fn of(declaration: Json<'a>) -> Result<Self> {
         let mut written = declaration.need("type")?;
         let mut declared = Self::from(Type::Int);
         while written.content() == Content::Object {
-            meter.tick(16)?;
             match written.need("kind")?.text()? {
                 "array" if declared.dimensions < MAX_DIMENSIONS => declared.dimensions += 1,
                 "array" => {
@@ -91,7 +100,7 @@ impl<'a> Declared<'a> {
 
 impl<'a> Reader<'a> {
     /// Returns the names of the given constants that the model took.
-    pub(super) fn declare_all(&mut self, options: &ProgramOptions) -> Result<Vec<String>> {
+    pub(super) fn declare_all(&mut self, options: &'a ProgramOptions) -> Result<Vec<String>> {
         let model = self.document.root();
         self.check_members(model, MODEL_MEMBERS)?;
         for action in model.list("actions")? {
@@ -100,9 +109,13 @@ impl<'a> Reader<'a> {
             self.declare(Sort::Action, GLOBAL, name, symbol.index())?;
         }
         self.declare_elements(model)?;
-        self.count_bearers(model, "constants")?;
-        for scope in self.scopes() {
-            self.count_bearers(self.owner(scope), "variables")?;
+        let variables = self.scopes().map(|scope| (scope, "variables"));
+        for (scope, key) in [(GLOBAL, "constants")].into_iter().chain(variables) {
+            for declaration in self.owner(scope).list(key)? {
+                self.meter.tick(8)?;
+                let bearers = &mut self.bearers[declaration.need("name")?.symbol()? as usize];
+                *bearers = bearers.saturating_add(1);
+            }
         }
 
         let mut taken = Vec::new();
@@ -127,22 +140,13 @@ impl<'a> Reader<'a> {
 
     /// The type in a declaration, in which a misspelt bound would be none.
     fn declared(&mut self, declaration: Json<'a>) -> Result<Declared<'a>> {
-        let declared = Declared::of(declaration, self.meter)?;
+        let declared = Declared::of(declaration)?;
         let mut written = declaration.need("type")?;
         while written.content() == Content::Object {
             self.check_members(written, "kind base lower-bound upper-bound")?;
             written = written.need("base")?;
         }
         Ok(declared)
-    }
-
-    fn count_bearers(&mut self, owner: Json<'a>, key: &str) -> Result<()> {
-        for declaration in owner.list(key)? {
-            self.meter.tick(8)?;
-            let bearers = &mut self.bearers[declaration.need("name")?.symbol()? as usize];
-            *bearers = bearers.saturating_add(1);
-        }
-        Ok(())
     }
 
     /// An automaton that stands in the system several times gives modules that are numbered.
@@ -190,36 +194,53 @@ impl<'a> Reader<'a> {
         self.meanings.push(meaning)
     }
 
-    fn declare_constants(&mut self, options: &ProgramOptions) -> Result<Vec<String>> {
+    /// Returns the names of those that the caller gives a value.
+    fn declare_constants(&mut self, options: &'a ProgramOptions) -> Result<Vec<String>> {
+        let declarations = self.document.root().list("constants")?;
         let mut constants = self.meter.buffer();
-        for declaration in self.document.root().list("constants")? {
+        for declaration in declarations.clone() {
             let name = declaration.need("name")?;
-            constants.push(Constant {
-                declaration,
-                name,
-                text: name.text()?,
-                value: declaration.get("value"),
-                given: None,
-            })?;
+            let value = declaration.get("value").map_or(Open, Written);
+            constants.push((name, name.text()?, value))?;
         }
-        let taken = self.give_values(&mut constants, options)?;
-        self.require_values(&constants)?;
-        for constant in constants.iter() {
-            self.check_members(constant.declaration, "name type value")?;
-            let name = constant.name;
-            let declared = self.declared(constant.declaration)?;
-            let value = if let Some(value) = constant.value {
-                self.typed(value, GLOBAL, Context::Constant, declared)?
-            } else if let Some(text) = constant.given {
-                let given = self.site(name.at()).given(declared.base, text.trim())?;
-                let Some(value) = given.filter(|_| declared.dimensions == 0) else {
-                    let cause = format!("has type {declared}, so it cannot be set to {text:?}");
-                    return name.refuse(&cause);
-                };
-                self.store(value)?
-            } else {
-                self.declare_identifier(GLOBAL, name, Meaning::Open)?;
-                continue;
+        let mut taken = Vec::new();
+        for (wanted, text) in &options.constants {
+            self.meter.tick(constants.len())?;
+            match constants.iter_mut().find(|constant| constant.1 == wanted) {
+                Some((_, _, value @ Open)) => *value = Given(text),
+                Some((name, _, Given(_))) => return name.refuse("is given two values"),
+                Some((name, _, Written(_))) => {
+                    let cause = "has its value in the file; only a constant without one can be set";
+                    return name.refuse(cause);
+                }
+                None if options.allow_unknown_constants => continue,
+                None => {
+                    let open = constants.iter().filter(|c| !matches!(c.2, Written(_)));
+                    let cause = no_such_constant(wanted, &listed(open.map(|c| c.1)));
+                    return Err(self.document.source.invalid(&cause));
+                }
+            }
+            taken.push(wanted.clone());
+        }
+        let open = constants.iter().filter(|c| matches!(c.2, Open));
+        self.refuse_if_mentioned(open.map(|constant| constant.0))?;
+
+        for (declaration, &(name, _, value)) in declarations.zip(constants.iter()) {
+            self.check_members(declaration, "name type value")?;
+            let declared = self.declared(declaration)?;
+            let value = match value {
+                Written(value) => self.typed(value, GLOBAL, Context::Constant, declared)?,
+                Given(text) => match self.site(name.at()).given(declared.base, text.trim())? {
+                    Some(value) if declared.dimensions == 0 => self.store(value)?,
+                    _ => {
+                        let cause = format!("has type {declared}, so it cannot be set to {text:?}");
+                        return name.refuse(&cause);
+                    }
+                },
+                Open => {
+                    self.declare_identifier(GLOBAL, name, Meaning::Open)?;
+                    continue;
+                }
             };
             let bounds = self.bounds(declared, name, GLOBAL)?;
             self.check_within(value, bounds, name)?;
@@ -229,34 +250,8 @@ impl<'a> Reader<'a> {
         Ok(taken)
     }
 
-    /// Returns the names of those that get one.
-    fn give_values<'o>(
-        &self,
-        constants: &mut [Constant<'a, 'o>],
-        options: &'o ProgramOptions,
-    ) -> Result<Vec<String>> {
-        let mut taken = Vec::new();
-        for (wanted, value) in &options.constants {
-            self.meter.tick(constants.len())?;
-            if let Some(constant) = constants.iter_mut().find(|other| other.text == wanted) {
-                if constant.value.is_some() {
-                    let cause = "has its value in the file; only a constant without one can be set";
-                    return constant.name.refuse(cause);
-                } else if constant.given.replace(value).is_some() {
-                    return constant.name.refuse("is given two values");
-                }
-                taken.push(wanted.clone());
-            } else if !options.allow_unknown_constants {
-                let open = constants.iter().filter(|constant| constant.value.is_none());
-                let cause = no_such_constant(wanted, &listed(open.map(|constant| constant.text)));
-                return Err(self.document.source.invalid(&cause));
-            }
-        }
-        Ok(taken)
-    }
-
-    /// A constant that only properties mention needs none.
-    fn require_values(&self, constants: &[Constant<'_, '_>]) -> Result<()> {
+    /// A constant that only properties mention may stay open.
+    fn refuse_if_mentioned(&self, open: impl Iterator<Item = Json<'a>>) -> Result<()> {
         let mut mentioned = Bits::with_room(self.document.strings.len(), self.meter)?;
         let parts = self.document.root().children();
         let parts = parts.filter(|part| !["properties", "metadata"].contains(&part.key()));
@@ -268,13 +263,13 @@ impl<'a> Reader<'a> {
                 mentioned.insert(symbol as usize)?;
             }
         }
-        let missing = constants.iter().filter(|constant| {
-            let is_open = constant.value.is_none() && constant.given.is_none();
-            is_open && (constant.name.symbol()).is_ok_and(|name| mentioned.contains(name as usize))
-        });
-        let names = listed(missing.clone().map(|constant| constant.text));
-        let first = missing.map(|constant| constant.name).next();
-        first.map_or(Ok(()), |name| Err(name.error(no_values_for(&names))))
+        let is_missed = |name: &Json| name.symbol().is_ok_and(|s| mentioned.contains(s as usize));
+        let mut missing = open.filter(is_missed).peekable();
+        let Some(&first) = missing.peek() else {
+            return Ok(());
+        };
+        let names = listed(missing.filter_map(|name| name.text().ok()));
+        Err(first.error(no_values_for(&names)))
     }
 
     fn bounds(&mut self, declared: Declared<'a>, name: Json<'_>, scope: u32) -> Result<[f64; 2]> {
@@ -285,8 +280,7 @@ impl<'a> Reader<'a> {
         };
         for (bound, written) in bounds.iter_mut().zip(declared.bounds) {
             if let Some(written) = written {
-                let node = self.node(written, scope, Context::Constant, declared.base)?;
-                *bound = self.known(node, written)?;
+                *bound = self.fixed(written, scope, declared.base)?;
             }
         }
         let [low, high] = bounds;
@@ -314,7 +308,7 @@ impl<'a> Reader<'a> {
         name: Json<'_>,
         scope: u32,
         value: Value,
-    ) -> Result<Vec<Symbol>> {
+    ) -> Result<Buffer<Symbol>> {
         let text = name.text()?;
         let is_shared = scope != GLOBAL && self.bearers_of(text) > 1;
         let mut symbols = self.meter.buffer();
@@ -325,15 +319,16 @@ impl<'a> Reader<'a> {
             };
             let mut shape = value.shape;
             let mut size = value.range().len();
-            while let Some((length, inner)) = self.outermost(shape) {
-                (shape, size) = (inner, size / length as usize);
-                cell += &format!("_{}", position / size % length as usize);
+            while shape != SCALAR {
+                size /= shape.length as usize;
+                cell += &format!("_{}", position / size % shape.length as usize);
+                shape = self.shapes[shape.inner as usize];
             }
             self.meter.tick(16 + cell.len())?;
             let is_verbatim = !is_shared && value.shape == SCALAR;
             symbols.push(self.define(&cell, is_verbatim, self.cell(value, position))?)?;
         }
-        Ok(symbols.into_vec())
+        Ok(symbols)
     }
 
     fn declare_variable(&mut self, variable: Json<'a>, scope: u32) -> Result<()> {
@@ -373,7 +368,7 @@ impl<'a> Reader<'a> {
         let shape = initial.map_or(SCALAR, |value| value.shape);
         let value = self.since(start, declared.base, shape)?;
         let symbols = self.define_cells(name, scope, value)?;
-        for (position, symbol) in symbols.into_iter().enumerate() {
+        for (position, &symbol) in symbols.iter().enumerate() {
             let initial = initial.and_then(|value| self.constant(self.cell(value, position).node));
             if initial.is_none() {
                 self.unset.insert(first + position)?;
@@ -409,12 +404,8 @@ impl<'a> Reader<'a> {
             self.unset.insert(index as usize)?;
         }
         self.elements[scope as usize].location = Some(index);
-        let value = Typed {
-            node: NodeId(index),
-            value_type: Type::Int,
-        };
         let name = format!("{}_location", self.code.module_name(scope));
-        let name = self.define(&name, false, value)?;
+        let name = self.define(&name, false, typed(NodeId(index), Type::Int))?;
         self.code.variables.push(Variable {
             name,
             module: Some(scope),

@@ -1,6 +1,7 @@
 //! Edges as commands.
 
 use std::iter::repeat;
+use std::ops::RangeInclusive;
 
 use super::json::Json;
 use super::reader::{Context, GLOBAL, Reader, Sort};
@@ -11,6 +12,8 @@ use crate::language::program::{Assignment, Command, ModelType, Offset, Span, Sym
 
 /// The most updates, and the most assignments and conjuncts.
 const MAX_PARTS: usize = 1 << 23;
+/// The most numbers that a `nondet` picks from.
+const MAX_NUMBERS: f64 = 4096.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Edge<'a> {
@@ -41,6 +44,51 @@ impl<'a> Reader<'a> {
             guard: self.add_guard(guard, true)?,
             updates: self.add_updates(&[(module, edge)], edge.at())?,
         })
+    }
+
+    /// The place of an edge's first `nondet`, and the whole numbers between two constants that it
+    /// can give. The edge stands for one edge per number.
+    pub(super) fn selection(
+        &mut self,
+        module: u32,
+        edge: Json<'a>,
+    ) -> Result<Option<(Offset, RangeInclusive<i32>)>> {
+        if self.document.strings.find("nondet").is_none() {
+            return Ok(None);
+        }
+        let destinations = edge.need("destinations")?;
+        let mut rounded = destinations.descendants().filter_map(|rounding| {
+            let operand = rounding.get("exp").filter(|&exp| is(exp, &["nondet"]))?;
+            is(rounding, &["trc", "floor"]).then_some(operand)
+        });
+        let Some(choice) = rounded.next() else {
+            return Ok(None);
+        };
+        // Otherwise the scheduler would pick before chance does, and not after.
+        let second = destinations.children().nth(1);
+        if edge.get("action").or(edge.get("rate")).or(second).is_some() {
+            let what = "nondet beside an action, a rate or a second destination";
+            return Err(choice.unsupported(what));
+        }
+        let variable = choice.need("var")?.content();
+        let condition = choice.need("exp")?;
+        let mut bound = |side, [of_variable, of_bound]: [&str; 2]| {
+            let comparison = condition.get(side).filter(|&comparison| {
+                is(condition, &["∧"])
+                    && is(comparison, &["≤"])
+                    && comparison.get(of_variable).map(Json::content) == Some(variable)
+            });
+            let comparison = comparison
+                .ok_or_else(|| choice.unsupported("nondet other than for a ≤ x ∧ x ≤ b"))?;
+            self.fixed(comparison.need(of_bound)?, module, Type::Int)
+        };
+        let low = bound("left", ["right", "left"])?;
+        let high = bound("right", ["left", "right"])?;
+        if !(0.0..MAX_NUMBERS).contains(&(high - low)) {
+            let cause = format!("nondet needs from 1 to {MAX_NUMBERS} numbers to pick from");
+            return Err(choice.error(cause));
+        }
+        Ok(Some((choice.at(), low as i32..=high as i32)))
     }
 
     fn has_rate(&self, edge: Json<'_>) -> Result<bool> {
@@ -106,29 +154,21 @@ impl<'a> Reader<'a> {
     /// One update per way to pick a destination of each edge.
     fn add_updates(&mut self, edges: &[(u32, Json<'a>)], at: Offset) -> Result<Span> {
         let first = self.code.updates.len();
-        let mut destinations = self.meter.buffer();
-        for &(module, edge) in edges {
-            let scoped = repeat(module).zip(edge.some("destinations")?);
-            destinations.push(self.meter.collect(scoped)?)?;
-        }
+        let destinations = self.meter.try_collect(edges.iter().map(|&(module, edge)| {
+            (self.meter).collect(repeat(module).zip(edge.some("destinations")?))
+        }))?;
         for_each_combination(&destinations, |picked| {
             let assignments = self.code.assignments.len();
             let mut probability = self.number(1)?;
             for (&(module, destination), &(_, edge)) in picked.iter().zip(edges) {
                 self.check_members(destination, "location probability assignments")?;
-                for written in [edge.get("rate"), destination.get("probability")]
-                    .into_iter()
-                    .flatten()
-                {
-                    let factor =
-                        self.node(written.need("exp")?, module, Context::State, Type::Double)?;
+                let factors = [edge.get("rate"), destination.get("probability")];
+                for written in factors.into_iter().flatten() {
+                    let (factor, at) = (written.need("exp")?, written.at());
+                    let factor = self.node(factor, module, Context::State, Type::Double)?;
                     probability = match probability == self.number(1)? {
                         true => factor,
-                        false => self.add(
-                            Apply(Function::Multiply),
-                            &[probability, factor],
-                            written.at(),
-                        )?,
+                        false => self.add(Apply(Function::Multiply), &[probability, factor], at)?,
                     };
                 }
                 let source = edge.need("location")?;
@@ -166,6 +206,11 @@ impl<'a> Reader<'a> {
             _ => Ok(()),
         }
     }
+}
+
+fn is(expression: Json<'_>, operators: &[&str]) -> bool {
+    let operator = expression.get("op").and_then(|name| name.text().ok());
+    operator.is_some_and(|name| operators.contains(&name))
 }
 
 /// Visits each way to pick one item of each list. No list is empty.

@@ -4,7 +4,7 @@ use std::f64::consts::{E, PI};
 
 use super::declarations::Declared;
 use super::json::{Content, Json};
-use super::nodes::boolean;
+use super::nodes::typed;
 use super::reader::{Access, AccessKind, Context, Meaning, Reader, Sort};
 use super::values::{MAX_ARRAY, SCALAR, Value};
 use crate::base::{Buffer, Result};
@@ -16,7 +16,7 @@ use crate::language::syntax::{Infix, Site};
 const MAX_CALL_DEPTH: usize = 1 << 10;
 
 /// Where names are looked up.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 struct Frame {
     scope: u32,
     /// The first of the bound names that can be seen.
@@ -30,8 +30,8 @@ enum Task<'a> {
     Visit(Json<'a>, bool),
     /// The condition of an `ite` is known.
     Branch(Json<'a>, bool),
-    /// All operands are known.
-    Apply(Json<'a>, bool),
+    /// All operands are known, and are the values from this position on.
+    Apply(Json<'a>, bool, usize),
     /// The length of an `ac` and this many of its elements are known.
     Construct(Json<'a>, bool, usize),
     /// The arguments for a function are known.
@@ -62,15 +62,12 @@ impl<'a> Reader<'a> {
         let mut evaluation = Evaluation {
             reader: self,
             context,
-            frame: Frame {
-                scope,
-                bound: 0,
-                depth: 0,
-            },
+            frame: Frame::default(),
             tasks: meter.buffer(),
             values: meter.buffer(),
             bound: meter.buffer(),
         };
+        evaluation.frame.scope = scope;
         evaluation.visit(expression, is_int)?;
         while let Some(task) = evaluation.tasks.pop() {
             meter.tick(16)?;
@@ -88,7 +85,7 @@ impl<'a> Reader<'a> {
         wanted: Declared<'_>,
     ) -> Result<Value> {
         let value = self.evaluate(expression, scope, context, wanted.base == Type::Int)?;
-        self.convert(value, wanted, expression)
+        convert(value, wanted, expression)
     }
 
     pub(super) fn node(
@@ -98,27 +95,8 @@ impl<'a> Reader<'a> {
         context: Context,
         wanted: Type,
     ) -> Result<NodeId> {
-        let value = self.evaluate(expression, scope, context, wanted == Type::Int)?;
-        self.node_of(value, wanted, expression)
-    }
-
-    fn convert(&self, mut value: Value, wanted: Declared<'_>, place: Json<'_>) -> Result<Value> {
-        let found = Declared {
-            dimensions: self.dimensions(value.shape),
-            ..value.value_type.into()
-        };
-        if !found.base.fits(wanted.base) || found.dimensions != wanted.dimensions {
-            return Err(place.error(format!("this must have type {wanted}, not {found}")));
-        }
-        value.value_type = wanted.base;
-        Ok(value)
-    }
-
-    /// The node of a scalar that must have a type.
-    fn node_of(&self, value: Value, wanted: Type, place: Json<'_>) -> Result<NodeId> {
-        Ok(self
-            .cell(self.convert(value, wanted.into(), place)?, 0)
-            .node)
+        let value = self.typed(expression, scope, context, wanted.into())?;
+        Ok(self.cell(value, 0).node)
     }
 
     /// Whether a number has a point or an exponent.
@@ -128,7 +106,13 @@ impl<'a> Reader<'a> {
         matches!(after_digits, Some(b'.' | b'e' | b'E'))
     }
 
-    /// The number of a node that reads no variable.
+    /// The number of an expression that reads no variable.
+    pub(super) fn fixed(&mut self, expression: Json<'a>, scope: u32, wanted: Type) -> Result<f64> {
+        let node = self.node(expression, scope, Context::Constant, wanted)?;
+        self.known(node, expression)
+    }
+
+    /// The same for a node.
     pub(super) fn known(&self, node: NodeId, place: Json<'_>) -> Result<f64> {
         self.constant(node)
             .ok_or_else(|| match self.code.nodes.why_undefined(node) {
@@ -143,14 +127,12 @@ impl<'a> Evaluation<'a, '_> {
         match task {
             Task::Visit(expression, is_int) => self.visit(expression, is_int),
             Task::Branch(ite, is_int) => self.branch(ite, is_int),
-            Task::Apply(expression, is_int) => self.apply(expression, is_int),
+            Task::Apply(expression, is_int, first) => self.apply(expression, is_int, first),
             Task::Construct(array, is_int, done) => self.construct(array, is_int, done),
             Task::Call(call, function) => self.call(call, function),
             Task::Return(function, key, caller) => {
-                let top = self.values.len() - 1;
-                let result = &mut self.values[top];
-                let declared = Declared::of(function, self.reader.meter)?;
-                *result = (self.reader).convert(*result, declared, function.need("body")?)?;
+                let result = self.values.last_mut().expect("the body has a value");
+                *result = convert(*result, Declared::of(function)?, function.need("body")?)?;
                 self.reader.results[key as usize] = Some(*result);
                 self.bound.truncate(self.frame.bound);
                 self.frame = caller;
@@ -162,13 +144,12 @@ impl<'a> Evaluation<'a, '_> {
     fn visit(&mut self, expression: Json<'a>, is_int: bool) -> Result<()> {
         let (value_type, number) = match expression.content() {
             Content::Bool(truth) => (Type::Bool, truth.into()),
-            Content::Number(number)
-                if f64::from(number as i32) == number
-                    && (is_int || !self.reader.is_written_as_real(expression)) =>
-            {
-                (Type::Int, number)
-            }
-            Content::Number(number) => (Type::Double, number),
+            Content::Number(number) => match expression.integer() {
+                Some(_) if is_int || !self.reader.is_written_as_real(expression) => {
+                    (Type::Int, number)
+                }
+                _ => (Type::Double, number),
+            },
             Content::Unfit => return Err(expression.error("this number does not fit in a double")),
             Content::String(symbol) => {
                 let value = self.look_up(expression, symbol)?;
@@ -190,7 +171,7 @@ impl<'a> Evaluation<'a, '_> {
                 },
             },
         };
-        let literal = self.reader.literal(value_type, number)?;
+        let literal = typed(self.reader.number(number)?, value_type);
         let literal = self.reader.site(expression.at()).with_all_digits(literal)?;
         self.values.push(self.reader.store(literal)?)
     }
@@ -228,7 +209,7 @@ impl<'a> Evaluation<'a, '_> {
     /// Plans an operator after its operands.
     fn open(&mut self, expression: Json<'a>, is_int: bool) -> Result<()> {
         let operator = expression.need("op")?;
-        let apply = Task::Apply(expression, is_int);
+        let apply = Task::Apply(expression, is_int, self.values.len());
         let (task, operands): (_, &[_]) = match operator.text()? {
             "ite" => (Task::Branch(expression, is_int), &[("if", false)]),
             "ac" => (Task::Construct(expression, is_int, 0), &[("length", true)]),
@@ -271,8 +252,8 @@ impl<'a> Evaluation<'a, '_> {
     /// In a function, a branch that the arguments rule out is not read: that ends a recursion.
     fn branch(&mut self, ite: Json<'a>, is_int: bool) -> Result<()> {
         let top = self.values.len() - 1;
-        let condition = (self.reader).node_of(self.values[top], Type::Bool, ite.need("if")?)?;
-        match self.reader.constant(condition) {
+        let condition = convert(self.values[top], Type::Bool.into(), ite.need("if")?)?;
+        match self.reader.constant(self.reader.cell(condition, 0).node) {
             Some(truth) if self.frame.depth > 0 => {
                 self.values.truncate(top);
                 let taken = ite.need(if truth != 0.0 { "then" } else { "else" })?;
@@ -280,7 +261,7 @@ impl<'a> Evaluation<'a, '_> {
             }
             _ => {
                 let branches = ["then", "else"].map(|key| Ok((ite.need(key)?, is_int)));
-                self.plan(Task::Apply(ite, is_int), branches.into_iter())
+                self.plan(Task::Apply(ite, is_int, top), branches.into_iter())
             }
         }
     }
@@ -289,8 +270,8 @@ impl<'a> Evaluation<'a, '_> {
         let first = self.values.len() - done;
         let written = array.need("length")?;
         let reader = &mut *self.reader;
-        let length = reader.node_of(self.values[first - 1], Type::Int, written)?;
-        let length = reader.known(length, written)?;
+        let length = convert(self.values[first - 1], Type::Int.into(), written)?;
+        let length = reader.known(reader.cell(length, 0).node, written)?;
         if !(1.0..=MAX_ARRAY as f64).contains(&length) {
             let what = format!("the length {length}, outside 1 to {MAX_ARRAY},");
             return Err(written.unsupported(what));
@@ -304,7 +285,7 @@ impl<'a> Evaluation<'a, '_> {
             return self.values.push(value);
         }
         let variable = array.need("var")?.symbol()?;
-        let index = reader.literal(Type::Int, done as u32)?;
+        let index = typed(reader.number(done as u32)?, Type::Int);
         self.bound.push((variable, reader.store(index)?))?;
         self.tasks.push(Task::Construct(array, is_int, done + 1))?;
         self.tasks.push(Task::Visit(array.need("exp")?, is_int))
@@ -312,7 +293,6 @@ impl<'a> Evaluation<'a, '_> {
 
     fn open_call(&mut self, call: Json<'a>) -> Result<()> {
         let name = call.need("function")?;
-        let meter = self.reader.meter;
         let index = self.reader.find(Sort::Function, self.frame.scope, name)?;
         let parameters = self.reader.functions[index as usize].0.list("parameters")?;
         let arguments = call.list("args")?;
@@ -322,7 +302,7 @@ impl<'a> Evaluation<'a, '_> {
             let cause = format!("has {wanted} parameters, but gets {found} arguments");
             return name.refuse(&cause);
         }
-        let is_int = |parameter| Ok(Declared::of(parameter, meter)?.base == Type::Int);
+        let is_int = |parameter| Ok(Declared::of(parameter)?.base == Type::Int);
         let operands = (arguments.zip(parameters))
             .map(|(argument, parameter)| is_int(parameter).map(|is_int| (argument, is_int)));
         self.plan(Task::Call(call, index), operands)
@@ -342,9 +322,9 @@ impl<'a> Evaluation<'a, '_> {
         let mut key = reader.meter.collect([index, context, version])?;
         let places = function.list("parameters")?.zip(call.list("args")?);
         for ((parameter, argument), &value) in places.zip(&self.values[first..]) {
-            let value = reader.convert(value, Declared::of(parameter, reader.meter)?, argument)?;
+            let value = convert(value, Declared::of(parameter)?, argument)?;
             reader.meter.tick(value.range().len())?;
-            key.push(value.shape.0)?;
+            key.extend([value.shape.length, value.shape.inner])?;
             for cell in value.range() {
                 // A real keeps its expression, from which a probability is worked out exactly.
                 key.push(match reader.constant(reader.cells[cell]) {
@@ -352,8 +332,8 @@ impl<'a> Evaluation<'a, '_> {
                     _ => reader.cells[cell].0,
                 })?;
             }
-            self.bound
-                .push((parameter.need("name")?.symbol()?, value))?;
+            let name = parameter.need("name")?.symbol()?;
+            self.bound.push((name, value))?;
         }
         self.values.truncate(first);
         let (key, _) = reader.calls.intern(&key, reader.meter)?;
@@ -373,21 +353,14 @@ impl<'a> Evaluation<'a, '_> {
             depth: self.frame.depth + 1,
         };
         let caller = std::mem::replace(&mut self.frame, callee);
-        let is_int = Declared::of(function, reader.meter)?.base == Type::Int;
+        let is_int = Declared::of(function)?.base == Type::Int;
         self.tasks.push(Task::Return(function, key, caller))?;
         self.tasks.push(Task::Visit(function.need("body")?, is_int))
     }
 
-    fn apply(&mut self, expression: Json<'a>, is_int: bool) -> Result<()> {
+    fn apply(&mut self, expression: Json<'a>, is_int: bool, first: usize) -> Result<()> {
         let name = expression.need("op")?.text()?;
-        let arity = match name {
-            "av" => expression.list("elements")?.count(),
-            "ite" => 3,
-            "¬" | "floor" | "ceil" | "abs" | "sgn" | "trc" => 1,
-            _ => 2,
-        };
         let reader = &mut *self.reader;
-        let first = self.values.len() - arity;
         let value = match (name, &self.values[first..]) {
             ("av", elements) => reader.array(elements, expression)?,
             ("aa", &[array, index]) => reader.select(array, index, expression)?,
@@ -397,19 +370,18 @@ impl<'a> Evaluation<'a, '_> {
             ("=" | "≠", &[a, b]) if a.shape != SCALAR && b.shape != SCALAR => {
                 let mut equal = reader.number(a.shape == b.shape)?;
                 for position in (0..a.range().len()).filter(|_| a.shape == b.shape) {
-                    let a = reader.cell(a, position);
-                    let b = reader.cell(b, position);
+                    let [a, b] = [a, b].map(|value| reader.cell(value, position));
                     let next = reader.site(expression.at()).infix(Infix::Equal, a, b)?;
                     equal = reader.add(And, &[equal, next.node], expression.at())?;
                 }
                 if name == "≠" {
                     equal = reader.add(Apply(Function::Not), &[equal], expression.at())?;
                 }
-                reader.store(boolean(equal))?
+                reader.store(typed(equal, Type::Bool))?
             }
             (_, operands) => {
                 let mut a = reader.scalar(operands[0], expression)?;
-                let b = reader.scalar(operands[arity - 1], expression)?;
+                let b = reader.scalar(operands[operands.len() - 1], expression)?;
                 // JANI's integers have no limit.
                 let constants = reader.constant(a.node).zip(reader.constant(b.node));
                 if !is_int && constants.is_some_and(|(a, b)| overflows(name, a, b)) {
@@ -422,6 +394,15 @@ impl<'a> Evaluation<'a, '_> {
         self.values.truncate(first);
         self.values.push(value)
     }
+}
+
+fn convert(mut value: Value, wanted: Declared<'_>, place: Json<'_>) -> Result<Value> {
+    let found = Declared::from(value);
+    if !found.base.fits(wanted.base) || found.dimensions != wanted.dimensions {
+        return Err(place.error(format!("this must have type {wanted}, not {found}")));
+    }
+    value.value_type = wanted.base;
+    Ok(value)
 }
 
 /// Whether an operator leaves the range of 32-bit integers.

@@ -60,15 +60,11 @@ impl<'a> Document<'a> {
             entries: meter.buffer(),
         };
         let mut jiter = Jiter::new(source.text);
-        document.push_value(NONE, &mut jiter, meter)?;
         // The arrays and objects that have begun and not ended.
-        let mut open = meter.collect(document.open_last())?;
+        let mut open = meter.collect(document.push_value(NONE, &mut jiter, meter)?)?;
         while let Some(&parent) = open.last() {
             match document.next_key(parent, &mut jiter, meter)? {
-                Some(key) => {
-                    document.push_value(key, &mut jiter, meter)?;
-                    open.extend(document.open_last())?;
-                }
+                Some(key) => open.extend(document.push_value(key, &mut jiter, meter)?)?,
                 None => {
                     document.entries[parent].end = document.entries.len() as u32;
                     open.pop();
@@ -84,16 +80,6 @@ impl<'a> Document<'a> {
             document: self,
             index: 0,
         }
-    }
-
-    fn string(&self, symbol: u32) -> &str {
-        self.strings.get(symbol).unwrap_or_default()
-    }
-
-    /// The last entry, if it is an array or an object.
-    fn open_last(&self) -> Option<usize> {
-        let last = self.entries.len() - 1;
-        matches!(self.entries[last].content, Content::Array | Content::Object).then_some(last)
     }
 
     /// Moves to the next value inside `parent`, if there is one. That of an array has the key `NONE`.
@@ -130,7 +116,8 @@ impl<'a> Document<'a> {
         Err(self.source.too_large(at, &limit))
     }
 
-    fn push_value(&mut self, key: u32, jiter: &mut Jiter, meter: &Meter) -> Result<()> {
+    /// Gives the index of the entry, if it is an array or an object.
+    fn push_value(&mut self, key: u32, jiter: &mut Jiter, meter: &Meter) -> Result<Option<usize>> {
         let malformed = malformed(self.source);
         let peek = jiter.peek().map_err(&malformed)?;
         let at = jiter.current_index() as Offset;
@@ -155,7 +142,8 @@ impl<'a> Document<'a> {
             key,
             at,
             end,
-        })
+        })?;
+        Ok(matches!(content, Content::Array | Content::Object).then_some(end as usize - 1))
     }
 
     fn intern(&mut self, text: &str, at: Offset, meter: &Meter) -> Result<u32> {
@@ -192,7 +180,7 @@ impl<'a> Json<'a> {
 
     /// Its name as the member of an object.
     pub(super) fn key(self) -> &'a str {
-        self.document.string(self.entry().key)
+        (self.document.strings.get(self.entry().key)).unwrap_or_default()
     }
 
     pub(super) fn error(self, cause: impl Into<String>) -> Error {
@@ -261,11 +249,19 @@ impl<'a> Json<'a> {
 
     /// A member that is true or false, and false if it is absent.
     pub(super) fn flag(self, key: &str) -> Result<bool> {
-        self.get(key)
-            .map_or(Ok(false), |flag| match flag.content() {
-                Content::Bool(truth) => Ok(truth),
-                _ => Err(flag.error("expected true or false")),
-            })
+        match self.get(key).map(|flag| (flag.content(), flag)) {
+            None => Ok(false),
+            Some((Content::Bool(truth), _)) => Ok(truth),
+            Some((_, other)) => Err(other.error("expected true or false")),
+        }
+    }
+
+    /// Its value, if it is a whole number of 32 bits.
+    pub(super) fn integer(self) -> Option<i32> {
+        match self.content() {
+            Content::Number(number) if f64::from(number as i32) == number => Some(number as i32),
+            _ => None,
+        }
     }
 
     /// The number of a string.
@@ -277,7 +273,7 @@ impl<'a> Json<'a> {
     }
 
     pub(super) fn text(self) -> Result<&'a str> {
-        Ok(self.document.string(self.symbol()?))
+        Ok((self.document.strings.get(self.symbol()?)).unwrap_or_default())
     }
 
     /// An error that begins with this name.

@@ -19,7 +19,6 @@ mod network;
 mod nodes;
 mod properties;
 mod reader;
-mod selection;
 mod states;
 mod values;
 

@@ -8,7 +8,7 @@ use super::assignments::index_of;
 use super::edges::{Edge, for_each_combination};
 use super::json::{Content, Json};
 use super::reader::{Access, AccessKind, Reader};
-use crate::base::{Bits, Buffer, Doubt, Lists, Result, RowInterner};
+use crate::base::{Bits, Buffer, Doubt, Interner, Lists, Result};
 use crate::language::program::{Command, ModelType, Span, Symbol};
 
 /// The most commands that may be multiplied out, and the most parts that commands take in vectors.
@@ -17,7 +17,6 @@ const MAX_JOINS: usize = 1 << 23;
 
 /// The edges of one element that have one action.
 struct Port<'a> {
-    module: u32,
     /// Indices into [`Network::edges`].
     edges: Buffer<usize>,
     accesses: Buffer<Access>,
@@ -29,7 +28,7 @@ struct Network<'a, 'r> {
     reader: &'r mut Reader<'a>,
     edges: Buffer<Edge<'a>>,
     /// An element and an action.
-    keys: RowInterner<u32>,
+    keys: Interner<(u32, Symbol)>,
     ports: Buffer<Port<'a>>,
     /// An edge and a vector.
     joins: Buffer<(usize, u32)>,
@@ -50,7 +49,7 @@ impl<'a> Reader<'a> {
         let mut network = Network {
             reader: self,
             edges: meter.buffer(),
-            keys: RowInterner::new(2, meter.account()),
+            keys: Interner::new(meter.account()),
             ports: meter.buffer(),
             joins: meter.buffer(),
         };
@@ -71,10 +70,9 @@ impl<'a> Reader<'a> {
 impl<'a> Network<'a, '_> {
     fn port(&mut self, module: u32, action: Symbol) -> Result<usize> {
         let meter = self.reader.meter;
-        let (port, is_new) = self.keys.intern(&[module, action.0], meter)?;
+        let (port, is_new) = self.keys.intern((module, action), meter)?;
         if is_new {
             self.ports.push(Port {
-                module,
                 edges: meter.buffer(),
                 accesses: meter.buffer(),
                 is_used: false,
@@ -215,16 +213,13 @@ impl<'a> Network<'a, '_> {
     /// Silent edges are taken alone. Others that no vector mentions are never taken, which is
     /// probably a mistake unless another instance of the automaton takes them.
     fn add_other_ports(&mut self, is_alone: bool) -> Result<()> {
-        let used = self.ports.iter().filter(|port| port.is_used);
         let meter = self.reader.meter;
-        let mut used = meter.collect(used.filter_map(|port| Some(port.first?.at())))?;
+        let used = (self.ports.iter().zip(&*self.keys)).filter(|(port, _)| port.is_used);
+        let joined = Bits::of(used.clone().map(|(_, key)| key.0 as usize), meter)?;
+        let mut used = meter.collect(used.filter_map(|(port, _)| Some(port.first?.at())))?;
         used.make_set();
-        let mut joined = Bits::new(meter.account());
-        for port in self.ports.iter().filter(|port| port.is_used) {
-            joined.insert(port.module as usize)?;
-        }
         for index in 0..self.ports.len() {
-            let action = Symbol(self.keys.get(index as u32)[1]);
+            let (module, action) = self.keys[index];
             let port = &self.ports[index];
             meter.tick(port.edges.len())?;
             let edges = port.edges.iter();
@@ -233,15 +228,14 @@ impl<'a> Network<'a, '_> {
                 _ if is_alone => self.add_vector(&[index], action, self.reader.document.root())?,
                 Some(edge) if used.binary_search(&edge.at()).is_err() => {
                     let code = &self.reader.code;
-                    let module = code.module_name(port.module);
-                    let action = code.text(action);
+                    let (name, action) = (code.module_name(module), code.text(action));
                     let remark = format!(
-                        "no synchronisation vector has the action `{action}` of `{module}`, so its edges are never taken; add a vector"
+                        "no synchronisation vector has the action `{action}` of `{name}`, so its edges are never taken; add a vector"
                     );
                     // Fault trees are translated to Markov automata from one template per gate,
                     // and the vectors leave out what a tree does not use.
                     let is_template =
-                        code.model_type == ModelType::Ma && joined.contains(port.module as usize);
+                        code.model_type == ModelType::Ma && joined.contains(module as usize);
                     let doubt = (!is_template).then_some(Doubt::UnsynchronisedAction);
                     self.reader.remark(doubt, edge, &remark);
                 }

@@ -3,23 +3,24 @@
 use super::json::Json;
 use super::reader::Reader;
 use super::values::{MAX_ARRAY, SCALAR, Shape, Value};
-use crate::base::{Buffer, Error, Result};
+use crate::base::{Error, Result};
 use crate::language::program::expression::Operation::Apply;
-use crate::language::program::expression::{Condition, Function, NodeId, Operation, Type, Typed};
+use crate::language::program::expression::{Function, NodeId, Operation, Type, Typed};
 use crate::language::program::{Offset, Span};
 use crate::language::syntax::Site;
 
 const MAX_CELLS: usize = 1 << 25;
 
 impl Reader<'_> {
-    /// The length of an array and the shape of its elements.
-    pub(super) fn outermost(&self, shape: Shape) -> Option<(u32, Shape)> {
-        let row = self.shapes.get(shape.0);
-        (shape != SCALAR).then_some((row[0], Shape(row[1])))
-    }
-
-    pub(super) fn dimensions(&self, shape: Shape) -> u32 {
-        self.shapes.get(shape.0)[2]
+    pub(super) fn element(&self, array: Value, position: u32) -> Value {
+        let size = array.range().len() as u32 / array.shape.length;
+        let start = array.cells.start + position * size;
+        let end = start + size;
+        Value {
+            shape: self.shapes[array.shape.inner as usize],
+            cells: Span { start, end },
+            ..array
+        }
     }
 
     pub(super) fn site(&mut self, at: Offset) -> Site<'_> {
@@ -32,18 +33,11 @@ impl Reader<'_> {
 
     pub(super) fn number(&mut self, value: impl Into<f64>) -> Result<NodeId> {
         let value = value.into() + 0.0;
-        let (index, is_new) = self.numbers.intern(&[value.to_bits()], self.meter)?;
+        let (index, is_new) = self.numbers.intern(value.to_bits(), self.meter)?;
         if is_new {
             self.literals.push(self.code.nodes.literal(value, 0)?)?;
         }
         Ok(self.literals[index as usize])
-    }
-
-    pub(super) fn literal(&mut self, value_type: Type, value: impl Into<f64>) -> Result<Typed> {
-        Ok(Typed {
-            node: self.number(value)?,
-            value_type,
-        })
     }
 
     pub(super) fn constant(&self, node: NodeId) -> Option<f64> {
@@ -70,13 +64,6 @@ impl Reader<'_> {
     ) -> Result<NodeId> {
         let number = self.number(number)?;
         self.add(Apply(function), &[node, number], at)
-    }
-
-    /// The conditions that all hold just if a node has the value `expected`.
-    pub(super) fn conjuncts(&mut self, node: NodeId, expected: bool) -> Result<Buffer<Condition>> {
-        let mut parts = self.meter.buffer();
-        (self.code.nodes).conjuncts(Condition { node, expected }, &mut parts, self.meter)?;
-        Ok(parts)
     }
 
     /// The value whose cells are those from `start` on.
@@ -118,10 +105,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn cell(&self, value: Value, position: usize) -> Typed {
-        Typed {
-            node: self.cells[value.range().start + position],
-            value_type: value.value_type,
-        }
+        typed(self.cells[value.range().start + position], value.value_type)
     }
 
     /// The array of at least one element.
@@ -140,38 +124,35 @@ impl Reader<'_> {
                 .ok_or_else(|| place.error("this array mixes numbers and truth values"))?;
             self.copy(element)?;
         }
-        let dimensions = self.dimensions(first.shape) + 1;
-        let row = [elements.len() as u32, first.shape.0, dimensions];
-        let shape = Shape(self.shapes.intern(&row, self.meter)?.0);
+        let shape = Shape {
+            dimensions: first.shape.dimensions + 1,
+            length: elements.len() as u32,
+            inner: self.shapes.intern(first.shape, self.meter)?.0,
+        };
         self.since(start, value_type, shape)
     }
 
-    /// The length and the inner shape of an array, and an index as a node that has no value outside it.
-    pub(super) fn checked_index(
-        &mut self,
-        array: Value,
-        index: Value,
-        place: Json<'_>,
-    ) -> Result<((u32, Shape), NodeId)> {
-        let outermost = (self.outermost(array.shape))
-            .ok_or_else(|| place.error("only an array has elements"))?;
+    /// An index into an array, as a node that has no value outside it.
+    pub(super) fn index(&mut self, shape: Shape, index: Value, place: Json) -> Result<NodeId> {
+        if shape == SCALAR {
+            return Err(place.error("only an array has elements"));
+        }
         let index = self.scalar(index, place)?;
         if let found @ (Type::Bool | Type::Double) = index.value_type {
             return Err(place.error(format!("an index must have type int, not {found}")));
         }
-        let checked = self.compare(index.node, Function::Index, outermost.0, place.at())?;
-        Ok((outermost, checked))
+        self.compare(index.node, Function::Index, shape.length, place.at())
     }
 
     /// An element of an array, found by halving.
     pub(super) fn select(&mut self, array: Value, index: Value, place: Json<'_>) -> Result<Value> {
-        let (outermost, index) = self.checked_index(array, index, place)?;
+        let index = self.index(array.shape, index, place)?;
         if let Some(position) = self.constant(index) {
-            return Ok(array.element(position as u32, outermost));
+            return Ok(self.element(array, position as u32));
         }
         // A lone element is taken twice, so that its index is checked too.
-        let positions = (0..outermost.0.max(2)).map(|position| position.min(outermost.0 - 1));
-        let elements = positions.map(|position| array.element(position, outermost));
+        let last = array.shape.length - 1;
+        let elements = (0..=last.max(1)).map(|position| self.element(array, position.min(last)));
         let mut runs = self.meter.collect(elements)?;
         let mut width = 1;
         while width < runs.len() {
@@ -196,11 +177,10 @@ impl Reader<'_> {
             return Err(place.unsupported("a choice between arrays of different lengths"));
         }
         let start = self.cells.len();
-        let condition = boolean(condition);
+        let condition = typed(condition, Type::Bool);
         let mut value_type = a.value_type;
         for position in 0..a.range().len() {
-            let a = self.cell(a, position);
-            let b = self.cell(b, position);
+            let [a, b] = [a, b].map(|value| self.cell(value, position));
             let cell = self.site(place.at()).conditional(condition, a, b)?;
             self.cells.push(cell.node)?;
             value_type = cell.value_type;
@@ -209,9 +189,6 @@ impl Reader<'_> {
     }
 }
 
-pub(super) fn boolean(node: NodeId) -> Typed {
-    Typed {
-        node,
-        value_type: Type::Bool,
-    }
+pub(super) fn typed(node: NodeId, value_type: Type) -> Typed {
+    Typed { node, value_type }
 }

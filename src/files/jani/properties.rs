@@ -71,7 +71,7 @@ impl<'a> Reader<'a> {
         }
         for constant in model.list("constants")? {
             let name = constant.need("name")?;
-            let base = Declared::of(constant, self.meter)?.base;
+            let base = Declared::of(constant)?.base;
             if matches!(self.meaning(GLOBAL, name)?, Meaning::Open) && is_plain(name.text()?) {
                 text.extend_from_slice(format!("const {base} {};\n", name.text()?).as_bytes())?;
             }

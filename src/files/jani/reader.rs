@@ -1,9 +1,9 @@
 //! A program under construction, and what the names of the file stand for.
 
 use super::json::{Content, Document, Json};
-use super::values::Value;
+use super::values::{Shape, Value};
 use crate::base::{
-    Bits, Buffer, Doubt, ListInterner, Meter, NONE, Remark, Result, RowInterner, nearest,
+    Bits, Buffer, Doubt, Interner, ListInterner, Meter, NONE, Remark, Result, nearest,
 };
 use crate::language::program::expression::{NodeId, Typed};
 use crate::language::program::{Code, ModelType, Offset, Symbol};
@@ -15,7 +15,7 @@ const MAX_WARNINGS: usize = 8;
 const MAX_UNDERSCORES: usize = 16;
 
 /// Names of different sorts do not clash.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Sort {
     Identifier,
     Function,
@@ -77,8 +77,8 @@ pub(super) struct Reader<'a> {
     pub(super) document: &'a Document<'a>,
     pub(super) meter: &'a Meter,
 
-    /// A sort, a scope and a string.
-    names: RowInterner<u32>,
+    /// Each with its scope and its string.
+    names: Interner<(Sort, u32, u32)>,
     /// Per name, its index among those of its sort.
     indices: Buffer<u32>,
     pub(super) meanings: Buffer<Meaning>,
@@ -92,10 +92,9 @@ pub(super) struct Reader<'a> {
 
     /// Those of all values. A variable's change while assignments are read, and are restored after.
     pub(super) cells: Buffer<NodeId>,
-    /// A length, the shape of the elements, and the number of dimensions.
-    pub(super) shapes: RowInterner<u32>,
+    pub(super) shapes: Interner<Shape>,
     /// Equal literals are one node, so that they can be told to be equal.
-    pub(super) numbers: RowInterner<u64>,
+    pub(super) numbers: Interner<u64>,
     pub(super) literals: Buffer<NodeId>,
 
     /// A function, the context and the version, then the shape and the cells of each argument.
@@ -124,13 +123,11 @@ impl<'a> Reader<'a> {
             meter.tick(1)?;
             code.nodes.variable(0)?;
         }
-        let mut shapes = RowInterner::new(3, meter.account());
-        shapes.intern(&[0; 3], meter)?;
         Ok(Self {
             code,
             document,
             meter,
-            names: RowInterner::new(3, meter.account()),
+            names: Interner::new(meter.account()),
             indices: meter.buffer(),
             meanings: meter.buffer(),
             functions: meter.buffer(),
@@ -138,8 +135,8 @@ impl<'a> Reader<'a> {
             bearers: meter.zeroed(document.strings.len())?,
             unset: Bits::new(meter.account()),
             cells: meter.buffer(),
-            shapes,
-            numbers: RowInterner::new(1, meter.account()),
+            shapes: Interner::new(meter.account()),
+            numbers: Interner::new(meter.account()),
             literals: meter.buffer(),
             calls: ListInterner::new(meter.account())?,
             results: meter.buffer(),
@@ -155,8 +152,8 @@ impl<'a> Reader<'a> {
         if name.text()?.is_empty() {
             return Err(name.error("a name cannot be empty"));
         }
-        let row = [sort as u32, scope, name.symbol()?];
-        match self.names.intern(&row, self.meter)? {
+        let key = (sort, scope, name.symbol()?);
+        match self.names.intern(key, self.meter)? {
             (_, true) => self.indices.push(id as u32),
             (_, false) => name.refuse("is declared twice"),
         }
@@ -166,14 +163,13 @@ impl<'a> Reader<'a> {
     pub(super) fn find(&self, sort: Sort, scope: u32, name: Json<'_>) -> Result<u32> {
         self.meter.tick(8)?;
         let symbol = name.symbol()?;
-        let within = |scope| self.names.find(&[sort as u32, scope, symbol]);
+        let within = |scope| self.names.find((sort, scope, symbol));
         if let Some(found) = within(scope).or_else(|| within(GLOBAL)) {
             return Ok(self.indices[found as usize]);
         }
-        let known = (0..self.names.len() as u32)
-            .map(|row| self.names.get(row))
-            .filter(|row| row[0] == sort as u32 && [scope, GLOBAL].contains(&row[1]))
-            .filter_map(|row| self.document.strings.get(row[2]));
+        let known = (self.names.iter())
+            .filter(|known| known.0 == sort && [scope, GLOBAL].contains(&known.1))
+            .filter_map(|known| self.document.strings.get(known.2));
         let what = match sort {
             Sort::Identifier => "a variable or constant here",
             Sort::Function => "a function",

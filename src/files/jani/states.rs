@@ -1,7 +1,7 @@
 //! What holds in a state: transient values, labels, and whether it is initial.
 
 use super::json::Json;
-use super::nodes::boolean;
+use super::nodes::typed;
 use super::reader::{Context, GLOBAL, Meaning, Reader, Sort};
 use super::values::SCALAR;
 use crate::base::{Buffer, Result};
@@ -79,7 +79,9 @@ impl Reader<'_> {
                 self.remark(None, name, &cause);
             }
             // The disjuncts of a label are the negated conjuncts of its negation.
-            let parts = self.conjuncts(self.cell(in_state, 0).node, false)?;
+            let (node, expected) = (self.cell(in_state, 0).node, false);
+            let mut parts = self.meter.buffer();
+            (self.code.nodes).conjuncts(Condition { node, expected }, &mut parts, self.meter)?;
             let label = self.code.symbol(&text, self.meter)?;
             for mut part in parts.iter().copied() {
                 part.expected = !part.expected;
@@ -93,7 +95,7 @@ impl Reader<'_> {
     fn name_locations(&mut self, element: u32) -> Result<()> {
         for location in self.owner(element).list("locations")? {
             let name = location.need("name")?;
-            let value = boolean(self.is_in(element, name)?);
+            let value = typed(self.is_in(element, name)?, Type::Bool);
             let name = format!("{}_{}", self.code.module_name(element), name.text()?);
             self.define(&name, false, value)?;
         }
@@ -108,7 +110,7 @@ impl Reader<'_> {
             if let Some(written) = self.owner(scope).get("restrict-initial") {
                 let node = self.node(written.need("exp")?, scope, Context::Stored, Type::Bool)?;
                 if self.constant(node) != Some(1.0) {
-                    restrictions.extend_from_slice(&self.conjuncts(node, true)?)?;
+                    (self.code.nodes).conjuncts(node.into(), &mut restrictions, self.meter)?;
                     place.get_or_insert(written.at());
                 }
             }
@@ -133,8 +135,7 @@ impl Reader<'_> {
             }
             nodes.push(node)?;
         }
-        let expected = true;
-        let conjuncts = nodes.iter().map(|&node| Condition { node, expected });
+        let conjuncts = nodes.iter().map(|&node| node.into());
         (self.meter).collect(conjuncts.chain(restrictions.iter().copied()))
     }
 }

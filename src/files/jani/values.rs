@@ -9,10 +9,20 @@ use crate::language::program::expression::Type;
 pub(super) const MAX_ARRAY: usize = 1 << 16;
 
 /// The lengths of an array in all its dimensions.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Shape(pub(super) u32);
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Shape {
+    pub(super) dimensions: u32,
+    /// The outermost.
+    pub(super) length: u32,
+    /// The shape of the elements, as an index into the reader's.
+    pub(super) inner: u32,
+}
 
-pub(super) const SCALAR: Shape = Shape(0);
+pub(super) const SCALAR: Shape = Shape {
+    dimensions: 0,
+    length: 0,
+    inner: 0,
+};
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Value {
@@ -25,17 +35,5 @@ pub(super) struct Value {
 impl Value {
     pub(super) fn range(self) -> Range<usize> {
         self.cells.range()
-    }
-
-    /// One of the `length` elements of an array, which have the shape `inner`.
-    pub(super) fn element(self, position: u32, (length, inner): (u32, Shape)) -> Self {
-        let size = (self.cells.end - self.cells.start) / length;
-        let start = self.cells.start + position * size;
-        let end = start + size;
-        Self {
-            shape: inner,
-            cells: Span { start, end },
-            ..self
-        }
     }
 }
