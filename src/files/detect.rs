@@ -54,7 +54,7 @@ fn begins_like_tra(lines: &mut Lines<'_>) -> Result<bool> {
 /// `None` for a `.lab` or `.sta` file. All dialects of `.tra` count as one, any JSON as JANI, and
 /// what is no model at all as the PRISM language.
 pub(super) fn detect(lines: &mut Lines<'_>) -> Result<Option<Format>> {
-    let name = lines.name();
+    let name = lines.name;
     let mut wanted = 1 << 12;
     loop {
         let text = lines.peek(wanted)?;

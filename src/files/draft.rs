@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::LoadOptions;
 use super::detect::ModelType;
 use super::loops::remove_deadlock_loops;
 use super::mark::{self, CTMC, NO_PROBABILITIES, is_mark};
@@ -36,13 +37,13 @@ pub(super) struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
-    pub(super) fn new(source: &'a str, kind: Kind, meter: &'a Meter) -> Result<Self> {
+    pub(super) fn new(source: &'a str, options: &LoadOptions, meter: &'a Meter) -> Result<Self> {
         Ok(Self {
             source,
             meter,
-            builder: Builder::within(kind, meter)?,
+            builder: Builder::within(Kind::Mdp, meter)?,
             owners: None,
-            merges_players: false,
+            merges_players: options.merge_players,
             state_names: None,
             marks: Names::new(meter.account())?,
             has_mixed_choice: false,
@@ -174,15 +175,13 @@ impl<'a> Draft<'a> {
     }
 
     /// Prepares for a model with so many players, and for their states' [`owner`](Self::set_owner).
-    pub(super) fn set_players(&mut self, count: u64, names: &[String], merged: bool) -> Result<()> {
-        self.merges_players = merged;
+    pub(super) fn set_players(&mut self, count: u64, names: &[String]) -> Result<()> {
         if count > 1 {
             let count = Players::admit(count).map_err(|error| self.placed(error))?;
-            let given = names
-                .get(..count)
-                .filter(|names| Players::are_telling(names));
-            let players =
-                given.map_or(Players::numbered(count), |names| Players::new(names.into()));
+            let players = match names.get(..count) {
+                Some(names) if Players::are_telling(names) => Players::new(names.into()),
+                _ => Players::numbered(count),
+            };
             self.builder.origin.players = Some(Arc::new(players));
             self.owners = Some(self.meter.buffer());
         }
@@ -213,22 +212,17 @@ impl<'a> Draft<'a> {
         }
         remove_deadlock_loops(&mut self.builder, self.meter)?;
         let mut model = self.builder.finish_within(self.meter)?;
-        for (name, states) in model.labels() {
-            for (state, (player, _)) in states.iter().map_while(|s| Some(s).zip(mark::player(name)))
-            {
-                self.meter.tick(name.len())?;
-                let owners = self.owners.get_or_insert_with(|| self.meter.buffer());
-                *owners.cover(state, PlayerId::FIRST)? = player;
-            }
-        }
         let is_taken_out = |name: &str, set: &StateSet| {
             is_mark(name) && (set.iter().next().is_none() || mark::player(name).is_some())
         };
-        for (name, _) in model
-            .labels()
-            .filter(|label| is_taken_out(label.0, label.1))
-        {
+        for (name, states) in (model.labels()).filter(|label| is_taken_out(label.0, label.1)) {
             self.marks.intern(name, self.meter)?;
+            let player = mark::player(name).map_or(PlayerId::FIRST, |(player, _)| player);
+            for state in states.iter() {
+                self.meter.tick(1)?;
+                let owners = self.owners.get_or_insert_with(|| self.meter.buffer());
+                *owners.cover(state, PlayerId::FIRST)? = player;
+            }
         }
         model = model.without_propositions(is_taken_out, self.meter)?;
         for name in self.marks.iter() {

@@ -1,4 +1,5 @@
-//! A model as the rows and labels of a file.
+//! A model as the rows and labels of a file. Writers need not tick: their output looks whether to
+//! stop.
 
 use std::fmt;
 use std::iter::repeat;
@@ -6,7 +7,9 @@ use std::iter::repeat;
 use super::Format;
 use super::loops::only_loops;
 use crate::base::{Bits, Buffer, Error, Lists, Meter, Result};
-use crate::model::{ActionId, DEADLOCK, INIT, Kind, Model, StateId, StateSet, TURN_PROPOSITION};
+use crate::model::{
+    ActionId, DEADLOCK, INIT, Kind, Model, State, StateId, StateSet, TURN_PROPOSITION,
+};
 
 /// The error for what a format would lose.
 pub(super) fn cannot_hold(format: Format, what: &str) -> Error {
@@ -27,7 +30,7 @@ pub(super) fn plain_labels(model: &Model) -> impl Iterator<Item = (&str, &StateS
 }
 
 /// The counts in a model file.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Size {
     /// The states.
@@ -39,25 +42,30 @@ pub struct Size {
 }
 
 /// One choice as it is written.
+#[derive(Clone, Copy)]
 pub(super) struct Row<'a> {
     pub(super) state: StateId,
-    /// The position among the rows of the state.
-    pub(super) position: usize,
     pub(super) action: ActionId,
-    pub(super) successors: &'a [StateId],
+    /// None for a loop that the model does not have.
+    successors: &'a [StateId],
     probabilities: Option<&'a [f64]>,
 }
 
 impl Row<'_> {
+    pub(super) fn len(&self) -> usize {
+        self.successors.len().max(1)
+    }
+
     /// The successors with their probabilities, scaled if a stricter tool could reject the sum.
-    pub(super) fn outcomes(&self) -> impl Iterator<Item = (StateId, f64)> {
+    pub(super) fn outcomes(self) -> impl Iterator<Item = (StateId, f64)> {
         let sum = self.probabilities.map(|all| all.iter().sum::<f64>());
         let divisor = sum.filter(|sum| (sum - 1.0).abs() > 1e-9).unwrap_or(1.0);
-        let uniform = (self.successors.len() as f64).recip();
+        let uniform = (self.len() as f64).recip();
         let stored = self.probabilities.unwrap_or_default().iter();
         let shares = stored.map(move |p| p / divisor).chain(repeat(uniform));
         let shares = shares.map(|share| share.clamp(f64::MIN_POSITIVE, 1.0));
-        self.successors.iter().copied().zip(shares)
+        let own = self.successors.is_empty().then_some(self.state);
+        self.successors.iter().copied().chain(own).zip(shares)
     }
 }
 
@@ -78,6 +86,7 @@ pub(super) struct Export<'a> {
     pub(super) model: &'a Model,
     pub(super) meter: &'a Meter,
     pub(super) format: Format,
+    pub(super) size: Size,
     /// In a game of the paper's form that is written with owners, the first player's states.
     first_player: Option<&'a StateSet>,
     /// The actions of an extra, unreachable state.
@@ -96,6 +105,7 @@ impl<'a> Export<'a> {
             model,
             meter,
             format,
+            size: Size::default(),
             first_player: None,
             spare: meter.buffer(),
             initial: StateSet::new(meter.account()),
@@ -112,6 +122,13 @@ impl<'a> Export<'a> {
         if !matches!(format, Format::Drn | Format::Umb) {
             export.add_spare_state()?;
         }
+        let (mut choices, mut transitions) = (0, 0);
+        export.size.states = (model.state_count() + usize::from(!export.spare.is_empty())) as u64;
+        export.rows().try_for_each(|row| {
+            (choices, transitions) = (choices + 1, transitions + row.len() as u64);
+            meter.tick(2)
+        })?;
+        (export.size.choices, export.size.transitions) = (choices, transitions);
         Ok(export)
     }
 
@@ -140,11 +157,8 @@ impl<'a> Export<'a> {
     /// Keeps unused actions in a format that declares none, as self-loops of an unreachable state.
     /// They matter because they block other components.
     fn add_spare_state(&mut self) -> Result<()> {
-        let mut used = Bits::with_room(self.model.action_count(), self.meter)?;
-        for action in self.model.graph().actions.iter() {
-            self.meter.tick(1)?;
-            used.insert(action.index())?;
-        }
+        let actions = self.model.graph().actions.iter();
+        let used = Bits::of(actions.map(|action| action.index()), self.meter)?;
         let unused = (1..self.model.action_count()).filter(|&action| !used.contains(action));
         (self.spare).extend(unused.map(|action| ActionId(action as u32)))
     }
@@ -168,12 +182,8 @@ impl<'a> Export<'a> {
         }
     }
 
-    pub(super) fn state_count(&self) -> usize {
-        self.model.state_count() + usize::from(!self.spare.is_empty())
-    }
-
     pub(super) fn states(&self) -> impl Iterator<Item = StateId> + use<> {
-        (0..self.state_count() as u32).map(StateId)
+        (0..self.size.states as u32).map(StateId)
     }
 
     pub(super) fn action_name(&self, row: &Row<'_>) -> &'a str {
@@ -193,56 +203,34 @@ impl<'a> Export<'a> {
         let labels = self.labels()?;
         let sets = || labels.iter().map(|label| label.1).enumerate();
         let entries = || sets().flat_map(|(index, set)| set.iter().map(move |s| (s, index)));
-        Lists::grouped(self.state_count(), entries, self.meter)
+        Lists::grouped(self.size.states as usize, entries, self.meter)
     }
 
-    pub(super) fn size(&self) -> Result<Size> {
-        let mut size = Size {
-            states: self.state_count() as u64,
-            choices: 0,
-            transitions: 0,
-        };
-        self.each_row(|row| {
-            size.choices += 1;
-            size.transitions += row.successors.len() as u64;
-            Ok(())
-        })?;
-        Ok(size)
+    pub(super) fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+        self.states().flat_map(|state| self.rows_of(state))
     }
 
-    pub(super) fn each_row(&self, mut visit: impl FnMut(Row<'_>) -> Result<()>) -> Result<()> {
-        (self.states()).try_for_each(|state| self.each_row_of(state, &mut visit))
-    }
-
-    pub(super) fn each_row_of(
-        &self,
-        state: StateId,
-        mut visit: impl FnMut(Row<'_>) -> Result<()>,
-    ) -> Result<()> {
-        self.meter.tick(1)?;
+    /// A state has added loops, or the second player's moves one by one, or else its own choices.
+    pub(super) fn rows_of(&self, state: StateId) -> impl Iterator<Item = Row<'_>> {
         self.meter.report(state.index());
-        let mut next = 0;
-        let mut emit = |action, successors: &[StateId], probabilities: Option<&[f64]>| {
-            self.meter.tick(successors.len())?;
-            next += 1;
-            visit(Row {
-                state,
-                position: next - 1,
-                action,
-                successors,
-                probabilities,
-            })
+        let row = move |action, successors, probabilities| Row {
+            state,
+            action,
+            successors,
+            probabilities,
         };
-        let Some(view) = self.model.state(state) else {
-            return (self.spare.iter()).try_for_each(|&action| emit(action, &[state], None));
+        let view = self.model.state(state);
+        let (loops, moves): (&[_], &[_]) = match view.map(|view| view.choices().len()) {
+            None => (&self.spare, &[]),
+            Some(0) if self.format != Format::Aut => (&[ActionId::UNNAMED], &[]),
+            _ if self.first_player.is_some() && self.owner(state) == 1 => {
+                (&[], self.model.graph().all_successors(state))
+            }
+            _ => (&[], &[]),
         };
-        if self.format != Format::Aut && view.choices().len() == 0 {
-            emit(ActionId::UNNAMED, &[state], None)
-        } else if self.first_player.is_some() && self.owner(state) == 1 {
-            let mut moves = self.model.graph().all_successors(state).chunks(1);
-            moves.try_for_each(|successor| emit(ActionId::UNNAMED, successor, None))
-        } else {
-            (view.choices()).try_for_each(|c| emit(c.action(), c.successors(), c.probabilities()))
-        }
+        let choices = (view.filter(|_| moves.is_empty()).into_iter()).flat_map(State::choices);
+        (loops.iter().map(move |&action| row(action, &[], None)))
+            .chain((moves.chunks(1)).map(move |next| row(ActionId::UNNAMED, next, None)))
+            .chain(choices.map(move |c| row(c.action(), c.successors(), c.probabilities())))
     }
 }

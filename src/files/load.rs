@@ -4,6 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use super::detect::detect;
+use super::draft::Draft;
 use super::input::{Content, Lines, unpack};
 use super::{Format, aut, drn, jani, tra, umb};
 use crate::base::file::{self, malformed, open_file};
@@ -87,12 +88,13 @@ pub(crate) fn read(
     meter: &Meter,
 ) -> Result<Opened> {
     unpack(name, source, meter, |content| {
+        let draft = || Draft::new(name, options, meter);
         let (model, format) = match content {
-            Content::Umb(archive) => (umb::read(name, archive, options, meter)?, Format::Umb),
+            Content::Umb(archive) => (umb::read(name, archive, draft()?)?, Format::Umb),
             Content::Text(mut lines) => match detect(&mut lines)? {
-                Some(Format::Drn) => (drn::read(&mut lines, options)?, Format::Drn),
-                Some(Format::Aut) => (aut::read(&mut lines)?, Format::Aut),
-                Some(Format::Tra) => tra::read(&mut lines, path, options)?,
+                Some(Format::Drn) => (drn::read(&mut lines, draft()?)?, Format::Drn),
+                Some(Format::Aut) => (aut::read(&mut lines, draft()?)?, Format::Aut),
+                Some(Format::Tra) => tra::read(&mut lines, path, options, draft()?)?,
                 Some(format) => return read_program(&mut lines, format, options),
                 None => {
                     let cause =
@@ -117,8 +119,7 @@ pub(crate) fn read(
 }
 
 fn read_program(lines: &mut Lines<'_>, format: Format, options: &LoadOptions) -> Result<Opened> {
-    let name = lines.name();
-    let meter = lines.meter();
+    let Lines { name, meter, .. } = *lines;
     let text = lines.peek(Program::MAX_TEXT + 1)?;
     let program_options = ProgramOptions {
         constants: options.constants.clone(),

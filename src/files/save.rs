@@ -71,7 +71,7 @@ pub fn write(model: &Model, mut out: impl Write, format: Format, budget: &Budget
 /// keeps unused actions, and the second player's moves one by one, where the format has these.
 pub fn written_size(model: &Model, format: Format, budget: &Budget) -> Result<Size> {
     let meter = &budget.start(Phase::Writing);
-    Export::new(&marked(model, format, meter)?, format, meter)?.size()
+    Ok(Export::new(&marked(model, format, meter)?, format, meter)?.size)
 }
 
 fn prepared(model: &Model, format: Format, meter: &Meter) -> Result<Model> {

@@ -25,7 +25,7 @@ use crate::base::{Bits, Buffer, Error, Lists, Meter, NONE, Result, index32};
 /// # Ok::<(), qualsim::Error>(())
 /// ```
 pub struct Builder {
-    pub(super) kind: Kind,
+    pub(crate) kind: Kind,
     pub(super) states: usize,
     /// Whether a successor need not be there until the end.
     looks_ahead: bool,

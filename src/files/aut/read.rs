@@ -2,18 +2,17 @@
 
 use super::usual::LabelCache;
 use super::{TAU, distribution};
-use crate::base::{Buffer, Doubt, ListInterner, Meter, Result};
+use crate::base::{Buffer, Doubt, ListInterner, Result};
 use crate::files::draft::Draft;
 use crate::files::input::{Cursor, Lines};
 use crate::files::mark::{INITIAL_SET, is_mark};
 use crate::files::weight::Weight;
-use crate::model::{ActionId, CADP_INTERNAL, Kind, Model, StateId, canonical_action};
+use crate::model::{ActionId, CADP_INTERNAL, Model, StateId, canonical_action};
 
-pub(crate) fn read(lines: &mut Lines<'_>) -> Result<Model> {
-    let meter = lines.meter();
+pub(crate) fn read(lines: &mut Lines<'_>, draft: Draft<'_>) -> Result<Model> {
+    let meter = lines.meter;
     let mut reader = Reader {
-        meter,
-        draft: Draft::new(lines.name(), Kind::Mdp, meter)?,
+        draft,
         cache: LabelCache::new(meter)?,
         labels: ListInterner::new(meter.account())?,
         actions: meter.buffer(),
@@ -41,7 +40,6 @@ pub(crate) fn read(lines: &mut Lines<'_>) -> Result<Model> {
 }
 
 struct Reader<'a> {
-    meter: &'a Meter,
     draft: Draft<'a>,
     cache: LabelCache,
     /// The labels as they are spelt, and the action of each.
@@ -68,14 +66,14 @@ impl Reader<'_> {
         cursor.expect(b')')?;
         cursor.expect_end()?;
         self.draft.cover_states(states)?;
-        let mut support = self.meter.buffer::<StateId>();
-        distribution::read(&mut initial, states as usize, self.meter, |state, _| {
+        let mut support = self.draft.meter.buffer::<StateId>();
+        distribution::read(&mut initial, states as usize, lines.meter, |state, _| {
             support.push(state)
         })?;
         initial.expect(b',')?;
         lines.vouch_for(states)?;
         for &state in support.iter() {
-            self.meter.tick(1)?;
+            self.draft.meter.tick(1)?;
             self.draft.builder.add_initial_state(state)?;
         }
         Ok(transitions)
@@ -112,15 +110,14 @@ impl Reader<'_> {
         if source.index() + 1 == states
             && let Some(mark) = read_mark(cursor, source)
         {
-            self.draft.marks.intern(mark, self.meter)?;
+            self.draft.marks.intern(mark, self.draft.meter)?;
             self.transitions += 1;
             return Ok(());
         }
         let action = self.read_label(&mut cursor)?;
         cursor.expect(b',')?;
-        distribution::read(&mut cursor, states, self.meter, |target, probability| {
-            self.draft
-                .push_successor(target, Weight::exactly(probability))
+        distribution::read(&mut cursor, states, lines.meter, |target, share| {
+            self.draft.push_successor(target, Weight::exactly(share))
         })?;
         cursor.expect(b')')?;
         // mCRL2 may end the file with the byte 4.
@@ -128,7 +125,7 @@ impl Reader<'_> {
         cursor.expect_end()?;
         self.transitions += 1;
         let closed = self.draft.close_choice(source, Some(action));
-        closed.map_err(|error| lines.blame(lines.number(), error))
+        closed.map_err(|error| lines.blame(lines.number, error))
     }
 
     fn read_label(&mut self, cursor: &mut Cursor<'_>) -> Result<ActionId> {
@@ -150,11 +147,11 @@ impl Reader<'_> {
             return self.action(label, start);
         }
         let without_blanks = label.iter().copied().filter(|b| !b.is_ascii_whitespace());
-        self.action(&self.meter.collect(without_blanks)?, start)
+        self.action(&self.draft.meter.collect(without_blanks)?, start)
     }
 
     fn action(&mut self, label: &[u8], start: Cursor<'_>) -> Result<ActionId> {
-        let (index, is_new) = self.labels.intern(label, self.meter)?;
+        let (index, is_new) = self.labels.intern(label, self.draft.meter)?;
         if is_new {
             let action = match start.name(label)? {
                 "" => return Err(start.error("the label is empty")),

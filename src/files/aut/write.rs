@@ -11,18 +11,16 @@ use crate::model::{DEADLOCK, Kind, Model, canonical_action};
 pub(crate) fn write(model: &Model, out: &mut impl Write, meter: &Meter) -> Result<()> {
     check(model, meter)?;
     let export = Export::new(model, Format::Aut, meter)?;
-    let choices = export.size()?.choices;
     let initial = model.initial_states();
     write!(out, "des ({}", initial[0])?;
     for state in &initial[1..] {
-        meter.tick(1)?;
         write!(out, " 1/{} {state}", initial.len())?;
     }
-    writeln!(out, ",{choices},{})", export.state_count())?;
-    export.each_row(|row| {
+    writeln!(out, ",{},{})", export.size.choices, export.size.states)?;
+    export.rows().try_for_each(|row| {
         let label = Some(export.action_name(&row)).filter(|name| !name.is_empty());
         write!(out, "({},\"{}\",", row.state, label.unwrap_or(TAU))?;
-        write_distribution(&row, out, meter)?;
+        write_distribution(&row, out)?;
         Ok(out.write_all(b")\n")?)
     })
 }
@@ -54,11 +52,10 @@ fn check(model: &Model, meter: &Meter) -> Result<()> {
 }
 
 /// The likeliest successor comes last, so that rounding cannot use up its share.
-fn write_distribution(row: &Row<'_>, out: &mut impl Write, meter: &Meter) -> Result<()> {
+fn write_distribution(row: &Row<'_>, out: &mut impl Write) -> Result<()> {
     let likeliest = row.outcomes().max_by(|a, b| a.1.total_cmp(&b.1));
     let last = likeliest.map_or(row.state, |(state, _)| state);
     for (state, probability) in row.outcomes().filter(|&(state, _)| state != last) {
-        meter.tick(8)?;
         write!(out, "{state} ")?;
         write_fraction(probability, out)?;
         out.write_all(b" ")?;

@@ -1,17 +1,21 @@
 //! Everything before `@model`.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use percent_encoding::percent_decode;
 
 use super::{NOTE, NOTE_VERSION};
-use crate::base::{Buffer, Error, Meter, Result};
-use crate::files::LoadOptions;
+use crate::base::{Buffer, Error, Result};
 use crate::files::detect::ModelType;
+use crate::files::draft::Draft;
 use crate::files::input::{Cursor, Lines};
 use crate::files::weight::Weight;
 use crate::model::refusal::Refusal;
 use crate::model::{Kind, Names};
+
+const ENTRIES: &str =
+    "type value_type parameters reward_models placeholders nr_states nr_choices model";
 
 pub(super) struct Header {
     pub(super) stated: ModelType,
@@ -21,28 +25,14 @@ pub(super) struct Header {
     pub(super) placeholder_values: Buffer<Option<Weight>>,
     /// Whether this library wrote the file, so that names have escapes and are never positions.
     pub(super) is_ours: bool,
-    pub(super) is_storms: bool,
-    pub(super) kind: Kind,
-    pub(super) actions: Names,
-    pub(super) propositions: Names,
-    pub(super) players: Names,
-}
-
-/// The entry that a line without `@` belongs to.
-#[derive(Clone, Copy, PartialEq)]
-enum Entry {
-    None,
-    Parameters,
-    Rewards,
-    Placeholders,
-    States,
-    Choices,
+    is_storms: bool,
+    players: Names,
 }
 
 impl Header {
-    pub(super) fn read(lines: &mut Lines<'_>, options: &LoadOptions) -> Result<Self> {
-        let meter = lines.meter();
-        let account = meter.account();
+    /// Also tells the draft what the header declares.
+    pub(super) fn read(lines: &mut Lines<'_>, draft: &mut Draft<'_>) -> Result<Self> {
+        let account = lines.meter.account();
         let mut header = Self {
             stated: ModelType::Mdp,
             states: 0,
@@ -51,98 +41,101 @@ impl Header {
             placeholder_values: Buffer::new(account),
             is_ours: false,
             is_storms: false,
-            kind: Kind::Mdp,
-            actions: Names::new(account)?,
-            propositions: Names::new(account)?,
             players: Names::new(account)?,
         };
-        let mut seen: Vec<Vec<u8>> = Vec::new();
-        let mut entry = Entry::None;
+        header.read_entries(lines, draft)?;
+        draft.builder.origin.joins_actions = header.is_storms && header.stated.is_chain();
+        draft.set_type(header.stated);
+        if header.stated == ModelType::Game {
+            draft.set_players(2, &[])?;
+        }
+        if header.players.len() > 0 {
+            let players = draft.builder.origin.players.insert(Arc::default());
+            Arc::make_mut(players).names = header.players.iter().map(String::from).collect();
+        }
+        // This takes no memory: states come in order, so only those that the file lists do.
+        draft.cover_states(header.states).map(|()| header)
+    }
+
+    fn read_entries(&mut self, lines: &mut Lines<'_>, draft: &mut Draft<'_>) -> Result<()> {
+        let mut seen = Vec::new();
+        // The entry that a line without `@` belongs to.
+        let mut entry = None;
         while lines.advance()? {
             let mut cursor = lines.cursor();
             let start = cursor.mark();
             if cursor.eat_text(b"//") {
-                header.is_storms |= cursor.rest() == b"Exported by storm";
+                self.is_storms |= cursor.rest() == b"Exported by storm";
                 if cursor.word() == NOTE.as_bytes() {
-                    header.read_note(cursor, meter)?;
+                    self.read_note(cursor, draft)?;
                 }
                 continue;
-            }
-            if !cursor.eat(b'@') {
-                entry = header.read_value(entry, cursor, meter)?;
-                continue;
-            }
-            if matches!(entry, Entry::States | Entry::Choices) {
-                return Err(start.expected("a count"));
-            }
-            let key = cursor.take_while(|b| b.is_ascii_alphabetic() || b == b'_');
-            if seen.iter().any(|earlier| earlier == key) {
-                return Err(start.error("this entry is given twice"));
-            }
-            seen.push(key.to_vec());
-            cursor.eat(b':');
-            entry = Entry::None;
-            match key {
-                b"type" => {
-                    let stated = ModelType::read(&mut cursor)?;
-                    cursor.expect_end()?;
-                    if stated == ModelType::Game && !options.merge_players {
-                        return Err(Refusal::LostPlayers.error(start.location(), "SMG"));
+            } else if cursor.eat(b'@') {
+                if matches!(entry, Some("nr_states" | "nr_choices")) {
+                    return Err(start.expected("a count"));
+                }
+                let word = cursor.take_while(|b| b.is_ascii_alphabetic() || b == b'_');
+                let Some(key) = ENTRIES.split(' ').find(|key| key.as_bytes() == word) else {
+                    return Err(start.expected("a DRN header entry, such as @type or @model"));
+                };
+                cursor.eat(b':');
+                entry = Some(key);
+                match key {
+                    _ if seen.contains(&key) => {
+                        return Err(start.error("this entry is given twice"));
                     }
-                    header.stated = stated;
+                    "model" if !seen.contains(&"type") => {
+                        return Err(start.error("@type must come before @model"));
+                    }
+                    "model" if self.states == 0 => {
+                        return Err(start.error("@nr_states must come before @model, and not be 0"));
+                    }
+                    "model" => return cursor.expect_end(),
+                    _ => seen.push(key),
                 }
-                b"value_type" => {}
-                b"parameters" => entry = Entry::Parameters,
-                b"reward_models" => entry = Entry::Rewards,
-                b"placeholders" => entry = Entry::Placeholders,
-                b"nr_states" => entry = Entry::States,
-                b"nr_choices" => entry = Entry::Choices,
-                b"model" if !seen.iter().any(|key| key == b"type") => {
-                    return Err(start.error("@type must come before @model"));
+                // Other entries may have their values in the next line.
+                if cursor.peek().is_none() && !key.ends_with("type") {
+                    continue;
                 }
-                b"model" if header.states == 0 => {
-                    return Err(start.error("@nr_states must come before @model, and not be 0"));
-                }
-                b"model" => return cursor.expect_end().map(|()| header),
-                _ => return Err(start.expected("a DRN header entry, such as @type or @model")),
             }
-            if entry != Entry::None && cursor.peek().is_some() {
-                entry = header.read_value(entry, cursor, meter)?;
-            }
+            self.read_value(entry, cursor, draft)?;
+            entry = entry.filter(|&key| key == "placeholders");
         }
         Err(lines.error_at_end("the file ends before @model; is it truncated?"))
     }
 
-    /// Returns the entry that the next line belongs to.
-    fn read_value(&mut self, entry: Entry, mut cursor: Cursor, meter: &Meter) -> Result<Entry> {
+    fn read_value(&mut self, entry: Option<&str>, mut cursor: Cursor, draft: &Draft) -> Result<()> {
+        let start = cursor.mark();
         match entry {
-            Entry::None => return Err(cursor.expected("a header entry that begins with @")),
-            Entry::Parameters => {
-                return Err(Refusal::Parametric.error(cursor.location(), "parametric model"));
+            None => return Err(start.expected("a header entry that begins with @")),
+            Some("type") => self.stated = ModelType::read(&mut cursor)?,
+            Some("nr_states") => self.states = cursor.number("the number of states")?,
+            Some("nr_choices") => self.choices = Some(cursor.number("the number of choices")?),
+            Some("parameters") => {
+                return Err(Refusal::Parametric.error(start.location(), "parametric model"));
             }
-            Entry::Rewards => return Ok(Entry::None),
-            Entry::Placeholders => {
-                let start = cursor.mark();
+            Some("placeholders") => {
                 cursor.expect(b'$')?;
-                let name =
-                    start.name(cursor.take_while(|b| b != b':' && !b.is_ascii_whitespace()))?;
-                if self.placeholders.find(name).is_some() {
+                let name = cursor.take_while(|b| b != b':' && !b.is_ascii_whitespace());
+                let index = self.placeholders.intern(start.name(name)?, draft.meter)?;
+                if (index as usize) < self.placeholder_values.len() {
                     return Err(start.error("this placeholder is given twice"));
                 }
                 cursor.expect(b':')?;
                 // A placeholder may stand for a reward, which need not be a probability.
                 let weight = Weight::read(&mut cursor).ok();
-                self.placeholders.intern(name, meter)?;
-                (self.placeholder_values).push(weight.filter(|_| cursor.peek().is_none()))?;
-                return Ok(entry);
+                return (self.placeholder_values).push(weight.filter(|_| cursor.peek().is_none()));
             }
-            Entry::States => self.states = cursor.number("the number of states")?,
-            Entry::Choices => self.choices = Some(cursor.number("the number of choices")?),
+            Some(_) => return Ok(()),
         }
-        cursor.expect_end().map(|()| Entry::None)
+        cursor.expect_end()?;
+        if self.stated == ModelType::Game && !draft.merges_players {
+            return Err(Refusal::LostPlayers.error(start.location(), "SMG"));
+        }
+        Ok(())
     }
 
-    fn read_note(&mut self, mut cursor: Cursor<'_>, meter: &Meter) -> Result<()> {
+    fn read_note(&mut self, mut cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Result<()> {
         let start = cursor.mark();
         match cursor.word() {
             b"version" => {
@@ -155,19 +148,19 @@ impl Header {
                 }
                 self.is_ours = true;
             }
-            b"game" => self.kind = Kind::Game,
+            b"game" => draft.builder.kind = Kind::Game,
             key @ (b"action" | b"label" | b"player") => {
                 let start = cursor.mark();
                 let name = Cow::from(percent_decode(cursor.quoted()?));
                 if name.is_empty() {
                     return Err(start.expected("a name"));
                 }
-                let names = match key {
-                    b"action" => &mut self.actions,
-                    b"label" => &mut self.propositions,
-                    _ => &mut self.players,
-                };
-                names.intern(start.name(&name)?, meter)?;
+                let name = start.name(&name)?;
+                match key {
+                    b"action" => _ = draft.builder.action(name)?,
+                    b"label" => _ = draft.builder.proposition(name)?,
+                    _ => _ = self.players.intern(name, draft.meter)?,
+                }
             }
             _ => return Err(start.expected("version, game, player, action or label")),
         }

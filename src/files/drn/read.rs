@@ -7,38 +7,15 @@ use percent_encoding::percent_decode;
 
 use super::NO_LABEL;
 use super::header::Header;
-use crate::base::{Doubt, Meter, Remark, Result};
-use crate::files::LoadOptions;
+use crate::base::{Doubt, Remark, Result};
 use crate::files::detect::ModelType;
 use crate::files::draft::Draft;
 use crate::files::input::{Cursor, Lines};
 use crate::files::weight::Weight;
 use crate::model::{ActionId, Model, StateId, StateNames, TextNames};
 
-pub(crate) fn read(lines: &mut Lines<'_>, options: &LoadOptions) -> Result<Model> {
-    let header = Header::read(lines, options)?;
-    let meter = lines.meter();
-    let mut draft = Draft::new(lines.name(), header.kind, meter)?;
-    draft.builder.origin.joins_actions = header.is_storms && header.stated.is_chain();
-    draft.set_type(header.stated);
-    draft.merges_players = options.merge_players;
-    if header.stated == ModelType::Game {
-        draft.set_players(2, &[], options.merge_players)?;
-    }
-    if header.players.len() > 0 {
-        let players = draft.builder.origin.players.insert(Arc::default());
-        Arc::make_mut(players).names = header.players.iter().map(String::from).collect();
-    }
-    // This takes no memory: states come in order, so only those that the file lists do.
-    draft.cover_states(header.states)?;
-    for name in header.actions.iter() {
-        meter.tick(1)?;
-        draft.builder.action(name)?;
-    }
-    for name in header.propositions.iter() {
-        meter.tick(1)?;
-        draft.builder.proposition(name)?;
-    }
+pub(crate) fn read(lines: &mut Lines<'_>, mut draft: Draft<'_>) -> Result<Model> {
+    let header = Header::read(lines, &mut draft)?;
     let mut body = Body {
         all_positions: !header.is_ours,
         header,
@@ -50,7 +27,7 @@ pub(crate) fn read(lines: &mut Lines<'_>, options: &LoadOptions) -> Result<Model
         has_rates: false,
         has_numeral_name: false,
         has_cut_label: false,
-        valuations: TextNames::new(meter.account())?,
+        valuations: TextNames::new(lines.meter.account())?,
     };
     while lines.advance()? {
         body.read_line(lines)?;
@@ -84,7 +61,7 @@ impl Body<'_> {
         if cursor.peek().is_some_and(|b| b.is_ascii_digit()) {
             // Storm's older files with continuous time have no line for a state's only action.
             if self.position == 0 && self.states > 0 && self.is_continuous() {
-                self.open = Some((ActionId::UNNAMED, lines.number()));
+                self.open = Some((ActionId::UNNAMED, lines.number));
                 (self.position, self.choices) = (1, self.choices + 1);
             }
             return self.read_transition(cursor);
@@ -96,7 +73,7 @@ impl Body<'_> {
         match cursor.word() {
             b"action" if self.states > 0 => {
                 self.close_choice(lines)?;
-                self.open = Some((self.read_action(cursor, lines)?, lines.number()));
+                self.open = Some((self.read_action(cursor)?, lines.number));
                 self.position += 1;
                 self.choices += 1;
                 Ok(())
@@ -129,10 +106,9 @@ impl Body<'_> {
         let start = cursor.mark();
         let state = cursor.state(self.draft.builder.state_count())?;
         if state.0 != self.states {
-            let expected = self.states;
-            return Err(start.error(format!(
-                "expected state {expected}: states come in order, without gaps"
-            )));
+            let next = self.states;
+            let cause = format!("expected state {next}: states come in order, without gaps");
+            return Err(start.error(cause));
         }
         self.states += 1;
         self.position = 0;
@@ -190,7 +166,7 @@ impl Body<'_> {
     }
 
     #[inline]
-    fn read_action(&mut self, mut cursor: Cursor<'_>, lines: &Lines<'_>) -> Result<ActionId> {
+    fn read_action(&mut self, mut cursor: Cursor<'_>) -> Result<ActionId> {
         let start = cursor.mark();
         let name = cursor.bare_name()?;
         if matches!(name, [] | [b'[', ..]) {
@@ -209,7 +185,7 @@ impl Body<'_> {
                 return Ok(ActionId::UNNAMED);
             }
             self.all_positions = false;
-            self.name_by_position(lines.meter())?;
+            self.name_by_position()?;
             self.has_numeral_name = self.choices > 0;
         }
         self.has_numeral_name |= is_numeral && !self.header.is_ours;
@@ -221,8 +197,8 @@ impl Body<'_> {
 
     /// The numerals so far were names after all.
     #[cold]
-    fn name_by_position(&mut self, meter: &Meter) -> Result<()> {
-        let builder = &mut self.draft.builder;
+    fn name_by_position(&mut self) -> Result<()> {
+        let Draft { builder, meter, .. } = &mut self.draft;
         let mut end = builder.graph.choice_count();
         for state in (0..builder.graph.first_choice.len()).rev() {
             let start = builder.graph.first_choice[state] as usize;

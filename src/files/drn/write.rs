@@ -19,10 +19,8 @@ pub(crate) fn write(model: &Model, out: &mut impl Write, meter: &Meter) -> Resul
     let labels = export.labels()?;
     let held = export.labels_by_state()?;
     for state in model.states() {
-        let held = held.get(state.id().index());
-        meter.tick(1 + held.len())?;
         write!(out, "state {}", state.id())?;
-        for name in held.iter().map(|&index| labels[index].0) {
+        for name in (held.get(state.id().index()).iter()).map(|&index| labels[index].0) {
             match is_identifier(name) {
                 true => write!(out, " {name}")?,
                 false => write!(out, " \"{}\"", quotable(name))?,
@@ -30,21 +28,19 @@ pub(crate) fn write(model: &Model, out: &mut impl Write, meter: &Meter) -> Resul
         }
         writeln!(out)?;
         if let Some(name) = state.name() {
-            meter.tick(name.len())?;
             writeln!(out, "//[{}]", escape(&name, |_, _| false))?;
         }
-        export.each_row_of(state.id(), |row| {
+        for row in export.rows_of(state.id()) {
             match export.action_name(&row) {
                 "" => writeln!(out, "\taction {NO_LABEL}")?,
                 NO_LABEL => writeln!(out, "\taction {}", escape(NO_LABEL, |at, _| at == 0))?,
                 name if is_identifier(name) => writeln!(out, "\taction {name}")?,
                 name => writeln!(out, "\taction {}", escape(name, ends_action))?,
             }
-            row.outcomes().try_for_each(|(successor, probability)| {
-                meter.tick(1)?;
-                Ok(writeln!(out, "\t\t{successor} : {}", Decimal(probability))?)
-            })
-        })?;
+            for (successor, probability) in row.outcomes() {
+                writeln!(out, "\t\t{successor} : {}", Decimal(probability))?;
+            }
+        }
     }
     Ok(())
 }
@@ -61,11 +57,10 @@ fn write_header(export: &Export<'_>, out: &mut impl Write) -> Result<()> {
     }
     let actions = model.alphabet().map(|name| ("action", name));
     for (key, name) in actions.chain(plain_labels(model).map(|(name, _)| ("label", name))) {
-        export.meter.tick(name.len())?;
         writeln!(out, "// {NOTE} {key} \"{}\"", quotable(name))?;
     }
     writeln!(out, "@parameters\n\n@reward_models\n")?;
-    let size = export.size()?;
+    let size = export.size;
     writeln!(out, "@nr_states\n{}", size.states)?;
     Ok(writeln!(out, "@nr_choices\n{}\n@model", size.choices)?)
 }

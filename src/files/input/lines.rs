@@ -15,14 +15,15 @@ const MAX_LINE: usize = 1 << 24;
 pub(crate) const SPARE_STATES: u64 = 1 << 22;
 
 pub(crate) struct Lines<'a> {
-    name: &'a str,
-    meter: &'a Meter,
+    pub(crate) name: &'a str,
+    pub(crate) meter: &'a Meter,
+    /// That of the current line, from 1.
+    pub(crate) number: u64,
     stream: Box<dyn Read + 'a>,
     window: Buffer<u8>,
     /// The part of the window that is filled and not yet passed.
     unread: Range<usize>,
     line: Range<usize>,
-    number: u64,
     bytes_read: u64,
     finished: bool,
 }
@@ -40,19 +41,6 @@ impl<'a> Lines<'a> {
             bytes_read: 0,
             finished: false,
         }
-    }
-
-    pub(crate) fn name(&self) -> &'a str {
-        self.name
-    }
-
-    pub(crate) fn meter(&self) -> &'a Meter {
-        self.meter
-    }
-
-    /// The number of the current line, from 1.
-    pub(crate) fn number(&self) -> u64 {
-        self.number
     }
 
     /// The beginning of the current line.

@@ -1,6 +1,5 @@
 //! PRISM's explicit files and Storm's older ones: transitions, labels and states.
 
-mod automaton;
 mod layout;
 mod read;
 mod section;

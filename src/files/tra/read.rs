@@ -11,16 +11,16 @@ use crate::base::{Doubt, Error, Result};
 use crate::files::draft::Draft;
 use crate::files::input::{Content, Lines, unpack};
 use crate::files::{Format, LoadOptions};
-use crate::model::{Kind, Model, StateId};
+use crate::model::{Model, StateId};
 
 pub(crate) fn read(
     lines: &mut Lines<'_>,
     path: Option<&Path>,
     options: &LoadOptions,
+    mut draft: Draft<'_>,
 ) -> Result<(Model, Format)> {
-    let name = lines.name();
-    let mut draft = Draft::new(name, Kind::Mdp, lines.meter())?;
-    let (mut format, mut next) = transitions::read(lines, &mut draft, options.merge_players)?;
+    let name = lines.name;
+    let (mut format, mut next) = transitions::read(lines, &mut draft)?;
     let mut seen = vec![Section::Transitions];
     while let Some(section) = next {
         if seen.contains(&section) {

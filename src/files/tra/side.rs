@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::section::Body;
-use crate::base::{Bits, Meter, Result, RowInterner};
+use crate::base::{Bits, Interner, Meter, Result};
 use crate::files::draft::Draft;
 use crate::files::format::Compression;
 use crate::files::input::Cursor;
@@ -45,7 +45,7 @@ fn named(path: &Path, extension: &str, packing: &str) -> PathBuf {
 /// The `.lab` file. PRISM's has `0="init" 1="goal"`, then lines `state: index index …`. Storm's has
 /// names between `#DECLARATION` and `#END`, then lines `state name name …`.
 pub(super) fn read_labels(body: &mut Body<'_, '_>, draft: &mut Draft<'_>) -> Result<()> {
-    let meter = body.lines.meter();
+    let meter = body.lines.meter;
     let mut names = Names::new(meter.account())?;
     body.require("the names of the labels")?;
     let indices = match body.lines.cursor().rest() {
@@ -65,7 +65,7 @@ pub(super) fn read_labels(body: &mut Body<'_, '_>, draft: &mut Draft<'_>) -> Res
         while cursor.peek().is_some() {
             let start = cursor.mark();
             let position = match &indices {
-                Some(indices) => indices.find(&[cursor.number("a label's index")?]),
+                Some(indices) => indices.find(cursor.number("a label's index")?),
                 None => names.find(start.name(cursor.bare_name()?)?),
             };
             let name = position.and_then(|position| names.get(position));
@@ -77,12 +77,8 @@ pub(super) fn read_labels(body: &mut Body<'_, '_>, draft: &mut Draft<'_>) -> Res
 }
 
 /// Returns the indices, in the order of the names.
-fn declare_as_prism(
-    mut cursor: Cursor<'_>,
-    names: &mut Names,
-    meter: &Meter,
-) -> Result<RowInterner<u64>> {
-    let mut indices = RowInterner::new(1, meter.account());
+fn declare_as_prism(mut cursor: Cursor, names: &mut Names, meter: &Meter) -> Result<Interner<u64>> {
+    let mut indices = Interner::new(meter.account());
     while cursor.peek().is_some() {
         meter.tick(8)?;
         let start = cursor.mark();
@@ -93,7 +89,7 @@ fn declare_as_prism(
         if name.is_empty() {
             return Err(at.error("a label needs a name"));
         }
-        if names.find(name).is_some() || !indices.intern(&[index], meter)?.1 {
+        if names.find(name).is_some() || !indices.intern(index, meter)?.1 {
             return Err(start.error("this label or its index is declared twice"));
         }
         names.intern(name, meter)?;
@@ -102,7 +98,7 @@ fn declare_as_prism(
 }
 
 fn declare_as_storm(body: &mut Body<'_, '_>, names: &mut Names) -> Result<()> {
-    let meter = body.lines.meter();
+    let meter = body.lines.meter;
     loop {
         body.require("#END")?;
         let mut cursor = body.lines.cursor();
@@ -118,7 +114,7 @@ fn declare_as_storm(body: &mut Body<'_, '_>, names: &mut Names) -> Result<()> {
 
 /// The `.sta` file: `(x,b)`, then lines `state:(1,true)`.
 pub(super) fn read_states(body: &mut Body<'_, '_>, draft: &mut Draft<'_>) -> Result<()> {
-    let account = body.lines.meter().account();
+    let account = body.lines.meter.account();
     let states = draft.builder.state_count();
     body.require("the names of the variables")?;
     let variables = tuple(body.lines.cursor())?.to_owned();

@@ -12,48 +12,39 @@ use crate::model::refusal::Refusal;
 use crate::model::{ActionId, StateId};
 
 /// Returns the dialect and the section that follows.
-pub(super) fn read(
-    lines: &mut Lines<'_>,
-    draft: &mut Draft<'_>,
-    merge_players: bool,
-) -> Result<(Format, Option<Section>)> {
+pub(super) fn read(lines: &mut Lines, draft: &mut Draft) -> Result<(Format, Option<Section>)> {
     let layout = Layout::read(lines)?;
     layout.stated.inspect(|&stated| draft.set_type(stated));
-    if layout.stated == Some(ModelType::Ma) {
-        let mut body = Body::new(lines, Section::Transitions);
-        let sources = super::automaton::read(&mut body, draft)?;
-        require_all_sources(sources, draft, body.lines)?;
-        return Ok((Format::StormTra, body.next));
-    }
     if let Some(counts) = layout.counts {
         lines.vouch_for(counts.states)?;
         draft.cover_states(counts.states)?;
     }
     let mut reader = Reader {
         layout,
-        merge_players,
         draft,
         is_rows: None,
         open: None,
-        action: lines.meter().buffer(),
+        action: lines.meter.buffer(),
         sources: 0,
         choices: 0,
         transitions: 0,
     };
     let mut body = Body::new(lines, Section::Transitions);
     while body.advance()? {
-        reader.read_line(body.lines)?;
+        match layout.stated {
+            Some(ModelType::Ma) => reader.read_automaton(body.lines)?,
+            _ => reader.read_line(body.lines)?,
+        }
         if layout.counts.is_none() {
             let states = reader.draft.builder.state_count();
             body.lines.vouch_for(states as u64)?;
         }
     }
-    let format = reader.finish(body.lines)?;
-    Ok((format, body.next))
+    Ok((reader.finish(body.lines)?, body.next))
 }
 
 /// The choice being read.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 struct Open {
     state: StateId,
     owner: u64,
@@ -65,7 +56,6 @@ struct Open {
 
 struct Reader<'r, 'a> {
     layout: Layout,
-    merge_players: bool,
     draft: &'r mut Draft<'a>,
     /// Whether a line is a whole distribution, once the first transition has shown it.
     is_rows: Option<bool>,
@@ -112,7 +102,7 @@ impl Reader<'_, '_> {
                 state,
                 owner,
                 number,
-                line: lines.number(),
+                line: lines.number,
                 is_mixed: false,
             });
         } else if self.layout.has_probabilities == Some(false) {
@@ -120,6 +110,32 @@ impl Reader<'_, '_> {
         }
         self.read_outcomes(&mut cursor, is_rows)?;
         self.read_action(cursor, is_new)
+    }
+
+    /// A line of Storm's Markov automata. A choice is a line `state action`, where the action `!`
+    /// stands for rates, and then a line `* target value` per successor.
+    fn read_automaton(&mut self, lines: &Lines<'_>) -> Result<()> {
+        let mut cursor = lines.cursor();
+        if self.open.is_some() && cursor.eat(b'*') {
+            let target = self.read_state(&mut cursor)?;
+            (self.draft).push_successor(target, Weight::read(&mut cursor)?)?;
+            return cursor.expect_end();
+        }
+        self.close_choice(lines)?;
+        let start = cursor.mark();
+        let state = self.read_state(&mut cursor)?;
+        if !(state.index()..=state.index() + 1).contains(&self.sources) {
+            return Err(start.error("states must come in order, without gaps"));
+        }
+        self.sources = state.index() + 1;
+        let open = self.open.insert(Open::default());
+        (open.state, open.line) = (state, lines.number);
+        let start = cursor.mark();
+        self.action.clear();
+        match cursor.bare_name()? {
+            b"" => Err(start.expected("an action, or `!`")),
+            name => self.action.extend_from_slice(name).and(cursor.expect_end()),
+        }
     }
 
     /// Decides from the first transition what the head of the file leaves open.
@@ -130,7 +146,7 @@ impl Reader<'_, '_> {
             if !words[0].contains(&b':') && self.layout.stated.is_none() {
                 return Err(Refusal::ConcurrentGame.error(cursor.location(), "CSG"));
             }
-            self.draft.set_players(players, &[], self.merge_players)?;
+            self.draft.set_players(players, &[])?;
         }
         let is_rows = words[1].contains(&b':');
         let fourth_is_number = words[3].first().is_some_and(|&b| begins_number(b));
@@ -236,6 +252,7 @@ impl Reader<'_, '_> {
         let action = match &*self.action {
             _ if open.is_mixed => None,
             [] => Some(ActionId::UNNAMED),
+            b"!" => return self.draft.close_race(open.state),
             name => Some(self.draft.builder.action(&String::from_utf8_lossy(name))?),
         };
         match self.draft.close_choice(open.state, action) {
@@ -255,7 +272,13 @@ impl Reader<'_, '_> {
     fn finish(&mut self, lines: &Lines<'_>) -> Result<Format> {
         let Some(counts) = self.layout.counts else {
             self.close_choice(lines)?;
-            require_all_sources(self.sources, self.draft, lines)?;
+            // With no counts to compare, this is the only sign of a truncated file.
+            let (sources, states) = (self.sources, self.draft.builder.state_count());
+            if sources < states || states == 0 {
+                return Err(lines.error_at_end(format!(
+                    "only {sources} of {states} states have transitions, and Storm's format gives some to all; is the file truncated?"
+                )));
+            }
             return Ok(Format::StormTra);
         };
         lines.check_count("transitions", counts.transitions, self.transitions)?;
@@ -264,21 +287,10 @@ impl Reader<'_, '_> {
             lines.check_count("choices", choices, self.choices)?;
         }
         if let (None, Some(players)) = (self.is_rows, self.layout.players) {
-            self.draft.set_players(players, &[], self.merge_players)?;
+            self.draft.set_players(players, &[])?;
         }
         Ok(Format::Tra)
     }
-}
-
-/// With no counts to compare, this is the only sign of a truncated file.
-fn require_all_sources(sources: usize, draft: &Draft, lines: &Lines) -> Result<()> {
-    let states = draft.builder.state_count();
-    if sources < states || states == 0 {
-        return Err(lines.error_at_end(format!(
-            "only {sources} of {states} states have transitions, and Storm's format gives some to all; is the file truncated?"
-        )));
-    }
-    Ok(())
 }
 
 /// An action may be named `inf` or `nan`, so letters never begin a number.

@@ -39,7 +39,7 @@ impl<'a> Tables<'a> {
         }
         let export = Export::new(model, format, meter)?;
         // The spare state has no valuation.
-        let variables = match export.state_count() == model.state_count() {
+        let variables = match export.size.states == model.state_count() as u64 {
             true => Variables::of(model, meter)?,
             false => None,
         };
@@ -78,27 +78,27 @@ impl<'a> Tables<'a> {
     /// There is no `#` heading, which released versions of PRISM do not read.
     pub(crate) fn write_transitions(&self, out: &mut impl Write) -> Result<()> {
         let export = &self.export;
-        let size = export.size()?;
+        let size = export.size;
         write!(out, "{}", size.states)?;
         if export.has_owners() {
             write!(out, ":{}", export.player_count())?;
         }
         writeln!(out, " {} {}", size.choices, size.transitions)?;
-        export.each_row(|row| {
+        for (position, row) in (export.states()).flat_map(|s| export.rows_of(s).enumerate()) {
             let action = export.action_name(&row);
             for (successor, share) in row.outcomes() {
                 write!(out, "{}", row.state)?;
                 if export.has_owners() {
                     write!(out, ":{}", export.owner(row.state))?;
                 }
-                write!(out, " {} {successor} {}", row.position, Decimal(share))?;
+                write!(out, " {position} {successor} {}", Decimal(share))?;
                 match action {
                     "" => writeln!(out)?,
                     name => writeln!(out, " {name}")?,
                 }
             }
-            Ok(())
-        })
+        }
+        Ok(())
     }
 
     pub(crate) fn write_labels(&self, out: &mut impl Write) -> Result<()> {
@@ -111,7 +111,7 @@ impl<'a> Tables<'a> {
         let by_state = self.export.labels_by_state()?;
         for state in self.export.states() {
             let held = by_state.get(state.index());
-            self.export.meter.tick(1 + held.len())?;
+            self.export.meter.tick(1)?;
             if !held.is_empty() {
                 write!(out, "{state}:")?;
                 held.iter().try_for_each(|index| write!(out, " {index}"))?;

@@ -17,11 +17,7 @@ pub(super) struct Members<'a> {
 }
 
 impl<'a> Members<'a> {
-    pub(super) fn read(
-        source: &'a str,
-        mut archive: Archive<'_>,
-        meter: &'a Meter,
-    ) -> Result<Self> {
+    pub(super) fn read(source: &'a str, mut archive: Archive, meter: &'a Meter) -> Result<Self> {
         let mut members = Self {
             source,
             meter,

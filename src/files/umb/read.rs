@@ -11,33 +11,26 @@ use super::{
     STATE_INITIAL, STATE_MARKOVIAN, STATE_PLAYER, STATE_VALUATIONS, action_members, label_member,
 };
 use crate::base::file::{malformed, read_text};
-use crate::base::{Bits, Buffer, Doubt, Error, Meter, Result, ones};
-use crate::files::LoadOptions;
+use crate::base::{Bits, Buffer, Doubt, Error, Result, ones};
 use crate::files::detect::ModelType;
 use crate::files::draft::Draft;
 use crate::files::input::{Archive, SPARE_STATES};
 use crate::files::valuation::is_identifier;
 use crate::files::weight::Weight;
 use crate::model::refusal::Refusal;
-use crate::model::{ActionId, Kind, Model, StateId};
+use crate::model::{ActionId, Model, StateId};
 
-pub(crate) fn read(
-    name: &str,
-    archive: Archive<'_>,
-    options: &LoadOptions,
-    meter: &Meter,
-) -> Result<Model> {
-    let mut members = Members::read(name, archive, meter)?;
+pub(crate) fn read(name: &str, archive: Archive<'_>, mut draft: Draft<'_>) -> Result<Model> {
+    let mut members = Members::read(name, archive, draft.meter)?;
     let index = read_index(&members)?;
     let system = &index.transition_system;
     let stated = model_type(system, &members)?;
     check_system(system, &members)?;
-    let mut draft = Draft::new(name, Kind::Mdp, meter)?;
     draft.set_type(stated);
     let reader = Reader::new(system, &members)?;
     let players = reader.real_players()?;
     let names = system.player_names.as_deref().unwrap_or_default();
-    draft.set_players(players, names, options.merge_players)?;
+    draft.set_players(players, names)?;
     draft.cover_states(system.states)?;
     reader.read_initial_states(&mut draft)?;
     read_labels(&index, &members, &mut draft)?;
@@ -191,9 +184,7 @@ impl<'a> Reader<'a> {
     }
 
     fn read_actions(&self, of: &str, draft: &mut Draft<'_>) -> Result<Actions<'a>> {
-        let Self {
-            system, members, ..
-        } = self;
+        let (system, members) = (self.system, self.members);
         let (entries, actions, may_be_joined) = match of {
             "choices" => (system.choices, system.choice_actions, system.players == 0),
             _ => (system.branches, system.branch_actions, false),
@@ -232,9 +223,7 @@ impl<'a> Reader<'a> {
 
     /// The probabilities of all branches, if the model has any.
     fn probabilities(&self) -> Result<Option<(Encoding, &'a [u8])>> {
-        let Self {
-            system, members, ..
-        } = self;
+        let (system, members) = (self.system, self.members);
         let Some(stated) = &system.branch_probability_type else {
             let cause = "a choice has several branches, but there are no probabilities";
             return match system.branches > system.choices {
@@ -292,12 +281,7 @@ impl<'a> Reader<'a> {
         Ok(states)
     }
 
-    fn read_choices(
-        &self,
-        stated: ModelType,
-        real_players: u64,
-        draft: &mut Draft<'_>,
-    ) -> Result<()> {
+    fn read_choices(&self, stated: ModelType, real_players: u64, draft: &mut Draft) -> Result<()> {
         let stored = self.probabilities()?;
         let of_choices = self.read_actions("choices", draft)?;
         let of_branches = self.read_actions("branches", draft)?;
@@ -330,10 +314,9 @@ impl<'a> Reader<'a> {
                     let first = of_branches.get(range.start);
                     action = first.filter(|_| range.all(|branch| of_branches.get(branch) == first));
                 }
+                let source = self.members.source;
                 match draft.close_choice(state, action) {
-                    Err(Error::Invalid(cause)) => {
-                        return Err(malformed(self.members.source, cause));
-                    }
+                    Err(Error::Invalid(cause)) => return Err(malformed(source, cause)),
                     closed => closed?,
                 }
             }

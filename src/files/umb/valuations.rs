@@ -31,9 +31,7 @@ impl Packed {
                 used = used.checked_add(padding as usize)?;
             } else {
                 let variable = Variable::new(field, used)?;
-                used = variable
-                    .first_bit
-                    .checked_add(variable.value_type.bits() as usize)?;
+                used = (variable.first_bit).checked_add(variable.value_type.bits() as usize)?;
                 variables.push(variable);
             }
         }
@@ -50,10 +48,8 @@ impl Variable {
     fn new(field: Field, position: usize) -> Option<Self> {
         let value_type = field.value_type?;
         match (value_type.name.as_str(), value_type.bits()) {
-            ("bool" | "uint", 0..=64)
-            | ("int", 1..=64)
-            | ("double", 64)
-            | ("rational", 2..=128) => {}
+            ("bool" | "uint", 0..=64) | ("int", 1..=64) => {}
+            ("double", 64) | ("rational", 2..=128) => {}
             _ => return None,
         }
         let is_optional = field.is_optional == Some(true);

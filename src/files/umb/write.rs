@@ -1,6 +1,7 @@
 //! Writing UMB.
 
 use std::io::Write;
+use std::iter::{once, repeat};
 
 use serde_json::{Map, Value, json};
 
@@ -11,7 +12,7 @@ use super::{
 };
 use crate::base::{Meter, Result};
 use crate::files::Format;
-use crate::files::export::{Export, cannot_hold};
+use crate::files::export::{Export, Row, cannot_hold};
 use crate::files::output::{end_archive, member};
 use crate::files::valuation::{BOOLEAN, Variables, values};
 use crate::model::Model;
@@ -20,168 +21,132 @@ use crate::model::Model;
 pub(crate) struct Writer<'a> {
     export: Export<'a>,
     variables: Option<Variables>,
-    choices: u64,
-    branches: u64,
     index: String,
 }
 
 impl<'a> Writer<'a> {
     pub(crate) fn new(model: &'a Model, meter: &'a Meter) -> Result<Self> {
         let export = Export::new(model, Format::Umb, meter)?;
-        let size = export.size()?;
-        let check = |bytes: usize| {
-            let what = format!("so many names that its index passes {MAX_INDEX} bytes");
-            (bytes <= MAX_INDEX)
-                .then_some(())
-                .ok_or_else(|| cannot_hold(Format::Umb, &what))
+        let what = format!("so many names that its index passes {MAX_INDEX} bytes");
+        let check = |bytes: usize| match bytes <= MAX_INDEX {
+            true => Ok(()),
+            false => Err(cannot_hold(Format::Umb, &what)),
         };
         check(model.propositions().map(|name| 64 + name.len()).sum())?;
-        let mut writer = Self {
+        let variables = Variables::of(model, meter)?;
+        let index = describe(&export, variables.as_ref())?;
+        check(index.len())?;
+        Ok(Self {
             export,
-            variables: Variables::of(model, meter)?,
-            choices: size.choices,
-            branches: size.transitions,
-            index: String::new(),
-        };
-        writer.index = writer.describe()?;
-        check(writer.index.len()).map(|()| writer)
+            variables,
+            index,
+        })
     }
 
-    fn describe(&self) -> Result<String> {
+    pub(crate) fn write(&self, out: &mut impl Write) -> Result<()> {
         let export = &self.export;
-        let model = self.export.model;
-        let mut aps = Map::new();
-        for (position, (name, _)) in export.labels()?.iter().enumerate().skip(1) {
-            export.meter.tick(64)?;
-            let value_type = json!({"type": "bool", "size": 1});
-            let label = json!({"alias": name, "applies-to": ["states"], "type": value_type});
-            aps.insert(label_id(position), label);
-        }
-        let mut index = json!({
-            "format-version": FORMAT_VERSION,
-            "format-revision": 0,
-            "file-data": {"tool": "qualsim", "tool-version": crate::VERSION},
-            "transition-system": {
-                "time": "discrete",
-                "#players": export.player_count(),
-                "#states": model.state_count(),
-                "#initial-states": model.initial_states().len(),
-                "#choices": self.choices,
-                "#choice-actions": model.action_count(),
-                "#branches": self.branches,
-                "#branch-actions": 0,
-                "#observations": 0,
-                "branch-probability-type": {"type": "double", "size": 64},
-            },
-        });
-        index["annotations"]["aps"] = aps.into();
-        if export.has_owners() {
-            let count = export.player_count();
-            index["transition-system"]["player-names"] = match model.players() {
-                Some(all) if all.names.len() == count && !all.are_numbered() => json!(all.names),
-                _ => (1..=count)
-                    .map(|number| format!("player{number}"))
-                    .collect(),
-            };
-        }
-        if let Some(variables) = &self.variables {
-            index["valuations"]["states"] = describe_variables(variables);
-        }
-        Ok(index.to_string())
-    }
+        let (model, size) = (export.model, export.size);
+        let index = self.index.bytes().map(u8::to_le_bytes);
+        array(out, INDEX, self.index.len() as u64, index)?;
 
-    pub(crate) fn write<W: Write>(&self, out: &mut W) -> Result<()> {
-        let export = &self.export;
-        let states = export.state_count() as u64;
-        member(out, INDEX, self.index.len() as u64, |out| {
-            Ok(out.write_all(self.index.as_bytes())?)
-        })?;
-        self.write_graph(out)?;
+        let choices = export.states().map(|state| export.rows_of(state).count());
+        offsets(out, STATE_CHOICES, size.states, choices)?;
+        let branches = export.rows().map(|row| row.len());
+        offsets(out, CHOICE_BRANCHES, size.choices, branches)?;
+        let outcomes = || export.rows().flat_map(Row::outcomes);
+        let targets = outcomes().map(|(target, _)| u64::from(target.0).to_le_bytes());
+        array(out, BRANCH_TARGET, size.transitions, targets)?;
+        let probabilities = outcomes().map(|(_, probability)| probability.to_le_bytes());
+        array(out, BRANCH_PROBABILITY, size.transitions, probabilities)?;
         if export.has_owners() {
-            member(out, STATE_PLAYER, 4 * states, |out| {
-                (export.states()).try_for_each(|state| put(out, export.owner(state).to_le_bytes()))
-            })?;
+            let owners = (export.states()).map(|state| export.owner(state).to_le_bytes());
+            array(out, STATE_PLAYER, size.states, owners)?;
         }
-        self.write_actions(out)?;
+
+        let [values, mapping, strings] = action_members("choices");
+        let actions = export.rows().map(|row| row.action.0.to_le_bytes());
+        array(out, &values, size.choices, actions)?;
+        let lengths = once(0).chain(model.alphabet().map(str::len));
+        let end = offsets(out, &mapping, model.action_count() as u64, lengths)?;
+        let names = model.alphabet().flat_map(str::bytes);
+        array(out, &strings, end, names.map(u8::to_le_bytes))?;
+
         for (position, (_, holders)) in export.labels()?.iter().enumerate() {
             let name = match position {
                 0 => STATE_INITIAL.into(),
                 _ => label_member(&label_id(position)),
             };
             let holders = holders.to_bits(export.meter)?;
-            let words = states.div_ceil(64);
-            let padded = holders.words().iter().chain(std::iter::repeat(&0));
-            member(out, &name, 8 * words, |out| {
-                (padded.take(words as usize)).try_for_each(|word| put(out, word.to_le_bytes()))
-            })?;
+            let words = holders.words().iter().copied().chain(repeat(0));
+            let count = size.states.div_ceil(64);
+            array(out, &name, count, words.map(u64::to_le_bytes))?;
         }
         if let Some(variables) = &self.variables {
-            self.write_valuations(variables, out)?;
+            write_valuations(export, variables, out)?;
         }
         end_archive(out)
     }
+}
 
-    fn write_graph<W: Write>(&self, out: &mut W) -> Result<()> {
-        let export = &self.export;
-        offsets(out, STATE_CHOICES, export.state_count() as u64, |add| {
-            export.states().try_for_each(|state| {
-                let mut rows = 0;
-                export.each_row_of(state, |_| {
-                    rows += 1;
-                    Ok(())
-                })?;
-                add(rows)
-            })
-        })?;
-        offsets(out, CHOICE_BRANCHES, self.choices, |add| {
-            export.each_row(|row| add(row.successors.len()))
-        })?;
-        member(out, BRANCH_TARGET, 8 * self.branches, |out| {
-            export.each_row(|row| {
-                (row.successors.iter()).try_for_each(|s| put(out, u64::from(s.0).to_le_bytes()))
-            })
-        })?;
-        member(out, BRANCH_PROBABILITY, 8 * self.branches, |out| {
-            export.each_row(|row| (row.outcomes()).try_for_each(|(_, p)| put(out, p.to_le_bytes())))
-        })
-    }
-
-    fn write_actions<W: Write>(&self, out: &mut W) -> Result<()> {
-        let model = self.export.model;
-        let [values, mapping, strings] = action_members("choices");
-        member(out, &values, 4 * self.choices, |out| {
-            (self.export).each_row(|row| put(out, row.action.0.to_le_bytes()))
-        })?;
-        let end = offsets(out, &mapping, model.action_count() as u64, |add| {
-            add(0)?;
-            model.alphabet().try_for_each(|name| add(name.len()))
-        })?;
-        member(out, &strings, end, |out| {
-            Ok((model.alphabet()).try_for_each(|name| out.write_all(name.as_bytes()))?)
-        })
-    }
-
-    fn write_valuations<W: Write>(&self, variables: &Variables, out: &mut W) -> Result<()> {
-        let model = self.export.model;
-        let row_bits: u32 = variables.bits.iter().sum();
-        let size = u64::from(row_bits.div_ceil(8)) * model.state_count() as u64;
-        member(out, STATE_VALUATIONS, size, |out| {
-            for state in model.states() {
-                let name = state.name().unwrap_or_default();
-                self.export.meter.tick(name.len())?;
-                let mut pending = 0u64;
-                let mut count = 0;
-                for (value, bits) in values(&name).zip(variables.bits.iter()) {
-                    pending |= (value as u64 & ((1 << bits) - 1)) << count;
-                    count += bits;
-                    out.write_all(&pending.to_le_bytes()[..count as usize / 8])?;
-                    (pending, count) = (pending >> (count / 8 * 8), count % 8);
-                }
-                out.write_all(&[pending as u8][..usize::from(count > 0)])?;
+fn write_valuations(export: &Export, variables: &Variables, out: &mut impl Write) -> Result<()> {
+    let row_bits: u32 = variables.bits.iter().sum();
+    let size = u64::from(row_bits.div_ceil(8)) * export.size.states;
+    member(out, STATE_VALUATIONS, size, |out| {
+        for state in export.model.states() {
+            let name = state.name().unwrap_or_default();
+            export.meter.tick(name.len())?;
+            let mut pending = 0u64;
+            let mut count = 0;
+            for (value, bits) in values(&name).zip(variables.bits.iter()) {
+                pending |= (value as u64 & ((1 << bits) - 1)) << count;
+                count += bits;
+                out.write_all(&pending.to_le_bytes()[..count as usize / 8])?;
+                (pending, count) = (pending >> (count / 8 * 8), count % 8);
             }
-            Ok(())
-        })
+            out.write_all(&[pending as u8][..usize::from(count > 0)])?;
+        }
+        Ok(())
+    })
+}
+
+/// The text of the index.
+fn describe(export: &Export<'_>, variables: Option<&Variables>) -> Result<String> {
+    let (model, players) = (export.model, export.player_count());
+    let mut aps = Map::new();
+    for (position, (name, _)) in export.labels()?.iter().enumerate().skip(1) {
+        export.meter.tick(64)?;
+        let value_type = json!({"type": "bool", "size": 1});
+        let label = json!({"alias": name, "applies-to": ["states"], "type": value_type});
+        aps.insert(label_id(position), label);
     }
+    let mut index = json!({
+        "format-version": FORMAT_VERSION,
+        "format-revision": 0,
+        "file-data": {"tool": "qualsim", "tool-version": crate::VERSION},
+        "transition-system": {
+            "time": "discrete",
+            "#players": players,
+            "#states": export.size.states,
+            "#initial-states": model.initial_states().len(),
+            "#choices": export.size.choices,
+            "#choice-actions": model.action_count(),
+            "#branches": export.size.transitions,
+            "#branch-actions": 0,
+            "#observations": 0,
+            "branch-probability-type": {"type": "double", "size": 64},
+        },
+    });
+    index["annotations"]["aps"] = aps.into();
+    if export.has_owners() {
+        index["transition-system"]["player-names"] = match model.players() {
+            Some(all) if all.names.len() == players && !all.are_numbered() => json!(all.names),
+            _ => Value::from_iter((1..=players).map(|number| format!("player{number}"))),
+        };
+    }
+    if let Some(variables) = variables {
+        index["valuations"]["states"] = describe_variables(variables);
+    }
+    Ok(index.to_string())
 }
 
 /// Names go in the alias, since identifiers allow few characters. These sort as they are numbered.
@@ -201,25 +166,29 @@ fn describe_variables(variables: &Variables) -> Value {
     json!({"unique": false, "classes": [{"variables": fields}]})
 }
 
-/// A member with the offsets of `count` ranges, whose lengths `each` adds. Returns their sum.
-fn offsets<W: Write>(
-    out: &mut W,
+/// A member with the offsets of `count` ranges of these lengths. Returns their sum.
+fn offsets(
+    out: &mut impl Write,
     name: &str,
     count: u64,
-    each: impl FnOnce(&mut dyn FnMut(usize) -> Result<()>) -> Result<()>,
+    lengths: impl Iterator<Item = usize>,
 ) -> Result<u64> {
     let mut end = 0u64;
-    member(out, name, 8 * (count + 1), |out| {
-        put(out, end.to_le_bytes())?;
-        each(&mut |length| {
-            end += length as u64;
-            put(out, end.to_le_bytes())
-        })
-    })?;
-    Ok(end)
+    let ends = once(0).chain(lengths).map(|length| {
+        end += length as u64;
+        end.to_le_bytes()
+    });
+    array(out, name, count + 1, ends).map(|()| end)
 }
 
-#[inline]
-fn put<const N: usize>(out: &mut impl Write, bytes: [u8; N]) -> Result<()> {
-    Ok(out.write_all(&bytes)?)
+/// A member with the first `count` entries.
+fn array<const WIDTH: usize>(
+    out: &mut impl Write,
+    name: &str,
+    count: u64,
+    entries: impl Iterator<Item = [u8; WIDTH]>,
+) -> Result<()> {
+    member(out, name, count * WIDTH as u64, |out| {
+        Ok((entries.take(count as usize)).try_for_each(|entry| out.write_all(&entry))?)
+    })
 }
