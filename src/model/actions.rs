@@ -2,10 +2,9 @@
 //! multi-actions, as in `log|send(1)`.
 
 use std::borrow::Cow;
-use std::sync::Arc;
 
-use super::Model;
-use crate::base::{Error, Meter, Result};
+use super::Names;
+use crate::base::{Meter, Result};
 
 /// The most actions that a multi-action is taken apart into.
 const MAX_PARTS: usize = 1 << 12;
@@ -102,54 +101,6 @@ pub(crate) fn visible_action(name: &str, is_hidden: impl Fn(&str) -> bool) -> Co
     }
 }
 
-impl Model {
-    /// The name of the action that a file spelt so: `a|b` for `b|a`, and `""` for `tau` unless that
-    /// is an action's name. Any other text comes back as it is.
-    pub fn respell_action(&self, spelt: &str) -> String {
-        respell_action(spelt, |name| self.find_action(name).is_some())
-    }
-
-    /// Hides actions whatever their arguments, also within multi-actions: hiding `log` makes
-    /// `log(1)` unnamed, and `ship` of `log|ship`. They then no longer synchronise.
-    pub fn hide_actions(&self, names: &[&str]) -> Result<Self> {
-        let meter = Meter::unlimited();
-        let mut changes = meter.buffer();
-        let hidden = hidden_names(names, self.alphabet(), &meter)?;
-        if let Some((name, _)) = hidden.iter().find(|(_, is_known)| !is_known) {
-            return Err(Error::invalid(format!(
-                "the model has no action {name:?} to hide"
-            )));
-        }
-        for name in self.alphabet() {
-            let visible = visible_action(name, |part| hidden.iter().any(|(name, _)| name == part));
-            changes.push((name, visible))?;
-        }
-        self.rename_actions(&meter.collect(changes.iter().map(|(old, new)| (*old, &**new)))?)
-    }
-
-    /// The same model with these actions in its alphabet too. One that no choice has blocks the
-    /// other components that have it. The new model shares this one's storage.
-    pub fn with_actions(&self, names: &[&str]) -> Result<Self> {
-        if names.is_empty() {
-            return Ok(self.clone());
-        }
-        let meter = Meter::unlimited();
-        let mut actions = self.actions.copy(&meter)?;
-        for name in names {
-            let name = match self.respell_action(name) {
-                known if self.find_action(&known).is_some() => known,
-                new => canonical_action(&new).into_owned(),
-            };
-            actions.intern(&name, &meter)?;
-        }
-        let actions = Arc::new(actions);
-        Ok(Self {
-            actions,
-            ..self.clone()
-        })
-    }
-}
-
 /// The names to hide as the `alphabet` spells them, each with whether it hides anything there.
 pub(crate) fn hidden_names<'a>(
     spelt: &[impl AsRef<str>],
@@ -159,7 +110,7 @@ pub(crate) fn hidden_names<'a>(
     if spelt.is_empty() {
         return Ok(Vec::new());
     }
-    let mut known = super::Names::for_actions(meter)?;
+    let mut known = Names::for_actions(meter)?;
     for name in alphabet {
         known.intern(name, meter)?;
         for part in action_parts(name) {
@@ -168,9 +119,7 @@ pub(crate) fn hidden_names<'a>(
         }
     }
     let is_known = |name: &str| known.find(name).is_some();
-    let names = spelt
-        .iter()
-        .map(|name| respell_action(name.as_ref(), is_known));
+    let names = (spelt.iter()).map(|name| respell_action(name.as_ref(), is_known));
     let named = names.filter(|name| !name.is_empty());
     Ok(named.map(|name| (name.clone(), is_known(&name))).collect())
 }

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use super::builder::placed;
 use super::successors::is_plainly_valid;
 use super::{ActionId, Builder, Kind, StateId};
 use crate::base::{Error, NONE, Result, index32};
@@ -50,20 +51,20 @@ impl<I: Index> Arrays<'_, I> {
     fn check_shape(&self, is_absolute: bool) -> Result<(usize, usize)> {
         let choices = check_offsets("choice", self.choice_offsets, self.targets.len(), "targets")?;
         let states = check_offsets("state", self.state_offsets, choices, "choices")?;
-        let probabilities = self.probabilities.map(<[_]>::len);
-        for (given, what, needed, of) in [
-            (
-                probabilities,
-                "probabilities",
-                self.targets.len(),
-                "targets",
-            ),
-            (self.actions.map(<[_]>::len), "actions", choices, "choices"),
-        ] {
-            if let Some(given) = given.filter(|&given| given != needed) {
-                return Err(Error::invalid(format!("{given} {what} for {needed} {of}")));
+        let check = |given: Option<usize>, what, needed, of| match given {
+            Some(given) if given != needed => {
+                Err(Error::invalid(format!("{given} {what} for {needed} {of}")))
             }
-        }
+            _ => Ok(()),
+        };
+        let probabilities = self.probabilities.map(<[_]>::len);
+        check(
+            probabilities,
+            "probabilities",
+            self.targets.len(),
+            "targets",
+        )?;
+        check(self.actions.map(<[_]>::len), "actions", choices, "choices")?;
         // The maximum has no early exit, so it is vectorised; the search runs only for the message.
         let highest = self.targets.iter().fold(0, |high, t| t.widen().max(high));
         let bound = if is_absolute { NONE as usize } else { states };
@@ -82,26 +83,18 @@ impl<I: Index> Arrays<'_, I> {
 
 /// Returns the number of rows.
 fn check_offsets<I: Index>(name: &str, offsets: &[I], total: usize, of: &str) -> Result<usize> {
-    let refuse = |cause: String| Err(Error::Invalid(format!("{name}_offsets{cause}")));
-    let (Some(first), Some(last)) = (offsets.first(), offsets.last()) else {
-        return refuse(format!(
-            " is empty: it needs one entry per {name} and one more"
-        ));
+    let descent = offsets.windows(2).position(|w| w[0].widen() > w[1].widen());
+    let cause = match (offsets, descent) {
+        ([], _) => format!(" is empty: it needs one entry per {name} and one more"),
+        ([first, ..], _) if first.widen() != 0 => format!("[0] is {first}, not 0"),
+        (_, Some(at)) => {
+            let (this, next) = (offsets[at], offsets[at + 1]);
+            format!("[{at}] is {this} and the next is {next}: offsets must ascend from 0")
+        }
+        ([.., last], _) if last.widen() == total as u64 => return Ok(offsets.len() - 1),
+        ([.., last], _) => format!(" ends with {last}, but there are {total} {of}"),
     };
-    if first.widen() != 0 {
-        return refuse(format!("[0] is {first}, not 0"));
-    }
-    if let Some(at) = offsets.windows(2).position(|w| w[0].widen() > w[1].widen()) {
-        let this = offsets[at];
-        let next = offsets[at + 1];
-        return refuse(format!(
-            "[{at}] is {this} and the next is {next}: offsets must ascend from 0"
-        ));
-    }
-    if last.widen() != total as u64 {
-        return refuse(format!(" ends with {last}, but there are {total} {of}"));
-    }
-    Ok(offsets.len() - 1)
+    Err(Error::Invalid(format!("{name}_offsets{cause}")))
 }
 
 impl Builder {
@@ -200,14 +193,10 @@ impl Builder {
                 successors.extend(targets.map(|t| StateId(self.base(first) + t.widen() as u32)))?;
                 let action = arrays.actions.map_or(ActionId::UNNAMED, |all| all[choice]);
                 let probabilities = arrays.probabilities.map(|all| &all[span]);
-                match self.add(StateId(state), action, &successors, probabilities) {
-                    Err(Error::Invalid(cause)) => {
-                        return Err(Error::Invalid(format!(
-                            "choice {choice} of the arrays: {cause}"
-                        )));
-                    }
-                    added => added?,
-                }
+                self.add(StateId(state), action, &successors, probabilities)
+                    .map_err(|error| {
+                        placed(error, format_args!("choice {choice} of the arrays"))
+                    })?;
             }
         }
         Ok(())

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::successors::{is_plainly_valid, support};
+use super::successors::{is_plainly_valid, support, unknown_state};
 use super::{
     ActionId, CHANCE_ACTION, ChoiceId, Graph, Kind, Model, Names, PlayerId, PropositionId, StateId,
     StateNames, StateSet, TURN_PROPOSITION, TextNames,
@@ -113,10 +113,7 @@ impl Builder {
         builder.origin = model.origin.clone();
         builder.initial = Bits::of(model.initial.iter().map(|state| state.index()), meter)?;
         builder.propositions = model.propositions.copy(meter)?;
-        for states in model.holders.iter() {
-            meter.tick(8)?;
-            builder.holders.push(states.copy(meter)?)?;
-        }
+        builder.holders = meter.try_collect(model.holders.iter().map(|set| set.copy(meter)))?;
         Ok(builder)
     }
 
@@ -146,8 +143,7 @@ impl Builder {
     /// Adds a state with a name for explanations. Names need not be distinct.
     pub fn add_named_state(&mut self, name: &str) -> Result<StateId> {
         let state = self.add_state()?;
-        self.set_state_name(state, name)
-            .inspect_err(|_| self.states -= 1)?;
+        (self.set_state_name(state, name)).inspect_err(|_| self.states -= 1)?;
         Ok(state)
     }
 
@@ -192,10 +188,7 @@ impl Builder {
     pub fn label_all(&mut self, words: &[u64], proposition: PropositionId) -> Result<()> {
         let used = words.iter().rposition(|&word| word != 0);
         if let Some(last) = used {
-            let highest = last as u64 * 64 + u64::from(words[last].ilog2());
-            if highest >= self.states as u64 {
-                return Err(self.unknown_state(highest));
-            }
+            self.check_index("state", last as u64 * 64 + u64::from(words[last].ilog2()))?;
         }
         self.holders_mut(proposition)?
             .insert_all(&words[..used.map_or(0, |last| last + 1)])
@@ -264,14 +257,10 @@ impl Builder {
         if initial.is_empty() {
             return Err(Error::invalid("the model has no initial state"));
         }
-        let last = self
-            .looks_ahead
-            .then(|| self.graph.targets.items.iter().max());
-        if let Some(last) = last.flatten().filter(|last| last.index() >= self.states) {
-            let states = self.states;
-            return Err(Error::invalid(format!(
-                "unknown successor {last}: there are {states} states"
-            )));
+        if self.looks_ahead
+            && let Some(last) = self.graph.targets.items.iter().max()
+        {
+            self.check_index("successor", last.0.into())?;
         }
         let mut empty = Self::within(self.kind, &self.meter)?;
         (empty.looks_ahead, empty.has_absolute_targets) =
@@ -329,9 +318,8 @@ impl Builder {
         {
             return self.store(state, action, successors, probabilities);
         }
-        let support = self.checked_support(state, action, successors, probabilities)?;
-        let successors = self.meter.collect(support.iter().map(|&(next, _)| next))?;
-        let shares = (self.meter).collect(support.iter().map(|&(_, share)| share))?;
+        let (successors, shares) =
+            self.checked_support(state, action, successors, probabilities)?;
         self.store(state, action, &successors, probabilities.and(Some(&shares)))
     }
 
@@ -350,24 +338,23 @@ impl Builder {
         action: ActionId,
         successors: &[StateId],
         probabilities: Option<&[f64]>,
-    ) -> Result<Buffer<(StateId, f64)>> {
+    ) -> Result<(Buffer<StateId>, Buffer<f64>)> {
         self.check_state(state)?;
         let support = if action.index() >= self.actions.len() {
             Err(Error::invalid(format!("unknown action {action}")))
         } else if probabilities.is_some() && self.kind == Kind::Game {
             Err(Error::invalid("mixed kinds: a game has no probabilities"))
         } else {
-            let states = self.successor_bound();
-            support(states, successors, probabilities, &self.meter)
+            support(
+                self.successor_bound(),
+                successors,
+                probabilities,
+                &self.meter,
+            )
         };
-        support.map_err(|error| match (error, self.actions.get(action.0)) {
-            (Error::Invalid(cause), None | Some("")) => {
-                Error::Invalid(format!("state {state}: {cause}"))
-            }
-            (Error::Invalid(cause), Some(name)) => {
-                Error::Invalid(format!("state {state}, action {name:?}: {cause}"))
-            }
-            (other, _) => other,
+        support.map_err(|error| match self.actions.get(action.0) {
+            None | Some("") => placed(error, format_args!("state {state}")),
+            Some(name) => placed(error, format_args!("state {state}, action {name:?}")),
         })
     }
 
@@ -480,16 +467,15 @@ impl Builder {
 
     #[inline]
     pub(super) fn check_state(&self, state: StateId) -> Result<()> {
-        if state.index() >= self.states {
-            return Err(self.unknown_state(state.0.into()));
-        }
-        Ok(())
+        self.check_index("state", state.0.into())
     }
 
-    #[cold]
-    fn unknown_state(&self, state: u64) -> Error {
-        let states = self.states;
-        Error::invalid(format!("unknown state {state}: there are {states} states"))
+    #[inline]
+    fn check_index(&self, what: &str, state: u64) -> Result<()> {
+        match state < self.states as u64 {
+            true => Ok(()),
+            false => Err(unknown_state(what, state, self.states)),
+        }
     }
 
     /// The states that have the proposition with this name.
@@ -500,6 +486,14 @@ impl Builder {
     fn holders_mut(&mut self, proposition: PropositionId) -> Result<&mut StateSet> {
         let holders = self.holders.get_mut(proposition.index());
         holders.ok_or_else(|| Error::invalid(format!("unknown proposition {proposition}")))
+    }
+}
+
+/// Puts the place of a mistake before its cause.
+pub(super) fn placed(error: Error, place: fmt::Arguments) -> Error {
+    match error {
+        Error::Invalid(cause) => Error::Invalid(format!("{place}: {cause}")),
+        other => other,
     }
 }
 

@@ -4,10 +4,8 @@ use std::sync::Arc;
 
 use super::owners::joint_owner;
 use super::races::Racing;
-use super::{
-    Alphabet, Graph, Kind, Model, Mover, Names, Product, StateId, StateNames, StateSet, TextNames,
-    Tuples,
-};
+use super::{Alphabet, Builder, ChoiceId, Graph, Kind, Model, Mover, Origin, StateId};
+use super::{StateNames, TextNames, Tuples};
 use crate::base::{Budget, Buffer, Error, Lists, Meter, Phase, Result};
 
 /// Beyond this nesting of compositions names are written out, which bounds the stack they need.
@@ -23,14 +21,12 @@ const MAX_NAMING_DEPTH: usize = 16;
 ///
 /// Stochastic games keep their owners. It is an error if two players have a choice in one state.
 pub fn compose(components: &[Model], budget: &Budget) -> Result<Model> {
-    match components {
-        [only] => Ok(only.clone()),
-        _ => {
-            let meter = &budget.start(Phase::Exploring);
-            let model = compose_within(components, meter)?.0;
-            model.require_turns(meter).map(|()| model)
-        }
+    if let [only] = components {
+        return Ok(only.clone());
     }
+    let meter = &budget.start(Phase::Exploring);
+    let (model, _) = compose_within(components, meter)?;
+    model.require_turns(meter).map(|()| model)
 }
 
 impl Kind {
@@ -49,64 +45,54 @@ impl Kind {
 /// The composition, and the component states of each of its states.
 pub(crate) fn compose_within(components: &[Model], meter: &Meter) -> Result<(Model, Arc<Tuples>)> {
     let has_owners = components.iter().any(Model::has_owners);
-    let mut alike = meter.buffer();
-    for model in components.iter().filter(|_| has_owners) {
-        alike.push(model.with_owners(meter)?)?;
-    }
+    let alike = components.iter().filter(|_| has_owners);
+    let alike = meter.try_collect(alike.map(|model| model.with_owners(meter)))?;
     let components = if has_owners { &alike } else { components };
-    let kind = Kind::of_composition(components.iter().map(Model::kind))?;
+    let mut builder = Builder::within(
+        Kind::of_composition(components.iter().map(Model::kind))?,
+        meter,
+    )?;
     let alphabet = Alphabet::new(components, meter)?;
     let is_continuous = components.iter().any(Model::has_continuous_time);
     let racing = is_continuous.then(|| Racing::new(components, &alphabet, meter));
     let (mut racing, instant) = racing.transpose()?.unzip();
     let moving = instant.as_deref().unwrap_or(components);
-    let factors = (moving.iter().enumerate()).map(|(i, model)| alphabet.factor(i, model));
-    let mut product = Product::new(factors, alphabet.names.len(), None, meter)?;
+    let mut product = alphabet.product(moving, meter)?;
     let initial = product.initial_states()?;
-    let mut graph = Graph::new(meter.account())?;
+
     let is_weighed = moving.iter().any(Model::has_probabilities);
-    let mut probabilities = is_weighed.then(|| meter.buffer());
-    let origin = super::Origin::of_composition(components);
-    let players = origin.players.as_deref().filter(|_| has_owners);
-    let mut owners = meter.buffer();
-    while graph.state_count() < product.tuples().len() {
-        meter.report(graph.state_count());
-        let state = StateId(graph.state_count() as u32);
+    builder.probabilities = is_weighed.then(|| meter.buffer());
+    builder.owners = has_owners.then(|| meter.buffer());
+    builder.origin = Origin::of_composition(components);
+    while builder.graph.state_count() < product.tuples().len() {
+        let state = StateId(builder.graph.state_count() as u32);
+        meter.report(state.index());
         product.expand(state, |action, movers, successors| {
-            if let Some(probabilities) = &mut probabilities {
+            if let Some(probabilities) = &mut builder.probabilities {
                 let factor = |mover: &Mover| {
                     let model = &components[mover.factor as usize];
                     (model.graph(), model.probabilities(), mover.choice)
                 };
                 multiply(movers.iter().map(factor), probabilities)?;
             }
-            if let Some(players) = players {
+            if let (Some(owners), Some(players)) = (&mut builder.owners, &builder.origin.players) {
                 owners.push(joint_owner(components, players, movers)?)?;
             }
-            graph.push_choice(action, successors)
+            builder.graph.push_choice(action, successors)
         })?;
         if let Some(racing) = &mut racing {
-            racing.expand(state, &mut product, &mut graph)?;
+            racing.expand(state, &mut product, &mut builder.graph)?;
         }
-        graph.close_state()?;
+        builder.graph.close_state()?;
     }
-    let mut tuples = product.into_tuples();
-    tuples.freeze();
-    let tuples = Arc::new(tuples);
-    let (propositions, holders) = unite_propositions(components, &tuples, meter)?;
-    let mut model = Model {
-        kind,
-        graph: Arc::new(graph),
-        probabilities: probabilities.map(Arc::new),
-        owners: has_owners.then(|| Arc::new(owners)),
-        initial: Arc::new(initial),
-        actions: Arc::new(alphabet.names),
-        propositions: Arc::new(propositions),
-        holders: Arc::new(holders),
-        origin,
-        races: None,
-        state_names: Some(TupleNames::of(components, tuples.clone(), meter)?),
-    };
+
+    let tuples = Arc::new(product.into_tuples().frozen());
+    builder.add_states(tuples.len())?;
+    (initial.iter()).try_for_each(|&state| builder.add_initial_state(state))?;
+    builder.actions = alphabet.names;
+    unite_propositions(components, &tuples, &mut builder, meter)?;
+    let mut model = builder.finish_within(meter)?;
+    model.state_names = Some(TupleNames::of(components, tuples.clone(), meter)?);
     if let Some(racing) = racing {
         model = racing.finish(model);
     }
@@ -116,7 +102,7 @@ pub(crate) fn compose_within(components: &[Model], meter: &Meter) -> Result<(Mod
 /// Appends the probabilities of a product choice, in the order of its successors. Each mover comes
 /// with its graph, and the probabilities of that unless they are uniform.
 pub(crate) fn multiply<'a>(
-    movers: impl Iterator<Item = (&'a Graph, Option<&'a [f64]>, super::ChoiceId)>,
+    movers: impl Iterator<Item = (&'a Graph, Option<&'a [f64]>, ChoiceId)>,
     all: &mut Buffer<f64>,
 ) -> Result<()> {
     let start = all.len();
@@ -145,22 +131,16 @@ pub(crate) fn multiply<'a>(
     Ok(())
 }
 
+/// A proposition holds where a component has it.
 fn unite_propositions(
     components: &[Model],
     tuples: &Tuples,
+    builder: &mut Builder,
     meter: &Meter,
-) -> Result<(Names, Buffer<StateSet>)> {
-    let mut names = Names::new(meter.account())?;
-    let mut holders = meter.buffer();
+) -> Result<()> {
     let mut labelled = meter.buffer();
     for (position, model) in components.iter().enumerate() {
-        let mut common = meter.buffer();
-        for name in model.propositions() {
-            let index = names.intern(name, meter)?;
-            let is_new = index as usize == holders.len();
-            holders.extend(is_new.then(|| StateSet::new(meter.account())))?;
-            common.push(index)?;
-        }
+        let common = meter.try_collect(model.propositions().map(|p| builder.proposition(p)))?;
         let sets = || model.holders.iter().zip(common.iter());
         let entries = || sets().flat_map(|(states, &index)| states.iter().map(move |s| (s, index)));
         if entries().next().is_some() {
@@ -168,16 +148,14 @@ fn unite_propositions(
             labelled.push((position, of_state))?;
         }
     }
-    for state in (0..tuples.len() as u32).take_while(|_| !labelled.is_empty()) {
+    for state in builder.graph.states().take_while(|_| !labelled.is_empty()) {
         for (position, of_state) in labelled.iter() {
-            let held = of_state.get(tuples.get(StateId(state), *position).index());
+            let held = of_state.get(tuples.get(state, *position).index());
             meter.tick(1 + held.len())?;
-            for &index in held {
-                holders[index as usize].insert(state as usize)?;
-            }
+            held.iter().try_for_each(|&p| builder.label(state, p))?;
         }
     }
-    Ok((names, holders))
+    Ok(())
 }
 
 /// Names a state `(a, b, …)` by its components' names or numbers.

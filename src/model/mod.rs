@@ -1,13 +1,14 @@
 //! Models: storage, building and composition.
 
 mod actions;
-mod alphabet;
-mod annotate;
+
 mod arrays;
 mod builder;
 mod compose;
+mod edit;
 pub(crate) mod graph;
 mod names;
+mod odometer;
 mod origin;
 mod owners;
 mod packing;
@@ -21,7 +22,7 @@ mod races;
     expect(dead_code, reason = "most are for files")
 )]
 pub(crate) mod refusal;
-mod rename;
+
 mod state_set;
 mod successors;
 mod view;
@@ -31,23 +32,19 @@ use std::sync::Arc;
 
 use crate::base::{Buffer, NONE, typed_index};
 
-pub(crate) use actions::{action_parts, action_stem, hidden_names, respell_action, visible_action};
-#[cfg(feature = "formats")]
-pub(crate) use actions::{canonical_action, outside_brackets};
-pub(crate) use alphabet::Alphabet;
-pub(crate) use annotate::{integer_value, valuation};
+pub(crate) use actions::*;
+
 pub use arrays::{Arrays, Index};
 pub use builder::Builder;
 pub use compose::compose;
 pub(crate) use compose::{compose_within, multiply};
 pub(crate) use graph::Graph;
-pub(crate) use names::{Names, StateNames, TextNames};
-#[cfg(feature = "formats")]
-pub(crate) use origin::allow;
-pub(crate) use origin::{CADP_INTERNAL, DEADLOCK, INIT, Origin};
+pub(crate) use names::{Names, StateNames, TextNames, integer_value, valuation};
+pub(crate) use odometer::{Odometer, in_a_row};
+pub(crate) use origin::*;
 pub(crate) use packing::Tuples;
 pub(crate) use players::Players;
-pub(crate) use product::{Factor, MAX_COMBINATIONS, Mover, Product};
+pub(crate) use product::{Alphabet, Factor, MAX_COMBINATIONS, Mover, Product};
 pub(crate) use quotient::*;
 pub use quotient::{alternating_abstraction, quotient, simulation_abstraction};
 pub(crate) use races::{INSTANT, Races};

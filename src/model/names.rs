@@ -1,5 +1,7 @@
 //! Names of actions, propositions and states.
 
+use std::str::FromStr;
+
 use super::StateId;
 use crate::base::{Account, Buffer, Error, ListInterner, Lists, Meter, NONE, Result};
 
@@ -20,19 +22,21 @@ impl Names {
         Ok(Self(ListInterner::new(account)?))
     }
 
+    pub(crate) fn of<'a>(names: impl IntoIterator<Item = &'a str>, meter: &Meter) -> Result<Self> {
+        let mut all = Self::new(meter.account())?;
+        for name in names {
+            all.intern(name, meter)?;
+        }
+        Ok(all)
+    }
+
     /// Names for actions: index 0 is the unnamed one.
     pub(crate) fn for_actions(meter: &Meter) -> Result<Self> {
-        let mut names = Self::new(meter.account())?;
-        names.intern("", meter)?;
-        Ok(names)
+        Self::of([""], meter)
     }
 
     pub(crate) fn copy(&self, meter: &Meter) -> Result<Self> {
-        let mut copy = Self::new(meter.account())?;
-        for name in self.iter() {
-            copy.intern(name, meter)?;
-        }
-        Ok(copy)
+        Self::of(self.iter(), meter)
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -113,4 +117,16 @@ impl StateNames for TextNames {
         let text = *self.text_of.get(state.index()).filter(|&&t| t != NONE)?;
         Some(String::from_utf8_lossy(self.texts.get(text as usize)).into_owned())
     }
+}
+
+/// The variables and values in a name such as `x=1, b=true`; `None` for a part of another form. A
+/// composition's parentheses are ignored.
+pub(crate) fn valuation(name: &str) -> impl Iterator<Item = Option<(&str, &str)>> {
+    name.split(',')
+        .map(|part| part.trim_matches([' ', '(', ')']).split_once('='))
+}
+
+/// A value in a [`valuation`], if it is an integer or a Boolean, which is 0 or 1.
+pub(crate) fn integer_value<T: FromStr + From<bool>>(text: &str) -> Option<T> {
+    (text.parse().ok()).or_else(|| text.parse::<bool>().ok().map(T::from))
 }

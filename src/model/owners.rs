@@ -5,12 +5,12 @@
 
 use std::sync::Arc;
 
-use super::{Builder, ChoiceId, Kind, Model, Mover, PlayerId, Players, State, StateId};
+use super::{Builder, ChoiceId, Kind, Model, Mover, PlayerId, Players, StateId};
 use crate::base::{Error, Meter, Result};
 
 impl Model {
     /// Whether it is a stochastic game: of [`Kind::Mdp`], since chance picks the successor, and
-    /// with an [owner](State::owner) for each state.
+    /// with an [owner](super::State::owner) for each state.
     pub fn has_owners(&self) -> bool {
         self.owners.is_some()
     }
@@ -58,20 +58,20 @@ impl Model {
             let choices = self.graph.choices(state).len();
             meter.tick(1 + choices)?;
             let mut claimants = self.claimants(state);
-            let cause = match claimants.next() {
-                None if choices > 1 => "no player has the choices, yet there are several".into(),
-                None => continue,
-                Some(owner) => match claimants.find(|&other| other != owner) {
-                    None => continue,
-                    Some(other) => {
-                        let [a, b] = [owner, other].map(|player| &names[player.index()]);
-                        format!("both player `{a}` and player `{b}` have a choice")
-                    }
-                },
+            let owner = claimants.next();
+            let cause = match (owner, claimants.find(|&other| Some(other) != owner)) {
+                (Some(a), Some(b)) => {
+                    let [a, b] = [a, b].map(|player| &names[player.index()]);
+                    format!("both player `{a}` and player `{b}` have a choice")
+                }
+                (None, _) if choices > 1 => {
+                    "no player has the choices, yet there are several".into()
+                }
+                _ => continue,
             };
             return Err(Error::invalid(format!(
                 "the composition is no turn-based game: in its state {}, {cause}",
-                self.state(state).and_then(State::name).unwrap_or_default()
+                self.state_name(state)
             )));
         }
         Ok(())

@@ -40,15 +40,17 @@ impl Field {
 enum Lookup {
     /// Per packed value, its number plus one.
     Dense(Buffer<u32>),
-    Hashed(IndexTable),
-    /// Tightly coupled components give each state of the largest few tuples. The first is found
-    /// by that state, near those of its neighbours, and only the others are hashed.
-    Anchored {
-        anchor: Field,
-        /// Per state of the anchor: the rest of its first tuple, and the number of that plus one.
-        firsts: Buffer<[u32; 2]>,
-        others: IndexTable,
-    },
+    /// With an anchor, the table has only the tuples that are not first there.
+    Hashed(IndexTable, Option<Anchor>),
+}
+
+/// Tightly coupled components give each state of the largest few tuples. The first is found by that
+/// state, near those of its neighbours.
+#[derive(Debug)]
+struct Anchor {
+    field: Field,
+    /// Per state: the rest of its first tuple, and the number of that plus one.
+    firsts: Buffer<[u32; 2]>,
 }
 
 /// The states of a product, numbered in the order they were found.
@@ -91,17 +93,13 @@ impl Tuples {
         let values = if word == 0 && used < 31 { 1 << used } else { 0 };
         let lookup = if (1..=total_size.saturating_mul(DENSE_RATIO)).contains(&values) {
             Lookup::Dense(meter.zeroed(values)?)
-        } else if word == 0
-            && largest.0 >= total_size / 2
-            && used - fields[largest.1].mask.count_ones() <= 32
-        {
-            Lookup::Anchored {
-                anchor: fields[largest.1],
-                firsts: meter.zeroed(largest.0)?,
-                others: IndexTable::new(meter.account()),
-            }
         } else {
-            Lookup::Hashed(IndexTable::new(meter.account()))
+            let field = fields[largest.1];
+            let rest_fits = word == 0 && used - field.mask.count_ones() <= 32;
+            let firsts =
+                (rest_fits && largest.0 >= total_size / 2).then(|| meter.zeroed(largest.0));
+            let anchor = firsts.transpose()?.map(|firsts| Anchor { field, firsts });
+            Lookup::Hashed(IndexTable::new(meter.account()), anchor)
         };
         Ok(Self {
             fields,
@@ -123,7 +121,7 @@ impl Tuples {
     pub(super) fn lookup_cost(&self) -> usize {
         match self.lookup {
             Lookup::Dense(_) => 2,
-            Lookup::Anchored { ref others, .. } if 2 * others.len() <= self.len => 4,
+            Lookup::Hashed(ref others, Some(_)) if 2 * others.len() <= self.len => 4,
             _ => 8 + self.width,
         }
     }
@@ -173,14 +171,10 @@ impl Tuples {
             Lookup::Dense(numbers) => {
                 return numbers[words[0] as usize].checked_sub(1).map(StateId);
             }
-            Lookup::Hashed(table) => table,
-            Lookup::Anchored {
-                anchor,
-                firsts,
-                others,
-            } => {
-                let [rest, number] = firsts[anchor.get(words).index()];
-                if number == 0 || rest == anchor.rest(words[0]) {
+            Lookup::Hashed(table, None) => table,
+            Lookup::Hashed(others, Some(Anchor { field, firsts })) => {
+                let [rest, number] = firsts[field.get(words).index()];
+                if number == 0 || rest == field.rest(words[0]) {
                     return number.checked_sub(1).map(StateId);
                 }
                 others
@@ -192,8 +186,7 @@ impl Tuples {
 
     #[inline(always)]
     pub(super) fn intern(&mut self, words: &[u64], meter: &Meter) -> Result<StateId> {
-        self.find(words)
-            .map_or_else(|| self.insert(words, meter), Ok)
+        (self.find(words)).map_or_else(|| self.insert(words, meter), Ok)
     }
 
     fn insert(&mut self, words: &[u64], meter: &Meter) -> Result<StateId> {
@@ -201,19 +194,15 @@ impl Tuples {
             self.make_dense(meter)?;
         }
         self.words.extend_from_slice(words)?;
+        let number = index32(self.len + 1, "states or pairs")?;
         match &mut self.lookup {
-            Lookup::Dense(numbers) => numbers[words[0] as usize] = self.len as u32 + 1,
-            Lookup::Hashed(table) => _ = table.insert(Self::hash(words), meter)?,
-            Lookup::Anchored {
-                anchor,
-                firsts,
-                others,
-            } => match &mut firsts[anchor.get(words).index()] {
-                first @ [_, 0] => {
-                    *first = [anchor.rest(words[0]), index32(self.len + 1, "states")?]
-                }
-                _ => others.insert_as(Self::hash(words), self.len, meter)?,
-            },
+            Lookup::Dense(numbers) => numbers[words[0] as usize] = number,
+            Lookup::Hashed(_, Some(Anchor { field, firsts }))
+                if firsts[field.get(words).index()][1] == 0 =>
+            {
+                firsts[field.get(words).index()] = [field.rest(words[0]), number]
+            }
+            Lookup::Hashed(table, _) => table.insert_as(Self::hash(words), self.len, meter)?,
         }
         self.len += 1;
         debug_assert_eq!(self.words.len(), self.len * self.width);
@@ -237,7 +226,8 @@ impl Tuples {
     }
 
     /// Frees the lookup table, after which tuples can only be read.
-    pub(super) fn freeze(&mut self) {
-        self.lookup = Lookup::Hashed(IndexTable::new(self.words.account()));
+    pub(super) fn frozen(mut self) -> Self {
+        self.lookup = Lookup::Hashed(IndexTable::new(self.words.account()), None);
+        self
     }
 }

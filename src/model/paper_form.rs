@@ -20,7 +20,6 @@ impl Model {
         let declared_turn = self.find_proposition(TURN_PROPOSITION);
         let mut builder = Builder::with_states_of(self, Kind::Game, meter)?;
         let turn = builder.proposition(TURN_PROPOSITION)?;
-        let mut used = crate::base::Bits::new(meter.account());
         let mut by_second = crate::base::Bits::new(meter.account());
         for state in self.states() {
             let id = state.id();
@@ -35,7 +34,6 @@ impl Model {
                 builder.label(id, turn)?;
             }
             for choice in state.choices() {
-                used.insert(choice.action().index())?;
                 if is_first {
                     let action = builder.action(choice.action_name())?;
                     builder.add_choice(id, action, choice.successors())?;
@@ -49,7 +47,7 @@ impl Model {
         }
         for (name, index) in self.alphabet().zip(1..) {
             meter.tick(1)?;
-            if !used.contains(index) {
+            if !by_second.contains(index) {
                 builder.action(name)?;
             }
         }

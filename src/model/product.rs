@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{ActionId, ChoiceId, Graph, StateId, Tuples};
+use super::{ActionId, ChoiceId, Graph, Model, Names, Odometer, StateId, Tuples, in_a_row};
 use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, RowInterner};
 
 /// The most initial states of a product, successors of one of its choices, or choices of one of
@@ -24,6 +24,45 @@ pub(crate) struct Factor<'a> {
     pub(crate) initial: &'a [StateId],
 }
 
+/// The actions of several models, matched by name.
+pub(crate) struct Alphabet {
+    pub(crate) names: Names,
+    /// Per model, for each of its actions the common index.
+    pub(crate) of_model: Lists<ActionId>,
+}
+
+impl Alphabet {
+    pub(crate) fn new<'a>(
+        models: impl IntoIterator<Item = &'a Model>,
+        meter: &Meter,
+    ) -> Result<Self> {
+        let mut names = Names::for_actions(meter)?;
+        let mut of_model = Lists::new(meter.account())?;
+        for model in models {
+            for name in model.actions.iter() {
+                meter.tick(1 + name.len())?;
+                of_model.items.push(ActionId(names.intern(name, meter)?))?;
+            }
+            of_model.close()?;
+        }
+        Ok(Self { names, of_model })
+    }
+
+    pub(crate) fn factor<'a>(&'a self, position: usize, model: &'a Model) -> Factor<'a> {
+        Factor {
+            graph: &model.graph,
+            actions: self.of_model.get(position),
+            initial: model.initial_states(),
+        }
+    }
+
+    /// That of the models that it was made from, or of others with their actions.
+    pub(super) fn product<'a>(&self, models: &[Model], meter: &'a Meter) -> Result<Product<'a>> {
+        let factors = (models.iter().enumerate()).map(|(i, model)| self.factor(i, model));
+        Product::new(factors, self.names.len(), None, meter)
+    }
+}
+
 /// A factor that takes part in a choice of the product, and its own choice.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, bytemuck::Zeroable)]
 pub(crate) struct Mover {
@@ -40,7 +79,7 @@ struct Role {
 }
 
 /// The factors' choices with one shared action, in the state being expanded.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, bytemuck::Zeroable)]
 struct Rendezvous {
     /// How many factors have the action in their alphabet.
     needed: u32,
@@ -54,13 +93,6 @@ struct Rendezvous {
 struct Offer {
     mover: Mover,
     next: u32,
-}
-
-/// One digit of an odometer.
-#[derive(Debug, Clone, Copy)]
-struct Digit {
-    first: u32,
-    current: u32,
 }
 
 /// Numbers the reachable tuples as they are found and lists their choices. It stores no choice.
@@ -81,9 +113,11 @@ pub(crate) struct Product<'a> {
     useful: Buffer<u32>,
     offers: Buffer<Offer>,
     offered: Buffer<ActionId>,
-    digits: Buffer<Digit>,
+    /// The offers of one rendezvous, those that are taken, and a successor of each.
+    candidates: Buffer<Mover>,
+    taken: Odometer,
     movers: Buffer<Mover>,
-    positions: Buffer<usize>,
+    outcomes: Odometer,
     source: Buffer<u64>,
     target: Buffer<u64>,
     successors: Buffer<StateId>,
@@ -103,13 +137,7 @@ impl<'a> Product<'a> {
             Some(tuples) => tuples,
             None => Tuples::new(factors.iter().map(|f| f.graph.state_count()), meter)?,
         };
-        let parties = Rendezvous {
-            needed: 0,
-            present: 0,
-            first_offer: NONE,
-            last_offer: NONE,
-        };
-        let mut rendezvous = meter.filled(action_count, parties)?;
+        let mut rendezvous = meter.zeroed::<Rendezvous>(action_count)?;
         let mut roles = Lists::new(meter.account())?;
         let mut initial = Lists::new(meter.account())?;
         for factor in factors.iter() {
@@ -142,9 +170,10 @@ impl<'a> Product<'a> {
             useful: meter.buffer(),
             offers: meter.buffer(),
             offered: meter.buffer(),
-            digits: meter.buffer(),
+            candidates: meter.buffer(),
+            taken: Odometer::new(meter),
             movers: meter.buffer(),
-            positions: meter.buffer(),
+            outcomes: Odometer::new(meter),
             successors: meter.buffer(),
         })
     }
@@ -164,9 +193,10 @@ impl<'a> Product<'a> {
 
     /// All tuples of initial states. Called first, they get the first numbers.
     pub(crate) fn initial_states(&mut self) -> Result<Buffer<StateId>> {
-        let sides = self.graphs.len();
-        self.combine(sides, "initial states", |product, side| {
-            (side, product.initial.get(side))
+        let ranges = (0..self.graphs.len()).map(|side| self.initial.range(side));
+        self.outcomes.start(ranges)?;
+        self.combine("initial states", |all, side, at| {
+            (side, all.initial.items[at])
         })?;
         Ok(self.successors.take())
     }
@@ -199,10 +229,8 @@ impl<'a> Product<'a> {
         for position in 0..self.offered.len() {
             let action = self.offered[position];
             let parties = self.rendezvous[action.index()];
-            if parties.present == parties.needed
-                && !self.synchronise_plainly(action, parties, &mut visit)?
-            {
-                self.synchronise(action, parties.first_offer, &mut visit)?;
+            if parties.present == parties.needed {
+                self.synchronise(action, parties, &mut visit)?;
             }
         }
         Ok(())
@@ -262,11 +290,11 @@ impl<'a> Product<'a> {
     /// Going through all of them in every tuple would take quadratic time.
     fn narrow_down(&mut self, wide: usize) -> Result<bool> {
         let meter = self.meter;
-        let sides = 0..self.graphs.len();
+
         let state = |side: usize| self.tuples.fields[side].get(&self.source);
         let choices = |side: usize| self.graphs[side].choices(state(side));
         let role = |side: usize, c| self.roles.get(side)[self.graphs[side].action(c).index()];
-        let others = sides.filter(|&side| side != wide);
+        let others = (0..self.graphs.len()).filter(|&side| side != wide);
         let mut room = Some((choices(wide).len() - WIDE) / WIDE_RATIO);
         let fits = |side| {
             room = room.and_then(|room| room.checked_sub(choices(side).len()));
@@ -281,13 +309,11 @@ impl<'a> Product<'a> {
         };
         let (index, is_new) = self.indexed.intern(&[wide as u32, state(wide).0], meter)?;
         if is_new {
-            let mut keyed = meter.collect(choices(wide).map(|c| (key(role(wide, c)), c.0)))?;
-            keyed.sort_unstable();
-            self.indices.push(&keyed)?;
+            let keyed = choices(wide).map(|c| (key(role(wide, c)), c.0));
+            self.indices.push(&meter.set(keyed)?)?;
         }
         let offered = others.flat_map(|side| choices(side).map(move |c| key(role(side, c))));
-        let mut offered = meter.collect(offered.chain([NONE]))?;
-        offered.make_set();
+        let offered = meter.set(offered.chain([NONE]))?;
         let index = self.indices.get(index as usize);
         self.useful.clear();
         for &key in offered.iter() {
@@ -300,141 +326,91 @@ impl<'a> Product<'a> {
         Ok(true)
     }
 
-    /// Visits the choice of a rendezvous in which each factor has one offer with one successor, as
-    /// most have. Returns false for any other.
+    /// Visits the choices of an action that all its factors offer.
     #[inline]
-    fn synchronise_plainly(
+    fn synchronise(
         &mut self,
         action: ActionId,
         parties: Rendezvous,
         visit: &mut impl FnMut(ActionId, &[Mover], &[StateId]) -> Result<()>,
-    ) -> Result<bool> {
+    ) -> Result<()> {
         copy(&self.source, &mut self.target);
-        self.movers.clear();
-        let mut index = parties.first_offer;
+        self.candidates.clear();
+        let (mut index, mut transitions) = (parties.first_offer, 0);
         while let Some(&Offer { mover, next }) = self.offers.get(index as usize) {
-            let side = mover.factor as usize;
-            let &[successor] = self.graphs[side].successors(mover.choice) else {
-                return Ok(false);
-            };
-            self.tuples.fields[side].set(&mut self.target, successor);
-            self.movers.push(mover)?;
+            let successors = self.graphs[mover.factor as usize].successors(mover.choice);
+            self.tuples.fields[mover.factor as usize].set(&mut self.target, successors[0]);
+            self.candidates.push(mover)?;
+            transitions += successors.len();
             index = next;
         }
-        if self.movers.len() > parties.needed as usize {
-            return Ok(false);
+        // Mostly each factor has one offer with one successor.
+        if transitions > parties.needed as usize {
+            return self.synchronise_in_every_way(action, visit);
         }
         self.meter.tick(2 + self.tuples.lookup_cost())?;
         let successor = self.tuples.intern(&self.target, self.meter)?;
-        visit(action, &self.movers, &[successor])?;
-        Ok(true)
+        visit(action, &self.candidates, &[successor])
     }
 
-    /// Visits every way to pick one offer per factor.
-    fn synchronise(
+    /// Visits a choice for every way to pick one candidate per factor.
+    fn synchronise_in_every_way(
         &mut self,
         action: ActionId,
-        first_offer: u32,
         visit: &mut impl FnMut(ActionId, &[Mover], &[StateId]) -> Result<()>,
     ) -> Result<()> {
-        self.digits.clear();
-        self.movers.clear();
-        let mut index = first_offer;
-        let mut run = 1;
-        let mut combinations = 1usize;
-        while let Some(offer) = self.offers.get(index as usize) {
-            if self.movers.last().map(|last| last.factor) == Some(offer.mover.factor) {
-                run += 1;
-            } else {
-                combinations = combinations.saturating_mul(std::mem::replace(&mut run, 1));
-                self.digits.push(Digit {
-                    first: index,
-                    current: index,
-                })?;
-                self.movers.push(offer.mover)?;
-            }
-            index = offer.next;
-        }
-        combinations = combinations.saturating_mul(run);
-        refuse_too_many(combinations, "choices with one action in a state")?;
-        for _ in 0..combinations {
-            let count = self.movers.len();
-            self.combine(count, "successors of one choice", |product, position| {
-                let Mover { factor, choice } = product.movers[position];
-                let side = factor as usize;
-                (side, product.graphs[side].successors(choice))
+        let by_factor = self.candidates.chunk_by(|a, b| a.factor == b.factor);
+        self.taken.start(in_a_row(by_factor.map(<[_]>::len)))?;
+        refuse_too_many(&self.taken, "choices with one action in a state")?;
+        loop {
+            self.movers.clear();
+            (self.movers).extend(self.taken.picks().map(|at| self.candidates[at]))?;
+            let targets = |m: &Mover| {
+                self.graphs[m.factor as usize]
+                    .targets
+                    .range(m.choice.index())
+            };
+            self.outcomes.start(self.movers.iter().map(targets))?;
+            self.combine("successors of one choice", |all, position, at| {
+                let side = all.movers[position].factor as usize;
+                (side, all.graphs[side].targets.items[at])
             })?;
             visit(action, &self.movers, &self.successors)?;
-            self.next_offers();
-        }
-        Ok(())
-    }
-
-    fn next_offers(&mut self) {
-        for (digit, mover) in self.digits.iter_mut().zip(self.movers.iter_mut()) {
-            let next = self.offers[digit.current as usize].next;
-            let advances =
-                (self.offers.get(next as usize)).is_some_and(|o| o.mover.factor == mover.factor);
-            digit.current = if advances { next } else { digit.first };
-            *mover = self.offers[digit.current as usize].mover;
-            if advances {
-                break;
+            if !self.taken.advance() {
+                return Ok(());
             }
         }
     }
 
-    /// Fills `successors` with the source tuple changed in every way that takes, for each of
-    /// `count` factors, one of the states that `options` lists for it.
+    /// Fills `successors` with the target tuple, changed in each way of the `outcomes`. `meaning`
+    /// gives the factor and the state for the position of a range and an index from it.
     #[inline]
     fn combine(
         &mut self,
-        count: usize,
         what: &str,
-        options: impl Fn(&Self, usize) -> (usize, &[StateId]),
+        meaning: impl Fn(&Self, usize, usize) -> (usize, StateId),
     ) -> Result<()> {
-        copy(&self.source, &mut self.target);
+        refuse_too_many(&self.outcomes, what)?;
         self.successors.clear();
-        let mut total = 1usize;
-        for position in 0..count {
-            let (side, states) = options(self, position);
-            total = total.saturating_mul(states.len());
-            let first = states[0];
-            self.tuples.fields[side].set(&mut self.target, first);
-        }
-        if total > 1 {
-            refuse_too_many(total, what)?;
-            self.positions.clear();
-            self.positions.resize(count, 0)?;
-        }
-        for remaining in (0..total).rev() {
-            self.meter.tick(2 + self.tuples.lookup_cost())?;
-            self.successors
-                .push(self.tuples.intern(&self.target, self.meter)?)?;
-            if remaining == 0 {
-                break;
-            }
-            for position in 0..count {
-                let (side, states) = options(self, position);
-                let digit = self.positions[position] + 1;
-                let digit = if digit == states.len() { 0 } else { digit };
-                let state = states[digit];
-                self.positions[position] = digit;
+        loop {
+            for (position, at) in self.outcomes.picks().enumerate() {
+                let (side, state) = meaning(self, position, at);
                 self.tuples.fields[side].set(&mut self.target, state);
-                if digit != 0 {
-                    break;
-                }
+            }
+            self.meter.tick(2 + self.tuples.lookup_cost())?;
+            (self.successors).push(self.tuples.intern(&self.target, self.meter)?)?;
+            if !self.outcomes.advance() {
+                return Ok(());
             }
         }
-        Ok(())
     }
 }
 
 #[inline]
-fn refuse_too_many(count: usize, what: &str) -> Result<()> {
-    if count > MAX_COMBINATIONS {
-        return Err(Error::TooLarge(format!(
-            "the composition has more than {MAX_COMBINATIONS} {what}"
-        )));
+fn refuse_too_many(combinations: &Odometer, what: &str) -> Result<()> {
+    if combinations.ways() > MAX_COMBINATIONS {
+        let limit = format!("the composition has more than {MAX_COMBINATIONS} {what}");
+        return Err(Error::TooLarge(limit));
     }
     Ok(())
 }

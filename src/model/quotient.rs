@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{ActionId, Builder, ChoiceId, Graph, Model, PropositionId, StateId, sum};
+use super::{ActionId, Builder, ChoiceId, Graph, Model, StateId, sum};
 use crate::base::{Budget, Buffer, Error, ListInterner, Lists, Meter, NONE, Phase, Result};
 
 /// So many of a double's last bits do not count when two sums are compared. That forgives the order
@@ -176,8 +176,7 @@ impl Model {
         meter: &Meter,
     ) -> Result<Self> {
         let representative = |state: &StateId| StateId(representatives[state.index()]);
-        let mut initial = meter.collect(self.initial.iter().map(representative))?;
-        initial.make_set();
+        let initial = meter.set(self.initial.iter().map(representative))?;
         let probabilities = Some(quotient.probabilities).filter(|all| !all.is_empty());
         Ok(Self {
             initial: Arc::new(initial),
@@ -193,10 +192,7 @@ impl Model {
 /// `blocks` gives each state its block, numbered from 0 without gaps. A block is initial if a
 /// member is. A proposition is kept if the members of each block agree on it.
 pub fn quotient(model: &Model, blocks: &[u32], budget: &Budget) -> Result<Model> {
-    refuse_owners(model)?;
-    let mut quotient = quotient_within(model, blocks, None, &budget.start(Phase::Exploring))?;
-    quotient.origin.is_abstraction = true;
-    Ok(quotient)
+    abstraction(model, blocks, &budget.start(Phase::Exploring))
 }
 
 /// The paper's simulation abstraction, a game: each block has one choice per action, to the
@@ -222,36 +218,26 @@ pub(crate) fn quotient_within(
     let members = members_of(model, blocks, meter)?;
     let mut builder = Builder::within(model.kind, meter)?;
     if model.has_owners() {
-        let owners = (0..members.len()).map(|block| model.owner(members.get(block)[0]));
+        let owners = members.iter().map(|block| model.owner(block[0]));
         builder.state_owners = Some(meter.collect(owners)?);
     }
     builder.origin = model.origin.clone();
     builder.add_states(members.len())?;
-    for name in model.alphabet() {
-        builder.action(name)?;
-    }
+    builder.actions = model.actions.copy(meter)?;
     for state in model.initial_states() {
         builder.add_initial_state(StateId(blocks[state.index()]))?;
     }
-    for (name, index) in model.propositions().zip(0..) {
-        let holders = model.holders(PropositionId(index));
-        let mut holding = meter.collect(holders.iter().map(|state| blocks[state]))?;
-        let count = holding.len();
-        holding.make_set();
+    for (name, holders) in model.labels() {
+        let holding = meter.set(holders.iter().map(|state| blocks[state]))?;
         let size = |&block: &u32| members.range(block as usize).len();
-        if holding.iter().map(size).sum::<usize>() == count {
+        if holding.iter().map(size).sum::<usize>() == holders.iter().count() {
             let proposition = builder.proposition(name)?;
-            for &block in holding.iter() {
-                builder.label(StateId(block), proposition)?;
-            }
+            (holding.iter()).try_for_each(|&block| builder.label(StateId(block), proposition))?;
         }
     }
-    let quotient = QuotientGraph::new(
-        Signature::new(model.graph(), probabilities, meter),
-        (0..members.len()).map(|block| members.get(block)),
-        blocks,
-        |choice| Some(model.graph.action(choice)),
-    )?;
+    let signature = Signature::new(model.graph(), probabilities, meter);
+    let action = |choice| Some(model.graph.action(choice));
+    let quotient = QuotientGraph::new(signature, members.iter(), blocks, action)?;
     builder.graph = quotient.graph;
     builder.probabilities = probabilities.and(Some(quotient.probabilities));
     builder.finish_within(meter)
@@ -278,19 +264,19 @@ pub(crate) fn may_and_must<'a>(
     Ok((may, must))
 }
 
-/// Merging states would give Player 2 choices that it does not have.
-fn refuse_owners(model: &Model) -> Result<()> {
-    let cause =
-        "a stochastic game is not abstracted by a given partition: reduce it, or merge its players";
-    match model.has_owners() {
-        true => Err(Error::Unsupported(cause.into())),
-        false => Ok(()),
+fn abstraction(model: &Model, blocks: &[u32], meter: &Meter) -> Result<Model> {
+    // Merging states would give Player 2 choices that it does not have.
+    if model.has_owners() {
+        let cause = "a stochastic game is not abstracted by a given partition: reduce it, or merge its players";
+        return Err(Error::Unsupported(cause.into()));
     }
+    let mut quotient = quotient_within(model, blocks, None, meter)?;
+    quotient.origin.is_abstraction = true;
+    Ok(quotient)
 }
 
 fn merge_by_action(model: &Model, blocks: &[u32], intersect: bool, meter: &Meter) -> Result<Model> {
-    refuse_owners(model)?;
-    let exact = quotient_within(model, blocks, None, meter)?;
+    let exact = abstraction(model, blocks, meter)?;
     let graph = exact.graph();
     let mut merged = Graph::new(meter.account())?;
     for block in graph.states() {
@@ -314,32 +300,26 @@ fn merge_by_action(model: &Model, blocks: &[u32], intersect: bool, meter: &Meter
         }
         merged.close_state()?;
     }
-    let mut game = exact.as_game().with_choices(merged);
-    game.origin.is_abstraction = true;
-    Ok(game)
+    Ok(exact.as_game().with_choices(merged))
 }
 
 fn members_of(model: &Model, blocks: &[u32], meter: &Meter) -> Result<Lists<StateId>> {
-    let states = model.state_count();
-    if blocks.len() != states {
-        return Err(Error::invalid(format!(
-            "the partition has {} entries for {states} states",
-            blocks.len()
-        )));
-    }
-    if let Some(state) = blocks.iter().position(|&block| block as usize >= states) {
-        return Err(Error::invalid(format!(
-            "state {state} is in block {}, but {states} states cannot fill that many blocks",
-            blocks[state]
-        )));
-    }
-    let count = blocks.iter().max().map_or(0, |&last| last as usize + 1);
-    let entries = || (blocks.iter().map(|&block| block as usize)).zip(model.graph.states());
-    let members = Lists::grouped(count, entries, meter)?;
-    match (0..count).find(|&block| members.get(block).is_empty()) {
-        Some(block) => Err(Error::invalid(format!(
-            "block {block} is empty: number blocks from 0 without gaps"
-        ))),
-        None => Ok(members),
-    }
+    let (states, given) = (model.state_count(), blocks.len());
+    let cause = if given != states {
+        format!("the partition has {given} entries for {states} states")
+    } else if let Some((state, block)) = (0u32..).zip(blocks).find(|(_, b)| **b as usize >= states)
+    {
+        format!(
+            "state {state} is in block {block}, but {states} states cannot fill that many blocks"
+        )
+    } else {
+        let count = blocks.iter().max().map_or(0, |&last| last as usize + 1);
+        let entries = || (blocks.iter().map(|&block| block as usize)).zip(model.graph.states());
+        let members = Lists::grouped(count, entries, meter)?;
+        let Some(block) = members.iter().position(<[_]>::is_empty) else {
+            return Ok(members);
+        };
+        format!("block {block} is empty: number blocks from 0 without gaps")
+    };
+    Err(Error::Invalid(cause))
 }

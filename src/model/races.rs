@@ -85,14 +85,12 @@ impl Model {
             waiting.clear();
             for choice in graph.choices(state) {
                 let action = graph.action(choice);
-                if self.is_race(choice) {
-                    delayed.push_choice(action, graph.successors(choice))?;
-                } else if has_rate(action) {
-                    waiting.push(action)?;
-                    delayed.push_choice(action, graph.successors(choice))?;
-                } else {
-                    instant.push_choice(action, graph.successors(choice))?;
-                }
+                let half = match (self.is_race(choice), has_rate(action)) {
+                    (true, _) => &mut delayed,
+                    (_, true) => waiting.push(action).map(|()| &mut delayed)?,
+                    _ => &mut instant,
+                };
+                half.push_choice(action, graph.successors(choice))?;
             }
             waiting.sort_unstable();
             if let Some(twice) = waiting.windows(2).find(|pair| pair[0] == pair[1]) {
@@ -162,9 +160,9 @@ impl<'a> Racing<'a> {
             instant.push(first)?;
             delayed.push(second)?;
         }
-        let factors = (delayed.iter().enumerate()).map(|(i, model)| alphabet.factor(i, model));
+
         let racing = Self {
-            product: Product::new(factors, alphabet.names.len(), None, meter)?,
+            product: alphabet.product(&delayed, meter)?,
             races: Races::new(false, meter),
             targets: meter.buffer(),
             has_merged_actions: false,

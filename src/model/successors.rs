@@ -40,16 +40,20 @@ pub(super) fn support(
     successors: &[StateId],
     probabilities: Option<&[f64]>,
     meter: &Meter,
-) -> Result<Buffer<(StateId, f64)>> {
+) -> Result<(Buffer<StateId>, Buffer<f64>)> {
     check(states, successors, probabilities)?;
     let weight = |position: usize| probabilities.map_or(1.0, |p| p[position]);
     let positive = (0..successors.len()).filter(|&i| weight(i) > 0.0);
-    let mut mentions = meter.collect(positive.map(|i| (successors[i], i)))?;
-    mentions.sort_unstable();
+    let mentions = meter.set(positive.map(|i| (successors[i], i)))?;
     let mut runs = meter.collect(mentions.chunk_by(|a, b| a.0 == b.0))?;
     runs.sort_unstable_by_key(|run| run[0].1);
-    let total = |run: &[(StateId, usize)]| run.iter().map(|&(_, i)| weight(i)).sum();
-    meter.collect(runs.iter().map(|run| (run[0].0, total(run))))
+    let totals = runs
+        .iter()
+        .map(|run| run.iter().map(|&(_, i)| weight(i)).sum());
+    Ok((
+        meter.collect(runs.iter().map(|run| run[0].0))?,
+        meter.collect(totals)?,
+    ))
 }
 
 fn check(states: usize, successors: &[StateId], probabilities: Option<&[f64]>) -> Result<()> {
@@ -58,17 +62,13 @@ fn check(states: usize, successors: &[StateId], probabilities: Option<&[f64]>) -
         return refuse("a choice needs at least one successor".into());
     }
     if let Some(unknown) = successors.iter().find(|state| state.index() >= states) {
-        return refuse(match states == NONE as usize {
-            true => format!("unknown successor {unknown}"),
-            false => format!("unknown successor {unknown}: there are {states} states"),
-        });
+        return Err(unknown_state("successor", unknown.0.into(), states));
     }
     let Some(probabilities) = probabilities else {
         return Ok(());
     };
     if probabilities.len() != successors.len() {
-        let given = probabilities.len();
-        let needed = successors.len();
+        let (given, needed) = (probabilities.len(), successors.len());
         return refuse(format!("{given} probabilities for {needed} successors"));
     }
     let mut outcomes = successors.iter().zip(probabilities);
@@ -82,6 +82,15 @@ fn check(states: usize, successors: &[StateId], probabilities: Option<&[f64]>) -
         return refuse(format!("the probabilities sum to {sum}, not 1"));
     }
     Ok(())
+}
+
+/// The number of `states` is [`NONE`] while it is not known.
+#[cold]
+pub(super) fn unknown_state(what: &str, state: u64, states: usize) -> Error {
+    Error::Invalid(match states == NONE as usize {
+        true => format!("unknown {what} {state}"),
+        false => format!("unknown {what} {state}: there are {states} states"),
+    })
 }
 
 impl Model {

@@ -1,6 +1,6 @@
 //! Reading a model back, state by state and choice by choice.
 
-use super::{ActionId, ChoiceId, Kind, Model, PlayerId, PropositionId, StateId};
+use super::{ActionId, ChoiceId, Kind, Model, PlayerId, PropositionId, StateId, valuation};
 
 /// A state of a model.
 #[derive(Debug, Clone, Copy)]
@@ -30,6 +30,17 @@ impl Model {
     /// The choice with this index.
     pub fn choice(&self, id: ChoiceId) -> Option<Choice<'_>> {
         (id.index() < self.choice_count()).then_some(Choice { model: self, id })
+    }
+
+    /// A state's name; empty if it has none.
+    pub(crate) fn state_name(&self, state: StateId) -> String {
+        self.state(state).and_then(State::name).unwrap_or_default()
+    }
+
+    /// The names in the first state's [`valuation`].
+    pub(crate) fn variables(&self) -> Vec<String> {
+        let name = self.state_name(StateId(0));
+        Vec::from_iter(valuation(&name).flatten().map(|part| part.0.into()))
     }
 }
 
