@@ -125,8 +125,8 @@ fn build(
     }
 }
 
-fn is_wide(Program { code, scope }: &Program) -> bool {
-    (scope.variables.iter()).any(|&variable| code.variables[variable as usize].spread() >= WIDE)
+fn is_wide(group: &Program) -> bool {
+    group.declarations().any(|v| v.spread() >= WIDE)
 }
 
 fn explore(group: &Program, size: usize, machine: &mut Machine, meter: &Meter) -> Result<Alone> {

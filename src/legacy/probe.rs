@@ -62,10 +62,7 @@ pub(super) fn probe(groups: &[Alone], meter: &Meter) -> Result<Reached> {
     if groups.iter().all(Alone::is_exact) {
         return Ok(Reached::Nothing);
     }
-    let mut components = meter.buffer();
-    for group in groups {
-        components.push(group.marked(meter)?)?;
-    }
+    let components = meter.try_collect(groups.iter().map(|group| group.marked(meter)))?;
     let mut spec = Builder::within(Kind::Mdp, meter)?;
     let only = spec.add_state()?;
     spec.add_initial_state(only)?;

@@ -26,15 +26,9 @@ pub fn verify_system(
     spec: &System,
     budget: &Budget,
 ) -> Result<Verification> {
+    let explore = System::explore_within;
     with_either_reading(name, input, [system, spec], budget, |input, sides| {
-        verify_with(
-            name,
-            input,
-            sides,
-            explicit_parts,
-            System::explore_within,
-            budget,
-        )
+        verify_with(name, input, sides, explicit_parts, explore, budget)
     })
 }
 
@@ -64,17 +58,12 @@ pub fn verify_file(
 fn explicit_parts(system: &System, meter: &Meter) -> Result<Vec<Part>> {
     let mut parts = meter.buffer();
     for (source, component) in system.components().iter().enumerate() {
-        let part = |model| Part {
-            source,
-            content: Content::Model(model),
+        let models = match component {
+            Component::Model(model) => vec![model.clone()],
+            Component::Program(program) => assemble(program, |_| true, meter)?.components,
         };
-        match component {
-            Component::Model(model) => parts.push(part(model.clone()))?,
-            Component::Program(program) => {
-                let models = assemble(program, |_| true, meter)?.components;
-                parts.extend(models.into_iter().map(part))?;
-            }
-        }
+        let contents = models.into_iter().map(Content::Model);
+        parts.extend(contents.map(|content| Part { source, content }))?;
     }
     Ok(parts.into_vec())
 }

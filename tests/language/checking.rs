@@ -248,6 +248,17 @@ fn a_fault_near_the_start_needs_few_states() {
     }
 }
 
+#[test]
+fn a_hidden_step_is_told_with_the_line_of_its_own_command() {
+    let fork = r#"module m x : [0..2];
+        [a] x=0 -> (x'=1);
+        [a] x=0 -> (x'=2);
+        [] x>0 -> true;
+    endmodule system m / {a} endsystem label "bad" = x=2;"#;
+    let account = account(&decide(&system(fork), &system(NEVER), &Options::default()).unwrap());
+    assert!(account.contains("m, line 3: x=0->2"), "{account}");
+}
+
 /// Alone, `counter` counts for ever.
 const HELD: &str = r#"
     module source left : [0..5000] init 5000; [item] left>0 -> (left'=left-1); endmodule

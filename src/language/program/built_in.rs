@@ -1,9 +1,8 @@
 //! The labels that no one declares, as expressions: so no method needs to know them.
 
-use super::code::{Code, Command, ModelType, Symbol};
 use super::expression::Operation::{And, Or};
 use super::expression::{Function, NodeId};
-use super::value::Program;
+use super::{Code, Command, ModelType, Program, Symbol};
 use crate::base::{Buffer, Doubt, Meter, Remark, Result};
 use crate::model::{DEADLOCK, INIT, INSTANT, TURN_PROPOSITION};
 
@@ -73,10 +72,9 @@ impl Program {
         code: &mut Code,
         meter: &Meter,
     ) -> Result<NodeId> {
-        let (commands, mut vectors) = (self.synchronisations(meter)?.commands, meter.buffer());
-        for vector in 0..commands.len() {
-            vectors.push(code.enabled(commands.get(vector), vector == 0, &wanted, meter)?)?;
-        }
+        let vectors = self.synchronisations(meter)?.commands;
+        let enabled = |(vector, commands)| code.enabled(commands, vector == 0, &wanted, meter);
+        let vectors = meter.try_collect(vectors.iter().enumerate().map(enabled))?;
         let can_move = code.nodes.junction(Or, vectors.iter().copied(), 0)?;
         code.nodes.apply(Function::Not, &[can_move], 0)
     }
@@ -104,8 +102,7 @@ impl Program {
         meter: &Meter,
     ) -> Result<(Self, Buffer<Command>)> {
         let (mut draft, synchronisations) = (self.draft(meter)?, self.synchronisations(meter)?);
-        let mut vectors = meter.collect(synchronisations.actions.iter().copied().zip(0..))?;
-        vectors.sort_unstable();
+        let vectors = meter.set(synchronisations.actions.iter().copied().zip(0..))?;
         let (mut actions, mut count) = (meter.buffer(), draft.constant(0)?);
         for same in vectors.chunk_by(|a, b| a.0 == b.0) {
             let mut is_enabled = draft.constant(false)?;
@@ -147,10 +144,11 @@ impl Code {
         let commands = meter.collect(commands.iter().map(|&c| self.commands[c as usize]))?;
         let mut modules = meter.buffer();
         for of_module in commands.chunk_by(|a, b| a.module == b.module) {
-            let (follows, mut guards) = (!are_alone && !modules.is_empty(), meter.buffer());
-            for command in of_module.iter().filter(|c| follows || wanted(c)) {
-                guards.push(self.fires(command, meter)?)?;
-            }
+            let follows = !are_alone && !modules.is_empty();
+            let counted = of_module
+                .iter()
+                .filter(|command| follows || wanted(command));
+            let guards = meter.try_collect(counted.map(|command| self.fires(command, meter)))?;
             modules.push(self.nodes.junction(Or, guards.iter().copied(), 0)?)?;
         }
         let together = if are_alone { Or } else { And };

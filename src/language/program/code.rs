@@ -1,7 +1,7 @@
 //! Variables, commands and modules, with all names resolved and all types checked.
 
 use super::expression::{Bounds, Condition, Node, NodeId, Nodes, Reads, Type, Typed};
-use super::source::{Offset, Sources, Span};
+use super::{Offset, Sources, Span};
 use crate::base::{Buffer, Lists, Meter, Remark, Result, typed_index};
 use crate::model::Names;
 
@@ -251,6 +251,11 @@ impl Code {
         *self.definitions.get(self.names.find(name)? as usize)?
     }
 
+    pub(crate) fn find_variable(&self, name: &str) -> Option<u32> {
+        let NodeId(index) = self.definition(name)?.node;
+        (self.text(self.variables.get(index as usize)?.name) == name).then_some(index)
+    }
+
     pub(crate) fn define(&mut self, name: &str, value: Typed, meter: &Meter) -> Result<()> {
         let symbol = self.symbol(name, meter)?;
         *self.definitions.cover(symbol.index(), None)? = Some(value);
@@ -325,15 +330,11 @@ impl Code {
     ) -> Result<Buffer<u32>> {
         let spreads = |node: &Node| matches!(node.reads, Reads::Several(_));
         let below = self.nodes.search(expressions, spreads, meter)?;
-        let mut read = meter.collect(below.iter().filter_map(|&id| self.nodes[id].reads.any()))?;
-        read.make_set();
-        Ok(read)
+        meter.set(below.iter().filter_map(|&id| self.nodes[id].reads.any()))
     }
 
     /// The variables that a command may write, ascending.
     pub(crate) fn writes(&self, command: &Command, meter: &Meter) -> Result<Buffer<u32>> {
-        let mut written = meter.collect(self.all_assignments(command).map(|a| a.variable))?;
-        written.make_set();
-        Ok(written)
+        meter.set(self.all_assignments(command).map(|a| a.variable))
     }
 }

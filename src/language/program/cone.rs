@@ -1,8 +1,7 @@
 //! The cone of influence: a program without the variables that change nothing else.
 
 use super::expression::Operation;
-use super::source::Span;
-use super::value::Program;
+use super::{Program, Span};
 use crate::base::{Bits, Lists, Meter, Result};
 
 impl Program {

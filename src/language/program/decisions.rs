@@ -1,28 +1,28 @@
 //! A function that is given by its values, as an expression: a decision diagram over comparisons.
 
-use super::draft::Draft;
+use super::Draft;
 use super::expression::{Function, NodeId, Operation};
-use crate::base::{Buffer, Result, RowInterner};
+use crate::base::{Buffer, Interner, Result};
 
-/// The forms of nodes, which keep their keys apart.
-#[derive(Clone, Copy)]
-enum Shape {
-    Literal,
-    Less,
-    Conditional,
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Key {
+    /// The bits of a double.
+    Literal(u64),
+    Less([NodeId; 2]),
+    Conditional([NodeId; 3]),
 }
 
 /// Adds such expressions to a draft. They share what is equal.
 pub(super) struct Decisions<'d, 'a> {
     pub(super) draft: &'d mut Draft<'a>,
-    keys: RowInterner<u32>,
+    keys: Interner<Key>,
     /// Per key.
     nodes: Buffer<NodeId>,
 }
 
 impl<'d, 'a> Decisions<'d, 'a> {
     pub(super) fn new(draft: &'d mut Draft<'a>) -> Self {
-        let keys = RowInterner::new(4, draft.meter.account());
+        let keys = Interner::new(draft.meter.account());
         let nodes = draft.meter.buffer();
         Self { draft, keys, nodes }
     }
@@ -47,9 +47,8 @@ impl<'d, 'a> Decisions<'d, 'a> {
         variables: &[u32],
         rows: impl Iterator<Item = &'k [i32]>,
     ) -> Result<NodeId> {
-        let mut rows = self.draft.meter.collect(rows)?;
+        let rows = self.draft.meter.set(rows)?;
         self.draft.meter.tick(16 * rows.len())?;
-        rows.sort_unstable();
         self.lookup(variables, rows.iter().map(|&row| (row, 1.0)), Some(0.0))
     }
 
@@ -63,13 +62,12 @@ impl<'d, 'a> Decisions<'d, 'a> {
     ) -> Result<NodeId> {
         let otherwise = otherwise.map(|value| self.literal(value)).transpose()?;
         // Per prefix of the valuations, one that has it and the function of the other variables.
-        let mut below = self.draft.meter.buffer();
-        for (key, value) in rows {
-            below.push((key, self.literal(value)?))?;
-        }
+        let meter = self.draft.meter;
+        let mut below =
+            meter.try_collect(rows.map(|(key, value)| Ok((key, self.literal(value)?))))?;
         debug_assert!(below.is_sorted_by(|a, b| a.0 < b.0));
         for (depth, &variable) in variables.iter().enumerate().rev() {
-            self.draft.meter.tick(below.len() * (1 + depth / 4))?;
+            meter.tick(below.len() * (1 + depth / 4))?;
             for same in below.take().chunk_by(|a, b| a.0[..depth] == b.0[..depth]) {
                 let cases = same.iter().map(|&(key, node)| (key[depth].into(), node));
                 below.push((same[0].0, self.search(variable, cases, otherwise)?))?;
@@ -105,8 +103,8 @@ impl<'d, 'a> Decisions<'d, 'a> {
                 let (low, mut node) = pair[0];
                 if let Some(&(bound, upper)) = pair.get(1) {
                     let operands = [NodeId(variable), self.literal(bound as f64)?];
-                    let test = self.node(Operation::Apply(Function::Less), &operands)?;
-                    node = self.node(Operation::Conditional, &[test, node, upper])?;
+                    let test = self.node(Key::Less(operands))?;
+                    node = self.node(Key::Conditional([test, node, upper]))?;
                 }
                 runs.push((low, node))?;
             }
@@ -114,29 +112,20 @@ impl<'d, 'a> Decisions<'d, 'a> {
         Ok(runs[0].1)
     }
 
-    fn node(&mut self, operation: Operation, operands: &[NodeId]) -> Result<NodeId> {
-        let key = match *operands {
-            [a, b, c] => [Shape::Conditional as u32, a.0, b.0, c.0],
-            _ => [Shape::Less as u32, operands[0].0, operands[1].0, 0],
-        };
-        self.shared(key, |draft| draft.code.nodes.add(operation, operands, 0))
-    }
-
     fn literal(&mut self, value: f64) -> Result<NodeId> {
-        let [low, high]: [u32; 2] = bytemuck::cast(value);
-        let key = [Shape::Literal as u32, low, high, 0];
-        self.shared(key, |draft| draft.constant(value))
+        self.node(Key::Literal(value.to_bits()))
     }
 
-    fn shared(
-        &mut self,
-        key: [u32; 4],
-        make: impl FnOnce(&mut Draft) -> Result<NodeId>,
-    ) -> Result<NodeId> {
+    fn node(&mut self, key: Key) -> Result<NodeId> {
         self.draft.meter.tick(4)?;
-        let (index, is_new) = self.keys.intern(&key, self.draft.meter)?;
+        let (index, is_new) = self.keys.intern(key, self.draft.meter)?;
         if is_new {
-            self.nodes.push(make(self.draft)?)?;
+            let nodes = &mut self.draft.code.nodes;
+            self.nodes.push(match key {
+                Key::Literal(bits) => nodes.literal(f64::from_bits(bits), 0)?,
+                Key::Less(operands) => nodes.apply(Function::Less, &operands, 0)?,
+                Key::Conditional(operands) => nodes.add(Operation::Conditional, &operands, 0)?,
+            })?;
         }
         Ok(self.nodes[index as usize])
     }

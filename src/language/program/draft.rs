@@ -1,10 +1,11 @@
 //! A new program that is made of the pieces of others.
 
-use super::code::{Assignment, Code, Command, ModelType, Module, Symbol, Update, Variable};
 use super::expression::{Condition, Function, NodeId, Operation, Typed};
-use super::source::{Offset, Span};
-use super::value::{Program, Scope};
-use crate::base::{Buffer, Meter, Result};
+use super::{
+    Assignment, Code, Command, ModelType, Module, Offset, Program, Scope, Span, Symbol, Update,
+    Variable,
+};
+use crate::base::{Buffer, Meter, Result, index32};
 
 /// A program in the making. Its variables come first, and each module before its commands.
 pub(crate) struct Draft<'a> {
@@ -86,6 +87,13 @@ impl<'a> Draft<'a> {
         self.code.variables.push(Variable { name, ..like })?;
         self.scope.variables.push(node.0)?;
         Ok(node)
+    }
+
+    pub(crate) fn set_players(&mut self, names: &[impl AsRef<str>]) -> Result<()> {
+        let meter = self.meter;
+        self.code.players =
+            meter.try_collect(names.iter().map(|name| self.symbol(name.as_ref())))?;
+        Ok(())
     }
 
     /// Adds a label, or a further disjunct to the last one.
@@ -203,6 +211,8 @@ impl<'a> Draft<'a> {
     ) -> Result<()> {
         self.meter.tick(2 + assignments.len())?;
         let first = self.code.assignments.len();
+        index32(first + assignments.len(), "assignments")?;
+        index32(self.code.updates.len() + 1, "updates")?;
         self.code.assignments.extend_from_slice(assignments)?;
         self.code.updates.push(Update {
             at,

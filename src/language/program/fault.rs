@@ -1,28 +1,40 @@
 //! What can go wrong in a state. A fault is an error only if the system reaches it.
 
-use super::code::{Code, Symbol, Variable};
 use super::expression::Undefined;
-use super::source::Offset;
+use super::{Code, Offset, Symbol, Variable};
 use crate::base::Error;
 use crate::model::refusal::Refusal;
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, thiserror::Error)]
 pub(crate) enum Cause {
+    #[error("{0}")]
     Undefined(Undefined),
     /// A variable and its new value.
+    #[error("the value {1}")]
     OutOfRange(u32, f64),
+    #[error("the probability {0} is not between 0 and 1")]
     Probability(f64),
+    #[error("the rate {0} is negative or not finite")]
     Rate(f64),
+    #[error("rounding leaves it open whether this probability is 0; write it more simply")]
     UnknownSign,
+    #[error("the probabilities of this command sum to {0}, not 1")]
     Sum(f64),
+    #[error("interval model")]
     IntervalWithZero,
+    #[error("the interval [{0},{1}] is empty")]
     EmptyInterval(f64, f64),
-    /// The sums of the lower and of the upper bounds.
+    #[error("the intervals of this command sum to [{0},{1}], which excludes 1")]
     IntervalSums(f64, f64),
+    #[error("one step has more than {0} transitions")]
     TooManyTransitions(usize),
+    #[error("there are more than {0} initial states")]
     TooManyInitialStates(usize),
+    #[error("the model has no chance, but this command has several outcomes")]
     Chance,
+    #[error("this command and one of another player are both enabled")]
     TwoOwners,
+    #[error("no player controls this command, yet there is a choice to make")]
     NoOwner,
 }
 
@@ -79,43 +91,19 @@ impl Fault {
     pub(crate) fn error(&self, code: &Code, state: Option<&str>) -> Error {
         let (source, at) = (code.sources.at(self.at), self.at);
         let state = state.map_or(String::new(), |name| format!(", in state ({name})"));
-        let cause = match self.cause {
-            Cause::IntervalWithZero => {
-                return Refusal::IntervalWithZero.error(source.place(at), "interval model");
-            }
-            Cause::TooManyTransitions(most) => {
-                let limit = format!("one step has more than {most} transitions{state}");
-                return source.too_large(at, &limit);
-            }
-            Cause::TooManyInitialStates(most) => {
-                return source.too_large(at, &format!("there are more than {most} initial states"));
-            }
-            Cause::Undefined(why) => why.to_string(),
-            Cause::OutOfRange(index, value) => {
+        let cause = self.cause.to_string();
+        match self.cause {
+            Cause::IntervalWithZero => Refusal::IntervalWithZero.error(source.place(at), &cause),
+            Cause::TooManyTransitions(_) => source.too_large(at, &(cause + &state)),
+            Cause::TooManyInitialStates(_) => source.too_large(at, &cause),
+            Cause::OutOfRange(index, _) => {
                 let Variable { low, high, .. } = code.variables[index as usize];
-                let name = code.variable_name(index);
-                format!(
-                    "this update gives `{name}` the value {value}, outside its range [{low}..{high}]"
-                )
+                let (name, range) = (code.variable_name(index), format!("[{low}..{high}]"));
+                let cause =
+                    format!("this update gives `{name}` {cause}, outside its range {range}");
+                source.error(at, cause + &state)
             }
-            Cause::Probability(p) => format!("the probability {p} is not between 0 and 1"),
-            Cause::Rate(rate) => format!("the rate {rate} is negative or not finite"),
-            Cause::UnknownSign => {
-                "rounding leaves it open whether this probability is 0; write it more simply".into()
-            }
-            Cause::Sum(sum) => format!("the probabilities of this command sum to {sum}, not 1"),
-            Cause::EmptyInterval(low, high) => format!("the interval [{low},{high}] is empty"),
-            Cause::IntervalSums(low, high) => {
-                format!("the intervals of this command sum to [{low},{high}], which excludes 1")
-            }
-            Cause::Chance => {
-                "the model has no chance, but this command has several outcomes".into()
-            }
-            Cause::TwoOwners => "this command and one of another player are both enabled".into(),
-            Cause::NoOwner => {
-                "no player controls this command, yet there is a choice to make".into()
-            }
-        };
-        source.error(at, cause + &state)
+            _ => source.error(at, cause + &state),
+        }
     }
 }

@@ -1,10 +1,8 @@
 //! One program from some modules of several, whose variables and actions are matched by name.
 
-use super::code::{ModelType, Symbol};
-use super::draft::{Draft, Import};
-use super::expression::{Condition, Function, NodeId, Typed};
-use super::value::Program;
-use crate::base::{Bits, Buffer, Error, Meter, Remark, Result, RowInterner, listed};
+use super::expression::{Function, NodeId, Typed};
+use super::{Code, Draft, Import, ModelType, Program};
+use crate::base::{Buffer, Error, Interner, Meter, Remark, Result, listed};
 
 /// What a program gives to a linked one. Its indices ascend.
 pub(crate) struct Piece<'a> {
@@ -28,14 +26,32 @@ impl<'a> Piece<'a> {
     fn refuse(&self, cause: &str) -> Error {
         self.program.code.sources.at(0).invalid(cause)
     }
+
+    /// Its expressions, as far as the draft has their variables.
+    fn import(&self, draft: &mut Draft) -> Result<Import> {
+        let (code, linked) = (&*self.program.code, &draft.code);
+        let mut bound = draft.meter.filled(code.variables.len(), None)?;
+        for &variable in self.program.scope.variables.iter() {
+            let name = code.variable_name(variable);
+            let Some(found) = linked.find_variable(name) else {
+                continue;
+            };
+            if linked.variables[found as usize].is_bool != code.variables[variable as usize].is_bool
+            {
+                return Err(self.refuse(&format!("`{name}` has another type in the model")));
+            }
+            bound[variable as usize] = Some(NodeId(found));
+        }
+        draft.code.remarks.extend_from_slice(&code.remarks);
+        draft.import(code, |variable| bound[variable as usize])
+    }
 }
 
 impl Program {
     /// The index in the code of the variable with this name.
     pub(crate) fn find_variable(&self, name: &str) -> Option<u32> {
-        let NodeId(index) = self.code.definition(name)?.node;
-        self.scope.variables.binary_search(&index).ok()?;
-        (self.code.variable_name(index) == name).then_some(index)
+        let is_own = |index: &u32| self.scope.variables.binary_search(index).is_ok();
+        self.code.find_variable(name).filter(is_own)
     }
 
     /// Whether each enabled command is a choice of its own, whatever the others do.
@@ -50,19 +66,11 @@ impl Program {
             |&module: &u32| &code.commands[code.modules[module as usize].commands.range()];
         let commands = modules.iter().flat_map(commands);
         let assignments = commands.clone().flat_map(|c| code.all_assignments(c));
-        let mut written = meter.collect(assignments.map(|assignment| assignment.variable))?;
-        written.make_set();
-        let mut used = code.reads(commands.flat_map(|c| code.expressions(c)), meter)?;
-        used.extend_from_slice(&written)?;
-        used.make_set();
+        let written = meter.set(assignments.map(|assignment| assignment.variable))?;
+        let read = code.reads(commands.flat_map(|c| code.expressions(c)), meter)?;
+        let used = meter.set(read.iter().chain(written.iter()).copied())?;
         Ok([written, used])
     }
-}
-
-struct Linker<'a> {
-    draft: Draft<'a>,
-    /// Per variable, the piece that declares it.
-    declarers: Buffer<usize>,
 }
 
 /// A label that reads a variable which is left out is left out too, with a warning.
@@ -70,110 +78,94 @@ pub(crate) fn link<'a>(pieces: &[Piece<'_>], meter: &'a Meter) -> Result<Draft<'
     if let Some(joint) = (pieces.iter()).find(|piece| !piece.program.has_a_choice_per_command()) {
         return Err(joint.refuse("only an mdp or an lts has modules that can be taken apart"));
     }
-    let codes = || pieces.iter().map(|piece| &*piece.program.code);
-    let mut linker = Linker {
-        draft: Draft::new(&pieces[0].program.code, meter)?,
-        declarers: meter.buffer(),
-    };
-    if codes().any(|code| code.model_type == ModelType::Mdp) {
-        linker.draft.code.model_type = ModelType::Mdp;
+    let any = |holds: fn(&Code) -> bool| pieces.iter().any(|piece| holds(&piece.program.code));
+    let mut draft = Draft::new(&pieces[0].program.code, meter)?;
+    if any(|code| code.model_type == ModelType::Mdp) {
+        draft.code.model_type = ModelType::Mdp;
     }
-    linker.draft.code.is_game = codes().any(|code| code.is_game);
-    linker.draft.code.lacks_probabilities = codes().any(|code| code.lacks_probabilities);
-    let has_condition = codes().any(|code| code.initial_condition.is_some());
-    linker.draft.code.initial_condition = has_condition.then_some(0);
-    linker.declare(pieces)?;
+    draft.code.is_game = any(|code| code.is_game);
+    draft.code.lacks_probabilities = any(|code| code.lacks_probabilities);
+    draft.code.initial_condition = any(|code| code.initial_condition.is_some()).then_some(0);
+    let declarers = declare(pieces, &mut draft)?;
     for (index, piece) in pieces.iter().enumerate() {
-        let (import, vectors) = (linker.import(piece)?, linker.vectors_of(piece)?);
-        for &module in piece.modules {
-            linker.add_module(piece, module, &vectors, &import)?;
-        }
-        linker.add_names(piece, &import)?;
-        if has_condition {
-            linker.add_initial_condition(piece, index, &import)?;
+        let (code, import) = (&*piece.program.code, piece.import(&mut draft)?);
+        let mut linker = Linker {
+            draft: &mut draft,
+            piece,
+            code,
+            import,
+        };
+        let vectors = linker.vectors()?;
+        (piece.modules.iter()).try_for_each(|&module| linker.add_module(module, &vectors))?;
+        linker.add_names()?;
+        if linker.draft.code.initial_condition.is_some() {
+            linker.add_initial_condition(|variable| declarers[variable.index()] == index)?;
         }
     }
-    let code = &linker.draft.code;
+    let code = &draft.code;
     if let Some((command, assignment, _)) = code.forbidden_write(meter)? {
         let module = code.module_name(command.module);
         let name = code.variable_name(assignment.variable);
         let cause = format!("module `{module}` cannot change `{name}`, which another module does");
         return Err(code.sources.at(command.at).invalid(&cause));
     }
-    let labels = &mut linker.draft.scope.labels;
-    *labels = in_rows(labels, meter)?;
-    Ok(linker.draft)
-}
 
-/// The disjuncts of each label in a row, where its first one stood.
-fn in_rows(parts: &[(Symbol, Condition)], meter: &Meter) -> Result<Buffer<(Symbol, Condition)>> {
-    let (mut firsts, mut order) = (meter.buffer(), meter.buffer());
-    for (position, (name, _)) in parts.iter().enumerate() {
-        order.push((
-            *firsts.cover(name.index(), None)?.get_or_insert(position),
-            position,
-        ))?;
-    }
+    // The disjuncts of each label go in a row, where its first one stood.
+    let (parts, mut names) = (draft.scope.labels.take(), Interner::new(meter.account()));
+    let place = |at: usize| Ok((names.intern(parts[at].0, meter)?.0, at));
+    let mut order = meter.try_collect((0..parts.len()).map(place))?;
     order.sort_unstable();
-    meter.collect(order.iter().map(|&(_, position)| parts[position]))
+    (draft.scope.labels).extend(order.iter().map(|&(_, at)| parts[at]))?;
+    Ok(draft)
 }
 
-impl Linker<'_> {
-    fn declare(&mut self, pieces: &[Piece<'_>]) -> Result<()> {
-        let meter = self.draft.meter;
-        let mut names = RowInterner::new(1, meter.account());
-        let mut declared = meter.buffer();
-        let mut first_module = 0;
-        for (index, piece) in pieces.iter().enumerate() {
-            let code = &*piece.program.code;
-            for &variable in piece.variables {
-                let name = code.variable_name(variable);
-                let mut declaration = code.variables[variable as usize];
-                let position =
-                    (declaration.module).and_then(|m| piece.modules.binary_search(&m).ok());
-                declaration.module = position.map(|position| (first_module + position) as u32);
-                if let (number, true) = names.intern(&[self.draft.symbol(name)?], meter)? {
-                    declared.push((declaration, number, name, index))?;
-                }
+/// Declares the variables, and returns for each the piece that it is from.
+fn declare(pieces: &[Piece<'_>], draft: &mut Draft) -> Result<Buffer<usize>> {
+    let meter = draft.meter;
+    let (mut names, mut declared) = (Interner::new(meter.account()), meter.buffer());
+    let mut first_module = 0;
+    for (index, piece) in pieces.iter().enumerate() {
+        let code = &*piece.program.code;
+        for &variable in piece.variables {
+            let name = code.variable_name(variable);
+            let mut declaration = code.variables[variable as usize];
+            let position = (declaration.module).and_then(|m| piece.modules.binary_search(&m).ok());
+            declaration.module = position.map(|position| (first_module + position) as u32);
+            if let (number, true) = names.intern(draft.symbol(name)?, meter)? {
+                declared.push((declaration, number, name, index))?;
             }
-            first_module += piece.modules.len();
         }
-        declared.sort_unstable_by_key(|&(declaration, number, ..)| (declaration.module, number));
-        for &(declaration, _, name, piece) in declared.iter() {
-            self.draft.add_variable(name, declaration)?;
-            self.declarers.push(piece)?;
+        first_module += piece.modules.len();
+    }
+    declared.sort_unstable_by_key(|&(declaration, number, ..)| (declaration.module, number));
+    let add = |&(like, _, name, piece): &_| draft.add_variable(name, like).map(|_| piece);
+    meter.try_collect(declared.iter().map(add))
+}
+
+/// Adds one piece to a draft that has the variables of all.
+struct Linker<'d, 'a> {
+    draft: &'d mut Draft<'a>,
+    piece: &'d Piece<'d>,
+    code: &'d Code,
+    import: Import,
+}
+
+impl Linker<'_, '_> {
+    /// Per vector of the piece, that of its action.
+    fn vectors(&mut self) -> Result<Buffer<u32>> {
+        let (code, meter) = (self.code, self.draft.meter);
+        if meter.set(code.vectors.iter())?.len() < code.vectors.len() {
+            let cause =
+                "its modules cannot be taken apart, since it hides an action or interleaves one";
+            return Err(self.piece.refuse(cause));
         }
-        Ok(())
+        meter.try_collect(
+            (code.vectors.iter()).map(|&action| self.draft.vector_of(code.text(action))),
+        )
     }
 
-    /// The expressions of a piece, as far as their variables are declared.
-    fn import(&mut self, piece: &Piece<'_>) -> Result<Import> {
-        let Program { code, scope } = piece.program;
-        let mut bound = self.draft.meter.filled(code.variables.len(), None)?;
-        for &variable in scope.variables.iter() {
-            let (name, linked) = (code.variable_name(variable), &self.draft.code);
-            let found = linked.definition(name).filter(|found| {
-                let declared = linked.variables.get(found.node.index());
-                declared.is_some_and(|declared| linked.text(declared.name) == name)
-            });
-            let value_type = code.variables[variable as usize].value_type();
-            if found.is_some_and(|found| found.value_type != value_type) {
-                return Err(piece.refuse(&format!("`{name}` has another type in the model")));
-            }
-            bound[variable as usize] = found.map(|found| found.node);
-        }
-        self.draft.code.remarks.extend_from_slice(&code.remarks);
-        self.draft.import(code, |variable| bound[variable as usize])
-    }
-
-    fn add_module(
-        &mut self,
-        piece: &Piece,
-        module: u32,
-        vectors: &[u32],
-        import: &Import,
-    ) -> Result<()> {
-        let (code, meter) = (&*piece.program.code, self.draft.meter);
+    fn add_module(&mut self, module: u32, vectors: &[u32]) -> Result<()> {
+        let (code, import, meter) = (self.code, &self.import, self.draft.meter);
         let name = code.module_name(module);
         self.draft.add_module(name)?;
         for index in code.modules[module as usize].commands.range() {
@@ -184,18 +176,17 @@ impl Linker<'_> {
                 let mut read = code.reads([lost], meter)?;
                 read.retain(|&variable| is_lost(&NodeId(variable)));
                 let names = listed(read.iter().map(|&variable| code.variable_name(variable)));
-                return Err(piece.refuse(&format!(
-                    "module `{name}` reads {names}, which the assumption must declare"
-                )));
+                let cause =
+                    format!("module `{name}` reads {names}, which the assumption must declare");
+                return Err(self.piece.refuse(&cause));
             }
             let guard = meter.collect(import.conditions(code.guard(&command)))?;
             command.at += import.shift;
             for vector in code.joins.get(index).iter().map(|&v| vectors[v as usize]) {
                 for update in code.updates(&command) {
-                    let assignments =
-                        meter.collect(import.assignments(code.assignments(update)))?;
+                    let changes = meter.collect(import.assignments(code.assignments(update)))?;
                     let probability = update.probability.map(|p| import.node(p).unwrap_or(p));
-                    (self.draft).add_update(update.at + import.shift, probability, &assignments)?;
+                    (self.draft).add_update(update.at + import.shift, probability, &changes)?;
                 }
                 self.draft.add_command(Some(&command), &guard, &[vector])?;
             }
@@ -203,40 +194,22 @@ impl Linker<'_> {
         Ok(())
     }
 
-    /// Per vector of a piece, that of its action.
-    fn vectors_of(&mut self, piece: &Piece<'_>) -> Result<Buffer<u32>> {
-        let code = &*piece.program.code;
-        let meter = self.draft.meter;
-        let mut is_met = Bits::new(meter.account());
-        let mut vectors = meter.buffer();
-        for &action in code.vectors.iter() {
-            meter.tick(4)?;
-            if !is_met.insert(action.index())? {
-                return Err(piece.refuse("its modules cannot be taken apart, since it hides an action or interleaves one"));
-            }
-            vectors.push(self.draft.vector_of(code.text(action))?)?;
-        }
-        Ok(vectors)
-    }
-
     /// Its constants, formulas and labels, as far as their variables are there.
-    fn add_names(&mut self, piece: &Piece<'_>, import: &Import) -> Result<()> {
-        let Program { code, scope } = piece.program;
-        let draft = &mut self.draft;
-        for (definition, symbol) in code.definitions.iter().zip((0..).map(Symbol)) {
+    fn add_names(&mut self) -> Result<()> {
+        let (draft, import) = (&mut *self.draft, &self.import);
+        for (name, definition) in self.code.names.iter().zip(self.code.definitions.iter()) {
             if let Some(Typed { node, value_type }) = *definition
                 && let Some(node) = import.node(node)
-                && draft.code.definition(code.text(symbol)).is_none()
+                && draft.code.definition(name).is_none()
             {
-                (draft.code).define(code.text(symbol), Typed { node, value_type }, draft.meter)?;
+                (draft.code).define(name, Typed { node, value_type }, draft.meter)?;
             }
         }
         let mut lost = draft.meter.buffer();
-        for label in (scope.labels.chunk_by(|a, b| a.0 == b.0)).filter(|_| piece.gives_labels) {
-            let name = code.text(label[0].0);
-            let mut disjuncts = label.iter().filter_map(|part| import.condition(part.1));
-            match disjuncts.clone().count() == label.len() {
-                true => disjuncts.try_for_each(|disjunct| draft.add_label(name, disjunct))?,
+        for (name, all) in (self.piece.program.disjunctions()).filter(|_| self.piece.gives_labels) {
+            let all = all.map(|disjunct| import.condition(disjunct));
+            match all.clone().all(|disjunct| disjunct.is_some()) {
+                true => (all.flatten()).try_for_each(|disjunct| draft.add_label(name, disjunct))?,
                 false => lost.push(name)?,
             }
         }
@@ -249,31 +222,26 @@ impl Linker<'_> {
         Ok(())
     }
 
-    /// What a piece says of the variables that it declares.
-    fn add_initial_condition(
-        &mut self,
-        piece: &Piece,
-        index: usize,
-        import: &Import,
-    ) -> Result<()> {
-        let Program { code, scope } = piece.program;
-        let declared = |variable: &u32| {
-            (import.node(NodeId(*variable))).filter(|node| self.declarers[node.index()] == index)
-        };
-        let own = piece.variables.iter().filter_map(declared);
-        for node in own.filter(|_| code.initial_condition.is_none()) {
-            let initial = self.draft.code.variables[node.index()].initial;
-            let equation = self.draft.compare(node, Function::Equal, initial)?;
-            self.draft.scope.initial.push(equation.into())?;
+    /// What the piece says of the variables that it `declares`.
+    fn add_initial_condition(&mut self, declares: impl Fn(NodeId) -> bool) -> Result<()> {
+        let (draft, import) = (&mut *self.draft, &self.import);
+        let declared = |variable: &u32| import.node(NodeId(*variable)).filter(|&v| declares(v));
+        let own = self.piece.variables.iter().filter_map(declared);
+        for node in own.filter(|_| self.code.initial_condition.is_none()) {
+            let initial = draft.code.variables[node.index()].initial;
+            let equation = draft.compare(node, Function::Equal, initial)?;
+            draft.scope.initial.push(equation.into())?;
         }
-        for &conjunct in scope.initial.iter() {
-            let read = code.reads([conjunct.node], self.draft.meter)?;
+        let cause =
+            "init ... endinit relates these modules to others; join a condition on each with `&`";
+        for &conjunct in self.piece.program.scope.initial.iter() {
+            let read = self.code.reads([conjunct.node], draft.meter)?;
             match read.iter().filter_map(declared).count() {
-                all if all == read.len() => self.draft.scope.initial.extend(import.condition(conjunct))?,
+                all if all == read.len() => {
+                    draft.scope.initial.extend(import.condition(conjunct))?
+                }
                 0 => {}
-                _ => return Err(piece.refuse(
-                    "init ... endinit relates these modules to others; join a condition on each with `&`",
-                )),
+                _ => return Err(self.piece.refuse(cause)),
             }
         }
         Ok(())

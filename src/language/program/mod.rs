@@ -27,11 +27,11 @@ pub(crate) use code::{
     Assignment, Code, Command, ModelType, Module, Symbol, Update, Variable, label_key,
 };
 pub(crate) use draft::{Draft, Import};
-pub(crate) use fault::{Cause, Step, catch};
+pub(crate) use fault::{Cause, Fault, Halt, Step, catch};
 pub use generator::{CallbackResult, Generator, Sink};
 pub(crate) use link::{Piece, link};
 pub(crate) use refusals::{MARK, REFUSAL, Refuser};
-pub(crate) use source::{Offset, Source, Span};
+pub(crate) use source::{Offset, Source, Sources, Span};
 pub use split::Group;
 pub(crate) use split::Split;
 pub use value::Program;

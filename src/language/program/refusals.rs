@@ -4,7 +4,7 @@
 //! matters where a deadlock is a loop. With these steps on both sides, the counterparts must refuse
 //! as much, or have that loop themselves.
 
-use super::draft::Draft;
+use super::Draft;
 use super::expression::NodeId;
 use super::expression::Operation::{And, Or};
 use crate::base::{Lists, Result};

@@ -4,9 +4,8 @@
 //! condition and the disjuncts of observed labels tie together what they mention. So do the
 //! synchronisation vectors that composing by action names would not give back.
 
-use super::code::Symbol;
 use super::expression::{Condition, NodeId, Reads};
-use super::value::{Program, Scope};
+use super::{Program, Scope, Symbol};
 use crate::base::{
     Bits, Budget, Buffer, Error, Meter, NONE, Phase, Result, UnionFind, listed, nearest,
 };
@@ -20,7 +19,6 @@ enum Tie {
     Action(Symbol),
     InitialCondition,
     Label(Symbol),
-
     ModelType,
     Request,
 }
@@ -71,17 +69,15 @@ impl<'a> Split<'a> {
     ) -> Result<(Program, Program)> {
         let refuse = |cause: String| program.code.sources.at(0).invalid(&cause);
         let modules = &*program.scope.modules;
-        let Some(position) = program.modules().position(|module| module == name) else {
+        let Some(spec) = program.find_module(name) else {
             let all = listed(program.modules());
-            return Err(refuse(format!(
-                "there is no module `{name}`; the modules are {all}"
-            )));
+            let cause = format!("there is no module `{name}`; the modules are {all}");
+            return Err(refuse(cause));
         };
         if modules.len() == 1 {
             let cause = format!("`{name}` is the only module, so no system is left beside it");
             return Err(refuse(cause));
         }
-        let spec = modules[position];
         let others = || modules.iter().copied().filter(|&module| module != spec);
         let check = |split: &mut Self, tie: &str, hint: &str| {
             let root = split.sets.root(spec);
@@ -194,15 +190,13 @@ impl<'a> Split<'a> {
     /// Keeps the modules with these names together from now on.
     pub(crate) fn keep_together(&mut self, names: &[String]) -> Result<()> {
         let program = self.program;
-        let mut modules = self.meter.buffer();
-        for name in names {
+
+        let modules = self.meter.try_collect(names.iter().map(|name| {
             self.meter.tick(program.scope.modules.len())?;
-            let Some(position) = program.modules().position(|module| module == name) else {
-                let hint = nearest(name, program.modules());
-                return Err(Error::invalid(format!("there is no module {name:?}{hint}")));
-            };
-            modules.push(program.scope.modules[position])?;
-        }
+            let hint = || nearest(name, program.modules());
+            let unknown = || Error::invalid(format!("there is no module {name:?}{}", hint()));
+            program.find_module(name).ok_or_else(unknown)
+        }))?;
         self.tie_all(modules.iter().copied(), Tie::Request)
     }
 
@@ -217,10 +211,8 @@ impl<'a> Split<'a> {
             return Ok(Vec::new());
         }
         let (code, root) = (&*self.program.code, self.sets.root(group.scope.modules[0]));
-        let mut ties = self.meter.copy(&self.ties)?;
-        ties.retain(|&(module, _)| self.sets.root(module) == root);
-        let mut ties = self.meter.collect(ties.iter().map(|entry| entry.1))?;
-        ties.make_set();
+        let own = (self.ties.iter()).filter(|&&(module, _)| self.sets.root(module) == root);
+        let ties = self.meter.set(own.map(|entry| entry.1))?;
         let describe = |tie: &Tie| match *tie {
             Tie::Variable(variable) => format!("variable {}", code.variable_name(variable)),
             Tie::Action(Symbol(0)) => "a hidden action".into(),
@@ -367,6 +359,11 @@ pub struct Group {
 }
 
 impl Program {
+    fn find_module(&self, name: &str) -> Option<u32> {
+        let position = self.modules().position(|module| module == name)?;
+        Some(self.scope.modules[position])
+    }
+
     /// The smallest groups whose composition is this program, if these labels are observed; by
     /// default all are.
     pub fn groups(&self, observed: Option<&[String]>, budget: &Budget) -> Result<Vec<Group>> {

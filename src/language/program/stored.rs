@@ -1,12 +1,9 @@
 //! An explicit model as a program of one module.
 
-use super::code::{Command, ModelType, Variable};
 use super::decisions::Decisions;
-use super::draft::Draft;
 use super::offers::Offers;
-use super::source::Source;
 use super::table::Table;
-use super::value::Program;
+use super::{Command, Draft, ModelType, Program, Source, Variable};
 use crate::base::{Meter, Result, RowInterner};
 use crate::model::{DEADLOCK, INIT, Kind, Model, StateId, integer_value, valuation};
 

@@ -1,8 +1,7 @@
 //! Which commands are taken together.
 
-use super::code::{Assignment, Code, Command, Symbol};
-use super::value::Program;
-use crate::base::{Buffer, Lists, Meter, Result, RowInterner};
+use super::{Assignment, Code, Command, Program, Symbol};
+use crate::base::{Buffer, Interner, Lists, Meter, Result, RowInterner};
 
 /// The synchronisation vectors of a program, in the order of their first commands.
 pub(crate) struct Synchronisations {
@@ -26,21 +25,6 @@ impl Synchronisations {
 }
 
 impl Code {
-    /// Makes one vector per action, which all modules that have the action join.
-    pub(crate) fn synchronise_by_action(&mut self, meter: &Meter) -> Result<()> {
-        let mut vector_of = meter.zeroed::<u32>(self.names.len())?;
-        for command in self.commands.iter() {
-            meter.tick(1)?;
-            let vector = &mut vector_of[command.action.index()];
-            if *vector == 0 && command.action != Symbol(0) {
-                *vector = self.vectors.len() as u32;
-                self.vectors.push(command.action)?;
-            }
-            self.joins.push(&[*vector])?;
-        }
-        Ok(())
-    }
-
     /// The first assignment to a variable of another module, or to a global one that an earlier
     /// module of its vector writes too. It comes with its command, and that module.
     pub(crate) fn forbidden_write(
@@ -71,17 +55,17 @@ impl Code {
 
 impl Program {
     pub(crate) fn synchronisations(&self, meter: &Meter) -> Result<Synchronisations> {
-        let mut vectors = RowInterner::new(1, meter.account());
-        vectors.intern(&[0], meter)?;
+        let mut vectors = Interner::new(meter.account());
+        vectors.intern(0, meter)?;
         let mut entries = meter.buffer();
         for command in self.commands() {
             for &vector in self.code.joins.get(command) {
                 meter.tick(4)?;
-                entries.push((vectors.intern(&[vector], meter)?.0 as usize, command as u32))?;
+                entries.push((vectors.intern(vector, meter)?.0 as usize, command as u32))?;
             }
         }
         let commands = Lists::grouped(vectors.len(), || entries.iter().copied(), meter)?;
-        let vectors = vectors.into_rows();
+
         Ok(Synchronisations {
             actions: meter.collect(vectors.iter().map(|&v| self.code.vectors[v as usize]))?,
             commands,

@@ -1,9 +1,9 @@
 //! The choices for some valuations of some variables, and the commands that have just those.
 
-use super::code::{Assignment, Command};
 use super::decisions::Decisions;
 use super::expression::NodeId;
 use super::offers::{Offer, Offers};
+use super::{Assignment, Command};
 use crate::base::{Buffer, Meter, Result, RowInterner};
 
 pub(super) struct Table {

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use super::code::{Code, Command, ModelType, Symbol};
 use super::expression::Condition;
+use super::{Code, Command, ModelType, Symbol, Variable};
 use crate::base::{Bits, Buffer, Meter, Result};
 use crate::model::Kind;
 
@@ -48,10 +48,9 @@ impl Program {
 
     /// Whether this is an MDP or a game.
     pub fn kind(&self) -> Kind {
-        match self.code.model_type {
-            ModelType::Game => Kind::Game,
-            _ if self.code.is_game => Kind::Game,
-            _ => Kind::Mdp,
+        match self.code.model_type == ModelType::Game || self.code.is_game {
+            true => Kind::Game,
+            false => Kind::Mdp,
         }
     }
 
@@ -75,6 +74,10 @@ impl Program {
         (self.scope.variables.iter()).map(|&variable| self.code.variable_name(variable))
     }
 
+    pub(crate) fn declarations(&self) -> impl ExactSizeIterator<Item = &Variable> {
+        (self.scope.variables.iter()).map(|&variable| &self.code.variables[variable as usize])
+    }
+
     /// The indices of its commands, ascending.
     pub(crate) fn commands(&self) -> impl Iterator<Item = usize> + Clone {
         let modules = self.scope.modules.iter();
@@ -87,30 +90,32 @@ impl Program {
 
     /// Whether a variable has too many values to count through.
     pub(crate) fn may_be_endless(&self) -> bool {
-        (self.scope.variables.iter())
-            .any(|&variable| self.code.variables[variable as usize].spread() > MOST_COUNTED)
+        self.declarations().any(|v| v.spread() > MOST_COUNTED)
     }
 
     /// The position of a variable of the code among those of the program.
     pub(crate) fn position(&self, variable: u32) -> usize {
-        self.scope
-            .variables
-            .partition_point(|&other| other < variable)
+        (self.scope.variables).partition_point(|&other| other < variable)
     }
 
     /// The names of the labels, which are the propositions of its states.
     pub fn labels(&self) -> impl Iterator<Item = &str> + Clone {
+        self.disjunctions().map(|(name, _)| name)
+    }
+
+    /// Each label's name and disjuncts.
+    pub(crate) fn disjunctions(
+        &self,
+    ) -> impl Iterator<Item = (&str, impl Iterator<Item = Condition> + Clone)> + Clone {
         let labels = self.scope.labels.chunk_by(|a, b| a.0 == b.0);
-        labels.map(|parts| self.code.text(parts[0].0))
+        labels.map(|parts| (self.code.text(parts[0].0), parts.iter().map(|part| part.1)))
     }
 
     pub(crate) fn has_label(&self, name: &str) -> bool {
         let mut names = self.scope.labels.iter().map(|part| part.0.index());
         let index = self.scope.label_names.get_or_init(|| {
             let mut index = Bits::new(self.scope.labels.account());
-            let inserted = names
-                .clone()
-                .try_for_each(|name| index.insert(name).map(drop));
+            let inserted = (names.clone()).try_for_each(|name| index.insert(name).map(drop));
             inserted.ok().map(|()| index)
         });
         self.code.names.find(name).is_some_and(|name| match index {

@@ -1,21 +1,17 @@
 //! The grammar of everything but expressions.
 
 use winnow::combinator::{
-    alt, delimited, opt, preceded, repeat, separated, separated_pair, terminated,
+    alt, cond, delimited, opt, preceded, repeat, separated, separated_pair, terminated,
 };
 use winnow::prelude::*;
 
 use super::expression::expression;
 use super::input::{
-    Context, Failure, Input, Parsed, advance, expect, identifier, is, look, name, quoted, required,
+    Failure, Input, Parsed, advance, expect, identifier, is, look, name, quoted, required,
 };
 use super::lexer::Token;
 use super::system::system;
-use super::tree::{
-    Body, Command, Constant, Contents, Definition, Domain, Holding, Module, Name, Probability,
-    Update, Variable,
-};
-
+use super::tree::{Command, Constant, Definition, Domain, Holding, Module, Name, Update, Variable};
 use crate::language::program::expression::Type;
 use crate::language::program::{ModelType, Offset, Span, Symbol};
 use crate::model::refusal::Refusal;
@@ -36,13 +32,26 @@ fn refused<T>(input: &mut Input<'_>) -> Parsed<T> {
 pub(super) fn declaration(input: &mut Input<'_>) -> Parsed<()> {
     opt(refused::<()>).parse_next(input)?;
     let token = advance(input)?;
+    let model_type = match token.text {
+        "mdp" | "nondeterministic" | "imdp" => ModelType::Mdp,
+        "dtmc" | "probabilistic" | "idtmc" => ModelType::Dtmc,
+        "ctmc" | "stochastic" => ModelType::Ctmc,
+        "ma" => ModelType::Ma,
+        "lts" => ModelType::Lts,
+        "smg" => ModelType::Game,
+        _ => return after_keyword(input, token),
+    };
+    let earlier = input.state.file.model_type.replace((model_type, token.at));
+    earlier.map_or(Ok(()), |_| twice(input, "the model type", token.at))
+}
+
+fn twice(input: &Input<'_>, what: &str, at: Offset) -> Parsed<()> {
+    let cause = format!("{what} is given twice");
+    Err(input.state.source.error(at, cause).into())
+}
+
+fn after_keyword(input: &mut Input<'_>, token: Token<'_>) -> Parsed<()> {
     match token.text {
-        "mdp" | "nondeterministic" | "imdp" => model_type(input, ModelType::Mdp, token.at),
-        "dtmc" | "probabilistic" | "idtmc" => model_type(input, ModelType::Dtmc, token.at),
-        "ctmc" | "stochastic" => model_type(input, ModelType::Ctmc, token.at),
-        "ma" => model_type(input, ModelType::Ma, token.at),
-        "lts" => model_type(input, ModelType::Lts, token.at),
-        "smg" => model_type(input, ModelType::Game, token.at),
         "const" => {
             let declared = opt(value_type).parse_next(input)?;
             constant(input, declared.unwrap_or(Type::Int))
@@ -61,29 +70,16 @@ pub(super) fn declaration(input: &mut Input<'_>) -> Parsed<()> {
             let global = required("a name", variable).parse_next(input)?;
             Ok(input.state.file.globals.push(global)?)
         }
-        "init" => initial_states(input, token.at),
+        "init" => {
+            let predicate = terminated(expression, expect("endinit")).parse_next(input)?;
+            let earlier = input.state.file.initial.replace(predicate);
+            earlier.map_or(Ok(()), |_| twice(input, "init ... endinit", token.at))
+        }
         "module" => module(input),
         "system" => system(input, token.at),
         "player" => player(input),
         "rewards" => rewards(input),
         _ => Err(Failure::Mismatch),
-    }
-}
-
-fn model_type(input: &mut Input<'_>, model_type: ModelType, at: Offset) -> Parsed<()> {
-    let Context { file, source, .. } = &mut input.state;
-    match file.model_type.replace((model_type, at)) {
-        Some(_) => Err(source.error(at, "the model type is given twice").into()),
-        None => Ok(()),
-    }
-}
-
-fn initial_states(input: &mut Input<'_>, at: Offset) -> Parsed<()> {
-    let predicate = terminated(expression, expect("endinit")).parse_next(input)?;
-    let Context { file, source, .. } = &mut input.state;
-    match file.initial.replace(predicate) {
-        Some(_) => Err(source.error(at, "init ... endinit is given twice").into()),
-        None => Ok(()),
     }
 }
 
@@ -99,12 +95,11 @@ fn value_type(input: &mut Input<'_>) -> Parsed<Type> {
 fn constant(input: &mut Input<'_>, declared: Type) -> Parsed<()> {
     let (name, value, _) =
         (name, opt(preceded(is("="), expression)), expect(";")).parse_next(input)?;
-    let constant = Constant {
+    Ok(input.state.file.constants.push(Constant {
         name,
         declared,
         value,
-    };
-    Ok(input.state.file.constants.push(constant)?)
+    })?)
 }
 
 fn definition(input: &mut Input<'_>, name: Name) -> Parsed<Definition> {
@@ -131,53 +126,46 @@ fn variable(input: &mut Input<'_>) -> Parsed<Variable> {
 }
 
 fn module(input: &mut Input<'_>) -> Parsed<()> {
-    let name = name(input)?;
-    let body = alt((preceded(is("="), renamed_body), written_body)).parse_next(input)?;
-    Ok(input.state.file.modules.push(Module { name, body })?)
+    let (name, file) = (name(input)?, &input.state.file);
+    let first = [file.renamings.len(), file.locals.len(), file.commands.len()];
+    let renamed = preceded(is("="), renamed_body).map(Some);
+    let base = alt((renamed, written_body.value(None))).parse_next(input)?;
+    let file = &mut input.state.file;
+    Ok(file.modules.push(Module {
+        name,
+        base,
+        renamings: Span::since(first[0], &file.renamings),
+        variables: Span::since(first[1], &file.locals),
+        commands: Span::since(first[2], &file.commands),
+    })?)
 }
 
-fn written_body(input: &mut Input<'_>) -> Parsed<Body> {
-    let file = &input.state.file;
-    let first_variable = file.locals.len();
-    let first_command = file.commands.len();
+fn written_body(input: &mut Input<'_>) -> Parsed<()> {
     while look(input, 1).text == ":" {
         let local = required("a name", variable).parse_next(input)?;
         input.state.file.locals.push(local)?;
     }
-    let () = repeat(0.., command).parse_next(input)?;
-    let wanted = if input.state.file.commands.len() == first_command {
-        "a variable such as `x : [0..5];`, a command or `endmodule`"
-    } else {
-        "a command or `endmodule`"
+    let wanted = match repeat(0.., command).parse_next(input)? {
+        0usize => "a variable such as `x : [0..5];`, a command or `endmodule`",
+        _ => "a command or `endmodule`",
     };
-    required(wanted, alt((is("endmodule"), refused))).parse_next(input)?;
-    let file = &input.state.file;
-    Ok(Body::Written(Contents {
-        variables: Span::since(first_variable, &file.locals),
-        commands: Span::since(first_command, &file.commands),
-    }))
+    (required(wanted, alt((is("endmodule"), refused))).void()).parse_next(input)
 }
 
-fn renamed_body(input: &mut Input<'_>) -> Parsed<Body> {
+/// Returns the base.
+fn renamed_body(input: &mut Input<'_>) -> Parsed<Name> {
     fn renaming(input: &mut Input<'_>) -> Parsed<()> {
         let pair = separated_pair(name, expect("="), name).parse_next(input)?;
         Ok(input.state.file.renamings.push(pair)?)
     }
-    let first = input.state.file.renamings.len();
     let list = delimited(expect("["), separated(1.., renaming, is(",")), expect("]"));
     let (base, (), _) = (name, list, expect("endmodule")).parse_next(input)?;
-    let renamings = Span::since(first, &input.state.file.renamings);
-    Ok(Body::Renamed { base, renamings })
+    Ok(base)
 }
 
-/// `[name]` or `[]`.
-fn action(input: &mut Input<'_>) -> Parsed<Name> {
-    action_in(["[", "]"], input)
-}
-
-fn action_in([open, close]: [&'static str; 2], input: &mut Input<'_>) -> Parsed<Name> {
-    let (bracket, name, _) = (is(open), opt(identifier), expect(close)).parse_next(input)?;
-    Ok(Name {
+/// `[name]` or `[]`, in these brackets.
+fn action<'a>([open, close]: [&'static str; 2]) -> impl Parser<Input<'a>, Name, Failure> {
+    (is(open), opt(identifier), expect(close)).map(|(bracket, name, _)| Name {
         symbol: name.map_or(Symbol::default(), |name| name.symbol),
         at: bracket.at,
     })
@@ -186,54 +174,46 @@ fn action_in([open, close]: [&'static str; 2], input: &mut Input<'_>) -> Parsed<
 fn command(input: &mut Input<'_>) -> Parsed<()> {
     let first = input.state.file.updates.len();
     let is_markovian = look(input, 0).text == "<";
-    let action = action_in(if is_markovian { ["<", ">"] } else { ["[", "]"] }, input)?;
-    let (guard, _) = (expression, expect("->")).parse_next(input)?;
+    let action = action(if is_markovian { ["<", ">"] } else { ["[", "]"] });
+    let (action, guard, _) = (action, expression, expect("->")).parse_next(input)?;
     // Both an update and a probability can begin with `(` or `true`.
     let [a, b, c] = [0, 1, 2].map(|ahead| look(input, ahead).text);
-    if (a == "(" && c == "'") || (a == "true" && b != "?") {
-        update(input, Probability::Certain)?;
-    } else {
-        let () = separated(1.., weighted_update, is("+")).parse_next(input)?;
-    }
+    let () = match (a == "(" && c == "'") || (a == "true" && b != "?") {
+        true => update(input, false)?,
+        false => separated(1.., |input: &mut _| update(input, true), is("+")).parse_next(input)?,
+    };
     expect(";").parse_next(input)?;
     let file = &mut input.state.file;
-    let command = Command {
+    Ok(file.commands.push(Command {
         at: action.at,
         action: action.symbol,
         is_markovian,
         guard,
         updates: Span::since(first, &file.updates),
-    };
-    Ok(file.commands.push(command)?)
+    })?)
 }
 
-fn weighted_update(input: &mut Input<'_>) -> Parsed<()> {
-    let bounds = separated_pair(expression, expect(","), expression);
-    let probability = alt((
-        delimited(is("["), bounds, expect("]")).map(|(low, high)| Probability::Interval(low, high)),
-        expression.map(Probability::Point),
-    ))
-    .parse_next(input)?;
-    let wanted = "`:` after a probability (an assignment is written `(x'=...)`)";
-    required(wanted, is(":")).parse_next(input)?;
-    update(input, probability)
-}
-
-fn update(input: &mut Input<'_>, probability: Probability) -> Parsed<()> {
+fn update(input: &mut Input<'_>, is_weighted: bool) -> Parsed<()> {
     fn assignment(input: &mut Input<'_>) -> Parsed<()> {
         let open = required("an assignment such as `(x'=0)`, or `true`", is("("));
         let pair = separated_pair(name, (expect("'"), expect("=")), expression);
         let pair = delimited(open, pair, expect(")")).parse_next(input)?;
         Ok(input.state.file.assignments.push(pair)?)
     }
+    let bounds = separated_pair(expression, expect(","), expression.map(Some));
+    let point = expression.map(|point| (point, None));
+    let wanted = "`:` after a probability (an assignment is written `(x'=...)`)";
+    let weight = alt((delimited(is("["), bounds, expect("]")), point));
+    let mut weight = cond(is_weighted, terminated(weight, required(wanted, is(":"))));
+    let (probability, upper_end) = weight.parse_next(input)?.unzip();
     let first = input.state.file.assignments.len();
     alt((is("true").void(), separated(1.., assignment, is("&")))).parse_next(input)?;
     let file = &mut input.state.file;
-    let update = Update {
+    Ok(file.updates.push(Update {
         probability,
+        upper_end: upper_end.flatten(),
         assignments: Span::since(first, &file.assignments),
-    };
-    Ok(file.updates.push(update)?)
+    })?)
 }
 
 fn player(input: &mut Input<'_>) -> Parsed<()> {
@@ -242,12 +222,11 @@ fn player(input: &mut Input<'_>) -> Parsed<()> {
         let module = identifier.map(|name| (name, false));
         let (name, is_action) = alt((action, module)).parse_next(input)?;
         let file = &mut input.state.file;
-        let holding = Holding {
+        Ok(file.holdings.push(Holding {
             player: file.players.len() as u32,
             name,
             is_action,
-        };
-        Ok(file.holdings.push(holding)?)
+        })?)
     }
     let holdings = separated(0.., holding, is(","));
     let (name, (), _) = (name, holdings, expect("endplayer")).parse_next(input)?;
@@ -260,7 +239,7 @@ fn rewards(input: &mut Input<'_>) -> Parsed<()> {
     (input.state.file.rewards).push(name.map_or(Symbol::default(), |name| name.symbol))?;
     while opt(is("endrewards")).parse_next(input)?.is_none() {
         let value = delimited(expect(":"), expression, expect(";"));
-        (opt(action), expression, value).parse_next(input)?;
+        (opt(action(["[", "]"])), expression, value).parse_next(input)?;
     }
     input.state.file.terms.truncate(terms);
     Ok(())

@@ -58,13 +58,12 @@ impl Program {
             printer.junction(Infix::And, scope.initial.iter().copied())?;
             writeln!(printer.text, " endinit")?;
         }
-        for label in scope.labels.chunk_by(|a, b| a.0 == b.0) {
-            let name = code.text(label[0].0);
+        for (name, disjuncts) in self.disjunctions() {
             if name.contains(|c: char| c == '"' || c.is_control()) {
                 return Err(cannot_hold(&format!("the label {name:?}")));
             }
             write!(printer.text, "\nlabel \"{name}\" = ")?;
-            printer.junction(Infix::Or, label.iter().map(|part| part.1))?;
+            printer.junction(Infix::Or, disjuncts)?;
             writeln!(printer.text, ";")?;
         }
         String::from_utf8(printer.text.into_vec()).map_err(|_| Error::internal("a name is no text"))

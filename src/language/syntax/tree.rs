@@ -83,15 +83,11 @@ pub(super) struct Variable {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Probability {
-    Certain,
-    Point(Expression),
-    Interval(Expression, Expression),
-}
-
-#[derive(Debug, Clone, Copy)]
 pub(super) struct Update {
-    pub(super) probability: Probability,
+    /// `None` for the only update of a command, if it is written without one.
+    pub(super) probability: Option<Expression>,
+    /// Of an interval, whose lower end the probability is.
+    pub(super) upper_end: Option<Expression>,
     pub(super) assignments: Span,
 }
 
@@ -105,22 +101,14 @@ pub(super) struct Command {
     pub(super) updates: Span,
 }
 
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Contents {
-    pub(super) variables: Span,
-    pub(super) commands: Span,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub(super) enum Body {
-    Written(Contents),
-    Renamed { base: Name, renamings: Span },
-}
-
+/// It has either a base and renamings, or variables and commands.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Module {
     pub(super) name: Name,
-    pub(super) body: Body,
+    pub(super) base: Option<Name>,
+    pub(super) renamings: Span,
+    pub(super) variables: Span,
+    pub(super) commands: Span,
 }
 
 /// A module or an action that a player controls.

@@ -5,7 +5,7 @@
 
 use std::mem::discriminant;
 
-use super::value::System;
+use super::System;
 use crate::base::{Buffer, Lists, Meter, NONE, Result, hash_of};
 use crate::language::program::expression::{NodeId, Operation};
 use crate::language::program::{Code, Command, Program};

@@ -1,10 +1,9 @@
 //! Defining labels on a system: finding the components that their names belong to.
 
-use super::component::Component;
 use super::merge::qualified;
 use super::names::{Directory, Provider};
 use super::tabulate::tabulate;
-use super::value::System;
+use super::{Component, System};
 use crate::base::{Budget, Error, Meter, Phase, Result};
 use crate::language::program::Program;
 use crate::language::syntax::Definitions;

@@ -3,9 +3,8 @@
 //! Each name of the component at position `i` is then `name@i` too, and only that if another
 //! component has it as well. Certificates refer to the result.
 
-use super::component::Component;
 use super::names::{Directory, module_key};
-use super::value::System;
+use super::{Component, System};
 use crate::base::{Doubt, Error, Meter, Result};
 use crate::language::program::expression::{Operation, Type, Typed};
 use crate::language::program::{
@@ -22,9 +21,8 @@ impl System {
     pub(super) fn has_small_product(&self, involved: &[usize]) -> bool {
         let sizes = involved.iter().map(|&index| match &self.components[index] {
             Component::Model(model) => model.state_count() as f64,
-            Component::Program(Program { code, scope }) => {
-                let size = |&v: &u32| f64::from(code.variables[v as usize].spread()) + 1.0;
-                scope.variables.iter().map(size).product()
+            Component::Program(program) => {
+                (program.declarations().map(|v| f64::from(v.spread()) + 1.0)).product()
             }
         });
         sizes.product::<f64>() <= SMALL_PRODUCT
@@ -165,11 +163,7 @@ fn of_plain_model(model: &Model, name: &str, meter: &Meter) -> Result<Option<(Pr
 
 /// Gives all commands with an action to the player who has one of them. Returns false if two have.
 fn give_actions_to(players: &Players, draft: &mut Draft) -> Result<bool> {
-    draft.code.players.clear();
-    for name in &players.names {
-        let player = draft.symbol(name)?;
-        draft.code.players.push(player)?;
-    }
+    draft.set_players(&players.names)?;
     let mut owners = draft.meter.filled(draft.code.names.len(), None)?;
     let named = draft.code.commands.iter().filter(|c| c.action != Symbol(0));
     for (action, player) in named.filter_map(|command| Some((command.action, command.player?))) {
@@ -194,13 +188,12 @@ pub(super) fn qualified<'a>(
     let (old, mut draft) = (&*program.code, program.draft(meter)?);
     let (code, own) = (&mut draft.code, |name: &str| format!("{name}@{position}"));
     let mut renamed = meter.buffer();
-    for (definition, symbol) in old.definitions.iter().zip((0..).map(Symbol)) {
-        let name = old.text(symbol);
+    for (symbol, (name, definition)) in old.names.iter().zip(&*old.definitions).enumerate() {
         // Such a name is from an earlier position, unless a file has spelt it so.
         let is_stale = name.contains('@') && program.find_variable(name).is_none();
         meter.tick(8 + name.len())?;
         if definition.is_some() && (is_stale || clashes(name)) {
-            code.definitions[symbol.index()] = None;
+            code.definitions[symbol] = None;
         }
         renamed.extend(definition.filter(|_| !is_stale).map(|typed| (name, typed)))?;
     }
@@ -217,9 +210,9 @@ pub(super) fn qualified<'a>(
             code.modules[index].name = code.symbol(&own(name), meter)?;
         }
     }
-    for label in program.scope.labels.chunk_by(|a, b| a.0 == b.0) {
-        let node = (code.nodes).junction(Operation::Or, label.iter().map(|part| part.1), 0)?;
-        let (key, value_type) = (label_key(&own(old.text(label[0].0))), Type::Bool);
+    for (name, disjuncts) in program.disjunctions() {
+        let node = code.nodes.junction(Operation::Or, disjuncts, 0)?;
+        let (key, value_type) = (label_key(&own(name)), Type::Bool);
         code.define(&key, Typed { node, value_type }, meter)?;
     }
     Ok(draft)

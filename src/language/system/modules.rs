@@ -2,8 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::component::Component;
-use super::value::System;
+use super::{Component, System};
 use crate::base::{Budget, Buffer, Error, Meter, Phase, Result, nearest};
 use crate::language::program::expression::{Function, NodeId};
 use crate::language::program::{Draft, MARK, Piece, Program, Refuser, link};
@@ -70,10 +69,8 @@ impl Selection {
     pub(crate) fn new(system: &System, names: &[String], meter: &Meter) -> Result<Self> {
         let programs = system.components.iter().filter_map(Component::as_program);
         let all = programs.flat_map(Program::modules);
-        let (known, named) = (
-            BTreeSet::from_iter(all.clone()),
-            BTreeSet::from_iter(names.iter().map(String::as_str)),
-        );
+        let known = BTreeSet::from_iter(all.clone());
+        let named = BTreeSet::from_iter(names.iter().map(String::as_str));
         let is_named = |module: &str| named.contains(module);
         if let Some(name) = named.difference(&known).next() {
             let cause = format!("the system has no module {name:?}{}", nearest(name, all));
@@ -148,18 +145,10 @@ impl Selection {
         (self.outputs.iter()).map(|&variable| self.program.code.variable_name(variable))
     }
 
-    fn piece<'a>(
-        &'a self,
-        modules: &'a [u32],
-        variables: &'a [u32],
-        gives_labels: bool,
-    ) -> Piece<'a> {
-        Piece {
-            program: &self.program,
-            modules,
-            variables,
-            gives_labels,
-        }
+    fn piece<'a>(&'a self, modules: &'a [u32], variables: &'a [u32], labels: bool) -> Piece<'a> {
+        let mut piece = Piece::whole(&self.program, labels);
+        (piece.modules, piece.variables) = (modules, variables);
+        piece
     }
 
     /// The modules, with the variables of the others that they use as global ones.
@@ -288,8 +277,7 @@ impl Selection {
         let name = |&variable: &u32| self.program.code.variable_name(variable);
         let is_assumed = |variable: &u32| assumption.find_variable(name(variable)).is_some();
         borrowed.retain(is_assumed);
-        let mut variables = meter.collect(self.variables.iter().chain(borrowed.iter()).copied())?;
-        variables.make_set();
+        let variables = meter.set(self.variables.iter().chain(borrowed.iter()).copied())?;
         let side = |pieces: &[Piece], refuser: fn(NodeId) -> Refuser| {
             let mut draft = link(pieces, meter)?;
             let own = draft.code.modules.len() as u32;

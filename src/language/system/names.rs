@@ -1,6 +1,6 @@
 //! Which component a name belongs to. `x@1` is the `x` of the one that was given at position 1.
 
-use super::component::Component;
+use super::Component;
 use super::value::{Home, System};
 use crate::base::{Bits, Lists, Meter, Result, nearest};
 use crate::language::program::expression::Type;

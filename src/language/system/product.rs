@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use super::component::Component;
+use super::Component;
 use super::value::{ADDED_ACTIONS, System};
 use crate::base::{Bits, Buffer, Meter, Result};
 use crate::language::program::ModelType;

@@ -1,9 +1,9 @@
 //! Labels over explicit states. Each name that they mention becomes a variable of a program
 //! without commands, and gets its value state by state.
 
+use super::System;
 use super::names::Provider;
 use super::product::Product;
-use super::value::System;
 use crate::base::{Buffer, Error, Meter, Result};
 use crate::language::program::expression::{Machine, Type, Typed};
 use crate::language::program::{
@@ -43,10 +43,8 @@ pub(super) fn tabulate(
                     _ if text == INIT => model.initial_states().binary_search(&state).is_ok(),
                     _ => graph.choice_range(state).is_empty(),
                 };
-                (
-                    Type::Bool,
-                    meter.collect(graph.states().map(holds).map(f64::from))?,
-                )
+                let truths = graph.states().map(holds).map(f64::from);
+                (Type::Bool, meter.collect(truths)?)
             }
         };
         let key = if is_label { &label_key(text) } else { text };
@@ -65,9 +63,9 @@ pub(super) fn tabulate(
     let mut machine = Machine::new(&program.code.nodes, meter)?;
     let add = |builder: &mut Builder| {
         let mut labels = meter.buffer();
-        for parts in program.scope.labels.chunk_by(|a, b| a.0 == b.0) {
-            let fails = meter.collect(parts.iter().map(|part| part.1.negated()))?;
-            labels.push((builder.proposition(program.code.text(parts[0].0))?, fails))?;
+        for (name, disjuncts) in program.disjunctions() {
+            let fails = meter.collect(disjuncts.map(|part| part.negated()))?;
+            labels.push((builder.proposition(name)?, fails))?;
         }
         for state in graph.states() {
             meter.tick(1 + columns.len() + program.scope.labels.len())?;
@@ -100,10 +98,8 @@ impl Product {
             fragment.and_then(|f| Some((f, f.program.code.definition(key)?)))
         else {
             let (value_type, values) = values_of(part, key, meter)?;
-            return Ok((
-                value_type,
-                meter.collect(locals.map(|s| values[s.index()]))?,
-            ));
+            let values = meter.collect(locals.map(|local| values[local.index()]))?;
+            return Ok((value_type, values));
         };
         let (program, mut values) = (&fragment.program, meter.buffer());
         let mut machine = Machine::new(&program.code.nodes, meter)?;
@@ -131,13 +127,7 @@ pub(crate) fn values_of(model: &Model, variable: &str, meter: &Meter) -> Result<
         let name = model.state_name(state);
         meter.tick(1 + name.len())?;
         let part = valuation(&name).flatten().find(|part| part.0 == variable);
-        let value = part.and_then(
-            |(_, text)| match (text.parse::<bool>(), text.parse::<i32>()) {
-                (Ok(truth), _) => Some((Type::Bool, truth.into())),
-                (_, Ok(int)) => Some((Type::Int, int.into())),
-                _ => Some((Type::Double, text.parse().ok()?)),
-            },
-        );
+        let value = part.and_then(|(_, text)| typed_value(text));
         common = value.and_then(|(found, _)| common.unwrap_or(found).common(found));
         let (_, value) = value.filter(|_| common.is_some()).ok_or_else(|| {
             Error::Invalid(format!(
@@ -147,4 +137,12 @@ pub(crate) fn values_of(model: &Model, variable: &str, meter: &Meter) -> Result<
         values.push(value)?;
     }
     Ok((common.unwrap_or(Type::Int), values))
+}
+
+fn typed_value(text: &str) -> Option<(Type, f64)> {
+    match (text.parse::<bool>(), text.parse::<i32>()) {
+        (Ok(truth), _) => Some((Type::Bool, truth.into())),
+        (_, Ok(int)) => Some((Type::Int, int.into())),
+        _ => Some((Type::Double, text.parse().ok()?)),
+    }
 }

@@ -1,6 +1,6 @@
 //! The system as a value.
 
-use super::component::Component;
+use super::Component;
 use crate::base::{Budget, Caution, Doubt, Error, Meter, Phase, Remark, Result};
 use crate::language::program::Program;
 use crate::model::{Builder, Kind, Model, Origin, Players};
@@ -149,11 +149,8 @@ impl System {
 
     /// One model per component. That of a program has only its actions and propositions.
     pub(crate) fn signatures(&self, meter: &Meter) -> Result<Vec<Model>> {
-        let mut models = meter.buffer();
-        for component in &self.components {
-            models.push(component.signature(meter)?)?;
-        }
-        Ok(models.into_vec())
+        let models = self.components.iter().map(|part| part.signature(meter));
+        Ok(meter.try_collect(models)?.into_vec())
     }
 
     /// Those of loading its components, and of putting them side by side.

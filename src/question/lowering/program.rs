@@ -62,10 +62,10 @@ pub(super) fn lower(game: &Program, form: &Form, meter: &Meter) -> Result<Option
 fn has_plain_supports(game: &Program, meter: &Meter) -> Result<bool> {
     let code = &*game.code;
     let mut machine = Machine::new(&code.nodes, meter)?;
-    let updates = (game.commands()).flat_map(|index| code.updates(&code.commands[index]));
-    let mut probabilities = meter.collect(updates.map(|update| update.probability[1]))?;
-    probabilities.make_set();
-    for &node in probabilities.iter() {
+    let updates = game
+        .each_command()
+        .flat_map(|command| code.updates(command));
+    for &node in meter.set(updates.map(|u| u.probability[1]))?.iter() {
         let read = code.reads([node], meter)?;
         let size = |&variable: &u32| u64::from(code.variables[variable as usize].spread()) + 1;
         let valuations = read.iter().map(size).fold(1, u64::saturating_mul);
@@ -283,8 +283,7 @@ impl<'a> Writer<'a> {
             let holds = self.equals(STEP, step)?;
             self.draft.add_label(name, holds)?;
         }
-        let players = [self.draft.symbol("1")?, self.draft.symbol("2")?];
-        self.draft.code.players.extend(players)?;
+        self.draft.set_players(&["1", "2"])?;
         Ok(self.draft.finish())
     }
 }

@@ -92,7 +92,7 @@ impl Batch {
             let slots = targets.clone().map(|target| states.warm(target));
             black_box(slots.fold(0, |sum, slot| sum ^ slot));
             for (branch, target) in branches.iter_mut().zip(targets.clone()) {
-                branch.successor = StateId(states.find(target).unwrap_or(NONE));
+                branch.successor = StateId(states.probe(target).unwrap_or(NONE));
             }
             for (branch, target) in branches.iter_mut().zip(targets) {
                 if branch.successor == StateId(NONE) {

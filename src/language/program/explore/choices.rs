@@ -2,8 +2,7 @@
 
 use super::batch::Branch;
 use crate::base::{Buffer, Meter, Result};
-use crate::language::program::code::{Code, Command, ModelType};
-use crate::language::program::fault::{Cause, Fault, Step};
+use crate::language::program::{Cause, Code, Command, Fault, ModelType, Step};
 use crate::model::ActionId;
 
 /// The most initial states, and the most transitions of one action in one state.

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use super::batch::{Batch, Branch, Entry};
 use super::choices::{Choices, MAX_BRANCHING};
-
 use super::guards::Guards;
 use super::hosted::Hosted;
 use super::initial::initial_states;
@@ -14,10 +13,8 @@ use super::outcomes::Outcomes;
 use super::signature::Signature;
 use super::states::States;
 use crate::base::{Buffer, Error, Lists, Meter, Result};
-use crate::language::program::code::{Command, ModelType};
 use crate::language::program::expression::Machine;
-use crate::language::program::fault::{Fault, Halt, Step, catch};
-use crate::language::program::value::Program;
+use crate::language::program::{Command, Fault, Halt, ModelType, Program, Step, catch};
 use crate::model::{ActionId, Builder, PropositionId, StateId};
 
 /// Labels with more disjuncts are looked up as guards are.
@@ -90,7 +87,7 @@ impl<'a> Expander<'a> {
         let (signature, builder) = Signature::new(program, meter)?;
         let vectors = &signature.synchronisations;
         let mut roles = meter.buffer();
-        let mut commands = meter.buffer();
+
         for (vector, &action) in signature.actions.iter().enumerate() {
             let participants = vectors.participants(vector, code);
             let modules = participants.clone().filter(|_| vector > 0).count();
@@ -104,14 +101,12 @@ impl<'a> Expander<'a> {
                     yields: code.model_type == ModelType::Ma
                         && code.commands[command as usize].has_rates,
                 })?;
-                commands.push(code.commands[command as usize])?;
             }
         }
         let actions = roles.iter().map(|role: &Role| (role.command, role.action));
         let hosted = Hosted::new(code, actions, meter)?;
-        if hosted.is_some() {
-            commands.clear();
-        }
+        let evaluated = roles.iter().filter(|_| hosted.is_none());
+        let commands = meter.collect(evaluated.map(|role| code.commands[role.command as usize]))?;
 
         let guards = meter.collect(commands.iter().map(|command| code.guard(command)))?;
         let labels = program.scope.labels.iter();
@@ -201,7 +196,7 @@ impl<'a> Expander<'a> {
     pub(super) fn is_initial(&mut self, state: StateId, machine: &mut Machine<'_>) -> Step<bool> {
         self.enter(state, machine)?;
         let Program { code, scope } = &self.program;
-        let usual = (scope.variables.iter()).map(|&v| code.variables[v as usize].initial);
+        let usual = self.program.declarations().map(|variable| variable.initial);
         match code.initial_condition {
             Some(_) => machine.all_hold(&scope.initial),
             None => Ok(self.layout.unpack(&self.source).eq(usual)),
@@ -301,14 +296,14 @@ impl<'a> Expander<'a> {
             if modules >= role.modules && !role.yields {
                 // Another component may yet block a named action.
                 has_time &= self.choices.is_part && role.action != ActionId::UNNAMED;
-                let added = self.add_choices(start..next, role, state, machine);
+                let added = self.add_choices(start..next, role.action, state, machine);
                 note(added, state, role.action, &mut self.spots)?;
             }
         }
         for position in (0..self.enabled.len()).take_while(|_| has_time) {
             let role = self.roles[self.enabled[position] as usize];
             if role.yields {
-                let added = self.add_choices(position..position + 1, role, state, machine);
+                let added = self.add_choices(position..position + 1, role.action, state, machine);
                 note(added, state, role.action, &mut self.spots)?;
             }
         }
@@ -336,25 +331,27 @@ impl<'a> Expander<'a> {
     fn add_choices(
         &mut self,
         run: Range<usize>,
-        role: Role,
+        action: ActionId,
         state: StateId,
         machine: &mut Machine<'_>,
     ) -> Step<()> {
-        let action = role.action;
         let enabled = &self.enabled[run];
         (self.outcomes).open(enabled, &self.commands, &self.source, machine)?;
+        let command = |offer: usize| self.roles[enabled[offer] as usize].command;
         loop {
             let before = self.batch.branches.len();
-            (self.outcomes).add_branches(&self.source, role.command, &mut self.batch)?;
+            let first = command(self.outcomes.taken.picks().next().unwrap_or(0));
+            (self.outcomes).add_branches(&self.source, first, &mut self.batch)?;
             let end = self.batch.branches.len();
             self.transitions += end - before;
             (self.batch.entries).push((state, Entry::Choice { action, end }))?;
             if let Some(taken) = &mut self.taken {
-                let command = |at: usize| self.roles[enabled[at] as usize].command;
-                taken.items.extend(self.outcomes.taken().map(command))?;
+                taken
+                    .items
+                    .extend(self.outcomes.taken.picks().map(command))?;
                 taken.close()?;
             }
-            if !self.outcomes.next_choice() {
+            if !self.outcomes.taken.advance() {
                 return Ok(());
             }
         }

@@ -2,13 +2,11 @@
 
 use std::sync::Arc;
 
-use super::choices::MAX_BRANCHING;
-use super::expander::Expander;
 use super::layout::Valuations;
+use super::{Expander, MAX_BRANCHING};
 use crate::base::{Budget, Buffer, Lists, Meter, Phase, Result};
 use crate::language::program::expression::Machine;
-use crate::language::program::fault::Step;
-use crate::language::program::value::Program;
+use crate::language::program::{Program, Step};
 use crate::model::{Builder, Kind, Model, PlayerId, Races, StateId};
 
 impl Program {
@@ -134,11 +132,8 @@ impl<'a> Explorer<'a> {
     pub(super) fn add_initial_states(&mut self, machine: &mut Machine<'_>) -> Step<()> {
         let initial = self.expander.initial_states(machine)?;
         self.store()?;
-        for &state in initial.iter() {
-            self.expander.meter.tick(1)?;
-            self.builder.add_initial_state(state)?;
-        }
-        Ok(())
+        self.expander.meter.tick(initial.len())?;
+        Ok((initial.iter()).try_for_each(|&state| self.builder.add_initial_state(state))?)
     }
 
     /// The expanded states and their transitions.
@@ -184,8 +179,7 @@ impl<'a> Explorer<'a> {
 
     pub(super) fn store(&mut self) -> Result<()> {
         let builder = &mut self.builder;
-        let successors = &mut self.successors;
-        let probabilities = &mut self.probabilities;
+        let (successors, probabilities) = (&mut self.successors, &mut self.probabilities);
         let code = self.expander.program.code.clone();
         let is_continuous = code.model_type.is_continuous();
         self.expander.flush(|state, action, branches| {
@@ -202,9 +196,7 @@ impl<'a> Explorer<'a> {
             }
             // Successors ascend.
             let needed = branches[branches.len() - 1].successor.index() + 1;
-            if needed > builder.state_count() {
-                builder.add_states(needed - builder.state_count())?;
-            }
+            builder.add_states(needed.saturating_sub(builder.state_count()))?;
             if let [only] = branches {
                 return builder.add_choice(state, action, &[only.successor]);
             }
@@ -223,16 +215,11 @@ impl<'a> Explorer<'a> {
 
     /// Gives the model its doubt if it has merged the actions of a DTMC, and returns its races.
     pub(super) fn conclude(&mut self) -> Option<Races> {
-        let Expander {
-            program, choices, ..
-        } = &self.expander;
-        let doubt = (choices.lost_action).map(|command| program.code.merge_doubt(&command));
+        let (code, choices) = (&self.expander.program.code, &self.expander.choices);
+        let doubt = (choices.lost_action).map(|command| code.merge_doubt(&command));
         self.builder.origin.remarks.extend(doubt);
-        let (races, is_complete) = (self.races.take()?, choices.is_part);
-        Some(Races {
-            is_complete,
-            ..races
-        })
+        self.races.as_mut()?.is_complete = choices.is_part;
+        self.races.take()
     }
 
     /// The model, in which the states of the frontier have no choices.

@@ -2,15 +2,12 @@
 
 use std::sync::Arc;
 
-use super::choices::MAX_BRANCHING;
-use super::expander::Spot;
-use super::explorer::Explorer;
 use super::layout::Valuations;
+use super::{Explorer, MAX_BRANCHING, Spot};
 use crate::base::{Bits, Buffer, Error, Lists, Meter, Result};
-use crate::language::program::code::Command;
 use crate::language::program::expression::Machine;
+use crate::language::program::{Command, Program};
 
-use crate::language::program::value::Program;
 use crate::model::{ActionId, ChoiceId, Model, StateId};
 
 /// The *listed* states come first, with their propositions and choices. Their other successors

@@ -5,10 +5,10 @@
 //! A command that asks a wide variable for one of some values is looked up by those instead.
 
 use super::layout::{Field, Layout};
-use crate::base::{Buffer, Lists, Meter, Result};
-use crate::language::program::code::Code;
+use crate::base::{Bits, Buffer, Lists, Meter, Result, ones};
 use crate::language::program::expression::{Condition, Function, Machine, Operation, Reads};
-use crate::language::program::fault::{Step, catch};
+use crate::language::program::{Code, Step, catch};
+use crate::model::in_a_row;
 
 /// Conjuncts on a variable with more values are evaluated in each state.
 pub(crate) const MAX_TABULATED: u32 = 256;
@@ -28,12 +28,11 @@ pub(super) struct Guards {
     rows: Buffer<u64>,
     /// Per command, the conjuncts that no table covers.
     rest: Lists<Condition>,
-    /// Per bit of the sets, its command.
+    /// Per bit of the sets, its command. None has a guard that is plainly false.
     members: Buffer<u32>,
     /// Per wide variable that has any, the other commands by the value that they ask for.
     keyed: Buffer<(Field, Buffer<(i32, u32)>)>,
-    /// The members whose guard is not plainly false.
-    possible: Buffer<u64>,
+    everyone: Bits,
     allowed: Buffer<u64>,
 }
 
@@ -46,66 +45,58 @@ impl Guards {
         machine: &mut Machine<'_>,
         meter: &Meter,
     ) -> Result<Self> {
-        let mut guards = Self {
-            tables: meter.buffer(),
-            rows: meter.buffer(),
-            rest: Lists::new(meter.account())?,
-            members: meter.buffer(),
-            keyed: meter.buffer(),
-            possible: meter.buffer(),
-            allowed: meter.buffer(),
-        };
-        // A field's position, a command, and the values that one of its conjuncts allows.
+        let (mut rest, mut members) = (Lists::new(meter.account())?, meter.buffer());
+        // A field's position, a member, and the values that one of its conjuncts allows.
         let mut tests = meter.buffer();
         // Commands may share a long disjunction, which must not be listed for each.
         let (mut keys, mut room) = (meter.buffer(), 2 * code.nodes.all().len());
-        let mut tabulated = meter.buffer();
-        let mut truths = tabulate(code, layout, conjunctions, machine, meter)?
-            .into_vec()
-            .into_iter();
-        for (&conjuncts, number) in conjunctions.iter().zip(0..) {
-            let (index, first_test) = (guards.members.len(), tests.len());
-            let first_other = guards.rest.items.len();
-            let mut possible = true;
-            tabulated.clear();
-            for &conjunct in conjuncts {
-                meter.tick(1)?;
-                let truth = truths.next().flatten();
-                if let Some(value) = code.nodes[conjunct.node].constant {
-                    possible &= (value != 0.0) == conjunct.expected;
-                } else if let Some((position, values)) = truth {
-                    tests.push((position, (index, values)))?;
-                    tabulated.push(conjunct)?;
-                } else {
-                    guards.rest.items.push(conjunct)?;
-                }
+        let truths = tabulate(code, layout, conjunctions, machine, meter)?;
+        let ranges = in_a_row(conjunctions.iter().map(|conjuncts| conjuncts.len()));
+        for ((&conjuncts, range), command) in conjunctions.iter().zip(ranges).zip(0..) {
+            meter.tick(1 + conjuncts.len())?;
+            let constant = |c: &Condition| code.nodes[c.node].constant.map(|value| value != 0.0);
+            if conjuncts.iter().any(|c| constant(c) == Some(!c.expected)) {
+                rest.close()?;
+                continue;
             }
+            let truths = &truths[range];
+            let varying = (conjuncts.iter().zip(truths)).filter(|(c, _)| constant(c).is_none());
+            let tabulated = varying.clone().filter_map(|(&c, truth)| truth.and(Some(c)));
+            let others = varying.filter_map(|(&c, truth)| truth.is_none().then_some(c));
             // Only the first may be the key, since one before it could have a fault.
-            let first = guards.rest.items.get(first_other).filter(|_| possible);
-            let asked = first.map(|&first| asked_values(first, code, &mut room, meter));
+            let asked =
+                (others.clone().next()).map(|key| asked_values(key, code, &mut room, meter));
             if let Some((variable, values)) = asked.transpose()?.flatten() {
                 let position = layout.position(variable);
-                keys.extend(values.iter().map(|&value| (position, (value, number))))?;
-                tests.truncate(first_test);
-                // The tabulated conjuncts take the place of the key.
-                let others = meter.copy(&guards.rest.items[first_other + 1..])?;
-                guards.rest.items.truncate(first_other);
-                (guards.rest.items).extend(tabulated.iter().chain(others.iter()).copied())?;
+                keys.extend(values.iter().map(|&value| (position, (value, command))))?;
+                rest.items.extend(tabulated.chain(others.skip(1)))?;
             } else {
-                guards.members.push(number)?;
-                *guards.possible.cover(index / 64, 0)? |= u64::from(possible) << (index % 64);
+                let member = members.len();
+                tests.extend(
+                    (truths.iter().flatten()).map(|&(at, values)| (at, (member, values))),
+                )?;
+                members.push(command)?;
+                rest.items.extend(others)?;
             }
-            guards.rest.close()?;
+            rest.close()?;
         }
-        guards.allowed = meter.zeroed(guards.possible.len())?;
         keys.make_set();
-        for same in keys.chunk_by(|a, b| a.0 == b.0) {
+        let keyed = keys.chunk_by(|a, b| a.0 == b.0).map(|same| {
             let commands = meter.collect(same.iter().map(|key| key.1))?;
-            guards.keyed.push((layout.fields[same[0].0], commands))?;
-        }
+            Ok((layout.fields[same[0].0], commands))
+        });
+        let mut guards = Self {
+            tables: meter.buffer(),
+            rows: meter.buffer(),
+            keyed: meter.try_collect(keyed)?,
+            everyone: Bits::of(0..members.len(), meter)?,
+            allowed: meter.zeroed(members.len().div_ceil(64))?,
+            rest,
+            members,
+        };
         let tests = Lists::grouped(layout.fields.len(), || tests.iter().copied(), meter)?;
-        for (position, field) in layout.fields.iter().enumerate() {
-            guards.add_table(*field, tests.get(position), meter)?;
+        for (&field, tests) in layout.fields.iter().zip(tests.iter()) {
+            guards.add_table(field, tests, meter)?;
         }
         Ok(guards)
     }
@@ -143,7 +134,7 @@ impl Guards {
         enabled: &mut Buffer<u32>,
     ) -> Step<()> {
         enabled.clear();
-        self.allowed.copy_from_slice(&self.possible);
+        self.allowed.copy_from_slice(self.everyone.words());
         let mut work = self.allowed.len();
         for table in self.tables.iter() {
             let start = table.offset + table.field.distance(state) as usize * table.words;
@@ -154,14 +145,9 @@ impl Guards {
             work += table.words;
         }
         meter.tick(work)?;
-        for (position, &word) in self.allowed.iter().enumerate() {
-            let mut word = word;
-            while word != 0 {
-                let command = self.members[position * 64 + word.trailing_zeros() as usize];
-                word &= word - 1;
-                if machine.all_hold(self.rest.get(command as usize))? {
-                    enabled.push(command)?;
-                }
+        for command in ones(&self.allowed).map(|member| self.members[member]) {
+            if machine.all_hold(self.rest.get(command as usize))? {
+                enabled.push(command)?;
             }
         }
         let in_order = enabled.len();
@@ -233,12 +219,9 @@ fn tabulate(
     }))?;
     let readers = || (truths.iter().enumerate()).filter_map(|(at, t)| Some((t.as_ref()?.0, at)));
     let readers = Lists::grouped(layout.fields.len(), readers, meter)?;
-    for (position, field) in layout.fields.iter().enumerate() {
-        let readers = readers.get(position);
-        for (distance, value) in (field.low..=field.high)
-            .enumerate()
-            .take_while(|_| !readers.is_empty())
-        {
+    for (field, readers) in layout.fields.iter().zip(readers.iter()) {
+        let values = (field.low..=field.high).take_while(|_| !readers.is_empty());
+        for (distance, value) in values.enumerate() {
             meter.tick(readers.len())?;
             machine.set(field.variable, value);
             for &at in readers {

@@ -3,9 +3,8 @@
 use super::batch::{Batch, Entry};
 use super::layout::Layout;
 use crate::base::{Buffer, Meter, Result, hash_of};
-use crate::language::program::code::Code;
-use crate::language::program::fault::Cause;
 use crate::language::program::generator::Inquiry;
+use crate::language::program::{Cause, Code};
 use crate::model::{ActionId, StateId};
 
 pub(super) struct Hosted {

@@ -4,8 +4,7 @@
 use super::layout::Layout;
 use crate::base::{Buffer, Meter, Result};
 use crate::language::program::expression::{Bounds, Estimator, Machine, Reads};
-use crate::language::program::fault::{Cause, Fault, Step};
-use crate::language::program::value::Program;
+use crate::language::program::{Cause, Fault, Program, Step};
 
 /// Visits the initial states in lexicographic order, unless there are more than `most`.
 pub(super) fn initial_states(
@@ -83,7 +82,7 @@ fn middle(low: i32, high: i32) -> i32 {
 /// spares looking at all others for each halving.
 fn surrounding_box(program: &Program, meter: &Meter) -> Result<Buffer<(i32, i32)>> {
     let Program { code, scope } = program;
-    let variables = scope.variables.iter().map(|&v| &code.variables[v as usize]);
+    let variables = program.declarations();
     let mut ranges = meter.collect(variables.map(|variable| match code.initial_condition {
         Some(_) => (variable.low, variable.high),
         None => (variable.initial, variable.initial),

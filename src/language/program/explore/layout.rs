@@ -4,8 +4,8 @@ use std::fmt::Write;
 use std::sync::Arc;
 
 use crate::base::{Buffer, Lists, Meter, Result};
+use crate::language::program::Program;
 use crate::language::program::expression::Machine;
-use crate::language::program::value::Program;
 use crate::model::{StateId, StateNames};
 
 /// Where a variable lies in a packed state. It is stored as its distance from `low`.
@@ -58,9 +58,9 @@ impl Layout {
         let mut fields = meter.buffer();
         let mut names = Lists::new(meter.account())?;
         let (mut word, mut used) = (0, 0);
-        for &index in program.scope.variables.iter() {
+        for (&index, variable) in program.scope.variables.iter().zip(program.declarations()) {
             meter.tick(4)?;
-            let variable = &program.code.variables[index as usize];
+
             let bits = u32::BITS - variable.spread().leading_zeros();
             if used + bits.max(1) > u64::BITS {
                 (word, used) = (word + 1, 0);
@@ -86,8 +86,7 @@ impl Layout {
 
     /// The position among the fields of one of the layout's variables.
     pub(super) fn position(&self, variable: u32) -> usize {
-        self.fields
-            .partition_point(|field| field.variable < variable)
+        (self.fields).partition_point(|field| field.variable < variable)
     }
 
     /// Packs one value per variable, each within its range.

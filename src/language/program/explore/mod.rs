@@ -3,7 +3,6 @@
 
 mod batch;
 mod choices;
-
 mod expander;
 mod explorer;
 mod fragment;

@@ -3,41 +3,12 @@
 use super::batch::Batch;
 use super::layout::{Field, Layout};
 use crate::base::{Buffer, Lists, Meter, Result};
-use crate::language::program::code::{Assignment, Code, Command, Update};
 use crate::language::program::expression::Machine;
-use crate::language::program::fault::{Cause, Fault, Step};
-use crate::language::program::source::Span;
-use crate::model::SUM_TOLERANCE;
+use crate::language::program::{Assignment, Cause, Code, Command, Fault, Span, Step, Update};
+use crate::model::{Odometer, SUM_TOLERANCE, in_a_row};
 
 /// A sum further from 1 is rescaled, since errors add up when commands synchronise.
 const ROUNDING: f64 = 1e-9;
-
-/// One digit of an odometer.
-#[derive(Debug, Clone, Copy)]
-struct Digit {
-    range: Span,
-    current: u32,
-}
-
-impl Digit {
-    fn over(range: Span) -> Self {
-        let current = range.start;
-        Self { range, current }
-    }
-}
-
-/// Counts on, the first digit fastest. Returns false when it has come round.
-#[inline]
-fn count_on(digits: &mut [Digit]) -> bool {
-    digits.iter_mut().any(|digit| {
-        digit.current += 1;
-        let carries = digit.current == digit.range.end;
-        if carries {
-            digit.current = digit.range.start;
-        }
-        !carries
-    })
-}
 
 /// The outcomes of some commands: each a probability, and the bits of the state that it flips.
 /// Commands that synchronise write different variables, so their flips combine by xor.
@@ -54,9 +25,9 @@ pub(super) struct Outcomes<'a> {
     slack: Buffer<f64>,
     /// Per enabled command, its outcomes.
     offers: Buffer<Span>,
-    /// Per module, which of its offers is taken, and which outcome of that.
-    offer_digits: Buffer<Digit>,
-    outcome_digits: Buffer<Digit>,
+    /// Per module, which of the enabled commands is taken, and which outcome of that.
+    pub(super) taken: Odometer,
+    drawn: Odometer,
 }
 
 impl<'a> Outcomes<'a> {
@@ -92,8 +63,8 @@ impl<'a> Outcomes<'a> {
             flips: meter.buffer(),
             slack: meter.buffer(),
             offers: meter.buffer(),
-            offer_digits: meter.buffer(),
-            outcome_digits: meter.buffer(),
+            taken: Odometer::new(meter),
+            drawn: Odometer::new(meter),
         })
     }
 
@@ -109,33 +80,23 @@ impl<'a> Outcomes<'a> {
         self.probabilities.clear();
         self.flips.clear();
         self.offers.clear();
-        self.offer_digits.clear();
+
         let command = |index: &u32| &commands[*index as usize];
         let mut transitions = 1usize;
-        for of_module in enabled.chunk_by(|a, b| command(a).module == command(b).module) {
-            let (first, earlier) = (self.offers.len(), self.probabilities.len());
+        let by_module = || enabled.chunk_by(|a, b| command(a).module == command(b).module);
+        for of_module in by_module() {
+            let earlier = self.probabilities.len();
             for index in of_module {
                 self.add(*index, command(index), state, machine)?;
             }
-            (self.offer_digits).push(Digit::over(Span::since(first, &self.offers)))?;
+
             transitions = transitions.saturating_mul(self.probabilities.len() - earlier);
             if transitions > self.most {
                 let at = command(&enabled[0]).at;
                 return Err(Fault::at(at, Cause::TooManyTransitions(self.most)));
             }
         }
-        Ok(())
-    }
-
-    /// Turns to the next choice, if there is one.
-    #[inline]
-    pub(super) fn next_choice(&mut self) -> bool {
-        count_on(&mut self.offer_digits)
-    }
-
-    /// The positions among the enabled commands of those that make the current choice.
-    pub(super) fn taken(&self) -> impl Iterator<Item = usize> {
-        self.offer_digits.iter().map(|digit| digit.current as usize)
+        Ok(self.taken.start(in_a_row(by_module().map(<[_]>::len)))?)
     }
 
     /// Adds the branches of the current choice.
@@ -146,19 +107,17 @@ impl<'a> Outcomes<'a> {
         command: u32,
         to: &mut Batch,
     ) -> Result<()> {
-        let taken = (self.offer_digits.iter()).map(|digit| self.offers[digit.current as usize]);
-        self.outcome_digits.clear();
-        self.outcome_digits.extend(taken.map(Digit::over))?;
+        (self.drawn).start(self.taken.picks().map(|offer| self.offers[offer].range()))?;
         loop {
-            self.meter.tick(self.outcome_digits.len() * state.len())?;
+            self.meter.tick(self.drawn.picks().len() * state.len())?;
             let (probability, target) = to.add_branch(state, command)?;
-            for outcome in self.outcome_digits.iter().map(|d| d.current as usize) {
+            for outcome in self.drawn.picks() {
                 *probability *= self.probabilities[outcome];
                 for (word, flip) in target.iter_mut().zip(&self.flips[outcome * state.len()..]) {
                     *word ^= flip;
                 }
             }
-            if !count_on(&mut self.outcome_digits) {
+            if !self.drawn.advance() {
                 return Ok(());
             }
         }
@@ -201,7 +160,7 @@ impl<'a> Outcomes<'a> {
             }
         }
         if (least - 1.0_f64).abs() > ROUNDING && !command.has_rates {
-            self.make_distribution(first, least, most)
+            (self.make_distribution(first, least, most))
                 .map_err(|cause| Fault::at(command.at, cause))?;
         }
         Ok(self.offers.push(Span::since(first, &self.probabilities))?)

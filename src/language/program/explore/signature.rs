@@ -1,9 +1,8 @@
 //! The actions and propositions of a program, which are known before any state is.
 
 use crate::base::{Buffer, Meter, Result};
-use crate::language::program::code::ModelType;
 use crate::language::program::synchronisation::Synchronisations;
-use crate::language::program::value::Program;
+use crate::language::program::{ModelType, Program};
 use crate::model::{ActionId, Builder, CHANCE_ACTION, Model, Players, PropositionId};
 
 pub(crate) struct Signature {
@@ -27,10 +26,8 @@ impl Signature {
         builder.origin.has_stand_in_probabilities = code.lacks_probabilities;
         builder.origin.is_continuous = code.model_type.is_continuous();
         builder.origin.remarks.clone_from(&code.remarks);
-        let variables = program.scope.variables.iter();
-        let globals = variables.filter(|&&index| code.variables[index as usize].module.is_none());
-        builder.origin.globals =
-            Vec::from_iter(globals.map(|&index| code.variable_name(index).into()));
+        let globals = program.declarations().filter(|v| v.module.is_none());
+        builder.origin.globals = globals.map(|v| code.text(v.name).into()).collect();
         let synchronisations = program.synchronisations(meter)?;
         let is_player_2s = |command: usize| {
             code.model_type == ModelType::Game && code.commands[command].is_player_2s()
@@ -44,11 +41,8 @@ impl Signature {
         }
         let has_player_2 = program.commands().any(is_player_2s);
         let chance = builder.action(if has_player_2 { CHANCE_ACTION } else { "" })?;
-        let mut propositions = meter.buffer();
-        for &(name, _) in program.scope.labels.iter() {
-            meter.tick(8)?;
-            propositions.push(builder.proposition(code.text(name))?)?;
-        }
+        let labels = program.scope.labels.iter().map(|part| code.text(part.0));
+        let propositions = meter.try_collect(labels.map(|name| builder.proposition(name)))?;
         let signature = Self {
             synchronisations,
             actions,

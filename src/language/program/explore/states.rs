@@ -50,7 +50,7 @@ impl States {
 
     /// The state's number, or else the free slot for it.
     #[inline(always)]
-    fn probe(&self, state: &[u64]) -> Result<u32, (usize, u32)> {
+    pub(super) fn probe(&self, state: &[u64]) -> Result<u32, (usize, u32)> {
         let last = self.slots.len() - 1;
         let (mut position, tag) = home(state, last);
         loop {
@@ -63,11 +63,6 @@ impl States {
             }
             position = (position + 1) & last;
         }
-    }
-
-    #[inline]
-    pub(super) fn find(&self, state: &[u64]) -> Option<u32> {
-        self.probe(state).ok()
     }
 
     /// A failure changes nothing.

@@ -1,11 +1,10 @@
 //! The commands behind a step.
 
 use super::batch::Entry;
-use super::choices::MAX_BRANCHING;
-use super::expander::Expander;
+use super::{Expander, MAX_BRANCHING};
 use crate::base::{Buffer, Lists, Meter, Result};
+use crate::language::program::Program;
 use crate::language::program::expression::Machine;
-use crate::language::program::value::Program;
 
 impl Program {
     /// The commands that make a choice with this action and at least these successors, one per
@@ -20,10 +19,8 @@ impl Program {
     ) -> Result<Buffer<u32>> {
         let machine = &mut Machine::new(&self.code.nodes, meter)?;
         let (mut expander, mut builder) = Expander::new(self, MAX_BRANCHING, machine, meter)?;
-        let mut wanted = meter.buffer();
-        for successor in 0..successors.len() {
-            wanted.push(expander.state(successors.get(successor).iter().copied())?)?;
-        }
+        let number = |values: &[i32]| expander.state(values.iter().copied());
+        let mut wanted = meter.try_collect(successors.iter().map(number))?;
         wanted.make_set();
         let state = expander.state(state.iter().copied())?;
         expander.taken = Some(Lists::new(meter.account())?);
@@ -41,8 +38,7 @@ impl Program {
                 break;
             };
             let branches = &batch.branches[std::mem::replace(&mut start, end)..end];
-            let mut reached = meter.collect(branches.iter().map(|branch| branch.successor))?;
-            reached.make_set();
+            let reached = meter.set(branches.iter().map(|branch| branch.successor))?;
             // A choice of a generator has one command, and nothing is noted.
             let noted = taken.as_ref().filter(|taken| choice < taken.len());
             let own = [branches[0].command];

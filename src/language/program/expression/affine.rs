@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};
 
+use super::Function;
 use super::fraction::{self, Fraction, MAX_BITS};
-use super::function::Function;
 use crate::base::{ListInterner, Meter, Result};
 
 /// The errors of a number that has more become one.

@@ -1,7 +1,6 @@
 //! Evaluation over a box of states, by interval arithmetic.
 
-use super::function::Function;
-use super::nodes::{Condition, NodeId, Nodes, Operation};
+use super::{Condition, Function, NodeId, Nodes, Operation};
 use crate::base::{Buffer, Meter, Result};
 
 /// Further from 0 than this, a double has the right sign, even as the root of a rounding error.

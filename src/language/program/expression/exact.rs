@@ -5,11 +5,9 @@
 use super::affine::Form;
 use super::bounds::NEAR_ZERO;
 use super::fraction::written;
-use super::function::Function;
-use super::machine::Machine;
-use super::nodes::{NodeId, Operation};
+use super::{Function, Machine, NodeId, Operation};
 use crate::base::{Error, ListInterner, Meter, Result};
-use crate::language::program::fault::{Cause, Fault, Step};
+use crate::language::program::{Cause, Fault, Step};
 
 /// Where fractions give no bounds, a double is believed unless it is this close to 0.
 const NOISE: f64 = 1e-13;

@@ -2,8 +2,6 @@
 //!
 //! Every value is an `f64`: it holds PRISM's 32-bit integers exactly, and truth as 0 or 1.
 
-use std::fmt;
-
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[cfg_attr(
     not(feature = "formats"),
@@ -42,33 +40,24 @@ pub(crate) enum Function {
 }
 
 /// Why a function has no value.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, thiserror::Error)]
 pub(crate) enum Undefined {
+    #[error("the result {} does not fit in a 32-bit integer", shortly(*.0))]
     NotAnInt(f64),
+    #[error("mod needs a positive divisor, not {0}")]
     Divisor(f64),
+    #[error("a power of integers cannot have the exponent {0}")]
     Exponent(f64),
+    #[error("the index {0} is outside the array")]
     Index(f64),
+    #[error("this and another assignment give one variable different values at once")]
     Clash,
 }
 
-impl fmt::Display for Undefined {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::NotAnInt(value) if value.abs() < 1e19 => {
-                write!(f, "the result {value} does not fit in a 32-bit integer")
-            }
-            Self::NotAnInt(value) => {
-                write!(f, "the result {value:e} does not fit in a 32-bit integer")
-            }
-            Self::Index(value) => write!(f, "the index {value} is outside the array"),
-            Self::Clash => f.write_str(
-                "this and another assignment give one variable different values at once",
-            ),
-            Self::Divisor(value) => write!(f, "mod needs a positive divisor, not {value}"),
-            Self::Exponent(value) => {
-                write!(f, "a power of integers cannot have the exponent {value}")
-            }
-        }
+fn shortly(value: f64) -> String {
+    match value.abs() < 1e19 {
+        true => value.to_string(),
+        false => format!("{value:e}"),
     }
 }
 

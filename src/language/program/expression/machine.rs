@@ -3,12 +3,10 @@
 //! The code of a node is one run of instructions. That of a short operand with a single user
 //! lies inside its user's; any other operand is called, at most once per state.
 
-use super::function::Function;
-use super::nodes::{Condition, NodeId, Nodes, Operation};
+use super::{Condition, Function, NodeId, Nodes, Operation};
 use crate::base::{Buffer, Meter, Result};
-use crate::language::program::fault::{Cause, Fault, Step};
 use crate::language::program::generator::Inquiry;
-use crate::language::program::source::Span;
+use crate::language::program::{Cause, Fault, Span, Step};
 
 /// The most nodes in the code of an operand that is not called. Commands and labels may use any
 /// node, so a chain of formulas would else be evaluated once for each of its links.

@@ -8,10 +8,8 @@ mod fraction;
 mod function;
 mod machine;
 mod nodes;
-mod types;
 
 pub(crate) use bounds::{Bounds, Estimator};
 pub(crate) use function::{Function, Undefined};
 pub(crate) use machine::Machine;
-pub(crate) use nodes::{Condition, Node, NodeId, Nodes, Operation, Reads};
-pub(crate) use types::{Type, Typed};
+pub(crate) use nodes::{Condition, Node, NodeId, Nodes, Operation, Reads, Type, Typed};

@@ -1,13 +1,14 @@
 //! All expressions of a model as one DAG. A formula is shared, not copied, so formulas built on
 //! formulas cannot blow up.
 
+use std::fmt;
 use std::ops::Index;
 use std::sync::Arc;
 
-use super::function::{Function, Undefined};
-use crate::base::{Buffer, Error, Meter, Result, RowInterner, typed_index};
+use super::{Function, Undefined};
+use crate::base::{Buffer, Error, Interner, Meter, Result, typed_index};
+use crate::language::program::Offset;
 use crate::language::program::generator::Host;
-use crate::language::program::source::Offset;
 
 /// The most nodes, which also bounds the time that one evaluation takes.
 const MAX_NODES: usize = 1 << 23;
@@ -19,6 +20,42 @@ const MAX_DIGITS: usize = 1 << 10;
 typed_index! {
     /// Operands have lower indices than their users, and variable `i` is node `i`.
     pub(crate) NodeId
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Type {
+    Bool,
+    Int,
+    Double,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Typed {
+    pub(crate) node: NodeId,
+    pub(crate) value_type: Type,
+}
+
+impl Type {
+    /// Whether a value of this type may stand where `wanted` is needed.
+    pub(crate) fn fits(self, wanted: Self) -> bool {
+        self == wanted || (self, wanted) == (Self::Int, Self::Double)
+    }
+
+    pub(crate) fn common(self, other: Self) -> Option<Self> {
+        [self, other]
+            .into_iter()
+            .find(|&both| self.fits(both) && other.fits(both))
+    }
+}
+
+impl fmt::Display for Type {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Bool => "bool",
+            Self::Int => "int",
+            Self::Double => "double",
+        })
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -127,9 +164,8 @@ impl Nodes {
     }
 
     pub(crate) fn copy(&self, meter: &Meter) -> Result<Self> {
-        let nodes = meter.copy(&self.nodes)?;
         Ok(Self {
-            nodes,
+            nodes: meter.copy(&self.nodes)?,
             host: self.host.clone(),
             stand_ins: meter.copy(&self.stand_ins)?,
             ..Self::new(meter)
@@ -234,21 +270,20 @@ impl Nodes {
         opens: impl Fn(&Node) -> bool,
         meter: &Meter,
     ) -> Result<Buffer<NodeId>> {
-        let mut below = RowInterner::new(1, meter.account());
+        let mut found = Interner::new(meter.account());
         for root in roots {
             meter.tick(4)?;
-            below.intern(&[root], meter)?;
+            found.intern(root, meter)?;
         }
         let mut next = 0;
-        while next < below.len() {
+        while let Some(node) = found.get(next).map(|&id| &self[id]) {
             meter.tick(4)?;
-            let node = &self[below.get(next as u32)[0]];
             for &operand in node.operands().iter().filter(|_| opens(node)) {
-                below.intern(&[operand], meter)?;
+                found.intern(operand, meter)?;
             }
             next += 1;
         }
-        Ok(below.into_rows())
+        Ok(found.into_items())
     }
 
     fn fold(&self, operation: Operation, operands: &[NodeId]) -> Option<Result<f64, Undefined>> {

@@ -5,8 +5,7 @@ use std::sync::Arc;
 use super::host::{Callback, CallbackResult, Host, Question, Sink, Slot};
 use super::skeleton::skeleton;
 use crate::base::{Buffer, Error, Meter, Result};
-
-use crate::language::program::value::Program;
+use crate::language::program::Program;
 use crate::model::{Kind, Names};
 
 /// A component that a host gives by callbacks. A state is one integer per *slot*, and its choices
@@ -187,8 +186,7 @@ impl Generator {
         if host.initial.is_empty() {
             return self.refuse("the generator has no initial state".into());
         }
-        let mut initial = meter.collect(host.initial_states())?;
-        initial.make_set();
+        let initial = meter.set(host.initial_states())?;
         let questions = (0..host.callbacks.len()).flat_map(|callback| {
             (0..host.variants(callback).max(1) as u32)
                 .map(move |variant| Question { callback, variant })
@@ -227,8 +225,7 @@ impl Generator {
 
     /// The union of some lists of slots.
     fn set(&self, lists: &[&[u32]]) -> Result<Arc<Buffer<u32>>> {
-        let mut set = Meter::unlimited().collect(lists.iter().copied().flatten().copied())?;
-        set.make_set();
+        let set = Meter::unlimited().set(lists.iter().copied().flatten().copied())?;
         let count = self.host.slots.len();
         match set.last().filter(|&&slot| slot as usize >= count) {
             Some(slot) => self.refuse(format!("unknown slot {slot}: there are {count}")),

@@ -4,7 +4,6 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::base::{Buffer, Error, Meter, Result};
-
 use crate::language::program::offers::Offers;
 use crate::model::{Kind, Names, SUM_TOLERANCE};
 
@@ -286,9 +285,7 @@ impl Inquiry {
 
     #[inline]
     pub(crate) fn ask(&mut self, callback: usize, meter: &Meter) -> Result<()> {
-        let Self {
-            host, state, sink, ..
-        } = self;
+        let (host, state, sink) = (&*self.host, &*self.state, &mut self.sink);
         let declared = &host.callbacks[callback];
         sink.offers.truncate(0);
         (sink.action, sink.player, self.asked) = (0, 0, None);

@@ -1,14 +1,12 @@
 //! What the callbacks of a generator have answered, for each valuation of the slots that they read.
 
-use super::host::{Host, Inquiry};
+use super::{Host, Inquiry};
 use crate::base::{Buffer, Error, Lists, Meter, Result};
 use crate::language::program::decisions::Decisions;
 use crate::language::program::expression::{NodeId, Operation};
-
 use crate::language::program::offers::Offers;
-use crate::language::program::source::Span;
 use crate::language::program::table::Table;
-use crate::language::program::value::Program;
+use crate::language::program::{Program, Span};
 
 const UNDECLARED_READ: &str = "it answers otherwise than in a state with the same values in its \
     reads and writes, so it reads a further slot or contradicts itself";
@@ -63,9 +61,7 @@ impl Program {
             Operation::Host(question) => Some(host.questions[question as usize].callback),
             _ => None,
         };
-        let mut callbacks = meter.collect(below.iter().filter_map(asked))?;
-        callbacks.make_set();
-        Ok(callbacks)
+        meter.set(below.iter().filter_map(asked))
     }
 }
 
@@ -154,15 +150,13 @@ impl Knowledge {
         let Some(row) = self.row(table, meter)? else {
             return Ok(());
         };
-        let Answers {
-            callback, table, ..
-        } = &self.tables[table];
+        let (callback, table) = (self.tables[table].callback, &self.tables[table].table);
         let mut given = Offers::new(table.variables.len(), meter.account())?;
-        self.inquiry.ask(*callback, meter)?;
+        self.inquiry.ask(callback, meter)?;
         project(self.inquiry.offers(), &table.variables, &mut given)?;
         if !given.iter().eq(table.choices(row)) {
             let Inquiry { host, state, .. } = &self.inquiry;
-            let cause = host.about(*callback, state, UNDECLARED_READ);
+            let cause = host.about(callback, state, UNDECLARED_READ);
             return Err(Error::Invalid(cause));
         }
         Ok(())
@@ -217,8 +211,7 @@ impl Knowledge {
         for next in (offers.successors()).filter(|next| host.out_of_range(next).is_none()) {
             let slots = slots.iter().map(|&slot| slot as usize);
             let changed = slots.filter(|&slot| state[slot] != next[slot]);
-            let mut readers = meter.collect(changed.flat_map(|s| self.readers.get(s)).copied())?;
-            readers.make_set();
+            let readers = meter.set(changed.flat_map(|s| self.readers.get(s)).copied())?;
             let (start, known) = (self.successors.len(), self.leads.len());
             self.successors.extend_from_slice(next)?;
             for &table in readers.iter() {

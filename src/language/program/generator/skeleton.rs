@@ -3,14 +3,13 @@
 use std::io::Write;
 use std::sync::Arc;
 
-use super::host::Host;
+use super::Host;
 use crate::base::{Meter, Result};
-use crate::language::program::code::{Assignment, Code, Command, ModelType, Variable};
 use crate::language::program::decisions::Decisions;
-use crate::language::program::draft::Draft;
 use crate::language::program::expression::{Function, NodeId, Operation};
-use crate::language::program::source::{Offset, Source};
-use crate::language::program::value::Program;
+use crate::language::program::{
+    Assignment, Code, Command, Draft, ModelType, Offset, Program, Source, Variable,
+};
 use crate::model::Kind;
 
 pub(super) fn skeleton(host: Arc<Host>, meter: &Meter) -> Result<Program> {
@@ -20,10 +19,7 @@ pub(super) fn skeleton(host: Arc<Host>, meter: &Meter) -> Result<Program> {
     if players > 1 {
         draft.code.model_type = ModelType::StochasticGame;
     }
-    for name in &host.players {
-        let name = draft.symbol(name)?;
-        draft.code.players.push(name)?;
-    }
+    draft.set_players(&host.players)?;
     for (index, slot) in host.slots.iter().enumerate() {
         let mut variable = Variable::within(slot.low, slot.high);
         (variable.module, variable.is_bool) = (Some(0), slot.is_bool);
@@ -39,10 +35,9 @@ pub(super) fn skeleton(host: Arc<Host>, meter: &Meter) -> Result<Program> {
     for (index, callback) in host.callbacks.iter().enumerate() {
         let reads = callback.reads.as_ref();
         let reads = reads.map_or(Ok(of_all), |slots| mention(slots, &mut draft))?;
-        let (mut opaque, nodes) = (meter.buffer(), &mut draft.code.nodes);
-        for question in questions.by_ref().take(host.variants(index).max(1)) {
-            opaque.push(nodes.add(Operation::Host(question), &[reads], 0)?)?;
-        }
+        let asking = |question| draft.code.nodes.add(Operation::Host(question), &[reads], 0);
+        let own = questions.by_ref().take(host.variants(index).max(1));
+        let opaque = meter.try_collect(own.map(asking))?;
         if let Some(name) = &callback.label {
             draft.add_label(name, opaque[0])?;
             continue;

@@ -2,46 +2,51 @@
 
 use super::modules::Instances;
 use super::names::{Meaning, Resolver};
-use crate::base::{Bits, NONE, Result, index32};
+use super::vectors::Vectors;
+use crate::base::{Bits, NONE, Result};
 use crate::language::program::expression::Type;
-use crate::language::program::{Assignment, Command, ModelType, Span, Symbol, Update};
-use crate::language::syntax::tree::{self, Name, Probability};
+use crate::language::program::{Assignment, Command, ModelType, Symbol};
+use crate::language::syntax::tree::{self, Name};
 
 impl Resolver<'_> {
     pub(super) fn add_commands(&mut self, instances: &Instances) -> Result<()> {
-        let file = self.file;
-        // Per variable, the last update that wrote it.
-        let mut writers = self.meter.filled(self.code.variables.len(), NONE)?;
-        for (body, module) in instances.bodies.iter().zip(0..) {
-            self.enter(module, instances.renamings.get(module as usize))?;
-            let first = self.code.commands.len();
+        let (file, system) = (self.file, self.system(instances)?);
+        self.for_each_module(instances, |resolver, module, body| {
+            (resolver.draft).add_module(file.text(file.modules[module as usize].name.symbol))?;
             for written in &file.commands[body.commands.range()] {
-                let mut command = Command {
-                    at: written.at,
-                    module,
-                    action: self.rename(written.action),
-                    player: None,
-                    has_rates: self.has_rates(written)?,
-                    guard: self.conjuncts(written.guard, true, "a guard")?,
-                    updates: Span::default(),
-                };
-                let first = self.code.updates.len();
-                for update in &file.updates[written.updates.range()] {
-                    self.add_update(&command, update, &mut writers)?;
-                }
-                command.updates = Span::since(first, &self.code.updates);
-                self.code.commands.push(command)?;
+                resolver.add_command(module, written, system.as_ref())?;
             }
-            self.code.modules[module as usize].commands = Span::since(first, &self.code.commands);
-        }
-        self.leave();
-        self.synchronise(instances)?;
+            (system.iter()).try_for_each(|system| system.add_blocked(module, &mut resolver.draft))
+        })?;
         self.check_writes()?;
         self.assign_players(instances)
     }
 
+    /// Without a `system`, all modules that have an action take it together.
+    fn add_command(
+        &mut self,
+        module: u32,
+        written: &tree::Command,
+        system: Option<&Vectors>,
+    ) -> Result<()> {
+        let (mut like, action) = (Command::default(), self.rename(written.action));
+        (like.at, like.has_rates) = (written.at, self.has_rates(written)?);
+        let guard = self.conjuncts(written.guard, true, "a guard")?;
+        for update in &self.file.updates[written.updates.range()] {
+            self.add_update(&like, update)?;
+        }
+        let vectors = match system {
+            Some(system) => system.joined_by(module, action),
+            None => &[self.draft.vector_of(self.file.text(action))?],
+        };
+        let index = self.draft.code.commands.len();
+        self.draft.add_command(Some(&like), &guard, vectors)?;
+        self.draft.code.commands[index].action = action;
+        Ok(())
+    }
+
     fn has_rates(&self, command: &tree::Command) -> Result<bool> {
-        let cause = match (self.code.model_type, command.is_markovian) {
+        let cause = match (self.draft.code.model_type, command.is_markovian) {
             (ModelType::Ctmc, _) => return Ok(true),
             (_, false) => return Ok(false),
             (ModelType::Ma, _) if command.action == Symbol(0) => return Ok(true),
@@ -51,50 +56,37 @@ impl Resolver<'_> {
         Err(self.source.error(command.at, cause))
     }
 
-    fn add_update(
-        &mut self,
-        command: &Command,
-        written: &tree::Update,
-        writers: &mut [u32],
-    ) -> Result<()> {
-        if let (Probability::Interval(low, _), true) = (written.probability, command.has_rates) {
-            return Err(self.source.error(low.at, "a rate cannot be an interval"));
-        }
-        let what = match command.has_rates {
-            true => "a rate",
-            false => "a probability",
+    fn add_update(&mut self, command: &Command, written: &tree::Update) -> Result<()> {
+        let at = written.probability.map_or(command.at, |low| low.at);
+        let what = match (command.has_rates, written.upper_end) {
+            (true, Some(_)) => return Err(self.source.error(at, "a rate cannot be an interval")),
+            (true, None) => "a rate",
+            (false, _) => "a probability",
         };
-        let mut node = |written| self.node(written, Type::Double, what);
-        let (at, probability) = match written.probability {
-            Probability::Point(p) => (p.at, [node(p)?; 2]),
-            Probability::Interval(low, high) => (low.at, [node(low)?, node(high)?]),
-            Probability::Certain => (command.at, [self.code.nodes.literal(1.0, command.at)?; 2]),
+        let low = match written.probability {
+            Some(low) => self.node(low, Type::Double, what)?,
+            None => self.draft.code.nodes.literal(1.0, at)?,
         };
-        let first = self.code.assignments.len();
+        let high =
+            (written.upper_end).map_or(Ok(low), |high| self.node(high, Type::Double, what))?;
+        let (update, mut assignments) = (self.draft.code.updates.len() as u32, self.meter.buffer());
         for &(Name { symbol, at }, value) in &self.file.assignments[written.assignments.range()] {
             let symbol = self.rename(symbol);
             let Meaning::Variable(variable) = self.meanings[symbol.index()] else {
                 return self.refuse(Name { symbol, at }, "is not a variable");
             };
-            let update = self.code.updates.len() as u32;
-            if std::mem::replace(&mut writers[variable as usize], update) == update {
+            if std::mem::replace(self.writers.cover(variable as usize, NONE)?, update) == update {
                 return self.refuse(Name { symbol, at }, "is assigned twice in one update");
             }
-            let wanted = self.code.variables[variable as usize].value_type();
+            let wanted = self.draft.code.variables[variable as usize].value_type();
             let value = self.node(value, wanted, "the new value")?;
-            index32(self.code.assignments.len() + 1, "assignments")?;
-            (self.code.assignments).push(Assignment::new(at, variable, value))?;
+            assignments.push(Assignment::new(at, variable, value))?;
         }
-        index32(self.code.updates.len() + 1, "updates")?;
-        self.code.updates.push(Update {
-            at,
-            probability,
-            assignments: Span::since(first, &self.code.assignments),
-        })
+        self.draft.add_update(at, [low, high], &assignments)
     }
 
     fn check_writes(&self) -> Result<()> {
-        let code = &self.code;
+        let code = &self.draft.code;
         let Some((command, assignment, other)) = code.forbidden_write(self.meter)? else {
             return Ok(());
         };
@@ -112,7 +104,7 @@ impl Resolver<'_> {
     /// A player controls the commands with its actions, and the unnamed ones of its modules.
     fn assign_players(&mut self, instances: &Instances) -> Result<()> {
         let file = self.file;
-        let commands = self.code.commands.iter();
+        let commands = self.draft.code.commands.iter();
         let actions = Bits::of(commands.map(|c| c.action.index()), self.meter)?;
         // Per symbol, the player of the module and of the action with that name.
         let mut players = self.meter.filled(file.symbols.len(), [None; 2])?;
@@ -130,7 +122,7 @@ impl Resolver<'_> {
                 return self.refuse(holding.name, "already belongs to another player");
             }
         }
-        for command in self.code.commands.iter_mut() {
+        for command in self.draft.code.commands.iter_mut() {
             self.meter.tick(1)?;
             command.player = match command.action.index() {
                 0 => players[file.modules[command.module as usize].name.symbol.index()][0],

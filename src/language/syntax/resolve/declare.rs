@@ -1,13 +1,11 @@
 //! Declares modules, variables and labels, in the order that lets each step rely on the last.
 
-use super::constants::Given;
+use super::Given;
 use super::names::{Meaning, Resolver};
 use crate::base::{Doubt, Meter, Remark, Result};
 use crate::language::program::expression::Type;
-use crate::language::program::{
-    Code, DEADLOCK, INIT, ModelType, Program, Scope, Source, Span, Variable,
-};
-use crate::language::syntax::tree::{self, Body, Domain, File, Name};
+use crate::language::program::{DEADLOCK, Draft, INIT, ModelType, Program, Source, Variable};
+use crate::language::syntax::tree::{self, Domain, File, Name};
 use crate::model::{Players, TURN_PROPOSITION};
 
 /// How to read the text of a program.
@@ -31,7 +29,9 @@ pub(in crate::language::syntax) fn program(
     options: &ProgramOptions,
     meter: &Meter,
 ) -> Result<Program> {
-    let mut code = Code::new(model_type(source, file, options.merge_players)?, meter)?;
+    let mut draft = Draft::empty(model_type(source, file, options.merge_players)?, meter)?;
+    draft.scope.is_indivisible = options.whole;
+    let code = &mut draft.code;
     // So the symbols of the file are those of the code.
     code.names = file.symbols.copy(meter)?;
     code.players = meter.collect(file.players.iter().map(|name| name.symbol))?;
@@ -41,9 +41,9 @@ pub(in crate::language::syntax) fn program(
                      `(a => b) => c`; parentheses say what is meant";
         (code.remarks).push(Remark::doubt(Doubt::Precedence, source.remark(at, cause)));
     }
-    let mut resolver = Resolver::new(code, source, file, None, meter)?;
+    let mut resolver = Resolver::new(draft, source, file, None)?;
     resolver.declare_formulas()?;
-    let instances = resolver.declare_modules()?;
+    let instances = resolver.instances()?;
     resolver.for_each_variable(&instances, Resolver::declare_variable)?;
     resolver.declare_constants(Given {
         constants: &options.constants,
@@ -51,24 +51,16 @@ pub(in crate::language::syntax) fn program(
     })?;
     resolver.for_each_variable(&instances, Resolver::bound_variable)?;
     resolver.add_commands(&instances)?;
-    if resolver.code.model_type == ModelType::Game && resolver.code.has_chance() {
-        resolver.code.model_type = ModelType::StochasticGame;
+    let code = &mut resolver.draft.code;
+    if code.model_type == ModelType::Game && code.has_chance() {
+        code.model_type = ModelType::StochasticGame;
     }
-
-    let mut scope = Scope {
-        modules: meter.collect(0..resolver.code.modules.len() as u32)?,
-        variables: meter.collect(0..resolver.code.variables.len() as u32)?,
-        is_indivisible: options.whole,
-        ..Scope::new(meter)
-    };
     resolver.add_labels()?;
-    scope.labels = resolver.labels.take();
     if let Some(condition) = file.initial {
-        let conjuncts = resolver.conjuncts(condition, true, "init ... endinit")?;
-        scope.initial = meter.copy(&resolver.code.conditions[conjuncts.range()])?;
-        resolver.code.initial_condition = Some(condition.at);
+        resolver.draft.scope.initial = resolver.conjuncts(condition, true, "init ... endinit")?;
+        resolver.draft.code.initial_condition = Some(condition.at);
     }
-    let program = Program::new(resolver.code, scope);
+    let program = resolver.draft.finish();
     match program.code.model_type {
         ModelType::Game => program.with_turn(meter),
         _ => Ok(program),
@@ -83,25 +75,22 @@ pub(in crate::language::syntax) fn extend(
     given: Given<'_>,
     meter: &Meter,
 ) -> Result<Program> {
-    let mut resolver = Resolver::new(base.code.copy(meter)?, source, file, Some(base), meter)?;
+    let mut resolver = Resolver::new(base.draft(meter)?, source, file, Some(base))?;
     resolver.inherit_names()?;
     resolver.declare_formulas()?;
     resolver.declare_constants(given)?;
     resolver.add_labels()?;
-    let scope = Scope {
-        labels: resolver.labels,
-        ..base.scope.copy(meter)?
-    };
+    let Draft { code, scope, .. } = &resolver.draft;
     // The code may have further variables, those of a module that was taken as the specification.
     let added = &scope.labels[base.scope.labels.len()..];
-    let code = resolver.code;
+
     let read = code.reads(added.iter().map(|part| part.1.node), meter)?;
     if let Some(&foreign) = (read.iter()).find(|v| scope.variables.binary_search(v).is_err()) {
         let name = code.variable_name(foreign);
         let cause = format!("the variable `{name}` belongs to the other side of the check");
         return Err(source.invalid(&cause));
     }
-    Ok(Program::new(code, scope))
+    Ok(resolver.draft.finish())
 }
 
 fn model_type(source: Source<'_>, file: &File, merge_players: bool) -> Result<ModelType> {
@@ -134,27 +123,19 @@ impl Resolver<'_> {
         let module = self.module;
         let mut name = written.name;
         if let Some(module) = module.map(|module| self.file.modules[module as usize])
-            && let Body::Renamed { .. } = module.body
+            && module.base.is_some()
         {
             let symbol = self.rename(name.symbol);
             if symbol == name.symbol {
-                let old = self.code.text(symbol);
+                let old = self.file.text(symbol);
                 return self.refuse(module.name, &format!("must rename the variable `{old}`"));
             }
-            name = module.name;
-            name.symbol = symbol;
+            (name.symbol, name.at) = (symbol, module.name.at);
         }
         self.define(name, Meaning::Variable(index))?;
-        self.code.nodes.variable(name.at)?;
-        self.code.variables.push(Variable {
-            name: name.symbol,
-            module,
-            is_bool: matches!(written.domain, Domain::Bool),
-            low: 0,
-            high: 0,
-            initial: 0,
-        })?;
-        self.keep_definition(name)
+        let mut like = Variable::within(0, 0);
+        (like.module, like.is_bool) = (module, matches!(written.domain, Domain::Bool));
+        (self.draft.add_variable(self.file.text(name.symbol), like)).map(drop)
     }
 
     fn bound_variable(&mut self, index: u32, written: &tree::Variable) -> Result<()> {
@@ -164,10 +145,8 @@ impl Resolver<'_> {
             Domain::Unbounded => (Type::Int, i32::MIN, i32::MAX),
             Domain::Range(low, high) => (Type::Int, bound(low)?, bound(high)?),
         };
-        let name = |at| Name {
-            symbol: self.code.variables[index as usize].name,
-            at,
-        };
+        let symbol = self.draft.code.variables[index as usize].name;
+        let name = |at| Name { symbol, at };
         if low > high {
             let cause = format!("has the empty range [{low}..{high}]");
             return self.refuse(name(written.name.at), &cause);
@@ -189,7 +168,7 @@ impl Resolver<'_> {
                 value
             }
         };
-        let variable = &mut self.code.variables[index as usize];
+        let variable = &mut self.draft.code.variables[index as usize];
         (variable.low, variable.high, variable.initial) = (low, high, initial);
         Ok(())
     }
@@ -197,19 +176,11 @@ impl Resolver<'_> {
     fn add_labels(&mut self) -> Result<()> {
         for label in self.file.labels.iter() {
             let text = self.file.text(label.name.symbol);
-            let is_game = self.code.model_type == ModelType::Game;
+            let is_game = self.draft.code.model_type == ModelType::Game;
             if text == INIT || text == DEADLOCK || (is_game && text == TURN_PROPOSITION) {
                 return self.refuse(label.name, "is a built-in label");
             }
-            let name = self.code.symbol(text, self.meter)?;
-            if !self.label_span(name)?.is_empty() {
-                return self.refuse(label.name, "is already the name of a label");
-            }
-            // The disjuncts of a label are the negated conjuncts of its negation.
-            let parts = self.conjuncts(label.body, false, "a label")?;
-            let (first, parts) = (self.labels.len(), &self.code.conditions[parts.range()]);
-            (self.labels).extend(parts.iter().map(|part| (name, part.negated())))?;
-            self.label_spans[name.index()] = Span::since(first, &self.labels);
+            self.add_label(label.name, label.body)?;
         }
         Ok(())
     }

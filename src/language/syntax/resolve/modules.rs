@@ -2,22 +2,21 @@
 
 use super::names::{Meaning, Resolver};
 use crate::base::{Bits, Buffer, Lists, NONE, Result};
-use crate::language::program::{Module, Span, Symbol};
-use crate::language::syntax::tree::{self, Body, Contents, Name, Term};
+use crate::language::program::Symbol;
+use crate::language::syntax::tree::{self, Module, Name, Term};
 
 /// Each module as the text of a written one, and a renaming of that text.
 pub(super) struct Instances {
     /// Per module.
-    pub(super) bodies: Buffer<Contents>,
+    pub(super) bodies: Buffer<Module>,
     pub(super) renamings: Lists<(Symbol, Symbol)>,
     /// Per symbol, the module of that name or `NONE`.
     pub(super) by_name: Buffer<u32>,
 }
 
 impl Resolver<'_> {
-    pub(super) fn declare_modules(&mut self) -> Result<Instances> {
-        let file = self.file;
-        let meter = self.meter;
+    pub(super) fn instances(&self) -> Result<Instances> {
+        let (file, meter) = (self.file, self.meter);
         let mut instances = Instances {
             bodies: meter.buffer(),
             renamings: Lists::new(meter.account())?,
@@ -29,8 +28,6 @@ impl Resolver<'_> {
             if std::mem::replace(&mut instances.by_name[name.index()], index) != NONE {
                 return self.refuse(module.name, "is already the name of a module");
             }
-            let commands = Span::default();
-            self.code.modules.push(Module { name, commands })?;
         }
         let terms = file.terms.iter().filter_map(|(term, _)| match *term {
             Term::Name(symbol) | Term::Call(symbol, _) => Some(symbol),
@@ -42,12 +39,10 @@ impl Resolver<'_> {
             .chain(file.assignments.iter().map(|(name, _)| name.symbol));
         let written = Bits::of(written.map(Symbol::index), meter)?;
         for module in file.modules.iter() {
-            let body = match module.body {
-                Body::Written(contents) => contents,
-                Body::Renamed { base, renamings } => {
-                    let pairs = &file.renamings[renamings.range()];
-                    self.add_renaming(base, pairs, &written, &mut instances)?
-                }
+            let pairs = &file.renamings[module.renamings.range()];
+            let body = match module.base {
+                Some(base) => self.add_renaming(base, pairs, &written, &mut instances)?,
+                None => *module,
             };
             instances.bodies.push(body)?;
             instances.renamings.close()?;
@@ -63,7 +58,7 @@ impl Resolver<'_> {
         pairs: &[(Name, Name)],
         written: &Bits,
         instances: &mut Instances,
-    ) -> Result<Contents> {
+    ) -> Result<Module> {
         let mut sorted = self.meter.copy(pairs)?;
         sorted.sort_unstable_by_key(|(old, _)| (old.symbol, old.at));
         if let Some(twice) = sorted.windows(2).find(|w| w[0].0.symbol == w[1].0.symbol) {
@@ -76,9 +71,9 @@ impl Resolver<'_> {
             }
         }
         let index = instances.by_name[base.symbol.index()] as usize;
-        let (body, inherited) = match self.file.modules.get(index).map(|m| m.body) {
+        let (body, inherited) = match self.file.modules.get(index) {
             None => return self.refuse(base, "is not a module"),
-            Some(Body::Written(contents)) => (contents, 0..0),
+            Some(&module) if module.base.is_none() => (module, 0..0),
             Some(_) if index < instances.bodies.len() => {
                 (instances.bodies[index], instances.renamings.range(index))
             }
@@ -97,24 +92,32 @@ impl Resolver<'_> {
         Ok(body)
     }
 
-    /// Visits the variables in the order of their indices, each under its module's renaming.
+    /// Visits the body of each module, under its renaming.
+    pub(super) fn for_each_module(
+        &mut self,
+        instances: &Instances,
+        mut visit: impl FnMut(&mut Self, u32, &Module) -> Result<()>,
+    ) -> Result<()> {
+        for (body, module) in instances.bodies.iter().zip(0..) {
+            self.enter(Some(module), instances.renamings.get(module as usize))?;
+            visit(self, module, body)?;
+        }
+        self.enter(None, &[])
+    }
+
+    /// Visits the variables in the order of their indices.
     pub(super) fn for_each_variable(
         &mut self,
         instances: &Instances,
         visit: fn(&mut Self, u32, &tree::Variable) -> Result<()>,
     ) -> Result<()> {
-        let file = self.file;
-        let mut indices = 0..;
-        for (global, index) in file.globals.iter().zip(&mut indices) {
-            visit(self, index, global)?;
-        }
-        for (body, module) in instances.bodies.iter().zip(0..) {
-            self.enter(module, instances.renamings.get(module as usize))?;
-            for (local, index) in file.locals[body.variables.range()].iter().zip(&mut indices) {
-                visit(self, index, local)?;
-            }
-        }
-        self.leave();
-        Ok(())
+        let (file, mut indices) = (self.file, 0..);
+        let mut visit_all = |resolver: &mut Self, all: &[tree::Variable]| {
+            (all.iter().zip(&mut indices)).try_for_each(|(one, index)| visit(resolver, index, one))
+        };
+        visit_all(self, &file.globals)?;
+        self.for_each_module(instances, |resolver, _, body| {
+            visit_all(resolver, &file.locals[body.variables.range()])
+        })
     }
 }

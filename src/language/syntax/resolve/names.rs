@@ -5,9 +5,7 @@ use std::ops::Range;
 use super::typing::Site;
 use crate::base::{Buffer, Meter, Result, nearest};
 use crate::language::program::expression::{Condition, NodeId, Operation, Type, Typed};
-use crate::language::program::{
-    Code, DEADLOCK, INIT, Offset, Program, Source, Span, Symbol, label_key,
-};
+use crate::language::program::{DEADLOCK, Draft, INIT, Offset, Program, Source, Symbol, label_key};
 use crate::language::syntax::tree::{Expression, File, Name, Term};
 
 /// What a name stands for in an expression.
@@ -43,22 +41,24 @@ struct Frame {
 
 /// A program under construction.
 pub(super) struct Resolver<'a> {
-    pub(super) code: Code,
+    pub(super) draft: Draft<'a>,
     pub(super) file: &'a File,
     pub(super) source: Source<'a>,
     /// Where the text starts among those of the code.
     start: Offset,
     /// The program that is being extended, whose labels expressions may quote.
     base: Option<&'a Program>,
-    /// The disjuncts of the labels so far, as in a [`Scope`](crate::language::program::Scope).
-    pub(super) labels: Buffer<(Symbol, Condition)>,
-    /// Per symbol of the code, where those of that label are.
-    pub(super) label_spans: Buffer<Span>,
+    /// Per symbol of the code, where the disjuncts of that label begin.
+    label_starts: Buffer<Option<usize>>,
+    /// Those of all guards and labels so far, whose number is limited.
+    conjuncts: Buffer<Condition>,
     pub(super) meter: &'a Meter,
     /// Per symbol.
     pub(super) meanings: Buffer<Meaning>,
     /// Per symbol, the last scope that renamed it, and to what.
     renamed: Buffer<(Scope, Symbol)>,
+    /// Per variable, the last update that wrote it.
+    pub(super) writers: Buffer<u32>,
     /// The module that is being read.
     pub(super) module: Option<u32>,
     scope: Scope,
@@ -70,31 +70,28 @@ pub(super) struct Resolver<'a> {
 
 impl<'a> Resolver<'a> {
     pub(super) fn new(
-        mut code: Code,
+        mut draft: Draft<'a>,
         source: Source<'a>,
         file: &'a File,
         base: Option<&'a Program>,
-        meter: &'a Meter,
     ) -> Result<Self> {
-        let symbols = file.symbols.len();
-        let labels = meter.copy(base.map_or(&[][..], |base| &base.scope.labels))?;
-        let (mut label_spans, mut end) = (meter.buffer(), 0);
-        for parts in labels.chunk_by(|a, b| a.0 == b.0) {
-            let start = end;
-            end += parts.len() as u32;
-            *label_spans.cover(parts[0].0.index(), Span::default())? = Span { start, end };
+        let (symbols, meter) = (file.symbols.len(), draft.meter);
+        let mut label_starts = meter.buffer();
+        for (position, (name, _)) in draft.scope.labels.iter().enumerate() {
+            (label_starts.cover(name.index(), None)?).get_or_insert(position);
         }
         Ok(Self {
-            start: code.sources.add(source, meter)?,
-            labels,
-            label_spans,
-            code,
+            start: draft.code.sources.add(source, meter)?,
+            draft,
+            label_starts,
+            conjuncts: meter.buffer(),
             file,
             source,
             base,
             meter,
             meanings: meter.filled(symbols, Meaning::Unknown)?,
             renamed: meter.filled(symbols, (None, Symbol(0)))?,
+            writers: meter.buffer(),
             module: None,
             scope: None,
             resolution: meter.filled(symbols, [Resolution::NotBegun; 2])?,
@@ -107,7 +104,7 @@ impl<'a> Resolver<'a> {
     pub(super) fn inherit_names(&mut self) -> Result<()> {
         for (name, meaning) in self.file.symbols.iter().zip(self.meanings.iter_mut()) {
             self.meter.tick(4)?;
-            *meaning = (self.code.definition(name)).map_or(Meaning::Unknown, Meaning::Given);
+            *meaning = (self.draft.code.definition(name)).map_or(Meaning::Unknown, Meaning::Given);
         }
         Ok(())
     }
@@ -130,19 +127,13 @@ impl<'a> Resolver<'a> {
     }
 
     /// From now on, reads names as a module with this renaming does.
-    pub(super) fn enter(&mut self, module: u32, renaming: &[(Symbol, Symbol)]) -> Result<()> {
+    pub(super) fn enter(&mut self, module: Scope, renaming: &[(Symbol, Symbol)]) -> Result<()> {
         self.meter.tick(1 + renaming.len())?;
-        self.module = Some(module);
-        self.scope = (!renaming.is_empty()).then_some(module);
+        (self.module, self.scope) = (module, module.filter(|_| !renaming.is_empty()));
         for &(old, new) in renaming {
             self.renamed[old.index()] = (self.scope, new);
         }
         Ok(())
-    }
-
-    pub(super) fn leave(&mut self) {
-        self.module = None;
-        self.scope = None;
     }
 
     pub(super) fn rename(&self, symbol: Symbol) -> Symbol {
@@ -158,7 +149,7 @@ impl<'a> Resolver<'a> {
 
     pub(super) fn site(&mut self, at: Offset) -> Site<'_> {
         Site {
-            nodes: &mut self.code.nodes,
+            nodes: &mut self.draft.code.nodes,
             source: Source {
                 start: self.start,
                 ..self.source
@@ -191,20 +182,18 @@ impl<'a> Resolver<'a> {
         written: Expression,
         expected: bool,
         what: &str,
-    ) -> Result<Span> {
+    ) -> Result<Buffer<Condition>> {
         let node = self.node(written, Type::Bool, what)?;
-        let nodes = &mut self.code.nodes;
-        let conditions = &mut self.code.conditions;
-        let first = conditions.len();
-        nodes.conjuncts(Condition { node, expected }, conditions, self.meter)?;
-        Ok(Span::since(first, conditions))
+        let (first, whole) = (self.conjuncts.len(), Condition { node, expected });
+        (self.draft.code.nodes).conjuncts(whole, &mut self.conjuncts, self.meter)?;
+        self.meter.copy(&self.conjuncts[first..])
     }
 
     /// Checks the definition of a name, used or not, and keeps it for expressions that come later.
     pub(super) fn keep_definition(&mut self, name: Name) -> Result<()> {
         self.look_up(name, None)?;
         let value = self.run()?;
-        (self.code).define(self.file.text(name.symbol), value, self.meter)
+        (self.draft.code).define(self.file.text(name.symbol), value, self.meter)
     }
 
     fn check_type(&self, value: Typed, at: Offset, wanted: Type, what: &str) -> Result<()> {
@@ -221,7 +210,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn value_of(&self, id: NodeId, at: Offset, what: &str) -> Result<f64> {
-        let code = &self.code;
+        let code = &self.draft.code;
         if let Some(value) = code.nodes[id].constant {
             return Ok(value);
         }
@@ -258,13 +247,6 @@ impl<'a> Resolver<'a> {
             Term::Name(symbol) => return self.look_up(Name { symbol, at }, scope),
             Term::Label(symbol) => return self.look_up_label(Name { symbol, at }),
             Term::Logic(_) => return Err(self.source.error(at, "this is not an expression")),
-            Term::Literal(value_type, value) if value.is_nan() => {
-                let cause = match value_type {
-                    Type::Int => "this integer does not fit in 32 bits",
-                    _ => "this number is outside the range of a double",
-                };
-                return Err(self.source.error(at, cause));
-            }
             Term::Literal(..) => 0,
             Term::Not | Term::Negate => 1,
             Term::Infix(_) => 2,
@@ -275,15 +257,11 @@ impl<'a> Resolver<'a> {
             Term::Call(name, _) => self.file.text(self.rename_in(scope, name)),
             _ => "",
         };
-        let meter = self.meter;
-        let mut values = self.values.take();
+        let (meter, mut values) = (self.meter, self.values.take());
         let first = values.len() - arity;
-        let operands = &values[first..];
-        let mut site = self.site(at);
+        let (operands, mut site) = (&values[first..], self.site(at));
         let value = match term {
-            Term::Literal(value_type, value) => site
-                .literal(value_type, value)
-                .and_then(|literal| site.with_all_digits(literal)),
+            Term::Literal(value_type, value) => site.written(value_type, value),
             Term::Not => site.not(operands[0]),
             Term::Negate => site.negate(operands[0]),
             Term::Infix(operator) => site.infix(operator, operands[0], operands[1]),
@@ -306,7 +284,7 @@ impl<'a> Resolver<'a> {
             Meaning::Given(value) => return self.values.push(value),
             Meaning::Variable(index) => {
                 let node = NodeId(index);
-                let value_type = self.code.variables[node.index()].value_type();
+                let value_type = self.draft.code.variables[node.index()].value_type();
                 return self.values.push(Typed { node, value_type });
             }
             Meaning::Unknown | Meaning::Open => return self.refuse_unknown(name),
@@ -337,15 +315,20 @@ impl<'a> Resolver<'a> {
         let declared = (self.file.symbols.iter().zip(self.meanings.iter()))
             .filter(|(_, meaning)| !matches!(meaning, Meaning::Unknown | Meaning::Open))
             .map(|(name, _)| name);
-        let hint = nearest(text, declared.chain(self.code.defined_names()));
+        let hint = nearest(text, declared.chain(self.draft.code.defined_names()));
         let cause = format!("is not a variable, constant or formula{hint}");
         self.refuse(name, &cause)
     }
 
-    /// Where the disjuncts of a label are, if there is one of this name.
-    pub(super) fn label_span(&mut self, name: Symbol) -> Result<Range<usize>> {
-        let span = self.label_spans.cover(name.index(), Span::default())?;
-        Ok(span.range())
+    pub(super) fn add_label(&mut self, written: Name, body: Expression) -> Result<()> {
+        let name = self.draft.symbol(self.file.text(written.symbol))?;
+        if self.label_starts.cover(name.index(), None)?.is_some() {
+            return self.refuse(written, "is already the name of a label");
+        }
+        // The disjuncts of a label are the negated conjuncts of its negation.
+        let parts = self.conjuncts(body, false, "a label")?;
+        self.label_starts[name.index()] = Some(self.draft.scope.labels.len());
+        (self.draft.scope.labels).extend(parts.iter().map(|part| (name, part.negated())))
     }
 
     fn look_up_label(&mut self, name: Name) -> Result<()> {
@@ -355,17 +338,20 @@ impl<'a> Resolver<'a> {
                 "is in quotes like a label, and a model's own expressions cannot use labels";
             return self.refuse(name, cause);
         };
-        let symbol = self.code.symbol(text, self.meter)?;
-        let span = self.label_span(symbol)?;
-        let parts = &self.labels[span];
-        self.meter.tick(4 + parts.len())?;
-        let node = if !parts.is_empty() {
-            let parts = parts.iter().map(|part| part.1);
-            (self.code.nodes).junction(Operation::Or, parts, self.start + name.at)?
-        } else if let Some(meaning) = self.code.definition(&label_key(text)) {
+        let symbol = self.draft.symbol(text)?;
+        let node = if let Some(&Some(start)) = self.label_starts.get(symbol.index()) {
+            let parts =
+                (self.draft.scope.labels[start..].iter()).take_while(|part| part.0 == symbol);
+            let parts = self.meter.collect(parts.map(|part| part.1))?;
+            (self.draft.code.nodes).junction(
+                Operation::Or,
+                parts.iter().copied(),
+                self.start + name.at,
+            )?
+        } else if let Some(meaning) = self.draft.code.definition(&label_key(text)) {
             meaning.node
         } else if text == INIT || text == DEADLOCK {
-            base.built_in(text, &mut self.code, self.meter)?
+            base.built_in(text, &mut self.draft.code, self.meter)?
         } else {
             let hint = nearest(text, base.labels());
             return self.refuse(name, &format!("is not a label{hint}"));

@@ -29,8 +29,7 @@ impl Site<'_> {
     }
 
     fn common_type(&self, what: &str, a: Typed, b: Typed) -> Result<Type> {
-        let a = a.value_type;
-        let b = b.value_type;
+        let (a, b) = (a.value_type, b.value_type);
         (a.common(b)).ok_or_else(|| self.error(format!("{what} have types {a} and {b}")))
     }
 
@@ -73,6 +72,16 @@ impl Site<'_> {
     pub(crate) fn literal(&mut self, value_type: Type, value: f64) -> Result<Typed> {
         let node = self.nodes.literal(value, self.at)?;
         Ok(Typed { node, value_type })
+    }
+
+    /// The literal that stands here, which is NaN if it does not fit its type.
+    pub(super) fn written(&mut self, value_type: Type, value: f64) -> Result<Typed> {
+        let cause = match (value.is_nan(), value_type) {
+            (true, Type::Int) => "this integer does not fit in 32 bits",
+            (true, _) => "this number is outside the range of a double",
+            _ => return (self.literal(value_type, value)).and_then(|it| self.with_all_digits(it)),
+        };
+        Err(self.error(cause.into()))
     }
 
     /// The literal that stands here, with the digits that its double lacks.
@@ -153,7 +162,6 @@ impl Site<'_> {
             ("pow", &[a, b]) => return self.infix(Infix::Power, a, b),
             ("mod", &[a, b]) => return self.apply(F::Mod, [a, b], Type::Int, Type::Int),
             ("log", &[a, b]) => return self.apply(F::Log, [a, b], Type::Double, Type::Double),
-
             ("floor" | "ceil" | "round", _) => "one argument",
             ("pow" | "mod" | "log", _) => "two arguments",
             _ => {

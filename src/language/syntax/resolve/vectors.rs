@@ -2,10 +2,10 @@
 
 use super::modules::Instances;
 use super::names::Resolver;
-use crate::base::{Bits, Buffer, Error, Lists, Meter, NONE, Result, RowInterner};
+use crate::base::{Bits, Buffer, Error, Interner, Lists, Meter, NONE, Result};
 use crate::language::program::expression::Condition;
-use crate::language::program::{Code, Command, ModelType, Offset, Source, Span, Symbol, Update};
-use crate::language::syntax::tree::{Block, File, Name, Parallel, Step};
+use crate::language::program::{Command, Draft, ModelType, Offset, Span, Symbol};
+use crate::language::syntax::tree::{Block, Name, Parallel, Step};
 
 /// The most ways to synchronise, and the most parts that commands take in them.
 const MAX_PARTS: usize = 1 << 22;
@@ -36,18 +36,46 @@ enum Party {
     Both(u32, u32),
 }
 
-struct Composer<'a> {
-    code: &'a mut Code,
-    source: Source<'a>,
-    file: &'a File,
-    meter: &'a Meter,
+/// The ways to synchronise that a block leaves.
+pub(super) struct Vectors {
     at: Offset,
     /// A module and an action.
-    ports: RowInterner<u32>,
+    ports: Interner<(u32, Symbol)>,
+    /// Per port, the vectors that it joins.
+    joins: Lists<u32>,
+    /// Per module, the vectors of actions that it has and can never take.
+    blocked: Lists<u32>,
+}
+
+impl Vectors {
+    pub(super) fn joined_by(&self, module: u32, action: Symbol) -> &[u32] {
+        (self.ports.find((module, action))).map_or(&[0], |port| self.joins.get(port as usize))
+    }
+
+    /// Disabled commands keep these actions in the alphabet, so that they block other components too.
+    pub(super) fn add_blocked(&self, module: u32, draft: &mut Draft) -> Result<()> {
+        let mut like = Command::default();
+        (like.at, like.has_rates) = (self.at, draft.code.model_type == ModelType::Ctmc);
+        for &vector in self.blocked.get(module as usize) {
+            let one = draft.code.nodes.literal(1.0, self.at)?;
+            draft.add_update(self.at, [one; 2], &[])?;
+            draft.add_command(Some(&like), &[Condition::from(one).negated()], &[vector])?;
+        }
+        Ok(())
+    }
+}
+
+struct Composer<'r, 'a> {
+    resolver: &'r mut Resolver<'a>,
+    meter: &'a Meter,
+    at: Offset,
+    /// Per module, the action of each command.
+    actions: Lists<Symbol>,
+    ports: Interner<(u32, Symbol)>,
     parties: Buffer<Party>,
     /// An operand and an action, and per slot its offers, by ascending party. An operator changes
     /// only the slots of its smaller operand and of the actions that it lists.
-    slots: RowInterner<u32>,
+    slots: Interner<(u32, Symbol)>,
     offers: Buffer<Buffer<Offer>>,
     /// The offers that are hidden, and so meet no further operator.
     hidden: Buffer<Offer>,
@@ -56,53 +84,55 @@ struct Composer<'a> {
 }
 
 impl Resolver<'_> {
-    pub(super) fn synchronise(&mut self, instances: &Instances) -> Result<()> {
-        let file = self.file;
-        let meter = self.meter;
+    /// Adds the vectors of the file's block, if it has one.
+    pub(super) fn system(&mut self, instances: &Instances) -> Result<Option<Vectors>> {
+        let (file, meter) = (self.file, self.meter);
         // As in PRISM, it is the one without a name, or else the first.
         let mut unnamed = file.systems.iter().filter(|block| block.name.is_none());
         let Some(&main) = unnamed.next().or(file.systems.first()) else {
-            return self.code.synchronise_by_action(meter);
+            return Ok(None);
         };
         if let Some(second) = unnamed.next() {
             let cause = "only one system ... endsystem can be without a name";
             return Err(self.source.error(second.at, cause));
         }
-        if self.code.model_type.has_turns() {
+        if self.draft.code.model_type.has_turns() {
             let reason =
                 "system ... endsystem is not supported in a game, whose actions belong to players";
             return Err(Error::Unsupported(self.source.remark(main.at, reason)));
         }
-        let written = self.code.commands.iter().map(|command| command.action);
+        let mut actions = Lists::new(meter.account())?;
+        self.for_each_module(instances, |resolver, _, body| {
+            let commands = file.commands[body.commands.range()].iter();
+            actions.push(&meter.collect(commands.map(|command| resolver.rename(command.action)))?)
+        })?;
         let renamed = file.actions.iter().filter_map(|pair| Some(pair.1?.symbol));
-        let known = Bits::of(written.chain(renamed).map(Symbol::index), meter)?;
+        let known = actions.items.iter().copied().chain(renamed);
         let mut composer = Composer {
-            code: &mut self.code,
-            source: self.source,
-            file,
+            known: Bits::of(known.map(Symbol::index), meter)?,
+            resolver: self,
             meter,
             at: main.at,
-            ports: RowInterner::new(2, meter.account()),
+            actions,
+            ports: Interner::new(meter.account()),
             parties: meter.buffer(),
-            slots: RowInterner::new(2, meter.account()),
+            slots: Interner::new(meter.account()),
             offers: meter.buffer(),
             hidden: meter.buffer(),
-            known,
         };
         let offers = composer.compose(main, instances)?;
-        composer.add_vectors(offers)
+        composer.add_vectors(offers).map(Some)
     }
 }
 
-impl Composer<'_> {
+impl Composer<'_, '_> {
     fn refuse<T>(&self, name: Name, cause: &str) -> Result<T> {
-        Err(self.file.error(name, cause, self.source))
+        self.resolver.refuse(name, cause)
     }
 
     /// The offers of a block, by action.
     fn compose(&mut self, main: Block, instances: &Instances) -> Result<Buffer<Offer>> {
-        let file = self.file;
-        let meter = self.meter;
+        let (file, meter) = (self.resolver.file, self.meter);
         let mut blocks = meter.filled(file.symbols.len(), None)?;
         for block in file.systems.iter() {
             if let Some(name) = block.name
@@ -160,7 +190,7 @@ impl Composer<'_> {
 
     fn slot(&mut self, operand: &mut Operand, action: Symbol) -> Result<&mut Buffer<Offer>> {
         self.meter.tick(8)?;
-        let (slot, is_new) = self.slots.intern(&[operand.number, action.0], self.meter)?;
+        let (slot, is_new) = self.slots.intern((operand.number, action), self.meter)?;
         if is_new {
             self.offers.push(self.meter.buffer())?;
             operand.actions.push(action)?;
@@ -178,7 +208,7 @@ impl Composer<'_> {
     fn check_size(&self, size: usize) -> Result<()> {
         if size > MAX_PARTS {
             let limit = format!("the modules can synchronise in more than {MAX_PARTS} ways");
-            return Err(self.source.too_large(self.at, &limit));
+            return Err(self.resolver.source.too_large(self.at, &limit));
         }
         Ok(())
     }
@@ -186,11 +216,11 @@ impl Composer<'_> {
     fn module(&mut self, module: u32) -> Result<Operand> {
         let (number, actions) = (module, self.meter.buffer());
         let mut operand = Operand { number, actions };
-        for command in self.code.modules[module as usize].commands.range() {
+        for command in self.actions.range(module as usize) {
             self.meter.tick(4)?;
-            let action = self.code.commands[command].action;
+            let action = self.actions.items[command];
             if action != Symbol(0)
-                && let (port, true) = self.ports.intern(&[module, action.0], self.meter)?
+                && let (port, true) = self.ports.intern((module, action), self.meter)?
             {
                 let party = self.party(Party::Port(port))?;
                 self.slot(&mut operand, action)?.push(Offer {
@@ -205,7 +235,7 @@ impl Composer<'_> {
 
     /// The listed actions, sorted, each with its new name.
     fn listed(&self, list: Span) -> Result<Buffer<(Name, Option<Name>)>> {
-        let mut list = self.meter.copy(&self.file.actions[list.range()])?;
+        let mut list = self.meter.copy(&self.resolver.file.actions[list.range()])?;
         let mut names = list.iter().map(|pair| pair.0);
         if let Some(unknown) = names.find(|name| !self.known.contains(name.symbol.index())) {
             return self.refuse(unknown, "is not the action of any command");
@@ -281,15 +311,12 @@ impl Composer<'_> {
         Ok(whole)
     }
 
-    fn add_vectors(mut self, mut offers: Buffer<Offer>) -> Result<()> {
+    fn add_vectors(self, mut offers: Buffer<Offer>) -> Result<Vectors> {
         let meter = self.meter;
         offers.extend_from_slice(&self.hidden)?;
-        let mut joins = meter.buffer();
-        let mut blocked = meter.buffer();
-        let mut stack = meter.buffer();
-        for offer in offers.iter() {
-            let vector = self.code.vectors.len() as u32;
-            self.code.vectors.push(offer.action)?;
+        let (mut joins, mut blocked, mut stack) = (meter.buffer(), meter.buffer(), meter.buffer());
+        let first = self.resolver.draft.code.vectors.len() as u32;
+        for (offer, vector) in offers.iter().zip(first..) {
             match offer.party {
                 NONE => blocked.push((offer.module as usize, vector))?,
                 party => stack.push(party)?,
@@ -304,48 +331,25 @@ impl Composer<'_> {
             self.check_size(joins.len())?;
         }
         let joins = Lists::grouped(self.ports.len(), || joins.iter().copied(), meter)?;
-        let blocked = Lists::grouped(self.code.modules.len(), || blocked.iter().copied(), meter)?;
-
-        let written = self.code.commands.take();
-        for module in 0..blocked.len() {
-            let first = self.code.commands.len();
-            for &command in &written[self.code.modules[module].commands.range()] {
-                let port = self.ports.find(&[command.module, command.action.0]);
-                let vectors = port.map_or(&[0][..], |port| joins.get(port as usize));
-                meter.tick(4 + vectors.len())?;
-                self.check_size(self.code.joins.items.len().saturating_sub(written.len()))?;
-                self.code.commands.push(command)?;
-                self.code.joins.push(vectors)?;
-            }
-            for &vector in blocked.get(module) {
-                self.add_disabled_command(module as u32, vector)?;
-            }
-            self.code.modules[module].commands = Span::since(first, &self.code.commands);
-        }
-        Ok(())
-    }
-
-    /// Keeps a blocked action in the alphabet, so that it also blocks other components.
-    fn add_disabled_command(&mut self, module: u32, vector: u32) -> Result<()> {
-        let code = &mut *self.code;
-        let at = self.at;
-        let node = code.nodes.literal(1.0, at)?;
-        let expected = false;
-        code.conditions.push(Condition { node, expected })?;
-        code.updates.push(Update {
-            at,
-            probability: [node; 2],
-            assignments: Span::default(),
-        })?;
-        code.joins.push(&[vector])?;
-        code.commands.push(Command {
-            at,
-            module,
-            action: code.vectors[vector as usize],
-            player: None,
-            has_rates: code.model_type == ModelType::Ctmc,
-            guard: Span::since(code.conditions.len() - 1, &code.conditions),
-            updates: Span::since(code.updates.len() - 1, &code.updates),
+        let blocked = Lists::grouped(self.actions.len(), || blocked.iter().copied(), meter)?;
+        let ports = (self.actions.iter().zip(0..))
+            .flat_map(|(actions, module)| actions.iter().map(move |&action| (module, action)));
+        let parts = ports.map(|port| {
+            self.ports
+                .find(port)
+                .map_or(1, |port| joins.get(port as usize).len())
+        });
+        self.check_size(
+            parts
+                .sum::<usize>()
+                .saturating_sub(self.actions.items.len()),
+        )?;
+        (self.resolver.draft.code.vectors).extend(offers.iter().map(|offer| offer.action))?;
+        Ok(Vectors {
+            at: self.at,
+            ports: self.ports,
+            joins,
+            blocked,
         })
     }
 }
