@@ -25,6 +25,10 @@ impl Bits {
         Ok(bits)
     }
 
+    pub(crate) fn from_words(words: Buffer<u64>) -> Self {
+        Self(words)
+    }
+
     pub(crate) fn copy(&self, meter: &Meter) -> Result<Self> {
         Ok(Self(meter.copy(&self.0)?))
     }
@@ -69,6 +73,14 @@ impl Bits {
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = usize> + '_ {
         ones(&self.0)
+    }
+}
+
+impl PartialEq for Bits {
+    fn eq(&self, other: &Self) -> bool {
+        let common = self.0.len().min(other.0.len());
+        let mut rest = self.0[common..].iter().chain(&other.0[common..]);
+        self.0[..common] == other.0[..common] && rest.all(|&word| word == 0)
     }
 }
 

@@ -96,6 +96,27 @@ impl<T> Deref for Interner<T> {
     }
 }
 
+/// A value for each of some keys.
+pub(crate) struct Map<K, V>(Interner<K>, Buffer<V>);
+
+impl<K: Copy + Eq + Hash, V: Copy> Map<K, V> {
+    pub(crate) fn new(account: &Account) -> Self {
+        Self(Interner::new(account), Buffer::new(account))
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, key: K) -> Option<V> {
+        self.0.find(key).map(|index| self.1[index as usize])
+    }
+
+    /// A key keeps its first value, which is returned.
+    pub(crate) fn insert(&mut self, key: K, value: V, meter: &Meter) -> Result<V> {
+        self.1.reserve(1)?;
+        let (index, _) = self.0.intern(key, meter)?;
+        self.1.cover(index as usize, value).copied()
+    }
+}
+
 /// Distinct lists of any length.
 #[derive(Debug)]
 pub(crate) struct ListInterner<T> {

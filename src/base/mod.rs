@@ -28,7 +28,7 @@ pub use doubt::Doubt;
 pub use error::{Error, Interruption, Place, Result, Stop};
 pub use file::write_file;
 pub(crate) use id::{NONE, index32, typed_index};
-pub(crate) use interner::{Interner, ListInterner, RowInterner};
+pub(crate) use interner::{Interner, ListInterner, Map, RowInterner};
 pub(crate) use lists::Lists;
 pub(crate) use memory::{Account, Booking};
 pub(crate) use meter::Meter;

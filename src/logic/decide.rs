@@ -5,8 +5,8 @@ use super::explicit::{ModelSpace, decide_initial_states};
 use super::query::Query;
 use super::space::{Arena, StateSpace};
 use super::symbolic::SymbolicSpace;
-use super::translate::{Outcome, Probability, Truth};
-use super::witness::Explainer;
+use super::translate::{Outcome, Truth};
+use super::witness::{Explainer, Ground};
 use super::{Answer, Report, TermId, Value, Witness, Witnesses};
 use crate::base::{Bits, Doubt, Error, Meter, Phase, Remark, Result, Rival, Stop};
 use crate::language::system::System;
@@ -25,8 +25,8 @@ const INITIAL_STATES_DIFFER: &str =
 /// Finds a set whose initial states are those that satisfy a term.
 type DecideInitial<'s, S> = fn(&mut Evaluator<'s, S>, TermId) -> Result<<S as Arena>::Set>;
 
-/// The terms that could explain a value, each with its truth in the initial states.
-type Grounds = Vec<(TermId, bool)>;
+/// A value if it is known, and what could explain it.
+type Decided = Option<(Value, Vec<Ground>)>;
 
 impl Query<'_> {
     /// Answers the `properties` at these positions on all states of a system, which is the query's
@@ -50,18 +50,18 @@ impl Query<'_> {
             rival,
             meter,
         };
+        let on_model = |model: &Model, properties: &[usize]| {
+            let space = ModelSpace::new(model, meter);
+            Decider::new(self, system, &space, decide_initial_states)?.report(properties)
+        };
         let stored = |model: &Model| {
-            let space = ModelSpace::new(model, meter)?;
-            let report =
-                Decider::new(self, system, &space, decide_initial_states)?.report(properties)?;
-            let model = options.list_states.then(|| model.clone());
-            Ok(Report { model, ..report })
+            let mut report = on_model(model, properties)?;
+            report.model = options.list_states.then(|| model.clone());
+            Ok(report)
         };
         let explain_stored = |index| {
             let model = plan.system.explore_within(options.kind, meter)?;
-            let space = ModelSpace::new(&model, meter)?;
-            let decider = Decider::new(self, system, &space, decide_initial_states)?;
-            Ok(decider.report(&[index])?.answers[index].witness.take())
+            Ok(on_model(&model, &[index])?.answers[index].witness.take())
         };
         let symbolic = |space| {
             let space = SymbolicSpace::new(space)?;
@@ -80,7 +80,6 @@ pub(super) struct Decider<'s, S: StateSpace> {
     query: &'s Query<'s>,
     /// What the states are of.
     system: &'s System,
-    players: Vec<String>,
     space: &'s S,
     pub(super) evaluator: Evaluator<'s, S>,
     initial: S::Set,
@@ -105,7 +104,6 @@ impl<'s, S: StateSpace> Decider<'s, S> {
         Ok(Self {
             query,
             system,
-            players: system.players().unwrap_or_default().names,
             space,
             evaluator: Evaluator::new(space, &query.translation.terms, query.reading)?,
             initial: space.initial()?,
@@ -175,29 +173,50 @@ impl<'s, S: StateSpace> Decider<'s, S> {
         let explainer = explains
             .then(|| Explainer::prepare(&mut self.evaluator, &roots))
             .transpose()?;
-        let decided = match outcome {
-            Outcome::Truth(truth) => self.truth(truth, answer)?,
-            Outcome::Probability(probability) => self.probability(probability, answer)?,
-            Outcome::Expectation(infinite) => match self.initially(infinite, answer)? {
-                Some(true) => Some((Value::Infinite, vec![(infinite.must, true)])),
-                Some(false) => Some((Value::Finite, vec![(infinite.may, false)])),
-                None => None,
-            },
-            Outcome::Count(truth) => self.count(truth)?,
-            Outcome::Skipped(_) => None,
-        };
-        let Some((value, grounds)) = decided else {
+        let Some((value, grounds)) = self.value(outcome, answer)? else {
             return Ok(());
         };
-        answer.value = value;
-        answer.reason = None;
+        (answer.value, answer.reason) = (value, None);
         if let Some(explainer) = explainer {
             let effort = self.space.meter().work() - began;
             answer.witness = self.witness(&explainer, &grounds, effort, index)?;
-            (answer.witness.iter_mut())
-                .for_each(|witness| witness.system = Some(self.system.clone()));
         }
         Ok(())
+    }
+
+    fn value(&mut self, outcome: Outcome, answer: &mut Answer) -> Result<Decided> {
+        let (holds, fails) = (|of: Truth| (of.must, true), |of: Truth| (of.may, false));
+        Ok(Some(match outcome {
+            Outcome::Truth(truth) => match self.truth(truth, answer)? {
+                Some(true) => (Value::Truth(true), vec![holds(truth)]),
+                Some(false) => (Value::Truth(false), vec![fails(truth)]),
+                None => return Ok(None),
+            },
+            Outcome::Probability(of) => match self.initially(of.positive, answer)? {
+                Some(false) => (Value::Zero, vec![fails(of.positive)]),
+                is_positive => match (is_positive, self.initially(of.almost, answer)?) {
+                    (_, Some(true)) => (Value::One, vec![holds(of.almost)]),
+                    (None, _) | (_, None) => return Ok(None),
+                    _ => (Value::Between, vec![fails(of.almost), holds(of.positive)]),
+                },
+            },
+            Outcome::Expectation(infinite) => match self.initially(infinite, answer)? {
+                Some(true) => (Value::Infinite, vec![holds(infinite)]),
+                Some(false) => (Value::Finite, vec![fails(infinite)]),
+                None => return Ok(None),
+            },
+            Outcome::Count(truth) => {
+                let sides = [
+                    self.evaluator.solve(truth.must)?,
+                    self.evaluator.solve(truth.may)?,
+                ];
+                match self.decided_among(&sides, &self.space.reachable()?)? {
+                    Some(states) => (Value::Count(self.space.count(&states)?), Vec::new()),
+                    None => return Ok(None),
+                }
+            }
+            Outcome::Numeric(..) | Outcome::Mistake(_) => return Ok(None),
+        }))
     }
 
     /// Where a formula surely holds, and where it may.
@@ -215,42 +234,35 @@ impl<'s, S: StateSpace> Decider<'s, S> {
         Ok((self.space).is_empty(&self.space.difference(&self.initial, set)?))
     }
 
-    fn truth(&mut self, truth: Truth, answer: &mut Answer) -> Result<Option<(Value, Grounds)>> {
-        let [must, may] = self.states(truth)?;
-        if !self.query.options.values_only || self.query.options.list_states {
-            self.keep_states(&must, &may, answer)?;
-        }
-        let suffices = |set| match self.query.properties.file.tables.directives.some_initial {
-            true => self.space.meets(&self.initial, set),
-            false => self.has_all_initial(set),
-        };
-        Ok(if suffices(&must)? {
-            Some((Value::Truth(true), vec![(truth.must, true)]))
-        } else if !suffices(&may)? {
-            Some((Value::Truth(false), vec![(truth.may, false)]))
-        } else {
-            None
-        })
+    /// The part of some states that satisfies a formula, if that is known of each.
+    fn decided_among(&self, [must, may]: &[S::Set; 2], among: &S::Set) -> Result<Option<S::Set>> {
+        let states = self.space.intersection(must, among)?;
+        Ok((states == self.space.intersection(may, among)?).then_some(states))
     }
 
-    /// Notes the states of a property, if it is decided in all that are asked about.
-    fn keep_states(&self, must: &S::Set, may: &S::Set, answer: &mut Answer) -> Result<()> {
-        let space = self.space;
-        let asked = match self.query.options.initial_only {
-            true => self.initial.clone(),
-            false => space.everything()?,
+    /// That of a property. The answer gets its states, if they are asked for and known.
+    fn truth(&mut self, truth: Truth, answer: &mut Answer) -> Result<Option<bool>> {
+        let (space, options, sides) = (self.space, self.query.options, self.states(truth)?);
+        let asked = || match options.initial_only {
+            true => Ok(self.initial.clone()),
+            false => space.everything(),
         };
-        let states = space.intersection(must, &asked)?;
-        if space.equal(&states, &space.intersection(may, &asked)?) {
+        if (!options.values_only || options.list_states)
+            && let Some(states) = self.decided_among(&sides, &asked()?)?
+        {
             answer.count = Some(space.count(&states)?);
-            if self.query.options.list_states {
-                let list = answer.states.insert(Bits::new(space.meter().account()));
-                for state in space.members(&states, usize::MAX)?.iter() {
-                    list.insert(state.index())?;
-                }
+            if options.list_states {
+                let members = space.members(&states, usize::MAX)?;
+                let indices = members.iter().map(|state| state.index());
+                answer.states = Some(Bits::of(indices, space.meter())?);
             }
         }
-        Ok(())
+        let suffices = |set| match self.query.properties.file.tables.directives.some_initial {
+            true => space.meets(&self.initial, set),
+            false => self.has_all_initial(set),
+        };
+        let holds = suffices(&sides[0])?;
+        Ok((holds || !suffices(&sides[1])?).then_some(holds))
     }
 
     /// The truth of a formula in all initial states. If they differ, the answer gets that as its
@@ -267,61 +279,25 @@ impl<'s, S: StateSpace> Decider<'s, S> {
         Ok(None)
     }
 
-    fn probability(
-        &mut self,
-        of: Probability,
-        answer: &mut Answer,
-    ) -> Result<Option<(Value, Grounds)>> {
-        let is_positive = self.initially(of.positive, answer)?;
-        if is_positive == Some(false) {
-            return Ok(Some((Value::Zero, vec![(of.positive.may, false)])));
-        }
-        Ok(match (is_positive, self.initially(of.almost, answer)?) {
-            (_, Some(true)) => Some((Value::One, vec![(of.almost.must, true)])),
-            (Some(true), Some(false)) => Some((
-                Value::Between,
-                vec![(of.almost.may, false), (of.positive.must, true)],
-            )),
-            _ => None,
-        })
-    }
-
-    fn count(&mut self, truth: Truth) -> Result<Option<(Value, Grounds)>> {
-        let space = self.space;
-        let reachable = space.reachable()?;
-        let must = space.intersection(&self.evaluator.solve(truth.must)?, &reachable)?;
-        let may = space.intersection(&self.evaluator.solve(truth.may)?, &reachable)?;
-        if !space.equal(&must, &may) {
-            return Ok(None);
-        }
-        Ok(Some((Value::Count(space.count(&must)?), Grounds::new())))
-    }
-
     /// `effort` is the work that the value of the property at this position took.
     fn witness(
         &mut self,
         explainer: &Explainer,
-        grounds: &Grounds,
+        grounds: &[Ground],
         effort: u64,
         index: usize,
     ) -> Result<Option<Witness>> {
-        let (space, meter, extent) = (self.space, self.space.meter(), self.query.options.witnesses);
-        let path_text = |id| self.query.path_text(id, meter);
-        let explain =
-            || explainer.explain(&self.evaluator, grounds, extent, &path_text, &self.players);
-        if extent == Witnesses::Whole {
-            return explain();
-        }
-        let search = || match space.numbers_states() {
-            true => explain().map(Some),
-            false => self.on_diagrams(&explain, effort, index),
+        let explain = || explainer.explain(&self.evaluator, grounds, self.query, self.system);
+        let found = match self.query.options.witnesses {
+            Witnesses::Whole => return explain(),
+            _ if self.space.numbers_states() => explain().map(Some),
+            _ => self.on_diagrams(&explain, effort, index),
         };
-        match search() {
+        match found {
             Ok(None) | Err(Error::Stopped(Stop::MemoryLimit) | Error::TooLarge(_)) => {
                 let number = self.query.number(index);
-                self.warnings.push(format!(
-                    "the witness of property {number} is too large to find"
-                ));
+                let warning = format!("the witness of property {number} is too large to find");
+                self.warnings.push(warning);
                 Ok(None)
             }
             witness => Ok(witness?.flatten()),

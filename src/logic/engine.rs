@@ -1,14 +1,14 @@
 //! Evaluating properties: binding them to a system, and setting aside those with a mistake.
 
-use super::fault::{blame, is_mistake};
 use super::partial::narrow;
-use super::properties::Chosen;
 use super::query::Query;
 use super::reading::Reading;
 use super::translate::Outcome;
 use super::vocabulary::Vocabulary;
 use super::{Options, Properties, Report};
-use crate::base::{Budget, Doubt, Error, Meter, Phase, Remark, Result};
+use crate::base::{Budget, Buffer, Doubt, Error, Meter, Phase, Remark, Result};
+use crate::language::program::Offset;
+use crate::language::syntax::property::{PropertyFile, Term};
 use crate::language::system::System;
 use crate::model::Model;
 use crate::space::symbolic::{merged_actions, search_faults};
@@ -39,6 +39,7 @@ impl Properties {
         let system = &self.completed(system, options, meter)?;
         let chosen = self.select(&options.only, meter)?;
         let mut faults = meter.buffer::<(u32, Error)>();
+        let is_mistake = |error: &Error| is_mistake(error, &self.file, system);
         loop {
             let bind = |some: &_| Query::new(self, some, system, reading, options, &faults, meter);
             let (report, needs_states) = match bind(&chosen) {
@@ -49,7 +50,7 @@ impl Properties {
                 Err(error) => (Err(error), false),
             };
             let error = match report {
-                Err(error) if self.count() > 1 && is_mistake(&error, &self.file, system) => error,
+                Err(error) if self.count() > 1 && is_mistake(&error) => error,
                 other => return other,
             };
             // A wrong type shows without the states, and the model's own fault is due to no property.
@@ -58,11 +59,11 @@ impl Properties {
                 unlabelled.change_programs(|program| program.keeping_labels(|_| false, meter))?;
                 search_faults(&unlabelled, reading.kind, meter)?;
             }
-            let attempt = |some: &[Chosen]| match needs_states {
+            let attempt = |some: &[u32]| match needs_states {
                 true => answer(bind(some)?, &remarks, meter).map(drop),
                 false => bind(some).map(drop),
             };
-            let found = blame(&chosen, attempt, &self.file, system, meter)?;
+            let found = blame(&chosen, attempt, is_mistake, meter)?;
             if found.is_empty() {
                 return Err(error);
             }
@@ -90,4 +91,60 @@ fn answer(mut query: Query, remarks: &[Remark], meter: &Meter) -> Result<Report>
     };
     report.warnings.splice(..0, warnings);
     Ok(report)
+}
+
+/// The entries with which an attempt fails alone, each with its error. It has failed with all of
+/// them: the system evaluates all expressions at once, and stops at the first that has the wrong
+/// type or no value in some state.
+fn blame(
+    chosen: &[u32],
+    attempt: impl Fn(&[u32]) -> Result<()>,
+    is_mistake: impl Fn(&Error) -> bool,
+    meter: &Meter,
+) -> Result<Buffer<(u32, Error)>> {
+    let mut faults = meter.buffer();
+    let mut suspects = meter.copy(&[chosen])?;
+    while let Some(suspect) = suspects.pop() {
+        let (first, second) = suspect.split_at(suspect.len() / 2);
+        for half in [first, second].into_iter().filter(|half| !half.is_empty()) {
+            match (attempt(half), half) {
+                (Err(error), _) if !is_mistake(&error) => return Err(error),
+                (Err(error), [only]) => faults.push((*only, error))?,
+                (Err(_), _) => suspects.push(half)?,
+                (Ok(()), _) => {}
+            }
+        }
+    }
+    Ok(faults)
+}
+
+/// Whether an error may cost only its property. A name that the system lacks does not, since the
+/// text is then probably meant for another system; nor does a constant without a value.
+fn is_mistake(error: &Error, file: &PropertyFile, system: &System) -> bool {
+    let Error::Syntax(place, _) = error else {
+        return false;
+    };
+    let source = file.source();
+    if place.source != source.name {
+        return true;
+    }
+    let (mut low, mut high) = (0, source.text.len() as Offset + 1);
+    while high - low > 1 {
+        let middle = low.midpoint(high);
+        let other = source.place(middle);
+        match (other.line, other.column) <= (place.line, place.column) {
+            true => low = middle,
+            false => high = middle,
+        }
+    }
+    let known = Vocabulary::of(system);
+    let is_known = |term| match term {
+        Term::Name(word) => {
+            let word = file.text(word);
+            file.declared(word).is_some() || known.has(word, false) || known.has(word, true)
+        }
+        Term::Label(name) => file.has_label(file.text(name)) || known.has_label(file.text(name)),
+        _ => true,
+    };
+    (file.terms().iter()).any(|&(term, at)| at == low && is_known(term))
 }

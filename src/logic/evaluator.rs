@@ -3,7 +3,7 @@
 use super::paths::PathSolver;
 use super::reading::Reading;
 use super::solve::Aim;
-use super::space::{Arena, Party, StateSpace, Ways};
+use super::space::{Party, StateSpace, Ways};
 use super::term::{Name, Team};
 use super::{Quantifier, Term, TermId, Terms};
 use crate::base::{Bits, Buffer, Result};
@@ -14,23 +14,9 @@ use crate::model::graph::Coalition;
 pub(super) struct Proof {
     pub(super) term: TermId,
     pub(super) truth: bool,
-    /// From that state.
-    pub(super) play: OnePlay,
+    /// From that state on: each state with the position of its choice, which the last lacks.
+    pub(super) play: Buffer<(StateId, u32)>,
 }
-
-pub(super) struct OnePlay {
-    /// Each state with the position of its choice.
-    pub(super) steps: Buffer<(StateId, u32)>,
-    pub(super) last: StateId,
-}
-
-impl OnePlay {
-    pub(super) fn start(&self) -> StateId {
-        self.steps.first().map_or(self.last, |step| step.0)
-    }
-}
-
-type Join<S> = fn(&S, &<S as Arena>::Set, &<S as Arena>::Set) -> Result<<S as Arena>::Set>;
 
 pub(super) struct Evaluator<'a, S: StateSpace> {
     pub(super) space: &'a S,
@@ -129,15 +115,12 @@ impl<'a, S: StateSpace> Evaluator<'a, S> {
 
     /// In a stochastic game, the states of those who are against the players that the quantifier
     /// has pick a strategy.
-    pub(super) fn rivals(&self, quantifier: Quantifier) -> Result<Option<S::Set>> {
+    fn rivals(&self, quantifier: Quantifier) -> Result<Option<S::Set>> {
         if quantifier.rivals == Team::EMPTY {
             return Ok(None);
         }
         let states = self.space.owned_by(self.terms.members(quantifier.rivals))?;
-        match quantifier.some_strategy {
-            true => Ok(Some(states)),
-            false => self.space.complement(&states).map(Some),
-        }
+        (self.space.negated_if(!quantifier.some_strategy, &states)).map(Some)
     }
 
     /// Those of a step with these actions.
@@ -146,7 +129,10 @@ impl<'a, S: StateSpace> Evaluator<'a, S> {
             unreachable!("a step begins with its actions");
         };
         let listed = self.terms.operands(id).iter();
-        let mut names = listed.filter_map(|&action| self.terms.name_of(action));
+        let mut names = listed.filter_map(|&action| match self.terms.get(action) {
+            Term::Action(name) => Some(self.terms.text(name)),
+            _ => None,
+        });
         let known = names.clone().filter_map(|name| self.space.action(name));
         let mut actions = self.space.meter().collect(known)?;
         actions.make_set();
@@ -157,59 +143,49 @@ impl<'a, S: StateSpace> Evaluator<'a, S> {
         })
     }
 
-    /// The solver for a quantified term's path formula.
-    pub(super) fn paths(&self, id: TermId, aim: Aim, rivals: Option<S::Set>) -> PathSolver<'_, S> {
-        PathSolver {
+    /// The solver for an aim of a quantifier.
+    pub(super) fn paths(&self, quantifier: Quantifier, aim: Aim) -> Result<PathSolver<'_, S>> {
+        Ok(PathSolver {
             space: self.space,
             terms: self.terms,
             aim,
-            rivals,
-            listed: self.terms.operands(id),
+            party: Party::new(aim.coalition(), self.rivals(quantifier)?),
             sets: &self.sets,
-        }
+        })
     }
 
     fn evaluate(&self, id: TermId) -> Result<S::Set> {
         let (space, operands) = (self.space, self.terms.operands(id));
         let operand = |position: usize| self.states(operands[position]);
-        let fold = |join: Join<S>| {
-            (1..operands.len()).try_fold(operand(0).clone(), |all, next| {
-                join(space, &all, operand(next))
-            })
-        };
-        let negated_if = |negated, set| match negated {
-            true => space.complement(&set),
-            false => Ok(set),
-        };
-        let everywhere_if = |truth| negated_if(truth, space.nothing()?);
+        let others = || (1..operands.len()).map(operand);
         let reachable = || space.intersection(operand(0), &space.reachable()?);
         match self.terms.get(id) {
-            Term::Constant(value) => everywhere_if(value),
+            Term::Constant(value) => space.everywhere_if(value),
             Term::Action(_) | Term::Actions { .. } => space.nothing(),
             Term::Label(name) => self.label(name),
             Term::Not => space.complement(operand(0)),
-            Term::And => fold(S::intersection),
-            Term::Or => fold(S::union),
+            Term::And => others().try_fold(operand(0).clone(), |a, b| space.intersection(&a, b)),
+            Term::Or => others().try_fold(operand(0).clone(), |a, b| space.union(&a, b)),
             Term::Step => {
-                let some = (2..operands.len()).map(|position| operand(position).clone());
+                let some = space.meter().collect(others().skip(1).cloned())?;
                 let all = (operands[1] != Terms::TRUE).then(|| operand(1));
-                space.step(self.ways(operands[0])?, all, &space.meter().collect(some)?)
+                space.step(self.ways(operands[0])?, all, &some)
             }
             Term::Next(quantifier) => self.next(quantifier, operand(0)),
             Term::Until { quantifier, weak } => {
                 let (aim, negated) = self.reading.aim(quantifier);
-                let solver = self.paths(id, aim, self.rivals(quantifier)?);
-                let (won, _) = solver.until(weak, [0, 1].map(operand), negated)?;
-                self.with_proofs(id, negated_if(negated, won)?)
+                let solver = self.paths(quantifier, aim)?;
+                let won = solver.until(weak, [0, 1].map(operand), negated)?.won;
+                self.with_proofs(id, space.negated_if(negated, &won)?)
             }
             Term::Path(quantifier, path) => {
                 let (aim, negated) = self.reading.aim(quantifier);
-                let solver = self.paths(id, aim, self.rivals(quantifier)?);
-                negated_if(negated, solver.states(path.negated_if(negated))?)
+                let solver = self.paths(quantifier, aim)?;
+                space.negated_if(negated, &solver.states(path.negated_if(negated))?)
             }
-            Term::Somewhere => everywhere_if(!space.is_empty(&reachable()?)),
+            Term::Somewhere => space.everywhere_if(!space.is_empty(&reachable()?)),
             Term::AtLeast(least) => {
-                everywhere_if(space.count(&reachable()?)? >= u64::from(least).into())
+                space.everywhere_if(space.count(&reachable()?)? >= u64::from(least).into())
             }
             Term::First => space.first(&reachable()?),
         }
@@ -219,7 +195,7 @@ impl<'a, S: StateSpace> Evaluator<'a, S> {
         self.space.meter().tick(self.proofs.len())?;
         for proof in self.proofs.iter().filter(|proof| proof.term == id) {
             let join = if proof.truth { S::union } else { S::difference };
-            let start = self.space.singleton(proof.play.start())?;
+            let start = self.space.singleton(proof.play[0].0)?;
             states = join(self.space, &states, &start)?;
         }
         Ok(states)
@@ -229,8 +205,8 @@ impl<'a, S: StateSpace> Evaluator<'a, S> {
         let text = self.terms.text(name);
         match (self.space.proposition(text)?, text) {
             (Some(states), _) => Ok(states),
-            (None, "init") if !name.is_optional() => self.space.initial(),
-            (None, "deadlock") if !name.is_optional() => self.space.deadlocks(),
+            (None, "init") if !name.is_optional => self.space.initial(),
+            (None, "deadlock") if !name.is_optional => self.space.deadlocks(),
             _ => self.space.nothing(),
         }
     }

@@ -108,7 +108,7 @@ impl Printer<'_> {
             (Term::Constant(value), _) => self.put(&value.to_string()),
             (Term::Label(name) | Term::Action(name), _) => {
                 self.put(&serde_json::Value::from(self.terms.text(name)).to_string())?;
-                self.put(if name.is_optional() { "?" } else { "" })
+                self.put(if name.is_optional { "?" } else { "" })
             }
             (Term::Actions { any, stay }, _) => {
                 self.put("{")?;

@@ -11,7 +11,7 @@ use super::translate::{Requests, Setting, Translation, translate};
 use crate::base::file::{open_file, read_text};
 use crate::base::{Budget, Buffer, Doubt, Meter, Phase, Result, nearest};
 use crate::language::program::Symbol;
-use crate::language::syntax::property::{Entry, Operator, PropertyFile};
+use crate::language::syntax::property::{Operator, PropertyFile};
 
 /// Properties with their constants, formulas and labels.
 ///
@@ -32,6 +32,8 @@ pub struct Properties {
     pub(super) file: PropertyFile,
     /// The automata that the text names, by their files.
     pub(super) automata: Buffer<(Symbol, Arc<Hoa>)>,
+    /// The entries that are properties, and no definitions.
+    pub(super) entries: Buffer<u32>,
 }
 
 impl Properties {
@@ -80,7 +82,13 @@ impl Properties {
                 automata.push((symbol, Arc::new(automaton)))?;
             }
         }
-        Ok(Self { file, automata })
+        let is_property = |&entry: &u32| file.tables.entries[entry as usize].is_property;
+        let entries = meter.collect((0..file.tables.entries.len() as u32).filter(is_property))?;
+        Ok(Self {
+            file,
+            automata,
+            entries,
+        })
     }
 
     /// A lone property is refused for a mistake at once. One among others is skipped later.
@@ -103,7 +111,7 @@ impl Properties {
 
     /// How many properties there are: at least one.
     pub fn count(&self) -> usize {
-        self.entries().count()
+        self.entries.len()
     }
 
     /// The constants that [`Options::constants`](super::Options::constants) can set.
@@ -114,12 +122,6 @@ impl Properties {
     /// The files of automata that were read along with the text.
     pub fn automaton_files(&self) -> impl Iterator<Item = &Path> {
         (self.automata.iter()).map(|(_, automaton)| Path::new(&automaton.name))
-    }
-
-    /// The properties, each with its index among the entries.
-    pub(super) fn entries(&self) -> impl Iterator<Item = (u32, &Entry)> {
-        let entries = (0..).zip(self.file.tables.entries.iter());
-        entries.filter(|entry| entry.1.is_property)
     }
 
     pub(super) fn setting(&self) -> Setting<'_> {
@@ -135,29 +137,25 @@ impl Properties {
         }
     }
 
-    /// The properties that `only` names, or all if it is empty.
-    pub(super) fn select(&self, only: &[String], meter: &Meter) -> Result<Buffer<Chosen>> {
-        let all = || {
-            let numbered = (1..).zip(self.entries());
-            numbered.map(|(number, (entry, _))| Chosen { number, entry })
-        };
+    /// The entries of the properties that `only` names, or of all if it is empty. They ascend.
+    pub(super) fn select(&self, only: &[String], meter: &Meter) -> Result<Buffer<u32>> {
         if only.is_empty() {
-            return meter.collect(all());
+            return meter.copy(&self.entries);
         }
-        let mut chosen = meter.buffer();
+        let (all, mut chosen) = (|| self.entries.iter().copied(), meter.buffer());
         for wanted in only.iter().map(|wanted| wanted.trim_matches('"')) {
-            meter.tick(self.file.tables.entries.len())?;
-            let by_name = all().find(|property| self.name(property.entry) == Some(wanted));
-            let by_number = || all().find(|property| wanted.parse() == Ok(property.number));
-            let Some(property) = by_name.or_else(by_number) else {
-                let names = all().filter_map(|property| self.name(property.entry));
+            meter.tick(self.count())?;
+            let by_name = all().find(|&entry| self.name(entry) == Some(wanted));
+            let by_number = || all().nth(wanted.parse::<usize>().ok()?.checked_sub(1)?);
+            let Some(entry) = by_name.or_else(by_number) else {
+                let names = all().filter_map(|entry| self.name(entry));
                 return Err(self.file.source().invalid(&format!(
                     "there is no property {wanted:?}: the numbers go from 1 to {}{}",
                     self.count(),
                     nearest(wanted, names).replace("; the", ", and of the names the"),
                 )));
             };
-            chosen.push(property)?;
+            chosen.push(entry)?;
         }
         chosen.make_set();
         Ok(chosen)
@@ -167,14 +165,6 @@ impl Properties {
         let name = self.file.tables.entries[entry as usize].name;
         name.map(|name| self.file.text(name))
     }
-}
-
-/// A property that is asked.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Chosen {
-    /// Its position among the properties, from 1.
-    pub(super) number: usize,
-    pub(super) entry: u32,
 }
 
 impl fmt::Debug for Properties {

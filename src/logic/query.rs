@@ -2,9 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::properties::Chosen;
 use super::reading::Reading;
-use super::translate::{Outcome, PathText, Requests, Setting, Skip, Translation, translate};
+use super::translate::{Outcome, PathText, Requests, Setting, Translation, translate};
 use super::vocabulary::Vocabulary;
 use super::{Answer, Options, Properties, Report, Term, TermId, Value};
 use crate::base::{Buffer, Caution, Error, Meter, Result, nearest};
@@ -18,7 +17,8 @@ pub(super) struct Query<'a> {
     /// With a label for each expression in the properties, and no label that they do not use.
     pub(super) system: System,
     pub(super) reading: Reading,
-    chosen: Buffer<Chosen>,
+    /// The entries that are asked.
+    chosen: Buffer<u32>,
     pub(super) translation: Translation,
     /// Whether some term in use looks one step ahead.
     pub(super) has_steps: bool,
@@ -30,7 +30,7 @@ impl<'a> Query<'a> {
     /// The entries with `faults` are skipped.
     pub(super) fn new(
         properties: &'a Properties,
-        chosen: &[Chosen],
+        chosen: &[u32],
         system: &System,
         reading: Reading,
         options: &'a Options,
@@ -38,10 +38,8 @@ impl<'a> Query<'a> {
         meter: &Meter,
     ) -> Result<Self> {
         let file = &properties.file;
-        let vocabulary = Vocabulary::of(system);
-        let entries = meter.collect(chosen.iter().map(|property| property.entry))?;
         let mut setting = Setting {
-            vocabulary: Some(&vocabulary),
+            vocabulary: Some(Vocabulary::of(system)),
             reading,
             allowed: &options.allow,
             constants: &options.constants,
@@ -49,26 +47,20 @@ impl<'a> Query<'a> {
             ..properties.setting()
         };
         let mut system = system.clone();
-        let mut translation = translate(setting, &entries, Requests::new(meter)?, meter)?;
+        let mut translation = translate(setting, chosen, Requests::new(meter)?, meter)?;
         let requests = translation.requests.take(meter)?;
         if !requests.is_empty() {
             let definitions = file.excerpt(&requests, &options.constants, meter)?;
             let numbers = system.define(&definitions, meter)?;
             setting.numbers = Some(&numbers);
-            translation = translate(setting, &entries, translation.requests, meter)?;
+            translation = translate(setting, chosen, translation.requests, meter)?;
         }
 
         let terms = &translation.terms;
-        let mut roots = meter.collect(
-            translation
-                .results
-                .iter()
-                .flat_map(|result| result.outcome.roots()),
-        )?;
+        let outcomes = translation.results.iter().map(|result| result.outcome);
+        let mut roots = meter.collect(outcomes.flat_map(Outcome::roots))?;
         roots.extend(translation.homonyms.iter().map(|word| word.difference))?;
-        let mut labels = meter.buffer();
-        let mut has_steps = false;
-        let mut actions = meter.buffer();
+        let (mut labels, mut actions, mut has_steps) = (meter.buffer(), meter.buffer(), false);
         for &id in terms.used(&roots, meter)?.iter() {
             meter.tick(1)?;
             match terms.get(id) {
@@ -110,7 +102,7 @@ impl<'a> Query<'a> {
 
     /// Of the property at a position, that in its text.
     pub(super) fn number(&self, index: usize) -> usize {
-        self.chosen[index].number
+        (self.properties.entries).partition_point(|&entry| entry <= self.chosen[index])
     }
 
     pub(super) fn outcome(&self, index: usize) -> Outcome {
@@ -119,7 +111,7 @@ impl<'a> Query<'a> {
 
     /// Whether every property of the text has a mistake.
     pub(super) fn is_all_mistakes(&self) -> bool {
-        let is_mistaken = |outcome: &_| matches!(outcome, Outcome::Skipped(Skip::Mistake(_)));
+        let is_mistaken = |outcome: &_| matches!(outcome, Outcome::Mistake(_));
         self.outcomes().filter(is_mistaken).count() == self.properties.count()
     }
 
@@ -147,21 +139,22 @@ impl<'a> Query<'a> {
 
     /// The path formula of a quantified term, as it is written.
     pub(super) fn path_text(&self, id: TermId, meter: &Meter) -> Result<String> {
-        let PathText { span, prefix } = self.translation.path_texts[id.index()];
+        let PathText { span, is_long_run } = self.translation.path_texts[id.index()];
         let text = self.properties.file.line(span, meter)?;
-        Ok(match prefix {
+        Ok(match self.translation.terms.get(id).quantifier() {
             _ if text.is_empty() => "the path formula".into(),
-            Some(prefix) => format!("{prefix} ({text})"),
-            None => text,
+            Some(by) if is_long_run && by.resolver.needs_all() => format!("F G ({text})"),
+            _ if is_long_run => format!("G F ({text})"),
+            _ => text,
         })
     }
 
     /// For the property at a position, before any state is looked at.
     pub(super) fn blank_answer(&self, index: usize, meter: &Meter) -> Result<Answer> {
         let (file, result) = (&self.properties.file, self.translation.results[index]);
-        let Chosen { number, entry } = self.chosen[index];
+        let entry = self.chosen[index];
         Ok(Answer {
-            number,
+            number: self.number(index),
             name: self.properties.name(entry).map(Into::into),
             text: file.line(file.tables.entries[entry as usize].text, meter)?,
             value: Value::Skipped,
@@ -174,12 +167,9 @@ impl<'a> Query<'a> {
     }
 
     pub(super) fn blank_report(&self, meter: &Meter) -> Result<Report> {
-        let mut answers = meter.buffer();
-        for index in 0..self.chosen.len() {
-            answers.push(self.blank_answer(index, meter)?)?;
-        }
+        let answers = (0..self.chosen.len()).map(|index| self.blank_answer(index, meter));
         Ok(Report {
-            answers,
+            answers: meter.try_collect(answers)?,
             state_count: None,
             initial_count: None,
             warnings: Vec::new(),
@@ -203,13 +193,10 @@ impl Properties {
             return false;
         };
         let tables = &self.file.tables;
-        let steps = tables
-            .operators
-            .iter()
-            .filter_map(|operator| match operator {
-                Operator::Step(actions, _) => Some(&tables.names[actions.names.range()]),
-                _ => None,
-            });
+        let steps = (tables.operators.iter()).filter_map(|operator| match operator {
+            Operator::Step(actions, _) => Some(&tables.names[actions.names.range()]),
+            _ => None,
+        });
         let mut named = steps.clone().flatten().map(|name| self.file.text(name.0));
         let moves = BTreeSet::from_iter(players.second_moves.iter().map(String::as_str));
         steps.count() == 0 || named.any(|name| !name.is_empty() && moves.contains(name))

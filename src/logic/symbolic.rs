@@ -54,9 +54,13 @@ impl<'a> SymbolicSpace<'a> {
                 break;
             }
             let near = self.having_choice(&self.difference(hold, &won)?, None, Some(&fresh))?;
-            let finds = |coalition, near: &Set| match (coalition, safe.clone()) {
-                (Coalition::Both, None) => Ok(near.clone()),
-                (_, safe) => self.predecessors(&Party::safely(coalition, safe), near, &won),
+            let finds = |coalition, near: &Set| {
+                let mut by = Party::new(coalition, None);
+                by.safe = safe.clone();
+                match (coalition, &safe) {
+                    (Coalition::Both, None) => Ok(near.clone()),
+                    _ => self.predecessors(&by, near, &won),
+                }
             };
             fresh = self.by_turns(by, &near, finds)?;
             won = self.union(&won, &fresh)?;
@@ -128,12 +132,8 @@ impl Arena for SymbolicSpace<'_> {
         set.is_empty()
     }
 
-    fn equal(&self, a: &Set, b: &Set) -> bool {
-        a == b
-    }
-
     fn having_choice(&self, among: &Set, all: Option<&Set>, some: Option<&Set>) -> Result<Set> {
-        let (ways, some) = (Ways::every(true), some.cloned());
+        let (ways, some) = (Ways::EVERY, some.cloned());
         match all {
             Some(all) if self.space.borrow().is_markov_chain() => {
                 let leaving = self.step_among(among, &ways, None, &[self.complement(all)?])?;
@@ -155,13 +155,16 @@ impl Arena for SymbolicSpace<'_> {
         self.states.borrow_mut().pick(set, &self.space.borrow())
     }
 
-    fn choices(&self, state: StateId, out: &mut Lists<StateId>) -> Result<()> {
-        let states = &mut *self.states.borrow_mut();
-        let mut choices = states.choices(state, &mut self.space.borrow_mut())?;
-        match choices.is_empty() {
-            true => out.push(&[state]),
-            false => choices.try_for_each(|choice| out.push(states.successors(choice))),
+    fn choices(&self, state: StateId) -> Result<Lists<StateId>> {
+        let (states, mut all) = (
+            &mut *self.states.borrow_mut(),
+            Lists::new(self.meter.account())?,
+        );
+        match states.choices(state, &mut self.space.borrow_mut())? {
+            choices if choices.is_empty() => all.push(&[state])?,
+            mut choices => choices.try_for_each(|choice| all.push(states.successors(choice)))?,
         }
+        Ok(all)
     }
 
     fn attractor_within(&self, steps: u32, by: &Party<Set>, hold: &Set, goal: &Set) -> Result<Set> {

@@ -2,19 +2,21 @@
 
 use std::sync::Arc;
 
-use super::TermId;
-use super::ltl::{Hoa, Path, Paths};
-use crate::base::{Buffer, ListInterner, Meter, Result, RowInterner, index32};
+use super::ltl::{Hoa, Node, Path, Paths};
+use crate::base::{Buffer, Interner, ListInterner, Meter, Result, typed_index};
 use crate::model::{Names, PlayerId};
 
-/// A label or an action: twice the index of its text, plus one if a model need not declare it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Name(u32);
+typed_index! {
+    /// A term of one [`Terms`]. Path formulas have it as the number of an atom.
+    pub(crate) TermId
+}
 
-impl Name {
-    pub(super) fn is_optional(self) -> bool {
-        self.0 & 1 == 1
-    }
+/// A label or an action.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Name {
+    text: u32,
+    /// Whether a model need not declare it.
+    pub(super) is_optional: bool,
 }
 
 /// What must hold of the successors that Player 2 or chance picks.
@@ -67,6 +69,9 @@ impl Resolver {
 }
 
 impl Quantifier {
+    pub(super) const SOME_PATH: Self = Self::new(true, Resolver::Some);
+    pub(super) const EVERY_PATH: Self = Self::new(false, Resolver::All);
+
     pub(crate) const fn new(some_strategy: bool, resolver: Resolver) -> Self {
         Self {
             some_strategy,
@@ -112,8 +117,7 @@ pub(crate) enum Term {
     /// Of `[actions, all, some @ ..]`: there is a choice whose successors satisfy `all`, and one of
     /// them each of `some`.
     Step,
-    /// Any other path formula, over its atoms. Those of a given automaton are in the order of its
-    /// propositions.
+    /// Any other path formula, over its [atoms](Terms::atoms).
     Path(Quantifier, Path),
     /// Everywhere or nowhere: a reachable state satisfies the operand, and a witness may lead there.
     Somewhere,
@@ -137,13 +141,14 @@ impl Term {
 /// A store of terms.
 #[derive(Debug)]
 pub(crate) struct Terms {
-    operators: RowInterner<Term>,
+    operators: Interner<Term>,
     /// Per term, the index of its operator and then its operands.
     rows: ListInterner<u32>,
     texts: Names,
     teams: ListInterner<PlayerId>,
     pub(super) paths: Paths,
-    pub(super) automata: Buffer<Arc<Hoa>>,
+    /// Each with the terms of its propositions.
+    pub(super) automata: Buffer<(Arc<Hoa>, Buffer<TermId>)>,
     scratch: Buffer<u32>,
 }
 
@@ -153,7 +158,7 @@ impl Terms {
 
     pub(crate) fn new(meter: &Meter) -> Result<Self> {
         let mut terms = Self {
-            operators: RowInterner::new(1, meter.account()),
+            operators: Interner::new(meter.account()),
             rows: ListInterner::new(meter.account())?,
             texts: Names::new(meter.account())?,
             teams: ListInterner::new(meter.account())?,
@@ -167,10 +172,15 @@ impl Terms {
         Ok(terms)
     }
 
-    pub(crate) fn name(&mut self, text: &str, optional: bool, meter: &Meter) -> Result<Name> {
+    pub(crate) fn name(&mut self, text: &str, is_optional: bool, meter: &Meter) -> Result<Name> {
         meter.tick(text.len())?;
-        let index = self.texts.intern(text, meter)? as usize;
-        Ok(Name(index32(2 * index + usize::from(optional), "names")?))
+        let text = self.texts.intern(text, meter)?;
+        Ok(Name { text, is_optional })
+    }
+
+    pub(crate) fn label(&mut self, text: &str, is_optional: bool, meter: &Meter) -> Result<TermId> {
+        let name = self.name(text, is_optional, meter)?;
+        self.add(Term::Label(name), &[], meter)
     }
 
     /// The players ascend.
@@ -183,7 +193,7 @@ impl Terms {
     }
 
     pub(super) fn text(&self, name: Name) -> &str {
-        self.texts.get(name.0 / 2).unwrap_or_default()
+        self.texts.get(name.text).unwrap_or_default()
     }
 
     /// The term's index. A conjunction or disjunction of fewer than two operands is simplified.
@@ -195,7 +205,7 @@ impl Terms {
             _ => {}
         }
         meter.tick(8 + operands.len())?;
-        let (operator, _) = self.operators.intern(&[term], meter)?;
+        let (operator, _) = self.operators.intern(term, meter)?;
         self.scratch.clear();
         self.scratch.push(operator)?;
         self.scratch.extend(operands.iter().map(|id| id.0))?;
@@ -215,9 +225,32 @@ impl Terms {
         self.add(Term::Step, &operands, meter)
     }
 
+    pub(super) fn quantified(
+        &mut self,
+        by: Quantifier,
+        path: Path,
+        meter: &Meter,
+    ) -> Result<TermId> {
+        self.add(Term::Path(by, path), &self.atoms(path, meter)?, meter)
+    }
+
+    /// The state formulas in a path formula, ascending, or those of an automaton's propositions.
+    pub(super) fn atoms(&self, path: Path, meter: &Meter) -> Result<Buffer<TermId>> {
+        let mut atoms = meter.buffer();
+        for &part in self.paths.parts(&[path], meter)?.iter() {
+            match self.paths.get(part) {
+                Node::Atom(term, _) => atoms.push(TermId(term))?,
+                Node::Given(index, _) => return meter.copy(&self.automata[index as usize].1),
+                _ => {}
+            }
+        }
+        atoms.make_set();
+        Ok(atoms)
+    }
+
     #[inline]
     pub(super) fn get(&self, id: TermId) -> Term {
-        self.operators.get(self.rows.get(id.0)[0])[0]
+        self.operators[self.rows.get(id.0)[0] as usize]
     }
 
     #[inline]
@@ -249,14 +282,6 @@ impl Terms {
         let uses = self.uses(roots, meter)?;
         let ids = (0..uses.len() as u32).map(TermId);
         meter.collect(ids.filter(|id| uses[id.index()] > 0))
-    }
-
-    /// The name of a label or an action.
-    pub(super) fn name_of(&self, id: TermId) -> Option<&str> {
-        match self.get(id) {
-            Term::Label(name) | Term::Action(name) => Some(self.text(name)),
-            _ => None,
-        }
     }
 
     /// The names of the labels in some terms.

@@ -5,10 +5,11 @@ use crate::language::program::expression::Type;
 use crate::language::program::{DEADLOCK, INIT, ModelType, Program, Symbol};
 use crate::language::syntax::Definitions;
 use crate::language::system::{Component, System};
-use crate::model::{Kind, Model, Players, StateId, TURN_PROPOSITION, valuation};
+use crate::model::{Kind, StateId, TURN_PROPOSITION, valuation};
 
+#[derive(Clone, Copy)]
 pub(crate) struct Vocabulary<'a> {
-    system: &'a System,
+    pub(super) system: &'a System,
 }
 
 impl<'a> Vocabulary<'a> {
@@ -16,17 +17,8 @@ impl<'a> Vocabulary<'a> {
         Self { system }
     }
 
-    pub(super) fn system(&self) -> &'a System {
-        self.system
-    }
-
     pub(super) fn is_ctmc(&self) -> bool {
         self.components().all(Component::is_ctmc)
-    }
-
-    /// Whether it can be told in which states no time passes.
-    pub(super) fn knows_instant_states(&self) -> bool {
-        self.system.lone_model().is_none_or(Model::knows_races)
     }
 
     /// Whether it may have rewards of this name, or any. Explicit files keep theirs elsewhere, and
@@ -47,10 +39,7 @@ impl<'a> Vocabulary<'a> {
     }
 
     pub(super) fn kind(&self) -> Kind {
-        let is_game = |component: &Component| match component {
-            Component::Model(model) => model.kind() == Kind::Game,
-            Component::Program(program) => program.kind() == Kind::Game,
-        };
+        let is_game = |component: &Component| component.kind() == Kind::Game;
         match self.components().any(is_game) && !self.system.has_owners() {
             true => Kind::Game,
             false => Kind::Mdp,
@@ -116,16 +105,12 @@ impl<'a> Vocabulary<'a> {
         self.components().flat_map(Component::variables).collect()
     }
 
-    pub(super) fn players(&self) -> Players {
-        self.system.players().unwrap_or_default()
-    }
-
     pub(super) fn actions(&self) -> impl Iterator<Item = &'a str> {
         let of = |component: &'a Component| -> Box<dyn Iterator<Item = &'a str>> {
             match component {
                 Component::Model(model) => Box::new(model.alphabet()),
-                Component::Program(program) => {
-                    Box::new((program.code.vectors.iter()).map(|&action| program.code.text(action)))
+                Component::Program(Program { code, .. }) => {
+                    Box::new(code.vectors.iter().map(|&it| code.text(it)))
                 }
             }
         };

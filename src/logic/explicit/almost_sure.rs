@@ -1,6 +1,5 @@
 //! Almost-sure reachability.
 
-use super::sets::complement;
 use crate::base::{Bits, Buffer, NONE, Result};
 use crate::model::StateId;
 use crate::model::graph::Backward;
@@ -27,9 +26,9 @@ pub(super) struct AlmostSure<'a> {
 }
 
 impl<'a> AlmostSure<'a> {
-    pub(super) fn solve(backward: Backward<'a>, hold: &Bits, goal: &'a Bits) -> Result<Bits> {
-        let graph = backward.graph;
-        let meter = backward.meter;
+    /// The states that are not in that set.
+    pub(super) fn lost(backward: Backward<'a>, hold: &Bits, goal: &'a Bits) -> Result<Bits> {
+        let Backward { graph, meter, .. } = backward;
         let mut search = Self {
             backward,
             goal,
@@ -62,7 +61,7 @@ impl<'a> AlmostSure<'a> {
         debug_assert!(
             (graph.states()).all(|s| search.has_path(s) != search.lost.contains(s.index()))
         );
-        complement(&search.lost, graph.state_count(), meter)
+        Ok(search.lost)
     }
 
     fn has_path(&self, state: StateId) -> bool {
@@ -112,8 +111,7 @@ impl<'a> AlmostSure<'a> {
 
     /// Finds a safe step to a state with a path, and then paths for all that can get here.
     fn find_path(&mut self, state: StateId) -> Result<()> {
-        let graph = self.backward.graph;
-        let meter = self.backward.meter;
+        let Backward { graph, meter, .. } = self.backward;
         meter.tick(1)?;
         if self.has_path(state) || self.lost.contains(state.index()) {
             return Ok(());

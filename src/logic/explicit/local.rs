@@ -8,8 +8,9 @@ use std::cell::{Cell, RefCell};
 
 use super::{ModelSpace, Set};
 use crate::base::policy::{Prospect, Share};
-use crate::base::{Bits, Buffer, Interner, Portfolio, Result, Turn};
+use crate::base::{Bits, Buffer, Map, Portfolio, Result, Turn};
 use crate::logic::evaluator::Evaluator;
+use crate::logic::ltl::junction;
 use crate::logic::reading::Reading;
 use crate::logic::space::Ways;
 use crate::logic::{Term, TermId, Terms};
@@ -63,9 +64,7 @@ struct Local<'a> {
     sets: Buffer<Option<Set>>,
     /// Per set of actions, what it admits.
     admitted: Buffer<Option<Box<Ways>>>,
-    /// The questions that are decided, and those of them that hold.
-    decided: Interner<Question>,
-    holding: Bits,
+    decided: Map<Question, bool>,
     /// Each with how many questions it may ask next. That doubles, so that a wide state is seldom
     /// gone through.
     stack: Buffer<(Question, usize)>,
@@ -103,8 +102,7 @@ impl<'a> Local<'a> {
             root,
             sets: meter.collect((0..=root.0).map(|id| evaluator.known(TermId(id)).cloned()))?,
             admitted,
-            decided: Interner::new(meter.account()),
-            holding: Bits::new(meter.account()),
+            decided: Map::new(meter.account()),
             stack: meter.collect(initial.map(|&state| ((root, state), 1)))?,
         })
     }
@@ -133,10 +131,7 @@ impl<'a> Local<'a> {
             self.stack.pop();
             let mut open = open.borrow_mut();
             if let Some(holds) = truth {
-                let (index, _) = self.decided.intern(question, meter)?;
-                if holds {
-                    self.holding.insert(index as usize)?;
-                }
+                self.decided.insert(question, holds, meter)?;
             } else {
                 self.stack.push((question, 2 * open.len()))?;
                 self.stack.extend(open.iter().rev().copied())?;
@@ -150,11 +145,10 @@ impl<'a> Local<'a> {
     }
 
     fn known(&self, question @ (term, state): Question) -> Option<bool> {
-        if let Some(states) = &self.sets[term.index()] {
-            return Some(states.contains(state.index()));
+        match &self.sets[term.index()] {
+            Some(states) => Some(states.contains(state.index())),
+            None => self.decided.get(question),
         }
-        let index = self.decided.find(question)?;
-        Some(self.holding.contains(index as usize))
     }
 
     /// The truth of a term in a state, as far as `holds` gives that of its operands.
@@ -172,11 +166,10 @@ impl<'a> Local<'a> {
             Term::Next(quantifier) => {
                 let quantifier = self.reading.quantifier(quantifier);
                 let is_good = |way| among(!quantifier.resolver.needs_all(), operands[0], way);
-                let every = Ways::every(self.reading.loops);
-                let mut ways = every.successors(graph, &state).peekable();
-                match ways.peek() {
-                    Some(_) => junction(quantifier.some_strategy, ways.map(is_good)),
-                    None => Some(false),
+                let ways = Ways::EVERY.successors(graph, &state);
+                match self.reading.loops || graph.choices(state).len() > 0 {
+                    true => junction(quantifier.some_strategy, ways.map(is_good)),
+                    false => Some(false),
                 }
             }
             Term::Step => {
@@ -192,16 +185,4 @@ impl<'a> Local<'a> {
             }
         }
     }
-}
-
-/// The disjunction, or else the conjunction, of truths of which some may be unknown.
-fn junction(or: bool, truths: impl Iterator<Item = Option<bool>>) -> Option<bool> {
-    let mut result = Some(!or);
-    for truth in truths {
-        if truth == Some(or) {
-            return truth;
-        }
-        result = result.and(truth);
-    }
-    result
 }

@@ -3,7 +3,6 @@
 use std::rc::Rc;
 use std::slice;
 
-use super::sets::combine;
 use super::{Explicit, Precedent, Set};
 use crate::base::{Buffer, Result};
 use crate::logic::space::Ways;
@@ -77,7 +76,7 @@ impl<Of: AsRef<Graph>> Explicit<'_, Of> {
         let mut affected = self.meter.buffer();
         for (old, new) in old.iter().zip(new) {
             let len = old.words().len().max(new.words().len());
-            let changed = combine(old, new, len, self.meter, |old, new| old ^ new)?;
+            let changed = self.combine(old, new, len, |old, new| old ^ new)?;
             let changed = changed.iter().map(|state| StateId(state as u32));
             affected.extend(changed.take(few + 1))?;
             if affected.len() > few {

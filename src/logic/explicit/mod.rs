@@ -6,7 +6,6 @@ mod local;
 mod lookahead;
 mod model;
 mod product;
-mod sets;
 
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
@@ -17,10 +16,11 @@ use crate::base::{Bits, Buffer, Lists, Meter, NONE, Result};
 use crate::model::graph::{Backward, Coalition, Reverse};
 use crate::model::{Graph, StateId};
 use almost_sure::AlmostSure;
-use sets::{Set, combine, complement};
 
 pub(super) use local::decide_initial_states;
 pub(super) use model::ModelSpace;
+
+type Set = Rc<Bits>;
 
 /// The arena of something that has a graph: a model or a product.
 pub(super) struct Explicit<'a, Of> {
@@ -55,16 +55,9 @@ impl<'a, Of: AsRef<Graph>> Explicit<'a, Of> {
     }
 
     fn backward(&self) -> Result<Backward<'_>> {
-        let reverse = match self.reverse.get() {
-            Some(known) => known,
-            None => {
-                let reverse = self.graph().reverse(self.meter)?;
-                self.reverse.get_or_init(|| reverse)
-            }
-        };
         Ok(Backward {
             graph: self.graph(),
-            reverse,
+            reverse: cached(&self.reverse, || self.graph().reverse(self.meter))?,
             meter: self.meter,
         })
     }
@@ -92,11 +85,32 @@ impl<'a, Of: AsRef<Graph>> Explicit<'a, Of> {
         sets: [&Bits; 2],
         found: impl FnMut(StateId, u32),
     ) -> Result<Set> {
-        let limits = [by.safe.as_deref(), by.rivals.as_deref()];
-        (self
-            .backward()?
-            .attractor(by.coalition, sets, limits, steps, found))
-        .map(Rc::new)
+        let (backward, limits) = (self.backward()?, [by.safe.as_deref(), by.rivals.as_deref()]);
+        (backward.attractor(by.coalition, sets, limits, steps, found)).map(Rc::new)
+    }
+
+    /// Combines two sets word by word, as far as the first `len` words.
+    fn combine(
+        &self,
+        a: &Bits,
+        b: &Bits,
+        len: usize,
+        word: impl Fn(u64, u64) -> u64,
+    ) -> Result<Bits> {
+        let mut words = self.meter.copy(&a.words()[..len.min(a.words().len())])?;
+        words.resize(len, 0)?;
+        let (both, rest) = words.split_at_mut(len.min(b.words().len()));
+        (both.iter_mut().zip(b.words())).for_each(|(a, &b)| *a = word(*a, b));
+        rest.iter_mut().for_each(|a| *a = word(*a, 0));
+        self.meter.tick(1 + len / 4)?;
+        Ok(Bits::from_words(words))
+    }
+}
+
+fn cached<T>(cell: &OnceCell<T>, find: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match cell.get() {
+        Some(known) => Ok(known),
+        None => find().map(|found| cell.get_or_init(|| found)),
     }
 }
 
@@ -116,37 +130,32 @@ impl<Of: AsRef<Graph>> Arena for Explicit<'_, Of> {
     }
 
     fn complement(&self, set: &Set) -> Result<Set> {
-        complement(set, self.graph().state_count(), self.meter).map(Rc::new)
+        let states = self.graph().state_count();
+        let mut rest = self.combine(set, set, states.div_ceil(64), |word, _| !word)?;
+        (states..states.next_multiple_of(64)).for_each(|beyond| rest.remove(beyond));
+        Ok(Rc::new(rest))
     }
 
     fn union(&self, a: &Set, b: &Set) -> Result<Set> {
         let len = a.words().len().max(b.words().len());
-        combine(a, b, len, self.meter, |a, b| a | b).map(Rc::new)
+        self.combine(a, b, len, |a, b| a | b).map(Rc::new)
     }
 
     fn intersection(&self, a: &Set, b: &Set) -> Result<Set> {
         let len = a.words().len().min(b.words().len());
-        combine(a, b, len, self.meter, |a, b| a & b).map(Rc::new)
+        self.combine(a, b, len, |a, b| a & b).map(Rc::new)
     }
 
     fn difference(&self, a: &Set, b: &Set) -> Result<Set> {
-        combine(a, b, a.words().len(), self.meter, |a, b| a & !b).map(Rc::new)
+        (self.combine(a, b, a.words().len(), |a, b| a & !b)).map(Rc::new)
     }
 
     fn is_empty(&self, set: &Set) -> bool {
         set.words().iter().all(|&word| word == 0)
     }
 
-    fn equal(&self, a: &Set, b: &Set) -> bool {
-        let a = a.words();
-        let b = b.words();
-        let common = a.len().min(b.len());
-        let mut rest = a[common..].iter().chain(&b[common..]);
-        a[..common] == b[..common] && rest.all(|&word| word == 0)
-    }
-
     fn having_choice(&self, among: &Set, all: Option<&Set>, some: Option<&Set>) -> Result<Set> {
-        let found = self.look_ahead(Ways::every(true), all, some.cloned().as_slice())?;
+        let found = self.look_ahead(Ways::EVERY, all, some.cloned().as_slice())?;
         self.intersection(among, &found)
     }
 
@@ -158,11 +167,10 @@ impl<Of: AsRef<Graph>> Arena for Explicit<'_, Of> {
         Ok(set.iter().next().map(|state| StateId(state as u32)))
     }
 
-    fn choices(&self, state: StateId, out: &mut Lists<StateId>) -> Result<()> {
-        match self.graph().choices(state) {
-            choices if choices.len() == 0 => out.push(&[state]),
-            mut choices => choices.try_for_each(|choice| out.push(self.graph().successors(choice))),
-        }
+    fn choices(&self, state: StateId) -> Result<Lists<StateId>> {
+        let mut all = Lists::new(self.meter.account())?;
+        (Ways::EVERY.successors(self.graph(), &state)).try_for_each(|way| all.push(way))?;
+        Ok(all)
     }
 
     fn attractor_within(&self, steps: u32, by: &Party<Set>, hold: &Set, goal: &Set) -> Result<Set> {
@@ -173,7 +181,7 @@ impl<Of: AsRef<Graph>> Arena for Explicit<'_, Of> {
     }
 
     fn almost_sure(&self, hold: &Set, goal: &Set) -> Result<Set> {
-        AlmostSure::solve(self.backward()?, hold, goal).map(Rc::new)
+        self.complement(&Rc::new(AlmostSure::lost(self.backward()?, hold, goal)?))
     }
 
     fn recurrent(&self, coalition: Coalition, within: &Set, pairs: &[Pair<Set>]) -> Result<Set> {
@@ -182,12 +190,8 @@ impl<Of: AsRef<Graph>> Arena for Explicit<'_, Of> {
 
     fn distances(&self, search: Search<Set>) -> Result<impl Distances<Set>> {
         let mut rounds = self.meter.filled(self.graph().state_count(), NONE)?;
-        self.rounds(
-            UNBOUNDED,
-            &search.by,
-            [&search.hold, &search.goal],
-            |state, round| rounds[state.index()] = round,
-        )?;
+        let found = |state: StateId, round| rounds[state.index()] = round;
+        self.rounds(UNBOUNDED, &search.by, [&search.hold, &search.goal], found)?;
         Ok(Rounds(rounds))
     }
 }

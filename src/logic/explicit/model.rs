@@ -3,9 +3,8 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use super::{Explicit, Set, product};
+use super::{Explicit, Set, cached, product};
 use crate::base::{Bits, Buffer, Count, Meter, Result};
-use crate::logic::TermId;
 use crate::logic::ltl::Automaton;
 use crate::logic::space::{Paired, Product, StateSpace, Ways};
 use crate::model::{Graph, Model, PlayerId, StateId, integer_value, valuation};
@@ -15,7 +14,7 @@ pub(in crate::logic) type ModelSpace<'a> = Explicit<'a, Labelled<'a>>;
 pub(in crate::logic) struct Labelled<'a> {
     pub(super) model: &'a Model,
     reachable: OnceCell<Set>,
-    deadlocks: Set,
+    deadlocks: OnceCell<Set>,
 }
 
 impl AsRef<Graph> for Labelled<'_> {
@@ -25,21 +24,13 @@ impl AsRef<Graph> for Labelled<'_> {
 }
 
 impl<'a> ModelSpace<'a> {
-    pub(in crate::logic) fn new(model: &'a Model, meter: &'a Meter) -> Result<Self> {
-        let (graph, reachable) = (model.graph(), OnceCell::new());
-        meter.tick(graph.state_count())?;
-        let stuck = graph
-            .states()
-            .filter(|&state| graph.choice_range(state).is_empty());
-        let deadlocks = Rc::new(Bits::of(stuck.map(StateId::index), meter)?);
-        Ok(Self::with(
-            Labelled {
-                model,
-                reachable,
-                deadlocks,
-            },
-            meter,
-        ))
+    pub(in crate::logic) fn new(model: &'a Model, meter: &'a Meter) -> Self {
+        let labelled = Labelled {
+            model,
+            reachable: OnceCell::new(),
+            deadlocks: OnceCell::new(),
+        };
+        Self::with(labelled, meter)
     }
 }
 
@@ -50,7 +41,8 @@ impl<'m> StateSpace for ModelSpace<'m> {
     }
 
     fn deadlocks(&self) -> Result<Set> {
-        Ok(self.of.deadlocks.clone())
+        let find = || self.filter(|state| Ok(self.graph().choice_range(state).is_empty()));
+        cached(&self.of.deadlocks, find).cloned()
     }
 
     fn owned_by(&self, players: &[PlayerId]) -> Result<Set> {
@@ -115,25 +107,25 @@ impl<'m> StateSpace for ModelSpace<'m> {
     }
 
     fn reachable(&self) -> Result<Set> {
-        if let Some(known) = self.of.reachable.get() {
-            return Ok(known.clone());
-        }
-        let mut found = Bits::with_room(self.graph().state_count(), self.meter)?;
-        let mut open = self.meter.copy(self.of.model.initial_states())?;
-        while let Some(state) = open.pop() {
-            if found.insert(state.index())? {
-                let successors = self.graph().all_successors(state).iter().copied();
-                self.meter.tick(1 + successors.len())?;
-                open.extend(successors.filter(|next| !found.contains(next.index())))?;
+        let find = || {
+            let mut found = Bits::with_room(self.graph().state_count(), self.meter)?;
+            let mut open = self.meter.copy(self.of.model.initial_states())?;
+            while let Some(state) = open.pop() {
+                if found.insert(state.index())? {
+                    let successors = self.graph().all_successors(state).iter().copied();
+                    self.meter.tick(1 + successors.len())?;
+                    open.extend(successors.filter(|next| !found.contains(next.index())))?;
+                }
             }
-        }
-        Ok(self.of.reachable.get_or_init(|| Rc::new(found)).clone())
+            Ok(Rc::new(found))
+        };
+        cached(&self.of.reachable, find).cloned()
     }
 
     fn product<'a>(
         &'a self,
         automaton: &mut Automaton,
-        atoms: &[(TermId, Set)],
+        atoms: &[(u32, Set)],
         from: &Set,
     ) -> Result<Product<impl Paired<Set> + use<'a, 'm>>> {
         product::product(self.graph(), automaton, atoms, from, self.meter)

@@ -3,16 +3,15 @@
 use std::rc::Rc;
 
 use super::{Explicit, Set};
-use crate::base::{Bits, Error, Meter, NONE, Result, RowInterner};
-use crate::logic::TermId;
+use crate::base::{Bits, Error, Interner, Meter, NONE, Result};
 use crate::logic::ltl::{Automaton, Target};
-use crate::logic::space::{Paired, Product};
+use crate::logic::space::{Paired, Product, Ways};
 use crate::model::{ActionId, Graph, StateId};
 
 pub(in crate::logic) struct Pairs {
     graph: Graph,
     /// Per state, that of the model and that of the automaton.
-    pairs: RowInterner<u32>,
+    pairs: Interner<(StateId, u32)>,
 }
 
 impl AsRef<Graph> for Pairs {
@@ -24,27 +23,25 @@ impl AsRef<Graph> for Pairs {
 pub(super) fn product<'a>(
     base: &Graph,
     automaton: &mut Automaton,
-    atoms: &[(TermId, Set)],
+    atoms: &[(u32, Set)],
     from: &Bits,
     meter: &'a Meter,
 ) -> Result<Product<Explicit<'a, Pairs>>> {
-    let mut pairs = RowInterner::new(2, meter.account());
+    let mut pairs = Interner::new(meter.account());
     for state in from.iter() {
         meter.tick(4)?;
-        pairs.intern(&[state as u32, 0], meter)?;
+        pairs.intern((StateId(state as u32), 0), meter)?;
     }
     let empty = || Bits::new(meter.account());
     let mut graph = Graph::new(meter.account())?;
-    let mut accepted = empty();
-    let mut open = empty();
-    let mut colours = meter.collect((0..automaton.colour_count).map(|_| empty()))?;
+    let (mut accepted, mut open) = (empty(), empty());
+    let mut colours = meter.collect((0..automaton.colour_count()).map(|_| empty()))?;
     let mut letters = meter.filled(base.state_count(), NONE)?;
     let mut holding = meter.buffer();
     let mut successors = meter.buffer();
     while graph.state_count() < pairs.len() {
         let pair = graph.state_count();
-        let state = StateId(pairs.get(pair as u32)[0]);
-        let before = pairs.get(pair as u32)[1];
+        let (state, before) = pairs[pair];
         meter.tick(atoms.len() + 8 * base.all_successors(state).len())?;
         if letters[state.index()] == NONE {
             holding.clear();
@@ -60,12 +57,10 @@ pub(super) fn product<'a>(
                 for &colour in shown {
                     colours[colour as usize].insert(pair)?;
                 }
-                let idle = base.choice_range(state).is_empty().then_some([state]);
-                let choices = base.choices(state).map(|choice| base.successors(choice));
-                for choice in choices.chain(idle.as_ref().map(|idle| &idle[..])) {
+                for choice in Ways::EVERY.successors(base, &state) {
                     successors.clear();
-                    for next in choice {
-                        successors.push(StateId(pairs.intern(&[next.0, after], meter)?.0))?;
+                    for &next in choice {
+                        successors.push(StateId(pairs.intern((next, after), meter)?.0))?;
                     }
                     graph.push_choice(ActionId::UNNAMED, &successors)?;
                 }
@@ -92,12 +87,11 @@ impl Paired<Set> for Explicit<'_, Pairs> {
     }
 
     fn enter(&self, state: StateId) -> Result<StateId> {
-        let pair = self.of.pairs.find(&[state.0, 0]).map(StateId);
+        let pair = self.of.pairs.find((state, 0)).map(StateId);
         pair.ok_or_else(|| Error::internal("a product lacks a state that it starts from"))
     }
 
     fn split(&self, pair: StateId) -> (StateId, u32) {
-        let row = self.of.pairs.get(pair.0);
-        (StateId(row[0]), row[1])
+        self.of.pairs[pair.index()]
     }
 }

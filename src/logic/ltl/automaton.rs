@@ -1,10 +1,9 @@
 //! A deterministic automaton that is built as far as it is run.
 
-use super::breakpoint::{self, Breakpoints, Letter};
+use super::breakpoint::{self, Breakpoints, State};
 use super::normal_form::normalize;
-use super::{Acceptance, Condition, Hoa, Node, Path, Paths};
-use crate::base::{Bits, Buffer, ListInterner, Meter, NONE, Result, RowInterner};
-use crate::logic::TermId;
+use super::{Class, Hoa, Node, Operator, Path, Paths, UNBOUNDED};
+use crate::base::{Bits, Buffer, Interner, ListInterner, Map, Meter, NONE, Result};
 
 /// Where an edge leads.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -18,54 +17,47 @@ pub(crate) enum Target {
 pub(crate) struct Automaton<'a> {
     source: Source<'a>,
     meter: &'a Meter,
-    pub(crate) acceptance: Acceptance,
-    pub(crate) colour_count: usize,
-    letters: ListInterner<TermId>,
-    states: ListInterner<u32>,
-    /// The pairs of a state and a letter that were asked for; for each, its target and colours.
-    asked: RowInterner<u32>,
-    edges: Buffer<(Target, u32)>,
+    /// The store of its acceptance condition, and the parts of that.
+    pub(crate) conditions: Paths,
+    parts: Buffer<Path>,
+    pub(crate) acceptance: Path,
+    letters: ListInterner<u32>,
+    states: ListInterner<State>,
+    /// Per state and letter that were asked for, the target and the colours.
+    edges: Map<(u32, u32), (Target, u32)>,
     colours: ListInterner<u32>,
 }
 
 enum Source<'a> {
     /// The product of the breakpoint automata of formulas. Each has a colour for its breakpoints.
     Formulas(Box<Breakpoints<'a>>, Buffer<Path>),
-    /// An automaton, the atom for each of its propositions, and whether it is complemented.
-    Given(&'a Hoa, &'a [TermId], bool),
+    /// With whether it is complemented. Its atoms are the numbers of its propositions.
+    Given(&'a Hoa, bool),
 }
 
 impl<'a> Automaton<'a> {
     pub(crate) fn of_formula(among: &Paths, formula: Path, meter: &'a Meter) -> Result<Self> {
-        let mut paths = Paths::new(meter)?;
+        let (mut paths, mut conditions) = (Paths::new(meter)?, Paths::new(meter)?);
         let formula = paths.import(among, formula, |atom, _| atom, meter)?;
-        let (acceptance, parts) = decompose(&mut paths, formula, meter)?;
+        let (acceptance, formulas) = decompose(&mut paths, formula, &mut conditions, meter)?;
         let mut breakpoints = Box::new(Breakpoints::new(paths, meter)?);
-        let mut initial = meter.buffer();
-        for &part in parts.iter() {
-            initial.extend(breakpoints.initial(part)?)?;
-        }
-        let colours = parts.len();
-        let source = Source::Formulas(breakpoints, parts);
-        Self::new(source, acceptance, colours, &initial, meter)
+        let initial = meter.try_collect(formulas.iter().map(|&it| breakpoints.initial(it)))?;
+        let source = Source::Formulas(breakpoints, formulas);
+        Self::new(source, conditions, acceptance, &initial, meter)
     }
 
-    pub(crate) fn given(
-        hoa: &'a Hoa,
-        atoms: &'a [TermId],
-        negated: bool,
-        meter: &'a Meter,
-    ) -> Result<Self> {
-        let acceptance = hoa.acceptance.negated_if(negated, meter)?;
-        let source = Source::Given(hoa, atoms, negated);
-        Self::new(source, acceptance, hoa.colours.len(), &[hoa.start], meter)
+    pub(crate) fn given(hoa: &'a Hoa, negated: bool, meter: &'a Meter) -> Result<Self> {
+        let (mut conditions, root) = (Paths::new(meter)?, hoa.acceptance.negated_if(negated));
+        let acceptance = conditions.import(&hoa.formulas, root, |colour, _| colour, meter)?;
+        let source = Source::Given(hoa, negated);
+        Self::new(source, conditions, acceptance, &[[hoa.start; 2]], meter)
     }
 
     fn new(
         source: Source<'a>,
-        acceptance: Acceptance,
-        colour_count: usize,
-        initial: &[u32],
+        conditions: Paths,
+        acceptance: Path,
+        initial: &[State],
         meter: &'a Meter,
     ) -> Result<Self> {
         let mut states = ListInterner::new(meter.account())?;
@@ -73,12 +65,12 @@ impl<'a> Automaton<'a> {
         Ok(Self {
             source,
             meter,
+            parts: conditions.parts(&[acceptance], meter)?,
+            conditions,
             acceptance,
-            colour_count,
             letters: ListInterner::new(meter.account())?,
             states,
-            asked: RowInterner::new(2, meter.account()),
-            edges: meter.buffer(),
+            edges: Map::new(meter.account()),
             colours: ListInterner::new(meter.account())?,
         })
     }
@@ -88,163 +80,139 @@ impl<'a> Automaton<'a> {
         self.states.len()
     }
 
+    pub(crate) fn colour_count(&self) -> usize {
+        match &self.source {
+            Source::Formulas(_, formulas) => formulas.len(),
+            Source::Given(hoa, _) => hoa.colours.len(),
+        }
+    }
+
     /// The number of the letter in which just these atoms hold. They ascend.
-    pub(crate) fn letter(&mut self, atoms: &[TermId]) -> Result<u32> {
+    pub(crate) fn letter(&mut self, atoms: &[u32]) -> Result<u32> {
         Ok(self.letters.intern(atoms, self.meter)?.0)
     }
 
     /// The target and the colours of an edge.
     pub(crate) fn edge(&mut self, state: u32, letter: u32) -> Result<(Target, &[u32])> {
-        let meter = self.meter;
-        meter.tick(4)?;
-        let (index, new) = self.asked.intern(&[state, letter], meter)?;
-        if new {
-            let mut next = meter.copy(self.states.get(state))?;
-            let mut colours = meter.buffer();
-            let letter = (letter, self.letters.get(letter));
-            let settled =
-                (self.source).read(letter, &mut next, &mut colours, &self.acceptance, meter)?;
-            let target = match settled {
-                Some(accepted) => Target::Settled(accepted),
-                None => Target::State(self.states.intern(&next, meter)?.0),
-            };
-            (self.edges).push((target, self.colours.intern(&colours, meter)?.0))?;
-        }
-        let (target, colours) = self.edges[index as usize];
+        self.meter.tick(4)?;
+        let (target, colours) = match self.edges.get((state, letter)) {
+            Some(known) => known,
+            None => self.add_edge(state, letter)?,
+        };
         Ok((target, self.colours.get(colours)))
     }
-}
 
-impl Source<'_> {
-    /// Moves a state on, and gives the verdict if the letter settles it.
-    fn read(
-        &mut self,
-        letter: Letter,
-        state: &mut [u32],
-        colours: &mut Buffer<u32>,
-        acceptance: &Acceptance,
-        meter: &Meter,
-    ) -> Result<Option<bool>> {
-        match self {
-            Self::Given(hoa, atoms, negated) => {
-                let holds = |index: u32| letter.1.binary_search(&atoms[index as usize]).is_ok();
-                let next = hoa.next(state[0], holds, colours, meter)?;
-                state[0] = next.unwrap_or(NONE);
-                Ok(next.is_none().then_some(*negated))
+    fn add_edge(&mut self, state: u32, letter: u32) -> Result<(Target, u32)> {
+        let (meter, atoms) = (self.meter, self.letters.get(letter));
+        let (mut next, mut colours) = (meter.copy(self.states.get(state))?, meter.buffer());
+        let verdict = match &mut self.source {
+            Source::Given(hoa, negated) => {
+                let target = hoa.next(next[0][0], atoms, &mut colours, meter)?;
+                next[0] = [target.unwrap_or(NONE); 2];
+                target.is_none().then_some(*negated)
             }
-            Self::Formulas(breakpoints, parts) => {
-                let (states, _) = state.as_chunks_mut::<2>();
-                for (colour, (state, &part)) in (0..).zip(states.iter_mut().zip(parts.iter())) {
-                    let (next, breaks) = breakpoints.next(part, *state, letter)?;
-                    *state = next;
+            Source::Formulas(breakpoints, formulas) => {
+                for (colour, (state, &formula)) in (0..).zip(next.iter_mut().zip(formulas.iter())) {
+                    let breaks = breakpoints.advance(formula, state, (letter, atoms))?;
                     colours.extend(breaks.then_some(colour))?;
                 }
-                drop_irrelevant(states, acceptance, meter)
+                self.drop_irrelevant(&mut next)?
+            }
+        };
+        let target = match verdict {
+            Some(accepted) => Target::Settled(accepted),
+            None => Target::State(self.states.intern(&next, meter)?.0),
+        };
+        let edge = (target, self.colours.intern(&colours, meter)?.0);
+        self.edges.insert((state, letter), edge, meter)?;
+        Ok(edge)
+    }
+
+    /// Gives up the automata that the verdict no longer depends on, and gives it if none is left.
+    fn drop_irrelevant(&self, states: &mut [State]) -> Result<Option<bool>> {
+        let breaks_for_ever = |colour: u32| match states[colour as usize][0] {
+            breakpoint::FALSE => Some(true),
+            breakpoint::TRUE => Some(false),
+            _ => None,
+        };
+        let truths = (self.conditions).truths(&self.parts, breaks_for_ever, self.meter)?;
+        let [mut parts, mut colours] = [(); 2].map(|()| Bits::new(self.meter.account()));
+        parts.insert(self.acceptance.index())?;
+        for &part in self.parts.iter().rev() {
+            match self.conditions.get(part) {
+                _ if !parts.contains(part.index()) || truths[part].is_some() => {}
+                Node::Binary(_, [a, b]) => _ = (parts.insert(a.index())?, parts.insert(b.index())?),
+                Node::Atom(colour, _) => _ = colours.insert(colour as usize)?,
+                _ => {}
             }
         }
+        for (colour, state) in states.iter_mut().enumerate() {
+            if state[0] != breakpoint::TRUE && !colours.contains(colour) {
+                *state = [breakpoint::FALSE; 2];
+            }
+        }
+        Ok(truths[self.acceptance])
     }
 }
 
-/// Gives up the automata that the verdict no longer depends on, and gives it if none is left.
-fn drop_irrelevant(
-    states: &mut [breakpoint::State],
-    acceptance: &Acceptance,
+/// The formula as a condition on formulas in Σ₂. The `i`th holds if colour `i` comes finitely often.
+fn decompose(
+    paths: &mut Paths,
+    root: Path,
+    conditions: &mut Paths,
     meter: &Meter,
-) -> Result<Option<bool>> {
-    let breaks_for_ever = |colour: u32| match states[colour as usize][0] {
-        breakpoint::FALSE => Some(true),
-        breakpoint::TRUE => Some(false),
-        _ => None,
-    };
-    let values = acceptance.values(breaks_for_ever, meter)?;
-    let mut parts = Bits::new(meter.account());
-    let mut colours = Bits::new(meter.account());
-    parts.insert(acceptance.root() as usize)?;
-    for (index, &part) in acceptance.parts.iter().enumerate().rev() {
-        match part {
-            _ if !parts.contains(index) || values[index].is_some() => {}
-            Condition::And(a, b) | Condition::Or(a, b) => {
-                parts.insert(a as usize)?;
-                parts.insert(b as usize)?;
-            }
-            Condition::Inf(colour) | Condition::Fin(colour) => {
-                colours.insert(colour as usize)?;
-            }
-            Condition::Constant(_) => {}
-        }
-    }
-    for (colour, state) in states.iter_mut().enumerate() {
-        if state[0] != breakpoint::TRUE && !colours.contains(colour) {
-            *state = [breakpoint::FALSE; 2];
-        }
-    }
-    Ok(values[acceptance.root() as usize])
-}
-
-/// The formula as a condition on formulas in Σ₂: `Fin(i)` says that the `i`th holds.
-fn decompose(paths: &mut Paths, root: Path, meter: &Meter) -> Result<(Acceptance, Buffer<Path>)> {
-    let mut acceptance = Acceptance::new(meter);
-    let mut parts = RowInterner::new(1, meter.account());
-    // Per formula, its part of the condition.
-    let mut done = meter.buffer::<u32>();
+) -> Result<(Path, Buffer<Path>)> {
+    let mut formulas = Interner::new(meter.account());
+    // Per formula, its condition.
+    let mut done = Map::new(meter.account());
     // A formula, and the form in which it is converted.
     let mut stack = meter.copy(&[(root, root)])?;
     while let Some((formula, form)) = stack.pop() {
         meter.tick(8)?;
-        let known = |path: Path| done.get(path.index()).copied().filter(|&part| part != NONE);
-        if known(formula).is_some() {
-            continue;
-        }
-        let classes = paths.classes(form);
         let condition = match paths.get(form) {
-            Node::Constant(value) => Condition::Constant(value),
-            Node::Junction { or, left, right } if !classes.is_propositional() => {
-                match (known(left), known(right)) {
-                    (Some(a), Some(b)) if or => Condition::Or(a, b),
-                    (Some(a), Some(b)) => Condition::And(a, b),
-                    _ => {
-                        stack.extend([(formula, form), (left, left), (right, right)])?;
-                        continue;
-                    }
-                }
+            _ if done.get(formula).is_some() => continue,
+            Node::Constant(_) => form,
+            Node::Binary(operator @ (Operator::And | Operator::Or), [a, b])
+                if !paths.is(form, Class::PROPOSITIONAL) =>
+            {
+                let (Some(a), Some(b)) = (done.get(a), done.get(b)) else {
+                    stack.extend([(formula, form), (a, a), (b, b)])?;
+                    continue;
+                };
+                conditions.apply(operator, [a, b], meter)?
+            }
+            _ if let Some(simpler) = simplify(paths, form, meter)? => {
+                stack.push((formula, simpler))?;
+                continue;
             }
             _ => {
-                if let Some(simpler) = simplify(paths, form, meter)? {
-                    stack.push((formula, simpler))?;
-                    continue;
-                }
                 // What can only fail is watched for failure, and what can only succeed for success.
-                let negated = !classes.is_pi_1() && paths.classes(!form).is_sigma_2();
-                match parts.intern(&[form.negated_if(negated)], meter)?.0 {
-                    colour if negated => Condition::Inf(colour),
-                    colour => Condition::Fin(colour),
-                }
+                let negated = !paths.is(form, Class::PI_1) && paths.is(form, Class::PI_2);
+                let (colour, _) = formulas.intern(form.negated_if(negated), meter)?;
+                conditions.atom(colour, meter)?.negated_if(!negated)
             }
         };
-        *done.cover(formula.index(), NONE)? = acceptance.add(condition)?;
+        done.insert(formula, condition, meter)?;
     }
-    debug_assert_eq!(done[root.index()], acceptance.root());
-    let parts = (0..parts.len() as u32).map(|colour| parts.get(colour)[0]);
-    Ok((acceptance, meter.collect(parts)?))
+    Ok((
+        done.get(root).expect("it is done last"),
+        formulas.into_items(),
+    ))
 }
 
 /// A Boolean combination of simpler formulas, unless this one is to have an automaton of its own.
 fn simplify(paths: &mut Paths, formula: Path, meter: &Meter) -> Result<Option<Path>> {
-    let negated = matches!(paths.get(formula), Node::Until { release: true, .. });
-    if let Some(goal) = paths.eventuality(formula.negated_if(negated))
-        && let Node::Junction {
-            or: true,
-            left,
-            right,
-        } = paths.get(goal)
-        && !paths.classes(goal).is_propositional()
+    let negated = matches!(paths.get(formula), Node::Binary(Operator::Release(_), _));
+    if let Node::Binary(Operator::Until(UNBOUNDED), [Path::TRUE, goal]) =
+        paths.get(formula.negated_if(negated))
+        && let Node::Binary(Operator::Or, cases) = paths.get(goal)
+        && !paths.is(goal, Class::PROPOSITIONAL)
     {
-        let left = paths.finally(left, meter)?;
-        let right = paths.finally(right, meter)?;
-        return Ok(Some(paths.or(left, right, meter)?.negated_if(negated)));
+        let [a, b] = cases.map(|case| paths.until(Path::TRUE, case, meter));
+        return Ok(Some(paths.or(a?, b?, meter)?.negated_if(negated)));
     }
-    match paths.classes(formula).is_sigma_2() || paths.classes(!formula).is_sigma_2() {
-        true => Ok(None),
-        false => normalize(paths, formula, meter).map(Some),
-    }
+    let is_simple = paths.is(formula, Class::SIGMA_2) || paths.is(formula, Class::PI_2);
+    (!is_simple)
+        .then(|| normalize(paths, formula, meter))
+        .transpose()
 }

@@ -4,9 +4,9 @@
 //! unbounded untils and so can only fail after finitely many steps. When that part fails, a new one
 //! is taken. The formula holds if this happens finitely often.
 
-use super::{Node, Path, Paths, UNBOUNDED};
-use crate::base::{Buffer, ListInterner, Meter, Result, RowInterner};
-use crate::logic::TermId;
+use super::Operator::{self, And, Delay, DualDelay, Or, Release, Until};
+use super::{Class, Node, Path, Paths, UNBOUNDED};
+use crate::base::{Buffer, ListInterner, Map, Meter, Result};
 
 /// A disjunction of conjunctions of formulas, in which nothing is redundant.
 pub(super) type Obligation = u32;
@@ -18,7 +18,7 @@ pub(super) const TRUE: Obligation = 1;
 pub(super) type State = [Obligation; 2];
 
 /// A letter's number, and the atoms that hold in it, ascending.
-pub(super) type Letter<'a> = (u32, &'a [TermId]);
+pub(super) type Letter<'a> = (u32, &'a [u32]);
 
 pub(super) struct Breakpoints<'a> {
     paths: Paths,
@@ -26,26 +26,12 @@ pub(super) struct Breakpoints<'a> {
     conjunctions: ListInterner<Path>,
     obligations: ListInterner<u32>,
     /// What a formula, and what an obligation, leaves after a letter.
-    of_formulas: Memo,
-    of_obligations: Memo,
-}
-
-struct Memo(RowInterner<u32>, Buffer<Obligation>);
-
-impl Memo {
-    fn get(&self, key: u32, letter: Letter) -> Option<Obligation> {
-        (self.0.find(&[key, letter.0])).map(|index| self.1[index as usize])
-    }
-
-    fn set(&mut self, key: u32, letter: Letter, value: Obligation, meter: &Meter) -> Result<()> {
-        self.0.intern(&[key, letter.0], meter)?;
-        self.1.push(value)
-    }
+    of_formulas: Map<(Path, u32), Obligation>,
+    of_obligations: Map<(Obligation, u32), Obligation>,
 }
 
 impl<'a> Breakpoints<'a> {
     pub(super) fn new(paths: Paths, meter: &'a Meter) -> Result<Self> {
-        let memo = || Memo(RowInterner::new(2, meter.account()), meter.buffer());
         let mut conjunctions = ListInterner::new(meter.account())?;
         let mut obligations = ListInterner::new(meter.account())?;
         obligations.intern(&[], meter)?;
@@ -55,40 +41,43 @@ impl<'a> Breakpoints<'a> {
             meter,
             conjunctions,
             obligations,
-            of_formulas: memo(),
-            of_obligations: memo(),
+            of_formulas: Map::new(meter.account()),
+            of_obligations: Map::new(meter.account()),
         })
     }
 
     pub(super) fn initial(&mut self, formula: Path) -> Result<State> {
-        debug_assert!(self.paths.classes(formula).is_sigma_2());
+        debug_assert!(self.paths.is(formula, Class::SIGMA_2));
         let all = self.just(formula)?;
         Ok([all, self.attempt(formula, all)?])
     }
 
-    /// The next state of a formula's automaton, and whether a new attempt begins.
-    pub(super) fn next(
+    /// Moves the state of a formula's automaton on, and tells whether a new attempt begins.
+    pub(super) fn advance(
         &mut self,
         formula: Path,
-        [mut all, attempt]: State,
+        state: &mut State,
         letter: Letter,
-    ) -> Result<(State, bool)> {
+    ) -> Result<bool> {
+        let [mut all, attempt] = *state;
         if self.persistence(formula).is_none() {
             all = self.after(all, letter)?;
         }
-        Ok(match self.after(attempt, letter)? {
-            _ if all == TRUE => ([TRUE; 2], false),
-            _ if all == FALSE => ([FALSE; 2], true),
-            FALSE => ([all, self.attempt(formula, all)?], true),
-            attempt => ([all, attempt], false),
-        })
+        let attempt = self.after(attempt, letter)?;
+        *state = match (all, attempt) {
+            (TRUE | FALSE, _) => [all; 2],
+            (_, FALSE) => [all, self.attempt(formula, all)?],
+            _ => [all, attempt],
+        };
+        Ok(all == FALSE || (all != TRUE && attempt == FALSE))
     }
 
     /// The `G φ` of an `F G φ`. No prefix changes what remains of that.
     fn persistence(&self, formula: Path) -> Option<Path> {
-        let right = self.paths.eventuality(formula)?;
-        let classes = self.paths.classes(right);
-        (classes.is_universal() && classes.is_pi_1()).then_some(right)
+        let Node::Binary(Until(UNBOUNDED), [Path::TRUE, goal]) = self.paths.get(formula) else {
+            return None;
+        };
+        (self.paths.is(goal, Class::UNIVERSAL | Class::PI_1)).then_some(goal)
     }
 
     fn attempt(&mut self, formula: Path, all: Obligation) -> Result<Obligation> {
@@ -96,15 +85,14 @@ impl<'a> Breakpoints<'a> {
             return self.just(lasting);
         }
         let mut kept = self.meter.copy(self.obligations.get(all))?;
-        kept.retain(|&conjunction| {
-            (self.conjunctions.get(conjunction).iter()).all(|&p| self.paths.classes(p).is_pi_1())
-        });
+        let is_pi_1 = |&path: &Path| self.paths.is(path, Class::PI_1);
+        kept.retain(|&conjunction| self.conjunctions.get(conjunction).iter().all(is_pi_1));
         Ok(self.obligations.intern(&kept, self.meter)?.0)
     }
 
     fn after(&mut self, obligation: Obligation, letter: Letter) -> Result<Obligation> {
         self.meter.tick(8)?;
-        if let Some(known) = self.of_obligations.get(obligation, letter) {
+        if let Some(known) = self.of_obligations.get((obligation, letter.0)) {
             return Ok(known);
         }
         let mut any = FALSE;
@@ -116,62 +104,63 @@ impl<'a> Breakpoints<'a> {
             }
             any = self.join(true, any, all)?;
         }
-        (self.of_obligations).set(obligation, letter, any, self.meter)?;
+        (self.of_obligations).insert((obligation, letter.0), any, self.meter)?;
         Ok(any)
     }
 
+    /// By the expansion laws, operands first.
     fn formula_after(&mut self, root: Path, letter: Letter) -> Result<Obligation> {
         let mut stack = self.meter.copy(&[root])?;
-        while let Some(&formula) = stack.last() {
+        while let Some(formula) = stack.pop() {
             self.meter.tick(8)?;
-            if self.of_formulas.get(formula.0, letter).is_some() {
-                stack.pop();
-                continue;
-            }
-            let node = self.paths.get(formula);
-            let now = match node {
-                Node::Delay { meanwhile, .. } => Some([meanwhile; 2]),
-                _ => node.operands(),
-            };
-            let mut operands = [FALSE; 2];
-            let waiting = stack.len();
-            for (value, operand) in operands.iter_mut().zip(now.into_iter().flatten()) {
-                match self.of_formulas.get(operand.0, letter) {
-                    Some(known) => *value = known,
-                    None => stack.push(operand)?,
+            let known = |formula| self.of_formulas.get((formula, letter.0));
+            let rest = match self.paths.get(formula) {
+                _ if known(formula).is_some() => continue,
+                Node::Constant(value) => value.into(),
+                Node::Atom(atom, negated) => {
+                    (letter.1.binary_search(&atom).is_ok() != negated).into()
                 }
-            }
-            if stack.len() == waiting {
-                let rest = self.unfold(formula, operands, letter)?;
-                self.of_formulas.set(formula.0, letter, rest, self.meter)?;
-            }
+                Node::Given(..) => unreachable!("a given automaton is a whole path formula"),
+                Node::Binary(operator, operands @ [a, b]) => {
+                    let b = if let Delay(_) | DualDelay(_) = operator {
+                        a
+                    } else {
+                        b
+                    };
+                    let (Some(a), Some(b)) = (known(a), known(b)) else {
+                        stack.extend([formula, a, b])?;
+                        continue;
+                    };
+                    self.expand(operator, operands, [a, b])?
+                }
+            };
+            (self.of_formulas).insert((formula, letter.0), rest, self.meter)?;
         }
-        Ok(self.of_formulas.get(root.0, letter).unwrap_or(FALSE))
+        Ok(self.of_formulas.get((root, letter.0)).unwrap_or(FALSE))
     }
 
-    /// The expansion laws, given what the letter leaves of the operands.
-    fn unfold(&mut self, formula: Path, [a, b]: State, letter: Letter) -> Result<Obligation> {
-        let node = self.paths.get(formula);
-        let shortened = match node.operands() {
-            Some(operands) => self.paths.changed(node, operands, 1, self.meter)?,
-            None => formula,
+    /// What a letter leaves of a formula, if it leaves `a` and `b` of the operands.
+    fn expand(
+        &mut self,
+        operator: Operator,
+        operands: [Path; 2],
+        [a, b]: State,
+    ) -> Result<Obligation> {
+        let shortened = match operator {
+            And | Or => return self.join(operator == Or, a, b),
+            Until(UNBOUNDED) | Release(UNBOUNDED) => operator,
+            Delay(steps) => Delay(steps - 1),
+            DualDelay(steps) => DualDelay(steps - 1),
+            Until(steps) => Until(steps - 1),
+            Release(steps) => Release(steps - 1),
         };
-        match node {
-            Node::Constant(value) => Ok(value.into()),
-            Node::Atom(term, negated) => {
-                Ok((letter.1.binary_search(&term).is_ok() != negated).into())
-            }
-            Node::Given(..) => unreachable!("a given automaton is a whole path formula"),
-            Node::Junction { or, .. } => self.join(or, a, b),
-            Node::Delay { or, .. } => {
-                let later = self.just(shortened)?;
-                self.join(or, a, later)
-            }
-            Node::Until { release, .. } => {
-                let later = self.just(shortened)?;
-                let waits = self.join(release, a, later)?;
-                self.join(!release, b, waits)
-            }
+        let later = self.paths.apply(shortened, operands, self.meter)?;
+        let later = self.just(later)?;
+        let waits = self.join(matches!(operator, DualDelay(_) | Release(_)), a, later)?;
+        match operator {
+            Until(_) => self.join(true, b, waits),
+            Release(_) => self.join(false, b, waits),
+            _ => Ok(waits),
         }
     }
 
@@ -191,10 +180,8 @@ impl<'a> Breakpoints<'a> {
         if b == decisive || a == neutral {
             return Ok(b);
         }
-        let paths = &self.paths;
-        let meter = self.meter;
-        let a = self.obligations.get(a);
-        let b = self.obligations.get(b);
+        let (paths, meter) = (&self.paths, self.meter);
+        let (a, b) = (self.obligations.get(a), self.obligations.get(b));
         let mut all = meter.buffer();
         if or {
             all.extend(a.iter().chain(b).copied())?;
@@ -204,7 +191,7 @@ impl<'a> Breakpoints<'a> {
                 both.extend_from_slice(self.conjunctions.get(right))?;
                 both.make_set();
                 meter.tick(both.len())?;
-                if both.iter().any(|&path| bounded(paths, path).is_some()) {
+                if both.iter().any(|&path| is_bounded(paths, path)) {
                     both = irredundant(both, |one, other| implies(paths, other, one), meter)?;
                 }
                 all.push(self.conjunctions.intern(&both, meter)?.0)?;
@@ -213,9 +200,9 @@ impl<'a> Breakpoints<'a> {
         let stronger = |one, other| {
             let one = self.conjunctions.get(one);
             let other = self.conjunctions.get(other);
-            (other.iter()).all(|&weak| match bounded(paths, weak) {
-                None => one.binary_search(&weak).is_ok(),
-                Some(_) => one.iter().any(|&strong| implies(paths, strong, weak)),
+            (other.iter()).all(|&weak| match is_bounded(paths, weak) {
+                false => one.binary_search(&weak).is_ok(),
+                true => one.iter().any(|&strong| implies(paths, strong, weak)),
             })
         };
         let all = irredundant(all, stronger, meter)?;
@@ -243,18 +230,18 @@ fn irredundant<T: Copy + Ord>(
 /// Whether the formulas differ in their bounds at most, and the first is no weaker. Without this,
 /// the deadlines that are running would multiply the states.
 fn implies(paths: &Paths, one: Path, other: Path) -> bool {
-    let alike = paths.get(one).operands() == paths.get(other).operands();
-    match (bounded(paths, one), bounded(paths, other)) {
-        (Some((true, steps)), Some((true, fewer))) => alike && steps >= fewer,
-        (Some((false, steps)), Some((false, more))) => alike && steps <= more,
+    let (Node::Binary(one, own), Node::Binary(other, others)) = (paths.get(one), paths.get(other))
+    else {
+        return false;
+    };
+    match (one, other) {
+        (Release(more), Release(fewer)) | (Until(fewer), Until(more)) => {
+            own == others && fewer <= more && more != UNBOUNDED
+        }
         _ => false,
     }
 }
 
-/// Of a bounded until or release: whether it is a release, and its bound.
-fn bounded(paths: &Paths, path: Path) -> Option<(bool, u32)> {
-    match paths.get(path) {
-        Node::Until { release, steps, .. } if steps != UNBOUNDED => Some((release, steps)),
-        _ => None,
-    }
+fn is_bounded(paths: &Paths, path: Path) -> bool {
+    matches!(paths.get(path), Node::Binary(Until(n) | Release(n), _) if n != UNBOUNDED)
 }

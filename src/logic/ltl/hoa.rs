@@ -1,21 +1,10 @@
 //! Deterministic automata in the Hanoi Omega-Automata format, version 1.
 
-use super::{Acceptance, Condition, Node, Path, Paths};
-use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, RowInterner};
+use super::{Path, Paths};
+use crate::base::{Buffer, Error, Interner, ListInterner, Lists, Map, Meter, NONE, Result};
 use crate::language::program::{Offset, Source};
-use crate::logic::TermId;
-use crate::model::Names;
 
 const REPEATED: &str = "the header has this item already";
-
-#[derive(Debug, Clone, Copy)]
-struct Edge {
-    /// `None` if its position spells its letter.
-    label: Option<Path>,
-    target: u32,
-    /// The index of the list of its acceptance sets.
-    sets: u32,
-}
 
 #[derive(Debug)]
 pub(crate) struct Hoa {
@@ -24,15 +13,22 @@ pub(crate) struct Hoa {
     pub(crate) propositions: Buffer<String>,
     /// `NONE` if there is no initial state, and so no run.
     pub(super) start: u32,
-    pub(super) acceptance: Acceptance,
-    /// Per colour: an acceptance set, and 1 if its complement is meant.
-    pub(super) colours: RowInterner<u32>,
-    /// Boolean formulas, whose atoms are the numbers of propositions.
-    labels: Paths,
-    /// The states that are listed, and the edges of each.
-    states: RowInterner<u32>,
-    edges: Lists<Edge>,
-    sets: Lists<u32>,
+    /// The store of the acceptance condition, and of the labels, whose atoms are propositions.
+    pub(super) formulas: Paths,
+    pub(super) acceptance: Path,
+    /// Per colour: an acceptance set, and whether its complement is meant.
+    pub(super) colours: Interner<(u32, bool)>,
+    /// The states that are listed, and the edges of each: a label, and what happens under it.
+    states: Interner<u32>,
+    edges: Lists<(Option<Path>, Effect)>,
+    sets: ListInterner<u32>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Effect {
+    target: u32,
+    /// The index of the list of its acceptance sets.
+    sets: u32,
 }
 
 impl Hoa {
@@ -42,8 +38,7 @@ impl Hoa {
             rest: text,
             token: "",
             meter,
-            aliases: Names::new(meter.account())?,
-            alias_labels: meter.buffer(),
+            aliases: Map::new(meter.account()),
             set_count: None,
             state_count: None,
             proposition_count: None,
@@ -53,12 +48,12 @@ impl Hoa {
                 name: name.into(),
                 propositions: meter.buffer(),
                 start: NONE,
-                acceptance: Acceptance::new(meter),
-                colours: RowInterner::new(2, meter.account()),
-                labels: Paths::new(meter)?,
-                states: RowInterner::new(1, meter.account()),
+                formulas: Paths::new(meter)?,
+                acceptance: Path::FALSE,
+                colours: Interner::new(meter.account()),
+                states: Interner::new(meter.account()),
                 edges: Lists::new(meter.account())?,
-                sets: Lists::new(meter.account())?,
+                sets: ListInterner::new(meter.account())?,
             },
         };
         reader.header()?;
@@ -66,62 +61,43 @@ impl Hoa {
         Ok(reader.hoa)
     }
 
-    /// The successor of a state under a letter, if it has one. Its colours are appended.
+    /// The successor of a state, if it has one under the letter with these propositions, which
+    /// ascend. Its colours are appended.
     pub(super) fn next(
         &self,
         state: u32,
-        holds: impl Fn(u32) -> bool,
+        letter: &[u32],
         colours: &mut Buffer<u32>,
         meter: &Meter,
     ) -> Result<Option<u32>> {
-        let Some(index) = self.states.find(&[state]).map(|index| index as usize) else {
-            return Ok(None);
-        };
-        let edges = self.edges.get(index);
-        let roots = meter.collect(edges.iter().filter_map(|edge| edge.label))?;
-        let parts = self.labels.below(&roots, |_| true, meter)?;
-        let slot = |part| parts.partition_point(|&other| other < part);
-        let mut values = meter.buffer::<bool>();
-        for &part in parts.iter() {
-            meter.tick(2)?;
-            values.push(match self.labels.get(part) {
-                Node::Atom(proposition, negated) => holds(proposition.0) != negated,
-                Node::Junction { or, left, right } if values[slot(left)] != or => {
-                    values[slot(right)]
-                }
-                Node::Junction { or, .. } => or,
-                _ => part == Path::TRUE,
-            })?;
+        let mut edges = (self.states.find(state)).map_or(&[][..], |at| self.edges.get(at as usize));
+        if let [(None, _), ..] = edges {
+            // The position of an edge without a label spells its letter.
+            let position: usize = letter.iter().map(|proposition| 1 << proposition).sum();
+            edges = &edges[position..=position];
         }
-        let propositions = 0..self.propositions.len() as u32;
-        let spells =
-            |position: usize| (propositions.clone()).all(|p| holds(p) == (position >> p & 1 == 1));
+        let labels = meter.collect(edges.iter().filter_map(|edge| edge.0))?;
+        let parts = self.formulas.parts(&labels, meter)?;
+        let holds = |proposition| Some(letter.binary_search(&proposition).is_ok());
+        let truths = self.formulas.truths(&parts, holds, meter)?;
         meter.tick(edges.len() + self.colours.len())?;
-        let mut enabled = (0..)
-            .zip(edges)
-            .filter(|(position, edge)| match edge.label {
-                None => spells(*position),
-                Some(label) => values[slot(label)],
-            });
-        let Some((_, edge)) = enabled.next() else {
+        let is_true = |label| truths[label] == Some(true);
+        let mut enabled = edges.iter().filter(|edge| edge.0.is_none_or(is_true));
+        let Some(&(_, effect)) = enabled.next() else {
             return Ok(None);
         };
-        let sets = self.sets.get(edge.sets as usize);
-        if enabled.any(|(_, other)| {
-            other.target != edge.target || self.sets.get(other.sets as usize) != sets
-        }) {
-            let letter = propositions.filter(|&p| holds(p));
-            let names = Vec::from_iter(letter.map(|p| &self.propositions[p as usize]));
+        if enabled.any(|other| other.1 != effect) {
+            let names = Vec::from_iter(letter.iter().map(|&p| &self.propositions[p as usize]));
             return Err(Error::Unsupported(format!(
                 "{}: the automaton is not deterministic: state {state} has two edges for the letter {names:?}",
                 self.name,
             )));
         }
-        colours.extend((0..self.colours.len() as u32).filter(|&colour| {
-            let row = self.colours.get(colour);
-            sets.binary_search(&row[0]).is_ok() != (row[1] == 1)
-        }))?;
-        Ok(Some(edge.target))
+        for (colour, (set, is_complement)) in (0..).zip(self.colours.iter()) {
+            let is_in_set = self.sets.get(effect.sets).binary_search(set).is_ok();
+            colours.extend((is_in_set != *is_complement).then_some(colour))?;
+        }
+        Ok(Some(effect.target))
     }
 }
 
@@ -132,8 +108,7 @@ struct Reader<'a> {
     /// Empty at the end.
     token: &'a str,
     meter: &'a Meter,
-    aliases: Names,
-    alias_labels: Buffer<Path>,
+    aliases: Map<&'a str, Path>,
     set_count: Option<u32>,
     state_count: Option<u32>,
     /// An alias may come before the propositions are known.
@@ -178,17 +153,16 @@ impl<'a> Reader<'a> {
                     }
                 }
                 "Alias:" => {
-                    if !self.token.starts_with('@') || self.aliases.find(self.token).is_some() {
+                    if !self.token.starts_with('@') || self.aliases.get(self.token).is_some() {
                         return Err(self.expected("a new name that begins with `@`"));
                     }
                     let name = self.advance()?;
-                    let label = self.label()?;
-                    self.aliases.intern(name, self.meter)?;
-                    self.alias_labels.push(label)?;
+                    let label = self.formula(Self::proposition, true)?;
+                    self.aliases.insert(name, label, self.meter)?;
                 }
                 "Acceptance:" => {
                     self.set_count = Some(self.number(NONE, "the number of acceptance sets")?);
-                    self.condition()?;
+                    self.hoa.acceptance = self.formula(Self::condition, false)?;
                 }
                 _ => {
                     while !matches!(self.token, "" | "--BODY--") && !self.token.ends_with(':') {
@@ -212,43 +186,39 @@ impl<'a> Reader<'a> {
             let common_label = self.bracketed_label()?;
             let at = self.offset();
             let state = self.state()?;
-            if !self.hoa.states.intern(&[state], self.meter)?.1 {
+            if !self.hoa.states.intern(state, self.meter)?.1 {
                 return Err(self.source().error(at, "this state is listed already"));
             }
             if self.token.starts_with('"') {
                 self.advance()?;
             }
             let common_sets = self.sets()?;
-            let mut edges = self.meter.buffer();
+            let (first, mut implicit) = (self.hoa.edges.items.len(), 0);
             while self.token == "[" || self.token.starts_with(|c: char| c.is_ascii_digit()) {
                 let label = self.bracketed_label()?.or(common_label);
+                implicit += usize::from(label.is_none());
                 let target = self.target()?;
-                let mut of_edge = self.sets()?;
-                of_edge.extend_from_slice(&common_sets)?;
-                of_edge.make_set();
-                let sets = self.hoa.sets.len() as u32;
-                self.hoa.sets.push(&of_edge)?;
-                edges.push(Edge {
-                    label,
-                    target,
-                    sets,
-                })?;
+                let mut sets = self.sets()?;
+                sets.extend_from_slice(&common_sets)?;
+                sets.make_set();
+                let (sets, _) = self.hoa.sets.intern(&sets, self.meter)?;
+                (self.hoa.edges.items).push((label, Effect { target, sets }))?;
             }
-            let implicit = edges.iter().filter(|edge| edge.label.is_none()).count();
             let letters = 1usize.checked_shl(self.hoa.propositions.len() as u32);
-            if implicit > 0 && (implicit != edges.len() || Some(implicit) != letters) {
+            let edges = self.hoa.edges.items.len() - first;
+            if implicit > 0 && (implicit != edges || Some(implicit) != letters) {
                 return Err(self.error(format!(
                     "state {state} has edges without a label, and so needs one for each letter"
                 )));
             }
-            self.hoa.edges.push(&edges)?;
+            self.hoa.edges.close()?;
         }
         if !self.eat("--END--")? {
             return Err(self.expected("an edge, `State:` or `--END--`"));
         }
         for &(state, at) in self.targets.iter() {
             self.meter.tick(1)?;
-            if self.hoa.states.find(&[state]).is_none() {
+            if self.hoa.states.find(state).is_none() {
                 let cause = format!("the body has no `State: {state}`");
                 return Err(self.source().error(at, cause));
             }
@@ -295,76 +265,61 @@ impl<'a> Reader<'a> {
         if !self.eat("[")? {
             return Ok(None);
         }
-        let label = self.label()?;
+        let label = self.formula(Self::proposition, true)?;
         self.expect("]").map(|()| Some(label))
     }
 
-    fn label(&mut self) -> Result<Path> {
-        let atom = |reader: &mut Self| match (reader.token, reader.aliases.find(reader.token)) {
-            (_, Some(alias)) => reader
-                .advance()
-                .and(Ok(reader.alias_labels[alias as usize])),
-            ("t" | "f", _) => Ok(Path::TRUE.negated_if(reader.advance()? == "f")),
-            _ => {
-                let count = reader.proposition_count.unwrap_or(NONE);
-                let number = reader.number(count, "a declared proposition or alias")?;
-                reader.propositions_used = reader.propositions_used.max(number + 1);
-                reader.hoa.labels.atom(TermId(number), reader.meter)
-            }
-        };
-        self.expression(atom, |reader, operator, a, b| match operator {
-            "!" => Ok(!b),
-            "&" => reader.hoa.labels.and(a, b, reader.meter),
-            _ => reader.hoa.labels.or(a, b, reader.meter),
-        })
+    fn proposition(&mut self) -> Result<Path> {
+        if let Some(label) = self.aliases.get(self.token) {
+            return self.advance().map(|_| label);
+        }
+        let count = self.proposition_count.unwrap_or(NONE);
+        let number = self.number(count, "a declared proposition or alias")?;
+        self.propositions_used = self.propositions_used.max(number + 1);
+        self.hoa.formulas.atom(number, self.meter)
     }
 
-    fn condition(&mut self) -> Result<u32> {
-        let atom = |reader: &mut Self| {
-            let condition = match reader.token {
-                "t" | "f" => Condition::Constant(reader.advance()? == "t"),
-                "Inf" | "Fin" => {
-                    let often = reader.advance()? == "Inf";
-                    reader.expect("(")?;
-                    let complemented = reader.eat("!")?;
-                    let set = reader.set()?;
-                    reader.expect(")")?;
-                    let row = [set, complemented.into()];
-                    match reader.hoa.colours.intern(&row, reader.meter)?.0 {
-                        colour if often => Condition::Inf(colour),
-                        colour => Condition::Fin(colour),
-                    }
-                }
-                _ => return Err(reader.expected("`Inf`, `Fin`, `t` or `f`")),
-            };
-            reader.hoa.acceptance.add(condition)
-        };
-        self.expression(atom, |reader, operator, a, b| match operator {
-            "!" => Err(reader.error("an acceptance condition has `!` only inside `Inf` and `Fin`")),
-            "&" => reader.hoa.acceptance.add(Condition::And(a, b)),
-            _ => reader.hoa.acceptance.add(Condition::Or(a, b)),
-        })
+    fn condition(&mut self) -> Result<Path> {
+        if !matches!(self.token, "Inf" | "Fin") {
+            return Err(self.expected("`Inf`, `Fin`, `t` or `f`"));
+        }
+        let is_finite = self.advance()? == "Fin";
+        self.expect("(")?;
+        let (is_complement, set) = (self.eat("!")?, self.set()?);
+        self.expect(")")?;
+        let (colour, _) = self.hoa.colours.intern((set, is_complement), self.meter)?;
+        Ok((self.hoa.formulas.atom(colour, self.meter)?).negated_if(is_finite))
     }
 
-    /// A Boolean expression over atoms. `apply` gets an operator and its operands.
-    fn expression<T: Copy + Default>(
-        &mut self,
-        atom: impl Fn(&mut Self) -> Result<T>,
-        apply: impl Fn(&mut Self, &str, T, T) -> Result<T>,
-    ) -> Result<T> {
+    /// A Boolean formula over atoms.
+    fn formula(&mut self, atom: fn(&mut Self) -> Result<Path>, may_negate: bool) -> Result<Path> {
         // The operators and brackets that are open, each with its left operand.
         let mut pending = self.meter.buffer();
         loop {
             while matches!(self.token, "!" | "(") {
-                pending.push((self.advance()?, T::default()))?;
+                if self.token == "!" && !may_negate {
+                    return Err(
+                        self.error("an acceptance condition has `!` only inside `Inf` and `Fin`")
+                    );
+                }
+                pending.push((self.advance()?, Path::TRUE))?;
             }
-            let mut value = atom(self)?;
+            let mut value = match self.token {
+                "t" | "f" => Path::TRUE.negated_if(self.advance()? == "f"),
+                _ => atom(self)?,
+            };
             loop {
                 match (pending.last().copied(), self.token) {
                     (None | Some(("(", _)), "&" | "|") | (Some(("|", _)), "&") => break,
                     (None, _) => return Ok(value),
                     (Some(("(", _)), _) => self.expect(")")?,
-                    (Some((operator, left)), _) => value = apply(self, operator, left, value)?,
+                    (Some(("!", _)), _) => value = !value,
+                    (Some(("&", left)), _) => {
+                        value = self.hoa.formulas.and(left, value, self.meter)?
+                    }
+                    (Some((_, left)), _) => {
+                        value = self.hoa.formulas.or(left, value, self.meter)?
+                    }
                 }
                 pending.pop();
             }

@@ -33,10 +33,7 @@ impl Bounds {
     pub(super) fn new(query: &mut Query, meter: &Meter) -> Result<Self> {
         let terms = &mut query.translation.terms;
         let texts = &mut query.translation.path_texts;
-        let mut label = |text| {
-            let name = terms.name(text, false, meter)?;
-            terms.add(Term::Label(name), &[], meter)
-        };
+        let mut label = |text| terms.label(text, false, meter);
         let (init, deadlock) = (label(INIT)?, label(DEADLOCK)?);
         let (known, expanded) = (label(Partial::KNOWN)?, label(Partial::EXPANDED)?);
         let mut this = Self {
@@ -86,10 +83,10 @@ impl Bounds {
             }
             Term::Path(quantifier, path) => {
                 let mut apart = Paths::new(meter)?;
+                let bound = |atom, negated| bound(TermId(atom), negated).0;
                 let path = apart.import(&terms.paths, path, bound, meter)?;
                 let path = terms.paths.import(&apart, path, |atom, _| atom, meter)?;
-                let atoms = terms.paths.atoms(path, meter)?;
-                terms.add(Term::Path(quantifier, path), &atoms, meter)
+                terms.quantified(quantifier, path, meter)
             }
             term => {
                 let operands = terms.operands(id).iter();

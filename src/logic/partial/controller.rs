@@ -8,7 +8,6 @@
 
 use super::search::Step;
 use crate::base::{Buffer, NONE, Result, RowInterner};
-use crate::logic::evaluator::OnePlay;
 use crate::model::StateId;
 use crate::space::explicit::{Ends, Partial};
 
@@ -224,16 +223,14 @@ impl Controller {
         Ok(true)
     }
 
-    /// The play along the planned edges.
-    pub(super) fn play(&self, graph: &mut Partial) -> Result<OnePlay> {
+    /// The play along the planned edges, with the position of each choice in its state.
+    pub(super) fn play(&self, graph: &mut Partial) -> Result<Buffer<Step>> {
         let (mut steps, mut state) = (graph.meter.buffer(), self.edges[0].state);
         let mut link = self.edges[0].link;
         while let Link::Node(index) = link {
             let node = &self.nodes[index as usize];
-            let (step, edge) = (
-                node.step,
-                self.edges[node.planned.expect("no edge is open") as usize],
-            );
+            let (step, planned) = (node.step, node.planned.expect("no edge is open"));
+            let edge = self.edges[planned as usize];
             // What the choice does is known under the mask, and it changes nothing else.
             let (own, choices) = (graph.choices(step.0)?, graph.choices(state)?);
             let is_alike = |choice: &u32| graph.command(*choice) == graph.command(step.1);
@@ -245,6 +242,7 @@ impl Controller {
             let next = successors.find(|&&next| graph.agree(next, edge.state, &node.mask));
             (state, link) = (*next.expect("it has the same outcomes"), edge.link);
         }
-        Ok(OnePlay { steps, last: state })
+        steps.push((state, NONE))?;
+        Ok(steps)
     }
 }

@@ -11,7 +11,7 @@ use crate::logic::evaluator::Proof;
 use crate::logic::query::Query;
 use crate::logic::solve::Aim;
 use crate::logic::translate::{Outcome, Truth};
-use crate::logic::{Quantifier, Resolver, Term, TermId};
+use crate::logic::{Quantifier, Term, TermId};
 use crate::model::StateId;
 use crate::space::explicit::{Ends, Partial, Watch};
 
@@ -49,7 +49,7 @@ pub(super) fn objectives(
     for &term in terms.used(&roots, meter)?.iter() {
         let operands = terms.operands(term).iter();
         let known = meter.collect(operands.map_while(|id| expressions[id.index()]))?;
-        let (nodes, some_path) = (&mut watch.nodes, Quantifier::new(true, Resolver::Some));
+        let (nodes, some_path) = (&mut watch.nodes, Quantifier::SOME_PATH);
         let (quantifier, weak, hold, goal) = match (terms.get(term), &*known) {
             _ if known.len() < terms.operands(term).len() => continue,
             (Term::Until { quantifier, weak }, &[hold, goal]) => (quantifier, weak, hold, goal),

@@ -149,7 +149,7 @@ impl<'a> Solver<'a> {
 
     fn evaluate(&mut self, is_guided: bool, answers: &mut [Option<Answer>]) -> Result<()> {
         let (query, graph, model) = (self.query, &self.graph, self.graph.model()?);
-        let space = ModelSpace::new(&model, graph.meter)?;
+        let space = ModelSpace::new(&model, graph.meter);
         let mut decider = Decider::new(query, &self.system, &space, Evaluator::solve)?;
         decider.evaluator.proofs = &self.proofs;
         let mut has_news = !is_guided || self.turn == FIRST_TURN;

@@ -5,7 +5,7 @@
 
 use super::{Aim, Objective, Rule, RuleId, Strategy};
 use crate::base::{Buffer, Meter, Result};
-use crate::logic::ltl::{Acceptance, Condition};
+use crate::logic::ltl::{Node, Operator, Path, Paths};
 use crate::logic::space::{Arena, Pair, Party, Search};
 use crate::model::graph::Coalition;
 
@@ -15,52 +15,67 @@ pub(super) fn solve<A: Arena>(
     objective: &Objective<A::Set>,
     strategy: &mut Strategy<A::Set>,
 ) -> Result<(A::Set, RuleId)> {
-    let Objective { hold, goal, .. } = *objective;
+    let (Objective { hold, goal, .. }, meter) = (objective, arena.meter());
     let stays = match aim {
         Aim::Path => Coalition::Both,
         Aim::Positive { fair: true } | Aim::Almost { fair: true } => Coalition::Nobody,
         _ => Coalition::First,
     };
     let almost = matches!(aim, Aim::Almost { .. });
-    if almost
-        && stays == Coalition::First
-        && *objective.acceptance.parts == [Condition::Constant(true)]
-    {
+    if almost && stays == Coalition::First && objective.acceptance == Path::TRUE {
         let safe = arena.invariant(stays, hold, goal)?;
         return Ok((safe.clone(), strategy.add(Rule::Stay(stays, safe))?));
     }
 
-    let mut cases = arena.meter().buffer();
-    let mut target = goal.clone();
-    let mut open = arena.meter().collect([Conjunction {
+    let (mut cases, mut target) = (meter.buffer(), A::Set::clone(goal));
+    let mut open = meter.collect([Conjunction {
         within: arena.difference(hold, goal)?,
-        pairs: arena.meter().buffer(),
-        rest: arena.meter().copy(&[objective.acceptance.root()])?,
+        pairs: meter.buffer(),
+        rest: meter.copy(&[objective.acceptance])?,
     }])?;
     while let Some(mut conjunction) = open.pop() {
         conjunction.absorb(arena, objective)?;
-        conjunction.narrow(arena, stays)?;
-        if arena.is_empty(&arena.difference(&conjunction.within, &target)?) {
+        let Conjunction {
+            within,
+            pairs,
+            mut rest,
+        } = conjunction;
+        let within = match *pairs {
+            _ if arena.is_empty(&within) => continue,
+            [] => arena.lasting(stays, &within)?,
+            _ => arena.recurrent(stays, &within, &pairs)?,
+        };
+        if arena.is_empty(&arena.difference(&within, &target)?) {
             continue;
         }
-        if let Some(disjunction) = conjunction.rest.pop() {
-            for &case in disjuncts(objective.acceptance, disjunction, arena.meter())?.iter() {
-                open.push(conjunction.with(case, arena.meter())?)?;
+        if let Some(disjunction) = rest.pop() {
+            for &case in joined(Operator::Or, objective.conditions, &[disjunction], meter)?.iter() {
+                open.push(Conjunction {
+                    within: within.clone(),
+                    pairs: meter.collect(pairs.iter().cloned())?,
+                    rest: meter.collect(rest.iter().copied().chain([case]))?,
+                })?;
             }
-        } else {
-            target = arena.union(&target, &conjunction.within)?;
-            let rule = conjunction.rule(arena, stays, strategy)?;
-            cases.push((conjunction.within, rule))?;
+            continue;
         }
+        // Visit in turn each response that can be reached.
+        let mut phases = meter.buffer();
+        for pair in pairs.iter().filter(|_| stays != Coalition::Nobody) {
+            let by = Party::path((stays == Coalition::First).then(|| within.clone()));
+            let search = Search::new(by, &within, &arena.intersection(&pair.response, &within)?);
+            phases.push(strategy.add(Rule::Approach(search))?)?;
+        }
+        target = arena.union(&target, &within)?;
+        let stay = strategy.add(Rule::Stay(stays, within.clone()))?;
+        cases.push((within, strategy.add(Rule::Rounds(phases, stay))?))?;
     }
 
     let won = match almost {
         true => arena.almost_sure(hold, &target)?,
         false => arena.attractor(&Party::path(None), hold, &target)?,
     };
-    let by = Party::path(almost.then(|| won.clone()));
-    let approach = Rule::Approach(Search::new(by, won.clone(), target));
-    cases.push((won.clone(), strategy.add(approach)?))?;
+    let search = Search::new(Party::path(almost.then(|| won.clone())), &won, &target);
+    cases.push((won.clone(), strategy.add(Rule::Approach(search))?))?;
     Ok((won, strategy.add(Rule::Cases(cases))?))
 }
 
@@ -68,42 +83,27 @@ pub(super) fn solve<A: Arena>(
 struct Conjunction<Set> {
     within: Set,
     pairs: Buffer<Pair<Set>>,
-    rest: Buffer<u32>,
+    rest: Buffer<Path>,
 }
 
 impl<Set: Clone> Conjunction<Set> {
-    fn with(&self, part: u32, meter: &Meter) -> Result<Self> {
-        Ok(Self {
-            within: self.within.clone(),
-            pairs: meter.collect(self.pairs.iter().cloned())?,
-            rest: meter.collect(self.rest.iter().copied().chain([part]))?,
-        })
-    }
-
     /// Leaves in `rest` only the disjunctions that are no Streett pair.
     fn absorb<A: Arena<Set = Set>>(&mut self, arena: &A, objective: &Objective<Set>) -> Result<()> {
-        let meter = arena.meter();
-        let parts = &objective.acceptance.parts;
-        let mut open = self.rest.take();
-        'parts: while let Some(part) = open.pop() {
-            if let Condition::And(a, b) = parts[part as usize] {
-                open.extend([a, b])?;
-                meter.tick(1)?;
-                continue;
-            }
-            let mut request = None;
-            let mut response = arena.nothing()?;
-            for &case in disjuncts(objective.acceptance, part, meter)?.iter() {
-                let states = |colour: u32| {
-                    arena.intersection(&objective.colours[colour as usize], &self.within)
-                };
-                match parts[case as usize] {
-                    Condition::Constant(true) => continue 'parts,
-                    Condition::Constant(false) => {}
-                    Condition::Inf(colour) => {
-                        response = arena.union(&response, &states(colour)?)?
+        let (conditions, meter) = (objective.conditions, arena.meter());
+        let parts = joined(Operator::And, conditions, &self.rest.take(), meter)?;
+        'parts: for &part in parts.iter().filter(|&&part| part != Path::TRUE) {
+            let (mut request, mut response) = (None, arena.nothing()?);
+            let states =
+                |colour| arena.intersection(&objective.colours[colour as usize], &self.within);
+            for &case in joined(Operator::Or, conditions, &[part], meter)?.iter() {
+                match conditions.get(case) {
+                    Node::Constant(false) => {}
+                    Node::Atom(often, false) => {
+                        response = arena.union(&response, &states(often)?)?
                     }
-                    Condition::Fin(colour) if request.is_none() => request = Some(states(colour)?),
+                    Node::Atom(seldom, true) if request.is_none() => {
+                        request = Some(states(seldom)?)
+                    }
                     _ => {
                         self.rest.push(part)?;
                         continue 'parts;
@@ -119,46 +119,12 @@ impl<Set: Clone> Conjunction<Set> {
         }
         Ok(())
     }
-
-    fn narrow<A: Arena<Set = Set>>(&mut self, arena: &A, stays: Coalition) -> Result<()> {
-        if !arena.is_empty(&self.within) {
-            self.within = match self.pairs.is_empty() {
-                true => arena.lasting(stays, &self.within)?,
-                false => arena.recurrent(stays, &self.within, &self.pairs)?,
-            };
-        }
-        Ok(())
-    }
-
-    /// Visits in turn each response that can be reached.
-    fn rule<A: Arena<Set = Set>>(
-        &self,
-        arena: &A,
-        stays: Coalition,
-        strategy: &mut Strategy<Set>,
-    ) -> Result<RuleId> {
-        let mut phases = arena.meter().buffer();
-        for pair in self.pairs.iter().filter(|_| stays != Coalition::Nobody) {
-            let goal = arena.intersection(&pair.response, &self.within)?;
-            let hold = self.within.clone();
-            let by = Party::path((stays == Coalition::First).then(|| hold.clone()));
-            phases.push(strategy.add(Rule::Approach(Search { by, hold, goal }))?)?;
-        }
-        let stay = strategy.add(Rule::Stay(stays, self.within.clone()))?;
-        strategy.add(Rule::Rounds(phases, stay))
-    }
 }
 
-fn disjuncts(acceptance: &Acceptance, part: u32, meter: &Meter) -> Result<Buffer<u32>> {
-    let mut found = meter.buffer();
-    let mut open = meter.copy(&[part])?;
-    while let Some(part) = open.pop() {
-        meter.tick(1)?;
-        match acceptance.parts[part as usize] {
-            Condition::Or(a, b) => open.extend([a, b])?,
-            _ => found.push(part)?,
-        }
-    }
-    found.make_set();
+/// The conjuncts, or the disjuncts, of some conditions.
+fn joined(by: Operator, paths: &Paths, roots: &[Path], meter: &Meter) -> Result<Buffer<Path>> {
+    let opens = |part| matches!(paths.get(part), Node::Binary(operator, _) if operator == by);
+    let mut found = paths.below(roots, opens, meter)?;
+    found.retain(|&part| !opens(part));
     Ok(found)
 }

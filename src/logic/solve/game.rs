@@ -5,7 +5,7 @@
 
 use super::{Aim, Objective, Rule, RuleId, Strategy};
 use crate::base::{Buffer, Error, Meter, Result};
-use crate::logic::ltl::{Acceptance, Condition};
+use crate::logic::ltl::{Node, Operator, Path, Paths, Values};
 use crate::logic::space::{Arena, Party, Search};
 use crate::model::graph::Coalition;
 
@@ -31,32 +31,30 @@ pub(super) fn solve<A: Arena>(
     let open = arena.difference(objective.hold, objective.goal)?;
     let lost = arena.complement(&arena.union(&open, objective.goal)?)?;
     let goals = [objective.goal.clone(), lost];
-    let needs_certainty = match aim {
-        Aim::Almost { .. } => Some(PROPONENT),
-        Aim::Positive { .. } => Some(OPPONENT),
-        _ => None,
-    };
+    let has_chance = matches!(aim, Aim::Almost { .. } | Aim::Positive { .. });
     let mut game = Game {
         arena,
-        players: match needs_certainty {
-            Some(_) => [Coalition::Both, Coalition::Second],
-            None => [aim.coalition(), aim.coalition().opponent()],
+        proponent: if has_chance {
+            Coalition::Both
+        } else {
+            aim.coalition()
         },
-        has_chance: needs_certainty.is_some(),
+        has_chance,
         objective,
         strategy,
     };
-    let Some(player) = needs_certainty else {
-        return game.solve(open, goals);
+    let (won, rule) = match aim {
+        Aim::Almost { .. } => game.solve_almost_surely(PROPONENT, open, goals)?,
+        Aim::Positive { .. } => game.solve_almost_surely(OPPONENT, open, goals)?,
+        _ => return game.solve(open, goals),
     };
-    let (won, rule) = game.solve_almost_surely(player, open, goals)?;
     strategy.region = Some(won.clone());
     Ok((won, rule))
 }
 
 struct Game<'a, A: Arena> {
     arena: &'a A,
-    players: [Coalition; 2],
+    proponent: Coalition,
     /// Whether chance picks the successor, and not one of the players.
     has_chance: bool,
     objective: &'a Objective<'a, A::Set>,
@@ -83,17 +81,15 @@ impl<A: Arena> Game<'_, A> {
             let kept = arena.union(&open, &goals[sure])?;
             let (near, approach) = self.attract(sure, &open, &goals[sure], Some(&kept))?;
             let rest = arena.difference(&open, &near)?;
-            let (upset, rule) =
-                self.solve_for(lucky, &rest, [arena.nothing()?, arena.nothing()?])?;
+            let nothing = arena.nothing()?;
+            let (upset, rule) = self.solve_for(lucky, &rest, [nothing.clone(), nothing])?;
             // Who wins everywhere with probability above 0 does so with probability 1.
             if arena.is_empty(&upset) {
-                let (won, cases) = match sure {
-                    PROPONENT => (
-                        kept,
-                        arena.meter().collect([(near, approach), (rest, rule)])?,
-                    ),
-                    _ => (attracted, cases),
-                };
+                let mut won = attracted;
+                if sure == PROPONENT {
+                    won = kept;
+                    cases.extend([(near, approach), (rest, rule)])?;
+                }
                 return Ok((won, self.strategy.add(Rule::Cases(cases))?));
             }
             open = arena.difference(&open, &upset)?;
@@ -119,17 +115,20 @@ impl<A: Arena> Game<'_, A> {
     /// Where the proponent wins, if each state outside `open` is `won` by one player. With chance
     /// none is, and each player wins its part with probability above 0.
     fn solve(&mut self, mut open: A::Set, mut won: [A::Set; 2]) -> Result<(A::Set, RuleId)> {
-        let arena = self.arena;
-        let meter = self.arena.meter();
-        let colours = self.colours_in(&open)?;
+        let (arena, meter) = (self.arena, self.arena.meter());
+        let (conditions, acceptance) = (self.objective.conditions, self.objective.acceptance);
+        let mut colours = 0;
+        for (colour, holders) in self.objective.colours.iter().enumerate() {
+            colours |= Colours::from(arena.meets(holders, &open)?) << colour;
+        }
         // A play that shows all colours for ever is won by the favourite. The outsider must confine
         // it to one of the subsets.
         let often = |colour: u32| Some(colours >> colour & 1 == 1);
-        let accepted = self.objective.acceptance.values(often, meter)?.last() == Some(&Some(true));
-        let favourite = usize::from(!accepted);
-        let outsider = usize::from(accepted);
-        let goal = self.objective.acceptance.negated_if(accepted, meter)?;
-        let subsets = largest_accepted(&goal, colours, meter)?;
+        let parts = conditions.parts(&[acceptance], meter)?;
+        let accepted = conditions.truths(&parts, often, meter)?[acceptance] == Some(true);
+        let (favourite, outsider) = (usize::from(!accepted), usize::from(accepted));
+        let subsets =
+            largest_accepted(conditions, acceptance.negated_if(accepted), colours, meter)?;
 
         let whole = open.clone();
         let mut cases = meter.buffer();
@@ -173,7 +172,7 @@ impl<A: Arena> Game<'_, A> {
         let region = arena.union(&won[PROPONENT], &open)?;
         let stays = match self.has_chance {
             true => Coalition::First,
-            false => self.players[PROPONENT],
+            false => self.proponent,
         };
         let stay = self.strategy.add(Rule::Stay(stays, region.clone()))?;
         Ok((region, self.strategy.add(Rule::Rounds(phases, stay))?))
@@ -187,28 +186,19 @@ impl<A: Arena> Game<'_, A> {
         goal: &A::Set,
         subgame: Option<&A::Set>,
     ) -> Result<(A::Set, RuleId)> {
-        let by = Party {
-            coalition: self.players[player],
-            safe: subgame.filter(|_| self.has_chance).cloned(),
-            rivals: self.objective.rivals.cloned(),
+        let coalition = match player {
+            PROPONENT => self.proponent,
+            _ if self.has_chance => Coalition::Second,
+            _ => self.proponent.opponent(),
         };
+        let mut by = Party::new(coalition, self.objective.rivals.clone());
+        by.safe = subgame.filter(|_| self.has_chance).cloned();
         let attracted = self.arena.attractor(&by, hold, goal)?;
-        let (hold, goal) = (attracted.clone(), goal.clone());
         let rule = match player {
-            PROPONENT => self
-                .strategy
-                .add(Rule::Approach(Search { by, hold, goal }))?,
+            PROPONENT => (self.strategy).add(Rule::Approach(Search::new(by, &attracted, goal)))?,
             _ => RuleId::DONE,
         };
         Ok((attracted, rule))
-    }
-
-    fn colours_in(&self, states: &A::Set) -> Result<Colours> {
-        let mut found = 0;
-        for (colour, holders) in self.objective.colours.iter().enumerate() {
-            found |= Colours::from(self.arena.meets(holders, states)?) << colour;
-        }
-        Ok(found)
     }
 
     fn states_with(&self, colours: Colours, among: &A::Set) -> Result<A::Set> {
@@ -224,34 +214,35 @@ impl<A: Arena> Game<'_, A> {
 
 /// The largest subsets of `colours` that meet the condition: the children in its Zielonka tree.
 fn largest_accepted(
-    acceptance: &Acceptance,
+    paths: &Paths,
+    root: Path,
     colours: Colours,
     meter: &Meter,
 ) -> Result<Buffer<Colours>> {
     // Per part, its disjunctive normal form: the colours that must come, and those that must not.
-    let mut forms = meter.buffer::<Buffer<(Colours, Colours)>>();
-    for &part in acceptance.parts.iter() {
+    let parts = paths.parts(&[root], meter)?;
+    let forms = Values::<Buffer<(Colours, Colours)>>::of(&parts, meter, |part, forms| {
         let mut form = meter.buffer();
-        match part {
-            Condition::Constant(value) => form.extend(value.then_some((0, 0)))?,
-            Condition::Inf(colour) => form.push((1 << colour, 0))?,
-            Condition::Fin(colour) => form.push((0, 1 << colour & colours))?,
-            Condition::Or(a, b) => {
-                form.extend(forms[a as usize].iter().chain(&*forms[b as usize]).copied())?;
+        match paths.get(part) {
+            Node::Atom(colour, false) => form.push((1 << colour, 0))?,
+            Node::Atom(colour, true) => form.push((0, 1 << colour & colours))?,
+            Node::Binary(Operator::Or, [a, b]) => {
+                form.extend(forms[a].iter().chain(&*forms[b]).copied())?
             }
-            Condition::And(a, b) => {
-                for a in forms[a as usize].iter() {
-                    meter.tick(forms[b as usize].len())?;
-                    form.extend(forms[b as usize].iter().map(|b| (a.0 | b.0, a.1 | b.1)))?;
+            Node::Binary(_, [a, b]) => {
+                for a in forms[a].iter() {
+                    meter.tick(forms[b].len())?;
+                    form.extend(forms[b].iter().map(|b| (a.0 | b.0, a.1 | b.1)))?;
                 }
             }
+            _ => form.extend((part == Path::TRUE).then_some((0, 0)))?,
         }
-        meter.tick(1 + form.len())?;
+        meter.tick(form.len())?;
         form.retain(|&(often, seldom)| often & (seldom | !colours) == 0);
         form.make_set();
-        forms.push(form)?;
-    }
-    let whole = &forms[acceptance.root() as usize];
+        Ok(form)
+    })?;
+    let whole = &forms[root];
     let mut largest = meter.buffer();
     for &(_, seldom) in whole.iter() {
         meter.tick(whole.len())?;

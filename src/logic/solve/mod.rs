@@ -4,12 +4,12 @@ mod chance;
 mod game;
 mod strategy;
 
-use super::ltl::Acceptance;
+use super::ltl::{Path, Paths};
 use super::space::Arena;
 use crate::base::Result;
 use crate::model::graph::Coalition;
 
-pub(crate) use strategy::{Memory, Play, Rule, RuleId, Strategy};
+pub(crate) use strategy::{Play, Rule, RuleId, Strategy};
 
 /// Who looks for a strategy, and what it must achieve. Against [rivals](Objective::rivals), a
 /// coalition has the place of the scheduler or of Player 1.
@@ -42,26 +42,28 @@ impl Aim {
 pub(crate) struct Objective<'a, Set> {
     pub(crate) hold: &'a Set,
     pub(crate) goal: &'a Set,
-    pub(crate) acceptance: &'a Acceptance,
+    /// The condition, and its store.
+    pub(crate) acceptance: Path,
+    pub(crate) conditions: &'a Paths,
     pub(crate) colours: &'a [Set],
     /// In a stochastic game, the states in which an opponent picks the choice.
-    pub(crate) rivals: Option<&'a Set>,
+    pub(crate) rivals: Option<Set>,
 }
 
-/// The states from which the aim can be met, and how.
-pub(crate) fn solve<A: Arena>(
-    arena: &A,
-    aim: Aim,
-    objective: &Objective<A::Set>,
-) -> Result<(A::Set, Strategy<A::Set>)> {
-    let (goal, rivals) = (objective.goal.clone(), objective.rivals.cloned());
-    let mut strategy = Strategy::new(goal, rivals, arena.meter())?;
-    let (won, rule) = match (aim, objective.rivals) {
-        (Aim::First | Aim::Second, _) | (_, Some(_)) => {
-            game::solve(arena, aim, objective, &mut strategy)?
-        }
-        _ => chance::solve(arena, aim, objective, &mut strategy)?,
-    };
-    strategy.main = rule;
-    Ok((won, strategy))
+/// The states from which an aim can be met, and how.
+pub(crate) struct Solution<Set> {
+    pub(crate) won: Set,
+    pub(crate) strategy: Strategy<Set>,
+}
+
+impl<Set: Clone> Objective<'_, Set> {
+    pub(crate) fn solve(&self, arena: &impl Arena<Set = Set>, aim: Aim) -> Result<Solution<Set>> {
+        let mut strategy = Strategy::new(self.goal.clone(), self.rivals.clone(), arena.meter());
+        let (won, rule) = match matches!(aim, Aim::First | Aim::Second) || self.rivals.is_some() {
+            true => game::solve(arena, aim, self, &mut strategy)?,
+            false => chance::solve(arena, aim, self, &mut strategy)?,
+        };
+        strategy.main = rule;
+        Ok(Solution { won, strategy })
+    }
 }

@@ -5,8 +5,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::{Arena, Paired, Party, Product};
-use crate::base::{Bits, Buffer, Lists, Meter, Result, RowInterner};
-use crate::logic::TermId;
+use crate::base::{Bits, Buffer, Interner, Lists, Meter, Result};
 use crate::logic::ltl::{Automaton, Target, UNBOUNDED};
 use crate::model::StateId;
 use crate::model::graph::Coalition;
@@ -18,7 +17,7 @@ pub(super) struct Layered<'a, A: Arena> {
     /// Per state of the automaton, those with an edge to it.
     sources: Lists<u32>,
     /// The pairs that were handed out.
-    pairs: RefCell<RowInterner<u32>>,
+    pairs: RefCell<Interner<(StateId, u32)>>,
 }
 
 type Layers<A> = Rc<Buffer<<A as Arena>::Set>>;
@@ -26,17 +25,12 @@ type Layers<A> = Rc<Buffer<<A as Arena>::Set>>;
 pub(super) fn product<'a, A: Arena>(
     base: &'a A,
     automaton: &mut Automaton,
-    atoms: &[(TermId, A::Set)],
-    from: &A::Set,
+    atoms: &[(u32, A::Set)],
 ) -> Result<Product<Layered<'a, A>>> {
-    let meter = base.meter();
-    let nothing = base.nothing()?;
-    debug_assert!(!base.is_empty(from));
+    let (meter, nothing) = (base.meter(), base.nothing()?);
     let letters = letters(base, automaton, atoms)?;
-    let mut edges = meter.buffer();
-    let mut accepted = meter.buffer();
-    let mut open = meter.buffer();
-    let mut colours = meter.collect((0..automaton.colour_count).map(|_| meter.buffer()))?;
+    let (mut edges, mut accepted, mut open) = (meter.buffer(), meter.buffer(), meter.buffer());
+    let mut colours = meter.collect((0..automaton.colour_count()).map(|_| meter.buffer()))?;
     while edges.len() < automaton.state_count() {
         let state = edges.len();
         let mut outgoing = meter.buffer::<(u32, A::Set)>();
@@ -70,7 +64,7 @@ pub(super) fn product<'a, A: Arena>(
             base,
             sources: Lists::grouped(edges.len(), reversed, meter)?,
             edges,
-            pairs: RefCell::new(RowInterner::new(2, meter.account())),
+            pairs: RefCell::new(Interner::new(meter.account())),
         },
         accepted: Rc::new(accepted),
         open: Rc::new(open),
@@ -82,7 +76,7 @@ pub(super) fn product<'a, A: Arena>(
 fn letters<A: Arena>(
     base: &A,
     automaton: &mut Automaton,
-    atoms: &[(TermId, A::Set)],
+    atoms: &[(u32, A::Set)],
 ) -> Result<Buffer<(u32, A::Set)>> {
     let meter = base.meter();
     let mut found = meter.buffer();
@@ -104,12 +98,8 @@ fn letters<A: Arena>(
 
 impl<A: Arena> Layered<'_, A> {
     fn layers(&self, layer: impl Fn(usize) -> Result<A::Set>) -> Result<Layers<A>> {
-        let mut layers = self.meter().buffer();
-        for state in 0..self.edges.len() {
-            self.meter().tick(4)?;
-            layers.push(layer(state)?)?;
-        }
-        Ok(Rc::new(layers))
+        self.meter().tick(3 * self.edges.len())?;
+        (self.meter().try_collect((0..self.edges.len()).map(layer))).map(Rc::new)
     }
 
     /// A least or greatest fixpoint from `start`. `within` solves a layer by itself, given the
@@ -125,8 +115,7 @@ impl<A: Arena> Layered<'_, A> {
             safe: by.safe.as_ref().map(|layers| layers[layer].clone()),
             rivals: by.rivals.as_ref().map(|layers| layers[layer].clone()),
         };
-        let base = self.base;
-        let (meter, everything) = (self.meter(), base.everything()?);
+        let (base, meter, all) = (self.base, self.meter(), self.base.everything()?);
         let mut sets = meter.collect(start.iter().cloned())?;
         let mut steps = meter.filled(sets.len(), None::<A::Set>)?;
         // Later states of the automaton come first, since the search goes backwards.
@@ -143,13 +132,9 @@ impl<A: Arena> Layered<'_, A> {
                 if next == state {
                     loops = states;
                 } else if !base.is_empty(&states) && !base.is_empty(&sets[next]) {
-                    let step = match &steps[next] {
+                    let step = match &mut steps[next] {
                         Some(step) => step,
-                        None => steps[next].insert(base.predecessors(
-                            &by(next),
-                            &everything,
-                            &sets[next],
-                        )?),
+                        slot => slot.insert(base.predecessors(&by(next), &all, &sets[next])?),
                     };
                     exits = base.union(&exits, &base.intersection(&states, step)?)?;
                 }
@@ -158,7 +143,7 @@ impl<A: Arena> Layered<'_, A> {
                 true => exits,
                 false => within(&by(state), &loops, &exits)?,
             };
-            if !base.equal(&solved, &sets[state]) {
+            if solved != sets[state] {
                 (sets[state], steps[state]) = (solved, None);
                 for &source in self.sources.get(state) {
                     let source = source as usize;
@@ -174,7 +159,7 @@ impl<A: Arena> Layered<'_, A> {
 
     fn pair(&self, state: StateId, layer: u32) -> Result<StateId> {
         let mut pairs = self.pairs.borrow_mut();
-        Ok(StateId(pairs.intern(&[state.0, layer], self.meter())?.0))
+        Ok(StateId(pairs.intern((state, layer), self.meter())?.0))
     }
 }
 
@@ -209,10 +194,6 @@ impl<A: Arena> Arena for Layered<'_, A> {
         set.iter().all(|layer| self.base.is_empty(layer))
     }
 
-    fn equal(&self, a: &Self::Set, b: &Self::Set) -> bool {
-        a.iter().zip(b.iter()).all(|(a, b)| self.base.equal(a, b))
-    }
-
     fn having_choice(
         &self,
         among: &Self::Set,
@@ -221,19 +202,14 @@ impl<A: Arena> Arena for Layered<'_, A> {
     ) -> Result<Self::Set> {
         let (base, everything) = (self.base, self.base.everything()?);
         let entering = self.layers(|next| {
-            base.having_choice(
-                &everything,
-                all.map(|all| &all[next]),
-                some.map(|some| &some[next]),
-            )
+            let [all, some] = [all, some].map(|layers| layers.map(|layers| &layers[next]));
+            base.having_choice(&everything, all, some)
         })?;
         self.layers(|layer| {
             let mut found = base.nothing()?;
             for (next, states) in self.edges[layer].iter() {
-                found = base.union(
-                    &found,
-                    &base.intersection(states, &entering[*next as usize])?,
-                )?;
+                let more = base.intersection(states, &entering[*next as usize])?;
+                found = base.union(&found, &more)?;
             }
             base.intersection(&among[layer], &found)
         })
@@ -283,19 +259,18 @@ impl<A: Arena> Arena for Layered<'_, A> {
         Ok(None)
     }
 
-    fn choices(&self, pair: StateId, out: &mut Lists<StateId>) -> Result<()> {
+    fn choices(&self, pair: StateId) -> Result<Lists<StateId>> {
         let (state, layer) = self.split(pair);
         for (next, states) in self.edges[layer as usize].iter() {
             if self.base.contains(states, state)? {
-                let first = out.items.len();
-                self.base.choices(state, out)?;
-                for successor in &mut out.items[first..] {
+                let mut choices = self.base.choices(state)?;
+                for successor in choices.items.iter_mut() {
                     *successor = self.pair(*successor, *next)?;
                 }
-                break;
+                return Ok(choices);
             }
         }
-        Ok(())
+        Lists::new(self.meter().account())
     }
 }
 
@@ -313,8 +288,6 @@ impl<A: Arena> Paired<A::Set> for Layered<'_, A> {
     }
 
     fn split(&self, pair: StateId) -> (StateId, u32) {
-        let pairs = self.pairs.borrow();
-        let row = pairs.get(pair.0);
-        (StateId(row[0]), row[1])
+        self.pairs.borrow()[pair.index()]
     }
 }

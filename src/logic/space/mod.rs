@@ -7,7 +7,6 @@
 mod layered;
 mod rings;
 
-use super::TermId;
 use super::ltl::{Automaton, UNBOUNDED};
 use crate::base::{Buffer, Count, Lists, Meter, Result};
 use crate::model::graph::Coalition;
@@ -25,23 +24,17 @@ pub(crate) struct Party<Set> {
 
 impl<Set: Clone> Party<Set> {
     pub(crate) fn new(coalition: Coalition, rivals: Option<Set>) -> Self {
-        let safe = None;
         Self {
             coalition,
-            safe,
+            safe: None,
             rivals,
         }
     }
 
-    /// Without rivals.
-    pub(crate) fn safely(coalition: Coalition, safe: Option<Set>) -> Self {
-        let plain = Self::new(coalition, None);
-        Self { safe, ..plain }
-    }
-
     /// One path, by any choices or by those that are safe.
     pub(crate) fn path(safe: Option<Set>) -> Self {
-        Self::safely(Coalition::Both, safe)
+        let any = Self::new(Coalition::Both, None);
+        Self { safe, ..any }
     }
 
     pub(crate) fn opponent(&self) -> Self {
@@ -57,8 +50,9 @@ pub(crate) struct Search<Set> {
     pub(crate) goal: Set,
 }
 
-impl<Set> Search<Set> {
-    pub(crate) fn new(by: Party<Set>, hold: Set, goal: Set) -> Self {
+impl<Set: Clone> Search<Set> {
+    pub(crate) fn new(by: Party<Set>, hold: &Set, goal: &Set) -> Self {
+        let (hold, goal) = (hold.clone(), goal.clone());
         Self { by, hold, goal }
     }
 }
@@ -85,7 +79,7 @@ pub(crate) struct Pair<Set> {
 /// [`pick`](Self::pick) and [`choices`](Self::choices) meet them.
 pub(crate) trait Arena: Sized {
     /// A subset of [`everything`](Self::everything). Cloning is cheap.
-    type Set: Clone;
+    type Set: Clone + PartialEq;
 
     fn meter(&self) -> &Meter;
     fn nothing(&self) -> Result<Self::Set>;
@@ -94,7 +88,6 @@ pub(crate) trait Arena: Sized {
     fn intersection(&self, a: &Self::Set, b: &Self::Set) -> Result<Self::Set>;
     fn difference(&self, a: &Self::Set, b: &Self::Set) -> Result<Self::Set>;
     fn is_empty(&self, set: &Self::Set) -> bool;
-    fn equal(&self, a: &Self::Set, b: &Self::Set) -> bool;
 
     /// Those of some states that have a choice with all its successors in `all`, and one in `some`.
     fn having_choice(
@@ -118,11 +111,22 @@ pub(crate) trait Arena: Sized {
     /// Any state of the set, the same in every run.
     fn pick(&self, set: &Self::Set) -> Result<Option<StateId>>;
 
-    /// Appends the successors of each choice of a state, in a fixed order.
-    fn choices(&self, state: StateId, out: &mut Lists<StateId>) -> Result<()>;
+    /// The successors of each choice of a state, in a fixed order.
+    fn choices(&self, state: StateId) -> Result<Lists<StateId>>;
 
     fn complement(&self, set: &Self::Set) -> Result<Self::Set> {
         self.difference(&self.everything()?, set)
+    }
+
+    fn negated_if(&self, negated: bool, set: &Self::Set) -> Result<Self::Set> {
+        match negated {
+            true => self.complement(set),
+            false => Ok(set.clone()),
+        }
+    }
+
+    fn everywhere_if(&self, truth: bool) -> Result<Self::Set> {
+        self.negated_if(truth, &self.nothing()?)
     }
 
     fn meets(&self, a: &Self::Set, b: &Self::Set) -> Result<bool> {
@@ -154,11 +158,9 @@ pub(crate) trait Arena: Sized {
         targets: &Self::Set,
     ) -> Result<Self::Set> {
         let safe = by.safe.as_ref();
-        let elsewhere = || {
-            safe.map_or_else(
-                || self.complement(targets),
-                |safe| self.difference(safe, targets),
-            )
+        let elsewhere = || match safe {
+            Some(safe) => self.difference(safe, targets),
+            None => self.complement(targets),
         };
         self.by_turns(by, among, |coalition, among| {
             // Who does not pick the choice must find none that gets away.
@@ -183,11 +185,8 @@ pub(crate) trait Arena: Sized {
             return find(by.coalition, among);
         };
         let own = find(by.coalition, &self.difference(among, rivals)?)?;
-        let others = find(
-            by.coalition.in_state(true),
-            &self.intersection(among, rivals)?,
-        )?;
-        self.union(&own, &others)
+        let others = self.intersection(among, rivals)?;
+        self.union(&own, &find(by.coalition.in_state(true), &others)?)
     }
 
     /// The states that a search has `found`, and those of its next step.
@@ -214,11 +213,11 @@ pub(crate) trait Arena: Sized {
         let mut reaching = self.attractor(&Party::path(None), hold, goal)?;
         loop {
             let safe = self.invariant(Coalition::First, &reaching, goal)?;
-            if self.equal(&safe, goal) {
+            if safe == *goal {
                 return Ok(safe);
             }
             reaching = self.attractor(&Party::path(Some(safe.clone())), &safe, goal)?;
-            if self.equal(&reaching, &safe) {
+            if reaching == safe {
                 return Ok(safe);
             }
         }
@@ -249,7 +248,7 @@ pub(crate) trait Arena: Sized {
                 let served = self.attractor(&Party::path(safe), &kept, &goal)?;
                 kept = self.difference(&kept, &self.difference(request, &served)?)?;
             }
-            if self.equal(&kept, &closed) {
+            if kept == closed {
                 return Ok(kept);
             }
         }
@@ -273,15 +272,12 @@ pub(crate) struct Ways {
 }
 
 impl Ways {
-    /// Those of a path, which stays in a deadlock if it may `idle`.
-    pub(crate) const fn every(idle: bool) -> Self {
-        let (actions, stay) = (None, false);
-        Self {
-            actions,
-            stay,
-            idle,
-        }
-    }
+    /// Those of a path.
+    pub(crate) const EVERY: Self = Self {
+        actions: None,
+        stay: false,
+        idle: true,
+    };
 }
 
 /// A model, as formulas see it. Their names have been checked against it.
@@ -344,10 +340,11 @@ pub(crate) trait StateSpace: Arena {
     fn product<'a>(
         &'a self,
         automaton: &mut Automaton,
-        atoms: &[(TermId, Self::Set)],
+        atoms: &[(u32, Self::Set)],
         from: &Self::Set,
     ) -> Result<Product<impl Paired<Self::Set> + use<'a, Self>>> {
-        layered::product(self, automaton, atoms, from)
+        debug_assert!(!self.is_empty(from));
+        layered::product(self, automaton, atoms)
     }
 }
 

@@ -7,9 +7,8 @@ use crate::model::StateId;
 pub(super) struct Rings<'a, A: Arena> {
     arena: &'a A,
     search: Search<A::Set>,
-    /// Per distance, the states that have at most that.
+    /// Per distance, the states that have at most that. Once all are found, the last two are equal.
     rings: Buffer<A::Set>,
-    exhausted: bool,
 }
 
 impl<'a, A: Arena> Rings<'a, A> {
@@ -18,7 +17,6 @@ impl<'a, A: Arena> Rings<'a, A> {
             arena,
             rings: arena.meter().collect([search.goal.clone()])?,
             search,
-            exhausted: false,
         })
     }
 
@@ -43,16 +41,14 @@ impl<'a, A: Arena> Rings<'a, A> {
     }
 
     fn grow(&mut self) -> Result<bool> {
-        if self.exhausted {
-            return Ok(false);
+        match &*self.rings {
+            [.., before, last] if before == last => Ok(false),
+            rings => {
+                let Search { by, hold, .. } = &self.search;
+                let next = self.arena.widened(by, hold, &rings[rings.len() - 1])?;
+                self.rings.push(next).map(|()| true)
+            }
         }
-        let (arena, last) = (self.arena, &self.rings[self.rings.len() - 1]);
-        let next = arena.widened(&self.search.by, &self.search.hold, last)?;
-        self.exhausted = arena.equal(&next, last);
-        if !self.exhausted {
-            self.rings.push(next)?;
-        }
-        Ok(!self.exhausted)
     }
 }
 

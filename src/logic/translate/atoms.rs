@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::value::{Truth, Value};
 use super::{Homonym, Part, Translator};
-use crate::base::{Error, Result};
+use crate::base::Result;
 use crate::language::program::expression::{Machine, Reads, Type};
 use crate::language::program::{Offset, Program, Symbol, catch};
 use crate::language::syntax::property::{self, Request};
@@ -19,18 +19,17 @@ pub(super) enum Number {
     Varying,
 }
 
-impl Translator<'_> {
+impl<'a> Translator<'a> {
     /// In a property file a word is a variable first, as in PRISM. In a formula it is a label first.
     pub(super) fn name(&mut self, symbol: Symbol, quoted: bool) -> Result<Value> {
         let text = self.file.text(symbol);
         // Labels are numbered in the order of the text.
-        let name = self.output.terms.name(text, false, self.meter)?;
-        self.add(Term::Label(name), &[])?;
+        self.label(text, false)?;
         let is_declared = match quoted {
             true => self.file.has_label(text),
             false => self.file.declared(text).is_some(),
         };
-        let is_variable = |known: &Vocabulary| {
+        let is_variable = |known: Vocabulary| {
             known.type_of(text).is_some() && !(self.file.is_formula && known.has_label(text))
         };
         match is_declared || (!quoted && self.setting.vocabulary.is_some_and(is_variable)) {
@@ -44,7 +43,7 @@ impl Translator<'_> {
         let text = self.file.text(word);
         let truth = self.look_up(text, quoted, at)?;
         let is_homonym =
-            |known: &Vocabulary| known.has_label(text) && known.type_of(text) == Some(Type::Bool);
+            |known: Vocabulary| known.has_label(text) && known.type_of(text) == Some(Type::Bool);
         if !quoted && self.setting.vocabulary.is_some_and(is_homonym) {
             let boolean = self.identifier(text, false, at)?;
             let same = self.iff(truth, boolean)?;
@@ -79,8 +78,7 @@ impl Translator<'_> {
             .chain(file.label_names())
             .chain(titles.map(|title| file.text(title)))
             .filter(|&name| name != text);
-        let cause = unknown(sort, text, others);
-        Err(Error::Invalid(file.source().remark(at, &cause)))
+        Err(self.invalid(at, &unknown(sort, text, others)))
     }
 
     pub(super) fn identifier(&mut self, word: &str, quoted: bool, at: Offset) -> Result<Truth> {
@@ -89,8 +87,7 @@ impl Translator<'_> {
     }
 
     pub(super) fn label(&mut self, text: &str, optional: bool) -> Result<Truth> {
-        let name = self.output.terms.name(text, optional, self.meter)?;
-        self.add(Term::Label(name), &[]).map(Truth::exact)
+        (self.output.terms.label(text, optional, self.meter)).map(Truth::exact)
     }
 
     /// The label that the system will have for a condition.
@@ -116,12 +113,11 @@ impl Translator<'_> {
         }
         let number = self.name_for(Request::Number(part.terms))?;
         let excess = self.name_for(Request::Excess(part.terms))?;
-        let Some(Program { code, .. }) = self.setting.numbers else {
-            return Ok(Number::Pending);
+        // The request is withdrawn if the property is skipped.
+        let defined = |Program { code, .. }: &'a Program| {
+            Some((code, code.definition(&number)?, code.definition(&excess)?))
         };
-        let [number, excess] = [number, excess].map(|name| code.definition(&name));
-        // The request was withdrawn, since the property is skipped.
-        let Some((number, excess)) = number.zip(excess) else {
+        let Some((code, number, excess)) = self.setting.numbers.and_then(defined) else {
             return Ok(Number::Pending);
         };
         if code.nodes[number.node].reads != Reads::Nothing {

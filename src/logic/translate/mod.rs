@@ -23,12 +23,12 @@ use crate::base::{Buffer, Caution, Doubt, Error, Meter, NONE, Remark, Result};
 use crate::language::program::expression::{Machine, Type};
 use crate::language::program::{DEADLOCK, INIT, Offset, Program, Span, Symbol};
 use crate::language::syntax::property::{
-    self, Bounds, Head, Infix, Operator, PropertyFile, Request,
+    self, Bounds, Head, Infix, Measure, Operator, PropertyFile, Request, Term as Written,
 };
 use crate::model::respell_action;
 pub(super) use requests::Requests;
-pub(super) use value::{Outcome, Probability, Skip, Translated, Truth, UNKNOWN};
-use value::{Uncertainty, Value};
+use value::{ALWAYS, NEVER, Uncertainty, Value};
+pub(super) use value::{Outcome, Translated, Truth, UNKNOWN};
 
 /// What the text is translated for.
 #[derive(Clone, Copy)]
@@ -36,7 +36,7 @@ pub(super) struct Setting<'a> {
     pub(super) file: &'a PropertyFile,
     /// The automata that the text names, by their files.
     pub(super) automata: &'a [(Symbol, Arc<Hoa>)],
-    pub(super) vocabulary: Option<&'a Vocabulary<'a>>,
+    pub(super) vocabulary: Option<Vocabulary<'a>>,
     /// It has the numbers that an earlier translation asked for.
     pub(super) numbers: Option<&'a Program>,
     pub(super) reading: Reading,
@@ -61,11 +61,11 @@ pub(super) struct Translation {
     pub(super) remarks: Vec<Remark>,
 }
 
-/// Where a path formula stands in the text, and the operators that `S` puts before it.
+/// Where a path formula stands in the text, and whether it is that of `S`.
 #[derive(Clone, Copy, Default)]
 pub(super) struct PathText {
     pub(super) span: Span,
-    pub(super) prefix: Option<&'static str>,
+    pub(super) is_long_run: bool,
 }
 
 /// A bare word that names both a label and a Boolean.
@@ -85,6 +85,10 @@ struct Part {
     value: Value,
     /// Whether the model could evaluate it.
     is_expression: bool,
+    /// Whether it has a `P` operator.
+    has_bound: bool,
+    /// Whether it is a conjunction of such, each without a coalition of its own.
+    is_objective: bool,
 }
 
 struct Translator<'a> {
@@ -103,9 +107,6 @@ struct Translator<'a> {
     uncertainties: u16,
     /// The first of its quantifiers that fairness does not bind, although it would matter.
     unfair: Option<Offset>,
-    stack: Buffer<Part>,
-    /// For the propositions of its automata.
-    given_atoms: Buffer<Truth>,
 }
 
 /// Translates the `wanted` entries, and those that they refer to. The names of `requests` are kept.
@@ -135,8 +136,6 @@ pub(super) fn translate(
         entry: NONE,
         uncertainties: 0,
         unfair: None,
-        stack: meter.buffer(),
-        given_atoms: meter.buffer(),
     };
     translator.name_properties()?;
     for &entry in wanted {
@@ -193,9 +192,9 @@ impl Translator<'_> {
     }
 
     /// The entry that a term stands for. A property's own name is a label within it.
-    fn reference(&self, term: property::Term) -> Option<u32> {
+    fn reference(&self, term: Written) -> Option<u32> {
         match (term, self.file.tables.operator(term)) {
-            (property::Term::Label(name), _) => {
+            (Written::Label(name), _) => {
                 Some(self.named[name.index()]).filter(|&entry| entry != NONE && entry != self.entry)
             }
             (_, Some(Operator::Defined(entry))) => Some(entry),
@@ -212,7 +211,7 @@ impl Translator<'_> {
             Err(mistake @ (Error::Syntax(..) | Error::Doubtful(..))) => self.mistaken(mistake)?,
             other => other?,
         };
-        if let Outcome::Skipped(_) = outcome {
+        if outcome.is_skipped() {
             // Nothing is asked of the system for it.
             self.output.requests.made.truncate(requests);
             self.output.homonyms.truncate(homonyms);
@@ -226,27 +225,28 @@ impl Translator<'_> {
     fn mistaken(&mut self, mistake: Error) -> Result<Outcome> {
         let index = self.output.mistakes.len() as u32;
         self.output.mistakes.push(mistake)?;
-        Ok(Outcome::Skipped(Skip::Mistake(index)))
+        Ok(Outcome::Mistake(index))
     }
 
     fn whole_entry(&mut self) -> Result<Outcome> {
         let entry = self.file.tables.entries[self.entry as usize];
-        self.uncertainties = 0;
-        self.unfair = None;
-        self.stack.clear();
-        self.given_atoms.clear();
+        (self.uncertainties, self.unfair) = (0, None);
         let faults = self.setting.faults;
         if let Ok(index) = faults.binary_search_by_key(&self.entry, |fault| fault.0) {
             return Err(faults[index].1.clone());
         }
+        let mut stack = self.meter.buffer();
         for position in entry.terms.start..entry.terms.end {
             self.meter.tick(8)?;
-            self.read(position)?;
+            let (term, _) = self.file.terms()[position as usize];
+            let first = stack.len() - arity(term, self.file.tables.operator(term));
+            let part = self.read(position, &stack[first..])?;
+            stack.truncate(first);
+            stack.push(part)?;
         }
-        let whole = self.stack.pop().expect("an entry has a term");
-        debug_assert!(self.stack.is_empty());
-        let outcome = self.outcome(whole)?;
-        if !matches!(outcome, Outcome::Skipped(_)) {
+        debug_assert_eq!(stack.len(), 1);
+        let outcome = self.outcome(stack[0])?;
+        if !outcome.is_skipped() {
             self.heed(Doubt::Precedence, entry.far_reaching, FAR_REACHING)?;
             self.heed(Doubt::UnfairQuantifier, self.unfair, UNFAIR)?;
         }
@@ -271,59 +271,61 @@ impl Translator<'_> {
         Ok(())
     }
 
-    /// Applies one term to the stack.
-    fn read(&mut self, position: u32) -> Result<()> {
+    /// The part that a term makes of its operands.
+    fn read(&mut self, position: u32, parts: &[Part]) -> Result<Part> {
         let (term, at) = self.file.terms()[position as usize];
-        let operator = self.file.tables.operator(term);
-        let first = self.stack.len() - arity(term, operator);
-        let parts = self.meter.copy(&self.stack[first..])?;
-        self.stack.truncate(first);
-        let mut is_expression = operator.is_none() && parts.iter().all(|part| part.is_expression);
+        let (operator, reference) = (self.file.tables.operator(term), self.reference(term));
+        let is_expression =
+            operator.is_none() && reference.is_none() && parts.iter().all(|it| it.is_expression);
         let skipped = parts.iter().find_map(|part| match part.value {
-            Value::Done(Outcome::Skipped(skip)) => Some(skip),
+            Value::Done(outcome) if outcome.is_skipped() => Some(outcome),
             _ => None,
         });
-        let value = if let Some(entry) = self.reference(term) {
-            let referred = self.results[entry as usize].expect("references come first");
-            is_expression = false;
-            self.uncertainties |= referred.uncertainties;
-            Value::Done(referred.outcome)
-        } else if let Some(Operator::Multi(_, text)) = operator
-            && !matches!(skipped, Some(Skip::Mistake(_)))
-        {
-            self.multi(&parts, text)?
-        } else if let Some(Skip::Numeric { what, is_boolean }) = skipped {
-            Value::numeric(what, is_truth(term, operator).unwrap_or(is_boolean))
-        } else if let Some(mistake) = skipped {
-            Value::Done(Outcome::Skipped(mistake))
-        } else {
-            match operator {
-                Some(operator) => self.operator(operator, &parts, at)?,
-                None => self.expression(term, &parts, is_expression)?,
+        let value = match (skipped, operator) {
+            _ if let Some(entry) = reference => {
+                let referred = self.results[entry as usize].expect("references come first");
+                self.uncertainties |= referred.uncertainties;
+                Value::Done(referred.outcome)
             }
+            (Some(mistake @ Outcome::Mistake(_)), _) => Value::Done(mistake),
+            (_, Some(Operator::Multi(_, text))) => self.multi(parts, text)?,
+            (Some(Outcome::Numeric(what, is_boolean)), _) => {
+                Value::numeric(what, is_truth(term, operator).unwrap_or(is_boolean))
+            }
+            (_, Some(operator)) => self.operator(operator, parts, at)?,
+            (_, None) => self.expression(term, parts, is_expression)?,
+        };
+        let (is_bound, is_objective) = match (term, operator) {
+            (_, Some(Operator::Quantified(it))) if matches!(it.head, Head::Probability(..)) => (
+                true,
+                it.coalition.is_none() && it.measure == Measure::Probability,
+            ),
+            (Written::Infix(Infix::And), _) => (false, parts.iter().all(|it| it.is_objective)),
+            _ => (false, false),
         };
         let start = parts.first().map_or(position, |part| part.terms.start);
         let end = position + 1;
-        self.stack.push(Part {
+        Ok(Part {
             terms: Span { start, end },
             at,
             value,
             is_expression,
+            has_bound: is_bound || parts.iter().any(|part| part.has_bound),
+            is_objective,
         })
     }
 
     fn operator(&mut self, operator: Operator, parts: &[Part], at: Offset) -> Result<Value> {
+        let has_time = |known: Vocabulary| known.system.has_continuous_time();
         Ok(match operator {
             Operator::Optional(name) => self.label(self.file.text(name), true)?.into(),
             Operator::Step(actions, flags) => self.step(actions, flags, parts)?.into(),
-            Operator::Temporal(operator, bounds, counts_steps) => {
-                let has_time = |known: &Vocabulary| known.system().has_continuous_time();
-                let counts_time = !counts_steps && self.setting.vocabulary.is_some_and(has_time);
-                match counts_time && bounds != Bounds::None {
-                    true => self.timed(operator, bounds, parts)?,
-                    false => self.temporal(operator, bounds, parts)?,
-                }
+            Operator::Temporal(operator, bounds, false)
+                if bounds != Bounds::None && self.setting.vocabulary.is_some_and(has_time) =>
+            {
+                self.timed(operator, bounds, parts)?
             }
+            Operator::Temporal(operator, bounds, _) => self.temporal(operator, bounds, parts)?,
             Operator::Quantified(quantified) => self.quantified(quantified, parts, at)?,
             Operator::Filter(filter, _) => Value::Done(self.filter(filter, parts)?),
             Operator::Automaton(file, names) => self.automaton(file, names, parts, at)?,
@@ -334,33 +336,30 @@ impl Translator<'_> {
     }
 
     /// A term that the model's own expressions have too.
-    fn expression(
-        &mut self,
-        term: property::Term,
-        parts: &[Part],
-        is_expression: bool,
-    ) -> Result<Value> {
-        use property::Term as T;
+    fn expression(&mut self, term: Written, parts: &[Part], is_expression: bool) -> Result<Value> {
+        use Infix::{And, Equal, Iff, Implies, Or, Unequal};
         let is_connective = matches!(
             term,
-            T::Not | T::Infix(Infix::And | Infix::Or | Infix::Implies | Infix::Iff)
+            Written::Not | Written::Infix(And | Or | Implies | Iff)
         );
         let has_number = parts.iter().any(|part| part.value.is_number());
         let is_whole = |part: &Part| matches!(part.value, Value::Expression);
         let is_number = |&part: &Part| part.value.is_number() || self.is_number(part);
         Ok(match term {
-            T::Name(symbol) => self.name(symbol, false)?,
-            T::Label(symbol) => self.name(symbol, true)?,
-            T::Literal(Type::Bool, 0.0) => Truth::exact(Terms::FALSE).into(),
-            T::Literal(Type::Bool, _) => Truth::exact(Terms::TRUE).into(),
+            Written::Name(symbol) => self.name(symbol, false)?,
+            Written::Label(symbol) => self.name(symbol, true)?,
+            Written::Literal(Type::Bool, 0.0) => NEVER.into(),
+            Written::Literal(Type::Bool, _) => ALWAYS.into(),
             // The model keeps `x!=0 & mod(y,x)=0` from dividing by 0, if it gets the whole.
             _ if parts.iter().all(is_whole) || (is_expression && !is_connective) => {
                 Value::Expression
             }
             _ if is_connective => self.connective(term, parts)?,
-            T::Infix(operator) if has_number => self.comparison(operator, parts)?,
-            T::Conditional if parts[1..].iter().any(is_number) => Value::numeric(ARITHMETIC, false),
-            T::Conditional | T::Infix(Infix::Equal | Infix::Unequal) => {
+            Written::Infix(operator) if has_number => self.comparison(operator, parts)?,
+            Written::Conditional if parts[1..].iter().any(is_number) => {
+                Value::numeric(ARITHMETIC, false)
+            }
+            Written::Conditional | Written::Infix(Equal | Unequal) => {
                 self.connective(term, parts)?
             }
             _ if has_number => Value::numeric(ARITHMETIC, false),
@@ -373,9 +372,7 @@ impl Translator<'_> {
     }
 
     fn step(&mut self, actions: property::Actions, flags: Span, parts: &[Part]) -> Result<Truth> {
-        let file = self.file;
-        let meter = self.meter;
-        let conditions = self.truths(parts)?;
+        let (file, meter, conditions) = (self.file, self.meter, self.truths(parts)?);
         let mut names = meter.buffer();
         for &(name, optional) in &file.tables.names[actions.names.range()] {
             let mut text = file.text(name).to_owned();
@@ -402,9 +399,7 @@ impl Translator<'_> {
     }
 
     fn truths(&mut self, parts: &[Part]) -> Result<Buffer<Truth>> {
-        let mut truths = self.meter.buffer();
-        (parts.iter()).try_for_each(|&part| truths.push(self.truth(part)?))?;
-        Ok(truths)
+        (self.meter).try_collect(parts.iter().map(|&part| self.truth(part)))
     }
 
     /// A part that must be a state formula.
@@ -423,13 +418,18 @@ impl Translator<'_> {
     fn outcome(&mut self, part: Part) -> Result<Outcome> {
         match part.value {
             Value::Done(outcome) => Ok(outcome),
-            _ if self.is_number(part) => Ok(Outcome::numeric(EXPRESSION, false)),
+            _ if self.is_number(part) => Ok(Outcome::Numeric(EXPRESSION, false)),
             _ => self.truth(part).map(Outcome::Truth),
         }
     }
 
     fn may_be_unknown(&mut self, uncertainty: Uncertainty) {
         self.uncertainties |= 1 << uncertainty as u8;
+    }
+
+    /// For a name that the system lacks, or an operator that it cannot have.
+    fn invalid(&self, at: Offset, cause: &str) -> Error {
+        Error::Invalid(self.file.source().remark(at, cause))
     }
 
     fn error(&self, at: Offset, cause: impl Into<String>) -> Error {
@@ -444,13 +444,12 @@ const UNFAIR: &str = "as in PRISM, fairness applies to P only, and this quantifi
 const EXPRESSION: &str = "the value of an expression";
 const ARITHMETIC: &str = "arithmetic on results";
 
-fn arity(term: property::Term, operator: Option<Operator>) -> usize {
-    use property::Term as T;
+fn arity(term: Written, operator: Option<Operator>) -> usize {
     match (term, operator) {
-        (T::Not | T::Negate, _) => 1,
-        (T::Infix(_), _) | (_, Some(Operator::Conditioned)) => 2,
-        (T::Conditional, _) => 3,
-        (T::Call(_, count), _) | (_, Some(Operator::Multi(count, _))) => count as usize,
+        (Written::Not | Written::Negate, _) => 1,
+        (Written::Infix(_), _) | (_, Some(Operator::Conditioned)) => 2,
+        (Written::Conditional, _) => 3,
+        (Written::Call(_, count), _) | (_, Some(Operator::Multi(count, _))) => count as usize,
         (_, Some(Operator::Step(_, flags))) => flags.range().len().max(1),
         (_, Some(Operator::Automaton(_, names))) => names.range().len(),
         (_, Some(Operator::Filter(_, has_states))) => 1 + usize::from(has_states),
@@ -470,16 +469,14 @@ fn arity(term: property::Term, operator: Option<Operator>) -> usize {
 }
 
 /// Whether a term gives true or false; `None` if its operands decide that.
-fn is_truth(term: property::Term, operator: Option<Operator>) -> Option<bool> {
-    use property::{Filter as F, Term as T};
+fn is_truth(term: Written, operator: Option<Operator>) -> Option<bool> {
+    use Infix::{Divide, Minus, Plus, Power, Times};
+    use property::Filter as F;
     match (term, operator) {
-        (T::Conditional, _)
+        (Written::Conditional, _)
         | (_, Some(Operator::Filter(F::First | F::State | F::Range | F::Print, _))) => None,
-        (T::Negate | T::Call(..), _) => Some(false),
-        (T::Infix(infix), _) => Some(!matches!(
-            infix,
-            Infix::Plus | Infix::Minus | Infix::Times | Infix::Divide | Infix::Power
-        )),
+        (Written::Negate | Written::Call(..), _) => Some(false),
+        (Written::Infix(Plus | Minus | Times | Divide | Power), _) => Some(false),
         (_, Some(Operator::Filter(filter, _))) => {
             Some(matches!(filter, F::ForAll | F::Exists | F::ArgExtreme(_)))
         }

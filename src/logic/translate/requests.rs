@@ -3,7 +3,7 @@
 use crate::base::{Buffer, ListInterner, Meter, Result};
 use crate::language::syntax::property::{PropertyFile, Request, Term};
 
-pub(in crate::logic) struct Requests {
+pub(crate) struct Requests {
     /// All that were ever made, as words by which equal ones are found. The index gives the name.
     keys: ListInterner<u64>,
     /// With their indices. Those of a property that is skipped are taken back.
@@ -11,13 +11,13 @@ pub(in crate::logic) struct Requests {
 }
 
 impl Requests {
-    pub(in crate::logic) fn new(meter: &Meter) -> Result<Self> {
+    pub(crate) fn new(meter: &Meter) -> Result<Self> {
         let (keys, made) = (ListInterner::new(meter.account())?, meter.buffer());
         Ok(Self { keys, made })
     }
 
     /// Takes those that were made, each once and with its name.
-    pub(in crate::logic) fn take(&mut self, meter: &Meter) -> Result<Buffer<(String, Request)>> {
+    pub(crate) fn take(&mut self, meter: &Meter) -> Result<Buffer<(String, Request)>> {
         let mut is_new = meter.filled(self.keys.len(), true)?;
         let made = self.made.take().into_vec().into_iter();
         let distinct = made.filter(|request| std::mem::take(&mut is_new[request.0 as usize]));

@@ -6,8 +6,11 @@ use crate::base::{Meter, Result, nearest};
 use crate::language::program::expression::Type;
 use crate::language::program::{Offset, Span, Symbol};
 use crate::language::syntax::property::{self, Bounds, Infix, Temporal};
+use crate::logic::ltl::Operator::{Delay, Until};
 use crate::logic::ltl::{Path, Paths, UNBOUNDED};
-use crate::logic::{Quantifier, Resolver, Term, TermId, Terms};
+use crate::logic::{Quantifier, Term, TermId, Terms};
+
+const NESTED_AUTOMATON: &str = "an automaton must be the whole path formula, or its negation";
 
 /// The first and the last step that a temporal operator speaks of.
 type Steps = (u32, u32);
@@ -25,41 +28,36 @@ impl Translator<'_> {
             return Ok(Value::Path(PathFormula::Simple(operator, left, right)));
         }
         let (left, right) = (self.path(left)?, self.path(right)?);
-        Ok(match self.steps(bounds, numbers)? {
-            Some(steps) => self.apply(operator, steps, left, right)?,
-            None => {
-                let needs_goal = matches!(operator, Temporal::Finally | Temporal::Until);
-                Range::exact(Path::TRUE.negated_if(needs_goal))
-            }
-        }
-        .into())
+        let Some(steps) = self.steps(bounds, numbers)? else {
+            let needs_goal = matches!(operator, Temporal::Finally | Temporal::Until);
+            return Ok(Range::exact(Path::TRUE.negated_if(needs_goal)).into());
+        };
+        self.apply(operator, steps, [left, right]).map(Value::from)
     }
 
     fn apply(
         &mut self,
         operator: Temporal,
         (from, to): Steps,
-        left: Range<Path>,
-        right: Range<Path>,
+        [left, right]: [Range<Path>; 2],
     ) -> Result<Range<Path>> {
         let meter = self.meter;
         // Where a deadlock ends a path, there is no next state.
         let mut goes_on = Path::TRUE;
         if operator == Temporal::Next && !self.setting.reading.loops {
-            let some_path = Quantifier::new(true, Resolver::Some);
-            let step = self.add(Term::Next(some_path), &[Terms::TRUE])?;
+            let step = self.add(Term::Next(Quantifier::SOME_PATH), &[Terms::TRUE])?;
             goes_on = self.atom(step)?;
         }
         let paths = &mut self.output.terms.paths;
         Range::by_side(|may| {
             if operator == Temporal::Next {
-                return paths.delay(1, goes_on, right.side(may), meter);
+                return paths.apply(Delay(1), [goes_on, right.side(may)], meter);
             }
             let operands = [left.side(may), right.side(may)];
             let (negated, [hold, goal]) = as_until(operator, operands, from == 0, paths, meter)?;
             let steps = if to == UNBOUNDED { to } else { to - from };
-            let rest = paths.until(hold, steps, goal, meter)?;
-            Ok(paths.delay(from, hold, rest, meter)?.negated_if(negated))
+            let rest = paths.apply(Until(steps), [hold, goal], meter)?;
+            Ok((paths.apply(Delay(from), [hold, rest], meter)?).negated_if(negated))
         })
     }
 
@@ -99,44 +97,6 @@ impl Translator<'_> {
         matches!(last, property::Term::Literal(Type::Int, _))
     }
 
-    pub(super) fn path_connective(
-        &mut self,
-        term: property::Term,
-        parts: &[Part],
-    ) -> Result<Value> {
-        use property::Term as T;
-        if let (T::Not, Value::Path(PathFormula::Given(path, atoms))) = (term, parts[0].value) {
-            return Ok(Value::Path(PathFormula::Given(!path, atoms)));
-        }
-        let mut operands = [Range::exact(Path::TRUE); 3];
-        for (operand, &part) in operands.iter_mut().zip(parts) {
-            *operand = self.path(part)?;
-        }
-        let [a, b, c] = operands;
-        let paths = &mut self.output.terms.paths;
-        let meter = self.meter;
-        let not = |path: Range<Path>| Range {
-            must: !path.may,
-            may: !path.must,
-        };
-        let mut both_or_both = |[a, b, c, d]: [Range<Path>; 4]| {
-            Range::by_side(|may| {
-                let first = paths.and(a.side(may), b.side(may), meter)?;
-                let second = paths.and(c.side(may), d.side(may), meter)?;
-                paths.or(first, second, meter)
-            })
-        };
-        Ok(Value::from(match term {
-            T::Not => not(a),
-            T::Infix(Infix::And) => both_or_both([a, b, a, b])?,
-            T::Infix(Infix::Or) => both_or_both([a, a, b, b])?,
-            T::Infix(Infix::Implies) => both_or_both([not(a), not(a), b, b])?,
-            T::Infix(Infix::Unequal) => both_or_both([a, not(b), not(a), b])?,
-            T::Conditional => both_or_both([a, b, not(a), c])?,
-            _ => both_or_both([a, b, not(a), not(b)])?,
-        }))
-    }
-
     /// Any part as a path formula.
     pub(super) fn path(&mut self, part: Part) -> Result<Range<Path>> {
         match part.value {
@@ -149,17 +109,12 @@ impl Translator<'_> {
     pub(super) fn general(&mut self, formula: PathFormula, at: Offset) -> Result<Range<Path>> {
         match formula {
             PathFormula::General(path) => Ok(path),
-            PathFormula::Split {
-                positive, almost, ..
-            } => Ok(Range::between(almost, positive)),
+            PathFormula::Split(positive, almost) => Ok(Range::between(almost, positive)),
             PathFormula::Simple(operator, left, right) => {
-                let (left, right) = (self.atoms(left)?, self.atoms(right)?);
-                self.apply(operator, (0, UNBOUNDED), left, right)
+                let operands = [self.atoms(left)?, self.atoms(right)?];
+                self.apply(operator, (0, UNBOUNDED), operands)
             }
-            PathFormula::Given(..) => Err(self.error(
-                at,
-                "an automaton must be the whole path formula, or its negation",
-            )),
+            PathFormula::Given(_) => Err(self.error(at, NESTED_AUTOMATON)),
         }
     }
 
@@ -176,7 +131,7 @@ impl Translator<'_> {
         let path = match term {
             Terms::TRUE => Path::TRUE,
             Terms::FALSE => Path::FALSE,
-            _ => self.output.terms.paths.atom(term, self.meter)?,
+            _ => self.output.terms.paths.atom(term.0, self.meter)?,
         };
         Ok(path.negated_if(negated))
     }
@@ -201,7 +156,7 @@ impl Translator<'_> {
             let cause = format!("the automaton has no proposition {name:?}{hint}");
             return Err(self.error(at, cause));
         }
-        let first = self.given_atoms.len();
+        let (mut atoms, mut is_exact) = (self.meter.buffer(), true);
         for proposition in hoa.propositions.iter() {
             self.meter.tick(1 + given.len())?;
             let atom = match given.iter().find(|given| given.0 == proposition) {
@@ -211,13 +166,13 @@ impl Translator<'_> {
                 }
                 None => self.look_up(proposition, true, at)?,
             };
-            self.given_atoms.push(atom)?;
+            is_exact &= atom.is_exact();
+            atoms.push(atom.must)?;
         }
         let terms = &mut self.output.terms;
         let path = terms.paths.given(terms.automata.len() as u32, self.meter)?;
-        terms.automata.push(hoa.clone())?;
-        let atoms = Span::since(first, &self.given_atoms);
-        Ok(Value::Path(PathFormula::Given(path, atoms)))
+        terms.automata.push((hoa.clone(), atoms))?;
+        Ok(Value::Path(PathFormula::Given(is_exact.then_some(path))))
     }
 }
 

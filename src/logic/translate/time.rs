@@ -8,7 +8,7 @@ use super::value::{PathFormula, Range, Uncertainty, Value};
 use super::{Part, Translator};
 use crate::base::Result;
 use crate::language::syntax::property::{Bounds, Infix, Temporal};
-use crate::logic::ltl::{Path, UNBOUNDED};
+use crate::logic::ltl::Path;
 
 /// The times that a temporal operator speaks of.
 #[derive(Clone, Copy, PartialEq)]
@@ -48,33 +48,31 @@ impl Translator<'_> {
         let mut with_lengths = |some: bool, may: bool| {
             let operands = [left.side(may), right.side(may)];
             let (negated, [hold, goal]) = as_until(operator, operands, false, paths, meter)?;
-            let eventually = paths.until(hold, UNBOUNDED, goal, meter)?;
+            let eventually = paths.until(hold, goal, meter)?;
             let both = paths.and(hold, goal, meter)?;
             let until = match (window, some != negated) {
                 (Window::Empty, _) | (Window::Unknown, false) => Path::FALSE,
                 (Window::Always, _) | (Window::Soon | Window::Unknown, true) => eventually,
                 (Window::Now | Window::Soon, _) => {
                     let hurried = paths.and(hold, instant.side(may != negated), meter)?;
-                    paths.until(hurried, UNBOUNDED, goal, meter)?
+                    paths.until(hurried, goal, meter)?
                 }
-                (Window::Moment, true) => paths.until(hold, UNBOUNDED, both, meter)?,
+                (Window::Moment, true) => paths.until(hold, both, meter)?,
                 (_, true) => paths.and(hold, eventually, meter)?,
                 (Window::Onward, false) => {
                     let always = paths.and(hold, eventually, meter)?;
-                    paths.weak_until(always, Path::FALSE, meter)?
+                    paths.globally(always, meter)?
                 }
-                (_, false) => paths.weak_until(both, Path::FALSE, meter)?,
+                (_, false) => paths.globally(both, meter)?,
             };
             Ok(until.negated_if(negated))
         };
-        Ok(match is_tight {
-            true => Value::Path(PathFormula::Split {
-                is_long_run: false,
-                positive: Range::by_side(|may| with_lengths(true, may))?,
-                almost: Range::by_side(|may| with_lengths(false, may))?,
-            }),
-            false => Range::by_side(|may| with_lengths(may, may))?.into(),
-        })
+        if !is_tight {
+            return Range::by_side(|may| with_lengths(may, may)).map(Value::from);
+        }
+        let positive = Range::by_side(|may| with_lengths(true, may))?;
+        let almost = Range::by_side(|may| with_lengths(false, may))?;
+        Ok(Value::Path(PathFormula::Split(positive, almost)))
     }
 
     fn window(&mut self, bounds: Bounds, numbers: &[Part]) -> Result<Window> {

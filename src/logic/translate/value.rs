@@ -4,61 +4,63 @@
 //! surely holds, and one for those where it may. So a bound such as `P>0.5` is decided wherever
 //! the probability is 0 or 1.
 
+use std::ops::Not;
+
 use crate::base::{Error, Meter, Result};
-use crate::language::program::{Span, Symbol};
+use crate::language::program::Symbol;
 use crate::language::syntax::property::Temporal;
 use crate::logic::ltl::Path;
 use crate::logic::{Term, TermId, Terms};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(in crate::logic) struct Range<T> {
-    pub(in crate::logic) must: T,
-    pub(in crate::logic) may: T,
+pub(crate) struct Range<T> {
+    pub(crate) must: T,
+    pub(crate) may: T,
 }
 
-pub(in crate::logic) type Truth = Range<TermId>;
+pub(crate) type Truth = Range<TermId>;
 
 impl<T: Copy + PartialEq> Range<T> {
-    pub(in crate::logic) fn exact(value: T) -> Self {
-        Self {
-            must: value,
-            may: value,
-        }
+    pub(crate) const fn exact(must: T) -> Self {
+        Self { must, may: must }
     }
 
     /// What surely holds of the one, and may hold of the other.
-    pub(super) fn between(least: Self, most: Self) -> Self {
-        Self {
-            must: least.must,
-            may: most.may,
-        }
+    pub(super) const fn between(Self { must, .. }: Self, Self { may, .. }: Self) -> Self {
+        Self { must, may }
     }
 
     pub(super) fn is_exact(self) -> bool {
         self.must == self.may
     }
 
-    pub(in crate::logic) fn side(self, may: bool) -> T {
+    pub(crate) fn side(self, may: bool) -> T {
         if may { self.may } else { self.must }
     }
 
     /// Makes the side where it must hold, and then the side where it may.
-    pub(in crate::logic) fn by_side(mut make: impl FnMut(bool) -> Result<T>) -> Result<Self> {
-        Ok(Self {
-            must: make(false)?,
-            may: make(true)?,
-        })
+    pub(crate) fn by_side(mut make: impl FnMut(bool) -> Result<T>) -> Result<Self> {
+        let (must, may) = (make(false)?, make(true)?);
+        Ok(Self { must, may })
     }
 }
 
-pub(in crate::logic) const UNKNOWN: Truth = Truth {
-    must: Terms::FALSE,
-    may: Terms::TRUE,
-};
+impl Not for Range<Path> {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        let (must, may) = (!self.may, !self.must);
+        Self { must, may }
+    }
+}
+
+pub(crate) const ALWAYS: Truth = Truth::exact(Terms::TRUE);
+pub(crate) const NEVER: Truth = Truth::exact(Terms::FALSE);
+pub(crate) const UNKNOWN: Truth = Truth::between(NEVER, ALWAYS);
 
 impl Truth {
     /// The same where a condition holds, and unknown elsewhere.
-    pub(in crate::logic) fn provided(
+    pub(crate) fn provided(
         self,
         condition: TermId,
         terms: &mut Terms,
@@ -74,65 +76,41 @@ impl Truth {
 
 /// What can be told of a probability.
 #[derive(Debug, Clone, Copy)]
-pub(in crate::logic) struct Probability {
-    pub(in crate::logic) positive: Truth,
-    pub(in crate::logic) almost: Truth,
-}
-
-impl Probability {
-    /// One of which only these limits are known.
-    pub(super) fn between(least: Self, most: Self) -> Self {
-        Self {
-            positive: Truth::between(least.positive, most.positive),
-            almost: Truth::between(least.almost, most.almost),
-        }
-    }
+pub(crate) struct Probability {
+    pub(crate) positive: Truth,
+    pub(crate) almost: Truth,
 }
 
 /// What a whole property comes to.
 #[derive(Debug, Clone, Copy)]
-pub(in crate::logic) enum Outcome {
+pub(crate) enum Outcome {
     Truth(Truth),
     Probability(Probability),
     /// An expected reward, by where it is infinite.
     Expectation(Truth),
     /// The number of reachable states that satisfy this.
     Count(Truth),
-    Skipped(Skip),
-}
-
-/// Why a property is not evaluated.
-#[derive(Debug, Clone, Copy)]
-pub(in crate::logic) enum Skip {
-    /// Numbers are needed for `what`.
-    Numeric {
-        what: &'static str,
-        is_boolean: bool,
-    },
-    /// An index among the translation's mistakes.
+    /// It is skipped, since numbers are needed for this. With whether it is true or false.
+    Numeric(&'static str, bool),
+    /// It is skipped. This is an index among the translation's mistakes.
     Mistake(u32),
 }
 
 impl Outcome {
-    pub(super) fn numeric(what: &'static str, is_boolean: bool) -> Self {
-        Self::Skipped(Skip::Numeric { what, is_boolean })
-    }
-
-    pub(in crate::logic) fn is_skipped(self) -> bool {
-        matches!(self, Self::Skipped(_))
+    pub(crate) fn is_skipped(self) -> bool {
+        matches!(self, Self::Numeric(..) | Self::Mistake(_))
     }
 
     /// Whether it is true or false. A mistake counts as such, so that it cannot pass for a success.
-    pub(in crate::logic) fn is_boolean(self) -> bool {
-        match self {
-            Self::Truth(_) | Self::Skipped(Skip::Mistake(_)) => true,
-            Self::Skipped(Skip::Numeric { is_boolean, .. }) => is_boolean,
-            Self::Probability(_) | Self::Expectation(_) | Self::Count(_) => false,
-        }
+    pub(crate) fn is_boolean(self) -> bool {
+        matches!(
+            self,
+            Self::Truth(_) | Self::Numeric(_, true) | Self::Mistake(_)
+        )
     }
 
     /// The same question about other truths.
-    pub(in crate::logic) fn map(self, replace: impl Fn(Truth) -> Truth) -> Self {
+    pub(crate) fn map(self, replace: impl Fn(Truth) -> Truth) -> Self {
         match self {
             Self::Truth(truth) => Self::Truth(replace(truth)),
             Self::Probability(Probability { positive, almost }) => Self::Probability(Probability {
@@ -141,18 +119,18 @@ impl Outcome {
             }),
             Self::Expectation(infinite) => Self::Expectation(replace(infinite)),
             Self::Count(truth) => Self::Count(replace(truth)),
-            Self::Skipped(_) => self,
+            Self::Numeric(..) | Self::Mistake(_) => self,
         }
     }
 
     /// The terms that its value follows from.
-    pub(in crate::logic) fn roots(self) -> impl Iterator<Item = TermId> {
+    pub(crate) fn roots(self) -> impl Iterator<Item = TermId> {
         let truths = match self {
             Self::Truth(truth) | Self::Expectation(truth) | Self::Count(truth) => {
                 [Some(truth), None]
             }
             Self::Probability(Probability { positive, almost }) => [Some(positive), Some(almost)],
-            Self::Skipped(_) => [None; 2],
+            Self::Numeric(..) | Self::Mistake(_) => [None; 2],
         };
         (truths.into_iter().flatten()).flat_map(|truth| [truth.must, truth.may])
     }
@@ -174,15 +152,15 @@ pub(super) enum Uncertainty {
 
 /// What a property or a definition comes to.
 #[derive(Debug, Clone, Copy)]
-pub(in crate::logic) struct Translated {
-    pub(in crate::logic) outcome: Outcome,
+pub(crate) struct Translated {
+    pub(crate) outcome: Outcome,
     /// A bit per [`Uncertainty`].
     pub(super) uncertainties: u16,
 }
 
 impl Translated {
     /// Why it is skipped, or else the ways in which its value can stay unknown.
-    pub(in crate::logic) fn why_skipped(self, mistakes: &[Error]) -> String {
+    pub(crate) fn why_skipped(self, mistakes: &[Error]) -> String {
         /// In the order of [`Uncertainty`].
         const REASONS: [&str; 9] = [
             "a probability lies between 0 and 1, and numbers are needed to compare it with its bound",
@@ -197,10 +175,8 @@ impl Translated {
         ];
         let possible = (0..REASONS.len()).filter(|bit| self.uncertainties >> bit & 1 == 1);
         match self.outcome {
-            Outcome::Skipped(Skip::Numeric { what, .. }) => {
-                format!("numbers are needed for {what}")
-            }
-            Outcome::Skipped(Skip::Mistake(index)) => mistakes[index as usize].headline(),
+            Outcome::Numeric(what, _) => format!("numbers are needed for {what}"),
+            Outcome::Mistake(index) => mistakes[index as usize].headline(),
             _ => Vec::from_iter(possible.map(|bit| REASONS[bit])).join("; or "),
         }
     }
@@ -208,7 +184,7 @@ impl Translated {
 
 impl Error {
     /// The message without the line that it quotes.
-    pub(in crate::logic) fn headline(&self) -> String {
+    pub(crate) fn headline(&self) -> String {
         self.to_string().lines().next().unwrap_or_default().into()
     }
 }
@@ -232,13 +208,9 @@ pub(super) enum PathFormula {
     Simple(Temporal, Truth, Truth),
     General(Range<Path>),
     /// The paths that count for a probability above 0, and the fewer that count for 1.
-    Split {
-        is_long_run: bool,
-        positive: Range<Path>,
-        almost: Range<Path>,
-    },
-    /// An automaton, and where its atoms are in [`Translator::given_atoms`].
-    Given(Path, Span),
+    Split(Range<Path>, Range<Path>),
+    /// An automaton, unless the truth of a proposition is not known everywhere.
+    Given(Option<Path>),
 }
 
 impl From<Range<Path>> for Value {
@@ -255,14 +227,11 @@ impl From<Truth> for Value {
 
 impl Value {
     pub(super) fn numeric(what: &'static str, is_boolean: bool) -> Self {
-        Self::Done(Outcome::numeric(what, is_boolean))
+        Self::Done(Outcome::Numeric(what, is_boolean))
     }
 
     pub(super) fn is_number(self) -> bool {
-        matches!(
-            self,
-            Self::Done(Outcome::Probability(_) | Outcome::Expectation(_) | Outcome::Count(_))
-        )
+        matches!(self, Self::Done(outcome) if !outcome.is_boolean() && !outcome.is_skipped())
     }
 
     pub(super) fn is_path(self) -> bool {

@@ -48,17 +48,12 @@ impl Witness {
                 write!(f, "\n    ... {} steps, to {}", hidden.len(), state(before))?;
             }
             let after = self.step(step + 1).0;
-            let change = change(before, after).unwrap_or_else(|| state(after));
-            let change = if change.is_empty() {
-                "no change"
-            } else {
-                &change
+            let change = match change(before, after) {
+                Some(change) if change.is_empty() => "no change".into(),
+                change => change.unwrap_or_else(|| state(after)),
             };
-            write!(
-                f,
-                "\n    {} {change}",
-                taken.map(action).unwrap_or_default()
-            )?;
+            let action = taken.map(action).unwrap_or_default();
+            write!(f, "\n    {action} {change}")?;
         }
         Ok(())
     }

@@ -2,22 +2,26 @@
 
 use super::Witness;
 use super::unfold::Unfolding;
-use crate::base::{Buffer, Result, listed};
+use crate::base::{Buffer, NONE, Result, listed};
+use crate::language::system::System;
 use crate::logic::evaluator::Evaluator;
-use crate::logic::ltl::{Node, UNBOUNDED};
+use crate::logic::ltl::Operator::{Or, Release, Until};
+use crate::logic::ltl::{Class, Node, Path, UNBOUNDED};
+use crate::logic::paths::PathSolver;
+use crate::logic::query::Query;
 use crate::logic::solve::{Aim, Strategy};
 use crate::logic::space::{Paired, Search, StateSpace};
-use crate::logic::{Quantifier, Term, TermId, Witnesses};
-use crate::model::graph::Coalition;
+use crate::logic::{Quantifier, Term, TermId};
 use crate::model::{Kind, PlayerId};
 
 /// The most terms of a property whose states are kept for its witness.
 const KEPT: usize = 256;
 
-pub(in crate::logic) struct Explainer {
-    /// The terms that can have a witness, each with the truth that it would show. They ascend.
-    explainable: Buffer<(TermId, bool)>,
-}
+/// A term, and the truth that it has.
+pub(in crate::logic) type Ground = (TermId, bool);
+
+/// The grounds that can have a witness. They ascend.
+pub(in crate::logic) struct Explainer(Buffer<Ground>);
 
 impl Explainer {
     /// Has the evaluator keep the states of the outer terms.
@@ -31,48 +35,44 @@ impl Explainer {
         while let Some(&id) = found.get(next) {
             next += 1;
             let is_opaque = matches!(terms.get(id), Term::Step | Term::AtLeast(_) | Term::First);
-            if !is_opaque && found.len() + terms.operands(id).len() <= KEPT && !opened.contains(&id)
-            {
+            let fits = found.len() + terms.operands(id).len() <= KEPT;
+            if fits && !is_opaque && !opened.contains(&id) {
                 opened.push(id)?;
                 found.extend_from_slice(terms.operands(id))?;
             }
         }
         evaluator.find(&found)?;
 
-        let mut this = Self {
-            explainable: meter.buffer(),
-        };
+        let mut this = Self(meter.buffer());
         opened.make_set();
         for (id, truth) in opened.iter().flat_map(|&id| [(id, false), (id, true)]) {
             let some_operand = |truth| terms.operands(id).iter().any(|&id| this.can(id, truth));
+            let has_aim = |quantifier| evaluator.reading.aim_for(quantifier, truth).is_some();
             let can = match terms.get(id) {
                 Term::Not => some_operand(!truth),
                 Term::And | Term::Or => some_operand(truth),
                 Term::Somewhere => truth || some_operand(false),
-                term => (term.quantifier())
-                    .is_some_and(|q| evaluator.reading.aim_for(q, truth).is_some()),
+                term => term.quantifier().is_some_and(has_aim),
             };
-            this.explainable.extend(can.then_some((id, truth)))?;
+            this.0.extend(can.then_some((id, truth)))?;
         }
         Ok(this)
     }
 
     fn can(&self, id: TermId, truth: bool) -> bool {
-        self.explainable.binary_search(&(id, truth)).is_ok()
+        self.0.binary_search(&(id, truth)).is_ok()
     }
 
     /// A witness for the first of the `grounds` that can have one, in the initial states where the
-    /// term has that truth. `text` gives the path formula of a term, and `players` are the model's.
+    /// term has that truth. The states are those of `system`.
     pub(in crate::logic) fn explain<S: StateSpace>(
         &self,
         evaluator: &Evaluator<S>,
-        grounds: &[(TermId, bool)],
-        extent: Witnesses,
-        text: &dyn Fn(TermId) -> Result<String>,
-        players: &[String],
+        grounds: &[Ground],
+        query: &Query,
+        system: &System,
     ) -> Result<Option<Witness>> {
-        let Some(&(mut id, mut truth)) = grounds.iter().find(|ground| self.can(ground.0, ground.1))
-        else {
+        let Some(&(mut id, mut truth)) = grounds.iter().find(|it| self.can(it.0, it.1)) else {
             return Ok(None);
         };
         let (space, reading) = (evaluator.space, evaluator.reading);
@@ -80,10 +80,11 @@ impl Explainer {
             true => space.intersection(among, evaluator.states(id)),
             false => space.difference(among, evaluator.states(id)),
         };
-        let mut unfolding = Unfolding::new(space, extent)?;
+        let mut unfolding = Unfolding::new(space, system, query.options.witnesses)?;
         let mut states = having(id, truth, &space.initial()?)?;
-        while self.can(id, truth) {
+        'descent: while self.can(id, truth) {
             let operands = evaluator.terms.operands(id);
+            let operand = |position: usize| evaluator.states(operands[position]);
             match evaluator.terms.get(id) {
                 Term::Not => (id, truth) = (operands[0], !truth),
                 term @ (Term::And | Term::Or) => {
@@ -93,22 +94,19 @@ impl Explainer {
                             states = having(plain, !truth, &states)?;
                         }
                     }
-                    let mut next = None;
-                    for &operand in operands.iter().filter(|&&operand| self.can(operand, truth)) {
+                    for &operand in operands.iter().filter(|&&id| self.can(id, truth)) {
                         let deciding = having(operand, truth, &states)?;
                         if !space.is_empty(&deciding) {
-                            next = Some((operand, deciding));
-                            break;
+                            (id, states) = (operand, deciding);
+                            continue 'descent;
                         }
                     }
-                    let Some(next) = next else { break };
-                    (id, states) = next;
+                    break;
                 }
-                Term::Somewhere if unfolding.has_begun() => break,
+                Term::Somewhere if unfolding.end_of_lead.is_some() => break,
                 Term::Somewhere if truth => {
                     id = operands[0];
-                    let goal = evaluator.states(id).clone();
-                    states = unfolding.lead(&space.initial()?, space.everything()?, goal)?;
+                    states = unfolding.lead(&space.initial()?, &space.everything()?, operand(0))?;
                     unfolding.witness.claim = "this state decides the filter".into();
                 }
                 Term::Somewhere => (id, states) = (operands[0], space.reachable()?),
@@ -122,61 +120,60 @@ impl Explainer {
                         }
                     }
                     let quantifier = if truth { quantifier } else { quantifier.dual() };
-                    let what = format!("{} {}", text(id)?, if truth { "hold" } else { "fail" });
-                    unfolding.witness.claim = claim(evaluator, quantifier, aim, &what, players);
+                    let text = query.path_text(id, space.meter())?;
+                    let what = format!("{text} {}", if truth { "hold" } else { "fail" });
+                    unfolding.witness.claim = claim(query, system, quantifier, aim, &what);
                     unfolding.witness.picks_successors |=
                         aim == Aim::Second || (aim == Aim::Path && reading.has_player_2());
-                    let rivals = evaluator.rivals(quantifier)?;
+                    let solver = evaluator.paths(quantifier, aim)?;
                     // A path that ends where a further strategy is needed leads in to that.
                     if matches!(term, Term::Until { weak, .. } if weak != truth)
-                        && aim.coalition() == Coalition::Both
-                        && rivals.is_none()
+                        && solver.one_path_suffices()
                         && self.can(operands[usize::from(truth)], truth)
                     {
-                        let [hold, goal] = [0, 1].map(|at| evaluator.states(operands[at]));
                         let [through, end] = match truth {
-                            true => [hold.clone(), goal.clone()],
-                            false => space.opposed(hold, goal)?,
+                            true => [0, 1].map(operand).map(Clone::clone),
+                            false => space.opposed(operand(0), operand(1))?,
                         };
-                        states = unfolding.lead(&states, through, end)?;
+                        states = unfolding.lead(&states, &through, &end)?;
                         id = operands[usize::from(truth)];
                         continue;
                     }
-                    follow(evaluator, id, aim, rivals, !truth, states, &mut unfolding)?;
+                    follow(evaluator, &solver, (id, truth), states, &mut unfolding)?;
                     return unfolding.finish().map(Some);
                 }
             }
         }
-        unfolding.end_with_lead()
+        // The witness is only a path, if it has begun.
+        let Some(last) = unfolding.end_of_lead else {
+            return Ok(None);
+        };
+        unfolding.add_play(&[(last, NONE)])?;
+        unfolding.finish().map(Some)
     }
 }
 
 /// That a strategy for this quantifier makes `what` happen, in words.
-fn claim<S: StateSpace>(
-    evaluator: &Evaluator<S>,
-    quantifier: Quantifier,
-    aim: Aim,
-    what: &str,
-    players: &[String],
-) -> String {
+fn claim(query: &Query, system: &System, quantifier: Quantifier, aim: Aim, what: &str) -> String {
     let how = match aim {
         Aim::Almost { .. } => " with probability 1",
         Aim::Positive { .. } => " with probability above 0",
         Aim::Path => " on some path",
         Aim::First | Aim::Second => " on every path",
     };
-    let rivals = evaluator.terms.members(quantifier.rivals);
-    let [own, others] = [false, true].map(|is_other| {
-        let is_meant =
-            |player| (rivals.contains(&PlayerId(player)) == quantifier.some_strategy) == is_other;
-        let named = (players.iter().zip(0..)).filter(|named| is_meant(named.1));
+    let rivals = query.translation.terms.members(quantifier.rivals);
+    let players = |are_rivals: bool| {
+        let all = system.players().unwrap_or_default().names;
+        let named =
+            (all.iter().zip(0..)).filter(|it| rivals.contains(&PlayerId(it.1)) == are_rivals);
         let names = Vec::from_iter(named.map(|(name, _)| name.as_str()));
         let plural = if names.len() == 1 { "" } else { "s" };
         format!("player{plural} {}", listed(names))
-    });
-    match (aim, evaluator.reading.has_player_2()) {
+    };
+    match (aim, query.reading.has_player_2()) {
         _ if !rivals.is_empty() => {
-            let is_certain = evaluator.reading.kind == Kind::Game;
+            let [own, others] = [!quantifier.some_strategy, quantifier.some_strategy].map(players);
+            let is_certain = query.reading.kind == Kind::Game;
             let how = if is_certain { "" } else { how };
             format!("a strategy of {own} makes {what}{how}, against all of {others}")
         }
@@ -191,36 +188,35 @@ fn claim<S: StateSpace>(
     }
 }
 
-/// Unfolds the strategy for a quantified term's path formula, or for its negation.
+/// Unfolds the strategy that gives the path formula of a quantified term its truth.
 fn follow<S: StateSpace>(
     evaluator: &Evaluator<S>,
-    id: TermId,
-    aim: Aim,
-    rivals: Option<S::Set>,
-    negated: bool,
+    solver: &PathSolver<S>,
+    (id, truth): Ground,
     mut states: S::Set,
     unfolding: &mut Unfolding<S>,
 ) -> Result<()> {
-    let space = evaluator.space;
+    let (space, terms, by) = (evaluator.space, evaluator.terms, &solver.party);
     for proof in evaluator.proofs.iter().filter(|proof| proof.term == id) {
-        if space.contains(&states, proof.play.start())? {
-            return unfolding.add_play(&proof.play.steps, proof.play.last);
+        if space.contains(&states, proof.play[0].0)? {
+            return unfolding.add_play(&proof.play);
         }
     }
-    let solver = evaluator.paths(id, aim, rivals);
-    let (by, meter) = (solver.party(), space.meter());
-    let avoid =
-        |hold, goal, steps| Strategy::avoid(Search::new(by.opponent(), hold, goal), steps, space);
-    let operand = |position: usize| evaluator.states(evaluator.terms.operands(id)[position]);
-    let strategy = match evaluator.terms.get(id) {
-        Term::Next(_) if negated => avoid(space.everything()?, operand(0).clone(), 1)?,
-        Term::Next(_) => avoid(space.everything()?, space.complement(operand(0))?, 1)?,
-        Term::Until { weak, .. } => solver.until(weak, [0, 1].map(operand), negated)?.1,
+    let avoid = |hold: &_, goal: &_, steps| {
+        Strategy::avoid(Search::new(by.opponent(), hold, goal), steps, space)
+    };
+    let operand = |position: usize| evaluator.states(terms.operands(id)[position]);
+    let strategy = match terms.get(id) {
+        Term::Next(_) => avoid(
+            &space.everything()?,
+            &space.negated_if(truth, operand(0))?,
+            1,
+        )?,
+        Term::Until { weak, .. } => solver.until(weak, [0, 1].map(operand), !truth)?.strategy,
         Term::Path(_, path) => {
-            let (paths, mut path) = (&evaluator.terms.paths, path.negated_if(negated));
+            let (paths, mut path) = (&terms.paths, path.negated_if(!truth));
             // One disjunct has a far smaller automaton than all together.
-            while let Node::Junction { or, left, right } = paths.get(path)
-                && or
+            while let Node::Binary(Or, [left, right]) = paths.get(path)
                 && solver.one_path_suffices()
             {
                 let by_left = space.intersection(&states, &solver.states(left)?)?;
@@ -229,20 +225,20 @@ fn follow<S: StateSpace>(
                     false => (left, by_left),
                 };
             }
-            let is_plain = |operand| paths.classes(operand).is_propositional();
+            let is_plain = |operand: Path| paths.is(operand, Class::PROPOSITIONAL);
             match paths.get(path) {
-                Node::Until {
-                    release,
-                    steps,
-                    left,
-                    right,
-                } if is_plain(left) && is_plain(right) => {
-                    let hold = solver.states(left.negated_if(release))?;
-                    let goal = solver.states(right.negated_if(release))?;
-                    match (steps, release) {
-                        (UNBOUNDED, _) => solver.until(false, [&hold, &goal], release)?.1,
-                        (_, false) => Strategy::approach(Search::new(by, hold, goal), meter)?,
-                        (_, true) => avoid(hold, goal, steps)?,
+                Node::Binary(operator @ (Until(steps) | Release(steps)), [a, b])
+                    if is_plain(a) && is_plain(b) =>
+                {
+                    let is_release = operator == Release(steps);
+                    let hold = &solver.states(a.negated_if(is_release))?;
+                    let goal = &solver.states(b.negated_if(is_release))?;
+                    match steps {
+                        UNBOUNDED => solver.until(false, [hold, goal], is_release)?.strategy,
+                        _ if is_release => avoid(hold, goal, steps)?,
+                        _ => {
+                            Strategy::approach(Search::new(by.clone(), hold, goal), space.meter())?
+                        }
                     }
                 }
                 _ => {
@@ -250,12 +246,12 @@ fn follow<S: StateSpace>(
                     if let [only] = *starts {
                         states = space.singleton(only)?;
                     }
-                    let (product, _, strategy) = solver.by_automaton(path, &states)?;
+                    let (product, solution) = solver.by_automaton(path, &states)?;
                     for start in starts.iter_mut() {
                         *start = product.enter(*start)?;
                     }
                     let split = |pair| product.split(pair);
-                    return unfolding.unfold(&product, &strategy, &starts, split);
+                    return unfolding.unfold(&product, &solution.strategy, &starts, split);
                 }
             }
         }

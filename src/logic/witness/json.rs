@@ -24,7 +24,7 @@ impl Witness {
         }
         Whole {
             claim: &self.claim,
-            whole: self.is_whole,
+            whole: self.is_whole(),
             memory: self.has_memory,
             lead_in: self.lead_in,
             starts: &self.starts,

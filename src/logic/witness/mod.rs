@@ -12,7 +12,7 @@ use crate::base::{Buffer, Lists, NONE};
 use crate::language::system::System;
 use crate::model::{Names, StateId};
 
-pub(super) use explain::Explainer;
+pub(super) use explain::{Explainer, Ground};
 pub use write::WitnessFormat;
 
 /// A strategy, as the graph of the positions that it reaches. A position is a state together with
@@ -37,7 +37,6 @@ pub struct Witness {
     /// The positions among which the play then stays, and whether they are all known.
     component: Buffer<u32>,
     is_closed: bool,
-    is_whole: bool,
     has_memory: bool,
     pub(super) numbers_states: bool,
     /// Whether Player 2 has a part in it.
@@ -48,10 +47,10 @@ pub struct Witness {
     pub(crate) system: Option<System>,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 struct Entry {
     state: StateId,
-    name: u32,
+    name: Option<u32>,
     memory: u32,
     /// `None` if the position was not followed.
     moves: Option<Range<u32>>,
@@ -82,7 +81,7 @@ impl Witness {
 
     /// Whether every position was followed. A summary may have stopped early.
     pub fn is_whole(&self) -> bool {
-        self.is_whole
+        self.positions.iter().all(|entry| entry.moves.is_some())
     }
 
     /// Whether the strategy acts differently in two positions with one state.
@@ -136,10 +135,8 @@ impl Witness {
     }
 
     fn position(&self, index: u32) -> Position<'_> {
-        Position {
-            witness: self,
-            index,
-        }
+        let witness = self;
+        Position { witness, index }
     }
 }
 
@@ -156,7 +153,7 @@ impl<'a> Position<'a> {
 
     /// The state's valuation or name, if it has one.
     pub fn name(self) -> Option<&'a str> {
-        (self.entry().name != NONE).then(|| self.witness.names.get(self.entry().name))?
+        self.witness.names.get(self.entry().name?)
     }
 
     /// What the strategy remembers here; always 0 if it needs no memory.

@@ -1,15 +1,18 @@
 //! Following a strategy from state to state, and finding the play that shows it best.
 
 use super::{Entry, Move, Witness};
-use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, RowInterner, index32};
+use crate::base::{Buffer, Error, Interner, Lists, Map, Meter, NONE, Result, index32};
+use crate::language::system::System;
 use crate::logic::Witnesses;
-use crate::logic::solve::{Memory, Play, Strategy};
+use crate::logic::solve::{Play, Strategy};
 use crate::logic::space::{Arena, Distances, Party, Search, StateSpace};
 use crate::model::graph::Tarjan;
 use crate::model::{Names, StateId};
 
-/// How many positions a summary follows after its first play has ended or closed a loop.
+/// How many positions a summary follows after its first play has ended, has closed a loop, or
+/// has met more than `NARROW` successors at once.
 const SUMMARY: usize = 400;
+const NARROW: usize = 8;
 /// A summary names no further states once their names have so many bytes.
 const NAMED_BYTES: usize = 1 << 24;
 /// It names so many positions in any case: at each end of its path, and of its component.
@@ -21,13 +24,13 @@ pub(super) struct Unfolding<'a, S: StateSpace> {
     pub(super) witness: Witness,
     /// How many paths have led in, and where the last has ended.
     leads: u32,
-    end_of_lead: Option<StateId>,
+    pub(super) end_of_lead: Option<StateId>,
     /// Each is a number of leads, a state of the automaton, and a strategy's own memory.
-    memories: RowInterner<u32>,
+    memories: Interner<[u32; 3]>,
 }
 
 impl<'a, S: StateSpace> Unfolding<'a, S> {
-    pub(super) fn new(space: &'a S, extent: Witnesses) -> Result<Self> {
+    pub(super) fn new(space: &'a S, system: &System, extent: Witnesses) -> Result<Self> {
         let meter = space.meter();
         Ok(Self {
             space,
@@ -43,21 +46,16 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
                 lead_in: 0,
                 component: meter.buffer(),
                 is_closed: true,
-                is_whole: true,
                 has_memory: false,
                 numbers_states: space.numbers_states(),
                 picks_successors: false,
                 is_ambiguous: false,
-                system: None,
+                system: Some(system.clone()),
             },
             leads: 0,
             end_of_lead: None,
-            memories: RowInterner::new(3, meter.account()),
+            memories: Interner::new(meter.account()),
         })
-    }
-
-    pub(super) fn has_begun(&self) -> bool {
-        self.end_of_lead.is_some()
     }
 
     /// The states of a set that the strategy is followed from. A summary prefers an initial one.
@@ -74,7 +72,7 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
     }
 
     /// Adds a shortest path from a set through `hold` to `goal`, and gives its last state.
-    pub(super) fn lead(&mut self, from: &S::Set, hold: S::Set, goal: S::Set) -> Result<S::Set> {
+    pub(super) fn lead(&mut self, from: &S::Set, hold: &S::Set, goal: &S::Set) -> Result<S::Set> {
         let space = self.space;
         let search = Search::new(Party::path(None), hold, goal);
         let start = match *space.members(from, 2)? {
@@ -84,8 +82,8 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
         let mut state = start.ok_or_else(|| Error::internal("no path leads to a witness"))?;
         let strategy = Strategy::approach(search, space.meter())?;
         let mut play = Play::new(space, &strategy)?;
-        while let Some((choice, next)) = play.decide(state, Memory::default())?.moves.first() {
-            let position = self.add_position(state, 0, Memory::default())?;
+        while let Some((choice, next)) = play.decide(state, 0)?.moves.first() {
+            let position = self.add_position((state, 0), 0)?;
             self.add_move(position, *choice, &[position + 1])?;
             state = next[0];
         }
@@ -94,32 +92,22 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
         space.singleton(state)
     }
 
-    /// Ends a witness that is only a path, if it has begun.
-    pub(super) fn end_with_lead(mut self) -> Result<Option<Witness>> {
-        let Some(state) = self.end_of_lead else {
-            return Ok(None);
-        };
-        self.add_play(&[], state)?;
-        self.finish().map(Some)
-    }
-
-    /// Adds one play: each state with its choice, and the last. Other successors are not followed.
-    pub(super) fn add_play(&mut self, steps: &[(StateId, u32)], last: StateId) -> Result<()> {
-        let (meter, first) = (self.space.meter(), self.witness.positions.len());
-        for state in steps.iter().map(|step| step.0).chain([last]) {
-            self.add_position(state, 0, Memory::default())?;
+    /// Adds one play: each state with its choice, which the last lacks. Other successors are not followed.
+    pub(super) fn add_play(&mut self, play: &[(StateId, u32)]) -> Result<()> {
+        let first = self.witness.positions.len() as u32;
+        for &(state, _) in play {
+            self.add_position((state, 0), 0)?;
         }
-        for (position, &(state, choice)) in (first..).zip(steps) {
-            let next = self.witness.positions[position + 1].state;
-            let mut successors = meter.copy(&[position as u32 + 1])?;
-            let mut choices = Lists::new(meter.account())?;
-            self.space.choices(state, &mut choices)?;
-            for &other in choices.get(choice as usize).iter().filter(|&&s| s != next) {
-                successors.push(self.add_position(other, 0, Memory::default())?)?;
+        for (position, &[(state, choice), (next, _)]) in (first..).zip(play.array_windows()) {
+            let mut successors = self.space.meter().copy(&[position + 1])?;
+            for &other in self.space.choices(state)?.get(choice as usize) {
+                if other != next {
+                    successors.push(self.add_position((other, 0), 0)?)?;
+                }
             }
-            self.add_move(position as u32, choice as usize, &successors)?;
+            self.add_move(position, choice as usize, &successors)?;
         }
-        self.witness.positions[first + steps.len()].moves = Some(0..0);
+        self.witness.positions[first as usize + play.len() - 1].moves = Some(0..0);
         self.witness.starts.push(0)
     }
 
@@ -131,37 +119,28 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
         starts: &[StateId],
         split: impl Fn(StateId) -> (StateId, u32),
     ) -> Result<()> {
-        let meter = arena.meter();
-        let offset = self.witness.positions.len() as u32;
+        let (meter, offset) = (arena.meter(), self.witness.positions.len() as u32);
         let mut play = Play::new(arena, strategy)?;
-        let mut known = RowInterner::new(2, meter.account());
-        let position =
-            |this: &mut Self, known: &mut RowInterner<u32>, state: StateId, memory: Memory| {
-                let (index, new) = known.intern(&[state.0, memory.0], meter)?;
-                if new {
-                    let (state, automaton) = split(state);
-                    this.add_position(state, automaton, memory)?;
-                }
-                Ok::<_, Error>(offset + index)
-            };
-        let mut open = meter.buffer();
-        for &start in starts {
-            open.push(position(self, &mut known, start, Memory::default())?)?;
-        }
+        // The state and the memory of each position from `offset` on.
+        let mut known = Interner::new(meter.account());
+        let position = |this: &mut Self, known: &mut Interner<_>, state, memory| match known
+            .intern((state, memory), meter)?
+        {
+            (_, true) => this.add_position(split(state), memory),
+            (index, false) => Ok(offset + index),
+        };
+        let mut open =
+            meter.try_collect(starts.iter().map(|&at| position(self, &mut known, at, 0)))?;
         self.witness.starts = meter.copy(if offset > 0 { &[0] } else { &open })?;
         open.reverse();
         let mut allowance = None;
         while allowance != Some(0)
             && let Some(current) = open.pop()
         {
-            let is_new = self.witness.positions[current as usize].moves.is_none();
-            let row = known.get(current - offset);
-            let state = StateId(row[0]);
-            let memory = Memory(row[1]);
-            let height = open.len();
-            if is_new {
+            let (entry, height) = (&mut self.witness.positions[current as usize], open.len());
+            if entry.moves.is_none() {
+                let (state, memory) = known[(current - offset) as usize];
                 let decision = play.decide(state, memory)?;
-                let entry = &mut self.witness.positions[current as usize];
                 (entry.stays, entry.is_opponents) = (decision.stays, decision.is_rivals);
                 entry.moves = Some(0..0);
                 for (choice, successors) in decision.moves.iter() {
@@ -174,40 +153,32 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
                 open[height..].reverse();
                 allowance = allowance.map(|left: usize| left - 1);
             }
-            if self.extent == Witnesses::Summary
-                && (open.len() == height || open.len() > height + 8)
-            {
+            if self.extent == Witnesses::Summary && !(1..=NARROW).contains(&(open.len() - height)) {
                 allowance.get_or_insert(SUMMARY);
             }
         }
         Ok(())
     }
 
-    fn add_position(&mut self, state: StateId, automaton: u32, memory: Memory) -> Result<u32> {
-        let meter = self.space.meter();
-        let witness = &mut self.witness;
-        let memory = [self.leads, automaton, memory.0];
+    fn add_position(&mut self, (state, automaton): (StateId, u32), memory: u32) -> Result<u32> {
+        let (meter, positions) = (self.space.meter(), &mut self.witness.positions);
         meter.tick(16)?;
-        witness.positions.push(Entry {
+        let (memory, _) = (self.memories).intern([self.leads, automaton, memory], meter)?;
+        positions.push(Entry {
             state,
-            name: NONE,
-            memory: self.memories.intern(&memory, meter)?.0,
-            moves: None,
-            stays: false,
-            is_opponents: false,
+            memory,
+            ..Entry::default()
         })?;
-        index32(witness.positions.len() - 1, "positions of a witness")
+        index32(positions.len() - 1, "positions of a witness")
     }
 
     /// The moves of a position are added one after the other.
     fn add_move(&mut self, position: u32, choice: usize, successors: &[u32]) -> Result<()> {
         let (space, witness) = (self.space, &mut self.witness);
-        let (entry, end) = (
-            &mut witness.positions[position as usize],
-            witness.moves.len() as u32 + 1,
-        );
+        let entry = &mut witness.positions[position as usize];
+        let index = witness.moves.len() as u32;
         let earlier = entry.moves.take().unwrap_or_default().len() as u32;
-        entry.moves = Some(end - 1 - earlier..end);
+        entry.moves = Some(index - earlier..index + 1);
         let state = entry.state;
         let action = space.action_name(state, choice)?;
         let mut other = 0;
@@ -228,23 +199,16 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
     }
 
     pub(super) fn finish(self) -> Result<Witness> {
-        let meter = self.space.meter();
-        let mut witness = self.witness;
-        witness.is_whole = witness.positions.iter().all(|entry| entry.moves.is_some());
+        let (meter, mut witness) = (self.space.meter(), self.witness);
         witness.has_memory = needs_memory(&witness, meter)?;
         if !witness.has_memory {
-            for entry in witness.positions.iter_mut() {
-                entry.memory = 0;
-            }
+            (witness.positions.iter_mut()).for_each(|entry| entry.memory = 0);
         }
         outline(&mut witness, meter)?;
         let ends = [0, witness.lead_in, witness.path.len()];
         let is_near_end = |step: &usize| ends.iter().any(|end| end.abs_diff(*step) < ALWAYS_NAMED);
-        let mut order = meter.collect(
-            (0..witness.path.len())
-                .filter(is_near_end)
-                .map(|step| witness.path[step].0),
-        )?;
+        let near_ends = (0..witness.path.len()).filter(is_near_end);
+        let mut order = meter.collect(near_ends.map(|step| witness.path[step].0))?;
         order.extend(witness.component.iter().copied().take(ALWAYS_NAMED))?;
         let (shown, mut bytes) = (order.len(), 0);
         order.extend(0..witness.positions.len() as u32)?;
@@ -257,7 +221,7 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
             if let Some(name) = name.filter(|name| !name.is_empty()) {
                 meter.tick(name.len())?;
                 bytes += name.len();
-                entry.name = witness.names.intern(&name, meter)?;
+                entry.name = Some(witness.names.intern(&name, meter)?);
             }
         }
         Ok(witness)
@@ -265,17 +229,14 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
 }
 
 fn needs_memory(witness: &Witness, meter: &Meter) -> Result<bool> {
-    let mut states = RowInterner::new(1, meter.account());
-    let mut firsts = meter.buffer();
+    let mut firsts = Map::new(meter.account());
     let act = |taken: Move| {
         let picked = taken.successors().next().map(|next| next.entry().state);
         (taken.choice(), picked.filter(|_| witness.picks_successors))
     };
     for position in witness.acting() {
         meter.tick(4 + position.moves().len())?;
-        let (index, new) = states.intern(&[position.entry().state], meter)?;
-        firsts.extend(new.then_some(position))?;
-        let first = firsts[index as usize];
+        let first = firsts.insert(position.entry().state, position, meter)?;
         if !position.moves().map(act).eq(first.moves().map(act)) {
             return Ok(true);
         }
@@ -285,16 +246,14 @@ fn needs_memory(witness: &Witness, meter: &Meter) -> Result<bool> {
 
 /// Finds a shortest play into a set of positions that the strategy never leaves.
 fn outline(witness: &mut Witness, meter: &Meter) -> Result<()> {
-    let count = witness.positions.len();
-    let start = witness.starts[0];
-    let positions = &witness.positions;
-    let successors = &witness.successors;
+    let (positions, successors) = (&witness.positions, &witness.successors);
+    let (count, start) = (positions.len(), witness.starts[0]);
     let moves = |position: u32| (positions[position as usize].moves.clone()).unwrap_or_default();
     let edges = |position: u32| {
-        let moves = moves(position);
-        let [first, end] =
-            [moves.start, moves.end].map(|m| successors.offsets[m as usize] as usize);
-        &successors.items[first..end]
+        let (moves, offset) = (moves(position), |at| {
+            successors.offsets[at as usize] as usize
+        });
+        &successors.items[offset(moves.start)..offset(moves.end)]
     };
     // The last edge is tried first, and a component is shown in the order of the search.
     let found = Tarjan::new(meter).components(&[start], |position, untried| {
@@ -303,7 +262,7 @@ fn outline(witness: &mut Witness, meter: &Meter) -> Result<()> {
     let mut component_of = meter.filled(count, NONE)?;
     // Per component, whether the play stays in it.
     let mut is_end = meter.buffer();
-    for (index, members) in (0..found.len()).map(|index| (index as u32, found.get(index))) {
+    for (index, members) in (0..).zip(found.iter()) {
         for &member in members {
             component_of[member as usize] = index;
         }

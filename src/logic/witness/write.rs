@@ -5,7 +5,7 @@ use std::io::{BufWriter, Write};
 use super::Witness;
 use super::account::{action, state};
 use crate::base::json::write_json;
-use crate::base::{Budget, Error, Meter, Phase, Result, RowInterner};
+use crate::base::{Budget, Error, Interner, Meter, Phase, Result};
 use crate::model::valuation;
 
 /// What a [`Witness`] can be written as.
@@ -85,15 +85,15 @@ impl Witness {
             let cause = "a list of actions cannot say which successors are picked: write this witness as JSON or Graphviz";
             return Err(Error::Unsupported(cause.into()));
         }
-        if !self.is_whole {
+        if !self.is_whole() {
             let cause = "a list of actions needs the whole witness, and this is a summary";
             return Err(Error::invalid(cause));
         }
-        let mut written = RowInterner::new(2, meter.account());
+        let mut written = Interner::new(meter.account());
         for position in self.acting() {
             meter.tick(64 + 16 * position.moves().len())?;
             let state = position.entry().state;
-            if !written.intern(&[state.0, position.memory()], meter)?.1 {
+            if !written.intern((state, position.memory()), meter)?.1 {
                 continue;
             }
             let values = |name| valuation(name).map(|part| Some(part?.1)).collect();

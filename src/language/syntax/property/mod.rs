@@ -11,7 +11,7 @@ mod words;
 pub(crate) use super::tree::{Infix, Term};
 pub(crate) use excerpt::Request;
 pub(crate) use tree::{
-    Actions, Bounds, Coalition, Directives, Entry, Extremum, Filter, Head, Measure, Operator,
+    Actions, Bounds, Coalition, Directives, Extremum, Filter, Head, Measure, Operator,
     PropertyFile, Quantified, Temporal,
 };
 #[cfg(feature = "formats")]

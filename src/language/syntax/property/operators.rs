@@ -63,7 +63,7 @@ pub(super) struct Logic {
     pub(super) defined: Names,
     pub(super) meanings: Buffer<Result<u32, Actions>>,
     pub(super) titles: Bits,
-    /// As in [`Entry`](super::Entry), for the one that is being read.
+    /// As in [`Entry`](super::tree::Entry), for the one that is being read.
     pub(super) far_reaching: Option<Offset>,
     enclosures: Buffer<(Enclosure, Offset)>,
     /// How many of them are around a path formula.
