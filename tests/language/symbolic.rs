@@ -763,3 +763,16 @@ fn commands_that_are_looked_up_by_value_do_what_they_do_in_a_narrow_range() {
         }
     }
 }
+
+#[test]
+fn a_diagram_for_strong_simulation_answers_every_outcome() {
+    let text = "module m x : bool; y : [0..2000];
+        [] !x -> 0.5 : true + 0.5 : (x'=true); [] y<2000 -> (y'=y+1); endmodule label \"bad\" = x;";
+    let (gamble, never) = (system(text), system(NEVER));
+    let mut options = Options::default();
+    (options.method, options.relation) = (Method::Symbolic, qualsim::Relation::Alternating);
+    let proof = certificate_of(&decide(&gamble, &never, &options).unwrap());
+    assert!(proof.contains("\ndiagram\n") && verify(&proof, &gamble, &never).unwrap().is_valid());
+    let strong = proof.replace("relation alternating", "relation strong");
+    assert!(!verify(&strong, &gamble, &never).unwrap().is_valid());
+}

@@ -186,7 +186,8 @@ pub(super) struct Asked {
 
 impl Asked {
     pub(super) fn of(settings: &Settings) -> Self {
-        let is_combined = settings.relation == Relation::Combined;
+        // Where it compares no probabilities, strong simulation is combined simulation.
+        let is_combined = matches!(settings.relation, Relation::Combined | Relation::Strong);
         let is_joint = is_combined && settings.kind == Kind::Mdp;
         Self {
             forth_into_all: settings.relation == Relation::Simulation || is_combined && !is_joint,
