@@ -1,6 +1,7 @@
 //! A certificate's text, line by line and word by word.
 
-use std::io::{BufRead, BufReader, Read, Write};
+use std::fmt;
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 
 use crate::base::file::{Metered, decoded, read_error};
 use crate::base::{Buffer, Error, Meter, Place, Result};
@@ -23,6 +24,7 @@ pub(super) struct Lines<'a> {
     number: u64,
     /// At the start of a word, or at the end of the line.
     pub(super) position: usize,
+    quota: NameQuota,
 }
 
 impl<'a> Lines<'a> {
@@ -36,6 +38,7 @@ impl<'a> Lines<'a> {
             line: meter.buffer(),
             number: 0,
             position: 0,
+            quota: NameQuota::default(),
         };
         lines.next_line()?;
         Ok(lines)
@@ -111,6 +114,12 @@ impl<'a> Lines<'a> {
         Ok(self.eat(line) && self.next_line().map(|()| true)?)
     }
 
+    /// Passes one of these words, which ends its line, and gives its value.
+    pub(super) fn last_word<T: Copy>(&mut self, words: &[(&str, T)]) -> Result<T> {
+        let value = self.one_of(words)?;
+        self.next_line().map(|()| value)
+    }
+
     /// Passes the lines that have one number each.
     pub(super) fn column(&mut self) -> Result<Buffer<u32>> {
         let mut numbers = self.meter.buffer();
@@ -180,6 +189,12 @@ impl<'a> Lines<'a> {
         Ok(text)
     }
 
+    /// The same for a name that is kept outside the memory limit.
+    pub(super) fn name(&mut self) -> Result<String> {
+        let name = self.string()?;
+        self.quota.spend(name.len()).map(|()| name)
+    }
+
     /// Passes the rest of the line, which has JSON strings.
     pub(super) fn strings(&mut self) -> Result<Vec<String>> {
         let mut names = self.meter.buffer();
@@ -196,6 +211,15 @@ impl<'a> Lines<'a> {
         self.meter.tick(2 + length)?;
         self.skip(length);
         Ok(&self.line[start..start + length])
+    }
+
+    /// Passes the last line.
+    pub(super) fn end(&mut self) -> Result<()> {
+        self.last_word(&[("end", ())])?;
+        match self.rest() {
+            [] => Ok(()),
+            _ => Err(self.expected("nothing after `end`")),
+        }
     }
 
     #[cold]
@@ -220,38 +244,90 @@ impl<'a> Lines<'a> {
     }
 }
 
-/// The rest of a line that [`Lines::strings`] reads.
-pub(super) fn quoted(names: impl Iterator<Item = impl AsRef<str>>) -> String {
-    names
-        .map(|name| format!(" {}", serde_json::Value::from(name.as_ref())))
-        .collect()
+/// Writes what [`Lines`] reads, and looks whether to stop after each piece.
+pub(super) struct Writer<'a> {
+    out: BufWriter<Metered<'a, &'a mut dyn Write>>,
+    quota: NameQuota,
 }
 
-/// A line, and then what [`Lines::column`] reads.
-pub(super) fn write_column(
-    line: &str,
-    numbers: &[u32],
-    out: &mut impl Write,
-    meter: &Meter,
-) -> Result<()> {
-    writeln!(out, "{line}")?;
-    for number in numbers {
-        meter.tick(8)?;
-        writeln!(out, "{number}")?;
+impl<'a> Writer<'a> {
+    pub(super) fn new(out: &'a mut dyn Write, meter: &'a Meter) -> Self {
+        Self {
+            out: BufWriter::with_capacity(1 << 16, Metered::new(out, meter)),
+            quota: NameQuota::default(),
+        }
     }
-    Ok(())
+
+    /// For `write!`.
+    pub(super) fn write_fmt(&mut self, text: fmt::Arguments) -> Result<()> {
+        Ok(self.out.write_fmt(text)?)
+    }
+
+    #[inline]
+    pub(super) fn text(&mut self, text: &str) -> Result<()> {
+        Ok(self.out.write_all(text.as_bytes())?)
+    }
+
+    #[inline]
+    pub(super) fn number(&mut self, prefix: &str, number: u32) -> Result<()> {
+        self.text(prefix)?;
+        // Several times as fast as `write!`.
+        Ok(serde_json::to_writer(&mut self.out, &number).map_err(io::Error::from)?)
+    }
+
+    pub(super) fn flag(&mut self, line: &str, is_set: bool) -> Result<()> {
+        match is_set {
+            true => writeln!(self, "{line}"),
+            false => Ok(()),
+        }
+    }
+
+    /// A line, and then one per number.
+    pub(super) fn column(&mut self, line: &str, numbers: &[u32]) -> Result<()> {
+        self.text(line)?;
+        numbers.iter().try_for_each(|&n| self.number("\n", n))?;
+        self.text("\n")
+    }
+
+    /// `prefix`, and then each string after a blank.
+    pub(super) fn strings<'s>(
+        &mut self,
+        prefix: &str,
+        strings: impl IntoIterator<Item = &'s str>,
+    ) -> Result<()> {
+        self.text(prefix)?;
+        strings
+            .into_iter()
+            .try_for_each(|text| write!(self, " {}", serde_json::Value::from(text)))
+    }
+
+    /// A line with what [`Lines::name`] reads.
+    pub(super) fn names(&mut self, keyword: &str, names: &[&str]) -> Result<()> {
+        self.text(keyword)?;
+        for &name in names {
+            let quoted = serde_json::Value::from(name).to_string();
+            self.quota.spend(quoted.len())?;
+            write!(self, " {quoted}")?;
+        }
+        self.text("\n")
+    }
+
+    pub(super) fn end(mut self) -> Result<()> {
+        self.text("end\n")?;
+        Ok(self.out.flush()?)
+    }
 }
 
 /// Counts the names of the settings, which the memory limit does not see.
 #[derive(Default)]
-pub(super) struct NameQuota {
+struct NameQuota {
     names: usize,
     bytes: usize,
 }
 
 impl NameQuota {
-    pub(super) fn spend(&mut self, names: usize, bytes: usize) -> Result<()> {
-        self.names += names;
+    fn spend(&mut self, bytes: usize) -> Result<()> {
+        self.names += 1;
         self.bytes += bytes;
         if self.names > MAX_NAMES || self.bytes > MAX_NAME_BYTES {
             return Err(Error::TooLarge(format!(

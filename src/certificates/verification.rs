@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::model::Kind;
-use crate::question::{Question, Relation, Settings};
+use crate::question::{Relation, Settings};
 
 /// How many names of one sort a claim spells out.
 const NAMES_SHOWN: usize = 12;
@@ -20,9 +20,9 @@ pub struct Verification {
 }
 
 impl Verification {
-    pub(super) fn new(question: Question, holds: bool, broken: Option<String>) -> Self {
+    pub(super) fn new(settings: Settings, holds: bool, broken: Option<String>) -> Self {
         Self {
-            settings: question.settings,
+            settings,
             holds,
             broken,
             is_rounded: false,

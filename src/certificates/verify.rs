@@ -2,18 +2,18 @@
 
 use std::io::Read;
 
-use super::handshakes::Handshakes;
 use super::lines::Lines;
-use super::reading::Compose;
+use super::states::SpecRows;
+use super::subject::Compose;
 use super::verification::Verification;
 use super::{
-    Checked, Failure, abstraction, checker, diagram, in_step, programs, read, reading, require,
-    specification,
+    Checked, Failure, checker, claim, diagram, handshakes, require, states, subject, tables,
 };
+use crate::base::file::read_text;
 use crate::base::{Budget, Error, Meter, Phase, Result};
 use crate::language::system::System;
 use crate::question::evidence::{Abstracted, Evidence, Proof};
-use crate::question::{Focus, Listing, Matched, Options, Part, Question, Settings, Sides};
+use crate::question::{Earlier, Part, Question, Start};
 
 /// Gives the components of a system as explicit models. A certificate that lists no program's
 /// states refers to those, as all of version 1 do.
@@ -30,197 +30,160 @@ pub(crate) fn verify_with(
 ) -> Result<Verification> {
     let meter = budget.start(Phase::Verifying);
     let mut lines = Lines::new(name, input, &meter)?;
-    let (holds, mut settings) = read::claim(&mut lines)?;
-
-    let [system, spec] = &[system, spec].map(|side| settings.adapt(side));
-    let scope = Options {
-        modules: settings.modules.clone(),
-        ..settings.options()
+    let (holds, settings) = claim::read(&mut lines)?;
+    let question = Question::claimed(system, spec, settings, &meter)?;
+    let mut reader = Reader {
+        lines,
+        holds,
+        explicit_parts,
+        compose,
     };
-    let Focus { system, spec, .. } = &Focus::new(system, spec, &scope, &meter)?;
-
-    // What the caller has defined stands, and is then no part of the claim.
-    settings.labels.retain(|(name, _)| !system.has_label(name));
-    (settings.spec_labels).retain(|(name, _)| !spec.has_label(name));
-    let options = Options {
-        kind: Some(settings.kind),
-        labels: settings.labels.clone(),
-        spec_labels: settings.spec_labels.clone(),
-        observe: Some(settings.observed.clone()),
-        ..Options::default()
+    let broken = match reader.check(&question) {
+        Ok(()) => None,
+        Err(Failure::Broken(why)) => Some(why),
+        Err(Failure::Error(error)) => return Err(error),
     };
-    let [system, spec] = [system, spec].map(|side| match settings.player1.is_empty() {
-        true => side.without_chance(&meter),
-        false => side.for_players(&settings.observed, &meter),
-    });
-    let (mut system, mut spec) = (system?, spec?);
-    if settings.swaps_players && settings.player1.is_empty() {
-        Matched { system, spec, .. } = Matched::new(&system, &spec, &meter)?;
-    }
-    let listing = match settings.has_declared_values {
-        true => Listing::Never,
-        false => Listing::Always,
-    };
-    let sides = Sides::new(&system, &spec, &options, listing, &meter)?;
-    settings.propositions.clone_from(&sides.propositions);
-    settings.propositions.sort_unstable();
-    let question = Question::with_settings(sides, settings, &meter)?;
-
-    let mut check = || {
-        if !holds && in_step::check_witness(&mut lines, &question)? {
-            return Ok(());
-        }
-        let body = read_body(&mut lines, &question, holds, explicit_parts, compose)?;
-        check_evidence(
-            &body.question,
-            &body.evidence,
-            body.handshakes.as_ref(),
-            &meter,
-        )
-    };
-    match check() {
-        Ok(()) => Ok(Verification::new(question, holds, None)),
-        Err(Failure::Broken(why)) => Ok(Verification::new(question, holds, Some(why))),
-        Err(Failure::Error(error)) => Err(error),
-    }
-}
-
-/// All that follows the claim.
-pub(super) struct Body {
-    /// The one that the evidence refers to.
-    pub(super) question: Question,
-    pub(super) evidence: Evidence,
-    pub(super) handshakes: Option<Handshakes>,
-}
-
-pub(super) fn read_body(
-    lines: &mut Lines,
-    asked: &Question,
-    holds: bool,
-    explicit_parts: ExplicitParts,
-    compose: Compose,
-) -> Checked<Body> {
-    let meter = lines.meter;
-    let abstracted = abstraction::read(lines)?.map(|view| abstraction::apply(view, asked, meter));
-    let abstracted = abstracted.transpose()?;
-    require!(
-        holds || abstracted.is_none(),
-        "an abstraction can only prove a check"
-    );
-    let subject = abstracted.as_ref().map_or(asked, |made| &made.question);
-    let in_step = holds.then(|| in_step::read_proof(lines, subject));
-    let mut body = match in_step.transpose()?.flatten() {
-        Some(proof) => Body {
-            question: subject.with_signatures(meter)?,
-            evidence: Evidence::Proof(proof),
-            handshakes: None,
-        },
-        None => {
-            let derived = reading::read(lines, &subject.listed_within(meter)?, holds, compose)?;
-            read_listed(lines, &derived, holds, explicit_parts)?
-        }
-    };
-    if let (Evidence::Proof(proof), Some(Abstracted { view, .. })) =
-        (&mut body.evidence, abstracted)
-    {
-        let question = std::mem::replace(&mut body.question, asked.with_signatures(meter)?);
-        proof.abstracted = Some(Box::new(Abstracted { view, question }));
-    }
-    Ok(body)
-}
-
-/// The same where the specification is listed.
-fn read_listed(
-    lines: &mut Lines,
-    question: &Question,
-    holds: bool,
-    explicit_parts: ExplicitParts,
-) -> Checked<Body> {
-    let meter = lines.meter;
-    let rows = (lines.eat("specification"))
-        .then(|| specification::Rows::read(lines, question.spec()))
-        .transpose()?;
-    lines.expect("components")?;
-    let count = lines.number()? as usize;
-    lines.next_line()?;
-    let require_count = |found: usize| {
-        require!(
-            count == found,
-            "the certificate is for {count} components, and the system has {found}"
-        );
-        Ok(())
-    };
-    let mut decoupled = None;
-    let (question, mut evidence) = if holds && !question.reading.is_composed && lines.eat("diagram")
-    {
-        let components = question.source().components();
-        require_count(components.len())?;
-        let proof = Proof::of_diagram(diagram::read(lines, components)?, meter);
-        (question.with_signatures(meter)?, Evidence::Proof(proof))
-    } else {
-        if holds && lines.flag("handshakes")? {
-            decoupled = Handshakes::of(question, meter)?;
-            require!(
-                decoupled.is_some(),
-                "no modules of the system can be taken apart by handshakes"
-            );
-        }
-        let question = decoupled.as_ref().map_or(question, |made| &made.0);
-        let parts = match decoupled.is_some() || lines.rest().starts_with(b"program") {
-            _ if question.reading.is_composed => question.parts().to_vec(),
-            true => programs::read(lines, question.source(), holds, meter)?,
-            false => explicit_parts(question.source(), meter)?,
-        };
-        require_count(parts.len())?;
-        meter.enter(Phase::Verifying);
-        let evidence = match holds {
-            true => Evidence::Proof(read::proof(lines, count)?),
-            false => Evidence::Counterexample(read::counterexample(lines, count)?),
-        };
-        (question.over(parts), evidence)
-    };
-    read::end(lines)?;
-    if let Some(rows) = rows {
-        rows.resolve(&mut evidence)?;
-    }
-    let handshakes = decoupled.map(|made| made.1);
-    Ok(Body {
-        question,
-        evidence,
-        handshakes,
-    })
-}
-
-fn check_evidence(
-    question: &Question,
-    evidence: &Evidence,
-    handshakes: Option<&Handshakes>,
-    meter: &Meter,
-) -> Checked {
-    let question = match evidence {
-        Evidence::Proof(Proof {
-            abstracted: Some(abstracted),
-            ..
-        }) => &abstracted.question,
-        _ => question,
-    };
-    match evidence.pair_diagram() {
-        Some(related) => checker::check_pairs(question, related, meter),
-        None => checker::check(question, evidence, handshakes, meter),
-    }
+    Ok(Verification::new(question.settings, holds, broken))
 }
 
 /// Fails unless the checker accepts evidence that is at hand.
 pub(crate) fn confirm(question: &Question, evidence: &Evidence, meter: &Meter) -> Result<()> {
-    check_evidence(question, evidence, None, meter).map_err(|failure| match failure {
-        Failure::Broken(why) => Error::Internal(why),
-        Failure::Error(error) => error,
-    })
+    checker::check(question, evidence, meter).map_err(|failure| failure.or(Error::Internal))
 }
 
-/// Reads only the settings that a certificate records, for a caller that needs them to load the
-/// models. Nothing is verified, and more of `input` may be consumed than the settings take.
-pub fn read_settings(name: &str, input: &mut dyn Read, budget: &Budget) -> Result<Settings> {
-    let meter = budget.start(Phase::Loading);
-    read::claim(&mut Lines::new(name, input, &meter)?).map(|(_, settings)| settings)
+impl Start {
+    /// A certificate, which is not trusted: its verdict stands only if the checker accepts it for
+    /// the new question. It is an error if the input does not even begin like one.
+    pub fn read(name: &str, input: &mut dyn Read, budget: &Budget) -> Result<Self> {
+        let meter = budget.start(Phase::Loading);
+        let text = read_text(name, input, &meter)?;
+        let mut rest = &*text;
+        let mut lines = Lines::new(name, &mut rest, &meter)?;
+        claim::read(&mut lines)?;
+        let view = subject::read_view(&mut lines)?;
+        drop(lines);
+        Ok(Self::new(Earlier {
+            certificate: Some(text),
+            view,
+            ..Earlier::default()
+        }))
+    }
+}
+
+/// The evidence of a certificate as if it were for this question, whatever it claims, and the
+/// question that it is then about. Nothing is checked.
+pub(crate) fn reread(
+    mut text: &[u8],
+    question: &Question,
+    compose: Compose,
+    meter: &Meter,
+) -> Result<(Question, Evidence)> {
+    let mut lines = Lines::new("", &mut text, meter)?;
+    let (holds, _) = claim::read(&mut lines)?;
+    if !holds && !question.is_spec_listed() {
+        let cause = "a failure is found again sooner than the specification is listed";
+        return Err(Error::invalid(cause));
+    }
+    let explicit_parts = |system: &System, meter: &Meter| match system.has_program() {
+        true => Err(Error::invalid("the certificate lists no program")),
+        false => Part::all_of(system, |_, _| Ok(()), meter),
+    };
+    let mut reader = Reader {
+        lines,
+        holds,
+        explicit_parts,
+        compose,
+    };
+    let read = reader.body(&question.with_signatures(meter)?);
+    read.map_err(|failure| failure.or(Error::Invalid))
+}
+
+/// Reads all that follows the claim. Evidence comes with the question that it refers to.
+struct Reader<'a> {
+    lines: Lines<'a>,
+    holds: bool,
+    explicit_parts: ExplicitParts,
+    compose: Compose,
+}
+
+impl Reader<'_> {
+    fn check(&mut self, asked: &Question) -> Checked {
+        let meter = self.lines.meter;
+        if !self.holds && self.lines.eat("witness") {
+            let refutation = diagram::read_witness(&mut self.lines, asked)?;
+            self.lines.end()?;
+            return checker::check_witness(asked, &refutation, meter);
+        }
+        let (question, evidence) = self.body(asked)?;
+        checker::check(&question, &evidence, meter)
+    }
+
+    fn body(&mut self, asked: &Question) -> Checked<(Question, Evidence)> {
+        let (mut question, mut evidence);
+        if let Some(view) = subject::read_view(&mut self.lines)? {
+            require!(self.holds, "an abstraction can only prove a check");
+            (question, evidence) =
+                self.evidence(&subject::abstracted(asked, &view, self.lines.meter)?)?;
+            if let Evidence::Proof(proof) = &mut evidence {
+                let question = std::mem::replace(&mut question, asked.clone());
+                proof.abstracted = Some(Box::new(Abstracted { view, question }));
+            }
+        } else {
+            (question, evidence) = self.evidence(asked)?;
+        }
+        self.lines.end()?;
+        Ok((question, evidence))
+    }
+
+    fn evidence(&mut self, asked: &Question) -> Checked<(Question, Evidence)> {
+        let (meter, holds, lines) = (self.lines.meter, self.holds, &mut self.lines);
+        if holds && lines.flag("in-step")? {
+            let pairs = diagram::read_sets(lines, &diagram::sides(asked, false).concat())?;
+            return Ok((asked.clone(), Evidence::Proof(Proof::in_step(pairs, meter))));
+        }
+        let question = subject::read_simpler(lines, asked, holds, self.compose)?;
+        let (source, is_composed) = (question.source(), question.reading.is_composed);
+        let rows = &SpecRows::read(lines, question.spec())?;
+        lines.expect("components")?;
+        let count = lines.number()? as usize;
+        lines.next_line()?;
+        let require_count = |found: usize| {
+            require!(
+                count == found,
+                "the certificate is for {count} components, and the system has {found}"
+            );
+            Ok(())
+        };
+        let related = if holds && !is_composed && lines.eat("diagram") {
+            require_count(source.components().len())?;
+            let mut proof = diagram::read(lines, source.components())?;
+            // Nothing is related to a state without a row.
+            let roots = rows.by_state(&proof.related.roots, meter)?;
+            proof.related.roots = meter.collect(roots.iter().map(|root| root.unwrap_or(0)))?;
+            proof
+        } else if holds && !is_composed && lines.flag("handshakes")? {
+            let sections = states::read_sections(lines)?;
+            let models = source
+                .components()
+                .iter()
+                .filter(|c| c.as_program().is_none());
+            require_count(sections.len() + models.count())?;
+            let proof = tables::read_proof(lines, count, rows)?;
+            handshakes::relation(&question, &sections, &proof, meter)?
+        } else {
+            let parts = match lines.rest().starts_with(b"program") {
+                _ if is_composed => question.parts().to_vec(),
+                true => states::parts(&states::read_sections(lines)?, source, holds, meter)?,
+                false => (self.explicit_parts)(source, meter)?,
+            };
+            require_count(parts.len())?;
+            meter.enter(Phase::Verifying);
+            let evidence = match holds {
+                true => Evidence::Proof(tables::read_proof(lines, count, rows)?),
+                false => Evidence::Counterexample(tables::read_counterexample(lines, count, rows)?),
+            };
+            return Ok((question.over(parts), evidence));
+        };
+        Ok((question, Evidence::Proof(Proof::of_diagram(related, meter))))
+    }
 }

@@ -8,7 +8,8 @@ use crate::model::Kind;
 impl Settings {
     /// What is compared, and which guarantee of the specification carries over if the check holds.
     pub fn guarantee(&self) -> String {
-        let names = quoted(self.observed.iter().map(String::as_str));
+        let all = |names: &[String]| quoted(names.iter().map(String::as_str));
+        let names = all(&self.observed);
         let actions = match self.silent.iter().any(|name| !name.is_empty()) {
             true => "the actions that are not silent",
             false => "actions",
@@ -25,16 +26,10 @@ impl Settings {
         };
         let players = match self.player1.is_empty() {
             true => String::new(),
-            false => format!(
-                ", with {} as Player 1",
-                quoted(self.player1.iter().map(String::as_str))
-            ),
+            false => format!(", with {} as Player 1", all(&self.player1)),
         };
-        format!(
-            "Compared {compared}{players}: {}{}.{inverse}",
-            self.carried_over(),
-            self.left_open()
-        )
+        let (carried_over, left_open) = (self.carried_over(), self.left_open());
+        format!("Compared {compared}{players}: {carried_over}{left_open}.{inverse}")
     }
 
     /// Whether the system may not linger where the specification must go on.

@@ -1,6 +1,7 @@
 //! Making what the caller observes into propositions: labels given as expressions, variables, and
 //! refinement mappings.
 
+use super::actions::{has, sorted};
 use super::options::Options;
 use crate::base::policy::check::SMALL_SPEC;
 use crate::base::{Buffer, Error, Meter, Result, nearest};
@@ -14,18 +15,18 @@ const MAX_VALUES: usize = 32;
 
 /// When the states of a specification that has programs are listed as the question is put.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Listing {
+pub(super) enum Listing {
     Always,
     IfSmall,
     Never,
 }
 
 /// The two sides of a question, with all propositions defined.
-pub(crate) struct Sides {
-    pub(crate) system: System,
+pub(super) struct Sides {
+    pub(super) system: System,
     pub(super) spec_source: System,
     /// It has only the actions and the propositions, unless it `is_listed`.
-    pub(crate) spec: Model,
+    pub(super) spec: Model,
     pub(super) is_listed: bool,
     /// The components of `spec`, before any variable is observed.
     pub(super) spec_parts: Vec<Model>,
@@ -34,9 +35,9 @@ pub(crate) struct Sides {
     /// For the system and the specification, each label that is defined here, with its expression.
     pub(super) definitions: [Vec<(String, String)>; 2],
     /// What the caller names, if anything, sorted.
-    pub(crate) named: Option<Vec<String>>,
+    pub(super) named: Option<Vec<String>>,
     /// The same, with each variable replaced by the propositions that stand for it.
-    pub(crate) propositions: Vec<String>,
+    pub(super) propositions: Vec<String>,
     /// The variables of the specification that are matched by value.
     pub(super) matched: Vec<String>,
     /// The stochastic games that were lowered without a look at their states, and so at their faults.
@@ -44,9 +45,8 @@ pub(crate) struct Sides {
 }
 
 impl Sides {
-    pub(crate) fn new(
-        system: &System,
-        spec: &System,
+    pub(super) fn new(
+        [system, spec]: &[System; 2],
         options: &Options,
         listing: Listing,
         meter: &Meter,
@@ -56,26 +56,23 @@ impl Sides {
                 return Err(Error::Invalid(format!("the {what} has no component")));
             }
         }
-        let defined = options.labels.iter().chain(&options.spec_labels);
-        let defined: Vec<_> = defined.map(|label| label.0.clone()).collect();
-        let mut named = (options.observe.clone()).or((!defined.is_empty()).then_some(defined));
-        if let Some(names) = &mut named {
-            names.sort_unstable();
-            names.dedup();
-        }
+        let defined = Some(options.defined_labels()).filter(|names| !names.is_empty());
+        let named = (options.observe.as_ref().or(defined.as_ref()))
+            .map(sorted)
+            .transpose()?;
         let labelled = |side: &System, what: &str, labels: &[(String, String)]| {
             let mut side = side.clone();
             for (name, expression) in labels {
                 side.define_label(what, name, expression, meter)?;
             }
-            let is_named = |label: &str| named.iter().flatten().any(|name| name == label);
+            let is_named = |label: &str| named.as_ref().is_some_and(|names| has(names, label));
             side.change_programs(|program| program.with_built_in_labels(is_named, meter))?;
             side.with_races_joined(options.kind, meter)
         };
         let kind = options.kind.filter(|&kind| kind == Kind::Game);
         let source = labelled(spec, "specification label", &options.spec_labels)?;
         let list = || source.explore_with_parts(kind, meter);
-        let has_program = (source.components().iter()).any(|part| part.as_program().is_some());
+        let has_program = source.has_program();
         let listed = match listing {
             _ if source.has_generator() => Some(list()?),
             Listing::IfSmall if has_program => meter.at_most(SMALL_SPEC, list)?,
@@ -112,12 +109,9 @@ impl Sides {
 
     /// The variables of both sides.
     pub(super) fn variables(&self) -> [Vec<String>; 2] {
-        [&self.system, &self.spec_source].map(|side| {
-            side.components()
-                .iter()
-                .flat_map(|c| c.variables())
-                .collect()
-        })
+        let of =
+            |side: &System| Vec::from_iter(side.components().iter().flat_map(Component::variables));
+        [&self.system, &self.spec_source].map(of)
     }
 
     /// `name` is a label, a variable of both sides, or a mapping such as `n=size`.
@@ -128,17 +122,13 @@ impl Sides {
         }
         let mapping = name.split_once('=');
         let variable = mapping.map_or(name, |(variable, _)| variable.trim());
-        let has = |names: Vec<String>| names.iter().any(|other| other == variable);
-        let cause = match (mapping, self.variables().map(has)) {
+        let has_it = |names: Vec<String>| names.iter().any(|other| other == variable);
+        let cause = match (mapping, self.variables().map(has_it)) {
             (None, [true, true]) => return self.observe_variable(name, name, meter),
             (Some((_, expression)), [_, true]) => {
                 // In parentheses, more than an expression could pass for one.
-                Definitions::labels(
-                    &format!("mapping of `{variable}`"),
-                    &[name],
-                    expression,
-                    meter,
-                )?;
+                let source = format!("mapping of `{variable}`");
+                Definitions::labels(&source, &[name], expression, meter)?;
                 return self.observe_variable(variable, &format!("({})", expression.trim()), meter);
             }
             (None, [false, false]) => {
@@ -167,9 +157,8 @@ impl Sides {
     /// of the system has none of them.
     fn observe_variable(&mut self, name: &str, term: &str, meter: &Meter) -> Result<()> {
         if self.matched.iter().any(|other| other == name) {
-            return Err(Error::Invalid(format!(
-                "the variable `{name}` is observed twice"
-            )));
+            let cause = format!("the variable `{name}` is observed twice");
+            return Err(Error::Invalid(cause));
         }
         self.matched.push(name.into());
         let (value_type, mut values) = self.spec_values(name, meter)?;
@@ -243,13 +232,9 @@ fn integer_labels(name: &str, term: &str, values: &[i32]) -> Vec<(String, String
         _ => value.to_string(),
     };
     if values.len() <= MAX_VALUES {
-        let equation = |&value: &i32| {
-            (
-                format!("{name}={value}"),
-                format!("{term}={}", literal(value)),
-            )
-        };
-        return values.iter().map(equation).collect();
+        let equation = |left, value| format!("{left}={value}");
+        let label = |&value: &i32| (format!("{name}={value}"), equation(term, literal(value)));
+        return values.iter().map(label).collect();
     }
     let (low, high) = (values[0], values[values.len() - 1]);
     let mut within = format!("{term}>={} & {term}<={}", literal(low), literal(high));

@@ -189,6 +189,26 @@ option_table! {
 }
 
 impl Options {
+    /// Writes out what `preserve` implies.
+    pub(super) fn complete(&mut self) {
+        let Some(preserve) = self.preserve else {
+            return;
+        };
+        self.silent_outside_spec |= self.silent.is_empty();
+        if !self.silent_outside_spec {
+            self.silent.push(String::new());
+        }
+        if preserve == Preserve::Safety && self.relation == Relation::Combined {
+            self.relation = Relation::Simulation;
+        }
+    }
+
+    /// The names of the labels of both sides.
+    pub(super) fn defined_labels(&self) -> Vec<String> {
+        let all = self.labels.iter().chain(&self.spec_labels);
+        all.map(|label| label.0.clone()).collect()
+    }
+
     pub(crate) fn wants_evidence(&self, holds: bool) -> bool {
         self.evidence || self.counterexample && !holds
     }

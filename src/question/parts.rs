@@ -24,6 +24,12 @@ pub(crate) enum Content {
     Fragment(Arc<Fragment>),
 }
 
+impl System {
+    pub(crate) fn has_program(&self) -> bool {
+        self.components().iter().any(|c| c.as_program().is_some())
+    }
+}
+
 impl Part {
     /// All parts of a system. `tie` may keep more of a program's modules together than must be.
     pub(crate) fn all_of(
@@ -39,14 +45,8 @@ impl Part {
                 Component::Program(program) => {
                     let mut split = Split::new(program, |_| true, meter)?;
                     tie(source, &mut split)?;
-                    parts.extend(
-                        split
-                            .groups()?
-                            .iter()
-                            .cloned()
-                            .map(Content::Group)
-                            .map(part),
-                    )?;
+                    let groups = split.groups()?.into_vec().into_iter();
+                    parts.extend(groups.map(Content::Group).map(part))?;
                 }
             }
         }

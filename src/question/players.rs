@@ -7,67 +7,33 @@ use crate::model::{
     ActionId, Builder, CHANCE_ACTION, Model, Players, PropositionId, StateId, TURN_PROPOSITION,
 };
 
-/// The two sides of a question, with all players in one order.
-pub(crate) struct Matched {
-    pub(crate) system: System,
-    pub(crate) spec: System,
-    /// Whether some game's players have changed places.
-    pub(super) is_swapped: bool,
-    pub(super) doubt: Option<Remark>,
-}
-
-impl Matched {
-    /// For stochastic games, whose players keep their order.
-    pub(crate) fn by_owners(
-        system: &System,
-        spec: &System,
-        observed: &[String],
-        meter: &Meter,
-    ) -> Result<Self> {
-        Ok(Self {
-            system: system.for_players(observed, meter)?,
-            spec: spec.for_players(observed, meter)?,
-            is_swapped: false,
-            doubt: None,
-        })
-    }
-
-    pub(crate) fn new(system: &System, spec: &System, meter: &Meter) -> Result<Self> {
-        let mut matched = Self {
-            system: system.clone(),
-            spec: spec.clone(),
-            is_swapped: false,
-            doubt: None,
+/// Puts the players of all games into one order. Tells whether some have changed places, and what
+/// is in doubt.
+pub(super) fn match_players(
+    sides: &mut [System; 2],
+    meter: &Meter,
+) -> Result<(bool, Option<Remark>)> {
+    let (mut is_swapped, mut doubt, mut first) = (false, None, None);
+    for game in sides.iter_mut().flat_map(|side| &mut side.components) {
+        let players = (game.players()).filter(|players| !players.merged && !players.are_numbered());
+        let Some(names) = players.and_then(|all| <[String; 2]>::try_from(all.names).ok()) else {
+            continue;
         };
-        let mut first = None;
-        for game in (matched.system.components.iter_mut()).chain(&mut matched.spec.components) {
-            let Some(names) = two_names(game) else {
-                continue;
+        let order = first.get_or_insert_with(|| names.clone());
+        if names[0] == order[1] || names[1] == order[0] {
+            is_swapped = true;
+            *game = match &*game {
+                Component::Model(model) => swap_in_model(model, meter)?.into(),
+                Component::Program(program) => swap_in_program(program, meter)?.into(),
             };
-            let order: &[String; 2] = first.get_or_insert_with(|| names.clone());
-            if names[0] == order[1] || names[1] == order[0] {
-                matched.is_swapped = true;
-                *game = match &*game {
-                    Component::Model(model) => swap_in_model(model, meter)?.into(),
-                    Component::Program(program) => swap_in_program(program, meter)?.into(),
-                };
-            } else if names[0] != order[0] && names[1] != order[1] {
-                let text = format!(
-                    "one game has the players {order:?} and another {names:?}, so they can be matched only by position; give them the same names"
-                );
-                matched.doubt = Some(Remark::doubt(Doubt::PlayerNames, text));
-            }
+        } else if names[0] != order[0] && names[1] != order[1] {
+            let text = format!(
+                "one game has the players {order:?} and another {names:?}, so they can be matched only by position; give them the same names"
+            );
+            doubt = Some(Remark::doubt(Doubt::PlayerNames, text));
         }
-        Ok(matched)
     }
-}
-
-fn two_names(game: &Component) -> Option<[String; 2]> {
-    game.players()
-        .filter(|players| !players.merged && !players.are_numbered())?
-        .names
-        .try_into()
-        .ok()
+    Ok((is_swapped, doubt))
 }
 
 fn swap_in_program(game: &Program, meter: &Meter) -> Result<Program> {

@@ -94,6 +94,34 @@ impl Settings {
         visible(&self.hidden, action)
     }
 
+    pub(crate) fn is_progress(&self) -> bool {
+        self.preserve == Some(Preserve::Progress)
+    }
+
+    /// Whether the specification may lack an answer to the loop of a deadlock.
+    pub(crate) fn sees_deadlocks(&self) -> bool {
+        self.deadlock == Deadlock::Loop && (self.is_progress() || !self.is_silent(""))
+    }
+
+    /// Refuses what has no meaning together with the preserved properties.
+    pub(super) fn check_preservation(&self) -> Result<()> {
+        let cause = match self.preserve {
+            Some(Preserve::Safety) | None if self.fair => "fairness matters only to progress: add --preserve progress".into(),
+            None => return Ok(()),
+            Some(_) if !self.is_silent("") => "the unnamed action must be silent where safety or progress is preserved".into(),
+            Some(Preserve::Progress) if self.kind == Kind::Game => {
+                "progress is defined for MDPs, and these models are games: --preserve safety works for games".into()
+            }
+            Some(Preserve::Progress) if self.deadlock == Deadlock::Stop => {
+                "progress counts a deadlock as standing still for ever: leave out --deadlock stop".into()
+            }
+            Some(Preserve::Progress) if self.relation == Relation::Combined => return Ok(()),
+            Some(Preserve::Safety) if self.relation == Relation::Simulation => return Ok(()),
+            Some(preserve) => format!("--preserve {preserve} is a relation of its own: leave out --relation {}", self.relation),
+        };
+        Err(Error::Invalid(cause))
+    }
+
     /// `system` has one model per component, of which only the names matter. The silent and
     /// the hidden names are taken out of `internal`.
     pub(super) fn new(
@@ -112,24 +140,18 @@ impl Settings {
                 spec.kind()
             )));
         }
-        let propositions = match &sides.named {
-            Some(_) => {
-                let declared = |name: &str| models().any(|m| m.find_proposition(name).is_some());
-                if let Some(name) = sides.propositions.iter().find(|name| !declared(name)) {
-                    let variables = sides.variables().concat();
-                    let known = models().flat_map(Model::propositions);
-                    let hint = nearest(name, known.chain(variables.iter().map(String::as_str)));
-                    return Err(Error::invalid(format!(
-                        "no model declares the proposition {name:?}, or has such a variable{hint}"
-                    )));
-                }
-                sorted(sides.propositions.iter().map(String::as_str))?
-            }
-            None => sorted(
-                models()
-                    .flat_map(Model::propositions)
-                    .filter(|p| ![INIT, DEADLOCK].contains(p)),
-            )?,
+        let declared = || models().flat_map(Model::propositions);
+        let is_unknown = |name: &&String| models().all(|m| m.find_proposition(name).is_none());
+        if let Some(name) = sides.propositions.iter().find(is_unknown) {
+            let variables = sides.variables().concat();
+            let hint = nearest(name, declared().chain(variables.iter().map(String::as_str)));
+            return Err(Error::invalid(format!(
+                "no model declares the proposition {name:?}, or has such a variable{hint}"
+            )));
+        }
+        let propositions = match sides.named {
+            Some(_) => sorted(&sides.propositions)?,
+            None => sorted(declared().filter(|name| ![INIT, DEADLOCK].contains(name)))?,
         };
         let has_only_actions =
             own_labels(spec).next().is_none() && spec.alphabet().any(|name| name != CHANCE_ACTION);
@@ -154,7 +176,7 @@ impl Settings {
             silent: std::mem::take(&mut internal.silent),
             hidden: std::mem::take(&mut internal.hidden),
             deadlock: options.deadlock.unwrap_or(usual),
-            modules: sorted(options.modules.iter().map(String::as_str))?,
+            modules: sorted(&options.modules)?,
             player1: Vec::new(),
             swaps_players: false,
             builds_products: false,

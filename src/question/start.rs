@@ -36,9 +36,6 @@ impl Start {
 
 impl Earlier {
     pub(crate) fn proof(&self) -> Option<&Proof> {
-        match self.evidence.as_deref()? {
-            Evidence::Proof(proof) => Some(proof),
-            Evidence::Counterexample(_) => None,
-        }
+        self.evidence.as_deref()?.proof()
     }
 }

@@ -1,15 +1,17 @@
-//! One side of a question as a bisimulation sees it, and its quotient.
+//! One side of a question as a bisimulation sees it, its quotient, and its saturation.
 //!
 //! A choice is *inert* if safety or progress is preserved, it is silent, and all its successors are
 //! in the block of its state. The quotient has the other choices of a block's members, its *exits*.
 //! Under progress it also has a silent loop where a scheduler can take inert choices for ever.
 
 use super::options::{Deadlock, Preserve, Relation};
-use super::saturation::observed_labels;
+
 use super::settings::Settings;
-use crate::base::{Buffer, ListInterner, Lists, Meter, Result};
+use crate::base::{Buffer, ListInterner, Lists, Meter, NONE, Result};
 use crate::model::graph::Descent;
-use crate::model::{ActionId, ChoiceId, Graph, Model, Names, QuotientGraph, Signature, StateId};
+use crate::model::{
+    ActionId, ChoiceId, Graph, Model, Names, PropositionId, QuotientGraph, Signature, StateId,
+};
 
 pub(crate) struct Steps<'a> {
     model: &'a Model,
@@ -125,4 +127,60 @@ impl<'a> Steps<'a> {
         self.model
             .on_representatives(quotient, representatives, meter)
     }
+}
+
+/// Per state, its observed propositions.
+fn observed_labels(
+    model: &Model,
+    settings: &Settings,
+    meter: &Meter,
+) -> Result<Lists<PropositionId>> {
+    let names = settings.propositions.iter();
+    let observed = meter.collect(names.filter_map(|name| model.find_proposition(name)))?;
+    let holders = |&p: &PropositionId| model.holders(p).iter().map(move |state| (state, p));
+    let entries = || observed.iter().flat_map(holders);
+    Lists::grouped(model.state_count(), entries, meter)
+}
+
+/// Weak simulation is plain simulation against this graph. A state also has the choices of all
+/// states that silent steps lead to without changing its observed propositions, merged per action.
+pub(crate) fn saturate(spec: &Model, settings: &Settings, meter: &Meter) -> Result<Graph> {
+    let graph = spec.graph();
+    let names = [""].into_iter().chain(spec.alphabet());
+    let is_silent = meter.collect(names.map(|name| settings.is_silent(name)))?;
+    let labels = observed_labels(spec, settings, meter)?;
+
+    let mut saturated = Graph::new(meter.account())?;
+    let (mut closure, mut steps) = (meter.buffer(), meter.buffer());
+    let mut seen_from = meter.filled(spec.state_count(), StateId(NONE))?;
+    for state in graph.states() {
+        steps.clear();
+        closure.push(state)?;
+        seen_from[state.index()] = state;
+        while let Some(via) = closure.pop() {
+            meter.tick(1 + 8 * graph.all_successors(via).len())?;
+            if graph.choice_range(via).is_empty() && settings.deadlock == Deadlock::Loop {
+                steps.push((ActionId::UNNAMED, via))?;
+            }
+            for choice in graph.choices(via) {
+                let action = graph.action(choice);
+                for &next in graph.successors(choice) {
+                    steps.push((action, next))?;
+                    if is_silent[action.index()]
+                        && labels.get(next.index()) == labels.get(state.index())
+                        && std::mem::replace(&mut seen_from[next.index()], state) != state
+                    {
+                        closure.push(next)?;
+                    }
+                }
+            }
+        }
+        steps.make_set();
+        for alike in steps.chunk_by(|a, b| a.0 == b.0) {
+            (saturated.targets.items).extend(alike.iter().map(|step| step.1))?;
+            saturated.push_choice(alike[0].0, &[])?;
+        }
+        saturated.close_state()?;
+    }
+    Ok(saturated)
 }

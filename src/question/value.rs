@@ -2,19 +2,15 @@
 
 use std::sync::Arc;
 
-use super::actions::{Internal, sorted};
-use super::doubts::Scrutiny;
-use super::focus::Focus;
-use super::lowering::Lineup;
-use super::observation::{Listing, Sides};
+use super::observation::Sides;
 use super::options::{Options, Relation};
 use super::parts::Part;
-use super::players::Matched;
+use super::probabilities::require_probabilities;
 use super::settings::Settings;
-use crate::base::{Budget, Buffer, Caution, Doubt, Error, Meter, Phase, Remark, Result};
+use crate::base::{Budget, Buffer, Caution, Doubt, Meter, Phase, Remark, Result};
 use crate::language::program::{Program, Split, Symbol};
 use crate::language::system::{Component, System};
-use crate::model::{Builder, CHANCE_ACTION, Kind, Model, Origin};
+use crate::model::{Kind, Model};
 
 /// Whether the composition of some components refines a specification.
 #[derive(Debug, Clone)]
@@ -28,7 +24,7 @@ pub struct Question {
     pub(super) spec_source: System,
     /// Its states if it `is_spec_listed`, or else those that the evidence refers to, if any.
     pub(crate) spec: Model,
-    is_spec_listed: bool,
+    pub(super) is_spec_listed: bool,
     pub(crate) reading: Reading,
     /// The source with all its labels.
     pub(crate) given_system: System,
@@ -39,7 +35,7 @@ pub struct Question {
     /// Stochastic games as written, whose faults may not show in the programs that stand for them.
     pub(crate) games: Vec<System>,
     pub(crate) settings: Settings,
-    notes: Vec<String>,
+    pub(super) notes: Vec<String>,
     /// The doubts that were allowed when it was put.
     pub(crate) allowed: Vec<Doubt>,
 }
@@ -57,138 +53,25 @@ pub(crate) struct Reading {
     pub(crate) is_stepwise: bool,
 }
 
+/// One of the two sides of a question.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    System,
+    Spec,
+}
+
+impl Reading {
+    pub(crate) fn is_merged(&self, role: Role) -> bool {
+        self.representatives[role as usize].is_some()
+    }
+
+    /// Whether the states or the choices of a side are not those that the caller gave.
+    pub(crate) fn has_other_models(&self) -> bool {
+        self.is_composed || self.is_merged(Role::Spec)
+    }
+}
+
 impl Question {
-    /// Applies the options to the models. A doubtful question is an error, unless they allow it.
-    pub fn new(system: &[Model], spec: &Model, options: &Options) -> Result<Self> {
-        let (system, spec) = (System::of_models(system)?, spec.clone().into());
-        Self::within(&system, &spec, options, &Meter::unlimited())
-    }
-
-    /// Applies the options to systems that may have programs. No state of the system's programs is
-    /// built, and those of [the specification](Self::spec) only if they are few.
-    pub fn of(system: &System, spec: &System, options: &Options, budget: &Budget) -> Result<Self> {
-        Self::within(system, spec, options, &budget.start(Phase::Exploring))
-    }
-
-    /// A question that the library asks itself, and so does not doubt.
-    pub(crate) fn of_models(
-        system: &[Model],
-        spec: &Model,
-        options: &Options,
-        meter: &Meter,
-    ) -> Result<Self> {
-        let (system, spec) = (System::of_models(system)?, spec.clone().into());
-        Ok(Self::with_remarks(&system, &spec, options, false, meter)?.0)
-    }
-
-    pub(crate) fn within(
-        system: &System,
-        spec: &System,
-        options: &Options,
-        meter: &Meter,
-    ) -> Result<Self> {
-        let by_owners = system.has_owners() || spec.has_owners() || !options.player1.is_empty();
-        let (mut question, mut remarks) =
-            Self::with_remarks(system, spec, options, by_owners, meter)?;
-        let lacks_names = |remarks: &[Remark]| {
-            remarks
-                .iter()
-                .any(|r| r.doubt == Some(Doubt::Player2Actions))
-        };
-        let observes_actions = question.settings.observe_actions;
-        // The paper's form of a game has no names for Player 2's moves, and that with owners has.
-        if !by_owners
-            && (observes_actions && lacks_names(&remarks) || question.names_second_move(options))
-        {
-            let options = &Options {
-                observe_actions: Some(observes_actions),
-                ..options.clone()
-            };
-            match Self::with_remarks(system, spec, options, true, meter) {
-                Ok(named) if !lacks_names(&named.1) => (question, remarks) = named,
-                Ok(_) | Err(Error::Invalid(_) | Error::Unsupported(_)) => {}
-                Err(error) => return Err(error),
-            }
-        }
-        question.heed(&remarks, options).map(|()| question)
-    }
-
-    /// Whether the options make a move of Player 2 silent or hidden.
-    fn names_second_move(&self, options: &Options) -> bool {
-        let games = self
-            .system
-            .iter()
-            .chain([&self.spec])
-            .filter_map(Model::players);
-        let mut moves = games.flat_map(|players| &players.second_moves);
-        moves.any(|name| {
-            !name.is_empty() && (options.silent.contains(name) || options.hide.contains(name))
-        })
-    }
-
-    /// `by_owners` reads both sides as stochastic games.
-    fn with_remarks(
-        system: &System,
-        spec: &System,
-        options: &Options,
-        by_owners: bool,
-        meter: &Meter,
-    ) -> Result<(Self, Vec<Remark>)> {
-        let Focus {
-            system,
-            spec,
-            options,
-        } = &Focus::new(system, spec, options, meter)?;
-        let options = &*options.completed();
-        let mut games = match by_owners {
-            true => Matched::by_owners(
-                system,
-                spec,
-                options.observe.as_deref().unwrap_or_default(),
-                meter,
-            )?,
-            false => Matched::new(system, spec, meter)?,
-        };
-        let mut player1 = Vec::new();
-        if by_owners {
-            let lineup = Lineup::new(&games.system, &games.spec);
-            player1 = lineup.player_1(options)?;
-            games.doubt = lineup.teams(&player1).1;
-        }
-        let listing = match options.relation {
-            Relation::Strong => Listing::Always,
-            _ if options.in_step => Listing::Never,
-            _ => Listing::IfSmall,
-        };
-        let sides = Sides::new(&games.system, &games.spec, options, listing, meter)?;
-        let signatures = sides.system.signatures(meter)?;
-        let mut internal = Internal::new(&signatures, &sides.spec, options, meter)?;
-        let mut settings = Settings::new(&sides, &signatures, &mut internal, options)?;
-        settings.swaps_players = games.is_swapped;
-        if by_owners {
-            (settings.kind, settings.player1) = (Kind::Game, player1);
-        }
-        let scrutiny = Scrutiny {
-            sides: &sides,
-            system: &signatures,
-            settings: &settings,
-            internal: &internal,
-            meter,
-        };
-        let mut remarks = Origin::of_composition(&signatures).remarks;
-        remarks.extend_from_slice(&sides.spec.origin.remarks);
-        remarks.extend(games.doubt);
-        remarks.extend(scrutiny.remarks()?);
-        drop(internal);
-        let mut question = Self::with_settings(sides, settings, meter)?;
-        question.allowed.clone_from(&options.allow);
-        question.system = match by_owners {
-            true => question.source.signatures(meter)?,
-            false => signatures,
-        };
-        Ok((question, remarks))
-    }
-
     /// The doubts that were allowed, and what else the user should know, in words.
     pub fn warnings(&self) -> Vec<String> {
         self.notes.clone()
@@ -206,26 +89,8 @@ impl Question {
         Ok(())
     }
 
-    /// Where silent steps are on both sides and actions are not observed: the same question with
-    /// every action silent, if some is not yet.
-    pub(crate) fn with_all_silent(&self) -> Result<Option<Self>> {
-        let settings = &self.settings;
-        let models = self.system.iter().chain([&self.spec]);
-        let mut others = (models.flat_map(Model::alphabet))
-            .filter(|&name| !settings.is_silent(name) && name != CHANCE_ACTION)
-            .peekable();
-        if settings.preserve.is_none() || settings.observe_actions || others.peek().is_none() {
-            return Ok(None);
-        }
-        let mut question = self.clone();
-        question.settings.silent =
-            sorted(others.chain(settings.silent.iter().map(String::as_str)))?;
-        question.reading.is_all_silent = true;
-        Ok(Some(question))
-    }
-
-    /// It has no [`system`](Self::system) until it is put [`over`](Self::over) some parts.
-    pub(crate) fn with_settings(
+    /// It has no [`system`](Self::system) yet.
+    pub(super) fn with_settings(
         mut sides: Sides,
         mut settings: Settings,
         meter: &Meter,
@@ -238,7 +103,8 @@ impl Question {
         source.change_programs(|program| {
             program.keeping_labels(|name| settings.observes(name), meter)
         })?;
-        let question = Self {
+        require_probabilities(&source, &sides.spec, &settings)?;
+        Ok(Self {
             parts: Part::all_of(&source, |_, _| Ok(()), meter)?,
             source,
             system: Vec::new(),
@@ -253,9 +119,7 @@ impl Question {
             allowed: Vec::new(),
             settings,
             notes: Vec::new(),
-        };
-        question.require_probabilities()?;
-        Ok(question)
+        })
     }
 
     /// The components of the system.
@@ -299,29 +163,6 @@ impl Question {
         &self.spec_source
     }
 
-    /// The same question, given all states of its specification.
-    pub(crate) fn with_spec(&self, spec: Model) -> Self {
-        Self {
-            spec,
-            is_spec_listed: true,
-            ..self.clone()
-        }
-    }
-
-    /// The same question, with only some states of its specification.
-    pub(crate) fn with_spec_fragment(mut self, fragment: Model) -> Self {
-        (self.spec, self.is_spec_listed) = (fragment, false);
-        self
-    }
-
-    /// The same question with one more silent action.
-    pub(crate) fn with_silent(&self, action: &str) -> Result<Self> {
-        let mut question = self.clone();
-        let silent = self.settings.silent.iter().map(String::as_str);
-        question.settings.silent = sorted(silent.chain([action]))?;
-        Ok(question)
-    }
-
     /// The same question, with all states of the specification built.
     pub fn listed(&self, budget: &Budget) -> Result<Self> {
         self.listed_within(&budget.start(Phase::Exploring))
@@ -338,6 +179,16 @@ impl Question {
     /// Whether the specification was given as programs alone.
     pub(crate) fn spec_is_program(&self) -> bool {
         (self.given_spec.components().iter()).all(|part| part.as_program().is_some())
+    }
+
+    /// Whether a certificate gives the states of the specification by their values.
+    pub(crate) fn has_spec_values(&self) -> bool {
+        self.spec_is_program() && !self.reading.has_other_models()
+    }
+
+    /// Those of the [`system`](Self::system), and then the specification.
+    pub(crate) fn models(&self) -> impl Iterator<Item = &Model> {
+        self.system.iter().chain([&self.spec])
     }
 
     /// The options, with all defaults filled in.
@@ -380,56 +231,47 @@ impl Question {
         Part::all_of(&self.source, tie, meter)
     }
 
-    /// The same question, where each program stands for its actions and propositions.
-    pub(crate) fn with_signatures(&self, meter: &Meter) -> Result<Self> {
-        let system = self.source.signatures(meter)?;
-        Ok(Self {
-            system,
-            ..self.clone()
-        })
+    /// Whether a component has several modules. The chain could only list their product.
+    pub(crate) fn has_tied_modules(&self) -> bool {
+        (self.parts.iter().filter_map(Part::program)).any(|group| group.modules().len() > 1)
     }
 
-    /// The same question over parts that are all explored.
-    pub(crate) fn over(&self, parts: Vec<Part>) -> Self {
-        let system: Vec<Model> = parts.iter().filter_map(Part::model).cloned().collect();
-        debug_assert_eq!(system.len(), parts.len());
-        Self {
-            system,
-            parts,
-            ..self.clone()
+    /// The system and the specification with their observed labels, if each is one program.
+    pub(crate) fn lone_programs(&self, meter: &Meter) -> Result<Option<[Program; 2]>> {
+        let ([Component::Program(system)], [Component::Program(spec)]) =
+            (self.source.components(), self.spec_source.components())
+        else {
+            return Ok(None);
+        };
+        let spec = spec.keeping_labels(|name| self.settings.observes(name), meter)?;
+        Ok(Some([system.clone(), spec]))
+    }
+
+    /// The specification, or the system of a [composed](Self::composed) question.
+    pub(crate) fn side(&self, role: Role) -> &Model {
+        debug_assert!(role == Role::Spec || self.reading.is_composed);
+        match role {
+            Role::System => &self.system[0],
+            Role::Spec => &self.spec,
         }
     }
 
-    /// Observes one more proposition, which only the unknown states of the fragments have.
-    pub(crate) fn marking_unknown_states(mut self, meter: &Meter) -> Result<Self> {
-        let mut mark = String::from("unknown");
-        while self
-            .system
-            .iter()
-            .chain([&self.spec])
-            .any(|model| model.find_proposition(&mark).is_some())
-        {
-            mark.push('\'');
-        }
-        for (model, part) in self.system.iter_mut().zip(&self.parts) {
-            let Some(mut states) = part.fragment().map(|f| f.unknown_states().peekable()) else {
-                continue;
-            };
-            if states.peek().is_some() {
-                let add = |builder: &mut Builder| {
-                    let proposition = builder.proposition(&mark)?;
-                    states.try_for_each(|state| {
-                        meter
-                            .tick(1)
-                            .and_then(|()| builder.label(state, proposition))
-                    })
-                };
-                *model = model.with_propositions(add, meter)?;
-                if let Err(position) = self.settings.propositions.binary_search(&mark) {
-                    self.settings.propositions.insert(position, mark.clone());
-                }
-            }
-        }
-        Ok(self)
+    /// For a composed question: the number of pairs of states, or of blocks on a side that has any.
+    pub(crate) fn pair_count(&self) -> u64 {
+        let blocks = |all: &[u32]| all.iter().zip(0..).filter(|(r, own)| *r == own).count();
+        let count = |role| match &self.reading.representatives[role as usize] {
+            Some(all) => blocks(all),
+            None => self.side(role).state_count(),
+        };
+        count(Role::System) as u64 * count(Role::Spec) as u64
+    }
+
+    /// Whether the relation is strong simulation, and may differ from combined simulation. It does
+    /// not if one side has no chance: both then ask that all outcomes of a choice be related to
+    /// all of its answer.
+    pub(crate) fn compares_numbers(&self) -> bool {
+        self.settings.relation == Relation::Strong
+            && !self.spec.is_certain()
+            && !(self.is_explicit() && self.system.iter().all(Model::is_certain))
     }
 }

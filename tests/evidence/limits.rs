@@ -47,9 +47,12 @@ fn wide_states_and_choices_are_matched_in_any_order() {
     let mut shuffled = all.clone();
     fastrand::Rng::with_seed(1).shuffle(&mut shuffled);
     let (simulation, alternating) = (Relation::Simulation, Relation::Alternating);
-    for relation in [simulation, alternating, Relation::Combined] {
+    let progress = (Relation::Combined, Some(qualsim::Preserve::Progress));
+    let stepwise = [simulation, alternating, Relation::Combined].map(|relation| (relation, None));
+    for (relation, preserve) in stepwise.into_iter().chain([progress]) {
         let mut options = crate::support::any_question();
         (options.relation, options.method) = (relation, Method::Monolithic);
+        options.preserve = preserve;
         for is_one_choice in [false, true] {
             let has_back = is_one_choice && relation != simulation;
             let has_forth = !is_one_choice || relation != alternating;

@@ -64,19 +64,12 @@ impl<'a> Answers<'a> {
             choices.clear();
             for (choice, (action, _)) in graph.choices(state).zip(models.spec_choices(state)) {
                 let parts = models.spec.distribution(choice);
-                merge(
-                    parts.map(|(u, p)| (answers.representative(u), p)),
-                    &mut outcomes,
-                    meter,
-                )?;
+                let parts = parts.map(|(u, p)| (answers.representative(u), p));
+                merge(parts, &mut outcomes, meter)?;
                 answers.outcomes.push(&outcomes)?;
                 kind.clear();
-                kind.extend(
-                    outcomes
-                        .iter()
-                        .map(|(u, _)| u.0)
-                        .chain([models.class(action)]),
-                )?;
+                kind.extend(outcomes.iter().map(|(u, _)| u.0))?;
+                kind.push(models.class(action))?;
                 choices.push((answers.kinds.intern(&kind, meter)?.0, Some(choice)))?;
             }
             if choices.is_empty() && models.loops() {

@@ -221,7 +221,7 @@ impl<'a> Composition<'a> {
             label.extend_from_slice(side.labels.get(state as usize))?;
         }
         label.make_set();
-        (self.models.resolver.iter()).try_for_each(|resolve| resolve(label))?;
+
         self.models.meter.tick(tuple.len() + label.len())
     }
 

@@ -7,7 +7,7 @@ use super::composition::Composition;
 use super::transport::MARGIN;
 use super::{Models, Shortfall, UNNAMED, progress};
 use crate::base::{Buffer, Lists, Meter, NONE};
-use crate::certificates::{Checked, Failure, require};
+use crate::certificates::{Checked, Failure, broken, require};
 use crate::model::{ActionId, Kind, StateId};
 use crate::question::evidence::{
     Answer, Attack, Counterexample, Node, NodeId, Operand, Part, Side,
@@ -34,12 +34,12 @@ pub(super) fn check(
     for node in counterexample.nodes() {
         meter.report(node.id().index());
         checker.node(node).map_err(|failure| match failure {
-            Failure::Broken(why) => Failure::Broken(format!("node {}: {why}", node.id())),
+            Failure::Broken(why) => broken!("node {}: {why}", node.id()),
             error => error,
         })?;
     }
     let roots = match checker.roots() {
-        Err(Failure::Broken(why)) => Err(Failure::Broken(format!("roots: {why}"))),
+        Err(Failure::Broken(why)) => Err(broken!("roots: {why}")),
         roots => Ok(roots?),
     };
     if models.settings.is_progress() {
@@ -234,13 +234,8 @@ impl<'a> Checker<'a> {
     /// No two outcomes that the children pair are related, and that leaves too little to match.
     fn numbers_differ(&self, node: Node, part: Part) -> Checked {
         (part.children.iter()).try_for_each(|&child| self.rank(self.tuple(child)).map(drop))?;
-        let found = Shortfall::new(
-            self.question,
-            self.counterexample,
-            node,
-            part,
-            self.models.meter,
-        )?;
+        let (question, meter) = (self.question, self.models.meter);
+        let found = Shortfall::new(question, self.counterexample, node, part, meter)?;
         let (more, less) = (found.probability, found.matched);
         let is_more = more > less * (1.0 + TOLERANCE - MARGIN);
         require!(
@@ -320,9 +315,8 @@ impl<'a> Checker<'a> {
         let mut rank = 0u32;
         for (component, state) in tuple.iter().enumerate() {
             let states = self.outcomes.get(component);
-            let digit = states.binary_search(state).map_err(|_| {
-                Failure::Broken("a child's system state is not an outcome of the attack".into())
-            })?;
+            let lacking = |_| broken!("a child's system state is not an outcome of the attack");
+            let digit = states.binary_search(state).map_err(lacking)?;
             rank = (rank.wrapping_mul(states.len() as u32)).wrapping_add(digit as u32);
         }
         Ok(rank)

@@ -11,13 +11,12 @@ mod diagram;
 mod pairs;
 mod progress;
 mod proof;
-mod relation;
+
 mod shortfall;
 mod transport;
 
 use std::slice;
 
-use super::handshakes::{Handshakes, Residuals, Resolver};
 use super::{Checked, require};
 use crate::base::{Buffer, Lists, Meter, NONE, Result};
 use crate::language::program::explore::Fragment;
@@ -25,54 +24,40 @@ use crate::model::{ActionId, ChoiceId, Model, Names, StateId};
 use crate::question::evidence::{Answer, Evidence, Operand, Proof};
 use crate::question::{Deadlock, Part, Question, Settings};
 pub(super) use blocks::check_blocks;
+pub(super) use diagram::check_witness;
 pub(crate) use shortfall::Shortfall;
-
-pub(super) use diagram::{check_pairs, check_witness};
 
 /// The unnamed action, among the actions of all models.
 const UNNAMED: u32 = 0;
 
-pub(super) fn check(
-    question: &Question,
-    evidence: &Evidence,
-    handshakes: Option<&Handshakes>,
-    meter: &Meter,
-) -> Checked {
+pub(super) fn check(asked: &Question, evidence: &Evidence, meter: &Meter) -> Checked {
+    let question = evidence.subject(asked);
     let is_two_way = question.settings().equivalent;
-    match evidence {
-        Evidence::Proof(proof) => {
-            check_proof(question, proof, handshakes, meter)?;
-            match is_two_way {
-                true => check_proof(&mirror(question)?, &inverse(proof, meter)?, None, meter),
-                false => Ok(()),
-            }
+    match (evidence, evidence.pair_diagram()) {
+        (_, Some(pairs)) => diagram::check_pairs(question, pairs, meter),
+        (Evidence::Proof(proof), _) if is_two_way => {
+            check_proof(question, proof, meter)?;
+            check_proof(&mirror(question)?, &inverse(proof, meter)?, meter)
         }
-        Evidence::Counterexample(found) => {
+        (Evidence::Proof(proof), _) => check_proof(question, proof, meter),
+        (Evidence::Counterexample(found), _) => {
             let roots = counterexample::check(question, found, meter)?;
             if (roots.is_ok() || !is_two_way) && found.nodes().all(|node| !node.is_reversed()) {
                 return roots;
             }
-            roots.or(counterexample::check(
-                &mirror(question)?,
-                &found.mirrored(meter)?,
-                meter,
-            )?)
+            let (question, found) = (mirror(question)?, found.mirrored(meter)?);
+            roots.or(counterexample::check(&question, &found, meter)?)
         }
     }
 }
 
-fn check_proof(
-    question: &Question,
-    proof: &Proof,
-    handshakes: Option<&Handshakes>,
-    meter: &Meter,
-) -> Checked {
+fn check_proof(question: &Question, proof: &Proof, meter: &Meter) -> Checked {
     require!(
-        !question.compares_numbers() || !proof.is_diagram() && handshakes.is_none(),
+        !question.compares_numbers() || !proof.is_diagram(),
         "diagrams and handshakes say nothing of probabilities"
     );
     let question = &question.saturated(meter)?;
-    let models = Models::with_handshakes(question, handshakes, meter)?;
+    let models = Models::new(question, meter)?;
     match &proof.diagram {
         Some(related) => diagram::check(&models, question.source(), related),
         None => proof::check(&models, proof),
@@ -128,30 +113,18 @@ struct Models<'a> {
     visible: Buffer<u32>,
     /// Per component and then for the specification: each state's observed propositions, ascending.
     labels: Buffer<Lists<u32>>,
-    resolver: Option<Resolver<'a>>,
+
     /// Per state of the specification, its choices with their classes, ascending.
     replies: Lists<[u32; 2]>,
 }
 
 impl<'a> Models<'a> {
     fn new(question: &'a Question, meter: &'a Meter) -> Checked<Self> {
-        Self::with_handshakes(question, None, meter)
-    }
-
-    fn with_handshakes(
-        question: &'a Question,
-        handshakes: Option<&Handshakes>,
-        meter: &'a Meter,
-    ) -> Checked<Self> {
         let (system, spec, settings) = (question.system(), question.spec(), question.settings());
         let mut names = Names::for_actions(meter)?;
         let mut actions = Lists::new(meter.account())?;
         let mut labels = meter.buffer();
         let mut declared = meter.filled(settings.propositions.len(), false)?;
-        let mut residuals = handshakes.map_or(Ok(None), |all| all.residuals(question, meter))?;
-        for &joint in residuals.iter().flat_map(Residuals::propositions) {
-            declared[joint as usize] = true;
-        }
         let fragments = question.parts().iter().map(Part::fragment).chain([None]);
         for (model, fragment) in system.iter().chain([spec]).zip(fragments) {
             for name in [""].into_iter().chain(model.alphabet()) {
@@ -159,12 +132,7 @@ impl<'a> Models<'a> {
                 actions.items.push(names.intern(name, meter)?)?;
             }
             actions.close()?;
-            let values = match &mut residuals {
-                Some(residuals) if labels.len() < system.len() => residuals.values(labels.len())?,
-                _ => meter.buffer(),
-            };
-            let label = observed(model, fragment, &values, settings, &mut declared, meter)?;
-            labels.push(label)?;
+            labels.push(observed(model, fragment, settings, &mut declared, meter)?)?;
         }
         for (name, &declared) in settings.propositions.iter().zip(declared.iter()) {
             require!(declared, "no model declares the proposition {name:?}");
@@ -179,14 +147,14 @@ impl<'a> Models<'a> {
         let (mut visible, mut silent) = (meter.buffer(), meter.buffer());
         for name in names.iter() {
             meter.tick(8)?;
-            let name = handshakes.map_or(name, |all| all.written_action(name));
+
             visible.push(remains.intern(&settings.visible(name), meter)?)?;
             silent.push(settings.is_silent(name))?;
         }
         let mut models = Self {
             visible,
             is_weighed: question.compares_numbers(),
-            has_spec_values: question.spec_is_program() && !question.reading.has_other_models(),
+            has_spec_values: question.has_spec_values(),
             system,
             spec,
             settings,
@@ -196,7 +164,7 @@ impl<'a> Models<'a> {
             actions,
             sharers,
             labels,
-            resolver: residuals.map(Residuals::into_resolver),
+
             replies: Lists::new(meter.account())?,
         };
         let mut replies = meter.buffer();
@@ -253,31 +221,50 @@ impl<'a> Models<'a> {
         self.labels[self.system.len()].get(state.index())
     }
 
-    /// The answers of a state of the specification to `action`, with their successors.
-    fn answers<'s>(
+    /// The choices of a state of the specification that have this class, with their successors.
+    /// The loop of a deadlock is among them, and so is standing still if it `may_stay`.
+    fn of_class<'s>(
         &'s self,
         state: &'s StateId,
-        action: u32,
+        class: u32,
+        may_stay: bool,
     ) -> impl Iterator<Item = (Answer, &'s [StateId])> + Clone {
-        let (class, replies) = (self.class(action), self.replies.get(state.index()));
+        let replies = self.replies.get(state.index());
         let idles = self.loops() && replies.is_empty() && class == self.class(UNNAMED);
-        let stays = idles || self.silent[action as usize];
         let first = replies.partition_point(|reply| reply[0] < class);
         (replies[first..].iter())
             .take_while(move |reply| reply[0] == class)
             .map(|reply| ChoiceId(reply[1]))
             .map(|choice| (Answer::Choice(choice), self.spec.graph().successors(choice)))
-            .chain(stays.then_some((Answer::Stay, slice::from_ref(state))))
+            .chain((idles || may_stay).then_some((Answer::Stay, slice::from_ref(state))))
+    }
+
+    /// The answers of a state of the specification to `action`.
+    fn answers<'s>(
+        &'s self,
+        state: &'s StateId,
+        action: u32,
+    ) -> impl Iterator<Item = (Answer, &'s [StateId])> + Clone {
+        self.of_class(state, self.class(action), self.silent[action as usize])
+    }
+
+    /// The successors of each silent choice of a state of the specification.
+    fn silent_steps(&self, state: StateId) -> impl Iterator<Item = &[StateId]> {
+        let (graph, replies) = (self.spec.graph(), self.replies.get(state.index()));
+        // Their class is the last.
+        let last = replies[replies.partition_point(|reply| reply[0] < NONE)..].iter();
+        (last.map(|reply| ChoiceId(reply[1])))
+            .filter(|&c| self.silent[self.action(self.system.len(), graph.action(c)) as usize])
+            .map(|choice| graph.successors(choice))
     }
 }
 
 /// Per state, the positions of its propositions among the observed ones, which it marks in
 /// `declared`. A state of which nothing is known has one more, so no proof can rest on it.
-/// `values` are as in [`Residuals`].
 fn observed(
     model: &Model,
     fragment: Option<&Fragment>,
-    values: &[u32],
+
     settings: &Settings,
     declared: &mut [bool],
     meter: &Meter,
@@ -293,8 +280,7 @@ fn observed(
     let entries = || {
         let held = (holders.iter()).flat_map(|&(p, states)| states.iter().map(move |s| (s, p)));
         let unknown = fragment.into_iter().flat_map(Fragment::unknown_states);
-        let unknown = unknown.map(|state| (state.index(), NONE));
-        (held.chain(values.iter().copied().enumerate())).chain(unknown)
+        held.chain(unknown.map(|state| (state.index(), NONE)))
     };
     Lists::grouped(model.state_count(), entries, meter)
 }

@@ -7,53 +7,64 @@ use crate::certificates::{Checked, require};
 use crate::model::StateId;
 use crate::question::evidence::{Attack, Counterexample, Node};
 
-pub(super) fn stands(
-    models: &Models,
-    q: StateId,
-    step: Step,
-    related: &impl Fn(StateId, StateId) -> bool,
-) -> bool {
-    models.silent[step.action as usize] && step.successors.iter().all(|&t| related(t, q))
+/// A choice of the system, and the pairs that count as related after it.
+pub(super) struct Challenge<'a, R> {
+    pub(super) models: &'a Models<'a>,
+    pub(super) step: Step<'a>,
+    pub(super) related: R,
 }
 
-pub(super) fn moves_or_prepares(
-    models: &Models,
-    q: StateId,
-    step: Step,
-    related: &impl Fn(StateId, StateId) -> bool,
-) -> Result<bool> {
-    let (meter, is_silent) = (models.meter, models.silent[step.action as usize]);
-    // Besides `q`, the states that silent choices lead to while the system's state stays related.
-    let mut prepared = RowInterner::new(1, meter.account());
-    let (mut next, mut done) = (Some(q), 0);
-    while let Some(v) = next {
-        let is_deadlock = models.spec.graph().choice_range(v).is_empty();
-        let idle = is_deadlock.then_some((UNNAMED, std::slice::from_ref(&v)));
-        for (action, outcomes) in models.spec_choices(v).chain(idle) {
-            meter.tick(1 + step.successors.len() * outcomes.len())?;
-            let forth = |&t: &StateId| {
-                outcomes.iter().any(|&u| related(t, u)) || (is_silent && related(t, v))
-            };
-            let back = |&u: &StateId| step.successors.iter().any(|&t| related(t, u));
-            if models.class(action) == models.class(step.action)
-                && step.successors.iter().all(forth)
-                && outcomes.iter().all(back)
-            {
-                return Ok(true);
+impl<R: Fn(StateId, StateId) -> bool> Challenge<'_, R> {
+    pub(super) fn stands(&self, q: StateId) -> bool {
+        let Self {
+            models,
+            step,
+            related,
+        } = self;
+        models.silent[step.action as usize] && step.successors.iter().all(|&t| related(t, q))
+    }
+
+    /// Whether `q` moves by a choice with these outcomes.
+    pub(super) fn moves(&self, q: StateId, outcomes: &[StateId]) -> Result<bool> {
+        let Self {
+            models,
+            step,
+            related,
+        } = self;
+        (models.meter).tick(1 + step.successors.len() * outcomes.len())?;
+        let is_silent = models.silent[step.action as usize];
+        let forth =
+            |&t: &StateId| outcomes.iter().any(|&u| related(t, u)) || (is_silent && related(t, q));
+        let back = |&u: &StateId| step.successors.iter().any(|&t| related(t, u));
+        Ok(step.successors.iter().all(forth) && outcomes.iter().all(back))
+    }
+
+    pub(super) fn moves_or_prepares(&self, q: StateId) -> Result<bool> {
+        let (models, step, meter) = (self.models, self.step, self.models.meter);
+        // Besides `q`, the states that silent choices lead to while the system's state stays related.
+        let mut prepared = RowInterner::new(1, meter.account());
+        let (mut next, mut done) = (Some(q), 0);
+        while let Some(v) = next {
+            for (_, outcomes) in models.of_class(&v, models.class(step.action), false) {
+                if self.moves(v, outcomes)? {
+                    return Ok(true);
+                }
             }
-            if models.silent[action as usize] && outcomes.iter().all(|&u| related(step.source, u)) {
-                for &u in outcomes {
-                    if stands(models, u, step, related) {
+            for outcomes in models.silent_steps(v) {
+                meter.tick(1 + step.successors.len() * outcomes.len())?;
+                let keeps_related = outcomes.iter().all(|&u| (self.related)(step.source, u));
+                for &u in outcomes.iter().filter(|_| keeps_related) {
+                    if self.stands(u) {
                         return Ok(true);
                     }
                     prepared.intern(&[u], meter)?;
                 }
             }
+            next = (done < prepared.len() as u32).then(|| prepared.get(done)[0]);
+            done += 1;
         }
-        next = (done < prepared.len() as u32).then(|| prepared.get(done)[0]);
-        done += 1;
+        Ok(false)
     }
-    Ok(false)
 }
 
 /// Each node has a choice without a reply, if the nodes before it are not related. In an end
@@ -94,11 +105,15 @@ pub(super) fn check_nodes(
         });
         let (mut is_unanswered, mut some_stay, mut all_stay) = (false, false, true);
         composition.steps(source, &mut scratch, |step| {
-            let is_stuck = !moves_or_prepares(models, q, step, &related)?;
+            let challenge = Challenge {
+                models,
+                step,
+                related,
+            };
+            let is_stuck = !challenge.moves_or_prepares(q)?;
             let is_inside = |&t: &StateId| end > 0 && is_lost_too(node_of(t, q));
             let stays = is_stuck && step.successors.iter().all(is_inside);
-            is_unanswered |=
-                step.action == claimed && is_stuck && !stands(models, q, step, &related);
+            is_unanswered |= step.action == claimed && is_stuck && !challenge.stands(q);
             some_stay |= stays && step.action == claimed;
             all_stay &= stays;
             Ok(())

@@ -10,7 +10,7 @@ use super::answers::merge;
 use super::composition::{Composition, Quotient, Scratch};
 use super::{Models, pairs};
 use crate::base::{Buffer, ListInterner, Lists, NONE, Result};
-use crate::certificates::{Checked, require};
+use crate::certificates::{Checked, broken, require};
 use crate::model::{ActionId, Graph, StateId};
 use crate::question::evidence::{Operand, Partition, Proof};
 
@@ -25,39 +25,32 @@ pub(super) fn check(models: &Models, proof: &Proof) -> Checked {
         let quotient = quotient(composition, partition, &format!("partition {index}"))?;
         quotients.push(quotient)?;
     }
-    pairs::check(
-        Composition::new(proof.operands(), models, &quotients)?,
-        proof,
-    )
+    let whole = Composition::new(proof.operands(), models, &quotients)?;
+    pairs::check(whole, proof)
 }
 
 /// Each component and each partition is an operand exactly once, the latter after it is given.
 fn check_tree(models: &Models, proof: &Proof) -> Checked {
-    let (components, partitions) = (models.system.len(), proof.partitions());
-    let mut uses = models.meter.filled(components + partitions.len(), 0usize)?;
+    let (meter, components, partitions) = (models.meter, models.system.len(), proof.partitions());
+    let (mut of_components, mut of_partitions) =
+        (meter.zeroed(components)?, meter.zeroed(partitions.len())?);
     let lists = partitions.iter().map(Partition::operands);
     for (earlier, list) in lists.chain([proof.operands()]).enumerate() {
         for operand in list {
-            let (name, index, first, count) = match *operand {
-                Operand::Component(index) => ("component", index, 0, components),
-                Operand::Quotient(index) => ("partition", index, components, earlier),
+            let (name, index, uses): (_, _, &mut [usize]) = match *operand {
+                Operand::Component(index) => ("component", index, &mut of_components),
+                Operand::Quotient(index) => ("partition", index, &mut of_partitions[..earlier]),
             };
-            require!(
-                (index as usize) < count,
-                "{name} {index} is an operand but does not exist there"
-            );
-            uses[first + index as usize] += 1;
+            let missing = || broken!("{name} {index} is an operand but does not exist there");
+            *uses.get_mut(index as usize).ok_or_else(missing)? += 1;
         }
     }
-    for (index, &count) in uses.iter().enumerate() {
-        let (name, index) = match index.checked_sub(components) {
-            None => ("component", index),
-            Some(index) => ("partition", index),
-        };
-        require!(
-            count == 1,
-            "{name} {index} is an operand {count} times, not once"
-        );
+    for (name, uses) in [("component", of_components), ("partition", of_partitions)] {
+        if let Some((index, count)) = uses.iter().enumerate().find(|&(_, &count)| count != 1) {
+            return Err(broken!(
+                "{name} {index} is an operand {count} times, not once"
+            ));
+        }
     }
     Ok(())
 }

@@ -33,10 +33,9 @@ impl Shortfall {
             meter.tick(16 + found.components)?;
             let (tuple, is_new_tuple) = tuples.intern(child.system_state(), meter)?;
             let (reply, is_new_reply) = replies.intern(&[child.spec_state()], meter)?;
-            let is_new = if part.side == Side::Forth {
-                is_new_tuple
-            } else {
-                is_new_reply
+            let is_new = match part.side {
+                Side::Forth => is_new_tuple,
+                Side::Back => is_new_reply,
             };
             set.extend(is_new.then_some(child.id()))?;
             pairs.push((tuple, reply))?;
@@ -49,9 +48,8 @@ impl Shortfall {
             Answer::Any => meter.buffer(),
         };
         let [of_replies, beside_replies] = [true, false].map(|is_named| {
-            let chosen = answer
-                .iter()
-                .filter(|&&(u, _)| replies.find(&[u]).is_some() == is_named);
+            let chosen =
+                (answer.iter()).filter(|&&(u, _)| replies.find(&[u]).is_some() == is_named);
             sum(chosen.map(|outcome| outcome.1))
         });
         let [of_tuples, beside_tuples] = split_attack(question.system(), node, &tuples, meter)?;

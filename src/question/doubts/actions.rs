@@ -4,11 +4,8 @@ use std::borrow::Cow;
 
 use super::Scrutiny;
 use crate::base::{Doubt, Remark, Result, listed, nearest, quoted};
-use crate::model::{
-    ActionId, CADP_INTERNAL, CHANCE_ACTION, Model, Names, action_parts, action_stem,
-};
-use crate::question::actions::{Internal, has, sorted, visible};
-use crate::question::settings::Settings;
+use crate::model::{CADP_INTERNAL, CHANCE_ACTION, Model, Names, action_parts, action_stem};
+use crate::question::actions::sorted;
 
 /// How the warning about an `.aut` file with an action `i` ends.
 pub const VISIBLE_I: &str =
@@ -52,11 +49,7 @@ impl Scrutiny<'_> {
     /// Any move of Player 2 answers any other, which is right only if all have one name.
     fn moves_of_player_2(&self) -> Result<Option<Remark>> {
         let players = self.models().filter_map(Model::players);
-        let names = sorted(
-            players
-                .flat_map(|all| &all.second_moves)
-                .map(String::as_str),
-        )?;
+        let names = sorted(players.flat_map(|all| &all.second_moves))?;
         let mut shown = names.iter().map(|name| self.settings.visible(name));
         let first = shown.next();
         Ok(shown.any(|name| Some(name) != first).then(|| {
@@ -79,49 +72,41 @@ impl Scrutiny<'_> {
     /// The specification constrains only its own actions. If the system calls them something else,
     /// all that it does is silent.
     fn actions_that_the_system_lacks(&self) -> Result<Option<Remark>> {
-        let Settings { hidden, silent, .. } = self.settings;
-        let Internal {
-            outside,
-            is_in_system,
-            ..
-        } = self.internal;
-        let lacking = (1..is_in_system.len()).filter(|&action| !is_in_system[action]);
-        let lacking =
-            lacking.filter_map(|action| self.sides.spec.action_name(ActionId(action as u32)));
-        let lacking = self
-            .meter
-            .collect(lacking.filter(|&name| name != CHANCE_ACTION && self.is_answered(name)))?;
+        let in_spec = self
+            .sides
+            .spec
+            .alphabet()
+            .zip(&self.internal.is_in_system[1..]);
+        let lacking = in_spec.filter_map(|(name, is_in_system)| (!is_in_system).then_some(name));
+        let lacking = lacking.filter(|&name| name != CHANCE_ACTION && self.is_answered(name));
+        let lacking = self.meter.collect(lacking)?;
         let Some(first) = lacking.first() else {
             return Ok(None);
         };
         let names = quoted(lacking.iter().copied());
-        let mut unmatched = (outside.iter().copied())
-            .filter(|name| !visible(hidden, name).is_empty())
-            .peekable();
-        let is_nameless = self
-            .system
-            .iter()
-            .all(|component| component.alphabet().next().is_none());
-        Ok(if is_nameless && has(silent, "") {
-            Some(Remark::doubt(
-                Doubt::NamelessActions,
-                format!(
-                    "the system has no named action, so all its steps are silent and the specification's {names} never happen; export it with action names (in Storm, build it with choice labels)"
-                ),
-            ))
-        } else {
-            unmatched.peek().is_some().then(|| Remark::doubt(Doubt::MissingAction, format!(
-                "the system has no action {names}, so that part of the specification never applies, while the system's other actions are silent; rename them (convert --rename-actions), or list in --silent those that are internal{}",
-                nearest(first, unmatched)
-            )))
-        })
+        let is_nameless = self.system.iter().all(|model| model.action_count() == 1);
+        if is_nameless && self.settings.is_silent("") {
+            let text = format!(
+                "the system has no named action, so all its steps are silent and the specification's {names} never happen; export it with action names (in Storm, build it with choice labels)"
+            );
+            return Ok(Some(Remark::doubt(Doubt::NamelessActions, text)));
+        }
+        let outside = self.internal.outside.iter().copied();
+        let near = nearest(
+            first,
+            outside.filter(|name| !self.settings.visible(name).is_empty()),
+        );
+        let text = format!(
+            "the system has no action {names}, so that part of the specification never applies, while the system's other actions are silent; rename them (convert --rename-actions), or list in --silent those that are internal{near}"
+        );
+        // Nothing is near only if the system has no other action.
+        Ok((!near.is_empty()).then(|| Remark::doubt(Doubt::MissingAction, text)))
     }
 
     /// An action outside the specification that has one of the specification's in it, but for its
     /// arguments, its case, or the other parts of a multi-action. The doubt about those comes first.
     fn silent_variants(&self) -> Result<[Option<Remark>; 2]> {
-        let (spec, meter) = (&self.sides.spec, self.meter);
-        let (hidden, outside) = (&self.settings.hidden, &self.internal.outside);
+        let (spec, outside, meter) = (&self.sides.spec, &self.internal.outside, self.meter);
         fn key(part: &str) -> Cow<'_, str> {
             match is_plain(part) {
                 true => Cow::Borrowed(part),
@@ -133,16 +118,14 @@ impl Scrutiny<'_> {
         }
         let (mut stems, mut origins) = (Names::new(meter.account())?, meter.buffer());
         for name in self.answered(spec) {
-            for part in action_parts(&visible(hidden, name)) {
-                if stems.intern(&key(part), meter)? as usize == origins.len() {
-                    origins.push(name)?;
-                }
+            for part in action_parts(&self.settings.visible(name)) {
+                origins.cover(stems.intern(&key(part), meter)? as usize, name)?;
             }
         }
         let mut variants = meter.buffer();
         for &name in outside.iter() {
             meter.tick(8 + name.len())?;
-            let shown = visible(hidden, name);
+            let shown = self.settings.visible(name);
             let parts = action_parts(&shown);
             if let Some(stem) = parts.iter().find_map(|part| stems.find(&key(part))) {
                 variants.push((name, origins[stem as usize], parts.len() > 1))?;
@@ -151,26 +134,23 @@ impl Scrutiny<'_> {
         let doubt = |is_multi: bool| {
             let these = variants.iter().filter(|variant| variant.2 == is_multi);
             let &(first, origin, _) = these.clone().next()?;
-            let others = action_parts(first)
-                .into_iter()
-                .filter(|part| stems.find(&key(part)).is_none());
-            let remedy = match listed(others.map(action_stem)).replace(", ", ",") {
-                others if is_multi && !others.is_empty() => format!(
-                    "pass --hide {} to see the rest of it",
-                    others.escape_debug()
-                ),
-                _ => "rename it (convert --rename-actions) or add it to the specification".into(),
+            let mut others = action_parts(first);
+            others.retain(|part| stems.find(&key(part)).is_none());
+            let stems = listed(others.iter().copied().map(action_stem)).replace(", ", ",");
+            let remedy = match is_multi && !others.is_empty() {
+                true => format!("pass --hide {} to see the rest of it", stems.escape_debug()),
+                false => {
+                    "rename it (convert --rename-actions) or add it to the specification".into()
+                }
             };
             let likewise = match quoted(these.skip(1).map(|variant| variant.0)) {
                 none if none.is_empty() => none,
                 others => format!(" (likewise {others})"),
             };
-            Some(Remark::doubt(
-                Doubt::SimilarAction,
-                format!(
-                    "the system's {first:?} is silent, since it is not exactly the specification's {origin:?}{likewise}; {remedy}, or list it in --silent if it is internal"
-                ),
-            ))
+            let text = format!(
+                "the system's {first:?} is silent, since it is not exactly the specification's {origin:?}{likewise}; {remedy}, or list it in --silent if it is internal"
+            );
+            Some(Remark::doubt(Doubt::SimilarAction, text))
         };
         Ok([true, false].map(doubt))
     }

@@ -3,7 +3,7 @@
 use super::Scrutiny;
 use crate::base::{Doubt, Meter, Remark, Result, nearest, quoted};
 use crate::language::program::Program;
-use crate::language::program::expression::{Bounds, Condition, Estimator};
+use crate::language::program::expression::{Bounds, Estimator};
 use crate::language::system::Component;
 use crate::model::Model;
 use crate::question::settings::own_labels;
@@ -44,10 +44,7 @@ impl Scrutiny<'_> {
 
     /// The assumption would count as never having it, even if another component declares it too.
     fn label_lost_by_assumption(&self) -> Option<Remark> {
-        let mut lost = self
-            .system
-            .iter()
-            .flat_map(|model| &model.origin.unobserved);
+        let mut lost = self.system.iter().flat_map(|m| &m.origin.unobserved);
         let name = lost.find(|name| self.settings.observes(name))?;
         let text = format!(
             "an assumption stands for components with the label {name:?}, and has not kept it; learn it again in a check that observes that label"
@@ -82,7 +79,7 @@ impl Scrutiny<'_> {
                 .is_some_and(|label| spec.holders(label).iter().next().is_some())
         };
         let mut labels = self.system.iter().flat_map(own_labels).peekable();
-        (self.sides.system.components().iter()).all(|part| part.as_program().is_none())
+        !self.sides.system.has_program()
             && !self.system.iter().any(Model::is_abstraction)
             && labels.peek().is_some()
             && labels.all(|name| spec.find_proposition(name).is_some())
@@ -96,18 +93,13 @@ fn constant_value(program: &Program, label: &str, meter: &Meter) -> Result<Optio
     let code = &*program.code;
     let disjuncts = program.scope.labels.iter();
     let disjuncts = disjuncts.filter(|(name, _)| code.text(*name) == label);
-    let negation = meter.collect(disjuncts.map(|&(_, disjunct)| Condition {
-        expected: !disjunct.expected,
-        ..disjunct
-    }))?;
+    let negation = meter.collect(disjuncts.map(|&(_, disjunct)| disjunct.negated()))?;
     let variables = code.reads(negation.iter().map(|conjunct| conjunct.node), meter)?;
     if variables.is_empty() {
         return Ok(None);
     }
     let mut estimator = Estimator::new(&code.nodes, &negation, meter)?;
-    let declared = variables
-        .iter()
-        .map(|&index| &code.variables[index as usize]);
+    let declared = variables.iter().map(|&v| &code.variables[v as usize]);
     let whole = declared.map(|variable| Bounds(variable.low.into(), variable.high.into()));
     let mut boxes = vec![meter.collect(whole)?];
     let mut value = None;

@@ -5,7 +5,7 @@ pub(crate) mod actions;
 mod labels;
 mod specification;
 
-use super::actions::{Internal, has, visible};
+use super::actions::Internal;
 use super::observation::Sides;
 use super::settings::Settings;
 use crate::base::{Doubt, Meter, Remark, Result};
@@ -51,7 +51,7 @@ impl Scrutiny<'_> {
     }
 
     fn is_answered(&self, name: &str) -> bool {
-        !has(&self.settings.silent, name) && !visible(&self.settings.hidden, name).is_empty()
+        !self.settings.is_silent(name) && !self.settings.visible(name).is_empty()
     }
 
     /// Whether some action that the user has named is compared.

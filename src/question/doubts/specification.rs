@@ -2,7 +2,8 @@
 
 use super::Scrutiny;
 use crate::base::{Doubt, Remark, Result, quoted};
-use crate::model::{ChoiceId, Model, StateId};
+use crate::model::graph::Tarjan;
+use crate::model::{Model, StateId};
 use crate::question::settings::own_labels;
 
 impl Scrutiny<'_> {
@@ -12,12 +13,9 @@ impl Scrutiny<'_> {
         if !remarks.is_empty() || parts.len() < 2 {
             return Ok(remarks);
         }
-        let name = |index: usize| match self.sides.given_spec.names().get(index) {
-            Some(name)
-                if !name.is_empty() && parts.len() == self.sides.given_spec.names().len() =>
-            {
-                name.clone()
-            }
+        let names = Some(self.sides.given_spec.names()).filter(|names| names.len() == parts.len());
+        let name = |index: usize| match names.map(|names| &names[index]) {
+            Some(name) if !name.is_empty() => name.clone(),
             _ => format!("part {index} of the specification"),
         };
         let (mut diverging, mut hurried) = (Vec::new(), Vec::new());
@@ -66,48 +64,31 @@ impl Scrutiny<'_> {
         })
     }
 
-    fn silent_choices<'m>(
-        &'m self,
+    /// The successors of each silent choice.
+    fn silent_steps<'m>(
+        &self,
         model: &'m Model,
         state: StateId,
-    ) -> impl Iterator<Item = ChoiceId> + 'm {
-        model.graph().choices(state).filter(|&choice| {
-            let action = model.action_name(model.graph().action(choice));
-            !self.is_answered(action.unwrap_or_default())
-        })
+    ) -> impl Iterator<Item = &'m [StateId]> {
+        let choices = model.state(state).into_iter().flat_map(|s| s.choices());
+        (choices.filter(|c| !self.is_answered(c.action_name()))).map(|c| c.successors())
     }
 
-    /// Whether states are left after those that no silent step enters are taken away, one by one.
     fn has_silent_cycle(&self, model: &Model) -> Result<bool> {
-        let graph = model.graph();
-        let next =
-            |state| (self.silent_choices(model, state)).flat_map(|choice| graph.successors(choice));
-        let mut entering = self.meter.zeroed::<u32>(model.state_count())?;
-        for successor in graph.states().flat_map(next) {
-            self.meter.tick(4)?;
-            entering[successor.index()] += 1;
-        }
-        let sources = graph.states().filter(|state| entering[state.index()] == 0);
-        let mut sources = self.meter.collect(sources)?;
-        while let Some(state) = sources.pop() {
-            for &successor in next(state) {
-                self.meter.tick(4)?;
-                entering[successor.index()] -= 1;
-                sources.extend((entering[successor.index()] == 0).then_some(successor))?;
-            }
-        }
-        Ok(entering.iter().any(|&count| count > 0))
+        let next = |state| (self.silent_steps(model, StateId(state)).flatten()).map(|next| next.0);
+        let all = self.meter.collect(0..model.state_count() as u32)?;
+        let components =
+            Tarjan::new(self.meter).components(&all, |state, edges| edges.extend(next(state)))?;
+        let loops = |&state: &u32| next(state).any(|other| other == state);
+        Ok(components.len() < all.len() || all.iter().any(loops))
     }
 
     /// Whether some state has choices, and no silent loop among them.
     fn must_go_on(&self, model: &Model) -> Result<bool> {
-        let graph = model.graph();
-        for state in graph.states() {
-            self.meter.tick(1 + 4 * graph.choices(state).len())?;
-            let mut silent = self.silent_choices(model, state);
-            if graph.choices(state).len() > 0
-                && !silent.any(|choice| graph.successors(choice) == [state])
-            {
+        for state in model.states() {
+            let (id, choices) = (state.id(), state.choices().len());
+            self.meter.tick(1 + 4 * choices)?;
+            if choices > 0 && self.silent_steps(model, id).all(|next| next != [id]) {
                 return Ok(true);
             }
         }

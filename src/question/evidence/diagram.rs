@@ -1,6 +1,6 @@
 //! Sets of states as a decision diagram, in plain data.
 
-use crate::base::{Buffer, Lists};
+use crate::base::{Buffer, Lists, Meter, Result};
 
 /// Node 0 is the empty set, and node 1 ends every path that belongs to a set. The others follow
 /// level by level, from the bottom up.
@@ -22,4 +22,15 @@ pub(crate) struct DiagramProof {
     pub(crate) variables: Buffer<(u32, u32)>,
     /// It has one set per state of the specification.
     pub(crate) related: Diagram,
+}
+
+impl DiagramProof {
+    /// It has only the nodes 0 and 1.
+    pub(crate) fn new(meter: &Meter) -> Result<Self> {
+        let mut nodes = Lists::new(meter.account())?;
+        (0..2).try_for_each(|_| nodes.close())?;
+        let (variables, ends, roots) = (meter.buffer(), meter.buffer(), meter.buffer());
+        let related = Diagram { nodes, ends, roots };
+        Ok(Self { variables, related })
+    }
 }

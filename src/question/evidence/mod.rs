@@ -16,6 +16,8 @@ pub(crate) use strategy::{Play, Strategy};
 pub(crate) use view::{Predicate, View};
 pub(crate) use witness::{Ending, Refutation, Sample, Witness};
 
+use super::Question;
+
 /// Why a check came out as it did.
 #[derive(Debug)]
 #[non_exhaustive]
@@ -28,12 +30,22 @@ pub enum Evidence {
 }
 
 impl Evidence {
-    /// The relation of a proof about two programs, as one set of pairs.
-    pub(crate) fn pair_diagram(&self) -> Option<&DiagramProof> {
+    pub(crate) fn proof(&self) -> Option<&Proof> {
         match self {
-            Self::Proof(proof) => proof.pair_diagram.as_deref(),
+            Self::Proof(proof) => Some(proof),
             Self::Counterexample(_) => None,
         }
+    }
+
+    /// The question that it is about: that of an abstraction, or else the one that was `asked`.
+    pub(crate) fn subject<'a>(&'a self, asked: &'a Question) -> &'a Question {
+        let abstracted = self.proof().and_then(|proof| proof.abstracted.as_deref());
+        abstracted.map_or(asked, |abstracted| &abstracted.question)
+    }
+
+    /// The relation of a proof about two programs, as one set of pairs.
+    pub(crate) fn pair_diagram(&self) -> Option<&DiagramProof> {
+        self.proof()?.pair_diagram.as_deref()
     }
 
     /// What a counterexample is [one play](Counterexample::is_one_play) of.

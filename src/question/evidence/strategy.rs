@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::Sample;
 use crate::base::{Account, Bits, Buffer, Lists, Meter, Result, index32, typed_index};
 use crate::model::{ChoiceId, StateId};
+use crate::question::table::Word;
 
 typed_index! {
     /// A node of a counterexample. Children have lower indices than their parents.
@@ -33,6 +34,10 @@ pub enum Side {
     /// An outcome of the answer matches no outcome of the system's choice. The children share
     /// that specification state, and there is one per outcome of the choice.
     Back,
+}
+
+impl Word for Side {
+    const WORDS: &[(&str, Self)] = &[("forth", Self::Forth), ("back", Self::Back)];
 }
 
 /// What the adversary does at a node.

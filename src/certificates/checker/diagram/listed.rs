@@ -184,19 +184,16 @@ impl<'c> Checker<'c, '_> {
                 (meter.collect([q])?, RowInterner::new(1, meter.account()));
             while let Some(v) = pending.pop() {
                 let own = &self.related[v.index()];
-                let is_deadlock = models.spec_choices(v).next().is_none();
-                let idle = is_deadlock.then_some((UNNAMED, std::slice::from_ref(&v)));
-                for (action, outcomes) in models.spec_choices(v).chain(idle) {
-                    let sets = outcomes.iter().map(|u| &self.related[u.index()]);
+                for (_, outcomes) in models.of_class(&v, key.class, false) {
                     meter.tick(8)?;
-                    if models.class(action) == key.class {
-                        let any = (self.forest)
-                            .union_of(sets.clone().chain(key.is_silent.then_some(own)))?;
-                        moves.push(Requirement::new(Some(&any), sets.clone(), meter)?)?;
-                    }
-                    if !models.silent[action as usize] {
-                        continue;
-                    }
+                    let sets = outcomes.iter().map(|u| &self.related[u.index()]);
+                    let any =
+                        (self.forest).union_of(sets.clone().chain(key.is_silent.then_some(own)))?;
+                    moves.push(Requirement::new(Some(&any), sets, meter)?)?;
+                }
+                for outcomes in models.silent_steps(v) {
+                    meter.tick(8)?;
+                    let sets = outcomes.iter().map(|u| &self.related[u.index()]);
                     let usable = self.forest.intersection_of(sets.chain([&part]))?;
                     if !self.forest.contains(&usable, &state) {
                         part = self.forest.difference(&part, &usable)?;
@@ -223,8 +220,7 @@ impl<'c> Checker<'c, '_> {
     fn have_ranks(&mut self, q: StateId, positions: &[u32]) -> Result<bool> {
         let (models, states) = (self.models, &self.related[q.index()]);
         // With a silent loop, it moves wherever it can stand.
-        if (models.spec_choices(q)).any(|(action, to)| models.silent[action as usize] && to == [q])
-        {
+        if models.silent_steps(q).any(|to| to == [q]) {
             return Ok(true);
         }
         let silent = self.side.menu(Key::SILENT..=Key::SILENT, self.forest)?;

@@ -16,7 +16,6 @@ pub(in crate::certificates) fn check_pairs(
     proof: &DiagramProof,
     meter: &Meter,
 ) -> Checked {
-    let question = &question.with_signatures(meter)?;
     let models = &of_programs(question, meter)?;
     let (mut forest, sets, sides) =
         load(&[question.source(), question.spec_source()], proof, models)?;

@@ -3,7 +3,7 @@
 use super::side::{Asked, Key, Side, load, of_programs};
 use crate::base::{Buffer, Lists, Meter, Result};
 use crate::certificates::checker::Models;
-use crate::certificates::{Checked, Failure, require};
+use crate::certificates::{Checked, broken, require};
 use crate::diagram::{Backward, Family, Forest, Relation, Requirement, Set};
 use crate::question::Question;
 use crate::question::evidence::{Refutation, Witness};
@@ -25,7 +25,6 @@ pub(in crate::certificates) fn check_witness(
     refutation: &Refutation,
     meter: &Meter,
 ) -> Checked {
-    let question = &question.with_signatures(meter)?;
     let models = &of_programs(question, meter)?;
     let mut roles = [question.source(), question.spec_source()];
     roles.rotate_left(refutation.is_reversed.into());
@@ -46,7 +45,7 @@ pub(in crate::certificates) fn check_witness(
         is_complete: meter.buffer(),
     };
     for name in (witness.actions.iter()).filter_map(|&action| refutation.actions.get(action)) {
-        let unknown = || Failure::Broken(format!("no model has the action {name:?}"));
+        let unknown = || broken!("no model has the action {name:?}");
         let action = models.names.find(name).ok_or_else(unknown)?;
         graph.keys.push(Key::of(action, models))?;
     }
@@ -80,11 +79,10 @@ impl Graph<'_, '_> {
             "node 0 has no initial state of the system"
         );
         for (node, states) in members.iter().enumerate() {
-            let no_member = || Failure::Broken(format!("node {node} has no state of the system"));
+            let no_member = || broken!("node {node} has no state of the system");
             let state = forest.pick(states)?.ok_or_else(no_member)?;
             let terms = &mut forest.relations.terms;
-            self.observations
-                .push(&terms.truths(&system.labels, &state)?)?;
+            (self.observations).push(&terms.truths(&system.labels, &state)?)?;
             let is_alike = terms.alike(&system.labels, &state)?;
             require!(
                 forest.select(states, is_alike)? == *states,
@@ -273,8 +271,8 @@ impl Game<'_, '_> {
                 let mut staying = forest.meter.buffer();
                 for choice in graph.witness.choices(node) {
                     let onward = graph.witness.outcomes(choice).map(|next| &left[next]);
-                    staying
-                        .push(forest.intersection_of(onward.chain([&self.standing[choice]]))?)?;
+                    let all = onward.chain([&self.standing[choice]]);
+                    staying.push(forest.intersection_of(all)?)?;
                 }
                 let kept = match (graph.models.settings.fair, graph.is_complete[node]) {
                     (false, _) => forest.union_of(&*staying)?,
