@@ -71,11 +71,8 @@ impl Values {
             let part = &parts[mover];
             if let Some(fragment) = part.fragment() {
                 let commands = commands_behind(fragment, tuple[mover], choice, meter)?;
-                found.add_moves(
-                    question.source().position(part.source),
-                    &fragment.program,
-                    &commands,
-                );
+                let component = question.source().position(part.source);
+                found.add_moves(component, &fragment.program, &commands);
             }
         }
         Ok(found)

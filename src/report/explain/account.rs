@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::scene::{Roles, Scene};
 use super::wording::{self, counted, list, quoted};
-use super::{divergence, edit, ending, hints, sample, strong};
+use super::{edit, ending, hints, strong};
 use crate::base::{Buffer, Result};
 use crate::question::Role;
-use crate::question::evidence::{Answer, Attack, Node, NodeId, Side};
+use crate::question::evidence::{Answer, Attack, Node, NodeId};
 
 /// Of a long play, this many rows are shown from its start and from its end.
 const FIRST_ROWS: usize = 6;
@@ -31,7 +31,7 @@ struct Play<'a> {
     nodes: &'a [NodeId],
 }
 
-pub(super) fn tell(scene: &Scene) -> Result<String> {
+pub(super) fn tell(scene: &Scene) -> Result<Vec<String>> {
     // The play goes to the node whose failure shows within a step.
     let is_step = |node: Node| node.attack() != Attack::Propositions;
     let heights = &scene.heights(is_step)?;
@@ -68,21 +68,14 @@ pub(super) fn tell(scene: &Scene) -> Result<String> {
         push_pair(scene, scene.node(nodes[start]), &mut lines);
     }
     let facing = scene.facing(nodes[start]);
-    let last = facing.node(nodes[start]);
-    if let Some(sample) = &scene.counterexample.strategy.sample {
-        sample::push(facing, last, sample, &mut lines)?;
-    } else if last.end_component().is_some() {
-        divergence::push(facing, last, &mut lines)?;
-    } else {
-        ending::push(facing, last, &mut lines)?;
-    }
+    ending::push(facing, facing.node(nodes[start]), &mut lines)?;
     edit::push(scene, &nodes, &mut lines)?;
     // The other hints are about a play in which only the system attacks.
     if scene.mirror.is_none() || scene.counterexample.strategy.holds_if_silent {
         let hints = hints::for_play(scene, &nodes)?;
         lines.extend(hints.into_iter().map(|hint| format!("Hint: {hint}.")));
     }
-    Ok(lines.join("\n") + "\n")
+    Ok(lines)
 }
 
 /// How the question that is refuted differs from the one that was asked.
@@ -128,15 +121,11 @@ impl<'a> Play<'a> {
         };
         let (mut rows, mut start) = (scene.meter.buffer(), 0);
         while start < count {
-            let mut end = start;
-            while end < count && uneventful(end) && alike(self.at(start), self.at(end)) {
-                scene.meter.tick(16)?;
-                end += 1;
-            }
-            scene.meter.tick(16)?;
+            let goes_on = |&step: &usize| uneventful(step) && alike(self.at(start), self.at(step));
+            let run = (start..count).take_while(goes_on).count();
+            scene.meter.tick(16 + 16 * run)?;
             rows.push(start)?;
-            let is_run = end - start >= MIN_RUN;
-            start = if is_run { end } else { start + 1 };
+            start += if run >= MIN_RUN { run } else { 1 };
         }
         rows.push(count)?;
         Ok(rows)
@@ -186,24 +175,18 @@ impl<'a> Play<'a> {
         let scene = self.scene;
         let mut notes = Vec::new();
         if let Some(part) = node.parts().find(|p| p.children.contains(&child.id())) {
-            notes.extend(strong::note(scene, node, part)?);
-            if notes.is_empty()
-                && part.side == Side::Back
-                && !scene.is_certain(part)
-                && part.answer != Answer::Any
-            {
-                let Roles { system, spec } = scene.roles;
+            let Roles { system, spec } = scene.roles;
+            if let Some(shortfall) = scene.numeric_shortfall(node, part)? {
+                let (clause, set) = strong::tell(scene, node, part, &shortfall);
+                notes.push(format!("({clause}: {set})"));
+            } else if scene.has_spare_outcome(part) && part.answer != Answer::Any {
                 notes.push(format!(
                     "(no outcome of the {system} matches this outcome of the {spec})"
                 ));
             }
         }
-        let mut others = scene.meter.buffer();
-        for part in node.parts() {
-            scene.meter.tick(part.children.len())?;
-            let lasting = |other: &NodeId| self.heights[other.index()] > 0 && *other != child.id();
-            others.extend(part.children.iter().copied().filter(lasting))?;
-        }
+        let mut others = scene.meter.collect(scene.children(node).map(Node::id))?;
+        others.retain(|other| self.heights[other.index()] > 0 && *other != child.id());
         others.make_set();
         for other in scene.nodes(&others).take(MAX_ALTERNATIVES) {
             let mut changes = Vec::new();

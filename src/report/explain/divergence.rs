@@ -5,7 +5,7 @@ use super::scene::{Roles, Scene};
 use super::wording::{counted, list};
 use crate::base::{Buffer, Result};
 use crate::model::StateId;
-use crate::question::evidence::{Attack, Node, NodeId};
+use crate::question::evidence::{Attack, Node};
 
 /// How many of its states are told.
 const MAX_STATES: usize = 12;
@@ -69,14 +69,13 @@ pub(super) fn push<'a>(
         scene.spec_state(entry),
         scene.offer(scene.spec, entry.spec_state(), " or ")?
     ));
-    let hint = match scene.counterexample.holds_if_fair() {
-        Some(holds) => fairness(holds),
-        None if scene.settings.fair => return Ok(()),
-        None => {
-            "Hint: if schedulers are fair, pass --fair; it was not found out whether the check holds then."
-        }
-    };
-    lines.push(hint.into());
+    let unknown = "Hint: if schedulers are fair, pass --fair; it was not found out whether the check holds then.";
+    let known = scene.counterexample.holds_if_fair().map(fairness);
+    lines.extend(
+        known
+            .or((!scene.settings.fair).then_some(unknown))
+            .map(Into::into),
+    );
     Ok(())
 }
 
@@ -98,7 +97,7 @@ fn members(node: Node) -> std::ops::Range<u32> {
 pub(super) struct Members<'a> {
     scene: &'a Scene<'a>,
     /// Ascending by [`key`].
-    nodes: Buffer<NodeId>,
+    nodes: Buffer<Node<'a>>,
 }
 
 fn key(node: Node<'_>) -> (u32, StateId, &[StateId]) {
@@ -107,13 +106,9 @@ fn key(node: Node<'_>) -> (u32, StateId, &[StateId]) {
 
 impl<'a> Members<'a> {
     pub(super) fn new(scene: &'a Scene<'a>) -> Result<Self> {
-        let all = scene
-            .counterexample
-            .nodes()
-            .filter(|node| !node.is_reversed());
-        let mut nodes =
-            (scene.meter).collect(all.filter(|&n| !members(n).is_empty()).map(Node::id))?;
-        nodes.sort_unstable_by_key(|&id| key(scene.node(id)));
+        let is_member = |node: &Node| !node.is_reversed() && node.end_component().is_some();
+        let mut nodes = (scene.meter).collect(scene.counterexample.nodes().filter(is_member))?;
+        nodes.sort_unstable_by_key(|&node| key(node));
         Ok(Self { scene, nodes })
     }
 
@@ -127,9 +122,8 @@ impl<'a> Members<'a> {
                 let states = scene.system[mover].graph().successors(choice);
                 (next[mover], rank) = (states[rank % states.len()], rank / states.len());
             }
-            let position =
-                (self.nodes).binary_search_by(|&id| key(scene.node(id)).cmp(&(first, q, &next)));
-            found.extend(position.map(|position| scene.node(self.nodes[position])))?;
+            let position = (self.nodes).binary_search_by(|&n| key(n).cmp(&(first, q, &next)));
+            found.extend(position.map(|position| self.nodes[position]))?;
         }
         Ok(found)
     }

@@ -2,11 +2,10 @@
 
 use std::io::Write;
 
-use super::Output;
 use super::divergence::Members;
 use super::scene::Scene;
 use super::wording::{self, list, plain};
-use crate::base::{Error, Meter, Result};
+use crate::base::{Error, Result};
 use crate::model::{Choice, Kind, Model, StateId};
 use crate::question::evidence::{Answer, Attack, Node, Side};
 
@@ -27,9 +26,15 @@ const MODEL_LEGEND: &str = "Legend\\l\
     box: a state, with its {propositions}; an arrow from nowhere marks an initial one\\l\
     solid arrow: a choice, with its action\\l";
 
-fn write_legend(text: &str, out: &mut Output) -> Result<()> {
+fn begin(head: &str, legend: &str, out: &mut impl Write) -> Result<()> {
     let style = "labelloc=b, labeljust=l, fontname=Helvetica, fontsize=9, fontcolor=gray30";
-    Ok(writeln!(out, "  graph [label=\"\\l{text}\", {style}];")?)
+    writeln!(out, "{head}\n{PREAMBLE}")?;
+    Ok(writeln!(out, "  graph [label=\"\\l{legend}\", {style}];")?)
+}
+
+fn end(mut out: impl Write) -> Result<()> {
+    writeln!(out, "}}")?;
+    Ok(out.flush()?)
 }
 
 /// The attribute that shows a text.
@@ -40,18 +45,14 @@ fn label(text: &str) -> String {
 }
 
 /// A box per pair. An attack with several parts fans out from a dot, one edge per answer.
-pub(super) fn write_counterexample(scene: &Scene, out: &mut Output) -> Result<()> {
-    writeln!(out, "digraph counterexample {{\n{PREAMBLE}")?;
-    write_legend(COUNTEREXAMPLE_LEGEND, out)?;
+pub(super) fn write(scene: &Scene, mut out: impl Write) -> Result<()> {
+    begin("digraph counterexample {", COUNTEREXAMPLE_LEGEND, &mut out)?;
     writeln!(out, "  start [shape=none, label=\"\", height=0];")?;
     for root in scene.counterexample.roots() {
-        scene.meter.tick(16)?;
         writeln!(out, "  start -> n{root};")?;
     }
-    let members = [
-        Members::new(scene)?,
-        Members::new(scene.mirror.unwrap_or(scene))?,
-    ];
+    let mirror = scene.mirror.unwrap_or(scene);
+    let members = [Members::new(scene)?, Members::new(mirror)?];
     for node in scene.counterexample.nodes().rev() {
         let id = node.id();
         let system = scene.system_state(node, "\n");
@@ -70,20 +71,19 @@ pub(super) fn write_counterexample(scene: &Scene, out: &mut Output) -> Result<()
         } else if is_leaf {
             text += &format!("\n\nno answer to {attack}");
         }
-        scene.meter.tick(64 + text.len())?;
         let style = if is_leaf { FAILED } else { "" };
         writeln!(out, "  n{id} [{}{style}];", label(&text))?;
         let attack = label(&format!(" {attack}"));
-        write_parts(scene, node, &attack, out)?;
+        write_parts(scene, node, &attack, &mut out)?;
         for next in members[side].outcomes(node)?.iter() {
             writeln!(out, "  n{id} -> n{} [{attack}, color=red];", next.id())?;
         }
     }
-    Ok(writeln!(out, "}}")?)
+    end(out)
 }
 
 /// `attack` is a [`label`].
-fn write_parts(scene: &Scene, node: Node, attack: &str, out: &mut Output) -> Result<()> {
+fn write_parts(scene: &Scene, node: Node, attack: &str, out: &mut impl Write) -> Result<()> {
     let id = node.id();
     let fans_out = node.parts().map(|part| part.children.len()).sum::<usize>() > 1;
     if fans_out {
@@ -105,7 +105,6 @@ fn write_parts(scene: &Scene, node: Node, attack: &str, out: &mut Output) -> Res
             Side::Forth => "",
         };
         for child in part.children {
-            scene.meter.tick(32)?;
             writeln!(out, "  {source}{id} -> n{child} [{label}{style}];")?;
         }
     }
@@ -113,26 +112,24 @@ fn write_parts(scene: &Scene, node: Node, attack: &str, out: &mut Output) -> Res
 }
 
 /// A box per state. A choice with several successors passes through a dot, or in a game a diamond.
-pub(super) fn write_model(model: &Model, out: &mut Output, meter: &Meter) -> Result<()> {
+pub(super) fn write_model(model: &Model, mut out: impl Write) -> Result<()> {
     if model.state_count() > MAX_MODEL_STATES {
         return Err(Error::TooLarge(format!(
             "the model has {} states, and a picture may have at most {MAX_MODEL_STATES}",
             model.state_count()
         )));
     }
-    let kind = model.kind();
-    writeln!(out, "digraph {kind} {{\n  rankdir=LR;\n{PREAMBLE}")?;
-    let fork = match kind {
+    let head = format!("digraph {} {{\n  rankdir=LR;", model.kind());
+    let fork = match model.kind() {
         Kind::Mdp => "dot: chance picks a dashed arrow",
         Kind::Game => "diamond: Player 2 picks a dashed arrow",
     };
-    write_legend(&format!("{MODEL_LEGEND}{fork}\\l"), out)?;
+    begin(&head, &format!("{MODEL_LEGEND}{fork}\\l"), &mut out)?;
     for state in model.initial_states() {
         writeln!(out, "  i{state} [shape=none, label=\"\", width=0];")?;
         writeln!(out, "  i{state} -> s{state};")?;
     }
     for state in model.states() {
-        meter.tick(64 + model.proposition_count())?;
         let mut text = wording::state(model, state.id());
         let names = (state.propositions()).filter_map(|p| model.proposition_name(p));
         let names = list(names, ", ", plain);
@@ -141,22 +138,20 @@ pub(super) fn write_model(model: &Model, out: &mut Output, meter: &Meter) -> Res
         }
         writeln!(out, "  s{} [{}];", state.id(), label(&text))?;
         for choice in state.choices() {
-            write_choice(model, state.id(), choice, out, meter)?;
+            write_choice(model, state.id(), choice, &mut out)?;
         }
     }
-    Ok(writeln!(out, "}}")?)
+    end(out)
 }
 
 fn write_choice(
     model: &Model,
     source: StateId,
     choice: Choice,
-    out: &mut Output,
-    meter: &Meter,
+    out: &mut impl Write,
 ) -> Result<()> {
     let id = choice.id();
     let action = label(&plain(choice.action_name()));
-    meter.tick(64)?;
     if let [only] = choice.successors() {
         return Ok(writeln!(out, "  s{source} -> s{only} [{action}];")?);
     }
@@ -168,7 +163,6 @@ fn write_choice(
     writeln!(out, "  s{source} -> c{id} [{action}, arrowhead=none];")?;
     let known = (choice.probabilities()).filter(|_| !model.lacks_probabilities());
     for (position, successor) in choice.successors().iter().enumerate() {
-        meter.tick(32)?;
         let label = label(&known.map_or(String::new(), |all| probability(all[position])));
         writeln!(out, "  c{id} -> s{successor} [{label}, style=dashed];")?;
     }

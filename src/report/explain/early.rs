@@ -4,13 +4,13 @@
 use super::scene::Scene;
 use crate::base::{Buffer, ListInterner, Result};
 use crate::model::StateId;
-use crate::question::evidence::{Attack, Ending, NodeId, Part, Side};
+use crate::question::evidence::{Attack, Ending, NodeId};
 
 /// The steps that are spent on it.
 const PATIENCE: u64 = 1 << 22;
 
 pub(super) fn chooses_too_early(scene: &Scene) -> Result<bool> {
-    if let Some(sample) = &scene.counterexample.strategy.sample {
+    if let Some(sample) = scene.sample() {
         return Ok(sample.ending == Ending::TooEarly);
     }
     Ok(scene.meter.at_most(PATIENCE, || has_all_runs(scene))? == Some(true))
@@ -54,10 +54,9 @@ fn has_all_runs(scene: &Scene) -> Result<bool> {
                 outcomes.extend(successors.copied().filter(|_| class(name) == class(action)))?;
             }
         }
-        let is_one_run = |part: Part| part.side == Side::Forth || scene.is_certain(part);
         let is_about_runs = node.end_component().is_none()
             && node.attack() != Attack::Deadlock
-            && node.parts().all(is_one_run);
+            && !node.parts().any(|part| scene.has_spare_outcome(part));
         let is_stuck = seen.is_empty() || node.attack() == Attack::Choice && outcomes.is_empty();
         if is_stuck || !is_about_runs {
             return Ok(false);

@@ -2,11 +2,9 @@
 
 use super::scene::Scene;
 use super::wording::{counted, list, plain};
-use crate::base::{Buffer, Meter, Result};
-use crate::language::program::explore::Fragment;
+use crate::base::Result;
 use crate::language::program::{Code, Command};
 use crate::language::system::Alignment;
-use crate::model::{ChoiceId, StateId};
 use crate::question::evidence::NodeId;
 use crate::report::values::commands_behind;
 
@@ -33,13 +31,21 @@ pub(super) fn push(scene: &Scene, play: &[NodeId], lines: &mut Vec<String>) -> R
             let Some(fragment) = part.fragment() else {
                 continue;
             };
-            let first = fragment.model.graph().successors(choice)[0];
-            let next = next.map_or(first, |next| next.system_state()[mover]);
-            for &command in
-                commands(fragment, node.system_state()[mover], choice, next, meter)?.iter()
-            {
-                taken.push((step, alignment.command(0, part.source, command)))?;
-            }
+            let (state, code) = (node.system_state()[mover], &fragment.program.code);
+            let any = fragment.model.graph().successors(choice)[0];
+            let next = next.map_or(any, |next| next.system_state()[mover]);
+            let first = fragment.command(state, choice, next);
+            let commands = match first.and_then(|first| code.commands.element_offset(first)) {
+                Some(first) if code.joins.get(first) != [0] => {
+                    commands_behind(fragment, state, choice, meter)?
+                }
+                alone => meter.collect(alone.map(|command| command as u32))?,
+            };
+            taken.extend(
+                commands
+                    .iter()
+                    .map(|&c| (step, alignment.command(0, part.source, c))),
+            )?;
         }
     }
     let is_last = |step: usize| step + 1 == play.len();
@@ -96,22 +102,4 @@ fn quotation((code, command): (&Code, &Command)) -> String {
     let module = plain(code.module_name(command.module));
     let line = place.line.unwrap_or(1);
     format!("    {module}, line {line}: {}", plain(&words.join(" ")))
-}
-
-/// The commands that a choice takes on its way to a successor.
-fn commands(
-    fragment: &Fragment,
-    state: StateId,
-    choice: ChoiceId,
-    next: StateId,
-    meter: &Meter,
-) -> Result<Buffer<u32>> {
-    let code = &fragment.program.code;
-    let first = fragment.command(state, choice, next);
-    match first.and_then(|first| code.commands.element_offset(first)) {
-        Some(first) if code.joins.get(first) != [0] => {
-            commands_behind(fragment, state, choice, meter)
-        }
-        alone => meter.collect(alone.map(|command| command as u32)),
-    }
 }

@@ -1,10 +1,10 @@
 //! The end of the account: what the specification cannot match.
 
 use super::scene::{Roles, Scene};
-use super::strong;
-use super::wording::{self, counted, list};
-use crate::base::Result;
-use crate::question::evidence::{Attack, Node, NodeId, Side};
+use super::wording::{self, change, counted, list};
+use super::{divergence, strong};
+use crate::base::{Count, Result};
+use crate::question::evidence::{self, Attack, Node, NodeId, Sample, Side};
 
 /// How many answers are told, and how many outcomes of each.
 const MAX_SHOWN: usize = 4;
@@ -17,41 +17,49 @@ struct Ending<'a, 's> {
     lines: &'s mut Vec<String>,
 }
 
-/// For a node whose children, if it has any, all differ in propositions.
-pub(super) fn push<'a>(scene: &Scene<'a>, node: Node<'a>, lines: &mut Vec<String>) -> Result<()> {
-    if node.attack() == Attack::Propositions {
-        let mismatch = scene.mismatch(node, ", and ")?;
-        lines.push(format!("There the propositions differ: {mismatch}."));
-        return Ok(());
-    }
-    let mut children = scene.meter.collect(scene.children(node).map(Node::id))?;
-    children.make_set();
-    let tuple = |child: &NodeId| scene.node(*child).system_state();
-    let has_numbers = scene.is_strong() && node.attack() == Attack::Choice;
-    // One outcome of the system's is compared with all of the specification's.
-    let is_simple = !has_numbers
-        && children.iter().all(|c| tuple(c) == tuple(&children[0]))
-        && (node.parts()).all(|part| part.side == Side::Forth || scene.is_certain(part));
-    let outcome = (children.first()).filter(|_| is_simple || scene.outcome_count(node) == 1);
-
-    let mut ending = Ending { scene, node, lines };
-    match node.attack() {
-        Attack::Deadlock => ending.deadlock()?,
-        _ => ending.choice(outcome.map(|&child| scene.node(child))),
-    }
-    if children.is_empty() {
-        ending.no_answer()
-    } else if is_simple {
-        ending.push(format!("The {} cannot match that:", scene.roles.spec));
-        ending.outcomes(&children, Side::Forth, "    ")
-    } else {
-        ending.answers(has_numbers)
+/// For the last node of a play.
+pub(super) fn push<'a>(
+    scene: &'a Scene<'a>,
+    node: Node<'a>,
+    lines: &mut Vec<String>,
+) -> Result<()> {
+    match scene.sample() {
+        Some(sample) => Ending { scene, node, lines }.one_of_a_set(sample),
+        None if node.end_component().is_some() => divergence::push(scene, node, lines),
+        None => Ending { scene, node, lines }.failure(),
     }
 }
 
 impl Ending<'_, '_> {
     fn push(&mut self, line: impl Into<String>) {
         self.lines.push(line.into());
+    }
+
+    /// For a node whose children, if it has any, all differ in propositions.
+    fn failure(&mut self) -> Result<()> {
+        let (scene, node) = (self.scene, self.node);
+        let mut children = scene.meter.collect(scene.children(node).map(Node::id))?;
+        children.make_set();
+        let tuple = |child: &NodeId| scene.node(*child).system_state();
+        let has_numbers = scene.is_strong() && node.attack() == Attack::Choice;
+        // One outcome of the system's is compared with all of the specification's.
+        let is_simple = !has_numbers
+            && children.iter().all(|c| tuple(c) == tuple(&children[0]))
+            && !node.parts().any(|part| scene.has_spare_outcome(part));
+        let outcome = (children.first()).filter(|_| is_simple || scene.outcome_count(node) == 1);
+        match node.attack() {
+            Attack::Propositions => return scene.mismatch_sentence(node).map(|all| self.push(all)),
+            Attack::Deadlock => self.deadlock()?,
+            Attack::Choice => self.choice(outcome.map(|&child| scene.node(child))),
+        }
+        if children.is_empty() {
+            self.no_answer()
+        } else if is_simple {
+            self.push(format!("The {} cannot match that:", scene.roles.spec));
+            self.outcomes(&children, Side::Forth, "    ")
+        } else {
+            self.answers(has_numbers)
+        }
     }
 
     fn deadlock(&mut self) -> Result<()> {
@@ -158,19 +166,83 @@ impl Ending<'_, '_> {
     fn outcomes(&mut self, children: &[NodeId], side: Side, indent: &str) -> Result<()> {
         let (scene, node) = (self.scene, self.node);
         for child in scene.nodes(children).take(MAX_SHOWN) {
+            let (from, to) = (node.spec_state(), child.spec_state());
             let condition = match side {
-                Side::Forth if child.spec_state() == node.spec_state() => "if it stays".into(),
-                Side::Forth => format!("if it goes {}", scene.spec_move(node, child)),
+                Side::Forth if from == to => "if it stays".into(),
+                Side::Forth => format!("if it goes {}", change(scene.spec, from, to)),
                 Side::Back => format!("against ({})", scene.system_change(node, child)),
             };
             let mismatch = scene.mismatch(child, ", and ")?;
             self.push(format!("{indent}{condition}, {mismatch}"));
         }
-        self.more(
-            children.len(),
-            &format!("{indent}and so for"),
-            "more outcome",
-        );
+        let start = format!("{indent}and so for");
+        self.more(children.len(), &start, "more outcome");
         Ok(())
+    }
+
+    /// Where the play shows one of a set of the specification's states.
+    fn one_of_a_set(&mut self, sample: &Sample) -> Result<()> {
+        use evidence::Ending::{OtherOutcomes, Repeats, Stays, TooEarly, Unfollowed};
+        let (scene, node) = (self.scene, self.node);
+        let (action, Roles { system, spec }) = (wording::action(scene.action(node)), scene.roles);
+        match (sample.ending, node.attack()) {
+        (Unfollowed, _) => self.failure()?,
+        (_, Attack::Deadlock) => self.lines.extend([
+            scene.deadlock_sentence(),
+            format!("The {spec} cannot keep what is observed there for ever."),
+        ]),
+        (Stays, _) => {
+            let scheduler = match scene.settings.fair {
+                true => "under a fair scheduler too",
+                false => "if the scheduler chooses so",
+            };
+            self.push(format!(
+                "From there the {system} can keep what is observed for ever, {scheduler}. It begins with {action}:"
+            ));
+            self.moves();
+            self.push(format!("The {spec} cannot: under every scheduler it may go on to something else."));
+        }
+        (Repeats, _) => self.push(format!(
+            "There the {system} can take {action}, and go on in a cycle that the {spec} cannot keep up for ever."
+        )),
+        (OtherOutcomes | TooEarly, _) => {
+            let outcomes = counted(scene.outcome_count(node), "outcome");
+            self.push(format!("There the {system} can take {action}, which has {outcomes}:"));
+            self.moves();
+            self.push(format!("The {spec} has no answer that matches it, now and later."));
+            self.lines.extend(sample.spare_outcome.map(|spare| {
+                let change = change(scene.spec, node.spec_state(), spare);
+                format!("    Its closest answer may also go {change}, which the {system} lacks.")
+            }));
+        }
+    }
+        if sample.states > Count::from(1u64) && node.attack() != Attack::Propositions {
+            let states = format!("The {spec} can be in {} states there", sample.states);
+            self.push(match sample.ending {
+                TooEarly => format!("{states}. Each misses that step or another."),
+                _ => format!("{states}, and none does better than the one shown."),
+            });
+        }
+        if scene.settings.equivalent {
+            self.push(format!("So the {system} does not even refine the {spec}."));
+        }
+        let holds_if_fair = scene.counterexample.holds_if_fair();
+        self.lines
+            .extend(holds_if_fair.map(|holds| divergence::fairness(holds).into()));
+        Ok(())
+    }
+
+    /// A line per component that the attack moves.
+    fn moves(&mut self) {
+        let scene = self.scene;
+        for (mover, choice) in self.node.moves() {
+            let (model, from) = (&scene.system[mover], self.node.system_state()[mover]);
+            let outcome = |&to| match to == from {
+                true => "nothing changes".into(),
+                false => change(model, from, to),
+            };
+            let outcomes = list(model.graph().successors(choice), ", or ", outcome);
+            self.push(format!("    {}: {outcomes}", scene.component_name(mover)));
+        }
     }
 }

@@ -10,8 +10,8 @@ use crate::base::{Buffer, Doubt, Error, Meter, Result};
 use crate::language::syntax::property::Directives;
 use crate::language::system::Component;
 use crate::logic::{Formula, Options, Quantifier, Resolver, Term, TermId, Terms, Vocabulary};
-use crate::model::{ActionId, Kind};
-use crate::question::evidence::{Attack, Ending, Node, NodeId, Refutation, Sample, Side};
+use crate::model::{ActionId, Kind, Model};
+use crate::question::evidence::{Attack, Ending, Node, NodeId, Sample, Side};
 use crate::question::{Deadlock, Question, Relation};
 
 /// With more silent actions than this in the specification, all silent steps share one set.
@@ -26,7 +26,6 @@ struct Distinguisher<'a> {
     /// The silent actions of the specification's choices, up to one more than `MAX_LISTED`.
     spec_silent: Vec<&'a str>,
     all_silent: Option<TermId>,
-    scratch: Buffer<TermId>,
 }
 
 pub(super) fn distinguish(scene: &Scene) -> Result<Formula> {
@@ -37,20 +36,23 @@ pub(super) fn distinguish(scene: &Scene) -> Result<Formula> {
         of_node: meter.buffer(),
         spec_silent: spec_silent(scene)?,
         all_silent: None,
-        scratch: meter.buffer(),
     };
     let mut directives = Directives {
         loops: None,
         some_initial: may_start_in_several_states(scene.question),
     };
-    if let Some(sample) = &scene.counterexample.strategy.sample {
+    if let Some(sample) = scene.sample() {
         directives.loops = Some(scene.settings.deadlock == Deadlock::Loop);
         return distinguisher.describe(sample, directives);
     }
     for node in scene.counterexample.nodes() {
         meter.report(node.id().index());
         let term = match node.attack() {
-            Attack::Propositions => distinguisher.literal(node)?,
+            Attack::Propositions => {
+                let best = (scene.differences_at(node)?).min_by_key(|d| (!d.shared, !d.in_system));
+                let best = best.ok_or_else(misfit)?;
+                distinguisher.literal(best.name, best.shared, best.in_system)?
+            }
             attack => {
                 if attack == Attack::Deadlock || minds_spec_loop(scene, node) {
                     directives.loops = Some(scene.settings.deadlock == Deadlock::Loop);
@@ -156,33 +158,20 @@ impl Distinguisher<'_> {
     /// specification fails it.
     fn describe(&mut self, sample: &Sample, directives: Directives) -> Result<Formula> {
         let (scene, meter) = (self.scene, self.scene.meter);
-        let Refutation {
-            witness, actions, ..
-        } = &sample.refutation;
+        let (witness, actions) = (&sample.refutation.witness, &sample.refutation.actions);
         if sample.ending == Ending::Stays && !scene.settings.hidden.is_empty() {
             let cause = "this counterexample has no formula while actions are hidden";
             return Err(Error::Unsupported(cause.into()));
         }
         let mut observations = meter.buffer();
         for node in 0..sample.observations.len() {
-            let mut literals = meter.buffer();
-            for ((name, shared), &holds) in scene.propositions().zip(sample.observations.get(node))
-            {
-                let name = self.terms.name(name, !shared, meter)?;
-                let label = self.add(Term::Label(name), &[])?;
-                literals.push(if holds {
-                    label
-                } else {
-                    self.add(Term::Not, &[label])?
-                })?;
+            let (mut literals, truths) = (meter.buffer(), sample.observations.get(node));
+            for ((name, is_shared), &holds) in scene.propositions().zip(truths) {
+                literals.push(self.literal(name, is_shared, holds)?)?;
             }
             observations.push(self.add(Term::And, &literals)?)?;
         }
-        let goes_back = |c| {
-            witness
-                .outcomes(c)
-                .any(|next| next <= witness.sources[c] as usize)
-        };
+        let goes_back = |c| (witness.outcomes(c)).any(|next| next <= witness.sources[c] as usize);
         let has_cycles = (0..witness.sources.len()).any(goes_back);
         let mut of_node = meter.copy(&observations)?;
         for depth in 1..=MOST_UNROLLED {
@@ -216,33 +205,26 @@ impl Distinguisher<'_> {
         outcomes: &[TermId],
         parts: &mut Buffer<TermId>,
     ) -> Result<()> {
-        let settings = self.scene.settings;
+        let (settings, meter) = (self.scene.settings, self.scene.meter);
         let actions = self.actions(action, settings.is_silent(action))?;
         let is_joint = (settings.relation, settings.kind) == (Relation::Combined, Kind::Mdp);
         if settings.relation != Relation::Simulation {
-            let (all, some) = (
-                self.add(Term::Or, outcomes)?,
-                if is_joint { outcomes } else { &[] },
-            );
-            parts.push(self.terms.step(actions, all, some, self.scene.meter)?)?;
+            let all = self.add(Term::Or, outcomes)?;
+            let some = if is_joint { outcomes } else { &[] };
+            parts.push(self.terms.step(actions, all, some, meter)?)?;
         }
-        for some in outcomes
-            .chunks(1)
-            .filter(|_| !is_joint && settings.relation != Relation::Alternating)
-        {
-            let all = Terms::TRUE;
-            parts.push(self.terms.step(actions, all, some, self.scene.meter)?)?;
+        if !is_joint && settings.relation != Relation::Alternating {
+            for some in outcomes.chunks(1) {
+                parts.push(self.terms.step(actions, Terms::TRUE, some, meter)?)?;
+            }
         }
         Ok(())
     }
 
-    fn literal(&mut self, node: Node) -> Result<TermId> {
-        let differences = self.scene.differences_at(node)?;
-        let best = differences.min_by_key(|d| (!d.shared, !d.in_system));
-        let best = best.ok_or_else(misfit)?;
-        let name = self.terms.name(best.name, !best.shared, self.scene.meter)?;
+    fn literal(&mut self, name: &str, is_shared: bool, holds: bool) -> Result<TermId> {
+        let name = self.terms.name(name, !is_shared, self.scene.meter)?;
         let label = self.add(Term::Label(name), &[])?;
-        match best.in_system {
+        match holds {
             true => Ok(label),
             false => self.add(Term::Not, &[label]),
         }
@@ -250,21 +232,19 @@ impl Distinguisher<'_> {
 
     /// The conjunction of the nodes' terms for a forth part, and their disjunction for a back part.
     fn join(&mut self, nodes: &[NodeId], side: Side) -> Result<TermId> {
-        self.scratch.clear();
-        (self.scratch).extend(nodes.iter().map(|node| self.of_node[node.index()]))?;
-        self.scratch.make_set();
+        let terms = nodes.iter().map(|node| self.of_node[node.index()]);
+        let mut terms = self.scene.meter.collect(terms)?;
+        terms.make_set();
         let term = match side {
             Side::Forth => Term::And,
             Side::Back => Term::Or,
         };
-        self.terms.add(term, &self.scratch, self.scene.meter)
+        self.add(term, &terms)
     }
 
     fn step(&mut self, node: Node) -> Result<TermId> {
-        let scene = self.scene;
-        let settings = self.scene.settings;
-        let mut some = scene.meter.buffer();
-        let mut all = scene.meter.buffer();
+        let (scene, settings) = (self.scene, self.scene.settings);
+        let (mut some, mut all) = (scene.meter.buffer(), scene.meter.buffer());
         for part in node.parts() {
             if scene.numeric_shortfall(node, part)?.is_some() {
                 let cause = "this counterexample rests on probabilities, which no qualitative formula can state; check combined simulation for one that does not";
@@ -289,15 +269,14 @@ impl Distinguisher<'_> {
             }
         }
         let actions = self.actions(action, stay)?;
-        let some = &some;
-        self.terms.step(actions, all, some, self.scene.meter)
+        self.terms.step(actions, all, &some, scene.meter)
     }
 
     fn next(&mut self, surely: bool, operand: TermId) -> Result<TermId> {
         let scene = self.scene;
         scene.meter.tick(scene.system.len())?;
         // A game that is only read as an MDP takes no probability without an option.
-        let kinds = (scene.system.iter().chain([scene.spec])).map(|model| model.kind());
+        let kinds = scene.question.models().map(|model| model.kind());
         let probable = kinds.chain([scene.settings.kind]).all(|k| k == Kind::Mdp);
         let resolver = match (probable, surely) {
             (true, true) => Resolver::Almost,
@@ -310,48 +289,39 @@ impl Distinguisher<'_> {
 
     /// The system's action and all that can answer it.
     fn actions(&mut self, action: &str, stay: bool) -> Result<TermId> {
-        let settings = self.scene.settings;
+        let (scene, settings) = (self.scene, self.scene.settings);
         let any = !settings.observe_actions;
         let shares = stay && !any && self.spec_silent.len() > MAX_LISTED;
         if shares && let Some(known) = self.all_silent {
             return Ok(known);
         }
-        let mut names = self.scene.meter.buffer();
+        let mut names = scene.meter.collect((!any && !shares).then_some(action))?;
+        let is_other = |other: &&str| *other != action;
         if shares {
-            for name in &settings.silent {
-                names.push(self.action_name(name)?)?;
-            }
-        } else if !any {
-            names.push(self.action_name(action)?)?;
-            let spec = self.scene.spec;
+            names.extend(settings.silent.iter().map(String::as_str))?;
+        } else if !any && stay {
+            names.extend(self.spec_silent.iter().copied().filter(is_other))?;
+        } else if !any && !settings.hidden.is_empty() {
+            scene.meter.tick(8 * scene.spec.action_count())?;
             let visible = settings.visible(action);
-            let others = [""].into_iter().chain(spec.alphabet());
-            for other in others.take_while(|_| !stay && !settings.hidden.is_empty()) {
-                self.scene.meter.tick(8)?;
-                if other != action
-                    && !settings.is_silent(other)
-                    && settings.visible(other) == visible
-                {
-                    names.push(self.action_name(other)?)?;
-                }
-            }
-            for position in (0..self.spec_silent.len()).filter(|_| stay) {
-                if self.spec_silent[position] != action {
-                    names.push(self.action_name(self.spec_silent[position])?)?;
-                }
-            }
+            let others = [""]
+                .into_iter()
+                .chain(scene.spec.alphabet())
+                .filter(is_other);
+            names.extend(
+                others.filter(|a| !settings.is_silent(a) && settings.visible(a) == visible),
+            )?;
         }
-        let set = self.add(Term::Actions { any, stay }, &names)?;
+        let mut terms = scene.meter.buffer();
+        for &name in names.iter() {
+            scene.meter.tick(scene.system.len())?;
+            let has_it = |model: &Model| model.find_action(name).is_some();
+            let is_shared = has_it(scene.spec) && scene.system.iter().any(has_it);
+            let name = self.terms.name(name, !is_shared, scene.meter)?;
+            terms.push(self.add(Term::Action(name), &[])?)?;
+        }
+        let set = self.add(Term::Actions { any, stay }, &terms)?;
         self.all_silent = self.all_silent.or(shares.then_some(set));
         Ok(set)
-    }
-
-    fn action_name(&mut self, name: &str) -> Result<TermId> {
-        let scene = self.scene;
-        scene.meter.tick(scene.system.len())?;
-        let shared = scene.spec.find_action(name).is_some()
-            && scene.system.iter().any(|c| c.find_action(name).is_some());
-        let name = self.terms.name(name, !shared, scene.meter)?;
-        self.add(Term::Action(name), &[])
     }
 }

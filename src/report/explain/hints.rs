@@ -4,7 +4,6 @@ use super::early::chooses_too_early;
 use super::scene::Scene;
 use super::wording::{self, list, plain, quoted};
 use crate::base::Result;
-use crate::model::{CHANCE_ACTION, Model};
 use crate::question::evidence::{Attack, Ending, Node, NodeId, Side};
 use crate::question::{Deadlock, Relation};
 
@@ -19,12 +18,14 @@ pub(super) fn for_play(scene: &Scene, play: &[NodeId]) -> Result<Vec<String>> {
     if last.end_component().is_some() {
         return Ok(Vec::from_iter(cure));
     }
-    let ending = (scene.counterexample.strategy.sample.as_ref()).map(|sample| sample.ending);
+    let ending = scene.sample().map(|sample| sample.ending);
+    let mut parts = scene.nodes(play).flat_map(Node::parts);
     let hints = [
         deadlock(scene, play, last),
         unshared_propositions(scene, last)?,
         match last.attack() {
-            _ if last.parts().len() > 0 && lacks_an_outcome(scene, play)? => None,
+            // That is a likelier cause than steps that should be silent, and silence would hide it.
+            _ if last.parts().len() > 0 && parts.any(|part| scene.has_spare_outcome(part)) => None,
             _ if cure.is_some() => cure,
             _ if ending.is_some_and(|ending| ending != Ending::Unfollowed) => None,
             Attack::Choice if last.parts().len() == 0 => unanswered(scene, last),
@@ -45,9 +46,7 @@ pub(super) fn for_play(scene: &Scene, play: &[NodeId]) -> Result<Vec<String>> {
 fn silencing(scene: &Scene) -> Result<String> {
     const MOST_NAMED: usize = 4;
     let settings = scene.settings;
-    let actions = (scene.system.iter().chain([scene.spec])).flat_map(Model::alphabet);
-    let others = actions.filter(|&name| !settings.is_silent(name) && name != CHANCE_ACTION);
-    let mut others = scene.meter.collect(others)?;
+    let mut others = scene.meter.collect(scene.question.loud_actions())?;
     others.make_set();
     // Naming some ends the rule that those outside the specification are silent.
     let names = match others.len() <= MOST_NAMED && settings.silent.iter().all(String::is_empty) {
@@ -126,18 +125,6 @@ fn unanswered(scene: &Scene, last: Node) -> Option<String> {
     Some(hint)
 }
 
-/// Whether the specification has an outcome that the system lacks. That is a likelier cause than
-/// steps that should be silent, and silencing them would hide it.
-fn lacks_an_outcome(scene: &Scene, play: &[NodeId]) -> Result<bool> {
-    for part in scene.nodes(play).flat_map(Node::parts) {
-        scene.meter.tick(4)?;
-        if part.side == Side::Back && !scene.is_certain(part) {
-            return Ok(true);
-        }
-    }
-    Ok(false)
-}
-
 /// The specification had to move on a step that it does not know and that changes nothing observed.
 fn out_of_step(scene: &Scene, play: &[NodeId]) -> Result<Option<String>> {
     for (position, node) in play.iter().map(|&node| scene.node(node)).enumerate().rev() {
@@ -186,11 +173,11 @@ fn internal(action: &str) -> String {
 fn extra_outcomes(scene: &Scene, last: Node) -> Option<String> {
     let applies = scene.settings.relation == Relation::Combined
         && !scene.settings.is_progress()
-        && match &scene.counterexample.strategy.sample {
+        && match scene.sample() {
             Some(sample) => sample.spare_outcome.is_some(),
             None => {
                 last.parts().all(|part| part.side == Side::Back)
-                    && last.parts().any(|part| !scene.is_certain(part))
+                    && last.parts().any(|part| scene.has_spare_outcome(part))
             }
         };
     applies.then(|| {

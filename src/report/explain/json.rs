@@ -4,13 +4,13 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
-use super::Output;
 use super::scene::Scene;
 use crate::base::Result;
 use crate::model::{Model, StateId};
-use crate::question::evidence::{Answer, Attack, Node, NodeId, Part, Side};
+use crate::question::evidence::{Answer, Attack, Node, NodeId, Part};
+use crate::question::table::Word;
 
-pub(super) fn write(scene: &Scene, out: &mut Output) -> Result<()> {
+pub(super) fn write(scene: &Scene, mut out: impl Write) -> Result<()> {
     let names = Vec::from_iter((0..scene.system.len()).map(|index| scene.names.get(index)));
     let extent = match scene.counterexample.is_one_play() {
         true => r#""one_play":true,"#,
@@ -23,17 +23,18 @@ pub(super) fn write(scene: &Scene, out: &mut Output) -> Result<()> {
     )?;
     for node in scene.counterexample.nodes() {
         out.write_all(if node.id().0 == 0 { b"\n" } else { b",\n" })?;
-        serde_json::to_writer(&mut *out, &node_entry(node, scene)?).map_err(io::Error::from)?;
+        serde_json::to_writer(&mut out, &node_entry(node, scene)?).map_err(io::Error::from)?;
     }
-    Ok(out.write_all(b"]}\n")?)
+    out.write_all(b"]}\n")?;
+    Ok(out.flush()?)
 }
 
 fn node_entry<'a>(node: Node<'a>, scene: &'a Scene<'a>) -> Result<Value> {
     let states = scene.system.iter().zip(node.system_state());
-    let system = states.map(|(model, &state)| state_entry(model, state, scene));
+    let system = states.map(|(model, &state)| state_entry(model, state));
     let mut entry = json!({ "id": node.id().0 });
-    entry["system"] = system.collect::<Result<_>>()?;
-    entry["spec"] = state_entry(scene.spec, node.spec_state(), scene)?;
+    entry["system"] = system.collect();
+    entry["spec"] = state_entry(scene.spec, node.spec_state());
     entry["attack"] = json!(node.attack().word());
     if node.is_reversed() {
         entry["reversed"] = json!(true);
@@ -67,11 +68,7 @@ fn part_entry(node: Node, part: Part, scene: &Scene) -> Result<Value> {
             json!({ "answer": "choice", "choice": choice.0, "action": scene.spec_action(choice) })
         }
     };
-    entry["side"] = json!(if part.side == Side::Forth {
-        "forth"
-    } else {
-        "back"
-    });
+    entry["side"] = json!(part.side.word());
     entry["children"] = ids(part.children, scene)?;
     if scene.is_strong() {
         let shortfall = scene.shortfall(node, part)?;
@@ -82,18 +79,14 @@ fn part_entry(node: Node, part: Part, scene: &Scene) -> Result<Value> {
     Ok(entry)
 }
 
-fn state_entry(model: &Model, state: StateId, scene: &Scene) -> Result<Value> {
-    let name = model.state(state).and_then(|state| state.name());
-    (scene.meter).tick(32 + name.as_ref().map_or(0, String::len))?;
-    Ok(match name {
+fn state_entry(model: &Model, state: StateId) -> Value {
+    match model.state(state).and_then(|state| state.name()) {
         Some(name) => json!({ "state": state.0, "name": name }),
         None => json!({ "state": state.0 }),
-    })
+    }
 }
 
 fn ids(nodes: &[NodeId], scene: &Scene) -> Result<Value> {
-    let ids = scene
-        .meter
-        .collect(nodes.iter().map(|node| Value::from(node.0)))?;
-    Ok(Value::Array(ids.into_vec()))
+    let ids = nodes.iter().map(|node| Value::from(node.0));
+    Ok(Value::Array(scene.meter.collect(ids)?.into_vec()))
 }

@@ -10,7 +10,6 @@ mod ending;
 mod formula;
 mod hints;
 mod json;
-mod sample;
 mod scene;
 mod strong;
 mod turns;
@@ -18,12 +17,13 @@ mod wording;
 
 use std::io::{BufWriter, Write};
 
+use crate::base::file::Metered;
 use crate::base::{Budget, Error, Meter, Phase, Result};
 use crate::logic::Formula;
 use crate::model::Model;
 use crate::question::Question;
 use crate::question::evidence::{Counterexample, Node};
-use scene::{Roles, Scene, misfit};
+use scene::{Scene, misfit};
 
 /// A counterexample, with what is needed to tell it in the user's names.
 ///
@@ -58,7 +58,8 @@ impl<'a> Explanation<'a> {
             true => turns::tell,
             false => account::tell,
         };
-        self.with_scene(&budget.start(Phase::Explaining), tell)
+        let lines = self.with_scene(&budget.start(Phase::Explaining), tell)?;
+        Ok(lines.join("\n") + "\n")
     }
 
     /// A formula that is true of the system and false of the specification, and that needs no
@@ -68,33 +69,26 @@ impl<'a> Explanation<'a> {
     /// has several, it begins with `initial some;`.
     pub fn formula(&self, budget: &Budget) -> Result<Formula> {
         let settings = self.question.settings();
-        let refuse = |when: &str| {
-            Err(Error::Unsupported(format!(
-                "there is no distinguishing formula {when}"
-            )))
+        let when = match settings.preserve {
+            Some(preserve) => format!("where {preserve} is preserved"),
+            None if settings.equivalent => "for equivalence: check each direction".into(),
+            None if !settings.player1.is_empty() => "for stochastic games".into(),
+            None => return self.with_scene(&budget.start(Phase::Explaining), formula::distinguish),
         };
-        if let Some(preserve) = settings.preserve {
-            return refuse(&format!("where {preserve} is preserved"));
-        } else if settings.equivalent {
-            return refuse("for equivalence: check each direction");
-        } else if !settings.player1.is_empty() {
-            return refuse("for stochastic games");
-        }
-        self.with_scene(&budget.start(Phase::Explaining), formula::distinguish)
+        let cause = format!("there is no distinguishing formula {when}");
+        Err(Error::Unsupported(cause))
     }
 
     /// Writes the whole counterexample as one JSON object.
     pub fn write_json(&self, out: &mut dyn Write, budget: &Budget) -> Result<()> {
-        buffered(out, budget, |out, meter| {
-            self.with_scene(meter, |scene| json::write(scene, out))
-        })
+        let meter = &budget.start(Phase::Writing);
+        self.with_scene(meter, |scene| json::write(scene, buffered(out, meter)))
     }
 
     /// Writes the whole counterexample as a Graphviz graph.
     pub fn write_dot(&self, out: &mut dyn Write, budget: &Budget) -> Result<()> {
-        buffered(out, budget, |out, meter| {
-            self.with_scene(meter, |scene| dot::write_counterexample(scene, out))
-        })
+        let meter = &budget.start(Phase::Writing);
+        self.with_scene(meter, |scene| dot::write(scene, buffered(out, meter)))
     }
 
     fn with_scene<T>(&self, meter: &Meter, tell: impl FnOnce(&Scene) -> Result<T>) -> Result<T> {
@@ -107,7 +101,7 @@ impl<'a> Explanation<'a> {
         let question = self.question.mirrored();
         let found = self.counterexample.mirrored(meter)?;
         let mut mirror = Scene::new(&question, &found, &[], meter)?;
-        mirror.roles = Roles::EXCHANGED;
+        std::mem::swap(&mut mirror.roles.system, &mut mirror.roles.spec);
         scene.mirror = Some(&mirror);
         tell(&scene)
     }
@@ -115,19 +109,10 @@ impl<'a> Explanation<'a> {
 
 /// Writes a model of at most 10,000 states as a Graphviz graph.
 pub fn write_model_dot(model: &Model, out: &mut dyn Write, budget: &Budget) -> Result<()> {
-    buffered(out, budget, |out, meter| {
-        dot::write_model(model, out, meter)
-    })
+    dot::write_model(model, buffered(out, &budget.start(Phase::Writing)))
 }
 
-type Output<'a> = BufWriter<&'a mut dyn Write>;
-
-fn buffered(
-    out: &mut dyn Write,
-    budget: &Budget,
-    write: impl FnOnce(&mut Output, &Meter) -> Result<()>,
-) -> Result<()> {
-    let mut out = BufWriter::with_capacity(1 << 16, out);
-    write(&mut out, &budget.start(Phase::Writing))?;
-    Ok(out.flush()?)
+/// It looks whether to stop after each piece.
+fn buffered(out: &mut dyn Write, meter: &Meter) -> impl Write {
+    BufWriter::with_capacity(1 << 16, Metered::new(out, meter))
 }

@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 
 use crate::base::{Buffer, Error, Lists, Meter, Result};
-use crate::model::{ChoiceId, Model, PropositionId, StateId};
-use crate::question::evidence::{Answer, Counterexample, Node, NodeId, Part};
+use crate::model::{ChoiceId, Model, StateId, StateSet};
+use crate::question::evidence::{Answer, Counterexample, Node, NodeId, Part, Sample, Side};
 use crate::question::{Question, Settings};
 use crate::report::values::fits;
 
@@ -24,9 +24,9 @@ pub(super) struct Scene<'a> {
     pub(super) meter: &'a Meter,
     /// The components that move somewhere in the counterexample, ascending.
     pub(super) active: Buffer<usize>,
-    /// Per observed proposition, the components that declare it and their index for it.
-    declarations: Lists<(usize, PropositionId)>,
-    in_spec: Buffer<Option<PropositionId>>,
+    /// Per observed proposition, the components that declare it, and their states that have it.
+    in_system: Lists<(usize, &'a StateSet)>,
+    in_spec: Buffer<Option<&'a StateSet>>,
 }
 
 /// What the user calls the scene's system and its specification.
@@ -34,17 +34,6 @@ pub(super) struct Scene<'a> {
 pub(super) struct Roles {
     pub(super) system: &'static str,
     pub(super) spec: &'static str,
-}
-
-impl Roles {
-    const AS_ASKED: Self = Self {
-        system: "system",
-        spec: "specification",
-    };
-    pub(super) const EXCHANGED: Self = Self {
-        system: "specification",
-        spec: "system",
-    };
 }
 
 /// An observed proposition that only one side of a pair has.
@@ -72,14 +61,14 @@ impl<'a> Scene<'a> {
             }
             node.moves().for_each(|(mover, _)| moves[mover] = true);
         }
-        let mut in_spec = meter.buffer();
-        let mut declarations = Lists::new(meter.account())?;
+        let (mut in_system, mut in_spec) = (Lists::new(meter.account())?, meter.buffer());
         for name in &settings.propositions {
             meter.tick(4 * system.len())?;
-            let found = system.iter().map(|model| model.find_proposition(name));
-            (declarations.items).extend(found.enumerate().filter_map(|(c, p)| Some((c, p?))))?;
-            declarations.close()?;
-            in_spec.push(spec.find_proposition(name))?;
+            let holders = |model: &'a Model| Some(model.holders(model.find_proposition(name)?));
+            let declaring = (0..system.len()).filter_map(|c| Some((c, holders(&system[c])?)));
+            in_system.items.extend(declaring)?;
+            in_system.close()?;
+            in_spec.push(holders(spec))?;
         }
         Ok(Self {
             question,
@@ -88,14 +77,22 @@ impl<'a> Scene<'a> {
             settings,
             counterexample,
             names,
-            roles: Roles::AS_ASKED,
+            roles: Roles {
+                system: "system",
+                spec: "specification",
+            },
             mirror: None,
             folder: common_folder(names),
             meter,
             active: meter.collect((0..system.len()).filter(|&c| moves[c]))?,
-            declarations,
+            in_system,
             in_spec,
         })
+    }
+
+    /// What the counterexample is one play of, if it is only that.
+    pub(super) fn sample(&self) -> Option<&'a Sample> {
+        self.counterexample.strategy.sample.as_deref()
     }
 
     pub(super) fn node(&self, id: NodeId) -> Node<'a> {
@@ -105,9 +102,8 @@ impl<'a> Scene<'a> {
 
     /// The scene in which a node is not reversed.
     pub(super) fn facing(&self, id: NodeId) -> &Self {
-        self.mirror
-            .filter(|_| self.node(id).is_reversed())
-            .unwrap_or(self)
+        let is_reversed = self.node(id).is_reversed();
+        self.mirror.filter(|_| is_reversed).unwrap_or(self)
     }
 
     pub(super) fn nodes(&self, ids: &[NodeId]) -> impl Iterator<Item = Node<'a>> {
@@ -119,12 +115,18 @@ impl<'a> Scene<'a> {
         node.parts().flat_map(|part| self.nodes(part.children))
     }
 
-    /// Whether the answer has one outcome.
-    pub(super) fn is_certain(&self, part: Part) -> bool {
-        match part.answer {
+    /// Those that a play goes on to. It ends in an end component.
+    fn onward(&self, node: Node<'a>) -> impl Iterator<Item = Node<'a>> {
+        (self.children(node)).filter(move |_| node.end_component().is_none())
+    }
+
+    /// Whether the specification has, beside other outcomes, one that the system lacks.
+    pub(super) fn has_spare_outcome(&self, part: Part) -> bool {
+        let is_certain = match part.answer {
             Answer::Choice(choice) => self.spec.graph().successors(choice).len() == 1,
             answer => answer == Answer::Stay,
-        }
+        };
+        part.side == Side::Back && !is_certain
     }
 
     /// The name of the attack's action; `""` if it is unnamed.
@@ -151,14 +153,14 @@ impl<'a> Scene<'a> {
 
     /// The observed propositions, each with whether both sides declare it.
     pub(super) fn propositions(&self) -> impl Iterator<Item = (&'a str, bool)> {
-        let shared = |p: usize| self.in_spec[p].is_some() && !self.declarations.get(p).is_empty();
+        let shared = |p: usize| self.in_spec[p].is_some() && !self.in_system.get(p).is_empty();
         let names = self.settings.propositions.iter().enumerate();
         names.map(move |(p, name)| (name.as_str(), shared(p)))
     }
 
     /// The observed propositions of a state of the specification.
     pub(super) fn spec_label(&self, state: StateId) -> impl Iterator<Item = &'a str> {
-        let has = move |p: PropositionId| self.spec.holders(p).contains(state.index());
+        let has = move |holders: &StateSet| holders.contains(state.index());
         let names = self.settings.propositions.iter().zip(self.in_spec.iter());
         names.filter_map(move |(name, label)| label.is_some_and(has).then_some(name.as_str()))
     }
@@ -168,13 +170,12 @@ impl<'a> Scene<'a> {
         tuple: &[StateId],
         state: StateId,
     ) -> Result<impl Iterator<Item = Difference<'a>>> {
-        (self.meter).tick(self.in_spec.len() + self.declarations.items.len())?;
+        (self.meter).tick(self.in_spec.len() + self.in_system.items.len())?;
         let all = self.propositions().enumerate();
         Ok(all.filter_map(move |(p, (name, shared))| {
-            let in_system = (self.declarations.get(p).iter())
-                .any(|&(c, label)| self.system[c].holders(label).contains(tuple[c].index()));
-            let in_spec = self.in_spec[p]
-                .is_some_and(|label| self.spec.holders(label).contains(state.index()));
+            let mut declaring = self.in_system.get(p).iter();
+            let in_system = declaring.any(|&(c, holders)| holders.contains(tuple[c].index()));
+            let in_spec = self.in_spec[p].is_some_and(|holders| holders.contains(state.index()));
             (in_system != in_spec).then_some(Difference {
                 name,
                 in_system,
@@ -194,16 +195,10 @@ impl<'a> Scene<'a> {
     pub(super) fn heights(&self, counts: impl Fn(Node) -> bool) -> Result<Buffer<u32>> {
         let mut heights = self.meter.buffer();
         for node in self.counterexample.nodes() {
-            let mut below = 0;
-            // An end component is where a play ends.
-            for child in self
-                .children(node)
-                .filter(|_| node.end_component().is_none())
-            {
-                self.meter.tick(1)?;
-                below = below.max(heights[child.id().index()]);
-            }
-            self.meter.tick(4)?;
+            let children: usize = node.parts().map(|part| part.children.len()).sum();
+            self.meter.tick(4 + children)?;
+            let below = self.onward(node).map(|child| heights[child.id().index()]);
+            let below: u32 = below.max().unwrap_or(0);
             heights.push(below + u32::from(counts(node)))?;
         }
         Ok(heights)
@@ -217,12 +212,7 @@ impl<'a> Scene<'a> {
     ) -> Result<Buffer<NodeId>> {
         let depth = |node: &Node| Reverse(heights[node.id().index()]);
         let root = self.nodes(self.counterexample.roots()).min_by_key(depth);
-        let next = |&node: &Node<'a>| {
-            let children = self
-                .children(node)
-                .filter(|_| node.end_component().is_none());
-            children.min_by_key(depth).filter(|&child| goes_on(child))
-        };
+        let next = |&node: &Node<'a>| self.onward(node).min_by_key(depth).filter(|&c| goes_on(c));
         (self.meter).collect(std::iter::successors(root, next).map(Node::id))
     }
 }

@@ -39,35 +39,18 @@ fn numbers(shortfall: &Shortfall) -> [String; 2] {
 }
 
 /// The two numbers in a clause, and the set.
-pub(super) fn tell(
-    scene: &Scene,
-    node: Node,
-    part: Part,
-    shortfall: &Shortfall,
-) -> (String, String) {
-    let [more, less] = numbers(shortfall);
+pub(super) fn tell(scene: &Scene, node: Node, part: Part, found: &Shortfall) -> (String, String) {
+    let [more, less] = numbers(found);
     let (side, other) = match part.side {
         Side::Forth => (scene.roles.system, scene.roles.spec),
         _ => (scene.roles.spec, scene.roles.system),
     };
     let member = |child| format!("({})", scene.unmatched_change(part.side, node, child));
-    let set = list(scene.nodes(&shortfall.set), ", ", member);
-    let outcomes = counted(shortfall.set.len(), "outcome");
-    let most = match shortfall.matched > 0.0 {
-        true => "at most ",
-        false => "",
-    };
+    let set = list(scene.nodes(&found.set), ", ", member);
+    let outcomes = counted(found.set.len(), "outcome");
+    let most = if found.matched > 0.0 { "at most " } else { "" };
     let clause = format!(
         "the {side} has probability {more} for {outcomes} that the {other} matches with {most}{less}"
     );
     (clause, set)
-}
-
-/// For a step of the play that goes on through `part`.
-pub(super) fn note(scene: &Scene, node: Node, part: Part) -> Result<Option<String>> {
-    let Some(shortfall) = scene.numeric_shortfall(node, part)? else {
-        return Ok(None);
-    };
-    let (clause, set) = tell(scene, node, part, &shortfall);
-    Ok(Some(format!("({clause}: {set})")))
 }

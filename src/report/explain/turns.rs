@@ -12,7 +12,7 @@ use crate::question::lowering::{CHOSEN, DRAWING, HELPER, PICK, PLAYER_1};
 const FIRST_ROUNDS: usize = 4;
 const LAST_ROUNDS: usize = 12;
 
-pub(super) fn tell(scene: &Scene) -> Result<String> {
+pub(super) fn tell(scene: &Scene) -> Result<Vec<String>> {
     let is_real = |node: Node| is_real(scene, node);
     let play = scene.longest_play(&scene.heights(is_real)?, |_| true)?;
     let play = scene.meter.collect(scene.nodes(&play))?;
@@ -38,7 +38,7 @@ pub(super) fn tell(scene: &Scene) -> Result<String> {
         push_pair(scene, play[last], &mut lines);
     }
     lines.push(ending(scene, &play[last..])?);
-    Ok(lines.join("\n") + "\n")
+    Ok(lines)
 }
 
 /// One side of the check, where the play has got to.
@@ -76,11 +76,7 @@ impl<'a> Place<'a> {
     }
 
     fn change_to(self, next: Self) -> String {
-        let change = wording::change(self.model, self.state, next.state);
-        match self.state == next.state {
-            true => format!("{} stays", self.name),
-            false => format!("{}: {change}", self.name),
-        }
+        wording::side_change(self.name, self.model, self.state, next.state)
     }
 }
 
@@ -157,17 +153,15 @@ fn ending(scene: &Scene, rest: &[Node]) -> Result<String> {
             "There it is Player {first}'s turn in the system, and Player {second}'s in the specification."
         ));
     } else if last.attack() == Attack::Propositions {
-        let mismatch = scene.mismatch(last, ", and ")?;
-        return Ok(format!("There the propositions differ: {mismatch}."));
-    } else if scene.counterexample.strategy.sample.is_some() {
+        return scene.mismatch_sentence(last);
+    } else if scene.sample().is_some() {
         return Ok(format!(
             "There the choices of Player {first} do not match, in any state that the specification can be in."
         ));
     }
     let next = rest.get(1).copied();
-    let side = next.map_or(last.is_reversed().into(), |next| {
-        attacker(scene, last, next)
-    });
+    let own = usize::from(last.is_reversed());
+    let side = next.map_or(own, |next| attacker(scene, last, next));
     let action = next.and_then(|next| places(scene, next)[side].action());
     let other = here[1 - side];
     let picks = other.model.graph().all_successors(other.state).iter();

@@ -46,10 +46,8 @@ pub(super) fn list<T>(
 ) -> String {
     let mut items = items.into_iter();
     let mut words: Vec<String> = items.by_ref().take(MAX_ITEMS).map(word).collect();
-    match items.count() {
-        0 => {}
-        more => words.push(format!("and {more} more")),
-    }
+    let more = items.count();
+    words.extend((more > 0).then(|| format!("and {more} more")));
     words.join(separator)
 }
 
@@ -75,6 +73,14 @@ pub(super) fn state(model: &Model, state: StateId) -> String {
 pub(super) fn change(model: &Model, old: StateId, new: StateId) -> String {
     let (old, new) = (full_name(model, old), full_name(model, new));
     changed_variables(&old, &new).unwrap_or_else(|| format!("{} -> {}", plain(&old), plain(&new)))
+}
+
+/// The same after the name of the side, which may also stay.
+pub(super) fn side_change(side: &str, model: &Model, old: StateId, new: StateId) -> String {
+    match old == new {
+        true => format!("{side} stays"),
+        false => format!("{side}: {}", change(model, old, new)),
+    }
 }
 
 fn changed_variables(old: &str, new: &str) -> Option<String> {
@@ -104,10 +110,13 @@ impl<'a> Scene<'a> {
     }
 
     pub(super) fn deadlock_sentence(&self) -> String {
-        format!(
-            "There the {} deadlocks, so it stays where it is for ever.",
-            self.roles.system
-        )
+        let system = self.roles.system;
+        format!("There the {system} deadlocks, so it stays where it is for ever.")
+    }
+
+    pub(super) fn mismatch_sentence(&self, node: Node<'a>) -> Result<String> {
+        let mismatch = self.mismatch(node, ", and ")?;
+        Ok(format!("There the propositions differ: {mismatch}."))
     }
 
     /// The attack, as the title of a step.
@@ -194,15 +203,13 @@ impl<'a> Scene<'a> {
         })
     }
 
-    pub(super) fn spec_move(&self, node: Node, child: Node) -> String {
-        change(self.spec, node.spec_state(), child.spec_state())
-    }
-
     pub(super) fn spec_change(&self, node: Node, child: Node) -> String {
-        match node.spec_state() == child.spec_state() {
-            true => format!("{} stays", self.roles.spec),
-            false => format!("{}: {}", self.roles.spec, self.spec_move(node, child)),
-        }
+        side_change(
+            self.roles.spec,
+            self.spec,
+            node.spec_state(),
+            child.spec_state(),
+        )
     }
 
     /// The change of the side whose outcome a part finds unmatched.
