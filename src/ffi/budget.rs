@@ -7,10 +7,10 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
-use super::codes::{qs_phase, qs_status};
+use super::codes::qs_phase;
 use super::coding::Code;
-use super::guard::{call, create, free, qs_error};
-use super::pointer::{Address, borrow, peek};
+use super::guard::exports;
+use super::pointer::{Context, borrow, free, peek};
 use crate::base::{Budget, Buffer, CancelToken, Error, Phase, Progress, Result};
 
 /// What long calls may spend. One budget can serve many calls, also at once.
@@ -42,28 +42,18 @@ struct Limits {
 
 struct Listener {
     progress: qs_progress_callback,
-    release: qs_release_callback,
-    context: Address<c_void>,
+    context: Context,
 }
 
 impl Listener {
     fn tell(&self, progress: &Progress) -> ControlFlow<()> {
-        let (context, seconds) = (self.context.0.cast_mut(), progress.elapsed.as_secs_f64());
+        let (context, seconds) = (self.context.address, progress.elapsed.as_secs_f64());
         // SAFETY: the host gave this function for this context, which is not yet released.
         let answer = (self.progress)
             .map(|tell| unsafe { tell(context, progress.phase.code(), progress.count, seconds) });
         match answer {
             None | Some(0) => ControlFlow::Continue(()),
             Some(_) => ControlFlow::Break(()),
-        }
-    }
-}
-
-impl Drop for Listener {
-    fn drop(&mut self) {
-        if let Some(release) = self.release {
-            // SAFETY: the host gave this function for this context, and this is its last use.
-            unsafe { release(self.context.0.cast_mut()) }
         }
     }
 }
@@ -96,13 +86,13 @@ pub(super) unsafe fn budget_with_input<T: Copy>(
     handle: *const qs_budget,
     items: &[T],
 ) -> Result<(Budget, Input<'_, T>)> {
-    Ok(match begin_call(handle) {
-        (budget, None) => (budget, Input::InPlace(items)),
-        (budget, Some(quiet)) => (
-            budget,
-            Input::Copied(quiet.start(Phase::Loading).copy(items)?),
-        ),
-    })
+    let (budget, quiet) = begin_call(handle);
+    let copy = quiet.map(|quiet| quiet.start(Phase::Loading).copy(items));
+    Ok((
+        budget,
+        copy.transpose()?
+            .map_or(Input::InPlace(items), Input::Copied),
+    ))
 }
 
 /// The budget, and if it has a callback, the same without it.
@@ -131,120 +121,85 @@ fn from_now(duration: Duration) -> Option<Instant> {
 /// `None` if it is as good as forever.
 fn duration(seconds: f64) -> Result<Option<Duration>> {
     if seconds.is_nan() || seconds < 0.0 {
-        return Err(Error::Invalid(format!(
-            "seconds is {seconds}, not 0 or more"
-        )));
+        let cause = format!("seconds is {seconds}, not 0 or more");
+        return Err(Error::Invalid(cause));
     }
     Ok(Duration::try_from_secs_f64(seconds).ok())
 }
 
-/// Makes a budget without limits.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_budget_new(
-    out: *mut *mut qs_budget,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    create(out, error, || Ok(qs_budget::default()))
-}
+exports!(
+    /// Makes a budget without limits.
+    fn qs_budget_new() -> Result<New<qs_budget>> {
+        Ok(qs_budget::default())
+    }
 
-/// Stops each call this many seconds after it began. `INFINITY` removes the limit.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_budget_set_time_limit(
-    budget: *mut qs_budget,
-    seconds: f64,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    call(error, || {
+    /// Stops each call this many seconds after it began. `INFINITY` removes the limit.
+    fn qs_budget_set_time_limit(budget: *mut qs_budget, seconds: f64) -> Result<()> {
         borrow(budget, "budget")?.limits.lock().time_limit = duration(seconds)?;
         Ok(())
-    })
-}
+    }
 
-/// Stops all calls this many seconds from now. `INFINITY` removes the deadline.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_budget_set_deadline(
-    budget: *mut qs_budget,
-    seconds: f64,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    call(error, || {
+    /// Stops all calls this many seconds from now. `INFINITY` removes the deadline.
+    fn qs_budget_set_deadline(budget: *mut qs_budget, seconds: f64) -> Result<()> {
         borrow(budget, "budget")?.limits.lock().deadline = duration(seconds)?.and_then(from_now);
         Ok(())
-    })
-}
+    }
 
-/// Limits the bytes held at once by all that is made under this budget from now on: working
-/// memory, and models and results until they are freed. `UINT64_MAX` removes the limit.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_budget_set_memory_limit(
-    budget: *mut qs_budget,
-    bytes: u64,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    call(error, || {
+    /// Limits the bytes held at once by all that is made under this budget from now on: working
+    /// memory, and models and results until they are freed. `UINT64_MAX` removes the limit.
+    fn qs_budget_set_memory_limit(budget: *mut qs_budget, bytes: u64) -> Result<()> {
         borrow(budget, "budget")?.limits.lock().memory = match usize::try_from(bytes) {
             Ok(usize::MAX) | Err(_) => Budget::unlimited(),
             Ok(bytes) => Budget::unlimited().memory_limit(bytes),
         };
         Ok(())
-    })
-}
+    }
 
-/// Has `progress` called when work begins and then every 50 ms, on the thread that made the call.
-/// NULL removes the callback. It may call any function, and free any handle. For that reason a
-/// call with a callback copies the text or array that it reads, within the memory limit.
-///
-/// If this call succeeds and `release` is not NULL, `release` is called once: when the callback is
-/// replaced or the budget freed, and no running call has it any more.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_budget_set_progress(
-    budget: *mut qs_budget,
-    progress: qs_progress_callback,
-    context: *mut c_void,
-    release: qs_release_callback,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    call(error, || {
+    /// Has `progress` called when work begins and then every 50 ms, on the thread that made the call.
+    /// NULL removes the callback. It may call any function, and free any handle. For that reason a
+    /// call with a callback copies the text or array that it reads, within the memory limit.
+    ///
+    /// If this call succeeds and `release` is not NULL, `release` is called once: when the callback is
+    /// replaced or the budget freed, and no running call has it any more.
+    fn qs_budget_set_progress(
+        budget: *mut qs_budget,
+        progress: qs_progress_callback,
+        context: *mut c_void,
+        release: qs_release_callback,
+    ) -> Result<()> {
         let budget = borrow(budget, "budget")?;
-        let context = Address(context.cast_const());
-        let listener = Arc::new(Listener {
-            progress,
-            release,
-            context,
-        });
+        let (address, release) = (context, release.into());
+        let context = Context { address, release };
+        let listener = Arc::new(Listener { progress, context });
         let replaced = budget.limits.lock().listener.replace(listener);
         // Only now, with the lock free, may the host's `release` run.
         drop(replaced);
         Ok(())
-    })
-}
-
-/// Stops the running calls that have this budget, and later ones until `qs_budget_reset`.
-/// This is one atomic store: any thread may call it, and so may a signal handler.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_budget_cancel(budget: *mut qs_budget) {
-    // No guard: nothing here can panic, and a signal handler must do no more than this.
-    if let Some(budget) = peek(budget) {
-        budget.cancel.cancel();
     }
-}
 
-/// Whether the budget is cancelled.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_budget_is_cancelled(budget: *const qs_budget) -> bool {
-    peek(budget).is_some_and(|budget| budget.cancel.is_cancelled())
-}
-
-/// Takes back `qs_budget_cancel`. The limits stay.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_budget_reset(budget: *mut qs_budget) {
-    if let Some(budget) = peek(budget) {
-        budget.cancel.reset();
+    /// Stops the running calls that have this budget, and later ones until `qs_budget_reset`.
+    /// This is one atomic store: any thread may call it, and so may a signal handler.
+    fn qs_budget_cancel(budget: *mut qs_budget) {
+        // A signal handler must do no more than this.
+        if let Some(budget) = peek(budget) {
+            budget.cancel.cancel();
+        }
     }
-}
 
-/// Frees a budget.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_budget_free(budget: *mut qs_budget) {
-    free(budget);
-}
+    /// Whether the budget is cancelled.
+    fn qs_budget_is_cancelled(budget: &qs_budget) -> bool {
+        budget.cancel.is_cancelled()
+    }
+
+    /// Takes back `qs_budget_cancel`. The limits stay.
+    fn qs_budget_reset(budget: *mut qs_budget) {
+        if let Some(budget) = peek(budget) {
+            budget.cancel.reset();
+        }
+    }
+
+    /// Frees a budget.
+    fn qs_budget_free(budget: *mut qs_budget) {
+        free(budget);
+    }
+);

@@ -1,8 +1,27 @@
 //! Copies of the host's data and for the host, allocated fallibly.
 
 use std::ffi::{CString, c_char};
+use std::ops::DerefMut;
+use std::sync::Arc;
+
+use parking_lot::{Mutex, MutexGuard};
 
 use crate::base::{Error, Result};
+
+/// A value that one thread may set while calls on others use it. It is copied only if it changes
+/// while a call has it, so no call holds the lock.
+#[derive(Default)]
+pub(super) struct Shared<T>(Mutex<Arc<T>>);
+
+impl<T: Clone> Shared<T> {
+    pub(super) fn snapshot(&self) -> Arc<T> {
+        self.0.lock().clone()
+    }
+
+    pub(super) fn edit(&self) -> impl DerefMut<Target = T> {
+        MutexGuard::map(self.0.lock(), Arc::make_mut)
+    }
+}
 
 pub(super) fn try_collect<T>(items: impl Iterator<Item = Result<T>>) -> Result<Vec<T>> {
     let mut list = with_room(items.size_hint().0)?;

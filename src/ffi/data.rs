@@ -1,12 +1,11 @@
 //! Text and lists that are handed to C, all allocated fallibly.
 
-use std::ffi::{CString, c_char};
+use std::ffi::c_char;
 use std::io::Write;
 use std::path::Path;
 
-use super::copies::{c_string, try_collect};
-use super::guard::{free, get, parts};
-use super::pointer::Address;
+use super::guard::{exports, parts};
+use super::pointer::free;
 use crate::base::{Budget, Buffer, Meter, Phase, Result, write_file};
 
 /// Bytes that a call made.
@@ -57,59 +56,34 @@ pub(super) fn save_report(
     write_file(path, write)
 }
 
-/// Strings that a handle lends to C.
-#[derive(Default)]
-pub(super) struct Strings {
-    _texts: Vec<CString>,
-    addresses: Vec<Address<c_char>>,
-}
-
-impl Strings {
-    pub(super) fn of(texts: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self> {
-        let texts = try_collect(texts.into_iter().map(|text| c_string(text.as_ref())))?;
-        Ok(Self {
-            addresses: try_collect(texts.iter().map(|text| Ok(Address(text.as_ptr()))))?,
-            _texts: texts,
-        })
+exports!(
+    /// The bytes, followed by a NUL. They are UTF-8, except in `QS_FORMAT_UMB`.
+    fn qs_text_data(text: &qs_text) -> *const c_char {
+        text.bytes.as_ptr().cast()
     }
 
-    pub(super) fn addresses(&self) -> &[Address<c_char>] {
-        &self.addresses
+    /// The number of bytes, without the final NUL.
+    fn qs_text_size(text: &qs_text) -> usize {
+        text.bytes.len() - 1
     }
-}
 
-/// The bytes, followed by a NUL. They are UTF-8, except in `QS_FORMAT_UMB`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_text_data(text: *const qs_text) -> *const c_char {
-    get(text, |text| text.bytes.as_ptr().cast())
-}
+    /// Frees a text.
+    fn qs_text_free(text: *mut qs_text) {
+        free(text);
+    }
 
-/// The number of bytes, without the final NUL.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_text_size(text: *const qs_text) -> usize {
-    get(text, |text| text.bytes.len() - 1)
-}
+    /// The indices. Lists of states and of components are ascending.
+    fn qs_indices_data(indices: &qs_indices) -> *const u32 {
+        parts(&indices.items).0
+    }
 
-/// Frees a text.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_text_free(text: *mut qs_text) {
-    free(text);
-}
+    /// The number of indices.
+    fn qs_indices_size(indices: &qs_indices) -> usize {
+        indices.items.len()
+    }
 
-/// The indices. Lists of states and of components are ascending.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_indices_data(indices: *const qs_indices) -> *const u32 {
-    get(indices, |indices| parts(&indices.items).0)
-}
-
-/// The number of indices.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_indices_size(indices: *const qs_indices) -> usize {
-    get(indices, |indices| indices.items.len())
-}
-
-/// Frees a list of indices.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_indices_free(indices: *mut qs_indices) {
-    free(indices);
-}
+    /// Frees a list of indices.
+    fn qs_indices_free(indices: *mut qs_indices) {
+        free(indices);
+    }
+);

@@ -5,7 +5,8 @@ use std::ffi::c_char;
 use super::codes::*;
 use super::coding::{Code, status_of};
 use super::copies::or_null;
-use super::guard::{free, get, qs_error};
+use super::guard::{exports, qs_error};
+use super::pointer::{free, peek};
 use crate::base::{Error, Place};
 
 fn place(error: &qs_error) -> Option<&Place> {
@@ -15,54 +16,48 @@ fn place(error: &qs_error) -> Option<&Place> {
     }
 }
 
-/// The status that the failed call returned.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_error_status(error: *const qs_error) -> qs_status {
-    get(error, |error| status_of(&error.inner))
-}
+exports!(
+    /// The status that the failed call returned.
+    fn qs_error_status(error: &qs_error) -> qs_status {
+        status_of(&error.inner)
+    }
 
-/// The place and the cause, for a person. It is "" for a NULL handle, so it can always be printed.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_error_message(error: *const qs_error) -> *const c_char {
-    get(error, |error| Some(error.message.as_ptr())).unwrap_or(c"".as_ptr())
-}
+    /// The place and the cause, for a person. It is "" for a NULL handle, so it can always be printed.
+    fn qs_error_message(error: *const qs_error) -> *const c_char {
+        peek(error).map_or(c"", |error| &error.message).as_ptr()
+    }
 
-/// For `QS_ERROR_STOPPED`, the reason.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_error_stop(error: *const qs_error) -> qs_stop {
-    get(error, |error| match error.inner {
-        Error::Stopped(stop) => stop.code(),
-        _ => QS_STOP_NONE,
-    })
-}
+    /// For `QS_ERROR_STOPPED`, the reason.
+    fn qs_error_stop(error: &qs_error) -> qs_stop {
+        match error.inner {
+            Error::Stopped(stop) => stop.code(),
+            _ => QS_STOP_NONE,
+        }
+    }
 
-/// If a question was refused as doubtful, the name of its first doubt, for `qs_options_allow`.
-/// Otherwise NULL.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_error_doubt(error: *const qs_error) -> *const c_char {
-    get(error, |error| or_null(&error.doubt))
-}
+    /// If a question was refused as doubtful, the name of its first doubt, for `qs_options_allow`.
+    /// Otherwise NULL.
+    fn qs_error_doubt(error: &qs_error) -> *const c_char {
+        or_null(&error.doubt)
+    }
 
-/// For `QS_ERROR_SYNTAX`, the file's name or what stands for it. Otherwise NULL.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_error_source(error: *const qs_error) -> *const c_char {
-    get(error, |error| or_null(&error.source))
-}
+    /// For `QS_ERROR_SYNTAX`, the file's name or what stands for it. Otherwise NULL.
+    fn qs_error_source(error: &qs_error) -> *const c_char {
+        or_null(&error.source)
+    }
 
-/// The line, from 1, or 0 if there is none.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_error_line(error: *const qs_error) -> u64 {
-    get(error, |error| place(error)?.line).unwrap_or(0)
-}
+    /// The line, from 1, or 0 if there is none.
+    fn qs_error_line(error: &qs_error) -> u64 {
+        place(error).and_then(|place| place.line).unwrap_or(0)
+    }
 
-/// The column in characters, from 1, or 0 if there is none.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_error_column(error: *const qs_error) -> u64 {
-    get(error, |error| place(error)?.column).unwrap_or(0)
-}
+    /// The column in characters, from 1, or 0 if there is none.
+    fn qs_error_column(error: &qs_error) -> u64 {
+        place(error).and_then(|place| place.column).unwrap_or(0)
+    }
 
-/// Frees an error.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_error_free(error: *mut qs_error) {
-    free(error);
-}
+    /// Frees an error.
+    fn qs_error_free(error: *mut qs_error) {
+        free(error);
+    }
+);

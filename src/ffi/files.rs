@@ -7,11 +7,11 @@ use super::budget::{budget_for_call, budget_with_input, qs_budget};
 use super::codes::*;
 use super::coding::Code;
 use super::copies::try_collect;
-use super::data::{Strings, qs_text};
-use super::guard::{call, create, free, get, lend, qs_error};
+use super::data::qs_text;
+use super::guard::exports;
 use super::load_options::{load_options_for_call, qs_load_options};
 use super::model::{Components, qs_model};
-use super::pointer::{self, Handle, array, owned_string, share};
+use super::pointer::{self, Handle, Strings, array, free, owned_string, share};
 use crate::explain::write_model_dot;
 #[cfg(feature = "formats")]
 use crate::formats::{self, Format, Loaded};
@@ -53,100 +53,75 @@ fn handle(loaded: Loaded) -> Result<qs_loaded> {
     })
 }
 
-/// Reads a model file. Format, compression and text encoding are told from the content.
-/// A library built without the `formats` feature gives `QS_ERROR_UNSUPPORTED`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_load_file(
-    path: *const c_char,
-    options: *const qs_load_options,
-    budget: *const qs_budget,
-    out: *mut *mut qs_loaded,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    create(out, error, || {
+exports!(
+    /// Reads a model file. Format, compression and text encoding are told from the content.
+    /// A library built without the `formats` feature gives `QS_ERROR_UNSUPPORTED`.
+    fn qs_load_file(
+        path: *const c_char,
+        options: *const qs_load_options,
+        budget: *const qs_budget,
+    ) -> Result<New<qs_loaded>> {
         let (path, options) = (pointer::path(path)?, load_options_for_call(options));
         let budget = budget_for_call(budget);
         with_formats!(formats::load(path, &options, &budget).and_then(handle))
-    })
-}
+    }
 
-/// The same from memory. `name` stands for the file in messages.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_load_memory(
-    name: *const c_char,
-    data: *const c_void,
-    size: usize,
-    options: *const qs_load_options,
-    budget: *const qs_budget,
-    out: *mut *mut qs_loaded,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    create(out, error, || {
+    /// The same from memory. `name` stands for the file in messages.
+    fn qs_load_memory(
+        name: *const c_char,
+        data: *const c_void,
+        size: usize,
+        options: *const qs_load_options,
+        budget: *const qs_budget,
+    ) -> Result<New<qs_loaded>> {
         let (name, options) = (owned_string(name, "name")?, load_options_for_call(options));
         let (budget, bytes) = budget_with_input(budget, array(data.cast::<u8>(), size, "data")?)?;
         with_formats!(formats::load_bytes(&name, &bytes, &options, &budget).and_then(handle))
-    })
-}
+    }
 
-/// The system, ready for `qs_check` or `qs_compose`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_loaded_components(loaded: *const qs_loaded) -> *const *const qs_model {
-    get(loaded, |loaded| loaded.components.as_ptr().cast())
-}
+    /// The system, ready for `qs_check` or `qs_compose`.
+    fn qs_loaded_components(loaded: &qs_loaded) -> *const *const qs_model {
+        loaded.components.as_ptr().cast()
+    }
 
-/// The number of components. Only a PRISM-language file has more than one.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_loaded_component_count(loaded: *const qs_loaded) -> usize {
-    get(loaded, |loaded| loaded.components.len())
-}
+    /// The number of components. Only a PRISM-language file has more than one.
+    fn qs_loaded_component_count(loaded: &qs_loaded) -> usize {
+        loaded.components.len()
+    }
 
-/// The specification if the options named its module, otherwise NULL.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_loaded_spec(loaded: *const qs_loaded) -> *const qs_model {
-    get(loaded, |loaded| loaded.spec.as_ref().map(Handle::lend)).unwrap_or_default()
-}
+    /// The specification if the options named its module, otherwise NULL.
+    fn qs_loaded_spec(loaded: &qs_loaded) -> *const qs_model {
+        loaded.spec.as_ref().map(Handle::lend).unwrap_or_default()
+    }
 
-/// The format that was detected.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_loaded_format(loaded: *const qs_loaded) -> qs_format {
-    get(loaded, |loaded| loaded.format)
-}
+    /// The format that was detected.
+    fn qs_loaded_format(loaded: &qs_loaded) -> qs_format {
+        loaded.format
+    }
 
-/// The names of the given constants that the file took.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_loaded_constants(
-    loaded: *const qs_loaded,
-    count: *mut usize,
-) -> *const *const c_char {
-    lend(loaded, count, |loaded| loaded.constants.addresses()).cast()
-}
+    /// The names of the given constants that the file took.
+    fn qs_loaded_constants(loaded: &qs_loaded) -> &[*const c_char] {
+        &loaded.constants
+    }
 
-/// What the user should be told about the file.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_loaded_warnings(
-    loaded: *const qs_loaded,
-    count: *mut usize,
-) -> *const *const c_char {
-    lend(loaded, count, |loaded| loaded.warnings.addresses()).cast()
-}
+    /// What the user should be told about the file.
+    fn qs_loaded_warnings(loaded: &qs_loaded) -> &[*const c_char] {
+        &loaded.warnings
+    }
 
-/// Frees what was loaded, except the models that were cloned or that a result holds.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_loaded_free(loaded: *mut qs_loaded) {
-    free(loaded);
-}
+    /// Frees what was loaded, except the models that were cloned or that a result holds.
+    fn qs_loaded_free(loaded: *mut qs_loaded) {
+        free(loaded);
+    }
 
-/// Writes a model to a file. What the format cannot hold is refused, not dropped. A library built
-/// without the `formats` feature writes only `QS_FORMAT_DOT`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_model_save(
-    model: *const qs_model,
-    format: qs_format,
-    path: *const c_char,
-    budget: *const qs_budget,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    call(error, || {
+    /// Writes a model to a file. What the format cannot hold is refused, not dropped. A library built
+    /// without the `formats` feature writes only `QS_FORMAT_DOT`.
+    fn qs_model_save(
+        model: *const qs_model,
+        format: qs_format,
+        path: *const c_char,
+        budget: *const qs_budget,
+    ) -> Result<()> {
         let (model, path) = (share(model, "model")?, pointer::path(path)?);
         let budget = budget_for_call(budget);
         let named_dot = (path.extension()).is_some_and(|e| e.eq_ignore_ascii_case("dot"));
@@ -158,24 +133,19 @@ pub unsafe extern "C" fn qs_model_save(
             let format = Format::decode_or_auto(format)?;
             formats::save(model, &path, format, &budget)
         })
-    })
-}
+    }
 
-/// The same to memory.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_model_write(
-    model: *const qs_model,
-    format: qs_format,
-    budget: *const qs_budget,
-    out: *mut *mut qs_text,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    create(out, error, || {
+    /// The same to memory.
+    fn qs_model_write(
+        model: *const qs_model,
+        format: qs_format,
+        budget: *const qs_budget,
+    ) -> Result<New<qs_text>> {
         let (model, budget) = (share(model, "model")?, budget_for_call(budget));
         let model = &model.inner;
         qs_text::written(&budget, |out| match format {
             QS_FORMAT_DOT => write_model_dot(model, out, &budget),
             _ => with_formats!(formats::write(model, out, Format::decode(format)?, &budget)),
         })
-    })
-}
+    }
+);

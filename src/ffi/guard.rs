@@ -1,4 +1,4 @@
-//! The shapes that an export can have. None of them lets a panic reach C.
+//! The calling convention, which every export gets from [`exports`]. It lets no panic reach C.
 
 use std::ffi::CString;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -6,8 +6,91 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use super::codes::{QS_OK, qs_status};
 use super::coding::status_of;
 use super::copies::c_string;
-use super::pointer::{Out, export, peek, reclaim};
+use super::pointer::{Out, export, peek};
 use crate::base::{Error, Result};
+
+/// Makes each function an `unsafe extern "C"` export, and its result what the header's conventions say:
+///
+/// | Written | In C |
+/// |---|---|
+/// | `f(…) -> Result<()>` | `qs_status f(…, qs_error **error)` |
+/// | `f(…) -> Result<T>` | `qs_status f(…, T *out, qs_error **error)` |
+/// | `f(…) -> Result<New<qs_x>>`, giving a `qs_x` | `qs_status f(…, qs_x **out, qs_error **error)` |
+/// | `f(x: &qs_x) -> &[T]` | `const T *f(const qs_x *x, size_t *count)` |
+/// | `f(x: &qs_x, …) -> T` | `T f(const qs_x *x, …)`, which gives zero for NULL |
+/// | any other | the same |
+///
+/// cbindgen expands no macros, so it is given `DECLARATIONS`: the text of the signatures that were
+/// compiled. They are gathered in the brackets, while each rule takes one function off the rest.
+macro_rules! exports {
+    (# $($functions:tt)*) => { exports!([] # $($functions)*); };
+    ([$($done:tt)*]) => { pub(super) const DECLARATIONS: &str = stringify!($($done)*); };
+    (
+        $done:tt $(#[$doc:meta])+
+        fn $name:ident($($input:ident: $type:ty),* $(,)?) -> Result<()> $body:block $($rest:tt)*
+    ) => {
+        exports!(@define $done $(#[$doc])+
+            $name($($input: $type,)* error: *mut *mut super::guard::qs_error)
+            -> super::codes::qs_status { super::guard::call(error, || $body) }
+            $($rest)*);
+    };
+    (
+        $done:tt $(#[$doc:meta])+
+        fn $name:ident $inputs:tt -> Result<New<$handle:ident>> $body:block $($rest:tt)*
+    ) => {
+        exports!($done $(#[$doc])+
+            fn $name $inputs -> Result<*mut $handle> { super::guard::create(|| $body) }
+            $($rest)*);
+    };
+    (
+        $done:tt $(#[$doc:meta])+
+        fn $name:ident($($input:ident: $type:ty),* $(,)?) -> Result<$output:ty> $body:block $($rest:tt)*
+    ) => {
+        exports!($done $(#[$doc])+
+            fn $name($($input: $type,)* out: *mut $output)
+            -> Result<()> { super::guard::produce(out, || $body) }
+            $($rest)*);
+    };
+    (
+        $done:tt $(#[$doc:meta])+
+        fn $name:ident($handle:ident: &$of:ident) -> &[$item:ty] $body:block $($rest:tt)*
+    ) => {
+        exports!($done $(#[$doc])+
+            fn $name($handle: *const $of, count: *mut usize)
+            -> *const $item { super::guard::lend($handle, count, |$handle| $body) }
+            $($rest)*);
+    };
+    (
+        $done:tt $(#[$doc:meta])+
+        fn $name:ident($handle:ident: &$of:ident $($more:tt)*) -> $result:ty $body:block $($rest:tt)*
+    ) => {
+        exports!($done $(#[$doc])+
+            fn $name($handle: *const $of $($more)*)
+            -> $result { super::pointer::peek($handle).map(|$handle| $body).unwrap_or_default() }
+            $($rest)*);
+    };
+    (
+        $done:tt $(#[$doc:meta])+ fn $name:ident $inputs:tt $(-> $result:ty)? $body:block $($rest:tt)*
+    ) => {
+        exports!(@define $done $(#[$doc])+
+            $name $inputs $(-> $result)? { super::guard::or_zero(|| $body) }
+            $($rest)*);
+    };
+    (
+        @define [$($done:tt)*] $(#[$doc:meta])+
+        $name:ident $inputs:tt $(-> $result:ty)? $body:block $($rest:tt)*
+    ) => {
+        $(#[$doc])+
+        #[unsafe(no_mangle)]
+        pub unsafe extern "C" fn $name $inputs $(-> $result)? $body
+
+        exports!(
+            [$($done)* $(#[$doc])+ #[no_mangle] pub extern "C" fn $name $inputs $(-> $result)? {}]
+            $($rest)*
+        );
+    };
+}
+pub(super) use exports;
 
 /// Why a call failed.
 pub struct qs_error {
@@ -53,34 +136,24 @@ pub(super) unsafe fn call(
         return QS_OK;
     };
     let status = status_of(&failure);
-    Out::optional(error).set_with(|| guard(|| Ok(export(failure.into()))).unwrap_or_default());
+    Out::optional(error).set_with(|| or_zero(|| export(failure.into())));
     status
 }
 
 /// A call with one output, which is checked before any work.
-pub(super) unsafe fn produce<T>(
-    out: *mut T,
-    error: *mut *mut qs_error,
-    body: impl FnOnce() -> Result<T>,
-) -> qs_status {
-    call(error, || {
-        Out::required(out, "out")?.set(body()?);
-        Ok(())
-    })
+pub(super) unsafe fn produce<T>(out: *mut T, body: impl FnOnce() -> Result<T>) -> Result<()> {
+    Out::required(out, "out")?.set(body()?);
+    Ok(())
 }
 
 /// A call whose output is a new handle.
-pub(super) unsafe fn create<T: Send + Sync>(
-    out: *mut *mut T,
-    error: *mut *mut qs_error,
-    body: impl FnOnce() -> Result<T>,
-) -> qs_status {
-    produce(out, error, || Ok(export(body()?)))
+pub(super) fn create<T: Send + Sync>(body: impl FnOnce() -> Result<T>) -> Result<*mut T> {
+    body().map(export)
 }
 
-/// A getter, which gives zero for a NULL handle.
-pub(super) unsafe fn get<H, T: Default>(handle: *const H, body: impl FnOnce(&H) -> T) -> T {
-    guard(|| Ok(peek(handle).map(body).unwrap_or_default())).unwrap_or_default()
+/// A call that has no one to tell of a failure.
+pub(super) fn or_zero<T: Default>(body: impl FnOnce() -> T) -> T {
+    guard(|| Ok(body())).unwrap_or_default()
 }
 
 /// A getter that lends an array.
@@ -89,7 +162,7 @@ pub(super) unsafe fn lend<H, T>(
     count: *mut usize,
     body: impl FnOnce(&H) -> &[T],
 ) -> *const T {
-    let (items, length) = get(handle, |handle| parts(body(handle)));
+    let (items, length) = or_zero(|| parts(peek(handle).map_or(&[], body)));
     Out::optional(count).set(length);
     items
 }
@@ -100,11 +173,6 @@ pub(super) fn parts<T>(items: &[T]) -> (*const T, usize) {
         0 => (std::ptr::null(), 0),
         length => (items.as_ptr(), length),
     }
-}
-
-pub(super) unsafe fn free<H>(handle: *mut H) {
-    // There is no one to tell of a failure.
-    let _ = guard(|| Ok(reclaim(handle).map(drop)));
 }
 
 #[cfg(test)]
@@ -118,7 +186,9 @@ mod tests {
         let (mut out, mut error) = (7, std::ptr::null_mut());
         // SAFETY: the pointers are to locals, and the error is freed last.
         unsafe {
-            let status = produce(&mut out, &mut error, || panic!("row {} is gone", 3));
+            let status = call(&mut error, || {
+                produce(&mut out, || panic!("row {} is gone", 3))
+            });
             assert_eq!((status, out), (QS_ERROR_INTERNAL, 7));
             let message = string(qs_error_message(error), "message").unwrap();
             assert_eq!(message, "internal error, please report it: row 3 is gone");

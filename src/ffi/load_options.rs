@@ -1,14 +1,13 @@
 //! Options for loading.
 
 use std::ffi::{c_char, c_void};
+use std::ops::DerefMut;
 use std::sync::Arc;
 
-use super::codes::qs_status;
 use super::coding::flag;
-use super::copies::with_room;
-use super::guard::{call, create, free, qs_error};
-use super::pointer::{borrow, optional_array, owned_string, owned_strings, peek, strings};
-use super::shared::Shared;
+use super::copies::{Shared, with_room};
+use super::guard::exports;
+use super::pointer::{borrow, free, optional_array, owned_string, owned_strings, peek, strings};
 #[cfg(feature = "formats")]
 use crate::formats::LoadOptions;
 use crate::{Doubt, Error, Result};
@@ -50,160 +49,111 @@ unsafe fn content(data: *const c_void, size: usize) -> Result<Option<Vec<u8>>> {
     Ok(Some(copy))
 }
 
-unsafe fn set(
-    options: *mut qs_load_options,
-    error: *mut *mut qs_error,
-    change: impl FnOnce(&mut LoadOptions) -> Result<()>,
-) -> qs_status {
-    call(error, || borrow(options, "options")?.values.change(change))
+unsafe fn edit(options: *mut qs_load_options) -> Result<impl DerefMut<Target = LoadOptions>> {
+    Ok(borrow(options, "options")?.values.edit())
 }
 
-/// Makes options for loading, with all flags 0.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_load_options_new(
-    out: *mut *mut qs_load_options,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    create(out, error, || Ok(qs_load_options::default()))
-}
+exports!(
+    /// Makes options for loading, with all flags 0.
+    fn qs_load_options_new() -> Result<New<qs_load_options>> {
+        Ok(qs_load_options::default())
+    }
 
-/// PRISM language: gives an undefined constant its value, such as "3", "0.5" or "true".
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_load_options_set_constant(
-    options: *mut qs_load_options,
-    name: *const c_char,
-    value: *const c_char,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    set(options, error, |options| {
+    /// PRISM language: gives an undefined constant its value, such as "3", "0.5" or "true".
+    fn qs_load_options_set_constant(
+        options: *mut qs_load_options,
+        name: *const c_char,
+        value: *const c_char,
+    ) -> Result<()> {
         let name = owned_string(name, "name")?;
         let value = owned_string(value, "value")?;
-        let constants = &mut options.constants;
+        let constants = &mut edit(options)?.constants;
         constants.try_reserve(1).map_err(|_| Error::OutOfMemory)?;
         constants.retain(|(other, _)| *other != name);
         constants.push((name, value));
         Ok(())
-    })
-}
+    }
 
-/// PRISM language: passes over constants that the file does not declare, as when one list serves
-/// several files. `qs_loaded_constants` tells which it took.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_load_options_set_allow_unknown_constants(
-    options: *mut qs_load_options,
-    on: u32,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    set(options, error, |options| {
-        options.allow_unknown_constants = flag(on)?;
+    /// PRISM language: passes over constants that the file does not declare, as when one list serves
+    /// several files. `qs_loaded_constants` tells which it took.
+    fn qs_load_options_set_allow_unknown_constants(
+        options: *mut qs_load_options,
+        on: u32,
+    ) -> Result<()> {
+        edit(options)?.allow_unknown_constants = flag(on)?;
         Ok(())
-    })
-}
+    }
 
-/// PRISM language: names the labels that will be observed, by default all. Modules that one of
-/// them spans stay together as one component.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_load_options_set_observe(
-    options: *mut qs_load_options,
-    names: *const *const c_char,
-    count: usize,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    set(options, error, |options| {
-        options.observe = Some(owned_strings(names, count, "names")?);
+    /// PRISM language: names the labels that will be observed, by default all. Modules that one of
+    /// them spans stay together as one component.
+    fn qs_load_options_set_observe(
+        options: *mut qs_load_options,
+        names: *const *const c_char,
+        count: usize,
+    ) -> Result<()> {
+        edit(options)?.observe = Some(owned_strings(names, count, "names")?);
         Ok(())
-    })
-}
+    }
 
-/// PRISM language: takes this module as the specification, or none if `name` is NULL. Other
-/// formats refuse it.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_load_options_set_spec_module(
-    options: *mut qs_load_options,
-    name: *const c_char,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    set(options, error, |options| {
+    /// PRISM language: takes this module as the specification, or none if `name` is NULL. Other
+    /// formats refuse it.
+    fn qs_load_options_set_spec_module(
+        options: *mut qs_load_options,
+        name: *const c_char,
+    ) -> Result<()> {
         let name = (!name.is_null()).then(|| owned_string(name, "name"));
-        options.spec_module = name.transpose()?;
+        edit(options)?.spec_module = name.transpose()?;
         Ok(())
-    })
-}
+    }
 
-/// PRISM language: builds one model instead of one component per module.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_load_options_set_whole(
-    options: *mut qs_load_options,
-    on: u32,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    set(options, error, |options| {
-        options.whole = flag(on)?;
+    /// PRISM language: builds one model instead of one component per module.
+    fn qs_load_options_set_whole(options: *mut qs_load_options, on: u32) -> Result<()> {
+        edit(options)?.whole = flag(on)?;
         Ok(())
-    })
-}
+    }
 
-/// Reads a turn-based game as an MDP, in which one scheduler plays for all players.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_load_options_set_merge_players(
-    options: *mut qs_load_options,
-    on: u32,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    set(options, error, |options| {
-        options.merge_players = flag(on)?;
+    /// Reads a turn-based game as an MDP, in which one scheduler plays for all players.
+    fn qs_load_options_set_merge_players(options: *mut qs_load_options, on: u32) -> Result<()> {
+        edit(options)?.merge_players = flag(on)?;
         Ok(())
-    })
-}
+    }
 
-/// For .tra: gives the content of the .lab file, in the place of one beside it. NULL takes it back.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_load_options_set_lab(
-    options: *mut qs_load_options,
-    data: *const c_void,
-    size: usize,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    set(options, error, |options| {
-        options.lab = content(data, size)?;
+    /// For .tra: gives the content of the .lab file, in the place of one beside it. NULL takes it back.
+    fn qs_load_options_set_lab(
+        options: *mut qs_load_options,
+        data: *const c_void,
+        size: usize,
+    ) -> Result<()> {
+        edit(options)?.lab = content(data, size)?;
         Ok(())
-    })
-}
+    }
 
-/// The same for the .sta file.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_load_options_set_sta(
-    options: *mut qs_load_options,
-    data: *const c_void,
-    size: usize,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    set(options, error, |options| {
-        options.sta = content(data, size)?;
+    /// The same for the .sta file.
+    fn qs_load_options_set_sta(
+        options: *mut qs_load_options,
+        data: *const c_void,
+        size: usize,
+    ) -> Result<()> {
+        edit(options)?.sta = content(data, size)?;
         Ok(())
-    })
-}
+    }
 
-/// Makes warnings of these doubts about a file, whatever is asked of it later. "all" names every one.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_load_options_set_allow(
-    options: *mut qs_load_options,
-    names: *const *const c_char,
-    count: usize,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    set(options, error, |options| {
+    /// Makes warnings of these doubts about a file, whatever is asked of it later. "all" names every one.
+    fn qs_load_options_set_allow(
+        options: *mut qs_load_options,
+        names: *const *const c_char,
+        count: usize,
+    ) -> Result<()> {
         let mut allowed = Vec::new();
         for name in strings(names, count, "names")?.iter() {
             allowed.extend(Doubt::named(name)?);
         }
-        options.allow = allowed;
+        edit(options)?.allow = allowed;
         Ok(())
-    })
-}
+    }
 
-/// Frees options for loading.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_load_options_free(options: *mut qs_load_options) {
-    free(options);
-}
+    /// Frees options for loading.
+    fn qs_load_options_free(options: *mut qs_load_options) {
+        free(options);
+    }
+);

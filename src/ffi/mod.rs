@@ -3,63 +3,44 @@
 //! # Safety
 //!
 //! Every export has the same contract: the conventions in `cbindgen.toml`, which head the header.
+//! `guard::exports` gives each its outputs, its `error` and its guard against panics.
 //! An export only hands its pointers to `pointer`, the one module that follows them, so the
 //! reasons for unsafe code are given there and not once per export.
 #![allow(unsafe_code, unsafe_op_in_unsafe_fn, clippy::missing_safety_doc)]
 #![allow(non_camel_case_types, reason = "types have their C names")]
 
-// The header lists things in the order of these modules. Blank lines keep rustfmt from sorting.
-mod error;
-
-mod data;
-
 mod budget;
-
 mod builder;
-
-mod model;
-
+mod certificate;
+mod check;
+mod coding;
+mod copies;
+mod counterexample;
+mod data;
 mod derive;
-
-mod load_options;
-
+mod error;
 mod files;
-
-mod program;
-
+mod generator;
+mod guard;
+mod load_options;
+mod logic;
+mod model;
 mod modules;
 mod options;
-
-mod system;
-
-mod generator;
-
-mod check;
-
-mod settings;
-
-mod counterexample;
-
+mod pointer;
+mod program;
 mod proof;
-
-mod certificate;
-
 mod relation;
+mod settings;
+mod system;
+mod values;
 
-mod logic;
-
+// The header lists the constants in the order of these. Blank lines keep rustfmt from sorting.
 mod report;
 
 mod properties;
 
-mod values;
-
 mod codes;
-mod coding;
-mod copies;
-mod guard;
-mod pointer;
-mod shared;
 
 pub use budget::*;
 pub use builder::*;
@@ -86,6 +67,33 @@ pub use report::*;
 pub use settings::*;
 pub use system::*;
 pub use values::*;
+
+/// The exports as cbindgen reads them, in the order of the header.
+pub const DECLARATIONS_BY_FILE: &[&str] = &[
+    error::DECLARATIONS,
+    data::DECLARATIONS,
+    budget::DECLARATIONS,
+    builder::DECLARATIONS,
+    model::DECLARATIONS,
+    derive::DECLARATIONS,
+    load_options::DECLARATIONS,
+    files::DECLARATIONS,
+    program::DECLARATIONS,
+    modules::DECLARATIONS,
+    options::DECLARATIONS,
+    system::DECLARATIONS,
+    generator::DECLARATIONS,
+    check::DECLARATIONS,
+    settings::DECLARATIONS,
+    counterexample::DECLARATIONS,
+    proof::DECLARATIONS,
+    certificate::DECLARATIONS,
+    relation::DECLARATIONS,
+    logic::DECLARATIONS,
+    report::DECLARATIONS,
+    properties::DECLARATIONS,
+    values::DECLARATIONS,
+];
 
 /// The version of the linked library, as "major.minor.patch". `QS_VERSION` is the header's.
 #[unsafe(no_mangle)]

@@ -5,24 +5,65 @@
 //! strings and arrays that the handle lent. So a call that takes a budget must [`share`] its
 //! handles, and copy its strings and arrays (`budget::budget_with_input`).
 
-use std::ffi::{CStr, c_char};
+use std::ffi::{CStr, CString, c_char, c_void};
 use std::mem::ManuallyDrop;
 use std::ops::Deref;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use super::copies::{owned, try_collect};
+use super::copies::{c_string, owned, try_collect};
 use crate::base::{Error, Result};
 
-/// An address kept inside a handle, so that C can be lent an array of them.
-#[repr(transparent)]
-pub(super) struct Address<T>(pub(super) *const T);
+/// Strings that a handle lends to C, as an array of their addresses.
+#[derive(Default)]
+pub(super) struct Strings {
+    _texts: Vec<CString>,
+    addresses: Vec<*const c_char>,
+}
 
-// SAFETY: what it points to is immutable and owned by the same handle, or is the host's context
-// for a callback, which the header allows to run on every thread that uses the budget.
-unsafe impl<T> Send for Address<T> {}
+// SAFETY: the addresses are those of the texts, which it owns and never changes.
+unsafe impl Send for Strings {}
 // SAFETY: as for `Send`.
-unsafe impl<T> Sync for Address<T> {}
+unsafe impl Sync for Strings {}
+
+impl Strings {
+    pub(super) fn of(texts: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self> {
+        let texts = try_collect(texts.into_iter().map(|text| c_string(text.as_ref())))?;
+        Ok(Self {
+            addresses: try_collect(texts.iter().map(|text| Ok(text.as_ptr())))?,
+            _texts: texts,
+        })
+    }
+}
+
+impl Deref for Strings {
+    type Target = [*const c_char];
+
+    fn deref(&self) -> &Self::Target {
+        &self.addresses
+    }
+}
+
+/// What the host gives for its callbacks.
+pub(super) struct Context {
+    pub(super) address: *mut c_void,
+    /// Set once the callback has been accepted.
+    pub(super) release: OnceLock<Option<unsafe extern "C" fn(*mut c_void)>>,
+}
+
+// SAFETY: the header allows a callback to run on every thread that uses its budget or generator.
+unsafe impl Send for Context {}
+// SAFETY: as for `Send`.
+unsafe impl Sync for Context {}
+
+impl Drop for Context {
+    fn drop(&mut self) {
+        if let Some(Some(release)) = self.release.get() {
+            // SAFETY: the host gave this function for this context, and this is its last use.
+            unsafe { release(self.address) }
+        }
+    }
+}
 
 /// Where a call puts a result.
 pub(super) struct Out<T>(*mut T);
@@ -104,9 +145,9 @@ pub(super) fn export<T: Send + Sync>(value: T) -> *mut T {
     Handle::new(value).give()
 }
 
-/// Takes a share back from C.
-pub(super) unsafe fn reclaim<T>(handle: *mut T) -> Option<Handle<T>> {
-    (!handle.is_null()).then(|| Handle(handle))
+/// Takes a share back from C, and drops it.
+pub(super) unsafe fn free<T>(handle: *mut T) {
+    drop((!handle.is_null()).then(|| Handle(handle)));
 }
 
 /// For calls during which no callback runs.

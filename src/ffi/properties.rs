@@ -3,12 +3,10 @@
 use std::ffi::{c_char, c_void};
 
 use super::budget::{budget_for_call, budget_with_input, qs_budget};
-use super::codes::qs_status;
 use super::coding::unknown;
-use super::data::Strings;
-use super::guard::{create, free, get, lend, qs_error};
-use super::options::{options_for_call, qs_options, set};
-use super::pointer::{self, owned_string, share};
+use super::guard::exports;
+use super::options::{edit, options_for_call, qs_options};
+use super::pointer::{self, Strings, free, owned_string, share};
 use super::report::qs_report;
 use super::system::{labelled_system, qs_system};
 use crate::Result;
@@ -37,139 +35,97 @@ impl qs_properties {
     }
 }
 
-/// Reads a property file.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_properties_load(
-    path: *const c_char,
-    budget: *const qs_budget,
-    out: *mut *mut qs_properties,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    create(out, error, || {
+exports!(
+    /// Reads a property file.
+    fn qs_properties_load(
+        path: *const c_char,
+        budget: *const qs_budget,
+    ) -> Result<New<qs_properties>> {
         let path = pointer::path(path)?;
         qs_properties::of(Properties::load(&path, &budget_for_call(budget))?)
-    })
-}
+    }
 
-/// The same from text. `name` stands for the file in messages, and the files of automata are
-/// looked for beside it.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_properties_parse(
-    name: *const c_char,
-    text: *const c_void,
-    size: usize,
-    budget: *const qs_budget,
-    out: *mut *mut qs_properties,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    create(out, error, || {
+    /// The same from text. `name` stands for the file in messages, and the files of automata are
+    /// looked for beside it.
+    fn qs_properties_parse(
+        name: *const c_char,
+        text: *const c_void,
+        size: usize,
+        budget: *const qs_budget,
+    ) -> Result<New<qs_properties>> {
         let name = owned_string(name, "name")?;
         let text = pointer::array(text.cast::<u8>(), size, "text")?;
         let (budget, text) = budget_with_input(budget, text)?;
         qs_properties::of(Properties::from_bytes(&name, &text, &budget)?)
-    })
-}
+    }
 
-/// Reads a formula as the command's `--formula` does. It differs from a file in that only `;` ends
-/// a property, and in that a word is a label before it is a variable.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_properties_parse_formula(
-    text: *const c_char,
-    budget: *const qs_budget,
-    out: *mut *mut qs_properties,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    create(out, error, || {
+    /// Reads a formula as the command's `--formula` does. It differs from a file in that only `;` ends
+    /// a property, and in that a word is a label before it is a variable.
+    fn qs_properties_parse_formula(
+        text: *const c_char,
+        budget: *const qs_budget,
+    ) -> Result<New<qs_properties>> {
         let (text, budget) = (owned_string(text, "text")?, budget_for_call(budget));
         qs_properties::of(Properties::parse_formula("formula", &text, &budget)?)
-    })
-}
+    }
 
-/// How many properties there are.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_properties_count(properties: *const qs_properties) -> usize {
-    get(properties, |properties| properties.inner.count())
-}
+    /// How many properties there are.
+    fn qs_properties_count(properties: &qs_properties) -> usize {
+        properties.inner.count()
+    }
 
-/// The constants that the properties leave open.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_properties_constants(
-    properties: *const qs_properties,
-    count: *mut usize,
-) -> *const *const c_char {
-    lend(properties, count, |all| all.constants.addresses()).cast()
-}
+    /// The constants that the properties leave open.
+    fn qs_properties_constants(properties: &qs_properties) -> &[*const c_char] {
+        &properties.constants
+    }
 
-/// Evaluates the properties on a system, which is built once for all of them. What needs numbers
-/// is skipped. Of the options, the kind, the deadlock rule, the labels, fairness, the method and
-/// those for formulas and properties apply.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_properties_evaluate(
-    properties: *const qs_properties,
-    system: *const qs_system,
-    options: *const qs_options,
-    budget: *const qs_budget,
-    out: *mut *mut qs_report,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    create(out, error, || {
+    /// Evaluates the properties on a system, which is built once for all of them. What needs numbers
+    /// is skipped. Of the options, the kind, the deadlock rule, the labels, fairness, the method and
+    /// those for formulas and properties apply.
+    fn qs_properties_evaluate(
+        properties: *const qs_properties,
+        system: *const qs_system,
+        options: *const qs_options,
+        budget: *const qs_budget,
+    ) -> Result<New<qs_report>> {
         let properties = share(properties, "properties")?;
         let options = options_for_call(options);
         let meter = budget_for_call(budget).start(Phase::Loading);
         let system = labelled_system(system, &options.check, &meter)?;
         let report = (properties.inner).evaluate_within(&system, &options.for_logic(), &meter)?;
         qs_report::of(report)
-    })
-}
+    }
 
-/// Frees properties.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_properties_free(properties: *mut qs_properties) {
-    free(properties);
-}
+    /// Frees properties.
+    fn qs_properties_free(properties: *mut qs_properties) {
+        free(properties);
+    }
 
-/// For properties: gives a value to a constant that they leave open.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_options_add_constant(
-    options: *mut qs_options,
-    name: *const c_char,
-    value: *const c_char,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    set(options, error, |options| {
+    /// For properties: gives a value to a constant that they leave open.
+    fn qs_options_add_constant(
+        options: *mut qs_options,
+        name: *const c_char,
+        value: *const c_char,
+    ) -> Result<()> {
         let constant = (owned_string(name, "name")?, owned_string(value, "value")?);
-        options.logic.constants.push(constant);
+        edit(options)?.logic.constants.push(constant);
         Ok(())
-    })
-}
+    }
 
-/// For properties: chooses one to evaluate, by its name or its number from 1. By default all are.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_options_add_property(
-    options: *mut qs_options,
-    name: *const c_char,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    set(options, error, |options| {
-        options.logic.only.push(owned_string(name, "name")?);
+    /// For properties: chooses one to evaluate, by its name or its number from 1. By default all are.
+    fn qs_options_add_property(options: *mut qs_options, name: *const c_char) -> Result<()> {
+        edit(options)?.logic.only.push(owned_string(name, "name")?);
         Ok(())
-    })
-}
+    }
 
-/// For properties: how far their witnesses are followed.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_options_set_witnesses(
-    options: *mut qs_options,
-    witnesses: qs_witnesses,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    set(options, error, |options| {
-        options.logic.witnesses = match witnesses {
+    /// For properties: how far their witnesses are followed.
+    fn qs_options_set_witnesses(options: *mut qs_options, witnesses: qs_witnesses) -> Result<()> {
+        edit(options)?.logic.witnesses = match witnesses {
             QS_WITNESSES_SUMMARY => Witnesses::Summary,
             QS_WITNESSES_NONE => Witnesses::None,
             QS_WITNESSES_WHOLE => Witnesses::Whole,
             _ => return Err(unknown("extent of witnesses", witnesses)),
         };
         Ok(())
-    })
-}
+    }
+);

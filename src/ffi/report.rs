@@ -5,10 +5,10 @@ use std::ffi::{CString, c_char};
 use super::budget::{budget_for_call, qs_budget};
 use super::codes::*;
 use super::coding::{nth, unknown};
-use super::copies::{c_string, try_collect};
-use super::data::{Strings, qs_indices, qs_text};
-use super::guard::{create, free, get, lend, qs_error};
-use super::pointer::{borrow, share};
+use super::copies::{c_string, or_null, try_collect};
+use super::data::{qs_indices, qs_text};
+use super::guard::exports;
+use super::pointer::{Strings, borrow, free, share};
 use crate::logic::{Answer, Report, Value, Witness, WitnessFormat};
 use crate::{Error, Result};
 
@@ -88,103 +88,88 @@ impl qs_report {
         (answer.witness())
             .ok_or_else(|| Error::Invalid(format!("property {} has no witness", answer.number())))
     }
+
+    fn of_answer<T: Default>(&self, index: usize, part: impl FnOnce(&Answer) -> T) -> T {
+        self.inner
+            .answers()
+            .get(index)
+            .map(part)
+            .unwrap_or_default()
+    }
+
+    fn text(&self, index: usize, part: fn(&Texts) -> &Option<CString>) -> *const c_char {
+        or_null(self.texts.get(index).map_or(&None, part))
+    }
 }
 
-unsafe fn of_answer<T: Default>(
-    report: *const qs_report,
-    index: usize,
-    part: impl FnOnce(&Answer) -> T,
-) -> T {
-    get(report, |report| report.inner.answers().get(index).map(part)).unwrap_or_default()
-}
+exports!(
+    /// Fails if some property is false. Otherwise it is unknown if one that is true or false was
+    /// skipped, or if all were.
+    fn qs_report_verdict(report: &qs_report) -> qs_verdict {
+        match report.inner.holds() {
+            Some(true) => QS_VERDICT_HOLDS,
+            Some(false) => QS_VERDICT_FAILS,
+            None => QS_VERDICT_UNKNOWN,
+        }
+    }
 
-unsafe fn text(
-    report: *const qs_report,
-    part: impl FnOnce(&qs_report) -> Option<&CString>,
-) -> *const c_char {
-    get(report, |report| part(report).map(|text| text.as_ptr())).unwrap_or_default()
-}
+    /// How many answers there are.
+    fn qs_report_size(report: &qs_report) -> usize {
+        report.texts.len()
+    }
 
-/// Fails if some property is false. Otherwise it is unknown if one that is true or false was
-/// skipped, or if all were.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_report_verdict(report: *const qs_report) -> qs_verdict {
-    get(report, |report| match report.inner.holds() {
-        Some(true) => QS_VERDICT_HOLDS,
-        Some(false) => QS_VERDICT_FAILS,
-        None => QS_VERDICT_UNKNOWN,
-    })
-}
+    /// A property's position in its text, from 1.
+    fn qs_report_number(report: &qs_report, index: usize) -> usize {
+        report.of_answer(index, Answer::number)
+    }
 
-/// How many answers there are.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_report_size(report: *const qs_report) -> usize {
-    get(report, |report| report.texts.len())
-}
+    /// Its name, or NULL.
+    fn qs_report_name(report: &qs_report, index: usize) -> *const c_char {
+        report.text(index, |texts| &texts.name)
+    }
 
-/// A property's position in its text, from 1.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_report_number(report: *const qs_report, index: usize) -> usize {
-    of_answer(report, index, Answer::number)
-}
+    /// Its text on one line.
+    fn qs_report_text(report: &qs_report, index: usize) -> *const c_char {
+        report.text(index, |texts| &texts.text)
+    }
 
-/// Its name, or NULL.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_report_name(report: *const qs_report, index: usize) -> *const c_char {
-    text(report, |report| report.texts.get(index)?.name.as_ref())
-}
+    /// Its value.
+    fn qs_report_value(report: &qs_report, index: usize) -> qs_value {
+        report.of_answer(index, |answer| match answer.value() {
+            Value::Skipped => QS_VALUE_SKIPPED,
+            Value::Truth(true) => QS_VALUE_TRUE,
+            Value::Truth(false) => QS_VALUE_FALSE,
+            Value::Zero => QS_VALUE_ZERO,
+            Value::One => QS_VALUE_ONE,
+            Value::Between => QS_VALUE_BETWEEN,
+            Value::Finite => QS_VALUE_FINITE,
+            Value::Infinite => QS_VALUE_INFINITE,
+            Value::Count(_) => QS_VALUE_COUNT,
+        })
+    }
 
-/// Its text on one line.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_report_text(report: *const qs_report, index: usize) -> *const c_char {
-    text(report, |report| report.texts.get(index)?.text.as_ref())
-}
+    /// Why it is skipped, or NULL.
+    fn qs_report_reason(report: &qs_report, index: usize) -> *const c_char {
+        report.text(index, |texts| &texts.reason)
+    }
 
-/// Its value.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_report_value(report: *const qs_report, index: usize) -> qs_value {
-    of_answer(report, index, |answer| match answer.value() {
-        Value::Skipped => QS_VALUE_SKIPPED,
-        Value::Truth(true) => QS_VALUE_TRUE,
-        Value::Truth(false) => QS_VALUE_FALSE,
-        Value::Zero => QS_VALUE_ZERO,
-        Value::One => QS_VALUE_ONE,
-        Value::Between => QS_VALUE_BETWEEN,
-        Value::Finite => QS_VALUE_FINITE,
-        Value::Infinite => QS_VALUE_INFINITE,
-        Value::Count(_) => QS_VALUE_COUNT,
-    })
-}
+    /// How many states its filter counts, or else how many satisfy it, in decimal digits; or NULL.
+    fn qs_report_count(report: &qs_report, index: usize) -> *const c_char {
+        report.text(index, |texts| &texts.count)
+    }
 
-/// Why it is skipped, or NULL.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_report_reason(report: *const qs_report, index: usize) -> *const c_char {
-    text(report, |report| report.texts.get(index)?.reason.as_ref())
-}
+    /// Whether a path or a strategy decides its value.
+    fn qs_report_has_witness(report: &qs_report, index: usize) -> bool {
+        report.of_answer(index, |answer| answer.witness().is_some())
+    }
 
-/// How many states its filter counts, or else how many satisfy it, in decimal digits; or NULL.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_report_count(report: *const qs_report, index: usize) -> *const c_char {
-    text(report, |report| report.texts.get(index)?.count.as_ref())
-}
-
-/// Whether a path or a strategy decides its value.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_report_has_witness(report: *const qs_report, index: usize) -> bool {
-    of_answer(report, index, |answer| answer.witness().is_some())
-}
-
-/// Writes that witness.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_report_witness(
-    report: *const qs_report,
-    index: usize,
-    format: qs_witness_format,
-    budget: *const qs_budget,
-    out: *mut *mut qs_text,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    create(out, error, || {
+    /// Writes that witness.
+    fn qs_report_witness(
+        report: *const qs_report,
+        index: usize,
+        format: qs_witness_format,
+        budget: *const qs_budget,
+    ) -> Result<New<qs_text>> {
         let report = share(report, "report")?;
         let budget = budget_for_call(budget);
         let format = match format {
@@ -197,19 +182,11 @@ pub unsafe extern "C" fn qs_report_witness(
         qs_text::written(&budget, |out| {
             report.witness(index)?.write(out, format, &budget)
         })
-    })
-}
+    }
 
-/// Lists the choices that a witness takes, each as three numbers: a state, the strategy's memory,
-/// and the position of a choice among those of the state. The states must have been stored.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_report_choices(
-    report: *const qs_report,
-    index: usize,
-    out: *mut *mut qs_indices,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    create(out, error, || {
+    /// Lists the choices that a witness takes, each as three numbers: a state, the strategy's memory,
+    /// and the position of a choice among those of the state. The states must have been stored.
+    fn qs_report_choices(report: *const qs_report, index: usize) -> Result<New<qs_indices>> {
         let witness = borrow(report, "report")?.witness(index)?;
         if witness.starts().any(|start| start.state().is_none()) {
             let cause = "states in diagrams have no numbers: use the monolithic method, or the JSON of the witness";
@@ -225,41 +202,27 @@ pub unsafe extern "C" fn qs_report_choices(
             })
         });
         qs_indices::of(choices.flatten())
-    })
-}
+    }
 
-/// How many states the system has, in decimal digits; NULL if no property needed them.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_report_state_count(report: *const qs_report) -> *const c_char {
-    text(report, |report| report.state_count.as_ref())
-}
+    /// How many states the system has, in decimal digits; NULL if no property needed them.
+    fn qs_report_state_count(report: &qs_report) -> *const c_char {
+        or_null(&report.state_count)
+    }
 
-/// What the user should be told.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_report_warnings(
-    report: *const qs_report,
-    count: *mut usize,
-) -> *const *const c_char {
-    lend(report, count, |report| report.warnings.addresses()).cast()
-}
+    /// What the user should be told.
+    fn qs_report_warnings(report: &qs_report) -> &[*const c_char] {
+        &report.warnings
+    }
 
-/// Writes the answers as the JSON array that the command has under "results".
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_report_json(
-    report: *const qs_report,
-    budget: *const qs_budget,
-    out: *mut *mut qs_text,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    create(out, error, || {
+    /// Writes the answers as the JSON array that the command has under "results".
+    fn qs_report_json(report: *const qs_report, budget: *const qs_budget) -> Result<New<qs_text>> {
         let report = share(report, "report")?;
         let budget = budget_for_call(budget);
         qs_text::written(&budget, |out| report.inner.write_json(out, &budget))
-    })
-}
+    }
 
-/// Frees a report.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_report_free(report: *mut qs_report) {
-    free(report);
-}
+    /// Frees a report.
+    fn qs_report_free(report: *mut qs_report) {
+        free(report);
+    }
+);

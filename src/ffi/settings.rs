@@ -5,9 +5,8 @@ use std::ffi::c_char;
 use super::check::qs_result;
 use super::codes::*;
 use super::coding::Code;
-use super::data::Strings;
-use super::guard::{create, free, get, lend, qs_error};
-use super::pointer::borrow;
+use super::guard::exports;
+use super::pointer::{Strings, borrow, free};
 use crate::{Result, Settings};
 
 /// Everything besides the models that a verdict depends on, with no default left open.
@@ -43,98 +42,69 @@ impl qs_settings {
     }
 }
 
-/// Makes the settings under which a check ran.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_result_settings(
-    result: *const qs_result,
-    out: *mut *mut qs_settings,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    create(out, error, || {
+exports!(
+    /// Makes the settings under which a check ran.
+    fn qs_result_settings(result: *const qs_result) -> Result<New<qs_settings>> {
         qs_settings::of(borrow(result, "result")?.outcome.question().settings())
-    })
-}
+    }
 
-/// How the models are read.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_settings_kind(settings: *const qs_settings) -> qs_kind {
-    get(settings, |settings| settings.kind)
-}
+    /// How the models are read.
+    fn qs_settings_kind(settings: &qs_settings) -> qs_kind {
+        settings.kind
+    }
 
-/// The relation.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_settings_relation(settings: *const qs_settings) -> qs_relation {
-    get(settings, |settings| settings.relation)
-}
+    /// The relation.
+    fn qs_settings_relation(settings: &qs_settings) -> qs_relation {
+        settings.relation
+    }
 
-/// What carries over silent steps on both sides.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_settings_preserve(settings: *const qs_settings) -> qs_preserve {
-    get(settings, |settings| settings.preserve)
-}
+    /// What carries over silent steps on both sides.
+    fn qs_settings_preserve(settings: &qs_settings) -> qs_preserve {
+        settings.preserve
+    }
 
-/// Whether only the system's fair schedulers count.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_settings_fair(settings: *const qs_settings) -> bool {
-    get(settings, |settings| settings.fair)
-}
+    /// Whether only the system's fair schedulers count.
+    fn qs_settings_fair(settings: &qs_settings) -> bool {
+        settings.fair
+    }
 
-/// Whether the inverse of the relation must hold too.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_settings_equivalent(settings: *const qs_settings) -> bool {
-    get(settings, |settings| settings.equivalent)
-}
+    /// Whether the inverse of the relation must hold too.
+    fn qs_settings_equivalent(settings: &qs_settings) -> bool {
+        settings.equivalent
+    }
 
-/// What deadlocks do.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_settings_deadlock(settings: *const qs_settings) -> qs_deadlock {
-    get(settings, |settings| settings.deadlock)
-}
+    /// What deadlocks do.
+    fn qs_settings_deadlock(settings: &qs_settings) -> qs_deadlock {
+        settings.deadlock
+    }
 
-/// Whether actions are observed.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_settings_observes_actions(settings: *const qs_settings) -> bool {
-    get(settings, |settings| settings.observes_actions)
-}
+    /// Whether actions are observed.
+    fn qs_settings_observes_actions(settings: &qs_settings) -> bool {
+        settings.observes_actions
+    }
 
-/// The observed propositions, sorted.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_settings_propositions(
-    settings: *const qs_settings,
-    count: *mut usize,
-) -> *const *const c_char {
-    lend(settings, count, |all| all.propositions.addresses()).cast()
-}
+    /// The observed propositions, sorted.
+    fn qs_settings_propositions(settings: &qs_settings) -> &[*const c_char] {
+        &settings.propositions
+    }
 
-/// The silent actions, sorted. "" is the unnamed one.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_settings_silent(
-    settings: *const qs_settings,
-    count: *mut usize,
-) -> *const *const c_char {
-    lend(settings, count, |settings| settings.silent.addresses()).cast()
-}
+    /// The silent actions, sorted. "" is the unnamed one.
+    fn qs_settings_silent(settings: &qs_settings) -> &[*const c_char] {
+        &settings.silent
+    }
 
-/// The names that are hidden, sorted.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_settings_hidden(
-    settings: *const qs_settings,
-    count: *mut usize,
-) -> *const *const c_char {
-    lend(settings, count, |settings| settings.hidden.addresses()).cast()
-}
+    /// The names that are hidden, sorted.
+    fn qs_settings_hidden(settings: &qs_settings) -> &[*const c_char] {
+        &settings.hidden
+    }
 
-/// For stochastic games, the names of the players who count as Player 1, sorted. Else none.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_settings_player1(
-    settings: *const qs_settings,
-    count: *mut usize,
-) -> *const *const c_char {
-    lend(settings, count, |settings| settings.player1.addresses()).cast()
-}
+    /// For stochastic games, the names of the players who count as Player 1, sorted. Else none.
+    fn qs_settings_player1(settings: &qs_settings) -> &[*const c_char] {
+        &settings.player1
+    }
 
-/// Frees settings.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_settings_free(settings: *mut qs_settings) {
-    free(settings);
-}
+    /// Frees settings.
+    fn qs_settings_free(settings: *mut qs_settings) {
+        free(settings);
+    }
+);

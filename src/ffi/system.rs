@@ -1,26 +1,26 @@
 //! Systems of programs and explicit models.
 
 use std::ffi::c_char;
+use std::ops::DerefMut;
 use std::sync::Arc;
 
 use super::budget::{budget_for_call, qs_budget};
-use super::codes::*;
+use super::copies::Shared;
 use super::data::qs_text;
-use super::guard::{call, create, free, qs_error};
+use super::guard::exports;
 use super::model::qs_model;
 use super::options::{options_for_call, qs_options};
-use super::pointer::{borrow, strings};
+use super::pointer::{borrow, free, strings};
 use super::program::qs_program;
-use super::shared::Shared;
 use crate::base::json::write_json;
 use crate::base::{Meter, Phase};
 use crate::summary;
-use crate::{Component, Count, Options, Result, System};
+use crate::{Count, Options, Result, System};
 
 /// The parallel composition of some programs and models. A call reads it when it begins.
 #[derive(Default)]
 pub struct qs_system {
-    pub(super) inner: Shared<System>,
+    inner: Shared<System>,
 }
 
 pub(super) unsafe fn system_for_call(system: *const qs_system, name: &str) -> Result<Arc<System>> {
@@ -40,94 +40,71 @@ pub(super) unsafe fn labelled_system(
     Ok(system)
 }
 
-pub(super) unsafe fn add(system: *mut qs_system, name: &str, component: Component) -> Result<()> {
-    borrow(system, "system")?.inner.change(|system| {
-        system.push(name, component);
+pub(super) unsafe fn edit_system(system: *mut qs_system) -> Result<impl DerefMut<Target = System>> {
+    Ok(borrow(system, "system")?.inner.edit())
+}
+
+#[derive(serde::Serialize)]
+struct Counts {
+    states: Count,
+    choices: Count,
+    transitions: Count,
+    initial: Count,
+    deadlocks: Count,
+    method: String,
+}
+
+exports!(
+    /// Makes a system with no component yet.
+    fn qs_system_new() -> Result<New<qs_system>> {
+        Ok(qs_system::default())
+    }
+
+    /// Adds a program as the next component. It copies nothing.
+    fn qs_system_add_program(system: *mut qs_system, program: *const qs_program) -> Result<()> {
+        let program = borrow(program, "program")?.inner.clone();
+        edit_system(system)?.push("", program);
         Ok(())
-    })
-}
+    }
 
-/// Makes a system with no component yet.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_system_new(
-    out: *mut *mut qs_system,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    create(out, error, || Ok(qs_system::default()))
-}
-
-/// Adds a program as the next component. It copies nothing.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_system_add_program(
-    system: *mut qs_system,
-    program: *const qs_program,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    call(error, || {
-        add(system, "", borrow(program, "program")?.inner.clone().into())
-    })
-}
-
-/// Adds a model as the next component. It copies nothing.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_system_add_model(
-    system: *mut qs_system,
-    model: *const qs_model,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    call(error, || {
+    /// Adds a model as the next component. It copies nothing.
+    fn qs_system_add_model(system: *mut qs_system, model: *const qs_model) -> Result<()> {
         let model = borrow(model, "model")?;
-        let name = model.name.to_string_lossy();
-        add(system, &name, model.inner.clone().into())
-    })
-}
+        edit_system(system)?.push(&model.name.to_string_lossy(), model.inner.clone());
+        Ok(())
+    }
 
-/// Adds actions to the alphabet of the last component, as `qs_model_with_actions` does. For a
-/// program, a further component of one state has the new ones.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_system_add_actions(
-    system: *mut qs_system,
-    names: *const *const c_char,
-    count: usize,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    call(error, || {
-        let names = strings(names, count, "names")?;
-        let system = &borrow(system, "system")?.inner;
-        system.change(|system| system.add_actions(&names))
-    })
-}
+    /// Adds actions to the alphabet of the last component, as `qs_model_with_actions` does. For a
+    /// program, a further component of one state has the new ones.
+    fn qs_system_add_actions(
+        system: *mut qs_system,
+        names: *const *const c_char,
+        count: usize,
+    ) -> Result<()> {
+        edit_system(system)?.add_actions(&strings(names, count, "names")?)
+    }
 
-/// Builds the whole system as one model, with the kind and the labels of the options.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_system_explore(
-    system: *const qs_system,
-    options: *const qs_options,
-    budget: *const qs_budget,
-    out: *mut *mut qs_model,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    create(out, error, || {
+    /// Builds the whole system as one model, with the kind and the labels of the options.
+    fn qs_system_explore(
+        system: *const qs_system,
+        options: *const qs_options,
+        budget: *const qs_budget,
+    ) -> Result<New<qs_model>> {
         let options = options_for_call(options);
         let meter = budget_for_call(budget).start(Phase::Exploring);
         let system = labelled_system(system, &options.check, &meter)?;
         let model = system.explore_within(options.check.kind, &meter)?;
         Ok(model.allow(&options.check.allow).into())
-    })
-}
+    }
 
-/// Counts the whole system, by the method and the order of the options. The text is a JSON object
-/// with `states`, `choices`, `transitions`, `initial` and `deadlocks`, which are integers of any
-/// size, and `method`. A deadlock has no choice here.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_system_summarize(
-    system: *const qs_system,
-    options: *const qs_options,
-    budget: *const qs_budget,
-    out: *mut *mut qs_text,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    create(out, error, || {
+    /// Counts the whole system, by the method and the order of the options. The text is a JSON object
+    /// with `states`, `choices`, `transitions`, `initial` and `deadlocks`, which are integers of any
+    /// size, and `method`. A deadlock has no choice here.
+    fn qs_system_summarize(
+        system: *const qs_system,
+        options: *const qs_options,
+        budget: *const qs_budget,
+    ) -> Result<New<qs_text>> {
         let system = system_for_call(system, "system")?;
         let check = &options_for_call(options).check;
         let budget = budget_for_call(budget);
@@ -147,21 +124,10 @@ pub unsafe extern "C" fn qs_system_summarize(
         };
         let meter = budget.start(Phase::Writing);
         qs_text::written(&budget, |out| write_json(out, &counts, &meter))
-    })
-}
+    }
 
-#[derive(serde::Serialize)]
-struct Counts {
-    states: Count,
-    choices: Count,
-    transitions: Count,
-    initial: Count,
-    deadlocks: Count,
-    method: String,
-}
-
-/// Frees a system.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_system_free(system: *mut qs_system) {
-    free(system);
-}
+    /// Frees a system.
+    fn qs_system_free(system: *mut qs_system) {
+        free(system);
+    }
+);

@@ -4,11 +4,11 @@ use std::ffi::c_char;
 
 use super::budget::{budget_for_call, qs_budget};
 use super::check::qs_result;
-use super::codes::{QS_NONE, qs_status};
+use super::codes::QS_NONE;
 use super::coding::nth;
-use super::data::{Strings, qs_indices};
-use super::guard::{call, create, free, get, lend, qs_error};
-use super::pointer::{Out, borrow, share};
+use super::data::qs_indices;
+use super::guard::exports;
+use super::pointer::{Out, Strings, borrow, free, share};
 use super::report::qs_report;
 use crate::Result;
 use crate::report::Values;
@@ -30,139 +30,91 @@ impl qs_values {
     }
 }
 
-/// Gives the system's state at a node of the counterexample, and its moves. To name the group, a
-/// generator is asked again.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_result_node_values(
-    result: *const qs_result,
-    node: u32,
-    budget: *const qs_budget,
-    out: *mut *mut qs_values,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    create(out, error, || {
+exports!(
+    /// Gives the system's state at a node of the counterexample, and its moves. To name the group, a
+    /// generator is asked again.
+    fn qs_result_node_values(
+        result: *const qs_result,
+        node: u32,
+        budget: *const qs_budget,
+    ) -> Result<New<qs_values>> {
         let (result, budget) = (share(result, "result")?, budget_for_call(budget));
-        qs_values::of(Values::of_node(
-            result.outcome.question(),
-            result.node(node)?,
-            &budget,
-        )?)
-    })
-}
+        let question = result.outcome.question();
+        qs_values::of(Values::of_node(question, result.node(node)?, &budget)?)
+    }
 
-/// Gives the specification's state at a node. It has no moves.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_result_node_spec_values(
-    result: *const qs_result,
-    node: u32,
-    out: *mut *mut qs_values,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    create(out, error, || {
+    /// Gives the specification's state at a node. It has no moves.
+    fn qs_result_node_spec_values(result: *const qs_result, node: u32) -> Result<New<qs_values>> {
         let result = borrow(result, "result")?;
-        qs_values::of(Values::of_spec(
-            result.outcome.question(),
-            result.node(node)?,
-        )?)
-    })
-}
+        let question = result.outcome.question();
+        qs_values::of(Values::of_spec(question, result.node(node)?)?)
+    }
 
-/// Lists the positions of a witness along a shortest play to where the matter is settled, or the
-/// strategy stays. Positions are numbered as in its JSON.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_report_path(
-    report: *const qs_report,
-    index: usize,
-    out: *mut *mut qs_indices,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    create(out, error, || {
+    /// Lists the positions of a witness along a shortest play to where the matter is settled, or the
+    /// strategy stays. Positions are numbered as in its JSON.
+    fn qs_report_path(report: *const qs_report, index: usize) -> Result<New<qs_indices>> {
         let positions = borrow(report, "report")?.witness(index)?.path();
         qs_indices::of(positions.map(|position| position.index() as u32))
-    })
-}
+    }
 
-/// Lists those of the loop or end component in which that play stays, if it does.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_report_loop(
-    report: *const qs_report,
-    index: usize,
-    out: *mut *mut qs_indices,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    create(out, error, || {
+    /// Lists those of the loop or end component in which that play stays, if it does.
+    fn qs_report_loop(report: *const qs_report, index: usize) -> Result<New<qs_indices>> {
         let positions = borrow(report, "report")?.witness(index)?.component();
         qs_indices::of(positions.map(|position| position.index() as u32))
-    })
-}
+    }
 
-/// Gives the state at a position of a witness, and the moves of the choice that is taken there. Of
-/// several choices it is the one on the path, or else the first.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_report_position_values(
-    report: *const qs_report,
-    index: usize,
-    position: u32,
-    budget: *const qs_budget,
-    out: *mut *mut qs_values,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    create(out, error, || {
+    /// Gives the state at a position of a witness, and the moves of the choice that is taken there. Of
+    /// several choices it is the one on the path, or else the first.
+    fn qs_report_position_values(
+        report: *const qs_report,
+        index: usize,
+        position: u32,
+        budget: *const qs_budget,
+    ) -> Result<New<qs_values>> {
         let (report, budget) = (share(report, "report")?, budget_for_call(budget));
         let witness = report.witness(index)?;
         let position = nth(witness.positions(), "position", position as usize)?;
         qs_values::of(Values::of_position(witness, position, &budget)?)
-    })
-}
+    }
 
-/// The variables of each component in turn. Those of a generator are its slots, and a model has
-/// some if its states are named like "x=1, b=true".
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_values_names(
-    values: *const qs_values,
-    count: *mut usize,
-) -> *const *const c_char {
-    lend(values, count, |values| values.names.addresses()).cast()
-}
+    /// The variables of each component in turn. Those of a generator are its slots, and a model has
+    /// some if its states are named like "x=1, b=true".
+    fn qs_values_names(values: &qs_values) -> &[*const c_char] {
+        &values.names
+    }
 
-/// Their values. A Boolean is 0 or 1.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_values_data(values: *const qs_values, count: *mut usize) -> *const i32 {
-    lend(values, count, |values| &values.inner.values)
-}
+    /// Their values. A Boolean is 0 or 1.
+    fn qs_values_data(values: &qs_values) -> &[i32] {
+        &values.inner.values
+    }
 
-/// How many groups and commands take part in the step. Explicit models have none.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_values_move_count(values: *const qs_values) -> usize {
-    get(values, |values| values.inner.moves.len())
-}
+    /// How many groups and commands take part in the step. Explicit models have none.
+    fn qs_values_move_count(values: &qs_values) -> usize {
+        values.inner.moves.len()
+    }
 
-/// Describes one of those: the position in the system of its generator or program, and the name of
-/// the generator or module, which is lent. A generator has a `group` and the `line` 0. A program
-/// has the group `QS_NONE`, and the command's line from 1. Each output is optional.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_values_move(
-    values: *const qs_values,
-    index: usize,
-    component: *mut u32,
-    module: *mut *const c_char,
-    group: *mut u32,
-    line: *mut u64,
-    error: *mut *mut qs_error,
-) -> qs_status {
-    call(error, || {
+    /// Describes one of those: the position in the system of its generator or program, and the name of
+    /// the generator or module, which is lent. A generator has a `group` and the `line` 0. A program
+    /// has the group `QS_NONE`, and the command's line from 1. Each output is optional.
+    fn qs_values_move(
+        values: *const qs_values,
+        index: usize,
+        component: *mut u32,
+        module: *mut *const c_char,
+        group: *mut u32,
+        line: *mut u64,
+    ) -> Result<()> {
         let values = borrow(values, "values")?;
         let cause = nth(values.inner.moves.iter(), "move", index)?;
         Out::optional(component).set(cause.component as u32);
-        Out::optional(module).set(values.modules.addresses()[index].0);
+        Out::optional(module).set(values.modules[index]);
         Out::optional(group).set(cause.group.unwrap_or(QS_NONE));
         Out::optional(line).set(cause.line.unwrap_or(0));
         Ok(())
-    })
-}
+    }
 
-/// Frees values.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qs_values_free(values: *mut qs_values) {
-    free(values);
-}
+    /// Frees values.
+    fn qs_values_free(values: *mut qs_values) {
+        free(values);
+    }
+);

@@ -23,8 +23,10 @@ fn header() -> File {
     let config = cbindgen::Config::from_file("cbindgen.toml").unwrap();
     let builder = cbindgen::Builder::new().with_config(config);
     let mut header = Vec::new();
-    let bindings = builder.with_src("src/ffi/mod.rs").generate().unwrap();
-    bindings.write(&mut header);
+    let exports = concat!(env!("CARGO_TARGET_TMPDIR"), "/exports.rs");
+    fs::write(exports, qualsim::ffi::DECLARATIONS_BY_FILE.join("\n")).unwrap();
+    let builder = builder.with_src("src/ffi/mod.rs").with_src(exports);
+    builder.generate().unwrap().write(&mut header);
     File {
         path: "include/qualsim.h".into(),
         text: String::from_utf8(header)
