@@ -3,14 +3,17 @@
 //! An engine works in turns that are measured in the meter's steps, not in time, so that several
 //! can share one thread and still give the same result in every run.
 
+use self_cell::self_cell;
+
 pub(crate) use crate::base::policy::Prospect;
-use crate::base::{Meter, Result};
-use crate::question::evidence::{Evidence, View};
+use crate::base::{Error, Meter, Result};
+use crate::question::evidence::{Counterexample, Evidence, View};
 use crate::question::{Options, Part, Question};
 
+pub(crate) type Boxed<'a> = Box<dyn Engine + 'a>;
+
 /// Makes an engine, at its first turn. It may read the question once; all else belongs in `run`.
-pub(crate) type Start =
-    for<'a> fn(&'a Question, &'a Options, &'a Meter) -> Result<Box<dyn Engine + 'a>>;
+pub(crate) type Start = for<'a> fn(&'a Question, &'a Options, &'a Meter) -> Result<Boxed<'a>>;
 
 /// How much an engine has done. See [`Statistics`](crate::Statistics).
 #[derive(Debug, Clone, Copy, Default)]
@@ -36,11 +39,22 @@ pub(crate) struct Found {
     pub(crate) evidence: Evidence,
     /// For programs, the parts that it refers to. See [`on_demand`](super::on_demand).
     pub(crate) parts: Option<Vec<Part>>,
+    /// The simpler question that it is about, if any.
+    pub(crate) derived: Option<Question>,
 }
 
 impl Found {
     pub(crate) fn new(evidence: Evidence, parts: Option<Vec<Part>>) -> Self {
-        Self { evidence, parts }
+        Self {
+            evidence,
+            parts,
+            derived: None,
+        }
+    }
+
+    /// The evidence, and the question that it is about if that one was `asked`.
+    pub(crate) fn about(self, asked: &Question) -> (Evidence, Question) {
+        (self.evidence, asked.with_evidence(self.derived, self.parts))
     }
 }
 
@@ -68,11 +82,6 @@ pub(crate) trait Engine {
         false
     }
 
-    /// After [`evidence`](Self::evidence): the simpler question that it is about, if any.
-    fn derived_question(&mut self) -> Option<Question> {
-        None
-    }
-
     /// Whether it will give no verdict. Asked after each turn.
     fn has_withdrawn(&self) -> bool {
         false
@@ -86,5 +95,57 @@ pub(crate) trait Engine {
     /// Asked when it is made, and after each turn.
     fn prospect(&self) -> Prospect {
         Prospect::Fair
+    }
+}
+
+/// That of a check which has failed, and must have one.
+pub(crate) fn counterexample_of(lost: &mut dyn Engine) -> Result<Counterexample> {
+    match lost.evidence(false)?.map(|found| found.evidence) {
+        Some(Evidence::Counterexample(counterexample)) => Ok(counterexample),
+        _ => Err(Error::internal("a check failed without a counterexample")),
+    }
+}
+
+self_cell!(
+    struct Subproblem<'a> {
+        owner: (Question, Options, &'a Meter),
+        #[not_covariant]
+        dependent: Boxed,
+    }
+);
+
+/// The engine that `start` makes, together with a question that another engine has derived.
+pub(crate) fn subproblem<'a>(
+    start: Start,
+    question: Question,
+    options: Options,
+    meter: &'a Meter,
+) -> Result<Boxed<'a>> {
+    let asked = (question, options, meter);
+    let engine = Subproblem::try_new(asked, |(question, options, meter)| {
+        start(question, options, meter)
+    });
+    Ok(Box::new(engine?))
+}
+
+impl Engine for Subproblem<'_> {
+    fn run(&mut self, until: u64) -> Result<Option<bool>> {
+        self.with_dependent_mut(|_, engine| engine.run(until))
+    }
+
+    fn counts(&self) -> Counts {
+        self.with_dependent(|_, engine| engine.counts())
+    }
+
+    fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
+        self.with_dependent_mut(|_, engine| engine.evidence(holds))
+    }
+
+    fn has_seen_all_states(&self) -> bool {
+        self.with_dependent(|_, engine| engine.has_seen_all_states())
+    }
+
+    fn prospect(&self) -> Prospect {
+        self.with_dependent(|_, engine| engine.prospect())
     }
 }

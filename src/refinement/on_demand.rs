@@ -6,14 +6,14 @@
 //! that holds has then shown that they do not matter, and a counterexample that avoids them is
 //! real. Any other reaches a fault, or shows that the fragments must grow.
 
-use self_cell::self_cell;
-
-use crate::base::{Buffer, Error, Meter, Result};
+use crate::base::{Buffer, Meter, Result};
 use crate::language::program::Symbol;
 use crate::model::ActionId;
 use crate::question::evidence::{Attack, Counterexample, Evidence};
 use crate::question::{Options, Part, Question};
-use crate::refinement::engine::{Counts, Engine, Found, Prospect, Start};
+use crate::refinement::engine::{
+    Boxed, Counts, Engine, Found, Prospect, Start, counterexample_of, subproblem,
+};
 use crate::space::explicit::{Machines, Source, restrict};
 
 // Sizes count states and transitions.
@@ -30,7 +30,7 @@ pub(crate) fn explicit<'a>(
     question: &'a Question,
     options: &'a Options,
     meter: &'a Meter,
-) -> Result<Box<dyn Engine + 'a>> {
+) -> Result<Boxed<'a>> {
     if question.is_explicit() {
         return start(question, options, meter);
     }
@@ -54,51 +54,6 @@ pub(crate) fn explicit<'a>(
     Ok(growth)
 }
 
-type Inner<'a> = Box<dyn Engine + 'a>;
-
-self_cell!(
-    /// An engine together with a question of its own, which another engine has derived.
-    pub(crate) struct Subproblem<'a> {
-        owner: (Question, &'a Options, &'a Meter),
-        #[not_covariant]
-        dependent: Inner,
-    }
-);
-
-/// The engine that `start` makes, for a derived question.
-pub(crate) fn subproblem_of<'a>(
-    start: Start,
-    question: Question,
-    options: &'a Options,
-    meter: &'a Meter,
-) -> Result<Subproblem<'a>> {
-    Subproblem::try_new((question, options, meter), |(question, options, meter)| {
-        start(question, options, meter)
-    })
-}
-
-impl Engine for Subproblem<'_> {
-    fn run(&mut self, until: u64) -> Result<Option<bool>> {
-        self.with_dependent_mut(|_, engine| engine.run(until))
-    }
-
-    fn counts(&self) -> Counts {
-        self.with_dependent(|_, engine| engine.counts())
-    }
-
-    fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
-        self.with_dependent_mut(|_, engine| engine.evidence(holds))
-    }
-
-    fn has_seen_all_states(&self) -> bool {
-        self.with_dependent(|_, engine| engine.has_seen_all_states())
-    }
-
-    fn prospect(&self) -> Prospect {
-        self.with_dependent(|_, engine| engine.prospect())
-    }
-}
-
 struct Growth<'a> {
     start: Start,
     question: &'a Question,
@@ -114,19 +69,11 @@ struct Growth<'a> {
     /// How many parts have been explored up to that size.
     explored: usize,
     /// The engine at work on the question about the present fragments.
-    round: Option<Subproblem<'a>>,
+    round: Option<Boxed<'a>>,
     /// The steps that the round has left.
     allowance: u64,
     counts: Counts,
     counterexample: Option<Counterexample>,
-}
-
-/// What a counterexample over fragments is worth.
-enum Finding {
-    Real,
-    Frontier,
-    /// A disjunct of a label has no value. One in another group may hold, and then it needs none.
-    LabelFault(usize, Symbol),
 }
 
 impl Growth<'_> {
@@ -154,12 +101,12 @@ impl Growth<'_> {
             true => u64::MAX,
             false => ALLOWANCE * self.size as u64,
         };
-        let question = self.question.over(self.parts.clone());
-        let question = question.marking_unknown_states(self.meter)?;
-        self.round = Some(subproblem_of(
+        let question =
+            (self.question.over(self.parts.clone())).marking_unknown_states(self.meter)?;
+        self.round = Some(subproblem(
             self.start,
             question,
-            self.options,
+            self.options.clone(),
             self.meter,
         )?);
         Ok(())
@@ -171,9 +118,16 @@ impl Growth<'_> {
         self.size = self.size.saturating_mul(GROWTH);
     }
 
-    /// Fails if the counterexample reaches a fault.
-    fn examine(&self, counterexample: &Counterexample) -> Result<Finding> {
-        let mut finding = Finding::Real;
+    /// Whether a check that failed on the fragments fails on the system. If that is open, the next
+    /// round is prepared. It is an error if the counterexample reaches a fault.
+    fn really_fails(&mut self) -> Result<bool> {
+        let mut fragments = self.parts.iter().filter_map(Part::fragment);
+        let is_partial = fragments.any(|fragment| fragment.unknown_states().next().is_some());
+        let Some(round) = self.round.as_deref_mut().filter(|_| is_partial) else {
+            return Ok(true);
+        };
+        let counterexample = counterexample_of(round)?;
+        let mut is_real = true;
         // Parents come last, and the first fault on the way is the one to report.
         for node in counterexample.nodes().rev() {
             self.meter.tick(self.parts.len())?;
@@ -181,23 +135,25 @@ impl Growth<'_> {
                 let Some(fragment) = part.fragment() else {
                     continue;
                 };
+                is_real &= state.index() < fragment.listed;
                 let graph = fragment.model.graph();
                 let action = choice.map_or(ActionId::UNNAMED, |choice| graph.action(choice));
                 let acts = node.attack() != Attack::Propositions;
                 if let Some(spot) = fragment.fault(state, acts.then_some(action)) {
-                    return match spot.fault.label {
-                        Some(label) if self.is_spread(part.source, label) => {
-                            Ok(Finding::LabelFault(part.source, label))
-                        }
-                        _ => Err(fragment.error(spot)),
-                    };
-                }
-                if state.index() >= fragment.listed {
-                    finding = Finding::Frontier;
+                    // A disjunct of a label needs no value if one in another group holds.
+                    let label = (spot.fault.label).filter(|&l| self.is_spread(part.source, l));
+                    let label = label.ok_or_else(|| fragment.error(spot))?;
+                    self.tied_labels.push((part.source, label))?;
+                    self.begin_with(self.question.parts_tying(&self.tied_labels, self.meter)?)?;
+                    return Ok(false);
                 }
             }
         }
-        Ok(finding)
+        match is_real {
+            true => self.counterexample = Some(counterexample),
+            false => self.grow(),
+        }
+        Ok(is_real)
     }
 
     fn is_spread(&self, source: usize, label: Symbol) -> bool {
@@ -205,33 +161,6 @@ impl Growth<'_> {
         let groups = parts.filter_map(Part::program);
         let mut with_label = groups.filter(|group| group.scope.label(label).next().is_some());
         with_label.nth(1).is_some()
-    }
-
-    /// Whether a check that failed on the fragments fails on the system. If that is open, the next
-    /// round is prepared.
-    fn really_fails(&mut self) -> Result<bool> {
-        let mut fragments = self.parts.iter().filter_map(Part::fragment);
-        if fragments.all(|fragment| fragment.unknown_states().next().is_none()) {
-            return Ok(true);
-        }
-        let Some(Evidence::Counterexample(counterexample)) = self.inner_evidence(false)? else {
-            return Err(Error::internal("a check failed without a counterexample"));
-        };
-        match self.examine(&counterexample)? {
-            Finding::Real => self.counterexample = Some(counterexample),
-            Finding::Frontier => self.grow(),
-            Finding::LabelFault(source, label) => {
-                self.tied_labels.push((source, label))?;
-                self.begin_with(self.question.parts_tying(&self.tied_labels, self.meter)?)?;
-            }
-        }
-        Ok(self.counterexample.is_some())
-    }
-
-    fn inner_evidence(&mut self, holds: bool) -> Result<Option<Evidence>> {
-        let round = self.round.as_mut();
-        let found = round.map(|round| round.evidence(holds)).transpose()?;
-        Ok(found.flatten().map(|found| found.evidence))
     }
 }
 
@@ -267,21 +196,19 @@ impl Engine for Growth<'_> {
     }
 
     fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
-        let mut evidence = match self.counterexample.take() {
-            Some(counterexample) => Some(Evidence::Counterexample(counterexample)),
-            None => self.inner_evidence(holds)?,
+        let mut evidence = match (self.counterexample.take(), self.round.take()) {
+            (None, Some(mut round)) => round.evidence(holds)?.map(|found| found.evidence),
+            (known, _) => known.map(Evidence::Counterexample),
         };
-        self.round = None;
         self.sources.clear();
         if let Some(Evidence::Counterexample(counterexample)) = &mut evidence {
             restrict(counterexample, &mut self.parts, &self.machines, self.meter)?;
         }
         let parts = Some(std::mem::take(&mut self.parts));
-        Ok(evidence.map(|evidence| Found { evidence, parts }))
+        Ok(evidence.map(|evidence| Found::new(evidence, parts)))
     }
 
     fn prospect(&self) -> Prospect {
-        let round = self.round.as_ref();
-        round.map_or(Prospect::Fair, Engine::prospect)
+        (self.round.as_deref()).map_or(Prospect::Fair, Engine::prospect)
     }
 }

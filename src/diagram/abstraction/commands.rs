@@ -1,7 +1,7 @@
 //! Abstract commands: one for each way in which a real one can change what is visible.
 
-use super::abstractor::{Abstractor, Faults};
-use super::cases::Cases;
+use super::abstractor::Abstractor;
+use super::real::{Cases, Faults};
 use crate::base::{Buffer, Error, ListInterner, Meter, NONE, Result};
 use crate::diagram::term::Term;
 use crate::language::program::expression::{Condition, NodeId};
@@ -117,12 +117,12 @@ impl<'a> Abstractor<'a> {
         let meter = self.draft.meter;
         let mut parts = self.parts(command, faults)?;
         let visible = self.real.visible;
-        let is_exact = (parts.terms.iter()).all(|&t| self.real.quantifier.terms.top(t) <= visible);
+        let is_exact = (parts.terms.iter()).all(|&t| self.real.terms.top(t) <= visible);
         if !is_exact {
             parts.terms[0] = self.real.tied(parts.terms[0], &parts.read)?;
         }
         let cases = match is_exact || self.may_unite() {
-            true => self.real.quantifier.cases(&parts.terms, visible)?,
+            true => self.real.cases(&parts.terms, visible)?,
             false => None,
         };
         let Some(cases) = cases.filter(|cases| cases.conditions.len() <= MOST_CASES) else {
@@ -170,7 +170,7 @@ impl<'a> Abstractor<'a> {
         let mut is_total = true;
         for &conjunct in code.guard(command) {
             let value = self.real.value(conjunct.node)?;
-            is_total &= self.real.terms().is_total(value);
+            is_total &= self.real.terms.is_total(value);
             match self.import.condition(conjunct) {
                 Some(_) => guard.push(conjunct)?,
                 None => mixed.push(conjunct)?,
@@ -186,7 +186,7 @@ impl<'a> Abstractor<'a> {
             rest = self.real.enabled(command)?;
         }
         if faults.in_updates != Term::FALSE {
-            let terms = &mut self.real.quantifier.terms;
+            let terms = &mut self.real.terms;
             let sound = self.real.translator.is_sound(command, terms)?;
             rest = terms.and(rest, sound)?;
         }
@@ -198,7 +198,7 @@ impl<'a> Abstractor<'a> {
         for outcome in outcomes.iter() {
             terms.extend(outcome.changes.iter().map(|change| change.value))?;
             if outcome.probability.is_none() {
-                let all = &mut self.real.quantifier.terms;
+                let all = &mut self.real.terms;
                 terms.extend(self.real.translator.probabilities(outcome.update, all)?)?;
                 sources.extend(outcome.update.probability)?;
             }
@@ -223,7 +223,7 @@ impl<'a> Abstractor<'a> {
         // Per effect, its outcome with a constant probability.
         let mut sums = meter.buffer::<Option<usize>>();
         for update in self.real.program.code.updates(command) {
-            let terms = &mut self.real.quantifier.terms;
+            let terms = &mut self.real.terms;
             let [low, high] = self.real.translator.probabilities(update, terms)?;
             let probability = terms.value(low).filter(|_| low == high);
             if probability == Some(0.0) && self.may_unite() {
@@ -275,7 +275,7 @@ impl<'a> Abstractor<'a> {
             let [a, b] = atom.variables().map(next);
             if [a, b] != atom.variables().map(NodeId) {
                 let values = [real.value(a)?, real.value(b)?];
-                let value = atom.term(values, real.terms())?;
+                let value = atom.term(values, &mut real.terms)?;
                 let node = None;
                 changes.push(Change { level, value, node })?;
                 sources.extend([a, b])?;
@@ -319,7 +319,7 @@ impl<'a> Abstractor<'a> {
     fn instance(&mut self, node: NodeId, cases: &Cases, case: usize) -> Result<NodeId> {
         let real = &self.real;
         let level = |variable| real.translator.level(variable);
-        let witness = |variable| cases.witness(case, level(variable), &real.quantifier.domains);
+        let witness = |variable| cases.witness(case, level(variable), &real.domains);
         (self.draft).instance(&real.program.code, &self.import, node, witness)
     }
 }

@@ -125,13 +125,10 @@ fn name_vectors(
             draft.code.joins.close()?;
         }
     }
-    let named = |wanted| {
-        (1..names.len())
-            .filter(|&v| is_shared[v] == wanted)
-            .map(|v| names[v].clone())
-            .collect()
-    };
-    let [mut shared, private]: [Vec<String>; 2] = [true, false].map(named);
+    let (mut shared, mut private) = (Vec::new(), Vec::new());
+    for (name, &is_shared) in names.iter().zip(is_shared.iter()).skip(1) {
+        (if is_shared { &mut shared } else { &mut private }).push(name.clone());
+    }
     shared.sort_unstable();
     Ok((shared, private))
 }
@@ -211,8 +208,7 @@ impl Edit {
         for label in scope.labels.chunk_by(|a, b| a.0 == b.0) {
             let read = code.reads(label.iter().map(|part| part.1.node), meter)?;
             let name = code.text(label[0].0);
-            let [first, second] = comparison.labels(name)?;
-            if first == second && comparison.terms.is_total(first) {
+            if (comparison.common_label(name)?).is_some_and(|t| comparison.terms.is_total(t)) {
                 shared.extend_from_slice(&read)?;
             } else {
                 visible.extend_from_slice(&read)?;
@@ -235,7 +231,7 @@ fn live_levels(programs: [&Program; 2], comparison: &Comparison, meter: &Meter) 
         let level = |&variable: &u32| comparison.level(side, variable);
         let mut roots = meter.collect(scope.labels.iter().map(|part| part.1.node))?;
         roots.extend(scope.initial.iter().map(|conjunct| conjunct.node))?;
-        for command in program.commands().map(|index| &code.commands[index]) {
+        for command in program.each_command() {
             roots.extend(code.guard(command).iter().map(|conjunct| conjunct.node))?;
             roots.extend((code.updates(command).iter()).flat_map(|update| update.probability))?;
             for assignment in code.all_assignments(command) {
@@ -270,8 +266,7 @@ fn same_modules(
     for (name, &module) in first.modules().zip(first.scope.modules.iter()) {
         if let Ok(position) = twins.binary_search_by_key(&name, |twin| twin.0)
             && is_taken.insert(position)?
-            && comparison.module(0, module, Some(live))?
-                == comparison.module(1, twins[position].1, Some(live))?
+            && comparison.are_same([module, twins[position].1], Some(live))?
         {
             same[0].push(module)?;
             same[1].push(twins[position].1)?;

@@ -16,13 +16,6 @@ struct Fact {
     node: NodeId,
 }
 
-/// The blocks in which some members can take a step, and those in which all can.
-#[derive(Clone, Copy)]
-struct Enabled {
-    may: Fact,
-    must: Fact,
-}
-
 pub(super) struct Deadlocks {
     /// The blocks in which some member may have no step that nobody else can refuse.
     pub(super) stuck: NodeId,
@@ -53,10 +46,10 @@ impl Abstractor<'_> {
             let mut must = may;
             let mut differs = false;
             for commands in synchronisations.participants(vector, &program.code) {
-                let enabled = self.enabled(commands)?;
-                differs |= enabled.may.node != enabled.must.node;
-                may = self.join(together, may, enabled.may)?;
-                must = self.join(together, must, enabled.must)?;
+                let [some, all] = self.enabled(commands)?;
+                differs |= some.node != all.node;
+                may = self.join(together, may, some)?;
+                must = self.join(together, must, all)?;
             }
             if !is_shared(program.code.text(action)) {
                 moves = self.join(Or, moves, must)?;
@@ -69,40 +62,33 @@ impl Abstractor<'_> {
         }
         let stuck = self.negated(moves)?;
         let unseen = self.join(And, stuck, is_uncertain)?;
-        let plain = self.fact(Some(unseen.term), FEW_RANGES)?;
         Ok(Deadlocks {
             stuck: stuck.node,
-            unseen: plain.unwrap_or(unseen).node,
+            unseen: (self.written(Some(unseen.term), FEW_RANGES)?).unwrap_or(unseen.node),
         })
     }
 
-    /// For some commands of one module. What takes too long to tell may hold, and need not.
-    fn enabled(&mut self, commands: &[u32]) -> Result<Enabled> {
+    /// The blocks in which some members can take one of these commands of a module, and those in
+    /// which all can. What takes too long to tell may hold, and need not.
+    fn enabled(&mut self, commands: &[u32]) -> Result<[Fact; 2]> {
         let code = &*self.real.program.code;
         let meter = self.draft.meter;
         let commands = commands.iter().map(|&index| &code.commands[index as usize]);
-        let mut guards = meter.buffer();
-        for command in commands.clone() {
-            guards.push(self.real.enabled(command)?)?;
-        }
-        let some = self.real.terms().fold(Chain::Max, &mut guards)?;
+        let mut guards = meter.try_collect(commands.clone().map(|c| self.real.enabled(c)))?;
+        let some = self.real.terms.fold(Chain::Max, &mut guards)?;
         let conjuncts = commands.flat_map(|command| code.guard(command));
         let read = code.reads(conjuncts.map(|conjunct| conjunct.node), meter)?;
-        let none = self.real.terms().not(some)?;
+        let none = self.real.terms.not(some)?;
         let [may, may_not] = [some, none].map(|term| self.real.exists(term, &read));
-        let must = (may_not?.map(|term| self.real.terms().not(term))).transpose()?;
+        let must = (may_not?.map(|term| self.real.terms.not(term))).transpose()?;
         let [may, must] = [self.fact(may?, MOST_RANGES)?, self.fact(must, MOST_RANGES)?];
-        Ok(Enabled {
-            may: may.map_or_else(|| self.truth(true), Ok)?,
-            must: must.map_or_else(|| self.truth(false), Ok)?,
-        })
+        let may = may.map_or_else(|| self.truth(true), Ok)?;
+        Ok([may, must.map_or_else(|| self.truth(false), Ok)?])
     }
 
     fn fact(&mut self, term: Option<Term>, most: usize) -> Result<Option<Fact>> {
-        let Some(term) = term else { return Ok(None) };
-        let node =
-            (self.ranges).expression(term, most, &mut self.real.quantifier, &mut self.draft)?;
-        Ok(node.map(|node| Fact { term, node }))
+        let both = term.zip(self.written(term, most)?);
+        Ok(both.map(|(term, node)| Fact { term, node }))
     }
 
     fn truth(&mut self, value: bool) -> Result<Fact> {
@@ -114,15 +100,15 @@ impl Abstractor<'_> {
 
     fn negated(&mut self, fact: Fact) -> Result<Fact> {
         Ok(Fact {
-            term: self.real.terms().not(fact.term)?,
+            term: self.real.terms.not(fact.term)?,
             node: self.draft.not(fact.node)?,
         })
     }
 
     fn join(&mut self, operation: Operation, a: Fact, b: Fact) -> Result<Fact> {
         let term = match operation {
-            And => self.real.terms().and(a.term, b.term)?,
-            _ => self.real.terms().or(a.term, b.term)?,
+            And => self.real.terms.and(a.term, b.term)?,
+            _ => self.real.terms.or(a.term, b.term)?,
         };
         let node = self.draft.join(operation, a.node, b.node)?;
         Ok(Fact { term, node })

@@ -2,8 +2,8 @@
 //!
 //! Conditions that say the same get the same expression, so one that always holds is `true`.
 
-use super::cases::Quantifier;
-use crate::base::{Buffer, ListInterner, Lists, Result, RowInterner};
+use super::real::Real;
+use crate::base::{Buffer, Interner, ListInterner, Lists, Result};
 use crate::diagram::relation::Domain;
 use crate::diagram::term::Term;
 use crate::language::program::Draft;
@@ -48,16 +48,15 @@ impl Ranges {
         &mut self,
         condition: Term,
         most: usize,
-        Quantifier { terms, domains, .. }: &mut Quantifier,
+        Real { terms, domains, .. }: &mut Real,
         draft: &mut Draft,
     ) -> Result<Option<NodeId>> {
         let meter = draft.meter;
-        let mut found = RowInterner::new(1, meter.account());
-        found.intern(&[condition], meter)?;
+        let mut found = Interner::new(meter.account());
+        found.intern(condition, meter)?;
         let mut rows = Lists::new(meter.account())?;
         let mut pending = meter.buffer();
-        while rows.len() < found.len() {
-            let whole = found.get(rows.len() as u32)[0];
+        while let Some(&whole) = found.get(rows.len()) {
             let level = terms.top(whole);
             pending.extend((level > 0).then_some((domains[level as usize], whole)))?;
             while let Some((range @ Domain { low, high }, term)) = pending.pop() {
@@ -66,7 +65,7 @@ impl Ranges {
                 if terms.top(rest) == level {
                     pending.extend(range.halves().into_iter().rev().map(|half| (half, rest)))?;
                 } else if rows.items.len() < most {
-                    let below = found.intern(&[rest], meter)?.0;
+                    let below = found.intern(rest, meter)?.0;
                     rows.items.push(Branch { below, low, high })?;
                 } else {
                     return Ok(None);
@@ -74,7 +73,6 @@ impl Ranges {
             }
             rows.close()?;
         }
-        let found = found.into_rows();
         let truth = |&term| self.truths[usize::from(term == Term::TRUE)];
         let mut expressions = meter.collect(found.iter().map(truth))?;
         let mut order = meter.collect((0..found.len()).filter(|&i| !rows.get(i).is_empty()))?;

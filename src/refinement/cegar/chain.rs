@@ -1,8 +1,7 @@
 //! The CEGAR loop (paper, Algorithm 1 in section 6.4), over any abstraction.
 
 use crate::base::{Error, Meter, Result};
-use crate::question::Question;
-use crate::question::evidence::{Counterexample, Evidence, Proof, View};
+use crate::question::evidence::View;
 use crate::refinement::engine::{Counts, Engine, Found, Prospect};
 
 /// The check of an abstract system against the specification, by any method.
@@ -21,7 +20,12 @@ pub(super) trait Abstraction<'a> {
     /// The check of the abstract system against the specification; `None` if that is not yet built.
     fn check(&mut self, until: u64) -> Result<Option<Check<'a>>>;
 
-    /// Once that holds, after so many steps: turns to a finer relation, if one is asked for.
+    /// Whether nothing is abstracted any more, so that the verdict and the evidence are real.
+    fn is_exact(&self) -> bool {
+        false
+    }
+
+    /// Once the check holds, after so many steps: turns to a finer relation, if one is asked for.
     fn raise_demands(&mut self, _spent: u64) -> bool {
         false
     }
@@ -47,15 +51,13 @@ pub(super) trait Abstraction<'a> {
     fn real_counterexample(&mut self, cex: Self::Cex) -> Result<Option<Found>>;
 
     /// The proof for the real system, from that for the abstract one.
-    fn real_proof(&mut self, won: Check<'a>) -> Result<Option<Found>>;
+    fn real_proof(&mut self, found: Found) -> Result<Found>;
 
     /// All but the pairs.
     fn counts(&self) -> Counts;
 
-    /// See [`Engine::derived_question`].
-    fn derived_question(&mut self) -> Option<Question> {
-        None
-    }
+    /// Given the steps that the loop has taken.
+    fn prospect(&self, spent: u64) -> Prospect;
 
     /// Whether it will have no further abstract system.
     fn has_withdrawn(&self) -> bool {
@@ -65,11 +67,6 @@ pub(super) trait Abstraction<'a> {
     /// What it keeps of programs, if it abstracts their text.
     fn view(&self) -> Option<&View> {
         None
-    }
-
-    /// Given that of its check, and the steps that the loop has taken.
-    fn prospect(&self, of_check: Prospect, _spent: u64) -> Prospect {
-        of_check
     }
 }
 
@@ -87,6 +84,8 @@ enum Phase<'a, C> {
     Concretizing(C),
     Holds(Check<'a>),
     Fails(C),
+    /// The system itself was checked, with this verdict.
+    Exact(Check<'a>, bool),
 }
 
 pub(super) struct Chain<'a, A: Abstraction<'a>> {
@@ -112,58 +111,49 @@ impl<'a, A: Abstraction<'a> + 'a> Chain<'a, A> {
 
     /// The body of the paper's loop, cut where it may have to pause.
     fn advance(&mut self, phase: Phase<'a, A::Cex>, until: u64) -> Result<Phase<'a, A::Cex>> {
+        let abstraction = &mut self.abstraction;
         Ok(match phase {
-            Phase::Abstracting => {
-                (self.abstraction.check(until)?).map_or(Phase::Abstracting, Phase::Checking)
-            }
-            Phase::Checking(mut check) => match self.solve(&mut check, until) {
-                Err(error) => self
-                    .abstraction
-                    .recover(error)
-                    .map(|()| Phase::Abstracting)?,
+            Phase::Abstracting => abstraction.check(until)?.map_or(phase, Phase::Checking),
+            Phase::Checking(mut check) => match solve(&mut check, until, &mut self.pairs) {
+                Err(error) => abstraction.recover(error).map(|()| Phase::Abstracting)?,
                 Ok(None) => Phase::Checking(check),
-                Ok(Some(true)) if self.abstraction.raise_demands(self.spent) => Phase::Abstracting,
+                Ok(Some(holds)) if abstraction.is_exact() => Phase::Exact(check, holds),
+                Ok(Some(true)) if abstraction.raise_demands(self.spent) => Phase::Abstracting,
                 Ok(Some(true)) => Phase::Holds(check),
-                Ok(Some(false)) => {
-                    Phase::Concretizing(self.abstraction.abstract_counterexample(check)?)
-                }
+                Ok(Some(false)) => Phase::Concretizing(abstraction.abstract_counterexample(check)?),
             },
-            Phase::Concretizing(mut cex) => match self.abstraction.concretize(&mut cex, until)? {
+            Phase::Concretizing(mut cex) => match abstraction.concretize(&mut cex, until)? {
                 Analysis::Unfinished => Phase::Concretizing(cex),
                 Analysis::Feasible => Phase::Fails(cex),
-                Analysis::Spurious(refinement) => match self.abstraction.refine(cex, refinement)? {
+                Analysis::Spurious(refinement) => match abstraction.refine(cex, refinement)? {
                     Some(cex) => Phase::Concretizing(cex),
                     None => Phase::Abstracting,
                 },
             },
-            decided @ (Phase::Holds(_) | Phase::Fails(_)) => decided,
+            Phase::Holds(_) | Phase::Fails(_) | Phase::Exact(..) => phase,
         })
     }
+}
 
-    /// Runs a check, and counts its pairs even if it is stopped.
-    fn solve(&mut self, check: &mut Check<'a>, until: u64) -> Result<Option<bool>> {
-        let before = check.counts().pairs;
-        let verdict = check.run(until);
-        let more = check.counts().pairs.saturating_sub(before);
-        self.pairs = self.pairs.saturating_add(more);
-        verdict
-    }
-
-    fn take_phase(&mut self) -> Phase<'a, A::Cex> {
-        std::mem::replace(&mut self.phase, Phase::Abstracting)
-    }
+/// Runs a check, and counts its pairs even if it is stopped.
+fn solve(check: &mut Check<'_>, until: u64, pairs: &mut u64) -> Result<Option<bool>> {
+    let before = check.counts().pairs;
+    let verdict = check.run(until);
+    *pairs = pairs.saturating_add(check.counts().pairs.saturating_sub(before));
+    verdict
 }
 
 impl<'a, A: Abstraction<'a> + 'a> Engine for Chain<'a, A> {
     fn run(&mut self, until: u64) -> Result<Option<bool>> {
         loop {
-            let phase = self.take_phase();
+            let phase = std::mem::replace(&mut self.phase, Phase::Abstracting);
             let before = self.meter.work();
             self.phase = self.advance(phase, until)?;
             self.spent += self.meter.work() - before;
             match self.phase {
                 Phase::Holds(_) => return Ok(Some(true)),
                 Phase::Fails(_) => return Ok(Some(false)),
+                Phase::Exact(_, holds) => return Ok(Some(holds)),
                 _ if self.meter.work() > until || self.has_withdrawn() => return Ok(None),
                 _ => {}
             }
@@ -177,16 +167,17 @@ impl<'a, A: Abstraction<'a> + 'a> Engine for Chain<'a, A> {
         }
     }
 
-    fn evidence(&mut self, _holds: bool) -> Result<Option<Found>> {
-        match self.take_phase() {
-            Phase::Holds(check) => self.abstraction.real_proof(check),
+    fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
+        match std::mem::replace(&mut self.phase, Phase::Abstracting) {
+            Phase::Holds(mut check) => {
+                let found = check.evidence(true)?;
+                drop(check);
+                (found.map(|found| self.abstraction.real_proof(found))).transpose()
+            }
             Phase::Fails(cex) => self.abstraction.real_counterexample(cex),
+            Phase::Exact(mut check, _) => check.evidence(holds),
             _ => Ok(None),
         }
-    }
-
-    fn derived_question(&mut self) -> Option<Question> {
-        self.abstraction.derived_question()
     }
 
     fn has_withdrawn(&self) -> bool {
@@ -198,24 +189,6 @@ impl<'a, A: Abstraction<'a> + 'a> Engine for Chain<'a, A> {
     }
 
     fn prospect(&self) -> Prospect {
-        let of_check = match &self.phase {
-            Phase::Checking(check) => check.prospect(),
-            _ => Prospect::Fair,
-        };
-        self.abstraction.prospect(of_check, self.spent)
-    }
-}
-
-pub(super) fn proof_of(mut won: Check<'_>) -> Result<Proof> {
-    match won.evidence(true)?.map(|found| found.evidence) {
-        Some(Evidence::Proof(proof)) => Ok(proof),
-        _ => Err(Error::internal("an abstract check has no proof")),
-    }
-}
-
-pub(super) fn counterexample_of(mut lost: Check<'_>) -> Result<Counterexample> {
-    match lost.evidence(false)?.map(|found| found.evidence) {
-        Some(Evidence::Counterexample(counterexample)) => Ok(counterexample),
-        _ => Err(Error::internal("an abstract check has no counterexample")),
+        self.abstraction.prospect(self.spent)
     }
 }

@@ -1,11 +1,14 @@
 //! Conc (paper, section 6.3): per node of an abstract counterexample, the states from which its
 //! attack works.
+//!
+//! It is sought from the leaves up, within a *domain* per node. The states that the counterexample
+//! reaches tell whether it is spurious, and whole blocks give the paper's refinement.
 
-use super::concrete::STANDS_STILL;
+use std::ops::Range;
+
 use super::feasibility::Feasibility;
 use super::predecessors::union;
-use super::reached::Reached;
-use crate::base::{Buffer, Lists, NONE, Result};
+use crate::base::{Buffer, Lists, NONE, Result, index32};
 use crate::model::{ChoiceId, StateId};
 use crate::question::evidence::{NodeId, Side};
 
@@ -16,13 +19,119 @@ const NOBODY: u32 = NONE - 1;
 /// are as many times fewer than its members.
 const SELECTIVITY: usize = 8;
 
-/// The states among which Conc is sought at each node.
-#[derive(Clone, Copy)]
-pub(super) enum Domain<'a> {
-    /// Those that are reached, which tells whether the counterexample is spurious.
-    Reached(&'a Reached),
-    /// The members of each block, for the paper's refinement.
-    Blocks(&'a Lists<StateId>),
+/// Per node, some members of its block.
+pub(super) struct Domain {
+    /// All lists, each ascending.
+    pub(super) members: Buffer<StateId>,
+    /// Per node, where its list is.
+    pub(super) spans: Buffer<Range<usize>>,
+    /// Unless the lists are whole blocks: the same for the members that the node's parents lead to,
+    /// before any free step.
+    arrivals: Option<Buffer<Range<usize>>>,
+}
+
+impl Domain {
+    pub(super) fn of_blocks(test: &Feasibility<'_>) -> Result<Self> {
+        let blocks = test.partition.members(test.meter)?;
+        let span = |node| blocks.range(test.cex.block(node) as usize);
+        Ok(Self {
+            spans: test.meter.collect(test.cex.nodes().map(span))?,
+            members: blocks.items,
+            arrivals: None,
+        })
+    }
+
+    /// The members that the counterexample really reaches, found from its roots down.
+    pub(super) fn reached(test: &Feasibility<'_>) -> Result<Self> {
+        let Feasibility { cex, meter, .. } = *test;
+        let mut pending = Pending {
+            first: meter.filled(cex.strategy.len(), NONE)?,
+            links: meter.buffer(),
+        };
+        pending.add(test, &cex.strategy.roots, &test.concrete.initial)?;
+        let mut members = meter.buffer();
+        let mut store = |list: &mut Buffer<StateId>| -> Result<Range<usize>> {
+            list.sort_unstable();
+            members.extend_from_slice(list)?;
+            Ok(members.len() - list.len()..members.len())
+        };
+        let mut spans = meter.filled(cex.strategy.len(), 0..0)?;
+        let mut arrivals = meter.filled(cex.strategy.len(), 0..0)?;
+        // Per state, the last node that had it, plus one.
+        let mut latest: Buffer<u32> = meter.zeroed(test.partition.block_of.len())?;
+        let mut list = meter.buffer();
+        for node in cex.nodes().rev() {
+            let mut reach = |member: StateId, list: &mut Buffer<StateId>| {
+                let last = std::mem::replace(&mut latest[member.index()], node.0 + 1);
+                list.extend((last != node.0 + 1).then_some(member))
+            };
+            list.clear();
+            let mut link = pending.first[node.index()];
+            while let Some(&(member, next)) = pending.links.get(link as usize) {
+                meter.tick(2)?;
+                reach(member, &mut list)?;
+                link = next;
+            }
+            let arrived = store(&mut list)?;
+            let is_free = !list.is_empty() && test.allows_free_steps(node);
+            let mut done = 0;
+            while let Some(&member) = list.get(done) {
+                done += 1;
+                meter.tick(1)?;
+                if is_free {
+                    test.free_steps(node, member, |_, target| reach(target, &mut list))?;
+                }
+                for made in test.moves(node, member) {
+                    if test.passes(node, member, made, |_, _| true)? {
+                        let (may, must) = test.outcomes(&member, made);
+                        for (side, _, children) in cex.parts(node) {
+                            let outcomes = if side == Side::Forth { may } else { must };
+                            pending.add(test, children, outcomes)?;
+                        }
+                    }
+                }
+            }
+            spans[node.index()] = match list.len() > arrived.len() {
+                true => store(&mut list)?,
+                false => arrived.clone(),
+            };
+            arrivals[node.index()] = arrived;
+        }
+        Ok(Self {
+            members,
+            spans,
+            arrivals: Some(arrivals),
+        })
+    }
+
+    #[inline]
+    pub(super) fn at(&self, node: NodeId) -> &[StateId] {
+        &self.members[self.spans[node.index()].clone()]
+    }
+
+    pub(super) fn arrivals(&self, node: NodeId) -> &[StateId] {
+        &self.members[self.arrivals.as_ref().unwrap_or(&self.spans)[node.index()].clone()]
+    }
+}
+
+/// Per node, a linked list of the members that its parents lead to.
+struct Pending {
+    first: Buffer<u32>,
+    links: Buffer<(StateId, u32)>,
+}
+
+impl Pending {
+    #[inline]
+    fn add(&mut self, test: &Feasibility, children: &[NodeId], outcomes: &[StateId]) -> Result<()> {
+        for &outcome in outcomes {
+            for child in test.children_at(children, outcome) {
+                let link = index32(self.links.len(), "concretized states")?;
+                let next = std::mem::replace(&mut self.first[child.index()], link);
+                self.links.push((outcome, next))?;
+            }
+        }
+        test.meter.tick(outcomes.len())
+    }
 }
 
 /// How a member without a passing move comes nearer to one with.
@@ -37,21 +146,21 @@ pub(super) struct FreeStep {
 
 pub(super) struct Conc<'a> {
     pub(super) test: &'a Feasibility<'a>,
-    domain: Domain<'a>,
+    pub(super) domain: &'a Domain,
     /// Those that are neither empty nor a node's whole domain, each ascending.
     pub(super) sets: Lists<StateId>,
     of_node: Buffer<u32>,
     /// The nodes whose members were tried and did not all pass.
     pub(super) failing: Buffer<NodeId>,
-    /// Per node, by source. They are kept for [`Domain::Reached`] only.
+    /// Per node, by source. They are not kept for whole blocks.
     pub(super) free_steps: Lists<FreeStep>,
     /// Per state, its position in the domain at hand.
     positions: Buffer<u32>,
 }
 
 impl<'a> Conc<'a> {
-    pub(super) fn new(test: &'a Feasibility<'a>, domain: Domain<'a>) -> Result<Self> {
-        let meter = test.game.meter;
+    pub(super) fn new(test: &'a Feasibility<'a>, domain: &'a Domain) -> Result<Self> {
+        let meter = test.meter;
         let mut conc = Self {
             test,
             domain,
@@ -93,18 +202,11 @@ impl<'a> Conc<'a> {
         position.ok().map(|position| steps[position])
     }
 
-    fn domain(&self, node: NodeId) -> &'a [StateId] {
-        match self.domain {
-            Domain::Reached(reached) => reached.at(node),
-            Domain::Blocks(members) => members.get(self.test.cex.blocks[node.index()] as usize),
-        }
-    }
-
     /// Conc at a node, if it follows from its children's alone.
     fn inherited(&self, node: NodeId) -> Option<u32> {
         let cex = self.test.cex;
         let set = |child: &NodeId| self.of_node[child.index()];
-        if self.domain(node).is_empty() {
+        if self.domain.at(node).is_empty() {
             return Some(ALL);
         }
         let is_hopeless = |children: &[NodeId]| children.iter().map(set).all(|set| set == NOBODY);
@@ -118,12 +220,11 @@ impl<'a> Conc<'a> {
 
     fn search(&mut self, node: NodeId) -> Result<u32> {
         let test = self.test;
-        let domain = self.domain(node);
-        let block = test.cex.blocks[node.index()];
-        let candidates = self.candidates(node)?;
+        let domain = self.domain.at(node);
+        let block = test.cex.block(node);
         let is_good = |child, t| self.contains(child, t);
-        let mut set = test.game.meter.buffer();
-        for &state in candidates.as_deref().unwrap_or(domain) {
+        let mut set = test.meter.buffer();
+        for &state in self.candidates(node)?.as_deref().unwrap_or(domain) {
             if test.partition.block(state) == block
                 && test.passing_move(node, state, is_good)?.is_some()
             {
@@ -148,15 +249,15 @@ impl<'a> Conc<'a> {
     /// `None` if they are no quicker to find than it is to try every member.
     fn candidates(&self, node: NodeId) -> Result<Option<Buffer<StateId>>> {
         let Feasibility { cex, concrete, .. } = *self.test;
-        let meter = self.test.game.meter;
-        let members = self.domain(node).len();
+        let meter = self.test.meter;
+        let members = self.domain.at(node).len();
         let states = concrete.graph.state_count();
-        if matches!(self.domain, Domain::Reached(_)) || members <= states / SELECTIVITY {
+        if self.domain.arrivals.is_some() || members <= states / SELECTIVITY {
             return Ok(None);
         }
         // A move passes a part only by an outcome in a child's Conc, or by an empty must set.
         let set = |&child: &NodeId| match self.of_node[child.index()] {
-            ALL => self.domain(child),
+            ALL => self.domain.at(child),
             NOBODY => &[],
             set => self.sets.get(set as usize),
         };
@@ -166,19 +267,18 @@ impl<'a> Conc<'a> {
         let narrowest = parts.map(|part| part.2).min_by_key(size);
         let narrowest = narrowest.filter(|children| size(children) <= members / SELECTIVITY);
         let outcomes = narrowest.map(|children| union(children.iter().map(set), states, meter));
-        match (outcomes.transpose()?, cex.action(node)) {
-            (outcomes, STANDS_STILL) => Ok(outcomes),
-            (Some(outcomes), _) => concrete.sources_of(&outcomes, meter).map(Some),
-            (None, action) => concrete.offering(action, meter).map(Some),
+        match (outcomes.transpose()?, cex.moves[node.index()]) {
+            (outcomes, None) => Ok(outcomes),
+            (Some(outcomes), Some(_)) => concrete.sources_of(&outcomes, meter).map(Some),
+            (None, Some(played)) => concrete.offering(played.action, meter).map(Some),
         }
     }
 
     /// Adds to `set` the members that reach it by free steps. That is done breadth first, so that
     /// the counterexample takes as few of them as it can.
     fn add_free_sources(&mut self, node: NodeId, set: &mut Buffer<StateId>) -> Result<()> {
-        let test = self.test;
-        let domain = self.domain(node);
-        let meter = test.game.meter;
+        let (test, meter) = (self.test, self.test.meter);
+        let domain = self.domain.at(node);
         if self.positions.is_empty() {
             self.positions = meter.zeroed(test.concrete.graph.state_count())?;
         }
@@ -198,23 +298,20 @@ impl<'a> Conc<'a> {
         }
         let into = Lists::grouped(domain.len(), || steps.iter().copied(), meter)?;
         let found = &mut self.free_steps.items;
-        let passing = set.len();
-        let first = found.len();
-        let mut next = 0;
-        while let Some(&target) = set.get(next) {
-            next += 1;
+        let (passing, first) = (set.len(), found.len());
+        let mut done = 0;
+        while let Some(&target) = set.get(done) {
+            done += 1;
             for &(source, choice) in into.get(position(target)) {
                 meter.tick(1)?;
                 if !std::mem::replace(&mut inside[position(source)], true) {
                     set.push(source)?;
-                    let distance = (set.len() - passing) as u32;
-                    let step = FreeStep {
+                    found.extend(self.domain.arrivals.is_some().then_some(FreeStep {
                         source,
                         choice,
                         target,
-                        distance,
-                    };
-                    found.extend(matches!(self.domain, Domain::Reached(_)).then_some(step))?;
+                        distance: (set.len() - passing) as u32,
+                    }))?;
                 }
             }
         }

@@ -1,86 +1,29 @@
 //! What an abstract counterexample asks of one level (paper, section 6.3).
 
-use super::concrete::{AbstractMove, STANDS_STILL};
-use super::level::Level;
-use crate::base::{Buffer, Lists, Result};
+use super::concrete::AbstractMove;
+use crate::base::{Buffer, Lists, Meter, Result};
 use crate::model::{ActionId, StateId};
-use crate::question::evidence::{Answer, Counterexample, NodeId, Play, Side, Strategy};
+use crate::question::evidence::{Answer, NodeId, Play, Side, Strategy};
 use crate::refinement::game::Game;
 
 /// The children of a part with more than so many are sorted by block, and searched by halving.
 pub(super) const WIDE_PART: usize = 16;
-
-/// Where a node of a concretized counterexample comes from.
-#[derive(Clone, Copy)]
-pub(super) struct Origin {
-    /// The node of the abstract counterexample.
-    pub(super) node: NodeId,
-    /// Whether the components above make that node's move here. They do not during free steps.
-    pub(super) moves_above: bool,
-    pub(super) member: StateId,
-    /// A choice of the level's concrete model, or [`NONE`](crate::base::NONE).
-    pub(super) choice: u32,
-}
 
 /// A strategy whose moves are real for the components above a level, and what it asks of that
 /// level's abstraction.
 pub(super) struct AbstractCex {
     pub(super) strategy: Strategy,
     /// Per node.
-    pub(super) blocks: Buffer<u32>,
-    /// Per node.
-    pub(super) moves: Buffer<AbstractMove>,
+    blocks: Buffer<u32>,
+    /// Per node; `None` where the abstraction stands still.
+    pub(super) moves: Buffer<Option<AbstractMove>>,
     /// Per node that plays a deadlock, the actions that a component above refuses, ascending.
     pub(super) refused: Lists<ActionId>,
 }
 
 impl AbstractCex {
-    /// Takes the strategy out of a counterexample over `top` and the abstraction of `level`.
-    pub(super) fn from_top(
-        found: &mut Counterexample,
-        top: &[u32],
-        level: &Level,
-        game: &Game<'_>,
-    ) -> Result<Self> {
-        let empty = Strategy::new(game.meter.account())?;
-        let mut cex = Self::new(std::mem::replace(&mut found.strategy, empty), game)?;
-        for (node, tuple) in found.system_states.chunks(top.len() + 1).enumerate() {
-            let played = match found.movers.get(node).last() {
-                Some(last) if last.factor as usize == top.len() => AbstractMove {
-                    action: level.abstraction.graph.action(last.choice),
-                    choice: last.choice,
-                },
-                _ => AbstractMove::STANDING,
-            };
-            let states = top.iter().copied().zip(tuple.iter().copied());
-            cex.push(tuple[top.len()], played, states, &[], game)?;
-        }
-        Ok(cex)
-    }
-
-    /// What this one, concretized to a strategy over the states of `level`, asks of the next.
-    pub(super) fn passed_through(
-        &self,
-        level: &Level,
-        strategy: Strategy,
-        origins: &[Origin],
-        game: &Game<'_>,
-    ) -> Result<Self> {
-        let mut cex = Self::new(strategy, game)?;
-        let components = &level.group.components;
-        for origin in origins {
-            let side = |side| level.concrete.side(origin.member, side);
-            let states = components.iter().copied().zip((0..).map(side));
-            let played = level.concrete.lower_move(origin.choice);
-            let refused = self.refused.get(origin.node.index());
-            cex.push(side(components.len()), played, states, refused, game)?;
-        }
-        Ok(cex)
-    }
-
-    /// `push` must then add each node of the strategy.
-    fn new(strategy: Strategy, game: &Game<'_>) -> Result<Self> {
-        let meter = game.meter;
+    /// [`push`](Self::push) must then add each node of the strategy.
+    pub(super) fn new(strategy: Strategy, meter: &Meter) -> Result<Self> {
         Ok(Self {
             strategy,
             blocks: meter.buffer(),
@@ -89,21 +32,21 @@ impl AbstractCex {
         })
     }
 
-    /// `above` has the components just above the level with their states, and `refused` what those
-    /// further above refuse.
-    fn push(
+    /// `side` gives the state of each of the components just `above` the level, and after those the
+    /// block. `refused` is what the components further above refuse.
+    pub(super) fn push(
         &mut self,
-        block: StateId,
-        played: AbstractMove,
-        above: impl Iterator<Item = (u32, StateId)>,
+        above: &[u32],
+        side: impl Fn(usize) -> StateId,
+        played: Option<AbstractMove>,
         refused: &[ActionId],
         game: &Game<'_>,
     ) -> Result<()> {
-        let node = self.blocks.len();
+        let node = NodeId(self.blocks.len() as u32);
         game.meter.tick(2)?;
-        self.blocks.push(block.0)?;
+        self.blocks.push(side(above.len()).0)?;
         self.moves.push(played)?;
-        for part in self.strategy.parts_of(NodeId(node as u32)) {
+        for part in self.strategy.parts_of(node) {
             let range = self.strategy.children.range(part);
             if range.len() > WIDE_PART {
                 game.meter.tick(4 * range.len())?;
@@ -111,14 +54,14 @@ impl AbstractCex {
                     .sort_unstable_by_key(|&child| (self.blocks[child.index()], child));
             }
         }
-        if self.strategy.plays[node] != Play::Idle {
+        if !self.is_deadlock(node) {
             return self.refused.close();
         }
         let mut all = game.meter.copy(refused)?;
-        for (component, state) in above {
+        for (position, &component) in above.iter().enumerate() {
             let factor = game.factor(component as usize);
             let mut offered: Buffer<bool> = game.meter.zeroed(factor.actions.len())?;
-            for choice in factor.graph.choices(state) {
+            for choice in factor.graph.choices(side(position)) {
                 offered[factor.graph.action(choice).index()] = true;
             }
             game.meter.tick(offered.len())?;
@@ -135,6 +78,11 @@ impl AbstractCex {
     }
 
     #[inline]
+    pub(super) fn block(&self, node: NodeId) -> u32 {
+        self.blocks[node.index()]
+    }
+
+    #[inline]
     pub(super) fn parts(&self, node: NodeId) -> impl Iterator<Item = (Side, Answer, &[NodeId])> {
         self.strategy.parts_of(node).map(|part| {
             let (side, answer) = self.strategy.parts[part];
@@ -148,9 +96,8 @@ impl AbstractCex {
         if children.len() <= WIDE_PART {
             return children;
         }
-        let start = children.partition_point(|child| self.blocks[child.index()] < block);
-        let end = children.partition_point(|child| self.blocks[child.index()] <= block);
-        &children[start..end]
+        let start = children.partition_point(|&child| self.block(child) < block);
+        &children[start..children.partition_point(|&child| self.block(child) <= block)]
     }
 
     /// Those of all parts.
@@ -161,19 +108,13 @@ impl AbstractCex {
         &lists.items[lists.offsets[parts.start] as usize..lists.offsets[parts.end] as usize]
     }
 
-    /// The one that the abstraction takes, or [`STANDS_STILL`].
-    #[inline]
-    pub(super) fn action(&self, node: NodeId) -> ActionId {
-        self.moves[node.index()].action
-    }
-
     pub(super) fn is_deadlock(&self, node: NodeId) -> bool {
         self.strategy.plays[node.index()] == Play::Idle
     }
 
     /// Whether the level has anything to do at a node but to be there.
     pub(super) fn is_active(&self, node: NodeId) -> bool {
-        self.is_deadlock(node) || self.action(node) != STANDS_STILL
+        self.is_deadlock(node) || self.moves[node.index()].is_some()
     }
 
     /// At a deadlock, whether the components above would take part in `action`.

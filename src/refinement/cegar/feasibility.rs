@@ -13,48 +13,48 @@
 
 use std::cell::Cell;
 
-use super::concrete::{Concrete, STANDS_STILL};
+use super::concrete::Concrete;
 use super::counterexample::{AbstractCex, WIDE_PART};
-use super::level::Level;
+use super::levels::Levels;
 use super::partition::Partition;
 use super::quotient::Quotient;
-use crate::base::{Bits, Buffer, NONE, Result};
+use crate::base::{Buffer, Meter, NONE, Result};
 use crate::model::{ChoiceId, StateId};
 use crate::question::evidence::{NodeId, Side};
 use crate::refinement::game::{Game, Key, Spec, Variant};
+
+/// `None` is standing still.
+pub(super) type Move = Option<ChoiceId>;
 
 pub(super) struct Feasibility<'a> {
     pub(super) cex: &'a AbstractCex,
     pub(super) concrete: &'a Concrete,
     pub(super) partition: &'a Partition,
-    shared: &'a Bits,
     /// Under strong simulation, per choice the one that it is in the abstraction. Otherwise empty.
     pub(super) images: &'a [ChoiceId],
     /// `None` if there are no free steps.
     pub(super) spec: Option<&'a Spec>,
     pub(super) game: &'a Game<'a>,
+    pub(super) meter: &'a Meter,
     /// Per key, the specification state for which it was last judged, and whether it is free.
     free_keys: Buffer<Cell<(u32, bool)>>,
 }
 
 impl<'a> Feasibility<'a> {
-    pub(super) fn new(
-        cex: &'a AbstractCex,
-        level: &'a Level,
-        spec: Option<&'a Spec>,
-        game: &'a Game<'a>,
-    ) -> Result<Self> {
+    /// For the level at `index`.
+    pub(super) fn new(cex: &'a AbstractCex, levels: &'a Levels<'a>, index: usize) -> Result<Self> {
+        let (level, game) = (&levels.built[index], &levels.game);
         Ok(Self {
             cex,
             concrete: &level.concrete,
             partition: &level.partition,
-            shared: &level.group.shared,
             images: match &level.quotient {
                 Quotient::Summed(images) => images,
                 _ => &[],
             },
-            spec,
+            spec: levels.opponent.as_ref().map(|opponent| &*opponent.spec),
             game,
+            meter: game.meter,
             free_keys: (game.meter).filled(game.key_count(), Cell::new((NONE, false)))?,
         })
     }
@@ -66,10 +66,9 @@ impl<'a> Feasibility<'a> {
         children: &[NodeId],
         outcome: StateId,
     ) -> impl Iterator<Item = NodeId> {
-        let blocks = &self.cex.blocks;
         let block = self.partition.block(outcome);
-        (self.cex.near(children, block).iter().copied())
-            .filter(move |child| blocks[child.index()] == block)
+        let near = self.cex.near(children, block).iter().copied();
+        near.filter(move |&child| self.cex.block(child) == block)
     }
 
     /// The steps that it takes to find the children for each of `outcomes`.
@@ -82,24 +81,20 @@ impl<'a> Feasibility<'a> {
         outcomes.iter().map(|t| WIDE_PART + near(t)).sum()
     }
 
-    /// The moves of `member` with the node's action: choices, or [`NONE`] for standing still.
+    /// The moves of `member` with the node's action.
     #[inline(always)]
-    pub(super) fn moves(&self, node: NodeId, member: StateId) -> impl Iterator<Item = u32> {
-        let played = self.cex.moves[node.index()];
-        let mut choices = match played.action {
-            STANDS_STILL => 0..0,
-            _ => self.concrete.graph.choice_range(member),
-        };
-        let mut stays = played.action == STANDS_STILL
-            && (!self.cex.is_deadlock(node) || self.is_blocked(node, member));
-        std::iter::from_fn(move || {
-            while let Some(choice) = self.concrete.next_with(played.action, &mut choices) {
-                let image = self.images.get(choice as usize);
-                if image.is_none_or(|&image| image == played.choice) {
-                    return Some(choice);
-                }
-            }
-            std::mem::take(&mut stays).then_some(NONE)
+    pub(super) fn moves(&self, node: NodeId, member: StateId) -> impl Iterator<Item = Move> {
+        let mut choices = self.cex.moves[node.index()].map(|played| {
+            let is_played = move |&choice: &u32| {
+                (self.images.get(choice as usize)).is_none_or(|&image| image == played.choice)
+            };
+            (self.concrete.showing(member, played.action)).filter(is_played)
+        });
+        let mut stays =
+            choices.is_none() && (!self.cex.is_deadlock(node) || self.is_blocked(node, member));
+        std::iter::from_fn(move || match &mut choices {
+            Some(choices) => choices.next().map(|choice| Some(ChoiceId(choice))),
+            None => std::mem::take(&mut stays).then_some(None),
         })
     }
 
@@ -113,12 +108,10 @@ impl<'a> Feasibility<'a> {
     pub(super) fn outcomes<'s>(
         &'s self,
         member: &'s StateId,
-        choice: u32,
+        made: Move,
     ) -> (&'s [StateId], &'s [StateId]) {
-        match choice {
-            NONE => (std::slice::from_ref(member), std::slice::from_ref(member)),
-            _ => self.concrete.sets(ChoiceId(choice)),
-        }
+        let same = std::slice::from_ref(member);
+        made.map_or((same, same), |choice| self.concrete.sets(choice))
     }
 
     /// An outcome in the block of a forth part's children that is `good` for them all.
@@ -129,7 +122,7 @@ impl<'a> Feasibility<'a> {
         may: &[StateId],
         good: impl Fn(NodeId, StateId) -> bool,
     ) -> Option<StateId> {
-        let block = self.cex.blocks[children.first()?.index()];
+        let block = self.cex.block(*children.first()?);
         may.iter().copied().find(|&t| {
             self.partition.block(t) == block && children.iter().all(|&child| good(child, t))
         })
@@ -141,12 +134,12 @@ impl<'a> Feasibility<'a> {
         &self,
         node: NodeId,
         member: StateId,
-        choice: u32,
+        made: Move,
         good: impl Fn(NodeId, StateId) -> bool + Copy,
     ) -> Result<bool> {
-        let (may, must) = self.outcomes(&member, choice);
+        let (may, must) = self.outcomes(&member, made);
         for (side, _, children) in self.cex.parts(node) {
-            self.game.meter.tick(self.cost(children, may))?;
+            self.meter.tick(self.cost(children, may))?;
             let passed = match side {
                 _ if self.game.variant == Variant::Strong => {
                     (may.iter()).all(|&t| self.children_at(children, t).all(|child| good(child, t)))
@@ -171,12 +164,12 @@ impl<'a> Feasibility<'a> {
         node: NodeId,
         member: StateId,
         good: impl Fn(NodeId, StateId) -> bool + Copy,
-    ) -> Result<Option<u32>> {
+    ) -> Result<Option<Move>> {
         let choices = self.concrete.graph.choice_range(member).len();
-        self.game.meter.tick(1 + choices / 4)?;
-        for choice in self.moves(node, member) {
-            if self.passes(node, member, choice, good)? {
-                return Ok(Some(choice));
+        self.meter.tick(1 + choices / 4)?;
+        for made in self.moves(node, member) {
+            if self.passes(node, member, made, good)? {
+                return Ok(Some(made));
             }
         }
         Ok(None)
@@ -200,17 +193,17 @@ impl<'a> Feasibility<'a> {
     ) -> Result<()> {
         let Self { concrete, game, .. } = *self;
         let state = self.cex.strategy.spec_states[node.index()];
-        let block = self.cex.blocks[node.index()];
+        let block = self.cex.block(node);
         for choice in concrete.graph.choices(member) {
-            game.meter.tick(1)?;
+            self.meter.tick(1)?;
             let action = concrete.action(choice);
-            if self.shared.contains(action.index()) || !self.is_harmless(state, game.key(action)) {
+            if concrete.group.shares(action) || !self.is_harmless(state, game.key(action)) {
                 continue;
             }
             // Where the adversary cannot pick the outcome, there must be only one.
             let (may, must) = concrete.sets(choice);
             if game.condition.has(Side::Forth) || may.len() == 1 && must.len() == 1 {
-                game.meter.tick(may.len() - 1)?;
+                self.meter.tick(may.len() - 1)?;
                 for &target in may {
                     if target != member && self.partition.block(target) == block {
                         visit(choice, target)?;

@@ -2,18 +2,79 @@
 
 use std::rc::Rc;
 
-use super::chain::{Check, proof_of};
-use super::concrete::{Concrete, Exploration};
+use super::abstract_choices::AbstractChoices;
+use super::chain::Check;
+use super::concrete::{Concrete, Exploration, Lower};
 use super::layout::{Group, arrange};
-use super::level::Level;
-use crate::base::{Buffer, Result};
-use crate::question::evidence::{Evidence, Operand, Partition};
-use crate::question::{Abstraction, Options, Start};
-use crate::refinement::engine::{Counts, Found};
-use crate::refinement::game::{Composition, Game};
+use super::modified_game::Opponent;
+use super::partition::{Classes, Partition};
+use super::quotient::Quotient;
+use crate::base::{Buffer, Error, Meter, Result, RowInterner};
+use crate::model::StateId;
+use crate::question::evidence::{self, Evidence, Operand};
+use crate::question::{Abstraction, Options};
+use crate::refinement::engine::{Counts, Found, Prospect};
+use crate::refinement::game::{Composition, Condition, Game, MayMust};
+use crate::refinement::search::search_composition;
+
+/// A concrete model, its partition, and the abstraction that gives.
+pub(super) struct Level {
+    pub(super) concrete: Concrete,
+    pub(super) partition: Partition,
+    pub(super) quotient: Quotient,
+    abstraction: Option<Rc<MayMust>>,
+    /// Per first block, that of an earlier proof which it lies in.
+    in_seed: Buffer<u32>,
+    /// Whether the concrete model was composed with the present abstraction below.
+    is_composed: bool,
+    /// Whether the concrete model or the partition have changed since the abstraction was made.
+    pub(super) is_outdated: bool,
+}
+
+impl Level {
+    /// Its abstraction, for the level above.
+    pub(super) fn as_lower(&self) -> Lower<'_> {
+        let abstraction = (self.abstraction.as_ref()).expect("levels are abstracted from below");
+        (abstraction, &self.concrete.group.alphabet)
+    }
+
+    /// Takes a model that was composed anew with `lower`, and carries the partition over: a state
+    /// goes where the state with the lower block's ancestor was. That one was reachable, because the
+    /// coarser abstraction had all moves of the finer one.
+    fn replace(&mut self, new: Concrete, lower: Option<&mut Self>, meter: &Meter) -> Result<()> {
+        let width = new.group.components.len();
+        let ancestors = lower.as_ref().map(|lower| &lower.partition.ancestors);
+        let added = || Error::internal("refinement added a state");
+        let old = self.concrete.tuples.as_ref().ok_or_else(added)?;
+        let mut scratch = meter.buffer();
+        let block_of = meter.try_collect(new.graph.states().map(|state| {
+            meter.tick(1 + width)?;
+            let ancestor = ancestors.map(|all| StateId(all[new.side(state, width).index()]));
+            let sides = (0..width).map(|side| new.side(state, side)).chain(ancestor);
+            let before = old.number(sides, &mut scratch)?.ok_or_else(added)?;
+            Ok(self.partition.block(before))
+        }))?;
+        if let Some(lower) = lower {
+            lower.partition.forget_ancestors();
+        }
+        self.partition.assign(block_of, meter)?;
+        if let Quotient::MayMust(abstract_choices) = &mut self.quotient {
+            abstract_choices.forget();
+        }
+        self.concrete = new;
+        self.is_composed = true;
+        self.is_outdated = true;
+        Ok(())
+    }
+}
 
 pub(super) struct Levels<'a> {
+    /// It is never fair, since a block's way out need not be every member's.
     pub(super) game: Game<'a>,
+    options: &'a Options,
+    /// `None` once the quotients are summed or bisimilar to the components. The monolithic method
+    /// then checks them, since it can reduce both sides together.
+    pub(super) opponent: Option<Opponent>,
     /// The components that are not abstracted: the paper's G1.
     pub(super) top: Buffer<u32>,
     /// The lowest first; at least one.
@@ -24,31 +85,44 @@ pub(super) struct Levels<'a> {
     current: usize,
     /// The level that is being composed.
     exploration: Option<Exploration<'a>>,
-    classes: Abstraction,
-    /// An earlier proof, whose partitions are the first ones. Any partition gives a sound
-    /// abstraction, so they need not fit the components any more.
-    start: Option<Start>,
     pub(super) refinements: u64,
+    /// The prospect of the chain is good until it has taken so many steps.
+    pub(super) lead: u64,
 }
 
 impl<'a> Levels<'a> {
-    pub(super) fn new(game: Game<'a>, options: &Options) -> Result<Self> {
+    pub(super) fn new(asked: &Game<'a>, options: &'a Options, lead: u64) -> Result<Self> {
+        let game = asked.without_numbers().without_fairness();
         let (top, levels) = arrange(&game, options)?;
         Ok(Self {
+            options,
             top,
             groups: Group::all_of(&levels, &game)?,
+            opponent: Some(Opponent::new(&game)?),
             built: game.meter.buffer(),
             current: 0,
             exploration: None,
-            classes: options.abstraction,
-            start: options.start.clone(),
             refinements: 0,
+            lead,
             game,
         })
     }
 
     pub(super) fn len(&self) -> usize {
         self.groups.len()
+    }
+
+    /// Works on the check of the top components composed with the last abstraction.
+    pub(super) fn check(&mut self, until: u64) -> Result<Option<Check<'a>>> {
+        if !self.prepare(self.len(), until)? {
+            return Ok(None);
+        }
+        let last = self.built.last().map(Level::as_lower);
+        let system = Composition::new(&self.game, &self.top, last, None)?;
+        Ok(Some(match &self.opponent {
+            Some(opponent) => opponent.check(system, &self.game)?,
+            None => search_composition(&self.game, system)?,
+        }))
     }
 
     /// Works on the abstractions below `index`, and on the concrete model of the level there, if
@@ -81,14 +155,28 @@ impl<'a> Levels<'a> {
 
     /// From now on, the quotients sum the probabilities of `game`.
     pub(super) fn sum_probabilities(&mut self, game: Game<'a>) {
-        (self.built.iter_mut()).for_each(|level| level.sum_probabilities(game.meter));
+        for level in self.built.iter_mut() {
+            level.quotient = Quotient::Summed(game.meter.buffer());
+            level.partition.classes = Classes::Exact;
+            // A composition must be made again to have them.
+            level.is_composed &= level.concrete.tuples.is_none();
+            level.is_outdated = true;
+        }
         self.game = game;
+        self.opponent = None;
         self.current = 0;
     }
 
     /// Returns whether the abstraction has changed. Only then is the level above composed anew.
     pub(super) fn update_abstraction(&mut self, index: usize) -> Result<bool> {
-        let has_changed = self.built[index].update_abstraction(&self.game)?;
+        let level = &mut self.built[index];
+        debug_assert!(level.is_composed);
+        if !std::mem::take(&mut level.is_outdated) {
+            return Ok(false);
+        }
+        debug_assert!(level.partition.is_partition_of(&level.concrete));
+        let new = (level.quotient).of(&level.concrete, &level.partition, &self.game)?;
+        let has_changed = level.abstraction.replace(Rc::new(new)) != level.abstraction;
         if let Some(above) = self.built.get_mut(index + 1) {
             above.is_composed &= !has_changed;
         }
@@ -101,73 +189,87 @@ impl<'a> Levels<'a> {
         if self.built.get(index).is_some_and(|level| level.is_composed) {
             return Ok(true);
         }
-        let game = &self.game;
         let group = &self.groups[index];
-        let concrete = match (&*group.components, self.built[..index].last()) {
-            (&[only], None) => Concrete::lone(only as usize, &group.shared, game)?,
-            (components, lower) => {
-                let start = || Exploration::new(components, lower.map(Level::operand), game);
-                let mut exploration = self.exploration.take().map_or_else(start, Ok)?;
-                if !exploration.run(&group.shared, game, until)? {
-                    self.exploration = Some(exploration);
-                    return Ok(false);
-                }
-                exploration.finish(&group.shared, game)?
+        let concrete = if index == 0 && group.components.len() == 1 {
+            Concrete::lone(group, &self.game)?
+        } else {
+            let lower = self.built[..index].last().map(Level::as_lower);
+            let start = || Exploration::new(group, lower, &self.game);
+            let mut exploration = self.exploration.take().map_or_else(start, Ok)?;
+            if !exploration.run(until)? {
+                self.exploration = Some(exploration);
+                return Ok(false);
             }
+            exploration.finish()?
         };
         match self.built.split_at_mut(index) {
-            (below, [level, ..]) => level.replace(concrete, below.last_mut(), game)?,
-            _ => {
-                let earlier = self.earlier_blocks(index, &concrete)?;
-                let level = Level::new(group.clone(), concrete, self.classes, &earlier, game)?;
-                self.built.push(level)?;
-            }
+            (below, [level, ..]) => level.replace(concrete, below.last_mut(), self.game.meter)?,
+            _ => self.add_level(concrete)?,
         }
         Ok(true)
     }
 
-    /// Per state of a new level, its block in the earlier proof; nothing if that has no such level.
-    fn earlier_blocks(&self, index: usize, concrete: &Concrete) -> Result<Buffer<u32>> {
-        let proof = self
-            .start
-            .as_ref()
-            .and_then(|start| start.earlier().proof());
-        let operands = operands(&self.groups[index].components, index);
-        let lower = self.built.last().map(|lower| &*lower.in_seed);
-        match proof.and_then(|proof| proof.partitions().get(index)) {
-            Some(seed) if seed.operands() == operands => {
-                concrete.blocks_in(seed, lower, self.game.meter)
-            }
-            _ => Ok(self.game.meter.buffer()),
+    /// With the coarsest partition, or with that of an earlier proof which has such a level. Any
+    /// partition gives a sound abstraction, so it need not fit the components any more.
+    fn add_level(&mut self, concrete: Concrete) -> Result<()> {
+        let (index, meter) = (self.built.len(), self.game.meter);
+        let classes = match (self.game.condition, self.options.abstraction) {
+            (Condition::Forth, _) => Classes::Merged,
+            (_, Abstraction::Quotient | Abstraction::Program) => Classes::Exact,
+            (_, Abstraction::MayMust) => Classes::ExactFor(RowInterner::new(2, meter.account())),
+        };
+        let mut partition = Partition::by_label(&concrete, classes, meter)?;
+        let mut in_seed = meter.buffer();
+        if let Some(proof) = (self.options.start.as_ref()).and_then(|s| s.earlier().proof())
+            && let Some(seed) = proof.partitions().get(index)
+            && seed.operands() == operands(&concrete.group.components, index)
+        {
+            let lower = self.built.last().map(|lower| &*lower.in_seed);
+            let earlier = concrete.blocks_in(seed, lower, meter)?;
+            partition.split_by_marks(earlier.iter().copied(), meter)?;
+            in_seed = partition.per_block(&earlier, meter)?;
         }
-    }
-
-    /// Works on the top components composed with the last abstraction.
-    pub(super) fn abstract_system(&mut self, until: u64) -> Result<Option<Composition<'a>>> {
-        let is_ready = self.prepare(self.len(), until)?;
-        let last = self.built.last().map(Level::operand);
-        (is_ready.then(|| Composition::new(&self.game, &self.top, last, None))).transpose()
+        let quotient = match self.game.question.settings().is_progress() {
+            true => Quotient::stuttering(&concrete, &partition, &self.game)?,
+            false => Quotient::MayMust(AbstractChoices::new(meter)?),
+        };
+        self.built.push(Level {
+            concrete,
+            partition,
+            quotient,
+            abstraction: None,
+            in_seed,
+            is_composed: true,
+            is_outdated: true,
+        })
     }
 
     /// Puts the partitions below a proof about the factors of the abstract system.
-    pub(super) fn complete(&self, won: Check<'_>) -> Result<Found> {
+    pub(super) fn complete(&self, mut found: Found) -> Result<Found> {
         let meter = self.game.meter;
-        let mut proof = proof_of(won)?;
+        let Evidence::Proof(proof) = &mut found.evidence else {
+            return Err(Error::internal("an abstract check has no proof"));
+        };
         let mut partitions = Vec::new();
         let mut lower_numbers = meter.buffer();
         for (index, level) in self.built.iter().enumerate() {
-            let width = level.group.components.len();
+            let components = &level.concrete.group.components;
+            let width = components.len();
             let numbers = level.partition.numbers_without_gaps(meter)?;
             let mut rows = meter.buffer();
-            for state in level.states_for_proof() {
+            for mut state in level.concrete.graph.states() {
                 meter.tick(2 + width)?;
+                // This order shows the checker which inert choices descend.
+                if let Quotient::Stuttering(descent) = &level.quotient {
+                    state = descent.order[state.index()];
+                }
                 let side = |side| level.concrete.side(state, side);
                 rows.extend((0..width).map(|component| side(component).0))?;
                 rows.extend((index > 0).then(|| lower_numbers[side(width).index()]))?;
                 rows.push(numbers[level.partition.block(state) as usize])?;
             }
-            let operands = operands(&level.group.components, index);
-            partitions.push(Partition { operands, rows });
+            let operands = operands(components, index);
+            partitions.push(evidence::Partition { operands, rows });
             lower_numbers = numbers;
         }
         // The check may have reduced the abstract system by one more partition.
@@ -184,7 +286,7 @@ impl<'a> Levels<'a> {
             row[self.top.len()] = lower_numbers[row[self.top.len()] as usize];
         }
         proof.partitions.splice(..0, partitions);
-        Ok(Evidence::Proof(proof).into())
+        Ok(found)
     }
 
     pub(super) fn counts(&self) -> Counts {
@@ -193,6 +295,15 @@ impl<'a> Levels<'a> {
             iterations: self.refinements + 1,
             blocks: blocks.sum::<usize>() as u64,
             pairs: 0,
+        }
+    }
+
+    pub(super) fn prospect(&self, spent: u64) -> Prospect {
+        match self.game.question.system().len() {
+            // Without a context, the abstraction of a component costs as much as its search.
+            1 => Prospect::Reserve,
+            _ if spent < self.lead => Prospect::Good,
+            _ => Prospect::Fair,
         }
     }
 }

@@ -5,7 +5,10 @@
 //! abstraction. With one level this is the paper's loop for G1 ∥ G2. A counterexample is
 //! concretized from the top down, and the first level that cannot follow it is refined.
 //!
-//! `chain` has the loop. `quotients`, `progress` and `programs` are its abstractions.
+//! `chain` has the loop. `components`, `progress` and `programs` are its abstractions. For the first
+//! two, `layout` arranges the `levels`, each a `concrete` model with a `partition` and a `quotient`.
+//! A `trail` takes a `counterexample` down through them: `feasibility` tests single states, `conc`
+//! collects those that pass, and `refine` splits where none does.
 //!
 //! **Exactness.** An abstraction has all the behaviour of what it abstracts, so a check that holds
 //! is true. A counterexample that has passed the lowest level consists of real moves only.
@@ -18,28 +21,23 @@
 mod abstract_choices;
 mod assumption;
 mod chain;
+mod components;
 mod conc;
 mod concrete;
-mod concretize;
 mod counterexample;
-mod engine;
 mod feasibility;
 mod layout;
-mod level;
 mod levels;
 mod modified_game;
-mod order;
 mod partition;
 mod predecessors;
 mod programs;
 mod progress;
 mod quotient;
-mod quotients;
-mod reached;
 mod refine;
 mod trail;
 
 pub use assumption::Assumption;
 pub(crate) use assumption::assumption;
-pub(crate) use engine::assume_guarantee;
+pub(crate) use components::{chain_share, on_components};
 pub(crate) use programs::on_programs;

@@ -64,12 +64,11 @@ impl Engine for ModifiedGame<'_> {
     }
 
     fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
-        if !holds {
-            let found = self.solver.counterexample()?;
-            return Ok(Some(Evidence::Counterexample(found).into()));
-        }
         let operands = Operand::components(self.factors);
-        let proof = self.solver.proof(operands, self.classes.as_deref())?;
-        Ok(Some(Evidence::Proof(proof).into()))
+        let evidence = match holds {
+            true => Evidence::Proof(self.solver.proof(operands, self.classes.as_deref())?),
+            false => Evidence::Counterexample(self.solver.counterexample()?),
+        };
+        Ok(Some(evidence.into()))
     }
 }

@@ -1,7 +1,7 @@
 //! The partition of a level's states into blocks, and of their choices into classes.
 
 use super::predecessors::PIECE;
-use crate::base::{Buffer, Lists, Meter, Result, RowInterner};
+use crate::base::{Buffer, Lists, Meter, NONE, Result, RowInterner};
 use crate::model::{ActionId, StateId};
 use crate::refinement::game::MayMust;
 
@@ -13,6 +13,16 @@ pub(super) enum Classes {
     Exact,
     /// Merged, except for these pairs of a block and an action, and the blocks split off since.
     ExactFor(RowInterner<u32>),
+}
+
+impl Classes {
+    pub(super) fn is_exact(&self, block: u32, action: ActionId) -> bool {
+        match self {
+            Self::Merged => false,
+            Self::Exact => true,
+            Self::ExactFor(exact) => exact.find(&[block, action.0]).is_some(),
+        }
+    }
 }
 
 /// What a refinement splits.
@@ -116,6 +126,14 @@ impl Partition {
         }))
     }
 
+    /// Per block, the mark that its members agree on.
+    pub(super) fn per_block(&self, marks: &[u32], meter: &Meter) -> Result<Buffer<u32>> {
+        let mut of_block = meter.filled(self.sizes.len(), NONE)?;
+        meter.tick(marks.len() / 2)?;
+        std::iter::zip(&*self.block_of, marks).for_each(|(&b, &mark)| of_block[b as usize] = mark);
+        Ok(of_block)
+    }
+
     /// Per block, its members, ascending. The sizes are known, which spares the first pass of
     /// [`Lists::grouped`] in every iteration.
     pub(super) fn members(&self, meter: &Meter) -> Result<Lists<StateId>> {
@@ -151,7 +169,7 @@ impl Partition {
         // Per block, how many of its members are in the set, and then the block that they go to.
         let mut shares = meter.buffer();
         let mut touched = meter.buffer();
-        for set in (0..splits.sets.len()).map(|index| splits.sets.get(index)) {
+        for set in splits.sets.iter() {
             meter.tick(set.len())?;
             shares.resize(self.sizes.len(), 0)?;
             for block in set.iter().map(|&state| self.block(state) as usize) {

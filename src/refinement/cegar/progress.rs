@@ -7,9 +7,7 @@
 //! approaches branching bisimulation with divergence. The last abstraction is the system itself.
 
 use super::chain::{Abstraction, Analysis, Check};
-use super::level::Level;
-use super::levels::Levels;
-use super::modified_game::Opponent;
+use super::levels::{Level, Levels};
 use super::quotient::Quotient;
 use crate::base::{Buffer, Error, ListInterner, Meter, Result};
 use crate::model::Signature;
@@ -20,7 +18,8 @@ use crate::refinement::search::search_composition;
 
 pub(super) struct Stuttering<'a> {
     levels: Levels<'a>,
-    opponent: Opponent,
+    /// The one that was asked, which may be fair.
+    game: Game<'a>,
     /// How often the blocks of each level are split in this iteration.
     depth: u64,
     /// The level that is being split, and how often it has been.
@@ -40,32 +39,30 @@ enum Precision {
 }
 
 impl<'a> Stuttering<'a> {
-    pub(super) fn new(levels: Levels<'a>) -> Result<Self> {
-        Ok(Self {
-            opponent: Opponent::new(&levels.game)?,
+    pub(super) fn new(levels: Levels<'a>, game: Game<'a>) -> Self {
+        Self {
             levels,
+            game,
             depth: 0,
             level: 0,
             splits: 0,
             precision: Precision::Finest,
-        })
+        }
     }
 }
 
 impl<'a> Abstraction<'a> for Stuttering<'a> {
-    type Cex = Check<'a>;
+    type Cex = ();
     type Refinement = ();
 
     fn check(&mut self, until: u64) -> Result<Option<Check<'a>>> {
-        let game = &self.levels.game.clone();
-        if self.precision == Precision::Exact {
+        let game = &self.game;
+        if self.is_exact() {
             let all = (game.meter).collect(0..game.question.system().len() as u32)?;
             return search_composition(game, Composition::new(game, &all, None, None)?).map(Some);
         }
         if self.level == self.levels.len() {
-            // A block's way out need not be every member's, so fairness cannot count on it.
-            let check = |system| self.opponent.check(system, &game.without_fairness());
-            return self.levels.abstract_system(until)?.map(check).transpose();
+            return self.levels.check(until);
         }
         if !self.levels.prepare(self.level, until)? {
             return Ok(None);
@@ -81,18 +78,19 @@ impl<'a> Abstraction<'a> for Stuttering<'a> {
         Ok(None)
     }
 
-    fn abstract_counterexample(&mut self, lost: Check<'a>) -> Result<Check<'a>> {
-        Ok(lost)
+    fn is_exact(&self) -> bool {
+        self.precision == Precision::Exact
     }
 
-    fn concretize(&mut self, _: &mut Check<'a>, _: u64) -> Result<Analysis<()>> {
-        Ok(match self.precision {
-            Precision::Exact => Analysis::Feasible,
-            _ => Analysis::Spurious(()),
-        })
+    fn abstract_counterexample(&mut self, _: Check<'a>) -> Result<()> {
+        Ok(())
     }
 
-    fn refine(&mut self, _: Check<'a>, (): ()) -> Result<Option<Check<'a>>> {
+    fn concretize(&mut self, (): &mut (), _: u64) -> Result<Analysis<()>> {
+        Ok(Analysis::Spurious(()))
+    }
+
+    fn refine(&mut self, (): (), (): ()) -> Result<Option<()>> {
         self.levels.clear();
         self.levels.refinements += 1;
         self.level = 0;
@@ -104,25 +102,22 @@ impl<'a> Abstraction<'a> for Stuttering<'a> {
         Ok(None)
     }
 
-    fn real_counterexample(&mut self, mut lost: Check<'a>) -> Result<Option<Found>> {
-        lost.evidence(false)
+    fn real_counterexample(&mut self, (): ()) -> Result<Option<Found>> {
+        Ok(None)
     }
 
-    fn real_proof(&mut self, mut won: Check<'a>) -> Result<Option<Found>> {
-        match self.precision {
-            Precision::Exact => won.evidence(true),
-            _ => self.levels.complete(won).map(Some),
-        }
+    fn real_proof(&mut self, found: Found) -> Result<Found> {
+        self.levels.complete(found)
     }
 
     fn counts(&self) -> Counts {
         self.levels.counts()
     }
 
-    fn prospect(&self, of_check: Prospect, _: u64) -> Prospect {
+    fn prospect(&self, spent: u64) -> Prospect {
         match self.precision {
             Precision::Exact => Prospect::Reserve,
-            _ => of_check,
+            _ => self.levels.prospect(spent),
         }
     }
 }

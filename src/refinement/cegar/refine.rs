@@ -15,38 +15,74 @@
 //! block is split by that.
 
 use super::conc::{Conc, Domain};
-use super::concrete::STANDS_STILL;
 use super::feasibility::Feasibility;
-use super::level::Level;
+use super::levels::Level;
 use super::partition::{Classes, Splits};
-use super::reached::Reached;
-use crate::base::{Buffer, Lists, Meter, NONE, Result};
+use crate::base::{Buffer, Error, Lists, Meter, NONE, Result};
 use crate::model::StateId;
 use crate::question::evidence::NodeId;
 use crate::refinement::bisimulation::bisimulation;
+use crate::refinement::game::Variant;
+
+/// A component with more states than this is split backward too, wherever it is in the chain.
+/// Forward splits alone might take its states one by one.
+const LARGE_COMPONENT: usize = 256;
+
+pub(super) struct Refinement {
+    forward: Splits,
+    backward: Option<Splits>,
+}
+
+impl Refinement {
+    /// From Conc over the states that a spurious counterexample reaches.
+    pub(super) fn new(conc: Conc<'_>, is_lowest: bool) -> Result<Self> {
+        let test = conc.test;
+        let is_summed = test.game.variant == Variant::Strong;
+        let forward = match is_summed {
+            true => by_lacking_choices(&conc)?,
+            false => forward(&conc)?,
+        };
+        drop(conc);
+        let size = |&component: &u32| test.game.factor(component as usize).graph.state_count();
+        let mut sizes = test.concrete.group.components.iter().map(size);
+        let pays = !is_summed && (is_lowest || sizes.any(|size| size > LARGE_COMPONENT));
+        let backward = pays.then(|| backward(test)).transpose()?;
+        Ok(Self { forward, backward })
+    }
+
+    pub(super) fn apply(self, level: &mut Level, is_lowest: bool, meter: &Meter) -> Result<()> {
+        if let Some(splits) = &self.backward {
+            level.is_outdated = level.partition.split(splits, meter)?;
+        }
+        if !level.is_outdated || !is_lowest {
+            level.is_outdated |= level.partition.split(&self.forward, meter)?;
+        }
+        match level.is_outdated {
+            true => Ok(()),
+            false => Err(Error::internal("refinement made no progress")),
+        }
+    }
+}
 
 /// The failing nodes that have no failing child.
-fn dead_ends(conc: &Conc<'_>, reached: &Reached) -> Result<Buffer<NodeId>> {
-    let cex = conc.test.cex;
-    let meter = conc.test.game.meter;
-    let passes = |node| (reached.arrivals(node).iter()).all(|&s| conc.contains(node, s));
+fn dead_ends(conc: &Conc<'_>) -> Result<Buffer<NodeId>> {
+    let Feasibility { cex, meter, .. } = *conc.test;
+    let passes = |node| (conc.domain.arrivals(node).iter()).all(|&s| conc.contains(node, s));
     let passes = meter.collect(cex.nodes().map(passes))?;
     let passes = |node: &NodeId| passes[node.index()];
     let is_end = |node: &NodeId| !passes(node) && cex.children(*node).iter().all(passes);
     meter.collect(cex.nodes().filter(is_end))
 }
 
-pub(super) fn forward(conc: &Conc<'_>, reached: &Reached) -> Result<Splits> {
+fn forward(conc: &Conc<'_>) -> Result<Splits> {
     let test = conc.test;
-    let cex = test.cex;
-    let meter = test.game.meter;
-    let mut splits = Splits::new(meter)?;
-    for &node in dead_ends(conc, reached)?.iter() {
-        let mut failing = meter.copy(reached.at(node))?;
+    let mut splits = Splits::new(test.meter)?;
+    for &node in dead_ends(conc)?.iter() {
+        split_class(conc, node, &mut splits)?;
+        let mut failing = test.meter.copy(conc.domain.at(node))?;
         failing.retain(|&member| !conc.contains(node, member));
-        split_class(conc, node, &failing, &mut splits)?;
-        let size = test.partition.sizes[cex.blocks[node.index()] as usize] as usize;
-        if cex.is_deadlock(node) && failing.len() == size {
+        let size = test.partition.sizes[test.cex.block(node) as usize] as usize;
+        if test.cex.is_deadlock(node) && failing.len() == size {
             keep_those_ready(test, node, &mut failing);
         }
         splits.sets.push(&failing)?;
@@ -54,17 +90,13 @@ pub(super) fn forward(conc: &Conc<'_>, reached: &Reached) -> Result<Splits> {
     Ok(splits)
 }
 
-pub(super) fn backward(test: &Feasibility<'_>) -> Result<Splits> {
-    let members = &test.partition.members(test.game.meter)?;
-    let conc = Conc::new(test, Domain::Blocks(members))?;
-    let mut splits = Splits::new(test.game.meter)?;
-    for &node in conc.failing.iter() {
-        let members = members.get(test.cex.blocks[node.index()] as usize);
-        split_class(&conc, node, members, &mut splits)?;
-    }
+fn backward(test: &Feasibility<'_>) -> Result<Splits> {
+    let blocks = &Domain::of_blocks(test)?;
+    let conc = Conc::new(test, blocks)?;
+    let mut splits = Splits::new(test.meter)?;
+    (conc.failing.iter()).try_for_each(|&node| split_class(&conc, node, &mut splits))?;
     splits.sets = conc.sets;
-    add_ready_sets(test, &conc.failing, members, &mut splits)?;
-    Ok(splits)
+    add_ready_sets(test, &conc.failing, blocks, splits)
 }
 
 /// Parts each block that deadlocks at one of `nodes`, though none of its members does. Conc is
@@ -72,19 +104,18 @@ pub(super) fn backward(test: &Feasibility<'_>) -> Result<Splits> {
 fn add_ready_sets(
     test: &Feasibility<'_>,
     nodes: &[NodeId],
-    members: &Lists<StateId>,
-    splits: &mut Splits,
-) -> Result<()> {
+    blocks: &Domain,
+    mut splits: Splits,
+) -> Result<Splits> {
     for &node in nodes.iter().filter(|&&node| test.cex.is_deadlock(node)) {
-        let block = test.cex.blocks[node.index()];
-        let mut members = test.game.meter.copy(members.get(block as usize))?;
-        test.game.meter.tick(4 * members.len())?;
+        let mut members = test.meter.copy(blocks.at(node))?;
+        test.meter.tick(4 * members.len())?;
         if !members.iter().any(|&member| test.is_blocked(node, member)) {
             keep_those_ready(test, node, &mut members);
             splits.sets.push(&members)?;
         }
     }
-    Ok(())
+    Ok(splits)
 }
 
 /// Keeps the members that are ready for one of the actions that would end a node's deadlock.
@@ -95,20 +126,15 @@ fn keep_those_ready(test: &Feasibility<'_>, node: NodeId, members: &mut Buffer<S
 }
 
 /// Splits the class that a node plays, if a failing member has a choice in it.
-fn split_class(
-    conc: &Conc<'_>,
-    node: NodeId,
-    members: &[StateId],
-    splits: &mut Splits,
-) -> Result<()> {
+fn split_class(conc: &Conc<'_>, node: NodeId, splits: &mut Splits) -> Result<()> {
     let test = conc.test;
-    let block = test.cex.blocks[node.index()];
-    let action = test.cex.action(node);
-    if action != STANDS_STILL && matches!(test.partition.classes, Classes::ExactFor(_)) {
-        for &member in members {
-            test.game.meter.tick(2)?;
+    if let (Some(played), Classes::ExactFor(_)) =
+        (test.cex.moves[node.index()], &test.partition.classes)
+    {
+        for &member in conc.domain.at(node) {
+            test.meter.tick(2)?;
             if test.moves(node, member).next().is_some() && !conc.contains(node, member) {
-                return splits.classes.push((block, action));
+                return splits.classes.push((test.cex.block(node), played.action));
             }
         }
     }
@@ -117,26 +143,24 @@ fn split_class(
 
 /// For strong simulation: parts the members that have a choice that is played from those that lack
 /// it, if one of these is reached. If none is, only a deadlock is left to blame.
-pub(super) fn by_lacking_choices(conc: &Conc<'_>, reached: &Reached) -> Result<Splits> {
-    let test = conc.test;
-    let meter = test.game.meter;
+fn by_lacking_choices(conc: &Conc<'_>) -> Result<Splits> {
+    let (test, meter) = (conc.test, conc.test.meter);
     // Per choice of the abstraction, its set among the splits.
     let mut set_of = meter.buffer();
     let mut sets = 0;
-    for node in (test.cex.nodes()).filter(|&node| test.cex.action(node) != STANDS_STILL) {
-        meter.tick(4 * reached.at(node).len())?;
+    for (node, played) in (test.cex.nodes()).filter_map(|n| Some((n, test.cex.moves[n.index()]?))) {
+        let reached = conc.domain.at(node);
+        meter.tick(4 * reached.len())?;
         let lacks = |&member: &StateId| test.moves(node, member).next().is_none();
-        let set = set_of.cover(test.cex.moves[node.index()].choice.index(), NONE)?;
-        if *set == NONE && reached.at(node).iter().any(lacks) {
+        let set = set_of.cover(played.choice.index(), NONE)?;
+        if *set == NONE && reached.iter().any(lacks) {
             *set = sets;
             sets += 1;
         }
     }
     if sets == 0 {
-        let mut splits = forward(conc, reached)?;
-        let members = test.partition.members(meter)?;
-        add_ready_sets(test, &dead_ends(conc, reached)?, &members, &mut splits)?;
-        return Ok(splits);
+        let blocks = &Domain::of_blocks(test)?;
+        return add_ready_sets(test, &dead_ends(conc)?, blocks, forward(conc)?);
     }
     let mut entries = meter.buffer();
     let mut of_state = meter.buffer();

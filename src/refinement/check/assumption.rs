@@ -13,7 +13,6 @@ use crate::model::Kind;
 use crate::question::evidence::{Evidence, View};
 use crate::question::{Earlier, Method, Options, Part, Question, Start};
 use crate::refinement::cegar::{self, Assumption};
-use crate::refinement::engine::Found;
 use crate::space::symbolic::{FaultSearch, is_fault, search_faults};
 
 /// Modules that are simpler than some of a system, and were enough to prove a check.
@@ -93,16 +92,12 @@ impl Outcome {
             ..Options::default()
         };
         let listed = question.listed_within(meter)?;
-        let mut chain = cegar::assume_guarantee(&listed, &options, meter)?;
+        let mut chain = cegar::on_components(&listed, &options, meter)?;
         while chain.run(u64::MAX)?.is_none() {}
-        let Some(Found {
-            evidence: Evidence::Proof(proof),
-            parts,
-        }) = chain.evidence(true)?
-        else {
-            return Ok(None);
-        };
-        cegar::assumption(&listed.with_evidence(None, parts), &proof, meter)
+        match chain.evidence(true)?.map(|found| found.about(&listed)) {
+            Some((Evidence::Proof(proof), about)) => cegar::assumption(&about, &proof, meter),
+            _ => Ok(None),
+        }
     }
 
     /// If the check holds: an assumption for these modules of the system's programs. By default

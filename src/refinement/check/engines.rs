@@ -1,8 +1,7 @@
 //! The engine of each method, with its share of the work and its turns.
 
 use std::cell::Cell;
-
-use self_cell::self_cell;
+use std::rc::Rc;
 
 use super::silent::Approach;
 use crate::base::policy::Share;
@@ -15,8 +14,8 @@ use crate::base::{Error, Meter, Phase, Portfolio, Result, Turn};
 use crate::diagram::abstraction::is_abstractable;
 use crate::question::evidence::View;
 use crate::question::{Abstraction, Method, Options, Question};
-use crate::refinement::cegar::{assume_guarantee, on_programs};
-use crate::refinement::engine::{Counts, Engine, Found, Prospect, Start};
+use crate::refinement::cegar::{chain_share, on_components, on_programs};
+use crate::refinement::engine::{Boxed, Counts, Engine, Found, Prospect, Start};
 use crate::refinement::search::{equivalence, monolithic, walks};
 use crate::refinement::symbolic::{in_step, suits_in_step, symbolic};
 
@@ -29,29 +28,22 @@ pub(super) struct Entry {
     start: Start,
     approach: Approach,
     pub(super) share: Share,
-    /// Whether it is the engine for two programs in step, which has no use for a listed specification.
-    pub(super) is_in_step: bool,
 }
 
 impl Entry {
-    fn new(method: Method, start: Start, approach: Approach, share: Share) -> Self {
-        Self {
-            method,
-            start,
-            approach,
-            share,
-            is_in_step: false,
-        }
+    /// Whether it is the engine for two programs in step, which has no use for a listed specification.
+    pub(super) fn is_in_step(&self) -> bool {
+        self.method == Method::Symbolic && self.approach == Approach::Direct
     }
 }
 
 /// What every engine is given.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct Task<'a> {
     pub(super) question: &'a Question,
     pub(super) options: &'a Options,
     pub(super) meter: &'a Meter,
-    pub(super) work: &'a Cell<Work>,
+    pub(super) work: Rc<Cell<Work>>,
 }
 
 /// The work of the engine that has won, or has worked last. It outlives a stop.
@@ -69,19 +61,24 @@ impl Method {
             asked => asked,
         }
     }
-}
 
-impl Work {
-    pub(super) fn none(asked: Method) -> Cell<Self> {
-        let method = asked.or_monolithic();
-        let counts = Counts::default();
-        Cell::new(Self { method, counts })
+    /// An entry of this method.
+    fn entry(self, start: Start, approach: Approach, share: Share) -> Entry {
+        Entry {
+            method: self,
+            start,
+            approach,
+            share,
+        }
     }
 }
 
+/// The turns of an engine.
+pub(super) type Entrant<'a> = Box<dyn FnMut(u64) -> Result<Turn<Winner<'a>>> + 'a>;
+
 /// An engine with its verdict.
 pub(super) struct Winner<'a> {
-    engine: Box<dyn Engine + 'a>,
+    engine: Boxed<'a>,
     holds: bool,
 }
 
@@ -94,14 +91,24 @@ pub(super) struct Decision {
     pub(super) found: Option<Found>,
     /// The question that was asked, if its specification had to be listed.
     pub(super) listed: Option<Question>,
-    /// The simpler question that it is about, if any.
-    pub(super) derived: Option<Question>,
     pub(super) view: Option<View>,
 }
 
 impl<'a> Task<'a> {
+    pub(super) fn new(question: &'a Question, options: &'a Options, meter: &'a Meter) -> Self {
+        let method = options.method.or_monolithic();
+        let counts = Counts::default();
+        let work = Rc::new(Cell::new(Work { method, counts }));
+        Self {
+            question,
+            options,
+            meter,
+            work,
+        }
+    }
+
     /// Those of the method that was asked for, or under `auto` all that suit the question.
-    pub(super) fn engines(self) -> Vec<Entry> {
+    pub(super) fn engines(&self) -> Vec<Entry> {
         let asked = self.options.method;
         let engines = match asked {
             Method::Auto if self.options.in_step => self.symbolic(),
@@ -117,25 +124,22 @@ impl<'a> Task<'a> {
         self.with_shares(engines)
     }
 
-    fn with_shares(self, mut engines: Vec<Entry>) -> Vec<Entry> {
+    fn with_shares(&self, mut engines: Vec<Entry>) -> Vec<Entry> {
         let models = self.question.system().iter().chain([self.question.spec()]);
         let sizes = models.map(|model| (model.state_count() + model.transition_count()) as u64);
         let size = sizes.sum::<u64>();
         let has_shortcuts = !Approach::shortcuts(self.question).is_empty();
-        for Entry {
-            approach, share, ..
-        } in &mut engines
-        {
-            share.grace = Some(GRACE + GRACE_PER_TRANSITION * size);
-            if has_shortcuts && *approach != Approach::Stepwise {
-                share.delay += STEPWISE_LEAD * size;
+        for entry in &mut engines {
+            entry.share.grace = Some(GRACE + GRACE_PER_TRANSITION * size);
+            if has_shortcuts && entry.approach != Approach::Stepwise {
+                entry.share.delay += STEPWISE_LEAD * size;
             }
         }
         engines
     }
 
-    fn monolithic(self) -> Vec<Entry> {
-        let entry = |start, approach| Entry::new(Method::Monolithic, start, approach, Share::EQUAL);
+    fn monolithic(&self) -> Vec<Entry> {
+        let entry = |start, approach| Method::Monolithic.entry(start, approach, Share::EQUAL);
         if !self.question.is_spec_listed() {
             return Vec::new();
         } else if self.question.settings().equivalent {
@@ -146,12 +150,10 @@ impl<'a> Task<'a> {
     }
 
     /// The chain of components, the abstraction of programs, and walks for what that cannot refute.
-    fn assume_guarantee(self) -> Vec<Entry> {
-        let Self {
-            question, options, ..
-        } = self;
+    fn assume_guarantee(&self) -> Vec<Entry> {
+        let (question, options) = (self.question, self.options);
         let settings = question.settings();
-        let entry = |start, way, share| Entry::new(Method::AssumeGuarantee, start, way, share);
+        let entry = |start, way, share| Method::AssumeGuarantee.entry(start, way, share);
         let is_for_chain = options.keep_order || options.abstraction == Abstraction::MayMust;
         let only_text = options.abstraction == Abstraction::Program;
         let on_text = is_abstractable(question)
@@ -159,14 +161,16 @@ impl<'a> Task<'a> {
             && (only_text || !is_for_chain || question.has_tied_modules());
         let mut engines = Vec::new();
         if question.is_spec_listed() && !settings.equivalent && !(on_text && only_text) {
+            let share = chain_share(question, options);
             // Under `auto`, the monolithic method tries that.
             if options.method == Method::AssumeGuarantee
                 && !is_for_chain
                 && Approach::shortcuts(question).contains(&Approach::Stepwise)
             {
-                engines.push(entry(assume_guarantee, Approach::Stepwise, Share::EQUAL));
+                let share = Share::after(share.delay, Prospect::Fair);
+                engines.push(entry(on_components, Approach::Stepwise, share));
             }
-            engines.push(entry(assume_guarantee, Approach::Exact, Share::EQUAL));
+            engines.push(entry(on_components, Approach::Exact, share));
         }
         if on_text {
             let start: Start = |asked, options, meter| on_programs(asked, options, others, meter);
@@ -176,18 +180,15 @@ impl<'a> Task<'a> {
             question.is_spec_listed() && question.spec().state_count() <= FEW_SPEC_STATES;
         if on_text && has_small_spec && question.lone_program().is_some() && !settings.is_progress()
         {
-            let method = options.method.or_monolithic();
-            engines.push(Entry::new(method, walks, Approach::Direct, WALKS));
+            engines.push((options.method.or_monolithic()).entry(walks, Approach::Direct, WALKS));
         }
         engines
     }
 
     /// With a set of states per state of the specification, and with two programs in step.
-    fn symbolic(self) -> Vec<Entry> {
-        let Self {
-            question, options, ..
-        } = self;
-        let entry = |start, way, share| Entry::new(Method::Symbolic, start, way, share);
+    fn symbolic(&self) -> Vec<Entry> {
+        let (question, options) = (self.question, self.options);
+        let entry = |start, way, share| Method::Symbolic.entry(start, way, share);
         let has_structure = !question.is_explicit()
             || question.system().len() >= FEWEST_FOR_DIAGRAMS
             || !options.order.is_empty();
@@ -203,31 +204,37 @@ impl<'a> Task<'a> {
                 true => BESIDE_LISTED,
                 false => Share::EQUAL,
             };
-            engines.push(Entry {
-                is_in_step: true,
-                ..entry(in_step, Approach::Direct, share)
-            });
+            engines.push(entry(in_step, Approach::Direct, share));
         }
         engines
     }
 
-    pub(super) fn portfolio(self, engines: &[Entry]) -> Portfolio<'a, Winner<'a>> {
+    /// `in_step` is that engine, if it has begun already.
+    pub(super) fn portfolio(
+        &self,
+        engines: &[Entry],
+        mut in_step: Option<Entrant<'a>>,
+    ) -> Portfolio<'a, Winner<'a>> {
         let mut portfolio = Portfolio::new(TURN, self.meter);
-        (engines.iter()).for_each(|&entry| portfolio.enter(entry.share, self.entrant(entry)));
+        for &entry in engines {
+            let begun = in_step.take_if(|_| entry.is_in_step());
+            portfolio.enter(entry.share, begun.unwrap_or_else(|| self.entrant(entry)));
+        }
         portfolio
     }
 
-    /// The turns of an engine, which is made at its first, and anew after an error.
-    pub(super) fn entrant(self, entry: Entry) -> impl FnMut(u64) -> Result<Turn<Winner<'a>>> + 'a {
-        let mut paused: Option<Box<dyn Engine + 'a>> = None;
-        move |until| {
+    /// The engine is made at its first turn, and anew after an error.
+    pub(super) fn entrant(&self, entry: Entry) -> Entrant<'a> {
+        let task = self.clone();
+        let mut paused: Option<Boxed<'a>> = None;
+        Box::new(move |until| {
             let is_new = paused.is_none();
             let start =
-                || (entry.approach).start(entry.start, self.question, self.options, self.meter);
+                || (entry.approach).start(entry.start, task.question, task.options, task.meter);
             let mut engine = paused.take().map_or_else(start, Ok)?;
             if !is_new || engine.prospect() != Prospect::Reserve {
                 let verdict = engine.run(until);
-                self.work.set(Work {
+                task.work.set(Work {
                     method: entry.method,
                     counts: engine.counts(),
                 });
@@ -238,11 +245,11 @@ impl<'a> Task<'a> {
                 }
             }
             Ok(Turn::Paused(paused.insert(engine).prospect()))
-        }
+        })
     }
 
     /// Gathers the evidence that is wanted. A stop leaves the verdict standing.
-    pub(super) fn conclude(self, Winner { mut engine, holds }: Winner<'_>) -> Result<Decision> {
+    pub(super) fn conclude(&self, Winner { mut engine, holds }: Winner<'_>) -> Result<Decision> {
         let mut decision = Decision {
             holds,
             has_seen_all_states: engine.has_seen_all_states(),
@@ -255,83 +262,49 @@ impl<'a> Task<'a> {
                 Err(Error::Stopped(_)) => {}
                 found => decision.found = found?,
             }
-            decision.derived = (engine.derived_question()).filter(|_| decision.found.is_some());
         }
         Ok(decision)
     }
 }
 
-struct Asked<'a> {
-    question: Question,
-    options: Options,
-    meter: &'a Meter,
-    work: Cell<Work>,
-}
-
-struct Standing<'a> {
-    portfolio: Portfolio<'a, Winner<'a>>,
-    winner: Option<Winner<'a>>,
-}
-
-self_cell!(
-    struct Others<'a> {
-        owner: Asked<'a>,
-        #[not_covariant]
-        dependent: Standing,
-    }
-);
-
 /// The other methods as one engine, for the abstract questions of assume-guarantee.
-fn others<'a>(question: Question, options: &Options, meter: &'a Meter) -> Box<dyn Engine + 'a> {
-    let asked = Asked {
-        options: Options {
-            method: Method::Auto,
-            in_step: false,
-            order: Vec::new(),
-            ..options.clone()
-        },
-        question,
-        meter,
-        work: Work::none(Method::Auto),
-    };
-    Box::new(Others::new(asked, |asked| {
-        let task = Task {
-            question: &asked.question,
-            options: &asked.options,
-            meter: asked.meter,
-            work: &asked.work,
-        };
-        let engines = task.with_shares([task.monolithic(), task.symbolic()].concat());
-        Standing {
-            portfolio: task.portfolio(&engines),
-            winner: None,
-        }
-    }))
+fn others<'a>(question: &'a Question, options: &'a Options, meter: &'a Meter) -> Result<Boxed<'a>> {
+    let task = Task::new(question, options, meter);
+    let engines = task.with_shares([task.monolithic(), task.symbolic()].concat());
+    let contest = Contest::Open(task.portfolio(&engines, None));
+    Ok(Box::new(Others { task, contest }))
+}
+
+struct Others<'a> {
+    task: Task<'a>,
+    contest: Contest<'a>,
+}
+
+enum Contest<'a> {
+    Open(Portfolio<'a, Winner<'a>>),
+    /// The losers are dropped, since the evidence may need their memory.
+    Won(Winner<'a>),
 }
 
 impl Engine for Others<'_> {
     fn run(&mut self, until: u64) -> Result<Option<bool>> {
-        self.with_dependent_mut(|asked, Standing { portfolio, winner }| {
-            *winner = portfolio.run(until)?;
-            if winner.is_some() {
-                // The evidence may need the memory of the others.
-                *portfolio = Portfolio::new(TURN, asked.meter);
-            }
-            Ok(winner.as_ref().map(|winner| winner.holds))
-        })
+        if let Contest::Open(portfolio) = &mut self.contest
+            && let Some(winner @ Winner { holds, .. }) = portfolio.run(until)?
+        {
+            self.contest = Contest::Won(winner);
+            return Ok(Some(holds));
+        }
+        Ok(None)
     }
 
     fn counts(&self) -> Counts {
-        self.borrow_owner().work.get().counts
+        self.task.work.get().counts
     }
 
     fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
-        self.with_dependent_mut(|_, Standing { winner, .. }| {
-            (winner.as_mut()).map_or(Ok(None), |winner| winner.engine.evidence(holds))
-        })
-    }
-
-    fn derived_question(&mut self) -> Option<Question> {
-        self.with_dependent_mut(|_, standing| standing.winner.as_mut()?.engine.derived_question())
+        match &mut self.contest {
+            Contest::Open(_) => Ok(None),
+            Contest::Won(winner) => winner.engine.evidence(holds),
+        }
     }
 }

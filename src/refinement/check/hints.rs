@@ -1,6 +1,6 @@
 //! The options under which a check that fails would hold, if that is found out with little work.
 
-use super::engines::{Task, Work};
+use super::engines::Task;
 use super::schedule;
 use crate::base::Meter;
 use crate::base::policy::check::{FAINT_HINT, FAINT_HINT_SHARE, HINT};
@@ -38,12 +38,7 @@ pub(super) fn add_hints(
     let likely = HINT.max(meter.work());
     let faint = FAINT_HINT.max(meter.work() / FAINT_HINT_SHARE);
     let holds = |question: &Question, steps| {
-        let task = Task {
-            question,
-            options,
-            meter,
-            work: &Work::none(options.method),
-        };
+        let task = &Task::new(question, options, meter);
         Some(meter.at_most(steps, || schedule::decide(task)).ok()??.holds)
     };
     let ending = strategy.sample.as_ref().map(|sample| sample.ending);

@@ -14,6 +14,7 @@ pub use assumption::ProgramAssumption;
 pub use outcome::{Outcome, Statistics, Verdict};
 
 use std::cell::Cell;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use crate::base::{Budget, Caution, Error, Meter, Phase, Remark, Result};
@@ -157,16 +158,15 @@ fn require_suited(question: &Question, options: &Options) -> Result<()> {
 pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -> Result<Outcome> {
     meter.enter(Phase::Checking);
     require_suited(&question, options)?;
-    let work = Work::none(options.method);
+    let work = Task::new(&question, options, meter).work;
     let (verdict, decision) = match settle(&mut question, options, meter, &work) {
         Ok(decision) if decision.holds => (Verdict::Holds, decision),
         Ok(decision) => (Verdict::Fails, decision),
         Err(Error::Stopped(reason)) => (Verdict::Unknown(reason), Decision::default()),
         Err(error) => return Err(error),
     };
-    let found = decision.found.map(|found| (found.evidence, found.parts));
-    let (mut evidence, parts) = found.unzip();
-    let mut about = question.with_evidence(decision.derived, parts.flatten());
+    let (mut evidence, about) = decision.found.map(|found| found.about(&question)).unzip();
+    let mut about = about.unwrap_or_else(|| question.clone());
     if let Some(Evidence::Counterexample(found)) = &mut evidence {
         // Whether an action is silent has shaped a lowered game.
         if !question.settings().has_lowered_steps() {
@@ -201,16 +201,14 @@ fn settle(
     question: &mut Question,
     options: &Options,
     meter: &Meter,
-    work: &Cell<Work>,
+    work: &Rc<Cell<Work>>,
 ) -> Result<Decision> {
     meter.poll()?;
     heed_merged_actions(question, options, meter)?;
     let simpler = question.without_numbers();
-    let task = Task {
-        question: simpler.as_ref().unwrap_or(question),
-        options,
-        meter,
-        work,
+    let task = &Task {
+        work: work.clone(),
+        ..Task::new(simpler.as_ref().unwrap_or(question), options, meter)
     };
     let kind = question.settings().kind;
     let decided = match &options.start {

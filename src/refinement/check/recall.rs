@@ -14,7 +14,7 @@ use crate::question::{Earlier, Method, Question, Start};
 use crate::refinement::engine::Counts;
 
 /// The earlier verdict if it stands, and otherwise that of the engines.
-pub(super) fn decide_from(start: &Start, task: Task<'_>) -> Result<Decision> {
+pub(super) fn decide_from(start: &Start, task: &Task<'_>) -> Result<Decision> {
     let earlier = start.earlier();
     let (question, options, meter) = (task.question, task.options, task.meter);
     let suits = |method| [Method::Auto, method].contains(&options.method);
@@ -65,8 +65,7 @@ pub(super) fn decide_from(start: &Start, task: Task<'_>) -> Result<Decision> {
                 decision.listed = Some(question.with_spec(read.spec().clone()));
             }
             if options.wants_evidence(decision.holds) {
-                decision.found = Some(evidence.into());
-                decision.derived = Some(read);
+                decision.found.insert(evidence.into()).derived = Some(read);
             }
             return Ok(decision);
         }
@@ -83,7 +82,10 @@ pub(super) fn decide_from(start: &Start, task: Task<'_>) -> Result<Decision> {
         options.order = order_of(proof, question);
     }
     options.start = Some(Start::new(seeds));
-    schedule::decide(Task { options, ..task })
+    schedule::decide(&Task {
+        options,
+        ..task.clone()
+    })
 }
 
 /// Whatever is wrong with a start only makes it useless. A budget still stops the check.

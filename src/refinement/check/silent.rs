@@ -3,14 +3,13 @@
 //! A state of the specification can follow many of the system's by its silent steps, so pairs
 //! multiply. They do not if steps are matched one by one, or once inert steps are merged away.
 
-use super::lister::Lister;
+use super::lister::{Lister, lister};
 use crate::base::policy::check::FEW_SPEC_STATES;
 use crate::base::{Meter, Result, Turn};
 use crate::model::Model;
 use crate::question::{Options, Question, Role};
 use crate::refinement::bisimulation::{merge_both, merge_if_worthwhile};
-use crate::refinement::engine::{Counts, Engine, Found, Prospect, Start};
-use crate::refinement::on_demand::{Subproblem, subproblem_of};
+use crate::refinement::engine::{Boxed, Counts, Engine, Found, Prospect, Start, subproblem};
 use crate::refinement::search::informed;
 
 /// A reduction that takes more steps per transition is given up.
@@ -54,7 +53,7 @@ impl Approach {
         asked: &'a Question,
         options: &'a Options,
         meter: &'a Meter,
-    ) -> Result<Box<dyn Engine + 'a>> {
+    ) -> Result<Boxed<'a>> {
         let mut attempts = Box::new(Attempts {
             approach: self,
             start,
@@ -75,7 +74,7 @@ impl Approach {
             Self::Stepwise => attempts.questions.push(asked.stepwise()),
             Self::Quotients => {
                 attempts.start = informed;
-                attempts.lister = Some(Lister::new(asked.source(), asked.settings().kind, meter));
+                attempts.lister = Some(lister(asked.source(), asked.settings().kind, meter));
             }
             Self::AllSilent => {
                 if let Some(silent) = asked.with_all_silent()? {
@@ -107,7 +106,7 @@ struct Attempts<'a> {
     /// The last is tried first.
     questions: Vec<Question>,
     /// At work on that one.
-    engine: Option<Subproblem<'a>>,
+    engine: Option<Boxed<'a>>,
     /// In place of the engine's.
     prospect: Option<Prospect>,
 }
@@ -131,7 +130,7 @@ impl Attempts<'_> {
 impl Engine for Attempts<'_> {
     fn run(&mut self, until: u64) -> Result<Option<bool>> {
         if let Some(lister) = &mut self.lister {
-            match lister.run(until)? {
+            match lister(until)? {
                 Turn::Done(system) => {
                     self.lister = None;
                     self.reduce(system)?;
@@ -142,7 +141,14 @@ impl Engine for Attempts<'_> {
             return Ok(None);
         }
         while let Some(question) = self.questions.last() {
-            let start = || subproblem_of(self.start, question.clone(), self.options, self.meter);
+            let start = || {
+                subproblem(
+                    self.start,
+                    question.clone(),
+                    self.options.clone(),
+                    self.meter,
+                )
+            };
             let engine = self.engine.take().map_or_else(start, Ok)?;
             let verdict = self.engine.insert(engine).run(until)?;
             let most = MANY_PARTNERS * question.spec().state_count() as u64;
@@ -159,19 +165,17 @@ impl Engine for Attempts<'_> {
     }
 
     fn counts(&self) -> Counts {
-        self.engine.as_ref().map(Engine::counts).unwrap_or_default()
+        (self.engine.as_deref()).map_or_else(Counts::default, Engine::counts)
     }
 
     fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
-        (self.engine.as_mut()).map_or(Ok(None), |engine| engine.evidence(holds))
-    }
-
-    fn derived_question(&mut self) -> Option<Question> {
-        self.questions.pop()
+        let found = (self.engine.as_mut()).map_or(Ok(None), |engine| engine.evidence(holds))?;
+        let derived = self.questions.pop();
+        Ok(found.map(|found| Found { derived, ..found }))
     }
 
     fn has_seen_all_states(&self) -> bool {
-        (self.engine.as_ref()).is_some_and(Engine::has_seen_all_states)
+        (self.engine.as_deref()).is_some_and(Engine::has_seen_all_states)
     }
 
     fn has_withdrawn(&self) -> bool {
@@ -179,7 +183,7 @@ impl Engine for Attempts<'_> {
     }
 
     fn prospect(&self) -> Prospect {
-        let own = self.engine.as_ref().map(Engine::prospect);
+        let own = self.engine.as_deref().map(Engine::prospect);
         // No other engine does the work of a shortcut.
         let own = own.filter(|&own| own != Prospect::Reserve || self.approach == Approach::Exact);
         self.prospect.or(own).unwrap_or(Prospect::Fair)

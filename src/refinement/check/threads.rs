@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use parking_lot::{Condvar, Mutex};
 
-use super::engines::{Decision, Entry, Task, Work};
+use super::engines::{Decision, Entry, Task};
 use crate::base::policy::{GRACE_GROWTH, check::TURN_ON_THREAD};
 use crate::base::{CancelToken, Error, Meter, Phase, Result, Stop, Turn};
 use crate::refinement::engine::Prospect;
@@ -34,8 +34,6 @@ struct Seat {
 struct Table {
     /// Per thread.
     seats: Vec<Seat>,
-    /// The engine that has the verdict, or an error that ends the check.
-    winner: Option<usize>,
     /// Whether no further turn is given.
     is_over: bool,
     /// The engines that may yet decide, each alone.
@@ -56,7 +54,7 @@ struct Shared {
 pub(super) fn side_by_side(
     engines: &[Entry],
     threads: usize,
-    task: Task<'_>,
+    task: &Task<'_>,
 ) -> Result<ControlFlow<Decision, Vec<Entry>>> {
     let is_reserve = |entry: &&Entry| entry.share.prospect == Prospect::Reserve;
     let (benched, contenders): (Vec<Entry>, Vec<Entry>) = engines.iter().partition(is_reserve);
@@ -74,29 +72,22 @@ pub(super) fn side_by_side(
         changed: Condvar::new(),
         threads,
     };
-    let question = task.question;
-    let options = task.options;
+    let (question, options) = (task.question, task.options);
     let (mut results, watched) = thread::scope(|scope| {
         let spawn = |(index, &entry): (usize, &Entry)| {
             let meter = (task.meter).fork(shared.table.lock().seats[index].token.clone());
             let run = move || {
-                let _leaving = OnDrop(|| shared.leave(index));
-                let task = Task {
-                    question,
-                    options,
-                    meter: &meter,
-                    work: &Work::none(entry.method),
-                };
-                (shared.run(index, entry, task), task.work.get())
+                let _leaving = Leaving(shared, Some(index));
+                let task = Task::new(question, options, &meter);
+                (shared.run(index, entry, &task), task.work.get())
             };
             let builder = thread::Builder::new().name("qualsim".into());
             builder.spawn_scoped(scope, run).ok()
         };
-        // Whatever ends the watch, a panic in a callback too, ends the workers.
-        let closing = OnDrop(|| shared.end(&mut shared.table.lock(), None));
+        let watching = Leaving(shared, None);
         let workers = Vec::from_iter(contenders.iter().enumerate().map_while(spawn));
         let watched = (workers.len() == contenders.len()).then(|| shared.watch(task.meter));
-        drop(closing);
+        drop(watching);
         let joined = workers.into_iter().map(|worker| worker.join());
         let results = joined.map(|result| result.unwrap_or_else(|panic| resume_unwind(panic)));
         (Vec::from_iter(results), watched)
@@ -104,14 +95,14 @@ pub(super) fn side_by_side(
     let Some(watched) = watched else {
         return Ok(ControlFlow::Continue(engines.to_vec()));
     };
-    let table = std::mem::take(&mut *shared.table.lock());
-    let (decision, work) = results.swap_remove(table.winner.unwrap_or(0));
+    let winner = results.iter().position(|(decision, _)| decision.is_some());
+    let (decision, work) = results.swap_remove(winner.unwrap_or(0));
     task.work.set(work);
     match decision {
-        Ok(Some(decision)) => return Ok(ControlFlow::Break(decision)),
-        Ok(None) | Err(Error::Stopped(Stop::Cancelled)) => watched?,
-        Err(error) => return Err(error),
+        None | Some(Err(Error::Stopped(Stop::Cancelled))) => watched?,
+        Some(decision) => return decision.map(ControlFlow::Break),
     }
+    let table = std::mem::take(&mut *shared.table.lock());
     match table.exhaustion {
         Some(error) if table.benched.is_empty() => Err(error),
         _ => Ok(ControlFlow::Continue(table.benched)),
@@ -150,17 +141,17 @@ impl Shared {
                 return Ok(());
             }
             self.changed.wait_for(&mut table, WATCH_INTERVAL);
-            match table.winner {
-                Some(_) => meter.enter(Phase::Explaining),
-                None => meter.report(table.pairs as usize),
+            match table.is_over {
+                true => meter.enter(Phase::Explaining),
+                false => meter.report(table.pairs as usize),
             }
             drop(table);
             meter.poll()?;
         }
     }
 
-    /// Gives `None` unless this engine wins.
-    fn run(&self, index: usize, entry: Entry, task: Task<'_>) -> Result<Option<Decision>> {
+    /// Gives `None` unless this engine wins, or meets an error that ends the check.
+    fn run(&self, index: usize, entry: Entry, task: &Task<'_>) -> Option<Result<Decision>> {
         let mut entrant = task.entrant(entry);
         // Writing out detours or a whole system cannot pause, and must not keep others from a core.
         let is_crowded = self.table.lock().seats.len() > self.threads;
@@ -199,21 +190,18 @@ impl Shared {
                 Ok(Turn::Done(winner)) => Ok(winner),
                 Err(error) => Err(error),
             };
-            table.winner = Some(index);
             self.end(&mut table, Some(index));
             drop(table);
-            return task.conclude(winner?).map(Some);
+            return Some(winner.and_then(|winner| task.conclude(winner)));
         }
-        Ok(None)
+        None
     }
 
     /// Returns false if there is no further turn.
     fn await_turn(&self, index: usize) -> bool {
         let mut table = self.table.lock();
         while !table.is_over {
-            let working = table
-                .present()
-                .filter(|seat| seat.status == Status::Working);
+            let working = (table.seats.iter()).filter(|seat| seat.status == Status::Working);
             if working.count() < self.threads && table.next() == Some(index) {
                 table.seats[index].status = Status::Working;
                 self.changed.notify_all();
@@ -224,16 +212,6 @@ impl Shared {
         false
     }
 
-    /// Takes an engine off the table when its thread ends, in whatever way.
-    fn leave(&self, index: usize) {
-        let mut table = self.table.lock();
-        table.seats[index].status = Status::Gone;
-        if thread::panicking() {
-            self.end(&mut table, None);
-        }
-        self.changed.notify_all();
-    }
-
     fn end(&self, table: &mut Table, spared: Option<usize>) {
         table.is_over = true;
         let others = (0..table.seats.len()).filter(|&index| Some(index) != spared);
@@ -242,10 +220,20 @@ impl Shared {
     }
 }
 
-struct OnDrop<F: FnMut()>(F);
+/// Takes an engine off the table when its thread ends, in whatever way. Without a seat it stands
+/// for the watch. Whatever ends that, a panic in a callback too, ends the workers.
+struct Leaving<'a>(&'a Shared, Option<usize>);
 
-impl<F: FnMut()> Drop for OnDrop<F> {
+impl Drop for Leaving<'_> {
     fn drop(&mut self) {
-        self.0();
+        let Self(shared, seat) = *self;
+        let mut table = shared.table.lock();
+        if let Some(index) = seat {
+            table.seats[index].status = Status::Gone;
+        }
+        if seat.is_none() || thread::panicking() {
+            shared.end(&mut table, None);
+        }
+        shared.changed.notify_all();
     }
 }

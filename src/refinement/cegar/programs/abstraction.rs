@@ -1,7 +1,5 @@
 //! Smaller programs as the abstraction of the CEGAR loop.
 
-use std::ops::ControlFlow;
-
 use super::conc::{Conc, Finding};
 use super::path::{Path, Step};
 use super::refine::{Refiner, Variable};
@@ -12,7 +10,7 @@ use crate::diagram::abstraction::{Abstract, Attempt, abstract_question};
 use crate::question::evidence::{Abstracted, Evidence, View};
 use crate::question::{Method, Options, Question};
 use crate::refinement::cegar::chain::{Abstraction, Analysis, Chain, Check};
-use crate::refinement::engine::{Counts, Found};
+use crate::refinement::engine::{Counts, Found, Start, subproblem};
 use crate::refinement::game::Game;
 use crate::refinement::symbolic::{Refutation, suits_in_step};
 use crate::space::symbolic::{Space, is_fault};
@@ -20,13 +18,11 @@ use crate::space::symbolic::{Space, is_fault};
 /// The work on a chain of components grows with the square of its length.
 const LONG_CHAIN: usize = 128;
 
-/// Starts the check of an abstract question.
-pub(crate) type Checker = for<'a> fn(Question, &Options, &'a Meter) -> Check<'a>;
-
+/// `checker` decides the abstract questions.
 pub(crate) fn on_programs<'a>(
     question: &'a Question,
     options: &'a Options,
-    checker: Checker,
+    checker: Start,
     meter: &'a Meter,
 ) -> Result<Check<'a>> {
     let earlier = (options.start.as_ref()).and_then(|start| start.earlier().view.as_ref());
@@ -37,8 +33,8 @@ pub(crate) fn on_programs<'a>(
         refiner: Refiner::new(question.source(), earlier, meter)?,
         stage: Stage::Context,
         current: None,
-        derived: None,
         space: None,
+        refutation: None,
         iterations: 1,
         meter,
     };
@@ -58,26 +54,17 @@ enum Stage {
 struct Programs<'a> {
     question: &'a Question,
     options: &'a Options,
-    checker: Checker,
+    checker: Start,
     refiner: Refiner<'a>,
     stage: Stage,
     /// The abstraction by the present view.
     current: Option<Box<Abstract>>,
-    /// The simpler question that evidence of the last stage is about, if any.
-    derived: Option<Question>,
     /// Of the real system, from the first counterexample on.
     space: Option<Box<Space<'a>>>,
+    /// Once the check is known to fail within the states of that space.
+    refutation: Option<Box<Refutation>>,
     iterations: u64,
     meter: &'a Meter,
-}
-
-enum Cex<'a> {
-    /// `None` if the check has given none.
-    Abstract(Option<Path>),
-    /// It fails within the states of the space.
-    Real(Box<Refutation>),
-    /// The check of the system itself.
-    Exact(Check<'a>),
 }
 
 enum Refinement {
@@ -124,8 +111,7 @@ impl<'a> Programs<'a> {
         Ok(None)
     }
 
-    /// What is wrong with a path, or else the refutation that it leads to.
-    fn analyse(&mut self, path: &Path) -> Result<ControlFlow<Refutation, Refinement>> {
+    fn analyse(&mut self, path: &Path) -> Result<Analysis<Refinement>> {
         let meanings = (self.current.as_ref()).map_or(&[][..], |current| &current.meanings);
         let space = match &mut self.space {
             Some(space) => space,
@@ -134,81 +120,81 @@ impl<'a> Programs<'a> {
         let mut blamed = match Conc::follow(path, meanings, &self.refiner, space)? {
             Finding::Blamed(variables) => variables,
             Finding::Followed(_) if self.stage == Stage::Context => {
-                return Ok(ControlFlow::Continue(Refinement::NextStage));
+                return Ok(Analysis::Spurious(Refinement::NextStage));
             }
             Finding::Followed(states) => {
                 let game = &Game::new(self.question, self.meter)?;
                 if space.restrict_to(states)?
                     && let Some(found) = Refutation::within(game, space)?
                 {
-                    return Ok(ControlFlow::Break(found));
+                    self.refutation = Some(Box::new(found));
+                    return Ok(Analysis::Feasible);
                 }
                 self.meter.buffer()
             }
         };
         if blamed.is_empty() {
             // Each step can be taken, but not with these outcomes, or not for ever.
-            let mut actions = (self.meter).collect(path.steps.iter().map(Step::action))?;
-            actions.make_set();
+            let actions = self.meter.set(path.steps.iter().map(Step::action))?;
             for &action in actions.iter() {
                 blamed.extend_from_slice(&self.refiner.suspects(action)?)?;
             }
         }
-        Ok(ControlFlow::Continue(Refinement::Show(blamed)))
+        Ok(Analysis::Spurious(Refinement::Show(blamed)))
     }
 }
 
 impl<'a> Abstraction<'a> for Programs<'a> {
-    type Cex = Cex<'a>;
+    /// `None` if the check has given none.
+    type Cex = Option<Path>;
     type Refinement = Refinement;
 
     fn check(&mut self, _: u64) -> Result<Option<Check<'a>>> {
         self.current = None;
+        let options = Options {
+            method: Method::Auto,
+            in_step: false,
+            order: Vec::new(),
+            ..self.options.clone()
+        };
         let question = self.abstract_question()?;
-        Ok(question.map(|question| (self.checker)(question, self.options, self.meter)))
+        (question.map(|question| subproblem(self.checker, question, options, self.meter)))
+            .transpose()
+    }
+
+    fn is_exact(&self) -> bool {
+        self.stage == Stage::Exact
     }
 
     /// The abstraction may reach a limit or a fault that the system does not.
     fn recover(&mut self, error: Error) -> Result<()> {
         let is_own = is_fault(&error) || matches!(error, Error::TooLarge(_));
-        match is_own && self.stage != Stage::Exact {
+        match is_own && !self.is_exact() {
             true => self.next_stage(),
             false => Err(error),
         }
     }
 
-    fn abstract_counterexample(&mut self, mut lost: Check<'a>) -> Result<Cex<'a>> {
-        let Some(current) = &self.current else {
-            return Ok(Cex::Exact(lost));
-        };
-        let mut path = None;
-        if let Some(found) = lost.evidence(false)?
-            && let Evidence::Counterexample(nodes) = &found.evidence
-        {
-            let about = (current.question).with_evidence(lost.derived_question(), found.parts);
-            let has_context = self.stage == Stage::Context;
-            path = Some(Path::new(nodes, about.parts(), has_context, self.meter)?);
+    fn abstract_counterexample(&mut self, mut lost: Check<'a>) -> Result<Option<Path>> {
+        let found = lost.evidence(false)?.zip(self.current.as_ref());
+        match found.map(|(found, current)| found.about(&current.question)) {
+            Some((Evidence::Counterexample(nodes), about)) => {
+                let has_context = self.stage == Stage::Context;
+                Path::new(&nodes, about.parts(), has_context, self.meter).map(Some)
+            }
+            _ => Ok(None),
         }
-        Ok(Cex::Abstract(path))
     }
 
-    fn concretize(&mut self, cex: &mut Cex<'a>, _: u64) -> Result<Analysis<Refinement>> {
-        Ok(Analysis::Spurious(match cex {
-            Cex::Real(_) | Cex::Exact(_) => return Ok(Analysis::Feasible),
-            Cex::Abstract(None) => Refinement::Show(self.meter.buffer()),
-            Cex::Abstract(Some(path)) => match self.analyse(path) {
-                Ok(ControlFlow::Continue(refinement)) => refinement,
-                Ok(ControlFlow::Break(found)) => {
-                    *cex = Cex::Real(Box::new(found));
-                    return Ok(Analysis::Feasible);
-                }
-                Err(Error::TooLarge(_)) => Refinement::NextStage,
-                Err(error) => return Err(error),
-            },
-        }))
+    fn concretize(&mut self, path: &mut Option<Path>, _: u64) -> Result<Analysis<Refinement>> {
+        match path.as_ref().map(|path| self.analyse(path)) {
+            None => Ok(Analysis::Spurious(Refinement::Show(self.meter.buffer()))),
+            Some(Err(Error::TooLarge(_))) => Ok(Analysis::Spurious(Refinement::NextStage)),
+            Some(analysis) => analysis,
+        }
     }
 
-    fn refine(&mut self, _: Cex<'a>, refinement: Refinement) -> Result<Option<Cex<'a>>> {
+    fn refine(&mut self, _: Self::Cex, refinement: Refinement) -> Result<Option<Self::Cex>> {
         self.iterations += 1;
         match refinement {
             Refinement::Show(blamed) if self.refiner.show(&blamed, self.iterations)? => {}
@@ -217,35 +203,22 @@ impl<'a> Abstraction<'a> for Programs<'a> {
         Ok(None)
     }
 
-    fn real_counterexample(&mut self, cex: Cex<'a>) -> Result<Option<Found>> {
-        match (cex, &mut self.space) {
-            (Cex::Exact(mut lost), _) => {
-                let found = lost.evidence(false);
-                self.derived = lost.derived_question();
-                found
-            }
-            (Cex::Real(found), Some(space)) => {
-                found.evidence(&Game::new(self.question, self.meter)?, space)
-            }
-            _ => Ok(None),
-        }
+    fn real_counterexample(&mut self, _: Self::Cex) -> Result<Option<Found>> {
+        let game = &Game::new(self.question, self.meter)?;
+        let refuted = self.refutation.take().zip(self.space.as_mut());
+        refuted.map_or(Ok(None), |(found, space)| found.evidence(game, space))
     }
 
-    fn real_proof(&mut self, mut won: Check<'a>) -> Result<Option<Found>> {
-        let found = won.evidence(true)?;
-        self.derived = won.derived_question();
-        let Some(current) = self.current.take() else {
-            return Ok(found);
+    fn real_proof(&mut self, found: Found) -> Result<Found> {
+        let current = self.current.take();
+        let Some((Evidence::Proof(mut proof), question)) =
+            current.map(|c| found.about(&c.question))
+        else {
+            return Err(Error::internal("an abstract check has no proof"));
         };
-        Ok(found.map(|mut found| {
-            if let Evidence::Proof(proof) = &mut found.evidence {
-                let view = self.refiner.view.clone();
-                let question =
-                    (current.question).with_evidence(self.derived.take(), found.parts.take());
-                proof.abstracted = Some(Box::new(Abstracted { view, question }));
-            }
-            found
-        }))
+        let view = self.refiner.view.clone();
+        proof.abstracted = Some(Box::new(Abstracted { view, question }));
+        Ok(Evidence::Proof(proof).into())
     }
 
     fn counts(&self) -> Counts {
@@ -254,10 +227,6 @@ impl<'a> Abstraction<'a> for Programs<'a> {
             blocks: self.refiner.visible_bits.exp2().round() as u64,
             pairs: 0,
         }
-    }
-
-    fn derived_question(&mut self) -> Option<Question> {
-        self.derived.take()
     }
 
     /// It starts again once the specification is listed.
@@ -270,9 +239,9 @@ impl<'a> Abstraction<'a> for Programs<'a> {
         Some(&self.refiner.view)
     }
 
-    fn prospect(&self, _: Prospect, spent: u64) -> Prospect {
-        let saves_little = self.stage == Stage::Exact
-            || self.refiner.visible_bits > MOST_VISIBLE * self.refiner.all_bits;
+    fn prospect(&self, spent: u64) -> Prospect {
+        let saves_little =
+            self.is_exact() || self.refiner.visible_bits > MOST_VISIBLE * self.refiner.all_bits;
         // The chain would list a product of modules or a large specification, or take long to set up.
         let has_no_rival = self.is_asked_for()
             && (self.question.parts().len() > LONG_CHAIN

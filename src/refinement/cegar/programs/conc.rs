@@ -51,10 +51,8 @@ impl<'s, 'a> Conc<'s, 'a> {
             space,
             refiner,
         };
-        for block in 0..path.blocks.len() {
-            let members = conc.members_of(path.blocks.get(block), meanings)?;
-            conc.members.push(members)?;
-        }
+        let members = (path.blocks.iter()).map(|block| conc.members_of(block, meanings));
+        conc.members = meter.try_collect(members)?;
         conc.arrive(&conc.space.initial.clone(), path.start)?;
         for run in (path.steps).chunk_by(|a, b| a.component.is_some() && a.component == b.component)
         {
@@ -144,9 +142,7 @@ impl<'s, 'a> Conc<'s, 'a> {
     }
 
     fn transitions(&mut self, step: &Step) -> Result<Relation> {
-        let action = step
-            .action()
-            .and_then(|name| self.space.actions().find(name));
+        let action = (step.action()).and_then(|name| self.space.actions().find(name));
         self.space.transitions_of(action.as_slice())
     }
 
@@ -177,10 +173,8 @@ impl<'s, 'a> Conc<'s, 'a> {
     /// it then.
     fn blame(&mut self, from: &Set, step: &Step) -> Result<Set> {
         let mut blamed = (self.refiner).suspects(step.action().filter(|_| !step.may_idle()))?;
-        let mut changes = self.space.forest.meter.buffer();
-        for &hidden in blamed.iter() {
-            changes.push(self.any_value(hidden)?)?;
-        }
+        let meter = self.space.forest.meter;
+        let mut changes = meter.try_collect(blamed.iter().map(|&hidden| self.any_value(hidden)))?;
         let widened = self.changed(from, &changes)?;
         let members = self.members[step.source].unwrap_or(Term::FALSE);
         let widened = self.space.forest.select(&widened, members)?;

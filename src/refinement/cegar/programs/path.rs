@@ -57,13 +57,13 @@ impl Path {
             meter.tick(4 + parts.len())?;
             let (block, is_new) = tuples.intern(node.system_state(), meter)?;
             of_node.push(block as usize)?;
-            for (part, &state) in parts.iter().zip(node.system_state()).filter(|_| is_new) {
-                match part.fragment() {
-                    Some(fragment) => blocks.items.extend(fragment.values(state))?,
-                    None => blocks.items.push(state.0 as i32)?,
-                }
-            }
             if is_new {
+                for (part, &state) in parts.iter().zip(node.system_state()) {
+                    match part.fragment() {
+                        Some(fragment) => blocks.items.extend(fragment.values(state))?,
+                        None => blocks.items.push(state.0 as i32)?,
+                    }
+                }
                 blocks.close()?;
             }
         }

@@ -76,18 +76,12 @@ impl<'a> Refiner<'a> {
         for (component, program) in refiner.programs() {
             (refiner.all).extend(of_component(component, &program.scope.variables))?;
             (refiner.observed).extend(of_component(component, &program.observed(meter)?))?;
-            if let Some(View {
-                variables,
-                predicates,
-                ..
-            }) = earlier
-            {
-                let known = program.variables().filter(|&name| variables.contains(name));
+            if let Some(earlier) = earlier {
+                let known = (program.variables()).filter(|&name| earlier.variables.contains(name));
                 refiner.view.variables.extend(known.map(String::from));
-                let known = predicates
-                    .iter()
-                    .filter(|p| Atom::new(p, program).is_some());
-                refiner.view.predicates.extend(known.cloned());
+                let is_known = |predicate: &&Predicate| Atom::new(predicate, program).is_some();
+                (refiner.view.predicates)
+                    .extend(earlier.predicates.iter().filter(is_known).cloned());
             }
         }
         refiner.all_bits = refiner.bits(refiner.all.iter().copied());
@@ -183,10 +177,8 @@ impl<'a> Refiner<'a> {
         let meter = self.meter;
         meter.tick(4 * self.all.len())?;
         let home = |variable: Variable| (variable.component, self.declaration(variable).module);
-        let mut observed = meter.collect(self.observed.iter().copied().map(home))?;
-        let mut visible = meter.collect(self.visible().map(home))?;
-        observed.make_set();
-        visible.make_set();
+        let observed = meter.set(self.observed.iter().copied().map(home))?;
+        let visible = meter.set(self.visible().map(home))?;
         let cost = |variable| Cost {
             width: Some(self.declaration(variable).spread()).filter(|&spread| spread >= NARROW),
             distance: match home(variable) {
@@ -196,9 +188,7 @@ impl<'a> Refiner<'a> {
                 _ => Distance::Hidden,
             },
         };
-        let mut sorted = meter.collect(variables.iter().map(|&v| (cost(v), v)))?;
-        sorted.make_set();
-        Ok(sorted)
+        meter.set(variables.iter().map(|&v| (cost(v), v)))
     }
 
     /// Shows more of the cheapest of some variables, or if there is none, of all that are suspect.
@@ -211,7 +201,7 @@ impl<'a> Refiner<'a> {
         for &(_, variable) in blamed.iter().take_while(|entry| entry.0 == blamed[0].0) {
             let program = self.program(variable);
             let code = &*program.code;
-            let guards = (program.commands()).flat_map(|c| code.guard(&code.commands[c]));
+            let guards = program.each_command().flat_map(|c| code.guard(c));
             let known = self.view.predicates.len();
             let predicates = self.predicates(variable, guards.map(|conjunct| conjunct.node))?;
             self.view.predicates.extend(predicates);

@@ -161,11 +161,8 @@ impl Engine for Equivalence<'_> {
     }
 
     fn evidence(&mut self, _holds: bool) -> Result<Option<Found>> {
-        Ok(self.found.take())
-    }
-
-    fn derived_question(&mut self) -> Option<Question> {
-        self.question.take()
+        let derived = self.question.take();
+        Ok(self.found.take().map(|found| Found { derived, ..found }))
     }
 
     fn has_seen_all_states(&self) -> bool {
