@@ -160,10 +160,8 @@ fn create_temporary(beside: &Path) -> io::Result<NamedTempFile> {
         match File::create_new(&path) {
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
             file => {
-                return Ok(NamedTempFile::from_parts(
-                    file?,
-                    TempPath::try_from_path(path)?,
-                ));
+                let (file, path) = (file?, TempPath::try_from_path(path)?);
+                return Ok(NamedTempFile::from_parts(file, path));
             }
         }
     }

@@ -91,14 +91,9 @@ impl Meter {
     /// Fails if the token is set, which is cheap to tell.
     #[inline]
     pub(crate) fn heed_cancellation(&self) -> Result<()> {
-        match self
-            .budget
-            .cancel
-            .as_ref()
-            .is_some_and(|c| c.is_cancelled())
-        {
-            true => Err(Error::Stopped(Stop::Cancelled)),
-            false => Ok(()),
+        match &self.budget.cancel {
+            Some(token) if token.is_cancelled() => Err(Error::Stopped(Stop::Cancelled)),
+            _ => Ok(()),
         }
     }
 

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::export::{Export, Size};
 use super::format::Compression;
 use super::mark::{is_mark, marked};
-use super::output::{pack, pack_in_archive};
+use super::output::{Output, pack, pack_in_archive};
 use super::tra::{self, Tables};
 use super::{Format, aut, drn, umb};
 use crate::base::{Budget, Error, Meter, Phase, Result, write_file};
@@ -92,29 +92,24 @@ fn write_one(
     compression: Compression,
     meter: &Meter,
 ) -> Result<()> {
-    match format {
-        // Storm takes a compressed file for an archive.
-        Format::Drn if compression != Compression::None => {
-            pack_in_archive(out, "model.drn", compression, meter, |out| {
-                drn::write(model, out, meter)
-            })
-        }
-        Format::Drn => pack(out, compression, meter, |out| drn::write(model, out, meter)),
-        Format::Aut => pack(out, compression, meter, |out| aut::write(model, out, meter)),
-        Format::Tra | Format::Pexp => {
-            let tables = Tables::new(model, format, meter)?;
-            pack(out, compression, meter, |out| tables.write_alone(out))
-        }
-        Format::Umb => {
-            let archive = umb::Writer::new(model, meter)?;
-            let compression = match compression {
-                Compression::None => Compression::Gzip,
-                asked => asked,
-            };
-            pack(out, compression, meter, |out| archive.write(out))
-        }
-        Format::StormTra | Format::Prism | Format::Jani => Err(Error::Unsupported(format!(
+    let text = |out: &mut Output<'_>| match format {
+        Format::Drn => drn::write(model, out, meter),
+        Format::Aut => aut::write(model, out, meter),
+        Format::Tra | Format::Pexp => Tables::new(model, format, meter)?.write_alone(out),
+        _ => Err(Error::Unsupported(format!(
             "the format {format} is only read; write drn, tra, pexp, aut or umb"
         ))),
+    };
+    match (format, compression) {
+        (Format::Umb, Compression::None) => write_one(model, out, format, Compression::Gzip, meter),
+        (Format::Umb, _) => {
+            let archive = umb::Writer::new(model, meter)?;
+            pack(out, compression, meter, |out| archive.write(out))
+        }
+        // Storm takes a compressed file for an archive.
+        (Format::Drn, Compression::Gzip | Compression::Xz) => {
+            pack_in_archive(out, "model.drn", compression, meter, text)
+        }
+        _ => pack(out, compression, meter, text),
     }
 }

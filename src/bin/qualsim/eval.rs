@@ -71,13 +71,8 @@ pub fn run(arguments: &Arguments, job: &mut Job) -> Result<Exit> {
     let given = parse(arguments, budget)?;
     let automata = given.iter().flat_map(Properties::automaton_files);
     let mut inputs = subject.files();
-    inputs.extend(
-        arguments
-            .properties
-            .iter()
-            .chain(&arguments.formula_file)
-            .cloned(),
-    );
+    inputs.extend(arguments.properties.clone());
+    inputs.extend(arguments.formula_file.clone());
     inputs.extend(automata.map(PathBuf::from));
     let outputs = arguments.list.iter().chain(&arguments.witness);
     prepare(inputs, outputs.map(Output::report), job)?;

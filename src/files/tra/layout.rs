@@ -7,7 +7,7 @@ use crate::files::input::{Cursor, Lines};
 use crate::model::refusal::Refusal;
 
 /// The line of counts.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Counts {
     pub(super) states: u64,
     /// A chain's file does not count them.
@@ -15,7 +15,7 @@ pub(super) struct Counts {
     pub(super) transitions: u64,
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Layout {
     /// Storm's files have none.
     pub(super) counts: Option<Counts>,
@@ -30,86 +30,68 @@ pub(super) struct Layout {
 
 impl Layout {
     pub(super) fn read(lines: &mut Lines<'_>) -> Result<Self> {
-        let mut stated = None;
+        let mut layout = Self::default();
         while lines.advance()? {
             let mut cursor = lines.cursor();
-            match cursor.peek() {
-                Some(b'#') => match Section::of(cursor) {
-                    Some(Section::Transitions) => {
-                        cursor.take_while(|b| b != b'(');
-                        if cursor.eat(b'(') {
-                            stated = Some(ModelType::read(&mut cursor)?);
-                        }
+            match (cursor.peek(), Section::of(cursor)) {
+                (_, Some(Section::Transitions)) => {
+                    cursor.take_while(|b| b != b'(');
+                    if cursor.eat(b'(') {
+                        layout.stated = Some(ModelType::read(&mut cursor)?);
                     }
-                    Some(_) => return Err(cursor.error("expected the transitions first")),
-                    None => {}
-                },
-                Some(b'0'..=b'9') => return Self::of_prism(cursor, stated),
-                _ => return Self::of_storm(cursor),
+                }
+                (_, Some(_)) => return Err(cursor.error("expected the transitions first")),
+                (Some(b'#'), None) => {}
+                (Some(b'0'..=b'9'), _) => return layout.with_counts(cursor),
+                _ => return layout.with_storms_type(cursor),
             }
         }
         Err(lines.error_at_end("the file ends before the line of counts"))
     }
 
-    fn of_storm(mut cursor: Cursor<'_>) -> Result<Self> {
+    fn with_storms_type(mut self, mut cursor: Cursor<'_>) -> Result<Self> {
         let start = cursor.mark();
-        let stated = ModelType::read(&mut cursor)?;
+        let stated = *self.stated.insert(ModelType::read(&mut cursor)?);
         cursor.expect_end()?;
         if matches!(stated, ModelType::Lts | ModelType::Game) {
             return Err(start.expected("dtmc, mdp, ctmc, ma or a line of counts"));
         }
-        Ok(Self {
-            counts: None,
-            is_chain: stated.is_chain(),
-            stated: Some(stated),
-            has_probabilities: Some(true),
-            players: None,
-        })
+        self.is_chain = stated.is_chain();
+        self.has_probabilities = Some(true);
+        Ok(self)
     }
 
-    fn of_prism(mut cursor: Cursor<'_>, stated: Option<ModelType>) -> Result<Self> {
+    fn with_counts(mut self, mut cursor: Cursor<'_>) -> Result<Self> {
         let start = cursor.mark();
-        let states = cursor.number("the number of states")?;
-        if states == 0 {
+        let counts = self.counts.insert(Counts::default());
+        counts.states = cursor.number("the number of states")?;
+        if counts.states == 0 {
             return Err(start.error("a model needs at least one state"));
         }
-        let is_game = cursor.eat(b':');
-        let players = (is_game.then(|| cursor.number("the number of players"))).transpose()?;
-        let second = cursor.number("the number of choices or transitions")?;
-        let is_chain = cursor.peek().is_none();
-        let third =
-            ((!is_chain).then(|| cursor.number("the number of transitions"))).transpose()?;
+        if cursor.eat(b':') {
+            self.players = Some(cursor.number("the number of players")?);
+        }
+        counts.transitions = cursor.number("the number of choices or transitions")?;
+        self.is_chain = cursor.peek().is_none();
+        if !self.is_chain {
+            counts.choices = Some(counts.transitions);
+            counts.transitions = cursor.number("the number of transitions")?;
+        }
         if cursor.peek().is_some() {
             cursor.number("the end of the line")?;
             cursor.expect_end()?;
-            if stated.is_none() {
-                return Err(Refusal::PartialObservability.error(cursor.location(), "POMDP"));
-            }
-            return Err(start.error("only a POMDP has four counts"));
+            return Err(match self.stated {
+                None => Refusal::PartialObservability.error(cursor.location(), "POMDP"),
+                Some(_) => start.error("only a POMDP has four counts"),
+            });
         }
-        let fits = match (is_chain, is_game) {
-            (true, false) => stated.is_none_or(ModelType::is_chain),
-            (false, false) => matches!(stated, None | Some(ModelType::Mdp | ModelType::Lts)),
-            (false, true) => matches!(stated, None | Some(ModelType::Game)),
-            (true, true) => false,
+        self.has_probabilities = match (self.stated, self.is_chain, self.players) {
+            (None | Some(ModelType::Chain | ModelType::Ctmc), true, None) => Some(true),
+            (Some(ModelType::Mdp), false, None) => Some(true),
+            (Some(ModelType::Lts), false, None) => Some(false),
+            (Some(ModelType::Game), false, Some(_)) | (None, false, _) => None,
+            _ => return Err(start.error("these counts do not fit the model's type")),
         };
-        if !fits {
-            return Err(start.error("these counts do not fit the model's type"));
-        }
-        Ok(Self {
-            counts: Some(Counts {
-                states,
-                choices: third.map(|_| second),
-                transitions: third.unwrap_or(second),
-            }),
-            is_chain,
-            stated,
-            has_probabilities: match stated {
-                Some(ModelType::Lts) => Some(false),
-                Some(ModelType::Mdp) => Some(true),
-                _ => is_chain.then_some(true),
-            },
-            players,
-        })
+        Ok(self)
     }
 }
