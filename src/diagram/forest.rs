@@ -180,6 +180,8 @@ impl<'a> Forest<'a> {
     /// Runs an operation, which must read its operands from their sets. If memory runs out, it
     /// is tried again after a collection.
     pub(super) fn run(&mut self, operation: impl Fn(&mut Self) -> Result<Node>) -> Result<Set> {
+        // Its result may be known at once, and a caller may ask for millions.
+        self.meter.tick(2)?;
         let mut collect = self.is_crowded();
         loop {
             self.intact()?;
