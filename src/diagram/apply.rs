@@ -206,8 +206,9 @@ impl Forest<'_> {
             return Difference::expand(self, call);
         }
         let (mut edges, targets) = (self.store.edges(call.a), self.store.edges(call.b));
-        if let (true, Some(only)) = (O::NEEDS_SUCCESSOR, self.relations.only(call.relation)) {
-            edges = between(edges, only, only, |edge| edge.value);
+        if O::NEEDS_SUCCESSOR && edges.len() > LOPSIDED {
+            let span = (self.relations).span_at(self.store.level(call.a), call.relation);
+            edges = between(edges, span.low, span.high, |edge| edge.value);
         }
         for &edge in edges {
             let row = self.relations.row(call.relation, edge.value)?;

@@ -14,11 +14,12 @@ impl Relations<'_> {
         self.members.get(family.index())
     }
 
-    /// A quick test, for the many families that each need one value of a wide level.
+    /// A quick test, for the many families that each need few values of a level.
     #[inline]
     pub(crate) fn may_be_enabled(&self, family: Family, state: &[i32]) -> bool {
         let guard = self.families[family.index()].guard;
-        (self.only(guard)).is_none_or(|only| only == state[self.top(guard) as usize - 1])
+        let top = self.top(guard);
+        top == 0 || self.span_at(top, guard).contains(state[top as usize - 1])
     }
 
     pub(crate) fn all_families(&self) -> impl Iterator<Item = Family> + use<> {

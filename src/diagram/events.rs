@@ -1,13 +1,14 @@
 //! Relations that have at most one choice in each state, so that "all successors of some choice"
 //! needs no variables for the choices.
 
+use super::domain::Domain;
 use super::menu::{Event, Events};
 use super::relation::{Family, Relation, Shape};
 use super::term::Term;
 use super::{Forest, Set};
 use crate::base::{Buffer, Error, Lists, Result};
 
-/// A synchronisation with more events is kept as a product.
+/// A synchronisation with more events is kept as a product, and more of other kinds are merged.
 const MOST_EVENTS: usize = 64;
 /// Where products will not do, one with more is given up.
 const MOST_WRITTEN_OUT: usize = 1 << 12;
@@ -16,36 +17,62 @@ impl Forest<'_> {
     /// The events of some commands and synchronisations, as far as some states need them.
     pub(super) fn events(&mut self, families: &[Family], within: &Set) -> Result<Events> {
         let (mut singles, mut products) = (self.meter.buffer(), self.meter.buffer());
-        // Commands that need one value of a wide level, with these.
-        let mut narrow = self.meter.buffer();
         for &family in families {
             self.meter.tick(1)?;
             let facts = self.relations.facts(family);
             if facts.shape == Shape::Command {
-                match self.relations.only(facts.guard) {
-                    Some(value) => narrow.push((self.relations.top(facts.guard), value, family))?,
-                    None => singles.push(facts.transitions)?,
-                }
+                singles.push((facts.enabled, facts.transitions))?;
                 continue;
             }
             let within = self.select(within, facts.enabled)?;
             let product = self.participants(family, &within)?;
             match combination_count(&product) {
-                ..=MOST_EVENTS => singles.extend(self.combinations(&product)?.iter().map(|e| e.1)),
+                ..=MOST_EVENTS => singles.extend_from_slice(&self.combinations(&product)?),
                 _ => products.push(product),
             }?;
         }
-        // Those for different values are never enabled together, and can share an event.
-        narrow.sort_unstable();
-        let by_value = narrow.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1));
-        let layers = by_value.flat_map(|same| same.iter().zip(0..).map(|(c, at)| ((c.0, at), c.2)));
-        let mut layers = self.meter.collect(layers)?;
-        layers.sort_unstable();
-        for layer in layers.chunk_by(|a, b| a.0 == b.0) {
-            let commands = layer.iter().map(|command| command.1);
-            singles.push(self.relations.transitions(commands)?)?;
-        }
+        let singles = match singles.len() {
+            ..=MOST_EVENTS => self.meter.collect(singles.iter().map(|event| event.1))?,
+            _ => self.merged_events(singles)?,
+        };
         Ok(Events { singles, products })
+    }
+
+    /// Merges events whose spans on one level are apart, so that they are never enabled together.
+    fn merged_events(&mut self, mut events: Buffer<Event>) -> Result<Buffer<Relation>> {
+        let (meter, terms) = (self.meter, &self.relations.terms);
+        events.make_set();
+        let (mut begins, mut ends) = (meter.buffer(), meter.buffer());
+        for (position, &(enabled, _)) in events.iter().enumerate() {
+            meter.tick(16)?;
+            let (level, Domain { low, high }) = (terms.top(enabled), terms.span(enabled));
+            begins.push(((level, low), position))?;
+            ends.push(((level, high.max(low)), position))?;
+        }
+        begins.sort_unstable();
+        ends.sort_unstable();
+        // Each joins the group of one that has ended, if there is any left.
+        let (mut group_of, mut groups) = (meter.zeroed::<usize>(events.len())?, 0);
+        let mut ends = &*ends;
+        for &(begin @ (level, _), position) in begins.iter() {
+            ends = &ends[ends.partition_point(|end| end.0.0 < level)..];
+            match *ends {
+                [(end, ended), ref rest @ ..] if end < begin => {
+                    (group_of[position], ends) = (group_of[ended], rest);
+                }
+                _ => (group_of[position], groups) = (groups, groups + 1),
+            }
+        }
+        let members = || group_of.iter().copied().zip(0..);
+        let (members, mut merged) = (
+            Lists::<usize>::grouped(groups, members, meter)?,
+            meter.buffer(),
+        );
+        for group in 0..groups {
+            let outcomes = members.get(group).iter().map(|&member| events[member].1);
+            merged.push(self.relations.union(&mut meter.collect(outcomes)?)?)?;
+        }
+        Ok(merged)
     }
 
     /// All events, with those of the products.

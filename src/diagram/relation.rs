@@ -1,24 +1,16 @@
 //! Transition relations, unfolded into diagrams as far as the sets of states ask for them.
 //!
-//! A relation is an expression. Its *row* for a value of its top level lists the values that
-//! this level can take next, each with the relation that remains for the levels below. Rows are
-//! worked out when first needed, so no range is enumerated. Levels that a relation does not
-//! mention keep their values.
+//! A relation is an expression, which [`rows`](super::rows) unfolds. Levels that it does not mention
+//! keep their values.
 
-use std::ops::Range;
-
+pub(super) use super::domain::Domain;
 use super::term::{Term, Terms};
+use crate::base::typed_index;
 use crate::base::{Buffer, Error, ListInterner, Lists, Meter, NONE, Result, RowInterner};
-use crate::base::{index32, typed_index};
-use crate::language::program::{Program, expression::Bounds};
-use crate::language::system::Component;
+use crate::language::program::expression::Bounds;
 
-/// The rows of a level with more values are found by hashing.
-const MAX_DENSE: u32 = 256;
-/// On such a level, a union with more operands gets an index.
-const MAX_SCANNED: usize = 16;
 /// The most values that are tried for a variable whose next value depends on lower levels.
-const MAX_GUESSES: f64 = 512.0;
+pub(super) const MAX_GUESSES: f64 = 512.0;
 /// The cache keeps three bits for the operation.
 const MAX_RELATIONS: usize = 1 << 29;
 
@@ -77,7 +69,7 @@ pub(super) struct Guessed {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Kind {
+pub(super) enum Kind {
     Empty,
     Identity,
     /// A term that must be true.
@@ -102,20 +94,20 @@ enum Kind {
 }
 
 #[derive(Debug, Clone, Copy)]
-struct Record {
+pub(super) struct Record {
     kind: Kind,
     top: u32,
     writes: bool,
     /// Whether a state may have several successors.
-    branches: bool,
+    pub(super) branches: bool,
     /// Whether every state has a choice to stay.
     idles: bool,
     /// Where its rows begin among the dense ones, if it has any.
-    rows: u32,
+    pub(super) rows: u32,
     /// Itself without the operands that write nothing, once that is known.
     moving: u32,
-    /// On a level with many values: the one that can have a row, if that is known.
-    only: Option<i32>,
+    /// Values of its top level, outside which it has no transition.
+    pub(super) span: Domain,
 }
 
 /// A next value, and the relation for the levels below.
@@ -123,39 +115,6 @@ struct Record {
 pub(super) struct Entry {
     pub(super) to: i32,
     pub(super) below: Relation,
-}
-
-/// The values of a level.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Domain {
-    pub(crate) low: i32,
-    pub(crate) high: i32,
-}
-
-impl Domain {
-    /// One per variable. An explicit model has one, which is its state.
-    pub(crate) fn of(component: &Component, meter: &Meter) -> Result<Buffer<Self>> {
-        match component {
-            Component::Model(model) => {
-                let limit = |_| Error::TooLarge("a component has more than 2^31 states".into());
-                let high = i32::try_from(model.state_count() - 1).map_err(limit)?;
-                meter.collect([Self { low: 0, high }])
-            }
-            Component::Program(Program { code, scope }) => {
-                let declared = scope.variables.iter().map(|&v| code.variables[v as usize]);
-                meter.collect(declared.map(|v| Self {
-                    low: v.low,
-                    high: v.high,
-                }))
-            }
-        }
-    }
-
-    pub(crate) fn halves(self) -> [Self; 2] {
-        debug_assert!(self.low < self.high);
-        let middle = (self.low).wrapping_add_unsigned(self.high.abs_diff(self.low) / 2);
-        [(self.low, middle), (middle + 1, self.high)].map(|(low, high)| Self { low, high })
-    }
 }
 
 pub(crate) struct Relations<'a> {
@@ -169,22 +128,28 @@ pub(crate) struct Relations<'a> {
     /// Pairs of a level and a value to try where there are too many to try all, ascending.
     guesses: Buffer<(u32, i32)>,
     /// The kind of each relation, and its operands.
-    keys: ListInterner<u32>,
-    records: Buffer<Record>,
-    tables: Lists<(i32, i32)>,
-    entries: Buffer<Entry>,
-    /// Where rows begin and end among the entries. A row that is not known begins at `NONE`.
-    dense_rows: Buffer<(u32, u32)>,
-    sparse_keys: RowInterner<u32>,
-    sparse_rows: Buffer<(u32, u32)>,
+    pub(super) keys: ListInterner<u32>,
+    pub(super) records: Buffer<Record>,
+    pub(super) tables: Lists<(i32, i32)>,
     key: Buffer<u32>,
-    pending: Buffer<Relation>,
-    spare_row: Buffer<Entry>,
-    /// Some unions, and for each its operands by the values for which they can have a row.
-    indexed: RowInterner<u32>,
-    indices: Lists<(Option<i32>, u32)>,
+    pub(super) rows: Rows,
+}
+
+/// The rows that have been worked out, and the working space for more.
+pub(super) struct Rows {
+    pub(super) entries: Buffer<Entry>,
+    /// Where rows begin and end among the entries. A row that is not known begins at `NONE`.
+    pub(super) dense: Buffer<(u32, u32)>,
+    pub(super) sparse_keys: RowInterner<u32>,
+    pub(super) sparse: Buffer<(u32, u32)>,
+    /// Some unions, and for each its operands: the bits in the spread of a span, where that span
+    /// begins, and the operand. They ascend.
+    pub(super) indexed: RowInterner<u32>,
+    pub(super) indices: Lists<(u32, i32, u32)>,
+    pub(super) pending: Buffer<Relation>,
+    pub(super) spare: Buffer<Entry>,
     /// The operands that may have a part in the row being worked out.
-    live: Buffer<u32>,
+    pub(super) live: Buffer<u32>,
 }
 
 impl<'a> Relations<'a> {
@@ -201,16 +166,18 @@ impl<'a> Relations<'a> {
             keys: ListInterner::new(meter.account())?,
             records: meter.buffer(),
             tables: Lists::new(meter.account())?,
-            entries: meter.buffer(),
-            dense_rows: meter.buffer(),
-            sparse_keys: RowInterner::new(2, meter.account()),
-            sparse_rows: meter.buffer(),
             key: meter.buffer(),
-            pending: meter.buffer(),
-            spare_row: meter.buffer(),
-            indexed: RowInterner::new(1, meter.account()),
-            indices: Lists::new(meter.account())?,
-            live: meter.buffer(),
+            rows: Rows {
+                entries: meter.buffer(),
+                dense: meter.buffer(),
+                sparse_keys: RowInterner::new(2, meter.account()),
+                sparse: meter.buffer(),
+                indexed: RowInterner::new(1, meter.account()),
+                indices: Lists::new(meter.account())?,
+                pending: meter.buffer(),
+                spare: meter.buffer(),
+                live: meter.buffer(),
+            },
         };
         relations.store(Kind::Empty, &[])?;
         relations.store(Kind::Identity, &[])?;
@@ -257,10 +224,11 @@ impl<'a> Relations<'a> {
         self.records[relation.index()].idles
     }
 
-    /// The one value of its top level that can have a row, if that is known.
+    /// Values of a level, which is not below its top, outside which it has no transition.
     #[inline]
-    pub(super) fn only(&self, relation: Relation) -> Option<i32> {
-        self.records[relation.index()].only
+    pub(super) fn span_at(&self, level: u32, relation: Relation) -> Domain {
+        let Record { top, span, .. } = self.records[relation.index()];
+        if top == level { span } else { Domain::ALL }
     }
 
     /// The choice that an entry of a row stands for, if it is not a plain one.
@@ -270,15 +238,15 @@ impl<'a> Relations<'a> {
     }
 
     #[inline]
-    fn kind(&self, relation: Relation) -> Kind {
+    pub(super) fn kind(&self, relation: Relation) -> Kind {
         self.records[relation.index()].kind
     }
 
-    fn operands(&self, relation: Relation) -> &[u32] {
+    pub(super) fn operands(&self, relation: Relation) -> &[u32] {
         &self.keys.get(relation.0)[1..]
     }
 
-    fn store(&mut self, kind: Kind, operands: &[u32]) -> Result<Relation> {
+    pub(super) fn store(&mut self, kind: Kind, operands: &[u32]) -> Result<Relation> {
         self.key.clear();
         self.key.push(kind as u32)?;
         self.key.extend_from_slice(operands)?;
@@ -305,7 +273,7 @@ impl<'a> Relations<'a> {
             idles: kind == Kind::Identity,
             rows: NONE,
             moving: NONE,
-            only: None,
+            span: Domain::ALL,
         };
         match kind {
             Kind::Test => record.top = self.terms.top(Term(operands[0])),
@@ -321,73 +289,25 @@ impl<'a> Relations<'a> {
                 }
             }
         }
-        if self.is_wide(record.top) {
-            record.only = self.only_value(record, operands);
-        }
+        record.span = self.span_of(record, operands);
         self.records.push(record)?;
         Ok(Relation(index))
     }
 
-    fn is_wide(&self, level: u32) -> bool {
-        let domain = self.domains.get(level as usize);
-        domain.is_some_and(|d| d.high.abs_diff(d.low) >= MAX_DENSE)
-    }
-
-    fn only_value(&self, record: Record, operands: &[u32]) -> Option<i32> {
-        match record.kind {
-            Kind::Test => self.terms.only_value(Term(operands[0])),
-            Kind::Table => {
-                let pairs = self.tables.get(operands[1] as usize);
-                Some(pairs.first()?.0).filter(|&from| from == pairs[pairs.len() - 1].0)
-            }
-            Kind::Both | Kind::Choice => operands.iter().find_map(|&o| self.only_at(record.top, o)),
-            _ => None,
-        }
-    }
-
-    fn only_at(&self, level: u32, operand: u32) -> Option<i32> {
-        let record = &self.records[operand as usize];
-        record.only.filter(|_| record.top == level)
-    }
-
-    /// The transitions of a level to which an operand is confined, if it has a table there.
-    fn table_at(&self, level: u32, mut operand: Relation) -> Option<&[(i32, i32)]> {
-        while matches!(self.kind(operand), Kind::Both | Kind::Choice) {
-            operand = Relation(self.operands(operand)[0]);
-        }
-        (self.kind(operand) == Kind::Table && self.top(operand) == level)
-            .then(|| self.tables.get(self.operands(operand)[1] as usize))
-    }
-
-    /// Fills [`live`](Self::live). With a command per value, looking at all would be quadratic.
-    fn list_live(&mut self, relation: Relation, value: i32) -> Result<()> {
-        let (level, operands) = (self.top(relation), &self.keys.get(relation.0)[1..]);
-        self.live.clear();
-        if operands.len() <= MAX_SCANNED || !self.is_wide(level) {
-            return self.live.extend_from_slice(operands);
-        }
-        if self.indexed.find(&[relation.0]).is_none() {
-            let mut keyed = self.meter.buffer();
-            for &operand in operands {
-                let Some(pairs) = self.table_at(level, Relation(operand)) else {
-                    keyed.push((self.only_at(level, operand), operand))?;
-                    continue;
-                };
-                let sources = pairs.chunk_by(|a, b| a.0 == b.0);
-                keyed.extend(sources.map(|same| (Some(same[0].0), operand)))?;
-            }
-            self.meter.tick(8 * keyed.len())?;
-            keyed.sort_unstable();
-            self.indices.truncate(self.indexed.len());
-            self.indices.push(&keyed)?;
-        }
-        let (number, _) = self.indexed.intern(&[relation.0], self.meter)?;
-        let index = self.indices.get(number as usize);
-        for key in [None, Some(value)] {
-            let from = index[index.partition_point(|entry| entry.0 < key)..].iter();
-            (self.live).extend(from.map_while(|entry| (entry.0 == key).then_some(entry.1)))?;
-        }
-        Ok(())
+    /// The span of a new relation, from those of its operands.
+    fn span_of(&self, Record { kind, top, .. }: Record, operands: &[u32]) -> Domain {
+        let domain = self.domains.get(top as usize).copied();
+        let of_operands = operands.iter().map(|&o| self.span_at(top, Relation(o)));
+        let span = match kind {
+            Kind::Test => self.terms.span(Term(operands[0])),
+            Kind::Table => match self.tables.get(operands[1] as usize) {
+                &[(low, _), .., (high, _)] | &[(low @ high, _)] => Domain { low, high },
+                [] => Domain::ALL,
+            },
+            Kind::Both | Kind::Choice => of_operands.fold(Domain::ALL, Domain::intersection),
+            _ => Domain::ALL,
+        };
+        span.intersection(domain.unwrap_or(Domain::ALL))
     }
 
     /// Stays in the states where the condition is true.
@@ -452,7 +372,10 @@ impl<'a> Relations<'a> {
         }
     }
 
-    fn flat_union(&mut self, operands: impl Iterator<Item = Relation>) -> Result<Relation> {
+    pub(super) fn flat_union(
+        &mut self,
+        operands: impl Iterator<Item = Relation>,
+    ) -> Result<Relation> {
         self.key.clear();
         self.key.push(0)?;
         for operand in operands {
@@ -563,213 +486,8 @@ impl<'a> Relations<'a> {
     }
 
     /// The bounds of a term within those of a level.
-    fn window(&self, level: u32, value: Term) -> (f64, f64) {
+    pub(super) fn window(&self, level: u32, value: Term) -> (f64, f64) {
         let (Bounds(low, high), domain) = (self.terms.bounds(value), self.domain(level));
         (low.max(domain.low.into()), high.min(domain.high.into()))
-    }
-
-    #[inline]
-    pub(super) fn entries(&self, row: Range<usize>) -> &[Entry] {
-        &self.entries[row]
-    }
-
-    #[inline]
-    pub(super) fn entry(&self, position: usize) -> Entry {
-        self.entries[position]
-    }
-
-    /// The row for a value of the relation's top level, as positions of entries that ascend.
-    #[inline]
-    pub(super) fn row(&mut self, relation: Relation, value: i32) -> Result<Range<usize>> {
-        match self.known_row(relation, value) {
-            Some(row) => Ok(row),
-            None => self.unfold(relation, value),
-        }
-    }
-
-    #[inline]
-    fn known_row(&self, relation: Relation, value: i32) -> Option<Range<usize>> {
-        let record = &self.records[relation.index()];
-        let (start, end) = if record.rows == NONE {
-            if record.only.is_some_and(|only| only != value) {
-                return Some(0..0);
-            }
-            self.sparse_rows[self.sparse_keys.find(&[relation.0, value as u32])? as usize]
-        } else {
-            let distance = value.wrapping_sub(self.domain(record.top).low);
-            self.dense_rows[record.rows as usize + distance as usize]
-        };
-        (start != NONE).then_some(start as usize..end as usize)
-    }
-
-    /// Works out a row, after those of the operands.
-    #[cold]
-    fn unfold(&mut self, relation: Relation, value: i32) -> Result<Range<usize>> {
-        let level = self.top(relation);
-        let mut row = self.spare_row.take();
-        self.pending.clear();
-        self.pending.push(relation)?;
-        let mut result = 0..0;
-        while let Some(&next) = self.pending.last() {
-            if let Some(known) = self.known_row(next, value) {
-                result = known;
-                self.pending.pop();
-                continue;
-            }
-            let waiting = self.pending.len();
-            if !matches!(self.kind(next), Kind::Test | Kind::Assign | Kind::Table) {
-                self.list_live(next, value)?;
-                for operand in self.live.iter().copied().map(Relation) {
-                    if self.top(operand) == level && self.known_row(operand, value).is_none() {
-                        self.pending.push(operand)?;
-                    }
-                }
-            }
-            if self.pending.len() == waiting {
-                row.clear();
-                self.derive(next, value, &mut row)?;
-                row.retain(|entry| entry.below != Relation::EMPTY);
-                row.sort_unstable_by_key(|entry| entry.to);
-                self.keep_row(next, value, &row)?;
-            }
-        }
-        self.spare_row = row;
-        Ok(result)
-    }
-
-    fn keep_row(&mut self, relation: Relation, value: i32, row: &[Entry]) -> Result<()> {
-        self.meter.tick(8 + row.len())?;
-        let end = index32(self.entries.len() + row.len(), "edges of relations")?;
-        let span = (self.entries.len() as u32, end);
-        self.entries.extend_from_slice(row)?;
-        let Domain { low, high } = self.domain(self.top(relation));
-        if self.is_wide(self.top(relation)) {
-            self.sparse_rows.reserve(1)?;
-            (self.sparse_keys).intern(&[relation.0, value as u32], self.meter)?;
-            return self.sparse_rows.push(span);
-        }
-        let record = &mut self.records[relation.index()];
-        if record.rows == NONE {
-            let first = index32(self.dense_rows.len(), "rows of relations")?;
-            let end = first as usize + high.abs_diff(low) as usize + 1;
-            self.dense_rows.resize(end, (NONE, NONE))?;
-            record.rows = first;
-        }
-        self.dense_rows[record.rows as usize + value.abs_diff(low) as usize] = span;
-        Ok(())
-    }
-
-    /// Appends the row of an operand, which is known unless it is for a lower level.
-    fn append(&self, operand: u32, level: u32, to: i32, row: &mut Buffer<Entry>) -> Result<()> {
-        let below = Relation(operand);
-        if self.top(below) < level {
-            return row.push(Entry { to, below });
-        }
-        let known = self.known_row(below, to).expect("operands come first");
-        row.extend_from_slice(self.entries(known))
-    }
-
-    /// The row of a relation, from those of its [`live`](Self::live) operands.
-    fn derive(&mut self, relation: Relation, value: i32, row: &mut Buffer<Entry>) -> Result<()> {
-        let (level, operands) = (self.top(relation), self.operands(relation));
-        let (first, last) = (operands[0], operands[operands.len() - 1]);
-        let stay = |below| Entry { to: value, below };
-        match self.kind(relation) {
-            Kind::Test => {
-                let rest = self.terms.given(Term(first), level, value)?;
-                row.push(stay(self.test(rest)?))
-            }
-            Kind::Unless => {
-                self.append(first, level, value, row)?;
-                let rest = self.flat_union(row.iter().map(|entry| entry.below))?;
-                row.clear();
-                row.push(stay(self.unless(rest)?))
-            }
-            Kind::Assign => match self.terms.given(Term(last), level, value)? {
-                rest if first < level => row.push(stay(self.assign(first, rest)?)),
-                rest => self.derive_assignment(level, rest, row),
-            },
-            Kind::Table => {
-                let pairs = self.tables.get(last as usize);
-                let pairs = &pairs[pairs.partition_point(|pair| pair.0 < value)..];
-                let below = Relation::IDENTITY;
-                let from_value = pairs.iter().take_while(|pair| pair.0 == value);
-                row.extend(from_value.map(|&(_, to)| Entry { to, below }))
-            }
-            Kind::Both => {
-                self.append(first, level, value, row)?;
-                let middle = row.len();
-                self.append(last, level, value, row)?;
-                let end = row.len();
-                for (a, b) in (0..middle).flat_map(|a| (middle..end).map(move |b| (a, b))) {
-                    let (a, b) = (row[a], row[b]);
-                    let to = if a.to == value { b.to } else { a.to };
-                    let below = self.both(a.below, b.below)?;
-                    row.push(Entry { to, below })?;
-                }
-                row.copy_within(end.., 0);
-                row.truncate(row.len() - end);
-                Ok(())
-            }
-            Kind::Union => {
-                (self.live.iter()).try_for_each(|&o| self.append(o, level, value, row))?;
-                self.merge(row)
-            }
-            Kind::Deferred | Kind::Sum => {
-                (self.live.iter()).try_for_each(|&o| self.append(o, level, value, row))
-            }
-            Kind::Choice => {
-                self.append(first, level, value, row)?;
-                let below = match **row {
-                    [] => Relation::EMPTY,
-                    [Entry { to, below }] if to == value => self.choice(below)?,
-                    [Entry { below, .. }] if !self.records[below.index()].branches => return Ok(()),
-                    _ => self.store(Kind::Branching, &[first])?,
-                };
-                row.clear();
-                row.push(stay(below))
-            }
-            Kind::Empty | Kind::Identity | Kind::Branching => unreachable!("these have no rows"),
-        }
-    }
-
-    /// If the next value depends on lower levels, each possible one is tried and tested there.
-    fn derive_assignment(&mut self, level: u32, next: Term, row: &mut Buffer<Entry>) -> Result<()> {
-        let (low, high) = self.window(level, next);
-        let below = Relation::EMPTY;
-        let guess = |to| Entry { to, below };
-        if next == Term::UNDEFINED || low > high {
-            return Ok(());
-        } else if high - low < MAX_GUESSES {
-            row.extend((low as i32..=high as i32).map(guess))?;
-        } else {
-            row.extend(self.guesses(level).iter().map(|&(_, to)| guess(to)))?;
-        }
-        for entry in row.iter_mut() {
-            let is_right = self.terms.equals(next, entry.to)?;
-            entry.below = self.test(is_right)?;
-        }
-        Ok(())
-    }
-
-    /// Unites the plain entries with one next value.
-    fn merge(&mut self, row: &mut Buffer<Entry>) -> Result<()> {
-        let key = |relations: &Self, e: &Entry| (e.to, relations.branching(e.below));
-        row.sort_unstable_by_key(|entry| key(self, entry));
-        let (mut start, mut kept) = (0, 0);
-        while let Some(&first) = row.get(start) {
-            let same = |entry: &&Entry| key(self, entry) == key(self, &first);
-            let end = start + row[start..].iter().take_while(same).count();
-            row[kept] = match end - start {
-                1 => first,
-                _ => Entry {
-                    to: first.to,
-                    below: self.flat_union(row[start..end].iter().map(|entry| entry.below))?,
-                },
-            };
-            (start, kept) = (end, kept + 1);
-        }
-        row.truncate(kept);
-        Ok(())
     }
 }

@@ -1,6 +1,7 @@
 //! Between sets and single states. A state has the value of level 1 first.
 
-use super::relation::{Domain, Relation};
+use super::domain::Domain;
+use super::relation::Relation;
 use super::store::{Edge, Node};
 use super::term::Term;
 use super::{Forest, Set};

@@ -3,6 +3,7 @@
 //! Giving the top variable of a term a value leaves a term over the levels below. Terms are
 //! simplified and stored once, so that values which make no difference lead to the same term.
 
+use super::domain::Domain;
 use crate::base::{Buffer, IndexTable, Lists, Meter, Result, RowInterner, hash_of, typed_index};
 use crate::language::program::expression::{Bounds, Function, exact};
 
@@ -128,24 +129,48 @@ impl<'a> Terms<'a> {
             .then_some((variable, self.value(value)? as i32))
     }
 
-    /// The one value of its top variable for which a condition can be true, if it plainly has one.
-    pub(super) fn only_value(&self, mut condition: Term) -> Option<i32> {
-        let level = self.top(condition);
-        let equated = |term| Some(self.equation(term).filter(|_| self.top(term) == level)?.1);
+    /// Values of its top variable, outside which a condition is plainly not true.
+    pub(super) fn span(&self, mut condition: Term) -> Domain {
+        let (level, mut span) = (self.top(condition), Domain::ALL);
         while let Record {
             operator: Operator::Link(Chain::Min) | Operator::Conditional,
-            operands: [first, rest, Term::FALSE],
-            top,
+            operands: [mut first, mut rest, Term::FALSE],
             ..
         } = *self.record(condition)
-            && top == level
         {
-            if let Some(value) = equated(first) {
-                return Some(value);
+            if self.top(rest) < level {
+                (first, rest) = (rest, first);
             }
-            condition = if self.top(rest) == level { rest } else { first };
+            span = span.intersection(self.compared(first, level));
+            condition = rest;
         }
-        equated(condition)
+        span.intersection(self.compared(condition, level))
+    }
+
+    /// The same for a condition that compares the variable of a level with numbers.
+    fn compared(&self, condition: Term, level: u32) -> Domain {
+        let Record {
+            operator,
+            operands: [a, b, _],
+            ..
+        } = *self.record(condition);
+        use Function::{AtLeast, AtMost, Equal, Greater, Less};
+        let is_it = |term| matches!(self.record(term).operator, Operator::Variable(own, ..) if own == level);
+        let (function, number) = match (operator, self.value(a), self.value(b)) {
+            (Operator::Apply(function), _, Some(number)) if is_it(a) => (function, number),
+            (Operator::Apply(function), Some(number), _) if is_it(b) => (function, number),
+            _ => return Domain::ALL,
+        };
+        let (low, high) = match (function, is_it(a)) {
+            (Equal, _) => (number.ceil(), number.floor()),
+            (AtMost, true) | (AtLeast, false) => (f64::MIN, number.floor()),
+            (Less, true) | (Greater, false) => (f64::MIN, number.ceil() - 1.0),
+            (AtLeast, true) | (AtMost, false) => (number.ceil(), f64::MAX),
+            (Greater, true) | (Less, false) => (number.floor() + 1.0, f64::MAX),
+            _ => return Domain::ALL,
+        };
+        let [low, high] = [low, high].map(|bound| bound as i32);
+        Domain { low, high }
     }
 
     #[inline]
