@@ -776,3 +776,81 @@ fn a_diagram_for_strong_simulation_answers_every_outcome() {
     let strong = proof.replace("relation alternating", "relation strong");
     assert!(!verify(&strong, &gamble, &never).unwrap().is_valid());
 }
+
+#[test]
+fn many_commands_with_intervals_for_guards_do_what_they_do_in_stored_states() {
+    for seed in seeds(12) {
+        let rng = &mut Rng::with_seed(seed);
+        let high = [20, 40, 300][seed as usize % 3];
+        let mut commands = String::new();
+        for _ in 0..90 {
+            let from = rng.i32(-3..high);
+            let widest = [3, 9, high][rng.usize(..3)];
+            let to = from + rng.i32(-1..widest);
+            let guard = match rng.u8(..6) {
+                0 => format!("x>={from} & x<{to}"),
+                1 => format!("{from}<x & {to}>=x & y=1"),
+                2 => format!("x>{from}/2 & y<2 & x<={to}/2"),
+                3 => format!("{from}/2<=x & {to}/2>x"),
+                4 => format!("(x={from} | y=0) & x<={to} & !(x<{from})"),
+                _ => format!("y=2 & x>={from} & mod(x, 2)=0 & x<{to}"),
+            };
+            let [a, b] = [(); 2].map(|()| rng.i32(-2..=high));
+            let command = format!("[] {guard} -> 0.5:(x'={a}) + 0.5:(x'={b})&(y'=mod(y+1, 3));\n");
+            commands += &command.repeat(rng.usize(1..3));
+        }
+        let text = format!(
+            r#"module m x : [-2..{high}]; y : [0..2]; {commands} endmodule init true endinit
+            label "p" = mod(x, 7)>0; label "q" = mod(x+y, 11)=0;"#
+        );
+        assert!(assert_counts_agree(&text, rng));
+        let properties = every_operator(&["Pmin>=1", "Pmax>=1"]);
+        let by = |method| answers(&system(&text), &properties, method, false).unwrap();
+        assert_eq!(by(Method::Symbolic), by(Method::Monolithic), "seed {seed}");
+    }
+}
+
+/// A play pairs each state of a long ring with few others, although most look alike.
+#[test]
+fn the_pairs_that_no_play_reaches_make_no_difference() {
+    use qualsim::{Preserve, Relation};
+    let mut verdicts = [0; 2];
+    for seed in seeds(90) {
+        let rng = &mut Rng::with_seed(seed);
+        let (states, mut spec) = (rng.usize(70..90), random::model(rng, 1, 1));
+        (spec.alphabet, spec.propositions) =
+            (strings(["a"]).into_iter().collect(), ["p".into()].into());
+        spec.labels = vec![[].into(); states];
+        spec.labels[states - 1] = ["p".into()].into();
+        let step = |state: usize| {
+            let successors = [(state + 1) % states, state];
+            let count = 1 + usize::from(rng.u8(..40) == 0);
+            let action = if rng.u8(..30) == 0 { "" } else { "a" };
+            vec![(action.into(), successors.into_iter().take(count).collect())]
+        };
+        spec.choices = Vec::from_iter((0..states).map(step));
+        let (mut edited, state) = (spec.clone(), rng.usize(..states));
+        match rng.u8(..5) {
+            0 => edited.choices[state][0].0.clear(),
+            1 => edited.choices[state][0].1 = [(state + 2) % states].into(),
+            2 => edited.choices[state].push((String::new(), [state].into())),
+            3 => _ = edited.choices[state][0].1.insert(state),
+            _ => {}
+        }
+        let mut options = symbolic();
+        match seed % 6 {
+            0 => options.preserve = Some(Preserve::Safety),
+            1 | 2 => (options.preserve, options.fair) = (Some(Preserve::Progress), seed % 6 == 2),
+            3 => options.relation = Relation::Alternating,
+            _ => {}
+        }
+        options.observe_actions = Some(true);
+        let [own, spec] = [edited, spec].map(|model| System::from(model.build(qualsim::Kind::Mdp)));
+        let verdict = decide(&own, &spec, &options).unwrap().verdict();
+        options.method = Method::Monolithic;
+        let stored = check_system(&own, &spec, &options, &Budget::unlimited());
+        assert_eq!(verdict, stored.unwrap().verdict(), "seed {seed}");
+        verdicts[usize::from(verdict == Verdict::Holds)] += 1;
+    }
+    assert!(verdicts.iter().all(|&count| count > 10), "{verdicts:?}");
+}

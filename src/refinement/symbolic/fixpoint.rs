@@ -42,10 +42,10 @@ pub(super) struct Fixpoint {
 impl Fixpoint {
     pub(super) fn new(rule: &Rule, meter: &Meter) -> Result<Self> {
         Ok(Self {
-            related: meter.collect(rule.alike.iter().cloned())?,
+            related: meter.collect(rule.candidates.iter().cloned())?,
             round: meter.collect(rule.spec.states())?,
             next_round: meter.buffer(),
-            is_queued: meter.filled(rule.alike.len(), true)?,
+            is_queued: meter.filled(rule.candidates.len(), true)?,
             task: Task::Sift,
             changes: 0,
         })

@@ -65,14 +65,14 @@ impl Losses {
     fn at_first(rule: &Rule, space: &Space) -> Result<Self> {
         let meter = space.forest.meter;
         let mut losses = Self {
-            changes: meter.collect(rule.alike.iter().map(|_| meter.buffer()))?,
+            changes: meter.collect(rule.candidates.iter().map(|_| meter.buffer()))?,
             stride: 1,
             traced: RowInterner::new(2, meter.account()),
             distances: meter.buffer(),
             places: meter.buffer(),
             unmatched: space.forest.empty()?,
         };
-        for (related, q) in rule.alike.iter().zip(0..) {
+        for (related, q) in rule.candidates.iter().zip(0..) {
             losses.note(StateId(q), 0, related.clone(), None)?;
         }
         Ok(losses)
@@ -90,7 +90,7 @@ impl Losses {
     /// Applies the rule to all states of the specification at once, until initial states are lost.
     fn step_by_step(rule: &Rule, space: &mut Space) -> Result<Self> {
         let (meter, mut losses) = (space.forest.meter, Self::at_first(rule, space)?);
-        let mut related = meter.collect(rule.alike.iter().cloned())?;
+        let mut related = meter.collect(rule.candidates.iter().cloned())?;
         let all = meter.collect(rule.spec.states())?;
         let mut due = meter.copy(&all)?;
         for time in 1.. {

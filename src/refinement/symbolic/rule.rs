@@ -11,6 +11,10 @@ use crate::question::evidence::Side;
 use crate::refinement::game::{Condition, Game, Key, Spec};
 use crate::space::symbolic::Space;
 
+/// The most steps, per state and outcome of a large specification, for finding the pairs that a
+/// play can reach.
+const PAIRING_COST: u64 = 1 << 9;
+
 /// The choices that have the same answers.
 pub(super) struct Class {
     pub(super) key: Key,
@@ -42,6 +46,8 @@ pub(super) struct Rule {
     pub(super) keys: Buffer<Key>,
     /// Per state of the specification, the states with its observed propositions.
     pub(super) alike: Buffer<Set>,
+    /// Of those, at least all that a play can pair it with.
+    pub(super) candidates: Buffer<Set>,
     /// Per state of the specification, those with an answer that leads to it.
     pub(super) predecessors: Lists<StateId>,
 }
@@ -75,6 +81,7 @@ impl Rule {
             answered: Lists::new(meter.account())?,
             predecessors: Lists::new(meter.account())?,
             alike: alike(game, space)?,
+            candidates: meter.buffer(),
             spec,
             condition: game.condition,
             classes,
@@ -98,7 +105,43 @@ impl Rule {
             }
         }
         rule.predecessors = Lists::grouped(count, || edges.iter().copied(), meter)?;
+        let steps = PAIRING_COST * (count + rule.spec.outcome_count()) as u64;
+        let paired = (count > FEW_SPEC_STATES).then(|| meter.at_most(steps, || rule.paired(space)));
+        rule.candidates = match paired.transpose()?.flatten() {
+            Some(paired) => paired,
+            None => meter.collect(rule.alike.iter().cloned())?,
+        };
         Ok(rule)
+    }
+
+    /// Per state of the specification, the states that a play can pair it with. Where it follows the
+    /// system closely, these are far fewer than those that look like it.
+    fn paired(&self, space: &mut Space) -> Result<Buffer<Set>> {
+        let (spec, meter, forest) = (&self.spec, space.forest.meter, &mut space.forest);
+        let mut paired = meter.filled(self.alike.len(), forest.empty()?)?;
+        let starts = spec.initial.iter().map(|&q| (q, space.initial.clone()));
+        let mut pending = meter.collect(starts)?;
+        while let Some((q, states)) = pending.pop() {
+            let alike = forest.intersection(&states, &self.alike[q.index()])?;
+            let new = forest.difference(&alike, &paired[q.index()])?;
+            if new.is_empty() {
+                continue;
+            }
+            paired[q.index()] = forest.union(&paired[q.index()], &new)?;
+            let prepared = spec.silent(q).flatten().filter(|_| self.keeps_progress);
+            pending.extend(prepared.map(|&u| (u, new.clone())))?;
+            for Class { key, menu, .. } in self.answered(q) {
+                let answers = match self.keeps_progress {
+                    true => spec.matching(q, *key),
+                    false => spec.answers(q, *key),
+                };
+                let stands = (self.keeps_progress && *key == Key::SILENT).then_some(&q);
+                let successors = forest.image(&new, menu.all)?;
+                let replies = spec.all_outcomes(answers).iter().chain(stands);
+                pending.extend(replies.map(|&u| (u, successors.clone())))?;
+            }
+        }
+        Ok(paired)
     }
 
     pub(super) fn answered(&self, q: StateId) -> impl Iterator<Item = &Class> {
