@@ -5,6 +5,7 @@ use super::fixpoint::Fixpoint;
 use super::proof::pairs;
 use super::rule::Rule;
 use crate::base::policy::check::MANY_STATES;
+use crate::base::policy::states::STEPS_TO_STORE;
 use crate::base::{Meter, Result};
 use crate::question::evidence::{Evidence, Operand, Proof};
 use crate::question::{Method, Options, Question};
@@ -23,6 +24,8 @@ struct Symbolic<'a> {
     space: Option<Box<Space<'a>>>,
     relation: Option<(Rule, Fixpoint)>,
     pairs: u64,
+    /// The steps of the exploration.
+    spent: u64,
 }
 
 pub(crate) fn symbolic<'a>(
@@ -37,6 +40,7 @@ pub(crate) fn symbolic<'a>(
         space: None,
         relation: None,
         pairs: 0,
+        spent: 0,
     }))
 }
 
@@ -76,7 +80,9 @@ impl Refutation {
 impl Engine for Symbolic<'_> {
     fn run(&mut self, until: u64) -> Result<Option<bool>> {
         if self.space.is_none() {
+            let before = self.game.meter.work();
             self.space = self.exploration.run(until)?;
+            self.spent += self.game.meter.work() - before;
         }
         let Some(space) = &mut self.space else {
             return Ok(None);
@@ -124,7 +130,11 @@ impl Engine for Symbolic<'_> {
     }
 
     fn prospect(&self) -> Prospect {
-        match self.exploration.least_states() > MANY_STATES {
+        let states = self.exploration.least_states();
+        // Explicit components are searched far faster, and often need not be searched at all.
+        let is_ahead =
+            !self.game.question.is_explicit() && states * STEPS_TO_STORE > self.spent as f64;
+        match is_ahead || states > MANY_STATES {
             true => Prospect::Good,
             false => Prospect::Fair,
         }
