@@ -1,5 +1,6 @@
 //! Defences and their clauses: holding an answer, and moving on when it falls.
 
+use super::guess::Rotation;
 use super::matching::{Board, Defence, Matching, ROOT};
 use super::nodes::PairNodes;
 use crate::base::{Buffer, Meter, NONE, Result, index32};
@@ -35,6 +36,8 @@ pub(super) struct Clauses<'a> {
     pending: Buffer<(u32, Pair)>,
     /// Per outcome of that answer, its likely partner among those of the choice.
     mates: Buffer<usize>,
+    /// Per key.
+    rotations: Buffer<Rotation>,
     /// Under strong simulation.
     matcher: Option<Matcher<'a>>,
     /// Defences whose flow has lost a pair. They wait, so that one new flow mends many losses.
@@ -51,6 +54,7 @@ impl<'a> Clauses<'a> {
             propagated: 0,
             pending: meter.buffer(),
             mates: meter.buffer(),
+            rotations: meter.filled(game.key_count(), Rotation::default())?,
             matcher: (game.variant == Variant::Strong).then(|| Matcher::new(TOLERANCE, meter)),
             broken: meter.buffer(),
         })
@@ -109,7 +113,7 @@ impl<'a> Clauses<'a> {
                     self.broken.push(*defence)?;
                     defence.answer = NONE;
                 }
-                _ => self.next_candidate(board, index)?,
+                _ => self.next_candidate(board, index, lost)?,
             }
             index = clause.next;
         }
@@ -182,9 +186,11 @@ impl<'a> Clauses<'a> {
         for outcome in (if may == 1 { clauses.start } else { 0 })..clauses.end {
             board.meter.tick(5)?;
             let likely = match outcome.checked_sub(may) {
-                None => self
-                    .nodes
-                    .guess_partner(board, defence, matching, outcome)?,
+                None if matching.answer.len() == 1 => 0,
+                None => {
+                    let rotation = &mut self.rotations[board.system.key(defence.choice).index()];
+                    (self.nodes).guess_partner(board, defence, matching, outcome, rotation)?
+                }
                 Some(back) => self.mates[back],
             };
             if outcome < matching.must.len() && likely < self.mates.len() {
@@ -234,13 +240,22 @@ impl<'a> Clauses<'a> {
         self.nodes.lose(defence.node)
     }
 
-    fn next_candidate(&mut self, board: &Board<impl SystemSide>, index: u32) -> Result<()> {
+    fn next_candidate(
+        &mut self,
+        board: &Board<impl SystemSide>,
+        index: u32,
+        lost: u32,
+    ) -> Result<()> {
         let clause = self.clauses[index as usize];
         debug_assert!(clause.tried != IN_FLOW && !self.is_stale(&clause));
         let defence = self.defences[clause.defence as usize];
         let pair = self.nodes.pair(defence.node);
         let outcome = clause.outcome as usize;
         let matching = board.matching(&defence, &pair);
+        if clause.tried == 0 && outcome < matching.may.len() {
+            let rotation = &mut self.rotations[board.system.key(defence.choice).index()];
+            rotation.note_loss(outcome, matching.answer, self.nodes.pair(lost).spec);
+        }
         for position in clause.tried as usize..matching.candidate_count(outcome) {
             board.meter.tick(2)?;
             let candidate = matching.candidate(outcome, position);

@@ -6,6 +6,7 @@
 use super::matching::{Board, Defence, Matching, ROOT};
 use super::nodes::PairNodes;
 use crate::base::Result;
+use crate::model::StateId;
 use crate::refinement::game::{Condition, Key, SystemSide, WIDE};
 
 /// What speaks for an answer, the weightiest first.
@@ -17,6 +18,36 @@ struct Likeness {
     known: usize,
     same_shape: bool,
     in_place: bool,
+}
+
+/// By how many places the outcomes of a key's answers are turned against those of its choices. The
+/// two sides mostly list them in one order, but where they do not, they differ in every state alike.
+#[derive(Default, Clone, Copy)]
+pub(super) struct Rotation {
+    shift: usize,
+    /// The first candidates since the shift last changed, and those of them that were lost.
+    guesses: usize,
+    losses: usize,
+}
+
+impl Rotation {
+    /// It turns after so many losses, if more than one in so many guesses is lost.
+    const FEWEST_LOSSES: usize = 16;
+    const GUESSES_PER_LOSS: usize = 4;
+
+    /// The place among `count` outcomes of an answer for the system's `outcome`.
+    fn place(&self, outcome: usize, count: usize) -> usize {
+        (outcome.min(count - 1) + self.shift) % count
+    }
+
+    /// Notes that the first candidate for an outcome is lost. One from before the last turn says
+    /// nothing against this one.
+    pub(super) fn note_loss(&mut self, outcome: usize, answer: &[StateId], lost: StateId) {
+        self.losses += usize::from(answer[self.place(outcome, answer.len())] == lost);
+        if self.losses > Self::FEWEST_LOSSES.max(self.guesses / Self::GUESSES_PER_LOSS) {
+            (self.shift, self.guesses, self.losses) = (self.shift + 1, 0, 0);
+        }
+    }
 }
 
 impl PairNodes {
@@ -66,7 +97,7 @@ impl PairNodes {
     }
 
     /// The position of the likely partner of the system's `outcome`: a known one, or else the
-    /// outcome in the same place of the answer that is held.
+    /// outcome in the same place of the answer that is held, but for a rotation.
     #[inline]
     pub(super) fn guess_partner(
         &self,
@@ -74,10 +105,8 @@ impl PairNodes {
         defence: &Defence,
         Matching { may, answer, .. }: Matching<'_>,
         outcome: usize,
+        rotation: &mut Rotation,
     ) -> Result<usize> {
-        if answer.len() == 1 {
-            return Ok(0);
-        }
         let mut held = 0..answer.len();
         if defence.condition == Condition::Forth && defence.node != ROOT {
             let first = board.answers(defence, self.pair(defence.node)).start;
@@ -85,7 +114,8 @@ impl PairNodes {
             held.end = held.start + board.spec.outcomes(defence.answer).len();
         }
         // Very many outcomes are searched by halving, since they mostly ascend, or else near that place.
-        let in_place = held.start + outcome.min(held.len() - 1);
+        let in_place = held.start + rotation.place(outcome, held.len());
+        rotation.guesses += 1;
         let near = match answer.len() > WIDE {
             true => in_place..answer.len().min(in_place + WIDE),
             false => 0..answer.len(),
