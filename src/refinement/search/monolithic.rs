@@ -23,6 +23,7 @@ use crate::refinement::on_demand;
 const COMPARABLE: usize = 32;
 /// The largest relation of so many pairs takes about a tenth of a second.
 const FEW_PAIRS: u64 = 1 << 24;
+const PAIRS_PER_STEP: u64 = 4;
 
 pub(crate) fn monolithic<'a>(
     question: &'a Question,
@@ -60,10 +61,6 @@ pub(crate) fn informed<'a>(
     }
     let game = &Game::new(question, meter)?;
     let mut engine = Monolithic::new(game.alone(0)?, 1, game)?;
-    let mut hints = Hints::none(meter);
-    let all = largest(game)?;
-    hints.related = Some(Box::new(move |pair| all.contains(pair.system, pair.spec)));
-    engine.real.restart(engine.real.spec.clone(), hints)?;
     engine.is_informed = true;
     Ok(engine)
 }
@@ -106,7 +103,7 @@ struct Monolithic<'a, S> {
     spec_classes: Option<SpecClasses>,
     reduced: Option<ReducedSystem<'a>>,
     earlier_pairs: usize,
-    /// Whether the search knows the largest relation. It is then short, and does not pause.
+    /// Whether the search may ask for the largest relation. It is then short, and does not pause.
     is_informed: bool,
 }
 
@@ -127,6 +124,19 @@ impl<'a, S: SystemSide + 'a> Monolithic<'a, S> {
             earlier_pairs: 0,
             is_informed: false,
         }))
+    }
+
+    /// Searches for about as long as the largest relation takes at least, and then with that.
+    fn run_informed(&mut self) -> Result<Option<bool>> {
+        let (meter, real) = (self.real.game.meter, &mut self.real);
+        let until = meter.work() + real.game.question.pair_count() / PAIRS_PER_STEP;
+        if let Some(holds) = real.run(until)? {
+            return Ok(Some(holds));
+        }
+        let (all, mut hints) = (largest(&real.game)?, Hints::none(meter));
+        hints.related = Some(Box::new(move |pair| all.contains(pair.system, pair.spec)));
+        real.restart(real.spec.clone(), hints)?;
+        meter.in_one_piece(|| real.run(u64::MAX))
     }
 
     /// Starts again on quotients. Many specification states that only look alike are what makes
@@ -199,7 +209,7 @@ impl<'a, S: SystemSide + 'a> Engine for Monolithic<'a, S> {
     fn run(&mut self, mut until: u64) -> Result<Option<bool>> {
         let meter = self.real.game.meter;
         if self.is_informed {
-            return meter.in_one_piece(|| self.real.run(u64::MAX));
+            return self.run_informed();
         }
         while self.spec_classes.is_none() && self.real.spec.is_worth_reducing() {
             let before = meter.work();
