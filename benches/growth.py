@@ -7,6 +7,7 @@ A row is one shape and one question, at the sizes n and 10n, on one thread. Time
 import argparse
 import itertools
 import json
+import math
 import os
 import re
 import signal
@@ -97,6 +98,30 @@ def guard(n: int) -> str:
     return counter(n, "[]", " | ".join(f"at={i}" for i in range(n)), "-> (at'=at+1);")
 
 
+def intervals(n: int) -> str:
+    return counter(n, (f"[] at>={i} & at<{i + 1} -> (at'=at+1);" for i in range(n)))
+
+
+def lookup(n: int) -> str:
+    return counter(n, "[] true -> (at'=", (f"at={i} ? {i + 1} :" for i in range(n)), "0);")
+
+
+def cells(n: int) -> str:
+    """A command for each cell of a square."""
+    last = math.isqrt(n)
+    moves = (
+        f"[] at={x} & row={y} -> 0.5:(at'={min(x + 1, last)}) + 0.5:(row'={min(y + 1, last)});"
+        for x, y in itertools.product(range(last + 1), repeat=2)
+    )
+    return counter(last, f"row : [0..{last}];", moves)
+
+
+def handshakes(n: int) -> str:
+    partner = (f"[step{i}] true -> (odd'=!odd);" for i in range(n))
+    own = counter(n, (f"[step{i}] at={i} -> (at'={i + 1});" for i in range(n)))
+    return lines(own, "module partner odd : bool;", partner, "endmodule")
+
+
 def variables(n: int) -> str:
     flags = (f"flag{i} : bool;" for i in range(n))
     flips = "".join(f" & (flag{i}'=!flag{i})" for i in range(n))
@@ -128,6 +153,10 @@ def players(n: int) -> str:
 
 def silence(n: int) -> str:
     return aut(n + 1, ((i, "tau", t) for i in range(n) for t in (i + 1, i // 2)))
+
+
+def line(n: int) -> str:
+    return aut(n + 1, ((i, "next", i + 1) for i in range(n)))
 
 
 def tree(n: int) -> str:
@@ -165,12 +194,17 @@ SHAPES = [
     Shape(starts, 2000),
     Shape(choices, 1000),
     Shape(guard, 1000),
+    Shape(intervals, 1000),
+    Shape(lookup, 1000),
+    Shape(cells, 1000),
+    Shape(handshakes, 1000),
     Shape(variables, 500),
     Shape(definitions, 1000),
     Shape(lockstep, 300),
     Shape(rates, 2000),
     Shape(players, 1000),
     Shape(silence, 2000, "aut"),
+    Shape(line, 2000, "aut"),
     Shape(tree, 2000, "aut"),
     Shape(hub, 2000, "aut"),
     Shape(places, 2000, "drn"),
