@@ -1,6 +1,9 @@
 //! The file's properties, as the text of a property file.
 //!
 //! What that language cannot spell, such as a call or an array, gets a name in the program.
+//!
+//! An operator is spelt by a *template*. In that, `{a.b:5}` stands for the member `b` of its member
+//! `a`, in parentheses unless that binds tighter than 5.
 
 use super::declarations::Declared;
 use super::json::{Content, Json};
@@ -13,36 +16,54 @@ use crate::language::syntax::property::is_keyword;
 use crate::model::Names;
 
 /// A part of the text that is still to be written.
-#[derive(Clone)]
 enum Piece<'a> {
-    Word(&'static str),
     Text(String),
     /// An expression, in parentheses unless it binds tighter than this.
     Operand(Json<'a>, u8),
 }
 
-use Piece::{Operand, Text, Word};
-
 /// It binds tighter than any operator.
 const ATOM: u8 = 9;
+const QUERY: &str = "=? [ {exp:0} ]";
 
-fn infix(name: &str) -> Option<(&'static str, u8)> {
+/// The template of an operator that always has the same, and how tightly it binds.
+fn template(name: &str) -> Option<(&'static str, u8)> {
     Some(match name {
-        "⇒" => (" => ", 2),
-        "∨" => (" | ", 3),
-        "∧" => (" & ", 4),
-        "=" => ("=", 5),
-        "≠" => ("!=", 5),
-        "<" => ("<", 5),
-        "≤" => ("<=", 5),
-        ">" => (">", 5),
-        "≥" => (">=", 5),
-        "+" => ("+", 6),
-        "-" => ("-", 6),
-        "*" => ("*", 7),
-        "/" => ("/", 7),
+        "ite" => ("{if:1} ? {then:1} : {else:1}", 1),
+        "⇒" => ("{left:2} => {right:2}", 2),
+        "∨" => ("{left:2} | {right:3}", 3),
+        "∧" => ("{left:3} & {right:4}", 4),
+        "¬" => ("!{exp:8}", 5),
+        "=" => ("{left:5}={right:5}", 5),
+        "≠" => ("{left:5}!={right:5}", 5),
+        "<" => ("{left:5}<{right:5}", 5),
+        "≤" => ("{left:5}<={right:5}", 5),
+        ">" => ("{left:5}>{right:5}", 5),
+        "≥" => ("{left:5}>={right:5}", 5),
+        "+" => ("{left:5}+{right:6}", 6),
+        "-" => ("{left:5}-{right:6}", 6),
+        "*" => ("{left:6}*{right:7}", 7),
+        "/" => ("{left:6}/{right:7}", 7),
+        "min" => ("min({left:0}, {right:0})", ATOM),
+        "max" => ("max({left:0}, {right:0})", ATOM),
+        "∀" => ("A [ {exp:0} ]", ATOM),
+        "∃" => ("E [ {exp:0} ]", ATOM),
+        "initial" => ("\"init\"", ATOM),
+        "deadlock" => ("\"deadlock\"", ATOM),
         _ => return None,
     })
+}
+
+/// The texts and the operands that a template has in turn.
+fn pieces<'a>(template: &str, expression: Json<'a>) -> Result<Vec<Piece<'a>>> {
+    let piece = |(position, part): (usize, &str)| match part.split_once(':') {
+        Some((path, outer)) if position % 2 == 1 => {
+            let operand = path.split('.').try_fold(expression, Json::need)?;
+            Ok(Piece::Operand(operand, outer.parse().expect("a binding")))
+        }
+        _ => Ok(Piece::Text(part.into())),
+    };
+    template.split(['{', '}']).enumerate().map(piece).collect()
 }
 
 fn operator<'a>(expression: Json<'a>) -> &'a str {
@@ -53,12 +74,6 @@ fn operator<'a>(expression: Json<'a>) -> &'a str {
 fn quoted(text: &str) -> String {
     let text = text.replace('\\', "\\\\").replace('"', "\\\"");
     format!("\"{}\"", text.replace(char::is_control, " "))
-}
-
-/// What the evaluation skips.
-fn unsupported<'a>(what: &str, is_number: bool) -> Vec<Piece<'a>> {
-    let query = if is_number { " =?" } else { "" };
-    vec![Text(format!("unsupported({}{query})", quoted(what)))]
 }
 
 impl<'a> Reader<'a> {
@@ -108,124 +123,77 @@ impl<'a> Reader<'a> {
     }
 
     fn write(&mut self, expression: Json<'a>, property: &str, text: &mut Buffer<u8>) -> Result<()> {
-        let mut pending = self.meter.collect([Operand(expression, 0)])?;
+        let mut pending = self.meter.collect([Piece::Operand(expression, 0)])?;
         let mut names = 0;
         while let Some(piece) = pending.pop() {
             self.meter.tick(16)?;
             match piece {
-                Word(word) => text.extend_from_slice(word.as_bytes())?,
-                Text(spelt) => text.extend_from_slice(spelt.as_bytes())?,
-                Operand(operand, outer) => {
-                    let (pieces, binding) = match self.spell(operand)? {
-                        Some(spelt) => spelt,
+                Piece::Text(spelt) => text.extend_from_slice(spelt.as_bytes())?,
+                Piece::Operand(operand, outer) => {
+                    let template = match self.spell(operand)? {
+                        Some((template, binding)) if binding <= outer => format!("({template})"),
+                        Some((template, _)) => template,
                         None => {
                             names += 1;
                             let value = self.evaluate(operand, GLOBAL, Context::State, false)?;
                             let name = format!("{:.64}_part{names}", word(property));
                             let name = self.define(&name, false, self.scalar(value, operand)?)?;
-                            (vec![Text(self.code.text(name).into())], ATOM)
+                            self.code.text(name).into()
                         }
                     };
-                    let encloses = binding <= outer;
-                    pending.extend(encloses.then_some(Word(")")))?;
-                    pending.extend(pieces.into_iter().rev())?;
-                    pending.extend(encloses.then_some(Word("(")))?;
+                    pending.extend(pieces(&template, operand)?.into_iter().rev())?;
                 }
             }
         }
         Ok(())
     }
 
-    /// The few pieces of an expression's outermost operator, and how tightly that binds.
-    fn spell(&mut self, expression: Json<'a>) -> Result<Option<(Vec<Piece<'a>>, u8)>> {
-        let operand = |key, outer| Ok::<_, Error>(Operand(expression.need(key)?, outer));
+    /// The template of an expression's outermost operator, and how tightly that binds.
+    fn spell(&mut self, expression: Json<'a>) -> Result<Option<(String, u8)>> {
         let is_array = |key| expression.get(key).is_some_and(|side| self.is_array(side));
         let name = operator(expression);
-        let pieces = match (expression.content(), name) {
-            (Content::Bool(truth), _) => vec![Text(truth.to_string())],
-            (Content::Number(number), _)
-                if number >= 0.0
-                    && f64::from(number as i32) == number
-                    && !self.is_written_as_real(expression) =>
+        let atom = match (expression.content(), name) {
+            (Content::Bool(truth), _) => truth.to_string(),
+            _ if let Some(number @ 0..) = expression.integer()
+                && !self.is_written_as_real(expression) =>
             {
-                vec![Text(number.abs().to_string())]
+                number.to_string()
             }
-            (Content::Number(number), _) if number > 0.0 => vec![Text(format!("{number:?}"))],
+            (Content::Number(number), _) if number > 0.0 => format!("{number:?}"),
             (Content::String(_), _) => {
                 self.meaning(GLOBAL, expression)?;
-                if !is_plain(expression.text()?) || self.is_array(expression) {
-                    return Ok(None);
-                }
-                vec![Text(expression.text()?.into())]
+                let is_spelt = is_plain(expression.text()?) && !self.is_array(expression);
+                return Ok(is_spelt.then_some((expression.text()?.into(), ATOM)));
             }
             (_, "=" | "≠") if is_array("left") || is_array("right") => return Ok(None),
-            (_, "initial") => vec![Word("\"init\"")],
-            (_, "deadlock") => vec![Word("\"deadlock\"")],
-            (_, "¬") => return Ok(Some((vec![Word("!"), operand("exp", ATOM - 1)?], 5))),
-            (_, "ite") => {
-                let pieces = vec![
-                    operand("if", 1)?,
-                    Word(" ? "),
-                    operand("then", 1)?,
-                    Word(" : "),
-                    operand("else", 1)?,
-                ];
-                return Ok(Some((pieces, 1)));
-            }
-            (_, "min" | "max") => vec![
-                Text(format!("{name}(")),
-                operand("left", 0)?,
-                Word(", "),
-                operand("right", 0)?,
-                Word(")"),
-            ],
-            (_, "Pmin" | "Pmax") => {
-                vec![Text(format!("{name}=? [ ")), operand("exp", 0)?, Word(" ]")]
-            }
-            (_, "∀") => vec![Word("A [ "), operand("exp", 0)?, Word(" ]")],
-            (_, "∃") => vec![Word("E [ "), operand("exp", 0)?, Word(" ]")],
             (_, "F" | "G" | "U" | "W" | "R") => {
                 let is_continuous = self.code.model_type.is_continuous();
-                return temporal(expression, is_continuous).map(|pieces| Some((pieces, 1)));
+                return Ok(Some((temporal(expression, is_continuous)?, 1)));
             }
-            (_, "filter") => return filter(expression).map(|pieces| Some((pieces, 1))),
+            (_, "filter") => return Ok(Some((filter(expression)?, 1))),
             (_, "Emin" | "Emax") if is_until_goal(expression) => {
-                let head = format!("R{}=? [ F ", &name[1..]);
-                vec![Text(head), operand("reach", ATOM - 1)?, Word(" ]")]
+                name.replace('E', "R") + "=? [ F {reach:8} ]"
             }
-            (_, "Smin" | "Smax") if self.is_share_of_time(expression)? => {
-                vec![Text(format!("{name}=? [ ")), operand("exp", 0)?, Word(" ]")]
-            }
-            (_, "Emin" | "Emax" | "Smin" | "Smax") => unsupported(name, true),
-            _ => match (bounded_probability(expression)?, infix(name)) {
-                (Some(pieces), _) => pieces,
-                (None, Some((sign, binding))) => {
-                    let groups_left = u8::from(!matches!(binding, 2 | 5));
-                    let pieces = vec![
-                        operand("left", binding - groups_left)?,
-                        Word(sign),
-                        operand("right", binding)?,
-                    ];
-                    return Ok(Some((pieces, binding)));
-                }
-                (None, None) => return Ok(None),
-            },
+            (_, "Smin" | "Smax") if self.is_share_of_time(expression)? => name.to_owned() + QUERY,
+            (_, "Pmin" | "Pmax") => name.to_owned() + QUERY,
+            // The evaluation skips it.
+            (_, "Emin" | "Emax" | "Smin" | "Smax") => format!("unsupported({name:?} =?)"),
+            _ if let Some(template) = bounded_probability(expression) => template,
+            _ => return Ok(template(name).map(|(template, binding)| (template.into(), binding))),
         };
-        Ok(Some((pieces, ATOM)))
+        Ok(Some((atom, ATOM)))
     }
 
     /// Whether a long-run value is that of a condition, and not of a number.
     fn is_share_of_time(&mut self, expression: Json<'a>) -> Result<bool> {
         let operand = expression.need("exp")?;
-        let is_connective = [
-            "¬", "∧", "∨", "⇒", "=", "≠", "<", "≤", ">", "≥", "initial", "deadlock",
-        ];
-        Ok(expression.list("accumulate")?.next().is_none()
-            && (is_connective.contains(&operator(operand))
-                || self
-                    .evaluate(operand, GLOBAL, Context::State, false)?
-                    .value_type
-                    == Type::Bool))
+        if expression.list("accumulate")?.next().is_some() {
+            return Ok(false);
+        }
+        let is_condition = matches!(template(operator(operand)), Some((_, 2..=5)))
+            || matches!(operator(operand), "initial" | "deadlock");
+        let mut value = || self.evaluate(operand, GLOBAL, Context::State, false);
+        Ok(is_condition || value()?.value_type == Type::Bool)
     }
 
     fn is_array(&self, expression: Json<'_>) -> bool {
@@ -239,27 +207,26 @@ impl<'a> Reader<'a> {
 }
 
 /// A probability that is compared with a number, as in `Pmax>=1 [ ... ]`.
-fn bounded_probability(comparison: Json<'_>) -> Result<Option<Vec<Piece<'_>>>> {
+fn bounded_probability(comparison: Json) -> Option<String> {
     let is_probability = |side| matches!(operator(side), "Pmin" | "Pmax");
-    let (probability, bound, is_mirrored) = match (comparison.get("left"), comparison.get("right"))
-    {
-        (Some(left), Some(right)) if is_probability(left) => (left, right, false),
-        (Some(left), Some(right)) if is_probability(right) => (right, left, true),
-        _ => return Ok(None),
+    let (left, right) = (comparison.get("left")?, comparison.get("right")?);
+    let is_mirrored = !is_probability(left);
+    let (key, probability, bound) = match is_mirrored {
+        false => ("left", left, right),
+        true => ("right", Some(right).filter(|&it| is_probability(it))?, left),
     };
     let Content::Number(bound @ 0.0..=1.0) = bound.content() else {
-        return Ok(None);
+        return None;
     };
     let sign = match (operator(comparison), is_mirrored, bound) {
         ("<", false, _) | (">", true, _) | ("≠", _, 1.0) => "<",
         ("≤", false, _) | ("≥", true, _) | ("=", _, 0.0) => "<=",
         (">", false, _) | ("<", true, _) | ("≠", _, 0.0) => ">",
         ("≥", false, _) | ("≤", true, _) | ("=", _, 1.0) => ">=",
-        _ => return Ok(None),
+        _ => return None,
     };
-    let head = format!("{}{sign}{} [ ", operator(probability), bound.abs());
-    let path = Operand(probability.need("exp")?, 0);
-    Ok(Some(vec![Text(head), path, Word(" ]")]))
+    let (name, bound) = (operator(probability), bound.abs());
+    Some(format!("{name}{sign}{bound} [ {{{key}.exp:0}} ]"))
 }
 
 fn is_plain(name: &str) -> bool {
@@ -278,81 +245,63 @@ fn has_any(object: Json<'_>, key: &str) -> bool {
     (object.get(key)).is_some_and(|member| member.children().next().is_some())
 }
 
-fn temporal(expression: Json<'_>, is_continuous: bool) -> Result<Vec<Piece<'_>>> {
-    let has_time = has_any(expression, "time-bounds");
-    if has_any(expression, "reward-bounds") {
-        return Ok(unsupported("reward-bounds", false));
-    } else if has_time && (!is_continuous || expression.get("step-bounds").is_some()) {
-        return Ok(unsupported("time-bounds", false));
-    }
-    let name = operator(expression);
-    let mut pieces = Vec::new();
-    let is_unary = matches!(name, "F" | "G");
-    if !is_unary {
-        pieces.extend([Operand(expression.need("left")?, ATOM - 1), Word(" ")]);
-    }
-    pieces.push(Text(name.into()));
-    if let Some(bounds) = expression.get("step-bounds") {
-        pieces.extend(is_continuous.then_some(Word("steps")));
-        pieces.extend(interval(bounds, ["+1", "-1"])?);
-    } else if has_time {
-        let bounds = expression.need("time-bounds")?;
-        // Whether an end belongs to it matters only at 0, where there may be many states.
-        if bounds.flag("lower-exclusive")?
-            || bounds.flag("upper-exclusive")? && bounds.get("lower").is_some()
-        {
-            return Ok(unsupported("time-bounds", false));
-        }
-        pieces.extend(interval(bounds, ["", ""])?);
-    }
-    let last = expression.need(if is_unary { "exp" } else { "right" })?;
-    pieces.extend([Word(" "), Operand(last, ATOM - 1)]);
-    Ok(pieces)
-}
-
-/// `shifts` make the lower and the upper end inclusive.
-fn interval<'a>(bounds: Json<'a>, shifts: [&'static str; 2]) -> Result<Vec<Piece<'a>>> {
-    let is_above = bounds.flag("lower-exclusive")?;
-    let is_below = bounds.flag("upper-exclusive")?;
-    let bound = |before, value, shift| {
-        vec![
-            Word(before),
-            Word("("),
-            Operand(value, 5),
-            Word(shift),
-            Word(")"),
-        ]
+fn temporal(expression: Json, is_continuous: bool) -> Result<String> {
+    let (steps, has_time) = (
+        expression.get("step-bounds"),
+        has_any(expression, "time-bounds"),
+    );
+    let times = expression.get("time-bounds").filter(|_| has_time);
+    // Whether an end belongs to an interval matters only at 0, where there may be many states.
+    let is_open = |times: Json| {
+        Ok::<_, Error>(
+            times.flag("lower-exclusive")?
+                || times.flag("upper-exclusive")? && times.get("lower").is_some(),
+        )
     };
-    let up = if is_above { shifts[0] } else { "" };
-    let down = if is_below { shifts[1] } else { "" };
-    Ok(match (bounds.get("lower"), bounds.get("upper")) {
-        (None, None) => return Err(bounds.error("an interval needs a bound")),
-        (None, Some(upper)) => bound(if is_below { "<" } else { "<=" }, upper, ""),
-        (Some(lower), None) => bound(">=", lower, up),
-        (Some(lower), Some(upper)) => [
-            bound("[", lower, up),
-            bound(",", upper, down),
-            vec![Word("]")],
-        ]
-        .concat(),
+    let bounds = match (steps, times) {
+        _ if has_any(expression, "reward-bounds") => {
+            return Ok("unsupported(\"reward-bounds\")".into());
+        }
+        (_, Some(times)) if !is_continuous || steps.is_some() || is_open(times)? => {
+            return Ok("unsupported(\"time-bounds\")".into());
+        }
+        (Some(steps), _) if is_continuous => format!("steps{}", interval(steps)?),
+        (Some(bounds), _) | (_, Some(bounds)) => interval(bounds)?,
+        (None, None) => String::new(),
+    };
+    Ok(match operator(expression) {
+        name @ ("F" | "G") => format!("{name}{bounds} {{exp:8}}"),
+        name => format!("{{left:8}} {name}{bounds} {{right:8}}"),
     })
 }
 
-fn filter(expression: Json<'_>) -> Result<Vec<Piece<'_>>> {
-    let values = expression.need("values")?;
-    let states = expression.need("states")?;
-    let function = expression.need("fun")?;
+/// Only one of steps can be open below, or be open above and have two ends.
+fn interval(bounds: Json) -> Result<String> {
+    let (is_above, is_below) = (
+        bounds.flag("lower-exclusive")?,
+        bounds.flag("upper-exclusive")?,
+    );
+    let end = |name, shift| format!("({{{}.{name}:5}}{shift})", bounds.key());
+    let lower = end("lower", if is_above { "+1" } else { "" });
+    Ok(match (bounds.get("lower"), bounds.get("upper")) {
+        (None, None) => return Err(bounds.error("an interval needs a bound")),
+        (None, _) if is_below => format!("<{}", end("upper", "")),
+        (None, _) => format!("<={}", end("upper", "")),
+        (_, None) => format!(">={lower}"),
+        _ => format!(
+            "[{lower},{}]",
+            end("upper", if is_below { "-1" } else { "" })
+        ),
+    })
+}
+
+fn filter(expression: Json) -> Result<String> {
+    let (states, function) = (expression.need("states")?, expression.need("fun")?);
     let name = match function.text()? {
-        "values" if operator(states) == "initial" => return Ok(vec![Operand(values, 0)]),
+        "values" if operator(states) == "initial" => return Ok("{values:0}".into()),
         // It holds of no states, where PRISM's filter has no value.
         "∀" if operator(states) != "initial" && states.content() != Content::Bool(true) => {
-            return Ok(vec![
-                Word("filter(forall, "),
-                Operand(states, 2),
-                Word(" => "),
-                Operand(values, 2),
-                Word(")"),
-            ]);
+            return Ok("filter(forall, {states:2} => {values:2})".into());
         }
         "values" => "range",
         "∀" => "forall",
@@ -362,11 +311,5 @@ fn filter(expression: Json<'_>) -> Result<Vec<Piece<'_>>> {
             return Err(function.unsupported(format_args!("the filter {name:?} over these states")));
         }
     };
-    Ok(vec![
-        Text(format!("filter({name}, ")),
-        Operand(values, 0),
-        Word(", "),
-        Operand(states, 0),
-        Word(")"),
-    ])
+    Ok(format!("filter({name}, {{values:0}}, {{states:0}})"))
 }

@@ -33,12 +33,8 @@ pub(in crate::logic) fn narrow(query: &mut Query, meter: &Meter) -> Result<Repor
         || open.is_empty();
     // A small system is stored in the first turn.
     let give_up: &dyn Fn() -> Result<()> = &|| Err(OVERTAKEN);
-    match query.decide(
-        &asked,
-        &query.system,
-        (!needs_all).then_some(give_up),
-        meter,
-    ) {
+    let rival = (!needs_all).then_some(give_up);
+    match query.decide(&asked, &query.system, rival, meter) {
         Err(OVERTAKEN) => {}
         whole => return whole,
     }

@@ -116,11 +116,10 @@ impl Objective {
     }
 
     fn attempt(&self, truth: bool, start: StateId, graph: &Partial) -> Result<Option<Attempt>> {
-        let ends = if truth {
-            self.ends
-        } else {
-            self.ends.swapped()
-        };
+        let (mut ends, meter) = (self.ends, graph.meter);
+        if !truth {
+            std::mem::swap(&mut ends.target, &mut ends.failure);
+        }
         let (program, is_safety) = (graph.program(), self.weak == truth);
         // Otherwise a choice rests on more than its commands, and no state stands for another.
         let has_footprints = !program.code.model_type.is_joint() && !program.is_generator();
@@ -131,7 +130,7 @@ impl Objective {
                 return Ok(None);
             }
             (Some(aim), _) => {
-                let trials = Trials::new(start, ends, aim.coalition(), is_safety, graph.meter);
+                let trials = Trials::new(start, ends, aim.coalition(), is_safety, meter);
                 return Ok(Some(Attempt::Trials(Box::new(trials))));
             }
             (None, _) => return Ok(None),

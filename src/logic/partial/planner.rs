@@ -20,14 +20,9 @@ pub(super) struct Planner {
 }
 
 impl Planner {
-    pub(super) fn new(
-        start: StateId,
-        is_almost_sure: bool,
-        ends: Ends,
-        graph: &Partial,
-    ) -> Result<Self> {
+    pub(super) fn new(start: StateId, is_sure: bool, ends: Ends, graph: &Partial) -> Result<Self> {
         Ok(Self {
-            is_almost_sure,
+            is_almost_sure: is_sure,
             ends,
             controller: Controller::new(start, ends, graph)?,
             search: None,
@@ -63,7 +58,7 @@ impl Planner {
                     self.search = Some(Search::new(start, true, graph)?);
                     continue;
                 }
-                for state in search.states() {
+                for state in search.found.iter() {
                     self.dead_ends.insert(state.index())?;
                 }
                 match self.controller.abandon()? {
@@ -76,7 +71,7 @@ impl Planner {
                 Some(_) if !self.is_almost_sure => break,
                 Some((last, end)) => {
                     let path = search.path(last, graph)?;
-                    (self.controller).adopt(&path, (search.state(last), end), graph)?;
+                    (self.controller).adopt(&path, (search.found[last as usize], end), graph)?;
                 }
             }
         }
@@ -91,7 +86,7 @@ impl Planner {
         conjuncts: &[Condition],
         graph: &mut Partial,
     ) -> Result<Option<(u32, Link)>> {
-        let state = search.state(entry);
+        let state = search.found[entry as usize];
         if self.is_dead(state, graph) {
             return Ok(None);
         }
@@ -103,7 +98,7 @@ impl Planner {
             }
             for branch in graph.successors.range(choice as usize) {
                 let next = graph.successors.items[branch];
-                if let Some(found) = search.add(entry, choice, next, conjuncts, graph)?
+                if let Some(found) = search.add((entry, choice), next, conjuncts, graph)?
                     && let Some(end) = self.end(next, graph)?
                 {
                     return Ok(Some((found, end)));

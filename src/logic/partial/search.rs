@@ -3,7 +3,7 @@
 //! A state is novel if it is the first to give some variable its value. Those come first, and of
 //! these the ones that meet most conjuncts of the target.
 
-use crate::base::{Buffer, NONE, Result, RowInterner};
+use crate::base::{Buffer, Interner, NONE, Result};
 use crate::language::program::expression::{Condition, Reads};
 use crate::model::StateId;
 use crate::space::explicit::Partial;
@@ -14,50 +14,33 @@ pub(super) type Step = (StateId, u32);
 pub(super) struct Search {
     /// Whether it finds a path if there is one. Otherwise it looks at novel states only.
     pub(super) is_complete: bool,
-    found: RowInterner<StateId>,
-    /// Per state that is found.
-    entries: Buffer<Entry>,
+    /// The state of each entry.
+    pub(super) found: Interner<StateId>,
+    /// Per entry, that of its parent and the choice there; and the next entry in its queue.
+    origins: Buffer<(u32, u32)>,
+    next: Buffer<u32>,
     /// Per rank, the first and the last entry that waits. None waits below `least`.
     queues: Buffer<(u32, u32)>,
     least: usize,
     /// Each is a number of unmet conjuncts, perhaps the value that the first of them reads, and the
     /// position and value of a variable.
-    seen: RowInterner<i32>,
-}
-
-#[derive(Clone, Copy)]
-struct Entry {
-    parent: u32,
-    choice: u32,
-    /// In its queue.
-    next: u32,
+    seen: Interner<[i32; 4]>,
 }
 
 impl Search {
     pub(super) fn new(start: StateId, is_complete: bool, graph: &Partial) -> Result<Self> {
         let meter = graph.meter;
-        let mut found = RowInterner::new(1, meter.account());
-        found.intern(&[start], meter)?;
+        let mut found = Interner::new(meter.account());
+        found.intern(start, meter)?;
         Ok(Self {
             is_complete,
             found,
-            entries: meter.copy(&[Entry {
-                parent: NONE,
-                choice: NONE,
-                next: NONE,
-            }])?,
+            origins: meter.copy(&[(NONE, NONE)])?,
+            next: meter.copy(&[NONE])?,
             queues: meter.copy(&[(0, 0)])?,
             least: 0,
-            seen: RowInterner::new(4, meter.account()),
+            seen: Interner::new(meter.account()),
         })
-    }
-
-    pub(super) fn states(&self) -> impl Iterator<Item = StateId> {
-        (0..self.found.len() as u32).map(|entry| self.state(entry))
-    }
-
-    pub(super) fn state(&self, entry: u32) -> StateId {
-        self.found.get(entry)[0]
     }
 
     /// The entry to expand next.
@@ -66,31 +49,27 @@ impl Search {
             self.least += 1;
         }
         let first = &mut self.queues[self.least].0;
-        Some(std::mem::replace(first, self.entries[*first as usize].next))
+        Some(std::mem::replace(first, self.next[*first as usize]))
     }
 
     /// Notes a successor of an entry's choice, and gives its entry if it is new.
     pub(super) fn add(
         &mut self,
-        parent: u32,
-        choice: u32,
+        (parent, choice): (u32, u32),
         state: StateId,
         conjuncts: &[Condition],
         graph: &mut Partial,
     ) -> Result<Option<u32>> {
-        let (entry, true) = self.found.intern(&[state], graph.meter)? else {
+        let (entry, true) = self.found.intern(state, graph.meter)? else {
             return Ok(None);
         };
-        self.entries.push(Entry {
-            parent,
-            choice,
-            next: NONE,
-        })?;
-        if let Some(rank) = self.rank(self.state(parent), state, conjuncts, graph)? {
+        self.origins.push((parent, choice))?;
+        self.next.push(NONE)?;
+        if let Some(rank) = self.rank(self.found[parent as usize], state, conjuncts, graph)? {
             let queue = self.queues.cover(rank, (NONE, NONE))?;
             match *queue {
                 (NONE, _) => queue.0 = entry,
-                (_, last) => self.entries[last as usize].next = entry,
+                (_, last) => self.next[last as usize] = entry,
             }
             queue.1 = entry;
             self.least = self.least.min(rank);
@@ -127,7 +106,7 @@ impl Search {
             for (level, context) in [Some(i32::MIN), focus].into_iter().flatten().enumerate() {
                 meter.tick(8)?;
                 let fact = [unmet as i32, context, position as i32, value];
-                if self.seen.intern(&fact, meter)?.1 {
+                if self.seen.intern(fact, meter)?.1 {
                     class = class.min(level);
                 }
             }
@@ -140,8 +119,8 @@ impl Search {
         let mut steps = graph.meter.buffer();
         while entry != 0 {
             graph.meter.tick(1)?;
-            let Entry { parent, choice, .. } = self.entries[entry as usize];
-            steps.push((self.state(parent), choice))?;
+            let (parent, choice) = self.origins[entry as usize];
+            steps.push((self.found[parent as usize], choice))?;
             entry = parent;
         }
         steps.reverse();

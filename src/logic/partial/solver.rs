@@ -43,18 +43,14 @@ impl<'a> Solver<'a> {
         watch: &'a mut Watch<'a>,
     ) -> Result<Self> {
         let program = &watch.program;
-        let mut own = query
-            .system
-            .components()
-            .iter()
-            .flat_map(Component::variables);
-        let is_named_alike = program
-            .variables()
-            .all(|name| own.next().is_some_and(|own| own == name));
+        let components = query.system.components().iter();
+        let is_named_alike = components
+            .flat_map(Component::variables)
+            .eq(program.variables());
         Ok(Self {
             query,
             bounds,
-            system: match is_named_alike && own.next().is_none() {
+            system: match is_named_alike {
                 true => query.system.clone(),
                 false => program.clone().into(),
             },

@@ -82,8 +82,7 @@ impl<'a> Translator<'a> {
     }
 
     pub(super) fn identifier(&mut self, word: &str, quoted: bool, at: Offset) -> Result<Truth> {
-        let word = word.into();
-        self.request(Request::Identifier { word, quoted, at })
+        self.request(Request::Identifier(word.into(), quoted, at))
     }
 
     pub(super) fn label(&mut self, text: &str, optional: bool) -> Result<Truth> {

@@ -19,7 +19,7 @@ use super::ltl::Hoa;
 use super::reading::Reading;
 use super::vocabulary::{Vocabulary, unknown};
 use super::{Term, TermId, Terms};
-use crate::base::{Buffer, Caution, Doubt, Error, Meter, NONE, Remark, Result};
+use crate::base::{Buffer, Caution, Doubt, Error, Map, Meter, NONE, Remark, Result};
 use crate::language::program::expression::{Machine, Type};
 use crate::language::program::{DEADLOCK, INIT, Offset, Program, Span, Symbol};
 use crate::language::syntax::property::{
@@ -98,8 +98,8 @@ struct Translator<'a> {
     output: Translation,
     /// For the numbers of the setting, once one is needed.
     machine: Option<Machine<'a>>,
-    /// Per symbol, the property of that name.
-    named: Buffer<u32>,
+    /// The entries of the properties that their names stand for.
+    named: Map<Symbol, u32>,
     /// Per entry.
     results: Buffer<Option<Translated>>,
     /// The entry that is being translated.
@@ -130,7 +130,7 @@ pub(super) fn translate(
             mistakes: meter.buffer(),
             remarks: Vec::new(),
         },
-        named: meter.filled(file.symbol_count(), NONE)?,
+        named: Map::new(meter.account()),
         results: meter.filled(file.tables.entries.len(), None)?,
         machine: None,
         entry: NONE,
@@ -157,7 +157,7 @@ impl Translator<'_> {
                 || file.has_label(text)
                 || (self.setting.vocabulary).is_some_and(|known| known.has_label(text));
             if !is_label {
-                self.named[name.index()] = index;
+                self.named.insert(name, index, self.meter)?;
             }
         }
         Ok(())
@@ -194,9 +194,7 @@ impl Translator<'_> {
     /// The entry that a term stands for. A property's own name is a label within it.
     fn reference(&self, term: Written) -> Option<u32> {
         match (term, self.file.tables.operator(term)) {
-            (Written::Label(name), _) => {
-                Some(self.named[name.index()]).filter(|&entry| entry != NONE && entry != self.entry)
-            }
+            (Written::Label(name), _) => self.named.get(name).filter(|&entry| entry != self.entry),
             (_, Some(Operator::Defined(entry))) => Some(entry),
             _ => None,
         }
@@ -239,7 +237,7 @@ impl Translator<'_> {
         for position in entry.terms.start..entry.terms.end {
             self.meter.tick(8)?;
             let (term, _) = self.file.terms()[position as usize];
-            let first = stack.len() - arity(term, self.file.tables.operator(term));
+            let first = stack.len() - arity(term, self.file.tables.operator(term)) as usize;
             let part = self.read(position, &stack[first..])?;
             stack.truncate(first);
             stack.push(part)?;
@@ -319,7 +317,8 @@ impl Translator<'_> {
         let has_time = |known: Vocabulary| known.system.has_continuous_time();
         Ok(match operator {
             Operator::Optional(name) => self.label(self.file.text(name), true)?.into(),
-            Operator::Step(actions, flags) => self.step(actions, flags, parts)?.into(),
+            Operator::Step(actions, _) => self.step(actions, parts)?.into(),
+            Operator::OnAll | Operator::Proposition(_) => self.truth(parts[0])?.into(),
             Operator::Temporal(operator, bounds, false)
                 if bounds != Bounds::None && self.setting.vocabulary.is_some_and(has_time) =>
             {
@@ -328,7 +327,7 @@ impl Translator<'_> {
             Operator::Temporal(operator, bounds, _) => self.temporal(operator, bounds, parts)?,
             Operator::Quantified(quantified) => self.quantified(quantified, parts, at)?,
             Operator::Filter(filter, _) => Value::Done(self.filter(filter, parts)?),
-            Operator::Automaton(file, names) => self.automaton(file, names, parts, at)?,
+            Operator::Automaton(file, _) => self.automaton(file, parts, at)?,
             Operator::Numeric(what, is_boolean) => Value::numeric(what, is_boolean),
             Operator::Conditioned => Value::numeric("conditional probabilities", true),
             Operator::Defined(_) | Operator::Multi(..) => unreachable!("these are read apart"),
@@ -371,7 +370,7 @@ impl Translator<'_> {
         })
     }
 
-    fn step(&mut self, actions: property::Actions, flags: Span, parts: &[Part]) -> Result<Truth> {
+    fn step(&mut self, actions: property::Actions, parts: &[Part]) -> Result<Truth> {
         let (file, meter, conditions) = (self.file, self.meter, self.truths(parts)?);
         let mut names = meter.buffer();
         for &(name, optional) in &file.tables.names[actions.names.range()] {
@@ -387,15 +386,19 @@ impl Translator<'_> {
         }
         let property::Actions { any, stay, .. } = actions;
         let actions = self.add(Term::Actions { any, stay }, &names)?;
-        let flags = file.tables.conditions[flags.range()].iter().chain([&false]);
         Truth::by_side(|may| {
             let (mut all, mut some) = (meter.buffer(), meter.buffer());
-            for (condition, &on_all) in conditions.iter().zip(flags.clone()) {
+            for (condition, &part) in conditions.iter().zip(parts) {
+                let on_all = matches!(self.outermost(part), Some(Operator::OnAll));
                 if on_all { &mut all } else { &mut some }.push(condition.side(may))?;
             }
             let all = self.add(Term::And, &all)?;
             self.output.terms.step(actions, all, &some, meter)
         })
+    }
+
+    fn outermost(&self, part: Part) -> Option<Operator> {
+        (self.file.tables).operator(self.file.terms()[part.terms.end as usize - 1].0)
     }
 
     fn truths(&mut self, parts: &[Part]) -> Result<Buffer<Truth>> {
@@ -444,25 +447,22 @@ const UNFAIR: &str = "as in PRISM, fairness applies to P only, and this quantifi
 const EXPRESSION: &str = "the value of an expression";
 const ARITHMETIC: &str = "arithmetic on results";
 
-fn arity(term: Written, operator: Option<Operator>) -> usize {
+fn arity(term: Written, operator: Option<Operator>) -> u32 {
+    use Operator::*;
     match (term, operator) {
-        (Written::Not | Written::Negate, _) => 1,
-        (Written::Infix(_), _) | (_, Some(Operator::Conditioned)) => 2,
+        (Written::Not | Written::Negate, _) | (_, Some(OnAll | Proposition(_))) => 1,
+        (Written::Infix(_), _) | (_, Some(Conditioned)) => 2,
         (Written::Conditional, _) => 3,
-        (Written::Call(_, count), _) | (_, Some(Operator::Multi(count, _))) => count as usize,
-        (_, Some(Operator::Step(_, flags))) => flags.range().len().max(1),
-        (_, Some(Operator::Automaton(_, names))) => names.range().len(),
-        (_, Some(Operator::Filter(_, has_states))) => 1 + usize::from(has_states),
-        (_, Some(Operator::Quantified(q))) => {
-            1 + usize::from(matches!(q.head, Head::Probability(_, Some(_))))
+        (Written::Call(_, count), _) => count,
+        (_, Some(Automaton(_, count) | Filter(_, count) | Multi(count, _) | Step(_, count))) => {
+            count
         }
-        (_, Some(Operator::Temporal(operator, bounds, _))) => {
-            let numbers = match bounds {
-                Bounds::None => 0,
-                Bounds::Compared(_) => 1,
-                Bounds::Interval => 2,
-            };
-            2 - usize::from(operator.is_prefix()) + numbers
+        (_, Some(Quantified(it))) => {
+            1 + u32::from(matches!(it.head, Head::Probability(_, Some(_))))
+        }
+        (_, Some(Temporal(operator, bounds, _))) => {
+            let numbers = u32::from(bounds != Bounds::None) + u32::from(bounds == Bounds::Interval);
+            2 - u32::from(operator.is_prefix()) + numbers
         }
         _ => 0,
     }

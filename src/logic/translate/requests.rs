@@ -43,7 +43,7 @@ fn name(index: u32) -> String {
 
 fn key(request: &Request, file: &PropertyFile, meter: &Meter) -> Result<Buffer<u64>> {
     let terms = match request {
-        Request::Identifier { word, quoted, .. } => {
+        Request::Identifier(word, quoted, _) => {
             let letters = word.bytes().map(u64::from);
             return meter.collect([u64::from(*quoted)].into_iter().chain(letters));
         }

@@ -4,8 +4,8 @@ use super::value::{PathFormula, Range, Truth, Value};
 use super::{Part, Translator};
 use crate::base::{Meter, Result, nearest};
 use crate::language::program::expression::Type;
-use crate::language::program::{Offset, Span, Symbol};
-use crate::language::syntax::property::{self, Bounds, Infix, Temporal};
+use crate::language::program::{Offset, Symbol};
+use crate::language::syntax::property::{self, Bounds, Infix, Operator, Temporal};
 use crate::logic::ltl::Operator::{Delay, Until};
 use crate::logic::ltl::{Path, Paths, UNBOUNDED};
 use crate::logic::{Quantifier, Term, TermId, Terms};
@@ -137,19 +137,15 @@ impl Translator<'_> {
     }
 
     /// A proposition that is not given a formula is the label, or the Boolean, of its name.
-    pub(super) fn automaton(
-        &mut self,
-        file: Symbol,
-        names: Span,
-        parts: &[Part],
-        at: Offset,
-    ) -> Result<Value> {
+    pub(super) fn automaton(&mut self, file: Symbol, parts: &[Part], at: Offset) -> Result<Value> {
         let automaton = self.setting.automata.iter().find(|known| known.0 == file);
         let (_, hoa) = automaton.expect("automata are read with the text");
-        let names = &self.file.tables.names[names.range()];
-        let names = names.iter().map(|name| self.file.text(name.0));
-        let truths = self.truths(parts)?;
-        let given = self.meter.collect(names.zip(truths.iter().copied()))?;
+        let meter = self.meter;
+        let given = parts.iter().map(|&part| match self.outermost(part) {
+            Some(Operator::Proposition(name)) => Ok((self.file.text(name), self.truth(part)?)),
+            _ => unreachable!("each operand is for a proposition"),
+        });
+        let given = meter.try_collect(given)?;
         let known = || hoa.propositions.iter().map(String::as_str);
         if let Some((name, _)) = given.iter().find(|given| !known().any(|p| p == given.0)) {
             let hint = nearest(name, known());

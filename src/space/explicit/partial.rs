@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::base::policy::partial::INITIAL_STATES;
-use crate::base::{Bits, Buffer, Error, Lists, Meter, Result, RowInterner};
+use crate::base::{Bits, Buffer, Error, Interner, Lists, Meter, Result};
 use crate::language::program::explore::{Expander, MAX_BRANCHING};
 use crate::language::program::expression::{Condition, Machine, NodeId, Nodes, Operation};
 use crate::language::program::{Program, Symbol, catch};
@@ -15,7 +15,7 @@ pub(crate) struct Watch<'a> {
     pub(crate) meter: &'a Meter,
     pub(crate) program: Program,
     pub(crate) nodes: Nodes,
-    conditions: RowInterner<NodeId>,
+    conditions: Interner<NodeId>,
     /// They ascend, and each has its condition.
     labels: Buffer<(Symbol, usize)>,
 }
@@ -26,7 +26,7 @@ impl<'a> Watch<'a> {
             meter,
             nodes: program.code.nodes.copy(meter)?,
             program: program.clone(),
-            conditions: RowInterner::new(1, meter.account()),
+            conditions: Interner::new(meter.account()),
             labels: meter.buffer(),
         };
         for parts in program.scope.labels.chunk_by(|a, b| a.0 == b.0) {
@@ -44,15 +44,11 @@ impl<'a> Watch<'a> {
     pub(crate) fn label(&self, name: &str) -> Option<NodeId> {
         let symbol = Symbol(self.program.code.names.find(name)?);
         let index = self.labels.binary_search_by_key(&symbol, |label| label.0);
-        Some(self.node(self.labels[index.ok()?].1))
-    }
-
-    fn node(&self, condition: usize) -> NodeId {
-        self.conditions.get(condition as u32)[0]
+        Some(self.conditions[self.labels[index.ok()?].1])
     }
 
     pub(crate) fn add(&mut self, condition: NodeId) -> Result<usize> {
-        Ok(self.conditions.intern(&[condition], self.meter)?.0 as usize)
+        Ok(self.conditions.intern(condition, self.meter)?.0 as usize)
     }
 }
 
@@ -61,13 +57,6 @@ impl<'a> Watch<'a> {
 pub(crate) struct Ends {
     pub(crate) target: usize,
     pub(crate) failure: usize,
-}
-
-impl Ends {
-    pub(crate) fn swapped(self) -> Self {
-        let (target, failure) = (self.failure, self.target);
-        Self { target, failure }
-    }
 }
 
 /// A part of a program's graph. A fault is an error.
@@ -150,7 +139,7 @@ impl<'a> Partial<'a> {
 
     /// A mask of the variables that tell where a path ends.
     pub(crate) fn mask_of(&self, ends: Ends) -> Result<Buffer<u64>> {
-        let roots = [ends.target, ends.failure].map(|end| self.watch.node(end));
+        let roots = [ends.target, ends.failure].map(|end| self.watch.conditions[end]);
         let below = self.watch.nodes.below(roots, self.meter)?;
         let read =
             (below.iter()).filter(|&&id| self.watch.nodes[id].operation == Operation::Variable);
@@ -179,8 +168,8 @@ impl<'a> Partial<'a> {
     fn watch_new_states(&mut self) -> Result<()> {
         for state in self.spans.len()..self.expander.state_count() {
             (self.expander).enter(StateId(state as u32), &mut self.machine)?;
-            for (condition, states) in self.watched.iter_mut().enumerate() {
-                let holds = catch(self.machine.holds(self.watch.node(condition).into()))?;
+            for (&condition, states) in self.watch.conditions.iter().zip(&mut *self.watched) {
+                let holds = catch(self.machine.holds(condition.into()))?;
                 if holds.map_err(|fault| fault.error(&self.expander.program().code, None))? {
                     states.insert(state)?;
                 }

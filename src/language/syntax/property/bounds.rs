@@ -3,7 +3,7 @@
 use winnow::prelude::*;
 
 use super::tree::Bounds;
-use super::words::{FUNCTIONS, is_infix_temporal, name};
+use super::words::{FUNCTIONS, eat, is_infix_temporal, name};
 use crate::language::syntax::expression::{Dialect, expression_in};
 use crate::language::syntax::input::{Input, Parsed, Pending, advance, expect, look, unexpected};
 use crate::language::syntax::lexer::{Lexeme, Token};
@@ -25,7 +25,7 @@ pub(super) fn temporal_letter<'a>(input: &Input<'a>) -> &'a str {
 
 /// Whether the next token, or this end of it, is the unit of a bound. After a variable of that name
 /// and its comparison, no operand would follow.
-pub(super) fn is_unit(word: &str, input: &Input<'_>) -> bool {
+pub(super) fn is_unit(word: &str, input: &Input) -> bool {
     if !UNITS.contains(&word) {
         return false;
     }
@@ -33,8 +33,7 @@ pub(super) fn is_unit(word: &str, input: &Input<'_>) -> bool {
     if matches!(comparison.text, "{" | "[") {
         return true;
     }
-    let mut depth = 0;
-    let mut wants_operand = true;
+    let (mut depth, mut wants_operand) = (0, true);
     for token in (2..LOOKAHEAD).map(|ahead| look(input, ahead)) {
         match (token.lexeme, token.text) {
             (_, "(") if wants_operand || depth > 0 => depth += 1,
@@ -50,12 +49,12 @@ pub(super) fn is_unit(word: &str, input: &Input<'_>) -> bool {
     false
 }
 
-fn is_bound(token: Token<'_>) -> bool {
+fn is_bound(token: Token) -> bool {
     matches!(token.lexeme, Lexeme::Infix(sign) if is_comparison(sign) || sign == Infix::Equal)
 }
 
 /// Whether a token can only begin an operand, and not continue one.
-pub(super) fn begins_operand(token: Token<'_>) -> bool {
+pub(super) fn begins_operand(token: Token) -> bool {
     match token.lexeme {
         Lexeme::Word => !is_infix_temporal(token.text),
         Lexeme::Quoted | Lexeme::Int | Lexeme::Double => true,
@@ -64,7 +63,7 @@ pub(super) fn begins_operand(token: Token<'_>) -> bool {
 }
 
 /// Whether the `<` or `[` that is next opens a step or a coalition.
-fn opens_modality(input: &Input<'_>) -> bool {
+fn opens_modality(input: &Input) -> bool {
     let [first, second, third] = [0, 1, 2].map(|ahead| look(input, ahead));
     match (first.text, second.lexeme) {
         ("<", Lexeme::Word) => matches!(third.text, ">" | "," | "?"),
@@ -75,7 +74,7 @@ fn opens_modality(input: &Input<'_>) -> bool {
 
 /// The bounds after a temporal operator. `None` if they were passed over, since they count rewards
 /// or have several dimensions, as in Storm's `^{rew{"a"}<=3}` or `{"a"}<=3,steps>2`.
-pub(super) fn step_bounds(input: &mut Input<'_>) -> Parsed<Option<Bounds>> {
+pub(super) fn step_bounds(input: &mut Input) -> Parsed<Option<Bounds>> {
     if [0, 1].map(|ahead| look(input, ahead).text) == ["^", "{"] {
         return pass_brackets(input, "{").map(|_| None);
     }
@@ -90,8 +89,7 @@ pub(super) fn step_bounds(input: &mut Input<'_>) -> Parsed<Option<Bounds>> {
             counts_steps = false;
         }
         let bounds = one_dimension(input)?;
-        if bounds != Bounds::None && look(input, 0).text == "," {
-            advance(input)?;
+        if bounds != Bounds::None && eat(input, ",")? {
             counts_steps = false;
         } else if counts_steps {
             return Ok(Some(bounds));
@@ -102,7 +100,7 @@ pub(super) fn step_bounds(input: &mut Input<'_>) -> Parsed<Option<Bounds>> {
     }
 }
 
-fn one_dimension(input: &mut Input<'_>) -> Parsed<Bounds> {
+fn one_dimension(input: &mut Input) -> Parsed<Bounds> {
     let first = look(input, 0);
     Ok(match first.lexeme {
         _ if opens_modality(input) => Bounds::None,
@@ -122,27 +120,24 @@ fn one_dimension(input: &mut Input<'_>) -> Parsed<Bounds> {
 struct Bound;
 
 impl Dialect for Bound {
-    fn operand(&mut self, input: &mut Input<'_>) -> Parsed<Option<bool>> {
+    fn operand(&mut self, input: &mut Input) -> Parsed<Option<bool>> {
         let token = look(input, 0);
-        if token.lexeme != Lexeme::Word
-            || FUNCTIONS.contains(&token.text)
-            || look(input, 1).text != "("
-        {
+        let is_name = token.lexeme == Lexeme::Word && !FUNCTIONS.contains(&token.text);
+        if !is_name || look(input, 1).text != "(" {
             return Ok(None);
         }
         let symbol = name(input, "a bound")?.symbol;
-        let terms = &mut input.state.file.terms;
-        terms.push((Term::Name(symbol), token.at))?;
+        (input.state.file.terms).push((Term::Name(symbol), token.at))?;
         Ok(Some(true))
     }
 
-    fn ends(&self, input: &Input<'_>) -> bool {
+    fn ends(&self, input: &Input) -> bool {
         let mut pending = input.state.pending.iter();
         opens_modality(input) && pending.all(|(open, _)| matches!(open, Pending::Operator(..)))
     }
 }
 
-pub(super) fn bound(input: &mut Input<'_>) -> Parsed<()> {
+pub(super) fn bound(input: &mut Input) -> Parsed<()> {
     let outer = input.state.pending.take();
     expression_in(&mut Bound, input)?;
     input.state.pending = outer;
@@ -151,10 +146,8 @@ pub(super) fn bound(input: &mut Input<'_>) -> Parsed<()> {
 
 /// Passes over all up to the end of the first brackets that begin with `open`. Tells whether that
 /// is true or false, rather than a number.
-pub(super) fn pass_brackets(input: &mut Input<'_>, open: &str) -> Parsed<bool> {
-    let mut depth = 0usize;
-    let mut opened = false;
-    let mut is_boolean = true;
+pub(super) fn pass_brackets(input: &mut Input, open: &str) -> Parsed<bool> {
+    let (mut depth, mut opened, mut is_boolean) = (0usize, false, true);
     while depth > 0 || !opened {
         is_boolean &= !(is_query(input, 0) && (!opened || open == "("));
         let token = look(input, 0);
@@ -174,7 +167,7 @@ pub(super) fn pass_brackets(input: &mut Input<'_>, open: &str) -> Parsed<bool> {
     Ok(is_boolean)
 }
 
-pub(super) fn is_query(input: &Input<'_>, ahead: usize) -> bool {
+pub(super) fn is_query(input: &Input, ahead: usize) -> bool {
     look(input, ahead).text == "=" && look(input, ahead + 1).text == "?"
 }
 

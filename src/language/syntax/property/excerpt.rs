@@ -13,12 +13,8 @@ use crate::language::syntax::tree::{Constant, Definition, Expression, File, Infi
 pub(crate) enum Request {
     /// A label for these terms.
     Condition(Span),
-    /// A label for the Boolean of this name, or for the label if the name is quoted.
-    Identifier {
-        word: String,
-        quoted: bool,
-        at: Offset,
-    },
+    /// A label for the Boolean of this name, or with the flag for the label. It stands at this place.
+    Identifier(String, bool, Offset),
     /// A formula for these terms.
     Number(Span),
     /// A formula for these terms minus 1.
@@ -90,11 +86,7 @@ impl PropertyFile {
             let start = file.terms.len();
             let (list, at) = match *request {
                 Request::Condition(terms) => (&mut labels, self.copy(terms, &mut file, meter)?.at),
-                Request::Identifier {
-                    ref word,
-                    quoted,
-                    at,
-                } => {
+                Request::Identifier(ref word, quoted, at) => {
                     let term = if quoted { Term::Label } else { Term::Name };
                     let symbol = Symbol(file.symbols.intern(word, meter)?);
                     file.terms.push((term(symbol), at))?;
@@ -141,12 +133,8 @@ impl PropertyFile {
         let mut file = File::new(meter)?;
         self.copy(terms, &mut file, meter)?;
         self.add_declarations(&mut file, meter)?;
-        let mut open = file.constants.iter().filter(|c| c.value.is_none());
-        Ok(open.any(|c| {
-            given
-                .iter()
-                .all(|given| given.0 != self.text(c.name.symbol))
-        }))
+        let is_given = |name: Name| given.iter().any(|it| it.0 == self.text(name.symbol));
+        Ok((file.constants.iter()).any(|it| it.value.is_none() && !is_given(it.name)))
     }
 
     /// Adds those of the text that the terms of `file` depend on.
@@ -169,10 +157,8 @@ impl PropertyFile {
                         file.formulas.push(Definition { body, ..formula })?;
                     }
                     for &constant in named(&self.file.constants, symbol, |it| it.name) {
-                        let value = constant
-                            .value
-                            .map(|body| self.copy(body.terms, file, meter));
-                        let value = value.transpose()?;
+                        let copy = |body: Expression| self.copy(body.terms, file, meter);
+                        let value = constant.value.map(copy).transpose()?;
                         file.constants.push(Constant { value, ..constant })?;
                     }
                 }

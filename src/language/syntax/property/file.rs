@@ -41,7 +41,7 @@ impl PropertyFile {
             start: 0,
         };
         let mut logic = Logic::new(is_formula, meter)?;
-        let part = |input: &mut Input<'_>| logic.part(input).map_err(|e| with_spelling(e, input));
+        let part = |input: &mut Input| logic.part(input).map_err(|e| with_spelling(e, input));
         let mut file = read_as(Genre::Properties, source, "a property", part, meter)?;
         if !logic.tables.entries.iter().any(|entry| entry.is_property) {
             let end = text.trim_ascii_end().len() as Offset;
@@ -83,7 +83,7 @@ impl PropertyFile {
 }
 
 impl Logic {
-    fn part(&mut self, input: &mut Input<'_>) -> Parsed<()> {
+    fn part(&mut self, input: &mut Input) -> Parsed<()> {
         let [first, second, third] = [0, 1, 2].map(|ahead| look(input, ahead));
         match (first.text, second.text, second.lexeme) {
             (";", ..) if !self.tables.entries.is_empty() => return advance(input).map(drop),
@@ -107,14 +107,14 @@ impl Logic {
     }
 
     /// `label "a"? = x>0;`
-    fn fallback(&mut self, input: &mut Input<'_>) -> Parsed<()> {
+    fn fallback(&mut self, input: &mut Input) -> Parsed<()> {
         advance(input)?;
         let name = name(input, "a name")?;
         let (_, _, body, _) = (advance, expect("="), expression, expect(";")).parse_next(input)?;
         Ok(self.tables.fallbacks.push(Definition { name, body })?)
     }
 
-    fn definition(&mut self, input: &mut Input<'_>) -> Parsed<()> {
+    fn definition(&mut self, input: &mut Input) -> Parsed<()> {
         advance(input)?;
         let token = look(input, 0);
         if KEYWORDS.contains(&token.text) {
@@ -126,14 +126,14 @@ impl Logic {
         (advance, expect("=")).parse_next(input)?;
         let meaning = match eat(input, "{")? {
             true => Err(self.actions(input, "}")?),
-            false => Ok(self.entry(input, false)?),
+            false => Ok(self.entry(input)?),
         };
         self.defined.intern(token.text, input.state.meter)?;
         self.meanings.push(meaning)?;
         expect(";").void().parse_next(input)
     }
 
-    fn property(&mut self, input: &mut Input<'_>) -> Parsed<()> {
+    fn property(&mut self, input: &mut Input) -> Parsed<()> {
         let mut title = None;
         if look(input, 0).lexeme == Lexeme::Quoted && look(input, 1).text == ":" {
             let given = name(input, "a name")?;
@@ -143,9 +143,9 @@ impl Logic {
             title = Some(given.symbol);
             advance(input)?;
         }
-        let index = self.entry(input, true)? as usize;
+        let index = self.entry(input)? as usize;
         let entry = &mut self.tables.entries[index];
-        entry.name = title;
+        (entry.is_property, entry.name) = (true, title);
         // A lone word with more on its line is rather a keyword that is misspelt.
         let next = look(input, 0);
         let gap = &input.state.source.text[entry.text.end as usize..next.at as usize];
@@ -156,16 +156,14 @@ impl Logic {
         Ok(())
     }
 
-    fn entry(&mut self, input: &mut Input<'_>, is_property: bool) -> Parsed<u32> {
+    fn entry(&mut self, input: &mut Input) -> Parsed<u32> {
         let body = expression_in(self, input)?;
+        let (start, end) = (body.at, passed_end(input));
         self.tables.entries.push(Entry {
-            is_property,
+            is_property: false,
             name: None,
             terms: body.terms,
-            text: Span {
-                start: body.at,
-                end: passed_end(input),
-            },
+            text: Span { start, end },
             far_reaching: self.far_reaching.take(),
         })?;
         Ok(self.tables.entries.len() as u32 - 1)
@@ -173,7 +171,7 @@ impl Logic {
 }
 
 /// Adds to a syntax error the keyword that one of the last tokens is close to.
-fn with_spelling(failure: Failure, input: &Input<'_>) -> Failure {
+fn with_spelling(failure: Failure, input: &Input) -> Failure {
     let Failure::Fatal(error) = failure else {
         return failure;
     };
@@ -190,7 +188,7 @@ fn with_spelling(failure: Failure, input: &Input<'_>) -> Failure {
 }
 
 /// The keyword that a token is close to.
-fn misspelt(token: Token<'_>) -> Option<&'static str> {
+fn misspelt(token: Token) -> Option<&'static str> {
     let word = token.text;
     let is_known = SPELLINGS.contains(&word) || FUNCTIONS.contains(&word);
     if token.lexeme != Lexeme::Word || is_known || !(3..12).contains(&word.len()) {

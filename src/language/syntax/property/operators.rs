@@ -4,11 +4,11 @@ use winnow::prelude::*;
 
 use super::bounds::{begins_operand, is_unit, step_bounds, temporal_letter};
 use super::tree::{
-    Actions, Bounds, Directives, Extremum, Filter, Head, Operator, Quantified, Tables, Temporal,
+    Actions, Bounds, Directives, Extremum, Filter, Head, Operator, Tables, Temporal,
 };
-use super::words::{FUNCTIONS, eat, is_infix_temporal, name, prefix_temporal, refuse};
+use super::words::{FUNCTIONS, eat, is_infix_temporal, name, prefix_temporal, refuse, skip};
 use crate::base::{Bits, Buffer, Meter, Result, index32, nearest};
-use crate::language::program::{Offset, Span, Symbol};
+use crate::language::program::{Offset, Span};
 use crate::language::syntax::expression::{Dialect, NOT, TEMPORAL, UNTIL, finish_operators};
 use crate::language::syntax::input::{
     Input, Parsed, Pending, RESERVED, advance, expect, look, unexpected,
@@ -42,19 +42,8 @@ const FILTERS: [(&str, Filter); 19] = [
 /// How many waiting operators are searched for one that reaches too far.
 const MAX_REACH: usize = 64;
 
-/// Brackets whose contents are being read.
-#[derive(Clone, Copy)]
-pub(super) enum Enclosure {
-    Path(Quantified, &'static str),
-    /// `{states}` at the end of a path formula's brackets, with whether that has a bound.
-    OldFilter(bool),
-    Filter(Filter, bool),
-    /// With the number of flags that were open before.
-    Conditions(Actions, usize),
-    Automaton(Symbol, usize),
-    /// With the number of objectives so far, and where the first begins.
-    Multi(u32, Offset),
-}
+/// An operator whose brackets are open, the token that closes them, and its place.
+pub(super) type Enclosure = (Operator, &'static str, Offset);
 
 pub(super) struct Logic {
     pub(super) is_formula: bool,
@@ -65,21 +54,17 @@ pub(super) struct Logic {
     pub(super) titles: Bits,
     /// As in [`Entry`](super::tree::Entry), for the one that is being read.
     pub(super) far_reaching: Option<Offset>,
-    enclosures: Buffer<(Enclosure, Offset)>,
+    enclosures: Buffer<Enclosure>,
     /// How many of them are around a path formula.
     paths: usize,
-    /// The conditions and propositions of the enclosures so far.
-    open_conditions: Buffer<bool>,
-    open_names: Buffer<(Symbol, bool)>,
 }
 
 impl Dialect for Logic {
-    fn operand(&mut self, input: &mut Input<'_>) -> Parsed<Option<bool>> {
+    fn operand(&mut self, input: &mut Input) -> Parsed<Option<bool>> {
         if let Some(complete) = self.quantifier(input)? {
             return Ok(Some(complete));
         }
-        let token = look(input, 0);
-        let next = look(input, 1);
+        let (token, next) = (look(input, 0), look(input, 1));
         if let Some(operator) = prefix_temporal(temporal_letter(input)) {
             self.note_reach(input, TEMPORAL);
             self.temporal(input, operator, TEMPORAL)?;
@@ -92,13 +77,17 @@ impl Dialect for Logic {
             (_, "<", _) => self.step(input)?,
             (_, "filter", "(") => self.filter(input)?,
             (_, "multi", "(") => {
-                (advance, advance).parse_next(input)?;
-                self.enclose(input, Enclosure::Multi(1, look(input, 0).at), token.at)?;
+                skip(input, 2)?;
+                let (start, end) = (look(input, 0).at, 0);
+                self.enclose(
+                    input,
+                    (Operator::Multi(0, Span { start, end }), ")", token.at),
+                )?;
             }
             (_, "HOA", ":") if look(input, 2).text == "{" => {
-                (advance, advance, advance).parse_next(input)?;
+                skip(input, 3)?;
                 let file = name(input, "the name of a file, in quotes")?.symbol;
-                let goes_on = self.automaton(input, file, self.open_names.len(), token.at)?;
+                let goes_on = self.go_on(input, (Operator::Automaton(file, 0), "}", token.at))?;
                 return Ok(Some(!goes_on));
             }
             (Lexeme::Word, word, "(") if FUNCTIONS.contains(&word) => return Ok(None),
@@ -120,7 +109,7 @@ impl Dialect for Logic {
         Ok(Some(false))
     }
 
-    fn infix(&mut self, input: &mut Input<'_>) -> Parsed<bool> {
+    fn infix(&mut self, input: &mut Input) -> Parsed<bool> {
         let operator = match temporal_letter(input) {
             // Outside a path formula, `R` begins the next property.
             _ if self.paths == 0 => return Ok(false),
@@ -140,57 +129,34 @@ impl Dialect for Logic {
         self.temporal(input, operator, UNTIL).map(|()| true)
     }
 
-    fn ends(&self, input: &Input<'_>) -> bool {
+    fn ends(&self, input: &Input) -> bool {
         look(input, 0).text == "<" && look(input, 1).text == "<"
     }
 
-    fn close(&mut self, input: &mut Input<'_>) -> Parsed<bool> {
-        let (enclosure, at) = self.enclosures.pop().expect("an enclosure is pending");
-        let operator = match enclosure {
-            Enclosure::Path(mut quantified, close) => {
+    fn close(&mut self, input: &mut Input) -> Parsed<bool> {
+        let (mut operator, close, at) = self.enclosures.pop().expect("an enclosure is pending");
+        match &mut operator {
+            Operator::Multi(_, text) => text.end = passed_end(input),
+            Operator::Filter(filter, _) if close == "}" => {
+                *filter = old_filter(input, *filter)?;
+                return self.go_on(input, (operator, "]", at));
+            }
+            Operator::Quantified(quantified) => {
                 self.paths -= 1;
                 quantified.path.end = passed_end(input);
-                self.emit(input, Operator::Quantified(quantified), at)?;
+                // PRISM's older filters stand at the end of the brackets, as `{states}`.
                 if let (Head::Probability(_, bound), "]", "{") =
                     (quantified.head, close, look(input, 0).text)
                 {
-                    let brace = advance(input)?.at;
-                    self.enclose(input, Enclosure::OldFilter(bound.is_some()), brace)?;
-                    return Ok(true);
+                    self.emit(input, operator, at)?;
+                    let filter = bound.map_or(Filter::State, |_| Filter::ForAll);
+                    let enclosure = (Operator::Filter(filter, 1), "}", advance(input)?.at);
+                    return self.enclose(input, enclosure).map(|()| true);
                 }
-                return expect(close).value(false).parse_next(input);
             }
-            Enclosure::OldFilter(has_bound) => {
-                Operator::Filter(old_filter(input, has_bound)?, true)
-            }
-            Enclosure::Filter(filter, has_states) => {
-                if !has_states && eat(input, ",")? {
-                    self.enclose(input, Enclosure::Filter(filter, true), at)?;
-                    return Ok(true);
-                }
-                expect(")").parse_next(input)?;
-                Operator::Filter(filter, has_states)
-            }
-            Enclosure::Conditions(actions, first) => {
-                if eat(input, ",")? {
-                    return self.condition(input, actions, first, at).map(|()| true);
-                }
-                expect("]").parse_next(input)?;
-                let table = &mut self.tables.conditions;
-                Operator::Step(actions, settle(&mut self.open_conditions, first, table)?)
-            }
-            Enclosure::Multi(count, start) => {
-                if eat(input, ",")? {
-                    self.enclose(input, Enclosure::Multi(count + 1, start), at)?;
-                    return Ok(true);
-                }
-                let end = passed_end(input);
-                expect(")").parse_next(input)?;
-                Operator::Multi(count, Span { start, end })
-            }
-            Enclosure::Automaton(file, first) => return self.automaton(input, file, first, at),
-        };
-        self.emit(input, operator, at).map(|()| false)
+            _ => {}
+        }
+        self.go_on(input, (operator, close, at))
     }
 }
 
@@ -202,7 +168,6 @@ impl Logic {
                 entries: meter.buffer(),
                 operators: meter.buffer(),
                 names: meter.buffer(),
-                conditions: meter.buffer(),
                 directives: Directives::default(),
                 fallbacks: meter.buffer(),
             },
@@ -212,8 +177,6 @@ impl Logic {
             far_reaching: None,
             enclosures: meter.buffer(),
             paths: 0,
-            open_conditions: meter.buffer(),
-            open_names: meter.buffer(),
         })
     }
 
@@ -222,19 +185,14 @@ impl Logic {
         index32(self.tables.operators.len() - 1, "operators").map(Term::Logic)
     }
 
-    pub(super) fn emit(
-        &mut self,
-        input: &mut Input<'_>,
-        operator: Operator,
-        at: Offset,
-    ) -> Parsed<()> {
+    pub(super) fn emit(&mut self, input: &mut Input, operator: Operator, at: Offset) -> Parsed<()> {
         Ok(input.state.file.terms.push((self.term(operator)?, at))?)
     }
 
     /// Lets an operator wait for its last operand.
     pub(super) fn defer(
         &mut self,
-        input: &mut Input<'_>,
+        input: &mut Input,
         operator: Operator,
         binding: u8,
         at: Offset,
@@ -243,48 +201,71 @@ impl Logic {
         Ok(input.state.pending.push((waiting, at))?)
     }
 
-    pub(super) fn enclose(
-        &mut self,
-        input: &mut Input<'_>,
-        enclosure: Enclosure,
-        at: Offset,
-    ) -> Parsed<()> {
-        self.paths += usize::from(matches!(enclosure, Enclosure::Path(..)));
-        self.enclosures.push((enclosure, at))?;
-        Ok(input.state.pending.push((Pending::Enclosure, at))?)
+    /// Begins the next operand in an operator's brackets.
+    pub(super) fn enclose(&mut self, input: &mut Input, mut enclosure: Enclosure) -> Parsed<()> {
+        use Operator::{Automaton, Filter, Multi, Step};
+        let (operator, _, at) = enclosure;
+        match &mut enclosure.0 {
+            Automaton(_, count) | Filter(_, count) | Multi(count, _) | Step(_, count) => {
+                *count += 1
+            }
+            _ => self.paths += 1,
+        }
+        self.enclosures.push(enclosure)?;
+        input.state.pending.push((Pending::Enclosure, at))?;
+        match operator {
+            Step(..) if eat(input, "all")? => self.defer(input, Operator::OnAll, UNTIL, at),
+            Step(..) if !eat(input, "some")? => Err(unexpected(input, "`all` or `some`").into()),
+            Automaton(..) => {
+                let proposition = name(input, "a proposition of the automaton")?.symbol;
+                // PRISM's arrow points left, and Storm's right.
+                if !eat(input, "->")? {
+                    (expect("<"), expect("-")).parse_next(input)?;
+                }
+                self.defer(input, Operator::Proposition(proposition), UNTIL, at)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Begins a further operand and returns true, or closes the brackets.
+    fn go_on(&mut self, input: &mut Input, enclosure: Enclosure) -> Parsed<bool> {
+        let (operator, close, at) = enclosure;
+        let is_full = matches!(operator, Operator::Quantified(_) | Operator::Filter(_, 2));
+        if !is_full && eat(input, ",")? {
+            return self.enclose(input, enclosure).map(|()| true);
+        }
+        expect(close).parse_next(input)?;
+        self.emit(input, operator, at).map(|()| false)
     }
 
     /// Reads a temporal operator and its step bounds.
     pub(super) fn temporal(
         &mut self,
-        input: &mut Input<'_>,
+        input: &mut Input,
         operator: Temporal,
         binding: u8,
     ) -> Parsed<()> {
         let Token { text, at, .. } = advance(input)?;
         let counts_steps =
             text.ends_with("steps") || look(input, 0).text == "steps" && is_unit("steps", input);
-        let bounds = if operator == Temporal::Next {
-            Bounds::None
-        } else if let Some(bounds) = step_bounds(input)? {
-            bounds
-        } else {
-            // As an operand, it has the whole property skipped.
-            self.emit(input, Operator::Numeric("reward bounds", true), at)?;
-            Bounds::Compared(Infix::AtMost)
+        let bounds = match operator {
+            Temporal::Next => Bounds::None,
+            _ if let Some(bounds) = step_bounds(input)? => bounds,
+            _ => {
+                // As an operand, it has the whole property skipped.
+                self.emit(input, Operator::Numeric("reward bounds", true), at)?;
+                Bounds::Compared(Infix::AtMost)
+            }
         };
-        self.defer(
-            input,
-            Operator::Temporal(operator, bounds, counts_steps),
-            binding,
-            at,
-        )
+        let operator = Operator::Temporal(operator, bounds, counts_steps);
+        self.defer(input, operator, binding, at)
     }
 
     /// Notes if the temporal operator that is next lies within one that binds at most as tightly as
     /// `binding`, with a connective between them, as in `G a & F b` and `a U b & c U d`. PRISM asks
     /// for parentheses there.
-    fn note_reach(&mut self, input: &Input<'_>, binding: u8) {
+    fn note_reach(&mut self, input: &Input, binding: u8) {
         let waiting = input.state.pending.iter().rev().take(MAX_REACH);
         let mut beyond_connective = waiting
             .map_while(|(pending, _)| match *pending {
@@ -299,23 +280,19 @@ impl Logic {
     }
 
     /// A name in quotes or bare.
-    fn label(&mut self, input: &mut Input<'_>) -> Parsed<()> {
+    fn label(&mut self, input: &mut Input) -> Parsed<()> {
         let token = look(input, 0);
-        match self.meaning(token.text) {
-            Some(Ok(entry)) => {
-                advance(input)?;
-                return self.emit(input, Operator::Defined(entry), token.at);
-            }
-            Some(Err(_)) => {
+        if let Some(meaning) = self.meaning(token.text) {
+            let Ok(entry) = meaning else {
                 return refuse(input, token.at, "this is a set of actions, not a formula");
-            }
-            None => {}
+            };
+            advance(input)?;
+            return self.emit(input, Operator::Defined(entry), token.at);
         }
         let symbol = name(input, "a formula")?.symbol;
         let after = look(input, 1);
         let is_condition = begins_operand(after) || matches!(after.text, "-" | "<");
-        if look(input, 0).text == "?" && !is_condition {
-            advance(input)?;
+        if !is_condition && eat(input, "?")? {
             return self.emit(input, Operator::Optional(symbol), token.at);
         }
         let term = match token.lexeme {
@@ -329,41 +306,21 @@ impl Logic {
         (self.defined.find(word)).map(|index| self.meanings[index as usize])
     }
 
-    fn step(&mut self, input: &mut Input<'_>) -> Parsed<()> {
+    fn step(&mut self, input: &mut Input) -> Parsed<()> {
         let at = advance(input)?.at;
         let actions = self.actions(input, ">")?;
         if look(input, 1).text != "[" && eat(input, "[")? {
-            return self.condition(input, actions, self.open_conditions.len(), at);
+            return self.enclose(input, (Operator::Step(actions, 0), "]", at));
         }
-        self.defer(input, Operator::Step(actions, Span::default()), NOT, at)
-    }
-
-    fn condition(
-        &mut self,
-        input: &mut Input<'_>,
-        actions: Actions,
-        first: usize,
-        at: Offset,
-    ) -> Parsed<()> {
-        if !matches!(look(input, 0).text, "all" | "some") {
-            return Err(unexpected(input, "`all` or `some`").into());
-        }
-        self.open_conditions.push(advance(input)?.text == "all")?;
-        self.enclose(input, Enclosure::Conditions(actions, first), at)
+        self.defer(input, Operator::Step(actions, 1), NOT, at)
     }
 
     /// A list of actions, and the token that closes it.
-    pub(super) fn actions(
-        &mut self,
-        input: &mut Input<'_>,
-        close: &'static str,
-    ) -> Parsed<Actions> {
+    pub(super) fn actions(&mut self, input: &mut Input, close: &'static str) -> Parsed<Actions> {
         if let Some(Err(actions)) = self.meaning(look(input, 0).text) {
             return (advance, expect(close)).value(actions).parse_next(input);
         }
-        let first = self.tables.names.len();
-        let mut any = false;
-        let mut stay = false;
+        let (first, mut any, mut stay) = (self.tables.names.len(), false, false);
         loop {
             if eat(input, "*")? {
                 any = true;
@@ -381,7 +338,7 @@ impl Logic {
         }
     }
 
-    fn filter(&mut self, input: &mut Input<'_>) -> Parsed<()> {
+    fn filter(&mut self, input: &mut Input) -> Parsed<()> {
         let (keyword, _) = (advance, advance).parse_next(input)?;
         let word = look(input, 0);
         let Some(&(_, filter)) = FILTERS.iter().find(|filter| filter.0 == word.text) else {
@@ -390,72 +347,37 @@ impl Logic {
             return refuse(input, word.at, cause);
         };
         (advance, expect(",")).parse_next(input)?;
-        self.enclose(input, Enclosure::Filter(filter, false), keyword.at)
-    }
-
-    /// Reads `, "a" <-` and returns true, or the end of `HOA: {"file", "a" <- φ}`.
-    fn automaton(
-        &mut self,
-        input: &mut Input<'_>,
-        file: Symbol,
-        first: usize,
-        at: Offset,
-    ) -> Parsed<bool> {
-        if eat(input, ",")? {
-            let proposition = name(input, "a proposition of the automaton")?;
-            self.open_names.push((proposition.symbol, false))?;
-            // PRISM's arrow points left, and Storm's right.
-            if !eat(input, "->")? {
-                (expect("<"), expect("-")).parse_next(input)?;
-            }
-            self.enclose(input, Enclosure::Automaton(file, first), at)?;
-            return Ok(true);
-        }
-        expect("}").parse_next(input)?;
-        let names = settle(&mut self.open_names, first, &mut self.tables.names)?;
-        self.emit(input, Operator::Automaton(file, names), at)?;
-        Ok(false)
+        self.enclose(input, (Operator::Filter(filter, 0), ")", keyword.at))
     }
 }
 
-/// Moves the items from `first` on to the end of a table.
-fn settle<T: Copy>(open: &mut Buffer<T>, first: usize, table: &mut Buffer<T>) -> Result<Span> {
-    let start = table.len();
-    table.extend_from_slice(&open[first..])?;
-    open.truncate(first);
-    Ok(Span::since(start, table))
-}
-
-/// What follows the states of `[... {states}{min}]`.
-fn old_filter(input: &mut Input<'_>, has_bound: bool) -> Parsed<Filter> {
+/// What follows the states of `[... {states}{min}]`, and the filter that this makes of the `plain` one.
+fn old_filter(input: &mut Input, plain: Filter) -> Parsed<Filter> {
     expect("}").parse_next(input)?;
-    let mut min = false;
-    let mut max = false;
+    let mut filter = plain;
     while eat(input, "{")? {
-        match look(input, 0).text {
-            "min" => min = true,
-            "max" => max = true,
+        let extreme = match look(input, 0).text {
+            "min" => Filter::Extreme(Extremum::Min),
+            "max" => Filter::Extreme(Extremum::Max),
             _ => return Err(unexpected(input, "`min` or `max`").into()),
-        }
+        };
         (advance, expect("}")).parse_next(input)?;
+        filter = match filter {
+            Filter::State => extreme,
+            _ if filter == extreme || filter == Filter::ForAll => filter,
+            _ => Filter::Range,
+        };
     }
-    expect("]").parse_next(input)?;
-    Ok(match (min, max) {
-        _ if has_bound => Filter::ForAll,
-        (true, true) => Filter::Range,
-        (true, false) => Filter::Extreme(Extremum::Min),
-        (false, true) => Filter::Extreme(Extremum::Max),
-        (false, false) => Filter::State,
-    })
+    Ok(filter)
 }
 
 /// Where the last token that was read ends.
-pub(super) fn passed_end(input: &Input<'_>) -> Offset {
+pub(super) fn passed_end(input: &Input) -> Offset {
     let last = input.input.previous_tokens().next();
     last.map_or(0, |token| token.at + token.text.len() as Offset)
 }
 
 /// Whether the next token is the last of its line.
-fn is_line_end(input: &Input<'_>) -> bool {
+fn is_line_end(input: &Input) -> bool {
     input.state.source.text[look(input, 0).at as usize..look(input, 1).at as usize].contains(&b'\n')
 }

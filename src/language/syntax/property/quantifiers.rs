@@ -3,9 +3,9 @@
 use winnow::prelude::*;
 
 use super::bounds::{LOOKAHEAD, bound, is_comparison, is_query, pass_brackets};
-use super::operators::{Enclosure, Logic};
+use super::operators::Logic;
 use super::tree::{Coalition, Extremum, Head, Measure, Operator, Quantified};
-use super::words::{eat, name, prefix_temporal};
+use super::words::{eat, name, prefix_temporal, skip};
 use crate::language::program::{Offset, Span};
 use crate::language::syntax::expression::NOT;
 use crate::language::syntax::input::{Input, Parsed, advance, expect, intern, look, unexpected};
@@ -15,7 +15,7 @@ use crate::language::syntax::tree::Infix;
 impl Logic {
     /// Reads a quantifier up to its path formula and gives false, or else a whole operator that
     /// needs numbers and gives true.
-    pub(super) fn quantifier(&mut self, input: &mut Input<'_>) -> Parsed<Option<bool>> {
+    pub(super) fn quantifier(&mut self, input: &mut Input) -> Parsed<Option<bool>> {
         let at = look(input, 0).at;
         let coalition = self.coalition(input)?;
         let measure = measure(input)?;
@@ -41,7 +41,7 @@ impl Logic {
             ("Positive", _) if opens => (Head::Positive, 1),
             _ => return Ok(None),
         };
-        (0..length).try_for_each(|_| advance(input).map(drop))?;
+        skip(input, length)?;
         let mut quantified = Quantified {
             coalition,
             measure: measure.map_or(Measure::Probability, |measure| measure.0),
@@ -62,33 +62,29 @@ impl Logic {
         };
         advance(input)?;
         quantified.path.start = look(input, 0).at;
-        self.enclose(input, Enclosure::Path(quantified, close), at)?;
+        self.enclose(input, (Operator::Quantified(quantified), close, at))?;
         Ok(Some(false))
     }
 
     /// Stops before the `:` of several coalitions.
-    fn coalition(&mut self, input: &mut Input<'_>) -> Parsed<Option<Coalition>> {
+    fn coalition(&mut self, input: &mut Input) -> Parsed<Option<Coalition>> {
         let close = match [0, 1].map(|ahead| look(input, ahead).text) {
             ["<", "<"] => ">",
             ["[", "["] => "]",
             _ => return Ok(None),
         };
-        (advance, advance).parse_next(input)?;
+        skip(input, 2)?;
         let first = self.tables.names.len();
         let everyone = eat(input, "*")?;
-        if !everyone && look(input, 0).text != close && !eat(input, "∅")? {
-            loop {
-                let player = look(input, 0);
-                if !matches!(player.lexeme, Lexeme::Word | Lexeme::Int) {
-                    return Err(unexpected(input, "a player").into());
-                }
-                advance(input)?;
-                let name = intern(input, player.text, player.at)?;
-                self.tables.names.push((name.symbol, false))?;
-                if !eat(input, ",")? {
-                    break;
-                }
+        let mut goes_on = !everyone && look(input, 0).text != close && !eat(input, "∅")?;
+        while goes_on {
+            if !matches!(look(input, 0).lexeme, Lexeme::Word | Lexeme::Int) {
+                return Err(unexpected(input, "a player").into());
             }
+            let player = advance(input)?;
+            let name = intern(input, player.text, player.at)?;
+            self.tables.names.push((name.symbol, false))?;
+            goes_on = eat(input, ",")?;
         }
         if look(input, 0).text != ":" {
             (expect(close), expect(close)).parse_next(input)?;
@@ -100,20 +96,13 @@ impl Logic {
     }
 
     /// Passes over an operator that needs numbers, if one is next.
-    fn numeric(
-        &mut self,
-        input: &mut Input<'_>,
-        after_coalition: bool,
-        at: Offset,
-    ) -> Parsed<bool> {
+    fn numeric(&mut self, input: &mut Input, has_coalition: bool, at: Offset) -> Parsed<bool> {
         let (what, open) = match [0, 1].map(|ahead| look(input, ahead).text) {
-            ["R", next] if matches!(next, "{" | "(") || extremum(next).is_some() => {
+            ["R", "{" | "("] => ("rewards", "["),
+            ["R", next] if extremum(next).is_some() => ("rewards", "["),
+            [word, _] if word.strip_prefix('R').is_some_and(is_suffix) && asks_value(input) => {
                 ("rewards", "[")
             }
-            [
-                "R" | "Rmin" | "Rmax" | "Rminmin" | "Rminmax" | "Rmaxmin" | "Rmaxmax",
-                _,
-            ] if asks_value(input) => ("rewards", "["),
             ["T", _] if is_query(input, 1) => ("expected times", "["),
             ["Tmin" | "Tmax", _] if asks_value(input) => ("expected times", "["),
             // It stands in the properties of a JANI file for what has no other spelling.
@@ -134,8 +123,8 @@ impl Logic {
                 let operator = Operator::Numeric("quantiles", false);
                 return self.emit(input, operator, at).map(|()| true);
             }
-            ["multi", "("] if after_coalition => ("several objectives", "("),
-            [":", _] if after_coalition => ("equilibria", "("),
+            ["multi", "("] if has_coalition => ("several objectives", "("),
+            [":", _] if has_coalition => ("equilibria", "("),
             _ => return Ok(false),
         };
         let is_boolean = pass_brackets(input, open)?;
@@ -145,7 +134,7 @@ impl Logic {
 }
 
 /// Whether the next word is followed by `=?`, or by a comparison and arithmetic up to a path formula.
-fn asks_value(input: &Input<'_>) -> bool {
+fn asks_value(input: &Input) -> bool {
     if !matches!(look(input, 1).lexeme, Lexeme::Infix(operator) if is_comparison(operator)) {
         return is_query(input, 1);
     }
@@ -168,13 +157,18 @@ fn extremum(word: &str) -> Option<Extremum> {
     }
 }
 
+/// Whether this can end the word of an operator.
+fn is_suffix(text: &str) -> bool {
+    text.is_empty() || extremum(text).is_some()
+}
+
 /// Reads `S`, or an `R` or `T` until a goal, up to its comparison. Also gives its extremum.
-fn measure(input: &mut Input<'_>) -> Parsed<Option<(Measure, Option<Extremum>)>> {
+fn measure(input: &mut Input) -> Parsed<Option<(Measure, Option<Extremum>)>> {
     let text = |ahead| look(input, ahead).text;
     let word = text(0);
     let (stem, suffix) = word.split_at(word.find('m').unwrap_or(word.len()));
     let mut measure = match stem {
-        _ if !suffix.is_empty() && extremum(suffix).is_none() => return Ok(None),
+        _ if !is_suffix(suffix) => return Ok(None),
         "S" | "LRA" => Measure::LongRun,
         "R" => Measure::Reward(None),
         "T" if !suffix.is_empty() || is_query(input, 1) => Measure::Time,
@@ -209,7 +203,7 @@ fn measure(input: &mut Input<'_>) -> Parsed<Option<(Measure, Option<Extremum>)>>
 }
 
 /// From `P` to its bound.
-fn probability(input: &mut Input<'_>) -> Parsed<Head> {
+fn probability(input: &mut Input) -> Parsed<Head> {
     let mut word = &advance(input)?.text[1..];
     if word.is_empty() && extremum(look(input, 0).text).is_some() {
         word = advance(input)?.text;
@@ -217,7 +211,7 @@ fn probability(input: &mut Input<'_>) -> Parsed<Head> {
     comparison(extremum(word), input)
 }
 
-fn comparison(extremum: Option<Extremum>, input: &mut Input<'_>) -> Parsed<Head> {
+fn comparison(extremum: Option<Extremum>, input: &mut Input) -> Parsed<Head> {
     let comparison = match look(input, 0).lexeme {
         Lexeme::Infix(comparison) if is_comparison(comparison) => {
             (advance, bound).value(Some(comparison)).parse_next(input)?

@@ -36,7 +36,7 @@ pub(crate) enum Extremum {
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Coalition {
-    /// In [`PropertyFile::names`].
+    /// In [`Tables::names`].
     pub(crate) players: Span,
     /// Whether the players that are not listed are meant, as in `<<*>>` and `[[a]]`.
     pub(crate) others: bool,
@@ -92,7 +92,7 @@ pub(crate) enum Filter {
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Actions {
-    /// In [`PropertyFile::names`].
+    /// In [`Tables::names`].
     pub(crate) names: Span,
     pub(crate) any: bool,
     pub(crate) stay: bool,
@@ -104,15 +104,17 @@ pub(crate) enum Operator {
     Optional(Symbol),
     /// The entry that a `let` defines.
     Defined(u32),
-    /// Each operand has a flag in [`PropertyFile::conditions`]. Without flags there is one `some`.
-    Step(Actions, Span),
+    /// With the number of its conditions, which are on some successor unless they are `OnAll`.
+    Step(Actions, u32),
+    OnAll,
     /// With whether its bounds count steps even in continuous time.
     Temporal(Temporal, Bounds, bool),
     Quantified(Quantified),
-    /// With whether its states are given, as a second operand.
-    Filter(Filter, bool),
-    /// A file, and those of its propositions that the operands stand for.
-    Automaton(Symbol, Span),
+    /// With the number of its operands. A second one gives its states.
+    Filter(Filter, u32),
+    /// A file, and how many operands it has, each the formula for a `Proposition`.
+    Automaton(Symbol, u32),
+    Proposition(Symbol),
     /// Storm's `||`, between a path formula and its condition.
     Conditioned,
     /// So many objectives for one scheduler, and their text.
@@ -145,10 +147,8 @@ pub(crate) struct Directives {
 pub(crate) struct Tables {
     pub(crate) entries: Buffer<Entry>,
     pub(crate) operators: Buffer<Operator>,
-    /// Actions, players and propositions, each with whether it has a `?`.
+    /// Actions and players, each with whether it has a `?`.
     pub(crate) names: Buffer<(Symbol, bool)>,
-    /// Whether a condition of a step is on all successors.
-    pub(crate) conditions: Buffer<bool>,
     pub(crate) directives: Directives,
     /// The labels with a `?`, which are defined for a model that lacks them.
     pub(super) fallbacks: Buffer<Definition>,
@@ -189,9 +189,5 @@ impl PropertyFile {
 
     pub(crate) fn text(&self, symbol: Symbol) -> &str {
         self.file.text(symbol)
-    }
-
-    pub(crate) fn symbol_count(&self) -> usize {
-        self.file.symbols.len()
     }
 }

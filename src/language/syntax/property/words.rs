@@ -19,34 +19,32 @@ pub(super) const FUNCTIONS: [&str; 9] = [
 /// Whether a word can mean something other than a variable or a constant.
 #[cfg(feature = "formats")]
 pub(crate) fn is_keyword(word: &str) -> bool {
-    const OTHERS: [&str; 10] = [
-        "S",
-        "Smin",
-        "Smax",
-        "HOA",
-        "multi",
-        "unsupported",
-        "deadlock",
-        "initial",
-        "rate",
-        "prob",
-    ];
+    const OTHERS: &str = "S Smin Smax HOA multi unsupported deadlock initial rate prob";
     let reserved = &crate::language::syntax::input::RESERVED;
-    let lists = [&KEYWORDS[..], &FUNCTIONS, reserved, &OTHERS];
-    word.starts_with("Rm") || lists.iter().any(|list| list.contains(&word))
+    let lists = [&KEYWORDS[..], &FUNCTIONS, reserved];
+    let mut all = lists
+        .into_iter()
+        .flatten()
+        .copied()
+        .chain(OTHERS.split(' '));
+    word.starts_with("Rm") || all.any(|keyword| keyword == word)
 }
 
-pub(super) fn refuse<T>(input: &Input<'_>, at: Offset, cause: impl Into<String>) -> Parsed<T> {
+pub(super) fn refuse<T>(input: &Input, at: Offset, cause: impl Into<String>) -> Parsed<T> {
     Err(input.state.source.error(at, cause).into())
 }
 
 /// Reads this token if it is next, and tells whether it was.
-pub(super) fn eat(input: &mut Input<'_>, text: &str) -> Parsed<bool> {
+pub(super) fn eat(input: &mut Input, text: &str) -> Parsed<bool> {
     Ok(look(input, 0).text == text && advance(input).map(|_| true)?)
 }
 
+pub(super) fn skip(input: &mut Input, tokens: usize) -> Parsed<()> {
+    (0..tokens).try_for_each(|_| advance(input).map(drop))
+}
+
 /// A word, or a JSON string.
-pub(super) fn name(input: &mut Input<'_>, what: &str) -> Parsed<Name> {
+pub(super) fn name(input: &mut Input, what: &str) -> Parsed<Name> {
     let token = look(input, 0);
     let text = match token.lexeme {
         Lexeme::Word => token.text.into(),
