@@ -8,7 +8,7 @@ use super::symbolic::SymbolicSpace;
 use super::translate::{Outcome, Truth};
 use super::witness::{Explainer, Ground};
 use super::{Answer, Report, TermId, Value, Witness, Witnesses};
-use crate::base::{Bits, Doubt, Error, Meter, Phase, Remark, Result, Rival, Stop};
+use crate::base::{Bits, Doubt, Error, Phase, Remark, Result, Rival, Stop};
 use crate::language::system::System;
 use crate::model::Model;
 use crate::question::Method;
@@ -29,16 +29,10 @@ type DecideInitial<'s, S> = fn(&mut Evaluator<'s, S>, TermId) -> Result<<S as Ar
 type Decided = Option<(Value, Vec<Ground>)>;
 
 impl Query<'_> {
-    /// Answers the `properties` at these positions on all states of a system, which is the query's
+    /// Answers the properties at these positions on all states of a system, which is the query's
     /// or stands for it.
-    pub(super) fn decide(
-        &self,
-        properties: &[usize],
-        system: &System,
-        rival: Rival,
-        meter: &Meter,
-    ) -> Result<Report> {
-        let options = self.options;
+    pub(super) fn decide(&self, asked: &[usize], system: &System, rival: Rival) -> Result<Report> {
+        let (options, meter) = (self.options, self.meter);
         let plan = Plan {
             system: &system.as_one_game(meter)?,
             kind: options.kind,
@@ -55,7 +49,7 @@ impl Query<'_> {
             Decider::new(self, system, &space, decide_initial_states)?.report(properties)
         };
         let stored = |model: &Model| {
-            let mut report = on_model(model, properties)?;
+            let mut report = on_model(model, asked)?;
             report.model = options.list_states.then(|| model.clone());
             Ok(report)
         };
@@ -68,7 +62,7 @@ impl Query<'_> {
             let mut decider = Decider::new(self, system, &space, Evaluator::solve)?;
             decider.explain_stored =
                 (options.method == Method::Symbolic).then_some(&explain_stored);
-            decider.report(properties)
+            decider.report(asked)
         };
         let (report, method) = plan.apply(stored, symbolic)?;
         let method = Some(method);
@@ -117,7 +111,7 @@ impl<'s, S: StateSpace> Decider<'s, S> {
         let (query, space) = (self.query, self.space);
         space.meter().enter(Phase::Evaluating);
         self.heed_homonyms()?;
-        let mut report = query.blank_report(space.meter())?;
+        let mut report = query.blank_report()?;
         let has_others = query.properties.count() > 1;
         // One property may have an automaton that is not deterministic, or is too large. What is too
         // large for diagrams may yet be done on stored states.
@@ -169,17 +163,28 @@ impl<'s, S: StateSpace> Decider<'s, S> {
     ) -> Result<()> {
         let began = self.space.meter().work();
         let explains = self.query.options.witnesses != Witnesses::None && self.on_demand.is_none();
-        let roots = Vec::from_iter(outcome.roots());
-        let explainer = explains
-            .then(|| Explainer::prepare(&mut self.evaluator, &roots))
-            .transpose()?;
+        let prepare = || Explainer::prepare(&mut self.evaluator, outcome);
+        let explainer = explains.then(prepare).transpose()?;
         let Some((value, grounds)) = self.value(outcome, answer)? else {
             return Ok(());
         };
         (answer.value, answer.reason) = (value, None);
-        if let Some(explainer) = explainer {
-            let effort = self.space.meter().work() - began;
-            answer.witness = self.witness(&explainer, &grounds, effort, index)?;
+        let Some(explainer) = explainer else {
+            return Ok(());
+        };
+        let explain = || explainer.explain(&self.evaluator, &grounds, self.query, self.system);
+        let found = match self.query.options.witnesses {
+            Witnesses::Whole => Ok(Some(explain()?)),
+            _ if self.space.numbers_states() => explain().map(Some),
+            _ => self.on_diagrams(&explain, self.space.meter().work() - began, index),
+        };
+        match found {
+            Ok(None) | Err(Error::Stopped(Stop::MemoryLimit) | Error::TooLarge(_)) => {
+                let number = answer.number;
+                let warning = format!("the witness of property {number} is too large to find");
+                self.warnings.push(warning);
+            }
+            witness => answer.witness = witness?.flatten(),
         }
         Ok(())
     }
@@ -279,33 +284,9 @@ impl<'s, S: StateSpace> Decider<'s, S> {
         Ok(None)
     }
 
-    /// `effort` is the work that the value of the property at this position took.
-    fn witness(
-        &mut self,
-        explainer: &Explainer,
-        grounds: &[Ground],
-        effort: u64,
-        index: usize,
-    ) -> Result<Option<Witness>> {
-        let explain = || explainer.explain(&self.evaluator, grounds, self.query, self.system);
-        let found = match self.query.options.witnesses {
-            Witnesses::Whole => return explain(),
-            _ if self.space.numbers_states() => explain().map(Some),
-            _ => self.on_diagrams(&explain, effort, index),
-        };
-        match found {
-            Ok(None) | Err(Error::Stopped(Stop::MemoryLimit) | Error::TooLarge(_)) => {
-                let number = self.query.number(index);
-                let warning = format!("the witness of property {number} is too large to find");
-                self.warnings.push(warning);
-                Ok(None)
-            }
-            witness => Ok(witness?.flatten()),
-        }
-    }
-
     /// There, single steps can cost far more than the fixpoint that they explain. So a summary is
-    /// given up in the end, and is soon tried on stored states if those are few.
+    /// given up in the end, and is soon tried on stored states if those are few. `effort` is the
+    /// work that the value of the property at this position took.
     fn on_diagrams(
         &self,
         explain: &dyn Fn() -> Result<Option<Witness>>,

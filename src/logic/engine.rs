@@ -3,8 +3,7 @@
 use super::partial::narrow;
 use super::query::Query;
 use super::reading::Reading;
-use super::translate::Outcome;
-use super::vocabulary::Vocabulary;
+use super::translate::{Outcome, Setting};
 use super::{Options, Properties, Report};
 use crate::base::{Budget, Buffer, Doubt, Error, Meter, Phase, Remark, Result};
 use crate::language::program::Offset;
@@ -26,9 +25,8 @@ impl Properties {
         options: &Options,
         meter: &Meter,
     ) -> Result<Report> {
-        let kind = Vocabulary::of(system).kind();
         let has_owners = system.has_owners() || self.wants_named_moves(system, options);
-        let reading = Reading::new(kind, has_owners, self.file.tables.directives.loops, options)?;
+        let reading = Reading::new(system, has_owners, self.file.tables.directives, options)?;
         let system = &system.with_owners_if(has_owners, meter)?;
         let mut remarks = system.remarks(meter)?;
         if options.fair && system.signatures(meter)?.iter().any(Model::is_abstraction) {
@@ -41,12 +39,19 @@ impl Properties {
         let mut faults = meter.buffer::<(u32, Error)>();
         let is_mistake = |error: &Error| is_mistake(error, &self.file, system);
         loop {
-            let bind = |some: &_| Query::new(self, some, system, reading, options, &faults, meter);
+            let setting = Setting {
+                system: Some(system),
+                reading,
+                faults: &faults,
+                ..self.setting(options, meter)
+            };
+            let bind = |some: &_| Query::new(self, setting, some);
+            let is_mistaken = |outcome: &_| matches!(outcome, Outcome::Mistake(_));
             let (report, needs_states) = match bind(&chosen) {
-                Ok(query) if query.is_all_mistakes() => {
+                Ok(query) if query.outcomes().filter(is_mistaken).count() == self.count() => {
                     return Err(query.translation.mistakes[0].clone());
                 }
-                Ok(query) => (answer(query, &remarks, meter), true),
+                Ok(query) => (answer(query, &remarks), true),
                 Err(error) => (Err(error), false),
             };
             let error = match report {
@@ -60,7 +65,7 @@ impl Properties {
                 search_faults(&unlabelled, reading.kind, meter)?;
             }
             let attempt = |some: &[u32]| match needs_states {
-                true => answer(bind(some)?, &remarks, meter).map(drop),
+                true => answer(bind(some)?, &remarks).map(drop),
                 false => bind(some).map(drop),
             };
             let found = blame(&chosen, attempt, is_mistake, meter)?;
@@ -74,20 +79,21 @@ impl Properties {
 }
 
 /// `remarks` are those of the system.
-fn answer(mut query: Query, remarks: &[Remark], meter: &Meter) -> Result<Report> {
-    let mut caution = query.caution();
+fn answer(mut query: Query, remarks: &[Remark]) -> Result<Report> {
+    let (options, meter) = (query.options, query.meter);
     // Joining races may have merged actions.
     let joined = query.system.lone_model().map(|model| &model.origin.remarks);
     let all = remarks.iter().chain(joined.into_iter().flatten());
-    let mut warnings = caution.heed(all.chain(&query.translation.remarks))?;
+    let mut warnings = query
+        .caution()
+        .heed(all.chain(&query.translation.remarks))?;
     let mut report = if query.outcomes().all(Outcome::is_skipped) {
-        query.blank_report(meter)?
+        query.blank_report()?
     } else {
         let matters = |action: &str| query.depends_on(action);
-        let merged = merged_actions(&query.system, query.options.kind, matters, meter)?;
-        caution.reads_actions = true;
-        warnings.extend(caution.heed(&merged)?);
-        narrow(&mut query, meter)?
+        let merged = merged_actions(&query.system, options.kind, matters, meter)?;
+        warnings.extend(options.caution(true).heed(&merged)?);
+        narrow(&mut query)?
     };
     report.warnings.splice(..0, warnings);
     Ok(report)
@@ -137,13 +143,12 @@ fn is_mistake(error: &Error, file: &PropertyFile, system: &System) -> bool {
             false => high = middle,
         }
     }
-    let known = Vocabulary::of(system);
     let is_known = |term| match term {
         Term::Name(word) => {
             let word = file.text(word);
-            file.declared(word).is_some() || known.has(word, false) || known.has(word, true)
+            file.declared(word).is_some() || system.knows(word, false) || system.knows(word, true)
         }
-        Term::Label(name) => file.has_label(file.text(name)) || known.has_label(file.text(name)),
+        Term::Label(name) => file.has_label(file.text(name)) || system.knows_label(file.text(name)),
         _ => true,
     };
     (file.terms().iter()).any(|&(term, at)| at == low && is_known(term))

@@ -47,5 +47,4 @@ pub use formula::{Evaluation, Formula, evaluate};
 pub use options::{Options, Witnesses};
 pub use properties::Properties;
 pub(crate) use term::{Quantifier, Resolver, Term, TermId, Terms};
-pub(crate) use vocabulary::Vocabulary;
 pub use witness::{Move, Position, Witness, WitnessFormat};

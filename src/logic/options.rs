@@ -1,6 +1,6 @@
 //! How formulas and properties are evaluated.
 
-use crate::base::Doubt;
+use crate::base::{Caution, Doubt};
 use crate::model::Kind;
 use crate::question::{Deadlock, Method};
 
@@ -36,6 +36,16 @@ pub struct Options {
     pub order: Vec<String>,
     /// The doubts that give a warning instead of [`Error::Doubtful`](crate::Error::Doubtful).
     pub allow: Vec<Doubt>,
+}
+
+impl Options {
+    pub(super) fn caution(&self, reads_actions: bool) -> Caution<'_> {
+        Caution {
+            allowed: &self.allow,
+            strict: false,
+            reads_actions,
+        }
+    }
 }
 
 /// How far a [`Witness`](super::Witness) is followed.

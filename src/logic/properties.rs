@@ -5,6 +5,7 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::Options;
 use super::ltl::Hoa;
 use super::reading::Reading;
 use super::translate::{Requests, Setting, Translation, translate};
@@ -64,11 +65,11 @@ impl Properties {
 
     pub(super) fn read(
         name: &str,
-        source: impl Read,
+        text: impl Read,
         is_formula: bool,
         meter: &Meter,
     ) -> Result<Self> {
-        let file = PropertyFile::parse(name, read_text(name, source, meter)?, is_formula, meter)?;
+        let file = PropertyFile::parse(name, read_text(name, text, meter)?, is_formula, meter)?;
         let mut automata = meter.buffer::<(Symbol, _)>();
         for &operator in file.tables.operators.iter() {
             if let Operator::Automaton(symbol, _) = operator
@@ -76,9 +77,8 @@ impl Properties {
             {
                 let path = Path::new(name).with_file_name("").join(file.text(symbol));
                 let name = path.to_string_lossy();
-                let bytes = read_text(&name, open_file(&path)?, meter)?;
-                let text = String::from_utf8_lossy(&bytes);
-                let automaton = Hoa::parse(&name, &text, meter)?;
+                let text = read_text(&name, open_file(&path)?, meter)?;
+                let automaton = Hoa::parse(&name, &String::from_utf8_lossy(&text), meter)?;
                 automata.push((symbol, Arc::new(automaton)))?;
             }
         }
@@ -102,7 +102,9 @@ impl Properties {
     /// Translates every entry without a system, and fails at any mistake.
     pub(super) fn translate_alone(&self, meter: &Meter) -> Result<Translation> {
         let all = meter.collect(0..self.file.tables.entries.len() as u32)?;
-        let translation = translate(self.setting(), &all, Requests::new(meter)?, meter)?;
+        let mut options = Options::default();
+        options.allow.extend(Doubt::ALL);
+        let translation = translate(self.setting(&options, meter), &all, Requests::new(meter)?)?;
         match translation.mistakes.first() {
             Some(mistake) => Err(mistake.clone()),
             None => Ok(translation),
@@ -114,7 +116,7 @@ impl Properties {
         self.entries.len()
     }
 
-    /// The constants that [`Options::constants`](super::Options::constants) can set.
+    /// The constants that [`Options::constants`] can set.
     pub fn open_constants(&self) -> impl Iterator<Item = &str> {
         self.file.open_constants()
     }
@@ -124,16 +126,16 @@ impl Properties {
         (self.automata.iter()).map(|(_, automaton)| Path::new(&automaton.name))
     }
 
-    pub(super) fn setting(&self) -> Setting<'_> {
+    pub(super) fn setting<'a>(&'a self, options: &'a Options, meter: &'a Meter) -> Setting<'a> {
         Setting {
             file: &self.file,
             automata: &self.automata,
-            vocabulary: None,
+            system: None,
             numbers: None,
             reading: Reading::NEUTRAL,
-            allowed: Doubt::ALL,
-            constants: &[],
+            options,
             faults: &[],
+            meter,
         }
     }
 

@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 
 use super::reading::Reading;
 use super::translate::{Outcome, PathText, Requests, Setting, Translation, translate};
-use super::vocabulary::Vocabulary;
 use super::{Answer, Options, Properties, Report, Term, TermId, Value};
 use crate::base::{Buffer, Caution, Error, Meter, Result, nearest};
 use crate::language::syntax::property::Operator;
@@ -17,8 +16,7 @@ pub(super) struct Query<'a> {
     /// With a label for each expression in the properties, and no label that they do not use.
     pub(super) system: System,
     pub(super) reading: Reading,
-    /// The entries that are asked.
-    chosen: Buffer<u32>,
+    pub(super) meter: &'a Meter,
     pub(super) translation: Translation,
     /// Whether some term in use looks one step ahead.
     pub(super) has_steps: bool,
@@ -27,33 +25,20 @@ pub(super) struct Query<'a> {
 }
 
 impl<'a> Query<'a> {
-    /// The entries with `faults` are skipped.
+    /// `chosen` are the entries that are asked.
     pub(super) fn new(
         properties: &'a Properties,
+        setting: Setting<'a>,
         chosen: &[u32],
-        system: &System,
-        reading: Reading,
-        options: &'a Options,
-        faults: &[(u32, Error)],
-        meter: &Meter,
     ) -> Result<Self> {
-        let file = &properties.file;
-        let mut setting = Setting {
-            vocabulary: Some(Vocabulary::of(system)),
-            reading,
-            allowed: &options.allow,
-            constants: &options.constants,
-            faults,
-            ..properties.setting()
-        };
-        let mut system = system.clone();
-        let mut translation = translate(setting, chosen, Requests::new(meter)?, meter)?;
+        let Setting { options, meter, .. } = setting;
+        let mut system = setting.system.expect("a query has a system").clone();
+        let mut translation = translate(setting, chosen, Requests::new(meter)?)?;
         let requests = translation.requests.take(meter)?;
         if !requests.is_empty() {
-            let definitions = file.excerpt(&requests, &options.constants, meter)?;
-            let numbers = system.define(&definitions, meter)?;
-            setting.numbers = Some(&numbers);
-            translation = translate(setting, chosen, translation.requests, meter)?;
+            let definitions = setting.file.excerpt(&requests, &options.constants, meter)?;
+            let numbers = Some(&system.define(&definitions, meter)?);
+            translation = translate(Setting { numbers, ..setting }, chosen, translation.requests)?;
         }
 
         let terms = &translation.terms;
@@ -87,8 +72,8 @@ impl<'a> Query<'a> {
             properties,
             options,
             system,
-            reading,
-            chosen: meter.copy(chosen)?,
+            reading: setting.reading,
+            meter,
             translation,
             has_steps,
             actions,
@@ -102,17 +87,12 @@ impl<'a> Query<'a> {
 
     /// Of the property at a position, that in its text.
     pub(super) fn number(&self, index: usize) -> usize {
-        (self.properties.entries).partition_point(|&entry| entry <= self.chosen[index])
+        let entry = self.translation.results[index].entry;
+        (self.properties.entries).partition_point(|&other| other <= entry)
     }
 
     pub(super) fn outcome(&self, index: usize) -> Outcome {
         self.translation.results[index].outcome
-    }
-
-    /// Whether every property of the text has a mistake.
-    pub(super) fn is_all_mistakes(&self) -> bool {
-        let is_mistaken = |outcome: &_| matches!(outcome, Outcome::Mistake(_));
-        self.outcomes().filter(is_mistaken).count() == self.properties.count()
     }
 
     /// Whether an answer may change if a choice with this action loses its name.
@@ -122,11 +102,7 @@ impl<'a> Query<'a> {
     }
 
     pub(super) fn caution(&self) -> Caution<'a> {
-        Caution {
-            allowed: &self.options.allow,
-            strict: false,
-            reads_actions: !self.actions.is_empty(),
-        }
+        self.options.caution(!self.actions.is_empty())
     }
 
     /// Whether a property asks how many of all states satisfy it.
@@ -138,9 +114,9 @@ impl<'a> Query<'a> {
     }
 
     /// The path formula of a quantified term, as it is written.
-    pub(super) fn path_text(&self, id: TermId, meter: &Meter) -> Result<String> {
+    pub(super) fn path_text(&self, id: TermId) -> Result<String> {
         let PathText { span, is_long_run } = self.translation.path_texts[id.index()];
-        let text = self.properties.file.line(span, meter)?;
+        let text = self.properties.file.line(span, self.meter)?;
         Ok(match self.translation.terms.get(id).quantifier() {
             _ if text.is_empty() => "the path formula".into(),
             Some(by) if is_long_run && by.resolver.needs_all() => format!("F G ({text})"),
@@ -150,13 +126,12 @@ impl<'a> Query<'a> {
     }
 
     /// For the property at a position, before any state is looked at.
-    pub(super) fn blank_answer(&self, index: usize, meter: &Meter) -> Result<Answer> {
+    pub(super) fn blank_answer(&self, index: usize) -> Result<Answer> {
         let (file, result) = (&self.properties.file, self.translation.results[index]);
-        let entry = self.chosen[index];
         Ok(Answer {
             number: self.number(index),
-            name: self.properties.name(entry).map(Into::into),
-            text: file.line(file.tables.entries[entry as usize].text, meter)?,
+            name: self.properties.name(result.entry).map(Into::into),
+            text: file.line(file.tables.entries[result.entry as usize].text, self.meter)?,
             value: Value::Skipped,
             is_boolean: result.outcome.is_boolean(),
             reason: Some(result.why_skipped(&self.translation.mistakes)),
@@ -166,10 +141,10 @@ impl<'a> Query<'a> {
         })
     }
 
-    pub(super) fn blank_report(&self, meter: &Meter) -> Result<Report> {
-        let answers = (0..self.chosen.len()).map(|index| self.blank_answer(index, meter));
+    pub(super) fn blank_report(&self) -> Result<Report> {
+        let answers = (0..self.translation.results.len()).map(|index| self.blank_answer(index));
         Ok(Report {
-            answers: meter.try_collect(answers)?,
+            answers: self.meter.try_collect(answers)?,
             state_count: None,
             initial_count: None,
             warnings: Vec::new(),
@@ -219,8 +194,7 @@ impl Properties {
             let cause = format!("no constant `{name}` is left open{hint}");
             return Err(file.source().invalid(&cause));
         }
-        let vocabulary = Vocabulary::of(system);
-        let fallbacks = file.fallbacks(|name, is_label| vocabulary.has(name, is_label), meter)?;
+        let fallbacks = file.fallbacks(|name, is_label| system.knows(name, is_label), meter)?;
         let mut system = system.clone();
         if !fallbacks.is_empty() {
             system.define(&file.excerpt(&fallbacks, &options.constants, meter)?, meter)?;

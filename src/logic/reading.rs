@@ -4,6 +4,8 @@ use super::solve::Aim;
 use super::term::Team;
 use super::{Options, Quantifier, Resolver};
 use crate::base::{Error, Result};
+use crate::language::syntax::property::Directives;
+use crate::language::system::{Component, System};
 use crate::model::{Kind, Players};
 use crate::question::Deadlock;
 
@@ -29,15 +31,20 @@ impl Reading {
 
     /// What the text says of deadlocks overrides the options.
     pub(super) fn new(
-        system_kind: Kind,
+        system: &System,
         has_owners: bool,
-        loops: Option<bool>,
+        text: Directives,
         options: &Options,
     ) -> Result<Self> {
         if has_owners && options.kind == Some(Kind::Mdp) {
             return Err(Players::are_no_scheduler());
         }
-        let kind = options.kind.filter(|_| !has_owners).unwrap_or(system_kind);
+        let is_game = |component: &Component| component.kind() == Kind::Game;
+        let kind = match options.kind {
+            Some(kind) if !has_owners => kind,
+            _ if system.components().iter().any(is_game) && !system.has_owners() => Kind::Game,
+            _ => Kind::Mdp,
+        };
         if options.fair && (kind == Kind::Game || has_owners) {
             return Err(Error::invalid(
                 "fairness restricts the schedulers of an MDP, and the model is a game",
@@ -45,7 +52,7 @@ impl Reading {
         }
         Ok(Self {
             kind,
-            loops: loops.unwrap_or(options.deadlock != Some(Deadlock::Stop)),
+            loops: (text.loops).unwrap_or(options.deadlock != Some(Deadlock::Stop)),
             fair: options.fair,
             has_owners,
         })

@@ -5,26 +5,17 @@ use crate::language::program::expression::Type;
 use crate::language::program::{DEADLOCK, INIT, ModelType, Program, Symbol};
 use crate::language::syntax::Definitions;
 use crate::language::system::{Component, System};
-use crate::model::{Kind, StateId, TURN_PROPOSITION, valuation};
+use crate::model::{StateId, TURN_PROPOSITION, valuation};
 
-#[derive(Clone, Copy)]
-pub(crate) struct Vocabulary<'a> {
-    pub(super) system: &'a System,
-}
-
-impl<'a> Vocabulary<'a> {
-    pub(crate) fn of(system: &'a System) -> Self {
-        Self { system }
-    }
-
+impl System {
     pub(super) fn is_ctmc(&self) -> bool {
-        self.components().all(Component::is_ctmc)
+        self.components.iter().all(Component::is_ctmc)
     }
 
     /// Whether it may have rewards of this name, or any. Explicit files keep theirs elsewhere, and
     /// those of JANI are expressions.
     pub(super) fn has_rewards(&self, name: Option<&str>) -> bool {
-        self.components().any(|component| {
+        self.components.iter().any(|component| {
             component.as_program().is_none_or(|Program { code, .. }| {
                 let is_meant = |declared| name.is_none_or(|name| name == code.text(declared));
                 let is_defined = name.is_some_and(|name| code.definition(name).is_some());
@@ -34,21 +25,10 @@ impl<'a> Vocabulary<'a> {
         })
     }
 
-    fn components(&self) -> impl Iterator<Item = &'a Component> + use<'a> {
-        self.system.components.iter()
-    }
-
-    pub(super) fn kind(&self) -> Kind {
-        let is_game = |component: &Component| component.kind() == Kind::Game;
-        match self.components().any(is_game) && !self.system.has_owners() {
-            true => Kind::Game,
-            false => Kind::Mdp,
-        }
-    }
-
-    pub(super) fn has_label(&self, name: &str) -> bool {
-        let mut programs = self.components().filter_map(Component::as_program);
-        self.system.has_label(name)
+    /// Whether it declares the label, or the label is built in.
+    pub(super) fn knows_label(&self, name: &str) -> bool {
+        let mut programs = self.components.iter().filter_map(Component::as_program);
+        self.has_label(name)
             || name == INIT
             || name == DEADLOCK
             || (name == TURN_PROPOSITION
@@ -57,17 +37,13 @@ impl<'a> Vocabulary<'a> {
 
     /// Whether it is the label of one instance, which the system must first define.
     pub(super) fn has_instance_label(&self, name: &str) -> bool {
-        !self.has_label(name) && self.system.instance(name, true).is_some()
-    }
-
-    pub(super) fn labels(&self) -> impl Iterator<Item = &'a str> {
-        self.components().flat_map(Component::labels)
+        !self.knows_label(name) && self.instance(name, true).is_some()
     }
 
     /// Whether there is a label of this name, or else a variable, a constant or a formula.
-    pub(super) fn has(&self, name: &str, is_label: bool) -> bool {
+    pub(super) fn knows(&self, name: &str, is_label: bool) -> bool {
         match is_label {
-            true => self.has_label(name) || self.has_instance_label(name),
+            true => self.knows_label(name) || self.has_instance_label(name),
             false => self.type_of(name).is_some(),
         }
     }
@@ -76,14 +52,14 @@ impl<'a> Vocabulary<'a> {
     pub(crate) fn has_names_of(&self, expression: &str, meter: &Meter) -> Result<bool> {
         let definitions = Definitions::labels("label", &[""], expression, meter)?;
         let mentions = definitions.mentions(meter)?;
-        Ok((mentions.iter()).all(|name| name.is_label || self.has(name.text, false)))
+        Ok((mentions.iter()).all(|name| name.is_label || self.knows(name.text, false)))
     }
 
     /// The type of a variable, a constant or a formula.
     pub(super) fn type_of(&self, name: &str) -> Option<Type> {
-        let (components, name) = match self.system.instance(name, false) {
-            Some((index, there)) => (&self.system.components[index..=index], there),
-            None => (self.system.components(), name),
+        let (components, name) = match self.instance(name, false) {
+            Some((index, there)) => (&self.components[index..=index], there),
+            None => (self.components(), name),
         };
         components.iter().find_map(|component| match component {
             Component::Program(program) => {
@@ -101,11 +77,7 @@ impl<'a> Vocabulary<'a> {
         })
     }
 
-    pub(super) fn variables(&self) -> Vec<String> {
-        self.components().flat_map(Component::variables).collect()
-    }
-
-    pub(super) fn actions(&self) -> impl Iterator<Item = &'a str> {
+    pub(super) fn actions<'a>(&'a self) -> impl Iterator<Item = &'a str> {
         let of = |component: &'a Component| -> Box<dyn Iterator<Item = &'a str>> {
             match component {
                 Component::Model(model) => Box::new(model.alphabet()),
@@ -114,7 +86,7 @@ impl<'a> Vocabulary<'a> {
                 }
             }
         };
-        (self.components().flat_map(of)).filter(|name| !name.is_empty())
+        (self.components.iter().flat_map(of)).filter(|name| !name.is_empty())
     }
 
     pub(super) fn has_action(&self, name: &str) -> bool {
@@ -124,7 +96,7 @@ impl<'a> Vocabulary<'a> {
                 code.vectors.iter().any(|&action| code.text(action) == name)
             }
         };
-        name.is_empty() || self.components().any(has)
+        name.is_empty() || self.components.iter().any(has)
     }
 }
 

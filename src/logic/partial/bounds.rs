@@ -30,8 +30,8 @@ pub(super) struct Bounds {
 
 impl Bounds {
     /// Adds their terms to the query.
-    pub(super) fn new(query: &mut Query, meter: &Meter) -> Result<Self> {
-        let terms = &mut query.translation.terms;
+    pub(super) fn new(query: &mut Query) -> Result<Self> {
+        let (terms, meter) = (&mut query.translation.terms, query.meter);
         let texts = &mut query.translation.path_texts;
         let mut label = |text| terms.label(text, false, meter);
         let (init, deadlock) = (label(INIT)?, label(DEADLOCK)?);

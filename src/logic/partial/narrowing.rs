@@ -18,11 +18,12 @@ use crate::space::symbolic::{FaultSearch, same_fault, search_faults};
 const OVERTAKEN: Error = Error::Interrupted(Interruption::Overtaken);
 
 /// Answers the properties that are not skipped.
-pub(in crate::logic) fn narrow(query: &mut Query, meter: &Meter) -> Result<Report> {
+pub(in crate::logic) fn narrow(query: &mut Query) -> Result<Report> {
+    let (options, meter) = (query.options, query.meter);
     let is_asked = |&index: &usize| !query.outcome(index).is_skipped();
     let asked = meter.collect((0..query.translation.results.len()).filter(is_asked))?;
     // The states of a black box may have no end, so their number is not worth waiting for.
-    let (options, is_black_box) = (query.options, query.system.is_black_box(meter)?);
+    let is_black_box = query.system.is_black_box(meter)?;
     let mut open = meter.copy(&asked)?;
     open.retain(|&index| is_black_box || !query.counts_states(query.outcome(index)));
     let needs_all = options.method != Method::Auto
@@ -34,13 +35,13 @@ pub(in crate::logic) fn narrow(query: &mut Query, meter: &Meter) -> Result<Repor
     // A small system is stored in the first turn.
     let give_up: &dyn Fn() -> Result<()> = &|| Err(OVERTAKEN);
     let rival = (!needs_all).then_some(give_up);
-    match query.decide(&asked, &query.system, rival, meter) {
+    match query.decide(&asked, &query.system, rival) {
         Err(OVERTAKEN) => {}
         whole => return whole,
     }
-    let bounds = &Bounds::new(query, meter)?;
+    let bounds = &Bounds::new(query)?;
     open.retain(|&index| bounds.is_blind(query.outcome(index)));
-    let searched = searched_program(query, meter)?.filter(|_| !open.is_empty());
+    let searched = searched_program(query)?.filter(|_| !open.is_empty());
     let (mut watch, mut solver) = (None, None);
     if let Some(program) = searched {
         let watch = watch.insert(Watch::new(program, meter)?);
@@ -76,13 +77,13 @@ fn take_turns(
         turns.borrow_mut().catch_up()?;
         open.retain(|&index| turns.borrow().answers[index].is_none());
         if open.is_empty() {
-            let mut report = query.blank_report(meter)?;
+            let mut report = query.blank_report()?;
             (report.method, report.initial_count) = (Some(Method::Monolithic), initial_count);
             break (report, false);
         }
-        let cone = cone_of_properties(query, bounds, &open, meter)?;
+        let cone = cone_of_properties(query, bounds, &open)?;
         let system = cone.as_ref().unwrap_or(&query.system);
-        match query.decide(&open, system, Some(&rival), meter) {
+        match query.decide(&open, system, Some(&rival)) {
             Err(OVERTAKEN) => {}
             // The solver goes on alone, and then frees its memory.
             Err(error) if error.is_exhaustion() && turns.borrow().solver.is_some() => {
@@ -120,7 +121,8 @@ fn lone_program(system: &System) -> Option<&Program> {
 }
 
 /// The system as one program, unless it has players or cannot be one.
-fn searched_program(query: &Query, meter: &Meter) -> Result<Option<Program>> {
+fn searched_program(query: &Query) -> Result<Option<Program>> {
+    let meter = query.meter;
     let merge = || query.system.as_one_program(meter);
     let merged = unless_futile(meter.at_most(HEAD_START + meter.work(), merge))?.flatten();
     let program = merged.as_ref().and_then(lone_program);
@@ -133,13 +135,8 @@ fn searched_program(query: &Query, meter: &Meter) -> Result<Option<Program>> {
 }
 
 /// The system without the variables that cannot influence some properties, if it has any.
-fn cone_of_properties(
-    query: &Query,
-    bounds: &Bounds,
-    properties: &[usize],
-    meter: &Meter,
-) -> Result<Option<System>> {
-    let outcomes = properties.iter().map(|&index| query.outcome(index));
+fn cone_of_properties(query: &Query, bounds: &Bounds, asked: &[usize]) -> Result<Option<System>> {
+    let (outcomes, meter) = (asked.iter().map(|&at| query.outcome(at)), query.meter);
     let is_narrow = |outcome| !query.counts_states(outcome) && bounds.is_blind(outcome);
     let Some(program) = lone_program(&query.system).filter(|_| outcomes.clone().all(is_narrow))
     else {

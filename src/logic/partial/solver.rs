@@ -158,7 +158,7 @@ impl<'a> Solver<'a> {
         let wants_count = query.options.initial_only && !query.options.values_only;
         for &index in self.open.iter().filter(|_| has_news) {
             let outcome = query.outcome(index);
-            let mut answer = query.blank_answer(index, graph.meter)?;
+            let mut answer = query.blank_answer(index)?;
             decider.answer(index, self.bounds.outcome(outcome), &mut answer)?;
             // More states may give a value, the count of the initial states, or a real witness.
             let is_lacking = answer.value == Value::Skipped || wants_count && answer.is_boolean;

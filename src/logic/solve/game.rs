@@ -16,12 +16,15 @@ type Colours = u64;
 const PROPONENT: usize = 0;
 const OPPONENT: usize = 1;
 
+/// Some states that are won, and the proponent's rule for them.
+type Won<A> = (<A as Arena>::Set, RuleId);
+
 pub(super) fn solve<A: Arena>(
     arena: &A,
     aim: Aim,
     objective: &Objective<A::Set>,
     strategy: &mut Strategy<A::Set>,
-) -> Result<(A::Set, RuleId)> {
+) -> Result<Won<A>> {
     if objective.colours.len() > Colours::BITS as usize {
         return Err(Error::TooLarge(format!(
             "the automaton of a path formula in a game has more than {} acceptance sets",
@@ -31,15 +34,10 @@ pub(super) fn solve<A: Arena>(
     let open = arena.difference(objective.hold, objective.goal)?;
     let lost = arena.complement(&arena.union(&open, objective.goal)?)?;
     let goals = [objective.goal.clone(), lost];
-    let has_chance = matches!(aim, Aim::Almost { .. } | Aim::Positive { .. });
     let mut game = Game {
         arena,
-        proponent: if has_chance {
-            Coalition::Both
-        } else {
-            aim.coalition()
-        },
-        has_chance,
+        aim,
+        has_chance: matches!(aim, Aim::Almost { .. } | Aim::Positive { .. }),
         objective,
         strategy,
     };
@@ -54,7 +52,7 @@ pub(super) fn solve<A: Arena>(
 
 struct Game<'a, A: Arena> {
     arena: &'a A,
-    proponent: Coalition,
+    aim: Aim,
     /// Whether chance picks the successor, and not one of the players.
     has_chance: bool,
     objective: &'a Objective<'a, A::Set>,
@@ -69,7 +67,7 @@ impl<A: Arena> Game<'_, A> {
         sure: usize,
         mut open: A::Set,
         goals: [A::Set; 2],
-    ) -> Result<(A::Set, RuleId)> {
+    ) -> Result<Won<A>> {
         let arena = self.arena;
         let lucky = 1 - sure;
         let mut risky = goals[lucky].clone();
@@ -99,12 +97,7 @@ impl<A: Arena> Game<'_, A> {
     }
 
     /// The part of a subgame that a player wins, and the proponent's rule for its own part.
-    fn solve_for(
-        &mut self,
-        player: usize,
-        open: &A::Set,
-        won: [A::Set; 2],
-    ) -> Result<(A::Set, RuleId)> {
+    fn solve_for(&mut self, player: usize, open: &A::Set, won: [A::Set; 2]) -> Result<Won<A>> {
         let (proponents, rule) = self.solve(open.clone(), won)?;
         match player {
             PROPONENT => Ok((self.arena.intersection(open, &proponents)?, rule)),
@@ -114,7 +107,7 @@ impl<A: Arena> Game<'_, A> {
 
     /// Where the proponent wins, if each state outside `open` is `won` by one player. With chance
     /// none is, and each player wins its part with probability above 0.
-    fn solve(&mut self, mut open: A::Set, mut won: [A::Set; 2]) -> Result<(A::Set, RuleId)> {
+    fn solve(&mut self, mut open: A::Set, mut won: [A::Set; 2]) -> Result<Won<A>> {
         let (arena, meter) = (self.arena, self.arena.meter());
         let (conditions, acceptance) = (self.objective.conditions, self.objective.acceptance);
         let mut colours = 0;
@@ -131,8 +124,7 @@ impl<A: Arena> Game<'_, A> {
             largest_accepted(conditions, acceptance.negated_if(accepted), colours, meter)?;
 
         let whole = open.clone();
-        let mut cases = meter.buffer();
-        let mut phases = meter.buffer();
+        let (mut cases, mut phases) = (meter.buffer(), meter.buffer());
         'shrinking: loop {
             let (attracted, approach) =
                 self.attract(outsider, &open, &won[outsider], Some(&whole))?;
@@ -172,7 +164,7 @@ impl<A: Arena> Game<'_, A> {
         let region = arena.union(&won[PROPONENT], &open)?;
         let stays = match self.has_chance {
             true => Coalition::First,
-            false => self.proponent,
+            false => self.aim.coalition(),
         };
         let stay = self.strategy.add(Rule::Stay(stays, region.clone()))?;
         Ok((region, self.strategy.add(Rule::Rounds(phases, stay))?))
@@ -185,11 +177,12 @@ impl<A: Arena> Game<'_, A> {
         hold: &A::Set,
         goal: &A::Set,
         subgame: Option<&A::Set>,
-    ) -> Result<(A::Set, RuleId)> {
-        let coalition = match player {
-            PROPONENT => self.proponent,
-            _ if self.has_chance => Coalition::Second,
-            _ => self.proponent.opponent(),
+    ) -> Result<Won<A>> {
+        let coalition = match (player, self.has_chance) {
+            (PROPONENT, true) => Coalition::Both,
+            (_, true) => Coalition::Second,
+            (PROPONENT, _) => self.aim.coalition(),
+            _ => self.aim.coalition().opponent(),
         };
         let mut by = Party::new(coalition, self.objective.rivals.clone());
         by.safe = subgame.filter(|_| self.has_chance).cloned();

@@ -12,7 +12,13 @@ pub(super) struct Rings<'a, A: Arena> {
 }
 
 impl<'a, A: Arena> Rings<'a, A> {
-    pub(super) fn new(arena: &'a A, search: Search<A::Set>) -> Result<Self> {
+    pub(super) fn new(arena: &'a A, mut search: Search<A::Set>) -> Result<Self> {
+        // Where no choice is unsafe, they need not be told apart, and a step is far cheaper.
+        if let Some(safe) = &search.by.safe {
+            let open = arena.difference(&search.hold, &search.goal)?;
+            let exposed = arena.having_choice(&open, None, Some(&arena.complement(safe)?))?;
+            search.by.safe.take_if(|_| arena.is_empty(&exposed));
+        }
         Ok(Self {
             arena,
             rings: arena.meter().collect([search.goal.clone()])?,

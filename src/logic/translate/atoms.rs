@@ -8,7 +8,8 @@ use crate::base::Result;
 use crate::language::program::expression::{Machine, Reads, Type};
 use crate::language::program::{Offset, Program, Symbol, catch};
 use crate::language::syntax::property::{self, Request};
-use crate::logic::vocabulary::{Vocabulary, unknown};
+use crate::language::system::{Component, System};
+use crate::logic::vocabulary::unknown;
 use crate::logic::{Term, Terms};
 
 pub(super) enum Number {
@@ -29,12 +30,12 @@ impl<'a> Translator<'a> {
             true => self.file.has_label(text),
             false => self.file.declared(text).is_some(),
         };
-        let is_variable = |known: Vocabulary| {
-            known.type_of(text).is_some() && !(self.file.is_formula && known.has_label(text))
+        let is_variable = |known: &System| {
+            known.type_of(text).is_some() && !(self.file.is_formula && known.knows_label(text))
         };
-        match is_declared || (!quoted && self.setting.vocabulary.is_some_and(is_variable)) {
+        match is_declared || (!quoted && self.setting.system.is_some_and(is_variable)) {
             true => Ok(Value::Expression),
-            false => Ok(Value::Name { symbol, quoted }),
+            false => Ok(Value::Name(symbol, quoted)),
         }
     }
 
@@ -43,8 +44,8 @@ impl<'a> Translator<'a> {
         let text = self.file.text(word);
         let truth = self.look_up(text, quoted, at)?;
         let is_homonym =
-            |known: Vocabulary| known.has_label(text) && known.type_of(text) == Some(Type::Bool);
-        if !quoted && self.setting.vocabulary.is_some_and(is_homonym) {
+            |known: &System| known.knows_label(text) && known.type_of(text) == Some(Type::Bool);
+        if !quoted && self.setting.system.is_some_and(is_homonym) {
             let boolean = self.identifier(text, false, at)?;
             let same = self.iff(truth, boolean)?;
             let difference = self.not(same)?.must;
@@ -59,7 +60,7 @@ impl<'a> Translator<'a> {
 
     /// The label of this name, or else the model's Boolean.
     pub(super) fn look_up(&mut self, text: &str, quoted: bool, at: Offset) -> Result<Truth> {
-        let Some(known) = (self.setting.vocabulary).filter(|known| !known.has_label(text)) else {
+        let Some(known) = (self.setting.system).filter(|known| !known.knows_label(text)) else {
             return self.label(text, false);
         };
         if known.has_instance_label(text) {
@@ -67,14 +68,17 @@ impl<'a> Translator<'a> {
         } else if known.type_of(text) == Some(Type::Bool) {
             return self.identifier(text, false, at);
         }
-        let file = self.file;
+        let (file, components) = (self.file, || known.components().iter());
         let (sort, variables) = match quoted {
             true => ("label", Vec::new()),
-            false => ("label or variable", known.variables()),
+            false => (
+                "label or variable",
+                components().flat_map(Component::variables).collect(),
+            ),
         };
         let titles = file.tables.entries.iter().filter_map(|entry| entry.name);
         let others = (variables.iter().map(String::as_str))
-            .chain(known.labels().map(|label| -> &str { label }))
+            .chain(components().flat_map(Component::labels))
             .chain(file.label_names())
             .chain(titles.map(|title| file.text(title)))
             .filter(|&name| name != text);
@@ -92,7 +96,7 @@ impl<'a> Translator<'a> {
     /// The label that the system will have for a condition.
     pub(super) fn request(&mut self, request: Request) -> Result<Truth> {
         let name = self.name_for(request)?;
-        match self.setting.vocabulary {
+        match self.setting.system {
             Some(_) => self.label(&name, false),
             // A label that `Formula::propositions` does not list, and that is not simplified away.
             None => (self.add(Term::AtLeast(0), &[Terms::TRUE])).map(Truth::exact),
@@ -148,7 +152,7 @@ impl<'a> Translator<'a> {
 
     /// The same for a bound that may be left open, since its value seldom matters.
     pub(super) fn constant_if_given(&mut self, part: Part) -> Result<Option<f64>> {
-        match (self.file).lacks_constant(part.terms, self.setting.constants, self.meter)? {
+        match (self.file).lacks_constant(part.terms, &self.setting.options.constants, self.meter)? {
             true => Ok(None),
             false => self.constant(part),
         }
@@ -171,7 +175,7 @@ impl<'a> Translator<'a> {
                 property::Term::Name(symbol) => self.file.text(symbol),
                 term => return super::is_truth(term, None) == Some(false),
             };
-            let of_model = || self.setting.vocabulary?.type_of(text).map(Ok);
+            let of_model = || self.setting.system?.type_of(text).map(Ok);
             match self.file.declared(text).or_else(of_model) {
                 Some(Err(formula)) => last = formula.end as usize - 1,
                 other => return matches!(other, Some(Ok(Type::Int | Type::Double))),

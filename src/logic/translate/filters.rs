@@ -42,7 +42,7 @@ impl Translator<'_> {
                 Outcome::Truth(self.over(over, filter, truth)?)
             }
             // Only the system knows the type of a name.
-            _ if parts[0].is_expression && self.setting.vocabulary.is_none() => {
+            _ if parts[0].is_expression && self.setting.system.is_none() => {
                 Outcome::Numeric(EXPRESSION, false)
             }
             (_, Outcome::Truth(_)) => {

@@ -16,7 +16,7 @@ impl Translator<'_> {
     pub(super) fn numbers_needed(&self, measure: Measure, operand: Part) -> Option<&'static str> {
         let has_rewards = |name: Option<_>| {
             let name = name.map(|name| self.file.text(name));
-            (self.setting.vocabulary).is_none_or(|known| known.has_rewards(name))
+            (self.setting.system).is_none_or(|known| known.has_rewards(name))
         };
         match (measure, operand.value) {
             (Measure::Probability, _) => None,
@@ -33,10 +33,10 @@ impl Translator<'_> {
 
     /// The states in which no time passes.
     pub(super) fn instant(&mut self) -> Result<Truth> {
-        match self.setting.vocabulary {
-            Some(known) if known.system.has_continuous_time() && !known.is_ctmc() => {
+        match self.setting.system {
+            Some(known) if known.has_continuous_time() && !known.is_ctmc() => {
                 self.may_be_unknown(Uncertainty::Time);
-                match known.system.lone_model().is_none_or(Model::knows_races) {
+                match known.lone_model().is_none_or(Model::knows_races) {
                     true => self.label(INSTANT, true),
                     false => Ok(UNKNOWN),
                 }

@@ -17,14 +17,15 @@ use std::sync::Arc;
 
 use super::ltl::Hoa;
 use super::reading::Reading;
-use super::vocabulary::{Vocabulary, unknown};
-use super::{Term, TermId, Terms};
-use crate::base::{Buffer, Caution, Doubt, Error, Map, Meter, NONE, Remark, Result};
+use super::vocabulary::unknown;
+use super::{Options, Term, TermId, Terms};
+use crate::base::{Buffer, Doubt, Error, Map, Meter, NONE, Remark, Result};
 use crate::language::program::expression::{Machine, Type};
 use crate::language::program::{DEADLOCK, INIT, Offset, Program, Span, Symbol};
 use crate::language::syntax::property::{
     self, Bounds, Head, Infix, Measure, Operator, PropertyFile, Request, Term as Written,
 };
+use crate::language::system::System;
 use crate::model::respell_action;
 pub(super) use requests::Requests;
 use value::{ALWAYS, NEVER, Uncertainty, Value};
@@ -36,15 +37,15 @@ pub(super) struct Setting<'a> {
     pub(super) file: &'a PropertyFile,
     /// The automata that the text names, by their files.
     pub(super) automata: &'a [(Symbol, Arc<Hoa>)],
-    pub(super) vocabulary: Option<Vocabulary<'a>>,
+    /// `None` if only the text is checked.
+    pub(super) system: Option<&'a System>,
     /// It has the numbers that an earlier translation asked for.
     pub(super) numbers: Option<&'a Program>,
     pub(super) reading: Reading,
-    pub(super) allowed: &'a [Doubt],
-    /// The values that the caller gives to the open constants of the text.
-    pub(super) constants: &'a [(String, String)],
+    pub(super) options: &'a Options,
     /// The entries in which the system has found something wrong, ascending.
     pub(super) faults: &'a [(u32, Error)],
+    pub(super) meter: &'a Meter,
 }
 
 pub(super) struct Translation {
@@ -114,9 +115,8 @@ pub(super) fn translate(
     setting: Setting,
     wanted: &[u32],
     requests: Requests,
-    meter: &Meter,
 ) -> Result<Translation> {
-    let file = setting.file;
+    let Setting { file, meter, .. } = setting;
     let mut translator = Translator {
         setting,
         file,
@@ -155,7 +155,7 @@ impl Translator<'_> {
             let text = file.text(name);
             let is_label = [INIT, DEADLOCK].contains(&text)
                 || file.has_label(text)
-                || (self.setting.vocabulary).is_some_and(|known| known.has_label(text));
+                || (self.setting.system).is_some_and(|known| known.knows_label(text));
             if !is_label {
                 self.named.insert(name, index, self.meter)?;
             }
@@ -166,8 +166,7 @@ impl Translator<'_> {
     fn with_references(&mut self, root: u32) -> Result<Translated> {
         let file = self.file;
         let terms_of = |entry: u32| file.tables.entries[entry as usize].terms.range();
-        let mut open = self.meter.buffer();
-        open.push((root, terms_of(root)))?;
+        let mut open = self.meter.collect([(root, terms_of(root))])?;
         loop {
             if let Some(result) = self.results[root as usize] {
                 return Ok(result);
@@ -215,6 +214,7 @@ impl Translator<'_> {
             self.output.homonyms.truncate(homonyms);
         }
         Ok(Translated {
+            entry: self.entry,
             outcome,
             uncertainties: self.uncertainties,
         })
@@ -258,12 +258,7 @@ impl Translator<'_> {
             && remarks.iter().all(|told| told.doubt != Some(doubt))
         {
             let remark = Remark::doubt(doubt, self.file.source().remark(at, cause));
-            let caution = Caution {
-                allowed: self.setting.allowed,
-                strict: false,
-                reads_actions: false,
-            };
-            caution.heed([&remark])?;
+            self.setting.options.caution(false).heed([&remark])?;
             remarks.push(remark);
         }
         Ok(())
@@ -293,13 +288,15 @@ impl Translator<'_> {
             (_, Some(operator)) => self.operator(operator, parts, at)?,
             (_, None) => self.expression(term, parts, is_expression)?,
         };
-        let (is_bound, is_objective) = match (term, operator) {
-            (_, Some(Operator::Quantified(it))) if matches!(it.head, Head::Probability(..)) => (
-                true,
-                it.coalition.is_none() && it.measure == Measure::Probability,
-            ),
-            (Written::Infix(Infix::And), _) => (false, parts.iter().all(|it| it.is_objective)),
-            _ => (false, false),
+        let bound = match operator {
+            Some(Operator::Quantified(it)) if matches!(it.head, Head::Probability(..)) => Some(it),
+            _ => None,
+        };
+        let is_objective = match term {
+            Written::Infix(Infix::And) => parts.iter().all(|part| part.is_objective),
+            _ => {
+                bound.is_some_and(|it| it.coalition.is_none() && it.measure == Measure::Probability)
+            }
         };
         let start = parts.first().map_or(position, |part| part.terms.start);
         let end = position + 1;
@@ -308,19 +305,19 @@ impl Translator<'_> {
             at,
             value,
             is_expression,
-            has_bound: is_bound || parts.iter().any(|part| part.has_bound),
+            has_bound: bound.is_some() || parts.iter().any(|part| part.has_bound),
             is_objective,
         })
     }
 
     fn operator(&mut self, operator: Operator, parts: &[Part], at: Offset) -> Result<Value> {
-        let has_time = |known: Vocabulary| known.system.has_continuous_time();
+        let has_time = |known: &System| known.has_continuous_time();
         Ok(match operator {
             Operator::Optional(name) => self.label(self.file.text(name), true)?.into(),
             Operator::Step(actions, _) => self.step(actions, parts)?.into(),
             Operator::OnAll | Operator::Proposition(_) => self.truth(parts[0])?.into(),
             Operator::Temporal(operator, bounds, false)
-                if bounds != Bounds::None && self.setting.vocabulary.is_some_and(has_time) =>
+                if bounds != Bounds::None && self.setting.system.is_some_and(has_time) =>
             {
                 self.timed(operator, bounds, parts)?
             }
@@ -337,30 +334,24 @@ impl Translator<'_> {
     /// A term that the model's own expressions have too.
     fn expression(&mut self, term: Written, parts: &[Part], is_expression: bool) -> Result<Value> {
         use Infix::{And, Equal, Iff, Implies, Or, Unequal};
-        let is_connective = matches!(
-            term,
-            Written::Not | Written::Infix(And | Or | Implies | Iff)
-        );
+        use Written::{Conditional, Label, Literal, Name, Not};
+        let is_connective = matches!(term, Not | Written::Infix(And | Or | Implies | Iff));
         let has_number = parts.iter().any(|part| part.value.is_number());
         let is_whole = |part: &Part| matches!(part.value, Value::Expression);
         let is_number = |&part: &Part| part.value.is_number() || self.is_number(part);
         Ok(match term {
-            Written::Name(symbol) => self.name(symbol, false)?,
-            Written::Label(symbol) => self.name(symbol, true)?,
-            Written::Literal(Type::Bool, 0.0) => NEVER.into(),
-            Written::Literal(Type::Bool, _) => ALWAYS.into(),
+            Name(symbol) => self.name(symbol, false)?,
+            Label(symbol) => self.name(symbol, true)?,
+            Literal(Type::Bool, 0.0) => NEVER.into(),
+            Literal(Type::Bool, _) => ALWAYS.into(),
             // The model keeps `x!=0 & mod(y,x)=0` from dividing by 0, if it gets the whole.
             _ if parts.iter().all(is_whole) || (is_expression && !is_connective) => {
                 Value::Expression
             }
             _ if is_connective => self.connective(term, parts)?,
             Written::Infix(operator) if has_number => self.comparison(operator, parts)?,
-            Written::Conditional if parts[1..].iter().any(is_number) => {
-                Value::numeric(ARITHMETIC, false)
-            }
-            Written::Conditional | Written::Infix(Equal | Unequal) => {
-                self.connective(term, parts)?
-            }
+            Conditional if parts[1..].iter().any(is_number) => Value::numeric(ARITHMETIC, false),
+            Conditional | Written::Infix(Equal | Unequal) => self.connective(term, parts)?,
             _ if has_number => Value::numeric(ARITHMETIC, false),
             _ => {
                 let wrong = parts.iter().find(|part| !part.is_expression);
@@ -375,7 +366,7 @@ impl Translator<'_> {
         let mut names = meter.buffer();
         for &(name, optional) in &file.tables.names[actions.names.range()] {
             let mut text = file.text(name).to_owned();
-            if let Some(known) = self.setting.vocabulary.filter(|_| !optional) {
+            if let Some(known) = self.setting.system.filter(|_| !optional) {
                 text = respell_action(&text, |name| known.has_action(name));
                 if !known.has_action(&text) {
                     return Err(Error::Invalid(unknown("action", &text, known.actions())));
@@ -410,7 +401,7 @@ impl Translator<'_> {
         let cause = match part.value {
             Value::Done(Outcome::Truth(truth)) => return Ok(truth),
             Value::Expression => return self.request(Request::Condition(part.terms)),
-            Value::Name { symbol, quoted } => return self.word(symbol, quoted, part.at),
+            Value::Name(symbol, quoted) => return self.word(symbol, quoted, part.at),
             Value::Done(_) => "this is a number, and a formula is needed: compare it with a bound",
             _ => "a path formula needs a quantifier, as in P>=1 [F \"a\"]",
         };

@@ -109,10 +109,10 @@ impl Translator<'_> {
 
     /// Why a quantifier has no meaning in this model.
     fn misfit(&self, quantified: Quantified) -> Option<&'static str> {
-        let known = self.setting.vocabulary?;
+        let known = self.setting.system?;
         match (quantified.coalition, quantified.head) {
             (Some(named), _) if !named.players.range().is_empty() => {
-                known.system.players()?.merged.then_some(MERGED)
+                known.players()?.merged.then_some(MERGED)
             }
             (None, Head::Almost | Head::Positive | Head::Probability(..)) => {
                 (self.setting.reading.kind == Kind::Game).then_some(NEEDS_MDP)
@@ -142,7 +142,7 @@ impl Translator<'_> {
 
     fn coalition(&mut self, coalition: Coalition, at: Offset) -> Result<Quantifier> {
         let (kind, has_owners) = (self.setting.reading.kind, self.setting.reading.has_owners);
-        let players = (self.setting.vocabulary).map(|it| it.system.players().unwrap_or_default());
+        let players = (self.setting.system).map(|it| it.players().unwrap_or_default());
         let count = match &players {
             Some(players) if has_owners => players.names.len(),
             _ => 2,
@@ -254,7 +254,7 @@ impl Translator<'_> {
             Infix::Equal | Infix::Unequal => operator,
             _ => return Ok(Value::numeric(ARITHMETIC, false)),
         };
-        let is_plain = |part: Part| matches!(part.value, Value::Expression | Value::Name { .. });
+        let is_plain = |part: Part| matches!(part.value, Value::Expression | Value::Name(..));
         let (operator, result, other) = match (parts[0].value, parts[1].value) {
             (Value::Done(result), _) if is_plain(parts[1]) => (operator, result, parts[1]),
             (_, Value::Done(result)) if is_plain(parts[0]) => (mirrored, result, parts[0]),

@@ -67,7 +67,7 @@ impl Translator<'_> {
         for (value, &part) in values.iter_mut().zip(numbers) {
             *value = match self.constant(part)? {
                 // Only the system can tell whether it counts time.
-                Some(0.0..) if self.setting.vocabulary.is_none() && !self.is_whole(part) => None,
+                Some(0.0..) if self.setting.system.is_none() && !self.is_whole(part) => None,
                 Some(steps) if steps < 0.0 || f64::from(steps as i32) != steps => {
                     return Err(self.error(part.at, format!("a step bound cannot be {steps}")));
                 }

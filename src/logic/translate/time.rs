@@ -103,7 +103,7 @@ impl Translator<'_> {
             (0.0, f64::INFINITY) => Window::Always,
             (0.0, _) => Window::Soon,
             // After time 0, a scheduler could tell the time.
-            _ if !self.setting.vocabulary.is_some_and(|known| known.is_ctmc()) => Window::Unknown,
+            _ if !self.setting.system.is_some_and(|known| known.is_ctmc()) => Window::Unknown,
             (_, f64::INFINITY) => Window::Onward,
             _ if from == to => Window::Moment,
             _ => Window::Later,

@@ -103,10 +103,8 @@ impl Outcome {
 
     /// Whether it is true or false. A mistake counts as such, so that it cannot pass for a success.
     pub(crate) fn is_boolean(self) -> bool {
-        matches!(
-            self,
-            Self::Truth(_) | Self::Numeric(_, true) | Self::Mistake(_)
-        )
+        use Outcome::{Mistake, Numeric, Truth};
+        matches!(self, Truth(_) | Numeric(_, true) | Mistake(_))
     }
 
     /// The same question about other truths.
@@ -126,13 +124,11 @@ impl Outcome {
     /// The terms that its value follows from.
     pub(crate) fn roots(self) -> impl Iterator<Item = TermId> {
         let truths = match self {
-            Self::Truth(truth) | Self::Expectation(truth) | Self::Count(truth) => {
-                [Some(truth), None]
-            }
-            Self::Probability(Probability { positive, almost }) => [Some(positive), Some(almost)],
-            Self::Numeric(..) | Self::Mistake(_) => [None; 2],
+            Self::Truth(truth) | Self::Expectation(truth) | Self::Count(truth) => vec![truth],
+            Self::Probability(of) => vec![of.positive, of.almost],
+            Self::Numeric(..) | Self::Mistake(_) => Vec::new(),
         };
-        (truths.into_iter().flatten()).flat_map(|truth| [truth.must, truth.may])
+        truths.into_iter().flat_map(|truth| [truth.must, truth.may])
     }
 }
 
@@ -153,6 +149,7 @@ pub(super) enum Uncertainty {
 /// What a property or a definition comes to.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Translated {
+    pub(crate) entry: u32,
     pub(crate) outcome: Outcome,
     /// A bit per [`Uncertainty`].
     pub(super) uncertainties: u16,
@@ -194,11 +191,8 @@ pub(super) enum Value {
     Done(Outcome),
     /// An expression over the model's names, which the model evaluates.
     Expression,
-    /// A word, or a name in quotes, that is yet to be looked up.
-    Name {
-        symbol: Symbol,
-        quoted: bool,
-    },
+    /// A name that is yet to be looked up, and whether it stands in quotes.
+    Name(Symbol, bool),
     Path(PathFormula),
 }
 

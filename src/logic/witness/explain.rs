@@ -11,6 +11,7 @@ use crate::logic::paths::PathSolver;
 use crate::logic::query::Query;
 use crate::logic::solve::{Aim, Strategy};
 use crate::logic::space::{Paired, Search, StateSpace};
+use crate::logic::translate::Outcome;
 use crate::logic::{Quantifier, Term, TermId};
 use crate::model::{Kind, PlayerId};
 
@@ -18,19 +19,19 @@ use crate::model::{Kind, PlayerId};
 const KEPT: usize = 256;
 
 /// A term, and the truth that it has.
-pub(in crate::logic) type Ground = (TermId, bool);
+pub(crate) type Ground = (TermId, bool);
 
 /// The grounds that can have a witness. They ascend.
-pub(in crate::logic) struct Explainer(Buffer<Ground>);
+pub(crate) struct Explainer(Buffer<Ground>);
 
 impl Explainer {
     /// Has the evaluator keep the states of the outer terms.
-    pub(in crate::logic) fn prepare<S: StateSpace>(
+    pub(crate) fn prepare<S: StateSpace>(
         evaluator: &mut Evaluator<S>,
-        roots: &[TermId],
+        outcome: Outcome,
     ) -> Result<Self> {
         let (terms, meter) = (evaluator.terms, evaluator.space.meter());
-        let (mut found, mut opened) = (meter.copy(roots)?, meter.buffer());
+        let (mut found, mut opened) = (meter.collect(outcome.roots())?, meter.buffer());
         let mut next = 0;
         while let Some(&id) = found.get(next) {
             next += 1;
@@ -65,7 +66,7 @@ impl Explainer {
 
     /// A witness for the first of the `grounds` that can have one, in the initial states where the
     /// term has that truth. The states are those of `system`.
-    pub(in crate::logic) fn explain<S: StateSpace>(
+    pub(crate) fn explain<S: StateSpace>(
         &self,
         evaluator: &Evaluator<S>,
         grounds: &[Ground],
@@ -120,7 +121,7 @@ impl Explainer {
                         }
                     }
                     let quantifier = if truth { quantifier } else { quantifier.dual() };
-                    let text = query.path_text(id, space.meter())?;
+                    let text = query.path_text(id)?;
                     let what = format!("{text} {}", if truth { "hold" } else { "fail" });
                     unfolding.witness.claim = claim(query, system, quantifier, aim, &what);
                     unfolding.witness.picks_successors |=

@@ -9,7 +9,7 @@ use super::scene::{Scene, misfit};
 use crate::base::{Buffer, Doubt, Error, Meter, Result};
 use crate::language::syntax::property::Directives;
 use crate::language::system::Component;
-use crate::logic::{Formula, Options, Quantifier, Resolver, Term, TermId, Terms, Vocabulary};
+use crate::logic::{Formula, Options, Quantifier, Resolver, Term, TermId, Terms};
 use crate::model::{ActionId, Kind, Model};
 use crate::question::evidence::{Attack, Ending, Node, NodeId, Sample, Side};
 use crate::question::{Deadlock, Question, Relation};
@@ -89,7 +89,7 @@ fn fallbacks<'q>(
     let mut first = Vec::new();
     let mut last = Vec::new();
     for definition @ (name, expression) in of_spec.iter().filter(is_needed) {
-        if !Vocabulary::of(question.source()).has_names_of(expression, meter)? {
+        if !question.source().has_names_of(expression, meter)? {
             first.push(definition);
         } else if question.source().has_label(name) && !of_system.contains(definition) {
             last.push(definition);
