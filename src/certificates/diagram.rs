@@ -35,12 +35,13 @@ impl<'a> Variables<'a> {
             (Some(Component::Program(_)), Some(name)) => self.names[component as usize].find(name),
             _ => None,
         };
-        variable
-            .map(|variable| (component, variable))
-            .ok_or_else(|| {
-                let what = name.map_or("is explicit".into(), |n| format!("has the variable {n:?}"));
-                broken!("the system has no component {component} that {what}")
-            })
+        let Some(variable) = variable else {
+            let what = name.map_or("is explicit".into(), |n| format!("has the variable {n:?}"));
+            return Err(broken!(
+                "the system has no component {component} that {what}"
+            ));
+        };
+        Ok((component, variable))
     }
 }
 
@@ -79,9 +80,8 @@ pub(super) fn read(lines: &mut Lines, components: &[Component]) -> Checked<Diagr
     lines.next_line()?;
     while lines.eat("level") {
         let component = lines.number()?;
-        let name = (!lines.rest().is_empty())
-            .then(|| lines.string())
-            .transpose()?;
+        let is_named = !lines.rest().is_empty();
+        let name = is_named.then(|| lines.string()).transpose()?;
         (proof.variables).push(known.find(component, name.as_deref())?)?;
         lines.next_line()?;
         while lines.at_number() || lines.rest().starts_with(b"-") {

@@ -7,26 +7,29 @@
 use super::diagram::Variables;
 use super::states::Section;
 use super::{Checked, broken, require};
-use crate::base::{Buffer, Lists, Meter, NONE, Result, RowInterner};
-use crate::language::system::Component;
+use crate::base::{Buffer, Interner, Lists, Meter, NONE, Result};
 use crate::question::Question;
 use crate::question::evidence::{Diagram, DiagramProof, Operand, Proof};
 
-#[derive(Clone, Copy)]
+/// What a column has. Quotients come first, and so on top of the diagram, which then has to
+/// remember only one block at a time.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Column {
-    /// It has the states of the table with this index.
-    Table(usize),
-    /// It has values. The variable is as in a [`DiagramProof`].
+    Quotient(u32),
+    Component(u32),
+    /// The values of a variable, which is as in a [`DiagramProof`].
     Variable((u32, u32)),
+    /// The states of the specification that represent themselves.
+    Pairs,
 }
 
-/// What each state of an operand stands for: one row of values, or the members of a block.
-struct Table {
-    columns: Buffer<Column>,
-    /// Row by row.
-    entries: Buffer<u32>,
-    /// Per state.
-    rows: Lists<u32>,
+/// What each entry of a column stands for: one row of values, or the members of a block.
+struct Table<'a> {
+    /// Each with its position in a row.
+    columns: Buffer<(Column, usize)>,
+    /// Per entry, where its rows start.
+    starts: Lists<usize>,
+    rows: &'a [u32],
 }
 
 pub(super) fn relation(
@@ -35,157 +38,130 @@ pub(super) fn relation(
     proof: &Proof,
     meter: &Meter,
 ) -> Checked<DiagramProof> {
-    let mut tables = component_tables(question.source().components(), sections, meter)?;
-    let (components, spec_states) = (tables.len(), question.spec().state_count());
-    let table =
-        |operands, rows, states| composition_table(operands, rows, components, states, meter);
-    for partition in proof.partitions() {
-        let most_blocks = partition.states().len();
-        tables.push(Some(table(
-            &partition.operands,
-            &partition.rows,
-            most_blocks,
-        )?))?;
-    }
-    tables.push(Some(table(&proof.operands, &proof.rows, spec_states)?))?;
+    let (source, spec_states) = (
+        question.source().components(),
+        question.spec().state_count(),
+    );
+    let known = Variables::new(source, meter)?;
+    // The explicit models fill the places that the sections leave.
+    let models = (0..source.len() as u32).filter(|&at| source[at as usize].as_program().is_none());
+    let models = meter.collect(models)?;
 
     // The diagram grows from the bottom up. A *path* is a state of the specification and one entry
-    // per open column, as a shorter path and its last entry. Each has the node that it leads to.
-    let mut open = meter.collect([Column::Table(tables.len() - 1)])?;
-    let (mut paths, mut ends) = (RowInterner::new(2, meter.account()), meter.buffer());
+    // per open column, kept as a shorter path and a last entry. Each end is one with its node.
+    let (mut open, mut closed) = (
+        meter.collect([Column::Pairs])?,
+        Interner::new(meter.account()),
+    );
+    let (mut paths, mut ends) = (Interner::new(meter.account()), meter.buffer());
+    let representatives = proof.spec_representatives().unwrap_or_default();
     for state in 0..spec_states as u32 {
-        let given = (proof.spec_representatives()).and_then(|all| all.get(state as usize));
-        let (start, _) = paths.intern(&[NONE, state], meter)?;
-        ends.push((
-            paths
-                .intern(&[start, given.map_or(state, |q| q.0)], meter)?
-                .0,
-            1,
-        ))?;
+        let representative = representatives.get(state as usize).map_or(state, |q| q.0);
+        let (path, _) = paths.intern((NONE, state), meter)?;
+        ends.push((paths.intern((path, representative), meter)?.0, 1))?;
     }
     let mut diagram = DiagramProof::new(meter)?;
-    let Diagram {
-        nodes,
-        ends: levels,
-        roots,
-    } = &mut diagram.related;
     while let Some(column) = open.pop() {
-        let split =
-            |&(path, node): &(u32, u32)| (paths.get(path)[0], paths.get(path)[1] as i32, node);
-        let mut edges = meter.collect(ends.take().iter().map(split))?;
-        match column {
-            Column::Variable(variable) => {
-                edges.make_set();
-                for same in edges.chunk_by(|a, b| a.0 == b.0) {
-                    ends.push((same[0].0, nodes.len() as u32))?;
-                    (nodes.items).extend(same.iter().map(|&(_, value, node)| (value, node)))?;
-                    nodes.close()?;
-                }
-                diagram.variables.push(variable)?;
-                levels.push(nodes.len() as u32)?;
+        require!(
+            closed.intern(column, meter)?.1,
+            "an operand or a variable occurs twice"
+        );
+        let missing = || broken!("an operand does not exist");
+        let table = match column {
+            Column::Pairs => tuples(&proof.operands, &proof.rows, spec_states, meter)?,
+            Column::Quotient(index) => {
+                let blocks = proof.partitions().get(index as usize).ok_or_else(missing)?;
+                tuples(&blocks.operands, &blocks.rows, blocks.states().len(), meter)?
             }
-            Column::Table(index) => {
-                let table = tables.get_mut(index).and_then(Option::take);
-                let table =
-                    table.ok_or_else(|| broken!("an operand does not exist, or is one twice"))?;
-                let width = table.columns.len();
-                // A state that is not listed stands for nothing.
-                edges.retain(|edge| (edge.1 as usize) < table.rows.len());
-                for &(path, state, node) in edges.iter() {
-                    for &row in table.rows.get(state as usize) {
-                        meter.tick(8 * width)?;
-                        let mut entries = table.entries[row as usize * width..][..width].iter();
-                        let longer =
-                            |path, &entry| paths.intern(&[path, entry], meter).map(|p| p.0);
-                        ends.push((entries.try_fold(path, longer)?, node))?;
-                    }
+            Column::Component(index) => {
+                let before = sections.partition_point(|s| s.component < index as usize);
+                let Some(own) = sections
+                    .get(before)
+                    .filter(|s| s.component == index as usize)
+                else {
+                    let model = models.get((index as usize).wrapping_sub(before));
+                    open.push(Column::Variable((*model.ok_or_else(missing)?, 0)))?;
+                    continue;
+                };
+                values(own, &known, meter)?
+            }
+            Column::Variable(variable) => {
+                diagram.variables.push(variable)?;
+                ends = add_level(&ends, &paths, &mut diagram.related, meter)?;
+                continue;
+            }
+        };
+        open.extend(table.columns.iter().map(|column| column.0))?;
+        for &(path, node) in ends.take().iter() {
+            let (path, entry) = paths[path as usize];
+            // A state that is not listed stands for nothing.
+            let starts =
+                ((entry as usize) < table.starts.len()).then(|| table.starts.get(entry as usize));
+            for start in starts.unwrap_or_default() {
+                meter.tick(8 * table.columns.len())?;
+                let mut longer = path;
+                for (_, position) in table.columns.iter() {
+                    (longer, _) = paths.intern((longer, table.rows[start + position]), meter)?;
                 }
-                open.extend_from_slice(&table.columns)?;
+                ends.push((longer, node))?;
             }
         }
     }
-    roots.resize(spec_states, 0)?;
+    diagram.related.roots = meter.zeroed(spec_states)?;
     for &(path, node) in ends.iter() {
-        roots[paths.get(path)[1] as usize] = node;
+        diagram.related.roots[paths[path as usize].1 as usize] = node;
     }
     Ok(diagram)
 }
 
-/// The sections where they say, and the explicit models, in their order, in the other places.
-fn component_tables(
-    components: &[Component],
-    sections: &[Section],
+/// Makes a node of the ends that differ only in their last entry, and gives the shorter ends.
+fn add_level(
+    ends: &[(u32, u32)],
+    paths: &[(u32, u32)],
+    diagram: &mut Diagram,
     meter: &Meter,
-) -> Checked<Buffer<Option<Table>>> {
-    let known = Variables::new(components, meter)?;
-    let mut models = components
-        .iter()
-        .zip(0..)
-        .filter_map(|(component, source)| match component {
-            Component::Model(model) => Some((source, model.state_count())),
-            Component::Program(_) => None,
-        });
-    let (mut sections, mut tables) = (sections.iter().peekable(), meter.buffer());
-    loop {
-        let mut columns = meter.buffer();
-        let (states, entries) =
-            if let Some(section) = sections.next_if(|s| s.component == tables.len()) {
-                let (source, listed) = (section.source as u32, &section.valuations);
-                for name in &listed.variables {
-                    columns.push(Column::Variable(known.find(source, Some(name))?))?;
-                }
-                (
-                    listed.states,
-                    meter.copy(bytemuck::cast_slice(&listed.values))?,
-                )
-            } else if let Some((source, states)) = models.next() {
-                columns.push(Column::Variable(known.find(source, None)?))?;
-                (states, meter.collect(0..states as u32)?)
-            } else {
-                require!(
-                    sections.len() == 0,
-                    "no section is for component {}",
-                    tables.len()
-                );
-                return Ok(tables);
-            };
-        let rows = Lists::grouped(states, || (0..states).zip(0..), meter)?;
-        tables.push(Some(Table {
-            columns,
-            entries,
-            rows,
-        }))?;
+) -> Result<Buffer<(u32, u32)>> {
+    let edge = |(shorter, value): (u32, u32), node| (shorter, (value as i32, node));
+    let edges = meter.set(ends.iter().map(|end| edge(paths[end.0 as usize], end.1)))?;
+    let (mut shorter, nodes) = (meter.buffer(), &mut diagram.nodes);
+    for same in edges.chunk_by(|a, b| a.0 == b.0) {
+        shorter.push((same[0].0, nodes.len() as u32))?;
+        nodes.items.extend(same.iter().map(|edge| edge.1))?;
+        nodes.close()?;
     }
+    diagram.ends.push(nodes.len() as u32).map(|()| shorter)
 }
 
-/// The tuples of a composition by their last entry, as far as that is below `states`.
-fn composition_table(
+/// The tuples of a composition by their last entry, as far as that is below `count`.
+fn tuples<'a>(
     operands: &[Operand],
-    rows: &[u32],
-    components: usize,
-    states: usize,
+    rows: &'a [u32],
+    count: usize,
     meter: &Meter,
-) -> Result<Table> {
-    // With its quotients on top, the diagram has to remember only a block at a time.
-    let mut order = meter.collect(operands.iter().zip(0..).map(
-        |(operand, at)| match *operand {
-            Operand::Quotient(index) => (false, at, components + index as usize),
-            Operand::Component(index) => (true, at, index as usize),
-        },
-    ))?;
-    order.sort_unstable();
-    let rows = rows.chunks_exact(operands.len() + 1);
-    let owners = rows
-        .clone()
-        .map(|row| row[operands.len()] as usize)
-        .zip(0..);
+) -> Result<Table<'a>> {
+    let column = |operand: &Operand| match *operand {
+        Operand::Quotient(index) => Column::Quotient(index),
+        Operand::Component(index) => Column::Component(index),
+    };
+    let starts = (0..rows.len()).step_by(operands.len() + 1);
+    let owned = starts.map(|start| (rows[start + operands.len()] as usize, start));
     Ok(Table {
-        columns: meter.collect(order.iter().map(|&(.., table)| Column::Table(table)))?,
-        entries: meter.collect(rows.flat_map(|row| order.iter().map(|&(_, at, _)| row[at])))?,
-        rows: Lists::grouped(
-            states,
-            || owners.clone().filter(|row| row.0 < states),
-            meter,
-        )?,
+        columns: meter.set(operands.iter().map(column).zip(0..))?,
+        starts: Lists::grouped(count, || owned.clone().filter(|row| row.0 < count), meter)?,
+        rows,
+    })
+}
+
+fn values<'a>(section: &'a Section, known: &Variables, meter: &Meter) -> Checked<Table<'a>> {
+    let (listed, mut columns) = (&section.valuations, meter.buffer());
+    for (position, name) in listed.variables.iter().enumerate() {
+        let variable = known.find(section.source as u32, Some(name))?;
+        columns.push((Column::Variable(variable), position))?;
+    }
+    let owned = || (0..listed.states).map(|state| (state, state * columns.len()));
+    Ok(Table {
+        starts: Lists::grouped(listed.states, owned, meter)?,
+        columns,
+        rows: bytemuck::cast_slice(&listed.values),
     })
 }

@@ -29,7 +29,7 @@ pub(super) struct Lines<'a> {
 
 impl<'a> Lines<'a> {
     /// Starts at the first line.
-    pub(super) fn new(name: &'a str, input: &'a mut dyn Read, meter: &'a Meter) -> Result<Self> {
+    pub(super) fn new(name: &'a str, input: impl Read + 'a, meter: &'a Meter) -> Result<Self> {
         let input = Box::new(decoded(Metered::new(input, meter)));
         let mut lines = Self {
             name,
@@ -296,9 +296,8 @@ impl<'a> Writer<'a> {
         strings: impl IntoIterator<Item = &'s str>,
     ) -> Result<()> {
         self.text(prefix)?;
-        strings
-            .into_iter()
-            .try_for_each(|text| write!(self, " {}", serde_json::Value::from(text)))
+        let mut quoted = strings.into_iter().map(serde_json::Value::from);
+        quoted.try_for_each(|text| write!(self, " {text}"))
     }
 
     /// A line with what [`Lines::name`] reads.

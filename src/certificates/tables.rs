@@ -44,12 +44,9 @@ pub(super) fn read_proof(lines: &mut Lines, components: usize, spec: &SpecRows) 
     }
     let mut spec_representatives = None;
     if lines.flag("representatives")? {
+        let rows = spec.by_state(&lines.column()?, lines.meter)?;
         let all = spec_representatives.insert(lines.meter.buffer());
-        for (row, state) in spec
-            .by_state(&lines.column()?, lines.meter)?
-            .iter()
-            .zip(0..)
-        {
+        for (row, state) in rows.iter().zip(0..) {
             all.push(row.map_or(Ok(StateId(state)), |row| spec.state(row))?)?;
         }
     }

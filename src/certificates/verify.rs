@@ -11,7 +11,7 @@ use super::{
 };
 use crate::base::file::read_text;
 use crate::base::{Budget, Error, Meter, Phase, Result};
-use crate::language::system::System;
+use crate::language::system::{Component, System};
 use crate::question::evidence::{Abstracted, Evidence, Proof};
 use crate::question::{Earlier, Part, Question, Start};
 
@@ -57,11 +57,10 @@ impl Start {
     pub fn read(name: &str, input: &mut dyn Read, budget: &Budget) -> Result<Self> {
         let meter = budget.start(Phase::Loading);
         let text = read_text(name, input, &meter)?;
-        let mut rest = &*text;
-        let mut lines = Lines::new(name, &mut rest, &meter)?;
-        claim::read(&mut lines)?;
-        let view = subject::read_view(&mut lines)?;
-        drop(lines);
+        let view = {
+            let mut lines = Lines::new(name, &*text, &meter)?;
+            claim::read(&mut lines).and_then(|_| subject::read_view(&mut lines))?
+        };
         Ok(Self::new(Earlier {
             certificate: Some(text),
             view,
@@ -73,12 +72,12 @@ impl Start {
 /// The evidence of a certificate as if it were for this question, whatever it claims, and the
 /// question that it is then about. Nothing is checked.
 pub(crate) fn reread(
-    mut text: &[u8],
+    text: &[u8],
     question: &Question,
     compose: Compose,
     meter: &Meter,
 ) -> Result<(Question, Evidence)> {
-    let mut lines = Lines::new("", &mut text, meter)?;
+    let mut lines = Lines::new("", text, meter)?;
     let (holds, _) = claim::read(&mut lines)?;
     if !holds && !question.is_spec_listed() {
         let cause = "a failure is found again sooner than the specification is listed";
@@ -95,7 +94,8 @@ pub(crate) fn reread(
         compose,
     };
     let read = reader.body(&question.with_signatures(meter)?);
-    read.map_err(|failure| failure.or(Error::Invalid))
+    let read = read.map_err(|failure| failure.or(Error::Invalid))?;
+    reader.lines.end().map(|()| read)
 }
 
 /// Reads all that follows the claim. Evidence comes with the question that it refers to.
@@ -115,24 +115,21 @@ impl Reader<'_> {
             return checker::check_witness(asked, &refutation, meter);
         }
         let (question, evidence) = self.body(asked)?;
+        self.lines.end()?;
         checker::check(&question, &evidence, meter)
     }
 
     fn body(&mut self, asked: &Question) -> Checked<(Question, Evidence)> {
-        let (mut question, mut evidence);
-        if let Some(view) = subject::read_view(&mut self.lines)? {
-            require!(self.holds, "an abstraction can only prove a check");
-            (question, evidence) =
-                self.evidence(&subject::abstracted(asked, &view, self.lines.meter)?)?;
-            if let Evidence::Proof(proof) = &mut evidence {
-                let question = std::mem::replace(&mut question, asked.clone());
-                proof.abstracted = Some(Box::new(Abstracted { view, question }));
-            }
-        } else {
-            (question, evidence) = self.evidence(asked)?;
+        let Some(view) = subject::read_view(&mut self.lines)? else {
+            return self.evidence(asked);
+        };
+        require!(self.holds, "an abstraction can only prove a check");
+        let abstracted = subject::abstracted(asked, &view, self.lines.meter)?;
+        let (question, mut evidence) = self.evidence(&abstracted)?;
+        if let Evidence::Proof(proof) = &mut evidence {
+            proof.abstracted = Some(Box::new(Abstracted { view, question }));
         }
-        self.lines.end()?;
-        Ok((question, evidence))
+        Ok((asked.clone(), evidence))
     }
 
     fn evidence(&mut self, asked: &Question) -> Checked<(Question, Evidence)> {
@@ -163,11 +160,8 @@ impl Reader<'_> {
             proof
         } else if holds && !is_composed && lines.flag("handshakes")? {
             let sections = states::read_sections(lines)?;
-            let models = source
-                .components()
-                .iter()
-                .filter(|c| c.as_program().is_none());
-            require_count(sections.len() + models.count())?;
+            let is_model = |component: &&Component| component.as_program().is_none();
+            require_count(sections.len() + source.components().iter().filter(is_model).count())?;
             let proof = tables::read_proof(lines, count, rows)?;
             handshakes::relation(&question, &sections, &proof, meter)?
         } else {

@@ -8,7 +8,8 @@ use super::options::{Deadlock, Options, Preserve, Relation};
 use super::players::match_players;
 use super::settings::Settings;
 use super::value::Question;
-use crate::base::{Budget, Doubt, Error, Meter, Phase, Remark, Result};
+use crate::base::Doubt::Player2Actions;
+use crate::base::{Budget, Error, Meter, Phase, Remark, Result};
 use crate::language::system::{Selection, System};
 use crate::model::{Kind, Model, Origin};
 
@@ -46,11 +47,7 @@ impl Question {
         let ask = |options: &Options, by_owners| {
             Self::with_remarks(system, spec, options, by_owners, meter)
         };
-        let lacks_names = |remarks: &[Remark]| {
-            remarks
-                .iter()
-                .any(|r| r.doubt == Some(Doubt::Player2Actions))
-        };
+        let lacks_names = |all: &[Remark]| all.iter().any(|r| r.doubt == Some(Player2Actions));
         let (mut question, mut remarks) = ask(options, by_owners)?;
         let observes_actions = question.settings.observe_actions;
         // The paper's form of a game has no names for Player 2's moves, and that with owners has.

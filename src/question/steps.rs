@@ -121,9 +121,9 @@ impl<'a> Steps<'a> {
         }
         let entries = || (representatives.iter().map(|&r| r as usize)).zip(graph.states());
         let members = Lists::grouped(graph.state_count(), entries, meter)?;
-        let blocks = (0..members.len()).map(|block| members.get(block));
         let action = |choice: ChoiceId| kept[choice.index()];
-        let quotient = QuotientGraph::new(self.signature(), blocks, representatives, action)?;
+        let quotient =
+            QuotientGraph::new(self.signature(), members.iter(), representatives, action)?;
         self.model
             .on_representatives(quotient, representatives, meter)
     }

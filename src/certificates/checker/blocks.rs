@@ -48,15 +48,13 @@ pub(in crate::certificates) fn check_blocks(
     let choices = |&state: &u32| graph.choices(StateId(state));
     let next = |state: u32| {
         let inert = choices(&state).filter(|choice| exit_of[choice.index()].is_none());
-        inert
-            .flat_map(|choice| graph.successors(choice))
-            .map(|successor| successor.0)
+        inert.flat_map(|c| graph.successors(c)).map(|next| next.0)
     };
     let all = meter.collect(0..states as u32)?;
     let components =
         Tarjan::new(meter).components(&all, |state, edges| edges.extend(next(state)))?;
     let mut earlier = Bits::new(meter.account());
-    for members in (0..components.len()).map(|index| components.get(index)) {
+    for members in components.iter() {
         let mut successors = members.iter().flat_map(|&member| next(member));
         let is_bottom = !successors.any(|successor| earlier.contains(successor as usize));
         let own = members.iter().flat_map(choices);

@@ -153,10 +153,9 @@ impl<'a> Composition<'a> {
         let mut sharers = meter.zeroed(models.sharers.len())?;
         let mut inside = meter.zeroed(sharers.len())?;
         for operand in operands.iter() {
-            let mut alphabet = meter.copy(operand.alphabet)?;
-            (alphabet.iter()).for_each(|&action| inside[action as usize] += 1);
-            alphabet.make_set();
-            (alphabet.iter()).for_each(|&action| sharers[action as usize] += 1);
+            (operand.alphabet.iter()).for_each(|&action| inside[action as usize] += 1);
+            (meter.set(operand.alphabet)?.iter())
+                .for_each(|&&action| sharers[action as usize] += 1);
         }
         let lone = operands.iter().filter(|_| list.len() == 1);
         let lone_states = lone.map(|operand| operand.graph.state_count()).sum();

@@ -264,8 +264,7 @@ impl<'a> Checker<'a> {
             replies.contains(&state) && children.iter().all(|c| spec_states[c.index()] == state),
             "the children of a back part do not share an outcome of the answer"
         );
-        let sizes = (0..self.outcomes.len()).map(|component| self.outcomes.get(component).len());
-        let outcomes = sizes.fold(1, usize::saturating_mul);
+        let outcomes = (self.outcomes.iter().map(<[_]>::len)).fold(1, usize::saturating_mul);
         self.numbers.clear();
         if outcomes <= children.len() {
             for &child in children {

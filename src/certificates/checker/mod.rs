@@ -20,7 +20,7 @@ use std::slice;
 use super::{Checked, require};
 use crate::base::{Buffer, Lists, Meter, NONE, Result};
 use crate::language::program::explore::Fragment;
-use crate::model::{ActionId, ChoiceId, Model, Names, StateId};
+use crate::model::{ActionId, Choice, ChoiceId, Model, Names, StateId};
 use crate::question::evidence::{Answer, Evidence, Operand, Proof};
 use crate::question::{Deadlock, Part, Question, Settings};
 pub(super) use blocks::check_blocks;
@@ -109,8 +109,8 @@ struct Models<'a> {
     sharers: Buffer<u32>,
     /// Per action.
     silent: Buffer<bool>,
-    /// Per action, a number for what is left of it after hiding.
-    visible: Buffer<u32>,
+    /// Per action. A choice of the specification answers those whose action has the same class.
+    classes: Buffer<u32>,
     /// Per component and then for the specification: each state's observed propositions, ascending.
     labels: Buffer<Lists<u32>>,
 
@@ -138,47 +138,41 @@ impl<'a> Models<'a> {
             require!(declared, "no model declares the proposition {name:?}");
         }
         let mut sharers = meter.filled(names.len(), 0)?;
-        for component in 0..system.len() {
-            for &action in &actions.get(component)[1..] {
-                sharers[action as usize] += 1;
-            }
-        }
-        let mut remains = Names::new(meter.account())?;
-        let (mut visible, mut silent) = (meter.buffer(), meter.buffer());
-        for name in names.iter() {
+        let alphabets = actions.iter().take(system.len()).flat_map(|all| &all[1..]);
+        alphabets.for_each(|&action| sharers[action as usize] += 1);
+        let silent = meter.collect(names.iter().map(|name| settings.is_silent(name)))?;
+        let (mut remains, mut classes) = (Names::new(meter.account())?, meter.buffer());
+        for (name, &is_silent) in names.iter().zip(silent.iter()) {
             meter.tick(8)?;
-
-            visible.push(remains.intern(&settings.visible(name), meter)?)?;
-            silent.push(settings.is_silent(name))?;
+            classes.push(match settings.observe_actions && !is_silent {
+                true => remains.intern(&settings.visible(name), meter)?,
+                false => NONE,
+            })?;
         }
-        let mut models = Self {
-            visible,
-            is_weighed: question.compares_numbers(),
-            has_spec_values: question.has_spec_values(),
+        let (mut replies, common) = (Lists::new(meter.account())?, actions.get(system.len()));
+        for state in spec.states() {
+            meter.tick(1 + state.choices().len())?;
+            let reply = |c: Choice| [classes[common[c.action().index()] as usize], c.id().0];
+            let first = replies.items.len();
+            replies.items.extend(state.choices().map(reply))?;
+            replies.items[first..].sort_unstable();
+            replies.close()?;
+        }
+        Ok(Self {
             system,
             spec,
             settings,
             meter,
-            silent,
+            is_weighed: question.compares_numbers(),
+            has_spec_values: question.has_spec_values(),
             names,
             actions,
             sharers,
+            silent,
+            classes,
             labels,
-
-            replies: Lists::new(meter.account())?,
-        };
-        let mut replies = meter.buffer();
-        for state in spec.states() {
-            replies.clear();
-            meter.tick(1 + state.choices().len())?;
-            replies.extend(state.choices().map(|choice| {
-                let action = models.action(system.len(), choice.action());
-                [models.class(action), choice.id().0]
-            }))?;
-            replies.sort_unstable();
-            models.replies.push(&replies)?;
-        }
-        Ok(models)
+            replies,
+        })
     }
 
     fn action(&self, model: usize, action: ActionId) -> u32 {
@@ -189,12 +183,8 @@ impl<'a> Models<'a> {
         self.names.get(action).unwrap_or_default()
     }
 
-    /// A choice of the specification answers the choices whose action has the same class.
     fn class(&self, action: u32) -> u32 {
-        match self.settings.observe_actions {
-            true if !self.silent[action as usize] => self.visible[action as usize],
-            _ => NONE,
-        }
+        self.classes[action as usize]
     }
 
     fn loops(&self) -> bool {

@@ -97,11 +97,7 @@ pub(super) fn check<'a>(mut composition: Composition<'a>, proof: &'a Proof) -> C
                     continue;
                 }
                 let falls = (step.successors.iter()).any(|&t| pairs.rank(t, q) < Some(rank));
-                let challenge = Challenge {
-                    models,
-                    step,
-                    related,
-                };
+                let challenge = Challenge::new(models, step, related);
                 let stands = challenge.stands(q);
                 let mut is_answered = stands && falls;
                 if !is_answered && let Some(choice) = pairs.likely_answers(q, step)?.next() {
@@ -180,8 +176,7 @@ impl<'a> Pairs<'a> {
         let mut found = None;
         if self.models.replies.get(q.index()).len() > FEW_CHOICES {
             let first = |&t: &StateId| Some(self.partners(t).first()?.0.0);
-            let mut kind = (self.models.meter).collect(step.successors.iter().filter_map(first))?;
-            kind.make_set();
+            let mut kind = (self.models.meter).set(step.successors.iter().filter_map(first))?;
             kind.push(self.models.class(step.action))?;
             found = Some(self.answers.of_kind(q, &kind));
         }

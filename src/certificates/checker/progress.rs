@@ -2,35 +2,35 @@
 
 use super::composition::{Composition, Scratch, Step};
 use super::{Models, UNNAMED};
-use crate::base::{NONE, Result, RowInterner};
+use crate::base::{Interner, Map, NONE, Result};
 use crate::certificates::{Checked, require};
 use crate::model::StateId;
 use crate::question::evidence::{Attack, Counterexample, Node};
 
 /// A choice of the system, and the pairs that count as related after it.
 pub(super) struct Challenge<'a, R> {
-    pub(super) models: &'a Models<'a>,
-    pub(super) step: Step<'a>,
-    pub(super) related: R,
+    models: &'a Models<'a>,
+    step: Step<'a>,
+    related: R,
 }
 
-impl<R: Fn(StateId, StateId) -> bool> Challenge<'_, R> {
-    pub(super) fn stands(&self, q: StateId) -> bool {
-        let Self {
+impl<'a, R: Fn(StateId, StateId) -> bool> Challenge<'a, R> {
+    pub(super) fn new(models: &'a Models<'a>, step: Step<'a>, related: R) -> Self {
+        Self {
             models,
             step,
             related,
-        } = self;
-        models.silent[step.action as usize] && step.successors.iter().all(|&t| related(t, q))
+        }
+    }
+
+    pub(super) fn stands(&self, q: StateId) -> bool {
+        let is_silent = self.models.silent[self.step.action as usize];
+        is_silent && self.step.successors.iter().all(|&t| (self.related)(t, q))
     }
 
     /// Whether `q` moves by a choice with these outcomes.
     pub(super) fn moves(&self, q: StateId, outcomes: &[StateId]) -> Result<bool> {
-        let Self {
-            models,
-            step,
-            related,
-        } = self;
+        let (models, step, related) = (self.models, self.step, &self.related);
         (models.meter).tick(1 + step.successors.len() * outcomes.len())?;
         let is_silent = models.silent[step.action as usize];
         let forth =
@@ -42,7 +42,7 @@ impl<R: Fn(StateId, StateId) -> bool> Challenge<'_, R> {
     pub(super) fn moves_or_prepares(&self, q: StateId) -> Result<bool> {
         let (models, step, meter) = (self.models, self.step, self.models.meter);
         // Besides `q`, the states that silent choices lead to while the system's state stays related.
-        let mut prepared = RowInterner::new(1, meter.account());
+        let mut prepared = Interner::new(meter.account());
         let (mut next, mut done) = (Some(q), 0);
         while let Some(v) = next {
             for (_, outcomes) in models.of_class(&v, models.class(step.action), false) {
@@ -57,10 +57,10 @@ impl<R: Fn(StateId, StateId) -> bool> Challenge<'_, R> {
                     if self.stands(u) {
                         return Ok(true);
                     }
-                    prepared.intern(&[u], meter)?;
+                    prepared.intern(u, meter)?;
                 }
             }
-            next = (done < prepared.len() as u32).then(|| prepared.get(done)[0]);
+            next = prepared.get(done).copied();
             done += 1;
         }
         Ok(false)
@@ -75,16 +75,13 @@ pub(super) fn check_nodes(
     counterexample: &Counterexample,
 ) -> Checked {
     let (models, meter) = (composition.models, composition.models.meter);
-    let (mut pairs, mut first_node) = (RowInterner::new(2, meter.account()), meter.buffer());
-    let mut sources = meter.buffer();
+    let (mut first_nodes, mut sources) = (Map::new(meter.account()), meter.buffer());
     for node in counterexample.nodes() {
-        let tuple = bytemuck::cast_slice(node.system_state());
-        let source = composition.list(tuple, "nodes")?.0;
-        let (_, is_new) = pairs.intern(&[source, node.spec_state()], meter)?;
-        first_node.extend(is_new.then_some(node.id().0))?;
+        let (source, _) = composition.list(bytemuck::cast_slice(node.system_state()), "nodes")?;
+        first_nodes.insert((source, node.spec_state()), node.id().0, meter)?;
         sources.push(source)?;
     }
-    let node_of = |t, u| (pairs.find(&[t, u])).map_or(NONE, |pair| first_node[pair as usize]);
+    let node_of = |t, u| first_nodes.get((t, u)).unwrap_or(NONE);
 
     let mut scratch = Scratch::new(meter);
     let attacks = |node: &Node| node.attack() != Attack::Propositions && !node.is_reversed();
@@ -105,11 +102,7 @@ pub(super) fn check_nodes(
         });
         let (mut is_unanswered, mut some_stay, mut all_stay) = (false, false, true);
         composition.steps(source, &mut scratch, |step| {
-            let challenge = Challenge {
-                models,
-                step,
-                related,
-            };
+            let challenge = Challenge::new(models, step, related);
             let is_stuck = !challenge.moves_or_prepares(q)?;
             let is_inside = |&t: &StateId| end > 0 && is_lost_too(node_of(t, q));
             let stays = is_stuck && step.successors.iter().all(is_inside);

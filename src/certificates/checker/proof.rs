@@ -81,12 +81,11 @@ fn quotient(mut composition: Composition, partition: &Partition, place: &str) ->
     let mut quotient = Quotient {
         graph: Graph::new(meter.account())?,
         probabilities: meter.buffer(),
-        initial: meter.collect(initial.iter().map(|tuple| block_of[tuple.index()]))?,
+        initial: meter.set(initial.iter().map(|tuple| block_of[tuple.index()]))?,
         alphabet: meter.collect(composition.alphabet())?,
         labels: Lists::new(meter.account())?,
         menus: Lists::new(meter.account())?,
     };
-    quotient.initial.make_set();
 
     let (mut label, mut image, mut key) = (meter.buffer(), meter.buffer(), meter.buffer());
     let mut choices = ListInterner::new(meter.account())?;

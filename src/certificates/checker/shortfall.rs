@@ -1,6 +1,6 @@
 //! The numbers in a counterexample to strong simulation, which accounts tell too.
 
-use crate::base::{Buffer, Meter, Result, RowInterner};
+use crate::base::{Buffer, Interner, Meter, Result, RowInterner};
 use crate::model::{Model, StateId, sum};
 use crate::question::Question;
 use crate::question::evidence::{Answer, Counterexample, Node, NodeId, Part, Side};
@@ -27,12 +27,12 @@ impl Shortfall {
         meter: &Meter,
     ) -> Result<Self> {
         let mut tuples = RowInterner::new(found.components, meter.account());
-        let mut replies = RowInterner::new(1, meter.account());
+        let mut replies = Interner::new(meter.account());
         let (mut set, mut pairs) = (meter.buffer(), meter.buffer());
         for child in part.children.iter().filter_map(|&child| found.node(child)) {
             meter.tick(16 + found.components)?;
             let (tuple, is_new_tuple) = tuples.intern(child.system_state(), meter)?;
-            let (reply, is_new_reply) = replies.intern(&[child.spec_state()], meter)?;
+            let (reply, is_new_reply) = replies.intern(child.spec_state(), meter)?;
             let is_new = match part.side {
                 Side::Forth => is_new_tuple,
                 Side::Back => is_new_reply,
@@ -48,8 +48,7 @@ impl Shortfall {
             Answer::Any => meter.buffer(),
         };
         let [of_replies, beside_replies] = [true, false].map(|is_named| {
-            let chosen =
-                (answer.iter()).filter(|&&(u, _)| replies.find(&[u]).is_some() == is_named);
+            let chosen = (answer.iter()).filter(|&&(u, _)| replies.find(u).is_some() == is_named);
             sum(chosen.map(|outcome| outcome.1))
         });
         let [of_tuples, beside_tuples] = split_attack(question.system(), node, &tuples, meter)?;

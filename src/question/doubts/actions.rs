@@ -72,11 +72,7 @@ impl Scrutiny<'_> {
     /// The specification constrains only its own actions. If the system calls them something else,
     /// all that it does is silent.
     fn actions_that_the_system_lacks(&self) -> Result<Option<Remark>> {
-        let in_spec = self
-            .sides
-            .spec
-            .alphabet()
-            .zip(&self.internal.is_in_system[1..]);
+        let in_spec = (self.sides.spec.alphabet()).zip(&self.internal.is_in_system[1..]);
         let lacking = in_spec.filter_map(|(name, is_in_system)| (!is_in_system).then_some(name));
         let lacking = lacking.filter(|&name| name != CHANCE_ACTION && self.is_answered(name));
         let lacking = self.meter.collect(lacking)?;

@@ -79,17 +79,13 @@ impl Counterexample {
     /// For a system of one component: the same strategy with the two sides exchanged.
     pub(crate) fn mirrored(&self, meter: &Meter) -> Result<Self> {
         debug_assert_eq!(self.components, 1);
-        let nodes = 0..self.node_count();
         let mut strategy = self.strategy.copy(meter)?;
-        strategy.reversed = Bits::of(
-            nodes.filter(|&node| !self.strategy.reversed.contains(node)),
-            meter,
-        )?;
+        let plain = self.nodes().filter(|node| !node.is_reversed());
+        strategy.reversed = Bits::of(plain.map(|node| node.id.index()), meter)?;
+        let mut system_states = meter.copy(&self.system_states)?;
+        std::mem::swap(&mut system_states, &mut strategy.spec_states);
         Ok(Self {
-            system_states: std::mem::replace(
-                &mut strategy.spec_states,
-                meter.copy(&self.system_states)?,
-            ),
+            system_states,
             strategy,
             components: 1,
             movers: self.movers.copy(meter)?,
@@ -165,10 +161,8 @@ impl<'a> Node<'a> {
 
     /// For [`Attack::Choice`], each component that takes part, ascending, with its own choice.
     pub fn moves(self) -> impl ExactSizeIterator<Item = (usize, ChoiceId)> + 'a {
-        let movers = self.owner.movers.get(self.id.index());
-        movers
-            .iter()
-            .map(|mover| (mover.factor as usize, mover.choice))
+        let movers = self.owner.movers.get(self.id.index()).iter();
+        movers.map(|mover| (mover.factor as usize, mover.choice))
     }
 
     /// Per component its state, and its choice if it takes part.

@@ -153,13 +153,9 @@ impl Strategy {
         for &node in order.iter() {
             meter.tick(2)?;
             for part in self.parts_of(node) {
+                let old = self.children.get(part).iter();
                 children.clear();
-                children.extend(
-                    self.children
-                        .get(part)
-                        .iter()
-                        .map(|child| renumbered[child.index()]),
-                )?;
+                children.extend(old.map(|child| renumbered[child.index()]))?;
                 meter.tick(children.len())?;
                 sorted.push_part(self.parts[part].0, self.parts[part].1, &children)?;
             }
@@ -171,10 +167,7 @@ impl Strategy {
     }
 
     pub(crate) fn parts_of(&self, node: NodeId) -> Range<usize> {
-        let start = node
-            .index()
-            .checked_sub(1)
-            .map_or(0, |before| self.part_ends[before]);
+        let start = self.part_ends[..node.index()].last().map_or(0, |&end| end);
         start as usize..self.part_ends[node.index()] as usize
     }
 }

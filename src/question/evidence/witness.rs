@@ -37,10 +37,7 @@ impl Witness {
     }
 
     pub(crate) fn outcomes(&self, choice: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
-        self.successors
-            .get(choice)
-            .iter()
-            .map(|&node| node as usize)
+        (self.successors.get(choice).iter()).map(|&node| node as usize)
     }
 }
 

@@ -185,9 +185,9 @@ impl<'a> Play<'a> {
                 ));
             }
         }
-        let mut others = scene.meter.collect(scene.children(node).map(Node::id))?;
+        let mut others = scene.meter.set(scene.children(node).map(Node::id))?;
         others.retain(|other| self.heights[other.index()] > 0 && *other != child.id());
-        others.make_set();
+
         for other in scene.nodes(&others).take(MAX_ALTERNATIVES) {
             let mut changes = Vec::new();
             if other.system_state() != child.system_state() {

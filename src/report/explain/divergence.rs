@@ -70,21 +70,16 @@ pub(super) fn push<'a>(
         scene.offer(scene.spec, entry.spec_state(), " or ")?
     ));
     let unknown = "Hint: if schedulers are fair, pass --fair; it was not found out whether the check holds then.";
-    let known = scene.counterexample.holds_if_fair().map(fairness);
-    lines.extend(
-        known
-            .or((!scene.settings.fair).then_some(unknown))
-            .map(Into::into),
-    );
+    lines.extend(fairness(scene).or((!scene.settings.fair).then(|| unknown.into())));
     Ok(())
 }
 
 /// What is said if it is known whether the check holds under fairness.
-pub(super) fn fairness(holds: bool) -> &'static str {
-    match holds {
-        true => "Hint: only an unfair scheduler does that. With --fair the check holds.",
-        false => "The check fails with --fair too.",
-    }
+pub(super) fn fairness(scene: &Scene) -> Option<String> {
+    Some(match scene.counterexample.holds_if_fair()? {
+        true => "Hint: only an unfair scheduler does that. With --fair the check holds.".into(),
+        false => "The check fails with --fair too.".into(),
+    })
 }
 
 /// The nodes of a node's end component, if it has one.

@@ -41,11 +41,8 @@ pub(super) fn push(scene: &Scene, play: &[NodeId], lines: &mut Vec<String>) -> R
                 }
                 alone => meter.collect(alone.map(|command| command as u32))?,
             };
-            taken.extend(
-                commands
-                    .iter()
-                    .map(|&c| (step, alignment.command(0, part.source, c))),
-            )?;
+            let aligned = |&command: &u32| (step, alignment.command(0, part.source, command));
+            taken.extend(commands.iter().map(aligned))?;
         }
     }
     let is_last = |step: usize| step + 1 == play.len();

@@ -38,8 +38,7 @@ impl Ending<'_, '_> {
     /// For a node whose children, if it has any, all differ in propositions.
     fn failure(&mut self) -> Result<()> {
         let (scene, node) = (self.scene, self.node);
-        let mut children = scene.meter.collect(scene.children(node).map(Node::id))?;
-        children.make_set();
+        let children = scene.meter.set(scene.children(node).map(Node::id))?;
         let tuple = |child: &NodeId| scene.node(*child).system_state();
         let has_numbers = scene.is_strong() && node.attack() == Attack::Choice;
         // One outcome of the system's is compared with all of the specification's.
@@ -226,9 +225,7 @@ impl Ending<'_, '_> {
         if scene.settings.equivalent {
             self.push(format!("So the {system} does not even refine the {spec}."));
         }
-        let holds_if_fair = scene.counterexample.holds_if_fair();
-        self.lines
-            .extend(holds_if_fair.map(|holds| divergence::fairness(holds).into()));
+        self.lines.extend(divergence::fairness(scene));
         Ok(())
     }
 

@@ -5,6 +5,8 @@
 //! every outcome satisfies one of them. The system's choice meets all parts, and each answer fails
 //! its own.
 
+use std::iter::once;
+
 use super::scene::{Scene, misfit};
 use crate::base::{Buffer, Doubt, Error, Meter, Result};
 use crate::language::syntax::property::Directives;
@@ -233,8 +235,7 @@ impl Distinguisher<'_> {
     /// The conjunction of the nodes' terms for a forth part, and their disjunction for a back part.
     fn join(&mut self, nodes: &[NodeId], side: Side) -> Result<TermId> {
         let terms = nodes.iter().map(|node| self.of_node[node.index()]);
-        let mut terms = self.scene.meter.collect(terms)?;
-        terms.make_set();
+        let terms = self.scene.meter.set(terms)?;
         let term = match side {
             Side::Forth => Term::And,
             Side::Back => Term::Or,
@@ -304,10 +305,7 @@ impl Distinguisher<'_> {
         } else if !any && !settings.hidden.is_empty() {
             scene.meter.tick(8 * scene.spec.action_count())?;
             let visible = settings.visible(action);
-            let others = [""]
-                .into_iter()
-                .chain(scene.spec.alphabet())
-                .filter(is_other);
+            let others = once("").chain(scene.spec.alphabet()).filter(is_other);
             names.extend(
                 others.filter(|a| !settings.is_silent(a) && settings.visible(a) == visible),
             )?;

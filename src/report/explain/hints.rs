@@ -46,8 +46,7 @@ pub(super) fn for_play(scene: &Scene, play: &[NodeId]) -> Result<Vec<String>> {
 fn silencing(scene: &Scene) -> Result<String> {
     const MOST_NAMED: usize = 4;
     let settings = scene.settings;
-    let mut others = scene.meter.collect(scene.question.loud_actions())?;
-    others.make_set();
+    let others = scene.meter.set(scene.question.loud_actions())?;
     // Naming some ends the rule that those outside the specification are silent.
     let names = match others.len() <= MOST_NAMED && settings.silent.iter().all(String::is_empty) {
         true => Vec::from_iter(others.iter().copied().map(plain)).join(","),

@@ -165,9 +165,7 @@ fn ending(scene: &Scene, rest: &[Node]) -> Result<String> {
     let action = next.and_then(|next| places(scene, next)[side].action());
     let other = here[1 - side];
     let picks = other.model.graph().all_successors(other.state).iter();
-    let mut offer =
-        (scene.meter).collect(picks.filter_map(|&state| Place { state, ..other }.action()))?;
-    offer.make_set();
+    let offer = (scene.meter).set(picks.filter_map(|&state| Place { state, ..other }.action()))?;
     let offer = match list(offer.iter().copied(), ", ", wording::action) {
         offer if offer.is_empty() => "it is deadlocked".into(),
         offer => format!("it offers only {offer}"),

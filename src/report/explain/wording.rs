@@ -163,8 +163,7 @@ impl<'a> Scene<'a> {
     /// The actions of a state; empty if it has none.
     pub(super) fn offer(&self, model: &Model, state: StateId, separator: &str) -> Result<String> {
         let choices = model.state(state).into_iter().flat_map(|s| s.choices());
-        let mut actions = self.meter.collect(choices.map(|c| c.action_name()))?;
-        actions.make_set();
+        let actions = self.meter.set(choices.map(|c| c.action_name()))?;
         Ok(list(actions.iter().copied(), separator, action))
     }
 

@@ -1,7 +1,7 @@
 //! The obligations of a proof that has one set of states per state of the specification.
 
 use super::side::{Asked, Key, Side, load};
-use crate::base::{Buffer, Result, RowInterner};
+use crate::base::{Buffer, Interner, Result};
 use crate::certificates::checker::{Models, UNNAMED};
 use crate::certificates::{Checked, require};
 use crate::diagram::{Backward, Forest, Menu, Requirement, Set, Sieve};
@@ -29,8 +29,9 @@ pub(in crate::certificates::checker) fn check(
         forest.includes(&matched, &initial)?,
         "an initial state is not related to an initial state of the specification"
     );
-    let (keys, mut steps) = (meter.collect(side.keys())?, meter.buffer());
-    (keys.iter()).try_for_each(|&(key, _)| steps.push(side.menu(key..=key, forest)?.all))?;
+    let keys = meter.collect(side.keys())?;
+    let steps = keys.iter().map(|&(k, _)| Ok(side.menu(k..=k, forest)?.all));
+    let steps = meter.try_collect(steps)?;
     let labels = Sieve::of_conditions(&side.labels, &mut forest.relations)?;
     let mut checker = Checker {
         models,
@@ -79,10 +80,9 @@ impl<'c> Checker<'c, '_> {
         let (forest, steps) = (&mut *self.forest, self.choices.any());
         let is_closed =
             *states == self.side.states && forest.all_successors(states, steps, states)? == *states;
-        let successors = if is_closed {
-            states.clone()
-        } else {
-            forest.image(states, steps)?
+        let successors = match is_closed {
+            true => states.clone(),
+            false => forest.image(states, steps)?,
         };
         for &(key, action) in likely.iter().map(|&at| &self.keys[at as usize]) {
             let menu = self.side.menu(key..=key, self.forest)?;
@@ -90,17 +90,15 @@ impl<'c> Checker<'c, '_> {
                 true => self.have_replies(q, key, &menu, &successors)?,
                 false => self.have_answers(q, action, &menu, &successors)?,
             };
+            let under = || match models.action_name(action) {
+                "" => String::new(),
+                name => format!(", under {name:?} or an action with the same answers"),
+            };
             require!(
                 is_answered,
                 "a state that is related to the specification's state {} has a choice that it cannot answer{}",
                 models.spec_state(q),
-                match action {
-                    UNNAMED => String::new(),
-                    _ => format!(
-                        ", under {:?} or an action with the same answers",
-                        models.action_name(action)
-                    ),
-                }
+                under()
             );
         }
         require!(
@@ -118,9 +116,7 @@ impl<'c> Checker<'c, '_> {
         let keys = own.chain([Key::of(UNNAMED, models), Key::SILENT]);
         let keys = keys.flat_map(|key| <[Key; 2]>::from(key.answers().into_inner()));
         let position = |key| self.keys.binary_search_by_key(&key, |entry| entry.0).ok();
-        let mut positions = meter.collect(keys.filter_map(position).map(|at| at as u32))?;
-        positions.make_set();
-        Ok(positions)
+        meter.set(keys.filter_map(position).map(|at| at as u32))
     }
 
     fn have_answers(
@@ -180,8 +176,7 @@ impl<'c> Checker<'c, '_> {
         let (mut rest, mut regions) = (states.clone(), meter.buffer());
         while let Some(state) = self.forest.pick(&rest)? {
             let (mut part, mut moves) = (rest.clone(), meter.buffer());
-            let (mut pending, mut prepared) =
-                (meter.collect([q])?, RowInterner::new(1, meter.account()));
+            let (mut pending, mut prepared) = (meter.collect([q])?, Interner::new(meter.account()));
             while let Some(v) = pending.pop() {
                 let own = &self.related[v.index()];
                 for (_, outcomes) in models.of_class(&v, key.class, false) {
@@ -201,7 +196,7 @@ impl<'c> Checker<'c, '_> {
                     }
                     part = usable;
                     for &u in outcomes {
-                        let is_new = prepared.intern(&[u], meter)?.1;
+                        let is_new = prepared.intern(u, meter)?.1;
                         pending.extend((is_new && u != q).then_some(u))?;
                         if is_new && key.is_silent {
                             moves.push(Requirement::inside(&self.related[u.index()], meter))?;
@@ -227,9 +222,9 @@ impl<'c> Checker<'c, '_> {
         if models.settings.fair {
             let mut moving = models.meter.buffer();
             for (part, moves) in self.regions(q, Key::SILENT, states)?.iter() {
-                (moves.iter()).try_for_each(|way| {
-                    moving.push(self.forest.some_choice(part, &silent, way, &[])?)
-                })?;
+                for way in moves.iter() {
+                    moving.push(self.forest.some_choice(part, &silent, way, &[])?)?;
+                }
             }
             let keys = positions.iter().map(|&at| self.keys[at as usize].0);
             for key in keys.filter(|key| !key.is_silent) {

@@ -36,18 +36,15 @@ impl Key {
 
     /// The keys that ask no less of the other side.
     pub(super) fn or_stricter(self) -> RangeInclusive<Self> {
-        Self {
-            is_silent: false,
-            ..self
-        }..=self
+        self.with_silence(false)..=self
     }
 
     pub(super) fn answers(self) -> RangeInclusive<Self> {
-        Self {
-            is_silent: true,
-            ..self
-        }
-        .or_stricter()
+        self.with_silence(true).or_stricter()
+    }
+
+    fn with_silence(self, is_silent: bool) -> Self {
+        Self { is_silent, ..self }
     }
 }
 
@@ -123,8 +120,7 @@ impl Side {
         models: &Models,
         forest: &mut Forest,
     ) -> Checked<Self> {
-        let (mut choices, initial, labels) =
-            (behaviour.choices, behaviour.initial, behaviour.labels);
+        let (mut choices, initial) = (behaviour.choices, behaviour.initial);
         let faulty = forest.select_any(states, &behaviour.faults)?;
         let is_undefined = forest.relations.terms.is_undefined(initial)?;
         require!(
@@ -139,16 +135,13 @@ impl Side {
             choices.extend((!deadlocks.is_empty()).then_some((UNNAMED, idling)))?;
         }
         let keyed = |&(action, family)| (Key::of(action, models), action, family);
-        let mut choices = models.meter.collect(choices.iter().map(keyed))?;
-        choices.sort_unstable();
-        let (states, is_weak) = (states.clone(), models.settings.preserve.is_some());
         Ok(Self {
-            choices,
-            states,
+            choices: models.meter.set(choices.iter().map(keyed))?,
+            states: states.clone(),
             initial,
-            labels,
+            labels: behaviour.labels,
             levels,
-            is_weak,
+            is_weak: models.settings.preserve.is_some(),
         })
     }
 

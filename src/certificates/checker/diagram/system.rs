@@ -151,10 +151,10 @@ impl Composer<'_, '_> {
             for together in (synchronisations.commands.get(vector)).chunk_by(|_, _| vector > 0) {
                 let mut modules = meter.buffer();
                 for module in together.chunk_by(|a, b| command(a).module == command(b).module) {
-                    let mut alternatives = meter.buffer();
-                    for written in module.iter().map(command) {
-                        alternatives.push(self.command(written, &mut translator)?)?;
-                    }
+                    let own = module
+                        .iter()
+                        .map(|c| self.command(command(c), &mut translator));
+                    let alternatives = meter.try_collect(own)?;
                     modules.push(self.relations.one_of(alternatives.iter().copied())?)?;
                 }
                 moves.push(Move {
@@ -191,8 +191,7 @@ impl Composer<'_, '_> {
         let enabled = self.needed(guard)?;
         let is_sound = translator.is_sound(command, &mut self.relations.terms)?;
         let mut outcomes = translator.outcomes(command, enabled, self.relations)?;
-        self.relations
-            .command([enabled, is_sound], &mut outcomes, true)
+        (self.relations).command([enabled, is_sound], &mut outcomes, true)
     }
 
     /// Where one of some moves can be taken.
@@ -219,8 +218,9 @@ impl Composer<'_, '_> {
     fn chain(&mut self, moves: &mut [Move]) -> Result<Buffer<(u32, Family)>> {
         moves.sort_unstable_by_key(|m| (m.action, m.choices));
         let by_action = || moves.chunk_by(|a, b| a.action == b.action);
-        let (mut enabled, mut offers) = (self.models.meter.buffer(), self.models.meter.buffer());
-        by_action().try_for_each(|same| enabled.push(self.enabled(same)?))?;
+        let mut offers = self.models.meter.buffer();
+        let mut enabled =
+            (self.models.meter).try_collect(by_action().map(|same| self.enabled(same)))?;
         let is_mixed = self.relations.terms.at_least_two(&mut enabled)?;
         let is_alike = self.relations.terms.not(is_mixed)?;
         for same in by_action() {
