@@ -152,6 +152,15 @@ fn assert_verdict([system, spec]: [&System; 2], options: &Options, expected: boo
                     .any(is_internal),
                 "{place}: {account}"
             );
+            let (found, budget) = (outcome.counterexample().unwrap(), Budget::unlimited());
+            let (explanation, mut text) = (Explanation::new(outcome.question(), found), Vec::new());
+            explanation.write_json(&mut text, &budget).unwrap();
+            explanation.write_dot(&mut text, &budget).unwrap();
+            let text = String::from_utf8(text).unwrap();
+            assert!(
+                !text.contains("__") && !text.contains("#step"),
+                "{place}: {text}"
+            );
         }
     }
 }

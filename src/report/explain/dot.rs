@@ -4,6 +4,7 @@ use std::io::Write;
 
 use super::divergence::Members;
 use super::scene::Scene;
+use super::turns::picked_answer;
 use super::wording::{self, list, plain};
 use crate::base::{Error, Result};
 use crate::model::{Choice, Kind, Model, StateId};
@@ -57,6 +58,7 @@ pub(super) fn write(scene: &Scene, mut out: impl Write) -> Result<()> {
         let id = node.id();
         let system = scene.system_state(node, "\n");
         let mut text = format!("{system}\nspecification: {}", scene.spec_state(node));
+        text.extend(picked_answer(scene, node).map(|a| format!(", picks {}", wording::action(a))));
         let side = usize::from(node.is_reversed());
         let mover = ["", "specification: "][side];
         let scene = scene.facing(id);
@@ -94,7 +96,10 @@ fn write_parts(scene: &Scene, node: Node, attack: &str, out: &mut impl Write) ->
         let answer = match part.answer {
             Answer::Any => String::new(),
             Answer::Stay => "stay".into(),
-            Answer::Choice(choice) => format!("{} #{choice}", plain(scene.spec_action(choice))),
+            Answer::Choice(choice) => {
+                let action = scene.written_action(scene.spec_action(choice));
+                format!("{} #{choice}", plain(action))
+            }
         };
         let (source, label) = match fans_out {
             true => ('a', label(&format!(" {}", answer.trim_start()))),
@@ -130,7 +135,7 @@ pub(super) fn write_model(model: &Model, mut out: impl Write) -> Result<()> {
         writeln!(out, "  i{state} -> s{state};")?;
     }
     for state in model.states() {
-        let mut text = wording::state(model, state.id());
+        let mut text = plain(&wording::full_name(model, state.id()));
         let names = (state.propositions()).filter_map(|p| model.proposition_name(p));
         let names = list(names, ", ", plain);
         if !names.is_empty() {

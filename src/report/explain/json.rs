@@ -11,7 +11,8 @@ use crate::question::evidence::{Answer, Attack, Node, NodeId, Part};
 use crate::question::table::Word;
 
 pub(super) fn write(scene: &Scene, mut out: impl Write) -> Result<()> {
-    let names = Vec::from_iter((0..scene.system.len()).map(|index| scene.names.get(index)));
+    let name = |index: usize| Some(scene.as_written(scene.names.get(index)?, "+"));
+    let names = Vec::from_iter((0..scene.system.len()).map(name));
     let extent = match scene.counterexample.is_one_play() {
         true => r#""one_play":true,"#,
         false => "",
@@ -31,10 +32,10 @@ pub(super) fn write(scene: &Scene, mut out: impl Write) -> Result<()> {
 
 fn node_entry<'a>(node: Node<'a>, scene: &'a Scene<'a>) -> Result<Value> {
     let states = scene.system.iter().zip(node.system_state());
-    let system = states.map(|(model, &state)| state_entry(model, state));
+    let system = states.map(|(model, &state)| state_entry(model, state, scene));
     let mut entry = json!({ "id": node.id().0 });
     entry["system"] = system.collect();
-    entry["spec"] = state_entry(scene.spec, node.spec_state());
+    entry["spec"] = state_entry(scene.spec, node.spec_state(), scene);
     entry["attack"] = json!(node.attack().word());
     if node.is_reversed() {
         entry["reversed"] = json!(true);
@@ -49,7 +50,10 @@ fn node_entry<'a>(node: Node<'a>, scene: &'a Scene<'a>) -> Result<Value> {
     let scene = scene.facing(node.id());
     let node = scene.node(node.id());
     let moves = node.moves();
-    entry["action"] = json!(scene.action(node));
+    entry["action"] = json!(scene.written_action(scene.action(node)));
+    if let Some(stage) = scene.stage(node) {
+        entry["stage"] = json!(stage);
+    }
     entry["moves"] =
         (moves.map(|(c, choice)| json!({ "component": c, "choice": choice.0 }))).collect();
     entry["parts"] =
@@ -65,7 +69,8 @@ fn part_entry(node: Node, part: Part, scene: &Scene) -> Result<Value> {
         Answer::Any => json!({ "answer": "any" }),
         Answer::Stay => json!({ "answer": "stay" }),
         Answer::Choice(choice) => {
-            json!({ "answer": "choice", "choice": choice.0, "action": scene.spec_action(choice) })
+            let action = scene.written_action(scene.spec_action(choice));
+            json!({ "answer": "choice", "choice": choice.0, "action": action })
         }
     };
     entry["side"] = json!(part.side.word());
@@ -79,9 +84,9 @@ fn part_entry(node: Node, part: Part, scene: &Scene) -> Result<Value> {
     Ok(entry)
 }
 
-fn state_entry(model: &Model, state: StateId) -> Value {
+fn state_entry(model: &Model, state: StateId, scene: &Scene) -> Value {
     match model.state(state).and_then(|state| state.name()) {
-        Some(name) => json!({ "state": state.0, "name": name }),
+        Some(name) => json!({ "state": state.0, "name": scene.as_written(&name, ", ") }),
         None => json!({ "state": state.0 }),
     }
 }

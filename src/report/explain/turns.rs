@@ -6,7 +6,7 @@ use super::wording::{self, counted, list};
 use crate::base::Result;
 use crate::model::{CHANCE_ACTION, Model, StateId};
 use crate::question::evidence::{Attack, Node, Side};
-use crate::question::lowering::{CHOSEN, DRAWING, HELPER, PICK, PLAYER_1};
+use crate::question::lowering::{CHOSEN, DRAWING, PICK, PLAYER_1};
 
 /// Of a long play, this many rounds are shown from its start and from its end.
 const FIRST_ROUNDS: usize = 4;
@@ -107,11 +107,17 @@ fn attacker(scene: &Scene, node: Node, child: Node) -> usize {
 }
 
 fn push_pair(scene: &Scene, node: Node, lines: &mut Vec<String>) {
-    for Place { name, model, state } in places(scene, node) {
-        let all = model.state_name(state);
-        let parts = Vec::from_iter(all.split(", ").filter(|part| !part.starts_with(HELPER)));
-        lines.push(format!("    {name}: {}", wording::plain(&parts.join(", "))));
-    }
+    lines.push(format!("    {}", scene.system_state(node, "")));
+    lines.push(format!("    specification: {}", scene.spec_state(node)));
+}
+
+/// Where both sides have picked a choice, the action of the specification's.
+pub(super) fn picked_answer<'a>(scene: &Scene<'a>, node: Node) -> Option<&'a str> {
+    let spec = scene
+        .settings
+        .has_lowered_steps()
+        .then(|| places(scene, node)[1])?;
+    spec.action().filter(|_| spec.has(CHOSEN))
 }
 
 /// `round` goes from one real pair to the next.

@@ -2,8 +2,9 @@
 
 use super::scene::Scene;
 use crate::base::Result;
-use crate::model::{Model, StateId};
+use crate::model::{CHANCE_ACTION, Model, StateId};
 use crate::question::evidence::{Answer, Attack, Node, Side};
+use crate::question::lowering::{CHOSEN, DRAWING, HELPER, PICK};
 
 /// The most characters of one name.
 const MAX_NAME: usize = 240;
@@ -60,13 +61,9 @@ pub(super) fn counted(count: usize, noun: &str) -> String {
     }
 }
 
-fn full_name(model: &Model, state: StateId) -> String {
+pub(super) fn full_name(model: &Model, state: StateId) -> String {
     let name = model.state(state).and_then(|state| state.name());
     name.unwrap_or_else(|| state.to_string())
-}
-
-pub(super) fn state(model: &Model, state: StateId) -> String {
-    plain(&full_name(model, state))
 }
 
 /// `old -> new`; of two valuations, only the variables that change.
@@ -109,6 +106,33 @@ impl<'a> Scene<'a> {
         }
     }
 
+    /// A list of variables or modules, without those that a stochastic game gains when it is lowered.
+    pub(super) fn as_written(&self, name: &str, separator: &str) -> String {
+        let is_added = |part: &str| !self.settings.player1.is_empty() && part.starts_with(HELPER);
+        Vec::from_iter(name.split(separator).filter(|part| !is_added(part))).join(separator)
+    }
+
+    /// What the attack stands for, if it is a step that only a lowered game has.
+    pub(super) fn stage(&self, node: Node) -> Option<&'static str> {
+        let mut label = self.spec_label(node.spec_state());
+        match self.action(node) {
+            action if self.written_action(action) == action => None,
+            _ if label.any(|name| [CHOSEN, DRAWING].contains(&name)) => Some("the outcome"),
+            PICK => Some("Player 1's pick"),
+            _ => Some("Player 2's pick"),
+        }
+    }
+
+    /// The name of an action; `""` if only a lowered game has it.
+    pub(super) fn written_action<'n>(&self, action: &'n str) -> &'n str {
+        let is_added = self.settings.has_lowered_steps() && [PICK, CHANCE_ACTION].contains(&action);
+        if is_added { "" } else { action }
+    }
+
+    fn state(&self, model: &Model, state: StateId) -> String {
+        plain(&self.as_written(&full_name(model, state), ", "))
+    }
+
     pub(super) fn deadlock_sentence(&self) -> String {
         let system = self.roles.system;
         format!("There the {system} deadlocks, so it stays where it is for ever.")
@@ -124,7 +148,7 @@ impl<'a> Scene<'a> {
         match (node.attack(), self.action(node)) {
             (Attack::Deadlock, _) => "(deadlock)".into(),
             (_, "") => "(unnamed)".into(),
-            (_, action) => plain(action),
+            (_, action) => plain(self.stage(node).unwrap_or(action)),
         }
     }
 
@@ -170,7 +194,7 @@ impl<'a> Scene<'a> {
     /// Each component's state. Of many components, only those that move are named.
     pub(super) fn system_state(&self, node: Node, separator: &str) -> String {
         let word = |c: usize| {
-            let state = state(&self.system[c], node.system_state()[c]);
+            let state = self.state(&self.system[c], node.system_state()[c]);
             format!("{}: {state}", self.component_name(c))
         };
         let resting = self.system.len() - self.active.len();
@@ -182,7 +206,7 @@ impl<'a> Scene<'a> {
     }
 
     pub(super) fn spec_state(&self, node: Node) -> String {
-        state(self.spec, node.spec_state())
+        self.state(self.spec, node.spec_state())
     }
 
     /// How the components that take part in the attack get to the child's state.
