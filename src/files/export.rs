@@ -2,14 +2,11 @@
 //! stop.
 
 use std::fmt;
-use std::iter::repeat;
 
 use super::Format;
 use super::loops::only_loops;
 use crate::base::{Bits, Buffer, Error, Lists, Meter, Result};
-use crate::model::{
-    ActionId, DEADLOCK, INIT, Kind, Model, State, StateId, StateSet, TURN_PROPOSITION,
-};
+use crate::model::{ActionId, DEADLOCK, INIT, Kind, Model, StateId, StateSet, TURN_PROPOSITION};
 
 /// The error for what a format would lose.
 pub(super) fn cannot_hold(format: Format, what: &str) -> Error {
@@ -61,11 +58,11 @@ impl Row<'_> {
         let sum = self.probabilities.map(|all| all.iter().sum::<f64>());
         let divisor = sum.filter(|sum| (sum - 1.0).abs() > 1e-9).unwrap_or(1.0);
         let uniform = (self.len() as f64).recip();
-        let stored = self.probabilities.unwrap_or_default().iter();
-        let shares = stored.map(move |p| p / divisor).chain(repeat(uniform));
-        let shares = shares.map(|share| share.clamp(f64::MIN_POSITIVE, 1.0));
-        let own = self.successors.is_empty().then_some(self.state);
-        self.successors.iter().copied().chain(own).zip(shares)
+        (0..self.len()).map(move |position| {
+            let share = (self.probabilities).map_or(uniform, |all| all[position] / divisor);
+            let successor = self.successors.get(position).unwrap_or(&self.state);
+            (*successor, share.clamp(f64::MIN_POSITIVE, 1.0))
+        })
     }
 }
 
@@ -213,24 +210,42 @@ impl<'a> Export<'a> {
     /// A state has added loops, or the second player's moves one by one, or else its own choices.
     pub(super) fn rows_of(&self, state: StateId) -> impl Iterator<Item = Row<'_>> {
         self.meter.report(state.index());
-        let row = move |action, successors, probabilities| Row {
-            state,
-            action,
-            successors,
-            probabilities,
+        let (graph, stored) = (self.model.graph(), self.model.probabilities());
+        let is_spare = state.index() == graph.state_count();
+        let choices = if is_spare {
+            0..0
+        } else {
+            graph.choice_range(state)
         };
-        let view = self.model.state(state);
-        let (loops, moves): (&[_], &[_]) = match view.map(|view| view.choices().len()) {
-            None => (&self.spare, &[]),
-            Some(0) if self.format != Format::Aut => (&[ActionId::UNNAMED], &[]),
+        let (loops, moves): (&[_], &[_]) = match choices.len() {
+            _ if is_spare => (&self.spare, &[]),
+            0 if self.format != Format::Aut => (&[ActionId::UNNAMED], &[]),
             _ if self.first_player.is_some() && self.owner(state) == 1 => {
-                (&[], self.model.graph().all_successors(state))
+                (&[], graph.all_successors(state))
             }
             _ => (&[], &[]),
         };
-        let choices = (view.filter(|_| moves.is_empty()).into_iter()).flat_map(State::choices);
-        (loops.iter().map(move |&action| row(action, &[], None)))
-            .chain((moves.chunks(1)).map(move |next| row(ActionId::UNNAMED, next, None)))
-            .chain(choices.map(move |c| row(c.action(), c.successors(), c.probabilities())))
+        // No choice is empty, so there are at least as many moves.
+        (0..choices.len().max(loops.len() + moves.len())).map(move |position| {
+            let choice = choices.start as usize + position;
+            let (action, successors, probabilities) = match (loops, moves) {
+                ([], []) => {
+                    let probabilities = stored.map(|all| &all[graph.targets.range(choice)]);
+                    (
+                        graph.actions[choice],
+                        graph.targets.get(choice),
+                        probabilities,
+                    )
+                }
+                ([], _) => (ActionId::UNNAMED, &moves[position..=position], None),
+                _ => (loops[position], &[][..], None),
+            };
+            Row {
+                state,
+                action,
+                successors,
+                probabilities,
+            }
+        })
     }
 }
