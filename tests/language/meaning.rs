@@ -1,7 +1,10 @@
 //! What small models mean.
 
-use qualsim::{Kind, Model};
+use fastrand::Rng;
+use qualsim::{Budget, Kind, Model};
 
+use crate::checking::program;
+use crate::support::seeds;
 use crate::{SAMPLES, composed, listing, load, load_with, model, sorted, strings};
 
 /// The value of a constant expression, as a state's name shows it.
@@ -364,6 +367,79 @@ fn a_guard_that_lists_values_means_the_same_in_a_wide_range() {
     };
     assert_eq!(listing_within(9).len(), 8);
     assert_eq!(listing_within(9999), listing_within(9));
+}
+
+/// A condition on a variable, in the forms that commands are looked up by and in some others.
+fn random_key(rng: &mut Rng, x: &str) -> String {
+    let [a, b, c] = [(); 3].map(|()| rng.i32(-2..14));
+    let sign = ["=", "!=", "<", "<=", ">", ">="][rng.usize(..6)];
+    match rng.u8(..12) {
+        0 => format!("{a}{sign}{x}"),
+        1 => format!("{x}{sign}{a}/2"),
+        2 => format!("{x}>={a} & {x}<{}", a + 2),
+        3 => format!("({x}={a} | {x}>{b} & {x}<={c})"),
+        4 => format!("!({x}={a} | ({x}<{b} ? {x}{sign}{c} : {x}>{c}))"),
+        5 => format!("({x}<{a} ? !({x}={b} | {x}{sign}{c}) : false)"),
+        6 => Vec::from_iter((0..40).map(|_| format!("{x}!={}", rng.i32(0..60)))).join(" & "),
+        7 => format!("mod({x},3)!={}", rng.i32(0..3)),
+        _ => format!("{x}={a}"),
+    }
+}
+
+/// `(x+0)` is neither looked up nor searched for in a table, and so is evaluated naively.
+#[test]
+fn commands_and_table_entries_that_are_looked_up_are_those_that_evaluation_finds() {
+    let mut states = 0;
+    for seed in seeds(12) {
+        let rng = &mut Rng::with_seed(seed);
+        // Small variables are keys only in many commands.
+        let (high, count) = [(999, 60), (12, 700)][seed as usize % 2];
+        let mut text = format!("module m x : [-1..{high}]; y : [-1..{high}];\n");
+        for index in 0..count {
+            let guard = [random_key(rng, "X"), random_key(rng, "Y")].join(" & ");
+            let cases = (0..rng.usize(..2) * 30).map(|_| {
+                format!(
+                    "X={} ? {} : ",
+                    rng.i32(-1..12),
+                    ["Y", "3", "mod(Y,5)"][rng.usize(..3)]
+                )
+            });
+            let table = String::from_iter(cases);
+            let (x, y) = (rng.i32(-1..12), rng.i32(-1..12));
+            text += &format!(
+                "[a{}] {guard} -> 0.5:(x'={x}) + 0.5:(y'={table}{y});\n",
+                index / 2
+            );
+        }
+        text += "[] true -> (x'=mod(X+1,12)); [] X=0 -> (y'=mod(Y+1,12)); endmodule module n b : bool;\n";
+        for _ in 0..count {
+            let guard = ["true", "b", "!b", "false", "X<Y", "X=3"][rng.usize(..6)];
+            text += &format!("[a{}] {guard} -> (b'=!b);\n", rng.usize(..count / 2));
+        }
+        let explored = |x, y| {
+            let text = text.replace('X', x).replace('Y', y) + "endmodule";
+            listing(&program(&text).explore(&Budget::unlimited()).unwrap())
+        };
+        let expected = explored("(x+0)", "(y+0)");
+        assert_eq!(explored("x", "y"), expected, "seed {seed}");
+        states += expected.len();
+    }
+    assert!(states > 100 * seeds(12).count(), "{states}");
+}
+
+#[test]
+fn a_command_that_is_not_looked_up_still_has_the_fault_of_its_guard() {
+    for commands in [
+        "[] mod(1,x)=0 & x=7 -> true; endmodule",
+        "[a] x=7 -> true; endmodule module n [a] mod(1,x)=0 -> true; endmodule",
+    ] {
+        let faulty = program(&format!("module m x : [0..999]; {commands}"));
+        let error = faulty
+            .explore(&Budget::unlimited())
+            .unwrap_err()
+            .to_string();
+        assert!(error.contains("mod needs a positive divisor"), "{error}");
+    }
 }
 
 #[test]

@@ -30,6 +30,8 @@ pub(crate) struct Split<'a> {
     sets: UnionFind,
     /// Each tie that joined two sets of modules, with one of these modules.
     ties: Buffer<(u32, Tie)>,
+    /// The modules with their names, ascending, once one is looked for.
+    by_name: Buffer<(&'a str, u32)>,
 }
 
 impl<'a> Split<'a> {
@@ -69,7 +71,8 @@ impl<'a> Split<'a> {
     ) -> Result<(Program, Program)> {
         let refuse = |cause: String| program.code.sources.at(0).invalid(&cause);
         let modules = &*program.scope.modules;
-        let Some(spec) = program.find_module(name) else {
+        let mut split = Self::by_commands(program, meter)?;
+        let Some(spec) = split.find_module(name)? else {
             let all = listed(program.modules());
             let cause = format!("there is no module `{name}`; the modules are {all}");
             return Err(refuse(cause));
@@ -90,7 +93,6 @@ impl<'a> Split<'a> {
             )))
         };
 
-        let mut split = Self::by_commands(program, meter)?;
         check(&mut split, "it shares a variable with", "")?;
         split.tie_vectors()?;
         let tie = "it interleaves an action, or takes a hidden one, with";
@@ -115,6 +117,7 @@ impl<'a> Split<'a> {
             meter,
             sets: UnionFind::new(code.modules.len() + code.variables.len(), meter)?,
             ties: meter.buffer(),
+            by_name: meter.buffer(),
         };
         for &variable in program.scope.variables.iter() {
             if let Some(module) = code.variables[variable as usize].module {
@@ -189,15 +192,25 @@ impl<'a> Split<'a> {
 
     /// Keeps the modules with these names together from now on.
     pub(crate) fn keep_together(&mut self, names: &[String]) -> Result<()> {
-        let program = self.program;
-
-        let modules = self.meter.try_collect(names.iter().map(|name| {
-            self.meter.tick(program.scope.modules.len())?;
+        let (program, meter) = (self.program, self.meter);
+        let modules = meter.try_collect(names.iter().map(|name| {
             let hint = || nearest(name, program.modules());
             let unknown = || Error::invalid(format!("there is no module {name:?}{}", hint()));
-            program.find_module(name).ok_or_else(unknown)
+            self.find_module(name)?.ok_or_else(unknown)
         }))?;
         self.tie_all(modules.iter().copied(), Tie::Request)
+    }
+
+    fn find_module(&mut self, name: &str) -> Result<Option<u32>> {
+        if self.by_name.is_empty() {
+            let indices = self.program.scope.modules.iter().copied();
+            self.by_name = self.meter.set(self.program.modules().zip(indices))?;
+        }
+        let first = self.by_name.partition_point(|module| module.0 < name);
+        Ok(
+            (self.by_name.get(first))
+                .and_then(|&(found, module)| (found == name).then_some(module)),
+        )
     }
 
     /// The programs, in the order of their first modules.
@@ -359,11 +372,6 @@ pub struct Group {
 }
 
 impl Program {
-    fn find_module(&self, name: &str) -> Option<u32> {
-        let position = self.modules().position(|module| module == name)?;
-        Some(self.scope.modules[position])
-    }
-
     /// The smallest groups whose composition is this program, if these labels are observed; by
     /// default all are.
     pub fn groups(&self, observed: Option<&[String]>, budget: &Budget) -> Result<Vec<Group>> {

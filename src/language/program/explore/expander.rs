@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::batch::{Batch, Branch, Entry};
 use super::choices::{Choices, MAX_BRANCHING};
-use super::guards::Guards;
+use super::guards::{Guard, Guards};
 use super::hosted::Hosted;
 use super::initial::initial_states;
 use super::layout::{Layout, Valuations};
@@ -108,18 +108,26 @@ impl<'a> Expander<'a> {
         let evaluated = roles.iter().filter(|_| hosted.is_none());
         let commands = meter.collect(evaluated.map(|role| code.commands[role.command as usize]))?;
 
-        let guards = meter.collect(commands.iter().map(|command| code.guard(command)))?;
-        let labels = program.scope.labels.iter();
-        let disjuncts = meter.collect(labels.map(|label| std::slice::from_ref(&label.1)))?;
+        // Finding out whether rates vanish can meet a fault, whatever the other modules offer.
+        let all_matter = commands.iter().any(|c| code.vanishing_rates(c).is_some());
+        let guards = meter.collect(commands.iter().zip(&*roles).map(|(command, role)| Guard {
+            conjuncts: code.guard(command),
+            vector: if all_matter { 0 } else { role.vector },
+            module: command.module,
+        }))?;
+        let disjuncts = meter.collect(program.scope.labels.iter().map(|label| Guard {
+            conjuncts: std::slice::from_ref(&label.1),
+            ..Guard::default()
+        }))?;
         // A host is asked only about states that it can reach.
         let are_many = disjuncts.len() > MOST_EVALUATED && hosted.is_none();
-        let disjuncts = are_many.then(|| Guards::new(code, &layout, &disjuncts, machine, meter));
+        let disjuncts = are_many.then(|| Guards::new(&disjuncts, &layout, machine, meter));
         let expander = Self {
             program: program.clone(),
             meter,
             most,
             disjuncts: disjuncts.transpose()?,
-            guards: Guards::new(code, &layout, &guards, machine, meter)?,
+            guards: Guards::new(&guards, &layout, machine, meter)?,
             outcomes: Outcomes::new(code, &layout, &commands, most, meter)?,
             hosted,
             taken: None,

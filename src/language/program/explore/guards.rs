@@ -2,16 +2,25 @@
 //!
 //! Nearly all conjuncts of guards read one small variable. For each value of such a variable, a
 //! table has the set of commands that the value allows, and a state intersects these sets.
-//! A command that asks a wide variable for one of some values is looked up by those instead.
+//! A command that asks for few of many values is looked up in an [`Index`] instead, and those that
+//! can be taken only together with such commands *follow* them.
 
+use super::conjuncts::{Conjuncts, Values};
+use super::index::Index;
 use super::layout::{Field, Layout};
 use crate::base::{Bits, Buffer, Lists, Meter, Result, ones};
-use crate::language::program::expression::{Condition, Function, Machine, Operation, Reads};
-use crate::language::program::{Code, Step, catch};
+use crate::language::program::Step;
+use crate::language::program::expression::{Condition, Machine};
 use crate::model::in_a_row;
 
-/// Conjuncts on a variable with more values are evaluated in each state.
-pub(crate) const MAX_TABULATED: u32 = 256;
+/// That of a command. Those of one vector stand together, and among them those of one module.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Guard<'a> {
+    pub(super) conjuncts: &'a [Condition],
+    /// Unless it is 0, the command matters only where all modules with this vector have one enabled.
+    pub(super) vector: u32,
+    pub(super) module: u32,
+}
 
 #[derive(Debug, Clone, Copy)]
 struct Table {
@@ -26,69 +35,74 @@ struct Table {
 pub(super) struct Guards {
     tables: Buffer<Table>,
     rows: Buffer<u64>,
-    /// Per command, the conjuncts that no table covers.
+    /// Per command, the conjuncts that are left to evaluate.
     rest: Lists<Condition>,
     /// Per bit of the sets, its command. None has a guard that is plainly false.
     members: Buffer<u32>,
-    /// Per wide variable that has any, the other commands by the value that they ask for.
-    keyed: Buffer<(Field, Buffer<(i32, u32)>)>,
+    index: Index,
+    /// Per command its vector, and per vector its followers.
+    vectors: Buffer<u32>,
+    followers: Lists<u32>,
     everyone: Bits,
     allowed: Buffer<u64>,
 }
 
 impl Guards {
-    /// Each of the conjunctions stands for a command.
     pub(super) fn new(
-        code: &Code,
+        all: &[Guard],
         layout: &Layout,
-        conjunctions: &[&[Condition]],
         machine: &mut Machine<'_>,
         meter: &Meter,
     ) -> Result<Self> {
+        let mut conjuncts =
+            Conjuncts::new(all.iter().map(|g| g.conjuncts), layout, machine, meter)?;
+        let index = Index::new(&mut conjuncts, &layout.fields, meter)?;
+        let is_indexed = |command: usize| conjuncts.all.get(command).iter().any(|c| c.is_key);
+        let parties = all.chunk_by(|a, b| (a.vector, a.module) == (b.vector, b.module));
+        let leading =
+            in_a_row(parties.map(<[_]>::len)).filter(|party| party.clone().all(is_indexed));
+        let mut led = Bits::of(leading.map(|party| all[party.start].vector as usize), meter)?;
+        led.remove(0);
+
         let (mut rest, mut members) = (Lists::new(meter.account())?, meter.buffer());
         // A field's position, a member, and the values that one of its conjuncts allows.
-        let mut tests = meter.buffer();
-        // Commands may share a long disjunction, which must not be listed for each.
-        let (mut keys, mut room) = (meter.buffer(), 2 * code.nodes.all().len());
-        let truths = tabulate(code, layout, conjunctions, machine, meter)?;
-        let ranges = in_a_row(conjunctions.iter().map(|conjuncts| conjuncts.len()));
-        for ((&conjuncts, range), command) in conjunctions.iter().zip(ranges).zip(0..) {
-            meter.tick(1 + conjuncts.len())?;
-            let constant = |c: &Condition| code.nodes[c.node].constant.map(|value| value != 0.0);
-            if conjuncts.iter().any(|c| constant(c) == Some(!c.expected)) {
-                rest.close()?;
-                continue;
-            }
-            let truths = &truths[range];
-            let varying = (conjuncts.iter().zip(truths)).filter(|(c, _)| constant(c).is_none());
-            let tabulated = varying.clone().filter_map(|(&c, truth)| truth.and(Some(c)));
-            let others = varying.filter_map(|(&c, truth)| truth.is_none().then_some(c));
-            // Only the first may be the key, since one before it could have a fault.
-            let asked =
-                (others.clone().next()).map(|key| asked_values(key, code, &mut room, meter));
-            if let Some((variable, values)) = asked.transpose()?.flatten() {
-                let position = layout.position(variable);
-                keys.extend(values.iter().map(|&value| (position, (value, command))))?;
-                rest.items.extend(tabulated.chain(others.skip(1)))?;
+        let (mut tests, mut followers) = (meter.buffer(), meter.buffer());
+        for (command, (guard, own)) in all.iter().zip(conjuncts.all.iter()).enumerate() {
+            meter.tick(1 + guard.conjuncts.len())?;
+            let truth = |c: &Condition| machine.nodes[c.node].constant.map(|value| value != 0.0);
+            if let Some(&never) = guard
+                .conjuncts
+                .iter()
+                .find(|c| truth(c) == Some(!c.expected))
+            {
+                rest.items.push(never)?;
+            } else if is_indexed(command) {
+                (rest.items).extend(own.iter().filter(|c| !c.is_key).map(|c| c.condition))?;
+            } else if led.contains(guard.vector as usize) && own.iter().all(|c| c.is_total()) {
+                followers.push((guard.vector as usize, command as u32))?;
+                rest.items.extend(own.iter().map(|c| c.condition))?;
             } else {
-                let member = members.len();
                 tests.extend(
-                    (truths.iter().flatten()).map(|&(at, values)| (at, (member, values))),
+                    own.iter()
+                        .filter_map(|c| Some((c.position?, (members.len(), c.values?)))),
                 )?;
-                members.push(command)?;
-                rest.items.extend(others)?;
+                members.push(command as u32)?;
+                (rest.items).extend(
+                    own.iter()
+                        .filter(|c| c.values.is_none())
+                        .map(|c| c.condition),
+                )?;
             }
             rest.close()?;
         }
-        keys.make_set();
-        let keyed = keys.chunk_by(|a, b| a.0 == b.0).map(|same| {
-            let commands = meter.collect(same.iter().map(|key| key.1))?;
-            Ok((layout.fields[same[0].0], commands))
-        });
+        let vectors = meter.collect(all.iter().map(|guard| guard.vector))?;
+        let count = vectors.iter().max().map_or(0, |&last| last as usize + 1);
         let mut guards = Self {
             tables: meter.buffer(),
             rows: meter.buffer(),
-            keyed: meter.try_collect(keyed)?,
+            index,
+            vectors,
+            followers: Lists::grouped(count, || followers.iter().copied(), meter)?,
             everyone: Bits::of(0..members.len(), meter)?,
             allowed: meter.zeroed(members.len().div_ceil(64))?,
             rest,
@@ -124,7 +138,8 @@ impl Guards {
         self.tables.push(table)
     }
 
-    /// Lists, ascending, the commands enabled in `state`, which the machine must be in.
+    /// Lists, ascending, the commands that are enabled in `state` and may matter there. The machine
+    /// must be in that state.
     #[inline]
     pub(super) fn enabled(
         &mut self,
@@ -151,88 +166,20 @@ impl Guards {
             }
         }
         let in_order = enabled.len();
-        for (field, commands) in self.keyed.iter() {
-            meter.tick(8)?;
-            let value = field.get(state);
-            let from = &commands[commands.partition_point(|entry| entry.0 < value)..];
-            for &(_, command) in from.iter().take_while(|entry| entry.0 == value) {
-                if machine.all_hold(self.rest.get(command as usize))? {
-                    enabled.push(command)?;
+        self.index.search(state, meter, |command| {
+            if machine.all_hold(self.rest.get(command as usize))? {
+                enabled.push(command)?;
+                for &follower in self.followers.get(self.vectors[command as usize] as usize) {
+                    meter.tick(2)?;
+                    let holds = machine.all_hold(self.rest.get(follower as usize))?;
+                    enabled.extend(holds.then_some(follower))?;
                 }
             }
-        }
+            Ok(())
+        })?;
         if enabled.len() > in_order {
-            enabled.sort_unstable();
+            enabled.make_set();
         }
         Ok(())
     }
-}
-
-/// For `x=5 | x=7`, the variable and its values. Each disjunction takes from the `room`.
-fn asked_values(
-    conjunct: Condition,
-    code: &Code,
-    room: &mut usize,
-    meter: &Meter,
-) -> Result<Option<(u32, Buffer<i32>)>> {
-    let (Reads::Only(variable), true) = (code.nodes[conjunct.node].reads, conjunct.expected) else {
-        return Ok(None);
-    };
-    let (mut pending, mut values) = (meter.collect([conjunct.node])?, meter.buffer());
-    while let Some(node) = pending.pop().map(|id| &code.nodes[id]) {
-        meter.tick(2)?;
-        match (node.operation, node.operands()) {
-            (Operation::Or, operands) if *room > 0 => {
-                *room -= 1;
-                pending.extend_from_slice(operands)?;
-            }
-            (Operation::Apply(Function::Equal), &[a, b]) if a.min(b).0 == variable => {
-                let Some(value) = code.nodes[a.max(b)].constant else {
-                    return Ok(None);
-                };
-                values.extend(Some(value as i32).filter(|&whole| f64::from(whole) == value))?;
-            }
-            _ => return Ok(None),
-        }
-    }
-    Ok(Some((variable, values)))
-}
-
-/// A set of distances from a variable's lower bound.
-type Values = [u64; MAX_TABULATED as usize / 64];
-
-/// Per conjunct that reads one variable with few values and is defined for all, the position of
-/// that and the values for which it holds. Value by value, they share what they have in common.
-fn tabulate(
-    code: &Code,
-    layout: &Layout,
-    conjunctions: &[&[Condition]],
-    machine: &mut Machine<'_>,
-    meter: &Meter,
-) -> Result<Buffer<Option<(usize, Values)>>> {
-    let conjuncts = meter.collect(conjunctions.iter().copied().flatten())?;
-    let mut truths = meter.collect(conjuncts.iter().map(|c| match code.nodes[c.node].reads {
-        Reads::Only(read) if code.variables[read as usize].spread() < MAX_TABULATED => {
-            Some((layout.position(read), Values::default()))
-        }
-        _ => None,
-    }))?;
-    let readers = || (truths.iter().enumerate()).filter_map(|(at, t)| Some((t.as_ref()?.0, at)));
-    let readers = Lists::grouped(layout.fields.len(), readers, meter)?;
-    for (field, readers) in layout.fields.iter().zip(readers.iter()) {
-        let values = (field.low..=field.high).take_while(|_| !readers.is_empty());
-        for (distance, value) in values.enumerate() {
-            meter.tick(readers.len())?;
-            machine.set(field.variable, value);
-            for &at in readers {
-                if let Some((_, values)) = &mut truths[at] {
-                    match catch(machine.holds(*conjuncts[at]))? {
-                        Ok(holds) => values[distance / 64] |= u64::from(holds) << (distance % 64),
-                        Err(_) => truths[at] = None,
-                    }
-                }
-            }
-        }
-    }
-    Ok(truths)
 }

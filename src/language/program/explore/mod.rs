@@ -3,11 +3,13 @@
 
 mod batch;
 mod choices;
+mod conjuncts;
 mod expander;
 mod explorer;
 mod fragment;
 mod guards;
 mod hosted;
+mod index;
 mod initial;
 mod layout;
 mod outcomes;
@@ -16,7 +18,7 @@ mod states;
 mod trace;
 
 pub(crate) use choices::MAX_BRANCHING;
+pub(crate) use conjuncts::MAX_TABULATED;
 pub(crate) use expander::{Expander, Spot};
 pub(crate) use explorer::{Explorer, WholeModel};
 pub(crate) use fragment::{Fragment, Listing};
-pub(crate) use guards::MAX_TABULATED;

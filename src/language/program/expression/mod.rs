@@ -3,6 +3,7 @@
 
 mod affine;
 mod bounds;
+mod chains;
 pub(crate) mod exact;
 mod fraction;
 mod function;
