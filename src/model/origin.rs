@@ -53,6 +53,7 @@ impl Origin {
     pub(crate) fn of_composition(components: &[Model]) -> Self {
         let origins = || components.iter().map(|model| &model.origin);
         let players = Vec::from_iter(components.iter().filter_map(Model::players));
+        let players = Players::united(players, components.iter().any(Model::has_owners));
         let mut globals = Vec::from_iter(origins().flat_map(|origin| origin.globals.clone()));
         globals.sort_unstable();
         let mut remarks = Vec::from_iter(origins().flat_map(|origin| origin.remarks.clone()));
@@ -72,8 +73,7 @@ impl Origin {
         siblings.dedup_by_key(|sibling| (sibling.doubt.as_ptr(), sibling.position));
         remarks.retain(|remark| !is_dispelled(remark, &siblings));
         Self {
-            players: Players::united(players, components.iter().any(Model::has_owners))
-                .map(Arc::new),
+            players: players.map(Arc::new),
             joins_actions: origins().any(|origin| origin.joins_actions),
             has_intervals: origins().any(|origin| origin.has_intervals),
             is_continuous: origins().any(|origin| origin.is_continuous),

@@ -60,30 +60,23 @@ impl Offers {
         (0..self.variants.len()).map(|choice| self.get(choice))
     }
 
-    /// Those of all choices.
+    /// Those of all choices, which must have a slot.
     #[inline]
     pub(super) fn successors(&self) -> impl ExactSizeIterator<Item = &[i32]> {
-        (0..self.probabilities.items.len())
-            .map(|at| &self.successors[at * self.width..][..self.width])
+        self.successors.chunks_exact(self.width)
     }
 
     #[inline]
-    pub(super) fn push(
-        &mut self,
-        probability: f64,
-        values: impl Iterator<Item = i32>,
-    ) -> Result<()> {
-        self.probabilities.items.push(probability)?;
+    pub(super) fn push(&mut self, share: f64, values: impl Iterator<Item = i32>) -> Result<()> {
+        self.probabilities.items.push(share)?;
         self.successors.extend(values)
     }
 
     /// Makes a choice of the outcomes pushed since the last one.
     #[inline]
     pub(super) fn close(&mut self, variant: u32) -> Result<()> {
-        debug_assert_eq!(
-            self.successors.len(),
-            self.probabilities.items.len() * self.width
-        );
+        let outcomes = self.probabilities.items.len();
+        debug_assert_eq!(self.successors.len(), outcomes * self.width);
         self.probabilities.close()?;
         self.variants.push(variant)
     }

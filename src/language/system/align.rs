@@ -33,14 +33,12 @@ impl Matching {
 
     /// Of the items that are left, matches those with equal keys, in their order.
     fn add(&mut self, key: impl Fn(usize, usize) -> Option<u64>, meter: &Meter) -> Result<()> {
-        let [first, second] = [0, 1].map(|side| {
+        let keyed = |side: usize| {
             let left = (0..self.0[side].len()).filter(|&item| self.0[side][item] == NONE);
-            let mut keyed = meter.collect(left.filter_map(|i| Some((key(side, i)?, i))))?;
-            meter.tick(16 * keyed.len())?;
-            keyed.sort_unstable();
-            Result::<_>::Ok(keyed)
-        });
-        let (first, second) = (first?, second?);
+            meter.set(left.filter_map(|item| Some((key(side, item)?, item))))
+        };
+        let (first, second) = (keyed(0)?, keyed(1)?);
+        meter.tick(16 * (first.len() + second.len()))?;
         let mut others = second.iter().peekable();
         for &(key, item) in first.iter() {
             while others.next_if(|other| other.0 < key).is_some() {}
@@ -167,21 +165,10 @@ impl<'a> Alignment<'a> {
     }
 
     fn match_modules(&mut self, meter: &Meter) -> Result<()> {
-        // Per module, the hashes of its variables' names and of their ranges.
-        let [first, second] = self.texts.each_ref().map(|text| {
-            let mut hashes = meter.filled(text.modules.len(), [0u64; 2])?;
-            for item in text.variables.iter().flatten() {
-                let variable = &item.code.variables[item.index as usize];
-                if let Some(module) = variable.module {
-                    let [names, ranges] =
-                        &mut hashes[position(&text.modules, item.component, module)];
-                    *names = names.wrapping_add(hash_of(item.code.text(variable.name)));
-                    *ranges = ranges.wrapping_add(hash_of((variable.low, variable.high)));
-                }
-            }
-            Result::<_>::Ok(hashes)
-        });
-        let hashes = [first?, second?];
+        let hashes = [
+            self.texts[0].module_hashes(meter)?,
+            self.texts[1].module_hashes(meter)?,
+        ];
         let keys: [fn(Item, [u64; 2]) -> u64; 4] = [
             |module, _| hash_of(module.code.module_name(module.index)),
             |_, [names, _]| names,
@@ -245,7 +232,7 @@ impl<'a> Alignment<'a> {
             };
         }
         let sum = |parts: &mut dyn Iterator<Item = u64>| parts.fold(0, u64::wrapping_add);
-        for command in program.commands().map(|index| &code.commands[index]) {
+        for command in program.each_command() {
             for update in code.updates(command) {
                 let assignments = code.assignments(update).iter();
                 meter.tick(8 + 8 * assignments.len())?;
@@ -316,5 +303,19 @@ impl<'a> Text<'a> {
             (text.commands).extend(program.commands().map(|command| item(command as u32)))?;
         }
         Ok(text)
+    }
+
+    /// Per module, the hashes of its variables' names and of their ranges.
+    fn module_hashes(&self, meter: &Meter) -> Result<Buffer<[u64; 2]>> {
+        let mut hashes = meter.filled(self.modules.len(), [0u64; 2])?;
+        for item in self.variables.iter().flatten() {
+            let variable = &item.code.variables[item.index as usize];
+            if let Some(module) = variable.module {
+                let [names, ranges] = &mut hashes[position(&self.modules, item.component, module)];
+                *names = names.wrapping_add(hash_of(item.code.text(variable.name)));
+                *ranges = ranges.wrapping_add(hash_of((variable.low, variable.high)));
+            }
+        }
+        Ok(hashes)
     }
 }

@@ -173,13 +173,12 @@ impl Selection {
         for &input in inputs {
             let name = self.program.code.variable_name(input);
             let vector = [draft.add_vector(&format!("{MARK}changes {name}"))?];
-            let node = draft.code.definition(name).map(|typed| typed.node);
-            let declared = node.and_then(|node| draft.code.variables.get(node.index()).copied());
-            let Some((node, declared)) = node.zip(declared) else {
+            let Some(node) = draft.code.find_variable(name).map(NodeId) else {
                 draft.add_certain(None)?;
                 draft.add_command(None, &[], &vector)?;
                 continue;
             };
+            let declared = draft.code.variables[node.index()];
             for (end, step) in [(declared.high, 1), (declared.low, -1)] {
                 let guard = draft.compare(node, Function::Unequal, end)?;
                 let next = draft.compare(node, Function::IntAdd, step)?;
@@ -291,11 +290,10 @@ impl Selection {
         let own = self.piece(&self.modules, &variables, false);
         let globals = self.piece(&[], &borrowed, false);
         let common = variables.iter().filter(|variable| is_assumed(variable));
+        let assumed = [globals, Piece::whole(assumption, false)];
         Ok(Isolated {
             system: side(&[own], Refuser::System)?,
-            spec: side(&[globals, Piece::whole(assumption, false)], |_| {
-                Refuser::Specification
-            })?,
+            spec: side(&assumed, |_| Refuser::Specification)?,
             variables: common.map(|variable| name(variable).into()).collect(),
         })
     }

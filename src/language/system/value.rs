@@ -159,14 +159,12 @@ impl System {
     }
 
     pub(crate) fn of_models(models: &[Model]) -> Result<Self> {
-        let mut system = Self::new();
-        let room = (system.names.try_reserve(models.len()))
-            .and_then(|()| system.components.try_reserve(models.len()));
-        room.map_err(|_| Error::OutOfMemory)?;
-        for model in models {
-            system.push("", model.clone());
-        }
-        Ok(system)
+        let meter = Meter::unlimited();
+        Ok(Self {
+            names: meter.filled(models.len(), String::new())?.into_vec(),
+            components: (meter.collect(models.iter().cloned().map(Component::Model))?).into_vec(),
+            ..Self::new()
+        })
     }
 
     /// The system, if it is one explicit model.

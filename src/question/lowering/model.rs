@@ -12,9 +12,7 @@ pub(super) fn lower(game: &Model, form: &Form, meter: &Meter) -> Result<Model> {
     let graph = game.graph();
     let mut builder = Builder::with_states_of(game, Kind::Game, meter)?;
     builder.origin.players = None;
-    for name in game.alphabet() {
-        builder.action(name)?;
-    }
+    (game.alphabet()).try_for_each(|name| builder.action(name).map(drop))?;
     let player_1 = builder.proposition(PLAYER_1)?;
     let is_player_1s = |state| !game.has_owners() || form.is_player_1(game.owner(state));
     for state in graph.states() {
@@ -45,6 +43,7 @@ pub(super) fn lower(game: &Model, form: &Form, meter: &Meter) -> Result<Model> {
 
 struct Steps<'a> {
     builder: &'a mut Builder,
+    /// Per state, the one of the game that it belongs to.
     sources: &'a mut Buffer<StateId>,
     form: &'a Form,
     meter: &'a Meter,

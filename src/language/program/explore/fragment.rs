@@ -106,8 +106,7 @@ impl Explorer<'_> {
                 self.builder.add_choice(spot.state, spot.action, &[sink])?;
             }
         }
-        let program = self.expander.program.clone();
-        let listed = self.expanded;
+        let (program, listed) = (self.expander.program.clone(), self.expanded);
         let origins = self.origins.take();
         let (model, valuations) = self.into_model()?;
         Ok(Fragment {
