@@ -397,7 +397,7 @@ fn commands_and_table_entries_that_are_looked_up_are_those_that_evaluation_finds
         let mut text = format!("module m x : [-1..{high}]; y : [-1..{high}];\n");
         for index in 0..count {
             let guard = [random_key(rng, "X"), random_key(rng, "Y")].join(" & ");
-            let cases = (0..rng.usize(..2) * 30).map(|_| {
+            let cases = (0..rng.usize(..2) * 40).map(|_| {
                 format!(
                     "X={} ? {} : ",
                     rng.i32(-1..12),

@@ -65,7 +65,8 @@ pub(super) fn read(
     // Any expression can be a reward.
     reader.code.rewards.push(Symbol(0))?;
     reader.add_properties()?;
-    Ok((Program::new(reader.code, scope), taken))
+    let program = Program::new(reader.code, scope).with_balanced_tables(meter)?;
+    Ok((program, taken))
 }
 
 /// Refuses the versions, types and features that cannot be read.

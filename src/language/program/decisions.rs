@@ -1,7 +1,7 @@
 //! A function that is given by its values, as an expression: a decision diagram over comparisons.
 
-use super::Draft;
 use super::expression::{Function, NodeId, Operation};
+use super::{Draft, Variable};
 use crate::base::{Buffer, Interner, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -67,20 +67,25 @@ impl<'d, 'a> Decisions<'d, 'a> {
             meter.try_collect(rows.map(|(key, value)| Ok((key, self.literal(value)?))))?;
         debug_assert!(below.is_sorted_by(|a, b| a.0 < b.0));
         for (depth, &variable) in variables.iter().enumerate().rev() {
+            let Variable { low, high, .. } = self.draft.code.variables[variable as usize];
             meter.tick(below.len() * (1 + depth / 4))?;
             for same in below.take().chunk_by(|a, b| a.0[..depth] == b.0[..depth]) {
                 let cases = same.iter().map(|&(key, node)| (key[depth].into(), node));
-                below.push((same[0].0, self.search(variable, cases, otherwise)?))?;
+                below.push((
+                    same[0].0,
+                    self.search(variable, (low, high), cases, otherwise)?,
+                ))?;
             }
         }
         let root = below.first().map(|root| root.1).or(otherwise);
         root.map_or_else(|| self.literal(0.0), Ok)
     }
 
-    /// A balanced search among the ascending values of one variable.
-    fn search(
+    /// A balanced search among the ascending values of one variable, which lies within a range.
+    pub(super) fn search(
         &mut self,
         variable: u32,
+        (low, high): (i32, i32),
         cases: impl Iterator<Item = (i64, NodeId)>,
         otherwise: Option<NodeId>,
     ) -> Result<NodeId> {
@@ -90,14 +95,13 @@ impl<'d, 'a> Decisions<'d, 'a> {
             let new = node.filter(|&node| runs.last().is_none_or(|last| last.1 != node));
             runs.extend(new.map(|node| (low, node)))
         };
-        let declared = self.draft.code.variables[variable as usize];
-        let mut next = i64::from(declared.low);
+        let mut next = i64::from(low);
         for (value, node) in cases {
             add(next, otherwise.filter(|_| next < value))?;
             add(value, Some(node))?;
             next = value + 1;
         }
-        add(next, otherwise.filter(|_| next <= declared.high.into()))?;
+        add(next, otherwise.filter(|_| next <= high.into()))?;
         while runs.len() > 1 {
             for pair in runs.take().chunks(2) {
                 let (low, mut node) = pair[0];

@@ -4,6 +4,7 @@
 //! and every method starts from the program.
 
 mod built_in;
+mod chains;
 mod code;
 mod cone;
 mod decisions;

@@ -3,7 +3,6 @@
 //! The code of a node is one run of instructions. That of a short operand with a single user
 //! lies inside its user's; any other operand is called, at most once per state.
 
-use super::chains::Chain;
 use super::{Condition, Function, NodeId, Nodes, Operation};
 use crate::base::{Buffer, Meter, Result};
 use crate::language::program::generator::Inquiry;
@@ -27,10 +26,6 @@ enum Kind {
     Call,
     /// `target` is the host's answer to the question `b`.
     Ask,
-    /// Evaluate the node that the chain `b` has for the value `a`, and leave its index in `target`.
-    Select,
-    /// `target` is the value of the node whose index it has.
-    Fetch,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -48,7 +43,6 @@ pub(crate) struct Machine<'a> {
     code: Buffer<Instruction>,
     /// Per node, its code. A leaf has none.
     routines: Buffer<Span>,
-    chains: Buffer<Chain>,
     registers: Buffer<f64>,
     /// Per node, the last state in which it was called.
     called_in: Buffer<u64>,
@@ -71,11 +65,6 @@ impl<'a> Machine<'a> {
                 users[operand.index()] = users[operand.index()].saturating_add(1);
             }
         }
-        // The code of a head has no place for its operands, so they get their own.
-        let chains = Chain::all(nodes, &users, meter)?;
-        for operand in chains.iter().flat_map(|chain| nodes[chain.head].operands()) {
-            users[operand.index()] = u8::MAX;
-        }
         // Per node that is not called, how many nodes its code has.
         let mut inlined = meter.buffer::<u8>();
         for (node, &users) in all.iter().zip(users.iter()) {
@@ -88,7 +77,6 @@ impl<'a> Machine<'a> {
             nodes,
             meter,
             code: meter.buffer(),
-            chains,
             routines: meter.filled(all.len(), Span::default())?,
             registers: meter.collect(all.iter().map(|node| node.constant.unwrap_or(0.0)))?,
             called_in: meter.zeroed(all.len())?,
@@ -117,18 +105,6 @@ impl<'a> Machine<'a> {
             if let Operation::Host(b) = node.operation {
                 let (kind, a) = (Kind::Ask, target);
                 self.code.push(Instruction { kind, target, a, b })?;
-                operands = &[];
-            } else if let Ok(chain) = self
-                .chains
-                .binary_search_by(|chain| target.cmp(&chain.head))
-            {
-                let (a, b) = (self.chains[chain].variable, chain as u32);
-                (self.code).extend([Kind::Select, Kind::Fetch].map(|kind| Instruction {
-                    kind,
-                    target,
-                    a,
-                    b,
-                }))?;
                 operands = &[];
             }
             let mut jump = None;
@@ -237,16 +213,6 @@ impl<'a> Machine<'a> {
                         inquiry.enter(registers.iter().map(|&value| value as i32));
                     }
                     registers[target.index()] = inquiry.answer(b, self.meter)?.into();
-                }
-                Kind::Select => {
-                    let selected = self.chains[b as usize].select(first);
-                    registers[target.index()] = selected.0.into();
-                    self.returns.push(rest)?;
-                    rest = self.routines[selected.index()];
-                    self.meter.tick(16 + rest.range().len())?;
-                }
-                Kind::Fetch => {
-                    registers[target.index()] = registers[registers[target.index()] as usize]
                 }
                 Kind::Call if self.called_in[a.index()] == self.state => {}
                 Kind::Call => {

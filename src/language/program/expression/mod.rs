@@ -3,7 +3,6 @@
 
 mod affine;
 mod bounds;
-mod chains;
 pub(crate) mod exact;
 mod fraction;
 mod function;

@@ -60,7 +60,7 @@ pub(in crate::language::syntax) fn program(
         resolver.draft.scope.initial = resolver.conjuncts(condition, true, "init ... endinit")?;
         resolver.draft.code.initial_condition = Some(condition.at);
     }
-    let program = resolver.draft.finish();
+    let program = resolver.draft.finish().with_balanced_tables(meter)?;
     match program.code.model_type {
         ModelType::Game => program.with_turn(meter),
         _ => Ok(program),
